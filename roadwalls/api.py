@@ -1,0 +1,47 @@
+"""The jobs that Python callers and the command line share."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from roadwalls.layout.plan import Plan
+from roadwalls.layout.planner import plan_site
+from roadwalls.layout.progress import Progress, silent
+from roadwalls.readers.project import PathLike, Project, load_project
+from roadwalls.readers.site import load_site
+from roadwalls.writers import outputs
+from roadwalls.writers.folder import staged
+
+
+def plan(
+    project: PathLike | None = None,
+    *,
+    centreline: PathLike | None = None,
+    terrain: PathLike | Iterable[PathLike] | None = None,
+    profile: PathLike | None = None,
+    settings: Mapping[str, Any] | None = None,
+    out: PathLike | None = None,
+    only: str | Iterable[str] | None = None,
+) -> Plan:
+    """Plan a road's walls, as `roadwalls plan` does.
+
+    `settings` overrides the project file, with dotted keys or nested tables. Files are written only if `out` is
+    given. Raises InputError for bad input, and OutputError if the files cannot be written.
+    """
+    names = outputs.chosen(only)
+    result = planned(load_project(project, settings, centreline, terrain, profile), silent)
+    if out is not None:
+        written(result, Path(out), names, silent)
+    return result
+
+
+def planned(project: Project, progress: Progress) -> Plan:
+    progress("Reading the inputs", 0)
+    return plan_site(load_site(project), project.settings, progress)
+
+
+def written(result: Plan, out: Path, names: Iterable[str], progress: Progress) -> tuple[list[str], list[str]]:
+    """Write the outputs. Gives the files' names, and any remarks on them."""
+    with staged(out) as folder:
+        remarks = outputs.write_all(result, folder, names, progress)
+        return sorted(file.name + "/" * file.is_dir() for file in folder.iterdir()), remarks

@@ -1,0 +1,49 @@
+"""Array types, and the few array helpers that every layer uses."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+# A formula's argument: one number, or an array that broadcasts with the others.
+Values = Any
+
+
+def batches(count: int, size: int) -> Iterator[slice]:
+    for start in range(0, count, size):
+        yield slice(start, min(start + size, count))
+
+
+def runs(flags: Array) -> list[tuple[int, int]]:
+    """Start and stop (exclusive) of each run of true values."""
+    edges = np.flatnonzero(np.diff(np.concatenate([[False], flags, [False]]).astype(np.int8)))
+    return list(zip(edges[::2].tolist(), edges[1::2].tolist()))
+
+
+def ratio(top: Values, bottom: Values, otherwise: float) -> Array:
+    """top / bottom where bottom is positive, else `otherwise`."""
+    top, bottom = np.broadcast_arrays(np.asarray(top, dtype=float), bottom)
+    return np.divide(top, bottom, out=np.full(top.shape, otherwise, float), where=bottom > 1e-12)
+
+
+def round_up(value: Values, step: float) -> Array:
+    return np.round(np.ceil(np.asarray(value) / step - 1e-6) * step, 6)
+
+
+def steps(first: float, last: float, step: float) -> Array:
+    """first, first + step, ... up to and including last, free of float dust."""
+    return np.round(np.arange(first, last + step * 1e-6, step), 6)
+
+
+def along_rows(rows: Array, position: Array) -> Array:
+    """Interpolate each row of `rows` (..., k) at fractional column numbers (..., n), held to its ends."""
+    width = rows.shape[-1]
+    position = np.clip(position, 0, width - 1)
+    column = np.minimum(position.astype(np.intp), width - 2)
+    share = position - column
+    column = column + np.arange(0, rows.size, width).reshape(*rows.shape[:-1], 1)
+    flat = rows.reshape(-1)
+    low = flat.take(column)
+    return low + (flat.take(column + 1) - low) * share

@@ -1,0 +1,23 @@
+"""The command line. Commands import what they need when they run, so that --help is quick."""
+
+import click
+
+from roadwalls.cli.demo import demo
+from roadwalls.cli.failures import Commands
+from roadwalls.cli.init import init
+from roadwalls.cli.plan import plan
+from roadwalls.cli.section import section
+from roadwalls.version import __version__
+
+
+@click.group(
+    cls=Commands,
+    commands=[demo, plan, init, section],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+@click.version_option(__version__, prog_name="roadwalls")
+def main() -> None:
+    """Plan, check, draw and measure the retaining walls of a hill road.
+
+    Start with `roadwalls demo`, or with: roadwalls plan --centreline road.kml --terrain dem.tif
+    """

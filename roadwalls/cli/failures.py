@@ -1,0 +1,59 @@
+"""How a command ends when it cannot finish: one message, an exit status, and no traceback."""
+
+import codecs
+import contextlib
+import signal
+import sys
+import threading
+import unicodedata
+from typing import Any
+
+import click
+
+from roadwalls.errors import InputError, RoadwallsError
+
+CANNOT_FINISH, BAD_INPUT, NOT_ALL_OK, INTERRUPTED = 1, 2, 3, 130
+_SPELLINGS = {
+    "φ": "phi", "γ": "gamma", "δ": "delta", "μ": "mu", "°": " deg", "±": "+/-", "×": "x", "≥": ">=", "≤": "<=", "−": "-",
+    "∞": "inf", "½": "0.5 ", "₹": "Rs", "…": "...", "τ": "tau", "σ": "sigma", "√": "sqrt", "ρ": "rho", "α": "alpha",
+}  # fmt: skip
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    letters = error.object[error.start : error.end]
+    spelt = (
+        _SPELLINGS.get(c) or unicodedata.normalize("NFKD", c).encode("ascii", "ignore").decode() or "?"
+        for c in letters
+    )
+    return "".join(spelt), error.end
+
+
+def _interrupt(*_: Any) -> None:
+    raise KeyboardInterrupt
+
+
+class Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        codecs.register_error("roadwalls", _spell_out)
+        for stream in (sys.stdout, sys.stderr):
+            with contextlib.suppress(AttributeError, ValueError):
+                stream.reconfigure(errors="roadwalls")  # type: ignore[union-attr]
+        if threading.current_thread() is threading.main_thread():
+            before = signal.signal(signal.SIGTERM, _interrupt)
+            ctx.call_on_close(lambda: signal.signal(signal.SIGTERM, before or signal.SIG_DFL))
+        try:
+            return super().invoke(ctx)
+        except RoadwallsError as error:
+            message, status = f"Error: {error}", BAD_INPUT if isinstance(error, InputError) else CANNOT_FINISH
+        except MemoryError:
+            message, status = (
+                "Error: the computer ran out of memory. Plan a shorter range with road.from and road.to.",
+                CANNOT_FINISH,
+            )
+        except KeyboardInterrupt:
+            message, status = "Interrupted. The last good outputs are unchanged.", INTERRUPTED
+        from roadwalls.text import printable
+
+        print(printable(message), file=sys.stderr)
+        ctx.exit(status)

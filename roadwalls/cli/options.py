@@ -1,0 +1,43 @@
+"""Options that several commands share."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+PATH = click.Path(path_type=Path)
+set_option = click.option(
+    "--set", "assignments", multiple=True, metavar="KEY=VALUE", help="Any setting, such as road.width_m=7."
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+only_option = click.option(
+    "--only",
+    metavar="NAME,...",
+    help="Outputs to write: schedule, dxf, gis, report, pdf; or json, or all. [all but pdf]",
+)
+quiet_option = click.option("--quiet", is_flag=True, help="Print nothing but errors.")
+
+
+def road_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    options = (
+        click.argument("project", required=False, type=PATH),
+        click.option("--centreline", metavar="FILE", help="The road's centreline."),
+        click.option(
+            "--terrain",
+            metavar="FILE",
+            multiple=True,
+            help="Terrain file or folder. Repeat it, the most trusted first.",
+        ),
+        click.option("--profile", metavar="FILE", help="Design levels by chainage."),
+        set_option,
+        only_option,
+        click.option(
+            "--out", type=PATH, default="out", show_default=True, metavar="DIR", help="Where to write."
+        ),
+        click.option("--strict", is_flag=True, help="Exit with status 3 if any panel is not ok."),
+        quiet_option,
+    )
+    for option in reversed(options):
+        command = option(command)
+    return command

@@ -1,0 +1,17 @@
+"""roadwalls plan"""
+
+from typing import Any
+
+import click
+
+from roadwalls.cli.options import road_options
+
+
+@click.command()
+@road_options
+def plan(**options: Any) -> None:
+    """Plan a road's walls, from a PROJECT file or from --centreline and --terrain alone."""
+    from roadwalls.api import planned
+    from roadwalls.cli.running import run_from_options
+
+    run_from_options(planned, **options)

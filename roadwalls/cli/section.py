@@ -1,0 +1,83 @@
+"""roadwalls section"""
+
+import json
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+
+from roadwalls.cli.failures import NOT_ALL_OK
+from roadwalls.cli.options import PATH, json_option, set_option
+from roadwalls.errors import InputError
+
+
+@click.command()
+@click.argument("project", required=False, type=PATH)
+@click.option(
+    "--height",
+    "height_m",
+    type=click.FloatRange(0.3, 50),
+    metavar="M",
+    help="Top of the wall to the underside of the toe.",
+)
+@click.option(
+    "--drop",
+    "drop_m",
+    type=click.FloatRange(0, 50),
+    metavar="M",
+    help="Top of the wall to the ground at the wall line.",
+)
+@click.option(
+    "--slope",
+    "--valley-slope",
+    "slope_deg",
+    type=click.FloatRange(0, 85),
+    metavar="DEG",
+    help="Valley slope. [0, with --height]",
+)
+@click.option("--type", "kind", metavar="NAME", help="Wall type. [chosen as in a plan]")
+@set_option
+@click.option("--dxf", type=PATH, metavar="FILE", help="Draw the section in a new file.")
+@click.option("--strict", is_flag=True, help="Exit with status 3 if the section is not ok.")
+@json_option
+def section(
+    project: Path | None,
+    height_m: float | None,
+    drop_m: float | None,
+    slope_deg: float | None,
+    kind: str | None,
+    assignments: Sequence[str],
+    dxf: Path | None,
+    strict: bool,
+    as_json: bool,
+) -> None:
+    """Design one section from a --height, or from a --drop and a --slope, and print its calculation.
+
+    Ground, loads and rates come from the PROJECT file, if one is given, and from --set.
+    """
+    from roadwalls.cli.calculation import print_section
+    from roadwalls.layout import single
+    from roadwalls.readers.project import load_project, located
+    from roadwalls.readers.tables.rates import read_rates
+    from roadwalls.settings.files import parse_assignments
+    from roadwalls.writers.section_json import section_record
+
+    if (height_m is None) == (drop_m is None) or (drop_m is not None and slope_deg is None):
+        raise InputError("Give --height, or else --drop with --slope.")
+    if any(math.isnan(value or 0) for value in (height_m, drop_m, slope_deg)):
+        raise InputError("--height, --drop and --slope must be numbers.")
+    settings, folder, _ = load_project(project, parse_assignments(assignments))
+    rates = (
+        read_rates(located(folder, settings.estimate.rates), settings.inputs)
+        if settings.estimate.rates
+        else None
+    )
+    plan = single.design_section(settings, rates, kind, height_m, drop_m, slope_deg or 0.0)
+    if dxf and plan.panels[0]._built:
+        from roadwalls.writers.drawing.one_section import write_section
+
+        write_section(plan, dxf)
+    print(json.dumps(section_record(plan), indent=1)) if as_json else print_section(plan)
+    if strict and plan.panels[0].status != "ok":
+        click.get_current_context().exit(NOT_ALL_OK)

@@ -1,0 +1,69 @@
+"""What the terminal says when a plan is done."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from roadwalls.cli.terminal import labelled, say, table
+from roadwalls.layout.panel import STATUSES
+from roadwalls.layout.plan import Plan
+from roadwalls.standards.items import ITEMS
+
+_MAIN_QUANTITIES = 8
+
+
+def print_quantities(quantities: Mapping[str, float], rates: Mapping[str, float], currency: str) -> None:
+    rows = [
+        (
+            ITEMS[key].description,
+            f"{value:,.{1 if value > 100 else 2}f}",
+            ITEMS[key].unit,
+            f"{value * rates[key]:,.0f}" if key in rates else "unpriced",
+        )
+        for key, value in quantities.items()
+    ]
+    table(("Item", "Quantity", "", currency), rows)
+
+
+def print_summary(plan: Plan, out: Path, files: Sequence[str], remarks: Sequence[str]) -> None:
+    totals, currency = plan.totals, plan._survey.settings.estimate.currency
+    say(f"{plan._title}: {plan.length_m:,.0f} m of road, {len(plan.panels):,} panels")
+    lengths_m: dict[str, dict[str, float]] = {}
+    for panel in plan.panels:
+        name = (
+            "not designed"
+            if panel.type is None
+            else panel.type
+            if panel.role in ("retaining", panel.type)
+            else panel.role
+        )
+        lengths_m.setdefault(name, dict.fromkeys(STATUSES, 0.0))[panel.status] += panel.length_m
+    if plan.panels:
+        print()
+        rows = [*sorted(lengths_m.items()), ("all", totals.length_by_status_m)]
+        table(
+            ("Length, m", *STATUSES),
+            [(name, *(f"{row[s]:,.1f}" if row[s] else "" for s in STATUSES)) for name, row in rows],
+        )
+    else:
+        say("No walls are needed.")
+    if totals.quantities:
+        print()
+        dearest = sorted(totals.quantities, key=lambda key: -totals.quantities[key] * plan.rates.get(key, 1e9))[
+            :_MAIN_QUANTITIES
+        ]
+        print_quantities(
+            {key: value for key, value in totals.quantities.items() if key in dearest}, plan.rates, currency
+        )
+    print()
+    say(
+        f"Walls cost {currency} {totals.cost:,.0f}"
+        + (f", with {totals.left_out_m:,.1f} m left out." if totals.left_out_m else ".")
+    )
+    print("\nAssumed")
+    labelled(list(plan.assumptions.items()))
+    if plan.warnings or remarks:
+        print("\nWarnings")
+        for warning in (*plan.warnings, *remarks):
+            say(warning, "  - ")
+    print()
+    say(f"Written to {out}: {', '.join(files)}")

@@ -1,0 +1,80 @@
+"""Tables, wrapped lines and a progress bar. Users' text is never read as markup."""
+
+import contextlib
+import shutil
+import sys
+import textwrap
+import time
+from collections.abc import Iterator, Sequence
+
+from roadwalls.layout.progress import Progress, silent
+from roadwalls.text import printable
+from roadwalls.walls.working import Working
+
+_QUIET_FOR_S = 2.0
+
+
+def say(text: str = "", first: str = "") -> None:
+    """One paragraph, wrapped on a terminal and left whole in a log."""
+    width = min(shutil.get_terminal_size().columns, 120) - 1 if sys.stdout.isatty() else 100_000
+    options = {"break_long_words": False, "break_on_hyphens": False}
+    print(
+        textwrap.fill(
+            printable(text), width, initial_indent=first, subsequent_indent=" " * len(first), **options
+        )
+    )  # type: ignore[arg-type]
+
+
+def table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    shown = [[printable(cell) for cell in row] for row in ([headings, *rows] if any(headings) else rows)]
+    widths = [max(map(len, column)) for column in zip(*shown)]
+    numeric = [all(cell[-1:].isdigit() or cell in ("", "∞") for cell in column) for column in zip(*rows)]
+    for row in shown:
+        cells = (
+            cell.rjust(width) if right else cell.ljust(width)
+            for cell, width, right in zip(row, widths, numeric)
+        )
+        print("  " + "  ".join(cells).rstrip())
+
+
+def labelled(pairs: Sequence[Sequence[str]]) -> None:
+    width = max(len(label) for label, _ in pairs)
+    for label, text in pairs:
+        say(text, f"  {label:<{width}}  ")
+
+
+def print_working(tables: Sequence[Working]) -> None:
+    for working in tables:
+        print(f"\n{working.title}")
+        if working.rows:
+            table(working.columns, working.rows) if any(working.columns) else labelled(working.rows)
+        for line in working.lines:
+            say(line, "  ")
+
+
+@contextlib.contextmanager
+def progress(quiet: bool) -> Iterator[Progress]:
+    """A bar on a terminal. In a log, a line for each stage once the run has proved long."""
+    if quiet:
+        yield silent
+    elif sys.stderr.isatty():
+        from rich import progress as bars
+        from rich.console import Console
+
+        columns = (
+            bars.TextColumn("{task.description}", markup=False),
+            bars.BarColumn(),
+            bars.TimeElapsedColumn(),
+        )
+        with bars.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+            task = bar.add_task("Starting", total=1)
+            yield lambda stage, share: bar.update(task, description=stage, completed=min(share, 0.999))
+    else:
+        started, seen = time.monotonic(), set()
+
+        def log(stage: str, share: float) -> None:
+            if stage not in seen and time.monotonic() - started > _QUIET_FOR_S:
+                seen.add(stage)
+                print(f"{printable(stage)}...", file=sys.stderr, flush=True)
+
+        yield log

@@ -1,0 +1,1 @@
+"""From a site to the Plan: sections, need, panels, selection and pricing."""

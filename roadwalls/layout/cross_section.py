@@ -1,0 +1,118 @@
+"""A station's cross-section as shapes in (offset, level), for whatever draws it."""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from roadwalls.arrays import Array
+from roadwalls.layout.panel import Panel
+from roadwalls.layout.plan import Plan
+from roadwalls.layout.sections import half_offsets_m, half_sections_m
+from roadwalls.walls.protocol import Design, Piece
+
+
+class WallCut(NamedTuple):
+    panel: Panel
+    pieces: list[Piece]
+    toe: Array
+    heel: Array
+    front_top: Array
+    height_m: float
+    depth_m: float
+    inward: int
+
+
+class CrossSection(NamedTuple):
+    chainage_m: float
+    road_level_m: float
+    ground: Array  # NaN where it is missing
+    road: Array  # left edge, centreline, right edge
+    finished: list[Array]  # verges, drains, and cut and fill slopes
+    walls: list[WallCut]
+    unbuilt: list[tuple[Panel, Array]]  # with the point where the wall's top would be
+
+
+def wall_pieces(design: Design, height_m: float, ground: Array | None) -> list[Piece]:
+    """The wall with its backfill and excavation, in its own x and z. `ground` is in the same terms, x rising."""
+    back = design.kind.shape(design.dims, height_m).back
+    heel_x, heel_z = back[0]
+    backing_m = design.conditions.criteria.masonry.stone_backing_m
+    wedge = shapely.Polygon([*back, (heel_x, back[-1, 1]), back[0]]).buffer(0)
+    stone = shapely.Polygon([*back, *(back[::-1] + np.array([backing_m, 0]))]).buffer(0)
+    fills = [("earth", wedge - stone)]
+    lines = []
+    if ground is not None:
+        earth = shapely.Polygon([*ground, (ground[-1, 0], -100), (ground[0, 0], -100)]).buffer(0)
+        stone = stone - (earth & shapely.box(heel_x, -100, 100, 100))
+        at_toe, at_heel = np.interp([0, heel_x], *ground.T)
+        lines = [
+            Piece(
+                "excavation",
+                np.array([(0, max(at_toe, 0)), (0, 0), (heel_x, heel_z), (heel_x, max(at_heel, heel_z))]),
+                False,
+            )
+        ]
+    fills.append(("stone", stone))
+    found = [
+        Piece(material, shapely.get_coordinates(part.exterior)[:-1])
+        for material, shape in fills
+        for part in shapely.get_parts(shape)
+        if part.area > 0.005
+    ]
+    return [*found, *design.kind.pieces(design.dims, height_m, design.conditions), *lines]
+
+
+def _cut(panel: Panel, at: int, ground: Array) -> WallCut:
+    built = panel._built
+    assert built is not None
+    i, design = at - panel._slices.start, built.design
+    height_m, toe = (
+        float(built.top_m[i] - built.toe_level_m),
+        np.array([built.toe_offset_m[i], built.toe_level_m]),
+    )
+    flip = np.array([built.inward, 1])
+    known = ((ground - toe) * flip)[np.isfinite(ground[:, 1])][:: built.inward]
+    pieces = [
+        piece._replace(points=piece.points * flip + toe)
+        for piece in wall_pieces(design, height_m, known if len(known) > 1 else None)
+    ]
+    heel = toe + flip * [design.dims["base_width_m"], -design.dims["heel_drop_m"]]
+    front_top = toe + flip * [float(design.kind.reach_m(design.dims, height_m)), height_m]
+    return WallCut(panel, pieces, toe, heel, front_top, height_m, float(built.depth_m[i]), built.inward)
+
+
+def cross_section(plan: Plan, at: int, focus: Panel | None = None) -> CrossSection:
+    """The section at slice `at`. At a joint it shows the panel ahead, unless `focus` is the one behind."""
+    survey, slices = plan._survey, np.array([at])
+    corridor = survey.corridor
+    station = int(np.searchsorted(corridor.stations, at))
+    halves, edges, finished, shown = [], [], [], []
+    for name, side in corridor.sides.items():
+        if corridor.stations[station] == at:
+            levels_m = survey.grounds[name].at_stations_m[station]
+        else:
+            levels_m = half_sections_m(corridor, side, survey.site.terrain, slices)[0]
+        halves.append(np.column_stack([side.sign * half_offsets_m(side, slices)[0], levels_m]))
+        edges.append((side.sign * side.edge_m[at], side.formation_m[at]))
+        number = next((n for n in survey.owners[name][max(at - 1, 0) : at + 1][::-1] if n >= 0), None)
+        panel = focus if focus and focus.side == name and focus.role in ("retaining", "breast") else None
+        panel = panel or (None if number is None else plan.panels[number])
+        shown += [panel] if panel else []
+    ground = np.concatenate([halves[0][:0:-1], halves[1]])
+    unbuilt = [
+        (panel, np.array([side.sign * side.wall_m[at], side.top_m[at]]))
+        for panel in shown
+        if not panel._built and (side := corridor.sides[panel.side])
+    ]
+    level_m = float(corridor.level_m[at])
+    walls = [_cut(panel, at, ground) for panel in shown if panel._built]
+    return CrossSection(
+        float(corridor.chainage_m[at]),
+        level_m,
+        ground,
+        np.array([edges[0], (0, level_m), edges[1]]),
+        finished,
+        walls,
+        unbuilt,
+    )

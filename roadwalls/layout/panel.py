@@ -1,0 +1,86 @@
+"""One panel of a wall, as the Plan holds it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwalls.arrays import Array
+from roadwalls.walls.checks import Check
+from roadwalls.walls.measuring import Measure
+from roadwalls.walls.protocol import Design
+
+STATUSES = ("ok", "review", "unsolved", "no_data")
+
+
+class Built(NamedTuple):
+    """A design standing in its place. Arrays are by slice, and offsets are positive to the right."""
+
+    design: Design
+    toe_level_m: float
+    least_depth_m: float  # of ground over the toe
+    depth_m: Array
+    top_m: Array
+    toe_offset_m: Array
+    lines: Array  # (top, toe, heel) × slices × (x, y, z)
+    governing: int  # the slice at which it is highest
+    governing_chainage_m: float
+    section: Array  # the outline there, as (offset, level); toe, heel and back top follow it
+    inward: int  # the way that offsets run from toe to heel
+    measures: Sequence[Measure]  # its batch's
+    row: int
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Panel:
+    """Where no wall is designed (`unsolved`, `no_data`), its type, height and the like are None."""
+
+    panel: str
+    wall: str
+    side: str
+    role: str
+    from_m: float
+    to_m: float
+    length_m: float
+    status: str
+    reason: str
+    notes: tuple[str, ...] = ()
+    valley_slope_deg: float | None = None
+    cost: float = 0.0
+    quantities: Mapping[str, float] = field(default_factory=dict)
+    # What each masonry type would cost here; None where it cannot serve.
+    alternatives: Mapping[str, float | None] = field(default_factory=dict)
+    checks: tuple[Check, ...] = ()
+    _slices: range = field(default=range(0), repr=False)
+    _built: Built | None = field(default=None, repr=False)
+
+    @property
+    def type(self) -> str | None:
+        return self._built.design.kind.name if self._built else None
+
+    @property
+    def masonry(self) -> str | None:
+        return self._built.design.material if self._built else None
+
+    @property
+    def height_m(self) -> float | None:
+        return self._built.design.height_m if self._built else None
+
+    @property
+    def base_width_m(self) -> float | None:
+        return self._built.design.dims["base_width_m"] if self._built else None
+
+    @property
+    def toe_level_m(self) -> float | None:
+        return self._built.toe_level_m if self._built else None
+
+    @property
+    def foundation_depth_m(self) -> float | None:
+        """The least depth of ground over the toe."""
+        return self._built.least_depth_m if self._built else None
+
+    @property
+    def toe_line(self) -> Array:
+        """Points (x, y, level) along the underside of the toe."""
+        return self._built.lines[1] if self._built else np.empty((0, 3))

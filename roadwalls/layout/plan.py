@@ -1,0 +1,128 @@
+"""The Plan: every number that any output shows."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import shapely
+
+from roadwalls.arrays import Array
+from roadwalls.layout.corridor import Corridor
+from roadwalls.layout.frozen import FrozenMap
+from roadwalls.layout.panel import STATUSES, Panel
+from roadwalls.layout.sections import SideGround
+from roadwalls.readers.site import Site
+from roadwalls.settings.project import Settings
+from roadwalls.standards.items import ITEMS
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+PANEL_COLUMNS = (
+    "panel", "wall", "side", "role", "from_m", "to_m", "length_m", "type", "masonry", "height_m", "base_width_m",
+    "toe_level_m", "foundation_depth_m", "valley_slope_deg", "status", "cost",
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Totals:
+    cost: float  # of the walls alone
+    quantities: Mapping[str, float]
+    length_by_status_m: Mapping[str, float]
+    unpriced: tuple[str, ...] = ()  # items with a quantity but no rate
+    earthwork_cost: float = 0.0
+    earthwork: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def left_out_m(self) -> float:
+        """Length that is unsolved or has no data, and so is in no quantity and no cost."""
+        return round(self.length_by_status_m["unsolved"] + self.length_by_status_m["no_data"], 3)
+
+
+def summed(rows: Sequence[Mapping[str, float]]) -> Mapping[str, float]:
+    sums = dict.fromkeys(ITEMS, 0.0)
+    for row in rows:
+        for key, value in row.items():
+            sums[key] += value
+    return FrozenMap({key: round(value, 3) for key, value in sums.items() if value})
+
+
+def totals_of(panels: Sequence[Panel], rates: Mapping[str, float]) -> Totals:
+    quantities, lengths_m = summed([panel.quantities for panel in panels]), dict.fromkeys(STATUSES, 0.0)
+    for panel in panels:
+        lengths_m[panel.status] += round(panel.length_m, 3)
+    return Totals(
+        round(sum(panel.cost for panel in panels), 2),
+        quantities,
+        FrozenMap({status: round(length_m, 3) for status, length_m in lengths_m.items()}),
+        tuple(key for key in quantities if key not in rates),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """What the plan was made from, for the outputs that draw it."""
+
+    site: Site
+    settings: Settings
+    corridor: Corridor
+    grounds: Mapping[str, SideGround]
+    owners: Mapping[str, Array]  # by side, the number of the panel on each segment
+    table: Mapping[str, Array]
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    crs: str | None
+    length_m: float
+    panels: tuple[Panel, ...]
+    totals: Totals
+    warnings: tuple[str, ...]
+    assumptions: Mapping[str, str]
+    rates: Mapping[str, float]
+    settings: Mapping[str, Any] = field(repr=False)
+    _survey: Survey = field(repr=False)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Plan: {self.length_m:,.0f} m of road, {len(self.panels):,} panels, cost {self.totals.cost:,.0f}>"
+        )
+
+    @cached_property
+    def _title(self) -> str:
+        return self._survey.settings.project.name or self._survey.site.alignment.name or "Road"
+
+    def panels_gdf(self) -> "GeoDataFrame":
+        """A row for each panel, with its quantities, along the top of the wall."""
+        from geopandas import GeoDataFrame
+
+        columns: dict[str, Any] = {
+            name: [getattr(panel, name) for panel in self.panels] for name in PANEL_COLUMNS
+        }
+        columns |= {
+            key: [panel.quantities.get(key, 0.0) for panel in self.panels] for key in self.totals.quantities
+        }
+        columns |= {
+            "reason": [p.reason for p in self.panels],
+            "notes": [" ".join(p.notes) for p in self.panels],
+        }
+        lines = [shapely.LineString(top_line(self, panel)) for panel in self.panels]
+        return GeoDataFrame(columns, geometry=lines, crs=self.crs)
+
+    def sections_gdf(self) -> "GeoDataFrame":
+        """A row for each station and side, at the wall line."""
+        from geopandas import GeoDataFrame
+
+        table = self._survey.table
+        return GeoDataFrame(
+            dict(table), geometry=shapely.points(np.column_stack([table["x"], table["y"]])), crs=self.crs
+        )
+
+
+def top_line(plan: Plan, panel: Panel) -> Array:
+    """In plan: the top's outer edge, or the wall line where nothing is designed."""
+    if panel._built:
+        return panel._built.lines[0, :, :2]
+    return plan._survey.corridor.sides[panel.side].wall_xy[panel._slices.start : panel._slices.stop]

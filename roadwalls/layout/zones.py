@@ -1,0 +1,70 @@
+"""Which settings are in force on each stretch of each side."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from roadwalls.arrays import Array
+from roadwalls.chainage import format_chainage
+from roadwalls.road.alignment import Alignment
+from roadwalls.settings.project import Settings
+from roadwalls.walls.conditions import Conditions, conditions_of
+from roadwalls.walls.registry import wall_type
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    settings: Settings
+    conditions: Conditions
+    wall: str = "auto"  # or force, forbid
+
+    @property
+    def design_key(self) -> tuple[object, ...]:
+        """Stretches that share this can share a panel."""
+        return self.conditions, self.settings.walls
+
+
+def _stretch(settings: Settings, wall: str) -> Stretch:
+    for name in settings.walls.types:
+        wall_type(name)
+    return Stretch(settings, conditions_of(settings), wall)
+
+
+def zone_edges_m(settings: Settings, alignment: Alignment, side: str) -> list[float]:
+    ends = {end for zone in settings.zone if zone.side in (side, "both") for end in (zone.start, zone.end)}
+    return [
+        found
+        for end in ends
+        if end is not None
+        for found in alignment.stationing.distances_m(end, alignment.length_m)
+    ]
+
+
+def stretches_of(settings: Settings, chainage_m: Array, side: str) -> tuple[list[Stretch], Array]:
+    """The distinct stretches, and which of them holds each chainage."""
+    stretches = [_stretch(settings, "auto")]
+    index = np.zeros(len(chainage_m), dtype=np.intp)
+    known: dict[tuple[int, str], int] = {}
+    for zone in settings.zone:
+        if zone.side not in (side, "both"):
+            continue
+        inside = np.flatnonzero((chainage_m > zone.range_m[0]) & (chainage_m < zone.range_m[1]))
+        before = index[inside]
+        changes = zone.model_dump_json(exclude_unset=True, exclude={"start", "end", "side", "name"})
+        for under in np.unique(before).tolist():
+            if (under, changes) not in known:
+                known[under, changes] = len(stretches)
+                wall = zone.wall if "wall" in zone.model_fields_set else stretches[under].wall
+                stretches.append(_stretch(stretches[under].settings.within(zone), wall))
+            index[inside[before == under]] = known[under, changes]
+    return stretches, index
+
+
+def idle_zone_warnings(settings: Settings, chainage_m: Array) -> list[str]:
+    """A zone that misses the road is most often a chainage in the wrong unit."""
+    return [
+        f"Zone {number} ({' to '.join(format_chainage(end) for end in (zone.start, zone.end) if end is not None)}) "
+        "lies outside the planned road, and changes nothing."
+        for number, zone in enumerate(settings.zone, 1)
+        if not ((chainage_m > zone.range_m[0]) & (chainage_m < zone.range_m[1])).any()
+    ]

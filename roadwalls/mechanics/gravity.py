@@ -1,0 +1,82 @@
+"""Stability of a gravity wall of any outline: on its base, and on its courses."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwalls.arrays import Array, Values
+from roadwalls.mechanics.polygons import area_of, polygon, span_at
+from roadwalls.mechanics.rigid_body import Force, LoadCase, Point, Resultant, resolve, uplift, weight
+from roadwalls.mechanics.thrust import Thrust
+
+
+class Body(NamedTuple):
+    outline: Array
+    heel: Point
+    back_top: Point
+    gamma_kn_m3: float
+    water_depth_m: float | None = None  # below the top
+
+    def water_under(self, toe: Point, heel: Point) -> list[Force]:
+        if self.water_depth_m is None:
+            return []
+        return [uplift(toe, heel, self.back_top[1] - self.water_depth_m - heel[1])]
+
+
+class Footing(NamedTuple):
+    friction: float
+    ground_phi_deg: float
+    ground_gamma_kn_m3: float
+
+
+def wall_forces(body: Body, thrust: Thrust, load: LoadCase) -> list[Force]:
+    """Weight and thrust. Coulomb's wedge already holds the soil over the back, so that is not added."""
+    own = weight("Wall", area_of(body.outline), body.gamma_kn_m3, load)
+    return [own, *thrust(body.heel, body.back_top, load)]
+
+
+def on_base(body: Body, forces: Sequence[Force]) -> Resultant:
+    return resolve([*forces, *body.water_under((0.0, 0.0), body.heel)], body.heel)
+
+
+def on_heel_level(body: Body, forces: Sequence[Force], footing: Footing, load: LoadCase) -> Resultant:
+    """The wall and the ground wedge under its dipping base, on the level plane through the heel."""
+    front = (0.0, body.heel[1])
+    wedge = weight("Ground wedge", area_of(polygon((0, 0), front, body.heel)), footing.ground_gamma_kn_m3, load)
+    return resolve([*forces, wedge, *body.water_under(front, body.heel)], body.heel, front)
+
+
+def base_values(body: Body, forces: Sequence[Force], footing: Footing, load: LoadCase) -> dict[str, Array]:
+    base = on_base(body, forces)
+    level = on_heel_level(body, forces, footing, load)
+    return {
+        "sliding": base.sliding(footing.friction),
+        "sliding_level": level.sliding(np.tan(np.radians(footing.ground_phi_deg))),
+        "overturning": base.overturning,
+        "eccentricity": base.eccentricity,
+        "bearing": np.maximum(*base.pressures_kpa),
+    }
+
+
+def on_courses(body: Body, levels_m: Array, thrust: Thrust, loads: Sequence[LoadCase]) -> list[Resultant]:
+    """For each load case, the wall above each level. `levels_m` is (courses, ...) against the body's (...)."""
+    front, back = span_at(body.outline, levels_m)
+    above = area_of(body.outline, levels_m)
+    toe, heel = (front, levels_m), (back, levels_m)
+    water = body.water_under(toe, heel)
+    return [
+        resolve(
+            [weight("Wall", above, body.gamma_kn_m3, load), *thrust(heel, body.back_top, load), *water],
+            heel,
+            toe,
+        )
+        for load in loads
+    ]
+
+
+def course_levels_m(height_m: Values, lowest_m: Values, course_m: float) -> Array:
+    """Levels counted from the top, down to and including the lowest, which repeats to fill the array."""
+    count = max(int(np.ceil(np.max(height_m - lowest_m, initial=0) / course_m - 1e-9)), 1)
+    depth_m = course_m * np.arange(1, count + 1).reshape(-1, *[1] * np.ndim(height_m - lowest_m))
+    return np.maximum(height_m - depth_m, lowest_m)

@@ -1,0 +1,65 @@
+"""Areas and moments of many polygons at once. An outline is (..., vertices, 2), anticlockwise."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwalls.arrays import Array, Values, ratio
+
+
+class Area(NamedTuple):
+    area_m2: Array
+    x_moment_m3: Array
+    z_moment_m3: Array
+
+    @property
+    def centroid(self) -> tuple[Array, Array]:
+        return ratio(self.x_moment_m3, self.area_m2, 0), ratio(self.z_moment_m3, self.area_m2, 0)
+
+    def less(self, other: "Area") -> "Area":
+        return Area(*(mine - theirs for mine, theirs in zip(self, other)))
+
+
+def polygon(*points: tuple[Values, Values]) -> Array:
+    coordinates = np.broadcast_arrays(*(np.asarray(value, dtype=float) for point in points for value in point))
+    return np.stack(coordinates, axis=-1).reshape(*coordinates[0].shape, len(points), 2)
+
+
+def rectangle(left: Values, bottom: Values, right: Values, top: Values) -> Array:
+    return polygon((left, bottom), (right, bottom), (right, top), (left, top))
+
+
+def _edges(outline: Array) -> list[tuple[Array, Array, Array, Array]]:
+    count = outline.shape[-2]
+    x, z = ([outline[..., i, axis] for i in range(count)] for axis in (0, 1))
+    return [(x[i - 1], z[i - 1], x[i], z[i]) for i in range(count)]
+
+
+def area_of(outline: Array, above_m: Values = None, dip: Values = 0.0) -> Area:
+    """The polygon, or its part above the line z = above_m - dip × x.
+
+    By Green's theorem along z, in which the cut itself adds nothing, so no clipped polygon is built.
+    """
+    area = x_moment = z_moment = np.zeros(())
+    for x0, z0, x1, z1 in _edges(outline):
+        if above_m is not None:
+            z0, z1 = z0 + dip * x0, z1 + dip * x1
+            run = (x1 - x0) / np.where(np.abs(z1 - z0) < 1e-12, np.inf, z1 - z0)
+            cut0, cut1 = np.maximum(z0, above_m), np.maximum(z1, above_m)
+            x0, z0, x1, z1 = x0 + run * (cut0 - z0), cut0, x1 + run * (cut1 - z1), cut1
+        rise, both = z1 - z0, x0 + x1
+        area = area + rise * both
+        x_moment = x_moment + rise * (both * both - x0 * x1)
+        z_moment = z_moment + rise * (both * (z0 + z1) + x0 * z0 + x1 * z1)
+    return Area(area / 2, x_moment / 6, (z_moment - (0 if above_m is None else dip * x_moment)) / 6)
+
+
+def span_at(outline: Array, level_m: Values) -> tuple[Array, Array]:
+    """The least and greatest x of the polygon just above a level."""
+    front, back = np.full((), np.inf), np.full((), -np.inf)
+    for x0, z0, x1, z1 in _edges(outline):
+        crosses = (z0 > level_m + 1e-9) != (z1 > level_m + 1e-9)
+        x = x0 + (x1 - x0) * (level_m - z0) / np.where(z1 == z0, 1, z1 - z0)
+        front = np.where(crosses, np.minimum(front, x), front)
+        back = np.where(crosses, np.maximum(back, x), back)
+    return front, back

@@ -1,0 +1,108 @@
+"""Forces on a block, resolved on its base."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwalls.arrays import Array, Values, ratio
+from roadwalls.mechanics.polygons import Area
+
+WATER_KN_M3 = 9.81
+Point = tuple[Values, Values]
+
+
+class LoadCase(NamedTuple):
+    title: str
+    case: str  # static or earthquake
+    surcharge_kpa: float = 0.0
+    kh: float = 0.0
+    kv: float = 0.0  # positive downward
+
+
+class Force(NamedTuple):
+    name: str
+    outward_kn: Values
+    downward_kn: Values
+    x_m: Values
+    z_m: Values
+
+
+class Resultant(NamedTuple):
+    vertical_kn: Array
+    horizontal_kn: Array
+    resisting_knm: Array
+    overturning_knm: Array
+    normal_kn: Array
+    shear_kn: Array
+    base_m: Array
+
+    @property
+    def from_toe_m(self) -> Array:
+        return ratio(self.resisting_knm - self.overturning_knm, self.normal_kn, -np.inf)
+
+    @property
+    def eccentricity_m(self) -> Array:
+        """From the base's centre, positive toward the toe."""
+        return self.base_m / 2 - self.from_toe_m
+
+    @property
+    def eccentricity(self) -> Array:
+        return ratio(np.abs(self.eccentricity_m), self.base_m, np.inf)
+
+    @property
+    def overturning(self) -> Array:
+        return ratio(self.resisting_knm, self.overturning_knm, np.inf)
+
+    @property
+    def pressures_kpa(self) -> tuple[Array, Array]:
+        return base_pressures_kpa(self.normal_kn, self.base_m, self.eccentricity_m)
+
+    def sliding(self, friction: Values, passive_kn: Values = 0.0) -> Array:
+        factor = ratio(friction * self.normal_kn + passive_kn, self.shear_kn, np.inf)
+        return np.where(self.normal_kn > 0, factor, 0.0)
+
+
+def weight(name: str, body: Area, gamma_kn_m3: Values, load: LoadCase) -> Force:
+    """A body's weight with its earthquake inertia."""
+    own_kn = body.area_m2 * gamma_kn_m3
+    return Force(name, own_kn * load.kh, own_kn * (1 + load.kv), *body.centroid)
+
+
+def uplift(toe: Point, heel: Point, head_m: Values) -> Force:
+    """Water under a base, falling from `head_m` at the heel to nothing at the drained toe."""
+    mean_kpa = WATER_KN_M3 * np.maximum(head_m, 0) / 2
+    run, rise = heel[0] - toe[0], heel[1] - toe[1]
+    return Force("Uplift", mean_kpa * rise, -mean_kpa * run, toe[0] + run * 2 / 3, toe[1] + rise * 2 / 3)
+
+
+def moments_knm(force: Force, toe: Point = (0.0, 0.0)) -> tuple[Array, Array]:
+    """Resisting and overturning moments about the toe. Uplift overturns; it is not netted off the weight."""
+    vertical = force.downward_kn * (force.x_m - toe[0])
+    horizontal = force.outward_kn * (force.z_m - toe[1])
+    lifts = force.name == "Uplift"
+    return (0 * vertical, horizontal - vertical) if lifts else (vertical, horizontal)
+
+
+def resolve(forces: Iterable[Force], heel: Point, toe: Point = (0.0, 0.0)) -> Resultant:
+    """Sum forces on the straight base from toe to heel, which may dip."""
+    vertical = horizontal = resisting = overturning = np.zeros(())
+    for force in forces:
+        holds, tips = moments_knm(force, toe)
+        vertical, horizontal = vertical + force.downward_kn, horizontal + force.outward_kn
+        resisting, overturning = resisting + holds, overturning + tips
+    run, fall = heel[0] - toe[0], toe[1] - heel[1]
+    base_m = np.hypot(run, fall)
+    cosine, sine = run / base_m, fall / base_m
+    normal, shear = vertical * cosine + horizontal * sine, horizontal * cosine - vertical * sine
+    return Resultant(vertical, horizontal, resisting, overturning, normal, shear, base_m)
+
+
+def base_pressures_kpa(normal_kn: Values, base_m: Values, eccentricity_m: Values) -> tuple[Array, Array]:
+    """Pressure at toe and heel: linear within the middle third, triangular beyond it (IPS 8.2.5, corrected)."""
+    share = np.minimum(np.abs(eccentricity_m) / base_m, 0.5)
+    mean_kpa = normal_kn / base_m
+    peak = np.where(share <= 1 / 6, mean_kpa * (1 + 6 * share), ratio(2 * mean_kpa, 3 * (0.5 - share), np.inf))
+    least = np.where(share <= 1 / 6, mean_kpa * (1 - 6 * share), 0.0)
+    toward_toe = np.asarray(eccentricity_m) >= 0
+    return np.where(toward_toe, peak, least), np.where(toward_toe, least, peak)

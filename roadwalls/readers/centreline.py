@@ -1,0 +1,110 @@
+"""A file's line, once its reading is settled, as an alignment in the plan's grid."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from roadwalls.arrays import Array
+from roadwalls.chainage import format_chainage
+from roadwalls.errors import InputError
+from roadwalls.readers.coordinates import Reading, mover, vertical_unit_m
+from roadwalls.readers.joining import JoinError, join_order, walked
+from roadwalls.readers.sources import Line
+from roadwalls.road.alignment import MAX_LENGTH_M, Alignment, distances_along_m
+from roadwalls.road.profile import Profile
+from roadwalls.terrain.surface import HIGHEST_GROUND_M, LOWEST_GROUND_M
+
+MIN_LENGTH_M = 1.0
+_PROBES = 200
+
+
+def bounds_of(line: Line) -> tuple[float, float, float, float]:
+    xy = np.concatenate(line.parts)[:, :2]
+    (left, bottom), (right, top) = xy.min(axis=0).tolist(), xy.max(axis=0).tolist()
+    return left, bottom, right, top
+
+
+def probes_of(line: Line) -> Array:
+    """Points spread along the line, closely enough that a short survey of a long road is not missed."""
+    along = [distances_along_m(part) for part in line.parts]
+    total = sum(float(distance[-1]) for distance in along) or 1.0
+    count = int(np.clip(max(total / 20, sum(map(len, along))), _PROBES, 20_000))
+    probes = []
+    for part, distance in zip(line.parts, along):
+        at = np.linspace(0, distance[-1], int(count * distance[-1] / total) + 2)
+        probes.append(np.column_stack([np.interp(at, distance, part[:, axis]) for axis in (0, 1)]))
+    return np.concatenate(probes)
+
+
+def placed_line(
+    line: Line, reading: Reading, plan: Reading, max_gap_m: float, notes: list[str]
+) -> tuple[Alignment, Callable[[], Profile | None]]:
+    """The alignment, and a way to get the design profile that came with it."""
+    level_unit_m = line.frame.level_unit_m or vertical_unit_m(line.frame.crs) or reading.metres_per_unit
+    raw = np.concatenate(line.parts)
+    moved = np.column_stack([*mover(reading, plan)(raw[:, 0], raw[:, 1]), raw[:, 2] * level_unit_m])
+    if not np.isfinite(moved[:, :2]).all():
+        raise InputError(f"{line.path}: its coordinates are impossible in its CRS. Set inputs.centreline_crs.")
+    parts = np.split(moved, np.cumsum([len(part) for part in line.parts])[:-1])
+
+    def place(point: Array) -> str:
+        x, y = mover(plan, reading)(point[:1], point[1:2])
+        return (
+            f"({x[0]:.10g}, {y[0]:.10g})"
+            if reading.crs and reading.crs.is_geographic
+            else f"({x[0]:.2f}, {y[0]:.2f})"
+        )
+
+    try:
+        order = join_order(parts, max_gap_m, place)
+    except JoinError as error:
+        raise InputError(f"{line.path}: {error}. {line.choose_hint}".strip()) from None
+    own_m = (
+        [d * reading.metres_per_unit for d in line.distances]
+        if line.distances
+        else list(map(distances_along_m, parts))
+    )
+    points = [walked(parts, step) for step in order]
+    lengths_m = [np.abs(np.diff(walked(own_m, step))) for step in order]
+    for index in range(1, len(order)):
+        points[index], lengths_m[index] = _after(points[index - 1], points[index], lengths_m[index])
+    joined, distance_m = np.concatenate(points), np.concatenate([[0.0], np.cumsum(np.concatenate(lengths_m))])
+    if len(order) > 1 and any(backward for _, backward in order):
+        notes.append(
+            f"{line.path.name}: its {len(order)} parts do not all run one way. The chainage starts at "
+            f"{place(joined[0])}; road.reverse turns it round."
+        )
+    distinct = np.concatenate([[True], np.diff(distance_m) > 1e-9])
+    alignment = Alignment(joined[distinct, :2], distance_m[distinct], line.name, line.stationing)
+    if not MIN_LENGTH_M <= alignment.length_m <= MAX_LENGTH_M:
+        raise InputError(
+            f"{line.path}: the line is {alignment.length_m:,.2f} m long, outside the limits of {MIN_LENGTH_M:g} m "
+            f"to {MAX_LENGTH_M / 1000:,.0f} km. Check its CRS and unit (inputs.crs, inputs.centreline_unit)."
+        )
+    return alignment, lambda: line.profile() or _profile_from_z(line, alignment, joined[distinct, 2])
+
+
+def _after(previous: Array, part: Array, lengths_m: Array) -> tuple[Array, Array]:
+    """A part and its segment lengths, with the step from the part before. An overlap is no extra length."""
+    gap = part[0, :2] - previous[-1, :2]
+    if len(part) > 1 and np.hypot(*gap) > 1e-3 and gap @ (part[1, :2] - part[0, :2]) < 0:
+        ahead = np.flatnonzero((part[:, :2] - previous[-1, :2]) @ gap < 0)
+        first = int(ahead[0]) if len(ahead) else len(part) - 1
+        part, lengths_m = part[first:], lengths_m[first:]
+        gap = part[0, :2] - previous[-1, :2]
+    return part, np.concatenate([[np.hypot(*gap)], lengths_m])
+
+
+def _profile_from_z(line: Line, alignment: Alignment, level_m: Array) -> Profile | None:
+    known = (level_m > LOWEST_GROUND_M) & (level_m < HIGHEST_GROUND_M)
+    if not np.any(level_m[known]):
+        return None
+    if np.abs(level_m[known & (level_m != 0)]).min() > 50:
+        known &= level_m != 0
+    if not known.all():
+        where = format_chainage(float(alignment.stationing.chainage_m(alignment.distance_m[np.argmin(known)])))
+        raise InputError(
+            f"{line.path}: the line has levels, but its vertex at {where} has none (or 0). Mend it, give a "
+            'profile, or set road.levels = "ground".'
+        )
+    return Profile(alignment.distance_m, level_m, f"Z on the line in {line.path.name}")

@@ -1,0 +1,52 @@
+"""XML with entities and the network off, and with limits."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from lxml import etree
+
+from roadwalls.errors import InputError
+from roadwalls.text import marked_encoding, read_text, require_file
+
+MAX_XML_MB = 200
+MAX_DEPTH = 256  # libxml2's own limit, which huge_tree would lift
+
+
+def local_name(element: Any) -> str:
+    return element.tag.rpartition("}")[2].rpartition(":")[2] if isinstance(element.tag, str) else ""
+
+
+def as_utf8(path: Path) -> bytes | None:
+    """The document again in UTF-8 if an editor has saved it in something other than it declares, else None."""
+    require_file(path, MAX_XML_MB)
+    raw = path.read_bytes()
+    declared = re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""", raw)
+    if marked_encoding(raw) is None and not raw[:1].isspace():
+        try:
+            raw.decode(declared[1].decode() if declared else "utf-8")
+            return None
+        except (UnicodeError, LookupError):
+            pass
+    text, _ = read_text(path, MAX_XML_MB)
+    return re.sub(r"^\s*(<\?xml[^>]*\?>)?", "", text, count=1).encode()
+
+
+def parse_xml(raw: bytes, path: Path) -> Any:
+    if b"<!ENTITY" in raw:
+        raise InputError(
+            f"{path}: it defines XML entities, which roadwalls does not expand. Export it without."
+        )
+    parser = etree.XMLParser(
+        resolve_entities=False, no_network=True, load_dtd=False, remove_comments=True, remove_blank_text=True
+    )
+    try:
+        return etree.fromstring(raw, parser)
+    except etree.XMLSyntaxError as error:
+        if "depth" in str(error).lower():
+            raise InputError(f"{path}: its XML is nested past the limit of {MAX_DEPTH} levels.") from None
+        raise InputError(f"{path}: its XML is cut off or damaged ({error.msg}). Export it again.") from None
+
+
+def read_xml(path: Path) -> Any:
+    return parse_xml(as_utf8(path) or path.read_bytes(), path)

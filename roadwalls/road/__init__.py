@@ -1,0 +1,1 @@
+"""The road itself: chainage, alignment, profile and formation."""

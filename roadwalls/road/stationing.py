@@ -1,0 +1,47 @@
+"""Chainage labels against true distance along the line."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from roadwalls.arrays import Array, Values
+
+# Points nearer than this along the road are the same point.
+SAME_POINT_M = 0.002
+
+
+@dataclass(frozen=True)
+class Stationing:
+    start_m: float = 0.0
+    # Station equations: the distance from the line's start, and the chainage ahead of it.
+    equations: tuple[tuple[float, float], ...] = ()
+
+    def _pieces(self) -> tuple[Array, Array]:
+        begins, labels = np.array([(0.0, self.start_m), *self.equations]).T
+        return begins, labels
+
+    def chainage_m(self, distance_m: Values, *, arriving: bool = False) -> Array:
+        """The label at a distance. At an equation it is the one ahead, or the one behind when `arriving`."""
+        begins, labels = self._pieces()
+        nudged_m = np.asarray(distance_m) + (-1e-6 if arriving else 1e-6)
+        piece = np.maximum(np.searchsorted(begins, nudged_m) - 1, 0)
+        return labels[piece] + distance_m - begins[piece]
+
+    def distances_m(self, chainage_m: float, length_m: float) -> list[float]:
+        """Every distance that bears a label: none off the road or in a skip, two where it repeats."""
+        begins, labels = self._pieces()
+        found = begins + chainage_m - labels
+        inside = (found >= begins - SAME_POINT_M) & (found <= np.append(begins[1:], length_m) + SAME_POINT_M)
+        return np.clip(found[inside], 0, length_m).tolist()
+
+    def multiples_m(self, interval_m: float, length_m: float) -> Array:
+        """The distances at which the label is a whole multiple of the interval."""
+        begins, labels = self._pieces()
+        found = []
+        for begin, end, label in zip(begins, np.append(begins[1:], length_m), labels):
+            first, last = (
+                np.ceil(label / interval_m - 1e-9),
+                np.floor((label + end - begin) / interval_m + 1e-9),
+            )
+            found.append(np.arange(first, last + 1) * interval_m - label + begin)
+        return np.clip(np.concatenate(found), 0, length_m)

@@ -1,0 +1,94 @@
+"""Settings that a wall is designed to: ground, loads, limits and materials."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import model_validator
+
+from roadwalls.settings.base import AnyCase, Name, Names, Table, key
+
+
+class Ground(Table):
+    kind: Annotated[Literal["soil", "rock"], AnyCase] = key(
+        "soil", "Gives the figures below, the table section and the cut slope", alias="class"
+    )
+    phi_deg: float | None = key(None, "Friction angle (soil 35, rock 45)", 5, 60, example=35)
+    cohesion_kpa: float | None = key(None, "Cohesion (soil 5, rock 50)", 0, 5000, example=5)
+    gamma_kn_m3: float | None = key(None, "Unit weight (soil 19, rock 24)", 11, 32, example=19)
+    base_friction: float | None = key(
+        None, "Friction under the base (soil 0.5, rock 0.7)", 0.05, 1.2, example=0.5
+    )
+    bearing_kpa: float | None = key(None, "Safe bearing pressure (soil 200, rock 600)", 10, 20000, example=200)
+    strength_preset: Name | None = key(None, "Named φ, c and γ from a published table", example="ti_gm")
+    bearing_preset: Name | None = key(None, "Named safe bearing pressure", example="ti_fine_sand_medium")
+    friction_preset: Name | None = key(None, "Named base friction", example="ti_masonry_on_gravel")
+    rock_depth_m: float | None = key(None, "Depth of soil over rock", 0, 200, example=3)
+    wet: bool = key(False, "Wet ground: mortar at any height, and review unless a water level is set")
+    water_depth_m: float | None = key(None, "Water table, below the top of the wall", 0, 100, example=2)
+    water_level_m: float | None = key(None, "Water table, as a level", -500, 9000, example=1510)
+
+    @model_validator(mode="after")
+    def _one_water_table(self) -> Self:
+        if self.water_depth_m is not None and self.water_level_m is not None:
+            raise ValueError("set water_depth_m or water_level_m, not both")
+        return self
+
+
+class Backfill(Table):
+    phi_deg: float | None = key(None, "Friction angle (33)", 10, 50, example=33)
+    gamma_kn_m3: float | None = key(None, "Unit weight (18); 2 more when saturated", 11, 26, example=18)
+    wall_friction_deg: float | None = key(None, "δ on the back (lesser of 2φ/3 and 22.5)", 0, 40, example=22)
+    strength_preset: Name | None = key(None, "Named φ and γ from a published table", example="ti_gw")
+    wall_friction_preset: Name | None = key(None, "Named wall friction", example="ips_concrete")
+
+
+class Loads(Table):
+    seismic_zone: Annotated[Literal["none", "ii", "iii", "iv", "v"], AnyCase] = key(
+        "v", "Gives kh by IS 1893:1984: 0, 0.02, 0.04, 0.05, 0.08"
+    )
+    kh: float | None = key(
+        None, "Horizontal earthquake coefficient, in place of the zone's", 0, 0.6, example=0.08
+    )
+    kv: float | None = key(None, "Vertical coefficient, taken each way (kh/2)", 0, 0.4, example=0.04)
+    traffic_m: float = key(1.2, "Traffic, as a depth of fill", 0, 10)
+    traffic_earthquake_m: float = key(0.6, "Traffic in an earthquake", 0, 10)
+    parapet_kn_m: float = key(2.0, "Horizontal load on an RCC wall's parapet", 0, 100)
+
+
+class Limits(Table):
+    sliding: float = key(1.5, "Least factor against sliding, on the base and on courses", 1, 10)
+    sliding_earthquake: float = key(1.25, "The same in an earthquake", 1, 10)
+    overturning: float = key(2.0, "Least factor against overturning", 1, 10)
+    overturning_earthquake: float = key(1.5, "The same in an earthquake", 1, 10)
+    eccentricity: float = key(1 / 6, "Greatest e/B on the base", 0.01, 0.4)
+    eccentricity_earthquake: float = key(1 / 6, "The same in an earthquake", 0.01, 0.4)
+    course_eccentricity: float = key(1 / 4, "Greatest e/B on a course", 0.01, 0.4)
+    course_eccentricity_earthquake: float = key(1 / 3, "The same in an earthquake", 0.01, 0.4)
+    bearing_earthquake_factor: float = key(1.5, "Safe bearing is raised by this in an earthquake", 1, 2)
+
+
+class Foundation(Table):
+    soil_depth_m: float = key(0.6, "Least toe depth in soil; never less than 0.1H + 0.3", 0.3, 5)
+    rock_depth_m: float = key(0.3, "Least toe depth in rock", 0, 5)
+    front_m: float = key(0.6, "Least width of ground in front of the toe", 0, 3)
+    max_toe_m: float = key(1.8, "Longest toe projection of a masonry wall", 0, 3)
+
+
+class Masonry(Table):
+    top_width_m: float = key(0.6, "Width of the top", 0.3, 2)
+    gamma_kn_m3: float = key(22.0, "Unit weight of masonry and its footing", 12, 28)
+    course_friction: float = key(0.7, "Friction between courses", 0.2, 1)
+    dry_to_m: float = key(3.0, "Greatest height in dry masonry", 0, 10)
+    banded_to_m: float = key(6.0, "Greatest height in banded masonry", 0, 10)
+    coping_m: float = key(0.075, "Thickness of the coping", 0, 0.3)
+    stone_backing_m: float = key(0.6, "Width of hand-packed stone behind any wall", 0.1, 2)
+    weep_spacing_m: float = key(1.5, "Spacing of weep holes, each way", 0.3, 5)
+
+
+class Walls(Table):
+    select: Annotated[Literal["standard"], AnyCase] = key("standard", "How each panel's section is chosen")
+    types: Names = key(("conventional", "modified"), "Wall types that may be used", min_length=1)
+    steep_deg: float = key(45.0, "Valley slope from which the modified section comes first", 0, 90)
+    min_drop_m: float = key(0.3, "A smaller drop needs no wall", 0, 10)
+    fill_slope: float = key(1.5, "Slope of unretained fill, horizontal to 1 vertical", 0.5, 6)
+    fill_reach_m: float = key(8.0, "Fill that meets the ground within this needs no wall", 0.5, 30)
+    max_panel_m: float = key(8.0, "Longest panel, along the wall", 2, 30)

@@ -1,0 +1,101 @@
+"""Project files and --set, as people type them."""
+
+import re
+import tomllib
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from roadwalls.errors import InputError
+from roadwalls.settings.project import FORMAT
+from roadwalls.text import read_text
+
+MAX_PROJECT_MB = 2
+_BARE_CHAINAGE = re.compile(
+    r"(?im)((?:^|[{,])[ \t]*(?:road\.)?(?:from|to|at|start_chainage)[ \t]*=[ \t]*)"
+    r"((?:km\.? ?)?-?\d+\+\d+(?:\.\d+)?|km\.? ?\d+(?:\.\d+)?)"
+)
+
+
+def read_toml(path: Path) -> tuple[dict[str, Any], list[str]]:
+    """A TOML file with lower-case keys, and notes on what had to be assumed to read it."""
+    text, code_page = read_text(path, MAX_PROJECT_MB)
+    try:
+        given = _lower_keys(tomllib.loads(_BARE_CHAINAGE.sub(r'\1"\2"', text)), path)
+    except RecursionError:
+        raise InputError(f"{path}: its brackets are nested too deeply for a project file.") from None
+    except ValueError as error:
+        raise InputError(f"{path}: this is not valid TOML: {error}. {_cure(text, str(error))}") from None
+    if not given:
+        raise InputError(f"{path}: it holds no settings. `roadwalls init` writes a file to start from.")
+    if given.get("format", FORMAT) != FORMAT:
+        raise InputError(
+            f"{path}: format = {given['format']!r}, but this roadwalls reads format = {FORMAT}. "
+            "Correct it, or upgrade roadwalls."
+        )
+    note = f"{path.name} is not UTF-8 and was read as {code_page}. If names look wrong, save it as UTF-8."
+    return given, [note] if code_page else []
+
+
+def _cure(text: str, error: str) -> str:
+    found = re.search(r"line (\d+)", error)
+    lines = text.split("\n")
+    line = lines[int(found[1]) - 1] if found else lines[-1]
+    if "\\" in line:
+        return "Write a Windows path with / or inside 'single quotes'."
+    if re.search(r"[“”‘’]", line):
+        return 'Use plain "straight" quotes.'
+    if re.search(r"=\s*\d+,\d", line):
+        return "Write decimals with a point."
+    return f"The line reads: {line.strip()[:80]!r}. Text needs quotes, and each key may appear once."
+
+
+def _lower_keys(value: Any, path: Path) -> Any:
+    if isinstance(value, list):
+        return [_lower_keys(item, path) for item in value]
+    if isinstance(value, str) and re.search(r"[\t\r\b\f]|\n.*\.\w{2,7}$", value):
+        raise InputError(
+            f"{path}: {value!r} holds a backslash escape. Write paths with / or in 'single quotes'."
+        )
+    if not isinstance(value, dict):
+        return value
+    lowered: dict[str, Any] = {}
+    for name, item in value.items():
+        if name.lower() in lowered:
+            raise InputError(f"{path}: {name} appears twice, in different letter case. Keep one.")
+        lowered[name.lower()] = _lower_keys(item, path)
+    return lowered
+
+
+def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
+    """KEY=VALUE texts as dotted keys and values. A scalar stays text: its own setting knows how to read it."""
+    parsed: dict[str, Any] = {}
+    for assignment in assignments:
+        name, equals, written = (part.strip() for part in assignment.partition("="))
+        if not equals or not name:
+            raise InputError(f"--set {assignment}: write KEY=VALUE, such as road.width_m=7.")
+        parsed[name] = written
+        if written[:1] in ("[", "{", '"', "'"):
+            try:
+                parsed[name] = tomllib.loads(f"value = {written}")["value"]
+            except (ValueError, RecursionError):
+                # A shell strips the quotes from ["a","b"].
+                if written[0] + written[-1] == "[]" and "{" not in written:
+                    parsed[name] = [item.strip() for item in written[1:-1].split(",")]
+    return parsed
+
+
+def overlaid(given: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """A copy of nested settings with changes, dotted or nested, laid over it."""
+    merged = dict(given)
+    for dotted, value in changes.items():
+        name, dot, rest = str(dotted).lower().partition(".")
+        if dot:
+            value = {rest: value}
+        if isinstance(value, Mapping):
+            below = merged.get(name, {})
+            if isinstance(below, list) or (dot and name == "zone"):
+                raise InputError(f"{dotted}: {name} is a list. Set it whole, or in the project file.")
+            value = overlaid(below if isinstance(below, dict) else {}, value)
+        merged[name] = str(value) if isinstance(value, Path) else value
+    return merged

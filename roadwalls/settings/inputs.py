@@ -1,0 +1,44 @@
+"""Settings that say which files to read, and how."""
+
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator
+
+from roadwalls.settings.base import AnyCase, Table, Text, key
+
+Unit = Annotated[Literal["m", "mm", "cm", "ft", "us_ft"], AnyCase]
+Paths = Annotated[
+    tuple[Text, ...], BeforeValidator(lambda given: (given,) if isinstance(given, str) else given)
+]
+Columns = Annotated[Literal["enz", "nez", "penz", "pnez", "penzd", "pnezd", "xyz", "yxz"], AnyCase]
+
+
+class Inputs(Table):
+    centreline: Text | None = key(None, "The road's centreline", example="road.kml")
+    terrain: Paths = key((), "Terrain files or folders, the most trusted first", example=["dem.tif"])
+    profile: Text | None = key(None, "Design levels by chainage", example="profile.csv")
+    zones: Text | None = key(None, "A table of zones, applied before any [[zone]]", example="zones.csv")
+    crs: Text | None = key(
+        None, 'CRS of files that carry none, or "local" for a site grid', example="EPSG:32643"
+    )
+    centreline_crs: Text | None = key(None, "Overrides the centreline's own CRS", example="EPSG:4326")
+    terrain_crs: Text | None = key(None, "Overrides the terrain's own CRS", example="EPSG:32643")
+    alignment: Text | None = key(None, "Name of the alignment or feature to plan", example="Main road")
+    layer: Text | None = key(None, "Layer or worksheet that holds the centreline", example="CL")
+    where: Text | None = key(None, "Picks features by attribute; commas list values", example="ER_ID=1544190")
+    profile_name: Text | None = key(None, "Name of the LandXML profile, or its worksheet", example="FRL")
+    surface: Text | None = key(None, "Name of the LandXML surface", example="Existing")
+    terrain_layer: Text | None = key(None, "Layers or worksheet of the terrain, with commas", example="CONTOUR")
+    level_field: Text | None = key(None, "Column or attribute that holds terrain levels", example="ELEV")
+    centreline_columns: Columns | None = key(None, "Column order of a centreline with no header", example="enz")
+    terrain_columns: Columns | None = key(None, "Column order of points with no header", example="pnezd")
+    centreline_unit: Unit | None = key(None, "Unit of the centreline's coordinates", example="m")
+    terrain_unit: Unit | None = key(None, "Unit of the terrain's coordinates", example="m")
+    terrain_level_unit: Unit | None = key(None, "Unit of the terrain's levels, if it differs", example="m")
+    nodata: float | None = key(None, "A raster value that means no data, if it is not tagged", example=0)
+    max_edge_m: float | None = key(None, "Longest triangle edge that is ground", 0.1, 2000, example=30)
+    max_gap_m: float = key(0.5, "Widest gap closed between parts of a centreline", 0, 100)
+    decimal: Annotated[Literal["point", "comma"], AnyCase] | None = key(
+        None, "Decimal mark, where a table leaves it in doubt", example="point"
+    )
+    encoding: Text | None = key(None, "Code page of tables that are not Unicode", example="cp1252")

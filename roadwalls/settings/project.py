@@ -1,0 +1,162 @@
+"""The whole project, and what a zone changes in it."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, model_validator
+
+from roadwalls.settings.base import AnyCase, Chainage, Table, Text, key, validated
+from roadwalls.settings.design import Backfill, Foundation, Ground, Limits, Loads, Masonry, Walls
+from roadwalls.settings.inputs import Inputs
+
+FORMAT = 1
+Sides = Annotated[Literal["left", "right", "both"], AnyCase]
+
+
+class Title(Table):
+    name: Text = key("", "The project's name", example="Kalpa link road")
+    agency: Text = key("", "For title blocks", example="Public Works Department")
+    drawing_number: Text = key("RW", "Sheet numbers start with this")
+    drawn_by: Text = key("", "For title blocks")
+    checked_by: Text = key("", "For title blocks")
+    date: Text = key("", "For title blocks", example="2027-03-01")
+
+
+class Widths(Table):
+    width_m: float | None = key(None, "Formation width, without parapet and drain", 2, 40, example=6.25)
+    left_width_m: float | None = key(
+        None, "Centreline to the left edge (half the width)", 0.5, 20, example=3.125
+    )
+    right_width_m: float | None = key(None, "Centreline to the right edge", 0.5, 20, example=3.125)
+
+
+class Road(Widths):
+    kind: Annotated[Literal["single_lane", "two_lane", "district", "village"], AnyCase] = key(
+        "single_lane", "Gives the width (6.25, 8.8, 4.75, 4.0) and curve widening", alias="class"
+    )
+    start_chainage: Chainage | None = key(
+        None, "Chainage of the line's start (the file's, or 0)", example="0+000"
+    )
+    interval_m: float = key(4.0, "Spacing of stations", 1, 50)
+    reverse: bool = key(False, "Run the chainage from the line's other end")
+    start: Chainage | None = key(None, "Plan only from this chainage", alias="from", example="0+200")
+    end: Chainage | None = key(None, "Plan only to this chainage", alias="to", example="1+000")
+    levels: Annotated[Literal["design", "ground"], AnyCase] = key(
+        "design", "Use design levels where there are any, or always follow the ground"
+    )
+    level_smoothing_m: float = key(50.0, "Length over which assumed levels are smoothed", 2, 500)
+    direction_smoothing_m: float = key(10.0, "Length over which direction and curvature are taken", 1, 100)
+    widening: bool = key(True, "Widen the inside of curves")
+    speed_kmh: float = key(30.0, "Design speed, for superelevation", 0, 120)
+    max_superelevation: float = key(0.1, "Greatest crossfall on a curve", 0, 0.15)
+    wall_margin_m: float = key(0.6, "Formation edge to the wall line", 0, 3)
+    top_below_road_m: float = key(0.15, "Formation edge down to the top of the wall", 0, 1)
+
+    @model_validator(mode="after")
+    def _rising_range(self) -> Self:
+        _require_rising(self.start, self.end)
+        return self
+
+
+class Estimate(Table):
+    rates: Text | None = key(None, "A table of item and rate (else illustrative rates)", example="rates.csv")
+    currency: Text = key("Rs", "Printed beside amounts")
+
+
+class Drawings(Table):
+    paper: Annotated[Literal["a1", "a3"], AnyCase] = key("a1", "Sheet size")
+    plan_scale: int | None = key(None, "Scale of plans and elevations (A1 250, A3 500)", 100, 1000, example=250)
+    section_scale: int = key(200, "Scale of cross-sections, where they fit", 50, 500)
+    section_interval_m: float | None = key(
+        None, "Spacing of cross-sections (every station)", 1, 1000, example=20
+    )
+    file_length_m: float = key(4000.0, "A longer road's sheets are split into files of this length", 200, 20000)
+
+
+class Reach(Table):
+    """A stretch of chainage, on one side or both."""
+
+    start: Chainage | None = key(None, "Start (the road's)", alias="from", example="0+400")
+    end: Chainage | None = key(None, "End (the road's)", alias="to", example="0+520")
+    side: Sides = key("both", "Side, looking toward rising chainage")
+
+    @model_validator(mode="after")
+    def _rising_range(self) -> Self:
+        _require_rising(self.start, self.end)
+        return self
+
+    @property
+    def range_m(self) -> tuple[float, float]:
+        return (-1e18 if self.start is None else self.start, 1e18 if self.end is None else self.end)
+
+
+def _require_rising(start_m: float | None, end_m: float | None) -> None:
+    if start_m is not None and end_m is not None and end_m <= start_m:
+        raise ValueError(f"to ({end_m:g}) must be beyond from ({start_m:g})")
+
+
+def _class_alone(given: Any) -> Any:
+    return {"class": given} if isinstance(given, str) else given
+
+
+class Zone(Reach):
+    name: Text = key("", "A remark", example="Bridge")
+    wall: Annotated[Literal["auto", "force", "forbid"], AnyCase] = key("auto", "Force or forbid a wall here")
+    road: Widths = Widths()
+    ground: Annotated[Ground, BeforeValidator(_class_alone)] = Ground()
+    backfill: Backfill = Backfill()
+    loads: Loads = Loads()
+    foundation: Foundation = Foundation()
+    masonry: Masonry = Masonry()
+    walls: Walls = Walls()
+
+
+class Criteria(Table):
+    """All that one section is designed to, with no road."""
+
+    ground: Ground = Ground()
+    backfill: Backfill = Backfill()
+    loads: Loads = Loads()
+    limits: Limits = Limits()
+    foundation: Foundation = Foundation()
+    masonry: Masonry = Masonry()
+
+
+class Settings(Criteria):
+    format: Literal[1] = key(FORMAT, "The project file's format")
+    project: Title = Title()
+    inputs: Inputs = Inputs()
+    road: Road = Road()
+    walls: Walls = Walls()
+    estimate: Estimate = Estimate()
+    drawings: Drawings = Drawings()
+    zone: tuple[Zone, ...] = key((), "Overrides by chainage; a later zone wins", max_length=5000)
+
+    def within(self, zone: Zone) -> "Settings":
+        """These settings with the zone's own laid over them."""
+        changed = {}
+        for name in zone.model_fields_set & set(Settings.model_fields):
+            table, over = getattr(self, name), getattr(zone, name).given()
+            kept = {k: v for k, v in table.given().items() if k not in _superseded(table, over)}
+            changed[name] = validated(type(table), kept | over, f"zone.{name}")
+        return self.model_copy(update=changed)
+
+
+_GIVES = {
+    "width_m": ("left_width_m", "right_width_m"),
+    "seismic_zone": ("kh", "kv"),
+    "kh": ("kv",),
+    "strength_preset": ("phi_deg", "cohesion_kpa", "gamma_kn_m3"),
+    "bearing_preset": ("bearing_kpa",),
+    "friction_preset": ("base_friction",),
+    "wall_friction_preset": ("wall_friction_deg",),
+    "water_depth_m": ("water_level_m",),
+    "water_level_m": ("water_depth_m",),
+}
+
+
+def _superseded(table: Table, over: dict[str, Any]) -> set[str]:
+    """Outer keys that would mask what a zone asks for, as a soil's bearing figure would in a rock zone."""
+    names = set(over)
+    if isinstance(table, Ground) and over.get("class", table.kind) != table.kind:
+        names |= {"strength_preset", "bearing_preset", "friction_preset", "rock_depth_m"}
+    return names.union(*(_GIVES.get(name, ()) for name in names))

@@ -1,0 +1,78 @@
+"""The commented project file and the settings page, both made from the settings themselves."""
+
+import json
+from collections.abc import Iterator
+from typing import Any, Literal, get_args, get_origin
+
+from pydantic.fields import FieldInfo
+
+from roadwalls.settings.base import Table, nested_table
+from roadwalls.settings.project import FORMAT, Settings
+
+_FIRST = ("project", "inputs", "road", "ground", "backfill", "loads", "walls")
+_LIVE = ("centreline", "terrain")
+
+
+def _tables() -> Iterator[tuple[str, type[Table]]]:
+    for name in dict.fromkeys([*_FIRST, *Settings.model_fields]):
+        field = Settings.model_fields[name]
+        if table := nested_table(field.annotation):
+            yield (f"[[{name}]]" if field.default == () else f"[{name}]"), table
+
+
+def _keys(table: type[Table]) -> Iterator[tuple[str, FieldInfo]]:
+    for name, field in table.model_fields.items():
+        if not nested_table(field.annotation):
+            yield field.alias or name, field
+
+
+def _choices(annotation: Any) -> list[str]:
+    if get_origin(annotation) is Literal:
+        return [str(choice) for choice in get_args(annotation)]
+    return [choice for inner in get_args(annotation) for choice in _choices(inner)]
+
+
+def _about(field: FieldInfo) -> str:
+    choices = _choices(field.annotation)
+    return f"{field.description}" + (f" [{', '.join(choices)}]" if choices else "")
+
+
+def _written(value: Any) -> str:
+    return json.dumps(round(value, 4) if isinstance(value, float) else value)
+
+
+def _has_default(field: FieldInfo) -> bool:
+    return not field.is_required() and field.default not in (None, (), "")
+
+
+def project_template() -> str:
+    lines = [
+        "# A roadwalls project. Paths start at this file's folder. Run it with: roadwalls plan THIS_FILE",
+        "# Remove a leading # to set a key. Values shown are defaults, or examples where marked.",
+        f"format = {FORMAT}",
+    ]
+    for heading, table in _tables():
+        repeated = heading.startswith("[[")
+        lines += ["", f"# {heading}" if repeated else heading]
+        for name, field in _keys(table):
+            value = field.default if _has_default(field) else (field.examples or [""])[0] or ""
+            live = heading == "[inputs]" and name in _LIVE
+            setting = f"{'' if live else '# '}{name} = {_written(value)}"
+            lines.append(f"{setting:<42} # {'' if _has_default(field) else 'Example. '}{_about(field)}")
+        if heading == "[[zone]]":
+            nested = [name for name, field in table.model_fields.items() if nested_table(field.annotation)]
+            lines.append('# ground.class = "rock"'.ljust(43) + f"# Or any key of: {', '.join(nested)}")
+    return "\n".join(lines) + "\n"
+
+
+def settings_tables() -> str:
+    """The reference part of docs/settings.md."""
+    lines = []
+    for heading, table in _tables():
+        lines += ["", f"### `{heading}`", "", "| Key | Default | Range | Meaning |", "|---|---|---|---|"]
+        for name, field in _keys(table):
+            bounds = [getattr(rule, end, None) for rule in field.metadata for end in ("ge", "le")]
+            span = " to ".join(f"{bound:g}" for bound in bounds if bound is not None)
+            default = f"`{_written(field.default)}`" if _has_default(field) else ""
+            lines.append(f"| `{name}` | {default} | {span} | {_about(field)} |")
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,44 @@
+"""Items of work, after TI Tables 9 to 11, with illustrative rates in rupees."""
+
+from typing import NamedTuple
+
+
+class Item(NamedTuple):
+    description: str
+    unit: str
+    illustrative_rate: float
+
+
+WALL_ITEMS = {
+    "excavation_soil_m3": Item("Excavation for foundations in soil", "m³", 300),
+    "excavation_rock_m3": Item("Excavation for foundations in rock", "m³", 900),
+    "pcc_148_m3": Item("Plain cement concrete 1:4:8", "m³", 5400),
+    "pcc_136_m3": Item("Plain cement concrete 1:3:6", "m³", 6000),
+    "masonry_mortar_m3": Item("Random rubble masonry in 1:6 cement mortar", "m³", 5000),
+    "masonry_dry_m3": Item("Random rubble masonry, dry", "m³", 2500),
+    "bond_stones_m3": Item("Bond stones in PCC 1:2:4", "m³", 7000),
+    "backfill_stone_m3": Item("Hand-packed stone backfill", "m³", 1200),
+    "backfill_earth_m3": Item("Compacted earth backfill", "m³", 250),
+    "coping_m3": Item("Coping in PCC 1:2:4", "m³", 7000),
+    "parapet_m": Item("Parapet", "m", 1400),
+    "weep_holes": Item("Weep holes", "no.", 150),
+    "toe_pitching_m2": Item("Stone pitching at the toe, 150 mm", "m²", 400),
+    "rcc_m3": Item("Reinforced cement concrete", "m³", 9000),
+    "steel_kg": Item("Reinforcement, with laps and waste", "kg", 85),
+    "formwork_m2": Item("Formwork", "m²", 500),
+    "gabion_m3": Item("Gabions, filled", "m³", 3000),
+    "reinforced_fill_m3": Item("Selected fill in reinforced soil", "m³", 700),
+    "geogrid_m2": Item("Geogrid", "m²", 300),
+    "facing_m2": Item("Precast facing to reinforced soil", "m²", 3000),
+    "revetment_m3": Item("Revetment in mortar masonry", "m³", 5000),
+    "pitching_m2": Item("Stone pitching to slopes", "m²", 750),
+    "riprap_m3": Item("Riprap", "m³", 1500),
+    "gabion_mattress_m3": Item("Gabion mattress", "m³", 3300),
+    "turf_m2": Item("Turfing", "m²", 80),
+}
+EARTHWORK_ITEMS = {
+    "cut_soil_m3": Item("Roadway cut in soil", "m³", 200),
+    "cut_rock_m3": Item("Roadway cut in rock", "m³", 700),
+    "fill_m3": Item("Roadway fill", "m³", 250),
+}
+ITEMS = WALL_ITEMS | EARTHWORK_ITEMS

@@ -1,0 +1,70 @@
+"""Masonry sections and details of the Technical Instruction."""
+
+from typing import NamedTuple
+
+MIN_HEIGHT_M = 1.0
+MAX_HEIGHT_M = 10.0
+HEIGHT_STEP_M = 0.05
+HEEL_STEP_M = 0.05
+TOE_STEP_M = 0.15
+COURSE_M = 0.6  # TI 24.1
+UPPER_FACE_M = 8.0  # TI Table 1: in rock the batter changes this far below the top
+
+
+class Row(NamedTuple):
+    to_height_m: float
+    batter: float  # the face is 1 in this
+    lower_batter: float
+    toe_m: float
+    footing_m: float
+
+
+class Bands(NamedTuple):
+    top_m: float
+    bottom_m: float
+    uprights: int  # in each 8 m
+    upright_m: float
+
+    @property
+    def upright_share(self) -> float:
+        return self.uprights * self.upright_m / 8
+
+
+class SectionTable(NamedTuple):
+    soil: tuple[Row, ...]
+    rock: tuple[Row, ...]
+    base_dip: float
+    soil_width_per_height: float  # TI 7.1a: at least this × H + 0.3
+    footing_item: str
+    bands: Bands
+    clause: str
+
+
+CONVENTIONAL = SectionTable(
+    soil=(Row(4, 4, 4, 0.3, 0.45), Row(6, 4, 4, 0.6, 0.6), Row(8, 3, 3, 0.9, 0.9), Row(10, 3, 3, 1.2, 1.2)),
+    rock=(Row(4, 6, 6, 0.0, 0.3), Row(6, 6, 6, 0.6, 0.6), Row(8, 4, 4, 0.6, 0.6), Row(10, 4, 3, 0.6, 0.6)),
+    base_dip=1 / 4,
+    soil_width_per_height=0.5,
+    footing_item="pcc_148_m3",
+    bands=Bands(0.6, 0.6, 3, 0.6),  # TI Table 9
+    clause="TI Table 1",
+)
+MODIFIED = SectionTable(
+    soil=(Row(10, 10, 10, 0.15, 0.3),),
+    rock=(Row(10, 10, 10, 0.15, 0.3),),
+    base_dip=1 / 10,
+    soil_width_per_height=0.0,
+    footing_item="pcc_136_m3",
+    bands=Bands(0.3, 0.0, 2, 0.45),  # TI Table 10
+    clause="TI 17, Example 5",
+)
+
+# TI 25.5 and Tables 9 and 10.
+BOND_STONES_PER_M2 = 2.0
+BOND_STONE_SIDE_M = 0.15
+BOND_STONE_LENGTH_RATIO = 1.25
+BOND_STONE_MOULD_USES = 10
+
+# TI 34.1
+PITCHING_WIDTH_M = 1.0
+PITCHING_ABOVE_HEIGHT_M = 3.0

@@ -1,0 +1,140 @@
+"""Ground figures: the planning defaults, and the published tables as named presets.
+
+Where a table gives a range, the preset takes its safe end.
+"""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple, TypeVar
+
+from roadwalls.errors import InputError, nearest_hint
+from roadwalls.settings.design import Backfill, Ground, Loads
+
+KPA_PER_T_M2 = 9.81
+SATURATION_KN_M3 = 2.0
+
+
+class Soil(NamedTuple):
+    phi_deg: float
+    cohesion_kpa: float
+    gamma_kn_m3: float
+    base_friction: float
+    bearing_kpa: float
+
+
+class Strength(NamedTuple):
+    phi_deg: float
+    cohesion_t_m2: float = 0.0
+    density_t_m3: float | None = None
+
+
+CLASSES = {"soil": Soil(35, 5, 19, 0.5, 200), "rock": Soil(45, 50, 24, 0.7, 600)}
+BACKFILL_PHI_DEG = 33.0
+BACKFILL_GAMMA_KN_M3 = 18.0
+MAX_WALL_FRICTION_DEG = 22.5  # TI Table 5
+
+# TI's figures, which it takes from IS 1893:1984.
+ZONE_KH = {"none": 0.0, "ii": 0.02, "iii": 0.04, "iv": 0.05, "v": 0.08}
+
+STRENGTH_PRESETS = {
+    # TI Table 3, with the lower of its two cohesions.
+    "ti_gw": Strength(38), "ti_gp": Strength(37), "ti_gm": Strength(34), "ti_gc": Strength(31),
+    "ti_sw": Strength(38), "ti_sp": Strength(37), "ti_sm": Strength(34, 0.2), "ti_sm_sc": Strength(33, 0.15),
+    "ti_sc": Strength(31, 0.1), "ti_ml": Strength(32, 0.1), "ti_ml_cl": Strength(32, 0.2),
+    "ti_cl": Strength(28, 0.15), "ti_mh": Strength(25, 0.21), "ti_ch": Strength(19, 0.1),
+    # IPS Table 2, active angles.
+    "ips_gravel_loose": Strength(35, 0, 1.6), "ips_gravel_medium": Strength(38),
+    "ips_gravel_dense": Strength(41, 0, 1.8), "ips_gravel_very_dense": Strength(44),
+    "ips_sand_loose": Strength(30, 0, 1.65), "ips_sand_medium": Strength(33),
+    "ips_sand_dense": Strength(36, 0, 1.85), "ips_sand_very_dense": Strength(39),
+    "ips_silt": Strength(24, 0, 1.8), "ips_clayey_silt": Strength(26, 0, 1.7),
+    "ips_silty_clay": Strength(15, 0, 1.5), "ips_silty_clay_overconsolidated": Strength(15, 0, 2.0),
+    "ips_glacial_till": Strength(26),
+}  # fmt: skip
+
+# TI Table 2, in t/m².
+BEARING_PRESETS = {
+    "ti_hardpan": 100, "ti_gravel_very_compact": 80, "ti_gravel_medium": 60, "ti_gravel_loose": 40,
+    "ti_coarse_sand_very_compact": 40, "ti_coarse_sand_medium": 30, "ti_coarse_sand_loose": 30,
+    "ti_medium_sand_very_compact": 30, "ti_medium_sand_medium": 25, "ti_medium_sand_loose": 15,
+    "ti_fine_sand_very_compact": 40, "ti_fine_sand_medium": 20, "ti_fine_sand_soft": 5,
+    "ti_clay_hard": 40, "ti_clay_medium": 20, "ti_clay_soft": 5,
+    "ti_silt_hard": 30, "ti_silt_medium": 15, "ti_silt_soft": 5,
+}  # fmt: skip
+
+_IPS_BASE_FRICTION_DEG = {
+    "rock": 35, "gravel": 29, "medium_sand": 24, "fine_sand": 19, "silt": 17, "hard_clay": 22, "stiff_clay": 17,
+}  # fmt: skip
+FRICTION_PRESETS = {
+    # TI Table 4.
+    "ti_masonry_on_moist_clay": 0.3, "ti_masonry_on_dry_clay": 0.5, "ti_masonry_on_sand": 0.5,
+    "ti_masonry_on_gravel": 0.6, "ti_masonry_on_rock": 0.7, "ti_limestone": 0.75,
+    "ti_concrete_on_clay": 0.2, "ti_concrete_on_sand": 0.4, "ti_concrete_on_gravel": 0.4,
+    # IPS Table A/1, mass concrete or masonry.
+    **{f"ips_{name}": round(math.tan(math.radians(deg)), 3) for name, deg in _IPS_BASE_FRICTION_DEG.items()},
+}  # fmt: skip
+
+WALL_FRICTION_PRESETS = {
+    # IPS Table 3.
+    "ips_concrete": 20.0, "ips_steel": 15.0, "ips_vibration": 0.0,
+    # IPS Table A/1, formed concrete.
+    "ips_formed_on_gravel": 22.0, "ips_formed_on_sand": 17.0, "ips_formed_on_silt": 14.0,
+}  # fmt: skip
+
+_Entry = TypeVar("_Entry")
+
+
+def _preset(table: Mapping[str, _Entry], name: str, setting: str) -> _Entry:
+    if name not in table:
+        raise InputError(f"{setting}: there is no preset {name!r}. {nearest_hint(name, table)}")
+    return table[name]
+
+
+def ground_figures(ground: Ground) -> Soil:
+    """The class's figures, under any presets, under any figures set outright."""
+    figures = CLASSES[ground.kind]._asdict()
+    if ground.strength_preset:
+        strength = _preset(STRENGTH_PRESETS, ground.strength_preset, "ground.strength_preset")
+        figures |= {"phi_deg": strength.phi_deg, "cohesion_kpa": strength.cohesion_t_m2 * KPA_PER_T_M2}
+        if strength.density_t_m3:
+            figures["gamma_kn_m3"] = strength.density_t_m3 * KPA_PER_T_M2
+    if ground.bearing_preset:
+        figures["bearing_kpa"] = KPA_PER_T_M2 * _preset(
+            BEARING_PRESETS, ground.bearing_preset, "ground.bearing_preset"
+        )
+    if ground.friction_preset:
+        figures["base_friction"] = _preset(FRICTION_PRESETS, ground.friction_preset, "ground.friction_preset")
+    figures |= ground.model_dump(include=set(figures), exclude_none=True)
+    return Soil(**{name: round(float(value), 3) for name, value in figures.items()})
+
+
+def backfill_figures(backfill: Backfill) -> tuple[float, float, float]:
+    """φ, γ and wall friction δ."""
+    strength = Strength(BACKFILL_PHI_DEG)
+    if backfill.strength_preset:
+        strength = _preset(STRENGTH_PRESETS, backfill.strength_preset, "backfill.strength_preset")
+    phi_deg = backfill.phi_deg or strength.phi_deg
+    gamma_kn_m3 = backfill.gamma_kn_m3 or (strength.density_t_m3 or 0) * KPA_PER_T_M2 or BACKFILL_GAMMA_KN_M3
+    delta_deg = backfill.wall_friction_deg
+    if delta_deg is None and backfill.wall_friction_preset:
+        delta_deg = _preset(
+            WALL_FRICTION_PRESETS, backfill.wall_friction_preset, "backfill.wall_friction_preset"
+        )
+    if delta_deg is not None and delta_deg > phi_deg:
+        raise InputError(
+            f"backfill.wall_friction_deg = {delta_deg:g} cannot exceed the fill's φ of {phi_deg:g}°."
+        )
+    return phi_deg, round(gamma_kn_m3, 3), wall_friction_deg(phi_deg) if delta_deg is None else delta_deg
+
+
+def wall_friction_deg(phi_deg: float) -> float:
+    return min(2 * phi_deg / 3, MAX_WALL_FRICTION_DEG)
+
+
+def earthquake_figures(loads: Loads) -> tuple[float, float, str]:
+    """kh, kv, and where kh came from."""
+    kh = ZONE_KH[loads.seismic_zone] if loads.kh is None else loads.kh
+    basis = "set by the project"
+    if loads.kh is None and kh:
+        basis = f"Zone {loads.seismic_zone.upper()} of IS 1893:1984; later editions give about twice this"
+    return kh, kh / 2 if loads.kv is None else loads.kv, basis

@@ -1,0 +1,1 @@
+"""Ground levels at points, whatever the source. Missing ground is NaN."""

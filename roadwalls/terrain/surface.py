@@ -1,0 +1,55 @@
+"""What any terrain offers, and several in order of trust."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+import numpy as np
+
+from roadwalls.arrays import Array
+
+# No road lies outside these levels, so such a value marks a hole: -9999, 32767, ±3.4e38.
+LOWEST_GROUND_M = -500.0
+HIGHEST_GROUND_M = 9000.0
+
+
+class Surface(Protocol):
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def spacing_m(self) -> float:
+        """Cell size, or the typical distance between points."""
+
+    @property
+    def gridded(self) -> bool: ...
+
+    def levels_m(self, x: Array, y: Array) -> Array:
+        """Levels at flat arrays of points. Quickest when neighbours in the array are neighbours on the ground."""
+
+
+class Terrain:
+    """Each point takes its level from the first surface that has one."""
+
+    def __init__(self, surfaces: Sequence[Surface]) -> None:
+        self.surfaces = tuple(surfaces)
+
+    @property
+    def step_m(self) -> float:
+        """How closely a section must be sampled to follow this ground."""
+        return 0.5 if all(surface.gridded and surface.spacing_m >= 0.99 for surface in self.surfaces) else 0.25
+
+    def levels_m(self, x: Array, y: Array) -> Array:
+        flat_x, flat_y = x.ravel(), y.ravel()
+        levels_m = self.surfaces[0].levels_m(flat_x, flat_y)
+        for surface in self.surfaces[1:]:
+            missing = np.flatnonzero(np.isnan(levels_m))
+            levels_m[missing] = surface.levels_m(flat_x[missing], flat_y[missing])
+        return levels_m.reshape(x.shape)
+
+    def across_m(self, origin: Array, direction: Array, offsets_m: Array) -> Array:
+        """Levels (..., offsets) along the lines that leave each origin (..., 2) in its direction."""
+        x, y = (origin[..., axis, None] + direction[..., axis, None] * offsets_m for axis in (0, 1))
+        return self.levels_m(x, y)
+
+    def levels_by_surface_m(self, xy: Array) -> Array:
+        return np.array([surface.levels_m(xy[:, 0], xy[:, 1]) for surface in self.surfaces])

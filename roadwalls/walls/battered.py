@@ -1,0 +1,141 @@
+"""The battered section on a dipping footing: its outline, and widening it until it passes (TI 7.1g)."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from roadwalls.arrays import Array, Values, round_up
+from roadwalls.mechanics.earth_pressure import max_lean_deg
+from roadwalls.mechanics.polygons import polygon
+from roadwalls.standards.masonry import HEEL_STEP_M, TOE_STEP_M, UPPER_FACE_M
+from roadwalls.walls.checks import passes
+from roadwalls.walls.conditions import Conditions
+from roadwalls.walls.gravity import Loaded, base_results, course_results
+from roadwalls.walls.protocol import Dims, Shape, taken
+
+# Dims here: batter, lower_batter, toe_m, footing_m, top_width_m, base_dip.
+Loader = Callable[[Dims, Conditions], Loaded]
+_WIDTHS_AT_ONCE = 12
+_LEAST_BODY_M = 0.1
+
+
+def _lower_face_m(dims: Dims, height_m: Values) -> Values:
+    return np.maximum(height_m - UPPER_FACE_M - dims["footing_m"], 0)
+
+
+def reach_m(dims: Dims, height_m: Values) -> Values:
+    lower_m = _lower_face_m(dims, height_m)
+    return (
+        dims["toe_m"]
+        + lower_m / dims["lower_batter"]
+        + (height_m - dims["footing_m"] - lower_m) / dims["batter"]
+    )
+
+
+def shape(dims: Dims, height_m: Values) -> Shape:
+    toe_m, footing_m, front_m, lower_m = (
+        dims["toe_m"],
+        dims["footing_m"],
+        reach_m(dims, height_m),
+        _lower_face_m(dims, height_m),
+    )
+    heel, back_top = (dims["base_width_m"], -dims["heel_drop_m"]), (front_m + dims["top_width_m"], height_m)
+    kink = [(toe_m + lower_m / dims["lower_batter"], footing_m + lower_m)]
+    face = [
+        (front_m, height_m),
+        *(kink if np.any(dims["batter"] != dims["lower_batter"]) else []),
+        (toe_m, footing_m),
+    ]
+    return Shape(polygon((0, 0), heel, back_top, *face, (0, footing_m)), polygon(heel, back_top))
+
+
+def with_width(dims: Dims, base_width_m: Array) -> dict[str, Array]:
+    least_m = dims["footing_m"] + _LEAST_BODY_M
+    return {
+        **dims,
+        "base_width_m": base_width_m,
+        "heel_drop_m": base_width_m * dims["base_dip"],
+        "least_height_m": least_m,
+    }
+
+
+def starting(dims: Dims, width_per_height: float) -> dict[str, Array]:
+    """With the table's footing width, or the least at which the back does not overhang."""
+    height_m = dims["height_m"]
+    table_m = np.maximum(dims["toe_m"] + 0.4 * height_m, width_per_height * height_m) + 0.3
+    return with_width(dims, round_up(np.maximum(table_m, reach_m(dims, height_m) + dims["top_width_m"]), 0.001))
+
+
+def widest_m(dims: Dims, phi_deg: float) -> Array:
+    """The base at which the back leans as far as Coulomb's wedge allows."""
+    lean = np.tan(np.radians(max_lean_deg(phi_deg)))
+    return (reach_m(dims, dims["height_m"]) + dims["top_width_m"] + lean * dims["height_m"]) / (
+        1 - lean * dims["base_dip"]
+    )
+
+
+def passing(dims: Dims, load: Loader, conditions: Conditions, ignoring: str = "") -> Array:
+    """Which of a flat array of sections pass. Courses are tried only on those whose base passes."""
+    verdict = passes(base_results(load(dims, conditions), conditions), conditions, ignoring)
+    if verdict.any():
+        verdict[verdict] = passes(course_results(load(taken(dims, verdict), conditions)), conditions)
+    return verdict
+
+
+def least_passing_width_m(dims: Dims, load: Loader, conditions: Conditions) -> Array:
+    """The narrowest passing base from each section's own, in heel steps. NaN where none passes."""
+    limit_m = np.maximum(widest_m(dims, conditions.fill.phi_deg), dims["base_width_m"]) + 1e-9
+    found_m = np.full(len(limit_m), np.nan)
+    waiting, first, count = np.arange(len(limit_m)), 0, 1
+    while len(waiting):
+        widths_m = np.round(
+            dims["base_width_m"][waiting, None] + HEEL_STEP_M * np.arange(first, first + count), 6
+        )
+        good = widths_m <= limit_m[waiting, None]
+        rows = np.nonzero(good)[0]
+        if not len(rows):
+            break
+        good[good.copy()] = passing(with_width(taken(dims, waiting[rows]), widths_m[good]), load, conditions)
+        hit = good.any(axis=1)
+        found_m[waiting[hit]] = widths_m[hit, good[hit].argmax(axis=1)]
+        waiting, first, count = waiting[~hit], first + count, _WIDTHS_AT_ONCE
+    return found_m
+
+
+def projected(dims: Dims, extra_m: float, width_per_height: float) -> dict[str, Array]:
+    toe_m = np.round(dims["toe_m"] + extra_m, 6)
+    return starting(
+        {**dims, "toe_m": toe_m, "footing_m": np.maximum(dims["footing_m"], toe_m)}, width_per_height
+    )
+
+
+def sized(table: Dims, width_per_height: float, load: Loader, conditions: Conditions) -> dict[str, Array]:
+    """Each section changed until it passes; one that never does is left as the table gives it."""
+    final = {name: values.copy() for name, values in starting(table, width_per_height).items()}
+    max_toe_m = conditions.criteria.foundation.max_toe_m + 1e-9
+    waiting, step = np.arange(len(final["height_m"])), 0
+    while len(waiting):
+        trial = projected(taken(table, waiting), step * TOE_STEP_M, width_per_height)
+        can_project = trial["toe_m"] + TOE_STEP_M <= max_toe_m
+        only_bearing = passing(trial, load, conditions, ignoring="bearing") & ~passing(trial, load, conditions)
+        widen = np.flatnonzero(~(only_bearing & can_project))
+        width_m = np.full(len(waiting), np.nan)
+        width_m[widen] = least_passing_width_m(taken(trial, widen), load, conditions)
+        done = ~np.isnan(width_m)
+        for name, values in with_width(trial, width_m).items():
+            final[name][waiting[done]] = values[done]
+        waiting, step = waiting[~done & can_project], step + 1
+    return final
+
+
+def describe(dims: Dims) -> dict[str, str]:
+    face = f"1 in {dims['batter']:g}"
+    if dims["lower_batter"] != dims["batter"] and _lower_face_m(dims, dims["height_m"]) > 0:
+        face += f", 1 in {dims['lower_batter']:g} below {UPPER_FACE_M:g} m"
+    return {
+        "Top": f"{dims['top_width_m']:.2f}",
+        "Face": face,
+        "Toe p": f"{dims['toe_m']:.2f}",
+        "Footing t": f"{dims['footing_m']:.2f}",
+        "Base dip": f"1:{1 / dims['base_dip']:g}" if dims["base_dip"] else "level",
+    }

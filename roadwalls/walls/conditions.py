@@ -1,0 +1,71 @@
+"""The ground, fill and loads that a section is designed for, as plain figures."""
+
+from dataclasses import dataclass
+
+from roadwalls.errors import InputError, OutOfRangeError
+from roadwalls.mechanics.earth_pressure import coulomb_active
+from roadwalls.mechanics.gravity import Footing
+from roadwalls.mechanics.rigid_body import LoadCase
+from roadwalls.mechanics.thrust import Fill
+from roadwalls.settings.project import Criteria
+from roadwalls.standards import soils
+from roadwalls.standards.checks import limit_of
+
+
+@dataclass(frozen=True)
+class Conditions:
+    criteria: Criteria
+    ground: soils.Soil
+    fill: Fill
+    kh: float
+    kv: float
+    kh_basis: str
+    # The steepest fall of the ground in front of the toe, for walls that lean on it.
+    front_slope_deg: float = 90.0
+
+    @property
+    def in_rock(self) -> bool:
+        return self.criteria.ground.kind == "rock"
+
+    @property
+    def wet(self) -> bool:
+        return self.criteria.ground.wet or self.water_declared
+
+    @property
+    def water_declared(self) -> bool:
+        return self.criteria.ground.water_depth_m is not None or self.criteria.ground.water_level_m is not None
+
+    @property
+    def footing(self) -> Footing:
+        return Footing(self.ground.base_friction, self.ground.phi_deg, self.ground.gamma_kn_m3)
+
+    @property
+    def load_cases(self) -> tuple[LoadCase, ...]:
+        loads, gamma_kn_m3 = self.criteria.loads, self.fill.gamma_kn_m3
+        shaken_kpa = loads.traffic_earthquake_m * gamma_kn_m3
+        return (
+            LoadCase("Static, with traffic", "static", loads.traffic_m * gamma_kn_m3),
+            LoadCase("Static, no traffic", "static"),
+            LoadCase("Earthquake, kv down", "earthquake", shaken_kpa, self.kh, self.kv),
+            LoadCase("Earthquake, kv up", "earthquake", shaken_kpa, self.kh, -self.kv),
+        )
+
+    def limit(self, name: str, case: str) -> float:
+        return limit_of(name, case, self.criteria.limits, self.ground.bearing_kpa)
+
+
+def conditions_of(settings: Criteria) -> Conditions:
+    criteria = Criteria.model_construct(**{name: getattr(settings, name) for name in Criteria.model_fields})
+    phi_deg, gamma_kn_m3, delta_deg = soils.backfill_figures(criteria.backfill)
+    fill = Fill(
+        phi_deg, gamma_kn_m3, delta_deg, gamma_kn_m3 + soils.SATURATION_KN_M3, criteria.ground.water_depth_m
+    )
+    kh, kv, basis = soils.earthquake_figures(criteria.loads)
+    try:
+        coulomb_active(phi_deg, delta_deg, kh=kh, kv=-kv)
+    except OutOfRangeError:
+        raise InputError(
+            f"loads.kh = {kh:g} with kv = {kv:g} is more than a backfill of φ {phi_deg:g}° can stand even when level: "
+            "Mononobe-Okabe has no solution. Lower loads.kh, or raise backfill.phi_deg."
+        ) from None
+    return Conditions(criteria, soils.ground_figures(criteria.ground), fill, kh, kv, basis)

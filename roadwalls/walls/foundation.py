@@ -1,0 +1,129 @@
+"""The least height at which a wall finds a foundation on the real ground."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwalls.arrays import Array, Values
+from roadwalls.mechanics.earth_pressure import rankine_depth_m
+from roadwalls.walls.conditions import Conditions
+from roadwalls.walls.protocol import Catalogue, Dims, WallType, taken
+from roadwalls.walls.strip import Strip
+
+NO_FOUNDATION = -1
+NO_GROUND = -2
+_DUST_M = 1e-6
+_FIRST_BAND = 24
+
+
+def embedment_m(height_m: Values, conditions: Conditions) -> Values:
+    """TI 10.1 in soil; ours in rock."""
+    rules = conditions.criteria.foundation
+    return (
+        rules.rock_depth_m + 0 * height_m
+        if conditions.in_rock
+        else np.maximum(rules.soil_depth_m, 0.1 * height_m + 0.3)
+    )
+
+
+def least_depth_m(catalogue: Catalogue) -> Array:
+    ground = catalogue.conditions.ground
+    rankine_m = rankine_depth_m(catalogue.mean_pressure_kpa, ground.gamma_kn_m3, ground.phi_deg)
+    return np.maximum(embedment_m(catalogue.dims["height_m"], catalogue.conditions), rankine_m)
+
+
+class _Search(NamedTuple):
+    kind: WallType
+    dims: Dims  # with depth_m, the least toe depth
+    front_m: float
+    backing_m: float
+
+
+def find_foundation(
+    catalogue: Catalogue, strip: Strip, usable: Array | None = None, extra_depth_m: float = 0.0
+) -> Array:
+    """For each panel, the first of the catalogue's usable sections that is founded at every slice.
+
+    Workable heights have gaps where a table changes row, so this scans and never bisects. It scans one slice, tries
+    the answer on all of them, and scans on from there at whichever slice refused it.
+    """
+    entries = np.flatnonzero(catalogue.passing if usable is None else usable)
+    found = np.full(len(strip.top_m), NO_FOUNDATION)
+    if not len(entries):
+        return found
+    criteria = catalogue.conditions.criteria
+    dims = taken({**catalogue.dims, "depth_m": least_depth_m(catalogue) + extra_depth_m}, entries)
+    search = _Search(catalogue.kind, dims, criteria.foundation.front_m, criteria.masonry.stone_backing_m)
+    highest_m = strip.top_m.max(axis=1)
+    outside_m = strip.ground_m[..., (strip.offsets_m <= 0) & (strip.offsets_m >= -1.5)].mean(axis=-1)
+    worst = np.argmin(np.nan_to_num(outside_m, nan=np.inf), axis=1)
+    start = np.zeros(len(found), dtype=np.intp)
+    waiting = np.arange(len(found))
+    while len(waiting):
+        start[waiting] = _scan(
+            search, strip.one_slice(waiting, worst[waiting]), highest_m[waiting], start[waiting]
+        )
+        waiting = waiting[start[waiting] < len(entries)]
+        shortfall_m, missing = _try(search, strip.take(waiting), highest_m[waiting], start[waiting])
+        founded = shortfall_m.max(axis=1, initial=-np.inf) <= _DUST_M
+        found[waiting[founded]] = np.where(missing[founded], NO_GROUND, entries[start[waiting[founded]]])
+        worst[waiting] = np.argmax(shortfall_m, axis=1)
+        waiting = waiting[~founded]
+        start[waiting] += 1
+    return found
+
+
+def _point_shortfall_m(
+    search: _Search, strip: Strip, highest_m: Array, entry: Array
+) -> tuple[Array, Array, Array]:
+    """How far each (panel, slice, entry) misses the rules at toe, front and heel; with its toe's offset and level.
+
+    Missing ground breaks no rule here, so that it is reported and not stepped over.
+    """
+    dims = {name: values[entry][:, None, :] for name, values in search.dims.items()}
+    toe_level_m = highest_m[:, None, None] - dims["height_m"]
+    height_m = strip.top_m[..., None] - toe_level_m
+    toe_m = -search.kind.reach_m(dims, height_m) + 0 * height_m
+    shortfall_m = np.fmax(
+        dims["least_height_m"] - height_m, toe_level_m + dims["depth_m"] - strip.ground_at(toe_m)
+    )
+    shortfall_m = np.fmax(shortfall_m, toe_level_m - strip.ground_at(toe_m - search.front_m))
+    heel_gap_m = toe_level_m - dims["heel_drop_m"] - strip.ground_at(toe_m + dims["base_width_m"])
+    return np.fmax(shortfall_m, heel_gap_m), toe_m, toe_level_m
+
+
+def _scan(search: _Search, strip: Strip, highest_m: Array, start: Array) -> Array:
+    """The first entry from `start` that this one slice accepts, or the number of entries if it accepts none."""
+    count = len(search.dims["height_m"])
+    # No toe can be higher than the highest ground outside the wall line allows.
+    ceiling_m = strip.ground_m[:, 0, strip.offsets_m <= 0].max(axis=1)
+    reaches_m = np.maximum.accumulate(search.dims["height_m"] - search.dims["depth_m"])
+    needed_m = np.nan_to_num(highest_m - ceiling_m, nan=-np.inf)
+    first = np.maximum(start, np.searchsorted(reaches_m, needed_m - 2 * _DUST_M))
+    waiting, band = np.flatnonzero(first < count), _FIRST_BAND
+    while len(waiting):
+        entry = np.minimum(first[waiting, None] + np.arange(band), count - 1)
+        accepted = (
+            _point_shortfall_m(search, strip.take(waiting), highest_m[waiting], entry)[0][:, 0] <= _DUST_M
+        )
+        hit = accepted.any(axis=1)
+        first[waiting] = np.minimum(first[waiting] + np.where(hit, accepted.argmax(axis=1), band), count)
+        waiting, band = waiting[~hit & (first[waiting] < count)], 2 * band
+    return first
+
+
+def _try(search: _Search, strip: Strip, highest_m: Array, entry: Array) -> tuple[Array, Array]:
+    """Each slice's shortfall under every rule, and whether a panel lacks ground that it needs."""
+    shortfall_m, toe_m, toe_level_m = _point_shortfall_m(search, strip, highest_m, entry[:, None])
+    base_m, drop_m = (search.dims[name][entry, None, None] for name in ("base_width_m", "heel_drop_m"))
+    low_m, high_m = -search.front_m - strip.step_m, base_m + search.backing_m + strip.step_m
+    offsets_m = strip.offsets_m
+    used = (offsets_m > toe_m.min(initial=0) + low_m) & (offsets_m < (toe_m + high_m).max(initial=0))
+    ground_m, x_m = strip.ground_m[..., used], offsets_m[used] - toe_m
+    gap_m = toe_level_m - np.maximum(x_m, 0) * (drop_m / base_m) - ground_m
+    gap_m[(x_m < -search.front_m) | (x_m > base_m)] = -np.inf
+    holes = np.isnan(ground_m)
+    missing = (
+        (holes & (x_m > low_m) & (x_m < high_m)).any(axis=(1, 2)) if holes.any() else np.zeros(len(entry), bool)
+    )
+    return np.fmax(shortfall_m[..., 0], np.fmax.reduce(gap_m, axis=-1, initial=-np.inf)), missing

@@ -1,0 +1,103 @@
+"""What every gravity type shares: its checks, and the working behind them."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwalls.arrays import Array
+from roadwalls.mechanics import gravity
+from roadwalls.mechanics.gravity import Body
+from roadwalls.mechanics.polygons import area_of
+from roadwalls.mechanics.rigid_body import LoadCase
+from roadwalls.mechanics.thrust import Thrust, coefficients, lean_deg
+from roadwalls.walls.checks import Results, keep_worst
+from roadwalls.walls.conditions import Conditions
+from roadwalls.walls.protocol import Shape
+from roadwalls.walls.working import Working, base_lines, figure, forces_table
+
+
+class Loaded(NamedTuple):
+    """Sections with all that acts on them."""
+
+    body: Body
+    thrust: Thrust
+    loads: Sequence[LoadCase]
+    course_levels_m: Array
+    course_friction: float
+
+
+def body_of(shape: Shape, gamma_kn_m3: float, conditions: Conditions) -> Body:
+    heel, top = ((shape.back[..., end, 0], shape.back[..., end, 1]) for end in (0, -1))
+    return Body(shape.outline, heel, top, gamma_kn_m3, conditions.fill.water_depth_m)
+
+
+def base_results(wall: Loaded, conditions: Conditions) -> Results:
+    results: Results = {}
+    for load in wall.loads:
+        forces = gravity.wall_forces(wall.body, wall.thrust, load)
+        keep_worst(results, load.case, gravity.base_values(wall.body, forces, conditions.footing, load))
+    return results
+
+
+def course_results(wall: Loaded) -> Results:
+    results: Results = {}
+    for load, courses in zip(
+        wall.loads, gravity.on_courses(wall.body, wall.course_levels_m, wall.thrust, wall.loads)
+    ):
+        values = {
+            "course_sliding": courses.sliding(wall.course_friction).min(axis=0),
+            "course_eccentricity": courses.eccentricity.max(axis=0),
+        }
+        keep_worst(results, load.case, values)
+    return results
+
+
+def mean_pressure_kpa(wall: Loaded) -> Array:
+    base = gravity.on_base(wall.body, gravity.wall_forces(wall.body, wall.thrust, wall.loads[0]))
+    return base.vertical_kn / base.base_m
+
+
+def coulomb_lines(wall: Loaded, conditions: Conditions) -> list[str]:
+    """For each load case, where its thrust comes from."""
+    lean, lines = lean_deg(wall.body.heel, wall.body.back_top), []
+    height_m = wall.body.back_top[1] - wall.body.heel[1]
+    for load in wall.loads:
+        static_k, own_k = coefficients(conditions.fill, lean, load)
+        shaken = f", (1 + kv) × Mononobe-Okabe = {figure(own_k, 4)}" if load.case == "earthquake" else ""
+        lines.append(
+            f"Back h = {figure(height_m, 3)} m, leaning {figure(lean)}°: Coulomb's Ka = {figure(static_k, 4)}{shaken}; "
+            f"q = {load.surcharge_kpa:g} kPa. Soil ½Kγh² and traffic Kqh dip {figure(lean + conditions.fill.delta_deg)}°."
+        )
+    return lines
+
+
+def gravity_working(wall: Loaded, conditions: Conditions, thrust_lines: Sequence[str]) -> list[Working]:
+    body, footing, tables = wall.body, conditions.footing, []
+    for load, thrust_line in zip(wall.loads, thrust_lines):
+        forces = gravity.wall_forces(body, wall.thrust, load)
+        base, level = gravity.on_base(body, forces), gravity.on_heel_level(body, forces, footing, load)
+        tan_phi = np.tan(np.radians(footing.ground_phi_deg))
+        lines = [
+            f"Wall area {figure(area_of(body.outline).area_m2, 3)} m². {thrust_line}",
+            *base_lines(base, footing.friction),
+            f"Level through the heel, with the ground wedge: {figure(tan_phi, 3)} × {figure(level.normal_kn)} / "
+            f"{figure(level.shear_kn)} = {figure(level.sliding(tan_phi), 3)}",
+        ]
+        tables.append(forces_table(load, [*forces, *body.water_under((0.0, 0.0), body.heel)], base, lines))
+    return [*tables, _courses_table(wall)]
+
+
+def _courses_table(wall: Loaded) -> Working:
+    rows: list[tuple[str, ...]] = []
+    for load, courses in zip(
+        wall.loads, gravity.on_courses(wall.body, wall.course_levels_m, wall.thrust, wall.loads)
+    ):
+        sliding = courses.sliding(wall.course_friction)
+        for worst in dict.fromkeys([int(np.argmin(sliding)), int(np.argmax(courses.eccentricity))]):
+            sizes = (wall.course_levels_m, courses.base_m, courses.normal_kn, courses.shear_kn)
+            moment_knm = (courses.resisting_knm - courses.overturning_knm)[worst]
+            factors = (figure(sliding[worst], 3), figure(courses.eccentricity[worst], 3))
+            rows.append((load.title, *(figure(size[worst]) for size in sizes), figure(moment_knm), *factors))
+    columns = ("Case", "Level z m", "Width m", "V kN", "H kN", "Net moment kNm", "Sliding", "|e|/B")
+    return Working("Worst courses", columns, rows, (f"Friction between courses is {wall.course_friction:g}.",))

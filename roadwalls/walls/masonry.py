@@ -1,0 +1,201 @@
+"""Conventional and modified stone masonry walls, from the Technical Instruction's tables."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from roadwalls.arrays import Array, Values, ratio, steps
+from roadwalls.mechanics.gravity import course_levels_m
+from roadwalls.mechanics.polygons import Area, area_of, polygon, rectangle, span_at
+from roadwalls.mechanics.thrust import coulomb_thrust
+from roadwalls.standards import masonry as tables
+from roadwalls.standards.masonry import Bands, SectionTable
+from roadwalls.walls import battered, gravity, measuring
+from roadwalls.walls.checks import Results
+from roadwalls.walls.conditions import Conditions
+from roadwalls.walls.gravity import Loaded
+from roadwalls.walls.measuring import Gauge, Measure, flat_area
+from roadwalls.walls.protocol import Dims, Piece, Shape, WallType, spread
+from roadwalls.walls.working import Working, inputs_table
+
+
+@dataclass(eq=False)
+class MasonryWall(WallType):
+    name: str
+    title: str
+    table: SectionTable
+    max_height_m: float = tables.MAX_HEIGHT_M
+
+    def structure_items(self, conditions: Conditions) -> tuple[str, ...]:
+        return (self.table.footing_item, "masonry_mortar_m3", *(() if conditions.wet else ("masonry_dry_m3",)))
+
+    def table_sections(self, height_m: Array, conditions: Conditions) -> dict[str, Array]:
+        """The sections as the table gives them, before any check."""
+        rows = np.array(self.table.rock if conditions.in_rock else self.table.soil, dtype=float)
+        _, batter, lower_batter, toe_m, footing_m = rows[np.searchsorted(rows[:, 0], height_m - 1e-9)].T
+        dims = spread(
+            height_m=height_m,
+            batter=batter,
+            lower_batter=lower_batter,
+            toe_m=toe_m,
+            footing_m=footing_m,
+            top_width_m=conditions.criteria.masonry.top_width_m,
+            base_dip=self.table.base_dip,
+        )
+        return battered.starting(dims, self.width_per_height(conditions))
+
+    def width_per_height(self, conditions: Conditions) -> float:
+        return 0.0 if conditions.in_rock else self.table.soil_width_per_height
+
+    def size(self, conditions: Conditions) -> Dims:
+        table = self.table_sections(
+            steps(tables.MIN_HEIGHT_M, self.max_height_m, tables.HEIGHT_STEP_M), conditions
+        )
+        return battered.sized(table, self.width_per_height(conditions), self.loaded, conditions)
+
+    def reach_m(self, dims: Dims, height_m: Values) -> Values:
+        return battered.reach_m(dims, height_m)
+
+    def shape(self, dims: Dims, height_m: Values) -> Shape:
+        return battered.shape(dims, height_m)
+
+    def gamma_kn_m3(self, conditions: Conditions) -> float:
+        return conditions.criteria.masonry.gamma_kn_m3
+
+    def loaded(self, dims: Dims, conditions: Conditions) -> Loaded:
+        body = gravity.body_of(self.shape(dims, dims["height_m"]), self.gamma_kn_m3(conditions), conditions)
+        levels_m = course_levels_m(dims["height_m"], dims["footing_m"], tables.COURSE_M)
+        friction = conditions.criteria.masonry.course_friction
+        return Loaded(body, coulomb_thrust(conditions.fill), conditions.load_cases, levels_m, friction)
+
+    def check(self, dims: Dims, conditions: Conditions) -> Results:
+        wall = self.loaded(dims, conditions)
+        return gravity.base_results(wall, conditions) | gravity.course_results(wall)
+
+    def mean_pressure_kpa(self, dims: Dims, conditions: Conditions) -> Array:
+        return gravity.mean_pressure_kpa(self.loaded(dims, conditions))
+
+    def working(self, dims: Dims, conditions: Conditions) -> list[Working]:
+        wall = self.loaded(dims, conditions)
+        inputs = inputs_table(
+            conditions, wall.body.outline, f"{wall.body.gamma_kn_m3:g} kN/m³; {self.table.clause}"
+        )
+        return [inputs, *gravity.gravity_working(wall, conditions, gravity.coulomb_lines(wall, conditions))]
+
+    def describe(self, dims: Dims) -> dict[str, str]:
+        return battered.describe(dims)
+
+    def class_limits_m(self, conditions: Conditions) -> tuple[float, float]:
+        """The greatest heights in dry and in banded masonry (TI 4.2, 5.3)."""
+        masonry = conditions.criteria.masonry
+        return (0.0, 0.0) if conditions.wet else (masonry.dry_to_m + 1e-9, masonry.banded_to_m + 1e-9)
+
+    def material(self, height_m: float, conditions: Conditions) -> str:
+        dry_to_m, banded_to_m = self.class_limits_m(conditions)
+        return "dry" if height_m <= dry_to_m else "banded" if height_m <= banded_to_m else "mortar"
+
+    def measure(self, dims: Dims, gauge: Gauge, conditions: Conditions) -> list[Measure]:
+        section, rules = self.shape(dims, gauge.height_m), conditions.criteria.masonry
+        dry_to_m, banded_to_m = self.class_limits_m(conditions)
+        dry = dims["height_m"][:, 0] <= dry_to_m
+        mortar = ~dry & (dims["height_m"][:, 0] > banded_to_m)
+        body = area_of(section.outline, dims["footing_m"], dims["base_dip"])
+        middle_m = section.back[..., -1, 0] - dims["top_width_m"] / 2
+        return [
+            *measuring.excavation(gauge, dims["base_width_m"], dims["heel_drop_m"], conditions),
+            gauge.volume(
+                self.table.footing_item, "Footing", area_of(section.outline).less(body), dims["footing_m"]
+            ),
+            *stonework(gauge, section.outline, body, dims, self.table.bands, dry, mortar),
+            *measuring.backfill(gauge, section.back, conditions),
+            gauge.volume(
+                "coping_m3", "Coping", flat_area(dims["top_width_m"] * rules.coping_m, middle_m), rules.coping_m
+            ),
+            measuring.weep_holes(gauge, dims["footing_m"], conditions, mortar),
+            *measuring.roadside(gauge, dims["height_m"]),
+        ]
+
+    def pieces(self, dims: Dims, height_m: float, conditions: Conditions) -> list[Piece]:
+        outline, material = self.shape(dims, height_m).outline, self.material(dims["height_m"], conditions)
+        footing_m, dip, bands = dims["footing_m"], dims["base_dip"], self.table.bands
+        layers = [("concrete", (-1.0, dip), (footing_m, dip))]
+        if material == "banded":
+            low, high = (
+                (footing_m + bands.bottom_m, dip),
+                (max(height_m - bands.top_m, footing_m + bands.bottom_m), 0.0),
+            )
+            layers += [("mortar", (footing_m, dip), low), ("dry", low, high), ("mortar", high, (height_m, 0.0))]
+        else:
+            layers.append((material, (footing_m, dip), (height_m, 0.0)))
+        top_m = self.reach_m(dims, height_m), height_m
+        coping = rectangle(
+            *top_m, top_m[0] + dims["top_width_m"], height_m + conditions.criteria.masonry.coping_m
+        )
+        found = [piece for name, low, high in layers for piece in _between(name, outline, low, high)]
+        return [*found, Piece("concrete", coping, label="Coping")]
+
+
+def _between(material: str, outline: Array, low: tuple[float, float], high: tuple[float, float]) -> list[Piece]:
+    """The outline between two lines, each given as its level at the toe and its dip."""
+    if low == high:
+        return []
+    far_m = float(outline[:, 0].max()) + 0.01
+    layer = polygon(
+        (0, low[0]), (far_m, low[0] - low[1] * far_m), (far_m, high[0] - high[1] * far_m), (0, high[0])
+    )
+    parts = shapely.get_parts(shapely.Polygon(outline).buffer(0) & shapely.Polygon(layer))
+    return [Piece(material, np.array(part.exterior.coords[:-1])) for part in parts if part.area > 1e-4]
+
+
+def stonework(
+    gauge: Gauge, outline: Array, body: Area, dims: Dims, bands: Bands, dry: Array, mortar: Array
+) -> list[Measure]:
+    """Masonry net of bond stones, and the bond stones (TI Tables 9 and 10). The rest of the panels are banded."""
+    face_m = gauge.height_m - dims["footing_m"]
+    banded = ~dry & ~mortar
+    face_x_m = span_at(outline, dims["footing_m"] + face_m / 2)[0]
+    count = tables.BOND_STONES_PER_M2 * gauge.swept(face_m, face_m * face_x_m)
+    whole = gauge.volume("", "", body, face_m)
+    stone_m = tables.BOND_STONE_LENGTH_RATIO * gauge.mean(body.area_m2) / gauge.mean(face_m)
+    stones_m3 = count * stone_m * tables.BOND_STONE_SIDE_M**2
+    measures = [
+        gauge.volume("masonry_dry_m3", "Body", body, face_m, dry),
+        gauge.volume("masonry_mortar_m3", "Body", body, face_m, mortar),
+    ]
+    if banded.any():
+        top = area_of(outline, gauge.height_m - bands.top_m)
+        above_bottom = area_of(outline, dims["footing_m"] + bands.bottom_m, dims["base_dip"])
+        middle, middle_m = above_bottom.less(top), face_m - bands.top_m - bands.bottom_m
+        measures += [
+            gauge.volume("masonry_mortar_m3", "Top band", top, bands.top_m, banded),
+            gauge.volume("masonry_mortar_m3", "Bottom band", body.less(above_bottom), bands.bottom_m, banded),
+            gauge.volume("masonry_mortar_m3", "Upright bands", middle, middle_m, banded * bands.upright_share),
+            gauge.volume(
+                "masonry_dry_m3", "Between bands", middle, middle_m, banded * (1 - bands.upright_share)
+            ),
+        ]
+    for key in ("masonry_dry_m3", "masonry_mortar_m3"):
+        share = ratio(sum(measure.quantity for measure in measures if measure.key == key), whole.quantity, 0)
+        measures.append(
+            Measure(
+                key, "Less bond stones", -stones_m3 * share, stone_m, tables.BOND_STONE_SIDE_M, -count * share
+            )
+        )
+    moulds = count / tables.BOND_STONE_MOULD_USES
+    return [
+        *measures,
+        Measure("bond_stones_m3", "Bond stones", stones_m3, stone_m, tables.BOND_STONE_SIDE_M, count),
+        Measure(
+            "formwork_m2",
+            "Bond stone moulds",
+            moulds * 2 * stone_m * tables.BOND_STONE_SIDE_M,
+            stone_m,
+            None,
+            2 * moulds,
+        ),
+    ]
+
+
+CONVENTIONAL = MasonryWall("conventional", "Conventional masonry", tables.CONVENTIONAL)
+MODIFIED = MasonryWall("modified", "Modified masonry", tables.MODIFIED)

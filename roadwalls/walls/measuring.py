@@ -1,0 +1,170 @@
+"""Quantities: section areas integrated along the path of each area's centroid, so that bends measure right."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwalls.arrays import Array, Values, ratio
+from roadwalls.mechanics.polygons import Area
+from roadwalls.standards import masonry
+from roadwalls.walls.conditions import Conditions
+from roadwalls.walls.strip import Strip
+
+_SIMPSON = np.array([1, 4, 2, 4, 2, 4, 2, 4, 2, 4, 2, 4, 1]) / 36
+_SIMPSON_AT = np.linspace(0, 1, len(_SIMPSON))
+_GAUSS_AT = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
+_BACKING_AT = (np.arange(4) + 0.5) / 4
+
+
+class Measure(NamedTuple):
+    """One line of a measurement book for each panel of a batch. Breadth is whatever makes the product right."""
+
+    key: str
+    part: str
+    quantity: Array
+    length_m: Values = None
+    height_m: Values = None
+    count: Values = 1.0
+
+
+def priced(measures: list[Measure], rates: Mapping[str, float]) -> Array:
+    return sum((measure.quantity * rates.get(measure.key, 0.0) for measure in measures), np.zeros(()))
+
+
+@dataclass(frozen=True, eq=False)
+class Gauge:
+    """A batch of panels standing on their ground. Arrays are (panels, slices), x and z from each slice's toe."""
+
+    strip: Strip
+    toe_level_m: Array  # (panels, 1)
+    toe_offset_m: Array
+    road_side: bool = False  # a breast wall faces the road, so it has no parapet or pitching
+
+    @cached_property
+    def height_m(self) -> Array:
+        return self.strip.top_m - self.toe_level_m
+
+    @cached_property
+    def length_m(self) -> Array:
+        return self.strip.length_m.sum(axis=1)
+
+    @cached_property
+    def _toe_share_m(self) -> Array:
+        return self.strip.length_m + self.strip.stretch * self.toe_offset_m
+
+    @cached_property
+    def toe_depth_m(self) -> Array:
+        return self.ground_z(np.zeros((1, 1, 1)))[..., 0]
+
+    def ground_z(self, x_m: Array) -> Array:
+        return self.strip.ground_at(self.toe_offset_m[..., None] + x_m) - self.toe_level_m[..., None]
+
+    def mean(self, values: Values) -> Array:
+        return (values * self.strip.length_m).sum(axis=1) / self.length_m
+
+    def swept(self, size: Values, x_moment: Values) -> Array:
+        # Past the centre of a bend a path runs backward; there is nothing to build there.
+        return np.maximum(size * self._toe_share_m + x_moment * self.strip.stretch, 0).sum(axis=1)
+
+    def volume(self, key: str, part: str, area: Area, height_m: Values, share: Values = 1.0) -> Measure:
+        """`share` is the part of the length, for each panel, that has this area."""
+        volume_m3 = self.swept(area.area_m2, area.x_moment_m3) * share
+        return Measure(key, part, volume_m3, ratio(volume_m3, self.mean(area.area_m2), 0), self.mean(height_m))
+
+    def surface(self, key: str, part: str, width_m: Values, x_m: Values) -> Measure:
+        area_m2 = self.swept(width_m, width_m * x_m)
+        return Measure(key, part, area_m2, ratio(area_m2, self.mean(width_m), 0))
+
+
+def flat_area(area_m2: Values, x_m: Values) -> Area:
+    """An area whose level does not matter."""
+    return Area(area_m2, area_m2 * x_m, np.zeros(()))
+
+
+def excavation(
+    gauge: Gauge, base_m: Array, drop_m: Array, conditions: Conditions, part: str = "Foundation"
+) -> list[Measure]:
+    """Natural ground above the base, between verticals at toe and heel."""
+    x_m = base_m[..., None] * _SIMPSON_AT
+    depth_m = np.maximum(gauge.ground_z(x_m) + drop_m[..., None] * _SIMPSON_AT, 0)
+    soil_m = 0.0 if conditions.in_rock else conditions.criteria.ground.rock_depth_m
+    layers = {"excavation_soil_m3": depth_m}
+    if soil_m is not None:
+        layers = {
+            "excavation_soil_m3": np.minimum(depth_m, soil_m),
+            "excavation_rock_m3": np.maximum(depth_m - soil_m, 0),
+        }
+    measures = []
+    for key, layer_m in layers.items():
+        mean_m = layer_m @ _SIMPSON
+        area = Area(mean_m * base_m, layer_m @ (_SIMPSON * _SIMPSON_AT) * base_m**2, np.zeros(()))
+        measures.append(gauge.volume(key, part, area, mean_m))
+    return measures
+
+
+def backfill(gauge: Gauge, back: Array, conditions: Conditions) -> list[Measure]:
+    """Between the back and the vertical through the heel, and any unfilled space near the back (TI 27.1)."""
+    backing_m, heel_m = conditions.criteria.masonry.stone_backing_m, back[..., 0, 0]
+    beyond_m = backing_m * _BACKING_AT
+    ground_z = gauge.ground_z(heel_m[..., None] + beyond_m)
+    stone = stone_moment = whole = whole_moment = np.zeros(())
+    for low, high in zip(np.moveaxis(back, -2, 0)[:-1], np.moveaxis(back, -2, 0)[1:]):
+        rise_m, width0_m, growth_m = (
+            high[..., 1] - low[..., 1],
+            heel_m - low[..., 0],
+            low[..., 0] - high[..., 0],
+        )
+        if not rise_m.any():
+            continue
+        # The wedge is as wide as the stone at this share of the rise; each side of it is integrated exactly.
+        split = np.clip(ratio(backing_m - width0_m, growth_m, 1), 0, 1)
+        for first, span in ((0, split), (split, 1 - split)):
+            for at in _GAUSS_AT:
+                width_m, weight_m = width0_m + growth_m * (first + span * at), rise_m * span / 2
+                stone_m = np.minimum(width_m, backing_m)
+                whole, whole_moment = (
+                    whole + weight_m * width_m,
+                    whole_moment + weight_m * width_m * (heel_m - width_m / 2),
+                )
+                stone = stone + weight_m * stone_m
+                stone_moment = stone_moment + weight_m * stone_m * (heel_m - width_m + stone_m / 2)
+        room_m = backing_m - beyond_m - width0_m[..., None]
+        reached = np.where(room_m > 0, np.minimum(ratio(room_m, growth_m[..., None], 1), 1), 0)
+        foot_z = low[..., 1, None]
+        unfilled_m = np.maximum(foot_z + rise_m[..., None] * reached - np.maximum(ground_z, foot_z), 0)
+        extra = unfilled_m.mean(axis=-1) * backing_m
+        extra_moment = extra * heel_m + unfilled_m @ beyond_m * backing_m / len(beyond_m)
+        stone, whole = stone + extra, whole + extra
+        stone_moment, whole_moment = stone_moment + extra_moment, whole_moment + extra_moment
+    packed, height_m = Area(stone, stone_moment, np.zeros(())), back[..., -1, 1] - back[..., 0, 1]
+    earth = Area(whole, whole_moment, np.zeros(())).less(packed)
+    return [
+        gauge.volume("backfill_stone_m3", "Behind the back", packed, height_m),
+        gauge.volume("backfill_earth_m3", "Over the heel", earth, height_m),
+    ]
+
+
+def roadside(gauge: Gauge, height_m: Array) -> list[Measure]:
+    """The parapet, and pitching under the taller walls (TI 34.1)."""
+    if gauge.road_side:
+        return []
+    width_m = np.where(height_m > masonry.PITCHING_ABOVE_HEIGHT_M + 1e-9, masonry.PITCHING_WIDTH_M, 0.0)
+    return [
+        Measure("parapet_m", "Along the top", gauge.length_m, gauge.length_m),
+        gauge.surface("toe_pitching_m2", "In front of the toe", width_m, -width_m / 2),
+    ]
+
+
+def weep_holes(gauge: Gauge, footing_m: Values, conditions: Conditions, wanted: Values = True) -> Measure:
+    """On a staggered grid over the face that stands clear of the ground (TI 31.1)."""
+    buried_m = (
+        np.minimum(gauge.toe_depth_m, conditions.criteria.foundation.soil_depth_m)
+        if gauge.road_side
+        else gauge.toe_depth_m
+    )
+    exposed_m2 = gauge.mean(np.maximum(gauge.height_m - np.maximum(buried_m, footing_m), 0)) * gauge.length_m
+    count = np.ceil(exposed_m2 / conditions.criteria.masonry.weep_spacing_m**2 - 1e-3) * wanted
+    return Measure("weep_holes", "Through the face", count, count=count)

@@ -1,0 +1,133 @@
+"""What every wall type offers. In a section, x runs from the toe toward the fill and z up from the toe."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple, Protocol
+
+import numpy as np
+
+from roadwalls.arrays import Array, Values
+from roadwalls.walls.checks import Check, Results, passes, records
+from roadwalls.walls.conditions import Conditions
+from roadwalls.walls.working import Working
+
+if TYPE_CHECKING:
+    from roadwalls.walls.measuring import Gauge, Measure
+
+# Named dimensions of one section or of many. Every type has height_m, base_width_m and heel_drop_m, and
+# least_height_m: how low its top may come where the road falls along a panel.
+Dims = Mapping[str, Values]
+
+
+class Shape(NamedTuple):
+    outline: Array  # (..., vertices, 2), anticlockwise from the toe
+    back: Array  # (..., points, 2): what the backfill lies against, from the heel up
+
+
+class Piece(NamedTuple):
+    """Something to draw in a section: a filled material, or a line such as a bar or a weep hole."""
+
+    material: str
+    points: Array
+    filled: bool = True
+    label: str = ""
+
+
+class WallType(Protocol):
+    name: str
+    title: str
+    max_height_m: float
+
+    def structure_items(self, conditions: Conditions) -> tuple[str, ...]:
+        """The items without whose rates its cost means nothing."""
+
+    def front_slope_class_deg(self, fall_deg: Array, conditions: Conditions) -> Array:
+        """The front slope to size for. A type that takes nothing from the ground in front needs only one."""
+        return np.full(len(fall_deg), 90.0)
+
+    def size(self, conditions: Conditions) -> Dims:
+        """A section for each height that it is built to, lowest first: one that passes wherever any does."""
+
+    def reach_m(self, dims: Dims, height_m: Values) -> Values:
+        """From the wall line out to the toe, where the wall is `height_m` high."""
+
+    def shape(self, dims: Dims, height_m: Values) -> Shape: ...
+
+    def check(self, dims: Dims, conditions: Conditions) -> Results: ...
+
+    def mean_pressure_kpa(self, dims: Dims, conditions: Conditions) -> Array:
+        """The static V/B, for Rankine's least depth."""
+
+    def measure(self, dims: Dims, gauge: "Gauge", conditions: Conditions) -> list["Measure"]: ...
+
+    def material(self, height_m: float, conditions: Conditions) -> str: ...
+
+    def pieces(self, dims: Dims, height_m: float, conditions: Conditions) -> list[Piece]: ...
+
+    def working(self, dims: Dims, conditions: Conditions) -> list[Working]:
+        """The whole calculation of one section, so that it can be redone by hand."""
+
+    def describe(self, dims: Dims) -> dict[str, str]:
+        """The dimensions that a builder needs, by label."""
+
+
+def taken(dims: Dims, index: Values) -> dict[str, Array]:
+    return {name: values[index] for name, values in dims.items()}
+
+
+def spread(**dims: Values) -> dict[str, Array]:
+    """Numbers and arrays as arrays of one shape."""
+    return dict(zip(dims, (np.array(values, dtype=float) for values in np.broadcast_arrays(*dims.values()))))
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Design:
+    """One checked section. Panels that are built alike share one."""
+
+    kind: WallType
+    dims: Mapping[str, float]
+    conditions: Conditions
+    checks: tuple[Check, ...]
+
+    @property
+    def height_m(self) -> float:
+        return self.dims["height_m"]
+
+    @property
+    def material(self) -> str:
+        return self.kind.material(self.height_m, self.conditions)
+
+    @property
+    def ok(self) -> bool:
+        return all(check.ok for check in self.checks)
+
+
+def designs_of(kind: WallType, dims: Dims, results: Results, conditions: Conditions) -> list[Design]:
+    rows = zip(*(values.tolist() for values in dims.values()))
+    return [
+        Design(kind, dict(zip(dims, row)), conditions, checks)
+        for row, checks in zip(rows, records(results, conditions))
+    ]
+
+
+@dataclass(frozen=True, eq=False)
+class Catalogue:
+    """A type's sections under one set of conditions. Fill is level, so they do not depend on the terrain."""
+
+    kind: WallType
+    conditions: Conditions
+    dims: Dims
+    results: Results = field(repr=False)
+
+    @cached_property
+    def passing(self) -> Array:
+        return passes(self.results, self.conditions)
+
+    @cached_property
+    def designs(self) -> list[Design]:
+        return designs_of(self.kind, self.dims, self.results, self.conditions)
+
+    @cached_property
+    def mean_pressure_kpa(self) -> Array:
+        return self.kind.mean_pressure_kpa(self.dims, self.conditions)

@@ -1,0 +1,27 @@
+"""The wall types by name, and their catalogues."""
+
+import functools
+
+from roadwalls.errors import InputError, nearest_hint
+from roadwalls.walls import masonry
+from roadwalls.walls.conditions import Conditions
+from roadwalls.walls.protocol import Catalogue, WallType
+
+# In the order that standard selection falls back through them.
+_TYPES: tuple[WallType, ...] = (
+    masonry.CONVENTIONAL,
+    masonry.MODIFIED,
+)
+WALL_TYPES = {kind.name: kind for kind in _TYPES}
+
+
+def wall_type(name: str, setting: str = "walls.types") -> WallType:
+    if name not in WALL_TYPES:
+        raise InputError(f"{setting}: there is no wall type {name!r}. {nearest_hint(name, WALL_TYPES)}")
+    return WALL_TYPES[name]
+
+
+@functools.lru_cache(maxsize=512)
+def catalogue(kind: WallType, conditions: Conditions) -> Catalogue:
+    dims = kind.size(conditions)
+    return Catalogue(kind, conditions, dims, kind.check(dims, conditions))

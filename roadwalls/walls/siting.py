@@ -1,0 +1,70 @@
+"""One type of wall tried on a batch of panels: founded, placed and measured."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from roadwalls.arrays import Array
+from roadwalls.walls.checks import failing_names
+from roadwalls.walls.foundation import NO_GROUND, find_foundation
+from roadwalls.walls.measuring import Gauge, Measure, priced
+from roadwalls.walls.protocol import Catalogue, taken
+from roadwalls.walls.strip import VALLEY_REACH_M, Strip
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """`entry` and `cost` cover every panel of the strip; the gauge and measures cover the founded ones."""
+
+    catalogue: Catalogue
+    entry: Array
+    cost: Array  # infinite where there is no wall
+    gauge: Gauge
+    measures: list[Measure]
+
+
+def try_type(
+    catalogue: Catalogue, strip: Strip, rates: Mapping[str, float], extra_depth_m: float = 0.0
+) -> Trial:
+    return trial_of(catalogue, strip, find_foundation(catalogue, strip, extra_depth_m=extra_depth_m), rates)
+
+
+def trial_of(catalogue: Catalogue, strip: Strip, entry: Array, rates: Mapping[str, float]) -> Trial:
+    founded = np.flatnonzero(entry >= 0)
+    strip, dims = strip.take(founded), taken(catalogue.dims, entry[founded, None])
+    toe_level_m = strip.top_m.max(axis=1, keepdims=True) - dims["height_m"]
+    height_m = strip.top_m - toe_level_m
+    gauge = Gauge(strip, toe_level_m, -catalogue.kind.reach_m(dims, height_m) + 0 * height_m)
+    measures = catalogue.kind.measure(dims, gauge, catalogue.conditions) if len(founded) else []
+    cost = np.full(len(entry), np.inf)
+    cost[founded] = priced(measures, rates)
+    return Trial(catalogue, entry, cost, gauge, measures)
+
+
+def extent_m(catalogue: Catalogue) -> tuple[float, float]:
+    """How far outside and inside the wall line its sections need to see the ground."""
+    dims, criteria = catalogue.dims, catalogue.conditions.criteria
+    outside_m = np.max(catalogue.kind.reach_m(dims, dims["height_m"])) + criteria.foundation.front_m
+    lowest_m = np.maximum(dims["height_m"] - 3, dims["least_height_m"])
+    inside_m = (
+        np.max(dims["base_width_m"] - catalogue.kind.reach_m(dims, lowest_m)) + criteria.masonry.stone_backing_m
+    )
+    return max(float(outside_m), VALLEY_REACH_M), float(inside_m)
+
+
+def why_not(catalogue: Catalogue, strip: Strip) -> list[str]:
+    """For panels on which a type found no place, the reason."""
+    kind = catalogue.kind
+    reasons = []
+    for entry in find_foundation(catalogue, strip, usable=~catalogue.passing).tolist():
+        if entry >= 0:
+            design = catalogue.designs[entry]
+            reasons.append(
+                f"{kind.name} is founded at {design.height_m:g} m but fails {failing_names(design.checks)}"
+            )
+        elif entry == NO_GROUND:
+            reasons.append(f"{kind.name} has no passing section within the ground that is known")
+        else:
+            reasons.append(f"{kind.name} finds no foundation within {kind.max_height_m:g} m")
+    return reasons

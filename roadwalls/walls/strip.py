@@ -1,0 +1,71 @@
+"""The ground under a batch of panels, seen from the wall line at every metre."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from roadwalls.arrays import Array, along_rows
+
+VALLEY_REACH_M = 6.0
+
+
+@dataclass(frozen=True, eq=False)
+class Strip:
+    """Arrays are (panels, slices); a short panel repeats its last slice with no length.
+
+    An offset runs from the wall line toward what the wall retains.
+    """
+
+    top_m: Array
+    length_m: Array  # the share of the wall line that each slice stands for
+    stretch: Array  # what that share gains per metre of offset, on a bend
+    ground_m: Array  # (panels, slices, offsets)
+    first_offset_m: float
+    step_m: float
+
+    @property
+    def offsets_m(self) -> Array:
+        return self.first_offset_m + self.step_m * np.arange(self.ground_m.shape[-1])
+
+    def ground_at(self, offset_m: Array) -> Array:
+        """Levels at offsets shaped (panels, slices, any)."""
+        return along_rows(self.ground_m, (offset_m - self.first_offset_m) / self.step_m)
+
+    def take(self, panels: Array) -> "Strip":
+        return self._indexed(panels)
+
+    def one_slice(self, panels: Array, slices: Array) -> "Strip":
+        return self._indexed((panels[:, None], slices[:, None]))
+
+    def _indexed(self, index: Array | tuple[Array, Array]) -> "Strip":
+        return replace(
+            self, **{name: getattr(self, name)[index] for name in ("top_m", "length_m", "stretch", "ground_m")}
+        )
+
+    @property
+    def valley_slope_deg(self) -> Array:
+        """At each slice of a retaining wall."""
+        outward = np.flatnonzero((self.offsets_m <= 1e-9) & (self.offsets_m >= -VALLEY_REACH_M - 1e-9))[::-1]
+        return valley_slope_deg(self.ground_m[..., outward], self.step_m)
+
+    @property
+    def steepest_fall_deg(self) -> Array:
+        """For each panel, the steepest 2 m of the ground outside the wall line. Missing ground counts as a cliff."""
+        ground_m, steps = self.ground_m[..., self.offsets_m <= 1e-9], round(2 / self.step_m)
+        fall_m = (ground_m[..., steps:] - ground_m[..., :-steps]).max(axis=(1, 2))
+        return np.nan_to_num(np.round(np.degrees(np.arctan(fall_m / 2)), 2), nan=90.0)
+
+
+def valley_slope_deg(ground_m: Array, step_m: float) -> Array:
+    """The least-squares slope of evenly spaced levels, positive when they fall."""
+    centred_m = step_m * (np.arange(ground_m.shape[-1]) - (ground_m.shape[-1] - 1) / 2)
+    # Rounded, so that a 45° plane stored in single precision is still 45°.
+    return np.round(np.degrees(np.arctan(-(ground_m @ centred_m) / (centred_m @ centred_m))), 2) + 0.0
+
+
+def plane_strip(drop_m: Array, slope_deg: Array, length_m: float = 1.0) -> Strip:
+    """Straight panels on plane slopes, with their tops at level 0."""
+    offsets_m = np.arange(-16.0, 25.0)
+    ground_m = (np.tan(np.radians(slope_deg))[:, None] * offsets_m - drop_m[:, None])[:, None, :]
+    zero = np.zeros((len(drop_m), 1))
+    return Strip(zero, zero + length_m, zero, ground_m, -16.0, 1.0)

@@ -1,0 +1,1 @@
+"""Drawings: views are drawn on a Canvas, arranged on sheets, and then saved as DXF or PDF."""

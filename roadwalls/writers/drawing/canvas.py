@@ -1,0 +1,220 @@
+"""A drawing as plain shapes, in metres at a scale, or in millimetres on the paper itself."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwalls.arrays import Array, Values, runs
+from roadwalls.text import printable
+from roadwalls.writers.drawing.styles import MATERIALS, TEXT_MM
+
+Box = tuple[float, float, float, float]
+PAPER = 1000  # the scale at which a millimetre of paper is one unit
+_NARROW, _WIDE = frozenset(" .,:;!|'ijlftI()/-r"), frozenset("MWmw@%")
+_DESCENT = 0.3
+
+
+class Path(NamedTuple):
+    layer: str
+    points: Array
+    closed: bool = False
+
+
+class Fill(NamedTuple):
+    material: str
+    points: Array
+
+
+class Text(NamedTuple):
+    """Anchored at the middle of its capitals' height, and at its left, centre or right."""
+
+    layer: str
+    text: str
+    x: float
+    y: float
+    height: float
+    align: float = 0.0  # 0 left, 0.5 centre, 1 right
+    angle_deg: float = 0.0
+
+    def corners(self, margin: float = 0.0) -> Array:
+        width = text_width(self.text, self.height)
+        left, right = -self.align * width - margin, (1 - self.align) * width + margin
+        low, high = -(0.5 + _DESCENT) * self.height - margin, 0.6 * self.height + margin
+        cosine, sine = math.cos(math.radians(self.angle_deg)), math.sin(math.radians(self.angle_deg))
+        return np.array(
+            [
+                (self.x + u * cosine - v * sine, self.y + u * sine + v * cosine)
+                for u, v in ((left, low), (right, low), (right, high), (left, high))
+            ]
+        )
+
+
+class Dimension(NamedTuple):
+    """A true horizontal or vertical distance, with its line at `at`."""
+
+    first: tuple[float, float]
+    second: tuple[float, float]
+    at: float
+    vertical: bool
+
+    @property
+    def value(self) -> float:
+        return abs(self.second[self.vertical] - self.first[self.vertical])
+
+    def label(self, height: float) -> Text:
+        middle, text = (self.first[self.vertical] + self.second[self.vertical]) / 2, f"{self.value + 1e-9:.2f}"
+        if self.vertical:
+            return Text("DIMENSION", text, self.at - height, middle, height, 0.5, 90)
+        return Text("DIMENSION", text, middle, self.at + height, height, 0.5)
+
+
+class Insert(NamedTuple):
+    """A canvas that is drawn once and placed often."""
+
+    name: str
+    canvas: "Canvas"
+    x: float = 0.0
+    y: float = 0.0
+    angle_deg: float = 0.0
+
+
+Shape = Path | Fill | Text | Dimension | Insert
+
+
+def text_width(text: str, height: float) -> float:
+    """An upper bound that holds for Arial and for the wider fonts that stand in for it."""
+    return height * sum(
+        0.56
+        if c in _NARROW
+        else 1.38
+        if c in _WIDE or c > "\u0530"
+        else 1.08
+        if c.isupper() or c in "+=<>±≥≤×#&"
+        else 0.89
+        for c in text
+    )
+
+
+def wrapped(text: str, height: float, width: float) -> list[str]:
+    lines = [""]
+    for word in printable(text).split():
+        if lines[-1] and text_width(f"{lines[-1]} {word}", height) <= width:
+            lines[-1] += f" {word}"
+            continue
+        lines += [""] if lines[-1] else []
+        for letter in word:
+            lines += [""] if lines[-1] and text_width(lines[-1] + letter, height) > width else []
+            lines[-1] += letter
+    return lines
+
+
+@dataclass(eq=False)
+class Canvas:
+    scale: float
+    shapes: list[Shape] = field(default_factory=list)
+
+    def mm(self, paper_mm: float) -> float:
+        return paper_mm * self.scale / 1000
+
+    def line(self, layer: str, points: Values, closed: bool = False) -> None:
+        """A polyline, broken wherever a point is missing."""
+        points = np.asarray(points, dtype=float)
+        known = np.isfinite(points).all(axis=1)
+        if known.all():
+            self.shapes += [Path(layer, points, closed)] if len(points) > 1 else []
+        else:
+            self.shapes += [Path(layer, points[start:stop]) for start, stop in runs(known) if stop - start > 1]
+
+    def box(self, layer: str, box: Box) -> None:
+        self.line(layer, corners_of(box), closed=True)
+
+    def fill(self, material: str, points: Values, edged: bool = True) -> None:
+        points = np.asarray(points, dtype=float)
+        if np.isfinite(points).all():
+            self.shapes.append(Fill(material, points))
+            self.shapes += [Path(MATERIALS[material].edge_layer, points, True)] if edged else []
+
+    def label(
+        self,
+        text: str,
+        x: float,
+        y: float,
+        align: float = 0.0,
+        size_mm: float = TEXT_MM,
+        angle_deg: float = 0.0,
+        layer: str = "TEXT",
+    ) -> Text:
+        """A text for this canvas, not yet on it."""
+        return Text(layer, printable(text), float(x), float(y), self.mm(size_mm), align, angle_deg)
+
+    def text(
+        self,
+        text: str,
+        x: float,
+        y: float,
+        align: float = 0.0,
+        size_mm: float = TEXT_MM,
+        angle_deg: float = 0.0,
+    ) -> None:
+        if text:
+            self.shapes.append(self.label(text, x, y, align, size_mm, angle_deg))
+
+    def paragraph(
+        self, text: str, x: float, top: float, width: float, size_mm: float = TEXT_MM, most: int = 1000
+    ) -> float:
+        """Wrapped text, cut short after `most` lines. Gives the level beneath it."""
+        lines, pitch = wrapped(text, self.mm(size_mm), width), self.mm(size_mm * 1.65)
+        if len(lines) > most:
+            lines = [*lines[: most - 1], lines[most - 1][:-3] + "..."]
+        for number, line in enumerate(lines):
+            self.text(line, x, top - (number + 0.5) * pitch, size_mm=size_mm)
+        return top - len(lines) * pitch
+
+    def dimension(self, first: Values, second: Values, at: float, vertical: bool = False) -> None:
+        self.shapes.append(
+            Dimension(
+                (float(first[0]), float(first[1])), (float(second[0]), float(second[1])), float(at), vertical
+            )
+        )
+
+    def _extents(self) -> Iterator[Array]:
+        for shape in self.shapes:
+            if isinstance(shape, Text):
+                yield shape.corners()
+            elif isinstance(shape, Dimension):
+                yield shape.label(self.mm(TEXT_MM)).corners(self.mm(1.5))
+            elif isinstance(shape, Path):
+                yield shape.points
+
+    def bounds(self) -> Box:
+        points = np.concatenate([*self._extents()] or [np.zeros((1, 2))])
+        (left, bottom), (right, top) = points.min(axis=0).tolist(), points.max(axis=0).tolist()
+        return left, bottom, right, top
+
+    def add(self, other: "Canvas", dx: float = 0.0, dy: float = 0.0) -> None:
+        shift = np.array([dx, dy])
+        for shape in other.shapes:
+            if isinstance(shape, Path | Fill):
+                self.shapes.append(shape._replace(points=shape.points + shift))
+            elif isinstance(shape, Dimension):
+                self.dimension(
+                    shape.first + shift,
+                    shape.second + shift,
+                    shape.at + (dx if shape.vertical else dy),
+                    shape.vertical,
+                )
+            else:
+                self.shapes.append(shape._replace(x=shape.x + dx, y=shape.y + dy))
+
+
+def corners_of(box: Box) -> Array:
+    left, bottom, right, top = box
+    return np.array([(left, bottom), (right, bottom), (right, top), (left, top)])
+
+
+def upright_deg(angle_deg: float) -> float:
+    """The same line, turned so that text on it is not upside down."""
+    return (angle_deg + 89.999) % 180 - 89.999

@@ -1,0 +1,240 @@
+"""Type details: a labelled section, a typical panel's face, and the dimensions of every section used."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
+import numpy as np
+import shapely
+
+from roadwalls.arrays import Array
+from roadwalls.layout.cross_section import wall_pieces
+from roadwalls.layout.panel import Panel
+from roadwalls.layout.plan import Plan
+from roadwalls.layout.summaries import grouped
+from roadwalls.standards import masonry as masonry_rules
+from roadwalls.walls.masonry import MasonryWall
+from roadwalls.walls.protocol import Design, Piece
+from roadwalls.writers.drawing.canvas import Canvas, corners_of
+from roadwalls.writers.drawing.frame import Paper, paper_of
+from roadwalls.writers.drawing.packing import room_mm, size_mm, tables
+from roadwalls.writers.drawing.section_view import draw_pieces
+from roadwalls.writers.drawing.styles import MATERIALS, TEXT_MM
+
+_PARAPET_M = (0.45, 0.6)
+_JOINT_M = 0.025
+_WEEP_M = 0.08
+_PANEL_M = 8.0
+
+
+def _has_weep_holes(panels: Sequence[Panel]) -> bool:
+    return any("weep_holes" in panel.quantities for panel in panels)
+
+
+def _span_m(outline: Array, level_m: float) -> tuple[float, float]:
+    left, _, right, _ = (
+        shapely.Polygon(outline).buffer(0) & shapely.box(-50, level_m, 50, level_m + 1e-3)
+    ).bounds
+    return left, right
+
+
+def _weep_levels_m(design: Design, depth_m: float) -> Array:
+    return np.arange(
+        max(depth_m, design.dims.get("footing_m", 0)) + 0.3,
+        design.height_m - 0.3,
+        design.conditions.criteria.masonry.weep_spacing_m,
+    )
+
+
+def _fittings(design: Design, panels: Sequence[Panel], depth_m: float) -> list[Piece]:
+    """What the cross-sections are too small to show."""
+    dims, height_m, found = design.dims, design.height_m, []
+    outline, front_m = design.kind.shape(dims, height_m).outline, float(design.kind.reach_m(dims, height_m))
+    billed = {key for panel in panels for key in panel.quantities}
+    if "parapet_m" in billed:
+        base_m = height_m + design.conditions.criteria.masonry.coping_m * ("coping_m3" in billed)
+        width_m = min(_PARAPET_M[0], dims.get("top_width_m", _PARAPET_M[0]))
+        found.append(
+            Piece(
+                "mortar",
+                corners_of((front_m, base_m, front_m + width_m, base_m + _PARAPET_M[1])),
+                label="Parapet, to the agency's standard",
+            )
+        )
+    if "toe_pitching_m2" in billed and height_m > masonry_rules.PITCHING_ABOVE_HEIGHT_M:
+        found.append(
+            Piece(
+                "dry",
+                corners_of((-masonry_rules.PITCHING_WIDTH_M, depth_m - 0.15, 0, depth_m)),
+                label="Toe pitching 1.0 wide, 0.15 thick",
+            )
+        )
+    for level_m in _weep_levels_m(design, depth_m) if _has_weep_holes(panels) else ():
+        left, right = _span_m(outline, level_m)
+        rise_m = (right - left) / 20
+        hole = [
+            (left, level_m),
+            (right, level_m + rise_m),
+            (right, level_m + rise_m + _WEEP_M),
+            (left, level_m + _WEEP_M),
+            (left, level_m),
+        ]
+        found.append(Piece("detail", np.array(hole), False, "Weep hole 80 mm, 1 in 20"))
+    if "bond_stones_m3" in billed:
+        level_m = height_m - min(0.9, height_m / 3)
+        left, right = _span_m(outline, level_m)
+        found.append(
+            Piece(
+                "concrete",
+                corners_of((left, level_m, right, level_m + 0.15)),
+                label="Bond stones 0.15 × 0.15, 2 per m² of face",
+            )
+        )
+    return found
+
+
+def typical_section(
+    design: Design, panels: Sequence[Panel], depth_m: float, title: str, scale: float
+) -> Canvas:
+    canvas, dims, height_m = Canvas(scale), design.dims, design.height_m
+    mm, base_m, front_m = canvas.mm, dims["base_width_m"], float(design.kind.reach_m(dims, height_m))
+    pieces = [*wall_pieces(design, height_m, None), *_fittings(design, panels, depth_m)]
+    draw_pieces(canvas, pieces)
+    left_m, bottom_m, right_m, top_m = canvas.bounds()
+    left_m = min(left_m, -1.0)
+    canvas.line(
+        "GROUND",
+        [
+            (left_m, depth_m),
+            (np.nan_to_num(_span_m(design.kind.shape(dims, height_m).outline, depth_m)[0]), depth_m),
+        ],
+    )
+    canvas.dimension((0, 0), (front_m, height_m), left_m - mm(3), vertical=True)
+    canvas.dimension((0, 0), (base_m, -dims["heel_drop_m"]), bottom_m - mm(6))
+    if "top_width_m" in dims:
+        canvas.dimension((front_m, height_m), (front_m + dims["top_width_m"], height_m), top_m + mm(3))
+    named = {
+        piece.label or (MATERIALS[piece.material].title if piece.filled else ""): piece for piece in pieces
+    }
+    calls = sorted(
+        ((_inside(piece), text) for text, piece in named.items() if text), key=lambda call: -call[0][1]
+    )
+    level_m = top_m + mm(4)
+    for point, text in calls:
+        level_m = min(point[1], level_m - mm(2.2 * TEXT_MM))
+        canvas.line("TABLE", [point, (right_m + mm(5), level_m), (right_m + mm(7), level_m)])
+        canvas.text(text, right_m + mm(8), level_m)
+    canvas.text(
+        f"{title}: SECTION 1:{scale:g}", left_m - mm(6), min(bottom_m - mm(13), level_m - mm(6)), size_mm=2.5
+    )
+    return canvas
+
+
+def _inside(piece: Piece) -> Array:
+    shape = shapely.Polygon(piece.points).buffer(0) if piece.filled else shapely.LineString(piece.points)
+    return shapely.get_coordinates(
+        shape.point_on_surface() if piece.filled else shape.interpolate(0.6, normalized=True)
+    )[0]
+
+
+def typical_face(design: Design, weep_holes: bool, depth_m: float, title: str, scale: float) -> Canvas:
+    """One panel of masonry seen from in front: bands, bond stones, weep holes and joints."""
+    assert isinstance(design.kind, MasonryWall)
+    canvas, bands, height_m, footing_m = (
+        Canvas(scale),
+        design.kind.table.bands,
+        design.height_m,
+        design.dims["footing_m"],
+    )
+    mm, material = canvas.mm, design.material
+    canvas.fill("concrete", corners_of((0, 0, _PANEL_M, footing_m)))
+    remarks = []
+    if material == "banded":
+        low_m, high_m = footing_m + bands.bottom_m, height_m - bands.top_m
+        starts_m = np.linspace(0, _PANEL_M - bands.upright_m, bands.uprights)
+        boxes = [
+            (0, high_m, _PANEL_M, height_m),
+            *([(0, footing_m, _PANEL_M, low_m)] if bands.bottom_m else []),
+        ]
+        for box in (*boxes, *((x, low_m, x + bands.upright_m, high_m) for x in starts_m)):
+            canvas.fill("mortar", corners_of(box))
+        canvas.dimension((_PANEL_M, high_m), (_PANEL_M, height_m), _PANEL_M + mm(9), vertical=True)
+        canvas.dimension((0, height_m), (bands.upright_m, height_m), height_m + mm(4))
+        remarks.append("Hatched bands are in 1:6 mortar; the panels between them are dry.")
+    canvas.box("WALL-OUTLINE", (0, footing_m, _PANEL_M, height_m))
+    for x in (-_JOINT_M, _PANEL_M + _JOINT_M):
+        canvas.line("WALL-JOINT", [(x, 0), (x, height_m)])
+    if material != "concrete":
+        pitch_m = 1 / (masonry_rules.BOND_STONES_PER_M2 * masonry_rules.COURSE_M)
+        for row, level_m in enumerate(np.arange(height_m - 0.45, footing_m, -masonry_rules.COURSE_M)):
+            for x in np.arange(pitch_m * (0.25 + row % 2 / 2), _PANEL_M - 0.15, pitch_m):
+                canvas.box("WALL-DETAIL", (x, level_m, x + 0.15, level_m + 0.15))
+        remarks.append("Squares are bond stones, staggered in every 0.6 m course.")
+    spacing_m = design.conditions.criteria.masonry.weep_spacing_m
+    for row, level_m in enumerate(_weep_levels_m(design, depth_m) if weep_holes else ()):
+        for x in np.arange(spacing_m * (0.25 + row % 2 / 2), _PANEL_M - 0.2, spacing_m):
+            canvas.line(
+                "WALL-FOUNDATION",
+                [(x - _WEEP_M, level_m), (x, level_m + 2 * _WEEP_M), (x + _WEEP_M, level_m)],
+                closed=True,
+            )
+    remarks += [f"Triangles are weep holes, at {spacing_m:g} m each way, staggered."] if weep_holes else []
+    canvas.line("GROUND", [(-0.3, depth_m), (_PANEL_M + 0.3, depth_m)])
+    canvas.dimension((0, 0), (_PANEL_M, 0), -mm(6))
+    canvas.text(f"{title}: FACE 1:{scale:g}", 0, -mm(13), size_mm=2.5)
+    for number, remark in enumerate([*remarks, "Each end has a 25 mm open joint, through the footing too."]):
+        canvas.text(remark, 0, -mm(17.5 + 3.2 * number))
+    return canvas
+
+
+def _at_fitting_scale(draw: Callable[[float], Canvas], paper: Paper) -> Canvas:
+    for scale in (25, 50, 100, 200):
+        canvas = draw(scale)
+        width_mm, height_mm = size_mm(canvas.bounds(), scale)
+        if height_mm <= min(room_mm(paper)[1], 270) and width_mm <= min(room_mm(paper)[0], 330):
+            break
+    return canvas
+
+
+def type_details(plan: Plan) -> Iterator[Canvas]:
+    paper = paper_of(plan)
+    for (name, role), group in sorted(
+        grouped((p for p in plan.panels if p._built), lambda p: (str(p.type), p.role)).items()
+    ):
+        title = name.replace("_", " ").upper() + ("" if role in ("retaining", name) else f" {role.upper()}")
+        for material, alike in sorted(grouped(group.panels, lambda panel: str(panel.masonry)).items()):
+            built = sorted(alike.panels, key=lambda panel: panel.height_m or 0)[
+                len(alike.panels) * 3 // 4
+            ]._built
+            assert built is not None
+            design = built.design
+            depth_m = (
+                min(max(built.least_depth_m, 0.3), 0.1 * design.height_m + 0.6) if role != "breast" else 0.6
+            )
+            label = f"{title}, {material.upper()}" if name in ("conventional", "modified") else title
+            yield _at_fitting_scale(partial(typical_section, design, alike.panels, depth_m, label), paper)
+            if isinstance(design.kind, MasonryWall):
+                yield _at_fitting_scale(
+                    partial(typical_face, design, _has_weep_holes(alike.panels), depth_m, label), paper
+                )
+        yield from _dimension_tables(title, group.panels, paper)
+
+
+def _dimension_tables(title: str, panels: Sequence[Panel], paper: Paper) -> Iterator[Canvas]:
+    lengths_m: dict[tuple[str, ...], float] = {}
+    described: dict[int, dict[str, str]] = {}
+    for panel in sorted(panels, key=lambda panel: (panel.height_m, panel.base_width_m)):
+        assert panel._built is not None
+        design = panel._built.design
+        sizes = described[id(design)] = described.get(id(design)) or design.kind.describe(design.dims)
+        row = (
+            f"{design.height_m:.2f}",
+            design.conditions.criteria.ground.kind,
+            design.material,
+            f"{panel.base_width_m:.2f}",
+            *sizes.values(),
+        )
+        lengths_m[row] = lengths_m.get(row, 0) + panel.length_m
+    rows = [(*row, f"{length_m:.1f}") for row, length_m in lengths_m.items()]
+    yield from tables(
+        f"{title}: DIMENSIONS", ("H", "Ground", "Made of", "Base B", *sizes, "Length"), rows, paper
+    )

@@ -1,0 +1,179 @@
+"""One side's walls developed along the wall line, with ground, stepped foundations and a data band."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from roadwalls.arrays import Array
+from roadwalls.chainage import format_chainage, format_range
+from roadwalls.layout.panel import Panel
+from roadwalls.layout.plan import Plan
+from roadwalls.writers.drawing.canvas import Canvas, text_width
+from roadwalls.writers.drawing.styles import STATUS_MARKS, TEXT_MM
+
+HEADINGS_MM = 29.0
+TITLE_MM = 8.0
+_MARGIN_MM = 7.0
+_STATION_ROWS = ("Chainage", "Road level", "Top of wall", "Ground at toe", "Foundation level")
+_PANEL_ROWS = ("Height", "Type", "Panel")
+TYPE_CODES = {
+    "conventional": "C", "modified": "M", "cantilever": "T", "cantilever_l": "L", "counterfort": "CF", "buttress": "BU",
+    "plain_concrete": "PC", "semi_gravity": "SG", "gabion": "G", "reinforced_soil": "RS", "breast": "B",
+}  # fmt: skip
+_MASONRY_CODES = {"dry": "d", "banded": "b", "mortar": "m"}
+
+
+def type_code(panel: Panel) -> str:
+    if panel.type is None:
+        return "none"
+    masonry = _MASONRY_CODES.get(panel.masonry or "", "") if panel.type in ("conventional", "modified") else ""
+    return TYPE_CODES.get(panel.type, panel.type[:2].upper()) + masonry
+
+
+def _row_mm(plan: Plan, scale: float) -> float:
+    """Figures lie flat where stations are far enough apart on paper, and stand up where they are not."""
+    return 4.6 if plan._survey.settings.road.interval_m * 1000 / scale >= 15.9 else 14.5
+
+
+def furniture_mm(plan: Plan, scale: float) -> float:
+    """The height of all but the levels: title, margins and data band."""
+    row_mm = _row_mm(plan, scale)
+    return TITLE_MM + 2 * _MARGIN_MM + (len(_STATION_ROWS) + 1) * row_mm + 2 * min(row_mm, 8.0)
+
+
+def _levels_m(
+    plan: Plan, side: str, first: int, last: int, panels: Sequence[Panel]
+) -> tuple[Array, Array, Array]:
+    """Top, ground and foundation at each slice. At a joint they are those of the panel ahead."""
+    top_m, toe_m = np.full((2, last + 1 - first), np.nan)
+    ground_m = plan._survey.grounds[side].at_wall_line_m[first : last + 1].copy()
+    for panel in panels:
+        start, stop = max(panel._slices.start, first), min(panel._slices.stop, last + 1)
+        here, own = (
+            slice(start - first, stop - first),
+            slice(start - panel._slices.start, stop - panel._slices.start),
+        )
+        if built := panel._built:
+            top_m[here], toe_m[here], ground_m[here] = (
+                built.top_m[own],
+                built.toe_level_m,
+                built.toe_level_m + built.depth_m[own],
+            )
+    return top_m, ground_m, toe_m
+
+
+def level_range_m(plan: Plan, side: str, first: int, last: int, panels: Sequence[Panel]) -> tuple[float, float]:
+    levels_m = np.concatenate(
+        [*_levels_m(plan, side, first, last, panels), plan._survey.corridor.level_m[first : last + 1]]
+    )
+    known_m = levels_m[np.isfinite(levels_m)]
+    return (float(known_m.min()), float(known_m.max())) if len(known_m) else (0.0, 1.0)
+
+
+def draw_elevation(
+    plan: Plan, side: str, first: int, last: int, panels: Sequence[Panel], scale: float
+) -> Canvas:
+    """x is the distance along the wall line, and y the level."""
+    canvas, corridor = Canvas(scale), plan._survey.corridor
+    x_m = corridor.sides[side].along_wall_m[first : last + 1] - corridor.sides[side].along_wall_m[first]
+    top_m, ground_m, toe_m = _levels_m(plan, side, first, last, panels)
+    low_m, high_m = level_range_m(plan, side, first, last, panels)
+    road_m, datum_m = corridor.level_m[first : last + 1], low_m - canvas.mm(_MARGIN_MM)
+    canvas.line("ROAD-CENTRELINE", np.column_stack([x_m, road_m]))
+    canvas.line("GROUND", np.column_stack([x_m, ground_m]))
+    extents_m = []
+    for panel in panels:
+        start, stop = max(panel._slices.start, first), min(panel._slices.stop, last + 1)
+        x = x_m[start - first : stop - first]
+        extents_m.append((float(x[0]), float(x[-1])))
+        if built := panel._built:
+            top = np.column_stack([x, built.top_m[start - panel._slices.start : stop - panel._slices.start]])
+            foot = [(x[-1], built.toe_level_m), (x[0], built.toe_level_m)]
+            if panel.status == "review":
+                canvas.fill("review", [*top, *foot], edged=False)
+            canvas.line("WALL-OUTLINE", [foot[1], *top, foot[0]])
+            canvas.line("WALL-FOUNDATION", foot)
+        else:
+            upper_m = np.nan_to_num(road_m[[start - first, stop - first - 1]], nan=high_m)
+            lower_m = np.fmin(
+                np.fmin.reduce(ground_m[start - first : stop - first]),
+                upper_m.min() - canvas.mm(_MARGIN_MM - 1),
+            )
+            canvas.fill("unbuilt", [(x[0], lower_m), (x[-1], lower_m), (x[-1], upper_m[1]), (x[0], upper_m[0])])
+    _level_scale(canvas, datum_m, high_m)
+    rows = (corridor.chainage_m[first : last + 1], road_m, top_m, ground_m, toe_m)
+    stations = corridor.stations[(corridor.stations >= first) & (corridor.stations <= last)] - first
+    _band(canvas, _row_mm(plan, scale), datum_m, x_m, stations, rows, list(zip(panels, extents_m)))
+    title = f"{side.upper()} SIDE, {format_range(corridor.chainage_m[first], corridor.arriving_m[last])}, developed elevation 1:{scale:g}"
+    canvas.text(
+        title, -canvas.mm(HEADINGS_MM + _MARGIN_MM), high_m + canvas.mm(_MARGIN_MM + TITLE_MM / 2), size_mm=2.5
+    )
+    return canvas
+
+
+def _level_scale(canvas: Canvas, datum_m: float, high_m: float) -> None:
+    step_m = next(step for step in (1, 2, 5, 10, 20) if step >= canvas.mm(6))
+    x, top_m = -canvas.mm(_MARGIN_MM), high_m + canvas.mm(_MARGIN_MM - 3)
+    canvas.line("TABLE", [(x, datum_m), (x, top_m)])
+    for level_m in range(math.ceil((datum_m + canvas.mm(2)) / step_m) * step_m, math.floor(top_m) + 1, step_m):
+        canvas.line("TABLE", [(x - canvas.mm(1), level_m), (x, level_m)])
+        canvas.text(str(level_m), x - canvas.mm(2), level_m, 1)
+
+
+def _band(
+    canvas: Canvas,
+    row_mm: float,
+    top_m: float,
+    x_m: Array,
+    stations: Array,
+    rows: Sequence[Array],
+    panels: Sequence[tuple[Panel, tuple[float, float]]],
+) -> None:
+    flat, mm = row_mm < 5, canvas.mm
+    heights_mm = [row_mm] * len(_STATION_ROWS) + [min(row_mm, 8.0)] * 2 + [row_mm]
+    edges_m = top_m - mm(1) * np.concatenate([[0], np.cumsum(heights_mm)])
+    middles_m = (edges_m[:-1] + edges_m[1:]) / 2
+    left_m, right_m = -mm(HEADINGS_MM + _MARGIN_MM), x_m[-1] + mm(_MARGIN_MM + 1)
+    for level_m in edges_m:
+        canvas.line("TABLE", [(left_m, level_m), (right_m, level_m)])
+    for x in (left_m, -mm(_MARGIN_MM + 1), right_m):
+        canvas.line("TABLE", [(x, edges_m[0]), (x, edges_m[-1])])
+    for heading, level_m in zip((*_STATION_ROWS, *_PANEL_ROWS), middles_m):
+        canvas.text(heading, left_m + mm(1), level_m)
+    clear_m = -np.inf
+    for at in stations.tolist():
+        texts = [
+            format_chainage(round(rows[0][at], 1)),
+            *("" if np.isnan(row[at]) else f"{row[at]:.2f}" for row in rows[1:]),
+        ]
+        half_m = max(text_width(text, mm(TEXT_MM)) for text in texts) / 2 if flat else mm(TEXT_MM)
+        if x_m[at] - half_m > clear_m:
+            clear_m = x_m[at] + half_m + mm(0.5)
+            canvas.line("TABLE", [(x_m[at], top_m), (x_m[at], top_m + mm(1.5))])
+            for text, level_m in zip(texts, middles_m):
+                canvas.text(
+                    text, x_m[at], level_m, 0.5, _fitting_mm(text, 99 if flat else row_mm), 0 if flat else 90
+                )
+    for panel, (start_m, stop_m) in panels:
+        for x in (start_m, stop_m):
+            canvas.line("TABLE", [(x, edges_m[-4]), (x, edges_m[-1])])
+        width_mm = (stop_m - start_m) / mm(1)
+        texts = [
+            f"{panel.height_m:.2f}" if panel.height_m else "X",
+            type_code(panel),
+            panel.panel + STATUS_MARKS[panel.status],
+        ]
+        for text, level_m, height_mm in zip(texts, middles_m[-3:], heights_mm[-3:]):
+            stands = (
+                not flat
+                and width_mm > 2 * TEXT_MM
+                and _fitting_mm(text, height_mm) > _fitting_mm(text, width_mm)
+            )
+            size_mm = _fitting_mm(text, height_mm if stands else width_mm)
+            if size_mm >= 1.1:
+                canvas.text(text, (start_m + stop_m) / 2, level_m, 0.5, size_mm, 90 * stands)
+
+
+def _fitting_mm(text: str, room_mm: float) -> float:
+    return min(TEXT_MM, (room_mm - 0.6) / max(text_width(text, 1), 1))

@@ -1,0 +1,94 @@
+"""The first sheet: the whole road, where each sheet or file lies on it, and the walls in sum."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from roadwalls.arrays import runs
+from roadwalls.chainage import format_chainage
+from roadwalls.layout.plan import Plan
+from roadwalls.layout.summaries import grouped
+from roadwalls.writers.drawing import map_marks
+from roadwalls.writers.drawing.canvas import PAPER, Canvas, corners_of
+from roadwalls.writers.drawing.frame import paper_of
+from roadwalls.writers.drawing.labels import Labeller
+from roadwalls.writers.drawing.packing import STANDARD_SCALES, tables
+from roadwalls.writers.drawing.plan_view import fan, labelled_slices
+from roadwalls.writers.drawing.sheet import Sheet, View
+
+_MARGIN_MM = 28.0
+
+
+def key_plan(plan: Plan, parts: Sequence[tuple[str, int, int]]) -> Sheet:
+    """`parts` are labels, each with its first and last slice."""
+    paper, corridor = paper_of(plan), plan._survey.corridor
+    left, bottom, right, top = paper.body
+    summary = next(_summary(plan))
+    table_left, table_bottom, _, table_top = summary.bounds()
+    frame = (left, bottom + table_top - table_bottom + 10, right, top)
+    low, high = corridor.xy.min(axis=0), corridor.xy.max(axis=0)
+    room_mm = np.array([right - left, top - frame[1]]) - 2 * _MARGIN_MM
+    scale = next(s for s in STANDARD_SCALES if s >= 200 and ((high - low) * PAPER / s <= room_mm).all())
+    sheet = Sheet(paper.name, "Key plan", f"1:{scale:,}")
+    canvas, centre = sheet.canvas, (low + high) / 2
+    view, labeller = View(canvas, frame, (centre[0], centre[1]), scale), Labeller(canvas, frame)
+    canvas.add(summary, left + 5 - table_left, bottom + 5 - table_bottom)
+    canvas.line("TABLE", [(left, frame[1]), (right, frame[1])])
+    map_marks.north_and_scale(
+        canvas, labeller, view, f"KEY PLAN, 1:{scale:,}. Heavy lines beside the road are walls."
+    )
+    road, every = view.to_paper(corridor.xy), max(round(0.4 * scale / PAPER), 1)
+    canvas.line("ROAD-EDGE", np.concatenate([road[::every], road[-1:]]))
+    offset_mm = max(4 * PAPER / scale, 0.9)
+    for name, side in corridor.sides.items():
+        beside, owner = road + side.outward * offset_mm, plan._survey.owners[name]
+        built = np.array([*(panel._built is not None for panel in plan.panels), False])[owner]
+        for start, stop in runs(built):
+            canvas.line("WALL-TOP", np.concatenate([beside[start:stop:every], beside[stop : stop + 1]]))
+        for start, stop in runs((owner >= 0) & ~built):
+            for x, y in beside[start : stop : 8 * every]:
+                canvas.line(
+                    "STATUS-NOT-DESIGNED",
+                    [(x - 1, y - 1), (x + 1, y + 1), (x, y), (x - 1, y + 1), (x + 1, y - 1)],
+                )
+    for x, y in road[:: 5 * every]:
+        labeller.reserve(corners_of((x - offset_mm, y - offset_mm, x + offset_mm, y + offset_mm)))
+
+    def call_out(text: str, at: int, side: str) -> None:
+        outward = corridor.sides[side].outward[at]
+        anchor = road[at] + outward * (offset_mm + 0.7)
+        if placed := labeller.place(
+            fan(canvas, text, anchor, math.degrees(math.atan2(*outward[::-1])), "TEXT")
+        ):
+            canvas.line("TABLE", [road[at], (placed.x, placed.y)])
+
+    for label, first, last in parts:
+        call_out(label, (first + last) // 2, "left")
+        for at in (first, last):
+            canvas.line(
+                "TABLE", [road[at] + side.outward[at] * (offset_mm + 2) for side in corridor.sides.values()]
+            )
+    for at in dict.fromkeys(
+        [0, len(road) - 1, *labelled_slices(plan, 0, len(road) - 1, map_marks.round_step(45 * scale / PAPER))]
+    ):
+        call_out(format_chainage(corridor.chainage_m[at]), at, "right")
+    map_marks.grid(canvas, labeller, view)
+    return sheet
+
+
+def _summary(plan: Plan) -> Iterator[Canvas]:
+    rows = [
+        (
+            name.replace("_", " "),
+            f"{len(group.panels):,}",
+            *(
+                f"{sum(p.length_m for p in group.panels if p.status in wanted):,.1f}"
+                for wanted in (("ok",), ("review",), ("unsolved", "no_data"))
+            ),
+            f"{max(p.height_m or 0 for p in group.panels):.2f}" if group.built_m else "",
+        )
+        for name, group in sorted(grouped(plan.panels, lambda panel: panel.type or "not designed").items())
+    ]
+    headings = ("Type", "Panels", "Ok, m", "Review, m", "Not designed, m", "Greatest height, m")
+    return tables("WALLS", headings, rows or [("No walls are needed", *[""] * 5)], paper_of(plan))

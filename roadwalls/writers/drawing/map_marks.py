@@ -1,0 +1,81 @@
+"""Marks on a sheet's map: north arrow, scale bar, grid and contour levels."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from roadwalls.writers.drawing.canvas import PAPER, Canvas, Insert, corners_of, upright_deg
+from roadwalls.writers.drawing.contours import Contour
+from roadwalls.writers.drawing.labels import Labeller
+from roadwalls.writers.drawing.sheet import View
+
+_ARROW = Canvas(PAPER)
+_ARROW.line("TEXT", [(0, 7), (-2.2, -6), (0, -3.5), (2.2, -6)], closed=True)
+_ARROW.line("TEXT", [(0, 7), (0, -3.5)])
+
+
+def round_step(at_least: float) -> float:
+    power = 10 ** math.floor(math.log10(at_least))
+    return next(step * power for step in (1, 2, 5, 10) if step * power >= at_least)
+
+
+def north_and_scale(canvas: Canvas, labeller: Labeller, view: View, title: str) -> None:
+    left, _, right, top = view.frame_mm
+    x, y, twist = right - 14, top - 14, math.radians(view.twist_deg)
+    canvas.shapes.append(Insert("RW-NORTH", _ARROW, x, y, view.twist_deg))
+    canvas.text("N", x - 10 * math.sin(twist), y + 10 * math.cos(twist), 0.5, 2.5)
+    labeller.reserve(corners_of((x - 13, y - 13, x + 13, y + 13)))
+    labeller.place([canvas.label(title, left + 4, top - 5, size_mm=2.5)])
+    length_m = round_step(25 * view.scale / PAPER)
+    x, y, length_mm = left + 5, top - 11, length_m * PAPER / view.scale
+    canvas.line("TEXT", [(x, y + 1), (x, y), (x + length_mm, y), (x + length_mm, y + 1)])
+    labeller.place([canvas.label(f"{length_m:,.0f} m", x + length_mm + 1.5, y + 0.4)])
+    labeller.reserve(corners_of((x - 1, y - 1, x + length_mm, y + 2)))
+
+
+def grid(canvas: Canvas, labeller: Labeller, view: View) -> None:
+    left, bottom, right, top = view.frame_mm
+    step_m = round_step(min(right - left, 600) / 5 * view.scale / PAPER)
+    reach = math.ceil(math.hypot(right - left, top - bottom) / 2 * view.scale / PAPER / step_m) + 1
+    east, north = (step_m * (round(middle / step_m) + np.arange(-reach, reach + 1)) for middle in view.centre)
+    crossings = np.array(np.meshgrid(east, north)).reshape(2, -1).T
+    arms = 2 * view.turned(np.eye(2))
+    for (x, y), point in zip(crossings, view.to_paper(crossings)):
+        if (
+            left + 3 < point[0] < right - 3
+            and bottom + 3 < point[1] < top - 3
+            and labeller.is_free(point + np.concatenate([arms, -arms]))
+        ):
+            for arm in arms:
+                canvas.line("GRID", [point - arm, point + arm])
+            labeller.place(
+                [
+                    canvas.label(
+                        f"E {x + 0.0:.0f}  N {y + 0.0:.0f}",
+                        point[0] + 2.5,
+                        point[1] + 1.8,
+                        size_mm=1.5,
+                        layer="GRID",
+                    )
+                ]
+            )
+
+
+def contour_levels(canvas: Canvas, labeller: Labeller, view: View, contours: Sequence[Contour]) -> None:
+    left, bottom, right, top = view.frame_mm
+    for contour in (contour for contour in contours if contour.is_index):
+        points = view.to_paper(contour.points)
+        middles, runs = (points[1:] + points[:-1]) / 2, np.diff(points, axis=0)
+        seen = np.flatnonzero((middles > (left, bottom)).all(axis=1) & (middles < (right, top)).all(axis=1))
+        labeller.place(
+            canvas.label(
+                f"{contour.level_m:g}",
+                *middles[i],
+                0.5,
+                1.6,
+                upright_deg(math.degrees(math.atan2(*runs[i][::-1]))),
+                "CONTOUR-INDEX",
+            )
+            for i in np.roll(seen, -len(seen) // 4)[::3][:12]
+        )

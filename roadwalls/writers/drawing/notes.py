@@ -1,0 +1,40 @@
+"""The general notes: what a builder must know, and what the design assumed."""
+
+from roadwalls.layout.plan import Plan
+from roadwalls.layout.statements import COARSEST_DESIGN_GRID_M
+
+
+def general_notes(plan: Plan) -> list[str]:
+    settings, said, quantities = plan._survey.settings, plan.assumptions, plan.totals.quantities
+    masonry, site = settings.masonry, plan._survey.site
+    notes = [
+        "An engineer must review these drawings, and confirm the founding strata in every trench, before building.",
+        f"Dimensions and levels are in metres. Coordinates are in {said['Coordinates']}. Left and right face rising chainage.",
+        f"Road levels are {'' if site.profile.assumed else 'from '}{said['Road levels']}. Terrain: {said['Terrain']}.",
+    ]
+    if any(
+        surface.gridded and surface.spacing_m > COARSEST_DESIGN_GRID_M * 1.01
+        for surface in site.terrain.surfaces
+    ):
+        notes.append(
+            "THE TERRAIN IS TOO COARSE FOR DESIGN. These sheets are for comparing routes and a first budget."
+        )
+    if plan.totals.left_out_m:
+        notes.append(f"{plan.totals.left_out_m:,.1f} m marked X is NOT DESIGNED, and is in no quantity.")
+    notes += [
+        "A panel marked ? is billed, but needs an engineer's decision; schedule.csv and the report give the cause.",
+        f"Ground assumed: {said['Ground']}.",
+        f"Backfill: {said['Backfill']}. Water: {said['Water']}.",
+        f"Traffic: {said['Traffic']}. Earthquake: {said['Earthquake']}.",
+        f"Masonry is random rubble: dry to {masonry.dry_to_m:g} m, banded to {masonry.banded_to_m:g} m, and in 1:6 cement "
+        "mortar above that or in wet ground. Footings are PCC 1:4:8, or 1:3:6 under modified sections. Bond stones and "
+        "coping are PCC 1:2:4.",
+        f"Drainage: hand-pack stone {masonry.stone_backing_m:g} m wide behind every wall. In mortar and concrete, leave 80 mm "
+        f"weep holes at {masonry.weep_spacing_m:g} m each way, staggered, falling 1 in 20, the lowest just above the ground.",
+        f"Joints: 25 mm open, through wall and footing, between panels at most {settings.walls.max_panel_m:g} m long. "
+        "Each panel has one level toe, and its top follows the road.",
+        "Clauses marked TI are of the Border Roads Organisation's Technical Instruction No 5 (2022).",
+    ]
+    if "rcc_m3" in quantities:
+        notes.insert(-1, f"Reinforced concrete: {said['Concrete']}.")
+    return notes

@@ -1,0 +1,26 @@
+"""A DXF of the one section that `roadwalls section` designs."""
+
+from pathlib import Path
+
+from roadwalls.errors import InputError, OutputError
+from roadwalls.layout.cross_section import cross_section
+from roadwalls.layout.plan import Plan
+from roadwalls.writers.drawing.details import type_details
+from roadwalls.writers.drawing.dxf_files import save_volume
+from roadwalls.writers.drawing.frame import finish, frame_of, paper_of
+from roadwalls.writers.drawing.packing import packed
+from roadwalls.writers.drawing.section_view import draw_section
+from roadwalls.writers.drawing.volumes import Volume
+
+
+def write_section(plan: Plan, path: Path) -> None:
+    if path.exists():
+        raise InputError(f"{path} already exists, and is left as it is. Give --dxf another name.")
+    view = draw_section(cross_section(plan, 0), 100, stating_scale=True)
+    sheets = [sheet for sheet, _ in packed([view, *type_details(plan)], paper_of(plan), "Wall section")]
+    finish(sheets, frame_of(plan), plan, "")
+    try:
+        save_volume(Volume(path.name, view, sheets), path.parent)
+    except OSError as error:
+        path.unlink(missing_ok=True)
+        raise OutputError(f"{path}: it could not be written ({error.strerror}).") from None

@@ -1,0 +1,131 @@
+"""The plan: road, walls and their labels."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from roadwalls.arrays import Array
+from roadwalls.chainage import format_chainage
+from roadwalls.layout.panel import Panel
+from roadwalls.layout.plan import Plan, top_line
+from roadwalls.writers.drawing.canvas import Canvas, Text, upright_deg
+from roadwalls.writers.drawing.labels import Labeller
+from roadwalls.writers.drawing.styles import STATUS_MARKS
+
+CHAINAGE_LABEL_M = 20.0
+_FLAG_WIDTH_M = 1.5
+# From the plan's coordinates to a canvas's.
+Project = Callable[[Array], Array]
+
+
+def panels_between(panels: Sequence[Panel], first: int, last: int) -> list[Panel]:
+    """The panels with any length between two slices."""
+    return [panel for panel in panels if panel._slices.start < last and panel._slices.stop - 1 > first]
+
+
+def _outer_line(plan: Plan, panel: Panel) -> Array:
+    """The edge of the panel's mark that is furthest from the road."""
+    if panel._built:
+        return panel._built.lines[
+            1 if panel._built.inward * (1 if panel.side == "right" else -1) < 0 else 2, :, :2
+        ]
+    outward = plan._survey.corridor.sides[panel.side].outward[panel._slices.start : panel._slices.stop]
+    return top_line(plan, panel) + _FLAG_WIDTH_M * outward
+
+
+def labelled_slices(plan: Plan, first: int, last: int, every_m: float = CHAINAGE_LABEL_M) -> list[int]:
+    chainage_m = plan._survey.corridor.chainage_m[first : last + 1]
+    whole = np.abs(chainage_m / every_m - np.round(chainage_m / every_m)) * every_m < 0.003
+    return (first + np.flatnonzero(whole)).tolist()
+
+
+def draw_plan(canvas: Canvas, plan: Plan, first: int, last: int, panels: Sequence[Panel]) -> None:
+    corridor, part = plan._survey.corridor, slice(first, last + 1)
+    canvas.line("ROAD-CENTRELINE", corridor.xy[part])
+    for side in corridor.sides.values():
+        canvas.line("ROAD-EDGE", corridor.xy[part] + side.outward[part] * side.edge_m[part, None])
+    right, major = corridor.sides["right"].outward, set(labelled_slices(plan, first, last))
+    for at in sorted(
+        major.union(corridor.stations[(corridor.stations >= first) & (corridor.stations <= last)].tolist())
+    ):
+        tick = right[at] * (0.9 if at in major else 0.3)
+        canvas.line("CHAINAGE", [corridor.xy[at] - tick, corridor.xy[at] + tick])
+    for panel in panels:
+        top, outer = top_line(plan, panel), _outer_line(plan, panel)
+        if panel.status != "ok":
+            canvas.fill(
+                "review" if panel._built else "unbuilt",
+                np.concatenate([top, outer[::-1]]),
+                edged=not panel._built,
+            )
+        if panel._built:
+            canvas.line("WALL-TOP", top)
+            canvas.line("WALL-TOE", panel.toe_line[:, :2])
+            for end in (0, -1):
+                canvas.line(
+                    "WALL-JOINT", [panel.toe_line[end, :2], top[end] if panel.role != "breast" else outer[end]]
+                )
+
+
+def label_plan(
+    canvas: Canvas,
+    labeller: Labeller,
+    plan: Plan,
+    first: int,
+    last: int,
+    panels: Sequence[Panel],
+    project: Project,
+    model: bool,
+) -> None:
+    """Chainages along the road, then panels outside their walls: those that are not ok first."""
+    corridor = plan._survey.corridor
+    right = corridor.sides["right"].outward
+
+    def direction_deg(at: int, toward: Array) -> float:
+        here, there = project(np.array([corridor.xy[at], corridor.xy[at] + toward]))
+        return math.degrees(math.atan2(*(there - here)[::-1]))
+
+    for at in labelled_slices(plan, first, last):
+        angle_deg, text = (
+            upright_deg(direction_deg(at, right[at]) + 90),
+            format_chainage(corridor.chainage_m[at]),
+        )
+        places = project(np.array([corridor.xy[at] + way * 1.9 * right[at] for way in (1, -1)]))
+        labeller.place(
+            canvas.label(text, x, y, 0.5, angle_deg=angle_deg, layer="CHAINAGE-LABEL" if model else "TEXT")
+            for x, y in places
+        )
+    for start in range(first, last, 4):
+        at_ends = [start, min(start + 4, last)]
+        labeller.reserve(project(np.concatenate([side.wall_xy[at_ends] for side in corridor.sides.values()])))
+    for panel in panels:
+        for line in np.array_split(np.stack([top_line(plan, panel), _outer_line(plan, panel)], axis=1), 2):
+            labeller.reserve(project(line.reshape(-1, 2)))
+    for panel in sorted(panels, key=lambda panel: (panel._built is not None, panel.status == "ok")):
+        middle = len(panel._slices) // 2
+        outer, outward = _outer_line(plan, panel), corridor.sides[panel.side].outward[panel._slices[middle]]
+        anchor = project((outer[[middle]] + outer[[-middle - 1]]) / 2)[0]
+        layer = "PANEL-LABEL" if model else "TEXT"
+        options = fan(
+            canvas,
+            panel.panel + STATUS_MARKS[panel.status],
+            anchor,
+            direction_deg(panel._slices[middle], outward),
+            layer,
+        )
+        placed = labeller.place(options)
+        if placed and math.dist(anchor, (placed.x, placed.y)) > canvas.mm(2):
+            canvas.line(layer, [anchor, (placed.x, placed.y)])
+
+
+def fan(canvas: Canvas, text: str, anchor: Array, angle_deg: float, layer: str) -> Iterator[Text]:
+    """Places that run outward from an anchor, the nearest and squarest first."""
+    for gap_mm in (1.2, 5, 10, 16, 24, 34, 46):
+        for swing_deg in (0, 20, -20, 45, -45) if gap_mm > 2 else (0,):
+            angle = angle_deg + swing_deg
+            x, y = anchor + canvas.mm(gap_mm) * np.array(
+                [math.cos(math.radians(angle)), math.sin(math.radians(angle))]
+            )
+            flipped = abs((upright_deg(angle) - angle + 180) % 360 - 180) > 90
+            yield canvas.label(text, x, y, float(flipped), angle_deg=upright_deg(angle), layer=layer)

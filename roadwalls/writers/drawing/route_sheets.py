@@ -1,0 +1,151 @@
+"""Plan-and-elevation sheets that follow the road."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwalls.chainage import format_chainage, format_range
+from roadwalls.layout.panel import Panel
+from roadwalls.layout.plan import Plan
+from roadwalls.writers.drawing import elevation, map_marks
+from roadwalls.writers.drawing.canvas import PAPER, Box, Canvas, upright_deg
+from roadwalls.writers.drawing.contours import Contour
+from roadwalls.writers.drawing.frame import Paper, paper_of
+from roadwalls.writers.drawing.labels import Labeller
+from roadwalls.writers.drawing.packing import STANDARD_SCALES, size_mm
+from roadwalls.writers.drawing.plan_view import label_plan, labelled_slices, panels_between
+from roadwalls.writers.drawing.sheet import Sheet, View, centred_view
+
+# For each paper: the height of one elevation, and how many go on a sheet.
+_ELEVATIONS = {"A1": (172.0, 2), "A3": (182.0, 1)}
+_WALL_ROOM_M = 9.0
+_LABEL_ROOM_MM = 12.0
+_MATCH_LINE_M = 11.0
+
+
+class Leg(NamedTuple):
+    """The piece of road on one sheet, and how its plan is turned."""
+
+    first: int
+    last: int
+    twist_deg: float
+    centre: tuple[float, float]
+
+
+def plan_scale(plan: Plan) -> int:
+    return plan._survey.settings.drawings.plan_scale or paper_of(plan).plan_scale
+
+
+def _turned_to_fit(plan: Plan, paper: Paper, first: int, last: int) -> tuple[Leg, bool]:
+    """Along its chord if that fits, else turned as little from it as will."""
+    xy, scale = plan._survey.corridor.xy[first : last + 1], plan_scale(plan)
+    left, bottom, right, top = paper.body
+    height_mm, count = _ELEVATIONS[paper.name]
+    room_m = (
+        np.array([right - left, top - bottom - count * height_mm]) - 2 * _LABEL_ROOM_MM
+    ) * scale / PAPER - 2 * _WALL_ROOM_M
+    angles = math.atan2(*(xy[-1] - xy[0])[::-1]) + np.radians(sorted(range(-90, 90, 5), key=abs))
+    axes = np.array([[np.cos(angles), np.sin(angles)], [-np.sin(angles), np.cos(angles)]])
+    along = np.einsum("nc,aci->nai", xy - xy[0], axes)
+    fitting = (np.ptp(along, axis=0) <= np.maximum(room_m, 4)[:, None]).all(axis=0)
+    best = int(np.argmax(fitting))
+    centre = xy[0] + (along.min(axis=0) + along.max(axis=0))[:, best] / 2 @ axes[..., best]
+    return Leg(first, last, -math.degrees(angles[best]), (float(centre[0]), float(centre[1]))), bool(
+        fitting.any()
+    )
+
+
+def _elevations_fit(plan: Plan, paper: Paper, first: int, last: int, panels: Sequence[Panel]) -> bool:
+    scale = plan_scale(plan)
+    for name, side in plan._survey.corridor.sides.items():
+        own = [panel for panel in panels_between(panels, first, last) if panel.side == name]
+        low_m, high_m = elevation.level_range_m(plan, name, first, last, own) if own else (0, 0)
+        width_mm = (
+            (side.along_wall_m[last] - side.along_wall_m[first]) * PAPER / scale + elevation.HEADINGS_MM + 18
+        )
+        height_mm = (high_m - low_m) * PAPER / scale + elevation.furniture_mm(plan, scale) + 4
+        if width_mm > paper.body[2] - paper.body[0] or (own and height_mm > _ELEVATIONS[paper.name][0]):
+            return False
+    return True
+
+
+def legs_of(plan: Plan, first: int, last: int, panels: Sequence[Panel]) -> Iterator[Leg]:
+    """Each as long as fits, ending on a round chainage where one does."""
+    paper, stations = paper_of(plan), plan._survey.corridor.stations
+    while first < last:
+        furthest = min(first + math.ceil((paper.body[2] - paper.body[0]) * plan_scale(plan) / PAPER) + 20, last)
+        near = panels_between(panels, first, furthest)
+        ends = [*([last] if furthest == last else []), *labelled_slices(plan, first + 1, furthest)[::-1]]
+        for end in (
+            *ends,
+            *stations[(stations > first) & (stations < first + 20)][::-1].tolist(),
+            min(first + 4, last),
+        ):
+            leg, fitting = _turned_to_fit(plan, paper, first, end)
+            if fitting and _elevations_fit(plan, paper, first, end, near):
+                break
+        yield leg
+        first = leg.last
+
+
+def route_sheets(
+    plan: Plan, leg: Leg, model: Canvas, contours: Sequence[Contour], panels: Sequence[Panel]
+) -> Iterator[Sheet]:
+    paper, corridor, scale = paper_of(plan), plan._survey.corridor, plan_scale(plan)
+    left, bottom, right, top = paper.body
+    height_mm, count = _ELEVATIONS[paper.name]
+    sides = [name for name in corridor.sides if any(panel.side == name for panel in panels)]
+    chainages = format_range(corridor.chainage_m[leg.first], corridor.arriving_m[leg.last])
+    for start in range(0, max(len(sides), 1), count):
+        shown = sides[start : start + count]
+        sheet = Sheet(paper.name, f"Plan and elevation, {chainages}", f"1:{scale}")
+        for row, side in enumerate(reversed(shown)):
+            box = (left, bottom + row * height_mm, right, bottom + (row + 1) * height_mm)
+            sheet.views.append(_elevation_view(plan, side, leg, [p for p in panels if p.side == side], box))
+            sheet.canvas.line("TABLE", [(left, box[3]), (right, box[3])])
+        view = View(
+            model,
+            (left, bottom + len(shown) * height_mm, right, top),
+            leg.centre,
+            scale,
+            leg.twist_deg,
+            in_place=True,
+        )
+        sheet.views.insert(0, view)
+        labeller = Labeller(sheet.canvas, (left + 1, view.frame_mm[1] + 1, right - 1, top - 1))
+        map_marks.north_and_scale(sheet.canvas, labeller, view, f"PLAN, {chainages}, 1:{scale}")
+        label_plan(sheet.canvas, labeller, plan, leg.first, leg.last, panels, view.to_paper, model=False)
+        _match_lines(sheet.canvas, labeller, view, plan, leg)
+        map_marks.grid(sheet.canvas, labeller, view)
+        map_marks.contour_levels(sheet.canvas, labeller, view, contours)
+        yield sheet
+
+
+def _elevation_view(plan: Plan, side: str, leg: Leg, panels: Sequence[Panel], box: Box) -> View:
+    """At the sheet's scale, unless a cliff forces a smaller one."""
+    for scale in (plan_scale(plan), *(scale for scale in STANDARD_SCALES if scale > plan_scale(plan))):
+        canvas = elevation.draw_elevation(plan, side, leg.first, leg.last, panels, scale)
+        width_mm, height_mm = size_mm(canvas.bounds(), scale)
+        if width_mm <= box[2] - box[0] and height_mm <= box[3] - box[1]:
+            break
+    return centred_view(canvas, box)
+
+
+def _match_lines(canvas: Canvas, labeller: Labeller, view: View, plan: Plan, leg: Leg) -> None:
+    corridor = plan._survey.corridor
+    for at, way in ((leg.first, -1), (leg.last, 1)):
+        if 0 < at < len(corridor.xy) - 1:
+            across = corridor.sides["right"].outward[at]
+            ahead = way * np.array([-across[1], across[0]])
+            ends = view.to_paper(corridor.xy[at] + np.outer([-_MATCH_LINE_M, _MATCH_LINE_M], across))
+            canvas.line("MATCH-LINE", np.clip(ends, view.frame_mm[:2], view.frame_mm[2:]))
+            angle_deg = upright_deg(math.degrees(math.atan2(*(ends[1] - ends[0])[::-1])))
+            text = f"MATCH LINE {format_chainage(corridor.chainage_m[at])}"
+            places = (
+                view.to_paper(corridor.xy[at] + across * aside_m) + view.turned(ahead) * gap_mm
+                for gap_mm in (3, 7, 12)
+                for aside_m in (0, 12, -12, 18, -18)
+            )
+            labeller.place(canvas.label(text, x, y, 0.5, 2.0, angle_deg) for x, y in places)

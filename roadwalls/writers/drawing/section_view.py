@@ -1,0 +1,130 @@
+"""One dimensioned cross-section, in offset and level."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from roadwalls.arrays import Array, runs
+from roadwalls.chainage import format_chainage
+from roadwalls.layout.cross_section import CrossSection, WallCut
+from roadwalls.layout.panel import Panel
+from roadwalls.walls.protocol import Piece
+from roadwalls.writers.drawing.canvas import Box, Canvas
+from roadwalls.writers.drawing.styles import LINE_LAYERS, STATUS_MARKS
+
+_STATUS_WORDS = {
+    "review": "REVIEW",
+    "unsolved": "NOT DESIGNED: no section serves",
+    "no_data": "NOT DESIGNED: no terrain",
+}
+_LINE_MM = 3.1
+
+
+def draw_pieces(canvas: Canvas, pieces: Sequence[Piece]) -> None:
+    for piece in pieces:
+        if piece.filled:
+            canvas.fill(piece.material, piece.points)
+        else:
+            canvas.line(LINE_LAYERS[piece.material], piece.points)
+
+
+def clipped(canvas: Canvas, layer: str, points: Array, box: Box) -> None:
+    for start, stop in runs(np.isfinite(points).all(axis=1)):
+        if stop - start > 1:
+            for part in shapely.get_parts(shapely.clip_by_rect(shapely.linestrings(points[start:stop]), *box)):
+                canvas.line(layer, shapely.get_coordinates(part))
+
+
+def _window(section: CrossSection, margin_m: float) -> Box:
+    """What is built, with enough ground round it to read it by."""
+    points = np.concatenate(
+        [
+            section.road,
+            *(p.points for wall in section.walls for p in wall.pieces),
+            *([top] for _, top in section.unbuilt),
+        ]
+    )
+    left_m, right_m = points[:, 0].min() - margin_m, points[:, 0].max() + margin_m
+    ground_m = section.ground[(section.ground[:, 0] >= left_m) & (section.ground[:, 0] <= right_m), 1]
+    built_m = points[np.isfinite(points[:, 1]), 1]
+    if not len(built_m):
+        built_m = np.array([np.nan_to_num(np.fmin.reduce(ground_m))])
+    low_m = max(np.fmin.reduce(ground_m, initial=built_m.min()), built_m.min() - (9 if section.unbuilt else 2))
+    high_m = min(np.fmax.reduce(ground_m, initial=built_m.max()), built_m.max() + 4)
+    return float(left_m), float(low_m) - 0.3, float(right_m), float(high_m) + 0.3
+
+
+def _dimension_wall(canvas: Canvas, wall: WallCut, facing_road: bool) -> None:
+    mm = canvas.mm
+    # The height goes on the side away from the road, where there is room.
+    anchor, way = (wall.heel, wall.inward) if facing_road else (wall.toe, -wall.inward)
+    canvas.dimension(
+        wall.toe,
+        wall.front_top,
+        anchor[0] + way * (mm(6.5 if way > 0 else 3.5) + 0.6 * facing_road),
+        vertical=True,
+    )
+    lowest_m = min(piece.points[:, 1].min() for piece in wall.pieces)
+    canvas.dimension(wall.toe, wall.heel, lowest_m - mm(5))
+
+
+def _captions(panel: Panel, wall: WallCut | None) -> list[str]:
+    name = panel.panel + STATUS_MARKS[panel.status]
+    if wall is None:
+        return [f"{name}  {_STATUS_WORDS[panel.status]}"]
+    kind = (panel.type or "").replace("_", " ")
+    kind += f", {panel.masonry}" if panel.type in ("conventional", "modified") else ""
+    return [
+        f"{name}  {kind}" + ("  REVIEW" if panel.status == "review" else ""),
+        f"Top {wall.front_top[1]:.2f}, toe {wall.toe[1]:.2f} at {abs(wall.toe[0]):.2f} {panel.side}, {wall.depth_m:.2f} deep",
+    ]
+
+
+def draw_section(section: CrossSection, scale: float, stating_scale: bool = False) -> Canvas:
+    canvas = Canvas(scale)
+    mm, box = canvas.mm, _window(section, 3.0)
+    for wall in section.walls:
+        draw_pieces(canvas, wall.pieces)
+    clipped(canvas, "GROUND", section.ground, box)
+    for line in section.finished:
+        clipped(canvas, "ROAD-SLOPE", line, box)
+    canvas.line("ROAD-SURFACE", section.road)
+    for wall in section.walls:
+        if wall.panel.role in ("retaining", "breast"):
+            _dimension_wall(canvas, wall, wall.panel.role == "breast")
+    for _, (offset_m, level_m) in section.unbuilt:
+        top_m = level_m if np.isfinite(level_m) else box[3]
+        outer_m = offset_m + np.sign(offset_m) * 1.5
+        canvas.fill(
+            "unbuilt",
+            [
+                (offset_m, top_m),
+                (offset_m, min(box[1], top_m - 1)),
+                (outer_m, min(box[1], top_m - 1)),
+                (outer_m, top_m),
+            ],
+        )
+    if np.isfinite(section.road_level_m):
+        high_m = section.road[:, 1].max()
+        canvas.line("ROAD-CENTRELINE", [(0, section.road_level_m - mm(3)), (0, high_m + mm(2))])
+        canvas.dimension(section.road[0], section.road[2], high_m + mm(4))
+    _, bottom_m, _, _ = canvas.bounds()
+    ground_m = section.ground[len(section.ground) // 2, 1]
+    levels = ", ".join(
+        f"{name} {level_m:.2f}"
+        for name, level_m in (("road", section.road_level_m), ("ground", ground_m))
+        if np.isfinite(level_m)
+    )
+    lines = [f"Centreline: {levels or 'no levels'}"]
+    lines += [line for wall in section.walls for line in _captions(wall.panel, wall)]
+    lines += [line for panel, _ in section.unbuilt for line in _captions(panel, None)]
+    canvas.text(
+        format_chainage(section.chainage_m) + f"  (1:{scale:g})" * stating_scale,
+        box[0],
+        bottom_m - mm(3),
+        size_mm=3.0,
+    )
+    for number, line in enumerate(lines):
+        canvas.text(line, box[0], bottom_m - mm(7.5 + number * _LINE_MM))
+    return canvas

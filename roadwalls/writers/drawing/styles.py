@@ -1,0 +1,86 @@
+"""Layers and hatch patterns, shared by DXF and PDF. Sizes are millimetres on paper."""
+
+from typing import NamedTuple
+
+
+class Layer(NamedTuple):
+    colour: int  # AutoCAD's index
+    rgb: tuple[int, int, int]  # on white paper
+    weight_mm: float
+    linetype: str = "Continuous"
+
+
+_BLACK, _GREY, _RED = (0, 0, 0), (140, 140, 140), (190, 0, 0)
+LINETYPES = {"RW-DASHED": (2.0, -1.0), "RW-CENTRE": (6.0, -1.0, 1.0, -1.0), "RW-DOTTED": (0.5, -0.7)}
+LAYERS = {
+    "ROAD-CENTRELINE": Layer(1, _RED, 0.18, "RW-CENTRE"),
+    "ROAD-EDGE": Layer(7, _BLACK, 0.25),
+    "ROAD-SURFACE": Layer(7, _BLACK, 0.5),
+    "ROAD-SLOPE": Layer(7, _BLACK, 0.25),
+    "CHAINAGE": Layer(7, _BLACK, 0.18),
+    "CHAINAGE-LABEL": Layer(7, _BLACK, 0.18),
+    "CONTOUR": Layer(33, (205, 180, 150), 0.09),
+    "CONTOUR-INDEX": Layer(34, (160, 115, 70), 0.18),
+    "GRID": Layer(8, _GREY, 0.13),
+    "GROUND": Layer(94, (20, 110, 40), 0.25),
+    "WALL-TOP": Layer(7, _BLACK, 0.5),
+    "WALL-TOE": Layer(150, (0, 70, 160), 0.25, "RW-DASHED"),
+    "WALL-JOINT": Layer(7, _BLACK, 0.25),
+    "WALL-OUTLINE": Layer(7, _BLACK, 0.35),
+    "WALL-FOUNDATION": Layer(150, (0, 70, 160), 0.5),
+    "WALL-HATCH": Layer(8, (90, 90, 90), 0.09),
+    "WALL-DETAIL": Layer(7, _BLACK, 0.18),
+    "PANEL-LABEL": Layer(7, _BLACK, 0.18),
+    "BACKFILL": Layer(8, _GREY, 0.13),
+    "EXCAVATION": Layer(30, (190, 100, 0), 0.18, "RW-DOTTED"),
+    "REINFORCEMENT": Layer(1, _RED, 0.35),
+    "SLIP-CIRCLE": Layer(6, (140, 0, 140), 0.18, "RW-DASHED"),
+    "STATUS-REVIEW": Layer(30, (200, 100, 0), 0.18),
+    "STATUS-NOT-DESIGNED": Layer(1, _RED, 0.35),
+    "DIMENSION": Layer(7, _BLACK, 0.13),
+    "TEXT": Layer(7, _BLACK, 0.18),
+    "TABLE": Layer(7, _BLACK, 0.13),
+    "MATCH-LINE": Layer(7, _BLACK, 0.5, "RW-CENTRE"),
+    "SHEET-BORDER": Layer(7, _BLACK, 0.5),
+    "VIEWPORT": Layer(8, _GREY, 0.09),
+}
+# Sheets set their own plan labels, so that none is cut by a viewport's edge.
+MODEL_ONLY_LAYERS = ("CHAINAGE-LABEL", "PANEL-LABEL")
+
+
+class Hatch(NamedTuple):
+    """A family of parallel lines."""
+
+    angle_deg: float
+    spacing_mm: float
+    dashes_mm: tuple[float, ...] = ()
+    stagger_mm: float = 0.0
+
+
+class Material(NamedTuple):
+    title: str
+    hatches: tuple[Hatch, ...]
+    layer: str = "WALL-HATCH"
+    edge_layer: str = "WALL-OUTLINE"
+
+
+MATERIALS = {
+    "mortar": Material("Masonry in 1:6 mortar", (Hatch(45, 0.9), Hatch(135, 0.9))),
+    "dry": Material("Dry masonry", (Hatch(0, 1.0), Hatch(90, 1.0, (1.0, -1.0), 1.0))),
+    "concrete": Material("Plain concrete", (Hatch(30, 0.55, (0.15, -0.55), 0.3),)),
+    "rcc": Material("Reinforced concrete", (Hatch(45, 1.6),)),
+    "gabion": Material("Gabion", (Hatch(60, 1.3), Hatch(120, 1.3))),
+    "reinforced": Material("Reinforced fill", (Hatch(0, 1.8, (0.2, -1.6), 0.9),), "BACKFILL", "WALL-DETAIL"),
+    "stone": Material("Hand-packed stone", (Hatch(60, 0.9, (0.6, -0.7), 0.4), Hatch(150, 1.1, (0.5, -0.9), 0.6)), "BACKFILL", "BACKFILL"),
+    "earth": Material("Earth backfill", (Hatch(0, 1.2, (1.2, -1.2), 1.2),), "BACKFILL", "BACKFILL"),
+    "review": Material("Needs review (label ends in ?)", (Hatch(45, 1.3),), "STATUS-REVIEW", "STATUS-REVIEW"),
+    "unbuilt": Material("NOT DESIGNED (label ends in X)", (Hatch(45, 1.8), Hatch(135, 1.8)), "STATUS-NOT-DESIGNED", "STATUS-NOT-DESIGNED"),
+}  # fmt: skip
+LINE_LAYERS = {
+    "excavation": "EXCAVATION",
+    "bar": "REINFORCEMENT",
+    "geogrid": "REINFORCEMENT",
+    "detail": "WALL-DETAIL",
+}
+STATUS_MARKS = {"ok": "", "review": " ?", "unsolved": " X", "no_data": " X"}
+TEXT_MM = 1.8

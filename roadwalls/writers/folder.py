@@ -1,0 +1,182 @@
+"""Outputs appear whole or not at all, and only our own files are ever replaced or removed.
+
+Files are written in a hidden folder, then swapped in under a journal. The next run undoes a swap that was cut short.
+"""
+
+import contextlib
+import errno
+import hashlib
+import json
+import os
+import shutil
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from pathlib import Path
+
+from roadwalls.errors import OutputError
+
+MANIFEST = ".roadwalls-files.json"
+_WORK = ".roadwalls-work"
+_LOCK = ".roadwalls-lock"
+_JOURNAL = "journal.json"
+
+
+@contextlib.contextmanager
+def staged(out: Path) -> Iterator[Path]:
+    """Gives an empty folder, whose files replace the last run's in `out` if the block succeeds."""
+    work, made = out / _WORK, not out.exists()
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        with _only_writer(out):
+            _roll_back(out)
+            try:
+                (work / "new").mkdir(parents=True)
+                yield work / "new"
+                with _uninterrupted():
+                    _swap(out)
+            finally:
+                with _uninterrupted():
+                    _roll_back(out)
+    except OSError as error:
+        raise _explained(error, out) from None
+    finally:
+        if made:
+            with contextlib.suppress(OSError):
+                out.rmdir()
+
+
+def _explained(error: OSError, out: Path) -> OutputError:
+    name = Path(error.filename).name if error.filename else out
+    if error.errno in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT):
+        cause = "the disk is full. Free some space"
+    elif isinstance(error, FileExistsError | NotADirectoryError):
+        cause = f"{name} is a file where a folder is needed. Choose another --out"
+    elif isinstance(error, PermissionError):
+        cause = f"{name} is open in another program, such as Excel or AutoCAD, or is read-only. Close it"
+    else:
+        cause = f"{error.strerror or error}. Mend that"
+    return OutputError(
+        f"{out}: the outputs could not be written: {cause}, and run again. The last good ones are unchanged."
+    )
+
+
+@contextlib.contextmanager
+def _only_writer(out: Path) -> Iterator[None]:
+    """The system drops this lock when its process dies, so a killed run cannot block the next."""
+    with (out / _LOCK).open("wb") as file:
+        try:
+            if sys.platform == "win32":
+                import msvcrt
+
+                msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+            else:
+                import fcntl
+
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except (BlockingIOError, PermissionError):
+            raise OutputError(
+                f"{out}: another run is writing here. Wait for it, or choose another --out."
+            ) from None
+        except OSError:
+            pass  # some network drives have no locks
+        try:
+            yield
+        finally:
+            file.close()
+            with contextlib.suppress(OSError):
+                (out / _LOCK).unlink()
+
+
+@contextlib.contextmanager
+def _uninterrupted() -> Iterator[None]:
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    handlers = {number: signal.signal(number, signal.SIG_IGN) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler or signal.SIG_DFL)
+
+
+def _digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _names_in(path: Path) -> dict[str, str]:
+    """A manifest or journal. Names that would lead out of the folder are not ours."""
+    try:
+        listed = json.loads(path.read_text("utf-8"))
+        return {
+            name: mark
+            for name, mark in listed.items()
+            if not Path(name).anchor and ".." not in Path(name).parts
+        }
+    except (OSError, ValueError, AttributeError):
+        return {}
+
+
+def _swap(out: Path) -> None:
+    new, old = out / _WORK / "new", out / _WORK / "old"
+    ours = _names_in(out / MANIFEST)
+    fresh = {
+        file.relative_to(new).as_posix(): _digest(file) for file in sorted(new.rglob("*")) if file.is_file()
+    }
+    for name in fresh:
+        target = out / name
+        if target.exists() and (target.is_dir() or (name not in ours and _digest(target) != fresh[name])):
+            raise OutputError(
+                f"{target} was not written by roadwalls, which will not replace it. Move it, or choose another --out."
+            )
+    # A stale output that the user has changed since is theirs now.
+    stale = [
+        name
+        for name, mark in ours.items()
+        if name not in fresh and (out / name).is_file() and _digest(out / name) == mark
+    ]
+    (new / MANIFEST).write_text(json.dumps(fresh, indent=1), "utf-8")
+    names = [*stale, *fresh, MANIFEST]
+    journal = out / _WORK / _JOURNAL
+    journal.write_text(
+        json.dumps({name: "replaced" if (out / name).exists() else "added" for name in names}), "utf-8"
+    )
+    for name in names:
+        if (out / name).exists():
+            _keep(out / name, old / name)
+        if (new / name).exists():
+            (out / name).parent.mkdir(parents=True, exist_ok=True)
+            os.replace(new / name, out / name)
+        else:
+            (out / name).unlink()
+    journal.unlink()
+    for folder in {folder for name in stale for folder in Path(name).parents[:-1]}:
+        with contextlib.suppress(OSError):
+            os.removedirs(out / folder)
+
+
+def _keep(file: Path, spare: Path) -> None:
+    """A hard link leaves the file in place until its successor lands; a drive with no links gets a copy."""
+    spare.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        os.link(file, spare)
+    except OSError:
+        shutil.copy2(file, spare.with_name(spare.name + ".part"))
+        os.replace(spare.with_name(spare.name + ".part"), spare)
+
+
+def _roll_back(out: Path) -> None:
+    work = out / _WORK
+    for name, change in _names_in(work / _JOURNAL).items():
+        spare, waiting = work / "old" / name, work / "new" / name
+        if waiting.exists():
+            continue
+        if change == "added":
+            (out / name).unlink(missing_ok=True)
+        elif spare.exists() and not ((out / name).exists() and _digest(spare) == _digest(out / name)):
+            os.replace(spare, out / name)
+    (work / _JOURNAL).unlink(missing_ok=True)
+    shutil.rmtree(work, ignore_errors=True)

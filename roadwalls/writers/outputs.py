@@ -1,0 +1,51 @@
+"""The outputs by their --only name. Each module has write(plan, folder, progress), which returns any remarks."""
+
+import importlib
+from collections.abc import Iterable
+from pathlib import Path
+from types import ModuleType
+
+from roadwalls.errors import InputError, nearest_hint
+from roadwalls.layout.plan import Plan
+from roadwalls.layout.progress import Progress
+from roadwalls.writers import plan_json
+
+_MODULES = {
+    "schedule": ("csv_tables", "workbook"),
+    "dxf": ("drawing.dxf_files",),
+}
+_ONLY_WHEN_NAMED = ("pdf",)
+
+
+def chosen(only: str | Iterable[str] | None) -> tuple[str, ...]:
+    """Output names from --only. `json` alone asks for nothing but plan.json, and `all` for everything."""
+    if only is None:
+        return tuple(name for name in _MODULES if name not in _ONLY_WHEN_NAMED)
+    given = [
+        name.strip().lower() for name in (only.split(",") if isinstance(only, str) else only) if name.strip()
+    ]
+    for name in given:
+        if name not in (*_MODULES, "json", "all"):
+            raise InputError(
+                f"--only: there is no output {name!r}. {nearest_hint(name, [*_MODULES, 'json', 'all'])}"
+            )
+    names = tuple(name for name in _MODULES if name in given or "all" in given)
+    # Import now, so that a missing extra is reported before the work and not after it.
+    for name in names:
+        _load(name)
+    return names
+
+
+def _load(name: str) -> list[ModuleType]:
+    return [importlib.import_module(f"roadwalls.writers.{module}") for module in _MODULES[name]]
+
+
+def write_all(plan: Plan, folder: Path, names: Iterable[str], progress: Progress) -> list[str]:
+    progress("Writing plan.json", 0)
+    plan_json.write(plan, folder)
+    remarks: list[str] = []
+    for name in names:
+        progress(f"Writing the {name}", 0)
+        for module in _load(name):
+            remarks += module.write(plan, folder, progress) or []
+    return remarks

@@ -1,0 +1,100 @@
+"""plan.json, a panel to a line, so that a long road never stands in memory as text."""
+
+import json
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from roadwalls.arrays import Array
+from roadwalls.layout.panel import Panel
+from roadwalls.layout.plan import Plan
+from roadwalls.settings.project import FORMAT
+from roadwalls.version import __version__
+from roadwalls.walls.checks import Check
+
+_encode = json.JSONEncoder(allow_nan=False, separators=(",", ":"), check_circular=False).encode
+
+
+def finite(value: float | None, decimals: int = 3) -> float | None:
+    return round(value, decimals) + 0.0 if value is not None and math.isfinite(value) else None
+
+
+def check_records(checks: Sequence[Check]) -> list[dict[str, Any]]:
+    return [
+        {"name": c.name, "case": c.case, "value": finite(c.value, 5), "limit": finite(c.limit, 5), "ok": c.ok}
+        for c in checks
+    ]
+
+
+def _points(points: Array) -> list[list[float]]:
+    return (points.round(4) + 0.0).tolist()
+
+
+def panel_record(panel: Panel) -> dict[str, Any]:
+    """Everything but the checks."""
+    section, built = None, panel._built
+    if built:
+        *outline, toe, heel, back_top = _points(built.section)
+        distinct = [point for before, point in zip([outline[-1], *outline], outline) if point != before]
+        section = {
+            "chainage_m": finite(built.governing_chainage_m), "outline": distinct, "toe": toe, "heel": heel, "back_top": back_top,
+        }  # fmt: skip
+    return {
+        "panel": panel.panel,
+        "wall": panel.wall,
+        "side": panel.side,
+        "role": panel.role,
+        "type": panel.type,
+        "masonry": panel.masonry,
+        "from_m": finite(panel.from_m),
+        "to_m": finite(panel.to_m),
+        "length_m": finite(panel.length_m),
+        "height_m": finite(panel.height_m),
+        "base_width_m": finite(panel.base_width_m),
+        "foundation_depth_m": finite(panel.foundation_depth_m),
+        "valley_slope_deg": panel.valley_slope_deg,
+        "status": panel.status,
+        "notes": panel.notes,
+        "reason": panel.reason,
+        "alternatives": panel.alternatives,
+        "cost": panel.cost,
+        "quantities": panel.quantities,
+        "toe_line": _points(panel.toe_line),
+        "section": section,
+    }
+
+
+def header(plan: Plan) -> dict[str, Any]:
+    totals = plan.totals
+    return {
+        "format": FORMAT,
+        "version": __version__,
+        "crs": plan.crs,
+        "length_m": finite(plan.length_m),
+        "inputs": [file._asdict() for file in plan._survey.site.files],
+        "settings": plan.settings,
+        "warnings": plan.warnings,
+        "assumptions": plan.assumptions,
+        "rates": plan.rates,
+        "totals": {
+            "cost": totals.cost,
+            "earthwork_cost": totals.earthwork_cost,
+            "quantities": {**totals.quantities, **totals.earthwork},
+            "length_by_status_m": totals.length_by_status_m,
+            "left_out_m": totals.left_out_m,
+            "unpriced": totals.unpriced,
+        },
+    }
+
+
+def write(plan: Plan, folder: Path) -> None:
+    shared: dict[int, str] = {}  # many panels hold the very same checks
+    with (folder / "plan.json").open("w", encoding="ascii", newline="\n") as file:
+        file.write(json.dumps(header(plan), indent=1, allow_nan=False).removesuffix("\n}") + ',\n "panels": [')
+        for number, panel in enumerate(plan.panels):
+            checks = shared.get(id(panel.checks)) or _encode(check_records(panel.checks))
+            if len(shared) < 5000:
+                shared[id(panel.checks)] = checks
+            file.write(f'{"," if number else ""}\n  {_encode(panel_record(panel))[:-1]},"checks":{checks}}}')
+        file.write("\n ]\n}\n")

@@ -1,0 +1,33 @@
+"""schedule.xlsx. Rates are typed once, on the Abstract; every amount and total is a formula with its value cached."""
+
+import datetime
+import tempfile
+from pathlib import Path
+
+import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
+
+from roadwalls.layout.plan import Plan
+from roadwalls.layout.progress import Progress
+from roadwalls.writers.workbook import details, priced
+from roadwalls.writers.workbook.sheet import Book
+
+
+def write(plan: Plan, folder: Path, progress: Progress) -> None:
+    with tempfile.TemporaryDirectory(dir=folder, ignore_cleanup_errors=True) as scratch:
+        workbook = xlsxwriter.Workbook(folder / "schedule.xlsx", {"constant_memory": True, "tmpdir": scratch})
+        workbook.set_properties(
+            {"created": datetime.datetime(2000, 1, 1)}
+        )  # so that equal plans give equal files
+        book = Book(workbook, plan._title)
+        rates = priced.abstract(book, plan)
+        priced.by_kilometre(book, plan, rates)
+        priced.by_wall(book, plan, rates)
+        priced.schedule(book, plan, rates)
+        details.measurements(book, plan)
+        details.comparison(book, plan)
+        details.assumptions(book, plan)
+        try:
+            workbook.close()
+        except FileCreateError as error:
+            raise error.args[0] from None

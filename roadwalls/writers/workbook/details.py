@@ -1,0 +1,110 @@
+"""The sheets behind the money: measurements, the masonry comparison and the assumptions."""
+
+from roadwalls.layout.measurement_book import Entry, MeasurementBook
+from roadwalls.layout.panel import Panel
+from roadwalls.layout.plan import Plan
+from roadwalls.layout.summaries import Group, group_of, grouped, kilometre_of
+from roadwalls.standards.items import ITEMS
+from roadwalls.version import __version__
+from roadwalls.writers.workbook.priced import caveat
+from roadwalls.writers.workbook.sheet import Book, Column, Formula, Sheet
+
+# Past this many panels or walls, a line for each would make a sheet that nobody could check, or Excel open.
+MAX_DETAIL_GROUPS = 1500
+
+
+def _detail_groups(plan: Plan) -> tuple[str, dict[str, Group]]:
+    built = [panel for panel in plan.panels if panel._built]
+    if len(built) <= MAX_DETAIL_GROUPS:
+        return "Panel", {panel.panel: group_of([panel]) for panel in built}
+    if len({panel.wall for panel in built}) <= MAX_DETAIL_GROUPS:
+        return "Wall", grouped(built, lambda panel: panel.wall)
+    return "Kilometre", grouped(built, lambda panel: f"km {kilometre_of(panel)}")
+
+
+def measurements(book: Book, plan: Plan) -> None:
+    unit, groups = _detail_groups(plan)
+    columns = (
+        Column(unit), Column("From", "chainage"), Column("To", "chainage"), Column("Particulars", width=26), Column("No", "two", 9),
+        *(Column(name, "three", 9) for name in ("L m", "B m", "H m")), Column("Quantity", "two", 13), Column("Unit", width=7),
+    )  # fmt: skip
+    remark = "L follows each part's centroid; B and H are means. For steel, B is kg per metre."
+    sheet = Sheet(book, "Measurements", "Details of measurement", remark, columns)
+    by_item: dict[str, list[tuple[str, Group, Entry]]] = {key: [] for key in plan.totals.quantities}
+    measurement_book = MeasurementBook()
+    for name, group in groups.items():
+        for entry in measurement_book.entries(group.panels):
+            by_item.get(entry.key, []).append((name, group, entry))
+    for number, (key, lines) in enumerate(by_item.items(), 1):
+        sheet.add([f"{number}. {ITEMS[key].description}"], "strong")
+        first_row = sheet.row
+        for name, group, entry in lines:
+            product = Formula(f"PRODUCT(E{sheet.row}:H{sheet.row})", entry.quantity)
+            sizes = (entry.number, entry.length_m, entry.breadth_m, entry.height_m)
+            sheet.add([name, group.from_m, group.to_m, entry.part, *sizes, product])
+        total = sheet.total(8, first_row, sum(entry.quantity for _, _, entry in lines))
+        sheet.add(["Total", *[None] * 7, total, ITEMS[key].unit], "total")
+
+
+def _comparable(panel: Panel) -> bool:
+    return len(panel.alternatives) == 2 and None not in panel.alternatives.values()
+
+
+def comparison(book: Book, plan: Plan) -> None:
+    unit, groups = _detail_groups(plan)
+    columns = (
+        Column(unit), Column("From", "chainage"), Column("To", "chainage"), Column("Valley slope °", "one"), Column("Chosen", width=15),
+        Column("Conventional", "money", 15), Column("Modified", "money", 15), Column("Modified saves", "money", 15), Column("Share", "percent", 8),
+    )  # fmt: skip
+    remark = "Costs at the rates that the plan was made with, where both sections pass and find a foundation."
+    sheet = Sheet(book, "Conventional v modified", "Conventional against modified masonry", remark, columns)
+    first_row, totals = sheet.row, [0.0, 0.0]
+
+    def saving(conventional: float, modified: float) -> list[Formula]:
+        row, saved = sheet.row, conventional - modified
+        return [
+            Formula(f"F{row}-G{row}", saved),
+            Formula(f"IF(F{row}=0,0,H{row}/F{row})", saved / conventional if conventional else 0),
+        ]
+
+    for name, group in groups.items():
+        if panels := [panel for panel in group.panels if _comparable(panel)]:
+            costs = [
+                sum(panel.alternatives[kind] or 0 for panel in panels) for kind in ("conventional", "modified")
+            ]
+            chosen = {panel.type for panel in panels}
+            slope_deg = max(panel.valley_slope_deg or 0 for panel in panels)
+            sheet.add(
+                [
+                    name,
+                    panels[0].from_m,
+                    panels[-1].to_m,
+                    slope_deg,
+                    chosen.pop() if len(chosen) == 1 else "mixed",
+                    *costs,
+                    *saving(*costs),
+                ]
+            )
+            totals = [total + cost for total, cost in zip(totals, costs)]
+    sums = [sheet.total(5 + index, first_row, total) for index, total in enumerate(totals)]
+    sheet.add(["Total", *[None] * 4, *sums, *saving(*totals)], "total")
+
+
+def assumptions(book: Book, plan: Plan) -> None:
+    sheet = Sheet(
+        book,
+        "Assumptions",
+        "Assumptions and warnings",
+        caveat(plan),
+        (Column("Subject", "wrap", 22), Column("Statement", "wrap", 86)),
+        0,
+    )
+    for subject, text in plan.assumptions.items():
+        sheet.add([subject, text])
+    for warning in plan.warnings:
+        sheet.add(["Warning", warning], "flag")
+    for file in plan._survey.site.files:
+        sheet.add(["Input", f"{file.path} (SHA-256 {file.sha256[:16]})"])
+    sheet.add(
+        ["Made with", f"roadwalls {__version__}. An engineer must review the result before anything is built."]
+    )
