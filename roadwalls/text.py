@@ -13,6 +13,19 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CODE_PAGES = [
+    "cp1250",
+    "cp1251",
+    "cp1252",
+    "cp1253",
+    "cp1254",
+    "cp1255",
+    "cp1256",
+    "iso8859_11",
+    "cp932",
+    "cp949",
+    "gb18030",
+]
 
 
 def require_file(path: Path, limit_mb: float | None = None) -> None:
@@ -74,7 +87,7 @@ def _code_page(raw: bytes) -> str:
     if re.search(rb"[\x80-\xff]{3}", raw):
         from charset_normalizer import from_bytes
 
-        guess = from_bytes(raw[:200_000]).best()
+        guess = from_bytes(raw[:200_000], cp_isolation=_CODE_PAGES).best()
         if guess is not None and _decodes(raw, guess.encoding):
             return guess.encoding
     return "cp1252" if _decodes(raw, "cp1252") else "latin-1"

@@ -3,6 +3,9 @@ import pytest
 from support import DATA, needs_data, retaining
 
 import roadwalls
+from roadwalls.readers.formats import read_ground
+from roadwalls.readers.inspection import inspected
+from roadwalls.settings.inputs import Inputs
 
 pytestmark = needs_data
 QUICK = {}
@@ -37,3 +40,43 @@ def test_khardung_la():
     assert (result.crs, round(result.length_m)) == ("EPSG:32643", 40330)
     assert wall_m(result) == pytest.approx(16_000, rel=0.12)
     assert any("coarse" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize(
+    ("road", "terrain", "length_m"),
+    [("m3_alignment", "m3_terrain", 1266.246), ("indot_alignment_feet", "indot_terrain_metres", 852.429)],
+)
+def test_landxml_pairs(road, terrain, length_m):
+    result = plan(f"landxml/{road}.xml", f"landxml/{terrain}.xml")
+    assert result.length_m == pytest.approx(length_m, abs=1e-3)
+    assert "design profile" in result.assumptions["Road levels"]
+    assert abs(result.sections_gdf()["drop_m"].median()) < 3
+
+
+def test_lozere_from_its_cloud_and_from_its_dem():
+    cloud, dem = (
+        plan("lozere/gravel_road.geojson", f"lozere/{name}").totals for name in ("cloud.laz", "dem.tif")
+    )
+    assert cloud.cost == pytest.approx(dem.cost, rel=0.05)
+    assert cloud.length_by_status_m["no_data"] > 0
+
+
+def test_one_road_out_of_a_zipped_shapefile():
+    result = plan("ladakh/roads.zip", "ladakh/dem.tif", **{"inputs.where": "ER_ID=1544190", "road.to": 2000})
+    assert (result.length_m, result.crs) == (2000, "EPSG:32643")
+
+
+@pytest.mark.parametrize(
+    ("name", "points"),
+    [("pnezd_feet.asc", 1311), ("rtk_thai.csv", 642), ("cross_sections.csv", 31), ("cross_sections.xlsx", 31)],
+)
+def test_surveys(name, points):
+    assert inspected(DATA / "survey" / name, Inputs())["surfaces"][0]["points"] == points
+
+
+def test_the_contours_and_point_blocks_of_a_real_drawing():
+    cloud = read_ground(
+        DATA / "survey/topo_contours.dxf",
+        Inputs(terrain_layer="C-PUNTOS,C-SUPE_CurvasMaestras,C-SUPE_CurvasNivel"),
+    )
+    assert (len(cloud.lines), len(cloud.points)) == (41, 412)

@@ -5,6 +5,7 @@ import click
 from roadwalls.cli.demo import demo
 from roadwalls.cli.failures import Commands
 from roadwalls.cli.init import init
+from roadwalls.cli.inspect import inspect
 from roadwalls.cli.plan import plan
 from roadwalls.cli.section import section
 from roadwalls.version import __version__
@@ -12,7 +13,7 @@ from roadwalls.version import __version__
 
 @click.group(
     cls=Commands,
-    commands=[demo, plan, init, section],
+    commands=[demo, plan, init, inspect, section],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(__version__, prog_name="roadwalls")

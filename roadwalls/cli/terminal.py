@@ -17,12 +17,10 @@ _QUIET_FOR_S = 2.0
 def say(text: str = "", first: str = "") -> None:
     """One paragraph, wrapped on a terminal and left whole in a log."""
     width = min(shutil.get_terminal_size().columns, 120) - 1 if sys.stdout.isatty() else 100_000
-    options = {"break_long_words": False, "break_on_hyphens": False}
-    print(
-        textwrap.fill(
-            printable(text), width, initial_indent=first, subsequent_indent=" " * len(first), **options
-        )
-    )  # type: ignore[arg-type]
+    wrapper = textwrap.TextWrapper(
+        width, first, " " * len(first), break_long_words=False, break_on_hyphens=False
+    )
+    print(wrapper.fill(printable(text)))
 
 
 def table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> None:

@@ -108,7 +108,9 @@ def _splits_m(corridor: Corridor, side: Side) -> Array:
     along_m = side.along_wall_m[nodes]
     longest_m = side.by_segment([stretch.settings.walls.max_panel_m for stretch in side.stretches])[nodes[:-1]]
     pieces = np.ceil(np.diff(along_m) / (longest_m + PANEL_SLACK_M)).astype(int)
-    at_m = [np.linspace(*along_m[bay : bay + 2], pieces[bay] + 1)[1:-1] for bay in np.flatnonzero(pieces > 1)]
+    at_m = [
+        np.linspace(along_m[bay], along_m[bay + 1], pieces[bay] + 1)[1:-1] for bay in np.flatnonzero(pieces > 1)
+    ]
     return np.interp(np.concatenate([[], *at_m]), side.along_wall_m, corridor.distance_m)
 
 

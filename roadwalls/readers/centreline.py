@@ -1,18 +1,21 @@
 """A file's line, once its reading is settled, as an alignment in the plan's grid."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
+from pyproj import CRS
 
 from roadwalls.arrays import Array
 from roadwalls.chainage import format_chainage
 from roadwalls.errors import InputError
+from roadwalls.readers import coordinates
 from roadwalls.readers.coordinates import Reading, mover, vertical_unit_m
 from roadwalls.readers.joining import JoinError, join_order, walked
 from roadwalls.readers.sources import Line
 from roadwalls.road.alignment import MAX_LENGTH_M, Alignment, distances_along_m
 from roadwalls.road.profile import Profile
-from roadwalls.terrain.surface import HIGHEST_GROUND_M, LOWEST_GROUND_M
+from roadwalls.settings.inputs import Inputs
+from roadwalls.terrain.surface import HIGHEST_GROUND_M, LOWEST_GROUND_M, ZERO_IS_A_HOLE_ABOVE_M
 
 MIN_LENGTH_M = 1.0
 _PROBES = 200
@@ -34,6 +37,17 @@ def probes_of(line: Line) -> Array:
         at = np.linspace(0, distance[-1], int(count * distance[-1] / total) + 2)
         probes.append(np.column_stack([np.interp(at, distance, part[:, axis]) for axis in (0, 1)]))
     return np.concatenate(probes)
+
+
+def planning_crs_of(line: Line, reading: Reading, others: Sequence[CRS | None], inputs: Inputs) -> CRS | None:
+    if reading.crs is None:
+        return None
+    left, bottom, right, top = bounds_of(line)
+    centre = coordinates.longitude_latitude(reading, (left + right) / 2, (bottom + top) / 2)
+    if not (abs(centre[0]) <= 360 and abs(centre[1]) < 89):
+        raise InputError(f"{line.path}: its coordinates are impossible in its CRS. Set inputs.centreline_crs.")
+    asked = coordinates.on_earth(coordinates.parse_crs(inputs.crs, "inputs.crs")) if inputs.crs else None
+    return coordinates.planning_crs([asked, reading.crs, *others], *centre)
 
 
 def placed_line(
@@ -99,7 +113,7 @@ def _profile_from_z(line: Line, alignment: Alignment, level_m: Array) -> Profile
     known = (level_m > LOWEST_GROUND_M) & (level_m < HIGHEST_GROUND_M)
     if not np.any(level_m[known]):
         return None
-    if np.abs(level_m[known & (level_m != 0)]).min() > 50:
+    if np.abs(level_m[known & (level_m != 0)]).min() > ZERO_IS_A_HOLE_ABOVE_M:
         known &= level_m != 0
     if not known.all():
         where = format_chainage(float(alignment.stationing.chainage_m(alignment.distance_m[np.argmin(known)])))

@@ -1,47 +1,24 @@
-"""Which module reads which file. A module gives any of read_line, read_ground and describe."""
+"""Which module reads which file. A module gives `contents`, and `read_line` or `read_ground` or both."""
 
 import importlib
 from pathlib import Path
 from types import ModuleType
 
 from roadwalls.errors import InputError
-from roadwalls.readers.sources import Ground, Line
+from roadwalls.readers.sections import SectionSurvey
+from roadwalls.readers.sources import Contents, Ground, Line
 from roadwalls.settings.inputs import Inputs
 from roadwalls.text import require_file
 
-RASTERS = (
-    ".tif",
-    ".tiff",
-    ".img",
-    ".vrt",
-    ".hgt",
-    ".dem",
-    ".bil",
-    ".flt",
-    ".dt1",
-    ".dt2",
-    ".jp2",
-    ".nc",
-    ".grd",
-    ".sdat",
-)
 _MODULES = {
-    "raster": RASTERS,
-    "vector": (
-        ".geojson",
-        ".json",
-        ".shp",
-        ".zip",
-        ".gpkg",
-        ".kml",
-        ".kmz",
-        ".gpx",
-        ".gml",
-        ".fgb",
-        ".tab",
-        ".mif",
-    ),
+    "raster": ".tif .tiff .img .vrt .hgt .dem .bil .flt .dt1 .dt2 .jp2 .nc .grd .sdat",
+    "vector": ".geojson .json .shp .zip .gpkg .kml .kmz .gpx .gml .fgb .tab .mif",
+    "landxml": ".xml .landxml",
+    "dxf": ".dxf",
+    "las": ".las .laz",
+    "tables.survey": ".csv .tsv .txt .xyz .asc .pts .pnt .prn .xlsx .xlsm .xls .xlsb .ods",
 }
+_BY_SUFFIX = {suffix: name for name, suffixes in _MODULES.items() for suffix in suffixes.split()}
 _ASCII_GRIDS = (b"ncols", b"nrows", b"north:", b"dsaa")
 
 
@@ -50,7 +27,7 @@ def format_of(path: Path) -> str | None:
     require_file(path)
     with path.open("rb") as file:
         head = file.read(200)
-    if path.suffix.lower() == ".dwg" or head.startswith(b"AC10"):
+    if path.suffix.lower() == ".dwg" or (head.startswith(b"AC10") and b"\0" in head):
         raise InputError(
             f"{path}: DWG is a closed format that roadwalls cannot read. In AutoCAD, type SAVEAS (or DXFOUT), "
             "choose a DXF file type, and give roadwalls that file."
@@ -59,11 +36,15 @@ def format_of(path: Path) -> str | None:
         return "raster"
     if b"OGRVRTDataSource" in head:
         return "vector"
-    return next((name for name, suffixes in _MODULES.items() if path.suffix.lower() in suffixes), None)
+    if path.suffix.lower() == ".dat" and b"\0" not in head:
+        return "tables.survey"
+    return _BY_SUFFIX.get(path.suffix.lower())
 
 
 def is_known(path: Path) -> bool:
-    return any(path.suffix.lower() in suffixes for suffixes in _MODULES.values())
+    return path.suffix.lower() in _BY_SUFFIX and not path.name.lower().endswith(
+        (".aux.xml", ".tif.xml", ".shp.xml")
+    )
 
 
 def reader(name: str) -> ModuleType:
@@ -77,5 +58,14 @@ def read_line(path: Path, inputs: Inputs) -> Line:
     return module.read_line(path, inputs)
 
 
-def read_ground(path: Path, inputs: Inputs) -> Ground:
+def read_ground(path: Path, inputs: Inputs) -> Ground | SectionSurvey:
     return reader(format_of(path) or "raster").read_ground(path, inputs)
+
+
+def contents(path: Path, inputs: Inputs) -> Contents:
+    if name := format_of(path):
+        return reader(name).contents(path, inputs)
+    try:
+        return reader("raster").contents(path, inputs)
+    except InputError:
+        return reader("vector").contents(path, inputs)

@@ -52,7 +52,7 @@ def _chains(ends: Array, max_gap_m: float) -> list[list[Step]]:
             partner[a], partner[b] = b, a
             far_a, far_b = far_end[a], far_end[b]
             far_end[far_a], far_end[far_b] = far_b, far_a
-    chains = []
+    chains: list[list[Step]] = []
     for start in range(len(ends)):
         if start not in partner and start < far_end[start]:
             chain, end = [], start

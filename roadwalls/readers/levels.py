@@ -1,12 +1,14 @@
 """Where the road's levels come from, and whether they can be believed."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from roadwalls.chainage import format_chainage, format_range
 from roadwalls.errors import InputError, listed
+from roadwalls.readers import formats
 from roadwalls.readers.tables.profile import read_profile
 from roadwalls.road.alignment import Alignment
 from roadwalls.road.formation import even_grid_m
@@ -65,7 +67,9 @@ def road_profile(
             f"The road lies outside the terrain: {listed(surface.name for surface in terrain.surfaces)} has no "
             "levels anywhere under it. Check the files, their CRS, and road.from and road.to."
         )
-    if road.levels == "design" and path is not None:
+    if road.levels == "design" and path is not None and formats.format_of(path) == "landxml":
+        profile = _landxml_profile(path, settings, alignment)
+    elif road.levels == "design" and path is not None:
         profile = read_profile(path, settings.inputs, alignment.stationing, alignment.length_m, notes)
     elif road.levels == "design":
         profile = own_profile()
@@ -85,6 +89,19 @@ def road_profile(
     if abs(gap_m) > _SUSPECT_GAP_M:
         notes.append(f"{said} {cure}")
     return profile
+
+
+def _landxml_profile(path: Path, settings: Settings, alignment: Alignment) -> Profile:
+    """Levels from another file's alignment, matched to this road by chainage."""
+    line = formats.read_line(path, settings.inputs.model_copy(update={"centreline_unit": None}))
+    profile = line.profile()
+    if profile is None:
+        raise InputError(
+            f"{path}: the alignment {line.name} has no design profile. Export it with its profile."
+        )
+    return replace(
+        profile, distance_m=profile.distance_m + line.stationing.start_m - alignment.stationing.start_m
+    )
 
 
 def _require_cover(profile: Profile, alignment: Alignment, range_m: tuple[float, float]) -> None:

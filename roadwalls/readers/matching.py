@@ -99,6 +99,19 @@ def _options(one: Party, other: Party) -> list[_Option]:
     return options
 
 
+def plain_reading(one: Party) -> Reading:
+    """How a file is taken when no other can settle it."""
+    if (
+        one.crs is None
+        and not one.crs_known
+        and coordinates.in_degrees(one.bounds)
+        and one.frame.unit_m is None
+        and max(one.bounds[2] - one.bounds[0], one.bounds[3] - one.bounds[1]) < 1
+    ):
+        return Reading(WGS84)
+    return Reading(one.crs, one.frame.unit_m)
+
+
 def match(
     road: Party, probes: Array, settled: Reading | None, terrain: Party, ground: Ground
 ) -> tuple[Reading, Reading] | None:
@@ -172,9 +185,7 @@ def assumptions(one: Party, reading: Reading) -> list[str]:
         )
     if one.frame.axes in ("open", "usual"):
         order = "northing" if reading.swapped else "easting"
-        notes.append(
-            f"{name} has no header. It was read {order} first, which fits; inputs.{one.role}_columns decides."
-        )
+        notes.append(f"{name} has no header. It was read {order} first; inputs.{one.role}_columns decides.")
     elif reading.swapped:
         notes.append(f"{name} fits the other file only with its axes swapped, so they were swapped.")
     return notes

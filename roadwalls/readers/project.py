@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from roadwalls.errors import InputError
+from roadwalls.readers.tables.zones import read_zones
 from roadwalls.settings.base import validated
 from roadwalls.settings.files import overlaid, read_toml
 from roadwalls.settings.project import Settings
@@ -51,7 +52,11 @@ def load_project(
             changed[table][name] = _from_folder(changed[table][name], folder)
     if path is not None and changed:
         source = f"{path}, with its overrides"
-    return Project(validated(Settings, overlaid(given, changed), source), folder, tuple(notes))
+    settings = validated(Settings, overlaid(given, changed), source)
+    if settings.inputs.zones:
+        zones = read_zones(located(folder, settings.inputs.zones), settings.inputs)
+        settings = settings.model_copy(update={"zone": (*zones, *settings.zone)})
+    return Project(settings, folder, tuple(notes))
 
 
 def _from_folder(paths: Any, folder: Path) -> Any:

@@ -18,15 +18,13 @@ from rasterio.windows import Window
 from roadwalls.arrays import Array
 from roadwalls.errors import InputError
 from roadwalls.readers import offline
-from roadwalls.readers.sources import METRES_PER, Frame, Ground, Placement, within
+from roadwalls.readers.sources import METRES_PER, Contents, Frame, Ground, Placement, within
 from roadwalls.settings.inputs import Inputs
 from roadwalls.terrain.grid import BLOCK, Grid, fitted
-from roadwalls.terrain.surface import HIGHEST_GROUND_M, LOWEST_GROUND_M, Surface
+from roadwalls.terrain.surface import HIGHEST_GROUND_M, LOWEST_GROUND_M, ZERO_IS_A_HOLE_ABOVE_M, Surface
 from roadwalls.text import require_file
 
 _MAX_OPEN_FILES = 16
-# Untagged zeros are holes when no other level comes this near to zero.
-_ZERO_IS_A_HOLE_ABOVE = 50.0
 _BAND_UNITS = {
     "m": "m", "metre": "m", "meter": "m", "metres": "m", "meters": "m", "cm": "cm", "mm": "mm", "ft": "ft",
     "foot": "ft", "feet": "ft", "international foot": "ft", "us survey foot": "us_ft", "us-ft": "us_ft",
@@ -93,6 +91,7 @@ class Mosaic:
         self._matrix = _matrix(tiles[0]) @ np.array([[1, 0, first[1]], [0, 1, first[0]], [0, 0, 1]])
         x, y, _ = self._matrix @ [[0, self.shape[1]] * 2, [0, 0, self.shape[0], self.shape[0]], [1] * 4]
         self.bounds = (float(x.min()), float(y.min()), float(x.max()), float(y.max()))
+        self.name, self.count = self.path.stem, sum(tile.shape[0] * tile.shape[1] for tile in tiles)
         self._open: OrderedDict[Path, Any] = OrderedDict()
         self._zero_is_hole: dict[Path, bool] = {}
 
@@ -125,7 +124,7 @@ class Mosaic:
     def _block(self, corner: Array, level_unit_m: float) -> Array:
         block = np.full((BLOCK, BLOCK), np.nan, np.float64 if self.tiles[0].wide_floats else np.float32)
         starts, stops = np.maximum(self._starts, corner), np.minimum(self._stops, corner + BLOCK)
-        for index in np.flatnonzero((starts < stops).all(axis=1)):
+        for index in np.flatnonzero((starts < stops).all(axis=1)).tolist():
             (top, left), (height, width) = starts[index] - self._starts[index], stops[index] - starts[index]
             row, column = starts[index] - corner
             target = block[row : row + height, column : column + width]
@@ -164,7 +163,7 @@ class Mosaic:
             levels = sample[(sample != 0) & (sample > LOWEST_GROUND_M) & (sample != dataset.nodata)]
             plain = dataset.offsets[0] == 0 and len(levels) > 0
             self._zero_is_hole[path] = (
-                plain and np.abs(levels).min() * dataset.scales[0] > _ZERO_IS_A_HOLE_ABOVE
+                plain and np.abs(levels).min() * dataset.scales[0] > ZERO_IS_A_HOLE_ABOVE_M
             )
         return self._zero_is_hole[path]
 
@@ -199,3 +198,13 @@ def mosaics(paths: Sequence[Path], inputs: Inputs) -> list[Mosaic]:
 
 def read_ground(path: Path, inputs: Inputs) -> Ground:
     return mosaics([path], inputs)[0]
+
+
+def contents(path: Path, inputs: Inputs) -> Contents:
+    (mosaic,) = mosaics([path], inputs)
+    size = (
+        f"{mosaic.shape[1]:,} × {mosaic.shape[0]:,} cells of {np.hypot(*_matrix(mosaic.tiles[0])[:2, 0]):.6g}"
+    )
+    return Contents(
+        "raster", grounds=[mosaic], facts=[f"{size}. Levels are interpolated between cell centres."]
+    )

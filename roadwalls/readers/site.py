@@ -13,10 +13,11 @@ from pyproj import CRS
 from roadwalls.arrays import Array
 from roadwalls.errors import InputError
 from roadwalls.readers import coordinates, formats, matching
-from roadwalls.readers.centreline import bounds_of, placed_line, probes_of
+from roadwalls.readers.centreline import bounds_of, placed_line, planning_crs_of, probes_of
 from roadwalls.readers.coordinates import Reading, mover
 from roadwalls.readers.levels import planned_range_m, road_profile
 from roadwalls.readers.project import Project, located
+from roadwalls.readers.sections import SectionSurvey
 from roadwalls.readers.sources import METRES_PER, Ground, Line, Placement
 from roadwalls.readers.tables.rates import read_rates
 from roadwalls.road.alignment import Alignment
@@ -50,21 +51,30 @@ def load_site(project: Project) -> Site:
     inputs = settings.inputs
     if not inputs.terrain:
         raise InputError("There is no terrain. Give --terrain FILE, or set inputs.terrain in the project file.")
-    if not inputs.centreline:
-        raise InputError(
-            "There is no centreline. Give --centreline FILE, or set inputs.centreline in the project file."
-        )
-    line = formats.read_line(located(folder, inputs.centreline), inputs)
+    line = formats.read_line(located(folder, inputs.centreline), inputs) if inputs.centreline else None
     terrain_files = [file for name in inputs.terrain for file in _expanded(folder, name)]
-    grounds = _grounds([located(folder, name) for name in terrain_files], inputs)
+    sources = _grounds([located(folder, name) for name in terrain_files], inputs)
+    grounds = [source for source in sources if not isinstance(source, SectionSurvey)]
+    if line is None:
+        if not isinstance(sources[0], SectionSurvey) or grounds:
+            raise InputError(
+                "There is no centreline. Give --centreline FILE, or set inputs.centreline in the project file."
+            )
+        line, inputs = sources[0].nominal_line(), Inputs()
     notes += line.notes
-    reading, placed = _match_all(line, grounds, inputs, notes)
-    plan = Reading(_planning_crs(line, reading, placed, inputs))
+    reading, readings = _match_all(line, grounds, inputs, notes, len(grounds) == len(sources))
+    plan = Reading(planning_crs_of(line, reading, [how.crs for how in readings.values()], inputs))
     alignment, own_profile = placed_line(line, reading, plan, inputs.max_gap_m, notes)
     drawn, alignment = alignment, _oriented(alignment, settings, notes)
     range_m = planned_range_m(alignment, settings.road)
     road_xy = alignment.points(np.linspace(*range_m, int((range_m[1] - range_m[0]) / 10) + 2))
-    terrain = Terrain([_surface(ground, how, plan, road_xy, inputs, notes) for ground, how in placed])
+    surfaces: list[Surface] = []
+    for source in sources:
+        if isinstance(source, SectionSurvey):
+            surfaces.append(source.surface(alignment if settings.inputs.centreline else drawn, settings, notes))
+        elif source in readings:
+            surfaces.append(_surface(source, readings[source], plan, road_xy, inputs, notes))
+    terrain, inputs = Terrain(surfaces), settings.inputs
     profile_path = located(folder, inputs.profile) if inputs.profile else None
     profile = road_profile(alignment, drawn, own_profile, profile_path, terrain, range_m, settings, notes)
     rates = read_rates(located(folder, settings.estimate.rates), inputs) if settings.estimate.rates else None
@@ -87,8 +97,8 @@ def _expanded(folder: Path, name: str) -> list[str]:
     return [(Path(name) / file.name).as_posix() for file in files]
 
 
-def _grounds(paths: Sequence[Path], inputs: Inputs) -> list[Ground]:
-    grounds: list[Ground] = []
+def _grounds(paths: Sequence[Path], inputs: Inputs) -> list[Ground | SectionSurvey]:
+    grounds: list[Ground | SectionSurvey] = []
     for is_raster, group in groupby(paths, lambda path: formats.format_of(path) == "raster"):
         if is_raster:
             grounds += formats.reader("raster").mosaics(list(group), inputs)
@@ -98,8 +108,8 @@ def _grounds(paths: Sequence[Path], inputs: Inputs) -> list[Ground]:
 
 
 def _match_all(
-    line: Line, grounds: Sequence[Ground], inputs: Inputs, notes: list[str]
-) -> tuple[Reading, list[tuple[Ground, Reading]]]:
+    line: Line, grounds: Sequence[Ground], inputs: Inputs, notes: list[str], one_must_fit: bool
+) -> tuple[Reading, dict[Ground, Reading]]:
     road, probes = matching.party("centreline", line.path, line.frame, bounds_of(line), inputs), probes_of(line)
     parties = [
         matching.party("terrain", ground.path, ground.frame, ground.bounds, inputs) for ground in grounds
@@ -117,22 +127,12 @@ def _match_all(
             road = replace(road, frame=replace(road.frame, crs=found[0].crs, unit_m=found[0].unit_m))
         settled, readings[index] = found
         notes += matching.assumptions(parties[index], found[1])
-    if settled is None:
+    if settled is None and one_must_fit:
         raise matching.off_the_terrain(road, parties[0])
-    return settled, [(grounds[index], readings[index]) for index in sorted(readings)]
-
-
-def _planning_crs(
-    line: Line, reading: Reading, placed: Sequence[tuple[Ground, Reading]], inputs: Inputs
-) -> CRS | None:
-    if reading.crs is None:
-        return None
-    left, bottom, right, top = bounds_of(line)
-    centre = coordinates.longitude_latitude(reading, (left + right) / 2, (bottom + top) / 2)
-    if not (abs(centre[0]) <= 360 and abs(centre[1]) < 89):
-        raise InputError(f"{line.path}: its coordinates are impossible in its CRS. Set inputs.centreline_crs.")
-    asked = coordinates.on_earth(coordinates.parse_crs(inputs.crs, "inputs.crs")) if inputs.crs else None
-    return coordinates.planning_crs([asked, reading.crs, *(how.crs for _, how in placed)], *centre)
+    if settled is None:
+        settled = matching.plain_reading(road)
+        notes += matching.assumptions(road, settled)
+    return settled, {grounds[index]: readings[index] for index in sorted(readings)}
 
 
 def _oriented(alignment: Alignment, settings: Settings, notes: list[str]) -> Alignment:

@@ -66,6 +66,13 @@ class Ground(Protocol):
     def path(self) -> Path: ...
 
     @property
+    def name(self) -> str: ...
+
+    @property
+    def count(self) -> int:
+        """Its points or cells."""
+
+    @property
     def frame(self) -> Frame: ...
 
     @property
@@ -75,6 +82,18 @@ class Ground(Protocol):
         """Which points, in the file's own numbers, lie on or near it."""
 
     def surface(self, placement: Placement, road_xy: Array, notes: list[str]) -> Surface: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Contents:
+    """All that a file offers, for `inspect`."""
+
+    format: str
+    lines: list[Line] = field(default_factory=list)
+    grounds: list[Ground] = field(default_factory=list)
+    surveys: list[tuple[str, int]] = field(default_factory=list)  # of cross-sections: name and points
+    facts: list[str] = field(default_factory=list)
+    faults: list[InputError] = field(default_factory=list)
 
 
 def within(bounds: Sequence[float], x: Array, y: Array) -> Array:

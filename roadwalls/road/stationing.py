@@ -34,6 +34,16 @@ class Stationing:
         inside = (found >= begins - SAME_POINT_M) & (found <= np.append(begins[1:], length_m) + SAME_POINT_M)
         return np.clip(found[inside], 0, length_m).tolist()
 
+    def distance_after_m(self, chainage_m: float, length_m: float, after_m: float) -> float | None:
+        """For a list in order: a repeated label is the first past `after_m`. One beyond an end runs on from it."""
+        found = self.distances_m(chainage_m, length_m)
+        if found:
+            return next((distance_m for distance_m in found if distance_m > after_m), found[-1])
+        if chainage_m < self.start_m:
+            return chainage_m - self.start_m
+        beyond_m = chainage_m - float(self.chainage_m(length_m))
+        return length_m + beyond_m if beyond_m > 0 else None
+
     def multiples_m(self, interval_m: float, length_m: float) -> Array:
         """The distances at which the label is a whole multiple of the interval."""
         begins, labels = self._pieces()

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, TypeVar, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic.fields import FieldInfo
 
 from roadwalls.chainage import parse_chainage
 from roadwalls.errors import InputError, listed
@@ -71,6 +72,12 @@ def dotted_keys(table: type[Table], prefix: str = "") -> Iterator[str]:
         yield prefix + (field.alias or name)
         if inner:
             yield from dotted_keys(inner, f"{prefix}{field.alias or name}.")
+
+
+def leaf_fields(table: type[Table], prefix: str = "") -> Iterator[tuple[str, FieldInfo]]:
+    for name, field in table.model_fields.items():
+        inner, dotted = nested_table(field.annotation), prefix + (field.alias or name)
+        yield from leaf_fields(inner, f"{dotted}.") if inner else [(dotted, field)]
 
 
 def validated(table: type[AnyTable], given: Mapping[str, Any], source: str) -> AnyTable:

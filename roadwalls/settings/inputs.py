@@ -37,6 +37,9 @@ class Inputs(Table):
     terrain_level_unit: Unit | None = key(None, "Unit of the terrain's levels, if it differs", example="m")
     nodata: float | None = key(None, "A raster value that means no data, if it is not tagged", example=0)
     max_edge_m: float | None = key(None, "Longest triangle edge that is ground", 0.1, 2000, example=30)
+    section_spacing_m: float | None = key(
+        None, "Spacing of cross-sections that have names, not chainages", 0.1, 1000, example=20
+    )
     max_gap_m: float = key(0.5, "Widest gap closed between parts of a centreline", 0, 100)
     decimal: Annotated[Literal["point", "comma"], AnyCase] | None = key(
         None, "Decimal mark, where a table leaves it in doubt", example="point"

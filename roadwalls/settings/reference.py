@@ -55,7 +55,11 @@ def project_template() -> str:
         repeated = heading.startswith("[[")
         lines += ["", f"# {heading}" if repeated else heading]
         for name, field in _keys(table):
-            value = field.default if _has_default(field) else (field.examples or [""])[0] or ""
+            value = (
+                field.default
+                if _has_default(field)
+                else next((each for each in field.examples or () if each is not None), "")
+            )
             live = heading == "[inputs]" and name in _LIVE
             setting = f"{'' if live else '# '}{name} = {_written(value)}"
             lines.append(f"{setting:<42} # {'' if _has_default(field) else 'Example. '}{_about(field)}")

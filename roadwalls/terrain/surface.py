@@ -10,6 +10,8 @@ from roadwalls.arrays import Array
 # No road lies outside these levels, so such a value marks a hole: -9999, 32767, ±3.4e38.
 LOWEST_GROUND_M = -500.0
 HIGHEST_GROUND_M = 9000.0
+# Zeros mark holes too, when no other level comes this near to zero.
+ZERO_IS_A_HOLE_ABOVE_M = 50.0
 
 
 class Surface(Protocol):

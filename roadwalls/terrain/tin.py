@@ -7,6 +7,7 @@ from roadwalls.arrays import Array, batches
 # Unless told otherwise, an edge this many times the local point spacing bridges unsurveyed ground.
 _BRIDGING_RATIO = 4.0
 _NEVER_BRIDGING_M = 25.0
+_SPIKE_M = 4.0
 
 
 class Tin:
@@ -89,3 +90,17 @@ def triangulate(points: Array, max_edge_m: float | None) -> tuple[Array, float]:
         typical_m = float(np.percentile(longest_m, 75))
         max_edge_m = max(min(_BRIDGING_RATIO * typical_m, max(2 * typical_m, _NEVER_BRIDGING_M)), 5.0)
     return faces[longest_m <= max_edge_m], max_edge_m
+
+
+def spikes_in(points: Array, faces: Array) -> Array:
+    """The points that every neighbour lies steeply below, or steeply above, as a mistyped level makes them."""
+    edges, steep = np.zeros((2, len(points)))
+    for corner in range(3):
+        one, other = faces[:, corner], faces[:, corner - 1]
+        rise_m = points[one, 2] - points[other, 2]
+        run_m = np.hypot(points[one, 0] - points[other, 0], points[one, 1] - points[other, 1])
+        way = np.sign(rise_m) * (np.abs(rise_m) > np.maximum(_SPIKE_M, run_m))
+        for end, sign in ((one, 1), (other, -1)):
+            edges += np.bincount(end, minlength=len(points))
+            steep += sign * np.bincount(end, way, len(points))
+    return np.flatnonzero((edges > 4) & (np.abs(steep) == edges))

@@ -104,7 +104,8 @@ def _delimited(path: Path, encoding: str | None) -> Cells:
         separator = _separator([line for line in lines[:2000] if line.strip()][:200])
     if max(map(len, lines)) > 40 * MAX_COLUMNS:
         raise _too_long(path)
-    rows, numbers = [], []
+    rows: list[Row] = []
+    numbers = []
     for number, line in enumerate(lines, 1):
         row = _split(line, separator)
         if any(row) and not (

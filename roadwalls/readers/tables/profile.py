@@ -64,8 +64,8 @@ def read_profile(
     pvis: list[Pvi] = []
     kept = []
     for row in order:
-        distance_m = _distance_m(
-            chainage_m[row], stationing, length_m, pvis[-1].distance_m if pvis else -np.inf
+        distance_m = stationing.distance_after_m(
+            chainage_m[row], length_m, pvis[-1].distance_m if pvis else -np.inf
         )
         if distance_m is None:
             raise table.error(row, "a station equation skips this chainage. Correct or delete the row")
@@ -81,14 +81,3 @@ def read_profile(
         return profile_from_pvis(pvis, f"the design profile in {path.name}")
     except ProfileError as error:
         raise table.error(kept[error.index], f"{error}. Correct the row") from None
-
-
-def _distance_m(chainage_m: float, stationing: Stationing, length_m: float, after_m: float) -> float | None:
-    """A chainage that a station equation repeats is taken in the order of the rows."""
-    found = stationing.distances_m(chainage_m, length_m)
-    if found:
-        return next((distance_m for distance_m in found if distance_m > after_m), found[-1])
-    if chainage_m < stationing.start_m:
-        return chainage_m - stationing.start_m
-    beyond_m = chainage_m - float(stationing.chainage_m(length_m))
-    return length_m + beyond_m if beyond_m > 0 else None

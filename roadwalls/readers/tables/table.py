@@ -28,6 +28,16 @@ class Table:
     body: Sequence[int]  # indices of the data rows
     decimal: str | None = None  # inputs.decimal
     notes: list[str] = field(default_factory=list)
+    header: Sequence[str] = ()
+
+    def require_width(self, width: int) -> None:
+        """A number beyond the last column means that the row's cells have slipped, as a stray comma makes them."""
+        rows = self.cells.rows
+        for position, index in enumerate(self.body):
+            if any(rows[index][width:]) and all(is_numeric(cell) for cell in rows[index][width - 1 :] if cell):
+                raise self.error(
+                    position, "it has more numbers than there are columns. Look for a stray separator"
+                )
 
     def error(self, position: int, cause: str) -> InputError:
         return InputError(f"{self.cells.place(self.body[position])}: {cause}.")
@@ -186,20 +196,9 @@ def _under(
         }
     if not body:
         raise InputError(f"{cells.place(start)}: there are no rows under this header. Export the table again.")
-    table = Table(cells, columns, body, decimal, notes)
-    _require_width(table, len(row))
+    table = Table(cells, columns, body, decimal, notes, row)
+    table.require_width(len(row))
     return table
-
-
-def _require_width(table: Table, width: int) -> None:
-    """A number beyond the last heading means that the row's cells have slipped, as a stray comma makes them."""
-    rows = table.cells.rows
-    for position, index in enumerate(table.body):
-        beyond = rows[index][width:]
-        if beyond and any(beyond) and all(is_numeric(cell) for cell in rows[index][width - 1 :] if cell):
-            raise table.error(
-                position, "it has more numbers than there are headings. Look for a stray separator"
-            )
 
 
 def bare_body(cells: Cells, least_numbers: int) -> range:

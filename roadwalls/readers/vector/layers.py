@@ -1,8 +1,8 @@
-"""Lines, contours and points from GIS files: GeoJSON, shapefile, GeoPackage, KML, GPX and the rest of GDAL's."""
+"""A GIS file's layers, read with GDAL kept off the network."""
 
 import os
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -15,18 +15,17 @@ from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 from roadwalls.arrays import Array
-from roadwalls.errors import InputError, listed, nearest_hint
+from roadwalls.errors import InputError, listed
 from roadwalls.readers import archives, offline
-from roadwalls.readers.sources import Frame, Line, choose, folded, require_finite
+from roadwalls.readers.sources import folded
 from roadwalls.readers.xml import MAX_XML_MB, as_utf8, parse_xml
-from roadwalls.settings.inputs import Inputs
 from roadwalls.text import read_text, require_file
 
 MAX_VECTOR_MB = 1000
 _NAME_FIELDS = ("name", "roadname", "road_name", "road", "nom", "nome", "title", "ref", "label")
 _TRACES = (".gpx", ".kml", ".kmz")  # their Z is a phone's or a globe's, never a design level
 _ZIPPED = (".shp", ".gpkg", ".geojson", ".kml", ".gpx", ".tab")
-_LINE_TYPES = (shapely.GeometryType.LINESTRING, shapely.GeometryType.LINEARRING)
+LINE_TYPES = (shapely.GeometryType.LINESTRING, shapely.GeometryType.LINEARRING)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,15 +52,15 @@ class Layer:
         )
 
     def lines(self) -> "Layer":
-        parts, owner = _parts(self.geometries)
-        return self.subset(np.unique(owner[np.isin(shapely.get_type_id(parts), _LINE_TYPES)]))
+        parts, owner = simple_parts(self.geometries)
+        return self.subset(np.unique(owner[np.isin(shapely.get_type_id(parts), LINE_TYPES)]))
 
 
 def attribute_text(value: object) -> str:
     return "" if value is None or value != value else str(value).strip().removesuffix(".0")
 
 
-def _parts(geometries: Array) -> tuple[Array, Array]:
+def simple_parts(geometries: Array) -> tuple[Array, Array]:
     members, owner = shapely.get_parts(geometries, return_index=True)
     parts, member = shapely.get_parts(members, return_index=True)
     return parts, owner[member]
@@ -136,99 +135,3 @@ def read_layers(path: Path) -> list[Layer]:
                     Layer(title, crs, geometries, dict(zip(meta["fields"], values)), suffix in _TRACES)
                 )
     return layers
-
-
-def picked_by(layer: Layer, where: str) -> Layer | None:
-    """The features whose attribute has one of the values in FIELD=VALUE,VALUE. None if there is no such field."""
-    name, equals, wanted = where.partition("=")
-    if not equals:
-        raise InputError(f"inputs.where = {where!r}: write FIELD=VALUE, such as ER_ID=1544190.")
-    values = layer.field(name.strip().strip('"'))
-    if values is None:
-        return None
-    accepted = {folded(text.strip(" '\"()")) for text in (wanted, *wanted.split(","))}
-    return layer.subset(np.array([folded(attribute_text(value)) in accepted for value in values], dtype=bool))
-
-
-def _named(layers: Sequence[Layer], name: str) -> list[Layer]:
-    """Features with that name; else a layer with it; else features with it as any attribute."""
-
-    def having(layer: Layer, columns: Sequence[Sequence[object] | Array]) -> Layer:
-        hits = [[folded(attribute_text(value)) == folded(name) for value in column] for column in columns]
-        return layer.subset(np.any(hits, axis=0) if hits else np.zeros(len(layer.geometries), dtype=bool))
-
-    for found in (
-        [having(layer, [layer.feature_names]) for layer in layers],
-        [layer for layer in layers if folded(layer.name) == folded(name)],
-        [having(layer, list(layer.fields.values())) for layer in layers],
-    ):
-        if any(len(layer.geometries) for layer in found):
-            return [layer for layer in found if len(layer.geometries)]
-    return []
-
-
-def _choices(layers: Sequence[Layer]) -> str:
-    names = dict.fromkeys(name for layer in layers for name in layer.feature_names if name)
-    fields = dict.fromkeys(name for layer in layers for name in layer.fields)
-    by_name = f"Set inputs.alignment to one of: {listed(map(repr, names), 12)}. " if len(names) else ""
-    return by_name + (
-        f"Pick features with inputs.where = FIELD=VALUE; the fields are: {listed(fields)}." if fields else ""
-    )
-
-
-def selected_layer(path: Path, inputs: Inputs) -> Layer:
-    layers = [lines for layer in read_layers(path) if len((lines := layer.lines()).geometries)]
-    if not layers:
-        raise InputError(
-            f"{path}: it holds no lines, so it is no centreline. Check the file and the argument order."
-        )
-    if inputs.layer:
-        layers = [
-            choose(
-                path, [(layer.name, layer) for layer in layers], inputs.layer, "layer of lines", "inputs.layer"
-            )
-        ]
-    if inputs.where:
-        picked = [found for layer in layers if (found := picked_by(layer, inputs.where)) is not None]
-        field = inputs.where.partition("=")[0].strip()
-        if not picked:
-            hint = nearest_hint(field, [name for layer in layers for name in layer.fields])
-            raise InputError(f"{path}: inputs.where names the field {field!r}, which it does not have. {hint}")
-        if not any(len(layer.geometries) for layer in picked):
-            values = {
-                attribute_text(v)
-                for layer in layers
-                if (found := layer.field(field)) is not None
-                for v in found
-            }
-            raise InputError(
-                f"{path}: no line has {inputs.where}. The values are: {listed(sorted(values), 12)}."
-            )
-        layers = [layer for layer in picked if len(layer.geometries)]
-    if inputs.alignment:
-        named = _named(layers, inputs.alignment)
-        if not named:
-            raise InputError(f"{path}: no line is named {inputs.alignment!r}. {_choices(layers)}")
-        layers = named
-    return choose(path, [(layer.name, layer) for layer in layers], None, "layer of lines", "inputs.layer")
-
-
-def line_of(path: Path, layer: Layer) -> Line:
-    parts, _ = _parts(layer.geometries)
-    lines = parts[np.isin(shapely.get_type_id(parts), _LINE_TYPES) & ~shapely.is_empty(parts)]
-    coordinates = shapely.get_coordinates(lines, include_z=True)
-    require_finite(path, coordinates[:, :2])
-    if layer.is_trace:
-        coordinates[:, 2] = np.nan
-    names = set(layer.feature_names)
-    return Line(
-        path,
-        Frame(layer.crs),
-        np.split(coordinates, np.cumsum(shapely.get_num_coordinates(lines))[:-1]),
-        name=(names.pop() if len(names) == 1 else "") or layer.name,
-        choose_hint=_choices([layer]) if len(layer.geometries) > 1 else "",
-    )
-
-
-def read_line(path: Path, inputs: Inputs) -> Line:
-    return line_of(path, selected_layer(path, inputs))

@@ -1,0 +1,56 @@
+"""roadwalls inspect"""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+
+from roadwalls.cli.options import PATH, json_option, set_option
+
+_MOST_SHOWN = 40
+
+
+@click.command()
+@click.argument("file", type=PATH)
+@set_option
+@json_option
+def inspect(file: Path, assignments: Sequence[str], as_json: bool) -> None:
+    """Show what a FILE holds, and how it would be read."""
+    from roadwalls.chainage import format_range
+    from roadwalls.cli.terminal import say, table
+    from roadwalls.readers.inspection import inspected
+    from roadwalls.readers.project import load_project
+    from roadwalls.settings.files import parse_assignments
+
+    found = inspected(file, load_project(None, parse_assignments(assignments)).settings.inputs)
+    if as_json:
+        print(json.dumps(found, indent=1))
+        return
+    say(
+        f"{file}: {found['format']}. CRS: {(found['crs'] or 'not given')[:60]}. Unit: {found['unit'] or 'not given'}."
+    )
+    alignments = [
+        (
+            each["name"],
+            f"{each['length_m']:,.3f}",
+            format_range(each["start_chainage_m"], each["end_chainage_m"]),
+            *("{:.3f}, {:.3f}".format(*each[end]) for end in ("start", "end")),
+        )
+        for each in found["alignments"]
+    ]
+    surfaces = [
+        (each["name"], f"{each['points']:,}", ", ".join(f"{edge:.9g}" for edge in each.get("bounds", ())))
+        for each in found["surfaces"]
+    ]
+    for headings, rows in (
+        (("Centreline", "Length m", "Chainage", "Start", "End"), alignments),
+        (("Terrain", "Points", "West, south, east, north"), surfaces),
+        (("Notes",), [(text,) for text in found["notes"]]),
+        (("Problems",), [(text,) for text in found["problems"]]),
+    ):
+        if rows:
+            print()
+            table(headings, rows[:_MOST_SHOWN])
+        if len(rows) > _MOST_SHOWN:
+            print(f"  and {len(rows) - _MOST_SHOWN:,} more, which --json lists")

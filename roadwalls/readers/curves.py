@@ -1,0 +1,36 @@
+"""Arcs and clothoids as points so close that the chords lie within a quarter of a millimetre. Points are complex."""
+
+import numpy as np
+
+from roadwalls.arrays import Array
+
+SAGITTA_M = 0.00025
+_MOST_CHORDS = 4000
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
+
+
+def _shares(length_m: float, turn_rad: float) -> Array:
+    chords = np.sqrt(abs(length_m * turn_rad) / (8 * SAGITTA_M))
+    return np.linspace(0, 1, int(min(chords, _MOST_CHORDS)) + 2)
+
+
+def arc_about(centre: complex, start: complex, turn_rad: float, unit_m: float) -> Array:
+    """Anticlockwise for a positive turn."""
+    shares = _shares(abs(start - centre) * turn_rad * unit_m, turn_rad)
+    return centre + (start - centre) * np.exp(1j * turn_rad * shares)
+
+
+def bulged(start: complex, end: complex, bulge: float, unit_m: float) -> Array:
+    if abs(bulge) < 1e-9 or start == end:
+        return np.array([start, end])
+    centre = (start + end) / 2 + 1j * (end - start) * (1 / bulge - bulge) / 4
+    return arc_about(centre, start, 4 * np.arctan(bulge), unit_m)
+
+
+def clothoid(length: float, first_curvature: float, last_curvature: float, unit_m: float) -> Array:
+    """From the origin along +x, at equal steps of length. Integrated, so that equal radii need no special case."""
+    shares = _shares(length * unit_m, length * max(abs(first_curvature), abs(last_curvature)))
+    step = length * shares[1]
+    along = length * shares[:-1, None] + step * (_NODES + 1) / 2
+    heading = along * (first_curvature + (last_curvature - first_curvature) * along / (2 * length))
+    return np.concatenate([[0], np.cumsum(np.exp(1j * heading) @ _WEIGHTS * step / 2)])
