@@ -7,6 +7,8 @@ from roadwalls.arrays import Array, batches
 # Unless told otherwise, an edge this many times the local point spacing bridges unsurveyed ground.
 _BRIDGING_RATIO = 4.0
 _NEVER_BRIDGING_M = 25.0
+# A gap this small is a tree or a hut in a dense cloud, not a reach that nobody surveyed.
+_ALWAYS_GROUND_M = 15.0
 _SPIKE_M = 4.0
 
 
@@ -88,7 +90,7 @@ def triangulate(points: Array, max_edge_m: float | None) -> tuple[Array, float]:
     if max_edge_m is None:
         # Sections 20 m apart with points every 2 m are a survey too, so judge by the triangles, not the points.
         typical_m = float(np.percentile(longest_m, 75))
-        max_edge_m = max(min(_BRIDGING_RATIO * typical_m, max(2 * typical_m, _NEVER_BRIDGING_M)), 5.0)
+        max_edge_m = max(min(_BRIDGING_RATIO * typical_m, max(2 * typical_m, _NEVER_BRIDGING_M)), _ALWAYS_GROUND_M)
     return faces[longest_m <= max_edge_m], max_edge_m
 
 
