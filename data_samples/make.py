@@ -137,7 +137,8 @@ def write_roads(folder: Path) -> None:
     gpx = f'<gpx version="1.1" xmlns="http://www.topografix.com/GPX/1/1"><trk><name>Link road</name><trkseg>{track}</trkseg></trk></gpx>\n'
     line = f"<Line><Start>{NORTH} {EAST}</Start><End>{NORTH} {EAST + LENGTH_M}</End></Line>"
     profile = f'<Profile><ProfAlign name="FRL"><PVI>0 {LEVEL_M}</PVI><PVI>48 {LEVEL_M + 0.96}</PVI></ProfAlign></Profile>'
-    alignment = f'<Alignments><Alignment name="Link road" staStart="0" length="48">\n<CoordGeom>{line}</CoordGeom>\n{profile}\n</Alignment></Alignments>'
+    opening = '<Alignments><Alignment name="Link road" staStart="0" length="48">'
+    alignment = f"{opening}\n<CoordGeom>{line}</CoordGeom>\n{profile}\n</Alignment></Alignments>"
     for name, text in {"road.kml": kml, "road.gpx": gpx, "road.xml": LANDXML.format(alignment)}.items():
         (folder / name).write_text(text, "utf-8", newline="\n")
     with zipfile.ZipFile(folder / "road.kmz", "w") as archive:

@@ -29,7 +29,7 @@ def ratio(top: Values, bottom: Values, otherwise: float) -> Array:
 
 
 def round_up(value: Values, step: float) -> Array:
-    return np.round(np.ceil(np.asarray(value) / step - 1e-6) * step, 6)
+    return np.round(np.ceil(np.asarray(value) / step - 1e-6) * step, 6) + 0.0
 
 
 def steps(first: float, last: float, step: float) -> Array:

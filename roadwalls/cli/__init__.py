@@ -2,6 +2,7 @@
 
 import click
 
+from roadwalls.cli.check import check
 from roadwalls.cli.demo import demo
 from roadwalls.cli.failures import Commands
 from roadwalls.cli.init import init
@@ -13,7 +14,7 @@ from roadwalls.version import __version__
 
 @click.group(
     cls=Commands,
-    commands=[demo, plan, init, inspect, section],
+    commands=[demo, plan, init, inspect, section, check],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(__version__, prog_name="roadwalls")

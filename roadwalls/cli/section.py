@@ -26,7 +26,7 @@ from roadwalls.errors import InputError
     "drop_m",
     type=click.FloatRange(0, 50),
     metavar="M",
-    help="Top of the wall to the ground at the wall line.",
+    help="Top of the wall to the ground at the wall line; for --type breast, the depth of the cut.",
 )
 @click.option(
     "--slope",

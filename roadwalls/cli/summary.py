@@ -29,13 +29,7 @@ def print_summary(plan: Plan, out: Path, files: Sequence[str], remarks: Sequence
     say(f"{plan._title}: {plan.length_m:,.0f} m of road, {len(plan.panels):,} panels")
     lengths_m: dict[str, dict[str, float]] = {}
     for panel in plan.panels:
-        name = (
-            "not designed"
-            if panel.type is None
-            else panel.type
-            if panel.role in ("retaining", panel.type)
-            else panel.role
-        )
+        name = "return wall" if panel.role == "return" else panel.type or "not designed"
         lengths_m.setdefault(name, dict.fromkeys(STATUSES, 0.0))[panel.status] += panel.length_m
     if plan.panels:
         print()
@@ -59,6 +53,12 @@ def print_summary(plan: Plan, out: Path, files: Sequence[str], remarks: Sequence
         f"Walls cost {currency} {totals.cost:,.0f}"
         + (f", with {totals.left_out_m:,.1f} m left out." if totals.left_out_m else ".")
     )
+    if totals.earthwork:
+        volumes = ", ".join(
+            f"{ITEMS[key].description.removeprefix('Roadway ')} {value:,.0f} m³"
+            for key, value in totals.earthwork.items()
+        )
+        say(f"Roadway earthwork, beside that, costs {currency} {totals.earthwork_cost:,.0f}: {volumes}.")
     print("\nAssumed")
     labelled(list(plan.assumptions.items()))
     if plan.warnings or remarks:

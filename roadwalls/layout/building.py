@@ -6,11 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from roadwalls.arrays import Array
-from roadwalls.layout.corridor import Corridor, Side
 from roadwalls.layout.frozen import FrozenMap
 from roadwalls.layout.panel import Built, Panel
 from roadwalls.layout.review import Note, OtherLegs, notes_for
-from roadwalls.layout.spans import Batch, Span
+from roadwalls.layout.spans import Batch
 from roadwalls.walls.measuring import Gauge, Measure
 from roadwalls.walls.protocol import Design, Dims, taken
 from roadwalls.walls.siting import Trial
@@ -54,7 +53,8 @@ def standing_of(trial: Trial, panels: Array) -> Standing:
     )
 
 
-def _placed(corridor: Corridor, side: Side, spans: Sequence[Span], role: str) -> list[dict[str, Any]]:
+def places_of(batch: Batch) -> list[dict[str, Any]]:
+    corridor, side, spans, role = batch.corridor, batch.side, batch.spans, batch.role
     first, last = np.array([span[:2] for span in spans], dtype=np.intp).reshape(-1, 2).T
     lengths_m = (side.along_wall_m[last] - side.along_wall_m[first]).tolist()
     ranges_m = zip(
@@ -69,9 +69,7 @@ def _placed(corridor: Corridor, side: Side, spans: Sequence[Span], role: str) ->
     ]  # fmt: skip
 
 
-def unbuilt_panels(
-    corridor: Corridor, side: Side, spans: Sequence[Span], role: str, status: str, verdicts: Sequence[Verdict]
-) -> list[Panel]:
+def unbuilt_panels(batch: Batch, status: str, verdicts: Sequence[Verdict]) -> list[Panel]:
     return [
         Panel(
             **place,
@@ -81,20 +79,16 @@ def unbuilt_panels(
             valley_slope_deg=None if np.isnan(verdict.slope_deg) else verdict.slope_deg,
             alternatives=verdict.alternatives,
         )
-        for place, verdict in zip(_placed(corridor, side, spans, role), verdicts)
+        for place, verdict in zip(places_of(batch), verdicts)
     ]
 
 
-def missing_ground_panels(
-    corridor: Corridor, side: Side, spans: Sequence[Span], role: str, needed_to: str
-) -> list[Panel]:
+def missing_ground_panels(batch: Batch, needed_to: str) -> list[Panel]:
     verdict = Verdict(f"Terrain is missing where it is needed to {needed_to}. Extend the survey.", np.nan, {})
-    return unbuilt_panels(corridor, side, spans, role, "no_data", [verdict] * len(spans))
+    return unbuilt_panels(batch, "no_data", [verdict] * len(batch.spans))
 
 
-def built_panels(
-    batch: Batch, job: Job, standing: Standing, verdicts: Sequence[Verdict], role: str = "retaining"
-) -> list[Panel]:
+def built_panels(batch: Batch, job: Job, standing: Standing, verdicts: Sequence[Verdict]) -> list[Panel]:
     """`batch` holds just the wanted panels."""
     designs, dims, gauge, measures, rows = standing
     side, at, facing_road = batch.side, batch.slices, gauge.road_side
@@ -133,7 +127,7 @@ def built_panels(
     panels = []
     for i, (place, design, verdict, quantities, (level_m, least_m, highest, chainage_m, row)) in enumerate(
         zip(
-            _placed(batch.corridor, side, batch.spans, role),
+            places_of(batch),
             designs,
             verdicts,
             quantities_of(measures, rows),

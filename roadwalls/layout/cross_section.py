@@ -6,10 +6,19 @@ import numpy as np
 import shapely
 
 from roadwalls.arrays import Array
-from roadwalls.layout.panel import Panel
+from roadwalls.layout import earthwork
+from roadwalls.layout.panel import MAIN_ROLES, Cover, Panel
 from roadwalls.layout.plan import Plan
-from roadwalls.layout.sections import half_offsets_m, half_sections_m
+from roadwalls.layout.sections import half_offsets_m, half_sections_m, panel_at
 from roadwalls.walls.protocol import Design, Piece
+
+_COVER_MATERIALS = {
+    "revetment": "mortar",
+    "pitching": "dry",
+    "riprap": "stone",
+    "gabion_mattress": "gabion",
+    "turf": "earth",
+}
 
 
 class WallCut(NamedTuple):
@@ -31,6 +40,7 @@ class CrossSection(NamedTuple):
     finished: list[Array]  # verges, drains, and cut and fill slopes
     walls: list[WallCut]
     unbuilt: list[tuple[Panel, Array]]  # with the point where the wall's top would be
+    covers: list[tuple[Panel, Piece]]
 
 
 def wall_pieces(design: Design, height_m: float, ground: Array | None) -> list[Piece]:
@@ -39,7 +49,10 @@ def wall_pieces(design: Design, height_m: float, ground: Array | None) -> list[P
     heel_x, heel_z = back[0]
     backing_m = design.conditions.criteria.masonry.stone_backing_m
     wedge = shapely.Polygon([*back, (heel_x, back[-1, 1]), back[0]]).buffer(0)
-    stone = shapely.Polygon([*back, *(back[::-1] + np.array([backing_m, 0]))]).buffer(0)
+    shift = np.array([backing_m, 0])
+    stone = shapely.union_all(
+        [shapely.Polygon([a, a + shift, b + shift, b]).buffer(0) for a, b in zip(back, back[1:])]
+    )
     fills = [("earth", wedge - stone)]
     lines = []
     if ground is not None:
@@ -76,6 +89,7 @@ def _cut(panel: Panel, at: int, ground: Array) -> WallCut:
     pieces = [
         piece._replace(points=piece.points * flip + toe)
         for piece in wall_pieces(design, height_m, known if len(known) > 1 else None)
+        if piece.material != "bar"
     ]
     heel = toe + flip * [design.dims["base_width_m"], -design.dims["heel_drop_m"]]
     front_top = toe + flip * [float(design.kind.reach_m(design.dims, height_m)), height_m]
@@ -87,7 +101,8 @@ def cross_section(plan: Plan, at: int, focus: Panel | None = None) -> CrossSecti
     survey, slices = plan._survey, np.array([at])
     corridor = survey.corridor
     station = int(np.searchsorted(corridor.stations, at))
-    halves, edges, finished, shown = [], [], [], []
+    halves, edges, shown = [], [], []
+    finished: list[Array] = []
     for name, side in corridor.sides.items():
         if corridor.stations[station] == at:
             levels_m = survey.grounds[name].at_stations_m[station]
@@ -95,15 +110,17 @@ def cross_section(plan: Plan, at: int, focus: Panel | None = None) -> CrossSecti
             levels_m = half_sections_m(corridor, side, survey.site.terrain, slices)[0]
         halves.append(np.column_stack([side.sign * half_offsets_m(side, slices)[0], levels_m]))
         edges.append((side.sign * side.edge_m[at], side.formation_m[at]))
-        number = next((n for n in survey.owners[name][max(at - 1, 0) : at + 1][::-1] if n >= 0), None)
-        panel = focus if focus and focus.side == name and focus.role in ("retaining", "breast") else None
-        panel = panel or (None if number is None else plan.panels[number])
+        (panel,) = panel_at(plan.panels, survey.owners[name], slices)
+        panel = focus if focus and focus.side == name and focus.role in MAIN_ROLES else panel
+        half = earthwork.with_walls(earthwork.half_of(corridor, side, slices, levels_m[None]), slices, [panel])
+        finished += [line * [side.sign, 1] for line in earthwork.finished_lines(half)]
         shown += [panel] if panel else []
+    shown += {panel.wall: panel for panel in plan._works if at in panel._slices}.values()
     ground = np.concatenate([halves[0][:0:-1], halves[1]])
     unbuilt = [
         (panel, np.array([side.sign * side.wall_m[at], side.top_m[at]]))
         for panel in shown
-        if not panel._built and (side := corridor.sides[panel.side])
+        if not panel._built and panel.role in MAIN_ROLES and (side := corridor.sides[panel.side])
     ]
     level_m = float(corridor.level_m[at])
     walls = [_cut(panel, at, ground) for panel in shown if panel._built]
@@ -115,4 +132,13 @@ def cross_section(plan: Plan, at: int, focus: Panel | None = None) -> CrossSecti
         finished,
         walls,
         unbuilt,
+        [(panel, _cover_piece(panel._cover, at - panel._slices.start)) for panel in shown if panel._cover],
     )
+
+
+def _cover_piece(cover: Cover, i: int) -> Piece:
+    surface = cover.profiles[i]
+    way = np.sign(surface[-1, 0] - surface[0, 0])
+    layer = shapely.LineString(surface).buffer(way * cover.thickness_m, single_sided=True)
+    largest = max(shapely.get_parts(layer), key=lambda part: part.area)
+    return Piece(_COVER_MATERIALS[cover.kind], shapely.get_coordinates(largest.exterior)[:-1])

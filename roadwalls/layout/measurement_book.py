@@ -41,7 +41,7 @@ class MeasurementBook:
         """One line for each part. Over several panels, lengths or numbers add up and the other sizes are means."""
         parts: dict[tuple[str, str], list[list[float]]] = {}
         for panel in panels:
-            if built := panel._built:
+            if built := panel._built or panel._cover:
                 for measure, row in zip(built.measures, self._table(built.measures)[built.row].tolist()):
                     if abs(row[0]) > 1e-6:
                         parts.setdefault((measure.key, measure.part), []).append(row)
@@ -54,3 +54,34 @@ class MeasurementBook:
             breadth_m = sum(quantity) / (number * (length or 1) * (height or 1))
             has_breadth = key.endswith(("_m2", "_m3", "_kg"))
             yield Entry(key, part, number, length, breadth_m if has_breadth else None, height, sum(quantity))
+
+
+class BarLine(NamedTuple):
+    mark: str
+    place: str
+    diameter_mm: float
+    spacing_mm: float
+    legs_m: tuple[float, ...]
+    number: float
+    length_m: float
+    mass_kg: float  # with laps and waste
+
+
+def bar_lines(panel: Panel) -> Iterator[BarLine]:
+    built = panel._built
+    for measure in built.measures if built else ():
+        if built and (bar := measure.bar) and measure.quantity[built.row] > 0:
+            values = (
+                bar.diameter_mm,
+                bar.spacing_mm,
+                bar.count,
+                measure.length_m,
+                measure.quantity,
+                *bar.legs_m,
+            )
+            diameter_mm, spacing_mm, number, length_m, mass_kg, *legs_m = (
+                float(value[built.row] if np.ndim(value) else value) for value in values
+            )
+            yield BarLine(
+                bar.mark, bar.place, diameter_mm, spacing_mm, tuple(legs_m), number, length_m, mass_kg
+            )

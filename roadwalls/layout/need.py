@@ -13,6 +13,8 @@ class Need(IntEnum):
     NONE = 0
     RETAINING = 1
     UNKNOWN = 2
+    BREAST = 3
+    RETURN = 4
 
 
 def needs_of(corridor: Corridor, side: Side, terrain: Terrain, ground_m: Array) -> Array:
@@ -42,8 +44,39 @@ def needs_of(corridor: Corridor, side: Side, terrain: Terrain, ground_m: Array) 
     doubtful = in_bays(corridor, unknown, allowed)
     walled = with_gaps_closed(corridor, (in_bays(corridor, needed, allowed) & ~doubtful) | (mode == "force"))
     return np.select(
-        [~allowed, doubtful & (mode != "force"), walled], [Need.NONE, Need.UNKNOWN, Need.RETAINING], Need.NONE
+        [
+            ~allowed,
+            doubtful & (mode != "force"),
+            walled,
+            _breasted(corridor, side, ground_m, allowed & ~walled),
+        ],
+        [Need.NONE, Need.UNKNOWN, Need.RETAINING, Need.BREAST],
+        Need.NONE,
     )
+
+
+def breast_cuts_m(side: Side) -> Array:
+    """By segment, the least and the greatest cut at the wall line that take a breast wall.
+
+    In a deeper one the rock under the soil stands above the wall's top.
+    """
+    limits = []
+    for each in (stretch.settings for stretch in side.stretches):
+        rock_m = np.inf if each.ground.rock_depth_m is None else each.ground.rock_depth_m + each.breast.rise_m
+        limits.append(
+            (each.breast.min_cut_m, rock_m if each.breast.enabled and each.ground.kind == "soil" else 0)
+        )
+    return side.by_segment(limits).T
+
+
+def _breasted(corridor: Corridor, side: Side, ground_m: Array, free: Array) -> Array:
+    (least_m, most_m), cut_m = breast_cuts_m(side), ground_m - side.formation_m
+    free = free & (most_m > least_m)
+    deep = [(cut >= least_m - 1e-9) & (cut < most_m) & free for cut in (cut_m[:-1], cut_m[1:])]
+    in_bay = np.repeat(
+        np.logical_or.reduceat(deep[0] | deep[1], corridor.stations[:-1]), np.diff(corridor.stations)
+    )
+    return with_gaps_closed(corridor, in_bay & free) & free
 
 
 def _by_slice(by_segment: Array) -> Array:

@@ -12,6 +12,8 @@ from roadwalls.walls.measuring import Measure
 from roadwalls.walls.protocol import Design
 
 STATUSES = ("ok", "review", "unsolved", "no_data")
+# The walls that stand at the wall line. A side has at most one of them at any chainage.
+MAIN_ROLES = ("retaining", "breast", "return")
 
 
 class Built(NamedTuple):
@@ -29,6 +31,23 @@ class Built(NamedTuple):
     section: Array  # the outline there, as (offset, level); toe, heel and back top follow it
     inward: int  # the way that offsets run from toe to heel
     measures: Sequence[Measure]  # its batch's
+    row: int
+
+    def back_top_offset_m(self, i: int) -> float:
+        """From the centreline to the back of the top, at a slice, for a type that has a top width."""
+        dims = self.design.dims
+        behind_m = self.design.kind.reach_m(dims, self.top_m[i] - self.toe_level_m) + dims["top_width_m"]
+        return abs(float(self.toe_offset_m[i] + self.inward * behind_m))
+
+
+class Cover(NamedTuple):
+    """A protection that lies on a slope."""
+
+    kind: str
+    thickness_m: float
+    lines: Array  # (near, far) × slices × (x, y, z)
+    profiles: Array  # slices × points × (offset, level)
+    measures: Sequence[Measure]
     row: int
 
 
@@ -54,10 +73,15 @@ class Panel:
     checks: tuple[Check, ...] = ()
     _slices: range = field(default=range(0), repr=False)
     _built: Built | None = field(default=None, repr=False)
+    _cover: Cover | None = field(default=None, repr=False)
+
+    @property
+    def _billed(self) -> bool:
+        return self.status in ("ok", "review")
 
     @property
     def type(self) -> str | None:
-        return self._built.design.kind.name if self._built else None
+        return self._built.design.kind.name if self._built else self._cover.kind if self._cover else None
 
     @property
     def masonry(self) -> str | None:

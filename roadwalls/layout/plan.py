@@ -11,7 +11,7 @@ import shapely
 from roadwalls.arrays import Array
 from roadwalls.layout.corridor import Corridor
 from roadwalls.layout.frozen import FrozenMap
-from roadwalls.layout.panel import STATUSES, Panel
+from roadwalls.layout.panel import MAIN_ROLES, STATUSES, Panel
 from roadwalls.layout.sections import SideGround
 from roadwalls.readers.site import Site
 from roadwalls.settings.project import Settings
@@ -49,7 +49,7 @@ def summed(rows: Sequence[Mapping[str, float]]) -> Mapping[str, float]:
     return FrozenMap({key: round(value, 3) for key, value in sums.items() if value})
 
 
-def totals_of(panels: Sequence[Panel], rates: Mapping[str, float]) -> Totals:
+def totals_of(panels: Sequence[Panel], earthwork: Mapping[str, float], rates: Mapping[str, float]) -> Totals:
     quantities, lengths_m = summed([panel.quantities for panel in panels]), dict.fromkeys(STATUSES, 0.0)
     for panel in panels:
         lengths_m[panel.status] += round(panel.length_m, 3)
@@ -57,7 +57,9 @@ def totals_of(panels: Sequence[Panel], rates: Mapping[str, float]) -> Totals:
         round(sum(panel.cost for panel in panels), 2),
         quantities,
         FrozenMap({status: round(length_m, 3) for status, length_m in lengths_m.items()}),
-        tuple(key for key in quantities if key not in rates),
+        tuple(key for key in (*quantities, *earthwork) if key not in rates),
+        round(sum(value * rates.get(key, 0.0) for key, value in earthwork.items()), 2),
+        FrozenMap(earthwork),
     )
 
 
@@ -94,6 +96,10 @@ class Plan:
     def _title(self) -> str:
         return self._survey.settings.project.name or self._survey.site.alignment.name or "Road"
 
+    @cached_property
+    def _works(self) -> list[Panel]:
+        return [panel for panel in self.panels if panel.role not in MAIN_ROLES]
+
     def panels_gdf(self) -> "GeoDataFrame":
         """A row for each panel, with its quantities, along the top of the wall."""
         from geopandas import GeoDataFrame
@@ -123,6 +129,6 @@ class Plan:
 
 def top_line(plan: Plan, panel: Panel) -> Array:
     """In plan: the top's outer edge, or the wall line where nothing is designed."""
-    if panel._built:
-        return panel._built.lines[0, :, :2]
+    if placed := panel._built or panel._cover:
+        return placed.lines[0, :, :2]
     return plan._survey.corridor.sides[panel.side].wall_xy[panel._slices.start : panel._slices.stop]

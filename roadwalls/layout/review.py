@@ -1,5 +1,7 @@
 """What makes a wall that passes its own checks need an engineer's eye."""
 
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -8,6 +10,7 @@ import numpy as np
 from roadwalls.arrays import Array
 from roadwalls.chainage import format_chainage
 from roadwalls.layout.corridor import Corridor
+from roadwalls.layout.panel import MAIN_ROLES, Panel
 from roadwalls.layout.spans import Batch
 
 _LEG_REACH_M = 30.0
@@ -91,7 +94,7 @@ def notes_for(
 
     phi_deg = conditions.ground.phi_deg
     add(
-        slope_deg > phi_deg,
+        (np.abs(slope_deg) if facing_road else slope_deg) > phi_deg,
         Note(f"The ground is steeper than its φ of {phi_deg:g}°: confirm that the hillside itself stands."),
     )
     unchecked = Note(
@@ -112,3 +115,26 @@ def notes_for(
         )
         notes[row] += [note] if note else []
     return notes
+
+
+def heel_offsets_m(corridor: Corridor, panels: Sequence[Panel]) -> dict[str, Array]:
+    """By side and slice, how far a retaining wall's heel stands from the centreline: negative once past it."""
+    found = {name: np.full(len(corridor.xy), np.inf) for name in corridor.sides}
+    for panel in panels:
+        if (built := panel._built) and panel.role in ("retaining", "return"):
+            own = found[panel.side][panel._slices.start : panel._slices.stop]
+            np.minimum(own, np.abs(built.toe_offset_m) - built.design.dims["base_width_m"], out=own)
+    return found
+
+
+def with_clashes_noted(panels: Sequence[Panel], heels_m: Mapping[str, Array]) -> list[Panel]:
+    clash = heels_m["left"] + heels_m["right"] < 0
+    if not clash.any():
+        return list(panels)
+    note = "Its heel meets the wall across the road: design the two as one. Their backfill is counted twice."
+    return [
+        replace(panel, status="review", notes=(*panel.notes, note))
+        if panel._built and panel.role in MAIN_ROLES and clash[panel._slices.start : panel._slices.stop].any()
+        else panel
+        for panel in panels
+    ]

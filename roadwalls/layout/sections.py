@@ -7,7 +7,7 @@ import numpy as np
 
 from roadwalls.arrays import Array, batches
 from roadwalls.layout.corridor import Corridor, Side
-from roadwalls.layout.panel import Panel
+from roadwalls.layout.panel import MAIN_ROLES, Panel
 from roadwalls.terrain.surface import Terrain
 from roadwalls.walls.strip import VALLEY_REACH_M, valley_slope_deg
 
@@ -46,15 +46,15 @@ def panel_by_segment(corridor: Corridor, panels: Sequence[Panel], side: str) -> 
     """The number of the main wall's panel on each segment, or -1."""
     owner = np.full(len(corridor.distance_m) - 1, -1)
     for number, panel in enumerate(panels):
-        if panel.side == side and panel.role in ("retaining", "breast"):
+        if panel.side == side and panel.role in MAIN_ROLES:
             owner[panel._slices.start : panel._slices.stop - 1] = number
     return owner
 
 
-def panel_by_station(corridor: Corridor, owner: Array) -> Array:
-    """At a joint a station goes with the panel ahead; at a wall's end, with its last."""
-    ahead, behind = np.append(owner, -1)[corridor.stations], np.insert(owner, 0, -1)[corridor.stations]
-    return np.where(ahead >= 0, ahead, behind)
+def panel_at(panels: Sequence[Panel], owner: Array, slices: Array) -> list[Panel | None]:
+    """At a joint a slice goes with the panel ahead; at a wall's end, with its last."""
+    ahead, behind = owner[np.minimum(slices, len(owner) - 1)], owner[np.maximum(slices - 1, 0)]
+    return [panels[number] if number >= 0 else None for number in np.where(ahead >= 0, ahead, behind).tolist()]
 
 
 def section_table(
@@ -63,12 +63,12 @@ def section_table(
     grounds: Mapping[str, SideGround],
     panels: Sequence[Panel],
     owners: Mapping[str, Array],
+    earthwork: Mapping[str, Mapping[str, Array]],
 ) -> dict[str, Array]:
     """Columns of a table with the left and right rows of each station in turn."""
     at, halves = corridor.stations, []
     for name, side in corridor.sides.items():
-        numbers = panel_by_station(corridor, owners[name])
-        owned = [panels[number] if number >= 0 else None for number in numbers.tolist()]
+        owned = panel_at(panels, owners[name], at)
         local = np.full((len(at), 4), np.nan)
         for row, (station, panel) in enumerate(zip(at.tolist(), owned)):
             if panel is not None and (built := panel._built):
@@ -94,6 +94,7 @@ def section_table(
             "valley_slope_deg": valley_slope_deg(valley_m, float(OUTER_M[1])),
             **{key: np.array([p and getattr(p, key) for p in owned], dtype=object) for key in ("panel", "role", "type", "status")},
             **dict(zip(("height_m", "foundation_depth_m", "toe_level_m", "toe_offset_m"), local.T)),
+            **earthwork[name],
             "terrain_source": _sources(terrain, side.wall_xy[at], ground_m),
         })  # fmt: skip
     table = {key: np.stack([half[key] for half in halves], axis=1).ravel() for key in halves[0]}

@@ -92,11 +92,8 @@ def standard_panels(batch: Batch, job: Job) -> list[Panel]:
         Verdict(f"No allowed section serves: {'; '.join(refusals[row])}.", float(slope_deg[row]), costs[row])
         for row in rows
     ]
-    panels += unbuilt_panels(
-        batch.corridor, batch.side, batch.take(rows).spans, "retaining", "unsolved", verdicts
-    )
-    spans = batch.take(np.flatnonzero(lacking)).spans
-    return panels + missing_ground_panels(batch.corridor, batch.side, spans, "retaining", "design this wall")
+    panels += unbuilt_panels(batch.take(rows), "unsolved", verdicts)
+    return panels + missing_ground_panels(batch.take(np.flatnonzero(lacking)), "design this wall")
 
 
 def fallback_catalogues(name: str, batch: Batch, strip: Strip, rows: Array) -> list[tuple[Catalogue, Array]]:

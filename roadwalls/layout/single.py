@@ -9,6 +9,7 @@ import numpy as np
 from roadwalls.errors import InputError
 from roadwalls.layout.building import Job, Verdict, built_panels, standing_of
 from roadwalls.layout.corridor import corridor_of
+from roadwalls.layout.hillside import breast_panels
 from roadwalls.layout.panel import Panel
 from roadwalls.layout.plan import Plan
 from roadwalls.layout.planner import assembled, rates_of
@@ -75,6 +76,13 @@ def _on_slope(settings: Settings, rates: Mapping[str, float] | None, drop_m: flo
     return _as_plan(site, settings, batch, standard_panels(batch, job))
 
 
+def _under_hill(settings: Settings, rates: Mapping[str, float] | None, cut_m: float, slope_deg: float) -> Plan:
+    """A breast wall, where the ground stands `cut_m` above the formation and rises away from the road."""
+    site, batch, job = _setting(settings, rates, -cut_m - settings.road.top_below_road_m, -slope_deg)
+    batch = replace(batch, role="breast")
+    return _as_plan(site, settings, batch, breast_panels(batch, job))
+
+
 def _at_height(settings: Settings, height_m: float, slope_deg: float) -> tuple[Catalogue, int]:
     """The first allowed type that passes at this height, else the first that is built so high."""
     allowed, conditions = settings.walls.types, conditions_of(settings)
@@ -132,13 +140,20 @@ def design_section(
     slope_deg: float,
 ) -> Plan:
     """A plan of one panel, from its height or else its drop. Zones belong to a road, and are left out."""
+    settings = settings.model_copy(update={"zone": (), "work": ()})
+    if kind and word(kind) == "breast":
+        if height_m is not None:
+            raise InputError(
+                "A breast wall's height follows from breast.rise_m. Give --drop, the depth of the cut, and --slope."
+            )
+        return _under_hill(settings, rates, drop_m or 0.0, slope_deg)
     names = (
         [wall_type(word(kind), "--type").name]
         if kind
         else [wall_type(name).name for name in settings.walls.types]
     )
     walls = settings.walls.model_copy(update={"types": tuple(names), "max_panel_m": PANEL_M})
-    settings = settings.model_copy(update={"zone": (), "walls": walls})
+    settings = settings.model_copy(update={"walls": walls})
     if height_m is not None:
         return _of_height(settings, rates, height_m, slope_deg)
     return _on_slope(settings, rates, drop_m or 0.0, slope_deg)

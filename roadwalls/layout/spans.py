@@ -70,6 +70,20 @@ def named(wall: str, spans: Sequence[Span]) -> list[Span]:
     return [Span(span.first, span.last, wall, f"{wall}-{number}") for number, span in enumerate(spans, 1)]
 
 
+def wall_spans(
+    corridor: Corridor, side: Side, walls: Sequence[tuple[int, int]], prefix: str, numbered: bool = True
+) -> list[Span]:
+    """The named spans of walls given by their first and last slices."""
+    return [
+        span
+        for number, wall in enumerate(walls, 1)
+        for span in named(
+            prefix + str(number) * (numbered or len(walls) > 1),
+            standard_spans(side, reaches_of(corridor, side, *wall)),
+        )
+    ]
+
+
 @dataclass(frozen=True, eq=False)
 class Batch:
     corridor: Corridor
@@ -78,6 +92,7 @@ class Batch:
     spans: Sequence[Span]
     stretch: Stretch
     conditions: Conditions
+    role: str
 
     @cached_property
     def slices(self) -> Array:
@@ -110,7 +125,7 @@ def _shared_out(by_segment: Array) -> Array:
 
 
 def batches_of(
-    corridor: Corridor, side: Side, terrain: Terrain, spans: Sequence[Span], rise_m: float = 0.0
+    corridor: Corridor, side: Side, terrain: Terrain, spans: Sequence[Span], role: str = "retaining"
 ) -> Iterator[Batch]:
     """Spans alike in zone, water and number of slices, so that little is padded."""
     groups: dict[tuple[int, float | None, int], list[Span]] = {}
@@ -118,7 +133,13 @@ def batches_of(
     for span, index in zip(spans, side.stretch[[span.first for span in spans]].tolist()):
         depth_m, level_m = None, levels_m[index]
         if level_m is not None:
-            below_m = np.nan_to_num(side.top_m[span.first : span.last + 1].max() + rise_m - level_m)
+            top_m = side.top_m[span.first : span.last + 1].max()
+            if role == "breast":
+                top_m = (
+                    side.formation_m[span.first : span.last + 1].max()
+                    + side.stretches[index].settings.breast.rise_m
+                )
+            below_m = np.nan_to_num(top_m - level_m)
             depth_m = float(np.clip(below_m // _WATER_STEP_M * _WATER_STEP_M, 0, _DEEPEST_WATER_M))
         groups.setdefault((index, depth_m, (span.last - span.first + 3) // 4), []).append(span)
     for (index, depth_m, quarters), group in groups.items():
@@ -126,4 +147,4 @@ def batches_of(
         if depth_m is not None:
             conditions = replace(conditions, fill=conditions.fill._replace(water_depth_m=depth_m))
         for part in batches(len(group), max(_BATCH_SLICES // (4 * quarters + 1), 1)):
-            yield Batch(corridor, side, terrain, group[part], stretch, conditions)
+            yield Batch(corridor, side, terrain, group[part], stretch, conditions, role)

@@ -1,6 +1,6 @@
 """What a plan assumed and what it warns of, in words that every output repeats."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,12 +8,14 @@ import numpy as np
 from roadwalls.chainage import format_chainage
 from roadwalls.errors import listed
 from roadwalls.layout.corridor import Corridor
+from roadwalls.layout.earthwork import SideEarthwork
 from roadwalls.layout.plan import Totals
 from roadwalls.readers.coordinates import crs_title
 from roadwalls.readers.site import Site
 from roadwalls.settings.project import Settings
 from roadwalls.standards import roads
 from roadwalls.walls.conditions import Conditions, conditions_of
+from roadwalls.walls.slabs import concrete_text
 
 COARSEST_DESIGN_GRID_M = 5.0
 _SOURCES_AGREE_M = 0.5
@@ -47,7 +49,7 @@ def _water_text(conditions: Conditions) -> str:
     )
 
 
-def assumptions_of(site: Site, settings: Settings, corridor: Corridor) -> dict[str, str]:
+def assumptions_of(site: Site, settings: Settings, corridor: Corridor, totals: Totals) -> dict[str, str]:
     in_force, road = _in_force(corridor), settings.road
 
     def each(texts: Any) -> str:
@@ -77,6 +79,14 @@ def assumptions_of(site: Site, settings: Settings, corridor: Corridor) -> dict[s
             for c in in_force
         ),
         "Earthquake": each(f"kh {c.kh:g}, kv ±{c.kv:g} ({c.kh_basis})" for c in in_force),
+        **({"Concrete": each(map(concrete_text, in_force))} if "steel_kg" in totals.quantities else {}),
+        "Earthwork": each(
+            f"cuts at {rules.earthwork.soil_cut_slope:g}H:1V in soil and {rules.earthwork.rock_cut_slope:g}H:1V in rock, "
+            f"fill at {rules.walls.fill_slope:g}H:1V"
+            for rules in (
+                side.stretches[i].settings for side in corridor.sides.values() for i in np.unique(side.stretch)
+            )
+        ),
         "Rates": "illustrative, not for tender" if site.rates is None else f"from {settings.estimate.rates}",
     }
 
@@ -115,6 +125,16 @@ def warnings_of(site: Site, corridor: Corridor, totals: Totals) -> list[str]:
     return warnings
 
 
+def earthwork_warnings(sides: Sequence[SideEarthwork]) -> list[str]:
+    causes = {
+        "closed_m": "the cut does not meet the ground within its reach, and is closed there: its volume is too low",
+        "unknown_m": "cut and fill are not measured, since the terrain ends before their slopes do",
+        "skipped_m": "cut and fill are not measured, since walls are forbidden (set earthwork.enabled in the zone)",
+    }
+    lengths_m = {cause: sum(getattr(side, name) for side in sides) for name, cause in causes.items()}
+    return [f"On {length_m:,.0f} m of roadside {cause}." for cause, length_m in lengths_m.items() if length_m]
+
+
 def _terrain_warnings(site: Site, corridor: Corridor) -> list[str]:
     surfaces, warnings = site.terrain.surfaces, []
     at = corridor.stations[:: max(len(corridor.stations) // 20_000, 1)]
@@ -144,7 +164,7 @@ def _terrain_warnings(site: Site, corridor: Corridor) -> list[str]:
 
 def resolved_settings(settings: Settings) -> Mapping[str, Any]:
     """Every setting, with the figures that classes and presets stand for filled in."""
-    resolved = settings.model_dump(mode="json", by_alias=True, exclude={"zone"})
+    resolved = settings.model_dump(mode="json", by_alias=True, exclude={"zone", "work"})
     conditions = conditions_of(settings)
     left_m, right_m = (roads.half_width_m(settings.road, side) for side in ("left", "right"))
     resolved["road"] |= {"width_m": left_m + right_m, "left_width_m": left_m, "right_width_m": right_m}
@@ -158,5 +178,8 @@ def resolved_settings(settings: Settings) -> Mapping[str, Any]:
     resolved["loads"] |= {"kh": conditions.kh, "kv": conditions.kv}
     resolved["zone"] = [
         zone.model_dump(mode="json", by_alias=True, exclude_unset=True) for zone in settings.zone
+    ]
+    resolved["work"] = [
+        work.model_dump(mode="json", by_alias=True, exclude_unset=True) for work in settings.work
     ]
     return resolved

@@ -26,9 +26,7 @@ class Group(NamedTuple):
 
 
 def group_of(panels: list[Panel]) -> Group:
-    built_m, left_out_m = (
-        sum(p.length_m for p in panels if bool(p._built) == wanted) for wanted in (True, False)
-    )
+    built_m, left_out_m = (sum(p.length_m for p in panels if p._billed == wanted) for wanted in (True, False))
     return Group(
         panels,
         built_m,

@@ -21,7 +21,12 @@ class Stretch:
     @property
     def design_key(self) -> tuple[object, ...]:
         """Stretches that share this can share a panel."""
-        return self.conditions, self.settings.walls
+        return (
+            self.conditions,
+            self.settings.walls,
+            self.settings.breast,
+            self.settings.earthwork.soil_cut_slope,
+        )
 
 
 def _stretch(settings: Settings, wall: str) -> Stretch:
@@ -31,7 +36,12 @@ def _stretch(settings: Settings, wall: str) -> Stretch:
 
 
 def zone_edges_m(settings: Settings, alignment: Alignment, side: str) -> list[float]:
-    ends = {end for zone in settings.zone if zone.side in (side, "both") for end in (zone.start, zone.end)}
+    ends = {
+        end
+        for zone in (*settings.zone, *settings.work)
+        if zone.side in (side, "both")
+        for end in (zone.start, zone.end)
+    }
     return [
         found
         for end in ends
@@ -63,8 +73,9 @@ def stretches_of(settings: Settings, chainage_m: Array, side: str) -> tuple[list
 def idle_zone_warnings(settings: Settings, chainage_m: Array) -> list[str]:
     """A zone that misses the road is most often a chainage in the wrong unit."""
     return [
-        f"Zone {number} ({' to '.join(format_chainage(end) for end in (zone.start, zone.end) if end is not None)}) "
+        f"{kind} {number} ({' to '.join(format_chainage(end) for end in (reach.start, reach.end) if end is not None)}) "
         "lies outside the planned road, and changes nothing."
-        for number, zone in enumerate(settings.zone, 1)
-        if not ((chainage_m > zone.range_m[0]) & (chainage_m < zone.range_m[1])).any()
+        for kind, reaches in (("Zone", settings.zone), ("Work", settings.work))
+        for number, reach in enumerate(reaches, 1)
+        if not ((chainage_m > reach.range_m[0]) & (chainage_m < reach.range_m[1])).any()
     ]

@@ -63,3 +63,9 @@ def span_at(outline: Array, level_m: Values) -> tuple[Array, Array]:
         front = np.where(crosses, np.minimum(front, x), front)
         back = np.where(crosses, np.maximum(back, x), back)
     return front, back
+
+
+def steep_length_m(outline: Array) -> Array:
+    """The length of the sides steeper than 45°, which wet concrete needs a form for."""
+    sides = ((np.abs(x1 - x0), np.abs(z1 - z0)) for x0, z0, x1, z1 in _edges(outline))
+    return sum((np.hypot(run, rise) * (rise > run) for run, rise in sides), np.zeros(()))

@@ -18,6 +18,7 @@ class LoadCase(NamedTuple):
     surcharge_kpa: float = 0.0
     kh: float = 0.0
     kv: float = 0.0  # positive downward
+    on_heel: bool = False  # traffic also stands on the fill that the wall carries
 
 
 class Force(NamedTuple):

@@ -7,7 +7,8 @@ import numpy as np
 
 from roadwalls.arrays import Array, Values
 from roadwalls.mechanics.earth_pressure import coulomb_active
-from roadwalls.mechanics.rigid_body import WATER_KN_M3, Force, LoadCase, Point
+from roadwalls.mechanics.polygons import Area
+from roadwalls.mechanics.rigid_body import WATER_KN_M3, Force, LoadCase, Point, weight
 
 # Gives the forces on the back between a foot and a top, in one load case.
 Thrust = Callable[[Point, Point, LoadCase], list[Force]]
@@ -20,6 +21,7 @@ class Fill(NamedTuple):
     saturated_kn_m3: float
     water_depth_m: float | None = None  # below the top
     slope_deg: float = 0.0
+    cohesion_kpa: float = 0.0  # counted by the trial wedge alone
 
 
 def lean_deg(foot: Point, top: Point) -> Array:
@@ -75,10 +77,33 @@ def coefficients(fill: Fill, lean: Values, load: LoadCase) -> tuple[Array, Array
 
 
 def coulomb_thrust(fill: Fill) -> Thrust:
-    """With δ = slope on a vertical plane this is Rankine's thrust."""
 
     def thrust(foot: Point, top: Point, load: LoadCase) -> list[Force]:
         lean = lean_deg(foot, top)
         return fill_forces(foot, top, fill, load, *coefficients(fill, lean, load), lean + fill.delta_deg)
 
     return thrust
+
+
+def rankine_thrust(fill: Fill) -> Thrust:
+    """On a vertical plane, Coulomb's thrust with δ equal to the slope is Rankine's."""
+    return coulomb_thrust(fill._replace(delta_deg=fill.slope_deg))
+
+
+def carried_fill(name: str, low: Point, high: Point, fill: Fill, load: LoadCase) -> list[Force]:
+    """The weight of a rectangle of fill that reaches the surface, and of any traffic that stands on it."""
+    width_m, middle_m = high[0] - low[0], (high[0] + low[0]) / 2
+
+    def block(height_m: Values) -> Area:
+        area_m2 = width_m * height_m
+        return Area(area_m2, area_m2 * middle_m, area_m2 * (low[1] + height_m / 2))
+
+    forces = [weight(name, block(high[1] - low[1]), fill.gamma_kn_m3, load)]
+    if fill.water_depth_m is not None:
+        wet = block(np.maximum(high[1] - fill.water_depth_m - low[1], 0))
+        forces.append(weight("Its saturation", wet, fill.saturated_kn_m3 - fill.gamma_kn_m3, load))
+    if load.on_heel:
+        forces.append(
+            Force("Traffic on top", 0.0, load.surcharge_kpa * width_m * (1 + load.kv), middle_m, high[1])
+        )
+    return forces

@@ -63,6 +63,12 @@ class Limits(Table):
     eccentricity_earthquake: float = key(1 / 6, "The same in an earthquake", 0.01, 0.4)
     course_eccentricity: float = key(1 / 4, "Greatest e/B on a course", 0.01, 0.4)
     course_eccentricity_earthquake: float = key(1 / 3, "The same in an earthquake", 0.01, 0.4)
+    pull_out: float = key(2.0, "Least factor against pulling out a layer of geogrid", 1, 10)
+    pull_out_earthquake: float = key(1.5, "The same in an earthquake", 1, 10)
+    rupture: float = key(0.55, "Greatest share of a geogrid's strength that is used", 0.1, 1)
+    rupture_earthquake: float = key(0.55, "The same in an earthquake", 0.1, 1)
+    global_slope: float = key(1.3, "Least factor on a slip circle beneath the wall", 1, 10)
+    global_slope_earthquake: float = key(1.1, "The same in an earthquake", 1, 10)
     bearing_earthquake_factor: float = key(1.5, "Safe bearing is raised by this in an earthquake", 1, 2)
 
 
@@ -86,9 +92,57 @@ class Masonry(Table):
 
 class Walls(Table):
     select: Annotated[Literal["standard"], AnyCase] = key("standard", "How each panel's section is chosen")
-    types: Names = key(("conventional", "modified"), "Wall types that may be used", min_length=1)
+    types: Names = key(
+        ("conventional", "modified", "cantilever", "counterfort"), "Wall types that may be used", min_length=1
+    )
     steep_deg: float = key(45.0, "Valley slope from which the modified section comes first", 0, 90)
     min_drop_m: float = key(0.3, "A smaller drop needs no wall", 0, 10)
     fill_slope: float = key(1.5, "Slope of unretained fill, horizontal to 1 vertical", 0.5, 6)
     fill_reach_m: float = key(8.0, "Fill that meets the ground within this needs no wall", 0.5, 30)
     max_panel_m: float = key(8.0, "Longest panel, along the wall", 2, 30)
+
+
+class Concrete(Table):
+    grade: Annotated[Literal["m20", "m25", "m30"], AnyCase] = key("m25", "Grade of reinforced concrete")
+    steel: Annotated[Literal["fe415", "fe500"], AnyCase] = key("fe500", "Grade of reinforcement")
+    method: Annotated[Literal["limit_state", "working_stress"], AnyCase] = key("limit_state", "IS 456 method")
+    cover_mm: float = key(50.0, "Clear cover", 25, 75)
+    gamma_kn_m3: float = key(25.0, "Unit weight of reinforced concrete", 20, 28)
+    plain_gamma_kn_m3: float = key(24.0, "Unit weight of a plain concrete wall", 18, 28)
+    waste_pct: float = key(10.0, "Added to steel for laps and waste", 0, 50)
+    shear_key: Annotated[Literal["rankine", "bearing", "none"], AnyCase] = key(
+        "rankine", "Passive force on a key: from the real ground, or the textbooks' Kp × bearing pressure"
+    )
+
+
+class Gabion(Table):
+    gamma_kn_m3: float = key(17.0, "Unit weight of a filled basket", 12, 22)
+    course_friction: float = key(0.7, "Friction between baskets", 0.2, 1)
+
+
+class ReinforcedSoil(Table):
+    spacing_m: float = key(0.6, "Height between layers of geogrid", 0.3, 0.8)
+    interaction: float = key(0.67, "Friction on the geogrid, as a share of the fill's tan φ", 0.3, 1)
+    max_strength_kn_m: float = key(200.0, "Strongest geogrid to be had, as long-term strength", 20, 400)
+
+
+class Breast(Table):
+    enabled: bool = key(True, "Build breast walls on the hill side")
+    rise_m: float = key(1.5, "Height above the formation", 0.6, 3)
+    min_cut_m: float = key(2.0, "A lower cut in soil needs no breast wall", 0.5, 20)
+    gamma_kn_m3: float = key(20.0, "Unit weight of the hillside behind it", 11, 28)
+
+
+class Slope(Table):
+    enabled: bool = key(True, "Search for slip circles under every retaining wall")
+    deepen: bool = key(False, "Deepen foundations where that meets the limit")
+    max_deepening_m: float = key(3.0, "The most that they are deepened by", 0.25, 6)
+
+
+class Earthwork(Table):
+    enabled: bool | None = key(
+        None, "Measure cut and fill (yes, except where walls are forbidden)", example=True
+    )
+    soil_cut_slope: float = key(1.0, "Cut slope in soil, horizontal to 1 vertical", 0.1, 4)
+    rock_cut_slope: float = key(0.25, "Cut slope in rock", 0.05, 4)
+    cut_reach_m: float = key(30.0, "A cut that has not met the ground within this is closed there", 2, 30)

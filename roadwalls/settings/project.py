@@ -5,7 +5,21 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, model_validator
 
 from roadwalls.settings.base import AnyCase, Chainage, Table, Text, key, validated
-from roadwalls.settings.design import Backfill, Foundation, Ground, Limits, Loads, Masonry, Walls
+from roadwalls.settings.design import (
+    Backfill,
+    Breast,
+    Concrete,
+    Earthwork,
+    Foundation,
+    Gabion,
+    Ground,
+    Limits,
+    Loads,
+    Masonry,
+    ReinforcedSoil,
+    Slope,
+    Walls,
+)
 from roadwalls.settings.inputs import Inputs
 
 FORMAT = 1
@@ -107,7 +121,48 @@ class Zone(Reach):
     loads: Loads = Loads()
     foundation: Foundation = Foundation()
     masonry: Masonry = Masonry()
+    concrete: Concrete = Concrete()
     walls: Walls = Walls()
+    breast: Breast = Breast()
+    earthwork: Earthwork = Earthwork()
+
+
+WorkKind = Literal[
+    "toe_wall", "check_wall", "return_wall", "revetment", "pitching", "riprap", "gabion_mattress", "turf"
+]  # fmt: skip
+
+
+class Work(Reach):
+    """Something that the engineer places, and roadwalls sizes and measures."""
+
+    side: Sides = key(..., "Side, looking toward rising chainage", example="right")
+    kind: Annotated[WorkKind, AnyCase] = key(..., "What to build", alias="type", example="check_wall")
+    offset_m: float | None = key(
+        None,
+        "From the centreline to a wall's top, or to where a protection starts (the wall line)",
+        1,
+        30,
+        example=12,
+    )
+    height_m: float = key(1.0, "Height of a toe or check wall above the ground", 0.3, 3)
+    width_m: float = key(3.0, "Width of a protection, in plan", 0.3, 30)
+    thickness_m: float | None = key(None, "Thickness of a protection (0.3; riprap 0.5)", 0.1, 2, example=0.3)
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if self.kind in ("toe_wall", "check_wall") and self.offset_m is None:
+            raise ValueError(f"a {self.kind} needs offset_m, its distance from the centreline")
+        if self.kind == "revetment" and (self.thickness_m or 1) < 0.3:
+            raise ValueError("a revetment's thickness_m is at least 0.3 (TI 3.6)")
+        takes = {
+            "return_wall": set(),
+            "toe_wall": {"offset_m", "height_m"},
+            "check_wall": {"offset_m", "height_m"},
+        }
+        sizes = self.model_fields_set & {"offset_m", "height_m", "width_m", "thickness_m"}
+        if idle := sizes - takes.get(self.kind, {"offset_m", "width_m", "thickness_m"}):
+            raise ValueError(f"a {self.kind} takes no {' or '.join(sorted(idle))}")
+        return self
 
 
 class Criteria(Table):
@@ -119,6 +174,9 @@ class Criteria(Table):
     limits: Limits = Limits()
     foundation: Foundation = Foundation()
     masonry: Masonry = Masonry()
+    concrete: Concrete = Concrete()
+    gabion: Gabion = Gabion()
+    reinforced_soil: ReinforcedSoil = ReinforcedSoil()
 
 
 class Settings(Criteria):
@@ -127,9 +185,13 @@ class Settings(Criteria):
     inputs: Inputs = Inputs()
     road: Road = Road()
     walls: Walls = Walls()
+    breast: Breast = Breast()
+    earthwork: Earthwork = Earthwork()
+    slope: Slope = Slope()
     estimate: Estimate = Estimate()
     drawings: Drawings = Drawings()
     zone: tuple[Zone, ...] = key((), "Overrides by chainage; a later zone wins", max_length=5000)
+    work: tuple[Work, ...] = key((), "Minor works, placed by chainage", max_length=2000)
 
     def within(self, zone: Zone) -> "Settings":
         """These settings with the zone's own laid over them."""

@@ -9,6 +9,7 @@ class Rule(NamedTuple):
     title: str
     at_least: bool
     clause: str
+    limit: float | None = None  # where no setting gives it
 
 
 RULES = {
@@ -19,11 +20,26 @@ RULES = {
     "bearing": Rule("Peak base pressure, kPa", False, "TI 15.2.3, Example 5"),
     "course_sliding": Rule("Sliding on the worst course", True, "roadwalls"),
     "course_eccentricity": Rule("Eccentricity on the worst course", False, "roadwalls"),
+    "foundation_depth": Rule("Depth of ground over the toe, m", True, "TI 10.1, 11.1"),
+    **{
+        f"{member}_{action}": Rule(
+            f"{member.capitalize()} in {action}, share of strength used", False, clause, 1.0
+        )
+        for member in ("stem", "toe", "heel", "key", "rib")
+        for action, clause in (("bending", "IS 456 38.1 or B-1"), ("shear", "IS 456 40 or B-5"))
+    },
+    "curtailment": Rule("Stem where half its bars stop, share used", False, "IS 456 26.2.3", 1.0),
+    "anchorage": Rule("Development length needed over that given", False, "IS 456 26.2.1", 1.0),
+    "ties": Rule("Ties from rib to slabs, share used", False, "roadwalls", 1.0),
+    "rupture": Rule("Pull in the worst layer over its strength", False, "TI Fig. 55C"),
+    "pull_out": Rule("Pull-out of the worst layer", True, "TI Fig. 55C"),
 }
 _LIMIT_KEYS = {"sliding_level": "sliding", "course_sliding": "sliding"}
 
 
 def limit_of(name: str, case: str, limits: Limits, safe_bearing_kpa: float) -> float:
+    if (fixed := RULES[name].limit) is not None:
+        return fixed
     if name == "bearing":
         return safe_bearing_kpa * (limits.bearing_earthquake_factor if case == "earthquake" else 1)
     return getattr(limits, _LIMIT_KEYS.get(name, name) + ("_earthquake" if case == "earthquake" else ""))

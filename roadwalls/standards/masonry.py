@@ -68,3 +68,19 @@ BOND_STONE_MOULD_USES = 10
 # TI 34.1
 PITCHING_WIDTH_M = 1.0
 PITCHING_ABOVE_HEIGHT_M = 3.0
+
+# Ours, after TI 3.3 and 20. Toe and check walls are built the same way.
+BREAST = SectionTable(
+    soil=(Row(10, 3, 3, 0.3, 0.45),),
+    rock=(Row(10, 3, 3, 0.3, 0.45),),
+    base_dip=1 / 4,
+    soil_width_per_height=0.0,
+    footing_item="pcc_148_m3",
+    bands=Bands(0, 0, 0, 0),
+    clause="TI 3.3",
+)
+
+# TI Table 12: a damaged wall's height, and the height and width of the toe wall that props it.
+REMEDIAL_TOE_WALLS_M = (
+    (3, 1.0, 0.6), (4, 1.2, 0.8), (5, 1.5, 1.0), (6, 1.8, 1.2), (7, 2.1, 1.5), (8, 2.4, 1.8), (9, 2.7, 2.1), (10, 3.0, 2.4),
+)  # fmt: skip

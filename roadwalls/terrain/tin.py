@@ -90,7 +90,9 @@ def triangulate(points: Array, max_edge_m: float | None) -> tuple[Array, float]:
     if max_edge_m is None:
         # Sections 20 m apart with points every 2 m are a survey too, so judge by the triangles, not the points.
         typical_m = float(np.percentile(longest_m, 75))
-        max_edge_m = max(min(_BRIDGING_RATIO * typical_m, max(2 * typical_m, _NEVER_BRIDGING_M)), _ALWAYS_GROUND_M)
+        max_edge_m = max(
+            min(_BRIDGING_RATIO * typical_m, max(2 * typical_m, _NEVER_BRIDGING_M)), _ALWAYS_GROUND_M
+        )
     return faces[longest_m <= max_edge_m], max_edge_m
 
 

@@ -6,14 +6,17 @@ import numpy as np
 
 from roadwalls.arrays import Array, Values, round_up
 from roadwalls.mechanics.earth_pressure import max_lean_deg
+from roadwalls.mechanics.gravity import course_levels_m
 from roadwalls.mechanics.polygons import polygon
-from roadwalls.standards.masonry import HEEL_STEP_M, TOE_STEP_M, UPPER_FACE_M
+from roadwalls.mechanics.rigid_body import LoadCase
+from roadwalls.mechanics.thrust import Thrust, coulomb_thrust
+from roadwalls.standards.masonry import COURSE_M, HEEL_STEP_M, TOE_STEP_M, UPPER_FACE_M
 from roadwalls.walls.checks import passes
 from roadwalls.walls.conditions import Conditions
-from roadwalls.walls.gravity import Loaded, base_results, course_results
+from roadwalls.walls.gravity import GravityWall, Loaded, base_results, body_of, course_results
 from roadwalls.walls.protocol import Dims, Shape, taken
 
-# Dims here: batter, lower_batter, toe_m, footing_m, top_width_m, base_dip.
+# Dims here: batter, lower_batter, toe_m, footing_m, top_width_m, base_dip; and footing_per_toe, where it is not 1.
 Loader = Callable[[Dims, Conditions], Loaded]
 _WIDTHS_AT_ONCE = 12
 _LEAST_BODY_M = 0.1
@@ -105,7 +108,12 @@ def least_passing_width_m(dims: Dims, load: Loader, conditions: Conditions) -> A
 def projected(dims: Dims, extra_m: float, width_per_height: float) -> dict[str, Array]:
     toe_m = np.round(dims["toe_m"] + extra_m, 6)
     return starting(
-        {**dims, "toe_m": toe_m, "footing_m": np.maximum(dims["footing_m"], toe_m)}, width_per_height
+        {
+            **dims,
+            "toe_m": toe_m,
+            "footing_m": np.maximum(dims["footing_m"], toe_m * dims.get("footing_per_toe", 1.0)),
+        },
+        width_per_height,
     )
 
 
@@ -139,3 +147,29 @@ def describe(dims: Dims) -> dict[str, str]:
         "Footing t": f"{dims['footing_m']:.2f}",
         "Base dip": f"1:{1 / dims['base_dip']:g}" if dims["base_dip"] else "level",
     }
+
+
+class BatteredWall(GravityWall):
+    def gamma_kn_m3(self, conditions: Conditions) -> float:
+        raise NotImplementedError
+
+    def thrust(self, dims: Dims, conditions: Conditions) -> Thrust:
+        return coulomb_thrust(conditions.fill)
+
+    def loads(self, conditions: Conditions) -> tuple[LoadCase, ...]:
+        return conditions.load_cases
+
+    def reach_m(self, dims: Dims, height_m: Values) -> Values:
+        return reach_m(dims, height_m)
+
+    def shape(self, dims: Dims, height_m: Values) -> Shape:
+        return shape(dims, height_m)
+
+    def loaded(self, dims: Dims, conditions: Conditions) -> Loaded:
+        body = body_of(shape(dims, dims["height_m"]), self.gamma_kn_m3(conditions), conditions)
+        levels_m = course_levels_m(dims["height_m"], dims["footing_m"], COURSE_M)
+        friction = conditions.criteria.masonry.course_friction
+        return Loaded(body, self.thrust(dims, conditions), self.loads(conditions), levels_m, friction)
+
+    def describe(self, dims: Dims) -> dict[str, str]:
+        return describe(dims)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from roadwalls.errors import InputError, OutOfRangeError
+from roadwalls.mechanics.concrete import Code
 from roadwalls.mechanics.earth_pressure import coulomb_active
 from roadwalls.mechanics.gravity import Footing
 from roadwalls.mechanics.rigid_body import LoadCase
@@ -10,6 +11,7 @@ from roadwalls.mechanics.thrust import Fill
 from roadwalls.settings.project import Criteria
 from roadwalls.standards import soils
 from roadwalls.standards.checks import limit_of
+from roadwalls.standards.concrete import GRADES, STEELS
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,21 @@ class Conditions:
             LoadCase("Earthquake, kv down", "earthquake", shaken_kpa, self.kh, self.kv),
             LoadCase("Earthquake, kv up", "earthquake", shaken_kpa, self.kh, -self.kv),
         )
+
+    @property
+    def heel_load_cases(self) -> tuple[LoadCase, ...]:
+        """For a wall that carries fill: traffic on that fill counts only where it harms, so both are tried."""
+        over = (
+            load._replace(title=f"{load.title}, traffic over the heel", on_heel=True)
+            for load in self.load_cases
+            if load.surcharge_kpa
+        )
+        return (*self.load_cases, *over)
+
+    @property
+    def code(self) -> Code:
+        concrete = self.criteria.concrete
+        return Code(GRADES[concrete.grade], STEELS[concrete.steel], concrete.method == "limit_state")
 
     def limit(self, name: str, case: str) -> float:
         return limit_of(name, case, self.criteria.limits, self.ground.bearing_kpa)

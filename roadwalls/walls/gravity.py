@@ -13,8 +13,8 @@ from roadwalls.mechanics.rigid_body import LoadCase
 from roadwalls.mechanics.thrust import Thrust, coefficients, lean_deg
 from roadwalls.walls.checks import Results, keep_worst
 from roadwalls.walls.conditions import Conditions
-from roadwalls.walls.protocol import Shape
-from roadwalls.walls.working import Working, base_lines, figure, forces_table
+from roadwalls.walls.protocol import Dims, Shape, WallType
+from roadwalls.walls.working import Working, base_lines, figure, forces_table, inputs_table
 
 
 class Loaded(NamedTuple):
@@ -101,3 +101,25 @@ def _courses_table(wall: Loaded) -> Working:
             rows.append((load.title, *(figure(size[worst]) for size in sizes), figure(moment_knm), *factors))
     columns = ("Case", "Level z m", "Width m", "V kN", "H kN", "Net moment kNm", "Sliding", "|e|/B")
     return Working("Worst courses", columns, rows, (f"Friction between courses is {wall.course_friction:g}.",))
+
+
+class GravityWall(WallType):
+    """A type that stands by its own weight. It says what acts on it; the checks follow."""
+
+    def loaded(self, dims: Dims, conditions: Conditions) -> Loaded:
+        raise NotImplementedError
+
+    def thrust_lines(self, dims: Dims, wall: Loaded, conditions: Conditions) -> list[str]:
+        return coulomb_lines(wall, conditions)
+
+    def check(self, dims: Dims, conditions: Conditions) -> Results:
+        wall = self.loaded(dims, conditions)
+        return base_results(wall, conditions) | course_results(wall)
+
+    def mean_pressure_kpa(self, dims: Dims, conditions: Conditions) -> Array:
+        return mean_pressure_kpa(self.loaded(dims, conditions))
+
+    def working(self, dims: Dims, conditions: Conditions) -> list[Working]:
+        wall = self.loaded(dims, conditions)
+        inputs = inputs_table(conditions, wall.body.outline, f"{self.title}, {wall.body.gamma_kn_m3:g} kN/m³")
+        return [inputs, *gravity_working(wall, conditions, self.thrust_lines(dims, wall, conditions))]

@@ -5,23 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from roadwalls.arrays import Array, Values, ratio, steps
-from roadwalls.mechanics.gravity import course_levels_m
+from roadwalls.arrays import Array, ratio, steps
 from roadwalls.mechanics.polygons import Area, area_of, polygon, rectangle, span_at
-from roadwalls.mechanics.thrust import coulomb_thrust
 from roadwalls.standards import masonry as tables
 from roadwalls.standards.masonry import Bands, SectionTable
-from roadwalls.walls import battered, gravity, measuring
-from roadwalls.walls.checks import Results
+from roadwalls.walls import battered, measuring
 from roadwalls.walls.conditions import Conditions
-from roadwalls.walls.gravity import Loaded
-from roadwalls.walls.measuring import Gauge, Measure, flat_area
-from roadwalls.walls.protocol import Dims, Piece, Shape, WallType, spread
-from roadwalls.walls.working import Working, inputs_table
+from roadwalls.walls.measuring import Gauge, Measure
+from roadwalls.walls.protocol import Dims, Piece, spread
 
 
 @dataclass(eq=False)
-class MasonryWall(WallType):
+class MasonryWall(battered.BatteredWall):
     name: str
     title: str
     table: SectionTable
@@ -48,43 +43,22 @@ class MasonryWall(WallType):
     def width_per_height(self, conditions: Conditions) -> float:
         return 0.0 if conditions.in_rock else self.table.soil_width_per_height
 
+    @property
+    def heights_m(self) -> Array:
+        return steps(tables.MIN_HEIGHT_M, self.max_height_m, tables.HEIGHT_STEP_M)
+
     def size(self, conditions: Conditions) -> Dims:
-        table = self.table_sections(
-            steps(tables.MIN_HEIGHT_M, self.max_height_m, tables.HEIGHT_STEP_M), conditions
-        )
+        table = self.table_sections(self.heights_m, conditions)
         return battered.sized(table, self.width_per_height(conditions), self.loaded, conditions)
-
-    def reach_m(self, dims: Dims, height_m: Values) -> Values:
-        return battered.reach_m(dims, height_m)
-
-    def shape(self, dims: Dims, height_m: Values) -> Shape:
-        return battered.shape(dims, height_m)
 
     def gamma_kn_m3(self, conditions: Conditions) -> float:
         return conditions.criteria.masonry.gamma_kn_m3
 
-    def loaded(self, dims: Dims, conditions: Conditions) -> Loaded:
-        body = gravity.body_of(self.shape(dims, dims["height_m"]), self.gamma_kn_m3(conditions), conditions)
-        levels_m = course_levels_m(dims["height_m"], dims["footing_m"], tables.COURSE_M)
-        friction = conditions.criteria.masonry.course_friction
-        return Loaded(body, coulomb_thrust(conditions.fill), conditions.load_cases, levels_m, friction)
-
-    def check(self, dims: Dims, conditions: Conditions) -> Results:
-        wall = self.loaded(dims, conditions)
-        return gravity.base_results(wall, conditions) | gravity.course_results(wall)
-
-    def mean_pressure_kpa(self, dims: Dims, conditions: Conditions) -> Array:
-        return gravity.mean_pressure_kpa(self.loaded(dims, conditions))
-
-    def working(self, dims: Dims, conditions: Conditions) -> list[Working]:
-        wall = self.loaded(dims, conditions)
-        inputs = inputs_table(
-            conditions, wall.body.outline, f"{wall.body.gamma_kn_m3:g} kN/m³; {self.table.clause}"
-        )
-        return [inputs, *gravity.gravity_working(wall, conditions, gravity.coulomb_lines(wall, conditions))]
-
     def describe(self, dims: Dims) -> dict[str, str]:
-        return battered.describe(dims)
+        return {**super().describe(dims), "After": self.table.clause}
+
+    def roadside(self, gauge: Gauge, dims: Dims) -> list[Measure]:
+        return measuring.roadside(gauge, dims["height_m"])
 
     def class_limits_m(self, conditions: Conditions) -> tuple[float, float]:
         """The greatest heights in dry and in banded masonry (TI 4.2, 5.3)."""
@@ -96,12 +70,11 @@ class MasonryWall(WallType):
         return "dry" if height_m <= dry_to_m else "banded" if height_m <= banded_to_m else "mortar"
 
     def measure(self, dims: Dims, gauge: Gauge, conditions: Conditions) -> list[Measure]:
-        section, rules = self.shape(dims, gauge.height_m), conditions.criteria.masonry
+        section = self.shape(dims, gauge.height_m)
         dry_to_m, banded_to_m = self.class_limits_m(conditions)
         dry = dims["height_m"][:, 0] <= dry_to_m
         mortar = ~dry & (dims["height_m"][:, 0] > banded_to_m)
         body = area_of(section.outline, dims["footing_m"], dims["base_dip"])
-        middle_m = section.back[..., -1, 0] - dims["top_width_m"] / 2
         return [
             *measuring.excavation(gauge, dims["base_width_m"], dims["heel_drop_m"], conditions),
             gauge.volume(
@@ -109,11 +82,9 @@ class MasonryWall(WallType):
             ),
             *stonework(gauge, section.outline, body, dims, self.table.bands, dry, mortar),
             *measuring.backfill(gauge, section.back, conditions),
-            gauge.volume(
-                "coping_m3", "Coping", flat_area(dims["top_width_m"] * rules.coping_m, middle_m), rules.coping_m
-            ),
+            measuring.coping(gauge, dims["top_width_m"], section.back[..., -1, 0], conditions),
             measuring.weep_holes(gauge, dims["footing_m"], conditions, mortar),
-            *measuring.roadside(gauge, dims["height_m"]),
+            *self.roadside(gauge, dims),
         ]
 
     def pieces(self, dims: Dims, height_m: float, conditions: Conditions) -> list[Piece]:

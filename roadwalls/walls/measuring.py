@@ -1,6 +1,6 @@
 """Quantities: section areas integrated along the path of each area's centroid, so that bends measure right."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwalls.arrays import Array, Values, ratio
-from roadwalls.mechanics.polygons import Area
+from roadwalls.mechanics.concrete import bar_mass_kg
+from roadwalls.mechanics.polygons import Area, area_of, steep_length_m
 from roadwalls.standards import masonry
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.strip import Strip
@@ -16,6 +17,7 @@ from roadwalls.walls.strip import Strip
 _SIMPSON = np.array([1, 4, 2, 4, 2, 4, 2, 4, 2, 4, 2, 4, 1]) / 36
 _SIMPSON_AT = np.linspace(0, 1, len(_SIMPSON))
 _GAUSS_AT = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
+BEYOND_THE_HEEL = "Beyond the heel"
 _BACKING_AT = (np.arange(4) + 0.5) / 4
 
 
@@ -28,6 +30,18 @@ class Measure(NamedTuple):
     length_m: Values = None
     height_m: Values = None
     count: Values = 1.0
+    bar: "Bar | None" = None
+
+
+class Bar(NamedTuple):
+    """One mark of a bar schedule, for each panel of a batch."""
+
+    mark: str
+    place: str
+    diameter_mm: Values
+    spacing_mm: Values  # 0 for bars that are counted, not spaced
+    legs_m: tuple[Values, ...]  # joined by right-angled bends
+    count: Values
 
 
 def priced(measures: list[Measure], rates: Mapping[str, float]) -> Array:
@@ -41,7 +55,7 @@ class Gauge:
     strip: Strip
     toe_level_m: Array  # (panels, 1)
     toe_offset_m: Array
-    road_side: bool = False  # a breast wall faces the road, so it has no parapet or pitching
+    road_side: bool = False  # it faces the road, as a breast wall does
 
     @cached_property
     def height_m(self) -> Array:
@@ -69,6 +83,10 @@ class Gauge:
         # Past the centre of a bend a path runs backward; there is nothing to build there.
         return np.maximum(size * self._toe_share_m + x_moment * self.strip.stretch, 0).sum(axis=1)
 
+    def path_m(self, x_m: Values) -> Array:
+        """The panel's length at some distance behind its toe."""
+        return self.swept(1.0, x_m)
+
     def volume(self, key: str, part: str, area: Area, height_m: Values, share: Values = 1.0) -> Measure:
         """`share` is the part of the length, for each panel, that has this area."""
         volume_m3 = self.swept(area.area_m2, area.x_moment_m3) * share
@@ -85,11 +103,16 @@ def flat_area(area_m2: Values, x_m: Values) -> Area:
 
 
 def excavation(
-    gauge: Gauge, base_m: Array, drop_m: Array, conditions: Conditions, part: str = "Foundation"
+    gauge: Gauge,
+    base_m: Array,
+    drop_m: Array,
+    conditions: Conditions,
+    part: str = "Foundation",
+    under_m: float = 0.0,
 ) -> list[Measure]:
-    """Natural ground above the base, between verticals at toe and heel."""
+    """Natural ground above the base, or above a bed `under_m` beneath it, between verticals at toe and heel."""
     x_m = base_m[..., None] * _SIMPSON_AT
-    depth_m = np.maximum(gauge.ground_z(x_m) + drop_m[..., None] * _SIMPSON_AT, 0)
+    depth_m = np.maximum(gauge.ground_z(x_m) + (drop_m[..., None] * _SIMPSON_AT + under_m), 0)
     soil_m = 0.0 if conditions.in_rock else conditions.criteria.ground.rock_depth_m
     layers = {"excavation_soil_m3": depth_m}
     if soil_m is not None:
@@ -110,7 +133,7 @@ def backfill(gauge: Gauge, back: Array, conditions: Conditions) -> list[Measure]
     backing_m, heel_m = conditions.criteria.masonry.stone_backing_m, back[..., 0, 0]
     beyond_m = backing_m * _BACKING_AT
     ground_z = gauge.ground_z(heel_m[..., None] + beyond_m)
-    stone = stone_moment = whole = whole_moment = np.zeros(())
+    stone = stone_moment = whole = whole_moment = beyond = beyond_moment = np.zeros(())
     for low, high in zip(np.moveaxis(back, -2, 0)[:-1], np.moveaxis(back, -2, 0)[1:]):
         rise_m, width0_m, growth_m = (
             high[..., 1] - low[..., 1],
@@ -136,21 +159,19 @@ def backfill(gauge: Gauge, back: Array, conditions: Conditions) -> list[Measure]
         foot_z = low[..., 1, None]
         unfilled_m = np.maximum(foot_z + rise_m[..., None] * reached - np.maximum(ground_z, foot_z), 0)
         extra = unfilled_m.mean(axis=-1) * backing_m
-        extra_moment = extra * heel_m + unfilled_m @ beyond_m * backing_m / len(beyond_m)
-        stone, whole = stone + extra, whole + extra
-        stone_moment, whole_moment = stone_moment + extra_moment, whole_moment + extra_moment
+        beyond = beyond + extra
+        beyond_moment = beyond_moment + extra * heel_m + unfilled_m @ beyond_m * backing_m / len(beyond_m)
     packed, height_m = Area(stone, stone_moment, np.zeros(())), back[..., -1, 1] - back[..., 0, 1]
     earth = Area(whole, whole_moment, np.zeros(())).less(packed)
     return [
         gauge.volume("backfill_stone_m3", "Behind the back", packed, height_m),
+        gauge.volume("backfill_stone_m3", BEYOND_THE_HEEL, Area(beyond, beyond_moment, np.zeros(())), height_m),
         gauge.volume("backfill_earth_m3", "Over the heel", earth, height_m),
     ]
 
 
 def roadside(gauge: Gauge, height_m: Array) -> list[Measure]:
     """The parapet, and pitching under the taller walls (TI 34.1)."""
-    if gauge.road_side:
-        return []
     width_m = np.where(height_m > masonry.PITCHING_ABOVE_HEIGHT_M + 1e-9, masonry.PITCHING_WIDTH_M, 0.0)
     return [
         Measure("parapet_m", "Along the top", gauge.length_m, gauge.length_m),
@@ -168,3 +189,30 @@ def weep_holes(gauge: Gauge, footing_m: Values, conditions: Conditions, wanted: 
     exposed_m2 = gauge.mean(np.maximum(gauge.height_m - np.maximum(buried_m, footing_m), 0)) * gauge.length_m
     count = np.ceil(exposed_m2 / conditions.criteria.masonry.weep_spacing_m**2 - 1e-3) * wanted
     return Measure("weep_holes", "Through the face", count, count=count)
+
+
+def coping(gauge: Gauge, width_m: Array, back_m: Array, conditions: Conditions) -> Measure:
+    thickness_m = conditions.criteria.masonry.coping_m
+    return gauge.volume(
+        "coping_m3", "Coping", flat_area(width_m * thickness_m, back_m - width_m / 2), thickness_m
+    )
+
+
+def formwork(gauge: Gauge, outline: Array) -> list[Measure]:
+    """The steep faces, and both ends of the panel."""
+    area = area_of(outline)
+    return [
+        gauge.surface("formwork_m2", "Faces", steep_length_m(outline), area.centroid[0]),
+        Measure("formwork_m2", "Ends", 2 * gauge.mean(area.area_m2), gauge.mean(gauge.height_m), count=2.0),
+    ]
+
+
+def steel(bars: Sequence[Bar], conditions: Conditions) -> list[Measure]:
+    measures = []
+    for bar in bars:
+        length_m = np.round(sum(bar.legs_m), 2)
+        mass_kg = bar_mass_kg(bar.diameter_mm, length_m * bar.count, conditions.criteria.concrete.waste_pct)
+        measures.append(
+            Measure("steel_kg", f"{bar.mark}: {bar.place}", mass_kg, length_m, None, bar.count, bar)
+        )
+    return measures

@@ -39,6 +39,9 @@ class WallType(Protocol):
     title: str
     max_height_m: float
 
+    def __hash__(self) -> int:
+        return id(self)
+
     def structure_items(self, conditions: Conditions) -> tuple[str, ...]:
         """The items without whose rates its cost means nothing."""
 
@@ -104,7 +107,7 @@ class Design:
 
 
 def designs_of(kind: WallType, dims: Dims, results: Results, conditions: Conditions) -> list[Design]:
-    rows = zip(*(values.tolist() for values in dims.values()))
+    rows = zip(*(values.tolist() if values.ndim == 1 else values for values in dims.values()))
     return [
         Design(kind, dict(zip(dims, row)), conditions, checks)
         for row, checks in zip(rows, records(results, conditions))

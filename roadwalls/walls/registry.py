@@ -3,7 +3,7 @@
 import functools
 
 from roadwalls.errors import InputError, nearest_hint
-from roadwalls.walls import masonry
+from roadwalls.walls import cantilever, counterfort, gabion, masonry, mass_concrete, reinforced_soil
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.protocol import Catalogue, WallType
 
@@ -11,6 +11,14 @@ from roadwalls.walls.protocol import Catalogue, WallType
 _TYPES: tuple[WallType, ...] = (
     masonry.CONVENTIONAL,
     masonry.MODIFIED,
+    cantilever.CANTILEVER,
+    cantilever.CANTILEVER_L,
+    counterfort.COUNTERFORT,
+    counterfort.BUTTRESS,
+    mass_concrete.PLAIN_CONCRETE,
+    mass_concrete.SEMI_GRAVITY,
+    gabion.GABION,
+    reinforced_soil.REINFORCED_SOIL,
 )
 WALL_TYPES = {kind.name: kind for kind in _TYPES}
 

@@ -34,6 +34,9 @@ class Strip:
     def take(self, panels: Array) -> "Strip":
         return self._indexed(panels)
 
+    def topped(self, top_m: Array) -> "Strip":
+        return replace(self, top_m=top_m)
+
     def one_slice(self, panels: Array, slices: Array) -> "Strip":
         return self._indexed((panels[:, None], slices[:, None]))
 

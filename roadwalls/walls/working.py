@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from roadwalls.arrays import Array
 from roadwalls.mechanics.rigid_body import Force, LoadCase, Resultant, moments_knm
+from roadwalls.mechanics.thrust import Fill, coefficients
 from roadwalls.standards.checks import RULES
 from roadwalls.walls.checks import Check
 from roadwalls.walls.conditions import Conditions
@@ -31,7 +32,7 @@ def inputs_table(conditions: Conditions, outline: Array, wall: str) -> Working:
     rows: list[tuple[str, ...]] = [
         (
             "Retained",
-            f"φ {fill.phi_deg:g}°, γ {fill.gamma_kn_m3:g} kN/m³, wall friction δ {fill.delta_deg:.4g}°",
+            f"φ {fill.phi_deg:g}°, c {fill.cohesion_kpa:g} kPa, γ {fill.gamma_kn_m3:g} kN/m³, wall friction δ {fill.delta_deg:.4g}°",
         ),
         (
             f"Ground ({conditions.criteria.ground.kind})",
@@ -95,3 +96,9 @@ def checks_table(checks: Sequence[Check]) -> Working:
             )
         )
     return Working("Checks", ("Check", "Case", "Value", "Limit", "Result", "Clause"), rows)
+
+
+def rankine_line(fill: Fill, load: LoadCase) -> str:
+    static_k, own_k = coefficients(fill._replace(delta_deg=fill.slope_deg), 0.0, load)
+    shaken = f", (1 + kv) × Mononobe-Okabe = {figure(own_k, 4)}" if load.case == "earthquake" else ""
+    return f"On the vertical through the heel: Rankine's Ka = {figure(static_k, 4)}{shaken}; q = {load.surcharge_kpa:g} kPa."

@@ -53,9 +53,8 @@ def _spiral(
     length, way = document.number(element, "length"), _way(document, element)
     if length < 1e-9:
         return np.array([start, start]), 0.0
-    local = curves.clothoid(
-        length, *(way * document.curvature(element, name) for name in ("radiusStart", "radiusEnd")), unit_m
-    )
+    first, last = (way * document.curvature(element, name) for name in ("radiusStart", "radiusEnd"))
+    local = curves.clothoid(length, first, last, unit_m)
     return start + local * cmath.exp(1j * (cmath.phase(end - start) - cmath.phase(local[-1]))), length
 
 

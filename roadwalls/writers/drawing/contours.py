@@ -1,6 +1,6 @@
 """Contours of the terrain near the road."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -45,7 +45,7 @@ def contours_near(plan: Plan, first: int, last: int, step_m: float) -> list[Cont
                 int(np.ceil(np.nanmin(levels_m) / step_m)), int(np.floor(np.nanmax(levels_m) / step_m)) + 1
             ):
                 # Just off the round level, which a DEM in whole metres would hit along whole terraces.
-                lines = generator.lines(number * step_m + 1e-4)
+                lines: Any = generator.lines(number * step_m + 1e-4)
                 pieces.setdefault(number, []).extend(shapely.linestrings(np.round(line, 3)) for line in lines)
     return [
         Contour(number * step_m, shapely.get_coordinates(line), number % _INDEX_EVERY == 0)

@@ -200,7 +200,7 @@ def type_details(plan: Plan) -> Iterator[Canvas]:
     for (name, role), group in sorted(
         grouped((p for p in plan.panels if p._built), lambda p: (str(p.type), p.role)).items()
     ):
-        title = name.replace("_", " ").upper() + ("" if role in ("retaining", name) else f" {role.upper()}")
+        title = name.replace("_", " ").upper() + " RETURN WALL" * (role == "return")
         for material, alike in sorted(grouped(group.panels, lambda panel: str(panel.masonry)).items()):
             built = sorted(alike.panels, key=lambda panel: panel.height_m or 0)[
                 len(alike.panels) * 3 // 4

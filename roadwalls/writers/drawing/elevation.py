@@ -20,6 +20,7 @@ _PANEL_ROWS = ("Height", "Type", "Panel")
 TYPE_CODES = {
     "conventional": "C", "modified": "M", "cantilever": "T", "cantilever_l": "L", "counterfort": "CF", "buttress": "BU",
     "plain_concrete": "PC", "semi_gravity": "SG", "gabion": "G", "reinforced_soil": "RS", "breast": "B",
+    "toe_wall": "TW", "check_wall": "CW", "revetment": "RV", "pitching": "P", "riprap": "RR", "gabion_mattress": "GM", "turf": "TF",
 }  # fmt: skip
 _MASONRY_CODES = {"dry": "d", "banded": "b", "mortar": "m"}
 

@@ -71,7 +71,8 @@ def contour_levels(canvas: Canvas, labeller: Labeller, view: View, contours: Seq
         labeller.place(
             canvas.label(
                 f"{contour.level_m:g}",
-                *middles[i],
+                middles[i, 0],
+                middles[i, 1],
                 0.5,
                 1.6,
                 upright_deg(math.degrees(math.atan2(*runs[i][::-1]))),

@@ -35,6 +35,6 @@ def general_notes(plan: Plan) -> list[str]:
         "Each panel has one level toe, and its top follows the road.",
         "Clauses marked TI are of the Border Roads Organisation's Technical Instruction No 5 (2022).",
     ]
-    if "rcc_m3" in quantities:
+    if "steel_kg" in quantities:
         notes.insert(-1, f"Reinforced concrete: {said['Concrete']}.")
     return notes

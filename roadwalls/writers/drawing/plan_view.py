@@ -30,6 +30,8 @@ def _outer_line(plan: Plan, panel: Panel) -> Array:
         return panel._built.lines[
             1 if panel._built.inward * (1 if panel.side == "right" else -1) < 0 else 2, :, :2
         ]
+    if panel._cover:
+        return panel._cover.lines[1, :, :2]
     outward = plan._survey.corridor.sides[panel.side].outward[panel._slices.start : panel._slices.stop]
     return top_line(plan, panel) + _FLAG_WIDTH_M * outward
 
@@ -55,10 +57,12 @@ def draw_plan(canvas: Canvas, plan: Plan, first: int, last: int, panels: Sequenc
         top, outer = top_line(plan, panel), _outer_line(plan, panel)
         if panel.status != "ok":
             canvas.fill(
-                "review" if panel._built else "unbuilt",
+                "review" if panel._billed else "unbuilt",
                 np.concatenate([top, outer[::-1]]),
-                edged=not panel._built,
+                edged=not panel._billed,
             )
+        if panel._cover:
+            canvas.line("PROTECTION", np.concatenate([top, outer[::-1]]), closed=True)
         if panel._built:
             canvas.line("WALL-TOP", top)
             canvas.line("WALL-TOE", panel.toe_line[:, :2])
@@ -102,7 +106,7 @@ def label_plan(
     for panel in panels:
         for line in np.array_split(np.stack([top_line(plan, panel), _outer_line(plan, panel)], axis=1), 2):
             labeller.reserve(project(line.reshape(-1, 2)))
-    for panel in sorted(panels, key=lambda panel: (panel._built is not None, panel.status == "ok")):
+    for panel in sorted(panels, key=lambda panel: (panel._billed, panel.status == "ok")):
         middle = len(panel._slices) // 2
         outer, outward = _outer_line(plan, panel), corridor.sides[panel.side].outward[panel._slices[middle]]
         anchor = project((outer[[middle]] + outer[[-middle - 1]]) / 2)[0]

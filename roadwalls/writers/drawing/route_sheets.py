@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwalls.chainage import format_chainage, format_range
-from roadwalls.layout.panel import Panel
+from roadwalls.layout.panel import MAIN_ROLES, Panel
 from roadwalls.layout.plan import Plan
 from roadwalls.writers.drawing import elevation, map_marks
 from roadwalls.writers.drawing.canvas import PAPER, Box, Canvas, upright_deg
@@ -60,7 +60,11 @@ def _turned_to_fit(plan: Plan, paper: Paper, first: int, last: int) -> tuple[Leg
 def _elevations_fit(plan: Plan, paper: Paper, first: int, last: int, panels: Sequence[Panel]) -> bool:
     scale = plan_scale(plan)
     for name, side in plan._survey.corridor.sides.items():
-        own = [panel for panel in panels_between(panels, first, last) if panel.side == name]
+        own = [
+            panel
+            for panel in panels_between(panels, first, last)
+            if panel.side == name and panel.role in MAIN_ROLES
+        ]
         low_m, high_m = elevation.level_range_m(plan, name, first, last, own) if own else (0, 0)
         width_mm = (
             (side.along_wall_m[last] - side.along_wall_m[first]) * PAPER / scale + elevation.HEADINGS_MM + 18
@@ -96,14 +100,15 @@ def route_sheets(
     paper, corridor, scale = paper_of(plan), plan._survey.corridor, plan_scale(plan)
     left, bottom, right, top = paper.body
     height_mm, count = _ELEVATIONS[paper.name]
-    sides = [name for name in corridor.sides if any(panel.side == name for panel in panels)]
+    mains = [panel for panel in panels if panel.role in MAIN_ROLES]
+    sides = [name for name in corridor.sides if any(panel.side == name for panel in mains)]
     chainages = format_range(corridor.chainage_m[leg.first], corridor.arriving_m[leg.last])
     for start in range(0, max(len(sides), 1), count):
         shown = sides[start : start + count]
         sheet = Sheet(paper.name, f"Plan and elevation, {chainages}", f"1:{scale}")
         for row, side in enumerate(reversed(shown)):
             box = (left, bottom + row * height_mm, right, bottom + (row + 1) * height_mm)
-            sheet.views.append(_elevation_view(plan, side, leg, [p for p in panels if p.side == side], box))
+            sheet.views.append(_elevation_view(plan, side, leg, [p for p in mains if p.side == side], box))
             sheet.canvas.line("TABLE", [(left, box[3]), (right, box[3])])
         view = View(
             model,

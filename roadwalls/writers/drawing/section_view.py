@@ -8,7 +8,7 @@ import shapely
 from roadwalls.arrays import Array, runs
 from roadwalls.chainage import format_chainage
 from roadwalls.layout.cross_section import CrossSection, WallCut
-from roadwalls.layout.panel import Panel
+from roadwalls.layout.panel import MAIN_ROLES, Panel
 from roadwalls.walls.protocol import Piece
 from roadwalls.writers.drawing.canvas import Box, Canvas
 from roadwalls.writers.drawing.styles import LINE_LAYERS, STATUS_MARKS
@@ -30,7 +30,7 @@ def draw_pieces(canvas: Canvas, pieces: Sequence[Piece]) -> None:
 
 
 def clipped(canvas: Canvas, layer: str, points: Array, box: Box) -> None:
-    for start, stop in runs(np.isfinite(points).all(axis=1)):
+    for start, stop in runs(np.isfinite(points.sum(axis=1))):
         if stop - start > 1:
             for part in shapely.get_parts(shapely.clip_by_rect(shapely.linestrings(points[start:stop]), *box)):
                 canvas.line(layer, shapely.get_coordinates(part))
@@ -42,6 +42,7 @@ def _window(section: CrossSection, margin_m: float) -> Box:
         [
             section.road,
             *(p.points for wall in section.walls for p in wall.pieces),
+            *(piece.points for _, piece in section.covers),
             *([top] for _, top in section.unbuilt),
         ]
     )
@@ -86,12 +87,13 @@ def draw_section(section: CrossSection, scale: float, stating_scale: bool = Fals
     mm, box = canvas.mm, _window(section, 3.0)
     for wall in section.walls:
         draw_pieces(canvas, wall.pieces)
+    draw_pieces(canvas, [piece for _, piece in section.covers])
     clipped(canvas, "GROUND", section.ground, box)
     for line in section.finished:
         clipped(canvas, "ROAD-SLOPE", line, box)
     canvas.line("ROAD-SURFACE", section.road)
     for wall in section.walls:
-        if wall.panel.role in ("retaining", "breast"):
+        if wall.panel.role in MAIN_ROLES:
             _dimension_wall(canvas, wall, wall.panel.role == "breast")
     for _, (offset_m, level_m) in section.unbuilt:
         top_m = level_m if np.isfinite(level_m) else box[3]
@@ -116,15 +118,16 @@ def draw_section(section: CrossSection, scale: float, stating_scale: bool = Fals
         for name, level_m in (("road", section.road_level_m), ("ground", ground_m))
         if np.isfinite(level_m)
     )
-    lines = [f"Centreline: {levels or 'no levels'}"]
+    lines: list[str] = [f"Centreline: {levels or 'no levels'}"]
     lines += [line for wall in section.walls for line in _captions(wall.panel, wall)]
     lines += [line for panel, _ in section.unbuilt for line in _captions(panel, None)]
+    lines += [f"{p.panel}{STATUS_MARKS[p.status]}  {str(p.type).replace('_', ' ')}" for p, _ in section.covers]
     canvas.text(
         format_chainage(section.chainage_m) + f"  (1:{scale:g})" * stating_scale,
         box[0],
         bottom_m - mm(3),
         size_mm=3.0,
     )
-    for number, line in enumerate(lines):
-        canvas.text(line, box[0], bottom_m - mm(7.5 + number * _LINE_MM))
+    for number, caption in enumerate(lines):
+        canvas.text(caption, box[0], bottom_m - mm(7.5 + number * _LINE_MM))
     return canvas

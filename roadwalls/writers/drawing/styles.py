@@ -30,6 +30,7 @@ LAYERS = {
     "WALL-FOUNDATION": Layer(150, (0, 70, 160), 0.5),
     "WALL-HATCH": Layer(8, (90, 90, 90), 0.09),
     "WALL-DETAIL": Layer(7, _BLACK, 0.18),
+    "PROTECTION": Layer(74, (70, 130, 0), 0.25),
     "PANEL-LABEL": Layer(7, _BLACK, 0.18),
     "BACKFILL": Layer(8, _GREY, 0.13),
     "EXCAVATION": Layer(30, (190, 100, 0), 0.18, "RW-DOTTED"),

@@ -100,7 +100,7 @@ def _section_slices(plan: Plan, first: int, last: int, panels: Sequence[Panel]) 
     corridor, interval_m = plan._survey.corridor, plan._survey.settings.drawings.section_interval_m
     wanted = set(labelled_slices(plan, first, last, interval_m) if interval_m else corridor.stations.tolist())
     stop = last + (last == len(corridor.xy) - 1)
-    walled = {at for panel in panels if panel.role in ("retaining", "breast") for at in panel._slices}
+    walled = {at for panel in panels for at in panel._slices}
     return sorted(at for at in wanted & walled if first <= at < stop)
 
 

@@ -25,6 +25,8 @@ def write(plan: Plan, folder: Path, progress: Progress) -> None:
         priced.by_wall(book, plan, rates)
         priced.schedule(book, plan, rates)
         details.measurements(book, plan)
+        if "steel_kg" in plan.totals.quantities:
+            details.bar_schedule(book, plan)
         details.comparison(book, plan)
         details.assumptions(book, plan)
         try:

@@ -1,6 +1,6 @@
-"""The sheets behind the money: measurements, the masonry comparison and the assumptions."""
+"""The sheets behind the money: measurements, bars, the masonry comparison and the assumptions."""
 
-from roadwalls.layout.measurement_book import Entry, MeasurementBook
+from roadwalls.layout.measurement_book import Entry, MeasurementBook, bar_lines
 from roadwalls.layout.panel import Panel
 from roadwalls.layout.plan import Plan
 from roadwalls.layout.summaries import Group, group_of, grouped, kilometre_of
@@ -14,7 +14,7 @@ MAX_DETAIL_GROUPS = 1500
 
 
 def _detail_groups(plan: Plan) -> tuple[str, dict[str, Group]]:
-    built = [panel for panel in plan.panels if panel._built]
+    built = [panel for panel in plan.panels if panel._billed]
     if len(built) <= MAX_DETAIL_GROUPS:
         return "Panel", {panel.panel: group_of([panel]) for panel in built}
     if len({panel.wall for panel in built}) <= MAX_DETAIL_GROUPS:
@@ -44,6 +44,42 @@ def measurements(book: Book, plan: Plan) -> None:
             sheet.add([name, group.from_m, group.to_m, entry.part, *sizes, product])
         total = sheet.total(8, first_row, sum(entry.quantity for _, _, entry in lines))
         sheet.add(["Total", *[None] * 7, total, ITEMS[key].unit], "total")
+
+
+def bar_schedule(book: Book, plan: Plan) -> None:
+    columns = (
+        Column("Panel"), Column("Mark", width=7), Column("Place", width=34), Column("Dia mm", "count", 7), Column("Spacing mm", "count", 9),
+        Column("Shape", width=9), *(Column(f"Leg {leg} m", "two", 8) for leg in "abc"), Column("Length m", "two", 9), Column("No", "count", 7),
+        Column("kg/m", "three", 8), Column("Laps and waste", "percent", 8), Column("Mass kg", "two", 13),
+    )  # fmt: skip
+    remark = "Legs meet at right angles. Upright bars are at the panel's mean height: cut each to suit its top."
+    sheet = Sheet(book, "Bar schedule", "Bar-bending schedule", remark, columns)
+    first_row, total_kg = sheet.row, 0.0
+    for panel in (panel for panel in plan.panels if "steel_kg" in panel.quantities and panel._built):
+        assert panel._built is not None
+        waste = panel._built.design.conditions.criteria.concrete.waste_pct / 100
+        for bar in bar_lines(panel):
+            row, total_kg = sheet.row, total_kg + bar.mass_kg
+            shape, legs_m = ("straight", "L", "U")[len(bar.legs_m) - 1], (*bar.legs_m, None, None)[:3]
+            unit_kg = bar.mass_kg / (1 + waste) / bar.length_m / bar.number
+            mass = Formula(f"J{row}*K{row}*L{row}*(1+M{row})", bar.mass_kg)
+            sheet.add(
+                [
+                    panel.panel,
+                    bar.mark,
+                    bar.place,
+                    bar.diameter_mm,
+                    bar.spacing_mm or None,
+                    shape,
+                    *legs_m,
+                    bar.length_m,
+                    bar.number,
+                    unit_kg,
+                    waste,
+                    mass,
+                ]
+            )
+    sheet.add(["Total", *[None] * 12, sheet.total(13, first_row, total_kg)], "total")
 
 
 def _comparable(panel: Panel) -> bool:

@@ -1,7 +1,7 @@
 """The sheets that carry money: the abstract of cost, the summaries and the schedule."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from roadwalls.layout.plan import Plan
 from roadwalls.layout.summaries import grouped, kilometre_of
@@ -51,14 +51,14 @@ def abstract(book: Book, plan: Plan) -> RateRows:
     )
     rows: dict[str, int] = {}
 
-    def items(quantities: Mapping[str, object], title: str, cost: float) -> None:
+    def items(quantities: Mapping[str, Any], title: str, cost: float) -> None:
         first_row = sheet.row
         for key, quantity in quantities.items():
             row, rate = rows.setdefault(key, sheet.row), plan.rates.get(key)
-            value = quantity.value if isinstance(quantity, Formula) else quantity
+            value: Any = quantity.value if isinstance(quantity, Formula) else quantity
             amount = Formula(
                 f'IF(ISNUMBER(E{row}),D{row}*E{row},"unpriced")', "unpriced" if rate is None else value * rate
-            )  # type: ignore[operator]
+            )
             sheet.add([len(rows), ITEMS[key].description, ITEMS[key].unit, quantity, Input(rate), amount, key])
         sheet.add([None, title, None, None, None, sheet.total(5, first_row, cost), None], "total")
 
@@ -175,7 +175,7 @@ def schedule(book: Book, plan: Plan, rates: RateRows) -> None:
             ),
             p.quantities,
             p.cost,
-            p._built is None,
+            not p._billed,
         )
         for p in plan.panels
     )

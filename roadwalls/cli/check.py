@@ -1,0 +1,66 @@
+"""roadwalls check"""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+
+from roadwalls.cli.failures import NOT_ALL_OK
+from roadwalls.cli.options import PATH, json_option, set_option
+from roadwalls.errors import InputError
+
+EXAMPLE = """\
+\b
+[wall]
+outline = [[0, 0], [2.4, 0], [1.6, 4], [1, 4]]   # metres; x runs toward the fill
+[ground]
+bearing_kpa = 200
+"""
+
+
+@click.command(epilog=f"The least that WALL.toml holds:\n\n{EXAMPLE}")
+@click.argument("file", metavar="WALL.toml", type=PATH)
+@set_option
+@click.option("--strict", is_flag=True, help="Exit with status 3 if a check fails.")
+@json_option
+def check(file: Path, assignments: Sequence[str], strict: bool, as_json: bool) -> None:
+    """Check a wall that is already drawn or built, and say what would mend it."""
+    from roadwalls.cli.terminal import print_working, say
+    from roadwalls.settings.base import validated
+    from roadwalls.settings.files import overlaid, parse_assignments, read_toml
+    from roadwalls.settings.wall_file import WallFile
+    from roadwalls.walls.checks import failing_names
+    from roadwalls.walls.existing.assessment import assess
+    from roadwalls.walls.existing.remedies import remedies_for
+    from roadwalls.writers.section_json import assessment_record
+
+    given, notes = read_toml(file)
+    wall_file = validated(WallFile, overlaid(given, parse_assignments(assignments)), str(file))
+    try:
+        wall = assess(wall_file)
+        remedies = list(remedies_for(wall))
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
+    if as_json:
+        print(json.dumps(assessment_record(wall, remedies), indent=1))
+    else:
+        say(
+            f"{wall_file.wall.name or file.name}: "
+            + ("every check passes." if wall.ok else f"FAILS {failing_names(wall.checks)}.")
+        )
+        for note in (*notes, *wall.notes):
+            say(note)
+        print_working(wall.working)
+        if remedies:
+            print("\nWhat would mend it")
+            for remedy in remedies:
+                say(remedy.text, "  - ")
+            if not any(remedy.mends for remedy in remedies):
+                say(
+                    "None of these is enough alone. Combine them, or rebuild: `roadwalls section` designs a new wall.",
+                    "  ",
+                )
+        print("\nGround figures that you have not set are assumptions. An engineer must review the result.")
+    if strict and not wall.ok:
+        click.get_current_context().exit(NOT_ALL_OK)

@@ -1,0 +1,208 @@
+"""A wall on a slab: its stability by Rankine on the vertical through the heel, and the actions in its members."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwalls.arrays import Array, Values, ratio
+from roadwalls.mechanics.earth_pressure import rankine_active, rankine_passive, require
+from roadwalls.mechanics.polygons import area_of, polygon, rectangle
+from roadwalls.mechanics.rigid_body import WATER_KN_M3, Force, LoadCase, Resultant, resolve, uplift, weight
+from roadwalls.mechanics.thrust import Fill, carried_fill, rankine_thrust
+
+
+class Frame(NamedTuple):
+    """The stem is vertical on the fill side, and battered in front."""
+
+    height_m: Values
+    base_m: Values
+    slab_m: Values
+    toe_m: Values
+    stem_base_m: Values
+    stem_top_m: Values
+    gamma_kn_m3: float
+    parapet_m: float = 0.0
+    parapet_kn: float = 0.0  # acts with traffic, at the parapet's top
+
+    @property
+    def back_m(self) -> Values:
+        return self.toe_m + self.stem_base_m
+
+    @property
+    def heel_m(self) -> Values:
+        return self.base_m - self.back_m
+
+    @property
+    def stem_m(self) -> Values:
+        return self.height_m - self.slab_m
+
+    def thickness_m(self, depth_m: Values) -> Values:
+        return self.stem_top_m + (self.stem_base_m - self.stem_top_m) * depth_m / self.stem_m
+
+
+class Action(NamedTuple):
+    moment_knm: Array
+    shear_kn: Array
+
+
+def outline(wall: Frame, key_depth_m: Values = 0.0, key_width_m: Values = 0.0) -> Array:
+    """Without the parapet. The key hangs under the stem, flush with its front."""
+    toe_m, back_m, key_m = wall.toe_m, wall.back_m, wall.toe_m + key_width_m
+    return polygon(
+        (0, 0), (toe_m, 0), (toe_m, -key_depth_m), (key_m, -key_depth_m), (key_m, 0), (wall.base_m, 0),
+        (wall.base_m, wall.slab_m), (back_m, wall.slab_m), (back_m, wall.height_m),
+        (back_m - wall.stem_top_m, wall.height_m), (toe_m, wall.slab_m), (0, wall.slab_m),
+    )  # fmt: skip
+
+
+def trial_widths_m(
+    height_m: float, surcharge_kpa: float, fill: Fill, friction: float, bearing_kpa: float
+) -> tuple[float, float, float, float]:
+    """A first proportioning (TI 19): the height with traffic, toe over base, and the bases for the middle third and for sliding."""
+    equivalent_m, ka = height_m + surcharge_kpa / fill.gamma_kn_m3, float(rankine_active(fill.phi_deg))
+    toe = 1 - bearing_kpa / (2.2 * fill.gamma_kn_m3 * equivalent_m)
+    require(toe >= 0, "This rule for the toe holds only where bearing_kpa governs.")
+    return (
+        equivalent_m,
+        toe,
+        0.95 * equivalent_m * (ka / ((1 - toe) * (1 + 3 * toe))) ** 0.5,
+        0.7 * equivalent_m * ka / ((1 - toe) * friction),
+    )
+
+
+def _above(wall: Frame, fill: Fill, load: LoadCase, depth_m: Values) -> list[Force]:
+    """The stem and parapet above a depth."""
+    level_m, back_m, top_m = wall.height_m - depth_m, wall.back_m, wall.height_m
+    front_m = back_m - wall.stem_top_m
+    stem = polygon(
+        (back_m - wall.thickness_m(depth_m), level_m), (back_m, level_m), (back_m, top_m), (front_m, top_m)
+    )
+    forces = [weight("Stem", area_of(stem), wall.gamma_kn_m3, load)]
+    if wall.parapet_m:
+        parapet = area_of(rectangle(front_m, top_m, back_m, top_m + wall.parapet_m))
+        forces.append(weight("Parapet", parapet, wall.gamma_kn_m3, load))
+    if wall.parapet_kn and load.surcharge_kpa:
+        forces.append(Force("Parapet load", wall.parapet_kn, 0.0, back_m, top_m + wall.parapet_m))
+    return forces
+
+
+def wall_forces(wall: Frame, fill: Fill, load: LoadCase, below_m: Values = 0.0) -> list[Force]:
+    """All that acts on the block above a level `below_m` under the base."""
+    foot = (wall.base_m, -below_m)
+    forces = [
+        *_above(wall, fill, load, wall.stem_m),
+        weight("Base slab", area_of(rectangle(0, 0, wall.base_m, wall.slab_m)), wall.gamma_kn_m3, load),
+        *carried_fill(
+            "Fill over the heel", (wall.back_m, wall.slab_m), (wall.base_m, wall.height_m), fill, load
+        ),
+        *rankine_thrust(fill)(foot, (wall.base_m, wall.height_m), load),
+    ]
+    if fill.water_depth_m is not None:
+        forces.append(uplift((0.0, -below_m), foot, wall.height_m - fill.water_depth_m + below_m))
+    return forces
+
+
+def on_base(wall: Frame, forces: Sequence[Force]) -> Resultant:
+    return resolve(forces, (wall.base_m, 0.0))
+
+
+def at_key_tip(wall: Frame, fill: Fill, load: LoadCase, key_m: Values, gamma_kn_m3: float) -> list[Force]:
+    """A key moves the sliding plane down to its tip, and takes the ground above that plane along."""
+    ground = weight("Ground beside the key", area_of(rectangle(0, -key_m, wall.base_m, 0)), gamma_kn_m3, load)
+    return [*wall_forces(wall, fill, load, key_m), ground]
+
+
+def key_passive_kn(
+    key_m: Values, cover_m: Values, gamma_kn_m3: float, phi_deg: float, fall_deg: float
+) -> Array:
+    """Rankine's horizontal passive force on the key alone, under ground that falls away. None at φ or steeper."""
+    if fall_deg >= phi_deg:
+        return 0 * np.asarray(key_m)
+    horizontal_k = rankine_passive(phi_deg, fall_deg) * np.cos(np.radians(fall_deg))
+    return horizontal_k * gamma_kn_m3 * key_m * (cover_m + key_m / 2)
+
+
+def textbook_passive_kn(wall: Frame, base: Resultant, key_m: Values, phi_deg: float) -> Array:
+    """Kp times the bearing pressure over the key (TI 19). It is optimistic, and takes the ground as level."""
+    return rankine_passive(phi_deg) * pressure_at_kpa(base, wall.toe_m) * key_m
+
+
+def _pressure_line(base: Resultant) -> tuple[Array, Array, Array, Array]:
+    """Where the base presses, and the pressures at the two ends of that."""
+    toe_kpa, heel_kpa = (np.minimum(each, 1e9) for each in base.pressures_kpa)
+    contact_m = np.clip(3 * (base.base_m / 2 - np.abs(base.eccentricity_m)), 1e-6, base.base_m)
+    start_m = np.where(base.eccentricity_m >= 0, 0, base.base_m - contact_m)
+    return start_m, start_m + contact_m, toe_kpa, heel_kpa
+
+
+def pressure_at_kpa(base: Resultant, x_m: Values) -> Array:
+    start_m, end_m, first_kpa, last_kpa = _pressure_line(base)
+    return first_kpa + (last_kpa - first_kpa) * np.clip((x_m - start_m) / (end_m - start_m), 0, 1)
+
+
+def _trapezoid(from_m: Values, to_m: Values, first_kpa: Values, last_kpa: Values, about_m: Values) -> Action:
+    length_m = to_m - from_m
+    force_kn = length_m * (first_kpa + last_kpa) / 2
+    return Action(force_kn * (from_m - about_m) + length_m**2 * (first_kpa + 2 * last_kpa) / 6, force_kn)
+
+
+def _uplift_kpa(wall: Frame, fill: Fill, x_m: Values) -> Values:
+    head_m = 0 if fill.water_depth_m is None else np.maximum(wall.height_m - fill.water_depth_m, 0)
+    return WATER_KN_M3 * head_m * x_m / wall.base_m
+
+
+def _upward(
+    wall: Frame, fill: Fill, base: Resultant, ends_m: tuple[Values, Values], less_kpa: Values, about_m: Values
+) -> Action:
+    """Ground and water under part of the slab, less an even load on it."""
+    start_m, end_m, _, _ = _pressure_line(base)
+    near_m, far_m = (np.clip(x_m, start_m, end_m) for x_m in ends_m)
+    ground = _trapezoid(near_m, far_m, pressure_at_kpa(base, near_m), pressure_at_kpa(base, far_m), about_m)
+    first_kpa, last_kpa = (_uplift_kpa(wall, fill, x_m) - less_kpa for x_m in ends_m)
+    rest = _trapezoid(*ends_m, first_kpa, last_kpa, about_m)
+    return Action(ground.moment_knm + rest.moment_knm, ground.shear_kn + rest.shear_kn)
+
+
+def slab_kpa(wall: Frame, load: LoadCase) -> Values:
+    return wall.slab_m * wall.gamma_kn_m3 * (1 + load.kv)
+
+
+def heel_load_kpa(wall: Frame, fill: Fill, load: LoadCase) -> Array:
+    over = carried_fill("", (wall.back_m, wall.slab_m), (wall.base_m, wall.height_m), fill, load)
+    return slab_kpa(wall, load) + ratio(sum(force.downward_kn for force in over), wall.heel_m, 0)
+
+
+def net_upward_kpa(wall: Frame, fill: Fill, base: Resultant, x_m: Values, less_kpa: Values) -> Array:
+    return pressure_at_kpa(base, x_m) + _uplift_kpa(wall, fill, x_m) - less_kpa
+
+
+def toe_action(wall: Frame, fill: Fill, base: Resultant, own_kpa: Values, shear_from_m: Values = 0.0) -> Action:
+    """Positive with tension underneath. Shear is taken `shear_from_m` out from the stem's face."""
+    bending = _upward(wall, fill, base, (0.0, wall.toe_m), own_kpa, wall.toe_m)
+    shearing = _upward(wall, fill, base, (0.0, np.maximum(wall.toe_m - shear_from_m, 0)), own_kpa, 0.0)
+    return Action(-bending.moment_knm, shearing.shear_kn)
+
+
+def heel_action(wall: Frame, fill: Fill, base: Resultant, load: LoadCase) -> Action:
+    """At the stem's back, positive with tension on top."""
+    up = _upward(wall, fill, base, (wall.back_m, wall.base_m), heel_load_kpa(wall, fill, load), wall.back_m)
+    return Action(-up.moment_knm, -up.shear_kn)
+
+
+def stem_action(wall: Frame, fill: Fill, load: LoadCase, depth_m: Values) -> Action:
+    level_m = wall.height_m - depth_m
+    thrust = rankine_thrust(fill)((wall.back_m, level_m), (wall.back_m, wall.height_m), load)
+    total = resolve([*thrust, *_above(wall, fill, load, depth_m)], (1.0, level_m), (0.0, level_m))
+    return Action(total.overturning_knm, total.horizontal_kn)
+
+
+def stem_pressure_kpa(wall: Frame, fill: Fill, load: LoadCase, depth_m: Values) -> Array:
+    step_m = 1e-4
+    above, at = (stem_action(wall, fill, load, each).shear_kn for each in (depth_m - step_m, depth_m))
+    return (at - above) / step_m
+
+
+def continuous_slab(load_kpa: Values, span_m: Values, support_m: Values) -> tuple[Action, Array]:
+    """wl²/12 and the shear at a support's face; and wl²/16 at mid-span."""
+    return Action(load_kpa * span_m**2 / 12, load_kpa * (span_m - support_m) / 2), load_kpa * span_m**2 / 16

@@ -1,0 +1,142 @@
+"""Singly reinforced sections to IS 456, by limit state or working stress.
+
+Moments and shears are unfactored, in kNm and kN; sizes are in mm.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwalls.arrays import Array, Values, ratio
+from roadwalls.standards import concrete as rules
+from roadwalls.standards.concrete import Grade, Steel
+
+STRIP_MM = 1000.0
+
+
+class Code(NamedTuple):
+    grade: Grade
+    steel: Steel
+    limit_state: bool
+
+    @property
+    def load_factor(self) -> float:
+        return rules.LOAD_FACTOR if self.limit_state else 1.0
+
+    def case_factor(self, case: str) -> float:
+        """Scales an action so that one section serves both cases: working stresses rise a third in an earthquake."""
+        return 0.75 if case == "earthquake" and not self.limit_state else 1.0
+
+    @property
+    def steel_stress_mpa(self) -> float:
+        return 0.87 * self.steel.fy_mpa if self.limit_state else self.steel.working_mpa
+
+    @property
+    def modular_ratio(self) -> float:
+        return 280 / (3 * self.grade.working_mpa)
+
+    @property
+    def neutral_axis(self) -> float:
+        """Its greatest depth over d: xu,max/d, or the balanced k."""
+        concrete_mpa = self.modular_ratio * self.grade.working_mpa
+        return self.steel.xu_max if self.limit_state else concrete_mpa / (concrete_mpa + self.steel.working_mpa)
+
+    @property
+    def balanced_lever(self) -> float:
+        return 1 - self.neutral_axis * (0.42 if self.limit_state else 1 / 3)
+
+    @property
+    def moment_factor_mpa(self) -> float:
+        """The greatest M/bd²."""
+        mean_mpa = 0.36 * self.grade.fck_mpa if self.limit_state else self.grade.working_mpa / 2
+        return mean_mpa * self.neutral_axis * self.balanced_lever
+
+    @property
+    def development_diameters(self) -> float:
+        bond_mpa = self.grade.bond_mpa if self.limit_state else self.grade.working_bond_mpa
+        return self.steel_stress_mpa / (4 * rules.DEFORMED_BAR_BOND * bond_mpa)
+
+    @property
+    def greatest_shear_mpa(self) -> float:
+        return self.grade.greatest_shear_mpa[0 if self.limit_state else 1]
+
+    def depth_required_mm(self, moment_knm: Values, width_mm: Values = STRIP_MM) -> Array:
+        return np.sqrt(self.load_factor * moment_knm * 1e6 / (self.moment_factor_mpa * width_mm))
+
+    def steel_required_mm2(self, moment_knm: Values, depth_mm: Values, width_mm: Values = STRIP_MM) -> Array:
+        """Infinite where the concrete is too shallow for any steel to serve."""
+        lever: Values = self.balanced_lever
+        design_nmm = self.load_factor * moment_knm * 1e6
+        if self.limit_state:
+            used = design_nmm / (0.87 * self.grade.fck_mpa * width_mm * depth_mm**2)
+            lever = (1 + np.sqrt(np.abs(1 - 4 * used))) / 2
+        deep_enough = depth_mm >= self.depth_required_mm(moment_knm, width_mm)
+        return np.where(deep_enough, design_nmm / (self.steel_stress_mpa * lever * depth_mm), np.inf)
+
+    def moment_capacity_knm(self, steel_mm2: Values, depth_mm: Values, width_mm: Values = STRIP_MM) -> Array:
+        """The unfactored moment that the section can take."""
+        lever: Values = self.balanced_lever
+        if self.limit_state:
+            used = steel_mm2 * self.steel.fy_mpa / (self.grade.fck_mpa * width_mm * depth_mm)
+            lever = np.maximum(1 - used, 0.5)
+        by_steel = self.steel_stress_mpa * steel_mm2 * lever * depth_mm
+        return np.minimum(by_steel, self.moment_factor_mpa * width_mm * depth_mm**2) / (1e6 * self.load_factor)
+
+    def shear_stress_mpa(self, shear_kn: Values, depth_mm: Values, width_mm: Values = STRIP_MM) -> Array:
+        return self.load_factor * shear_kn * 1e3 / (width_mm * depth_mm)
+
+    @property
+    def _shear_table_mpa(self) -> tuple[float, ...]:
+        return self.grade.shear_mpa if self.limit_state else self.grade.working_shear_mpa
+
+    def shear_strength_mpa(self, steel_mm2: Values, depth_mm: Values, width_mm: Values = STRIP_MM) -> Array:
+        """τc. The table's first row stands for any less steel, and its last for any more."""
+        return np.interp(100 * steel_mm2 / (width_mm * depth_mm), rules.SHEAR_STEEL_PCT, self._shear_table_mpa)
+
+    def steel_for_shear_mm2(self, shear_kn: Values, depth_mm: Values) -> Array:
+        """The main steel at which a slab needs no stirrups. Infinite past the table."""
+        stress_mpa = self.shear_stress_mpa(shear_kn, depth_mm)
+        percent = np.interp(stress_mpa, self._shear_table_mpa, rules.SHEAR_STEEL_PCT, left=0, right=np.inf)
+        return percent / 100 * STRIP_MM * depth_mm
+
+    def tie_steel_mm2(self, pull_kn: Values) -> Array:
+        return self.load_factor * pull_kn * 1e3 / self.steel_stress_mpa
+
+
+def bar_area_mm2(diameter_mm: Values) -> Array:
+    return np.pi / 4 * np.square(diameter_mm)
+
+
+def steel_provided_mm2(diameter_mm: Values, spacing_mm: Values) -> Array:
+    return bar_area_mm2(diameter_mm) * STRIP_MM / spacing_mm
+
+
+def least_steel_mm2(thickness_mm: Values) -> Values:
+    return rules.LEAST_STEEL_PCT / 100 * STRIP_MM * thickness_mm
+
+
+def choose_bars(steel_mm2: Values, widest_mm: Values = rules.WIDEST_SPACING_MM) -> tuple[Array, Array]:
+    """The thinnest bar that gives this steel per metre without crowding, and its spacing.
+
+    Where none does, the heaviest layer that can be built, which then fails its check.
+    """
+    diameters_mm = np.array(rules.BAR_DIAMETERS_MM, dtype=float)
+    spacings_mm = ratio(STRIP_MM * bar_area_mm2(diameters_mm), np.asarray(steel_mm2)[..., None], 1e6) // 10 * 10
+    pick = np.minimum((spacings_mm < rules.CLOSEST_SPACING_MM).sum(axis=-1), len(diameters_mm) - 1)
+    spacing_mm = np.take_along_axis(spacings_mm, pick[..., None], axis=-1)[..., 0]
+    return diameters_mm[pick], np.clip(spacing_mm, rules.CLOSEST_SPACING_MM, widest_mm)
+
+
+def cutoff_depth_m(
+    section_depth_m: Values, depth_mm: Values, diameter_mm: Values, least_mm: Values = 0.0
+) -> Array:
+    """Bars run on past the section where they stop being needed, by d or 12 diameters (IS 456 26.2.3.1)."""
+    return section_depth_m - np.maximum(np.maximum(depth_mm, 12 * diameter_mm), least_mm) / 1000
+
+
+def bar_count(run_m: Values, spacing_mm: Values) -> Array:
+    return np.floor(1000 * run_m / spacing_mm + 1e-6) + 1
+
+
+def bar_mass_kg(diameter_mm: Values, length_m: Values, waste_pct: float = 0.0) -> Array:
+    return bar_area_mm2(diameter_mm) * 1e-6 * length_m * rules.STEEL_KG_M3 * (1 + waste_pct / 100)

@@ -1,0 +1,97 @@
+"""Pressure on a vertical plane under level layers, with cohesion, a tension crack and a water table."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwalls.arrays import Array, ratio
+from roadwalls.mechanics.earth_pressure import rankine_active, require
+from roadwalls.mechanics.rigid_body import WATER_KN_M3
+
+
+class Layer(NamedTuple):
+    thickness_m: float
+    phi_deg: float
+    gamma_kn_m3: float
+    cohesion_kpa: float = 0.0
+    saturated_kn_m3: float | None = None
+
+
+class Diagram(NamedTuple):
+    """Pressure that is straight between depths. Each array is (pieces, 2): the top and the bottom of a piece."""
+
+    depth_m: Array
+    pressure_kpa: Array
+
+    @property
+    def thrust_kn(self) -> float:
+        return float(np.diff(self.depth_m)[:, 0] @ self.pressure_kpa.mean(axis=1))
+
+    @property
+    def moment_knm(self) -> float:
+        """About the foot."""
+        arm_m, pressure_kpa = self.depth_m[-1, 1] - self.depth_m, self.pressure_kpa
+        simpson = (arm_m * pressure_kpa).sum(axis=1) + arm_m.sum(axis=1) * pressure_kpa.sum(axis=1)
+        return float(np.diff(self.depth_m)[:, 0] @ simpson / 6)
+
+    @property
+    def height_m(self) -> float:
+        return self.moment_knm / self.thrust_kn if self.thrust_kn else 0.0
+
+    def cracked(self) -> "Diagram":
+        """Without tension, which soil cannot keep up."""
+        depth_m, pressure_kpa = self.depth_m.copy(), self.pressure_kpa
+        pulled = np.clip(ratio(-pressure_kpa[:, 0], np.diff(pressure_kpa)[:, 0], 0), 0, 1)
+        depth_m[:, 0] += pulled * np.diff(depth_m)[:, 0]
+        return Diagram(depth_m, np.maximum(pressure_kpa, 0))
+
+    @property
+    def crack_depth_m(self) -> float:
+        cracked = self.cracked()
+        pressed = cracked.pressure_kpa[:, 1] > 0
+        return float(cracked.depth_m[pressed.argmax(), 0] if pressed.any() else self.depth_m[-1, 1])
+
+
+class Pressures(NamedTuple):
+    soil: Diagram  # effective, with its tension
+    water: Diagram
+    weight: Diagram  # total vertical stress, without surcharge
+
+
+def layered_pressures(
+    layers: Sequence[Layer],
+    height_m: float,
+    surcharge_kpa: float = 0.0,
+    water_depth_m: float | None = None,
+    coefficient: Callable[[float], Array] = rankine_active,
+    water_kn_m3: float = WATER_KN_M3,
+) -> Pressures:
+    """Rankine and Bell: K σ' − 2c √K in each layer, listed from the top (TI 14, Examples 1 and 2)."""
+    bottoms_m = np.cumsum([layer.thickness_m for layer in layers])
+    require(
+        bottoms_m[-1] >= height_m - 1e-6,
+        f"The layers' thickness_m adds up to {bottoms_m[-1]:g}, short of the {height_m:g} m that the wall retains.",
+    )
+    water_m = height_m if water_depth_m is None else water_depth_m
+    edges_m = np.unique(np.minimum([0.0, *bottoms_m[:-1], water_m, height_m], height_m))
+    depth_m = np.column_stack([edges_m[:-1], edges_m[1:]])
+    own = [layers[i] for i in np.searchsorted(bottoms_m[:-1], depth_m.mean(axis=1))]
+    gamma_kn_m3 = [
+        (layer.saturated_kn_m3 or layer.gamma_kn_m3) if top_m >= water_m else layer.gamma_kn_m3
+        for layer, top_m in zip(own, edges_m)
+    ]
+    total_kpa = np.concatenate([[0], np.cumsum(gamma_kn_m3 * np.diff(edges_m))])
+    total_kpa = np.column_stack([total_kpa[:-1], total_kpa[1:]])
+    pore_kpa = water_kn_m3 * np.maximum(depth_m - water_m, 0)
+    k, cohesion_kpa = np.array([(coefficient(layer.phi_deg), layer.cohesion_kpa) for layer in own]).T[..., None]
+    soil_kpa = k * (total_kpa + surcharge_kpa - pore_kpa) - 2 * cohesion_kpa * np.sqrt(k)
+    return Pressures(*(Diagram(depth_m, values) for values in (soil_kpa, pore_kpa, total_kpa)))
+
+
+def crack_water(soil: Diagram, water_kn_m3: float = WATER_KN_M3) -> Diagram:
+    """Rain standing in the tension crack."""
+    crack_m = soil.crack_depth_m
+    return Diagram(
+        np.array([[0, crack_m], [crack_m, soil.depth_m[-1, 1]]]), np.array([[0, water_kn_m3 * crack_m], [0, 0]])
+    )

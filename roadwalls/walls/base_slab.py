@@ -1,0 +1,132 @@
+"""The toe and the heel as cantilevers from the stem: their actions, their anchorage and their bars."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from roadwalls.arrays import Array, Values
+from roadwalls.mechanics import cantilever as statics
+from roadwalls.mechanics.cantilever import Action
+from roadwalls.mechanics.concrete import bar_count, choose_bars, least_steel_mm2
+from roadwalls.mechanics.polygons import polygon
+from roadwalls.standards.concrete import BEND_DIAMETERS
+from roadwalls.walls.checks import Results, keep_worst
+from roadwalls.walls.conditions import Conditions
+from roadwalls.walls.measuring import Bar, Gauge
+from roadwalls.walls.protocol import Dims, Piece
+from roadwalls.walls.slab_wall import Loading, frame_of, over_cases
+from roadwalls.walls.slabs import Slab, bars_text, effective_depth_mm
+
+
+def cover_m(conditions: Conditions) -> float:
+    return conditions.criteria.concrete.cover_mm / 1000
+
+
+def layer_of(dims: Dims, layer: str) -> tuple[Values, Values]:
+    return dims[f"{layer}_bar_mm"], dims[f"{layer}_spacing_mm"]
+
+
+def development_m(dims: Dims, layer: str, conditions: Conditions) -> Values:
+    return conditions.code.development_diameters * dims[f"{layer}_bar_mm"] / 1000
+
+
+def distribution_bars(thickness_m: Values) -> tuple[Array, Array]:
+    """In each face, half of the least steel."""
+    return choose_bars(least_steel_mm2(1000 * thickness_m) / 2)
+
+
+def run_m(gauge: Gauge, x_m: Array, conditions: Conditions) -> Array:
+    """The panel's length inside its cover, at a distance behind the toe."""
+    return np.maximum(gauge.path_m(x_m[:, None]) - 2 * cover_m(conditions), 0)
+
+
+def bottom_slab(dims: Dims, loadings: Sequence[Loading], conditions: Conditions, toe: bool, heel: bool) -> Slab:
+    """The bottom bars run the whole width, so they also take a heel that is pushed up."""
+    wall, fill = frame_of(dims, conditions), conditions.fill
+    clear_m = effective_depth_mm(wall.slab_m, conditions) / 1000
+
+    def action(each: Loading) -> Action:
+        at_toe = statics.toe_action(wall, fill, each.base, statics.slab_kpa(wall, each.load), clear_m)
+        lifted_knm = -statics.heel_action(wall, fill, each.base, each.load).moment_knm
+        return Action(np.maximum(toe * at_toe.moment_knm, heel * lifted_knm), toe * at_toe.shear_kn)
+
+    return Slab("toe", "bottom", wall.slab_m, over_cases(loadings, action))
+
+
+def top_slab(dims: Dims, loadings: Sequence[Loading], conditions: Conditions, heel: bool) -> Slab:
+    wall = frame_of(dims, conditions)
+
+    def action(each: Loading) -> Action:
+        return Action(
+            *(heel * part for part in statics.heel_action(wall, conditions.fill, each.base, each.load))
+        )
+
+    return Slab("heel", "top", wall.slab_m, over_cases(loadings, action))
+
+
+def slab_anchorage(dims: Dims, bottom: Slab, top: Slab, conditions: Conditions) -> Results:
+    """Each layer is turned at both edges of the slab, and needs length in proportion to its stress."""
+    wall, clear_m = frame_of(dims, conditions), cover_m(conditions)
+    results: Results = {}
+    for slab, straight_m in ((bottom, wall.toe_m), (top, wall.back_m)):
+        straight_m = np.minimum(np.where(straight_m > 0, straight_m, wall.back_m), wall.heel_m)
+        given_m = straight_m + wall.slab_m - 3 * clear_m + BEND_DIAMETERS * dims[f"{slab.layer}_bar_mm"] / 1000
+        for case, shares in slab.shares(dims, conditions).items():
+            needed_m = development_m(dims, slab.layer, conditions) * shares[f"{slab.member}_bending"]
+            keep_worst(results, case, {"anchorage": needed_m / given_m})
+    return results
+
+
+def across_bars(dims: Dims, gauge: Gauge, conditions: Conditions) -> list[Bar]:
+    """The slab's bars square to the wall, and the key's."""
+    clear_m, base_m, keyed = cover_m(conditions), dims["base_width_m"], dims["key_m"] > 0
+    legs_m = (dims["slab_m"] - 2 * clear_m, base_m - 2 * clear_m, dims["slab_m"] - 2 * clear_m)
+    # On a bend the spacing is kept at the longer edge.
+    longest_m = np.maximum(run_m(gauge, 0 * base_m, conditions), run_m(gauge, base_m, conditions))
+    key_run_m, key_leg_m = run_m(gauge, dims["toe_m"], conditions), dims["key_m"] + dims["slab_m"] - 2 * clear_m
+    along = distribution_bars(dims["stem_m"])
+    return [
+        *(
+            Bar(mark, f"slab, {layer}, across", *layer_of(dims, layer), legs_m, bar_count(longest_m, dims[f"{layer}_spacing_mm"]))
+            for mark, layer in (("B1", "bottom"), ("B2", "top"))
+        ),
+        Bar(
+            "K1", "key, U-bars", *layer_of(dims, "key"), (key_leg_m, dims["stem_m"] - 2 * clear_m, key_leg_m),
+            keyed * bar_count(key_run_m, dims["key_spacing_mm"]),
+        ),
+        Bar("K2", "key, along", *along, (key_run_m,), keyed * 2 * bar_count(dims["key_m"], along[1])),
+    ]  # fmt: skip
+
+
+def end_on(
+    start: tuple[float, float], end: tuple[float, float], bars: tuple[Values, Values], name: str
+) -> list[Piece]:
+    """Bars that run along the wall, seen end-on between two points of a section."""
+    count = int(bar_count(np.hypot(*np.subtract(end, start)), bars[1]))
+    ring = 0.012 * np.array([(1, 0), (0, 1), (-1, 0), (0, -1), (1, 0)])
+    label = f"{name} {float(bars[0]):g} at {float(bars[1]):g}"
+    return [
+        Piece("bar", point + ring, False, label * (n == count // 3))
+        for n, point in enumerate(np.linspace(start, end, count))
+    ]
+
+
+def across_pieces(dims: Dims, conditions: Conditions) -> list[Piece]:
+    c, base_m, slab_m, toe_m = cover_m(conditions), dims["base_width_m"], dims["slab_m"], dims["toe_m"]
+    low, high = ((c, c), (base_m - c, c)), ((1.5 * c, slab_m - c), (base_m - 1.5 * c, slab_m - c))
+    pieces = [
+        Piece(
+            "bar",
+            polygon((c, slab_m - c), *low, (base_m - c, slab_m - c)),
+            False,
+            f"B1 {bars_text(dims, 'bottom')}",
+        ),
+        Piece(
+            "bar", polygon((1.5 * c, c), *high, (base_m - 1.5 * c, c)), False, f"B2 {bars_text(dims, 'top')}"
+        ),
+    ]
+    if dims["key_m"]:
+        left, right, tip = toe_m + c, toe_m + dims["stem_m"] - c, c - dims["key_m"]
+        key = polygon((left, slab_m - c), (left, tip), (right, tip), (right, slab_m - c))
+        pieces.append(Piece("bar", key, False, f"K1 {bars_text(dims, 'key')}, with K2 bars along"))
+    return pieces

@@ -1,0 +1,156 @@
+"""RCC cantilever walls, T and L (TI 18, 19)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from roadwalls.arrays import Array, Values, round_up
+from roadwalls.mechanics.cantilever import Frame, stem_action
+from roadwalls.mechanics.concrete import bar_count, cutoff_depth_m
+from roadwalls.mechanics.polygons import polygon
+from roadwalls.standards.concrete import BEND_DIAMETERS, PARAPET_M, WIDEST_SPACING_MM
+from roadwalls.walls import base_slab
+from roadwalls.walls.base_slab import cover_m, development_m, distribution_bars, end_on, layer_of, run_m
+from roadwalls.walls.checks import Results, keep_worst
+from roadwalls.walls.conditions import Conditions
+from roadwalls.walls.measuring import Bar, Gauge
+from roadwalls.walls.protocol import Dims, Piece
+from roadwalls.walls.slab_wall import Loading, SlabWall, envelope, frame_of
+from roadwalls.walls.slabs import Slab, bars_text, effective_depth_mm, provided_mm2
+from roadwalls.walls.working import figure
+
+_TRIED_DEPTHS = np.linspace(0.05, 1, 20)[:, None]
+
+
+def _stem_at(wall: Frame, depth_m: Values, conditions: Conditions) -> Slab:
+    actions = envelope(
+        [(load, stem_action(wall, conditions.fill, load, depth_m)) for load in conditions.load_cases]
+    )
+    # Half the bars stop part way up, and the rest must still be close enough.
+    return Slab("stem", "stem", wall.thickness_m(depth_m), actions, WIDEST_SPACING_MM / 2)
+
+
+def _foot_m(dims: Dims, conditions: Conditions) -> Values:
+    """The leg that the stem's bars turn through at the bottom of the slab."""
+    embedded_m = dims["slab_m"] - cover_m(conditions) + BEND_DIAMETERS * dims["stem_bar_mm"] / 1000
+    wanted_m = round_up(np.maximum(development_m(dims, "stem", conditions) - embedded_m + 1e-3, 0.3), 0.05)
+    return np.minimum(wanted_m, dims["toe_m"] + dims["stem_m"] - 2 * cover_m(conditions))
+
+
+class CantileverWall(SlabWall):
+    def stem_slab(self, wall: Frame, conditions: Conditions) -> Slab:
+        return _stem_at(wall, wall.stem_m, conditions)
+
+    def base_slabs(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> list[Slab]:
+        return [
+            base_slab.bottom_slab(dims, loadings, conditions, toe=True, heel=True),
+            base_slab.top_slab(dims, loadings, conditions, heel=True),
+        ]
+
+    def detailed(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> dict[str, Array]:
+        wall = frame_of(dims, conditions)
+        needed_mm2 = _stem_at(wall, _TRIED_DEPTHS * wall.stem_m, conditions).needed_mm2(conditions)
+        halved = np.logical_and.accumulate(needed_mm2 <= provided_mm2(dims, "stem") / 2).sum(axis=0)
+        depth_m = _TRIED_DEPTHS[np.maximum(halved - 1, 0), 0] * wall.stem_m
+        stop_m = cutoff_depth_m(
+            depth_m, effective_depth_mm(wall.thickness_m(depth_m), conditions), dims["stem_bar_mm"]
+        )
+        short_m = round_up(np.maximum(wall.stem_m - stop_m, development_m(dims, "stem", conditions)), 0.05)
+        return {
+            "halved_above_m": depth_m,
+            "short_bar_m": np.minimum(np.where(halved > 0, short_m, np.inf), wall.stem_m),
+        }
+
+    def detail_shares(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> Results:
+        wall, (bottom, top) = frame_of(dims, conditions), self.base_slabs(dims, loadings, conditions)
+        results = base_slab.slab_anchorage(dims, bottom, top, conditions)
+        halved = {
+            **dims,
+            "stem_spacing_mm": dims["stem_spacing_mm"] * (1 + (dims["short_bar_m"] < wall.stem_m)),
+        }
+        given_m = (
+            wall.slab_m
+            - cover_m(conditions)
+            + BEND_DIAMETERS * dims["stem_bar_mm"] / 1000
+            + _foot_m(dims, conditions)
+        )
+        for case, shares in (
+            _stem_at(wall, dims["halved_above_m"], conditions).shares(halved, conditions).items()
+        ):
+            values = {
+                "curtailment": np.maximum(*shares.values()),
+                "anchorage": development_m(dims, "stem", conditions) / given_m,
+            }
+            keep_worst(results, case, values)
+        return results
+
+    def detail_lines(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> list[str]:
+        return [
+            "The stem and heel are taken at the stem's faces, and the toe's shear at d from it. "
+            f"Half the stem's bars suffice down to {figure(dims['halved_above_m'])} m below the top; "
+            f"the others stop {figure(dims['short_bar_m'])} m above the slab."
+        ]
+
+    def bars(self, dims: Dims, gauge: Gauge, conditions: Conditions) -> list[Bar]:
+        c, base_m, slab_m = cover_m(conditions), dims["base_width_m"], dims["slab_m"]
+        stem_run_m, slab_run_m = (
+            run_m(gauge, x_m, conditions) for x_m in (dims["toe_m"] + dims["stem_m"], base_m / 2)
+        )
+        height_m, (bar_mm, spacing_mm) = gauge.mean(gauge.height_m), layer_of(dims, "stem")
+        long_m, foot_m = height_m + PARAPET_M - 2 * c, _foot_m(dims, conditions)
+        long_count = bar_count(stem_run_m, 2 * spacing_mm)
+        short_m = np.minimum(dims["short_bar_m"] + slab_m - c, long_m)
+        stem, slab = distribution_bars((dims["stem_m"] + dims["top_width_m"]) / 2), distribution_bars(slab_m)
+        return [
+            Bar("S1", "stem, back, long", bar_mm, 2 * spacing_mm, (foot_m, long_m), long_count),
+            Bar(
+                "S2",
+                "stem, back, short",
+                bar_mm,
+                2 * spacing_mm,
+                (foot_m, short_m),
+                bar_count(stem_run_m, spacing_mm) - long_count,
+            ),
+            Bar("S3", "stem, front", *stem, (long_m,), bar_count(stem_run_m, stem[1])),
+            Bar("S4", "stem, along, both faces", *stem, (stem_run_m,), 2 * bar_count(long_m - slab_m, stem[1])),
+            *base_slab.across_bars(dims, gauge, conditions),
+            Bar("B3", "slab, along, both faces", *slab, (slab_run_m,), 2 * bar_count(base_m - 2 * c, slab[1])),
+        ]
+
+    def bar_pieces(self, dims: Dims, height_m: float, conditions: Conditions) -> list[Piece]:
+        c, toe_m, slab_m, base_m = cover_m(conditions), dims["toe_m"], dims["slab_m"], dims["base_width_m"]
+        back_m, top_m = toe_m + dims["stem_m"] - c, height_m + PARAPET_M - c
+        front_m, foot_m = back_m - dims["top_width_m"] + 2 * c, float(_foot_m(dims, conditions))
+        stem, slab = distribution_bars((dims["stem_m"] + dims["top_width_m"]) / 2), distribution_bars(slab_m)
+        pairs = f"{dims['stem_bar_mm']:g} at {2 * dims['stem_spacing_mm']:g}"
+        short = polygon(
+            (back_m - foot_m, 2.5 * c), (back_m - c, 2.5 * c), (back_m - c, slab_m + dims["short_bar_m"])
+        )
+        front = polygon((toe_m + c, c), (toe_m + c, slab_m), (front_m, height_m), (front_m, top_m))
+        return [
+            Piece(
+                "bar", polygon((back_m - foot_m, 2 * c), (back_m, 2 * c), (back_m, top_m)), False, f"S1 {pairs}"
+            ),
+            Piece("bar", short, False, f"S2 {pairs}, between S1, to {dims['short_bar_m']:.2f} above the slab"),
+            Piece("bar", front, False, "S3 {:g} at {:g}".format(*map(float, stem))),
+            *end_on((toe_m + 1.5 * c, slab_m + c), (front_m + c / 2, height_m), stem, "S4, both faces,"),
+            *end_on((back_m - c / 2, slab_m + c), (back_m - c / 2, height_m), stem, "S4, both faces,"),
+            *base_slab.across_pieces(dims, conditions),
+            *(
+                piece
+                for z in (1.5 * c, slab_m - 1.5 * c)
+                for piece in end_on((base_m - 2 * c, z), (2 * c, z), slab, "B3, both faces,")
+            ),
+        ]
+
+    def describe(self, dims: Dims) -> dict[str, str]:
+        return super().describe(dims) | {
+            "S1 with S2": bars_text(dims, "stem"),
+            "S2 rises": f"{dims['short_bar_m']:.2f}",
+            "B1": bars_text(dims, "bottom"),
+            "B2": bars_text(dims, "top"),
+        }
+
+
+CANTILEVER = CantileverWall("cantilever", "RCC cantilever", 2.0, 8.0, (0.05, 0.1, 0.15, 0.2, 0.27, 0.35, 0.45))
+CANTILEVER_L = CantileverWall("cantilever_l", "RCC cantilever, L-shaped", 2.0, 8.0, (0.0,))

@@ -1,0 +1,1 @@
+"""Checking a wall that someone else drew or built."""

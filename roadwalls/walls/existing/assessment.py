@@ -1,0 +1,120 @@
+"""The checks of a drawn wall, and the working behind them."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from roadwalls.errors import InputError
+from roadwalls.mechanics.earth_pressure import rankine_depth_m
+from roadwalls.mechanics.gravity import Body, course_levels_m
+from roadwalls.settings.project import Criteria
+from roadwalls.settings.wall_file import WallFile
+from roadwalls.standards.masonry import COURSE_M
+from roadwalls.walls import gravity
+from roadwalls.walls.checks import Check, records
+from roadwalls.walls.conditions import Conditions, conditions_of
+from roadwalls.walls.existing import thrusts
+from roadwalls.walls.existing.outline import body_from
+from roadwalls.walls.foundation import embedment_m
+from roadwalls.walls.gravity import Loaded
+from roadwalls.walls.working import Working, checks_table, figure, inputs_table
+
+_THINNEST_COURSE_M = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    file: WallFile
+    body: Body
+    conditions: Conditions
+
+    @cached_property
+    def theory(self) -> str:
+        return thrusts.theory_for(self.file, self.body, self.conditions.fill)
+
+    @cached_property
+    def _loaded(self) -> Loaded:
+        body, conditions = self.body, self.conditions
+        carries_fill = self.theory in ("rankine", "at_rest")
+        lowest_m = min(max(body.heel[1], 0.0) + _THINNEST_COURSE_M, body.back_top[1] / 2)
+        levels_m = course_levels_m(body.back_top[1], lowest_m, COURSE_M)
+        # A wall is weakest just above a ledge, such as the top of its footing.
+        z_m = body.outline[:, 1]
+        ledges_m = z_m[
+            (z_m == np.roll(z_m, 1)) & (z_m > lowest_m) & (z_m < body.back_top[1] - _THINNEST_COURSE_M)
+        ]
+        levels_m = np.union1d(levels_m[:-1] if len(levels_m) > 1 else levels_m, ledges_m)
+        return Loaded(
+            body,
+            thrusts.thrust_by(self.theory, self.file, body, conditions.fill),
+            conditions.heel_load_cases if carries_fill else conditions.load_cases,
+            levels_m,
+            conditions.criteria.masonry.course_friction,
+        )
+
+    @cached_property
+    def checks(self) -> tuple[Check, ...]:
+        wall, conditions, depth_m = self._loaded, self.conditions, self.file.wall.toe_depth_m
+        results = gravity.base_results(wall, conditions) | (
+            gravity.course_results(wall) if self.file.wall.courses else {}
+        )
+        (checks,) = records({name: np.atleast_1d(value) for name, value in results.items()}, conditions)
+        if depth_m is None:
+            return checks
+        ground = conditions.ground
+        rankine_m = rankine_depth_m(gravity.mean_pressure_kpa(wall), ground.gamma_kn_m3, ground.phi_deg)
+        least_m = round(float(max(embedment_m(self.body.back_top[1], conditions), rankine_m)), 3)
+        return (*checks, Check("foundation_depth", "static", depth_m, least_m, depth_m >= least_m))
+
+    @property
+    def ok(self) -> bool:
+        return all(check.ok for check in self.checks)
+
+    @property
+    def notes(self) -> list[str]:
+        body, conditions = self.body, self.conditions
+        heel, top = (f"({figure(x)}, {figure(z)})" for x, z in (body.heel, body.back_top))
+        notes = [
+            f"From the toe, the heel is at {heel} and the top of the back at {top}.",
+            f"Thrust: {thrusts.TITLES[self.theory]}.",
+        ]
+        if self.theory == "wedge" and thrusts.hill_is_unstable(
+            self.file, body, conditions.fill, conditions.load_cases
+        ):
+            notes.append(
+                "The worst wedge is the longest tried: the hillside itself is unstable, and the true thrust may be greater."
+            )
+        if conditions.wet and not conditions.water_declared:
+            notes.append(
+                "The ground is wet but has no water level, so it is checked as drained: set ground.water_depth_m."
+            )
+        if (body.outline[:, 1] < body.outline[:, 0] * body.heel[1] / body.heel[0] - 0.01).any():
+            notes.append(
+                "What lies below the line from toe to heel, such as a key, adds weight but no passive resistance."
+            )
+        return [*notes, "The strength of its material or reinforcement, and slips beneath it, are not checked."]
+
+    @property
+    def working(self) -> list[Working]:
+        wall, conditions = self._loaded, self.conditions
+        inputs = inputs_table(conditions, self.body.outline, f"As drawn, {self.body.gamma_kn_m3:g} kN/m³")
+        if self.file.layer:
+            layers = "; ".join(
+                f"{each.thickness_m:g} m of φ {each.phi_deg:g}°, c {each.cohesion_kpa:g}, γ {each.gamma_kn_m3:g}"
+                for each in self.file.layer
+            )
+            inputs.rows[0] = ("Retained", layers)
+        lines = gravity.coulomb_lines(wall, conditions) if self.theory == "coulomb" else [""] * len(wall.loads)
+        *cases, courses = gravity.gravity_working(wall, conditions, lines)
+        return [inputs, *cases, *[courses] * self.file.wall.courses, checks_table(self.checks)]
+
+
+def assess(file: WallFile) -> Assessment:
+    if file.ground.water_level_m is not None:
+        raise InputError("ground.water_level_m needs a road's levels. For one wall, set ground.water_depth_m.")
+    shared = {name: getattr(file, name) for name in WallFile.model_fields if name in Criteria.model_fields}
+    conditions = conditions_of(Criteria(**shared))
+    fill = conditions.fill._replace(slope_deg=file.retained.slope_deg, cohesion_kpa=file.retained.cohesion_kpa)
+    body = body_from(file.wall, file.wall.gamma_kn_m3 or file.masonry.gamma_kn_m3, fill.water_depth_m)
+    return Assessment(file, body, replace(conditions, fill=fill))

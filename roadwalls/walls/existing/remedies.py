@@ -1,0 +1,109 @@
+"""What would mend a wall that fails. Each remedy is tried alone, and checked as the wall itself was."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from roadwalls.arrays import steps
+from roadwalls.errors import OutOfRangeError
+from roadwalls.mechanics.polygons import span_at
+from roadwalls.standards.masonry import REMEDIAL_TOE_WALLS_M, TOE_STEP_M
+from roadwalls.walls.checks import failing_names
+from roadwalls.walls.existing.assessment import Assessment
+from roadwalls.walls.existing.outline import corners_of
+
+
+class Remedy(NamedTuple):
+    name: str
+    text: str
+    mends: bool  # every check then passes
+
+
+def _joined(
+    wall: Assessment, added: list[tuple[float, float]], toe: tuple[float, float], heel: tuple[float, float]
+) -> Assessment:
+    body = wall.body
+    whole = shapely.union(shapely.Polygon(body.outline), shapely.MultiPoint(added).convex_hull, grid_size=1e-4)
+    outline = corners_of(max(shapely.get_parts(whole), key=lambda part: part.area)) - toe
+    moved = body._replace(
+        outline=outline, heel=tuple(np.subtract(heel, toe)), back_top=tuple(np.subtract(body.back_top, toe))
+    )
+    return replace(wall, body=moved)
+
+
+def _block_in_front(wall: Assessment, width_m: float, height_m: float) -> Assessment:
+    """Its underside carries the base's line forward."""
+    body = wall.body
+    height_m = min(height_m, body.back_top[1] - 0.01)
+    toe, face_m = (-width_m, -width_m * body.heel[1] / body.heel[0]), float(span_at(body.outline, height_m)[0])
+    return _joined(
+        wall, [toe, (0, 0), (face_m + 1e-3, height_m), (-width_m, max(height_m, toe[1] + 0.1))], toe, body.heel
+    )
+
+
+def _wider_heel(wall: Assessment, extra_m: float) -> Assessment:
+    (x_m, z_m), top = wall.body.heel, wall.body.back_top
+    heel = (x_m + extra_m, z_m + extra_m * z_m / x_m)
+    return _joined(wall, [(x_m / 2, z_m / 2), heel, top], (0, 0), heel)
+
+
+def _least(sizes_m: Iterable[float], changed: Callable[[float], Assessment]) -> float | None:
+    for size_m in sizes_m:
+        try:
+            if all(check.ok or check.name == "foundation_depth" for check in changed(size_m).checks):
+                return size_m
+        except OutOfRangeError:
+            return None
+    return None
+
+
+def _outcome(name: str, text: str, changed: Assessment) -> Remedy:
+    left = failing_names(changed.checks)
+    return Remedy(
+        name, f"{text} " + (f"It would still fail {left}." if left else "Every check then passes."), not left
+    )
+
+
+def remedies_for(wall: Assessment) -> Iterator[Remedy]:
+    if wall.ok:
+        return
+    body, conditions = wall.body, wall.conditions
+    failed = {check.name: check for check in wall.checks if not check.ok}
+    if depth := failed.pop("foundation_depth", None):
+        yield Remedy(
+            "depth",
+            f"Underpin it, or raise and protect the ground, for {depth.limit:.2f} m of cover over the toe.",
+            not failed,
+        )
+    if not failed:
+        return
+    if body.water_depth_m is not None:
+        dry = replace(conditions, fill=conditions.fill._replace(water_depth_m=None))
+        drained = replace(wall, body=body._replace(water_depth_m=None), conditions=dry)
+        yield _outcome("drain", "Drain the fill, with weep holes and a filter.", drained)
+    if set(failed) == {"bearing"}:
+        worst = max(check.value / check.limit for check in wall.checks if check.name == "bearing")
+        if math.isfinite(worst):
+            needed_kpa = math.ceil(worst * conditions.ground.bearing_kpa)
+            yield Remedy(
+                "bearing",
+                f"Show by test, or by improving the ground, a safe bearing of {needed_kpa} kPa.",
+                depth is None,
+            )
+    toes_m = steps(TOE_STEP_M, conditions.criteria.foundation.max_toe_m, TOE_STEP_M).tolist()
+    if toe_m := _least(toes_m, lambda size_m: _block_in_front(wall, size_m, max(size_m, 0.3))):
+        text = f"Project the toe a further {toe_m:.2f} m, {max(toe_m, 0.3):.2f} m thick (TI 16)."
+        yield _outcome("toe", text, _block_in_front(wall, toe_m, max(toe_m, 0.3)))
+    if heel_m := _least(steps(0.1, body.back_top[1], 0.1).tolist(), lambda size_m: _wider_heel(wall, size_m)):
+        text = f"Widen the heel by {heel_m:.2f} m, with a straight back up to the top (TI 7.1g)."
+        yield _outcome("heel", text, _wider_heel(wall, heel_m))
+    row = next((row for row in REMEDIAL_TOE_WALLS_M if row[0] >= body.back_top[1] - 1e-6), None)
+    if row is None:
+        yield Remedy("toe_wall", "TI Table 12 gives no remedial toe wall for a wall over 10 m.", False)
+    else:
+        text = f"Build the remedial toe wall of TI Table 12, {row[1]:g} m high and {row[2]:g} m wide, bonded to the face."
+        yield _outcome("toe_wall", text, _block_in_front(wall, row[2], row[1]))

@@ -1,0 +1,173 @@
+"""The thrust on a drawn wall, by the theory that its file asks for or that its shape and fill need."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+import shapely
+
+from roadwalls.errors import InputError, OutOfRangeError
+from roadwalls.mechanics.earth_pressure import at_rest, coulomb_active, max_lean_deg, rankine_active
+from roadwalls.mechanics.gravity import Body
+from roadwalls.mechanics.layers import Diagram, Layer, crack_water, layered_pressures
+from roadwalls.mechanics.polygons import Area
+from roadwalls.mechanics.rigid_body import Force, LoadCase, Point, weight
+from roadwalls.mechanics.thrust import Fill, Thrust, coulomb_thrust, lean_deg, rankine_thrust
+from roadwalls.mechanics.wedge import Hill, Wedges, wedge_thrust
+from roadwalls.settings.wall_file import WallFile
+from roadwalls.standards.soils import earthquake_figures
+
+_WEDGE_REACH_M = 30.0
+TITLES = {
+    "coulomb": "Coulomb and Mononobe-Okabe, on the line from the heel to the top of the back",
+    "rankine": "Rankine, on the vertical through the heel, with the fill in front of it",
+    "at_rest": "At rest, on the vertical through the heel; Wood's kh·γh² at 0.63h in an earthquake",
+    "wedge": "Trial wedge, on the line from the heel to the top of the back",
+}
+
+
+def theory_for(file: WallFile, body: Body, fill: Fill) -> str:
+    retained, lean = file.retained, float(lean_deg(body.heel, body.back_top))
+    flat_back, layered = lean > max_lean_deg(fill.phi_deg), bool(file.layer)
+    if retained.surface and retained.slope_deg:
+        raise InputError("Set retained.surface or retained.slope_deg, not both.")
+    too_steep = retained.slope_deg > fill.phi_deg - np.degrees(np.arctan2(*_shaking(file)))
+    by_wedge = retained.surface or too_steep or (retained.cohesion_kpa and retained.slope_deg)
+    theory: str = retained.theory
+    if theory == "auto":
+        theory = (
+            "wedge" if by_wedge else "rankine" if layered or flat_back or retained.cohesion_kpa else "coulomb"
+        )
+    if theory in ("coulomb", "wedge"):
+        if flat_back:
+            raise OutOfRangeError(
+                f"The back leans {lean:.1f}°, past the {max_lean_deg(fill.phi_deg):.1f}° (45° − φ/2) at which a wedge "
+                'slips on it. Use retained.theory = "rankine", with level or evenly sloping fill.'
+            )
+        if layered:
+            raise InputError('[[layer]] needs level fill, and retained.theory = "rankine" or "at_rest".')
+        if theory == "coulomb" and retained.cohesion_kpa:
+            raise InputError(
+                'Coulomb\'s formula takes no retained.cohesion_kpa. Use retained.theory = "wedge".'
+            )
+    elif retained.slope_deg and (layered or retained.cohesion_kpa or theory == "at_rest"):
+        raise InputError(
+            'Layers, cohesion and at-rest pressure need level fill here. Use retained.theory = "wedge".'
+        )
+    if retained.surface and theory != "wedge":
+        raise InputError('retained.surface needs retained.theory = "wedge".')
+    return theory
+
+
+def _shaking(file: WallFile) -> tuple[float, float]:
+    kh, kv, _ = earthquake_figures(file.loads)
+    return kh, 1 - kv
+
+
+def hill_of(file: WallFile) -> Hill:
+    """Past its last point, a given surface is taken as level."""
+    points = [point for point in file.retained.surface if point != (0, 0)]
+    points = points or [(_WEDGE_REACH_M, _WEDGE_REACH_M * np.tan(np.radians(file.retained.slope_deg)))]
+    distance_m, rise_m = np.array([(0, 0), *points]).T
+    if (np.diff(distance_m) <= 0).any():
+        raise InputError("retained.surface: its distances must rise from 0, the top of the back.")
+    even_m = np.union1d(np.linspace(0, _WEDGE_REACH_M, 241), distance_m[distance_m < _WEDGE_REACH_M])
+    return Hill(even_m, np.interp(even_m, distance_m, rise_m))
+
+
+def hill_is_unstable(file: WallFile, body: Body, fill: Fill, loads: tuple[LoadCase, ...]) -> bool:
+    wedges = Wedges(body.heel, body.back_top, hill_of(file), fill)
+    return any(wedges.worst(load).unbounded for load in loads)
+
+
+def thrust_by(theory: str, file: WallFile, body: Body, fill: Fill) -> Thrust:
+    if theory == "coulomb":
+        return coulomb_thrust(fill)
+    if theory == "wedge":
+        return wedge_thrust(fill, hill_of(file))
+    return _at_each_foot(partial(_on_vertical, theory, file, body, fill))
+
+
+def _at_each_foot(one: Callable[[Point, Point, LoadCase], list[Force]]) -> Thrust:
+    def thrust(foot: Point, top: Point, load: LoadCase) -> list[Force]:
+        if not np.ndim(foot[1]):
+            return one(foot, top, load)
+        each = [one(point, top, load) for point in zip(*foot)]
+        return [
+            Force(same[0].name, *np.array([force[1:] for force in same], dtype=float).T) for same in zip(*each)
+        ]
+
+    return thrust
+
+
+def _on_vertical(
+    theory: str, file: WallFile, body: Body, fill: Fill, foot: Point, top: Point, load: LoadCase
+) -> list[Force]:
+    plane_m, given = max(foot[0], top[0]), [Layer(**layer.model_dump()) for layer in file.layer]
+    surface_m = top[1] + (plane_m - top[0]) * np.tan(np.radians(fill.slope_deg))
+    layers = given or [Layer(1e3, fill.phi_deg, fill.gamma_kn_m3, fill.cohesion_kpa, fill.saturated_kn_m3)]
+    carried = _carried(body, layers, fill, foot, (plane_m, surface_m), load)
+    if theory == "rankine" and not given and not fill.cohesion_kpa:
+        water_m = fill.water_depth_m
+        raised = fill._replace(water_depth_m=None if water_m is None else water_m + surface_m - top[1])
+        return [*carried, *rankine_thrust(raised)((plane_m, foot[1]), (plane_m, surface_m), load)]
+    height_m = surface_m - foot[1]
+    if theory == "at_rest":  # soil that does not yield gets no help from its cohesion
+        layers = [layer._replace(cohesion_kpa=0.0) for layer in layers]
+    pressures = partial(layered_pressures, layers, height_m, load.surcharge_kpa, fill.water_depth_m)
+    static = pressures(at_rest if theory == "at_rest" else rankine_active)
+    soil = static.soil.cracked()
+
+    def push(name: str, diagram: Diagram) -> Force:
+        return Force(name, diagram.thrust_kn, 0.0, plane_m, foot[1] + diagram.height_m)
+
+    forces = [*carried, push("Soil and traffic", soil)]
+    forces += [push("Water", static.water)] * (fill.water_depth_m is not None)
+    if file.retained.crack_water and any(layer.cohesion_kpa for layer in layers):
+        forces.append(push("Water in the tension crack", crack_water(static.soil)))
+    if load.kh or load.kv:
+        if theory == "at_rest":
+            more_kn, share = 2 * load.kh * static.weight.thrust_kn, 0.63
+        else:
+            # Pore water shakes with the soil, so the increment is on the whole weight.
+            dry = partial(
+                layered_pressures, layers, height_m, load.surcharge_kpa, fill.water_depth_m, water_kn_m3=0.0
+            )
+            shaken = dry(partial(coulomb_active, delta_deg=0.0, kh=load.kh, kv=load.kv))
+            more_kn, share = shaken.soil.cracked().thrust_kn - dry(rankine_active).soil.cracked().thrust_kn, 0.5
+        forces.append(Force("Earthquake increment", more_kn, 0.0, plane_m, foot[1] + share * height_m))
+    return forces
+
+
+def _carried(
+    body: Body, layers: list[Layer], fill: Fill, foot: Point, surface: Point, load: LoadCase
+) -> list[Force]:
+    """The fill that lies on the wall, between its back and the vertical through the foot."""
+    top, wall = body.back_top, shapely.Polygon(body.outline)
+    block = shapely.Polygon([(0, foot[1]), (surface[0], foot[1]), surface, top, (0, top[1])]).buffer(0)
+    behind = shapely.LineString([(surface[0], foot[1]), surface]).buffer(1e-6)
+    soil = shapely.union_all([part for part in shapely.get_parts(block - wall) if (part & behind).area > 1e-8])
+    weighed, upper_m = np.zeros(3), top[1] + 100
+    water_m = -np.inf if fill.water_depth_m is None else top[1] - fill.water_depth_m
+    for layer, lower_m in zip(layers, top[1] - np.cumsum([layer.thickness_m for layer in layers])):
+        wet_m = float(np.clip(water_m, lower_m, upper_m))
+        for low_m, high_m, gamma_kn_m3 in (
+            (wet_m, upper_m, layer.gamma_kn_m3),
+            (lower_m, wet_m, layer.saturated_kn_m3 or layer.gamma_kn_m3),
+        ):
+            if high_m > low_m and (part := soil & shapely.box(-100, low_m, 100, high_m)).area:
+                weighed += gamma_kn_m3 * part.area * np.array([1, part.centroid.x, part.centroid.y])
+        upper_m = lower_m
+    forces = [weight("Fill on the wall", Area(*weighed), 1.0, load)]
+    if load.on_heel:
+        width_m = surface[0] - top[0]
+        forces.append(
+            Force(
+                "Traffic on top",
+                0.0,
+                load.surcharge_kpa * width_m * (1 + load.kv),
+                top[0] + width_m / 2,
+                top[1],
+            )
+        )
+    return forces

@@ -1,0 +1,152 @@
+"""Plain concrete gravity walls, and semi-gravity ones, whose reinforced toe lets the body be thinner.
+
+Toe and footing start within the NPTEL lecture's 0.12H to 0.17H, and the base at its 0.5H. The rest is ours.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from roadwalls.arrays import Array, Values, round_up, steps
+from roadwalls.mechanics.cantilever import Action
+from roadwalls.mechanics.concrete import bar_count, choose_bars, least_steel_mm2
+from roadwalls.mechanics.polygons import area_of, polygon
+from roadwalls.standards import masonry as tables
+from roadwalls.walls import gravity, measuring
+from roadwalls.walls.battered import BatteredWall, sized
+from roadwalls.walls.checks import Results, keep_worst
+from roadwalls.walls.conditions import Conditions
+from roadwalls.walls.measuring import Bar, Gauge, Measure
+from roadwalls.walls.protocol import Dims, Piece, spread
+from roadwalls.walls.slabs import Slab, bars_text, effective_depth_mm, members_table
+from roadwalls.walls.working import Working
+
+_HEIGHT_STEP_M = 0.25
+_BASE_DIP = 1 / 4
+_SKIN_BAR_MM = (12.0, 200.0)
+
+
+@dataclass(eq=False)
+class PlainConcreteWall(BatteredWall):
+    name: str
+    title: str
+    top_width_m: float
+    batter: float
+    toe_per_height: float
+    footing_per_toe: float
+    item: str
+    max_height_m: float = tables.MAX_HEIGHT_M
+
+    def structure_items(self, conditions: Conditions) -> tuple[str, ...]:
+        return (self.item, "formwork_m2")
+
+    def size(self, conditions: Conditions) -> Dims:
+        height_m = steps(tables.MIN_HEIGHT_M, self.max_height_m, _HEIGHT_STEP_M)
+        table = spread(
+            height_m=height_m,
+            batter=self.batter,
+            lower_batter=self.batter,
+            toe_m=round_up(self.toe_per_height * height_m, 0.05),
+            footing_m=np.maximum(round_up(0.12 * height_m, 0.05), 0.3),
+            footing_per_toe=self.footing_per_toe,
+            top_width_m=self.top_width_m,
+            base_dip=_BASE_DIP,
+        )
+        return sized(table, 0.5, self.loaded, conditions)
+
+    def gamma_kn_m3(self, conditions: Conditions) -> float:
+        return conditions.criteria.concrete.plain_gamma_kn_m3
+
+    def material(self, height_m: float, conditions: Conditions) -> str:
+        return "concrete"
+
+    def measure(self, dims: Dims, gauge: Gauge, conditions: Conditions) -> list[Measure]:
+        section = self.shape(dims, gauge.height_m)
+        return [
+            *measuring.excavation(gauge, dims["base_width_m"], dims["heel_drop_m"], conditions),
+            gauge.volume(self.item, "Body and footing", area_of(section.outline), gauge.height_m),
+            *measuring.formwork(gauge, section.outline),
+            *measuring.backfill(gauge, section.back, conditions),
+            measuring.weep_holes(gauge, dims["footing_m"], conditions),
+            *measuring.roadside(gauge, dims["height_m"]),
+        ]
+
+    def pieces(self, dims: Dims, height_m: float, conditions: Conditions) -> list[Piece]:
+        return [Piece(self.material(height_m, conditions), self.shape(dims, height_m).outline)]
+
+
+class SemiGravityWall(PlainConcreteWall):
+    def structure_items(self, conditions: Conditions) -> tuple[str, ...]:
+        return (*super().structure_items(conditions), "steel_kg")
+
+    def material(self, height_m: float, conditions: Conditions) -> str:
+        return "rcc"
+
+    def _toe(self, dims: Dims, conditions: Conditions) -> Slab:
+        """Under the peak pressure throughout, with shear at d from the face."""
+        base = gravity.base_results(self.loaded(dims, conditions), conditions)
+        free_m = np.maximum(dims["toe_m"] - effective_depth_mm(dims["footing_m"], conditions) / 1000, 0)
+        pressures_kpa = {case: np.minimum(base["bearing", case], 1e6) for case in ("static", "earthquake")}
+        actions = {
+            case: Action(each * dims["toe_m"] ** 2 / 2, each * free_m) for case, each in pressures_kpa.items()
+        }
+        return Slab("toe", "toe", dims["footing_m"], actions)
+
+    def size(self, conditions: Conditions) -> Dims:
+        dims = super().size(conditions)
+        return {**dims, **self._toe(dims, conditions).bars(conditions)}
+
+    def check(self, dims: Dims, conditions: Conditions) -> Results:
+        results = super().check(dims, conditions)
+        for case, values in self._toe(dims, conditions).shares(dims, conditions).items():
+            keep_worst(results, case, values)
+        return results
+
+    def working(self, dims: Dims, conditions: Conditions) -> list[Working]:
+        return [
+            *super().working(dims, conditions),
+            members_table([self._toe(dims, conditions)], dims, conditions),
+        ]
+
+    def describe(self, dims: Dims) -> dict[str, str]:
+        return {**super().describe(dims), "Toe bars": bars_text(dims, "toe")}
+
+    def _toe_bar_m(self, dims: Dims, conditions: Conditions) -> Array:
+        anchored_m = dims["toe_m"] + conditions.code.development_diameters * dims["toe_bar_mm"] / 1000
+        return np.minimum(anchored_m, dims["base_width_m"] - 2 * conditions.criteria.concrete.cover_mm / 1000)
+
+    def measure(self, dims: Dims, gauge: Gauge, conditions: Conditions) -> list[Measure]:
+        own: dict[str, Values] = {name: values[:, 0] for name, values in dims.items()}
+        cover_m, back = conditions.criteria.concrete.cover_mm / 1000, self.shape(dims, gauge.height_m).back
+        run_m = np.maximum(np.maximum(gauge.path_m(0.0), gauge.length_m) - 2 * cover_m, 0)
+        back_m = gauge.mean(np.linalg.norm(back[..., 1, :] - back[..., 0, :], axis=-1)) - 2 * cover_m
+        across_m, along = (
+            self._toe_bar_m(own, conditions),
+            choose_bars(least_steel_mm2(1000 * own["footing_m"])),
+        )
+        toe, skin = (own["toe_bar_mm"], own["toe_spacing_mm"]), _SKIN_BAR_MM
+        bars = [
+            Bar(
+                "T1", "toe, bottom", *toe, (own["footing_m"] - 2 * cover_m, across_m), bar_count(run_m, toe[1])
+            ),
+            Bar("T2", "toe, along", *along, (run_m,), bar_count(across_m, along[1])),
+            Bar("S1", "back, upright", *skin, (back_m,), bar_count(run_m, skin[1])),
+            Bar("S2", "back, along", *skin, (run_m,), bar_count(back_m, skin[1])),
+        ]
+        return [*super().measure(dims, gauge, conditions), *measuring.steel(bars, conditions)]
+
+    def pieces(self, dims: Dims, height_m: float, conditions: Conditions) -> list[Piece]:
+        cover_m, far_m = conditions.criteria.concrete.cover_mm / 1000, self._toe_bar_m(dims, conditions)
+        toe = polygon(
+            (cover_m, dims["footing_m"] - cover_m), (cover_m, cover_m), (far_m, cover_m - far_m * _BASE_DIP)
+        )
+        back = self.shape(dims, height_m).back + cover_m * np.array([(-2, 2), (-1, -1)])
+        return [
+            *super().pieces(dims, height_m, conditions),
+            Piece("bar", toe, False, f"T1 {bars_text(dims, 'toe')}, on T2 bars along"),
+            Piece("bar", back, False, "S1 and S2 {:g} at {:g}, each way".format(*_SKIN_BAR_MM)),
+        ]
+
+
+PLAIN_CONCRETE = PlainConcreteWall("plain_concrete", "Plain concrete gravity", 0.45, 6, 0.12, 1.0, "pcc_136_m3")
+SEMI_GRAVITY = SemiGravityWall("semi_gravity", "Semi-gravity", 0.3, 8, 0.17, 0.6, "rcc_m3")

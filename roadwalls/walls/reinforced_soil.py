@@ -1,0 +1,203 @@
+"""Reinforced-soil walls: geogrid in selected fill, behind a vertical facing (TI 21)."""
+
+import numpy as np
+
+from roadwalls.arrays import Array, Values, round_up, steps
+from roadwalls.mechanics.polygons import area_of, polygon, rectangle
+from roadwalls.mechanics.reinforced_soil import Layers, block_forces, layer_forces, uniform_pressure_kpa
+from roadwalls.mechanics.rigid_body import LoadCase, Resultant, resolve
+from roadwalls.walls import measuring
+from roadwalls.walls.checks import Results, keep_worst, passes
+from roadwalls.walls.conditions import Conditions
+from roadwalls.walls.measuring import Gauge, Measure, flat_area
+from roadwalls.walls.protocol import Dims, Piece, Shape, WallType
+from roadwalls.walls.sizing import cheapest_passing, family
+from roadwalls.walls.working import Working, base_lines, figure, forces_table, inputs_table, rankine_line
+
+_FACING_M = 0.15
+_PAD_M = (0.35, 0.15)
+_LEAST_LENGTH_M = 2.5
+_STRENGTH_STEP_KN_M = 20.0
+
+
+def _depths_m(dims: Dims) -> Array:
+    """(layers, ...), each in the middle of its lift. A lower wall repeats its last."""
+    count = int(np.max(np.round(dims["height_m"] / dims["spacing_m"]), initial=1))
+    lifts = (np.arange(count) + 0.5).reshape(-1, *[1] * np.ndim(dims["height_m"]))
+    return np.minimum(lifts * dims["spacing_m"], dims["height_m"] - dims["spacing_m"] / 2)
+
+
+def _layers(dims: Dims, conditions: Conditions, load: LoadCase) -> Layers:
+    rules = conditions.criteria.reinforced_soil
+    return layer_forces(
+        dims["height_m"],
+        dims["base_width_m"],
+        _depths_m(dims),
+        rules.spacing_m,
+        conditions.fill,
+        load,
+        rules.interaction,
+    )
+
+
+def _base(dims: Dims, conditions: Conditions, load: LoadCase) -> Resultant:
+    forces = block_forces(dims["height_m"], dims["base_width_m"], conditions.fill, load)
+    return resolve(forces, (dims["base_width_m"], 0.0))
+
+
+def _friction(conditions: Conditions) -> float:
+    """The block slides on the ground or on its lowest layer, whichever is smoother."""
+    on_grid = conditions.criteria.reinforced_soil.interaction * np.tan(np.radians(conditions.fill.phi_deg))
+    return min(conditions.ground.base_friction, float(on_grid))
+
+
+class ReinforcedSoilWall(WallType):
+    name, title, max_height_m = "reinforced_soil", "Reinforced soil", 15.0
+
+    def structure_items(self, conditions: Conditions) -> tuple[str, ...]:
+        return ("reinforced_fill_m3", "geogrid_m2", "facing_m2")
+
+    def size(self, conditions: Conditions) -> Dims:
+        rules = conditions.criteria.reinforced_soil
+        dims = family(
+            height_m=steps(3 * rules.spacing_m, self.max_height_m, rules.spacing_m),
+            base_width_m=steps(0, 10, 0.25),
+            spacing_m=rules.spacing_m,
+            heel_drop_m=0,
+            least_height_m=rules.spacing_m,
+        )
+        dims["base_width_m"] += round_up(np.maximum(0.7 * dims["height_m"], _LEAST_LENGTH_M), 0.25)
+        needed_kn_m = np.maximum.reduce(
+            [
+                _layers(dims, conditions, load).tension_kn.max(axis=0) / conditions.limit("rupture", load.case)
+                for load in conditions.load_cases
+            ]
+        )
+        dims["strength_kn_m"] = np.minimum(
+            round_up(needed_kn_m + 1e-3, _STRENGTH_STEP_KN_M), rules.max_strength_kn_m
+        )
+        return cheapest_passing(
+            dims, dims["base_width_m"], lambda some: passes(self.check(some, conditions), conditions)
+        )
+
+    def reach_m(self, dims: Dims, height_m: Values) -> Values:
+        return 0 * dims["height_m"]
+
+    def shape(self, dims: Dims, height_m: Values) -> Shape:
+        length_m = dims["base_width_m"]
+        return Shape(rectangle(0, 0, length_m, height_m), polygon((length_m, 0), (length_m, height_m)))
+
+    def check(self, dims: Dims, conditions: Conditions) -> Results:
+        results: Results = {}
+        for load in conditions.heel_load_cases:
+            base = _base(dims, conditions, load)
+            values = {
+                "sliding": base.sliding(_friction(conditions)),
+                "overturning": base.overturning,
+                "eccentricity": base.eccentricity,
+                "bearing": uniform_pressure_kpa(base),
+            }
+            if not load.on_heel:
+                layers = _layers(dims, conditions, load)
+                values["rupture"] = layers.tension_kn.max(axis=0) / dims["strength_kn_m"]
+                values["pull_out"] = (layers.grip_kn / layers.tension_kn).min(axis=0)
+            keep_worst(results, load.case, values)
+        return results
+
+    def mean_pressure_kpa(self, dims: Dims, conditions: Conditions) -> Array:
+        return (
+            _base(dims, conditions, conditions.load_cases[0]._replace(on_heel=True)).vertical_kn
+            / dims["base_width_m"]
+        )
+
+    def measure(self, dims: Dims, gauge: Gauge, conditions: Conditions) -> list[Measure]:
+        length_m, height_m = dims["base_width_m"], gauge.height_m
+        layers = np.ceil(height_m / dims["spacing_m"] - 0.5)
+        return [
+            *measuring.excavation(gauge, length_m, dims["heel_drop_m"], conditions, "Bench"),
+            gauge.volume(
+                "pcc_136_m3", "Levelling pad", flat_area(_PAD_M[0] * _PAD_M[1] + 0 * length_m, 0.0), _PAD_M[1]
+            ),
+            gauge.volume(
+                "reinforced_fill_m3", "Block", area_of(rectangle(_FACING_M, 0, length_m, height_m)), height_m
+            ),
+            gauge.surface("geogrid_m2", "Layers", layers * length_m, length_m / 2),
+            gauge.surface("facing_m2", "Face", height_m, 0.0),
+            *measuring.backfill(gauge, self.shape(dims, height_m).back, conditions),
+            *measuring.roadside(gauge, dims["height_m"]),
+        ]
+
+    def material(self, height_m: float, conditions: Conditions) -> str:
+        return "reinforced_soil"
+
+    def pieces(self, dims: Dims, height_m: float, conditions: Conditions) -> list[Piece]:
+        length_m, label = (
+            dims["base_width_m"],
+            f"Geogrid, {dims['strength_kn_m']:g} kN/m long-term, every {dims['spacing_m']:g}",
+        )
+        return [
+            Piece("reinforced", rectangle(_FACING_M, 0, length_m, height_m)),
+            Piece(
+                "rcc",
+                rectangle(0, 0, _FACING_M, height_m),
+                label="Precast facing, with the maker's connections",
+            ),
+            Piece("concrete", rectangle(-0.1, -_PAD_M[1], _PAD_M[0] - 0.1, 0), label="Levelling pad"),
+            *(
+                Piece("geogrid", polygon((0, level_m), (length_m, level_m)), False, label)
+                for level_m in np.arange(dims["spacing_m"] / 2, height_m, dims["spacing_m"])
+            ),
+        ]
+
+    def working(self, dims: Dims, conditions: Conditions) -> list[Working]:
+        height_m, fill = dims["height_m"], conditions.fill
+        tables = [
+            inputs_table(conditions, self.shape(dims, height_m).outline, "The backfill, reinforced; TI 21")
+        ]
+        for load in conditions.heel_load_cases:
+            base = _base(dims, conditions, load)
+            lines = [
+                rankine_line(fill, load),
+                *base_lines(base, _friction(conditions))[:-1],
+                f"Pressure = N / (B − 2e) = {figure(uniform_pressure_kpa(base), 1)} kPa",
+            ]
+            tables.append(
+                forces_table(load, block_forces(height_m, dims["base_width_m"], fill, load), base, lines)
+            )
+        static, down, up = (_layers(dims, conditions, conditions.load_cases[i]) for i in (0, 2, 3))
+        columns = (
+            _depths_m(dims),
+            static.embedded_m,
+            static.tension_kn,
+            static.grip_kn,
+            down.tension_kn,
+            up.tension_kn,
+            up.grip_kn,
+        )
+        headings = (
+            "Depth m",
+            "Embedded m",
+            "Pull kN",
+            "Grip kN",
+            "Pull, kv down",
+            "Pull, kv up",
+            "Grip, kv up",
+        )
+        said = (
+            "Pull = Ka(γz + q) × spacing, plus a share of the active wedge's inertia. "
+            f"Grip = 2 × {conditions.criteria.reinforced_soil.interaction:g} tan φ × γz × the length beyond Rankine's plane."
+        )
+        return [
+            *tables,
+            Working("Layers", headings, [tuple(map(figure, row)) for row in zip(*columns)], (said,)),
+        ]
+
+    def describe(self, dims: Dims) -> dict[str, str]:
+        return {
+            "Layers": f"{dims['height_m'] / dims['spacing_m']:.0f}",
+            "Spacing": f"{dims['spacing_m']:.2f}",
+            "Long-term strength, kN/m": f"{dims['strength_kn_m']:g}",
+        }
+
+
+REINFORCED_SOIL = ReinforcedSoilWall()

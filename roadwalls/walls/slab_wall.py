@@ -1,0 +1,325 @@
+"""What RCC walls on a base slab share: outline, stability, sizing and concrete (TI 18, 19)."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwalls.arrays import Array, Values, round_up, steps
+from roadwalls.mechanics import cantilever as statics
+from roadwalls.mechanics.cantilever import Action, Frame
+from roadwalls.mechanics.polygons import area_of, polygon, rectangle
+from roadwalls.mechanics.rigid_body import WATER_KN_M3, Force, LoadCase, Resultant, resolve
+from roadwalls.standards.concrete import BLINDING_M, PARAPET_M
+from roadwalls.walls import measuring
+from roadwalls.walls.checks import Results, keep_worst, passes
+from roadwalls.walls.conditions import Conditions
+from roadwalls.walls.foundation import embedment_m
+from roadwalls.walls.measuring import Bar, Gauge, Measure, flat_area
+from roadwalls.walls.protocol import Dims, Piece, Shape, WallType, taken
+from roadwalls.walls.sizing import cheapest_passing, family
+from roadwalls.walls.slabs import Slab, concrete_text, effective_depth_mm, members_table
+from roadwalls.walls.working import Working, base_lines, figure, forces_table, inputs_table, rankine_line
+
+_FRONT_SLOPE_CLASSES_DEG = np.array([10.0, 20.0, 90.0])
+_KEYS_M = (0.0, 0.3, 0.6, 0.9)
+_BASES_PER_HEIGHT = steps(0.44, 1.6, 0.04)
+_SLABS_PER_HEIGHT = (0.05, 0.065, 0.08, 0.1, 0.125, 0.16)
+# Past this much steel a thicker member is the cheaper one.
+ECONOMIC_STEEL_PCT = 0.75
+# Digging and filling a m² over the slab, against a m² of reinforced concrete.
+_EARTH_COST = 0.04
+
+
+class Loading(NamedTuple):
+    load: LoadCase
+    forces: list[Force]
+    base: Resultant
+    plane: Resultant  # on which it slides: the base, or the level of the key's tip
+    passive_kn: Array
+
+
+def frame_of(dims: Dims, conditions: Conditions) -> Frame:
+    criteria = conditions.criteria
+    return _frame(dims, dims["height_m"])._replace(
+        gamma_kn_m3=criteria.concrete.gamma_kn_m3, parapet_m=PARAPET_M, parapet_kn=criteria.loads.parapet_kn_m
+    )
+
+
+def _frame(dims: Dims, height_m: Values) -> Frame:
+    return Frame(
+        height_m, dims["base_width_m"], dims["slab_m"], dims["toe_m"], dims["stem_m"], dims["top_width_m"], 0
+    )
+
+
+def envelope(actions: Sequence[tuple[LoadCase, Action]]) -> dict[str, Action]:
+    """The greatest moment and shear of each case."""
+    worst: dict[str, Action] = {}
+    for load, (moment_knm, shear_kn) in actions:
+        before = worst.get(load.case, Action(np.zeros(()), np.zeros(())))
+        worst[load.case] = Action(
+            np.maximum(before.moment_knm, moment_knm), np.maximum(before.shear_kn, np.abs(shear_kn))
+        )
+    return worst
+
+
+def is_economic(slab: Slab, conditions: Conditions) -> Array:
+    return slab.needed_mm2(conditions) <= 10 * ECONOMIC_STEEL_PCT * effective_depth_mm(
+        slab.thickness_m, conditions
+    )
+
+
+def _passive_kn(dims: Dims, conditions: Conditions, load: LoadCase, base: Resultant) -> Array:
+    ground, key_m, water_m = conditions.ground, dims["key_m"], conditions.fill.water_depth_m
+    if conditions.criteria.concrete.shear_key == "bearing":
+        return statics.textbook_passive_kn(frame_of(dims, conditions), base, key_m, ground.phi_deg)
+    flooded = False if water_m is None else water_m < dims["height_m"] + key_m
+    gamma_kn_m3 = (ground.gamma_kn_m3 - WATER_KN_M3 * flooded) * (1 + load.kv)
+    # An earthquake tilts gravity, which steepens the fall in front.
+    fall_deg = conditions.front_slope_deg + np.degrees(np.arctan2(load.kh, 1 + load.kv))
+    return statics.key_passive_kn(
+        key_m, embedment_m(dims["height_m"], conditions), gamma_kn_m3, ground.phi_deg, fall_deg
+    )
+
+
+@dataclass(eq=False)
+class SlabWall(WallType):
+    name: str
+    title: str
+    lowest_m: float
+    max_height_m: float
+    toes_per_height: tuple[float, ...]
+
+    def stem_slab(self, wall: Frame, conditions: Conditions) -> Slab:
+        """The stem at its foot."""
+        raise NotImplementedError
+
+    def base_slabs(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> list[Slab]:
+        raise NotImplementedError
+
+    def detailed(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> dict[str, Array]:
+        """The rest of the reinforcement, once the main bars are chosen."""
+        raise NotImplementedError
+
+    def detail_shares(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> Results:
+        raise NotImplementedError
+
+    def detail_lines(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> list[str]:
+        raise NotImplementedError
+
+    def bars(self, dims: Dims, gauge: Gauge, conditions: Conditions) -> list[Bar]:
+        """`dims` here are flat: one value for each panel."""
+        raise NotImplementedError
+
+    def bar_pieces(self, dims: Dims, height_m: float, conditions: Conditions) -> list[Piece]:
+        raise NotImplementedError
+
+    def rib_forces(self, wall: Frame, conditions: Conditions, load: LoadCase) -> list[Force]:
+        return []
+
+    def structure_items(self, conditions: Conditions) -> tuple[str, ...]:
+        return ("rcc_m3", "steel_kg", "formwork_m2")
+
+    def material(self, height_m: float, conditions: Conditions) -> str:
+        return "rcc"
+
+    def front_slope_class_deg(self, fall_deg: Array, conditions: Conditions) -> Array:
+        return _FRONT_SLOPE_CLASSES_DEG[np.searchsorted(_FRONT_SLOPE_CLASSES_DEG, fall_deg)]
+
+    def reach_m(self, dims: Dims, height_m: Values) -> Values:
+        return dims["toe_m"] + dims["stem_m"] - dims["top_width_m"]
+
+    def shape(self, dims: Dims, height_m: Values) -> Shape:
+        wall = _frame(dims, height_m)
+        back = polygon(
+            (wall.base_m, 0), (wall.base_m, wall.slab_m), (wall.back_m, wall.slab_m), (wall.back_m, height_m)
+        )
+        return Shape(statics.outline(wall, dims["key_m"], dims["stem_m"]), back)
+
+    def loadings(self, dims: Dims, conditions: Conditions) -> list[Loading]:
+        wall, key_m, found = frame_of(dims, conditions), dims["key_m"], []
+        for load in conditions.heel_load_cases:
+            ribs = self.rib_forces(wall, conditions, load)
+            forces = [*statics.wall_forces(wall, conditions.fill, load), *ribs]
+            plane = base = statics.on_base(wall, forces)
+            if np.any(key_m):
+                at_tip = statics.at_key_tip(wall, conditions.fill, load, key_m, conditions.ground.gamma_kn_m3)
+                plane = resolve([*at_tip, *ribs], (wall.base_m, -key_m), (0.0, -key_m))
+            found.append(Loading(load, forces, base, plane, _passive_kn(dims, conditions, load, base)))
+        return found
+
+    def _stability(self, loadings: Sequence[Loading], conditions: Conditions) -> Results:
+        results: Results = {}
+        for load, _, base, plane, passive_kn in loadings:
+            values = {
+                "sliding": plane.sliding(conditions.ground.base_friction, passive_kn),
+                "overturning": base.overturning,
+                "eccentricity": base.eccentricity,
+                "bearing": np.maximum(*base.pressures_kpa),
+            }
+            keep_worst(results, load.case, values)
+        return results
+
+    def slabs(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> list[Slab]:
+        key_m, on_key = dims["key_m"], []
+        for each in loadings:
+            # The key takes what the ground in front can give, or what friction leaves, whichever is more.
+            left_kn = each.base.shear_kn - conditions.ground.base_friction * each.base.normal_kn
+            push_kn = np.maximum(each.passive_kn, left_kn) * (key_m > 0)
+            on_key.append((each.load, Action(push_kn * key_m * 2 / 3, push_kn)))
+        return [
+            self.stem_slab(frame_of(dims, conditions), conditions),
+            *self.base_slabs(dims, loadings, conditions),
+            Slab("key", "key", dims["stem_m"], envelope(on_key)),
+        ]
+
+    def check(self, dims: Dims, conditions: Conditions) -> Results:
+        loadings = self.loadings(dims, conditions)
+        results = self._stability(loadings, conditions)
+        for slab in self.slabs(dims, loadings, conditions):
+            for case, values in slab.shares(dims, conditions).items():
+                keep_worst(results, case, values)
+        return results | self.detail_shares(dims, loadings, conditions)
+
+    def _reinforced(self, dims: Dims, conditions: Conditions) -> tuple[dict[str, Array], Array]:
+        """With its bars, and whether they are few enough to be economic."""
+        loadings, whole, lean = self.loadings(dims, conditions), dict(dims), np.ones((), dtype=bool)
+        for slab in self.slabs(dims, loadings, conditions):
+            whole |= slab.bars(conditions)
+            lean = lean & is_economic(slab, conditions)
+        return whole | self.detailed(whole, loadings, conditions), lean
+
+    def _stems_m(self, heights_m: Array, top_m: float, conditions: Conditions) -> Array:
+        dims = family(
+            height_m=heights_m,
+            stem_m=steps(0.25, 2.0, 0.05),
+            top_width_m=top_m,
+            toe_m=0,
+            base_width_m=9,
+            slab_m=0.3,
+        )
+
+        def serving(some: Dims) -> Array:
+            return is_economic(self.stem_slab(frame_of(some, conditions), conditions), conditions)
+
+        return cheapest_passing(dims, dims["stem_m"], serving)["stem_m"]
+
+    def _candidates(self, conditions: Conditions) -> tuple[dict[str, Array], Array]:
+        heights_m, rule = steps(self.lowest_m, self.max_height_m, 1.0), conditions.criteria.concrete.shear_key
+        keyed = rule == "bearing" or (
+            rule == "rankine" and conditions.front_slope_deg < conditions.ground.phi_deg
+        )
+        dims = family(
+            height_m=heights_m,
+            base_width_m=_BASES_PER_HEIGHT,
+            toe_m=self.toes_per_height,
+            slab_m=_SLABS_PER_HEIGHT,
+            key_m=_KEYS_M if keyed else 0,
+            top_width_m=0.2 if self.max_height_m <= 8 else 0.25,
+            heel_drop_m=0,
+        )
+        height_m = dims["height_m"]
+        for name, step_m in (("base_width_m", 0.1), ("toe_m", 0.1), ("slab_m", 0.05)):
+            dims[name] = round_up(dims[name] * height_m, step_m)
+        dims["slab_m"] = np.maximum(dims["slab_m"], 0.3)
+        dims["least_height_m"] = dims["slab_m"] + 0.3
+        dims["stem_m"] = self._stems_m(heights_m, dims["top_width_m"][0, 0], conditions)[:, None] + 0 * height_m
+        area_m2 = area_of(self.shape(dims, height_m).outline).area_m2
+        # On a slope a longer toe makes a taller wall, whose section grows about as its height squared.
+        taller_m = dims["toe_m"] * np.tan(np.radians(min(conditions.front_slope_deg, 35)))
+        cost = (area_m2 + _EARTH_COST * dims["base_width_m"] * height_m) * (1 + 2 * taller_m / height_m)
+        return dims, np.where(_frame(dims, height_m).heel_m >= 0.15 * height_m, cost, np.inf)
+
+    def size(self, conditions: Conditions) -> Dims:
+        def passing(some: Dims) -> Array:
+            good = passes(self._stability(self.loadings(some, conditions), conditions), conditions)
+            if good.any():
+                whole, lean = self._reinforced(taken(some, good), conditions)
+                good[good.copy()] = lean & passes(self.check(whole, conditions), conditions)
+            return good
+
+        return self._reinforced(cheapest_passing(*self._candidates(conditions), passing), conditions)[0]
+
+    def mean_pressure_kpa(self, dims: Dims, conditions: Conditions) -> Array:
+        static = [
+            each.base.vertical_kn for each in self.loadings(dims, conditions) if each.load.case == "static"
+        ]
+        return np.maximum.reduce(static) / dims["base_width_m"]
+
+    def measure(self, dims: Dims, gauge: Gauge, conditions: Conditions) -> list[Measure]:
+        section, base_m, slab_m = self.shape(dims, gauge.height_m), dims["base_width_m"], dims["slab_m"]
+        key_m, key_x_m = dims["key_m"], dims["toe_m"] + dims["stem_m"] / 2
+        dug = measuring.excavation(gauge, base_m, dims["heel_drop_m"], conditions, under_m=BLINDING_M)
+        trench = flat_area(np.maximum(key_m - BLINDING_M, 0) * dims["stem_m"], key_x_m)
+        return [
+            *dug,
+            gauge.volume(dug[-1].key if conditions.in_rock else dug[0].key, "Key", trench, key_m - BLINDING_M),
+            gauge.volume(
+                "pcc_148_m3",
+                "Blinding",
+                flat_area(BLINDING_M * (base_m - dims["stem_m"] * (key_m > 0)), base_m / 2),
+                BLINDING_M,
+            ),
+            gauge.volume("rcc_m3", "Base slab", area_of(rectangle(0, 0, base_m, slab_m)), slab_m),
+            gauge.volume("rcc_m3", "Stem", area_of(section.outline, slab_m), gauge.height_m - slab_m),
+            gauge.volume("rcc_m3", "Key", flat_area(key_m * dims["stem_m"], key_x_m), key_m),
+            *measuring.formwork(gauge, statics.outline(_frame(dims, gauge.height_m))),
+            *measuring.steel(self.bars(taken(dims, np.s_[:, 0]), gauge, conditions), conditions),
+            *measuring.backfill(gauge, section.back, conditions),
+            measuring.weep_holes(gauge, slab_m, conditions),
+            *measuring.roadside(gauge, dims["height_m"]),
+        ]
+
+    def pieces(self, dims: Dims, height_m: float, conditions: Conditions) -> list[Piece]:
+        toe_m, base_m = dims["toe_m"], dims["base_width_m"]
+        beds = [(0, toe_m), (toe_m + dims["stem_m"], base_m)] if dims["key_m"] else [(0, base_m)]
+        return [
+            *(
+                Piece("concrete", rectangle(a, -BLINDING_M, b, 0), label="Blinding, PCC 1:4:8")
+                for a, b in beds
+                if b > a
+            ),
+            Piece("rcc", self.shape(dims, height_m).outline, label=concrete_text(conditions)),
+            *self.bar_pieces(dims, height_m, conditions),
+        ]
+
+    def describe(self, dims: Dims) -> dict[str, str]:
+        sizes = {
+            "Toe": "toe_m",
+            "Slab": "slab_m",
+            "Stem foot": "stem_m",
+            "Stem top": "top_width_m",
+            "Key": "key_m",
+        }
+        return {label: f"{dims[name]:.2f}" for label, name in sizes.items()}
+
+    def working(self, dims: Dims, conditions: Conditions) -> list[Working]:
+        loadings, friction = self.loadings(dims, conditions), conditions.ground.base_friction
+        wall = (
+            f"{self.title}, {conditions.criteria.concrete.gamma_kn_m3:g} kN/m³, with a {PARAPET_M:g} m parapet"
+        )
+        tables = [inputs_table(conditions, self.shape(dims, dims["height_m"]).outline, wall)]
+        for load, forces, base, plane, passive_kn in loadings:
+            lines = base_lines(base, friction)
+            if dims["key_m"]:
+                lines[1] = (
+                    f"At the key's tip, with the ground beside it: N = {figure(plane.normal_kn)} kN, "
+                    f"T = {figure(plane.shear_kn)} kN, passive {figure(passive_kn)} kN {_passive_basis(conditions)}. "
+                    + base_lines(plane, friction, float(passive_kn))[1]
+                )
+            tables.append(forces_table(load, forces, base, [rankine_line(conditions.fill, load), *lines]))
+        slabs = [
+            slab for slab in self.slabs(dims, loadings, conditions) if slab.member != "key" or dims["key_m"]
+        ]
+        return [*tables, members_table(slabs, dims, conditions, self.detail_lines(dims, loadings, conditions))]
+
+
+def _passive_basis(conditions: Conditions) -> str:
+    if conditions.criteria.concrete.shear_key == "bearing":
+        return "by Kp × bearing pressure"
+    return f"by Rankine under ground that falls at up to {conditions.front_slope_deg:g}°"
+
+
+def over_cases(loadings: Sequence[Loading], action: Callable[[Loading], Action]) -> dict[str, Action]:
+    return envelope([(each.load, action(each)) for each in loadings])

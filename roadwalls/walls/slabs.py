@@ -1,0 +1,111 @@
+"""A metre strip of reinforced slab: the bars that it needs, the share of its strength used, and the working."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwalls.arrays import Array, Values
+from roadwalls.mechanics.cantilever import Action
+from roadwalls.mechanics.concrete import choose_bars, least_steel_mm2, steel_provided_mm2
+from roadwalls.standards.concrete import BAR_DIAMETERS_MM, WIDEST_SPACING_MM
+from roadwalls.walls.conditions import Conditions
+from roadwalls.walls.protocol import Dims
+from roadwalls.walls.working import Working, figure
+
+
+def effective_depth_mm(thickness_m: Values, conditions: Conditions) -> Values:
+    """To the centre of the thickest bar, so that it holds whichever is chosen."""
+    return 1000 * thickness_m - conditions.criteria.concrete.cover_mm - BAR_DIAMETERS_MM[-1] / 2
+
+
+def provided_mm2(dims: Dims, layer: str) -> Array:
+    return steel_provided_mm2(dims[f"{layer}_bar_mm"], dims[f"{layer}_spacing_mm"])
+
+
+def bars_text(dims: Dims, layer: str) -> str:
+    return f"{dims[f'{layer}_bar_mm']:g} at {dims[f'{layer}_spacing_mm']:g}"
+
+
+def chosen_bars(layer: str, steel_mm2: Values, widest_mm: Values = WIDEST_SPACING_MM) -> dict[str, Array]:
+    return dict(zip((f"{layer}_bar_mm", f"{layer}_spacing_mm"), choose_bars(steel_mm2, widest_mm)))
+
+
+def concrete_text(conditions: Conditions) -> str:
+    rules = conditions.criteria.concrete
+    return f"{rules.grade.upper()}, Fe {rules.steel[2:]}, {rules.cover_mm:g} mm cover, IS 456 {rules.method.replace('_', ' ')}"
+
+
+class Slab(NamedTuple):
+    member: str  # names its checks
+    layer: str  # names its bars in a section's dimensions
+    thickness_m: Values
+    actions: Mapping[str, Action]  # the worst in each case, unfactored
+    widest_mm: float = WIDEST_SPACING_MM
+
+    def governing(self, conditions: Conditions) -> Action:
+        scaled = [
+            np.broadcast_arrays(*action) * np.array(conditions.code.case_factor(case))
+            for case, action in self.actions.items()
+        ]
+        return Action(*np.maximum.reduce(scaled))
+
+    def needed_mm2(self, conditions: Conditions) -> Array:
+        """For bending, for shear with no stirrups, and never less than the least allowed."""
+        code, depth_mm = conditions.code, effective_depth_mm(self.thickness_m, conditions)
+        moment_knm, shear_kn = self.governing(conditions)
+        needed_mm2 = np.maximum(
+            code.steel_required_mm2(moment_knm, depth_mm), code.steel_for_shear_mm2(shear_kn, depth_mm)
+        )
+        return np.maximum(needed_mm2, least_steel_mm2(1000 * self.thickness_m))
+
+    def bars(self, conditions: Conditions) -> dict[str, Array]:
+        return chosen_bars(self.layer, self.needed_mm2(conditions), self.widest_mm)
+
+    def shares(self, dims: Dims, conditions: Conditions) -> dict[str, dict[str, Array]]:
+        """By case, each action over the strength against it."""
+        code, depth_mm = conditions.code, effective_depth_mm(self.thickness_m, conditions)
+        steel_mm2 = provided_mm2(dims, self.layer)
+        bending_knm, shear_mpa = (
+            code.moment_capacity_knm(steel_mm2, depth_mm),
+            code.shear_strength_mpa(steel_mm2, depth_mm),
+        )
+        return {
+            case: {
+                f"{self.member}_bending": code.case_factor(case) * action.moment_knm / bending_knm,
+                f"{self.member}_shear": code.case_factor(case)
+                * code.shear_stress_mpa(action.shear_kn, depth_mm)
+                / shear_mpa,
+            }
+            for case, action in self.actions.items()
+        }
+
+
+def members_table(
+    slabs: Sequence[Slab], dims: Dims, conditions: Conditions, lines: Sequence[str] = ()
+) -> Working:
+    code, rows = conditions.code, []
+    for slab in slabs:
+        depth_mm, steel_mm2 = effective_depth_mm(slab.thickness_m, conditions), provided_mm2(dims, slab.layer)
+        moment_knm, shear_kn = slab.governing(conditions)
+        rows.append(
+            (
+                slab.layer.replace("_", " ").capitalize(),
+                *(figure(value, 1) for value in (moment_knm, shear_kn)),
+                *(
+                    figure(value, 0)
+                    for value in (depth_mm, code.steel_required_mm2(moment_knm, depth_mm), steel_mm2)
+                ),
+                bars_text(dims, slab.layer),
+                figure(code.shear_stress_mpa(shear_kn, depth_mm), 3),
+                figure(code.shear_strength_mpa(steel_mm2, depth_mm), 3),
+            )
+        )
+    method = (
+        f"M and V are the worst of all cases, before the load factor of {code.load_factor:g}."
+        if code.limit_state
+        else "M and V are the worst of all cases, with earthquake ones times 0.75 for the higher stresses allowed."
+    )
+    said = f"{concrete_text(conditions)}. {method} Bars develop in {code.development_diameters:.1f} diameters."
+    columns = ("Member", "M kNm", "V kN", "d mm", "Needs mm²", "Has mm²", "Bars, mm", "τv MPa", "τc MPa")
+    return Working("Members, per metre", columns, rows, (said, *lines))
