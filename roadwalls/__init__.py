@@ -7,7 +7,7 @@ from roadwalls.errors import InputError, OutputError, RoadwallsError
 from roadwalls.version import __version__
 
 if TYPE_CHECKING:
-    from roadwalls.api import plan
+    from roadwalls.api import optimise, plan
     from roadwalls.layout.panel import Panel
     from roadwalls.layout.plan import Plan, Totals
     from roadwalls.walls.checks import Check
@@ -21,12 +21,14 @@ __all__ = [
     "RoadwallsError",
     "Totals",
     "__version__",
+    "optimise",
     "plan",
 ]
 
 # Loaded on first use, so that the command line starts quickly.
 _HOMES = {
     "plan": "api",
+    "optimise": "api",
     "Panel": "layout.panel",
     "Plan": "layout.plan",
     "Totals": "layout.plan",

@@ -1,16 +1,19 @@
 """The jobs that Python callers and the command line share."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from roadwalls.errors import InputError
 from roadwalls.layout.plan import Plan
 from roadwalls.layout.planner import plan_site
 from roadwalls.layout.progress import Progress, silent
-from roadwalls.readers.project import PathLike, Project, load_project
+from roadwalls.readers.project import PathLike, Project, lasting_inputs, load_project
 from roadwalls.readers.site import load_site
 from roadwalls.writers import outputs
 from roadwalls.writers.folder import staged
+
+Job = Callable[[Project, Progress], Plan]
 
 
 def plan(
@@ -28,8 +31,30 @@ def plan(
     `settings` overrides the project file, with dotted keys or nested tables. Files are written only if `out` is
     given. Raises InputError for bad input, and OutputError if the files cannot be written.
     """
+    return _done(planned, load_project(project, settings, centreline, terrain, profile), out, only)
+
+
+def optimise(
+    project: PathLike | None = None,
+    *,
+    centreline: PathLike | None = None,
+    terrain: PathLike | Iterable[PathLike] | None = None,
+    profile: PathLike | None = None,
+    settings: Mapping[str, Any] | None = None,
+    out: PathLike | None = None,
+    only: str | Iterable[str] | None = None,
+) -> Plan:
+    """Move the road within its limits and plan the new one, as `roadwalls optimise` does. Arguments are `plan`'s."""
+    return _done(optimised, load_project(project, settings, centreline, terrain, profile), out, only)
+
+
+def _done(job: Job, project: Project, out: PathLike | None, only: str | Iterable[str] | None) -> Plan:
     names = outputs.chosen(only)
-    result = planned(load_project(project, settings, centreline, terrain, profile), silent)
+    if project.settings.roads or project.settings.inputs.each:
+        raise InputError(
+            "This project holds several roads, and a Plan is one road's. Use the command line, or name one road."
+        )
+    result = job(project, silent)
     if out is not None:
         written(result, Path(out), names, silent)
     return result
@@ -38,6 +63,13 @@ def plan(
 def planned(project: Project, progress: Progress) -> Plan:
     progress("Reading the inputs", 0)
     return plan_site(load_site(project), project.settings, progress)
+
+
+def optimised(project: Project, progress: Progress) -> Plan:
+    from roadwalls.layout.optimiser.optimising import optimise_site
+
+    progress("Reading the inputs", 0)
+    return optimise_site(load_site(project), project.settings, lasting_inputs(project), progress)
 
 
 def written(result: Plan, out: Path, names: Iterable[str], progress: Progress) -> tuple[list[str], list[str]]:

@@ -7,6 +7,7 @@ from roadwalls.cli.demo import demo
 from roadwalls.cli.failures import Commands
 from roadwalls.cli.init import init
 from roadwalls.cli.inspect import inspect
+from roadwalls.cli.optimise import optimise
 from roadwalls.cli.plan import plan
 from roadwalls.cli.section import section
 from roadwalls.version import __version__
@@ -14,7 +15,7 @@ from roadwalls.version import __version__
 
 @click.group(
     cls=Commands,
-    commands=[demo, plan, init, inspect, section, check],
+    commands=[demo, plan, init, inspect, section, check, optimise],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(__version__, prog_name="roadwalls")

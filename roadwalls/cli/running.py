@@ -1,23 +1,21 @@
 """Runs a job on a road: progress, outputs, summary and exit status."""
 
 import gc
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import click
 
 from roadwalls import api
+from roadwalls.api import Job
 from roadwalls.cli import terminal
 from roadwalls.cli.failures import NOT_ALL_OK
 from roadwalls.cli.summary import print_summary
 from roadwalls.layout.plan import Plan
-from roadwalls.layout.progress import Progress
 from roadwalls.readers.project import Project, load_project
 from roadwalls.settings.files import parse_assignments
 from roadwalls.writers import outputs
 from roadwalls.writers.workers import SPAWNING_IS_SAFE
-
-Job = Callable[[Project, Progress], Plan]
 
 
 def run_from_options(

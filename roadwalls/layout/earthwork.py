@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwalls.arrays import Array, batches, ratio
+from roadwalls.arrays import Array, along_rows, batches, ratio
 from roadwalls.layout.corridor import Corridor, Side
 from roadwalls.layout.panel import Panel
 from roadwalls.layout.sections import OUTER_M, WALL_LINE, half_offsets_m, panel_at
@@ -41,6 +41,7 @@ class Areas(NamedTuple):
     m2: Array
     moment_m3: Array  # about the centreline
     closed: Array  # the cut did not meet the ground within its reach
+    cut_height_m: Array  # from the formation to the top of the cut
 
 
 def half_of(corridor: Corridor, side: Side, slices: Array, ground_m: Array) -> Half:
@@ -147,6 +148,14 @@ def _ends_m(half: Half, cut_m: Array, fill_m: Array) -> tuple[Array, Array, Arra
     return np.minimum(cut_to_m, limit_m), np.where(loose, wall_m, fill_to_m), cut_to_m > limit_m, unknown
 
 
+def _cut_height_m(half: Half, cut_line_m: Array, cut_to_m: Array) -> Array:
+    place = np.interp(cut_to_m - half.out_m[..., WALL_LINE, None], OUTER_M, np.arange(len(OUTER_M)))
+    top_m = along_rows(cut_line_m, WALL_LINE + np.nan_to_num(place))
+    return np.where(
+        half.ground_m[..., WALL_LINE] > half.formation_m[..., 0], (top_m - half.formation_m)[..., 0], 0.0
+    )
+
+
 def areas_of(half: Half) -> Areas:
     cut_line_m, fill_line_m = _lines_m(half)
     cut_m, fill_m = half.ground_m - cut_line_m, fill_line_m - half.ground_m
@@ -169,7 +178,21 @@ def areas_of(half: Half) -> Areas:
     used = np.s_[..., : min(int((half.out_m < held_m).sum(axis=-1).max(initial=0)) + 1, fill_m.shape[-1])]
     filled = np.array(_between(half.out_m[used], fill_m[used], half.road_from_m, held_m))
     m2, moment_m3 = np.stack([layers[0] - layers[1], layers[1], filled], axis=1)
-    return Areas(np.where(unknown[..., 0], np.nan, m2), moment_m3, closed[..., 0])
+    return Areas(
+        np.where(unknown[..., 0], np.nan, m2),
+        moment_m3,
+        closed[..., 0],
+        _cut_height_m(half, cut_line_m, cut_to_m),
+    )
+
+
+def finished_m(half: Half) -> tuple[Array, Array]:
+    """The finished surface at the half-sections' points, and how far out it runs before the natural ground resumes."""
+    cut_line_m, fill_line_m = _lines_m(half)
+    cut_to_m, fill_to_m, _, _ = _ends_m(half, half.ground_m - cut_line_m, fill_line_m - half.ground_m)
+    in_cut = half.ground_m[..., WALL_LINE, None] > half.formation_m
+    cut_line_m[..., WALL_LINE:] = np.maximum(cut_line_m[..., WALL_LINE:], half.formation_m)
+    return np.where(in_cut, cut_line_m, fill_line_m), np.where(in_cut, cut_to_m, fill_to_m)[..., 0]
 
 
 def finished_lines(half: Half) -> list[Array]:
@@ -198,6 +221,7 @@ class SideEarthwork(NamedTuple):
 
     areas_m2: Array  # (3, stations)
     volumes_m3: Array
+    cut_height_m: Array
     closed_m: float
     unknown_m: float
     skipped_m: float
@@ -205,7 +229,7 @@ class SideEarthwork(NamedTuple):
     @property
     def columns(self) -> dict[str, Array]:
         areas = {"cut_area_m2": self.areas_m2[0] + self.areas_m2[1], "fill_area_m2": self.areas_m2[2]}
-        return areas | dict(zip(EARTHWORK_ITEMS, self.volumes_m3))
+        return {"cut_height_m": self.cut_height_m} | areas | dict(zip(EARTHWORK_ITEMS, self.volumes_m3))
 
 
 def side_earthwork(
@@ -215,7 +239,7 @@ def side_earthwork(
     for part in batches(len(at), 512):
         half = half_of(corridor, side, at[part], ground_m[part])._replace(road_from_m=crossed_m[at[part], None])
         found.append(areas_of(with_walls(half, at[part], panel_at(panels, owner, at[part]))))
-    areas_m2, moments_m3, closed = (np.concatenate(parts, axis=-1) for parts in zip(*found))
+    areas_m2, moments_m3, closed, heights_m = (np.concatenate(parts, axis=-1) for parts in zip(*found))
     wanted = [
         s.wall != "forbid" if s.settings.earthwork.enabled is None else s.settings.earthwork.enabled
         for s in side.stretches
@@ -231,7 +255,7 @@ def side_earthwork(
         [s.wall == "forbid" and s.settings.earthwork.enabled is None for s in side.stretches]
     )
     return SideEarthwork(
-        np.where(share_m > 0, areas_m2, np.nan), np.round(volumes_m3, 3), float(share_m[closed].sum()),
+        np.where(share_m > 0, areas_m2, np.nan), np.round(volumes_m3, 3), heights_m, float(share_m[closed].sum()),
         float(share_m[np.isnan(areas_m2).any(axis=0)].sum()), float(segment_m[forbidden].sum()),
     )  # fmt: skip
 

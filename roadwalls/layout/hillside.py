@@ -33,7 +33,7 @@ _HILL_FAILS = Note(
 )
 
 
-def breast_panels(batch: Batch, job: Job) -> list[Panel]:
+def breast_panels(batch: Batch, job: Job, deeper_m: float = 0.0) -> list[Panel]:
     """The toe is at the back of the drain, and the cut starts from the top of the wall."""
     rules, side, at = batch.stretch.settings, batch.side, batch.slices
     conditions = hillside_conditions(batch.conditions, rules.breast.gamma_kn_m3)
@@ -42,7 +42,7 @@ def breast_panels(batch: Batch, job: Job) -> list[Panel]:
     floor_m = np.fmin(side.formation_m[at], strip.ground_at(np.zeros((*at.shape, 1)))[..., 0])
     standing_m = np.nan_to_num(top_m.max(axis=1) - floor_m.min(axis=1), nan=1.0)
     # The depth that a wall needs grows with the height that the depth itself adds.
-    height_m = standing_m + np.maximum(embedment_m(standing_m / 0.9 + 1 / 3, conditions), 0.6)
+    height_m = deeper_m + standing_m + np.maximum(embedment_m(standing_m / 0.9 + 1 / 3, conditions), 0.6)
     dims = BREAST.table_sections(np.minimum(round_up(height_m, HEIGHT_STEP_M), BREAST.max_height_m), conditions)
     slope_deg = valley_slope_deg(
         strip.ground_m[..., (strip.offsets_m >= 0) & (strip.offsets_m <= VALLEY_REACH_M)], strip.step_m

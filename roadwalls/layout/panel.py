@@ -40,6 +40,35 @@ class Built(NamedTuple):
         return abs(float(self.toe_offset_m[i] + self.inward * behind_m))
 
 
+class SlipCircle(NamedTuple):
+    """The critical circle of one case, in the governing section's offsets and levels."""
+
+    factor: float
+    untouched: float  # the least factor of the ground as it was
+    exit_m: float
+    entry_m: float
+    centre_offset_m: float
+    centre_level_m: float
+    radius_m: float
+
+    @property
+    def arc(self) -> Array:
+        first, last = np.arcsin(np.clip((np.array(self[2:4]) - self.centre_offset_m) / self.radius_m, -1, 1))
+        angles = np.linspace(first, last, 33)
+        return (self.centre_offset_m, self.centre_level_m) + self.radius_m * np.column_stack(
+            [np.sin(angles), -np.cos(angles)]
+        )
+
+
+class Slip(NamedTuple):
+    circles: Mapping[str, SlipCircle]
+    governing: str  # the case that is nearest its limit, or furthest below it
+    cause: str | None  # why it is below its limit
+    holding_cohesion_kpa: float | None  # where the untouched ground computes below 1
+    deepened_m: float = 0.0
+    deepening_cost: float = 0.0
+
+
 class Cover(NamedTuple):
     """A protection that lies on a slope."""
 
@@ -74,6 +103,7 @@ class Panel:
     _slices: range = field(default=range(0), repr=False)
     _built: Built | None = field(default=None, repr=False)
     _cover: Cover | None = field(default=None, repr=False)
+    _slip: Slip | None = field(default=None, repr=False)
 
     @property
     def _billed(self) -> bool:

@@ -10,6 +10,7 @@ import shapely
 
 from roadwalls.arrays import Array
 from roadwalls.layout.corridor import Corridor
+from roadwalls.layout.findings import Confidence, Optimisation
 from roadwalls.layout.frozen import FrozenMap
 from roadwalls.layout.panel import MAIN_ROLES, STATUSES, Panel
 from roadwalls.layout.sections import SideGround
@@ -86,6 +87,8 @@ class Plan:
     rates: Mapping[str, float]
     settings: Mapping[str, Any] = field(repr=False)
     _survey: Survey = field(repr=False)
+    _confidence: Confidence | None = field(default=None, repr=False)
+    _optimisation: Optimisation | None = field(default=None, repr=False)
 
     def __repr__(self) -> str:
         return (

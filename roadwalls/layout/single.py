@@ -8,19 +8,20 @@ import numpy as np
 
 from roadwalls.errors import InputError
 from roadwalls.layout.building import Job, Verdict, built_panels, standing_of
+from roadwalls.layout.cheapest import cheapest_panels
 from roadwalls.layout.corridor import corridor_of
 from roadwalls.layout.hillside import breast_panels
-from roadwalls.layout.panel import Panel
 from roadwalls.layout.plan import Plan
 from roadwalls.layout.planner import assembled, rates_of
+from roadwalls.layout.progress import silent
 from roadwalls.layout.review import Note, OtherLegs
-from roadwalls.layout.sections import side_ground
 from roadwalls.layout.selection import MASONRY, fallback_order, standard_panels, strip_for
 from roadwalls.layout.spans import Batch, Span, batches_of
 from roadwalls.readers.site import Site
 from roadwalls.road.alignment import Alignment
 from roadwalls.road.profile import Profile
 from roadwalls.settings.base import word
+from roadwalls.settings.design import Slope
 from roadwalls.settings.project import Settings
 from roadwalls.standards.roads import half_width_m
 from roadwalls.terrain.plane import Plane
@@ -64,23 +65,19 @@ def _setting(
     )
 
 
-def _as_plan(site: Site, settings: Settings, batch: Batch, panels: list[Panel]) -> Plan:
-    grounds = {
-        name: side_ground(batch.corridor, side, site.terrain) for name, side in batch.corridor.sides.items()
-    }
-    return assembled(site, settings, batch.corridor, grounds, panels)
-
-
 def _on_slope(settings: Settings, rates: Mapping[str, float] | None, drop_m: float, slope_deg: float) -> Plan:
     site, batch, job = _setting(settings, rates, drop_m, slope_deg)
-    return _as_plan(site, settings, batch, standard_panels(batch, job))
+    panels = standard_panels(batch, job)
+    if settings.walls.select == "cheapest":
+        panels = cheapest_panels(batch.corridor, batch.side, site.terrain, panels, job, silent)
+    return assembled(site, settings, batch.corridor, panels)
 
 
 def _under_hill(settings: Settings, rates: Mapping[str, float] | None, cut_m: float, slope_deg: float) -> Plan:
     """A breast wall, where the ground stands `cut_m` above the formation and rises away from the road."""
     site, batch, job = _setting(settings, rates, -cut_m - settings.road.top_below_road_m, -slope_deg)
     batch = replace(batch, role="breast")
-    return _as_plan(site, settings, batch, breast_panels(batch, job))
+    return assembled(site, settings, batch.corridor, breast_panels(batch, job))
 
 
 def _at_height(settings: Settings, height_m: float, slope_deg: float) -> tuple[Catalogue, int]:
@@ -128,7 +125,8 @@ def _of_height(
     if not design.ok:
         reason = f"No allowed section passes at this height. This {design.kind.name} one fails {failing_names(design.checks)}."
         panel = replace(panel, status="unsolved", reason=reason, cost=0.0, quantities={})
-    return _as_plan(site, settings, batch, [panel])
+        settings = settings.model_copy(update={"slope": Slope(enabled=False)})
+    return assembled(site, settings, batch.corridor, [panel])
 
 
 def design_section(
@@ -140,7 +138,9 @@ def design_section(
     slope_deg: float,
 ) -> Plan:
     """A plan of one panel, from its height or else its drop. Zones belong to a road, and are left out."""
-    settings = settings.model_copy(update={"zone": (), "work": ()})
+    settings = settings.model_copy(
+        update={"zone": (), "work": (), "road": settings.road.model_copy(update={"interval_m": PANEL_M})}
+    )
     if kind and word(kind) == "breast":
         if height_m is not None:
             raise InputError(

@@ -7,9 +7,12 @@ import numpy as np
 
 from roadwalls.chainage import format_chainage
 from roadwalls.errors import listed
+from roadwalls.layout.cheapest import unpriced_types
 from roadwalls.layout.corridor import Corridor
 from roadwalls.layout.earthwork import SideEarthwork
+from roadwalls.layout.panel import Panel
 from roadwalls.layout.plan import Totals
+from roadwalls.layout.slips import CAUSES
 from roadwalls.readers.coordinates import crs_title
 from roadwalls.readers.site import Site
 from roadwalls.settings.project import Settings
@@ -80,6 +83,9 @@ def assumptions_of(site: Site, settings: Settings, corridor: Corridor, totals: T
         ),
         "Earthquake": each(f"kh {c.kh:g}, kv ±{c.kv:g} ({c.kh_basis})" for c in in_force),
         **({"Concrete": each(map(concrete_text, in_force))} if "steel_kg" in totals.quantities else {}),
+        "Slip circles": "by Bishop, under every wall"
+        if settings.slope.enabled
+        else "NOT CHECKED (slope.enabled is false)",
         "Earthwork": each(
             f"cuts at {rules.earthwork.soil_cut_slope:g}H:1V in soil and {rules.earthwork.rock_cut_slope:g}H:1V in rock, "
             f"fill at {rules.walls.fill_slope:g}H:1V"
@@ -125,6 +131,28 @@ def warnings_of(site: Site, corridor: Corridor, totals: Totals) -> list[str]:
     return warnings
 
 
+def design_warnings(corridor: Corridor, panels: Sequence[Panel], rates: Mapping[str, float]) -> list[str]:
+    cheap = [
+        each
+        for side in corridor.sides.values()
+        for each in side.stretches
+        if each.settings.walls.select == "cheapest"
+    ]
+    refused = dict.fromkeys(name for stretch in cheap for name in unpriced_types(stretch, rates))
+    warnings = [f"Cheapest selection did not consider {listed(refused)}, whose structure is unpriced."] * bool(
+        refused
+    )
+    for cause, words in CAUSES.items():
+        if length_m := sum(panel.length_m for panel in panels if panel._slip and panel._slip.cause == cause):
+            warnings.append(f"Slip circles are below their limit under {length_m:,.0f} m of wall. {words}.")
+    if deepened := [(p.length_m, p._slip.deepening_cost) for p in panels if p._slip and p._slip.deepened_m]:
+        length_m, cost = np.sum(deepened, axis=0)
+        warnings.append(
+            f"{length_m:,.0f} m of foundation is deepened to meet the slip-circle limit, which adds {cost:,.0f} to the cost."
+        )
+    return warnings
+
+
 def earthwork_warnings(sides: Sequence[SideEarthwork]) -> list[str]:
     causes = {
         "closed_m": "the cut does not meet the ground within its reach, and is closed there: its volume is too low",
@@ -164,7 +192,7 @@ def _terrain_warnings(site: Site, corridor: Corridor) -> list[str]:
 
 def resolved_settings(settings: Settings) -> Mapping[str, Any]:
     """Every setting, with the figures that classes and presets stand for filled in."""
-    resolved = settings.model_dump(mode="json", by_alias=True, exclude={"zone", "work"})
+    resolved = settings.model_dump(mode="json", by_alias=True, exclude={"zone", "work", "roads"})
     conditions = conditions_of(settings)
     left_m, right_m = (roads.half_width_m(settings.road, side) for side in ("left", "right"))
     resolved["road"] |= {"width_m": left_m + right_m, "left_width_m": left_m, "right_width_m": right_m}

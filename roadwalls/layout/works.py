@@ -87,12 +87,12 @@ def _surface_m(batch: Batch, side: Side, out_m: Array, mains: Sequence[Panel], o
     """Levels of the finished slope, cut, filled or untouched, at (panels, slices, points)."""
     corridor, at = batch.corridor, batch.slices
     levels_m = batch.terrain.across_m(corridor.xy[at], side.outward[at], out_m)
-    for index, here in np.ndenumerate(at):
-        one = np.array([here])
-        half = earthwork.half_of(corridor, side, one, half_sections_m(corridor, side, batch.terrain, one))
-        for line in earthwork.finished_lines(earthwork.with_walls(half, one, panel_at(mains, owner, one)))[-1:]:
-            on_it = out_m[index] <= line[-1, 0]
-            levels_m[index][on_it] = np.interp(out_m[index][on_it], *line.T)
+    flat = at.ravel()
+    half = earthwork.half_of(corridor, side, flat, half_sections_m(corridor, side, batch.terrain, flat))
+    finished_m, ends_m = earthwork.finished_m(earthwork.with_walls(half, flat, panel_at(mains, owner, flat)))
+    for row, index in enumerate(np.ndindex(at.shape)):
+        shaped = out_m[index] <= ends_m[row]
+        levels_m[index][shaped] = np.interp(out_m[index][shaped], half.out_m[row], finished_m[row])
     return levels_m
 
 

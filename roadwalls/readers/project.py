@@ -19,6 +19,10 @@ _PATH_KEYS = (
     ("inputs", "zones"),
     ("estimate", "rates"),
 )
+ROAD_KEYS = (
+    "centreline", "centreline_crs", "centreline_columns", "centreline_unit", "alignment", "layer", "where", "each",
+    "profile", "profile_name", "zones",
+)  # fmt: skip
 
 
 class Project(NamedTuple):
@@ -79,3 +83,13 @@ def located(folder: Path, name: str) -> Path:
         return folder / name if (folder / name).exists() else folder / name.replace("\\", "/")
     except OSError as error:
         raise InputError(f"{name[:200]}: this is not a usable path ({error.strerror}).") from None
+
+
+def lasting_inputs(project: Project) -> dict[str, Any]:
+    """The tables that find this project's terrain and rates from any folder, with nothing about its centreline."""
+    inputs, estimate = project.settings.inputs.given(), project.settings.estimate.given()
+    inputs = {name: value for name, value in inputs.items() if name not in ROAD_KEYS}
+    inputs["terrain"] = [located(project.folder, name).resolve().as_posix() for name in inputs["terrain"]]
+    if estimate.get("rates"):
+        estimate["rates"] = located(project.folder, estimate["rates"]).resolve().as_posix()
+    return {"inputs": inputs, "estimate": estimate}

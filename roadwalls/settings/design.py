@@ -91,10 +91,13 @@ class Masonry(Table):
 
 
 class Walls(Table):
-    select: Annotated[Literal["standard"], AnyCase] = key("standard", "How each panel's section is chosen")
+    select: Annotated[Literal["standard", "cheapest"], AnyCase] = key(
+        "standard", "How each panel's section is chosen"
+    )
     types: Names = key(
         ("conventional", "modified", "cantilever", "counterfort"), "Wall types that may be used", min_length=1
     )
+    change_penalty_m: float = key(0.5, "Under cheapest, a change of type counts as this much more wall", 0, 100)
     steep_deg: float = key(45.0, "Valley slope from which the modified section comes first", 0, 90)
     min_drop_m: float = key(0.3, "A smaller drop needs no wall", 0, 10)
     fill_slope: float = key(1.5, "Slope of unretained fill, horizontal to 1 vertical", 0.5, 6)

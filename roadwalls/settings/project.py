@@ -23,6 +23,7 @@ from roadwalls.settings.design import (
 from roadwalls.settings.inputs import Inputs
 
 FORMAT = 1
+MAX_ROADS = 5000
 Sides = Annotated[Literal["left", "right", "both"], AnyCase]
 
 
@@ -86,6 +87,27 @@ class Drawings(Table):
     file_length_m: float = key(4000.0, "A longer road's sheets are split into files of this length", 200, 20000)
 
 
+class Confidence(Table):
+    enabled: bool = key(False, "Replan on disturbed terrain, and report P10, P50 and P90")
+    runs: int = key(40, "Number of replans", 2, 1000)
+    vertical_error_m: float | None = key(
+        None, "The terrain's error, as a standard deviation (from its spacing)", 0, 30, example=0.3
+    )
+    correlation_m: float | None = key(
+        None, "Distance over which errors are alike (from its spacing)", 1, 5000, example=20
+    )
+    seed: int = key(1, "Another seed gives other errors", 0, 1e9)
+
+
+class Optimise(Table):
+    max_shift_m: float = key(2.0, "Greatest sideways move of the centreline", 0, 10)
+    max_level_change_m: float = key(0.5, "Greatest change of road level", 0, 5)
+    fixed: bool | None = key(None, "Hold the road where it is (only where walls are forbidden)", example=True)
+    min_radius_m: float = key(30.0, "Least radius, or no worse than the road is there", 5, 5000)
+    max_grade: float = key(0.07, "Greatest grade, or no worse than the road is there", 0.005, 0.3)
+    max_cut_m: float = key(12.0, "Greatest height of cut, or no worse than the road is there", 0, 200)
+
+
 class Reach(Table):
     """A stretch of chainage, on one side or both."""
 
@@ -125,6 +147,7 @@ class Zone(Reach):
     walls: Walls = Walls()
     breast: Breast = Breast()
     earthwork: Earthwork = Earthwork()
+    optimise: Optimise = Optimise()
 
 
 WorkKind = Literal[
@@ -165,6 +188,19 @@ class Work(Reach):
         return self
 
 
+class OneRoad(Table):
+    """One of a project's several roads. Its tables are laid over the project's."""
+
+    name: Text = key(..., "Names its folder and its row in the abstract", example="Kalpa link")
+    inputs: Inputs = Inputs()
+    road: Road = Road()
+    ground: Ground = Ground()
+    loads: Loads = Loads()
+    walls: Walls = Walls()
+    zone: tuple[Zone, ...] = key((), "Its own zones", max_length=5000)
+    work: tuple[Work, ...] = key((), "Its own works", max_length=2000)
+
+
 class Criteria(Table):
     """All that one section is designed to, with no road."""
 
@@ -188,15 +224,21 @@ class Settings(Criteria):
     breast: Breast = Breast()
     earthwork: Earthwork = Earthwork()
     slope: Slope = Slope()
+    confidence: Confidence = Confidence()
+    optimise: Optimise = Optimise()
     estimate: Estimate = Estimate()
     drawings: Drawings = Drawings()
     zone: tuple[Zone, ...] = key((), "Overrides by chainage; a later zone wins", max_length=5000)
     work: tuple[Work, ...] = key((), "Minor works, placed by chainage", max_length=2000)
+    roads: tuple[OneRoad, ...] = key((), "Several roads in one project", max_length=MAX_ROADS)
 
-    def within(self, zone: Zone) -> "Settings":
+    def within(self, zone: Zone | OneRoad) -> "Settings":
         """These settings with the zone's own laid over them."""
         changed = {}
         for name in zone.model_fields_set & set(Settings.model_fields):
+            if isinstance(getattr(zone, name), tuple):
+                changed[name] = getattr(self, name) + getattr(zone, name)
+                continue
             table, over = getattr(self, name), getattr(zone, name).given()
             kept = {k: v for k, v in table.given().items() if k not in _superseded(table, over)}
             changed[name] = validated(type(table), kept | over, f"zone.{name}")

@@ -20,6 +20,7 @@ RULES = {
     "bearing": Rule("Peak base pressure, kPa", False, "TI 15.2.3, Example 5"),
     "course_sliding": Rule("Sliding on the worst course", True, "roadwalls"),
     "course_eccentricity": Rule("Eccentricity on the worst course", False, "roadwalls"),
+    "global_slope": Rule("Slip circle beneath the wall, by Bishop", True, "IPS 8.2.6, TI Fig. 55C"),
     "foundation_depth": Rule("Depth of ground over the toe, m", True, "TI 10.1, 11.1"),
     **{
         f"{member}_{action}": Rule(

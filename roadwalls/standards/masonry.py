@@ -7,6 +7,8 @@ MAX_HEIGHT_M = 10.0
 HEIGHT_STEP_M = 0.05
 HEEL_STEP_M = 0.05
 TOE_STEP_M = 0.15
+TOES_M = (0.0, 0.15, 0.3, 0.45, 0.6, 0.9, 1.2, 1.5)  # that cheapest selection tries
+LEAST_FOOTING_M = 0.3
 COURSE_M = 0.6  # TI 24.1
 UPPER_FACE_M = 8.0  # TI Table 1: in rock the batter changes this far below the top
 
@@ -38,6 +40,7 @@ class SectionTable(NamedTuple):
     footing_item: str
     bands: Bands
     clause: str
+    batters: tuple[float, ...] = ()  # that cheapest selection may give its face
 
 
 CONVENTIONAL = SectionTable(
@@ -48,6 +51,7 @@ CONVENTIONAL = SectionTable(
     footing_item="pcc_148_m3",
     bands=Bands(0.6, 0.6, 3, 0.6),  # TI Table 9
     clause="TI Table 1",
+    batters=(3, 4, 6),
 )
 MODIFIED = SectionTable(
     soil=(Row(10, 10, 10, 0.15, 0.3),),
@@ -57,6 +61,7 @@ MODIFIED = SectionTable(
     footing_item="pcc_136_m3",
     bands=Bands(0.3, 0.0, 2, 0.45),  # TI Table 10
     clause="TI 17, Example 5",
+    batters=(5, 7, 10),
 )
 
 # TI 25.5 and Tables 9 and 10.

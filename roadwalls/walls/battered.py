@@ -150,9 +150,6 @@ def describe(dims: Dims) -> dict[str, str]:
 
 
 class BatteredWall(GravityWall):
-    def gamma_kn_m3(self, conditions: Conditions) -> float:
-        raise NotImplementedError
-
     def thrust(self, dims: Dims, conditions: Conditions) -> Thrust:
         return coulomb_thrust(conditions.fill)
 

@@ -40,7 +40,7 @@ class _Search(NamedTuple):
 
 
 def find_foundation(
-    catalogue: Catalogue, strip: Strip, usable: Array | None = None, extra_depth_m: float = 0.0
+    catalogue: Catalogue, strip: Strip, usable: Array | None = None, least_height_m: Array | None = None
 ) -> Array:
     """For each panel, the first of the catalogue's usable sections that is founded at every slice.
 
@@ -52,12 +52,14 @@ def find_foundation(
     if not len(entries):
         return found
     criteria = catalogue.conditions.criteria
-    dims = taken({**catalogue.dims, "depth_m": least_depth_m(catalogue) + extra_depth_m}, entries)
+    dims = taken({**catalogue.dims, "depth_m": least_depth_m(catalogue)}, entries)
     search = _Search(catalogue.kind, dims, criteria.foundation.front_m, criteria.masonry.stone_backing_m)
     highest_m = strip.top_m.max(axis=1)
     outside_m = strip.ground_m[..., (strip.offsets_m <= 0) & (strip.offsets_m >= -1.5)].mean(axis=-1)
     worst = np.argmin(np.nan_to_num(outside_m, nan=np.inf), axis=1)
-    start = np.zeros(len(found), dtype=np.intp)
+    start = np.searchsorted(
+        dims["height_m"], np.zeros(len(found)) if least_height_m is None else least_height_m - _DUST_M
+    )
     waiting = np.arange(len(found))
     while len(waiting):
         start[waiting] = _scan(

@@ -92,6 +92,9 @@ class GabionWall(GravityWall):
             *measuring.roadside(gauge, dims["height_m"]),
         ]
 
+    def gamma_kn_m3(self, conditions: Conditions) -> float:
+        return conditions.criteria.gabion.gamma_kn_m3
+
     def material(self, height_m: float, conditions: Conditions) -> str:
         return "gabion"
 

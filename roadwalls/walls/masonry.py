@@ -1,6 +1,9 @@
 """Conventional and modified stone masonry walls, from the Technical Instruction's tables."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
+from itertools import product
 
 import numpy as np
 import shapely
@@ -12,7 +15,7 @@ from roadwalls.standards.masonry import Bands, SectionTable
 from roadwalls.walls import battered, measuring
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.measuring import Gauge, Measure
-from roadwalls.walls.protocol import Dims, Piece, spread
+from roadwalls.walls.protocol import Dims, Piece, WallType, spread
 
 
 @dataclass(eq=False)
@@ -50,6 +53,10 @@ class MasonryWall(battered.BatteredWall):
     def size(self, conditions: Conditions) -> Dims:
         table = self.table_sections(self.heights_m, conditions)
         return battered.sized(table, self.width_per_height(conditions), self.loaded, conditions)
+
+    def variants(self, conditions: Conditions) -> Sequence[WallType]:
+        toes_m = [toe_m for toe_m in tables.TOES_M if toe_m <= conditions.criteria.foundation.max_toe_m]
+        return (self, *(_reproportioned(self, *each) for each in product(self.table.batters, toes_m)))
 
     def gamma_kn_m3(self, conditions: Conditions) -> float:
         return conditions.criteria.masonry.gamma_kn_m3
@@ -105,6 +112,22 @@ class MasonryWall(battered.BatteredWall):
         )
         found = [piece for name, low, high in layers for piece in _between(name, outline, low, high)]
         return [*found, Piece("concrete", coping, label="Coping")]
+
+
+class _Reproportioned(MasonryWall):
+    """One batter and one toe at every height; only the heel is widened."""
+
+    def size(self, conditions: Conditions) -> Dims:
+        start = self.table_sections(self.heights_m, conditions)
+        width_m = battered.least_passing_width_m(start, self.loaded, conditions)
+        return battered.with_width(start, np.where(np.isnan(width_m), start["base_width_m"], width_m))
+
+
+@cache
+def _reproportioned(wall: MasonryWall, batter: float, toe_m: float) -> MasonryWall:
+    rows = (tables.Row(wall.max_height_m, batter, batter, toe_m, max(toe_m, tables.LEAST_FOOTING_M)),)
+    table = wall.table._replace(soil=rows, rock=rows, clause=f"{wall.table.clause}, reproportioned")
+    return _Reproportioned(wall.name, wall.title, table)
 
 
 def _between(material: str, outline: Array, low: tuple[float, float], high: tuple[float, float]) -> list[Piece]:

@@ -1,6 +1,6 @@
 """What every wall type offers. In a section, x runs from the toe toward the fill and z up from the toe."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple, Protocol
@@ -48,6 +48,12 @@ class WallType(Protocol):
     def front_slope_class_deg(self, fall_deg: Array, conditions: Conditions) -> Array:
         """The front slope to size for. A type that takes nothing from the ground in front needs only one."""
         return np.full(len(fall_deg), 90.0)
+
+    def variants(self, conditions: Conditions) -> Sequence["WallType"]:
+        """The proportions that cheapest selection chooses among."""
+        return (self,)
+
+    def gamma_kn_m3(self, conditions: Conditions) -> float: ...
 
     def size(self, conditions: Conditions) -> Dims:
         """A section for each height that it is built to, lowest first: one that passes wherever any does."""

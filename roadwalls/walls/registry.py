@@ -29,7 +29,7 @@ def wall_type(name: str, setting: str = "walls.types") -> WallType:
     return WALL_TYPES[name]
 
 
-@functools.lru_cache(maxsize=512)
+@functools.lru_cache(maxsize=2048)
 def catalogue(kind: WallType, conditions: Conditions) -> Catalogue:
     dims = kind.size(conditions)
     return Catalogue(kind, conditions, dims, kind.check(dims, conditions))

@@ -127,6 +127,9 @@ class ReinforcedSoilWall(WallType):
             *measuring.roadside(gauge, dims["height_m"]),
         ]
 
+    def gamma_kn_m3(self, conditions: Conditions) -> float:
+        return conditions.fill.gamma_kn_m3
+
     def material(self, height_m: float, conditions: Conditions) -> str:
         return "reinforced_soil"
 

@@ -24,10 +24,8 @@ class Trial:
     measures: list[Measure]
 
 
-def try_type(
-    catalogue: Catalogue, strip: Strip, rates: Mapping[str, float], extra_depth_m: float = 0.0
-) -> Trial:
-    return trial_of(catalogue, strip, find_foundation(catalogue, strip, extra_depth_m=extra_depth_m), rates)
+def try_type(catalogue: Catalogue, strip: Strip, rates: Mapping[str, float]) -> Trial:
+    return trial_of(catalogue, strip, find_foundation(catalogue, strip), rates)
 
 
 def trial_of(catalogue: Catalogue, strip: Strip, entry: Array, rates: Mapping[str, float]) -> Trial:

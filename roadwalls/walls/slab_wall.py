@@ -121,6 +121,9 @@ class SlabWall(WallType):
     def structure_items(self, conditions: Conditions) -> tuple[str, ...]:
         return ("rcc_m3", "steel_kg", "formwork_m2")
 
+    def gamma_kn_m3(self, conditions: Conditions) -> float:
+        return conditions.criteria.concrete.gamma_kn_m3
+
     def material(self, height_m: float, conditions: Conditions) -> str:
         return "rcc"
 

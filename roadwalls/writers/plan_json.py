@@ -2,9 +2,11 @@
 
 import json
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from roadwalls.arrays import Array
 from roadwalls.layout.panel import Panel
@@ -25,6 +27,20 @@ def check_records(checks: Sequence[Check]) -> list[dict[str, Any]]:
         {"name": c.name, "case": c.case, "value": finite(c.value, 5), "limit": finite(c.limit, 5), "ok": c.ok}
         for c in checks
     ]
+
+
+def plain(value: Any) -> Any:
+    """Records as tables of rounded numbers."""
+    if isinstance(value, float):
+        return finite(value, 4)
+    if hasattr(value, "_asdict") or isinstance(value, Mapping):
+        return {
+            str(name): plain(each)
+            for name, each in (value if isinstance(value, Mapping) else value._asdict()).items()
+        }
+    if isinstance(value, tuple | list | np.ndarray):
+        return [plain(each) for each in value]
+    return value
 
 
 def _points(points: Array) -> list[list[float]]:
@@ -62,11 +78,12 @@ def panel_record(panel: Panel) -> dict[str, Any]:
         "quantities": panel.quantities,
         "toe_line": _points(panel.toe_line),
         "section": section,
+        "slope": plain(panel._slip),
     }
 
 
 def header(plan: Plan) -> dict[str, Any]:
-    totals = plan.totals
+    totals, moved = plan.totals, plan._optimisation
     return {
         "format": FORMAT,
         "version": __version__,
@@ -85,6 +102,8 @@ def header(plan: Plan) -> dict[str, Any]:
             "left_out_m": totals.left_out_m,
             "unpriced": totals.unpriced,
         },
+        "confidence": plain(plan._confidence),
+        "optimisation": moved and plain({name: getattr(moved, name) for name in ("before", "after", "moves")}),
     }
 
 

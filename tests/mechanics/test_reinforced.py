@@ -149,7 +149,7 @@ def test_quantities(case):
     key_m3 = g["key_depth_m"] * g["key_width_m"] * length_m
     found = {f"steel_{size}mm_kg": masses_kg[np.array(g["bar_dia_mm"]) == size].sum() for size in (8, 10, 20)} | {
         "bar_count": counts, "rcc_m3": area_m2 * length_m, "key_m3": key_m3, "blinding_m3": trench_m * g["blinding_m"] * length_m,
-        "formwork_m2": steep_length_m(outline) * length_m + 2 * area_m2,
+        "formwork_m2": (steep_length_m(outline) + 2 * g["key_depth_m"]) * length_m + 2 * (area_m2 + key_m3 / length_m),
         "stone_backing_m3": np.mean(g["backing_width_m"]) * g["backing_height_m"] * length_m,
         "excavation_m3": (trench_m * g["excavation_depth_m"] + key_trench_m2) * (length_m + 2 * g["working_space_m"]),
     }  # fmt: skip

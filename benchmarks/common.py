@@ -1,0 +1,30 @@
+"""What the benchmarks share."""
+
+import time
+from pathlib import Path
+
+import roadwalls
+
+ROOT = Path(__file__).resolve().parent.parent
+DATA = ROOT.parent / "shared" / "data"
+_ROADS = {
+    "Culmine": ("lecco/culmine_road.geojson", "lecco/dem.tif"),
+    "Palio": ("lecco/palio_road.geojson", "lecco/dem.tif"),
+    "Khardung La": ("ladakh/khardung_la.geojson", "ladakh/dem.tif"),
+}
+# The real roads are not in the repository; without them, their rows are left out.
+REAL_ROADS = {name: (DATA / line, DATA / dem) for name, (line, dem) in _ROADS.items() if (DATA / line).exists()}
+
+
+def real_road(name, settings=None, job=None):
+    centreline, terrain = REAL_ROADS[name]
+    return (job or roadwalls.plan)(centreline=centreline, terrain=terrain, settings=settings)
+
+
+def timed(function, *arguments):
+    started = time.perf_counter()
+    return function(*arguments), time.perf_counter() - started
+
+
+def row(*cells):
+    print(" | ".join(cells), flush=True)

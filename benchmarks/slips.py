@@ -1,0 +1,93 @@
+"""Slip circles: our rate against pyslope's, our search against brute force, and the time added to real roads.
+
+The comparison needs `pip install pyslope`, which the product itself never uses.
+"""
+
+import time
+from itertools import product
+
+import numpy as np
+from common import REAL_ROADS, real_road, row, timed
+
+from roadwalls.layout.slip_sections import Road, slip_sections
+from roadwalls.mechanics.bishop import Circles, Material, Slopes
+from roadwalls.mechanics.rigid_body import LoadCase
+from roadwalls.mechanics.slip_search import Limits, circles_at, values_at
+
+DENSE = np.array(list(product(np.linspace(0, 1, 41), np.linspace(0, 1, 61), np.linspace(0, 1, 21) ** 2)))
+
+
+def our_rate():
+    """ACADS 1(a), with making the circles counted in the time."""
+    ground_m = np.interp((np.arange(900) + 0.5) / 10, [0, 30, 50, 90], [25, 25, 35, 35])
+    slopes = Slopes(np.zeros(1), np.array([0.1]), [Material(19.6, 3, 20)], [ground_m[None]])
+    limits, shares = (
+        Limits(np.array([[10.0, 39]]), np.array([[41.0, 70]])),
+        np.random.default_rng(1).random((300_000, 3)),
+    )
+    started = time.perf_counter()
+    circles, exists = circles_at(slopes, limits, np.zeros(len(shares), dtype=int), shares)
+    factors = slopes.factors(Circles(*(values[exists] for values in circles)), [LoadCase("", "static")], 50)
+    return exists.sum() / (time.perf_counter() - started), factors.min()
+
+
+def pyslope_rate():
+    import pyslope
+
+    slope = pyslope.Slope(height=10, angle=None, length=20)
+    slope.set_materials(pyslope.Material(unit_weight=20, friction_angle=19.6, cohesion=3, depth_to_bottom=35))
+    slope.update_analysis_options(slices=50, iterations=10_000)
+    started = time.perf_counter()
+    slope.analyse_slope()
+    return len(slope._search) / (time.perf_counter() - started), slope.get_min_FOS()
+
+
+def excess_over_brute_force(plan, count=40):
+    survey, found = plan._survey, []
+    road, walls = (
+        Road(survey.corridor, survey.site.terrain, plan.panels, survey.owners),
+        [p for p in plan.panels if p._slip],
+    )
+    for panel in walls[:: max(len(walls) // count, 1)]:
+        conditions = survey.corridor.sides[panel.side].stretches[0].conditions
+        slopes, _, limits, _ = slip_sections(road, [panel], conditions)
+        values = values_at(
+            slopes,
+            limits,
+            np.zeros(1, dtype=int),
+            DENSE[None],
+            lambda c, s=slopes, k=conditions: s.factors(c, k.load_cases, 100),
+        )
+        found += [
+            panel._slip.circles["static"].factor / values[0].min() - 1,
+            panel._slip.circles["earthquake"].factor / values[2:].min() - 1,
+        ]
+    return np.array(found)[np.isfinite(found)]  # in a hollow, nothing drives any circle
+
+
+def main():
+    ours, factor = our_rate()
+    row("ACADS 1(a), 50 slices, ours", f"{ours:,.0f} circles/s", f"F {factor:.3f}")
+    try:
+        theirs, factor = pyslope_rate()
+        row(
+            "ACADS 1(a), 50 slices, pyslope",
+            f"{theirs:,.0f} circles/s",
+            f"F {factor:.3f}",
+            f"ours is {ours / theirs:.0f} times as fast",
+        )
+    except ImportError:
+        row("pyslope is not installed")
+    for name in REAL_ROADS:
+        real_road(name, {"slope.enabled": False})  # so that neither timing pays for sizing the tables
+        (_, without_s), (plan, with_s) = (timed(real_road, name, {"slope.enabled": on}) for on in (False, True))
+        excess = excess_over_brute_force(plan)
+        row(
+            name,
+            f"adds {with_s - without_s:.1f} s",
+            f"against brute force {excess.min():+.1%} to {excess.max():+.1%} on {len(excess)} searches",
+        )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,20 @@
+"""roadwalls optimise"""
+
+from typing import Any
+
+import click
+
+from roadwalls.cli.options import road_options
+
+
+@click.command()
+@road_options
+def optimise(**options: Any) -> None:
+    """Move the road within limits to make its walls and earthwork cheapest, then plan the new road.
+
+    The limits are settings, such as --set optimise.max_shift_m=2 --set optimise.max_level_change_m=0.5.
+    """
+    from roadwalls.api import optimised
+    from roadwalls.cli.running import run_from_options
+
+    run_from_options(optimised, **options)

@@ -1,0 +1,1 @@
+"""Small moves of the road that make its walls and earthwork cheaper."""
