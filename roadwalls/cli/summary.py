@@ -24,6 +24,26 @@ def print_quantities(quantities: Mapping[str, float], rates: Mapping[str, float]
     table(("Item", "Quantity", "", currency), rows)
 
 
+def _print_studies(plan: Plan, currency: str) -> None:
+    if found := plan._confidence:
+        print()
+        table(
+            ("With the terrain's error", "Planned", "P10", "P50", "P90"),
+            [(name, *(f"{v:,.0f}" for v in each[:4])) for name, each in found.project.items()],
+        )
+    if moved := plan._optimisation:
+        before, after = (each.cost + each.earthwork_cost for each in (moved.before, moved.after))
+        print()
+        if not moved.moves:
+            say("No move within the limits pays, so the road stays as it is.")
+            return
+        say(
+            f"Moving the road takes walls and earthwork from {currency} {before:,.0f} to {after:,.0f}, a saving of {1 - after / before:.1%}."
+        )
+        for move in moved.moves[:3]:
+            say(f"{move.text}, and saves {move.saving:,.0f}.", "  - ")
+
+
 def print_summary(plan: Plan, out: Path, files: Sequence[str], remarks: Sequence[str]) -> None:
     totals, currency = plan.totals, plan._survey.settings.estimate.currency
     say(f"{plan._title}: {plan.length_m:,.0f} m of road, {len(plan.panels):,} panels")
@@ -59,6 +79,7 @@ def print_summary(plan: Plan, out: Path, files: Sequence[str], remarks: Sequence
             for key, value in totals.earthwork.items()
         )
         say(f"Roadway earthwork, beside that, costs {currency} {totals.earthwork_cost:,.0f}: {volumes}.")
+    _print_studies(plan, currency)
     print("\nAssumed")
     labelled(list(plan.assumptions.items()))
     if plan.warnings or remarks:

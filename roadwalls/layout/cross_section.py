@@ -30,6 +30,7 @@ class WallCut(NamedTuple):
     height_m: float
     depth_m: float
     inward: int
+    slip: Array | None  # the critical circle, where this is the section that it was found on
 
 
 class CrossSection(NamedTuple):
@@ -93,11 +94,17 @@ def _cut(panel: Panel, at: int, ground: Array) -> WallCut:
     ]
     heel = toe + flip * [design.dims["base_width_m"], -design.dims["heel_drop_m"]]
     front_top = toe + flip * [float(design.kind.reach_m(design.dims, height_m)), height_m]
-    return WallCut(panel, pieces, toe, heel, front_top, height_m, float(built.depth_m[i]), built.inward)
+    circle = panel._slip.circles[panel._slip.governing] if panel._slip and i == built.governing else None
+    slip = circle.arc if circle and np.isfinite(circle.factor) else None
+    return WallCut(panel, pieces, toe, heel, front_top, height_m, float(built.depth_m[i]), built.inward, slip)
+
+
+def _governs(panel: Panel | None, at: int) -> bool:
+    return bool(panel and panel._built and panel._slices.start + panel._built.governing == at)
 
 
 def cross_section(plan: Plan, at: int, focus: Panel | None = None) -> CrossSection:
-    """The section at slice `at`. At a joint it shows the panel ahead, unless `focus` is the one behind."""
+    """The section at slice `at`. At a joint it shows `focus`, else the panel that is highest there, else the one ahead."""
     survey, slices = plan._survey, np.array([at])
     corridor = survey.corridor
     station = int(np.searchsorted(corridor.stations, at))
@@ -111,6 +118,9 @@ def cross_section(plan: Plan, at: int, focus: Panel | None = None) -> CrossSecti
         halves.append(np.column_stack([side.sign * half_offsets_m(side, slices)[0], levels_m]))
         edges.append((side.sign * side.edge_m[at], side.formation_m[at]))
         (panel,) = panel_at(plan.panels, survey.owners[name], slices)
+        (behind,) = panel_at(plan.panels, survey.owners[name], np.maximum(slices - 1, 0))
+        if _governs(behind, at) and not _governs(panel, at):
+            panel = behind
         panel = focus if focus and focus.side == name and focus.role in MAIN_ROLES else panel
         half = earthwork.with_walls(earthwork.half_of(corridor, side, slices, levels_m[None]), slices, [panel])
         finished += [line * [side.sign, 1] for line in earthwork.finished_lines(half)]

@@ -107,18 +107,8 @@ class Plan:
         """A row for each panel, with its quantities, along the top of the wall."""
         from geopandas import GeoDataFrame
 
-        columns: dict[str, Any] = {
-            name: [getattr(panel, name) for panel in self.panels] for name in PANEL_COLUMNS
-        }
-        columns |= {
-            key: [panel.quantities.get(key, 0.0) for panel in self.panels] for key in self.totals.quantities
-        }
-        columns |= {
-            "reason": [p.reason for p in self.panels],
-            "notes": [" ".join(p.notes) for p in self.panels],
-        }
         lines = [shapely.LineString(top_line(self, panel)) for panel in self.panels]
-        return GeoDataFrame(columns, geometry=lines, crs=self.crs)
+        return GeoDataFrame(panel_columns(self), geometry=lines, crs=self.crs)
 
     def sections_gdf(self) -> "GeoDataFrame":
         """A row for each station and side, at the wall line."""
@@ -128,6 +118,16 @@ class Plan:
         return GeoDataFrame(
             dict(table), geometry=shapely.points(np.column_stack([table["x"], table["y"]])), crs=self.crs
         )
+
+
+def panel_columns(plan: Plan) -> dict[str, list[Any]]:
+    return {
+        **{name: [getattr(panel, name) for panel in plan.panels] for name in PANEL_COLUMNS},
+        **{key: [panel.quantities.get(key, 0.0) for panel in plan.panels] for key in plan.totals.quantities},
+        "slip_factor": [panel._slip and panel._slip.circles["static"].factor for panel in plan.panels],
+        "reason": [panel.reason for panel in plan.panels],
+        "notes": [" ".join(panel.notes) for panel in plan.panels],
+    }
 
 
 def top_line(plan: Plan, panel: Panel) -> Array:

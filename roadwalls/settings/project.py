@@ -103,9 +103,9 @@ class Optimise(Table):
     max_shift_m: float = key(2.0, "Greatest sideways move of the centreline", 0, 10)
     max_level_change_m: float = key(0.5, "Greatest change of road level", 0, 5)
     fixed: bool | None = key(None, "Hold the road where it is (only where walls are forbidden)", example=True)
-    min_radius_m: float = key(30.0, "Least radius, or no worse than the road is there", 5, 5000)
-    max_grade: float = key(0.07, "Greatest grade, or no worse than the road is there", 0.005, 0.3)
-    max_cut_m: float = key(12.0, "Greatest height of cut, or no worse than the road is there", 0, 200)
+    min_radius_m: float = key(20.0, "Least radius, or no worse than the road is there", 5, 5000)
+    max_grade: float = key(0.08, "Greatest grade, or no worse than the road is there", 0.005, 0.3)
+    max_cut_m: float = key(25.0, "Greatest height of cut, or no worse than the road is there", 0, 200)
 
 
 class Reach(Table):

@@ -13,6 +13,9 @@ from roadwalls.writers import plan_json
 _MODULES = {
     "schedule": ("csv_tables", "workbook"),
     "dxf": ("drawing.dxf_files",),
+    "gis": ("gis",),
+    "report": ("report",),
+    "pdf": ("drawing.pdf",),
 }
 _ONLY_WHEN_NAMED = ("pdf",)
 
@@ -43,6 +46,10 @@ def _load(name: str) -> list[ModuleType]:
 def write_all(plan: Plan, folder: Path, names: Iterable[str], progress: Progress) -> list[str]:
     progress("Writing plan.json", 0)
     plan_json.write(plan, folder)
+    if plan._optimisation:
+        from roadwalls.writers import new_road
+
+        new_road.write(plan._optimisation, plan._title, folder)
     remarks: list[str] = []
     for name in names:
         progress(f"Writing the {name}", 0)

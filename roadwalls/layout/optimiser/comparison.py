@@ -26,7 +26,7 @@ def outcome_of(plan: Plan) -> Outcome:
     )
 
 
-def _running(plan: Plan) -> Array:
+def running_totals(plan: Plan) -> Array:
     """By slice, from the start of the road: cost with earthwork, and length of wall."""
     corridor, table = plan._survey.corridor, plan._survey.table
     by_slice = np.zeros((2, len(corridor.xy)))
@@ -54,7 +54,9 @@ def _split(first: int, last: int, size_m: Array, distance_m: Array) -> list[tupl
 def moves_of(before: Plan, after: Plan, old_m: Array, shift_m: Array, lift_m: Array) -> tuple[Move, ...]:
     """`old_m` is by slice of the new road; the shift and the lift are by slice of the old."""
     corridor, grounds = before._survey.corridor, before._survey.grounds
-    saved = _running(before) - [np.interp(corridor.distance_m, old_m, values) for values in _running(after)]
+    saved = running_totals(before) - [
+        np.interp(corridor.distance_m, old_m, values) for values in running_totals(after)
+    ]
     hill_right_m = np.nan_to_num(grounds["right"].at_wall_line_m - grounds["left"].at_wall_line_m)
     size_m, moves = np.abs(shift_m) + np.abs(lift_m), []
     kinds = (shift_m > 0.05, shift_m < -0.05, (np.abs(shift_m) <= 0.05) & (np.abs(lift_m) > 0.02))

@@ -30,7 +30,6 @@ from roadwalls.walls.strip import VALLEY_REACH_M, plane_strip, valley_slope_deg
 _DROPS_M, _SLOPES_DEG = steps(0, 14, 0.25), steps(-20, 80, 2.5)
 # A panel is built for its worst ground and its highest top, which a station alone does not show.
 _PANEL_ALLOWANCE_M = 0.3
-_NEED_MARGIN_M = 0.08
 _GROUND_STEP_M = 0.25
 _STATIONS_AT_ONCE = 24
 
@@ -81,10 +80,8 @@ def _prices(stretch: Stretch, rate_items: tuple[tuple[str, float], ...]) -> _Pri
         0 * dims["height_m"],
         True,
     )
-    return _Prices(
-        *(values.reshape(len(_DROPS_M), -1) for values in (cost, heel_m)),
-        priced(BREAST.measure(dims, gauge, conditions), rates),
-    )
+    breast_cost = priced(BREAST.measure(dims, gauge, conditions), rates)
+    return _Prices(cost.reshape(len(_DROPS_M), -1), heel_m.reshape(len(_DROPS_M), -1), breast_cost)
 
 
 def _looked_up(table: Array, drop_m: Array, slope_deg: Array) -> Array:
@@ -123,9 +120,9 @@ def _side_costs(part: _Part) -> tuple[Array, Array]:
         half.out_m[..., WALL_LINE:] - half.out_m[..., WALL_LINE - 1, None]
     )
     within = half.out_m[..., WALL_LINE:] - half.out_m[..., WALL_LINE - 1, None] <= settings.walls.fill_reach_m
-    meets = ((ground_m[..., WALL_LINE:] >= fill_m + _NEED_MARGIN_M) & within).any(axis=-1, keepdims=True)
-    walled = ((drop_m > settings.walls.min_drop_m - _NEED_MARGIN_M) & ~meets) | (part.stretch.wall == "force")
-    breast = ~walled & (at_wall_m >= part.breast_m[0] - _NEED_MARGIN_M) & (at_wall_m < part.breast_m[1])
+    meets = ((ground_m[..., WALL_LINE:] >= fill_m) & within).any(axis=-1, keepdims=True)
+    walled = ((drop_m > settings.walls.min_drop_m) & ~meets) | (part.stretch.wall == "force")
+    breast = ~walled & (at_wall_m >= part.breast_m[0]) & (at_wall_m < part.breast_m[1])
     if part.stretch.wall == "forbid":
         walled, breast = walled & False, breast & False
     slope_deg = valley_slope_deg(ground_m[..., WALL_LINE:][..., OUTER_M <= VALLEY_REACH_M], float(OUTER_M[1]))[

@@ -10,7 +10,7 @@ from roadwalls.layout.plan import Plan
 from roadwalls.layout.zones import Stretch
 
 # "No worse than the road is there" looks this far each way.
-NEAR_M = 4.0
+NEAR_M = 10.0
 GRADE_OVER_M = 10.0
 # What a finished line may pass a limit by: the noise of measuring it.
 CURVATURE_SLACK, GRADE_SLACK, CUT_SLACK_M = 1.01, 0.0005, 0.25
@@ -73,7 +73,7 @@ def limits_of(plan: Plan) -> Limits:
 
 
 def breaches(limits: Limits, moved: Plan, old_m: Array) -> Array:
-    """The old road's distances at which the new one breaks a limit. `old_m` is by slice of the new road."""
+    """By slice of the new road, whether it breaks a limit. `old_m` is each slice's distance on the old one."""
     corridor = moved._survey.corridor
 
     def limit(values: Array) -> Array:
@@ -82,4 +82,4 @@ def breaches(limits: Limits, moved: Plan, old_m: Array) -> Array:
     broken = np.abs(corridor.curvature_per_m) > CURVATURE_SLACK * limit(limits.curvature_per_m)
     broken |= np.abs(grades(moved, corridor.distance_m)) > limit(limits.grade) + GRADE_SLACK
     broken[corridor.stations] |= cut_heights_m(moved) > limit(limits.cut_m)[corridor.stations] + CUT_SLACK_M
-    return old_m[broken]
+    return broken

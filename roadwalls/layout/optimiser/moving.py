@@ -13,10 +13,10 @@ from roadwalls.readers.site import Site
 from roadwalls.road.alignment import Alignment, distances_along_m
 from roadwalls.road.profile import Profile
 from roadwalls.road.stationing import Stationing
-from roadwalls.settings.project import Reach, Settings
+from roadwalls.settings.project import Reach, Road, Settings
 
 _POINT_M = 2.0
-_PROFILE_WITHIN_M = 0.002
+_PROFILE_WITHIN_M = 0.001
 _Reach = TypeVar("_Reach", bound=Reach)
 
 
@@ -46,8 +46,10 @@ def moved_road(plan: Plan, shift_m: Callable[[Array], Array], lift_m: Callable[[
     apart = np.append(True, np.hypot(*np.diff(xy, axis=0).T) > 0.01)
     xy, old_m = xy[apart], old_m[apart]
     new_m, start_m = distances_along_m(xy), round(float(line.stationing.chainage_m(first_m)), 4)
-    levels_m = site.profile.levels_m(old_m) + lift_m(old_m)
-    points = np.column_stack([new_m, levels_m]).round(4)
+    at_m = np.union1d(old_m, np.clip(site.profile.distance_m, first_m, last_m))
+    at_m = at_m[np.append(np.diff(at_m) > 0.01, True)]
+    levels_m = site.profile.levels_m(at_m) + lift_m(at_m)
+    points = np.column_stack([np.interp(at_m, old_m, new_m), levels_m]).round(4)
     if np.isfinite(levels_m).all():
         points = shapely.get_coordinates(shapely.simplify(shapely.linestrings(points), _PROFILE_WITHIN_M))
     profile = Profile(
@@ -69,9 +71,12 @@ def moved_road(plan: Plan, shift_m: Callable[[Array], Array], lift_m: Callable[[
             }
         )
 
-    road = settings.road.given()
-    road = type(settings.road).model_validate(
-        {k: v for k, v in road.items() if k not in ("from", "to", "reverse", "start_chainage", "levels")}
+    road = Road.model_validate(
+        {
+            k: v
+            for k, v in settings.road.given().items()
+            if k not in ("from", "to", "reverse", "start_chainage", "levels")
+        }
     )
     notes = ["The new road's chainage runs on without the old one's station equations."] * bool(
         line.stationing.equations

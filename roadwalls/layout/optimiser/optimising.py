@@ -2,26 +2,28 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from roadwalls.arrays import Array
 from roadwalls.errors import InputError, listed
 from roadwalls.layout.findings import Optimisation
-from roadwalls.layout.optimiser.comparison import moves_of, outcome_of
+from roadwalls.layout.optimiser.comparison import moves_of, outcome_of, running_totals
 from roadwalls.layout.optimiser.costs import cost_table
 from roadwalls.layout.optimiser.limits import Limits, breaches, limits_of
 from roadwalls.layout.optimiser.moving import Moved, moved_road
 from roadwalls.layout.optimiser.search import Controls, Search
+from roadwalls.layout.optimiser.spline import SPAN_M
 from roadwalls.layout.plan import Plan
 from roadwalls.layout.planner import plan_site
 from roadwalls.layout.progress import Progress, silent
 from roadwalls.readers.site import Site
 from roadwalls.settings.project import Settings
 
-# The share of a move that is kept, round by round, where the plan of the new road shows a breach.
-_RESTRAINTS = (0.75, 0.6, 0.5, 0.3, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+# Round by round, the share of a move that is kept, and for how far each way, where the plan of the new road shows a breach.
+_RESTRAINTS = (*((share, 5) for share in (0.9, 0.8, 0.7, 0.5, 0.3)), *((0.0, 5 + 10 * n) for n in range(16)))
+_NUDGES_M = (((0.2, 0), (-0.2, 0), (0, 0.1), (0, -0.1)), ((0.08, 0), (-0.08, 0)), ((0, 0.04), (0, -0.04)))
 _STUDIES = ("slope", "confidence")
 
 
@@ -48,46 +50,83 @@ def _left_out(plan: Plan, status: str) -> Array:
     return flags
 
 
-def _faults_m(before: Plan, after: Plan, limits: Limits, old_m: Array) -> Array:
-    found = [breaches(limits, after, old_m)]
+def _faults_m(before: Plan, after: Plan, limits: Limits, old_m: Array, moved: Array) -> Array:
+    """Where the road has not moved it is no worse, whatever its new stations happen to measure."""
+    found = [old_m[breaches(limits, after, old_m) & moved]]
     for status in ("unsolved", "no_data"):
         now, was = _left_out(after, status), _left_out(before, status)
         fresh = now & (np.interp(old_m, limits.distance_m, np.convolve(was, np.ones(9), "same")) == 0)
         grown = after.totals.length_by_status_m[status] > before.totals.length_by_status_m[status] + 0.01
-        found.append(
-            old_m[fresh if fresh.any() or not grown else now] if grown or status == "no_data" else old_m[:0]
-        )
+        if grown:
+            found.append(old_m[next(flags for flags in (fresh & moved, now & moved, now) if flags.any())])
+        elif status == "no_data":
+            found.append(old_m[fresh & moved])
     return np.concatenate(found)
+
+
+class _Tried(NamedTuple):
+    """A moved road, planned in full."""
+
+    controls: Controls
+    total: float
+    cost_per_m: Array  # at the search's points, with a high price on whatever is left out or breaks a limit
+    faults_m: Array
+
+
+def _moved(before: Plan, search: Search, controls: Controls) -> Moved:
+    shift_m, lift_m = (lambda at_m, each=each: search.spline.at(each, at_m).value_m for each in controls)
+    return moved_road(before, shift_m, lift_m)
+
+
+def _tried(before: Plan, search: Search, limits: Limits, controls: Controls) -> _Tried:
+    after, old_m, faults_m = before, limits.distance_m, np.zeros(0)
+    if np.any(controls):
+        moved = _moved(before, search, controls)
+        after = plan_site(moved.site, moved.settings, silent)
+        old_m = moved.on_old_road_m(after._survey.corridor.distance_m)
+        size_m = np.abs([search.spline.at(each, old_m).value_m for each in controls]).sum(axis=0)
+        faults_m = _faults_m(before, after, limits, old_m, np.convolve(size_m, np.ones(21))[10:-10] > 1e-6)
+    high = 30 * (_total(before) / before.length_m + 1)
+    barred = _left_out(after, "unsolved") + 3.0 * np.isin(old_m, faults_m)
+    running = running_totals(after)[0] + high * np.cumsum(barred * np.gradient(old_m))
+    half_m = (search.at_m[1] - search.at_m[0]) / 2
+    cost_per_m = (
+        np.interp(search.at_m + half_m, old_m, running) - np.interp(search.at_m - half_m, old_m, running)
+    ) / (2 * half_m)
+    return _Tried(controls, _total(after), cost_per_m, faults_m)
 
 
 def _best_road(before: Plan, progress: Progress) -> tuple[Moved, Array] | None:
     """The new road, and its shift and lift by slice of the old. None where no move pays."""
     limits = limits_of(before)
-    if not (limits.shift_m.any() or limits.lift_m.any()):
+    if not (limits.shift_m.any() or limits.lift_m.any()) or before.length_m < 3 * SPAN_M:
         return None
     search = Search(
         before, cost_table(before, float(limits.shift_m.max()), float(limits.lift_m.max()), progress), limits
     )
+    history: list[_Tried] = []
+
+    def tried(controls: Controls) -> _Tried:
+        progress("Planning and verifying moved roads", len(history) / 30)
+        history.append(_tried(before, search, limits, controls))
+        return history[-1]
+
+    def spliced(*roads: _Tried) -> _Tried:
+        return tried(search.spliced([road.controls for road in roads], [road.cost_per_m for road in roads]))
+
     progress("Searching for the cheapest road", 0)
-    controls = search.best()
-    for number, share in enumerate(_RESTRAINTS):
-        progress("Planning and verifying the new road", number / len(_RESTRAINTS))
-        moved = _moved(before, search, controls)
-        after = plan_site(moved.site, moved.settings, silent)
-        faults_m = _faults_m(before, after, limits, moved.on_old_road_m(after._survey.corridor.distance_m))
-        if not len(faults_m):
-            along = np.array([search.spline.at(each, limits.distance_m).value_m for each in controls])
-            return (moved, along) if _total(after) < _total(before) else None
-        controls = search.repaired(controls, faults_m, share)
-    return None
-
-
-def _moved(before: Plan, search: Search, controls: Controls) -> Moved:
-    return moved_road(
-        before,
-        lambda at: search.spline.at(controls.shift_m, at).value_m,
-        lambda at: search.spline.at(controls.lift_m, at).value_m,
-    )
+    first = [tried(controls) for controls in (search.still, *search.candidates())]
+    best = spliced(*first)
+    # A wall comes or goes with a few centimetres, which estimates cannot see: try small nudges for real.
+    for nudges_m in _NUDGES_M:
+        nudged = [tried(search.nudged(best.controls, *by_m)) for by_m in nudges_m]
+        best = min(best, spliced(first[0], best, *nudged), key=lambda road: road.cost_per_m.sum())
+    for share, reach_m in _RESTRAINTS:
+        if len(best.faults_m):
+            best = tried(search.repaired(best.controls, best.faults_m, share, reach_m))
+    best = min((road for road in history if not len(road.faults_m)), key=lambda road: road.total)
+    along = np.array([search.spline.at(each, limits.distance_m).value_m for each in best.controls])
+    return (_moved(before, search, best.controls), along) if along.any() else None
 
 
 def optimise_site(

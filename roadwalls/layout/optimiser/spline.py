@@ -11,8 +11,8 @@ import numpy as np
 
 from roadwalls.arrays import Array, batches
 
-SPAN_M = 20.0
-_SPANS_AT_ONCE = 8
+SPAN_M = 16.0
+_PICKS_AT_ONCE = 6000
 
 
 class Move(NamedTuple):
@@ -49,23 +49,29 @@ class Spline:
             np.minimum.at(found, span + offset, limit)
         return np.where(np.isfinite(found), found, 0)
 
-    def cheapest(self, choices: Array, distance_m: Array, cost: Callable[[Array, Move], Array]) -> Array:
-        """One of each control's `choices` (controls, options). `cost` gives (points, options³) for numbered points."""
+    def tried(self, choices: Array, distance_m: Array) -> Move:
+        """(points, options³): the move under every pick of a span's three controls from `choices` (controls, options)."""
         span, t = self.placed(distance_m)
-        options, starts = choices.shape[1], np.searchsorted(span, np.arange(self.spans + 1))
+        a, b, c = (
+            choices[span + n].astype(np.float32)[:, pick] for n, pick in enumerate(picks_of(choices.shape[1]))
+        )
+        return self._move(a, b, c, t[:, None].astype(np.float32))
+
+    def cheapest(self, options: int, distance_m: Array, cost: Callable[[Array], Array]) -> Array:
+        """The option for each control. `cost` takes the numbers of points, and is laid out as `tried` is."""
+        starts = np.searchsorted(self.placed(distance_m)[0], np.arange(self.spans + 1))
         best, came = np.zeros((options, options)), np.empty((self.spans, options, options), np.int8)
-        picks = np.indices((options,) * 3).reshape(3, -1)
-        for part in batches(self.spans, _SPANS_AT_ONCE):
-            points = np.arange(starts[part.start], starts[part.stop])
-            a, b, c = (
-                choices[span[points] + offset][:, pick].astype(np.float32) for offset, pick in enumerate(picks)
-            )
-            each = cost(points, self._move(a, b, c, t[points, None].astype(np.float32)))
-            for number in range(part.start, part.stop):
-                own = each[starts[number] - starts[part.start] : starts[number + 1] - starts[part.start]]
-                total = best[:, :, None] + own.sum(axis=0, dtype=float).reshape((options,) * 3)
+        for part in batches(self.spans, _PICKS_AT_ONCE // options**3):
+            each = cost(np.arange(starts[part.start], starts[part.stop]))
+            by_span = np.add.reduceat(each, starts[part] - starts[part.start], dtype=float)
+            for number, own in enumerate(by_span.reshape(-1, options, options, options), part.start):
+                total = best[:, :, None] + own
                 best, came[number] = total.min(axis=0), total.argmin(axis=0)
         path = list(np.unravel_index(best.argmin(), best.shape))[::-1]
         for number in reversed(range(self.spans)):
             path.append(came[number, path[-1], path[-2]])
-        return choices[np.arange(len(choices)), path[::-1]]
+        return np.array(path[::-1], dtype=np.intp)
+
+
+def picks_of(options: int) -> Array:
+    return np.indices((options,) * 3).reshape(3, -1)

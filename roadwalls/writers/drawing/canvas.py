@@ -70,6 +70,22 @@ class Dimension(NamedTuple):
             return Text("DIMENSION", text, self.at - height, middle, height, 0.5, 90)
         return Text("DIMENSION", text, middle, self.at + height, height, 0.5)
 
+    def drawn(self, scale: float) -> "Canvas":
+        """As lines and a text, for formats that have no dimensions of their own."""
+        canvas, order = Canvas(scale), -1 if self.vertical else 1
+        ends = [point[::order] for point in (self.first, self.second)]
+        lines = [[(along, self.at) for along, _ in ends]]
+        for along, across in ends:
+            gap, tick = math.copysign(canvas.mm(0.8), self.at - across), canvas.mm(0.5)
+            lines += [
+                [(along, across + gap), (along, self.at + gap)],
+                [(along - tick, self.at - tick), (along + tick, self.at + tick)],
+            ]
+        for line in lines:
+            canvas.line("DIMENSION", [point[::order] for point in line])
+        canvas.shapes.append(self.label(canvas.mm(TEXT_MM)))
+        return canvas
+
 
 class Insert(NamedTuple):
     """A canvas that is drawn once and placed often."""

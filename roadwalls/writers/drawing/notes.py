@@ -23,6 +23,7 @@ def general_notes(plan: Plan) -> list[str]:
         notes.append(f"{plan.totals.left_out_m:,.1f} m marked X is NOT DESIGNED, and is in no quantity.")
     notes += [
         "A panel marked ? is billed, but needs an engineer's decision; schedule.csv and the report give the cause.",
+        f"Slip circles: {said['Slip circles']}.",
         f"Ground assumed: {said['Ground']}.",
         f"Backfill: {said['Backfill']}. Water: {said['Water']}.",
         f"Traffic: {said['Traffic']}. Earthquake: {said['Earthquake']}.",

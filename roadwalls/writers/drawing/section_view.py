@@ -10,6 +10,7 @@ from roadwalls.chainage import format_chainage
 from roadwalls.layout.cross_section import CrossSection, WallCut
 from roadwalls.layout.panel import MAIN_ROLES, Panel
 from roadwalls.walls.protocol import Piece
+from roadwalls.walls.working import figure
 from roadwalls.writers.drawing.canvas import Box, Canvas
 from roadwalls.writers.drawing.styles import LINE_LAYERS, STATUS_MARKS
 
@@ -36,13 +37,14 @@ def clipped(canvas: Canvas, layer: str, points: Array, box: Box) -> None:
                 canvas.line(layer, shapely.get_coordinates(part))
 
 
-def _window(section: CrossSection, margin_m: float) -> Box:
+def _window(section: CrossSection, margin_m: float, whole_slips: bool) -> Box:
     """What is built, with enough ground round it to read it by."""
     points = np.concatenate(
         [
             section.road,
             *(p.points for wall in section.walls for p in wall.pieces),
             *(piece.points for _, piece in section.covers),
+            *(wall.slip for wall in section.walls if whole_slips and wall.slip is not None),
             *([top] for _, top in section.unbuilt),
         ]
     )
@@ -79,18 +81,28 @@ def _captions(panel: Panel, wall: WallCut | None) -> list[str]:
     return [
         f"{name}  {kind}" + ("  REVIEW" if panel.status == "review" else ""),
         f"Top {wall.front_top[1]:.2f}, toe {wall.toe[1]:.2f} at {abs(wall.toe[0]):.2f} {panel.side}, {wall.depth_m:.2f} deep",
+        *(
+            f"Slip circle {figure(circle.factor)}, {case}; untouched {figure(circle.untouched)}"
+            for case, circle in (panel._slip.circles.items() if panel._slip and wall.slip is not None else ())
+            if panel._slip and case == panel._slip.governing
+        ),
     ]
 
 
-def draw_section(section: CrossSection, scale: float, stating_scale: bool = False) -> Canvas:
+def draw_section(
+    section: CrossSection, scale: float, stating_scale: bool = False, whole_slips: bool = False
+) -> Canvas:
     canvas = Canvas(scale)
-    mm, box = canvas.mm, _window(section, 3.0)
+    mm, box = canvas.mm, _window(section, 3.0, whole_slips)
     for wall in section.walls:
         draw_pieces(canvas, wall.pieces)
     draw_pieces(canvas, [piece for _, piece in section.covers])
     clipped(canvas, "GROUND", section.ground, box)
     for line in section.finished:
         clipped(canvas, "ROAD-SLOPE", line, box)
+    for wall in section.walls:
+        if wall.slip is not None:
+            clipped(canvas, "SLIP-CIRCLE", wall.slip, box)
     canvas.line("ROAD-SURFACE", section.road)
     for wall in section.walls:
         if wall.panel.role in MAIN_ROLES:

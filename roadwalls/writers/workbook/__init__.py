@@ -9,7 +9,7 @@ from xlsxwriter.exceptions import FileCreateError
 
 from roadwalls.layout.plan import Plan
 from roadwalls.layout.progress import Progress
-from roadwalls.writers.workbook import details, priced
+from roadwalls.writers.workbook import details, priced, studies
 from roadwalls.writers.workbook.sheet import Book
 
 
@@ -28,6 +28,10 @@ def write(plan: Plan, folder: Path, progress: Progress) -> None:
         if "steel_kg" in plan.totals.quantities:
             details.bar_schedule(book, plan)
         details.comparison(book, plan)
+        if plan._confidence:
+            studies.confidence(book, plan._confidence)
+        if plan._optimisation:
+            studies.optimisation(book, plan._optimisation)
         details.assumptions(book, plan)
         try:
             workbook.close()

@@ -1,0 +1,121 @@
+"""The optimised road: as LandXML, DXF and GeoPackage, and as a project file that plans it again."""
+
+import json
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import ezdxf
+import numpy as np
+import shapely
+from lxml import etree
+
+from roadwalls.arrays import Array
+from roadwalls.layout.findings import Optimisation
+from roadwalls.readers.site import Site
+from roadwalls.text import printable
+from roadwalls.version import __version__
+from roadwalls.writers.csv_tables import write_csv
+from roadwalls.writers.gis import write_layer
+
+_LANDXML = "http://www.landxml.org/schema/LandXML-1.2"
+
+
+def _landxml(road: Site, name: str) -> bytes:
+    def child(parent: Any, tag: str, text: str | None = None, **attributes: str) -> Any:
+        element = etree.SubElement(parent, f"{{{_LANDXML}}}{tag}", attributes)
+        element.text = text
+        return element
+
+    line, start_m = road.alignment, road.alignment.stationing.start_m
+    # The schema demands a date; a fixed one keeps equal roads byte for byte equal.
+    root = etree.Element(
+        f"{{{_LANDXML}}}LandXML", {"version": "1.2", "date": "2000-01-01", "time": "00:00:00"}, {None: _LANDXML}
+    )
+    units = {
+        "areaUnit": "squareMeter",
+        "volumeUnit": "cubicMeter",
+        "temperatureUnit": "celsius",
+        "pressureUnit": "milliBars",
+    }
+    child(child(root, "Units"), "Metric", None, linearUnit="meter", **units)
+    if road.crs:
+        code = road.crs.to_epsg()
+        child(
+            root,
+            "CoordinateSystem",
+            None,
+            **({"epsgCode": str(code)} if code else {"ogcWktCode": road.crs.to_wkt()}),
+        )
+    child(root, "Application", name="roadwalls", version=__version__)
+    alignment = child(
+        child(root, "Alignments"),
+        "Alignment",
+        name=name,
+        length=f"{line.length_m:.4f}",
+        staStart=f"{start_m:.4f}",
+    )
+    geometry, points = child(alignment, "CoordGeom"), [f"{y:.4f} {x:.4f}" for x, y in line.xy.tolist()]
+    for start, end, length_m in zip(points, points[1:], np.diff(line.distance_m).tolist()):
+        element = child(geometry, "Line", length=f"{length_m:.4f}")
+        child(element, "Start", start)
+        child(element, "End", end)
+    profile = child(child(alignment, "Profile", name=name), "ProfAlign", name="Optimised")
+    for distance_m, level_m in _profile(road).tolist():
+        child(profile, "PVI", f"{start_m + distance_m:.4f} {level_m:.4f}")
+    return bytes(etree.tostring(root, xml_declaration=True, encoding="UTF-8", pretty_print=True))
+
+
+def _profile(road: Site) -> Array:
+    points = np.column_stack([road.profile.distance_m, road.profile.level_m])
+    return points[np.isfinite(points[:, 1])]
+
+
+def _toml(table: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
+    for name, value in table.items():
+        if isinstance(value, Mapping):
+            yield from _toml(value, f"{prefix}{name}.")
+        elif value is not None:
+            yield f"{prefix}{name} = {json.dumps(value, ensure_ascii=False)}"
+
+
+def _project_text(project: Mapping[str, Any]) -> str:
+    plain = {name: value for name, value in project.items() if name not in ("format", "zone", "work", "roads")}
+    plain["inputs"] = {"centreline": "optimised.xml", **plain["inputs"]}
+    lines = [
+        "# The optimised road. Zones and works are carried over to its own chainage.",
+        "format = 1",
+        *_toml(plain),
+    ]
+    for name in ("zone", "work"):
+        for each in project.get(name, ()):
+            lines += ["", f"[[{name}]]", *_toml(each)]
+    return "\n".join(lines) + "\n"
+
+
+def write(moved: Optimisation, title: str, folder: Path) -> None:
+    road, name = moved.road, printable(title)
+    (folder / "optimised.xml").write_bytes(_landxml(road, name))
+    (folder / "optimised.toml").write_text(_project_text(moved.project), "utf-8", newline="\n")
+    write_csv(
+        folder / "optimised_moves.csv",
+        ("old_chainage_m", "shift_right_m", "level_change_m"),
+        moved.along.tolist(),
+    )
+    profile = _profile(road)
+    at_m = np.union1d(road.alignment.distance_m.round(4), profile[:, 0])
+    points = np.column_stack([road.alignment.points(at_m), np.interp(at_m, *profile.T)])
+    write_layer(
+        folder / "optimised.gpkg",
+        "centreline",
+        np.array([shapely.LineString(points)]),
+        {"name": [name]},
+        "LineString Z",
+        road.crs,
+    )
+    drawing = ezdxf.new("R2013", units=ezdxf.units.M)
+    drawing.layers.add("CENTRELINE", color=1)
+    drawing.modelspace().add_polyline3d(points.tolist(), dxfattribs={"layer": "CENTRELINE"})
+    low, high = points.min(axis=0)[:2], points.max(axis=0)[:2]
+    drawing.set_modelspace_vport(1.1 * float((high - low).max()), tuple((low + high) / 2))
+    drawing.saveas(folder / "optimised.dxf")

@@ -1,0 +1,67 @@
+"""report.html: one file that needs no network."""
+
+import json
+from importlib import resources
+from pathlib import Path
+
+import jinja2
+from markupsafe import Markup
+
+from roadwalls.chainage import format_range
+from roadwalls.layout.attention import attention_list, slip_stretches
+from roadwalls.layout.plan import Plan
+from roadwalls.layout.progress import Progress
+from roadwalls.layout.slips import CAUSES
+from roadwalls.layout.summaries import grouped
+from roadwalls.standards.items import ITEMS
+from roadwalls.text import printable
+from roadwalls.version import __version__
+from roadwalls.writers.report import data, hillshade
+
+_MEASURES = {
+    "wall_length_m": "Wall length, m",
+    "masonry_m3": "Masonry, m³",
+    "cost": "Cost of walls",
+    "left_out_m": "Left out, m",
+}
+
+
+def _asset(name: str) -> str:
+    return (resources.files(__name__) / name).read_text("utf-8")
+
+
+def write(plan: Plan, folder: Path, progress: Progress) -> list[str]:
+    environment = jinja2.Environment(
+        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined,
+        finalize=lambda value: printable(value) if type(value) is str else value,
+    )  # fmt: skip
+    environment.filters["n"] = lambda value, decimals=0: "" if value is None else f"{value:,.{decimals}f}"
+    shade = hillshade.of(plan)
+    content = json.dumps(data.page_data(plan, shade, progress), separators=(",", ":"), allow_nan=False)
+    page = environment.from_string(_asset("page.html")).stream(
+        plan=plan,
+        title=plan._title,
+        project=plan._survey.settings.project,
+        currency=plan._survey.settings.estimate.currency,
+        files=plan._survey.site.files,
+        confidence=plan._confidence,
+        moved=plan._optimisation,
+        attention=attention_list(plan.panels),
+        slips=slip_stretches(plan.panels),
+        types=sorted(grouped(plan.panels, lambda panel: panel.type or "not designed").items()),
+        shade=shade,
+        items=ITEMS,
+        causes=CAUSES,
+        measures=_MEASURES,
+        span=format_range,
+        version=__version__,
+        style=Markup(_asset("page.css")),
+        script=Markup(_asset("page.js")),
+        data=Markup(content.replace("<", "\\u003c")),
+    )
+    page.dump(str(folder / "report.html"), "utf-8")
+    if len(plan.panels) > data.MAX_DETAILED_PANELS:
+        return [
+            f"report.html has no sections or calculations past {data.MAX_DETAILED_PANELS:,} panels. Plan a range to see them."
+        ]
+    return []

@@ -1,0 +1,51 @@
+"""Sheets for the studies that run on request: confidence, and the optimised road against the old."""
+
+from roadwalls.layout.findings import Confidence, Optimisation
+from roadwalls.standards.items import ITEMS
+from roadwalls.writers.workbook.sheet import Book, Column, Formula, Sheet
+
+
+def confidence(book: Book, found: Confidence) -> None:
+    columns = (
+        Column("Part", width=26),
+        Column("Measure", width=16),
+        *(Column(name, "money", 15) for name in ("Planned", "P10", "P50", "P90")),
+    )
+    sheet = Sheet(
+        book,
+        "Confidence",
+        "Range of the estimate",
+        f"From {found.runs} replans on terrain with errors.",
+        columns,
+    )
+    parts = {"Whole road": found.project} | {
+        f"km {km} to {km + 1}": each for km, each in found.by_kilometre.items()
+    }
+    for name, spreads in parts.items():
+        for measure, spread in spreads.items():
+            sheet.add([name, measure, *spread[:4]])
+    for row in found.sensitivity:
+        sheet.add([row.change, "cost", row.cost])
+
+
+def optimisation(book: Book, moved: Optimisation) -> None:
+    columns = (
+        Column("Item", width=44),
+        Column("Unit", width=7),
+        *(Column(name, "money", 15) for name in ("Before", "After", "Change")),
+    )
+    sheet = Sheet(
+        book, "Before and after", "The old road against the optimised one", "Both are planned in full.", columns
+    )
+    before, after = moved.before, moved.after
+    rows = [
+        (item.description, item.unit, before.quantities.get(key, 0), after.quantities.get(key, 0))
+        for key, item in ITEMS.items()
+    ]
+    rows += [
+        ("Not designed", "m", before.left_out_m, after.left_out_m),
+        ("Cost of walls", "", before.cost, after.cost),
+        ("Cost of roadway earthwork", "", before.earthwork_cost, after.earthwork_cost),
+    ]
+    for name, unit, old, new in (row for row in rows if any(row[2:])):
+        sheet.add([name, unit, old, new, Formula(f"D{sheet.row}-C{sheet.row}", new - old)])
