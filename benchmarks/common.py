@@ -28,3 +28,10 @@ def timed(function, *arguments):
 
 def row(*cells):
     print(" | ".join(cells), flush=True)
+
+
+def peak_mb():
+    """This process's greatest resident memory, where Linux reports it."""
+    status = Path("/proc/self/status")
+    lines = status.read_text().splitlines() if status.exists() else []
+    return next((int(line.split()[1]) / 1024 for line in lines if line.startswith("VmHWM")), float("nan"))

@@ -1,6 +1,8 @@
 """The jobs that Python callers and the command line share."""
 
-from collections.abc import Callable, Iterable, Mapping
+import contextlib
+import gc
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -60,11 +62,24 @@ def _done(job: Job, project: Project, out: PathLike | None, only: str | Iterable
     return result
 
 
+@contextlib.contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """A plan is millions of small objects that all stay alive; searching them often for garbage finds none."""
+    before = gc.get_threshold()
+    gc.set_threshold(100_000, 20, 100)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*before)
+
+
+@_seldom_collecting()
 def planned(project: Project, progress: Progress) -> Plan:
     progress("Reading the inputs", 0)
     return plan_site(load_site(project), project.settings, progress)
 
 
+@_seldom_collecting()
 def optimised(project: Project, progress: Progress) -> Plan:
     from roadwalls.layout.optimiser.optimising import optimise_site
 
@@ -72,6 +87,7 @@ def optimised(project: Project, progress: Progress) -> Plan:
     return optimise_site(load_site(project), project.settings, lasting_inputs(project), progress)
 
 
+@_seldom_collecting()
 def written(result: Plan, out: Path, names: Iterable[str], progress: Progress) -> tuple[list[str], list[str]]:
     """Write the outputs. Gives the files' names, and any remarks on them."""
     with staged(out) as folder:

@@ -1,6 +1,5 @@
 """Runs a job on a road: progress, outputs, summary and exit status."""
 
-import gc
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -11,7 +10,6 @@ from roadwalls.api import Job
 from roadwalls.cli import terminal
 from roadwalls.cli.failures import NOT_ALL_OK
 from roadwalls.cli.summary import print_summary
-from roadwalls.layout.plan import Plan
 from roadwalls.readers.project import Project, load_project
 from roadwalls.settings.files import parse_assignments
 from roadwalls.writers import outputs
@@ -30,25 +28,28 @@ def run_from_options(
     strict: bool,
     quiet: bool,
 ) -> None:
-    result = run(
-        job,
-        load_project(project, parse_assignments(assignments), centreline, terrain, profile),
-        only,
-        out,
-        quiet,
-    )
-    if strict and any(panel.status != "ok" for panel in result.panels):
+    loaded = load_project(project, parse_assignments(assignments), centreline, terrain, profile)
+    if not run(job, loaded, only, out, quiet) and strict:
         click.get_current_context().exit(NOT_ALL_OK)
 
 
-def run(job: Job, project: Project, only: str | None, out: Path, quiet: bool) -> Plan:
+def run(job: Job, project: Project, only: str | None, out: Path, quiet: bool) -> bool:
+    """Gives whether every panel is ok."""
     names = outputs.chosen(only)
     SPAWNING_IS_SAFE.set(True)
-    # A plan is millions of small objects that all stay alive; searching them often for garbage finds none.
-    gc.set_threshold(100_000, 20, 100)
+    if project.settings.roads or project.settings.inputs.each:
+        from roadwalls.cli.network import print_network, run_network
+
+        with terminal.progress(quiet) as progress:
+            results = run_network(job, project, names, out, progress)
+        if not quiet:
+            print_network(results, project.settings.estimate.currency, out)
+        return all(
+            r.totals and not r.totals.left_out_m and not r.totals.length_by_status_m["review"] for r in results
+        )
     with terminal.progress(quiet) as progress:
         result = job(project, progress)
         files, remarks = api.written(result, out, names, progress)
     if not quiet:
         print_summary(result, out, files, remarks)
-    return result
+    return all(panel.status == "ok" for panel in result.panels)

@@ -118,12 +118,16 @@ def notes_for(
 
 
 def heel_offsets_m(corridor: Corridor, panels: Sequence[Panel]) -> dict[str, Array]:
-    """By side and slice, how far a retaining wall's heel stands from the centreline: negative once past it."""
+    """By side and slice, how near the centreline a wall's base comes: negative once past it."""
     found = {name: np.full(len(corridor.xy), np.inf) for name in corridor.sides}
     for panel in panels:
-        if (built := panel._built) and panel.role in ("retaining", "return"):
+        if (built := panel._built) and panel.role in MAIN_ROLES:
             own = found[panel.side][panel._slices.start : panel._slices.stop]
-            np.minimum(own, np.abs(built.toe_offset_m) - built.design.dims["base_width_m"], out=own)
+            np.minimum(
+                own,
+                np.abs(built.toe_offset_m) - built.design.dims["base_width_m"] * (panel.role != "breast"),
+                out=own,
+            )
     return found
 
 
@@ -131,7 +135,7 @@ def with_clashes_noted(panels: Sequence[Panel], heels_m: Mapping[str, Array]) ->
     clash = heels_m["left"] + heels_m["right"] < 0
     if not clash.any():
         return list(panels)
-    note = "Its heel meets the wall across the road: design the two as one. Their backfill is counted twice."
+    note = "One wall's heel meets the wall across the road: design the two as one. Where they overlap, work is counted twice."
     return [
         replace(panel, status="review", notes=(*panel.notes, note))
         if panel._built and panel.role in MAIN_ROLES and clash[panel._slices.start : panel._slices.stop].any()

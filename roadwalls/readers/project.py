@@ -57,10 +57,14 @@ def load_project(
     if path is not None and changed:
         source = f"{path}, with its overrides"
     settings = validated(Settings, overlaid(given, changed), source)
-    if settings.inputs.zones:
-        zones = read_zones(located(folder, settings.inputs.zones), settings.inputs)
-        settings = settings.model_copy(update={"zone": (*zones, *settings.zone)})
-    return Project(settings, folder, tuple(notes))
+    return Project(with_zone_table(settings, folder), folder, tuple(notes))
+
+
+def with_zone_table(settings: Settings, folder: Path) -> Settings:
+    if not settings.inputs.zones:
+        return settings
+    zones = read_zones(located(folder, settings.inputs.zones), settings.inputs)
+    return settings.model_copy(update={"zone": (*zones, *settings.zone)})
 
 
 def _from_folder(paths: Any, folder: Path) -> Any:

@@ -94,7 +94,7 @@ def overlaid(given: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, 
             value = {rest: value}
         if isinstance(value, Mapping):
             below = merged.get(name, {})
-            if isinstance(below, list) or (dot and name in ("zone", "work")):
+            if isinstance(below, list) or (dot and name in ("zone", "work", "roads")):
                 raise InputError(f"{dotted}: {name} is a list. Set it whole, or in the project file.")
             value = overlaid(below if isinstance(below, dict) else {}, value)
         merged[name] = str(value) if isinstance(value, Path) else value

@@ -25,7 +25,9 @@ class Inputs(Table):
     terrain_crs: Text | None = key(None, "Overrides the terrain's own CRS", example="EPSG:32643")
     alignment: Text | None = key(None, "Name of the alignment or feature to plan", example="Main road")
     layer: Text | None = key(None, "Layer or worksheet that holds the centreline", example="CL")
-    where: Text | None = key(None, "Picks features by attribute; commas list values", example="ER_ID=1544190")
+    where: Text | None = key(
+        None, "Picks features by attribute; commas list values, semicolons add tests", example="ER_ID=1544190"
+    )
     each: Text | None = key(None, "Plan a road for each value of this attribute", example="ER_ID")
     profile_name: Text | None = key(None, "Name of the LandXML profile, or its worksheet", example="FRL")
     surface: Text | None = key(None, "Name of the LandXML surface", example="Existing")

@@ -63,7 +63,7 @@ def project_template() -> str:
             live = heading == "[inputs]" and name in _LIVE
             setting = f"{'' if live else '# '}{name} = {_written(value)}"
             lines.append(f"{setting:<42} # {'' if _has_default(field) else 'Example. '}{_about(field)}")
-        if heading == "[[zone]]":
+        if heading in ("[[zone]]", "[[roads]]"):
             nested = [name for name, field in table.model_fields.items() if nested_table(field.annotation)]
             lines.append('# ground.class = "rock"'.ljust(43) + f"# Or any key of: {', '.join(nested)}")
     return "\n".join(lines) + "\n"

@@ -372,7 +372,9 @@ class RibbedWall(SlabWall):
                 "bar",
                 polygon((wall.back_m - c, c), (wall.back_m - c, height_m + PARAPET_M - c)),
                 False,
-                "S4, both faces, as scheduled",
+                "S4, both faces, {:g} at {:g}".format(
+                    *distribution_bars((dims["stem_m"] + dims["top_width_m"]) / 2)
+                ),
             ),
             *base_slab.across_pieces(dims, conditions),
             *(

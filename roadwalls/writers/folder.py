@@ -47,6 +47,17 @@ def staged(out: Path) -> Iterator[Path]:
                 out.rmdir()
 
 
+def carry_over(out: Path, staging: Path, folder: str) -> bool:
+    """Keep the last run's files of one subfolder. Gives whether there were any."""
+    names = [
+        name for name in _names_in(out / MANIFEST) if name.startswith(f"{folder}/") and (out / name).is_file()
+    ]
+    for name in names:
+        (staging / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy2(out / name, staging / name)
+    return bool(names)
+
+
 def _explained(error: OSError, out: Path) -> OutputError:
     name = Path(error.filename).name if error.filename else out
     if error.errno in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT):

@@ -1,5 +1,6 @@
 """The centreline in a GIS file, picked by layer, name or attribute."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -21,7 +22,8 @@ def picked_by(layer: Layer, where: str) -> Layer | None:
     values = layer.field(name.strip().strip('"'))
     if values is None:
         return None
-    accepted = {folded(text.strip(" '\"()")) for text in (wanted, *wanted.split(","))}
+    whole = wanted.strip()[:1] == '"' and wanted.count('"') == 2
+    accepted = {folded(text.strip(" '\"()")) for text in (wanted, *(() if whole else wanted.split(",")))}
     return layer.subset(np.array([folded(attribute_text(value)) in accepted for value in values], dtype=bool))
 
 
@@ -63,9 +65,9 @@ def selected_layer(path: Path, inputs: Inputs) -> Layer:
                 path, [(layer.name, layer) for layer in layers], inputs.layer, "layer of lines", "inputs.layer"
             )
         ]
-    if inputs.where:
-        picked = [found for layer in layers if (found := picked_by(layer, inputs.where)) is not None]
-        field = inputs.where.partition("=")[0].strip()
+    for where in re.split(r";(?=[^;=]+=)", inputs.where) if inputs.where else ():
+        picked = [found for layer in layers if (found := picked_by(layer, where)) is not None]
+        field = where.partition("=")[0].strip()
         if not picked:
             hint = nearest_hint(field, [name for layer in layers for name in layer.fields])
             raise InputError(f"{path}: inputs.where names the field {field!r}, which it does not have. {hint}")
@@ -76,9 +78,7 @@ def selected_layer(path: Path, inputs: Inputs) -> Layer:
                 if (column := layer.field(field)) is not None
                 for v in column
             }
-            raise InputError(
-                f"{path}: no line has {inputs.where}. The values are: {listed(sorted(values), 12)}."
-            )
+            raise InputError(f"{path}: no line has {where}. The values are: {listed(sorted(values), 12)}.")
         layers = [layer for layer in picked if len(layer.geometries)]
     if inputs.alignment:
         named = _named(layers, inputs.alignment)

@@ -40,7 +40,7 @@ def _span_m(outline: Array, level_m: float) -> tuple[float, float]:
 def _weep_levels_m(design: Design, depth_m: float) -> Array:
     return np.arange(
         max(depth_m, design.dims.get("footing_m", 0)) + 0.3,
-        design.height_m - 0.3,
+        design.height_m - 0.5,
         design.conditions.criteria.masonry.weep_spacing_m,
     )
 
@@ -55,7 +55,7 @@ def _fittings(design: Design, panels: Sequence[Panel], depth_m: float) -> list[P
         width_m = min(_PARAPET_M[0], dims.get("top_width_m", _PARAPET_M[0]))
         found.append(
             Piece(
-                "mortar",
+                "rcc" if "stem_m" in dims else "mortar",
                 corners_of((front_m, base_m, front_m + width_m, base_m + _PARAPET_M[1])),
                 label="Parapet, to the agency's standard",
             )
@@ -80,7 +80,7 @@ def _fittings(design: Design, panels: Sequence[Panel], depth_m: float) -> list[P
         ]
         found.append(Piece("detail", np.array(hole), False, "Weep hole 80 mm, 1 in 20"))
     if "bond_stones_m3" in billed:
-        level_m = height_m - min(0.9, height_m / 3)
+        level_m = height_m - 0.28  # above the highest weep hole
         left, right = _span_m(outline, level_m)
         found.append(
             Piece(
@@ -116,24 +116,28 @@ def typical_section(
         piece.label or (MATERIALS[piece.material].title if piece.filled else ""): piece for piece in pieces
     }
     calls = sorted(
-        ((_inside(piece), text) for text, piece in named.items() if text), key=lambda call: -call[0][1]
+        ((_inside(piece, 0.2 + 0.37 * n % 0.7), text) for n, (text, piece) in enumerate(named.items()) if text),
+        key=lambda call: -call[0][1],
     )
     level_m = top_m + mm(4)
     for point, text in calls:
         level_m = min(point[1], level_m - mm(2.2 * TEXT_MM))
         canvas.line("TABLE", [point, (right_m + mm(5), level_m), (right_m + mm(7), level_m)])
+        canvas.box("TABLE", (point[0] - mm(0.2), point[1] - mm(0.2), point[0] + mm(0.2), point[1] + mm(0.2)))
         canvas.text(text, right_m + mm(8), level_m)
     canvas.text(
-        f"{title}: SECTION 1:{scale:g}", left_m - mm(6), min(bottom_m - mm(13), level_m - mm(6)), size_mm=2.5
+        f"{title}: SECTION 1:{scale:g}", left_m - mm(6), min(bottom_m - mm(13), level_m - mm(6)), size_mm=3.0
     )
     return canvas
 
 
-def _inside(piece: Piece) -> Array:
-    shape = shapely.Polygon(piece.points).buffer(0) if piece.filled else shapely.LineString(piece.points)
-    return shapely.get_coordinates(
-        shape.point_on_surface() if piece.filled else shape.interpolate(0.6, normalized=True)
-    )[0]
+def _inside(piece: Piece, share: float) -> Array:
+    """Where its leader starts: some share of the way up a material, so that leaders do not bunch."""
+    if not piece.filled:
+        return shapely.get_coordinates(shapely.LineString(piece.points).interpolate(0.6, normalized=True))[0]
+    level_m = piece.points[:, 1].min() + share * np.ptp(piece.points[:, 1])
+    band = shapely.Polygon(piece.points).buffer(0) & shapely.box(-50, level_m, 50, level_m + 1e-3)
+    return shapely.get_coordinates(band.point_on_surface())[0]
 
 
 def typical_face(design: Design, weep_holes: bool, depth_m: float, title: str, scale: float) -> Canvas:
@@ -163,26 +167,31 @@ def typical_face(design: Design, weep_holes: bool, depth_m: float, title: str, s
     canvas.box("WALL-OUTLINE", (0, footing_m, _PANEL_M, height_m))
     for x in (-_JOINT_M, _PANEL_M + _JOINT_M):
         canvas.line("WALL-JOINT", [(x, 0), (x, height_m)])
+    spacing_m = design.conditions.criteria.masonry.weep_spacing_m
+    holes = [
+        (x, level_m)
+        for row, level_m in enumerate(_weep_levels_m(design, depth_m) if weep_holes else ())
+        for x in np.arange(spacing_m * (0.25 + row % 2 / 2), _PANEL_M - 0.2, spacing_m)
+    ]
     if material != "concrete":
         pitch_m = 1 / (masonry_rules.BOND_STONES_PER_M2 * masonry_rules.COURSE_M)
         for row, level_m in enumerate(np.arange(height_m - 0.45, footing_m, -masonry_rules.COURSE_M)):
             for x in np.arange(pitch_m * (0.25 + row % 2 / 2), _PANEL_M - 0.15, pitch_m):
-                canvas.box("WALL-DETAIL", (x, level_m, x + 0.15, level_m + 0.15))
+                if all(abs(x + 0.075 - at_m) > 0.2 or abs(level_m - up_m) > 0.2 for at_m, up_m in holes):
+                    canvas.box("WALL-DETAIL", (x, level_m, x + 0.15, level_m + 0.15))
         remarks.append("Squares are bond stones, staggered in every 0.6 m course.")
-    spacing_m = design.conditions.criteria.masonry.weep_spacing_m
-    for row, level_m in enumerate(_weep_levels_m(design, depth_m) if weep_holes else ()):
-        for x in np.arange(spacing_m * (0.25 + row % 2 / 2), _PANEL_M - 0.2, spacing_m):
-            canvas.line(
-                "WALL-FOUNDATION",
-                [(x - _WEEP_M, level_m), (x, level_m + 2 * _WEEP_M), (x + _WEEP_M, level_m)],
-                closed=True,
-            )
+    for x, level_m in holes:
+        canvas.line(
+            "WALL-FOUNDATION",
+            [(x - _WEEP_M, level_m), (x, level_m + 2 * _WEEP_M), (x + _WEEP_M, level_m)],
+            closed=True,
+        )
     remarks += [f"Triangles are weep holes, at {spacing_m:g} m each way, staggered."] if weep_holes else []
     canvas.line("GROUND", [(-0.3, depth_m), (_PANEL_M + 0.3, depth_m)])
     canvas.dimension((0, 0), (_PANEL_M, 0), -mm(6))
-    canvas.text(f"{title}: FACE 1:{scale:g}", 0, -mm(13), size_mm=2.5)
+    canvas.text(f"{title}: FACE 1:{scale:g}", 0, -mm(13), size_mm=3.0)
     for number, remark in enumerate([*remarks, "Each end has a 25 mm open joint, through the footing too."]):
-        canvas.text(remark, 0, -mm(17.5 + 3.2 * number))
+        canvas.text(remark, 0, -mm(18 + 3.6 * number))
     return canvas
 
 

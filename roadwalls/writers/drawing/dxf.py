@@ -86,7 +86,7 @@ class Drawing:
             self._doc.dimstyles.new(name, dxfattribs={
                 "dimtxt": mm(TEXT_MM), "dimtsz": mm(0.7), "dimasz": mm(0.7), "dimexo": mm(0.8), "dimexe": mm(0.8), "dimgap": mm(TEXT_MM / 2),
                 "dimtad": 1, "dimtih": 0, "dimtoh": 0, "dimtix": 1, "dimtofl": 1, "dimdec": 2, "dimzin": 0, "dimlfac": 1,
-                "dimdsep": ord("."), "dimtxsty": _TEXT_STYLE, "dimscale": 1,
+                "dimdsep": ord("."), "dimtxsty": _TEXT_STYLE, "dimscale": 1, "dimtfill": 1,
             })  # fmt: skip
         first, second = sorted((shape.first, shape.second), key=lambda point: point[shape.vertical])
         # A length that ends in half a centimetre must round the same way here as in the PDF.

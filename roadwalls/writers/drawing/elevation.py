@@ -12,7 +12,7 @@ from roadwalls.layout.plan import Plan
 from roadwalls.writers.drawing.canvas import Canvas, text_width
 from roadwalls.writers.drawing.styles import STATUS_MARKS, TEXT_MM
 
-HEADINGS_MM = 29.0
+HEADINGS_MM = 31.0
 TITLE_MM = 8.0
 _MARGIN_MM = 7.0
 _STATION_ROWS = ("Chainage", "Road level", "Top of wall", "Ground at toe", "Foundation level")
@@ -108,7 +108,7 @@ def draw_elevation(
     _band(canvas, _row_mm(plan, scale), datum_m, x_m, stations, rows, list(zip(panels, extents_m)))
     title = f"{side.upper()} SIDE, {format_range(corridor.chainage_m[first], corridor.arriving_m[last])}, developed elevation 1:{scale:g}"
     canvas.text(
-        title, -canvas.mm(HEADINGS_MM + _MARGIN_MM), high_m + canvas.mm(_MARGIN_MM + TITLE_MM / 2), size_mm=2.5
+        title, -canvas.mm(HEADINGS_MM + _MARGIN_MM), high_m + canvas.mm(_MARGIN_MM + TITLE_MM / 2), size_mm=3.0
     )
     return canvas
 

@@ -35,7 +35,7 @@ class Paper(NamedTuple):
         return 4.4 * self.text_mm
 
 
-PAPERS = {"a1": Paper("A1", 20, 10, 135, 2.2, 250), "a3": Paper("A3", 15, 7, 92, 1.35, 500)}
+PAPERS = {"a1": Paper("A1", 20, 10, 135, 2.6, 250), "a3": Paper("A3", 15, 7, 92, 1.35, 500)}
 _LINES = {
     "ROAD-CENTRELINE": "Road centreline", "GROUND": "Ground", "WALL-TOP": "Top of wall", "WALL-TOE": "Toe, in plan",
     "WALL-FOUNDATION": "Foundation", "EXCAVATION": "Excavation", "SLIP-CIRCLE": "Critical slip circle", "CONTOUR-INDEX": "Contour",

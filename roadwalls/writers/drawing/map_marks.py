@@ -26,7 +26,7 @@ def north_and_scale(canvas: Canvas, labeller: Labeller, view: View, title: str) 
     canvas.shapes.append(Insert("RW-NORTH", _ARROW, x, y, view.twist_deg))
     canvas.text("N", x - 10 * math.sin(twist), y + 10 * math.cos(twist), 0.5, 2.5)
     labeller.reserve(corners_of((x - 13, y - 13, x + 13, y + 13)))
-    labeller.place([canvas.label(title, left + 4, top - 5, size_mm=2.5)])
+    labeller.place([canvas.label(title, left + 4, top - 5, size_mm=3.0)])
     length_m = round_step(25 * view.scale / PAPER)
     x, y, length_mm = left + 5, top - 11, length_m * PAPER / view.scale
     canvas.line("TEXT", [(x, y + 1), (x, y), (x + length_mm, y), (x + length_mm, y + 1)])
@@ -55,7 +55,7 @@ def grid(canvas: Canvas, labeller: Labeller, view: View) -> None:
                         f"E {x + 0.0:.0f}  N {y + 0.0:.0f}",
                         point[0] + 2.5,
                         point[1] + 1.8,
-                        size_mm=1.5,
+                        size_mm=1.8,
                         layer="GRID",
                     )
                 ]
@@ -74,7 +74,7 @@ def contour_levels(canvas: Canvas, labeller: Labeller, view: View, contours: Seq
                 middles[i, 0],
                 middles[i, 1],
                 0.5,
-                1.6,
+                1.8,
                 upright_deg(math.degrees(math.atan2(*runs[i][::-1]))),
                 "CONTOUR-INDEX",
             )

@@ -16,7 +16,7 @@ from roadwalls.writers.drawing.volumes import Volume
 def write_section(plan: Plan, path: Path) -> None:
     if path.exists():
         raise InputError(f"{path} already exists, and is left as it is. Give --dxf another name.")
-    view = draw_section(cross_section(plan, 0), 100, stating_scale=True, whole_slips=True)
+    view = draw_section(cross_section(plan, 0), 100, stating_scale=True)
     sheets = [sheet for sheet, _ in packed([view, *type_details(plan)], paper_of(plan), "Wall section")]
     finish(sheets, frame_of(plan), plan, "")
     try:

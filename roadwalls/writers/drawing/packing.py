@@ -33,7 +33,7 @@ STANDARD_SCALES = (
     2_500_000,
     10_000_000,
 )
-_ROW_MM = 4.2
+_ROW_MM = 4.5
 
 
 def room_mm(paper: Paper) -> tuple[float, float]:
@@ -90,7 +90,7 @@ def tables(
     edges = [0.0, *accumulate(width_mm * shrink for width_mm in widths_mm)]
     for part in batches(len(rows), most_rows):
         canvas, shown = Canvas(PAPER), [headings, *rows[part]]
-        canvas.text(title + (", continued" if part.start else ""), 0, 3.5, size_mm=2.5)
+        canvas.text(title + (", continued" if part.start else ""), 0, 3.5, size_mm=3.0)
         for number in range(len(shown) + 1):
             canvas.line("TABLE", [(0, -number * _ROW_MM), (edges[-1], -number * _ROW_MM)])
         for x in edges:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from roadwalls.arrays import Array
 from roadwalls.chainage import format_chainage, format_range
 from roadwalls.layout.panel import MAIN_ROLES, Panel
 from roadwalls.layout.plan import Plan
@@ -105,7 +106,9 @@ def route_sheets(
     chainages = format_range(corridor.chainage_m[leg.first], corridor.arriving_m[leg.last])
     for start in range(0, max(len(sides), 1), count):
         shown = sides[start : start + count]
-        sheet = Sheet(paper.name, f"Plan and elevation, {chainages}", f"1:{scale}")
+        sheet = Sheet(
+            paper.name, f"Plan and elevation, {chainages}" if shown else f"Plan, {chainages}", f"1:{scale}"
+        )
         for row, side in enumerate(reversed(shown)):
             box = (left, bottom + row * height_mm, right, bottom + (row + 1) * height_mm)
             sheet.views.append(_elevation_view(plan, side, leg, [p for p in mains if p.side == side], box))
@@ -121,8 +124,9 @@ def route_sheets(
         sheet.views.insert(0, view)
         labeller = Labeller(sheet.canvas, (left + 1, view.frame_mm[1] + 1, right - 1, top - 1))
         map_marks.north_and_scale(sheet.canvas, labeller, view, f"PLAN, {chainages}, 1:{scale}")
-        label_plan(sheet.canvas, labeller, plan, leg.first, leg.last, panels, view.to_paper, model=False)
         _match_lines(sheet.canvas, labeller, view, plan, leg)
+        label_plan(sheet.canvas, labeller, plan, leg.first, leg.last, panels, view.to_paper, model=False)
+        _label_match_lines(sheet.canvas, labeller, view, plan, leg)
         map_marks.grid(sheet.canvas, labeller, view)
         map_marks.contour_levels(sheet.canvas, labeller, view, contours)
         yield sheet
@@ -138,19 +142,33 @@ def _elevation_view(plan: Plan, side: str, leg: Leg, panels: Sequence[Panel], bo
     return centred_view(canvas, box)
 
 
-def _match_lines(canvas: Canvas, labeller: Labeller, view: View, plan: Plan, leg: Leg) -> None:
+def _matches(view: View, plan: Plan, leg: Leg) -> Iterator[tuple[int, int, Array]]:
+    """Each end of a leg that another sheet carries on from: its slice, the way beyond it, and its line on the paper."""
     corridor = plan._survey.corridor
     for at, way in ((leg.first, -1), (leg.last, 1)):
         if 0 < at < len(corridor.xy) - 1:
-            across = corridor.sides["right"].outward[at]
-            ahead = way * np.array([-across[1], across[0]])
-            ends = view.to_paper(corridor.xy[at] + np.outer([-_MATCH_LINE_M, _MATCH_LINE_M], across))
-            canvas.line("MATCH-LINE", np.clip(ends, view.frame_mm[:2], view.frame_mm[2:]))
-            angle_deg = upright_deg(math.degrees(math.atan2(*(ends[1] - ends[0])[::-1])))
-            text = f"MATCH LINE {format_chainage(corridor.chainage_m[at])}"
-            places = (
-                view.to_paper(corridor.xy[at] + across * aside_m) + view.turned(ahead) * gap_mm
-                for gap_mm in (3, 7, 12)
-                for aside_m in (0, 12, -12, 18, -18)
+            ends = corridor.xy[at] + np.outer(
+                [-_MATCH_LINE_M, _MATCH_LINE_M], corridor.sides["right"].outward[at]
             )
-            labeller.place(canvas.label(text, x, y, 0.5, 2.0, angle_deg) for x, y in places)
+            yield at, way, np.clip(view.to_paper(ends), view.frame_mm[:2], view.frame_mm[2:])
+
+
+def _match_lines(canvas: Canvas, labeller: Labeller, view: View, plan: Plan, leg: Leg) -> None:
+    for _, _, ends in _matches(view, plan, leg):
+        canvas.line("MATCH-LINE", ends)
+        labeller.reserve(ends)
+
+
+def _label_match_lines(canvas: Canvas, labeller: Labeller, view: View, plan: Plan, leg: Leg) -> None:
+    corridor = plan._survey.corridor
+    for at, way, ends in _matches(view, plan, leg):
+        across = corridor.sides["right"].outward[at]
+        ahead = view.turned(way * np.array([-across[1], across[0]]))
+        angle_deg = upright_deg(math.degrees(math.atan2(*(ends[1] - ends[0])[::-1])))
+        text = f"MATCH LINE {format_chainage(corridor.chainage_m[at])}"
+        places = (
+            view.to_paper(corridor.xy[at] + across * aside_m) + ahead * gap_mm
+            for gap_mm in (4, 8, 13)
+            for aside_m in (12, -12, 18, -18)
+        )
+        labeller.place(canvas.label(text, x, y, 0.5, 2.5, angle_deg) for x, y in places)

@@ -19,7 +19,7 @@ _STATUS_WORDS = {
     "unsolved": "NOT DESIGNED: no section serves",
     "no_data": "NOT DESIGNED: no terrain",
 }
-_LINE_MM = 3.1
+_LINE_MM = 3.5
 
 
 def draw_pieces(canvas: Canvas, pieces: Sequence[Piece]) -> None:
@@ -65,11 +65,11 @@ def _dimension_wall(canvas: Canvas, wall: WallCut, facing_road: bool) -> None:
     canvas.dimension(
         wall.toe,
         wall.front_top,
-        anchor[0] + way * (mm(6.5 if way > 0 else 3.5) + 0.6 * facing_road),
+        anchor[0] + way * (mm(7 if way > 0 else 3.5) + 0.6 * facing_road),
         vertical=True,
     )
     lowest_m = min(piece.points[:, 1].min() for piece in wall.pieces)
-    canvas.dimension(wall.toe, wall.heel, lowest_m - mm(5))
+    canvas.dimension(wall.toe, wall.heel, lowest_m - mm(5.5))
 
 
 def _captions(panel: Panel, wall: WallCut | None) -> list[str]:
@@ -104,7 +104,7 @@ def draw_section(
         if wall.slip is not None:
             clipped(canvas, "SLIP-CIRCLE", wall.slip, box)
     canvas.line("ROAD-SURFACE", section.road)
-    for wall in section.walls:
+    for wall in () if whole_slips else section.walls:
         if wall.panel.role in MAIN_ROLES:
             _dimension_wall(canvas, wall, wall.panel.role == "breast")
     for _, (offset_m, level_m) in section.unbuilt:

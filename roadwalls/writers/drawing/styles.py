@@ -84,4 +84,4 @@ LINE_LAYERS = {
     "detail": "WALL-DETAIL",
 }
 STATUS_MARKS = {"ok": "", "review": " ?", "unsolved": " X", "no_data": " X"}
-TEXT_MM = 1.8
+TEXT_MM = 2.1

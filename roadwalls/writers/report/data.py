@@ -57,9 +57,15 @@ def _chunk(plan: Plan, panels: Sequence[Panel], known: dict[Design, list[Working
         at = panel._slices[built.governing if built else len(panel._slices) // 2]
         if built and built.design not in known:
             known[built.design] = design_working(built.design)
+        section = cross_section(plan, at, panel)
+        # The whole slope is drawn smaller, so that its lettering stays readable beside the wall's.
+        views = [
+            draw_section(section, 150),
+            *([draw_section(section, 400, whole_slips=True)] if panel._slip else []),
+        ]
         details.append({
             "why": [panel.reason, *panel.notes],
-            "svg": as_svg(draw_section(cross_section(plan, at, panel), 200, whole_slips=True)),
+            "svg": "".join(map(as_svg, views)),
             "first": [checks_table(panel.checks), *slip_working(panel)] if built else [],
             "design": designs.setdefault(built.design, len(designs)) if built else None,
             "last": _quantities(plan, panel),

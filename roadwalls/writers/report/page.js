@@ -83,6 +83,7 @@ const map = (() => {
   let x, y, perPixel;
 
   function draw() {
+    if (!svg.clientWidth) return;
     const [width, height] = [svg.clientWidth * perPixel, svg.clientHeight * perPixel];
     svg.setAttribute("viewBox", `${x - width / 2} ${y - height / 2} ${width} ${height}`);
     const bar = roundStep(70 * perPixel);
@@ -118,7 +119,7 @@ const map = (() => {
     draw();
   }
   steer(svg, (dx, dy) => { x -= dx * perPixel; y -= dy * perPixel; draw(); }, zoom);
-  return { whole, zoom, mark, paint: () => walls.forEach((wall, i) => wall.setAttribute("stroke", colourOf(panels[i]))) };
+  return { draw, whole, zoom, mark, paint: () => walls.forEach((wall, i) => wall.setAttribute("stroke", colourOf(panels[i]))) };
 })();
 
 const CHART = { width: 1130, left: 62 };
@@ -239,7 +240,7 @@ async function choose(panel) {
   if (!chunk) return add(detail, "p", {}, "This road is too long to carry every calculation. Plan this range alone, with road.from and road.to.");
   const own = chunk.panels[panel.index % data.chunk];
   own.why.forEach((line) => add(detail, "p", {}, line));
-  add(detail, "div").innerHTML = own.svg;
+  add(detail, "div", { class: "two" }).innerHTML = own.svg;
   const working = add(detail, "div", { class: "working" });
   [...own.first, ...(chunk.designs[own.design] ?? []), ...own.last].forEach((table) => addWorking(working, table));
 }
@@ -273,7 +274,7 @@ byId("whole").onclick = () => [map, long].forEach((view) => view.whole());
 for (const [id, by] of [["closer", 0.5], ["further", 2]])
   byId(id).onclick = () => [map, long].forEach((view) => { view.zoom(by); if (chosen) view.mark(chosen, true); });
 window.onhashchange = followLink;
-window.onresize = map.whole;
+window.onresize = map.draw;
 window.onbeforeprint = () => document.querySelectorAll("details").forEach((each) => (each.open = true));
 map.whole();
 paint();

@@ -10,16 +10,11 @@ from xlsxwriter.exceptions import FileCreateError
 from roadwalls.layout.plan import Plan
 from roadwalls.layout.progress import Progress
 from roadwalls.writers.workbook import details, priced, studies
-from roadwalls.writers.workbook.sheet import Book
+from roadwalls.writers.workbook.sheet import open_book
 
 
 def write(plan: Plan, folder: Path, progress: Progress) -> None:
-    with tempfile.TemporaryDirectory(dir=folder, ignore_cleanup_errors=True) as scratch:
-        workbook = xlsxwriter.Workbook(folder / "schedule.xlsx", {"constant_memory": True, "tmpdir": scratch})
-        workbook.set_properties(
-            {"created": datetime.datetime(2000, 1, 1)}
-        )  # so that equal plans give equal files
-        book = Book(workbook, plan._title)
+    with open_book(folder / "schedule.xlsx", plan._title) as book:
         rates = priced.abstract(book, plan)
         priced.by_kilometre(book, plan, rates)
         priced.by_wall(book, plan, rates)
@@ -33,7 +28,3 @@ def write(plan: Plan, folder: Path, progress: Progress) -> None:
         if plan._optimisation:
             studies.optimisation(book, plan._optimisation)
         details.assumptions(book, plan)
-        try:
-            workbook.close()
-        except FileCreateError as error:
-            raise error.args[0] from None

@@ -1,9 +1,15 @@
 """A worksheet with a title, a frozen header, number formats and its print set-up."""
 
+import contextlib
+import datetime
 import math
-from collections.abc import Sequence
+import tempfile
+from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
+import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
 from xlsxwriter.utility import xl_col_to_name
 from xlsxwriter.worksheet import Worksheet
 
@@ -66,6 +72,19 @@ class Book:
             indent = {"indent": 1} if style in ("text", "wrap") and look not in ("title", "remark") else {}
             self._formats[style, look] = self.workbook.add_format(common | indent | looks[look])
         return self._formats[style, look]
+
+
+@contextlib.contextmanager
+def open_book(path: Path, title: str) -> Iterator[Book]:
+    with tempfile.TemporaryDirectory(dir=path.parent, ignore_cleanup_errors=True) as scratch:
+        workbook = xlsxwriter.Workbook(path, {"constant_memory": True, "tmpdir": scratch})
+        # A fixed date, so that equal plans give equal files.
+        workbook.set_properties({"created": datetime.datetime(2000, 1, 1)})
+        yield Book(workbook, title)
+        try:
+            workbook.close()
+        except FileCreateError as error:
+            raise error.args[0] from None
 
 
 class Sheet:

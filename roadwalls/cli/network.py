@@ -1,0 +1,75 @@
+"""Runs a job on each road of a project. One that fails is reported, and does not stop the rest."""
+
+import shutil
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from roadwalls.api import Job
+from roadwalls.cli.terminal import say, table
+from roadwalls.errors import InputError
+from roadwalls.layout.progress import Progress
+from roadwalls.readers.network import project_of, roads_of
+from roadwalls.readers.project import Project
+from roadwalls.text import printable
+from roadwalls.writers import network, outputs
+from roadwalls.writers.folder import carry_over, staged
+from roadwalls.writers.network import RoadResult
+
+_MOST_SHOWN = 40
+
+
+def run_network(
+    job: Job, project: Project, names: Iterable[str], out: Path, progress: Progress
+) -> list[RoadResult]:
+    roads, results = list(roads_of(project)), []
+    with staged(out) as staging:
+        for number, (folder, road) in enumerate(roads):
+
+            def within(stage: str, share: float, number: int = number) -> None:
+                progress(f"Road {number + 1} of {len(roads)}", number / len(roads))
+
+            try:
+                plan = job(project_of(project, road), within)
+                (staging / folder).mkdir()
+                remarks = outputs.write_all(plan, staging / folder, names, within)
+                results.append(
+                    RoadResult(
+                        road.name, folder, plan.length_m, plan.totals, plan.rates, (*plan.warnings, *remarks)
+                    )
+                )
+            except InputError as error:
+                shutil.rmtree(staging / folder, ignore_errors=True)
+                kept = ["Its folder holds an earlier run's files."] * carry_over(out, staging, folder)
+                results.append(RoadResult(road.name, folder, remarks=(str(error), *kept)))
+        if not any(result.totals for result in results):
+            raise InputError(f"No road could be planned. The first, {results[0].name}: {results[0].remarks[0]}")
+        network.write(results, project.settings.project.name or "Roads", staging)
+    for result in (result for result in results if result.totals is None):
+        print(printable(f"Not planned: {result.name}: {result.remarks[0]}"), file=sys.stderr)
+    return results
+
+
+def print_network(results: Sequence[RoadResult], currency: str, out: Path) -> None:
+    planned = [result for result in results if result.totals]
+    sums = [sum(filter(None, column)) for column in zip(*(result.figures for result in planned))]
+    rows = [
+        *((result.name[:40], result.figures) for result in planned[:_MOST_SHOWN]),
+        (f"All {len(planned)} planned", sums),
+    ]
+    headings = (
+        "Road",
+        "Length m",
+        "Wall m",
+        "Review m",
+        "Left out m",
+        f"Walls, {currency}",
+        f"Earthwork, {currency}",
+    )
+    table(headings, [(name, *(f"{value:,.0f}" for value in figures)) for name, figures in rows])
+    print()
+    if len(planned) < len(results):
+        say(f"{len(results) - len(planned)} of {len(results)} roads could not be planned, and are in no total.")
+    say(
+        f"Written to {out}: abstract.xlsx, abstract.csv, and a folder for each road with its own assumptions and warnings."
+    )
