@@ -2,7 +2,7 @@
 
 import contextlib
 import gc
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -88,7 +88,7 @@ def optimised(project: Project, progress: Progress) -> Plan:
 
 
 @_seldom_collecting()
-def written(result: Plan, out: Path, names: Iterable[str], progress: Progress) -> tuple[list[str], list[str]]:
+def written(result: Plan, out: Path, names: Sequence[str], progress: Progress) -> tuple[list[str], list[str]]:
     """Write the outputs. Gives the files' names, and any remarks on them."""
     with staged(out) as folder:
         remarks = outputs.write_all(result, folder, names, progress)

@@ -2,7 +2,7 @@
 
 import shutil
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from roadwalls.api import Job
@@ -20,7 +20,7 @@ _MOST_SHOWN = 40
 
 
 def run_network(
-    job: Job, project: Project, names: Iterable[str], out: Path, progress: Progress
+    job: Job, project: Project, names: Sequence[str], out: Path, progress: Progress
 ) -> list[RoadResult]:
     roads, results = list(roads_of(project)), []
     with staged(out) as staging:

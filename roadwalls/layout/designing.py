@@ -14,6 +14,7 @@ from roadwalls.layout.review import OtherLegs
 from roadwalls.layout.sections import panel_by_segment
 from roadwalls.layout.selection import standard_panels
 from roadwalls.layout.spans import Batch, batches_of, wall_spans
+from roadwalls.layout.threads import in_threads
 from roadwalls.layout.works import segments_of, work_panels
 from roadwalls.settings.project import Work
 from roadwalls.terrain.surface import Terrain
@@ -57,9 +58,13 @@ def _side_panels(
     for kind, prefix, role, design in _STAGES:
         spans = wall_spans(corridor, side, runs(need == kind), prefix + side.name[0].upper())
         found: list[Panel] = []
-        for batch in batches_of(corridor, side, terrain, spans, role):
+        if spans:
+            progress(f"Designing {role} walls on the {side.name}", 0)
+        for done in in_threads(
+            design, ((batch, job) for batch in batches_of(corridor, side, terrain, spans, role))
+        ):
+            found += done
             progress(f"Designing {role} walls on the {side.name}", len(found) / len(spans))
-            found += design(batch, job)
         if design is standard_panels and any(
             each.settings.walls.select == "cheapest" for each in side.stretches
         ):

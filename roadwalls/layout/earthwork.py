@@ -9,6 +9,7 @@ from roadwalls.arrays import Array, along_rows, batches, ratio
 from roadwalls.layout.corridor import Corridor, Side
 from roadwalls.layout.panel import Panel
 from roadwalls.layout.sections import OUTER_M, WALL_LINE, half_offsets_m, panel_at
+from roadwalls.layout.threads import in_threads
 from roadwalls.standards.items import EARTHWORK_ITEMS
 from roadwalls.walls.measuring import BEYOND_THE_HEEL
 
@@ -235,10 +236,13 @@ class SideEarthwork(NamedTuple):
 def side_earthwork(
     corridor: Corridor, side: Side, ground_m: Array, panels: Sequence[Panel], owner: Array, crossed_m: Array
 ) -> SideEarthwork:
-    at, found = corridor.stations, []
-    for part in batches(len(at), 512):
+    at = corridor.stations
+
+    def measured(part: slice) -> Areas:
         half = half_of(corridor, side, at[part], ground_m[part])._replace(road_from_m=crossed_m[at[part], None])
-        found.append(areas_of(with_walls(half, at[part], panel_at(panels, owner, at[part]))))
+        return areas_of(with_walls(half, at[part], panel_at(panels, owner, at[part])))
+
+    found = list(in_threads(measured, ((part,) for part in batches(len(at), 1024))))
     areas_m2, moments_m3, closed, heights_m = (np.concatenate(parts, axis=-1) for parts in zip(*found))
     wanted = [
         s.wall != "forbid" if s.settings.earthwork.enabled is None else s.settings.earthwork.enabled

@@ -99,7 +99,7 @@ class Panel:
     quantities: Mapping[str, float] = field(default_factory=dict)
     # What each masonry type would cost here; None where it cannot serve.
     alternatives: Mapping[str, float | None] = field(default_factory=dict)
-    checks: tuple[Check, ...] = ()
+    checks: Sequence[Check] = ()
     _slices: range = field(default=range(0), repr=False)
     _built: Built | None = field(default=None, repr=False)
     _cover: Cover | None = field(default=None, repr=False)

@@ -102,7 +102,7 @@ def _judged(
         panel,
         status="review" if cause else panel.status,
         notes=(*panel.notes, *notes),
-        checks=(*panel.checks, *checks),
+        checks=built_of(panel).design.checks.followed_by(checks),
         _slip=Slip(dict(zip(CASES, circles)), CASES[worst], cause, holding_kpa),
     )
 
@@ -113,7 +113,6 @@ def _checked(road: Road, panels: Sequence[Panel], progress: Progress) -> dict[st
         groups.setdefault(id(_conditions_at(road, panel)), []).append(panel)
 
     def jobs() -> Iterator[tuple[Sequence[Panel], SlipSections, Conditions]]:
-        """Terrain is read here, in one thread."""
         for group in groups.values():
             for part in batches(len(group), _PANELS_AT_ONCE):
                 conditions = _conditions_at(road, group[0])

@@ -39,42 +39,63 @@ class Wedges:
         run, rise = np.broadcast_arrays(hill.distance_m - self._back_m, hill.rise_m + self._height_m)
         area = np.zeros(run.shape)
         np.cumsum(run[..., 1:] * rise[..., :-1] - run[..., :-1] * rise[..., 1:], axis=-1, out=area[..., 1:])
-        self._planes = (run, rise, area / 2)
+        self._planes = (np.ascontiguousarray(run), np.ascontiguousarray(rise), area / 2)
+        self._whole = self._terms(*self._planes)
         # A plane that has already passed through the air is not a slip plane.
         flatness = run / (np.abs(run) + np.abs(rise))
         self._buried = (flatness >= np.maximum.accumulate(flatness, axis=-1) - 1e-12) & (rise > 0)
 
-    def _thrust_kn(self, run: Array, rise: Array, area_m2: Array, load: LoadCase) -> Array:
+    def _terms(self, run: Array, rise: Array, area_m2: Array) -> "_Terms":
         fill = self._fill
         sine, cosine = np.sin(np.radians(fill.phi_deg)), np.cos(np.radians(fill.phi_deg))
-        weight_kn = fill.gamma_kn_m3 * area_m2
-        if load.surcharge_kpa:
-            weight_kn = weight_kn + load.surcharge_kpa * (run + self._back_m)
-        buoyancy_kn = np.zeros(())
+        # Forces are resolved square to the reaction on the plane; these are sin and cos(α − φ) times its length.
+        steep, flat = rise * cosine - run * sine, run * cosine + rise * sine
+        weight_kn, held_kn = fill.gamma_kn_m3 * area_m2, fill.cohesion_kpa * cosine * (run * run + rise * rise)
         if fill.water_depth_m is not None:
             wet_m = np.maximum(self._height_m - fill.water_depth_m, 0)
             wet_m2 = wet_m**2 / 2 * (run / np.maximum(rise, wet_m + 1e-9) + self._back_m / self._height_m)
             weight_kn = weight_kn + (fill.saturated_kn_m3 - fill.gamma_kn_m3) * wet_m2
-            buoyancy_kn = WATER_KN_M3 * wet_m2
-        # Forces are resolved square to the reaction on the plane; these are sin and cos(α − φ) times its length.
-        steep, flat = rise * cosine - run * sine, run * cosine + rise * sine
-        driving = (weight_kn * (1 + load.kv) - buoyancy_kn) * steep + weight_kn * load.kh * flat
-        if fill.cohesion_kpa:
-            driving = driving - fill.cohesion_kpa * cosine * (run * run + rise * rise)
-        return driving / np.maximum(flat * np.cos(self._dip) + steep * np.sin(self._dip), 1e-6)
+            held_kn = held_kn + WATER_KN_M3 * wet_m2 * steep
+        return _Terms(
+            steep,
+            flat,
+            weight_kn,
+            run,
+            held_kn,
+            np.maximum(flat * np.cos(self._dip) + steep * np.sin(self._dip), 1e-6),
+        )
+
+    def _thrust_kn(self, terms: "_Terms", load: LoadCase) -> Array:
+        weight_kn = (
+            terms.weight_kn + load.surcharge_kpa * (terms.run_m + self._back_m)
+            if load.surcharge_kpa
+            else terms.weight_kn
+        )
+        driving = terms.steep * (1 + load.kv) + terms.flat * load.kh if load.kh or load.kv else terms.steep
+        return (weight_kn * driving - terms.held_kn) / terms.divisor
 
     def worst(self, load: LoadCase) -> Wedge:
-        last = len(self._distance_m) - 1
-        best = np.where(self._buried, self._thrust_kn(*self._planes, load), -np.inf).argmax(axis=-1)[..., None]
-        around = np.clip(best + np.array([-1, 0, 1]), 0, last)
-        near = [np.take_along_axis(values, around, axis=-1) for values in self._planes]
-        run, rise, area_m2 = (values @ _REFINING for values in near)
-        thrust_kn = self._thrust_kn(run, rise, area_m2, load)
-        distance_m = self._distance_m[around] @ _REFINING
-        finest = thrust_kn.argmax(axis=-1)[..., None]
-        size_kn, out_m = (np.take_along_axis(each, finest, axis=-1)[..., 0] for each in (thrust_kn, distance_m))
+        count = len(self._distance_m)
+        best = np.where(self._buried, self._thrust_kn(self._whole, load), -np.inf).argmax(axis=-1)[..., None]
+        around = np.clip(best + np.array([-1, 0, 1]), 0, count - 1)
+        flat = around + count * np.arange(best.size).reshape(best.shape)
+        run, rise, area_m2 = (values.take(flat) @ _REFINING for values in self._planes)
+        thrust_kn = self._thrust_kn(self._terms(run, rise, area_m2), load)
+        size_kn = thrust_kn.max(axis=-1)
+        out_m = (self._distance_m[around] * _REFINING.T[thrust_kn.argmax(axis=-1)]).sum(axis=-1)
         # Cohesion may hold the ground with no help, but it cannot pull on the wall.
         return Wedge(np.maximum(size_kn, 0), out_m, (out_m > self._distance_m[-1] - 1e-9) & (size_kn > 0))
+
+
+class _Terms(NamedTuple):
+    """What a plane's thrust needs that no load changes."""
+
+    steep: Array
+    flat: Array
+    weight_kn: Array
+    run_m: Array
+    held_kn: Array
+    divisor: Array
 
 
 _REFINING = np.array(

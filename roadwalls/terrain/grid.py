@@ -1,5 +1,6 @@
 """A raster as a surface: read in blocks along the road, interpolated between cell centres."""
 
+import threading
 from collections import OrderedDict
 from collections.abc import Callable
 
@@ -8,10 +9,11 @@ import numpy as np
 from roadwalls.arrays import Array, batches
 
 BLOCK = 256
-_CACHE_BYTES = 250e6
+_CACHE_BYTES = 150e6
 _POINTS_AT_ONCE = 16_384  # keeps the temporaries in the processor's cache
 _MAX_WINDOW_CELLS = 320**2
 _MAX_FIT_M = 3000.0
+_READING = threading.Lock()  # neither the cache nor an open raster may be used by two threads at once
 
 # Plan coordinates to fractional column and row, whole at cell centres.
 ToCells = Callable[[Array, Array], tuple[Array, Array]]
@@ -56,9 +58,10 @@ class Grid:
             self._fill(levels_m[half:], column[half:], row[half:])
             return
         left, top = min(int(left), last_column - 1), min(int(top), last_row - 1)
-        window = self._window(
-            top, min(int(bottom) + 1, last_row) + 1, left, min(int(right) + 1, last_column) + 1
-        )
+        with _READING:
+            window = self._window(
+                top, min(int(bottom) + 1, last_row) + 1, left, min(int(right) + 1, last_column) + 1
+            )
         levels_m[:] = bilinear(window, column - left, row - top)
 
     def _window(self, top: int, bottom: int, left: int, right: int) -> Array:

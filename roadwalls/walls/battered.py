@@ -1,6 +1,7 @@
 """The battered section on a dipping footing: its outline, and widening it until it passes (TI 7.1g)."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -85,24 +86,32 @@ def passing(dims: Dims, load: Loader, conditions: Conditions, ignoring: str = ""
     return verdict
 
 
-def least_passing_width_m(dims: Dims, load: Loader, conditions: Conditions) -> Array:
-    """The narrowest passing base from each section's own, in heel steps. NaN where none passes."""
-    limit_m = np.maximum(widest_m(dims, conditions.fill.phi_deg), dims["base_width_m"]) + 1e-9
-    found_m = np.full(len(limit_m), np.nan)
-    waiting, first, count = np.arange(len(limit_m)), 0, 1
-    while len(waiting):
-        widths_m = np.round(
-            dims["base_width_m"][waiting, None] + HEEL_STEP_M * np.arange(first, first + count), 6
-        )
-        good = widths_m <= limit_m[waiting, None]
-        rows = np.nonzero(good)[0]
-        if not len(rows):
-            break
-        good[good.copy()] = passing(with_width(taken(dims, waiting[rows]), widths_m[good]), load, conditions)
-        hit = good.any(axis=1)
-        found_m[waiting[hit]] = widths_m[hit, good[hit].argmax(axis=1)]
-        waiting, first, count = waiting[~hit], first + count, _WIDTHS_AT_ONCE
-    return found_m
+def least_passing_width_m(dims: Dims, load: Loader, conditions: Conditions, stride: int = 1) -> Array:
+    """The narrowest passing base from each section's own, in heel steps. NaN where none passes.
+
+    A stride tries only every so many steps, and the widest, and then goes back over the steps that it last skipped.
+    """
+    start_m = dims["base_width_m"]
+    last = np.floor(np.maximum(widest_m(dims, conditions.fill.phi_deg) - start_m, 0) / HEEL_STEP_M + 1e-7)
+    found = np.full(len(last), np.nan)
+
+    def tried(rows: Array, steps: Array, wanted: Array) -> Array:
+        widths_m = np.round(start_m[rows, None] + HEEL_STEP_M * steps, 6)[wanted]
+        good = wanted.copy()
+        good[wanted] = passing(with_width(taken(dims, rows[np.nonzero(wanted)[0]]), widths_m), load, conditions)
+        hit: Any = good.any(axis=1)
+        found[rows[hit]] = steps[hit, good[hit].argmax(axis=1)]
+        return hit
+
+    waiting, first, count = np.arange(len(last)), 0, 1
+    while len(waiting := waiting[stride * (first - 1) < last[waiting]]):
+        steps = stride * np.arange(first, first + count)
+        hit = tried(waiting, np.minimum(steps, last[waiting, None]), steps - stride < last[waiting, None])
+        waiting, first, count = waiting[~hit], first + count, min(count + 3, _WIDTHS_AT_ONCE) // stride or 1
+    if stride > 1 and len(rows := np.flatnonzero(found > 0)):
+        steps = found[rows, None] + np.arange(1 - stride, 0)
+        tried(rows, steps, steps >= 0)
+    return np.round(start_m + HEEL_STEP_M * found, 6)
 
 
 def projected(dims: Dims, extra_m: float, width_per_height: float) -> dict[str, Array]:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from roadwalls.arrays import Array
+from roadwalls.mechanics.gravity import on_base, wall_forces
 from roadwalls.mechanics.rigid_body import LoadCase
 from roadwalls.mechanics.thrust import Fill, Thrust, lean_deg
 from roadwalls.mechanics.wedge import Hill, Wedges, wedge_thrust
@@ -20,6 +21,7 @@ from roadwalls.walls.working import figure
 
 # Dims here also hold hill_m: the ground's rise above the wall's top, at these distances behind the top of its back.
 HILL_M = np.array([0, 0.5, 1, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 18, 21, 24, 27, 30])
+_STRIDE = 4
 
 
 def hillside_conditions(conditions: Conditions, gamma_kn_m3: float) -> Conditions:
@@ -84,9 +86,23 @@ class BreastWall(MasonryWall):
         wedges = Wedges(body.heel, body.back_top, Hill(HILL_M, dims["hill_m"]), conditions.fill)
         return np.maximum.reduce([wedges.worst(load).distance_m for load in self.loads(conditions)])
 
+    def _hopeless(self, dims: Dims, conditions: Conditions) -> Array:
+        """Under a sliding hill both the narrowest and the widest base fall far short, so none between is worth trying."""
+        hopeless = np.ones(len(dims["height_m"]), dtype=bool)
+        for width_m in (dims["base_width_m"], battered.widest_m(dims, conditions.fill.phi_deg)):
+            wall = self.loaded(taken(battered.with_width(dims, width_m), hopeless), conditions)
+            base = on_base(wall.body, wall_forces(wall.body, wall.thrust, wall.loads[-1]))
+            hopeless[hopeless.copy()] = base.sliding(conditions.ground.base_friction) < 0.8 * conditions.limit(
+                "sliding", "earthquake"
+            )
+        return hopeless
+
     def widened(self, dims: Dims, conditions: Conditions) -> tuple[dict[str, Array], Array, Array]:
         """The sections, which of them pass, and which fail only because of the hill. A failing one stays as it was."""
-        width_m = battered.least_passing_width_m(dims, self.loaded, conditions)
+        width_m, hopeful = np.full(len(dims["height_m"]), np.nan), ~self._hopeless(dims, conditions)
+        width_m[hopeful] = battered.least_passing_width_m(
+            taken(dims, hopeful), self.loaded, conditions, _STRIDE
+        )
         failing = np.isnan(width_m)
         by_hill = failing.copy()
         _, first, alike = np.unique(dims["height_m"][failing], return_index=True, return_inverse=True)

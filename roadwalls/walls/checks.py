@@ -1,7 +1,8 @@
 """Check values against their limits: as arrays while sizing, and as records for one section."""
 
-from collections.abc import Mapping
-from typing import NamedTuple
+import functools
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -39,15 +40,46 @@ def passes(results: Results, conditions: Conditions, ignoring: str = "") -> Arra
     return verdict
 
 
-def records(results: Results, conditions: Conditions) -> list[tuple[Check, ...]]:
+class Checks(Sequence[Check]):
+    """One section's row of a table of results. A long road has too many checks to keep an object for each."""
+
+    __slots__ = ("_columns", "_row", "_values")
+
+    def __init__(self, columns: Sequence[tuple[str, str, float]], values: Array, row: int) -> None:
+        self._columns, self._values, self._row = columns, values, row
+
+    def __len__(self) -> int:
+        return len(self._columns)
+
+    def __iter__(self) -> Iterator[Check]:
+        for (name, case, limit), value in zip(self._columns, self._values[self._row].tolist()):
+            yield Check(name, case, value, limit, meets(name, value, limit))
+
+    def __getitem__(self, index: Any) -> Any:
+        return tuple(self)[index]
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and tuple(self) == tuple(other)
+
+    def __repr__(self) -> str:
+        return repr(tuple(self))
+
+    def followed_by(self, more: Sequence[Check]) -> "Checks":
+        columns = _shared((*self._columns, *((check.name, check.case, check.limit) for check in more)))
+        return Checks(columns, np.append(self._values[self._row], [check.value for check in more])[None], 0)
+
+
+@functools.lru_cache(maxsize=256)
+def _shared(columns: tuple[tuple[str, str, float], ...]) -> Sequence[tuple[str, str, float]]:
+    return columns
+
+
+def records(results: Results, conditions: Conditions) -> list[Checks]:
     """The checks of each section of a flat array."""
-    columns = []
-    for (name, case), values in results.items():
-        limit = conditions.limit(name, case)
-        verdicts = meets(name, values, limit).tolist()
-        columns.append([Check(name, case, value, limit, ok) for value, ok in zip(values.tolist(), verdicts)])
-    return list(zip(*columns))
+    columns = [(name, case, conditions.limit(name, case)) for name, case in results]
+    values = np.column_stack(list(results.values()))
+    return [Checks(columns, values, row) for row in range(len(values))]
 
 
-def failing_names(checks: tuple[Check, ...]) -> str:
+def failing_names(checks: Sequence[Check]) -> str:
     return ", ".join(dict.fromkeys(check.name for check in checks if not check.ok))

@@ -1,14 +1,14 @@
 """What every wall type offers. In a section, x runs from the toe toward the fill and z up from the toe."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
 
 from roadwalls.arrays import Array, Values
-from roadwalls.walls.checks import Check, Results, passes, records
+from roadwalls.walls.checks import Checks, Results, passes, records
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.working import Working
 
@@ -97,7 +97,7 @@ class Design:
     kind: WallType
     dims: Mapping[str, float]
     conditions: Conditions
-    checks: tuple[Check, ...]
+    checks: Checks
 
     @property
     def height_m(self) -> float:
@@ -112,11 +112,29 @@ class Design:
         return all(check.ok for check in self.checks)
 
 
+class _Row(Mapping[str, Any]):
+    """One section's dimensions, read from the arrays of many."""
+
+    __slots__ = ("_dims", "_row")
+
+    def __init__(self, dims: Dims, row: int) -> None:
+        self._dims, self._row = dims, row
+
+    def __getitem__(self, name: str) -> Any:
+        values = self._dims[name]
+        return values.item(self._row) if values.ndim == 1 else values[self._row]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._dims)
+
+    def __len__(self) -> int:
+        return len(self._dims)
+
+
 def designs_of(kind: WallType, dims: Dims, results: Results, conditions: Conditions) -> list[Design]:
-    rows = zip(*(values.tolist() if values.ndim == 1 else values for values in dims.values()))
     return [
-        Design(kind, dict(zip(dims, row)), conditions, checks)
-        for row, checks in zip(rows, records(results, conditions))
+        Design(kind, _Row(dims, row), conditions, checks)
+        for row, checks in enumerate(records(results, conditions))
     ]
 
 

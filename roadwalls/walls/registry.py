@@ -1,6 +1,7 @@
 """The wall types by name, and their catalogues."""
 
 import functools
+import threading
 
 from roadwalls.errors import InputError, nearest_hint
 from roadwalls.walls import cantilever, counterfort, gabion, masonry, mass_concrete, reinforced_soil
@@ -20,6 +21,7 @@ _TYPES: tuple[WallType, ...] = (
     gabion.GABION,
     reinforced_soil.REINFORCED_SOIL,
 )
+_SIZING = threading.Lock()
 WALL_TYPES = {kind.name: kind for kind in _TYPES}
 
 
@@ -29,7 +31,12 @@ def wall_type(name: str, setting: str = "walls.types") -> WallType:
     return WALL_TYPES[name]
 
 
-@functools.lru_cache(maxsize=2048)
 def catalogue(kind: WallType, conditions: Conditions) -> Catalogue:
+    with _SIZING:  # so that two threads do not size the same sections
+        return _sized(kind, conditions)
+
+
+@functools.lru_cache(maxsize=2048)
+def _sized(kind: WallType, conditions: Conditions) -> Catalogue:
     dims = kind.size(conditions)
     return Catalogue(kind, conditions, dims, kind.check(dims, conditions))

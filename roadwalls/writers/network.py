@@ -71,7 +71,7 @@ def write(roads: Sequence[RoadResult], title: str, folder: Path) -> None:
         sum(road.totals is None for road in roads),
     )
     left_out_m = sum(road.totals.left_out_m for road in roads if road.totals)
-    caveat = f"Left out: {failed} roads that failed, and {left_out_m:,.1f} m that is unsolved or has no data. Each road's own files give its assumptions."
+    caveat = f"Left out: {failed} roads that failed, and {left_out_m:,.1f} m that is unsolved or has no data. See each road's assumptions."
     with open_book(folder / "abstract.xlsx", title) as book:
         items = [Column(f"{ITEMS[key].description}, {ITEMS[key].unit}", "two", 13) for key in keys]
         sheet = Sheet(

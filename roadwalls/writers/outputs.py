@@ -1,7 +1,7 @@
 """The outputs by their --only name. Each module has write(plan, folder, progress), which returns any remarks."""
 
 import importlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from types import ModuleType
 
@@ -9,6 +9,7 @@ from roadwalls.errors import InputError, nearest_hint
 from roadwalls.layout.plan import Plan
 from roadwalls.layout.progress import Progress
 from roadwalls.writers import plan_json
+from roadwalls.writers.workers import worker_pool
 
 _MODULES = {
     "schedule": ("csv_tables", "workbook"),
@@ -17,7 +18,9 @@ _MODULES = {
     "report": ("report",),
     "pdf": ("drawing.pdf",),
 }
+_TITLES = {"dxf": "drawings", "gis": "GIS files", "pdf": "PDF"}
 _ONLY_WHEN_NAMED = ("pdf",)
+_PANELS_FOR_A_WORKER = 50
 
 
 def chosen(only: str | Iterable[str] | None) -> tuple[str, ...]:
@@ -43,16 +46,18 @@ def _load(name: str) -> list[ModuleType]:
     return [importlib.import_module(f"roadwalls.writers.{module}") for module in _MODULES[name]]
 
 
-def write_all(plan: Plan, folder: Path, names: Iterable[str], progress: Progress) -> list[str]:
-    progress("Writing plan.json", 0)
-    plan_json.write(plan, folder)
-    if plan._optimisation:
-        from roadwalls.writers import new_road
-
-        new_road.write(plan._optimisation, plan._title, folder)
+def write_all(plan: Plan, folder: Path, names: Sequence[str], progress: Progress) -> list[str]:
     remarks: list[str] = []
-    for name in names:
-        progress(f"Writing the {name}", 0)
-        for module in _load(name):
-            remarks += module.write(plan, folder, progress) or []
+    # The drawings go first, so that workers save them while the rest is written here.
+    with worker_pool("dxf" in names and len(plan.panels) > _PANELS_FOR_A_WORKER):
+        for name in sorted(names, key=lambda name: name != "dxf"):
+            progress(f"Writing the {_TITLES.get(name, name)}", 0)
+            for module in _load(name):
+                remarks += module.write(plan, folder, progress) or []
+        progress("Writing plan.json", 0)
+        plan_json.write(plan, folder)
+        if plan._optimisation:
+            from roadwalls.writers import new_road
+
+            new_road.write(plan._optimisation, plan._title, folder)
     return remarks

@@ -2,11 +2,13 @@
 
 import json
 import math
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import orjson
 
 from roadwalls.arrays import Array
 from roadwalls.layout.panel import Panel
@@ -15,17 +17,17 @@ from roadwalls.settings.project import FORMAT
 from roadwalls.version import __version__
 from roadwalls.walls.checks import Check
 
-_encode = json.JSONEncoder(allow_nan=False, separators=(",", ":"), check_circular=False).encode
+_NOT_ASCII = re.compile(r"[^\x00-\x7f]+")
 
 
 def finite(value: float | None, decimals: int = 3) -> float | None:
-    return round(value, decimals) + 0.0 if value is not None and math.isfinite(value) else None
+    return round(float(value), decimals) + 0.0 if value is not None and math.isfinite(value) else None
 
 
 def check_records(checks: Sequence[Check]) -> list[dict[str, Any]]:
     return [
-        {"name": c.name, "case": c.case, "value": finite(c.value, 5), "limit": finite(c.limit, 5), "ok": c.ok}
-        for c in checks
+        {"name": name, "case": case, "value": value if math.isfinite(value) else None, "limit": limit, "ok": ok}
+        for name, case, value, limit, ok in checks
     ]
 
 
@@ -108,12 +110,20 @@ def header(plan: Plan) -> dict[str, Any]:
 
 
 def write(plan: Plan, folder: Path) -> None:
-    shared: dict[int, str] = {}  # many panels hold the very same checks
+    """In ASCII, so that it reads the same in any code page."""
+    known: dict[int, orjson.Fragment] = {}  # many panels hold the very same checks
     with (folder / "plan.json").open("w", encoding="ascii", newline="\n") as file:
         file.write(json.dumps(header(plan), indent=1, allow_nan=False).removesuffix("\n}") + ',\n "panels": [')
         for number, panel in enumerate(plan.panels):
-            checks = shared.get(id(panel.checks)) or _encode(check_records(panel.checks))
-            if len(shared) < 5000:
-                shared[id(panel.checks)] = checks
-            file.write(f'{"," if number else ""}\n  {_encode(panel_record(panel))[:-1]},"checks":{checks}}}')
+            checks = known.get(id(panel.checks)) or orjson.Fragment(orjson.dumps(check_records(panel.checks)))
+            if len(known) < 5000:
+                known[id(panel.checks)] = checks
+            line = orjson.dumps(panel_record(panel) | {"checks": checks}).decode()
+            file.write(
+                f"{',' if number else ''}\n  {line if line.isascii() else _NOT_ASCII.sub(_escaped, line)}"
+            )
         file.write("\n ]\n}\n")
+
+
+def _escaped(letters: re.Match[str]) -> str:
+    return json.dumps(letters[0])[1:-1]

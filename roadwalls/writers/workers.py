@@ -30,30 +30,44 @@ def _start_worker() -> None:
     threading.Thread(target=leave_with_parent, daemon=True).start()
 
 
-@contextlib.contextmanager
-def worker_pool(jobs: int) -> Iterator[Callable[..., None]]:
-    """Gives submit(function, *arguments). All that was submitted is done when the block ends."""
-    workers = min(jobs, os.cpu_count() or 1, _MOST_WORKERS)
-    if workers < 2 or not SPAWNING_IS_SAFE.get():
-        yield lambda function, *arguments: function(*arguments)
-        return
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker)
-    running: set[Future[Any]] = set()
+class _Workers:
+    """They start only when they are first given work."""
 
-    def drain(to: int) -> None:
-        while len(running) > to:
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
-                running.remove(future)
+    def __init__(self) -> None:
+        self.count = min(os.cpu_count() or 1, _MOST_WORKERS)
+        self.pool = ProcessPoolExecutor(self.count, multiprocessing.get_context("spawn"), _start_worker)
+        self._running: set[Future[Any]] = set()
+
+    def drain(self, to: int) -> None:
+        while len(self._running) > to:
+            for future in wait(self._running, return_when=FIRST_COMPLETED).done:
+                self._running.remove(future)
                 future.result()
 
-    def submit(function: Callable[..., None], *arguments: Any) -> None:
-        drain(workers)  # waiting jobs hold their drawings in memory
-        running.add(pool.submit(function, *arguments))
+    def submit(self, function: Callable[..., None], *arguments: Any) -> None:
+        self.drain(self.count)  # waiting jobs hold their drawings in memory
+        self._running.add(self.pool.submit(function, *arguments))
 
-    others = set(multiprocessing.active_children())
+
+_WORKERS: ContextVar[_Workers | None] = ContextVar("workers", default=None)
+
+
+def hand_off(function: Callable[..., None], *arguments: Any) -> None:
+    """To a worker inside `worker_pool`, which ends only when it is done. Elsewhere, it is done at once."""
+    workers = _WORKERS.get()
+    workers.submit(function, *arguments) if workers else function(*arguments)
+
+
+@contextlib.contextmanager
+def worker_pool(worthwhile: bool) -> Iterator[None]:
+    if not (worthwhile and SPAWNING_IS_SAFE.get() and (os.cpu_count() or 1) > 1):
+        yield
+        return
+    workers, others = _Workers(), set(multiprocessing.active_children())
+    token = _WORKERS.set(workers)
     try:
-        yield submit
-        drain(0)
+        yield
+        workers.drain(0)
     except BaseException as error:
         for worker in set(multiprocessing.active_children()) - others:
             worker.terminate()
@@ -63,4 +77,5 @@ def worker_pool(jobs: int) -> Iterator[Callable[..., None]]:
             ) from None
         raise
     finally:
-        pool.shutdown(cancel_futures=True)
+        _WORKERS.reset(token)
+        workers.pool.shutdown(cancel_futures=True)

@@ -61,7 +61,7 @@ class Assessment:
         )
         (checks,) = records({name: np.atleast_1d(value) for name, value in results.items()}, conditions)
         if depth_m is None:
-            return checks
+            return tuple(checks)
         ground = conditions.ground
         rankine_m = rankine_depth_m(gravity.mean_pressure_kpa(wall), ground.gamma_kn_m3, ground.phi_deg)
         least_m = round(float(max(embedment_m(self.body.back_top[1], conditions), rankine_m)), 3)

@@ -6,11 +6,11 @@ from roadwalls.errors import InputError, OutputError
 from roadwalls.layout.cross_section import cross_section
 from roadwalls.layout.plan import Plan
 from roadwalls.writers.drawing.details import type_details
-from roadwalls.writers.drawing.dxf_files import save_volume
+from roadwalls.writers.drawing.dxf_volume import save_volume
 from roadwalls.writers.drawing.frame import finish, frame_of, paper_of
 from roadwalls.writers.drawing.packing import packed
 from roadwalls.writers.drawing.section_view import draw_section
-from roadwalls.writers.drawing.volumes import Volume
+from roadwalls.writers.drawing.sheet import Volume
 
 
 def write_section(plan: Plan, path: Path) -> None:

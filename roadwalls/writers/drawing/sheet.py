@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -43,6 +44,12 @@ class Sheet:
     @property
     def size_mm(self) -> tuple[int, int]:
         return SIZES_MM[self.paper]
+
+
+class Volume(NamedTuple):
+    file: str
+    model: Canvas  # the plan, in true coordinates
+    sheets: list[Sheet]
 
 
 def centred_view(canvas: Canvas, frame_mm: Box) -> View:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -20,15 +19,9 @@ from roadwalls.writers.drawing.packing import STANDARD_SCALES, fits, packed
 from roadwalls.writers.drawing.plan_view import draw_plan, label_plan, labelled_slices, panels_between
 from roadwalls.writers.drawing.route_sheets import legs_of, plan_scale, route_sheets
 from roadwalls.writers.drawing.section_view import draw_section
-from roadwalls.writers.drawing.sheet import Sheet
+from roadwalls.writers.drawing.sheet import Sheet, Volume
 
 _OVERLAP_SLICES = 60
-
-
-class Volume(NamedTuple):
-    file: str
-    model: Canvas  # the plan, in true coordinates
-    sheets: list[Sheet]
 
 
 def parts_of(plan: Plan) -> list[tuple[int, int]]:

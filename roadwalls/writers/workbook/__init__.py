@@ -1,11 +1,6 @@
 """schedule.xlsx. Rates are typed once, on the Abstract; every amount and total is a formula with its value cached."""
 
-import datetime
-import tempfile
 from pathlib import Path
-
-import xlsxwriter
-from xlsxwriter.exceptions import FileCreateError
 
 from roadwalls.layout.plan import Plan
 from roadwalls.layout.progress import Progress

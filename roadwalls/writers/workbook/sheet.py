@@ -2,16 +2,18 @@
 
 import contextlib
 import datetime
+import functools
 import math
+import re
 import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
+from xml.sax.saxutils import escape
 
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 from xlsxwriter.utility import xl_col_to_name
-from xlsxwriter.worksheet import Worksheet
 
 from roadwalls.text import printable
 
@@ -19,6 +21,7 @@ NUMBER_FORMATS = {
     "text": "General", "wrap": "General", "count": "#,##0", "one": "0.0", "two": "#,##0.00", "three": "0.000",
     "money": "#,##0", "chainage": '0"+"000.0', "percent": "0%",
 }  # fmt: skip
+_MOST_LETTERS = 32_000
 HEADER_ROW = 4  # rows here count from 1, as in a formula
 
 
@@ -39,18 +42,12 @@ class Input(NamedTuple):
     value: float | None
 
 
-class _PlainFormulas(Worksheet):
-    def _prepare_formula(self, formula: str, expand_future_functions: bool = False) -> str:
-        # Ours use no function newer than Excel 2007, and the search for those takes most of the writing time.
-        return formula
-
-
 class Book:
     def __init__(self, workbook: Any, title: str) -> None:
         self.workbook, self.title = workbook, title
         self._formats: dict[tuple[str, str], Any] = {}
 
-    def format(self, style: str, look: str = "") -> Any:
+    def style(self, style: str, look: str = "") -> int:
         if (style, look) not in self._formats:
             looks: dict[str, dict[str, Any]] = {
                 "": {},
@@ -71,7 +68,7 @@ class Book:
             common = {"num_format": NUMBER_FORMATS[style], "valign": "top", "text_wrap": wraps}
             indent = {"indent": 1} if style in ("text", "wrap") and look not in ("title", "remark") else {}
             self._formats[style, look] = self.workbook.add_format(common | indent | looks[look])
-        return self._formats[style, look]
+        return int(self._formats[style, look]._get_xf_index())
 
 
 @contextlib.contextmanager
@@ -92,7 +89,7 @@ class Sheet:
         self, book: Book, name: str, title: str, remark: str, columns: Sequence[Column], frozen: int = 1
     ) -> None:
         self._book, self._columns = book, columns
-        self.raw = raw = book.workbook.add_worksheet(name, _PlainFormulas)
+        self._raw = raw = book.workbook.add_worksheet(name)
         total_width = sum(column.width for column in columns)
         for index, column in enumerate(columns):
             raw.set_column(index, index, column.width)
@@ -103,33 +100,43 @@ class Sheet:
         raw.repeat_rows(HEADER_ROW - 1)
         raw.set_footer("&L&A&RPage &P of &N")
         raw.freeze_panes(HEADER_ROW, frozen)
-        for row, (text, look) in enumerate(((book.title, "title"), (title, "strong"), (remark, "remark"))):
-            raw.write_string(row, 0, _literal(text), book.format("text", look))
-        self.row = HEADER_ROW
-        self._formats: dict[str, list[Any]] = {}
+        raw.dim_rowmin, raw.dim_colmin, raw.dim_colmax = 0, 0, len(columns) - 1
+        self.row, self._letters = 1, [letter_of(index) for index in range(len(columns))]
+        self._styles: dict[str, list[int]] = {}
+        for text, look in ((book.title, "title"), (title, "strong"), (remark, "remark")):
+            self._write([f'<c r="A{self.row}" s="{book.style("text", look)}"{_text_cell(text)}'])
         self.add([column.heading for column in columns], "header")
+
+    def _write(self, cells: list[str], lines: int = 1) -> None:
+        """Rows go straight into XlsxWriter's row file: its own cell writer takes five times as long."""
+        height = f' ht="{15 * lines}" customHeight="1"' if lines > 1 else ""
+        self._raw.fh.write(f'<row r="{self.row}"{height}>{"".join(cells)}</row>')
+        self._raw.dim_rowmax = self.row - 1
+        self.row += 1
 
     def add(self, values: Sequence[object], look: str = "") -> None:
         """Write the next row. None leaves a cell empty."""
-        if look not in self._formats:
-            self._formats[look] = [self._book.format(column.style, look) for column in self._columns]
-        raw, row, lines = self.raw, self.row - 1, 1
-        for index, (value, style) in enumerate(zip(values, self._formats[look])):
+        if look not in self._styles:
+            self._styles[look] = [self._book.style(column.style, look) for column in self._columns]
+        row, lines, cells = self.row, 1, []
+        for value, letter, style, column in zip(values, self._letters, self._styles[look], self._columns):
+            if isinstance(value, Input):
+                value, style = value.value, self._book.style(column.style, "input")
+            elif value is None and not look:
+                continue
             if isinstance(value, float | int):
-                raw.write_number(row, index, value, style)
+                rest = f"><v>{value:.15g}</v></c>"
             elif isinstance(value, str):
-                raw.write_string(row, index, _literal(value), style)
-                if look == "header" or self._columns[index].style == "wrap":
-                    lines = max(lines, math.ceil(1.15 * len(value) / self._columns[index].width))
+                rest = _text_cell(value)
+                if look == "header" or column.style == "wrap":
+                    lines = max(lines, math.ceil(1.15 * len(value) / column.width))
             elif isinstance(value, Formula):
-                raw.write_formula(row, index, value.text, style, value.value)
-            elif isinstance(value, Input):
-                raw.write(row, index, value.value, self._book.format(self._columns[index].style, "input"))
-            elif look:
-                raw.write_blank(row, index, None, style)
-        if lines > 1:
-            raw.set_row(row, 15 * lines)
-        self.row += 1
+                kind = ' t="str"' * isinstance(value.value, str)
+                rest = f"{kind}><f>{escape(value.text)}</f><v>{value.value}</v></c>"
+            else:
+                rest = "/>"
+            cells.append(f'<c r="{letter}{row}" s="{style}"{rest}')
+        self._write(cells, lines)
 
     def total(self, index: int, first_row: int, value: float) -> Formula:
         letter = letter_of(index)
@@ -138,11 +145,13 @@ class Sheet:
         )
 
 
+@functools.cache
 def letter_of(index: int) -> str:
     return str(xl_col_to_name(index))
 
 
-def _literal(text: str) -> str:
-    # XlsxWriter would pass <r>…</r> through as markup.
-    text = text if text.isprintable() else printable(text)
-    return f"{text} " if text.endswith("</r>") else text
+@functools.lru_cache(maxsize=1024)
+def _text_cell(text: str) -> str:
+    # Excel reads _x0041_ as a letter unless its first underscore is itself escaped.
+    text = re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", escape(printable(text[:_MOST_LETTERS])))
+    return f' t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
