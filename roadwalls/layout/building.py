@@ -1,5 +1,6 @@
 """Turns designs that have found their place into Panels."""
 
+import sys
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -143,7 +144,6 @@ def built_panels(batch: Batch, job: Job, standing: Standing, verdicts: Sequence[
             level_m,
             least_m,
             depth_m[i, :n],
-            lines[i, 0, :n, 2],
             offset_m[i, :n],
             lines[i, :, :n],
             highest,
@@ -157,7 +157,7 @@ def built_panels(batch: Batch, job: Job, standing: Standing, verdicts: Sequence[
             Panel(
                 **place,
                 status="review" if any(note.review for note in notes) else "ok",
-                reason=verdict.reason,
+                reason=sys.intern(verdict.reason),
                 notes=tuple(note.text for note in notes),
                 valley_slope_deg=verdict.slope_deg,
                 cost=cost_of(quantities, job.rates),

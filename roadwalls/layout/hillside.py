@@ -13,6 +13,7 @@ from roadwalls.layout.building import (
     missing_ground_panels,
     unbuilt_panels,
 )
+from roadwalls.layout.frozen import FrozenMap
 from roadwalls.layout.panel import Panel
 from roadwalls.layout.review import Note
 from roadwalls.layout.spans import Batch
@@ -27,6 +28,7 @@ from roadwalls.walls.registry import catalogue
 from roadwalls.walls.siting import extent_m
 from roadwalls.walls.strip import VALLEY_REACH_M, Strip, valley_slope_deg
 
+_NO_ALTERNATIVES = FrozenMap()
 _HILL_FAILS = Note(
     "No section passes, because the hillside behind it cannot stand with these figures. A breast wall does not hold a "
     "landslide: the starting section is billed, and the slope needs testing, a flatter cut or support of its own."
@@ -65,7 +67,7 @@ def placed_panels(
     lacking = (entry == NO_GROUND) | np.isnan(strip.top_m).any(axis=1) | np.isnan(slope_deg)
     founded, lost = np.flatnonzero((entry >= 0) & ~lacking), np.flatnonzero((entry < 0) & ~lacking)
     why = [
-        Verdict(f"It finds no foundation within {kind.max_height_m:g} m.", slope, {})
+        Verdict(f"It finds no foundation within {kind.max_height_m:g} m.", slope, _NO_ALTERNATIVES)
         for slope in slope_deg[lost].tolist()
     ]
     panels = unbuilt_panels(batch.take(lost), "unsolved", why)
@@ -134,7 +136,11 @@ def _fitted(
 
     lost = np.flatnonzero(~passing & ~by_hill & ~lacking)
     why = [
-        Verdict(f"No width passes: it fails {failing_names(designs[row].checks)}.", float(slope_deg[row]), {})
+        Verdict(
+            f"No width passes: it fails {failing_names(designs[row].checks)}.",
+            float(slope_deg[row]),
+            _NO_ALTERNATIVES,
+        )
         for row in lost
     ]
     panels = unbuilt_panels(batch.take(lost), "unsolved", why)
@@ -148,7 +154,7 @@ def _fitted(
         said += [
             Note(f"The terrain ends {known_m[row]:g} m behind it, so longer wedges were not tried.", False)
         ] * bool(short[row])
-        verdicts.append(Verdict(reason, float(slope_deg[row]), {}, tuple(said)))
+        verdicts.append(Verdict(reason, float(slope_deg[row]), _NO_ALTERNATIVES, tuple(said)))
     gauge, own = (
         Gauge(strip.take(rows), toe_level_m[rows], toe_offset_m[rows], facing_road),
         taken(dims, rows[:, None]),

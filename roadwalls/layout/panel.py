@@ -23,7 +23,6 @@ class Built(NamedTuple):
     toe_level_m: float
     least_depth_m: float  # of ground over the toe
     depth_m: Array
-    top_m: Array
     toe_offset_m: Array
     lines: Array  # (top, toe, heel) × slices × (x, y, z)
     governing: int  # the slice at which it is highest
@@ -32,6 +31,10 @@ class Built(NamedTuple):
     inward: int  # the way that offsets run from toe to heel
     measures: Sequence[Measure]  # its batch's
     row: int
+
+    @property
+    def top_m(self) -> Array:
+        return self.lines[0, :, 2]
 
     def back_top_offset_m(self, i: int) -> float:
         """From the centreline to the back of the top, at a slice, for a type that has a top width."""

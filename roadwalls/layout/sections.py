@@ -83,7 +83,7 @@ def section_table(
         valley_m = grounds[name].at_stations_m[:, WALL_LINE:][:, OUTER_M <= VALLEY_REACH_M].astype(float)
         halves.append({
             "chainage_m": corridor.chainage_m[at],
-            "side": np.full(len(at), name, dtype=object),
+            "side": np.array([name] * len(at), dtype=object),
             "x": side.wall_xy[at, 0],
             "y": side.wall_xy[at, 1],
             "road_level_m": corridor.level_m[at],
@@ -97,7 +97,7 @@ def section_table(
             **earthwork[name],
             "terrain_source": _sources(terrain, side.wall_xy[at], ground_m),
         })  # fmt: skip
-    table = {key: np.stack([half[key] for half in halves], axis=1).ravel() for key in halves[0]}
+    table = {key: np.stack([half.pop(key) for half in halves], axis=1).ravel() for key in list(halves[0])}
     for column in table.values():
         column.flags.writeable = False
     return table

@@ -42,7 +42,7 @@ class Tile:
 
 
 def _environment() -> rasterio.Env:
-    return rasterio.Env(GDAL_CACHEMAX=128 * 2**20, **offline.GDAL_OPTIONS)
+    return rasterio.Env(GDAL_CACHEMAX=48 * 2**20, **offline.GDAL_OPTIONS)
 
 
 def _open(path: Path) -> Any:

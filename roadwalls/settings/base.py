@@ -110,7 +110,9 @@ def _suggest(typed: str, known: list[str]) -> str:
     siblings = [name for name in known if name.rpartition(".")[0] == parent]
     close = (
         [name for name in siblings if name.startswith(f"{typed}_")]
-        or [name for name in known if name.endswith(f".{last}") and name.startswith(parent)]
+        or [
+            name for name in known if name.endswith(f".{last}") and name.startswith(f"{parent}." * bool(parent))
+        ]
         or difflib.get_close_matches(typed, known, n=1, cutoff=0.75)
         or [name for name in known if name.endswith(f".{last}")]
     )

@@ -1,15 +1,14 @@
 """A raster as a surface: read in blocks along the road, interpolated between cell centres."""
 
 import threading
-from collections import OrderedDict
 from collections.abc import Callable
 
 import numpy as np
 
 from roadwalls.arrays import Array, batches
+from roadwalls.terrain.blocks import Blocks
 
 BLOCK = 256
-_CACHE_BYTES = 150e6
 _POINTS_AT_ONCE = 16_384  # keeps the temporaries in the processor's cache
 _MAX_WINDOW_CELLS = 320**2
 _MAX_FIT_M = 3000.0
@@ -32,8 +31,7 @@ class Grid:
     ) -> None:
         """`read_block(row, column)` gives BLOCK × BLOCK levels from that corner, NaN where there are none."""
         self.name, self.spacing_m = name, spacing_m
-        self._shape, self._to_cells, self._read_block = shape, to_cells, read_block
-        self._blocks: OrderedDict[tuple[int, int], Array] = OrderedDict()
+        self._shape, self._to_cells, self._blocks = shape, to_cells, Blocks(read_block)
 
     def levels_m(self, x: Array, y: Array) -> Array:
         levels_m = np.full(len(x), np.nan)
@@ -66,24 +64,15 @@ class Grid:
 
     def _window(self, top: int, bottom: int, left: int, right: int) -> Array:
         window = np.empty(
-            (bottom - top, right - left), self._block(top - top % BLOCK, left - left % BLOCK).dtype
+            (bottom - top, right - left), self._blocks.at(top - top % BLOCK, left - left % BLOCK).dtype
         )
         for row in range(top - top % BLOCK, bottom, BLOCK):
             for column in range(left - left % BLOCK, right, BLOCK):
                 r0, r1 = max(top, row), min(bottom, row + BLOCK)
                 c0, c1 = max(left, column), min(right, column + BLOCK)
-                cells = self._block(row, column)[r0 - row : r1 - row, c0 - column : c1 - column]
+                cells = self._blocks.at(row, column)[r0 - row : r1 - row, c0 - column : c1 - column]
                 window[r0 - top : r1 - top, c0 - left : c1 - left] = cells
         return window
-
-    def _block(self, row: int, column: int) -> Array:
-        block = self._blocks.pop((row, column), None)
-        if block is None:
-            block = self._read_block(row, column)
-            if len(self._blocks) * block.nbytes > _CACHE_BYTES:
-                self._blocks.popitem(last=False)
-        self._blocks[row, column] = block
-        return block
 
 
 def bilinear(cells: Array, column: Array, row: Array) -> Array:

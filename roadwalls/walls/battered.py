@@ -133,7 +133,9 @@ def sized(table: Dims, width_per_height: float, load: Loader, conditions: Condit
     waiting, step = np.arange(len(final["height_m"])), 0
     while len(waiting):
         trial = projected(taken(table, waiting), step * TOE_STEP_M, width_per_height)
-        can_project = trial["toe_m"] + TOE_STEP_M <= max_toe_m
+        can_project = trial["toe_m"] + TOE_STEP_M <= np.minimum(
+            max_toe_m, trial["height_m"] - 2 * _LEAST_BODY_M
+        )
         only_bearing = passing(trial, load, conditions, ignoring="bearing") & ~passing(trial, load, conditions)
         widen = np.flatnonzero(~(only_bearing & can_project))
         width_m = np.full(len(waiting), np.nan)

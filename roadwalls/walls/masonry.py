@@ -118,7 +118,8 @@ class _Reproportioned(MasonryWall):
     """One batter and one toe at every height; only the heel is widened."""
 
     def size(self, conditions: Conditions) -> Dims:
-        start = self.table_sections(self.heights_m, conditions)
+        above_footing = self.heights_m > self.table.soil[0].footing_m + 0.2
+        start = self.table_sections(self.heights_m[above_footing], conditions)
         width_m = battered.least_passing_width_m(start, self.loaded, conditions)
         return battered.with_width(start, np.where(np.isnan(width_m), start["base_width_m"], width_m))
 

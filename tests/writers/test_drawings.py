@@ -1,0 +1,141 @@
+import ezdxf
+import numpy as np
+import pyogrio
+import pypdf
+import pytest
+import shapely
+from support import ROAD_LEVEL_M, SAMPLES, hillside, plan_on, run, straight
+
+import roadwalls
+from roadwalls.writers.drawing.canvas import PAPER, Dimension, Insert, Text
+from roadwalls.writers.drawing.sheet import View
+from roadwalls.writers.drawing.styles import MODEL_ONLY_LAYERS, TEXT_MM
+from roadwalls.writers.drawing.volumes import volumes_of
+
+TYPES = ("cantilever", "counterfort", "buttress", "gabion", "reinforced_soil", "semi_gravity")
+MIXED = {
+    "zone": [{"from": 8 * n, "to": 8 * n + 8, "walls": {"types": [name]}} for n, name in enumerate(TYPES)],
+    "work": [
+        {"from": 48, "to": 64, "side": "right", "type": "pitching", "offset_m": 8},
+        {"from": 0, "to": 16, "side": "right", "type": "toe_wall", "offset_m": 14},
+    ],
+}
+
+
+def troubled(x, y):
+    """With a cliff that nothing serves, and a hole in the survey."""
+    return np.where(np.abs(x - 90) < 3, np.nan, hillside(35, 3)(x, y) - 30 * (np.abs(x - 74) < 3) * (y < 0))
+
+
+@pytest.fixture(scope="module")
+def written(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("drawings")
+    return plan_on(folder, troubled, settings=MIXED, out=folder / "out", only="dxf,pdf"), folder / "out"
+
+
+def texts_on(canvas, to_paper):
+    for shape in canvas.shapes:
+        if isinstance(shape, Insert):
+            yield from texts_on(
+                shape.canvas,
+                View(shape.canvas, (shape.x, shape.y) * 2, (0, 0), PAPER, shape.angle_deg).to_paper,
+            )
+        shape = shape.label(canvas.mm(TEXT_MM)) if isinstance(shape, Dimension) else shape
+        if isinstance(shape, Text) and shape.layer not in MODEL_ONLY_LAYERS:
+            yield shape.text, shapely.Polygon(to_paper(shape.corners(-0.1 * shape.height)))
+
+
+def assert_legible(plan):
+    for sheet in (sheet for volume in volumes_of(plan) for sheet in volume.sheets):
+        framed = [(texts_on(sheet.canvas, np.asarray), (7, 7, *np.subtract(sheet.size_mm, 7)))]
+        framed += [(texts_on(view.canvas, view.to_paper), view.frame_mm) for view in sheet.views]
+        texts = [(text, box, frame) for found, frame in framed for text, box in found]
+        assert [text for text, box, frame in texts if not shapely.box(*frame).contains(box)] == [], sheet.title
+        boxes = [box for _, box, _ in texts]
+        assert [
+            (texts[a][0], texts[b][0]) for a, b in shapely.STRtree(boxes).query(boxes, "intersects").T if a < b
+        ] == [], sheet.title
+
+
+@pytest.mark.parametrize("paper", ["a1", "a3"])
+def test_no_text_overlaps_or_leaves_its_frame(tmp_path, paper):
+    assert_legible(
+        plan_on(
+            tmp_path,
+            troubled,
+            settings={**MIXED, "drawings.paper": paper, "project.name": "A very long name " * 30},
+        )
+    )
+    hairpin = {"road.from": 700, "road.to": 1060, "drawings.paper": paper}
+    assert_legible(roadwalls.plan(SAMPLES / "valley" / "project.toml", settings=hairpin))
+
+
+def test_the_dxf_is_sound_and_in_true_coordinates(written):
+    plan, out = written
+    drawing = ezdxf.readfile(out / "walls.dxf")
+    audit = drawing.audit()
+    assert (audit.errors, audit.fixes) == ([], [])
+    assert not {"nan", "inf", "-inf"} & set((out / "walls.dxf").read_text("utf-8").split())
+    toes = pyogrio.read_dataframe(out / "walls.dxf", where="Layer = 'WALL-TOE'").geometry.union_all()
+    assert (
+        max(toes.distance(shapely.Point(panel.toe_line[0, :2])) for panel in plan.panels if panel._built)
+        < 0.001
+    )
+    assert shapely.Point(drawing.viewports.get("*Active")[0].dxf.center).distance(toes) < 30
+    assert all(
+        len(layout.viewports()) > 1
+        for layout in drawing.layouts
+        if "Cross" in layout.name or "Plan" in layout.name
+    )
+
+
+def test_dimensions_say_what_they_measure(written):
+    plan, out = written
+    drawing, shown = ezdxf.readfile(out / "walls.dxf"), set()
+    for dimension in drawing.modelspace().query("DIMENSION"):
+        (text,) = drawing.blocks[dimension.dxf.geometry].query("MTEXT")
+        span = dimension.dxf.defpoint3 - dimension.dxf.defpoint2
+        assert float(text.text) == pytest.approx(abs(span.y if dimension.dxf.angle else span.x), abs=0.00501)
+        shown.add(text.text)
+    assert {
+        f"{panel.base_width_m + 1e-9:.2f}"
+        for panel in plan.panels
+        if panel._built and panel.role == "retaining"
+    } <= shown
+
+
+def test_the_pdf_has_the_same_sheets_and_flags_what_is_not_designed(written):
+    plan, out = written
+    pages = pypdf.PdfReader(out / "drawings.pdf").pages
+    assert len(pages) == len(ezdxf.readfile(out / "walls.dxf").layouts) - 1
+    assert [float(size) * 25.4 / 72 for size in pages[0].mediabox[2:]] == pytest.approx([841, 594], abs=0.01)
+    text = " ".join(text for page in pages if "Plan and elevation" in (text := page.extract_text()))
+    assert {panel.status for panel in plan.panels} == {"ok", "review", "unsolved", "no_data"}
+    assert [panel.panel for panel in plan.panels if not panel._billed and f"{panel.panel} X" not in text] == []
+
+
+def test_a_long_road_is_split_into_files_by_spawned_workers(tmp_path):
+    settings = {"drawings.file_length_m": 200, "drawings.section_interval_m": 100, "slope.enabled": False}
+    plan_on(tmp_path, hillside(35, 3), straight(440), settings, box=(-40, -50, 480, 50))
+    flags = [part for key, value in settings.items() for part in ("--set", f"{key}={value}")]
+    result = run(
+        "plan",
+        "--centreline",
+        tmp_path / "road.geojson",
+        "--terrain",
+        tmp_path / "dem.tif",
+        "--only",
+        "dxf",
+        "--out",
+        tmp_path / "out",
+        *flags,
+    )
+    assert result.exit_code == 0
+    files = sorted((tmp_path / "out" / "drawings").iterdir())
+    assert [file.name for file in files] == ["part-01_0+000_to_0+200.dxf", "part-02_0+200_to_0+440.dxf"]
+    assert not ezdxf.readfile(files[1]).audit().errors
+
+
+def test_a_road_with_no_walls_still_has_every_output(tmp_path):
+    plan_on(tmp_path, lambda x, y: ROAD_LEVEL_M + 0 * x, straight(20), out=tmp_path / "out", only="all")
+    assert len(list((tmp_path / "out").glob("[a-z]*"))) == 10
