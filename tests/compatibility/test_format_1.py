@@ -1,0 +1,76 @@
+"""What was released keeps working. The stored files may be added to, but never edited."""
+
+import dataclasses
+import inspect
+import json
+from pathlib import Path
+
+import pytest
+
+import roadwalls
+from roadwalls.cli import main
+from roadwalls.settings.base import leaf_fields
+from roadwalls.settings.project import Settings
+from roadwalls.settings.wall_file import WallFile
+from roadwalls.standards.items import ITEMS
+from roadwalls.walls.registry import WALL_TYPES
+
+HERE = Path(__file__).parent
+
+
+def interface():
+    for name in roadwalls.__all__:
+        thing = getattr(roadwalls, name)
+        yield f"api {name}"
+        if inspect.isfunction(thing):
+            yield from (f"api {name}({each.name})" for each in inspect.signature(thing).parameters.values())
+        elif inspect.isclass(thing):
+            fields = (
+                [each.name for each in dataclasses.fields(thing)] if dataclasses.is_dataclass(thing) else []
+            )
+            yield from (
+                f"api {name}.{member}" for member in {*vars(thing), *fields} if not member.startswith("_")
+            )
+    for name, command in main.commands.items():
+        yield from (f"command {name} {flag}" for parameter in command.params for flag in parameter.opts)
+    yield from (
+        f"setting {key}"
+        for key, _ in leaf_fields(Settings)
+        if not key.startswith("roads.") or key.count(".") == 1
+    )
+    yield from (f"check {key}" for key, _ in leaf_fields(WallFile))
+    yield from (f"item {key}" for key in ITEMS)
+    yield from (f"type {name}" for name in WALL_TYPES)
+
+
+def shape_of(value, path=""):
+    """Every key's path, with the kind of value that it holds."""
+    if isinstance(value, dict):
+        return {found for key, each in value.items() for found in shape_of(each, f"{path}.{key}")}
+    if isinstance(value, list):
+        return {found for each in value for found in shape_of(each, f"{path}[]")}
+    return (
+        set() if value is None else {(path, "number" if type(value) in (int, float) else type(value).__name__)}
+    )
+
+
+def test_the_interface_has_lost_nothing():
+    assert set((HERE / "interface.txt").read_text().splitlines()) - set(interface()) == set()
+
+
+def test_a_format_1_project_still_gives_a_format_1_plan(tmp_path):
+    roadwalls.plan(HERE / "project_1.toml", out=tmp_path, only="schedule")
+    stored, fresh = (json.loads(file.read_text()) for file in (HERE / "plan_1.json", tmp_path / "plan.json"))
+    assert shape_of(stored) - shape_of(fresh) == set()
+    assert [(p["panel"], p["type"]) for p in fresh["panels"]] == [
+        (p["panel"], p["type"]) for p in stored["panels"]
+    ]
+    assert fresh["totals"]["cost"] == pytest.approx(stored["totals"]["cost"], rel=0.02)
+    for line in (HERE / "columns.txt").read_text().splitlines():
+        name, columns = line.split()
+        assert set(columns.split(",")) <= set((tmp_path / name).read_text().splitlines()[0].split(","))
+
+
+def test_the_settings_in_a_stored_plan_are_still_a_project():
+    stored = json.loads((HERE / "plan_1.json").read_text())["settings"]
+    assert Settings.model_validate(stored).loads.kh == 0.1
