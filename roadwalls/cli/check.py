@@ -43,7 +43,7 @@ def check(file: Path, assignments: Sequence[str], strict: bool, as_json: bool) -
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
     if as_json:
-        print(json.dumps(assessment_record(wall, remedies), indent=1))
+        print(json.dumps(assessment_record(wall, remedies) | {"notes": [*notes, *wall.notes]}, indent=1))
     else:
         say(
             f"{wall_file.wall.name or file.name}: "

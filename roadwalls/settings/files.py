@@ -11,6 +11,7 @@ from roadwalls.settings.project import FORMAT
 from roadwalls.text import read_text
 
 MAX_PROJECT_MB = 2
+_SPACED_KEY = re.compile(r"(?m)^[\w. \t\xa0]*=[ \xa0]*")  # text pasted from a web page has no-break spaces
 _BARE_CHAINAGE = re.compile(
     r"(?im)((?:^|[{,])[ \t]*(?:road\.)?(?:from|to|at|start_chainage)[ \t]*=[ \t]*)"
     r"((?:km\.? ?)?-?\d+\+\d+(?:\.\d+)?|km\.? ?\d+(?:\.\d+)?)"
@@ -20,6 +21,7 @@ _BARE_CHAINAGE = re.compile(
 def read_toml(path: Path) -> tuple[dict[str, Any], list[str]]:
     """A TOML file with lower-case keys, and notes on what had to be assumed to read it."""
     text, code_page = read_text(path, MAX_PROJECT_MB)
+    text = _SPACED_KEY.sub(lambda found: found[0].replace("\xa0", " "), text)
     try:
         given = _lower_keys(tomllib.loads(_BARE_CHAINAGE.sub(r'\1"\2"', text)), path)
     except RecursionError:
@@ -28,9 +30,10 @@ def read_toml(path: Path) -> tuple[dict[str, Any], list[str]]:
         raise InputError(f"{path}: this is not valid TOML: {error}. {_cure(text, str(error))}") from None
     if not given:
         raise InputError(f"{path}: it holds no settings. `roadwalls init` writes a file to start from.")
-    if given.get("format", FORMAT) != FORMAT:
+    written = given.get("format")
+    if given.pop("format", FORMAT) not in (FORMAT, str(FORMAT)):
         raise InputError(
-            f"{path}: format = {given['format']!r}, but this roadwalls reads format = {FORMAT}. "
+            f"{path}: format = {written!r}, but this roadwalls reads format = {FORMAT}. "
             "Correct it, or upgrade roadwalls."
         )
     note = f"{path.name} is not UTF-8 and was read as {code_page}. If names look wrong, save it as UTF-8."

@@ -125,3 +125,8 @@ def test_every_line_of_the_template_is_a_valid_setting():
 def test_the_settings_page_is_current():
     """To renew it, paste in the output of settings_tables()."""
     assert settings_tables() in (ROOT / "docs" / "settings.md").read_text("utf-8")
+
+
+def test_a_file_pasted_from_a_web_page(tmp_path):
+    (tmp_path / "project.toml").write_text('format = "1"\nroad.width_m\xa0=\xa07\n', "utf-8")
+    assert load_project(tmp_path / "project.toml").settings.road.width_m == 7
