@@ -7,7 +7,7 @@ from roadwalls.layout.planner import plan_site
 from roadwalls.readers.project import load_project
 from roadwalls.readers.site import load_site
 
-SURVEYS = 40
+SURVEYS = 30
 
 
 def main():
@@ -19,7 +19,13 @@ def main():
         errors = {"confidence.vertical_error_m": error_m, "confidence.correlation_m": length_m}
         held, held_raw = 0, 0
         for survey in range(SURVEYS):
-            changes = {"slope.enabled": False, "confidence.enabled": True, "confidence.seed": survey, **errors}
+            changes = {
+                "slope.enabled": False,
+                "confidence.enabled": True,
+                "confidence.seed": survey,
+                "confidence.runs": 20,
+                **errors,
+            }
             settings = load_project(project, changes).settings
             degraded = with_error(
                 site, settings, [terrain_error(site.terrain.surfaces[0], settings)], (10_000, survey)

@@ -142,6 +142,12 @@ def design_warnings(corridor: Corridor, panels: Sequence[Panel], rates: Mapping[
     warnings = [f"Cheapest selection did not consider {listed(refused)}, whose structure is unpriced."] * bool(
         refused
     )
+    if failing_m := sum(
+        p.length_m for p in panels if p._built and "hill_m" in p._built.design.dims and not p._built.design.ok
+    ):
+        warnings.append(
+            f"{failing_m:,.0f} m of wall is billed but FAILS its checks, since the hillside behind it cannot stand."
+        )
     for cause, words in CAUSES.items():
         if length_m := sum(panel.length_m for panel in panels if panel._slip and panel._slip.cause == cause):
             warnings.append(f"Slip circles are below their limit under {length_m:,.0f} m of wall. {words}.")

@@ -18,6 +18,12 @@ _ALIGNMENTS = {
     1.0: TextEntityAlignment.MIDDLE_RIGHT,
 }
 _TEXT_STYLE = "RW-TEXT"
+# AutoCAD draws the lines that a hatch carries. LibreCAD draws a stock pattern by name, and drops a hatch with none.
+_STOCK_PATTERNS = {
+    "mortar": "SQUARE", "dry": "BRICK", "concrete": "SACNCR", "rcc": "ANSI31", "gabion": "HEX", "reinforced": "CLAY",
+    "stone": "CROSS", "earth": "EARTH", "review": "ANSI31", "unbuilt": "BOX",
+}  # fmt: skip
+_STOCK_SCALE = 0.15
 
 
 def literal(text: str) -> str:
@@ -75,7 +81,10 @@ class Drawing:
             step = (along * cosine - across * sine, along * sine + across * cosine)
             definition.append([lines.angle_deg, origin, step, [dash * unit for dash in lines.dashes_mm]])
         hatch = space.add_hatch(color=256, dxfattribs={"layer": material.layer})
-        hatch.dxf.update({"solid_fill": 0, "pattern_type": 2, "pattern_name": f"RW-{fill.material.upper()}"})
+        name = _STOCK_PATTERNS[fill.material]
+        hatch.dxf.update(
+            {"solid_fill": 0, "pattern_type": 1, "pattern_name": name, "pattern_scale": _STOCK_SCALE * unit}
+        )
         hatch.set_pattern_definition(definition)
         hatch.paths.add_polyline_path(fill.points.round(4).tolist())
 
@@ -88,6 +97,10 @@ class Drawing:
                 "dimtad": 1, "dimtih": 0, "dimtoh": 0, "dimtix": 1, "dimtofl": 1, "dimdec": 2, "dimzin": 0, "dimlfac": 1,
                 "dimdsep": ord("."), "dimtxsty": _TEXT_STYLE, "dimscale": 1, "dimtfill": 1,
             })  # fmt: skip
+            if (
+                len(self._doc.dimstyles) == 2
+            ):  # ours and Standard; LibreCAD sizes every dimension by the header's
+                self._doc.dimstyles.get(name).copy_to_header(self._doc)
         first, second = sorted((shape.first, shape.second), key=lambda point: point[shape.vertical])
         # A length that ends in half a centimetre must round the same way here as in the PDF.
         second = (second[0] + 1e-7, second[1] + 1e-7)

@@ -38,7 +38,7 @@ def caveat(plan: Plan) -> str:
 def abstract(book: Book, plan: Plan) -> RateRows:
     currency = plan._survey.settings.estimate.currency
     columns = (
-        Column("No.", "count", 5), Column("Description", "wrap", 44), Column("Unit", width=7), Column("Quantity", "two", 14),
+        Column("No.", "count", 5), Column("Description", "wrap", 50), Column("Unit", width=7), Column("Quantity", "two", 14),
         Column(f"Rate, {currency}", "two", 12), Column(f"Amount, {currency}", "money", 17), Column("Item", width=21),
     )  # fmt: skip
     sheet = Sheet(

@@ -66,7 +66,11 @@ class Book:
             }
             wraps = style == "wrap" or look == "header"
             common = {"num_format": NUMBER_FORMATS[style], "valign": "top", "text_wrap": wraps}
-            indent = {"indent": 1} if style in ("text", "wrap") and look not in ("title", "remark") else {}
+            indent = (
+                {"indent": 1, "align": "left"}
+                if style in ("text", "wrap") and look not in ("title", "remark")
+                else {}
+            )
             self._formats[style, look] = self.workbook.add_format(common | indent | looks[look])
         return int(self._formats[style, look]._get_xf_index())
 
