@@ -54,7 +54,7 @@ class Move(NamedTuple):
 
     from_m: float
     to_m: float
-    shift_m: float  # the greatest, positive to the right
+    shift_m: float  # the greatest in the way that it mostly goes; positive to the right
     level_change_m: float
     wall_removed_m: float
     saving: float

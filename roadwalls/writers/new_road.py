@@ -79,11 +79,12 @@ def _toml(table: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
             yield f"{prefix}{name} = {json.dumps(value, ensure_ascii=False)}"
 
 
-def _project_text(project: Mapping[str, Any]) -> str:
+def _project_text(project: Mapping[str, Any], road: Site) -> str:
     plain = {name: value for name, value in project.items() if name not in ("format", "zone", "work", "roads")}
     plain["inputs"] = {"centreline": "optimised.xml", **plain["inputs"]}
     lines = [
         "# The optimised road. Zones and works are carried over to its own chainage.",
+        f"# Its levels: {printable(road.profile.source)}.",
         "format = 1",
         *_toml(plain),
     ]
@@ -96,7 +97,7 @@ def _project_text(project: Mapping[str, Any]) -> str:
 def write(moved: Optimisation, title: str, folder: Path) -> None:
     road, name = moved.road, printable(title)
     (folder / "optimised.xml").write_bytes(_landxml(road, name))
-    (folder / "optimised.toml").write_text(_project_text(moved.project), "utf-8", newline="\n")
+    (folder / "optimised.toml").write_text(_project_text(moved.project, road), "utf-8", newline="\n")
     write_csv(
         folder / "optimised_moves.csv",
         ("old_chainage_m", "shift_right_m", "level_change_m"),

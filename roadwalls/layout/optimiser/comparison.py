@@ -64,7 +64,10 @@ def moves_of(before: Plan, after: Plan, old_m: Array, shift_m: Array, lift_m: Ar
         part for kind in kinds for a, b in runs(kind) for part in _split(a, b - 1, size_m, corridor.distance_m)
     ):
         own, (saving, wall_m) = slice(first, last + 1), (saved[:, last] - saved[:, first]).tolist()
-        aside_m, up_m = (float(values[own][np.abs(values[own]).argmax()]) for values in (shift_m, lift_m))
+        aside_m, up_m = (
+            float(values[own].max() if values[own].sum() > 0 else values[own].min())
+            for values in (shift_m, lift_m)
+        )
         way = "into the hill" if hill_right_m[own] @ shift_m[own] > 0 else "toward the valley"
         words = [f"{abs(aside_m):.1f} m {way}"] * (abs(aside_m) > 0.05) + [
             f"{abs(up_m):.1f} m {'higher' if up_m > 0 else 'lower'}"
