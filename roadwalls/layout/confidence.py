@@ -84,7 +84,8 @@ def _spreads(planned: Array, replanned: Array) -> dict[str, Spread]:
 
     Roughness only ever adds wall, and the survey has its own already: the replans' own percentiles would count it twice.
     """
-    likely = np.percentile(np.maximum(2 * planned - replanned, 0), (10, 50, 90), axis=0)
+    # Weibull's positions leave a tenth outside each end even of a few runs; the usual ones leave more.
+    likely = np.percentile(np.maximum(2 * planned - replanned, 0), (10, 50, 90), axis=0, method="weibull")
     columns = np.round(
         np.vstack([planned, likely, np.percentile(replanned, (10, 50, 90), axis=0)]), 2
     ).T.tolist()
