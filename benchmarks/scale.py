@@ -163,7 +163,18 @@ def stages(centreline, terrain, out):
     print(json.dumps([planning_s, seconds, len(plan.panels), peak_mb()]))
 
 
-def measure(name, centreline, terrain, scratch):
+def measure(name, centreline, terrain, scratch, repeats=3):
+    """Ours and the yardsticks take turns, so that a busy spell slows them alike. Each figure is a median."""
+    runs = [run_once(centreline, terrain, scratch / name) for _ in range(repeats)]
+    floor, script, whole, planning, panels, peak = np.median([figures for figures, _ in runs], axis=0)
+    row(
+        name, f"{panels:,.0f} panels", f"whole {whole:.1f} s", f"{peak:.0f} MB", f"script {script:.0f} s ({script / whole:.1f} times ours)",
+        f"planning {planning:.2f} s", f"floor {floor:.2f} s (ours is {planning / floor:.1f} times)",
+    )  # fmt: skip
+    row("  ", *(f"{stage} {np.median([seconds[stage] for _, seconds in runs]):.2f}" for stage in runs[0][1]))
+
+
+def run_once(centreline, terrain, out):
     by_file = list(section_points(centreline, terrain))
     floor, script = min(floor_s(by_file) for _ in range(2)), sampling_s(by_file)
     del by_file
@@ -179,19 +190,15 @@ def measure(name, centreline, terrain, scratch):
         "slope.enabled=false",
         "--quiet",
     ]
-    subprocess.run([sys.executable, "-m", "roadwalls", "plan", *flags, "--out", scratch / name], check=True)
+    subprocess.run([sys.executable, "-m", "roadwalls", "plan", *flags, "--out", out], check=True)
     whole = time.perf_counter() - started
     child = subprocess.run(
-        [sys.executable, __file__, "stages", centreline, terrain, scratch / name],
+        [sys.executable, __file__, "stages", centreline, terrain, out],
         check=True,
         stdout=subprocess.PIPE,
     )
     planning, seconds, panels, peak = json.loads(child.stdout)
-    row(
-        name, f"{panels:,} panels", f"whole {whole:.1f} s", f"{peak:.0f} MB", f"script {script:.0f} s ({script / whole:.1f} times ours)",
-        f"planning {planning:.2f} s", f"floor {floor:.2f} s (ours is {planning / floor:.1f} times)",
-    )  # fmt: skip
-    row("  ", *(f"{stage} {value:.2f}" for stage, value in seconds.items()))
+    return (floor, script, whole, planning, panels, peak), seconds
 
 
 def main(lengths_km=(10, 100, 1000)):
@@ -199,9 +206,8 @@ def main(lengths_km=(10, 100, 1000)):
         if "Khardung La" in REAL_ROADS:
             measure("Khardung La", *REAL_ROADS["Khardung La"], Path(scratch))
         for length_km in lengths_km:
-            measure(
-                f"{length_km} km", *generate(Path(scratch) / f"inputs-{length_km}", length_km), Path(scratch)
-            )
+            inputs = generate(Path(scratch) / f"inputs-{length_km}", length_km)
+            measure(f"{length_km} km", *inputs, Path(scratch), repeats=3 if length_km <= 100 else 1)
     started = time.perf_counter()
     subprocess.run([sys.executable, "-m", "roadwalls", "--help"], check=True, capture_output=True)
     row("--help", f"{time.perf_counter() - started:.2f} s")

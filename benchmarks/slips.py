@@ -58,11 +58,10 @@ def excess_over_brute_force(plan, count=40):
             DENSE[None],
             lambda c, s=slopes, k=conditions: s.factors(c, k.load_cases, 100),
         )
-        found += [
-            panel._slip.circles["static"].factor / values[0].min() - 1,
-            panel._slip.circles["earthquake"].factor / values[2:].min() - 1,
-        ]
-    return np.array(found)[np.isfinite(found)]  # in a hollow, nothing drives any circle
+        for case, least in (("static", values[0].min()), ("earthquake", values[2:].min())):
+            if np.isfinite(least):  # in a hollow, nothing drives any circle
+                found.append(panel._slip.circles[case].factor / least - 1)
+    return np.array(found)
 
 
 def main():

@@ -24,8 +24,8 @@ def runs(flags: Array) -> list[tuple[int, int]]:
 
 def ratio(top: Values, bottom: Values, otherwise: float) -> Array:
     """top / bottom where bottom is positive, else `otherwise`."""
-    top, bottom = np.broadcast_arrays(np.asarray(top, dtype=float), bottom)
-    return np.divide(top, bottom, out=np.full(top.shape, otherwise, float), where=bottom > 1e-12)
+    found = np.full(np.broadcast(top, bottom).shape, otherwise, float)
+    return np.divide(top, bottom, out=found, where=np.greater(bottom, 1e-12), dtype=float)
 
 
 def round_up(value: Values, step: float) -> Array:

@@ -2,6 +2,9 @@
 
 import sys
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from itertools import compress, repeat
+from operator import mul
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -135,7 +138,7 @@ def built_panels(batch: Batch, job: Job, standing: Standing, verdicts: Sequence[
             scalars,
         )
     ):
-        n, notes = len(place["_slices"]), (*verdict.notes, *found[i])
+        n, (status, texts) = len(place["_slices"]), _status_and_texts((*verdict.notes, *found[i]))
         highest = min(highest, n - 1)
         if highest == n - 1:
             chainage_m = place["to_m"]
@@ -156,9 +159,9 @@ def built_panels(batch: Batch, job: Job, standing: Standing, verdicts: Sequence[
         panels.append(
             Panel(
                 **place,
-                status="review" if any(note.review for note in notes) else "ok",
+                status=status,
                 reason=sys.intern(verdict.reason),
-                notes=tuple(note.text for note in notes),
+                notes=texts,
                 valley_slope_deg=verdict.slope_deg,
                 cost=cost_of(quantities, job.rates),
                 quantities=quantities,
@@ -170,14 +173,19 @@ def built_panels(batch: Batch, job: Job, standing: Standing, verdicts: Sequence[
     return panels
 
 
+@lru_cache(maxsize=256)
+def _status_and_texts(notes: tuple[Note, ...]) -> tuple[str, tuple[str, ...]]:
+    return "review" if any(note.review for note in notes) else "ok", tuple(note.text for note in notes)
+
+
 def quantities_of(measures: Sequence[Measure], rows: Array) -> list[Mapping[str, float]]:
     """Each panel's quantities, rounded as they are billed, so that rows add up to totals exactly."""
     sums: dict[str, Array] = {}
     for measure in measures:
         sums[measure.key] = sums.get(measure.key, 0.0) + measure.quantity[rows]
     table = np.round(np.column_stack(list(sums.values())), 3).tolist()
-    return [FrozenMap({key: value for key, value in zip(sums, values) if value}) for values in table]
+    return [FrozenMap(compress(zip(sums, values), values)) for values in table]
 
 
 def cost_of(quantities: Mapping[str, float], rates: Mapping[str, float]) -> float:
-    return round(sum(value * rates.get(key, 0.0) for key, value in quantities.items()), 2)
+    return round(sum(map(mul, quantities.values(), map(rates.get, quantities, repeat(0.0)))), 2)

@@ -64,19 +64,16 @@ def half_of(corridor: Corridor, side: Side, slices: Array, ground_m: Array) -> H
 
 def with_walls(half: Half, slices: Array, panels: Sequence[Panel | None]) -> Half:
     """Fills in, in place, what each slice's main wall changes."""
+    half.fill_reach_m[[row for row, panel in enumerate(panels) if panel]] = 0
     for row, (at, panel) in enumerate(zip(slices.tolist(), panels)):
-        if panel is None:
-            continue
-        half.fill_reach_m[row] = 0
-        if built := panel._built:
-            i, dims = at - panel._slices.start, built.design.dims
-            toe_m, top_m = abs(built.toe_offset_m[i]), built.top_m[i]
+        if panel and (built := panel._built):
+            i, base_m = at - panel._slices.start, built.design.dims["base_width_m"]
+            toe_m = abs(built.toe_offset_m.item(i))
             if panel.role == "breast":
-                half.trench_from_m[row], half.trench_to_m[row] = toe_m, toe_m + dims["base_width_m"]
-                half.cut_from_m[row] = built.back_top_offset_m(i)
-                half.cut_level_m[row] = top_m
+                half.trench_from_m[row, 0], half.trench_to_m[row, 0] = toe_m, toe_m + base_m
+                half.cut_from_m[row, 0], half.cut_level_m[row, 0] = built.back_top_offset_m(i), built.top_m[i]
             else:
-                half.trench_from_m[row], half.trench_to_m[row] = toe_m - dims["base_width_m"], toe_m
+                half.trench_from_m[row, 0], half.trench_to_m[row, 0] = toe_m - base_m, toe_m
     return half
 
 

@@ -1,5 +1,6 @@
 """One panel of a wall, as the Plan holds it."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -38,9 +39,8 @@ class Built(NamedTuple):
 
     def back_top_offset_m(self, i: int) -> float:
         """From the centreline to the back of the top, at a slice, for a type that has a top width."""
-        dims = self.design.dims
-        behind_m = self.design.kind.reach_m(dims, self.top_m[i] - self.toe_level_m) + dims["top_width_m"]
-        return abs(float(self.toe_offset_m[i] + self.inward * behind_m))
+        behind_m = math.dist(*self.lines[:2, i, :2].tolist()) + self.design.dims["top_width_m"]
+        return abs(self.toe_offset_m.item(i) + self.inward * behind_m)
 
 
 class SlipCircle(NamedTuple):

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -120,14 +121,13 @@ def notes_for(
 def heel_offsets_m(corridor: Corridor, panels: Sequence[Panel]) -> dict[str, Array]:
     """By side and slice, how near the centreline a wall's base comes: negative once past it."""
     found = {name: np.full(len(corridor.xy), np.inf) for name in corridor.sides}
-    for panel in panels:
-        if (built := panel._built) and panel.role in MAIN_ROLES:
-            own = found[panel.side][panel._slices.start : panel._slices.stop]
-            np.minimum(
-                own,
-                np.abs(built.toe_offset_m) - built.design.dims["base_width_m"] * (panel.role != "breast"),
-                out=own,
-            )
+    for side, nearest_m in found.items():
+        walls = [(p, p._built) for p in panels if p.side == side and p._built and p.role in MAIN_ROLES]
+        if walls:
+            slices = np.fromiter(chain.from_iterable(p._slices for p, _ in walls), np.intp)
+            toe_m = np.abs(np.concatenate([built.toe_offset_m for _, built in walls]))
+            base_m = [built.design.dims["base_width_m"] * (p.role != "breast") for p, built in walls]
+            np.minimum.at(nearest_m, slices, toe_m - np.repeat(base_m, [len(p._slices) for p, _ in walls]))
     return found
 
 

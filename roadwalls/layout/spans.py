@@ -14,7 +14,7 @@ from roadwalls.terrain.surface import Terrain
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.strip import Strip
 
-_BATCH_SLICES = 8192
+_BATCH_SLICES = 16_384
 _WATER_STEP_M = 0.25
 _DEEPEST_WATER_M = 20.0
 

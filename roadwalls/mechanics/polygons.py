@@ -21,8 +21,12 @@ class Area(NamedTuple):
 
 
 def polygon(*points: tuple[Values, Values]) -> Array:
-    coordinates = np.broadcast_arrays(*(np.asarray(value, dtype=float) for point in points for value in point))
-    return np.stack(coordinates, axis=-1).reshape(*coordinates[0].shape, len(points), 2)
+    """Stored vertex by vertex, which is the order that the formulas below read it in."""
+    shape = np.broadcast_shapes(*{np.shape(value) for point in points for value in point})
+    stored = np.empty((len(points), 2, *shape))
+    for vertex, (x, z) in zip(stored, points):
+        vertex[0], vertex[1] = x, z
+    return stored.transpose(*range(2, stored.ndim), 0, 1)
 
 
 def rectangle(left: Values, bottom: Values, right: Values, top: Values) -> Array:

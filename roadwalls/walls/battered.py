@@ -78,12 +78,23 @@ def widest_m(dims: Dims, phi_deg: float) -> Array:
     )
 
 
-def passing(dims: Dims, load: Loader, conditions: Conditions, ignoring: str = "") -> Array:
-    """Which of a flat array of sections pass. Courses are tried only on those whose base passes."""
-    verdict = passes(base_results(load(dims, conditions), conditions), conditions, ignoring)
+def _and_courses_pass(verdict: Array, dims: Dims, load: Loader, conditions: Conditions) -> Array:
+    """Courses are slow to check, so only the sections that are still in the running are tried."""
     if verdict.any():
         verdict[verdict] = passes(course_results(load(taken(dims, verdict), conditions)), conditions)
     return verdict
+
+
+def passing(dims: Dims, load: Loader, conditions: Conditions) -> Array:
+    """Which of a flat array of sections pass."""
+    base = base_results(load(dims, conditions), conditions)
+    return _and_courses_pass(passes(base, conditions), dims, load, conditions)
+
+
+def _failing_only_bearing(dims: Dims, load: Loader, conditions: Conditions) -> Array:
+    base = base_results(load(dims, conditions), conditions)
+    verdict = passes(base, conditions, ignoring="bearing") & ~passes(base, conditions)
+    return _and_courses_pass(verdict, dims, load, conditions)
 
 
 def least_passing_width_m(dims: Dims, load: Loader, conditions: Conditions, stride: int = 1) -> Array:
@@ -136,8 +147,7 @@ def sized(table: Dims, width_per_height: float, load: Loader, conditions: Condit
         can_project = trial["toe_m"] + TOE_STEP_M <= np.minimum(
             max_toe_m, trial["height_m"] - 2 * _LEAST_BODY_M
         )
-        only_bearing = passing(trial, load, conditions, ignoring="bearing") & ~passing(trial, load, conditions)
-        widen = np.flatnonzero(~(only_bearing & can_project))
+        widen = np.flatnonzero(~(_failing_only_bearing(trial, load, conditions) & can_project))
         width_m = np.full(len(waiting), np.nan)
         width_m[widen] = least_passing_width_m(taken(trial, widen), load, conditions)
         done = ~np.isnan(width_m)

@@ -109,7 +109,7 @@ class Design:
 
     @property
     def ok(self) -> bool:
-        return all(check.ok for check in self.checks)
+        return self.checks.all_ok
 
 
 class _Row(Mapping[str, Any]):

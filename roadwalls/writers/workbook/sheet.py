@@ -21,6 +21,7 @@ NUMBER_FORMATS = {
     "text": "General", "wrap": "General", "count": "#,##0", "one": "0.0", "two": "#,##0.00", "three": "0.000",
     "money": "#,##0", "chainage": '0"+"000.0', "percent": "0%",
 }  # fmt: skip
+_NUMBERS = (float, int)
 _MOST_LETTERS = 32_000
 HEADER_ROW = 4  # rows here count from 1, as in a formula
 
@@ -124,11 +125,11 @@ class Sheet:
             self._styles[look] = [self._book.style(column.style, look) for column in self._columns]
         row, lines, cells = self.row, 1, []
         for value, letter, style, column in zip(values, self._letters, self._styles[look], self._columns):
-            if isinstance(value, Input):
-                value, style = value.value, self._book.style(column.style, "input")
-            elif value is None and not look:
+            if value is None and not look:
                 continue
-            if isinstance(value, float | int):
+            if type(value) is Input:
+                value, style = value.value, self._book.style(column.style, "input")
+            if isinstance(value, _NUMBERS):
                 rest = f"><v>{value:.15g}</v></c>"
             elif isinstance(value, str):
                 rest = _text_cell(value)
