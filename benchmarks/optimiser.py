@@ -7,6 +7,7 @@ from scipy.ndimage import gaussian_filter1d
 import roadwalls
 from roadwalls.layout.optimiser.moving import moved_road
 from roadwalls.layout.planner import plan_site
+from roadwalls.layout.statements import under_unstable_hill_m
 
 QUICK = {"slope.enabled": False}
 
@@ -46,7 +47,9 @@ def main():
         row(
             name, f"optimise {total(plan) / 1e6:.1f} to {total(best) / 1e6:.1f} M, saves {1 - total(best) / total(plan):.1%}",
             f"best uniform shift ({how}) saves {1 - uniform / total(plan):.1%}", f"cut {cuts[0]:,.0f} to {cuts[1]:,.0f} m3",
-            f"left out {plan.totals.left_out_m:.0f} to {best.totals.left_out_m:.0f} m", f"{seconds:.0f} s",
+            f"left out {plan.totals.left_out_m:.0f} to {best.totals.left_out_m:.0f} m",
+            f"failing under an unstable hill {under_unstable_hill_m(plan.panels):,.0f} to {under_unstable_hill_m(best.panels):,.0f} m",
+            f"{seconds:.0f} s",
         )  # fmt: skip
 
 

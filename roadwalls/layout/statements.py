@@ -131,6 +131,13 @@ def warnings_of(site: Site, corridor: Corridor, totals: Totals) -> list[str]:
     return warnings
 
 
+def under_unstable_hill_m(panels: Sequence[Panel]) -> float:
+    """The only wall that is billed although it fails."""
+    return sum(
+        p.length_m for p in panels if p._built and "hill_m" in p._built.design.dims and not p._built.design.ok
+    )
+
+
 def design_warnings(corridor: Corridor, panels: Sequence[Panel], rates: Mapping[str, float]) -> list[str]:
     cheap = [
         each
@@ -142,9 +149,7 @@ def design_warnings(corridor: Corridor, panels: Sequence[Panel], rates: Mapping[
     warnings = [f"Cheapest selection did not consider {listed(refused)}, whose structure is unpriced."] * bool(
         refused
     )
-    if failing_m := sum(
-        p.length_m for p in panels if p._built and "hill_m" in p._built.design.dims and not p._built.design.ok
-    ):
+    if failing_m := under_unstable_hill_m(panels):
         warnings.append(
             f"{failing_m:,.0f} m of wall is billed but FAILS its checks, since the hillside behind it cannot stand."
         )

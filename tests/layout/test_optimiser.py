@@ -146,3 +146,25 @@ def test_a_cliff_or_a_gap_in_the_survey_never_looks_cheap(tmp_path, beyond):
     before, after = roadwalls.plan(**given), roadwalls.optimise(**given)
     assert before.totals.left_out_m == after.totals.left_out_m == 0
     assert total(after) <= total(before)
+
+
+def failing_m(plan):
+    return round(sum(p.length_m for p in plan.panels if not all(check.ok for check in p.checks) and p.cost))
+
+
+def test_it_warns_when_the_saving_puts_more_wall_under_a_failing_hill(tmp_path):
+    line = write_lines(tmp_path / "road.geojson", [(0, 0, ROAD_LEVEL_M), (120, 0, ROAD_LEVEL_M)])
+    given = {
+        "centreline": line,
+        "terrain": write_dem(tmp_path / "dem.tif", hillside(38, 4.0), (-20, -70, 140, 70)),
+        "settings": QUICK,
+    }
+    before, after = roadwalls.plan(**given), roadwalls.optimise(**given)
+    assert failing_m(before) == 0 < failing_m(after)
+    assert f"cannot stand from 0 m to {failing_m(after)} m" in after.warnings[0]
+
+
+def test_a_hill_that_stands_brings_no_such_warning(moved):
+    plan, _ = moved
+    assert failing_m(plan) == 0
+    assert not any("Moving the road" in warning for warning in plan.warnings)

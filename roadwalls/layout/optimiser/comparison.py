@@ -7,6 +7,7 @@ from roadwalls.chainage import format_range
 from roadwalls.layout.findings import Move, Outcome
 from roadwalls.layout.panel import MAIN_ROLES
 from roadwalls.layout.plan import Plan
+from roadwalls.layout.statements import under_unstable_hill_m
 from roadwalls.standards.items import EARTHWORK_ITEMS
 
 MOST_MOVES = 10
@@ -24,6 +25,17 @@ def outcome_of(plan: Plan) -> Outcome:
         totals.earthwork_cost,
         {**totals.quantities, **totals.earthwork},
     )
+
+
+def move_warnings(before: Plan, after: Plan) -> list[str]:
+    """A failing breast wall is billed as its starting section, which hides what the hill will really cost."""
+    was_m, now_m = (round(under_unstable_hill_m(plan.panels)) for plan in (before, after))
+    if now_m <= was_m:
+        return []
+    return [
+        f"Moving the road takes the wall beneath a hillside that cannot stand from {was_m:,} m to {now_m:,} m. "
+        "The saving allows nothing for holding that hillside: test the soil, or lower optimise.max_cut_m."
+    ]
 
 
 def running_totals(plan: Plan) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 from roadwalls.arrays import Array
 from roadwalls.errors import InputError, listed
 from roadwalls.layout.findings import Optimisation
-from roadwalls.layout.optimiser.comparison import moves_of, outcome_of, running_totals
+from roadwalls.layout.optimiser.comparison import move_warnings, moves_of, outcome_of, running_totals
 from roadwalls.layout.optimiser.costs import cost_table
 from roadwalls.layout.optimiser.limits import Limits, breaches, limits_of
 from roadwalls.layout.optimiser.moving import Moved, moved_road
@@ -152,5 +152,6 @@ def optimise_site(
     project = {**new_settings.given(), **inputs}
     return replace(
         after,
+        warnings=(*move_warnings(before, after), *after.warnings),
         _optimisation=Optimisation(outcome_of(before), outcome_of(after), moves, stations, moved.site, project),
     )
