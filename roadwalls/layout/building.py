@@ -3,8 +3,7 @@
 import sys
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from itertools import compress, repeat
-from operator import mul
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ import numpy as np
 from roadwalls.arrays import Array
 from roadwalls.layout.frozen import FrozenMap
 from roadwalls.layout.panel import Built, Panel
+from roadwalls.layout.plan import cost_of
 from roadwalls.layout.review import Note, OtherLegs, notes_for
 from roadwalls.layout.spans import Batch
 from roadwalls.walls.measuring import Gauge, Measure
@@ -185,7 +185,3 @@ def quantities_of(measures: Sequence[Measure], rows: Array) -> list[Mapping[str,
         sums[measure.key] = sums.get(measure.key, 0.0) + measure.quantity[rows]
     table = np.round(np.column_stack(list(sums.values())), 3).tolist()
     return [FrozenMap(compress(zip(sums, values), values)) for values in table]
-
-
-def cost_of(quantities: Mapping[str, float], rates: Mapping[str, float]) -> float:
-    return round(sum(map(mul, quantities.values(), map(rates.get, quantities, repeat(0.0)))), 2)

@@ -50,6 +50,10 @@ def summed(rows: Sequence[Mapping[str, float]]) -> Mapping[str, float]:
     return FrozenMap({key: round(value, 3) for key, value in sums.items() if value})
 
 
+def cost_of(quantities: Mapping[str, float], rates: Mapping[str, float]) -> float:
+    return round(sum(value * rates.get(key, 0.0) for key, value in quantities.items()), 2)
+
+
 def totals_of(panels: Sequence[Panel], earthwork: Mapping[str, float], rates: Mapping[str, float]) -> Totals:
     quantities, lengths_m = summed([panel.quantities for panel in panels]), dict.fromkeys(STATUSES, 0.0)
     for panel in panels:
@@ -59,7 +63,7 @@ def totals_of(panels: Sequence[Panel], earthwork: Mapping[str, float], rates: Ma
         quantities,
         FrozenMap({status: round(length_m, 3) for status, length_m in lengths_m.items()}),
         tuple(key for key in (*quantities, *earthwork) if key not in rates),
-        round(sum(value * rates.get(key, 0.0) for key, value in earthwork.items()), 2),
+        cost_of(earthwork, rates),
         FrozenMap(earthwork),
     )
 

@@ -8,10 +8,11 @@ import numpy as np
 from roadwalls.arrays import Array, runs
 from roadwalls.errors import InputError
 from roadwalls.layout import earthwork
-from roadwalls.layout.building import Job, cost_of, missing_ground_panels, places_of, quantities_of
+from roadwalls.layout.building import Job, missing_ground_panels, places_of, quantities_of
 from roadwalls.layout.corridor import Corridor, Side
 from roadwalls.layout.hillside import placed_panels
 from roadwalls.layout.panel import Cover, Panel
+from roadwalls.layout.plan import cost_of
 from roadwalls.layout.review import Note
 from roadwalls.layout.sections import OUTER_M, half_sections_m, panel_at
 from roadwalls.layout.spans import Batch, batches_of, wall_spans

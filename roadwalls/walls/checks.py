@@ -64,11 +64,6 @@ class Checks(Sequence[Check]):
     def __repr__(self) -> str:
         return repr(tuple(self))
 
-    @property
-    def all_ok(self) -> bool:
-        values = self._values[self._row].tolist()
-        return all(meets(name, value, limit) for (name, _, limit), value in zip(self._columns, values))
-
     def followed_by(self, more: Sequence[Check]) -> "Checks":
         columns = _shared((*self._columns, *((check.name, check.case, check.limit) for check in more)))
         return Checks(columns, np.append(self._values[self._row], [check.value for check in more])[None], 0)

@@ -109,7 +109,7 @@ class Design:
 
     @property
     def ok(self) -> bool:
-        return self.checks.all_ok
+        return all(check.ok for check in self.checks)
 
 
 class _Row(Mapping[str, Any]):

@@ -5,7 +5,7 @@ import geopandas
 import numpy as np
 import pytest
 import shapely
-from support import ORIGIN, ROAD_LEVEL_M, hillside, run, write_dem, write_lines
+from support import ORIGIN, ROAD_LEVEL_M, hillside, run, straight, write_dem, write_lines
 
 import roadwalls
 from roadwalls.layout.optimiser.spline import Spline
@@ -130,6 +130,15 @@ def test_zero_limits_are_the_plan(inputs, tmp_path):
         assert (tmp_path / "plan" / name).read_bytes() == (tmp_path / "optimise" / name).read_bytes()
 
 
+def before_and_after(folder, level, reach_m):
+    given = {
+        "centreline": write_lines(folder / "road.geojson", straight(120)),
+        "terrain": write_dem(folder / "dem.tif", level, (-20, -reach_m, 140, reach_m)),
+        "settings": QUICK,
+    }
+    return roadwalls.plan(**given), roadwalls.optimise(**given)
+
+
 @pytest.mark.parametrize("beyond", [-25.0, np.nan])
 def test_a_cliff_or_a_gap_in_the_survey_never_looks_cheap(tmp_path, beyond):
     """Moving toward the valley would take the wall where nothing is billed."""
@@ -137,13 +146,7 @@ def test_a_cliff_or_a_gap_in_the_survey_never_looks_cheap(tmp_path, beyond):
     def level(x, y):
         return hillside(35, 1.2)(x, y) + np.where(y < (-7.5 if beyond == beyond else -13), beyond, 0)
 
-    line = write_lines(tmp_path / "road.geojson", [(0, 0, ROAD_LEVEL_M), (120, 0, ROAD_LEVEL_M)])
-    given = {
-        "centreline": line,
-        "terrain": write_dem(tmp_path / "dem.tif", level, (-20, -50, 140, 50)),
-        "settings": QUICK,
-    }
-    before, after = roadwalls.plan(**given), roadwalls.optimise(**given)
+    before, after = before_and_after(tmp_path, level, reach_m=50)
     assert before.totals.left_out_m == after.totals.left_out_m == 0
     assert total(after) <= total(before)
 
@@ -153,13 +156,7 @@ def failing_m(plan):
 
 
 def test_it_warns_when_the_saving_puts_more_wall_under_a_failing_hill(tmp_path):
-    line = write_lines(tmp_path / "road.geojson", [(0, 0, ROAD_LEVEL_M), (120, 0, ROAD_LEVEL_M)])
-    given = {
-        "centreline": line,
-        "terrain": write_dem(tmp_path / "dem.tif", hillside(38, 4.0), (-20, -70, 140, 70)),
-        "settings": QUICK,
-    }
-    before, after = roadwalls.plan(**given), roadwalls.optimise(**given)
+    before, after = before_and_after(tmp_path, hillside(38, 4.0), reach_m=70)
     assert failing_m(before) == 0 < failing_m(after)
     assert f"cannot stand from 0 m to {failing_m(after)} m" in after.warnings[0]
 
