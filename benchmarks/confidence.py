@@ -4,8 +4,8 @@ from common import ROOT, row
 
 from roadwalls.layout.confidence import terrain_error, with_error
 from roadwalls.layout.planner import plan_site
-from roadwalls.readers.project import load_project
-from roadwalls.readers.site import load_site
+from roadwalls.site.loading import load_site
+from roadwalls.site.project import load_project
 
 SURVEYS = 30
 

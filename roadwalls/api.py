@@ -10,8 +10,8 @@ from roadwalls.errors import InputError
 from roadwalls.layout.plan import Plan
 from roadwalls.layout.planner import plan_site
 from roadwalls.layout.progress import Progress, silent
-from roadwalls.readers.project import PathLike, Project, lasting_inputs, load_project
-from roadwalls.readers.site import load_site
+from roadwalls.site.loading import load_site
+from roadwalls.site.project import PathLike, Project, lasting_inputs, load_project
 from roadwalls.writers import outputs
 from roadwalls.writers.folder import staged
 

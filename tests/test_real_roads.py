@@ -3,9 +3,9 @@ import pytest
 from support import DATA, needs_data, retaining
 
 import roadwalls
-from roadwalls.readers.formats import read_ground
-from roadwalls.readers.inspection import inspected
+from roadwalls.formats.registry import read_ground
 from roadwalls.settings.inputs import Inputs
+from roadwalls.site.inspection import inspected
 
 pytestmark = needs_data
 QUICK = {}

@@ -19,9 +19,9 @@ def inspect(file: Path, assignments: Sequence[str], as_json: bool) -> None:
     """Show what a FILE holds, and how it would be read."""
     from roadwalls.chainage import format_range
     from roadwalls.cli.terminal import say, table
-    from roadwalls.readers.inspection import inspected
-    from roadwalls.readers.project import load_project
     from roadwalls.settings.files import parse_assignments
+    from roadwalls.site.inspection import inspected
+    from roadwalls.site.project import load_project
 
     found = inspected(file, load_project(None, parse_assignments(assignments)).settings.inputs)
     if as_json:

@@ -9,8 +9,8 @@ from roadwalls.api import Job
 from roadwalls.cli.terminal import say, table
 from roadwalls.errors import InputError
 from roadwalls.layout.progress import Progress
-from roadwalls.readers.network import project_of, roads_of
-from roadwalls.readers.project import Project
+from roadwalls.site.network import project_of, roads_of
+from roadwalls.site.project import Project
 from roadwalls.text import printable
 from roadwalls.writers import network, outputs
 from roadwalls.writers.folder import carry_over, staged

@@ -10,8 +10,8 @@ from roadwalls.api import Job
 from roadwalls.cli import terminal
 from roadwalls.cli.failures import NOT_ALL_OK
 from roadwalls.cli.summary import print_summary
-from roadwalls.readers.project import Project, load_project
 from roadwalls.settings.files import parse_assignments
+from roadwalls.site.project import Project, load_project
 from roadwalls.writers import outputs
 from roadwalls.writers.workers import SPAWNING_IS_SAFE
 

@@ -57,10 +57,10 @@ def section(
     Ground, loads and rates come from the PROJECT file, if one is given, and from --set.
     """
     from roadwalls.cli.calculation import print_section
+    from roadwalls.formats.tables.rates import read_rates
     from roadwalls.layout import single
-    from roadwalls.readers.project import load_project, located
-    from roadwalls.readers.tables.rates import read_rates
     from roadwalls.settings.files import parse_assignments
+    from roadwalls.site.project import load_project, located
     from roadwalls.writers.section_json import section_record
 
     if (height_m is None) == (drop_m is None) or (drop_m is not None and slope_deg is None):

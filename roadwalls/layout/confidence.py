@@ -15,9 +15,9 @@ from roadwalls.layout.plan import Plan
 from roadwalls.layout.progress import Progress, silent
 from roadwalls.layout.summaries import kilometre_of
 from roadwalls.layout.zones import Stretch
-from roadwalls.readers.site import Site
 from roadwalls.road.profile import profile_from_ground
 from roadwalls.settings.project import Settings
+from roadwalls.site.site import Site
 from roadwalls.terrain.errors import ErrorField, disturbed
 from roadwalls.terrain.surface import Surface
 from roadwalls.walls.conditions import conditions_of

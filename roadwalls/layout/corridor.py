@@ -8,11 +8,11 @@ import numpy as np
 
 from roadwalls.arrays import Array
 from roadwalls.layout.zones import Stretch, stretches_of, zone_edges_m
-from roadwalls.readers.site import Site
 from roadwalls.road.alignment import distances_along_m
 from roadwalls.road.formation import SIDES, Formation, formation_of, run_off
 from roadwalls.road.stationing import SAME_POINT_M
 from roadwalls.settings.project import Settings
+from roadwalls.site.site import Site
 from roadwalls.standards import roads
 
 SLICE_M = 1.0

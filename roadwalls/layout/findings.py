@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from roadwalls.arrays import Array
-from roadwalls.readers.site import Site
+from roadwalls.site.site import Site
 
 
 class TerrainError(NamedTuple):

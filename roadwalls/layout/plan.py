@@ -14,8 +14,8 @@ from roadwalls.layout.findings import Confidence, Optimisation
 from roadwalls.layout.frozen import FrozenMap
 from roadwalls.layout.panel import MAIN_ROLES, STATUSES, Panel
 from roadwalls.layout.sections import SideGround
-from roadwalls.readers.site import Site
 from roadwalls.settings.project import Settings
+from roadwalls.site.site import Site
 from roadwalls.standards.items import ITEMS
 
 if TYPE_CHECKING:

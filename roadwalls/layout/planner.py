@@ -20,9 +20,9 @@ from roadwalls.layout.sections import panel_by_segment, section_table, side_grou
 from roadwalls.layout.slip_sections import Road
 from roadwalls.layout.slips import with_slips
 from roadwalls.layout.zones import idle_zone_warnings
-from roadwalls.readers.coordinates import crs_text
-from roadwalls.readers.site import Site
 from roadwalls.settings.project import Settings
+from roadwalls.site.coordinates import crs_text
+from roadwalls.site.site import Site
 from roadwalls.standards.items import ITEMS
 
 

@@ -17,12 +17,12 @@ from roadwalls.layout.progress import silent
 from roadwalls.layout.review import Note, OtherLegs
 from roadwalls.layout.selection import MASONRY, fallback_order, standard_panels, strip_for
 from roadwalls.layout.spans import Batch, Span, batches_of
-from roadwalls.readers.site import Site
 from roadwalls.road.alignment import Alignment
 from roadwalls.road.profile import Profile
 from roadwalls.settings.base import word
 from roadwalls.settings.design import Slope
 from roadwalls.settings.project import Settings
+from roadwalls.site.site import Site
 from roadwalls.standards.roads import half_width_m
 from roadwalls.terrain.plane import Plane
 from roadwalls.terrain.surface import Terrain

@@ -13,9 +13,9 @@ from roadwalls.layout.earthwork import SideEarthwork
 from roadwalls.layout.panel import Panel
 from roadwalls.layout.plan import Totals
 from roadwalls.layout.slips import CAUSES
-from roadwalls.readers.coordinates import crs_title
-from roadwalls.readers.site import Site
 from roadwalls.settings.project import Settings
+from roadwalls.site.coordinates import crs_title
+from roadwalls.site.site import Site
 from roadwalls.standards import roads
 from roadwalls.walls.conditions import Conditions, conditions_of
 from roadwalls.walls.slabs import concrete_text

@@ -12,7 +12,7 @@ from lxml import etree
 
 from roadwalls.arrays import Array
 from roadwalls.layout.findings import Optimisation
-from roadwalls.readers.site import Site
+from roadwalls.site.site import Site
 from roadwalls.text import printable
 from roadwalls.version import __version__
 from roadwalls.writers.csv_tables import write_csv

@@ -9,11 +9,11 @@ import shapely
 
 from roadwalls.arrays import Array
 from roadwalls.layout.plan import Plan
-from roadwalls.readers.site import Site
 from roadwalls.road.alignment import Alignment, distances_along_m
 from roadwalls.road.profile import Profile
 from roadwalls.road.stationing import Stationing
 from roadwalls.settings.project import Reach, Road, Settings
+from roadwalls.site.site import Site
 
 _POINT_M = 2.0
 _PROFILE_WITHIN_M = 0.001

@@ -18,8 +18,8 @@ from roadwalls.layout.optimiser.spline import SPAN_M
 from roadwalls.layout.plan import Plan
 from roadwalls.layout.planner import plan_site
 from roadwalls.layout.progress import Progress, silent
-from roadwalls.readers.site import Site
 from roadwalls.settings.project import Settings
+from roadwalls.site.site import Site
 
 # Round by round, the share of a move that is kept, and for how far each way, where the plan of the new road shows a breach.
 _RESTRAINTS = (*((share, 5) for share in (0.9, 0.8, 0.7, 0.5, 0.3)), *((0.0, 5 + 10 * n) for n in range(16)))

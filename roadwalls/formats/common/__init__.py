@@ -1,0 +1,1 @@
+"""What several formats need: archives, XML, curves, choosing by name, and staying off the network."""

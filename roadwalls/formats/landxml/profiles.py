@@ -1,0 +1,72 @@
+"""A LandXML alignment's design profile."""
+
+from typing import Any
+
+from roadwalls.formats.common.choosing import choose
+from roadwalls.formats.common.xml import local_name
+from roadwalls.formats.landxml.document import Document
+from roadwalls.road.profile import Profile, ProfileError, Pvi, profile_from_pvis
+from roadwalls.road.stationing import Stationing
+from roadwalls.settings.inputs import Inputs
+
+_POINTS = ("PVI", "ParaCurve", "UnsymParaCurve", "CircCurve")
+
+
+def profiles_in(alignment: Any) -> list[tuple[str, Any]]:
+    return [(profile.get("name", ""), profile) for profile in alignment.iter("{*}ProfAlign")]
+
+
+def _curve_m(document: Document, element: Any, unit_m: float) -> tuple[float, float, float]:
+    """Lengths before and after the PVI, and the radius."""
+    kind = local_name(element)
+    if kind == "UnsymParaCurve":
+        return (
+            abs(document.number(element, "lengthIn")) * unit_m,
+            abs(document.number(element, "lengthOut")) * unit_m,
+            0.0,
+        )
+    if kind == "CircCurve" and document.curvature(element, "radius"):
+        return 0.0, 0.0, unit_m / document.curvature(element, "radius")
+    half_m = 0.0 if kind == "PVI" else abs(document.number(element, "length")) * unit_m / 2
+    return half_m, half_m, 0.0
+
+
+def profile_of(
+    document: Document, alignment: Any, inputs: Inputs, stationing: Stationing, length_m: float, unit_m: float
+) -> Profile | None:
+    if not profiles_in(alignment):
+        return None
+    profile = choose(
+        document.path, profiles_in(alignment), inputs.profile_name, "profile", "inputs.profile_name"
+    )
+    elements = [element for element in profile if local_name(element) in _POINTS]
+    if len(elements) < 2:
+        raise document.error(profile, "a profile needs at least two points")
+    level_unit_m = unit_m if inputs.centreline_unit else document.frame.level_unit_m or unit_m
+    stations, levels = zip(*(document.numbers(element, 2)[:2] for element in elements))
+    start_m = document.number(alignment, "staStart", stationing.start_m / unit_m) * unit_m
+    distances_m = [station * unit_m - start_m for station in stations]
+    # Stations should run on through equations, but some exporters write the labels.
+    if stationing.equations and abs(stations[-1] * unit_m - stationing.chainage_m(length_m)) < abs(
+        distances_m[-1] - length_m
+    ):
+        for index, station in enumerate(stations):
+            found = stationing.distance_after_m(
+                station * unit_m, length_m, distances_m[index - 1] if index else -1e18
+            )
+            if found is None:
+                raise document.error(elements[index], "a station equation skips this chainage")
+            distances_m[index] = found
+    pvis = [
+        # A curve on an end point has no second grade to turn to.
+        Pvi(
+            distance_m,
+            level * level_unit_m,
+            *(_curve_m(document, element, unit_m) if 0 < index < len(elements) - 1 else ()),
+        )
+        for index, (element, distance_m, level) in enumerate(zip(elements, distances_m, levels))
+    ]
+    try:
+        return profile_from_pvis(pvis, f"the design profile {profile.get('name', '')} in {document.path.name}")
+    except ProfileError as error:
+        raise document.error(elements[error.index], str(error)) from None

@@ -1,0 +1,137 @@
+"""A GIS file's layers, read with GDAL kept off the network."""
+
+import os
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pyogrio
+import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
+from pyproj import CRS
+from pyproj.exceptions import CRSError
+
+from roadwalls.arrays import Array
+from roadwalls.errors import InputError, listed
+from roadwalls.formats.common import archives, offline
+from roadwalls.formats.common.choosing import folded
+from roadwalls.formats.common.xml import MAX_XML_MB, as_utf8, parse_xml
+from roadwalls.text import read_text, require_file
+
+MAX_VECTOR_MB = 1000
+_NAME_FIELDS = ("name", "roadname", "road_name", "road", "nom", "nome", "title", "ref", "label")
+_TRACES = (".gpx", ".kml", ".kmz")  # their Z is a phone's or a globe's, never a design level
+_ZIPPED = (".shp", ".gpkg", ".geojson", ".kml", ".gpx", ".tab")
+LINE_TYPES = (shapely.GeometryType.LINESTRING, shapely.GeometryType.LINEARRING)
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    name: str
+    crs: CRS | None
+    geometries: Array
+    fields: dict[str, Array]
+    is_trace: bool
+
+    def subset(self, keep: Array) -> "Layer":
+        return replace(
+            self, geometries=self.geometries[keep], fields={k: v[keep] for k, v in self.fields.items()}
+        )
+
+    def field(self, name: str) -> Array | None:
+        return next((values for key, values in self.fields.items() if folded(key) == folded(name)), None)
+
+    @property
+    def feature_names(self) -> list[str]:
+        values = next((found for name in _NAME_FIELDS if (found := self.field(name)) is not None), None)
+        return (
+            [attribute_text(value) for value in values] if values is not None else [""] * len(self.geometries)
+        )
+
+    def lines(self) -> "Layer":
+        parts, owner = simple_parts(self.geometries)
+        return self.subset(np.unique(owner[np.isin(shapely.get_type_id(parts), LINE_TYPES)]))
+
+
+def attribute_text(value: object) -> str:
+    return "" if value is None or value != value else str(value).strip().removesuffix(".0")
+
+
+def simple_parts(geometries: Array) -> tuple[Array, Array]:
+    members, owner = shapely.get_parts(geometries, return_index=True)
+    parts, member = shapely.get_parts(members, return_index=True)
+    return parts, owner[member]
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    before = {name: pyogrio.get_gdal_config_option(name) for name in offline.GDAL_OPTIONS}
+    pyogrio.set_gdal_config_options(offline.GDAL_OPTIONS)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    except (DataSourceError, DataLayerError, CRSError, shapely.errors.GEOSException, ValueError) as error:
+        cause = str(error).split("; It might help")[0][:200]
+        raise InputError(
+            f"{path}: it cannot be read as a GIS file; it may be cut off, damaged or another kind of file "
+            f"({cause}). Export it again."
+        ) from None
+    finally:
+        pyogrio.set_gdal_config_options({k: None if k in os.environ else v for k, v in before.items()})
+
+
+def _datasets(path: Path) -> list[tuple[str | bytes, str]]:
+    """What to hand to GDAL, each with its suffix. Text is decoded here, since GDAL takes only UTF-8."""
+    suffix, local = path.suffix.lower(), str(path.absolute())
+    require_file(path, MAX_VECTOR_MB)
+    if suffix in (".zip", ".kmz"):
+        names = [name for name in archives.members(path) if name.lower().endswith(_ZIPPED)]
+        if not names:
+            raise InputError(
+                f"{path}: this archive holds none of {listed(_ZIPPED)}. Unpack it, and name the file."
+            )
+        return [_member(path, name) for name in names]
+    offline.require_local(path)
+    if suffix in (".geojson", ".json"):
+        return [(read_text(path, MAX_VECTOR_MB)[0].encode(), suffix)]
+    if suffix in (".kml", ".gpx"):
+        return [(_checked_xml(as_utf8(path) or path.read_bytes(), path), suffix)]
+    return [(local, suffix)]
+
+
+def _member(path: Path, name: str) -> tuple[str | bytes, str]:
+    suffix = Path(name).suffix.lower()
+    if suffix in (".kml", ".gpx"):
+        return _checked_xml(archives.read_member(path, name, MAX_XML_MB), path), suffix
+    return f"/vsizip/{{{path.absolute()}}}/{name}", suffix
+
+
+def _checked_xml(raw: bytes, path: Path) -> bytes:
+    """The document without its links, which GDAL might follow."""
+    from lxml import etree
+
+    root = parse_xml(raw, path)
+    etree.strip_elements(root, "{*}NetworkLink", "{*}styleUrl")
+    return etree.tostring(root, encoding="utf-8", xml_declaration=True)
+
+
+def read_layers(path: Path) -> list[Layer]:
+    layers = []
+    for source, suffix in _datasets(path):
+        with _reading(path):
+            for index, (name, geometry_type) in enumerate(pyogrio.list_layers(source)):
+                if geometry_type is None:
+                    continue
+                meta, _, wkb, values = pyogrio.raw.read(source, layer=index, datetime_as_string=True)
+                crs = CRS.from_user_input(meta["crs"]) if meta["crs"] else None
+                # GDAL invents a name for a layer read from memory.
+                title = path.stem if name.startswith("pyogrio_") or name == "OGRGeoJSON" else name
+                geometries = shapely.from_wkb(wkb, on_invalid="ignore")
+                layers.append(
+                    Layer(title, crs, geometries, dict(zip(meta["fields"], values)), suffix in _TRACES)
+                )
+    return layers

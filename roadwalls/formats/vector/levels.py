@@ -1,0 +1,80 @@
+"""Contours, spot levels and triangles in a GIS file."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from roadwalls.arrays import Array
+from roadwalls.errors import InputError, listed
+from roadwalls.formats.frame import Frame
+from roadwalls.formats.ground import Cloud, from_triangles
+from roadwalls.formats.tables.headers import GROUND_LEVEL, match_headings
+from roadwalls.formats.vector.layers import LINE_TYPES, Layer, attribute_text, simple_parts
+from roadwalls.settings.inputs import Inputs
+
+_LEVEL_FIELDS = {"level": ("contour", "contours", *GROUND_LEVEL)}
+
+
+def level_source(layer: Layer, inputs: Inputs) -> str | None:
+    """The field that holds the levels, "" for the geometry's Z, or None if there are none."""
+    if inputs.level_field:
+        return inputs.level_field if layer.field(inputs.level_field) is not None else None
+    if np.nan_to_num(shapely.get_coordinates(layer.geometries, include_z=True)[:, 2]).any():
+        return ""
+    found = match_headings(list(layer.fields), _LEVEL_FIELDS)
+    return found["level"][0].heading if found else None
+
+
+def _field_levels(path: Path, layer: Layer, field: str) -> Array:
+    levels = []
+    for number, value in enumerate(np.asarray(layer.field(field)), 1):
+        try:
+            levels.append(float(attribute_text(value)))
+        except ValueError:
+            raise InputError(
+                f"{path}: feature {number} of {layer.name} has {attribute_text(value)[:30]!r} for its {field}, "
+                "which is not a level. Correct or delete it."
+            ) from None
+    return np.array(levels)
+
+
+def cloud_of(path: Path, layers: Sequence[Layer], inputs: Inputs) -> Cloud:
+    points, lines, triangles, notes = [np.empty((0, 3))], [], [], []
+    for layer in layers:
+        if layer.crs != layers[0].crs:
+            raise InputError(
+                f"{path}: {layer.name} and {layers[0].name} have different CRS. Reproject one of them."
+            )
+        parts, owner = simple_parts(layer.geometries)
+        coordinates, part = shapely.get_coordinates(parts, include_z=True, return_index=True)
+        if field := level_source(layer, inputs):
+            coordinates[:, 2] = _field_levels(path, layer, field)[owner[part]]
+            notes.append(f"{path.name}: levels are from the attribute {field}; inputs.level_field decides.")
+        elif np.isnan(coordinates[:, 2]).any():
+            number = owner[part[np.argmax(np.isnan(coordinates[:, 2]))]] + 1
+            raise InputError(f"{path}: feature {number} of {layer.name} has no level. Correct or delete it.")
+        kinds, counts = shapely.get_type_id(parts), shapely.get_num_coordinates(parts)
+        points.append(coordinates[kinds[part] == shapely.GeometryType.POINT])
+        for index, stop in zip(
+            *(each[kinds != shapely.GeometryType.POINT] for each in (np.arange(len(parts)), np.cumsum(counts)))
+        ):
+            vertices = coordinates[stop - counts[index] : stop]
+            if kinds[index] not in LINE_TYPES and len(vertices) == 4 and not field:
+                triangles.append(vertices[:3])
+            elif len(vertices):
+                lines.append(vertices)
+    frame, name = Frame(layers[0].crs), listed(layer.name for layer in layers)
+    if triangles and not lines:
+        return Cloud(path, frame, *from_triangles(np.array(triangles)), name=name)
+    return Cloud(
+        path, frame, np.concatenate(points), None, lines + triangles, name, inputs.max_edge_m, tuple(notes)
+    )
+
+
+def is_terrain(layer: Layer, inputs: Inputs) -> bool:
+    """A line or two with levels is a road; it takes more to describe a hillside."""
+    return level_source(layer, inputs) is not None and len(simple_parts(layer.geometries)[0]) > 2 - bool(
+        (shapely.get_dimensions(layer.geometries) == 2).any()
+    )

@@ -1,0 +1,1 @@
+"""A project's files put on one grid and tested for sense, which gives the Site."""

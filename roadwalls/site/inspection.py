@@ -1,0 +1,86 @@
+"""What a file holds, and how it would be read."""
+
+import contextlib
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from roadwalls.errors import InputError
+from roadwalls.formats import registry
+from roadwalls.formats.contents import Line
+from roadwalls.formats.frame import Frame, unit_name
+from roadwalls.formats.ground import Ground
+from roadwalls.settings.inputs import Inputs
+from roadwalls.site import coordinates, matching
+from roadwalls.site.centreline import placed_line, planning_crs_of
+from roadwalls.site.coordinates import Reading
+
+
+def _frame_record(frame: Frame) -> dict[str, Any]:
+    crs = coordinates.on_earth(frame.crs)
+    unit = "degrees" if crs and crs.is_geographic else None
+    if not unit and (crs or frame.unit_m):
+        unit = unit_name(frame.unit_m or coordinates.crs_unit_m(crs))
+    return {"crs": coordinates.crs_text(crs), "unit": unit}
+
+
+def _alignment_record(line: Line, inputs: Inputs, notes: list[str]) -> dict[str, Any]:
+    reading = matching.plain_reading(matching.claims_of("centreline", line, inputs))
+    plan = Reading(planning_crs_of(line, reading, [], inputs))
+    alignment, _ = placed_line(line, reading, plan, inputs.max_gap_m, notes)
+    notes += line.notes
+    start, end = alignment.xy[[0, -1]].round(4).tolist()
+    return {
+        "name": line.name,
+        "length_m": round(alignment.length_m, 4),
+        "start": start,
+        "end": end,
+        "crs": coordinates.crs_text(plan.crs),
+        "start_chainage_m": round(line.stationing.start_m, 4),
+        "end_chainage_m": round(float(line.stationing.chainage_m(alignment.length_m)), 4),
+    }
+
+
+def _surface_record(ground: Ground, inputs: Inputs) -> dict[str, Any]:
+    claims = matching.claims_of("terrain", ground, inputs)
+    unit_m = Reading(claims.crs, claims.frame.unit_m).metres_per_unit
+    return {
+        "name": ground.name,
+        "points": ground.count,
+        "bounds": [round(edge * unit_m, 6) for edge in ground.bounds],
+    }
+
+
+def inspected(path: Path, inputs: Inputs) -> dict[str, Any]:
+    """Lengths and coordinates are in metres; a surface's bounds stay in degrees if its CRS is."""
+    found = registry.contents(path, inputs)
+    alignments, notes, faults = [], list(found.facts), list(map(str, found.faults))
+    for line in found.lines:
+        try:
+            alignments.append(_alignment_record(line, inputs, notes))
+        except InputError as error:
+            if not found.grounds:
+                faults.append(
+                    f"{line.name} is no centreline as it stands. {str(error).removeprefix(f'{path}: ')}"
+                )
+            for number, part in enumerate(line.parts if found.format == "GIS" and not found.grounds else (), 1):
+                with contextlib.suppress(InputError):  # the fault is listed already
+                    alignments.append(
+                        _alignment_record(
+                            replace(line, parts=[part], name=f"{line.name}, part {number}"), inputs, notes
+                        )
+                    )
+    notes += [note for ground in found.grounds for note in ground.notes]
+    frames = [line.frame for line in found.lines] + [ground.frame for ground in found.grounds]
+    return {
+        "file": str(path),
+        "format": found.format,
+        **_frame_record(frames[0] if frames else Frame()),
+        "alignments": alignments,
+        "surfaces": [
+            *(_surface_record(ground, inputs) for ground in found.grounds),
+            *({"name": name, "points": count} for name, count in found.surveys),
+        ],
+        "notes": list(dict.fromkeys(notes)),
+        "problems": faults,
+    }

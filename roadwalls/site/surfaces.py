@@ -1,0 +1,65 @@
+"""A terrain file, once its reading is settled, as a surface in the plan's grid."""
+
+import numpy as np
+
+from roadwalls.arrays import Array
+from roadwalls.errors import InputError
+from roadwalls.formats.frame import METRES_PER, unit_name
+from roadwalls.formats.ground import Ground, PointStream, Raster
+from roadwalls.settings.inputs import Inputs
+from roadwalls.site import clouds, coordinates
+from roadwalls.site.coordinates import Placement, Reading, mover
+from roadwalls.terrain.grid import Grid, fitted
+from roadwalls.terrain.surface import Surface
+
+
+def place_ground(ground: Ground, placement: Placement, road_xy: Array, notes: list[str]) -> Surface:
+    if isinstance(ground, Raster):
+        return _grid_surface(ground, placement, road_xy)
+    if isinstance(ground, PointStream):
+        ground = clouds.clip_to_road(ground, placement, road_xy)
+    return clouds.cloud_surface(ground, placement, road_xy, notes)
+
+
+def placement_of(ground: Ground, reading: Reading, plan: Reading, inputs: Inputs) -> Placement:
+    level_unit_m = METRES_PER.get(inputs.terrain_level_unit or "") or ground.frame.level_unit_m
+    level_unit_m = level_unit_m or coordinates.vertical_unit_m(ground.frame.crs)
+    if level_unit_m is None and reading.unit_m is None and reading.metres_per_unit != 1:
+        raise InputError(
+            f"{ground.path}: its grid is in {unit_name(reading.metres_per_unit)}, and it does not say what "
+            "its levels are in. Set inputs.terrain_level_unit to m, ft or us_ft."
+        )
+    return Placement(
+        to_plan=mover(reading, plan),
+        from_plan=mover(plan, reading),
+        level_unit_m=level_unit_m or reading.metres_per_unit,
+        reprojects=coordinates.reprojects(reading, plan),
+    )
+
+
+def _grid_surface(raster: Raster, placement: Placement, road_xy: Array) -> Grid:
+    (column_per_x, column_per_y), (row_per_x, row_per_y) = np.linalg.inv(raster.matrix)[:2, :2]
+    origin_x, origin_y = raster.matrix[:2, 2]
+    rotated = bool(column_per_y or row_per_x)
+
+    def to_cells(x: Array, y: Array) -> tuple[Array, Array]:
+        east, north = placement.from_plan(x, y)
+        east, north = east - origin_x, north - origin_y
+        if rotated:
+            return column_per_x * east + column_per_y * north - 0.5, row_per_x * east + row_per_y * north - 0.5
+        return column_per_x * east - 0.5, row_per_y * north - 0.5
+
+    # The cell's size is measured on the ground, by a metre's step east and north from the middle of the road.
+    x, y = road_xy[len(road_xy) // 2]
+    column, row = to_cells(np.array([x, x + 1, x]), np.array([y, y, y + 1]))
+    cells_per_m = np.linalg.svd([column[1:] - column[0], row[1:] - row[0]], compute_uv=False).min()
+    name = raster.path.name
+    if raster.tile_count > 1:
+        name += f" and {raster.tile_count - 1} more tiles"
+    return Grid(
+        name=name,
+        spacing_m=round(float(1 / cells_per_m), 2),
+        shape=raster.shape,
+        to_cells=fitted(to_cells) if placement.reprojects else to_cells,
+        read_block=lambda row, column: raster.read_block(row, column, placement.level_unit_m),
+    )
