@@ -18,7 +18,6 @@ from roadwalls.layout.panel import Panel
 from roadwalls.layout.review import Note
 from roadwalls.layout.spans import Batch
 from roadwalls.standards.masonry import HEIGHT_STEP_M
-from roadwalls.walls.breast import BREAST, HILL_M, BreastWall, hillside_conditions
 from roadwalls.walls.checks import failing_names
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.foundation import NO_GROUND, embedment_m, find_foundation
@@ -27,6 +26,7 @@ from roadwalls.walls.protocol import Dims, designs_of, taken
 from roadwalls.walls.registry import catalogue
 from roadwalls.walls.siting import extent_m
 from roadwalls.walls.strip import VALLEY_REACH_M, Strip, valley_slope_deg
+from roadwalls.walls.types.breast import BREAST, HILL_M, BreastWall, hillside_conditions
 
 _NO_ALTERNATIVES = FrozenMap()
 _HILL_FAILS = Note(

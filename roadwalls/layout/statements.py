@@ -18,7 +18,7 @@ from roadwalls.site.coordinates import crs_title
 from roadwalls.site.site import Site
 from roadwalls.standards import roads
 from roadwalls.walls.conditions import Conditions, conditions_of
-from roadwalls.walls.slabs import concrete_text
+from roadwalls.walls.families.slabs import concrete_text
 
 COARSEST_DESIGN_GRID_M = 5.0
 _SOURCES_AGREE_M = 0.5

@@ -18,8 +18,8 @@ from roadwalls.layout.sections import OUTER_M, half_sections_m, panel_at
 from roadwalls.layout.spans import Batch, batches_of, wall_spans
 from roadwalls.settings.project import Work
 from roadwalls.terrain.surface import Terrain
-from roadwalls.walls.breast import CHECK_WALL, TOE_WALL
 from roadwalls.walls.measuring import Measure
+from roadwalls.walls.types.breast import CHECK_WALL, TOE_WALL
 
 _WALLS = {"toe_wall": TOE_WALL, "check_wall": CHECK_WALL}
 # The item of each protection, its usual thickness, and the steepest slope on which it stays put (ours).

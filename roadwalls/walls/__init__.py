@@ -1,1 +1,1 @@
-"""One module per wall type, behind the protocol in `protocol`: shape, check, measure."""
+"""What every wall type shares: its conditions, checks, foundation, measurement and working."""

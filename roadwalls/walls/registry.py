@@ -4,9 +4,9 @@ import functools
 import threading
 
 from roadwalls.errors import InputError, nearest_hint
-from roadwalls.walls import cantilever, counterfort, gabion, masonry, mass_concrete, reinforced_soil
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.protocol import Catalogue, WallType
+from roadwalls.walls.types import cantilever, counterfort, gabion, masonry, mass_concrete, reinforced_soil
 
 # In the order that standard selection falls back through them.
 _TYPES: tuple[WallType, ...] = (

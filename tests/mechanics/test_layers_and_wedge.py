@@ -10,7 +10,7 @@ from roadwalls.mechanics.layers import Layer, crack_water, layered_pressures
 from roadwalls.mechanics.rigid_body import LoadCase
 from roadwalls.mechanics.thrust import Fill
 from roadwalls.mechanics.wedge import Hill, Wedges
-from roadwalls.walls.breast import HILL_M
+from roadwalls.walls.types.breast import HILL_M
 
 
 @each_case("worked_examples", "layered_thrust")

@@ -8,14 +8,14 @@ from support import cases, conditions, each_case
 from roadwalls.arrays import steps
 from roadwalls.mechanics.polygons import area_of, polygon
 from roadwalls.standards.masonry import Bands
-from roadwalls.walls import battered
+from roadwalls.walls.families import battered
 from roadwalls.walls.foundation import find_foundation, least_depth_m
-from roadwalls.walls.masonry import CONVENTIONAL, MODIFIED, stonework
 from roadwalls.walls.measuring import Gauge
 from roadwalls.walls.protocol import Catalogue, spread, taken
 from roadwalls.walls.registry import catalogue
 from roadwalls.walls.siting import try_type
 from roadwalls.walls.strip import Strip, plane_strip
+from roadwalls.walls.types.masonry import CONVENTIONAL, MODIFIED, stonework
 
 SOIL, ROCK = conditions(), conditions(ground__class="rock")
 

@@ -20,12 +20,12 @@ from roadwalls.layout.selection import MASONRY, fallback_order
 from roadwalls.layout.threads import in_threads
 from roadwalls.layout.zones import Stretch
 from roadwalls.standards.items import EARTHWORK_ITEMS
-from roadwalls.walls.breast import BREAST
 from roadwalls.walls.measuring import Gauge, priced
 from roadwalls.walls.protocol import taken
 from roadwalls.walls.registry import WALL_TYPES, catalogue
 from roadwalls.walls.siting import try_type
 from roadwalls.walls.strip import VALLEY_REACH_M, plane_strip, valley_slope_deg
+from roadwalls.walls.types.breast import BREAST
 
 _DROPS_M, _SLOPES_DEG = steps(0, 14, 0.25), steps(-20, 80, 2.5)
 # A panel is built for its worst ground and its highest top, which a station alone does not show.

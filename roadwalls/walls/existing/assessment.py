@@ -11,13 +11,13 @@ from roadwalls.mechanics.gravity import Body, course_levels_m
 from roadwalls.settings.project import Criteria
 from roadwalls.settings.wall_file import WallFile
 from roadwalls.standards.masonry import COURSE_M
-from roadwalls.walls import gravity
 from roadwalls.walls.checks import Check, records
 from roadwalls.walls.conditions import Conditions, conditions_of
 from roadwalls.walls.existing import thrusts
 from roadwalls.walls.existing.outline import body_from
+from roadwalls.walls.families import gravity
+from roadwalls.walls.families.gravity import Loaded
 from roadwalls.walls.foundation import embedment_m
-from roadwalls.walls.gravity import Loaded
 from roadwalls.walls.working import Working, checks_table, figure, inputs_table
 
 _THINNEST_COURSE_M = 0.05

@@ -12,8 +12,8 @@ from roadwalls.layout.panel import Panel
 from roadwalls.layout.plan import Plan
 from roadwalls.layout.summaries import grouped
 from roadwalls.standards import masonry as masonry_rules
-from roadwalls.walls.masonry import MasonryWall
 from roadwalls.walls.protocol import Design, Piece
+from roadwalls.walls.types.masonry import MasonryWall
 from roadwalls.writers.drawing.canvas import Canvas, corners_of
 from roadwalls.writers.drawing.frame import Paper, paper_of
 from roadwalls.writers.drawing.packing import room_mm, size_mm, tables

@@ -12,10 +12,10 @@ from roadwalls.mechanics.polygons import polygon
 from roadwalls.standards.concrete import BEND_DIAMETERS
 from roadwalls.walls.checks import Results, keep_worst
 from roadwalls.walls.conditions import Conditions
+from roadwalls.walls.families.slab_wall import Loading, frame_of, over_cases
+from roadwalls.walls.families.slabs import Slab, bars_text, effective_depth_mm
 from roadwalls.walls.measuring import Bar, Gauge
 from roadwalls.walls.protocol import Dims, Piece
-from roadwalls.walls.slab_wall import Loading, frame_of, over_cases
-from roadwalls.walls.slabs import Slab, bars_text, effective_depth_mm
 
 
 def cover_m(conditions: Conditions) -> float:

@@ -15,11 +15,11 @@ from roadwalls.standards.concrete import BLINDING_M, PARAPET_M
 from roadwalls.walls import measuring
 from roadwalls.walls.checks import Results, keep_worst, passes
 from roadwalls.walls.conditions import Conditions
+from roadwalls.walls.families.slabs import Slab, concrete_text, effective_depth_mm, members_table
 from roadwalls.walls.foundation import embedment_m
 from roadwalls.walls.measuring import Bar, Gauge, Measure, flat_area
 from roadwalls.walls.protocol import Dims, Piece, Shape, WallType, taken
 from roadwalls.walls.sizing import cheapest_passing, family
-from roadwalls.walls.slabs import Slab, concrete_text, effective_depth_mm, members_table
 from roadwalls.walls.working import Working, base_lines, figure, forces_table, inputs_table, rankine_line
 
 _FRONT_SLOPE_CLASSES_DEG = np.array([10.0, 20.0, 90.0])

@@ -11,12 +11,12 @@ from roadwalls.mechanics.thrust import Fill, Thrust, lean_deg
 from roadwalls.mechanics.wedge import Hill, Wedges, wedge_thrust
 from roadwalls.standards import masonry as tables
 from roadwalls.standards.soils import wall_friction_deg
-from roadwalls.walls import battered
 from roadwalls.walls.conditions import Conditions
-from roadwalls.walls.gravity import Loaded
-from roadwalls.walls.masonry import MasonryWall
+from roadwalls.walls.families import battered
+from roadwalls.walls.families.gravity import Loaded
 from roadwalls.walls.measuring import Gauge, Measure
 from roadwalls.walls.protocol import Dims, taken
+from roadwalls.walls.types.masonry import MasonryWall
 from roadwalls.walls.working import figure
 
 # Dims here also hold hill_m: the ground's rise above the wall's top, at these distances behind the top of its back.

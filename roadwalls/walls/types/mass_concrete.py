@@ -12,13 +12,14 @@ from roadwalls.mechanics.cantilever import Action
 from roadwalls.mechanics.concrete import bar_count, choose_bars, least_steel_mm2
 from roadwalls.mechanics.polygons import area_of, polygon
 from roadwalls.standards import masonry as tables
-from roadwalls.walls import gravity, measuring
-from roadwalls.walls.battered import BatteredWall, sized
+from roadwalls.walls import measuring
 from roadwalls.walls.checks import Results, keep_worst
 from roadwalls.walls.conditions import Conditions
+from roadwalls.walls.families import gravity
+from roadwalls.walls.families.battered import BatteredWall, sized
+from roadwalls.walls.families.slabs import Slab, bars_text, effective_depth_mm, members_table
 from roadwalls.walls.measuring import Bar, Gauge, Measure
 from roadwalls.walls.protocol import Dims, Piece, spread
-from roadwalls.walls.slabs import Slab, bars_text, effective_depth_mm, members_table
 from roadwalls.walls.working import Working
 
 _HEIGHT_STEP_M = 0.25

@@ -13,14 +13,21 @@ from roadwalls.mechanics.concrete import bar_area_mm2, bar_count, least_steel_mm
 from roadwalls.mechanics.polygons import area_of, polygon
 from roadwalls.mechanics.rigid_body import Force, LoadCase, weight
 from roadwalls.standards.concrete import BEND_DIAMETERS, PARAPET_M
-from roadwalls.walls import base_slab
-from roadwalls.walls.base_slab import cover_m, development_m, distribution_bars, end_on, layer_of, run_m
 from roadwalls.walls.checks import Results, keep_worst
 from roadwalls.walls.conditions import Conditions
+from roadwalls.walls.families import base_slab
+from roadwalls.walls.families.base_slab import (
+    cover_m,
+    development_m,
+    distribution_bars,
+    end_on,
+    layer_of,
+    run_m,
+)
+from roadwalls.walls.families.slab_wall import Loading, SlabWall, envelope, frame_of, over_cases
+from roadwalls.walls.families.slabs import Slab, bars_text, chosen_bars, provided_mm2
 from roadwalls.walls.measuring import Bar, Gauge, Measure
 from roadwalls.walls.protocol import Dims, Piece
-from roadwalls.walls.slab_wall import Loading, SlabWall, envelope, frame_of, over_cases
-from roadwalls.walls.slabs import Slab, bars_text, chosen_bars, provided_mm2
 from roadwalls.walls.working import figure
 
 SPACING_M = 3.0

@@ -9,14 +9,21 @@ from roadwalls.mechanics.cantilever import Frame, stem_action
 from roadwalls.mechanics.concrete import bar_count, cutoff_depth_m
 from roadwalls.mechanics.polygons import polygon
 from roadwalls.standards.concrete import BEND_DIAMETERS, PARAPET_M, WIDEST_SPACING_MM
-from roadwalls.walls import base_slab
-from roadwalls.walls.base_slab import cover_m, development_m, distribution_bars, end_on, layer_of, run_m
 from roadwalls.walls.checks import Results, keep_worst
 from roadwalls.walls.conditions import Conditions
+from roadwalls.walls.families import base_slab
+from roadwalls.walls.families.base_slab import (
+    cover_m,
+    development_m,
+    distribution_bars,
+    end_on,
+    layer_of,
+    run_m,
+)
+from roadwalls.walls.families.slab_wall import Loading, SlabWall, envelope, frame_of
+from roadwalls.walls.families.slabs import Slab, bars_text, effective_depth_mm, provided_mm2
 from roadwalls.walls.measuring import Bar, Gauge
 from roadwalls.walls.protocol import Dims, Piece
-from roadwalls.walls.slab_wall import Loading, SlabWall, envelope, frame_of
-from roadwalls.walls.slabs import Slab, bars_text, effective_depth_mm, provided_mm2
 from roadwalls.walls.working import figure
 
 _TRIED_DEPTHS = np.linspace(0.05, 1, 20)[:, None]

@@ -14,7 +14,7 @@ from roadwalls.mechanics.thrust import Thrust, coulomb_thrust
 from roadwalls.standards.masonry import COURSE_M, HEEL_STEP_M, TOE_STEP_M, UPPER_FACE_M
 from roadwalls.walls.checks import passes
 from roadwalls.walls.conditions import Conditions
-from roadwalls.walls.gravity import GravityWall, Loaded, base_results, body_of, course_results
+from roadwalls.walls.families.gravity import GravityWall, Loaded, base_results, body_of, course_results
 from roadwalls.walls.protocol import Dims, Shape, taken
 
 # Dims here: batter, lower_batter, toe_m, footing_m, top_width_m, base_dip; and footing_per_toe, where it is not 1.

@@ -12,8 +12,9 @@ from roadwalls.arrays import Array, ratio, steps
 from roadwalls.mechanics.polygons import Area, area_of, polygon, rectangle, span_at
 from roadwalls.standards import masonry as tables
 from roadwalls.standards.masonry import Bands, SectionTable
-from roadwalls.walls import battered, measuring
+from roadwalls.walls import measuring
 from roadwalls.walls.conditions import Conditions
+from roadwalls.walls.families import battered
 from roadwalls.walls.measuring import Gauge, Measure
 from roadwalls.walls.protocol import Dims, Piece, WallType, spread
 

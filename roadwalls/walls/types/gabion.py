@@ -7,10 +7,11 @@ from roadwalls.mechanics.earth_pressure import max_lean_deg
 from roadwalls.mechanics.gravity import course_levels_m
 from roadwalls.mechanics.polygons import area_of, polygon, rectangle
 from roadwalls.mechanics.thrust import coulomb_thrust
-from roadwalls.walls import gravity, measuring
+from roadwalls.walls import measuring
 from roadwalls.walls.checks import passes
 from roadwalls.walls.conditions import Conditions
-from roadwalls.walls.gravity import GravityWall, Loaded
+from roadwalls.walls.families import gravity
+from roadwalls.walls.families.gravity import GravityWall, Loaded
 from roadwalls.walls.measuring import Gauge, Measure
 from roadwalls.walls.protocol import Dims, Piece, Shape
 from roadwalls.walls.sizing import cheapest_passing, family

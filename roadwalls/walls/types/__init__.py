@@ -1,0 +1,1 @@
+"""One module for each wall type. `walls/registry.py` lists them."""
