@@ -18,7 +18,7 @@ import shapely
 import xlsxwriter
 from rasterio.transform import Affine
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
 from roadwalls.sample import write_sample
 
 CRS = "EPSG:32643"

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from roadwalls.common.progress import Progress, silent
 from roadwalls.errors import InputError
 from roadwalls.layout.plan import Plan
 from roadwalls.layout.planner import plan_site
-from roadwalls.layout.progress import Progress, silent
 from roadwalls.site.loading import load_site
 from roadwalls.site.project import PathLike, Project, lasting_inputs, load_project
 from roadwalls.writers import outputs

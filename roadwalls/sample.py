@@ -8,7 +8,7 @@ import rasterio
 from rasterio.transform import Affine
 from scipy.ndimage import gaussian_filter1d
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
 from roadwalls.road.alignment import distances_along_m
 from roadwalls.standards.items import ITEMS
 

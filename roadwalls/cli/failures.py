@@ -53,7 +53,7 @@ class Commands(click.Group):
             )
         except KeyboardInterrupt:
             message, status = "Interrupted. The last good outputs are unchanged.", INTERRUPTED
-        from roadwalls.text import printable
+        from roadwalls.common.text import printable
 
         print(printable(message), file=sys.stderr)
         ctx.exit(status)

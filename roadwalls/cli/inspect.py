@@ -17,8 +17,8 @@ _MOST_SHOWN = 40
 @json_option
 def inspect(file: Path, assignments: Sequence[str], as_json: bool) -> None:
     """Show what a FILE holds, and how it would be read."""
-    from roadwalls.chainage import format_range
     from roadwalls.cli.terminal import say, table
+    from roadwalls.common.chainage import format_range
     from roadwalls.settings.files import parse_assignments
     from roadwalls.site.inspection import inspected
     from roadwalls.site.project import load_project

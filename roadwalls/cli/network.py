@@ -7,11 +7,11 @@ from pathlib import Path
 
 from roadwalls.api import Job
 from roadwalls.cli.terminal import say, table
+from roadwalls.common.progress import Progress
+from roadwalls.common.text import printable
 from roadwalls.errors import InputError
-from roadwalls.layout.progress import Progress
 from roadwalls.site.network import project_of, roads_of
 from roadwalls.site.project import Project
-from roadwalls.text import printable
 from roadwalls.writers import network, outputs
 from roadwalls.writers.folder import carry_over, staged
 from roadwalls.writers.network import RoadResult

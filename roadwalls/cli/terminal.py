@@ -7,8 +7,8 @@ import textwrap
 import time
 from collections.abc import Iterator, Sequence
 
-from roadwalls.layout.progress import Progress, silent
-from roadwalls.text import printable
+from roadwalls.common.progress import Progress, silent
+from roadwalls.common.text import printable
 from roadwalls.walls.working import Working
 
 _QUIET_FOR_S = 2.0

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError
 from roadwalls.formats.frame import Frame
 from roadwalls.formats.ground import Bounds, Ground, bounds_around

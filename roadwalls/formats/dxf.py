@@ -13,7 +13,8 @@ from typing import Any
 import ezdxf
 import numpy as np
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
+from roadwalls.common.text import require_file
 from roadwalls.errors import InputError, listed
 from roadwalls.formats.common import curves
 from roadwalls.formats.common.choosing import choose, folded
@@ -22,7 +23,6 @@ from roadwalls.formats.frame import METRES_PER, Frame, require_finite
 from roadwalls.formats.ground import Cloud, Ground, from_triangles
 from roadwalls.formats.tables.headers import GROUND_LEVEL, squashed
 from roadwalls.settings.inputs import Inputs
-from roadwalls.text import require_file
 
 MAX_DXF_MB = 300
 _UNITS_M = {

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from pyproj import CRS
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError
 
 WGS84 = CRS.from_epsg(4326)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError
 from roadwalls.formats.frame import Frame, require_finite
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError, RoadwallsError, listed, missing_extra
 from roadwalls.formats.contents import Contents
 from roadwalls.formats.frame import Frame

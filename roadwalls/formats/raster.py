@@ -16,7 +16,8 @@ from rasterio.enums import MaskFlags
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.windows import Window
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
+from roadwalls.common.text import require_file
 from roadwalls.errors import InputError
 from roadwalls.formats.common import offline
 from roadwalls.formats.contents import Contents
@@ -25,7 +26,6 @@ from roadwalls.formats.ground import Ground, Raster
 from roadwalls.settings.inputs import Inputs
 from roadwalls.terrain.grid import BLOCK
 from roadwalls.terrain.surface import HIGHEST_GROUND_M, LOWEST_GROUND_M, ZERO_IS_A_HOLE_ABOVE_M
-from roadwalls.text import require_file
 
 _MAX_OPEN_FILES = 16
 _BAND_UNITS = {

@@ -4,11 +4,11 @@ import importlib
 from pathlib import Path
 from types import ModuleType
 
+from roadwalls.common.text import require_file
 from roadwalls.errors import InputError
 from roadwalls.formats.contents import Contents, Line
 from roadwalls.formats.ground import Ground, SectionSurvey
 from roadwalls.settings.inputs import Inputs
-from roadwalls.text import require_file
 
 _MODULES = {
     "raster": ".tif .tiff .img .vrt .hgt .dem .bil .flt .dt1 .dt2 .jp2 .nc .grd .sdat",

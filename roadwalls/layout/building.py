@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from roadwalls.arrays import Array
-from roadwalls.layout.frozen import FrozenMap
+from roadwalls.common.arrays import Array
+from roadwalls.common.frozen import FrozenMap
 from roadwalls.layout.panel import Built, Panel
 from roadwalls.layout.plan import cost_of
 from roadwalls.layout.review import Note, OtherLegs, notes_for

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
+from roadwalls.common.progress import Progress, silent
 from roadwalls.errors import InputError
 from roadwalls.layout.corridor import Corridor, corridor_of
 from roadwalls.layout.designing import design_panels
 from roadwalls.layout.findings import Confidence, Doubt, Sensitivity, Spread, TerrainError
 from roadwalls.layout.panel import Panel
 from roadwalls.layout.plan import Plan
-from roadwalls.layout.progress import Progress, silent
 from roadwalls.layout.summaries import kilometre_of
 from roadwalls.layout.zones import Stretch
 from roadwalls.road.profile import profile_from_ground

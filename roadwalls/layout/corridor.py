@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
 from roadwalls.layout.zones import Stretch, stretches_of, zone_edges_m
 from roadwalls.road.alignment import distances_along_m
 from roadwalls.road.formation import SIDES, Formation, formation_of, run_off

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
 from roadwalls.layout import earthwork
 from roadwalls.layout.panel import MAIN_ROLES, Cover, Panel
 from roadwalls.layout.plan import Plan

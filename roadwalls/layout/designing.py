@@ -2,19 +2,19 @@
 
 from collections.abc import Mapping, Sequence
 
-from roadwalls.arrays import runs
+from roadwalls.common.arrays import runs
+from roadwalls.common.progress import Progress
+from roadwalls.common.threads import in_threads
 from roadwalls.layout.building import Job, missing_ground_panels
 from roadwalls.layout.cheapest import cheapest_panels
 from roadwalls.layout.corridor import Corridor, Side
 from roadwalls.layout.hillside import breast_panels
 from roadwalls.layout.need import Need, needs_of
 from roadwalls.layout.panel import MAIN_ROLES, Panel
-from roadwalls.layout.progress import Progress
 from roadwalls.layout.review import OtherLegs
 from roadwalls.layout.sections import panel_by_segment
 from roadwalls.layout.selection import standard_panels
 from roadwalls.layout.spans import Batch, batches_of, wall_spans
-from roadwalls.layout.threads import in_threads
 from roadwalls.layout.works import segments_of, work_panels
 from roadwalls.settings.project import Work
 from roadwalls.terrain.surface import Terrain

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwalls.arrays import Array, along_rows, batches, ratio
+from roadwalls.common.arrays import Array, along_rows, batches, ratio
+from roadwalls.common.threads import in_threads
 from roadwalls.layout.corridor import Corridor, Side
 from roadwalls.layout.panel import Panel
 from roadwalls.layout.sections import OUTER_M, WALL_LINE, half_offsets_m, panel_at
-from roadwalls.layout.threads import in_threads
 from roadwalls.standards.items import EARTHWORK_ITEMS
 from roadwalls.walls.measuring import BEYOND_THE_HEEL
 

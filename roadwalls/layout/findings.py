@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
 from roadwalls.site.site import Site
 
 

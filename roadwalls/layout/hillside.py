@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from roadwalls.arrays import Array, round_up
+from roadwalls.common.arrays import Array, round_up
+from roadwalls.common.frozen import FrozenMap
 from roadwalls.layout.building import (
     Job,
     Standing,
@@ -13,7 +14,6 @@ from roadwalls.layout.building import (
     missing_ground_panels,
     unbuilt_panels,
 )
-from roadwalls.layout.frozen import FrozenMap
 from roadwalls.layout.panel import Panel
 from roadwalls.layout.review import Note
 from roadwalls.layout.spans import Batch

@@ -4,7 +4,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from roadwalls.arrays import Array, batches
+from roadwalls.common.arrays import Array, batches
 from roadwalls.layout.corridor import Corridor, Side
 from roadwalls.terrain.surface import Terrain
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
 from roadwalls.walls.checks import Check
 from roadwalls.walls.measuring import Measure
 from roadwalls.walls.protocol import Design

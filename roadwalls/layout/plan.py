@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import shapely
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
+from roadwalls.common.frozen import FrozenMap
 from roadwalls.layout.corridor import Corridor
 from roadwalls.layout.findings import Confidence, Optimisation
-from roadwalls.layout.frozen import FrozenMap
 from roadwalls.layout.panel import MAIN_ROLES, STATUSES, Panel
 from roadwalls.layout.sections import SideGround
 from roadwalls.settings.project import Settings

@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from roadwalls.common.frozen import FrozenMap
+from roadwalls.common.progress import Progress, silent
 from roadwalls.layout import statements
 from roadwalls.layout.building import Job
 from roadwalls.layout.confidence import confidence_of
 from roadwalls.layout.corridor import Corridor, corridor_of
 from roadwalls.layout.designing import design_panels
 from roadwalls.layout.earthwork import earthwork_totals, side_earthwork
-from roadwalls.layout.frozen import FrozenMap
 from roadwalls.layout.panel import Panel
 from roadwalls.layout.plan import Plan, Survey, totals_of
-from roadwalls.layout.progress import Progress, silent
 from roadwalls.layout.review import OtherLegs, heel_offsets_m, with_clashes_noted
 from roadwalls.layout.sections import panel_by_segment, section_table, side_ground
 from roadwalls.layout.slip_sections import Road

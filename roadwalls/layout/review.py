@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from roadwalls.arrays import Array
-from roadwalls.chainage import format_chainage
+from roadwalls.common.arrays import Array
+from roadwalls.common.chainage import format_chainage
 from roadwalls.layout.corridor import Corridor
 from roadwalls.layout.panel import MAIN_ROLES, Panel
 from roadwalls.layout.spans import Batch

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from roadwalls.arrays import Array, batches
+from roadwalls.common.arrays import Array, batches
 from roadwalls.layout.corridor import Corridor, Side
 from roadwalls.layout.panel import MAIN_ROLES, Panel
 from roadwalls.terrain.surface import Terrain

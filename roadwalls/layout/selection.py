@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
+from roadwalls.common.frozen import FrozenMap
 from roadwalls.layout.building import (
     Job,
     Verdict,
@@ -14,7 +15,6 @@ from roadwalls.layout.building import (
     standing_of,
     unbuilt_panels,
 )
-from roadwalls.layout.frozen import FrozenMap
 from roadwalls.layout.panel import Panel
 from roadwalls.layout.spans import Batch
 from roadwalls.walls.foundation import NO_GROUND

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from roadwalls.common.progress import silent
 from roadwalls.errors import InputError
 from roadwalls.layout.building import Job, Verdict, built_panels, standing_of
 from roadwalls.layout.cheapest import cheapest_panels
@@ -13,7 +14,6 @@ from roadwalls.layout.corridor import corridor_of
 from roadwalls.layout.hillside import breast_panels
 from roadwalls.layout.plan import Plan
 from roadwalls.layout.planner import assembled, rates_of
-from roadwalls.layout.progress import silent
 from roadwalls.layout.review import Note, OtherLegs
 from roadwalls.layout.selection import MASONRY, fallback_order, standard_panels, strip_for
 from roadwalls.layout.spans import Batch, Span, batches_of

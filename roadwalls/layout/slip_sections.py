@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
 from roadwalls.layout import earthwork
 from roadwalls.layout.corridor import Corridor
 from roadwalls.layout.panel import MAIN_ROLES, Built, Panel

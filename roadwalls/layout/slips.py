@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from roadwalls.arrays import batches, steps
+from roadwalls.common.arrays import batches, steps
+from roadwalls.common.progress import Progress
+from roadwalls.common.threads import in_threads
 from roadwalls.layout.building import Job, Verdict, built_panels, standing_of
 from roadwalls.layout.hillside import breast_panels
 from roadwalls.layout.panel import MAIN_ROLES, Panel, Slip, SlipCircle
-from roadwalls.layout.progress import Progress
 from roadwalls.layout.selection import strip_for
 from roadwalls.layout.slip_sections import Road, SlipSections, built_of, slip_sections
 from roadwalls.layout.spans import Span, batches_of
-from roadwalls.layout.threads import in_threads
 from roadwalls.mechanics.slip_search import critical_circles, holding_cohesion_kpa
 from roadwalls.settings.design import Slope
 from roadwalls.walls.checks import Check

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwalls.arrays import Array, batches, ratio
+from roadwalls.common.arrays import Array, batches, ratio
 from roadwalls.layout.corridor import PANEL_SLACK_M, Corridor, Side
 from roadwalls.layout.zones import Stretch
 from roadwalls.terrain.surface import Terrain

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from roadwalls.chainage import format_chainage
+from roadwalls.common.chainage import format_chainage
 from roadwalls.errors import listed
 from roadwalls.layout.cheapest import unpriced_types
 from roadwalls.layout.corridor import Corridor

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from roadwalls.arrays import Array, runs
+from roadwalls.common.arrays import Array, runs
 from roadwalls.errors import InputError
 from roadwalls.layout import earthwork
 from roadwalls.layout.building import Job, missing_ground_panels, places_of, quantities_of

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from roadwalls.arrays import Array
-from roadwalls.chainage import format_chainage
+from roadwalls.common.arrays import Array
+from roadwalls.common.chainage import format_chainage
 from roadwalls.road.alignment import Alignment
 from roadwalls.settings.project import Settings
 from roadwalls.walls.conditions import Conditions, conditions_of

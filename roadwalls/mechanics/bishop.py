@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwalls.arrays import Array, Values, batches, ratio
+from roadwalls.common.arrays import Array, Values, batches, ratio
 from roadwalls.mechanics.rigid_body import WATER_KN_M3, LoadCase
 
 _NEWTON_STEPS = 3

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwalls.arrays import Array, Values, ratio
+from roadwalls.common.arrays import Array, Values, ratio
 from roadwalls.mechanics.earth_pressure import rankine_active, rankine_passive, require
 from roadwalls.mechanics.polygons import area_of, polygon, rectangle
 from roadwalls.mechanics.rigid_body import WATER_KN_M3, Force, LoadCase, Resultant, resolve, uplift, weight

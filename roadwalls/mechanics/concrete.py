@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwalls.arrays import Array, Values, ratio
+from roadwalls.common.arrays import Array, Values, ratio
 from roadwalls.standards import concrete as rules
 from roadwalls.standards.concrete import Grade, Steel
 

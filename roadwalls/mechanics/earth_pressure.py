@@ -6,7 +6,7 @@ away from the wall.
 
 import numpy as np
 
-from roadwalls.arrays import Array, Values
+from roadwalls.common.arrays import Array, Values
 from roadwalls.errors import OutOfRangeError
 
 

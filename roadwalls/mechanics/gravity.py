@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwalls.arrays import Array, Values
+from roadwalls.common.arrays import Array, Values
 from roadwalls.mechanics.polygons import area_of, polygon, span_at
 from roadwalls.mechanics.rigid_body import Force, LoadCase, Point, Resultant, resolve, uplift, weight
 from roadwalls.mechanics.thrust import Thrust

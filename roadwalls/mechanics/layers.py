@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwalls.arrays import Array, ratio
+from roadwalls.common.arrays import Array, ratio
 from roadwalls.mechanics.earth_pressure import rankine_active, require
 from roadwalls.mechanics.rigid_body import WATER_KN_M3
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwalls.arrays import Array, Values, ratio
+from roadwalls.common.arrays import Array, Values, ratio
 
 
 class Area(NamedTuple):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwalls.arrays import Array, Values, ratio
+from roadwalls.common.arrays import Array, Values, ratio
 from roadwalls.mechanics.earth_pressure import rankine_active
 from roadwalls.mechanics.rigid_body import WATER_KN_M3, Force, LoadCase, Resultant, uplift
 from roadwalls.mechanics.thrust import Fill, carried_fill, rankine_thrust

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwalls.arrays import Array, Values, ratio
+from roadwalls.common.arrays import Array, Values, ratio
 from roadwalls.mechanics.polygons import Area
 
 WATER_KN_M3 = 9.81

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
 from roadwalls.mechanics.bishop import Circles, Slopes
 from roadwalls.mechanics.rigid_body import LoadCase
 

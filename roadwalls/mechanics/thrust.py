@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwalls.arrays import Array, Values
+from roadwalls.common.arrays import Array, Values
 from roadwalls.mechanics.earth_pressure import coulomb_active
 from roadwalls.mechanics.polygons import Area
 from roadwalls.mechanics.rigid_body import WATER_KN_M3, Force, LoadCase, Point, weight

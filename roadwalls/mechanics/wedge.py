@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
 from roadwalls.mechanics.earth_pressure import require
 from roadwalls.mechanics.rigid_body import WATER_KN_M3, Force, LoadCase, Point
 from roadwalls.mechanics.thrust import Fill, Thrust, lean_deg, on_plane, water_force

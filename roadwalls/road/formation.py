@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
 from roadwalls.road.alignment import Alignment
 from roadwalls.settings.project import Road
 from roadwalls.standards import roads

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
 
 # A profile may stop this short of the road's end, as rounding in an export leaves it.
 END_TOLERANCE_M = 0.5

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from roadwalls.arrays import Array, Values
+from roadwalls.common.arrays import Array, Values
 
 # Points nearer than this along the road are the same point.
 SAME_POINT_M = 0.002

@@ -8,7 +8,7 @@ from typing import Annotated, Any, TypeVar, get_args
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 from pydantic.fields import FieldInfo
 
-from roadwalls.chainage import parse_chainage
+from roadwalls.common.chainage import parse_chainage
 from roadwalls.errors import InputError, listed
 
 

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from roadwalls.common.text import read_text
 from roadwalls.errors import InputError
 from roadwalls.settings.project import FORMAT
-from roadwalls.text import read_text
 
 MAX_PROJECT_MB = 2
 _SPACED_KEY = re.compile(r"(?m)^[\w. \t\xa0]*=[ \xa0]*")  # text pasted from a web page has no-break spaces

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from pyproj import CRS
 
-from roadwalls.arrays import Array
-from roadwalls.chainage import format_chainage, format_range
+from roadwalls.common.arrays import Array
+from roadwalls.common.chainage import format_chainage, format_range
 from roadwalls.errors import InputError
 from roadwalls.formats.contents import Line
 from roadwalls.road.alignment import MAX_LENGTH_M, Alignment, distances_along_m

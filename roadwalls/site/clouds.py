@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError
 from roadwalls.formats.ground import Cloud, PointStream
 from roadwalls.road.alignment import distances_along_m

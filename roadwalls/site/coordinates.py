@@ -9,7 +9,7 @@ import pyproj
 from pyproj import CRS, Transformer
 from pyproj.exceptions import CRSError, ProjError
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError
 from roadwalls.formats.frame import WGS84
 from roadwalls.formats.ground import Bounds

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from roadwalls.arrays import Array
-from roadwalls.chainage import format_range
+from roadwalls.common.arrays import Array
+from roadwalls.common.chainage import format_range
 from roadwalls.errors import InputError, listed
 from roadwalls.formats import registry
 from roadwalls.formats.tables.profile import read_profile

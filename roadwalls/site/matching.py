@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from pyproj import CRS
 
-from roadwalls.arrays import Array, Values
+from roadwalls.common.arrays import Array, Values
 from roadwalls.errors import InputError
 from roadwalls.formats.contents import Line
 from roadwalls.formats.frame import METRES_PER, WGS84, Frame, unit_name

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwalls.arrays import Array
-from roadwalls.chainage import format_chainage, format_range
+from roadwalls.common.arrays import Array
+from roadwalls.common.chainage import format_chainage, format_range
 from roadwalls.errors import InputError
 from roadwalls.formats.contents import Line
 from roadwalls.formats.frame import METRES_PER, Frame

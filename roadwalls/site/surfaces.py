@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError
 from roadwalls.formats.frame import METRES_PER, unit_name
 from roadwalls.formats.ground import Ground, PointStream, Raster

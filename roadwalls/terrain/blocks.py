@@ -9,7 +9,7 @@ from typing import IO
 
 import numpy as np
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
 
 _MEMORY_BYTES = 64e6
 _DISK_BYTES = 3e9

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
 from roadwalls.terrain.grid import bilinear
 from roadwalls.terrain.surface import Surface, Terrain
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from roadwalls.arrays import Array, batches
+from roadwalls.common.arrays import Array, batches
 from roadwalls.terrain.blocks import Blocks
 
 BLOCK = 256

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
 
 
 @dataclass(frozen=True)

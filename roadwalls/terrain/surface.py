@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
 
 # No road lies outside these levels, so such a value marks a hole: -9999, 32767, ±3.4e38.
 LOWEST_GROUND_M = -500.0

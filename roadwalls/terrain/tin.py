@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from roadwalls.arrays import Array, batches
+from roadwalls.common.arrays import Array, batches
 
 # Unless told otherwise, an edge this many times the local point spacing bridges unsurveyed ground.
 _BRIDGING_RATIO = 4.0

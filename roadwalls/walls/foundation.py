@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwalls.arrays import Array, Values
+from roadwalls.common.arrays import Array, Values
 from roadwalls.mechanics.earth_pressure import rankine_depth_m
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.protocol import Catalogue, Dims, WallType, taken

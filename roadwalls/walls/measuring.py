@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwalls.arrays import Array, Values, ratio
+from roadwalls.common.arrays import Array, Values, ratio
 from roadwalls.mechanics.concrete import bar_mass_kg
 from roadwalls.mechanics.polygons import Area, area_of, steep_length_m
 from roadwalls.standards import masonry

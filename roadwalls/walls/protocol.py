@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
 
-from roadwalls.arrays import Array, Values
+from roadwalls.common.arrays import Array, Values
 from roadwalls.walls.checks import Checks, Results, passes, records
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.working import Working

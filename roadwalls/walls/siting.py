@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
 from roadwalls.walls.checks import failing_names
 from roadwalls.walls.foundation import NO_GROUND, find_foundation
 from roadwalls.walls.measuring import Gauge, Measure, priced

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from roadwalls.arrays import Array, Values
+from roadwalls.common.arrays import Array, Values
 from roadwalls.walls.protocol import Dims, taken
 
 _FIRST_TRIED = 256

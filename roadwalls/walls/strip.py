@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from roadwalls.arrays import Array, along_rows
+from roadwalls.common.arrays import Array, along_rows
 
 VALLEY_REACH_M = 6.0
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
 from roadwalls.mechanics.rigid_body import Force, LoadCase, Resultant, moments_knm
 from roadwalls.mechanics.thrust import Fill, coefficients
 from roadwalls.standards.checks import RULES

@@ -4,11 +4,11 @@ import csv
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
-from roadwalls.arrays import batches
+from roadwalls.common.arrays import batches
+from roadwalls.common.progress import Progress
+from roadwalls.common.text import printable
 from roadwalls.layout.plan import PANEL_COLUMNS, Plan
-from roadwalls.layout.progress import Progress
 from roadwalls.standards.items import WALL_ITEMS
-from roadwalls.text import printable
 
 
 def safe_text(text: str) -> str:

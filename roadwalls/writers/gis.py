@@ -13,12 +13,12 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError, FeatureError
 from pyproj import CRS, Transformer
 
-from roadwalls.arrays import Array
-from roadwalls.chainage import format_range
+from roadwalls.common.arrays import Array
+from roadwalls.common.chainage import format_range
+from roadwalls.common.progress import Progress
+from roadwalls.common.text import printable
 from roadwalls.layout.panel import Panel
 from roadwalls.layout.plan import Plan, panel_columns, top_line
-from roadwalls.layout.progress import Progress
-from roadwalls.text import printable
 
 # KML writes colours as opacity, blue, green, red.
 _KML_COLOURS = {

@@ -10,10 +10,10 @@ import numpy as np
 import shapely
 from lxml import etree
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
+from roadwalls.common.text import printable
 from roadwalls.layout.findings import Optimisation
 from roadwalls.site.site import Site
-from roadwalls.text import printable
 from roadwalls.version import __version__
 from roadwalls.writers.csv_tables import write_csv
 from roadwalls.writers.gis import write_layer

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from types import ModuleType
 
+from roadwalls.common.progress import Progress
 from roadwalls.errors import InputError, nearest_hint
 from roadwalls.layout.plan import Plan
-from roadwalls.layout.progress import Progress
 from roadwalls.writers import plan_json
 from roadwalls.writers.workers import worker_pool
 

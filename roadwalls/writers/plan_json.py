@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import orjson
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
 from roadwalls.layout.panel import Panel
 from roadwalls.layout.plan import Plan
 from roadwalls.settings.project import FORMAT

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from support import SAMPLES
 
 import roadwalls
-from roadwalls.chainage import format_chainage, parse_chainage
+from roadwalls.common.chainage import format_chainage, parse_chainage
 from roadwalls.settings.base import validated
 from roadwalls.settings.files import read_toml
 from roadwalls.settings.wall_file import WallFile

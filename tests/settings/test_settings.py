@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from support import ROOT, conditions
 
 from roadwalls import InputError
-from roadwalls.chainage import format_chainage, parse_chainage
+from roadwalls.common.chainage import format_chainage, parse_chainage
 from roadwalls.settings.files import parse_assignments
 from roadwalls.settings.project import Settings
 from roadwalls.settings.reference import project_template, settings_tables

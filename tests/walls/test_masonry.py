@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import cases, conditions, each_case
 
-from roadwalls.arrays import steps
+from roadwalls.common.arrays import steps
 from roadwalls.mechanics.polygons import area_of, polygon
 from roadwalls.standards.masonry import Bands
 from roadwalls.walls.families import battered

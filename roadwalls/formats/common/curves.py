@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
 
 SAGITTA_M = 0.00025
 _MOST_CHORDS = 4000

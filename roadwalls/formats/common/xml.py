@@ -6,8 +6,8 @@ from typing import Any
 
 from lxml import etree
 
+from roadwalls.common.text import marked_encoding, read_text, require_file
 from roadwalls.errors import InputError
-from roadwalls.text import marked_encoding, read_text, require_file
 
 MAX_XML_MB = 200
 MAX_DEPTH = 256  # libxml2's own limit, which huge_tree would lift

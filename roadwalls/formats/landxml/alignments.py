@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
 from roadwalls.formats.common import curves
 from roadwalls.formats.common.xml import local_name
 from roadwalls.formats.contents import Line

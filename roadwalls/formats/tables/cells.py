@@ -7,12 +7,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from roadwalls.chainage import looks_like_chainage
+from roadwalls.common.chainage import looks_like_chainage
+from roadwalls.common.text import read_text, require_file
 from roadwalls.errors import InputError
 from roadwalls.formats.common import archives
 from roadwalls.formats.common.choosing import folded
 from roadwalls.settings.inputs import Inputs
-from roadwalls.text import read_text, require_file
 
 MAX_TABLE_MB = 200
 MAX_ROWS = 2_000_000

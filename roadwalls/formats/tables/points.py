@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError, listed
 from roadwalls.formats.frame import METRES_PER, WGS84, Frame
 from roadwalls.formats.tables.cells import Cells, is_numeric

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from roadwalls.arrays import Array
-from roadwalls.chainage import looks_like_chainage
+from roadwalls.common.arrays import Array
+from roadwalls.common.chainage import looks_like_chainage
 from roadwalls.errors import InputError
 from roadwalls.formats.ground import SectionSurvey
 from roadwalls.formats.tables.cells import SPACES, Cells, is_numeric

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from roadwalls.chainage import format_chainage, format_range
+from roadwalls.common.chainage import format_chainage, format_range
 from roadwalls.errors import InputError
 from roadwalls.formats.common.choosing import choose
 from roadwalls.formats.contents import Contents, Line

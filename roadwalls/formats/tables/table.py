@@ -8,8 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from roadwalls.arrays import Array
-from roadwalls.chainage import parse_chainage
+from roadwalls.common.arrays import Array
+from roadwalls.common.chainage import parse_chainage
 from roadwalls.errors import InputError
 from roadwalls.formats.frame import MAX_COORDINATE, METRES_PER
 from roadwalls.formats.tables.cells import SPACES, Cells, is_numeric

@@ -14,12 +14,12 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
+from roadwalls.common.text import read_text, require_file
 from roadwalls.errors import InputError, listed
 from roadwalls.formats.common import archives, offline
 from roadwalls.formats.common.choosing import folded
 from roadwalls.formats.common.xml import MAX_XML_MB, as_utf8, parse_xml
-from roadwalls.text import read_text, require_file
 
 MAX_VECTOR_MB = 1000
 _NAME_FIELDS = ("name", "roadname", "road_name", "road", "nom", "nome", "title", "ref", "label")

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError, listed, nearest_hint
 from roadwalls.formats.common.choosing import choose, folded
 from roadwalls.formats.contents import Line

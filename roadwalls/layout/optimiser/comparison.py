@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from roadwalls.arrays import Array, runs
-from roadwalls.chainage import format_range
+from roadwalls.common.arrays import Array, runs
+from roadwalls.common.chainage import format_range
 from roadwalls.layout.findings import Move, Outcome
 from roadwalls.layout.panel import MAIN_ROLES
 from roadwalls.layout.plan import Plan

@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwalls.arrays import Array, along_rows, batches, steps
+from roadwalls.common.arrays import Array, along_rows, batches, steps
+from roadwalls.common.progress import Progress
+from roadwalls.common.threads import in_threads
 from roadwalls.layout import earthwork
 from roadwalls.layout.corridor import Side
 from roadwalls.layout.need import breast_cuts_m
 from roadwalls.layout.plan import Plan
-from roadwalls.layout.progress import Progress
 from roadwalls.layout.sections import OUTER_M, WALL_LINE
 from roadwalls.layout.selection import MASONRY, fallback_order
-from roadwalls.layout.threads import in_threads
 from roadwalls.layout.zones import Stretch
 from roadwalls.standards.items import EARTHWORK_ITEMS
 from roadwalls.walls.measuring import Gauge, priced

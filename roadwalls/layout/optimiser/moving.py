@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 import shapely
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
 from roadwalls.layout.plan import Plan
 from roadwalls.road.alignment import Alignment, distances_along_m
 from roadwalls.road.profile import Profile

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
+from roadwalls.common.progress import Progress, silent
 from roadwalls.errors import InputError, listed
 from roadwalls.layout.findings import Optimisation
 from roadwalls.layout.optimiser.comparison import move_warnings, moves_of, outcome_of, running_totals
@@ -17,7 +18,6 @@ from roadwalls.layout.optimiser.search import Controls, Search
 from roadwalls.layout.optimiser.spline import SPAN_M
 from roadwalls.layout.plan import Plan
 from roadwalls.layout.planner import plan_site
-from roadwalls.layout.progress import Progress, silent
 from roadwalls.settings.project import Settings
 from roadwalls.site.site import Site
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwalls.arrays import Array, Values
+from roadwalls.common.arrays import Array, Values
 from roadwalls.layout.optimiser.costs import CostTable
 from roadwalls.layout.optimiser.limits import Limits, grades
 from roadwalls.layout.optimiser.spline import Move, Spline, picks_of

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwalls.arrays import Array, batches
+from roadwalls.common.arrays import Array, batches
 
 SPAN_M = 16.0
 _PICKS_AT_ONCE = 6000

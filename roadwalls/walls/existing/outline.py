@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError
 from roadwalls.mechanics.gravity import Body
 from roadwalls.settings.wall_file import DrawnWall

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from roadwalls.arrays import steps
+from roadwalls.common.arrays import steps
 from roadwalls.errors import OutOfRangeError
 from roadwalls.mechanics.polygons import span_at
 from roadwalls.standards.masonry import REMEDIAL_TOE_WALLS_M, TOE_STEP_M

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from roadwalls.arrays import Array, Values
+from roadwalls.common.arrays import Array, Values
 from roadwalls.mechanics import cantilever as statics
 from roadwalls.mechanics.cantilever import Action
 from roadwalls.mechanics.concrete import bar_count, choose_bars, least_steel_mm2

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from roadwalls.arrays import Array, Values, round_up
+from roadwalls.common.arrays import Array, Values, round_up
 from roadwalls.mechanics.earth_pressure import max_lean_deg
 from roadwalls.mechanics.gravity import course_levels_m
 from roadwalls.mechanics.polygons import polygon

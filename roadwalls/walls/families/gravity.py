@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
 from roadwalls.mechanics import gravity
 from roadwalls.mechanics.gravity import Body
 from roadwalls.mechanics.polygons import area_of

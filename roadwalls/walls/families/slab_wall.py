@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwalls.arrays import Array, Values, round_up, steps
+from roadwalls.common.arrays import Array, Values, round_up, steps
 from roadwalls.mechanics import cantilever as statics
 from roadwalls.mechanics.cantilever import Action, Frame
 from roadwalls.mechanics.polygons import area_of, polygon, rectangle

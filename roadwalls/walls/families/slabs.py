@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwalls.arrays import Array, Values
+from roadwalls.common.arrays import Array, Values
 from roadwalls.mechanics.cantilever import Action
 from roadwalls.mechanics.concrete import choose_bars, least_steel_mm2, steel_provided_mm2
 from roadwalls.standards.concrete import BAR_DIAMETERS_MM, WIDEST_SPACING_MM

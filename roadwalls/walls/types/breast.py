@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
 from roadwalls.mechanics.gravity import on_base, wall_forces
 from roadwalls.mechanics.rigid_body import LoadCase
 from roadwalls.mechanics.thrust import Fill, Thrust, lean_deg

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from roadwalls.arrays import Array, Values, round_up
+from roadwalls.common.arrays import Array, Values, round_up
 from roadwalls.mechanics.cantilever import Frame, stem_action
 from roadwalls.mechanics.concrete import bar_count, cutoff_depth_m
 from roadwalls.mechanics.polygons import polygon

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwalls.arrays import Array, Values, round_up
+from roadwalls.common.arrays import Array, Values, round_up
 from roadwalls.mechanics import cantilever as statics
 from roadwalls.mechanics.cantilever import Action, Frame
 from roadwalls.mechanics.concrete import bar_area_mm2, bar_count, least_steel_mm2

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from roadwalls.arrays import Array, Values, round_up, steps
+from roadwalls.common.arrays import Array, Values, round_up, steps
 from roadwalls.mechanics.earth_pressure import max_lean_deg
 from roadwalls.mechanics.gravity import course_levels_m
 from roadwalls.mechanics.polygons import area_of, polygon, rectangle

@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 import shapely
 
-from roadwalls.arrays import Array, ratio, steps
+from roadwalls.common.arrays import Array, ratio, steps
 from roadwalls.mechanics.polygons import Area, area_of, polygon, rectangle, span_at
 from roadwalls.standards import masonry as tables
 from roadwalls.standards.masonry import Bands, SectionTable

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from roadwalls.arrays import Array, Values, round_up, steps
+from roadwalls.common.arrays import Array, Values, round_up, steps
 from roadwalls.mechanics.cantilever import Action
 from roadwalls.mechanics.concrete import bar_count, choose_bars, least_steel_mm2
 from roadwalls.mechanics.polygons import area_of, polygon

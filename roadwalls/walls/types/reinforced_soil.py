@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from roadwalls.arrays import Array, Values, round_up, steps
+from roadwalls.common.arrays import Array, Values, round_up, steps
 from roadwalls.mechanics.polygons import area_of, polygon, rectangle
 from roadwalls.mechanics.reinforced_soil import Layers, block_forces, layer_forces, uniform_pressure_kpa
 from roadwalls.mechanics.rigid_body import LoadCase, Resultant, resolve

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwalls.arrays import Array, Values, runs
-from roadwalls.text import printable
+from roadwalls.common.arrays import Array, Values, runs
+from roadwalls.common.text import printable
 from roadwalls.writers.drawing.styles import MATERIALS, TEXT_MM
 
 Box = tuple[float, float, float, float]

@@ -7,7 +7,7 @@ import shapely
 from contourpy import contour_generator
 from scipy.spatial import cKDTree
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
 from roadwalls.layout.plan import Plan
 
 _TILE_M = 240.0

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import shapely
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
 from roadwalls.layout.cross_section import wall_pieces
 from roadwalls.layout.panel import Panel
 from roadwalls.layout.plan import Plan

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from roadwalls.common.progress import Progress
 from roadwalls.layout.plan import Plan
-from roadwalls.layout.progress import Progress
 from roadwalls.writers.drawing.dxf_volume import save_volume
 from roadwalls.writers.drawing.volumes import parts_of, volumes_of
 from roadwalls.writers.workers import hand_off

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from roadwalls.arrays import Array
-from roadwalls.chainage import format_chainage, format_range
+from roadwalls.common.arrays import Array
+from roadwalls.common.chainage import format_chainage, format_range
 from roadwalls.layout.panel import Panel
 from roadwalls.layout.plan import Plan
 from roadwalls.writers.drawing.canvas import Canvas, text_width

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from roadwalls.arrays import runs
-from roadwalls.chainage import format_chainage
+from roadwalls.common.arrays import runs
+from roadwalls.common.chainage import format_chainage
 from roadwalls.layout.plan import Plan
 from roadwalls.layout.summaries import grouped
 from roadwalls.writers.drawing import map_marks

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import shapely
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
 from roadwalls.writers.drawing.canvas import Box, Canvas, Text
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate
 
-from roadwalls.arrays import batches
+from roadwalls.common.arrays import batches
 from roadwalls.writers.drawing.canvas import PAPER, Box, Canvas, text_width
 from roadwalls.writers.drawing.frame import Paper
 from roadwalls.writers.drawing.sheet import Sheet, View

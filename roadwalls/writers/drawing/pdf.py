@@ -6,11 +6,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
+from roadwalls.common.progress import Progress
+from roadwalls.common.text import printable
 from roadwalls.errors import missing_extra
 from roadwalls.layout.plan import Plan
-from roadwalls.layout.progress import Progress
-from roadwalls.text import printable
 from roadwalls.writers.drawing.canvas import PAPER, Box, Canvas, Dimension, Fill, Insert, Path, Text
 from roadwalls.writers.drawing.sheet import Sheet, View
 from roadwalls.writers.drawing.styles import LAYERS, LINETYPES, MATERIALS, MODEL_ONLY_LAYERS

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from roadwalls.arrays import Array
-from roadwalls.chainage import format_chainage
+from roadwalls.common.arrays import Array
+from roadwalls.common.chainage import format_chainage
 from roadwalls.layout.panel import Panel
 from roadwalls.layout.plan import Plan, top_line
 from roadwalls.writers.drawing.canvas import Canvas, Text, upright_deg

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwalls.arrays import Array
-from roadwalls.chainage import format_chainage, format_range
+from roadwalls.common.arrays import Array
+from roadwalls.common.chainage import format_chainage, format_range
 from roadwalls.layout.panel import MAIN_ROLES, Panel
 from roadwalls.layout.plan import Plan
 from roadwalls.writers.drawing import elevation, map_marks

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from roadwalls.arrays import Array, runs
-from roadwalls.chainage import format_chainage
+from roadwalls.common.arrays import Array, runs
+from roadwalls.common.chainage import format_chainage
 from roadwalls.layout.cross_section import CrossSection, WallCut
 from roadwalls.layout.panel import MAIN_ROLES, Panel
 from roadwalls.walls.protocol import Piece

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwalls.arrays import Array, Values
+from roadwalls.common.arrays import Array, Values
 from roadwalls.writers.drawing.canvas import PAPER, Box, Canvas
 
 SIZES_MM = {"A1": (841, 594), "A3": (420, 297)}

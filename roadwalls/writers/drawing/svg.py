@@ -4,7 +4,7 @@ import html
 
 import numpy as np
 
-from roadwalls.arrays import Array
+from roadwalls.common.arrays import Array
 from roadwalls.writers.drawing.canvas import PAPER, Canvas, Dimension, Fill, Path, Text
 
 _MARGIN_MM = 2.0

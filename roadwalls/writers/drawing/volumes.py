@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from roadwalls.chainage import format_chainage, format_range
+from roadwalls.common.chainage import format_chainage, format_range
 from roadwalls.layout.cross_section import cross_section
 from roadwalls.layout.panel import Panel
 from roadwalls.layout.plan import Plan

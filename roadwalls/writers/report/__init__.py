@@ -7,14 +7,14 @@ from pathlib import Path
 import jinja2
 from markupsafe import Markup
 
-from roadwalls.chainage import format_range
+from roadwalls.common.chainage import format_range
+from roadwalls.common.progress import Progress
+from roadwalls.common.text import printable
 from roadwalls.layout.attention import attention_list, slip_stretches
 from roadwalls.layout.plan import Plan
-from roadwalls.layout.progress import Progress
 from roadwalls.layout.slips import CAUSES
 from roadwalls.layout.summaries import grouped
 from roadwalls.standards.items import ITEMS
-from roadwalls.text import printable
 from roadwalls.version import __version__
 from roadwalls.writers.report import data, hillshade
 

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from roadwalls.arrays import Array, batches
-from roadwalls.chainage import format_chainage
+from roadwalls.common.arrays import Array, batches
+from roadwalls.common.chainage import format_chainage
+from roadwalls.common.progress import Progress
 from roadwalls.layout.calculation import design_working, slip_working
 from roadwalls.layout.cross_section import cross_section
 from roadwalls.layout.panel import Panel
 from roadwalls.layout.plan import Plan, top_line
-from roadwalls.layout.progress import Progress
 from roadwalls.standards.items import ITEMS
 from roadwalls.walls.protocol import Design
 from roadwalls.walls.working import Working, checks_table

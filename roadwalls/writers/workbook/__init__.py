@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from roadwalls.common.progress import Progress
 from roadwalls.layout.plan import Plan
-from roadwalls.layout.progress import Progress
 from roadwalls.writers.workbook import details, priced, studies
 from roadwalls.writers.workbook.sheet import open_book
 

@@ -15,7 +15,7 @@ import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 from xlsxwriter.utility import xl_col_to_name
 
-from roadwalls.text import printable
+from roadwalls.common.text import printable
 
 NUMBER_FORMATS = {
     "text": "General", "wrap": "General", "count": "#,##0", "one": "0.0", "two": "#,##0.00", "three": "0.000",
