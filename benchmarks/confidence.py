@@ -2,10 +2,10 @@
 
 from common import ROOT, row
 
-from roadwalls.layout.confidence import terrain_error, with_error
-from roadwalls.layout.planner import plan_site
+from roadwalls.planner import plan_site
 from roadwalls.site.loading import load_site
 from roadwalls.site.project import load_project
+from roadwalls.studies.confidence import plan_with_confidence, terrain_error, with_error
 
 SURVEYS = 30
 
@@ -30,7 +30,7 @@ def main():
             degraded = with_error(
                 site, settings, [terrain_error(site.terrain.surfaces[0], settings)], (10_000, survey)
             )
-            cost = plan_site(degraded, settings)._confidence.project["cost"]
+            cost = plan_with_confidence(degraded, settings)._confidence.project["cost"]
             held += cost.p10 <= true_cost <= cost.p90
             held_raw += cost.replanned[0] <= true_cost <= cost.replanned[2]
         row(

@@ -5,9 +5,9 @@ from common import REAL_ROADS, real_road, row, timed
 from scipy.ndimage import gaussian_filter1d
 
 import roadwalls
-from roadwalls.layout.optimiser.moving import moved_road
-from roadwalls.layout.planner import plan_site
-from roadwalls.layout.statements import under_unstable_hill_m
+from roadwalls.planner import plan_site
+from roadwalls.statements.assumptions import under_unstable_hill_m
+from roadwalls.studies.optimiser.moving import moved_road
 
 QUICK = {"slope.enabled": False}
 

@@ -9,10 +9,10 @@ from itertools import product
 import numpy as np
 from common import REAL_ROADS, real_road, row, timed
 
-from roadwalls.layout.slip_sections import Road, slip_sections
 from roadwalls.mechanics.bishop import Circles, Material, Slopes
 from roadwalls.mechanics.rigid_body import LoadCase
 from roadwalls.mechanics.slip_search import Limits, circles_at, values_at
+from roadwalls.slopes.slip_sections import Road, slip_sections
 
 DENSE = np.array(list(product(np.linspace(0, 1, 41), np.linspace(0, 1, 61), np.linspace(0, 1, 21) ** 2)))
 

@@ -8,8 +8,8 @@ from roadwalls.version import __version__
 
 if TYPE_CHECKING:
     from roadwalls.api import optimise, plan
-    from roadwalls.layout.panel import Panel
-    from roadwalls.layout.plan import Plan, Totals
+    from roadwalls.results.panel import Panel
+    from roadwalls.results.plan import Plan, Totals
     from roadwalls.walls.checks import Check
 
 __all__ = [
@@ -29,9 +29,9 @@ __all__ = [
 _HOMES = {
     "plan": "api",
     "optimise": "api",
-    "Panel": "layout.panel",
-    "Plan": "layout.plan",
-    "Totals": "layout.plan",
+    "Panel": "results.panel",
+    "Plan": "results.plan",
+    "Totals": "results.plan",
     "Check": "walls.checks",
 }
 

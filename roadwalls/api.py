@@ -8,10 +8,10 @@ from typing import Any
 
 from roadwalls.common.progress import Progress, silent
 from roadwalls.errors import InputError
-from roadwalls.layout.plan import Plan
-from roadwalls.layout.planner import plan_site
+from roadwalls.results.plan import Plan
 from roadwalls.site.loading import load_site
 from roadwalls.site.project import PathLike, Project, lasting_inputs, load_project
+from roadwalls.studies.confidence import plan_with_confidence
 from roadwalls.writers import outputs
 from roadwalls.writers.folder import staged
 
@@ -76,12 +76,12 @@ def _seldom_collecting() -> Iterator[None]:
 @_seldom_collecting()
 def planned(project: Project, progress: Progress) -> Plan:
     progress("Reading the inputs", 0)
-    return plan_site(load_site(project), project.settings, progress)
+    return plan_with_confidence(load_site(project), project.settings, progress)
 
 
 @_seldom_collecting()
 def optimised(project: Project, progress: Progress) -> Plan:
-    from roadwalls.layout.optimiser.optimising import optimise_site
+    from roadwalls.studies.optimiser.optimising import optimise_site
 
     progress("Reading the inputs", 0)
     return optimise_site(load_site(project), project.settings, lasting_inputs(project), progress)

@@ -2,8 +2,8 @@
 
 from roadwalls.cli.summary import print_quantities
 from roadwalls.cli.terminal import print_working, say
-from roadwalls.layout.calculation import calculation_of
-from roadwalls.layout.plan import Plan
+from roadwalls.results.plan import Plan
+from roadwalls.views.calculation import calculation_of
 
 
 def print_section(plan: Plan) -> None:

@@ -58,9 +58,9 @@ def section(
     """
     from roadwalls.cli.calculation import print_section
     from roadwalls.formats.tables.rates import read_rates
-    from roadwalls.layout import single
     from roadwalls.settings.files import parse_assignments
     from roadwalls.site.project import load_project, located
+    from roadwalls.studies import one_section as single
     from roadwalls.writers.section_json import section_record
 
     if (height_m is None) == (drop_m is None) or (drop_m is not None and slope_deg is None):

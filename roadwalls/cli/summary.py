@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from roadwalls.cli.terminal import labelled, say, table
-from roadwalls.layout.panel import STATUSES
-from roadwalls.layout.plan import Plan
+from roadwalls.results.panel import STATUSES
+from roadwalls.results.plan import Plan
 from roadwalls.standards.items import ITEMS
 
 _MAIN_QUANTITIES = 8

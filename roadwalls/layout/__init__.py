@@ -1,1 +1,1 @@
-"""From a site to the Plan: sections, need, panels, selection and pricing."""
+"""Walls cut into panels, and each panel's section chosen, founded and measured."""

@@ -10,10 +10,10 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.common.frozen import FrozenMap
-from roadwalls.layout.panel import Built, Panel
-from roadwalls.layout.plan import cost_of
 from roadwalls.layout.review import Note, OtherLegs, notes_for
 from roadwalls.layout.spans import Batch
+from roadwalls.results.panel import Built, Panel
+from roadwalls.results.plan import cost_of
 from roadwalls.walls.measuring import Gauge, Measure
 from roadwalls.walls.protocol import Design, Dims, taken
 from roadwalls.walls.siting import Trial

@@ -8,13 +8,13 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.common.progress import Progress
+from roadwalls.corridor.corridor import Corridor, Side
+from roadwalls.corridor.zones import Stretch
 from roadwalls.errors import InputError, listed
 from roadwalls.layout.building import Job, Verdict, built_panels, standing_of
-from roadwalls.layout.corridor import Corridor, Side
-from roadwalls.layout.panel import Panel
 from roadwalls.layout.selection import MASONRY, fallback_catalogues, masonry_costs, standard_panels, strip_for
 from roadwalls.layout.spans import Batch, Span, batches_of, named, reaches_of, standard_spans
-from roadwalls.layout.zones import Stretch
+from roadwalls.results.panel import Panel
 from roadwalls.terrain.surface import Terrain
 from roadwalls.walls.protocol import Catalogue
 from roadwalls.walls.registry import WALL_TYPES, catalogue

@@ -5,17 +5,17 @@ from collections.abc import Mapping, Sequence
 from roadwalls.common.arrays import runs
 from roadwalls.common.progress import Progress
 from roadwalls.common.threads import in_threads
+from roadwalls.corridor.corridor import Corridor, Side
+from roadwalls.corridor.need import Need, needs_of
 from roadwalls.layout.building import Job, missing_ground_panels
 from roadwalls.layout.cheapest import cheapest_panels
-from roadwalls.layout.corridor import Corridor, Side
 from roadwalls.layout.hillside import breast_panels
-from roadwalls.layout.need import Need, needs_of
-from roadwalls.layout.panel import MAIN_ROLES, Panel
 from roadwalls.layout.review import OtherLegs
-from roadwalls.layout.sections import panel_by_segment
 from roadwalls.layout.selection import standard_panels
 from roadwalls.layout.spans import Batch, batches_of, wall_spans
 from roadwalls.layout.works import segments_of, work_panels
+from roadwalls.results.panel import MAIN_ROLES, Panel
+from roadwalls.sections.stations import panel_by_segment
 from roadwalls.settings.project import Work
 from roadwalls.terrain.surface import Terrain
 

@@ -14,9 +14,9 @@ from roadwalls.layout.building import (
     missing_ground_panels,
     unbuilt_panels,
 )
-from roadwalls.layout.panel import Panel
 from roadwalls.layout.review import Note
 from roadwalls.layout.spans import Batch
+from roadwalls.results.panel import Panel
 from roadwalls.standards.masonry import HEIGHT_STEP_M
 from roadwalls.walls.checks import failing_names
 from roadwalls.walls.conditions import Conditions

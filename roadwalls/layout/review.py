@@ -10,9 +10,9 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.common.chainage import format_chainage
-from roadwalls.layout.corridor import Corridor
-from roadwalls.layout.panel import MAIN_ROLES, Panel
+from roadwalls.corridor.corridor import Corridor
 from roadwalls.layout.spans import Batch
+from roadwalls.results.panel import MAIN_ROLES, Panel
 
 _LEG_REACH_M = 30.0
 _COARSE_SLICES = 8

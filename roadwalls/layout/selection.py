@@ -15,8 +15,8 @@ from roadwalls.layout.building import (
     standing_of,
     unbuilt_panels,
 )
-from roadwalls.layout.panel import Panel
 from roadwalls.layout.spans import Batch
+from roadwalls.results.panel import Panel
 from roadwalls.walls.foundation import NO_GROUND
 from roadwalls.walls.protocol import Catalogue
 from roadwalls.walls.registry import WALL_TYPES, catalogue

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwalls.common.arrays import Array, batches, ratio
-from roadwalls.layout.corridor import PANEL_SLACK_M, Corridor, Side
-from roadwalls.layout.zones import Stretch
+from roadwalls.corridor.corridor import PANEL_SLACK_M, Corridor, Side
+from roadwalls.corridor.zones import Stretch
 from roadwalls.terrain.surface import Terrain
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.strip import Strip

@@ -6,16 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from roadwalls.common.arrays import Array, runs
+from roadwalls.corridor.corridor import Corridor, Side
 from roadwalls.errors import InputError
-from roadwalls.layout import earthwork
 from roadwalls.layout.building import Job, missing_ground_panels, places_of, quantities_of
-from roadwalls.layout.corridor import Corridor, Side
 from roadwalls.layout.hillside import placed_panels
-from roadwalls.layout.panel import Cover, Panel
-from roadwalls.layout.plan import cost_of
 from roadwalls.layout.review import Note
-from roadwalls.layout.sections import OUTER_M, half_sections_m, panel_at
 from roadwalls.layout.spans import Batch, batches_of, wall_spans
+from roadwalls.results.panel import Cover, Panel
+from roadwalls.results.plan import cost_of
+from roadwalls.sections import earthwork
+from roadwalls.sections.stations import OUTER_M, half_sections_m, panel_at
 from roadwalls.settings.project import Work
 from roadwalls.terrain.surface import Terrain
 from roadwalls.walls.measuring import Measure

@@ -7,7 +7,7 @@ from pathlib import Path
 from roadwalls.common.arrays import batches
 from roadwalls.common.progress import Progress
 from roadwalls.common.text import printable
-from roadwalls.layout.plan import PANEL_COLUMNS, Plan
+from roadwalls.results.plan import PANEL_COLUMNS, Plan
 from roadwalls.standards.items import WALL_ITEMS
 
 

@@ -17,8 +17,8 @@ from roadwalls.common.arrays import Array
 from roadwalls.common.chainage import format_range
 from roadwalls.common.progress import Progress
 from roadwalls.common.text import printable
-from roadwalls.layout.panel import Panel
-from roadwalls.layout.plan import Plan, panel_columns, top_line
+from roadwalls.results.panel import Panel
+from roadwalls.results.plan import Plan, panel_columns, top_line
 
 # KML writes colours as opacity, blue, green, red.
 _KML_COLOURS = {

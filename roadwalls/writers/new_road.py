@@ -12,7 +12,7 @@ from lxml import etree
 
 from roadwalls.common.arrays import Array
 from roadwalls.common.text import printable
-from roadwalls.layout.findings import Optimisation
+from roadwalls.results.studies import Optimisation
 from roadwalls.site.site import Site
 from roadwalls.version import __version__
 from roadwalls.writers.csv_tables import write_csv

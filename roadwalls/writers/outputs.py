@@ -7,7 +7,7 @@ from types import ModuleType
 
 from roadwalls.common.progress import Progress
 from roadwalls.errors import InputError, nearest_hint
-from roadwalls.layout.plan import Plan
+from roadwalls.results.plan import Plan
 from roadwalls.writers import plan_json
 from roadwalls.writers.workers import worker_pool
 

@@ -11,8 +11,8 @@ import numpy as np
 import orjson
 
 from roadwalls.common.arrays import Array
-from roadwalls.layout.panel import Panel
-from roadwalls.layout.plan import Plan
+from roadwalls.results.panel import Panel
+from roadwalls.results.plan import Plan
 from roadwalls.settings.project import FORMAT
 from roadwalls.version import __version__
 from roadwalls.walls.checks import Check

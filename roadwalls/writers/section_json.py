@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from roadwalls.layout.calculation import calculation_of
-from roadwalls.layout.plan import Plan
+from roadwalls.results.plan import Plan
+from roadwalls.views.calculation import calculation_of
 from roadwalls.walls.existing.assessment import Assessment
 from roadwalls.walls.existing.remedies import Remedy
 from roadwalls.writers.plan_json import check_records, finite, panel_record

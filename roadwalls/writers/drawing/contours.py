@@ -8,7 +8,7 @@ from contourpy import contour_generator
 from scipy.spatial import cKDTree
 
 from roadwalls.common.arrays import Array
-from roadwalls.layout.plan import Plan
+from roadwalls.results.plan import Plan
 
 _TILE_M = 240.0
 _REACH_M = 60.0

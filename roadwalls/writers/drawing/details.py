@@ -7,11 +7,11 @@ import numpy as np
 import shapely
 
 from roadwalls.common.arrays import Array
-from roadwalls.layout.cross_section import wall_pieces
-from roadwalls.layout.panel import Panel
-from roadwalls.layout.plan import Plan
-from roadwalls.layout.summaries import grouped
+from roadwalls.results.panel import Panel
+from roadwalls.results.plan import Plan
 from roadwalls.standards import masonry as masonry_rules
+from roadwalls.views.cross_section import wall_pieces
+from roadwalls.views.summaries import grouped
 from roadwalls.walls.protocol import Design, Piece
 from roadwalls.walls.types.masonry import MasonryWall
 from roadwalls.writers.drawing.canvas import Canvas, corners_of

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from roadwalls.common.progress import Progress
-from roadwalls.layout.plan import Plan
+from roadwalls.results.plan import Plan
 from roadwalls.writers.drawing.dxf_volume import save_volume
 from roadwalls.writers.drawing.volumes import parts_of, volumes_of
 from roadwalls.writers.workers import hand_off

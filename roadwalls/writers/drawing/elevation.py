@@ -7,8 +7,8 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.common.chainage import format_chainage, format_range
-from roadwalls.layout.panel import Panel
-from roadwalls.layout.plan import Plan
+from roadwalls.results.panel import Panel
+from roadwalls.results.plan import Plan
 from roadwalls.writers.drawing.canvas import Canvas, text_width
 from roadwalls.writers.drawing.styles import STATUS_MARKS, TEXT_MM
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from roadwalls.layout.plan import Plan
+from roadwalls.results.plan import Plan
 from roadwalls.version import __version__
 from roadwalls.writers.drawing.canvas import PAPER, Box, Canvas, Insert, corners_of, wrapped
 from roadwalls.writers.drawing.elevation import type_code

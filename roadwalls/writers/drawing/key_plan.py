@@ -7,8 +7,8 @@ import numpy as np
 
 from roadwalls.common.arrays import runs
 from roadwalls.common.chainage import format_chainage
-from roadwalls.layout.plan import Plan
-from roadwalls.layout.summaries import grouped
+from roadwalls.results.plan import Plan
+from roadwalls.views.summaries import grouped
 from roadwalls.writers.drawing import map_marks
 from roadwalls.writers.drawing.canvas import PAPER, Canvas, corners_of
 from roadwalls.writers.drawing.frame import paper_of

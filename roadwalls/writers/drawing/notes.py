@@ -1,7 +1,7 @@
 """The general notes: what a builder must know, and what the design assumed."""
 
-from roadwalls.layout.plan import Plan
-from roadwalls.layout.statements import COARSEST_DESIGN_GRID_M
+from roadwalls.results.plan import Plan
+from roadwalls.statements.assumptions import COARSEST_DESIGN_GRID_M
 
 
 def general_notes(plan: Plan) -> list[str]:

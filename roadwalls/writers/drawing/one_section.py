@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from roadwalls.errors import InputError, OutputError
-from roadwalls.layout.cross_section import cross_section
-from roadwalls.layout.plan import Plan
+from roadwalls.results.plan import Plan
+from roadwalls.views.cross_section import cross_section
 from roadwalls.writers.drawing.details import type_details
 from roadwalls.writers.drawing.dxf_volume import save_volume
 from roadwalls.writers.drawing.frame import finish, frame_of, paper_of

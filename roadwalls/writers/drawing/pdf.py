@@ -10,7 +10,7 @@ from roadwalls.common.arrays import Array
 from roadwalls.common.progress import Progress
 from roadwalls.common.text import printable
 from roadwalls.errors import missing_extra
-from roadwalls.layout.plan import Plan
+from roadwalls.results.plan import Plan
 from roadwalls.writers.drawing.canvas import PAPER, Box, Canvas, Dimension, Fill, Insert, Path, Text
 from roadwalls.writers.drawing.sheet import Sheet, View
 from roadwalls.writers.drawing.styles import LAYERS, LINETYPES, MATERIALS, MODEL_ONLY_LAYERS

@@ -7,8 +7,8 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.common.chainage import format_chainage
-from roadwalls.layout.panel import Panel
-from roadwalls.layout.plan import Plan, top_line
+from roadwalls.results.panel import Panel
+from roadwalls.results.plan import Plan, top_line
 from roadwalls.writers.drawing.canvas import Canvas, Text, upright_deg
 from roadwalls.writers.drawing.labels import Labeller
 from roadwalls.writers.drawing.styles import STATUS_MARKS

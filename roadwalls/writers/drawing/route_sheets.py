@@ -8,8 +8,8 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.common.chainage import format_chainage, format_range
-from roadwalls.layout.panel import MAIN_ROLES, Panel
-from roadwalls.layout.plan import Plan
+from roadwalls.results.panel import MAIN_ROLES, Panel
+from roadwalls.results.plan import Plan
 from roadwalls.writers.drawing import elevation, map_marks
 from roadwalls.writers.drawing.canvas import PAPER, Box, Canvas, upright_deg
 from roadwalls.writers.drawing.contours import Contour

@@ -7,8 +7,8 @@ import shapely
 
 from roadwalls.common.arrays import Array, runs
 from roadwalls.common.chainage import format_chainage
-from roadwalls.layout.cross_section import CrossSection, WallCut
-from roadwalls.layout.panel import MAIN_ROLES, Panel
+from roadwalls.results.panel import MAIN_ROLES, Panel
+from roadwalls.views.cross_section import CrossSection, WallCut
 from roadwalls.walls.protocol import Piece
 from roadwalls.walls.working import figure
 from roadwalls.writers.drawing.canvas import Box, Canvas

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from roadwalls.common.chainage import format_chainage, format_range
-from roadwalls.layout.cross_section import cross_section
-from roadwalls.layout.panel import Panel
-from roadwalls.layout.plan import Plan
+from roadwalls.results.panel import Panel
+from roadwalls.results.plan import Plan
+from roadwalls.views.cross_section import cross_section
 from roadwalls.writers.drawing import contours
 from roadwalls.writers.drawing.canvas import Canvas
 from roadwalls.writers.drawing.details import type_details

@@ -10,12 +10,12 @@ from markupsafe import Markup
 from roadwalls.common.chainage import format_range
 from roadwalls.common.progress import Progress
 from roadwalls.common.text import printable
-from roadwalls.layout.attention import attention_list, slip_stretches
-from roadwalls.layout.plan import Plan
-from roadwalls.layout.slips import CAUSES
-from roadwalls.layout.summaries import grouped
+from roadwalls.results.plan import Plan
+from roadwalls.slopes.slips import CAUSES
 from roadwalls.standards.items import ITEMS
 from roadwalls.version import __version__
+from roadwalls.views.attention import attention_list, slip_stretches
+from roadwalls.views.summaries import grouped
 from roadwalls.writers.report import data, hillshade
 
 _MEASURES = {

@@ -11,11 +11,11 @@ import numpy as np
 from roadwalls.common.arrays import Array, batches
 from roadwalls.common.chainage import format_chainage
 from roadwalls.common.progress import Progress
-from roadwalls.layout.calculation import design_working, slip_working
-from roadwalls.layout.cross_section import cross_section
-from roadwalls.layout.panel import Panel
-from roadwalls.layout.plan import Plan, top_line
+from roadwalls.results.panel import Panel
+from roadwalls.results.plan import Plan, top_line
 from roadwalls.standards.items import ITEMS
+from roadwalls.views.calculation import design_working, slip_working
+from roadwalls.views.cross_section import cross_section
 from roadwalls.walls.protocol import Design
 from roadwalls.walls.working import Working, checks_table
 from roadwalls.writers.drawing.section_view import draw_section

@@ -8,7 +8,7 @@ import numpy as np
 from rasterio.io import MemoryFile
 from scipy.ndimage import distance_transform_edt
 
-from roadwalls.layout.plan import Plan
+from roadwalls.results.plan import Plan
 
 _MOST_PIXELS = 1600
 _TILE = 64

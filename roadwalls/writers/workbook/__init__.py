@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from roadwalls.common.progress import Progress
-from roadwalls.layout.plan import Plan
+from roadwalls.results.plan import Plan
 from roadwalls.writers.workbook import details, priced, studies
 from roadwalls.writers.workbook.sheet import open_book
 

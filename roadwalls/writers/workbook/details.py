@@ -1,11 +1,11 @@
 """The sheets behind the money: measurements, bars, the masonry comparison and the assumptions."""
 
-from roadwalls.layout.measurement_book import Entry, MeasurementBook, bar_lines
-from roadwalls.layout.panel import Panel
-from roadwalls.layout.plan import Plan
-from roadwalls.layout.summaries import Group, group_of, grouped, kilometre_of
+from roadwalls.results.panel import Panel, kilometre_of
+from roadwalls.results.plan import Plan
 from roadwalls.standards.items import ITEMS
 from roadwalls.version import __version__
+from roadwalls.views.measurement_book import Entry, MeasurementBook, bar_lines
+from roadwalls.views.summaries import Group, group_of, grouped
 from roadwalls.writers.workbook.priced import caveat
 from roadwalls.writers.workbook.sheet import Book, Column, Formula, Sheet
 

@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from roadwalls.layout.plan import Plan
-from roadwalls.layout.summaries import grouped, kilometre_of
+from roadwalls.results.panel import kilometre_of
+from roadwalls.results.plan import Plan
 from roadwalls.standards.items import ITEMS
+from roadwalls.views.summaries import grouped
 from roadwalls.writers.workbook.sheet import HEADER_ROW, Book, Column, Formula, Input, Sheet, letter_of
 
 # The Abstract's row for each item's rate.

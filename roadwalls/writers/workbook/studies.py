@@ -1,6 +1,6 @@
 """Sheets for the studies that run on request: confidence, and the optimised road against the old."""
 
-from roadwalls.layout.findings import Confidence, Optimisation
+from roadwalls.results.studies import Confidence, Optimisation
 from roadwalls.standards.items import ITEMS
 from roadwalls.writers.workbook.sheet import Book, Column, Formula, Sheet
 

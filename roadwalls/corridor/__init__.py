@@ -1,0 +1,1 @@
+"""The road in slices, with its zones, and where it needs walls."""

@@ -1,0 +1,1 @@
+"""What a plan assumed and what it warns of, in words that every output repeats."""

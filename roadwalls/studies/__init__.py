@@ -1,0 +1,1 @@
+"""What runs the planner for another purpose: one section alone, confidence, and moving the road."""

@@ -1,0 +1,1 @@
+"""The Plan regrouped for reading: summaries, calculations, the measurement book and cross-sections."""

@@ -1,0 +1,56 @@
+"""A panel's whole calculation, as tables."""
+
+from roadwalls.mechanics.earth_pressure import rankine_depth_m
+from roadwalls.results.panel import Panel
+from roadwalls.walls.foundation import embedment_m
+from roadwalls.walls.protocol import Design
+from roadwalls.walls.working import Working, checks_table, figure
+
+
+def design_working(design: Design) -> list[Working]:
+    """The part that every panel built to this design shares."""
+    dims, conditions = design.dims, design.conditions
+    ground, pressure_kpa = conditions.ground, design.kind.mean_pressure_kpa(dims, conditions)
+    rankine_m = rankine_depth_m(pressure_kpa, ground.gamma_kn_m3, ground.phi_deg)
+    rows: list[tuple[str, ...]] = [
+        ("Height H", figure(design.height_m)),
+        ("Base B", figure(dims["base_width_m"], 3)),
+    ]
+    depth = (
+        f"The toe needs {figure(embedment_m(design.height_m, conditions))} m of cover (TI 10.1), and Rankine's "
+        f"(V/B)/γ × Ka² = {figure(rankine_m)} m with V/B = {figure(pressure_kpa, 1)} kPa (TI 11.1)."
+    )
+    return [
+        Working("Section, in metres", ("", ""), [*rows, *design.kind.describe(dims).items()], (depth,)),
+        *design.kind.working(dims, conditions),
+    ]
+
+
+def calculation_of(panel: Panel) -> list[Working]:
+    if panel._built is None:
+        return []
+    return [*design_working(panel._built.design), *slip_working(panel), checks_table(panel.checks)]
+
+
+def slip_working(panel: Panel) -> list[Working]:
+    if panel._slip is None:
+        return []
+    columns = (
+        "Case",
+        "Factor",
+        "Untouched ground",
+        "Comes out at",
+        "Enters at",
+        "Centre offset",
+        "Centre level",
+        "Radius m",
+    )
+    rows = [(case, *map(figure, circle)) for case, circle in panel._slip.circles.items()]
+    lines = [
+        "Bishop's simplified method on the section shown, with the wall, fill, traffic and any water. Offsets are from the centreline."
+    ]
+    if panel._slip.holding_cohesion_kpa is not None:
+        lines.append(
+            f"The untouched ground would just stand with a cohesion of {panel._slip.holding_cohesion_kpa:g} kPa."
+        )
+    return [Working("Critical slip circles", columns, rows, tuple(lines))]
