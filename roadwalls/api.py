@@ -13,7 +13,7 @@ from roadwalls.site.loading import load_site
 from roadwalls.site.project import PathLike, Project, lasting_inputs, load_project
 from roadwalls.studies.confidence import plan_with_confidence
 from roadwalls.writers import outputs
-from roadwalls.writers.folder import staged
+from roadwalls.writers.folder import stage_outputs
 
 Job = Callable[[Project, Progress], Plan]
 
@@ -51,7 +51,7 @@ def optimise(
 
 
 def _done(job: Job, project: Project, out: PathLike | None, only: str | Iterable[str] | None) -> Plan:
-    names = outputs.chosen(only)
+    names = outputs.choose_outputs(only)
     if project.settings.roads or project.settings.inputs.each:
         raise InputError(
             "This project holds several roads, and a Plan is one road's. Use the command line, or name one road."
@@ -90,6 +90,6 @@ def optimised(project: Project, progress: Progress) -> Plan:
 @_seldom_collecting()
 def written(result: Plan, out: Path, names: Sequence[str], progress: Progress) -> tuple[list[str], list[str]]:
     """Write the outputs. Gives the files' names, and any remarks on them."""
-    with staged(out) as folder:
+    with stage_outputs(out) as folder:
         remarks = outputs.write_all(result, folder, names, progress)
         return sorted(file.name + "/" * file.is_dir() for file in folder.iterdir()), remarks

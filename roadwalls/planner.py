@@ -6,7 +6,7 @@ import numpy as np
 
 from roadwalls.common.frozen import FrozenMap
 from roadwalls.common.progress import Progress, silent
-from roadwalls.corridor.corridor import Corridor, corridor_of
+from roadwalls.corridor.corridor import Corridor, cut_corridor
 from roadwalls.corridor.zones import idle_zone_warnings
 from roadwalls.layout.building import Job
 from roadwalls.layout.designing import design_panels
@@ -31,7 +31,7 @@ def rates_of(site: Site) -> Mapping[str, float]:
 
 def plan_site(site: Site, settings: Settings, progress: Progress = silent) -> Plan:
     progress("Cutting sections", 0)
-    corridor = corridor_of(site, settings)
+    corridor = cut_corridor(site, settings)
     panels = design_panels(corridor, site.terrain, settings.work, rates_of(site), progress)
     return assembled(site, settings, corridor, panels, progress)
 

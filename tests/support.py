@@ -12,7 +12,7 @@ from rasterio.transform import Affine
 
 import roadwalls
 from roadwalls.cli import main
-from roadwalls.settings.files import overlaid
+from roadwalls.settings.files import overlay
 from roadwalls.settings.project import Settings
 from roadwalls.walls.conditions import conditions_of
 
@@ -46,7 +46,7 @@ def assert_matches(found, expect, rel=1e-3):
 
 def conditions(**changes):
     return conditions_of(
-        Settings.model_validate(overlaid({}, {k.replace("__", "."): v for k, v in changes.items()}))
+        Settings.model_validate(overlay({}, {k.replace("__", "."): v for k, v in changes.items()}))
     )
 
 

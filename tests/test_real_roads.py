@@ -5,7 +5,7 @@ from support import DATA, needs_data, retaining
 import roadwalls
 from roadwalls.formats.registry import read_ground
 from roadwalls.settings.inputs import Inputs
-from roadwalls.site.inspection import inspected
+from roadwalls.site.inspection import inspect_file
 
 pytestmark = needs_data
 QUICK = {}
@@ -71,7 +71,7 @@ def test_one_road_out_of_a_zipped_shapefile():
     [("pnezd_feet.asc", 1311), ("rtk_thai.csv", 642), ("cross_sections.csv", 31), ("cross_sections.xlsx", 31)],
 )
 def test_surveys(name, points):
-    assert inspected(DATA / "survey" / name, Inputs())["surfaces"][0]["points"] == points
+    assert inspect_file(DATA / "survey" / name, Inputs())["surfaces"][0]["points"] == points
 
 
 def test_the_contours_and_point_blocks_of_a_real_drawing():

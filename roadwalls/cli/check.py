@@ -27,8 +27,8 @@ bearing_kpa = 200
 def check(file: Path, assignments: Sequence[str], strict: bool, as_json: bool) -> None:
     """Check a wall that is already drawn or built, and say what would mend it."""
     from roadwalls.cli.terminal import print_working, say
-    from roadwalls.settings.base import validated
-    from roadwalls.settings.files import overlaid, parse_assignments, read_toml
+    from roadwalls.settings.base import validate
+    from roadwalls.settings.files import overlay, parse_assignments, read_toml
     from roadwalls.settings.wall_file import WallFile
     from roadwalls.walls.checks import failing_names
     from roadwalls.walls.existing.assessment import assess
@@ -36,7 +36,7 @@ def check(file: Path, assignments: Sequence[str], strict: bool, as_json: bool) -
     from roadwalls.writers.section_json import assessment_record
 
     given, notes = read_toml(file)
-    wall_file = validated(WallFile, overlaid(given, parse_assignments(assignments)), str(file))
+    wall_file = validate(WallFile, overlay(given, parse_assignments(assignments)), str(file))
     try:
         wall = assess(wall_file)
         remedies = list(remedies_for(wall))

@@ -20,10 +20,10 @@ def inspect(file: Path, assignments: Sequence[str], as_json: bool) -> None:
     from roadwalls.cli.terminal import say, table
     from roadwalls.common.chainage import format_range
     from roadwalls.settings.files import parse_assignments
-    from roadwalls.site.inspection import inspected
+    from roadwalls.site.inspection import inspect_file
     from roadwalls.site.project import load_project
 
-    found = inspected(file, load_project(None, parse_assignments(assignments)).settings.inputs)
+    found = inspect_file(file, load_project(None, parse_assignments(assignments)).settings.inputs)
     if as_json:
         print(json.dumps(found, indent=1))
         return

@@ -13,7 +13,7 @@ from roadwalls.errors import InputError
 from roadwalls.site.network import project_of, roads_of
 from roadwalls.site.project import Project
 from roadwalls.writers import network, outputs
-from roadwalls.writers.folder import carry_over, staged
+from roadwalls.writers.folder import carry_over, stage_outputs
 from roadwalls.writers.network import RoadResult
 
 _MOST_SHOWN = 40
@@ -23,7 +23,7 @@ def run_network(
     job: Job, project: Project, names: Sequence[str], out: Path, progress: Progress
 ) -> list[RoadResult]:
     roads, results = list(roads_of(project)), []
-    with staged(out) as staging:
+    with stage_outputs(out) as staging:
         for number, (folder, road) in enumerate(roads):
 
             def within(stage: str, share: float, number: int = number) -> None:

@@ -35,7 +35,7 @@ def run_from_options(
 
 def run(job: Job, project: Project, only: str | None, out: Path, quiet: bool) -> bool:
     """Gives whether every panel is ok."""
-    names = outputs.chosen(only)
+    names = outputs.choose_outputs(only)
     SPAWNING_IS_SAFE.set(True)
     if project.settings.roads or project.settings.inputs.each:
         from roadwalls.cli.network import print_network, run_network

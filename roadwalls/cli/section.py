@@ -59,7 +59,7 @@ def section(
     from roadwalls.cli.calculation import print_section
     from roadwalls.formats.tables.rates import read_rates
     from roadwalls.settings.files import parse_assignments
-    from roadwalls.site.project import load_project, located
+    from roadwalls.site.project import load_project, locate
     from roadwalls.studies import one_section as single
     from roadwalls.writers.section_json import section_record
 
@@ -69,7 +69,7 @@ def section(
         raise InputError("--height, --drop and --slope must be numbers.")
     settings, folder, _ = load_project(project, parse_assignments(assignments))
     rates = (
-        read_rates(located(folder, settings.estimate.rates), settings.inputs)
+        read_rates(locate(folder, settings.estimate.rates), settings.inputs)
         if settings.estimate.rates
         else None
     )

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from roadwalls.cli.terminal import labelled, say, table
+from roadwalls.cli.terminal import print_pairs, say, table
 from roadwalls.results.panel import STATUSES
 from roadwalls.results.plan import Plan
 from roadwalls.standards.items import ITEMS
@@ -81,7 +81,7 @@ def print_summary(plan: Plan, out: Path, files: Sequence[str], remarks: Sequence
         say(f"Roadway earthwork, beside that, costs {currency} {totals.earthwork_cost:,.0f}: {volumes}.")
     _print_studies(plan, currency)
     print("\nAssumed")
-    labelled(list(plan.assumptions.items()))
+    print_pairs(list(plan.assumptions.items()))
     if plan.warnings or remarks:
         print("\nWarnings")
         for warning in (*plan.warnings, *remarks):

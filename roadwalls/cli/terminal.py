@@ -35,7 +35,7 @@ def table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
         print("  " + "  ".join(cells).rstrip())
 
 
-def labelled(pairs: Sequence[Sequence[str]]) -> None:
+def print_pairs(pairs: Sequence[Sequence[str]]) -> None:
     width = max(len(label) for label, _ in pairs)
     for label, text in pairs:
         say(text, f"  {label:<{width}}  ")
@@ -45,7 +45,7 @@ def print_working(tables: Sequence[Working]) -> None:
     for working in tables:
         print(f"\n{working.title}")
         if working.rows:
-            table(working.columns, working.rows) if any(working.columns) else labelled(working.rows)
+            table(working.columns, working.rows) if any(working.columns) else print_pairs(working.rows)
         for line in working.lines:
             say(line, "  ")
 

@@ -60,7 +60,7 @@ class Corridor:
         return float(self.distance_m[-1] - self.distance_m[0])
 
 
-def _merged(first: Array, *others: Array) -> Array:
+def _merge_distances(first: Array, *others: Array) -> Array:
     """Sorted distances. One that nearly repeats an earlier group's, or lies outside the first's, is dropped."""
     kept = np.unique(first)
     for extra in others:
@@ -78,26 +78,33 @@ def _slices_at(distance_m: Array, wanted_m: Array) -> Array:
     )
 
 
-def corridor_of(site: Site, settings: Settings) -> Corridor:
+def cut_corridor(site: Site, settings: Settings) -> Corridor:
     alignment, stationing = site.alignment, site.alignment.stationing
     formation = formation_of(alignment, settings.road)
-    stations_m = _merged(
+    stations_m = _merge_distances(
         np.array(site.range_m),
         np.array([distance_m for distance_m, _ in stationing.equations]),
         stationing.multiples_m(settings.road.interval_m, alignment.length_m),
     )
-    nodes_m = {side: _merged(stations_m, np.array(zone_edges_m(settings, alignment, side))) for side in SIDES}
+    nodes_m = {
+        side: _merge_distances(stations_m, np.array(zone_edges_m(settings, alignment, side))) for side in SIDES
+    }
     metres_m = stationing.multiples_m(SLICE_M, alignment.length_m)
 
     def cut() -> Corridor:
         return _cut(
-            site, settings, formation, _merged(stations_m, *nodes_m.values(), metres_m), stations_m, nodes_m
+            site,
+            settings,
+            formation,
+            _merge_distances(stations_m, *nodes_m.values(), metres_m),
+            stations_m,
+            nodes_m,
         )
 
     corridor = cut()
     splits_m = {name: _splits_m(corridor, side) for name, side in corridor.sides.items()}
     if any(len(found) for found in splits_m.values()):
-        nodes_m = {side: _merged(nodes_m[side], splits_m[side]) for side in SIDES}
+        nodes_m = {side: _merge_distances(nodes_m[side], splits_m[side]) for side in SIDES}
         corridor = cut()
     return corridor
 

@@ -17,7 +17,7 @@ class Need(IntEnum):
     RETURN = 4
 
 
-def needs_of(corridor: Corridor, side: Side, terrain: Terrain, ground_m: Array) -> Array:
+def find_needs(corridor: Corridor, side: Side, terrain: Terrain, ground_m: Array) -> Array:
     """A Need for each segment. `ground_m` is the ground at the wall line."""
     rules = [stretch.settings.walls for stretch in side.stretches]
     min_drop_m, slope, reach_m = (

@@ -17,11 +17,11 @@ from roadwalls.common.arrays import Array
 from roadwalls.common.text import require_file
 from roadwalls.errors import InputError, listed
 from roadwalls.formats.common import curves
-from roadwalls.formats.common.choosing import choose, folded
+from roadwalls.formats.common.choosing import choose, fold_case
 from roadwalls.formats.contents import Contents, Line
 from roadwalls.formats.frame import METRES_PER, Frame, require_finite
 from roadwalls.formats.ground import Cloud, Ground, from_triangles
-from roadwalls.formats.tables.headers import GROUND_LEVEL, squashed
+from roadwalls.formats.tables.headers import GROUND_LEVEL, squash
 from roadwalls.settings.inputs import Inputs
 
 MAX_DXF_MB = 300
@@ -90,7 +90,7 @@ def _vertices(entity: Any, unit_m: float) -> Array:
     x, y, bulges = np.reshape(rows + rows[:1] * entity.is_closed, (-1, 3)).T
     points = x + 1j * y
     if bulges[:-1].any():
-        arcs = (curves.bulged(*segment, unit_m)[1:] for segment in zip(points[:-1], points[1:], bulges))
+        arcs = (curves.bulge_arc(*segment, unit_m)[1:] for segment in zip(points[:-1], points[1:], bulges))
         points = np.concatenate([points[:1], *arcs])
     return _in_world(entity, points, level)
 
@@ -98,7 +98,7 @@ def _vertices(entity: Any, unit_m: float) -> Array:
 def _block_point(entity: Any) -> tuple[float, float, float]:
     x, y, level = entity.ocs().to_wcs(entity.dxf.insert)
     for attribute in () if level else entity.attribs:
-        if squashed(attribute.dxf.tag) in GROUND_LEVEL:
+        if squash(attribute.dxf.tag) in GROUND_LEVEL:
             with contextlib.suppress(ValueError):
                 return x, y, float(attribute.dxf.text.replace(",", "."))
     return x, y, level
@@ -195,8 +195,8 @@ def _ground_layers(path: Path, layers: dict[str, _Layer], inputs: Inputs) -> dic
             for name in inputs.terrain_layer.split(",")
         ]
     else:
-        road = folded(inputs.layer or inputs.alignment)
-        names = [name for name in levelled if folded(name) != road and not _CENTRELINE.search(name)]
+        road = fold_case(inputs.layer or inputs.alignment)
+        names = [name for name in levelled if fold_case(name) != road and not _CENTRELINE.search(name)]
     return {name: levelled[name] for name in names}
 
 

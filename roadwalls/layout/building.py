@@ -14,9 +14,9 @@ from roadwalls.layout.review import Note, OtherLegs, notes_for
 from roadwalls.layout.spans import Batch
 from roadwalls.results.panel import Built, Panel
 from roadwalls.results.plan import cost_of
-from roadwalls.walls.measuring import Gauge, Measure
-from roadwalls.walls.protocol import Design, Dims, taken
-from roadwalls.walls.siting import Trial
+from roadwalls.walls.measuring import Measure, SitedPanels
+from roadwalls.walls.protocol import Design, Dims, take_rows
+from roadwalls.walls.siting import WallOption
 
 
 class Job(NamedTuple):
@@ -40,19 +40,19 @@ class Standing(NamedTuple):
 
     designs: Sequence[Design]
     dims: Dims  # (wanted, 1)
-    gauge: Gauge
+    sited: SitedPanels
     measures: Sequence[Measure]
     rows: Array
 
 
-def standing_of(trial: Trial, panels: Array) -> Standing:
-    entry, designs = trial.entry[panels], trial.catalogue.designs
-    rows = np.cumsum(trial.entry >= 0)[panels] - 1
+def standing_of(option: WallOption, panels: Array) -> Standing:
+    entry, designs = option.entry[panels], option.catalogue.designs
+    rows = np.cumsum(option.entry >= 0)[panels] - 1
     return Standing(
         [designs[i] for i in entry.tolist()],
-        taken(trial.catalogue.dims, entry[:, None]),
-        trial.gauge,
-        trial.measures,
+        take_rows(option.catalogue.dims, entry[:, None]),
+        option.sited,
+        option.measures,
         rows,
     )
 
@@ -94,19 +94,19 @@ def missing_ground_panels(batch: Batch, needed_to: str) -> list[Panel]:
 
 def built_panels(batch: Batch, job: Job, standing: Standing, verdicts: Sequence[Verdict]) -> list[Panel]:
     """`batch` holds just the wanted panels."""
-    designs, dims, gauge, measures, rows = standing
-    side, at, facing_road = batch.side, batch.slices, gauge.road_side
+    designs, dims, sited, measures, rows = standing
+    side, at, facing_road = batch.side, batch.slices, sited.facing_road
     away = 1 if facing_road else -1  # how distance from the centreline changes from toe to heel
     count = at.shape[1]
-    toe_level_m, height_m = gauge.toe_level_m[rows], gauge.height_m[rows, :count]
-    toe_m = side.wall_m[at] + away * gauge.toe_offset_m[rows, :count]
+    toe_level_m, height_m = sited.toe_level_m[rows], sited.height_m[rows, :count]
+    toe_m = side.wall_m[at] + away * sited.toe_offset_m[rows, :count]
     out_m = np.array(
         [toe_m + away * designs[0].kind.reach_m(dims, height_m), toe_m, toe_m + away * dims["base_width_m"]]
     )
     levels_m = np.broadcast_arrays(toe_level_m + height_m, toe_level_m, toe_level_m - dims["heel_drop_m"])
     plan_xy = batch.corridor.xy[at] + side.outward[at] * out_m[..., None]
     lines = np.moveaxis(np.concatenate([plan_xy, np.array(levels_m)[..., None]], axis=-1), 0, 1)
-    governing = np.argmax(np.round(height_m, 6) + 1e-9 * -gauge.toe_depth_m[rows, :count], axis=1)
+    governing = np.argmax(np.round(height_m, 6) + 1e-9 * -sited.toe_depth_m[rows, :count], axis=1)
     each = np.arange(len(rows))
     shape = designs[0].kind.shape(dims, dims["height_m"])
     section = np.concatenate([shape.outline, 0 * shape.back[..., :1, :], shape.back[..., [0, -1], :]], axis=-2)[
@@ -116,7 +116,7 @@ def built_panels(batch: Batch, job: Job, standing: Standing, verdicts: Sequence[
         section * [away * side.sign, 1]
         + np.column_stack([side.sign * toe_m[each, governing], toe_level_m])[:, None]
     )
-    depth_m, offset_m = gauge.toe_depth_m[rows, :count], side.sign * toe_m
+    depth_m, offset_m = sited.toe_depth_m[rows, :count], side.sign * toe_m
     for shared in (lines, section, depth_m, offset_m):
         shared.flags.writeable = False
     slope_deg = np.array([verdict.slope_deg for verdict in verdicts])

@@ -13,12 +13,12 @@ from roadwalls.corridor.zones import Stretch
 from roadwalls.errors import InputError, listed
 from roadwalls.layout.building import Job, Verdict, built_panels, standing_of
 from roadwalls.layout.selection import MASONRY, fallback_catalogues, masonry_costs, standard_panels, strip_for
-from roadwalls.layout.spans import Batch, Span, batches_of, named, reaches_of, standard_spans
+from roadwalls.layout.spans import Batch, Span, batch_spans, named, reaches_of, standard_spans
 from roadwalls.results.panel import Panel
 from roadwalls.terrain.surface import Terrain
 from roadwalls.walls.protocol import Catalogue
 from roadwalls.walls.registry import WALL_TYPES, catalogue
-from roadwalls.walls.siting import try_type
+from roadwalls.walls.siting import price_option
 
 _NAMES = tuple(WALL_TYPES)
 # Dearer than any wall, so that a metre is left unsolved only where nothing serves.
@@ -57,7 +57,7 @@ def _offers(batch: Batch, job: Job) -> Iterator[tuple[Span, Offer]]:
             family = [catalogue(kind, usual.conditions) for kind in usual.kind.variants(usual.conditions)]
             ground = strip_for(batch.take(rows), family)
             for each in family:
-                cost = try_type(each, ground, job.rates).cost
+                cost = price_option(each, ground, job.rates).cost
                 better = cost < costs[rows, column] - 0.005
                 costs[rows[better], column], sources[rows[better], column] = cost[better], each
     return zip(batch.spans, map(Offer, costs, sources))
@@ -112,13 +112,13 @@ def _built(batch: Batch, chosen: Mapping[Span, tuple[Catalogue | None, Offer | N
             panels += standard_panels(part, job)
             continue
         strip = strip_for(part, [sections, *tables.values()])
-        others = masonry_costs({name: try_type(each, strip, job.rates) for name, each in tables.items()})
+        others = masonry_costs({name: price_option(each, strip, job.rates) for name, each in tables.items()})
         verdicts = [
             Verdict(_reason(sections.kind.name, chosen[span][1]), slope_deg, costs)
             for span, slope_deg, costs in zip(part.spans, strip.valley_slope_deg.max(axis=1).tolist(), others)
         ]
         panels += built_panels(
-            part, job, standing_of(try_type(sections, strip, job.rates), np.arange(len(rows))), verdicts
+            part, job, standing_of(price_option(sections, strip, job.rates), np.arange(len(rows))), verdicts
         )
     return panels
 
@@ -144,7 +144,7 @@ def cheapest_panels(
     }
     free = [span for spans in candidates.values() for span, cheap in spans.items() if cheap]
     offers: dict[Span, Offer] = {}
-    for batch in batches_of(corridor, side, terrain, free):
+    for batch in batch_spans(corridor, side, terrain, free):
         progress(f"Pricing every section on the {side.name}", len(offers) / len(free))
         offers.update(_offers(batch, job))
     chosen: dict[Span, tuple[Catalogue | None, Offer | None]] = {}
@@ -160,7 +160,7 @@ def cheapest_panels(
         for renamed, (span, kind) in zip(named(name, [span for span, _ in path]), path):
             chosen[renamed] = (offers[span].catalogues[kind] if kind < len(_NAMES) else None, offers.get(span))
     found: dict[str, list[Panel]] = {name: [] for name in walls}
-    for batch in batches_of(corridor, side, terrain, list(chosen), in_order[0].role if in_order else ""):
+    for batch in batch_spans(corridor, side, terrain, list(chosen), in_order[0].role if in_order else ""):
         for panel in _built(batch, chosen, job):
             found[panel.wall].append(panel)
     return [panel for name in walls for panel in _better(side, walls[name], found[name], job)]

@@ -6,13 +6,13 @@ from roadwalls.common.arrays import runs
 from roadwalls.common.progress import Progress
 from roadwalls.common.threads import in_threads
 from roadwalls.corridor.corridor import Corridor, Side
-from roadwalls.corridor.need import Need, needs_of
+from roadwalls.corridor.need import Need, find_needs
 from roadwalls.layout.building import Job, missing_ground_panels
 from roadwalls.layout.cheapest import cheapest_panels
 from roadwalls.layout.hillside import breast_panels
 from roadwalls.layout.review import OtherLegs
 from roadwalls.layout.selection import standard_panels
-from roadwalls.layout.spans import Batch, batches_of, wall_spans
+from roadwalls.layout.spans import Batch, batch_spans, wall_spans
 from roadwalls.layout.works import segments_of, work_panels
 from roadwalls.results.panel import MAIN_ROLES, Panel
 from roadwalls.sections.stations import panel_by_segment
@@ -51,7 +51,7 @@ def design_panels(
 def _side_panels(
     corridor: Corridor, side: Side, terrain: Terrain, works: Sequence[Work], job: Job, progress: Progress
 ) -> list[Panel]:
-    need = needs_of(corridor, side, terrain, terrain.levels_m(*side.wall_xy.T))
+    need = find_needs(corridor, side, terrain, terrain.levels_m(*side.wall_xy.T))
     for work in (work for work in works if work.kind == "return_wall"):
         need[segments_of(corridor, side, work)] = Need.RETURN
     panels: list[Panel] = []
@@ -61,7 +61,7 @@ def _side_panels(
         if spans:
             progress(f"Designing {role} walls on the {side.name}", 0)
         for done in in_threads(
-            design, ((batch, job) for batch in batches_of(corridor, side, terrain, spans, role))
+            design, ((batch, job) for batch in batch_spans(corridor, side, terrain, spans, role))
         ):
             found += done
             progress(f"Designing {role} walls on the {side.name}", len(found) / len(spans))

@@ -21,8 +21,8 @@ from roadwalls.standards.masonry import HEIGHT_STEP_M
 from roadwalls.walls.checks import failing_names
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.foundation import NO_GROUND, embedment_m, find_foundation
-from roadwalls.walls.measuring import Gauge
-from roadwalls.walls.protocol import Dims, designs_of, taken
+from roadwalls.walls.measuring import SitedPanels
+from roadwalls.walls.protocol import Dims, list_designs, take_rows
 from roadwalls.walls.registry import catalogue
 from roadwalls.walls.siting import extent_m
 from roadwalls.walls.strip import VALLEY_REACH_M, Strip, valley_slope_deg
@@ -40,7 +40,7 @@ def breast_panels(batch: Batch, job: Job, deeper_m: float = 0.0) -> list[Panel]:
     rules, side, at = batch.stretch.settings, batch.side, batch.slices
     conditions = hillside_conditions(batch.conditions, rules.breast.gamma_kn_m3)
     top_m = side.formation_m[at] + rules.breast.rise_m
-    strip = batch.strip(0, VALLEY_REACH_M + 1, facing_road=True).topped(top_m)
+    strip = batch.strip(0, VALLEY_REACH_M + 1, facing_road=True).with_top(top_m)
     floor_m = np.fmin(side.formation_m[at], strip.ground_at(np.zeros((*at.shape, 1)))[..., 0])
     standing_m = np.nan_to_num(top_m.max(axis=1) - floor_m.min(axis=1), nan=1.0)
     # The depth that a wall needs grows with the height that the depth itself adds.
@@ -74,7 +74,7 @@ def placed_panels(
     panels += missing_ground_panels(batch.take(np.flatnonzero(lacking)), "design this wall")
     if len(founded):
         panels += _fitted(
-            kind, batch.take(founded), job, conditions, strip.take(founded), taken(sections.dims, entry[founded]),
+            kind, batch.take(founded), job, conditions, strip.take(founded), take_rows(sections.dims, entry[founded]),
             np.full(len(HILL_M), np.inf), slope_deg[founded], "The project places it here.", facing_road, notes,
         )  # fmt: skip
     return panels
@@ -115,20 +115,20 @@ def _fitted(
     notes: Sequence[Note] = (),
 ) -> list[Panel]:
     """Widen each starting section against the worst of its own hillside, and build those that stand."""
-    upright = taken(starting, np.s_[:, None])
+    upright = take_rows(starting, np.s_[:, None])
     toe_level_m = strip.top_m.max(axis=1, keepdims=True) - upright["height_m"]
     reach_m = kind.reach_m(upright, strip.top_m - toe_level_m)
     toe_offset_m = 0 * reach_m if kind is BREAST else -reach_m
     hills_m, known_m = _hills_m(
         batch, strip, toe_offset_m + reach_m + upright["top_width_m"], cut_rise_m, facing_road
     )
-    dims, passing, by_hill = kind.widened(
+    dims, passing, by_hill = kind.widen_to_hill(
         {**starting, "hill_m": kind.worst_hill(starting, hills_m, conditions)}, conditions
     )
-    designs = designs_of(kind, dims, kind.check(dims, conditions), conditions)
+    designs = list_designs(kind, dims, kind.check(dims, conditions), conditions)
     short = known_m < HILL_M[-1]
     lacking = np.isnan(slope_deg) | np.isnan(strip.top_m).any(axis=1)
-    lacking[short] |= kind.wedge_reach_m(taken(dims, short), conditions) >= known_m[short]
+    lacking[short] |= kind.wedge_reach_m(take_rows(dims, short), conditions) >= known_m[short]
     under = (strip.offsets_m >= toe_offset_m.min(initial=0)) & (
         strip.offsets_m <= dims["base_width_m"].max() + 1
     )
@@ -155,11 +155,11 @@ def _fitted(
             Note(f"The terrain ends {known_m[row]:g} m behind it, so longer wedges were not tried.", False)
         ] * bool(short[row])
         verdicts.append(Verdict(reason, float(slope_deg[row]), _NO_ALTERNATIVES, tuple(said)))
-    gauge, own = (
-        Gauge(strip.take(rows), toe_level_m[rows], toe_offset_m[rows], facing_road),
-        taken(dims, rows[:, None]),
+    sited, own = (
+        SitedPanels(strip.take(rows), toe_level_m[rows], toe_offset_m[rows], facing_road),
+        take_rows(dims, rows[:, None]),
     )
     standing = Standing(
-        [designs[row] for row in rows], own, gauge, kind.measure(own, gauge, conditions), np.arange(len(rows))
+        [designs[row] for row in rows], own, sited, kind.measure(own, sited, conditions), np.arange(len(rows))
     )
     return panels + built_panels(batch.take(rows), job, standing, verdicts)

@@ -20,7 +20,7 @@ from roadwalls.results.panel import Panel
 from roadwalls.walls.foundation import NO_GROUND
 from roadwalls.walls.protocol import Catalogue
 from roadwalls.walls.registry import WALL_TYPES, catalogue
-from roadwalls.walls.siting import Trial, extent_m, try_type, why_not
+from roadwalls.walls.siting import WallOption, explain_refusals, extent_m, price_option
 from roadwalls.walls.strip import Strip
 
 MASONRY = ("conventional", "modified")
@@ -34,8 +34,8 @@ def fallback_order(allowed: Iterable[str]) -> list[str]:
     return [name for name in WALL_TYPES if name in allowed and name not in MASONRY]
 
 
-def masonry_costs(trials: dict[str, Trial]) -> list[FrozenMap]:
-    costs = np.round([trials[name].cost for name in MASONRY], 2).T.tolist()
+def masonry_costs(options: dict[str, WallOption]) -> list[FrozenMap]:
+    costs = np.round([options[name].cost for name in MASONRY], 2).T.tolist()
     return [
         FrozenMap({name: cost if cost < np.inf else None for name, cost in zip(MASONRY, row)}) for row in costs
     ]
@@ -45,8 +45,8 @@ def standard_panels(batch: Batch, job: Job) -> list[Panel]:
     rules = batch.stretch.settings.walls
     catalogues = {name: catalogue(WALL_TYPES[name], batch.conditions) for name in MASONRY}
     strip = strip_for(batch, catalogues.values())
-    trials = {name: try_type(each, strip, job.rates) for name, each in catalogues.items()}
-    slope_deg, costs = strip.valley_slope_deg.max(axis=1), masonry_costs(trials)
+    options = {name: price_option(each, strip, job.rates) for name, each in catalogues.items()}
+    slope_deg, costs = strip.valley_slope_deg.max(axis=1), masonry_costs(options)
     steep = slope_deg >= rules.steep_deg
     lacking = np.isnan(slope_deg) | np.isnan(strip.top_m).any(axis=1)
     waiting = ~lacking
@@ -61,9 +61,9 @@ def standard_panels(batch: Batch, job: Job) -> list[Panel]:
         side = f"{rules.steep_deg:g}° or more" if steep[row] else f"under {rules.steep_deg:g}°"
         return f"{name.capitalize()}, since the valley slope of {slope_deg[row]:.1f}° is {side}."
 
-    def offer(trial: Trial, ground: Strip, rows: Array, within: Array) -> None:
+    def offer(option: WallOption, ground: Strip, rows: Array, within: Array) -> None:
         """Give a trial's walls to `rows` of the batch, which are `within` the trial's own panels."""
-        name, entry = trial.catalogue.kind.name, trial.entry[within]
+        name, entry = option.catalogue.kind.name, option.entry[within]
         lacking[rows[entry == NO_GROUND]] = True
         waiting[rows[(entry >= 0) | (entry == NO_GROUND)]] = False
         if (entry >= 0).any():
@@ -73,20 +73,22 @@ def standard_panels(batch: Batch, job: Job) -> list[Panel]:
             ]
             panels.extend(
                 built_panels(
-                    batch.take(rows[entry >= 0]), job, standing_of(trial, within[entry >= 0]), verdicts
+                    batch.take(rows[entry >= 0]), job, standing_of(option, within[entry >= 0]), verdicts
                 )
             )
-        for row, why in zip(rows[waiting[rows]], why_not(trial.catalogue, ground.take(within[waiting[rows]]))):
+        for row, why in zip(
+            rows[waiting[rows]], explain_refusals(option.catalogue, ground.take(within[waiting[rows]]))
+        ):
             refusals[row].append(why)
 
     for wanted, name in ((steep, "modified"), (True, "conventional"), (~steep, "modified")):
         rows = np.flatnonzero(waiting & wanted)
         if name in rules.types and len(rows):
-            offer(trials[name], strip, rows, rows)
+            offer(options[name], strip, rows, rows)
     for name in fallback_order(rules.types):
         for each, rows in fallback_catalogues(name, batch, strip, np.flatnonzero(waiting)):
             ground = strip_for(batch.take(rows), [each])
-            offer(try_type(each, ground, job.rates), ground, rows, np.arange(len(rows)))
+            offer(price_option(each, ground, job.rates), ground, rows, np.arange(len(rows)))
     rows = np.flatnonzero(waiting)
     verdicts = [
         Verdict(f"No allowed section serves: {'; '.join(refusals[row])}.", float(slope_deg[row]), costs[row])

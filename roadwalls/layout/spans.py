@@ -124,7 +124,7 @@ def _shared_out(by_segment: Array) -> Array:
     return by_slice
 
 
-def batches_of(
+def batch_spans(
     corridor: Corridor, side: Side, terrain: Terrain, spans: Sequence[Span], role: str = "retaining"
 ) -> Iterator[Batch]:
     """Spans alike in zone, water and number of slices, so that little is padded."""

@@ -11,7 +11,7 @@ from roadwalls.errors import InputError
 from roadwalls.layout.building import Job, missing_ground_panels, places_of, quantities_of
 from roadwalls.layout.hillside import placed_panels
 from roadwalls.layout.review import Note
-from roadwalls.layout.spans import Batch, batches_of, wall_spans
+from roadwalls.layout.spans import Batch, batch_spans, wall_spans
 from roadwalls.results.panel import Cover, Panel
 from roadwalls.results.plan import cost_of
 from roadwalls.sections import earthwork
@@ -59,7 +59,7 @@ def work_panels(
             )
         line = _line_of(corridor, side, terrain, work, flags)
         spans = wall_spans(corridor, line, runs(flags), name, numbered=False)
-        for batch in batches_of(corridor, line, terrain, spans, role if work.kind in _WALLS else "protection"):
+        for batch in batch_spans(corridor, line, terrain, spans, role if work.kind in _WALLS else "protection"):
             if work.kind not in _WALLS:
                 yield from _cover_panels(batch, side, work, number, mains, owner, job.rates)
                 continue

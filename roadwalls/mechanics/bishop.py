@@ -75,13 +75,13 @@ class Slopes:
         self._water = None if water_m is None else _Table(_at_edges(np.minimum(water_m, surface_m)))
 
         # Running sums make a slice's load exact, even where a wall's face or the road's edge falls inside it.
-        def summed(values: Array) -> _Table:
+        def running_sum(values: Array) -> _Table:
             return _Table(np.pad(np.cumsum(values * cell_m[:, None], axis=1), ((0, 0), (1, 0))))
 
-        self._weight = summed(gamma_kn_m3 * surface_m + extra_kpa)
-        self._moment = summed(gamma_kn_m3 * surface_m**2 / 2 + extra_kpa * extra_z_m)
-        self._traffic = summed(traffic + 0 * surface_m) if np.any(traffic) else None
-        self._traffic_moment = summed(traffic * surface_m)
+        self._weight = running_sum(gamma_kn_m3 * surface_m + extra_kpa)
+        self._moment = running_sum(gamma_kn_m3 * surface_m**2 / 2 + extra_kpa * extra_z_m)
+        self._traffic = running_sum(traffic + 0 * surface_m) if np.any(traffic) else None
+        self._traffic_moment = running_sum(traffic * surface_m)
 
     def _place(self, section: Array, cells: Array) -> tuple[Array, Array]:
         whole = cells.astype(np.int32)
@@ -95,17 +95,17 @@ class Slopes:
     def factors(self, circles: Circles, loads: Sequence[LoadCase], slices: int) -> Array:
         """(loads, circles). Infinite where nothing drives the slip."""
         found = np.empty((len(loads), len(circles.section)))
-        for part, sliced in self._sliced(circles, slices):
+        for part, sliced in self._slice_circles(circles, slices):
             found[:, part] = [sliced.factor(load) for load in loads]
         return found
 
     def holding_cohesion_kpa(self, circles: Circles, slices: int) -> Array:
         """The first material's cohesion at which each circle's factor, with no loads, is 1."""
         return np.concatenate(
-            [[], *(sliced.holding_cohesion_kpa() for _, sliced in self._sliced(circles, slices))]
+            [[], *(sliced.holding_cohesion_kpa() for _, sliced in self._slice_circles(circles, slices))]
         )
 
-    def _sliced(self, circles: Circles, slices: int) -> Iterator[tuple[slice, "_Sliced"]]:
+    def _slice_circles(self, circles: Circles, slices: int) -> Iterator[tuple[slice, "_Sliced"]]:
         for part in batches(len(circles.section), _ELEMENTS_AT_ONCE // slices):
             yield part, _Sliced(self, Circles(*(values[part] for values in circles)), slices)
 

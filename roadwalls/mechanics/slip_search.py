@@ -72,7 +72,7 @@ def _coarse(slopes: Slopes, limits: Limits, objective: Objective) -> Array:
     )
 
 
-def _refined(slopes: Slopes, limits: Limits, coarse: Array, objective: Objective, halvings: int) -> Critical:
+def _refine(slopes: Slopes, limits: Limits, coarse: Array, objective: Objective, halvings: int) -> Critical:
     """A pattern search from the best coarse circle, and from the best that lies well apart from it."""
     count, starts = len(coarse), [coarse.argmin(axis=1)]
     apart = np.abs(_COARSE - _COARSE[starts[0], None]).max(axis=-1) > _APART
@@ -116,9 +116,7 @@ def critical_circles(
         )
 
     coarse = _coarse(slopes, limits, by_case(cases))
-    return [
-        _refined(slopes, limits, values, by_case([loads]), halvings) for values, loads in zip(coarse, cases)
-    ]
+    return [_refine(slopes, limits, values, by_case([loads]), halvings) for values, loads in zip(coarse, cases)]
 
 
 def holding_cohesion_kpa(slopes: Slopes, limits: Limits) -> Array:
@@ -127,4 +125,4 @@ def holding_cohesion_kpa(slopes: Slopes, limits: Limits) -> Array:
     def objective(circles: Circles) -> Array:
         return -slopes.holding_cohesion_kpa(circles, SLICES)
 
-    return -_refined(slopes, limits, _coarse(slopes, limits, objective)[0], objective, 3).value
+    return -_refine(slopes, limits, _coarse(slopes, limits, objective)[0], objective, 3).value

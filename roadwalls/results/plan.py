@@ -42,7 +42,7 @@ class Totals:
         return round(self.length_by_status_m["unsolved"] + self.length_by_status_m["no_data"], 3)
 
 
-def summed(rows: Sequence[Mapping[str, float]]) -> Mapping[str, float]:
+def sum_quantities(rows: Sequence[Mapping[str, float]]) -> Mapping[str, float]:
     sums = dict.fromkeys(ITEMS, 0.0)
     for row in rows:
         for key, value in row.items():
@@ -55,7 +55,7 @@ def cost_of(quantities: Mapping[str, float], rates: Mapping[str, float]) -> floa
 
 
 def totals_of(panels: Sequence[Panel], earthwork: Mapping[str, float], rates: Mapping[str, float]) -> Totals:
-    quantities, lengths_m = summed([panel.quantities for panel in panels]), dict.fromkeys(STATUSES, 0.0)
+    quantities, lengths_m = sum_quantities([panel.quantities for panel in panels]), dict.fromkeys(STATUSES, 0.0)
     for panel in panels:
         lengths_m[panel.status] += round(panel.length_m, 3)
     return Totals(

@@ -41,7 +41,7 @@ class Alignment:
         ends = np.flatnonzero(centre_m != distance_m)
         beyond_m = distance_m[ends] - centre_m[ends]
         inner = self._chord_rad(centre_m[ends] - np.sign(beyond_m) * half_m, half_m)
-        heading[ends] += wrapped(heading[ends] - inner) * np.abs(beyond_m) / half_m
+        heading[ends] += wrap_angle(heading[ends] - inner) * np.abs(beyond_m) / half_m
         return heading
 
     def curvatures_per_m(self, distance_m: Array, window_m: float) -> Array:
@@ -49,7 +49,7 @@ class Alignment:
         half_m = min(window_m, self.length_m / 2) / 2
         centre_m = np.clip(distance_m, 1.5 * half_m, self.length_m - 1.5 * half_m)
         ahead, behind = (self._chord_rad(centre_m + way * half_m / 2, half_m) for way in (1, -1))
-        return wrapped(ahead - behind) / half_m
+        return wrap_angle(ahead - behind) / half_m
 
     def _chord_rad(self, centre_m: Array, half_m: float) -> Array:
         chord = self.points(centre_m + half_m) - self.points(centre_m - half_m)
@@ -61,5 +61,5 @@ class Alignment:
         return Alignment(self.xy[::-1], distance_m, self.name, Stationing(self.stationing.start_m))
 
 
-def wrapped(angle_rad: Array) -> Array:
+def wrap_angle(angle_rad: Array) -> Array:
     return (angle_rad + np.pi) % (2 * np.pi) - np.pi

@@ -80,7 +80,7 @@ def leaf_fields(table: type[Table], prefix: str = "") -> Iterator[tuple[str, Fie
         yield from leaf_fields(inner, f"{dotted}.") if inner else [(dotted, field)]
 
 
-def validated(table: type[AnyTable], given: Mapping[str, Any], source: str) -> AnyTable:
+def validate(table: type[AnyTable], given: Mapping[str, Any], source: str) -> AnyTable:
     try:
         return table.model_validate(given)
     except ValidationError as failure:

@@ -88,7 +88,7 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
     return parsed
 
 
-def overlaid(given: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+def overlay(given: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """A copy of nested settings with changes, dotted or nested, laid over it."""
     merged = dict(given)
     for dotted, value in changes.items():
@@ -99,6 +99,6 @@ def overlaid(given: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, 
             below = merged.get(name, {})
             if isinstance(below, list) or (dot and name in ("zone", "work", "roads")):
                 raise InputError(f"{dotted}: {name} is a list. Set it whole, or in the project file.")
-            value = overlaid(below if isinstance(below, dict) else {}, value)
+            value = overlay(below if isinstance(below, dict) else {}, value)
         merged[name] = str(value) if isinstance(value, Path) else value
     return merged

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, model_validator
 
-from roadwalls.settings.base import AnyCase, Chainage, Table, Text, key, validated
+from roadwalls.settings.base import AnyCase, Chainage, Table, Text, key, validate
 from roadwalls.settings.design import (
     Backfill,
     Breast,
@@ -240,8 +240,8 @@ class Settings(Criteria):
                 changed[name] = getattr(self, name) + getattr(zone, name)
                 continue
             table, over = getattr(self, name), getattr(zone, name).given()
-            kept = {k: v for k, v in table.given().items() if k not in _superseded(table, over)}
-            changed[name] = validated(type(table), kept | over, f"zone.{name}")
+            kept = {k: v for k, v in table.given().items() if k not in _superseded_keys(table, over)}
+            changed[name] = validate(type(table), kept | over, f"zone.{name}")
         return self.model_copy(update=changed)
 
 
@@ -258,7 +258,7 @@ _GIVES = {
 }
 
 
-def _superseded(table: Table, over: dict[str, Any]) -> set[str]:
+def _superseded_keys(table: Table, over: dict[str, Any]) -> set[str]:
     """Outer keys that would mask what a zone asks for, as a soil's bearing figure would in a rock zone."""
     names = set(over)
     if isinstance(table, Ground) and over.get("class", table.kind) != table.kind:

@@ -16,7 +16,7 @@ from roadwalls.settings.inputs import Inputs
 from roadwalls.settings.project import Road
 from roadwalls.site import coordinates
 from roadwalls.site.coordinates import Reading, mover, vertical_unit_m
-from roadwalls.site.joining import JoinError, join_order, walked
+from roadwalls.site.joining import JoinError, join_order, walk
 from roadwalls.terrain.surface import HIGHEST_GROUND_M, LOWEST_GROUND_M, ZERO_IS_A_HOLE_ABOVE_M
 
 MIN_LENGTH_M = 1.0
@@ -54,7 +54,7 @@ def planning_crs_of(line: Line, reading: Reading, others: Sequence[CRS | None], 
     return coordinates.planning_crs([asked, reading.crs, *others], *centre)
 
 
-def placed_line(
+def place_line(
     line: Line, reading: Reading, plan: Reading, max_gap_m: float, notes: list[str]
 ) -> tuple[Alignment, Callable[[], Profile | None]]:
     """The alignment, and a way to get the design profile that came with it."""
@@ -82,8 +82,8 @@ def placed_line(
         if line.distances
         else list(map(distances_along_m, parts))
     )
-    points = [walked(parts, step) for step in order]
-    lengths_m = [np.abs(np.diff(walked(own_m, step))) for step in order]
+    points = [walk(parts, step) for step in order]
+    lengths_m = [np.abs(np.diff(walk(own_m, step))) for step in order]
     for index in range(1, len(order)):
         points[index], lengths_m[index] = _after(points[index - 1], points[index], lengths_m[index])
     joined, distance_m = np.concatenate(points), np.concatenate([[0.0], np.cumsum(np.concatenate(lengths_m))])

@@ -12,7 +12,7 @@ from roadwalls.formats.frame import Frame, unit_name
 from roadwalls.formats.ground import Ground
 from roadwalls.settings.inputs import Inputs
 from roadwalls.site import coordinates, matching
-from roadwalls.site.centreline import placed_line, planning_crs_of
+from roadwalls.site.centreline import place_line, planning_crs_of
 from roadwalls.site.coordinates import Reading
 
 
@@ -27,7 +27,7 @@ def _frame_record(frame: Frame) -> dict[str, Any]:
 def _alignment_record(line: Line, inputs: Inputs, notes: list[str]) -> dict[str, Any]:
     reading = matching.plain_reading(matching.claims_of("centreline", line, inputs))
     plan = Reading(planning_crs_of(line, reading, [], inputs))
-    alignment, _ = placed_line(line, reading, plan, inputs.max_gap_m, notes)
+    alignment, _ = place_line(line, reading, plan, inputs.max_gap_m, notes)
     notes += line.notes
     start, end = alignment.xy[[0, -1]].round(4).tolist()
     return {
@@ -51,7 +51,7 @@ def _surface_record(ground: Ground, inputs: Inputs) -> dict[str, Any]:
     }
 
 
-def inspected(path: Path, inputs: Inputs) -> dict[str, Any]:
+def inspect_file(path: Path, inputs: Inputs) -> dict[str, Any]:
     """Lengths and coordinates are in metres; a surface's bounds stay in degrees if its CRS is."""
     found = registry.contents(path, inputs)
     alignments, notes, faults = [], list(found.facts), list(map(str, found.faults))

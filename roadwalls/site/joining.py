@@ -67,7 +67,7 @@ def _why_apart(
     parts: Sequence[Array], chains: list[list[Step]], max_gap_m: float, place: Callable[[Array], str]
 ) -> str:
     lines = np.array(
-        [shapely.LineString(np.concatenate([walked(parts, step)[:, :2] for step in c])) for c in chains]
+        [shapely.LineString(np.concatenate([walk(parts, step)[:, :2] for step in c])) for c in chains]
     )
     longest = int(np.argmax(shapely.length(lines)))
     others = np.delete(lines, longest)
@@ -82,5 +82,5 @@ def _why_apart(
     )
 
 
-def walked(parts: Sequence[Array], step: Step) -> Array:
+def walk(parts: Sequence[Array], step: Step) -> Array:
     return parts[step[0]][::-1] if step[1] else parts[step[0]]

@@ -17,11 +17,11 @@ from roadwalls.road.alignment import Alignment
 from roadwalls.road.stationing import Stationing
 from roadwalls.settings.inputs import Inputs
 from roadwalls.settings.project import Settings
-from roadwalls.site.centreline import PlacedRoad, placed_line, planned_range_m, planning_crs_of
+from roadwalls.site.centreline import PlacedRoad, place_line, planned_range_m, planning_crs_of
 from roadwalls.site.coordinates import Reading
 from roadwalls.site.levels import road_profile
 from roadwalls.site.matching import match_files
-from roadwalls.site.project import Project, located
+from roadwalls.site.project import Project, locate
 from roadwalls.site.sections import hang_on_road, nominal_line
 from roadwalls.site.site import InputFile, Site
 from roadwalls.site.surfaces import place_ground, placement_of
@@ -35,13 +35,13 @@ def load_site(project: Project) -> Site:
     notes = list(project.notes)
     if not inputs.terrain:
         raise InputError("There is no terrain. Give --terrain FILE, or set inputs.terrain in the project file.")
-    line = registry.read_line(located(folder, inputs.centreline), inputs) if inputs.centreline else None
+    line = registry.read_line(locate(folder, inputs.centreline), inputs) if inputs.centreline else None
     terrain_files = [file for name in inputs.terrain for file in _list_files(folder, name)]
-    sources = _read_terrain([located(folder, name) for name in terrain_files], inputs)
+    sources = _read_terrain([locate(folder, name) for name in terrain_files], inputs)
     road, terrain = _place(line, sources, settings, notes)
-    profile_path = located(folder, inputs.profile) if inputs.profile else None
+    profile_path = locate(folder, inputs.profile) if inputs.profile else None
     profile = road_profile(road, profile_path, terrain, settings, notes)
-    rates = read_rates(located(folder, settings.estimate.rates), inputs) if settings.estimate.rates else None
+    rates = read_rates(locate(folder, settings.estimate.rates), inputs) if settings.estimate.rates else None
     names = [inputs.centreline, *terrain_files, inputs.profile, inputs.zones, settings.estimate.rates]
     return Site(
         alignment=road.alignment,
@@ -50,7 +50,7 @@ def load_site(project: Project) -> Site:
         crs=road.crs,
         range_m=road.range_m,
         rates=rates,
-        files=tuple(InputFile(name, _sha256(located(folder, name))) for name in dict.fromkeys(names) if name),
+        files=tuple(InputFile(name, _sha256(locate(folder, name))) for name in dict.fromkeys(names) if name),
         notes=tuple(dict.fromkeys(notes)),
     )
 
@@ -71,7 +71,7 @@ def _place(
     notes += line.notes
     reading, readings = match_files(line, grounds, inputs, notes, one_must_fit=len(grounds) == len(sources))
     plan = Reading(planning_crs_of(line, reading, [how.crs for how in readings.values()], inputs))
-    as_drawn, own_profile = placed_line(line, reading, plan, inputs.max_gap_m, notes)
+    as_drawn, own_profile = place_line(line, reading, plan, inputs.max_gap_m, notes)
     alignment = _orient(as_drawn, settings, notes)
     first_m, last_m = planned_range_m(alignment, settings.road)
     road_xy = alignment.points(np.linspace(first_m, last_m, int((last_m - first_m) / 10) + 2))
@@ -90,7 +90,7 @@ def _place(
 
 def _list_files(folder: Path, name: str) -> list[str]:
     """A file, or the terrain files in a folder: its rasters if it has any."""
-    path = located(folder, name)
+    path = locate(folder, name)
     if not path.is_dir():
         return [name]
     files = sorted(

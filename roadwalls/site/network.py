@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from roadwalls.errors import InputError, nearest_hint
 from roadwalls.formats import registry
 from roadwalls.settings.project import MAX_ROADS, OneRoad
-from roadwalls.site.project import Project, located, with_zone_table
+from roadwalls.site.project import Project, locate, with_zone_table
 
 _RESERVED = re.compile(r"(?i)con|prn|aux|nul|(com|lpt)\d")  # Windows allows no folder of these names
 
@@ -18,7 +18,7 @@ def _listed_in_file(project: Project, field: str) -> list[OneRoad]:
     inputs = project.settings.inputs
     if (
         not inputs.centreline
-        or (registry.format_of(path := located(project.folder, inputs.centreline)) or "vector") != "vector"
+        or (registry.format_of(path := locate(project.folder, inputs.centreline)) or "vector") != "vector"
     ):
         raise InputError(
             "inputs.each needs a GIS file as the centreline. For other files, list the roads under [[roads]]."

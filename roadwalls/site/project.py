@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from roadwalls.errors import InputError
 from roadwalls.formats.tables.zones import read_zones
-from roadwalls.settings.base import validated
-from roadwalls.settings.files import overlaid, read_toml
+from roadwalls.settings.base import validate
+from roadwalls.settings.files import overlay, read_toml
 from roadwalls.settings.project import Settings
 
 PathLike = str | os.PathLike[str]
@@ -50,20 +50,20 @@ def load_project(
             )
         (given, notes), folder, source = read_toml(path), path.parent, str(path)
     files = {"inputs.centreline": centreline, "inputs.terrain": terrain, "inputs.profile": profile}
-    changed = overlaid(overlaid({}, changes or {}), {key: value for key, value in files.items() if value})
+    changed = overlay(overlay({}, changes or {}), {key: value for key, value in files.items() if value})
     for table, name in _PATH_KEYS:
         if isinstance(changed.get(table), dict) and changed[table].get(name):
             changed[table][name] = _from_folder(changed[table][name], folder)
     if path is not None and changed:
         source = f"{path}, with its overrides"
-    settings = validated(Settings, overlaid(given, changed), source)
+    settings = validate(Settings, overlay(given, changed), source)
     return Project(with_zone_table(settings, folder), folder, tuple(notes))
 
 
 def with_zone_table(settings: Settings, folder: Path) -> Settings:
     if not settings.inputs.zones:
         return settings
-    zones = read_zones(located(folder, settings.inputs.zones), settings.inputs)
+    zones = read_zones(locate(folder, settings.inputs.zones), settings.inputs)
     return settings.model_copy(update={"zone": (*zones, *settings.zone)})
 
 
@@ -79,7 +79,7 @@ def _from_folder(paths: Any, folder: Path) -> Any:
         return str(Path(text).absolute())
 
 
-def located(folder: Path, name: str) -> Path:
+def locate(folder: Path, name: str) -> Path:
     """A project's path on this computer. One typed on Windows works elsewhere too."""
     if "://" in name or name.startswith("/vsi"):
         raise InputError(f"{name}: roadwalls never uses the network. Save the data as a local file.")
@@ -93,7 +93,7 @@ def lasting_inputs(project: Project) -> dict[str, Any]:
     """The tables that find this project's terrain and rates from any folder, with nothing about its centreline."""
     inputs, estimate = project.settings.inputs.given(), project.settings.estimate.given()
     inputs = {name: value for name, value in inputs.items() if name not in ROAD_KEYS}
-    inputs["terrain"] = [located(project.folder, name).resolve().as_posix() for name in inputs["terrain"]]
+    inputs["terrain"] = [locate(project.folder, name).resolve().as_posix() for name in inputs["terrain"]]
     if estimate.get("rates"):
-        estimate["rates"] = located(project.folder, estimate["rates"]).resolve().as_posix()
+        estimate["rates"] = locate(project.folder, estimate["rates"]).resolve().as_posix()
     return {"inputs": inputs, "estimate": estimate}

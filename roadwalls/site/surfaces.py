@@ -9,7 +9,7 @@ from roadwalls.formats.ground import Ground, PointStream, Raster
 from roadwalls.settings.inputs import Inputs
 from roadwalls.site import clouds, coordinates
 from roadwalls.site.coordinates import Placement, Reading, mover
-from roadwalls.terrain.grid import Grid, fitted
+from roadwalls.terrain.grid import Grid, fit_quadratic
 from roadwalls.terrain.surface import Surface
 
 
@@ -60,6 +60,6 @@ def _grid_surface(raster: Raster, placement: Placement, road_xy: Array) -> Grid:
         name=name,
         spacing_m=round(float(1 / cells_per_m), 2),
         shape=raster.shape,
-        to_cells=fitted(to_cells) if placement.reprojects else to_cells,
+        to_cells=fit_quadratic(to_cells) if placement.reprojects else to_cells,
         read_block=lambda row, column: raster.read_block(row, column, placement.level_unit_m),
     )

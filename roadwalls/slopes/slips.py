@@ -11,7 +11,7 @@ from roadwalls.common.threads import in_threads
 from roadwalls.layout.building import Job, Verdict, built_panels, standing_of
 from roadwalls.layout.hillside import breast_panels
 from roadwalls.layout.selection import strip_for
-from roadwalls.layout.spans import Span, batches_of
+from roadwalls.layout.spans import Span, batch_spans
 from roadwalls.mechanics.slip_search import critical_circles, holding_cohesion_kpa
 from roadwalls.results.panel import MAIN_ROLES, Panel, Slip, SlipCircle
 from roadwalls.settings.design import Slope
@@ -20,7 +20,7 @@ from roadwalls.walls.checks import Check
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.foundation import find_foundation
 from roadwalls.walls.registry import catalogue
-from roadwalls.walls.siting import trial_of
+from roadwalls.walls.siting import measure_option
 
 CASES = ("static", "earthquake")
 CAUSES = {
@@ -136,7 +136,7 @@ def _deeper(road: Road, panels: Sequence[Panel], extra_m: float, job: Job) -> It
         groups.setdefault((panel.side, panel.role, design.kind, design.conditions), {})[span] = panel
     for by_span in groups.values():
         first = next(iter(by_span.values()))
-        for batch in batches_of(
+        for batch in batch_spans(
             road.corridor, road.corridor.sides[first.side], road.terrain, list(by_span), first.role
         ):
             if first.role == "breast":
@@ -148,15 +148,15 @@ def _deeper(road: Road, panels: Sequence[Panel], extra_m: float, job: Job) -> It
                 strip_for(batch, [sections]),
                 np.array([built_of(p).design.height_m for p in before]) + extra_m,
             )
-            trial = trial_of(
+            option = measure_option(
                 sections, strip, find_foundation(sections, strip, least_height_m=least_m), job.rates
             )
-            if len(rows := np.flatnonzero(trial.entry >= 0)):
+            if len(rows := np.flatnonzero(option.entry >= 0)):
                 verdicts = [
                     Verdict(before[r].reason, before[r].valley_slope_deg or 0.0, before[r].alternatives)
                     for r in rows
                 ]
-                yield from built_panels(batch.take(rows), job, standing_of(trial, rows), verdicts)
+                yield from built_panels(batch.take(rows), job, standing_of(option, rows), verdicts)
 
 
 def with_slips(road: Road, rules: Slope, job: Job, progress: Progress) -> list[Panel]:

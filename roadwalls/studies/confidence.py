@@ -7,7 +7,7 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.common.progress import Progress, silent
-from roadwalls.corridor.corridor import Corridor, corridor_of
+from roadwalls.corridor.corridor import Corridor, cut_corridor
 from roadwalls.corridor.zones import Stretch
 from roadwalls.errors import InputError
 from roadwalls.layout.designing import design_panels
@@ -18,7 +18,7 @@ from roadwalls.results.studies import Confidence, Doubt, Sensitivity, Spread, Te
 from roadwalls.road.profile import profile_from_ground
 from roadwalls.settings.project import Settings
 from roadwalls.site.site import Site
-from roadwalls.terrain.errors import ErrorField, disturbed
+from roadwalls.terrain.errors import ErrorField, disturb_terrain
 from roadwalls.terrain.surface import Surface
 from roadwalls.walls.conditions import conditions_of
 
@@ -50,7 +50,7 @@ def with_error(site: Site, settings: Settings, errors: Sequence[TerrainError], s
     fields = [
         ErrorField(each.vertical_error_m, each.correlation_m, (*seed, n)) for n, each in enumerate(errors)
     ]
-    terrain, profile = disturbed(site.terrain, fields), site.profile
+    terrain, profile = disturb_terrain(site.terrain, fields), site.profile
     if profile.assumed:
         even_m = np.linspace(*site.range_m, max(round(site.range_m[1] - site.range_m[0]), 2) + 1)
         x, y = site.alignment.points(even_m).T
@@ -135,7 +135,7 @@ def replans(
     for run in range(rules.runs):
         progress("Replanning on disturbed terrain", run / rules.runs)
         other = with_error(site, settings, errors, (rules.seed, run))
-        yield design_panels(corridor_of(other, settings), other.terrain, settings.work, rates, silent)
+        yield design_panels(cut_corridor(other, settings), other.terrain, settings.work, rates, silent)
 
 
 def confidence_of(plan: Plan, panels: Sequence[Panel], progress: Progress) -> Confidence:

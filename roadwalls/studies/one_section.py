@@ -7,14 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from roadwalls.common.progress import silent
-from roadwalls.corridor.corridor import corridor_of
+from roadwalls.corridor.corridor import cut_corridor
 from roadwalls.errors import InputError
 from roadwalls.layout.building import Job, Verdict, built_panels, standing_of
 from roadwalls.layout.cheapest import cheapest_panels
 from roadwalls.layout.hillside import breast_panels
 from roadwalls.layout.review import Note, OtherLegs
 from roadwalls.layout.selection import MASONRY, fallback_order, standard_panels, strip_for
-from roadwalls.layout.spans import Batch, Span, batches_of
+from roadwalls.layout.spans import Batch, Span, batch_spans
 from roadwalls.planner import assembled, rates_of
 from roadwalls.results.plan import Plan
 from roadwalls.road.alignment import Alignment
@@ -31,7 +31,7 @@ from roadwalls.walls.conditions import conditions_of
 from roadwalls.walls.foundation import least_depth_m
 from roadwalls.walls.protocol import Catalogue
 from roadwalls.walls.registry import WALL_TYPES, catalogue, wall_type
-from roadwalls.walls.siting import trial_of
+from roadwalls.walls.siting import measure_option
 
 PANEL_M = 8.0
 TOP_LEVEL_M = 100.0
@@ -56,11 +56,11 @@ def _setting(
         (0, PANEL_M),
         rates,
     )
-    corridor = corridor_of(site, settings)
+    corridor = cut_corridor(site, settings)
     span = Span(0, len(corridor.distance_m) - 1, "R1", "R1-1")
     return (
         site,
-        next(batches_of(corridor, corridor.sides["right"], site.terrain, [span])),
+        next(batch_spans(corridor, corridor.sides["right"], site.terrain, [span])),
         Job(rates_of(site), OtherLegs(corridor)),
     )
 
@@ -109,7 +109,7 @@ def _of_height(
     depth_m = max(float(least_depth_m(sections)[entry]), rise * settings.foundation.front_m)
     drop_m = design.height_m - depth_m - rise * float(design.kind.reach_m(design.dims, design.height_m))
     site, batch, job = _setting(settings, rates, drop_m, slope_deg)
-    trial = trial_of(sections, strip_for(batch, [sections]), np.array([entry]), job.rates)
+    option = measure_option(sections, strip_for(batch, [sections]), np.array([entry]), job.rates)
     notes = (
         []
         if abs(design.height_m - height_m) < 1e-6
@@ -121,7 +121,7 @@ def _of_height(
         {},
         tuple(notes),
     )
-    (panel,) = built_panels(batch, job, standing_of(trial, np.array([0])), [verdict])
+    (panel,) = built_panels(batch, job, standing_of(option, np.array([0])), [verdict])
     if not design.ok:
         reason = f"No allowed section passes at this height. This {design.kind.name} one fails {failing_names(design.checks)}."
         panel = replace(panel, status="unsolved", reason=reason, cost=0.0, quantities={})

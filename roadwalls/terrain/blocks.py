@@ -28,7 +28,7 @@ class Blocks:
         corner = (row, column)
         block = self._recent.pop(corner, None)
         if block is None:
-            block = self._restored(corner) if corner in self._stored else self._read(row, column)
+            block = self._restore(corner) if corner in self._stored else self._read(row, column)
             if len(self._recent) * block.nbytes > _MEMORY_BYTES:
                 self._store(*self._recent.popitem(last=False))
         self._recent[corner] = block
@@ -45,7 +45,7 @@ class Blocks:
                 if self._file.write(block.tobytes()) == block.nbytes:
                     self._stored[corner] = place
 
-    def _restored(self, corner: tuple[int, int]) -> Array:
+    def _restore(self, corner: tuple[int, int]) -> Array:
         assert self._file is not None
         like = next(iter(self._recent.values()))
         self._file.seek(self._stored[corner])

@@ -38,7 +38,7 @@ class _Disturbed:
         return self.surface.levels_m(x, y) + self.error.at_m(x, y)
 
 
-def disturbed(terrain: Terrain, errors: list[ErrorField]) -> Terrain:
+def disturb_terrain(terrain: Terrain, errors: list[ErrorField]) -> Terrain:
     """Each surface with its own error."""
     return Terrain(
         [_Disturbed(s, error, s.name, s.spacing_m, s.gridded) for s, error in zip(terrain.surfaces, errors)]

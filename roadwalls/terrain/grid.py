@@ -86,7 +86,7 @@ def bilinear(cells: Array, column: Array, row: Array) -> Array:
     return upper + (lower - upper) * down
 
 
-def fitted(exact: ToCells) -> ToCells:
+def fit_quadratic(exact: ToCells) -> ToCells:
     """Stand in for a slow reprojection with a local quadratic, which over 3 km is true to a millimetre."""
     u, v = (axis.ravel() for axis in np.meshgrid([-1.0, 0.0, 1.0], [-1.0, 0.0, 1.0]))
     solver = np.linalg.pinv(np.column_stack([np.ones(9), u, v, u * u, u * v, v * v]))

@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import NamedTuple, TypeVar
 
 from roadwalls.results.panel import Panel
-from roadwalls.results.plan import summed
+from roadwalls.results.plan import sum_quantities
 
 _Key = TypeVar("_Key", bound=Hashable)
 
@@ -31,12 +31,12 @@ def group_of(panels: list[Panel]) -> Group:
         panels,
         built_m,
         left_out_m,
-        summed([p.quantities for p in panels]),
+        sum_quantities([p.quantities for p in panels]),
         round(sum(p.cost for p in panels), 2),
     )
 
 
-def grouped(panels: Iterable[Panel], key: Callable[[Panel], _Key]) -> dict[_Key, Group]:
+def group_by(panels: Iterable[Panel], key: Callable[[Panel], _Key]) -> dict[_Key, Group]:
     members: dict[_Key, list[Panel]] = {}
     for panel in panels:
         members.setdefault(key(panel), []).append(panel)

@@ -7,7 +7,7 @@ import numpy as np
 from roadwalls.common.arrays import Array, Values
 from roadwalls.mechanics.earth_pressure import rankine_depth_m
 from roadwalls.walls.conditions import Conditions
-from roadwalls.walls.protocol import Catalogue, Dims, WallType, taken
+from roadwalls.walls.protocol import Catalogue, Dims, WallType, take_rows
 from roadwalls.walls.strip import Strip
 
 NO_FOUNDATION = -1
@@ -52,7 +52,7 @@ def find_foundation(
     if not len(entries):
         return found
     criteria = catalogue.conditions.criteria
-    dims = taken({**catalogue.dims, "depth_m": least_depth_m(catalogue)}, entries)
+    dims = take_rows({**catalogue.dims, "depth_m": least_depth_m(catalogue)}, entries)
     search = _Search(catalogue.kind, dims, criteria.foundation.front_m, criteria.masonry.stone_backing_m)
     highest_m = strip.top_m.max(axis=1)
     outside_m = strip.ground_m[..., (strip.offsets_m <= 0) & (strip.offsets_m >= -1.5)].mean(axis=-1)

@@ -44,18 +44,18 @@ class Bar(NamedTuple):
     count: Values
 
 
-def priced(measures: list[Measure], rates: Mapping[str, float]) -> Array:
+def price_measures(measures: list[Measure], rates: Mapping[str, float]) -> Array:
     return sum((measure.quantity * rates.get(measure.key, 0.0) for measure in measures), np.zeros(()))
 
 
 @dataclass(frozen=True, eq=False)
-class Gauge:
+class SitedPanels:
     """A batch of panels standing on their ground. Arrays are (panels, slices), x and z from each slice's toe."""
 
     strip: Strip
     toe_level_m: Array  # (panels, 1)
     toe_offset_m: Array
-    road_side: bool = False  # it faces the road, as a breast wall does
+    facing_road: bool = False  # it faces the road, as a breast wall does
 
     @cached_property
     def height_m(self) -> Array:
@@ -103,7 +103,7 @@ def flat_area(area_m2: Values, x_m: Values) -> Area:
 
 
 def excavation(
-    gauge: Gauge,
+    sited: SitedPanels,
     base_m: Array,
     drop_m: Array,
     conditions: Conditions,
@@ -112,7 +112,7 @@ def excavation(
 ) -> list[Measure]:
     """Natural ground above the base, or above a bed `under_m` beneath it, between verticals at toe and heel."""
     x_m = base_m[..., None] * _SIMPSON_AT
-    depth_m = np.maximum(gauge.ground_z(x_m) + (drop_m[..., None] * _SIMPSON_AT + under_m), 0)
+    depth_m = np.maximum(sited.ground_z(x_m) + (drop_m[..., None] * _SIMPSON_AT + under_m), 0)
     soil_m = 0.0 if conditions.in_rock else conditions.criteria.ground.rock_depth_m
     layers = {"excavation_soil_m3": depth_m}
     if soil_m is not None:
@@ -124,15 +124,15 @@ def excavation(
     for key, layer_m in layers.items():
         mean_m = layer_m @ _SIMPSON
         area = Area(mean_m * base_m, layer_m @ (_SIMPSON * _SIMPSON_AT) * base_m**2, np.zeros(()))
-        measures.append(gauge.volume(key, part, area, mean_m))
+        measures.append(sited.volume(key, part, area, mean_m))
     return measures
 
 
-def backfill(gauge: Gauge, back: Array, conditions: Conditions) -> list[Measure]:
+def backfill(sited: SitedPanels, back: Array, conditions: Conditions) -> list[Measure]:
     """Between the back and the vertical through the heel, and any unfilled space near the back (TI 27.1)."""
     backing_m, heel_m = conditions.criteria.masonry.stone_backing_m, back[..., 0, 0]
     beyond_m = backing_m * _BACKING_AT
-    ground_z = gauge.ground_z(heel_m[..., None] + beyond_m)
+    ground_z = sited.ground_z(heel_m[..., None] + beyond_m)
     stone = stone_moment = whole = whole_moment = beyond = beyond_moment = np.zeros(())
     for low, high in zip(np.moveaxis(back, -2, 0)[:-1], np.moveaxis(back, -2, 0)[1:]):
         rise_m, width0_m, growth_m = (
@@ -164,46 +164,46 @@ def backfill(gauge: Gauge, back: Array, conditions: Conditions) -> list[Measure]
     packed, height_m = Area(stone, stone_moment, np.zeros(())), back[..., -1, 1] - back[..., 0, 1]
     earth = Area(whole, whole_moment, np.zeros(())).less(packed)
     return [
-        gauge.volume("backfill_stone_m3", "Behind the back", packed, height_m),
-        gauge.volume("backfill_stone_m3", BEYOND_THE_HEEL, Area(beyond, beyond_moment, np.zeros(())), height_m),
-        gauge.volume("backfill_earth_m3", "Over the heel", earth, height_m),
+        sited.volume("backfill_stone_m3", "Behind the back", packed, height_m),
+        sited.volume("backfill_stone_m3", BEYOND_THE_HEEL, Area(beyond, beyond_moment, np.zeros(())), height_m),
+        sited.volume("backfill_earth_m3", "Over the heel", earth, height_m),
     ]
 
 
-def roadside(gauge: Gauge, height_m: Array) -> list[Measure]:
+def roadside(sited: SitedPanels, height_m: Array) -> list[Measure]:
     """The parapet, and pitching under the taller walls (TI 34.1)."""
     width_m = np.where(height_m > masonry.PITCHING_ABOVE_HEIGHT_M + 1e-9, masonry.PITCHING_WIDTH_M, 0.0)
     return [
-        Measure("parapet_m", "Along the top", gauge.length_m, gauge.length_m),
-        gauge.surface("toe_pitching_m2", "In front of the toe", width_m, -width_m / 2),
+        Measure("parapet_m", "Along the top", sited.length_m, sited.length_m),
+        sited.surface("toe_pitching_m2", "In front of the toe", width_m, -width_m / 2),
     ]
 
 
-def weep_holes(gauge: Gauge, footing_m: Values, conditions: Conditions, wanted: Values = True) -> Measure:
+def weep_holes(sited: SitedPanels, footing_m: Values, conditions: Conditions, wanted: Values = True) -> Measure:
     """On a staggered grid over the face that stands clear of the ground (TI 31.1)."""
     buried_m = (
-        np.minimum(gauge.toe_depth_m, conditions.criteria.foundation.soil_depth_m)
-        if gauge.road_side
-        else gauge.toe_depth_m
+        np.minimum(sited.toe_depth_m, conditions.criteria.foundation.soil_depth_m)
+        if sited.facing_road
+        else sited.toe_depth_m
     )
-    exposed_m2 = gauge.mean(np.maximum(gauge.height_m - np.maximum(buried_m, footing_m), 0)) * gauge.length_m
+    exposed_m2 = sited.mean(np.maximum(sited.height_m - np.maximum(buried_m, footing_m), 0)) * sited.length_m
     count = np.ceil(exposed_m2 / conditions.criteria.masonry.weep_spacing_m**2 - 1e-3) * wanted
     return Measure("weep_holes", "Through the face", count, count=count)
 
 
-def coping(gauge: Gauge, width_m: Array, back_m: Array, conditions: Conditions) -> Measure:
+def coping(sited: SitedPanels, width_m: Array, back_m: Array, conditions: Conditions) -> Measure:
     thickness_m = conditions.criteria.masonry.coping_m
-    return gauge.volume(
+    return sited.volume(
         "coping_m3", "Coping", flat_area(width_m * thickness_m, back_m - width_m / 2), thickness_m
     )
 
 
-def formwork(gauge: Gauge, outline: Array) -> list[Measure]:
+def formwork(sited: SitedPanels, outline: Array) -> list[Measure]:
     """The steep faces, and both ends of the panel."""
     area = area_of(outline)
     return [
-        gauge.surface("formwork_m2", "Faces", steep_length_m(outline), area.centroid[0]),
-        Measure("formwork_m2", "Ends", 2 * gauge.mean(area.area_m2), gauge.mean(gauge.height_m), count=2.0),
+        sited.surface("formwork_m2", "Faces", steep_length_m(outline), area.centroid[0]),
+        Measure("formwork_m2", "Ends", 2 * sited.mean(area.area_m2), sited.mean(sited.height_m), count=2.0),
     ]
 
 

@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 import numpy as np
 
 from roadwalls.common.arrays import Array, Values
-from roadwalls.walls.checks import Checks, Results, passes, records
+from roadwalls.walls.checks import Checks, Results, list_checks, passes
 from roadwalls.walls.conditions import Conditions
+from roadwalls.walls.measuring import SitedPanels
 from roadwalls.walls.working import Working
 
 if TYPE_CHECKING:
-    from roadwalls.walls.measuring import Gauge, Measure
+    from roadwalls.walls.measuring import Measure
 
 # Named dimensions of one section or of many. Every type has height_m, base_width_m and heel_drop_m, and
 # least_height_m: how low its top may come where the road falls along a panel.
@@ -68,7 +69,7 @@ class WallType(Protocol):
     def mean_pressure_kpa(self, dims: Dims, conditions: Conditions) -> Array:
         """The static V/B, for Rankine's least depth."""
 
-    def measure(self, dims: Dims, gauge: "Gauge", conditions: Conditions) -> list["Measure"]: ...
+    def measure(self, dims: Dims, sited: "SitedPanels", conditions: Conditions) -> list["Measure"]: ...
 
     def material(self, height_m: float, conditions: Conditions) -> str: ...
 
@@ -81,11 +82,11 @@ class WallType(Protocol):
         """The dimensions that a builder needs, by label."""
 
 
-def taken(dims: Dims, index: Values) -> dict[str, Array]:
+def take_rows(dims: Dims, index: Values) -> dict[str, Array]:
     return {name: values[index] for name, values in dims.items()}
 
 
-def spread(**dims: Values) -> dict[str, Array]:
+def broadcast_dims(**dims: Values) -> dict[str, Array]:
     """Numbers and arrays as arrays of one shape."""
     return dict(zip(dims, (np.array(values, dtype=float) for values in np.broadcast_arrays(*dims.values()))))
 
@@ -131,10 +132,10 @@ class _Row(Mapping[str, Any]):
         return len(self._dims)
 
 
-def designs_of(kind: WallType, dims: Dims, results: Results, conditions: Conditions) -> list[Design]:
+def list_designs(kind: WallType, dims: Dims, results: Results, conditions: Conditions) -> list[Design]:
     return [
         Design(kind, _Row(dims, row), conditions, checks)
-        for row, checks in enumerate(records(results, conditions))
+        for row, checks in enumerate(list_checks(results, conditions))
     ]
 
 
@@ -153,7 +154,7 @@ class Catalogue:
 
     @cached_property
     def designs(self) -> list[Design]:
-        return designs_of(self.kind, self.dims, self.results, self.conditions)
+        return list_designs(self.kind, self.dims, self.results, self.conditions)
 
     @cached_property
     def mean_pressure_kpa(self) -> Array:

@@ -33,10 +33,10 @@ def wall_type(name: str, setting: str = "walls.types") -> WallType:
 
 def catalogue(kind: WallType, conditions: Conditions) -> Catalogue:
     with _SIZING:  # so that two threads do not size the same sections
-        return _sized(kind, conditions)
+        return _size_catalogue(kind, conditions)
 
 
 @functools.lru_cache(maxsize=2048)
-def _sized(kind: WallType, conditions: Conditions) -> Catalogue:
+def _size_catalogue(kind: WallType, conditions: Conditions) -> Catalogue:
     dims = kind.size(conditions)
     return Catalogue(kind, conditions, dims, kind.check(dims, conditions))

@@ -8,36 +8,36 @@ import numpy as np
 from roadwalls.common.arrays import Array
 from roadwalls.walls.checks import failing_names
 from roadwalls.walls.foundation import NO_GROUND, find_foundation
-from roadwalls.walls.measuring import Gauge, Measure, priced
-from roadwalls.walls.protocol import Catalogue, taken
+from roadwalls.walls.measuring import Measure, SitedPanels, price_measures
+from roadwalls.walls.protocol import Catalogue, take_rows
 from roadwalls.walls.strip import VALLEY_REACH_M, Strip
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class WallOption:
     """`entry` and `cost` cover every panel of the strip; the gauge and measures cover the founded ones."""
 
     catalogue: Catalogue
     entry: Array
     cost: Array  # infinite where there is no wall
-    gauge: Gauge
+    sited: SitedPanels
     measures: list[Measure]
 
 
-def try_type(catalogue: Catalogue, strip: Strip, rates: Mapping[str, float]) -> Trial:
-    return trial_of(catalogue, strip, find_foundation(catalogue, strip), rates)
+def price_option(catalogue: Catalogue, strip: Strip, rates: Mapping[str, float]) -> WallOption:
+    return measure_option(catalogue, strip, find_foundation(catalogue, strip), rates)
 
 
-def trial_of(catalogue: Catalogue, strip: Strip, entry: Array, rates: Mapping[str, float]) -> Trial:
+def measure_option(catalogue: Catalogue, strip: Strip, entry: Array, rates: Mapping[str, float]) -> WallOption:
     founded = np.flatnonzero(entry >= 0)
-    strip, dims = strip.take(founded), taken(catalogue.dims, entry[founded, None])
+    strip, dims = strip.take(founded), take_rows(catalogue.dims, entry[founded, None])
     toe_level_m = strip.top_m.max(axis=1, keepdims=True) - dims["height_m"]
     height_m = strip.top_m - toe_level_m
-    gauge = Gauge(strip, toe_level_m, -catalogue.kind.reach_m(dims, height_m) + 0 * height_m)
-    measures = catalogue.kind.measure(dims, gauge, catalogue.conditions) if len(founded) else []
+    sited = SitedPanels(strip, toe_level_m, -catalogue.kind.reach_m(dims, height_m) + 0 * height_m)
+    measures = catalogue.kind.measure(dims, sited, catalogue.conditions) if len(founded) else []
     cost = np.full(len(entry), np.inf)
-    cost[founded] = priced(measures, rates)
-    return Trial(catalogue, entry, cost, gauge, measures)
+    cost[founded] = price_measures(measures, rates)
+    return WallOption(catalogue, entry, cost, sited, measures)
 
 
 def extent_m(catalogue: Catalogue) -> tuple[float, float]:
@@ -51,7 +51,7 @@ def extent_m(catalogue: Catalogue) -> tuple[float, float]:
     return max(float(outside_m), VALLEY_REACH_M), float(inside_m)
 
 
-def why_not(catalogue: Catalogue, strip: Strip) -> list[str]:
+def explain_refusals(catalogue: Catalogue, strip: Strip) -> list[str]:
     """For panels on which a type found no place, the reason."""
     kind = catalogue.kind
     reasons = []

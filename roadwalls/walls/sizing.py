@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from roadwalls.common.arrays import Array, Values
-from roadwalls.walls.protocol import Dims, taken
+from roadwalls.walls.protocol import Dims, take_rows
 
 _FIRST_TRIED = 256
 
@@ -27,8 +27,8 @@ def cheapest_passing(dims: Dims, cost: Array, passing: Callable[[Dims], Array]) 
     while len(waiting := waiting[buildable[waiting] > first]):
         tried = order[waiting, first : first + count]
         good = np.isfinite(cost[waiting[:, None], tried])
-        good[good.copy()] = passing(taken(dims, (waiting[np.nonzero(good)[0]], tried[good])))
+        good[good.copy()] = passing(take_rows(dims, (waiting[np.nonzero(good)[0]], tried[good])))
         hit = good.any(axis=1)
         best[waiting[hit]] = tried[hit, good[hit].argmax(axis=1)]
         waiting, first, count = waiting[~hit], first + count, 2 * count
-    return taken(dims, (np.arange(len(best)), best))
+    return take_rows(dims, (np.arange(len(best)), best))

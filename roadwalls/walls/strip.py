@@ -32,15 +32,15 @@ class Strip:
         return along_rows(self.ground_m, (offset_m - self.first_offset_m) / self.step_m)
 
     def take(self, panels: Array) -> "Strip":
-        return self._indexed(panels)
+        return self._index(panels)
 
-    def topped(self, top_m: Array) -> "Strip":
+    def with_top(self, top_m: Array) -> "Strip":
         return replace(self, top_m=top_m)
 
     def one_slice(self, panels: Array, slices: Array) -> "Strip":
-        return self._indexed((panels[:, None], slices[:, None]))
+        return self._index((panels[:, None], slices[:, None]))
 
-    def _indexed(self, index: Array | tuple[Array, Array]) -> "Strip":
+    def _index(self, index: Array | tuple[Array, Array]) -> "Strip":
         return replace(
             self, **{name: getattr(self, name)[index] for name in ("top_m", "length_m", "stretch", "ground_m")}
         )

@@ -24,7 +24,7 @@ _JOURNAL = "journal.json"
 
 
 @contextlib.contextmanager
-def staged(out: Path) -> Iterator[Path]:
+def stage_outputs(out: Path) -> Iterator[Path]:
     """Gives an empty folder, whose files replace the last run's in `out` if the block succeeds."""
     work, made = out / _WORK, not out.exists()
     try:
@@ -34,13 +34,13 @@ def staged(out: Path) -> Iterator[Path]:
             try:
                 (work / "new").mkdir(parents=True)
                 yield work / "new"
-                with _uninterrupted():
+                with _hold_interrupts():
                     _swap(out)
             finally:
-                with _uninterrupted():
+                with _hold_interrupts():
                     _roll_back(out)
     except OSError as error:
-        raise _explained(error, out) from None
+        raise _explain(error, out) from None
     finally:
         if made:
             with contextlib.suppress(OSError):
@@ -58,7 +58,7 @@ def carry_over(out: Path, staging: Path, folder: str) -> bool:
     return bool(names)
 
 
-def _explained(error: OSError, out: Path) -> OutputError:
+def _explain(error: OSError, out: Path) -> OutputError:
     name = Path(error.filename).name if error.filename else out
     if error.errno in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT):
         cause = "the disk is full. Free some space"
@@ -101,7 +101,7 @@ def _only_writer(out: Path) -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def _uninterrupted() -> Iterator[None]:
+def _hold_interrupts() -> Iterator[None]:
     if threading.current_thread() is not threading.main_thread():
         yield
         return

@@ -23,7 +23,7 @@ _ONLY_WHEN_NAMED = ("pdf",)
 _PANELS_FOR_A_WORKER = 50
 
 
-def chosen(only: str | Iterable[str] | None) -> tuple[str, ...]:
+def choose_outputs(only: str | Iterable[str] | None) -> tuple[str, ...]:
     """Output names from --only. `json` alone asks for nothing but plan.json, and `all` for everything."""
     if only is None:
         return tuple(name for name in _MODULES if name not in _ONLY_WHEN_NAMED)

@@ -120,10 +120,10 @@ def write(plan: Plan, folder: Path) -> None:
                 known[id(panel.checks)] = checks
             line = orjson.dumps(panel_record(panel) | {"checks": checks}).decode()
             file.write(
-                f"{',' if number else ''}\n  {line if line.isascii() else _NOT_ASCII.sub(_escaped, line)}"
+                f"{',' if number else ''}\n  {line if line.isascii() else _NOT_ASCII.sub(_escape_letters, line)}"
             )
         file.write("\n ]\n}\n")
 
 
-def _escaped(letters: re.Match[str]) -> str:
+def _escape_letters(letters: re.Match[str]) -> str:
     return json.dumps(letters[0])[1:-1]

@@ -12,7 +12,7 @@ from support import SAMPLES
 
 import roadwalls
 from roadwalls.common.chainage import format_chainage, parse_chainage
-from roadwalls.settings.base import validated
+from roadwalls.settings.base import validate
 from roadwalls.settings.files import read_toml
 from roadwalls.settings.wall_file import WallFile
 from roadwalls.walls.existing.assessment import assess
@@ -124,7 +124,7 @@ def test_a_damaged_wall_file(tmp_path, text):
     with contextlib.suppress(roadwalls.InputError):
         assert not any(
             math.isnan(check.value)
-            for check in assess(validated(WallFile, read_toml(tmp_path / "wall.toml")[0], "")).checks
+            for check in assess(validate(WallFile, read_toml(tmp_path / "wall.toml")[0], "")).checks
         )
 
 

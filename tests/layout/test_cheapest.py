@@ -8,10 +8,10 @@ from support import hillside, plan_on, retaining, straight
 
 import roadwalls
 from roadwalls.layout.cheapest import least_cost_path
-from roadwalls.layout.spans import Span, batches_of
+from roadwalls.layout.spans import Span, batch_spans
 from roadwalls.standards.items import ITEMS
 from roadwalls.walls.registry import WALL_TYPES, catalogue
-from roadwalls.walls.siting import try_type
+from roadwalls.walls.siting import price_option
 
 MASONRY = {"walls.types": ["conventional", "modified"], "slope.enabled": False, "breast.enabled": False}
 CHEAPEST = {**MASONRY, "walls.select": "cheapest"}
@@ -53,14 +53,14 @@ def test_it_equals_exhaustive_search_over_joints_types_proportions_and_heights(t
     corridor, terrain = plan._survey.corridor, plan._survey.site.terrain
 
     def least(first, last):
-        (batch,) = batches_of(corridor, corridor.sides["right"], terrain, [Span(4 * first, 4 * last)])
+        (batch,) = batch_spans(corridor, corridor.sides["right"], terrain, [Span(4 * first, 4 * last)])
         kinds = [
             kind
             for name in ("conventional", "modified")
             for kind in WALL_TYPES[name].variants(batch.conditions)
         ]
         return min(
-            try_type(catalogue(kind, batch.conditions), batch.strip(12, 14), plan.rates).cost[0]
+            price_option(catalogue(kind, batch.conditions), batch.strip(12, 14), plan.rates).cost[0]
             for kind in kinds
         )
 

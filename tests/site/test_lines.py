@@ -9,8 +9,8 @@ from support import ORIGIN, hillside, plan_on, straight, write_dem, write_lines
 
 import roadwalls
 from roadwalls.settings.inputs import Inputs
-from roadwalls.site.inspection import inspected
-from roadwalls.site.joining import join_order, walked
+from roadwalls.site.inspection import inspect_file
+from roadwalls.site.joining import join_order, walk
 
 
 def drawn(tmp_path, draw, units=6):
@@ -52,7 +52,7 @@ HAIRPIN = [(0, 0, 0), (50, 0, 1), (50, 20, 0), (0, 20, 0)]
     ],
 )
 def test_a_hairpin_however_it_is_drawn(tmp_path, draw, units, size_m):
-    (line,) = inspected(drawn(tmp_path, draw, units), Inputs())["alignments"]
+    (line,) = inspect_file(drawn(tmp_path, draw, units), Inputs())["alignments"]
     assert [line["length_m"], *line["end"]] == pytest.approx(
         np.array([100 + 10 * np.pi, 0, 20]) * size_m, abs=2e-3
     )
@@ -80,7 +80,7 @@ def test_shuffled_and_reversed_parts_are_joined(order, backward):
         np.array([(10.0 * i + 0.1, 0), (10 * i + 10, 0)])[:: -1 if flip else 1]
         for i, flip in zip(order, backward)
     ]
-    x = np.concatenate([walked(parts, step) for step in join_order(parts, 0.5, str)])[:, 0]
+    x = np.concatenate([walk(parts, step) for step in join_order(parts, 0.5, str)])[:, 0]
     assert len(x) == 12
     assert abs(np.sign(np.diff(x)).sum()) == 11
 

@@ -10,10 +10,10 @@ from roadwalls.mechanics.polygons import area_of, polygon
 from roadwalls.standards.masonry import Bands
 from roadwalls.walls.families import battered
 from roadwalls.walls.foundation import find_foundation, least_depth_m
-from roadwalls.walls.measuring import Gauge
-from roadwalls.walls.protocol import Catalogue, spread, taken
+from roadwalls.walls.measuring import SitedPanels
+from roadwalls.walls.protocol import Catalogue, broadcast_dims, take_rows
 from roadwalls.walls.registry import catalogue
-from roadwalls.walls.siting import try_type
+from roadwalls.walls.siting import price_option
 from roadwalls.walls.strip import Strip, plane_strip
 from roadwalls.walls.types.masonry import CONVENTIONAL, MODIFIED, stonework
 
@@ -51,7 +51,7 @@ def test_bro_appendix_a_heights(kind):
     (case,) = cases("masonry", "bro_appendix_a_heights")
     given, heights_m = case["inputs"], steps(1, 10, 0.001)
     batter, slope_deg = given["batter"][kind.name], np.array(given["valley_slope_deg"])
-    dims = spread(
+    dims = broadcast_dims(
         height_m=heights_m,
         batter=batter,
         lower_batter=batter,
@@ -62,7 +62,7 @@ def test_bro_appendix_a_heights(kind):
     )
     rules = conditions(ground__class="rock", foundation__rock_depth_m=given["depth_m"], foundation__front_m=0)
     strip = plane_strip(given["fill_width_m"] * np.tan(np.radians(slope_deg)), slope_deg)
-    found = found_heights(Catalogue(kind, rules, battered.starting(dims, 0), {}), strip)
+    found = found_heights(Catalogue(kind, rules, battered.with_table_width(dims, 0), {}), strip)
     assert found == pytest.approx(case["expect"][f"{kind.name}_m"], abs=2e-3)
 
 
@@ -108,12 +108,12 @@ def test_masonry_class(height_m, wet, expect):
 def test_bro_tables_9_and_10(case):
     g, height_m = case["inputs"], case["inputs"]["masonry_height_m"]
     outline = polygon((0, 0), (g["bottom_m"], 0), (g["top_m"], height_m), (0, height_m))[None, None]
-    gauge = Gauge(
+    sited = SitedPanels(
         plane_strip(np.zeros(1), np.zeros(1), g["length_m"]), np.array([[-height_m]]), np.zeros((1, 1))
     )
     bands = Bands(g["top_band_m"], g["bottom_band_m"], g["vertical_bands"], g["vertical_band_m"])
     measures = stonework(
-        gauge,
+        sited,
         outline,
         area_of(outline),
         {"footing_m": 0.0, "base_dip": 0.0},
@@ -135,8 +135,8 @@ def test_bro_tables_9_and_10(case):
 
 @given(st.sampled_from([CONVENTIONAL, MODIFIED]), st.floats(0.5, 4), st.floats(0, 45))
 def test_quantities_agree_with_shapely(kind, drop_m, slope_deg):
-    trial = try_type(catalogue(kind, SOIL), plane_strip(np.array([drop_m]), np.array([slope_deg])), {})
-    dims = trial.catalogue.designs[trial.entry[0]].dims
+    option = price_option(catalogue(kind, SOIL), plane_strip(np.array([drop_m]), np.array([slope_deg])), {})
+    dims = option.catalogue.designs[option.entry[0]].dims
     height, base, (outline, (heel, top)) = (
         dims["height_m"],
         dims["base_width_m"],
@@ -155,7 +155,7 @@ def test_quantities_agree_with_shapely(kind, drop_m, slope_deg):
     )
 
     def measured(*keys):
-        return sum(m.quantity[0] for m in trial.measures if m.key in keys)
+        return sum(m.quantity[0] for m in option.measures if m.key in keys)
 
     assert measured("excavation_soil_m3") == pytest.approx(
         (earth & shapely.Polygon([(0, 0), heel, (base, 50), (0, 50)])).area
@@ -178,7 +178,7 @@ def test_the_search_agrees_with_trying_every_height_on_rough_ground(seed, kind):
     top_m = random.uniform(-0.1, 0.1) * np.arange(5)
 
     def founded(entry):
-        dims = taken(sections.dims, entry)
+        dims = take_rows(sections.dims, entry)
         toe_m = top_m.max() - dims["height_m"]
         for top, ground in zip(top_m, ground_m):
             x = offsets_m + kind.reach_m(dims, top - toe_m)

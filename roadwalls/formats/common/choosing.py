@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from roadwalls.errors import InputError, listed
 
 
-def folded(text: Any) -> str:
+def fold_case(text: Any) -> str:
     return " ".join(str(text).split()).casefold()
 
 
@@ -19,7 +19,7 @@ def choose(
 ) -> _Choice:
     """The named choice, or the only one."""
     matches = [choice for name, choice in choices if wanted is None or name == wanted]
-    matches = matches or [choice for name, choice in choices if folded(name) == folded(wanted)]
+    matches = matches or [choice for name, choice in choices if fold_case(name) == fold_case(wanted)]
     if len(matches) == 1:
         return matches[0]
     if not choices:

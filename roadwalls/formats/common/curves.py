@@ -20,7 +20,7 @@ def arc_about(centre: complex, start: complex, turn_rad: float, unit_m: float) -
     return centre + (start - centre) * np.exp(1j * turn_rad * shares)
 
 
-def bulged(start: complex, end: complex, bulge: float, unit_m: float) -> Array:
+def bulge_arc(start: complex, end: complex, bulge: float, unit_m: float) -> Array:
     if abs(bulge) < 1e-9 or start == end:
         return np.array([start, end])
     centre = (start + end) / 2 + 1j * (end - start) * (1 / bulge - bulge) / 4

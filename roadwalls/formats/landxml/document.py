@@ -53,7 +53,7 @@ class Document:
             f"{self.path}, line {element.sourceline}: {cause}. Correct it, or export the file again."
         )
 
-    def _parsed(self, element: Any, text: str) -> float:
+    def _parse(self, element: Any, text: str) -> float:
         try:
             if abs(value := float(text)) < MAX_COORDINATE:
                 return value
@@ -64,7 +64,7 @@ class Document:
     def number(self, element: Any, attribute: str, default: float | None = None) -> float:
         text = element.get(attribute, "").strip()
         if text:
-            return self._parsed(element, text)
+            return self._parse(element, text)
         if default is None:
             raise self.error(element, f"{local_name(element)} has no {attribute}")
         return default
@@ -80,7 +80,7 @@ class Document:
         return 1 / radius if radius > 1e-6 else 0.0
 
     def numbers(self, element: Any, least: int) -> list[float]:
-        values = [self._parsed(element, text) for text in (element.text or "").split()]
+        values = [self._parse(element, text) for text in (element.text or "").split()]
         if len(values) < least:
             raise self.error(element, f"{local_name(element)} needs {least} numbers")
         return values

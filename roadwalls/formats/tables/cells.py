@@ -11,7 +11,7 @@ from roadwalls.common.chainage import looks_like_chainage
 from roadwalls.common.text import read_text, require_file
 from roadwalls.errors import InputError
 from roadwalls.formats.common import archives
-from roadwalls.formats.common.choosing import folded
+from roadwalls.formats.common.choosing import fold_case
 from roadwalls.settings.inputs import Inputs
 
 MAX_TABLE_MB = 200
@@ -52,9 +52,9 @@ def read_sheets(path: Path, inputs: Inputs, wanted: str | None = None) -> list[C
     """Every sheet that holds anything, or the one named. A text file is one sheet."""
     if path.suffix.lower() in WORKBOOKS:
         sheets = [sheet for sheet in _workbook(path) if sheet.rows]
-        sheets = [sheet for sheet in sheets if folded(sheet.sheet) == folded(wanted)] or sheets
+        sheets = [sheet for sheet in sheets if fold_case(sheet.sheet) == fold_case(wanted)] or sheets
     else:
-        sheets = [sheet for sheet in [_delimited(path, inputs.encoding)] if sheet.rows]
+        sheets = [sheet for sheet in [_read_delimited(path, inputs.encoding)] if sheet.rows]
     if not sheets:
         raise InputError(f"{path}: the file is empty, apart from blank rows. Export it again.")
     return sheets
@@ -92,7 +92,7 @@ def _cell_text(value: object) -> str:
     return repr(value).removesuffix(".0") if isinstance(value, float) else str(value).strip()
 
 
-def _delimited(path: Path, encoding: str | None) -> Cells:
+def _read_delimited(path: Path, encoding: str | None) -> Cells:
     text, inferred = read_text(path, MAX_TABLE_MB, encoding)
     if text.count("\n") > MAX_ROWS:
         raise _too_long(path)

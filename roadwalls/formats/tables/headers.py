@@ -79,21 +79,21 @@ class Column(NamedTuple):
     unit: str | None = None
 
 
-def squashed(text: str) -> str:
+def squash(text: str) -> str:
     return re.sub(r"[\W_]+", "", text.casefold())
 
 
 def unit_named(text: str) -> str | None:
-    return _UNITS.get(squashed(text).removeprefix("in"))
+    return _UNITS.get(squash(text).removeprefix("in"))
 
 
 def _name_and_unit(heading: str) -> tuple[str, str | None]:
     found = re.fullmatch(r"(.+?)(?:\s*[(\[]([^)\]]*)[)\]]|[\s_,]+(?:in\s+)?(\w+))\.?", heading[:80])
     if found:
         unit = unit_named(found[2] or found[3] or "")
-        if unit or squashed(found[2] or "") in ("x", "y", "z", "e", "n", "rl", "frl", "rs", "inr", "₹"):
-            return squashed(found[1]), unit
-    return squashed(heading), "km" if squashed(heading) == "km" else None
+        if unit or squash(found[2] or "") in ("x", "y", "z", "e", "n", "rl", "frl", "rs", "inr", "₹"):
+            return squash(found[1]), unit
+    return squash(heading), "km" if squash(heading) == "km" else None
 
 
 def match_headings(row: Sequence[str], vocabulary: Vocabulary) -> dict[str, list[Column]]:
@@ -104,7 +104,7 @@ def match_headings(row: Sequence[str], vocabulary: Vocabulary) -> dict[str, list
             Column(index, row[index], unit)
             for word in dict.fromkeys(words)
             for name, unit, index in named
-            if word in (name, squashed(row[index]))
+            if word in (name, squash(row[index]))
         ]
         for role, words in vocabulary.items()
     }

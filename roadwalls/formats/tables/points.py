@@ -6,7 +6,7 @@ from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError, listed
 from roadwalls.formats.frame import METRES_PER, WGS84, Frame
 from roadwalls.formats.tables.cells import Cells, is_numeric
-from roadwalls.formats.tables.headers import CHAINAGE, GROUND_LEVEL, POSITION, ROAD_LEVEL, Column, squashed
+from roadwalls.formats.tables.headers import CHAINAGE, GROUND_LEVEL, POSITION, ROAD_LEVEL, Column, squash
 from roadwalls.formats.tables.table import Table, bare_body, headed_table, unknown_header
 from roadwalls.settings.inputs import Inputs
 
@@ -23,7 +23,7 @@ def headed_points(cells: Cells, inputs: Inputs, role: str) -> Table | None:
     if role == "terrain":
         vocabulary = {
             **POSITION,
-            "level": (squashed(inputs.level_field),) if inputs.level_field else GROUND_LEVEL,
+            "level": (squash(inputs.level_field),) if inputs.level_field else GROUND_LEVEL,
         }
     return headed_table(cells, vocabulary, _has_position, inputs.decimal)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from roadwalls.errors import InputError, nearest_hint
 from roadwalls.formats.common.choosing import choose
 from roadwalls.formats.tables.cells import Cells, read_sheets
-from roadwalls.formats.tables.headers import Column, squashed
+from roadwalls.formats.tables.headers import Column, squash
 from roadwalls.formats.tables.table import Table, headed_table
 from roadwalls.settings.base import word
 from roadwalls.settings.inputs import Inputs
@@ -17,12 +17,12 @@ VOCABULARY = {
     "item": ("key", "itemkey", "item", "quantity", "code", "itemcode", "name", "description"),
     "rate": ("rate", "unitrate", "rateinr", "raters", "price", "unitprice", "unitcost", "cost"),
 }
-_KEYS = {squashed(name): key for key, item in ITEMS.items() for name in (key, item.description)}
+_KEYS = {squash(name): key for key, item in ITEMS.items() for name in (key, item.description)}
 
 
 def rates_table(cells: Cells, inputs: Inputs) -> Table | None:
     table = headed_table(cells, VOCABULARY, lambda roles: len(roles) == 2, inputs.decimal)
-    if table is None and len(cells.rows[0]) == 2 and squashed(cells.rows[0][0]) in _KEYS:
+    if table is None and len(cells.rows[0]) == 2 and squash(cells.rows[0][0]) in _KEYS:
         columns = {"item": Column(0, "the item"), "rate": Column(1, "the rate")}
         return Table(cells, columns, range(len(cells.rows)), inputs.decimal)
     return table
@@ -45,7 +45,7 @@ def read_rates(path: Path, inputs: Inputs) -> dict[str, float]:
     rates: dict[str, float] = {}
     values = table.numbers("rate", math.nan, _without_currency).tolist()
     for position, (name, rate) in enumerate(zip(table.texts("item"), values)):
-        key = _KEYS.get(squashed(name))
+        key = _KEYS.get(squash(name))
         if key is None:
             raise table.error(
                 position, f"{name!r} is not an item. {nearest_hint(word(name), ITEMS).rstrip('.')}"

@@ -10,7 +10,7 @@ from roadwalls.common.chainage import looks_like_chainage
 from roadwalls.errors import InputError
 from roadwalls.formats.ground import SectionSurvey
 from roadwalls.formats.tables.cells import SPACES, Cells, is_numeric
-from roadwalls.formats.tables.headers import CHAINAGE, GROUND_LEVEL, Column, match_headings, squashed
+from roadwalls.formats.tables.headers import CHAINAGE, GROUND_LEVEL, Column, match_headings, squash
 from roadwalls.formats.tables.table import HEADER_WITHIN_ROWS, Table, headed_table
 from roadwalls.settings.inputs import Inputs
 
@@ -31,7 +31,7 @@ def _sign(side: str) -> int:
 
 def _split_offset(text: str) -> tuple[str, str] | None:
     """The number and the side in 5L, L 5, -5 or CL. The side is empty where there is no letter."""
-    if squashed(text) in _CENTRE:
+    if squash(text) in _CENTRE:
         return "0", ""
     found = _LETTERED.fullmatch(text.lower()) if len(text) < 40 else None
     return (found[2], found[1] or found[3] or "") if found else None
@@ -43,7 +43,7 @@ def _offsets_m(table: Table) -> Array:
     ) * table.metres_per_unit("offset")
     sides = [(_split_offset(text) or ("", ""))[1] for text in table.texts("offset")]
     if "side" in table.columns:
-        sides = [own or squashed(given) for own, given in zip(sides, table.texts("side"))]
+        sides = [own or squash(given) for own, given in zip(sides, table.texts("side"))]
     if not any(sides):
         return sizes_m
     for position, (side, size_m) in enumerate(zip(sides, sizes_m)):
@@ -104,7 +104,7 @@ def _survey(table: Table, inputs: Inputs, rows: Array, offset_m: Array, level: A
     return SectionSurvey(table.cells.path, sections, inputs.max_edge_m, tuple(table.notes), fault)
 
 
-def _aligned(cells: Cells) -> Cells:
+def _align_rows(cells: Cells) -> Cells:
     """Between spaces an empty first cell leaves no trace, except that the row is indented, or one cell short."""
     for start, row in enumerate(cells.rows[:HEADER_WITHIN_ROWS]):
         found = match_headings(row, VOCABULARY)
@@ -173,7 +173,7 @@ def _wide(cells: Cells, inputs: Inputs) -> SectionSurvey | None:
 def section_survey(cells: Cells, inputs: Inputs) -> SectionSurvey | None:
     if wide := _wide(cells, inputs):
         return wide
-    cells = _aligned(cells) if cells.separator == SPACES else cells
+    cells = _align_rows(cells) if cells.separator == SPACES else cells
     table = headed_table(
         cells, VOCABULARY, lambda roles: {"chainage", "offset", "level"} <= roles, inputs.decimal
     )

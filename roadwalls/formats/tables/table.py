@@ -13,7 +13,7 @@ from roadwalls.common.chainage import parse_chainage
 from roadwalls.errors import InputError
 from roadwalls.formats.frame import MAX_COORDINATE, METRES_PER
 from roadwalls.formats.tables.cells import SPACES, Cells, is_numeric
-from roadwalls.formats.tables.headers import Column, Vocabulary, match_headings, squashed, unit_named
+from roadwalls.formats.tables.headers import Column, Vocabulary, match_headings, squash, unit_named
 
 HEADER_WITHIN_ROWS = 40
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
@@ -150,7 +150,7 @@ def headed_table(
     """The table under the first row that names enough roles, or None if no row does."""
     for start, row in enumerate(cells.rows[:HEADER_WITHIN_ROWS]):
         if cells.separator == SPACES:
-            row = _rejoined(row[1:] if row[0] in ("#", "//") else row, vocabulary)
+            row = _rejoin_headings(row[1:] if row[0] in ("#", "//") else row, vocabulary)
         found = match_headings(row, vocabulary)
         if enough(set(found)) and not _is_data(cells, start, found):
             return _under(cells, start, row, found, decimal)
@@ -162,13 +162,13 @@ def _is_data(cells: Cells, start: int, found: Mapping[str, list[Column]]) -> boo
     return len(found) < 3 and sum(map(is_numeric, cells.rows[start])) >= 3 and "chainage" not in found
 
 
-def _rejoined(row: Sequence[str], vocabulary: Vocabulary) -> list[str]:
+def _rejoin_headings(row: Sequence[str], vocabulary: Vocabulary) -> list[str]:
     """Put back together the headings of two words that splitting at spaces tore apart."""
     known = {word for words in vocabulary.values() for word in words}
     known |= {"pointno", "pointid", "pointname", "pointnumber", "srno", "slno", "sno", "groundlevel"}
     joined: list[str] = []
     for cell in row:
-        if joined and squashed(joined[-1] + re.sub(r"\s*[(\[].*", "", cell)) in known:
+        if joined and squash(joined[-1] + re.sub(r"\s*[(\[].*", "", cell)) in known:
             joined[-1] += f" {cell}"
         else:
             joined.append(cell)
@@ -180,7 +180,7 @@ def _under(
 ) -> Table:
     columns, notes = {}, []
     for role, (first, *others) in found.items():
-        if others and squashed(others[0].heading) == squashed(first.heading):
+        if others and squash(others[0].heading) == squash(first.heading):
             raise InputError(f"{cells.place(start)}: two columns are headed {first.heading!r}. Rename one.")
         if others:
             notes.append(

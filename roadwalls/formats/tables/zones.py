@@ -8,10 +8,10 @@ from typing import Any, get_args
 from roadwalls.errors import InputError, listed, nearest_hint
 from roadwalls.formats.common.choosing import choose
 from roadwalls.formats.tables.cells import Cells, read_sheets
-from roadwalls.formats.tables.headers import squashed
+from roadwalls.formats.tables.headers import squash
 from roadwalls.formats.tables.table import Table, headed_table
-from roadwalls.settings.base import leaf_fields, validated
-from roadwalls.settings.files import overlaid
+from roadwalls.settings.base import leaf_fields, validate
+from roadwalls.settings.files import overlay
 from roadwalls.settings.inputs import Inputs
 from roadwalls.settings.project import Zone
 
@@ -29,12 +29,12 @@ _SIDES = {"l": "left", "lhs": "left", "r": "right", "rhs": "right", "b": "both"}
 def _vocabulary() -> dict[str, tuple[str, ...]]:
     """A key's whole name; and its last part, with or without its unit, where no other key shares that."""
     short = {
-        key: {squashed(last := key.rpartition(".")[2]), squashed(re.sub(r"_(m|kpa|deg|kn_m3)$", "", last))}
+        key: {squash(last := key.rpartition(".")[2]), squash(re.sub(r"_(m|kpa|deg|kn_m3)$", "", last))}
         for key in _FIELDS
     }
     every = [word for words in short.values() for word in words]
     vocabulary = {
-        key: (squashed(key), *sorted(w for w in words if every.count(w) == 1), *_ALSO.get(key, ()))
+        key: (squash(key), *sorted(w for w in words if every.count(w) == 1), *_ALSO.get(key, ()))
         for key, words in short.items()
     }
     return vocabulary | {"serial": ("srno", "slno", "sno", "no")}
@@ -50,9 +50,7 @@ def _require_known_columns(table: Table) -> None:
         {i for row in table.body for i, cell in enumerate(table.cells.rows[row]) if cell} - known
     ):
         heading = header[index] if index < len(header) else ""
-        sharing = [
-            key for key in _FIELDS if squashed(key.rpartition(".")[2]).startswith(squashed(heading) or "?")
-        ]
+        sharing = [key for key in _FIELDS if squash(key.rpartition(".")[2]).startswith(squash(heading) or "?")]
         hint = f"Write one of: {listed(sharing)}." if sharing else nearest_hint(heading.lower(), _FIELDS)
         raise InputError(
             f"{table.cells.path}: column {index + 1}, headed {heading!r}, is not one setting of a zone. {hint}"
@@ -89,5 +87,5 @@ def read_zones(path: Path, inputs: Inputs) -> tuple[Zone, ...]:
         }
         if not given.keys() & {"from", "to"}:
             raise table.error(position, "this zone has neither From nor To. Fill one in, or delete the row")
-        zones.append(validated(Zone, overlaid({}, given), table.cells.place(row)))
+        zones.append(validate(Zone, overlay({}, given), table.cells.place(row)))
     return tuple(zones)

@@ -18,7 +18,7 @@ from roadwalls.common.arrays import Array
 from roadwalls.common.text import read_text, require_file
 from roadwalls.errors import InputError, listed
 from roadwalls.formats.common import archives, offline
-from roadwalls.formats.common.choosing import folded
+from roadwalls.formats.common.choosing import fold_case
 from roadwalls.formats.common.xml import MAX_XML_MB, as_utf8, parse_xml
 
 MAX_VECTOR_MB = 1000
@@ -42,7 +42,7 @@ class Layer:
         )
 
     def field(self, name: str) -> Array | None:
-        return next((values for key, values in self.fields.items() if folded(key) == folded(name)), None)
+        return next((values for key, values in self.fields.items() if fold_case(key) == fold_case(name)), None)
 
     @property
     def feature_names(self) -> list[str]:

@@ -9,7 +9,7 @@ import shapely
 
 from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError, listed, nearest_hint
-from roadwalls.formats.common.choosing import choose, folded
+from roadwalls.formats.common.choosing import choose, fold_case
 from roadwalls.formats.contents import Line
 from roadwalls.formats.frame import Frame, require_finite
 from roadwalls.formats.vector.layers import LINE_TYPES, Layer, attribute_text, read_layers, simple_parts
@@ -25,20 +25,22 @@ def picked_by(layer: Layer, where: str) -> Layer | None:
     if values is None:
         return None
     whole = wanted.strip()[:1] == '"' and wanted.count('"') == 2
-    accepted = {folded(text.strip(" '\"()")) for text in (wanted, *(() if whole else wanted.split(",")))}
-    return layer.subset(np.array([folded(attribute_text(value)) in accepted for value in values], dtype=bool))
+    accepted = {fold_case(text.strip(" '\"()")) for text in (wanted, *(() if whole else wanted.split(",")))}
+    return layer.subset(
+        np.array([fold_case(attribute_text(value)) in accepted for value in values], dtype=bool)
+    )
 
 
-def _named(layers: Sequence[Layer], name: str) -> list[Layer]:
+def _find_named(layers: Sequence[Layer], name: str) -> list[Layer]:
     """Features with that name; else a layer with it; else features with it as any attribute."""
 
     def having(layer: Layer, columns: Sequence[Sequence[object] | Array]) -> Layer:
-        hits = [[folded(attribute_text(value)) == folded(name) for value in column] for column in columns]
+        hits = [[fold_case(attribute_text(value)) == fold_case(name) for value in column] for column in columns]
         return layer.subset(np.any(hits, axis=0) if hits else np.zeros(len(layer.geometries), dtype=bool))
 
     for found in (
         [having(layer, [layer.feature_names]) for layer in layers],
-        [layer for layer in layers if folded(layer.name) == folded(name)],
+        [layer for layer in layers if fold_case(layer.name) == fold_case(name)],
         [having(layer, list(layer.fields.values())) for layer in layers],
     ):
         if any(len(layer.geometries) for layer in found):
@@ -83,7 +85,7 @@ def selected_layer(path: Path, inputs: Inputs) -> Layer:
             raise InputError(f"{path}: no line has {where}. The values are: {listed(sorted(values), 12)}.")
         layers = [layer for layer in picked if len(layer.geometries)]
     if inputs.alignment:
-        named = _named(layers, inputs.alignment)
+        named = _find_named(layers, inputs.alignment)
         if not named:
             raise InputError(f"{path}: no line is named {inputs.alignment!r}. {_choices(layers)}")
         layers = named

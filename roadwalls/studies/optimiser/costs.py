@@ -20,10 +20,10 @@ from roadwalls.results.plan import Plan
 from roadwalls.sections import earthwork
 from roadwalls.sections.stations import OUTER_M, WALL_LINE
 from roadwalls.standards.items import EARTHWORK_ITEMS
-from roadwalls.walls.measuring import Gauge, priced
-from roadwalls.walls.protocol import taken
+from roadwalls.walls.measuring import SitedPanels, price_measures
+from roadwalls.walls.protocol import take_rows
 from roadwalls.walls.registry import WALL_TYPES, catalogue
-from roadwalls.walls.siting import try_type
+from roadwalls.walls.siting import price_option
 from roadwalls.walls.strip import VALLEY_REACH_M, plane_strip, valley_slope_deg
 from roadwalls.walls.types.breast import BREAST
 
@@ -60,27 +60,27 @@ def _prices(stretch: Stretch, rate_items: tuple[tuple[str, float], ...]) -> _Pri
         *((name, True) for name in (*MASONRY, *fallback_order(rules.types))),
     ):
         if name in rules.types:
-            trial = try_type(catalogue(WALL_TYPES[name], conditions), strip, rates)
+            option = price_option(catalogue(WALL_TYPES[name], conditions), strip, rates)
             heels_m = np.zeros(len(drop_m))
-            heels_m[trial.entry >= 0] = (
-                trial.gauge.toe_offset_m[:, 0]
-                + trial.catalogue.dims["base_width_m"][trial.entry[trial.entry >= 0]]
+            heels_m[option.entry >= 0] = (
+                option.sited.toe_offset_m[:, 0]
+                + option.catalogue.dims["base_width_m"][option.entry[option.entry >= 0]]
             )
-            takes = np.isnan(cost) & wanted | (rules.select == "cheapest") & (trial.cost / 8 < cost)
-            takes &= np.isfinite(trial.cost)
-            cost[takes], heel_m[takes] = trial.cost[takes] / 8, heels_m[takes]
+            takes = np.isnan(cost) & wanted | (rules.select == "cheapest") & (option.cost / 8 < cost)
+            takes &= np.isfinite(option.cost)
+            cost[takes], heel_m[takes] = option.cost[takes] / 8, heels_m[takes]
     rise_m = stretch.settings.breast.rise_m
-    dims = taken(
+    dims = take_rows(
         BREAST.table_sections(np.full(len(_DROPS_M), rise_m + 0.6 + _PANEL_ALLOWANCE_M), conditions),
         np.s_[:, None],
     )
-    gauge = Gauge(
+    sited = SitedPanels(
         plane_strip(rise_m - _DROPS_M, np.full(len(_DROPS_M), 35.0)),
         -dims["height_m"],
         0 * dims["height_m"],
         True,
     )
-    breast_cost = priced(BREAST.measure(dims, gauge, conditions), rates)
+    breast_cost = price_measures(BREAST.measure(dims, sited, conditions), rates)
     return _Prices(cost.reshape(len(_DROPS_M), -1), heel_m.reshape(len(_DROPS_M), -1), breast_cost)
 
 

@@ -11,12 +11,12 @@ from roadwalls.mechanics.gravity import Body, course_levels_m
 from roadwalls.settings.project import Criteria
 from roadwalls.settings.wall_file import WallFile
 from roadwalls.standards.masonry import COURSE_M
-from roadwalls.walls.checks import Check, records
+from roadwalls.walls.checks import Check, list_checks
 from roadwalls.walls.conditions import Conditions, conditions_of
 from roadwalls.walls.existing import thrusts
 from roadwalls.walls.existing.outline import body_from
 from roadwalls.walls.families import gravity
-from roadwalls.walls.families.gravity import Loaded
+from roadwalls.walls.families.gravity import LoadedWall
 from roadwalls.walls.foundation import embedment_m
 from roadwalls.walls.working import Working, checks_table, figure, inputs_table
 
@@ -34,7 +34,7 @@ class Assessment:
         return thrusts.theory_for(self.file, self.body, self.conditions.fill)
 
     @cached_property
-    def _loaded(self) -> Loaded:
+    def _loaded_wall(self) -> LoadedWall:
         body, conditions = self.body, self.conditions
         carries_fill = self.theory in ("rankine", "at_rest")
         lowest_m = min(max(body.heel[1], 0.0) + _THINNEST_COURSE_M, body.back_top[1] / 2)
@@ -45,7 +45,7 @@ class Assessment:
             (z_m == np.roll(z_m, 1)) & (z_m > lowest_m) & (z_m < body.back_top[1] - _THINNEST_COURSE_M)
         ]
         levels_m = np.union1d(levels_m[:-1] if len(levels_m) > 1 else levels_m, ledges_m)
-        return Loaded(
+        return LoadedWall(
             body,
             thrusts.thrust_by(self.theory, self.file, body, conditions.fill),
             conditions.heel_load_cases if carries_fill else conditions.load_cases,
@@ -55,11 +55,11 @@ class Assessment:
 
     @cached_property
     def checks(self) -> tuple[Check, ...]:
-        wall, conditions, depth_m = self._loaded, self.conditions, self.file.wall.toe_depth_m
+        wall, conditions, depth_m = self._loaded_wall, self.conditions, self.file.wall.toe_depth_m
         results = gravity.base_results(wall, conditions) | (
             gravity.course_results(wall) if self.file.wall.courses else {}
         )
-        (checks,) = records({name: np.atleast_1d(value) for name, value in results.items()}, conditions)
+        (checks,) = list_checks({name: np.atleast_1d(value) for name, value in results.items()}, conditions)
         if depth_m is None:
             return tuple(checks)
         ground = conditions.ground
@@ -97,7 +97,7 @@ class Assessment:
 
     @property
     def working(self) -> list[Working]:
-        wall, conditions = self._loaded, self.conditions
+        wall, conditions = self._loaded_wall, self.conditions
         inputs = inputs_table(conditions, self.body.outline, f"As drawn, {self.body.gamma_kn_m3:g} kN/m³")
         if self.file.layer:
             layers = "; ".join(

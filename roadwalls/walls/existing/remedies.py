@@ -23,7 +23,7 @@ class Remedy(NamedTuple):
     mends: bool  # every check then passes
 
 
-def _joined(
+def _add_block(
     wall: Assessment, added: list[tuple[float, float]], toe: tuple[float, float], heel: tuple[float, float]
 ) -> Assessment:
     body = wall.body
@@ -40,7 +40,7 @@ def _block_in_front(wall: Assessment, width_m: float, height_m: float) -> Assess
     body = wall.body
     height_m = min(height_m, body.back_top[1] - 0.01)
     toe, face_m = (-width_m, -width_m * body.heel[1] / body.heel[0]), float(span_at(body.outline, height_m)[0])
-    return _joined(
+    return _add_block(
         wall, [toe, (0, 0), (face_m + 1e-3, height_m), (-width_m, max(height_m, toe[1] + 0.1))], toe, body.heel
     )
 
@@ -48,7 +48,7 @@ def _block_in_front(wall: Assessment, width_m: float, height_m: float) -> Assess
 def _wider_heel(wall: Assessment, extra_m: float) -> Assessment:
     (x_m, z_m), top = wall.body.heel, wall.body.back_top
     heel = (x_m + extra_m, z_m + extra_m * z_m / x_m)
-    return _joined(wall, [(x_m / 2, z_m / 2), heel, top], (0, 0), heel)
+    return _add_block(wall, [(x_m / 2, z_m / 2), heel, top], (0, 0), heel)
 
 
 def _least(sizes_m: Iterable[float], changed: Callable[[float], Assessment]) -> float | None:

@@ -106,7 +106,7 @@ def _on_vertical(
     plane_m, given = max(foot[0], top[0]), [Layer(**layer.model_dump()) for layer in file.layer]
     surface_m = top[1] + (plane_m - top[0]) * np.tan(np.radians(fill.slope_deg))
     layers = given or [Layer(1e3, fill.phi_deg, fill.gamma_kn_m3, fill.cohesion_kpa, fill.saturated_kn_m3)]
-    carried = _carried(body, layers, fill, foot, (plane_m, surface_m), load)
+    carried = _carried_fill(body, layers, fill, foot, (plane_m, surface_m), load)
     if theory == "rankine" and not given and not fill.cohesion_kpa:
         water_m = fill.water_depth_m
         raised = fill._replace(water_depth_m=None if water_m is None else water_m + surface_m - top[1])
@@ -139,7 +139,7 @@ def _on_vertical(
     return forces
 
 
-def _carried(
+def _carried_fill(
     body: Body, layers: list[Layer], fill: Fill, foot: Point, surface: Point, load: LoadCase
 ) -> list[Force]:
     """The fill that lies on the wall, between its back and the vertical through the foot."""

@@ -14,7 +14,7 @@ from roadwalls.walls.checks import Results, keep_worst
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families.slab_wall import Loading, frame_of, over_cases
 from roadwalls.walls.families.slabs import Slab, bars_text, effective_depth_mm
-from roadwalls.walls.measuring import Bar, Gauge
+from roadwalls.walls.measuring import Bar, SitedPanels
 from roadwalls.walls.protocol import Dims, Piece
 
 
@@ -35,9 +35,9 @@ def distribution_bars(thickness_m: Values) -> tuple[Array, Array]:
     return choose_bars(least_steel_mm2(1000 * thickness_m) / 2)
 
 
-def run_m(gauge: Gauge, x_m: Array, conditions: Conditions) -> Array:
+def run_m(sited: SitedPanels, x_m: Array, conditions: Conditions) -> Array:
     """The panel's length inside its cover, at a distance behind the toe."""
-    return np.maximum(gauge.path_m(x_m[:, None]) - 2 * cover_m(conditions), 0)
+    return np.maximum(sited.path_m(x_m[:, None]) - 2 * cover_m(conditions), 0)
 
 
 def bottom_slab(dims: Dims, loadings: Sequence[Loading], conditions: Conditions, toe: bool, heel: bool) -> Slab:
@@ -77,13 +77,13 @@ def slab_anchorage(dims: Dims, bottom: Slab, top: Slab, conditions: Conditions) 
     return results
 
 
-def across_bars(dims: Dims, gauge: Gauge, conditions: Conditions) -> list[Bar]:
+def across_bars(dims: Dims, sited: SitedPanels, conditions: Conditions) -> list[Bar]:
     """The slab's bars square to the wall, and the key's."""
     clear_m, base_m, keyed = cover_m(conditions), dims["base_width_m"], dims["key_m"] > 0
     legs_m = (dims["slab_m"] - 2 * clear_m, base_m - 2 * clear_m, dims["slab_m"] - 2 * clear_m)
     # On a bend the spacing is kept at the longer edge.
-    longest_m = np.maximum(run_m(gauge, 0 * base_m, conditions), run_m(gauge, base_m, conditions))
-    key_run_m, key_leg_m = run_m(gauge, dims["toe_m"], conditions), dims["key_m"] + dims["slab_m"] - 2 * clear_m
+    longest_m = np.maximum(run_m(sited, 0 * base_m, conditions), run_m(sited, base_m, conditions))
+    key_run_m, key_leg_m = run_m(sited, dims["toe_m"], conditions), dims["key_m"] + dims["slab_m"] - 2 * clear_m
     along = distribution_bars(dims["stem_m"])
     return [
         *(

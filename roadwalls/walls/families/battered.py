@@ -14,11 +14,11 @@ from roadwalls.mechanics.thrust import Thrust, coulomb_thrust
 from roadwalls.standards.masonry import COURSE_M, HEEL_STEP_M, TOE_STEP_M, UPPER_FACE_M
 from roadwalls.walls.checks import passes
 from roadwalls.walls.conditions import Conditions
-from roadwalls.walls.families.gravity import GravityWall, Loaded, base_results, body_of, course_results
-from roadwalls.walls.protocol import Dims, Shape, taken
+from roadwalls.walls.families.gravity import GravityWall, LoadedWall, base_results, body_of, course_results
+from roadwalls.walls.protocol import Dims, Shape, take_rows
 
 # Dims here: batter, lower_batter, toe_m, footing_m, top_width_m, base_dip; and footing_per_toe, where it is not 1.
-Loader = Callable[[Dims, Conditions], Loaded]
+Loader = Callable[[Dims, Conditions], LoadedWall]
 _WIDTHS_AT_ONCE = 12
 _LEAST_BODY_M = 0.1
 
@@ -63,7 +63,7 @@ def with_width(dims: Dims, base_width_m: Array) -> dict[str, Array]:
     }
 
 
-def starting(dims: Dims, width_per_height: float) -> dict[str, Array]:
+def with_table_width(dims: Dims, width_per_height: float) -> dict[str, Array]:
     """With the table's footing width, or the least at which the back does not overhang."""
     height_m = dims["height_m"]
     table_m = np.maximum(dims["toe_m"] + 0.4 * height_m, width_per_height * height_m) + 0.3
@@ -81,7 +81,7 @@ def widest_m(dims: Dims, phi_deg: float) -> Array:
 def _and_courses_pass(verdict: Array, dims: Dims, load: Loader, conditions: Conditions) -> Array:
     """Courses are slow to check, so only the sections that are still in the running are tried."""
     if verdict.any():
-        verdict[verdict] = passes(course_results(load(taken(dims, verdict), conditions)), conditions)
+        verdict[verdict] = passes(course_results(load(take_rows(dims, verdict), conditions)), conditions)
     return verdict
 
 
@@ -109,7 +109,9 @@ def least_passing_width_m(dims: Dims, load: Loader, conditions: Conditions, stri
     def tried(rows: Array, steps: Array, wanted: Array) -> Array:
         widths_m = np.round(start_m[rows, None] + HEEL_STEP_M * steps, 6)[wanted]
         good = wanted.copy()
-        good[wanted] = passing(with_width(taken(dims, rows[np.nonzero(wanted)[0]]), widths_m), load, conditions)
+        good[wanted] = passing(
+            with_width(take_rows(dims, rows[np.nonzero(wanted)[0]]), widths_m), load, conditions
+        )
         hit: Any = good.any(axis=1)
         found[rows[hit]] = steps[hit, good[hit].argmax(axis=1)]
         return hit
@@ -125,9 +127,9 @@ def least_passing_width_m(dims: Dims, load: Loader, conditions: Conditions, stri
     return np.round(start_m + HEEL_STEP_M * found, 6)
 
 
-def projected(dims: Dims, extra_m: float, width_per_height: float) -> dict[str, Array]:
+def project_toe(dims: Dims, extra_m: float, width_per_height: float) -> dict[str, Array]:
     toe_m = np.round(dims["toe_m"] + extra_m, 6)
-    return starting(
+    return with_table_width(
         {
             **dims,
             "toe_m": toe_m,
@@ -137,19 +139,21 @@ def projected(dims: Dims, extra_m: float, width_per_height: float) -> dict[str, 
     )
 
 
-def sized(table: Dims, width_per_height: float, load: Loader, conditions: Conditions) -> dict[str, Array]:
+def size_until_passing(
+    table: Dims, width_per_height: float, load: Loader, conditions: Conditions
+) -> dict[str, Array]:
     """Each section changed until it passes; one that never does is left as the table gives it."""
-    final = {name: values.copy() for name, values in starting(table, width_per_height).items()}
+    final = {name: values.copy() for name, values in with_table_width(table, width_per_height).items()}
     max_toe_m = conditions.criteria.foundation.max_toe_m + 1e-9
     waiting, step = np.arange(len(final["height_m"])), 0
     while len(waiting):
-        trial = projected(taken(table, waiting), step * TOE_STEP_M, width_per_height)
+        trial = project_toe(take_rows(table, waiting), step * TOE_STEP_M, width_per_height)
         can_project = trial["toe_m"] + TOE_STEP_M <= np.minimum(
             max_toe_m, trial["height_m"] - 2 * _LEAST_BODY_M
         )
         widen = np.flatnonzero(~(_failing_only_bearing(trial, load, conditions) & can_project))
         width_m = np.full(len(waiting), np.nan)
-        width_m[widen] = least_passing_width_m(taken(trial, widen), load, conditions)
+        width_m[widen] = least_passing_width_m(take_rows(trial, widen), load, conditions)
         done = ~np.isnan(width_m)
         for name, values in with_width(trial, width_m).items():
             final[name][waiting[done]] = values[done]
@@ -183,11 +187,11 @@ class BatteredWall(GravityWall):
     def shape(self, dims: Dims, height_m: Values) -> Shape:
         return shape(dims, height_m)
 
-    def loaded(self, dims: Dims, conditions: Conditions) -> Loaded:
+    def apply_loads(self, dims: Dims, conditions: Conditions) -> LoadedWall:
         body = body_of(shape(dims, dims["height_m"]), self.gamma_kn_m3(conditions), conditions)
         levels_m = course_levels_m(dims["height_m"], dims["footing_m"], COURSE_M)
         friction = conditions.criteria.masonry.course_friction
-        return Loaded(body, self.thrust(dims, conditions), self.loads(conditions), levels_m, friction)
+        return LoadedWall(body, self.thrust(dims, conditions), self.loads(conditions), levels_m, friction)
 
     def describe(self, dims: Dims) -> dict[str, str]:
         return describe(dims)

@@ -17,7 +17,7 @@ from roadwalls.walls.protocol import Dims, Shape, WallType
 from roadwalls.walls.working import Working, base_lines, figure, forces_table, inputs_table
 
 
-class Loaded(NamedTuple):
+class LoadedWall(NamedTuple):
     """Sections with all that acts on them."""
 
     body: Body
@@ -32,7 +32,7 @@ def body_of(shape: Shape, gamma_kn_m3: float, conditions: Conditions) -> Body:
     return Body(shape.outline, heel, top, gamma_kn_m3, conditions.fill.water_depth_m)
 
 
-def base_results(wall: Loaded, conditions: Conditions) -> Results:
+def base_results(wall: LoadedWall, conditions: Conditions) -> Results:
     results: Results = {}
     for load in wall.loads:
         forces = gravity.wall_forces(wall.body, wall.thrust, load)
@@ -40,7 +40,7 @@ def base_results(wall: Loaded, conditions: Conditions) -> Results:
     return results
 
 
-def course_results(wall: Loaded) -> Results:
+def course_results(wall: LoadedWall) -> Results:
     results: Results = {}
     for load, courses in zip(
         wall.loads, gravity.on_courses(wall.body, wall.course_levels_m, wall.thrust, wall.loads)
@@ -53,12 +53,12 @@ def course_results(wall: Loaded) -> Results:
     return results
 
 
-def mean_pressure_kpa(wall: Loaded) -> Array:
+def mean_pressure_kpa(wall: LoadedWall) -> Array:
     base = gravity.on_base(wall.body, gravity.wall_forces(wall.body, wall.thrust, wall.loads[0]))
     return base.vertical_kn / base.base_m
 
 
-def coulomb_lines(wall: Loaded, conditions: Conditions) -> list[str]:
+def coulomb_lines(wall: LoadedWall, conditions: Conditions) -> list[str]:
     """For each load case, where its thrust comes from."""
     lean, lines = lean_deg(wall.body.heel, wall.body.back_top), []
     height_m = wall.body.back_top[1] - wall.body.heel[1]
@@ -72,7 +72,7 @@ def coulomb_lines(wall: Loaded, conditions: Conditions) -> list[str]:
     return lines
 
 
-def gravity_working(wall: Loaded, conditions: Conditions, thrust_lines: Sequence[str]) -> list[Working]:
+def gravity_working(wall: LoadedWall, conditions: Conditions, thrust_lines: Sequence[str]) -> list[Working]:
     body, footing, tables = wall.body, conditions.footing, []
     for load, thrust_line in zip(wall.loads, thrust_lines):
         forces = gravity.wall_forces(body, wall.thrust, load)
@@ -88,7 +88,7 @@ def gravity_working(wall: Loaded, conditions: Conditions, thrust_lines: Sequence
     return [*tables, _courses_table(wall)]
 
 
-def _courses_table(wall: Loaded) -> Working:
+def _courses_table(wall: LoadedWall) -> Working:
     rows: list[tuple[str, ...]] = []
     for load, courses in zip(
         wall.loads, gravity.on_courses(wall.body, wall.course_levels_m, wall.thrust, wall.loads)
@@ -106,20 +106,20 @@ def _courses_table(wall: Loaded) -> Working:
 class GravityWall(WallType):
     """A type that stands by its own weight. It says what acts on it; the checks follow."""
 
-    def loaded(self, dims: Dims, conditions: Conditions) -> Loaded:
+    def apply_loads(self, dims: Dims, conditions: Conditions) -> LoadedWall:
         raise NotImplementedError
 
-    def thrust_lines(self, dims: Dims, wall: Loaded, conditions: Conditions) -> list[str]:
+    def thrust_lines(self, dims: Dims, wall: LoadedWall, conditions: Conditions) -> list[str]:
         return coulomb_lines(wall, conditions)
 
     def check(self, dims: Dims, conditions: Conditions) -> Results:
-        wall = self.loaded(dims, conditions)
+        wall = self.apply_loads(dims, conditions)
         return base_results(wall, conditions) | course_results(wall)
 
     def mean_pressure_kpa(self, dims: Dims, conditions: Conditions) -> Array:
-        return mean_pressure_kpa(self.loaded(dims, conditions))
+        return mean_pressure_kpa(self.apply_loads(dims, conditions))
 
     def working(self, dims: Dims, conditions: Conditions) -> list[Working]:
-        wall = self.loaded(dims, conditions)
+        wall = self.apply_loads(dims, conditions)
         inputs = inputs_table(conditions, wall.body.outline, f"{self.title}, {wall.body.gamma_kn_m3:g} kN/m³")
         return [inputs, *gravity_working(wall, conditions, self.thrust_lines(dims, wall, conditions))]

@@ -17,8 +17,8 @@ from roadwalls.walls.checks import Results, keep_worst, passes
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families.slabs import Slab, concrete_text, effective_depth_mm, members_table
 from roadwalls.walls.foundation import embedment_m
-from roadwalls.walls.measuring import Bar, Gauge, Measure, flat_area
-from roadwalls.walls.protocol import Dims, Piece, Shape, WallType, taken
+from roadwalls.walls.measuring import Bar, Measure, SitedPanels, flat_area
+from roadwalls.walls.protocol import Dims, Piece, Shape, WallType, take_rows
 from roadwalls.walls.sizing import cheapest_passing, family
 from roadwalls.walls.working import Working, base_lines, figure, forces_table, inputs_table, rankine_line
 
@@ -98,7 +98,7 @@ class SlabWall(WallType):
     def base_slabs(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> list[Slab]:
         raise NotImplementedError
 
-    def detailed(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> dict[str, Array]:
+    def add_details(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> dict[str, Array]:
         """The rest of the reinforcement, once the main bars are chosen."""
         raise NotImplementedError
 
@@ -108,7 +108,7 @@ class SlabWall(WallType):
     def detail_lines(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> list[str]:
         raise NotImplementedError
 
-    def bars(self, dims: Dims, gauge: Gauge, conditions: Conditions) -> list[Bar]:
+    def bars(self, dims: Dims, sited: SitedPanels, conditions: Conditions) -> list[Bar]:
         """`dims` here are flat: one value for each panel."""
         raise NotImplementedError
 
@@ -185,13 +185,13 @@ class SlabWall(WallType):
                 keep_worst(results, case, values)
         return results | self.detail_shares(dims, loadings, conditions)
 
-    def _reinforced(self, dims: Dims, conditions: Conditions) -> tuple[dict[str, Array], Array]:
+    def _reinforce(self, dims: Dims, conditions: Conditions) -> tuple[dict[str, Array], Array]:
         """With its bars, and whether they are few enough to be economic."""
         loadings, whole, lean = self.loadings(dims, conditions), dict(dims), np.ones((), dtype=bool)
         for slab in self.slabs(dims, loadings, conditions):
             whole |= slab.bars(conditions)
             lean = lean & is_economic(slab, conditions)
-        return whole | self.detailed(whole, loadings, conditions), lean
+        return whole | self.add_details(whole, loadings, conditions), lean
 
     def _stems_m(self, heights_m: Array, top_m: float, conditions: Conditions) -> Array:
         dims = family(
@@ -238,11 +238,11 @@ class SlabWall(WallType):
         def passing(some: Dims) -> Array:
             good = passes(self._stability(self.loadings(some, conditions), conditions), conditions)
             if good.any():
-                whole, lean = self._reinforced(taken(some, good), conditions)
+                whole, lean = self._reinforce(take_rows(some, good), conditions)
                 good[good.copy()] = lean & passes(self.check(whole, conditions), conditions)
             return good
 
-        return self._reinforced(cheapest_passing(*self._candidates(conditions), passing), conditions)[0]
+        return self._reinforce(cheapest_passing(*self._candidates(conditions), passing), conditions)[0]
 
     def mean_pressure_kpa(self, dims: Dims, conditions: Conditions) -> Array:
         static = [
@@ -250,28 +250,28 @@ class SlabWall(WallType):
         ]
         return np.maximum.reduce(static) / dims["base_width_m"]
 
-    def measure(self, dims: Dims, gauge: Gauge, conditions: Conditions) -> list[Measure]:
-        section, base_m, slab_m = self.shape(dims, gauge.height_m), dims["base_width_m"], dims["slab_m"]
+    def measure(self, dims: Dims, sited: SitedPanels, conditions: Conditions) -> list[Measure]:
+        section, base_m, slab_m = self.shape(dims, sited.height_m), dims["base_width_m"], dims["slab_m"]
         key_m, key_x_m = dims["key_m"], dims["toe_m"] + dims["stem_m"] / 2
-        dug = measuring.excavation(gauge, base_m, dims["heel_drop_m"], conditions, under_m=BLINDING_M)
+        dug = measuring.excavation(sited, base_m, dims["heel_drop_m"], conditions, under_m=BLINDING_M)
         trench = flat_area(np.maximum(key_m - BLINDING_M, 0) * dims["stem_m"], key_x_m)
         return [
             *dug,
-            gauge.volume(dug[-1].key if conditions.in_rock else dug[0].key, "Key", trench, key_m - BLINDING_M),
-            gauge.volume(
+            sited.volume(dug[-1].key if conditions.in_rock else dug[0].key, "Key", trench, key_m - BLINDING_M),
+            sited.volume(
                 "pcc_148_m3",
                 "Blinding",
                 flat_area(BLINDING_M * (base_m - dims["stem_m"] * (key_m > 0)), base_m / 2),
                 BLINDING_M,
             ),
-            gauge.volume("rcc_m3", "Base slab", area_of(rectangle(0, 0, base_m, slab_m)), slab_m),
-            gauge.volume("rcc_m3", "Stem", area_of(section.outline, slab_m), gauge.height_m - slab_m),
-            gauge.volume("rcc_m3", "Key", flat_area(key_m * dims["stem_m"], key_x_m), key_m),
-            *measuring.formwork(gauge, statics.outline(_frame(dims, gauge.height_m))),
-            *measuring.steel(self.bars(taken(dims, np.s_[:, 0]), gauge, conditions), conditions),
-            *measuring.backfill(gauge, section.back, conditions),
-            measuring.weep_holes(gauge, slab_m, conditions),
-            *measuring.roadside(gauge, dims["height_m"]),
+            sited.volume("rcc_m3", "Base slab", area_of(rectangle(0, 0, base_m, slab_m)), slab_m),
+            sited.volume("rcc_m3", "Stem", area_of(section.outline, slab_m), sited.height_m - slab_m),
+            sited.volume("rcc_m3", "Key", flat_area(key_m * dims["stem_m"], key_x_m), key_m),
+            *measuring.formwork(sited, statics.outline(_frame(dims, sited.height_m))),
+            *measuring.steel(self.bars(take_rows(dims, np.s_[:, 0]), sited, conditions), conditions),
+            *measuring.backfill(sited, section.back, conditions),
+            measuring.weep_holes(sited, slab_m, conditions),
+            *measuring.roadside(sited, dims["height_m"]),
         ]
 
     def pieces(self, dims: Dims, height_m: float, conditions: Conditions) -> list[Piece]:

@@ -13,9 +13,9 @@ from roadwalls.standards import masonry as tables
 from roadwalls.standards.soils import wall_friction_deg
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families import battered
-from roadwalls.walls.families.gravity import Loaded
-from roadwalls.walls.measuring import Gauge, Measure
-from roadwalls.walls.protocol import Dims, taken
+from roadwalls.walls.families.gravity import LoadedWall
+from roadwalls.walls.measuring import Measure, SitedPanels
+from roadwalls.walls.protocol import Dims, take_rows
 from roadwalls.walls.types.masonry import MasonryWall
 from roadwalls.walls.working import figure
 
@@ -53,10 +53,10 @@ class BreastWall(MasonryWall):
     def loads(self, conditions: Conditions) -> tuple[LoadCase, ...]:
         return conditions.load_cases[1:]
 
-    def roadside(self, gauge: Gauge, dims: Dims) -> list[Measure]:
+    def roadside(self, sited: SitedPanels, dims: Dims) -> list[Measure]:
         return []
 
-    def thrust_lines(self, dims: Dims, wall: Loaded, conditions: Conditions) -> list[str]:
+    def thrust_lines(self, dims: Dims, wall: LoadedWall, conditions: Conditions) -> list[str]:
         heel, top, fill = wall.body.heel, wall.body.back_top, conditions.fill
         wedges, lean = Wedges(heel, top, Hill(HILL_M, dims["hill_m"]), fill), lean_deg(heel, top)
         ground = " ".join(f"({x:g}, {figure(z)})" for x, z in zip(HILL_M, dims["hill_m"]))
@@ -82,7 +82,7 @@ class BreastWall(MasonryWall):
 
     def wedge_reach_m(self, dims: Dims, conditions: Conditions) -> Array:
         """How far behind the top the longest of the governing wedges comes out."""
-        body = self.loaded(dims, conditions).body
+        body = self.apply_loads(dims, conditions).body
         wedges = Wedges(body.heel, body.back_top, Hill(HILL_M, dims["hill_m"]), conditions.fill)
         return np.maximum.reduce([wedges.worst(load).distance_m for load in self.loads(conditions)])
 
@@ -90,25 +90,25 @@ class BreastWall(MasonryWall):
         """Under a sliding hill both the narrowest and the widest base fall far short, so none between is worth trying."""
         hopeless = np.ones(len(dims["height_m"]), dtype=bool)
         for width_m in (dims["base_width_m"], battered.widest_m(dims, conditions.fill.phi_deg)):
-            wall = self.loaded(taken(battered.with_width(dims, width_m), hopeless), conditions)
+            wall = self.apply_loads(take_rows(battered.with_width(dims, width_m), hopeless), conditions)
             base = on_base(wall.body, wall_forces(wall.body, wall.thrust, wall.loads[-1]))
             hopeless[hopeless.copy()] = base.sliding(conditions.ground.base_friction) < 0.8 * conditions.limit(
                 "sliding", "earthquake"
             )
         return hopeless
 
-    def widened(self, dims: Dims, conditions: Conditions) -> tuple[dict[str, Array], Array, Array]:
+    def widen_to_hill(self, dims: Dims, conditions: Conditions) -> tuple[dict[str, Array], Array, Array]:
         """The sections, which of them pass, and which fail only because of the hill. A failing one stays as it was."""
         width_m, hopeful = np.full(len(dims["height_m"]), np.nan), ~self._hopeless(dims, conditions)
         width_m[hopeful] = battered.least_passing_width_m(
-            taken(dims, hopeful), self.loaded, conditions, _STRIDE
+            take_rows(dims, hopeful), self.apply_loads, conditions, _STRIDE
         )
         failing = np.isnan(width_m)
         by_hill = failing.copy()
         _, first, alike = np.unique(dims["height_m"][failing], return_index=True, return_inverse=True)
-        level = taken(dims, np.flatnonzero(failing)[first])
+        level = take_rows(dims, np.flatnonzero(failing)[first])
         level["hill_m"] = 0 * level["hill_m"]
-        by_hill[failing] = ~np.isnan(battered.least_passing_width_m(level, self.loaded, conditions))[alike]
+        by_hill[failing] = ~np.isnan(battered.least_passing_width_m(level, self.apply_loads, conditions))[alike]
         return battered.with_width(dims, np.where(failing, dims["base_width_m"], width_m)), ~failing, by_hill
 
 

@@ -22,7 +22,7 @@ from roadwalls.walls.families.base_slab import (
 )
 from roadwalls.walls.families.slab_wall import Loading, SlabWall, envelope, frame_of
 from roadwalls.walls.families.slabs import Slab, bars_text, effective_depth_mm, provided_mm2
-from roadwalls.walls.measuring import Bar, Gauge
+from roadwalls.walls.measuring import Bar, SitedPanels
 from roadwalls.walls.protocol import Dims, Piece
 from roadwalls.walls.working import figure
 
@@ -54,7 +54,7 @@ class CantileverWall(SlabWall):
             base_slab.top_slab(dims, loadings, conditions, heel=True),
         ]
 
-    def detailed(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> dict[str, Array]:
+    def add_details(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> dict[str, Array]:
         wall = frame_of(dims, conditions)
         needed_mm2 = _stem_at(wall, _TRIED_DEPTHS * wall.stem_m, conditions).needed_mm2(conditions)
         halved = np.logical_and.accumulate(needed_mm2 <= provided_mm2(dims, "stem") / 2).sum(axis=0)
@@ -98,12 +98,12 @@ class CantileverWall(SlabWall):
             f"the others stop {figure(dims['short_bar_m'])} m above the slab."
         ]
 
-    def bars(self, dims: Dims, gauge: Gauge, conditions: Conditions) -> list[Bar]:
+    def bars(self, dims: Dims, sited: SitedPanels, conditions: Conditions) -> list[Bar]:
         c, base_m, slab_m = cover_m(conditions), dims["base_width_m"], dims["slab_m"]
         stem_run_m, slab_run_m = (
-            run_m(gauge, x_m, conditions) for x_m in (dims["toe_m"] + dims["stem_m"], base_m / 2)
+            run_m(sited, x_m, conditions) for x_m in (dims["toe_m"] + dims["stem_m"], base_m / 2)
         )
-        height_m, (bar_mm, spacing_mm) = gauge.mean(gauge.height_m), layer_of(dims, "stem")
+        height_m, (bar_mm, spacing_mm) = sited.mean(sited.height_m), layer_of(dims, "stem")
         long_m, foot_m = height_m + PARAPET_M - 2 * c, _foot_m(dims, conditions)
         long_count = bar_count(stem_run_m, 2 * spacing_mm)
         short_m = np.minimum(dims["short_bar_m"] + slab_m - c, long_m)
@@ -120,7 +120,7 @@ class CantileverWall(SlabWall):
             ),
             Bar("S3", "stem, front", *stem, (long_m,), bar_count(stem_run_m, stem[1])),
             Bar("S4", "stem, along, both faces", *stem, (stem_run_m,), 2 * bar_count(long_m - slab_m, stem[1])),
-            *base_slab.across_bars(dims, gauge, conditions),
+            *base_slab.across_bars(dims, sited, conditions),
             Bar("B3", "slab, along, both faces", *slab, (slab_run_m,), 2 * bar_count(base_m - 2 * c, slab[1])),
         ]
 

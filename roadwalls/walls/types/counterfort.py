@@ -26,7 +26,7 @@ from roadwalls.walls.families.base_slab import (
 )
 from roadwalls.walls.families.slab_wall import Loading, SlabWall, envelope, frame_of, over_cases
 from roadwalls.walls.families.slabs import Slab, bars_text, chosen_bars, provided_mm2
-from roadwalls.walls.measuring import Bar, Gauge, Measure
+from roadwalls.walls.measuring import Bar, Measure, SitedPanels
 from roadwalls.walls.protocol import Dims, Piece
 from roadwalls.walls.working import figure
 
@@ -175,7 +175,7 @@ class RibbedWall(SlabWall):
             rib.slab_pull_kn_m
         ) / 2
 
-    def detailed(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> dict[str, Array]:
+    def add_details(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> dict[str, Array]:
         wall = frame_of(dims, conditions)
         ribs, (web_mm, depth_mm) = self._ribs(wall, loadings, conditions), self._rib_section_mm(wall)
         needed_mm2 = conditions.code.steel_required_mm2(
@@ -236,11 +236,11 @@ class RibbedWall(SlabWall):
             f"and {figure(pulls[1], 0)} kN/m from the slab ({bars_text(dims, 'upright_tie')}).",
         ]
 
-    def measure(self, dims: Dims, gauge: Gauge, conditions: Conditions) -> list[Measure]:
-        wall, count, rib_m = frame_of(dims, conditions), rib_count(gauge.length_m), dims["rib_m"][:, 0]
+    def measure(self, dims: Dims, sited: SitedPanels, conditions: Conditions) -> list[Measure]:
+        wall, count, rib_m = frame_of(dims, conditions), rib_count(sited.length_m), dims["rib_m"][:, 0]
         foot_m, rise_m = (
             (wall.heel_m if self.behind else wall.toe_m)[:, 0],
-            gauge.mean(gauge.height_m - wall.slab_m),
+            sited.mean(sited.height_m - wall.slab_m),
         )
         side_m2 = foot_m * rise_m / 2
         measures = [
@@ -260,12 +260,12 @@ class RibbedWall(SlabWall):
                 Measure(key, "Less ribs", -count * rib_m * side_m2 * share, rib_m, rise_m, -count)
                 for key, share in (("backfill_stone_m3", 1 - in_earth), ("backfill_earth_m3", in_earth))
             ]
-        return [*super().measure(dims, gauge, conditions), *measures]
+        return [*super().measure(dims, sited, conditions), *measures]
 
-    def bars(self, dims: Dims, gauge: Gauge, conditions: Conditions) -> list[Bar]:
-        wall, c, ribs = frame_of(dims, conditions), cover_m(conditions), rib_count(gauge.length_m)
-        stem_run_m, slab_run_m = (run_m(gauge, x_m, conditions) for x_m in (wall.back_m, wall.base_m / 2))
-        rise_m, across_m = gauge.mean(gauge.height_m) - wall.slab_m, dims["rib_m"] - 2 * c
+    def bars(self, dims: Dims, sited: SitedPanels, conditions: Conditions) -> list[Bar]:
+        wall, c, ribs = frame_of(dims, conditions), cover_m(conditions), rib_count(sited.length_m)
+        stem_run_m, slab_run_m = (run_m(sited, x_m, conditions) for x_m in (wall.back_m, wall.base_m / 2))
+        rise_m, across_m = sited.mean(sited.height_m) - wall.slab_m, dims["rib_m"] - 2 * c
         foot_m, free_m = (wall.heel_m, wall.toe_m) if self.behind else (wall.toe_m, wall.heel_m)
         stem, slab = (
             distribution_bars((dims["stem_m"] + dims["top_width_m"]) / 2),
@@ -306,7 +306,7 @@ class RibbedWall(SlabWall):
                 (rise_m + wall.slab_m + PARAPET_M - 2 * c,),
                 2 * bar_count(stem_run_m, stem[1]),
             ),
-            *base_slab.across_bars(dims, gauge, conditions),
+            *base_slab.across_bars(dims, sited, conditions),
             spaced("B3", "slab under ribs, along, both faces", "slab_along", (slab_run_m,), foot_m - c, 2),
             Bar(
                 "B4",

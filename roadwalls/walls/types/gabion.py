@@ -11,8 +11,8 @@ from roadwalls.walls import measuring
 from roadwalls.walls.checks import passes
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families import gravity
-from roadwalls.walls.families.gravity import GravityWall, Loaded
-from roadwalls.walls.measuring import Gauge, Measure
+from roadwalls.walls.families.gravity import GravityWall, LoadedWall
+from roadwalls.walls.measuring import Measure, SitedPanels
 from roadwalls.walls.protocol import Dims, Piece, Shape
 from roadwalls.walls.sizing import cheapest_passing, family
 
@@ -75,22 +75,22 @@ class GabionWall(GravityWall):
                 backs.append((back_m, level_m))
         return Shape(polygon(fronts[0], *backs, *fronts[:0:-1]), polygon(*backs))
 
-    def loaded(self, dims: Dims, conditions: Conditions) -> Loaded:
+    def apply_loads(self, dims: Dims, conditions: Conditions) -> LoadedWall:
         rules, height_m = conditions.criteria.gabion, dims["height_m"]
         body = gravity.body_of(self.shape(dims, height_m), rules.gamma_kn_m3, conditions)
         levels_m = course_levels_m(height_m, np.minimum(BASKET_M, height_m - BASKET_M), BASKET_M)
-        return Loaded(
+        return LoadedWall(
             body, coulomb_thrust(conditions.fill), conditions.load_cases, levels_m, rules.course_friction
         )
 
-    def measure(self, dims: Dims, gauge: Gauge, conditions: Conditions) -> list[Measure]:
+    def measure(self, dims: Dims, sited: SitedPanels, conditions: Conditions) -> list[Measure]:
         # Baskets that are folded down to follow the road are still bought and billed whole.
-        whole = area_of(self.shape(dims, round_up(gauge.height_m, BASKET_M)).outline)
+        whole = area_of(self.shape(dims, round_up(sited.height_m, BASKET_M)).outline)
         return [
-            *measuring.excavation(gauge, dims["base_width_m"], dims["heel_drop_m"], conditions),
-            gauge.volume("gabion_m3", "Baskets", whole, dims["height_m"]),
-            *measuring.backfill(gauge, self.shape(dims, gauge.height_m).back, conditions),
-            *measuring.roadside(gauge, dims["height_m"]),
+            *measuring.excavation(sited, dims["base_width_m"], dims["heel_drop_m"], conditions),
+            sited.volume("gabion_m3", "Baskets", whole, dims["height_m"]),
+            *measuring.backfill(sited, self.shape(dims, sited.height_m).back, conditions),
+            *measuring.roadside(sited, dims["height_m"]),
         ]
 
     def gamma_kn_m3(self, conditions: Conditions) -> float:

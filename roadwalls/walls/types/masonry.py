@@ -15,8 +15,8 @@ from roadwalls.standards.masonry import Bands, SectionTable
 from roadwalls.walls import measuring
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families import battered
-from roadwalls.walls.measuring import Gauge, Measure
-from roadwalls.walls.protocol import Dims, Piece, WallType, spread
+from roadwalls.walls.measuring import Measure, SitedPanels
+from roadwalls.walls.protocol import Dims, Piece, WallType, broadcast_dims
 
 
 @dataclass(eq=False)
@@ -33,7 +33,7 @@ class MasonryWall(battered.BatteredWall):
         """The sections as the table gives them, before any check."""
         rows = np.array(self.table.rock if conditions.in_rock else self.table.soil, dtype=float)
         _, batter, lower_batter, toe_m, footing_m = rows[np.searchsorted(rows[:, 0], height_m - 1e-9)].T
-        dims = spread(
+        dims = broadcast_dims(
             height_m=height_m,
             batter=batter,
             lower_batter=lower_batter,
@@ -42,7 +42,7 @@ class MasonryWall(battered.BatteredWall):
             top_width_m=conditions.criteria.masonry.top_width_m,
             base_dip=self.table.base_dip,
         )
-        return battered.starting(dims, self.width_per_height(conditions))
+        return battered.with_table_width(dims, self.width_per_height(conditions))
 
     def width_per_height(self, conditions: Conditions) -> float:
         return 0.0 if conditions.in_rock else self.table.soil_width_per_height
@@ -53,11 +53,13 @@ class MasonryWall(battered.BatteredWall):
 
     def size(self, conditions: Conditions) -> Dims:
         table = self.table_sections(self.heights_m, conditions)
-        return battered.sized(table, self.width_per_height(conditions), self.loaded, conditions)
+        return battered.size_until_passing(
+            table, self.width_per_height(conditions), self.apply_loads, conditions
+        )
 
     def variants(self, conditions: Conditions) -> Sequence[WallType]:
         toes_m = [toe_m for toe_m in tables.TOES_M if toe_m <= conditions.criteria.foundation.max_toe_m]
-        return (self, *(_reproportioned(self, *each) for each in product(self.table.batters, toes_m)))
+        return (self, *(_reproportion(self, *each) for each in product(self.table.batters, toes_m)))
 
     def gamma_kn_m3(self, conditions: Conditions) -> float:
         return conditions.criteria.masonry.gamma_kn_m3
@@ -65,8 +67,8 @@ class MasonryWall(battered.BatteredWall):
     def describe(self, dims: Dims) -> dict[str, str]:
         return {**super().describe(dims), "After": self.table.clause}
 
-    def roadside(self, gauge: Gauge, dims: Dims) -> list[Measure]:
-        return measuring.roadside(gauge, dims["height_m"])
+    def roadside(self, sited: SitedPanels, dims: Dims) -> list[Measure]:
+        return measuring.roadside(sited, dims["height_m"])
 
     def class_limits_m(self, conditions: Conditions) -> tuple[float, float]:
         """The greatest heights in dry and in banded masonry (TI 4.2, 5.3)."""
@@ -77,22 +79,22 @@ class MasonryWall(battered.BatteredWall):
         dry_to_m, banded_to_m = self.class_limits_m(conditions)
         return "dry" if height_m <= dry_to_m else "banded" if height_m <= banded_to_m else "mortar"
 
-    def measure(self, dims: Dims, gauge: Gauge, conditions: Conditions) -> list[Measure]:
-        section = self.shape(dims, gauge.height_m)
+    def measure(self, dims: Dims, sited: SitedPanels, conditions: Conditions) -> list[Measure]:
+        section = self.shape(dims, sited.height_m)
         dry_to_m, banded_to_m = self.class_limits_m(conditions)
         dry = dims["height_m"][:, 0] <= dry_to_m
         mortar = ~dry & (dims["height_m"][:, 0] > banded_to_m)
         body = area_of(section.outline, dims["footing_m"], dims["base_dip"])
         return [
-            *measuring.excavation(gauge, dims["base_width_m"], dims["heel_drop_m"], conditions),
-            gauge.volume(
+            *measuring.excavation(sited, dims["base_width_m"], dims["heel_drop_m"], conditions),
+            sited.volume(
                 self.table.footing_item, "Footing", area_of(section.outline).less(body), dims["footing_m"]
             ),
-            *stonework(gauge, section.outline, body, dims, self.table.bands, dry, mortar),
-            *measuring.backfill(gauge, section.back, conditions),
-            measuring.coping(gauge, dims["top_width_m"], section.back[..., -1, 0], conditions),
-            measuring.weep_holes(gauge, dims["footing_m"], conditions, mortar),
-            *self.roadside(gauge, dims),
+            *stonework(sited, section.outline, body, dims, self.table.bands, dry, mortar),
+            *measuring.backfill(sited, section.back, conditions),
+            measuring.coping(sited, dims["top_width_m"], section.back[..., -1, 0], conditions),
+            measuring.weep_holes(sited, dims["footing_m"], conditions, mortar),
+            *self.roadside(sited, dims),
         ]
 
     def pieces(self, dims: Dims, height_m: float, conditions: Conditions) -> list[Piece]:
@@ -121,12 +123,12 @@ class _Reproportioned(MasonryWall):
     def size(self, conditions: Conditions) -> Dims:
         above_footing = self.heights_m > self.table.soil[0].footing_m + 0.2
         start = self.table_sections(self.heights_m[above_footing], conditions)
-        width_m = battered.least_passing_width_m(start, self.loaded, conditions)
+        width_m = battered.least_passing_width_m(start, self.apply_loads, conditions)
         return battered.with_width(start, np.where(np.isnan(width_m), start["base_width_m"], width_m))
 
 
 @cache
-def _reproportioned(wall: MasonryWall, batter: float, toe_m: float) -> MasonryWall:
+def _reproportion(wall: MasonryWall, batter: float, toe_m: float) -> MasonryWall:
     rows = (tables.Row(wall.max_height_m, batter, batter, toe_m, max(toe_m, tables.LEAST_FOOTING_M)),)
     table = wall.table._replace(soil=rows, rock=rows, clause=f"{wall.table.clause}, reproportioned")
     return _Reproportioned(wall.name, wall.title, table)
@@ -145,29 +147,29 @@ def _between(material: str, outline: Array, low: tuple[float, float], high: tupl
 
 
 def stonework(
-    gauge: Gauge, outline: Array, body: Area, dims: Dims, bands: Bands, dry: Array, mortar: Array
+    sited: SitedPanels, outline: Array, body: Area, dims: Dims, bands: Bands, dry: Array, mortar: Array
 ) -> list[Measure]:
     """Masonry net of bond stones, and the bond stones (TI Tables 9 and 10). The rest of the panels are banded."""
-    face_m = gauge.height_m - dims["footing_m"]
+    face_m = sited.height_m - dims["footing_m"]
     banded = ~dry & ~mortar
     face_x_m = span_at(outline, dims["footing_m"] + face_m / 2)[0]
-    count = tables.BOND_STONES_PER_M2 * gauge.swept(face_m, face_m * face_x_m)
-    whole = gauge.volume("", "", body, face_m)
-    stone_m = tables.BOND_STONE_LENGTH_RATIO * gauge.mean(body.area_m2) / gauge.mean(face_m)
+    count = tables.BOND_STONES_PER_M2 * sited.swept(face_m, face_m * face_x_m)
+    whole = sited.volume("", "", body, face_m)
+    stone_m = tables.BOND_STONE_LENGTH_RATIO * sited.mean(body.area_m2) / sited.mean(face_m)
     stones_m3 = count * stone_m * tables.BOND_STONE_SIDE_M**2
     measures = [
-        gauge.volume("masonry_dry_m3", "Body", body, face_m, dry),
-        gauge.volume("masonry_mortar_m3", "Body", body, face_m, mortar),
+        sited.volume("masonry_dry_m3", "Body", body, face_m, dry),
+        sited.volume("masonry_mortar_m3", "Body", body, face_m, mortar),
     ]
     if banded.any():
-        top = area_of(outline, gauge.height_m - bands.top_m)
+        top = area_of(outline, sited.height_m - bands.top_m)
         above_bottom = area_of(outline, dims["footing_m"] + bands.bottom_m, dims["base_dip"])
         middle, middle_m = above_bottom.less(top), face_m - bands.top_m - bands.bottom_m
         measures += [
-            gauge.volume("masonry_mortar_m3", "Top band", top, bands.top_m, banded),
-            gauge.volume("masonry_mortar_m3", "Bottom band", body.less(above_bottom), bands.bottom_m, banded),
-            gauge.volume("masonry_mortar_m3", "Upright bands", middle, middle_m, banded * bands.upright_share),
-            gauge.volume(
+            sited.volume("masonry_mortar_m3", "Top band", top, bands.top_m, banded),
+            sited.volume("masonry_mortar_m3", "Bottom band", body.less(above_bottom), bands.bottom_m, banded),
+            sited.volume("masonry_mortar_m3", "Upright bands", middle, middle_m, banded * bands.upright_share),
+            sited.volume(
                 "masonry_dry_m3", "Between bands", middle, middle_m, banded * (1 - bands.upright_share)
             ),
         ]

@@ -16,10 +16,10 @@ from roadwalls.walls import measuring
 from roadwalls.walls.checks import Results, keep_worst
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families import gravity
-from roadwalls.walls.families.battered import BatteredWall, sized
+from roadwalls.walls.families.battered import BatteredWall, size_until_passing
 from roadwalls.walls.families.slabs import Slab, bars_text, effective_depth_mm, members_table
-from roadwalls.walls.measuring import Bar, Gauge, Measure
-from roadwalls.walls.protocol import Dims, Piece, spread
+from roadwalls.walls.measuring import Bar, Measure, SitedPanels
+from roadwalls.walls.protocol import Dims, Piece, broadcast_dims
 from roadwalls.walls.working import Working
 
 _HEIGHT_STEP_M = 0.25
@@ -43,7 +43,7 @@ class PlainConcreteWall(BatteredWall):
 
     def size(self, conditions: Conditions) -> Dims:
         height_m = steps(tables.MIN_HEIGHT_M, self.max_height_m, _HEIGHT_STEP_M)
-        table = spread(
+        table = broadcast_dims(
             height_m=height_m,
             batter=self.batter,
             lower_batter=self.batter,
@@ -53,7 +53,7 @@ class PlainConcreteWall(BatteredWall):
             top_width_m=self.top_width_m,
             base_dip=_BASE_DIP,
         )
-        return sized(table, 0.5, self.loaded, conditions)
+        return size_until_passing(table, 0.5, self.apply_loads, conditions)
 
     def gamma_kn_m3(self, conditions: Conditions) -> float:
         return conditions.criteria.concrete.plain_gamma_kn_m3
@@ -61,15 +61,15 @@ class PlainConcreteWall(BatteredWall):
     def material(self, height_m: float, conditions: Conditions) -> str:
         return "concrete"
 
-    def measure(self, dims: Dims, gauge: Gauge, conditions: Conditions) -> list[Measure]:
-        section = self.shape(dims, gauge.height_m)
+    def measure(self, dims: Dims, sited: SitedPanels, conditions: Conditions) -> list[Measure]:
+        section = self.shape(dims, sited.height_m)
         return [
-            *measuring.excavation(gauge, dims["base_width_m"], dims["heel_drop_m"], conditions),
-            gauge.volume(self.item, "Body and footing", area_of(section.outline), gauge.height_m),
-            *measuring.formwork(gauge, section.outline),
-            *measuring.backfill(gauge, section.back, conditions),
-            measuring.weep_holes(gauge, dims["footing_m"], conditions),
-            *measuring.roadside(gauge, dims["height_m"]),
+            *measuring.excavation(sited, dims["base_width_m"], dims["heel_drop_m"], conditions),
+            sited.volume(self.item, "Body and footing", area_of(section.outline), sited.height_m),
+            *measuring.formwork(sited, section.outline),
+            *measuring.backfill(sited, section.back, conditions),
+            measuring.weep_holes(sited, dims["footing_m"], conditions),
+            *measuring.roadside(sited, dims["height_m"]),
         ]
 
     def pieces(self, dims: Dims, height_m: float, conditions: Conditions) -> list[Piece]:
@@ -85,7 +85,7 @@ class SemiGravityWall(PlainConcreteWall):
 
     def _toe(self, dims: Dims, conditions: Conditions) -> Slab:
         """Under the peak pressure throughout, with shear at d from the face."""
-        base = gravity.base_results(self.loaded(dims, conditions), conditions)
+        base = gravity.base_results(self.apply_loads(dims, conditions), conditions)
         free_m = np.maximum(dims["toe_m"] - effective_depth_mm(dims["footing_m"], conditions) / 1000, 0)
         pressures_kpa = {case: np.minimum(base["bearing", case], 1e6) for case in ("static", "earthquake")}
         actions = {
@@ -116,11 +116,11 @@ class SemiGravityWall(PlainConcreteWall):
         anchored_m = dims["toe_m"] + conditions.code.development_diameters * dims["toe_bar_mm"] / 1000
         return np.minimum(anchored_m, dims["base_width_m"] - 2 * conditions.criteria.concrete.cover_mm / 1000)
 
-    def measure(self, dims: Dims, gauge: Gauge, conditions: Conditions) -> list[Measure]:
+    def measure(self, dims: Dims, sited: SitedPanels, conditions: Conditions) -> list[Measure]:
         own: dict[str, Values] = {name: values[:, 0] for name, values in dims.items()}
-        cover_m, back = conditions.criteria.concrete.cover_mm / 1000, self.shape(dims, gauge.height_m).back
-        run_m = np.maximum(np.maximum(gauge.path_m(0.0), gauge.length_m) - 2 * cover_m, 0)
-        back_m = gauge.mean(np.linalg.norm(back[..., 1, :] - back[..., 0, :], axis=-1)) - 2 * cover_m
+        cover_m, back = conditions.criteria.concrete.cover_mm / 1000, self.shape(dims, sited.height_m).back
+        run_m = np.maximum(np.maximum(sited.path_m(0.0), sited.length_m) - 2 * cover_m, 0)
+        back_m = sited.mean(np.linalg.norm(back[..., 1, :] - back[..., 0, :], axis=-1)) - 2 * cover_m
         across_m, along = (
             self._toe_bar_m(own, conditions),
             choose_bars(least_steel_mm2(1000 * own["footing_m"])),
@@ -134,7 +134,7 @@ class SemiGravityWall(PlainConcreteWall):
             Bar("S1", "back, upright", *skin, (back_m,), bar_count(run_m, skin[1])),
             Bar("S2", "back, along", *skin, (run_m,), bar_count(back_m, skin[1])),
         ]
-        return [*super().measure(dims, gauge, conditions), *measuring.steel(bars, conditions)]
+        return [*super().measure(dims, sited, conditions), *measuring.steel(bars, conditions)]
 
     def pieces(self, dims: Dims, height_m: float, conditions: Conditions) -> list[Piece]:
         cover_m, far_m = conditions.criteria.concrete.cover_mm / 1000, self._toe_bar_m(dims, conditions)

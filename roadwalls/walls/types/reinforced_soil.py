@@ -9,7 +9,7 @@ from roadwalls.mechanics.rigid_body import LoadCase, Resultant, resolve
 from roadwalls.walls import measuring
 from roadwalls.walls.checks import Results, keep_worst, passes
 from roadwalls.walls.conditions import Conditions
-from roadwalls.walls.measuring import Gauge, Measure, flat_area
+from roadwalls.walls.measuring import Measure, SitedPanels, flat_area
 from roadwalls.walls.protocol import Dims, Piece, Shape, WallType
 from roadwalls.walls.sizing import cheapest_passing, family
 from roadwalls.walls.working import Working, base_lines, figure, forces_table, inputs_table, rankine_line
@@ -110,21 +110,21 @@ class ReinforcedSoilWall(WallType):
             / dims["base_width_m"]
         )
 
-    def measure(self, dims: Dims, gauge: Gauge, conditions: Conditions) -> list[Measure]:
-        length_m, height_m = dims["base_width_m"], gauge.height_m
+    def measure(self, dims: Dims, sited: SitedPanels, conditions: Conditions) -> list[Measure]:
+        length_m, height_m = dims["base_width_m"], sited.height_m
         layers = np.ceil(height_m / dims["spacing_m"] - 0.5)
         return [
-            *measuring.excavation(gauge, length_m, dims["heel_drop_m"], conditions, "Bench"),
-            gauge.volume(
+            *measuring.excavation(sited, length_m, dims["heel_drop_m"], conditions, "Bench"),
+            sited.volume(
                 "pcc_136_m3", "Levelling pad", flat_area(_PAD_M[0] * _PAD_M[1] + 0 * length_m, 0.0), _PAD_M[1]
             ),
-            gauge.volume(
+            sited.volume(
                 "reinforced_fill_m3", "Block", area_of(rectangle(_FACING_M, 0, length_m, height_m)), height_m
             ),
-            gauge.surface("geogrid_m2", "Layers", layers * length_m, length_m / 2),
-            gauge.surface("facing_m2", "Face", height_m, 0.0),
-            *measuring.backfill(gauge, self.shape(dims, height_m).back, conditions),
-            *measuring.roadside(gauge, dims["height_m"]),
+            sited.surface("geogrid_m2", "Layers", layers * length_m, length_m / 2),
+            sited.surface("facing_m2", "Face", height_m, 0.0),
+            *measuring.backfill(sited, self.shape(dims, height_m).back, conditions),
+            *measuring.roadside(sited, dims["height_m"]),
         ]
 
     def gamma_kn_m3(self, conditions: Conditions) -> float:

@@ -114,7 +114,7 @@ def text_width(text: str, height: float) -> float:
     )
 
 
-def wrapped(text: str, height: float, width: float) -> list[str]:
+def wrap_text(text: str, height: float, width: float) -> list[str]:
     lines = [""]
     for word in printable(text).split():
         if lines[-1] and text_width(f"{lines[-1]} {word}", height) <= width:
@@ -182,7 +182,7 @@ class Canvas:
         self, text: str, x: float, top: float, width: float, size_mm: float = TEXT_MM, most: int = 1000
     ) -> float:
         """Wrapped text, cut short after `most` lines. Gives the level beneath it."""
-        lines, pitch = wrapped(text, self.mm(size_mm), width), self.mm(size_mm * 1.65)
+        lines, pitch = wrap_text(text, self.mm(size_mm), width), self.mm(size_mm * 1.65)
         if len(lines) > most:
             lines = [*lines[: most - 1], lines[most - 1][:-3] + "..."]
         for number, line in enumerate(lines):

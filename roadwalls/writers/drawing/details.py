@@ -11,7 +11,7 @@ from roadwalls.results.panel import Panel
 from roadwalls.results.plan import Plan
 from roadwalls.standards import masonry as masonry_rules
 from roadwalls.views.cross_section import wall_pieces
-from roadwalls.views.summaries import grouped
+from roadwalls.views.summaries import group_by
 from roadwalls.walls.protocol import Design, Piece
 from roadwalls.walls.types.masonry import MasonryWall
 from roadwalls.writers.drawing.canvas import Canvas, corners_of
@@ -207,10 +207,10 @@ def _at_fitting_scale(draw: Callable[[float], Canvas], paper: Paper) -> Canvas:
 def type_details(plan: Plan) -> Iterator[Canvas]:
     paper = paper_of(plan)
     for (name, role), group in sorted(
-        grouped((p for p in plan.panels if p._built), lambda p: (str(p.type), p.role)).items()
+        group_by((p for p in plan.panels if p._built), lambda p: (str(p.type), p.role)).items()
     ):
         title = name.replace("_", " ").upper() + " RETURN WALL" * (role == "return")
-        for material, alike in sorted(grouped(group.panels, lambda panel: str(panel.masonry)).items()):
+        for material, alike in sorted(group_by(group.panels, lambda panel: str(panel.masonry)).items()):
             built = sorted(alike.panels, key=lambda panel: panel.height_m or 0)[
                 len(alike.panels) * 3 // 4
             ]._built

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from roadwalls.results.plan import Plan
 from roadwalls.version import __version__
-from roadwalls.writers.drawing.canvas import PAPER, Box, Canvas, Insert, corners_of, wrapped
+from roadwalls.writers.drawing.canvas import PAPER, Box, Canvas, Insert, corners_of, wrap_text
 from roadwalls.writers.drawing.elevation import type_code
 from roadwalls.writers.drawing.notes import general_notes
 from roadwalls.writers.drawing.sheet import SIZES_MM, Sheet
@@ -55,7 +55,7 @@ def _field(canvas: Canvas, paper: Paper, box: Box, label: str, value: str, size:
     room_mm, width_mm = top - bottom - 1.8 * paper.text_mm, right - left - 2
     for size_mm in (size * paper.text_mm, paper.text_mm, 0.8 * paper.text_mm):
         most = max(int(room_mm / (1.65 * size_mm)), 1)
-        if len(wrapped(value, size_mm, width_mm)) <= most:
+        if len(wrap_text(value, size_mm, width_mm)) <= most:
             break
     canvas.paragraph(value, left + 1, top - 1.8 * paper.text_mm, width_mm, size_mm, most)
 
@@ -128,7 +128,7 @@ def _notes(canvas: Canvas, paper: Paper, notes: Sequence[str], top: float, floor
     size, left = paper.text_mm, paper.body[2] + 2
     top, width = _heading(canvas, paper, "GENERAL NOTES", top), paper.column_mm - 4 - 3 * size
     for number, note in enumerate(notes, 1):
-        if top - (len(wrapped(note, size, width)) + 2) * 1.65 * size < floor:
+        if top - (len(wrap_text(note, size, width)) + 2) * 1.65 * size < floor:
             canvas.paragraph(
                 "The notes continue in schedule.xlsx, sheet Assumptions.",
                 left,

@@ -8,7 +8,7 @@ import numpy as np
 from roadwalls.common.arrays import runs
 from roadwalls.common.chainage import format_chainage
 from roadwalls.results.plan import Plan
-from roadwalls.views.summaries import grouped
+from roadwalls.views.summaries import group_by
 from roadwalls.writers.drawing import map_marks
 from roadwalls.writers.drawing.canvas import PAPER, Canvas, corners_of
 from roadwalls.writers.drawing.frame import paper_of
@@ -88,7 +88,7 @@ def _summary(plan: Plan) -> Iterator[Canvas]:
             ),
             f"{max(p.height_m or 0 for p in group.panels):.2f}" if group.built_m else "",
         )
-        for name, group in sorted(grouped(plan.panels, lambda panel: panel.type or "not designed").items())
+        for name, group in sorted(group_by(plan.panels, lambda panel: panel.type or "not designed").items())
     ]
     headings = ("Type", "Panels", "Ok, m", "Review, m", "Not designed, m", "Greatest height, m")
     return tables("WALLS", headings, rows or [("No walls are needed", *[""] * 5)], paper_of(plan))

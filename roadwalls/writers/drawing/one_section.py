@@ -8,7 +8,7 @@ from roadwalls.views.cross_section import cross_section
 from roadwalls.writers.drawing.details import type_details
 from roadwalls.writers.drawing.dxf_volume import save_volume
 from roadwalls.writers.drawing.frame import finish, frame_of, paper_of
-from roadwalls.writers.drawing.packing import packed
+from roadwalls.writers.drawing.packing import pack_sheets
 from roadwalls.writers.drawing.section_view import draw_section
 from roadwalls.writers.drawing.sheet import Volume
 
@@ -17,7 +17,7 @@ def write_section(plan: Plan, path: Path) -> None:
     if path.exists():
         raise InputError(f"{path} already exists, and is left as it is. Give --dxf another name.")
     view = draw_section(cross_section(plan, 0), 100, stating_scale=True)
-    sheets = [sheet for sheet, _ in packed([view, *type_details(plan)], paper_of(plan), "Wall section")]
+    sheets = [sheet for sheet, _ in pack_sheets([view, *type_details(plan)], paper_of(plan), "Wall section")]
     finish(sheets, frame_of(plan), plan, "")
     try:
         save_volume(Volume(path.name, view, sheets), path.parent)

@@ -49,7 +49,7 @@ def fits(canvas: Canvas, paper: Paper) -> bool:
     return all(size <= room for size, room in zip(size_mm(canvas.bounds(), canvas.scale), room_mm(paper)))
 
 
-def packed(items: Iterable[Canvas], paper: Paper, title: str) -> Iterator[tuple[Sheet, int]]:
+def pack_sheets(items: Iterable[Canvas], paper: Paper, title: str) -> Iterator[tuple[Sheet, int]]:
     """Sheets, each with the number of items on it. Items of one scale share a viewport."""
     left, bottom, right, top = paper.body
     layers: dict[float, Canvas] = {}

@@ -40,7 +40,7 @@ def _pen(layer: str) -> str:
     )
 
 
-def _hatched(fill: Fill, points: Array) -> str:
+def _hatch_commands(fill: Fill, points: Array) -> str:
     material, parts = MATERIALS[fill.material], []
     for lines in material.hatches:
         cosine, sine = math.cos(math.radians(lines.angle_deg)), math.sin(math.radians(lines.angle_deg))
@@ -91,7 +91,7 @@ class _Document:
                 self.page, shape, x, y, shape.height * PAPER / scale, shape.angle_deg + twist_deg
             )
         elif isinstance(shape, Fill):
-            self.page.addLiteral(_hatched(shape, points))
+            self.page.addLiteral(_hatch_commands(shape, points))
         else:
             self.page.addLiteral(_pen(shape.layer) + _path(points) + ("s" if shape.closed else "S"))
 

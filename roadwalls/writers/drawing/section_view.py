@@ -30,7 +30,7 @@ def draw_pieces(canvas: Canvas, pieces: Sequence[Piece]) -> None:
             canvas.line(LINE_LAYERS[piece.material], piece.points)
 
 
-def clipped(canvas: Canvas, layer: str, points: Array, box: Box) -> None:
+def draw_clipped(canvas: Canvas, layer: str, points: Array, box: Box) -> None:
     for start, stop in runs(np.isfinite(points.sum(axis=1))):
         if stop - start > 1:
             for part in shapely.get_parts(shapely.clip_by_rect(shapely.linestrings(points[start:stop]), *box)):
@@ -97,12 +97,12 @@ def draw_section(
     for wall in section.walls:
         draw_pieces(canvas, wall.pieces)
     draw_pieces(canvas, [piece for _, piece in section.covers])
-    clipped(canvas, "GROUND", section.ground, box)
+    draw_clipped(canvas, "GROUND", section.ground, box)
     for line in section.finished:
-        clipped(canvas, "ROAD-SLOPE", line, box)
+        draw_clipped(canvas, "ROAD-SLOPE", line, box)
     for wall in section.walls:
         if wall.slip is not None:
-            clipped(canvas, "SLIP-CIRCLE", wall.slip, box)
+            draw_clipped(canvas, "SLIP-CIRCLE", wall.slip, box)
     canvas.line("ROAD-SURFACE", section.road)
     for wall in () if whole_slips else section.walls:
         if wall.panel.role in MAIN_ROLES:

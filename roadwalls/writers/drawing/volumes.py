@@ -15,7 +15,7 @@ from roadwalls.writers.drawing.details import type_details
 from roadwalls.writers.drawing.frame import finish, frame_of, paper_of
 from roadwalls.writers.drawing.key_plan import key_plan
 from roadwalls.writers.drawing.labels import Labeller
-from roadwalls.writers.drawing.packing import STANDARD_SCALES, fits, packed
+from roadwalls.writers.drawing.packing import STANDARD_SCALES, fits, pack_sheets
 from roadwalls.writers.drawing.plan_view import draw_plan, label_plan, labelled_slices, panels_between
 from roadwalls.writers.drawing.route_sheets import legs_of, plan_scale, route_sheets
 from roadwalls.writers.drawing.section_view import draw_section
@@ -40,7 +40,7 @@ def parts_of(plan: Plan) -> list[tuple[int, int]]:
 
 def volumes_of(plan: Plan) -> Iterator[Volume]:
     parts, frame, corridor = parts_of(plan), frame_of(plan), plan._survey.corridor
-    details = [sheet for sheet, _ in packed(type_details(plan), paper_of(plan), "Type details")]
+    details = [sheet for sheet, _ in pack_sheets(type_details(plan), paper_of(plan), "Type details")]
     if len(parts) == 1:
         model, sheets, marks = _part(plan, *parts[0], first_number=2)
         sheets = [key_plan(plan, marks), *sheets, *details]
@@ -110,7 +110,7 @@ def _section_sheets(plan: Plan, first: int, last: int, panels: Sequence[Panel]) 
         return canvas
 
     done = 0
-    for sheet, count in packed(map(drawn, slices), paper, ""):
+    for sheet, count in pack_sheets(map(drawn, slices), paper, ""):
         sheet.title = (
             f"Cross-sections, {format_range(chainage_m[slices[done]], chainage_m[slices[done + count - 1]])}"
         )

@@ -15,7 +15,7 @@ from roadwalls.slopes.slips import CAUSES
 from roadwalls.standards.items import ITEMS
 from roadwalls.version import __version__
 from roadwalls.views.attention import attention_list, slip_stretches
-from roadwalls.views.summaries import grouped
+from roadwalls.views.summaries import group_by
 from roadwalls.writers.report import data, hillshade
 
 _MEASURES = {
@@ -48,7 +48,7 @@ def write(plan: Plan, folder: Path, progress: Progress) -> list[str]:
         moved=plan._optimisation,
         attention=attention_list(plan.panels),
         slips=slip_stretches(plan.panels),
-        types=sorted(grouped(plan.panels, lambda panel: panel.type or "not designed").items()),
+        types=sorted(group_by(plan.panels, lambda panel: panel.type or "not designed").items()),
         shade=shade,
         items=ITEMS,
         causes=CAUSES,

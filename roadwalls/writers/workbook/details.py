@@ -5,7 +5,7 @@ from roadwalls.results.plan import Plan
 from roadwalls.standards.items import ITEMS
 from roadwalls.version import __version__
 from roadwalls.views.measurement_book import Entry, MeasurementBook, bar_lines
-from roadwalls.views.summaries import Group, group_of, grouped
+from roadwalls.views.summaries import Group, group_by, group_of
 from roadwalls.writers.workbook.priced import caveat
 from roadwalls.writers.workbook.sheet import Book, Column, Formula, Sheet
 
@@ -18,8 +18,8 @@ def _detail_groups(plan: Plan) -> tuple[str, dict[str, Group]]:
     if len(built) <= MAX_DETAIL_GROUPS:
         return "Panel", {panel.panel: group_of([panel]) for panel in built}
     if len({panel.wall for panel in built}) <= MAX_DETAIL_GROUPS:
-        return "Wall", grouped(built, lambda panel: panel.wall)
-    return "Kilometre", grouped(built, lambda panel: f"km {kilometre_of(panel)}")
+        return "Wall", group_by(built, lambda panel: panel.wall)
+    return "Kilometre", group_by(built, lambda panel: f"km {kilometre_of(panel)}")
 
 
 def measurements(book: Book, plan: Plan) -> None:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from roadwalls.results.panel import kilometre_of
 from roadwalls.results.plan import Plan
 from roadwalls.standards.items import ITEMS
-from roadwalls.views.summaries import grouped
+from roadwalls.views.summaries import group_by
 from roadwalls.writers.workbook.sheet import HEADER_ROW, Book, Column, Formula, Input, Sheet, letter_of
 
 # The Abstract's row for each item's rate.
@@ -123,7 +123,7 @@ def by_kilometre(book: Book, plan: Plan, rates: RateRows) -> None:
     lead = (Column("Kilometre", width=13), Column("Built m", "two"), Column("Left out m", "two"))
     rows = (
         PricedRow((f"{km} to {km + 1}", group.built_m, group.left_out_m), group.quantities, group.cost)
-        for km, group in sorted(grouped(plan.panels, kilometre_of).items())
+        for km, group in sorted(group_by(plan.panels, kilometre_of).items())
     )
     priced_sheet(book, plan, rates, ("By kilometre", "Walls by kilometre"), lead, rows, plan.totals.quantities)
 
@@ -152,7 +152,7 @@ def by_wall(book: Book, plan: Plan, rates: RateRows) -> None:
             g.cost,
             g.left_out_m > 0,
         )
-        for wall, g in grouped(plan.panels, lambda panel: panel.wall).items()
+        for wall, g in group_by(plan.panels, lambda panel: panel.wall).items()
     )
     priced_sheet(book, plan, rates, ("By wall", "Summary by wall"), lead, rows, plan.totals.quantities)
 
