@@ -4,6 +4,8 @@ import time
 from pathlib import Path
 
 import roadwalls
+from roadwalls.site.loading import load_site
+from roadwalls.site.project import load_project
 
 ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT.parent / "shared" / "data"
@@ -35,3 +37,7 @@ def peak_mb():
     status = Path("/proc/self/status")
     lines = status.read_text().splitlines() if status.exists() else []
     return next((int(line.split()[1]) / 1024 for line in lines if line.startswith("VmHWM")), float("nan"))
+
+
+def real_site(name):
+    return load_site(load_project(None, None, *REAL_ROADS[name]))

@@ -30,7 +30,7 @@ def main():
             degraded = with_error(
                 site, settings, [terrain_error(site.terrain.surfaces[0], settings)], (10_000, survey)
             )
-            cost = plan_with_confidence(degraded, settings)._confidence.project["cost"]
+            cost = plan_with_confidence(degraded, settings).confidence.project["cost"]
             held += cost.p10 <= true_cost <= cost.p90
             held_raw += cost.replanned[0] <= true_cost <= cost.replanned[2]
         row(

@@ -1,13 +1,13 @@
 """What `cheapest` and `optimise` save on the real roads, against standard selection and against uniform shifts."""
 
 import numpy as np
-from common import REAL_ROADS, real_road, row, timed
+from common import REAL_ROADS, real_road, real_site, row, timed
 from scipy.ndimage import gaussian_filter1d
 
 import roadwalls
 from roadwalls.planner import plan_site
-from roadwalls.statements.assumptions import under_unstable_hill_m
-from roadwalls.studies.optimiser.moving import moved_road
+from roadwalls.statements.warnings import under_unstable_hill_m
+from roadwalls.studies.optimiser.moving import move_road
 
 QUICK = {"slope.enabled": False}
 
@@ -16,15 +16,17 @@ def total(plan):
     return plan.totals.cost + plan.totals.earthwork_cost
 
 
-def uniform_shifts(plan):
+def uniform_shifts(site, plan):
     """Left, right, and toward whichever side is the hill, with no limit on radius, grade or cut."""
-    survey = plan._survey
-    higher = np.nan_to_num(survey.grounds["right"].at_wall_line_m - survey.grounds["left"].at_wall_line_m)
+    higher = np.nan_to_num(plan.ground["right"].at_wall_line_m - plan.ground["left"].at_wall_line_m)
     hill = gaussian_filter1d(np.sign(gaussian_filter1d(higher, 15)), 15)
     for size_m in (0.5, 1.0, 1.5, 2.0):
         for name, way in (("left", -1 + 0 * hill), ("right", 1 + 0 * hill), ("toward the hill", hill)):
-            moved = moved_road(
-                plan, lambda at, s=size_m * way: np.interp(at, survey.corridor.distance_m, s), np.zeros_like
+            moved = move_road(
+                site,
+                plan.project,
+                lambda at, s=size_m * way: np.interp(at, plan.corridor.distance_m, s),
+                np.zeros_like,
             )
             yield total(plan_site(moved.site, moved.settings)), f"{size_m:g} m {name}"
 
@@ -39,7 +41,7 @@ def main():
             f"{seconds:.0f} s",
         )
         best, seconds = timed(real_road, name, QUICK, roadwalls.optimise)
-        uniform, how = min(uniform_shifts(plan))
+        uniform, how = min(uniform_shifts(real_site(name), plan))
         cuts = [
             sum(each.totals.earthwork.get(key, 0) for key in ("cut_soil_m3", "cut_rock_m3"))
             for each in (plan, best)

@@ -7,12 +7,13 @@ import time
 from itertools import product
 
 import numpy as np
-from common import REAL_ROADS, real_road, row, timed
+from common import REAL_ROADS, real_road, real_site, row, timed
 
 from roadwalls.mechanics.bishop import Circles, Material, Slopes
 from roadwalls.mechanics.rigid_body import LoadCase
 from roadwalls.mechanics.slip_search import Limits, circles_at, values_at
-from roadwalls.slopes.slip_sections import Road, slip_sections
+from roadwalls.sections.finished import finish_road
+from roadwalls.slopes.slip_sections import cut_slip_sections
 
 DENSE = np.array(list(product(np.linspace(0, 1, 41), np.linspace(0, 1, 61), np.linspace(0, 1, 21) ** 2)))
 
@@ -42,15 +43,13 @@ def pyslope_rate():
     return len(slope._search) / (time.perf_counter() - started), slope.get_min_FOS()
 
 
-def excess_over_brute_force(plan, count=40):
-    survey, found = plan._survey, []
-    road, walls = (
-        Road(survey.corridor, survey.site.terrain, plan.panels, survey.owners),
-        [p for p in plan.panels if p._slip],
-    )
+def excess_over_brute_force(plan, terrain, count=40):
+    road = finish_road(plan.corridor, terrain, plan.panels)
+    walls = [panel for panel in plan.panels if panel.slope]
+    found = []
     for panel in walls[:: max(len(walls) // count, 1)]:
-        conditions = survey.corridor.sides[panel.side].stretches[0].conditions
-        slopes, _, limits, _ = slip_sections(road, [panel], conditions)
+        conditions = plan.corridor.sides[panel.side].stretches[0].conditions
+        slopes, _, limits, _ = cut_slip_sections(road, terrain, [panel], conditions)
         values = values_at(
             slopes,
             limits,
@@ -60,7 +59,7 @@ def excess_over_brute_force(plan, count=40):
         )
         for case, least in (("static", values[0].min()), ("earthquake", values[2:].min())):
             if np.isfinite(least):  # in a hollow, nothing drives any circle
-                found.append(panel._slip.circles[case].factor / least - 1)
+                found.append(panel.slope.circles[case].factor / least - 1)
     return np.array(found)
 
 
@@ -80,7 +79,7 @@ def main():
     for name in REAL_ROADS:
         real_road(name, {"slope.enabled": False})  # so that neither timing pays for sizing the tables
         (_, without_s), (plan, with_s) = (timed(real_road, name, {"slope.enabled": on}) for on in (False, True))
-        excess = excess_over_brute_force(plan)
+        excess = excess_over_brute_force(plan, real_site(name).terrain)
         row(
             name,
             f"adds {with_s - without_s:.1f} s",

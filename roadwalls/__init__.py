@@ -9,7 +9,8 @@ from roadwalls.version import __version__
 if TYPE_CHECKING:
     from roadwalls.api import optimise, plan
     from roadwalls.results.panel import Panel
-    from roadwalls.results.plan import Plan, Totals
+    from roadwalls.results.plan import Plan
+    from roadwalls.results.totals import Totals
     from roadwalls.walls.checks import Check
 
 __all__ = [

@@ -14,6 +14,8 @@ import roadwalls
 from roadwalls.cli import main
 from roadwalls.settings.files import overlay
 from roadwalls.settings.project import Settings
+from roadwalls.site.loading import load_site
+from roadwalls.site.project import load_project
 from roadwalls.walls.conditions import conditions_of
 
 ROOT = Path(__file__).parent.parent
@@ -123,3 +125,8 @@ def stability(total, friction):
         "resultant_from_toe_m": total.from_toe_m, "eccentricity_m": total.eccentricity_m,
         "p_toe_kpa": total.pressures_kpa[0], "p_heel_kpa": total.pressures_kpa[1],
     }  # fmt: skip
+
+
+def site_on(folder):
+    """The site that `plan_on` last planned in this folder."""
+    return load_site(load_project(None, None, folder / "road.geojson", folder / "dem.tif"))

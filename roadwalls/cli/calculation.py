@@ -8,9 +8,9 @@ from roadwalls.views.calculation import calculation_of
 
 def print_section(plan: Plan) -> None:
     (panel,) = plan.panels
-    if panel._built:
+    if panel.founded:
         say(
-            f"{panel._built.design.kind.title}, {panel.masonry}, {panel.height_m:.2f} m high on a {panel.base_width_m:.2f} m base: {panel.status}"
+            f"{panel.founded.design.kind.title}, {panel.masonry}, {panel.height_m:.2f} m high on a {panel.base_width_m:.2f} m base: {panel.status}"
         )
     else:
         say(f"No wall: {panel.status}")
@@ -18,7 +18,7 @@ def print_section(plan: Plan) -> None:
         say(line)
     print_working(calculation_of(panel))
     if panel.quantities:
-        currency = plan._survey.settings.estimate.currency
+        currency = plan.project.estimate.currency
         print(f"\nQuantities for one straight {panel.length_m:g} m panel")
         print_quantities(panel.quantities, plan.rates, currency)
         say(

@@ -60,24 +60,28 @@ def section(
     from roadwalls.formats.tables.rates import read_rates
     from roadwalls.settings.files import parse_assignments
     from roadwalls.site.project import load_project, locate
-    from roadwalls.studies import one_section as single
+    from roadwalls.studies.one_section import SectionRequest, design_section
     from roadwalls.writers.section_json import section_record
 
     if (height_m is None) == (drop_m is None) or (drop_m is not None and slope_deg is None):
         raise InputError("Give --height, or else --drop with --slope.")
     if any(math.isnan(value or 0) for value in (height_m, drop_m, slope_deg)):
         raise InputError("--height, --drop and --slope must be numbers.")
-    settings, folder, _ = load_project(project, parse_assignments(assignments))
+    loaded = load_project(project, parse_assignments(assignments))
+    settings, folder = loaded.settings, loaded.folder
     rates = (
         read_rates(locate(folder, settings.estimate.rates), settings.inputs)
         if settings.estimate.rates
         else None
     )
-    plan = single.design_section(settings, rates, kind, height_m, drop_m, slope_deg or 0.0)
-    if dxf and plan.panels[0]._built:
+    plan = design_section(settings, rates, SectionRequest(kind, height_m, drop_m, slope_deg or 0.0))
+    if dxf and plan.panels[0].founded:
         from roadwalls.writers.drawing.one_section import write_section
 
         write_section(plan, dxf)
-    print(json.dumps(section_record(plan), indent=1)) if as_json else print_section(plan)
+    if as_json:
+        print(json.dumps(section_record(plan), indent=1))
+    else:
+        print_section(plan)
     if strict and plan.panels[0].status != "ok":
         click.get_current_context().exit(NOT_ALL_OK)

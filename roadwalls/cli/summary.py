@@ -25,14 +25,17 @@ def print_quantities(quantities: Mapping[str, float], rates: Mapping[str, float]
 
 
 def _print_studies(plan: Plan, currency: str) -> None:
-    if found := plan._confidence:
+    if found := plan.confidence:
         print()
         table(
             ("With the terrain's error", "Planned", "P10", "P50", "P90"),
-            [(name, *(f"{v:,.0f}" for v in each[:4])) for name, each in found.project.items()],
+            [
+                (name, *(f"{v:,.0f}" for v in (each.planned, *each.percentiles)))
+                for name, each in found.project.items()
+            ],
         )
-    if moved := plan._optimisation:
-        before, after = (each.cost + each.earthwork_cost for each in (moved.before, moved.after))
+    if moved := plan.optimisation:
+        before, after = moved.before.total_cost, moved.after.total_cost
         print()
         if not moved.moves:
             say("No move within the limits pays, so the road stays as it is.")
@@ -45,8 +48,8 @@ def _print_studies(plan: Plan, currency: str) -> None:
 
 
 def print_summary(plan: Plan, out: Path, files: Sequence[str], remarks: Sequence[str]) -> None:
-    totals, currency = plan.totals, plan._survey.settings.estimate.currency
-    say(f"{plan._title}: {plan.length_m:,.0f} m of road, {len(plan.panels):,} panels")
+    totals, currency = plan.totals, plan.project.estimate.currency
+    say(f"{plan.title}: {plan.length_m:,.0f} m of road, {len(plan.panels):,} panels")
     lengths_m: dict[str, dict[str, float]] = {}
     for panel in plan.panels:
         name = "return wall" if panel.role == "return" else panel.type or "not designed"

@@ -1,9 +1,14 @@
-"""A dict that cannot be changed, and that unlike a mapping proxy can be pickled and dumped as JSON."""
+"""Mappings and arrays that cannot be changed, and that stay so when they are pickled."""
 
+from collections.abc import Mapping
 from typing import Any, NoReturn
 
+import numpy as np
 
-class FrozenMap(dict[str, Any]):
+
+class FrozenMap(dict[Any, Any]):
+    """Unlike a mapping proxy, it can be pickled and dumped as JSON."""
+
     __slots__ = ()
 
     def _refuse(self, *_: Any, **__: Any) -> NoReturn:
@@ -12,4 +17,33 @@ class FrozenMap(dict[str, Any]):
     __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return FrozenMap, (dict(self),)
+        return freeze_map, (dict(self),)
+
+
+class LockedArrays:
+    """For a frozen dataclass, whose arrays would otherwise still be open to change."""
+
+    def __post_init__(self) -> None:
+        lock_arrays(vars(self))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        lock_arrays(state)
+
+
+def lock_arrays(value: object) -> None:
+    """Make an array read-only, or every array in a tuple or a dict."""
+    if isinstance(value, np.ndarray):
+        value.flags.writeable = False
+    elif isinstance(value, tuple | dict):
+        for member in value.values() if isinstance(value, dict) else value:
+            lock_arrays(member)
+
+
+def freeze_map(values: Mapping[Any, Any]) -> FrozenMap:
+    frozen = FrozenMap(values)
+    lock_arrays(frozen)
+    return frozen
+
+
+EMPTY_MAP = FrozenMap()

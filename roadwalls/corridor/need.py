@@ -6,6 +6,7 @@ import numpy as np
 
 from roadwalls.common.arrays import Array, batches
 from roadwalls.corridor.corridor import Corridor, Side
+from roadwalls.settings.project import Settings
 from roadwalls.terrain.surface import Terrain
 
 
@@ -17,79 +18,78 @@ class Need(IntEnum):
     RETURN = 4
 
 
-def find_needs(corridor: Corridor, side: Side, terrain: Terrain, ground_m: Array) -> Array:
-    """A Need for each segment. `ground_m` is the ground at the wall line."""
-    rules = [stretch.settings.walls for stretch in side.stretches]
-    min_drop_m, slope, reach_m = (
-        _by_slice(side.by_segment([getattr(rule, name) for rule in rules]))
-        for name in ("min_drop_m", "fill_slope", "fill_reach_m")
-    )
-    drop_m = side.top_m - ground_m
-    needed, unknown = np.zeros(len(drop_m), dtype=bool), np.isnan(drop_m)
-    dropping = np.flatnonzero(drop_m > min_drop_m + 1e-9)
-    share = np.linspace(0, 1, int(np.ceil(reach_m.max() / terrain.step_m)) + 1)[1:]
-    for part in batches(len(dropping), 8192):
-        at = dropping[part]
-        out_m = reach_m[at, None] * share
-        slope_m = terrain.across_m(corridor.xy[at], side.outward[at], side.edge_m[at, None] + out_m)
-        beyond_wall = out_m > (side.wall_m - side.edge_m)[at, None]
-        meets = (beyond_wall & (slope_m >= side.formation_m[at, None] - out_m / slope[at, None] - 1e-9)).any(
-            axis=1
-        )
-        meets |= ground_m[at] >= side.formation_m[at] - (side.wall_m - side.edge_m)[at] / slope[at]
-        unknown[at] = ~meets & np.isnan(slope_m).any(axis=1)
-        needed[at] = ~meets & ~unknown[at]
-    mode = side.by_segment([stretch.wall for stretch in side.stretches])
-    allowed = mode != "forbid"
-    doubtful = in_bays(corridor, unknown, allowed)
-    walled = with_gaps_closed(corridor, (in_bays(corridor, needed, allowed) & ~doubtful) | (mode == "force"))
+def find_needs(corridor: Corridor, side: Side, terrain: Terrain) -> Array:
+    """A Need for each segment."""
+    ground_m = terrain.levels_m(*side.wall_xy.T)
+    needed, unknown = _test_fill(corridor, side, terrain, ground_m)
+    ruling = side.by_segment([stretch.wall for stretch in side.stretches])
+    allowed, forced = ruling != "forbid", ruling == "force"
+    doubtful = _spread_over_bays(corridor, _at_either_end(unknown) & allowed)
+    walled = _spread_over_bays(corridor, _at_either_end(needed) & allowed) & ~doubtful
+    walled = _close_gaps(corridor, walled | forced)
+    breasted = _needs_breast_wall(corridor, side, ground_m, allowed & ~walled)
     return np.select(
-        [
-            ~allowed,
-            doubtful & (mode != "force"),
-            walled,
-            _breasted(corridor, side, ground_m, allowed & ~walled),
-        ],
+        [~allowed, doubtful & ~forced, walled, breasted],
         [Need.NONE, Need.UNKNOWN, Need.RETAINING, Need.BREAST],
         Need.NONE,
     )
 
 
-def breast_cuts_m(side: Side) -> Array:
-    """By segment, the least and the greatest cut at the wall line that take a breast wall.
+def _test_fill(corridor: Corridor, side: Side, terrain: Terrain, ground_m: Array) -> tuple[Array, Array]:
+    """By slice: whether fill misses the ground within its reach, and whether terrain is lacking to tell."""
+    rules = [stretch.settings.walls for stretch in side.stretches]
+    stretch = side.stretch_index_at(np.arange(len(ground_m)))
+    min_drop_m = np.array([rule.min_drop_m for rule in rules])[stretch]
+    fill_slope = np.array([rule.fill_slope for rule in rules])[stretch]
+    reach_m = np.array([rule.fill_reach_m for rule in rules])[stretch]
+    margin_m = side.wall_m - side.edge_m
+
+    drop_m = side.top_m - ground_m
+    needed, unknown = np.zeros(len(drop_m), dtype=bool), np.isnan(drop_m)
+    dropping = np.flatnonzero(drop_m > min_drop_m + 1e-9)
+    shares = np.linspace(0, 1, int(np.ceil(reach_m.max() / terrain.step_m)) + 1)[1:]
+    for part in batches(len(dropping), 8192):
+        at = dropping[part]
+        from_edge_m = reach_m[at, None] * shares
+        hillside_m = terrain.across_m(corridor.xy[at], side.outward[at], side.edge_m[at, None] + from_edge_m)
+        fill_m = side.formation_m[at, None] - from_edge_m / fill_slope[at, None]
+        meets = ((from_edge_m > margin_m[at, None]) & (hillside_m >= fill_m - 1e-9)).any(axis=1)
+        meets |= ground_m[at] >= side.formation_m[at] - margin_m[at] / fill_slope[at]
+        unknown[at] = ~meets & np.isnan(hillside_m).any(axis=1)
+        needed[at] = ~meets & ~unknown[at]
+    return needed, unknown
+
+
+def breast_cuts_m(settings: Settings) -> tuple[float, float]:
+    """The least and the greatest cut at the wall line that take a breast wall.
 
     In a deeper one the rock under the soil stands above the wall's top.
     """
-    limits = []
-    for each in (stretch.settings for stretch in side.stretches):
-        rock_m = np.inf if each.ground.rock_depth_m is None else each.ground.rock_depth_m + each.breast.rise_m
-        limits.append(
-            (each.breast.min_cut_m, rock_m if each.breast.enabled and each.ground.kind == "soil" else 0)
-        )
-    return side.by_segment(limits).T
+    breast, ground = settings.breast, settings.ground
+    if not breast.enabled or ground.kind == "rock":
+        return breast.min_cut_m, 0.0
+    return breast.min_cut_m, np.inf if ground.rock_depth_m is None else ground.rock_depth_m + breast.rise_m
 
 
-def _breasted(corridor: Corridor, side: Side, ground_m: Array, free: Array) -> Array:
-    (least_m, most_m), cut_m = breast_cuts_m(side), ground_m - side.formation_m
+def _needs_breast_wall(corridor: Corridor, side: Side, ground_m: Array, free: Array) -> Array:
+    least_m, most_m = side.by_segment([breast_cuts_m(stretch.settings) for stretch in side.stretches]).T
+    cut_m = ground_m - side.formation_m
     free = free & (most_m > least_m)
-    deep = [(cut >= least_m - 1e-9) & (cut < most_m) & free for cut in (cut_m[:-1], cut_m[1:])]
-    in_bay = np.repeat(
-        np.logical_or.reduceat(deep[0] | deep[1], corridor.stations[:-1]), np.diff(corridor.stations)
-    )
-    return with_gaps_closed(corridor, in_bay & free) & free
+    at_start, at_end = ((cut >= least_m - 1e-9) & (cut < most_m) for cut in (cut_m[:-1], cut_m[1:]))
+    deep = _spread_over_bays(corridor, (at_start | at_end) & free)
+    return _close_gaps(corridor, deep & free) & free
 
 
-def _by_slice(by_segment: Array) -> Array:
-    return np.append(by_segment, by_segment[-1])
+def _at_either_end(by_slice: Array) -> Array:
+    return by_slice[:-1] | by_slice[1:]
 
 
-def in_bays(corridor: Corridor, by_slice: Array, counted: Array) -> Array:
-    """By segment: whether any counted point of its bay, ends included, is flagged."""
-    flagged = (by_slice[:-1] | by_slice[1:]) & counted
+def _spread_over_bays(corridor: Corridor, flagged: Array) -> Array:
+    """By segment: whether any segment of its bay is flagged."""
     return np.repeat(np.logical_or.reduceat(flagged, corridor.stations[:-1]), np.diff(corridor.stations))
 
 
-def with_gaps_closed(corridor: Corridor, walled: Array) -> Array:
+def _close_gaps(corridor: Corridor, walled: Array) -> Array:
     """Wall any one open bay that lies between two walls."""
     starts, stops = corridor.stations[:-1], corridor.stations[1:]
     gap = np.zeros(len(starts), dtype=bool)

@@ -1,5 +1,6 @@
 """Which settings are in force on each stretch of each side."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,13 +8,15 @@ import numpy as np
 from roadwalls.common.arrays import Array
 from roadwalls.common.chainage import format_chainage
 from roadwalls.road.alignment import Alignment
-from roadwalls.settings.project import Settings
+from roadwalls.settings.project import Reach, Settings
 from roadwalls.walls.conditions import Conditions, conditions_of
 from roadwalls.walls.registry import wall_type
 
 
 @dataclass(frozen=True, eq=False)
 class Stretch:
+    """The settings in force on some of one side: the project's, under any zones there."""
+
     settings: Settings
     conditions: Conditions
     wall: str = "auto"  # or force, forbid
@@ -58,7 +61,7 @@ def stretches_of(settings: Settings, chainage_m: Array, side: str) -> tuple[list
     for zone in settings.zone:
         if zone.side not in (side, "both"):
             continue
-        inside = np.flatnonzero((chainage_m > zone.range_m[0]) & (chainage_m < zone.range_m[1]))
+        inside = np.flatnonzero(lies_within(chainage_m, zone))
         before = index[inside]
         changes = zone.model_dump_json(exclude_unset=True, exclude={"start", "end", "side", "name"})
         for under in np.unique(before).tolist():
@@ -70,12 +73,15 @@ def stretches_of(settings: Settings, chainage_m: Array, side: str) -> tuple[list
     return stretches, index
 
 
-def idle_zone_warnings(settings: Settings, chainage_m: Array) -> list[str]:
+def idle_zone_warnings(settings: Settings, chainage_m: Array) -> Iterator[str]:
     """A zone that misses the road is most often a chainage in the wrong unit."""
-    return [
-        f"{kind} {number} ({' to '.join(format_chainage(end) for end in (reach.start, reach.end) if end is not None)}) "
-        "lies outside the planned road, and changes nothing."
-        for kind, reaches in (("Zone", settings.zone), ("Work", settings.work))
-        for number, reach in enumerate(reaches, 1)
-        if not ((chainage_m > reach.range_m[0]) & (chainage_m < reach.range_m[1])).any()
-    ]
+    for kind, reaches in (("Zone", settings.zone), ("Work", settings.work)):
+        for number, reach in enumerate(reaches, 1):
+            if not lies_within(chainage_m, reach).any():
+                ends = " to ".join(format_chainage(end) for end in (reach.start, reach.end) if end is not None)
+                yield f"{kind} {number} ({ends}) lies outside the planned road, and changes nothing."
+
+
+def lies_within(chainage_m: Array, reach: Reach) -> Array:
+    from_m, to_m = reach.range_m
+    return (chainage_m > from_m) & (chainage_m < to_m)

@@ -1,187 +1,118 @@
-"""Turns designs that have found their place into Panels."""
+"""A batch's spans as Panels: founded, reviewed, measured and priced, or left unbuilt with the reason."""
 
 import sys
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from itertools import compress
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypedDict
 
 import numpy as np
 
 from roadwalls.common.arrays import Array
-from roadwalls.common.frozen import FrozenMap
-from roadwalls.layout.review import Note, OtherLegs, notes_for
-from roadwalls.layout.spans import Batch
-from roadwalls.results.panel import Built, Panel
-from roadwalls.results.plan import cost_of
-from roadwalls.walls.measuring import Measure, SitedPanels
-from roadwalls.walls.protocol import Design, Dims, take_rows
-from roadwalls.walls.siting import WallOption
+from roadwalls.common.frozen import EMPTY_MAP, FrozenMap
+from roadwalls.layout.batches import Batch
+from roadwalls.layout.founding import ChosenWalls, found_walls
+from roadwalls.layout.review import Note, review_walls
+from roadwalls.results.panel import Panel
+from roadwalls.results.totals import cost_of
+from roadwalls.walls.measuring import Measure
 
 
-class Job(NamedTuple):
-    """What every batch of one plan shares."""
-
-    rates: Mapping[str, float]
-    legs: OtherLegs
-
-
-class Verdict(NamedTuple):
-    """Why a panel has the section that it has."""
+class Choice(NamedTuple):
+    """Why a panel has the section that it has, or has none."""
 
     reason: str
     slope_deg: float
-    alternatives: Mapping[str, float | None]
+    alternatives: Mapping[str, float | None] = EMPTY_MAP
     notes: tuple[Note, ...] = ()
 
 
-class Standing(NamedTuple):
-    """Designs of one type on their ground. `rows` picks the wanted panels from the gauge's."""
+class Place(TypedDict):
+    """The fields of a Panel that say where it is."""
 
-    designs: Sequence[Design]
-    dims: Dims  # (wanted, 1)
-    sited: SitedPanels
-    measures: Sequence[Measure]
-    rows: Array
-
-
-def standing_of(option: WallOption, panels: Array) -> Standing:
-    entry, designs = option.entry[panels], option.catalogue.designs
-    rows = np.cumsum(option.entry >= 0)[panels] - 1
-    return Standing(
-        [designs[i] for i in entry.tolist()],
-        take_rows(option.catalogue.dims, entry[:, None]),
-        option.sited,
-        option.measures,
-        rows,
-    )
+    panel: str
+    wall: str
+    side: str
+    role: str
+    from_m: float
+    to_m: float
+    length_m: float
+    slices: range
 
 
-def places_of(batch: Batch) -> list[dict[str, Any]]:
-    corridor, side, spans, role = batch.corridor, batch.side, batch.spans, batch.role
-    first, last = np.array([span[:2] for span in spans], dtype=np.intp).reshape(-1, 2).T
-    lengths_m = (side.along_wall_m[last] - side.along_wall_m[first]).tolist()
-    ranges_m = zip(
-        np.round(corridor.chainage_m[first], 6).tolist(), np.round(corridor.arriving_m[last], 6).tolist()
-    )
-    return [
-        {
-            "panel": span.panel, "wall": span.wall, "side": side.name, "role": role, "from_m": from_m, "to_m": to_m,
-            "length_m": length_m, "_slices": range(span.first, span.last + 1),
-        }
-        for span, (from_m, to_m), length_m in zip(spans, ranges_m, lengths_m)
-    ]  # fmt: skip
-
-
-def unbuilt_panels(batch: Batch, status: str, verdicts: Sequence[Verdict]) -> list[Panel]:
-    return [
-        Panel(
-            **place,
-            status=status,
-            reason=verdict.reason,
-            notes=("Nothing is billed for this panel.",),
-            valley_slope_deg=None if np.isnan(verdict.slope_deg) else verdict.slope_deg,
-            alternatives=verdict.alternatives,
-        )
-        for place, verdict in zip(places_of(batch), verdicts)
-    ]
-
-
-def missing_ground_panels(batch: Batch, needed_to: str) -> list[Panel]:
-    verdict = Verdict(f"Terrain is missing where it is needed to {needed_to}. Extend the survey.", np.nan, {})
-    return unbuilt_panels(batch, "no_data", [verdict] * len(batch.spans))
-
-
-def built_panels(batch: Batch, job: Job, standing: Standing, verdicts: Sequence[Verdict]) -> list[Panel]:
-    """`batch` holds just the wanted panels."""
-    designs, dims, sited, measures, rows = standing
-    side, at, facing_road = batch.side, batch.slices, sited.facing_road
-    away = 1 if facing_road else -1  # how distance from the centreline changes from toe to heel
-    count = at.shape[1]
-    toe_level_m, height_m = sited.toe_level_m[rows], sited.height_m[rows, :count]
-    toe_m = side.wall_m[at] + away * sited.toe_offset_m[rows, :count]
-    out_m = np.array(
-        [toe_m + away * designs[0].kind.reach_m(dims, height_m), toe_m, toe_m + away * dims["base_width_m"]]
-    )
-    levels_m = np.broadcast_arrays(toe_level_m + height_m, toe_level_m, toe_level_m - dims["heel_drop_m"])
-    plan_xy = batch.corridor.xy[at] + side.outward[at] * out_m[..., None]
-    lines = np.moveaxis(np.concatenate([plan_xy, np.array(levels_m)[..., None]], axis=-1), 0, 1)
-    governing = np.argmax(np.round(height_m, 6) + 1e-9 * -sited.toe_depth_m[rows, :count], axis=1)
-    each = np.arange(len(rows))
-    shape = designs[0].kind.shape(dims, dims["height_m"])
-    section = np.concatenate([shape.outline, 0 * shape.back[..., :1, :], shape.back[..., [0, -1], :]], axis=-2)[
-        :, 0
-    ]
-    section = (
-        section * [away * side.sign, 1]
-        + np.column_stack([side.sign * toe_m[each, governing], toe_level_m])[:, None]
-    )
-    depth_m, offset_m = sited.toe_depth_m[rows, :count], side.sign * toe_m
-    for shared in (lines, section, depth_m, offset_m):
-        shared.flags.writeable = False
-    slope_deg = np.array([verdict.slope_deg for verdict in verdicts])
-    found = notes_for(batch, job.legs, slope_deg, lines, out_m[1:], dims["height_m"][:, 0], facing_road)
-    scalars = zip(
-        toe_level_m[:, 0].tolist(),
-        depth_m.min(axis=1).tolist(),
-        governing.tolist(),
-        batch.corridor.chainage_m[at[each, governing]].tolist(),
-        rows.tolist(),
-    )
+def build_panels(batch: Batch, chosen: ChosenWalls, choices: Sequence[Choice]) -> list[Panel]:
+    walls = found_walls(batch, chosen)
+    reviews = review_walls(batch, walls, np.array([choice.slope_deg for choice in choices]))
+    bills = measure_panels(chosen.measures, chosen.rows)
     panels = []
-    for i, (place, design, verdict, quantities, (level_m, least_m, highest, chainage_m, row)) in enumerate(
-        zip(
-            places_of(batch),
-            designs,
-            verdicts,
-            quantities_of(measures, rows),
-            scalars,
-        )
-    ):
-        n, (status, texts) = len(place["_slices"]), _status_and_texts((*verdict.notes, *found[i]))
-        highest = min(highest, n - 1)
-        if highest == n - 1:
-            chainage_m = place["to_m"]
-        built = Built(
-            design,
-            level_m,
-            least_m,
-            depth_m[i, :n],
-            offset_m[i, :n],
-            lines[i, :, :n],
-            highest,
-            chainage_m,
-            section[i],
-            away * side.sign,
-            measures,
-            row,
-        )
+    for place, choice, wall, review, quantities in zip(place_panels(batch), choices, walls, reviews, bills):
+        status, notes = _status_and_texts((*choice.notes, *review))
         panels.append(
             Panel(
                 **place,
                 status=status,
-                reason=sys.intern(verdict.reason),
-                notes=texts,
-                valley_slope_deg=verdict.slope_deg,
-                cost=cost_of(quantities, job.rates),
+                reason=sys.intern(choice.reason),
+                notes=notes,
+                valley_slope_deg=choice.slope_deg,
+                cost=cost_of(quantities, batch.basis.rates),
                 quantities=quantities,
-                alternatives=verdict.alternatives,
-                checks=design.checks,
-                _built=built,
+                alternatives=choice.alternatives,
+                checks=wall.design.checks,
+                founded=wall,
             )
         )
     return panels
 
 
-@lru_cache(maxsize=256)
-def _status_and_texts(notes: tuple[Note, ...]) -> tuple[str, tuple[str, ...]]:
-    return "review" if any(note.review for note in notes) else "ok", tuple(note.text for note in notes)
+def leave_unbuilt(batch: Batch, status: str, choices: Sequence[Choice]) -> list[Panel]:
+    return [
+        Panel(
+            **place,
+            status=status,
+            reason=choice.reason,
+            notes=("Nothing is billed for this panel.",),
+            valley_slope_deg=None if np.isnan(choice.slope_deg) else choice.slope_deg,
+            alternatives=choice.alternatives,
+        )
+        for place, choice in zip(place_panels(batch), choices)
+    ]
 
 
-def quantities_of(measures: Sequence[Measure], rows: Array) -> list[Mapping[str, float]]:
+def leave_without_ground(batch: Batch, needed_to: str) -> list[Panel]:
+    choice = Choice(f"Terrain is missing where it is needed to {needed_to}. Extend the survey.", np.nan)
+    return leave_unbuilt(batch, "no_data", [choice] * len(batch.spans))
+
+
+def place_panels(batch: Batch) -> list[Place]:
+    corridor, side = batch.basis.corridor, batch.side
+    first, last = batch.ends
+    starts_m = np.round(corridor.chainage_m[first], 6).tolist()
+    ends_m = np.round(corridor.arriving_m[last], 6).tolist()
+    lengths_m = (side.along_wall_m[last] - side.along_wall_m[first]).tolist()
+    return [
+        Place(
+            panel=span.panel,
+            wall=span.wall,
+            side=side.name,
+            role=batch.role,
+            from_m=from_m,
+            to_m=to_m,
+            length_m=length_m,
+            slices=range(span.first, span.last + 1),
+        )
+        for span, from_m, to_m, length_m in zip(batch.spans, starts_m, ends_m, lengths_m)
+    ]
+
+
+def measure_panels(measures: Sequence[Measure], rows: Array) -> list[Mapping[str, float]]:
     """Each panel's quantities, rounded as they are billed, so that rows add up to totals exactly."""
     sums: dict[str, Array] = {}
     for measure in measures:
         sums[measure.key] = sums.get(measure.key, 0.0) + measure.quantity[rows]
     table = np.round(np.column_stack(list(sums.values())), 3).tolist()
-    return [FrozenMap(compress(zip(sums, values), values)) for values in table]
+    return [FrozenMap({key: value for key, value in zip(sums, values) if value}) for values in table]
+
+
+@lru_cache(maxsize=256)  # so that panels with the same notes share one tuple
+def _status_and_texts(notes: tuple[Note, ...]) -> tuple[str, tuple[str, ...]]:
+    status = "review" if any(note.review for note in notes) else "ok"
+    return status, tuple(note.text for note in notes)

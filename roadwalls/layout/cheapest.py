@@ -1,4 +1,4 @@
-"""Cheapest selection: joints, types and proportions chosen together along each wall, by dynamic programming."""
+"""Cheapest selection: joints, types and proportions chosen together along each wall."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
@@ -9,13 +9,22 @@ import numpy as np
 from roadwalls.common.arrays import Array
 from roadwalls.common.progress import Progress
 from roadwalls.corridor.corridor import Corridor, Side
-from roadwalls.corridor.zones import Stretch
 from roadwalls.errors import InputError, listed
-from roadwalls.layout.building import Job, Verdict, built_panels, standing_of
-from roadwalls.layout.selection import MASONRY, fallback_catalogues, masonry_costs, standard_panels, strip_for
-from roadwalls.layout.spans import Batch, Span, batch_spans, named, reaches_of, standard_spans
+from roadwalls.layout.basis import DesignBasis
+from roadwalls.layout.batches import Batch, batch_spans
+from roadwalls.layout.building import Choice, build_panels
+from roadwalls.layout.founding import choose_from
+from roadwalls.layout.joints import least_cost_path
+from roadwalls.layout.selection import (
+    catalogues_by_front_slope,
+    masonry_catalogues,
+    masonry_costs,
+    select_standard,
+)
+from roadwalls.layout.spans import Span, name_spans, split_into_runs, standard_spans
 from roadwalls.results.panel import Panel
-from roadwalls.terrain.surface import Terrain
+from roadwalls.settings.project import Settings
+from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.protocol import Catalogue
 from roadwalls.walls.registry import WALL_TYPES, catalogue
 from roadwalls.walls.siting import price_option
@@ -25,154 +34,155 @@ _NAMES = tuple(WALL_TYPES)
 _UNSOLVED_PER_M = 1e9
 
 
-class Offer(NamedTuple):
-    """For one span: each type's least cost, and the sections that give it."""
+class _Prices(NamedTuple):
+    """For one span, by type: the least cost, and the catalogue that gives it."""
 
     costs: Array
     catalogues: Array
 
 
-def unpriced_types(stretch: Stretch, rates: Mapping[str, float]) -> list[str]:
+class _Pick(NamedTuple):
+    sections: Catalogue | None  # None leaves the span to standard selection, which says why nothing serves
+    reason: str = ""
+
+
+def select_cheapest(
+    basis: DesignBasis, side: Side, standard: Sequence[Panel], progress: Progress
+) -> list[Panel]:
+    """The standard panels of one role, with each wall replaced where its zones ask and that saves."""
+    if not standard:
+        return []
+    in_order = sorted(standard, key=lambda panel: panel.slices.start)
+    walls = {name: list(panels) for name, panels in groupby(in_order, lambda panel: panel.wall)}
+    candidates = {name: list(_candidate_spans(basis.corridor, side, panels)) for name, panels in walls.items()}
+
+    wanted = [span for spans in candidates.values() for span in spans if _asks_for_cheapest(side, span.first)]
+    prices: dict[Span, _Prices] = {}
+    for batch in batch_spans(basis, side, wanted):
+        progress(f"Pricing every section on the {side.name}", len(prices) / len(wanted))
+        prices.update(_price_spans(batch))
+
+    picks: dict[Span, _Pick] = {}
+    for name, panels in walls.items():
+        picks.update(_pick_spans(side, panels, candidates[name], prices))
+
+    cheapest: dict[str, list[Panel]] = {name: [] for name in walls}
+    for batch in batch_spans(basis, side, list(picks), standard[0].role):
+        for panel in _build_picks(batch, picks):
+            cheapest[panel.wall].append(panel)
+    return [panel for name in walls for panel in _better_wall(side, walls[name], cheapest[name], basis.rates)]
+
+
+def unpriced_types(settings: Settings, conditions: Conditions, rates: Mapping[str, float]) -> list[str]:
     return [
         name
-        for name in stretch.settings.walls.types
-        if any(item not in rates for item in WALL_TYPES[name].structure_items(stretch.conditions))
+        for name in settings.walls.types
+        if any(item not in rates for item in WALL_TYPES[name].structure_items(conditions))
     ]
 
 
-def _offers(batch: Batch, job: Job) -> Iterator[tuple[Span, Offer]]:
-    refused = unpriced_types(batch.stretch, job.rates)
-    allowed = [name for name in batch.stretch.settings.walls.types if name not in refused]
+def _asks_for_cheapest(side: Side, segment: int) -> bool:
+    return side.stretch_at(segment).settings.walls.select == "cheapest"
+
+
+def _candidate_spans(corridor: Corridor, side: Side, wall: Sequence[Panel]) -> Iterator[Span]:
+    """Every span that a panel of this wall could take."""
+    for run in split_into_runs(corridor, side, wall[0].slices[0], wall[-1].slices[-1]):
+        if not _asks_for_cheapest(side, run.nodes[0]):
+            yield from standard_spans(side, [run])
+            continue
+        along_m = side.along_wall_m[run.nodes]
+        for end in range(1, len(run.nodes)):
+            earliest = min(int(np.searchsorted(along_m, along_m[end] - run.longest_m)), end - 1)
+            yield from (Span(run.nodes[start], run.nodes[end]) for start in range(earliest, end))
+
+
+def _price_spans(batch: Batch) -> Iterator[tuple[Span, _Prices]]:
+    rates = batch.basis.rates
+    refused = unpriced_types(batch.settings, batch.conditions, rates)
+    allowed = [name for name in batch.settings.walls.types if name not in refused]
     if not allowed:
         raise InputError(
             f'walls.select = "cheapest" cannot compare {listed(refused)}: their structure is unpriced. Add its rates.'
         )
-    count, everything = len(batch.spans), np.arange(len(batch.spans))
-    costs, sources = np.full((count, len(_NAMES)), np.inf), np.full((count, len(_NAMES)), None)
-    strip = strip_for(batch, [catalogue(WALL_TYPES[name], batch.conditions) for name in MASONRY])
-    known = everything[~np.isnan(strip.valley_slope_deg + strip.top_m).any(axis=1)]
-    for name in allowed if len(known) else ():
+    costs = np.full((len(batch.spans), len(_NAMES)), np.inf)
+    catalogues = np.full(costs.shape, None)
+    strip = batch.sample_strip_for(masonry_catalogues(batch.conditions).values())
+    have_ground = np.flatnonzero(~np.isnan(strip.valley_slope_deg + strip.top_m).any(axis=1))
+    for name in allowed:
         column = _NAMES.index(name)
-        for usual, rows in fallback_catalogues(name, batch, strip, known):
-            family = [catalogue(kind, usual.conditions) for kind in usual.kind.variants(usual.conditions)]
-            ground = strip_for(batch.take(rows), family)
-            for each in family:
-                cost = price_option(each, ground, job.rates).cost
+        for usual, rows in catalogues_by_front_slope(name, batch, strip, have_ground):
+            variants = [catalogue(kind, usual.conditions) for kind in usual.kind.variants(usual.conditions)]
+            own_strip = batch.take(rows).sample_strip_for(variants)
+            for sections in variants:
+                cost = price_option(sections, own_strip, rates).cost
                 better = cost < costs[rows, column] - 0.005
-                costs[rows[better], column], sources[rows[better], column] = cost[better], each
-    return zip(batch.spans, map(Offer, costs, sources))
+                costs[rows[better], column] = cost[better]
+                catalogues[rows[better], column] = sections
+    return zip(batch.spans, map(_Prices, costs, catalogues))
 
 
-def least_cost_path(spans: Sequence[Span], costs: Array, penalty: float) -> list[tuple[Span, int]]:
-    """Spans that cover a wall end to end, each with its column of `costs`, at the least cost with penalties.
-
-    Spans are in order of their last slice.
-    """
-    kinds = np.arange(costs.shape[1])
-    best = {min(span.first for span in spans): np.zeros(len(kinds))}
-    came: dict[int, Array] = {}  # by slice and kind: the span that ends there, and the kind before it
-    for number, span in enumerate(spans):
-        before = best[span.first]
-        previous = np.where(before <= before.min() + penalty, kinds, before.argmin())
-        total = before[previous] + penalty * (previous != kinds) + costs[number]
-        better = total < best.setdefault(span.last, np.full(len(kinds), np.inf)) - 0.005
-        best[span.last][better] = total[better]
-        came.setdefault(span.last, np.zeros((len(kinds), 2), dtype=int))[better] = np.column_stack(
-            [0 * kinds + number, previous]
-        )[better]
-    at, path = spans[-1].last, []
-    kind = int(best[at].argmin())
-    while at in came:
-        number, previous_kind = came[at][kind].tolist()
-        path.append((spans[number], kind))
-        at, kind = spans[number].first, previous_kind
-    return path[::-1]
+def _pick_spans(
+    side: Side, standard: Sequence[Panel], spans: Sequence[Span], prices: Mapping[Span, _Prices]
+) -> Iterator[tuple[Span, _Pick]]:
+    """The named spans that make one wall cheapest."""
+    left_to_standard = len(_NAMES)  # one more column, after the types'
+    costs = np.full((len(spans), len(_NAMES) + 1), np.inf)
+    for row, span in enumerate(spans):
+        if span in prices:
+            costs[row] = [*prices[span].costs, _UNSOLVED_PER_M * (span.last - span.first) + 1]
+        else:
+            costs[row, left_to_standard] = 0
+    cost_per_m = sum(panel.cost for panel in standard) / sum(panel.length_m for panel in standard)
+    penalty_m = side.stretch_at(standard[0].slices.start).settings.walls.change_penalty_m
+    path = least_cost_path(spans, costs, penalty_m * cost_per_m)
+    for named, (span, kind) in zip(name_spans(standard[0].wall, [span for span, _ in path]), path):
+        if kind == left_to_standard:
+            yield named, _Pick(None)
+        else:
+            yield named, _Pick(prices[span].catalogues[kind], _reason(kind, prices[span].costs))
 
 
-def _candidates(corridor: Corridor, side: Side, first: int, last: int) -> Iterator[tuple[Span, bool]]:
-    """Every span that a panel could take, and whether its zone asks for the cheapest."""
-    for reach in reaches_of(corridor, side, first, last):
-        nodes, along_m = reach.nodes, side.along_wall_m[reach.nodes]
-        if side.stretches[side.stretch[nodes[0]]].settings.walls.select != "cheapest":
-            yield from ((span, False) for span in standard_spans(side, [reach]))
-            continue
-        for end in range(1, len(nodes)):
-            earliest = min(int(np.searchsorted(along_m, along_m[end] - reach.longest_m)), end - 1)
-            yield from ((Span(nodes[start], nodes[end]), True) for start in range(earliest, end))
+def _reason(kind: int, costs: Array) -> str:
+    name, cheapest = _NAMES[kind].capitalize(), int(costs.argmin())
+    if kind == cheapest:
+        return f"{name} is the cheapest passing section of the types allowed."
+    saving = costs[kind] - costs[cheapest]
+    return f"{name}, like its neighbours: a change to {_NAMES[cheapest]} would save only {saving:,.0f}."
 
 
-def _built(batch: Batch, chosen: Mapping[Span, tuple[Catalogue | None, Offer | None]], job: Job) -> list[Panel]:
-    groups: dict[Catalogue | None, list[int]] = {}
+def _build_picks(batch: Batch, picks: Mapping[Span, _Pick]) -> Iterator[Panel]:
+    rates, masonry = batch.basis.rates, masonry_catalogues(batch.conditions)
+    alike: dict[Catalogue | None, list[int]] = {}
     for row, span in enumerate(batch.spans):
-        groups.setdefault(chosen[span][0], []).append(row)
-    tables, panels = {name: catalogue(WALL_TYPES[name], batch.conditions) for name in MASONRY}, []
-    for sections, rows in groups.items():
+        alike.setdefault(picks[span].sections, []).append(row)
+    for sections, rows in alike.items():
         part = batch.take(np.array(rows))
         if sections is None:
-            panels += standard_panels(part, job)
+            yield from select_standard(part)
             continue
-        strip = strip_for(part, [sections, *tables.values()])
-        others = masonry_costs({name: price_option(each, strip, job.rates) for name, each in tables.items()})
-        verdicts = [
-            Verdict(_reason(sections.kind.name, chosen[span][1]), slope_deg, costs)
-            for span, slope_deg, costs in zip(part.spans, strip.valley_slope_deg.max(axis=1).tolist(), others)
+        strip = part.sample_strip_for([sections, *masonry.values()])
+        alternatives = masonry_costs({name: price_option(each, strip, rates) for name, each in masonry.items()})
+        slopes_deg = strip.valley_slope_deg.max(axis=1).tolist()
+        choices = [
+            Choice(picks[span].reason, slope_deg, costs)
+            for span, slope_deg, costs in zip(part.spans, slopes_deg, alternatives)
         ]
-        panels += built_panels(
-            part, job, standing_of(price_option(sections, strip, job.rates), np.arange(len(rows))), verdicts
-        )
-    return panels
+        chosen = choose_from(price_option(sections, strip, rates), np.arange(len(rows)))
+        yield from build_panels(part, chosen, choices)
 
 
-def _reason(name: str, offer: Offer | None) -> str:
-    assert offer is not None
-    cheapest = _NAMES[int(offer.costs.argmin())]
-    if cheapest == name:
-        return f"{name.capitalize()} is the cheapest passing section of the types allowed."
-    saving = offer.costs[_NAMES.index(name)] - offer.costs.min()
-    return f"{name.capitalize()}, like its neighbours: a change to {cheapest} would save only {saving:,.0f}."
-
-
-def cheapest_panels(
-    corridor: Corridor, side: Side, terrain: Terrain, standard: Sequence[Panel], job: Job, progress: Progress
+def _better_wall(
+    side: Side, standard: list[Panel], cheapest: list[Panel], rates: Mapping[str, float]
 ) -> list[Panel]:
-    """The standard panels of one role, with each wall replaced where its zones ask and that saves."""
-    in_order = sorted(standard, key=lambda panel: panel._slices.start)
-    walls = {name: list(panels) for name, panels in groupby(in_order, lambda panel: panel.wall)}
-    candidates = {
-        name: dict(_candidates(corridor, side, panels[0]._slices.start, panels[-1]._slices.stop - 1))
-        for name, panels in walls.items()
-    }
-    free = [span for spans in candidates.values() for span, cheap in spans.items() if cheap]
-    offers: dict[Span, Offer] = {}
-    for batch in batch_spans(corridor, side, terrain, free):
-        progress(f"Pricing every section on the {side.name}", len(offers) / len(free))
-        offers.update(_offers(batch, job))
-    chosen: dict[Span, tuple[Catalogue | None, Offer | None]] = {}
-    for name, by_span in candidates.items():
-        spans, rules = list(by_span), side.stretches[side.stretch[walls[name][0]._slices.start]].settings.walls
-        # The last column leaves a span to standard selection, which says why nothing serves.
-        costs = np.full((len(spans), len(_NAMES) + 1), np.inf)
-        for row, span in enumerate(spans):
-            costs[row, -1] = _UNSOLVED_PER_M * (span.last - span.first) + 1 if span in offers else 0
-            costs[row, :-1] = offers[span].costs if span in offers else np.inf
-        per_m = sum(p.cost for p in walls[name]) / sum(p.length_m for p in walls[name])
-        path = least_cost_path(spans, costs, rules.change_penalty_m * per_m)
-        for renamed, (span, kind) in zip(named(name, [span for span, _ in path]), path):
-            chosen[renamed] = (offers[span].catalogues[kind] if kind < len(_NAMES) else None, offers.get(span))
-    found: dict[str, list[Panel]] = {name: [] for name in walls}
-    for batch in batch_spans(corridor, side, terrain, list(chosen), in_order[0].role if in_order else ""):
-        for panel in _built(batch, chosen, job):
-            found[panel.wall].append(panel)
-    return [panel for name in walls for panel in _better(side, walls[name], found[name], job)]
-
-
-def _better(side: Side, standard: list[Panel], cheapest: list[Panel], job: Job) -> list[Panel]:
     """The penalties can buy evenness at a price; a wall never pays more for it than standard selection would."""
 
-    def rank(panels: list[Panel]) -> tuple[float, float]:
-        return round(sum(p.length_m for p in panels if not p._built), 3), sum(p.cost for p in panels)
+    def unbuilt_then_cost(panels: list[Panel]) -> tuple[float, float]:
+        unbuilt_m = sum(panel.length_m for panel in panels if not panel.founded)
+        return round(unbuilt_m, 3), sum(panel.cost for panel in panels)
 
-    priced = all(
-        p.type not in unpriced_types(side.stretches[side.stretch[p._slices.start]], job.rates) for p in standard
-    )
-    return standard if priced and rank(standard) < rank(cheapest) else cheapest
+    for panel in standard:
+        stretch = side.stretch_at(panel.slices.start)
+        if panel.type in unpriced_types(stretch.settings, stretch.conditions, rates):
+            return cheapest  # the standard wall only looks cheap
+    return standard if unbuilt_then_cost(standard) < unbuilt_then_cost(cheapest) else cheapest

@@ -2,143 +2,88 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from roadwalls.common.arrays import Array
-from roadwalls.common.chainage import format_chainage
 from roadwalls.corridor.corridor import Corridor
-from roadwalls.layout.spans import Batch
-from roadwalls.results.panel import MAIN_ROLES, Panel
-
-_LEG_REACH_M = 30.0
-_COARSE_SLICES = 8
+from roadwalls.layout.batches import Batch
+from roadwalls.results.panel import MAIN_ROLES, Panel, wall_of
+from roadwalls.results.wall import FoundedWall, WallLine
 
 
 class Note(NamedTuple):
     text: str
-    review: bool = True
+    review: bool = True  # false for one that only informs
 
 
-class OtherLegs:
-    """Finds the legs of the road that pass near a wall, as at hairpins (TI 32.1)."""
-
-    def __init__(self, corridor: Corridor) -> None:
-        self._corridor = corridor
-        self._width_m = np.maximum(*(side.wall_m for side in corridor.sides.values()))
-
-    def _apart(self, first: Array | int, second: Array) -> Array:
-        """Whether two slices are much further apart by road than in a straight line."""
-        xy, distance_m = self._corridor.xy, self._corridor.distance_m
-        return np.abs(distance_m[first] - distance_m[second]) > 2 * np.hypot(*(xy[first] - xy[second]).T) + 10
-
-    @cached_property
-    def near(self) -> Array:
-        """By slice: whether any other leg is within reach."""
-        from scipy.spatial import cKDTree
-
-        xy = self._corridor.xy
-        pairs = cKDTree(xy[::_COARSE_SLICES]).query_pairs(_LEG_REACH_M + _COARSE_SLICES, output_type="ndarray")
-        near = np.zeros(len(xy[::_COARSE_SLICES]), dtype=bool)
-        near[pairs[self._apart(*(pairs.T * _COARSE_SLICES))]] = True
-        near[:-1] |= near[1:]
-        return np.repeat(near, _COARSE_SLICES)[: len(xy)]
-
-    @cached_property
-    def _tree(self) -> tuple[Any, Array]:
-        from scipy.spatial import cKDTree
-
-        slices = np.flatnonzero(self.near)
-        return cKDTree(self._corridor.xy[slices]), slices
-
-    def note(self, own: int, line: Array, height_m: float, facing_road: bool) -> Note | None:
-        """`line` is the part of the wall furthest from its own road: a retaining wall's toe, a breast wall's heel."""
-        tree, slices = self._tree
-        found = slices[tree.query_ball_point(line[len(line) // 2, :2], _LEG_REACH_M, return_sorted=True)]
-        found = found[self._apart(own, found)]
-        if not len(found):
-            return None
-        corridor = self._corridor
-        clear_m = (
-            np.linalg.norm(line[:, None, :2] - corridor.xy[found], axis=-1).min(axis=0) - self._width_m[found]
-        )
-        above_m = (line[0, 2] - corridor.level_m[found]) * (-1 if facing_road else 1)
-        # A leg within a 45° line of the foundation loads it, or cuts away what holds it.
-        close = (clear_m < 0.6) | (clear_m < np.minimum(above_m, 2 * height_m + 5 * facing_road))
-        if not close.any():
-            return None
-        nearest = np.flatnonzero(close)[np.argmin(clear_m[close])]
-        how = "on" if clear_m[nearest] < 0.6 else "under" if facing_road else "over"
-        where = format_chainage(round(corridor.chainage_m[found[nearest]]))
-        return Note(f"It stands {how} another leg of the road, at {where}: design the two together (TI 32.1).")
+_NO_WATER_LEVEL = Note(
+    "The zone is wet but has no water level, so it is checked as drained: set ground.water_depth_m."
+)
+_TIGHT_BEND = Note(
+    "The bend is tighter than the wall's offset, so the wall folds on itself: lay it out on site."
+)
+_CLOSES_THE_ROAD = Note("Its excavation passes the centreline, which closes an existing road.", review=False)
+_HEELS_MEET = "One wall's heel meets the wall across the road: design the two as one. Where they overlap, work is counted twice."
 
 
-def notes_for(
-    batch: Batch,
-    legs: OtherLegs,
-    slope_deg: Array,
-    lines: Array,
-    out_m: Array,
-    height_m: Array,
-    facing_road: bool,
-) -> list[list[Note]]:
-    """Notes for each panel. `out_m` is the distance from the centreline of (toe, heel) × panels × slices."""
-    conditions, at = batch.conditions, batch.slices
-    notes: list[list[Note]] = [[] for _ in batch.spans]
+def review_walls(batch: Batch, walls: Sequence[FoundedWall], slope_deg: Array) -> list[list[Note]]:
+    """Notes for each of a batch's walls, which were founded together."""
+    conditions, side, at = batch.conditions, batch.side, batch.slices
+    together = walls[0].batch
+    facing_road = together.inward == side.sign
+    # Distances out from the centreline, (panels, slices).
+    toe_m = side.sign * together.toe_offset_m
+    base_m = np.array([wall.design.base_width_m for wall in walls])[:, None]
+    heel_m = toe_m + base_m if facing_road else toe_m - base_m
+    notes: list[list[Note]] = [[] for _ in walls]
 
     def add(flags: Array, note: Note) -> None:
         for row in np.flatnonzero(flags).tolist():
             notes[row].append(note)
 
     phi_deg = conditions.ground.phi_deg
-    add(
-        (np.abs(slope_deg) if facing_road else slope_deg) > phi_deg,
-        Note(f"The ground is steeper than its φ of {phi_deg:g}°: confirm that the hillside itself stands."),
+    too_steep = Note(
+        f"The ground is steeper than its φ of {phi_deg:g}°: confirm that the hillside itself stands."
     )
-    unchecked = Note(
-        "The zone is wet but has no water level, so it is checked as drained: set ground.water_depth_m."
-    )
-    add(np.full(len(notes), conditions.wet and not conditions.water_declared), unchecked)
-    inside = -batch.side.sign * batch.corridor.curvature_per_m[at] * out_m.max(axis=0)
-    add(
-        inside.max(axis=1) >= 1,
-        Note("The bend is tighter than the wall's offset, so the wall folds on itself: lay it out on site."),
-    )
-    passes = Note("Its excavation passes the centreline, which closes an existing road.", review=False)
-    add(out_m.min(axis=(0, 2)) < 0, passes)
+    add((np.abs(slope_deg) if facing_road else slope_deg) > phi_deg, too_steep)
+    if conditions.wet and not conditions.water_declared:
+        add(np.ones(len(walls), dtype=bool), _NO_WATER_LEVEL)
+    share_of_radius = -side.sign * batch.basis.corridor.curvature_per_m[at] * np.maximum(toe_m, heel_m)
+    add(share_of_radius.max(axis=1) >= 1, _TIGHT_BEND)
+    add(np.minimum(toe_m, heel_m).min(axis=1) < 0, _CLOSES_THE_ROAD)
+
+    legs = batch.basis.other_legs
+    outermost = together.heel_points if facing_road else together.toe_points
     for row in np.flatnonzero(legs.near[at].any(axis=1)).tolist():
-        span = batch.spans[row]
-        note = legs.note(
-            (span.first + span.last) // 2, lines[row, 2 if facing_road else 1], height_m[row], facing_road
-        )
-        notes[row] += [note] if note else []
+        middle = (batch.spans[row].first + batch.spans[row].last) // 2
+        if conflict := legs.describe_conflict(
+            middle, WallLine(outermost[row]), walls[row].design.height_m, facing_road
+        ):
+            notes[row].append(Note(conflict))
     return notes
 
 
-def heel_offsets_m(corridor: Corridor, panels: Sequence[Panel]) -> dict[str, Array]:
-    """By side and slice, how near the centreline a wall's base comes: negative once past it."""
-    found = {name: np.full(len(corridor.xy), np.inf) for name in corridor.sides}
-    for side, nearest_m in found.items():
-        walls = [(p, p._built) for p in panels if p.side == side and p._built and p.role in MAIN_ROLES]
-        if walls:
-            slices = np.fromiter(chain.from_iterable(p._slices for p, _ in walls), np.intp)
-            toe_m = np.abs(np.concatenate([built.toe_offset_m for _, built in walls]))
-            base_m = [built.design.dims["base_width_m"] * (p.role != "breast") for p, built in walls]
-            np.minimum.at(nearest_m, slices, toe_m - np.repeat(base_m, [len(p._slices) for p, _ in walls]))
-    return found
+def nearest_base_m(corridor: Corridor, panels: Sequence[Panel], side: str) -> Array:
+    """By slice, how near the centreline a main wall's base comes: negative once past it."""
+    nearest_m = np.full(len(corridor.xy), np.inf)
+    walled = [panel for panel in panels if panel.side == side and panel.founded and panel.role in MAIN_ROLES]
+    if walled:
+        slices = np.fromiter(chain.from_iterable(panel.slices for panel in walled), np.intp)
+        toe_m = np.abs(np.concatenate([wall_of(panel).toe_offset_m for panel in walled]))
+        # A breast wall's base runs away from the road.
+        base_m = [0.0 if panel.role == "breast" else wall_of(panel).design.base_width_m for panel in walled]
+        np.minimum.at(nearest_m, slices, toe_m - np.repeat(base_m, [len(panel.slices) for panel in walled]))
+    return nearest_m
 
 
-def with_clashes_noted(panels: Sequence[Panel], heels_m: Mapping[str, Array]) -> list[Panel]:
-    clash = heels_m["left"] + heels_m["right"] < 0
-    if not clash.any():
-        return list(panels)
-    note = "One wall's heel meets the wall across the road: design the two as one. Where they overlap, work is counted twice."
-    return [
-        replace(panel, status="review", notes=(*panel.notes, note))
-        if panel._built and panel.role in MAIN_ROLES and clash[panel._slices.start : panel._slices.stop].any()
-        else panel
-        for panel in panels
-    ]
+def note_clashing_heels(panels: Sequence[Panel], nearest_m: Mapping[str, Array]) -> list[Panel]:
+    """`nearest_m` is each side's `nearest_base_m`."""
+    clash = nearest_m["left"] + nearest_m["right"] < 0
+    reviewed = list(panels)
+    for number, panel in enumerate(panels if clash.any() else ()):
+        if panel.founded and panel.role in MAIN_ROLES and clash[panel.slices].any():
+            reviewed[number] = replace(panel, status="review", notes=(*panel.notes, _HEELS_MEET))
+    return reviewed

@@ -1,10 +1,14 @@
 """What the studies that run on request add to a Plan."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import NamedTuple
 
 from roadwalls.common.arrays import Array
-from roadwalls.site.site import Site
+from roadwalls.common.frozen import LockedArrays
+from roadwalls.road.alignment import Alignment
+from roadwalls.road.profile import Profile
+from roadwalls.settings.project import Settings
 
 
 class TerrainError(NamedTuple):
@@ -21,8 +25,12 @@ class Spread(NamedTuple):
     p90: float
     replanned: tuple[float, ...]  # the same percentiles of the replans as they came
 
+    @property
+    def percentiles(self) -> tuple[float, float, float]:
+        return self.p10, self.p50, self.p90
 
-class Doubt(NamedTuple):
+
+class DoubtfulStretch(NamedTuple):
     """A stretch where a better survey would help."""
 
     from_m: float
@@ -45,7 +53,7 @@ class Confidence(NamedTuple):
     errors: tuple[TerrainError, ...]
     project: Mapping[str, Spread]
     by_kilometre: Mapping[int, Mapping[str, Spread]]
-    survey_first: tuple[Doubt, ...]
+    survey_first: tuple[DoubtfulStretch, ...]
     sensitivity: tuple[Sensitivity, ...]
 
 
@@ -61,7 +69,7 @@ class Move(NamedTuple):
     text: str
 
 
-class Outcome(NamedTuple):
+class RoadSummary(NamedTuple):
     """One road's side of a comparison."""
 
     length_m: float
@@ -71,11 +79,21 @@ class Outcome(NamedTuple):
     earthwork_cost: float
     quantities: Mapping[str, float]
 
+    @property
+    def total_cost(self) -> float:
+        return self.cost + self.earthwork_cost
 
-class Optimisation(NamedTuple):
-    before: Outcome
-    after: Outcome
+
+@dataclass(frozen=True, eq=False)
+class Optimisation(LockedArrays):
+    before: RoadSummary
+    after: RoadSummary
     moves: tuple[Move, ...]
-    along: Array  # (old chainage, shift, level change) at each station
-    road: Site  # the new line and profile
-    project: Mapping[str, Any]  # the settings that plan the new road, with its own chainages
+    # At each of the old road's stations.
+    old_chainage_m: Array
+    shift_m: Array
+    level_change_m: Array
+    # The new road, and the settings that plan it again from any folder.
+    alignment: Alignment
+    profile: Profile
+    project: Settings

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from roadwalls.common.arrays import Array
+from roadwalls.common.frozen import LockedArrays
 from roadwalls.road.stationing import Stationing
 
 MAX_LENGTH_M = 2_000_000.0
@@ -15,7 +16,7 @@ def distances_along_m(xy: Array) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class Alignment:
+class Alignment(LockedArrays):
     """Vertices with their distance from the start, which on a curve is the true arc, not the chords' sum."""
 
     xy: Array

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwalls.common.arrays import Array
+from roadwalls.common.frozen import LockedArrays
 
 # A profile may stop this short of the road's end, as rounding in an export leaves it.
 END_TOLERANCE_M = 0.5
@@ -14,7 +15,7 @@ _CURVE_STEP_M = 0.25
 
 
 @dataclass(frozen=True, eq=False)
-class Profile:
+class Profile(LockedArrays):
     distance_m: Array
     level_m: Array
     source: str

@@ -1,103 +1,75 @@
-"""The cross-section at each station: its ground, and the table with a row for each side."""
+"""The table with a row for each station and side."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
-from roadwalls.common.arrays import Array, batches
-from roadwalls.corridor.corridor import Corridor, Side
-from roadwalls.results.panel import MAIN_ROLES, Panel
-from roadwalls.results.stations import SideGround
+from roadwalls.common.arrays import Array
+from roadwalls.corridor.corridor import Side
+from roadwalls.results.stations import SideGround, StationTable
+from roadwalls.sections.earthwork import SideEarthwork
+from roadwalls.sections.finished import FinishedRoad
+from roadwalls.sections.ground import half_slope_deg
+from roadwalls.sections.walls import walls_in_place
 from roadwalls.terrain.surface import Terrain
-from roadwalls.walls.strip import VALLEY_REACH_M, valley_slope_deg
-
-# A half-section is sampled at shares of the way from centreline to edge, then at distances beyond the wall line.
-INNER_SHARES = np.linspace(0, 1, 7)
-OUTER_M = np.concatenate([np.arange(0, 8, 0.5), np.arange(8, 33.0)])
-WALL_LINE = len(INNER_SHARES)
 
 
-def half_offsets_m(side: Side, slices: Array) -> Array:
-    """Distances from the centreline, (slices, points)."""
-    return np.hstack([side.edge_m[slices, None] * INNER_SHARES, side.wall_m[slices, None] + OUTER_M])
-
-
-def half_sections_m(corridor: Corridor, side: Side, terrain: Terrain, slices: Array) -> Array:
-    ground_m = np.empty((len(slices), WALL_LINE + len(OUTER_M)), np.float32)
-    for part in batches(len(slices), 4096):
-        at = slices[part]
-        ground_m[part] = terrain.across_m(corridor.xy[at], side.outward[at], half_offsets_m(side, at))
-    return ground_m
-
-
-def side_ground(corridor: Corridor, side: Side, terrain: Terrain) -> SideGround:
-    return SideGround(
-        terrain.levels_m(*side.wall_xy.T), half_sections_m(corridor, side, terrain, corridor.stations)
+def tabulate_stations(
+    road: FinishedRoad,
+    terrain: Terrain,
+    ground: Mapping[str, SideGround],
+    earthwork: Mapping[str, SideEarthwork],
+) -> StationTable:
+    left, right = (
+        _side_table(road, terrain, side, ground[name], earthwork[name]).columns
+        for name, side in road.corridor.sides.items()
+    )
+    # Each side's column is let go as it is used, since a long road's are large.
+    return StationTable(
+        **{name: np.column_stack([left.pop(name), right.pop(name)]).ravel() for name in list(left)}
     )
 
 
-def panel_by_segment(corridor: Corridor, panels: Sequence[Panel], side: str) -> Array:
-    """The number of the main wall's panel on each segment, or -1."""
-    owner = np.full(len(corridor.distance_m) - 1, -1)
-    for number, panel in enumerate(panels):
-        if panel.side == side and panel.role in MAIN_ROLES:
-            owner[panel._slices.start : panel._slices.stop - 1] = number
-    return owner
+def _side_table(
+    road: FinishedRoad, terrain: Terrain, side: Side, ground: SideGround, earthwork: SideEarthwork
+) -> StationTable:
+    corridor, at = road.corridor, road.corridor.stations
+    panels = road.main_panels(side, at)
+    walls = walls_in_place(at, panels)
+    ground_m = ground.at_wall_line_m[at]
+
+    def texts(name: str) -> Array:
+        return np.array([panel and getattr(panel, name) for panel in panels], dtype=object)
+
+    return StationTable(
+        chainage_m=corridor.chainage_m[at],
+        side=np.array([side.name] * len(at), dtype=object),
+        x=side.wall_xy[at, 0],
+        y=side.wall_xy[at, 1],
+        road_level_m=corridor.level_m[at],
+        wall_offset_m=side.sign * side.wall_m[at],
+        top_level_m=side.top_m[at],
+        ground_level_m=ground_m,
+        drop_m=side.top_m[at] - ground_m,
+        valley_slope_deg=half_slope_deg(ground.at_stations_m),
+        panel=texts("panel"),
+        role=texts("role"),
+        type=texts("type"),
+        status=texts("status"),
+        height_m=walls.height_m,
+        foundation_depth_m=walls.depth_m,
+        toe_level_m=walls.toe_level_m,
+        toe_offset_m=walls.toe_offset_m,
+        cut_height_m=earthwork.cut_height_m,
+        cut_area_m2=earthwork.cut_area_m2,
+        fill_area_m2=earthwork.fill_area_m2,
+        **earthwork.volumes_m3,
+        terrain_source=_source_names(terrain, side.wall_xy[at], ground_m),
+    )
 
 
-def panel_at(panels: Sequence[Panel], owner: Array, slices: Array) -> list[Panel | None]:
-    """At a joint a slice goes with the panel ahead; at a wall's end, with its last."""
-    ahead, behind = owner[np.minimum(slices, len(owner) - 1)], owner[np.maximum(slices - 1, 0)]
-    return [panels[number] if number >= 0 else None for number in np.where(ahead >= 0, ahead, behind).tolist()]
-
-
-def section_table(
-    corridor: Corridor,
-    terrain: Terrain,
-    grounds: Mapping[str, SideGround],
-    panels: Sequence[Panel],
-    owners: Mapping[str, Array],
-    earthwork: Mapping[str, Mapping[str, Array]],
-) -> dict[str, Array]:
-    """Columns of a table with the left and right rows of each station in turn."""
-    at, halves = corridor.stations, []
-    for name, side in corridor.sides.items():
-        owned = panel_at(panels, owners[name], at)
-        local = np.full((len(at), 4), np.nan)
-        for row, (station, panel) in enumerate(zip(at.tolist(), owned)):
-            if panel is not None and (built := panel._built):
-                i = station - panel._slices.start
-                local[row] = (
-                    built.top_m[i] - built.toe_level_m,
-                    built.depth_m[i],
-                    built.toe_level_m,
-                    built.toe_offset_m[i],
-                )
-        ground_m = grounds[name].at_wall_line_m[at]
-        valley_m = grounds[name].at_stations_m[:, WALL_LINE:][:, OUTER_M <= VALLEY_REACH_M].astype(float)
-        halves.append({
-            "chainage_m": corridor.chainage_m[at],
-            "side": np.array([name] * len(at), dtype=object),
-            "x": side.wall_xy[at, 0],
-            "y": side.wall_xy[at, 1],
-            "road_level_m": corridor.level_m[at],
-            "wall_offset_m": side.sign * side.wall_m[at],
-            "top_level_m": side.top_m[at],
-            "ground_level_m": ground_m,
-            "drop_m": side.top_m[at] - ground_m,
-            "valley_slope_deg": valley_slope_deg(valley_m, float(OUTER_M[1])),
-            **{key: np.array([p and getattr(p, key) for p in owned], dtype=object) for key in ("panel", "role", "type", "status")},
-            **dict(zip(("height_m", "foundation_depth_m", "toe_level_m", "toe_offset_m"), local.T)),
-            **earthwork[name],
-            "terrain_source": _sources(terrain, side.wall_xy[at], ground_m),
-        })  # fmt: skip
-    table = {key: np.stack([half.pop(key) for half in halves], axis=1).ravel() for key in list(halves[0])}
-    for column in table.values():
-        column.flags.writeable = False
-    return table
-
-
-def _sources(terrain: Terrain, xy: Array, ground_m: Array) -> Array:
+def _source_names(terrain: Terrain, xy: Array, ground_m: Array) -> Array:
+    """The file that each point takes its level from."""
     several = len(terrain.surfaces) > 1
     index = np.argmax(np.isfinite(terrain.levels_by_surface_m(xy)), axis=0) if several else 0
     names = np.array([*(surface.name for surface in terrain.surfaces), None], dtype=object)

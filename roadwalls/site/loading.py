@@ -23,7 +23,7 @@ from roadwalls.site.levels import road_profile
 from roadwalls.site.matching import match_files
 from roadwalls.site.project import Project, locate
 from roadwalls.site.sections import hang_on_road, nominal_line
-from roadwalls.site.site import InputFile, Site
+from roadwalls.site.site import Site
 from roadwalls.site.surfaces import place_ground, placement_of
 from roadwalls.terrain.surface import Surface, Terrain
 
@@ -50,7 +50,7 @@ def load_site(project: Project) -> Site:
         crs=road.crs,
         range_m=road.range_m,
         rates=rates,
-        files=tuple(InputFile(name, _sha256(locate(folder, name))) for name in dict.fromkeys(names) if name),
+        files={name: _sha256(locate(folder, name)) for name in dict.fromkeys(names) if name},
         notes=tuple(dict.fromkeys(notes)),
     )
 

@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 
 from roadwalls.errors import InputError
 from roadwalls.formats.tables.zones import read_zones
-from roadwalls.settings.base import validate
+from roadwalls.settings.base import Table, validate
 from roadwalls.settings.files import overlay, read_toml
-from roadwalls.settings.project import Settings
+from roadwalls.settings.inputs import Inputs
+from roadwalls.settings.project import Estimate, Settings
 
 PathLike = str | os.PathLike[str]
 _PATH_KEYS = (
@@ -89,11 +90,11 @@ def locate(folder: Path, name: str) -> Path:
         raise InputError(f"{name[:200]}: this is not a usable path ({error.strerror}).") from None
 
 
-def lasting_inputs(project: Project) -> dict[str, Any]:
+def lasting_inputs(project: Project) -> dict[str, Table]:
     """The tables that find this project's terrain and rates from any folder, with nothing about its centreline."""
     inputs, estimate = project.settings.inputs.given(), project.settings.estimate.given()
     inputs = {name: value for name, value in inputs.items() if name not in ROAD_KEYS}
     inputs["terrain"] = [locate(project.folder, name).resolve().as_posix() for name in inputs["terrain"]]
     if estimate.get("rates"):
         estimate["rates"] = locate(project.folder, estimate["rates"]).resolve().as_posix()
-    return {"inputs": inputs, "estimate": estimate}
+    return {"inputs": Inputs.model_validate(inputs), "estimate": Estimate.model_validate(estimate)}

@@ -1,19 +1,13 @@
 """The Site: the road and its ground, on one grid."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, field
 
 from pyproj import CRS
 
 from roadwalls.road.alignment import Alignment
 from roadwalls.road.profile import Profile
 from roadwalls.terrain.surface import Terrain
-
-
-class InputFile(NamedTuple):
-    path: str
-    sha256: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,5 +18,5 @@ class Site:
     crs: CRS | None
     range_m: tuple[float, float]  # the distances to plan between
     rates: Mapping[str, float] | None = None  # None: illustrative
-    files: tuple[InputFile, ...] = ()
+    files: Mapping[str, str] = field(default_factory=dict)  # each input's SHA-256, by its path
     notes: tuple[str, ...] = ()

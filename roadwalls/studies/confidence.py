@@ -1,4 +1,4 @@
-"""How far the estimate can be trusted: replans on disturbed terrain, and on other soil and earthquake figures."""
+"""How far the estimate can be trusted: replans on disturbed terrain."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -6,31 +6,26 @@ from dataclasses import replace
 import numpy as np
 
 from roadwalls.common.arrays import Array
+from roadwalls.common.frozen import FrozenMap
 from roadwalls.common.progress import Progress, silent
-from roadwalls.corridor.corridor import Corridor, cut_corridor
-from roadwalls.corridor.zones import Stretch
-from roadwalls.errors import InputError
+from roadwalls.corridor.corridor import Corridor
+from roadwalls.corridor.cutting import cut_corridor
+from roadwalls.layout.basis import basis_for
 from roadwalls.layout.designing import design_panels
 from roadwalls.planner import plan_site
 from roadwalls.results.panel import Panel, kilometre_of
 from roadwalls.results.plan import Plan
-from roadwalls.results.studies import Confidence, Doubt, Sensitivity, Spread, TerrainError
+from roadwalls.results.studies import Confidence, DoubtfulStretch, Spread, TerrainError
 from roadwalls.road.profile import profile_from_ground
 from roadwalls.settings.project import Settings
 from roadwalls.site.site import Site
+from roadwalls.studies.sensitivity import study_sensitivity
 from roadwalls.terrain.errors import ErrorField, disturb_terrain
 from roadwalls.terrain.surface import Surface
-from roadwalls.walls.conditions import conditions_of
 
 MEASURES = ("wall_length_m", "masonry_m3", "cost", "left_out_m")
 _STRETCH_M = 200.0
 _MOST_DOUBTS = 5
-# Each row of the sensitivity table: its title, the setting, and a factor and a step applied to it in every zone.
-_VARIATIONS = (
-    ("Backfill φ 3° lower", "phi", 1, -3), ("Backfill φ 3° higher", "phi", 1, 3),
-    ("Safe bearing 25% lower", "bearing", 0.75, 0), ("Safe bearing 25% higher", "bearing", 1.25, 0),
-    ("kh halved", "kh", 0.5, 0), ("kh doubled", "kh", 2, 0),
-)  # fmt: skip
 
 
 def terrain_error(surface: Surface, settings: Settings) -> TerrainError:
@@ -68,59 +63,29 @@ def _tally(panels: Sequence[Panel], kilometres: range, stretches: range) -> tupl
     by_km, by_stretch = np.zeros((len(kilometres), len(MEASURES))), np.zeros(len(stretches))
     for panel in panels:
         masonry_m3 = sum(panel.quantities.get(key, 0.0) for key in ("masonry_mortar_m3", "masonry_dry_m3"))
-        row = (
-            panel.length_m * bool(panel._built),
-            masonry_m3,
-            panel.cost,
-            panel.length_m * (not panel._billed),
-        )
-        by_km[kilometre_of(panel) - kilometres.start] += row
+        wall_m = panel.length_m if panel.founded else 0.0
+        left_out_m = 0.0 if panel.billed else panel.length_m
+        by_km[kilometre_of(panel) - kilometres.start] += (wall_m, masonry_m3, panel.cost, left_out_m)
         by_stretch[int((panel.from_m + panel.to_m) / 2 // _STRETCH_M) - stretches.start] += panel.cost
     return by_km, by_stretch
 
 
-def _spreads(planned: Array, replanned: Array) -> dict[str, Spread]:
+def _spreads(planned: Array, replanned: Array) -> Mapping[str, Spread]:
     """The plan stands to the truth as a replan stands to the plan, so each replan's change is taken back off.
 
     Roughness only ever adds wall, and the survey has its own already: the replans' own percentiles would count it twice.
     """
     # Weibull's positions leave a tenth outside each end even of a few runs; the usual ones leave more.
     likely = np.percentile(np.maximum(2 * planned - replanned, 0), (10, 50, 90), axis=0, method="weibull")
-    columns = np.round(
-        np.vstack([planned, likely, np.percentile(replanned, (10, 50, 90), axis=0)]), 2
-    ).T.tolist()
-    return {name: Spread._make((*column[:4], tuple(column[4:]))) for name, column in zip(MEASURES, columns)}
-
-
-def _varied(stretch: Stretch, what: str, factor: float, step: float) -> Stretch:
-    settings, now = stretch.settings, stretch.conditions
-    table, change = {
-        "phi": ("backfill", {"phi_deg": now.fill.phi_deg * factor + step}),
-        "bearing": ("ground", {"bearing_kpa": now.ground.bearing_kpa * factor + step}),
-        "kh": ("loads", {"kh": now.kh * factor, "kv": now.kv * factor}),
-    }[what]
-    settings = settings.model_copy(update={table: getattr(settings, table).model_copy(update=change)})
-    return replace(stretch, settings=settings, conditions=conditions_of(settings))
-
-
-def _sensitivities(plan: Plan, cost: float, progress: Progress) -> Iterator[Sensitivity]:
-    site, settings, corridor = plan._survey.site, plan._survey.settings, plan._survey.corridor
-    for number, (title, what, factor, step) in enumerate(_VARIATIONS):
-        progress("Replanning with other figures", number / len(_VARIATIONS))
-        try:
-            sides = {
-                name: replace(side, stretches=[_varied(each, what, factor, step) for each in side.stretches])
-                for name, side in corridor.sides.items()
-            }
-            panels = design_panels(
-                replace(corridor, sides=sides), site.terrain, settings.work, plan.rates, silent
-            )
-        except InputError:  # outside a formula's range
-            yield Sensitivity(title, None, None, None)
-            continue
-        found = round(sum(panel.cost for panel in panels), 2)
-        left_out_m = round(sum(panel.length_m for panel in panels if not panel._billed), 1)
-        yield Sensitivity(title, found, round(found / cost - 1, 4) if cost else None, left_out_m)
+    as_they_came = np.percentile(replanned, (10, 50, 90), axis=0)
+    spreads = {}
+    for column, name in enumerate(MEASURES):
+        p10, p50, p90 = likely[:, column].round(2).tolist()
+        replans = tuple(as_they_came[:, column].round(2).tolist())
+        spreads[name] = Spread(
+            planned=float(planned[column].round(2)), p10=p10, p50=p50, p90=p90, replanned=replans
+        )
+    return FrozenMap(spreads)
 
 
 def _bins(corridor: Corridor, size_m: float) -> range:
@@ -128,51 +93,54 @@ def _bins(corridor: Corridor, size_m: float) -> range:
     return range(int(both_m.min() // size_m), int((both_m.max() - 1e-6) // size_m) + 1)
 
 
-def replans(
-    site: Site, settings: Settings, rates: Mapping[str, float], progress: Progress
+def _replan(
+    site: Site, settings: Settings, errors: Sequence[TerrainError], progress: Progress
 ) -> Iterator[list[Panel]]:
-    rules, errors = settings.confidence, [terrain_error(surface, settings) for surface in site.terrain.surfaces]
+    rules = settings.confidence
     for run in range(rules.runs):
         progress("Replanning on disturbed terrain", run / rules.runs)
         other = with_error(site, settings, errors, (rules.seed, run))
-        yield design_panels(cut_corridor(other, settings), other.terrain, settings.work, rates, silent)
+        yield design_panels(basis_for(other, cut_corridor(other, settings)), settings.work)
 
 
-def confidence_of(plan: Plan, panels: Sequence[Panel], progress: Progress) -> Confidence:
-    """`panels` are the plan's before any slip circle deepened them, as the replans' are."""
-    site, settings, corridor = plan._survey.site, plan._survey.settings, plan._survey.corridor
-    bins = _bins(corridor, 1000), _bins(corridor, _STRETCH_M)
-    planned, first = _tally(plan.panels, *bins)[0], _tally(panels, *bins)[0]
-    by_km, by_stretch = map(
-        np.array, zip(*(_tally(each, *bins) for each in replans(site, settings, plan.rates, progress)))
-    )
-    by_km += planned - first
-    variance, widths = (
-        by_stretch.var(axis=0).round(2),
-        np.diff(np.percentile(by_stretch, (10, 90), axis=0), axis=0)[0],
-    )
-    ends_m = np.clip(
-        _STRETCH_M * (bins[1].start + np.arange(len(variance) + 1)),
-        corridor.chainage_m.min(),
-        corridor.arriving_m.max(),
-    )
-    doubts = [
-        Doubt(
-            float(ends_m[i]),
-            float(ends_m[i + 1]),
-            round(float(widths[i]), 2),
-            round(1 - float(1 - variance[i] / variance.sum()) ** 0.5, 3),
-        )
-        for i in np.argsort(-variance, kind="stable")[:_MOST_DOUBTS]
-        if variance[i]
-    ]
+def _rank_stretches(costs: Array, stretches: range, corridor: Corridor) -> Iterator[DoubtfulStretch]:
+    """Those whose cost varies most. `costs` is (replans, stretches)."""
+    variance = costs.var(axis=0).round(2)
+    p10, p90 = np.percentile(costs, (10, 90), axis=0)
+    ends_m = _STRETCH_M * np.arange(stretches.start, stretches.stop + 1)
+    ends_m = np.clip(ends_m, corridor.chainage_m.min(), corridor.arriving_m.max())
+    for number in np.argsort(-variance, kind="stable")[:_MOST_DOUBTS]:
+        if variance[number]:
+            yield DoubtfulStretch(
+                from_m=float(ends_m[number]),
+                to_m=float(ends_m[number + 1]),
+                cost_range=round(float(p90[number] - p10[number]), 2),
+                narrows=round(1 - float(1 - variance[number] / variance.sum()) ** 0.5, 3),
+            )
+
+
+def _study_confidence(site: Site, plan: Plan, progress: Progress) -> Confidence:
+    settings, corridor = plan.project, plan.corridor
+    basis = basis_for(site, corridor)
+    errors = tuple(terrain_error(surface, settings) for surface in site.terrain.surfaces)
+    kilometres, stretches = _bins(corridor, 1000), _bins(corridor, _STRETCH_M)
+    tallies = [_tally(panels, kilometres, stretches) for panels in _replan(site, settings, errors, progress)]
+    replanned, stretch_costs = map(np.array, zip(*tallies))
+
+    # Replans search no slips, so what deepening added to the plan is added to each of them.
+    undeepened_panels = design_panels(basis, settings.work) if settings.slope.deepen else plan.panels
+    planned, _ = _tally(plan.panels, kilometres, stretches)
+    undeepened, _ = _tally(undeepened_panels, kilometres, stretches)
+    replanned += planned - undeepened
+    undeepened_cost = float(undeepened[:, MEASURES.index("cost")].sum())
+    by_kilometre = {km: _spreads(planned[row], replanned[:, row]) for row, km in enumerate(kilometres)}
     return Confidence(
-        settings.confidence.runs,
-        tuple(terrain_error(surface, settings) for surface in site.terrain.surfaces),
-        _spreads(planned.sum(axis=0), by_km.sum(axis=1)),
-        {km: _spreads(planned[row], by_km[:, row]) for row, km in enumerate(bins[0])},
-        tuple(doubts),
-        tuple(_sensitivities(plan, float(first[:, MEASURES.index("cost")].sum()), progress)),
+        runs=settings.confidence.runs,
+        errors=errors,
+        project=_spreads(planned.sum(axis=0), replanned.sum(axis=1)),
+        by_kilometre=FrozenMap(by_kilometre),
+        survey_first=tuple(_rank_stretches(stretch_costs, stretches, corridor)),
+        sensitivity=tuple(study_sensitivity(basis, settings.work, undeepened_cost, progress)),
     )
 
 
@@ -181,7 +149,4 @@ def plan_with_confidence(site: Site, settings: Settings, progress: Progress = si
     plan = plan_site(site, settings, progress)
     if not settings.confidence.enabled:
         return plan
-    undeepened: Sequence[Panel] = plan.panels
-    if settings.slope.deepen:
-        undeepened = design_panels(plan._survey.corridor, site.terrain, settings.work, plan.rates, silent)
-    return replace(plan, _confidence=confidence_of(plan, undeepened, progress))
+    return replace(plan, confidence=_study_confidence(site, plan, progress))

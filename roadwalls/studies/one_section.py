@@ -3,19 +3,24 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from roadwalls.common.frozen import EMPTY_MAP
 from roadwalls.common.progress import silent
-from roadwalls.corridor.corridor import cut_corridor
+from roadwalls.corridor.cutting import cut_corridor
 from roadwalls.errors import InputError
-from roadwalls.layout.building import Job, Verdict, built_panels, standing_of
-from roadwalls.layout.cheapest import cheapest_panels
-from roadwalls.layout.hillside import breast_panels
-from roadwalls.layout.review import Note, OtherLegs
-from roadwalls.layout.selection import MASONRY, fallback_order, standard_panels, strip_for
-from roadwalls.layout.spans import Batch, Span, batch_spans
-from roadwalls.planner import assembled, rates_of
+from roadwalls.layout.basis import basis_for
+from roadwalls.layout.batches import Batch, batch_spans
+from roadwalls.layout.building import Choice, build_panels
+from roadwalls.layout.cheapest import select_cheapest
+from roadwalls.layout.founding import choose_from
+from roadwalls.layout.hillside import design_breast_walls
+from roadwalls.layout.review import Note
+from roadwalls.layout.selection import MASONRY, fallback_order, select_standard
+from roadwalls.layout.spans import Span
+from roadwalls.planner import complete_plan
 from roadwalls.results.plan import Plan
 from roadwalls.road.alignment import Alignment
 from roadwalls.road.profile import Profile
@@ -37,107 +42,109 @@ PANEL_M = 8.0
 TOP_LEVEL_M = 100.0
 
 
-def _setting(
+class SectionRequest(NamedTuple):
+    """A height, or else a drop. For a breast wall the drop is the depth of the cut."""
+
+    kind: str | None
+    height_m: float | None
+    drop_m: float | None
+    slope_deg: float
+
+
+def _lay_plane(
     settings: Settings, rates: Mapping[str, float] | None, drop_m: float, slope_deg: float
-) -> tuple[Site, Batch, Job]:
-    """A road heading east, with the wall on its right."""
+) -> tuple[Site, Batch]:
+    """A road heading east, with one panel on its right."""
     if settings.ground.water_level_m is not None:
         raise InputError(
             "ground.water_level_m needs a road's levels. For one section, set ground.water_depth_m."
         )
-    road, rise, ends_m = settings.road, math.tan(math.radians(slope_deg)), np.array([0.0, PANEL_M])
-    plane = Plane(TOP_LEVEL_M - drop_m + rise * (half_width_m(road, "right") + road.wall_margin_m), rise)
-    profile = Profile(ends_m, np.full(2, TOP_LEVEL_M + road.top_below_road_m), "level")
+    road, ends_m = settings.road, np.array([0.0, PANEL_M])
+    rise = math.tan(math.radians(slope_deg))
+    wall_line_m = half_width_m(road, "right") + road.wall_margin_m
     site = Site(
-        Alignment(np.column_stack([ends_m, [0, 0]]), ends_m),
-        profile,
-        Terrain([plane]),
-        None,
-        (0, PANEL_M),
-        rates,
+        alignment=Alignment(np.column_stack([ends_m, [0, 0]]), ends_m),
+        profile=Profile(ends_m, np.full(2, TOP_LEVEL_M + road.top_below_road_m), "level"),
+        terrain=Terrain([Plane(level_m=TOP_LEVEL_M - drop_m + rise * wall_line_m, rise=rise)]),
+        crs=None,
+        range_m=(0, PANEL_M),
+        rates=rates,
     )
     corridor = cut_corridor(site, settings)
-    span = Span(0, len(corridor.distance_m) - 1, "R1", "R1-1")
-    return (
-        site,
-        next(batch_spans(corridor, corridor.sides["right"], site.terrain, [span])),
-        Job(rates_of(site), OtherLegs(corridor)),
-    )
+    span = Span(0, corridor.last_slice, "R1", "R1-1")
+    (batch,) = batch_spans(basis_for(site, corridor), corridor.sides["right"], [span])
+    return site, batch
 
 
-def _on_slope(settings: Settings, rates: Mapping[str, float] | None, drop_m: float, slope_deg: float) -> Plan:
-    site, batch, job = _setting(settings, rates, drop_m, slope_deg)
-    panels = standard_panels(batch, job)
+def _design_for_drop(
+    settings: Settings, rates: Mapping[str, float] | None, drop_m: float, slope_deg: float
+) -> Plan:
+    site, batch = _lay_plane(settings, rates, drop_m, slope_deg)
+    panels = select_standard(batch)
     if settings.walls.select == "cheapest":
-        panels = cheapest_panels(batch.corridor, batch.side, site.terrain, panels, job, silent)
-    return assembled(site, settings, batch.corridor, panels)
+        panels = select_cheapest(batch.basis, batch.side, panels, silent)
+    return complete_plan(site, settings, batch.basis, panels)
 
 
-def _under_hill(settings: Settings, rates: Mapping[str, float] | None, cut_m: float, slope_deg: float) -> Plan:
+def _design_for_cut(
+    settings: Settings, rates: Mapping[str, float] | None, cut_m: float, slope_deg: float
+) -> Plan:
     """A breast wall, where the ground stands `cut_m` above the formation and rises away from the road."""
-    site, batch, job = _setting(settings, rates, -cut_m - settings.road.top_below_road_m, -slope_deg)
-    batch = replace(batch, role="breast")
-    return assembled(site, settings, batch.corridor, breast_panels(batch, job))
+    site, batch = _lay_plane(settings, rates, -cut_m - settings.road.top_below_road_m, -slope_deg)
+    return complete_plan(site, settings, batch.basis, design_breast_walls(replace(batch, role="breast")))
 
 
-def _at_height(settings: Settings, height_m: float, slope_deg: float) -> tuple[Catalogue, int]:
+def _pick_section(settings: Settings, height_m: float, slope_deg: float) -> tuple[Catalogue, int]:
     """The first allowed type that passes at this height, else the first that is built so high."""
     allowed, conditions = settings.walls.types, conditions_of(settings)
     masonry = MASONRY[::-1] if slope_deg >= settings.walls.steep_deg else MASONRY
     kinds = [WALL_TYPES[name] for name in (*masonry, *fallback_order(allowed)) if name in allowed]
-    offers = []
+    failing = []
     for kind in (kind for kind in kinds if height_m <= kind.max_height_m + 1e-9):
         front_deg = float(kind.front_slope_class_deg(np.array([slope_deg]), conditions)[0])
         sections = catalogue(kind, replace(conditions, front_slope_deg=front_deg))
-        offers.append((sections, int(np.searchsorted(sections.dims["height_m"], height_m - 1e-9))))
-        if sections.passing[offers[-1][1]]:
-            return offers[-1]
-    if not offers:
+        entry = int(np.searchsorted(sections.dims["height_m"], height_m - 1e-9))
+        if sections.passing[entry]:
+            return sections, entry
+        failing.append((sections, entry))
+    if not failing:
         tallest = max(kinds, key=lambda kind: kind.max_height_m)
         raise InputError(
             f"--height {height_m:g} is more than any allowed type is built to: {tallest.name} stops at {tallest.max_height_m:g} m."
         )
-    return offers[0]
+    return failing[0]
 
 
-def _of_height(
+def _design_for_height(
     settings: Settings, rates: Mapping[str, float] | None, height_m: float, slope_deg: float
 ) -> Plan:
     """The wall stands with its toe at the least depth. If nothing passes, it is shown with its failed checks."""
-    sections, entry = _at_height(settings, height_m, slope_deg)
-    design, rise = sections.designs[entry], math.tan(math.radians(slope_deg))
+    sections, entry = _pick_section(settings, height_m, slope_deg)
+    design = sections.designs[entry]
+    rise = math.tan(math.radians(slope_deg))
     depth_m = max(float(least_depth_m(sections)[entry]), rise * settings.foundation.front_m)
     drop_m = design.height_m - depth_m - rise * float(design.kind.reach_m(design.dims, design.height_m))
-    site, batch, job = _setting(settings, rates, drop_m, slope_deg)
-    option = measure_option(sections, strip_for(batch, [sections]), np.array([entry]), job.rates)
-    notes = (
-        []
-        if abs(design.height_m - height_m) < 1e-6
-        else [Note(f"{height_m:g} m is raised to the next standard height.", False)]
+    site, batch = _lay_plane(settings, rates, drop_m, slope_deg)
+    option = measure_option(sections, batch.sample_strip_for([sections]), np.array([entry]), batch.basis.rates)
+
+    choice = Choice(
+        f"{design.kind.name.capitalize()} is the first allowed type that passes at this height.", slope_deg
     )
-    verdict = Verdict(
-        f"{design.kind.name.capitalize()} is the first allowed type that passes at this height.",
-        slope_deg,
-        {},
-        tuple(notes),
-    )
-    (panel,) = built_panels(batch, job, standing_of(option, np.array([0])), [verdict])
+    if abs(design.height_m - height_m) >= 1e-6:
+        choice = choice._replace(
+            notes=(Note(f"{height_m:g} m is raised to the next standard height.", review=False),)
+        )
+    (panel,) = build_panels(batch, choose_from(option, np.array([0])), [choice])
     if not design.ok:
         reason = f"No allowed section passes at this height. This {design.kind.name} one fails {failing_names(design.checks)}."
-        panel = replace(panel, status="unsolved", reason=reason, cost=0.0, quantities={})
+        panel = replace(panel, status="unsolved", reason=reason, cost=0.0, quantities=EMPTY_MAP)
         settings = settings.model_copy(update={"slope": Slope(enabled=False)})
-    return assembled(site, settings, batch.corridor, [panel])
+    return complete_plan(site, settings, batch.basis, [panel])
 
 
-def design_section(
-    settings: Settings,
-    rates: Mapping[str, float] | None,
-    kind: str | None,
-    height_m: float | None,
-    drop_m: float | None,
-    slope_deg: float,
-) -> Plan:
+def design_section(settings: Settings, rates: Mapping[str, float] | None, request: SectionRequest) -> Plan:
     """A plan of one panel, from its height or else its drop. Zones belong to a road, and are left out."""
+    kind, height_m, drop_m, slope_deg = request
     settings = settings.model_copy(
         update={"zone": (), "work": (), "road": settings.road.model_copy(update={"interval_m": PANEL_M})}
     )
@@ -146,7 +153,7 @@ def design_section(
             raise InputError(
                 "A breast wall's height follows from breast.rise_m. Give --drop, the depth of the cut, and --slope."
             )
-        return _under_hill(settings, rates, drop_m or 0.0, slope_deg)
+        return _design_for_cut(settings, rates, drop_m or 0.0, slope_deg)
     names = (
         [wall_type(word(kind), "--type").name]
         if kind
@@ -155,5 +162,5 @@ def design_section(
     walls = settings.walls.model_copy(update={"types": tuple(names), "max_panel_m": PANEL_M})
     settings = settings.model_copy(update={"walls": walls})
     if height_m is not None:
-        return _of_height(settings, rates, height_m, slope_deg)
-    return _on_slope(settings, rates, drop_m or 0.0, slope_deg)
+        return _design_for_height(settings, rates, height_m, slope_deg)
+    return _design_for_drop(settings, rates, drop_m or 0.0, slope_deg)

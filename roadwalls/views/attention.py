@@ -1,6 +1,6 @@
 """What needs an engineer's attention, in stretches, worst first."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from roadwalls.results.panel import Panel
@@ -30,12 +30,10 @@ def _kind(panel: Panel) -> str | None:
     )
 
 
-def _concerns(found: Sequence[tuple[str, Group]]) -> list[Concern]:
-    return [
-        Concern(group, worst, kind, _margin(worst))
-        for kind, group in found
-        for worst in [min(group.panels, key=_margin)]
-    ]
+def _concerns(found: Sequence[tuple[str, Group]]) -> Iterator[Concern]:
+    for kind, group in found:
+        worst = min(group.panels, key=_margin)
+        yield Concern(group, worst, kind, _margin(worst))
 
 
 def attention_list(panels: Sequence[Panel]) -> list[Concern]:
@@ -54,6 +52,6 @@ def attention_list(panels: Sequence[Panel]) -> list[Concern]:
 def slip_stretches(panels: Sequence[Panel]) -> list[Concern]:
     """Where to investigate the ground. A stretch's kind is its cause."""
     return sorted(
-        _concerns(stretches(panels, lambda panel: panel._slip.cause if panel._slip else None)),
+        _concerns(stretches(panels, lambda panel: panel.slope.cause if panel.slope else None)),
         key=lambda each: each.margin,
     )

@@ -27,13 +27,13 @@ def design_working(design: Design) -> list[Working]:
 
 
 def calculation_of(panel: Panel) -> list[Working]:
-    if panel._built is None:
+    if panel.founded is None:
         return []
-    return [*design_working(panel._built.design), *slip_working(panel), checks_table(panel.checks)]
+    return [*design_working(panel.founded.design), *slip_working(panel), checks_table(panel.checks)]
 
 
 def slip_working(panel: Panel) -> list[Working]:
-    if panel._slip is None:
+    if panel.slope is None:
         return []
     columns = (
         "Case",
@@ -45,12 +45,12 @@ def slip_working(panel: Panel) -> list[Working]:
         "Centre level",
         "Radius m",
     )
-    rows = [(case, *map(figure, circle)) for case, circle in panel._slip.circles.items()]
+    rows = [(case, *map(figure, circle)) for case, circle in panel.slope.circles.items()]
     lines = [
         "Bishop's simplified method on the section shown, with the wall, fill, traffic and any water. Offsets are from the centreline."
     ]
-    if panel._slip.holding_cohesion_kpa is not None:
+    if panel.slope.holding_cohesion_kpa is not None:
         lines.append(
-            f"The untouched ground would just stand with a cohesion of {panel._slip.holding_cohesion_kpa:g} kPa."
+            f"The untouched ground would just stand with a cohesion of {panel.slope.holding_cohesion_kpa:g} kPa."
         )
     return [Working("Critical slip circles", columns, rows, tuple(lines))]

@@ -1,10 +1,12 @@
 """Quantities as No × L × B × H, the form that works departments check them in."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from roadwalls.common.arrays import Array, Values
 from roadwalls.results.panel import Panel
 from roadwalls.walls.measuring import Measure
 
@@ -21,39 +23,62 @@ class Entry(NamedTuple):
     quantity: float
 
 
+class _Line(NamedTuple):
+    """One panel's part. A dimension that it does not have is NaN."""
+
+    quantity: float
+    number: float
+    length_m: float
+    height_m: float
+
+
 class MeasurementBook:
     def __init__(self) -> None:
-        self._tables: dict[int, np.ndarray] = {}
-
-    def _table(self, measures: Sequence[Measure]) -> np.ndarray:
-        """(panels, measures, [quantity, count, length, height]) for one batch."""
-        if id(measures) not in self._tables:
-            columns = [
-                np.broadcast_arrays(
-                    *(np.nan if v is None else v for v in (m.quantity, m.count, m.length_m, m.height_m))
-                )
-                for m in measures
-            ]
-            self._tables[id(measures)] = np.array(columns, dtype=float).transpose(2, 0, 1)
-        return self._tables[id(measures)]
+        self._tables: dict[int, Array] = {}
 
     def entries(self, panels: Sequence[Panel]) -> Iterator[Entry]:
         """One line for each part. Over several panels, lengths or numbers add up and the other sizes are means."""
-        parts: dict[tuple[str, str], list[list[float]]] = {}
+        parts: dict[tuple[str, str], list[_Line]] = {}
         for panel in panels:
-            if built := panel._built or panel._cover:
-                for measure, row in zip(built.measures, self._table(built.measures)[built.row].tolist()):
-                    if abs(row[0]) > 1e-6:
-                        parts.setdefault((measure.key, measure.part), []).append(row)
-        for (key, part), rows in parts.items():
-            quantity, counts, lengths_m, heights_m = zip(*rows)
-            run_m = sum(count * length_m for count, length_m in zip(counts, lengths_m))
-            number = 1.0 if set(counts) == {1.0} and run_m == run_m else sum(counts)
-            height_m = sum(c * length * h for c, length, h in zip(counts, lengths_m, heights_m)) / run_m
-            length, height = (value if value == value else None for value in (run_m / number, height_m))
-            breadth_m = sum(quantity) / (number * (length or 1) * (height or 1))
-            has_breadth = key.endswith(("_m2", "_m3", "_kg"))
-            yield Entry(key, part, number, length, breadth_m if has_breadth else None, height, sum(quantity))
+            if work := panel.founded or panel.protection:
+                measures, row = work.measurement
+                for measure, line in zip(measures, map(_Line._make, self._table(measures)[row].tolist())):
+                    if abs(line.quantity) > 1e-6:
+                        parts.setdefault((measure.key, measure.part), []).append(line)
+        for (key, part), lines in parts.items():
+            yield _combine(key, part, lines)
+
+    def _table(self, measures: Sequence[Measure]) -> Array:
+        """(panels, measures, the fields of a line) for one batch."""
+        if id(measures) not in self._tables:
+            columns = []
+            for measure in measures:
+                sizes = (measure.quantity, measure.count, measure.length_m, measure.height_m)
+                columns.append(np.broadcast_arrays(*(np.nan if size is None else size for size in sizes)))
+            self._tables[id(measures)] = np.array(columns, dtype=float).transpose(2, 0, 1)
+        return self._tables[id(measures)]
+
+
+def _combine(key: str, part: str, lines: Sequence[_Line]) -> Entry:
+    quantity = sum(line.quantity for line in lines)
+    run_m = sum(line.number * line.length_m for line in lines)
+    mean_height_m = sum(line.number * line.length_m * line.height_m for line in lines) / run_m
+    one_run = not math.isnan(run_m) and all(line.number == 1 for line in lines)
+    number = 1.0 if one_run else sum(line.number for line in lines)
+    length_m = None if math.isnan(run_m) else run_m / number
+    height_m = None if math.isnan(mean_height_m) else mean_height_m
+    breadth_m = None
+    if key.endswith(("_m2", "_m3", "_kg")):
+        breadth_m = quantity / (number * (length_m or 1) * (height_m or 1))
+    return Entry(
+        key=key,
+        part=part,
+        number=number,
+        length_m=length_m,
+        breadth_m=breadth_m,
+        height_m=height_m,
+        quantity=quantity,
+    )
 
 
 class BarLine(NamedTuple):
@@ -68,20 +93,22 @@ class BarLine(NamedTuple):
 
 
 def bar_lines(panel: Panel) -> Iterator[BarLine]:
-    built = panel._built
-    for measure in built.measures if built else ():
-        if built and (bar := measure.bar) and measure.quantity[built.row] > 0:
-            values = (
-                bar.diameter_mm,
-                bar.spacing_mm,
-                bar.count,
-                measure.length_m,
-                measure.quantity,
-                *bar.legs_m,
-            )
-            diameter_mm, spacing_mm, number, length_m, mass_kg, *legs_m = (
-                float(value[built.row] if np.ndim(value) else value) for value in values
-            )
+    if panel.founded is None:
+        return
+    measures, row = panel.founded.measurement
+
+    def own(values: Values) -> float:
+        return float(values[row] if np.ndim(values) else values)
+
+    for measure in measures:
+        if (bar := measure.bar) and measure.quantity[row] > 0:
             yield BarLine(
-                bar.mark, bar.place, diameter_mm, spacing_mm, tuple(legs_m), number, length_m, mass_kg
+                mark=bar.mark,
+                place=bar.place,
+                diameter_mm=own(bar.diameter_mm),
+                spacing_mm=own(bar.spacing_mm),
+                legs_m=tuple(map(own, bar.legs_m)),
+                number=own(bar.count),
+                length_m=own(measure.length_m),
+                mass_kg=own(measure.quantity),
             )

@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import NamedTuple, TypeVar
 
 from roadwalls.results.panel import Panel
-from roadwalls.results.plan import sum_quantities
+from roadwalls.results.totals import sum_quantities
 
 _Key = TypeVar("_Key", bound=Hashable)
 
@@ -26,7 +26,7 @@ class Group(NamedTuple):
 
 
 def group_of(panels: list[Panel]) -> Group:
-    built_m, left_out_m = (sum(p.length_m for p in panels if p._billed == wanted) for wanted in (True, False))
+    built_m, left_out_m = (sum(p.length_m for p in panels if p.billed == wanted) for wanted in (True, False))
     return Group(
         panels,
         built_m,

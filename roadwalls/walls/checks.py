@@ -76,7 +76,7 @@ def _shared(columns: tuple[tuple[str, str, float], ...]) -> Sequence[tuple[str, 
 
 def list_checks(results: Results, conditions: Conditions) -> list[Checks]:
     """The checks of each section of a flat array."""
-    columns = [(name, case, conditions.limit(name, case)) for name, case in results]
+    columns = tuple((name, case, conditions.limit(name, case)) for name, case in results)
     values = np.column_stack(list(results.values()))
     return [Checks(columns, values, row) for row in range(len(values))]
 

@@ -67,11 +67,16 @@ class SitedPanels:
 
     @cached_property
     def _toe_share_m(self) -> Array:
-        return self.strip.length_m + self.strip.stretch * self.toe_offset_m
+        return self.strip.length_m + self.strip.gain_per_m * self.toe_offset_m
 
     @cached_property
     def toe_depth_m(self) -> Array:
         return self.ground_z(np.zeros((1, 1, 1)))[..., 0]
+
+    def take(self, panels: Array) -> "SitedPanels":
+        return SitedPanels(
+            self.strip.take(panels), self.toe_level_m[panels], self.toe_offset_m[panels], self.facing_road
+        )
 
     def ground_z(self, x_m: Array) -> Array:
         return self.strip.ground_at(self.toe_offset_m[..., None] + x_m) - self.toe_level_m[..., None]
@@ -81,7 +86,7 @@ class SitedPanels:
 
     def swept(self, size: Values, x_moment: Values) -> Array:
         # Past the centre of a bend a path runs backward; there is nothing to build there.
-        return np.maximum(size * self._toe_share_m + x_moment * self.strip.stretch, 0).sum(axis=1)
+        return np.maximum(size * self._toe_share_m + x_moment * self.strip.gain_per_m, 0).sum(axis=1)
 
     def path_m(self, x_m: Values) -> Array:
         """The panel's length at some distance behind its toe."""

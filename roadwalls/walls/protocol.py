@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 import numpy as np
 
 from roadwalls.common.arrays import Array, Values
+from roadwalls.common.frozen import freeze_map
 from roadwalls.walls.checks import Checks, Results, list_checks, passes
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.measuring import SitedPanels
@@ -24,6 +25,14 @@ Dims = Mapping[str, Values]
 class Shape(NamedTuple):
     outline: Array  # (..., vertices, 2), anticlockwise from the toe
     back: Array  # (..., points, 2): what the backfill lies against, from the heel up
+
+    @property
+    def heel(self) -> Array:
+        return self.back[..., 0, :]
+
+    @property
+    def back_top(self) -> Array:
+        return self.back[..., -1, :]
 
 
 class Piece(NamedTuple):
@@ -105,8 +114,17 @@ class Design:
         return self.dims["height_m"]
 
     @property
+    def base_width_m(self) -> float:
+        return self.dims["base_width_m"]
+
+    @property
     def material(self) -> str:
         return self.kind.material(self.height_m, self.conditions)
+
+    @property
+    def holds_hillside(self) -> bool:
+        """Such a design is fitted to one panel's own ground, and no other shares it."""
+        return "hill_m" in self.dims
 
     @property
     def ok(self) -> bool:
@@ -133,6 +151,7 @@ class _Row(Mapping[str, Any]):
 
 
 def list_designs(kind: WallType, dims: Dims, results: Results, conditions: Conditions) -> list[Design]:
+    dims = freeze_map(dims)
     return [
         Design(kind, _Row(dims, row), conditions, checks)
         for row, checks in enumerate(list_checks(results, conditions))

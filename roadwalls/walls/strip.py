@@ -18,7 +18,7 @@ class Strip:
 
     top_m: Array
     length_m: Array  # the share of the wall line that each slice stands for
-    stretch: Array  # what that share gains per metre of offset, on a bend
+    gain_per_m: Array  # what that share gains per metre of offset, on a bend
     ground_m: Array  # (panels, slices, offsets)
     first_offset_m: float
     step_m: float
@@ -42,7 +42,8 @@ class Strip:
 
     def _index(self, index: Array | tuple[Array, Array]) -> "Strip":
         return replace(
-            self, **{name: getattr(self, name)[index] for name in ("top_m", "length_m", "stretch", "ground_m")}
+            self,
+            **{name: getattr(self, name)[index] for name in ("top_m", "length_m", "gain_per_m", "ground_m")},
         )
 
     @property
@@ -71,4 +72,11 @@ def plane_strip(drop_m: Array, slope_deg: Array, length_m: float = 1.0) -> Strip
     offsets_m = np.arange(-16.0, 25.0)
     ground_m = (np.tan(np.radians(slope_deg))[:, None] * offsets_m - drop_m[:, None])[:, None, :]
     zero = np.zeros((len(drop_m), 1))
-    return Strip(zero, zero + length_m, zero, ground_m, -16.0, 1.0)
+    return Strip(
+        top_m=zero,
+        length_m=zero + length_m,
+        gain_per_m=zero,
+        ground_m=ground_m,
+        first_offset_m=-16.0,
+        step_m=1.0,
+    )

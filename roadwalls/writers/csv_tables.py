@@ -33,9 +33,14 @@ def write_csv(
         writer.writerows(rows if clean else (map(_cell, row) for row in rows))
 
 
+def _levels_word(plan: Plan) -> str:
+    return "assumed" if plan.sources.levels_assumed else "design"
+
+
 def _section_rows(plan: Plan) -> Iterator[Sequence[object]]:
-    table = plan._survey.table
-    sources = {surface.name: safe_text(surface.name) for surface in plan._survey.site.terrain.surfaces}
+    table = plan.stations.columns
+    sources = {surface.name: safe_text(surface.name) for surface in plan.sources.terrain}
+    levels = _levels_word(plan)
     for part in batches(len(table["x"]), 20_000):
         columns = [
             [sources.get(value, value) for value in column[part].tolist()]
@@ -43,13 +48,11 @@ def _section_rows(plan: Plan) -> Iterator[Sequence[object]]:
             else [value if value == value else None for value in (column[part].round(3) + 0.0).tolist()]
             for column in table.values()
         ]
-        yield from (
-            (*row, "assumed" if plan._survey.site.profile.assumed else "design") for row in zip(*columns)
-        )
+        yield from ((*row, levels) for row in zip(*columns))
 
 
 def _schedule_rows(plan: Plan) -> Iterator[Sequence[object]]:
-    levels = "assumed" if plan._survey.site.profile.assumed else "design"
+    levels = _levels_word(plan)
     for panel in plan.panels:
         values = (getattr(panel, name) for name in PANEL_COLUMNS)
         yield (
@@ -66,15 +69,16 @@ def _schedule_rows(plan: Plan) -> Iterator[Sequence[object]]:
 def _setting_out_rows(plan: Plan) -> Iterator[Sequence[object]]:
     number = 0
     for panel in plan.panels:
-        if panel._built:
-            for part, ends in zip(("TOP", "TOE", "HEEL"), panel._built.lines[:, [0, -1]].round(3).tolist()):
-                for end, point in zip("AB", ends):
+        if wall := panel.founded:
+            for part, line in (("TOP", wall.top_line), ("TOE", wall.toe_line), ("HEEL", wall.heel_line)):
+                points = line.points.round(3).tolist()
+                for end, point in (("A", points[0]), ("B", points[-1])):
                     number += 1
                     yield (number, *point, f"{panel.panel}_{part}_{end}")
 
 
 def write(plan: Plan, folder: Path, progress: Progress) -> None:
-    write_csv(folder / "sections.csv", [*plan._survey.table, "road_levels"], _section_rows(plan), clean=True)
+    write_csv(folder / "sections.csv", [*plan.stations.columns, "road_levels"], _section_rows(plan), clean=True)
     extras = ("conventional_cost", "modified_cost", "road_levels", "reason", "notes")
     write_csv(folder / "schedule.csv", [*PANEL_COLUMNS, *WALL_ITEMS, *extras], _schedule_rows(plan), clean=True)
     write_csv(

@@ -5,7 +5,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyogrio
@@ -17,8 +17,8 @@ from roadwalls.common.arrays import Array
 from roadwalls.common.chainage import format_range
 from roadwalls.common.progress import Progress
 from roadwalls.common.text import printable
-from roadwalls.results.panel import Panel
-from roadwalls.results.plan import Plan, panel_columns, top_line
+from roadwalls.results.panel import Panel, wall_of
+from roadwalls.results.plan import Plan, panel_columns, top_xy
 
 # KML writes colours as opacity, blue, green, red.
 _KML_COLOURS = {
@@ -43,61 +43,58 @@ _TEXT_COLUMNS = {
 }
 
 
-def write_layer(
-    path: Path,
-    name: str,
-    geometries: Array,
-    columns: Mapping[str, Sequence[Any] | Array],
-    kind: str,
-    crs: CRS | None,
-) -> None:
+class GisLayer(NamedTuple):
+    name: str
+    geometry_type: str
+    geometries: Array
+    columns: Mapping[str, Sequence[Any] | Array]
+
+
+def write_layer(path: Path, layer: GisLayer, crs_wkt: str | None) -> None:
     fields = [
-        np.array(values, dtype=object if key in _TEXT_COLUMNS else float) for key, values in columns.items()
+        np.array(values, dtype=object if key in _TEXT_COLUMNS else float)
+        for key, values in layer.columns.items()
     ]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about a site grid's lack of a CRS
         try:
-            # Version 1.2 opens in older QGIS without a warning.
             pyogrio.raw.write(
-                path, shapely.to_wkb(geometries), fields, list(columns), layer=name, driver="GPKG", geometry_type=kind,
-                crs=crs.to_wkt() if crs else None, dataset_options={"VERSION": "1.2"},
-            )  # fmt: skip
+                path,
+                shapely.to_wkb(layer.geometries),
+                fields,
+                list(layer.columns),
+                layer=layer.name,
+                driver="GPKG",
+                geometry_type=layer.geometry_type,
+                crs=crs_wkt,
+                dataset_options={"VERSION": "1.2"},  # which opens in older QGIS without a warning
+            )
         except (DataSourceError, DataLayerError, FeatureError) as error:
             raise OSError(0, f"{path.name}: {error}") from None
 
 
 def _footprint(panel: Panel) -> shapely.Geometry:
-    placed = panel._built or panel._cover
-    assert placed is not None
-    near, far = placed.lines[-2:, :, :2]
-    return shapely.multipolygons(shapely.get_parts(shapely.Polygon([*near, *far[::-1]]).buffer(0)))
+    if panel.protection:
+        near, far = panel.protection.near_line, panel.protection.far_line
+    else:
+        near, far = wall_of(panel).toe_line, wall_of(panel).heel_line
+    return shapely.multipolygons(shapely.get_parts(shapely.Polygon([*near.xy, *far.xy[::-1]]).buffer(0)))
 
 
 def _geopackage(plan: Plan, path: Path) -> None:
-    crs, table, columns = plan._survey.site.crs, plan._survey.table, panel_columns(plan)
-    write_layer(
-        path,
-        "panels",
-        np.array([shapely.LineString(top_line(plan, p)) for p in plan.panels], object),
-        columns,
-        "LineString",
-        crs,
-    )
-    billed = [number for number, panel in enumerate(plan.panels) if panel._billed]
+    crs_wkt, columns = plan.sources.crs_wkt, panel_columns(plan)
+    tops = np.array([shapely.LineString(top_xy(plan, panel)) for panel in plan.panels], object)
+    billed = [number for number, panel in enumerate(plan.panels) if panel.billed]
     footprints = np.array([_footprint(plan.panels[number]) for number in billed], object)
-    write_layer(
-        path,
-        "footprints",
-        footprints,
-        {key: [values[n] for n in billed] for key, values in columns.items()},
-        "MultiPolygon",
-        crs,
-    )
-    write_layer(
-        path, "stations", shapely.points(np.column_stack([table["x"], table["y"]])), table, "Point", crs
-    )
-    line = np.array([shapely.LineString(plan._survey.corridor.xy)])
-    write_layer(path, "centreline", line, {"name": [printable(plan._title)]}, "LineString", crs)
+    billed_columns = {key: [values[number] for number in billed] for key, values in columns.items()}
+    centreline = np.array([shapely.LineString(plan.corridor.xy)])
+    for layer in (
+        GisLayer("panels", "LineString", tops, columns),
+        GisLayer("footprints", "MultiPolygon", footprints, billed_columns),
+        GisLayer("stations", "Point", shapely.points(plan.stations.xy), plan.stations.columns),
+        GisLayer("centreline", "LineString", centreline, {"name": [printable(plan.title)]}),
+    ):
+        write_layer(path, layer, crs_wkt)
 
 
 def _kml(plan: Plan, crs: CRS) -> Iterator[str]:
@@ -115,10 +112,10 @@ def _kml(plan: Plan, crs: CRS) -> Iterator[str]:
             f"<LineString><tessellate>1</tessellate><coordinates>{points}</coordinates></LineString></Placemark>\n"
         )
 
-    yield f'<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2"><Document><name>{text(plan._title)}</name>\n'
+    yield f'<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2"><Document><name>{text(plan.title)}</name>\n'
     for name, colour in _KML_COLOURS.items():
         yield f'<Style id="{name}"><LineStyle><color>{colour}</color><width>{1 if name == "road" else 5}</width></LineStyle></Style>\n'
-    corridor = plan._survey.corridor
+    corridor = plan.corridor
     yield placemark(
         "Centreline",
         "road",
@@ -127,17 +124,17 @@ def _kml(plan: Plan, crs: CRS) -> Iterator[str]:
     )
     for panel in plan.panels:
         about = [f"{format_range(panel.from_m, panel.to_m)}, {panel.side}: {panel.status}"]
-        if panel._built:
+        if panel.founded:
             about.append(
                 f"{panel.type}, {panel.masonry}: height {panel.height_m:.2f} m, base {panel.base_width_m:.2f} m, toe level {panel.toe_level_m:.2f}"
             )
-        yield placemark(panel.panel, panel.status, [*about, panel.reason, *panel.notes], top_line(plan, panel))
+        yield placemark(panel.panel, panel.status, [*about, panel.reason, *panel.notes], top_xy(plan, panel))
     yield "</Document></kml>\n"
 
 
 def write(plan: Plan, folder: Path, progress: Progress) -> list[str]:
     _geopackage(plan, folder / "walls.gpkg")
-    crs = plan._survey.site.crs
+    crs = CRS.from_wkt(plan.sources.crs_wkt) if plan.sources.crs_wkt else None
     if crs is None or crs.is_engineering:
         return [
             "walls.kmz is not written: a site grid with no CRS has no place on the globe. Set inputs.crs if it has one."

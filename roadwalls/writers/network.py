@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from roadwalls.results.plan import Totals
+from roadwalls.results.totals import Totals
 from roadwalls.standards.items import ITEMS, WALL_ITEMS
 from roadwalls.writers.csv_tables import write_csv
 from roadwalls.writers.workbook.sheet import Column, Formula, Input, Sheet, letter_of, open_book

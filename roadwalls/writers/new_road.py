@@ -9,19 +9,20 @@ import ezdxf
 import numpy as np
 import shapely
 from lxml import etree
+from pyproj import CRS
 
 from roadwalls.common.arrays import Array
 from roadwalls.common.text import printable
+from roadwalls.results.plan import Plan
 from roadwalls.results.studies import Optimisation
-from roadwalls.site.site import Site
 from roadwalls.version import __version__
 from roadwalls.writers.csv_tables import write_csv
-from roadwalls.writers.gis import write_layer
+from roadwalls.writers.gis import GisLayer, write_layer
 
 _LANDXML = "http://www.landxml.org/schema/LandXML-1.2"
 
 
-def _landxml(road: Site, name: str) -> bytes:
+def _landxml(road: Optimisation, name: str, crs_wkt: str | None) -> bytes:
     def child(parent: Any, tag: str, text: str | None = None, **attributes: str) -> Any:
         element = etree.SubElement(parent, f"{{{_LANDXML}}}{tag}", attributes)
         element.text = text
@@ -39,13 +40,13 @@ def _landxml(road: Site, name: str) -> bytes:
         "pressureUnit": "milliBars",
     }
     child(child(root, "Units"), "Metric", None, linearUnit="meter", **units)
-    if road.crs:
-        code = road.crs.to_epsg()
+    if crs_wkt:
+        code = CRS.from_wkt(crs_wkt).to_epsg()
         child(
             root,
             "CoordinateSystem",
             None,
-            **({"epsgCode": str(code)} if code else {"ogcWktCode": road.crs.to_wkt()}),
+            **({"epsgCode": str(code)} if code else {"ogcWktCode": crs_wkt}),
         )
     child(root, "Application", name="roadwalls", version=__version__)
     alignment = child(
@@ -66,7 +67,7 @@ def _landxml(road: Site, name: str) -> bytes:
     return bytes(etree.tostring(root, xml_declaration=True, encoding="UTF-8", pretty_print=True))
 
 
-def _profile(road: Site) -> Array:
+def _profile(road: Optimisation) -> Array:
     points = np.column_stack([road.profile.distance_m, road.profile.level_m])
     return points[np.isfinite(points[:, 1])]
 
@@ -79,7 +80,8 @@ def _toml(table: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
             yield f"{prefix}{name} = {json.dumps(value, ensure_ascii=False)}"
 
 
-def _project_text(project: Mapping[str, Any], road: Site) -> str:
+def _project_text(road: Optimisation) -> str:
+    project = road.project.given()
     plain = {name: value for name, value in project.items() if name not in ("format", "zone", "work", "roads")}
     plain["inputs"] = {"centreline": "optimised.xml", **plain["inputs"]}
     lines = [
@@ -94,29 +96,23 @@ def _project_text(project: Mapping[str, Any], road: Site) -> str:
     return "\n".join(lines) + "\n"
 
 
-def write(moved: Optimisation, title: str, folder: Path) -> None:
-    road, name = moved.road, printable(title)
-    (folder / "optimised.xml").write_bytes(_landxml(road, name))
-    (folder / "optimised.toml").write_text(_project_text(moved.project, road), "utf-8", newline="\n")
+def write(plan: Plan, road: Optimisation, folder: Path) -> None:
+    name, crs_wkt = printable(plan.title), plan.sources.crs_wkt
+    (folder / "optimised.xml").write_bytes(_landxml(road, name, crs_wkt))
+    (folder / "optimised.toml").write_text(_project_text(road), "utf-8", newline="\n")
     write_csv(
         folder / "optimised_moves.csv",
         ("old_chainage_m", "shift_right_m", "level_change_m"),
-        moved.along.tolist(),
+        np.column_stack([road.old_chainage_m, road.shift_m, road.level_change_m]).tolist(),
     )
     profile = _profile(road)
     at_m = np.union1d(road.alignment.distance_m.round(4), profile[:, 0])
     points = np.column_stack([road.alignment.points(at_m), np.interp(at_m, *profile.T)])
-    write_layer(
-        folder / "optimised.gpkg",
-        "centreline",
-        np.array([shapely.LineString(points)]),
-        {"name": [name]},
-        "LineString Z",
-        road.crs,
-    )
+    layer = GisLayer("centreline", "LineString Z", np.array([shapely.LineString(points)]), {"name": [name]})
+    write_layer(folder / "optimised.gpkg", layer, crs_wkt)
     drawing = ezdxf.new("R2013", units=ezdxf.units.M)
     drawing.layers.add("CENTRELINE", color=1)
     drawing.modelspace().add_polyline3d(points.tolist(), dxfattribs={"layer": "CENTRELINE"})
-    low, high = points.min(axis=0)[:2], points.max(axis=0)[:2]
+    low, high = points[:, :2].min(axis=0), points[:, :2].max(axis=0)
     drawing.set_modelspace_vport(1.1 * float((high - low).max()), tuple((low + high) / 2))
     drawing.saveas(folder / "optimised.dxf")

@@ -56,8 +56,8 @@ def write_all(plan: Plan, folder: Path, names: Sequence[str], progress: Progress
                 remarks += module.write(plan, folder, progress) or []
         progress("Writing plan.json", 0)
         plan_json.write(plan, folder)
-        if plan._optimisation:
+        if plan.optimisation:
             from roadwalls.writers import new_road
 
-            new_road.write(plan._optimisation, plan._title, folder)
+            new_road.write(plan, plan.optimisation, folder)
     return remarks

@@ -13,6 +13,7 @@ import orjson
 from roadwalls.common.arrays import Array
 from roadwalls.results.panel import Panel
 from roadwalls.results.plan import Plan
+from roadwalls.results.wall import FoundedWall, WallSection
 from roadwalls.settings.project import FORMAT
 from roadwalls.version import __version__
 from roadwalls.walls.checks import Check
@@ -49,15 +50,20 @@ def _points(points: Array) -> list[list[float]]:
     return (points.round(4) + 0.0).tolist()
 
 
+def section_points(section: WallSection) -> dict[str, Any]:
+    *outline, toe, heel, back_top = _points(np.vstack(section))
+    return {"outline": outline, "toe": toe, "heel": heel, "back_top": back_top}
+
+
+def _governing_section(wall: FoundedWall) -> dict[str, Any]:
+    points = section_points(wall.section)
+    outline = points["outline"]
+    distinct = [point for before, point in zip([outline[-1], *outline], outline) if point != before]
+    return {"chainage_m": finite(wall.governing_chainage_m), **points, "outline": distinct}
+
+
 def panel_record(panel: Panel) -> dict[str, Any]:
     """Everything but the checks."""
-    section, built = None, panel._built
-    if built:
-        *outline, toe, heel, back_top = _points(built.section)
-        distinct = [point for before, point in zip([outline[-1], *outline], outline) if point != before]
-        section = {
-            "chainage_m": finite(built.governing_chainage_m), "outline": distinct, "toe": toe, "heel": heel, "back_top": back_top,
-        }  # fmt: skip
     return {
         "panel": panel.panel,
         "wall": panel.wall,
@@ -79,19 +85,19 @@ def panel_record(panel: Panel) -> dict[str, Any]:
         "cost": panel.cost,
         "quantities": panel.quantities,
         "toe_line": _points(panel.toe_line),
-        "section": section,
-        "slope": plain(panel._slip),
+        "section": panel.founded and _governing_section(panel.founded),
+        "slope": plain(panel.slope),
     }
 
 
 def header(plan: Plan) -> dict[str, Any]:
-    totals, moved = plan.totals, plan._optimisation
+    totals, moved = plan.totals, plan.optimisation
     return {
         "format": FORMAT,
         "version": __version__,
         "crs": plan.crs,
         "length_m": finite(plan.length_m),
-        "inputs": [file._asdict() for file in plan._survey.site.files],
+        "inputs": [{"path": path, "sha256": sha256} for path, sha256 in plan.sources.files.items()],
         "settings": plan.settings,
         "warnings": plan.warnings,
         "assumptions": plan.assumptions,
@@ -104,7 +110,7 @@ def header(plan: Plan) -> dict[str, Any]:
             "left_out_m": totals.left_out_m,
             "unpriced": totals.unpriced,
         },
-        "confidence": plain(plan._confidence),
+        "confidence": plain(plan.confidence),
         "optimisation": moved and plain({name: getattr(moved, name) for name in ("before", "after", "moves")}),
     }
 

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from roadwalls.results.plan import Plan
+from roadwalls.results.wall import WallSection
 from roadwalls.views.calculation import calculation_of
 from roadwalls.walls.existing.assessment import Assessment
 from roadwalls.walls.existing.remedies import Remedy
-from roadwalls.writers.plan_json import check_records, finite, panel_record
+from roadwalls.writers.plan_json import check_records, finite, panel_record, section_points
 
 _OF_A_ROAD = ("panel", "wall", "side", "from_m", "to_m", "toe_line")
 
@@ -18,13 +19,10 @@ def section_record(plan: Plan) -> dict[str, Any]:
     """A panel of plan.json, with its points from the toe: x toward the fill, z up."""
     (panel,) = plan.panels
     record = {key: value for key, value in panel_record(panel).items() if key not in _OF_A_ROAD}
-    if built := panel._built:
-        *outline, toe, heel, back_top = (
-            ((built.section - built.section[-3]) * [built.inward, 1]).round(4) + 0.0
-        ).tolist()
-        record["section"] = {"outline": outline, "toe": toe, "heel": heel, "back_top": back_top}
+    if wall := panel.founded:
+        record["section"] = section_points(wall.section_from_toe)
         record["dimensions"] = {
-            name: finite(value, 4) for name, value in built.design.dims.items() if isinstance(value, float)
+            name: finite(value, 4) for name, value in wall.design.dims.items() if isinstance(value, float)
         }
     return record | {
         "checks": check_records(panel.checks),
@@ -34,17 +32,12 @@ def section_record(plan: Plan) -> dict[str, Any]:
 
 def assessment_record(wall: Assessment, remedies: Sequence[Remedy]) -> dict[str, Any]:
     body = wall.body
-    points: dict[str, Any] = {
-        "outline": body.outline,
-        "toe": (0, 0),
-        "heel": body.heel,
-        "back_top": body.back_top,
-    }
+    section = WallSection(body.outline, np.zeros(2), np.array(body.heel), np.array(body.back_top))
     return {
         "name": wall.file.wall.name,
         "ok": wall.ok,
         "theory": wall.theory,
-        "section": {name: (np.round(value, 4) + 0.0).tolist() for name, value in points.items()},
+        "section": section_points(section),
         "checks": check_records(wall.checks),
         "remedies": [remedy._asdict() for remedy in remedies],
         "calculation": [table._asdict() for table in wall.working],

@@ -4,11 +4,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import hillside, plan_on, retaining, straight
+from support import hillside, plan_on, retaining, site_on, straight
 
 import roadwalls
-from roadwalls.layout.cheapest import least_cost_path
-from roadwalls.layout.spans import Span, batch_spans
+from roadwalls.layout.basis import basis_for
+from roadwalls.layout.batches import batch_spans
+from roadwalls.layout.joints import least_cost_path
+from roadwalls.layout.spans import Span
 from roadwalls.standards.items import ITEMS
 from roadwalls.walls.registry import WALL_TYPES, catalogue
 from roadwalls.walls.siting import price_option
@@ -50,17 +52,17 @@ def test_the_path_is_the_least_of_all(bays, seed, penalty):
 
 def test_it_equals_exhaustive_search_over_joints_types_proportions_and_heights(tmp_path):
     plan = plan_on(tmp_path, rough, straight(16), {**CHEAPEST, "walls.change_penalty_m": 0})
-    corridor, terrain = plan._survey.corridor, plan._survey.site.terrain
+    basis = basis_for(site_on(tmp_path), plan.corridor)
 
     def least(first, last):
-        (batch,) = batch_spans(corridor, corridor.sides["right"], terrain, [Span(4 * first, 4 * last)])
+        (batch,) = batch_spans(basis, plan.corridor.sides["right"], [Span(4 * first, 4 * last)])
         kinds = [
             kind
             for name in ("conventional", "modified")
             for kind in WALL_TYPES[name].variants(batch.conditions)
         ]
         return min(
-            price_option(catalogue(kind, batch.conditions), batch.strip(12, 14), plan.rates).cost[0]
+            price_option(catalogue(kind, batch.conditions), batch.sample_strip(12, 14), plan.rates).cost[0]
             for kind in kinds
         )
 

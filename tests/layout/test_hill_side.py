@@ -71,9 +71,9 @@ def test_a_hill_that_cannot_stand_is_billed_for_review_with_its_failed_checks(tm
 def test_fill_behind_a_wall_is_counted_once(tmp_path):
     plan = plan_on(tmp_path, hillside(30, 4), straight(16), {**NO_BREAST, "walls.types": ["modified"]})
     (panel, _), rise = retaining(plan), np.tan(np.radians(30))
-    heel_m = abs(panel._built.toe_offset_m[0]) - panel.base_width_m
+    heel_m = abs(panel.founded.toe_offset_m[0]) - panel.base_width_m
     depth_m = 4.15 - rise * (WALL_LINE_M - heel_m)
-    stone_m3 = sum(m.quantity.sum() for m in panel._built.measures if m.part == "Beyond the heel")
+    stone_m3 = sum(m.quantity.sum() for m in panel.founded.measurement.measures if m.part == "Beyond the heel")
     whole_m2 = (depth_m + 4.15 - rise * (WALL_LINE_M + 3.125)) / 2 * (heel_m + 3.125)
     assert plan.totals.earthwork["fill_m3"] + stone_m3 == pytest.approx(16 * whole_m2, rel=5e-3)
 
@@ -113,7 +113,7 @@ def test_placed_works(tmp_path):
         assert all(check.ok for check in panel.checks)
         assert panel.foundation_depth_m >= 0.6 - 1e-6
         # Both face down the hill, which falls to the south.
-        assert panel._built.lines[1, 0, 1] < panel._built.lines[2, 0, 1]
+        assert panel.founded.toe_line.xy[0, 1] < panel.founded.heel_line.xy[0, 1]
 
 
 def test_walls_whose_heels_meet_are_for_review(tmp_path):

@@ -3,10 +3,13 @@ from itertools import product
 import numpy as np
 import pytest
 import shapely
-from support import ROAD_LEVEL_M, WALL_LINE_M, hillside, plan_on, retaining, straight
+from support import ROAD_LEVEL_M, SAMPLES, WALL_LINE_M, hillside, plan_on, retaining, straight
 
 from roadwalls.mechanics.slip_search import values_at
-from roadwalls.slopes.slip_sections import Road, slip_sections
+from roadwalls.sections.finished import finish_road
+from roadwalls.site.loading import load_site
+from roadwalls.site.project import load_project
+from roadwalls.slopes.slip_sections import cut_slip_sections
 from roadwalls.views.attention import slip_stretches
 
 ONE_PANEL = straight(8)
@@ -17,7 +20,7 @@ def by_polygons(
     panel, circle, slope_deg, drop_m, kh=0.0, kv=0.0, traffic_kpa=21.6, water_m=-np.inf, rock_m=np.inf
 ):
     """Bishop's method the slow way, on polygons built from the drawn section alone. Offsets rise toward the valley."""
-    rise, (*outline, toe, heel, _) = np.tan(np.radians(slope_deg)), panel._built.section
+    rise, (outline, toe, heel, _) = np.tan(np.radians(slope_deg)), panel.founded.section
 
     def ground(x, less_m=0.0):
         return ROAD_LEVEL_M - 0.15 - drop_m - rise * (x - WALL_LINE_M) - less_m
@@ -94,12 +97,12 @@ def by_polygons(
 )
 def test_the_factor_agrees_with_polygons_sliced_by_hand(tmp_path, slope_deg, drop_m, settings, given):
     (panel,) = retaining(plan_on(tmp_path, hillside(slope_deg, drop_m), ONE_PANEL, NO_BREAST | settings))
-    static, shaken = panel._slip.circles.values()
+    static, shaken = panel.slope.circles.values()
     assert static.factor == pytest.approx(by_polygons(panel, static, slope_deg, drop_m, **given), rel=0.015)
     both_ways = [by_polygons(panel, shaken, slope_deg, drop_m, 0.08, kv, 10.8, **given) for kv in (0.04, -0.04)]
     assert shaken.factor == pytest.approx(min(both_ways), rel=0.015)
     for circle in (static, shaken):
-        toe, heel = panel._built.section[-3:-1]
+        toe, heel = panel.founded.section.toe, panel.founded.section.heel
         assert (
             np.hypot(*(np.array([toe, heel]) - (circle.centre_offset_m, circle.centre_level_m)).T).max()
             <= circle.radius_m + 1e-3
@@ -109,16 +112,12 @@ def test_the_factor_agrees_with_polygons_sliced_by_hand(tmp_path, slope_deg, dro
 
 
 def test_the_search_is_within_two_per_cent_of_brute_force(demo_plan):
-    survey, dense = (
-        demo_plan._survey,
-        np.array(list(product(np.linspace(0, 1, 21), np.linspace(0, 1, 31), np.linspace(0, 1, 11) ** 2))),
-    )
+    dense = np.array(list(product(np.linspace(0, 1, 21), np.linspace(0, 1, 31), np.linspace(0, 1, 11) ** 2)))
+    terrain = load_site(load_project(SAMPLES / "valley" / "project.toml")).terrain
+    road = finish_road(demo_plan.corridor, terrain, demo_plan.panels)
     for panel in demo_plan.panels[::20]:
-        side = survey.corridor.sides[panel.side]
-        conditions = side.stretches[side.stretch[panel._slices.start]].conditions
-        slopes, _, limits, _ = slip_sections(
-            Road(survey.corridor, survey.site.terrain, demo_plan.panels, survey.owners), [panel], conditions
-        )
+        conditions = demo_plan.corridor.sides[panel.side].stretch_at(panel.slices.start).conditions
+        slopes, _, limits, _ = cut_slip_sections(road, terrain, [panel], conditions)
         found = values_at(
             slopes,
             limits,
@@ -126,12 +125,12 @@ def test_the_search_is_within_two_per_cent_of_brute_force(demo_plan):
             dense[None],
             lambda c, s=slopes, k=conditions: s.factors(c, k.load_cases[:1], 80),
         )
-        assert panel._slip.circles["static"].factor == pytest.approx(found.min(), rel=0.02)
+        assert panel.slope.circles["static"].factor == pytest.approx(found.min(), rel=0.02)
 
 
 def test_an_untouched_cohesionless_plane(tmp_path):
     (panel,) = retaining(plan_on(tmp_path, hillside(30, 2.5), ONE_PANEL, {"ground.cohesion_kpa": 0}))
-    assert panel._slip.circles["static"].untouched == pytest.approx(
+    assert panel.slope.circles["static"].untouched == pytest.approx(
         np.tan(np.radians(35)) / np.tan(np.radians(30)), rel=0.005
     )
 
@@ -145,7 +144,7 @@ def test_it_flags_and_never_sizes(tmp_path, slope_deg, drop_m, cause):
         for wanted in (True, False)
     )
     (panel,), (unchecked,) = retaining(on), retaining(off)
-    assert (panel._slip.cause, panel.status) == (cause, "review" if cause else "ok")
+    assert (panel.slope.cause, panel.status) == (cause, "review" if cause else "ok")
     assert (panel.height_m, panel.quantities) == (unchecked.height_m, unchecked.quantities)
     assert [stretch.kind for stretch in slip_stretches(on.panels)] == [cause] * bool(cause)
     assert "global_slope" not in {check.name for check in unchecked.checks}
@@ -158,10 +157,10 @@ def test_the_cohesion_that_is_reported_just_holds_the_hill(tmp_path):
             tmp_path,
             hillside(50, 1.5),
             ONE_PANEL,
-            {**NO_BREAST, "ground.cohesion_kpa": panel._slip.holding_cohesion_kpa},
+            {**NO_BREAST, "ground.cohesion_kpa": panel.slope.holding_cohesion_kpa},
         )
     )
-    assert again._slip.circles["static"].untouched == pytest.approx(1, abs=0.01)
+    assert again.slope.circles["static"].untouched == pytest.approx(1, abs=0.01)
 
 
 def test_deepening_meets_the_limit_and_is_priced_or_else_the_first_design_stays(tmp_path):
@@ -177,7 +176,7 @@ def test_deepening_meets_the_limit_and_is_priced_or_else_the_first_design_stays(
     assert deeper.status == "ok"
     assert all(check.ok for check in deeper.checks)
     assert 0 < first.toe_level_m - deeper.toe_level_m <= 3
-    assert deeper._slip.deepening_cost == pytest.approx(deeper.cost - first.cost)
+    assert deeper.slope.deepening_cost == pytest.approx(deeper.cost - first.cost)
     first, kept = both(50, 1.5)
     assert (kept.status, kept.cost) == ("review", first.cost)
 

@@ -18,7 +18,7 @@ def test_zero_error_is_the_plan(tmp_path, levels):
     plan = plan_on(
         tmp_path, hillside(36, 2), straight(48), {**ON, "confidence.vertical_error_m": 0, "road.levels": levels}
     )
-    found = plan._confidence
+    found = plan.confidence
     assert found.project["cost"][:4] == (plan.totals.cost,) * 4
     assert found.by_kilometre == {0: found.project}
     assert not found.survey_first
@@ -33,7 +33,7 @@ def test_it_is_seeded_widens_with_the_error_and_reaches_the_outputs(tmp_path):
             {**ON, "confidence.vertical_error_m": error_m},
             out,
             "report,schedule",
-        )._confidence
+        ).confidence
 
     small, large = found(0.1), found(0.6, tmp_path / "out")
     assert small == found(0.1)
@@ -48,7 +48,7 @@ def test_it_is_seeded_widens_with_the_error_and_reaches_the_outputs(tmp_path):
 def test_each_sensitivity_is_a_plan_with_that_figure(tmp_path):
     rows = {
         row.change: row.cost
-        for row in plan_on(tmp_path, hillside(36, 3), straight(16), ON)._confidence.sensitivity
+        for row in plan_on(tmp_path, hillside(36, 3), straight(16), ON).confidence.sensitivity
     }
     for change, setting in (
         ("kh doubled", {"loads.kh": 0.16}),

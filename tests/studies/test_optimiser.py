@@ -53,7 +53,7 @@ def test_dynamic_programming_finds_the_cheapest_spline():
     def cost(move, points):
         return (move.value_m.T - wanted_m[points]).T ** 2 + 900 * move.bend_per_m**2
 
-    found = spline.cheapest(3, at_m, lambda points: cost(spline.tried(choices, at_m[points]), points))
+    found = spline.cheapest(3, at_m, lambda points: cost(spline.try_picks(choices, at_m[points]), points))
     assert tuple(found) == min(
         product(range(3), repeat=6),
         key=lambda picks: cost(spline.at(choices[0, list(picks)], at_m), slice(None)).sum(),

@@ -33,7 +33,7 @@ def test_every_type_is_founded_checked_measured_and_explained(tmp_path, name):
         assert min(panel.quantities.values()) > 0
         assert len(calculation_of(panel)) > 5
         if name in STRUCTURE:
-            area_m2 = shapely.Polygon(panel._built.section[:-3]).buffer(0).area
+            area_m2 = shapely.Polygon(panel.founded.section.outline).buffer(0).area
             assert panel.quantities[STRUCTURE[name]] == pytest.approx(8 * area_m2, rel=1e-3)
 
 

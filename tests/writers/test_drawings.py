@@ -78,7 +78,7 @@ def test_the_dxf_is_sound_and_in_true_coordinates(written):
     assert not {"nan", "inf", "-inf"} & set((out / "walls.dxf").read_text("utf-8").split())
     toes = pyogrio.read_dataframe(out / "walls.dxf", where="Layer = 'WALL-TOE'").geometry.union_all()
     assert (
-        max(toes.distance(shapely.Point(panel.toe_line[0, :2])) for panel in plan.panels if panel._built)
+        max(toes.distance(shapely.Point(panel.toe_line[0, :2])) for panel in plan.panels if panel.founded)
         < 0.001
     )
     assert shapely.Point(drawing.viewports.get("*Active")[0].dxf.center).distance(toes) < 30
@@ -100,7 +100,7 @@ def test_dimensions_say_what_they_measure(written):
     assert {
         f"{panel.base_width_m + 1e-9:.2f}"
         for panel in plan.panels
-        if panel._built and panel.role == "retaining"
+        if panel.founded and panel.role == "retaining"
     } <= shown
 
 
@@ -111,7 +111,7 @@ def test_the_pdf_has_the_same_sheets_and_flags_what_is_not_designed(written):
     assert [float(size) * 25.4 / 72 for size in pages[0].mediabox[2:]] == pytest.approx([841, 594], abs=0.01)
     text = " ".join(text for page in pages if "Plan and elevation" in (text := page.extract_text()))
     assert {panel.status for panel in plan.panels} == {"ok", "review", "unsolved", "no_data"}
-    assert [panel.panel for panel in plan.panels if not panel._billed and f"{panel.panel} X" not in text] == []
+    assert [panel.panel for panel in plan.panels if not panel.billed and f"{panel.panel} X" not in text] == []
 
 
 def test_a_long_road_is_split_into_files_by_spawned_workers(tmp_path):

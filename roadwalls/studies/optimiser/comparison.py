@@ -1,29 +1,31 @@
 """The old road against the new one, both fully planned, and the moves that save most."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from roadwalls.common.arrays import Array, runs
 from roadwalls.common.chainage import format_range
-from roadwalls.results.panel import MAIN_ROLES
+from roadwalls.common.frozen import FrozenMap
 from roadwalls.results.plan import Plan
-from roadwalls.results.studies import Move, Outcome
-from roadwalls.standards.items import EARTHWORK_ITEMS
-from roadwalls.statements.assumptions import under_unstable_hill_m
+from roadwalls.results.studies import Move, RoadSummary
+from roadwalls.statements.warnings import under_unstable_hill_m
+from roadwalls.studies.optimiser.planned_road import PlannedRoad
 
 MOST_MOVES = 10
 _LONGEST_MOVE_M = 300.0
+_LEAST_MOVE_M = 0.05
 
 
-def outcome_of(plan: Plan) -> Outcome:
+def summarise_road(plan: Plan) -> RoadSummary:
     totals = plan.totals
-    built_m = round(sum(panel.length_m for panel in plan.panels if panel._built), 3)
-    return Outcome(
-        round(plan.length_m, 3),
-        built_m,
-        totals.left_out_m,
-        totals.cost,
-        totals.earthwork_cost,
-        {**totals.quantities, **totals.earthwork},
+    return RoadSummary(
+        length_m=round(plan.length_m, 3),
+        wall_length_m=round(sum(panel.length_m for panel in plan.panels if panel.founded), 3),
+        left_out_m=totals.left_out_m,
+        cost=totals.cost,
+        earthwork_cost=totals.earthwork_cost,
+        quantities=FrozenMap({**totals.quantities, **totals.earthwork}),
     )
 
 
@@ -38,22 +40,6 @@ def move_warnings(before: Plan, after: Plan) -> list[str]:
     ]
 
 
-def running_totals(plan: Plan) -> Array:
-    """By slice, from the start of the road: cost with earthwork, and length of wall."""
-    corridor, table = plan._survey.corridor, plan._survey.table
-    by_slice = np.zeros((2, len(corridor.xy)))
-    for panel in plan.panels:
-        each = np.array([[panel.cost], [panel.length_m * (panel._billed and panel.role in MAIN_ROLES)]]) / (
-            len(panel._slices) - 1
-        )
-        by_slice[:, panel._slices.start + 1 : panel._slices.stop] += each
-    for key in EARTHWORK_ITEMS:
-        by_slice[0, corridor.stations] += plan.rates.get(key, 0.0) * np.nan_to_num(table[key]).reshape(
-            -1, 2
-        ).sum(axis=1)
-    return np.cumsum(by_slice, axis=1)
-
-
 def _split(first: int, last: int, size_m: Array, distance_m: Array) -> list[tuple[int, int]]:
     """A long move is told in parts, cut where it is least."""
     if distance_m[last] - distance_m[first] <= _LONGEST_MOVE_M:
@@ -63,32 +49,53 @@ def _split(first: int, last: int, size_m: Array, distance_m: Array) -> list[tupl
     return [*_split(first, middle, size_m, distance_m), *_split(middle, last, size_m, distance_m)]
 
 
-def moves_of(before: Plan, after: Plan, old_m: Array, shift_m: Array, lift_m: Array) -> tuple[Move, ...]:
+def _moved_stretches(shift_m: Array, lift_m: Array, distance_m: Array) -> Iterator[tuple[int, int]]:
+    """The first and last slice of each move: to the right, to the left, or in level alone."""
+    size_m = np.abs(shift_m) + np.abs(lift_m)
+    in_level_alone = (np.abs(shift_m) <= _LEAST_MOVE_M) & (np.abs(lift_m) > 0.02)
+    for moved in (shift_m > _LEAST_MOVE_M, shift_m < -_LEAST_MOVE_M, in_level_alone):
+        for start, stop in runs(moved):
+            yield from _split(start, stop - 1, size_m, distance_m)
+
+
+def _greatest_m(moves_m: Array) -> float:
+    """In the way that they mostly go."""
+    return float(moves_m.max() if moves_m.sum() > 0 else moves_m.min())
+
+
+def list_moves(
+    before: PlannedRoad, after: PlannedRoad, old_m: Array, shift_m: Array, lift_m: Array
+) -> tuple[Move, ...]:
     """`old_m` is by slice of the new road; the shift and the lift are by slice of the old."""
-    corridor, grounds = before._survey.corridor, before._survey.grounds
-    saved = running_totals(before) - [
-        np.interp(corridor.distance_m, old_m, values) for values in running_totals(after)
-    ]
-    hill_right_m = np.nan_to_num(grounds["right"].at_wall_line_m - grounds["left"].at_wall_line_m)
-    size_m, moves = np.abs(shift_m) + np.abs(lift_m), []
-    kinds = (shift_m > 0.05, shift_m < -0.05, (np.abs(shift_m) <= 0.05) & (np.abs(lift_m) > 0.02))
-    for first, last in (
-        part for kind in kinds for a, b in runs(kind) for part in _split(a, b - 1, size_m, corridor.distance_m)
-    ):
-        own, (saving, wall_m) = slice(first, last + 1), (saved[:, last] - saved[:, first]).tolist()
-        aside_m, up_m = (
-            float(values[own].max() if values[own].sum() > 0 else values[own].min())
-            for values in (shift_m, lift_m)
-        )
-        way = "into the hill" if hill_right_m[own] @ shift_m[own] > 0 else "toward the valley"
-        words = [f"{abs(aside_m):.1f} m {way}"] * (abs(aside_m) > 0.05) + [
-            f"{abs(up_m):.1f} m {'higher' if up_m > 0 else 'lower'}"
-        ] * (abs(up_m) > 0.05)
-        effect = f"removes {wall_m:.0f} m of wall" if wall_m >= 2 else "makes the walls and earthwork smaller"
-        from_m, to_m = (float(round(corridor.chainage_m[end])) for end in (first, last))
+    corridor, ground = before.corridor, before.plan.ground
+    saved = before.running_cost - np.interp(corridor.distance_m, old_m, after.running_cost)
+    removed_m = before.running_wall_m - np.interp(corridor.distance_m, old_m, after.running_wall_m)
+    right_higher_m = np.nan_to_num(ground["right"].at_wall_line_m - ground["left"].at_wall_line_m)
+    moves = []
+    for first, last in _moved_stretches(shift_m, lift_m, corridor.distance_m):
+        own = slice(first, last + 1)
+        saving, wall_m = float(saved[last] - saved[first]), float(removed_m[last] - removed_m[first])
+        aside_m, up_m = _greatest_m(shift_m[own]), _greatest_m(lift_m[own])
+        words = []
+        if abs(aside_m) > _LEAST_MOVE_M:
+            way = "into the hill" if right_higher_m[own] @ shift_m[own] > 0 else "toward the valley"
+            words.append(f"{abs(aside_m):.1f} m {way}")
+        if abs(up_m) > _LEAST_MOVE_M:
+            words.append(f"{abs(up_m):.1f} m {'higher' if up_m > 0 else 'lower'}")
         if saving > 0 and words:
-            text = f"{format_range(from_m, to_m)}: {' and '.join(words)} {effect}"
+            from_m, to_m = (float(round(corridor.chainage_m[end])) for end in (first, last))
+            effect = (
+                f"removes {wall_m:.0f} m of wall" if wall_m >= 2 else "makes the walls and earthwork smaller"
+            )
             moves.append(
-                Move(from_m, to_m, round(aside_m, 2), round(up_m, 2), round(wall_m, 1), round(saving, 2), text)
+                Move(
+                    from_m=from_m,
+                    to_m=to_m,
+                    shift_m=round(aside_m, 2),
+                    level_change_m=round(up_m, 2),
+                    wall_removed_m=round(wall_m, 1),
+                    saving=round(saving, 2),
+                    text=f"{format_range(from_m, to_m)}: {' and '.join(words)} {effect}",
+                )
             )
     return tuple(sorted(moves, key=lambda move: -move.saving)[:MOST_MOVES])

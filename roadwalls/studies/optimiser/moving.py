@@ -8,7 +8,6 @@ import numpy as np
 import shapely
 
 from roadwalls.common.arrays import Array
-from roadwalls.results.plan import Plan
 from roadwalls.road.alignment import Alignment, distances_along_m
 from roadwalls.road.profile import Profile
 from roadwalls.road.stationing import Stationing
@@ -17,10 +16,11 @@ from roadwalls.site.site import Site
 
 _POINT_M = 2.0
 _PROFILE_WITHIN_M = 0.001
+_OF_THE_OLD_LINE = ("from", "to", "reverse", "start_chainage", "levels")
 _Reach = TypeVar("_Reach", bound=Reach)
 
 
-class Moved(NamedTuple):
+class MovedRoad(NamedTuple):
     site: Site
     settings: Settings
     old_m: Array  # the old road's distance at each of the new one's vertices
@@ -29,63 +29,73 @@ class Moved(NamedTuple):
         return np.interp(distance_m, self.site.alignment.distance_m, self.old_m)
 
 
-def moved_road(plan: Plan, shift_m: Callable[[Array], Array], lift_m: Callable[[Array], Array]) -> Moved:
+def move_road(
+    site: Site, settings: Settings, shift_m: Callable[[Array], Array], lift_m: Callable[[Array], Array]
+) -> MovedRoad:
     """The planned range alone. It starts at the same chainage, and runs on with no station equations."""
-    site, settings = plan._survey.site, plan._survey.settings
-    line, (first_m, last_m) = site.alignment, site.range_m
-    own_m = np.unique(np.clip(line.distance_m, first_m, last_m))
-    even_m = np.arange(first_m, last_m, _POINT_M)
-    after = np.searchsorted(own_m, even_m).clip(1, len(own_m) - 1)
-    old_m = np.union1d(
-        own_m, even_m[np.minimum(even_m - own_m[after - 1], own_m[after] - even_m) > _POINT_M / 4]
+    line = site.alignment
+    xy, old_m = _shift_line(site, settings.road.direction_smoothing_m, shift_m)
+    start_m = round(float(line.stationing.chainage_m(site.range_m[0])), 4)
+    alignment = Alignment(xy, distances_along_m(xy), line.name, Stationing(start_m))
+    notes = site.notes
+    if line.stationing.equations:
+        notes += ("The new road's chainage runs on without the old one's station equations.",)
+    moved = replace(
+        site,
+        alignment=alignment,
+        profile=_lift_profile(site, old_m, alignment.distance_m, lift_m),
+        range_m=(0.0, alignment.length_m),
+        notes=notes,
     )
-    heading = line.headings_rad(old_m, settings.road.direction_smoothing_m)
-    xy = (
-        line.points(old_m) + shift_m(old_m)[:, None] * np.column_stack([np.sin(heading), -np.cos(heading)])
-    ).round(4)
+
+    def new_chainage_m(chainage_m: float) -> float:
+        distance_m = line.stationing.distance_after_m(chainage_m, line.length_m, -1.0)
+        if distance_m is None:
+            distance_m = chainage_m - line.stationing.start_m
+        beyond_m = distance_m - np.clip(distance_m, *site.range_m)
+        return round(float(start_m + np.interp(distance_m, old_m, alignment.distance_m) + beyond_m), 3)
+
+    return MovedRoad(moved, _carry_settings(settings, new_chainage_m), old_m)
+
+
+def _shift_line(site: Site, smoothing_m: float, shift_m: Callable[[Array], Array]) -> tuple[Array, Array]:
+    """The new line's vertices, and the old road's distance at each. They are the old ones, with more between."""
+    line = site.alignment
+    own_m = np.unique(np.clip(line.distance_m, *site.range_m))
+    even_m = np.arange(*site.range_m, _POINT_M)
+    after = np.searchsorted(own_m, even_m).clip(1, len(own_m) - 1)
+    from_own_m = np.minimum(even_m - own_m[after - 1], own_m[after] - even_m)
+    old_m = np.union1d(own_m, even_m[from_own_m > _POINT_M / 4])
+    heading = line.headings_rad(old_m, smoothing_m)
+    right = np.column_stack([np.sin(heading), -np.cos(heading)])
+    xy = (line.points(old_m) + shift_m(old_m)[:, None] * right).round(4)
     apart = np.append(True, np.hypot(*np.diff(xy, axis=0).T) > 0.01)
-    xy, old_m = xy[apart], old_m[apart]
-    new_m, start_m = distances_along_m(xy), round(float(line.stationing.chainage_m(first_m)), 4)
-    at_m = np.union1d(old_m, np.clip(site.profile.distance_m, first_m, last_m))
+    return xy[apart], old_m[apart]
+
+
+def _lift_profile(site: Site, old_m: Array, new_m: Array, lift_m: Callable[[Array], Array]) -> Profile:
+    at_m = np.union1d(old_m, np.clip(site.profile.distance_m, *site.range_m))
     at_m = at_m[np.append(np.diff(at_m) > 0.01, True)]
     levels_m = site.profile.levels_m(at_m) + lift_m(at_m)
     points = np.column_stack([np.interp(at_m, old_m, new_m), levels_m]).round(4)
     if np.isfinite(levels_m).all():
         points = shapely.get_coordinates(shapely.simplify(shapely.linestrings(points), _PROFILE_WITHIN_M))
-    profile = Profile(
-        points[:, 0], points[:, 1], f"{site.profile.source}, then optimised", site.profile.assumed
-    )
+    distance_m, level_m = points.T
+    return Profile(distance_m, level_m, f"{site.profile.source}, then optimised", site.profile.assumed)
 
-    def carried(chainage_m: float | None) -> float | None:
-        if chainage_m is None:
-            return None
-        distance_m = line.stationing.distance_after_m(chainage_m, line.length_m, -1.0)
-        distance_m = chainage_m - line.stationing.start_m if distance_m is None else distance_m
-        beyond_m = distance_m - np.clip(distance_m, first_m, last_m)
-        return round(float(start_m + np.interp(distance_m, old_m, new_m) + beyond_m), 3)
 
-    def moved(reach: _Reach) -> _Reach:
+def _carry_settings(settings: Settings, new_chainage_m: Callable[[float], float]) -> Settings:
+    def carry(reach: _Reach) -> _Reach:
+        ends = {"start": reach.start, "end": reach.end}
         return reach.model_copy(
-            update={
-                end: carried(getattr(reach, end)) for end in ("start", "end") if getattr(reach, end) is not None
-            }
+            update={name: new_chainage_m(end) for name, end in ends.items() if end is not None}
         )
 
-    road = Road.model_validate(
-        {
-            k: v
-            for k, v in settings.road.given().items()
-            if k not in ("from", "to", "reverse", "start_chainage", "levels")
+    road = {key: value for key, value in settings.road.given().items() if key not in _OF_THE_OLD_LINE}
+    return settings.model_copy(
+        update={
+            "road": Road.model_validate(road),
+            "zone": tuple(map(carry, settings.zone)),
+            "work": tuple(map(carry, settings.work)),
         }
     )
-    notes = ["The new road's chainage runs on without the old one's station equations."] * bool(
-        line.stationing.equations
-    )
-    return Moved(
-        replace(
-            site, alignment=Alignment(xy, new_m, line.name, Stationing(start_m)), profile=profile,
-            range_m=(0.0, float(new_m[-1])), notes=(*site.notes, *notes),
-        ),
-        settings.model_copy(update={"road": road, "zone": tuple(map(moved, settings.zone)), "work": tuple(map(moved, settings.work))}),
-        old_m,
-    )  # fmt: skip

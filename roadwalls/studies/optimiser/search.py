@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwalls.common.arrays import Array, Values
-from roadwalls.results.plan import Plan
 from roadwalls.studies.optimiser.costs import CostTable
-from roadwalls.studies.optimiser.limits import Limits, grades
-from roadwalls.studies.optimiser.spline import Move, Spline, picks_of
+from roadwalls.studies.optimiser.limits import Limits
+from roadwalls.studies.optimiser.planned_road import PlannedRoad
+from roadwalls.studies.optimiser.spline import Offsets, Spline, picks_of
 
 _FORBIDDEN = np.float32(1e12)
+_SHIFT, _LIFT = 0, 1  # the two axes, in the order of Controls
 _POINT_M = 2.0
 _WHOLE_RANGE = np.linspace(-1, 1, 9)
 # No move bends the road more than a 100 m curve does, or its profile more than a 500 m one.
@@ -26,8 +27,8 @@ class Controls(NamedTuple):
 
 
 class Search:
-    def __init__(self, plan: Plan, table: CostTable, limits: Limits) -> None:
-        corridor = plan._survey.corridor
+    def __init__(self, road: PlannedRoad, table: CostTable, limits: Limits) -> None:
+        corridor = road.corridor
         first_m, last_m = corridor.distance_m[[0, -1]]
         self.spline, self._table = Spline(first_m, last_m), table
         count = self.spline.spans * round(self.spline.span_m / _POINT_M + 0.5)
@@ -38,7 +39,7 @@ class Search:
             np.interp(at_m, corridor.distance_m, values).astype(np.float32)[:, None]
             for values in (corridor.curvature_per_m, limits.curvature_per_m, limits.grade)
         )
-        self._grade = np.nan_to_num(grades(plan, at_m)).astype(np.float32)[:, None]
+        self._grade = np.nan_to_num(road.grades(at_m)).astype(np.float32)[:, None]
         self.bounds = [self.spline.bounds(limits.distance_m, each) for each in (limits.shift_m, limits.lift_m)]
         still = np.s_[:, len(table.shifts_m) // 2, len(table.lifts_m) // 2, None, None]
         self._usual = float(np.nanmean(np.append(table.cost[still], 1.0)))
@@ -52,31 +53,25 @@ class Search:
         )
         self._cost = np.pad(self._cost.astype(np.float32), ((0, 0), (0, 1), (0, 1)), "edge")
 
-    def _estimated(self, cost: Array, points: Array, shift: Move, lift: Move) -> Array:
+    def _estimate(self, cost: Array, points: Array, shift: Offsets, lift: Offsets) -> Array:
+        """The cost table, interpolated between its shifts and its lifts."""
+        _, shift_count, lift_count = cost.shape
+        row, across = _locate_in(self._table.shifts_m, shift.value_m)
+        column, up = _locate_in(self._table.lifts_m, lift.value_m)
+        corner = (self._station[points, None] * shift_count + row) * lift_count + column
         flat = cost.ravel()
-        (row, across), (column, up) = (
-            np.divmod(
-                np.clip((move.value_m - grid[0]) * ((len(grid) - 1) / (np.ptp(grid) or 1)), 0, len(grid) - 1)
-                .astype(np.float32)
-                .round(4),
-                1,
-            )
-            for move, grid in ((shift, self._table.shifts_m), (lift, self._table.lifts_m))
-        )
-        corner = (self._station[points, None] * cost.shape[1] + row.astype(np.intp)) * cost.shape[
-            2
-        ] + column.astype(np.intp)
         low, high = (
             flat[start:].take(corner) * (1 - up) + flat[start + 1 :].take(corner) * up
-            for start in (0, cost.shape[2])
+            for start in (0, lift_count)
         )
-        return (low * (1 - across) + high * across) * np.maximum(
-            1 + self._curvature[points] * shift.value_m, 0.1
-        )
+        return (low * (1 - across) + high * across) * self._lengthening(points, shift)
 
-    def _penalties(self, points: Array, shift: Move, lift: Move) -> Array:
-        # A shift to the right lengthens a left-hand bend, and eases it.
-        stretch = np.maximum(1 + self._curvature[points] * shift.value_m, 0.1)
+    def _lengthening(self, points: Array, shift: Offsets) -> Array:
+        """A shift to the right lengthens a left-hand bend, and eases it."""
+        return np.maximum(1 + self._curvature[points] * shift.value_m, 0.1)
+
+    def _penalties(self, points: Array, shift: Offsets, lift: Offsets) -> Array:
+        stretch = self._lengthening(points, shift)
         curvature = self._curvature[points] / stretch - shift.bend_per_m / stretch**2
         broken = np.abs(curvature) > self._most_curvature[points] + 1e-7
         broken = broken | (np.abs(self._grade[points] + lift.slope) > self._most_grade[points] * stretch + 1e-7)
@@ -88,33 +83,38 @@ class Search:
             )
         return total + _FORBIDDEN * (broken & ((shift.value_m != 0) | (lift.value_m != 0)))
 
-    def _column(self, controls: Array, points: Array) -> Move:
-        return Move._make(
+    def _column(self, controls: Array, points: Array) -> Offsets:
+        return Offsets._make(
             values[:, None].astype(np.float32) for values in self.spline.at(controls, self.at_m[points])
         )
 
-    def _improved(self, controls: Controls, axis: int, choices: Array, table: Array) -> Controls:
+    def _improve(self, controls: Controls, axis: int, choices: Array, table: Array) -> Controls:
         choices = np.clip(choices, -self.bounds[axis][:, None], self.bounds[axis][:, None])
 
         def cost(points: Array) -> Array:
-            moves = self.spline.tried(choices, self.at_m[points]), self._column(controls[1 - axis], points)
+            moves = self.spline.try_picks(choices, self.at_m[points]), self._column(controls[1 - axis], points)
             shift, lift = moves[::-1] if axis else moves
-            return self._estimated(table, points, shift, lift) + self._penalties(points, shift, lift)
+            return self._estimate(table, points, shift, lift) + self._penalties(points, shift, lift)
 
         found = choices[np.arange(len(choices)), self.spline.cheapest(choices.shape[1], self.at_m, cost)]
         return Controls(controls.shift_m, found) if axis else Controls(found, controls.lift_m)
 
+    def _whole_range_m(self, axis: int) -> Array:
+        return np.tile(self.bounds[axis].max() * _WHOLE_RANGE, (len(self.bounds[axis]), 1))
+
     def _passes(self, controls: Controls, shares: Sequence[float | None], free: Values = True) -> Controls:
         """A share of None tries the whole range; any other tries steps of that share of it, round the present move."""
         for share in shares:
-            for axis in (axis for axis in (0, 1) if self.bounds[axis].any()):
+            for axis in (axis for axis in (_SHIFT, _LIFT) if self.bounds[axis].any()):
                 limit_m, now_m = self.bounds[axis].max(), controls[axis][:, None]
                 if share is None:
-                    choices = limit_m * _WHOLE_RANGE + 0 * now_m
+                    choices = self._whole_range_m(axis)
                 else:
                     # Staying put is always a choice, so some road always keeps the limits.
-                    choices = np.column_stack([now_m + limit_m * share * np.arange(-2, 3), 0 * now_m])
-                controls = self._improved(controls, axis, np.where(free, choices, now_m), self._cost)
+                    choices = np.column_stack(
+                        [now_m + limit_m * share * np.arange(-2, 3), np.zeros_like(now_m)]
+                    )
+                controls = self._improve(controls, axis, np.where(free, choices, now_m), self._cost)
         return controls
 
     @property
@@ -123,31 +123,27 @@ class Search:
 
     def candidates(self) -> list[Controls]:
         """From four starts: the shift that would be best were the level free, and the road as it is, lowered and raised."""
-        hopeful = self._cost.min(axis=2, keepdims=True) + 0 * self._cost
-        start = self._improved(
-            self.still, 0, self.bounds[0].max() * _WHOLE_RANGE + 0 * self.bounds[0][:, None], hopeful
-        )
-        start = self._improved(
-            start, 1, self.bounds[1].max() * _WHOLE_RANGE + 0 * self.bounds[1][:, None], self._cost
-        )
-        starts = (start, self.still, self.nudged(self.still, 0, -np.inf), self.nudged(self.still, 0, np.inf))
+        hopeful = np.broadcast_to(self._cost.min(axis=2, keepdims=True), self._cost.shape).copy()
+        start = self._improve(self.still, _SHIFT, self._whole_range_m(_SHIFT), hopeful)
+        start = self._improve(start, _LIFT, self._whole_range_m(_LIFT), self._cost)
+        starts = (start, self.still, self.nudge(self.still, 0, -np.inf), self.nudge(self.still, 0, np.inf))
         return [self._passes(each, (None, 1 / 4, 1 / 8, 1 / 16)) for each in starts]
 
-    def nudged(self, controls: Controls, shift_m: float, lift_m: float) -> Controls:
+    def nudge(self, controls: Controls, shift_m: float, lift_m: float) -> Controls:
         return Controls._make(
             np.clip(now_m + by_m, -bound, bound)
             for now_m, by_m, bound in zip(controls, (shift_m, lift_m), self.bounds)
         )
 
-    def spliced(self, roads: Sequence[Controls], true_costs: Sequence[Array]) -> Controls:
+    def splice(self, roads: Sequence[Controls], true_costs: Sequence[Array]) -> Controls:
         """The best of several planned roads, stretch by stretch. Only where two are joined is the cost an estimate."""
         shifts_m, lifts_m = np.array(roads).transpose(1, 2, 0)
         true, picks = np.array(true_costs, np.float32).T, picks_of(len(roads))
         alike = np.flatnonzero((picks == picks[0]).all(axis=0))
 
         def cost(points: Array) -> Array:
-            shift, lift = (self.spline.tried(choices, self.at_m[points]) for choices in (shifts_m, lifts_m))
-            estimate = np.minimum(self._estimated(self._cost, points, shift, lift), 50 * self._usual)
+            shift, lift = (self.spline.try_picks(choices, self.at_m[points]) for choices in (shifts_m, lifts_m))
+            estimate = np.minimum(self._estimate(self._cost, points, shift, lift), 50 * self._usual)
             missed = (true[points] - estimate[:, alike])[:, picks]
             # A join takes its parents' mean error, so that it is not the estimate alone that makes it look cheap.
             return estimate + missed.mean(axis=1) + self._penalties(points, shift, lift)
@@ -155,12 +151,20 @@ class Search:
         path = np.arange(len(shifts_m)), self.spline.cheapest(len(roads), self.at_m, cost)
         return Controls(shifts_m[path], lifts_m[path])
 
-    def repaired(self, controls: Controls, distance_m: Array, share: float, reach_m: float) -> Controls:
+    def repair(self, controls: Controls, distance_m: Array, share: float, reach_m: float) -> Controls:
         """Near these places allow only a share of the present move, and search again round them."""
-        span = self.spline.placed((distance_m[:, None] + np.arange(-reach_m, reach_m + 1, 5)).ravel())[0]
+        span = self.spline.locate((distance_m[:, None] + np.arange(-reach_m, reach_m + 1, 5)).ravel())[0]
         near = np.zeros(self.spline.spans + 2, dtype=bool)
         near[span[:, None] + np.arange(3)] = True
         for bound, now_m in zip(self.bounds, controls):
             bound[near] = share * np.abs(now_m[near])
         held = Controls(*(np.clip(now_m, -bound, bound) for bound, now_m in zip(self.bounds, controls)))
         return self._passes(held, (1 / 8,), np.convolve(near, np.ones(3))[1:-1, None] > 0)
+
+
+def _locate_in(grid_m: Array, value_m: Array) -> tuple[Array, Array]:
+    """The step of an even grid at or before each value, and the share of the way to the next."""
+    last = len(grid_m) - 1
+    place = np.clip((value_m - grid_m[0]) * (last / (np.ptp(grid_m) or 1)), 0, last)
+    step, share = np.divmod(place.astype(np.float32).round(4), 1)
+    return step.astype(np.intp), share

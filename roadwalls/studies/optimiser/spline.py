@@ -15,7 +15,9 @@ SPAN_M = 16.0
 _PICKS_AT_ONCE = 6000
 
 
-class Move(NamedTuple):
+class Offsets(NamedTuple):
+    """A shift or a lift at some points, with its first and second derivatives along the road."""
+
     value_m: Array
     slope: Array
     bend_per_m: Array
@@ -26,32 +28,32 @@ class Spline:
         self.spans = max(round((last_m - first_m) / SPAN_M), 1)
         self._first_m, self.span_m = first_m, (last_m - first_m) / self.spans
 
-    def placed(self, distance_m: Array) -> tuple[Array, Array]:
+    def locate(self, distance_m: Array) -> tuple[Array, Array]:
         """Each point's span, and how far along it."""
         along = np.clip((distance_m - self._first_m) / self.span_m, 0, self.spans)
         span = np.minimum(along.astype(np.intp), self.spans - 1)
         return span, along - span
 
-    def _move(self, a: Array, b: Array, c: Array, t: Array) -> Move:
+    def _move(self, a: Array, b: Array, c: Array, t: Array) -> Offsets:
         bend = a - 2 * b + c
-        return Move(
+        return Offsets(
             (a + b) / 2 + t * (b - a + t * bend / 2), (b - a + t * bend) / self.span_m, bend / self.span_m**2
         )
 
-    def at(self, controls: Array, distance_m: Array) -> Move:
-        span, t = self.placed(distance_m)
+    def at(self, controls: Array, distance_m: Array) -> Offsets:
+        span, t = self.locate(distance_m)
         return self._move(controls[span], controls[span + 1], controls[span + 2], t)
 
     def bounds(self, distance_m: Array, limit: Array) -> Array:
         """For each control, the tightest limit on the spans that it shapes."""
-        found, span = np.full(self.spans + 2, np.inf), self.placed(distance_m)[0]
+        found, span = np.full(self.spans + 2, np.inf), self.locate(distance_m)[0]
         for offset in range(3):
             np.minimum.at(found, span + offset, limit)
         return np.where(np.isfinite(found), found, 0)
 
-    def tried(self, choices: Array, distance_m: Array) -> Move:
+    def try_picks(self, choices: Array, distance_m: Array) -> Offsets:
         """(points, options³): the move under every pick of a span's three controls from `choices` (controls, options)."""
-        span, t = self.placed(distance_m)
+        span, t = self.locate(distance_m)
         a, b, c = (
             choices[span + n].astype(np.float32)[:, pick] for n, pick in enumerate(picks_of(choices.shape[1]))
         )
@@ -59,7 +61,7 @@ class Spline:
 
     def cheapest(self, options: int, distance_m: Array, cost: Callable[[Array], Array]) -> Array:
         """The option for each control. `cost` takes the numbers of points, and is laid out as `tried` is."""
-        starts = np.searchsorted(self.placed(distance_m)[0], np.arange(self.spans + 1))
+        starts = np.searchsorted(self.locate(distance_m)[0], np.arange(self.spans + 1))
         best, came = np.zeros((options, options)), np.empty((self.spans, options, options), np.int8)
         for part in batches(self.spans, _PICKS_AT_ONCE // options**3):
             each = cost(np.arange(starts[part.start], starts[part.stop]))

@@ -23,13 +23,13 @@ class Contour(NamedTuple):
 
 def interval_m(plan: Plan, scale: float) -> float:
     """The least round interval that keeps contours about 5 mm apart on this road's hillsides."""
-    slopes = np.abs(plan._survey.table["valley_slope_deg"])
+    slopes = np.abs(plan.stations.valley_slope_deg)
     typical = np.tan(np.radians(np.nanpercentile(slopes, 75))) if np.isfinite(slopes).any() else 1.0
     return next((step for step in (0.5, 1.0, 2.0, 5.0, 10.0) if step >= typical * 5 * scale / 1000), 20.0)
 
 
 def contours_near(plan: Plan, first: int, last: int, step_m: float) -> list[Contour]:
-    terrain, road = plan._survey.site.terrain, plan._survey.corridor.xy[first : last + 1 : 4]
+    terrain, road = plan.terrain, plan.corridor.xy[first : last + 1 : 4]
     corners = np.concatenate([road + _REACH_M * np.array(way) for way in ((1, 1), (1, -1), (-1, 1), (-1, -1))])
     spacing_m = 3.0 if min(surface.spacing_m for surface in terrain.surfaces) > 4 else 1.5
     along, tree = np.arange(0, _TILE_M + 0.1, spacing_m), cKDTree(road)

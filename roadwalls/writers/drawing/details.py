@@ -10,8 +10,8 @@ from roadwalls.common.arrays import Array
 from roadwalls.results.panel import Panel
 from roadwalls.results.plan import Plan
 from roadwalls.standards import masonry as masonry_rules
-from roadwalls.views.cross_section import wall_pieces
 from roadwalls.views.summaries import group_by
+from roadwalls.views.wall_pieces import wall_pieces
 from roadwalls.walls.protocol import Design, Piece
 from roadwalls.walls.types.masonry import MasonryWall
 from roadwalls.writers.drawing.canvas import Canvas, corners_of
@@ -207,17 +207,17 @@ def _at_fitting_scale(draw: Callable[[float], Canvas], paper: Paper) -> Canvas:
 def type_details(plan: Plan) -> Iterator[Canvas]:
     paper = paper_of(plan)
     for (name, role), group in sorted(
-        group_by((p for p in plan.panels if p._built), lambda p: (str(p.type), p.role)).items()
+        group_by((p for p in plan.panels if p.founded), lambda p: (str(p.type), p.role)).items()
     ):
         title = name.replace("_", " ").upper() + " RETURN WALL" * (role == "return")
         for material, alike in sorted(group_by(group.panels, lambda panel: str(panel.masonry)).items()):
-            built = sorted(alike.panels, key=lambda panel: panel.height_m or 0)[
+            wall = sorted(alike.panels, key=lambda panel: panel.height_m or 0)[
                 len(alike.panels) * 3 // 4
-            ]._built
-            assert built is not None
-            design = built.design
+            ].founded
+            assert wall is not None
+            design = wall.design
             depth_m = (
-                min(max(built.least_depth_m, 0.3), 0.1 * design.height_m + 0.6) if role != "breast" else 0.6
+                min(max(wall.least_depth_m, 0.3), 0.1 * design.height_m + 0.6) if role != "breast" else 0.6
             )
             label = f"{title}, {material.upper()}" if name in ("conventional", "modified") else title
             yield _at_fitting_scale(partial(typical_section, design, alike.panels, depth_m, label), paper)
@@ -232,8 +232,8 @@ def _dimension_tables(title: str, panels: Sequence[Panel], paper: Paper) -> Iter
     lengths_m: dict[tuple[str, ...], float] = {}
     described: dict[int, dict[str, str]] = {}
     for panel in sorted(panels, key=lambda panel: (panel.height_m, panel.base_width_m)):
-        assert panel._built is not None
-        design = panel._built.design
+        assert panel.founded is not None
+        design = panel.founded.design
         sizes = described[id(design)] = described.get(id(design)) or design.kind.describe(design.dims)
         row = (
             f"{design.height_m:.2f}",

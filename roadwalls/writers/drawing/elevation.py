@@ -34,7 +34,7 @@ def type_code(panel: Panel) -> str:
 
 def _row_mm(plan: Plan, scale: float) -> float:
     """Figures lie flat where stations are far enough apart on paper, and stand up where they are not."""
-    return 4.6 if plan._survey.settings.road.interval_m * 1000 / scale >= 15.9 else 14.5
+    return 4.6 if plan.project.road.interval_m * 1000 / scale >= 15.9 else 14.5
 
 
 def furniture_mm(plan: Plan, scale: float) -> float:
@@ -48,25 +48,25 @@ def _levels_m(
 ) -> tuple[Array, Array, Array]:
     """Top, ground and foundation at each slice. At a joint they are those of the panel ahead."""
     top_m, toe_m = np.full((2, last + 1 - first), np.nan)
-    ground_m = plan._survey.grounds[side].at_wall_line_m[first : last + 1].copy()
+    ground_m = plan.ground[side].at_wall_line_m[first : last + 1].copy()
     for panel in panels:
-        start, stop = max(panel._slices.start, first), min(panel._slices.stop, last + 1)
+        start, stop = max(panel.slices.start, first), min(panel.slices.stop, last + 1)
         here, own = (
             slice(start - first, stop - first),
-            slice(start - panel._slices.start, stop - panel._slices.start),
+            slice(start - panel.slices.start, stop - panel.slices.start),
         )
-        if built := panel._built:
+        if wall := panel.founded:
             top_m[here], toe_m[here], ground_m[here] = (
-                built.top_m[own],
-                built.toe_level_m,
-                built.toe_level_m + built.depth_m[own],
+                wall.top_line.levels_m[own],
+                wall.toe_level_m,
+                wall.toe_level_m + wall.depth_m[own],
             )
     return top_m, ground_m, toe_m
 
 
 def level_range_m(plan: Plan, side: str, first: int, last: int, panels: Sequence[Panel]) -> tuple[float, float]:
     levels_m = np.concatenate(
-        [*_levels_m(plan, side, first, last, panels), plan._survey.corridor.level_m[first : last + 1]]
+        [*_levels_m(plan, side, first, last, panels), plan.corridor.level_m[first : last + 1]]
     )
     known_m = levels_m[np.isfinite(levels_m)]
     return (float(known_m.min()), float(known_m.max())) if len(known_m) else (0.0, 1.0)
@@ -76,7 +76,7 @@ def draw_elevation(
     plan: Plan, side: str, first: int, last: int, panels: Sequence[Panel], scale: float
 ) -> Canvas:
     """x is the distance along the wall line, and y the level."""
-    canvas, corridor = Canvas(scale), plan._survey.corridor
+    canvas, corridor = Canvas(scale), plan.corridor
     x_m = corridor.sides[side].along_wall_m[first : last + 1] - corridor.sides[side].along_wall_m[first]
     top_m, ground_m, toe_m = _levels_m(plan, side, first, last, panels)
     low_m, high_m = level_range_m(plan, side, first, last, panels)
@@ -85,12 +85,14 @@ def draw_elevation(
     canvas.line("GROUND", np.column_stack([x_m, ground_m]))
     extents_m = []
     for panel in panels:
-        start, stop = max(panel._slices.start, first), min(panel._slices.stop, last + 1)
+        start, stop = max(panel.slices.start, first), min(panel.slices.stop, last + 1)
         x = x_m[start - first : stop - first]
         extents_m.append((float(x[0]), float(x[-1])))
-        if built := panel._built:
-            top = np.column_stack([x, built.top_m[start - panel._slices.start : stop - panel._slices.start]])
-            foot = [(x[-1], built.toe_level_m), (x[0], built.toe_level_m)]
+        if wall := panel.founded:
+            top = np.column_stack(
+                [x, wall.top_line.levels_m[start - panel.slices.start : stop - panel.slices.start]]
+            )
+            foot = [(x[-1], wall.toe_level_m), (x[0], wall.toe_level_m)]
             if panel.status == "review":
                 canvas.fill("review", [*top, *foot], edged=False)
             canvas.line("WALL-OUTLINE", [foot[1], *top, foot[0]])
@@ -104,7 +106,7 @@ def draw_elevation(
             canvas.fill("unbuilt", [(x[0], lower_m), (x[-1], lower_m), (x[-1], upper_m[1]), (x[0], upper_m[0])])
     _level_scale(canvas, datum_m, high_m)
     rows = (corridor.chainage_m[first : last + 1], road_m, top_m, ground_m, toe_m)
-    stations = corridor.stations[(corridor.stations >= first) & (corridor.stations <= last)] - first
+    stations = corridor.stations_between(first, last) - first
     _band(canvas, _row_mm(plan, scale), datum_m, x_m, stations, rows, list(zip(panels, extents_m)))
     title = f"{side.upper()} SIDE, {format_range(corridor.chainage_m[first], corridor.arriving_m[last])}, developed elevation 1:{scale:g}"
     canvas.text(

@@ -44,7 +44,7 @@ _TITLE_ROWS = 7
 
 
 def paper_of(plan: Plan) -> Paper:
-    return PAPERS[plan._survey.settings.drawings.paper]
+    return PAPERS[plan.project.drawings.paper]
 
 
 def _field(canvas: Canvas, paper: Paper, box: Box, label: str, value: str, size: float = 1.0) -> None:
@@ -72,12 +72,12 @@ def _cell(paper: Paper, row: float, rows: float = 1, start: float = 0, stop: flo
 
 def frame_of(plan: Plan) -> Canvas:
     """The part that is the same on every sheet."""
-    canvas, paper, project = Canvas(PAPER), paper_of(plan), plan._survey.settings.project
+    canvas, paper, project = Canvas(PAPER), paper_of(plan), plan.project.project
     _, bottom, left, top = paper.body
     canvas.box("SHEET-BORDER", paper.border)
     canvas.line("SHEET-BORDER", [(left, bottom), (left, top)])
     _field(canvas, paper, _cell(paper, 6), "AGENCY", project.agency, 1.2)
-    _field(canvas, paper, _cell(paper, 4.2, 1.8), "PROJECT", plan._title, 1.6)
+    _field(canvas, paper, _cell(paper, 4.2, 1.8), "PROJECT", plan.title, 1.6)
     for third, (label, value) in enumerate(
         (("DRAWN", project.drawn_by), ("CHECKED", project.checked_by), ("APPROVED", ""))
     ):
@@ -98,7 +98,7 @@ def _heading(canvas: Canvas, paper: Paper, text: str, top: float) -> float:
 def _legend(canvas: Canvas, paper: Paper, plan: Plan) -> float:
     size, left = paper.text_mm, paper.body[2] + 2
     top = _heading(canvas, paper, "LEGEND", paper.body[3])
-    designs = {(p.type, p.masonry): p._built.design for p in plan.panels if p._built}.values()
+    designs = {(p.type, p.masonry): p.founded.design for p in plan.panels if p.founded}.values()
     used = {piece.material for d in designs for piece in d.kind.pieces(d.dims, d.height_m, d.conditions)}
     materials = [name for name in MATERIALS if name in used | {"stone", "earth", "review", "unbuilt"}]
     for column, names in enumerate((list(_LINES), materials)):
@@ -144,7 +144,7 @@ def _notes(canvas: Canvas, paper: Paper, notes: Sequence[str], top: float, floor
 
 def finish(sheets: Sequence[Sheet], frame: Canvas, plan: Plan, volume: str) -> None:
     """Number the sheets, and put the frame on each."""
-    paper, prefix = paper_of(plan), plan._survey.settings.project.drawing_number
+    paper, prefix = paper_of(plan), plan.project.project.drawing_number
     for number, sheet in enumerate(sheets, 1):
         code = f"{volume}{number:02d}"
         sheet.tab = f"{code} {sheet.title.split(',')[0]}"[:31].strip()

@@ -14,7 +14,7 @@ from roadwalls.writers.drawing.canvas import PAPER, Canvas, corners_of
 from roadwalls.writers.drawing.frame import paper_of
 from roadwalls.writers.drawing.labels import Labeller
 from roadwalls.writers.drawing.packing import STANDARD_SCALES, tables
-from roadwalls.writers.drawing.plan_view import fan, labelled_slices
+from roadwalls.writers.drawing.plan_view import fan
 from roadwalls.writers.drawing.sheet import Sheet, View
 
 _MARGIN_MM = 28.0
@@ -22,7 +22,7 @@ _MARGIN_MM = 28.0
 
 def key_plan(plan: Plan, parts: Sequence[tuple[str, int, int]]) -> Sheet:
     """`parts` are labels, each with its first and last slice."""
-    paper, corridor = paper_of(plan), plan._survey.corridor
+    paper, corridor = paper_of(plan), plan.corridor
     left, bottom, right, top = paper.body
     summary = next(_summary(plan))
     table_left, table_bottom, _, table_top = summary.bounds()
@@ -42,8 +42,8 @@ def key_plan(plan: Plan, parts: Sequence[tuple[str, int, int]]) -> Sheet:
     canvas.line("ROAD-EDGE", np.concatenate([road[::every], road[-1:]]))
     offset_mm = max(4 * PAPER / scale, 0.9)
     for name, side in corridor.sides.items():
-        beside, owner = road + side.outward * offset_mm, plan._survey.owners[name]
-        built = np.array([*(panel._built is not None for panel in plan.panels), False])[owner]
+        beside, owner = road + side.outward * offset_mm, plan.main_panel_numbers[name]
+        built = np.array([*(panel.founded is not None for panel in plan.panels), False])[owner]
         for start, stop in runs(built):
             canvas.line("WALL-TOP", np.concatenate([beside[start:stop:every], beside[stop : stop + 1]]))
         for start, stop in runs((owner >= 0) & ~built):
@@ -70,7 +70,7 @@ def key_plan(plan: Plan, parts: Sequence[tuple[str, int, int]]) -> Sheet:
                 "TABLE", [road[at] + side.outward[at] * (offset_mm + 2) for side in corridor.sides.values()]
             )
     for at in dict.fromkeys(
-        [0, len(road) - 1, *labelled_slices(plan, 0, len(road) - 1, map_marks.round_step(45 * scale / PAPER))]
+        [0, len(road) - 1, *corridor.slices_every(map_marks.round_step(45 * scale / PAPER), 0, len(road) - 1)]
     ):
         call_out(format_chainage(corridor.chainage_m[at]), at, "right")
     map_marks.grid(canvas, labeller, view)

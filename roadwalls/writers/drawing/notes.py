@@ -1,21 +1,17 @@
 """The general notes: what a builder must know, and what the design assumed."""
 
 from roadwalls.results.plan import Plan
-from roadwalls.statements.assumptions import COARSEST_DESIGN_GRID_M
 
 
 def general_notes(plan: Plan) -> list[str]:
-    settings, said, quantities = plan._survey.settings, plan.assumptions, plan.totals.quantities
-    masonry, site = settings.masonry, plan._survey.site
+    settings, said, quantities = plan.project, plan.assumptions, plan.totals.quantities
+    masonry = settings.masonry
     notes = [
         "An engineer must review these drawings, and confirm the founding strata in every trench, before building.",
         f"Dimensions and levels are in metres. Coordinates are in {said['Coordinates']}. Left and right face rising chainage.",
-        f"Road levels are {'' if site.profile.assumed else 'from '}{said['Road levels']}. Terrain: {said['Terrain']}.",
+        f"Road levels are {'' if plan.sources.levels_assumed else 'from '}{said['Road levels']}. Terrain: {said['Terrain']}.",
     ]
-    if any(
-        surface.gridded and surface.spacing_m > COARSEST_DESIGN_GRID_M * 1.01
-        for surface in site.terrain.surfaces
-    ):
+    if any(source.is_too_coarse for source in plan.sources.terrain):
         notes.append(
             "THE TERRAIN IS TOO COARSE FOR DESIGN. These sheets are for comparing routes and a first budget."
         )

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from roadwalls.errors import InputError, OutputError
 from roadwalls.results.plan import Plan
-from roadwalls.views.cross_section import cross_section
+from roadwalls.views.cross_section import CrossSections
 from roadwalls.writers.drawing.details import type_details
 from roadwalls.writers.drawing.dxf_volume import save_volume
 from roadwalls.writers.drawing.frame import finish, frame_of, paper_of
@@ -16,7 +16,7 @@ from roadwalls.writers.drawing.sheet import Volume
 def write_section(plan: Plan, path: Path) -> None:
     if path.exists():
         raise InputError(f"{path} already exists, and is left as it is. Give --dxf another name.")
-    view = draw_section(cross_section(plan, 0), 100, stating_scale=True)
+    view = draw_section(CrossSections(plan).cut(0), 100, stating_scale=True)
     sheets = [sheet for sheet, _ in pack_sheets([view, *type_details(plan)], paper_of(plan), "Wall section")]
     finish(sheets, frame_of(plan), plan, "")
     try:

@@ -113,7 +113,7 @@ class _Document:
 
 
 def write(plan: Plan, folder: pathlib.Path, progress: Progress) -> list[str]:
-    document, count = _Document(folder / "drawings.pdf", plan._title), len(parts_of(plan))
+    document, count = _Document(folder / "drawings.pdf", plan.title), len(parts_of(plan))
     for number, volume in enumerate(volumes_of(plan)):
         for done, sheet in enumerate(volume.sheets):
             progress("Writing the PDF", (number + done / len(volume.sheets)) / (count + (count > 1)))

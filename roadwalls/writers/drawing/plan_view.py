@@ -8,7 +8,7 @@ import numpy as np
 from roadwalls.common.arrays import Array
 from roadwalls.common.chainage import format_chainage
 from roadwalls.results.panel import Panel
-from roadwalls.results.plan import Plan, top_line
+from roadwalls.results.plan import Plan, top_xy
 from roadwalls.writers.drawing.canvas import Canvas, Text, upright_deg
 from roadwalls.writers.drawing.labels import Labeller
 from roadwalls.writers.drawing.styles import STATUS_MARKS
@@ -21,54 +21,45 @@ Project = Callable[[Array], Array]
 
 def panels_between(panels: Sequence[Panel], first: int, last: int) -> list[Panel]:
     """The panels with any length between two slices."""
-    return [panel for panel in panels if panel._slices.start < last and panel._slices.stop - 1 > first]
+    return [panel for panel in panels if panel.slices.start < last and panel.slices[-1] > first]
 
 
-def _outer_line(plan: Plan, panel: Panel) -> Array:
+def _outer_xy(plan: Plan, panel: Panel) -> Array:
     """The edge of the panel's mark that is furthest from the road."""
-    if panel._built:
-        return panel._built.lines[
-            1 if panel._built.inward * (1 if panel.side == "right" else -1) < 0 else 2, :, :2
-        ]
-    if panel._cover:
-        return panel._cover.lines[1, :, :2]
-    outward = plan._survey.corridor.sides[panel.side].outward[panel._slices.start : panel._slices.stop]
-    return top_line(plan, panel) + _FLAG_WIDTH_M * outward
-
-
-def labelled_slices(plan: Plan, first: int, last: int, every_m: float = CHAINAGE_LABEL_M) -> list[int]:
-    chainage_m = plan._survey.corridor.chainage_m[first : last + 1]
-    whole = np.abs(chainage_m / every_m - np.round(chainage_m / every_m)) * every_m < 0.003
-    return (first + np.flatnonzero(whole)).tolist()
+    side = plan.corridor.sides[panel.side]
+    if wall := panel.founded:
+        faces_road = wall.inward == side.sign
+        return wall.heel_line.xy if faces_road else wall.toe_line.xy
+    if panel.protection:
+        return panel.protection.far_line.xy
+    return top_xy(plan, panel) + _FLAG_WIDTH_M * side.outward[panel.slices]
 
 
 def draw_plan(canvas: Canvas, plan: Plan, first: int, last: int, panels: Sequence[Panel]) -> None:
-    corridor, part = plan._survey.corridor, slice(first, last + 1)
+    corridor, part = plan.corridor, slice(first, last + 1)
     canvas.line("ROAD-CENTRELINE", corridor.xy[part])
     for side in corridor.sides.values():
         canvas.line("ROAD-EDGE", corridor.xy[part] + side.outward[part] * side.edge_m[part, None])
-    right, major = corridor.sides["right"].outward, set(labelled_slices(plan, first, last))
-    for at in sorted(
-        major.union(corridor.stations[(corridor.stations >= first) & (corridor.stations <= last)].tolist())
-    ):
+    right, major = corridor.sides["right"].outward, set(corridor.slices_every(CHAINAGE_LABEL_M, first, last))
+    for at in sorted(major.union(corridor.stations_between(first, last).tolist())):
         tick = right[at] * (0.9 if at in major else 0.3)
         canvas.line("CHAINAGE", [corridor.xy[at] - tick, corridor.xy[at] + tick])
     for panel in panels:
-        top, outer = top_line(plan, panel), _outer_line(plan, panel)
+        top, outer = top_xy(plan, panel), _outer_xy(plan, panel)
         if panel.status != "ok":
             canvas.fill(
-                "review" if panel._billed else "unbuilt",
+                "review" if panel.billed else "unbuilt",
                 np.concatenate([top, outer[::-1]]),
-                edged=not panel._billed,
+                edged=not panel.billed,
             )
-        if panel._cover:
+        if panel.protection:
             canvas.line("PROTECTION", np.concatenate([top, outer[::-1]]), closed=True)
-        if panel._built:
+        if wall := panel.founded:
             canvas.line("WALL-TOP", top)
-            canvas.line("WALL-TOE", panel.toe_line[:, :2])
+            canvas.line("WALL-TOE", wall.toe_line.xy)
             for end in (0, -1):
                 canvas.line(
-                    "WALL-JOINT", [panel.toe_line[end, :2], top[end] if panel.role != "breast" else outer[end]]
+                    "WALL-JOINT", [wall.toe_line.xy[end], top[end] if panel.role != "breast" else outer[end]]
                 )
 
 
@@ -83,14 +74,14 @@ def label_plan(
     model: bool,
 ) -> None:
     """Chainages along the road, then panels outside their walls: those that are not ok first."""
-    corridor = plan._survey.corridor
+    corridor = plan.corridor
     right = corridor.sides["right"].outward
 
     def direction_deg(at: int, toward: Array) -> float:
         here, there = project(np.array([corridor.xy[at], corridor.xy[at] + toward]))
         return math.degrees(math.atan2(*(there - here)[::-1]))
 
-    for at in labelled_slices(plan, first, last):
+    for at in corridor.slices_every(CHAINAGE_LABEL_M, first, last):
         angle_deg, text = (
             upright_deg(direction_deg(at, right[at]) + 90),
             format_chainage(corridor.chainage_m[at]),
@@ -104,18 +95,18 @@ def label_plan(
         at_ends = [start, min(start + 4, last)]
         labeller.reserve(project(np.concatenate([side.wall_xy[at_ends] for side in corridor.sides.values()])))
     for panel in panels:
-        for line in np.array_split(np.stack([top_line(plan, panel), _outer_line(plan, panel)], axis=1), 2):
+        for line in np.array_split(np.stack([top_xy(plan, panel), _outer_xy(plan, panel)], axis=1), 2):
             labeller.reserve(project(line.reshape(-1, 2)))
-    for panel in sorted(panels, key=lambda panel: (panel._billed, panel.status == "ok")):
-        middle = len(panel._slices) // 2
-        outer, outward = _outer_line(plan, panel), corridor.sides[panel.side].outward[panel._slices[middle]]
+    for panel in sorted(panels, key=lambda panel: (panel.billed, panel.status == "ok")):
+        middle = len(panel.slices) // 2
+        outer, outward = _outer_xy(plan, panel), corridor.sides[panel.side].outward[panel.slices[middle]]
         anchor = project((outer[[middle]] + outer[[-middle - 1]]) / 2)[0]
         layer = "PANEL-LABEL" if model else "TEXT"
         options = fan(
             canvas,
             panel.panel + STATUS_MARKS[panel.status],
             anchor,
-            direction_deg(panel._slices[middle], outward),
+            direction_deg(panel.slices[middle], outward),
             layer,
         )
         placed = labeller.place(options)

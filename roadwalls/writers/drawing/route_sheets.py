@@ -16,7 +16,7 @@ from roadwalls.writers.drawing.contours import Contour
 from roadwalls.writers.drawing.frame import Paper, paper_of
 from roadwalls.writers.drawing.labels import Labeller
 from roadwalls.writers.drawing.packing import STANDARD_SCALES, size_mm
-from roadwalls.writers.drawing.plan_view import label_plan, labelled_slices, panels_between
+from roadwalls.writers.drawing.plan_view import CHAINAGE_LABEL_M, label_plan, panels_between
 from roadwalls.writers.drawing.sheet import Sheet, View, centred_view
 
 # For each paper: the height of one elevation, and how many go on a sheet.
@@ -36,12 +36,12 @@ class Leg(NamedTuple):
 
 
 def plan_scale(plan: Plan) -> int:
-    return plan._survey.settings.drawings.plan_scale or paper_of(plan).plan_scale
+    return plan.project.drawings.plan_scale or paper_of(plan).plan_scale
 
 
 def _turned_to_fit(plan: Plan, paper: Paper, first: int, last: int) -> tuple[Leg, bool]:
     """Along its chord if that fits, else turned as little from it as will."""
-    xy, scale = plan._survey.corridor.xy[first : last + 1], plan_scale(plan)
+    xy, scale = plan.corridor.xy[first : last + 1], plan_scale(plan)
     left, bottom, right, top = paper.body
     height_mm, count = _ELEVATIONS[paper.name]
     room_m = (
@@ -60,7 +60,7 @@ def _turned_to_fit(plan: Plan, paper: Paper, first: int, last: int) -> tuple[Leg
 
 def _elevations_fit(plan: Plan, paper: Paper, first: int, last: int, panels: Sequence[Panel]) -> bool:
     scale = plan_scale(plan)
-    for name, side in plan._survey.corridor.sides.items():
+    for name, side in plan.corridor.sides.items():
         own = [
             panel
             for panel in panels_between(panels, first, last)
@@ -78,11 +78,14 @@ def _elevations_fit(plan: Plan, paper: Paper, first: int, last: int, panels: Seq
 
 def legs_of(plan: Plan, first: int, last: int, panels: Sequence[Panel]) -> Iterator[Leg]:
     """Each as long as fits, ending on a round chainage where one does."""
-    paper, stations = paper_of(plan), plan._survey.corridor.stations
+    paper, stations = paper_of(plan), plan.corridor.stations
     while first < last:
         furthest = min(first + math.ceil((paper.body[2] - paper.body[0]) * plan_scale(plan) / PAPER) + 20, last)
         near = panels_between(panels, first, furthest)
-        ends = [*([last] if furthest == last else []), *labelled_slices(plan, first + 1, furthest)[::-1]]
+        ends = [
+            *([last] if furthest == last else []),
+            *plan.corridor.slices_every(CHAINAGE_LABEL_M, first + 1, furthest)[::-1],
+        ]
         for end in (
             *ends,
             *stations[(stations > first) & (stations < first + 20)][::-1].tolist(),
@@ -98,7 +101,7 @@ def legs_of(plan: Plan, first: int, last: int, panels: Sequence[Panel]) -> Itera
 def route_sheets(
     plan: Plan, leg: Leg, model: Canvas, contours: Sequence[Contour], panels: Sequence[Panel]
 ) -> Iterator[Sheet]:
-    paper, corridor, scale = paper_of(plan), plan._survey.corridor, plan_scale(plan)
+    paper, corridor, scale = paper_of(plan), plan.corridor, plan_scale(plan)
     left, bottom, right, top = paper.body
     height_mm, count = _ELEVATIONS[paper.name]
     mains = [panel for panel in panels if panel.role in MAIN_ROLES]
@@ -144,7 +147,7 @@ def _elevation_view(plan: Plan, side: str, leg: Leg, panels: Sequence[Panel], bo
 
 def _matches(view: View, plan: Plan, leg: Leg) -> Iterator[tuple[int, int, Array]]:
     """Each end of a leg that another sheet carries on from: its slice, the way beyond it, and its line on the paper."""
-    corridor = plan._survey.corridor
+    corridor = plan.corridor
     for at, way in ((leg.first, -1), (leg.last, 1)):
         if 0 < at < len(corridor.xy) - 1:
             ends = corridor.xy[at] + np.outer(
@@ -160,7 +163,7 @@ def _match_lines(canvas: Canvas, labeller: Labeller, view: View, plan: Plan, leg
 
 
 def _label_match_lines(canvas: Canvas, labeller: Labeller, view: View, plan: Plan, leg: Leg) -> None:
-    corridor = plan._survey.corridor
+    corridor = plan.corridor
     for at, way, ends in _matches(view, plan, leg):
         across = corridor.sides["right"].outward[at]
         ahead = view.turned(way * np.array([-across[1], across[0]]))

@@ -8,7 +8,7 @@ import shapely
 from roadwalls.common.arrays import Array, runs
 from roadwalls.common.chainage import format_chainage
 from roadwalls.results.panel import MAIN_ROLES, Panel
-from roadwalls.views.cross_section import CrossSection, WallCut
+from roadwalls.views.cross_section import CrossSection, WallInSection
 from roadwalls.walls.protocol import Piece
 from roadwalls.walls.working import figure
 from roadwalls.writers.drawing.canvas import Box, Canvas
@@ -43,7 +43,7 @@ def _window(section: CrossSection, margin_m: float, whole_slips: bool) -> Box:
         [
             section.road,
             *(p.points for wall in section.walls for p in wall.pieces),
-            *(piece.points for _, piece in section.covers),
+            *(piece.points for _, piece in section.protections),
             *(wall.slip for wall in section.walls if whole_slips and wall.slip is not None),
             *([top] for _, top in section.unbuilt),
         ]
@@ -58,7 +58,7 @@ def _window(section: CrossSection, margin_m: float, whole_slips: bool) -> Box:
     return float(left_m), float(low_m) - 0.3, float(right_m), float(high_m) + 0.3
 
 
-def _dimension_wall(canvas: Canvas, wall: WallCut, facing_road: bool) -> None:
+def _dimension_wall(canvas: Canvas, wall: WallInSection, facing_road: bool) -> None:
     mm = canvas.mm
     # The height goes on the side away from the road, where there is room.
     anchor, way = (wall.heel, wall.inward) if facing_road else (wall.toe, -wall.inward)
@@ -72,7 +72,7 @@ def _dimension_wall(canvas: Canvas, wall: WallCut, facing_road: bool) -> None:
     canvas.dimension(wall.toe, wall.heel, lowest_m - mm(5.5))
 
 
-def _captions(panel: Panel, wall: WallCut | None) -> list[str]:
+def _captions(panel: Panel, wall: WallInSection | None) -> list[str]:
     name = panel.panel + STATUS_MARKS[panel.status]
     if wall is None:
         return [f"{name}  {_STATUS_WORDS[panel.status]}"]
@@ -83,8 +83,8 @@ def _captions(panel: Panel, wall: WallCut | None) -> list[str]:
         f"Top {wall.front_top[1]:.2f}, toe {wall.toe[1]:.2f} at {abs(wall.toe[0]):.2f} {panel.side}, {wall.depth_m:.2f} deep",
         *(
             f"Slip circle {figure(circle.factor)}, {case}; untouched {figure(circle.untouched)}"
-            for case, circle in (panel._slip.circles.items() if panel._slip and wall.slip is not None else ())
-            if panel._slip and case == panel._slip.governing
+            for case, circle in (panel.slope.circles.items() if panel.slope and wall.slip is not None else ())
+            if panel.slope and case == panel.slope.governing
         ),
     ]
 
@@ -96,9 +96,9 @@ def draw_section(
     mm, box = canvas.mm, _window(section, 3.0, whole_slips)
     for wall in section.walls:
         draw_pieces(canvas, wall.pieces)
-    draw_pieces(canvas, [piece for _, piece in section.covers])
+    draw_pieces(canvas, [piece for _, piece in section.protections])
     draw_clipped(canvas, "GROUND", section.ground, box)
-    for line in section.finished:
+    for line in section.slopes:
         draw_clipped(canvas, "ROAD-SLOPE", line, box)
     for wall in section.walls:
         if wall.slip is not None:
@@ -133,7 +133,9 @@ def draw_section(
     lines: list[str] = [f"Centreline: {levels or 'no levels'}"]
     lines += [line for wall in section.walls for line in _captions(wall.panel, wall)]
     lines += [line for panel, _ in section.unbuilt for line in _captions(panel, None)]
-    lines += [f"{p.panel}{STATUS_MARKS[p.status]}  {str(p.type).replace('_', ' ')}" for p, _ in section.covers]
+    lines += [
+        f"{p.panel}{STATUS_MARKS[p.status]}  {str(p.type).replace('_', ' ')}" for p, _ in section.protections
+    ]
     canvas.text(
         format_chainage(section.chainage_m) + f"  (1:{scale:g})" * stating_scale,
         box[0],

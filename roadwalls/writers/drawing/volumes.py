@@ -8,7 +8,7 @@ import numpy as np
 from roadwalls.common.chainage import format_chainage, format_range
 from roadwalls.results.panel import Panel
 from roadwalls.results.plan import Plan
-from roadwalls.views.cross_section import cross_section
+from roadwalls.views.cross_section import CrossSections
 from roadwalls.writers.drawing import contours
 from roadwalls.writers.drawing.canvas import Canvas
 from roadwalls.writers.drawing.details import type_details
@@ -16,7 +16,7 @@ from roadwalls.writers.drawing.frame import finish, frame_of, paper_of
 from roadwalls.writers.drawing.key_plan import key_plan
 from roadwalls.writers.drawing.labels import Labeller
 from roadwalls.writers.drawing.packing import STANDARD_SCALES, fits, pack_sheets
-from roadwalls.writers.drawing.plan_view import draw_plan, label_plan, labelled_slices, panels_between
+from roadwalls.writers.drawing.plan_view import draw_plan, label_plan, panels_between
 from roadwalls.writers.drawing.route_sheets import legs_of, plan_scale, route_sheets
 from roadwalls.writers.drawing.section_view import draw_section
 from roadwalls.writers.drawing.sheet import Sheet, Volume
@@ -26,7 +26,7 @@ _OVERLAP_SLICES = 60
 
 def parts_of(plan: Plan) -> list[tuple[int, int]]:
     """The first and last slice of each file."""
-    corridor, file_m = plan._survey.corridor, plan._survey.settings.drawings.file_length_m
+    corridor, file_m = plan.corridor, plan.project.drawings.file_length_m
     last = len(corridor.xy) - 1
     if plan.length_m <= 1.25 * file_m:
         return [(0, last)]
@@ -39,7 +39,7 @@ def parts_of(plan: Plan) -> list[tuple[int, int]]:
 
 
 def volumes_of(plan: Plan) -> Iterator[Volume]:
-    parts, frame, corridor = parts_of(plan), frame_of(plan), plan._survey.corridor
+    parts, frame, corridor = parts_of(plan), frame_of(plan), plan.corridor
     details = [sheet for sheet, _ in pack_sheets(type_details(plan), paper_of(plan), "Type details")]
     if len(parts) == 1:
         model, sheets, marks = _part(plan, *parts[0], first_number=2)
@@ -77,7 +77,7 @@ def _model(
 def _part(
     plan: Plan, first: int, last: int, first_number: int
 ) -> tuple[Canvas, list[Sheet], list[tuple[str, int, int]]]:
-    wide = max(first - _OVERLAP_SLICES, 0), min(last + _OVERLAP_SLICES, len(plan._survey.corridor.xy) - 1)
+    wide = max(first - _OVERLAP_SLICES, 0), min(last + _OVERLAP_SLICES, len(plan.corridor.xy) - 1)
     panels = panels_between(plan.panels, *wide)
     lines = contours.contours_near(plan, *wide, contours.interval_m(plan, plan_scale(plan)))
     model = _model(plan, *wide, panels, lines)
@@ -90,19 +90,21 @@ def _part(
 
 
 def _section_slices(plan: Plan, first: int, last: int, panels: Sequence[Panel]) -> list[int]:
-    corridor, interval_m = plan._survey.corridor, plan._survey.settings.drawings.section_interval_m
-    wanted = set(labelled_slices(plan, first, last, interval_m) if interval_m else corridor.stations.tolist())
+    corridor, interval_m = plan.corridor, plan.project.drawings.section_interval_m
+    wanted = set(corridor.slices_every(interval_m, first, last) if interval_m else corridor.stations.tolist())
     stop = last + (last == len(corridor.xy) - 1)
-    walled = {at for panel in panels for at in panel._slices}
+    walled = {at for panel in panels for at in panel.slices}
     return sorted(at for at in wanted & walled if first <= at < stop)
 
 
 def _section_sheets(plan: Plan, first: int, last: int, panels: Sequence[Panel]) -> Iterator[Sheet]:
-    paper, wanted_scale = paper_of(plan), plan._survey.settings.drawings.section_scale
-    slices, chainage_m = _section_slices(plan, first, last, panels), plan._survey.corridor.chainage_m
+    paper, wanted_scale = paper_of(plan), plan.project.drawings.section_scale
+    slices, chainage_m = _section_slices(plan, first, last, panels), plan.corridor.chainage_m
 
-    def drawn(at: int) -> Canvas:
-        section = cross_section(plan, at)
+    sections = CrossSections(plan)
+
+    def draw(at: int) -> Canvas:
+        section = sections.cut(at)
         for scale in (wanted_scale, *(scale for scale in STANDARD_SCALES if scale > wanted_scale)):
             canvas = draw_section(section, scale, stating_scale=scale != wanted_scale)
             if fits(canvas, paper):
@@ -110,7 +112,7 @@ def _section_sheets(plan: Plan, first: int, last: int, panels: Sequence[Panel]) 
         return canvas
 
     done = 0
-    for sheet, count in pack_sheets(map(drawn, slices), paper, ""):
+    for sheet, count in pack_sheets(map(draw, slices), paper, ""):
         sheet.title = (
             f"Cross-sections, {format_range(chainage_m[slices[done]], chainage_m[slices[done + count - 1]])}"
         )

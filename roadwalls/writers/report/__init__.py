@@ -11,7 +11,7 @@ from roadwalls.common.chainage import format_range
 from roadwalls.common.progress import Progress
 from roadwalls.common.text import printable
 from roadwalls.results.plan import Plan
-from roadwalls.slopes.slips import CAUSES
+from roadwalls.results.slope import CAUSES
 from roadwalls.standards.items import ITEMS
 from roadwalls.version import __version__
 from roadwalls.views.attention import attention_list, slip_stretches
@@ -40,12 +40,12 @@ def write(plan: Plan, folder: Path, progress: Progress) -> list[str]:
     content = json.dumps(data.page_data(plan, shade, progress), separators=(",", ":"), allow_nan=False)
     page = environment.from_string(_asset("page.html")).stream(
         plan=plan,
-        title=plan._title,
-        project=plan._survey.settings.project,
-        currency=plan._survey.settings.estimate.currency,
-        files=plan._survey.site.files,
-        confidence=plan._confidence,
-        moved=plan._optimisation,
+        title=plan.title,
+        project=plan.project.project,
+        currency=plan.project.estimate.currency,
+        files=plan.sources.files,
+        confidence=plan.confidence,
+        moved=plan.optimisation,
         attention=attention_list(plan.panels),
         slips=slip_stretches(plan.panels),
         types=sorted(group_by(plan.panels, lambda panel: panel.type or "not designed").items()),

@@ -11,11 +11,12 @@ import numpy as np
 from roadwalls.common.arrays import Array, batches
 from roadwalls.common.chainage import format_chainage
 from roadwalls.common.progress import Progress
-from roadwalls.results.panel import Panel
-from roadwalls.results.plan import Plan, top_line
+from roadwalls.results.panel import Panel, governing_slice
+from roadwalls.results.plan import Plan, top_xy
+from roadwalls.results.studies import Optimisation
 from roadwalls.standards.items import ITEMS
 from roadwalls.views.calculation import design_working, slip_working
-from roadwalls.views.cross_section import cross_section
+from roadwalls.views.cross_section import CrossSections
 from roadwalls.walls.protocol import Design
 from roadwalls.walls.working import Working, checks_table
 from roadwalls.writers.drawing.section_view import draw_section
@@ -26,9 +27,10 @@ from roadwalls.writers.report.hillshade import Hillshade
 MAX_DETAILED_PANELS = 20_000
 _CHUNK = 100
 _MOST_LINE_POINTS = 12_000
+_MOST_MOVE_POINTS = 4000
 
 
-def _rounded(values: Array, decimals: int = 1) -> list[float | None]:
+def _round_all(values: Array, decimals: int = 1) -> list[float | None]:
     return [value if value == value else None for value in np.round(values, decimals).ravel().tolist()]
 
 
@@ -46,67 +48,82 @@ def _quantities(plan: Plan, panel: Panel) -> list[Working]:
         f"As {name} masonry: " + (f"{cost:,.0f}." if cost else "no section serves.")
         for name, cost in panel.alternatives.items()
     )
-    return [Working("Quantities", ("Item", "Quantity", "Unit", "Amount"), rows, others)] * bool(rows)
+    return [Working("Quantities", ("Item", "Quantity", "Unit", "Amount"), rows, others)] if rows else []
 
 
-def _chunk(plan: Plan, panels: Sequence[Panel], known: dict[Design, list[Working]]) -> str:
-    designs: dict[Design, int] = {}
+def _chunk(
+    plan: Plan, sections: CrossSections, panels: Sequence[Panel], known: dict[Design, list[Working]]
+) -> str:
+    """`known` keeps the working of each design that later chunks may share."""
+    numbers: dict[Design, int] = {}
     details = []
     for panel in panels:
-        built = panel._built
-        at = panel._slices[built.governing if built else len(panel._slices) // 2]
-        if built and built.design not in known:
-            known[built.design] = design_working(built.design)
-        section = cross_section(plan, at, panel)
-        # The whole slope is drawn smaller, so that its lettering stays readable beside the wall's.
-        views = [
-            draw_section(section, 150),
-            *([draw_section(section, 400, whole_slips=True)] if panel._slip else []),
-        ]
-        details.append({
-            "why": [panel.reason, *panel.notes],
-            "svg": "".join(map(as_svg, views)),
-            "first": [checks_table(panel.checks), *slip_working(panel)] if built else [],
-            "design": designs.setdefault(built.design, len(designs)) if built else None,
-            "last": _quantities(plan, panel),
-        })  # fmt: skip
-    text = json.dumps(
-        {"panels": details, "designs": [known[design] for design in designs]}, separators=(",", ":")
-    )
-    for design in [
-        design for design in designs if "hill_m" in design.dims
-    ]:  # no other panel shares its hillside
-        del known[design]
+        design = panel.founded.design if panel.founded else None
+        section = sections.cut(governing_slice(panel), focus=panel)
+        views = [draw_section(section, 150)]
+        if panel.slope:
+            # The whole slope is drawn smaller, so that its lettering stays readable beside the wall's.
+            views.append(draw_section(section, 400, whole_slips=True))
+        details.append(
+            {
+                "why": [panel.reason, *panel.notes],
+                "svg": "".join(map(as_svg, views)),
+                "first": [checks_table(panel.checks), *slip_working(panel)] if design else [],
+                "design": numbers.setdefault(design, len(numbers)) if design else None,
+                "last": _quantities(plan, panel),
+            }
+        )
+    workings = [known.get(design) or design_working(design) for design in numbers]
+    known.update({design: working for design, working in zip(numbers, workings) if not design.holds_hillside})
+    text = json.dumps({"panels": details, "designs": workings}, separators=(",", ":"))
     return base64.b64encode(gzip.compress(text.encode(), 6, mtime=0)).decode()
 
 
+def _panel_row(plan: Plan, panel: Panel, corner: Array) -> list[Any]:
+    """In the order that page.js unpacks them."""
+    ends_and_middle = top_xy(plan, panel)[[0, len(panel.slices) // 2, -1]]
+    return [
+        panel.panel,
+        panel.side,
+        panel.type or "not designed",
+        panel.masonry,
+        panel.status,
+        format_chainage(panel.from_m),
+        format_chainage(panel.to_m),
+        round(panel.length_m, 1),
+        finite(panel.height_m),
+        panel.slope and finite(panel.slope.circles["static"].factor, 2),
+        round(panel.cost),
+        *_round_all(plan.corridor.distance_m[[panel.slices[0], panel.slices[-1]]]),
+        _round_all((ends_and_middle - corner) * (1, -1)),
+    ]
+
+
+def _move_columns(moved: Optimisation) -> list[list[float | None]]:
+    every = max(len(moved.shift_m) // _MOST_MOVE_POINTS, 1)
+    return [
+        _round_all(column[::every], 2) for column in (moved.old_chainage_m, moved.shift_m, moved.level_change_m)
+    ]
+
+
 def page_data(plan: Plan, shade: Hillshade, progress: Progress) -> dict[str, Any]:
-    corridor, corner = plan._survey.corridor, np.array([shade.west_m, shade.north_m])
+    """The map's x and y run right and down from the hillshade's corner."""
+    corridor, corner = plan.corridor, np.array([shade.west_m, shade.north_m])
     every = max(len(corridor.xy) // _MOST_LINE_POINTS, 2)
-    at = np.union1d(np.arange(0, len(corridor.xy), every), len(corridor.xy) - 1)
-    panels = [
-        [
-            p.panel, p.side, p.type or "not designed", p.masonry, p.status, format_chainage(p.from_m), format_chainage(p.to_m),
-            round(p.length_m, 1), finite(p.height_m), p._slip and finite(p._slip.circles["static"].factor, 2), round(p.cost),
-            *corridor.distance_m[[p._slices[0], p._slices[-1]]].round(1).tolist(),
-            _rounded((top_line(plan, p)[[0, len(p._slices) // 2, -1]] - corner) * (1, -1)),
-        ]
-        for p in plan.panels
-    ]  # fmt: skip
+    at = np.union1d(np.arange(0, len(corridor.xy), every), corridor.last_slice)
+    sections = CrossSections(plan)
     chunks: list[str] = []
     known: dict[Design, list[Working]] = {}
-    for part in batches(min(len(panels), MAX_DETAILED_PANELS), _CHUNK):
-        progress("Writing the report", part.start / len(panels))
-        chunks.append(_chunk(plan, plan.panels[part], known))
-    moved = plan._optimisation
+    for part in batches(min(len(plan.panels), MAX_DETAILED_PANELS), _CHUNK):
+        progress("Writing the report", part.start / len(plan.panels))
+        chunks.append(_chunk(plan, sections, plan.panels[part], known))
     return {
-        "panels": panels,
-        "road": _rounded((corridor.xy[at] - corner) * (1, -1)),
-        "distance": _rounded(corridor.distance_m[at]),
-        "chainage": _rounded(corridor.chainage_m[at]),
-        "level": _rounded(corridor.level_m[at], 2),
-        "moves": moved
-        and [_rounded(column, 2) for column in moved.along[:: max(len(moved.along) // 4000, 1)].T],
+        "panels": [_panel_row(plan, panel, corner) for panel in plan.panels],
+        "road": _round_all((corridor.xy[at] - corner) * (1, -1)),
+        "distance": _round_all(corridor.distance_m[at]),
+        "chainage": _round_all(corridor.chainage_m[at]),
+        "level": _round_all(corridor.level_m[at], 2),
+        "moves": plan.optimisation and _move_columns(plan.optimisation),
         "chunk": _CHUNK,
         "chunks": chunks,
     }

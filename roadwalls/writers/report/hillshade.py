@@ -24,7 +24,7 @@ class Hillshade(NamedTuple):
 
 
 def of(plan: Plan) -> Hillshade:
-    xy, terrain = plan._survey.corridor.xy, plan._survey.site.terrain
+    xy, terrain = plan.corridor.xy, plan.terrain
     finest_m = min(surface.spacing_m for surface in terrain.surfaces)
     # Only a band is read, so that a long road on fine terrain does not load all of it.
     band_m = float(np.clip(0.25 * np.ptp(xy, axis=0).max(), 40, max(60 * finest_m, 150)))

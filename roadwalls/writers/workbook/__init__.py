@@ -9,7 +9,7 @@ from roadwalls.writers.workbook.sheet import open_book
 
 
 def write(plan: Plan, folder: Path, progress: Progress) -> None:
-    with open_book(folder / "schedule.xlsx", plan._title) as book:
+    with open_book(folder / "schedule.xlsx", plan.title) as book:
         rates = priced.abstract(book, plan)
         priced.by_kilometre(book, plan, rates)
         priced.by_wall(book, plan, rates)
@@ -18,8 +18,8 @@ def write(plan: Plan, folder: Path, progress: Progress) -> None:
         if "steel_kg" in plan.totals.quantities:
             details.bar_schedule(book, plan)
         details.comparison(book, plan)
-        if plan._confidence:
-            studies.confidence(book, plan._confidence)
-        if plan._optimisation:
-            studies.optimisation(book, plan._optimisation)
+        if plan.confidence:
+            studies.confidence(book, plan.confidence)
+        if plan.optimisation:
+            studies.optimisation(book, plan.optimisation)
         details.assumptions(book, plan)

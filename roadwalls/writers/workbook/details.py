@@ -1,6 +1,6 @@
 """The sheets behind the money: measurements, bars, the masonry comparison and the assumptions."""
 
-from roadwalls.results.panel import Panel, kilometre_of
+from roadwalls.results.panel import Panel, kilometre_of, wall_of
 from roadwalls.results.plan import Plan
 from roadwalls.standards.items import ITEMS
 from roadwalls.version import __version__
@@ -14,7 +14,7 @@ MAX_DETAIL_GROUPS = 1500
 
 
 def _detail_groups(plan: Plan) -> tuple[str, dict[str, Group]]:
-    built = [panel for panel in plan.panels if panel._billed]
+    built = [panel for panel in plan.panels if panel.billed]
     if len(built) <= MAX_DETAIL_GROUPS:
         return "Panel", {panel.panel: group_of([panel]) for panel in built}
     if len({panel.wall for panel in built}) <= MAX_DETAIL_GROUPS:
@@ -55,9 +55,8 @@ def bar_schedule(book: Book, plan: Plan) -> None:
     remark = "Legs meet at right angles. Upright bars are at the panel's mean height: cut each to suit its top."
     sheet = Sheet(book, "Bar schedule", "Bar-bending schedule", remark, columns)
     first_row, total_kg = sheet.row, 0.0
-    for panel in (panel for panel in plan.panels if "steel_kg" in panel.quantities and panel._built):
-        assert panel._built is not None
-        waste = panel._built.design.conditions.criteria.concrete.waste_pct / 100
+    for panel in (panel for panel in plan.panels if "steel_kg" in panel.quantities):
+        waste = wall_of(panel).design.conditions.criteria.concrete.waste_pct / 100
         for bar in bar_lines(panel):
             row, total_kg = sheet.row, total_kg + bar.mass_kg
             shape, legs_m = ("straight", "L", "U")[len(bar.legs_m) - 1], (*bar.legs_m, None, None)[:3]
@@ -139,8 +138,8 @@ def assumptions(book: Book, plan: Plan) -> None:
         sheet.add([subject, text])
     for warning in plan.warnings:
         sheet.add(["Warning", warning], "flag")
-    for file in plan._survey.site.files:
-        sheet.add(["Input", f"{file.path} (SHA-256 {file.sha256[:16]})"])
+    for path, sha256 in plan.sources.files.items():
+        sheet.add(["Input", f"{path} (SHA-256 {sha256[:16]})"])
     sheet.add(
         ["Made with", f"roadwalls {__version__}. An engineer must review the result before anything is built."]
     )

@@ -31,13 +31,13 @@ def caveat(plan: Plan) -> str:
         if plan.totals.left_out_m
         else ""
     ]
-    parts.append("Road levels are assumed." if plan._survey.site.profile.assumed else "")
-    parts.append("Rates are illustrative." if plan._survey.site.rates is None else "")
+    parts.append("Road levels are assumed." if plan.sources.levels_assumed else "")
+    parts.append("Rates are illustrative." if plan.sources.rates_illustrative else "")
     return " ".join(filter(None, parts))
 
 
 def abstract(book: Book, plan: Plan) -> RateRows:
-    currency = plan._survey.settings.estimate.currency
+    currency = plan.project.estimate.currency
     columns = (
         Column("No.", "count", 5), Column("Description", "wrap", 50), Column("Unit", width=7), Column("Quantity", "two", 14),
         Column(f"Rate, {currency}", "two", 12), Column(f"Amount, {currency}", "money", 17), Column("Item", width=21),
@@ -85,7 +85,7 @@ def priced_sheet(
     totals: Mapping[str, float],
 ) -> None:
     """Rows of quantities under a row of rates, each with its amount, and their totals."""
-    keys, currency = list(totals), plan._survey.settings.estimate.currency
+    keys, currency = list(totals), plan.project.estimate.currency
     items = [Column(f"{ITEMS[key].description}, {ITEMS[key].unit}", "two", 13) for key in keys]
     columns = [*lead, Column(f"Amount, {currency}", "money", 14), *items]
     sheet = Sheet(book, *names, caveat(plan), columns)
@@ -176,7 +176,7 @@ def schedule(book: Book, plan: Plan, rates: RateRows) -> None:
             ),
             p.quantities,
             p.cost,
-            not p._billed,
+            not p.billed,
         )
         for p in plan.panels
     )

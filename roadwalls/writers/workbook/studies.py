@@ -23,7 +23,7 @@ def confidence(book: Book, found: Confidence) -> None:
     }
     for name, spreads in parts.items():
         for measure, spread in spreads.items():
-            sheet.add([name, measure, *spread[:4]])
+            sheet.add([name, measure, spread.planned, *spread.percentiles])
     for row in found.sensitivity:
         sheet.add([row.change, "cost", row.cost])
 

@@ -1,0 +1,30 @@
+"""A project's settings in full, as plan.json records them."""
+
+from typing import Any
+
+from roadwalls.settings.project import Settings
+from roadwalls.standards import roads
+from roadwalls.walls.conditions import conditions_of
+
+
+def resolved_settings(settings: Settings) -> dict[str, Any]:
+    """Every setting, with the figures that classes and presets stand for filled in."""
+    resolved = settings.model_dump(mode="json", by_alias=True, exclude={"zone", "work", "roads"})
+    conditions = conditions_of(settings)
+    left_m, right_m = (roads.half_width_m(settings.road, side) for side in ("left", "right"))
+    resolved["road"] |= {"width_m": left_m + right_m, "left_width_m": left_m, "right_width_m": right_m}
+    resolved["ground"] |= conditions.ground._asdict()
+    fill = conditions.fill
+    resolved["backfill"] |= {
+        "phi_deg": fill.phi_deg,
+        "gamma_kn_m3": fill.gamma_kn_m3,
+        "wall_friction_deg": fill.delta_deg,
+    }
+    resolved["loads"] |= {"kh": conditions.kh, "kv": conditions.kv}
+    resolved["zone"] = [
+        zone.model_dump(mode="json", by_alias=True, exclude_unset=True) for zone in settings.zone
+    ]
+    resolved["work"] = [
+        work.model_dump(mode="json", by_alias=True, exclude_unset=True) for work in settings.work
+    ]
+    return resolved

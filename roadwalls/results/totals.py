@@ -1,0 +1,49 @@
+"""Quantities and costs, summed."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from roadwalls.common.frozen import FrozenMap
+from roadwalls.results.panel import STATUSES, Panel
+from roadwalls.standards.items import ITEMS
+
+
+@dataclass(frozen=True)
+class Totals:
+    cost: float  # of the walls alone
+    quantities: Mapping[str, float]
+    length_by_status_m: Mapping[str, float]
+    unpriced: tuple[str, ...] = ()  # items with a quantity but no rate
+    earthwork_cost: float = 0.0
+    earthwork: Mapping[str, float] = field(default_factory=FrozenMap)
+
+    @property
+    def left_out_m(self) -> float:
+        """Length that is unsolved or has no data, and so is in no quantity and no cost."""
+        return round(self.length_by_status_m["unsolved"] + self.length_by_status_m["no_data"], 3)
+
+
+def sum_quantities(rows: Sequence[Mapping[str, float]]) -> Mapping[str, float]:
+    sums = dict.fromkeys(ITEMS, 0.0)
+    for row in rows:
+        for key, value in row.items():
+            sums[key] += value
+    return FrozenMap({key: round(value, 3) for key, value in sums.items() if value})
+
+
+def cost_of(quantities: Mapping[str, float], rates: Mapping[str, float]) -> float:
+    return round(sum(value * rates.get(key, 0.0) for key, value in quantities.items()), 2)
+
+
+def totals_of(panels: Sequence[Panel], earthwork: Mapping[str, float], rates: Mapping[str, float]) -> Totals:
+    quantities, lengths_m = sum_quantities([panel.quantities for panel in panels]), dict.fromkeys(STATUSES, 0.0)
+    for panel in panels:
+        lengths_m[panel.status] += round(panel.length_m, 3)
+    return Totals(
+        round(sum(panel.cost for panel in panels), 2),
+        quantities,
+        FrozenMap({status: round(length_m, 3) for status, length_m in lengths_m.items()}),
+        tuple(key for key in (*quantities, *earthwork) if key not in rates),
+        cost_of(earthwork, rates),
+        FrozenMap(earthwork),
+    )

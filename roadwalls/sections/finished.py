@@ -1,0 +1,114 @@
+"""The finished road, from which a cross-section can be cut at any slice.
+
+Earthwork, slips, slope protection and the drawings all take their sections from here, so they cannot disagree.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwalls.common.arrays import Array
+from roadwalls.common.frozen import freeze_map
+from roadwalls.corridor.corridor import Corridor, Side
+from roadwalls.results.panel import MAIN_ROLES, Panel
+from roadwalls.results.stations import SideGround
+from roadwalls.road.formation import SIDES
+from roadwalls.sections.ground import half_offsets_m, sample_halves_m
+from roadwalls.sections.half import HalfSections, NaturalHalves, SideSlopes, shape_halves, side_slopes
+from roadwalls.sections.walls import number_main_panels, wall_room
+from roadwalls.terrain.surface import Terrain
+
+# The natural ground of one side's half-sections at some slices.
+HalfGround = Callable[[Side, Array], Array]
+
+
+class FinishedSections(NamedTuple):
+    """Whole cross-sections at some slices. Points are (offset, level), with offsets positive to the right."""
+
+    halves: Mapping[str, HalfSections]  # by side
+    panels: Mapping[str, Sequence[Panel | None]]  # by side, the main wall at each slice
+
+    def surface_m(self, offsets_m: Array, natural_m: Array) -> Array:
+        """The finished levels at (sections, any offsets), given the natural ones there. Walls' bodies are not in it."""
+        levels_m = natural_m.copy()
+        for side, half in self.halves.items():
+            half.lay_surface(SIDES[side] * offsets_m, levels_m)
+        return levels_m
+
+    def ground_line(self, row: int) -> Array:
+        left, right = self.halves["left"].natural, self.halves["right"].natural
+        to_left = np.column_stack([-left.out_m[row], left.ground_m[row]])
+        to_right = np.column_stack([right.out_m[row], right.ground_m[row]])
+        return np.concatenate([np.flipud(to_left[1:]), to_right])
+
+    def road_line(self, row: int) -> Array:
+        """The left edge, the centreline and the right edge."""
+        left, right = self.halves["left"].natural, self.halves["right"].natural
+        return np.array(
+            [
+                (-left.edge_m.item(row), left.formation_m.item(row)),
+                (0, right.centre_m.item(row)),
+                (right.edge_m.item(row), right.formation_m.item(row)),
+            ]
+        )
+
+    def slope_lines(self, row: int) -> list[Array]:
+        """Verges, and cut and fill slopes."""
+        return [line * [SIDES[side], 1] for side, half in self.halves.items() for line in half.slope_lines(row)]
+
+
+@dataclass(frozen=True, eq=False)
+class FinishedRoad:
+    corridor: Corridor
+    panels: Sequence[Panel]
+    main_panel_numbers: Mapping[str, Array]  # by side and segment, as `number_main_panels` gives them
+    half_ground_m: HalfGround
+
+    def main_panels(self, side: Side, slices: Array) -> list[Panel | None]:
+        """At a joint a slice goes with the panel ahead; at a wall's end, with its last."""
+        by_segment = self.main_panel_numbers[side.name]
+        ahead = by_segment[np.minimum(slices, len(by_segment) - 1)]
+        behind = by_segment[np.maximum(slices - 1, 0)]
+        numbers = np.where(ahead >= 0, ahead, behind).tolist()
+        return [self.panels[number] if number >= 0 else None for number in numbers]
+
+    def cut_halves(
+        self, side: Side, slices: Array, panels: Sequence[Panel | None] | None = None
+    ) -> HalfSections:
+        """`panels`, one for each slice, stand in for the road's own."""
+        natural = NaturalHalves(
+            out_m=half_offsets_m(side, slices),
+            ground_m=self.half_ground_m(side, slices),
+            centre_m=self.corridor.level_m[slices, None],
+            formation_m=side.formation_m[slices, None],
+        )
+        by_stretch = np.array([side_slopes(stretch) for stretch in side.stretches])
+        slopes = SideSlopes(*by_stretch[side.stretch_index_at(slices)].T[..., None])
+        panels = self.main_panels(side, slices) if panels is None else panels
+        return shape_halves(natural, slopes, wall_room(side, slices, panels))
+
+    def cut_sections(self, slices: Array, preferred: Sequence[Sequence[Panel]]) -> FinishedSections:
+        """Each slice has a list of panels to be shown in place of the road's own: at a joint, or on trial."""
+        panels = {name: self.main_panels(side, slices) for name, side in self.corridor.sides.items()}
+        for row, wanted in enumerate(preferred):
+            for panel in wanted:
+                if panel.role in MAIN_ROLES:
+                    panels[panel.side][row] = panel
+        halves = {
+            name: self.cut_halves(side, slices, panels[name]) for name, side in self.corridor.sides.items()
+        }
+        return FinishedSections(halves, panels)
+
+
+def finish_road(corridor: Corridor, terrain: Terrain, panels: Sequence[Panel]) -> FinishedRoad:
+    """While planning: the ground is sampled as it is needed."""
+    numbers = freeze_map({side: number_main_panels(corridor, panels, side) for side in corridor.sides})
+    return FinishedRoad(corridor, panels, numbers, partial(sample_halves_m, corridor, terrain))
+
+
+def held_ground(corridor: Corridor, ground: Mapping[str, SideGround]) -> HalfGround:
+    """For stations alone, whose ground has been sampled already."""
+    return lambda side, slices: ground[side.name].at_stations_m[np.searchsorted(corridor.stations, slices)]

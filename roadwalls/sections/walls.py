@@ -1,0 +1,79 @@
+"""Which main wall stands at a slice, and the room that it takes in a half-section."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwalls.common.arrays import Array
+from roadwalls.corridor.corridor import Corridor, Side
+from roadwalls.results.panel import MAIN_ROLES, Panel
+
+
+class WallsInPlace(NamedTuple):
+    """A value for each of some slices of one side. NaN where no wall is founded."""
+
+    height_m: Array
+    depth_m: Array  # of ground over the toe
+    toe_level_m: Array
+    toe_offset_m: Array
+
+
+class WallRoom(NamedTuple):
+    """What walls change in half-sections. Arrays are (..., 1), and distances are out from the centreline."""
+
+    holds_fill: Array  # so that no fill slope runs out past it
+    cut_from_m: Array  # where the cut starts: the wall line, or the back of a breast wall's top
+    cut_level_m: Array
+    trench_from_m: Array  # its own excavation and backfill lie between these; both are 0 with no wall
+    trench_to_m: Array
+
+
+def number_main_panels(corridor: Corridor, panels: Sequence[Panel], side: str) -> Array:
+    """For each segment, the place in `panels` of the main wall's panel there, or -1."""
+    numbers = np.full(corridor.last_slice, -1)
+    for number, panel in enumerate(panels):
+        if panel.side == side and panel.role in MAIN_ROLES:
+            numbers[panel.slices[0] : panel.slices[-1]] = number
+    return numbers
+
+
+def walls_in_place(slices: Array, panels: Sequence[Panel | None]) -> WallsInPlace:
+    """`panels` has one for each slice."""
+    table = np.full((len(slices), len(WallsInPlace._fields)), np.nan)
+    for row, (at, panel) in enumerate(zip(slices.tolist(), panels)):
+        if panel and (wall := panel.founded):
+            own = at - panel.slices.start
+            height_m = wall.top_line.levels_m[own] - wall.toe_level_m
+            table[row] = height_m, wall.depth_m[own], wall.toe_level_m, wall.toe_offset_m[own]
+    return WallsInPlace(*table.T)
+
+
+def wall_room(side: Side, slices: Array, panels: Sequence[Panel | None]) -> WallRoom:
+    """`panels` has one for each slice. One that is not designed still holds the fill, but takes no room."""
+    cut_from_m, cut_level_m = side.wall_m[slices], side.formation_m[slices]
+    trench_from_m, trench_to_m = np.zeros((2, len(slices)))
+    for row, (at, panel) in enumerate(zip(slices.tolist(), panels)):
+        if not (panel and (wall := panel.founded)):
+            continue
+        own = at - panel.slices.start
+        toe_offset_m = wall.toe_offset_m.item(own)
+        toe_m, base_m = abs(toe_offset_m), wall.design.base_width_m
+        if panel.role == "breast":
+            top = wall.top_line
+            back_m = (
+                math.dist(top.xy[own].tolist(), wall.toe_line.xy[own].tolist())
+                + wall.design.dims["top_width_m"]
+            )
+            cut_from_m[row], cut_level_m[row] = abs(toe_offset_m + wall.inward * back_m), top.levels_m[own]
+            trench_from_m[row], trench_to_m[row] = toe_m, toe_m + base_m
+        else:
+            trench_from_m[row], trench_to_m[row] = toe_m - base_m, toe_m
+    return WallRoom(
+        holds_fill=np.array([panel is not None for panel in panels], dtype=bool)[:, None],
+        cut_from_m=cut_from_m[:, None],
+        cut_level_m=cut_level_m[:, None],
+        trench_from_m=trench_from_m[:, None],
+        trench_to_m=trench_to_m[:, None],
+    )

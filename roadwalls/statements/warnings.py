@@ -1,0 +1,143 @@
+"""What a plan warns of."""
+
+from collections.abc import Collection, Iterator, Sequence
+
+import numpy as np
+
+from roadwalls.common.chainage import format_chainage
+from roadwalls.corridor.corridor import Corridor
+from roadwalls.corridor.zones import idle_zone_warnings
+from roadwalls.errors import listed
+from roadwalls.layout.cheapest import unpriced_types
+from roadwalls.results.panel import Panel
+from roadwalls.results.plan import Plan
+from roadwalls.results.slope import CAUSES
+from roadwalls.results.totals import Totals
+from roadwalls.sections.earthwork import SideEarthwork
+from roadwalls.site.site import Site
+from roadwalls.statements.assumptions import stretches_in_force
+from roadwalls.terrain.surface import Terrain
+from roadwalls.walls.conditions import Conditions
+
+_SOURCES_AGREE_M = 0.5
+
+
+def list_warnings(plan: Plan, site: Site, earthwork: Collection[SideEarthwork]) -> tuple[str, ...]:
+    return (
+        *site.notes,
+        *_disagreeing_terrain(site.terrain, plan.corridor),
+        *_coarse_terrain(plan),
+        *_left_out(plan.totals),
+        *_assumed_ground(plan.corridor),
+        *_pricing(plan),
+        *_failing_slopes(plan.panels),
+        *_unmeasured_earthwork(earthwork),
+        *idle_zone_warnings(plan.project, plan.corridor.segment_chainage_m),
+    )
+
+
+def under_unstable_hill_m(panels: Sequence[Panel]) -> float:
+    """The only wall that is billed although it fails."""
+    return sum(
+        panel.length_m
+        for panel in panels
+        if panel.founded and panel.founded.design.holds_hillside and not panel.founded.design.ok
+    )
+
+
+def _disagreeing_terrain(terrain: Terrain, corridor: Corridor) -> Iterator[str]:
+    surfaces = terrain.surfaces
+    if len(surfaces) == 1:
+        return
+    at = corridor.stations[:: max(len(corridor.stations) // 20_000, 1)]
+    levels_m = terrain.levels_by_surface_m(corridor.xy[at])
+    known = np.isfinite(levels_m)
+    for lower in range(1, len(surfaces)):
+        for upper in np.flatnonzero((known[:lower] & known[lower]).any(axis=1)):
+            gap_m = levels_m[upper] - levels_m[lower]
+            if np.nanpercentile(np.abs(gap_m), 90) > _SOURCES_AGREE_M:
+                worst = np.nanargmax(np.abs(gap_m))
+                yield (
+                    f"{surfaces[upper].name} and {surfaces[lower].name} disagree where they overlap: by "
+                    f"{np.nanmedian(gap_m):+.2f} m typically, and {gap_m[worst]:+.2f} m at "
+                    f"{format_chainage(corridor.chainage_m[at[worst]])}. The first is used, so the ground "
+                    "steps where it ends. Check their datums."
+                )
+
+
+def _coarse_terrain(plan: Plan) -> Iterator[str]:
+    for source in plan.sources.terrain:
+        if source.is_too_coarse:
+            yield (
+                f"{source.name} is a coarse DEM, with cells of {source.spacing_m:.0f} m. Where it is used, the result is "
+                "good for comparing routes and for a first budget, not for design or construction. Survey the ground first."
+            )
+
+
+def _left_out(totals: Totals) -> Iterator[str]:
+    for status, cause in (
+        ("unsolved", "of wall has no solution"),
+        ("no_data", "of roadside has no terrain data"),
+    ):
+        if length_m := totals.length_by_status_m[status]:
+            yield f"{length_m:,.1f} m {cause} ({status}), and is left out of every total."
+
+
+def _assumed_ground(corridor: Corridor) -> Iterator[str]:
+    stretches = stretches_in_force(corridor)
+    if assumed := dict.fromkeys(name for stretch in stretches for name in _assumed_figures(stretch.conditions)):
+        yield f"The ground's {listed(assumed)} are assumed for planning. Set tested figures under [ground] or by zone."
+
+
+def _assumed_figures(conditions: Conditions) -> list[str]:
+    ground = conditions.criteria.ground
+    known = {
+        "φ": ground.phi_deg or ground.strength_preset,
+        "cohesion": ground.cohesion_kpa is not None or ground.strength_preset,
+        "base friction": ground.base_friction or ground.friction_preset,
+        "safe bearing": ground.bearing_kpa or ground.bearing_preset,
+    }
+    return [name for name, given in known.items() if not given]
+
+
+def _pricing(plan: Plan) -> Iterator[str]:
+    if plan.sources.rates_illustrative:
+        yield "Rates are illustrative. Give your own with estimate.rates."
+    if plan.totals.unpriced:
+        yield f"These items are unpriced, and are left out of the cost: {listed(plan.totals.unpriced)}."
+    refused = dict.fromkeys(
+        name
+        for side in plan.corridor.sides.values()
+        for stretch in side.stretches
+        if stretch.settings.walls.select == "cheapest"
+        for name in unpriced_types(stretch.settings, stretch.conditions, plan.rates)
+    )
+    if refused:
+        yield f"Cheapest selection did not consider {listed(refused)}, whose structure is unpriced."
+
+
+def _failing_slopes(panels: Sequence[Panel]) -> Iterator[str]:
+    if failing_m := under_unstable_hill_m(panels):
+        yield f"{failing_m:,.0f} m of wall is billed but FAILS its checks, since the hillside behind it cannot stand."
+    checked = [(panel.length_m, panel.slope) for panel in panels if panel.slope]
+    for cause, words in CAUSES.items():
+        if below_m := sum(length_m for length_m, slope in checked if slope.cause == cause):
+            yield f"Slip circles are below their limit under {below_m:,.0f} m of wall. {words}."
+    if deepened_m := sum(length_m for length_m, slope in checked if slope.deepened_m):
+        cost = sum(slope.deepening_cost for _, slope in checked)
+        yield f"{deepened_m:,.0f} m of foundation is deepened to meet the slip-circle limit, which adds {cost:,.0f} to the cost."
+
+
+def _unmeasured_earthwork(sides: Collection[SideEarthwork]) -> Iterator[str]:
+    if closed_m := sum(side.closed_m for side in sides):
+        yield (
+            f"On {closed_m:,.0f} m of roadside the cut does not meet the ground within its reach, and is closed there: "
+            "its volume is too low."
+        )
+    if unknown_m := sum(side.unknown_m for side in sides):
+        yield f"On {unknown_m:,.0f} m of roadside cut and fill are not measured, since the terrain ends before their slopes do."
+    if skipped_m := sum(side.skipped_m for side in sides):
+        yield (
+            f"On {skipped_m:,.0f} m of roadside cut and fill are not measured, since walls are forbidden "
+            "(set earthwork.enabled in the zone)."
+        )

@@ -1,0 +1,86 @@
+"""What a metre of wall costs in one zone, tabled by drop and slope on plane hillsides."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwalls.common.arrays import Array, Values, steps
+from roadwalls.corridor.zones import Stretch
+from roadwalls.layout.selection import MASONRY, fallback_order
+from roadwalls.walls.measuring import SitedPanels, price_measures
+from roadwalls.walls.protocol import take_rows
+from roadwalls.walls.registry import WALL_TYPES, catalogue
+from roadwalls.walls.siting import price_option
+from roadwalls.walls.strip import plane_strip
+from roadwalls.walls.types.breast import BREAST
+
+_DROPS_M = steps(0, 14, 0.25)
+_SLOPES_DEG = steps(-20, 80, 2.5)
+_PANEL_M = 8.0
+# A panel is built for its worst ground and its highest top, which a station alone does not show.
+_PANEL_ALLOWANCE_M = 0.3
+
+
+class WallPrices(NamedTuple):
+    costs: Array  # (drops, slopes); NaN where no wall serves
+    heels_m: Array  # from the wall line, toward the road
+    breast_costs: Array  # by depth of cut, at the same steps as the drops
+
+    def retaining_cost(self, drop_m: Array, slope_deg: Array) -> Array:
+        return _look_up(self.costs, drop_m, slope_deg)
+
+    def heel_m(self, drop_m: Array, slope_deg: Array) -> Array:
+        return np.nan_to_num(_look_up(self.heels_m, drop_m, slope_deg))
+
+    def breast_cost(self, cut_m: Array) -> Array:
+        return np.interp(cut_m, _DROPS_M, self.breast_costs)
+
+
+def price_walls(stretch: Stretch, rates: Mapping[str, float]) -> WallPrices:
+    rules = stretch.settings.walls
+    drop_m, slope_deg = (grid.ravel() for grid in np.meshgrid(_DROPS_M, _SLOPES_DEG, indexing="ij"))
+    strip = plane_strip(drop_m + _PANEL_ALLOWANCE_M, slope_deg, _PANEL_M)
+    costs, heels_m = np.full((2, len(drop_m)), np.nan)
+    # As in standard selection: modified first on steep ground, and then every type in turn.
+    order: list[tuple[str, Values]] = [("modified", slope_deg >= rules.steep_deg)]
+    order += [(name, True) for name in (*MASONRY, *fallback_order(rules.types))]
+    for name, suits in order:
+        if name not in rules.types:
+            continue
+        option = price_option(catalogue(WALL_TYPES[name], stretch.conditions), strip, rates)
+        founded, cost_per_m = option.entry >= 0, option.cost / _PANEL_M
+        own_heels_m = np.zeros(len(drop_m))
+        own_heels_m[founded] = (
+            option.sited.toe_offset_m[:, 0] + option.catalogue.dims["base_width_m"][option.entry[founded]]
+        )
+        takes = np.isnan(costs) & suits
+        if rules.select == "cheapest":
+            takes |= cost_per_m < costs
+        takes &= founded
+        costs[takes], heels_m[takes] = cost_per_m[takes], own_heels_m[takes]
+    by_drop = (len(_DROPS_M), len(_SLOPES_DEG))
+    return WallPrices(costs.reshape(by_drop), heels_m.reshape(by_drop), _price_breast_walls(stretch, rates))
+
+
+def _price_breast_walls(stretch: Stretch, rates: Mapping[str, float]) -> Array:
+    """The starting section, under a 35° hillside."""
+    rise_m = stretch.settings.breast.rise_m
+    height_m = np.full((len(_DROPS_M), 1), rise_m + 0.6 + _PANEL_ALLOWANCE_M)
+    dims = take_rows(BREAST.table_sections(height_m[:, 0], stretch.conditions), np.s_[:, None])
+    sited = SitedPanels(
+        plane_strip(rise_m - _DROPS_M, np.full(len(_DROPS_M), 35.0)),
+        toe_level_m=-height_m,
+        toe_offset_m=np.zeros_like(height_m),
+        facing_road=True,
+    )
+    return price_measures(BREAST.measure(dims, sited, stretch.conditions), rates)
+
+
+def _look_up(table: Array, drop_m: Array, slope_deg: Array) -> Array:
+    """Between drops, at the next steeper slope. NaN where the slope is not known."""
+    column = np.clip(np.searchsorted(_SLOPES_DEG, np.nan_to_num(slope_deg)), 0, len(_SLOPES_DEG) - 1)
+    place = np.clip(np.nan_to_num(drop_m) / _DROPS_M[1], 0, len(_DROPS_M) - 1.001)
+    row = place.astype(np.intp)
+    found = table[row, column] + (table[row + 1, column] - table[row, column]) * (place - row)
+    return np.where(np.isnan(slope_deg), np.nan, found)

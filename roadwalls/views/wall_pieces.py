@@ -1,0 +1,38 @@
+"""A wall with its backfill and excavation, as shapes in its own x and z."""
+
+import numpy as np
+import shapely
+
+from roadwalls.common.arrays import Array
+from roadwalls.walls.protocol import Design, Piece
+
+_FAR_M = 100.0
+_LEAST_AREA_M2 = 0.005
+
+
+def wall_pieces(design: Design, height_m: float, ground: Array | None) -> list[Piece]:
+    """`ground` is in the same terms, with x rising. With none, no excavation is shown."""
+    shape = design.kind.shape(design.dims, height_m)
+    (heel_x, heel_z), (_, top_z) = shape.heel, shape.back_top
+    backing = np.array([design.conditions.criteria.masonry.stone_backing_m, 0])
+    stone = shapely.union_all(
+        [
+            shapely.Polygon([low, low + backing, high + backing, high]).buffer(0)
+            for low, high in zip(shape.back, shape.back[1:])
+        ]
+    )
+    earth = shapely.Polygon([*shape.back, (heel_x, top_z), shape.heel]).buffer(0) - stone
+    excavation = []
+    if ground is not None:
+        natural = shapely.Polygon([*ground, (ground[-1, 0], -_FAR_M), (ground[0, 0], -_FAR_M)]).buffer(0)
+        stone -= natural & shapely.box(heel_x, -_FAR_M, _FAR_M, _FAR_M)
+        over_toe_z, over_heel_z = np.interp([0, heel_x], *ground.T)
+        trench = [(0, max(over_toe_z, 0)), (0, 0), (heel_x, heel_z), (heel_x, max(over_heel_z, heel_z))]
+        excavation = [Piece("excavation", np.array(trench), filled=False)]
+    backfill = [
+        Piece(material, shapely.get_coordinates(part.exterior)[:-1])
+        for material, whole in (("earth", earth), ("stone", stone))
+        for part in shapely.get_parts(whole)
+        if part.area > _LEAST_AREA_M2
+    ]
+    return [*backfill, *design.kind.pieces(design.dims, height_m, design.conditions), *excavation]
