@@ -153,9 +153,9 @@ def stages(centreline, terrain, out):
     def progress(stage, share):
         marks.append((stage.split(" on the ")[0], time.perf_counter()))
 
-    plan = api.planned(load_project(None, QUICK, centreline, terrain), progress)
+    plan = api.plan_project(load_project(None, QUICK, centreline, terrain), ["schedule"], progress)
     planning_s = time.perf_counter() - marks[0][1]
-    api.written(plan, Path(out), ["schedule"], progress)
+    api.write_outputs(plan, Path(out), ["schedule"], progress)
     progress("", 0)
     seconds = {}
     for (stage, start), (_, end) in zip(marks, marks[1:]):

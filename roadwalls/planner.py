@@ -68,7 +68,6 @@ def complete_plan(
         ground=ground,
         main_panel_numbers=road.main_panel_numbers,
         stations=tabulate_stations(road, terrain, ground, earthwork),
-        terrain=terrain,
     )
     return replace(plan, warnings=list_warnings(plan, site, earthwork.values()))
 

@@ -20,7 +20,7 @@ from roadwalls.errors import OutputError
 @quiet_option
 def demo(out: Path, assignments: Sequence[str], only: str | None, quiet: bool) -> None:
     """Plan the built-in sample valley, and leave its inputs to copy from."""
-    from roadwalls.api import planned
+    from roadwalls.api import plan_project
     from roadwalls.cli.running import run
     from roadwalls.sample import write_sample
     from roadwalls.settings.files import parse_assignments
@@ -28,7 +28,11 @@ def demo(out: Path, assignments: Sequence[str], only: str | None, quiet: bool) -
 
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         run(
-            planned, load_project(write_sample(Path(scratch)), parse_assignments(assignments)), only, out, quiet
+            plan_project,
+            load_project(write_sample(Path(scratch)), parse_assignments(assignments)),
+            only,
+            out,
+            quiet,
         )
         try:
             (out / "inputs").mkdir(exist_ok=True)

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from roadwalls.api import Job
+from roadwalls.api import Planner
 from roadwalls.cli.terminal import say, table
 from roadwalls.common.progress import Progress
 from roadwalls.common.text import printable
@@ -20,7 +20,7 @@ _MOST_SHOWN = 40
 
 
 def run_network(
-    job: Job, project: Project, names: Sequence[str], out: Path, progress: Progress
+    planner: Planner, project: Project, names: Sequence[str], out: Path, progress: Progress
 ) -> list[RoadResult]:
     roads, results = list(roads_of(project)), []
     with stage_outputs(out) as staging:
@@ -30,7 +30,7 @@ def run_network(
                 progress(f"Road {number + 1} of {len(roads)}", number / len(roads))
 
             try:
-                plan = job(project_of(project, road), within)
+                plan = planner(project_of(project, road), names, within)
                 (staging / folder).mkdir()
                 remarks = outputs.write_all(plan, staging / folder, names, within)
                 results.append(

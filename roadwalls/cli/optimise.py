@@ -14,7 +14,7 @@ def optimise(**options: Any) -> None:
 
     The limits are settings, such as --set optimise.max_shift_m=2 --set optimise.max_level_change_m=0.5.
     """
-    from roadwalls.api import optimised
+    from roadwalls.api import optimise_project
     from roadwalls.cli.running import run_from_options
 
-    run_from_options(optimised, **options)
+    run_from_options(optimise_project, **options)

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from roadwalls import api
-from roadwalls.api import Job
+from roadwalls.api import Planner
 from roadwalls.cli import terminal
 from roadwalls.cli.failures import NOT_ALL_OK
 from roadwalls.cli.summary import print_summary
@@ -17,7 +17,7 @@ from roadwalls.writers.workers import SPAWNING_IS_SAFE
 
 
 def run_from_options(
-    job: Job,
+    planner: Planner,
     project: Path | None,
     centreline: str | None,
     terrain: Sequence[str],
@@ -29,11 +29,11 @@ def run_from_options(
     quiet: bool,
 ) -> None:
     loaded = load_project(project, parse_assignments(assignments), centreline, terrain, profile)
-    if not run(job, loaded, only, out, quiet) and strict:
+    if not run(planner, loaded, only, out, quiet) and strict:
         click.get_current_context().exit(NOT_ALL_OK)
 
 
-def run(job: Job, project: Project, only: str | None, out: Path, quiet: bool) -> bool:
+def run(planner: Planner, project: Project, only: str | None, out: Path, quiet: bool) -> bool:
     """Gives whether every panel is ok."""
     names = outputs.choose_outputs(only)
     SPAWNING_IS_SAFE.set(True)
@@ -41,15 +41,15 @@ def run(job: Job, project: Project, only: str | None, out: Path, quiet: bool) ->
         from roadwalls.cli.network import print_network, run_network
 
         with terminal.progress(quiet) as progress:
-            results = run_network(job, project, names, out, progress)
+            results = run_network(planner, project, names, out, progress)
         if not quiet:
             print_network(results, project.settings.estimate.currency, out)
         return all(
             r.totals and not r.totals.left_out_m and not r.totals.length_by_status_m["review"] for r in results
         )
     with terminal.progress(quiet) as progress:
-        result = job(project, progress)
-        files, remarks = api.written(result, out, names, progress)
+        result = planner(project, names, progress)
+        files, remarks = api.write_outputs(result, out, names, progress)
     if not quiet:
         print_summary(result, out, files, remarks)
     return all(panel.status == "ok" for panel in result.panels)

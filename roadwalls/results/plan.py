@@ -14,9 +14,9 @@ from roadwalls.results.resolved import resolved_settings
 from roadwalls.results.sources import Sources
 from roadwalls.results.stations import SideGround, StationTable
 from roadwalls.results.studies import Confidence, Optimisation
+from roadwalls.results.surroundings import Surroundings
 from roadwalls.results.totals import Totals
 from roadwalls.settings.project import Settings
-from roadwalls.terrain.surface import Terrain
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -47,7 +47,7 @@ class Plan:
     ground: Mapping[str, SideGround]  # by side
     main_panel_numbers: Mapping[str, Array]  # by side and segment, a place in `panels`, or -1
     stations: StationTable
-    terrain: Terrain
+    surroundings: Surroundings | None = None  # left out where no output that shows it is asked for
     confidence: Confidence | None = None
     optimisation: Optimisation | None = None
 
@@ -73,6 +73,11 @@ class Plan:
         from geopandas import GeoDataFrame
 
         return GeoDataFrame(self.stations.columns, geometry=shapely.points(self.stations.xy), crs=self.crs)
+
+
+def surroundings_of(plan: Plan) -> Surroundings:
+    assert plan.surroundings is not None, "this plan was made for outputs that draw nothing"
+    return plan.surroundings
 
 
 def panel_columns(plan: Plan) -> dict[str, list[Any]]:

@@ -1,7 +1,6 @@
 """One finished cross-section as shapes in (offset, level), for whatever draws it."""
 
 from collections.abc import Iterator
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,8 +11,7 @@ from roadwalls.corridor.corridor import Side
 from roadwalls.results.panel import MAIN_ROLES, Panel, governing_slice, wall_of
 from roadwalls.results.plan import Plan
 from roadwalls.results.wall import Protection
-from roadwalls.sections.finished import FinishedRoad, held_ground
-from roadwalls.sections.ground import sample_halves_m
+from roadwalls.sections.surroundings import drawn_slices, road_of
 from roadwalls.standards.protection import PROTECTIONS
 from roadwalls.views.wall_pieces import wall_pieces
 from roadwalls.walls.protocol import Piece
@@ -45,9 +43,8 @@ class CrossSections:
     """Cuts a plan's road wherever it holds the ground."""
 
     def __init__(self, plan: Plan) -> None:
-        self._road = FinishedRoad(
-            plan.corridor, plan.panels, plan.main_panel_numbers, partial(_held_ground_m, plan)
-        )
+        self.drawn_slices = drawn_slices(plan)
+        self._road = road_of(plan)
         self._works = [panel for panel in plan.panels if panel.role not in MAIN_ROLES]
 
     def cut(self, at: int, focus: Panel | None = None) -> CrossSection:
@@ -83,12 +80,6 @@ class CrossSections:
             behind, ahead = self._road.main_panels(side, np.array([max(at - 1, 0), at]))
             if behind and _governs(behind, at) and not (ahead and _governs(ahead, at)):
                 yield behind
-
-
-def _held_ground_m(plan: Plan, side: Side, slices: Array) -> Array:
-    if np.isin(slices, plan.corridor.stations).all():
-        return held_ground(plan.corridor, plan.ground)(side, slices)
-    return sample_halves_m(plan.corridor, plan.terrain, side, slices)
 
 
 def _governs(panel: Panel, at: int) -> bool:

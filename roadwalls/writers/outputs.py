@@ -4,6 +4,7 @@ import importlib
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from types import ModuleType
+from typing import NamedTuple
 
 from roadwalls.common.progress import Progress
 from roadwalls.errors import InputError, nearest_hint
@@ -11,39 +12,49 @@ from roadwalls.results.plan import Plan
 from roadwalls.writers import plan_json
 from roadwalls.writers.workers import worker_pool
 
-_MODULES = {
-    "schedule": ("csv_tables", "workbook"),
-    "dxf": ("drawing.dxf_files",),
-    "gis": ("gis",),
-    "report": ("report",),
-    "pdf": ("drawing.pdf",),
+
+class _Output(NamedTuple):
+    title: str
+    modules: tuple[str, ...]
+    shows_ground: bool = False  # beyond the stations' own, so that the Plan must hold its surroundings
+    by_default: bool = True
+
+
+_OUTPUTS = {
+    "schedule": _Output("schedule", ("csv_tables", "workbook")),
+    "dxf": _Output("drawings", ("drawing.dxf_files",), shows_ground=True),
+    "gis": _Output("GIS files", ("gis",)),
+    "report": _Output("report", ("report",), shows_ground=True),
+    "pdf": _Output("PDF", ("drawing.pdf",), shows_ground=True, by_default=False),
 }
-_TITLES = {"dxf": "drawings", "gis": "GIS files", "pdf": "PDF"}
-_ONLY_WHEN_NAMED = ("pdf",)
 _PANELS_FOR_A_WORKER = 50
 
 
 def choose_outputs(only: str | Iterable[str] | None) -> tuple[str, ...]:
     """Output names from --only. `json` alone asks for nothing but plan.json, and `all` for everything."""
     if only is None:
-        return tuple(name for name in _MODULES if name not in _ONLY_WHEN_NAMED)
+        return tuple(name for name, output in _OUTPUTS.items() if output.by_default)
     given = [
         name.strip().lower() for name in (only.split(",") if isinstance(only, str) else only) if name.strip()
     ]
     for name in given:
-        if name not in (*_MODULES, "json", "all"):
+        if name not in (*_OUTPUTS, "json", "all"):
             raise InputError(
-                f"--only: there is no output {name!r}. {nearest_hint(name, [*_MODULES, 'json', 'all'])}"
+                f"--only: there is no output {name!r}. {nearest_hint(name, [*_OUTPUTS, 'json', 'all'])}"
             )
-    names = tuple(name for name in _MODULES if name in given or "all" in given)
+    names = tuple(name for name in _OUTPUTS if name in given or "all" in given)
     # Import now, so that a missing extra is reported before the work and not after it.
     for name in names:
         _load(name)
     return names
 
 
+def show_ground(names: Iterable[str]) -> bool:
+    return any(_OUTPUTS[name].shows_ground for name in names)
+
+
 def _load(name: str) -> list[ModuleType]:
-    return [importlib.import_module(f"roadwalls.writers.{module}") for module in _MODULES[name]]
+    return [importlib.import_module(f"roadwalls.writers.{module}") for module in _OUTPUTS[name].modules]
 
 
 def write_all(plan: Plan, folder: Path, names: Sequence[str], progress: Progress) -> list[str]:
@@ -51,7 +62,7 @@ def write_all(plan: Plan, folder: Path, names: Sequence[str], progress: Progress
     # The drawings go first, so that workers save them while the rest is written here.
     with worker_pool("dxf" in names and len(plan.panels) > _PANELS_FOR_A_WORKER):
         for name in sorted(names, key=lambda name: name != "dxf"):
-            progress(f"Writing the {_TITLES.get(name, name)}", 0)
+            progress(f"Writing the {_OUTPUTS[name].title}", 0)
             for module in _load(name):
                 remarks += module.write(plan, folder, progress) or []
         progress("Writing plan.json", 0)

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from roadwalls.views.contours import Contour
 from roadwalls.writers.drawing.canvas import PAPER, Canvas, Insert, corners_of, upright_deg
-from roadwalls.writers.drawing.contours import Contour
 from roadwalls.writers.drawing.labels import Labeller
 from roadwalls.writers.drawing.sheet import View
 

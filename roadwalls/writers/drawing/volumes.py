@@ -8,8 +8,8 @@ import numpy as np
 from roadwalls.common.chainage import format_chainage, format_range
 from roadwalls.results.panel import Panel
 from roadwalls.results.plan import Plan
+from roadwalls.views import contours
 from roadwalls.views.cross_section import CrossSections
-from roadwalls.writers.drawing import contours
 from roadwalls.writers.drawing.canvas import Canvas
 from roadwalls.writers.drawing.details import type_details
 from roadwalls.writers.drawing.frame import finish, frame_of, paper_of
@@ -40,9 +40,10 @@ def parts_of(plan: Plan) -> list[tuple[int, int]]:
 
 def volumes_of(plan: Plan) -> Iterator[Volume]:
     parts, frame, corridor = parts_of(plan), frame_of(plan), plan.corridor
+    sections = CrossSections(plan)
     details = [sheet for sheet, _ in pack_sheets(type_details(plan), paper_of(plan), "Type details")]
     if len(parts) == 1:
-        model, sheets, marks = _part(plan, *parts[0], first_number=2)
+        model, sheets, marks = _part(plan, sections, *parts[0], first_number=2)
         sheets = [key_plan(plan, marks), *sheets, *details]
         finish(sheets, frame, plan, "")
         yield Volume("walls.dxf", model, sheets)
@@ -55,7 +56,7 @@ def volumes_of(plan: Plan) -> Iterator[Volume]:
     finish(sheets, frame, plan, "0" * digits + "-")
     yield Volume("walls.dxf", _model(plan, 0, parts[-1][1], plan.panels, []), sheets)
     for number, (first, last) in enumerate(parts, 1):
-        model, sheets, _ = _part(plan, first, last, first_number=1)
+        model, sheets, _ = _part(plan, sections, first, last, first_number=1)
         finish(sheets, frame, plan, f"{number:0{digits}d}-")
         start, end = (
             format_chainage(round(at_m)) for at_m in (corridor.chainage_m[first], corridor.arriving_m[last])
@@ -75,7 +76,7 @@ def _model(
 
 
 def _part(
-    plan: Plan, first: int, last: int, first_number: int
+    plan: Plan, sections: CrossSections, first: int, last: int, first_number: int
 ) -> tuple[Canvas, list[Sheet], list[tuple[str, int, int]]]:
     wide = max(first - _OVERLAP_SLICES, 0), min(last + _OVERLAP_SLICES, len(plan.corridor.xy) - 1)
     panels = panels_between(plan.panels, *wide)
@@ -86,22 +87,15 @@ def _part(
     for leg in legs_of(plan, first, last, panels):
         marks.append((f"Sheet {first_number + len(sheets):02d}", leg.first, leg.last))
         sheets += route_sheets(plan, leg, model, lines, panels_between(panels, leg.first, leg.last))
-    return model, [*sheets, *_section_sheets(plan, first, last, panels)], marks
+    return model, [*sheets, *_section_sheets(plan, sections, first, last)], marks
 
 
-def _section_slices(plan: Plan, first: int, last: int, panels: Sequence[Panel]) -> list[int]:
-    corridor, interval_m = plan.corridor, plan.project.drawings.section_interval_m
-    wanted = set(corridor.slices_every(interval_m, first, last) if interval_m else corridor.stations.tolist())
-    stop = last + (last == len(corridor.xy) - 1)
-    walled = {at for panel in panels for at in panel.slices}
-    return sorted(at for at in wanted & walled if first <= at < stop)
-
-
-def _section_sheets(plan: Plan, first: int, last: int, panels: Sequence[Panel]) -> Iterator[Sheet]:
+def _section_sheets(plan: Plan, sections: CrossSections, first: int, last: int) -> Iterator[Sheet]:
     paper, wanted_scale = paper_of(plan), plan.project.drawings.section_scale
-    slices, chainage_m = _section_slices(plan, first, last, panels), plan.corridor.chainage_m
-
-    sections = CrossSections(plan)
+    chainage_m = plan.corridor.chainage_m
+    # A section where two files meet goes with the one ahead.
+    stop = last + 1 if last == plan.corridor.last_slice else last
+    slices = [at for at in sections.drawn_slices if first <= at < stop]
 
     def draw(at: int) -> Canvas:
         section = sections.cut(at)

@@ -36,7 +36,7 @@ def write(plan: Plan, folder: Path, progress: Progress) -> list[str]:
         finalize=lambda value: printable(value) if type(value) is str else value,
     )  # fmt: skip
     environment.filters["n"] = lambda value, decimals=0: "" if value is None else f"{value:,.{decimals}f}"
-    shade = hillshade.of(plan)
+    shade = hillshade.shade_terrain(plan)
     content = json.dumps(data.page_data(plan, shade, progress), separators=(",", ":"), allow_nan=False)
     page = environment.from_string(_asset("page.html")).stream(
         plan=plan,

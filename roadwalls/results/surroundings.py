@@ -1,0 +1,15 @@
+"""The ground that only the drawings and the report show."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from roadwalls.common.arrays import Array
+from roadwalls.common.frozen import LockedArrays
+from roadwalls.terrain.relief import Relief
+
+
+@dataclass(frozen=True, eq=False)
+class Surroundings(LockedArrays):
+    relief: Relief
+    section_slices: Array  # in order: those between stations at which a cross-section is shown
+    half_sections_m: Mapping[str, Array]  # by side, the natural ground at each of those

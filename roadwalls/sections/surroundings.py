@@ -1,0 +1,54 @@
+"""Takes from the terrain what the drawings and the report will show, so that no writer needs its files."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from roadwalls.common.arrays import Array
+from roadwalls.common.frozen import FrozenMap
+from roadwalls.corridor.corridor import Side
+from roadwalls.results.panel import governing_slice
+from roadwalls.results.plan import Plan, surroundings_of
+from roadwalls.results.surroundings import Surroundings
+from roadwalls.sections.finished import FinishedRoad
+from roadwalls.sections.ground import sample_halves_m
+from roadwalls.terrain.relief import sample_relief
+from roadwalls.terrain.surface import Terrain
+
+
+def add_surroundings(plan: Plan, terrain: Terrain) -> Plan:
+    corridor = plan.corridor
+    shown = [*drawn_slices(plan), *map(governing_slice, plan.panels)]
+    slices = np.setdiff1d(np.array(shown, dtype=np.intp), corridor.stations)
+    halves_m = {name: sample_halves_m(corridor, terrain, side, slices) for name, side in corridor.sides.items()}
+    return replace(
+        plan, surroundings=Surroundings(sample_relief(terrain, corridor.xy), slices, FrozenMap(halves_m))
+    )
+
+
+def drawn_slices(plan: Plan) -> list[int]:
+    """Where the sheets show a cross-section: at the project's interval or at every station, wherever there are works."""
+    corridor, interval_m = plan.corridor, plan.project.drawings.section_interval_m
+    wanted = (
+        corridor.slices_every(interval_m, 0, corridor.last_slice) if interval_m else corridor.stations.tolist()
+    )
+    has_works = np.zeros(len(corridor.xy), dtype=bool)
+    for panel in plan.panels:
+        has_works[panel.slices.start : panel.slices.stop] = True
+    return [at for at in wanted if has_works[at]]
+
+
+def road_of(plan: Plan) -> FinishedRoad:
+    """A finished plan's road. It can be cut at the stations, and wherever its surroundings hold the ground."""
+
+    def half_ground_m(side: Side, slices: Array) -> Array:
+        stations = plan.corridor.stations
+        rows = np.searchsorted(stations, slices)
+        if (stations[rows] == slices).all():
+            return plan.ground[side.name].at_stations_m[rows]
+        held = surroundings_of(plan)
+        rows = np.searchsorted(held.section_slices, slices)
+        assert (held.section_slices[rows] == slices).all(), "the plan holds no ground here"
+        return held.half_sections_m[side.name][rows]
+
+    return FinishedRoad(plan.corridor, plan.panels, plan.main_panel_numbers, half_ground_m)
