@@ -7,12 +7,23 @@ from typing import NamedTuple
 from roadwalls.results.totals import Totals
 from roadwalls.standards.items import ITEMS, WALL_ITEMS
 from roadwalls.writers.csv_tables import write_csv
-from roadwalls.writers.workbook.sheet import Column, Formula, Input, Sheet, letter_of, open_book
+from roadwalls.writers.workbook.sheet import (
+    Book,
+    Column,
+    Formula,
+    Input,
+    Sheet,
+    item_columns,
+    open_book,
+)
 
 _LEAD = (
     Column("Road", width=28), Column("Folder", width=16), Column("Status", width=9), Column("Road m", "money"), Column("Wall m", "money"),
     Column("For review m", "money"), Column("Left out m", "money"), Column("Walls", "money", 15), Column("Earthwork", "money", 15),
 )  # fmt: skip
+
+
+_FIGURES = ("length_m", "wall_m", "review_m", "left_out_m", "cost", "earthwork_cost")
 
 
 class RoadResult(NamedTuple):
@@ -26,7 +37,7 @@ class RoadResult(NamedTuple):
     @property
     def figures(self) -> list[float | None]:
         if self.totals is None:
-            return [None] * 6
+            return [None] * len(_FIGURES)
         lengths_m = self.totals.length_by_status_m
         return [
             self.length_m,
@@ -48,60 +59,45 @@ class RoadResult(NamedTuple):
 
 def write(roads: Sequence[RoadResult], title: str, folder: Path) -> None:
     keys = [key for key in ITEMS if any(key in road.quantities for road in roads)]
-    header = (
-        "road",
-        "folder",
-        "status",
-        "length_m",
-        "wall_m",
-        "review_m",
-        "left_out_m",
-        "cost",
-        "earthwork_cost",
-        *keys,
-        "remarks",
+    header = ("road", "folder", "status", *_FIGURES, *keys, "remarks")
+    rows = (
+        [*road.lead, *road.figures, *map(road.quantities.get, keys), " ".join(road.remarks)] for road in roads
     )
-    write_csv(
-        folder / "abstract.csv",
-        header,
-        ([*r.lead, *r.figures, *map(r.quantities.get, keys), " ".join(r.remarks)] for r in roads),
-    )
-    rates, failed = (
-        next(road.rates for road in roads if road.totals),
-        sum(road.totals is None for road in roads),
-    )
-    left_out_m = sum(road.totals.left_out_m for road in roads if road.totals)
-    caveat = f"Left out: {failed} roads that failed, and {left_out_m:,.1f} m that is unsolved or has no data. See each road's assumptions."
+    write_csv(folder / "abstract.csv", header, rows)
     with open_book(folder / "abstract.xlsx", title) as book:
-        items = [Column(f"{ITEMS[key].description}, {ITEMS[key].unit}", "two", 13) for key in keys]
-        sheet = Sheet(
-            book, "Abstract", "Combined abstract of cost", caveat, [*_LEAD, *items, Column("Remarks", width=40)]
-        )
-        rate_row, walls = sheet.row, sum(key in WALL_ITEMS for key in keys)
-        sheet.add(["Rate", *[None] * (len(_LEAD) - 1), *(Input(rates.get(key)) for key in keys)], "strong")
+        _add_abstract(book, roads, keys)
 
-        def amount(first: int, count: int, value: float | None) -> Formula | None:
-            start, end = letter_of(len(_LEAD) + first), letter_of(len(_LEAD) + first + count - 1)
-            product = f"SUMPRODUCT({start}{sheet.row}:{end}{sheet.row},{start}${rate_row}:{end}${rate_row})"
-            return None if value is None else Formula(product if count else "0", value)
 
-        for road in roads:
-            *lengths_m, cost, earthwork_cost = road.figures
-            amounts = (amount(0, walls, cost), amount(walls, len(keys) - walls, earthwork_cost))
-            sheet.add(
-                [*road.lead, *lengths_m, *amounts, *map(road.quantities.get, keys), " ".join(road.remarks)],
-                "" if road.totals else "flag",
-            )
-        columns = zip(*([*road.figures, *map(road.quantities.get, keys)] for road in roads))
-        sheet.add(
-            [
-                "Total",
-                None,
-                None,
-                *(
-                    sheet.total(3 + i, rate_row + 1, sum(filter(None, values)))
-                    for i, values in enumerate(columns)
-                ),
-            ],
-            "total",
-        )
+def _add_abstract(book: Book, roads: Sequence[RoadResult], keys: Sequence[str]) -> None:
+    failed = sum(road.totals is None for road in roads)
+    left_out_m = sum(road.totals.left_out_m for road in roads if road.totals)
+    sheet = Sheet(
+        book,
+        "Abstract",
+        title="Combined abstract of cost",
+        remark=f"Left out: {failed} roads that failed, and {left_out_m:,.1f} m that is unsolved or has no data. See each road's assumptions.",
+        columns=[*_LEAD, *item_columns(keys), Column("Remarks", width=40)],
+    )
+    rates = next(road.rates for road in roads if road.totals)
+    rate_row = sheet.row
+    sheet.add(["Rate", *[None] * (len(_LEAD) - 1), *(Input(rates.get(key)) for key in keys)], "strong")
+
+    wall_items = sum(key in WALL_ITEMS for key in keys)
+    for road in roads:
+        *lengths_m, cost, earthwork_cost = road.figures
+        amounts: list[Formula | None] = [None, None]
+        if cost is not None and earthwork_cost is not None:
+            amounts = [
+                sheet.amount(len(_LEAD), wall_items, rate_row, cost),
+                sheet.amount(len(_LEAD) + wall_items, len(keys) - wall_items, rate_row, earthwork_cost),
+            ]
+        cells = [*road.lead, *lengths_m, *amounts, *map(road.quantities.get, keys), " ".join(road.remarks)]
+        sheet.add(cells, "" if road.totals else "flag")
+
+    columns = zip(*([*road.figures, *map(road.quantities.get, keys)] for road in roads))
+    first_figure = len(_LEAD) - len(_FIGURES)
+    totals = [
+        sheet.total(index, rate_row + 1, sum(filter(None, values)))
+        for index, values in enumerate(columns, first_figure)
+    ]
+    sheet.add(["Total", None, None, *totals], "total")

@@ -10,6 +10,7 @@ import openpyxl
 import pypdf
 import pytest
 from lxml import etree
+from python_calamine import CalamineWorkbook
 from support import SAMPLES, hillside, plan_on, run, straight
 
 import roadwalls
@@ -156,3 +157,10 @@ def test_a_terrain_file_named_as_a_formula_stays_text(tmp_path):
         only="schedule",
     )
     assert rows(tmp_path / "out" / "sections.csv")[0]["terrain_source"] == "'=cmd.tif"
+
+
+@pytest.mark.parametrize("name", ["<r>a & b</r>", "<r><t>x</t></r>", "_x0041_x0042_ road", "{=1+1}"])
+def test_a_name_that_looks_like_a_workbooks_own_markup_stays_text(tmp_path, name):
+    plan_on(tmp_path, hillside(30, 3), straight(8), {"project.name": name}, tmp_path / "out", "schedule")
+    book = CalamineWorkbook.from_path(tmp_path / "out" / "schedule.xlsx")
+    assert book.get_sheet_by_name("Abstract").to_python()[0][0] == name

@@ -10,16 +10,14 @@ from roadwalls.writers.workbook.sheet import open_book
 
 def write(plan: Plan, folder: Path, progress: Progress) -> None:
     with open_book(folder / "schedule.xlsx", plan.title) as book:
-        rates = priced.abstract(book, plan)
-        priced.by_kilometre(book, plan, rates)
-        priced.by_wall(book, plan, rates)
-        priced.schedule(book, plan, rates)
-        details.measurements(book, plan)
+        rate_rows = priced.add_abstract(book, plan)
+        priced.add_priced_tables(book, plan, rate_rows)
+        details.add_measurements(book, plan)
         if "steel_kg" in plan.totals.quantities:
-            details.bar_schedule(book, plan)
-        details.comparison(book, plan)
+            details.add_bar_schedule(book, plan)
+        details.add_comparison(book, plan)
         if plan.confidence:
-            studies.confidence(book, plan.confidence)
+            studies.add_confidence(book, plan.confidence)
         if plan.optimisation:
-            studies.optimisation(book, plan.optimisation)
-        details.assumptions(book, plan)
+            studies.add_optimisation(book, plan.optimisation)
+        details.add_assumptions(book, plan)

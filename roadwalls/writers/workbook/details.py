@@ -11,6 +11,7 @@ from roadwalls.writers.workbook.sheet import Book, Column, Formula, Sheet
 
 # Past this many panels or walls, a line for each would make a sheet that nobody could check, or Excel open.
 MAX_DETAIL_GROUPS = 1500
+_BAR_SHAPES = {1: "straight", 2: "L", 3: "U"}  # by the number of legs
 
 
 def _detail_groups(plan: Plan) -> tuple[str, dict[str, Group]]:
@@ -22,14 +23,14 @@ def _detail_groups(plan: Plan) -> tuple[str, dict[str, Group]]:
     return "Kilometre", group_by(built, lambda panel: f"km {kilometre_of(panel)}")
 
 
-def measurements(book: Book, plan: Plan) -> None:
+def add_measurements(book: Book, plan: Plan) -> None:
     unit, groups = _detail_groups(plan)
     columns = (
         Column(unit), Column("From", "chainage"), Column("To", "chainage"), Column("Particulars", width=26), Column("No", "two", 9),
         *(Column(name, "three", 9) for name in ("L m", "B m", "H m")), Column("Quantity", "two", 13), Column("Unit", width=7),
     )  # fmt: skip
     remark = "L follows each part's centroid; B and H are means. For steel, B is kg per metre."
-    sheet = Sheet(book, "Measurements", "Details of measurement", remark, columns)
+    sheet = Sheet(book, "Measurements", title="Details of measurement", remark=remark, columns=columns)
     by_item: dict[str, list[tuple[str, Group, Entry]]] = {key: [] for key in plan.totals.quantities}
     measurement_book = MeasurementBook()
     for name, group in groups.items():
@@ -46,20 +47,21 @@ def measurements(book: Book, plan: Plan) -> None:
         sheet.add(["Total", *[None] * 7, total, ITEMS[key].unit], "total")
 
 
-def bar_schedule(book: Book, plan: Plan) -> None:
+def add_bar_schedule(book: Book, plan: Plan) -> None:
     columns = (
         Column("Panel"), Column("Mark", width=7), Column("Place", width=34), Column("Dia mm", "count", 7), Column("Spacing mm", "count", 9),
         Column("Shape", width=9), *(Column(f"Leg {leg} m", "two", 8) for leg in "abc"), Column("Length m", "two", 9), Column("No", "count", 7),
         Column("kg/m", "three", 8), Column("Laps and waste", "percent", 8), Column("Mass kg", "two", 13),
     )  # fmt: skip
     remark = "Legs meet at right angles. Upright bars are at the panel's mean height: cut each to suit its top."
-    sheet = Sheet(book, "Bar schedule", "Bar-bending schedule", remark, columns)
+    sheet = Sheet(book, "Bar schedule", title="Bar-bending schedule", remark=remark, columns=columns)
     first_row, total_kg = sheet.row, 0.0
     for panel in (panel for panel in plan.panels if "steel_kg" in panel.quantities):
         waste = wall_of(panel).design.conditions.criteria.concrete.waste_pct / 100
         for bar in bar_lines(panel):
             row, total_kg = sheet.row, total_kg + bar.mass_kg
-            shape, legs_m = ("straight", "L", "U")[len(bar.legs_m) - 1], (*bar.legs_m, None, None)[:3]
+            shape = _BAR_SHAPES[len(bar.legs_m)]
+            legs_m = [*bar.legs_m, *[None] * (len(_BAR_SHAPES) - len(bar.legs_m))]
             unit_kg = bar.mass_kg / (1 + waste) / bar.length_m / bar.number
             mass = Formula(f"J{row}*K{row}*L{row}*(1+M{row})", bar.mass_kg)
             sheet.add(
@@ -85,14 +87,20 @@ def _comparable(panel: Panel) -> bool:
     return len(panel.alternatives) == 2 and None not in panel.alternatives.values()
 
 
-def comparison(book: Book, plan: Plan) -> None:
+def add_comparison(book: Book, plan: Plan) -> None:
     unit, groups = _detail_groups(plan)
     columns = (
         Column(unit), Column("From", "chainage"), Column("To", "chainage"), Column("Valley slope °", "one"), Column("Chosen", width=15),
         Column("Conventional", "money", 15), Column("Modified", "money", 15), Column("Modified saves", "money", 15), Column("Share", "percent", 8),
     )  # fmt: skip
     remark = "Costs at the rates that the plan was made with, where both sections pass and find a foundation."
-    sheet = Sheet(book, "Conventional v modified", "Conventional against modified masonry", remark, columns)
+    sheet = Sheet(
+        book,
+        "Conventional v modified",
+        title="Conventional against modified masonry",
+        remark=remark,
+        columns=columns,
+    )
     first_row, totals = sheet.row, [0.0, 0.0]
 
     def saving(conventional: float, modified: float) -> list[Formula]:
@@ -125,14 +133,14 @@ def comparison(book: Book, plan: Plan) -> None:
     sheet.add(["Total", *[None] * 4, *sums, *saving(*totals)], "total")
 
 
-def assumptions(book: Book, plan: Plan) -> None:
+def add_assumptions(book: Book, plan: Plan) -> None:
     sheet = Sheet(
         book,
         "Assumptions",
-        "Assumptions and warnings",
-        caveat(plan),
-        (Column("Subject", "wrap", 22), Column("Statement", "wrap", 86)),
-        0,
+        title="Assumptions and warnings",
+        remark=caveat(plan),
+        columns=(Column("Subject", "wrap", 22), Column("Statement", "wrap", 86)),
+        frozen_columns=0,
     )
     for subject, text in plan.assumptions.items():
         sheet.add([subject, text])

@@ -3,40 +3,58 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from roadwalls.results.panel import kilometre_of
+from roadwalls.results.panel import Panel, kilometre_of
 from roadwalls.results.plan import Plan
 from roadwalls.standards.items import ITEMS
-from roadwalls.views.summaries import group_by
-from roadwalls.writers.workbook.sheet import HEADER_ROW, Book, Column, Formula, Input, Sheet, letter_of
+from roadwalls.views.summaries import Group, group_by
+from roadwalls.writers.workbook.sheet import (
+    HEADER_ROW,
+    Book,
+    Column,
+    Formula,
+    Input,
+    Sheet,
+    item_columns,
+    letter_of,
+)
 
 # The Abstract's row for each item's rate.
 RateRows = Mapping[str, int]
+_WHERE = (Column("Side", width=8), Column("Role"), Column("From", "chainage"), Column("To", "chainage"))
+_LENGTHS = (Column("Built m", "two"), Column("Left out m", "two"))
+_PANEL_LENGTH = Column("Length m", "two")
 _SCHEDULE_LEAD = (
-    Column("Panel"), Column("Side", width=8), Column("Role"), Column("From", "chainage"), Column("To", "chainage"),
-    Column("Length m", "two"), Column("Type", width=15), Column("Masonry"), Column("Height m", "two", 8),
+    Column("Panel"), *_WHERE, _PANEL_LENGTH, Column("Type", width=15), Column("Masonry"), Column("Height m", "two", 8),
     Column("Base m", "two", 8), Column("Toe level m", "two"), Column("Status"),
 )  # fmt: skip
 
 
-class PricedRow(NamedTuple):
-    lead: Sequence[object]
+class _PricedRow(NamedTuple):
+    lead: Sequence[Any]  # the cells before its amount
     quantities: Mapping[str, float]
     cost: float
     flagged: bool = False
 
 
+class _PricedTable(NamedTuple):
+    name: str
+    title: str
+    lead: Sequence[Column]
+    rows: Iterable[_PricedRow]
+
+
 def caveat(plan: Plan) -> str:
-    parts = [
-        f"{plan.totals.left_out_m:,.1f} m is unsolved or has no data, and is left out."
-        if plan.totals.left_out_m
-        else ""
-    ]
-    parts.append("Road levels are assumed." if plan.sources.levels_assumed else "")
-    parts.append("Rates are illustrative." if plan.sources.rates_illustrative else "")
-    return " ".join(filter(None, parts))
+    parts = []
+    if plan.totals.left_out_m:
+        parts.append(f"{plan.totals.left_out_m:,.1f} m is unsolved or has no data, and is left out.")
+    if plan.sources.levels_assumed:
+        parts.append("Road levels are assumed.")
+    if plan.sources.rates_illustrative:
+        parts.append("Rates are illustrative.")
+    return " ".join(parts)
 
 
-def abstract(book: Book, plan: Plan) -> RateRows:
+def add_abstract(book: Book, plan: Plan) -> RateRows:
     currency = plan.project.estimate.currency
     columns = (
         Column("No.", "count", 5), Column("Description", "wrap", 50), Column("Unit", width=7), Column("Quantity", "two", 14),
@@ -45,10 +63,10 @@ def abstract(book: Book, plan: Plan) -> RateRows:
     sheet = Sheet(
         book,
         "Abstract",
-        "Abstract of cost",
-        caveat(plan) or "Change a shaded rate, and every amount follows.",
-        columns,
-        0,
+        title="Abstract of cost",
+        remark=caveat(plan) or "Change a shaded rate, and every amount follows.",
+        columns=columns,
+        frozen_columns=0,
     )
     rows: dict[str, int] = {}
 
@@ -75,117 +93,77 @@ def abstract(book: Book, plan: Plan) -> RateRows:
     return rows
 
 
-def priced_sheet(
-    book: Book,
-    plan: Plan,
-    rates: RateRows,
-    names: tuple[str, str],
-    lead: Sequence[Column],
-    rows: Iterable[PricedRow],
-    totals: Mapping[str, float],
-) -> None:
+def add_priced_tables(book: Book, plan: Plan, rate_rows: RateRows) -> None:
+    for table in (_by_kilometre(plan), _by_wall(plan), _schedule(plan)):
+        _add_priced_table(book, plan, rate_rows, table)
+
+
+def _add_priced_table(book: Book, plan: Plan, rate_rows: RateRows, table: _PricedTable) -> None:
     """Rows of quantities under a row of rates, each with its amount, and their totals."""
-    keys, currency = list(totals), plan.project.estimate.currency
-    items = [Column(f"{ITEMS[key].description}, {ITEMS[key].unit}", "two", 13) for key in keys]
-    columns = [*lead, Column(f"Amount, {currency}", "money", 14), *items]
-    sheet = Sheet(book, *names, caveat(plan), columns)
-    first, end, rate_row = letter_of(len(lead) + 1), letter_of(len(lead) + len(keys)), sheet.row
-    linked = [Formula(f"N(Abstract!E{rates[key]})", plan.rates.get(key, 0.0)) for key in keys]
-    sheet.add(["Rate", *[None] * len(lead), *linked], "strong")
-    lengths_m = {
-        index: 0.0
-        for index, column in enumerate(lead)
-        if column.heading in ("Length m", "Built m", "Left out m")
-    }
+    keys = list(plan.totals.quantities)
+    amount_index = len(table.lead)
+    columns = [
+        *table.lead,
+        Column(f"Amount, {plan.project.estimate.currency}", "money", 14),
+        *item_columns(keys),
+    ]
+    sheet = Sheet(book, table.name, title=table.title, remark=caveat(plan), columns=columns)
+    rate_row = sheet.row
+    rates = [Formula(f"N(Abstract!E{rate_rows[key]})", plan.rates.get(key, 0.0)) for key in keys]
+    sheet.add(["Rate", *[None] * amount_index, *rates], "strong")
+
+    lengths_m = {index: 0.0 for index, column in enumerate(table.lead) if column in (*_LENGTHS, _PANEL_LENGTH)}
     cost = 0.0
-    for row in rows:
-        product = (
-            f"SUMPRODUCT({first}{sheet.row}:{end}{sheet.row},{first}${rate_row}:{end}${rate_row})"
-            if keys
-            else "0"
-        )
-        values = [*row.lead, Formula(product, row.cost), *map(row.quantities.get, keys)]
-        sheet.add(values, "flag" if row.flagged else "")
+    for row in table.rows:
+        amount = sheet.amount(amount_index + 1, len(keys), rate_row, row.cost)
+        sheet.add([*row.lead, amount, *map(row.quantities.get, keys)], "flag" if row.flagged else "")
         cost += row.cost
         for index in lengths_m:
-            lengths_m[index] += row.lead[index]  # type: ignore[operator]
-    sums = lengths_m | {len(lead): cost} | {len(lead) + 1 + i: totals[key] for i, key in enumerate(keys)}
-    sheet.add(
-        [
-            "Total",
-            *(sheet.total(i, rate_row + 1, sums[i]) if i in sums else None for i in range(1, len(columns))),
-        ],
-        "total",
-    )
+            lengths_m[index] += row.lead[index]
+    sums = lengths_m | dict(enumerate([cost, *plan.totals.quantities.values()], amount_index))
+    totals = [
+        sheet.total(index, rate_row + 1, sums[index]) if index in sums else None
+        for index in range(1, len(columns))
+    ]
+    sheet.add(["Total", *totals], "total")
 
 
-def by_kilometre(book: Book, plan: Plan, rates: RateRows) -> None:
-    lead = (Column("Kilometre", width=13), Column("Built m", "two"), Column("Left out m", "two"))
+def _by_kilometre(plan: Plan) -> _PricedTable:
     rows = (
-        PricedRow((f"{km} to {km + 1}", group.built_m, group.left_out_m), group.quantities, group.cost)
+        _PricedRow((f"{km} to {km + 1}", group.built_m, group.left_out_m), group.quantities, group.cost)
         for km, group in sorted(group_by(plan.panels, kilometre_of).items())
     )
-    priced_sheet(book, plan, rates, ("By kilometre", "Walls by kilometre"), lead, rows, plan.totals.quantities)
+    return _PricedTable("By kilometre", "Walls by kilometre", (Column("Kilometre", width=13), *_LENGTHS), rows)
 
 
-def by_wall(book: Book, plan: Plan, rates: RateRows) -> None:
-    lead = (
-        Column("Wall"),
-        *_SCHEDULE_LEAD[1:5],
-        Column("Built m", "two"),
-        Column("Left out m", "two"),
-        Column("Greatest height m", "two"),
-    )
-    rows = (
-        PricedRow(
-            (
-                wall,
-                g.panels[0].side,
-                g.panels[0].role,
-                g.from_m,
-                g.to_m,
-                g.built_m,
-                g.left_out_m,
-                max(p.height_m or 0 for p in g.panels) or None,
-            ),
-            g.quantities,
-            g.cost,
-            g.left_out_m > 0,
+def _by_wall(plan: Plan) -> _PricedTable:
+    def row(wall: Group) -> _PricedRow:
+        first = wall.panels[0]
+        greatest_m = max(panel.height_m or 0 for panel in wall.panels) or None
+        lead = (
+            first.wall,
+            first.side,
+            first.role,
+            wall.from_m,
+            wall.to_m,
+            wall.built_m,
+            wall.left_out_m,
+            greatest_m,
         )
-        for wall, g in group_by(plan.panels, lambda panel: panel.wall).items()
+        return _PricedRow(lead, wall.quantities, wall.cost, flagged=wall.left_out_m > 0)
+
+    lead = (Column("Wall"), *_WHERE, *_LENGTHS, Column("Greatest height m", "two"))
+    return _PricedTable(
+        "By wall", "Summary by wall", lead, map(row, group_by(plan.panels, lambda panel: panel.wall).values())
     )
-    priced_sheet(book, plan, rates, ("By wall", "Summary by wall"), lead, rows, plan.totals.quantities)
 
 
-def schedule(book: Book, plan: Plan, rates: RateRows) -> None:
-    rows = (
-        PricedRow(
-            (
-                p.panel,
-                p.side,
-                p.role,
-                p.from_m,
-                p.to_m,
-                round(p.length_m, 3),
-                p.type,
-                p.masonry,
-                p.height_m,
-                p.base_width_m,
-                p.toe_level_m,
-                p.status,
-            ),
-            p.quantities,
-            p.cost,
-            not p.billed,
-        )
-        for p in plan.panels
-    )
-    priced_sheet(
-        book,
-        plan,
-        rates,
-        ("Schedule", "Chainage-wise schedule of quantities"),
-        _SCHEDULE_LEAD,
-        rows,
-        plan.totals.quantities,
+def _schedule(plan: Plan) -> _PricedTable:
+    def row(panel: Panel) -> _PricedRow:
+        where = (panel.panel, panel.side, panel.role, panel.from_m, panel.to_m, round(panel.length_m, 3))
+        what = (panel.type, panel.masonry, panel.height_m, panel.base_width_m, panel.toe_level_m, panel.status)
+        return _PricedRow((*where, *what), panel.quantities, panel.cost, flagged=not panel.billed)
+
+    return _PricedTable(
+        "Schedule", "Chainage-wise schedule of quantities", _SCHEDULE_LEAD, map(row, plan.panels)
     )

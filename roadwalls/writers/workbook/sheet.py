@@ -6,23 +6,25 @@ import functools
 import math
 import re
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
-from xml.sax.saxutils import escape
 
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 from xlsxwriter.utility import xl_col_to_name
 
 from roadwalls.common.text import printable
+from roadwalls.standards.items import ITEMS
 
 NUMBER_FORMATS = {
     "text": "General", "wrap": "General", "count": "#,##0", "one": "0.0", "two": "#,##0.00", "three": "0.000",
     "money": "#,##0", "chainage": '0"+"000.0', "percent": "0%",
 }  # fmt: skip
-_NUMBERS = (float, int)
 _MOST_LETTERS = 32_000
+# XlsxWriter writes <r>...</r> unescaped, and escapes only the first code in _x0041_x0042_. Letter by letter, both stay text.
+_MISTAKEN_FOR_MARKUP = re.compile(r"^<r>.*</r>$|(_x[0-9A-Fa-f]{4}){2}_")
+_A3, _A4 = 8, 9  # Excel's numbers for them
 HEADER_ROW = 4  # rows here count from 1, as in a formula
 
 
@@ -43,37 +45,33 @@ class Input(NamedTuple):
     value: float | None
 
 
+_LOOKS: dict[str, dict[str, Any]] = {
+    "": {},
+    "total": {"bold": True, "top": 1},
+    "strong": {"bold": True},
+    "input": {"font_color": "#0033AA", "bg_color": "#FFFBE6"},
+    "flag": {"bg_color": "#FDE3D8"},
+    "title": {"bold": True, "font_size": 14},
+    "remark": {"italic": True},
+    "header": {"bold": True, "bg_color": "#E3E9EF", "bottom": 1, "text_wrap": True},
+}
+
+
 class Book:
     def __init__(self, workbook: Any, title: str) -> None:
         self.workbook, self.title = workbook, title
         self._formats: dict[tuple[str, str], Any] = {}
 
-    def style(self, style: str, look: str = "") -> int:
+    def cell_format(self, style: str, look: str = "") -> Any:
+        """`style` is a column's, and `look` a row's."""
         if (style, look) not in self._formats:
-            looks: dict[str, dict[str, Any]] = {
-                "": {},
-                "total": {"bold": True, "top": 1},
-                "strong": {"bold": True},
-                "input": {"font_color": "#0033AA", "bg_color": "#FFFBE6"},
-                "flag": {"bg_color": "#FDE3D8"},
-                "title": {"bold": True, "font_size": 14},
-                "remark": {"italic": True},
-                "header": {
-                    "bold": True,
-                    "bg_color": "#E3E9EF",
-                    "bottom": 1,
-                    "align": "left" if style in ("text", "wrap") else "right",
-                },
-            }
-            wraps = style == "wrap" or look == "header"
-            common = {"num_format": NUMBER_FORMATS[style], "valign": "top", "text_wrap": wraps}
-            indent = (
-                {"indent": 1, "align": "left"}
-                if style in ("text", "wrap") and look not in ("title", "remark")
-                else {}
-            )
-            self._formats[style, look] = self.workbook.add_format(common | indent | looks[look])
-        return int(self._formats[style, look]._get_xf_index())
+            properties = {"num_format": NUMBER_FORMATS[style], "valign": "top", "text_wrap": style == "wrap"}
+            if style in ("text", "wrap") and look not in ("title", "remark"):
+                properties |= {"indent": 1, "align": "left"}
+            elif look == "header":
+                properties["align"] = "right"
+            self._formats[style, look] = self.workbook.add_format(properties | _LOOKS[look])
+        return self._formats[style, look]
 
 
 @contextlib.contextmanager
@@ -90,63 +88,88 @@ def open_book(path: Path, title: str) -> Iterator[Book]:
 
 
 class Sheet:
+    """Rows are written in order and not kept, so that a long road takes little memory."""
+
     def __init__(
-        self, book: Book, name: str, title: str, remark: str, columns: Sequence[Column], frozen: int = 1
+        self,
+        book: Book,
+        name: str,
+        *,
+        title: str,
+        remark: str,
+        columns: Sequence[Column],
+        frozen_columns: int = 1,
     ) -> None:
         self._book, self._columns = book, columns
-        self._raw = raw = book.workbook.add_worksheet(name)
-        total_width = sum(column.width for column in columns)
-        for index, column in enumerate(columns):
-            raw.set_column(index, index, column.width)
-        raw.set_landscape() if total_width > 110 else raw.set_portrait()
-        raw.set_paper(8 if total_width > 190 else 9)  # A3, A4
-        raw.fit_to_pages(1, 0)
-        raw.set_margins(0.5, 0.5, 0.6, 0.7)
-        raw.repeat_rows(HEADER_ROW - 1)
-        raw.set_footer("&L&A&RPage &P of &N")
-        raw.freeze_panes(HEADER_ROW, frozen)
-        raw.dim_rowmin, raw.dim_colmin, raw.dim_colmax = 0, 0, len(columns) - 1
-        self.row, self._letters = 1, [letter_of(index) for index in range(len(columns))]
-        self._styles: dict[str, list[int]] = {}
+        self._worksheet = book.workbook.add_worksheet(name)
+        self._formats: dict[str, list[Any]] = {}
+        self._set_up_page(frozen_columns)
+        self.row = 1  # the next to be written
         for text, look in ((book.title, "title"), (title, "strong"), (remark, "remark")):
-            self._write([f'<c r="A{self.row}" s="{book.style("text", look)}"{_text_cell(text)}'])
+            self._write_text(0, text, book.cell_format("text", look))
+            self.row += 1
         self.add([column.heading for column in columns], "header")
 
-    def _write(self, cells: list[str], lines: int = 1) -> None:
-        """Rows go straight into XlsxWriter's row file: its own cell writer takes five times as long."""
-        height = f' ht="{15 * lines}" customHeight="1"' if lines > 1 else ""
-        self._raw.fh.write(f'<row r="{self.row}"{height}>{"".join(cells)}</row>')
-        self._raw.dim_rowmax = self.row - 1
-        self.row += 1
+    def _set_up_page(self, frozen_columns: int) -> None:
+        worksheet = self._worksheet
+        for index, column in enumerate(self._columns):
+            worksheet.set_column(index, index, column.width)
+        total_width = sum(column.width for column in self._columns)
+        if total_width > 110:
+            worksheet.set_landscape()
+        worksheet.set_paper(_A3 if total_width > 190 else _A4)
+        worksheet.fit_to_pages(1, 0)
+        worksheet.set_margins(0.5, 0.5, 0.6, 0.7)
+        worksheet.repeat_rows(HEADER_ROW - 1)
+        worksheet.set_footer("&L&A&RPage &P of &N")
+        worksheet.freeze_panes(HEADER_ROW, frozen_columns)
 
     def add(self, values: Sequence[object], look: str = "") -> None:
         """Write the next row. None leaves a cell empty."""
-        if look not in self._styles:
-            self._styles[look] = [self._book.style(column.style, look) for column in self._columns]
-        row, lines, cells = self.row, 1, []
-        for value, letter, style, column in zip(values, self._letters, self._styles[look], self._columns):
+        if look not in self._formats:
+            self._formats[look] = [self._book.cell_format(column.style, look) for column in self._columns]
+        worksheet, row = self._worksheet, self.row - 1
+        lines = 1
+        for index, (value, cell_format, column) in enumerate(zip(values, self._formats[look], self._columns)):
             if value is None and not look:
                 continue
-            if type(value) is Input:
-                value, style = value.value, self._book.style(column.style, "input")
-            if isinstance(value, _NUMBERS):
-                rest = f"><v>{value:.15g}</v></c>"
+            if isinstance(value, Input):
+                value, cell_format = value.value, self._book.cell_format(column.style, "input")
+            if isinstance(value, float | int):
+                worksheet.write_number(row, index, value, cell_format)
             elif isinstance(value, str):
-                rest = _text_cell(value)
+                self._write_text(index, value, cell_format)
                 if look == "header" or column.style == "wrap":
                     lines = max(lines, math.ceil(1.15 * len(value) / column.width))
             elif isinstance(value, Formula):
-                kind = ' t="str"' * isinstance(value.value, str)
-                rest = f"{kind}><f>{escape(value.text)}</f><v>{value.value}</v></c>"
+                worksheet.write_formula(row, index, value.text, cell_format, value.value)
             else:
-                rest = "/>"
-            cells.append(f'<c r="{letter}{row}" s="{style}"{rest}')
-        self._write(cells, lines)
+                worksheet.write_blank(row, index, None, cell_format)
+        if lines > 1:
+            worksheet.set_row(row, 15 * lines)
+        self.row += 1
+
+    def _write_text(self, index: int, text: str, cell_format: Any) -> None:
+        text = _fit_cell(text)
+        if _MISTAKEN_FOR_MARKUP.search(text):
+            self._worksheet.write_rich_string(self.row - 1, index, *text, cell_format)
+        else:
+            self._worksheet.write_string(self.row - 1, index, text, cell_format)
 
     def total(self, index: int, first_row: int, value: float) -> Formula:
+        """The sum of a column, from `first_row` to the last that was written."""
         letter = letter_of(index)
         return Formula(
             f"SUM({letter}{first_row}:{letter}{self.row - 1})" if self.row > first_row else "0", value
+        )
+
+    def amount(self, first_index: int, count: int, rate_row: int, value: float) -> Formula:
+        """For the next row: its quantities in some columns, times their rates in an earlier row."""
+        if not count:
+            return Formula("0", value)
+        first, last = letter_of(first_index), letter_of(first_index + count - 1)
+        return Formula(
+            f"SUMPRODUCT({first}{self.row}:{last}{self.row},{first}${rate_row}:{last}${rate_row})", value
         )
 
 
@@ -156,7 +179,9 @@ def letter_of(index: int) -> str:
 
 
 @functools.lru_cache(maxsize=1024)
-def _text_cell(text: str) -> str:
-    # Excel reads _x0041_ as a letter unless its first underscore is itself escaped.
-    text = re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", escape(printable(text[:_MOST_LETTERS])))
-    return f' t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
+def _fit_cell(text: str) -> str:
+    return printable(text[:_MOST_LETTERS])
+
+
+def item_columns(keys: Iterable[str]) -> list[Column]:
+    return [Column(f"{ITEMS[key].description}, {ITEMS[key].unit}", "two", 13) for key in keys]

@@ -5,7 +5,7 @@ from roadwalls.standards.items import ITEMS
 from roadwalls.writers.workbook.sheet import Book, Column, Formula, Sheet
 
 
-def confidence(book: Book, found: Confidence) -> None:
+def add_confidence(book: Book, found: Confidence) -> None:
     columns = (
         Column("Part", width=26),
         Column("Measure", width=16),
@@ -14,9 +14,9 @@ def confidence(book: Book, found: Confidence) -> None:
     sheet = Sheet(
         book,
         "Confidence",
-        "Range of the estimate",
-        f"From {found.runs} replans on terrain with errors.",
-        columns,
+        title="Range of the estimate",
+        remark=f"From {found.runs} replans on terrain with errors.",
+        columns=columns,
     )
     parts = {"Whole road": found.project} | {
         f"km {km} to {km + 1}": each for km, each in found.by_kilometre.items()
@@ -28,14 +28,18 @@ def confidence(book: Book, found: Confidence) -> None:
         sheet.add([row.change, "cost", row.cost])
 
 
-def optimisation(book: Book, moved: Optimisation) -> None:
+def add_optimisation(book: Book, moved: Optimisation) -> None:
     columns = (
         Column("Item", width=44),
         Column("Unit", width=7),
         *(Column(name, "money", 15) for name in ("Before", "After", "Change")),
     )
     sheet = Sheet(
-        book, "Before and after", "The old road against the optimised one", "Both are planned in full.", columns
+        book,
+        "Before and after",
+        title="The old road against the optimised one",
+        remark="Both are planned in full.",
+        columns=columns,
     )
     before, after = moved.before, moved.after
     rows = [
@@ -47,5 +51,6 @@ def optimisation(book: Book, moved: Optimisation) -> None:
         ("Cost of walls", "", before.cost, after.cost),
         ("Cost of roadway earthwork", "", before.earthwork_cost, after.earthwork_cost),
     ]
-    for name, unit, old, new in (row for row in rows if any(row[2:])):
-        sheet.add([name, unit, old, new, Formula(f"D{sheet.row}-C{sheet.row}", new - old)])
+    for name, unit, old, new in rows:
+        if old or new:
+            sheet.add([name, unit, old, new, Formula(f"D{sheet.row}-C{sheet.row}", new - old)])
