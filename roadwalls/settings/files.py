@@ -11,6 +11,7 @@ from roadwalls.errors import InputError
 from roadwalls.settings.project import FORMAT
 
 MAX_PROJECT_MB = 2
+_LISTS_OF_TABLES = ("zone", "work", "roads")
 _SPACED_KEY = re.compile(r"(?m)^[\w. \t\xa0]*=[ \xa0]*")  # text pasted from a web page has no-break spaces
 _BARE_CHAINAGE = re.compile(
     r"(?im)((?:^|[{,])[ \t]*(?:road\.)?(?:from|to|at|start_chainage)[ \t]*=[ \t]*)"
@@ -97,8 +98,22 @@ def overlay(given: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, A
             value = {rest: value}
         if isinstance(value, Mapping):
             below = merged.get(name, {})
-            if isinstance(below, list) or (dot and name in ("zone", "work", "roads")):
+            if isinstance(below, list) or (dot and name in _LISTS_OF_TABLES):
                 raise InputError(f"{dotted}: {name} is a list. Set it whole, or in the project file.")
             value = overlay(below if isinstance(below, dict) else {}, value)
+        elif name in _LISTS_OF_TABLES and isinstance(value, list | tuple):
+            value = [_nest(name, table) if isinstance(table, Mapping) else table for table in value]
         merged[name] = str(value) if isinstance(value, Path) else value
     return merged
+
+
+def _nest(list_name: str, table: Mapping[str, Any]) -> dict[str, Any]:
+    """One zone, work or road, with its dotted keys as nested tables."""
+    plain = {str(key).lower() for key, value in table.items() if not isinstance(value, Mapping)}
+    for key in table:
+        name, dot, _ = str(key).lower().partition(".")
+        if dot and name in plain:  # the one would silently replace the other
+            raise InputError(
+                f"{list_name}: {name} is set both whole and by {key}. Use dotted keys for both, such as ground.class."
+            )
+    return overlay({}, table)

@@ -57,7 +57,7 @@ def load_project(
             changed[table][name] = _from_folder(changed[table][name], folder)
     if path is not None and changed:
         source = f"{path}, with its overrides"
-    settings = validate(Settings, overlay(given, changed), source)
+    settings = validate(Settings, overlay(overlay({}, given), changed), source)
     return Project(with_zone_table(settings, folder), folder, tuple(notes))
 
 
