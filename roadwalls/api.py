@@ -3,19 +3,29 @@
 import contextlib
 import gc
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from roadwalls.common.progress import Progress, silent
-from roadwalls.errors import InputError
+from roadwalls.errors import InputError, listed
 from roadwalls.results.plan import Plan
 from roadwalls.sections.surroundings import add_surroundings
 from roadwalls.site.loading import load_site
-from roadwalls.site.project import PathLike, Project, lasting_inputs, load_project
+from roadwalls.site.project import PathLike, Project, lasting_inputs, load_project, require_path
 from roadwalls.site.site import Site
 from roadwalls.studies.confidence import plan_with_confidence
 from roadwalls.writers import outputs
 from roadwalls.writers.folder import stage_outputs
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame, GeoSeries
+    from pandas import DataFrame
+    from rasterio.io import DatasetReader
+    from shapely import LineString, MultiLineString
+
+    Centreline: TypeAlias = PathLike | GeoDataFrame | GeoSeries | LineString | MultiLineString
+    TerrainInput: TypeAlias = PathLike | DatasetReader | DataFrame
 
 # Plans a project for the outputs that are named.
 Planner = Callable[[Project, Sequence[str], Progress], Plan]
@@ -24,14 +34,17 @@ Planner = Callable[[Project, Sequence[str], Progress], Plan]
 def plan(
     project: PathLike | None = None,
     *,
-    centreline: PathLike | None = None,
-    terrain: PathLike | Iterable[PathLike] | None = None,
-    profile: PathLike | None = None,
+    centreline: "Centreline | None" = None,
+    terrain: "TerrainInput | Iterable[TerrainInput] | None" = None,
+    profile: "PathLike | DataFrame | None" = None,
     settings: Mapping[str, Any] | None = None,
     out: PathLike | None = None,
     only: str | Iterable[str] | None = None,
 ) -> Plan:
     """Plan a road's walls, as `roadwalls plan` does.
+
+    In place of a path, `centreline` may be a GeoDataFrame, a GeoSeries or a shapely line; `profile` a DataFrame; and
+    `terrain` an open rasterio dataset or a DataFrame of points. They are not changed or closed.
 
     `settings` overrides the project file, with dotted keys or nested tables. Files are written only if `out` is
     given. Raises InputError for bad input, and OutputError if the files cannot be written.
@@ -42,9 +55,9 @@ def plan(
 def optimise(
     project: PathLike | None = None,
     *,
-    centreline: PathLike | None = None,
-    terrain: PathLike | Iterable[PathLike] | None = None,
-    profile: PathLike | None = None,
+    centreline: "Centreline | None" = None,
+    terrain: "TerrainInput | Iterable[TerrainInput] | None" = None,
+    profile: "PathLike | DataFrame | None" = None,
     settings: Mapping[str, Any] | None = None,
     out: PathLike | None = None,
     only: str | Iterable[str] | None = None,
@@ -55,13 +68,14 @@ def optimise(
 
 def _run(planner: Planner, project: Project, out: PathLike | None, only: str | Iterable[str] | None) -> Plan:
     names = outputs.choose_outputs(only)
+    folder = None if out is None else Path(require_path(out, "out"))
     if project.settings.roads or project.settings.inputs.each:
         raise InputError(
             "This project holds several roads, and a Plan is one road's. Use the command line, or name one road."
         )
     result = planner(project, names, silent)
-    if out is not None:
-        write_outputs(result, Path(out), names, silent)
+    if folder is not None:
+        write_outputs(result, folder, names, silent)
     return result
 
 
@@ -89,9 +103,11 @@ def optimise_project(project: Project, output_names: Sequence[str], progress: Pr
 
     progress("Reading the inputs", 0)
     site = load_site(project)
-    return _ready_for(
-        output_names, optimise_site(site, project.settings, lasting_inputs(project), progress), site
-    )
+    result = optimise_site(site, project.settings, lasting_inputs(project), progress)
+    if unsaved := [name for name in project.settings.inputs.terrain if name in project.in_memory]:
+        warning = f"To plan from optimised.toml, save {listed(unsaved)} as a file, and name it there in inputs.terrain."
+        result = replace(result, warnings=(*result.warnings, warning))
+    return _ready_for(output_names, result, site)
 
 
 def _ready_for(output_names: Sequence[str], result: Plan, site: Site) -> Plan:

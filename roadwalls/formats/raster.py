@@ -4,7 +4,7 @@ import math
 import warnings
 from collections import OrderedDict
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -16,13 +16,14 @@ from rasterio.enums import MaskFlags
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.windows import Window
 
-from roadwalls.common.arrays import Array
+from roadwalls.common.arrays import Array, batches
 from roadwalls.common.text import require_file
 from roadwalls.errors import InputError
 from roadwalls.formats.common import offline
 from roadwalls.formats.contents import Contents
 from roadwalls.formats.frame import METRES_PER, Frame
 from roadwalls.formats.ground import Ground, Raster
+from roadwalls.formats.objects import InMemory, Source
 from roadwalls.settings.inputs import Inputs
 from roadwalls.terrain.grid import BLOCK
 from roadwalls.terrain.surface import HIGHEST_GROUND_M, LOWEST_GROUND_M, ZERO_IS_A_HOLE_ABOVE_M
@@ -42,6 +43,7 @@ class Tile:
     transform: Any
     shape: tuple[int, int]
     wide_floats: bool
+    dataset: Any = None  # where the caller has it open already, and will close it
 
 
 def _environment() -> rasterio.Env:
@@ -66,10 +68,14 @@ def _reading(path: Path) -> Iterator[None]:
         ) from None
 
 
-def read_tile(path: Path) -> Tile:
-    require_file(path)
-    offline.require_local(path)
-    with _reading(path), _open(path) as dataset:
+def read_tile(source: Source) -> Tile:
+    if isinstance(source, InMemory):
+        path, given = source.path, source.value
+    else:
+        path, given = source, None
+        require_file(path)
+        offline.require_local(path)
+    with _reading(path), nullcontext(given) if given else _open(path) as dataset:
         if dataset.count == 0 or min(dataset.shape) < 2 or "complex" in dataset.dtypes[0]:
             raise InputError(f"{path}: it holds no grid of levels. Export the DEM as a single-band GeoTIFF.")
         if dataset.count >= 3 and dataset.dtypes[0] == "uint8":
@@ -80,7 +86,14 @@ def read_tile(path: Path) -> Tile:
         crs = CRS.from_wkt(dataset.crs.to_wkt()) if dataset.crs else None
         frame = Frame(crs, level_unit_m=METRES_PER[unit] if unit else None, axes="fixed")
         wide = dataset.dtypes[0] == "float64" or dataset.scales[0] != 1
-        return Tile(path, frame, dataset.transform, dataset.shape, wide)
+        return Tile(
+            path=path,
+            frame=frame,
+            transform=dataset.transform,
+            shape=dataset.shape,
+            wide_floats=wide,
+            dataset=given,
+        )
 
 
 class _Mosaic:
@@ -121,16 +134,21 @@ class _Mosaic:
             row, column = starts[index] - corner
             target = block[row : row + height, column : column + width]
             levels_m = self._read(
-                self._tiles[index].path, Window(left, top, width, height), level_unit_m, block.dtype
+                self._tiles[index], Window(left, top, width, height), level_unit_m, block.dtype
             )
             np.copyto(target, levels_m, where=np.isnan(target))
         return block
 
-    def _read(self, path: Path, window: Window, level_unit_m: float, dtype: Any) -> Array:
-        with _reading(path), np.errstate(all="ignore"):
-            dataset = self._open[path] = self._open.pop(path, None) or _open(path)
-            if len(self._open) > _MAX_OPEN_FILES:
-                self._open.popitem(last=False)[1].close()
+    def _keep_open(self, path: Path) -> Any:
+        self._open[path] = self._open.pop(path, None) or _open(path)
+        if len(self._open) > _MAX_OPEN_FILES:
+            _, oldest = self._open.popitem(last=False)
+            oldest.close()
+        return self._open[path]
+
+    def _read(self, tile: Tile, window: Window, level_unit_m: float, dtype: Any) -> Array:
+        with _reading(tile.path), np.errstate(all="ignore"):
+            dataset = tile.dataset or self._keep_open(tile.path)
             raw = dataset.read(1, window=window)
             levels_m = raw.astype(dtype)
             if (dataset.scales[0] * level_unit_m, dataset.offsets[0]) != (1, 0):
@@ -140,7 +158,7 @@ class _Mosaic:
             if raw.dtype.itemsize > 1 and (dataset.scales[0] * level_unit_m != 1 or dataset.offsets[0]):
                 # Scaling can bring an untagged mark into the range of real levels.
                 marks |= {-9999, -32768, -32767, 32767, 65535}
-            if not raw.all() and self._zeros_are_holes(path, dataset, raw):
+            if not raw.all() and self._zeros_are_holes(tile.path, dataset, raw):
                 marks.add(0)
             for mark in marks:
                 hole |= raw == mark
@@ -178,9 +196,9 @@ def _same_grid(tile: Tile, reference: Tile) -> bool:
     )
 
 
-def read_rasters(paths: Sequence[Path], inputs: Inputs) -> list[Raster]:
+def read_rasters(sources: Sequence[Source], inputs: Inputs) -> list[Raster]:
     groups: list[list[Tile]] = []
-    for tile in map(read_tile, paths):
+    for tile in map(read_tile, sources):
         if groups and _same_grid(tile, groups[-1][0]):
             groups[-1].append(tile)
         else:
@@ -198,3 +216,26 @@ def contents(path: Path, inputs: Inputs) -> Contents:
     return Contents(
         "raster", grounds=[raster], facts=[f"{size}. Levels are interpolated between cell centres."]
     )
+
+
+def shows_its_file(dataset: Any) -> bool:
+    """Whether an open dataset is its file as we would open it: not an overview, and not changed since."""
+    path = Path(dataset.name)
+    offline.require_local(path)
+    middle = Window(dataset.width // 2, dataset.height // 2, 16, 16)
+    with _reading(path), _open(path) as again:
+        # As text, so that a nodata of NaN equals itself.
+        if dataset.count == 0 or repr(again.meta) != repr(dataset.meta):
+            return False
+        return again.read(1, window=middle).tobytes() == dataset.read(1, window=middle).tobytes()
+
+
+def dataset_bytes(path: Path, dataset: Any) -> Iterator[bytes]:
+    """Its place and its cells, a few rows at a time."""
+    yield repr(
+        (tuple(dataset.transform), dataset.crs, dataset.nodata, dataset.scales, dataset.offsets)
+    ).encode()
+    for rows in batches(dataset.height, BLOCK):
+        with _reading(path):
+            cells = dataset.read(1, window=Window.from_slices(rows, (0, dataset.width)))
+        yield cells.tobytes()

@@ -1,13 +1,18 @@
 """Which module reads which file. A module gives `contents`, and `read_line` or `read_ground` or both."""
 
+import hashlib
 import importlib
 from pathlib import Path
 from types import ModuleType
 
 from roadwalls.common.text import require_file
 from roadwalls.errors import InputError
+from roadwalls.formats import objects
 from roadwalls.formats.contents import Contents, Line
 from roadwalls.formats.ground import Ground, SectionSurvey
+from roadwalls.formats.objects import InMemory, Source
+from roadwalls.formats.tables import cells
+from roadwalls.formats.tables.cells import Cells
 from roadwalls.settings.inputs import Inputs
 
 _MODULES = {
@@ -22,8 +27,11 @@ _BY_SUFFIX = {suffix: name for name, suffixes in _MODULES.items() for suffix in 
 _ASCII_GRIDS = (b"ncols", b"nrows", b"north:", b"dsaa")
 
 
-def format_of(path: Path) -> str | None:
+def format_of(source: Source) -> str | None:
     """The name of the module that reads a file, if its suffix or first bytes tell."""
+    if isinstance(source, InMemory):
+        return "raster" if source.kind == "raster" else "objects"
+    path = source
     require_file(path)
     with path.open("rb") as file:
         head = file.read(200)
@@ -51,15 +59,17 @@ def reader(name: str) -> ModuleType:
     return importlib.import_module(f"roadwalls.formats.{name}")
 
 
-def read_line(path: Path, inputs: Inputs) -> Line:
-    module = reader(format_of(path) or "vector")
+def read_line(source: Source, inputs: Inputs) -> Line:
+    module = reader(format_of(source) or "vector")
     if not hasattr(module, "read_line"):
-        raise InputError(f"{path}: this is terrain, not a centreline. Are --centreline and --terrain swapped?")
-    return module.read_line(path, inputs)
+        raise InputError(
+            f"{source}: this is terrain, not a centreline. Are --centreline and --terrain swapped?"
+        )
+    return module.read_line(source, inputs)
 
 
-def read_ground(path: Path, inputs: Inputs) -> Ground | SectionSurvey:
-    return reader(format_of(path) or "raster").read_ground(path, inputs)
+def read_ground(source: Source, inputs: Inputs) -> Ground | SectionSurvey:
+    return reader(format_of(source) or "raster").read_ground(source, inputs)
 
 
 def contents(path: Path, inputs: Inputs) -> Contents:
@@ -69,3 +79,18 @@ def contents(path: Path, inputs: Inputs) -> Contents:
         return reader("raster").contents(path, inputs)
     except InputError:
         return reader("vector").contents(path, inputs)
+
+
+def read_sheets(source: Source, inputs: Inputs, wanted: str | None) -> list[Cells]:
+    return (
+        [objects.cells_of(source)]
+        if isinstance(source, InMemory)
+        else cells.read_sheets(source, inputs, wanted)
+    )
+
+
+def sha256_of(source: Source) -> str:
+    if isinstance(source, InMemory):
+        return objects.sha256_of(source)
+    with source.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

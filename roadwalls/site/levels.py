@@ -1,7 +1,6 @@
 """Where the road's levels come from, and whether they can be believed."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
@@ -9,6 +8,7 @@ from roadwalls.common.arrays import Array
 from roadwalls.common.chainage import format_range
 from roadwalls.errors import InputError, listed
 from roadwalls.formats import registry
+from roadwalls.formats.objects import Source
 from roadwalls.formats.tables.profile import read_profile
 from roadwalls.road.alignment import Alignment
 from roadwalls.road.formation import even_grid_m
@@ -23,7 +23,7 @@ _ABSURD_GAP_M = 40.0
 
 
 def road_profile(
-    placed: PlacedRoad, path: Path | None, terrain: Terrain, settings: Settings, notes: list[str]
+    placed: PlacedRoad, source: Source | None, terrain: Terrain, settings: Settings, notes: list[str]
 ) -> Profile:
     """A profile file, else the line's own levels, else the ground's."""
     road, alignment, range_m = settings.road, placed.alignment, placed.range_m
@@ -40,10 +40,11 @@ def road_profile(
             f"The road lies outside the terrain: {listed(surface.name for surface in terrain.surfaces)} has no "
             "levels anywhere under it. Check the files, their CRS, and road.from and road.to."
         )
-    if road.levels == "design" and path is not None and registry.format_of(path) == "landxml":
-        profile = _landxml_profile(path, settings, alignment)
-    elif road.levels == "design" and path is not None:
-        profile = read_profile(path, settings.inputs, alignment.stationing, alignment.length_m, notes)
+    if road.levels == "design" and source is not None and registry.format_of(source) == "landxml":
+        profile = _landxml_profile(source, settings, alignment)
+    elif road.levels == "design" and source is not None:
+        sheets = registry.read_sheets(source, settings.inputs, settings.inputs.profile_name)
+        profile = read_profile(sheets, settings.inputs, alignment.stationing, alignment.length_m, notes)
     elif road.levels == "design":
         profile = placed.own_profile()
         profile = profile.reversed(alignment.length_m) if profile and road.reverse else profile
@@ -68,7 +69,7 @@ def _require_near_ground(profile: Profile, distance_m: Array, ground_m: Array, n
         notes.append(f"{said} {cure}")
 
 
-def _landxml_profile(path: Path, settings: Settings, alignment: Alignment) -> Profile:
+def _landxml_profile(path: Source, settings: Settings, alignment: Alignment) -> Profile:
     """Levels from another file's alignment, matched to this road by chainage."""
     line = registry.read_line(path, settings.inputs.model_copy(update={"centreline_unit": None}))
     profile = line.profile()

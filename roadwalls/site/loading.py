@@ -1,6 +1,5 @@
 """A project's files, read and put on one grid."""
 
-import hashlib
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
@@ -12,6 +11,7 @@ from roadwalls.errors import InputError
 from roadwalls.formats import registry
 from roadwalls.formats.contents import Line
 from roadwalls.formats.ground import Ground, SectionSurvey
+from roadwalls.formats.objects import InMemory, Source
 from roadwalls.formats.tables.rates import read_rates
 from roadwalls.road.alignment import Alignment
 from roadwalls.road.stationing import Stationing
@@ -35,12 +35,13 @@ def load_site(project: Project) -> Site:
     notes = list(project.notes)
     if not inputs.terrain:
         raise InputError("There is no terrain. Give --terrain FILE, or set inputs.terrain in the project file.")
-    line = registry.read_line(locate(folder, inputs.centreline), inputs) if inputs.centreline else None
-    terrain_files = [file for name in inputs.terrain for file in _list_files(folder, name)]
-    sources = _read_terrain([locate(folder, name) for name in terrain_files], inputs)
+    line = registry.read_line(project.find(inputs.centreline), inputs) if inputs.centreline else None
+    terrain_files = [file for name in inputs.terrain for file in _list_files(project, name)]
+    sources = _read_terrain([project.find(name) for name in terrain_files], inputs)
     road, terrain = _place(line, sources, settings, notes)
-    profile_path = locate(folder, inputs.profile) if inputs.profile else None
-    profile = road_profile(road, profile_path, terrain, settings, notes)
+    profile = road_profile(
+        road, project.find(inputs.profile) if inputs.profile else None, terrain, settings, notes
+    )
     rates = read_rates(locate(folder, settings.estimate.rates), inputs) if settings.estimate.rates else None
     names = [inputs.centreline, *terrain_files, inputs.profile, inputs.zones, settings.estimate.rates]
     return Site(
@@ -50,7 +51,7 @@ def load_site(project: Project) -> Site:
         crs=road.crs,
         range_m=road.range_m,
         rates=rates,
-        files={name: _sha256(locate(folder, name)) for name in dict.fromkeys(names) if name},
+        files={name: registry.sha256_of(project.find(name)) for name in dict.fromkeys(names) if name},
         notes=tuple(dict.fromkeys(notes)),
     )
 
@@ -88,10 +89,10 @@ def _place(
     return PlacedRoad(alignment, plan.crs, (first_m, last_m), own_profile), Terrain(surfaces)
 
 
-def _list_files(folder: Path, name: str) -> list[str]:
+def _list_files(project: Project, name: str) -> list[str]:
     """A file, or the terrain files in a folder: its rasters if it has any."""
-    path = locate(folder, name)
-    if not path.is_dir():
+    path = project.find(name)
+    if isinstance(path, InMemory) or not path.is_dir():
         return [name]
     files = sorted(
         file for file in path.iterdir() if file.is_file() and registry.is_known(file) and file.name[0] != "."
@@ -102,13 +103,13 @@ def _list_files(folder: Path, name: str) -> list[str]:
     return [(Path(name) / file.name).as_posix() for file in files]
 
 
-def _read_terrain(paths: Sequence[Path], inputs: Inputs) -> list[Ground | SectionSurvey]:
+def _read_terrain(sources: Sequence[Source], inputs: Inputs) -> list[Ground | SectionSurvey]:
     grounds: list[Ground | SectionSurvey] = []
-    for is_raster, group in groupby(paths, lambda path: registry.format_of(path) == "raster"):
+    for is_raster, group in groupby(sources, lambda source: registry.format_of(source) == "raster"):
         if is_raster:
             grounds += registry.reader("raster").read_rasters(list(group), inputs)
         else:
-            grounds += [registry.read_ground(path, inputs) for path in group]
+            grounds += [registry.read_ground(source, inputs) for source in group]
     return grounds
 
 
@@ -121,8 +122,3 @@ def _orient(alignment: Alignment, settings: Settings, notes: list[str]) -> Align
     if road.start_chainage is not None:
         alignment = replace(alignment, stationing=Stationing(road.start_chainage))
     return alignment
-
-
-def _sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -12,8 +12,8 @@ _RESERVED = re.compile(r"(?i)con|prn|aux|nul|(com|lpt)\d")  # Windows allows no 
 
 
 def _listed_in_file(project: Project, field: str) -> list[OneRoad]:
-    from roadwalls.formats.vector.layers import attribute_text
-    from roadwalls.formats.vector.lines import selected_layer
+    from roadwalls.formats.vector.layers import attribute_text, read_layers
+    from roadwalls.formats.vector.lines import select_lines
 
     inputs = project.settings.inputs
     if (
@@ -23,7 +23,7 @@ def _listed_in_file(project: Project, field: str) -> list[OneRoad]:
         raise InputError(
             "inputs.each needs a GIS file as the centreline. For other files, list the roads under [[roads]]."
         )
-    layer = selected_layer(path, inputs)
+    layer = select_lines(path, read_layers(path), inputs)
     if (column := layer.field(field)) is None:
         raise InputError(
             f"{path}: inputs.each names the field {field!r}, which it does not have. {nearest_hint(field, layer.fields)}"

@@ -1,11 +1,14 @@
 """A project file, flags and overrides as one set of Settings."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from roadwalls.common.frozen import EMPTY_MAP
 from roadwalls.errors import InputError
+from roadwalls.formats import objects
+from roadwalls.formats.objects import InMemory, Source
 from roadwalls.formats.tables.zones import read_zones
 from roadwalls.settings.base import Table, validate
 from roadwalls.settings.files import overlay, read_toml
@@ -30,35 +33,72 @@ class Project(NamedTuple):
     settings: Settings
     folder: Path  # where its paths start
     notes: tuple[str, ...] = ()
+    in_memory: Mapping[str, InMemory] = EMPTY_MAP  # by the names that stand for them in the settings
+
+    def find(self, name: str) -> Source:
+        return self.in_memory.get(name) or locate(self.folder, name)
 
 
 def load_project(
     path: PathLike | None,
     changes: Mapping[str, Any] | None = None,
-    centreline: PathLike | None = None,
-    terrain: PathLike | Iterable[PathLike] | None = None,
-    profile: PathLike | None = None,
+    centreline: object = None,
+    terrain: object = None,
+    profile: object = None,
 ) -> Project:
     """Paths in the file start at its folder; paths given beside it start at the current one."""
+    if not (isinstance(changes, Mapping) or _is_blank(changes)):
+        raise InputError(f'settings: give a dict, such as {{"road.width_m": 7}}, not {type(changes).__name__}.')
     given: dict[str, Any] = {}
     notes: list[str] = []
     folder, source = Path(), "Settings"
     if path is not None:
-        path = Path(path)
+        path = Path(require_path(path, "project"))
         if path.suffix.lower() not in (".toml", ".txt", "") and path.exists():
             raise InputError(
                 f"{path}: a project file ends in .toml. Give a centreline with --centreline, and terrain with --terrain."
             )
-        (given, notes), folder, source = read_toml(path), path.parent, str(path)
-    files = {"inputs.centreline": centreline, "inputs.terrain": terrain, "inputs.profile": profile}
-    changed = overlay(overlay({}, changes or {}), {key: value for key, value in files.items() if value})
-    for table, name in _PATH_KEYS:
-        if isinstance(changed.get(table), dict) and changed[table].get(name):
-            changed[table][name] = _from_folder(changed[table][name], folder)
+        given, notes = read_toml(path)
+        folder, source = path.parent, str(path)
+
+    changed = overlay({}, changes or {})
+    in_memory: dict[str, InMemory] = {}
+    arguments = {"centreline": centreline, "terrain": terrain, "profile": profile}
+    for table, key in _PATH_KEYS:
+        value = arguments.get(key)
+        if _is_blank(value) and isinstance(changed.get(table), dict):
+            value = changed[table].get(key)
+        if not _is_blank(value):
+            changed = overlay(changed, {table: {key: _name_input(value, key, folder, in_memory)}})
     if path is not None and changed:
         source = f"{path}, with its overrides"
     settings = validate(Settings, overlay(overlay({}, given), changed), source)
-    return Project(with_zone_table(settings, folder), folder, tuple(notes))
+    return Project(with_zone_table(settings, folder), folder, tuple(notes), in_memory)
+
+
+def require_path(value: object, argument: str) -> str:
+    if not isinstance(value, str | os.PathLike):
+        raise InputError(f"{argument}: give a path, not {type(value).__name__}.")
+    return os.fsdecode(value)
+
+
+def _is_blank(value: object) -> bool:
+    return value is None or (isinstance(value, str | list | tuple) and not value)
+
+
+def _name_input(value: Any, key: str, folder: Path, in_memory: dict[str, InMemory]) -> str | list[str]:
+    """What the settings will hold for a path or an object. An object is put in `in_memory` under that name."""
+
+    def name(one: object, number: int | None = None) -> str:
+        accepted = objects.accept(one, key, number)
+        if isinstance(accepted, InMemory):
+            in_memory[accepted.name] = accepted
+            return accepted.name
+        return _from_folder(accepted, folder)
+
+    if key == "terrain" and not objects.is_one_input(value):
+        return [name(one, number) for number, one in enumerate(value, 1)]
+    return name(value)
 
 
 def with_zone_table(settings: Settings, folder: Path) -> Settings:
@@ -68,11 +108,8 @@ def with_zone_table(settings: Settings, folder: Path) -> Settings:
     return settings.model_copy(update={"zone": (*zones, *settings.zone)})
 
 
-def _from_folder(paths: Any, folder: Path) -> Any:
-    if not isinstance(paths, str | os.PathLike):
-        return [_from_folder(path, folder) for path in paths] if isinstance(paths, Iterable) else paths
-    text = os.fspath(paths)
-    if folder == Path() or Path(text).is_absolute() or "://" in text:
+def _from_folder(text: str, folder: Path) -> str:
+    if folder == Path() or Path(text).is_absolute() or "://" in text or objects.is_object_name(text):
         return text
     try:
         return Path(os.path.relpath(Path(text).resolve(), folder.resolve())).as_posix()
@@ -82,6 +119,8 @@ def _from_folder(paths: Any, folder: Path) -> Any:
 
 def locate(folder: Path, name: str) -> Path:
     """A project's path on this computer. One typed on Windows works elsewhere too."""
+    if objects.is_object_name(name):
+        raise InputError(f"{name} was an object in Python, not a file. Save it as a file, and name that here.")
     if "://" in name or name.startswith("/vsi"):
         raise InputError(f"{name}: roadwalls never uses the network. Save the data as a local file.")
     try:
@@ -94,7 +133,10 @@ def lasting_inputs(project: Project) -> dict[str, Table]:
     """The tables that find this project's terrain and rates from any folder, with nothing about its centreline."""
     inputs, estimate = project.settings.inputs.given(), project.settings.estimate.given()
     inputs = {name: value for name, value in inputs.items() if name not in ROAD_KEYS}
-    inputs["terrain"] = [locate(project.folder, name).resolve().as_posix() for name in inputs["terrain"]]
+    inputs["terrain"] = [
+        name if name in project.in_memory else locate(project.folder, name).resolve().as_posix()
+        for name in inputs["terrain"]
+    ]
     if estimate.get("rates"):
         estimate["rates"] = locate(project.folder, estimate["rates"]).resolve().as_posix()
     return {"inputs": Inputs.model_validate(inputs), "estimate": Estimate.model_validate(estimate)}

@@ -34,9 +34,8 @@ def choose_outputs(only: str | Iterable[str] | None) -> tuple[str, ...]:
     """Output names from --only. `json` alone asks for nothing but plan.json, and `all` for everything."""
     if only is None:
         return tuple(name for name, output in _OUTPUTS.items() if output.by_default)
-    given = [
-        name.strip().lower() for name in (only.split(",") if isinstance(only, str) else only) if name.strip()
-    ]
+    typed = only if isinstance(only, Iterable) and not isinstance(only, str) else str(only).split(",")
+    given = [name for each in typed if (name := str(each).strip().lower())]
     for name in given:
         if name not in (*_OUTPUTS, "json", "all"):
             raise InputError(

@@ -8,6 +8,7 @@ from support import SAMPLES
 
 from roadwalls import InputError
 from roadwalls.formats.tables import survey
+from roadwalls.formats.tables.cells import read_sheets
 from roadwalls.formats.tables.profile import read_profile
 from roadwalls.formats.tables.rates import read_rates
 from roadwalls.formats.tables.zones import read_zones
@@ -25,7 +26,9 @@ READERS = {
     "terrain/sections_long.csv": sections,
     "terrain/sections_wide.csv": sections,
     "centreline/road.csv": lambda path: survey.read_line(path, Inputs()).parts[0][:, :2].tolist(),
-    "tables/profile_pvi.csv": lambda path: read_profile(path, Inputs(), Stationing(), 48, []).level_m.tolist(),
+    "tables/profile_pvi.csv": lambda path: read_profile(
+        read_sheets(path, Inputs()), Inputs(), Stationing(), 48, []
+    ).level_m.tolist(),
     "tables/zones.csv": lambda path: [zone.model_dump(exclude={"name"}) for zone in read_zones(path, Inputs())],
     "valley/rates.csv": lambda path: read_rates(path, Inputs()),
 }

@@ -130,3 +130,21 @@ def test_the_settings_page_is_current():
 def test_a_file_pasted_from_a_web_page(tmp_path):
     (tmp_path / "project.toml").write_text('format = "1"\nroad.width_m\xa0=\xa07\n', "utf-8")
     assert load_project(tmp_path / "project.toml").settings.road.width_m == 7
+
+
+def test_dotted_keys_work_inside_zones_and_roads(tmp_path):
+    nested = {"from": 0, "to": 16, "ground": {"class": "rock", "phi_deg": 40}, "loads": {"kh": 0.1}}
+    dotted = {"from": 0, "to": 16, "ground.class": "rock", "ground": {"phi_deg": 40}, "Loads.KH": 0.1}
+    found, expected = (
+        load_project(None, {"zone": [zone], "roads": [{"name": "a", "zone": (zone,)}]}).settings
+        for zone in (dotted, nested)
+    )
+    assert found == expected
+    assert (found.zone[0].ground.kind, found.roads[0].zone[0].loads.kh) == ("rock", 0.1)
+    (tmp_path / "p.toml").write_text('[[zone]]\nfrom = 0\n"ground.class" = "rock"')
+    assert load_project(tmp_path / "p.toml").settings.zone[0].ground.kind == "rock"
+
+
+def test_a_dotted_key_never_silently_replaces_a_zones_class():
+    with pytest.raises(InputError, match=r"ground is set both whole and by ground\.phi_deg"):
+        load_project(None, {"zone": [{"ground": "rock", "ground.phi_deg": 40}]})

@@ -33,12 +33,14 @@ Row = Sequence[str]
 class Cells:
     path: Path
     rows: list[Row]  # stripped, and none of them blank
-    lines: list[int]
-    separator: str | None  # None in a workbook
+    lines: Sequence[int | str]  # each row's number in its file, or its place in a DataFrame
+    separator: str | None  # None where the cells come ready parted
     sheet: str = ""
     encoding: str | None = None
 
     def place(self, index: int) -> str:
+        if isinstance(self.lines[index], str):
+            return f"{self.path}, {self.lines[index]}"
         if self.separator is None:
             return f"{self.path}, sheet {self.sheet!r}, row {self.lines[index]}"
         return f"{self.path}, line {self.lines[index]}"
@@ -54,13 +56,14 @@ def read_sheets(path: Path, inputs: Inputs, wanted: str | None = None) -> list[C
         sheets = [sheet for sheet in _workbook(path) if sheet.rows]
         sheets = [sheet for sheet in sheets if fold_case(sheet.sheet) == fold_case(wanted)] or sheets
     else:
-        sheets = [sheet for sheet in [_read_delimited(path, inputs.encoding)] if sheet.rows]
+        sheet = _read_delimited(path, inputs.encoding)
+        sheets = [sheet] if sheet.rows else []
     if not sheets:
         raise InputError(f"{path}: the file is empty, apart from blank rows. Export it again.")
     return sheets
 
 
-def _too_long(path: Path) -> InputError:
+def too_long(path: Path) -> InputError:
     return InputError(
         f"{path}: it is past the limit of {MAX_ROWS:,} rows or {MAX_COLUMNS:,} columns. Clip it to the road."
     )
@@ -82,20 +85,20 @@ def _workbook(path: Path) -> Iterator[Cells]:
         ) from None
     for name, sheet in sheets.items():
         if sheet.height > MAX_ROWS or sheet.width > MAX_COLUMNS:
-            raise _too_long(path)
-        rows = [tuple(map(_cell_text, row)) for row in sheet.to_python(skip_empty_area=False)]
+            raise too_long(path)
+        rows = [tuple(map(cell_text, row)) for row in sheet.to_python(skip_empty_area=False)]
         kept = [index for index, row in enumerate(rows) if any(row)]
         yield Cells(path, [rows[index] for index in kept], [index + 1 for index in kept], None, name)
 
 
-def _cell_text(value: object) -> str:
+def cell_text(value: object) -> str:
     return repr(value).removesuffix(".0") if isinstance(value, float) else str(value).strip()
 
 
 def _read_delimited(path: Path, encoding: str | None) -> Cells:
     text, inferred = read_text(path, MAX_TABLE_MB, encoding)
     if text.count("\n") > MAX_ROWS:
-        raise _too_long(path)
+        raise too_long(path)
     lines = text.split("\n")
     del text
     if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE):
@@ -103,7 +106,7 @@ def _read_delimited(path: Path, encoding: str | None) -> Cells:
     else:
         separator = _separator([line for line in lines[:2000] if line.strip()][:200])
     if max(map(len, lines)) > 40 * MAX_COLUMNS:
-        raise _too_long(path)
+        raise too_long(path)
     rows: list[Row] = []
     numbers = []
     for number, line in enumerate(lines, 1):

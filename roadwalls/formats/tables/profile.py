@@ -1,12 +1,12 @@
 """Design levels by chainage, with or without vertical curves."""
 
-from pathlib import Path
+from collections.abc import Sequence
 
 import numpy as np
 
 from roadwalls.errors import InputError
 from roadwalls.formats.common.choosing import choose
-from roadwalls.formats.tables.cells import Cells, read_sheets
+from roadwalls.formats.tables.cells import Cells
 from roadwalls.formats.tables.headers import CHAINAGE, ROAD_LEVEL, Column
 from roadwalls.formats.tables.table import Table, bare_body, headed_table, unknown_header
 from roadwalls.road.profile import Profile, ProfileError, Pvi, profile_from_pvis
@@ -41,9 +41,9 @@ def _names_ground(cells: Cells, body: range) -> bool:
 
 
 def read_profile(
-    path: Path, inputs: Inputs, stationing: Stationing, length_m: float, notes: list[str]
+    sheets: Sequence[Cells], inputs: Inputs, stationing: Stationing, length_m: float, notes: list[str]
 ) -> Profile:
-    sheets = read_sheets(path, inputs, inputs.profile_name)
+    path = sheets[0].path
     tables = [(cells.sheet, table) for cells in sheets if (table := profile_table(cells, inputs))]
     if not tables:
         raise InputError(

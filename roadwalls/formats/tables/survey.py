@@ -1,5 +1,6 @@
 """A text file or workbook as a centreline or as terrain."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -86,7 +87,11 @@ def _headed_ground(cells: Cells, inputs: Inputs) -> Table | SectionSurvey | None
 
 
 def read_ground(path: Path, inputs: Inputs) -> Ground | SectionSurvey:
-    sheets = read_sheets(path, inputs, inputs.terrain_layer)
+    return ground_in(read_sheets(path, inputs, inputs.terrain_layer), inputs)
+
+
+def ground_in(sheets: Sequence[Cells], inputs: Inputs) -> Ground | SectionSurvey:
+    path = sheets[0].path
     found = [(cells.sheet, (headed, "named")) for cells in sheets if (headed := _headed_ground(cells, inputs))]
     found = found or [
         (cells.sheet, bare) for cells in sheets if (bare := bare_points(cells, inputs, "terrain"))

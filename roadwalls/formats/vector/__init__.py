@@ -2,6 +2,7 @@
 
 import sqlite3
 from collections import defaultdict
+from collections.abc import Sequence
 from contextlib import closing, suppress
 from pathlib import Path
 
@@ -11,14 +12,14 @@ from roadwalls.errors import InputError, listed
 from roadwalls.formats.common.choosing import choose
 from roadwalls.formats.contents import Contents, Line
 from roadwalls.formats.ground import Ground
-from roadwalls.formats.vector.layers import read_layers
+from roadwalls.formats.vector.layers import Layer, read_layers
 from roadwalls.formats.vector.levels import cloud_of, is_terrain
-from roadwalls.formats.vector.lines import line_of, selected_layer
+from roadwalls.formats.vector.lines import line_of, select_lines
 from roadwalls.settings.inputs import Inputs
 
 
 def read_line(path: Path, inputs: Inputs) -> Line:
-    return line_of(path, selected_layer(path, inputs))
+    return line_of(path, select_lines(path, read_layers(path), inputs))
 
 
 def _is_raster_package(path: Path) -> bool:
@@ -36,7 +37,10 @@ def read_ground(path: Path, inputs: Inputs) -> Ground:
         from roadwalls.formats import raster
 
         return raster.read_ground(path, inputs)
-    layers = read_layers(path)
+    return ground_in(path, read_layers(path), inputs)
+
+
+def ground_in(path: Path, layers: Sequence[Layer], inputs: Inputs) -> Ground:
     usable = [(layer.name, layer) for layer in layers if is_terrain(layer, inputs)]
     if not usable:
         fields = listed(dict.fromkeys(name for layer in layers for name in layer.fields)) or "none"

@@ -53,11 +53,15 @@ class Layer:
 
     def lines(self) -> "Layer":
         parts, owner = simple_parts(self.geometries)
-        return self.subset(np.unique(owner[np.isin(shapely.get_type_id(parts), LINE_TYPES)]))
+        return self.subset(np.unique(owner[are_lines(parts)]))
 
 
 def attribute_text(value: object) -> str:
     return "" if value is None or value != value else str(value).strip().removesuffix(".0")
+
+
+def are_lines(parts: Array) -> Array:
+    return np.isin(shapely.get_type_id(parts), LINE_TYPES) & ~shapely.is_empty(parts)
 
 
 def simple_parts(geometries: Array) -> tuple[Array, Array]:

@@ -12,7 +12,7 @@ from roadwalls.errors import InputError, listed, nearest_hint
 from roadwalls.formats.common.choosing import choose, fold_case
 from roadwalls.formats.contents import Line
 from roadwalls.formats.frame import Frame, require_finite
-from roadwalls.formats.vector.layers import LINE_TYPES, Layer, attribute_text, read_layers, simple_parts
+from roadwalls.formats.vector.layers import Layer, are_lines, attribute_text, simple_parts
 from roadwalls.settings.inputs import Inputs
 
 
@@ -57,8 +57,8 @@ def _choices(layers: Sequence[Layer]) -> str:
     )
 
 
-def selected_layer(path: Path, inputs: Inputs) -> Layer:
-    layers = [lines for layer in read_layers(path) if len((lines := layer.lines()).geometries)]
+def select_lines(path: Path, layers: Sequence[Layer], inputs: Inputs) -> Layer:
+    layers = [lines for layer in layers if len((lines := layer.lines()).geometries)]
     if not layers:
         raise InputError(
             f"{path}: it holds no lines, so it is no centreline. Check the file and the argument order."
@@ -94,7 +94,7 @@ def selected_layer(path: Path, inputs: Inputs) -> Layer:
 
 def line_of(path: Path, layer: Layer) -> Line:
     parts, _ = simple_parts(layer.geometries)
-    lines = parts[np.isin(shapely.get_type_id(parts), LINE_TYPES) & ~shapely.is_empty(parts)]
+    lines = parts[are_lines(parts)]
     coordinates = shapely.get_coordinates(lines, include_z=True)
     require_finite(path, coordinates[:, :2])
     if layer.is_trace:
