@@ -14,7 +14,7 @@ from roadwalls.layout.founding import ChosenWalls, found_walls
 from roadwalls.layout.review import Note, review_walls
 from roadwalls.results.panel import Panel
 from roadwalls.results.totals import cost_of
-from roadwalls.walls.measuring import Measure
+from roadwalls.walls.measures import Measure
 
 
 class Choice(NamedTuple):

@@ -8,8 +8,9 @@ import numpy as np
 from roadwalls.common.arrays import Array
 from roadwalls.layout.batches import Batch
 from roadwalls.results.wall import FoundedWall, WallBatch, WallSection
-from roadwalls.walls.measuring import Measure, SitedPanels
+from roadwalls.walls.measures import Measure
 from roadwalls.walls.protocol import Design, Dims, Shape, take_rows
+from roadwalls.walls.sited import SitedPanels
 from roadwalls.walls.siting import WallOption
 
 

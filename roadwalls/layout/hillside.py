@@ -14,9 +14,9 @@ from roadwalls.standards.masonry import HEIGHT_STEP_M
 from roadwalls.walls.checks import failing_names
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.foundation import NO_GROUND, embedment_m, find_foundation
-from roadwalls.walls.measuring import SitedPanels
 from roadwalls.walls.protocol import Dims, list_designs, take_rows
 from roadwalls.walls.registry import catalogue
+from roadwalls.walls.sited import SitedPanels
 from roadwalls.walls.siting import extent_m
 from roadwalls.walls.strip import VALLEY_REACH_M, Strip, valley_slope_deg
 from roadwalls.walls.types.breast import BREAST, HILL_M, BreastWall, hillside_conditions

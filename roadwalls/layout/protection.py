@@ -14,7 +14,7 @@ from roadwalls.sections.finished import FinishedRoad
 from roadwalls.sections.ground import OUTER_M
 from roadwalls.settings.project import Work
 from roadwalls.standards.protection import PROTECTIONS
-from roadwalls.walls.measuring import Measure
+from roadwalls.walls.measures import Measure
 
 _ACROSS = np.linspace(0, 1, 25)
 _REASON = "The project places it here. It protects the surface, and retains nothing."

@@ -80,7 +80,7 @@ class Slopes:
 
         self._weight = running_sum(gamma_kn_m3 * surface_m + extra_kpa)
         self._moment = running_sum(gamma_kn_m3 * surface_m**2 / 2 + extra_kpa * extra_z_m)
-        self._traffic = running_sum(traffic + 0 * surface_m) if np.any(traffic) else None
+        self._traffic = running_sum(np.broadcast_to(traffic, surface_m.shape)) if np.any(traffic) else None
         self._traffic_moment = running_sum(traffic * surface_m)
 
     def _place(self, section: Array, cells: Array) -> tuple[Array, Array]:

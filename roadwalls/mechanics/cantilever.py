@@ -118,7 +118,7 @@ def key_passive_kn(
 ) -> Array:
     """Rankine's horizontal passive force on the key alone, under ground that falls away. None at φ or steeper."""
     if fall_deg >= phi_deg:
-        return 0 * np.asarray(key_m)
+        return np.zeros(np.shape(key_m))
     horizontal_k = rankine_passive(phi_deg, fall_deg) * np.cos(np.radians(fall_deg))
     return horizontal_k * gamma_kn_m3 * key_m * (cover_m + key_m / 2)
 

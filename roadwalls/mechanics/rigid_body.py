@@ -82,7 +82,7 @@ def moments_knm(force: Force, toe: Point = (0.0, 0.0)) -> tuple[Array, Array]:
     vertical = force.downward_kn * (force.x_m - toe[0])
     horizontal = force.outward_kn * (force.z_m - toe[1])
     lifts = force.name == "Uplift"
-    return (0 * vertical, horizontal - vertical) if lifts else (vertical, horizontal)
+    return (np.zeros_like(vertical), horizontal - vertical) if lifts else (vertical, horizontal)
 
 
 def resolve(forces: Iterable[Force], heel: Point, toe: Point = (0.0, 0.0)) -> Resultant:

@@ -36,13 +36,15 @@ class Critical(NamedTuple):
     circles: Circles
 
 
+def _between(ends_m: Array, share: Array) -> Array:
+    from_m, to_m = ends_m.T
+    return from_m + (to_m - from_m) * share
+
+
 def circles_at(slopes: Slopes, limits: Limits, section: Array, shares: Array) -> tuple[Circles, Array]:
     """The circles, and which of them exist."""
-    x0, x1 = (
-        low + (high - low) * shares[:, axis]
-        for axis, ends in enumerate(limits[:2])
-        for low, high in [ends[section].T]
-    )
+    exit_share, entry_share, depth_share = shares.T
+    x0, x1 = _between(limits.exit_m[section], exit_share), _between(limits.entry_m[section], entry_share)
     z0, z1 = slopes.surface_m(section, x0), slopes.surface_m(section, x1)
     run, rise = x1 - x0, z1 - z0
     least, most = np.full(len(run), _FLATTEST_RAD), np.arctan2(run, np.abs(rise))
@@ -50,7 +52,7 @@ def circles_at(slopes: Slopes, limits: Limits, section: Array, shares: Array) ->
         # The arc through a point turns, from end to end, twice as much as the two chords to it do.
         least = np.maximum(least, np.arctan2(z1 - z, x1 - x) - np.arctan2(z - z0, x - x0))
     exists = (least <= most) & (run > 0.05)
-    half_angle = np.where(exists, least + (most - least) * shares[:, 2], 1.0)
+    half_angle = np.where(exists, least + (most - least) * depth_share, 1.0)
     back = 0.5 / np.tan(half_angle)
     radius_m = np.hypot(run, rise) / (2 * np.sin(half_angle))
     return Circles(section, x0, x1, (x0 + x1) / 2 - rise * back, (z0 + z1) / 2 + run * back, radius_m), exists

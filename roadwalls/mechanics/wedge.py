@@ -113,9 +113,10 @@ def wedge_thrust(fill: Fill, hill: Hill) -> Thrust:
             kept[:] = [(foot, Wedges(foot, top, hill, fill), {})]
         _, wedges, known = kept[0]
 
-        def size_kn(*loading: float) -> Array:
+        def size_kn(traffic_kpa: float, kh: float, kv: float) -> Array:
+            loading = (traffic_kpa, kh, kv)
             if loading not in known:
-                known[loading] = wedges.worst(LoadCase("", "", loading[0], loading[1], loading[2])).thrust_kn
+                known[loading] = wedges.worst(LoadCase("", "", traffic_kpa, kh=kh, kv=kv)).thrust_kn
             return known[loading]
 
         traffic_kpa, shaking = load.surcharge_kpa, (load.kh, load.kv)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from roadwalls.common.arrays import Array
 from roadwalls.common.frozen import LockedArrays
-from roadwalls.walls.measuring import Measure
+from roadwalls.walls.measures import Measure
 from roadwalls.walls.protocol import Design
 
 

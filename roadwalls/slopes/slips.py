@@ -49,9 +49,9 @@ def check_slopes(
 
 
 def _search(panels: Sequence[Panel], sections: SlipSections, conditions: Conditions) -> list[Panel]:
-    with_traffic, _, kv_down, kv_up = conditions.load_cases
-    shaken = [kv_down, kv_up] if conditions.kv else [kv_down]
-    loads_by_case = ([with_traffic], shaken)
+    loads = conditions.load_cases
+    shaken = [loads.kv_down, loads.kv_up] if conditions.kv else [loads.kv_down]
+    loads_by_case = ([loads.with_traffic], shaken)
     # With no wall, a slip has nothing to pass beneath.
     open_limits = sections.limits._replace(beneath=None)
     built = critical_circles(sections.built, sections.limits, loads_by_case)

@@ -85,7 +85,14 @@ BREAST = SectionTable(
     clause="TI 3.3",
 )
 
-# TI Table 12: a damaged wall's height, and the height and width of the toe wall that props it.
-REMEDIAL_TOE_WALLS_M = (
+
+class RemedialToeWall(NamedTuple):
+    for_height_m: float  # of the damaged wall that it props
+    height_m: float
+    width_m: float
+
+
+# TI Table 12.
+REMEDIAL_TOE_WALLS = tuple(map(RemedialToeWall._make, (
     (3, 1.0, 0.6), (4, 1.2, 0.8), (5, 1.5, 1.0), (6, 1.8, 1.2), (7, 2.1, 1.5), (8, 2.4, 1.8), (9, 2.7, 2.1), (10, 3.0, 2.4),
-)  # fmt: skip
+)))  # fmt: skip

@@ -8,7 +8,7 @@ import numpy as np
 
 from roadwalls.common.arrays import Array, Values
 from roadwalls.results.panel import Panel
-from roadwalls.walls.measuring import Measure
+from roadwalls.walls.measures import Measure
 
 
 class Entry(NamedTuple):

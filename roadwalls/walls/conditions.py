@@ -1,6 +1,7 @@
 """The ground, fill and loads that a section is designed for, as plain figures."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from roadwalls.errors import InputError, OutOfRangeError
 from roadwalls.mechanics.concrete import Code
@@ -12,6 +13,13 @@ from roadwalls.settings.project import Criteria
 from roadwalls.standards import soils
 from roadwalls.standards.checks import limit_of
 from roadwalls.standards.concrete import GRADES, STEELS
+
+
+class LoadCases(NamedTuple):
+    with_traffic: LoadCase
+    no_traffic: LoadCase
+    kv_down: LoadCase
+    kv_up: LoadCase
 
 
 @dataclass(frozen=True)
@@ -42,14 +50,14 @@ class Conditions:
         return Footing(self.ground.base_friction, self.ground.phi_deg, self.ground.gamma_kn_m3)
 
     @property
-    def load_cases(self) -> tuple[LoadCase, ...]:
+    def load_cases(self) -> LoadCases:
         loads, gamma_kn_m3 = self.criteria.loads, self.fill.gamma_kn_m3
         shaken_kpa = loads.traffic_earthquake_m * gamma_kn_m3
-        return (
+        return LoadCases(
             LoadCase("Static, with traffic", "static", loads.traffic_m * gamma_kn_m3),
             LoadCase("Static, no traffic", "static"),
-            LoadCase("Earthquake, kv down", "earthquake", shaken_kpa, self.kh, self.kv),
-            LoadCase("Earthquake, kv up", "earthquake", shaken_kpa, self.kh, -self.kv),
+            LoadCase("Earthquake, kv down", "earthquake", shaken_kpa, kh=self.kh, kv=self.kv),
+            LoadCase("Earthquake, kv up", "earthquake", shaken_kpa, kh=self.kh, kv=-self.kv),
         )
 
     @property

@@ -20,7 +20,7 @@ def embedment_m(height_m: Values, conditions: Conditions) -> Values:
     """TI 10.1 in soil; ours in rock."""
     rules = conditions.criteria.foundation
     return (
-        rules.rock_depth_m + 0 * height_m
+        np.full(np.shape(height_m), rules.rock_depth_m)
         if conditions.in_rock
         else np.maximum(rules.soil_depth_m, 0.1 * height_m + 0.3)
     )
@@ -66,7 +66,7 @@ def find_foundation(
             search, strip.one_slice(waiting, worst[waiting]), highest_m[waiting], start[waiting]
         )
         waiting = waiting[start[waiting] < len(entries)]
-        shortfall_m, missing = _try(search, strip.take(waiting), highest_m[waiting], start[waiting])
+        shortfall_m, missing = _try_every_slice(search, strip.take(waiting), highest_m[waiting], start[waiting])
         founded = shortfall_m.max(axis=1, initial=-np.inf) <= _DUST_M
         found[waiting[founded]] = np.where(missing[founded], NO_GROUND, entries[start[waiting[founded]]])
         worst[waiting] = np.argmax(shortfall_m, axis=1)
@@ -85,7 +85,7 @@ def _point_shortfall_m(
     dims = {name: values[entry][:, None, :] for name, values in search.dims.items()}
     toe_level_m = highest_m[:, None, None] - dims["height_m"]
     height_m = strip.top_m[..., None] - toe_level_m
-    toe_m = -search.kind.reach_m(dims, height_m) + 0 * height_m
+    toe_m = np.broadcast_to(-search.kind.reach_m(dims, height_m), height_m.shape)
     shortfall_m = np.fmax(
         dims["least_height_m"] - height_m, toe_level_m + dims["depth_m"] - strip.ground_at(toe_m)
     )
@@ -114,7 +114,7 @@ def _scan(search: _Search, strip: Strip, highest_m: Array, start: Array) -> Arra
     return first
 
 
-def _try(search: _Search, strip: Strip, highest_m: Array, entry: Array) -> tuple[Array, Array]:
+def _try_every_slice(search: _Search, strip: Strip, highest_m: Array, entry: Array) -> tuple[Array, Array]:
     """Each slice's shortfall under every rule, and whether a panel lacks ground that it needs."""
     shortfall_m, toe_m, toe_level_m = _point_shortfall_m(search, strip, highest_m, entry[:, None])
     base_m, drop_m = (search.dims[name][entry, None, None] for name in ("base_width_m", "heel_drop_m"))

@@ -1,8 +1,6 @@
-"""Quantities: section areas integrated along the path of each area's centroid, so that bends measure right."""
+"""The items that several types measure alike: excavation, backfill, formwork, steel and fittings."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,94 +10,14 @@ from roadwalls.mechanics.concrete import bar_mass_kg
 from roadwalls.mechanics.polygons import Area, area_of, steep_length_m
 from roadwalls.standards import masonry
 from roadwalls.walls.conditions import Conditions
-from roadwalls.walls.strip import Strip
+from roadwalls.walls.measures import Bar, Measure
+from roadwalls.walls.sited import SitedPanels
 
 _SIMPSON = np.array([1, 4, 2, 4, 2, 4, 2, 4, 2, 4, 2, 4, 1]) / 36
 _SIMPSON_AT = np.linspace(0, 1, len(_SIMPSON))
 _GAUSS_AT = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
 BEYOND_THE_HEEL = "Beyond the heel"
 _BACKING_AT = (np.arange(4) + 0.5) / 4
-
-
-class Measure(NamedTuple):
-    """One line of a measurement book for each panel of a batch. Breadth is whatever makes the product right."""
-
-    key: str
-    part: str
-    quantity: Array
-    length_m: Values = None
-    height_m: Values = None
-    count: Values = 1.0
-    bar: "Bar | None" = None
-
-
-class Bar(NamedTuple):
-    """One mark of a bar schedule, for each panel of a batch."""
-
-    mark: str
-    place: str
-    diameter_mm: Values
-    spacing_mm: Values  # 0 for bars that are counted, not spaced
-    legs_m: tuple[Values, ...]  # joined by right-angled bends
-    count: Values
-
-
-def price_measures(measures: list[Measure], rates: Mapping[str, float]) -> Array:
-    return sum((measure.quantity * rates.get(measure.key, 0.0) for measure in measures), np.zeros(()))
-
-
-@dataclass(frozen=True, eq=False)
-class SitedPanels:
-    """A batch of panels standing on their ground. Arrays are (panels, slices), x and z from each slice's toe."""
-
-    strip: Strip
-    toe_level_m: Array  # (panels, 1)
-    toe_offset_m: Array
-    facing_road: bool = False  # it faces the road, as a breast wall does
-
-    @cached_property
-    def height_m(self) -> Array:
-        return self.strip.top_m - self.toe_level_m
-
-    @cached_property
-    def length_m(self) -> Array:
-        return self.strip.length_m.sum(axis=1)
-
-    @cached_property
-    def _toe_share_m(self) -> Array:
-        return self.strip.length_m + self.strip.gain_per_m * self.toe_offset_m
-
-    @cached_property
-    def toe_depth_m(self) -> Array:
-        return self.ground_z(np.zeros((1, 1, 1)))[..., 0]
-
-    def take(self, panels: Array) -> "SitedPanels":
-        return SitedPanels(
-            self.strip.take(panels), self.toe_level_m[panels], self.toe_offset_m[panels], self.facing_road
-        )
-
-    def ground_z(self, x_m: Array) -> Array:
-        return self.strip.ground_at(self.toe_offset_m[..., None] + x_m) - self.toe_level_m[..., None]
-
-    def mean(self, values: Values) -> Array:
-        return (values * self.strip.length_m).sum(axis=1) / self.length_m
-
-    def swept(self, size: Values, x_moment: Values) -> Array:
-        # Past the centre of a bend a path runs backward; there is nothing to build there.
-        return np.maximum(size * self._toe_share_m + x_moment * self.strip.gain_per_m, 0).sum(axis=1)
-
-    def path_m(self, x_m: Values) -> Array:
-        """The panel's length at some distance behind its toe."""
-        return self.swept(1.0, x_m)
-
-    def volume(self, key: str, part: str, area: Area, height_m: Values, share: Values = 1.0) -> Measure:
-        """`share` is the part of the length, for each panel, that has this area."""
-        volume_m3 = self.swept(area.area_m2, area.x_moment_m3) * share
-        return Measure(key, part, volume_m3, ratio(volume_m3, self.mean(area.area_m2), 0), self.mean(height_m))
-
-    def surface(self, key: str, part: str, width_m: Values, x_m: Values) -> Measure:
-        area_m2 = self.swept(width_m, width_m * x_m)
-        return Measure(key, part, area_m2, ratio(area_m2, self.mean(width_m), 0))
 
 
 def flat_area(area_m2: Values, x_m: Values) -> Area:
@@ -133,46 +51,73 @@ def excavation(
     return measures
 
 
+class _BackSegment(NamedTuple):
+    """One straight part of a wall's back. Widths are those of the wedge between it and the vertical through the heel."""
+
+    foot_z: Array
+    rise_m: Array
+    foot_width_m: Array
+    widening_m: Array  # from its foot to its head
+
+
 def backfill(sited: SitedPanels, back: Array, conditions: Conditions) -> list[Measure]:
     """Between the back and the vertical through the heel, and any unfilled space near the back (TI 27.1)."""
-    backing_m, heel_m = conditions.criteria.masonry.stone_backing_m, back[..., 0, 0]
-    beyond_m = backing_m * _BACKING_AT
-    ground_z = sited.ground_z(heel_m[..., None] + beyond_m)
-    stone = stone_moment = whole = whole_moment = beyond = beyond_moment = np.zeros(())
-    for low, high in zip(np.moveaxis(back, -2, 0)[:-1], np.moveaxis(back, -2, 0)[1:]):
-        rise_m, width0_m, growth_m = (
-            high[..., 1] - low[..., 1],
-            heel_m - low[..., 0],
-            low[..., 0] - high[..., 0],
-        )
-        if not rise_m.any():
-            continue
-        # The wedge is as wide as the stone at this share of the rise; each side of it is integrated exactly.
-        split = np.clip(ratio(backing_m - width0_m, growth_m, 1), 0, 1)
-        for first, span in ((0, split), (split, 1 - split)):
-            for at in _GAUSS_AT:
-                width_m, weight_m = width0_m + growth_m * (first + span * at), rise_m * span / 2
-                stone_m = np.minimum(width_m, backing_m)
-                whole, whole_moment = (
-                    whole + weight_m * width_m,
-                    whole_moment + weight_m * width_m * (heel_m - width_m / 2),
-                )
-                stone = stone + weight_m * stone_m
-                stone_moment = stone_moment + weight_m * stone_m * (heel_m - width_m + stone_m / 2)
-        room_m = backing_m - beyond_m - width0_m[..., None]
-        reached = np.where(room_m > 0, np.minimum(ratio(room_m, growth_m[..., None], 1), 1), 0)
-        foot_z = low[..., 1, None]
-        unfilled_m = np.maximum(foot_z + rise_m[..., None] * reached - np.maximum(ground_z, foot_z), 0)
-        extra = unfilled_m.mean(axis=-1) * backing_m
-        beyond = beyond + extra
-        beyond_moment = beyond_moment + extra * heel_m + unfilled_m @ beyond_m * backing_m / len(beyond_m)
-    packed, height_m = Area(stone, stone_moment, np.zeros(())), back[..., -1, 1] - back[..., 0, 1]
-    earth = Area(whole, whole_moment, np.zeros(())).less(packed)
+    backing_m = conditions.criteria.masonry.stone_backing_m
+    x_m, z_m = np.moveaxis(back, (-1, -2), (0, 1))  # each is (points, panels, slices), from the heel up
+    heel_m, height_m = x_m[0], z_m[-1] - z_m[0]
+    segments = [
+        _BackSegment(foot_z, rise_m, foot_width_m=heel_m - foot_x, widening_m=-run_m)
+        for foot_x, foot_z, run_m, rise_m in zip(x_m, z_m, np.diff(x_m, axis=0), np.diff(z_m, axis=0))
+        if rise_m.any()
+    ]
+    stone, earth = _wedge_areas(segments, heel_m, backing_m)
     return [
-        sited.volume("backfill_stone_m3", "Behind the back", packed, height_m),
-        sited.volume("backfill_stone_m3", BEYOND_THE_HEEL, Area(beyond, beyond_moment, np.zeros(())), height_m),
+        sited.volume("backfill_stone_m3", "Behind the back", stone, height_m),
+        sited.volume(
+            "backfill_stone_m3",
+            BEYOND_THE_HEEL,
+            _stone_beyond_heel(sited, segments, heel_m, backing_m),
+            height_m,
+        ),
         sited.volume("backfill_earth_m3", "Over the heel", earth, height_m),
     ]
+
+
+def _wedge_areas(segments: Sequence[_BackSegment], heel_m: Array, backing_m: float) -> tuple[Area, Area]:
+    """The stone and the earth in front of the vertical through the heel."""
+    stone_m2 = stone_moment_m3 = wedge_m2 = wedge_moment_m3 = np.zeros(())
+    for segment in segments:
+        # The wedge is as wide as the stone at this share of the rise; each side of it is integrated exactly.
+        split = np.clip(ratio(backing_m - segment.foot_width_m, segment.widening_m, 1), 0, 1)
+        for first, span in ((0, split), (split, 1 - split)):
+            layer_m = segment.rise_m * span / 2
+            for at in _GAUSS_AT:
+                width_m = segment.foot_width_m + segment.widening_m * (first + span * at)
+                stone_m = np.minimum(width_m, backing_m)
+                wedge_m2 = wedge_m2 + layer_m * width_m
+                wedge_moment_m3 = wedge_moment_m3 + layer_m * width_m * (heel_m - width_m / 2)
+                stone_m2 = stone_m2 + layer_m * stone_m
+                stone_moment_m3 = stone_moment_m3 + layer_m * stone_m * (heel_m - width_m + stone_m / 2)
+    stone = Area(stone_m2, stone_moment_m3, np.zeros(()))
+    return stone, Area(wedge_m2, wedge_moment_m3, np.zeros(())).less(stone)
+
+
+def _stone_beyond_heel(
+    sited: SitedPanels, segments: Sequence[_BackSegment], heel_m: Array, backing_m: float
+) -> Area:
+    """What stands above the natural ground there, by the midpoint rule on a few upright strips."""
+    beyond_m = backing_m * _BACKING_AT
+    ground_z = sited.ground_z(heel_m[..., None] + beyond_m)
+    area_m2 = moment_m3 = np.zeros(())
+    for segment in segments:
+        foot_z, rise_m, foot_width_m, widening_m = (values[..., None] for values in segment)
+        room_m = backing_m - beyond_m - foot_width_m
+        share_of_rise = np.where(room_m > 0, np.minimum(ratio(room_m, widening_m, 1), 1), 0)
+        strips_m = np.maximum(foot_z + rise_m * share_of_rise - np.maximum(ground_z, foot_z), 0)
+        own_m2 = strips_m.mean(axis=-1) * backing_m
+        area_m2 = area_m2 + own_m2
+        moment_m3 = moment_m3 + own_m2 * heel_m + strips_m @ beyond_m * backing_m / len(beyond_m)
+    return Area(area_m2, moment_m3, np.zeros(()))
 
 
 def roadside(sited: SitedPanels, height_m: Array) -> list[Measure]:

@@ -1,21 +1,21 @@
 """What every wall type offers. In a section, x runs from the toe toward the fill and z up from the toe."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from roadwalls.common.arrays import Array, Values
 from roadwalls.common.frozen import freeze_map
+from roadwalls.standards.masonry import Bands
 from roadwalls.walls.checks import Checks, Results, list_checks, passes
 from roadwalls.walls.conditions import Conditions
-from roadwalls.walls.measuring import SitedPanels
+from roadwalls.walls.measures import Measure
+from roadwalls.walls.sited import SitedPanels
 from roadwalls.walls.working import Working
-
-if TYPE_CHECKING:
-    from roadwalls.walls.measuring import Measure
 
 # Named dimensions of one section or of many. Every type has height_m, base_width_m and heel_drop_m, and
 # least_height_m: how low its top may come where the road falls along a panel.
@@ -44,14 +44,12 @@ class Piece(NamedTuple):
     label: str = ""
 
 
-class WallType(Protocol):
+class WallType(ABC):
     name: str
     title: str
     max_height_m: float
 
-    def __hash__(self) -> int:
-        return id(self)
-
+    @abstractmethod
     def structure_items(self, conditions: Conditions) -> tuple[str, ...]:
         """The items without whose rates its cost means nothing."""
 
@@ -59,34 +57,50 @@ class WallType(Protocol):
         """The front slope to size for. A type that takes nothing from the ground in front needs only one."""
         return np.full(len(fall_deg), 90.0)
 
+    @property
+    def bands(self) -> Bands | None:
+        """Of a type that is laid in stone."""
+        return None
+
     def variants(self, conditions: Conditions) -> Sequence["WallType"]:
         """The proportions that cheapest selection chooses among."""
         return (self,)
 
+    @abstractmethod
     def gamma_kn_m3(self, conditions: Conditions) -> float: ...
 
+    @abstractmethod
     def size(self, conditions: Conditions) -> Dims:
         """A section for each height that it is built to, lowest first: one that passes wherever any does."""
 
+    @abstractmethod
     def reach_m(self, dims: Dims, height_m: Values) -> Values:
         """From the wall line out to the toe, where the wall is `height_m` high."""
 
+    @abstractmethod
     def shape(self, dims: Dims, height_m: Values) -> Shape: ...
 
+    @abstractmethod
     def check(self, dims: Dims, conditions: Conditions) -> Results: ...
 
+    @abstractmethod
     def mean_pressure_kpa(self, dims: Dims, conditions: Conditions) -> Array:
         """The static V/B, for Rankine's least depth."""
 
-    def measure(self, dims: Dims, sited: "SitedPanels", conditions: Conditions) -> list["Measure"]: ...
+    @abstractmethod
+    def measure(self, dims: Dims, sited: SitedPanels, conditions: Conditions) -> list[Measure]: ...
 
+    @abstractmethod
     def material(self, height_m: float, conditions: Conditions) -> str: ...
 
+    @abstractmethod
     def pieces(self, dims: Dims, height_m: float, conditions: Conditions) -> list[Piece]: ...
 
+    @abstractmethod
     def working(self, dims: Dims, conditions: Conditions) -> list[Working]:
         """The whole calculation of one section, so that it can be redone by hand."""
 
+    @abstractmethod
     def describe(self, dims: Dims) -> dict[str, str]:
         """The dimensions that a builder needs, by label."""
 

@@ -6,7 +6,8 @@ import threading
 from roadwalls.errors import InputError, nearest_hint
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.protocol import Catalogue, WallType
-from roadwalls.walls.types import cantilever, counterfort, gabion, masonry, mass_concrete, reinforced_soil
+from roadwalls.walls.types import cantilever, gabion, masonry, mass_concrete, reinforced_soil
+from roadwalls.walls.types.counterfort import design as counterfort
 
 # In the order that standard selection falls back through them.
 _TYPES: tuple[WallType, ...] = (

@@ -8,8 +8,9 @@ import numpy as np
 from roadwalls.common.arrays import Array
 from roadwalls.walls.checks import failing_names
 from roadwalls.walls.foundation import NO_GROUND, find_foundation
-from roadwalls.walls.measuring import Measure, SitedPanels, price_measures
+from roadwalls.walls.measures import Measure, price_measures
 from roadwalls.walls.protocol import Catalogue, take_rows
+from roadwalls.walls.sited import SitedPanels
 from roadwalls.walls.strip import VALLEY_REACH_M, Strip
 
 
@@ -33,7 +34,9 @@ def measure_option(catalogue: Catalogue, strip: Strip, entry: Array, rates: Mapp
     strip, dims = strip.take(founded), take_rows(catalogue.dims, entry[founded, None])
     toe_level_m = strip.top_m.max(axis=1, keepdims=True) - dims["height_m"]
     height_m = strip.top_m - toe_level_m
-    sited = SitedPanels(strip, toe_level_m, -catalogue.kind.reach_m(dims, height_m) + 0 * height_m)
+    sited = SitedPanels(
+        strip, toe_level_m, np.broadcast_to(-catalogue.kind.reach_m(dims, height_m), height_m.shape)
+    )
     measures = catalogue.kind.measure(dims, sited, catalogue.conditions) if len(founded) else []
     cost = np.full(len(entry), np.inf)
     cost[founded] = price_measures(measures, rates)

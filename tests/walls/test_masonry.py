@@ -10,12 +10,12 @@ from roadwalls.mechanics.polygons import area_of, polygon
 from roadwalls.standards.masonry import Bands
 from roadwalls.walls.families import battered
 from roadwalls.walls.foundation import find_foundation, least_depth_m
-from roadwalls.walls.measuring import SitedPanels
 from roadwalls.walls.protocol import Catalogue, broadcast_dims, take_rows
 from roadwalls.walls.registry import catalogue
+from roadwalls.walls.sited import SitedPanels
 from roadwalls.walls.siting import price_option
 from roadwalls.walls.strip import Strip, plane_strip
-from roadwalls.walls.types.masonry import CONVENTIONAL, MODIFIED, stonework
+from roadwalls.walls.types.masonry import CONVENTIONAL, MODIFIED, Mortaring, stonework
 
 SOIL, ROCK = conditions(), conditions(ground__class="rock")
 
@@ -118,8 +118,7 @@ def test_bro_tables_9_and_10(case):
         area_of(outline),
         {"footing_m": 0.0, "base_dip": 0.0},
         bands,
-        np.array([False]),
-        np.array([False]),
+        Mortaring(dry=np.array([False]), mortar=np.array([False])),
     )
 
     def gross(key):

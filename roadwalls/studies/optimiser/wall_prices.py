@@ -8,9 +8,10 @@ import numpy as np
 from roadwalls.common.arrays import Array, Values, steps
 from roadwalls.corridor.zones import Stretch
 from roadwalls.layout.selection import MASONRY, fallback_order
-from roadwalls.walls.measuring import SitedPanels, price_measures
+from roadwalls.walls.measures import price_measures
 from roadwalls.walls.protocol import take_rows
 from roadwalls.walls.registry import WALL_TYPES, catalogue
+from roadwalls.walls.sited import SitedPanels
 from roadwalls.walls.siting import price_option
 from roadwalls.walls.strip import plane_strip
 from roadwalls.walls.types.breast import BREAST

@@ -107,7 +107,9 @@ class Assessment:
             inputs.rows[0] = ("Retained", layers)
         lines = gravity.coulomb_lines(wall, conditions) if self.theory == "coulomb" else [""] * len(wall.loads)
         *cases, courses = gravity.gravity_working(wall, conditions, lines)
-        return [inputs, *cases, *[courses] * self.file.wall.courses, checks_table(self.checks)]
+        if self.file.wall.courses:
+            cases.append(courses)
+        return [inputs, *cases, checks_table(self.checks)]
 
 
 def assess(file: WallFile) -> Assessment:

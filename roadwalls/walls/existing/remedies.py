@@ -11,7 +11,7 @@ import shapely
 from roadwalls.common.arrays import steps
 from roadwalls.errors import OutOfRangeError
 from roadwalls.mechanics.polygons import span_at
-from roadwalls.standards.masonry import REMEDIAL_TOE_WALLS_M, TOE_STEP_M
+from roadwalls.standards.masonry import REMEDIAL_TOE_WALLS, TOE_STEP_M
 from roadwalls.walls.checks import failing_names
 from roadwalls.walls.existing.assessment import Assessment
 from roadwalls.walls.existing.outline import corners_of
@@ -101,9 +101,9 @@ def remedies_for(wall: Assessment) -> Iterator[Remedy]:
     if heel_m := _least(steps(0.1, body.back_top[1], 0.1).tolist(), lambda size_m: _wider_heel(wall, size_m)):
         text = f"Widen the heel by {heel_m:.2f} m, with a straight back up to the top (TI 7.1g)."
         yield _outcome("heel", text, _wider_heel(wall, heel_m))
-    row = next((row for row in REMEDIAL_TOE_WALLS_M if row[0] >= body.back_top[1] - 1e-6), None)
+    row = next((row for row in REMEDIAL_TOE_WALLS if row.for_height_m >= body.back_top[1] - 1e-6), None)
     if row is None:
         yield Remedy("toe_wall", "TI Table 12 gives no remedial toe wall for a wall over 10 m.", False)
     else:
-        text = f"Build the remedial toe wall of TI Table 12, {row[1]:g} m high and {row[2]:g} m wide, bonded to the face."
-        yield _outcome("toe_wall", text, _block_in_front(wall, row[2], row[1]))
+        text = f"Build the remedial toe wall of TI Table 12, {row.height_m:g} m high and {row.width_m:g} m wide, bonded to the face."
+        yield _outcome("toe_wall", text, _block_in_front(wall, row.width_m, row.height_m))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -24,6 +25,13 @@ TITLES = {
     "at_rest": "At rest, on the vertical through the heel; Wood's kh·γh² at 0.63h in an earthquake",
     "wedge": "Trial wedge, on the line from the heel to the top of the back",
 }
+
+
+class _DrawnWall(NamedTuple):
+    theory: str
+    file: WallFile
+    body: Body
+    fill: Fill
 
 
 def theory_for(file: WallFile, body: Body, fill: Fill) -> str:
@@ -85,7 +93,7 @@ def thrust_by(theory: str, file: WallFile, body: Body, fill: Fill) -> Thrust:
         return coulomb_thrust(fill)
     if theory == "wedge":
         return wedge_thrust(fill, hill_of(file))
-    return _at_each_foot(partial(_on_vertical, theory, file, body, fill))
+    return _at_each_foot(partial(_on_vertical, _DrawnWall(theory, file, body, fill)))
 
 
 def _at_each_foot(one: Callable[[Point, Point, LoadCase], list[Force]]) -> Thrust:
@@ -100,9 +108,8 @@ def _at_each_foot(one: Callable[[Point, Point, LoadCase], list[Force]]) -> Thrus
     return thrust
 
 
-def _on_vertical(
-    theory: str, file: WallFile, body: Body, fill: Fill, foot: Point, top: Point, load: LoadCase
-) -> list[Force]:
+def _on_vertical(wall: _DrawnWall, foot: Point, top: Point, load: LoadCase) -> list[Force]:
+    theory, file, body, fill = wall
     plane_m, given = max(foot[0], top[0]), [Layer(**layer.model_dump()) for layer in file.layer]
     surface_m = top[1] + (plane_m - top[0]) * np.tan(np.radians(fill.slope_deg))
     layers = given or [Layer(1e3, fill.phi_deg, fill.gamma_kn_m3, fill.cohesion_kpa, fill.saturated_kn_m3)]
@@ -122,7 +129,8 @@ def _on_vertical(
         return Force(name, diagram.thrust_kn, 0.0, plane_m, foot[1] + diagram.height_m)
 
     forces = [*carried, push("Soil and traffic", soil)]
-    forces += [push("Water", static.water)] * (fill.water_depth_m is not None)
+    if fill.water_depth_m is not None:
+        forces.append(push("Water", static.water))
     if file.retained.crack_water and any(layer.cohesion_kpa for layer in layers):
         forces.append(push("Water in the tension crack", crack_water(static.soil)))
     if load.kh or load.kv:

@@ -13,9 +13,10 @@ from roadwalls.standards.concrete import BEND_DIAMETERS
 from roadwalls.walls.checks import Results, keep_worst
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families.slab_wall import Loading, frame_of, over_cases
-from roadwalls.walls.families.slabs import Slab, bars_text, effective_depth_mm
-from roadwalls.walls.measuring import Bar, SitedPanels
+from roadwalls.walls.families.slabs import Slab, Spacing, bar_piece, bars_text, effective_depth_mm, spaced_bar
+from roadwalls.walls.measures import Bar
 from roadwalls.walls.protocol import Dims, Piece
+from roadwalls.walls.sited import SitedPanels
 
 
 def cover_m(conditions: Conditions) -> float:
@@ -82,20 +83,16 @@ def across_bars(dims: Dims, sited: SitedPanels, conditions: Conditions) -> list[
     clear_m, base_m, keyed = cover_m(conditions), dims["base_width_m"], dims["key_m"] > 0
     legs_m = (dims["slab_m"] - 2 * clear_m, base_m - 2 * clear_m, dims["slab_m"] - 2 * clear_m)
     # On a bend the spacing is kept at the longer edge.
-    longest_m = np.maximum(run_m(sited, 0 * base_m, conditions), run_m(sited, base_m, conditions))
+    longest_m = np.maximum(run_m(sited, np.zeros_like(base_m), conditions), run_m(sited, base_m, conditions))
     key_run_m, key_leg_m = run_m(sited, dims["toe_m"], conditions), dims["key_m"] + dims["slab_m"] - 2 * clear_m
-    along = distribution_bars(dims["stem_m"])
+    key_legs_m = (key_leg_m, dims["stem_m"] - 2 * clear_m, key_leg_m)
+    along_key = Spacing(*distribution_bars(dims["stem_m"]), dims["key_m"], times=2 * keyed)
     return [
-        *(
-            Bar(mark, f"slab, {layer}, across", *layer_of(dims, layer), legs_m, bar_count(longest_m, dims[f"{layer}_spacing_mm"]))
-            for mark, layer in (("B1", "bottom"), ("B2", "top"))
-        ),
-        Bar(
-            "K1", "key, U-bars", *layer_of(dims, "key"), (key_leg_m, dims["stem_m"] - 2 * clear_m, key_leg_m),
-            keyed * bar_count(key_run_m, dims["key_spacing_mm"]),
-        ),
-        Bar("K2", "key, along", *along, (key_run_m,), keyed * 2 * bar_count(dims["key_m"], along[1])),
-    ]  # fmt: skip
+        spaced_bar("B1", "slab, bottom, across", legs_m, Spacing(*layer_of(dims, "bottom"), longest_m)),
+        spaced_bar("B2", "slab, top, across", legs_m, Spacing(*layer_of(dims, "top"), longest_m)),
+        spaced_bar("K1", "key, U-bars", key_legs_m, Spacing(*layer_of(dims, "key"), key_run_m, times=keyed)),
+        spaced_bar("K2", "key, along", (key_run_m,), along_key),
+    ]
 
 
 def end_on(
@@ -106,27 +103,29 @@ def end_on(
     ring = 0.012 * np.array([(1, 0), (0, 1), (-1, 0), (0, -1), (1, 0)])
     label = f"{name} {float(bars[0]):g} at {float(bars[1]):g}"
     return [
-        Piece("bar", point + ring, False, label * (n == count // 3))
+        bar_piece(point + ring, label if n == count // 3 else "")
         for n, point in enumerate(np.linspace(start, end, count))
     ]
 
 
 def across_pieces(dims: Dims, conditions: Conditions) -> list[Piece]:
-    c, base_m, slab_m, toe_m = cover_m(conditions), dims["base_width_m"], dims["slab_m"], dims["toe_m"]
-    low, high = ((c, c), (base_m - c, c)), ((1.5 * c, slab_m - c), (base_m - 1.5 * c, slab_m - c))
+    clear_m, base_m, slab_m, toe_m = cover_m(conditions), dims["base_width_m"], dims["slab_m"], dims["toe_m"]
+    low, high = (
+        ((clear_m, clear_m), (base_m - clear_m, clear_m)),
+        ((1.5 * clear_m, slab_m - clear_m), (base_m - 1.5 * clear_m, slab_m - clear_m)),
+    )
     pieces = [
-        Piece(
-            "bar",
-            polygon((c, slab_m - c), *low, (base_m - c, slab_m - c)),
-            False,
+        bar_piece(
+            polygon((clear_m, slab_m - clear_m), *low, (base_m - clear_m, slab_m - clear_m)),
             f"B1 {bars_text(dims, 'bottom')}",
         ),
-        Piece(
-            "bar", polygon((1.5 * c, c), *high, (base_m - 1.5 * c, c)), False, f"B2 {bars_text(dims, 'top')}"
+        bar_piece(
+            polygon((1.5 * clear_m, clear_m), *high, (base_m - 1.5 * clear_m, clear_m)),
+            f"B2 {bars_text(dims, 'top')}",
         ),
     ]
     if dims["key_m"]:
-        left, right, tip = toe_m + c, toe_m + dims["stem_m"] - c, c - dims["key_m"]
-        key = polygon((left, slab_m - c), (left, tip), (right, tip), (right, slab_m - c))
-        pieces.append(Piece("bar", key, False, f"K1 {bars_text(dims, 'key')}, with K2 bars along"))
+        left, right, tip = toe_m + clear_m, toe_m + dims["stem_m"] - clear_m, clear_m - dims["key_m"]
+        key = polygon((left, slab_m - clear_m), (left, tip), (right, tip), (right, slab_m - clear_m))
+        pieces.append(bar_piece(key, f"K1 {bars_text(dims, 'key')}, with K2 bars along"))
     return pieces

@@ -1,5 +1,6 @@
 """What every gravity type shares: its checks, and the working behind them."""
 
+from abc import abstractmethod
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from roadwalls.common.arrays import Array
 from roadwalls.mechanics import gravity
 from roadwalls.mechanics.gravity import Body
 from roadwalls.mechanics.polygons import area_of
-from roadwalls.mechanics.rigid_body import LoadCase
+from roadwalls.mechanics.rigid_body import LoadCase, Point
 from roadwalls.mechanics.thrust import Thrust, coefficients, lean_deg
 from roadwalls.walls.checks import Results, keep_worst
 from roadwalls.walls.conditions import Conditions
@@ -27,9 +28,19 @@ class LoadedWall(NamedTuple):
     course_friction: float
 
 
+def as_point(points: Array) -> Point:
+    """From (..., 2) to an x and a z."""
+    return points[..., 0], points[..., 1]
+
+
 def body_of(shape: Shape, gamma_kn_m3: float, conditions: Conditions) -> Body:
-    heel, top = ((shape.back[..., end, 0], shape.back[..., end, 1]) for end in (0, -1))
-    return Body(shape.outline, heel, top, gamma_kn_m3, conditions.fill.water_depth_m)
+    return Body(
+        shape.outline,
+        as_point(shape.heel),
+        as_point(shape.back_top),
+        gamma_kn_m3,
+        conditions.fill.water_depth_m,
+    )
 
 
 def base_results(wall: LoadedWall, conditions: Conditions) -> Results:
@@ -106,8 +117,8 @@ def _courses_table(wall: LoadedWall) -> Working:
 class GravityWall(WallType):
     """A type that stands by its own weight. It says what acts on it; the checks follow."""
 
-    def apply_loads(self, dims: Dims, conditions: Conditions) -> LoadedWall:
-        raise NotImplementedError
+    @abstractmethod
+    def apply_loads(self, dims: Dims, conditions: Conditions) -> LoadedWall: ...
 
     def thrust_lines(self, dims: Dims, wall: LoadedWall, conditions: Conditions) -> list[str]:
         return coulomb_lines(wall, conditions)

@@ -1,5 +1,6 @@
 """What RCC walls on a base slab share: outline, stability, sizing and concrete (TI 18, 19)."""
 
+from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -17,8 +18,10 @@ from roadwalls.walls.checks import Results, keep_worst, passes
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families.slabs import Slab, concrete_text, effective_depth_mm, members_table
 from roadwalls.walls.foundation import embedment_m
-from roadwalls.walls.measuring import Bar, Measure, SitedPanels, flat_area
+from roadwalls.walls.measures import Bar, Measure
+from roadwalls.walls.measuring import flat_area
 from roadwalls.walls.protocol import Dims, Piece, Shape, WallType, take_rows
+from roadwalls.walls.sited import SitedPanels
 from roadwalls.walls.sizing import cheapest_passing, family
 from roadwalls.walls.working import Working, base_lines, figure, forces_table, inputs_table, rankine_line
 
@@ -83,7 +86,7 @@ def _passive_kn(dims: Dims, conditions: Conditions, load: LoadCase, base: Result
     )
 
 
-@dataclass(eq=False)
+@dataclass(frozen=True, eq=False)
 class SlabWall(WallType):
     name: str
     title: str
@@ -91,29 +94,29 @@ class SlabWall(WallType):
     max_height_m: float
     toes_per_height: tuple[float, ...]
 
+    @abstractmethod
     def stem_slab(self, wall: Frame, conditions: Conditions) -> Slab:
         """The stem at its foot."""
-        raise NotImplementedError
 
-    def base_slabs(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> list[Slab]:
-        raise NotImplementedError
+    @abstractmethod
+    def base_slabs(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> list[Slab]: ...
 
+    @abstractmethod
     def add_details(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> dict[str, Array]:
         """The rest of the reinforcement, once the main bars are chosen."""
-        raise NotImplementedError
 
-    def detail_shares(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> Results:
-        raise NotImplementedError
+    @abstractmethod
+    def detail_shares(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> Results: ...
 
-    def detail_lines(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> list[str]:
-        raise NotImplementedError
+    @abstractmethod
+    def detail_lines(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> list[str]: ...
 
+    @abstractmethod
     def bars(self, dims: Dims, sited: SitedPanels, conditions: Conditions) -> list[Bar]:
         """`dims` here are flat: one value for each panel."""
-        raise NotImplementedError
 
-    def bar_pieces(self, dims: Dims, height_m: float, conditions: Conditions) -> list[Piece]:
-        raise NotImplementedError
+    @abstractmethod
+    def bar_pieces(self, dims: Dims, height_m: float, conditions: Conditions) -> list[Piece]: ...
 
     def rib_forces(self, wall: Frame, conditions: Conditions, load: LoadCase) -> list[Force]:
         return []
@@ -213,13 +216,14 @@ class SlabWall(WallType):
         keyed = rule == "bearing" or (
             rule == "rankine" and conditions.front_slope_deg < conditions.ground.phi_deg
         )
+        top_width_m = 0.2 if self.max_height_m <= 8 else 0.25
         dims = family(
             height_m=heights_m,
             base_width_m=_BASES_PER_HEIGHT,
             toe_m=self.toes_per_height,
             slab_m=_SLABS_PER_HEIGHT,
             key_m=_KEYS_M if keyed else 0,
-            top_width_m=0.2 if self.max_height_m <= 8 else 0.25,
+            top_width_m=top_width_m,
             heel_drop_m=0,
         )
         height_m = dims["height_m"]
@@ -227,7 +231,9 @@ class SlabWall(WallType):
             dims[name] = round_up(dims[name] * height_m, step_m)
         dims["slab_m"] = np.maximum(dims["slab_m"], 0.3)
         dims["least_height_m"] = dims["slab_m"] + 0.3
-        dims["stem_m"] = self._stems_m(heights_m, dims["top_width_m"][0, 0], conditions)[:, None] + 0 * height_m
+        dims["stem_m"] = np.broadcast_to(
+            self._stems_m(heights_m, top_width_m, conditions)[:, None], height_m.shape
+        )
         area_m2 = area_of(self.shape(dims, height_m).outline).area_m2
         # On a slope a longer toe makes a taller wall, whose section grows about as its height squared.
         taller_m = dims["toe_m"] * np.tan(np.radians(min(conditions.front_slope_deg, 35)))

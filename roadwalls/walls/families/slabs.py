@@ -7,10 +7,11 @@ import numpy as np
 
 from roadwalls.common.arrays import Array, Values
 from roadwalls.mechanics.cantilever import Action
-from roadwalls.mechanics.concrete import choose_bars, least_steel_mm2, steel_provided_mm2
+from roadwalls.mechanics.concrete import bar_count, choose_bars, least_steel_mm2, steel_provided_mm2
 from roadwalls.standards.concrete import BAR_DIAMETERS_MM, WIDEST_SPACING_MM
 from roadwalls.walls.conditions import Conditions
-from roadwalls.walls.protocol import Dims
+from roadwalls.walls.measures import Bar
+from roadwalls.walls.protocol import Dims, Piece
 from roadwalls.walls.working import Working, figure
 
 
@@ -33,7 +34,7 @@ def chosen_bars(layer: str, steel_mm2: Values, widest_mm: Values = WIDEST_SPACIN
 
 def concrete_text(conditions: Conditions) -> str:
     rules = conditions.criteria.concrete
-    return f"{rules.grade.upper()}, Fe {rules.steel[2:]}, {rules.cover_mm:g} mm cover, IS 456 {rules.method.replace('_', ' ')}"
+    return f"{rules.grade.upper()}, Fe {rules.steel.removeprefix('fe')}, {rules.cover_mm:g} mm cover, IS 456 {rules.method.replace('_', ' ')}"
 
 
 class Slab(NamedTuple):
@@ -109,3 +110,23 @@ def members_table(
     said = f"{concrete_text(conditions)}. {method} Bars develop in {code.development_diameters:.1f} diameters."
     columns = ("Member", "M kNm", "V kN", "d mm", "Needs mm²", "Has mm²", "Bars, mm", "τv MPa", "τc MPa")
     return Working("Members, per metre", columns, rows, (said, *lines))
+
+
+class Spacing(NamedTuple):
+    """Bars of one size, evenly spaced over some width."""
+
+    diameter_mm: Values
+    spacing_mm: Values
+    over_m: Values
+    times: Values = 1  # the faces or the ribs that each have them
+
+
+def spaced_bar(mark: str, place: str, legs_m: tuple[Values, ...], bars: Spacing) -> Bar:
+    count = bars.times * bar_count(bars.over_m, bars.spacing_mm)
+    return Bar(
+        mark, place, diameter_mm=bars.diameter_mm, spacing_mm=bars.spacing_mm, legs_m=legs_m, count=count
+    )
+
+
+def bar_piece(points: Array, label: str) -> Piece:
+    return Piece("bar", points, filled=False, label=label)

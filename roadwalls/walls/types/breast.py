@@ -13,9 +13,10 @@ from roadwalls.standards import masonry as tables
 from roadwalls.standards.soils import wall_friction_deg
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families import battered
-from roadwalls.walls.families.gravity import LoadedWall
-from roadwalls.walls.measuring import Measure, SitedPanels
+from roadwalls.walls.families.gravity import LoadedWall, as_point
+from roadwalls.walls.measures import Measure
 from roadwalls.walls.protocol import Dims, take_rows
+from roadwalls.walls.sited import SitedPanels
 from roadwalls.walls.types.masonry import MasonryWall
 from roadwalls.walls.working import figure
 
@@ -51,7 +52,8 @@ class BreastWall(MasonryWall):
         return wedge_thrust(conditions.fill, Hill(HILL_M, dims["hill_m"]))
 
     def loads(self, conditions: Conditions) -> tuple[LoadCase, ...]:
-        return conditions.load_cases[1:]
+        cases = conditions.load_cases
+        return cases.no_traffic, cases.kv_down, cases.kv_up
 
     def roadside(self, sited: SitedPanels, dims: Dims) -> list[Measure]:
         return []
@@ -63,20 +65,23 @@ class BreastWall(MasonryWall):
         lines = []
         for load in wall.loads:
             wedge = wedges.worst(load)
-            lines.append(
+            line = (
                 f"Back h = {figure(top[1] - heel[1], 3)} m, leaning {figure(lean)}°. The worst trial wedge comes out "
                 f"{figure(wedge.distance_m)} m behind the top and pushes {figure(wedge.thrust_kn)} kN, dipping {figure(lean + fill.delta_deg)}°."
-                + " It is the longest tried: the hillside itself is unstable."
-                * bool(wedge.unbounded)
             )
+            if wedge.unbounded:
+                line += " It is the longest tried: the hillside itself is unstable."
+            lines.append(line)
         return [f"{lines[0]} Ground from the top of the back: {ground}.", *lines[1:]]
 
     def worst_hill(self, dims: Dims, hills_m: Array, conditions: Conditions) -> Array:
         """Of each panel's (panels, slices, points), the ground that pushes hardest."""
-        back = self.shape(dims, dims["height_m"]).back[:, None]
-        heel, top = ((back[..., end, 0], back[..., end, 1]) for end in (0, 1))
+        shape = self.shape(dims, dims["height_m"])
+        heel, top = as_point(shape.heel[:, None]), as_point(shape.back_top[:, None])
         thrust_kn = (
-            Wedges(heel, top, Hill(HILL_M, hills_m), conditions.fill).worst(conditions.load_cases[2]).thrust_kn
+            Wedges(heel, top, Hill(HILL_M, hills_m), conditions.fill)
+            .worst(conditions.load_cases.kv_down)
+            .thrust_kn
         )
         return hills_m[np.arange(len(hills_m)), (thrust_kn + 1e-6 * hills_m.sum(axis=-1)).argmax(axis=1)]
 
@@ -88,13 +93,12 @@ class BreastWall(MasonryWall):
 
     def _hopeless(self, dims: Dims, conditions: Conditions) -> Array:
         """Under a sliding hill both the narrowest and the widest base fall far short, so none between is worth trying."""
+        far_short = 0.8 * conditions.limit("sliding", "earthquake")
         hopeless = np.ones(len(dims["height_m"]), dtype=bool)
         for width_m in (dims["base_width_m"], battered.widest_m(dims, conditions.fill.phi_deg)):
             wall = self.apply_loads(take_rows(battered.with_width(dims, width_m), hopeless), conditions)
-            base = on_base(wall.body, wall_forces(wall.body, wall.thrust, wall.loads[-1]))
-            hopeless[hopeless.copy()] = base.sliding(conditions.ground.base_friction) < 0.8 * conditions.limit(
-                "sliding", "earthquake"
-            )
+            base = on_base(wall.body, wall_forces(wall.body, wall.thrust, conditions.load_cases.kv_up))
+            hopeless[hopeless.copy()] = base.sliding(conditions.ground.base_friction) < far_short
         return hopeless
 
     def widen_to_hill(self, dims: Dims, conditions: Conditions) -> tuple[dict[str, Array], Array, Array]:
@@ -104,10 +108,11 @@ class BreastWall(MasonryWall):
             take_rows(dims, hopeful), self.apply_loads, conditions, _STRIDE
         )
         failing = np.isnan(width_m)
+        # The hill is to blame where a wall of that height would pass under level ground.
         by_hill = failing.copy()
         _, first, alike = np.unique(dims["height_m"][failing], return_index=True, return_inverse=True)
         level = take_rows(dims, np.flatnonzero(failing)[first])
-        level["hill_m"] = 0 * level["hill_m"]
+        level["hill_m"] = np.zeros_like(level["hill_m"])
         by_hill[failing] = ~np.isnan(battered.least_passing_width_m(level, self.apply_loads, conditions))[alike]
         return battered.with_width(dims, np.where(failing, dims["base_width_m"], width_m)), ~failing, by_hill
 

@@ -21,9 +21,18 @@ from roadwalls.walls.families.base_slab import (
     run_m,
 )
 from roadwalls.walls.families.slab_wall import Loading, SlabWall, envelope, frame_of
-from roadwalls.walls.families.slabs import Slab, bars_text, effective_depth_mm, provided_mm2
-from roadwalls.walls.measuring import Bar, SitedPanels
+from roadwalls.walls.families.slabs import (
+    Slab,
+    Spacing,
+    bar_piece,
+    bars_text,
+    effective_depth_mm,
+    provided_mm2,
+    spaced_bar,
+)
+from roadwalls.walls.measures import Bar
 from roadwalls.walls.protocol import Dims, Piece
+from roadwalls.walls.sited import SitedPanels
 from roadwalls.walls.working import figure
 
 _TRIED_DEPTHS = np.linspace(0.05, 1, 20)[:, None]
@@ -99,54 +108,75 @@ class CantileverWall(SlabWall):
         ]
 
     def bars(self, dims: Dims, sited: SitedPanels, conditions: Conditions) -> list[Bar]:
-        c, base_m, slab_m = cover_m(conditions), dims["base_width_m"], dims["slab_m"]
-        stem_run_m, slab_run_m = (
-            run_m(sited, x_m, conditions) for x_m in (dims["toe_m"] + dims["stem_m"], base_m / 2)
+        clear_m, base_m, slab_m = cover_m(conditions), dims["base_width_m"], dims["slab_m"]
+        stem_run_m = run_m(sited, dims["toe_m"] + dims["stem_m"], conditions)
+        slab_run_m = run_m(sited, base_m / 2, conditions)
+        foot_m = _foot_m(dims, conditions)
+        long_m = sited.mean(sited.height_m) + PARAPET_M - 2 * clear_m
+        short_m = np.minimum(dims["short_bar_m"] + slab_m - clear_m, long_m)
+        # The stem's main bars are long and short in turn.
+        bar_mm, spacing_mm = layer_of(dims, "stem")
+        long = spaced_bar(
+            "S1", "stem, back, long", (foot_m, long_m), Spacing(bar_mm, 2 * spacing_mm, stem_run_m)
         )
-        height_m, (bar_mm, spacing_mm) = sited.mean(sited.height_m), layer_of(dims, "stem")
-        long_m, foot_m = height_m + PARAPET_M - 2 * c, _foot_m(dims, conditions)
-        long_count = bar_count(stem_run_m, 2 * spacing_mm)
-        short_m = np.minimum(dims["short_bar_m"] + slab_m - c, long_m)
-        stem, slab = distribution_bars((dims["stem_m"] + dims["top_width_m"]) / 2), distribution_bars(slab_m)
+        short_count = bar_count(stem_run_m, spacing_mm) - long.count
+        stem = distribution_bars((dims["stem_m"] + dims["top_width_m"]) / 2)
+        slab = distribution_bars(slab_m)
         return [
-            Bar("S1", "stem, back, long", bar_mm, 2 * spacing_mm, (foot_m, long_m), long_count),
-            Bar(
-                "S2",
-                "stem, back, short",
-                bar_mm,
-                2 * spacing_mm,
-                (foot_m, short_m),
-                bar_count(stem_run_m, spacing_mm) - long_count,
+            long,
+            long._replace(mark="S2", place="stem, back, short", legs_m=(foot_m, short_m), count=short_count),
+            spaced_bar("S3", "stem, front", (long_m,), Spacing(*stem, stem_run_m)),
+            spaced_bar(
+                "S4", "stem, along, both faces", (stem_run_m,), Spacing(*stem, long_m - slab_m, times=2)
             ),
-            Bar("S3", "stem, front", *stem, (long_m,), bar_count(stem_run_m, stem[1])),
-            Bar("S4", "stem, along, both faces", *stem, (stem_run_m,), 2 * bar_count(long_m - slab_m, stem[1])),
             *base_slab.across_bars(dims, sited, conditions),
-            Bar("B3", "slab, along, both faces", *slab, (slab_run_m,), 2 * bar_count(base_m - 2 * c, slab[1])),
+            spaced_bar(
+                "B3", "slab, along, both faces", (slab_run_m,), Spacing(*slab, base_m - 2 * clear_m, times=2)
+            ),
         ]
 
     def bar_pieces(self, dims: Dims, height_m: float, conditions: Conditions) -> list[Piece]:
-        c, toe_m, slab_m, base_m = cover_m(conditions), dims["toe_m"], dims["slab_m"], dims["base_width_m"]
-        back_m, top_m = toe_m + dims["stem_m"] - c, height_m + PARAPET_M - c
-        front_m, foot_m = back_m - dims["top_width_m"] + 2 * c, float(_foot_m(dims, conditions))
+        clear_m, toe_m, slab_m, base_m = (
+            cover_m(conditions),
+            dims["toe_m"],
+            dims["slab_m"],
+            dims["base_width_m"],
+        )
+        back_m, top_m = toe_m + dims["stem_m"] - clear_m, height_m + PARAPET_M - clear_m
+        front_m, foot_m = back_m - dims["top_width_m"] + 2 * clear_m, float(_foot_m(dims, conditions))
         stem, slab = distribution_bars((dims["stem_m"] + dims["top_width_m"]) / 2), distribution_bars(slab_m)
         pairs = f"{dims['stem_bar_mm']:g} at {2 * dims['stem_spacing_mm']:g}"
         short = polygon(
-            (back_m - foot_m, 2.5 * c), (back_m - c, 2.5 * c), (back_m - c, slab_m + dims["short_bar_m"])
+            (back_m - foot_m, 2.5 * clear_m),
+            (back_m - clear_m, 2.5 * clear_m),
+            (back_m - clear_m, slab_m + dims["short_bar_m"]),
         )
-        front = polygon((toe_m + c, c), (toe_m + c, slab_m), (front_m, height_m), (front_m, top_m))
+        front = polygon(
+            (toe_m + clear_m, clear_m), (toe_m + clear_m, slab_m), (front_m, height_m), (front_m, top_m)
+        )
         return [
-            Piece(
-                "bar", polygon((back_m - foot_m, 2 * c), (back_m, 2 * c), (back_m, top_m)), False, f"S1 {pairs}"
+            bar_piece(
+                polygon((back_m - foot_m, 2 * clear_m), (back_m, 2 * clear_m), (back_m, top_m)), f"S1 {pairs}"
             ),
-            Piece("bar", short, False, f"S2 {pairs}, between S1, to {dims['short_bar_m']:.2f} above the slab"),
-            Piece("bar", front, False, "S3 {:g} at {:g}".format(*map(float, stem))),
-            *end_on((toe_m + 1.5 * c, slab_m + c), (front_m + c / 2, height_m), stem, "S4, both faces,"),
-            *end_on((back_m - c / 2, slab_m + c), (back_m - c / 2, height_m), stem, "S4, both faces,"),
+            bar_piece(short, f"S2 {pairs}, between S1, to {dims['short_bar_m']:.2f} above the slab"),
+            bar_piece(front, "S3 {:g} at {:g}".format(*map(float, stem))),
+            *end_on(
+                (toe_m + 1.5 * clear_m, slab_m + clear_m),
+                (front_m + clear_m / 2, height_m),
+                stem,
+                "S4, both faces,",
+            ),
+            *end_on(
+                (back_m - clear_m / 2, slab_m + clear_m),
+                (back_m - clear_m / 2, height_m),
+                stem,
+                "S4, both faces,",
+            ),
             *base_slab.across_pieces(dims, conditions),
             *(
                 piece
-                for z in (1.5 * c, slab_m - 1.5 * c)
-                for piece in end_on((base_m - 2 * c, z), (2 * c, z), slab, "B3, both faces,")
+                for z in (1.5 * clear_m, slab_m - 1.5 * clear_m)
+                for piece in end_on((base_m - 2 * clear_m, z), (2 * clear_m, z), slab, "B3, both faces,")
             ),
         ]
 

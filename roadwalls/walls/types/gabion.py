@@ -1,5 +1,7 @@
 """Gabion walls of whole baskets, stepped in front and behind (TI 9.3)."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from roadwalls.common.arrays import Array, Values, round_up, steps
@@ -12,8 +14,9 @@ from roadwalls.walls.checks import passes
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families import gravity
 from roadwalls.walls.families.gravity import GravityWall, LoadedWall
-from roadwalls.walls.measuring import Measure, SitedPanels
+from roadwalls.walls.measures import Measure
 from roadwalls.walls.protocol import Dims, Piece, Shape
+from roadwalls.walls.sited import SitedPanels
 from roadwalls.walls.sizing import cheapest_passing, family
 
 BASKET_M = 1.0
@@ -37,8 +40,11 @@ def _courses(dims: Dims) -> list[tuple[Array, Array]]:
     return found
 
 
+@dataclass(frozen=True, eq=False)
 class GabionWall(GravityWall):
-    name, title, max_height_m = "gabion", "Gabion", MOST_COURSES * BASKET_M
+    name: str = "gabion"
+    title: str = "Gabion"
+    max_height_m: float = MOST_COURSES * BASKET_M
 
     def structure_items(self, conditions: Conditions) -> tuple[str, ...]:
         return ("gabion_m3",)

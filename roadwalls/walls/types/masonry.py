@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -15,11 +16,19 @@ from roadwalls.standards.masonry import Bands, SectionTable
 from roadwalls.walls import measuring
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families import battered
-from roadwalls.walls.measuring import Measure, SitedPanels
+from roadwalls.walls.measures import Measure
 from roadwalls.walls.protocol import Dims, Piece, WallType, broadcast_dims
+from roadwalls.walls.sited import SitedPanels
 
 
-@dataclass(eq=False)
+class Mortaring(NamedTuple):
+    """Which panels are laid wholly dry, and which wholly in mortar. The rest are banded."""
+
+    dry: Array
+    mortar: Array
+
+
+@dataclass(frozen=True, eq=False)
 class MasonryWall(battered.BatteredWall):
     name: str
     title: str
@@ -50,6 +59,10 @@ class MasonryWall(battered.BatteredWall):
     @property
     def heights_m(self) -> Array:
         return steps(tables.MIN_HEIGHT_M, self.max_height_m, tables.HEIGHT_STEP_M)
+
+    @property
+    def bands(self) -> Bands:
+        return self.table.bands
 
     def size(self, conditions: Conditions) -> Dims:
         table = self.table_sections(self.heights_m, conditions)
@@ -90,7 +103,7 @@ class MasonryWall(battered.BatteredWall):
             sited.volume(
                 self.table.footing_item, "Footing", area_of(section.outline).less(body), dims["footing_m"]
             ),
-            *stonework(sited, section.outline, body, dims, self.table.bands, dry, mortar),
+            *stonework(sited, section.outline, body, dims, self.bands, Mortaring(dry, mortar)),
             *measuring.backfill(sited, section.back, conditions),
             measuring.coping(sited, dims["top_width_m"], section.back[..., -1, 0], conditions),
             measuring.weep_holes(sited, dims["footing_m"], conditions, mortar),
@@ -109,9 +122,9 @@ class MasonryWall(battered.BatteredWall):
             layers += [("mortar", (footing_m, dip), low), ("dry", low, high), ("mortar", high, (height_m, 0.0))]
         else:
             layers.append((material, (footing_m, dip), (height_m, 0.0)))
-        top_m = self.reach_m(dims, height_m), height_m
+        front_m = self.reach_m(dims, height_m)
         coping = rectangle(
-            *top_m, top_m[0] + dims["top_width_m"], height_m + conditions.criteria.masonry.coping_m
+            front_m, height_m, front_m + dims["top_width_m"], height_m + conditions.criteria.masonry.coping_m
         )
         found = [piece for name, low, high in layers for piece in _between(name, outline, low, high)]
         return [*found, Piece("concrete", coping, label="Coping")]
@@ -147,10 +160,11 @@ def _between(material: str, outline: Array, low: tuple[float, float], high: tupl
 
 
 def stonework(
-    sited: SitedPanels, outline: Array, body: Area, dims: Dims, bands: Bands, dry: Array, mortar: Array
+    sited: SitedPanels, outline: Array, body: Area, dims: Dims, bands: Bands, mortaring: Mortaring
 ) -> list[Measure]:
-    """Masonry net of bond stones, and the bond stones (TI Tables 9 and 10). The rest of the panels are banded."""
+    """Masonry net of bond stones, and the bond stones (TI Tables 9 and 10)."""
     face_m = sited.height_m - dims["footing_m"]
+    dry, mortar = mortaring
     banded = ~dry & ~mortar
     face_x_m = span_at(outline, dims["footing_m"] + face_m / 2)[0]
     count = tables.BOND_STONES_PER_M2 * sited.swept(face_m, face_m * face_x_m)

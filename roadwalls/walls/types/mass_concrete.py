@@ -9,7 +9,7 @@ import numpy as np
 
 from roadwalls.common.arrays import Array, Values, round_up, steps
 from roadwalls.mechanics.cantilever import Action
-from roadwalls.mechanics.concrete import bar_count, choose_bars, least_steel_mm2
+from roadwalls.mechanics.concrete import choose_bars, least_steel_mm2
 from roadwalls.mechanics.polygons import area_of, polygon
 from roadwalls.standards import masonry as tables
 from roadwalls.walls import measuring
@@ -17,9 +17,18 @@ from roadwalls.walls.checks import Results, keep_worst
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families import gravity
 from roadwalls.walls.families.battered import BatteredWall, size_until_passing
-from roadwalls.walls.families.slabs import Slab, bars_text, effective_depth_mm, members_table
-from roadwalls.walls.measuring import Bar, Measure, SitedPanels
+from roadwalls.walls.families.slabs import (
+    Slab,
+    Spacing,
+    bar_piece,
+    bars_text,
+    effective_depth_mm,
+    members_table,
+    spaced_bar,
+)
+from roadwalls.walls.measures import Measure
 from roadwalls.walls.protocol import Dims, Piece, broadcast_dims
+from roadwalls.walls.sited import SitedPanels
 from roadwalls.walls.working import Working
 
 _HEIGHT_STEP_M = 0.25
@@ -27,7 +36,7 @@ _BASE_DIP = 1 / 4
 _SKIN_BAR_MM = (12.0, 200.0)
 
 
-@dataclass(eq=False)
+@dataclass(frozen=True, eq=False)
 class PlainConcreteWall(BatteredWall):
     name: str
     title: str
@@ -125,14 +134,14 @@ class SemiGravityWall(PlainConcreteWall):
             self._toe_bar_m(own, conditions),
             choose_bars(least_steel_mm2(1000 * own["footing_m"])),
         )
-        toe, skin = (own["toe_bar_mm"], own["toe_spacing_mm"]), _SKIN_BAR_MM
+        toe_legs_m = (own["footing_m"] - 2 * cover_m, across_m)
         bars = [
-            Bar(
-                "T1", "toe, bottom", *toe, (own["footing_m"] - 2 * cover_m, across_m), bar_count(run_m, toe[1])
+            spaced_bar(
+                "T1", "toe, bottom", toe_legs_m, Spacing(own["toe_bar_mm"], own["toe_spacing_mm"], run_m)
             ),
-            Bar("T2", "toe, along", *along, (run_m,), bar_count(across_m, along[1])),
-            Bar("S1", "back, upright", *skin, (back_m,), bar_count(run_m, skin[1])),
-            Bar("S2", "back, along", *skin, (run_m,), bar_count(back_m, skin[1])),
+            spaced_bar("T2", "toe, along", (run_m,), Spacing(*along, across_m)),
+            spaced_bar("S1", "back, upright", (back_m,), Spacing(*_SKIN_BAR_MM, run_m)),
+            spaced_bar("S2", "back, along", (run_m,), Spacing(*_SKIN_BAR_MM, back_m)),
         ]
         return [*super().measure(dims, sited, conditions), *measuring.steel(bars, conditions)]
 
@@ -144,8 +153,8 @@ class SemiGravityWall(PlainConcreteWall):
         back = self.shape(dims, height_m).back + cover_m * np.array([(-2, 2), (-1, -1)])
         return [
             *super().pieces(dims, height_m, conditions),
-            Piece("bar", toe, False, f"T1 {bars_text(dims, 'toe')}, on T2 bars along"),
-            Piece("bar", back, False, "S1 and S2 {:g} at {:g}, each way".format(*_SKIN_BAR_MM)),
+            bar_piece(toe, f"T1 {bars_text(dims, 'toe')}, on T2 bars along"),
+            bar_piece(back, "S1 and S2 {:g} at {:g}, each way".format(*_SKIN_BAR_MM)),
         ]
 
 

@@ -1,5 +1,7 @@
 """Reinforced-soil walls: geogrid in selected fill, behind a vertical facing (TI 21)."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from roadwalls.common.arrays import Array, Values, round_up, steps
@@ -9,13 +11,15 @@ from roadwalls.mechanics.rigid_body import LoadCase, Resultant, resolve
 from roadwalls.walls import measuring
 from roadwalls.walls.checks import Results, keep_worst, passes
 from roadwalls.walls.conditions import Conditions
-from roadwalls.walls.measuring import Measure, SitedPanels, flat_area
+from roadwalls.walls.measures import Measure
+from roadwalls.walls.measuring import flat_area
 from roadwalls.walls.protocol import Dims, Piece, Shape, WallType
+from roadwalls.walls.sited import SitedPanels
 from roadwalls.walls.sizing import cheapest_passing, family
 from roadwalls.walls.working import Working, base_lines, figure, forces_table, inputs_table, rankine_line
 
 _FACING_M = 0.15
-_PAD_M = (0.35, 0.15)
+_PAD_WIDTH_M, _PAD_DEPTH_M = 0.35, 0.15
 _LEAST_LENGTH_M = 2.5
 _STRENGTH_STEP_KN_M = 20.0
 
@@ -51,8 +55,11 @@ def _friction(conditions: Conditions) -> float:
     return min(conditions.ground.base_friction, float(on_grid))
 
 
+@dataclass(frozen=True, eq=False)
 class ReinforcedSoilWall(WallType):
-    name, title, max_height_m = "reinforced_soil", "Reinforced soil", 15.0
+    name: str = "reinforced_soil"
+    title: str = "Reinforced soil"
+    max_height_m: float = 15.0
 
     def structure_items(self, conditions: Conditions) -> tuple[str, ...]:
         return ("reinforced_fill_m3", "geogrid_m2", "facing_m2")
@@ -81,7 +88,7 @@ class ReinforcedSoilWall(WallType):
         )
 
     def reach_m(self, dims: Dims, height_m: Values) -> Values:
-        return 0 * dims["height_m"]
+        return np.zeros_like(dims["height_m"])
 
     def shape(self, dims: Dims, height_m: Values) -> Shape:
         length_m = dims["base_width_m"]
@@ -106,7 +113,7 @@ class ReinforcedSoilWall(WallType):
 
     def mean_pressure_kpa(self, dims: Dims, conditions: Conditions) -> Array:
         return (
-            _base(dims, conditions, conditions.load_cases[0]._replace(on_heel=True)).vertical_kn
+            _base(dims, conditions, conditions.load_cases.with_traffic._replace(on_heel=True)).vertical_kn
             / dims["base_width_m"]
         )
 
@@ -116,7 +123,10 @@ class ReinforcedSoilWall(WallType):
         return [
             *measuring.excavation(sited, length_m, dims["heel_drop_m"], conditions, "Bench"),
             sited.volume(
-                "pcc_136_m3", "Levelling pad", flat_area(_PAD_M[0] * _PAD_M[1] + 0 * length_m, 0.0), _PAD_M[1]
+                "pcc_136_m3",
+                "Levelling pad",
+                flat_area(np.full_like(length_m, _PAD_WIDTH_M * _PAD_DEPTH_M), 0.0),
+                _PAD_DEPTH_M,
             ),
             sited.volume(
                 "reinforced_fill_m3", "Block", area_of(rectangle(_FACING_M, 0, length_m, height_m)), height_m
@@ -145,9 +155,9 @@ class ReinforcedSoilWall(WallType):
                 rectangle(0, 0, _FACING_M, height_m),
                 label="Precast facing, with the maker's connections",
             ),
-            Piece("concrete", rectangle(-0.1, -_PAD_M[1], _PAD_M[0] - 0.1, 0), label="Levelling pad"),
+            Piece("concrete", rectangle(-0.1, -_PAD_DEPTH_M, _PAD_WIDTH_M - 0.1, 0), label="Levelling pad"),
             *(
-                Piece("geogrid", polygon((0, level_m), (length_m, level_m)), False, label)
+                Piece("geogrid", polygon((0, level_m), (length_m, level_m)), filled=False, label=label)
                 for level_m in np.arange(dims["spacing_m"] / 2, height_m, dims["spacing_m"])
             ),
         ]
@@ -167,7 +177,10 @@ class ReinforcedSoilWall(WallType):
             tables.append(
                 forces_table(load, block_forces(height_m, dims["base_width_m"], fill, load), base, lines)
             )
-        static, down, up = (_layers(dims, conditions, conditions.load_cases[i]) for i in (0, 2, 3))
+        cases = conditions.load_cases
+        static, down, up = (
+            _layers(dims, conditions, load) for load in (cases.with_traffic, cases.kv_down, cases.kv_up)
+        )
         columns = (
             _depths_m(dims),
             static.embedded_m,

@@ -78,7 +78,7 @@ def _fittings(design: Design, panels: Sequence[Panel], depth_m: float) -> list[P
             (left, level_m + _WEEP_M),
             (left, level_m),
         ]
-        found.append(Piece("detail", np.array(hole), False, "Weep hole 80 mm, 1 in 20"))
+        found.append(Piece("detail", np.array(hole), filled=False, label="Weep hole 80 mm, 1 in 20"))
     if "bond_stones_m3" in billed:
         level_m = height_m - 0.28  # above the highest weep hole
         left, right = _span_m(outline, level_m)

@@ -1,4 +1,4 @@
-"""Counterfort and buttress walls: slabs that span between ribs, behind the stem or in front of it."""
+"""The design of a ribbed wall's slabs, ribs and ties."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,54 +6,48 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwalls.common.arrays import Array, Values, round_up
+from roadwalls.common.arrays import Array, Values
 from roadwalls.mechanics import cantilever as statics
 from roadwalls.mechanics.cantilever import Action, Frame
-from roadwalls.mechanics.concrete import bar_area_mm2, bar_count, least_steel_mm2
-from roadwalls.mechanics.polygons import area_of, polygon
+from roadwalls.mechanics.concrete import bar_area_mm2, least_steel_mm2
+from roadwalls.mechanics.polygons import area_of
 from roadwalls.mechanics.rigid_body import Force, LoadCase, weight
-from roadwalls.standards.concrete import BEND_DIAMETERS, PARAPET_M
+from roadwalls.standards.concrete import BEND_DIAMETERS
 from roadwalls.walls.checks import Results, keep_worst
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families import base_slab
 from roadwalls.walls.families.base_slab import (
     cover_m,
     development_m,
-    distribution_bars,
-    end_on,
-    layer_of,
-    run_m,
 )
 from roadwalls.walls.families.slab_wall import Loading, SlabWall, envelope, frame_of, over_cases
 from roadwalls.walls.families.slabs import Slab, bars_text, chosen_bars, provided_mm2
-from roadwalls.walls.measuring import Bar, Measure, SitedPanels
+from roadwalls.walls.measures import Bar, Measure
 from roadwalls.walls.protocol import Dims, Piece
+from roadwalls.walls.sited import SitedPanels
+from roadwalls.walls.types.counterfort import reinforcement
+from roadwalls.walls.types.counterfort.ribs import (
+    RIB_BAR_MM,
+    SPACING_M,
+    rib_count,
+    rib_foot_m,
+    rib_outline,
+    rib_thickness_m,
+)
 from roadwalls.walls.working import figure
 
-SPACING_M = 3.0
-# A slab that overhangs its end rib by this share of a span has wl²/12 there too.
-_OVERHANG = 0.408
 _MID_SPAN = 12 / 16
-_RIB_BAR_MM = 25.0
 _RIB_BAR_DEPTH_M = 0.15  # from the rib's edge to the centre of up to three layers
 _RIB_BAR_PITCH_M = 0.06
 
 
-def rib_count(length_m: Values) -> Array:
-    return np.ceil(length_m / SPACING_M + 1 - 2 * _OVERHANG - 1e-9)
-
-
-def _rib_m(height_m: Values) -> Array:
-    return np.maximum(round_up(height_m / 28, 0.05), 0.3)
-
-
 def _spanning(wall: Frame, load_kpa: Array) -> Action:
-    return statics.continuous_slab(np.abs(load_kpa), SPACING_M, _rib_m(wall.height_m))[0]
+    return statics.continuous_slab(np.abs(load_kpa), SPACING_M, rib_thickness_m(wall.height_m))[0]
 
 
 def _at_mid_span(slab: Slab, layer: str) -> Slab:
     actions = {
-        case: Action(_MID_SPAN * action.moment_knm, 0 * action.shear_kn)
+        case: Action(_MID_SPAN * action.moment_knm, np.zeros_like(action.shear_kn))
         for case, action in slab.actions.items()
     }
     return slab._replace(layer=layer, actions=actions)
@@ -82,21 +76,18 @@ class _Rib(NamedTuple):
     slab_pull_kn_m: Array
 
 
-@dataclass(eq=False)
+@dataclass(frozen=True, eq=False)
 class RibbedWall(SlabWall):
     behind: bool = True  # counterforts hang from the slabs in tension; buttresses prop them
 
-    def _triangle(self, wall: Frame, height_m: Values) -> Array:
-        if self.behind:
-            return polygon((wall.back_m, wall.slab_m), (wall.base_m, wall.slab_m), (wall.back_m, height_m))
-        return polygon((0, wall.slab_m), (wall.toe_m, wall.slab_m), (wall.back_m - wall.stem_top_m, height_m))
-
     def rib_forces(self, wall: Frame, conditions: Conditions, load: LoadCase) -> list[Force]:
         gamma_kn_m3 = (
-            (wall.gamma_kn_m3 - conditions.fill.gamma_kn_m3 * self.behind) * _rib_m(wall.height_m) / SPACING_M
+            (wall.gamma_kn_m3 - conditions.fill.gamma_kn_m3 * self.behind)
+            * rib_thickness_m(wall.height_m)
+            / SPACING_M
         )
         name = "Ribs, less the fill they displace" if self.behind else "Ribs"
-        return [weight(name, area_of(self._triangle(wall, wall.height_m)), gamma_kn_m3, load)]
+        return [weight(name, area_of(rib_outline(wall, wall.height_m, self.behind)), gamma_kn_m3, load)]
 
     def stem_slab(self, wall: Frame, conditions: Conditions) -> Slab:
         return _stem_at(wall, wall.stem_m, "stem", conditions)
@@ -133,20 +124,20 @@ class RibbedWall(SlabWall):
         for each in loadings:
             scale = SPACING_M * conditions.code.case_factor(each.load.case)
             action = statics.stem_action(wall, conditions.fill, each.load, wall.stem_m)
-            pulls_kpa = (
-                statics.stem_pressure_kpa(wall, conditions.fill, each.load, wall.stem_m),
-                self._spanned_kpa(wall, each, conditions),
-            )
+            on_stem_kpa = statics.stem_pressure_kpa(wall, conditions.fill, each.load, wall.stem_m)
+            on_slab_kpa = self._spanned_kpa(wall, each, conditions)
             # In an earthquake the rib also holds back its own mass.
-            held = area_of(self._triangle(wall, wall.height_m))
-            share = _rib_m(wall.height_m) / SPACING_M
+            held = area_of(rib_outline(wall, wall.height_m, self.behind))
+            share = rib_thickness_m(wall.height_m) / SPACING_M
             inertia_kn = each.load.kh * held.area_m2 * wall.gamma_kn_m3 * share
-            sizes = action.moment_knm + inertia_kn * wall.stem_m / 3, action.shear_kn + inertia_kn
+            tie_scale = scale if self.behind else 0.0  # a buttress is pushed on, and needs no ties for that
             found.append(
                 _Rib(
-                    each.load.case,
-                    *(scale * size for size in sizes),
-                    *(scale * self.behind * kpa for kpa in pulls_kpa),
+                    case=each.load.case,
+                    moment_knm=scale * (action.moment_knm + inertia_kn * wall.stem_m / 3),
+                    shear_kn=scale * (action.shear_kn + inertia_kn),
+                    stem_pull_kn_m=tie_scale * on_stem_kpa,
+                    slab_pull_kn_m=tie_scale * on_slab_kpa,
                 )
             )
         return found
@@ -155,7 +146,7 @@ class RibbedWall(SlabWall):
         """Width, and effective depth square to the sloping edge."""
         foot_m = wall.heel_m if self.behind else wall.toe_m
         depth_m = (foot_m + wall.stem_base_m) * wall.stem_m / np.hypot(wall.stem_m, foot_m) - _RIB_BAR_DEPTH_M
-        return 1000 * _rib_m(wall.height_m), 1000 * depth_m
+        return 1000 * rib_thickness_m(wall.height_m), 1000 * depth_m
 
     def _rib_capacity_knm(self, wall: Frame, steel_mm2: Array, conditions: Conditions) -> Array:
         """A counterfort is a T-beam with the stem as its flange, where the neutral axis falls within the stem."""
@@ -168,12 +159,11 @@ class RibbedWall(SlabWall):
     def _tie_steel_mm2(self, dims: Dims, rib: _Rib, conditions: Conditions) -> tuple[Array, Array]:
         """Per metre, in each leg. The level ties are also the rib's stirrups."""
         code, (web_mm, depth_mm) = conditions.code, self._rib_section_mm(frame_of(dims, conditions))
-        concrete_mpa = code.shear_strength_mpa(dims["rib_bars"] * bar_area_mm2(_RIB_BAR_MM), depth_mm, web_mm)
+        concrete_mpa = code.shear_strength_mpa(dims["rib_bars"] * bar_area_mm2(RIB_BAR_MM), depth_mm, web_mm)
         beyond_mpa = np.maximum(code.shear_stress_mpa(rib.shear_kn, depth_mm, web_mm) - concrete_mpa, 0)
         stirrups_mm2 = np.maximum(beyond_mpa, 0.4) * web_mm * 1000 / code.steel_stress_mpa
-        return (code.tie_steel_mm2(rib.stem_pull_kn_m) + stirrups_mm2) / 2, code.tie_steel_mm2(
-            rib.slab_pull_kn_m
-        ) / 2
+        level_mm2 = (code.tie_steel_mm2(rib.stem_pull_kn_m) + stirrups_mm2) / 2
+        return level_mm2, code.tie_steel_mm2(rib.slab_pull_kn_m) / 2
 
     def add_details(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> dict[str, Array]:
         wall = frame_of(dims, conditions)
@@ -184,15 +174,12 @@ class RibbedWall(SlabWall):
         # IS 456 26.5.1.1 sets the least for a beam.
         needed_mm2 = np.maximum(needed_mm2, 0.85 * web_mm * depth_mm / conditions.code.steel.fy_mpa)
         room = 3 * np.floor((web_mm / 1000 - 2 * cover_m(conditions)) / _RIB_BAR_PITCH_M + 1)
-        found = {"rib_m": web_mm / 1000, "rib_bar_mm": _RIB_BAR_MM + 0 * web_mm}
-        found["rib_bars"] = np.minimum(np.ceil(needed_mm2 / bar_area_mm2(_RIB_BAR_MM)), room)
+        found = {"rib_m": web_mm / 1000, "rib_bar_mm": np.full_like(web_mm, RIB_BAR_MM)}
+        found["rib_bars"] = np.minimum(np.ceil(needed_mm2 / bar_area_mm2(RIB_BAR_MM)), room)
         ties_mm2 = np.max([self._tie_steel_mm2({**dims, **found}, rib, conditions) for rib in ribs], axis=0)
         for layer, steel_mm2 in zip(("level_tie", "upright_tie"), ties_mm2):
             found |= chosen_bars(layer, np.maximum(steel_mm2, least_steel_mm2(web_mm) / 2))
         return found
-
-    def _rib_foot_m(self, dims: Dims, conditions: Conditions) -> Array:
-        return np.minimum(round_up(development_m(dims, "rib", conditions), 0.05), dims["base_width_m"] / 3)
 
     def detail_shares(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> Results:
         wall, code = frame_of(dims, conditions), conditions.code
@@ -201,12 +188,12 @@ class RibbedWall(SlabWall):
             base_slab.slab_anchorage(dims, bottom, top, conditions),
             self._rib_section_mm(wall),
         )
-        capacity_knm = self._rib_capacity_knm(wall, dims["rib_bars"] * bar_area_mm2(_RIB_BAR_MM), conditions)
+        capacity_knm = self._rib_capacity_knm(wall, dims["rib_bars"] * bar_area_mm2(RIB_BAR_MM), conditions)
         given_m = (
             wall.slab_m
             - cover_m(conditions)
-            + BEND_DIAMETERS * _RIB_BAR_MM / 1000
-            + self._rib_foot_m(dims, conditions)
+            + BEND_DIAMETERS * RIB_BAR_MM / 1000
+            + rib_foot_m(dims, conditions)
         )
         for rib in self._ribs(wall, loadings, conditions):
             level_mm2, upright_mm2 = self._tie_steel_mm2(dims, rib, conditions)
@@ -223,17 +210,19 @@ class RibbedWall(SlabWall):
 
     def detail_lines(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> list[str]:
         wall = frame_of(dims, conditions)
-        moment_knm, shear_kn, *pulls = np.max(
-            [rib[1:] for rib in self._ribs(wall, loadings, conditions)], axis=0
-        )
+        ribs = self._ribs(wall, loadings, conditions)
+        moment_knm = max(rib.moment_knm for rib in ribs)
+        shear_kn = max(rib.shear_kn for rib in ribs)
+        stem_pull_kn_m = max(rib.stem_pull_kn_m for rib in ribs)
+        slab_pull_kn_m = max(rib.slab_pull_kn_m for rib in ribs)
         web_mm, depth_mm = self._rib_section_mm(wall)
-        capacity_knm = self._rib_capacity_knm(wall, dims["rib_bars"] * bar_area_mm2(_RIB_BAR_MM), conditions)
+        capacity_knm = self._rib_capacity_knm(wall, dims["rib_bars"] * bar_area_mm2(RIB_BAR_MM), conditions)
         return [
             f"Slabs span up to {SPACING_M:g} m between ribs, with wl²/12 at a rib and wl²/16 between. The upper stem is taken at half its height.",
             f"Each rib, {web_mm:.0f} wide with d = {depth_mm:.0f} mm, takes M = {figure(moment_knm, 0)} kNm and V = {figure(shear_kn, 0)} kN. "
-            f"{dims['rib_bars']:g} bars of {_RIB_BAR_MM:g} mm resist {figure(capacity_knm, 0)} kNm.",
-            f"Two-legged ties hold {figure(pulls[0], 0)} kN/m from the stem, with the shear ({bars_text(dims, 'level_tie')}), "
-            f"and {figure(pulls[1], 0)} kN/m from the slab ({bars_text(dims, 'upright_tie')}).",
+            f"{dims['rib_bars']:g} bars of {RIB_BAR_MM:g} mm resist {figure(capacity_knm, 0)} kNm.",
+            f"Two-legged ties hold {figure(stem_pull_kn_m, 0)} kN/m from the stem, with the shear ({bars_text(dims, 'level_tie')}), "
+            f"and {figure(slab_pull_kn_m, 0)} kN/m from the slab ({bars_text(dims, 'upright_tie')}).",
         ]
 
     def measure(self, dims: Dims, sited: SitedPanels, conditions: Conditions) -> list[Measure]:
@@ -263,135 +252,10 @@ class RibbedWall(SlabWall):
         return [*super().measure(dims, sited, conditions), *measures]
 
     def bars(self, dims: Dims, sited: SitedPanels, conditions: Conditions) -> list[Bar]:
-        wall, c, ribs = frame_of(dims, conditions), cover_m(conditions), rib_count(sited.length_m)
-        stem_run_m, slab_run_m = (run_m(sited, x_m, conditions) for x_m in (wall.back_m, wall.base_m / 2))
-        rise_m, across_m = sited.mean(sited.height_m) - wall.slab_m, dims["rib_m"] - 2 * c
-        foot_m, free_m = (wall.heel_m, wall.toe_m) if self.behind else (wall.toe_m, wall.heel_m)
-        stem, slab = (
-            distribution_bars((dims["stem_m"] + dims["top_width_m"]) / 2),
-            distribution_bars(wall.slab_m),
-        )
-        main_m = (np.hypot(rise_m, foot_m) if self.behind else rise_m) + wall.slab_m - 2 * c
-        level_m, upright_m = (
-            foot_m / 2 + (dims["stem_m"] + dims["top_width_m"]) / 2 - 2 * c,
-            rise_m / 2 + wall.slab_m - 2 * c,
-        )
-
-        def spaced(
-            mark: str, place: str, layer: str, legs_m: tuple[Values, ...], over_m: Values, times: Values
-        ) -> Bar:
-            return Bar(
-                mark,
-                place,
-                *layer_of(dims, layer),
-                legs_m,
-                times * bar_count(over_m, dims[f"{layer}_spacing_mm"]),
-            )
-
-        return [
-            spaced("S1", "lower stem, along, back", "stem", (stem_run_m,), rise_m / 2, 1),
-            spaced("S2", "lower stem, along, front", "stem_span", (stem_run_m,), rise_m / 2, 1),
-            spaced(
-                "S3",
-                "upper stem, along, both faces",
-                "stem_upper",
-                (stem_run_m,),
-                rise_m / 2 + PARAPET_M - c,
-                2,
-            ),
-            Bar(
-                "S4",
-                "stem, upright, both faces",
-                *stem,
-                (rise_m + wall.slab_m + PARAPET_M - 2 * c,),
-                2 * bar_count(stem_run_m, stem[1]),
-            ),
-            *base_slab.across_bars(dims, sited, conditions),
-            spaced("B3", "slab under ribs, along, both faces", "slab_along", (slab_run_m,), foot_m - c, 2),
-            Bar(
-                "B4",
-                "rest of slab, along, both faces",
-                *slab,
-                (slab_run_m,),
-                2 * bar_count(free_m + dims["stem_m"] - c, slab[1]),
-            ),
-            Bar(
-                "R1",
-                "ribs, main",
-                dims["rib_bar_mm"],
-                0,
-                (self._rib_foot_m(dims, conditions), main_m),
-                ribs * dims["rib_bars"],
-            ),
-            spaced(
-                "R2", "ribs, level ties (mean length)", "level_tie", (level_m, across_m, level_m), rise_m, ribs
-            ),
-            spaced(
-                "R3",
-                "ribs, upright ties (mean length)",
-                "upright_tie",
-                (upright_m, across_m, upright_m),
-                foot_m,
-                ribs,
-            ),
-        ]
+        return reinforcement.schedule_bars(dims, sited, conditions, self.behind)
 
     def bar_pieces(self, dims: Dims, height_m: float, conditions: Conditions) -> list[Piece]:
-        wall, c = frame_of(dims, conditions), cover_m(conditions)
-        rib, middle_m, back_m = (
-            self._triangle(wall, height_m),
-            (height_m + wall.slab_m) / 2,
-            wall.back_m - 1.5 * c,
-        )
-        edge_m, way = (wall.base_m, -1) if self.behind else (0.0, 1)
-        root_m = wall.base_m - 3 * c if self.behind else back_m
-        main = polygon(
-            (root_m + way * self._rib_foot_m(dims, conditions), 2 * c), (root_m, 2 * c), (back_m, height_m - c)
-        )
-        outer_m, front_m = (edge_m + rib[2, 0]) / 2, wall.back_m - wall.thickness_m(wall.stem_m / 2) + 1.5 * c
-        faces = [
-            ((x0, wall.slab_m + c), (x1, middle_m))
-            for x0, x1 in ((back_m, back_m), (wall.toe_m + 1.5 * c, front_m))
-        ]
-        tie = polygon((front_m if self.behind else back_m, middle_m), (outer_m + way * c, middle_m))
-        spanned = (wall.base_m - 2 * c, wall.back_m) if self.behind else (2 * c, wall.toe_m)
-        return [
-            Piece(
-                "detail",
-                rib[[0, 1, 2, 0]],
-                False,
-                f"Ribs {dims['rib_m']:.2f} thick, at most {SPACING_M:g} apart; slabs overhang 0.4 of that",
-            ),
-            Piece("bar", main, False, f"R1 {dims['rib_bars']:g} bars of {_RIB_BAR_MM:g} in each rib"),
-            Piece("bar", tie, False, f"R2 ties {bars_text(dims, 'level_tie')}"),
-            Piece(
-                "bar",
-                polygon((outer_m, c), (outer_m, middle_m - 2 * c)),
-                False,
-                f"R3 ties {bars_text(dims, 'upright_tie')}",
-            ),
-            *end_on(*faces[0], layer_of(dims, "stem"), "S1"),
-            *end_on(*faces[1][::-1], layer_of(dims, "stem_span"), "S2"),
-            *end_on(
-                (back_m, middle_m + 2 * c), (back_m, height_m), layer_of(dims, "stem_upper"), "S3, both faces,"
-            ),
-            Piece(
-                "bar",
-                polygon((wall.back_m - c, c), (wall.back_m - c, height_m + PARAPET_M - c)),
-                False,
-                "S4, both faces, {:g} at {:g}".format(
-                    *distribution_bars((dims["stem_m"] + dims["top_width_m"]) / 2)
-                ),
-            ),
-            *base_slab.across_pieces(dims, conditions),
-            *(
-                piece
-                for z in (1.5 * c, wall.slab_m - 1.5 * c)
-                for piece in end_on(
-                    (spanned[0], z), (spanned[1], z), layer_of(dims, "slab_along"), "B3, both faces,"
-                )
-            ),
-        ]
+        return reinforcement.draw_bars(dims, height_m, conditions, self.behind)
 
     def describe(self, dims: Dims) -> dict[str, str]:
         layers = {
@@ -404,7 +268,7 @@ class RibbedWall(SlabWall):
             "R2": "level_tie",
             "R3": "upright_tie",
         }
-        ribs = {"Rib": f"{dims['rib_m']:.2f}", "R1": f"{dims['rib_bars']:g} of {_RIB_BAR_MM:g}"}
+        ribs = {"Rib": f"{dims['rib_m']:.2f}", "R1": f"{dims['rib_bars']:g} of {RIB_BAR_MM:g}"}
         return super().describe(dims) | ribs | {mark: bars_text(dims, layer) for mark, layer in layers.items()}
 
 
