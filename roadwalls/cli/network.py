@@ -40,8 +40,10 @@ def run_network(
                 )
             except InputError as error:
                 shutil.rmtree(staging / folder, ignore_errors=True)
-                kept = ["Its folder holds an earlier run's files."] * carry_over(out, staging, folder)
-                results.append(RoadResult(road.name, folder, remarks=(str(error), *kept)))
+                remarks = [str(error)]
+                if carry_over(out, staging, folder):
+                    remarks.append("Its folder holds an earlier run's files.")
+                results.append(RoadResult(road.name, folder, remarks=remarks))
         if not any(result.totals for result in results):
             raise InputError(f"No road could be planned. The first, {results[0].name}: {results[0].remarks[0]}")
         network.write(results, project.settings.project.name or "Roads", staging)

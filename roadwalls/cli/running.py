@@ -18,6 +18,7 @@ from roadwalls.writers.workers import SPAWNING_IS_SAFE
 
 def run_from_options(
     planner: Planner,
+    *,
     project: Path | None,
     centreline: str | None,
     terrain: Sequence[str],

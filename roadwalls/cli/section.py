@@ -42,6 +42,7 @@ from roadwalls.errors import InputError
 @click.option("--strict", is_flag=True, help="Exit with status 3 if the section is not ok.")
 @json_option
 def section(
+    *,
     project: Path | None,
     height_m: float | None,
     drop_m: float | None,

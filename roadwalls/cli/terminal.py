@@ -44,8 +44,10 @@ def print_pairs(pairs: Sequence[Sequence[str]]) -> None:
 def print_working(tables: Sequence[Working]) -> None:
     for working in tables:
         print(f"\n{working.title}")
-        if working.rows:
-            table(working.columns, working.rows) if any(working.columns) else print_pairs(working.rows)
+        if working.rows and any(working.columns):
+            table(working.columns, working.rows)
+        elif working.rows:
+            print_pairs(working.rows)
         for line in working.lines:
             say(line, "  ")
 

@@ -50,8 +50,8 @@ class _Layer:
         """Whatever lies at level 0 is drafting, not ground."""
         return _Layer(
             [line for line in self.lines if line[:, 2].any()],
-            [point for point in self.points if point[2]],
-            [corners for corners in self.triangles if any(corner[2] for corner in corners)],
+            [(x, y, level) for x, y, level in self.points if level],
+            [corners for corners in self.triangles if any(level for _, _, level in corners)],
         )
 
     def __bool__(self) -> bool:
@@ -63,6 +63,10 @@ def _in_world(entity: Any, points: Array, level: float) -> Array:
     axes = entity.ocs()
     local = np.column_stack([points.real, points.imag, np.full(len(points), level)])
     return local @ np.array([tuple(axes.ux), tuple(axes.uy), tuple(axes.uz)])
+
+
+def _close_if(entity: Any, vertices: list[Any]) -> list[Any]:
+    return vertices + vertices[:1] if entity.is_closed else vertices
 
 
 def _vertices(entity: Any, unit_m: float) -> Array:
@@ -84,10 +88,10 @@ def _vertices(entity: Any, unit_m: float) -> Array:
         # A spline-fitted polyline also stores its control frame, which is not on the line.
         kept = [vertex.dxf for vertex in entity.vertices if not vertex.dxf.flags & 16]
         if entity.is_3d_polyline:
-            return np.array([tuple(vertex.location) for vertex in kept + kept[:1] * entity.is_closed])
+            return np.array(_close_if(entity, [tuple(vertex.location) for vertex in kept]))
         rows = [(vertex.location.x, vertex.location.y, vertex.bulge) for vertex in kept]
         level = dxf.elevation.z or (kept[0].location.z if kept else 0.0)
-    x, y, bulges = np.reshape(rows + rows[:1] * entity.is_closed, (-1, 3)).T
+    x, y, bulges = np.reshape(_close_if(entity, rows), (-1, 3)).T
     points = x + 1j * y
     if bulges[:-1].any():
         arcs = (curves.bulge_arc(*segment, unit_m)[1:] for segment in zip(points[:-1], points[1:], bulges))
@@ -220,7 +224,8 @@ def contents(path: Path, inputs: Inputs) -> Contents:
             if getattr(layer, kind)
         )
         found.facts.append(f"Layer {name}: {', '.join(counts)}.")
-        found.lines.extend([_line(path, frame, name, layer)] if layer.lines else [])
+        if layer.lines:
+            found.lines.append(_line(path, frame, name, layer))
     try:
         if ground := _ground_layers(path, layers, inputs):
             found.grounds.append(_cloud(path, frame, ground, inputs))

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +12,17 @@ from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError
 from roadwalls.formats.frame import Frame, require_finite
 
-Bounds = tuple[float, float, float, float]  # left, bottom, right, top
+
+class Bounds(NamedTuple):
+    left: float
+    bottom: float
+    right: float
+    top: float
+
+    @property
+    def span(self) -> float:
+        """The greater of its width and its height."""
+        return max(self.right - self.left, self.top - self.bottom)
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +121,7 @@ Ground = Cloud | PointStream | Raster
 def bounds_around(points: Array) -> Bounds:
     left, bottom = points[:, :2].min(axis=0).tolist()
     right, top = points[:, :2].max(axis=0).tolist()
-    return left, bottom, right, top
+    return Bounds(left, bottom, right, top)
 
 
 def from_triangles(corners: Array) -> tuple[Array, Array]:

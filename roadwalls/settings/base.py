@@ -107,12 +107,11 @@ def _explain(table: type[Table], error: Mapping[str, Any]) -> str:
 
 def _suggest(typed: str, known: list[str]) -> str:
     parent, _, last = typed.rpartition(".")
+    within = f"{parent}." if parent else ""
     siblings = [name for name in known if name.rpartition(".")[0] == parent]
     close = (
         [name for name in siblings if name.startswith(f"{typed}_")]
-        or [
-            name for name in known if name.endswith(f".{last}") and name.startswith(f"{parent}." * bool(parent))
-        ]
+        or [name for name in known if name.endswith(f".{last}") and name.startswith(within)]
         or difflib.get_close_matches(typed, known, n=1, cutoff=0.75)
         or [name for name in known if name.endswith(f".{last}")]
     )

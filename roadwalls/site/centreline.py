@@ -66,12 +66,8 @@ def place_line(
     parts = np.split(moved, np.cumsum([len(part) for part in line.parts])[:-1])
 
     def place(point: Array) -> str:
-        x, y = mover(plan, reading)(point[:1], point[1:2])
-        return (
-            f"({x[0]:.10g}, {y[0]:.10g})"
-            if reading.crs and reading.crs.is_geographic
-            else f"({x[0]:.2f}, {y[0]:.2f})"
-        )
+        (x,), (y,) = mover(plan, reading)(*point[:2, None])
+        return f"({x:.10g}, {y:.10g})" if reading.crs and reading.crs.is_geographic else f"({x:.2f}, {y:.2f})"
 
     try:
         order = join_order(parts, max_gap_m, place)

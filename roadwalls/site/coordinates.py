@@ -127,7 +127,7 @@ def mover(source: Reading, target: Reading) -> Move:
 
 def in_degrees(bounds: Bounds) -> bool:
     """Whether numbers could be a road's longitude and latitude: within range, and a few degrees across."""
-    return max(map(abs, bounds)) <= 180 and max(bounds[2] - bounds[0], bounds[3] - bounds[1]) < 8
+    return max(map(abs, bounds)) <= 180 and bounds.span < 8
 
 
 def utm_zone(longitude: float, latitude: float) -> CRS:

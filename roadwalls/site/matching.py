@@ -108,7 +108,7 @@ def plain_reading(one: FileClaims) -> Reading:
         and not one.crs_known
         and coordinates.in_degrees(one.bounds)
         and one.frame.unit_m is None
-        and max(one.bounds[2] - one.bounds[0], one.bounds[3] - one.bounds[1]) < 1
+        and one.bounds.span < 1
     ):
         return Reading(WGS84)
     return Reading(one.crs, one.frame.unit_m)

@@ -101,8 +101,8 @@ def fit_quadratic(exact: ToCells) -> ToCells:
             return exact(x, y)
         east, north = (x - centre_x) / half_m, (y - centre_y) / half_m
         column, row = (
-            c[0] + east * (c[1] + c[3] * east + c[4] * north) + north * (c[2] + c[5] * north)
-            for c in (solver @ controls).T
+            at_centre + east * (per_e + per_ee * east + per_en * north) + north * (per_n + per_nn * north)
+            for at_centre, per_e, per_n, per_ee, per_en, per_nn in (solver @ controls).T
         )
         return column, row
 

@@ -55,7 +55,10 @@ _WORKERS: ContextVar[_Workers | None] = ContextVar("workers", default=None)
 def hand_off(function: Callable[..., None], *arguments: Any) -> None:
     """To a worker inside `worker_pool`, which ends only when it is done. Elsewhere, it is done at once."""
     workers = _WORKERS.get()
-    workers.submit(function, *arguments) if workers else function(*arguments)
+    if workers:
+        workers.submit(function, *arguments)
+    else:
+        function(*arguments)
 
 
 @contextlib.contextmanager

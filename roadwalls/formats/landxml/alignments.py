@@ -103,11 +103,8 @@ def _geometry(
                     element,
                     f"in this {local_name(element)}, {cause} by {size * unit_m:,.3f} m, more than inputs.max_gap_m",
                 )
-            faults += (
-                [(size * unit_m, f"line {element.sourceline}, where {cause}")]
-                if size * unit_m > AGREE_M
-                else []
-            )
+            if size * unit_m > AGREE_M:
+                faults.append((size * unit_m, f"line {element.sourceline}, where {cause}"))
         if (vertices := vertices + len(own)) > MAX_VERTICES:
             raise document.error(
                 element, f"the alignment's curves need more than the limit of {MAX_VERTICES:,} points"
@@ -119,10 +116,13 @@ def _geometry(
     length = distances[-1][-1]
     if (short_m := abs(document.number(alignment, "length", length) - length) * unit_m) > AGREE_M:
         faults.append((short_m, "the alignment's stated length, which is not its elements' sum"))
-    notes = [
-        f"{document.path.name}: {alignment.get('name', '')} is inconsistent in {len(faults)} of its figures, most by "
-        f"{max(faults)[0]:.3f} m at {max(faults)[1]}. Its coordinates were followed."
-    ] if faults else []  # fmt: skip
+    notes = []
+    if faults:
+        worst_m, where = max(faults)
+        notes.append(
+            f"{document.path.name}: {alignment.get('name', '')} is inconsistent in {len(faults)} of its figures, most by "
+            f"{worst_m:.3f} m at {where}. Its coordinates were followed."
+        )
     return np.concatenate(points), np.concatenate(distances), notes
 
 

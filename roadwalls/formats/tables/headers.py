@@ -13,19 +13,9 @@ _UNITS = {
     "deg": "deg", "degrees": "deg", "dd": "deg",
 }  # fmt: skip
 
-CHAINAGE = (
-    "chainage",
-    "chainages",
-    "ch",
-    "chg",
-    "station",
-    "sta",
-    "stn",
-    "pvichainage",
-    "pvistation",
-    "rd",
-    "km",
-)
+# Beside coordinates, only the plainest headings are taken for a chainage.
+PLAIN_CHAINAGE = ("chainage", "chainages", "ch", "chg", "station")
+CHAINAGE = (*PLAIN_CHAINAGE, "sta", "stn", "pvichainage", "pvistation", "rd", "km")
 _PLAIN_LEVEL = ("rl", "reducedlevel", "level", "levels", "z", "elevation", "elev", "pointelevation", "pointz")
 _OTHER_LEVEL = ("zcoord", "zcoordinate", "height", "ht", "h", "altitude", "alt", "ele")
 GROUND_LEVEL = (
@@ -90,9 +80,10 @@ def unit_named(text: str) -> str | None:
 def _name_and_unit(heading: str) -> tuple[str, str | None]:
     found = re.fullmatch(r"(.+?)(?:\s*[(\[]([^)\]]*)[)\]]|[\s_,]+(?:in\s+)?(\w+))\.?", heading[:80])
     if found:
-        unit = unit_named(found[2] or found[3] or "")
-        if unit or squash(found[2] or "") in ("x", "y", "z", "e", "n", "rl", "frl", "rs", "inr", "₹"):
-            return squash(found[1]), unit
+        name, bracketed, last_word = found.groups("")
+        unit = unit_named(bracketed or last_word)
+        if unit or squash(bracketed) in ("x", "y", "z", "e", "n", "rl", "frl", "rs", "inr", "₹"):
+            return squash(name), unit
     return squash(heading), "km" if squash(heading) == "km" else None
 
 

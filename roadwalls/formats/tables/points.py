@@ -6,7 +6,14 @@ from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError, listed
 from roadwalls.formats.frame import METRES_PER, WGS84, Frame
 from roadwalls.formats.tables.cells import Cells, is_numeric
-from roadwalls.formats.tables.headers import CHAINAGE, GROUND_LEVEL, POSITION, ROAD_LEVEL, Column, squash
+from roadwalls.formats.tables.headers import (
+    GROUND_LEVEL,
+    PLAIN_CHAINAGE,
+    POSITION,
+    ROAD_LEVEL,
+    Column,
+    squash,
+)
 from roadwalls.formats.tables.table import Table, bare_body, headed_table, unknown_header
 from roadwalls.settings.inputs import Inputs
 
@@ -19,7 +26,7 @@ def _has_position(roles: set[str]) -> bool:
 
 def headed_points(cells: Cells, inputs: Inputs, role: str) -> Table | None:
     """`role` is centreline or terrain."""
-    vocabulary = {**POSITION, "level": ROAD_LEVEL, "chainage": CHAINAGE[:5]}
+    vocabulary = {**POSITION, "level": ROAD_LEVEL, "chainage": PLAIN_CHAINAGE}
     if role == "terrain":
         vocabulary = {
             **POSITION,

@@ -54,7 +54,8 @@ def read_profile(
     notes += table.notes
     chainage_m, level_m = table.chainages_m("chainage"), table.lengths_m("level")
     curve_m, radius_m = (
-        table.lengths_m(role, 0.0) if role in table.columns else 0 * level_m for role in ("curve", "radius")
+        table.lengths_m(role, 0.0) if role in table.columns else np.zeros_like(level_m)
+        for role in ("curve", "radius")
     )
     if (curve_m < 0).any():
         raise table.error(int(np.argmin(curve_m)), "a curve's length cannot be negative")

@@ -1,6 +1,7 @@
 """Chainage-offset-level sheets: a row for each point, or a row for each section."""
 
 import re
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -34,7 +35,10 @@ def _split_offset(text: str) -> tuple[str, str] | None:
     if squash(text) in _CENTRE:
         return "0", ""
     found = _LETTERED.fullmatch(text.lower()) if len(text) < 40 else None
-    return (found[2], found[1] or found[3] or "") if found else None
+    if found is None:
+        return None
+    side_before, number, side_after = found.groups("")
+    return number, side_before or side_after
 
 
 def _offsets_m(table: Table) -> Array:
@@ -123,51 +127,55 @@ def _align_rows(cells: Cells) -> Cells:
 
 
 def _wide(cells: Cells, inputs: Inputs) -> SectionSurvey | None:
-    """Offsets as headings, or pairs of Offset and Level columns."""
-    for start, row in enumerate(cells.rows[: min(HEADER_WITHIN_ROWS, len(cells.rows) - 1)]):
-        row = re.findall(r"\S+(?: \([^)]*\))?", " ".join(row)) if cells.separator == SPACES else row
-        found = match_headings([re.sub(r"[\s_]*\d+$", "", cell) for cell in row], VOCABULARY)
+    """A row for each section: with offsets as headings, or with pairs of Offset and Level columns."""
+    for start, header in enumerate(cells.rows[: min(HEADER_WITHIN_ROWS, len(cells.rows) - 1)]):
+        if cells.separator == SPACES:
+            header = re.findall(r"\S+(?: \([^)]*\))?", " ".join(header))
+        found = match_headings([re.sub(r"[\s_]*\d+$", "", cell) for cell in header], VOCABULARY)
         if "chainage" not in found:
             continue
-        body, chainage = range(start + 1, len(cells.rows)), {"chainage": found["chainage"][0]}
-        headed = {index: split for index, cell in enumerate(row) if (split := _split_offset(cell))}
-        pairs = list(zip(*(sorted(found.get(role, ())) for role in ("offset", "level"))))
-        if len(pairs) < 2 and len(headed) < 2:
-            continue
-        levels = (
-            [level for _, level in pairs]
-            if len(pairs) > 1
-            else [Column(index, f"the level at {row[index]}") for index in headed]
-        )
-        whole = Table(cells, chainage | {str(column.index_): column for column in levels}, body, inputs.decimal)
-        whole.require_width(len(row))
-        rows, offsets_m, values = [], [], []
-        for number, column in enumerate(levels):
-            level = whole.lengths_m(str(column.index_), np.nan)
-            rows.append(known := np.flatnonzero(np.isfinite(level)))
-            values.append(level[known])
-            if len(pairs) > 1:
-                offsets_m.append(
-                    _offsets_m(
-                        replace(
-                            whole,
-                            columns={"offset": pairs[number][0], "level": column},
-                            body=(known + body.start).tolist(),
-                        )
-                    )
-                )
-            else:
-                size, side = headed[column.index_]
-                if not re.fullmatch(r"[-+−]?\d*[.,]?\d+", size):
-                    raise InputError(
-                        f"{cells.place(start)}: {row[column.index_]!r} is not an offset. Correct it."
-                    )
-                size_m = float(size.replace(",", ".").replace("−", "-"))
-                offsets_m.append(np.full(len(known), _sign(side) * abs(size_m) if side else size_m))
-        if empty := set(range(len(body))) - set(np.concatenate(rows).tolist()):
-            raise whole.error(min(empty), "this row has no levels. Fill them in, or delete it")
-        return _survey(whole, inputs, *map(np.concatenate, (rows, offsets_m, values)))
+        offset_of = dict(zip(sorted(found.get("level", ())), sorted(found.get("offset", ()))))
+        if len(offset_of) < 2:
+            offset_of = {}
+        levels = list(offset_of) or [
+            Column(index, f"the level at {cell}") for index, cell in enumerate(header) if _split_offset(cell)
+        ]
+        if len(levels) > 1:
+            columns = {"chainage": found["chainage"][0], **{str(column.index_): column for column in levels}}
+            table = Table(cells, columns, range(start + 1, len(cells.rows)), inputs.decimal, header=header)
+            table.require_width(len(header))
+            return _survey(table, inputs, *_wide_points(table, levels, offset_of))
     return None
+
+
+def _wide_points(
+    table: Table, levels: Sequence[Column], offset_of: Mapping[Column, Column]
+) -> tuple[Array, Array, Array]:
+    """The row, the offset and the level of every point."""
+    rows, offsets_m, levels_m = [], [], []
+    for column in levels:
+        level_m = table.lengths_m(str(column.index_), np.nan)
+        known = np.flatnonzero(np.isfinite(level_m))
+        rows.append(known)
+        levels_m.append(level_m[known])
+        if offset_of:
+            pair = {"offset": offset_of[column], "level": column}
+            offsets_m.append(
+                _offsets_m(replace(table, columns=pair, body=[table.body[row] for row in known.tolist()]))
+            )
+        else:
+            offsets_m.append(np.full(len(known), _heading_offset_m(table, table.header[column.index_])))
+    if empty := set(range(len(table.body))) - set(np.concatenate(rows).tolist()):
+        raise table.error(min(empty), "this row has no levels. Fill them in, or delete it")
+    return np.concatenate(rows), np.concatenate(offsets_m), np.concatenate(levels_m)
+
+
+def _heading_offset_m(table: Table, heading: str) -> float:
+    size, side = _split_offset(heading) or ("", "")
+    if not re.fullmatch(r"[-+−]?\d*[.,]?\d+", size):
+        raise InputError(f"{table.cells.place(table.body[0] - 1)}: {heading!r} is not an offset. Correct it.")
+    size_m = float(size.replace(",", ".").replace("−", "-"))
+    return _sign(side) * abs(size_m) if side else size_m
 
 
 def section_survey(cells: Cells, inputs: Inputs) -> SectionSurvey | None:

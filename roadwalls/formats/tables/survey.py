@@ -114,7 +114,8 @@ def _describe(cells: Cells, inputs: Inputs, found: Contents) -> None:
         span = "" if ground.fault else f", {format_range(min(ground.sections), max(ground.sections))}"
         found.facts.append(f"{len(ground.sections):,} cross-sections{span}.")
         found.surveys.append((cells.sheet or cells.path.stem, ground.count))
-        found.faults.extend([ground.fault] if ground.fault else [])
+        if ground.fault:
+            found.faults.append(ground.fault)
         return
     for title, reader in (("Zones", zones_table), ("Rates", rates_table), ("A profile", profile_table)):
         if ground is None and (table := reader(cells, inputs)):

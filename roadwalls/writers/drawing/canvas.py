@@ -1,7 +1,8 @@
 """A drawing as plain shapes, in metres at a scale, or in millimetres on the paper itself."""
 
+import functools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -11,10 +12,52 @@ from roadwalls.common.arrays import Array, Values, runs
 from roadwalls.common.text import printable
 from roadwalls.writers.drawing.styles import MATERIALS, TEXT_MM
 
-Box = tuple[float, float, float, float]
 PAPER = 1000  # the scale at which a millimetre of paper is one unit
 _NARROW, _WIDE = frozenset(" .,:;!|'ijlftI()/-r"), frozenset("MWmw@%")
 _DESCENT = 0.3
+
+
+class Box(NamedTuple):
+    left: float
+    bottom: float
+    right: float
+    top: float
+
+    @property
+    def width(self) -> float:
+        return self.right - self.left
+
+    @property
+    def height(self) -> float:
+        return self.top - self.bottom
+
+    @property
+    def low_corner(self) -> tuple[float, float]:
+        return self.left, self.bottom
+
+    @property
+    def high_corner(self) -> tuple[float, float]:
+        return self.right, self.top
+
+    def overlaps(self, other: "Box") -> bool:
+        return (
+            self.left < other.right
+            and self.right > other.left
+            and self.bottom < other.top
+            and self.top > other.bottom
+        )
+
+    def holds(self, other: "Box") -> bool:
+        return (
+            self.left <= other.left
+            and self.bottom <= other.bottom
+            and self.right >= other.right
+            and self.top >= other.top
+        )
+
+
+def box_around(points: Array) -> Box:
+    return Box(*points.min(axis=0).tolist(), *points.max(axis=0).tolist())
 
 
 class Path(NamedTuple):
@@ -70,7 +113,7 @@ class Dimension(NamedTuple):
             return Text("DIMENSION", text, self.at - height, middle, height, 0.5, 90)
         return Text("DIMENSION", text, middle, self.at + height, height, 0.5)
 
-    def drawn(self, scale: float) -> "Canvas":
+    def explode(self, scale: float) -> "Canvas":
         """As lines and a text, for formats that have no dimensions of their own."""
         canvas, order = Canvas(scale), -1 if self.vertical else 1
         ends = [point[::order] for point in (self.first, self.second)]
@@ -102,16 +145,16 @@ Shape = Path | Fill | Text | Dimension | Insert
 
 def text_width(text: str, height: float) -> float:
     """An upper bound that holds for Arial and for the wider fonts that stand in for it."""
-    return height * sum(
-        0.56
-        if c in _NARROW
-        else 1.38
-        if c in _WIDE or c > "\u0530"
-        else 1.08
-        if c.isupper() or c in "+=<>±≥≤×#&"
-        else 0.89
-        for c in text
-    )
+    return height * sum(map(_letter_width, text))
+
+
+@functools.cache
+def _letter_width(letter: str) -> float:
+    if letter in _NARROW:
+        return 0.56
+    if letter in _WIDE or letter > "\u0530":  # past Cyrillic, as Devanagari is
+        return 1.38
+    return 1.08 if letter.isupper() or letter in "+=<>±≥≤×#&" else 0.89
 
 
 def wrap_text(text: str, height: float, width: float) -> list[str]:
@@ -120,9 +163,11 @@ def wrap_text(text: str, height: float, width: float) -> list[str]:
         if lines[-1] and text_width(f"{lines[-1]} {word}", height) <= width:
             lines[-1] += f" {word}"
             continue
-        lines += [""] if lines[-1] else []
+        if lines[-1]:
+            lines.append("")
         for letter in word:
-            lines += [""] if lines[-1] and text_width(lines[-1] + letter, height) > width else []
+            if lines[-1] and text_width(lines[-1] + letter, height) > width:
+                lines.append("")
             lines[-1] += letter
     return lines
 
@@ -140,18 +185,20 @@ class Canvas:
         points = np.asarray(points, dtype=float)
         known = np.isfinite(points).all(axis=1)
         if known.all():
-            self.shapes += [Path(layer, points, closed)] if len(points) > 1 else []
+            if len(points) > 1:
+                self.shapes.append(Path(layer, points, closed))
         else:
             self.shapes += [Path(layer, points[start:stop]) for start, stop in runs(known) if stop - start > 1]
 
-    def box(self, layer: str, box: Box) -> None:
+    def box(self, layer: str, box: Sequence[float]) -> None:
         self.line(layer, corners_of(box), closed=True)
 
     def fill(self, material: str, points: Values, edged: bool = True) -> None:
         points = np.asarray(points, dtype=float)
         if np.isfinite(points).all():
             self.shapes.append(Fill(material, points))
-            self.shapes += [Path(MATERIALS[material].edge_layer, points, True)] if edged else []
+            if edged:
+                self.shapes.append(Path(MATERIALS[material].edge_layer, points, closed=True))
 
     def label(
         self,
@@ -159,6 +206,7 @@ class Canvas:
         x: float,
         y: float,
         align: float = 0.0,
+        *,
         size_mm: float = TEXT_MM,
         angle_deg: float = 0.0,
         layer: str = "TEXT",
@@ -172,11 +220,12 @@ class Canvas:
         x: float,
         y: float,
         align: float = 0.0,
+        *,
         size_mm: float = TEXT_MM,
         angle_deg: float = 0.0,
     ) -> None:
         if text:
-            self.shapes.append(self.label(text, x, y, align, size_mm, angle_deg))
+            self.shapes.append(self.label(text, x, y, align, size_mm=size_mm, angle_deg=angle_deg))
 
     def paragraph(
         self, text: str, x: float, top: float, width: float, size_mm: float = TEXT_MM, most: int = 1000
@@ -206,9 +255,7 @@ class Canvas:
                 yield shape.points
 
     def bounds(self) -> Box:
-        points = np.concatenate([*self._extents()] or [np.zeros((1, 2))])
-        (left, bottom), (right, top) = points.min(axis=0).tolist(), points.max(axis=0).tolist()
-        return left, bottom, right, top
+        return box_around(np.concatenate([*self._extents()] or [np.zeros((1, 2))]))
 
     def add(self, other: "Canvas", dx: float = 0.0, dy: float = 0.0) -> None:
         shift = np.array([dx, dy])
@@ -226,7 +273,7 @@ class Canvas:
                 self.shapes.append(shape._replace(x=shape.x + dx, y=shape.y + dy))
 
 
-def corners_of(box: Box) -> Array:
+def corners_of(box: Sequence[float]) -> Array:
     left, bottom, right, top = box
     return np.array([(left, bottom), (right, bottom), (right, top), (left, top)])
 

@@ -7,20 +7,21 @@ import numpy as np
 import shapely
 
 from roadwalls.common.arrays import Array
-from roadwalls.results.panel import Panel
+from roadwalls.results.panel import Panel, wall_of
 from roadwalls.results.plan import Plan
 from roadwalls.standards import masonry as masonry_rules
+from roadwalls.standards.concrete import PARAPET_M
+from roadwalls.standards.masonry import Bands
 from roadwalls.views.summaries import group_by
 from roadwalls.views.wall_pieces import wall_pieces
 from roadwalls.walls.protocol import Design, Piece
-from roadwalls.walls.types.masonry import MasonryWall
 from roadwalls.writers.drawing.canvas import Canvas, corners_of
 from roadwalls.writers.drawing.frame import Paper, paper_of
 from roadwalls.writers.drawing.packing import room_mm, size_mm, tables
 from roadwalls.writers.drawing.section_view import draw_pieces
 from roadwalls.writers.drawing.styles import MATERIALS, TEXT_MM
 
-_PARAPET_M = (0.45, 0.6)
+_PARAPET_WIDTH_M = 0.45
 _JOINT_M = 0.025
 _WEEP_M = 0.08
 _PANEL_M = 8.0
@@ -51,12 +52,12 @@ def _fittings(design: Design, panels: Sequence[Panel], depth_m: float) -> list[P
     outline, front_m = design.kind.shape(dims, height_m).outline, float(design.kind.reach_m(dims, height_m))
     billed = {key for panel in panels for key in panel.quantities}
     if "parapet_m" in billed:
-        base_m = height_m + design.conditions.criteria.masonry.coping_m * ("coping_m3" in billed)
-        width_m = min(_PARAPET_M[0], dims.get("top_width_m", _PARAPET_M[0]))
+        base_m = height_m + (design.conditions.criteria.masonry.coping_m if "coping_m3" in billed else 0)
+        width_m = min(_PARAPET_WIDTH_M, dims.get("top_width_m", _PARAPET_WIDTH_M))
         found.append(
             Piece(
                 "rcc" if "stem_m" in dims else "mortar",
-                corners_of((front_m, base_m, front_m + width_m, base_m + _PARAPET_M[1])),
+                corners_of((front_m, base_m, front_m + width_m, base_m + PARAPET_M)),
                 label="Parapet, to the agency's standard",
             )
         )
@@ -142,57 +143,63 @@ def _inside(piece: Piece, share: float) -> Array:
 
 def typical_face(design: Design, weep_holes: bool, depth_m: float, title: str, scale: float) -> Canvas:
     """One panel of masonry seen from in front: bands, bond stones, weep holes and joints."""
-    assert isinstance(design.kind, MasonryWall)
-    canvas, bands, height_m, footing_m = (
-        Canvas(scale),
-        design.kind.table.bands,
-        design.height_m,
-        design.dims["footing_m"],
-    )
-    mm, material = canvas.mm, design.material
-    canvas.fill("concrete", corners_of((0, 0, _PANEL_M, footing_m)))
+    canvas = Canvas(scale)
+    mm, height_m, footing_m = canvas.mm, design.height_m, design.dims["footing_m"]
     remarks = []
-    if material == "banded":
-        low_m, high_m = footing_m + bands.bottom_m, height_m - bands.top_m
-        starts_m = np.linspace(0, _PANEL_M - bands.upright_m, bands.uprights)
-        boxes = [
-            (0, high_m, _PANEL_M, height_m),
-            *([(0, footing_m, _PANEL_M, low_m)] if bands.bottom_m else []),
-        ]
-        for box in (*boxes, *((x, low_m, x + bands.upright_m, high_m) for x in starts_m)):
-            canvas.fill("mortar", corners_of(box))
-        canvas.dimension((_PANEL_M, high_m), (_PANEL_M, height_m), _PANEL_M + mm(9), vertical=True)
-        canvas.dimension((0, height_m), (bands.upright_m, height_m), height_m + mm(4))
+    canvas.fill("concrete", corners_of((0, 0, _PANEL_M, footing_m)))
+    if design.material == "banded" and design.kind.bands:
+        _draw_bands(canvas, design.kind.bands, footing_m, height_m)
         remarks.append("Hatched bands are in 1:6 mortar; the panels between them are dry.")
     canvas.box("WALL-OUTLINE", (0, footing_m, _PANEL_M, height_m))
     for x in (-_JOINT_M, _PANEL_M + _JOINT_M):
         canvas.line("WALL-JOINT", [(x, 0), (x, height_m)])
+
     spacing_m = design.conditions.criteria.masonry.weep_spacing_m
-    holes = [
-        (x, level_m)
-        for row, level_m in enumerate(_weep_levels_m(design, depth_m) if weep_holes else ())
-        for x in np.arange(spacing_m * (0.25 + row % 2 / 2), _PANEL_M - 0.2, spacing_m)
-    ]
-    if material != "concrete":
-        pitch_m = 1 / (masonry_rules.BOND_STONES_PER_M2 * masonry_rules.COURSE_M)
-        for row, level_m in enumerate(np.arange(height_m - 0.45, footing_m, -masonry_rules.COURSE_M)):
-            for x in np.arange(pitch_m * (0.25 + row % 2 / 2), _PANEL_M - 0.15, pitch_m):
-                if all(abs(x + 0.075 - at_m) > 0.2 or abs(level_m - up_m) > 0.2 for at_m, up_m in holes):
-                    canvas.box("WALL-DETAIL", (x, level_m, x + 0.15, level_m + 0.15))
-        remarks.append("Squares are bond stones, staggered in every 0.6 m course.")
+    holes = _stagger(_weep_levels_m(design, depth_m), spacing_m, _PANEL_M - 0.2) if weep_holes else []
+    _draw_bond_stones(canvas, footing_m, height_m, holes)
+    remarks.append("Squares are bond stones, staggered in every 0.6 m course.")
     for x, level_m in holes:
-        canvas.line(
-            "WALL-FOUNDATION",
-            [(x - _WEEP_M, level_m), (x, level_m + 2 * _WEEP_M), (x + _WEEP_M, level_m)],
-            closed=True,
-        )
-    remarks += [f"Triangles are weep holes, at {spacing_m:g} m each way, staggered."] if weep_holes else []
+        triangle = [(x - _WEEP_M, level_m), (x, level_m + 2 * _WEEP_M), (x + _WEEP_M, level_m)]
+        canvas.line("WALL-FOUNDATION", triangle, closed=True)
+    if weep_holes:
+        remarks.append(f"Triangles are weep holes, at {spacing_m:g} m each way, staggered.")
+
     canvas.line("GROUND", [(-0.3, depth_m), (_PANEL_M + 0.3, depth_m)])
     canvas.dimension((0, 0), (_PANEL_M, 0), -mm(6))
     canvas.text(f"{title}: FACE 1:{scale:g}", 0, -mm(13), size_mm=3.0)
     for number, remark in enumerate([*remarks, "Each end has a 25 mm open joint, through the footing too."]):
         canvas.text(remark, 0, -mm(18 + 3.6 * number))
     return canvas
+
+
+def _stagger(levels_m: Array, pitch_m: float, to_m: float) -> list[tuple[float, float]]:
+    """Points in rows, each row shifted by half the pitch from the one before."""
+    return [
+        (x, level_m)
+        for row, level_m in enumerate(levels_m)
+        for x in np.arange(pitch_m * (0.25 + row % 2 / 2), to_m, pitch_m)
+    ]
+
+
+def _draw_bands(canvas: Canvas, bands: Bands, footing_m: float, height_m: float) -> None:
+    low_m, high_m = footing_m + bands.bottom_m, height_m - bands.top_m
+    canvas.fill("mortar", corners_of((0, high_m, _PANEL_M, height_m)))
+    if bands.bottom_m:
+        canvas.fill("mortar", corners_of((0, footing_m, _PANEL_M, low_m)))
+    for x in np.linspace(0, _PANEL_M - bands.upright_m, bands.uprights):
+        canvas.fill("mortar", corners_of((x, low_m, x + bands.upright_m, high_m)))
+    canvas.dimension((_PANEL_M, high_m), (_PANEL_M, height_m), _PANEL_M + canvas.mm(9), vertical=True)
+    canvas.dimension((0, height_m), (bands.upright_m, height_m), height_m + canvas.mm(4))
+
+
+def _draw_bond_stones(
+    canvas: Canvas, footing_m: float, height_m: float, holes: Sequence[tuple[float, float]]
+) -> None:
+    side_m, course_m = masonry_rules.BOND_STONE_SIDE_M, masonry_rules.COURSE_M
+    pitch_m = 1 / (masonry_rules.BOND_STONES_PER_M2 * course_m)
+    for x, level_m in _stagger(np.arange(height_m - 0.45, footing_m, -course_m), pitch_m, _PANEL_M - side_m):
+        if all(abs(x + side_m / 2 - hole_x) > 0.2 or abs(level_m - hole_m) > 0.2 for hole_x, hole_m in holes):
+            canvas.box("WALL-DETAIL", (x, level_m, x + side_m, level_m + side_m))
 
 
 def _at_fitting_scale(draw: Callable[[float], Canvas], paper: Paper) -> Canvas:
@@ -209,19 +216,19 @@ def type_details(plan: Plan) -> Iterator[Canvas]:
     for (name, role), group in sorted(
         group_by((p for p in plan.panels if p.founded), lambda p: (str(p.type), p.role)).items()
     ):
-        title = name.replace("_", " ").upper() + " RETURN WALL" * (role == "return")
+        title = name.replace("_", " ").upper()
+        if role == "return":
+            title += " RETURN WALL"
         for material, alike in sorted(group_by(group.panels, lambda panel: str(panel.masonry)).items()):
-            wall = sorted(alike.panels, key=lambda panel: panel.height_m or 0)[
-                len(alike.panels) * 3 // 4
-            ].founded
-            assert wall is not None
+            by_height = sorted(alike.panels, key=lambda panel: panel.height_m or 0)
+            wall = wall_of(by_height[len(by_height) * 3 // 4])  # a fairly tall one
             design = wall.design
             depth_m = (
                 min(max(wall.least_depth_m, 0.3), 0.1 * design.height_m + 0.6) if role != "breast" else 0.6
             )
             label = f"{title}, {material.upper()}" if name in ("conventional", "modified") else title
             yield _at_fitting_scale(partial(typical_section, design, alike.panels, depth_m, label), paper)
-            if isinstance(design.kind, MasonryWall):
+            if design.kind.bands:
                 yield _at_fitting_scale(
                     partial(typical_face, design, _has_weep_holes(alike.panels), depth_m, label), paper
                 )
@@ -232,8 +239,7 @@ def _dimension_tables(title: str, panels: Sequence[Panel], paper: Paper) -> Iter
     lengths_m: dict[tuple[str, ...], float] = {}
     described: dict[int, dict[str, str]] = {}
     for panel in sorted(panels, key=lambda panel: (panel.height_m, panel.base_width_m)):
-        assert panel.founded is not None
-        design = panel.founded.design
+        design = wall_of(panel).design
         sizes = described[id(design)] = described.get(id(design)) or design.kind.describe(design.dims)
         row = (
             f"{design.height_m:.2f}",

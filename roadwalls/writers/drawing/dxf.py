@@ -134,7 +134,7 @@ class Drawing:
                 ((left + right) / 2, (bottom + top) / 2),
                 size_mm,
                 # A twisted view's centre is given in its own turned axes.
-                tuple(view.turned(view.centre).tolist()),
+                tuple(view.turn(view.centre).tolist()),
                 size_mm[1] * view.scale / PAPER,
                 dxfattribs={"layer": "VIEWPORT", "view_twist_angle": view.twist_deg % 360},
             )

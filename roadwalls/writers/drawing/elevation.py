@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,6 +24,22 @@ TYPE_CODES = {
     "toe_wall": "TW", "check_wall": "CW", "revetment": "RV", "pitching": "P", "riprap": "RR", "gabion_mattress": "GM", "turf": "TF",
 }  # fmt: skip
 _MASONRY_CODES = {"dry": "d", "banded": "b", "mortar": "m"}
+
+
+class _Row(NamedTuple):
+    """Of the data band."""
+
+    top_m: float
+    bottom_m: float
+    height_mm: float
+
+    @property
+    def middle_m(self) -> float:
+        return (self.top_m + self.bottom_m) / 2
+
+    @property
+    def lies_flat(self) -> bool:
+        return self.height_mm < 5
 
 
 def type_code(panel: Panel) -> str:
@@ -105,9 +122,12 @@ def draw_elevation(
             )
             canvas.fill("unbuilt", [(x[0], lower_m), (x[-1], lower_m), (x[-1], upper_m[1]), (x[0], upper_m[0])])
     _level_scale(canvas, datum_m, high_m)
-    rows = (corridor.chainage_m[first : last + 1], road_m, top_m, ground_m, toe_m)
+    figures = np.column_stack([corridor.chainage_m[first : last + 1], road_m, top_m, ground_m, toe_m])
     stations = corridor.stations_between(first, last) - first
-    _band(canvas, _row_mm(plan, scale), datum_m, x_m, stations, rows, list(zip(panels, extents_m)))
+    station_rows, panel_rows = _rule_band(canvas, _row_mm(plan, scale), datum_m, x_m[-1])
+    _fill_station_rows(canvas, station_rows, x_m[stations], figures[stations])
+    for panel, (start_m, stop_m) in zip(panels, extents_m):
+        _fill_panel_rows(canvas, panel_rows, panel, start_m, stop_m)
     title = f"{side.upper()} SIDE, {format_range(corridor.chainage_m[first], corridor.arriving_m[last])}, developed elevation 1:{scale:g}"
     canvas.text(
         title, -canvas.mm(HEADINGS_MM + _MARGIN_MM), high_m + canvas.mm(_MARGIN_MM + TITLE_MM / 2), size_mm=3.0
@@ -124,58 +144,57 @@ def _level_scale(canvas: Canvas, datum_m: float, high_m: float) -> None:
         canvas.text(str(level_m), x - canvas.mm(2), level_m, 1)
 
 
-def _band(
-    canvas: Canvas,
-    row_mm: float,
-    top_m: float,
-    x_m: Array,
-    stations: Array,
-    rows: Sequence[Array],
-    panels: Sequence[tuple[Panel, tuple[float, float]]],
-) -> None:
-    flat, mm = row_mm < 5, canvas.mm
+def _rule_band(canvas: Canvas, row_mm: float, top_m: float, length_m: float) -> tuple[list[_Row], list[_Row]]:
+    """Rule and head the data band. Gives its rows for stations, and those for panels."""
+    mm = canvas.mm
     heights_mm = [row_mm] * len(_STATION_ROWS) + [min(row_mm, 8.0)] * 2 + [row_mm]
     edges_m = top_m - mm(1) * np.concatenate([[0], np.cumsum(heights_mm)])
-    middles_m = (edges_m[:-1] + edges_m[1:]) / 2
-    left_m, right_m = -mm(HEADINGS_MM + _MARGIN_MM), x_m[-1] + mm(_MARGIN_MM + 1)
+    rows = list(map(_Row, edges_m, edges_m[1:], heights_mm))
+    left_m, right_m = -mm(HEADINGS_MM + _MARGIN_MM), length_m + mm(_MARGIN_MM + 1)
     for level_m in edges_m:
         canvas.line("TABLE", [(left_m, level_m), (right_m, level_m)])
     for x in (left_m, -mm(_MARGIN_MM + 1), right_m):
         canvas.line("TABLE", [(x, edges_m[0]), (x, edges_m[-1])])
-    for heading, level_m in zip((*_STATION_ROWS, *_PANEL_ROWS), middles_m):
-        canvas.text(heading, left_m + mm(1), level_m)
+    for heading, row in zip((*_STATION_ROWS, *_PANEL_ROWS), rows):
+        canvas.text(heading, left_m + mm(1), row.middle_m)
+    return rows[: len(_STATION_ROWS)], rows[len(_STATION_ROWS) :]
+
+
+def _fill_station_rows(canvas: Canvas, rows: Sequence[_Row], x_m: Array, figures: Array) -> None:
+    """`figures` is (stations, rows). A station with no room beside the one before is left out."""
+    mm, top_m, flat = canvas.mm, rows[0].top_m, rows[0].lies_flat
     clear_m = -np.inf
-    for at in stations.tolist():
+    for x, (chainage_m, *levels_m) in zip(x_m, figures):
         texts = [
-            format_chainage(round(rows[0][at], 1)),
-            *("" if np.isnan(row[at]) else f"{row[at]:.2f}" for row in rows[1:]),
+            format_chainage(round(chainage_m, 1)),
+            *("" if np.isnan(level) else f"{level:.2f}" for level in levels_m),
         ]
         half_m = max(text_width(text, mm(TEXT_MM)) for text in texts) / 2 if flat else mm(TEXT_MM)
-        if x_m[at] - half_m > clear_m:
-            clear_m = x_m[at] + half_m + mm(0.5)
-            canvas.line("TABLE", [(x_m[at], top_m), (x_m[at], top_m + mm(1.5))])
-            for text, level_m in zip(texts, middles_m):
-                canvas.text(
-                    text, x_m[at], level_m, 0.5, _fitting_mm(text, 99 if flat else row_mm), 0 if flat else 90
-                )
-    for panel, (start_m, stop_m) in panels:
-        for x in (start_m, stop_m):
-            canvas.line("TABLE", [(x, edges_m[-4]), (x, edges_m[-1])])
-        width_mm = (stop_m - start_m) / mm(1)
-        texts = [
-            f"{panel.height_m:.2f}" if panel.height_m else "X",
-            type_code(panel),
-            panel.panel + STATUS_MARKS[panel.status],
-        ]
-        for text, level_m, height_mm in zip(texts, middles_m[-3:], heights_mm[-3:]):
-            stands = (
-                not flat
-                and width_mm > 2 * TEXT_MM
-                and _fitting_mm(text, height_mm) > _fitting_mm(text, width_mm)
+        if x - half_m > clear_m:
+            clear_m = x + half_m + mm(0.5)
+            canvas.line("TABLE", [(x, top_m), (x, top_m + mm(1.5))])
+            for text, row in zip(texts, rows):
+                size_mm = _fitting_mm(text, 99 if flat else row.height_mm)
+                canvas.text(text, x, row.middle_m, 0.5, size_mm=size_mm, angle_deg=0 if flat else 90)
+
+
+def _fill_panel_rows(canvas: Canvas, rows: Sequence[_Row], panel: Panel, start_m: float, stop_m: float) -> None:
+    for x in (start_m, stop_m):
+        canvas.line("TABLE", [(x, rows[0].top_m), (x, rows[-1].bottom_m)])
+    width_mm = (stop_m - start_m) / canvas.mm(1)
+    texts = [
+        f"{panel.height_m:.2f}" if panel.height_m else "X",
+        type_code(panel),
+        panel.panel + STATUS_MARKS[panel.status],
+    ]
+    for text, row in zip(texts, rows):
+        lying_mm, standing_mm = _fitting_mm(text, width_mm), _fitting_mm(text, row.height_mm)
+        stands = not row.lies_flat and width_mm > 2 * TEXT_MM and standing_mm > lying_mm
+        size_mm = standing_mm if stands else lying_mm
+        if size_mm >= 1.1:
+            canvas.text(
+                text, (start_m + stop_m) / 2, row.middle_m, 0.5, size_mm=size_mm, angle_deg=90 if stands else 0
             )
-            size_mm = _fitting_mm(text, height_mm if stands else width_mm)
-            if size_mm >= 1.1:
-                canvas.text(text, (start_m + stop_m) / 2, level_m, 0.5, size_mm, 90 * stands)
 
 
 def _fitting_mm(text: str, room_mm: float) -> float:

@@ -23,12 +23,11 @@ class Paper(NamedTuple):
     @property
     def border(self) -> Box:
         width, height = SIZES_MM[self.name]
-        return self.binding_mm, self.margin_mm, width - self.margin_mm, height - self.margin_mm
+        return Box(self.binding_mm, self.margin_mm, width - self.margin_mm, height - self.margin_mm)
 
     @property
     def body(self) -> Box:
-        left, bottom, right, top = self.border
-        return left, bottom, right - self.column_mm, top
+        return self.border._replace(right=self.border.right - self.column_mm)
 
     @property
     def row_mm(self) -> float:
@@ -62,7 +61,7 @@ def _field(canvas: Canvas, paper: Paper, box: Box, label: str, value: str, size:
 
 def _cell(paper: Paper, row: float, rows: float = 1, start: float = 0, stop: float = 1) -> Box:
     _, bottom, left, _ = paper.body
-    return (
+    return Box(
         left + start * paper.column_mm,
         bottom + row * paper.row_mm,
         left + stop * paper.column_mm,
@@ -91,13 +90,13 @@ def frame_of(plan: Plan) -> Canvas:
 
 
 def _heading(canvas: Canvas, paper: Paper, text: str, top: float) -> float:
-    canvas.text(text, paper.body[2] + 2, top - 1.8 * paper.text_mm, size_mm=1.3 * paper.text_mm)
+    canvas.text(text, paper.body.right + 2, top - 1.8 * paper.text_mm, size_mm=1.3 * paper.text_mm)
     return top - 3.4 * paper.text_mm
 
 
 def _legend(canvas: Canvas, paper: Paper, plan: Plan) -> float:
-    size, left = paper.text_mm, paper.body[2] + 2
-    top = _heading(canvas, paper, "LEGEND", paper.body[3])
+    size, left = paper.text_mm, paper.body.right + 2
+    top = _heading(canvas, paper, "LEGEND", paper.body.top)
     designs = {(p.type, p.masonry): p.founded.design for p in plan.panels if p.founded}.values()
     used = {piece.material for d in designs for piece in d.kind.pieces(d.dims, d.height_m, d.conditions)}
     materials = [name for name in MATERIALS if name in used | {"stone", "earth", "review", "unbuilt"}]
@@ -120,12 +119,12 @@ def _legend(canvas: Canvas, paper: Paper, plan: Plan) -> float:
     }
     codes = "; ".join(f"{code} {name.strip().replace('_', ' ')}" for code, name in sorted(kinds.items()))
     top = canvas.paragraph(f"Types: {codes or 'none'}.", left, top, paper.column_mm - 4, size) - size
-    canvas.line("TABLE", [(left - 2, top), (paper.border[2], top)])
+    canvas.line("TABLE", [(left - 2, top), (paper.border.right, top)])
     return top
 
 
 def _notes(canvas: Canvas, paper: Paper, notes: Sequence[str], top: float, floor: float) -> None:
-    size, left = paper.text_mm, paper.body[2] + 2
+    size, left = paper.text_mm, paper.body.right + 2
     top, width = _heading(canvas, paper, "GENERAL NOTES", top), paper.column_mm - 4 - 3 * size
     for number, note in enumerate(notes, 1):
         if top - (len(wrap_text(note, size, width)) + 2) * 1.65 * size < floor:

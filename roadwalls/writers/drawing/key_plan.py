@@ -7,6 +7,7 @@ import numpy as np
 
 from roadwalls.common.arrays import runs
 from roadwalls.common.chainage import format_chainage
+from roadwalls.corridor.corridor import Corridor
 from roadwalls.results.plan import Plan
 from roadwalls.views.summaries import group_by
 from roadwalls.writers.drawing import map_marks
@@ -23,44 +24,64 @@ _MARGIN_MM = 28.0
 def key_plan(plan: Plan, parts: Sequence[tuple[str, int, int]]) -> Sheet:
     """`parts` are labels, each with its first and last slice."""
     paper, corridor = paper_of(plan), plan.corridor
-    left, bottom, right, top = paper.body
+    body = paper.body
     summary = next(_summary(plan))
-    table_left, table_bottom, _, table_top = summary.bounds()
-    frame = (left, bottom + table_top - table_bottom + 10, right, top)
+    table = summary.bounds()
+    frame = body._replace(bottom=body.bottom + table.top - table.bottom + 10)
     low, high = corridor.xy.min(axis=0), corridor.xy.max(axis=0)
-    room_mm = np.array([right - left, top - frame[1]]) - 2 * _MARGIN_MM
+    room_mm = np.array([frame.width, frame.height]) - 2 * _MARGIN_MM
     scale = next(s for s in STANDARD_SCALES if s >= 200 and ((high - low) * PAPER / s <= room_mm).all())
+
     sheet = Sheet(paper.name, "Key plan", f"1:{scale:,}")
-    canvas, centre = sheet.canvas, (low + high) / 2
-    view, labeller = View(canvas, frame, (centre[0], centre[1]), scale), Labeller(canvas, frame)
-    canvas.add(summary, left + 5 - table_left, bottom + 5 - table_bottom)
-    canvas.line("TABLE", [(left, frame[1]), (right, frame[1])])
+    canvas = sheet.canvas
+    view = View(canvas, frame, tuple((low + high) / 2), scale)
+    labeller = Labeller(canvas, frame)
+    canvas.add(summary, body.left + 5 - table.left, body.bottom + 5 - table.bottom)
+    canvas.line("TABLE", [(frame.left, frame.bottom), (frame.right, frame.bottom)])
     map_marks.north_and_scale(
         canvas, labeller, view, f"KEY PLAN, 1:{scale:,}. Heavy lines beside the road are walls."
     )
-    road, every = view.to_paper(corridor.xy), max(round(0.4 * scale / PAPER), 1)
+    _draw_road(labeller, plan, view)
+    _call_out_parts(labeller, plan.corridor, view, parts)
+    map_marks.grid(canvas, labeller, view)
+    return sheet
+
+
+def _wall_offset_mm(view: View) -> float:
+    """From the road's line to a wall's, kept wide enough to see."""
+    return max(4 * PAPER / view.scale, 0.9)
+
+
+def _draw_road(labeller: Labeller, plan: Plan, view: View) -> None:
+    canvas, offset_mm = labeller.canvas, _wall_offset_mm(view)
+    road = view.to_paper(plan.corridor.xy)
+    every = max(round(0.4 * view.scale / PAPER), 1)
     canvas.line("ROAD-EDGE", np.concatenate([road[::every], road[-1:]]))
-    offset_mm = max(4 * PAPER / scale, 0.9)
-    for name, side in corridor.sides.items():
-        beside, owner = road + side.outward * offset_mm, plan.main_panel_numbers[name]
-        built = np.array([*(panel.founded is not None for panel in plan.panels), False])[owner]
-        for start, stop in runs(built):
+    founded_numbers = [number for number, panel in enumerate(plan.panels) if panel.founded]
+    for name, side in plan.corridor.sides.items():
+        beside, numbers = road + side.outward * offset_mm, plan.main_panel_numbers[name]
+        founded = np.isin(numbers, founded_numbers)
+        for start, stop in runs(founded):
             canvas.line("WALL-TOP", np.concatenate([beside[start:stop:every], beside[stop : stop + 1]]))
-        for start, stop in runs((owner >= 0) & ~built):
+        for start, stop in runs((numbers >= 0) & ~founded):
             for x, y in beside[start : stop : 8 * every]:
-                canvas.line(
-                    "STATUS-NOT-DESIGNED",
-                    [(x - 1, y - 1), (x + 1, y + 1), (x, y), (x - 1, y + 1), (x + 1, y - 1)],
-                )
+                cross = [(x - 1, y - 1), (x + 1, y + 1), (x, y), (x - 1, y + 1), (x + 1, y - 1)]
+                canvas.line("STATUS-NOT-DESIGNED", cross)
     for x, y in road[:: 5 * every]:
         labeller.reserve(corners_of((x - offset_mm, y - offset_mm, x + offset_mm, y + offset_mm)))
 
+
+def _call_out_parts(
+    labeller: Labeller, corridor: Corridor, view: View, parts: Sequence[tuple[str, int, int]]
+) -> None:
+    """The parts' names on the left, and chainages on the right."""
+    canvas, offset_mm = labeller.canvas, _wall_offset_mm(view)
+    road = view.to_paper(corridor.xy)
+
     def call_out(text: str, at: int, side: str) -> None:
-        outward = corridor.sides[side].outward[at]
+        east, north = outward = corridor.sides[side].outward[at]
         anchor = road[at] + outward * (offset_mm + 0.7)
-        if placed := labeller.place(
-            fan(canvas, text, anchor, math.degrees(math.atan2(*outward[::-1])), "TEXT")
-        ):
+        if placed := labeller.place(fan(canvas, text, anchor, math.degrees(math.atan2(north, east)), "TEXT")):
             canvas.line("TABLE", [road[at], (placed.x, placed.y)])
 
     for label, first, last in parts:
@@ -69,12 +90,11 @@ def key_plan(plan: Plan, parts: Sequence[tuple[str, int, int]]) -> Sheet:
             canvas.line(
                 "TABLE", [road[at] + side.outward[at] * (offset_mm + 2) for side in corridor.sides.values()]
             )
-    for at in dict.fromkeys(
-        [0, len(road) - 1, *corridor.slices_every(map_marks.round_step(45 * scale / PAPER), 0, len(road) - 1)]
-    ):
+    round_chainages = corridor.slices_every(
+        map_marks.round_step(45 * view.scale / PAPER), 0, corridor.last_slice
+    )
+    for at in dict.fromkeys([0, corridor.last_slice, *round_chainages]):
         call_out(format_chainage(corridor.chainage_m[at]), at, "right")
-    map_marks.grid(canvas, labeller, view)
-    return sheet
 
 
 def _summary(plan: Plan) -> Iterator[Canvas]:

@@ -24,7 +24,7 @@ def north_and_scale(canvas: Canvas, labeller: Labeller, view: View, title: str) 
     left, _, right, top = view.frame_mm
     x, y, twist = right - 14, top - 14, math.radians(view.twist_deg)
     canvas.shapes.append(Insert("RW-NORTH", _ARROW, x, y, view.twist_deg))
-    canvas.text("N", x - 10 * math.sin(twist), y + 10 * math.cos(twist), 0.5, 2.5)
+    canvas.text("N", x - 10 * math.sin(twist), y + 10 * math.cos(twist), 0.5, size_mm=2.5)
     labeller.reserve(corners_of((x - 13, y - 13, x + 13, y + 13)))
     labeller.place([canvas.label(title, left + 4, top - 5, size_mm=3.0)])
     length_m = round_step(25 * view.scale / PAPER)
@@ -40,7 +40,7 @@ def grid(canvas: Canvas, labeller: Labeller, view: View) -> None:
     reach = math.ceil(math.hypot(right - left, top - bottom) / 2 * view.scale / PAPER / step_m) + 1
     east, north = (step_m * (round(middle / step_m) + np.arange(-reach, reach + 1)) for middle in view.centre)
     crossings = np.array(np.meshgrid(east, north)).reshape(2, -1).T
-    arms = 2 * view.turned(np.eye(2))
+    arms = 2 * view.turn(np.eye(2))
     for (x, y), point in zip(crossings, view.to_paper(crossings)):
         if (
             left + 3 < point[0] < right - 3
@@ -74,9 +74,9 @@ def contour_levels(canvas: Canvas, labeller: Labeller, view: View, contours: Seq
                 middles[i, 0],
                 middles[i, 1],
                 0.5,
-                1.8,
-                upright_deg(math.degrees(math.atan2(*runs[i][::-1]))),
-                "CONTOUR-INDEX",
+                size_mm=1.8,
+                angle_deg=upright_deg(math.degrees(math.atan2(*runs[i][::-1]))),
+                layer="CONTOUR-INDEX",
             )
             for i in np.roll(seen, -len(seen) // 4)[::3][:12]
         )

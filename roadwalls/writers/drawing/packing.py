@@ -42,7 +42,7 @@ def room_mm(paper: Paper) -> tuple[float, float]:
 
 
 def size_mm(box: Box, scale: float) -> tuple[float, float]:
-    return (box[2] - box[0]) * PAPER / scale, (box[3] - box[1]) * PAPER / scale
+    return box.width * PAPER / scale, box.height * PAPER / scale
 
 
 def fits(canvas: Canvas, paper: Paper) -> bool:
@@ -73,7 +73,7 @@ def pack_sheets(items: Iterable[Canvas], paper: Paper, title: str) -> Iterator[t
         if count and y - height_mm < bottom + GAP_MM:
             yield sheet(), count
             layers, x, y, row_mm, count = {}, left + GAP_MM, top - GAP_MM, 0.0, 0
-        layers.setdefault(item.scale, Canvas(item.scale)).add(item, item.mm(x) - box[0], item.mm(y) - box[3])
+        layers.setdefault(item.scale, Canvas(item.scale)).add(item, item.mm(x) - box.left, item.mm(y) - box.top)
         x, row_mm, count = x + width_mm + 1.5 * GAP_MM, max(row_mm, height_mm), count + 1
     if count:
         yield sheet(), count

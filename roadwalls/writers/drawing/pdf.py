@@ -44,8 +44,8 @@ def _hatch_commands(fill: Fill, points: Array) -> str:
     material, parts = MATERIALS[fill.material], []
     for lines in material.hatches:
         cosine, sine = math.cos(math.radians(lines.angle_deg)), math.sin(math.radians(lines.angle_deg))
-        turned = points @ np.array([[cosine, -sine], [sine, cosine]])
-        (left, low), (right, high) = turned.min(axis=0).tolist(), turned.max(axis=0).tolist()
+        turn = points @ np.array([[cosine, -sine], [sine, cosine]])
+        (left, low), (right, high) = turn.min(axis=0).tolist(), turn.max(axis=0).tolist()
         dashes, period = (
             " ".join(f"{abs(dash):g}" for dash in lines.dashes_mm),
             sum(map(abs, lines.dashes_mm)) or 1,
@@ -69,10 +69,12 @@ class _Document:
     def _draw(self, canvas: Canvas, to_paper: ToPaper, twist_deg: float, frame: Box) -> None:
         for shape in canvas.shapes:
             if isinstance(shape, Insert):
-                turn = View(shape.canvas, (shape.x, shape.y) * 2, (0, 0), PAPER, shape.angle_deg)
+                turn = View(
+                    shape.canvas, Box(shape.x, shape.y, shape.x, shape.y), (0, 0), PAPER, shape.angle_deg
+                )
                 self._draw(shape.canvas, turn.to_paper, shape.angle_deg, frame)
             elif isinstance(shape, Dimension):
-                self._draw(shape.drawn(canvas.scale), to_paper, twist_deg, frame)
+                self._draw(shape.explode(canvas.scale), to_paper, twist_deg, frame)
             elif isinstance(shape, Fill) or shape.layer not in MODEL_ONLY_LAYERS:
                 self._mark(shape, to_paper, twist_deg, frame, canvas.scale)
 
@@ -80,7 +82,7 @@ class _Document:
         self, shape: Path | Fill | Text, to_paper: ToPaper, twist_deg: float, frame: Box, scale: float
     ) -> None:
         points = to_paper(np.array([[shape.x, shape.y]]) if isinstance(shape, Text) else shape.points)
-        if (points.max(axis=0) < frame[:2]).any() or (points.min(axis=0) > frame[2:]).any():
+        if (points.max(axis=0) < frame.low_corner).any() or (points.min(axis=0) > frame.high_corner).any():
             return
         if isinstance(shape, Text):
             if shape.layer == "DIMENSION":  # so that a ground line does not strike it out
@@ -106,7 +108,7 @@ class _Document:
             page.addLiteral(f"{left} {bottom} {right - left} {top - bottom} re W n")
             self._draw(view.canvas, view.to_paper, view.twist_deg, view.frame_mm)
             page.restoreState()
-        self._draw(sheet.canvas, np.asarray, 0, (0, 0, width_mm, height_mm))
+        self._draw(sheet.canvas, np.asarray, 0, Box(0, 0, width_mm, height_mm))
         page.bookmarkPage(sheet.tab)
         page.addOutlineEntry(f"{sheet.tab.split()[0]} {sheet.title}", sheet.tab)
         page.showPage()

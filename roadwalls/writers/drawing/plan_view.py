@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,12 +12,19 @@ from roadwalls.results.panel import Panel
 from roadwalls.results.plan import Plan, top_xy
 from roadwalls.writers.drawing.canvas import Canvas, Text, upright_deg
 from roadwalls.writers.drawing.labels import Labeller
+from roadwalls.writers.drawing.sheet import View
 from roadwalls.writers.drawing.styles import STATUS_MARKS
 
 CHAINAGE_LABEL_M = 20.0
 _FLAG_WIDTH_M = 1.5
-# From the plan's coordinates to a canvas's.
-Project = Callable[[Array], Array]
+
+
+class Part(NamedTuple):
+    """The road between two slices, with its panels."""
+
+    first: int
+    last: int
+    panels: Sequence[Panel]
 
 
 def panels_between(panels: Sequence[Panel], first: int, last: int) -> list[Panel]:
@@ -63,55 +71,51 @@ def draw_plan(canvas: Canvas, plan: Plan, first: int, last: int, panels: Sequenc
                 )
 
 
-def label_plan(
-    canvas: Canvas,
-    labeller: Labeller,
-    plan: Plan,
-    first: int,
-    last: int,
-    panels: Sequence[Panel],
-    project: Project,
-    model: bool,
-) -> None:
-    """Chainages along the road, then panels outside their walls: those that are not ok first."""
-    corridor = plan.corridor
+def label_plan(labeller: Labeller, plan: Plan, part: Part, view: View | None = None) -> None:
+    """Chainages along the road, then panels outside their walls: those that are not ok first.
+
+    With a view they go on its sheet; with none, in model space, on layers that the sheets hide.
+    """
+    canvas, corridor = labeller.canvas, plan.corridor
     right = corridor.sides["right"].outward
+    project: Callable[[Array], Array] = view.to_paper if view else np.asarray
+    chainage_layer, panel_layer = ("TEXT", "TEXT") if view else ("CHAINAGE-LABEL", "PANEL-LABEL")
 
     def direction_deg(at: int, toward: Array) -> float:
         here, there = project(np.array([corridor.xy[at], corridor.xy[at] + toward]))
-        return math.degrees(math.atan2(*(there - here)[::-1]))
+        east, north = there - here
+        return math.degrees(math.atan2(north, east))
 
-    for at in corridor.slices_every(CHAINAGE_LABEL_M, first, last):
-        angle_deg, text = (
-            upright_deg(direction_deg(at, right[at]) + 90),
-            format_chainage(corridor.chainage_m[at]),
-        )
+    for at in corridor.slices_every(CHAINAGE_LABEL_M, part.first, part.last):
+        text = format_chainage(corridor.chainage_m[at])
+        angle_deg = upright_deg(direction_deg(at, right[at]) + 90)
         places = project(np.array([corridor.xy[at] + way * 1.9 * right[at] for way in (1, -1)]))
         labeller.place(
-            canvas.label(text, x, y, 0.5, angle_deg=angle_deg, layer="CHAINAGE-LABEL" if model else "TEXT")
-            for x, y in places
+            canvas.label(text, x, y, 0.5, angle_deg=angle_deg, layer=chainage_layer) for x, y in places
         )
-    for start in range(first, last, 4):
-        at_ends = [start, min(start + 4, last)]
-        labeller.reserve(project(np.concatenate([side.wall_xy[at_ends] for side in corridor.sides.values()])))
-    for panel in panels:
-        for line in np.array_split(np.stack([top_xy(plan, panel), _outer_xy(plan, panel)], axis=1), 2):
-            labeller.reserve(project(line.reshape(-1, 2)))
-    for panel in sorted(panels, key=lambda panel: (panel.billed, panel.status == "ok")):
+
+    for area in _areas_kept_clear(plan, part):
+        labeller.reserve(project(area))
+    for panel in sorted(part.panels, key=lambda panel: (panel.billed, panel.status == "ok")):
         middle = len(panel.slices) // 2
-        outer, outward = _outer_xy(plan, panel), corridor.sides[panel.side].outward[panel.slices[middle]]
-        anchor = project((outer[[middle]] + outer[[-middle - 1]]) / 2)[0]
-        layer = "PANEL-LABEL" if model else "TEXT"
-        options = fan(
-            canvas,
-            panel.panel + STATUS_MARKS[panel.status],
-            anchor,
-            direction_deg(panel.slices[middle], outward),
-            layer,
+        at, outer = panel.slices[middle], _outer_xy(plan, panel)
+        (anchor,) = project((outer[[middle]] + outer[[-middle - 1]]) / 2)
+        angle_deg = direction_deg(at, corridor.sides[panel.side].outward[at])
+        placed = labeller.place(
+            fan(canvas, panel.panel + STATUS_MARKS[panel.status], anchor, angle_deg, panel_layer)
         )
-        placed = labeller.place(options)
         if placed and math.dist(anchor, (placed.x, placed.y)) > canvas.mm(2):
-            canvas.line(layer, [anchor, (placed.x, placed.y)])
+            canvas.line(panel_layer, [anchor, (placed.x, placed.y)])
+
+
+def _areas_kept_clear(plan: Plan, part: Part) -> Iterator[Array]:
+    """The road and the panels, in pieces short enough to be nearly convex."""
+    for start in range(part.first, part.last, 4):
+        ends = [start, min(start + 4, part.last)]
+        yield np.concatenate([side.wall_xy[ends] for side in plan.corridor.sides.values()])
+    for panel in part.panels:
+        for half in np.array_split(np.stack([top_xy(plan, panel), _outer_xy(plan, panel)], axis=1), 2):
+            yield half.reshape(-1, 2)
 
 
 def fan(canvas: Canvas, text: str, anchor: Array, angle_deg: float, layer: str) -> Iterator[Text]:

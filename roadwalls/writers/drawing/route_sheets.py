@@ -16,7 +16,7 @@ from roadwalls.writers.drawing.canvas import PAPER, Box, Canvas, upright_deg
 from roadwalls.writers.drawing.frame import Paper, paper_of
 from roadwalls.writers.drawing.labels import Labeller
 from roadwalls.writers.drawing.packing import STANDARD_SCALES, size_mm
-from roadwalls.writers.drawing.plan_view import CHAINAGE_LABEL_M, label_plan, panels_between
+from roadwalls.writers.drawing.plan_view import CHAINAGE_LABEL_M, Part, label_plan, panels_between
 from roadwalls.writers.drawing.sheet import Sheet, View, centred_view
 
 # For each paper: the height of one elevation, and how many go on a sheet.
@@ -39,7 +39,7 @@ def plan_scale(plan: Plan) -> int:
     return plan.project.drawings.plan_scale or paper_of(plan).plan_scale
 
 
-def _turned_to_fit(plan: Plan, paper: Paper, first: int, last: int) -> tuple[Leg, bool]:
+def _turn_to_fit(plan: Plan, paper: Paper, first: int, last: int) -> tuple[Leg, bool]:
     """Along its chord if that fits, else turned as little from it as will."""
     xy, scale = plan.corridor.xy[first : last + 1], plan_scale(plan)
     left, bottom, right, top = paper.body
@@ -53,9 +53,8 @@ def _turned_to_fit(plan: Plan, paper: Paper, first: int, last: int) -> tuple[Leg
     fitting = (np.ptp(along, axis=0) <= np.maximum(room_m, 4)[:, None]).all(axis=0)
     best = int(np.argmax(fitting))
     centre = xy[0] + (along.min(axis=0) + along.max(axis=0))[:, best] / 2 @ axes[..., best]
-    return Leg(first, last, -math.degrees(angles[best]), (float(centre[0]), float(centre[1]))), bool(
-        fitting.any()
-    )
+    leg = Leg(first, last, twist_deg=-math.degrees(angles[best]), centre=tuple(centre.tolist()))
+    return leg, bool(fitting.any())
 
 
 def _elevations_fit(plan: Plan, paper: Paper, first: int, last: int, panels: Sequence[Panel]) -> bool:
@@ -71,7 +70,7 @@ def _elevations_fit(plan: Plan, paper: Paper, first: int, last: int, panels: Seq
             (side.along_wall_m[last] - side.along_wall_m[first]) * PAPER / scale + elevation.HEADINGS_MM + 18
         )
         height_mm = (high_m - low_m) * PAPER / scale + elevation.furniture_mm(plan, scale) + 4
-        if width_mm > paper.body[2] - paper.body[0] or (own and height_mm > _ELEVATIONS[paper.name][0]):
+        if width_mm > paper.body.width or (own and height_mm > _ELEVATIONS[paper.name][0]):
             return False
     return True
 
@@ -80,7 +79,7 @@ def legs_of(plan: Plan, first: int, last: int, panels: Sequence[Panel]) -> Itera
     """Each as long as fits, ending on a round chainage where one does."""
     paper, stations = paper_of(plan), plan.corridor.stations
     while first < last:
-        furthest = min(first + math.ceil((paper.body[2] - paper.body[0]) * plan_scale(plan) / PAPER) + 20, last)
+        furthest = min(first + math.ceil(paper.body.width * plan_scale(plan) / PAPER) + 20, last)
         near = panels_between(panels, first, furthest)
         ends = [
             *([last] if furthest == last else []),
@@ -91,7 +90,7 @@ def legs_of(plan: Plan, first: int, last: int, panels: Sequence[Panel]) -> Itera
             *stations[(stations > first) & (stations < first + 20)][::-1].tolist(),
             min(first + 4, last),
         ):
-            leg, fitting = _turned_to_fit(plan, paper, first, end)
+            leg, fitting = _turn_to_fit(plan, paper, first, end)
             if fitting and _elevations_fit(plan, paper, first, end, near):
                 break
         yield leg
@@ -113,22 +112,22 @@ def route_sheets(
             paper.name, f"Plan and elevation, {chainages}" if shown else f"Plan, {chainages}", f"1:{scale}"
         )
         for row, side in enumerate(reversed(shown)):
-            box = (left, bottom + row * height_mm, right, bottom + (row + 1) * height_mm)
+            box = Box(left, bottom + row * height_mm, right, bottom + (row + 1) * height_mm)
             sheet.views.append(_elevation_view(plan, side, leg, [p for p in mains if p.side == side], box))
-            sheet.canvas.line("TABLE", [(left, box[3]), (right, box[3])])
+            sheet.canvas.line("TABLE", [(left, box.top), (right, box.top)])
         view = View(
             model,
-            (left, bottom + len(shown) * height_mm, right, top),
+            Box(left, bottom + len(shown) * height_mm, right, top),
             leg.centre,
             scale,
             leg.twist_deg,
             in_place=True,
         )
         sheet.views.insert(0, view)
-        labeller = Labeller(sheet.canvas, (left + 1, view.frame_mm[1] + 1, right - 1, top - 1))
+        labeller = Labeller(sheet.canvas, Box(left + 1, view.frame_mm.bottom + 1, right - 1, top - 1))
         map_marks.north_and_scale(sheet.canvas, labeller, view, f"PLAN, {chainages}, 1:{scale}")
         _match_lines(sheet.canvas, labeller, view, plan, leg)
-        label_plan(sheet.canvas, labeller, plan, leg.first, leg.last, panels, view.to_paper, model=False)
+        label_plan(labeller, plan, Part(leg.first, leg.last, panels), view)
         _label_match_lines(sheet.canvas, labeller, view, plan, leg)
         map_marks.grid(sheet.canvas, labeller, view)
         map_marks.contour_levels(sheet.canvas, labeller, view, contours)
@@ -140,7 +139,7 @@ def _elevation_view(plan: Plan, side: str, leg: Leg, panels: Sequence[Panel], bo
     for scale in (plan_scale(plan), *(scale for scale in STANDARD_SCALES if scale > plan_scale(plan))):
         canvas = elevation.draw_elevation(plan, side, leg.first, leg.last, panels, scale)
         width_mm, height_mm = size_mm(canvas.bounds(), scale)
-        if width_mm <= box[2] - box[0] and height_mm <= box[3] - box[1]:
+        if width_mm <= box.width and height_mm <= box.height:
             break
     return centred_view(canvas, box)
 
@@ -153,7 +152,7 @@ def _matches(view: View, plan: Plan, leg: Leg) -> Iterator[tuple[int, int, Array
             ends = corridor.xy[at] + np.outer(
                 [-_MATCH_LINE_M, _MATCH_LINE_M], corridor.sides["right"].outward[at]
             )
-            yield at, way, np.clip(view.to_paper(ends), view.frame_mm[:2], view.frame_mm[2:])
+            yield at, way, np.clip(view.to_paper(ends), view.frame_mm.low_corner, view.frame_mm.high_corner)
 
 
 def _match_lines(canvas: Canvas, labeller: Labeller, view: View, plan: Plan, leg: Leg) -> None:
@@ -166,7 +165,7 @@ def _label_match_lines(canvas: Canvas, labeller: Labeller, view: View, plan: Pla
     corridor = plan.corridor
     for at, way, ends in _matches(view, plan, leg):
         across = corridor.sides["right"].outward[at]
-        ahead = view.turned(way * np.array([-across[1], across[0]]))
+        ahead = view.turn(way * np.array([-across[1], across[0]]))
         angle_deg = upright_deg(math.degrees(math.atan2(*(ends[1] - ends[0])[::-1])))
         text = f"MATCH LINE {format_chainage(corridor.chainage_m[at])}"
         places = (
@@ -174,4 +173,4 @@ def _label_match_lines(canvas: Canvas, labeller: Labeller, view: View, plan: Pla
             for gap_mm in (4, 8, 13)
             for aside_m in (12, -12, 18, -18)
         )
-        labeller.place(canvas.label(text, x, y, 0.5, 2.5, angle_deg) for x, y in places)
+        labeller.place(canvas.label(text, x, y, 0.5, size_mm=2.5, angle_deg=angle_deg) for x, y in places)

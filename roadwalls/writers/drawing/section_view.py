@@ -55,7 +55,7 @@ def _window(section: CrossSection, margin_m: float, whole_slips: bool) -> Box:
         built_m = np.array([np.nan_to_num(np.fmin.reduce(ground_m))])
     low_m = max(np.fmin.reduce(ground_m, initial=built_m.min()), built_m.min() - (9 if section.unbuilt else 2))
     high_m = min(np.fmax.reduce(ground_m, initial=built_m.max()), built_m.max() + 4)
-    return float(left_m), float(low_m) - 0.3, float(right_m), float(high_m) + 0.3
+    return Box(float(left_m), float(low_m) - 0.3, float(right_m), float(high_m) + 0.3)
 
 
 def _dimension_wall(canvas: Canvas, wall: WallInSection, facing_road: bool) -> None:
@@ -77,16 +77,21 @@ def _captions(panel: Panel, wall: WallInSection | None) -> list[str]:
     if wall is None:
         return [f"{name}  {_STATUS_WORDS[panel.status]}"]
     kind = (panel.type or "").replace("_", " ")
-    kind += f", {panel.masonry}" if panel.type in ("conventional", "modified") else ""
-    return [
-        f"{name}  {kind}" + ("  REVIEW" if panel.status == "review" else ""),
-        f"Top {wall.front_top[1]:.2f}, toe {wall.toe[1]:.2f} at {abs(wall.toe[0]):.2f} {panel.side}, {wall.depth_m:.2f} deep",
-        *(
-            f"Slip circle {figure(circle.factor)}, {case}; untouched {figure(circle.untouched)}"
-            for case, circle in (panel.slope.circles.items() if panel.slope and wall.slip is not None else ())
-            if panel.slope and case == panel.slope.governing
-        ),
+    if panel.type in ("conventional", "modified"):
+        kind += f", {panel.masonry}"
+    if panel.status == "review":
+        kind += "  REVIEW"
+    (toe_offset_m, toe_level_m), (_, top_m) = wall.toe, wall.front_top
+    lines = [
+        f"{name}  {kind}",
+        f"Top {top_m:.2f}, toe {toe_level_m:.2f} at {abs(toe_offset_m):.2f} {panel.side}, {wall.depth_m:.2f} deep",
     ]
+    if panel.slope and wall.slip is not None:
+        circle = panel.slope.governing_circle
+        lines.append(
+            f"Slip circle {figure(circle.factor)}, {panel.slope.governing}; untouched {figure(circle.untouched)}"
+        )
+    return lines
 
 
 def draw_section(
@@ -108,22 +113,26 @@ def draw_section(
         if wall.panel.role in MAIN_ROLES:
             _dimension_wall(canvas, wall, wall.panel.role == "breast")
     for _, (offset_m, level_m) in section.unbuilt:
-        top_m = level_m if np.isfinite(level_m) else box[3]
-        outer_m = offset_m + np.sign(offset_m) * 1.5
-        canvas.fill(
-            "unbuilt",
-            [
-                (offset_m, top_m),
-                (offset_m, min(box[1], top_m - 1)),
-                (outer_m, min(box[1], top_m - 1)),
-                (outer_m, top_m),
-            ],
-        )
+        _mark_unbuilt(canvas, offset_m, level_m, box)
     if np.isfinite(section.road_level_m):
         high_m = section.road[:, 1].max()
         canvas.line("ROAD-CENTRELINE", [(0, section.road_level_m - mm(3)), (0, high_m + mm(2))])
-        canvas.dimension(section.road[0], section.road[2], high_m + mm(4))
-    _, bottom_m, _, _ = canvas.bounds()
+        left_edge, _, right_edge = section.road
+        canvas.dimension(left_edge, right_edge, high_m + mm(4))
+    title = format_chainage(section.chainage_m)
+    _caption(canvas, section, f"{title}  (1:{scale:g})" if stating_scale else title, box.left)
+    return canvas
+
+
+def _mark_unbuilt(canvas: Canvas, offset_m: float, level_m: float, box: Box) -> None:
+    top_m = level_m if np.isfinite(level_m) else box.top
+    bottom_m = min(box.bottom, top_m - 1)
+    outer_m = offset_m + np.sign(offset_m) * 1.5
+    canvas.fill("unbuilt", [(offset_m, top_m), (offset_m, bottom_m), (outer_m, bottom_m), (outer_m, top_m)])
+
+
+def _caption(canvas: Canvas, section: CrossSection, title: str, left_m: float) -> None:
+    mm, bottom_m = canvas.mm, canvas.bounds().bottom
     ground_m = section.ground[len(section.ground) // 2, 1]
     levels = ", ".join(
         f"{name} {level_m:.2f}"
@@ -137,11 +146,10 @@ def draw_section(
         f"{p.panel}{STATUS_MARKS[p.status]}  {str(p.type).replace('_', ' ')}" for p, _ in section.protections
     ]
     canvas.text(
-        format_chainage(section.chainage_m) + f"  (1:{scale:g})" * stating_scale,
-        box[0],
+        title,
+        left_m,
         bottom_m - mm(3),
         size_mm=3.0,
     )
     for number, caption in enumerate(lines):
-        canvas.text(caption, box[0], bottom_m - mm(7.5 + number * _LINE_MM))
-    return canvas
+        canvas.text(caption, left_m, bottom_m - mm(7.5 + number * _LINE_MM))

@@ -21,15 +21,13 @@ class View:
     twist_deg: float = 0.0  # anticlockwise turn of the model on the paper
     in_place: bool = False  # its canvas is in true coordinates, and shared with other views
 
-    def turned(self, points: Values) -> Array:
+    def turn(self, points: Values) -> Array:
         cosine, sine = math.cos(math.radians(self.twist_deg)), math.sin(math.radians(self.twist_deg))
         return np.asarray(points) @ np.array([[cosine, sine], [-sine, cosine]])
 
     def to_paper(self, points: Array) -> Array:
         left, bottom, right, top = self.frame_mm
-        return (
-            self.turned(points - self.centre) * PAPER / self.scale + np.array([left + right, bottom + top]) / 2
-        )
+        return self.turn(points - self.centre) * PAPER / self.scale + np.array([left + right, bottom + top]) / 2
 
 
 @dataclass(eq=False)

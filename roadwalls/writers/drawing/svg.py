@@ -14,16 +14,16 @@ def as_svg(canvas: Canvas) -> str:
     left, bottom, right, top = canvas.bounds()
     per_m = PAPER / canvas.scale
 
-    def placed(points: Array) -> list[float]:
+    def place(points: Array) -> list[float]:
         return ((points - (left, top)) * (per_m, -per_m) + _MARGIN_MM).round(1).ravel().tolist()
 
     def elements(shapes: Canvas) -> str:
         parts = []
         for shape in shapes.shapes:
             if isinstance(shape, Dimension):
-                parts.append(elements(shape.drawn(canvas.scale)))
+                parts.append(elements(shape.explode(canvas.scale)))
             elif isinstance(shape, Text):
-                x, y = placed(np.array([shape.x, shape.y]))
+                x, y = place(np.array([shape.x, shape.y]))
                 anchor = ("start", "middle", "end")[round(2 * shape.align)]
                 parts.append(
                     f'<text transform="translate({x} {y}) rotate({-shape.angle_deg:g})" text-anchor="{anchor}" dy=".36em" '
@@ -34,7 +34,7 @@ def as_svg(canvas: Canvas) -> str:
                     (f"fill {shape.material}", True) if isinstance(shape, Fill) else (shape.layer, shape.closed)
                 )
                 parts.append(
-                    f'<path class="{name}" d="M{" ".join(f"{v:g}" for v in placed(shape.points))}{"z" * closed}"/>'
+                    f'<path class="{name}" d="M{" ".join(f"{v:g}" for v in place(shape.points))}{"z" if closed else ""}"/>'
                 )
         return "".join(parts)
 

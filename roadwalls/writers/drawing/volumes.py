@@ -16,7 +16,7 @@ from roadwalls.writers.drawing.frame import finish, frame_of, paper_of
 from roadwalls.writers.drawing.key_plan import key_plan
 from roadwalls.writers.drawing.labels import Labeller
 from roadwalls.writers.drawing.packing import STANDARD_SCALES, fits, pack_sheets
-from roadwalls.writers.drawing.plan_view import draw_plan, label_plan, panels_between
+from roadwalls.writers.drawing.plan_view import Part, draw_plan, label_plan, panels_between
 from roadwalls.writers.drawing.route_sheets import legs_of, plan_scale, route_sheets
 from roadwalls.writers.drawing.section_view import draw_section
 from roadwalls.writers.drawing.sheet import Sheet, Volume
@@ -71,7 +71,7 @@ def _model(
     for line in lines:
         model.line("CONTOUR-INDEX" if line.is_index else "CONTOUR", line.points)
     draw_plan(model, plan, first, last, panels)
-    label_plan(model, Labeller(model), plan, first, last, panels, lambda points: points, model=True)
+    label_plan(Labeller(model), plan, Part(first, last, panels))
     return model
 
 
