@@ -45,12 +45,11 @@ class Commands(click.Group):
         try:
             return super().invoke(ctx)
         except RoadwallsError as error:
-            message, status = f"Error: {error}", BAD_INPUT if isinstance(error, InputError) else CANNOT_FINISH
+            message = f"Error: {error}"
+            status = BAD_INPUT if isinstance(error, InputError) else CANNOT_FINISH
         except MemoryError:
-            message, status = (
-                "Error: the computer ran out of memory. Plan a shorter range with road.from and road.to.",
-                CANNOT_FINISH,
-            )
+            message = "Error: the computer ran out of memory. Plan a shorter range with road.from and road.to."
+            status = CANNOT_FINISH
         except KeyboardInterrupt:
             message, status = "Interrupted. The last good outputs are unchanged.", INTERRUPTED
         from roadwalls.common.text import printable

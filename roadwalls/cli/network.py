@@ -35,7 +35,12 @@ def run_network(
                 remarks = outputs.write_all(plan, staging / folder, names, within)
                 results.append(
                     RoadResult(
-                        road.name, folder, plan.length_m, plan.totals, plan.rates, (*plan.warnings, *remarks)
+                        name=road.name,
+                        folder=folder,
+                        length_m=plan.length_m,
+                        totals=plan.totals,
+                        rates=plan.rates,
+                        remarks=(*plan.warnings, *remarks),
                     )
                 )
             except InputError as error:

@@ -45,7 +45,8 @@ def _test_fill(corridor: Corridor, side: Side, terrain: Terrain, ground_m: Array
     margin_m = side.wall_m - side.edge_m
 
     drop_m = side.top_m - ground_m
-    needed, unknown = np.zeros(len(drop_m), dtype=bool), np.isnan(drop_m)
+    needed = np.zeros(len(drop_m), dtype=bool)
+    unknown = np.isnan(drop_m)
     dropping = np.flatnonzero(drop_m > min_drop_m + 1e-9)
     shares = np.linspace(0, 1, int(np.ceil(reach_m.max() / terrain.step_m)) + 1)[1:]
     for part in batches(len(dropping), 8192):

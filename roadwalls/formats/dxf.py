@@ -74,10 +74,8 @@ def _vertices(entity: Any, unit_m: float) -> Array:
     if kind == "LINE":
         return np.array([tuple(dxf.start), tuple(dxf.end)])
     if kind == "ARC":
-        centre, turn = (
-            complex(dxf.center.x, dxf.center.y),
-            math.radians((dxf.end_angle - dxf.start_angle) % 360),
-        )
+        centre = complex(dxf.center.x, dxf.center.y)
+        turn = math.radians((dxf.end_angle - dxf.start_angle) % 360)
         start = centre + dxf.radius * np.exp(1j * math.radians(dxf.start_angle))
         return _in_world(entity, curves.arc_about(centre, start, turn, unit_m), dxf.center.z)
     if kind in ("SPLINE", "ELLIPSE"):
@@ -187,7 +185,9 @@ def _cloud(path: Path, frame: Frame, layers: dict[str, _Layer], inputs: Inputs) 
         return Cloud(path, frame, points, faces, name=name, notes=notes)
     points = np.reshape([point for layer in layers.values() for point in layer.points], (-1, 3))
     lines = [line for layer in layers.values() for line in layer.lines]
-    return Cloud(path, frame, points, None, lines, name, inputs.max_edge_m, notes)
+    return Cloud(
+        path, frame, points, faces=None, lines=lines, name=name, max_edge_m=inputs.max_edge_m, notes=notes
+    )
 
 
 def _ground_layers(path: Path, layers: dict[str, _Layer], inputs: Inputs) -> dict[str, _Layer]:

@@ -128,9 +128,11 @@ class _Mosaic:
     def _read_block(self, first_row: int, first_column: int, level_unit_m: float) -> Array:
         corner = np.array([first_row, first_column])
         block = np.full((BLOCK, BLOCK), np.nan, np.float64 if self._tiles[0].wide_floats else np.float32)
-        starts, stops = np.maximum(self._starts, corner), np.minimum(self._stops, corner + BLOCK)
+        starts = np.maximum(self._starts, corner)
+        stops = np.minimum(self._stops, corner + BLOCK)
         for index in np.flatnonzero((starts < stops).all(axis=1)).tolist():
-            (top, left), (height, width) = starts[index] - self._starts[index], stops[index] - starts[index]
+            top, left = starts[index] - self._starts[index]
+            height, width = stops[index] - starts[index]
             row, column = starts[index] - corner
             target = block[row : row + height, column : column + width]
             levels_m = self._read(

@@ -144,7 +144,8 @@ def _pick_spans(
 
 
 def _reason(kind: int, costs: Array) -> str:
-    name, cheapest = _NAMES[kind].capitalize(), int(costs.argmin())
+    name = _NAMES[kind].capitalize()
+    cheapest = int(costs.argmin())
     if kind == cheapest:
         return f"{name} is the cheapest passing section of the types allowed."
     saving = costs[kind] - costs[cheapest]
@@ -152,7 +153,8 @@ def _reason(kind: int, costs: Array) -> str:
 
 
 def _build_picks(batch: Batch, picks: Mapping[Span, _Pick]) -> Iterator[Panel]:
-    rates, masonry = batch.basis.rates, masonry_catalogues(batch.conditions)
+    rates = batch.basis.rates
+    masonry = masonry_catalogues(batch.conditions)
     alike: dict[Catalogue | None, list[int]] = {}
     for row, span in enumerate(batch.spans):
         alike.setdefault(picks[span].sections, []).append(row)

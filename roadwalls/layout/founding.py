@@ -46,7 +46,8 @@ def found_walls(batch: Batch, chosen: ChosenWalls) -> list[FoundedWall]:
 
     at = np.minimum(first + governing, last)
     chainages_m = np.where(at == last, np.round(corridor.arriving_m[last], 6), corridor.chainage_m[at]).tolist()
-    indices, counts = (at - first).tolist(), (last - first + 1).tolist()
+    indices = (at - first).tolist()
+    counts = (last - first + 1).tolist()
     toe_levels_m = sited.toe_level_m[chosen.rows, 0].tolist()
     least_depths_m = together.depth_m.min(axis=1).tolist()
     return [

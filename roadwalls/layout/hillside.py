@@ -112,7 +112,8 @@ def _fit_to_hill(batch: Batch, duty: _Duty, strip: Strip, starting: Dims, slope_
     panels += leave_without_ground(batch.take(np.flatnonzero(lacks_ground)), "find the thrust on this wall")
 
     if len(rows := np.flatnonzero((passing | hill_fails) & ~lacks_ground)):
-        sited, own_dims = sited.take(rows), take_rows(dims, rows[:, None])
+        sited = sited.take(rows)
+        own_dims = take_rows(dims, rows[:, None])
         chosen = ChosenWalls(
             designs=[designs[row] for row in rows],
             dims=own_dims,

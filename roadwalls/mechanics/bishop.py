@@ -71,26 +71,26 @@ class Slopes:
         self.first_m, self.cell_m, self.materials = first_m, cell_m, materials
         surface_m, gamma_kn_m3 = tops_m[0], materials[0].gamma_kn_m3
         self._points = surface_m.shape[1] + 1
-        self._tops = [_Table(_at_edges(top_m)) for top_m in tops_m]
-        self._water = None if water_m is None else _Table(_at_edges(np.minimum(water_m, surface_m)))
+        self.tops = [_Table(_at_edges(top_m)) for top_m in tops_m]
+        self.water = None if water_m is None else _Table(_at_edges(np.minimum(water_m, surface_m)))
 
         # Running sums make a slice's load exact, even where a wall's face or the road's edge falls inside it.
         def running_sum(values: Array) -> _Table:
             return _Table(np.pad(np.cumsum(values * cell_m[:, None], axis=1), ((0, 0), (1, 0))))
 
-        self._weight = running_sum(gamma_kn_m3 * surface_m + extra_kpa)
-        self._moment = running_sum(gamma_kn_m3 * surface_m**2 / 2 + extra_kpa * extra_z_m)
-        self._traffic = running_sum(np.broadcast_to(traffic, surface_m.shape)) if np.any(traffic) else None
-        self._traffic_moment = running_sum(traffic * surface_m)
+        self.weight = running_sum(gamma_kn_m3 * surface_m + extra_kpa)
+        self.moment = running_sum(gamma_kn_m3 * surface_m**2 / 2 + extra_kpa * extra_z_m)
+        self.traffic = running_sum(np.broadcast_to(traffic, surface_m.shape)) if np.any(traffic) else None
+        self.traffic_moment = running_sum(traffic * surface_m)
 
-    def _place(self, section: Array, cells: Array) -> tuple[Array, Array]:
+    def locate(self, section: Array, cells: Array) -> tuple[Array, Array]:
         whole = cells.astype(np.int32)
         share = cells - whole.astype(_SINGLE)
         return whole + section * self._points, share
 
     def surface_m(self, section: Array, x_m: Array) -> Array:
         cells = np.clip((x_m - self.first_m[section]) / self.cell_m[section], 0, self._points - 1)
-        return self._tops[0].at(self._place(section, cells.astype(_SINGLE))).astype(float)
+        return self.tops[0].at(self.locate(section, cells.astype(_SINGLE))).astype(float)
 
     def factors(self, circles: Circles, loads: Sequence[LoadCase], slices: int) -> Array:
         """(loads, circles). Infinite where nothing drives the slip."""
@@ -123,12 +123,10 @@ class _Sliced:
     def __init__(self, slopes: Slopes, circles: Circles, count: int) -> None:
         section, cell_m = circles.section, slopes.cell_m[circles.section]
         width_m = (circles.entry_m - circles.exit_m) / count
-        first, step = (
-            ((circles.exit_m - slopes.first_m[section]) / cell_m).astype(_SINGLE),
-            (width_m / cell_m).astype(_SINGLE),
-        )
+        first = ((circles.exit_m - slopes.first_m[section]) / cell_m).astype(_SINGLE)
+        step = (width_m / cell_m).astype(_SINGLE)
         number = np.arange(count + 1, dtype=_SINGLE)[:, None]
-        edges = slopes._place(section, first + step * number)
+        edges = slopes.locate(section, first + step * number)
         self._radius_m, self._centre_z_m = circles.radius_m.astype(_SINGLE), circles.centre_z_m.astype(_SINGLE)
         turn = (width_m / circles.radius_m).astype(_SINGLE)
         self._sine = ((circles.exit_m - circles.centre_x_m) / circles.radius_m).astype(_SINGLE) + turn * (
@@ -136,11 +134,12 @@ class _Sliced:
         )
         self._cosine = np.sqrt(1 - self._sine * self._sine)
         self._base_m = base_m = self._centre_z_m - self._radius_m * self._cosine
-        self._slopes, self._per_m = slopes, (1 / width_m).astype(_SINGLE)
+        self._slopes = slopes
+        self._per_m = (1 / width_m).astype(_SINGLE)
         self._ends = (edges[0][[0, -1]], edges[1][[0, -1]])
 
         top = slopes.materials[0]
-        weight = np.diff(slopes._weight.at(edges), axis=0) * self._per_m - _SINGLE(top.gamma_kn_m3) * base_m
+        weight = np.diff(slopes.weight.at(edges), axis=0) * self._per_m - _SINGLE(top.gamma_kn_m3) * base_m
         self._in_ground = weight > 0
         self._weight_kpa = np.maximum(weight, 0)
         # An arc that passes through the air must not get a negative weight's moment.
@@ -148,21 +147,21 @@ class _Sliced:
         self._friction: Values = _SINGLE(np.tan(np.radians(top.phi_deg)))
         self._cohesion_kpa: Values = _SINGLE(top.cohesion_kpa) * self._in_ground
         self._top_share: Values = self._in_ground
-        self._traffic = (
-            None if slopes._traffic is None else np.diff(slopes._traffic.at(edges), axis=0) * self._per_m
+        self.traffic = (
+            None if slopes.traffic is None else np.diff(slopes.traffic.at(edges), axis=0) * self._per_m
         )
         self._lower: list[tuple[Array, Array]] = []
         self._pore_kpa: Array | None = None
-        if len(slopes.materials) > 1 or slopes._water is not None:
-            middles = slopes._place(section, first + step * (number[:-1] + 0.5))
+        if len(slopes.materials) > 1 or slopes.water is not None:
+            middles = slopes.locate(section, first + step * (number[:-1] + 0.5))
             self._add_lower(middles, np.abs(self._sine) / self._cosine / self._per_m + 1e-3)
-            if slopes._water is not None:
-                self._pore_kpa = _SINGLE(WATER_KN_M3) * np.maximum(slopes._water.at(middles) - base_m, 0)
+            if slopes.water is not None:
+                self._pore_kpa = _SINGLE(WATER_KN_M3) * np.maximum(slopes.water.at(middles) - base_m, 0)
 
     def _add_lower(self, middles: tuple[Array, Array], climb_m: Array) -> None:
         """A base that climbs through the top of a material takes each one's strength in proportion."""
         materials = self._slopes.materials
-        for above, below, top in zip(materials, materials[1:], self._slopes._tops[1:]):
+        for above, below, top in zip(materials, materials[1:], self._slopes.tops[1:]):
             depth_m = top.at(middles) - self._base_m
             share = np.clip(depth_m / climb_m + 0.5, 0, 1) * self._in_ground
             np.maximum(depth_m, 0, out=depth_m)
@@ -183,15 +182,15 @@ class _Sliced:
     def _level_arms(self) -> tuple[Array, Array]:
         """Σ W × its depth below the centre / R, for the ground and for a unit of traffic."""
         slopes, base_m = self._slopes, self._base_m
-        moment = self._whole(slopes._moment) + _dot(
+        moment = self._whole(slopes.moment) + _dot(
             base_m, self._air_kpa - _SINGLE(slopes.materials[0].gamma_kn_m3 / 2) * base_m
         )
         for more_kpa, depth_m in self._lower:
             moment += _dot(more_kpa, base_m + depth_m / 2)
         traffic = (
             0
-            if self._traffic is None
-            else self._traffic.sum(axis=0) * self._centre_z_m - self._whole(slopes._traffic_moment)
+            if self.traffic is None
+            else self.traffic.sum(axis=0) * self._centre_z_m - self._whole(slopes.traffic_moment)
         )
         return (
             self._weight_kpa.sum(axis=0) * self._centre_z_m - moment
@@ -204,8 +203,8 @@ class _Sliced:
     def _forces(self, load: LoadCase) -> tuple[Array, Array]:
         """Each slice's c + (W − u) tan φ, and each circle's driving moment over its radius."""
         weight_kpa = self._weight_kpa
-        if load.surcharge_kpa and self._traffic is not None:
-            weight_kpa = weight_kpa + _SINGLE(load.surcharge_kpa) * self._traffic
+        if load.surcharge_kpa and self.traffic is not None:
+            weight_kpa = weight_kpa + _SINGLE(load.surcharge_kpa) * self.traffic
         if load.kv:
             weight_kpa = weight_kpa * _SINGLE(1 + load.kv)
         driving = _dot(weight_kpa, self._sine)

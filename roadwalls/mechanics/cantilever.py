@@ -48,7 +48,9 @@ class Action(NamedTuple):
 
 def outline(wall: Frame, key_depth_m: Values = 0.0, key_width_m: Values = 0.0) -> Array:
     """Without the parapet. The key hangs under the stem, flush with its front."""
-    toe_m, back_m, key_m = wall.toe_m, wall.back_m, wall.toe_m + key_width_m
+    toe_m = wall.toe_m
+    back_m = wall.back_m
+    key_m = wall.toe_m + key_width_m
     return polygon(
         (0, 0), (toe_m, 0), (toe_m, -key_depth_m), (key_m, -key_depth_m), (key_m, 0), (wall.base_m, 0),
         (wall.base_m, wall.slab_m), (back_m, wall.slab_m), (back_m, wall.height_m),
@@ -60,7 +62,8 @@ def trial_widths_m(
     height_m: float, surcharge_kpa: float, fill: Fill, friction: float, bearing_kpa: float
 ) -> tuple[float, float, float, float]:
     """A first proportioning (TI 19): the height with traffic, toe over base, and the bases for the middle third and for sliding."""
-    equivalent_m, ka = height_m + surcharge_kpa / fill.gamma_kn_m3, float(rankine_active(fill.phi_deg))
+    equivalent_m = height_m + surcharge_kpa / fill.gamma_kn_m3
+    ka = float(rankine_active(fill.phi_deg))
     toe = 1 - bearing_kpa / (2.2 * fill.gamma_kn_m3 * equivalent_m)
     require(toe >= 0, "This rule for the toe holds only where bearing_kpa governs.")
     return (
@@ -73,7 +76,9 @@ def trial_widths_m(
 
 def _above(wall: Frame, fill: Fill, load: LoadCase, depth_m: Values) -> list[Force]:
     """The stem and parapet above a depth."""
-    level_m, back_m, top_m = wall.height_m - depth_m, wall.back_m, wall.height_m
+    level_m = wall.height_m - depth_m
+    back_m = wall.back_m
+    top_m = wall.height_m
     front_m = back_m - wall.stem_top_m
     stem = polygon(
         (back_m - wall.thickness_m(depth_m), level_m), (back_m, level_m), (back_m, top_m), (front_m, top_m)
@@ -83,7 +88,15 @@ def _above(wall: Frame, fill: Fill, load: LoadCase, depth_m: Values) -> list[For
         parapet = area_of(rectangle(front_m, top_m, back_m, top_m + wall.parapet_m))
         forces.append(weight("Parapet", parapet, wall.gamma_kn_m3, load))
     if wall.parapet_kn and load.surcharge_kpa:
-        forces.append(Force("Parapet load", wall.parapet_kn, 0.0, back_m, top_m + wall.parapet_m))
+        forces.append(
+            Force(
+                "Parapet load",
+                outward_kn=wall.parapet_kn,
+                downward_kn=0.0,
+                x_m=back_m,
+                z_m=top_m + wall.parapet_m,
+            )
+        )
     return forces
 
 

@@ -61,13 +61,16 @@ def coulomb_active(
 ) -> Array:
     """Coulomb's Ka (IPS Eq. 2), or with kh and kv (1 + kv) times Mononobe-Okabe's. kv is positive downward."""
     phi, delta = _friction_rad(phi_deg, delta_deg)
-    lean, slope, tilt = np.radians(lean_deg), np.radians(slope_deg), np.arctan2(kh, 1 + kv)
+    lean = np.radians(lean_deg)
+    slope = np.radians(slope_deg)
+    tilt = np.arctan2(kh, 1 + kv)
     require(
         phi - slope - tilt >= -1e-12,
         "Coulomb and Mononobe-Okabe have no solution once slope_deg + atan(kh / (1 + kv)) exceeds phi_deg. "
         "Lower kh, raise phi_deg, or use the trial wedge.",
     )
-    inclined, surface = np.cos(delta + lean + tilt), np.cos(slope - lean)
+    inclined = np.cos(delta + lean + tilt)
+    surface = np.cos(slope - lean)
     require((inclined > 0) & (surface > 0), "The back's lean_deg is too flat for Coulomb's wedge.")
     root = np.sqrt(np.sin(phi + delta) * np.abs(np.sin(phi - slope - tilt)) / (inclined * surface))
     return (1 + kv) * (np.cos(phi - lean - tilt) / (np.cos(lean) * (1 + root))) ** 2 / (np.cos(tilt) * inclined)

@@ -31,7 +31,8 @@ class Diagram(NamedTuple):
     @property
     def moment_knm(self) -> float:
         """About the foot."""
-        arm_m, pressure_kpa = self.depth_m[-1, 1] - self.depth_m, self.pressure_kpa
+        arm_m = self.depth_m[-1, 1] - self.depth_m
+        pressure_kpa = self.pressure_kpa
         simpson = (arm_m * pressure_kpa).sum(axis=1) + arm_m.sum(axis=1) * pressure_kpa.sum(axis=1)
         return float(np.diff(self.depth_m)[:, 0] @ simpson / 6)
 
@@ -41,7 +42,8 @@ class Diagram(NamedTuple):
 
     def cracked(self) -> "Diagram":
         """Without tension, which soil cannot keep up."""
-        depth_m, pressure_kpa = self.depth_m.copy(), self.pressure_kpa
+        depth_m = self.depth_m.copy()
+        pressure_kpa = self.pressure_kpa
         pulled = np.clip(ratio(-pressure_kpa[:, 0], np.diff(pressure_kpa)[:, 0], 0), 0, 1)
         depth_m[:, 0] += pulled * np.diff(depth_m)[:, 0]
         return Diagram(depth_m, np.maximum(pressure_kpa, 0))

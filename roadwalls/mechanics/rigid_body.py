@@ -74,7 +74,13 @@ def uplift(toe: Point, heel: Point, head_m: Values) -> Force:
     """Water under a base, falling from `head_m` at the heel to nothing at the drained toe."""
     mean_kpa = WATER_KN_M3 * np.maximum(head_m, 0) / 2
     run, rise = heel[0] - toe[0], heel[1] - toe[1]
-    return Force("Uplift", mean_kpa * rise, -mean_kpa * run, toe[0] + run * 2 / 3, toe[1] + rise * 2 / 3)
+    return Force(
+        "Uplift",
+        outward_kn=mean_kpa * rise,
+        downward_kn=-mean_kpa * run,
+        x_m=toe[0] + run * 2 / 3,
+        z_m=toe[1] + rise * 2 / 3,
+    )
 
 
 def moments_knm(force: Force, toe: Point = (0.0, 0.0)) -> tuple[Array, Array]:
@@ -95,8 +101,17 @@ def resolve(forces: Iterable[Force], heel: Point, toe: Point = (0.0, 0.0)) -> Re
     run, fall = heel[0] - toe[0], toe[1] - heel[1]
     base_m = np.hypot(run, fall)
     cosine, sine = run / base_m, fall / base_m
-    normal, shear = vertical * cosine + horizontal * sine, horizontal * cosine - vertical * sine
-    return Resultant(vertical, horizontal, resisting, overturning, normal, shear, base_m)
+    normal = vertical * cosine + horizontal * sine
+    shear = horizontal * cosine - vertical * sine
+    return Resultant(
+        vertical_kn=vertical,
+        horizontal_kn=horizontal,
+        resisting_knm=resisting,
+        overturning_knm=overturning,
+        normal_kn=normal,
+        shear_kn=shear,
+        base_m=base_m,
+    )
 
 
 def base_pressures_kpa(normal_kn: Values, base_m: Values, eccentricity_m: Values) -> tuple[Array, Array]:

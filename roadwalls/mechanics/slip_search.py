@@ -47,7 +47,8 @@ def circles_at(slopes: Slopes, limits: Limits, section: Array, shares: Array) ->
     x0, x1 = _between(limits.exit_m[section], exit_share), _between(limits.entry_m[section], entry_share)
     z0, z1 = slopes.surface_m(section, x0), slopes.surface_m(section, x1)
     run, rise = x1 - x0, z1 - z0
-    least, most = np.full(len(run), _FLATTEST_RAD), np.arctan2(run, np.abs(rise))
+    least = np.full(len(run), _FLATTEST_RAD)
+    most = np.arctan2(run, np.abs(rise))
     for x, z in () if limits.beneath is None else limits.beneath[section].transpose(1, 2, 0):
         # The arc through a point turns, from end to end, twice as much as the two chords to it do.
         least = np.maximum(least, np.arctan2(z1 - z, x1 - x) - np.arctan2(z - z0, x - x0))
@@ -55,7 +56,14 @@ def circles_at(slopes: Slopes, limits: Limits, section: Array, shares: Array) ->
     half_angle = np.where(exists, least + (most - least) * depth_share, 1.0)
     back = 0.5 / np.tan(half_angle)
     radius_m = np.hypot(run, rise) / (2 * np.sin(half_angle))
-    return Circles(section, x0, x1, (x0 + x1) / 2 - rise * back, (z0 + z1) / 2 + run * back, radius_m), exists
+    return Circles(
+        section,
+        exit_m=x0,
+        entry_m=x1,
+        centre_x_m=(x0 + x1) / 2 - rise * back,
+        centre_z_m=(z0 + z1) / 2 + run * back,
+        radius_m=radius_m,
+    ), exists
 
 
 def values_at(slopes: Slopes, limits: Limits, section: Array, shares: Array, objective: Objective) -> Array:
@@ -79,8 +87,11 @@ def _refine(slopes: Slopes, limits: Limits, coarse: Array, objective: Objective,
     count, starts = len(coarse), [coarse.argmin(axis=1)]
     apart = np.abs(_COARSE - _COARSE[starts[0], None]).max(axis=-1) > _APART
     starts.append(np.where(apart, coarse, np.inf).argmin(axis=1))
-    section, start = np.tile(np.arange(count), _STARTS), np.concatenate(starts)
-    at, best, scale = _COARSE[start], coarse[section, start], np.ones(len(start))
+    section = np.tile(np.arange(count), _STARTS)
+    start = np.concatenate(starts)
+    at = _COARSE[start]
+    best = coarse[section, start]
+    scale = np.ones(len(start))
     moving = np.flatnonzero(np.isfinite(best))
     for turn in range(4 * halvings):
         tried = at[moving, None] + _NEIGHBOURS * _FIRST_STEP * scale[moving, None, None]

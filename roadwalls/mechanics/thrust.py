@@ -32,7 +32,7 @@ def on_plane(name: str, size_kn: Values, share: Values, foot: Point, top: Point,
     """A force dipping below the horizontal, a share of the way up from the foot."""
     dip = np.radians(dip_deg)
     x_m, z_m = foot[0] + (top[0] - foot[0]) * share, foot[1] + (top[1] - foot[1]) * share
-    return Force(name, size_kn * np.cos(dip), size_kn * np.sin(dip), x_m, z_m)
+    return Force(name, outward_kn=size_kn * np.cos(dip), downward_kn=size_kn * np.sin(dip), x_m=x_m, z_m=z_m)
 
 
 def water_force(foot: Point, top: Point, water_depth_m: float) -> Force:
@@ -92,7 +92,8 @@ def rankine_thrust(fill: Fill) -> Thrust:
 
 def carried_fill(name: str, low: Point, high: Point, fill: Fill, load: LoadCase) -> list[Force]:
     """The weight of a rectangle of fill that reaches the surface, and of any traffic that stands on it."""
-    width_m, middle_m = high[0] - low[0], (high[0] + low[0]) / 2
+    width_m = high[0] - low[0]
+    middle_m = (high[0] + low[0]) / 2
 
     def block(height_m: Values) -> Area:
         area_m2 = width_m * height_m
@@ -104,6 +105,12 @@ def carried_fill(name: str, low: Point, high: Point, fill: Fill, load: LoadCase)
         forces.append(weight("Its saturation", wet, fill.saturated_kn_m3 - fill.gamma_kn_m3, load))
     if load.on_heel:
         forces.append(
-            Force("Traffic on top", 0.0, load.surcharge_kpa * width_m * (1 + load.kv), middle_m, high[1])
+            Force(
+                "Traffic on top",
+                outward_kn=0.0,
+                downward_kn=load.surcharge_kpa * width_m * (1 + load.kv),
+                x_m=middle_m,
+                z_m=high[1],
+            )
         )
     return forces

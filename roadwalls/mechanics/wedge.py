@@ -49,8 +49,10 @@ class Wedges:
         fill = self._fill
         sine, cosine = np.sin(np.radians(fill.phi_deg)), np.cos(np.radians(fill.phi_deg))
         # Forces are resolved square to the reaction on the plane; these are sin and cos(α − φ) times its length.
-        steep, flat = rise * cosine - run * sine, run * cosine + rise * sine
-        weight_kn, held_kn = fill.gamma_kn_m3 * area_m2, fill.cohesion_kpa * cosine * (run * run + rise * rise)
+        steep = rise * cosine - run * sine
+        flat = run * cosine + rise * sine
+        weight_kn = fill.gamma_kn_m3 * area_m2
+        held_kn = fill.cohesion_kpa * cosine * (run * run + rise * rise)
         if fill.water_depth_m is not None:
             wet_m = np.maximum(self._height_m - fill.water_depth_m, 0)
             wet_m2 = wet_m**2 / 2 * (run / np.maximum(rise, wet_m + 1e-9) + self._back_m / self._height_m)
@@ -60,9 +62,9 @@ class Wedges:
             steep,
             flat,
             weight_kn,
-            run,
-            held_kn,
-            np.maximum(flat * np.cos(self._dip) + steep * np.sin(self._dip), 1e-6),
+            run_m=run,
+            held_kn=held_kn,
+            divisor=np.maximum(flat * np.cos(self._dip) + steep * np.sin(self._dip), 1e-6),
         )
 
     def _thrust_kn(self, terms: "_Terms", load: LoadCase) -> Array:

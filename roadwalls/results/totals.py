@@ -36,14 +36,15 @@ def cost_of(quantities: Mapping[str, float], rates: Mapping[str, float]) -> floa
 
 
 def totals_of(panels: Sequence[Panel], earthwork: Mapping[str, float], rates: Mapping[str, float]) -> Totals:
-    quantities, lengths_m = sum_quantities([panel.quantities for panel in panels]), dict.fromkeys(STATUSES, 0.0)
+    quantities = sum_quantities([panel.quantities for panel in panels])
+    lengths_m = dict.fromkeys(STATUSES, 0.0)
     for panel in panels:
         lengths_m[panel.status] += round(panel.length_m, 3)
     return Totals(
-        round(sum(panel.cost for panel in panels), 2),
-        quantities,
-        FrozenMap({status: round(length_m, 3) for status, length_m in lengths_m.items()}),
-        tuple(key for key in (*quantities, *earthwork) if key not in rates),
-        cost_of(earthwork, rates),
-        FrozenMap(earthwork),
+        cost=round(sum(panel.cost for panel in panels), 2),
+        quantities=quantities,
+        length_by_status_m=FrozenMap({status: round(length_m, 3) for status, length_m in lengths_m.items()}),
+        unpriced=tuple(key for key in (*quantities, *earthwork) if key not in rates),
+        earthwork_cost=cost_of(earthwork, rates),
+        earthwork=FrozenMap(earthwork),
     )

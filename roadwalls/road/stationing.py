@@ -49,9 +49,7 @@ class Stationing:
         begins, labels = self._pieces()
         found = []
         for begin, end, label in zip(begins, np.append(begins[1:], length_m), labels):
-            first, last = (
-                np.ceil(label / interval_m - 1e-9),
-                np.floor((label + end - begin) / interval_m + 1e-9),
-            )
+            first = np.ceil(label / interval_m - 1e-9)
+            last = np.floor((label + end - begin) / interval_m + 1e-9)
             found.append(np.arange(first, last + 1) * interval_m - label + begin)
         return np.clip(np.concatenate(found), 0, length_m)

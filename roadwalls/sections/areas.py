@@ -28,7 +28,8 @@ def measure_areas(half: HalfSections, from_m: Values = 0.0) -> Areas:
 def _cut_below(half: HalfSections, below_ground_m: Values, from_m: Values) -> Array:
     """The area and moment of the cut that lies more than some depth below the ground."""
     natural, wall = half.natural, half.wall
-    inside, outside = np.s_[..., : WALL_LINE + 1], np.s_[..., WALL_LINE:]
+    inside = np.s_[..., : WALL_LINE + 1]
+    outside = np.s_[..., WALL_LINE:]
     # In front of a breast wall the cut goes down to the drain, not to the wall's top.
     over_road_m = half.cut.depth_m[inside].copy()
     over_road_m[..., WALL_LINE, None] = natural.cut_at_wall_line_m

@@ -59,17 +59,21 @@ def wall_room(side: Side, slices: Array, panels: Sequence[Panel | None]) -> Wall
             continue
         own = at - panel.slices.start
         toe_offset_m = wall.toe_offset_m.item(own)
-        toe_m, base_m = abs(toe_offset_m), wall.design.base_width_m
+        toe_m = abs(toe_offset_m)
+        base_m = wall.design.base_width_m
         if panel.role == "breast":
             top = wall.top_line
             back_m = (
                 math.dist(top.xy[own].tolist(), wall.toe_line.xy[own].tolist())
                 + wall.design.dims["top_width_m"]
             )
-            cut_from_m[row], cut_level_m[row] = abs(toe_offset_m + wall.inward * back_m), top.levels_m[own]
-            trench_from_m[row], trench_to_m[row] = toe_m, toe_m + base_m
+            cut_from_m[row] = abs(toe_offset_m + wall.inward * back_m)
+            cut_level_m[row] = top.levels_m[own]
+            trench_from_m[row] = toe_m
+            trench_to_m[row] = toe_m + base_m
         else:
-            trench_from_m[row], trench_to_m[row] = toe_m - base_m, toe_m
+            trench_from_m[row] = toe_m - base_m
+            trench_to_m[row] = toe_m
     return WallRoom(
         holds_fill=np.array([panel is not None for panel in panels], dtype=bool)[:, None],
         cut_from_m=cut_from_m[:, None],

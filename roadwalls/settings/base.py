@@ -76,7 +76,8 @@ def dotted_keys(table: type[Table], prefix: str = "") -> Iterator[str]:
 
 def leaf_fields(table: type[Table], prefix: str = "") -> Iterator[tuple[str, FieldInfo]]:
     for name, field in table.model_fields.items():
-        inner, dotted = nested_table(field.annotation), prefix + (field.alias or name)
+        inner = nested_table(field.annotation)
+        dotted = prefix + (field.alias or name)
         yield from leaf_fields(inner, f"{dotted}.") if inner else [(dotted, field)]
 
 

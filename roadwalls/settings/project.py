@@ -239,7 +239,8 @@ class Settings(Criteria):
             if isinstance(getattr(zone, name), tuple):
                 changed[name] = getattr(self, name) + getattr(zone, name)
                 continue
-            table, over = getattr(self, name), getattr(zone, name).given()
+            table = getattr(self, name)
+            over = getattr(zone, name).given()
             kept = {k: v for k, v in table.given().items() if k not in _superseded_keys(table, over)}
             changed[name] = validate(type(table), kept | over, f"zone.{name}")
         return self.model_copy(update=changed)

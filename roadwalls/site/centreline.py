@@ -82,7 +82,8 @@ def place_line(
     lengths_m = [np.abs(np.diff(walk(own_m, step))) for step in order]
     for index in range(1, len(order)):
         points[index], lengths_m[index] = _after(points[index - 1], points[index], lengths_m[index])
-    joined, distance_m = np.concatenate(points), np.concatenate([[0.0], np.cumsum(np.concatenate(lengths_m))])
+    joined = np.concatenate(points)
+    distance_m = np.concatenate([[0.0], np.cumsum(np.concatenate(lengths_m))])
     if len(order) > 1 and any(backward for _, backward in order):
         notes.append(
             f"{line.path.name}: its {len(order)} parts do not all run one way. The chainage starts at "

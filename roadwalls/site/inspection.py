@@ -54,7 +54,9 @@ def _surface_record(ground: Ground, inputs: Inputs) -> dict[str, Any]:
 def inspect_file(path: Path, inputs: Inputs) -> dict[str, Any]:
     """Lengths and coordinates are in metres; a surface's bounds stay in degrees if its CRS is."""
     found = registry.contents(path, inputs)
-    alignments, notes, faults = [], list(found.facts), list(map(str, found.faults))
+    alignments = []
+    notes = list(found.facts)
+    faults = list(map(str, found.faults))
     for line in found.lines:
         try:
             alignments.append(_alignment_record(line, inputs, notes))

@@ -49,9 +49,11 @@ def claims_of(role: str, source: Line | Ground, inputs: Inputs) -> FileClaims:
     override, unit = getattr(inputs, f"{role}_crs"), getattr(inputs, f"{role}_unit")
     known = on_earth(frame.crs) is not None
     if override:
-        frame, known = replace(frame, crs=coordinates.parse_crs(override, f"inputs.{role}_crs")), True
+        frame = replace(frame, crs=coordinates.parse_crs(override, f"inputs.{role}_crs"))
+        known = True
     elif inputs.crs and not known:
-        frame, known = replace(frame, crs=coordinates.parse_crs(inputs.crs, "inputs.crs")), True
+        frame = replace(frame, crs=coordinates.parse_crs(inputs.crs, "inputs.crs"))
+        known = True
     if unit:
         frame = replace(frame, unit_m=METRES_PER[unit], unit_doubtful=False)
     elif frame.unit_m is None and frame.crs is not None and frame.crs.is_engineering:

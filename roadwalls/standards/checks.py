@@ -12,28 +12,29 @@ class Rule(NamedTuple):
     limit: float | None = None  # where no setting gives it
 
 
+AT_LEAST, AT_MOST = True, False
 RULES = {
-    "sliding": Rule("Sliding on the base, μN/T", True, "TI 15.2.1, Example 5"),
-    "sliding_level": Rule("Sliding on the level through the heel", True, "roadwalls"),
-    "overturning": Rule("Overturning about the toe", True, "TI 15.2.2"),
-    "eccentricity": Rule("Eccentricity on the base, |e|/B", False, "TI 15.4"),
-    "bearing": Rule("Peak base pressure, kPa", False, "TI 15.2.3, Example 5"),
-    "course_sliding": Rule("Sliding on the worst course", True, "roadwalls"),
-    "course_eccentricity": Rule("Eccentricity on the worst course", False, "roadwalls"),
-    "global_slope": Rule("Slip circle beneath the wall, by Bishop", True, "IPS 8.2.6, TI Fig. 55C"),
-    "foundation_depth": Rule("Depth of ground over the toe, m", True, "TI 10.1, 11.1"),
+    "sliding": Rule("Sliding on the base, μN/T", AT_LEAST, "TI 15.2.1, Example 5"),
+    "sliding_level": Rule("Sliding on the level through the heel", AT_LEAST, "roadwalls"),
+    "overturning": Rule("Overturning about the toe", AT_LEAST, "TI 15.2.2"),
+    "eccentricity": Rule("Eccentricity on the base, |e|/B", AT_MOST, "TI 15.4"),
+    "bearing": Rule("Peak base pressure, kPa", AT_MOST, "TI 15.2.3, Example 5"),
+    "course_sliding": Rule("Sliding on the worst course", AT_LEAST, "roadwalls"),
+    "course_eccentricity": Rule("Eccentricity on the worst course", AT_MOST, "roadwalls"),
+    "global_slope": Rule("Slip circle beneath the wall, by Bishop", AT_LEAST, "IPS 8.2.6, TI Fig. 55C"),
+    "foundation_depth": Rule("Depth of ground over the toe, m", AT_LEAST, "TI 10.1, 11.1"),
     **{
         f"{member}_{action}": Rule(
-            f"{member.capitalize()} in {action}, share of strength used", False, clause, 1.0
+            f"{member.capitalize()} in {action}, share of strength used", AT_MOST, clause, 1.0
         )
         for member in ("stem", "toe", "heel", "key", "rib")
         for action, clause in (("bending", "IS 456 38.1 or B-1"), ("shear", "IS 456 40 or B-5"))
     },
-    "curtailment": Rule("Stem where half its bars stop, share used", False, "IS 456 26.2.3", 1.0),
-    "anchorage": Rule("Development length needed over that given", False, "IS 456 26.2.1", 1.0),
-    "ties": Rule("Ties from rib to slabs, share used", False, "roadwalls", 1.0),
-    "rupture": Rule("Pull in the worst layer over its strength", False, "TI Fig. 55C"),
-    "pull_out": Rule("Pull-out of the worst layer", True, "TI Fig. 55C"),
+    "curtailment": Rule("Stem where half its bars stop, share used", AT_MOST, "IS 456 26.2.3", 1.0),
+    "anchorage": Rule("Development length needed over that given", AT_MOST, "IS 456 26.2.1", 1.0),
+    "ties": Rule("Ties from rib to slabs, share used", AT_MOST, "roadwalls", 1.0),
+    "rupture": Rule("Pull in the worst layer over its strength", AT_MOST, "TI Fig. 55C"),
+    "pull_out": Rule("Pull-out of the worst layer", AT_LEAST, "TI Fig. 55C"),
 }
 _LIMIT_KEYS = {"sliding_level": "sliding", "course_sliding": "sliding"}
 

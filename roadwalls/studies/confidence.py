@@ -45,7 +45,8 @@ def with_error(site: Site, settings: Settings, errors: Sequence[TerrainError], s
     fields = [
         ErrorField(each.vertical_error_m, each.correlation_m, (*seed, n)) for n, each in enumerate(errors)
     ]
-    terrain, profile = disturb_terrain(site.terrain, fields), site.profile
+    terrain = disturb_terrain(site.terrain, fields)
+    profile = site.profile
     if profile.assumed:
         even_m = np.linspace(*site.range_m, max(round(site.range_m[1] - site.range_m[0]), 2) + 1)
         x, y = site.alignment.points(even_m).T
@@ -60,7 +61,8 @@ def with_error(site: Site, settings: Settings, errors: Sequence[TerrainError], s
 
 def _tally(panels: Sequence[Panel], kilometres: range, stretches: range) -> tuple[Array, Array]:
     """The measures by kilometre, and the cost by stretch."""
-    by_km, by_stretch = np.zeros((len(kilometres), len(MEASURES))), np.zeros(len(stretches))
+    by_km = np.zeros((len(kilometres), len(MEASURES)))
+    by_stretch = np.zeros(len(stretches))
     for panel in panels:
         masonry_m3 = sum(panel.quantities.get(key, 0.0) for key in ("masonry_mortar_m3", "masonry_dry_m3"))
         wall_m = panel.length_m if panel.founded else 0.0
@@ -123,7 +125,8 @@ def _study_confidence(site: Site, plan: Plan, progress: Progress) -> Confidence:
     settings, corridor = plan.project, plan.corridor
     basis = basis_for(site, corridor)
     errors = tuple(terrain_error(surface, settings) for surface in site.terrain.surfaces)
-    kilometres, stretches = _bins(corridor, 1000), _bins(corridor, _STRETCH_M)
+    kilometres = _bins(corridor, 1000)
+    stretches = _bins(corridor, _STRETCH_M)
     tallies = [_tally(panels, kilometres, stretches) for panels in _replan(site, settings, errors, progress)]
     replanned, stretch_costs = map(np.array, zip(*tallies))
 

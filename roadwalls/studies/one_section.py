@@ -96,7 +96,8 @@ def _design_for_cut(
 
 def _pick_section(settings: Settings, height_m: float, slope_deg: float) -> tuple[Catalogue, int]:
     """The first allowed type that passes at this height, else the first that is built so high."""
-    allowed, conditions = settings.walls.types, conditions_of(settings)
+    allowed = settings.walls.types
+    conditions = conditions_of(settings)
     masonry = MASONRY[::-1] if slope_deg >= settings.walls.steep_deg else MASONRY
     kinds = [WALL_TYPES[name] for name in (*masonry, *fallback_order(allowed)) if name in allowed]
     failing = []

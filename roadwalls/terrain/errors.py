@@ -41,5 +41,8 @@ class _Disturbed:
 def disturb_terrain(terrain: Terrain, errors: list[ErrorField]) -> Terrain:
     """Each surface with its own error."""
     return Terrain(
-        [_Disturbed(s, error, s.name, s.spacing_m, s.gridded) for s, error in zip(terrain.surfaces, errors)]
+        [
+            _Disturbed(surface=s, error=error, name=s.name, spacing_m=s.spacing_m, gridded=s.gridded)
+            for s, error in zip(terrain.surfaces, errors)
+        ]
     )

@@ -31,7 +31,9 @@ class Grid:
     ) -> None:
         """`read_block(row, column)` gives BLOCK × BLOCK levels from that corner, NaN where there are none."""
         self.name, self.spacing_m = name, spacing_m
-        self._shape, self._to_cells, self._blocks = shape, to_cells, Blocks(read_block)
+        self._shape = shape
+        self._to_cells = to_cells
+        self._blocks = Blocks(read_block)
 
     def levels_m(self, x: Array, y: Array) -> Array:
         levels_m = np.full(len(x), np.nan)
@@ -80,7 +82,8 @@ def bilinear(cells: Array, column: Array, row: Array) -> Array:
     left, top = np.minimum(column.astype(np.intp), width - 2), np.minimum(row.astype(np.intp), height - 2)
     across, down = column - left, row - top
     corner, flat = top * width + left, cells.ravel()
-    upper, lower = flat.take(corner), flat[width:].take(corner)
+    upper = flat.take(corner)
+    lower = flat[width:].take(corner)
     upper = upper + (flat[1:].take(corner) - upper) * across
     lower = lower + (flat[width + 1 :].take(corner) - lower) * across
     return upper + (lower - upper) * down

@@ -54,13 +54,16 @@ class Tin:
         levels_m = np.full(len(x), np.nan)
         column, row = (np.maximum(axis / self._cell_m, 0).astype(np.int64) for axis in (x, y))
         cell = row * self._columns + np.minimum(column, self._columns - 1)
-        entry, stop = np.searchsorted(self._cells, cell), np.searchsorted(self._cells, cell, "right")
+        entry = np.searchsorted(self._cells, cell)
+        stop = np.searchsorted(self._cells, cell, "right")
         waiting = np.flatnonzero(entry < stop)
         while len(waiting):
             a, b, c = self._faces[self._listed[entry[waiting]]].T
             ax, ay = self._x[a], self._y[a]
             bx, by, cx, cy = self._x[b] - ax, self._y[b] - ay, self._x[c] - ax, self._y[c] - ay
-            px, py, double_area = x[waiting] - ax, y[waiting] - ay, bx * cy - cx * by
+            px = x[waiting] - ax
+            py = y[waiting] - ay
+            double_area = bx * cy - cx * by
             u, v = (px * cy - cx * py) / double_area, (bx * py - px * by) / double_area
             hit = (u >= -1e-7) & (v >= -1e-7) & (u + v <= 1 + 1e-7)
             base_m = self._z[a[hit]]

@@ -10,7 +10,8 @@ from roadwalls.walls.working import Working, checks_table, figure
 def design_working(design: Design) -> list[Working]:
     """The part that every panel built to this design shares."""
     dims, conditions = design.dims, design.conditions
-    ground, pressure_kpa = conditions.ground, design.kind.mean_pressure_kpa(dims, conditions)
+    ground = conditions.ground
+    pressure_kpa = design.kind.mean_pressure_kpa(dims, conditions)
     rankine_m = rankine_depth_m(pressure_kpa, ground.gamma_kn_m3, ground.phi_deg)
     rows: list[tuple[str, ...]] = [
         ("Height H", figure(design.height_m)),

@@ -31,8 +31,8 @@ def group_of(panels: list[Panel]) -> Group:
         panels,
         built_m,
         left_out_m,
-        sum_quantities([p.quantities for p in panels]),
-        round(sum(p.cost for p in panels), 2),
+        quantities=sum_quantities([p.quantities for p in panels]),
+        cost=round(sum(p.cost for p in panels), 2),
     )
 
 

@@ -53,7 +53,7 @@ class Checks(Sequence[Check]):
 
     def __iter__(self) -> Iterator[Check]:
         for (name, case, limit), value in zip(self._columns, self._values[self._row].tolist()):
-            yield Check(name, case, value, limit, meets(name, value, limit))
+            yield Check(name, case, value, limit=limit, ok=meets(name, value, limit))
 
     def __getitem__(self, index: Any) -> Any:
         return tuple(self)[index]

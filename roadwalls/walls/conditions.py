@@ -83,7 +83,11 @@ def conditions_of(settings: Criteria) -> Conditions:
     criteria = Criteria.model_construct(**{name: getattr(settings, name) for name in Criteria.model_fields})
     phi_deg, gamma_kn_m3, delta_deg = soils.backfill_figures(criteria.backfill)
     fill = Fill(
-        phi_deg, gamma_kn_m3, delta_deg, gamma_kn_m3 + soils.SATURATION_KN_M3, criteria.ground.water_depth_m
+        phi_deg,
+        gamma_kn_m3,
+        delta_deg,
+        saturated_kn_m3=gamma_kn_m3 + soils.SATURATION_KN_M3,
+        water_depth_m=criteria.ground.water_depth_m,
     )
     kh, kv, basis = soils.earthquake_figures(criteria.loads)
     try:
@@ -93,4 +97,6 @@ def conditions_of(settings: Criteria) -> Conditions:
             f"loads.kh = {kh:g} with kv = {kv:g} is more than a backfill of φ {phi_deg:g}° can stand even when level: "
             "Mononobe-Okabe has no solution. Lower loads.kh, or raise backfill.phi_deg."
         ) from None
-    return Conditions(criteria, soils.ground_figures(criteria.ground), fill, kh, kv, basis)
+    return Conditions(
+        criteria, ground=soils.ground_figures(criteria.ground), fill=fill, kh=kh, kv=kv, kh_basis=basis
+    )

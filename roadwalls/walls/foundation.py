@@ -102,7 +102,8 @@ def _scan(search: _Search, strip: Strip, highest_m: Array, start: Array) -> Arra
     reaches_m = np.maximum.accumulate(search.dims["height_m"] - search.dims["depth_m"])
     needed_m = np.nan_to_num(highest_m - ceiling_m, nan=-np.inf)
     first = np.maximum(start, np.searchsorted(reaches_m, needed_m - 2 * _DUST_M))
-    waiting, band = np.flatnonzero(first < count), _FIRST_BAND
+    waiting = np.flatnonzero(first < count)
+    band = _FIRST_BAND
     while len(waiting):
         entry = np.minimum(first[waiting, None] + np.arange(band), count - 1)
         accepted = (
@@ -110,7 +111,8 @@ def _scan(search: _Search, strip: Strip, highest_m: Array, start: Array) -> Arra
         )
         hit = accepted.any(axis=1)
         first[waiting] = np.minimum(first[waiting] + np.where(hit, accepted.argmax(axis=1), band), count)
-        waiting, band = waiting[~hit & (first[waiting] < count)], 2 * band
+        waiting = waiting[~hit & (first[waiting] < count)]
+        band = 2 * band
     return first
 
 
@@ -118,10 +120,12 @@ def _try_every_slice(search: _Search, strip: Strip, highest_m: Array, entry: Arr
     """Each slice's shortfall under every rule, and whether a panel lacks ground that it needs."""
     shortfall_m, toe_m, toe_level_m = _point_shortfall_m(search, strip, highest_m, entry[:, None])
     base_m, drop_m = (search.dims[name][entry, None, None] for name in ("base_width_m", "heel_drop_m"))
-    low_m, high_m = -search.front_m - strip.step_m, base_m + search.backing_m + strip.step_m
+    low_m = -search.front_m - strip.step_m
+    high_m = base_m + search.backing_m + strip.step_m
     offsets_m = strip.offsets_m
     used = (offsets_m > toe_m.min(initial=0) + low_m) & (offsets_m < (toe_m + high_m).max(initial=0))
-    ground_m, x_m = strip.ground_m[..., used], offsets_m[used] - toe_m
+    ground_m = strip.ground_m[..., used]
+    x_m = offsets_m[used] - toe_m
     gap_m = toe_level_m - np.maximum(x_m, 0) * (drop_m / base_m) - ground_m
     gap_m[(x_m < -search.front_m) | (x_m > base_m)] = -np.inf
     holes = np.isnan(ground_m)

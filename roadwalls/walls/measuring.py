@@ -163,6 +163,14 @@ def steel(bars: Sequence[Bar], conditions: Conditions) -> list[Measure]:
         length_m = np.round(sum(bar.legs_m), 2)
         mass_kg = bar_mass_kg(bar.diameter_mm, length_m * bar.count, conditions.criteria.concrete.waste_pct)
         measures.append(
-            Measure("steel_kg", f"{bar.mark}: {bar.place}", mass_kg, length_m, None, bar.count, bar)
+            Measure(
+                "steel_kg",
+                f"{bar.mark}: {bar.place}",
+                quantity=mass_kg,
+                length_m=length_m,
+                height_m=None,
+                count=bar.count,
+                bar=bar,
+            )
         )
     return measures

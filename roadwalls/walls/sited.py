@@ -61,7 +61,13 @@ class SitedPanels:
     def volume(self, key: str, part: str, area: Area, height_m: Values, share: Values = 1.0) -> Measure:
         """`share` is the part of the length, for each panel, that has this area."""
         volume_m3 = self.swept(area.area_m2, area.x_moment_m3) * share
-        return Measure(key, part, volume_m3, ratio(volume_m3, self.mean(area.area_m2), 0), self.mean(height_m))
+        return Measure(
+            key,
+            part,
+            quantity=volume_m3,
+            length_m=ratio(volume_m3, self.mean(area.area_m2), 0),
+            height_m=self.mean(height_m),
+        )
 
     def surface(self, key: str, part: str, width_m: Values, x_m: Values) -> Measure:
         area_m2 = self.swept(width_m, width_m * x_m)

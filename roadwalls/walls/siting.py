@@ -31,7 +31,8 @@ def price_option(catalogue: Catalogue, strip: Strip, rates: Mapping[str, float])
 
 def measure_option(catalogue: Catalogue, strip: Strip, entry: Array, rates: Mapping[str, float]) -> WallOption:
     founded = np.flatnonzero(entry >= 0)
-    strip, dims = strip.take(founded), take_rows(catalogue.dims, entry[founded, None])
+    strip = strip.take(founded)
+    dims = take_rows(catalogue.dims, entry[founded, None])
     toe_level_m = strip.top_m.max(axis=1, keepdims=True) - dims["height_m"]
     height_m = strip.top_m - toe_level_m
     sited = SitedPanels(
@@ -40,7 +41,7 @@ def measure_option(catalogue: Catalogue, strip: Strip, entry: Array, rates: Mapp
     measures = catalogue.kind.measure(dims, sited, catalogue.conditions) if len(founded) else []
     cost = np.full(len(entry), np.inf)
     cost[founded] = price_measures(measures, rates)
-    return WallOption(catalogue, entry, cost, sited, measures)
+    return WallOption(catalogue, entry, cost, sited=sited, measures=measures)
 
 
 def extent_m(catalogue: Catalogue) -> tuple[float, float]:

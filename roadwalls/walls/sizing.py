@@ -21,14 +21,19 @@ def family(**choices: Values) -> dict[str, Array]:
 def cheapest_passing(dims: Dims, cost: Array, passing: Callable[[Dims], Array]) -> dict[str, Array]:
     """One section for each row. Those that cannot be built cost infinity; where none passes, the dearest is shown."""
     dims = dict(zip(dims, np.broadcast_arrays(*dims.values())))
-    order, buildable = np.argsort(cost, axis=1, kind="stable"), np.isfinite(cost).sum(axis=1)
+    order = np.argsort(cost, axis=1, kind="stable")
+    buildable = np.isfinite(cost).sum(axis=1)
     best = order[np.arange(len(cost)), np.maximum(buildable - 1, 0)]
-    waiting, first, count = np.arange(len(cost)), 0, _FIRST_TRIED
+    waiting = np.arange(len(cost))
+    first = 0
+    count = _FIRST_TRIED
     while len(waiting := waiting[buildable[waiting] > first]):
         tried = order[waiting, first : first + count]
         good = np.isfinite(cost[waiting[:, None], tried])
         good[good.copy()] = passing(take_rows(dims, (waiting[np.nonzero(good)[0]], tried[good])))
         hit = good.any(axis=1)
         best[waiting[hit]] = tried[hit, good[hit].argmax(axis=1)]
-        waiting, first, count = waiting[~hit], first + count, 2 * count
+        waiting = waiting[~hit]
+        first = first + count
+        count = 2 * count
     return take_rows(dims, (np.arange(len(best)), best))

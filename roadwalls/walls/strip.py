@@ -55,7 +55,8 @@ class Strip:
     @property
     def steepest_fall_deg(self) -> Array:
         """For each panel, the steepest 2 m of the ground outside the wall line. Missing ground counts as a cliff."""
-        ground_m, steps = self.ground_m[..., self.offsets_m <= 1e-9], round(2 / self.step_m)
+        ground_m = self.ground_m[..., self.offsets_m <= 1e-9]
+        steps = round(2 / self.step_m)
         fall_m = (ground_m[..., steps:] - ground_m[..., :-steps]).max(axis=(1, 2))
         return np.nan_to_num(np.round(np.degrees(np.arctan(fall_m / 2)), 2), nan=90.0)
 

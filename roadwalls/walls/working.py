@@ -83,7 +83,8 @@ def base_lines(base: Resultant, friction: float, passive_kn: float = 0.0) -> lis
 def checks_table(checks: Sequence[Check]) -> Working:
     rows: list[tuple[str, ...]] = []
     for check in sorted(checks, key=lambda check: list(RULES).index(check.name)):
-        rule, decimals = RULES[check.name], 1 if check.limit > 20 else 3
+        rule = RULES[check.name]
+        decimals = 1 if check.limit > 20 else 3
         limit = f"{'≥' if rule.at_least else '≤'} {figure(check.limit, decimals)}"
         rows.append(
             (

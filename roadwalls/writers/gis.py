@@ -82,7 +82,8 @@ def _footprint(panel: Panel) -> shapely.Geometry:
 
 
 def _geopackage(plan: Plan, path: Path) -> None:
-    crs_wkt, columns = plan.sources.crs_wkt, panel_columns(plan)
+    crs_wkt = plan.sources.crs_wkt
+    columns = panel_columns(plan)
     tops = np.array([shapely.LineString(top_xy(plan, panel)) for panel in plan.panels], object)
     billed = [number for number, panel in enumerate(plan.panels) if panel.billed]
     footprints = np.array([_footprint(plan.panels[number]) for number in billed], object)

@@ -56,7 +56,8 @@ def _landxml(road: Optimisation, name: str, crs_wkt: str | None) -> bytes:
         length=f"{line.length_m:.4f}",
         staStart=f"{start_m:.4f}",
     )
-    geometry, points = child(alignment, "CoordGeom"), [f"{y:.4f} {x:.4f}" for x, y in line.xy.tolist()]
+    geometry = child(alignment, "CoordGeom")
+    points = [f"{y:.4f} {x:.4f}" for x, y in line.xy.tolist()]
     for start, end, length_m in zip(points, points[1:], np.diff(line.distance_m).tolist()):
         element = child(geometry, "Line", length=f"{length_m:.4f}")
         child(element, "Start", start)
@@ -97,7 +98,8 @@ def _project_text(road: Optimisation) -> str:
 
 
 def write(plan: Plan, road: Optimisation, folder: Path) -> None:
-    name, crs_wkt = printable(plan.title), plan.sources.crs_wkt
+    name = printable(plan.title)
+    crs_wkt = plan.sources.crs_wkt
     (folder / "optimised.xml").write_bytes(_landxml(road, name, crs_wkt))
     (folder / "optimised.toml").write_text(_project_text(road), "utf-8", newline="\n")
     write_csv(

@@ -66,7 +66,8 @@ def worker_pool(worthwhile: bool) -> Iterator[None]:
     if not (worthwhile and SPAWNING_IS_SAFE.get() and (os.cpu_count() or 1) > 1):
         yield
         return
-    workers, others = _Workers(), set(multiprocessing.active_children())
+    workers = _Workers()
+    others = set(multiprocessing.active_children())
     token = _WORKERS.set(workers)
     try:
         yield

@@ -29,7 +29,8 @@ def _way(document: Document, element: Any) -> int:
 
 
 def _arc(document: Document, element: Any, start: complex, end: complex, unit_m: float) -> tuple[Array, float]:
-    way, stated = _way(document, element), document.number(element, "length", 0.0)
+    way = _way(document, element)
+    stated = document.number(element, "length", 0.0)
     if element.find("{*}Center") is None:
         radius = abs(document.number(element, "radius"))
         rise = math.sqrt(max(radius**2 - abs(end - start) ** 2 / 4, 0)) * (
@@ -51,7 +52,8 @@ def _spiral(
     kind = element.get("spiType", "clothoid")
     if kind.lower() != "clothoid":
         raise document.error(element, f"the spiral is a {kind[:30]}, and only clothoids are read")
-    length, way = document.number(element, "length"), _way(document, element)
+    length = document.number(element, "length")
+    way = _way(document, element)
     if length < 1e-9:
         return np.array([start, start]), 0.0
     first, last = (way * document.curvature(element, name) for name in ("radiusStart", "radiusEnd"))
@@ -67,7 +69,8 @@ def _element(document: Document, element: Any, unit_m: float) -> tuple[Array, Ar
     start, end = document.point(element, "Start"), document.point(element, "End")
     if kind in ("Curve", "Spiral"):
         points, length = (_arc if kind == "Curve" else _spiral)(document, element, start, end, unit_m)
-        shares, miss = np.linspace(0, 1, len(points)), end - points[-1]
+        shares = np.linspace(0, 1, len(points))
+        miss = end - points[-1]
         return points + miss * shares, length * shares, abs(miss)
     between = []
     for name, width in (("PntList2D", 2), ("PntList3D", 3)):
@@ -152,12 +155,14 @@ def line_of(document: Document, alignment: Any, inputs: Inputs) -> Line:
     points, distances, notes = _geometry(document, alignment, unit_m, inputs.max_gap_m)
     stationing = _stationing(document, alignment, unit_m, float(distances[-1]))
     return Line(
-        document.path,
-        document.frame,
-        [np.column_stack([points.real, points.imag, np.full(len(points), np.nan)])],
-        alignment.get("name", ""),
-        [distances],
-        stationing,
-        lambda: profile_of(document, alignment, inputs, stationing, float(distances[-1]) * unit_m, unit_m),
+        path=document.path,
+        frame=document.frame,
+        parts=[np.column_stack([points.real, points.imag, np.full(len(points), np.nan)])],
+        name=alignment.get("name", ""),
+        distances=[distances],
+        stationing=stationing,
+        profile=lambda: profile_of(
+            document, alignment, inputs, stationing, float(distances[-1]) * unit_m, unit_m
+        ),
         notes=tuple(notes),
     )

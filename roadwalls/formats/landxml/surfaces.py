@@ -15,7 +15,8 @@ def cloud_of(document: Document, surface: Any, inputs: Inputs) -> Cloud:
     numbers = {element.get("id", str(index + 1)).strip(): index for index, element in enumerate(elements)}
     faces, lines, has_faces = [], [], False
     for face in surface.iterfind("{*}Definition/{*}Faces/{*}F"):
-        corners, has_faces = [numbers.get(name, -1) for name in (face.text or "").split()], True
+        corners = [numbers.get(name, -1) for name in (face.text or "").split()]
+        has_faces = True
         if len(corners) not in (3, 4) or -1 in corners:
             raise document.error(face, "this face does not name three of the surface's points")
         if face.get("i", "0").strip() not in ("1", "true"):  # invisible faces are holes
@@ -30,11 +31,11 @@ def cloud_of(document: Document, surface: Any, inputs: Inputs) -> Cloud:
         else:
             lines.append(listed[:, [1, 0, 2]])
     return Cloud(
-        document.path,
-        document.frame,
-        np.reshape(rows, (-1, 3))[:, [1, 0, 2]],
-        np.array(faces, dtype=np.intp).reshape(-1, 3) if has_faces else None,
-        lines,
-        surface.get("name", ""),
-        inputs.max_edge_m,
+        path=document.path,
+        frame=document.frame,
+        points=np.reshape(rows, (-1, 3))[:, [1, 0, 2]],
+        faces=np.array(faces, dtype=np.intp).reshape(-1, 3) if has_faces else None,
+        lines=lines,
+        name=surface.get("name", ""),
+        max_edge_m=inputs.max_edge_m,
     )

@@ -88,7 +88,13 @@ def _workbook(path: Path) -> Iterator[Cells]:
             raise too_long(path)
         rows = [tuple(map(cell_text, row)) for row in sheet.to_python(skip_empty_area=False)]
         kept = [index for index, row in enumerate(rows) if any(row)]
-        yield Cells(path, [rows[index] for index in kept], [index + 1 for index in kept], None, name)
+        yield Cells(
+            path,
+            rows=[rows[index] for index in kept],
+            lines=[index + 1 for index in kept],
+            separator=None,
+            sheet=name,
+        )
 
 
 def cell_text(value: object) -> str:

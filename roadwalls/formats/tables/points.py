@@ -57,7 +57,8 @@ def _starts_with_names(cells: Cells, body: range, first: int, needed: int) -> bo
 
 def bare_points(cells: Cells, inputs: Inputs, role: str) -> tuple[Table, str] | None:
     """The table, and how sure the order of its axes is."""
-    needed, order = 3 if role == "terrain" else 2, getattr(inputs, f"{role}_columns")
+    needed = 3 if role == "terrain" else 2
+    order = getattr(inputs, f"{role}_columns")
     body = bare_body(cells, needed)
     if not body:
         return None
@@ -67,7 +68,8 @@ def bare_points(cells: Cells, inputs: Inputs, role: str) -> tuple[Table, str] | 
             f'Head them Easting, Northing and RL, or set inputs.{role}_columns, such as "penzd".'
         )
     row = cells.rows[body.start]
-    first, axes = next(index for index, cell in enumerate(row) if cell), "fixed"
+    first = next(index for index, cell in enumerate(row) if cell)
+    axes = "fixed"
     if not order:
         order, axes = ("penz", "open") if _starts_with_names(cells, body, first, needed) else ("enz", "usual")
     columns = {

@@ -31,7 +31,7 @@ def profile_table(cells: Cells, inputs: Inputs) -> Table | None:
         return None
     columns = {role: Column(index, f"the {role}") for role, index in zip(("chainage", "level"), filled)}
     note = f"{cells.path.name} has no header, and was read as chainage and level in metres."
-    return Table(cells, columns, body, inputs.decimal, [note]) if len(columns) == 2 else None
+    return Table(cells, columns, body, decimal=inputs.decimal, notes=[note]) if len(columns) == 2 else None
 
 
 def _names_ground(cells: Cells, body: range) -> bool:
@@ -71,7 +71,11 @@ def read_profile(
         if distance_m is None:
             raise table.error(row, "a station equation skips this chainage. Correct or delete the row")
         pvi = Pvi(
-            distance_m, level_m[row], curve_m[row] / 2, curve_m[row] / 2, 0 if curve_m[row] else radius_m[row]
+            distance_m,
+            level_m=level_m[row],
+            before_m=curve_m[row] / 2,
+            after_m=curve_m[row] / 2,
+            radius_m=0 if curve_m[row] else radius_m[row],
         )
         if not pvis or pvi != pvis[-1]:
             pvis.append(pvi)

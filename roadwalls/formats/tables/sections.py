@@ -105,7 +105,13 @@ def _survey(table: Table, inputs: Inputs, rows: Array, offset_m: Array, level: A
             f"{table.texts('chainage')[0][:30]!r} is a name, not a chainage. Write chainages, or set "
             "inputs.section_spacing_m to space the sections evenly in the order of the file",
         )
-    return SectionSurvey(table.cells.path, sections, inputs.max_edge_m, tuple(table.notes), fault)
+    return SectionSurvey(
+        path=table.cells.path,
+        sections=sections,
+        max_gap_m=inputs.max_edge_m,
+        notes=tuple(table.notes),
+        fault=fault,
+    )
 
 
 def _align_rows(cells: Cells) -> Cells:

@@ -23,7 +23,8 @@ from roadwalls.settings.inputs import Inputs
 
 
 def _line(table: Table, axes: str) -> Line:
-    path, (frame, points) = table.cells.path, coordinates_of(table, axes, np.nan)
+    path = table.cells.path
+    frame, points = coordinates_of(table, axes, np.nan)
     if len(points) < 2:
         raise InputError(f"{path}: a centreline needs at least two rows; this one may be cut off.")
     steps = np.diff(points[:, 0] + 1j * points[:, 1])

@@ -196,7 +196,7 @@ def _under(
         }
     if not body:
         raise InputError(f"{cells.place(start)}: there are no rows under this header. Export the table again.")
-    table = Table(cells, columns, body, decimal, notes, row)
+    table = Table(cells, columns, body, decimal=decimal, notes=notes, header=row)
     table.require_width(len(row))
     return table
 

@@ -45,7 +45,8 @@ def zones_table(cells: Cells, inputs: Inputs) -> Table | None:
 
 
 def _require_known_columns(table: Table) -> None:
-    known, header = {column.index_ for column in table.columns.values()}, table.header
+    known = {column.index_ for column in table.columns.values()}
+    header = table.header
     for index in sorted(
         {i for row in table.body for i, cell in enumerate(table.cells.rows[row]) if cell} - known
     ):
@@ -78,7 +79,8 @@ def read_zones(path: Path, inputs: Inputs) -> tuple[Zone, ...]:
         )
     table = choose(path, tables, None, "sheet of zones", 'the name of the right one to "Zones", from')
     _require_known_columns(table)
-    columns, zones = {key: _values(table, key) for key in table.columns if key in _FIELDS}, []
+    columns = {key: _values(table, key) for key in table.columns if key in _FIELDS}
+    zones = []
     for position, row in enumerate(table.body):
         given = {
             key: value

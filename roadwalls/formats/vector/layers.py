@@ -90,7 +90,8 @@ def _reading(path: Path) -> Iterator[None]:
 
 def _datasets(path: Path) -> list[tuple[str | bytes, str]]:
     """What to hand to GDAL, each with its suffix. Text is decoded here, since GDAL takes only UTF-8."""
-    suffix, local = path.suffix.lower(), str(path.absolute())
+    suffix = path.suffix.lower()
+    local = str(path.absolute())
     require_file(path, MAX_VECTOR_MB)
     if suffix in (".zip", ".kmz"):
         names = [name for name in archives.members(path) if name.lower().endswith(_ZIPPED)]
@@ -136,6 +137,12 @@ def read_layers(path: Path) -> list[Layer]:
                 title = path.stem if name.startswith("pyogrio_") or name == "OGRGeoJSON" else name
                 geometries = shapely.from_wkb(wkb, on_invalid="ignore")
                 layers.append(
-                    Layer(title, crs, geometries, dict(zip(meta["fields"], values)), suffix in _TRACES)
+                    Layer(
+                        name=title,
+                        crs=crs,
+                        geometries=geometries,
+                        fields=dict(zip(meta["fields"], values)),
+                        is_trace=suffix in _TRACES,
+                    )
                 )
     return layers

@@ -41,7 +41,10 @@ def _field_levels(path: Path, layer: Layer, field: str) -> Array:
 
 
 def cloud_of(path: Path, layers: Sequence[Layer], inputs: Inputs) -> Cloud:
-    points, lines, triangles, notes = [np.empty((0, 3))], [], [], []
+    points = [np.empty((0, 3))]
+    lines = []
+    triangles = []
+    notes = []
     for layer in layers:
         if layer.crs != layers[0].crs:
             raise InputError(
@@ -65,11 +68,19 @@ def cloud_of(path: Path, layers: Sequence[Layer], inputs: Inputs) -> Cloud:
                 triangles.append(vertices[:3])
             elif len(vertices):
                 lines.append(vertices)
-    frame, name = Frame(layers[0].crs), listed(layer.name for layer in layers)
+    frame = Frame(layers[0].crs)
+    name = listed(layer.name for layer in layers)
     if triangles and not lines:
         return Cloud(path, frame, *from_triangles(np.array(triangles)), name=name)
     return Cloud(
-        path, frame, np.concatenate(points), None, lines + triangles, name, inputs.max_edge_m, tuple(notes)
+        path,
+        frame,
+        points=np.concatenate(points),
+        faces=None,
+        lines=lines + triangles,
+        name=name,
+        max_edge_m=inputs.max_edge_m,
+        notes=tuple(notes),
     )
 
 

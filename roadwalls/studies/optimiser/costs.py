@@ -59,7 +59,8 @@ def _add_side(table: CostTable, road: PlannedRoad, side: Side, progress: Progres
     wall_cost = np.zeros_like(table.cost)
     done = 0
     for index in np.unique(stretch_index).tolist():
-        stretch, in_stretch = side.stretches[index], np.flatnonzero(stretch_index == index)
+        stretch = side.stretches[index]
+        in_stretch = np.flatnonzero(stretch_index == index)
         estimate = partial(_estimate, stretch, price_walls(stretch, rates), rates)
         parts = [in_stretch[part] for part in batches(len(in_stretch), _STATIONS_AT_ONCE)]
         halves = ((_move_halves(road, side, stations[rows], table),) for rows in parts)

@@ -30,7 +30,8 @@ class Search:
     def __init__(self, road: PlannedRoad, table: CostTable, limits: Limits) -> None:
         corridor = road.corridor
         first_m, last_m = corridor.distance_m[[0, -1]]
-        self.spline, self._table = Spline(first_m, last_m), table
+        self.spline = Spline(first_m, last_m)
+        self._table = table
         count = self.spline.spans * round(self.spline.span_m / _POINT_M + 0.5)
         self.at_m = at_m = first_m + (last_m - first_m) * (np.arange(count) + 0.5) / count
         stations_m = corridor.distance_m[corridor.stations]
@@ -106,7 +107,8 @@ class Search:
         """A share of None tries the whole range; any other tries steps of that share of it, round the present move."""
         for share in shares:
             for axis in (axis for axis in (_SHIFT, _LIFT) if self.bounds[axis].any()):
-                limit_m, now_m = self.bounds[axis].max(), controls[axis][:, None]
+                limit_m = self.bounds[axis].max()
+                now_m = controls[axis][:, None]
                 if share is None:
                     choices = self._whole_range_m(axis)
                 else:
@@ -138,7 +140,8 @@ class Search:
     def splice(self, roads: Sequence[Controls], true_costs: Sequence[Array]) -> Controls:
         """The best of several planned roads, stretch by stretch. Only where two are joined is the cost an estimate."""
         shifts_m, lifts_m = np.array(roads).transpose(1, 2, 0)
-        true, picks = np.array(true_costs, np.float32).T, picks_of(len(roads))
+        true = np.array(true_costs, np.float32).T
+        picks = picks_of(len(roads))
         alike = np.flatnonzero((picks == picks[0]).all(axis=0))
 
         def cost(points: Array) -> Array:

@@ -26,7 +26,8 @@ class Offsets(NamedTuple):
 class Spline:
     def __init__(self, first_m: float, last_m: float) -> None:
         self.spans = max(round((last_m - first_m) / SPAN_M), 1)
-        self._first_m, self.span_m = first_m, (last_m - first_m) / self.spans
+        self._first_m = first_m
+        self.span_m = (last_m - first_m) / self.spans
 
     def locate(self, distance_m: Array) -> tuple[Array, Array]:
         """Each point's span, and how far along it."""
@@ -46,7 +47,8 @@ class Spline:
 
     def bounds(self, distance_m: Array, limit: Array) -> Array:
         """For each control, the tightest limit on the spans that it shapes."""
-        found, span = np.full(self.spans + 2, np.inf), self.locate(distance_m)[0]
+        found = np.full(self.spans + 2, np.inf)
+        span = self.locate(distance_m)[0]
         for offset in range(3):
             np.minimum.at(found, span + offset, limit)
         return np.where(np.isfinite(found), found, 0)
@@ -62,7 +64,8 @@ class Spline:
     def cheapest(self, options: int, distance_m: Array, cost: Callable[[Array], Array]) -> Array:
         """The option for each control. `cost` takes the numbers of points, and is laid out as `tried` is."""
         starts = np.searchsorted(self.locate(distance_m)[0], np.arange(self.spans + 1))
-        best, came = np.zeros((options, options)), np.empty((self.spans, options, options), np.int8)
+        best = np.zeros((options, options))
+        came = np.empty((self.spans, options, options), np.int8)
         for part in batches(self.spans, _PICKS_AT_ONCE // options**3):
             each = cost(np.arange(starts[part.start], starts[part.stop]))
             by_span = np.add.reduceat(each, starts[part] - starts[part.start], dtype=float)

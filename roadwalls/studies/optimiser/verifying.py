@@ -30,7 +30,9 @@ def apply_controls(before: PlannedRoad, spline: Spline, controls: Controls) -> M
 
 
 def verify_road(before: PlannedRoad, search: Search, limits: Limits, controls: Controls) -> VerifiedRoad:
-    after, old_m, faults_m = before, limits.distance_m, np.zeros(0)
+    after = before
+    old_m = limits.distance_m
+    faults_m = np.zeros(0)
     if np.any(controls):
         moved = apply_controls(before, search.spline, controls)
         after = PlannedRoad(moved.site, plan_site(moved.site, moved.settings))

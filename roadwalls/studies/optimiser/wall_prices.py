@@ -50,7 +50,8 @@ def price_walls(stretch: Stretch, rates: Mapping[str, float]) -> WallPrices:
         if name not in rules.types:
             continue
         option = price_option(catalogue(WALL_TYPES[name], stretch.conditions), strip, rates)
-        founded, cost_per_m = option.entry >= 0, option.cost / _PANEL_M
+        founded = option.entry >= 0
+        cost_per_m = option.cost / _PANEL_M
         own_heels_m = np.zeros(len(drop_m))
         own_heels_m[founded] = (
             option.sited.toe_offset_m[:, 0] + option.catalogue.dims["base_width_m"][option.entry[founded]]

@@ -47,10 +47,10 @@ class Assessment:
         levels_m = np.union1d(levels_m[:-1] if len(levels_m) > 1 else levels_m, ledges_m)
         return LoadedWall(
             body,
-            thrusts.thrust_by(self.theory, self.file, body, conditions.fill),
-            conditions.heel_load_cases if carries_fill else conditions.load_cases,
-            levels_m,
-            conditions.criteria.masonry.course_friction,
+            thrust=thrusts.thrust_by(self.theory, self.file, body, conditions.fill),
+            loads=conditions.heel_load_cases if carries_fill else conditions.load_cases,
+            course_levels_m=levels_m,
+            course_friction=conditions.criteria.masonry.course_friction,
         )
 
     @cached_property
@@ -65,7 +65,10 @@ class Assessment:
         ground = conditions.ground
         rankine_m = rankine_depth_m(gravity.mean_pressure_kpa(wall), ground.gamma_kn_m3, ground.phi_deg)
         least_m = round(float(max(embedment_m(self.body.back_top[1], conditions), rankine_m)), 3)
-        return (*checks, Check("foundation_depth", "static", depth_m, least_m, depth_m >= least_m))
+        return (
+            *checks,
+            Check("foundation_depth", "static", value=depth_m, limit=least_m, ok=depth_m >= least_m),
+        )
 
     @property
     def ok(self) -> bool:

@@ -46,4 +46,10 @@ def body_from(wall: DrawnWall, gamma_kn_m3: float, water_depth_m: float | None) 
             "The wall's base and back cannot be told from its outline. Set wall.toe, wall.heel and wall.back_top."
         )
     outline = corners_of(shapely.Polygon(points * way - toe))
-    return Body(outline, tuple(heel - toe), tuple(top - toe), gamma_kn_m3, water_depth_m)
+    return Body(
+        outline,
+        heel=tuple(heel - toe),
+        back_top=tuple(top - toe),
+        gamma_kn_m3=gamma_kn_m3,
+        water_depth_m=water_depth_m,
+    )

@@ -39,7 +39,8 @@ def _block_in_front(wall: Assessment, width_m: float, height_m: float) -> Assess
     """Its underside carries the base's line forward."""
     body = wall.body
     height_m = min(height_m, body.back_top[1] - 0.01)
-    toe, face_m = (-width_m, -width_m * body.heel[1] / body.heel[0]), float(span_at(body.outline, height_m)[0])
+    toe = (-width_m, -width_m * body.heel[1] / body.heel[0])
+    face_m = float(span_at(body.outline, height_m)[0])
     return _add_block(
         wall, [toe, (0, 0), (face_m + 1e-3, height_m), (-width_m, max(height_m, toe[1] + 0.1))], toe, body.heel
     )
@@ -103,7 +104,7 @@ def remedies_for(wall: Assessment) -> Iterator[Remedy]:
         yield _outcome("heel", text, _wider_heel(wall, heel_m))
     row = next((row for row in REMEDIAL_TOE_WALLS if row.for_height_m >= body.back_top[1] - 1e-6), None)
     if row is None:
-        yield Remedy("toe_wall", "TI Table 12 gives no remedial toe wall for a wall over 10 m.", False)
+        yield Remedy("toe_wall", "TI Table 12 gives no remedial toe wall for a wall over 10 m.", mends=False)
     else:
         text = f"Build the remedial toe wall of TI Table 12, {row.height_m:g} m high and {row.width_m:g} m wide, bonded to the face."
         yield _outcome("toe_wall", text, _block_in_front(wall, row.width_m, row.height_m))

@@ -35,8 +35,10 @@ class _DrawnWall(NamedTuple):
 
 
 def theory_for(file: WallFile, body: Body, fill: Fill) -> str:
-    retained, lean = file.retained, float(lean_deg(body.heel, body.back_top))
-    flat_back, layered = lean > max_lean_deg(fill.phi_deg), bool(file.layer)
+    retained = file.retained
+    lean = float(lean_deg(body.heel, body.back_top))
+    flat_back = lean > max_lean_deg(fill.phi_deg)
+    layered = bool(file.layer)
     if retained.surface and retained.slope_deg:
         raise InputError("Set retained.surface or retained.slope_deg, not both.")
     too_steep = retained.slope_deg > fill.phi_deg - np.degrees(np.arctan2(*_shaking(file)))
@@ -110,9 +112,18 @@ def _at_each_foot(one: Callable[[Point, Point, LoadCase], list[Force]]) -> Thrus
 
 def _on_vertical(wall: _DrawnWall, foot: Point, top: Point, load: LoadCase) -> list[Force]:
     theory, file, body, fill = wall
-    plane_m, given = max(foot[0], top[0]), [Layer(**layer.model_dump()) for layer in file.layer]
+    plane_m = max(foot[0], top[0])
+    given = [Layer(**layer.model_dump()) for layer in file.layer]
     surface_m = top[1] + (plane_m - top[0]) * np.tan(np.radians(fill.slope_deg))
-    layers = given or [Layer(1e3, fill.phi_deg, fill.gamma_kn_m3, fill.cohesion_kpa, fill.saturated_kn_m3)]
+    layers = given or [
+        Layer(
+            thickness_m=1e3,
+            phi_deg=fill.phi_deg,
+            gamma_kn_m3=fill.gamma_kn_m3,
+            cohesion_kpa=fill.cohesion_kpa,
+            saturated_kn_m3=fill.saturated_kn_m3,
+        )
+    ]
     carried = _carried_fill(body, layers, fill, foot, (plane_m, surface_m), load)
     if theory == "rankine" and not given and not fill.cohesion_kpa:
         water_m = fill.water_depth_m
@@ -126,7 +137,9 @@ def _on_vertical(wall: _DrawnWall, foot: Point, top: Point, load: LoadCase) -> l
     soil = static.soil.cracked()
 
     def push(name: str, diagram: Diagram) -> Force:
-        return Force(name, diagram.thrust_kn, 0.0, plane_m, foot[1] + diagram.height_m)
+        return Force(
+            name, outward_kn=diagram.thrust_kn, downward_kn=0.0, x_m=plane_m, z_m=foot[1] + diagram.height_m
+        )
 
     forces = [*carried, push("Soil and traffic", soil)]
     if fill.water_depth_m is not None:
@@ -135,15 +148,25 @@ def _on_vertical(wall: _DrawnWall, foot: Point, top: Point, load: LoadCase) -> l
         forces.append(push("Water in the tension crack", crack_water(static.soil)))
     if load.kh or load.kv:
         if theory == "at_rest":
-            more_kn, share = 2 * load.kh * static.weight.thrust_kn, 0.63
+            more_kn = 2 * load.kh * static.weight.thrust_kn
+            share = 0.63
         else:
             # Pore water shakes with the soil, so the increment is on the whole weight.
             dry = partial(
                 layered_pressures, layers, height_m, load.surcharge_kpa, fill.water_depth_m, water_kn_m3=0.0
             )
             shaken = dry(partial(coulomb_active, delta_deg=0.0, kh=load.kh, kv=load.kv))
-            more_kn, share = shaken.soil.cracked().thrust_kn - dry(rankine_active).soil.cracked().thrust_kn, 0.5
-        forces.append(Force("Earthquake increment", more_kn, 0.0, plane_m, foot[1] + share * height_m))
+            more_kn = shaken.soil.cracked().thrust_kn - dry(rankine_active).soil.cracked().thrust_kn
+            share = 0.5
+        forces.append(
+            Force(
+                "Earthquake increment",
+                outward_kn=more_kn,
+                downward_kn=0.0,
+                x_m=plane_m,
+                z_m=foot[1] + share * height_m,
+            )
+        )
     return forces
 
 
@@ -172,10 +195,10 @@ def _carried_fill(
         forces.append(
             Force(
                 "Traffic on top",
-                0.0,
-                load.surcharge_kpa * width_m * (1 + load.kv),
-                top[0] + width_m / 2,
-                top[1],
+                outward_kn=0.0,
+                downward_kn=load.surcharge_kpa * width_m * (1 + load.kv),
+                x_m=top[0] + width_m / 2,
+                z_m=top[1],
             )
         )
     return forces

@@ -67,7 +67,8 @@ def top_slab(dims: Dims, loadings: Sequence[Loading], conditions: Conditions, he
 
 def slab_anchorage(dims: Dims, bottom: Slab, top: Slab, conditions: Conditions) -> Results:
     """Each layer is turned at both edges of the slab, and needs length in proportion to its stress."""
-    wall, clear_m = frame_of(dims, conditions), cover_m(conditions)
+    wall = frame_of(dims, conditions)
+    clear_m = cover_m(conditions)
     results: Results = {}
     for slab, straight_m in ((bottom, wall.toe_m), (top, wall.back_m)):
         straight_m = np.minimum(np.where(straight_m > 0, straight_m, wall.back_m), wall.heel_m)
@@ -80,11 +81,14 @@ def slab_anchorage(dims: Dims, bottom: Slab, top: Slab, conditions: Conditions) 
 
 def across_bars(dims: Dims, sited: SitedPanels, conditions: Conditions) -> list[Bar]:
     """The slab's bars square to the wall, and the key's."""
-    clear_m, base_m, keyed = cover_m(conditions), dims["base_width_m"], dims["key_m"] > 0
+    clear_m = cover_m(conditions)
+    base_m = dims["base_width_m"]
+    keyed = dims["key_m"] > 0
     legs_m = (dims["slab_m"] - 2 * clear_m, base_m - 2 * clear_m, dims["slab_m"] - 2 * clear_m)
     # On a bend the spacing is kept at the longer edge.
     longest_m = np.maximum(run_m(sited, np.zeros_like(base_m), conditions), run_m(sited, base_m, conditions))
-    key_run_m, key_leg_m = run_m(sited, dims["toe_m"], conditions), dims["key_m"] + dims["slab_m"] - 2 * clear_m
+    key_run_m = run_m(sited, dims["toe_m"], conditions)
+    key_leg_m = dims["key_m"] + dims["slab_m"] - 2 * clear_m
     key_legs_m = (key_leg_m, dims["stem_m"] - 2 * clear_m, key_leg_m)
     along_key = Spacing(*distribution_bars(dims["stem_m"]), dims["key_m"], times=2 * keyed)
     return [
@@ -109,11 +113,12 @@ def end_on(
 
 
 def across_pieces(dims: Dims, conditions: Conditions) -> list[Piece]:
-    clear_m, base_m, slab_m, toe_m = cover_m(conditions), dims["base_width_m"], dims["slab_m"], dims["toe_m"]
-    low, high = (
-        ((clear_m, clear_m), (base_m - clear_m, clear_m)),
-        ((1.5 * clear_m, slab_m - clear_m), (base_m - 1.5 * clear_m, slab_m - clear_m)),
-    )
+    clear_m = cover_m(conditions)
+    base_m = dims["base_width_m"]
+    slab_m = dims["slab_m"]
+    toe_m = dims["toe_m"]
+    low = ((clear_m, clear_m), (base_m - clear_m, clear_m))
+    high = ((1.5 * clear_m, slab_m - clear_m), (base_m - 1.5 * clear_m, slab_m - clear_m))
     pieces = [
         bar_piece(
             polygon((clear_m, slab_m - clear_m), *low, (base_m - clear_m, slab_m - clear_m)),
@@ -125,7 +130,9 @@ def across_pieces(dims: Dims, conditions: Conditions) -> list[Piece]:
         ),
     ]
     if dims["key_m"]:
-        left, right, tip = toe_m + clear_m, toe_m + dims["stem_m"] - clear_m, clear_m - dims["key_m"]
+        left = toe_m + clear_m
+        right = toe_m + dims["stem_m"] - clear_m
+        tip = clear_m - dims["key_m"]
         key = polygon((left, slab_m - clear_m), (left, tip), (right, tip), (right, slab_m - clear_m))
         pieces.append(bar_piece(key, f"K1 {bars_text(dims, 'key')}, with K2 bars along"))
     return pieces

@@ -37,13 +37,12 @@ def reach_m(dims: Dims, height_m: Values) -> Values:
 
 
 def shape(dims: Dims, height_m: Values) -> Shape:
-    toe_m, footing_m, front_m, lower_m = (
-        dims["toe_m"],
-        dims["footing_m"],
-        reach_m(dims, height_m),
-        _lower_face_m(dims, height_m),
-    )
-    heel, back_top = (dims["base_width_m"], -dims["heel_drop_m"]), (front_m + dims["top_width_m"], height_m)
+    toe_m = dims["toe_m"]
+    footing_m = dims["footing_m"]
+    front_m = reach_m(dims, height_m)
+    lower_m = _lower_face_m(dims, height_m)
+    heel = (dims["base_width_m"], -dims["heel_drop_m"])
+    back_top = (front_m + dims["top_width_m"], height_m)
     kink = [(toe_m + lower_m / dims["lower_batter"], footing_m + lower_m)]
     face = [
         (front_m, height_m),
@@ -120,7 +119,9 @@ def least_passing_width_m(dims: Dims, load: Loader, conditions: Conditions, stri
     while len(waiting := waiting[stride * (first - 1) < last[waiting]]):
         steps = stride * np.arange(first, first + count)
         hit = tried(waiting, np.minimum(steps, last[waiting, None]), steps - stride < last[waiting, None])
-        waiting, first, count = waiting[~hit], first + count, min(count + 3, _WIDTHS_AT_ONCE) // stride or 1
+        waiting = waiting[~hit]
+        first = first + count
+        count = min(count + 3, _WIDTHS_AT_ONCE) // stride or 1
     if stride > 1 and len(rows := np.flatnonzero(found > 0)):
         steps = found[rows, None] + np.arange(1 - stride, 0)
         tried(rows, steps, steps >= 0)
@@ -191,7 +192,13 @@ class BatteredWall(GravityWall):
         body = body_of(shape(dims, dims["height_m"]), self.gamma_kn_m3(conditions), conditions)
         levels_m = course_levels_m(dims["height_m"], dims["footing_m"], COURSE_M)
         friction = conditions.criteria.masonry.course_friction
-        return LoadedWall(body, self.thrust(dims, conditions), self.loads(conditions), levels_m, friction)
+        return LoadedWall(
+            body,
+            thrust=self.thrust(dims, conditions),
+            loads=self.loads(conditions),
+            course_levels_m=levels_m,
+            course_friction=friction,
+        )
 
     def describe(self, dims: Dims) -> dict[str, str]:
         return describe(dims)

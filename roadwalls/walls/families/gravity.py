@@ -35,11 +35,11 @@ def as_point(points: Array) -> Point:
 
 def body_of(shape: Shape, gamma_kn_m3: float, conditions: Conditions) -> Body:
     return Body(
-        shape.outline,
-        as_point(shape.heel),
-        as_point(shape.back_top),
-        gamma_kn_m3,
-        conditions.fill.water_depth_m,
+        outline=shape.outline,
+        heel=as_point(shape.heel),
+        back_top=as_point(shape.back_top),
+        gamma_kn_m3=gamma_kn_m3,
+        water_depth_m=conditions.fill.water_depth_m,
     )
 
 
@@ -71,7 +71,8 @@ def mean_pressure_kpa(wall: LoadedWall) -> Array:
 
 def coulomb_lines(wall: LoadedWall, conditions: Conditions) -> list[str]:
     """For each load case, where its thrust comes from."""
-    lean, lines = lean_deg(wall.body.heel, wall.body.back_top), []
+    lean = lean_deg(wall.body.heel, wall.body.back_top)
+    lines = []
     height_m = wall.body.back_top[1] - wall.body.heel[1]
     for load in wall.loads:
         static_k, own_k = coefficients(conditions.fill, lean, load)
@@ -87,7 +88,8 @@ def gravity_working(wall: LoadedWall, conditions: Conditions, thrust_lines: Sequ
     body, footing, tables = wall.body, conditions.footing, []
     for load, thrust_line in zip(wall.loads, thrust_lines):
         forces = gravity.wall_forces(body, wall.thrust, load)
-        base, level = gravity.on_base(body, forces), gravity.on_heel_level(body, forces, footing, load)
+        base = gravity.on_base(body, forces)
+        level = gravity.on_heel_level(body, forces, footing, load)
         tan_phi = np.tan(np.radians(footing.ground_phi_deg))
         lines = [
             f"Wall area {figure(area_of(body.outline).area_m2, 3)} m². {thrust_line}",

@@ -52,7 +52,13 @@ def frame_of(dims: Dims, conditions: Conditions) -> Frame:
 
 def _frame(dims: Dims, height_m: Values) -> Frame:
     return Frame(
-        height_m, dims["base_width_m"], dims["slab_m"], dims["toe_m"], dims["stem_m"], dims["top_width_m"], 0
+        height_m,
+        base_m=dims["base_width_m"],
+        slab_m=dims["slab_m"],
+        toe_m=dims["toe_m"],
+        stem_base_m=dims["stem_m"],
+        stem_top_m=dims["top_width_m"],
+        gamma_kn_m3=0,
     )
 
 
@@ -144,7 +150,9 @@ class SlabWall(WallType):
         return Shape(statics.outline(wall, dims["key_m"], dims["stem_m"]), back)
 
     def loadings(self, dims: Dims, conditions: Conditions) -> list[Loading]:
-        wall, key_m, found = frame_of(dims, conditions), dims["key_m"], []
+        wall = frame_of(dims, conditions)
+        key_m = dims["key_m"]
+        found = []
         for load in conditions.heel_load_cases:
             ribs = self.rib_forces(wall, conditions, load)
             forces = [*statics.wall_forces(wall, conditions.fill, load), *ribs]
@@ -152,7 +160,9 @@ class SlabWall(WallType):
             if np.any(key_m):
                 at_tip = statics.at_key_tip(wall, conditions.fill, load, key_m, conditions.ground.gamma_kn_m3)
                 plane = resolve([*at_tip, *ribs], (wall.base_m, -key_m), (0.0, -key_m))
-            found.append(Loading(load, forces, base, plane, _passive_kn(dims, conditions, load, base)))
+            found.append(
+                Loading(load, forces, base, plane=plane, passive_kn=_passive_kn(dims, conditions, load, base))
+            )
         return found
 
     def _stability(self, loadings: Sequence[Loading], conditions: Conditions) -> Results:
@@ -190,7 +200,9 @@ class SlabWall(WallType):
 
     def _reinforce(self, dims: Dims, conditions: Conditions) -> tuple[dict[str, Array], Array]:
         """With its bars, and whether they are few enough to be economic."""
-        loadings, whole, lean = self.loadings(dims, conditions), dict(dims), np.ones((), dtype=bool)
+        loadings = self.loadings(dims, conditions)
+        whole = dict(dims)
+        lean = np.ones((), dtype=bool)
         for slab in self.slabs(dims, loadings, conditions):
             whole |= slab.bars(conditions)
             lean = lean & is_economic(slab, conditions)
@@ -212,7 +224,8 @@ class SlabWall(WallType):
         return cheapest_passing(dims, dims["stem_m"], serving)["stem_m"]
 
     def _candidates(self, conditions: Conditions) -> tuple[dict[str, Array], Array]:
-        heights_m, rule = steps(self.lowest_m, self.max_height_m, 1.0), conditions.criteria.concrete.shear_key
+        heights_m = steps(self.lowest_m, self.max_height_m, 1.0)
+        rule = conditions.criteria.concrete.shear_key
         keyed = rule == "bearing" or (
             rule == "rankine" and conditions.front_slope_deg < conditions.ground.phi_deg
         )
@@ -257,8 +270,11 @@ class SlabWall(WallType):
         return np.maximum.reduce(static) / dims["base_width_m"]
 
     def measure(self, dims: Dims, sited: SitedPanels, conditions: Conditions) -> list[Measure]:
-        section, base_m, slab_m = self.shape(dims, sited.height_m), dims["base_width_m"], dims["slab_m"]
-        key_m, key_x_m = dims["key_m"], dims["toe_m"] + dims["stem_m"] / 2
+        section = self.shape(dims, sited.height_m)
+        base_m = dims["base_width_m"]
+        slab_m = dims["slab_m"]
+        key_m = dims["key_m"]
+        key_x_m = dims["toe_m"] + dims["stem_m"] / 2
         dug = measuring.excavation(sited, base_m, dims["heel_drop_m"], conditions, under_m=BLINDING_M)
         trench = flat_area(np.maximum(key_m - BLINDING_M, 0) * dims["stem_m"], key_x_m)
         return [
@@ -304,7 +320,8 @@ class SlabWall(WallType):
         return {label: f"{dims[name]:.2f}" for label, name in sizes.items()}
 
     def working(self, dims: Dims, conditions: Conditions) -> list[Working]:
-        loadings, friction = self.loadings(dims, conditions), conditions.ground.base_friction
+        loadings = self.loadings(dims, conditions)
+        friction = conditions.ground.base_friction
         wall = (
             f"{self.title}, {conditions.criteria.concrete.gamma_kn_m3:g} kN/m³, with a {PARAPET_M:g} m parapet"
         )

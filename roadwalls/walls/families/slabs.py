@@ -53,7 +53,8 @@ class Slab(NamedTuple):
 
     def needed_mm2(self, conditions: Conditions) -> Array:
         """For bending, for shear with no stirrups, and never less than the least allowed."""
-        code, depth_mm = conditions.code, effective_depth_mm(self.thickness_m, conditions)
+        code = conditions.code
+        depth_mm = effective_depth_mm(self.thickness_m, conditions)
         moment_knm, shear_kn = self.governing(conditions)
         needed_mm2 = np.maximum(
             code.steel_required_mm2(moment_knm, depth_mm), code.steel_for_shear_mm2(shear_kn, depth_mm)
@@ -65,12 +66,11 @@ class Slab(NamedTuple):
 
     def shares(self, dims: Dims, conditions: Conditions) -> dict[str, dict[str, Array]]:
         """By case, each action over the strength against it."""
-        code, depth_mm = conditions.code, effective_depth_mm(self.thickness_m, conditions)
+        code = conditions.code
+        depth_mm = effective_depth_mm(self.thickness_m, conditions)
         steel_mm2 = provided_mm2(dims, self.layer)
-        bending_knm, shear_mpa = (
-            code.moment_capacity_knm(steel_mm2, depth_mm),
-            code.shear_strength_mpa(steel_mm2, depth_mm),
-        )
+        bending_knm = code.moment_capacity_knm(steel_mm2, depth_mm)
+        shear_mpa = code.shear_strength_mpa(steel_mm2, depth_mm)
         return {
             case: {
                 f"{self.member}_bending": code.case_factor(case) * action.moment_knm / bending_knm,
@@ -87,7 +87,8 @@ def members_table(
 ) -> Working:
     code, rows = conditions.code, []
     for slab in slabs:
-        depth_mm, steel_mm2 = effective_depth_mm(slab.thickness_m, conditions), provided_mm2(dims, slab.layer)
+        depth_mm = effective_depth_mm(slab.thickness_m, conditions)
+        steel_mm2 = provided_mm2(dims, slab.layer)
         moment_knm, shear_kn = slab.governing(conditions)
         rows.append(
             (

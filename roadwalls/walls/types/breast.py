@@ -29,9 +29,13 @@ def hillside_conditions(conditions: Conditions, gamma_kn_m3: float) -> Condition
     """The ground itself is what is retained, and it carries no traffic (TI 3.3)."""
     ground, criteria = conditions.ground, conditions.criteria
     fill = Fill(
-        ground.phi_deg, gamma_kn_m3, wall_friction_deg(ground.phi_deg), gamma_kn_m3, conditions.fill.water_depth_m,
+        phi_deg=ground.phi_deg,
+        gamma_kn_m3=gamma_kn_m3,
+        delta_deg=wall_friction_deg(ground.phi_deg),
+        saturated_kn_m3=gamma_kn_m3,
+        water_depth_m=conditions.fill.water_depth_m,
         cohesion_kpa=ground.cohesion_kpa,
-    )  # fmt: skip
+    )
     loads = criteria.loads.model_copy(update={"traffic_m": 0.0, "traffic_earthquake_m": 0.0})
     return replace(conditions, fill=fill, criteria=criteria.model_copy(update={"loads": loads}))
 
@@ -60,7 +64,8 @@ class BreastWall(MasonryWall):
 
     def thrust_lines(self, dims: Dims, wall: LoadedWall, conditions: Conditions) -> list[str]:
         heel, top, fill = wall.body.heel, wall.body.back_top, conditions.fill
-        wedges, lean = Wedges(heel, top, Hill(HILL_M, dims["hill_m"]), fill), lean_deg(heel, top)
+        wedges = Wedges(heel, top, Hill(HILL_M, dims["hill_m"]), fill)
+        lean = lean_deg(heel, top)
         ground = " ".join(f"({x:g}, {figure(z)})" for x, z in zip(HILL_M, dims["hill_m"]))
         lines = []
         for load in wall.loads:
@@ -103,7 +108,8 @@ class BreastWall(MasonryWall):
 
     def widen_to_hill(self, dims: Dims, conditions: Conditions) -> tuple[dict[str, Array], Array, Array]:
         """The sections, which of them pass, and which fail only because of the hill. A failing one stays as it was."""
-        width_m, hopeful = np.full(len(dims["height_m"]), np.nan), ~self._hopeless(dims, conditions)
+        width_m = np.full(len(dims["height_m"]), np.nan)
+        hopeful = ~self._hopeless(dims, conditions)
         width_m[hopeful] = battered.least_passing_width_m(
             take_rows(dims, hopeful), self.apply_loads, conditions, _STRIDE
         )

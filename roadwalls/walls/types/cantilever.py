@@ -43,7 +43,9 @@ def _stem_at(wall: Frame, depth_m: Values, conditions: Conditions) -> Slab:
         [(load, stem_action(wall, conditions.fill, load, depth_m)) for load in conditions.load_cases]
     )
     # Half the bars stop part way up, and the rest must still be close enough.
-    return Slab("stem", "stem", wall.thickness_m(depth_m), actions, WIDEST_SPACING_MM / 2)
+    return Slab(
+        "stem", "stem", thickness_m=wall.thickness_m(depth_m), actions=actions, widest_mm=WIDEST_SPACING_MM / 2
+    )
 
 
 def _foot_m(dims: Dims, conditions: Conditions) -> Values:
@@ -78,7 +80,8 @@ class CantileverWall(SlabWall):
         }
 
     def detail_shares(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> Results:
-        wall, (bottom, top) = frame_of(dims, conditions), self.base_slabs(dims, loadings, conditions)
+        wall = frame_of(dims, conditions)
+        bottom, top = self.base_slabs(dims, loadings, conditions)
         results = base_slab.slab_anchorage(dims, bottom, top, conditions)
         halved = {
             **dims,
@@ -108,7 +111,9 @@ class CantileverWall(SlabWall):
         ]
 
     def bars(self, dims: Dims, sited: SitedPanels, conditions: Conditions) -> list[Bar]:
-        clear_m, base_m, slab_m = cover_m(conditions), dims["base_width_m"], dims["slab_m"]
+        clear_m = cover_m(conditions)
+        base_m = dims["base_width_m"]
+        slab_m = dims["slab_m"]
         stem_run_m = run_m(sited, dims["toe_m"] + dims["stem_m"], conditions)
         slab_run_m = run_m(sited, base_m / 2, conditions)
         foot_m = _foot_m(dims, conditions)
@@ -136,15 +141,16 @@ class CantileverWall(SlabWall):
         ]
 
     def bar_pieces(self, dims: Dims, height_m: float, conditions: Conditions) -> list[Piece]:
-        clear_m, toe_m, slab_m, base_m = (
-            cover_m(conditions),
-            dims["toe_m"],
-            dims["slab_m"],
-            dims["base_width_m"],
-        )
-        back_m, top_m = toe_m + dims["stem_m"] - clear_m, height_m + PARAPET_M - clear_m
-        front_m, foot_m = back_m - dims["top_width_m"] + 2 * clear_m, float(_foot_m(dims, conditions))
-        stem, slab = distribution_bars((dims["stem_m"] + dims["top_width_m"]) / 2), distribution_bars(slab_m)
+        clear_m = cover_m(conditions)
+        toe_m = dims["toe_m"]
+        slab_m = dims["slab_m"]
+        base_m = dims["base_width_m"]
+        back_m = toe_m + dims["stem_m"] - clear_m
+        top_m = height_m + PARAPET_M - clear_m
+        front_m = back_m - dims["top_width_m"] + 2 * clear_m
+        foot_m = float(_foot_m(dims, conditions))
+        stem = distribution_bars((dims["stem_m"] + dims["top_width_m"]) / 2)
+        slab = distribution_bars(slab_m)
         pairs = f"{dims['stem_bar_mm']:g} at {2 * dims['stem_spacing_mm']:g}"
         short = polygon(
             (back_m - foot_m, 2.5 * clear_m),
@@ -189,5 +195,13 @@ class CantileverWall(SlabWall):
         }
 
 
-CANTILEVER = CantileverWall("cantilever", "RCC cantilever", 2.0, 8.0, (0.05, 0.1, 0.15, 0.2, 0.27, 0.35, 0.45))
-CANTILEVER_L = CantileverWall("cantilever_l", "RCC cantilever, L-shaped", 2.0, 8.0, (0.0,))
+CANTILEVER = CantileverWall(
+    "cantilever",
+    "RCC cantilever",
+    lowest_m=2.0,
+    max_height_m=8.0,
+    toes_per_height=(0.05, 0.1, 0.15, 0.2, 0.27, 0.35, 0.45),
+)
+CANTILEVER_L = CantileverWall(
+    "cantilever_l", "RCC cantilever, L-shaped", lowest_m=2.0, max_height_m=8.0, toes_per_height=(0.0,)
+)

@@ -86,7 +86,11 @@ class GabionWall(GravityWall):
         body = gravity.body_of(self.shape(dims, height_m), rules.gamma_kn_m3, conditions)
         levels_m = course_levels_m(height_m, np.minimum(BASKET_M, height_m - BASKET_M), BASKET_M)
         return LoadedWall(
-            body, coulomb_thrust(conditions.fill), conditions.load_cases, levels_m, rules.course_friction
+            body,
+            thrust=coulomb_thrust(conditions.fill),
+            loads=conditions.load_cases,
+            course_levels_m=levels_m,
+            course_friction=rules.course_friction,
         )
 
     def measure(self, dims: Dims, sited: SitedPanels, conditions: Conditions) -> list[Measure]:

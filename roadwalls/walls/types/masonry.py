@@ -111,14 +111,13 @@ class MasonryWall(battered.BatteredWall):
         ]
 
     def pieces(self, dims: Dims, height_m: float, conditions: Conditions) -> list[Piece]:
-        outline, material = self.shape(dims, height_m).outline, self.material(dims["height_m"], conditions)
+        outline = self.shape(dims, height_m).outline
+        material = self.material(dims["height_m"], conditions)
         footing_m, dip, bands = dims["footing_m"], dims["base_dip"], self.table.bands
         layers = [("concrete", (-1.0, dip), (footing_m, dip))]
         if material == "banded":
-            low, high = (
-                (footing_m + bands.bottom_m, dip),
-                (max(height_m - bands.top_m, footing_m + bands.bottom_m), 0.0),
-            )
+            low = (footing_m + bands.bottom_m, dip)
+            high = (max(height_m - bands.top_m, footing_m + bands.bottom_m), 0.0)
             layers += [("mortar", (footing_m, dip), low), ("dry", low, high), ("mortar", high, (height_m, 0.0))]
         else:
             layers.append((material, (footing_m, dip), (height_m, 0.0)))
@@ -178,7 +177,8 @@ def stonework(
     if banded.any():
         top = area_of(outline, sited.height_m - bands.top_m)
         above_bottom = area_of(outline, dims["footing_m"] + bands.bottom_m, dims["base_dip"])
-        middle, middle_m = above_bottom.less(top), face_m - bands.top_m - bands.bottom_m
+        middle = above_bottom.less(top)
+        middle_m = face_m - bands.top_m - bands.bottom_m
         measures += [
             sited.volume("masonry_mortar_m3", "Top band", top, bands.top_m, banded),
             sited.volume("masonry_mortar_m3", "Bottom band", body.less(above_bottom), bands.bottom_m, banded),
@@ -191,20 +191,32 @@ def stonework(
         share = ratio(sum(measure.quantity for measure in measures if measure.key == key), whole.quantity, 0)
         measures.append(
             Measure(
-                key, "Less bond stones", -stones_m3 * share, stone_m, tables.BOND_STONE_SIDE_M, -count * share
+                key,
+                "Less bond stones",
+                quantity=-stones_m3 * share,
+                length_m=stone_m,
+                height_m=tables.BOND_STONE_SIDE_M,
+                count=-count * share,
             )
         )
     moulds = count / tables.BOND_STONE_MOULD_USES
     return [
         *measures,
-        Measure("bond_stones_m3", "Bond stones", stones_m3, stone_m, tables.BOND_STONE_SIDE_M, count),
+        Measure(
+            "bond_stones_m3",
+            "Bond stones",
+            quantity=stones_m3,
+            length_m=stone_m,
+            height_m=tables.BOND_STONE_SIDE_M,
+            count=count,
+        ),
         Measure(
             "formwork_m2",
             "Bond stone moulds",
-            moulds * 2 * stone_m * tables.BOND_STONE_SIDE_M,
-            stone_m,
-            None,
-            2 * moulds,
+            quantity=moulds * 2 * stone_m * tables.BOND_STONE_SIDE_M,
+            length_m=stone_m,
+            height_m=None,
+            count=2 * moulds,
         ),
     ]
 

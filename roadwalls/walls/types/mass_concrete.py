@@ -127,13 +127,12 @@ class SemiGravityWall(PlainConcreteWall):
 
     def measure(self, dims: Dims, sited: SitedPanels, conditions: Conditions) -> list[Measure]:
         own: dict[str, Values] = {name: values[:, 0] for name, values in dims.items()}
-        cover_m, back = conditions.criteria.concrete.cover_mm / 1000, self.shape(dims, sited.height_m).back
+        cover_m = conditions.criteria.concrete.cover_mm / 1000
+        back = self.shape(dims, sited.height_m).back
         run_m = np.maximum(np.maximum(sited.path_m(0.0), sited.length_m) - 2 * cover_m, 0)
         back_m = sited.mean(np.linalg.norm(back[..., 1, :] - back[..., 0, :], axis=-1)) - 2 * cover_m
-        across_m, along = (
-            self._toe_bar_m(own, conditions),
-            choose_bars(least_steel_mm2(1000 * own["footing_m"])),
-        )
+        across_m = self._toe_bar_m(own, conditions)
+        along = choose_bars(least_steel_mm2(1000 * own["footing_m"]))
         toe_legs_m = (own["footing_m"] - 2 * cover_m, across_m)
         bars = [
             spaced_bar(
@@ -146,7 +145,8 @@ class SemiGravityWall(PlainConcreteWall):
         return [*super().measure(dims, sited, conditions), *measuring.steel(bars, conditions)]
 
     def pieces(self, dims: Dims, height_m: float, conditions: Conditions) -> list[Piece]:
-        cover_m, far_m = conditions.criteria.concrete.cover_mm / 1000, self._toe_bar_m(dims, conditions)
+        cover_m = conditions.criteria.concrete.cover_mm / 1000
+        far_m = self._toe_bar_m(dims, conditions)
         toe = polygon(
             (cover_m, dims["footing_m"] - cover_m), (cover_m, cover_m), (far_m, cover_m - far_m * _BASE_DIP)
         )
@@ -158,5 +158,21 @@ class SemiGravityWall(PlainConcreteWall):
         ]
 
 
-PLAIN_CONCRETE = PlainConcreteWall("plain_concrete", "Plain concrete gravity", 0.45, 6, 0.12, 1.0, "pcc_136_m3")
-SEMI_GRAVITY = SemiGravityWall("semi_gravity", "Semi-gravity", 0.3, 8, 0.17, 0.6, "rcc_m3")
+PLAIN_CONCRETE = PlainConcreteWall(
+    "plain_concrete",
+    "Plain concrete gravity",
+    top_width_m=0.45,
+    batter=6,
+    toe_per_height=0.12,
+    footing_per_toe=1.0,
+    item="pcc_136_m3",
+)
+SEMI_GRAVITY = SemiGravityWall(
+    "semi_gravity",
+    "Semi-gravity",
+    top_width_m=0.3,
+    batter=8,
+    toe_per_height=0.17,
+    footing_per_toe=0.6,
+    item="rcc_m3",
+)

@@ -144,10 +144,8 @@ class ReinforcedSoilWall(WallType):
         return "reinforced_soil"
 
     def pieces(self, dims: Dims, height_m: float, conditions: Conditions) -> list[Piece]:
-        length_m, label = (
-            dims["base_width_m"],
-            f"Geogrid, {dims['strength_kn_m']:g} kN/m long-term, every {dims['spacing_m']:g}",
-        )
+        length_m = dims["base_width_m"]
+        label = f"Geogrid, {dims['strength_kn_m']:g} kN/m long-term, every {dims['spacing_m']:g}"
         return [
             Piece("reinforced", rectangle(_FACING_M, 0, length_m, height_m)),
             Piece(

@@ -84,8 +84,10 @@ class Text(NamedTuple):
 
     def corners(self, margin: float = 0.0) -> Array:
         width = text_width(self.text, self.height)
-        left, right = -self.align * width - margin, (1 - self.align) * width + margin
-        low, high = -(0.5 + _DESCENT) * self.height - margin, 0.6 * self.height + margin
+        left = -self.align * width - margin
+        right = (1 - self.align) * width + margin
+        low = -(0.5 + _DESCENT) * self.height - margin
+        high = 0.6 * self.height + margin
         cosine, sine = math.cos(math.radians(self.angle_deg)), math.sin(math.radians(self.angle_deg))
         return np.array(
             [
@@ -108,18 +110,21 @@ class Dimension(NamedTuple):
         return abs(self.second[self.vertical] - self.first[self.vertical])
 
     def label(self, height: float) -> Text:
-        middle, text = (self.first[self.vertical] + self.second[self.vertical]) / 2, f"{self.value + 1e-9:.2f}"
+        middle = (self.first[self.vertical] + self.second[self.vertical]) / 2
+        text = f"{self.value + 1e-9:.2f}"
         if self.vertical:
-            return Text("DIMENSION", text, self.at - height, middle, height, 0.5, 90)
-        return Text("DIMENSION", text, middle, self.at + height, height, 0.5)
+            return Text("DIMENSION", text, x=self.at - height, y=middle, height=height, align=0.5, angle_deg=90)
+        return Text("DIMENSION", text, x=middle, y=self.at + height, height=height, align=0.5)
 
     def explode(self, scale: float) -> "Canvas":
         """As lines and a text, for formats that have no dimensions of their own."""
-        canvas, order = Canvas(scale), -1 if self.vertical else 1
+        canvas = Canvas(scale)
+        order = -1 if self.vertical else 1
         ends = [point[::order] for point in (self.first, self.second)]
         lines = [[(along, self.at) for along, _ in ends]]
         for along, across in ends:
-            gap, tick = math.copysign(canvas.mm(0.8), self.at - across), canvas.mm(0.5)
+            gap = math.copysign(canvas.mm(0.8), self.at - across)
+            tick = canvas.mm(0.5)
             lines += [
                 [(along, across + gap), (along, self.at + gap)],
                 [(along - tick, self.at - tick), (along + tick, self.at + tick)],
@@ -212,7 +217,15 @@ class Canvas:
         layer: str = "TEXT",
     ) -> Text:
         """A text for this canvas, not yet on it."""
-        return Text(layer, printable(text), float(x), float(y), self.mm(size_mm), align, angle_deg)
+        return Text(
+            layer,
+            text=printable(text),
+            x=float(x),
+            y=float(y),
+            height=self.mm(size_mm),
+            align=align,
+            angle_deg=angle_deg,
+        )
 
     def text(
         self,
@@ -231,7 +244,8 @@ class Canvas:
         self, text: str, x: float, top: float, width: float, size_mm: float = TEXT_MM, most: int = 1000
     ) -> float:
         """Wrapped text, cut short after `most` lines. Gives the level beneath it."""
-        lines, pitch = wrap_text(text, self.mm(size_mm), width), self.mm(size_mm * 1.65)
+        lines = wrap_text(text, self.mm(size_mm), width)
+        pitch = self.mm(size_mm * 1.65)
         if len(lines) > most:
             lines = [*lines[: most - 1], lines[most - 1][:-3] + "..."]
         for number, line in enumerate(lines):

@@ -49,7 +49,8 @@ def _weep_levels_m(design: Design, depth_m: float) -> Array:
 def _fittings(design: Design, panels: Sequence[Panel], depth_m: float) -> list[Piece]:
     """What the cross-sections are too small to show."""
     dims, height_m, found = design.dims, design.height_m, []
-    outline, front_m = design.kind.shape(dims, height_m).outline, float(design.kind.reach_m(dims, height_m))
+    outline = design.kind.shape(dims, height_m).outline
+    front_m = float(design.kind.reach_m(dims, height_m))
     billed = {key for panel in panels for key in panel.quantities}
     if "parapet_m" in billed:
         base_m = height_m + (design.conditions.criteria.masonry.coping_m if "coping_m3" in billed else 0)
@@ -96,8 +97,12 @@ def _fittings(design: Design, panels: Sequence[Panel], depth_m: float) -> list[P
 def typical_section(
     design: Design, panels: Sequence[Panel], depth_m: float, title: str, scale: float
 ) -> Canvas:
-    canvas, dims, height_m = Canvas(scale), design.dims, design.height_m
-    mm, base_m, front_m = canvas.mm, dims["base_width_m"], float(design.kind.reach_m(dims, height_m))
+    canvas = Canvas(scale)
+    dims = design.dims
+    height_m = design.height_m
+    mm = canvas.mm
+    base_m = dims["base_width_m"]
+    front_m = float(design.kind.reach_m(dims, height_m))
     pieces = [*wall_pieces(design, height_m, None), *_fittings(design, panels, depth_m)]
     draw_pieces(canvas, pieces)
     left_m, bottom_m, right_m, top_m = canvas.bounds()
@@ -182,7 +187,8 @@ def _stagger(levels_m: Array, pitch_m: float, to_m: float) -> list[tuple[float, 
 
 
 def _draw_bands(canvas: Canvas, bands: Bands, footing_m: float, height_m: float) -> None:
-    low_m, high_m = footing_m + bands.bottom_m, height_m - bands.top_m
+    low_m = footing_m + bands.bottom_m
+    high_m = height_m - bands.top_m
     canvas.fill("mortar", corners_of((0, high_m, _PANEL_M, height_m)))
     if bands.bottom_m:
         canvas.fill("mortar", corners_of((0, footing_m, _PANEL_M, low_m)))

@@ -74,7 +74,8 @@ class Drawing:
 
     def _hatch(self, space: Any, fill: Fill, unit: float) -> None:
         material = MATERIALS[fill.material]
-        origin, definition = tuple(fill.points[0].round(2).tolist()), []
+        origin = tuple(fill.points[0].round(2).tolist())
+        definition = []
         for lines in material.hatches:
             cosine, sine = math.cos(math.radians(lines.angle_deg)), math.sin(math.radians(lines.angle_deg))
             along, across = lines.stagger_mm * unit, lines.spacing_mm * unit
@@ -142,7 +143,8 @@ class Drawing:
             viewport.frozen_layers = list(MODEL_ONLY_LAYERS)
 
     def save(self, path: pathlib.Path, opening_view: Canvas) -> None:
-        doc, (left, bottom, right, top) = self._doc, opening_view.bounds()
+        doc = self._doc
+        left, bottom, right, top = opening_view.bounds()
         doc.set_modelspace_vport(
             1.1 * max(top - bottom, (right - left) / 1.5, 1), ((left + right) / 2, (bottom + top) / 2)
         )

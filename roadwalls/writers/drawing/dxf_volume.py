@@ -13,7 +13,8 @@ _VIEWS_IN_A_ROW = 6
 
 def save_volume(volume: Volume, folder: Path) -> None:
     """The plan stays in its true place; every other view is set out in rows to its east."""
-    drawing, (_, _, east_m, north_m) = Drawing(), volume.model.bounds()
+    drawing = Drawing()
+    _, _, east_m, north_m = volume.model.bounds()
     drawing.draw(volume.model)
     left_m = x_m = round(east_m + _CLEAR_OF_PLAN_M * volume.model.scale / 250)
     top_m, row_m, count = round(north_m), 0.0, 0
@@ -31,9 +32,13 @@ def save_volume(volume: Volume, folder: Path) -> None:
                 moved.add(view.canvas, *shift)
                 drawing.draw(moved)
                 view = replace(view, centre=(view.centre[0] + shift[0], view.centre[1] + shift[1]))
-                x_m, row_m, count = x_m + round(width_m) + 10, max(row_m, height_m), count + 1
+                x_m = x_m + round(width_m) + 10
+                row_m = max(row_m, height_m)
+                count += 1
                 if count % _VIEWS_IN_A_ROW == 0:
-                    x_m, top_m, row_m = left_m, top_m - round(row_m) - 10, 0.0
+                    x_m = left_m
+                    top_m = top_m - round(row_m) - 10
+                    row_m = 0.0
             views.append(view)
         drawing.add_sheet(sheet, views)
     (folder / volume.file).parent.mkdir(exist_ok=True)

@@ -67,17 +67,14 @@ def _levels_m(
     top_m, toe_m = np.full((2, last + 1 - first), np.nan)
     ground_m = plan.ground[side].at_wall_line_m[first : last + 1].copy()
     for panel in panels:
-        start, stop = max(panel.slices.start, first), min(panel.slices.stop, last + 1)
-        here, own = (
-            slice(start - first, stop - first),
-            slice(start - panel.slices.start, stop - panel.slices.start),
-        )
+        start = max(panel.slices.start, first)
+        stop = min(panel.slices.stop, last + 1)
+        here = slice(start - first, stop - first)
+        own = slice(start - panel.slices.start, stop - panel.slices.start)
         if wall := panel.founded:
-            top_m[here], toe_m[here], ground_m[here] = (
-                wall.top_line.levels_m[own],
-                wall.toe_level_m,
-                wall.toe_level_m + wall.depth_m[own],
-            )
+            top_m[here] = wall.top_line.levels_m[own]
+            toe_m[here] = wall.toe_level_m
+            ground_m[here] = wall.toe_level_m + wall.depth_m[own]
     return top_m, ground_m, toe_m
 
 
@@ -97,12 +94,14 @@ def draw_elevation(
     x_m = corridor.sides[side].along_wall_m[first : last + 1] - corridor.sides[side].along_wall_m[first]
     top_m, ground_m, toe_m = _levels_m(plan, side, first, last, panels)
     low_m, high_m = level_range_m(plan, side, first, last, panels)
-    road_m, datum_m = corridor.level_m[first : last + 1], low_m - canvas.mm(_MARGIN_MM)
+    road_m = corridor.level_m[first : last + 1]
+    datum_m = low_m - canvas.mm(_MARGIN_MM)
     canvas.line("ROAD-CENTRELINE", np.column_stack([x_m, road_m]))
     canvas.line("GROUND", np.column_stack([x_m, ground_m]))
     extents_m = []
     for panel in panels:
-        start, stop = max(panel.slices.start, first), min(panel.slices.stop, last + 1)
+        start = max(panel.slices.start, first)
+        stop = min(panel.slices.stop, last + 1)
         x = x_m[start - first : stop - first]
         extents_m.append((float(x[0]), float(x[-1])))
         if wall := panel.founded:
@@ -137,7 +136,8 @@ def draw_elevation(
 
 def _level_scale(canvas: Canvas, datum_m: float, high_m: float) -> None:
     step_m = next(step for step in (1, 2, 5, 10, 20) if step >= canvas.mm(6))
-    x, top_m = -canvas.mm(_MARGIN_MM), high_m + canvas.mm(_MARGIN_MM - 3)
+    x = -canvas.mm(_MARGIN_MM)
+    top_m = high_m + canvas.mm(_MARGIN_MM - 3)
     canvas.line("TABLE", [(x, datum_m), (x, top_m)])
     for level_m in range(math.ceil((datum_m + canvas.mm(2)) / step_m) * step_m, math.floor(top_m) + 1, step_m):
         canvas.line("TABLE", [(x - canvas.mm(1), level_m), (x, level_m)])
@@ -150,7 +150,8 @@ def _rule_band(canvas: Canvas, row_mm: float, top_m: float, length_m: float) -> 
     heights_mm = [row_mm] * len(_STATION_ROWS) + [min(row_mm, 8.0)] * 2 + [row_mm]
     edges_m = top_m - mm(1) * np.concatenate([[0], np.cumsum(heights_mm)])
     rows = list(map(_Row, edges_m, edges_m[1:], heights_mm))
-    left_m, right_m = -mm(HEADINGS_MM + _MARGIN_MM), length_m + mm(_MARGIN_MM + 1)
+    left_m = -mm(HEADINGS_MM + _MARGIN_MM)
+    right_m = length_m + mm(_MARGIN_MM + 1)
     for level_m in edges_m:
         canvas.line("TABLE", [(left_m, level_m), (right_m, level_m)])
     for x in (left_m, -mm(_MARGIN_MM + 1), right_m):
@@ -188,7 +189,8 @@ def _fill_panel_rows(canvas: Canvas, rows: Sequence[_Row], panel: Panel, start_m
         panel.panel + STATUS_MARKS[panel.status],
     ]
     for text, row in zip(texts, rows):
-        lying_mm, standing_mm = _fitting_mm(text, width_mm), _fitting_mm(text, row.height_mm)
+        lying_mm = _fitting_mm(text, width_mm)
+        standing_mm = _fitting_mm(text, row.height_mm)
         stands = not row.lies_flat and width_mm > 2 * TEXT_MM and standing_mm > lying_mm
         size_mm = standing_mm if stands else lying_mm
         if size_mm >= 1.1:

@@ -34,7 +34,10 @@ class Paper(NamedTuple):
         return 4.4 * self.text_mm
 
 
-PAPERS = {"a1": Paper("A1", 20, 10, 135, 2.6, 250), "a3": Paper("A3", 15, 7, 92, 1.35, 500)}
+PAPERS = {
+    "a1": Paper("A1", binding_mm=20, margin_mm=10, column_mm=135, text_mm=2.6, plan_scale=250),
+    "a3": Paper("A3", binding_mm=15, margin_mm=7, column_mm=92, text_mm=1.35, plan_scale=500),
+}
 _LINES = {
     "ROAD-CENTRELINE": "Road centreline", "GROUND": "Ground", "WALL-TOP": "Top of wall", "WALL-TOE": "Toe, in plan",
     "WALL-FOUNDATION": "Foundation", "EXCAVATION": "Excavation", "SLIP-CIRCLE": "Critical slip circle", "CONTOUR-INDEX": "Contour",
@@ -51,7 +54,8 @@ def _field(canvas: Canvas, paper: Paper, box: Box, label: str, value: str, size:
     left, bottom, right, top = box
     canvas.box("TABLE", box)
     canvas.text(label, left + 1, top - paper.text_mm, size_mm=0.8 * paper.text_mm)
-    room_mm, width_mm = top - bottom - 1.8 * paper.text_mm, right - left - 2
+    room_mm = top - bottom - 1.8 * paper.text_mm
+    width_mm = right - left - 2
     for size_mm in (size * paper.text_mm, paper.text_mm, 0.8 * paper.text_mm):
         most = max(int(room_mm / (1.65 * size_mm)), 1)
         if len(wrap_text(value, size_mm, width_mm)) <= most:
@@ -71,7 +75,9 @@ def _cell(paper: Paper, row: float, rows: float = 1, start: float = 0, stop: flo
 
 def frame_of(plan: Plan) -> Canvas:
     """The part that is the same on every sheet."""
-    canvas, paper, project = Canvas(PAPER), paper_of(plan), plan.project.project
+    canvas = Canvas(PAPER)
+    paper = paper_of(plan)
+    project = plan.project.project
     _, bottom, left, top = paper.body
     canvas.box("SHEET-BORDER", paper.border)
     canvas.line("SHEET-BORDER", [(left, bottom), (left, top)])
@@ -125,7 +131,8 @@ def _legend(canvas: Canvas, paper: Paper, plan: Plan) -> float:
 
 def _notes(canvas: Canvas, paper: Paper, notes: Sequence[str], top: float, floor: float) -> None:
     size, left = paper.text_mm, paper.body.right + 2
-    top, width = _heading(canvas, paper, "GENERAL NOTES", top), paper.column_mm - 4 - 3 * size
+    top = _heading(canvas, paper, "GENERAL NOTES", top)
+    width = paper.column_mm - 4 - 3 * size
     for number, note in enumerate(notes, 1):
         if top - (len(wrap_text(note, size, width)) + 2) * 1.65 * size < floor:
             canvas.paragraph(
@@ -143,7 +150,8 @@ def _notes(canvas: Canvas, paper: Paper, notes: Sequence[str], top: float, floor
 
 def finish(sheets: Sequence[Sheet], frame: Canvas, plan: Plan, volume: str) -> None:
     """Number the sheets, and put the frame on each."""
-    paper, prefix = paper_of(plan), plan.project.project.drawing_number
+    paper = paper_of(plan)
+    prefix = plan.project.project.drawing_number
     for number, sheet in enumerate(sheets, 1):
         code = f"{volume}{number:02d}"
         sheet.tab = f"{code} {sheet.title.split(',')[0]}"[:31].strip()

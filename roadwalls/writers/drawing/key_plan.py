@@ -53,13 +53,15 @@ def _wall_offset_mm(view: View) -> float:
 
 
 def _draw_road(labeller: Labeller, plan: Plan, view: View) -> None:
-    canvas, offset_mm = labeller.canvas, _wall_offset_mm(view)
+    canvas = labeller.canvas
+    offset_mm = _wall_offset_mm(view)
     road = view.to_paper(plan.corridor.xy)
     every = max(round(0.4 * view.scale / PAPER), 1)
     canvas.line("ROAD-EDGE", np.concatenate([road[::every], road[-1:]]))
     founded_numbers = [number for number, panel in enumerate(plan.panels) if panel.founded]
     for name, side in plan.corridor.sides.items():
-        beside, numbers = road + side.outward * offset_mm, plan.main_panel_numbers[name]
+        beside = road + side.outward * offset_mm
+        numbers = plan.main_panel_numbers[name]
         founded = np.isin(numbers, founded_numbers)
         for start, stop in runs(founded):
             canvas.line("WALL-TOP", np.concatenate([beside[start:stop:every], beside[stop : stop + 1]]))
@@ -75,7 +77,8 @@ def _call_out_parts(
     labeller: Labeller, corridor: Corridor, view: View, parts: Sequence[tuple[str, int, int]]
 ) -> None:
     """The parts' names on the left, and chainages on the right."""
-    canvas, offset_mm = labeller.canvas, _wall_offset_mm(view)
+    canvas = labeller.canvas
+    offset_mm = _wall_offset_mm(view)
     road = view.to_paper(corridor.xy)
 
     def call_out(text: str, at: int, side: str) -> None:

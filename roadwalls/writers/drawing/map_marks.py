@@ -22,13 +22,17 @@ def round_step(at_least: float) -> float:
 
 def north_and_scale(canvas: Canvas, labeller: Labeller, view: View, title: str) -> None:
     left, _, right, top = view.frame_mm
-    x, y, twist = right - 14, top - 14, math.radians(view.twist_deg)
-    canvas.shapes.append(Insert("RW-NORTH", _ARROW, x, y, view.twist_deg))
+    x = right - 14
+    y = top - 14
+    twist = math.radians(view.twist_deg)
+    canvas.shapes.append(Insert("RW-NORTH", canvas=_ARROW, x=x, y=y, angle_deg=view.twist_deg))
     canvas.text("N", x - 10 * math.sin(twist), y + 10 * math.cos(twist), 0.5, size_mm=2.5)
     labeller.reserve(corners_of((x - 13, y - 13, x + 13, y + 13)))
     labeller.place([canvas.label(title, left + 4, top - 5, size_mm=3.0)])
     length_m = round_step(25 * view.scale / PAPER)
-    x, y, length_mm = left + 5, top - 11, length_m * PAPER / view.scale
+    x = left + 5
+    y = top - 11
+    length_mm = length_m * PAPER / view.scale
     canvas.line("TEXT", [(x, y + 1), (x, y), (x + length_mm, y), (x + length_mm, y + 1)])
     labeller.place([canvas.label(f"{length_m:,.0f} m", x + length_mm + 1.5, y + 0.4)])
     labeller.reserve(corners_of((x - 1, y - 1, x + length_mm, y + 2)))
@@ -66,7 +70,8 @@ def contour_levels(canvas: Canvas, labeller: Labeller, view: View, contours: Seq
     left, bottom, right, top = view.frame_mm
     for contour in (contour for contour in contours if contour.is_index):
         points = view.to_paper(contour.points)
-        middles, runs = (points[1:] + points[:-1]) / 2, np.diff(points, axis=0)
+        middles = (points[1:] + points[:-1]) / 2
+        runs = np.diff(points, axis=0)
         seen = np.flatnonzero((middles > (left, bottom)).all(axis=1) & (middles < (right, top)).all(axis=1))
         labeller.place(
             canvas.label(

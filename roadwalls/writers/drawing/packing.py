@@ -53,7 +53,10 @@ def pack_sheets(items: Iterable[Canvas], paper: Paper, title: str) -> Iterator[t
     """Sheets, each with the number of items on it. Items of one scale share a viewport."""
     left, bottom, right, top = paper.body
     layers: dict[float, Canvas] = {}
-    x, y, row_mm, count = left + GAP_MM, top - GAP_MM, 0.0, 0
+    x = left + GAP_MM
+    y = top - GAP_MM
+    row_mm = 0.0
+    count = 0
 
     def sheet() -> Sheet:
         on_paper = layers.pop(PAPER, Canvas(PAPER))
@@ -62,7 +65,11 @@ def pack_sheets(items: Iterable[Canvas], paper: Paper, title: str) -> Iterator[t
             for c in layers.values()
         ]
         return Sheet(
-            paper.name, title, ", ".join(f"1:{view.scale:g}" for view in views) or "None", on_paper, views
+            paper=paper.name,
+            title=title,
+            scale=", ".join(f"1:{view.scale:g}" for view in views) or "None",
+            canvas=on_paper,
+            views=views,
         )
 
     for item in items:
@@ -72,9 +79,15 @@ def pack_sheets(items: Iterable[Canvas], paper: Paper, title: str) -> Iterator[t
             x, y, row_mm = left + GAP_MM, y - row_mm - GAP_MM, 0.0
         if count and y - height_mm < bottom + GAP_MM:
             yield sheet(), count
-            layers, x, y, row_mm, count = {}, left + GAP_MM, top - GAP_MM, 0.0, 0
+            layers = {}
+            x = left + GAP_MM
+            y = top - GAP_MM
+            row_mm = 0.0
+            count = 0
         layers.setdefault(item.scale, Canvas(item.scale)).add(item, item.mm(x) - box.left, item.mm(y) - box.top)
-        x, row_mm, count = x + width_mm + 1.5 * GAP_MM, max(row_mm, height_mm), count + 1
+        x = x + width_mm + 1.5 * GAP_MM
+        row_mm = max(row_mm, height_mm)
+        count += 1
     if count:
         yield sheet(), count
 

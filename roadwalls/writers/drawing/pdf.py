@@ -46,10 +46,8 @@ def _hatch_commands(fill: Fill, points: Array) -> str:
         cosine, sine = math.cos(math.radians(lines.angle_deg)), math.sin(math.radians(lines.angle_deg))
         turn = points @ np.array([[cosine, -sine], [sine, cosine]])
         (left, low), (right, high) = turn.min(axis=0).tolist(), turn.max(axis=0).tolist()
-        dashes, period = (
-            " ".join(f"{abs(dash):g}" for dash in lines.dashes_mm),
-            sum(map(abs, lines.dashes_mm)) or 1,
-        )
+        dashes = " ".join(f"{abs(dash):g}" for dash in lines.dashes_mm)
+        period = sum(map(abs, lines.dashes_mm)) or 1
         parts.append(f"q {cosine:.6f} {sine:.6f} {-sine:.6f} {cosine:.6f} 0 0 cm [{dashes}] 0 d ")
         for row in range(math.ceil(low / lines.spacing_mm), math.floor(high / lines.spacing_mm) + 1):
             start = left - (left - row * lines.stagger_mm) % period
@@ -62,7 +60,8 @@ def _hatch_commands(fill: Fill, points: Array) -> str:
 
 class _Document:
     def __init__(self, path: pathlib.Path, title: str) -> None:
-        self.page, self.every_letter = Page(str(path), invariant=True, pageCompression=True), True
+        self.page = Page(str(path), invariant=True, pageCompression=True)
+        self.every_letter = True
         self.page.setTitle(printable(title))
         self.page.setCreator("roadwalls")
 
@@ -70,7 +69,11 @@ class _Document:
         for shape in canvas.shapes:
             if isinstance(shape, Insert):
                 turn = View(
-                    shape.canvas, Box(shape.x, shape.y, shape.x, shape.y), (0, 0), PAPER, shape.angle_deg
+                    canvas=shape.canvas,
+                    frame_mm=Box(shape.x, shape.y, shape.x, shape.y),
+                    centre=(0, 0),
+                    scale=PAPER,
+                    twist_deg=shape.angle_deg,
                 )
                 self._draw(shape.canvas, turn.to_paper, shape.angle_deg, frame)
             elif isinstance(shape, Dimension):
@@ -115,7 +118,8 @@ class _Document:
 
 
 def write(plan: Plan, folder: pathlib.Path, progress: Progress) -> list[str]:
-    document, count = _Document(folder / "drawings.pdf", plan.title), len(parts_of(plan))
+    document = _Document(folder / "drawings.pdf", plan.title)
+    count = len(parts_of(plan))
     for number, volume in enumerate(volumes_of(plan)):
         for done, sheet in enumerate(volume.sheets):
             progress("Writing the PDF", (number + done / len(volume.sheets)) / (count + (count > 1)))

@@ -48,7 +48,8 @@ def draw_plan(canvas: Canvas, plan: Plan, first: int, last: int, panels: Sequenc
     canvas.line("ROAD-CENTRELINE", corridor.xy[part])
     for side in corridor.sides.values():
         canvas.line("ROAD-EDGE", corridor.xy[part] + side.outward[part] * side.edge_m[part, None])
-    right, major = corridor.sides["right"].outward, set(corridor.slices_every(CHAINAGE_LABEL_M, first, last))
+    right = corridor.sides["right"].outward
+    major = set(corridor.slices_every(CHAINAGE_LABEL_M, first, last))
     for at in sorted(major.union(corridor.stations_between(first, last).tolist())):
         tick = right[at] * (0.9 if at in major else 0.3)
         canvas.line("CHAINAGE", [corridor.xy[at] - tick, corridor.xy[at] + tick])

@@ -41,7 +41,8 @@ def plan_scale(plan: Plan) -> int:
 
 def _turn_to_fit(plan: Plan, paper: Paper, first: int, last: int) -> tuple[Leg, bool]:
     """Along its chord if that fits, else turned as little from it as will."""
-    xy, scale = plan.corridor.xy[first : last + 1], plan_scale(plan)
+    xy = plan.corridor.xy[first : last + 1]
+    scale = plan_scale(plan)
     left, bottom, right, top = paper.body
     height_mm, count = _ELEVATIONS[paper.name]
     room_m = (
@@ -100,7 +101,9 @@ def legs_of(plan: Plan, first: int, last: int, panels: Sequence[Panel]) -> Itera
 def route_sheets(
     plan: Plan, leg: Leg, model: Canvas, contours: Sequence[Contour], panels: Sequence[Panel]
 ) -> Iterator[Sheet]:
-    paper, corridor, scale = paper_of(plan), plan.corridor, plan_scale(plan)
+    paper = paper_of(plan)
+    corridor = plan.corridor
+    scale = plan_scale(plan)
     left, bottom, right, top = paper.body
     height_mm, count = _ELEVATIONS[paper.name]
     mains = [panel for panel in panels if panel.role in MAIN_ROLES]
@@ -116,11 +119,11 @@ def route_sheets(
             sheet.views.append(_elevation_view(plan, side, leg, [p for p in mains if p.side == side], box))
             sheet.canvas.line("TABLE", [(left, box.top), (right, box.top)])
         view = View(
-            model,
-            Box(left, bottom + len(shown) * height_mm, right, top),
-            leg.centre,
-            scale,
-            leg.twist_deg,
+            canvas=model,
+            frame_mm=Box(left, bottom + len(shown) * height_mm, right, top),
+            centre=leg.centre,
+            scale=scale,
+            twist_deg=leg.twist_deg,
             in_place=True,
         )
         sheet.views.insert(0, view)

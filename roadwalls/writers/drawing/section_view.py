@@ -48,7 +48,8 @@ def _window(section: CrossSection, margin_m: float, whole_slips: bool) -> Box:
             *([top] for _, top in section.unbuilt),
         ]
     )
-    left_m, right_m = points[:, 0].min() - margin_m, points[:, 0].max() + margin_m
+    left_m = points[:, 0].min() - margin_m
+    right_m = points[:, 0].max() + margin_m
     ground_m = section.ground[(section.ground[:, 0] >= left_m) & (section.ground[:, 0] <= right_m), 1]
     built_m = points[np.isfinite(points[:, 1]), 1]
     if not len(built_m):

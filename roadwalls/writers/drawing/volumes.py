@@ -39,7 +39,9 @@ def parts_of(plan: Plan) -> list[tuple[int, int]]:
 
 
 def volumes_of(plan: Plan) -> Iterator[Volume]:
-    parts, frame, corridor = parts_of(plan), frame_of(plan), plan.corridor
+    parts = parts_of(plan)
+    frame = frame_of(plan)
+    corridor = plan.corridor
     sections = CrossSections(plan)
     details = [sheet for sheet, _ in pack_sheets(type_details(plan), paper_of(plan), "Type details")]
     if len(parts) == 1:
@@ -91,7 +93,8 @@ def _part(
 
 
 def _section_sheets(plan: Plan, sections: CrossSections, first: int, last: int) -> Iterator[Sheet]:
-    paper, wanted_scale = paper_of(plan), plan.project.drawings.section_scale
+    paper = paper_of(plan)
+    wanted_scale = plan.project.drawings.section_scale
     chainage_m = plan.corridor.chainage_m
     # A section where two files meet goes with the one ahead.
     stop = last + 1 if last == plan.corridor.last_slice else last

@@ -108,7 +108,8 @@ def _move_columns(moved: Optimisation) -> list[list[float | None]]:
 
 def page_data(plan: Plan, shade: Hillshade, progress: Progress) -> dict[str, Any]:
     """The map's x and y run right and down from the hillshade's corner."""
-    corridor, corner = plan.corridor, np.array([shade.west_m, shade.north_m])
+    corridor = plan.corridor
+    corner = np.array([shade.west_m, shade.north_m])
     every = max(len(corridor.xy) // _MOST_LINE_POINTS, 2)
     at = np.union1d(np.arange(0, len(corridor.xy), every), corridor.last_slice)
     sections = CrossSections(plan)

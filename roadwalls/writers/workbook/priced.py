@@ -73,7 +73,8 @@ def add_abstract(book: Book, plan: Plan) -> RateRows:
     def items(quantities: Mapping[str, Any], title: str, cost: float) -> None:
         first_row = sheet.row
         for key, quantity in quantities.items():
-            row, rate = rows.setdefault(key, sheet.row), plan.rates.get(key)
+            row = rows.setdefault(key, sheet.row)
+            rate = plan.rates.get(key)
             value: Any = quantity.value if isinstance(quantity, Formula) else quantity
             amount = Formula(
                 f'IF(ISNUMBER(E{row}),D{row}*E{row},"unpriced")', "unpriced" if rate is None else value * rate

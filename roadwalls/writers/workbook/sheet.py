@@ -134,7 +134,8 @@ class Sheet:
             if value is None and not look:
                 continue
             if isinstance(value, Input):
-                value, cell_format = value.value, self._book.cell_format(column.style, "input")
+                value = value.value
+                cell_format = self._book.cell_format(column.style, "input")
             if isinstance(value, float | int):
                 worksheet.write_number(row, index, value, cell_format)
             elif isinstance(value, str):
@@ -167,7 +168,8 @@ class Sheet:
         """For the next row: its quantities in some columns, times their rates in an earlier row."""
         if not count:
             return Formula("0", value)
-        first, last = letter_of(first_index), letter_of(first_index + count - 1)
+        first = letter_of(first_index)
+        last = letter_of(first_index + count - 1)
         return Formula(
             f"SUMPRODUCT({first}{self.row}:{last}{self.row},{first}${rate_row}:{last}${rate_row})", value
         )

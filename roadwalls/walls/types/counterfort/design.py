@@ -150,7 +150,8 @@ class RibbedWall(SlabWall):
 
     def _rib_capacity_knm(self, wall: Frame, steel_mm2: Array, conditions: Conditions) -> Array:
         """A counterfort is a T-beam with the stem as its flange, where the neutral axis falls within the stem."""
-        code, (web_mm, depth_mm) = conditions.code, self._rib_section_mm(wall)
+        code = conditions.code
+        web_mm, depth_mm = self._rib_section_mm(wall)
         flange_mm = 1000 * SPACING_M / 2
         axis_mm = code.steel_stress_mpa * steel_mm2 / (0.36 * code.grade.fck_mpa * flange_mm)
         flanged = (axis_mm <= 1000 * wall.stem_base_m) & self.behind & code.limit_state
@@ -158,7 +159,8 @@ class RibbedWall(SlabWall):
 
     def _tie_steel_mm2(self, dims: Dims, rib: _Rib, conditions: Conditions) -> tuple[Array, Array]:
         """Per metre, in each leg. The level ties are also the rib's stirrups."""
-        code, (web_mm, depth_mm) = conditions.code, self._rib_section_mm(frame_of(dims, conditions))
+        code = conditions.code
+        web_mm, depth_mm = self._rib_section_mm(frame_of(dims, conditions))
         concrete_mpa = code.shear_strength_mpa(dims["rib_bars"] * bar_area_mm2(RIB_BAR_MM), depth_mm, web_mm)
         beyond_mpa = np.maximum(code.shear_stress_mpa(rib.shear_kn, depth_mm, web_mm) - concrete_mpa, 0)
         stirrups_mm2 = np.maximum(beyond_mpa, 0.4) * web_mm * 1000 / code.steel_stress_mpa
@@ -167,7 +169,8 @@ class RibbedWall(SlabWall):
 
     def add_details(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> dict[str, Array]:
         wall = frame_of(dims, conditions)
-        ribs, (web_mm, depth_mm) = self._ribs(wall, loadings, conditions), self._rib_section_mm(wall)
+        ribs = self._ribs(wall, loadings, conditions)
+        web_mm, depth_mm = self._rib_section_mm(wall)
         needed_mm2 = conditions.code.steel_required_mm2(
             np.maximum.reduce([rib.moment_knm for rib in ribs]), depth_mm, web_mm
         )
@@ -184,10 +187,8 @@ class RibbedWall(SlabWall):
     def detail_shares(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> Results:
         wall, code = frame_of(dims, conditions), conditions.code
         bottom, top, *_ = self.base_slabs(dims, loadings, conditions)
-        results, (web_mm, depth_mm) = (
-            base_slab.slab_anchorage(dims, bottom, top, conditions),
-            self._rib_section_mm(wall),
-        )
+        results = base_slab.slab_anchorage(dims, bottom, top, conditions)
+        web_mm, depth_mm = self._rib_section_mm(wall)
         capacity_knm = self._rib_capacity_knm(wall, dims["rib_bars"] * bar_area_mm2(RIB_BAR_MM), conditions)
         given_m = (
             wall.slab_m
@@ -226,27 +227,36 @@ class RibbedWall(SlabWall):
         ]
 
     def measure(self, dims: Dims, sited: SitedPanels, conditions: Conditions) -> list[Measure]:
-        wall, count, rib_m = frame_of(dims, conditions), rib_count(sited.length_m), dims["rib_m"][:, 0]
-        foot_m, rise_m = (
-            (wall.heel_m if self.behind else wall.toe_m)[:, 0],
-            sited.mean(sited.height_m - wall.slab_m),
-        )
+        wall = frame_of(dims, conditions)
+        count = rib_count(sited.length_m)
+        rib_m = dims["rib_m"][:, 0]
+        foot_m = (wall.heel_m if self.behind else wall.toe_m)[:, 0]
+        rise_m = sited.mean(sited.height_m - wall.slab_m)
         side_m2 = foot_m * rise_m / 2
         measures = [
-            Measure("rcc_m3", "Ribs", count * rib_m * side_m2, rib_m, rise_m, count),
+            Measure(
+                "rcc_m3", "Ribs", quantity=count * rib_m * side_m2, length_m=rib_m, height_m=rise_m, count=count
+            ),
             Measure(
                 "formwork_m2",
                 "Ribs",
-                count * (2 * side_m2 + rib_m * np.hypot(foot_m, rise_m)),
-                rise_m,
-                None,
-                count,
+                quantity=count * (2 * side_m2 + rib_m * np.hypot(foot_m, rise_m)),
+                length_m=rise_m,
+                height_m=None,
+                count=count,
             ),
         ]
         if self.behind:
             in_earth = np.maximum(1 - conditions.criteria.masonry.stone_backing_m / foot_m, 0) ** 2
             measures += [
-                Measure(key, "Less ribs", -count * rib_m * side_m2 * share, rib_m, rise_m, -count)
+                Measure(
+                    key,
+                    "Less ribs",
+                    quantity=-count * rib_m * side_m2 * share,
+                    length_m=rib_m,
+                    height_m=rise_m,
+                    count=-count,
+                )
                 for key, share in (("backfill_stone_m3", 1 - in_earth), ("backfill_earth_m3", in_earth))
             ]
         return [*super().measure(dims, sited, conditions), *measures]
@@ -273,6 +283,17 @@ class RibbedWall(SlabWall):
 
 
 COUNTERFORT = RibbedWall(
-    "counterfort", "RCC counterfort", 6.0, 14.0, (0.03, 0.07, 0.12, 0.18, 0.25, 0.33, 0.42)
+    "counterfort",
+    "RCC counterfort",
+    lowest_m=6.0,
+    max_height_m=14.0,
+    toes_per_height=(0.03, 0.07, 0.12, 0.18, 0.25, 0.33, 0.42),
 )
-BUTTRESS = RibbedWall("buttress", "RCC buttress", 6.0, 14.0, (0.2, 0.25, 0.3, 0.37, 0.45), behind=False)
+BUTTRESS = RibbedWall(
+    "buttress",
+    "RCC buttress",
+    lowest_m=6.0,
+    max_height_m=14.0,
+    toes_per_height=(0.2, 0.25, 0.3, 0.37, 0.45),
+    behind=False,
+)

@@ -17,7 +17,8 @@ from roadwalls.walls.types.counterfort.ribs import RIB_BAR_MM, SPACING_M, rib_co
 
 
 def schedule_bars(dims: Dims, sited: SitedPanels, conditions: Conditions, behind: bool) -> list[Bar]:
-    wall, clear_m = frame_of(dims, conditions), cover_m(conditions)
+    wall = frame_of(dims, conditions)
+    clear_m = cover_m(conditions)
     rise_m = sited.mean(sited.height_m) - wall.slab_m
     stem_run_m = run_m(sited, wall.back_m, conditions)
     slab_run_m = run_m(sited, wall.base_m / 2, conditions)
@@ -85,7 +86,8 @@ def schedule_bars(dims: Dims, sited: SitedPanels, conditions: Conditions, behind
 
 
 def draw_bars(dims: Dims, height_m: float, conditions: Conditions, behind: bool) -> list[Piece]:
-    wall, clear_m = frame_of(dims, conditions), cover_m(conditions)
+    wall = frame_of(dims, conditions)
+    clear_m = cover_m(conditions)
     rib = rib_outline(wall, height_m, behind)
     apex_m, _ = rib[-1]
     edge_m, toward_stem = (wall.base_m, -1) if behind else (0.0, 1)
