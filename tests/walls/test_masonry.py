@@ -115,7 +115,6 @@ def test_bro_tables_9_and_10(case):
     measures = stonework(
         sited,
         outline,
-        area_of(outline),
         {"footing_m": 0.0, "base_dip": 0.0},
         bands,
         Mortaring(dry=np.array([False]), mortar=np.array([False])),

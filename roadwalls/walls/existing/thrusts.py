@@ -1,16 +1,17 @@
 """The thrust on a drawn wall, by the theory that its file asks for or that its shape and fill need."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
+from roadwalls.common.arrays import Values
 from roadwalls.errors import InputError, OutOfRangeError
 from roadwalls.mechanics.earth_pressure import at_rest, coulomb_active, max_lean_deg, rankine_active
 from roadwalls.mechanics.gravity import Body
-from roadwalls.mechanics.layers import Diagram, Layer, crack_water, layered_pressures
+from roadwalls.mechanics.layers import Layer, crack_water, layered_pressures
 from roadwalls.mechanics.polygons import Area
 from roadwalls.mechanics.rigid_body import Force, LoadCase, Point, weight
 from roadwalls.mechanics.thrust import Fill, Thrust, coulomb_thrust, lean_deg, rankine_thrust
@@ -111,69 +112,70 @@ def _at_each_foot(one: Callable[[Point, Point, LoadCase], list[Force]]) -> Thrus
 
 
 def _on_vertical(wall: _DrawnWall, foot: Point, top: Point, load: LoadCase) -> list[Force]:
-    theory, file, body, fill = wall
-    plane_m = max(foot[0], top[0])
-    given = [Layer(**layer.model_dump()) for layer in file.layer]
-    surface_m = top[1] + (plane_m - top[0]) * np.tan(np.radians(fill.slope_deg))
-    layers = given or [
-        Layer(
-            thickness_m=1e3,
-            phi_deg=fill.phi_deg,
-            gamma_kn_m3=fill.gamma_kn_m3,
-            cohesion_kpa=fill.cohesion_kpa,
-            saturated_kn_m3=fill.saturated_kn_m3,
-        )
-    ]
-    carried = _carried_fill(body, layers, fill, foot, (plane_m, surface_m), load)
-    if theory == "rankine" and not given and not fill.cohesion_kpa:
+    """The fill that the wall carries, and the thrust on the vertical through its foot."""
+    fill = wall.fill
+    (foot_x_m, foot_z_m), (top_x_m, top_z_m) = foot, top
+    plane_m = max(foot_x_m, top_x_m)
+    surface_m = top_z_m + (plane_m - top_x_m) * np.tan(np.radians(fill.slope_deg))
+    layers = [Layer(**layer.model_dump()) for layer in wall.file.layer] or [_as_layer(fill)]
+    carried = _carried_fill(wall, layers, foot, (plane_m, surface_m), load)
+    if wall.theory == "rankine" and not wall.file.layer and not fill.cohesion_kpa:
         water_m = fill.water_depth_m
-        raised = fill._replace(water_depth_m=None if water_m is None else water_m + surface_m - top[1])
-        return [*carried, *rankine_thrust(raised)((plane_m, foot[1]), (plane_m, surface_m), load)]
-    height_m = surface_m - foot[1]
-    if theory == "at_rest":  # soil that does not yield gets no help from its cohesion
+        raised = fill._replace(water_depth_m=None if water_m is None else water_m + surface_m - top_z_m)
+        return [*carried, *rankine_thrust(raised)((plane_m, foot_z_m), (plane_m, surface_m), load)]
+    pushes = [
+        Force(name, outward_kn=size_kn, downward_kn=0.0, x_m=plane_m, z_m=foot_z_m + above_foot_m)
+        for name, size_kn, above_foot_m in _layered_thrusts(wall, layers, surface_m - foot_z_m, load)
+    ]
+    return [*carried, *pushes]
+
+
+def _as_layer(fill: Fill) -> Layer:
+    return Layer(
+        thickness_m=1e3,
+        phi_deg=fill.phi_deg,
+        gamma_kn_m3=fill.gamma_kn_m3,
+        cohesion_kpa=fill.cohesion_kpa,
+        saturated_kn_m3=fill.saturated_kn_m3,
+    )
+
+
+def _layered_thrusts(
+    wall: _DrawnWall, layers: list[Layer], height_m: float, load: LoadCase
+) -> Iterator[tuple[str, Values, Values]]:
+    """Each one's name, size, and height above the foot."""
+    water_depth_m, unyielding = wall.fill.water_depth_m, wall.theory == "at_rest"
+    if unyielding:  # such soil gets no help from its cohesion
         layers = [layer._replace(cohesion_kpa=0.0) for layer in layers]
-    pressures = partial(layered_pressures, layers, height_m, load.surcharge_kpa, fill.water_depth_m)
-    static = pressures(at_rest if theory == "at_rest" else rankine_active)
-    soil = static.soil.cracked()
-
-    def push(name: str, diagram: Diagram) -> Force:
-        return Force(
-            name, outward_kn=diagram.thrust_kn, downward_kn=0.0, x_m=plane_m, z_m=foot[1] + diagram.height_m
+    pressures = partial(layered_pressures, layers, height_m, load.surcharge_kpa, water_depth_m)
+    static = pressures(at_rest if unyielding else rankine_active)
+    diagrams = {"Soil and traffic": static.soil.cracked()}
+    if water_depth_m is not None:
+        diagrams["Water"] = static.water
+    if wall.file.retained.crack_water and any(layer.cohesion_kpa for layer in layers):
+        diagrams["Water in the tension crack"] = crack_water(static.soil)
+    for name, diagram in diagrams.items():
+        yield name, diagram.thrust_kn, diagram.height_m
+    if not (load.kh or load.kv):
+        return
+    if unyielding:
+        yield "Earthquake increment", 2 * load.kh * static.weight.thrust_kn, 0.63 * height_m
+    else:
+        # Pore water shakes with the soil, so the increment is on the whole weight.
+        shaken = pressures(partial(coulomb_active, delta_deg=0.0, kh=load.kh, kv=load.kv), water_kn_m3=0.0)
+        still = pressures(rankine_active, water_kn_m3=0.0)
+        yield (
+            "Earthquake increment",
+            shaken.soil.cracked().thrust_kn - still.soil.cracked().thrust_kn,
+            0.5 * height_m,
         )
-
-    forces = [*carried, push("Soil and traffic", soil)]
-    if fill.water_depth_m is not None:
-        forces.append(push("Water", static.water))
-    if file.retained.crack_water and any(layer.cohesion_kpa for layer in layers):
-        forces.append(push("Water in the tension crack", crack_water(static.soil)))
-    if load.kh or load.kv:
-        if theory == "at_rest":
-            more_kn = 2 * load.kh * static.weight.thrust_kn
-            share = 0.63
-        else:
-            # Pore water shakes with the soil, so the increment is on the whole weight.
-            dry = partial(
-                layered_pressures, layers, height_m, load.surcharge_kpa, fill.water_depth_m, water_kn_m3=0.0
-            )
-            shaken = dry(partial(coulomb_active, delta_deg=0.0, kh=load.kh, kv=load.kv))
-            more_kn = shaken.soil.cracked().thrust_kn - dry(rankine_active).soil.cracked().thrust_kn
-            share = 0.5
-        forces.append(
-            Force(
-                "Earthquake increment",
-                outward_kn=more_kn,
-                downward_kn=0.0,
-                x_m=plane_m,
-                z_m=foot[1] + share * height_m,
-            )
-        )
-    return forces
 
 
 def _carried_fill(
-    body: Body, layers: list[Layer], fill: Fill, foot: Point, surface: Point, load: LoadCase
+    drawn: _DrawnWall, layers: list[Layer], foot: Point, surface: Point, load: LoadCase
 ) -> list[Force]:
     """The fill that lies on the wall, between its back and the vertical through the foot."""
+    body, fill = drawn.body, drawn.fill
     top, wall = body.back_top, shapely.Polygon(body.outline)
     block = shapely.Polygon([(0, foot[1]), (surface[0], foot[1]), surface, top, (0, top[1])]).buffer(0)
     behind = shapely.LineString([(surface[0], foot[1]), surface]).buffer(1e-6)

@@ -1,6 +1,6 @@
 """Conventional and modified stone masonry walls, from the Technical Instruction's tables."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import product
@@ -103,7 +103,7 @@ class MasonryWall(battered.BatteredWall):
             sited.volume(
                 self.table.footing_item, "Footing", area_of(section.outline).less(body), dims["footing_m"]
             ),
-            *stonework(sited, section.outline, body, dims, self.bands, Mortaring(dry, mortar)),
+            *stonework(sited, section.outline, dims, self.bands, Mortaring(dry, mortar)),
             *measuring.backfill(sited, section.back, conditions),
             measuring.coping(sited, dims["top_width_m"], section.back[..., -1, 0], conditions),
             measuring.weep_holes(sited, dims["footing_m"], conditions, mortar),
@@ -159,27 +159,22 @@ def _between(material: str, outline: Array, low: tuple[float, float], high: tupl
 
 
 def stonework(
-    sited: SitedPanels, outline: Array, body: Area, dims: Dims, bands: Bands, mortaring: Mortaring
+    sited: SitedPanels, outline: Array, dims: Dims, bands: Bands, mortaring: Mortaring
 ) -> list[Measure]:
     """Masonry net of bond stones, and the bond stones (TI Tables 9 and 10)."""
     face_m = sited.height_m - dims["footing_m"]
-    dry, mortar = mortaring
-    banded = ~dry & ~mortar
-    face_x_m = span_at(outline, dims["footing_m"] + face_m / 2)[0]
-    count = tables.BOND_STONES_PER_M2 * sited.swept(face_m, face_m * face_x_m)
-    whole = sited.volume("", "", body, face_m)
-    stone_m = tables.BOND_STONE_LENGTH_RATIO * sited.mean(body.area_m2) / sited.mean(face_m)
-    stones_m3 = count * stone_m * tables.BOND_STONE_SIDE_M**2
-    measures = [
-        sited.volume("masonry_dry_m3", "Body", body, face_m, dry),
-        sited.volume("masonry_mortar_m3", "Body", body, face_m, mortar),
+    body = area_of(outline, dims["footing_m"], dims["base_dip"])
+    masonry = [
+        sited.volume("masonry_dry_m3", "Body", body, face_m, mortaring.dry),
+        sited.volume("masonry_mortar_m3", "Body", body, face_m, mortaring.mortar),
     ]
+    banded = ~mortaring.dry & ~mortaring.mortar
     if banded.any():
         top = area_of(outline, sited.height_m - bands.top_m)
         above_bottom = area_of(outline, dims["footing_m"] + bands.bottom_m, dims["base_dip"])
         middle = above_bottom.less(top)
         middle_m = face_m - bands.top_m - bands.bottom_m
-        measures += [
+        masonry += [
             sited.volume("masonry_mortar_m3", "Top band", top, bands.top_m, banded),
             sited.volume("masonry_mortar_m3", "Bottom band", body.less(above_bottom), bands.bottom_m, banded),
             sited.volume("masonry_mortar_m3", "Upright bands", middle, middle_m, banded * bands.upright_share),
@@ -187,38 +182,34 @@ def stonework(
                 "masonry_dry_m3", "Between bands", middle, middle_m, banded * (1 - bands.upright_share)
             ),
         ]
+    face_x_m, _ = span_at(outline, dims["footing_m"] + face_m / 2)
+    return [*masonry, *_bond_stones(sited, body, face_m, face_x_m, masonry)]
+
+
+def _bond_stones(
+    sited: SitedPanels, body: Area, face_m: Array, face_x_m: Array, masonry: Sequence[Measure]
+) -> Iterator[Measure]:
+    """They are taken out of each class of masonry in proportion to its volume."""
+    side_m = tables.BOND_STONE_SIDE_M
+    count = tables.BOND_STONES_PER_M2 * sited.swept(face_m, face_m * face_x_m)
+    length_m = tables.BOND_STONE_LENGTH_RATIO * sited.mean(body.area_m2) / sited.mean(face_m)
+    stones_m3 = count * length_m * side_m**2
+    body_m3 = sited.swept(body.area_m2, body.x_moment_m3)
     for key in ("masonry_dry_m3", "masonry_mortar_m3"):
-        share = ratio(sum(measure.quantity for measure in measures if measure.key == key), whole.quantity, 0)
-        measures.append(
-            Measure(
-                key,
-                "Less bond stones",
-                quantity=-stones_m3 * share,
-                length_m=stone_m,
-                height_m=tables.BOND_STONE_SIDE_M,
-                count=-count * share,
-            )
+        share = ratio(sum(measure.quantity for measure in masonry if measure.key == key), body_m3, 0)
+        yield Measure(
+            key,
+            "Less bond stones",
+            -stones_m3 * share,
+            length_m=length_m,
+            height_m=side_m,
+            count=-count * share,
         )
+    yield Measure("bond_stones_m3", "Bond stones", stones_m3, length_m=length_m, height_m=side_m, count=count)
     moulds = count / tables.BOND_STONE_MOULD_USES
-    return [
-        *measures,
-        Measure(
-            "bond_stones_m3",
-            "Bond stones",
-            quantity=stones_m3,
-            length_m=stone_m,
-            height_m=tables.BOND_STONE_SIDE_M,
-            count=count,
-        ),
-        Measure(
-            "formwork_m2",
-            "Bond stone moulds",
-            quantity=moulds * 2 * stone_m * tables.BOND_STONE_SIDE_M,
-            length_m=stone_m,
-            height_m=None,
-            count=2 * moulds,
-        ),
-    ]
+    yield Measure(
+        "formwork_m2", "Bond stone moulds", moulds * 2 * length_m * side_m, length_m=length_m, count=2 * moulds
+    )
 
 
 CONVENTIONAL = MasonryWall("conventional", "Conventional masonry", tables.CONVENTIONAL)
