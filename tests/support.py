@@ -25,6 +25,8 @@ ORIGIN = np.array([500_000.0, 3_500_000.0])
 UTM = "EPSG:32643"
 WALL_LINE_M = 6.25 / 2 + 0.6
 ROAD_LEVEL_M = 1000.0
+NO_BREAST = {"breast.enabled": False}
+
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the real roads in ../shared/data are absent")
 
 
@@ -130,3 +132,15 @@ def stability(total, friction):
 def site_on(folder):
     """The site that `plan_on` last planned in this folder."""
     return load_site(load_project(None, None, folder / "road.geojson", folder / "dem.tif"))
+
+
+def flat(above_m):
+    return lambda x, y: ROAD_LEVEL_M + above_m + 0 * y
+
+
+def breasts(plan):
+    return [panel for panel in plan.panels if panel.role == "breast"]
+
+
+def ranges(panels):
+    return [(p.from_m, p.to_m) for p in panels]

@@ -1,0 +1,37 @@
+"""Breast walls, on planes where each has a closed form."""
+
+import pytest
+from support import (
+    ROAD_LEVEL_M,
+    WALL_LINE_M,
+    breasts,
+    flat,
+    hillside,
+    plan_on,
+    straight,
+)
+
+
+def test_breast_walls_in_a_cut_and_nothing_dug_twice(tmp_path):
+    plan = plan_on(tmp_path, flat(4))
+    for panel in breasts(plan):
+        assert (panel.type, panel.masonry, panel.status, panel.height_m) == ("breast", "mortar", "ok", 2.1)
+        assert panel.toe_level_m == pytest.approx(ROAD_LEVEL_M - 0.6)
+        assert abs(panel.toe_line[0, 1] - 3_500_000) == pytest.approx(WALL_LINE_M)
+    assert sum(panel.length_m for panel in breasts(plan)) == pytest.approx(192)
+    base_m, back_m = plan.panels[0].base_width_m, 0.3 + 1.65 / 3 + 0.6
+    beyond_m2 = (2.5 - (base_m - back_m)) ** 2 / 2
+    assert plan.totals.earthwork["cut_soil_m3"] == pytest.approx(192 * (4 * WALL_LINE_M + beyond_m2), rel=2e-3)
+    assert plan.totals.quantities["excavation_soil_m3"] == pytest.approx(
+        192 * base_m * (4.6 + base_m / 8), rel=1e-3
+    )
+
+
+def test_a_hill_that_cannot_stand_is_billed_for_review_with_its_failed_checks(tmp_path):
+    plan = plan_on(tmp_path, hillside(50, 1), straight(16))
+    for panel in breasts(plan):
+        assert (panel.status, panel.base_width_m) == ("review", 1.45)
+        assert not all(check.ok for check in panel.checks)
+        assert "landslide" in panel.notes[0]
+    assert len(breasts(plan)) == 2
+    assert any("closed there" in warning for warning in plan.warnings)
