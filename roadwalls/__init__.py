@@ -32,7 +32,7 @@ _HOMES = {
     "optimise": "api",
     "Panel": "results.panel",
     "Plan": "results.plan",
-    "Totals": "results.plan",
+    "Totals": "results.totals",
     "Check": "walls.checks",
 }
 
