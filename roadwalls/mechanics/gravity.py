@@ -1,22 +1,34 @@
 """Stability of a gravity wall of any outline: on its base, and on its courses."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from roadwalls.common.arrays import Array, Values
-from roadwalls.mechanics.polygons import area_of, polygon, span_at
+from roadwalls.mechanics.polygons import Area, area_of, polygon, span_at
 from roadwalls.mechanics.rigid_body import Force, LoadCase, Point, Resultant, resolve, uplift, weight
 from roadwalls.mechanics.thrust import Thrust
 
 
-class Body(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Body:
     outline: Array
     heel: Point
     back_top: Point
     gamma_kn_m3: float
     water_depth_m: float | None = None  # below the top
+
+    @cached_property
+    def area(self) -> Area:
+        return area_of(self.outline)
+
+    @cached_property
+    def ground_wedge(self) -> Area:
+        """Between the dipping base and the level of the heel."""
+        return area_of(polygon((0, 0), (0.0, self.heel[1]), self.heel))
 
     def water_under(self, toe: Point, heel: Point) -> list[Force]:
         if self.water_depth_m is None:
@@ -32,7 +44,7 @@ class Footing(NamedTuple):
 
 def wall_forces(body: Body, thrust: Thrust, load: LoadCase) -> list[Force]:
     """Weight and thrust. Coulomb's wedge already holds the soil over the back, so that is not added."""
-    own = weight("Wall", area_of(body.outline), body.gamma_kn_m3, load)
+    own = weight("Wall", body.area, body.gamma_kn_m3, load)
     return [own, *thrust(body.heel, body.back_top, load)]
 
 
@@ -43,7 +55,7 @@ def on_base(body: Body, forces: Sequence[Force]) -> Resultant:
 def on_heel_level(body: Body, forces: Sequence[Force], footing: Footing, load: LoadCase) -> Resultant:
     """The wall and the ground wedge under its dipping base, on the level plane through the heel."""
     front = (0.0, body.heel[1])
-    wedge = weight("Ground wedge", area_of(polygon((0, 0), front, body.heel)), footing.ground_gamma_kn_m3, load)
+    wedge = weight("Ground wedge", body.ground_wedge, footing.ground_gamma_kn_m3, load)
     return resolve([*forces, wedge, *body.water_under(front, body.heel)], body.heel, front)
 
 

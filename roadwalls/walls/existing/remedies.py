@@ -29,8 +29,11 @@ def _add_block(
     body = wall.body
     whole = shapely.union(shapely.Polygon(body.outline), shapely.MultiPoint(added).convex_hull, grid_size=1e-4)
     outline = corners_of(max(shapely.get_parts(whole), key=lambda part: part.area)) - toe
-    moved = body._replace(
-        outline=outline, heel=tuple(np.subtract(heel, toe)), back_top=tuple(np.subtract(body.back_top, toe))
+    moved = replace(
+        body,
+        outline=outline,
+        heel=tuple(np.subtract(heel, toe)),
+        back_top=tuple(np.subtract(body.back_top, toe)),
     )
     return replace(wall, body=moved)
 
@@ -84,7 +87,7 @@ def remedies_for(wall: Assessment) -> Iterator[Remedy]:
         return
     if body.water_depth_m is not None:
         dry = replace(conditions, fill=conditions.fill._replace(water_depth_m=None))
-        drained = replace(wall, body=body._replace(water_depth_m=None), conditions=dry)
+        drained = replace(wall, body=replace(body, water_depth_m=None), conditions=dry)
         yield _outcome("drain", "Drain the fill, with weep holes and a filter.", drained)
     if set(failed) == {"bearing"}:
         worst = max(check.value / check.limit for check in wall.checks if check.name == "bearing")

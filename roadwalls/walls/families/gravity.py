@@ -9,7 +9,6 @@ import numpy as np
 from roadwalls.common.arrays import Array
 from roadwalls.mechanics import gravity
 from roadwalls.mechanics.gravity import Body
-from roadwalls.mechanics.polygons import area_of
 from roadwalls.mechanics.rigid_body import LoadCase, Point
 from roadwalls.mechanics.thrust import Thrust, coefficients, lean_deg
 from roadwalls.walls.checks import Results, keep_worst
@@ -92,7 +91,7 @@ def gravity_working(wall: LoadedWall, conditions: Conditions, thrust_lines: Sequ
         level = gravity.on_heel_level(body, forces, footing, load)
         tan_phi = np.tan(np.radians(footing.ground_phi_deg))
         lines = [
-            f"Wall area {figure(area_of(body.outline).area_m2, 3)} m². {thrust_line}",
+            f"Wall area {figure(body.area.area_m2, 3)} m². {thrust_line}",
             *base_lines(base, footing.friction),
             f"Level through the heel, with the ground wedge: {figure(tan_phi, 3)} × {figure(level.normal_kn)} / "
             f"{figure(level.shear_kn)} = {figure(level.sliding(tan_phi), 3)}",
