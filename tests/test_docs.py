@@ -33,3 +33,29 @@ def test_the_examples_of_settings_are_valid(tmp_path, text):
 def test_the_example_of_a_wall_file_is_checked(tmp_path):
     (tmp_path / "wall.toml").write_text(*blocks("check.md", "toml"))
     assert "FAILS sliding" in run("check", tmp_path / "wall.toml").stdout
+
+
+def test_the_python_examples_run_as_written(tmp_path, monkeypatch):
+    for name in ("centreline/road.kml", "terrain/dem.tif", "terrain/points.csv", "tables/profile.csv"):
+        shutil.copy(SAMPLES / name, tmp_path)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    names = {}
+    for text in blocks("outputs.md", "python"):
+        exec(text, names)
+    assert names["plan"].settings["road"]["width_m"] == 7
+    assert names["plan"].panels and (tmp_path / "out" / "walls.dxf").exists()
+    assert names["on_dem"].totals.quantities["excavation_rock_m3"] > 0
+    assert names["on_points"].totals.cost > 0
+    assert "excavation_rock_m3" not in names["on_points"].totals.quantities
+
+
+def test_the_members_that_are_listed_are_those_that_are_promised():
+    section = (ROOT / "docs" / "outputs.md").read_text("utf-8").split("### What a Plan holds")[1]
+    listed = {
+        f"{owner}.{member}"
+        for owner, members in re.findall(r"^\| `(\w+)` \|(.*)", section, re.M)
+        for member in re.findall(r"`(\w+)`", members)
+    }
+    interface = (ROOT / "tests" / "compatibility" / "interface.txt").read_text()
+    assert listed == set(re.findall(r"^api (\w+\.\w+)$", interface, re.M))
