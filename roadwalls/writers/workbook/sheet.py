@@ -104,6 +104,7 @@ class Sheet:
         self._worksheet = book.workbook.add_worksheet(name)
         self._formats: dict[str, list[Any]] = {}
         self._set_up_page(frozen_columns)
+        self._worksheet.set_row(0, 21)  # LibreOffice does not grow a row to fit the title's larger letters
         self.row = 1  # the next to be written
         for text, look in ((book.title, "title"), (title, "strong"), (remark, "remark")):
             self._write_text(0, text, book.cell_format("text", look))
