@@ -15,6 +15,7 @@ from roadwalls.common.frozen import freeze_map
 from roadwalls.corridor.corridor import Corridor, Side
 from roadwalls.results.panel import MAIN_ROLES, Panel
 from roadwalls.results.stations import SideGround
+from roadwalls.results.surroundings import Surroundings
 from roadwalls.road.formation import SIDES
 from roadwalls.sections.ground import half_offsets_m, sample_halves_m
 from roadwalls.sections.half import HalfSections, NaturalHalves, SideSlopes, shape_halves, side_slopes
@@ -109,6 +110,18 @@ def finish_road(corridor: Corridor, terrain: Terrain, panels: Sequence[Panel]) -
     return FinishedRoad(corridor, panels, numbers, partial(sample_halves_m, corridor, terrain))
 
 
-def held_ground(corridor: Corridor, ground: Mapping[str, SideGround]) -> HalfGround:
-    """For stations alone, whose ground has been sampled already."""
-    return lambda side, slices: ground[side.name].at_stations_m[np.searchsorted(corridor.stations, slices)]
+def held_ground(
+    corridor: Corridor, ground: Mapping[str, SideGround], surroundings: Surroundings | None = None
+) -> HalfGround:
+    """Ground that has been sampled already: at the stations, and wherever the surroundings hold it."""
+
+    def half_ground_m(side: Side, slices: Array) -> Array:
+        rows = np.searchsorted(corridor.stations, slices)
+        if (corridor.stations[rows] == slices).all():
+            return ground[side.name].at_stations_m[rows]
+        assert surroundings is not None, "this plan was made for outputs that draw nothing"
+        rows = np.searchsorted(surroundings.section_slices, slices)
+        assert (surroundings.section_slices[rows] == slices).all(), "the plan holds no ground here"
+        return surroundings.half_sections_m[side.name][rows]
+
+    return half_ground_m

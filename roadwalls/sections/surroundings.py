@@ -4,13 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from roadwalls.common.arrays import Array
 from roadwalls.common.frozen import FrozenMap
-from roadwalls.corridor.corridor import Side
 from roadwalls.results.panel import governing_slice
-from roadwalls.results.plan import Plan, surroundings_of
+from roadwalls.results.plan import Plan
 from roadwalls.results.surroundings import Surroundings
-from roadwalls.sections.finished import FinishedRoad
+from roadwalls.sections.finished import FinishedRoad, held_ground
 from roadwalls.sections.ground import sample_halves_m
 from roadwalls.terrain.relief import sample_relief
 from roadwalls.terrain.surface import Terrain
@@ -39,16 +37,6 @@ def drawn_slices(plan: Plan) -> list[int]:
 
 
 def road_of(plan: Plan) -> FinishedRoad:
-    """A finished plan's road. It can be cut at the stations, and wherever its surroundings hold the ground."""
-
-    def half_ground_m(side: Side, slices: Array) -> Array:
-        stations = plan.corridor.stations
-        rows = np.searchsorted(stations, slices)
-        if (stations[rows] == slices).all():
-            return plan.ground[side.name].at_stations_m[rows]
-        held = surroundings_of(plan)
-        rows = np.searchsorted(held.section_slices, slices)
-        assert (held.section_slices[rows] == slices).all(), "the plan holds no ground here"
-        return held.half_sections_m[side.name][rows]
-
-    return FinishedRoad(plan.corridor, plan.panels, plan.main_panel_numbers, half_ground_m)
+    """A finished plan's road. It can be cut wherever the plan holds the ground."""
+    ground = held_ground(plan.corridor, plan.ground, plan.surroundings)
+    return FinishedRoad(plan.corridor, plan.panels, plan.main_panel_numbers, ground)
