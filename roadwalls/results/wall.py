@@ -86,6 +86,13 @@ class FoundedWall(NamedTuple):
         return self.batch.toe_offset_m[self.row, : self.slice_count]
 
     @property
+    def governing_toe_offset_m(self) -> float:
+        return self.toe_offset_m.item(self.governing_index)
+
+    def height_at_m(self, own_slice: int) -> float:
+        return self.top_line.levels_m.item(own_slice) - self.toe_level_m
+
+    @property
     def depth_m(self) -> Array:
         return self.batch.depth_m[self.row, : self.slice_count]
 

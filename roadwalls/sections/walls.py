@@ -45,8 +45,7 @@ def walls_in_place(slices: Array, panels: Sequence[Panel | None]) -> WallsInPlac
     for row, (at, panel) in enumerate(zip(slices.tolist(), panels)):
         if panel and (wall := panel.founded):
             own = at - panel.slices.start
-            height_m = wall.top_line.levels_m[own] - wall.toe_level_m
-            table[row] = height_m, wall.depth_m[own], wall.toe_level_m, wall.toe_offset_m[own]
+            table[row] = wall.height_at_m(own), wall.depth_m[own], wall.toe_level_m, wall.toe_offset_m[own]
     return WallsInPlace(*table.T)
 
 

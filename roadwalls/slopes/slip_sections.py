@@ -103,7 +103,7 @@ def _lay_cells(walls: Sequence[FoundedWall], sections: WallSection) -> _Cells:
     reach_m = np.maximum(2 * height_m, LEAST_REACH_M)
     width_m = (2 * reach_m + base_m) / CELLS
     x_m = width_m[:, None] * (np.arange(CELLS) + 0.5) - reach_m[:, None]
-    toe_offset_m = np.array([[wall.toe_offset_m[wall.governing_index]] for wall in walls])
+    toe_offset_m = np.array([[wall.governing_toe_offset_m] for wall in walls])
     inward = np.array([[wall.inward] for wall in walls])
     return _Cells(reach_m, width_m, x_m, offsets_m=toe_offset_m + inward * x_m)
 

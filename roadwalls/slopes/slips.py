@@ -75,7 +75,7 @@ def _search(panels: Sequence[Panel], sections: SlipSections, conditions: Conditi
 
 def _place_circle(wall: FoundedWall, row: int, critical: Critical, untouched: Critical) -> SlipCircle:
     """From the wall's own x and z to offsets and levels."""
-    toe_offset_m = wall.toe_offset_m.item(wall.governing_index)
+    toe_offset_m = wall.governing_toe_offset_m
     found = critical.circles
     return SlipCircle(
         factor=round(float(critical.value[row]), 3),

@@ -93,7 +93,7 @@ def _top_of_wall(side: Side, at: int) -> Array:
 def _place_wall(panel: Panel, at: int, ground: Array) -> WallInSection:
     wall, own = wall_of(panel), at - panel.slices.start
     design = wall.design
-    height_m = float(wall.top_line.levels_m[own] - wall.toe_level_m)
+    height_m = wall.height_at_m(own)
     toe = np.array([wall.toe_offset_m[own], wall.toe_level_m])
     mirror = np.array([wall.inward, 1])
     own_ground = ((ground - toe) * mirror)[np.isfinite(ground[:, 1])][:: wall.inward]
