@@ -51,8 +51,7 @@ def _cut_slices(
         stations=_slices_at(distance_m, stations_m),
         sides=EMPTY_MAP,
     )
-    heading = alignment.headings_rad(distance_m, settings.road.direction_smoothing_m)
-    right = np.column_stack([np.sin(heading), -np.cos(heading)])
+    right = alignment.rightward(distance_m, settings.road.direction_smoothing_m)
     sides = {name: _lay_side(name, centreline, right, formation, settings, nodes_m[name]) for name in SIDES}
     return replace(centreline, sides=FrozenMap(sides))
 

@@ -45,6 +45,11 @@ class Alignment(LockedArrays):
         heading[ends] += wrap_angle(heading[ends] - inner) * np.abs(beyond_m) / half_m
         return heading
 
+    def rightward(self, distance_m: Array, window_m: float) -> Array:
+        """Unit vectors in plan, square to the heading."""
+        heading = self.headings_rad(distance_m, window_m)
+        return np.column_stack([np.sin(heading), -np.cos(heading)])
+
     def curvatures_per_m(self, distance_m: Array, window_m: float) -> Array:
         """Positive where the road turns left."""
         half_m = min(window_m, self.length_m / 2) / 2

@@ -66,8 +66,7 @@ def _shift_line(site: Site, smoothing_m: float, shift_m: Callable[[Array], Array
     after = np.searchsorted(own_m, even_m).clip(1, len(own_m) - 1)
     from_own_m = np.minimum(even_m - own_m[after - 1], own_m[after] - even_m)
     old_m = np.union1d(own_m, even_m[from_own_m > _POINT_M / 4])
-    heading = line.headings_rad(old_m, smoothing_m)
-    right = np.column_stack([np.sin(heading), -np.cos(heading)])
+    right = line.rightward(old_m, smoothing_m)
     xy = (line.points(old_m) + shift_m(old_m)[:, None] * right).round(4)
     apart = np.append(True, np.hypot(*np.diff(xy, axis=0).T) > 0.01)
     return xy[apart], old_m[apart]
