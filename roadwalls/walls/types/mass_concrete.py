@@ -16,6 +16,7 @@ from roadwalls.walls import measuring
 from roadwalls.walls.checks import Results, keep_worst
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families import gravity
+from roadwalls.walls.families.base_slab import cover_m
 from roadwalls.walls.families.battered import BatteredWall, size_until_passing
 from roadwalls.walls.families.slabs import (
     Slab,
@@ -123,17 +124,17 @@ class SemiGravityWall(PlainConcreteWall):
 
     def _toe_bar_m(self, dims: Dims, conditions: Conditions) -> Array:
         anchored_m = dims["toe_m"] + conditions.code.development_diameters * dims["toe_bar_mm"] / 1000
-        return np.minimum(anchored_m, dims["base_width_m"] - 2 * conditions.criteria.concrete.cover_mm / 1000)
+        return np.minimum(anchored_m, dims["base_width_m"] - 2 * cover_m(conditions))
 
     def measure(self, dims: Dims, sited: SitedPanels, conditions: Conditions) -> list[Measure]:
         own: dict[str, Values] = {name: values[:, 0] for name, values in dims.items()}
-        cover_m = conditions.criteria.concrete.cover_mm / 1000
+        clear_m = cover_m(conditions)
         back = self.shape(dims, sited.height_m).back
-        run_m = np.maximum(np.maximum(sited.path_m(0.0), sited.length_m) - 2 * cover_m, 0)
-        back_m = sited.mean(np.linalg.norm(back[..., 1, :] - back[..., 0, :], axis=-1)) - 2 * cover_m
+        run_m = np.maximum(np.maximum(sited.path_m(0.0), sited.length_m) - 2 * clear_m, 0)
+        back_m = sited.mean(np.linalg.norm(back[..., 1, :] - back[..., 0, :], axis=-1)) - 2 * clear_m
         across_m = self._toe_bar_m(own, conditions)
         along = choose_bars(least_steel_mm2(1000 * own["footing_m"]))
-        toe_legs_m = (own["footing_m"] - 2 * cover_m, across_m)
+        toe_legs_m = (own["footing_m"] - 2 * clear_m, across_m)
         bars = [
             spaced_bar(
                 "T1", "toe, bottom", toe_legs_m, Spacing(own["toe_bar_mm"], own["toe_spacing_mm"], run_m)
@@ -145,12 +146,12 @@ class SemiGravityWall(PlainConcreteWall):
         return [*super().measure(dims, sited, conditions), *measuring.steel(bars, conditions)]
 
     def pieces(self, dims: Dims, height_m: float, conditions: Conditions) -> list[Piece]:
-        cover_m = conditions.criteria.concrete.cover_mm / 1000
+        clear_m = cover_m(conditions)
         far_m = self._toe_bar_m(dims, conditions)
         toe = polygon(
-            (cover_m, dims["footing_m"] - cover_m), (cover_m, cover_m), (far_m, cover_m - far_m * _BASE_DIP)
+            (clear_m, dims["footing_m"] - clear_m), (clear_m, clear_m), (far_m, clear_m - far_m * _BASE_DIP)
         )
-        back = self.shape(dims, height_m).back + cover_m * np.array([(-2, 2), (-1, -1)])
+        back = self.shape(dims, height_m).back + clear_m * np.array([(-2, 2), (-1, -1)])
         return [
             *super().pieces(dims, height_m, conditions),
             bar_piece(toe, f"T1 {bars_text(dims, 'toe')}, on T2 bars along"),
