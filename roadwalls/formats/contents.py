@@ -7,9 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from roadwalls.common.arrays import Array
+from roadwalls.common.box import Box, box_around
 from roadwalls.errors import InputError
 from roadwalls.formats.frame import Frame
-from roadwalls.formats.ground import Bounds, Ground, bounds_around
+from roadwalls.formats.ground import Ground
 from roadwalls.road.profile import Profile
 from roadwalls.road.stationing import Stationing
 
@@ -31,8 +32,8 @@ class Line:
     notes: tuple[str, ...] = ()
 
     @property
-    def bounds(self) -> Bounds:
-        return bounds_around(np.concatenate(self.parts))
+    def bounds(self) -> Box:
+        return box_around(np.concatenate(self.parts))
 
 
 @dataclass(frozen=True, eq=False)

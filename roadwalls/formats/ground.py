@@ -4,25 +4,13 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from roadwalls.common.arrays import Array
+from roadwalls.common.box import Box, box_around
 from roadwalls.errors import InputError
 from roadwalls.formats.frame import Frame, require_finite
-
-
-class Bounds(NamedTuple):
-    left: float
-    bottom: float
-    right: float
-    top: float
-
-    @property
-    def span(self) -> float:
-        """The greater of its width and its height."""
-        return max(self.right - self.left, self.top - self.bottom)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,8 +43,8 @@ class Cloud:
         return len(self.vertices)
 
     @property
-    def bounds(self) -> Bounds:
-        return bounds_around(self.vertices)
+    def bounds(self) -> Box:
+        return box_around(self.vertices)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +54,7 @@ class PointStream:
     path: Path
     frame: Frame
     name: str
-    bounds: Bounds
+    bounds: Box
     read_chunks: Callable[[], Iterator[Array]]
     max_edge_m: float | None = None
     notes: tuple[str, ...] = ()
@@ -92,10 +80,10 @@ class Raster:
     notes: tuple[str, ...] = ()
 
     @property
-    def bounds(self) -> Bounds:
+    def bounds(self) -> Box:
         rows, columns = self.shape
         corners = self.matrix @ [[0, columns, 0, columns], [0, 0, rows, rows], [1, 1, 1, 1]]
-        return bounds_around(corners.T)
+        return box_around(corners.T)
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,12 +104,6 @@ class SectionSurvey:
 
 # The kinds that have coordinates of their own.
 Ground = Cloud | PointStream | Raster
-
-
-def bounds_around(points: Array) -> Bounds:
-    left, bottom = points[:, :2].min(axis=0).tolist()
-    right, top = points[:, :2].max(axis=0).tolist()
-    return Bounds(left, bottom, right, top)
 
 
 def from_triangles(corners: Array) -> tuple[Array, Array]:

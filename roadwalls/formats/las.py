@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from roadwalls.common.arrays import Array
+from roadwalls.common.box import Box
 from roadwalls.errors import InputError, RoadwallsError, listed, missing_extra
 from roadwalls.formats.contents import Contents
 from roadwalls.formats.frame import Frame
-from roadwalls.formats.ground import Bounds, PointStream
+from roadwalls.formats.ground import PointStream
 from roadwalls.settings.inputs import Inputs
 
 GROUND_CLASS = 2
@@ -66,7 +67,7 @@ def read_ground(path: Path, inputs: Inputs) -> PointStream:
         path=path,
         frame=frame,
         name=path.stem,
-        bounds=Bounds(float(header.x_min), float(header.y_min), float(header.x_max), float(header.y_max)),
+        bounds=Box(float(header.x_min), float(header.y_min), float(header.x_max), float(header.y_max)),
         read_chunks=partial(_ground_chunks, path, header.point_count),
         max_edge_m=inputs.max_edge_m,
     )

@@ -10,9 +10,9 @@ from pyproj import CRS, Transformer
 from pyproj.exceptions import CRSError, ProjError
 
 from roadwalls.common.arrays import Array
+from roadwalls.common.box import Box
 from roadwalls.errors import InputError
 from roadwalls.formats.frame import WGS84
-from roadwalls.formats.ground import Bounds
 
 LOCAL = "local"
 # A grid whose scale is further than this from true would bend lengths and quantities.
@@ -125,7 +125,7 @@ def mover(source: Reading, target: Reading) -> Move:
     return move
 
 
-def in_degrees(bounds: Bounds) -> bool:
+def in_degrees(bounds: Box) -> bool:
     """Whether numbers could be a road's longitude and latitude: within range, and a few degrees across."""
     return max(map(abs, bounds)) <= 180 and bounds.span < 8
 

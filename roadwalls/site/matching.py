@@ -14,10 +14,11 @@ import numpy as np
 from pyproj import CRS
 
 from roadwalls.common.arrays import Array, Values
+from roadwalls.common.box import Box
 from roadwalls.errors import InputError
 from roadwalls.formats.contents import Line
 from roadwalls.formats.frame import METRES_PER, WGS84, Frame, unit_name
-from roadwalls.formats.ground import Bounds, Cloud, Ground
+from roadwalls.formats.ground import Cloud, Ground
 from roadwalls.settings.inputs import Inputs
 from roadwalls.site import coordinates
 from roadwalls.site.centreline import probes_of
@@ -36,7 +37,7 @@ class FileClaims:
     role: str  # centreline or terrain
     path: Path
     frame: Frame
-    bounds: Bounds
+    bounds: Box
     crs_known: bool
 
     @property

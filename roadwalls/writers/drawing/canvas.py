@@ -9,55 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwalls.common.arrays import Array, Values, runs
+from roadwalls.common.box import Box, box_around
 from roadwalls.common.text import printable
 from roadwalls.writers.drawing.styles import MATERIALS, TEXT_MM
 
 PAPER = 1000  # the scale at which a millimetre of paper is one unit
 _NARROW, _WIDE = frozenset(" .,:;!|'ijlftI()/-r"), frozenset("MWmw@%")
 _DESCENT = 0.3
-
-
-class Box(NamedTuple):
-    left: float
-    bottom: float
-    right: float
-    top: float
-
-    @property
-    def width(self) -> float:
-        return self.right - self.left
-
-    @property
-    def height(self) -> float:
-        return self.top - self.bottom
-
-    @property
-    def low_corner(self) -> tuple[float, float]:
-        return self.left, self.bottom
-
-    @property
-    def high_corner(self) -> tuple[float, float]:
-        return self.right, self.top
-
-    def overlaps(self, other: "Box") -> bool:
-        return (
-            self.left < other.right
-            and self.right > other.left
-            and self.bottom < other.top
-            and self.top > other.bottom
-        )
-
-    def holds(self, other: "Box") -> bool:
-        return (
-            self.left <= other.left
-            and self.bottom <= other.bottom
-            and self.right >= other.right
-            and self.top >= other.top
-        )
-
-
-def box_around(points: Array) -> Box:
-    return Box(*points.min(axis=0).tolist(), *points.max(axis=0).tolist())
 
 
 class Path(NamedTuple):

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from roadwalls.common.box import Box
 from roadwalls.results.plan import Plan
 from roadwalls.version import __version__
-from roadwalls.writers.drawing.canvas import PAPER, Box, Canvas, Insert, corners_of, wrap_text
+from roadwalls.writers.drawing.canvas import PAPER, Canvas, Insert, corners_of, wrap_text
 from roadwalls.writers.drawing.elevation import type_code
 from roadwalls.writers.drawing.notes import general_notes
 from roadwalls.writers.drawing.sheet import SIZES_MM, Sheet

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator
 import shapely
 
 from roadwalls.common.arrays import Array
-from roadwalls.writers.drawing.canvas import Box, Canvas, Text, box_around
+from roadwalls.common.box import Box, box_around
+from roadwalls.writers.drawing.canvas import Canvas, Text
 
 
 class Labeller:

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate
 
 from roadwalls.common.arrays import batches
-from roadwalls.writers.drawing.canvas import PAPER, Box, Canvas, text_width
+from roadwalls.common.box import Box
+from roadwalls.writers.drawing.canvas import PAPER, Canvas, text_width
 from roadwalls.writers.drawing.frame import Paper
 from roadwalls.writers.drawing.sheet import Sheet, View
 from roadwalls.writers.drawing.styles import TEXT_MM

@@ -7,11 +7,12 @@ from collections.abc import Callable
 import numpy as np
 
 from roadwalls.common.arrays import Array
+from roadwalls.common.box import Box
 from roadwalls.common.progress import Progress
 from roadwalls.common.text import printable
 from roadwalls.errors import missing_extra
 from roadwalls.results.plan import Plan
-from roadwalls.writers.drawing.canvas import PAPER, Box, Canvas, Dimension, Fill, Insert, Path, Text
+from roadwalls.writers.drawing.canvas import PAPER, Canvas, Dimension, Fill, Insert, Path, Text
 from roadwalls.writers.drawing.sheet import Sheet, View
 from roadwalls.writers.drawing.styles import LAYERS, LINETYPES, MATERIALS, MODEL_ONLY_LAYERS
 from roadwalls.writers.drawing.volumes import parts_of, volumes_of

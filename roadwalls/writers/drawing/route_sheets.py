@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwalls.common.arrays import Array
+from roadwalls.common.box import Box
 from roadwalls.common.chainage import format_chainage, format_range
 from roadwalls.results.panel import MAIN_ROLES, Panel
 from roadwalls.results.plan import Plan
 from roadwalls.views.contours import Contour
 from roadwalls.writers.drawing import elevation, map_marks
-from roadwalls.writers.drawing.canvas import PAPER, Box, Canvas, upright_deg
+from roadwalls.writers.drawing.canvas import PAPER, Canvas, upright_deg
 from roadwalls.writers.drawing.frame import Paper, paper_of
 from roadwalls.writers.drawing.labels import Labeller
 from roadwalls.writers.drawing.packing import STANDARD_SCALES, size_mm

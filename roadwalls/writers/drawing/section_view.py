@@ -6,12 +6,13 @@ import numpy as np
 import shapely
 
 from roadwalls.common.arrays import Array, runs
+from roadwalls.common.box import Box
 from roadwalls.common.chainage import format_chainage
 from roadwalls.results.panel import MAIN_ROLES, Panel
 from roadwalls.views.cross_section import CrossSection, WallInSection
 from roadwalls.walls.protocol import Piece
 from roadwalls.walls.working import figure
-from roadwalls.writers.drawing.canvas import Box, Canvas
+from roadwalls.writers.drawing.canvas import Canvas
 from roadwalls.writers.drawing.styles import LINE_LAYERS, STATUS_MARKS
 
 _STATUS_WORDS = {

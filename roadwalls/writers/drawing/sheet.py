@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwalls.common.arrays import Array, Values
-from roadwalls.writers.drawing.canvas import PAPER, Box, Canvas
+from roadwalls.common.box import Box
+from roadwalls.writers.drawing.canvas import PAPER, Canvas
 
 SIZES_MM = {"A1": (841, 594), "A3": (420, 297)}
 

@@ -1,0 +1,55 @@
+"""An upright rectangle: the extent of a file, or a place on a sheet."""
+
+from typing import NamedTuple
+
+from roadwalls.common.arrays import Array
+
+
+class Box(NamedTuple):
+    left: float
+    bottom: float
+    right: float
+    top: float
+
+    @property
+    def width(self) -> float:
+        return self.right - self.left
+
+    @property
+    def height(self) -> float:
+        return self.top - self.bottom
+
+    @property
+    def span(self) -> float:
+        """The greater of its width and its height."""
+        return max(self.width, self.height)
+
+    @property
+    def low_corner(self) -> tuple[float, float]:
+        return self.left, self.bottom
+
+    @property
+    def high_corner(self) -> tuple[float, float]:
+        return self.right, self.top
+
+    def overlaps(self, other: "Box") -> bool:
+        return (
+            self.left < other.right
+            and self.right > other.left
+            and self.bottom < other.top
+            and self.top > other.bottom
+        )
+
+    def holds(self, other: "Box") -> bool:
+        return (
+            self.left <= other.left
+            and self.bottom <= other.bottom
+            and self.right >= other.right
+            and self.top >= other.top
+        )
+
+
+def box_around(points: Array) -> Box:
+    """Of their x and y. Any level is ignored."""
+    xy = points[:, :2]
+    return Box(*xy.min(axis=0).tolist(), *xy.max(axis=0).tolist())
