@@ -5,14 +5,14 @@ import gc
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from roadwalls.common.progress import Progress, silent
 from roadwalls.errors import InputError, listed
 from roadwalls.results.plan import Plan
 from roadwalls.sections.surroundings import add_surroundings
 from roadwalls.site.loading import load_site
-from roadwalls.site.project import PathLike, Project, lasting_inputs, load_project, require_path
+from roadwalls.site.project import PathLike, Project, input_paths, lasting_inputs, load_project, require_path
 from roadwalls.site.site import Site
 from roadwalls.studies.confidence import plan_with_confidence
 from roadwalls.writers import outputs
@@ -74,8 +74,8 @@ def _run(planner: Planner, project: Project, out: PathLike | None, only: str | I
             "This project holds several roads, and a Plan is one road's. Use the command line, or name one road."
         )
     result = planner(project, names, silent)
-    if folder is not None:
-        write_outputs(result, folder, names, silent)
+    if folder is not None and (remarks := write_outputs(project, result, folder, names, silent).folder_remarks):
+        result = replace(result, warnings=(*result.warnings, *remarks))
     return result
 
 
@@ -114,11 +114,17 @@ def _ready_for(output_names: Sequence[str], result: Plan, site: Site) -> Plan:
     return add_surroundings(result, site.terrain) if outputs.show_ground(output_names) else result
 
 
+class Written(NamedTuple):
+    files: list[str]
+    remarks: list[str]  # on the outputs themselves
+    folder_remarks: list[str]  # on the files that were there before
+
+
 @_collect_seldom()
 def write_outputs(
-    result: Plan, out: Path, names: Sequence[str], progress: Progress
-) -> tuple[list[str], list[str]]:
-    """Write the outputs. Gives the files' names, and any remarks on them."""
-    with stage_outputs(out) as folder:
-        remarks = outputs.write_all(result, folder, names, progress)
-        return sorted(f"{file.name}/" if file.is_dir() else file.name for file in folder.iterdir()), remarks
+    project: Project, result: Plan, out: Path, names: Sequence[str], progress: Progress
+) -> Written:
+    with stage_outputs(out, input_paths(project)) as staging:
+        remarks = outputs.write_all(result, staging.folder, names, progress)
+        files = sorted(f"{file.name}/" if file.is_dir() else file.name for file in staging.folder.iterdir())
+    return Written(files, remarks, staging.remarks)

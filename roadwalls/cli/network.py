@@ -11,7 +11,7 @@ from roadwalls.common.progress import Progress
 from roadwalls.common.text import printable
 from roadwalls.errors import InputError
 from roadwalls.site.network import project_of, roads_of
-from roadwalls.site.project import Project
+from roadwalls.site.project import Project, input_paths
 from roadwalls.writers import network, outputs
 from roadwalls.writers.folder import carry_over, stage_outputs
 from roadwalls.writers.network import RoadResult
@@ -21,9 +21,10 @@ _MOST_SHOWN = 40
 
 def run_network(
     planner: Planner, project: Project, names: Sequence[str], out: Path, progress: Progress
-) -> list[RoadResult]:
+) -> tuple[list[RoadResult], list[str]]:
+    """Also gives the remarks on files that were in the folder before."""
     roads, results = list(roads_of(project)), []
-    with stage_outputs(out) as staging:
+    with stage_outputs(out, input_paths(project)) as (staging, folder_remarks):
         for number, (folder, road) in enumerate(roads):
 
             def within(stage: str, share: float, number: int = number) -> None:
@@ -54,7 +55,7 @@ def run_network(
         network.write(results, project.settings.project.name or "Roads", staging)
     for result in (result for result in results if result.totals is None):
         print(printable(f"Not planned: {result.name}: {result.remarks[0]}"), file=sys.stderr)
-    return results
+    return results, folder_remarks
 
 
 def print_network(results: Sequence[RoadResult], currency: str, out: Path) -> None:

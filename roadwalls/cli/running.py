@@ -1,5 +1,6 @@
 """Runs a job on a road: progress, outputs, summary and exit status."""
 
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from roadwalls.api import Planner
 from roadwalls.cli import terminal
 from roadwalls.cli.failures import NOT_ALL_OK
 from roadwalls.cli.summary import print_summary
+from roadwalls.common.text import printable
 from roadwalls.settings.files import parse_assignments
 from roadwalls.site.project import Project, load_project
 from roadwalls.writers import outputs
@@ -42,15 +44,23 @@ def run(planner: Planner, project: Project, only: str | None, out: Path, quiet: 
         from roadwalls.cli.network import print_network, run_network
 
         with terminal.progress(quiet) as progress:
-            results = run_network(planner, project, names, out, progress)
+            results, folder_remarks = run_network(planner, project, names, out, progress)
         if not quiet:
             print_network(results, project.settings.estimate.currency, out)
+        _print_folder_remarks(folder_remarks, out, quiet)
         return all(
             r.totals and not r.totals.left_out_m and not r.totals.length_by_status_m["review"] for r in results
         )
     with terminal.progress(quiet) as progress:
         result = planner(project, names, progress)
-        files, remarks = api.write_outputs(result, out, names, progress)
+        written = api.write_outputs(project, result, out, names, progress)
     if not quiet:
-        print_summary(result, out, files, remarks)
+        print_summary(result, out, written.files, written.remarks)
+    _print_folder_remarks(written.folder_remarks, out, quiet)
     return all(panel.status == "ok" for panel in result.panels)
+
+
+def _print_folder_remarks(remarks: Sequence[str], out: Path, quiet: bool) -> None:
+    """Even a quiet run says what it did with files that were there."""
+    for remark in remarks:
+        print(printable(f"{out}: {remark}"), file=sys.stderr if quiet else sys.stdout)

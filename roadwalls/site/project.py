@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -34,6 +35,7 @@ class Project(NamedTuple):
     folder: Path  # where its paths start
     notes: tuple[str, ...] = ()
     in_memory: Mapping[str, InMemory] = EMPTY_MAP  # by the names that stand for them in the settings
+    file: Path | None = None
 
     def find(self, name: str) -> Source:
         return self.in_memory.get(name) or locate(self.folder, name)
@@ -73,7 +75,7 @@ def load_project(
     if path is not None and changed:
         source = f"{path}, with its overrides"
     settings = validate(Settings, overlay(overlay({}, given), changed), source)
-    return Project(with_zone_table(settings, folder), folder, tuple(notes), in_memory)
+    return Project(with_zone_table(settings, folder), folder, tuple(notes), in_memory, path)
 
 
 def require_path(value: object, argument: str) -> str:
@@ -140,3 +142,17 @@ def lasting_inputs(project: Project) -> dict[str, Table]:
     if estimate.get("rates"):
         estimate["rates"] = locate(project.folder, estimate["rates"]).resolve().as_posix()
     return {"inputs": Inputs.model_validate(inputs), "estimate": Estimate.model_validate(estimate)}
+
+
+def input_paths(project: Project) -> list[Path]:
+    """Every file that the project names, for any of its roads."""
+    settings = project.settings
+    names = [settings.estimate.rates]
+    for inputs in (settings.inputs, *(road.inputs for road in settings.roads)):
+        names += [inputs.centreline, inputs.profile, inputs.zones, *inputs.terrain]
+    paths = [project.file] if project.file else []
+    for name in filter(None, names):
+        with suppress(InputError, OSError):  # an object, or a bad name that its own road reports
+            path = locate(project.folder, name)
+            paths += path.iterdir() if path.is_dir() else [path]
+    return paths

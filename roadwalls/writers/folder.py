@@ -5,17 +5,18 @@ Files are written in a hidden folder, then swapped in under a journal. The next 
 
 import contextlib
 import errno
-import hashlib
 import json
 import os
 import shutil
 import signal
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 from roadwalls.errors import OutputError
+from roadwalls.writers.ownership import digest_of, plan_handover
 
 MANIFEST = ".roadwalls-files.json"
 _WORK = ".roadwalls-work"
@@ -23,19 +24,25 @@ _LOCK = ".roadwalls-lock"
 _JOURNAL = "journal.json"
 
 
+class Staging(NamedTuple):
+    folder: Path  # empty, to be written in
+    remarks: list[str]  # once the block has ended: which files were kept aside or removed
+
+
 @contextlib.contextmanager
-def stage_outputs(out: Path) -> Iterator[Path]:
-    """Gives an empty folder, whose files replace the last run's in `out` if the block succeeds."""
-    work, made = out / _WORK, not out.exists()
+def stage_outputs(out: Path, inputs: Collection[Path]) -> Iterator[Staging]:
+    """The staged files replace the last run's in `out` if the block succeeds. `inputs` are never lost."""
+    made = not out.exists()
+    staging = Staging(out / _WORK / "new", [])
     try:
         out.mkdir(parents=True, exist_ok=True)
         with _only_writer(out):
             _roll_back(out)
             try:
-                (work / "new").mkdir(parents=True)
-                yield work / "new"
+                staging.folder.mkdir(parents=True)
+                yield staging
                 with _hold_interrupts():
-                    _swap(out)
+                    staging.remarks.extend(_swap(out, inputs))
             finally:
                 with _hold_interrupts():
                     _roll_back(out)
@@ -113,11 +120,6 @@ def _hold_interrupts() -> Iterator[None]:
             signal.signal(number, handler or signal.SIG_DFL)
 
 
-def _digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
-
-
 def _names_in(path: Path) -> dict[str, str]:
     """A manifest or journal. Names that would lead out of the folder are not ours."""
     try:
@@ -131,26 +133,16 @@ def _names_in(path: Path) -> dict[str, str]:
         return {}
 
 
-def _swap(out: Path) -> None:
+def _swap(out: Path, inputs: Collection[Path]) -> list[str]:
     new, old = out / _WORK / "new", out / _WORK / "old"
-    ours = _names_in(out / MANIFEST)
     fresh = {
-        file.relative_to(new).as_posix(): _digest(file) for file in sorted(new.rglob("*")) if file.is_file()
+        file.relative_to(new).as_posix(): digest_of(file) for file in sorted(new.rglob("*")) if file.is_file()
     }
-    for name in fresh:
-        target = out / name
-        if target.exists() and (target.is_dir() or (name not in ours and _digest(target) != fresh[name])):
-            raise OutputError(
-                f"{target} was not written by roadwalls, which will not replace it. Move it, or choose another --out."
-            )
-    # A stale output that the user has changed since is theirs now.
-    stale = [
-        name
-        for name, mark in ours.items()
-        if name not in fresh and (out / name).is_file() and _digest(out / name) == mark
-    ]
-    (new / MANIFEST).write_text(json.dumps(fresh, indent=1), "utf-8")
-    names = [*stale, *fresh, MANIFEST]
+    handover = plan_handover(out, _names_in(out / MANIFEST), fresh, inputs)
+    for name, spare in handover.kept_as.items():
+        shutil.copy2(out / name, new / spare)
+    (new / MANIFEST).write_text(json.dumps(handover.manifest, indent=1), "utf-8")
+    names = [*handover.kept_as.values(), *handover.removed, *fresh, MANIFEST]
     journal = out / _WORK / _JOURNAL
     journal.write_text(
         json.dumps({name: "replaced" if (out / name).exists() else "added" for name in names}), "utf-8"
@@ -164,9 +156,10 @@ def _swap(out: Path) -> None:
         else:
             (out / name).unlink()
     journal.unlink()
-    for folder in {folder for name in stale for folder in Path(name).parents[:-1]}:
+    for folder in {folder for name in handover.removed for folder in Path(name).parents[:-1]}:
         with contextlib.suppress(OSError):
             os.removedirs(out / folder)
+    return handover.remarks
 
 
 def _keep(file: Path, spare: Path) -> None:
@@ -187,7 +180,7 @@ def _roll_back(out: Path) -> None:
             continue
         if change == "added":
             (out / name).unlink(missing_ok=True)
-        elif spare.exists() and not ((out / name).exists() and _digest(spare) == _digest(out / name)):
+        elif spare.exists() and not ((out / name).exists() and digest_of(spare) == digest_of(out / name)):
             os.replace(spare, out / name)
     (work / _JOURNAL).unlink(missing_ok=True)
     shutil.rmtree(work, ignore_errors=True)
