@@ -1,5 +1,6 @@
 """sections.csv, schedule.csv and setting_out.csv: one header, and no total rows."""
 
+import codecs
 import csv
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -31,6 +32,9 @@ def write_csv(
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(header)
         writer.writerows(rows if clean else (map(_cell, row) for row in rows))
+    # Without a byte-order mark, Excel takes a CSV to be in the computer's own code page.
+    if not (written := path.read_bytes()).isascii():
+        path.write_bytes(codecs.BOM_UTF8 + written)
 
 
 def _levels_word(plan: Plan) -> str:
@@ -61,7 +65,7 @@ def _schedule_rows(plan: Plan) -> Iterator[Sequence[object]]:
             panel.alternatives.get("conventional"),
             panel.alternatives.get("modified"),
             levels,
-            # Excel opens a CSV in the computer's own code page, so keep to ASCII.
+            # Plain ASCII needs no byte-order mark, which some programs stumble on.
             *(text.replace("°", " deg").replace("φ", "phi") for text in (panel.reason, " ".join(panel.notes))),
         )
 

@@ -91,3 +91,9 @@ def test_a_geopackages_log_goes_with_the_file_that_it_belongs_to(tmp_path):
             assert package.execute(
                 "select count(*) from sqlite_master where name = 'layer_styles'"
             ).fetchone() == (styles,)
+
+
+def test_a_csv_that_is_not_ascii_has_the_mark_that_excel_needs(tmp_path):
+    plan(tmp_path / "out", terrain=shutil.copy(DEM, tmp_path / "पहाड़.tif"))
+    assert (tmp_path / "out/sections.csv").read_bytes().startswith(b"\xef\xbb\xbfchainage_m")
+    assert (tmp_path / "out/schedule.csv").read_bytes().startswith(b"panel")
