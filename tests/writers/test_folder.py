@@ -4,10 +4,12 @@ import shutil
 import sqlite3
 from contextlib import closing
 
+import ezdxf
 import pytest
 from support import SAMPLES, run
 
 import roadwalls
+from roadwalls.writers.drawing import dxf_files
 
 ROAD, DEM = SAMPLES / "centreline" / "road.gpkg", SAMPLES / "terrain" / "dem.tif"
 
@@ -97,3 +99,16 @@ def test_a_csv_that_is_not_ascii_has_the_mark_that_excel_needs(tmp_path):
     plan(tmp_path / "out", terrain=shutil.copy(DEM, tmp_path / "पहाड़.tif"))
     assert (tmp_path / "out/sections.csv").read_bytes().startswith(b"\xef\xbb\xbfchainage_m")
     assert (tmp_path / "out/schedule.csv").read_bytes().startswith(b"panel")
+
+
+def test_sheets_past_autocads_limit_run_on_in_other_files(tmp_path, monkeypatch):
+    def layouts(folder):
+        files = [folder / "walls.dxf", *sorted(folder.glob("drawings/*.dxf"))]
+        return [ezdxf.readfile(file).layout_names_in_taborder()[1:] for file in files]
+
+    assert dxf_files.MOST_SHEETS_IN_A_FILE <= 255
+    plan(tmp_path / "whole", "dxf", "--set", "drawings.paper=a3")
+    (whole,) = layouts(tmp_path / "whole")
+    monkeypatch.setattr(dxf_files, "MOST_SHEETS_IN_A_FILE", 3)
+    assert "drawings/walls_sheets_4_to_" in plan(tmp_path / "split", "dxf", "--set", "drawings.paper=a3")
+    assert layouts(tmp_path / "split") == [whole[start : start + 3] for start in range(0, len(whole), 3)]
