@@ -11,11 +11,20 @@ from roadwalls.common.text import printable
 from roadwalls.results.plan import PANEL_COLUMNS, Plan
 from roadwalls.standards.items import WALL_ITEMS
 
+_SYMBOLS = str.maketrans(
+    {"°": " deg", "φ": "phi", "γ": "gamma", "δ": "delta", "²": "2", "³": "3", "±": "+/-", "×": "x"}
+)
+
 
 def safe_text(text: str) -> str:
     """Text that a spreadsheet will not run as a formula."""
     text = printable(text)
     return f"'{text}" if text.lstrip()[:1] in ("=", "+", "-", "@") else text
+
+
+def spelt_out(text: str) -> str:
+    """Our own symbols in ASCII, so that a file needs no byte-order mark, which some programs stumble on."""
+    return text.translate(_SYMBOLS)
 
 
 def _cell(value: object) -> object:
@@ -65,8 +74,8 @@ def _schedule_rows(plan: Plan) -> Iterator[Sequence[object]]:
             panel.alternatives.get("conventional"),
             panel.alternatives.get("modified"),
             levels,
-            # Plain ASCII needs no byte-order mark, which some programs stumble on.
-            *(text.replace("°", " deg").replace("φ", "phi") for text in (panel.reason, " ".join(panel.notes))),
+            spelt_out(panel.reason),
+            spelt_out(" ".join(panel.notes)),
         )
 
 

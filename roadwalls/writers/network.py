@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from roadwalls.results.totals import Totals
 from roadwalls.standards.items import ITEMS, WALL_ITEMS
-from roadwalls.writers.csv_tables import write_csv
+from roadwalls.writers.csv_tables import spelt_out, write_csv
 from roadwalls.writers.workbook.sheet import (
     Book,
     Column,
@@ -61,7 +61,8 @@ def write(roads: Sequence[RoadResult], title: str, folder: Path) -> None:
     keys = [key for key in ITEMS if any(key in road.quantities for road in roads)]
     header = ("road", "folder", "status", *_FIGURES, *keys, "remarks")
     rows = (
-        [*road.lead, *road.figures, *map(road.quantities.get, keys), " ".join(road.remarks)] for road in roads
+        [*road.lead, *road.figures, *map(road.quantities.get, keys), spelt_out(" ".join(road.remarks))]
+        for road in roads
     )
     write_csv(folder / "abstract.csv", header, rows)
     with open_book(folder / "abstract.xlsx", title) as book:
