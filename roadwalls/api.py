@@ -2,7 +2,7 @@
 
 import contextlib
 import gc
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
@@ -74,9 +74,10 @@ def _run(planner: Planner, project: Project, out: PathLike | None, only: str | I
             "This project holds several roads, and a Plan is one road's. Use the command line, or name one road."
         )
     result = planner(project, names, silent)
-    if folder is not None and (remarks := write_outputs(project, result, folder, names, silent).folder_remarks):
-        result = replace(result, warnings=(*result.warnings, *remarks))
-    return result
+    if folder is None:
+        return result
+    remarks = write_outputs(result, folder, names, silent, input_paths(project)).folder_remarks
+    return replace(result, warnings=(*result.warnings, *remarks)) if remarks else result
 
 
 @contextlib.contextmanager
@@ -122,9 +123,9 @@ class Written(NamedTuple):
 
 @_collect_seldom()
 def write_outputs(
-    project: Project, result: Plan, out: Path, names: Sequence[str], progress: Progress
+    result: Plan, out: Path, names: Sequence[str], progress: Progress, inputs: Collection[Path] = ()
 ) -> Written:
-    with stage_outputs(out, input_paths(project)) as staging:
+    with stage_outputs(out, inputs) as staging:
         remarks = outputs.write_all(result, staging.folder, names, progress)
         files = sorted(f"{file.name}/" if file.is_dir() else file.name for file in staging.folder.iterdir())
     return Written(files, remarks, staging.remarks)

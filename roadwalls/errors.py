@@ -12,6 +12,10 @@ class InputError(RoadwallsError):
     """An input cannot be used. The message names the file, the place, the cause and the cure."""
 
 
+class UnreadableError(InputError):
+    """A file does not open as the format that it was taken for."""
+
+
 class OutOfRangeError(InputError):
     """A value lies outside the range in which a formula holds."""
 

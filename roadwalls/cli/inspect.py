@@ -17,7 +17,7 @@ _MOST_SHOWN = 40
 @json_option
 def inspect(file: Path, assignments: Sequence[str], as_json: bool) -> None:
     """Show what a FILE holds, and how it would be read."""
-    from roadwalls.cli.terminal import say, table
+    from roadwalls.cli.terminal import print_pairs, say, table
     from roadwalls.common.chainage import format_range
     from roadwalls.settings.files import parse_assignments
     from roadwalls.site.inspection import inspect_file
@@ -46,11 +46,28 @@ def inspect(file: Path, assignments: Sequence[str], as_json: bool) -> None:
     for headings, rows in (
         (("Centreline", "Length m", "Chainage", "Start", "End"), alignments),
         (("Terrain", "Points", "West, south, east, north"), surfaces),
-        (("Notes",), [(text,) for text in found["notes"]]),
-        (("Problems",), [(text,) for text in found["problems"]]),
     ):
         if rows:
             print()
             table(headings, rows[:_MOST_SHOWN])
-        if len(rows) > _MOST_SHOWN:
-            print(f"  and {len(rows) - _MOST_SHOWN:,} more, which --json lists")
+        _print_rest(len(rows))
+
+    for account in found["account"]:
+        print(f"\nRead as {account['as']}")
+        pairs = [
+            (title, "; ".join(account[title.lower()]))
+            for title in ("Used", "Left", "Units")
+            if account[title.lower()]
+        ]
+        print_pairs(pairs or [("Used", "all of it")])
+    for title in ("Notes", "Problems"):
+        if texts := found[title.lower()]:
+            print(f"\n{title}")
+            for text in texts[:_MOST_SHOWN]:
+                say(text, "  - ")
+            _print_rest(len(texts))
+
+
+def _print_rest(count: int) -> None:
+    if count > _MOST_SHOWN:
+        print(f"  and {count - _MOST_SHOWN:,} more, which --json lists")

@@ -13,7 +13,7 @@ from roadwalls.cli.failures import NOT_ALL_OK
 from roadwalls.cli.summary import print_summary
 from roadwalls.common.text import printable
 from roadwalls.settings.files import parse_assignments
-from roadwalls.site.project import Project, load_project
+from roadwalls.site.project import Project, input_paths, load_project
 from roadwalls.writers import outputs
 from roadwalls.writers.workers import SPAWNING_IS_SAFE
 
@@ -53,7 +53,7 @@ def run(planner: Planner, project: Project, only: str | None, out: Path, quiet: 
         )
     with terminal.progress(quiet) as progress:
         result = planner(project, names, progress)
-        written = api.write_outputs(project, result, out, names, progress)
+        written = api.write_outputs(result, out, names, progress, input_paths(project))
     if not quiet:
         print_summary(result, out, written.files, written.remarks)
     _print_folder_remarks(written.folder_remarks, out, quiet)

@@ -2,6 +2,7 @@
 
 import json
 import math
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import click
 
 from roadwalls.cli.failures import NOT_ALL_OK
 from roadwalls.cli.options import PATH, json_option, set_option
+from roadwalls.common.text import printable
 from roadwalls.errors import InputError
 
 
@@ -58,9 +60,9 @@ def section(
     Ground, loads and rates come from the PROJECT file, if one is given, and from --set.
     """
     from roadwalls.cli.calculation import print_section
-    from roadwalls.formats.tables.rates import read_rates
     from roadwalls.settings.files import parse_assignments
-    from roadwalls.site.project import load_project, locate
+    from roadwalls.site.loading import load_rates
+    from roadwalls.site.project import load_project
     from roadwalls.studies.one_section import SectionRequest, design_section
     from roadwalls.writers.section_json import section_record
 
@@ -69,13 +71,14 @@ def section(
     if any(math.isnan(value or 0) for value in (height_m, drop_m, slope_deg)):
         raise InputError("--height, --drop and --slope must be numbers.")
     loaded = load_project(project, parse_assignments(assignments))
-    settings, folder = loaded.settings, loaded.folder
-    rates = (
-        read_rates(locate(folder, settings.estimate.rates), settings.inputs)
-        if settings.estimate.rates
-        else None
+    rates = load_rates(loaded)
+    for warning in rates.account.warnings if rates else ():
+        print(printable(warning), file=sys.stderr)
+    plan = design_section(
+        loaded.settings,
+        rates.by_item if rates else None,
+        SectionRequest(kind, height_m, drop_m, slope_deg or 0.0),
     )
-    plan = design_section(settings, rates, SectionRequest(kind, height_m, drop_m, slope_deg or 0.0))
     if dxf and plan.panels[0].founded:
         from roadwalls.writers.drawing.one_section import write_section
 

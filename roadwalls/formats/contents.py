@@ -1,25 +1,33 @@
-"""A centreline as its file gives it, and the list of all that a file holds."""
+"""A centreline and a profile as their files give them, and the list of all that a file holds."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.common.box import Box, box_around
 from roadwalls.errors import InputError
+from roadwalls.formats.account import Account, FromFile
 from roadwalls.formats.frame import Frame
 from roadwalls.formats.ground import Ground
-from roadwalls.road.profile import Profile
+from roadwalls.road.profile import Pvi
 from roadwalls.road.stationing import Stationing
 
 
 @dataclass(frozen=True, eq=False)
-class Line:
+class DesignLevels(FromFile):
+    """A profile's points, before they are tested for sense and joined by curves."""
+
+    pvis: Sequence[Pvi]
+    source: str  # as the outputs name it
+    place: Callable[[int], str]  # where in the file a point stands
+
+
+@dataclass(frozen=True, eq=False)
+class Line(FromFile):
     """A centreline as parts (points, 3), with NaN where there is no design level."""
 
-    path: Path
     frame: Frame
     parts: list[Array]
     name: str = ""
@@ -27,9 +35,8 @@ class Line:
     distances: list[Array] | None = None
     stationing: Stationing = field(default_factory=Stationing)
     # Read only if wanted, so that a fault in it cannot stop a plan that has another.
-    profile: Callable[[], Profile | None] = lambda: None
+    design_levels: Callable[[], DesignLevels | None] = lambda: None
     choose_hint: str = ""
-    notes: tuple[str, ...] = ()
 
     @property
     def bounds(self) -> Box:
@@ -46,3 +53,5 @@ class Contents:
     surveys: list[tuple[str, int]] = field(default_factory=list)  # of cross-sections: name and points
     facts: list[str] = field(default_factory=list)
     faults: list[InputError] = field(default_factory=list)
+    # How it would be read, by what it would be read as: centreline, terrain, profile, zones or rates.
+    accounts: dict[str, Account] = field(default_factory=dict)

@@ -7,11 +7,15 @@ import numpy as np
 from pyproj import CRS
 
 from roadwalls.common.arrays import Array
+from roadwalls.common.box import Box
 from roadwalls.errors import InputError
 
 WGS84 = CRS.from_epsg(4326)
 METRES_PER = {"m": 1.0, "mm": 0.001, "cm": 0.01, "ft": 0.3048, "us_ft": 1200 / 3937}
-_UNIT_NAMES = {"m": "metres", "mm": "millimetres", "cm": "centimetres", "ft": "feet", "us_ft": "US survey feet"}
+_UNIT_NAMES = {
+    1.0: "metres", 0.001: "millimetres", 0.01: "centimetres", 0.1: "decimetres", 1000.0: "kilometres", 0.0254: "inches",
+    0.3048: "feet", METRES_PER["us_ft"]: "US survey feet", 0.9144: "yards",
+}  # fmt: skip
 MAX_COORDINATE = 1e11
 
 
@@ -20,7 +24,8 @@ class Frame:
     crs: CRS | None = None
     unit_m: float | None = None  # None where the file does not say
     level_unit_m: float | None = None
-    # named: x is easting. usual: it is by convention. open: either order is as likely. fixed: never swapped.
+    # How sure it is that x is the easting. fixed: never swapped. named: the file says so. lettered: it says only X,
+    # which some surveyors take as north. usual: by convention. open: either order is as likely.
     axes: str = "named"
     # A drawing's unit is often left at its template's.
     unit_doubtful: bool = False
@@ -33,6 +38,16 @@ def require_finite(path: Path, coordinates: Array) -> None:
 
 def unit_name(unit_m: float) -> str:
     return next(
-        (_UNIT_NAMES[name] for name, size in METRES_PER.items() if abs(size - unit_m) < 1e-9),
+        (name for size, name in _UNIT_NAMES.items() if abs(size - unit_m) < 1e-9),
         f"units of {unit_m:g} m",
     )
+
+
+def could_be_degrees(bounds: Box) -> bool:
+    """Whether numbers could be a road's longitude and latitude: within range, and a few degrees across."""
+    return max(map(abs, bounds)) <= 180 and bounds.span < 8
+
+
+def vertical_unit_m(crs: CRS | None) -> float | None:
+    upward = [axis for axis in crs.axis_info if axis.direction == "up"] if crs else []
+    return upward[0].unit_conversion_factor if upward else None

@@ -3,28 +3,36 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.common.box import Box, box_around
 from roadwalls.errors import InputError
+from roadwalls.formats.account import Account, FromFile
 from roadwalls.formats.frame import Frame, require_finite
 
 
+class Limits(NamedTuple):
+    """Rings of (points, 2) that say where a surface holds."""
+
+    outlines: Sequence[Array]
+    voids: Sequence[Array]
+    islands: Sequence[Array]  # within voids
+
+
 @dataclass(frozen=True, eq=False)
-class Cloud:
+class Cloud(FromFile):
     """Levels at scattered points or along lines, with or without their own faces."""
 
-    path: Path
     frame: Frame
     points: Array  # (points, 3)
     faces: Array | None = None
     lines: Sequence[Array] = ()  # contours and breaklines
     name: str = ""
     max_edge_m: float | None = None
-    notes: tuple[str, ...] = ()
+    limits: Limits | None = None
 
     def __post_init__(self) -> None:
         if self.count < 3:
@@ -48,16 +56,14 @@ class Cloud:
 
 
 @dataclass(frozen=True, eq=False)
-class PointStream:
+class PointStream(FromFile):
     """More points than memory may hold, read a chunk at a time."""
 
-    path: Path
     frame: Frame
     name: str
     bounds: Box
     read_chunks: Callable[[], Iterator[Array]]
     max_edge_m: float | None = None
-    notes: tuple[str, ...] = ()
 
     @property
     def count(self) -> int:
@@ -65,19 +71,18 @@ class PointStream:
 
 
 @dataclass(frozen=True, eq=False)
-class Raster:
-    """A grid of levels in one or more tiles, read a block at a time."""
+class Raster(FromFile):
+    """A grid of levels in one or more tiles, read a block at a time. Its account is the first tile's."""
 
-    path: Path  # of its first tile
     frame: Frame
     name: str
     matrix: Array  # (3, 3): from the column and row of a cell's corner to x and y
     shape: tuple[int, int]
     count: int  # of cells
-    tile_count: int
+    tiles: Sequence[Account]
+    member: str  # the first tile's name, if it is in a zip file
     # From a block's first row and column, and the unit of levels: its levels in metres, NaN where there are none.
     read_block: Callable[[int, int, float], Array]
-    notes: tuple[str, ...] = ()
 
     @property
     def bounds(self) -> Box:
@@ -87,13 +92,15 @@ class Raster:
 
 
 @dataclass(frozen=True, eq=False)
-class SectionSurvey:
+class SectionSurvey(FromFile):
     """Levels by chainage and offset. They have no coordinates until they are hung on a centreline."""
 
-    path: Path
-    sections: Mapping[float, Array]  # by rising chainage: (offset, level), from left to right
+    sections: Mapping[float, Array]  # by rising chainage: (offset, level) in metres, from left to right
     max_gap_m: float | None
-    notes: tuple[str, ...] = ()
+    # From a section's number and a point's: where in the file that point stands.
+    place: Callable[[int, int], str]
+    bare_chainages: bool = False  # plain numbers under a heading with no unit, which may be kilometres
+    on_own_line: bool = False  # they belong to the alignment in their own file, as it was drawn
     # Why it cannot be placed. Kept for later, so that `inspect` can still describe the file.
     fault: InputError | None = None
 

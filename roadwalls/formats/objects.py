@@ -6,7 +6,7 @@ import os
 import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,9 +14,11 @@ import numpy as np
 import shapely
 
 from roadwalls.errors import InputError
+from roadwalls.formats.account import Account
 from roadwalls.formats.contents import Line
 from roadwalls.formats.ground import Ground, SectionSurvey
-from roadwalls.formats.tables.cells import MAX_COLUMNS, MAX_ROWS, Cells, Row, cell_text, too_long
+from roadwalls.formats.tables.book import Book
+from roadwalls.formats.tables.cells import Cells, Row, cell_text, require_size
 from roadwalls.settings.inputs import Inputs
 
 if TYPE_CHECKING:
@@ -111,15 +113,17 @@ def _plain_file(dataset: Any) -> str | None:
 
 
 def read_line(source: InMemory, inputs: Inputs) -> Line:
-    from roadwalls.formats.vector.lines import line_of, select_lines
+    from roadwalls.formats.vector.lines import line_in
 
     layer = _layer_of(source)
-    line = line_of(source.path, select_lines(source.path, [layer], inputs))
+    line = line_in(source.path, [layer], inputs)
     has_levels = any(np.nan_to_num(part[:, 2]).any() for part in line.parts)
     if has_levels and layer.crs and layer.crs.is_geographic:
         # A GPX or KML file's Z is never used, but an object does not say where it came from.
-        note = f"{source.name} is in degrees and has Z, which is taken as the design level unless a profile is given. "
-        return replace(line, notes=(note + 'If it came from a GPS trace or KML, set road.levels = "ground".',))
+        line.account.warn(
+            "it is in degrees and has Z, which is taken as the design level unless a profile is given. "
+            'If it came from a GPS trace or KML, set road.levels = "ground".'
+        )
     return line
 
 
@@ -129,16 +133,19 @@ def read_ground(source: InMemory, inputs: Inputs) -> Ground | SectionSurvey:
         from roadwalls.formats import vector
 
         return vector.ground_in(source.path, [_layer_of(source)], inputs)
-    from roadwalls.formats.tables import survey
+    from roadwalls.formats.tables import terrain
 
-    return survey.ground_in([cells_of(source)], inputs)
+    return terrain.ground_in(book_of(source), inputs)
+
+
+def book_of(source: InMemory) -> Book:
+    return Book(Account(source.path), [cells_of(source)])
 
 
 def cells_of(source: InMemory) -> Cells:
     """A DataFrame as a sheet. Its column names are the header, unless they are only 0, 1, 2 and so on."""
     table = source.value
-    if len(table) > MAX_ROWS or len(table.columns) > MAX_COLUMNS:
-        raise too_long(source.path)
+    require_size(source.path, len(table), len(table.columns))
     if table.empty:
         raise InputError(f"{source.name}: it is empty. Check how it was read or filtered.")
     headings, columns = _text_columns(table)
@@ -148,7 +155,10 @@ def cells_of(source: InMemory) -> Cells:
         rows, labels = [headings, *rows], ["its column names", *labels]
     kept = [number for number, row in enumerate(rows) if any(row)]
     return Cells(
-        source.path, [rows[number] for number in kept], [labels[number] for number in kept], separator=None
+        Account(source.path),
+        [rows[number] for number in kept],
+        [labels[number] for number in kept],
+        separator=None,
     )
 
 

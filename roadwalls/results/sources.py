@@ -1,7 +1,8 @@
 """What a plan was made from."""
 
-from collections.abc import Mapping
 from typing import NamedTuple
+
+from roadwalls.common.input_file import InputFile
 
 COARSEST_DESIGN_GRID_M = 5.0
 
@@ -17,8 +18,16 @@ class TerrainSource(NamedTuple):
         return self.gridded and self.spacing_m > COARSEST_DESIGN_GRID_M * 1.01
 
 
+class Globe(NamedTuple):
+    """Whether the plan's grid can be put on WGS 84, as a KMZ needs."""
+
+    is_known: bool = True
+    remark: str = ""
+
+
 class Sources(NamedTuple):
-    files: Mapping[str, str]  # each input's SHA-256, by its path
+    files: tuple[InputFile, ...]
+    globe: Globe
     terrain: tuple[TerrainSource, ...]  # the most trusted first
     crs_wkt: str | None
     levels_assumed: bool  # from the ground, for want of a design profile

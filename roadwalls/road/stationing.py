@@ -44,6 +44,19 @@ class Stationing:
         beyond_m = chainage_m - float(self.chainage_m(length_m))
         return length_m + beyond_m if beyond_m > 0 else None
 
+    def fits_only_as_km(self, chainages: Array, length_m: float) -> bool:
+        """Whether plain numbers cover next to none of the road as metres, and a fair part of it as kilometres."""
+        first_m, last_m = self.start_m, float(self.chainage_m(length_m))
+
+        def covered_m(unit_m: float) -> float:
+            return min(chainages.max() * unit_m, last_m) - max(chainages.min() * unit_m, first_m)
+
+        return bool(
+            covered_m(1) < length_m / 50
+            and covered_m(1000) > max(50 * covered_m(1), 1)
+            and np.ptp(chainages) < length_m / 10
+        )
+
     def multiples_m(self, interval_m: float, length_m: float) -> Array:
         """The distances at which the label is a whole multiple of the interval."""
         begins, labels = self._pieces()

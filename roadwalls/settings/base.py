@@ -32,6 +32,21 @@ Text = Annotated[str, BeforeValidator(_text), Field(max_length=1000)]
 Chainage = Annotated[float, BeforeValidator(parse_chainage)]
 
 
+def _flatten(given: Any, prefix: str = "") -> Any:
+    """A key with a dot in it arrives as a nested table."""
+    if not isinstance(given, Mapping):
+        return given
+    flat: dict[str, Any] = {}
+    for name, value in given.items():
+        dotted = f"{prefix}{str(name).lower()}"
+        flat |= _flatten(value, f"{dotted}.") if isinstance(value, Mapping) else {dotted: value}
+    return flat
+
+
+# From our name for a thing to what the user's file calls it.
+Aliases = Annotated[dict[str, Text], BeforeValidator(_flatten)]
+
+
 def key(default: Any, about: str, low: float | None = None, high: float | None = None, **extra: Any) -> Any:
     """A setting with its meaning and range. `example` is what `init` shows for one with no default."""
     example = extra.pop("example", None)
@@ -96,6 +111,10 @@ def _explain(table: type[Table], error: Mapping[str, Any]) -> str:
         if isinstance(error["input"], dict) and error["input"]:
             typed = place = f"{typed}.{next(iter(error['input']))}"
         return f"{place} is not a setting. {_suggest(typed, list(dotted_keys(table)))}"
+    if error["type"] == "too_long":
+        return f"its {len(error['input']):,} [[{place}]] tables are past the limit of {error['ctx']['max_length']:,}. Split the project."
+    if error["type"] == "dict_type":
+        return f"{place} is a table of names. Set one of them, as {place}.NAME."
     if error["type"] == "missing":
         return f"{place} is missing."
     cause = error["msg"].removeprefix("Value error, ").replace("Input should", "it should")

@@ -2,20 +2,25 @@
 
 from typing import Annotated, Literal
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, Field
 
-from roadwalls.settings.base import AnyCase, Table, Text, key
+from roadwalls.settings.base import Aliases, AnyCase, Table, Text, key
 
 Unit = Annotated[Literal["m", "mm", "cm", "ft", "us_ft"], AnyCase]
-Paths = Annotated[
+Texts = Annotated[
     tuple[Text, ...], BeforeValidator(lambda given: (given,) if isinstance(given, str) else given)
 ]
 Columns = Annotated[Literal["enz", "nez", "penz", "pnez", "penzd", "pnezd", "xyz", "yxz"], AnyCase]
+Axes = Annotated[Literal["as_given", "swapped"], AnyCase]
+Classes = Annotated[
+    tuple[Annotated[int, Field(ge=0, le=255)], ...],
+    BeforeValidator(lambda given: str(given).split(",") if isinstance(given, str | int) else given),
+]
 
 
 class Inputs(Table):
     centreline: Text | None = key(None, "The road's centreline", example="road.kml")
-    terrain: Paths = key((), "Terrain files or folders, the most trusted first", example=["dem.tif"])
+    terrain: Texts = key((), "Terrain files or folders, the most trusted first", example=["dem.tif"])
     profile: Text | None = key(None, "Design levels by chainage", example="profile.csv")
     zones: Text | None = key(None, "A table of zones, applied before any [[zone]]", example="zones.csv")
     crs: Text | None = key(
@@ -30,14 +35,29 @@ class Inputs(Table):
     )
     each: Text | None = key(None, "Plan a road for each value of this attribute", example="ER_ID")
     profile_name: Text | None = key(None, "Name of the LandXML profile, or its worksheet", example="FRL")
-    surface: Text | None = key(None, "Name of the LandXML surface", example="Existing")
+    surface: Text | None = key(
+        None, "Name of the ground in LandXML, or in a table's Layer column", example="Existing"
+    )
     terrain_layer: Text | None = key(None, "Layers or worksheet of the terrain, with commas", example="CONTOUR")
     level_field: Text | None = key(None, "Column or attribute that holds terrain levels", example="ELEV")
     centreline_columns: Columns | None = key(None, "Column order of a centreline with no header", example="enz")
     terrain_columns: Columns | None = key(None, "Column order of points with no header", example="pnezd")
+    centreline_headings: Aliases | None = key(None, "Names the centreline's columns", example={"radius": "Rc"})
+    terrain_headings: Aliases | None = key(None, "Names the terrain's columns", example={"level": "NSL"})
+    profile_headings: Aliases | None = key(None, "Names the profile's columns", example={"level": "Top"})
+    zone_headings: Aliases | None = key(
+        None, "Names the columns of the table of zones", example={"wall": "Need"}
+    )
+    ignore_columns: Texts = key((), "Headings of columns to leave, in any table", example=["Photo"])
+    centreline_axes: Axes | None = key(
+        None, "Whether the centreline's x and y are the right way round", example="as_given"
+    )
+    terrain_axes: Axes | None = key(None, "The same for the terrain", example="as_given")
     centreline_unit: Unit | None = key(None, "Unit of the centreline's coordinates", example="m")
     terrain_unit: Unit | None = key(None, "Unit of the terrain's coordinates", example="m")
     terrain_level_unit: Unit | None = key(None, "Unit of the terrain's levels, if it differs", example="m")
+    road_level_unit: Unit | None = key(None, "Unit of the design levels, if it differs", example="m")
+    point_classes: Classes = key((), "Classes of a point cloud that are ground (2, 8 and 11)", example=[2])
     nodata: float | None = key(None, "A raster value that means no data, if it is not tagged", example=0)
     max_edge_m: float | None = key(None, "Longest triangle edge that is ground", 0.1, 2000, example=30)
     section_spacing_m: float | None = key(

@@ -1,10 +1,11 @@
 """The whole project, and what a zone changes in it."""
 
+import re
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, model_validator
 
-from roadwalls.settings.base import AnyCase, Chainage, Table, Text, key, validate
+from roadwalls.settings.base import Aliases, AnyCase, Chainage, Table, Text, key, validate
 from roadwalls.settings.design import (
     Backfill,
     Breast,
@@ -24,7 +25,21 @@ from roadwalls.settings.inputs import Inputs
 
 FORMAT = 1
 MAX_ROADS = 5000
-Sides = Annotated[Literal["left", "right", "both"], AnyCase]
+MAX_ZONES = 5000
+_SIDES = {
+    "left": ("left", "l", "lt", "lhs", "ls", "leftside", "lefthandside"),
+    "right": ("right", "r", "rt", "rhs", "rs", "rightside", "righthandside"),
+    "both": ("both", "b", "bs", "bhs", "lr", "bothside", "bothsides", "lhsrhs", "leftright"),
+}
+
+
+def _side(given: Any) -> Any:
+    """R.H.S., B/S and the like."""
+    letters = re.sub(r"[\W_]+|and", "", given.lower()) if isinstance(given, str) else None
+    return next((side for side, words in _SIDES.items() if letters in words), given)
+
+
+Sides = Annotated[Literal["left", "right", "both"], BeforeValidator(_side)]
 
 
 class Title(Table):
@@ -74,6 +89,11 @@ class Road(Widths):
 
 class Estimate(Table):
     rates: Text | None = key(None, "A table of item and rate (else illustrative rates)", example="rates.csv")
+    rates_sheet: Text | None = key(None, "The worksheet of rates, if not all that hold some", example="Zone B")
+    rate_headings: Aliases | None = key(None, "Names the columns of the rates", example={"rate": "Kinnaur"})
+    rate_items: Aliases | None = key(
+        None, "For each of our items, its number or wording in the rates", example={"masonry_dry_m3": "12.7"}
+    )
     currency: Text = key("Rs", "Printed beside amounts")
 
 
@@ -197,7 +217,7 @@ class OneRoad(Table):
     ground: Ground = Ground()
     loads: Loads = Loads()
     walls: Walls = Walls()
-    zone: tuple[Zone, ...] = key((), "Its own zones", max_length=5000)
+    zone: tuple[Zone, ...] = key((), "Its own zones", max_length=MAX_ZONES)
     work: tuple[Work, ...] = key((), "Its own works", max_length=2000)
 
 
@@ -228,7 +248,7 @@ class Settings(Criteria):
     optimise: Optimise = Optimise()
     estimate: Estimate = Estimate()
     drawings: Drawings = Drawings()
-    zone: tuple[Zone, ...] = key((), "Overrides by chainage; a later zone wins", max_length=5000)
+    zone: tuple[Zone, ...] = key((), "Overrides by chainage; a later zone wins", max_length=MAX_ZONES)
     work: tuple[Work, ...] = key((), "Minor works, placed by chainage", max_length=2000)
     roads: tuple[OneRoad, ...] = key((), "Several roads in one project", max_length=MAX_ROADS)
 

@@ -38,6 +38,8 @@ def _about(field: FieldInfo) -> str:
 
 
 def _written(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{name} = {_written(each)}" for name, each in value.items()) + " }"
     return json.dumps(round(value, 4) if isinstance(value, float) else value)
 
 

@@ -1,6 +1,7 @@
 """A file's line, once its reading is settled, as an alignment in the plan's grid."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,21 +15,26 @@ from roadwalls.road.alignment import MAX_LENGTH_M, Alignment, distances_along_m
 from roadwalls.road.profile import Profile
 from roadwalls.settings.inputs import Inputs
 from roadwalls.settings.project import Road
-from roadwalls.site import coordinates
-from roadwalls.site.coordinates import Reading, mover, vertical_unit_m
+from roadwalls.site import claims, coordinates, datums
+from roadwalls.site.coordinates import Reading, mover
+from roadwalls.site.design_levels import profile_from_z, profile_of
 from roadwalls.site.joining import JoinError, join_order, walk
-from roadwalls.terrain.surface import HIGHEST_GROUND_M, LOWEST_GROUND_M, ZERO_IS_A_HOLE_ABOVE_M
 
 MIN_LENGTH_M = 1.0
 _PROBES = 200
+
+
+class PlacedLine(NamedTuple):
+    alignment: Alignment  # as it was drawn
+    # The levels that came with the line. Read only if wanted.
+    own_profile: Callable[[], Profile | None]
 
 
 class PlacedRoad(NamedTuple):
     alignment: Alignment  # running the way that the project asks
     crs: CRS | None
     range_m: tuple[float, float]  # the distances to plan between
-    # The levels that came with the line, as it was drawn. Read only if wanted.
-    own_profile: Callable[[], Profile | None]
+    own_profile: Callable[[], Profile | None]  # of the line as it was drawn
 
 
 def probes_of(line: Line) -> Array:
@@ -46,19 +52,16 @@ def probes_of(line: Line) -> Array:
 def planning_crs_of(line: Line, reading: Reading, others: Sequence[CRS | None], inputs: Inputs) -> CRS | None:
     if reading.crs is None:
         return None
-    left, bottom, right, top = line.bounds
-    centre = coordinates.longitude_latitude(reading, (left + right) / 2, (bottom + top) / 2)
+    centre = coordinates.middle_of(line.bounds, reading)
     if not (abs(centre[0]) <= 360 and abs(centre[1]) < 89):
         raise InputError(f"{line.path}: its coordinates are impossible in its CRS. Set inputs.centreline_crs.")
     asked = coordinates.on_earth(coordinates.parse_crs(inputs.crs, "inputs.crs")) if inputs.crs else None
+    asked = asked and datums.as_it_is_meant(asked, line.bounds)
     return coordinates.planning_crs([asked, reading.crs, *others], *centre)
 
 
-def place_line(
-    line: Line, reading: Reading, plan: Reading, max_gap_m: float, notes: list[str]
-) -> tuple[Alignment, Callable[[], Profile | None]]:
-    """The alignment, and a way to get the design profile that came with it."""
-    level_unit_m = line.frame.level_unit_m or vertical_unit_m(line.frame.crs) or reading.metres_per_unit
+def place_line(line: Line, reading: Reading, plan: Reading, inputs: Inputs) -> PlacedLine:
+    level_unit_m = claims.level_unit_m("centreline", line.frame, inputs) or reading.metres_per_unit
     raw = np.concatenate(line.parts)
     moved = np.column_stack([*mover(reading, plan)(raw[:, 0], raw[:, 1]), raw[:, 2] * level_unit_m])
     if not np.isfinite(moved[:, :2]).all():
@@ -70,11 +73,12 @@ def place_line(
         return f"({x:.10g}, {y:.10g})" if reading.crs and reading.crs.is_geographic else f"({x:.2f}, {y:.2f})"
 
     try:
-        order = join_order(parts, max_gap_m, place)
+        order = join_order(parts, inputs.max_gap_m, place)
     except JoinError as error:
         raise InputError(f"{line.path}: {error}. {line.choose_hint}".strip()) from None
+    scale = _true_scale(line, reading, parts)
     own_m = (
-        [d * reading.metres_per_unit for d in line.distances]
+        [d * reading.metres_per_unit * scale for d in line.distances]
         if line.distances
         else list(map(distances_along_m, parts))
     )
@@ -85,18 +89,44 @@ def place_line(
     joined = np.concatenate(points)
     distance_m = np.concatenate([[0.0], np.cumsum(np.concatenate(lengths_m))])
     if len(order) > 1 and any(backward for _, backward in order):
-        notes.append(
-            f"{line.path.name}: its {len(order)} parts do not all run one way. The chainage starts at "
+        line.account.warn(
+            f"its {len(order)} parts do not all run one way. The chainage starts at "
             f"{place(joined[0])}; road.reverse turns it round."
         )
     distinct = np.concatenate([[True], np.diff(distance_m) > 1e-9])
-    alignment = Alignment(joined[distinct, :2], distance_m[distinct], line.name, line.stationing)
+    equations = tuple((at_m * scale, ahead_m) for at_m, ahead_m in line.stationing.equations)
+    alignment = Alignment(
+        joined[distinct, :2], distance_m[distinct], line.name, replace(line.stationing, equations=equations)
+    )
     if not MIN_LENGTH_M <= alignment.length_m <= MAX_LENGTH_M:
         raise InputError(
             f"{line.path}: the line is {alignment.length_m:,.2f} m long, outside the limits of {MIN_LENGTH_M:g} m "
             f"to {MAX_LENGTH_M / 1000:,.0f} km. Check its CRS and unit (inputs.crs, inputs.centreline_unit)."
         )
-    return alignment, lambda: line.profile() or _profile_from_z(line, alignment, joined[distinct, 2])
+
+    def own_profile() -> Profile | None:
+        if design := line.design_levels():
+            profile = profile_of(design)
+            line.account.include(design.account)
+            return replace(profile, distance_m=profile.distance_m * scale)
+        return profile_from_z(line, alignment, joined[distinct, 2], level_unit_m)
+
+    return PlacedLine(alignment, own_profile)
+
+
+def _true_scale(line: Line, reading: Reading, parts: Sequence[Array]) -> float:
+    """True length for each unit of an exact line's own. It is 1 where its grid is near enough true, so that design chainages hold."""
+    if not line.distances:
+        return 1.0
+    on_its_grid_m, true_m = (sum(distances_along_m(part)[-1] for part in each) for each in (line.parts, parts))
+    scale = float(true_m / (on_its_grid_m * reading.metres_per_unit)) if on_its_grid_m else 1.0
+    if abs(scale - 1) <= coordinates.MAX_SCALE_ERROR:
+        return 1.0
+    line.account.warn(
+        f"lengths on its grid are {1 / scale - 1:+.2%} off true here. Chainage is measured at true length, so it differs from the "
+        "file's; a separate profile or zone must use true chainage."
+    )
+    return scale
 
 
 def _after(previous: Array, part: Array, lengths_m: Array) -> tuple[Array, Array]:
@@ -108,21 +138,6 @@ def _after(previous: Array, part: Array, lengths_m: Array) -> tuple[Array, Array
         part, lengths_m = part[first:], lengths_m[first:]
         gap = part[0, :2] - previous[-1, :2]
     return part, np.concatenate([[np.hypot(*gap)], lengths_m])
-
-
-def _profile_from_z(line: Line, alignment: Alignment, level_m: Array) -> Profile | None:
-    known = (level_m > LOWEST_GROUND_M) & (level_m < HIGHEST_GROUND_M)
-    if not np.any(level_m[known]):
-        return None
-    if np.abs(level_m[known & (level_m != 0)]).min() > ZERO_IS_A_HOLE_ABOVE_M:
-        known &= level_m != 0
-    if not known.all():
-        where = format_chainage(float(alignment.stationing.chainage_m(alignment.distance_m[np.argmin(known)])))
-        raise InputError(
-            f"{line.path}: the line has levels, but its vertex at {where} has none (or 0). Mend it, give a "
-            'profile, or set road.levels = "ground".'
-        )
-    return Profile(alignment.distance_m, level_m, f"Z on the line in {line.path.name}")
 
 
 def planned_range_m(alignment: Alignment, road: Road) -> tuple[float, float]:
@@ -143,5 +158,7 @@ def planned_range_m(alignment: Alignment, road: Road) -> tuple[float, float]:
             )
         ends.append(found[0])
     if ends[1] - ends[0] < 1:
-        raise InputError("road.from and road.to leave less than a metre to plan. Widen the range.")
+        raise InputError(
+            "road.from and road.to leave less than a metre to plan. Widen the range, or write kilometres as Km 1.2."
+        )
     return ends[0], ends[1]

@@ -1,12 +1,15 @@
 """Coordinate systems: which one to plan in, and how to move a file's numbers to it."""
 
 import functools
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 import pyproj
 from pyproj import CRS, Transformer
+from pyproj.crs import ProjectedCRS
+from pyproj.crs.coordinate_operation import TransverseMercatorConversion
 from pyproj.exceptions import CRSError, ProjError
 
 from roadwalls.common.arrays import Array
@@ -15,8 +18,12 @@ from roadwalls.errors import InputError
 from roadwalls.formats.frame import WGS84
 
 LOCAL = "local"
+NEPAL_1981 = 6207  # its EPSG code
+MUTM_MERIDIANS = (81, 84, 87)
+MUTM_SCALE = 0.9999
+_GEOD = pyproj.Geod(ellps="WGS84")
 # A grid whose scale is further than this from true would bend lengths and quantities.
-_MAX_SCALE_ERROR = 0.0035
+MAX_SCALE_ERROR = 0.0035
 
 # Moves flat arrays of x and y between two systems.
 Move = Callable[[Array, Array], tuple[Array, Array]]
@@ -46,11 +53,6 @@ def crs_unit_m(crs: CRS | None) -> float:
     return 1.0 if crs is None or crs.is_geographic else crs.axis_info[0].unit_conversion_factor
 
 
-def vertical_unit_m(crs: CRS | None) -> float | None:
-    upward = [axis for axis in crs.axis_info if axis.direction == "up"] if crs else []
-    return upward[0].unit_conversion_factor if upward else None
-
-
 def on_earth(crs: CRS | None) -> CRS | None:
     """The horizontal part of a CRS, or None for a site grid or GeoPackage's "undefined" systems."""
     if crs is None or crs.name.lower().startswith("undefined") or not (crs.is_projected or crs.is_geographic):
@@ -61,11 +63,13 @@ def on_earth(crs: CRS | None) -> CRS | None:
 def parse_crs(text: str, setting: str) -> CRS | None:
     if text.strip().lower() in (LOCAL, "none"):
         return None
+    if zone := re.fullmatch(r"(?i)\s*(?:nepal)?\W*mutm[\W_]*(?:zone)?\W*(81|84|87)\s*", text):
+        return mutm_zone(int(zone[1]))
     try:
         return CRS.from_user_input(f"EPSG:{text}" if text.strip().isdigit() else text.strip())
     except (CRSError, ValueError):
         raise InputError(
-            f'{setting}: {text[:80]!r} is not a CRS. Write a code such as "EPSG:32643", or "local".'
+            f'{setting}: {text[:80]!r} is not a CRS. Write a code such as "EPSG:32643", a zone such as "MUTM 84", or "local".'
         ) from None
 
 
@@ -84,7 +88,7 @@ def crs_title(crs: CRS | None) -> str:
 
 
 @functools.lru_cache(maxsize=64)
-def _transformer(source: CRS, target: CRS) -> Transformer:
+def transformer_of(source: CRS, target: CRS) -> Transformer:
     pyproj.network.set_network_enabled(False)
     try:
         return Transformer.from_crs(source, target, always_xy=True)
@@ -103,7 +107,7 @@ def reprojects(source: Reading, target: Reading) -> bool:
 
 
 def mover(source: Reading, target: Reading) -> Move:
-    transformer = _transformer(source.crs, target.crs) if reprojects(source, target) else None
+    transformer = transformer_of(source.crs, target.crs) if reprojects(source, target) else None
     scale_in, scale_out = source.scale, target.scale
     if (source.crs is None) != (target.crs is None):
         scale_in, scale_out = source.metres_per_unit, target.metres_per_unit
@@ -125,13 +129,19 @@ def mover(source: Reading, target: Reading) -> Move:
     return move
 
 
-def in_degrees(bounds: Box) -> bool:
-    """Whether numbers could be a road's longitude and latitude: within range, and a few degrees across."""
-    return max(map(abs, bounds)) <= 180 and bounds.span < 8
-
-
 def utm_zone(longitude: float, latitude: float) -> CRS:
     return CRS.from_epsg((32600 if latitude >= 0 else 32700) + int((longitude + 180) // 6) % 60 + 1)
+
+
+@functools.cache
+def mutm_zone(meridian: int) -> CRS:
+    """A zone of Nepal's Modified UTM, which has no EPSG code."""
+    projection = TransverseMercatorConversion(0, meridian, 500_000, 0, MUTM_SCALE)
+    return CRS.from_wkt(
+        ProjectedCRS(
+            projection, f"Nepal 1981 / MUTM {meridian}", geodetic_crs=CRS.from_epsg(NEPAL_1981)
+        ).to_wkt()
+    )
 
 
 def longitude_latitude(reading: Reading, x: float, y: float) -> tuple[float, float]:
@@ -139,20 +149,31 @@ def longitude_latitude(reading: Reading, x: float, y: float) -> tuple[float, flo
     return float(longitude[0]), float(latitude[0])
 
 
+def middle_of(bounds: Box, reading: Reading) -> tuple[float, float]:
+    """Its longitude and latitude."""
+    return longitude_latitude(reading, (bounds.left + bounds.right) / 2, (bounds.bottom + bounds.top) / 2)
+
+
+def distance_m(first: tuple[float, float], second: tuple[float, float]) -> float:
+    """Between two longitudes and latitudes."""
+    return float(_GEOD.inv(*first, *second)[2])
+
+
+def scale_error(crs: CRS, longitude: float, latitude: float) -> float:
+    """By what share a length on a metric grid differs from the true one here. Infinite if the grid is mirrored."""
+    lons, lats, _ = _GEOD.fwd([longitude] * 3, [latitude] * 3, [0, 90, 0], [0, 100, 100])
+    x, y = mover(Reading(WGS84), Reading(crs))(np.array(lons), np.array(lats))
+    if not np.isfinite(x).all() or np.linalg.det(jacobian := np.array([x[1:] - x[0], y[1:] - y[0]]) / 100) <= 0:
+        return np.inf
+    return float(max(np.linalg.svd(jacobian, compute_uv=False) - 1, key=abs))
+
+
 def planning_crs(candidates: list[CRS | None], longitude: float, latitude: float) -> CRS:
     """The first of the data's own grids that is metric, true to scale and not mirrored here; else the UTM zone."""
-    geod = WGS84.get_geod()
-    assert geod is not None
-    lons, lats, _ = geod.fwd([longitude] * 3, [latitude] * 3, [0, 90, 0], [0, 100, 100])
     for crs in candidates:
-        if crs is not None and crs.is_projected and crs_unit_m(crs) == 1:
-            x, y = mover(Reading(WGS84), Reading(crs))(np.array(lons), np.array(lats))
-            jacobian = (
-                np.array([x[1:] - x[0], y[1:] - y[0]]) / 100 if np.isfinite(x).all() else np.zeros((2, 2))
-            )
-            scales = np.linalg.svd(jacobian, compute_uv=False)
-            if np.abs(scales - 1).max() <= _MAX_SCALE_ERROR and np.linalg.det(jacobian) > 0:
-                return crs
+        is_metric = crs is not None and crs.is_projected and crs_unit_m(crs) == 1
+        if crs is not None and is_metric and abs(scale_error(crs, longitude, latitude)) <= MAX_SCALE_ERROR:
+            return crs
     return utm_zone(longitude, latitude)
 
 

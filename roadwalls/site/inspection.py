@@ -11,9 +11,10 @@ from roadwalls.formats.contents import Line
 from roadwalls.formats.frame import Frame, unit_name
 from roadwalls.formats.ground import Ground
 from roadwalls.settings.inputs import Inputs
-from roadwalls.site import coordinates, matching
+from roadwalls.site import claims, coordinates
 from roadwalls.site.centreline import place_line, planning_crs_of
 from roadwalls.site.coordinates import Reading
+from roadwalls.site.matching import stated_assumptions
 
 
 def _frame_record(frame: Frame) -> dict[str, Any]:
@@ -25,10 +26,15 @@ def _frame_record(frame: Frame) -> dict[str, Any]:
 
 
 def _alignment_record(line: Line, inputs: Inputs, notes: list[str]) -> dict[str, Any]:
-    reading = matching.plain_reading(matching.claims_of("centreline", line, inputs))
+    own = claims.claims_of("centreline", line, inputs)
+    reading = claims.plain_reading(own)
     plan = Reading(planning_crs_of(line, reading, [], inputs))
-    alignment, _ = place_line(line, reading, plan, inputs.max_gap_m, notes)
-    notes += line.notes
+    alignment, _ = place_line(line, reading, plan, inputs)
+    notes += (
+        [*line.account.warnings, *stated_assumptions(own, reading)]
+        if reading != Reading(own.crs, own.frame.unit_m)
+        else line.account.warnings
+    )
     start, end = alignment.xy[[0, -1]].round(4).tolist()
     return {
         "name": line.name,
@@ -42,8 +48,7 @@ def _alignment_record(line: Line, inputs: Inputs, notes: list[str]) -> dict[str,
 
 
 def _surface_record(ground: Ground, inputs: Inputs) -> dict[str, Any]:
-    claims = matching.claims_of("terrain", ground, inputs)
-    unit_m = Reading(claims.crs, claims.frame.unit_m).metres_per_unit
+    unit_m = claims.plain_reading(claims.claims_of("terrain", ground, inputs)).metres_per_unit
     return {
         "name": ground.name,
         "points": ground.count,
@@ -72,7 +77,8 @@ def inspect_file(path: Path, inputs: Inputs) -> dict[str, Any]:
                             replace(line, parts=[part], name=f"{line.name}, part {number}"), inputs, notes
                         )
                     )
-    notes += [note for ground in found.grounds for note in ground.notes]
+    surfaces = [_surface_record(ground, inputs) for ground in found.grounds]
+    notes += [warning for account in found.accounts.values() for warning in account.warnings]
     frames = [line.frame for line in found.lines] + [ground.frame for ground in found.grounds]
     return {
         "file": str(path),
@@ -80,8 +86,17 @@ def inspect_file(path: Path, inputs: Inputs) -> dict[str, Any]:
         **_frame_record(frames[0] if frames else Frame()),
         "alignments": alignments,
         "surfaces": [
-            *(_surface_record(ground, inputs) for ground in found.grounds),
+            *surfaces,
             *({"name": name, "points": count} for name, count in found.surveys),
+        ],
+        "account": [
+            {
+                "as": role,
+                "used": account.used,
+                "left": account.left,
+                "units": list(dict.fromkeys(account.units)),
+            }
+            for role, account in found.accounts.items()
         ],
         "notes": list(dict.fromkeys(notes)),
         "problems": faults,

@@ -1,124 +1,117 @@
-"""A project's files, read and put on one grid."""
+"""A project's files, read, tested for sense and put on one grid."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-from itertools import groupby
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-import numpy as np
-
+from roadwalls.common.input_file import InputFile
 from roadwalls.errors import InputError
 from roadwalls.formats import registry
-from roadwalls.formats.contents import Line
-from roadwalls.formats.ground import Ground, SectionSurvey
-from roadwalls.formats.objects import InMemory, Source
-from roadwalls.formats.tables.rates import read_rates
-from roadwalls.road.alignment import Alignment
-from roadwalls.road.stationing import Stationing
-from roadwalls.settings.inputs import Inputs
-from roadwalls.settings.project import Settings
-from roadwalls.site.centreline import PlacedRoad, place_line, planned_range_m, planning_crs_of
-from roadwalls.site.coordinates import Reading
+from roadwalls.formats.account import Account
+from roadwalls.formats.ground import Raster
+from roadwalls.formats.objects import InMemory
+from roadwalls.formats.tables.rates import Rates, rates_in
+from roadwalls.site import terrain_files
 from roadwalls.site.levels import road_profile
-from roadwalls.site.matching import match_files
-from roadwalls.site.project import Project, locate
-from roadwalls.site.sections import hang_on_road, nominal_line
+from roadwalls.site.placing import place
+from roadwalls.site.project import Project
+from roadwalls.site.sense.rates import warn_of_odd_rates
+from roadwalls.site.sense.reaches import doubt_of_kilometres
 from roadwalls.site.site import Site
-from roadwalls.site.surfaces import place_ground, placement_of
-from roadwalls.terrain.surface import Surface, Terrain
+from roadwalls.terrain.surface import Terrain
 
 
 def load_site(project: Project) -> Site:
     """Read everything that the project names."""
-    settings, folder = project.settings, project.folder
+    settings = project.settings
     inputs = settings.inputs
     notes = list(project.notes)
     if not inputs.terrain:
         raise InputError("There is no terrain. Give --terrain FILE, or set inputs.terrain in the project file.")
     line = registry.read_line(project.find(inputs.centreline), inputs) if inputs.centreline else None
-    terrain_files = [file for name in inputs.terrain for file in _list_files(project, name)]
-    sources = _read_terrain([project.find(name) for name in terrain_files], inputs)
-    road, terrain = _place(line, sources, settings, notes)
-    profile = road_profile(
+    listings = {name: terrain_files.list_files(project, name) for name in inputs.terrain}
+    terrain_names = [file for files, _ in listings.values() for file in files]
+    sources = terrain_files.read_terrain([project.find(name) for name in terrain_names], inputs)
+    placed = place(line, sources, settings, notes)
+    for name, (files, _) in listings.items():
+        paths = {project.find(file) for file in files}
+        together = [surface for source, surface in placed.surfaces.items() if source.path in paths]
+        terrain_files.require_one_surface(name, together, placed.road_xy)
+    road, terrain = placed.road, Terrain(list(placed.surfaces.values()))
+    profile, profile_account = road_profile(
         road, project.find(inputs.profile) if inputs.profile else None, terrain, settings, notes
     )
-    rates = read_rates(locate(folder, settings.estimate.rates), inputs) if settings.estimate.rates else None
-    names = [inputs.centreline, *terrain_files, inputs.profile, inputs.zones, settings.estimate.rates]
+    rates = load_rates(project)
+    notes += doubt_of_kilometres(settings.zone, "zone", road.alignment)
+    notes += doubt_of_kilometres(settings.work, "work", road.alignment)
+
+    by_role = {
+        "centreline": [line.account] if line else [],
+        "terrain": [
+            account
+            for source in sources
+            for account in (source.tiles if isinstance(source, Raster) else [source.account])
+        ],
+        "profile": [profile_account] if profile_account else [],
+        "zones": project.zone_accounts,
+        "rates": [rates.account] if rates else [],
+    }
+    accounts = [
+        *(folder for _, folder in listings.values() if folder),
+        *(account for each in by_role.values() for account in each),
+    ]
+    names = [inputs.centreline, *terrain_names, inputs.profile, inputs.zones, settings.estimate.rates]
     return Site(
         alignment=road.alignment,
         profile=profile,
         terrain=terrain,
         crs=road.crs,
         range_m=road.range_m,
-        rates=rates,
-        files={name: registry.sha256_of(project.find(name)) for name in dict.fromkeys(names) if name},
-        notes=tuple(dict.fromkeys(notes)),
+        rates=rates.by_item if rates else None,
+        files=_input_files(project, filter(None, names), by_role),
+        to_globe=placed.to_globe,
+        notes=tuple(
+            dict.fromkeys([*(warning for account in accounts for warning in account.warnings), *notes])
+        ),
     )
 
 
-def _place(
-    line: Line | None, sources: Sequence[Ground | SectionSurvey], settings: Settings, notes: list[str]
-) -> tuple[PlacedRoad, Terrain]:
-    """The road and the terrain on one grid."""
-    inputs = settings.inputs
-    grounds = [source for source in sources if not isinstance(source, SectionSurvey)]
-    if line is None:
-        if not isinstance(sources[0], SectionSurvey) or grounds:
-            raise InputError(
-                "There is no centreline. Give --centreline FILE, or set inputs.centreline in the project file."
-            )
-        line = nominal_line(sources[0])
-        inputs = Inputs()  # a made-up line has no CRS or unit to override
-    notes += line.notes
-    reading, readings = match_files(line, grounds, inputs, notes, one_must_fit=len(grounds) == len(sources))
-    plan = Reading(planning_crs_of(line, reading, [how.crs for how in readings.values()], inputs))
-    as_drawn, own_profile = place_line(line, reading, plan, inputs.max_gap_m, notes)
-    alignment = _orient(as_drawn, settings, notes)
-    first_m, last_m = planned_range_m(alignment, settings.road)
-    road_xy = alignment.points(np.linspace(first_m, last_m, int((last_m - first_m) / 10) + 2))
-
-    surfaces: list[Surface] = []
-    for source in sources:
-        if isinstance(source, SectionSurvey):
-            surfaces.append(
-                hang_on_road(source, alignment if settings.inputs.centreline else as_drawn, settings, notes)
-            )
-        elif source in readings:
-            placement = placement_of(source, readings[source], plan, inputs)
-            surfaces.append(place_ground(source, placement, road_xy, notes))
-    return PlacedRoad(alignment, plan.crs, (first_m, last_m), own_profile), Terrain(surfaces)
-
-
-def _list_files(project: Project, name: str) -> list[str]:
-    """A file, or the terrain files in a folder: its rasters if it has any."""
-    path = project.find(name)
-    if isinstance(path, InMemory) or not path.is_dir():
-        return [name]
-    files = sorted(
-        file for file in path.iterdir() if file.is_file() and registry.is_known(file) and file.name[0] != "."
+def load_rates(project: Project) -> Rates | None:
+    inputs, estimate = project.settings.inputs, project.settings.estimate
+    if not estimate.rates:
+        return None
+    rates = rates_in(
+        registry.read_book(project.find(estimate.rates), inputs, estimate.rates_sheet or "rates"),
+        inputs,
+        estimate,
     )
-    files = [file for file in files if registry.format_of(file) == "raster"] or files
-    if not files:
-        raise InputError(f"{path}: this folder holds no terrain files. Name the folder that has the tiles.")
-    return [(Path(name) / file.name).as_posix() for file in files]
+    warn_of_odd_rates(rates)
+    return rates
 
 
-def _read_terrain(sources: Sequence[Source], inputs: Inputs) -> list[Ground | SectionSurvey]:
-    grounds: list[Ground | SectionSurvey] = []
-    for is_raster, group in groupby(sources, lambda source: registry.format_of(source) == "raster"):
-        if is_raster:
-            grounds += registry.reader("raster").read_rasters(list(group), inputs)
-        else:
-            grounds += [registry.read_ground(source, inputs) for source in group]
-    return grounds
-
-
-def _orient(alignment: Alignment, settings: Settings, notes: list[str]) -> Alignment:
-    road = settings.road
-    if alignment.stationing.equations and (road.reverse or road.start_chainage is not None):
-        notes.append("The file's station equations were dropped, since the project sets its own chainage.")
-    if road.reverse:
-        alignment = alignment.reversed()
-    if road.start_chainage is not None:
-        alignment = replace(alignment, stationing=Stationing(road.start_chainage))
-    return alignment
+def _input_files(
+    project: Project, names: Iterable[str], by_role: Mapping[str, Sequence[Account]]
+) -> tuple[InputFile, ...]:
+    """One file may serve twice, as the centreline and as the terrain. Its account then says which is which."""
+    by_path: dict[Path, list[tuple[str, Account]]] = defaultdict(list)
+    for role, accounts in by_role.items():
+        for account in accounts:
+            by_path[account.path].append((role, account))
+    files = []
+    for name in dict.fromkeys(names):
+        source = project.find(name)
+        own = by_path[source.path if isinstance(source, InMemory) else source]
+        serves_twice = len({role for role, _ in own}) > 1
+        whole = Account(Path(name))
+        for role, account in own:
+            used, left = (
+                [f"as {role}: {text}" if serves_twice else text for text in texts]
+                for texts in (account.used, account.left)
+            )
+            whole.include(Account(whole.path, used, left, account.units))
+        files.append(
+            InputFile(
+                name, registry.sha256_of(source), tuple(whole.used), tuple(whole.left), tuple(whole.units)
+            )
+        )
+    return tuple(files)

@@ -5,116 +5,27 @@ the one reading that does, and is then reported.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import product
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from pyproj import CRS
 
 from roadwalls.common.arrays import Array, Values
-from roadwalls.common.box import Box
 from roadwalls.errors import InputError
 from roadwalls.formats.contents import Line
-from roadwalls.formats.frame import METRES_PER, WGS84, Frame, unit_name
+from roadwalls.formats.frame import unit_name
 from roadwalls.formats.ground import Cloud, Ground
 from roadwalls.settings.inputs import Inputs
-from roadwalls.site import coordinates
+from roadwalls.site import coordinates, datums
 from roadwalls.site.centreline import probes_of
-from roadwalls.site.coordinates import Reading, crs_title, crs_unit_m, mover, on_earth
+from roadwalls.site.claims import FileClaims, Option, claims_of, options_for, plain_reading
+from roadwalls.site.coordinates import Reading, crs_title, mover
+from roadwalls.site.sense import units
 
-# How much of the road must lie on the terrain before a swap, or another unit, is believed.
-_SHARE_FOR_SWAP = 0.3
-_SHARE_FOR_UNIT = 0.9
 _SAME_PLACE_M = 0.02
-
-
-@dataclass(frozen=True)
-class FileClaims:
-    """What one file says of its own coordinates, with the project's overrides applied."""
-
-    role: str  # centreline or terrain
-    path: Path
-    frame: Frame
-    bounds: Box
-    crs_known: bool
-
-    @property
-    def crs(self) -> CRS | None:
-        return on_earth(self.frame.crs)
-
-
-def claims_of(role: str, source: Line | Ground, inputs: Inputs) -> FileClaims:
-    frame = source.frame
-    override, unit = getattr(inputs, f"{role}_crs"), getattr(inputs, f"{role}_unit")
-    known = on_earth(frame.crs) is not None
-    if override:
-        frame = replace(frame, crs=coordinates.parse_crs(override, f"inputs.{role}_crs"))
-        known = True
-    elif inputs.crs and not known:
-        frame = replace(frame, crs=coordinates.parse_crs(inputs.crs, "inputs.crs"))
-        known = True
-    if unit:
-        frame = replace(frame, unit_m=METRES_PER[unit], unit_doubtful=False)
-    elif frame.unit_m is None and frame.crs is not None and frame.crs.is_engineering:
-        frame = replace(frame, unit_m=crs_unit_m(frame.crs))
-    return FileClaims(role=role, path=source.path, frame=frame, bounds=source.bounds, crs_known=known)
-
-
-@dataclass(frozen=True)
-class _Option:
-    reading: Reading
-    departures: int  # from the plain reading
-    share_needed: float
-
-
-def _crs_options(one: FileClaims, other: FileClaims) -> list[CRS | None]:
-    if one.crs_known or other.crs is None:
-        return [one.crs]
-    if coordinates.in_degrees(one.bounds):
-        return [other.crs if other.crs.is_geographic else WGS84]
-    if other.crs.is_projected and not other.crs.name.endswith("Pseudo-Mercator"):
-        return [other.crs]
-    left, bottom, right, top = other.bounds
-    corners = [coordinates.longitude_latitude(Reading(other.crs), x, (bottom + top) / 2) for x in (left, right)]
-    zones = [coordinates.utm_zone(*corner) for corner in corners if np.isfinite(corner).all()]
-    return list(dict.fromkeys([*zones, *([other.crs] if other.crs.is_projected else [])])) or [None]
-
-
-def _options(one: FileClaims, other: FileClaims) -> list[_Option]:
-    options = []
-    for crs in _crs_options(one, other):
-        units: dict[float | None, int] = {one.frame.unit_m: 0}
-        other_has_unit = other.crs is not None or other.frame.unit_m is not None
-        if crs is not None and crs.is_geographic:
-            units = {None: 0}
-        elif one.frame.unit_doubtful:
-            units.setdefault(crs_unit_m(crs), 1)
-        elif one.frame.unit_m is None and not (one.crs_known and crs is not None) and other_has_unit:
-            theirs = other.frame.unit_m or crs_unit_m(other.crs)
-            # Of the two feet, the one that the other file uses is the one meant.
-            units = (
-                {None: 0, theirs: 0, 1.0: 0} if theirs != 1 else {None: 0, 0.3048: 1, METRES_PER["us_ft"]: 1}
-            )
-        swaps = {"fixed": {False: 0}, "open": {False: 0, True: 0}}.get(one.frame.axes, {False: 0, True: 1})
-        for (unit_m, unit_cost), (swapped, swap_cost) in product(units.items(), swaps.items()):
-            needed = _SHARE_FOR_UNIT if unit_cost else _SHARE_FOR_SWAP if swap_cost else 1e-9
-            options.append(_Option(Reading(crs, unit_m, swapped), unit_cost + swap_cost, needed))
-    return options
-
-
-def plain_reading(one: FileClaims) -> Reading:
-    """How a file is taken when no other can settle it."""
-    if (
-        one.crs is None
-        and not one.crs_known
-        and coordinates.in_degrees(one.bounds)
-        and one.frame.unit_m is None
-        and one.bounds.span < 1
-    ):
-        return Reading(WGS84)
-    return Reading(one.crs, one.frame.unit_m)
+# Terrain that reaches this far beyond the road would fit it on another datum too.
+_DATUM_ERROR_M = 200.0
 
 
 class _Fit(NamedTuple):
@@ -145,8 +56,8 @@ def _fits(
     road: FileClaims, probes: Array, settled: Reading | None, terrain: FileClaims, ground: Ground
 ) -> Iterator[_Fit]:
     covers = _cover_test(ground)
-    road_options = [_Option(settled, 0, 0)] if settled else _options(road, terrain)
-    for mine, theirs in product(road_options, _options(terrain, road)):
+    road_options = [Option(settled, 0, 0)] if settled else options_for(road, terrain)
+    for mine, theirs in product(road_options, options_for(terrain, road)):
         crs_pair = (mine.reading.crs, theirs.reading.crs)
         if None in crs_pair and any(crs is not None and crs.is_geographic for crs in crs_pair):
             continue
@@ -193,25 +104,85 @@ def match_files(
         if fit is None:
             notes.append(f"{ground.path.name} does not touch the road, and was not used.")
             continue
+        _require_a_datum_shift(road, fit.road, terrains[ground], fit.terrain, notes)
         if settled is None:
-            notes += _assumptions(road, fit.road)
+            notes += stated_assumptions(road, fit.road)
+            notes += _unproven_grid(road, fit, ground)
             road = replace(road, frame=replace(road.frame, crs=fit.road.crs, unit_m=fit.road.unit_m))
         settled = fit.road
         readings[ground] = fit.terrain
-        notes += _assumptions(terrains[ground], fit.terrain)
+        notes += stated_assumptions(terrains[ground], fit.terrain)
     if settled is None and one_must_fit:
+        terrain = terrains[grounds[0]]
+        _require_a_datum_shift(road, plain_reading(road), terrain, plain_reading(terrain), notes)
         raise _off_the_terrain(road, terrains[grounds[0]])
     if settled is None:
         settled = plain_reading(road)
-        notes += _assumptions(road, settled)
+        notes += stated_assumptions(road, settled)
+    if settled.crs is None:
+        notes += _mirrored(road, settled, [terrains[ground] for ground in readings])
     return settled, {ground: readings[ground] for ground in grounds if ground in readings}
+
+
+def _require_a_datum_shift(
+    road: FileClaims, mine: Reading, terrain: FileClaims, theirs: Reading, notes: list[str]
+) -> None:
+    if (
+        mine.crs is None
+        or theirs.crs is None
+        or not np.isfinite(middle := coordinates.middle_of(road.bounds, mine)).all()
+    ):
+        return
+    shift = datums.shift_between(mine.crs, theirs.crs, *middle)
+    role = "centreline" if shift.source_is_at_fault else "terrain"
+    said = f"{road.path.name} and {terrain.path.name} are on different datums. {shift.text}"
+    if shift.is_unknown:
+        raise InputError(f"{said} {datums.cure_for(role)}")
+    if not shift.is_good:
+        notes.append(f"{said} The road may lie that far from its ground. {datums.cure_for(role)}")
+
+
+def _unproven_grid(road: FileClaims, fit: _Fit, ground: Ground) -> Iterator[str]:
+    crs = fit.road.crs
+    if road.crs_known or crs is None or fit.terrain.crs is None or isinstance(ground, Cloud):
+        return
+    spare = min(ground.bounds.width, ground.bounds.height) - float(
+        np.ptp(fit.probes[np.isfinite(fit.probes).all(axis=1)], axis=0).min()
+    )
+    if spare * (111_000 if fit.terrain.crs.is_geographic else fit.terrain.metres_per_unit) < 2 * _DATUM_ERROR_M:
+        return
+    said = f"A fit on a wide DEM does not prove the grid or datum of {road.path.name}: a wrong one is hundreds of metres out, and fits too."
+    middle = coordinates.middle_of(road.bounds, fit.road)
+    if crs.is_projected and datums.is_in_nepal(*middle) and "MUTM" not in crs.name:
+        for meridian in coordinates.MUTM_MERIDIANS:
+            other = coordinates.middle_of(road.bounds, replace(fit.road, crs=coordinates.mutm_zone(meridian)))
+            if (apart_m := coordinates.distance_m(middle, other)) < 5000:
+                said += f" In Nepal's MUTM {meridian}, the same numbers lie {apart_m:,.0f} m away."
+    yield f"{said} Set inputs.centreline_crs to be sure."
+
+
+def _mirrored(road: FileClaims, reading: Reading, terrains: Sequence[FileClaims]) -> Iterator[str]:
+    """Two files that both give the northing first fit each other, with left and right changed over."""
+    if (
+        road.swapped is None
+        and not reading.swapped
+        and road.frame.axes != "named"
+        and units.is_northing_first(road.bounds)
+    ):
+        also = " and inputs.terrain_axes" if terrains else ""
+        yield (
+            f"{road.path.name}: its x looks like a northing, and its y like an easting. If so, the plan is mirrored, left for "
+            f'right: set inputs.centreline_axes{also} to "swapped".'
+        )
 
 
 def _in_doubt(one: FileClaims, first: Reading, second: Reading) -> InputError:
     if first.swapped != second.swapped:
+        cure = f'Head the columns, or set inputs.{one.role}_columns, such as "penzd" or "pnezd" ("enz" or "nez" with no point numbers).'
+        if one.frame.axes not in ("open", "usual"):
+            cure = f'One of the two files has its axes swapped. Set inputs.{one.role}_axes to "as_given" if this one is right, or else to "swapped".'
         return InputError(
-            f"{one.path}: easting first and northing first both put the road on the terrain. Head the columns, or "
-            f'set inputs.{one.role}_columns, such as "penzd" or "pnezd" ("enz" or "nez" with no point numbers).'
+            f"{one.path}: easting first and northing first both put the road on the terrain. {cure}"
         )
     if first.crs != second.crs:
         return InputError(
@@ -224,25 +195,35 @@ def _in_doubt(one: FileClaims, first: Reading, second: Reading) -> InputError:
     )
 
 
-def _assumptions(one: FileClaims, reading: Reading) -> list[str]:
+def stated_assumptions(one: FileClaims, reading: Reading) -> list[str]:
     """What was assumed in order to read a file this way."""
     name, notes = one.path.name, []
     if not one.crs_known and reading.crs is not None:
         notes.append(
             f"{name} has no CRS. It was taken as {crs_title(reading.crs)}, where it fits; inputs.crs decides."
         )
-    geographic = reading.crs is not None and reading.crs.is_geographic
-    unstated = one.frame.unit_m is None and (reading.crs is None or reading.unit_m is not None)
-    if not geographic and (unstated or reading.unit_m != one.frame.unit_m):
-        said = "gives no unit" if unstated else f"says {unit_name(one.frame.unit_m or 1)}, which does not fit"
-        notes.append(
-            f"{name} {said}. It was taken in {unit_name(reading.metres_per_unit)}; inputs.{one.role}_unit decides."
-        )
+    if reading.crs is None or not reading.crs.is_geographic:
+        one.account.state_unit("coordinates", reading.metres_per_unit)
+        said = None
+        if one.frame.unit_m is None and (reading.crs is None or reading.unit_m is not None):
+            said = "gives no unit"
+        elif reading.unit_m != one.frame.unit_m:
+            said = f"says {unit_name(one.frame.unit_m or 1)}, which does not fit"
+        elif one.frame.unit_doubtful and one.frame.unit_m != 1:
+            said = f"says {unit_name(one.frame.unit_m or 1)}, as a drawing's template may"
+        if said:
+            notes.append(
+                f"{name} {said}. It was taken in {unit_name(reading.metres_per_unit)}; inputs.{one.role}_unit decides."
+            )
+    if one.swapped is not None:
+        return notes
     if one.frame.axes in ("open", "usual"):
         order = "northing" if reading.swapped else "easting"
         notes.append(f"{name} has no header. It was read {order} first; inputs.{one.role}_columns decides.")
     elif reading.swapped:
-        notes.append(f"{name} fits the other file only with its axes swapped, so they were swapped.")
+        notes.append(
+            f"{name} fits only with its axes swapped, so they were swapped; inputs.{one.role}_axes decides."
+        )
     return notes
 
 
@@ -256,6 +237,8 @@ def _off_the_terrain(road: FileClaims, terrain: FileClaims) -> InputError:
     cure = "Check that the files are of the same place"
     if road.crs is None or terrain.crs is None:
         cure += ", and set inputs.crs, or the unit and column order, for a file that does not give its own"
+    else:
+        cure += ". If a file's own CRS is wrong, set inputs.centreline_crs or inputs.terrain_crs"
     return InputError(
         f"{road.path}: the road lies outside the terrain in {terrain.path}. The road spans {extent(road)}; "
         f"the terrain spans {extent(terrain)}. {cure}."

@@ -61,6 +61,5 @@ def project_of(project: Project, road: OneRoad) -> Project:
     settings = settings.model_copy(
         update={"roads": (), "project": title, "inputs": settings.inputs.model_copy(update={"each": None})}
     )
-    return project._replace(
-        settings=with_zone_table(settings, project.folder) if road.inputs.zones else settings
-    )
+    project = project._replace(settings=settings)
+    return with_zone_table(project) if road.inputs.zones else project

@@ -4,19 +4,22 @@ import os
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from roadwalls.common.frozen import EMPTY_MAP
 from roadwalls.errors import InputError
-from roadwalls.formats import objects
+from roadwalls.formats import objects, registry
+from roadwalls.formats.account import Account
 from roadwalls.formats.objects import InMemory, Source
-from roadwalls.formats.tables.zones import read_zones
+from roadwalls.formats.tables.zones import zones_in
 from roadwalls.settings.base import Table, validate
 from roadwalls.settings.files import overlay, read_toml
 from roadwalls.settings.inputs import Inputs
-from roadwalls.settings.project import Estimate, Settings
+from roadwalls.settings.project import Estimate, OneRoad, Settings
+from roadwalls.site.sense.reaches import in_metres
 
 PathLike = str | os.PathLike[str]
+_WithReaches = TypeVar("_WithReaches", Settings, OneRoad)
 _PATH_KEYS = (
     ("inputs", "centreline"),
     ("inputs", "terrain"),
@@ -26,7 +29,8 @@ _PATH_KEYS = (
 )
 ROAD_KEYS = (
     "centreline", "centreline_crs", "centreline_columns", "centreline_unit", "alignment", "layer", "where", "each",
-    "profile", "profile_name", "zones",
+    "centreline_headings", "centreline_axes", "profile", "profile_name", "profile_headings", "road_level_unit", "zones",
+    "zone_headings",
 )  # fmt: skip
 
 
@@ -36,6 +40,7 @@ class Project(NamedTuple):
     notes: tuple[str, ...] = ()
     in_memory: Mapping[str, InMemory] = EMPTY_MAP  # by the names that stand for them in the settings
     file: Path | None = None
+    zone_accounts: tuple[Account, ...] = ()
 
     def find(self, name: str) -> Source:
         return self.in_memory.get(name) or locate(self.folder, name)
@@ -75,7 +80,27 @@ def load_project(
     if path is not None and changed:
         source = f"{path}, with its overrides"
     settings = validate(Settings, overlay(overlay({}, given), changed), source)
-    return Project(with_zone_table(settings, folder), folder, tuple(notes), in_memory, path)
+    settings = _with_reaches_in_metres(settings, source, notes)
+    settings = settings.model_copy(
+        update={
+            "roads": tuple(
+                _with_reaches_in_metres(road, f"{source}, {road.name}", notes) for road in settings.roads
+            )
+        }
+        if settings.roads
+        else {}
+    )
+    return with_zone_table(Project(settings, folder, tuple(notes), in_memory, path))
+
+
+def _with_reaches_in_metres(table: _WithReaches, source: str, notes: list[str]) -> _WithReaches:
+    return table.model_copy(
+        update={
+            name: in_metres(reaches, source, notes)
+            for name in ("zone", "work")
+            if (reaches := getattr(table, name))
+        }
+    )
 
 
 def require_path(value: object, argument: str) -> str:
@@ -103,11 +128,20 @@ def _name_input(value: Any, key: str, folder: Path, in_memory: dict[str, InMemor
     return name(value)
 
 
-def with_zone_table(settings: Settings, folder: Path) -> Settings:
+def with_zone_table(project: Project) -> Project:
+    settings = project.settings
     if not settings.inputs.zones:
-        return settings
-    zones = read_zones(locate(folder, settings.inputs.zones), settings.inputs)
-    return settings.model_copy(update={"zone": (*zones, *settings.zone)})
+        return project
+    table = zones_in(
+        registry.read_book(project.find(settings.inputs.zones), settings.inputs, "zones"), settings.inputs
+    )
+    zones = (
+        in_metres(table.zones, table.path.name, table.account.warnings) if table.bare_chainages else table.zones
+    )
+    return project._replace(
+        settings=settings.model_copy(update={"zone": (*zones, *settings.zone)}),
+        zone_accounts=(*project.zone_accounts, table.account),
+    )
 
 
 def _from_folder(text: str, folder: Path) -> str:

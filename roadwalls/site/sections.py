@@ -7,8 +7,9 @@ import numpy as np
 from roadwalls.common.arrays import Array
 from roadwalls.common.chainage import format_chainage, format_range
 from roadwalls.errors import InputError
+from roadwalls.formats.account import Account
 from roadwalls.formats.contents import Line
-from roadwalls.formats.frame import METRES_PER, Frame
+from roadwalls.formats.frame import Frame
 from roadwalls.formats.ground import SectionSurvey
 from roadwalls.road.alignment import Alignment
 from roadwalls.road.stationing import Stationing
@@ -37,26 +38,23 @@ class _Patch(NamedTuple):
 
 def nominal_line(survey: SectionSurvey) -> Line:
     first_m, last_m = min(survey.sections), max(survey.sections)
-    note = (
-        "There is no centreline, so the road is a nominal straight line, with x as chainage. "
+    survey.account.warn(
+        "there is no centreline, so the road is a nominal straight line, with x as chainage. "
         "Bends are not allowed for, and the coordinates are not for setting out."
     )
     return Line(
-        path=survey.path,
+        account=Account(survey.path),
         frame=Frame(unit_m=1.0),
         parts=[np.array([[first_m, 0, np.nan], [last_m, 0, np.nan]])],
         name=survey.path.stem,
         stationing=Stationing(first_m),
-        notes=(note,),
     )
 
 
-def hang_on_road(survey: SectionSurvey, alignment: Alignment, settings: Settings, notes: list[str]) -> Tin:
+def hang_on_road(survey: SectionSurvey, alignment: Alignment, settings: Settings) -> Tin:
     """Between two sections the ground runs straight at each offset, and so follows the road round its bends."""
-    unit_m = METRES_PER[settings.inputs.terrain_unit or "m"]
-    level_unit_m = METRES_PER.get(settings.inputs.terrain_level_unit or "", unit_m)
     sections = [
-        _Section(_distance_m(survey, alignment, chainage_m), points[:, 0] * unit_m, points[:, 1] * level_unit_m)
+        _Section(_distance_m(survey, alignment, chainage_m), *points.T)
         for chainage_m, points in survey.sections.items()
     ]
     sections.sort(key=lambda section: section.distance_m)
@@ -74,9 +72,8 @@ def hang_on_road(survey: SectionSurvey, alignment: Alignment, settings: Settings
             f"{survey.path}: its sections, {format_range(min(survey.sections), max(survey.sections))}, do not cover any of "
             f"the road, {road}. Check road.start_chainage, the chainage's unit, and inputs.max_edge_m."
         )
-    notes += survey.notes
-    notes.append(
-        f"{survey.path.name}: the ground is interpolated between sections typically {np.median(gaps_m):.3g} m apart, so a "
+    survey.account.warn(
+        f"the ground is interpolated between sections typically {np.median(gaps_m):.3g} m apart, so a "
         "gully between two is not seen. Negative offsets are to the left, facing rising chainage."
     )
     starts = np.cumsum([0, *(len(patch.points) for patch in patches)])

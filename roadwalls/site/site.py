@@ -1,12 +1,14 @@
 """The Site: the road and its ground, on one grid."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from pyproj import CRS
 
+from roadwalls.common.input_file import InputFile
 from roadwalls.road.alignment import Alignment
 from roadwalls.road.profile import Profile
+from roadwalls.site.datums import Shift
 from roadwalls.terrain.surface import Terrain
 
 
@@ -18,5 +20,6 @@ class Site:
     crs: CRS | None
     range_m: tuple[float, float]  # the distances to plan between
     rates: Mapping[str, float] | None = None  # None: illustrative
-    files: Mapping[str, str] = field(default_factory=dict)  # each input's SHA-256, by its path
+    files: tuple[InputFile, ...] = ()
+    to_globe: Shift | None = None  # from its CRS to WGS 84
     notes: tuple[str, ...] = ()

@@ -4,31 +4,31 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError
-from roadwalls.formats.frame import METRES_PER, unit_name
+from roadwalls.formats.frame import unit_name
 from roadwalls.formats.ground import Ground, PointStream, Raster
 from roadwalls.settings.inputs import Inputs
-from roadwalls.site import clouds, coordinates
+from roadwalls.site import claims, clouds, coordinates
 from roadwalls.site.coordinates import Placement, Reading, mover
 from roadwalls.terrain.grid import Grid, fit_quadratic
 from roadwalls.terrain.surface import Surface
 
 
-def place_ground(ground: Ground, placement: Placement, road_xy: Array, notes: list[str]) -> Surface:
+def place_ground(ground: Ground, placement: Placement, road_xy: Array) -> Surface:
     if isinstance(ground, Raster):
         return _grid_surface(ground, placement, road_xy)
     if isinstance(ground, PointStream):
         ground = clouds.clip_to_road(ground, placement, road_xy)
-    return clouds.cloud_surface(ground, placement, road_xy, notes)
+    return clouds.cloud_surface(ground, placement, road_xy)
 
 
 def placement_of(ground: Ground, reading: Reading, plan: Reading, inputs: Inputs) -> Placement:
-    level_unit_m = METRES_PER.get(inputs.terrain_level_unit or "") or ground.frame.level_unit_m
-    level_unit_m = level_unit_m or coordinates.vertical_unit_m(ground.frame.crs)
+    level_unit_m = claims.level_unit_m("terrain", ground.frame, inputs)
     if level_unit_m is None and reading.unit_m is None and reading.metres_per_unit != 1:
         raise InputError(
             f"{ground.path}: its grid is in {unit_name(reading.metres_per_unit)}, and it does not say what "
             "its levels are in. Set inputs.terrain_level_unit to m, ft or us_ft."
         )
+    ground.account.state_unit("levels", level_unit_m or reading.metres_per_unit)
     return Placement(
         to_plan=mover(reading, plan),
         from_plan=mover(plan, reading),
@@ -53,9 +53,9 @@ def _grid_surface(raster: Raster, placement: Placement, road_xy: Array) -> Grid:
     x, y = road_xy[len(road_xy) // 2]
     column, row = to_cells(np.array([x, x + 1, x]), np.array([y, y, y + 1]))
     cells_per_m = np.linalg.svd([column[1:] - column[0], row[1:] - row[0]], compute_uv=False).min()
-    name = raster.path.name
-    if raster.tile_count > 1:
-        name += f" and {raster.tile_count - 1} more tiles"
+    name = raster.member or raster.path.name
+    if len(raster.tiles) > 1:
+        name += f" and {len(raster.tiles) - 1} more tiles"
     return Grid(
         name=name,
         spacing_m=round(float(1 / cells_per_m), 2),

@@ -1,11 +1,11 @@
 """What a plan assumed, by subject."""
 
 from collections.abc import Iterable
+from pathlib import Path
 
-from roadwalls.common.frozen import FrozenMap
 from roadwalls.corridor.corridor import Corridor
 from roadwalls.corridor.zones import Stretch
-from roadwalls.results.sources import Sources, TerrainSource
+from roadwalls.results.sources import Globe, Sources, TerrainSource
 from roadwalls.results.totals import Totals
 from roadwalls.settings.project import Settings
 from roadwalls.site.coordinates import crs_title
@@ -97,6 +97,8 @@ def state_assumptions(site: Site, settings: Settings, corridor: Corridor, totals
         "Traffic": _list_distinct(map(_traffic_text, conditions)),
         "Earthquake": _list_distinct(map(_earthquake_text, conditions)),
     }
+    if units := [f"{Path(file.path).name} has {', '.join(file.units)}" for file in site.files if file.units]:
+        said["Units"] = "; ".join(units[:8]) + ("; and more, which plan.json lists" if len(units) > 8 else "")
     if "steel_kg" in totals.quantities:
         said["Concrete"] = _list_distinct(map(concrete_text, conditions))
     said["Slip circles"] = (
@@ -108,8 +110,10 @@ def state_assumptions(site: Site, settings: Settings, corridor: Corridor, totals
 
 
 def describe_sources(site: Site) -> Sources:
+    shift = site.to_globe
     return Sources(
-        files=FrozenMap(site.files),
+        files=site.files,
+        globe=Globe() if shift is None or shift.is_good else Globe(not shift.is_unknown, shift.text),
         terrain=tuple(TerrainSource(each.name, each.spacing_m, each.gridded) for each in site.terrain.surfaces),
         crs_wkt=site.crs.to_wkt() if site.crs else None,
         levels_assumed=site.profile.assumed,

@@ -16,10 +16,8 @@ from roadwalls.results.totals import Totals
 from roadwalls.sections.earthwork import SideEarthwork
 from roadwalls.site.site import Site
 from roadwalls.statements.assumptions import stretches_in_force
-from roadwalls.terrain.surface import Terrain
+from roadwalls.terrain.surface import SOURCES_AGREE_M, Terrain
 from roadwalls.walls.conditions import Conditions
-
-_SOURCES_AGREE_M = 0.5
 
 
 def list_warnings(plan: Plan, site: Site, earthwork: Collection[SideEarthwork]) -> tuple[str, ...]:
@@ -55,7 +53,7 @@ def _disagreeing_terrain(terrain: Terrain, corridor: Corridor) -> Iterator[str]:
     for lower in range(1, len(surfaces)):
         for upper in np.flatnonzero((known[:lower] & known[lower]).any(axis=1)):
             gap_m = levels_m[upper] - levels_m[lower]
-            if np.nanpercentile(np.abs(gap_m), 90) > _SOURCES_AGREE_M:
+            if np.nanpercentile(np.abs(gap_m), 90) > SOURCES_AGREE_M:
                 worst = np.nanargmax(np.abs(gap_m))
                 yield (
                     f"{surfaces[upper].name} and {surfaces[lower].name} disagree where they overlap: by "

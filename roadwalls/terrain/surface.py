@@ -12,6 +12,8 @@ LOWEST_GROUND_M = -500.0
 HIGHEST_GROUND_M = 9000.0
 # Zeros mark holes too, when no other level comes this near to zero.
 ZERO_IS_A_HOLE_ABOVE_M = 50.0
+# Two surveys of one place differ by less than this.
+SOURCES_AGREE_M = 0.5
 
 
 class Surface(Protocol):

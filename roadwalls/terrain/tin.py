@@ -1,5 +1,7 @@
 """A triangulated surface, from given faces or from scattered points."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from roadwalls.common.arrays import Array, batches
@@ -9,7 +11,6 @@ _BRIDGING_RATIO = 4.0
 _NEVER_BRIDGING_M = 25.0
 # A gap this small is a tree or a hut in a dense cloud, not a reach that nobody surveyed.
 _ALWAYS_GROUND_M = 15.0
-_SPIKE_M = 4.0
 
 
 class Tin:
@@ -99,15 +100,14 @@ def triangulate(points: Array, max_edge_m: float | None) -> tuple[Array, float]:
     return faces[longest_m <= max_edge_m], max_edge_m
 
 
-def spikes_in(points: Array, faces: Array) -> Array:
-    """The points that every neighbour lies steeply below, or steeply above, as a mistyped level makes them."""
-    edges, steep = np.zeros((2, len(points)))
-    for corner in range(3):
-        one, other = faces[:, corner], faces[:, corner - 1]
-        rise_m = points[one, 2] - points[other, 2]
-        run_m = np.hypot(points[one, 0] - points[other, 0], points[one, 1] - points[other, 1])
-        way = np.sign(rise_m) * (np.abs(rise_m) > np.maximum(_SPIKE_M, run_m))
-        for end, sign in ((one, 1), (other, -1)):
-            edges += np.bincount(end, minlength=len(points))
-            steep += sign * np.bincount(end, way, len(points))
-    return np.flatnonzero((edges > 4) & (np.abs(steep) == edges))
+def densify(lines: Sequence[Array], step_m: float, most_points: float) -> list[Array]:
+    """Lines with points so close that triangles follow them and do not cut across."""
+    along = [np.hypot(*np.diff(line[:, :2], axis=0).T) for line in lines]
+    step_m = max(step_m, sum(lengths_m.sum() for lengths_m in along) / most_points)
+    filled = []
+    for line, lengths_m in zip(lines, along):
+        if len(line) > 1:
+            pieces = np.concatenate([[0], np.cumsum(np.ceil(lengths_m / step_m).clip(1))])
+            line = np.column_stack([np.interp(np.arange(pieces[-1] + 1), pieces, axis) for axis in line.T])
+        filled.append(line)
+    return filled

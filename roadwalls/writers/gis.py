@@ -1,9 +1,12 @@
 """walls.gpkg for QGIS, and walls.kmz for a phone on site."""
 
 import html
+import shutil
+import tempfile
 import warnings
 import zipfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -50,7 +53,16 @@ class GisLayer(NamedTuple):
     columns: Mapping[str, Sequence[Any] | Array]
 
 
-def write_layer(path: Path, layer: GisLayer, crs_wkt: str | None) -> None:
+def write_geopackage(path: Path, layers: Iterable[GisLayer], crs_wkt: str | None) -> None:
+    # pyogrio takes what follows a ! for a name inside an archive.
+    with tempfile.TemporaryDirectory() if "!" in str(path) else nullcontext(str(path.parent)) as folder:
+        for layer in layers:
+            _write_layer(Path(folder, path.name), layer, crs_wkt)
+        if Path(folder) != path.parent:
+            shutil.move(Path(folder, path.name), path)
+
+
+def _write_layer(path: Path, layer: GisLayer, crs_wkt: str | None) -> None:
     fields = [
         np.array(values, dtype=object if key in _TEXT_COLUMNS else float)
         for key, values in layer.columns.items()
@@ -89,13 +101,13 @@ def _geopackage(plan: Plan, path: Path) -> None:
     footprints = np.array([_footprint(plan.panels[number]) for number in billed], object)
     billed_columns = {key: [values[number] for number in billed] for key, values in columns.items()}
     centreline = np.array([shapely.LineString(plan.corridor.xy)])
-    for layer in (
+    layers = (
         GisLayer("panels", "LineString", tops, columns),
         GisLayer("footprints", "MultiPolygon", footprints, billed_columns),
         GisLayer("stations", "Point", shapely.points(plan.stations.xy), plan.stations.columns),
         GisLayer("centreline", "LineString", centreline, {"name": [printable(plan.title)]}),
-    ):
-        write_layer(path, layer, crs_wkt)
+    )
+    write_geopackage(path, layers, crs_wkt)
 
 
 def _kml(plan: Plan, crs: CRS) -> Iterator[str]:
@@ -140,9 +152,13 @@ def write(plan: Plan, folder: Path, progress: Progress) -> list[str]:
         return [
             "walls.kmz is not written: a site grid with no CRS has no place on the globe. Set inputs.crs if it has one."
         ]
+    if not plan.sources.globe.is_known:
+        return [f"walls.kmz is not written. {plan.sources.globe.remark}"]
     member = zipfile.ZipInfo("doc.kml")
     member.compress_type = zipfile.ZIP_DEFLATED
     with zipfile.ZipFile(folder / "walls.kmz", "w") as archive, archive.open(member, "w") as file:
         for part in _kml(plan, crs):
             file.write(part.encode())
-    return []
+    return (
+        [f"walls.kmz is only roughly placed. {plan.sources.globe.remark}"] if plan.sources.globe.remark else []
+    )

@@ -17,7 +17,7 @@ from roadwalls.results.plan import Plan
 from roadwalls.results.studies import Optimisation
 from roadwalls.version import __version__
 from roadwalls.writers.csv_tables import write_csv
-from roadwalls.writers.gis import GisLayer, write_layer
+from roadwalls.writers.gis import GisLayer, write_geopackage
 
 _LANDXML = "http://www.landxml.org/schema/LandXML-1.2"
 
@@ -111,7 +111,7 @@ def write(plan: Plan, road: Optimisation, folder: Path) -> None:
     at_m = np.union1d(road.alignment.distance_m.round(4), profile[:, 0])
     points = np.column_stack([road.alignment.points(at_m), np.interp(at_m, *profile.T)])
     layer = GisLayer("centreline", "LineString Z", np.array([shapely.LineString(points)]), {"name": [name]})
-    write_layer(folder / "optimised.gpkg", layer, crs_wkt)
+    write_geopackage(folder / "optimised.gpkg", [layer], crs_wkt)
     drawing = ezdxf.new("R2013", units=ezdxf.units.M)
     drawing.layers.add("CENTRELINE", color=1)
     drawing.modelspace().add_polyline3d(points.tolist(), dxfattribs={"layer": "CENTRELINE"})

@@ -97,7 +97,7 @@ def header(plan: Plan) -> dict[str, Any]:
         "version": __version__,
         "crs": plan.crs,
         "length_m": finite(plan.length_m),
-        "inputs": [{"path": path, "sha256": sha256} for path, sha256 in plan.sources.files.items()],
+        "inputs": [file._asdict() for file in plan.sources.files],
         "settings": plan.settings,
         "warnings": plan.warnings,
         "assumptions": plan.assumptions,

@@ -7,6 +7,7 @@ from support import DATA, needs_data
 import roadwalls
 from roadwalls.formats import landxml
 from roadwalls.settings.inputs import Inputs
+from roadwalls.site.design_levels import profile_of
 
 LINE = "<Line><Start>0 0</Start><End>0 200</End></Line>"
 
@@ -37,7 +38,7 @@ def test_a_clothoid_follows_the_fresnel_integrals(tmp_path, rot, way):
     )
     north, east = scale * np.array(fresnel(line.distances[0] / scale))
     assert line.parts[0][:, :2] == pytest.approx(np.column_stack([east, way * north]), abs=1e-6)
-    assert not line.notes
+    assert not line.account.warnings
 
 
 @pytest.mark.parametrize(
@@ -56,9 +57,9 @@ def test_three_quarters_of_a_circle(tmp_path, element):
 
 def test_vertical_curves(tmp_path):
     def level_m(curve):
-        return (
-            read(tmp_path, LINE, profile(f"<PVI>0 100</PVI>{curve}<PVI>200 100</PVI>")).profile().levels_m(100)
-        )
+        return profile_of(
+            read(tmp_path, LINE, profile(f"<PVI>0 100</PVI>{curve}<PVI>200 100</PVI>")).design_levels()
+        ).levels_m(100)
 
     assert level_m('<ParaCurve length="80">100 105</ParaCurve>') == pytest.approx(105 - 0.1 * 80 / 8, abs=1e-4)
     assert level_m('<CircCurve radius="500">100 105</CircCurve>') == pytest.approx(
@@ -79,19 +80,24 @@ def test_labels_follow_an_equation_and_lengths_stay_true(tmp_path, place, last):
         start=1000,
     )
     assert line.stationing.chainage_m(np.array([50, 150])).tolist() == [1050, 2050]
-    assert line.profile().levels_m(150) == pytest.approx(17.5)
+    assert profile_of(line.design_levels()).levels_m(150) == pytest.approx(17.5)
 
 
 @pytest.mark.parametrize(("unit", "size_m"), [("foot", 0.3048), ("USSurveyFoot", 1200 / 3937)])
 def test_feet(tmp_path, unit, size_m):
     line = read(tmp_path, LINE, profile("<PVI>100 1000</PVI><PVI>300 1000</PVI>"), unit=unit, start=100)
-    assert (line.frame.unit_m, line.stationing.start_m, line.profile().levels_m(9)) == pytest.approx(
-        (size_m, 100 * size_m, 1000 * size_m), rel=1e-12
-    )
+    assert (
+        line.frame.unit_m,
+        line.stationing.start_m,
+        profile_of(line.design_levels()).levels_m(9),
+    ) == pytest.approx((size_m, 100 * size_m, 1000 * size_m), rel=1e-12)
 
 
 def test_a_small_inconsistency_is_reported_and_a_real_gap_refused(tmp_path):
-    assert "0.020 m" in read(tmp_path, LINE + "<Line><Start>0.02 200</Start><End>0 300</End></Line>").notes[0]
+    assert (
+        "0.020 m"
+        in read(tmp_path, LINE + "<Line><Start>0.02 200</Start><End>0 300</End></Line>").account.warnings[0]
+    )
     with pytest.raises(roadwalls.InputError, match=r"line 1: .*misses the End before it by 3.000 m"):
         read(tmp_path, LINE + "<Line><Start>3 200</Start><End>0 300</End></Line>")
 
@@ -112,13 +118,13 @@ def test_real_alignments_agree_with_their_own_figures(name):
         last_profile = list(alignment.iter("{*}ProfAlign"))[-1].get("name")
         line = landxml.read_line(path, Inputs(alignment=alignment.get("name"), profile_name=last_profile))
         along, points = line.distances[0], line.parts[0]
-        assert not line.notes
+        assert not line.account.warnings
         assert along[-1] == pytest.approx(float(alignment.get("length")), abs=1e-3)
         elements = [each for each in alignment.iterfind("{*}CoordGeom/*") if each.get("length")]
         for element, at in zip(elements, np.cumsum([float(each.get("length")) for each in elements])):
             end = [float(value) for value in element.find("{*}End").text.split()[:2]]
             assert [np.interp(at, along, points[:, axis]) for axis in (1, 0)] == pytest.approx(end, abs=1e-3)
-        assert np.isfinite(line.profile().level_m).all()
+        assert np.isfinite(profile_of(line.design_levels()).level_m).all()
 
 
 @needs_data

@@ -8,16 +8,21 @@ from support import SAMPLES
 
 from roadwalls import InputError
 from roadwalls.formats.tables import survey
-from roadwalls.formats.tables.cells import read_sheets
-from roadwalls.formats.tables.profile import read_profile
-from roadwalls.formats.tables.rates import read_rates
-from roadwalls.formats.tables.zones import read_zones
+from roadwalls.formats.tables.book import read_book
+from roadwalls.formats.tables.profile import design_levels_in
+from roadwalls.formats.tables.rates import rates_in
+from roadwalls.formats.tables.zones import zones_in
 from roadwalls.road.stationing import Stationing
 from roadwalls.settings.inputs import Inputs
+from roadwalls.settings.project import Estimate
 
 
 def sections(path):
     return {at_m: points.tolist() for at_m, points in survey.read_ground(path, Inputs()).sections.items()}
+
+
+def zones(path):
+    return zones_in(read_book(path, Inputs()), Inputs()).zones
 
 
 READERS = {
@@ -26,11 +31,11 @@ READERS = {
     "terrain/sections_long.csv": sections,
     "terrain/sections_wide.csv": sections,
     "centreline/road.csv": lambda path: survey.read_line(path, Inputs()).parts[0][:, :2].tolist(),
-    "tables/profile_pvi.csv": lambda path: read_profile(
-        read_sheets(path, Inputs()), Inputs(), Stationing(), 48, []
-    ).level_m.tolist(),
-    "tables/zones.csv": lambda path: [zone.model_dump(exclude={"name"}) for zone in read_zones(path, Inputs())],
-    "valley/rates.csv": lambda path: read_rates(path, Inputs()),
+    "tables/profile_pvi.csv": lambda path: (
+        design_levels_in(read_book(path, Inputs()), Inputs(), Stationing(), 48).pvis
+    ),
+    "tables/zones.csv": lambda path: [zone.model_dump(exclude={"name"}) for zone in zones(path)],
+    "valley/rates.csv": lambda path: rates_in(read_book(path, Inputs()), Inputs(), Estimate()).by_item,
 }
 SAVED = {
     "bom": lambda text: text.encode("utf-8-sig"),
@@ -96,7 +101,7 @@ def test_what_is_in_doubt_is_refused(tmp_path, text, said):
 def test_a_zone_column_that_could_mean_two_things(tmp_path):
     (tmp_path / "z.csv").write_text("From,To,phi\n0,20,30\n")
     with pytest.raises(InputError, match=r"ground.phi_deg, backfill.phi_deg"):
-        read_zones(tmp_path / "z.csv", Inputs())
+        zones(tmp_path / "z.csv")
 
 
 def test_degrees_in_a_table(tmp_path):

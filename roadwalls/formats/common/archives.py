@@ -1,4 +1,4 @@
-"""Limits on zip files: zipped shapefiles, KMZ and workbooks."""
+"""Limits on zip files: zipped shapefiles and DEMs, KMZ and workbooks."""
 
 import zipfile
 from pathlib import Path
@@ -7,6 +7,22 @@ from roadwalls.errors import InputError
 
 MAX_UNPACKED_MB = 1000
 MAX_MEMBERS = 10_000
+RASTER_SUFFIXES = (
+    ".tif",
+    ".tiff",
+    ".img",
+    ".hgt",
+    ".dem",
+    ".bil",
+    ".flt",
+    ".dt1",
+    ".dt2",
+    ".jp2",
+    ".nc",
+    ".grd",
+    ".sdat",
+)
+ASCII_GRID_STARTS = (b"ncols", b"nrows", b"north:", b"dsaa")
 
 
 def members(path: Path) -> list[str]:
@@ -25,14 +41,27 @@ def members(path: Path) -> list[str]:
     return [entry.filename for entry in entries if not entry.filename.startswith("__MACOSX")]
 
 
-def read_member(path: Path, name: str, limit_mb: float) -> bytes:
+def rasters_in(path: Path) -> list[str]:
+    def is_grid(name: str) -> bool:
+        return read_member(path, name, MAX_UNPACKED_MB, 20).lstrip().lower().startswith(ASCII_GRID_STARTS)
+
+    names = sorted(members(path))
+    return [
+        name
+        for name in names
+        if name.lower().endswith(RASTER_SUFFIXES) or (name.lower().endswith(".asc") and is_grid(name))
+    ]
+
+
+def read_member(path: Path, name: str, limit_mb: float, most_bytes: int = -1) -> bytes:
     try:
         with zipfile.ZipFile(path) as archive:
             if archive.getinfo(name).file_size > limit_mb * 1e6:
                 raise InputError(
                     f"{path}: {name} unpacks past the limit of {limit_mb:g} MB. Export less of it."
                 )
-            return archive.read(name)
+            with archive.open(name) as member:
+                return member.read(most_bytes)
     except InputError:
         raise
     except Exception as error:  # zlib, lzma and zipfile each have their own

@@ -5,6 +5,8 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from roadwalls.errors import InputError, listed
+from roadwalls.formats.account import Account
+from roadwalls.formats.common.surface_names import is_annotation, is_design, is_not_ground
 
 
 def fold_case(text: Any) -> str:
@@ -29,3 +31,33 @@ def choose(
         raise InputError(f"{path}: it holds more than one {noun}. Set {key} to one of: {names}.")
     count = "more than one" if matches else "no"
     raise InputError(f"{path}: it has {count} {noun} named {wanted!r}. Set {key} to one of: {names}.")
+
+
+def choose_ground(
+    account: Account, choices: Sequence[tuple[str, _Choice]], wanted: str | None, noun: str, key: str
+) -> _Choice:
+    """As `choose`, but of several, the one that is evidently the ground: all the others are named as something else."""
+    names = [name for name, _ in choices]
+    possible = [name for name in names if not is_not_ground(name)]
+    if wanted is None and len(names) > 1 and len(possible) == 1:
+        wanted = possible[0]
+        others = listed(repr(name) for name in names if name != wanted)
+        account.warn(f"the ground was taken to be {wanted!r}, by its name, and not {others}; {key} decides.")
+    elif wanted is None and len(names) == 1 and is_design(names[0]):
+        account.warn(
+            f"its only {noun}, {names[0]!r}, is named as a design, but was taken as the existing ground."
+        )
+    return choose(account.path, choices, wanted, noun, key)
+
+
+def ground_files(names: Sequence[str], account: Account) -> list[str]:
+    """Of a folder's or an archive's files, those that are not named as something else, such as a DSM or a design."""
+    stems = {name: Path(name).stem for name in names}
+    kept = [name for name in names if not is_not_ground(stems[name])]
+    kept = kept or [name for name in names if not is_annotation(stems[name])] or list(names)
+    if others := [name for name in names if name not in kept]:
+        account.leave_aloud(
+            listed(others, 12),
+            "By its name it is not the bare ground. To use it, give it as the terrain itself.",
+        )
+    return kept

@@ -55,6 +55,11 @@ def require_local(path: Path, depth: int = 0) -> list[Path]:
 
     sources: dict[Path, None] = {}
     for element in read_xml(path).iter("*"):
+        # GDAL opens files that are named in some metadata domains, but never in the plain one.
+        if local_name(element) == "Description" or (
+            local_name(element) == "MDI" and not element.getparent().get("domain")
+        ):
+            continue
         for value in (element.text or "", *element.attrib.values()):
             if re.match(r"\s*(https?|ftps?)://|\s*/vsi", value, re.IGNORECASE):
                 raise _refusal(path, f"it names {value.strip()[:100]}")

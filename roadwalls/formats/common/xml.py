@@ -7,10 +7,11 @@ from typing import Any
 from lxml import etree
 
 from roadwalls.common.text import marked_encoding, read_text, require_file
-from roadwalls.errors import InputError
+from roadwalls.errors import InputError, UnreadableError
 
 MAX_XML_MB = 200
-MAX_DEPTH = 256  # libxml2's own limit, which huge_tree would lift
+MAX_DEPTH = 256  # libxml2's own limit, which huge_tree lifts
+_LONGEST_PLAIN_TEXT = 10_000_000  # and its limit on one run of text, such as a list of points
 
 
 def local_name(element: Any) -> str:
@@ -37,15 +38,27 @@ def parse_xml(raw: bytes, path: Path) -> Any:
         raise InputError(
             f"{path}: it defines XML entities, which roadwalls does not expand. Export it without."
         )
+    too_deep = InputError(f"{path}: its XML is nested past the limit of {MAX_DEPTH} levels.")
+    is_huge = len(raw) > _LONGEST_PLAIN_TEXT
     parser = etree.XMLParser(
-        resolve_entities=False, no_network=True, load_dtd=False, remove_comments=True, remove_blank_text=True
+        resolve_entities=False,
+        no_network=True,
+        load_dtd=False,
+        remove_comments=True,
+        remove_blank_text=True,
+        huge_tree=is_huge,
     )
     try:
-        return etree.fromstring(raw, parser)
+        root = etree.fromstring(raw, parser)
     except etree.XMLSyntaxError as error:
         if "depth" in str(error).lower():
-            raise InputError(f"{path}: its XML is nested past the limit of {MAX_DEPTH} levels.") from None
-        raise InputError(f"{path}: its XML is cut off or damaged ({error.msg}). Export it again.") from None
+            raise too_deep from None
+        raise UnreadableError(
+            f"{path}: its XML is cut off or damaged ({error.msg}). Export it again."
+        ) from None
+    if is_huge and root.xpath("/".join("*" * MAX_DEPTH)):
+        raise too_deep
+    return root
 
 
 def read_xml(path: Path) -> Any:

@@ -1,16 +1,20 @@
-"""LandXML: alignments, profiles and surfaces."""
+"""LandXML: alignments, profiles, surfaces, cross-sections and survey points."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from roadwalls.errors import InputError, listed
-from roadwalls.formats.common.choosing import choose
+from roadwalls.formats.account import Account
+from roadwalls.formats.common.choosing import choose, choose_ground, fold_case
+from roadwalls.formats.common.surface_names import is_design
 from roadwalls.formats.contents import Contents, Line
-from roadwalls.formats.ground import Ground
+from roadwalls.formats.ground import Ground, SectionSurvey
 from roadwalls.formats.landxml.alignments import line_of
+from roadwalls.formats.landxml.cross_sections import sections_of, surfaces_in
 from roadwalls.formats.landxml.document import Document
 from roadwalls.formats.landxml.profiles import profiles_in
-from roadwalls.formats.landxml.surfaces import cloud_of
+from roadwalls.formats.landxml.surfaces import cloud_of, is_empty, survey_points
 from roadwalls.settings.inputs import Inputs
 
 
@@ -26,13 +30,48 @@ def read_line(path: Path, inputs: Inputs) -> Line:
     return line_of(document, alignment, inputs)
 
 
-def read_ground(path: Path, inputs: Inputs) -> Ground:
-    document = Document(path)
-    return cloud_of(
-        document,
-        choose(path, _elements_by_name(document, "Surface"), inputs.surface, "surface", "inputs.surface"),
-        inputs,
-    )
+def read_ground(path: Path, inputs: Inputs) -> Ground | SectionSurvey:
+    return _ground_in(Document(path), inputs)
+
+
+def _ground_in(document: Document, inputs: Inputs) -> Ground | SectionSurvey:
+    """A surface, else cross-sections, else survey points. A surface that is a design gives way to the other two."""
+    surfaces = _elements_by_name(document, "Surface")
+    if inputs.surface is None:
+        surfaces = [(name, surface) for name, surface in surfaces if not is_empty(surface)] or surfaces
+    sectioned = [(name, each) for name, each in _elements_by_name(document, "Alignment") if surfaces_in(each)]
+    if inputs.surface:
+        has_it = any(fold_case(name) == fold_case(inputs.surface) for name, _ in surfaces)
+        in_sections = any(
+            fold_case(name) == fold_case(inputs.surface) for _, each in sectioned for name in surfaces_in(each)
+        )
+        gives_way = not has_it and (in_sections or not surfaces)
+    else:
+        gives_way = all(is_design(name) or is_empty(surface) for name, surface in surfaces)
+    ground: Ground | SectionSurvey | None = None
+    if gives_way and sectioned:
+        alignment = choose(
+            document.path, sectioned, inputs.alignment, "alignment with cross-sections", "inputs.alignment"
+        )
+        ground = sections_of(document, alignment, inputs)
+    elif gives_way:
+        ground = survey_points(document, inputs)
+    if ground is None:
+        if not surfaces:
+            raise InputError(
+                f"{document.path}: it holds no surface, cross-sections or points with levels. Export it with the existing ground, "
+                "or check that --centreline and --terrain are not swapped."
+            )
+        choice = Account(document.path)
+        ground = cloud_of(
+            document, choose_ground(choice, surfaces, inputs.surface, "surface", "inputs.surface"), inputs
+        )
+        ground.account.include(choice)
+    elif surfaces and not inputs.surface:
+        ground.account.warn(
+            f"surface {listed(repr(name) for name, _ in surfaces)} is empty or named as a design, and was not used; inputs.surface decides."
+        )
+    return ground
 
 
 def contents(path: Path, inputs: Inputs) -> Contents:
@@ -44,7 +83,21 @@ def contents(path: Path, inputs: Inputs) -> Contents:
             found.faults.append(error)
         if profiles := profiles_in(alignment):
             found.facts.append(f"{name} has design levels, in: {listed(title for title, _ in profiles)}.")
-    found.grounds.extend(
-        cloud_of(document, surface, inputs) for _, surface in _elements_by_name(document, "Surface")
-    )
+        if names := surfaces_in(alignment):
+            found.facts.append(f"{name} has cross-sections, of: {listed(names)}.")
+    for _, surface in _elements_by_name(document, "Surface"):
+        try:
+            found.grounds.append(cloud_of(document, surface, inputs))
+        except InputError as error:
+            found.faults.append(error)
+    if len(found.lines) == 1:
+        found.accounts["centreline"] = found.lines[0].account
+    with suppress(InputError):  # it may have no ground, or several to choose from
+        ground = _ground_in(document, inputs)
+        found.accounts["terrain"] = ground.account
+        if isinstance(ground, SectionSurvey):
+            found.facts.append(f"{len(ground.sections):,} cross-sections.")
+            found.surveys.append(("cross-sections", ground.count))
+        elif ground.name not in (each.name for each in found.grounds):
+            found.grounds.append(ground)
     return found

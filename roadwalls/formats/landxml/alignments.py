@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from roadwalls.common.arrays import Array
+from roadwalls.formats.account import Account
 from roadwalls.formats.common import curves
 from roadwalls.formats.common.xml import local_name
 from roadwalls.formats.contents import Line
 from roadwalls.formats.frame import METRES_PER
 from roadwalls.formats.landxml.document import Document
-from roadwalls.formats.landxml.profiles import profile_of
+from roadwalls.formats.landxml.profiles import design_levels_of
 from roadwalls.road.stationing import Stationing
 from roadwalls.settings.inputs import Inputs
 
@@ -82,8 +83,8 @@ def _element(document: Document, element: Any, unit_m: float) -> tuple[Array, Ar
 
 
 def _geometry(
-    document: Document, alignment: Any, unit_m: float, max_gap_m: float
-) -> tuple[Array, Array, list[str]]:
+    document: Document, alignment: Any, unit_m: float, max_gap_m: float, account: Account
+) -> tuple[Array, Array]:
     points: list[Array] = []
     distances: list[Array] = []
     faults: list[tuple[float, str]] = []
@@ -119,14 +120,13 @@ def _geometry(
     length = distances[-1][-1]
     if (short_m := abs(document.number(alignment, "length", length) - length) * unit_m) > AGREE_M:
         faults.append((short_m, "the alignment's stated length, which is not its elements' sum"))
-    notes = []
     if faults:
         worst_m, where = max(faults)
-        notes.append(
-            f"{document.path.name}: {alignment.get('name', '')} is inconsistent in {len(faults)} of its figures, most by "
+        account.warn(
+            f"{alignment.get('name', '')} is inconsistent in {len(faults)} of its figures, most by "
             f"{worst_m:.3f} m at {where}. Its coordinates were followed."
         )
-    return np.concatenate(points), np.concatenate(distances), notes
+    return np.concatenate(points), np.concatenate(distances)
 
 
 def _stationing(document: Document, alignment: Any, unit_m: float, length: float) -> Stationing:
@@ -152,17 +152,22 @@ def _stationing(document: Document, alignment: Any, unit_m: float, length: float
 
 def line_of(document: Document, alignment: Any, inputs: Inputs) -> Line:
     unit_m = METRES_PER.get(inputs.centreline_unit or "") or document.frame.unit_m or 1.0
-    points, distances, notes = _geometry(document, alignment, unit_m, inputs.max_gap_m)
+    account = document.new_account(f"alignment {alignment.get('name', '')!r}", alignment)
+    account.left += [
+        f"its {name}"
+        for name in ("Superelevation", "CrossSects", "ProfSurf")
+        if alignment.find(f".//{{*}}{name}") is not None
+    ]
+    points, distances = _geometry(document, alignment, unit_m, inputs.max_gap_m, account)
     stationing = _stationing(document, alignment, unit_m, float(distances[-1]))
     return Line(
-        path=document.path,
+        account=account,
         frame=document.frame,
         parts=[np.column_stack([points.real, points.imag, np.full(len(points), np.nan)])],
         name=alignment.get("name", ""),
         distances=[distances],
         stationing=stationing,
-        profile=lambda: profile_of(
+        design_levels=lambda: design_levels_of(
             document, alignment, inputs, stationing, float(distances[-1]) * unit_m, unit_m
         ),
-        notes=tuple(notes),
     )

@@ -5,17 +5,23 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
+from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError, listed
+from roadwalls.formats.account import Account
 from roadwalls.formats.common.xml import local_name, read_xml
-from roadwalls.formats.frame import MAX_COORDINATE, METRES_PER, Frame
+from roadwalls.formats.frame import MAX_COORDINATE, METRES_PER, Frame, unit_name
 
 _UNITS_M = {
     "meter": 1.0, "metre": 1.0, "millimeter": 0.001, "centimeter": 0.01, "kilometer": 1000.0, "foot": 0.3048, "feet": 0.3048,
     "internationalfoot": 0.3048, "ussurveyfoot": METRES_PER["us_ft"], "inch": 0.0254,
 }  # fmt: skip
+
+_MOST_REFERENCES = 5
+_ABOUT_THE_FILE = ("Units", "CoordinateSystem", "Project", "Application", "FeatureDictionary", "")
 
 
 class Document:
@@ -27,8 +33,33 @@ class Document:
             )
         units = self.root.find("{*}Units/*")
         unit_m = None if units is None else self._unit_m(units, "linearUnit")
-        level_unit_m = None if units is None else self._unit_m(units, "elevationUnit")
-        self.frame = Frame(self._crs(), unit_m, level_unit_m or unit_m)
+        self._doubts = Account(path)
+        self.frame = Frame(self._crs(), unit_m, unit_m if units is None else self._level_unit_m(units, unit_m))
+
+    def _level_unit_m(self, units: Any, unit_m: float | None) -> float | None:
+        """The schema gives elevationUnit a default of metres, which exporters write out whatever the levels are in."""
+        stated_m = self._unit_m(units, "elevationUnit")
+        if stated_m == 1 and unit_m not in (1, None):
+            self._doubts.warn(
+                f"its levels were taken in {unit_name(unit_m or 1)}, like its lengths; its elevationUnit of metres is only the "
+                "schema's default. inputs.terrain_level_unit and inputs.road_level_unit decide."
+            )
+        if stated_m in (1, None) or (unit_m and stated_m and math.isclose(stated_m, unit_m, rel_tol=1e-5)):
+            return unit_m or stated_m
+        return stated_m
+
+    def new_account(self, used: str, element: Any) -> Account:
+        """For reading one element. The file's other alignments, surfaces and points are listed as left."""
+        account = Account(self.path, used=[used])
+        for group in self.root:
+            name = local_name(group)
+            if name in ("Alignments", "Surfaces"):
+                others = (each for each in group if each is not element and local_name(each) != "Feature")
+                account.left += [f"{local_name(each).lower()} {each.get('name', '')!r}" for each in others]
+            elif name not in _ABOUT_THE_FILE and len(group) and group is not element:
+                account.left.append(name)
+        account.include(self._doubts)
+        return account
 
     def _unit_m(self, units: Any, attribute: str) -> float | None:
         name = units.get(attribute)
@@ -94,7 +125,29 @@ class Document:
         element = parent.find(f"{{*}}{name}")
         if element is None:
             raise self.error(parent, f"{local_name(parent)} has no {name}")
-        if not (element.text or "").strip():
-            element = self._named_points.get(element.get("pntRef"), element)
-        northing, easting, *_ = self.numbers(element, 2)
+        northing, easting, *_ = self.coordinates(element, 2)
         return complex(easting, northing)
+
+    def coordinates(self, element: Any, least: int) -> list[float]:
+        """A point's own numbers, or those of the point that it refers to."""
+        for _ in range(_MOST_REFERENCES):
+            if (element.text or "").strip() or element.get("pntRef") is None:
+                break
+            if element.get("pntRef") not in self._named_points:
+                raise self.error(
+                    element, f"it refers to point {element.get('pntRef')[:30]!r}, which the file does not hold"
+                )
+            element = self._named_points[element.get("pntRef")]
+        return self.numbers(element, least)
+
+    def rows(self, element: Any, width: int) -> Array:
+        """A list of points, as (points, width) in the file's order."""
+        try:
+            values = np.array((element.text or "").split(), dtype=float)
+        except ValueError:
+            values = np.array([np.nan])
+        if not (np.abs(values) < MAX_COORDINATE).all():
+            values = np.array(self.numbers(element, width))  # which names the number at fault
+        if len(values) % width:
+            raise self.error(element, "this list does not hold whole points")
+        return values.reshape(-1, width)

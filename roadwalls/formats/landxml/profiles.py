@@ -2,10 +2,13 @@
 
 from typing import Any
 
+from roadwalls.formats.account import Account
 from roadwalls.formats.common.choosing import choose
 from roadwalls.formats.common.xml import local_name
+from roadwalls.formats.contents import DesignLevels
+from roadwalls.formats.frame import METRES_PER
 from roadwalls.formats.landxml.document import Document
-from roadwalls.road.profile import Profile, ProfileError, Pvi, profile_from_pvis
+from roadwalls.road.profile import Pvi
 from roadwalls.road.stationing import Stationing
 from roadwalls.settings.inputs import Inputs
 
@@ -31,9 +34,9 @@ def _curve_m(document: Document, element: Any, unit_m: float) -> tuple[float, fl
     return half_m, half_m, 0.0
 
 
-def profile_of(
+def design_levels_of(
     document: Document, alignment: Any, inputs: Inputs, stationing: Stationing, length_m: float, unit_m: float
-) -> Profile | None:
+) -> DesignLevels | None:
     if not profiles_in(alignment):
         return None
     profile = choose(
@@ -43,6 +46,7 @@ def profile_of(
     if len(elements) < 2:
         raise document.error(profile, "a profile needs at least two points")
     level_unit_m = unit_m if inputs.centreline_unit else document.frame.level_unit_m or unit_m
+    level_unit_m = METRES_PER.get(inputs.road_level_unit or "", level_unit_m)
     stations, levels = zip(*(document.numbers(element, 2)[:2] for element in elements))
     start_m = document.number(alignment, "staStart", stationing.start_m / unit_m) * unit_m
     distances_m = [station * unit_m - start_m for station in stations]
@@ -66,7 +70,13 @@ def profile_of(
         )
         for index, (element, distance_m, level) in enumerate(zip(elements, distances_m, levels))
     ]
-    try:
-        return profile_from_pvis(pvis, f"the design profile {profile.get('name', '')} in {document.path.name}")
-    except ProfileError as error:
-        raise document.error(elements[error.index], str(error)) from None
+    name = profile.get("name", "")
+    others = [f"profile {other!r}" for other, element in profiles_in(alignment) if element is not profile]
+    account = Account(document.path, used=[f"profile {name!r}"], left=others)
+    account.state_unit("design levels", level_unit_m)
+    return DesignLevels(
+        account=account,
+        pvis=pvis,
+        source=f"the design profile {name} in {document.path.name}",
+        place=lambda index: f"{document.path}, line {elements[index].sourceline}",
+    )

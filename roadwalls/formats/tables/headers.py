@@ -1,72 +1,50 @@
 """What a column's heading means."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-# For each role, the headings that mean it, the surest first.
-Vocabulary = Mapping[str, Sequence[str]]
+from roadwalls.common.frozen import EMPTY_MAP
+from roadwalls.formats.tables.vocabulary import Vocabulary
 
+# Joins the rows of a header: "Levels - OGL".
+UNDER = " - "
 _UNITS = {
-    "m": "m", "metre": "m", "metres": "m", "meter": "m", "meters": "m", "mtr": "m", "masl": "m", "msl": "m",
-    "km": "km", "mm": "mm", "cm": "cm", "ft": "ft", "feet": "ft", "foot": "ft", "usft": "us_ft", "ftus": "us_ft",
+    "m": "m", "metre": "m", "metres": "m", "meter": "m", "meters": "m", "mtr": "m", "mtrs": "m", "masl": "m", "msl": "m",
+    "km": "km", "kms": "km", "mm": "mm", "cm": "cm", "ft": "ft", "feet": "ft", "foot": "ft", "usft": "us_ft", "ftus": "us_ft",
     "deg": "deg", "degrees": "deg", "dd": "deg",
 }  # fmt: skip
-
-# Beside coordinates, only the plainest headings are taken for a chainage.
-PLAIN_CHAINAGE = ("chainage", "chainages", "ch", "chg", "station")
-CHAINAGE = (*PLAIN_CHAINAGE, "sta", "stn", "pvichainage", "pvistation", "rd", "km")
-_PLAIN_LEVEL = ("rl", "reducedlevel", "level", "levels", "z", "elevation", "elev", "pointelevation", "pointz")
-_OTHER_LEVEL = ("zcoord", "zcoordinate", "height", "ht", "h", "altitude", "alt", "ele")
-GROUND_LEVEL = (
-    "groundlevel",
-    "ogl",
-    "ngl",
-    "egl",
-    "gl",
-    "ground",
-    "existinglevel",
-    *_PLAIN_LEVEL,
-    *_OTHER_LEVEL,
+_FILLER = re.compile(
+    r"|in|local|grid|m?utm\d*n?|wgs\d*|\d\dn|co?ordinates?|coords?|above|amsl|n?rs|inr|npr|nu|rupees|रु|र"
 )
-ROAD_LEVEL = (
-    "frl", "designlevel", "roadlevel", "finishedroadlevel", "finishedlevel", "formationlevel", "proposedlevel",
-    "pvilevel", "pvielevation", "fl", *_PLAIN_LEVEL, *_OTHER_LEVEL,
-)  # fmt: skip
-POSITION: Vocabulary = {
-    "easting": (
-        "easting",
-        "eastings",
-        "east",
-        "e",
-        "x",
-        "pointx",
-        "xcoord",
-        "xcoordinate",
-        "positionx",
-        "utme",
-    ),
-    "northing": (
-        "northing",
-        "northings",
-        "north",
-        "n",
-        "y",
-        "pointy",
-        "ycoord",
-        "ycoordinate",
-        "positiony",
-        "utmn",
-    ),
-    "longitude": ("longitude", "lon", "long", "lng"),
-    "latitude": ("latitude", "lat"),
-}
+_GLOSS = re.compile(r"(?<=.)[(\[]\s*(?:[xyzenrl]|r\.?l\.?|frl|l[sc])\s*[)\]]", re.IGNORECASE)
 
 
 class Column(NamedTuple):
     index_: int
     heading: str
     unit: str | None = None
+
+    @property
+    def title(self) -> str:
+        return f"column {self.index_ + 1}" + (
+            f" ({self.heading[:40]!r})" if self.heading else ", which has no heading"
+        )
+
+
+class Naming(NamedTuple):
+    """What a project says of a table's columns."""
+
+    key: str = ""  # the setting that names them
+    headings: Mapping[str, str] = EMPTY_MAP  # by role
+    ignored: Sequence[str] = ()
+    decimal: str | None = None
+
+    def ignores(self, column: Column) -> bool:
+        return any(_is_called(column, name) for name in self.ignored)
+
+    def columns_for(self, role: str, row: Sequence[str]) -> list[Column]:
+        return [column for column in columns_in(row) if _is_called(column, self.headings[role])]
 
 
 def squash(text: str) -> str:
@@ -77,26 +55,72 @@ def unit_named(text: str) -> str | None:
     return _UNITS.get(squash(text).removeprefix("in"))
 
 
-def _name_and_unit(heading: str) -> tuple[str, str | None]:
-    found = re.fullmatch(r"(.+?)(?:\s*[(\[]([^)\]]*)[)\]]|[\s_,]+(?:in\s+)?(\w+))\.?", heading[:80])
-    if found:
-        name, bracketed, last_word = found.groups("")
-        unit = unit_named(bracketed or last_word)
-        if unit or squash(bracketed) in ("x", "y", "z", "e", "n", "rl", "frl", "rs", "inr", "₹"):
-            return squash(name), unit
-    return squash(heading), "km" if squash(heading) == "km" else None
+def _words(heading: str) -> list[str]:
+    heading = re.sub(r"(?i)\bus[ _]?(survey )?(ft|feet|foot)", "usft", _GLOSS.sub(" ", heading[:120]))
+    return [squash(word) for word in re.split(r"[\s_,/()\[\]]+", heading)]
 
 
-def match_headings(row: Sequence[str], vocabulary: Vocabulary) -> dict[str, list[Column]]:
-    """For each role that the row names, its columns, the surest first."""
-    named = [(*_name_and_unit(heading), index) for index, heading in enumerate(row) if heading]
-    found = {
-        role: [
-            Column(index, row[index], unit)
-            for word in dict.fromkeys(words)
-            for name, unit, index in named
-            if word in (name, squash(row[index]))
-        ]
-        for role, words in vocabulary.items()
-    }
-    return {role: list(dict.fromkeys(columns)) for role, columns in found.items() if columns}
+def columns_in(row: Sequence[str]) -> list[Column]:
+    return [
+        Column(index, heading, next((_UNITS[word] for word in _words(heading) if word in _UNITS), None))
+        for index, heading in enumerate(row)
+    ]
+
+
+def names_of(heading: str) -> list[str]:
+    """Ways to take a heading, the most literal first: whole, without units and such, and without what stands over it."""
+    names = []
+    for text in dict.fromkeys([heading, heading.rpartition(UNDER)[2]]):
+        bare = [word for word in _words(text) if word not in _UNITS and not _FILLER.fullmatch(word)]
+        names += [squash(text), "".join(bare)]
+    return [name for name in names if name]
+
+
+def is_one_of(heading: str, words: Iterable[str]) -> bool:
+    return not set(names_of(heading)).isdisjoint(map(squash, words))
+
+
+def _is_called(column: Column, name: str) -> bool:
+    """By its heading, or as "column 3"."""
+    own = (column.heading, column.heading.rpartition(UNDER)[2], f"column {column.index_ + 1}")
+    return bool(name.strip()) and any(
+        (squash(name) or name) == (squash(each) or each) and ("-" in name[:1]) == ("-" in each[:1])
+        for each in own
+    )
+
+
+class Matcher:
+    """Finds the columns that each role of a vocabulary could be."""
+
+    def __init__(self, vocabulary: Vocabulary, naming: Naming | None = None) -> None:
+        self.vocabulary, self.naming = vocabulary, naming or Naming()
+        self._meanings: dict[str, tuple[str, int]] = {}
+        for role, words in vocabulary.items():
+            for rank, word in enumerate(words):
+                self._meanings.setdefault(word if word.isascii() else squash(word), (role, rank))
+
+    def knows(self, heading: str) -> bool:
+        return any(name in self._meanings for name in names_of(heading))
+
+    def match(self, row: Sequence[str]) -> dict[str, list[Column]]:
+        """For each role that the row names, its columns, the surest first. A column has one role."""
+        named = {
+            role: columns
+            for role in self.naming.headings
+            if role in self.vocabulary and (columns := self.naming.columns_for(role, row))
+        }
+        taken = {
+            column.index_ for role in self.naming.headings for column in self.naming.columns_for(role, row)
+        }
+        ranked = []
+        for column in columns_in(row):
+            if column.index_ in taken or self.naming.ignores(column):
+                continue
+            if name := next((name for name in names_of(column.heading) if name in self._meanings), None):
+                role, rank = self._meanings[name]
+                ranked.append((rank, column, role))
+        found: dict[str, list[Column]] = {}
+        for _, column, role in sorted(ranked):
+            found.setdefault(role, []).append(column)
+        found |= named
+        return {role: found[role] for role in self.vocabulary if role in found}

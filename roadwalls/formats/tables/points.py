@@ -4,35 +4,41 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError, listed
+from roadwalls.formats.account import Account
 from roadwalls.formats.frame import METRES_PER, WGS84, Frame
+from roadwalls.formats.tables import vocabulary as words
 from roadwalls.formats.tables.cells import Cells, is_numeric
-from roadwalls.formats.tables.headers import (
-    GROUND_LEVEL,
-    PLAIN_CHAINAGE,
-    POSITION,
-    ROAD_LEVEL,
-    Column,
-    squash,
-)
-from roadwalls.formats.tables.table import Table, bare_body, headed_table, unknown_header
+from roadwalls.formats.tables.finding import bare_body, headed_table, unknown_header
+from roadwalls.formats.tables.headers import Column, Naming, is_one_of
+from roadwalls.formats.tables.table import Table
 from roadwalls.settings.inputs import Inputs
 
 _LETTERS = {"e": "easting", "x": "easting", "n": "northing", "y": "northing", "z": "level"}
+_SECTIONS_HINT = (
+    " For cross-sections, head them Chainage, Offset and RL, or name .chainage, .offset and .level."
+)
 
 
 def _has_position(roles: set[str]) -> bool:
     return {"easting", "northing"} <= roles or {"longitude", "latitude"} <= roles
 
 
-def headed_points(cells: Cells, inputs: Inputs, role: str) -> Table | None:
-    """`role` is centreline or terrain."""
-    vocabulary = {**POSITION, "level": ROAD_LEVEL, "chainage": PLAIN_CHAINAGE}
-    if role == "terrain":
-        vocabulary = {
-            **POSITION,
-            "level": (squash(inputs.level_field),) if inputs.level_field else GROUND_LEVEL,
-        }
-    return headed_table(cells, vocabulary, _has_position, inputs.decimal)
+def naming_of(inputs: Inputs, role: str) -> Naming:
+    """`role` is centreline, terrain, profile or zone."""
+    headings = getattr(inputs, f"{role}_headings") or {}
+    return Naming(f"inputs.{role}_headings", headings, inputs.ignore_columns, inputs.decimal)
+
+
+def headed_points(cells: Cells, vocabulary: words.Vocabulary, naming: Naming) -> tuple[Table, str] | None:
+    """The table, and how sure the order of its axes is."""
+    table = headed_table(cells, vocabulary, _has_position, naming)
+    if table is None:
+        return None
+    easting = table.columns.get("easting")
+    is_lettered = (
+        easting and "easting" not in naming.headings and is_one_of(easting.heading, ("x", "pointx", "xcoord"))
+    )
+    return table, "lettered" if is_lettered else "named"
 
 
 def _starts_with_names(cells: Cells, body: range, first: int, needed: int) -> bool:
@@ -65,7 +71,9 @@ def bare_points(cells: Cells, inputs: Inputs, role: str) -> tuple[Table, str] | 
     if (header := unknown_header(cells, body)) and not order:
         raise InputError(
             f"{cells.place(body.start - 1)}: the headings {listed(filter(None, header), 8)} do not name the coordinates. "
-            f'Head them Easting, Northing and RL, or set inputs.{role}_columns, such as "penzd".'
+            f"Head them Easting, Northing and RL, or name them with inputs.{role}_headings.easting, .northing and .level."
+            + (_SECTIONS_HINT if role == "terrain" else "")
+            + f' If they are in a usual order, inputs.{role}_columns will do, such as "penzd".'
         )
     row = cells.rows[body.start]
     first = next(index for index, cell in enumerate(row) if cell)
@@ -80,7 +88,7 @@ def bare_points(cells: Cells, inputs: Inputs, role: str) -> tuple[Table, str] | 
     at = columns["level"].index_
     if needed == 2 and not any(is_numeric(cell) for index in body for cell in cells.rows[index][at : at + 1]):
         del columns["level"]
-    table = Table(cells, columns, body, inputs.decimal)
+    table = Table(Account(cells.path), cells, columns, body, naming_of(inputs, role))
     table.require_width(int(np.median([len(cells.rows[index]) for index in body[:200]])) + (order[0] == "p"))
     return table, axes
 
@@ -89,7 +97,7 @@ def coordinates_of(table: Table, axes: str, blank_level: float | None) -> tuple[
     projected = {"easting", "northing"} <= table.columns.keys()
     x, y = ("easting", "northing") if projected else ("longitude", "latitude")
     level = table.columns.get("level")
-    unit_m = METRES_PER.get(table.columns[x].unit or "") if projected else None
+    unit_m = (METRES_PER | {"km": 1000.0}).get(table.columns[x].unit or "") if projected else None
     frame = Frame(
         None if projected else WGS84, unit_m, METRES_PER.get(level.unit or "") if level else None, axes
     )

@@ -1,37 +1,56 @@
 """Design levels by chainage, with or without vertical curves."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
+from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError
+from roadwalls.formats.account import Account
 from roadwalls.formats.common.choosing import choose
+from roadwalls.formats.contents import DesignLevels
+from roadwalls.formats.tables import vocabulary as words
+from roadwalls.formats.tables.book import Book
 from roadwalls.formats.tables.cells import Cells
-from roadwalls.formats.tables.headers import CHAINAGE, ROAD_LEVEL, Column
-from roadwalls.formats.tables.table import Table, bare_body, headed_table, unknown_header
-from roadwalls.road.profile import Profile, ProfileError, Pvi, profile_from_pvis
+from roadwalls.formats.tables.finding import (
+    bare_body,
+    headed_table,
+    headings_seen,
+    require_roles,
+    unknown_header,
+)
+from roadwalls.formats.tables.headers import Column, is_one_of
+from roadwalls.formats.tables.points import naming_of
+from roadwalls.formats.tables.table import Table
+from roadwalls.formats.tables.unread import account_for_columns, unread_columns
+from roadwalls.road.profile import Pvi
 from roadwalls.road.stationing import Stationing
 from roadwalls.settings.inputs import Inputs
 
 VOCABULARY = {
-    "chainage": (*CHAINAGE, "distance", "pvi"),
-    "level": ROAD_LEVEL,
-    "curve": ("curvelength", "lengthofcurve", "verticalcurvelength", "verticalcurve", "curve", "vcl", "lvc", "vc", "l", "length"),
+    "chainage": (*words.CHAINAGE, "distance", "pvi", "vip"),
+    "level": words.ROAD_LEVEL,
+    "ground": words.NAMED_GROUND,
+    "curve": (
+        "curvelength", "lengthofcurve", "verticalcurvelength", "lengthofverticalcurve", "verticalcurve", "vclength", "curve", "vcl", "lvc",
+        "vc", "lv", "lc", "l", "length",
+    ),
     "radius": ("radius", "curveradius", "r"),
 }  # fmt: skip
 
 
 def profile_table(cells: Cells, inputs: Inputs) -> Table | None:
-    table = headed_table(cells, VOCABULARY, lambda roles: {"chainage", "level"} <= roles, inputs.decimal)
+    naming = naming_of(inputs, "profile")
+    require_roles(naming, VOCABULARY)
+    table = headed_table(cells, VOCABULARY, lambda roles: {"chainage", "level"} <= roles, naming)
     body = bare_body(cells, 2)
     if table or not body or unknown_header(cells, body) or _names_ground(cells, body):
         return table
     filled = [index for index, cell in enumerate(cells.rows[body.start]) if cell]
-    if any(sum(map(bool, cells.rows[index])) > 2 for index in body):
+    if len(filled) < 2 or any(sum(map(bool, cells.rows[index])) > 2 for index in body):
         return None
     columns = {role: Column(index, f"the {role}") for role, index in zip(("chainage", "level"), filled)}
-    note = f"{cells.path.name} has no header, and was read as chainage and level in metres."
-    return Table(cells, columns, body, decimal=inputs.decimal, notes=[note]) if len(columns) == 2 else None
+    account = Account(cells.path)
+    account.warn("it has no header, and was read as chainage and level.")
+    return Table(account, cells, columns, body, naming)
 
 
 def _names_ground(cells: Cells, body: range) -> bool:
@@ -40,19 +59,17 @@ def _names_ground(cells: Cells, body: range) -> bool:
     )
 
 
-def read_profile(
-    sheets: Sequence[Cells], inputs: Inputs, stationing: Stationing, length_m: float, notes: list[str]
-) -> Profile:
-    path = sheets[0].path
-    tables = [(cells.sheet, table) for cells in sheets if (table := profile_table(cells, inputs))]
+def design_levels_in(book: Book, inputs: Inputs, stationing: Stationing, length_m: float) -> DesignLevels:
+    tables = [(cells.sheet, table) for cells in book.sheets if (table := profile_table(cells, inputs))]
     if not tables:
-        raise InputError(
-            f"{path}: no row names the columns of a profile. Head them Chainage and Level (or FRL), "
-            "and Curve length if the points are PVIs."
+        raise book.lacks(
+            f"no row names the columns of a profile, the chainage and the design level. {headings_seen(book.sheets[0])} Head them Chainage "
+            "and FRL, and Curve length if the points are PVIs; or name them with inputs.profile_headings.chainage and .level."
         )
-    table = choose(path, tables, None, "sheet with a profile", "inputs.profile_name")
-    notes += table.notes
-    chainage_m, level_m = table.chainages_m("chainage"), table.lengths_m("level")
+    table = choose(book.path, tables, None, "sheet with a profile", "inputs.profile_name")
+    chainage_m = _chainages_m(table, stationing, length_m)
+    level_m = table.lengths_m("level", unit=inputs.road_level_unit)
+    _require_the_design_column(table, level_m)
     curve_m, radius_m = (
         table.lengths_m(role, 0.0) if role in table.columns else np.zeros_like(level_m)
         for role in ("curve", "radius")
@@ -63,26 +80,62 @@ def read_profile(
     if not stationing.equations and (np.diff(chainage_m) <= 0).all():
         order.reverse()
     pvis: list[Pvi] = []
-    kept = []
+    rows = []
     for row in order:
         distance_m = stationing.distance_after_m(
             chainage_m[row], length_m, pvis[-1].distance_m if pvis else -np.inf
         )
         if distance_m is None:
             raise table.error(row, "a station equation skips this chainage. Correct or delete the row")
+        half_m = curve_m[row] / 2
         pvi = Pvi(
-            distance_m,
-            level_m=level_m[row],
-            before_m=curve_m[row] / 2,
-            after_m=curve_m[row] / 2,
-            radius_m=0 if curve_m[row] else radius_m[row],
+            distance_m, level_m[row], before_m=half_m, after_m=half_m, radius_m=0 if half_m else radius_m[row]
         )
         if not pvis or pvi != pvis[-1]:
             pvis.append(pvi)
-            kept.append(row)
+            rows.append(table.body[row])
     if len(pvis) < 2:
-        raise InputError(f"{path}: a profile needs at least two rows; this one may be cut off.")
-    try:
-        return profile_from_pvis(pvis, f"the design profile in {path.name}")
-    except ProfileError as error:
-        raise table.error(kept[error.index], f"{error}. Correct the row") from None
+        raise InputError(f"{book.path}: a profile needs at least two rows; this one may be cut off.")
+    account_for_columns(table, aside=("ground",))
+    return DesignLevels(
+        account=book.account_for([table.cells], [table.account]),
+        pvis=pvis,
+        source=f"the design profile in {book.path.name}",
+        place=lambda index: table.cells.place(rows[index]),
+    )
+
+
+def _chainages_m(table: Table, stationing: Stationing, length_m: float) -> Array:
+    chainage_m = table.chainages_m("chainage")
+    if table.has_bare_chainages("chainage") and stationing.fits_only_as_km(chainage_m, length_m):
+        table.account.warn(
+            "its chainages were taken as kilometres, since only so do they fit the road. Head the column Chainage (km)."
+        )
+        return (chainage_m * 1000).round(6)
+    return chainage_m
+
+
+def _require_the_design_column(table: Table, level_m: Array) -> None:
+    """On a longitudinal section a plain RL is as often the ground, with the design under some other heading."""
+    level = table.columns["level"]
+    if (
+        "level" in table.naming.headings
+        or "ground" in table.columns
+        or not is_one_of(level.heading, words.PLAIN_LEVEL)
+    ):
+        return
+    if is_one_of(level.heading, words.NAMED_DESIGN):
+        return
+    for unread in unread_columns(table):
+        is_level = (
+            unread.is_like(level_m)
+            and unread.numbers.min() > level_m.min() - 50
+            and unread.numbers.max() < level_m.max() + 50
+        )
+        if is_level and not is_one_of(unread.column.heading, words.IDLE):
+            other = unread.column.heading or f"column {unread.column.index_ + 1}"
+            raise InputError(
+                f"{table.path}: {level.title} and {unread.column.title} both hold levels, and neither is headed as the design. "
+                f'Head the design one FRL, or set inputs.profile_headings.level to "{level.heading}" or '
+                f'"{other}".'
+            )

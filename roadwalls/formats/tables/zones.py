@@ -2,28 +2,47 @@
 
 import math
 import re
-from pathlib import Path
+from dataclasses import dataclass
 from typing import Any, get_args
 
 from roadwalls.errors import InputError, listed, nearest_hint
+from roadwalls.formats.account import FromFile, counted
 from roadwalls.formats.common.choosing import choose
-from roadwalls.formats.tables.cells import Cells, read_sheets
+from roadwalls.formats.tables import vocabulary as words
+from roadwalls.formats.tables.book import Book
+from roadwalls.formats.tables.cells import EXCEL_ERROR, Cells
+from roadwalls.formats.tables.finding import headed_table, headings_seen, require_roles
 from roadwalls.formats.tables.headers import squash
-from roadwalls.formats.tables.table import Table, headed_table
+from roadwalls.formats.tables.points import naming_of
+from roadwalls.formats.tables.table import Table
+from roadwalls.formats.tables.unread import account_for_columns, unread_columns
 from roadwalls.settings.base import leaf_fields, validate
 from roadwalls.settings.files import overlay
 from roadwalls.settings.inputs import Inputs
-from roadwalls.settings.project import Zone
+from roadwalls.settings.project import MAX_ZONES, Zone
 
 _FIELDS = dict(leaf_fields(Zone))
+_CHAINAGE = ("chainage", "ch", "rd", "km")
 _ALSO = {
-    "from": ("fromchainage", "fromch", "chainagefrom", "start", "startchainage"),
-    "to": ("tochainage", "toch", "chainageto", "end", "endchainage"),
-    "name": ("remark", "remarks", "note", "notes", "description", "zone"),
-    "ground.class": ("ground", "strata"),
-    "walls.types": ("type", "walltype"),
+    "from": (*words.qualified("from start", _CHAINAGE), "देखि", "से"),
+    "to": (*words.qualified("to end", _CHAINAGE), "सम्म", "तक"),
+    "name": ("remark", "remarks", "note", "notes", "description", "zone", "कैफियत"),
+    "ground.class": ("ground", "strata", "soiltype", "groundtype"),
+    "ground.bearing_kpa": (
+        "sbckpa",
+        "sbcknm2",
+        "bearingknm2",
+        "safebearingcapacitykpa",
+        "safebearingcapacityknm2",
+    ),
+    "walls.types": ("type", "walltype", "typeofwall"),
 }
-_SIDES = {"l": "left", "lhs": "left", "r": "right", "rhs": "right", "b": "both"}
+
+
+@dataclass(frozen=True, eq=False)
+class ZoneTable(FromFile):
+    zones: tuple[Zone, ...]
+    bare_chainages: bool  # plain numbers under headings with no unit
 
 
 def _vocabulary() -> dict[str, tuple[str, ...]]:
@@ -32,29 +51,28 @@ def _vocabulary() -> dict[str, tuple[str, ...]]:
         key: {squash(last := key.rpartition(".")[2]), squash(re.sub(r"_(m|kpa|deg|kn_m3)$", "", last))}
         for key in _FIELDS
     }
-    every = [word for words in short.values() for word in words]
+    every = [word for names in short.values() for word in names]
     vocabulary = {
-        key: (squash(key), *sorted(w for w in words if every.count(w) == 1), *_ALSO.get(key, ()))
-        for key, words in short.items()
+        key: (squash(key), *sorted(w for w in names if every.count(w) == 1), *_ALSO.get(key, ()))
+        for key, names in short.items()
     }
-    return vocabulary | {"serial": ("srno", "slno", "sno", "no")}
+    return vocabulary | {"serial": words.SERIAL, "length": ("length",)}
 
 
 def zones_table(cells: Cells, inputs: Inputs) -> Table | None:
-    return headed_table(cells, _vocabulary(), lambda roles: {"from", "to"} <= roles, inputs.decimal)
+    naming = naming_of(inputs, "zone")
+    require_roles(naming, _FIELDS)
+    return headed_table(cells, _vocabulary(), lambda roles: {"from", "to"} <= roles, naming)
 
 
 def _require_known_columns(table: Table) -> None:
-    known = {column.index_ for column in table.columns.values()}
-    header = table.header
-    for index in sorted(
-        {i for row in table.body for i, cell in enumerate(table.cells.rows[row]) if cell} - known
-    ):
-        heading = header[index] if index < len(header) else ""
+    for column, _ in unread_columns(table):
+        heading = column.heading
         sharing = [key for key in _FIELDS if squash(key.rpartition(".")[2]).startswith(squash(heading) or "?")]
         hint = f"Write one of: {listed(sharing)}." if sharing else nearest_hint(heading.lower(), _FIELDS)
         raise InputError(
-            f"{table.cells.path}: column {index + 1}, headed {heading!r}, is not one setting of a zone. {hint}"
+            f"{table.path}: {column.title} is not one setting of a zone. {hint} Or name it in inputs.zone_headings, "
+            "or in inputs.ignore_columns."
         )
 
 
@@ -64,20 +82,27 @@ def _values(table: Table, key: str) -> list[Any]:
         return table.chainages_m(key, math.nan).tolist()
     if float in (annotation, *get_args(annotation)):
         return table.lengths_m(key, math.nan).tolist()
-    return [_SIDES.get(text.lower(), text) if key == "side" else text for text in table.texts(key)]
+    for position, text in enumerate(table.texts(key)):
+        if key != "name" and EXCEL_ERROR.match(text):
+            raise table.error(
+                position, f"{table.columns[key].heading} is the Excel error {text[:20]}. Mend its formula"
+            )
+    return table.texts(key)
 
 
-def read_zones(path: Path, inputs: Inputs) -> tuple[Zone, ...]:
-    tables = [
-        (cells.sheet, table)
-        for cells in read_sheets(path, inputs, "zones")
-        if (table := zones_table(cells, inputs))
-    ]
+def zones_in(book: Book, inputs: Inputs) -> ZoneTable:
+    path = book.path
+    tables = [(cells.sheet, table) for cells in book.sheets if (table := zones_table(cells, inputs))]
     if not tables:
-        raise InputError(
-            f"{path}: no row names the columns of a table of zones. Head them From, To, and a setting each."
+        raise book.lacks(
+            f"no row names the columns of a table of zones. {headings_seen(book.sheets[0])} Head them From, To, and a setting "
+            "each, or name them with inputs.zone_headings.from and .to."
         )
     table = choose(path, tables, None, "sheet of zones", 'the name of the right one to "Zones", from')
+    if len(table.body) > MAX_ZONES:
+        raise InputError(
+            f"{path}: its {len(table.body):,} zones are past the limit of {MAX_ZONES:,}. Split the project."
+        )
     _require_known_columns(table)
     columns = {key: _values(table, key) for key in table.columns if key in _FIELDS}
     zones = []
@@ -90,4 +115,8 @@ def read_zones(path: Path, inputs: Inputs) -> tuple[Zone, ...]:
         if not given.keys() & {"from", "to"}:
             raise table.error(position, "this zone has neither From nor To. Fill one in, or delete the row")
         zones.append(validate(Zone, overlay({}, given), table.cells.place(row)))
-    return tuple(zones)
+    table.account.used.append(counted(len(zones), "zone"))
+    account_for_columns(table, aside=("serial", "length"))
+    return ZoneTable(
+        book.account_for([table.cells], [table.account]), tuple(zones), table.has_bare_chainages("from", "to")
+    )

@@ -1,6 +1,7 @@
 """Contours, spot levels and triangles in a GIS file."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -8,13 +9,16 @@ import shapely
 
 from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError, listed
+from roadwalls.formats.account import Account, counted
 from roadwalls.formats.frame import Frame
 from roadwalls.formats.ground import Cloud, from_triangles
-from roadwalls.formats.tables.headers import GROUND_LEVEL, match_headings
+from roadwalls.formats.tables.headers import Matcher
+from roadwalls.formats.tables.vocabulary import GROUND_LEVEL
 from roadwalls.formats.vector.layers import LINE_TYPES, Layer, attribute_text, simple_parts
 from roadwalls.settings.inputs import Inputs
 
-_LEVEL_FIELDS = {"level": ("contour", "contours", *GROUND_LEVEL)}
+_LEVEL_FIELDS = Matcher({"level": ("contour", "contours", *GROUND_LEVEL)})
+_SAME_LEVEL = 0.3
 
 
 def level_source(layer: Layer, inputs: Inputs) -> str | None:
@@ -23,8 +27,23 @@ def level_source(layer: Layer, inputs: Inputs) -> str | None:
         return inputs.level_field if layer.field(inputs.level_field) is not None else None
     if np.nan_to_num(shapely.get_coordinates(layer.geometries, include_z=True)[:, 2]).any():
         return ""
-    found = match_headings(list(layer.fields), _LEVEL_FIELDS)
-    return found["level"][0].heading if found else None
+    return next(iter(_level_fields(layer)), None)
+
+
+def _level_fields(layer: Layer) -> list[str]:
+    return [column.heading for column in _LEVEL_FIELDS.match(list(layer.fields)).get("level", ())]
+
+
+def _warn_of_other_levels(account: Account, layer: Layer, levels: Array, owners: Array) -> None:
+    """Z and an attribute may both be there, and one of them is then wrong."""
+    for field in _level_fields(layer)[:1]:
+        with suppress(InputError):
+            gap = np.abs(_field_levels(account.path, layer, field)[owners] - levels)
+            if np.median(gap) > _SAME_LEVEL:
+                account.leave_aloud(
+                    f"attribute {field}",
+                    f"It differs from Z, which was used, typically by {np.median(gap):,.1f}; inputs.level_field decides.",
+                )
 
 
 def _field_levels(path: Path, layer: Layer, field: str) -> Array:
@@ -40,11 +59,11 @@ def _field_levels(path: Path, layer: Layer, field: str) -> Array:
     return np.array(levels)
 
 
-def cloud_of(path: Path, layers: Sequence[Layer], inputs: Inputs) -> Cloud:
+def cloud_of(account: Account, layers: Sequence[Layer], inputs: Inputs) -> Cloud:
+    path = account.path
     points = [np.empty((0, 3))]
     lines = []
     triangles = []
-    notes = []
     for layer in layers:
         if layer.crs != layers[0].crs:
             raise InputError(
@@ -54,10 +73,14 @@ def cloud_of(path: Path, layers: Sequence[Layer], inputs: Inputs) -> Cloud:
         coordinates, part = shapely.get_coordinates(parts, include_z=True, return_index=True)
         if field := level_source(layer, inputs):
             coordinates[:, 2] = _field_levels(path, layer, field)[owner[part]]
-            notes.append(f"{path.name}: levels are from the attribute {field}; inputs.level_field decides.")
+            account.used.append(f"attribute {field}")
+            if not inputs.level_field:
+                account.warn(f"levels are from the attribute {field}; inputs.level_field decides.")
         elif np.isnan(coordinates[:, 2]).any():
             number = owner[part[np.argmax(np.isnan(coordinates[:, 2]))]] + 1
             raise InputError(f"{path}: feature {number} of {layer.name} has no level. Correct or delete it.")
+        else:
+            _warn_of_other_levels(account, layer, coordinates[:, 2], owner[part])
         kinds, counts = shapely.get_type_id(parts), shapely.get_num_coordinates(parts)
         points.append(coordinates[kinds[part] == shapely.GeometryType.POINT])
         for index, stop in zip(
@@ -71,16 +94,18 @@ def cloud_of(path: Path, layers: Sequence[Layer], inputs: Inputs) -> Cloud:
     frame = Frame(layers[0].crs)
     name = listed(layer.name for layer in layers)
     if triangles and not lines:
-        return Cloud(path, frame, *from_triangles(np.array(triangles)), name=name)
+        account.left += (
+            [f"{counted(count, 'point')} beside the triangles"] if (count := sum(map(len, points))) else []
+        )
+        return Cloud(account, frame, *from_triangles(np.array(triangles)), name=name)
     return Cloud(
-        path,
+        account,
         frame,
         points=np.concatenate(points),
         faces=None,
         lines=lines + triangles,
         name=name,
         max_edge_m=inputs.max_edge_m,
-        notes=tuple(notes),
     )
 
 

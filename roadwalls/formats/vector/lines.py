@@ -9,10 +9,11 @@ import shapely
 
 from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError, listed, nearest_hint
+from roadwalls.formats.account import Account
 from roadwalls.formats.common.choosing import choose, fold_case
 from roadwalls.formats.contents import Line
 from roadwalls.formats.frame import Frame, require_finite
-from roadwalls.formats.vector.layers import Layer, are_lines, attribute_text, simple_parts
+from roadwalls.formats.vector.layers import Layer, account_for_layers, are_lines, attribute_text, simple_parts
 from roadwalls.settings.inputs import Inputs
 
 
@@ -92,16 +93,27 @@ def select_lines(path: Path, layers: Sequence[Layer], inputs: Inputs) -> Layer:
     return choose(path, [(layer.name, layer) for layer in layers], None, "layer of lines", "inputs.layer")
 
 
+def line_in(path: Path, layers: Sequence[Layer], inputs: Inputs) -> Line:
+    chosen = select_lines(path, layers, inputs)
+    line = line_of(path, chosen)
+    account_for_layers(line.account, layers, [chosen])
+    return line
+
+
 def line_of(path: Path, layer: Layer) -> Line:
     parts, _ = simple_parts(layer.geometries)
     lines = parts[are_lines(parts)]
     coordinates = shapely.get_coordinates(lines, include_z=True)
     require_finite(path, coordinates[:, :2])
+    account = Account(path)
     if layer.is_trace:
+        account.left += (
+            ["its heights, which are no design levels"] if np.nan_to_num(coordinates[:, 2]).any() else []
+        )
         coordinates[:, 2] = np.nan
     names = set(layer.feature_names)
     return Line(
-        path,
+        account,
         Frame(layer.crs),
         np.split(coordinates, np.cumsum(shapely.get_num_coordinates(lines))[:-1]),
         name=(names.pop() if len(names) == 1 else "") or layer.name,

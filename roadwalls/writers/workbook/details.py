@@ -146,8 +146,8 @@ def add_assumptions(book: Book, plan: Plan) -> None:
         sheet.add([subject, text])
     for warning in plan.warnings:
         sheet.add(["Warning", warning], "flag")
-    for path, sha256 in plan.sources.files.items():
-        sheet.add(["Input", f"{path} (SHA-256 {sha256[:16]})"])
+    for file in plan.sources.files:
+        sheet.add(["Input", file.text])
     sheet.add(
         ["Made with", f"roadwalls {__version__}. An engineer must review the result before anything is built."]
     )

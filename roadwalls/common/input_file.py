@@ -1,0 +1,17 @@
+"""One input of a plan, and the account of how it was read."""
+
+from typing import NamedTuple
+
+
+class InputFile(NamedTuple):
+    path: str  # as the project names it
+    sha256: str
+    used: tuple[str, ...] = ()
+    left: tuple[str, ...] = ()
+    units: tuple[str, ...] = ()  # those that are not metres
+
+    @property
+    def text(self) -> str:
+        parts = (("Used", self.used), ("Left", self.left), ("Units", self.units))
+        account = "".join(f" {title}: {'; '.join(texts)}." for title, texts in parts if texts)
+        return f"{self.path} (SHA-256 {self.sha256[:16]}).{account}"

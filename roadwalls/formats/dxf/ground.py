@@ -1,0 +1,173 @@
+"""The ground in a drawing: its faces, or else its contours, breaklines and points."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from roadwalls.common.arrays import Array
+from roadwalls.errors import InputError, listed
+from roadwalls.formats.account import Account, counted
+from roadwalls.formats.common.choosing import choose, fold_case
+from roadwalls.formats.common.ground_layers import LayerLevels, ground_layers
+from roadwalls.formats.dxf import spot_levels
+from roadwalls.formats.dxf.drawing import Drawing, Layer
+from roadwalls.formats.ground import Cloud, from_triangles
+from roadwalls.settings.inputs import Inputs
+
+CENTRELINE = re.compile(r"cent(re|er)[\W_]?line|alignment|(?<![a-z])(c[./]?l|cntr)(?![a-z])", re.IGNORECASE)
+_KEY = "inputs.terrain_layer"
+
+
+def with_levels(layer: Layer) -> LayerLevels:
+    """Whatever lies at level 0 is drafting, not ground."""
+    return LayerLevels(
+        points=[point for point in layer.points if point[2]],
+        lines=[line for line in layer.lines if line[:, 2].any()],
+        triangles=[corners for corners in layer.triangles if corners[:, 2].any()],
+    )
+
+
+def cloud_in(drawing: Drawing, inputs: Inputs) -> Cloud:
+    account = Account(drawing.account.path)
+    layers = _candidates(drawing, inputs, account)
+    levelled = _levels_on(layers, drawing, account)
+    if not levelled:
+        hidden = [layer.name for layer in drawing.layers if layer.is_hidden and with_levels(layer)]
+        cure = f"Layer {listed(hidden)} has levels, but is frozen or off; {_KEY} can name it." if hidden else ""
+        raise InputError(
+            f"{account.path}: no contour, point, circle, block or face in it has a level, and no text gives one. "
+            + (cure or "Give them elevations in CAD, or check that this is not the centreline.")
+        )
+    levelled = _without_leaders(levelled, account)
+    if not inputs.terrain_layer:
+        levelled = {name: levelled[name] for name in ground_layers(levelled, account, _KEY)}
+    meshed = _faces_of_the_ground(levelled, account, is_named=bool(inputs.terrain_layer))
+    used = meshed or levelled
+    _account_for_layers(drawing, used, account, of_faces=bool(meshed))
+    name = listed(used, 12)
+    if not inputs.terrain_layer:
+        account.warn(
+            f"the ground is {'the 3D faces' if meshed else 'all that has a level'} on {name}; {_KEY} decides."
+        )
+    if meshed:
+        points, faces = from_triangles(
+            np.array([each for layer in meshed.values() for each in layer.triangles])
+        )
+        return Cloud(account, drawing.frame, points, faces, name=name)
+    points = np.reshape([point for layer in used.values() for point in layer.points], (-1, 3))
+    lines = [line for layer in used.values() for line in (*layer.lines, *layer.triangles)]
+    return Cloud(account, drawing.frame, points, lines=lines, name=name, max_edge_m=inputs.max_edge_m)
+
+
+def _candidates(drawing: Drawing, inputs: Inputs, account: Account) -> list[Layer]:
+    if inputs.terrain_layer:
+        choices = [
+            (layer.name, layer) for layer in drawing.layers if with_levels(layer) or layer.points or layer.texts
+        ]
+        return [
+            choose(account.path, choices, name.strip(), "layer with levels", _KEY)
+            for name in inputs.terrain_layer.split(",")
+        ]
+    road = fold_case(inputs.layer or inputs.alignment)
+    layers = [
+        layer for layer in drawing.layers if fold_case(layer.name) != road and not CENTRELINE.search(layer.name)
+    ]
+    if hidden := [layer.name for layer in layers if layer.is_hidden and with_levels(layer)]:
+        account.leave_aloud(
+            f"layer {listed(hidden, 12)}", f"It has levels, but is frozen or off; {_KEY} decides."
+        )
+    return [layer for layer in layers if not layer.is_hidden]
+
+
+def _levels_on(layers: Sequence[Layer], drawing: Drawing, account: Account) -> dict[str, LayerLevels]:
+    labels = [layer for layer in layers if len(spot_levels.written_levels(layer))]
+    labels = labels or [layer for layer in drawing.layers if not layer.is_hidden and layer.texts]
+    levelled = {layer.name: with_levels(layer) for layer in layers}
+    # Symbols are often drawn flat over points that have their own levels.
+    levelled_points = sum(len(levels.points) for levels in levelled.values())
+    for layer in layers:
+        if len(layer.points) - len(levelled[layer.name].points) > levelled_points:
+            levelled[layer.name].points.extend(spot_levels.levels_beside_points(layer, labels, account))
+    levelled = {name: levels for name, levels in levelled.items() if levels}
+    return levelled or {
+        name: LayerLevels(points=list(texts))
+        for name, texts in spot_levels.levels_alone(labels, account).items()
+    }
+
+
+def _without_leaders(levelled: Mapping[str, LayerLevels], account: Account) -> dict[str, LayerLevels]:
+    """A leader is a short level line from a point to nowhere. As a breakline it would flatten the ground."""
+    points = {tuple(point.round(3)) for layer in levelled.values() for point in layer.points}
+
+    def is_leader(line: Array) -> bool:
+        return (
+            len(line) <= 3
+            and np.ptp(line[:, 2]) == 0
+            and sum(tuple(end) in points for end in line[[0, -1]].round(3)) == 1
+        )
+
+    kept = {}
+    for name, layer in levelled.items():
+        lines = [line for line in layer.lines if not is_leader(line)] if points else layer.lines
+        if leaders := len(layer.lines) - len(lines):
+            account.leave_aloud(
+                f"{counted(leaders, 'line')} on layer {name}",
+                "They are level, and lead from a point as a label's leader does.",
+            )
+        if levels := replace(layer, lines=lines):
+            kept[name] = levels
+    return kept
+
+
+def _faces_of_the_ground(
+    levelled: Mapping[str, LayerLevels], account: Account, *, is_named: bool
+) -> dict[str, LayerLevels]:
+    """The layers of faces, if they cover the survey. They then stand for the contours and points that made them."""
+    meshed = {name: layer for name, layer in levelled.items() if layer.triangles}
+    if not meshed:
+        return {}
+    faces = LayerLevels(triangles=[corners for layer in meshed.values() for corners in layer.triangles])
+    rest = LayerLevels(
+        points=[point for layer in levelled.values() for point in layer.points],
+        lines=[line for layer in levelled.values() for line in layer.lines],
+    )
+    if not rest or faces.area >= rest.area / 2:
+        return meshed
+    for name, layer in meshed.items() if not is_named else ():
+        account.leave_aloud(
+            f"{counted(len(layer.triangles), 'face')} on layer {name}",
+            f"They cover little of the survey; {_KEY} decides.",
+        )
+        layer.triangles.clear()
+    return {}
+
+
+def _account_for_layers(
+    drawing: Drawing, used: Mapping[str, LayerLevels], account: Account, *, of_faces: bool
+) -> None:
+    for layer in drawing.layers:
+        levels = used.get(layer.name)
+        if levels and of_faces:
+            account.used.append(f"layer {layer.name}: {counted(len(levels.triangles), 'face')}")
+        elif levels:
+            account.used.append(
+                f"layer {layer.name}: {counted(len(levels.lines), 'line')} and {counted(len(levels.points), 'point')}"
+            )
+        elif layer.lines or layer.points or layer.triangles or layer.texts:
+            account.left.append(f"layer {layer.name}")
+        flat = sum(not line[:, 2].any() for line in layer.lines)
+        # Layer 0 holds a little of everything.
+        if (
+            flat
+            and not of_faces
+            and not layer.is_hidden
+            and layer.name != "0"
+            and ((levels and levels.lines) or "contour" in layer.name.lower())
+        ):
+            account.leave_aloud(
+                f"{counted(flat, 'line')} at level 0 on layer {layer.name}",
+                "If they are contours, give them their elevations.",
+            )
+    account.include(drawing.account)

@@ -1,0 +1,78 @@
+"""Spot levels that are only written: as text beside a flat point, or as text alone."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from roadwalls.common.arrays import Array
+from roadwalls.errors import InputError, listed
+from roadwalls.formats.account import Account, counted
+from roadwalls.formats.common.surface_names import is_design
+from roadwalls.formats.dxf.drawing import Layer
+
+# A level has decimals, which tells it from a point's number.
+_LEVEL = re.compile(r"(?:(?:r\.?l|o?g\.?l|el|elev|z|x)[.:=\s]*)?\+?\s*(\d{1,4}[.,]\d{1,4})\s*m?", re.IGNORECASE)
+_FEWEST_ALONE = 10
+
+
+def written_levels(layer: Layer) -> Array:
+    """(texts, 3): where each stands, and what it says."""
+    found = ((x, y, _LEVEL.fullmatch(text.strip())) for x, y, text in layer.texts)
+    return np.reshape([(x, y, float(level[1].replace(",", "."))) for x, y, level in found if level], (-1, 3))
+
+
+def levels_beside_points(marks: Layer, labels: Sequence[Layer], account: Account) -> Array:
+    """The layer's flat points, each at the level written beside it. Empty unless most of them have one."""
+    flat = np.unique(np.reshape([point for point in marks.points if not point[2]], (-1, 3)), axis=0)
+    if len(flat) < 3:
+        return np.empty((0, 3))
+    found = {layer.name: _pair(flat, written_levels(layer)) for layer in labels}
+    found = {name: points for name, points in found.items() if len(points) > len(flat) / 2}
+    found = {name: points for name, points in found.items() if not is_design(name)} or found
+    if len(found) > 1:
+        raise InputError(
+            f"{account.path}: the points on layer {marks.name} have numbers beside them on several layers: {listed(found)}. "
+            f'Set inputs.terrain_layer to the points and their levels, such as "{marks.name},{next(iter(found))}".'
+        )
+    if not found:
+        return np.empty((0, 3))
+    ((name, points),) = found.items()
+    account.used.append(f"the text on layer {name}, as levels")
+    account.warn(
+        f"the points on layer {marks.name} lie at level 0, so their levels were read from the text beside them, on layer {name}."
+    )
+    if len(points) < len(flat):
+        account.leave_aloud(
+            f"{counted(len(flat) - len(points), 'point')} on layer {marks.name}",
+            "No one level is written beside them.",
+        )
+    return points
+
+
+def _pair(points: Array, texts: Array) -> Array:
+    """Labels stand at a like distance and direction from their points, which may be nearer to another point."""
+    from scipy.spatial import cKDTree
+
+    if len(texts) < 3:
+        return np.empty((0, 3))
+    near_points = cKDTree(points[:, :2])
+    spacing = float(np.median(near_points.query(points[:, :2], [2])[0]))
+    shift = np.median(texts[:, :2] - points[near_points.query(texts[:, :2])[1], :2], axis=0)
+    moved = texts[:, :2] - shift
+    apart, nearest = cKDTree(moved).query(points[:, :2], [1, 2])
+    is_mutual = near_points.query(moved[nearest[:, 0]])[1] == np.arange(len(points))
+    is_clear = (apart[:, 1] > 1.5 * apart[:, 0]) | (texts[nearest[:, 0], 2] == texts[nearest[:, 1], 2])
+    paired = is_mutual & is_clear & (apart[:, 0] < spacing / 2) & (np.hypot(*shift) < spacing)
+    return np.column_stack([points[paired, :2], texts[nearest[paired, 0], 2]])
+
+
+def levels_alone(labels: Sequence[Layer], account: Account) -> dict[str, Array]:
+    """By layer. For a drawing in which nothing else has a level."""
+    found = {layer.name: texts for layer in labels if len(texts := written_levels(layer)) >= _FEWEST_ALONE}
+    if found:
+        account.warn(
+            f"nothing in it has a level but the text on layer {listed(found)}. Each was taken as a spot level at the text's own "
+            "insertion point, which may lie a metre or so from the spot."
+        )
+    return found

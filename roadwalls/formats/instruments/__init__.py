@@ -1,0 +1,1 @@
+"""Coordinates as total stations record them."""

@@ -1,0 +1,132 @@
+"""A sheet's points, gathered into sections by their chainage."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwalls.common.arrays import Array
+from roadwalls.common.chainage import looks_like_chainage
+from roadwalls.errors import InputError
+from roadwalls.formats.account import counted
+from roadwalls.formats.ground import SectionSurvey
+from roadwalls.formats.tables.cells import is_numeric
+from roadwalls.formats.tables.table import Table
+from roadwalls.settings.inputs import Inputs
+
+_SAME_LEVEL_M = 0.3
+
+
+class SheetPoints(NamedTuple):
+    table: Table  # with a chainage column, in which a blank repeats the one above
+    rows: Array  # each point's position in the table
+    offsets_m: Array
+    levels_m: Array
+
+
+def chainages_m(table: Table, inputs: Inputs) -> tuple[Array, bool]:
+    """By row, and whether they are only the numbers of sections that have names."""
+    texts = table.texts("chainage")
+    if not texts[0]:
+        raise table.error(0, "the first row has no chainage. Fill it in")
+    labelled = np.maximum.accumulate([position if text else 0 for position, text in enumerate(texts)])
+    if inputs.section_spacing_m or not any(looks_like_chainage(text) or is_numeric(text) for text in texts):
+        numbers = {name: number for number, name in enumerate(dict.fromkeys(filter(None, texts)))}
+        number = np.array([numbers[texts[position]] for position in labelled])
+        return number * (inputs.section_spacing_m or 1.0), not inputs.section_spacing_m
+    return table.chainages_m("chainage", np.nan)[labelled], False
+
+
+def gather(points: SheetPoints, inputs: Inputs) -> SectionSurvey:
+    table = points.table
+    by_row_m, are_names = chainages_m(table, inputs)
+    chainage_m = by_row_m[points.rows]
+    if np.isnan(chainage_m).any():
+        raise table.error(
+            int(points.rows[np.argmax(np.isnan(chainage_m))]), "this row has no chainage. Fill it in"
+        )
+    _require_one_surface(points, chainage_m)
+    order = np.argsort(chainage_m, kind="stable")
+    sections, rows = {}, []
+    for members in np.split(order, np.flatnonzero(np.diff(chainage_m[order])) + 1):
+        members = _left_to_right(points, members)
+        section = np.column_stack([points.offsets_m[members], points.levels_m[members]])
+        section[1:, 0] += 0.002 * (np.diff(section[:, 0]) == 0)
+        sections[float(chainage_m[members[0]])] = section
+        rows.append(points.rows[members])
+    if len(sections) < 2:
+        raise InputError(f"{table.path}: it holds only one cross-section, and at least two are needed.")
+    if points.offsets_m.min() >= 0:
+        raise InputError(f"{table.path}: no offset is on the left. Write left offsets as negative, or with L.")
+    fault = None
+    if are_names or _only_count_the_sections(table, inputs, list(sections)):
+        fault = table.error(
+            0,
+            f"{table.texts('chainage')[0][:30]!r} is a name, not a chainage. Write chainages, or set "
+            "inputs.section_spacing_m to space the sections evenly in the order of the file",
+        )
+    table.account.used.append(f"{counted(len(sections), 'cross-section')} of {counted(len(order), 'point')}")
+    return SectionSurvey(
+        account=table.account,
+        sections=sections,
+        max_gap_m=inputs.max_edge_m,
+        place=lambda section, point: table.cells.place(table.body[rows[section][point]]),
+        bare_chainages=not inputs.section_spacing_m and table.has_bare_chainages("chainage"),
+        fault=fault,
+    )
+
+
+def _only_count_the_sections(table: Table, inputs: Inputs, chainages: list[float]) -> bool:
+    """Under Section No, 1, 2 and 3 are not metres."""
+    is_numbered = "sec" in table.columns["chainage"].heading.lower() and "chainage" not in table.naming.headings
+    return (
+        is_numbered
+        and not inputs.section_spacing_m
+        and chainages[0] <= 1
+        and bool((np.diff(chainages) == 1).all())
+    )
+
+
+def _left_to_right(points: SheetPoints, members: Array) -> Array:
+    offsets_m = points.offsets_m[members]
+    _, counts = np.unique(offsets_m, return_counts=True)
+    if len(counts) < 2:
+        raise points.table.error(
+            int(points.rows[members[0]]), "this section has only one point. Add to it, or delete it"
+        )
+    if counts.sum() > 1.5 * len(counts) + 1 or (counts > 1).sum() > max(len(counts) / 2, 1):
+        raise points.table.error(
+            int(points.rows[members[-1]]),
+            "this section repeats its offsets. Write the left ones as negative or with L, and give each chainage once",
+        )
+    # Two levels at one offset are a step, which keeps the order of the rows.
+    members = members[::-1] if offsets_m[0] > offsets_m[-1] else members
+    return members[np.argsort(points.offsets_m[members], kind="stable")]
+
+
+def _require_one_surface(points: SheetPoints, chainage_m: Array) -> None:
+    """A section that is given again further down, across the centreline and at other levels, is another surface."""
+    by_row = np.argsort(points.rows, kind="stable")
+    runs = np.split(by_row, np.flatnonzero(np.diff(chainage_m[by_row])) + 1)
+    if len(runs) > len(by_row) / 2:  # the rows are not in order of section
+        return
+    first_runs: dict[float, Array] = {}
+    for run in runs:
+        first = first_runs.setdefault(float(chainage_m[run[0]]), run)
+        offsets_m, earlier_m = points.offsets_m[run], points.offsets_m[first]
+        if first is run or not (
+            offsets_m.min() < 0 < offsets_m.max() and earlier_m.min() < 0 < earlier_m.max()
+        ):
+            continue
+        order = np.argsort(earlier_m)
+        gap_m = np.abs(
+            points.levels_m[run] - np.interp(offsets_m, earlier_m[order], points.levels_m[first][order])
+        )
+        if (
+            gap_m[(offsets_m >= earlier_m.min()) & (offsets_m <= earlier_m.max())].max(initial=0)
+            > _SAME_LEVEL_M
+        ):
+            raise points.table.error(
+                int(points.rows[run[0]]),
+                "this section was given before, with other levels. If these are design levels, delete them or mark them "
+                "Design in a Layer column; if they are more ground, move them up to the others",
+            )

@@ -1,0 +1,109 @@
+"""A table as terrain: survey points, or cross-sections."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from roadwalls.common.arrays import Array
+from roadwalls.common.box import box_around
+from roadwalls.errors import InputError
+from roadwalls.formats.account import Account, counted
+from roadwalls.formats.common.choosing import choose_ground
+from roadwalls.formats.common.ground_layers import LayerLevels, ground_layers
+from roadwalls.formats.frame import could_be_degrees
+from roadwalls.formats.ground import Cloud, SectionSurvey
+from roadwalls.formats.tables import sections
+from roadwalls.formats.tables import vocabulary as words
+from roadwalls.formats.tables.book import Book
+from roadwalls.formats.tables.cells import Cells
+from roadwalls.formats.tables.finding import HEADER_WITHIN_ROWS, headings_seen, require_roles
+from roadwalls.formats.tables.ground_rows import ground_rows
+from roadwalls.formats.tables.headers import Naming, squash
+from roadwalls.formats.tables.points import bare_points, coordinates_of, headed_points, naming_of
+from roadwalls.formats.tables.sections.offsets import split_offset
+from roadwalls.formats.tables.table import Table
+from roadwalls.formats.tables.unread import account_for_columns
+from roadwalls.settings.inputs import Inputs
+
+VOCABULARY = {
+    **words.POSITION,
+    "level": words.GROUND_LEVEL,
+    "design": words.NAMED_DESIGN,
+    "layer": words.LAYER,
+    "code": words.CODE,
+}
+_METRES_IN_A_DEGREE = 111_000
+
+# A table of points and how sure its axes are, or cross-sections.
+_Found = tuple[Table, str] | SectionSurvey
+
+
+def headed_ground(cells: Cells, inputs: Inputs) -> _Found | None:
+    if {"wall_offset_m", "top_level_m", "drop_m"} <= set(cells.rows[0]):
+        raise InputError(
+            f"{cells.path}: this is the sections.csv that roadwalls writes, not a survey. If your survey had this name, "
+            "it was kept beside it as sections.kept-1.csv."
+        )
+    naming = _naming(cells, inputs)
+    points = headed_points(cells, VOCABULARY, naming)
+    if points and "level" in points[0].columns and "offset" not in naming.headings:
+        return points
+    return sections.section_survey(cells, inputs, naming) or points
+
+
+def _naming(cells: Cells, inputs: Inputs) -> Naming:
+    naming = naming_of(inputs, "terrain")
+    require_roles(naming, [*VOCABULARY, *sections.ROLES, *filter(split_offset, naming.headings)])
+    # inputs.level_field may be meant for another of the terrain's files.
+    field = inputs.level_field
+    if field and any(squash(cell) == squash(field) for row in cells.rows[:HEADER_WITHIN_ROWS] for cell in row):
+        return naming._replace(headings={"level": field, **naming.headings})
+    return naming
+
+
+def ground_in(book: Book, inputs: Inputs) -> Cloud | SectionSurvey:
+    ground = any_ground_in(book, inputs)
+    if isinstance(ground, SectionSurvey) and ground.fault:
+        raise ground.fault
+    return ground
+
+
+def any_ground_in(book: Book, inputs: Inputs) -> Cloud | SectionSurvey:
+    """Even cross-sections that cannot be placed."""
+    found = [(cells, each) for cells in book.sheets if (each := headed_ground(cells, inputs))]
+    found = found or [(cells, each) for cells in book.sheets if (each := bare_points(cells, inputs, "terrain"))]
+    if not found:
+        raise book.lacks(
+            f"it holds no table of points or cross-sections. {headings_seen(book.sheets[0])} {sections.LAYOUTS}"
+        )
+    choice = Account(book.path)
+    choices = [(cells.sheet, (cells, each)) for cells, each in found]
+    cells, chosen = choose_ground(
+        choice, choices, None, "table of points or cross-sections", "inputs.terrain_layer"
+    )
+    ground = chosen if isinstance(chosen, SectionSurvey) else _cloud(*chosen, inputs)
+    return replace(ground, account=book.account_for([cells], [ground.account, choice]))
+
+
+def _cloud(table: Table, axes: str, inputs: Inputs) -> Cloud:
+    if "level" not in table.columns:
+        raise InputError(
+            f"{table.path}: no column is headed as a ground level. {headings_seen(table.cells)} Head it RL, Z or Elevation, "
+            "or set inputs.level_field. If this is the centreline, --centreline and --terrain are swapped."
+        )
+    frame, points = coordinates_of(table, axes, None)
+    if inputs.level_field and table.header and "level" not in table.naming.headings:
+        table.account.warn(
+            f"it has no column {inputs.level_field!r} (inputs.level_field), so the levels are {table.columns['level'].title}."
+        )
+    scale = [_METRES_IN_A_DEGREE, _METRES_IN_A_DEGREE, 1] if could_be_degrees(box_around(points)) else 1
+
+    def judge(layers: Mapping[str, Array]) -> list[str]:
+        levels = {name: LayerLevels(points=list(points[rows] * scale)) for name, rows in layers.items()}
+        return ground_layers(levels, table.account, "inputs.surface")
+
+    points = points[ground_rows(table, inputs, judge)]
+    table.account.used.append(counted(len(points), "point"))
+    account_for_columns(table, aside=("design", "code"), levels=points[:, 2])
+    return Cloud(
+        table.account, frame, points, name=table.cells.sheet or table.path.stem, max_edge_m=inputs.max_edge_m
+    )

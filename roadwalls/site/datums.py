@@ -1,0 +1,138 @@
+"""The Everest datums as files really spell them, and how well one datum can be shifted to another."""
+
+import re
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+from pyproj import CRS
+from pyproj.crs import ProjectedCRS
+from pyproj.exceptions import ProjError
+
+from roadwalls.common.box import Box
+from roadwalls.formats.frame import WGS84
+from roadwalls.site import coordinates
+from roadwalls.site.coordinates import MUTM_MERIDIANS, MUTM_SCALE, NEPAL_1981, Reading, mover
+
+_NEPAL = Box(80.0, 26.3, 88.3, 30.5)
+# By what the names of a datum and its ellipsoid hold: the EPSG code of the datum that is meant.
+_SPELLINGS = (
+    (r"nepal1981|nagarkot", NEPAL_1981),
+    (r"kalianpur1975|indianepal|def(inition)?1975|1975def|everest1956", 4146),
+    (r"kalianpur1962|def(inition)?1962|1962def", 4145),
+    (r"kalianpur1937|bangladesh", 4144),
+)
+# A shift that is known this well needs no remark. It is all that WGS 84 itself is defined to.
+GOOD_SHIFT_M = 2.0
+_CURE = 'Set inputs.{}_crs to a CRS whose shift is known, such as "MUTM 84", or to a PROJ string with +towgs84= from control points.'
+
+
+def is_in_nepal(longitude: float, latitude: float) -> bool:
+    return _NEPAL.holds(Box(longitude, latitude, longitude, latitude))
+
+
+def as_it_is_meant(crs: CRS, bounds: Box) -> CRS:
+    """Many .prj files name only the Everest ellipsoid, or a neighbour's datum, and PROJ then applies no shift at all."""
+    if (
+        crs.is_bound
+        and crs.source_crs
+        and crs.coordinate_operation
+        and not any(crs.coordinate_operation.towgs84)
+    ):
+        crs = crs.source_crs if _is_everest(crs) else crs
+    if crs.is_bound or not _is_everest(crs) or crs.datum is None or crs.ellipsoid is None:
+        return crs
+    if meridian := _mutm_meridian(crs):
+        return coordinates.mutm_zone(meridian)
+    if crs.geodetic_crs and crs.geodetic_crs.to_epsg(90) in [code for _, code in _SPELLINGS]:
+        return crs
+    names = re.sub(r"[\W_]", "", f"{crs.datum.name} {crs.ellipsoid.name}".lower())
+    codes = [code for spelling, code in _SPELLINGS if re.search(spelling, names)]
+    if crs.is_geographic and is_in_nepal(bounds.left, bounds.bottom) and "kalianpur" not in names:
+        codes.insert(0, NEPAL_1981)
+    for datum in map(CRS.from_epsg, codes):
+        if datum.ellipsoid and abs(datum.ellipsoid.semi_major_metre - crs.ellipsoid.semi_major_metre) < 3:
+            if crs.is_geographic:
+                return datum
+            return CRS.from_wkt(
+                ProjectedCRS(
+                    crs.coordinate_operation, f"{datum.name} / {crs.name}", crs.coordinate_system, datum
+                ).to_wkt()
+            )
+    return crs
+
+
+def _is_everest(crs: CRS) -> bool:
+    return crs.ellipsoid is not None and 6_377_270 < crs.ellipsoid.semi_major_metre < 6_377_310
+
+
+def _mutm_meridian(crs: CRS) -> int | None:
+    projection = crs.coordinate_operation
+    if (
+        not crs.is_projected
+        or projection is None
+        or projection.method_name != "Transverse Mercator"
+        or coordinates.crs_unit_m(crs) != 1
+    ):
+        return None
+    values = sorted(round(float(parameter.value), 6) for parameter in projection.params)
+    return next(
+        (meridian for meridian in MUTM_MERIDIANS if values == [0, 0, MUTM_SCALE, meridian, 500_000]), None
+    )
+
+
+class Shift(NamedTuple):
+    """From one datum to another, at one place."""
+
+    source: CRS
+    target: CRS
+    error_m: float | None  # None where no shift is known, so that none is made
+
+    @property
+    def is_unknown(self) -> bool:
+        """Between two datums on the modern ellipsoid, making no shift is rarely far out."""
+        return self.error_m is None and not all(map(_is_modern, (self.source, self.target)))
+
+    @property
+    def is_good(self) -> bool:
+        return self.error_m is not None and self.error_m <= GOOD_SHIFT_M
+
+    @property
+    def source_is_at_fault(self) -> bool:
+        return _is_modern(self.target) and not (_is_modern(self.source) and _is_wgs84(self.source))
+
+    @property
+    def text(self) -> str:
+        source, target = (crs.datum.name if crs.datum else crs.name for crs in (self.source, self.target))
+        if self.error_m is not None:
+            return f"The shift from the datum {source} to {target} is known only to about {self.error_m:g} m."
+        size = "commonly 100 to 300 m" if self.is_unknown else "probably a metre or two, but might be more"
+        return (
+            f"No shift is known here from the datum {source} to {target}. The error of making none is {size}."
+        )
+
+
+def cure_for(role: str) -> str:
+    return _CURE.format(role)
+
+
+def _is_modern(crs: CRS) -> bool:
+    return crs.ellipsoid is not None and abs(crs.ellipsoid.semi_major_metre - 6_378_137) < 1
+
+
+def _is_wgs84(crs: CRS) -> bool:
+    return crs.datum is not None and crs.datum.name.startswith("World Geodetic System 1984")
+
+
+def shift_between(source: CRS, target: CRS, longitude: float, latitude: float) -> Shift:
+    if source.datum == target.datum or not coordinates.reprojects(Reading(source), Reading(target)):
+        return Shift(source, target, 0.0)
+    operation = coordinates.transformer_of(source, target)
+    x, y = mover(Reading(WGS84), Reading(source))(np.array([longitude]), np.array([latitude]))
+    operation.transform(x.tolist(), y.tolist())
+    with suppress(ProjError):
+        operation = operation.get_last_used_operation()
+    if "ballpark" in operation.description.lower():
+        return Shift(source, target, None)
+    # A shift that the file itself gives has no stated accuracy.
+    return Shift(source, target, max(operation.accuracy or 0.0, 0.0))

@@ -1,0 +1,81 @@
+"""The terrain that a project names: files, folders and archives, read in order of trust."""
+
+from collections.abc import Sequence
+from itertools import combinations, groupby
+from pathlib import Path
+
+import numpy as np
+
+from roadwalls.common.arrays import Array
+from roadwalls.errors import InputError, listed
+from roadwalls.formats import registry
+from roadwalls.formats.account import Account
+from roadwalls.formats.common import surface_names
+from roadwalls.formats.common.choosing import ground_files
+from roadwalls.formats.ground import Ground, Raster, SectionSurvey
+from roadwalls.formats.objects import InMemory, Source
+from roadwalls.settings.inputs import Inputs
+from roadwalls.site.project import Project
+from roadwalls.terrain.surface import SOURCES_AGREE_M, Surface
+
+_MOST_OVERLAP = 0.2
+_BESIDE_THE_ROAD_M = np.array([(0, 0), (10, 10), (-10, 10), (10, -10), (-10, -10)])
+
+
+def list_files(project: Project, name: str) -> tuple[list[str], Account | None]:
+    """A file, or the terrain files in a folder: its rasters if it has any. Also gives a folder's account."""
+    path = project.find(name)
+    if isinstance(path, InMemory) or not path.is_dir() or path.suffix.lower() == ".gdb":
+        return [name], None
+    known = sorted(
+        file for file in path.iterdir() if file.is_file() and registry.is_known(file) and file.name[0] != "."
+    )
+    files = [file for file in known if registry.format_of(file) == "raster"] or known
+    if not files:
+        raise InputError(f"{path}: this folder holds no terrain files. Name the folder that has the tiles.")
+    account = Account(path)
+    if others := [file.name for file in known if file not in files]:
+        account.leave_aloud(
+            listed(others, 12),
+            "Where a folder has rasters, only those are read. Give any other file as terrain too.",
+        )
+    return [
+        (Path(name) / file).as_posix() for file in ground_files([file.name for file in files], account)
+    ], account
+
+
+def read_terrain(sources: Sequence[Source], inputs: Inputs) -> list[Ground | SectionSurvey]:
+    grounds: list[Ground | SectionSurvey] = []
+    for is_raster, group in groupby(sources, lambda source: registry.format_of(source) == "raster"):
+        if is_raster:
+            grounds += registry.reader("raster").read_rasters(list(group), inputs)
+        else:
+            grounds += [registry.read_ground(source, inputs) for source in group]
+    for ground in grounds:
+        if isinstance(ground, Raster) and surface_names.is_above_ground(
+            Path(ground.member).stem or ground.path.stem
+        ):
+            ground.account.warn(
+                "by its name it is a surface model, in which trees and roofs stand for the ground. A DTM is better."
+            )
+    return grounds
+
+
+def require_one_surface(where: str, surfaces: Sequence[Surface], road_xy: Array) -> None:
+    """A folder or an archive gives no order of trust, so its files must not disagree about one place."""
+    if len(surfaces) < 2:
+        return
+    x, y = (road_xy[:: len(road_xy) // 2000 + 1, None] + _BESIDE_THE_ROAD_M).reshape(-1, 2).T
+    levels_m = np.array([surface.levels_m(x, y) for surface in surfaces])
+    counts = np.isfinite(levels_m).sum(axis=1)
+    for first, second in combinations(np.flatnonzero(counts).tolist(), 2):
+        gap_m = np.abs(levels_m[first] - levels_m[second])
+        gap_m = gap_m[np.isfinite(gap_m)]
+        if (
+            len(gap_m) > _MOST_OVERLAP * counts[[first, second]].min()
+            and np.percentile(gap_m, 95) > SOURCES_AGREE_M
+        ):
+            raise InputError(
+                f"{where}: {surfaces[first].name} and {surfaces[second].name} cover the same ground, and differ by up to "
+                f"{gap_m.max():,.1f} m. Give --terrain the file of the bare ground, or give both, the more trusted first."
+            )
