@@ -1,0 +1,71 @@
+"""Schedules of rates as agencies publish them."""
+
+import pytest
+from hillside_files import load, says, write_book
+
+from roadwalls import InputError
+
+SCHEDULE = [
+    ("Public Works Department: Schedule of Rates",),
+    ("Item No.", "Description of item", "Unit", "Rate (Rs.)"),
+    (1, 2, 3, 4),
+    (None, "CHAPTER 12: MASONRY"),
+    ("12.7", "Random rubble masonry in foundation and plinth"),
+    ("(a)", "in cement mortar 1:3", "cum", "₹ 6,120.50"),
+    ("(b)", "in cement mortar 1:6", "-do-", "₹ 5,210.00"),
+    ("12.40", "Supplying and placing HYSD bars", "M.T.", "₹ 1,02,500.00"),
+    ("15.2", "Turfing with sods", "100 sqm", "₹ 7,500.00"),
+]
+MAPPED = {"masonry_mortar_m3": "12.7(b)", "steel_kg": "HYSD bars", "turf_m2": "15.2"}
+
+
+@pytest.mark.parametrize("workbook", [False, True])
+def test_a_project_maps_its_rows(tmp_path, workbook):
+    rates = write_book(tmp_path / "sor.xlsx", {"SoR": SCHEDULE}) if workbook else SCHEDULE
+    site = load(tmp_path, estimate__rates=rates, estimate__rate_items=MAPPED)
+    assert site.rates == {"masonry_mortar_m3": 5210, "steel_kg": 102.5, "turf_m2": 75}
+    assert "steel_kg per M.T., taken as 1000 kg" in site.files[-1].units
+
+
+@pytest.mark.parametrize(
+    ("unit", "written", "per_kg"),
+    [
+        ("kg", "85", 85), ("Qtl.", "Rs. 8,500/-", 85), ("per tonne", "NRs 85,000", 85), ("", "Rs 85,000 per MT", 85), ("t", "0.85 lakh", 85),
+        ("MT", "1,25,000", 125), ("kg.", "रु. ८५", 85),
+    ],
+)  # fmt: skip
+def test_an_amount_and_its_unit(tmp_path, unit, written, per_kg):
+    rows = [("Item", "Unit", "Rate"), ("steel_kg", unit, written), ("parapet_m", "Mt.", 1400)]
+    assert load(tmp_path, estimate__rates=rows).rates == pytest.approx({"steel_kg": per_kg, "parapet_m": 1400})
+
+
+@pytest.mark.parametrize(
+    ("rows", "mapped", "said"),
+    [
+        (
+            [("Item", "Unit", "Rate"), ("rcc_m3", "sqm", 900)],
+            None,
+            "line 2: the unit is 'sqm', but rcc_m3 is measured by the m³",
+        ),
+        (
+            [("Item", "Rate"), ("rcc_m3", 9000), ("stel_kg", 85)],
+            None,
+            "line 3: 'stel_kg' is not an item. Did you mean steel_kg",
+        ),
+        (SCHEDULE, {"masonry_mortar_m3": "cement mortar"}, "fits more than one row"),
+        (SCHEDULE, {"masonry_mortar_m3": "12.9"}, "fits no row"),
+    ],
+)
+def test_what_is_refused(tmp_path, rows, mapped, said):
+    with pytest.raises(InputError, match=said):
+        load(tmp_path, estimate__rates=rows, estimate__rate_items=mapped)
+
+
+def test_a_rate_out_of_line_is_named_in_any_currency(tmp_path):
+    for exchange in (1, 1 / 90):
+        rates = {"rcc_m3": 9000, "gabion_m3": 2500, "turf_m2": 120, "steel_kg": 85_000}
+        site = load(
+            tmp_path,
+            estimate__rates=[("Item", "Rate"), *((key, rate * exchange) for key, rate in rates.items())],
+        )
+        assert [key for key in rates if says(site, key, "other rates suggest")] == ["steel_kg"]
