@@ -6,6 +6,8 @@ import roadwalls
 from roadwalls.formats.registry import read_ground
 from roadwalls.settings.inputs import Inputs
 from roadwalls.site.inspection import inspect_file
+from roadwalls.site.loading import load_site
+from roadwalls.site.project import load_project
 
 pytestmark = needs_data
 QUICK = {}
@@ -80,3 +82,58 @@ def test_the_contours_and_point_blocks_of_a_real_drawing():
         Inputs(terrain_layer="C-PUNTOS,C-SUPE_CurvasMaestras,C-SUPE_CurvasNivel"),
     )
     assert (len(cloud.lines), len(cloud.points)) == (41, 412)
+
+
+# What a reader says when it leaves something that may matter, or doubts what it read.
+DOUBTS = (
+    "not read",
+    "slip",
+    "benchmark",
+    "kilometres",
+    "datum",
+    "mirrored",
+    "template",
+    "dead flat",
+    "by its name",
+)
+
+
+@pytest.mark.parametrize("file", sorted(DATA.glob("*/*")), ids=lambda file: file.name)
+def test_a_real_file_is_inspected_with_no_doubt(file):
+    notes = inspect_file(file, Inputs())["notes"]
+    assert [note for note in notes if any(doubt in note for doubt in DOUBTS)] == []
+
+
+@pytest.mark.parametrize(
+    ("road", "terrain"),
+    [
+        ("lecco/palio.gpx", "lecco/dem.tif"),
+        ("ladakh/khardung_la.geojson", "ladakh/dem.tif"),
+        ("lozere/gravel_road.geojson", "lozere/cloud.laz"),
+        ("landxml/m3_alignment.xml", "landxml/m3_terrain.xml"),
+        ("landxml/indot_alignment_feet.xml", "landxml/indot_terrain_metres.xml"),
+        (None, "survey/cross_sections.xlsx"),
+    ],
+)
+def test_a_real_survey_is_read_with_no_doubt(road, terrain):
+    site = load_site(load_project(None, {"inputs.section_spacing_m": 20}, road and DATA / road, DATA / terrain))
+    assert [note for note in site.notes if any(doubt in note for doubt in DOUBTS)] == []
+
+
+def test_landxml_cross_sections_agree_with_the_same_files_surface():
+    file = DATA / "landxml/stratis_klingenberg.xml"
+    levels_m = []
+    for surface in ("10", "DGM-Klingenberg"):
+        site = load_site(
+            load_project(
+                None,
+                {"inputs.alignment": "PROV2", "inputs.surface": surface, "road.levels": "ground"},
+                file,
+                file,
+            )
+        )
+        line, at_m = site.alignment, np.linspace(0, site.alignment.length_m, 200)
+        levels_m.append(
+            site.terrain.across_m(line.points(at_m), line.rightward(at_m, 10), np.arange(-12.0, 13, 2))
+        )
+    assert np.nanmedian(np.abs(np.subtract(*levels_m))) < 0.02

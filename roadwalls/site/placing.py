@@ -82,8 +82,8 @@ def _doubts_of_the_grid(
     assert road.crs and plan.crs
     shift = datums.shift_between(road.crs, plan.crs, *middle)
     # A shift between the road and its terrain has been spoken of already.
-    if not shift.is_good and not any(
-        terrain.crs and terrain.crs.datum == plan.crs.datum for terrain in terrains
+    if not shift.is_good and all(
+        not each.crs or datums.shift_between(road.crs, each.crs, *middle).is_good for each in terrains
     ):
         yield (
             f"The plan's coordinates are in {crs_title(plan.crs)}, and may be out for setting out. {shift.text} "
