@@ -1,6 +1,6 @@
 """Set up a private environment in .venv, then run the demo, the tests or the linters.
 
-python run.py demo | test | lint
+python run.py demo | test | lint | lowest
 """
 
 import hashlib
@@ -45,15 +45,37 @@ def install(extras: str) -> None:
     stamp.write_text(wanted)
 
 
+def test_lowest() -> None:
+    """The readers' tests, in an environment of their own, with the lowest versions that pyproject.toml allows."""
+    import tomllib
+
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    lowest = [
+        each.replace(">=", "==")
+        for each in (*project["dependencies"], *project["optional-dependencies"]["las"])
+    ]
+    environment = ENVIRONMENT / "lowest"
+    venv.create(environment, with_pip=True)
+    python = str(environment / SCRIPTS.name / "python")
+    subprocess.run(
+        [python, "-m", "pip", "install", "-q", *lowest, "hypothesis", "openpyxl", "pytest", "pytest-xdist"],
+        check=True,
+    )
+    subprocess.run([python, *TASKS["test"][1][0][1:], "tests/formats", "tests/site"], cwd=ROOT, check=True)
+
+
 def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 - this script may be started by any Python
         print("roadwalls needs Python 3.11 or later.", file=sys.stderr)
         return 2
-    if not arguments or arguments[0] not in TASKS:
+    if not arguments or arguments[0] not in (*TASKS, "lowest"):
         print(__doc__, file=sys.stderr)
         return 2
-    extras, commands = TASKS[arguments[0]]
     try:
+        if arguments[0] == "lowest":
+            test_lowest()
+            return 0
+        extras, commands = TASKS[arguments[0]]
         install(extras)
         for command in commands:
             subprocess.run(command + arguments[1:], cwd=ROOT, check=True)

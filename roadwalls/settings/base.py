@@ -32,14 +32,18 @@ Text = Annotated[str, BeforeValidator(_text), Field(max_length=1000)]
 Chainage = Annotated[float, BeforeValidator(parse_chainage)]
 
 
-def _flatten(given: Any, prefix: str = "") -> Any:
+def _flatten(given: Any) -> Any:
     """A key with a dot in it arrives as a nested table."""
     if not isinstance(given, Mapping):
         return given
-    flat: dict[str, Any] = {}
+    flat = {}
     for name, value in given.items():
-        dotted = f"{prefix}{str(name).lower()}"
-        flat |= _flatten(value, f"{dotted}.") if isinstance(value, Mapping) else {dotted: value}
+        inner = (
+            {f".{key}": each for key, each in _flatten(value).items()}
+            if isinstance(value, Mapping)
+            else {"": value}
+        )
+        flat.update({f"{name}{rest}".lower(): each for rest, each in inner.items()})
     return flat
 
 
