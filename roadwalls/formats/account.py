@@ -1,5 +1,6 @@
 """What a reader used of a file, and what it left."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -13,6 +14,8 @@ class Account:
     left: list[str] = field(default_factory=list)
     units: list[str] = field(default_factory=list)  # those that are not metres
     warnings: list[str] = field(default_factory=list)
+    # By part: a warning that holds unless the same file is also read for that part, as a workbook's sheets often are.
+    unless_used: dict[str, str] = field(default_factory=dict)
 
     def warn(self, text: str) -> None:
         self.warnings.append(f"{self.path.name}: {text}")
@@ -31,6 +34,7 @@ class Account:
         self.left = list(dict.fromkeys(self.left + other.left))
         self.units = list(dict.fromkeys(self.units + other.units))
         self.warnings = list(dict.fromkeys(self.warnings + other.warnings))
+        self.unless_used |= other.unless_used
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +46,18 @@ class FromFile:
     @property
     def path(self) -> Path:
         return self.account.path
+
+
+def warnings_of(accounts: Sequence[Account]) -> list[str]:
+    used = {(account.path, part) for account in accounts for part in account.used}
+    return [
+        warning
+        for account in accounts
+        for warning in (
+            *account.warnings,
+            *(text for part, text in account.unless_used.items() if (account.path, part) not in used),
+        )
+    ]
 
 
 def counted(count: int, noun: str) -> str:

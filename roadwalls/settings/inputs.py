@@ -35,10 +35,13 @@ class Inputs(Table):
     )
     each: Text | None = key(None, "Plan a road for each value of this attribute", example="ER_ID")
     profile_name: Text | None = key(None, "Name of the LandXML profile, or its worksheet", example="FRL")
+    zones_sheet: Text | None = key(None, "The worksheet of zones", example="Zones")
     surface: Text | None = key(
         None, "Name of the ground in LandXML, or in a table's Layer column", example="Existing"
     )
-    terrain_layer: Text | None = key(None, "Layers or worksheet of the terrain, with commas", example="CONTOUR")
+    terrain_layer: Text | None = key(
+        None, "Layers or worksheets of the terrain, with commas", example="CONTOUR"
+    )
     level_field: Text | None = key(None, "Column or attribute that holds terrain levels", example="ELEV")
     centreline_columns: Columns | None = key(None, "Column order of a centreline with no header", example="enz")
     terrain_columns: Columns | None = key(None, "Column order of points with no header", example="pnezd")

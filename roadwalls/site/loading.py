@@ -7,7 +7,7 @@ from pathlib import Path
 from roadwalls.common.input_file import InputFile
 from roadwalls.errors import InputError
 from roadwalls.formats import registry
-from roadwalls.formats.account import Account
+from roadwalls.formats.account import Account, warnings_of
 from roadwalls.formats.ground import Raster
 from roadwalls.formats.objects import InMemory
 from roadwalls.formats.tables.rates import Rates, rates_in
@@ -70,9 +70,7 @@ def load_site(project: Project) -> Site:
         rates=rates.by_item if rates else None,
         files=_input_files(project, filter(None, names), by_role),
         to_globe=placed.to_globe,
-        notes=tuple(
-            dict.fromkeys([*(warning for account in accounts for warning in account.warnings), *notes])
-        ),
+        notes=tuple(dict.fromkeys([*warnings_of(accounts), *notes])),
     )
 
 
@@ -81,11 +79,11 @@ def load_rates(project: Project) -> Rates | None:
     if not estimate.rates:
         return None
     rates = rates_in(
-        registry.read_book(project.find(estimate.rates), inputs, estimate.rates_sheet or "rates"),
+        registry.read_book(project.find(estimate.rates), inputs, estimate.rates_sheet),
         inputs,
         estimate,
     )
-    warn_of_odd_rates(rates)
+    warn_of_odd_rates(rates, estimate.currency)
     return rates
 
 

@@ -239,6 +239,8 @@ def _off_the_terrain(road: FileClaims, terrain: FileClaims) -> InputError:
         cure += ", and set inputs.crs, or the unit and column order, for a file that does not give its own"
     else:
         cure += ". If a file's own CRS is wrong, set inputs.centreline_crs or inputs.terrain_crs"
+    if terrain.frame.axes in ("open", "usual"):
+        cure += ". The terrain has no header, and was read as coordinates; if it is cross-sections, head it Chainage, Offset and RL"
     return InputError(
         f"{road.path}: the road lies outside the terrain in {terrain.path}. The road spans {extent(road)}; "
         f"the terrain spans {extent(terrain)}. {cure}."

@@ -30,7 +30,7 @@ _PATH_KEYS = (
 ROAD_KEYS = (
     "centreline", "centreline_crs", "centreline_columns", "centreline_unit", "alignment", "layer", "where", "each",
     "centreline_headings", "centreline_axes", "profile", "profile_name", "profile_headings", "road_level_unit", "zones",
-    "zone_headings",
+    "zone_headings", "zones_sheet",
 )  # fmt: skip
 
 
@@ -133,11 +133,10 @@ def with_zone_table(project: Project) -> Project:
     if not settings.inputs.zones:
         return project
     table = zones_in(
-        registry.read_book(project.find(settings.inputs.zones), settings.inputs, "zones"), settings.inputs
+        registry.read_book(project.find(settings.inputs.zones), settings.inputs, settings.inputs.zones_sheet),
+        settings.inputs,
     )
-    zones = (
-        in_metres(table.zones, table.path.name, table.account.warnings) if table.bare_chainages else table.zones
-    )
+    zones = in_metres(table.zones, table.path.name, table.account.warnings, may_be_km=table.bare_chainages)
     return project._replace(
         settings=settings.model_copy(update={"zone": (*zones, *settings.zone)}),
         zone_accounts=(*project.zone_accounts, table.account),

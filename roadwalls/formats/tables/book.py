@@ -10,7 +10,15 @@ from roadwalls.errors import InputError, UnreadableError, listed
 from roadwalls.formats.account import Account, FromFile, counted
 from roadwalls.formats.common import archives
 from roadwalls.formats.common.choosing import fold_case
-from roadwalls.formats.tables.cells import MAX_TABLE_MB, Cells, Row, cell_text, is_numeric, require_size
+from roadwalls.formats.tables.cells import (
+    MAX_TABLE_MB,
+    Cells,
+    Row,
+    cell_text,
+    is_numeric,
+    require_size,
+    without_dittos,
+)
 from roadwalls.formats.tables.delimited import read_delimited
 from roadwalls.formats.tables.xlsx import SheetMarks, Xlsx
 from roadwalls.settings.inputs import Inputs
@@ -32,14 +40,15 @@ class Book(FromFile):
         for cells in self.sheets:
             if cells.sheet in [each.sheet for each in used]:
                 continue
-            if len(cells.rows) > 2 and sum(map(is_numeric, cells.rows[0])) > 1:
-                whole.leave_aloud(
-                    f"sheet {cells.sheet!r}",
-                    "It has numbers but no header. If it runs on from another, join the two.",
+            whole.left.append(part := f"sheet {cells.sheet!r}")
+            if any(sum(map(is_numeric, row)) > 1 for row in cells.rows[:100]):
+                whole.unless_used[part] = (
+                    f"{self.path.name}: not read: {part}. It holds numbers; if they belong with those that were read, join the two."
                 )
-            else:
-                whole.left.append(f"sheet {cells.sheet!r}")
         return whole
+
+    def preferring(self, name: str) -> list[Cells]:
+        return [cells for cells in self.sheets if fold_case(cells.sheet) == name] or self.sheets
 
     def lacks(self, what: str) -> InputError:
         hidden = (
@@ -51,7 +60,7 @@ class Book(FromFile):
 
 
 def read_book(path: Path, inputs: Inputs, wanted: str | None = None) -> Book:
-    """The sheet that is named, or else every one that is not hidden."""
+    """The sheets that are named, or else every one that is not hidden."""
     require_file(path, MAX_TABLE_MB)
     with path.open("rb") as file:
         head = file.read(4)
@@ -75,7 +84,8 @@ def _read_workbook(path: Path, wanted: str | None, *, is_zip: bool) -> Book:
         with path.open("rb") as file:
             workbook = CalamineWorkbook.from_filelike(file)
         every = [each for each in workbook.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
-        named = [each.name for each in every if wanted and fold_case(each.name) == fold_case(wanted)]
+        names = [fold_case(name) for name in (wanted, *wanted.split(","))] if wanted else []
+        named = [each.name for each in every if fold_case(each.name) in names]
         hidden = [
             each.name for each in every if each.visible != SheetVisibleEnum.Visible and each.name not in named
         ]
@@ -135,7 +145,7 @@ def _cells_of(path: Path, sheet: Any, marks: SheetMarks | None) -> Cells:
     kept: list[Row] = [tuple(rows[number]) for number in numbers]
     return Cells(
         account,
-        kept,
+        without_dittos(kept),
         [number + 1 for number in numbers],
         separator=None,
         sheet=sheet.name,

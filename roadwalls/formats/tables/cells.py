@@ -13,10 +13,17 @@ MAX_TABLE_MB = 200
 MAX_ROWS = 2_000_000
 MAX_COLUMNS = 2000
 SPACES = " "
+_DITTO_REACH = 30  # rows
 EXCEL_ERROR = re.compile(r"#(REF!|N/A|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|ERROR!|###+)", re.IGNORECASE)
 CURRENCY = r"(?:₹|₨|[ni]?rs|re|inr|npr|nu|btn|रु|रू|\$|€|£)\.?"
 AMOUNT_START = re.compile(rf"{CURRENCY}\s*\d|[\d.,]+/[-=]", re.IGNORECASE)
 _NUMERIC = re.compile(r"[-+−]?[\d.,'\u00a0\u202f]*\d[.,]?(e[-+]?\d+)?", re.IGNORECASE)
+NOTHING = frozenset(("-", "--", "–", "—", "nil", "na", "n/a", "n.a.", "inf", "straight", "∞"))
+_DITTOS = frozenset(
+    each
+    for mark in ('"', "”", "〃", ",,", "do", "do.", "-do-", "--do--", "- do -", "ditto")
+    for each in (mark, mark.upper(), mark.title())
+)
 _DEVANAGARI_DIGITS = str.maketrans("०१२३४५६७८९", "0123456789")
 
 Row = Sequence[str]
@@ -45,6 +52,26 @@ def is_numeric(cell: str) -> bool:
 
 def cell_at(row: Row, index: int) -> str:
     return row[index] if index < len(row) else ""
+
+
+def filled_down(texts: Sequence[str]) -> list[str]:
+    """With each blank repeating the text above it."""
+    filled = list(texts)
+    for position in range(1, len(filled)):
+        filled[position] = filled[position] or filled[position - 1]
+    return filled
+
+
+def without_dittos(rows: list[Row]) -> list[Row]:
+    """A ditto mark is the last cell above it that is filled."""
+    for number, row in enumerate(rows):
+        if not _DITTOS.isdisjoint(row):
+            above = rows[max(number - _DITTO_REACH, 0) : number][::-1]
+            rows[number] = tuple(
+                next(filter(None, (cell_at(each, index) for each in above)), cell) if cell in _DITTOS else cell
+                for index, cell in enumerate(row)
+            )
+    return rows
 
 
 def plain_digits(text: str) -> str:

@@ -52,7 +52,10 @@ def _line(book: Book, table: Table, axes: str, inputs: Inputs) -> Line:
     unit_m = METRES_PER.get(inputs.centreline_unit or "") or frame.unit_m or 1.0
     in_degrees = frame.crs is not None or could_be_degrees(box_around(points))
     distances, aside = None, ["ground"]
-    if intersections.has_curves(table):
+    if intersections.are_on_the_curves(table, points[:, 0] + 1j * points[:, 1]):
+        aside += intersections.VOCABULARY
+        _require_in_order(table, points)
+    elif intersections.has_curves(table):
         if in_degrees:
             raise table.error(
                 0, "curves cannot be set out in degrees. Give the points as eastings and northings"
@@ -102,6 +105,10 @@ def _end_chainages_m(table: Table, length_m: float | None) -> tuple[float, float
     if "chainage" not in table.columns:
         return 0.0, 0.0
     ends_m = table.chainages_m("chainage", np.nan)[[0, -1]]
+    if np.isnan(ends_m[0]) and any(table.texts("chainage")):
+        table.account.warn(
+            "its first row has no chainage, so the road starts at 0+000. Fill it in, or set road.start_chainage."
+        )
     if np.isnan(ends_m).any():
         return (float(np.nan_to_num(ends_m[0])),) * 2
     span_m = float(np.ptp(ends_m))

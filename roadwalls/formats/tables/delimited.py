@@ -20,6 +20,7 @@ from roadwalls.formats.tables.cells import (
     is_numeric,
     plain_digits,
     require_size,
+    without_dittos,
 )
 
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)
@@ -61,7 +62,7 @@ def read_delimited(path: Path, encoding: str | None) -> Cells:
             rows.append(row)
             numbers.append(number)
     account = Account(path, left=[counted(comments, "comment line")] if comments else [])
-    return Cells(account, rows, numbers, separator, encoding=inferred)
+    return Cells(account, without_dittos(rows), numbers, separator, encoding=inferred)
 
 
 def _is_comment(line: str, row: Row) -> bool:
@@ -79,7 +80,12 @@ def _rejoin_broken_cells(lines: list[str], separator: str) -> None:
     closes = re.compile(rf'((?:[^"]|"")*)" *(?:{mark}|$)')
     for first, line in enumerate(lines):
         last = first
-        while '"' in line and line.count('"') % 2 and opens.search(line):
+        while (
+            '"' in line
+            and line.count('"') % 2
+            and opens.search(line)
+            and '"' not in map(str.strip, line.split(separator))
+        ):
             last += 1
             if last >= min(len(lines), first + _MOST_LINES_IN_A_CELL):
                 break
@@ -99,9 +105,11 @@ def _split(line: str, separator: str) -> Row:
         if not re.search(r'["(\[+]|km|ch', line, re.IGNORECASE):
             return tuple(line.split())
         return tuple(quoted or bare for quoted, bare in _SPACED_CELL.findall(line))
-    if '"' in line:
+    plain = tuple(map(str.strip, line.split(separator)))
+    # A quote that is a cell by itself is a ditto mark.
+    if '"' in line and plain.count('"') < line.count('"'):
         return tuple(map(str.strip, next(csv.reader([line], delimiter=separator, skipinitialspace=True))))
-    return tuple(map(str.strip, line.split(separator)))
+    return plain
 
 
 def _separator(lines: Sequence[str]) -> str:

@@ -1,16 +1,20 @@
 """Finds the table on a sheet: under a header of one or two rows, or with none."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 
 from roadwalls.errors import InputError, listed, nearest_hint
 from roadwalls.formats.account import Account, counted
-from roadwalls.formats.tables.cells import SPACES, Cells, Row, cell_at, is_numeric
-from roadwalls.formats.tables.headers import UNDER, Column, Matcher, Naming, squash, unit_named
+from roadwalls.formats.tables.cells import AMOUNT_START, SPACES, Cells, Row, cell_at, is_numeric
+from roadwalls.formats.tables.headers import UNDER, Column, Matcher, Naming, columns_in, squash, unit_named
 from roadwalls.formats.tables.table import Table
 from roadwalls.formats.tables.vocabulary import Vocabulary
 
 HEADER_WITHIN_ROWS = 40
+_FOOTER = re.compile(
+    r"(?i)(grand )?total\b|notes? ?[:-]|n\.?b\.? ?[:-]|"
+    r"(prepared|checked|surveyed|approved|drawn) by|signature|sd/-|(junior|assistant|executive) engineer"
+)
 # Of several columns in one of these roles any will do, since it is only looked at, or set aside.
 _UNFUSSY_ROLES = ("code", "serial", "ground", "design", "length")
 
@@ -19,12 +23,40 @@ def headed_table(
     cells: Cells, vocabulary: Vocabulary, enough: Callable[[set[str]], bool], naming: Naming
 ) -> Table | None:
     """The table under the first header that names enough roles, or None if there is none."""
+    numbered = {
+        role: int(name[6:]) - 1
+        for role, heading in naming.headings.items()
+        if re.fullmatch(r"column[1-9]\d*", name := squash(heading))
+    }
+    if enough(set(numbered) & set(vocabulary)):
+        return _numbered_table(
+            cells, {role: index for role, index in numbered.items() if role in vocabulary}, naming
+        )
     matcher = Matcher(vocabulary, naming)
     for first, last, header in _possible_headers(cells, matcher):
         found = matcher.match(header)
         if enough(set(found)) and not _is_data(cells.rows[first], found):
             _require_named_columns(cells, first, header, matcher)
             return _table_under(cells, range(first, last + 1), header, found, naming)
+    return None
+
+
+def _numbered_table(cells: Cells, indices: Mapping[str, int], naming: Naming) -> Table | None:
+    """The project gives each column by its number, so there may be no header. The table starts where its numbers do."""
+    for start, row in enumerate(cells.rows[:HEADER_WITHIN_ROWS]):
+        numbers = sum(
+            is_numeric(cell) or bool(AMOUNT_START.match(cell))
+            for cell in (cell_at(row, index) for index in indices.values())
+        )
+        if numbers >= len(indices) / 2:
+            header = cells.rows[start - 1] if start else ()
+            headed = columns_in(
+                [cell_at(header, index) or f"column {index + 1}" for index in range(max(indices.values()) + 1)]
+            )
+            columns = {role: headed[index] for role, index in indices.items()}
+            return Table(
+                Account(cells.path), cells, columns, range(start, len(cells.rows)), naming, header=header
+            )
     return None
 
 
@@ -123,7 +155,9 @@ def _table_under(
     cells: Cells, header_rows: range, header: Row, found: Mapping[str, list[Column]], naming: Naming
 ) -> Table:
     account, columns = Account(cells.path), {}
-    for role, (first, *others) in found.items():
+    top_rows = cells.rows[header_rows.stop : header_rows.stop + 20]
+    for role, candidates in found.items():
+        first, *others = [each for each in candidates if _holds_measures(top_rows, each)] or candidates
         columns[role] = first
         if not others or role in _UNFUSSY_ROLES:
             continue
@@ -137,7 +171,7 @@ def _table_under(
         )
     if header_rows[0]:
         account.left.append(f"{counted(header_rows[0], 'row')} above the header")
-    _warn_of_feet_in_title(cells, header_rows[0], columns.values(), account)
+    warn_of_feet(cells, header_rows[0], columns.values(), account)
     repeats = [cells.rows[index] for index in header_rows]
     body = [index for index in range(header_rows.stop, len(cells.rows)) if cells.rows[index] not in repeats]
     while body and (_is_units(row := cells.rows[body[0]]) or _numbers_the_columns(row)):
@@ -146,6 +180,8 @@ def _table_under(
             role: column._replace(unit=column.unit or units.get(column.index_))
             for role, column in columns.items()
         }
+    while len(body) > 1 and _FOOTER.match(next(filter(None, cells.rows[body[-1]]))):
+        account.left.append(f"its footer, {next(filter(None, cells.rows[body.pop()]))[:30]!r}")
     if not body:
         raise InputError(
             f"{cells.place(header_rows[0])}: there are no rows under this header. Export the table again."
@@ -155,7 +191,14 @@ def _table_under(
     return table
 
 
-def _warn_of_feet_in_title(cells: Cells, first: int, columns: Iterable[Column], account: Account) -> None:
+def _holds_measures(rows: Sequence[Row], column: Column) -> bool:
+    """As against words, such as Y and N under Existing, or the rows' own numbers under N."""
+    cells = [cell_at(row, column.index_) for row in rows]
+    only_counts = len(cells) > 2 and cells == [str(number + 1) for number in range(len(cells))]
+    return not only_counts and not "".join(cells).replace(" ", "").isalpha()
+
+
+def warn_of_feet(cells: Cells, first: int, columns: Iterable[Column], account: Account) -> None:
     titles = (
         cell
         for row in cells.rows[:first]
@@ -164,7 +207,7 @@ def _warn_of_feet_in_title(cells: Cells, first: int, columns: Iterable[Column], 
     )
     if (title := next(titles, None)) and not any(column.unit for column in columns):
         account.warn(
-            f"its title says {title[:60]!r}, but a unit is read only from a column's heading. If it is in feet, head the columns so, as RL (ft)."
+            f"it says {title[:60]!r}, but a unit is read only from a column's heading. If it is in feet, head the columns so, as RL (ft)."
         )
 
 

@@ -8,23 +8,11 @@ from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError, listed
 from roadwalls.formats.account import counted
 from roadwalls.formats.common.choosing import fold_case
-from roadwalls.formats.common.surface_names import is_design
-from roadwalls.formats.tables.headers import squash
+from roadwalls.formats.common.surface_names import is_design, is_ground
+from roadwalls.formats.tables.cells import cell_at, filled_down
 from roadwalls.formats.tables.table import Table
+from roadwalls.formats.tables.unread import unread_columns
 from roadwalls.settings.inputs import Inputs
-
-# A code is often a feature's, so only these, and whole, mark a design level.
-_DESIGN_CODES = {
-    "frl",
-    "fgl",
-    "rtl",
-    "design",
-    "designlevel",
-    "proposed",
-    "proposedlevel",
-    "formation",
-    "formationlevel",
-}
 
 # From each layer's positions in the table, to the names of those that are ground.
 Judge = Callable[[Mapping[str, Array]], list[str]]
@@ -32,23 +20,11 @@ Judge = Callable[[Mapping[str, Array]], list[str]]
 
 def ground_rows(table: Table, inputs: Inputs, judge: Judge) -> Array:
     """A mask over the table's rows."""
-    keep = np.ones(len(table.body), bool)
-    if "code" in table.columns:
-        codes = table.texts("code")
-        marks = {code for code in set(codes) if squash(code) in _DESIGN_CODES}
-        design = np.array([code in marks for code in codes])
-        if design.any() and not design.all():
-            table.account.leave_aloud(
-                f"{counted(int(design.sum()), 'row')} coded {listed(sorted(marks))}",
-                f"They are taken as design levels. If they are ground, name {table.columns['code'].heading!r} in inputs.ignore_columns.",
-            )
-            keep &= ~design
+    keep = _without_design_rows(table)
     if "layer" not in table.columns:
         return keep
     # A blank repeats the layer above.
-    texts = table.texts("layer")
-    above = np.maximum.accumulate([position if text else 0 for position, text in enumerate(texts)])
-    layers = np.array([fold_case(text).upper() for text in texts])[above]
+    layers = np.array([fold_case(text).upper() for text in filled_down(table.texts("layer"))])
     names = list(dict.fromkeys(layers[keep].tolist()))
     kept = _named_layers(table, inputs, names)
     if kept is None:
@@ -63,6 +39,30 @@ def ground_rows(table: Table, inputs: Inputs, judge: Judge) -> Array:
         table.account.left += [f"layer {name}" for name in names if name not in kept]
     table.account.used.append(f"layer {listed(kept, 12)}")
     return keep & np.isin(layers, kept)
+
+
+def _without_design_rows(table: Table) -> Array:
+    """Any column of text may mark them: Code, Type, Remarks, or one with no heading."""
+    keep = np.ones(len(table.body), bool)
+    columns = [column for column, numbers in unread_columns(table) if not len(numbers)]
+    for column in (*columns, *(column for role, column in table.columns.items() if role == "code")):
+        texts = [cell_at(table.cells.rows[index], column.index_) for index in table.body]
+        marks = {text for text in set(texts) if len(text) < 40 and not text.isdecimal() and is_design(text)}
+        # A mark on the first row of a block stands for the block, where ground is marked so too.
+        if (
+            marks
+            and all(text in marks or is_ground(text) for text in set(texts) - {""})
+            and any(map(is_ground, set(texts)))
+        ):
+            texts = filled_down(texts)
+        design = np.array([text in marks for text in texts])
+        if design.any() and not design.all():
+            table.account.leave_aloud(
+                f"{counted(int(design.sum()), 'row')} marked {listed(sorted(marks), 5)}",
+                f'They are taken as design levels. If they are ground, put "column {column.index_ + 1}" in inputs.ignore_columns.',
+            )
+            keep &= ~design
+    return keep
 
 
 def _named_layers(table: Table, inputs: Inputs, names: list[str]) -> list[str] | None:

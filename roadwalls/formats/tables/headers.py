@@ -15,9 +15,17 @@ _UNITS = {
     "deg": "deg", "degrees": "deg", "dd": "deg",
 }  # fmt: skip
 _FILLER = re.compile(
-    r"|in|local|grid|m?utm\d*n?|wgs\d*|\d\dn|co?ordinates?|coords?|above|amsl|n?rs|inr|npr|nu|rupees|रु|र"
+    r"|in|local|grid|m?utm\d*n?|wgs\d*|\d\dn|co?ordinates?|coords?|above|amsl|n?rs|inr|npr|nu|rupees|रु|र|figures|lakhs?|lacs?|thousands?|crores?"
 )
-_GLOSS = re.compile(r"(?<=.)[(\[]\s*(?:[xyzenrl]|r\.?l\.?|frl|l[sc])\s*[)\]]", re.IGNORECASE)
+FORCE_UNIT = re.compile(
+    r"(?<![a-z_])(?:[km]pa|(?:kn|t|kg|n|g)\s*/\s*(?:[cm]?m\^?[23²³]|sq\.?\s*c?m|cum|cc))(?![a-z])",
+    re.IGNORECASE,
+)
+# A symbol in brackets, as in Radius (Rc).
+_GLOSS = re.compile(
+    r"(?<=.)[(\[]\s*(?!(?:m|km|mm|cm|ft|in|yd|mt|dd)\.?\s*[)\]])(?:[a-zΔ]{1,2}|r\.l\.?|frl)\s*[)\]]",
+    re.IGNORECASE,
+)
 
 
 class Column(NamedTuple):
@@ -56,7 +64,9 @@ def unit_named(text: str) -> str | None:
 
 
 def _words(heading: str) -> list[str]:
-    heading = re.sub(r"(?i)\bus[ _]?(survey )?(ft|feet|foot)", "usft", _GLOSS.sub(" ", heading[:120]))
+    heading = re.sub(
+        r"(?i)\bus[ _]?(survey )?(ft|feet|foot)", "usft", _GLOSS.sub(" ", FORCE_UNIT.sub(" ", heading[:120]))
+    )
     return [squash(word) for word in re.split(r"[\s_,/()\[\]]+", heading)]
 
 
@@ -100,7 +110,8 @@ class Matcher:
                 self._meanings.setdefault(word if word.isascii() else squash(word), (role, rank))
 
     def knows(self, heading: str) -> bool:
-        return any(name in self._meanings for name in names_of(heading))
+        is_named = any(_is_called(Column(-2, heading), name) for name in self.naming.headings.values())
+        return is_named or any(name in self._meanings for name in names_of(heading))
 
     def match(self, row: Sequence[str]) -> dict[str, list[Column]]:
         """For each role that the row names, its columns, the surest first. A column has one role."""

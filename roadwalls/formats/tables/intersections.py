@@ -21,12 +21,23 @@ _TRANSITION = (
     "spirallength",
     "spiral",
     "ls",
+    "lt",
     "lengthoftransition",
     "lengthofspiral",
     "transitioncurvelength",
 )
 VOCABULARY = {
-    "radius": ("radius", "curveradius", "radiusofcurve", "rad", "r", "rc", "अर्धव्यास"),
+    "radius": (
+        "radius",
+        "curveradius",
+        "radiusofcurve",
+        "radiusofcircularcurve",
+        "designradius",
+        "rad",
+        "r",
+        "rc",
+        "अर्धव्यास",
+    ),
     "transition": _TRANSITION,
     "transition_in": tuple(word for word in qualified("in entry back 1", _TRANSITION) if len(word) > 2),
     "transition_out": tuple(
@@ -49,6 +60,19 @@ def has_curves(table: Table) -> bool:
     return any(re.search("[1-9#=]", text) for role in VOCABULARY for text in table.texts(role))
 
 
+def are_on_the_curves(table: Table, points: Array) -> bool:
+    """A setting-out list gives the radius beside each of many points that lie on their curve already."""
+    if "radius" not in table.columns or len(points) < 4 or not (legs := np.diff(points)).all():
+        return False
+    radii = np.abs(table.numbers("radius", 0.0))[1:-1]
+    turns, steps = np.abs(np.angle(legs[1:] / legs[:-1])), (np.abs(legs[1:]) + np.abs(legs[:-1])) / 2
+    fits = (radii > 0) & (turns < math.radians(45)) & (np.abs(radii * turns - steps) < 0.1 * steps)
+    is_labelled = any(
+        re.match(r"(?i)(ip|pi)(?![a-z])", cell) for index in table.body for cell in table.cells.rows[index]
+    )
+    return not is_labelled and fits.sum() >= max((radii > 0).sum() / 3, 1)
+
+
 def curved_line(table: Table, corners: Array, unit_m: float) -> tuple[Array, Array]:
     """Points along the road, and their true distances from its start, in the unit of the coordinates."""
 
@@ -56,10 +80,7 @@ def curved_line(table: Table, corners: Array, unit_m: float) -> tuple[Array, Arr
         if role not in table.columns:
             return otherwise
         own_unit = table.metres_per_unit(role) / unit_m if table.columns[role].unit else 1.0
-        return (
-            np.abs(table.numbers(role, 0.0, lambda text: "" if text.lower() in ("inf", "∞", "nil") else text))
-            * own_unit
-        )
+        return np.abs(table.numbers(role, 0.0)) * own_unit
 
     none = np.zeros(len(corners))
     radii, both = sizes("radius", none), sizes("transition", none)
@@ -77,7 +98,7 @@ def curved_line(table: Table, corners: Array, unit_m: float) -> tuple[Array, Arr
             raise table.error(
                 row,
                 f"the curves here and at the point before need {-straight * unit_m:,.2f} m more than lies between them. "
-                "Correct the radius, the transition or the point",
+                "Correct the radius, the transition or the point. If these are not intersection points, name the radius in inputs.ignore_columns",
             )
         along = distances[-1][-1] + straight + bend.distances
         ahead = along > distances[-1][-1] + 1e-9

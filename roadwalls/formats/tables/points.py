@@ -68,6 +68,11 @@ def bare_points(cells: Cells, inputs: Inputs, role: str) -> tuple[Table, str] | 
     body = bare_body(cells, needed)
     if not body:
         return None
+    has_sections = any(
+        is_one_of(cell, (*words.PLAIN_CHAINAGE, "offset")) for row in cells.rows[: body.start] for cell in row
+    )
+    if has_sections and role == "terrain" and not order and not unknown_header(cells, body):
+        return None
     if (header := unknown_header(cells, body)) and not order:
         raise InputError(
             f"{cells.place(body.start - 1)}: the headings {listed(filter(None, header), 8)} do not name the coordinates. "

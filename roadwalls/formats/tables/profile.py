@@ -1,15 +1,20 @@
 """Design levels by chainage, with or without vertical curves."""
 
+import re
+from dataclasses import replace
+from itertools import zip_longest
+
 import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError
 from roadwalls.formats.account import Account
 from roadwalls.formats.common.choosing import choose
+from roadwalls.formats.common.surface_names import is_ground
 from roadwalls.formats.contents import DesignLevels
 from roadwalls.formats.tables import vocabulary as words
 from roadwalls.formats.tables.book import Book
-from roadwalls.formats.tables.cells import Cells
+from roadwalls.formats.tables.cells import Cells, is_numeric
 from roadwalls.formats.tables.finding import (
     bare_body,
     headed_table,
@@ -30,7 +35,8 @@ VOCABULARY = {
     "level": words.ROAD_LEVEL,
     "ground": words.NAMED_GROUND,
     "curve": (
-        "curvelength", "lengthofcurve", "verticalcurvelength", "lengthofverticalcurve", "verticalcurve", "vclength", "curve", "vcl", "lvc",
+        "curvelength", "lengthofcurve", "verticalcurvelength", "lengthofverticalcurve", "verticalcurve", "vclength", "lengthofvc", "profilecurvelength",
+        "curve", "vcl", "lvc",
         "vc", "lv", "lc", "l", "length",
     ),
     "radius": ("radius", "curveradius", "r"),
@@ -40,6 +46,7 @@ VOCABULARY = {
 def profile_table(cells: Cells, inputs: Inputs) -> Table | None:
     naming = naming_of(inputs, "profile")
     require_roles(naming, VOCABULARY)
+    cells = _upright(cells)
     table = headed_table(cells, VOCABULARY, lambda roles: {"chainage", "level"} <= roles, naming)
     body = bare_body(cells, 2)
     if table or not body or unknown_header(cells, body) or _names_ground(cells, body):
@@ -53,6 +60,22 @@ def profile_table(cells: Cells, inputs: Inputs) -> Table | None:
     return Table(account, cells, columns, body, naming)
 
 
+def _upright(cells: Cells) -> Cells:
+    """A longitudinal section's band runs across the sheet, with its headings down the left."""
+    across = [index for index, row in enumerate(cells.rows) if sum(map(is_numeric, row)) > 1]
+    rows = [cells.rows[index] for index in across]
+    if (
+        len(rows) > 20
+        or not any(is_one_of(row[0], words.CHAINAGE) for row in rows)
+        or any(is_numeric(row[0]) for row in rows)
+    ):
+        return cells
+    columns = {
+        number: column for number, column in enumerate(zip_longest(*rows, fillvalue=""), 1) if any(column)
+    }
+    return replace(cells, rows=list(columns.values()), lines=[f"column {number}" for number in columns])
+
+
 def _names_ground(cells: Cells, body: range) -> bool:
     return any(
         cell.lower() in ("ground", "ogl", "ngl", "egl") for row in cells.rows[: body.start] for cell in row
@@ -61,6 +84,7 @@ def _names_ground(cells: Cells, body: range) -> bool:
 
 def design_levels_in(book: Book, inputs: Inputs, stationing: Stationing, length_m: float) -> DesignLevels:
     tables = [(cells.sheet, table) for cells in book.sheets if (table := profile_table(cells, inputs))]
+    tables = [(sheet, table) for sheet, table in tables if inputs.profile_name or not _is_the_ground(table)]
     if not tables:
         raise book.lacks(
             f"no row names the columns of a profile, the chainage and the design level. {headings_seen(book.sheets[0])} Head them Chainage "
@@ -74,6 +98,11 @@ def design_levels_in(book: Book, inputs: Inputs, stationing: Stationing, length_
         table.lengths_m(role, 0.0) if role in table.columns else np.zeros_like(level_m)
         for role in ("curve", "radius")
     )
+    if "curve" in table.columns and _are_spacings(curve_m, chainage_m):
+        table.account.warn(
+            f"{table.columns['curve'].title} is the distance from row to row, so it was not taken as the length of a curve."
+        )
+        curve_m = np.zeros_like(curve_m)
     if (curve_m < 0).any():
         raise table.error(int(np.argmin(curve_m)), "a curve's length cannot be negative")
     order = list(range(len(level_m)))
@@ -94,6 +123,7 @@ def design_levels_in(book: Book, inputs: Inputs, stationing: Stationing, length_
         if not pvis or pvi != pvis[-1]:
             pvis.append(pvi)
             rows.append(table.body[row])
+    pvis, rows = _with_curves_from_their_ends(table.cells, pvis, rows)
     if len(pvis) < 2:
         raise InputError(f"{book.path}: a profile needs at least two rows; this one may be cut off.")
     account_for_columns(table, aside=("ground",))
@@ -103,6 +133,46 @@ def design_levels_in(book: Book, inputs: Inputs, stationing: Stationing, length_
         source=f"the design profile in {book.path.name}",
         place=lambda index: table.cells.place(rows[index]),
     )
+
+
+def _is_the_ground(table: Table) -> bool:
+    """A plain RL on a sheet named Existing."""
+    is_plain = "level" not in table.naming.headings and not is_one_of(
+        table.columns["level"].heading, words.NAMED_DESIGN
+    )
+    return is_plain and "ground" not in table.columns and is_ground(table.cells.sheet)
+
+
+def _are_spacings(lengths_m: Array, chainage_m: Array) -> bool:
+    steps_m = np.abs(np.diff(chainage_m))
+    return len(steps_m) > 0 and any(
+        np.allclose(each, steps_m, atol=0.01) for each in (lengths_m[1:], lengths_m[:-1])
+    )
+
+
+def _with_curves_from_their_ends(cells: Cells, pvis: list[Pvi], rows: list[int]) -> tuple[list[Pvi], list[int]]:
+    """A PVI between rows marked BVC and EVC is not on the road. The two give the lengths of its curve."""
+
+    def is_marked(point: int, pattern: str) -> bool:
+        return any(re.fullmatch(rf"(?i)({pattern})[\W\d]*", cell) for cell in cells.rows[rows[point]])
+
+    ends = set()
+    for point in range(1, len(pvis) - 1):
+        if (
+            is_marked(point, "pvi|vip|vpi")
+            and is_marked(point - 1, "bvc|pvc|vpc")
+            and is_marked(point + 1, "evc|pvt|vpt")
+        ):
+            before, pvi, after = pvis[point - 1 : point + 2]
+            pvis[point] = Pvi(
+                pvi.distance_m,
+                pvi.level_m,
+                pvi.distance_m - before.distance_m,
+                after.distance_m - pvi.distance_m,
+            )
+            ends |= {point - 1, point + 1} - {0, len(pvis) - 1}
+    kept = [point for point in range(len(pvis)) if point not in ends]
+    return [pvis[point] for point in kept], [rows[point] for point in kept]
 
 
 def _chainages_m(table: Table, stationing: Stationing, length_m: float) -> Array:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 
+from roadwalls.formats.tables.cells import CURRENCY
 from roadwalls.formats.tables.headers import squash
 
 _FOOT_M = 0.3048
@@ -32,7 +33,9 @@ def size_in(written: str, ours: str) -> float | None:
     text = unicodedata.normalize("NFKC", written).lower().strip()
     if re.fullmatch(r"m[?\ufffd]", text) and ours in ("m²", "m³"):  # its power was lost in saving
         return 1.0
-    found = re.fullmatch(r"(?:per|/)?\s*(%|[1-9]\d{0,3})?\s*(\D.*)", text, re.DOTALL)
+    found = re.fullmatch(
+        rf"(?:{CURRENCY}\s*(?=per|/))?(?:per|/)?\s*(%|[1-9]\d{{0,3}})?\s*(\D.*)", text, re.DOTALL
+    )
     if found is None:
         return None
     multiple, name = float((found[1] or "1").replace("%", "100")), squash(found[2])
@@ -40,3 +43,7 @@ def size_in(written: str, ours: str) -> float | None:
         if not {name, name.removesuffix("s")}.isdisjoint(map(squash, names.split())):
             return multiple * size
     return None
+
+
+def is_unit(written: str) -> bool:
+    return any(size_in(written, ours) for ours in _SIZES)

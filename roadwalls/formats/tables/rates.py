@@ -2,22 +2,21 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import NamedTuple
 
 from roadwalls.errors import InputError, listed, nearest_hint
 from roadwalls.formats.account import Account, FromFile, counted
 from roadwalls.formats.common.choosing import fold_case
 from roadwalls.formats.tables import vocabulary as words
 from roadwalls.formats.tables.book import Book
-from roadwalls.formats.tables.cells import CURRENCY, Cells
+from roadwalls.formats.tables.cells import CURRENCY, Cells, cell_at
 from roadwalls.formats.tables.finding import headed_table, headings_seen, require_roles
-from roadwalls.formats.tables.headers import Column, Naming, squash
-from roadwalls.formats.tables.rate_units import size_in
+from roadwalls.formats.tables.headers import Column, Naming, is_one_of, squash
+from roadwalls.formats.tables.rate_rows import NAMING_ROLES, RateRow, mapped_rows, rows_of
+from roadwalls.formats.tables.rate_units import is_unit, size_in
 from roadwalls.formats.tables.table import Table
-from roadwalls.formats.tables.unread import account_for_columns
+from roadwalls.formats.tables.unread import account_for_columns, unread_columns
 from roadwalls.settings.base import word
 from roadwalls.settings.inputs import Inputs
 from roadwalls.settings.project import Estimate
@@ -32,31 +31,22 @@ VOCABULARY = {
     ),
     "serial": words.SERIAL,
     "quantity": ("quantity", "qty", "परिमाण"),
-    "unit": ("unit", "units", "per", "uom", "इकाई", "एकाइ", "ईकाई"),
+    "unit": ("unit", "units", "uom", "unitofmeasurement", "unitofmeasure", "unitofrate", "इकाई", "एकाइ", "ईकाई"),
+    "per": ("per",),  # the unit, or how many of it
     "rate": ("rate", "unitrate", "rates", "rateperunit", "throughrate", "price", "unitprice", "unitcost", "cost", "दर"),
     "amount": ("amount", "total", "रकम"),
 }  # fmt: skip
-_NAMING_ROLES = ("item", "description", "number", "quantity", "serial")
 _KEYS = {squash(name): key for key, item in ITEMS.items() for name in (key, item.description)}
 _AMOUNT = re.compile(
     rf"(?:{CURRENCY}\s*)?(?P<number>.*?\d)\s*(?P<lakh>lakhs?|lacs?)?\s*(?:/[-=–]|{CURRENCY})?\s*(?P<unit>(?:per\b|/).+|each)?",
     re.IGNORECASE,
 )
-_SUB_ITEM = re.compile(r"\(?([a-z]|[ivx]+)[).]?", re.IGNORECASE)
-_DITTO = re.compile(r'-*\s*(do|ditto)\.?\s*-*|["”〃]|,,', re.IGNORECASE)
+_MULTIPLES = {"thousand|000\\b": 1e3, "lakh|lac\\b|lacs": 1e5, "crore": 1e7}
 
 
 @dataclass(frozen=True, eq=False)
 class Rates(FromFile):
     by_item: dict[str, float]  # in our units. An item that is left out is unpriced
-
-
-class _Row(NamedTuple):
-    table: Table
-    position: int
-    names: tuple[str, ...]  # its item, description, number and so on
-    number: str  # with its parent's, for a sub-item: 12.4 (a)
-    unit: str
 
 
 def rates_table(cells: Cells, inputs: Inputs, estimate: Estimate) -> Table | None:
@@ -65,7 +55,7 @@ def rates_table(cells: Cells, inputs: Inputs, estimate: Estimate) -> Table | Non
     )
     require_roles(naming, VOCABULARY)
     table = headed_table(
-        cells, VOCABULARY, lambda roles: "rate" in roles and not roles.isdisjoint(_NAMING_ROLES[:4]), naming
+        cells, VOCABULARY, lambda roles: "rate" in roles and not roles.isdisjoint(NAMING_ROLES[:4]), naming
     )
     if table is None and len(cells.rows[0]) == 2 and squash(cells.rows[0][0]) in _KEYS:
         columns = {"item": Column(0, "the item"), "rate": Column(1, "the rate")}
@@ -79,14 +69,15 @@ def rates_in(book: Book, inputs: Inputs, estimate: Estimate) -> Rates:
         raise book.lacks(
             f"it has no sheet {estimate.rates_sheet!r}. Set estimate.rates_sheet to one of: {listed(repr(cells.sheet) for cells in book.sheets)}."
         )
-    tables = [table for cells in book.sheets if (table := rates_table(cells, inputs, estimate))]
+    tables = [table for cells in book.preferring("rates") if (table := rates_table(cells, inputs, estimate))]
     if not tables:
         raise book.lacks(
             f"no row names the columns of a table of rates. {headings_seen(book.sheets[0])} Head them Item and Rate, or name "
             "them with estimate.rate_headings.item and .rate."
         )
-    rows = [row for table in tables for row in _rows_of(table)]
-    priced = _mapped_rows(path, rows, estimate)
+    tables = [_with_units_found(table) for table in tables]
+    rows = [row for table in tables for row in rows_of(table)]
+    priced = mapped_rows(path, rows, estimate)
     priced += [(key, row) for row in rows if (key := _key_of(row)) and key not in (estimate.rate_items or ())]
     account = Account(path)
     _account_for_other_rows(account, rows, [row for _, row in priced], is_mapped=bool(estimate.rate_items))
@@ -105,58 +96,45 @@ def rates_in(book: Book, inputs: Inputs, estimate: Estimate) -> Rates:
     )
 
 
-def _rows_of(table: Table) -> Iterator[_Row]:
-    numbers = table.texts(
-        next((role for role in ("number", "item", "serial") if role in table.columns), "number")
-    )
-    parent = unit_above = ""
-    for position, (number, unit, *names) in enumerate(
-        zip(numbers, table.texts("unit"), *map(table.texts, _NAMING_ROLES))
+def _with_units_found(table: Table) -> Table:
+    """They may stand under Remarks, or under no heading."""
+    for column, _ in unread_columns(table) if table.columns.keys().isdisjoint(("unit", "per")) else ():
+        texts = [text for index in table.body if (text := cell_at(table.cells.rows[index], column.index_))]
+        if all(map(is_unit, texts)):
+            return replace(table, columns={**table.columns, "unit": column})
+        if any(map(is_unit, texts)):
+            table.account.leave_aloud(
+                column.title, "It holds what may be units. Put those in a column headed Unit."
+            )
+    return table
+
+
+def _require_whole_amount(row: RateRow) -> None:
+    """Between commas, 5,400 with no quotes round it is two cells."""
+    table, after = row.table, row.table.columns["rate"].index_ + 1
+    cells = table.cells.rows[table.body[row.position]]
+    heading = cell_at(table.header, after)
+    has_slipped = any(cells[max(len(table.header), 2) :]) or not heading or is_one_of(heading, words.CODE)
+    if (
+        table.cells.separator == ","
+        and has_slipped
+        and re.fullmatch(r"\D*\d{1,3}", row.rate)
+        and re.fullmatch(r"\d{2,3}(\.\d+)?\D{0,3}", cell_at(cells, after))
     ):
-        if _SUB_ITEM.fullmatch(number):
-            number = f"{parent} {number}"
-        elif number:
-            parent = number
-        unit_above = unit_above if _DITTO.fullmatch(unit) else unit
-        yield _Row(table, position, tuple(filter(None, names)), number, unit_above)
+        raise table.error(
+            row.position,
+            f"the rate {row.rate},{cells[after]} is split at its comma. Put it in quotes, or write it without",
+        )
 
 
-def _written_rate(row: _Row) -> str:
-    return row.table.with_rows([row.position]).texts("rate")[0]
-
-
-def _key_of(row: _Row) -> str | None:
+def _key_of(row: RateRow) -> str | None:
     return next((_KEYS[squash(name)] for name in row.names if squash(name) in _KEYS), None)
 
 
-def _mapped_rows(path: Path, rows: Sequence[_Row], estimate: Estimate) -> list[tuple[str, _Row]]:
-    """The row that the project names for each item: by its number, its whole wording, or a part of that."""
-
-    def as_number(text: str) -> list[str]:
-        return re.findall(r"\d+|[^\W\d]+", text.casefold())
-
-    rated, mapped = [row for row in rows if _written_rate(row)], []
-    for key, name in (estimate.rate_items or {}).items():
-        if key not in ITEMS:
-            raise InputError(f"estimate.rate_items.{key}: there is no such item. {nearest_hint(key, ITEMS)}")
-        found = [row for row in rated if as_number(row.number) == as_number(name)]
-        if not found and re.search(r"[^\W\d]{3}", name):
-            found = [row for row in rated if squash(name) in map(squash, row.names)]
-            found = found or [row for row in rated if any(squash(name) in squash(each) for each in row.names)]
-        if len(found) != 1:
-            places = listed((row.table.cells.place(row.table.body[row.position]) for row in found), 3)
-            cause = f"fits more than one row ({places})" if found else "fits no row that has a rate"
-            raise InputError(
-                f"{path}: estimate.rate_items.{key} = {name!r} {cause}. Give the item's number, or words that only its description has."
-            )
-        mapped.append((key, found[0]))
-    return mapped
-
-
 def _account_for_other_rows(
-    account: Account, rows: Sequence[_Row], used: Sequence[_Row], *, is_mapped: bool
+    account: Account, rows: Sequence[RateRow], used: Sequence[RateRow], *, is_mapped: bool
 ) -> None:
-    others = [row for row in rows if row not in used and not _key_of(row) and _written_rate(row)]
+    others = [row for row in rows if row not in used and not _key_of(row) and row.rate]
     for row in others:
         if mistyped := next(
             (name for name in row.names[:1] if re.fullmatch(r"[a-z]\w*_\w+", name.lower())), None
@@ -174,17 +152,34 @@ def _account_for_other_rows(
             account.leave_aloud(what, f"They are not our items by their keys or wording. {cure}")
 
 
-def _rate_of(key: str, row: _Row, account: Account) -> float:
+def _rate_of(key: str, row: RateRow, account: Account) -> float:
     """In our unit for the item. NaN if it is left blank."""
-    table, written = row.table, _AMOUNT.fullmatch(_written_rate(row)[:80])
+    table, written = row.table, _AMOUNT.fullmatch(row.rate[:80])
     # The whole column is the evidence of its decimal mark.
     money = replace(table, columns={"rate": table.columns["rate"]}, is_money=True)
-    rate = money.number_at("rate", row.position, written["number"] if written else _written_rate(row), math.nan)
+    rate = money.number_at("rate", row.position, written["number"] if written else row.rate, math.nan)
     if rate < 0:
         raise table.error(row.position, f"the rate of {key} cannot be negative")
-    if written and written["lakh"]:
-        rate *= 100_000
-    ours, unit = ITEMS[key].unit, (written and written["unit"]) or row.unit
+    _require_whole_amount(row)
+    heading = table.columns["rate"].heading
+    rate *= _multiple_in((written and written["lakh"]) or heading)
+    if multiple := next(
+        (
+            cell
+            for above in table.cells.rows[: table.body[0]]
+            for cell in above
+            if cell != heading and re.search(r"(?i)\bin (thousand|lakh|lac|crore)", cell)
+        ),
+        None,
+    ):
+        account.warn(
+            f"it says {multiple[:60]!r}, but the rates were taken as they stand. If that is meant, head their column so, as Rate (Rs in thousands)."
+        )
+    per_unit = re.search(r"(?i)(?:\bper\b|/)\s*(?!unit)([^)\]]+)", heading)
+    ours = ITEMS[key].unit
+    unit = (
+        (written and written["unit"]) or row.unit or (per_unit[1] if per_unit and is_unit(per_unit[1]) else "")
+    )
     size = size_in(unit, ours) if unit.strip("-– ") else 1.0
     if size is None:
         raise table.error(
@@ -194,3 +189,9 @@ def _rate_of(key: str, row: _Row, account: Account) -> float:
     if size != 1:
         account.units.append(f"{key} per {unit.removeprefix('per ').strip('/ ')}, taken as {size:.4g} {ours}")
     return rate / size
+
+
+def _multiple_in(text: str) -> float:
+    return next(
+        (multiple for word, multiple in _MULTIPLES.items() if re.search(rf"(?i)(?<!\d)({word})", text)), 1.0
+    )

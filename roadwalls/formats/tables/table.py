@@ -13,7 +13,7 @@ from roadwalls.common.chainage import parse_chainage
 from roadwalls.errors import InputError
 from roadwalls.formats.account import FromFile
 from roadwalls.formats.frame import MAX_COORDINATE, METRES_PER
-from roadwalls.formats.tables.cells import EXCEL_ERROR, Cells, is_numeric
+from roadwalls.formats.tables.cells import EXCEL_ERROR, NOTHING, Cells, is_numeric
 from roadwalls.formats.tables.headers import Column, Naming
 
 # Their cells are no evidence of the decimal mark.
@@ -107,7 +107,7 @@ class Table(FromFile):
 
     def _number(self, text: str, role: str, position: int, blank: float | None) -> float:
         heading = self.columns[role].heading
-        if not text or text in ("-", "–"):
+        if not text or text.lower() in NOTHING:
             if blank is None:
                 raise self.error(position, f"{heading} is missing. Fill it in, or delete the row")
             if self.cells.blanks_in_doubt and not text:
@@ -122,7 +122,9 @@ class Table(FromFile):
                 position,
                 f"{heading} is the formula {text[:40]}, with no saved value. Open the file in Excel, and save it again",
             )
-        plain = re.sub(r"(?<=\d)[ '’\u00a0\u202f](?=\d{3}\b)", "", text).replace("−", "-")
+        plain = re.sub(r"(?<=\d)[ '’\u00a0\u202f](?=\d{3}\b)", "", text).replace("−", "-").replace("–", "-")
+        if self.columns[role].unit in (None, "m") and not self.is_money:
+            plain = re.sub(r"(?<=\d) ?m$", "", plain)
         if self._mark is None and "," in plain:
             raise self._in_doubt(position, text)
         mark = self._mark or "."

@@ -1,7 +1,9 @@
 """A table as terrain: survey points, or cross-sections."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+
+import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.common.box import box_around
@@ -75,6 +77,8 @@ def any_ground_in(book: Book, inputs: Inputs) -> Cloud | SectionSurvey:
         raise book.lacks(
             f"it holds no table of points or cross-sections. {headings_seen(book.sheets[0])} {sections.LAYOUTS}"
         )
+    if len(found) > 1 and "," in (inputs.terrain_layer or ""):
+        return _joined(book, found, inputs)
     choice = Account(book.path)
     choices = [(cells.sheet, (cells, each)) for cells, each in found]
     cells, chosen = choose_ground(
@@ -82,6 +86,43 @@ def any_ground_in(book: Book, inputs: Inputs) -> Cloud | SectionSurvey:
     )
     ground = chosen if isinstance(chosen, SectionSurvey) else _cloud(*chosen, inputs)
     return replace(ground, account=book.account_for([cells], [ground.account, choice]))
+
+
+def _joined(book: Book, found: Sequence[tuple[Cells, _Found]], inputs: Inputs) -> Cloud | SectionSurvey:
+    """Sheets that the project names as parts of one survey."""
+    parts = [each if isinstance(each, SectionSurvey) else _cloud(*each, inputs) for _, each in found]
+    account = book.account_for([cells for cells, _ in found], [part.account for part in parts])
+    clouds = [part for part in parts if isinstance(part, Cloud)]
+    surveys = [part for part in parts if isinstance(part, SectionSurvey)]
+    if not surveys and all(cloud.frame == clouds[0].frame for cloud in clouds):
+        return replace(
+            clouds[0],
+            account=account,
+            points=np.concatenate([cloud.points for cloud in clouds]),
+            name=book.path.stem,
+        )
+    if (
+        clouds
+        or len({survey.bare_chainages for survey in surveys}) > 1
+        or any(survey.fault for survey in surveys)
+    ):
+        raise InputError(
+            f"{book.path}: the sheets in inputs.terrain_layer are not laid out alike. Head them alike, or name one."
+        )
+    owners = {at_m: (survey, number) for survey in surveys for number, at_m in enumerate(survey.sections)}
+    for survey in surveys:
+        for number, (at_m, section) in enumerate(survey.sections.items()):
+            if not np.array_equal(section, owners[at_m][0].sections[at_m]):
+                raise InputError(
+                    f"{survey.place(number, 0)}: another sheet has this section, with other levels. Keep one."
+                )
+    places = [owners[at_m] for at_m in sorted(owners)]
+    return replace(
+        surveys[0],
+        account=account,
+        sections={at_m: owners[at_m][0].sections[at_m] for at_m in sorted(owners)},
+        place=lambda section, point: places[section][0].place(places[section][1], point),
+    )
 
 
 def _cloud(table: Table, axes: str, inputs: Inputs) -> Cloud:

@@ -1,17 +1,21 @@
 """The account of a table's columns: which were read, which were left, and which of those might matter."""
 
+import re
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from roadwalls.common.arrays import Array
-from roadwalls.formats.tables.cells import cell_at
+from roadwalls.common.chainage import looks_like_chainage, parse_chainage
+from roadwalls.formats.tables.cells import CURRENCY, NOTHING, cell_at
 from roadwalls.formats.tables.headers import Column, columns_in, is_one_of
 from roadwalls.formats.tables.table import Table
 from roadwalls.formats.tables.vocabulary import IDLE
 
 _SAMPLE_ROWS = 2000
+_WRITTEN_NUMBER = re.compile(rf"(?:{CURRENCY}\s*)?([-+]?[\d.,]*\d)\s*(?:m|/-)?", re.IGNORECASE)
 # Numbers this near to a table's levels may be levels too.
 _LEVEL_LIKE_M = 20.0
 
@@ -47,12 +51,14 @@ def unread_columns(table: Table) -> Iterator[Unread]:
 
 
 def _numbers_in(cells: list[str]) -> Array:
-    numbers = []
+    cells, numbers = [cell for cell in cells if cell.lower() not in NOTHING], []
     for cell in cells:
-        try:
-            numbers.append(float(cell.replace(",", "" if "." in cell else ".")))
-        except ValueError:
-            continue
+        if found := _WRITTEN_NUMBER.fullmatch(cell[:40]):
+            with suppress(ValueError):
+                numbers.append(float(found[1].replace(",", "" if "." in found[1] else ".")))
+        elif looks_like_chainage(cell):
+            with suppress(ValueError):
+                numbers.append(parse_chainage(cell))
     only_counts = (
         len(numbers) > 1
         and numbers[0] == round(numbers[0], 0)

@@ -14,7 +14,20 @@ def qualified(qualifiers: str, nouns: Sequence[str]) -> tuple[str, ...]:
 
 
 # Beside coordinates, only the plainest headings are taken for a chainage.
-PLAIN_CHAINAGE = ("chainage", "chainages", "ch", "chg", "chn", "chain", "chainageno", "station", "चेनेज")
+PLAIN_CHAINAGE = (
+    "chainage",
+    "chainages",
+    "ch",
+    "chg",
+    "chn",
+    "chain",
+    "chainageno",
+    "designchainage",
+    "ipchainage",
+    "pichainage",
+    "station",
+    "चेनेज",
+)
 CHAINAGE = (
     *PLAIN_CHAINAGE,
     "sta",
@@ -22,6 +35,9 @@ CHAINAGE = (
     "pvichainage",
     "pvistation",
     "vipchainage",
+    "vipch",
+    "pvich",
+    "cumulativedistance",
     "rd",
     "reduceddistance",
     "runningdistance",
@@ -45,7 +61,7 @@ _LEVEL = (
     "elev",
 )
 PLAIN_LEVEL = (
-    *_LEVEL, "pointelevation", "pointz", "el", "orthoheight", "orthometricheight", "height", "ht", "h", "altitude", "alt", "ele",
+    *_LEVEL, "pointelevation", "zelevation", "pointz", "el", "orthoheight", "orthometricheight", "height", "h", "ht", "altitude", "alt", "ele",
     "उचाइ", "ऊँचाई",
 )  # fmt: skip
 NAMED_GROUND = qualified(
@@ -54,8 +70,9 @@ NAMED_GROUND = qualified(
     _LEVEL,
 )
 NAMED_DESIGN = qualified(
-    "frl design finishedroad designroad proposedroad rtl roadtop road finished finish finishedgrade finishedground fgl fg formation "
-    "proposedformation designformation proposed prop pgl profile grade crown top pvi vip fl subgrade",
+    "frl design finishedroad designroad proposedroad finished formation proposed road proposedformation designformation proposedfrl "
+    "designfrl frlcentre frlcenter frlcl centrefrl pvi vip fl rtl roadtop finish finishedgrade finishedground fgl fg prop prl pgl profile "
+    "grade crown top subgrade",
     _LEVEL,
 )
 # Alone, these words head a name, a slope or a chainage.
@@ -64,7 +81,21 @@ GROUND_LEVEL = (*NAMED_GROUND, *PLAIN_LEVEL)
 ROAD_LEVEL = (*NAMED_DESIGN, *PLAIN_LEVEL)
 
 POSITION: Vocabulary = {
-    "easting": ("easting", "eastings", "east", "e", "x", "pointx", "xcoord", "positionx", "utme", "ipeasting"),
+    "easting": (
+        "easting",
+        "eastings",
+        "east",
+        "e",
+        "x",
+        "pointx",
+        "xcoord",
+        "positionx",
+        "utme",
+        "ipeasting",
+        "pieasting",
+        "xeasting",
+        "eastingx",
+    ),
     "northing": (
         "northing",
         "northings",
@@ -76,6 +107,9 @@ POSITION: Vocabulary = {
         "positiony",
         "utmn",
         "ipnorthing",
+        "pinorthing",
+        "ynorthing",
+        "northingy",
     ),
     "longitude": ("longitude", "lon", "long", "lng"),
     "latitude": ("latitude", "lat"),
@@ -90,4 +124,5 @@ IDLE = frozenset((
     "id", "fid", "name", "point", "pt", "pointno", "pointid", "ip", "ipno", "pi", "pino", "pvino", "vipno", "gradient", "grade",
     "slope", "gradein", "gradeout", "cut", "fill", "cutfill", "cutting", "filling", "depth", "difference", "diff", "deflection",
     "deflectionangle", "angle", "delta", "bearing", "wcb", "tangent", "tangentlength", "speed", "designspeed", "rise", "fall",
+    "depthofcut", "heightoffill", "depthofcutting", "heightofbank", "ts", "es", "lc", "staffreading", "reading",
 ))  # fmt: skip

@@ -2,8 +2,11 @@
 
 import math
 import re
+import unicodedata
 from dataclasses import dataclass
 from typing import Any, get_args
+
+import numpy as np
 
 from roadwalls.errors import InputError, listed, nearest_hint
 from roadwalls.formats.account import FromFile, counted
@@ -12,7 +15,7 @@ from roadwalls.formats.tables import vocabulary as words
 from roadwalls.formats.tables.book import Book
 from roadwalls.formats.tables.cells import EXCEL_ERROR, Cells
 from roadwalls.formats.tables.finding import headed_table, headings_seen, require_roles
-from roadwalls.formats.tables.headers import squash
+from roadwalls.formats.tables.headers import FORCE_UNIT, UNDER, squash
 from roadwalls.formats.tables.points import naming_of
 from roadwalls.formats.tables.table import Table
 from roadwalls.formats.tables.unread import account_for_columns, unread_columns
@@ -28,14 +31,25 @@ _ALSO = {
     "to": (*words.qualified("to end", _CHAINAGE), "सम्म", "तक"),
     "name": ("remark", "remarks", "note", "notes", "description", "zone", "कैफियत"),
     "ground.class": ("ground", "strata", "soiltype", "groundtype"),
-    "ground.bearing_kpa": (
-        "sbckpa",
-        "sbcknm2",
-        "bearingknm2",
-        "safebearingcapacitykpa",
-        "safebearingcapacityknm2",
-    ),
+    "ground.bearing_kpa": ("sbc", "safebearing", "safebearingcapacity", "bearingcapacity"),
     "walls.types": ("type", "walltype", "typeofwall"),
+}
+
+
+_G = 9.80665
+_SIZES = {
+    "_kpa": {
+        "kpa": 1.0,
+        "knm2": 1.0,
+        "knsqm": 1.0,
+        "tm2": _G,
+        "tsqm": _G,
+        "kgcm2": 10 * _G,
+        "kgsqcm": 10 * _G,
+        "mpa": 1000.0,
+        "nmm2": 1000.0,
+    },
+    "_kn_m3": {"knm3": 1.0, "kncum": 1.0, "tm3": _G, "tcum": _G, "gcc": _G, "kgm3": _G / 1000},
 }
 
 
@@ -66,6 +80,11 @@ def zones_table(cells: Cells, inputs: Inputs) -> Table | None:
 
 
 def _require_known_columns(table: Table) -> None:
+    for column in table.columns.values():
+        if re.match(r"(?i)(left|right|[lr]\.?h\.?s)\b", column.heading) and UNDER in column.heading:
+            raise InputError(
+                f"{table.path}: {column.title} is under a banner for one side. Give the side in a Side column."
+            )
     for column, _ in unread_columns(table):
         heading = column.heading
         sharing = [key for key in _FIELDS if squash(key.rpartition(".")[2]).startswith(squash(heading) or "?")]
@@ -76,12 +95,32 @@ def _require_known_columns(table: Table) -> None:
         )
 
 
+def _in_our_unit(table: Table, key: str) -> float:
+    """What a column's numbers are multiplied by, from the unit in its heading."""
+    column = table.columns[key]
+    if key.endswith(("_m", "_mm")):
+        return table.metres_per_unit(key) * (1000 if key.endswith("_mm") else 1) if column.unit else 1.0
+    bracket = re.search(r"[(\[](.*?)[)\]]", column.heading)
+    written = FORCE_UNIT.search(column.heading) or bracket
+    sizes = next((sizes for ending, sizes in _SIZES.items() if key.endswith(ending)), None)
+    if written is None or sizes is None:
+        return 1.0
+    name = squash(unicodedata.normalize("NFKC", written[0]))
+    if name not in sizes:
+        raise InputError(
+            f"{table.path}: the unit of {column.title} is none of those of {key}: {listed(sizes)}. Convert it."
+        )
+    if sizes[name] != 1:
+        table.account.units.append(f"{key} in {written[0].strip('()[]')}")
+    return sizes[name]
+
+
 def _values(table: Table, key: str) -> list[Any]:
     annotation = _FIELDS[key].annotation
     if key in ("from", "to"):
         return table.chainages_m(key, math.nan).tolist()
     if float in (annotation, *get_args(annotation)):
-        return table.lengths_m(key, math.nan).tolist()
+        return (table.numbers(key, math.nan) * _in_our_unit(table, key)).tolist()
     for position, text in enumerate(table.texts(key)):
         if key != "name" and EXCEL_ERROR.match(text):
             raise table.error(
@@ -92,19 +131,28 @@ def _values(table: Table, key: str) -> list[Any]:
 
 def zones_in(book: Book, inputs: Inputs) -> ZoneTable:
     path = book.path
-    tables = [(cells.sheet, table) for cells in book.sheets if (table := zones_table(cells, inputs))]
+    tables = [
+        (cells.sheet, table) for cells in book.preferring("zones") if (table := zones_table(cells, inputs))
+    ]
     if not tables:
         raise book.lacks(
             f"no row names the columns of a table of zones. {headings_seen(book.sheets[0])} Head them From, To, and a setting "
             "each, or name them with inputs.zone_headings.from and .to."
         )
-    table = choose(path, tables, None, "sheet of zones", 'the name of the right one to "Zones", from')
+    table = choose(path, tables, None, "sheet of zones", "inputs.zones_sheet")
     if len(table.body) > MAX_ZONES:
         raise InputError(
             f"{path}: its {len(table.body):,} zones are past the limit of {MAX_ZONES:,}. Split the project."
         )
     _require_known_columns(table)
     columns = {key: _values(table, key) for key in table.columns if key in _FIELDS}
+    if "length" in table.columns:
+        from_m, to_m, length_m = (
+            np.array(columns["from"]),
+            np.array(columns["to"]),
+            table.lengths_m("length", math.nan),
+        )
+        columns["to"] = np.where(np.isnan(to_m), from_m + length_m, to_m).tolist()
     zones = []
     for position, row in enumerate(table.body):
         given = {
@@ -116,7 +164,7 @@ def zones_in(book: Book, inputs: Inputs) -> ZoneTable:
             raise table.error(position, "this zone has neither From nor To. Fill one in, or delete the row")
         zones.append(validate(Zone, overlay({}, given), table.cells.place(row)))
     table.account.used.append(counted(len(zones), "zone"))
-    account_for_columns(table, aside=("serial", "length"))
+    account_for_columns(table, aside=("serial",))
     return ZoneTable(
         book.account_for([table.cells], [table.account]), tuple(zones), table.has_bare_chainages("from", "to")
     )

@@ -7,7 +7,7 @@ from roadwalls.errors import InputError
 from roadwalls.road.alignment import Alignment
 from roadwalls.settings.project import Reach
 
-_SHORTEST_M = 1.0
+_SHORTEST_M = 0.5
 _LONGEST_KM = 20.0
 _AnyReach = TypeVar("_AnyReach", bound=Reach)
 _HOW = "Write chainages as 12+340 or Km 12.340"
@@ -17,8 +17,10 @@ def _lengths(reaches: Sequence[Reach]) -> list[float]:
     return [reach.end - reach.start for reach in reaches if reach.start is not None and reach.end is not None]
 
 
-def in_metres(reaches: Sequence[_AnyReach], source: str, notes: list[str]) -> tuple[_AnyReach, ...]:
-    """No zone is under a metre long. If one is, and none is long, they are all in kilometres."""
+def in_metres(
+    reaches: Sequence[_AnyReach], source: str, notes: list[str], *, may_be_km: bool = True
+) -> tuple[_AnyReach, ...]:
+    """No zone is a few centimetres long. If one is, and none is long, they are all in kilometres."""
     lengths = _lengths(reaches)
     if not lengths or min(lengths) >= _SHORTEST_M - 1e-9:
         return tuple(reaches)
@@ -26,12 +28,12 @@ def in_metres(reaches: Sequence[_AnyReach], source: str, notes: list[str]) -> tu
     said = (
         f"{source}: {type(short).__name__.lower()} {short.start:g} to {short.end:g} would be under a metre long"
     )
-    furthest = max(end for reach in reaches for end in (reach.start, reach.end) if end is not None)
-    if (
-        max(lengths) > _LONGEST_KM
-        or furthest > 1000
-        or (furthest > _LONGEST_KM and any(_is_whole_metres(reach) for reach in reaches))
-    ):
+    # As 40 to 48 is, beside 0.010 to 0.040.
+    has_whole_metres = any(
+        _lengths([reach]) and all(end == round(end) for end in reach.range_m) and reach.range_m[1] > _LONGEST_KM
+        for reach in reaches
+    )
+    if not may_be_km or max(lengths) > _LONGEST_KM or has_whole_metres:
         raise InputError(f"{said}, though others are in metres. Is it in km? {_HOW}.")
     notes.append(f"{said}, so all were taken as kilometres. {_HOW}.")
     return tuple(
@@ -46,18 +48,20 @@ def in_metres(reaches: Sequence[_AnyReach], source: str, notes: list[str]) -> tu
     )
 
 
-def _is_whole_metres(reach: Reach) -> bool:
-    """As 40 to 48 is, beside 0.010 to 0.040."""
-    return bool(_lengths([reach])) and all(end == round(end) for end in reach.range_m)
-
-
 def doubt_of_kilometres(reaches: Sequence[Reach], noun: str, road: Alignment) -> Iterator[str]:
-    """Zones of a metre or two that all crowd the start of the road, and would spread along it as kilometres."""
-    ends = [end for reach in reaches for end in (reach.start, reach.end) if end]
+    """Short zones that would lie along the road as kilometres. A culvert may be under a metre long, but not there too."""
     first_m, last_m = road.stationing.start_m, float(road.stationing.chainage_m(road.length_m))
-    if (
-        ends
-        and max(_lengths(reaches), default=0) < _LONGEST_KM
-        and all(first_m - 1000 < end * 1000 < last_m + 1000 for end in ends)
-    ):
+
+    def fits_as_km(reach: Reach) -> bool:
+        return all(
+            first_m - 1000 < end * 1000 < last_m + 1000 for end in (reach.start, reach.end) if end is not None
+        )
+
+    for reach in filter(fits_as_km, reaches):
+        if any(length_m < 1 - 1e-9 for length_m in _lengths([reach])):
+            raise InputError(
+                f"The {noun} from {reach.start:g} to {reach.end:g} is under a metre long. Is it in km? {_HOW}."
+            )
+    ends = [end for reach in reaches for end in (reach.start, reach.end) if end]
+    if ends and max(_lengths(reaches), default=0) < _LONGEST_KM and all(map(fits_as_km, reaches)):
         yield f"The {noun}s reach only to chainage {max(ends):g}, which was taken in metres. If that is kilometres, write it as Km {max(ends):g}."

@@ -12,6 +12,7 @@ from roadwalls.road.alignment import Alignment
 from roadwalls.site.sense.points import SPIKE_M, are_real_levels
 
 _CLOSEST_SECTIONS_M = 0.25
+_NARROWEST_M = 8.5
 # Beyond what the next section shows, the steepest fall to each side of a point that is believed.
 _STEEPEST = 0.7
 
@@ -62,6 +63,10 @@ def believable(survey: SectionSurvey) -> SectionSurvey:
     if spikes:
         survey.account.warn(
             f"level {listed(spikes, 5)} stands far above or below all its neighbours. It was used; correct it if it is a slip."
+        )
+    if (width_m := float(np.median([np.ptp(section[:, 0]) for section in clean]))) < _NARROWEST_M:
+        survey.account.warn(
+            f"its sections are only {width_m:.3g} m wide. Check that its offsets are distances, and not the points' numbers."
         )
     if lifted := [name(section, numbers[section][0]) for section in _out_of_line(clean, np.array(chainages_m))]:
         survey.account.warn(

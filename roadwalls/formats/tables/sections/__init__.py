@@ -4,6 +4,7 @@ from roadwalls.formats.ground import SectionSurvey
 from roadwalls.formats.tables.cells import Cells
 from roadwalls.formats.tables.headers import Naming
 from roadwalls.formats.tables.sections import blocks, long, wide
+from roadwalls.formats.tables.sections.banners import without_design_columns
 from roadwalls.formats.tables.sections.gathering import gather
 from roadwalls.settings.inputs import Inputs
 
@@ -15,6 +16,7 @@ LAYOUTS = (
 
 
 def section_survey(cells: Cells, inputs: Inputs, naming: Naming) -> SectionSurvey | None:
+    cells = without_design_columns(cells)
     if listed := blocks.as_a_list(cells):
         points = long.read_points(listed, inputs, naming)
     else:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from roadwalls.common.chainage import looks_like_chainage
 from roadwalls.errors import InputError
 from roadwalls.formats.account import Account
+from roadwalls.formats.common.surface_names import is_design, is_ground
 from roadwalls.formats.tables import vocabulary as words
 from roadwalls.formats.tables.cells import Cells, Row, cell_at, is_numeric
 from roadwalls.formats.tables.finding import HEADER_WITHIN_ROWS
@@ -44,7 +45,11 @@ def as_a_list(cells: Cells) -> Cells | None:
         elif not any(map(is_numeric, row)) and {"offset", "level"} <= (found := _LABELS.match(row)).keys():
             if "chainage" in found or not any(map(_caption, cells.rows[max(index - 3, 0) : index + 2])):
                 return None
-            return _rewritten(cells, _under_captions(cells, index), account)
+            if len(found["offset"]) > 1:
+                raise InputError(
+                    f"{cells.place(index)}: sections stand side by side here. Put them one under another."
+                )
+            return _rewritten(cells, _under_captions(cells, index, account), account)
     return None
 
 
@@ -91,12 +96,12 @@ def _offsets_over_levels(cells: Cells, label: int, account: Account) -> Iterator
         if not _caption(row)
     )
     column = next((columns[0] for columns in headed if columns), None)
-    chainage, offsets, started = "", None, False
+    chainage, offsets, started, of_design = "", None, False, False
     for index, row in enumerate(cells.rows):
         role = _label_in(row, label)
         if role not in ("offset", "level", "design"):
             if caption := _caption(row):
-                chainage, offsets = caption, None
+                chainage, offsets, of_design = caption, None, any(map(is_design, row))
             elif sum(map(is_numeric, row)) > 1 and started:
                 raise InputError(
                     f"{cells.place(index)}: this row of numbers is marked neither Offset nor RL. Mark it, or delete it."
@@ -104,12 +109,18 @@ def _offsets_over_levels(cells: Cells, label: int, account: Account) -> Iterator
             continue
         if not any(map(is_numeric, row[label + 1 :])):
             continue
-        own = cell_at(row, column.index_) if column else next(filter(is_numeric, row[:label]), "")
+        # Of a serial number and a chainage, the chainage is the one written with a +, or else the second.
+        numbers = sorted(filter(is_numeric, row[:label]), key=lambda text: "+" in text)
+        own = cell_at(row, column.index_) if column else "".join(numbers[-1:])
+        if own or any(is_design(cell) or is_ground(cell) for cell in row[:label]):
+            of_design = any(map(is_design, row[:label])) or (
+                of_design and role != "offset" and not any(map(is_ground, row[:label]))
+            )
         chainage = own or chainage
-        if role == "offset":
+        if of_design or role == "design":
+            _leave_design(account)
+        elif role == "offset":
             offsets = index
-        elif role == "design":
-            account.left.append(f"rows marked {row[label]}")
         elif offsets is None or not chainage:
             raise InputError(
                 f"{cells.place(index)}: these levels have no {'chainage' if offsets is not None else 'row of offsets'}. Fill it in."
@@ -138,12 +149,19 @@ def _a_column_for_each_section(cells: Cells, first: int, label: int) -> Iterator
                 yield (header[at], cell_at(row, label), row[at]), index
 
 
-def _under_captions(cells: Cells, first: int) -> Iterator[_Listed]:
+def _under_captions(cells: Cells, first: int, account: Account) -> Iterator[_Listed]:
     header = cells.rows[first]
     yield ("Chainage", *header), first
-    chainage = ""
+    chainage, of_design = "", False
     for index, row in enumerate(cells.rows):
         if caption := _caption(row):
-            chainage = caption
+            chainage, of_design = caption, any(map(is_design, row))
+        elif of_design:
+            _leave_design(account)
         elif index > first and row != header:
             yield (chainage, *row), index
+
+
+def _leave_design(account: Account) -> None:
+    if not account.warnings:
+        account.leave_aloud("the rows that are marked as a design", "The others were taken as the ground.")

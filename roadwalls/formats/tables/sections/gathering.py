@@ -1,5 +1,6 @@
 """A sheet's points, gathered into sections by their chainage."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -100,7 +101,25 @@ def _left_to_right(points: SheetPoints, members: Array) -> Array:
         )
     # Two levels at one offset are a step, which keeps the order of the rows.
     members = members[::-1] if offsets_m[0] > offsets_m[-1] else members
-    return members[np.argsort(points.offsets_m[members], kind="stable")]
+    members = members[np.argsort(points.offsets_m[members], kind="stable")]
+    offsets_m, rows, gaps_m = (
+        points.offsets_m[members],
+        points.rows[members],
+        np.abs(np.diff(points.levels_m[members])),
+    )
+    is_no_step = (offsets_m[1:] == 0) | (np.abs(np.diff(rows)) > 1)
+    for second in np.flatnonzero((np.diff(offsets_m) == 0) & (gaps_m > _SAME_LEVEL_M) & is_no_step)[
+        :1
+    ].tolist():
+        if not any("has two levels" in warning for warning in points.table.account.warnings):
+            place = points.table.cells.place(points.table.body[rows[second + 1]]).removeprefix(
+                f"{points.table.path}, "
+            )
+            points.table.account.warn(
+                f"offset {offsets_m[second]:g} has two levels, {gaps_m[second]:.2f} m apart ({place}). They were taken as a step in "
+                "the ground; delete the one that is a change point, a benchmark or a design level."
+            )
+    return members
 
 
 def _require_one_surface(points: SheetPoints, chainage_m: Array) -> None:
@@ -109,6 +128,7 @@ def _require_one_surface(points: SheetPoints, chainage_m: Array) -> None:
     runs = np.split(by_row, np.flatnonzero(np.diff(chainage_m[by_row])) + 1)
     if len(runs) > len(by_row) / 2:  # the rows are not in order of section
         return
+    runs = [each for run in runs for each in _crossings(run, points.offsets_m[run])]
     first_runs: dict[float, Array] = {}
     for run in runs:
         first = first_runs.setdefault(float(chainage_m[run[0]]), run)
@@ -127,6 +147,18 @@ def _require_one_surface(points: SheetPoints, chainage_m: Array) -> None:
         ):
             raise points.table.error(
                 int(points.rows[run[0]]),
-                "this section was given before, with other levels. If these are design levels, delete them or mark them "
-                "Design in a Layer column; if they are more ground, move them up to the others",
+                "this section was given before, with other levels. If its chainage is missing, fill that in. If these are design "
+                "levels, delete them or mark them Design; if they are more ground, sort them in among the others",
             )
+
+
+def _crossings(run: Array, offsets_m: Array) -> list[Array]:
+    """One chainage's points, parted where they cross the road from left to right for a second time."""
+    passes = np.split(run, np.flatnonzero(np.diff(offsets_m) < 0) + 1)
+    spans = np.split(offsets_m, np.flatnonzero(np.diff(offsets_m) < 0) + 1)
+    crosses = all(span[0] < 0 < span[-1] for span in spans)
+    # Left and right in turn, working outward, is one section.
+    widens = all(
+        after[0] < before[0] and after[-1] > before[-1] and len(after) == 2 for before, after in pairwise(spans)
+    )
+    return passes if crosses and not widens else [run]

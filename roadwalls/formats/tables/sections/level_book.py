@@ -31,6 +31,11 @@ def is_mark(text: str) -> bool:
     return _MARK.fullmatch(text) is not None
 
 
+def is_benchmark(text: str) -> bool:
+    """A change point may be a point of the ground, but a benchmark is a pillar or a parapet."""
+    return is_mark(text) and re.match(r"(?i)(on )?([tp]?\.?b\.?m|bench)", text) is not None
+
+
 def is_level_book(table: Table) -> bool:
     return "backsight" in table.columns and "foresight" in table.columns
 

@@ -1,7 +1,9 @@
 """A row for each point: with one column of offsets, or with Left, Centre and Right. It may be a level book."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -13,10 +15,10 @@ from roadwalls.formats.tables import vocabulary as words
 from roadwalls.formats.tables.cells import SPACES, Cells, is_numeric
 from roadwalls.formats.tables.finding import HEADER_WITHIN_ROWS, headed_table
 from roadwalls.formats.tables.ground_rows import ground_rows
-from roadwalls.formats.tables.headers import Matcher, Naming
+from roadwalls.formats.tables.headers import Column, Matcher, Naming
 from roadwalls.formats.tables.sections import level_book
 from roadwalls.formats.tables.sections.gathering import SheetPoints, chainages_m
-from roadwalls.formats.tables.sections.offsets import CENTRE, LEFT, RIGHT, offsets_m
+from roadwalls.formats.tables.sections.offsets import CENTRE, LEFT, RIGHT, offsets_m, split_offset
 from roadwalls.formats.tables.table import Table
 from roadwalls.formats.tables.unread import account_for_columns
 from roadwalls.settings.inputs import Inputs
@@ -40,7 +42,10 @@ _WIDER = 1.5
 
 
 def _is_enough(roles: set[str]) -> bool:
-    return {"chainage", "level"} <= roles and ("offset" in roles or {"left", "right"} <= roles)
+    has_sides = {"left", "right"} <= roles
+    return "level" in roles and (
+        ("chainage" in roles and ("offset" in roles or has_sides)) or (has_sides and "centre" in roles)
+    )
 
 
 def read_points(cells: Cells, inputs: Inputs, naming: Naming) -> SheetPoints | None:
@@ -49,6 +54,7 @@ def read_points(cells: Cells, inputs: Inputs, naming: Naming) -> SheetPoints | N
     )
     if table is None:
         return None
+    table = _with_chainages_in_place(table)
     level_unit = inputs.terrain_level_unit or inputs.terrain_unit
     reduced = level_book.reduced_levels(table) if level_book.is_level_book(table) else None
     is_point, is_kept = _sort_rows(table)
@@ -66,13 +72,52 @@ def read_points(cells: Cells, inputs: Inputs, naming: Naming) -> SheetPoints | N
     table = table.with_rows(np.flatnonzero(is_kept).tolist())
 
     def judge(layers: Mapping[str, Array]) -> list[str]:
-        return _ground_layers(points, layers, chainages_m(table, inputs)[0][rows], offset_m)
+        return ground_of_layers(points, layers, chainages_m(table, inputs)[0][rows], offset_m)
 
     ground = ground_rows(points, inputs, judge)
     account_for_columns(
         table, aside=("design", "code", *([] if reduced is not None else level_book.VOCABULARY))
     )
     return SheetPoints(table, rows[ground], offset_m[ground], level_m[ground])
+
+
+def _with_chainages_in_place(table: Table) -> Table:
+    """A textbook level book writes the chainage under Centre. Others write it beside the centre, in the middle of its section."""
+    centres = table.texts("centre")
+    if "offset" not in table.columns and (
+        "chainage" not in table.columns or re.search("[1-9]", "".join(centres))
+    ):
+        width = max(len(table.header), max(len(table.cells.rows[index]) for index in table.body))
+        table = _with_column(table, "chainage", table.columns["centre"]._replace(index_=width), centres)
+        table = _with_column(
+            table, "centre", table.columns["centre"], ["0" if text else "" for text in centres]
+        )
+    splits = [split_offset(text) for text in table.texts("offset")]
+    on_left = [split[1] == -1 or split[0][0] == "-" for split in splits if split is not None]
+    chainages = table.texts("chainage")
+    if len(on_left) < len(chainages) or not on_left[0]:
+        return table
+    starts = [
+        0,
+        *(row for row in range(1, len(on_left)) if on_left[row] and not on_left[row - 1]),
+        len(on_left),
+    ]
+    labels = [{*filter(None, chainages[start:stop])} for start, stop in pairwise(starts)]
+    if any(len(label) != 1 for label in labels) or all(chainages[start] for start in starts[:-1]):
+        return table
+    filled = [
+        text for label, (start, stop) in zip(labels, pairwise(starts)) for text in [*label] * (stop - start)
+    ]
+    return _with_column(table, "chainage", table.columns["chainage"], filled)
+
+
+def _with_column(table: Table, role: str, column: Column, texts: Sequence[str]) -> Table:
+    rows = list(table.cells.rows)
+    for index, text in zip(table.body, texts):
+        row = [*rows[index], *[""] * (column.index_ + 1 - len(rows[index]))]
+        row[column.index_] = text
+        rows[index] = row
+    return replace(table, cells=replace(table.cells, rows=rows), columns={**table.columns, role: column})
 
 
 def _offset_roles(table: Table) -> list[str]:
@@ -89,8 +134,13 @@ def _sort_rows(table: Table) -> tuple[Array, Array]:
     is_point, is_kept, marks = np.ones(len(offsets), bool), np.ones(len(offsets), bool), 0
     for position, (chainage, offset) in enumerate(zip(chainages, offsets)):
         row = table.cells.rows[table.body[position]]
-        on_mark = level_book.is_mark(chainage) or level_book.is_mark(offset)
-        if on_mark or (not offset.strip("-") and (sights[position] or any(map(level_book.is_mark, row)))):
+        on_benchmark = bool(sights[position]) and any(map(level_book.is_benchmark, row))
+        if (
+            on_benchmark
+            or level_book.is_mark(chainage)
+            or level_book.is_mark(offset)
+            or (not offset.strip("-") and (sights[position] or any(map(level_book.is_mark, row))))
+        ):
             marks += 1
             is_point[position], is_kept[position] = False, is_numeric(chainage)
         elif not offset and not levels[position] and chainages[position + 1 : position + 2] == [""]:
@@ -111,10 +161,6 @@ def _offsets_m(points: Table, unit: str | None) -> Array:
                 int(given[np.isfinite(found_m[given])][0]), "this row has two offsets, but one level. Keep one"
             )
         found_m[given] = offsets_m(points.with_rows(given.tolist()), unit, role, _SIGN_OF_COLUMN[role])
-        if role == "centre" and found_m[given].any():
-            raise points.error(
-                int(given[found_m[given] != 0][0]), "the offset of the centre is not 0. Correct it"
-            )
     if np.isnan(found_m).any():
         raise points.error(
             int(np.argmax(np.isnan(found_m))), "this row has no offset. Fill it in, or delete the row"
@@ -122,7 +168,9 @@ def _offsets_m(points: Table, unit: str | None) -> Array:
     return found_m
 
 
-def _ground_layers(points: Table, layers: Mapping[str, Array], chainage_m: Array, offset_m: Array) -> list[str]:
+def ground_of_layers(
+    points: Table, layers: Mapping[str, Array], chainage_m: Array, offset_m: Array
+) -> list[str]:
     """Layers that are only feature codes, or only stretches or sides of the road, are one surface. Of several, the evident one."""
     rows = np.sort(np.concatenate(list(layers.values())))
     rows = rows[np.argsort(chainage_m[rows], kind="stable")]

@@ -8,8 +8,8 @@ from roadwalls.common.arrays import Array
 from roadwalls.formats.tables.headers import squash
 from roadwalls.formats.tables.table import Table
 
-LEFT = ("left", "lhs", "lt", "l", "leftside", "lefthandside", "बायाँ", "बाएं")
-RIGHT = ("right", "rhs", "rt", "r", "rightside", "righthandside", "दायाँ", "दाएं")
+LEFT = ("left", "lhs", "lt", "l", "ls", "leftside", "lefthandside", "बायाँ", "बाएं")
+RIGHT = ("right", "rhs", "rt", "r", "rs", "rightside", "righthandside", "दायाँ", "दाएं")
 CENTRE = ("c", "cl", "centre", "center", "centreline", "centerline")
 _SIGNS = {squash(word): sign for sign, words in ((-1, LEFT), (1, RIGHT), (0, CENTRE)) for word in words}
 _WRITTEN = re.compile(r"(\D*?)((?:(?<![^\W\d_])[-+−])?[\d.,]*\d)(\D*)")
@@ -25,8 +25,9 @@ def split_offset(text: str) -> tuple[str, int | None] | None:
     """The number and its side's sign, which is None where no side is written. None if this is no offset."""
     if sign_of(text) == 0:
         return "0", None
-    found = _WRITTEN.fullmatch(re.sub(r"(?<=[a-z])\.", " ", text.lower())) if len(text) < 40 else None
-    if found is None:
+    text = re.sub(r"^\(?([-+])\)? *", r"\1", re.sub("[−–—‐‑]", "-", text[:40].lower()))
+    found = _WRITTEN.fullmatch(re.sub(r"(?<=[a-z])\.", " ", text))
+    if found is None or (found[1].strip() and not squash(found[1])) or re.search("[-+#=]", found[3]):
         return None
     before, after = squash(found[1]), squash(found[3])
     for unit in ("", *_METRES):

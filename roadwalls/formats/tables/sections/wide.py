@@ -12,10 +12,11 @@ from roadwalls.formats.account import Account
 from roadwalls.formats.frame import METRES_PER
 from roadwalls.formats.tables import vocabulary as words
 from roadwalls.formats.tables.cells import SPACES, Cells, Row, cell_at, is_numeric
-from roadwalls.formats.tables.finding import HEADER_WITHIN_ROWS, join_rows
+from roadwalls.formats.tables.finding import HEADER_WITHIN_ROWS, join_rows, warn_of_feet
+from roadwalls.formats.tables.ground_rows import ground_rows
 from roadwalls.formats.tables.headers import Column, Matcher, Naming, columns_in, is_one_of
 from roadwalls.formats.tables.sections import long
-from roadwalls.formats.tables.sections.gathering import SheetPoints
+from roadwalls.formats.tables.sections.gathering import SheetPoints, chainages_m
 from roadwalls.formats.tables.sections.offsets import offsets_m, sign_of, split_offset
 from roadwalls.formats.tables.table import Table
 from roadwalls.formats.tables.unread import account_for_columns, unread_columns
@@ -23,7 +24,7 @@ from roadwalls.settings.inputs import Inputs
 
 _VOCABULARY = {
     "chainage": (*long.VOCABULARY["chainage"], "chainageoffset", "offsetchainage", "chainageoffsets"),
-    **{role: long.VOCABULARY[role] for role in ("offset", "level", "design")},
+    **{role: long.VOCABULARY[role] for role in ("offset", "level", "design", "layer")},
 }
 _WORD = re.compile(r"[^\s_()\[\]]+")
 # What may stand with an offset in a heading: RL at 5L.
@@ -40,9 +41,9 @@ def read_points(cells: Cells, inputs: Inputs, naming: Naming) -> SheetPoints | N
         found = matcher.match(header)
         if "chainage" not in found:
             continue
-        columns = {"chainage": found["chainage"][0]} | (
-            {"design": found["design"][0]} if "design" in found else {}
-        )
+        columns: dict[str, Column] = {
+            role: found[role][0] for role in ("chainage", "design", "layer") if role in found
+        }
         body = [
             index
             for index in range(last + 1, len(cells.rows))
@@ -119,7 +120,9 @@ def _offset_headings(table: Table, banners: Row, place: str) -> dict[Column, flo
         column.index_: role for role in naming.headings for column in naming.columns_for(role, table.header)
     }
     for column in columns_in(table.header):
-        split = split_offset(_LEVEL_WORDS.sub(" ", named.get(column.index_, column.heading)).strip())
+        split = split_offset(
+            _LEVEL_WORDS.sub(" ", named.get(column.index_, column.heading)).replace("(m)", "").strip()
+        )
         if split and not naming.ignores(column):
             if not re.fullmatch(r"[-+−]?\d*[.,]?\d+", split[0]):
                 raise InputError(f"{place}: {column.heading!r} is not an offset. Correct it.")
@@ -163,7 +166,7 @@ def _with_levels(table: Table, levels: Sequence[Column], inputs: Inputs) -> tupl
     return table, levels_m
 
 
-def _points(table: Table, offsets: Sequence[Array], levels_m: Sequence[Array]) -> SheetPoints:
+def _points(table: Table, offsets: Sequence[Array], levels_m: Sequence[Array], inputs: Inputs) -> SheetPoints:
     """Each array is one column's, with NaN for a blank."""
     every_m = np.array(levels_m)
     for unread in unread_columns(table):
@@ -175,15 +178,25 @@ def _points(table: Table, offsets: Sequence[Array], levels_m: Sequence[Array]) -
                 f"{table.path}: {unread.column.title} holds levels, but its heading is not an offset. Head it as 5L or 5R; or name "
                 f'its offset, as inputs.terrain_headings.5R = "{name}"; or name it in inputs.ignore_columns.'
             )
-    account_for_columns(table, aside=("design",))
     column, row = np.nonzero(np.isfinite(every_m))
-    return SheetPoints(table, row, np.array(offsets)[column, row], every_m[column, row])
+    offset_m = np.array(offsets)[column, row]
+
+    def judge(layers: Mapping[str, Array]) -> list[str]:
+        points = {name: np.flatnonzero(np.isin(row, rows)) for name, rows in layers.items()}
+        return long.ground_of_layers(table, points, chainages_m(table, inputs)[0][row], offset_m)
+
+    ground = ground_rows(table, inputs, judge)[row]
+    account_for_columns(table, aside=("design",))
+    warn_of_feet(table.cells, table.body[0], table.columns.values(), table.account)
+    return SheetPoints(table, row[ground], offset_m[ground], every_m[column, row][ground])
 
 
 def _from_headings(table: Table, headed: Mapping[Column, float], inputs: Inputs) -> SheetPoints:
     table, levels_m = _with_levels(table, list(headed), inputs)
     unit_m = METRES_PER[inputs.terrain_unit or "m"]
-    return _points(table, [np.full(len(table.body), offset * unit_m) for offset in headed.values()], levels_m)
+    return _points(
+        table, [np.full(len(table.body), offset * unit_m) for offset in headed.values()], levels_m, inputs
+    )
 
 
 def _from_pairs(
@@ -199,4 +212,4 @@ def _from_pairs(
             offset_m[known] = offsets_m(pair, inputs.terrain_unit, sign=sign)
             table = replace(table, columns={**table.columns, f"offset {len(offsets) + 1}": offset})
         offsets.append(offset_m)
-    return _points(table, offsets, levels_m)
+    return _points(table, offsets, levels_m, inputs)
