@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from roadwalls.errors import listed
 from roadwalls.formats.frame import unit_name
 
 
@@ -24,6 +25,11 @@ class Account:
         """For a part that might bear on the answer."""
         self.left.append(what)
         self.warn(f"not read: {what}. {why}")
+
+    @property
+    def what_was_left(self) -> str:
+        """For a refusal, of which it may be the cause."""
+        return f" Left unread in {self.path.name}: {listed(self.left, 8)}." if self.left else ""
 
     def state_unit(self, what: str, unit_m: float) -> None:
         if unit_m != 1:

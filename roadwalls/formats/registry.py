@@ -53,7 +53,7 @@ def format_of(source: Source) -> str | None:
         return name
     if b"OGRVRTDataSource" in head:
         return "vector"
-    if suffix == ".zip" and archives.rasters_in(path):
+    if suffix == ".zip" and archives.rasters_in(path) and not archives.vectors_in(path):
         return "raster"
     if suffix == ".dat" and b"\0" not in head:
         return "tables.survey"
@@ -82,9 +82,7 @@ def _naming_other_formats(source: Source) -> Iterator[None]:
 
 
 def read_line(source: Source, inputs: Inputs) -> Line:
-    is_zip = isinstance(source, Path) and source.suffix.lower() == ".zip"
-    name = format_of(source)
-    module = reader("vector" if is_zip or name is None else name)
+    module = reader(format_of(source) or "vector")
     if not hasattr(module, "read_line"):
         raise InputError(
             f"{source}: this is terrain, not a centreline. Are --centreline and --terrain swapped?"

@@ -85,13 +85,9 @@ def claims_of(role: str, source: Line | Ground, inputs: Inputs) -> FileClaims:
     elif inputs.crs and not own:
         frame = replace(frame, crs=coordinates.parse_crs(inputs.crs, "inputs.crs"))
     if (given := on_earth(frame.crs)) and (meant := datums.as_it_is_meant(given, bounds)) is not given:
-        if (
-            meant.datum != given.datum
-            and given.datum
-            and "nepal" not in given.datum.name.lower().replace("india_nepal", "")
-        ):
+        if given.datum and meant.datum and given.datum.name.replace("_", " ") != meant.datum.name:
             source.account.warn(
-                f"its CRS, {given.name}, names the datum {given.datum.name}. It was taken as {crs_title(meant)}; inputs.{role}_crs decides."
+                f"its CRS, {given.name}, gives its datum as {given.datum.name!r}. It was taken as {crs_title(meant)}; inputs.{role}_crs decides."
             )
         frame = replace(frame, crs=meant)
     if unit:
@@ -128,6 +124,19 @@ def options_for(one: FileClaims, other: FileClaims) -> list[Option]:
 
 
 def _crs_options(one: FileClaims, other: FileClaims) -> dict[CRS | None, float]:
+    if (
+        one.crs
+        and other.crs
+        and other.crs.is_bound
+        and not one.crs.is_bound
+        and (meridian := datums.mutm_meridian(one.crs))
+    ):
+        # Both are on one MUTM zone, and only the other gives its own shift.
+        return {
+            other.crs
+            if other.crs.source_crs and datums.mutm_meridian(other.crs.source_crs) == meridian
+            else one.crs: 0
+        }
     if one.crs_known:
         return {one.crs: 0}
     if other.crs is None:

@@ -12,7 +12,12 @@ from roadwalls.errors import InputError
 from roadwalls.formats.account import counted
 from roadwalls.formats.ground import Cloud, Limits, PointStream
 from roadwalls.site.coordinates import Placement
-from roadwalls.site.sense.points import are_real_levels, merge_repeats, warn_of_spikes
+from roadwalls.site.sense.points import (
+    are_real_levels,
+    merge_repeats,
+    require_one_layer_of_faces,
+    warn_of_spikes,
+)
 from roadwalls.terrain.bounded import Bounded
 from roadwalls.terrain.surface import Surface
 from roadwalls.terrain.tin import Tin, densify, triangulate
@@ -33,6 +38,8 @@ def cloud_surface(cloud: Cloud, placement: Placement, road_xy: Array) -> Surface
         faces = cloud.faces[real[cloud.faces].all(axis=1)]
     warn_of_spikes(points, faces, cloud.account)
     surface = Tin(cloud.path.name, points, faces)
+    if cloud.faces is not None and len(faces):
+        require_one_layer_of_faces(surface, points, faces, cloud.account)
     return Bounded(surface, _region(cloud.limits, placement, points)) if cloud.limits else surface
 
 

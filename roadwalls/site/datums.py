@@ -1,6 +1,7 @@
 """The Everest datums as files really spell them, and how well one datum can be shifted to another."""
 
 import re
+import warnings
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -24,7 +25,6 @@ _SPELLINGS = (
 )
 # A shift that is known this well needs no remark. It is all that WGS 84 itself is defined to.
 GOOD_SHIFT_M = 2.0
-_CURE = 'Set inputs.{}_crs to a CRS whose shift is known, such as "MUTM 84", or to a PROJ string with +towgs84= from control points.'
 
 
 def is_in_nepal(longitude: float, latitude: float) -> bool:
@@ -42,7 +42,7 @@ def as_it_is_meant(crs: CRS, bounds: Box) -> CRS:
         crs = crs.source_crs if _is_everest(crs) else crs
     if crs.is_bound or not _is_everest(crs) or crs.datum is None or crs.ellipsoid is None:
         return crs
-    if meridian := _mutm_meridian(crs):
+    if meridian := mutm_meridian(crs):
         return coordinates.mutm_zone(meridian)
     if crs.geodetic_crs and crs.geodetic_crs.to_epsg(90) in [code for _, code in _SPELLINGS]:
         return crs
@@ -66,10 +66,11 @@ def _is_everest(crs: CRS) -> bool:
     return crs.ellipsoid is not None and 6_377_270 < crs.ellipsoid.semi_major_metre < 6_377_310
 
 
-def _mutm_meridian(crs: CRS) -> int | None:
+def mutm_meridian(crs: CRS) -> int | None:
     projection = crs.coordinate_operation
     if (
         not crs.is_projected
+        or not _is_everest(crs)
         or projection is None
         or projection.method_name != "Transverse Mercator"
         or coordinates.crs_unit_m(crs) != 1
@@ -103,7 +104,7 @@ class Shift(NamedTuple):
 
     @property
     def text(self) -> str:
-        source, target = (crs.datum.name if crs.datum else crs.name for crs in (self.source, self.target))
+        source, target = map(_datum_name, (self.source, self.target))
         if self.error_m is not None:
             return f"The shift from the datum {source} to {target} is known only to about {self.error_m:g} m."
         size = "commonly 100 to 300 m" if self.is_unknown else "probably a metre or two, but might be more"
@@ -112,8 +113,15 @@ class Shift(NamedTuple):
         )
 
 
-def cure_for(role: str) -> str:
-    return _CURE.format(role)
+def cure_for(role: str, crs: CRS) -> str:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # that a PROJ string drops the names
+        text = crs.to_proj4().replace(" +no_defs", "").replace(" +type=crs", "")
+    return f'Find the shift from control points, and set inputs.{role}_crs to "{text} +towgs84=DX,DY,DZ"; or to the right EPSG code.'
+
+
+def _datum_name(crs: CRS) -> str:
+    return crs.datum.name if crs.datum else crs.name
 
 
 def _is_modern(crs: CRS) -> bool:
@@ -121,11 +129,13 @@ def _is_modern(crs: CRS) -> bool:
 
 
 def _is_wgs84(crs: CRS) -> bool:
-    return crs.datum is not None and crs.datum.name.startswith("World Geodetic System 1984")
+    return _datum_name(crs).startswith("World Geodetic System 1984")
 
 
 def shift_between(source: CRS, target: CRS, longitude: float, latitude: float) -> Shift:
-    if source.datum == target.datum or not coordinates.reprojects(Reading(source), Reading(target)):
+    if _datum_name(source) == _datum_name(target) != "unknown" or not coordinates.reprojects(
+        Reading(source), Reading(target)
+    ):
         return Shift(source, target, 0.0)
     operation = coordinates.transformer_of(source, target)
     x, y = mover(Reading(WGS84), Reading(source))(np.array([longitude]), np.array([latitude]))

@@ -58,6 +58,8 @@ def _surface_record(ground: Ground, inputs: Inputs) -> dict[str, Any]:
 
 def inspect_file(path: Path, inputs: Inputs) -> dict[str, Any]:
     """Lengths and coordinates are in metres; a surface's bounds stay in degrees if its CRS is."""
+    if path.is_dir() and path.suffix.lower() != ".gdb":
+        raise InputError(f"{path}: this is a folder. Inspect one of its files.")
     found = registry.contents(path, inputs)
     alignments = []
     notes = list(found.facts)

@@ -38,7 +38,8 @@ def road_profile(
     if np.isnan(ground_m[planned]).all():
         raise InputError(
             f"The road lies outside the terrain: {listed(surface.name for surface in terrain.surfaces)} has no "
-            "levels anywhere under it. Check the files, their CRS, inputs.terrain_layer, and road.from and road.to."
+            "levels anywhere under it. Check the files, their CRS, and road.from and road.to. `roadwalls inspect` shows what was left "
+            "unread; inputs.terrain_layer and inputs.point_classes decide that."
         )
     if road.levels == "design" and source is not None:
         design = _read_design_levels(source, settings.inputs, alignment)

@@ -134,12 +134,17 @@ def _require_a_datum_shift(
     ):
         return
     shift = datums.shift_between(mine.crs, theirs.crs, *middle)
-    role = "centreline" if shift.source_is_at_fault else "terrain"
+    if shift.is_good:
+        return
+    cure = (
+        datums.cure_for("centreline", mine.crs)
+        if shift.source_is_at_fault
+        else datums.cure_for("terrain", theirs.crs)
+    )
     said = f"{road.path.name} and {terrain.path.name} are on different datums. {shift.text}"
     if shift.is_unknown:
-        raise InputError(f"{said} {datums.cure_for(role)}")
-    if not shift.is_good:
-        notes.append(f"{said} The road may lie that far from its ground. {datums.cure_for(role)}")
+        raise InputError(f"{said} {cure}")
+    notes.append(f"{said} The road may lie that far from its ground. {cure}")
 
 
 def _unproven_grid(road: FileClaims, fit: _Fit, ground: Ground) -> Iterator[str]:
@@ -243,5 +248,5 @@ def _off_the_terrain(road: FileClaims, terrain: FileClaims) -> InputError:
         cure += ". The terrain has no header, and was read as coordinates; if it is cross-sections, head it Chainage, Offset and RL"
     return InputError(
         f"{road.path}: the road lies outside the terrain in {terrain.path}. The road spans {extent(road)}; "
-        f"the terrain spans {extent(terrain)}. {cure}."
+        f"the terrain spans {extent(terrain)}. {cure}.{terrain.account.what_was_left}"
     )

@@ -87,7 +87,7 @@ def _doubts_of_the_grid(
     ):
         yield (
             f"The plan's coordinates are in {crs_title(plan.crs)}, and may be out for setting out. {shift.text} "
-            f"{datums.cure_for('centreline')}"
+            f"{datums.cure_for('centreline', road.crs)}"
         )
     if abs(error := coordinates.scale_error(plan.crs, *middle)) > _USUAL_SCALE_ERROR:
         yield f"Lengths on {crs_title(plan.crs)} are {error:+.2%} off true here, and so are the quantities."

@@ -9,6 +9,7 @@ from roadwalls.formats.ground import Ground, PointStream, Raster
 from roadwalls.settings.inputs import Inputs
 from roadwalls.site import claims, clouds, coordinates
 from roadwalls.site.coordinates import Placement, Reading, mover
+from roadwalls.site.sense import units
 from roadwalls.terrain.grid import Grid, fit_quadratic
 from roadwalls.terrain.surface import Surface
 
@@ -28,6 +29,12 @@ def placement_of(ground: Ground, reading: Reading, plan: Reading, inputs: Inputs
             f"{ground.path}: its grid is in {unit_name(reading.metres_per_unit)}, and it does not say what "
             "its levels are in. Set inputs.terrain_level_unit to m, ft or us_ft."
         )
+    is_drawn_fine = level_unit_m is None and ground.frame.unit_doubtful and reading.metres_per_unit <= 0.1
+    if is_drawn_fine and units.has_levels_in_metres(ground):
+        ground.account.warn(
+            "its levels are too small to be in its own unit, and were taken in metres; inputs.terrain_level_unit decides."
+        )
+        level_unit_m = 1.0
     ground.account.state_unit("levels", level_unit_m or reading.metres_per_unit)
     return Placement(
         to_plan=mover(reading, plan),

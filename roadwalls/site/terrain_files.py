@@ -14,6 +14,7 @@ from roadwalls.formats.common import surface_names
 from roadwalls.formats.common.choosing import ground_files
 from roadwalls.formats.ground import Ground, Raster, SectionSurvey
 from roadwalls.formats.objects import InMemory, Source
+from roadwalls.formats.other_formats import is_other_format, other_format
 from roadwalls.settings.inputs import Inputs
 from roadwalls.site.project import Project
 from roadwalls.terrain.surface import SOURCES_AGREE_M, Surface
@@ -32,8 +33,16 @@ def list_files(project: Project, name: str) -> tuple[list[str], Account | None]:
     )
     files = [file for file in known if registry.format_of(file) == "raster"] or known
     if not files:
+        if other := next(filter(is_other_format, sorted(path.iterdir())), None):
+            raise other_format(other)
         raise InputError(f"{path}: this folder holds no terrain files. Name the folder that has the tiles.")
     account = Account(path)
+    if inner := [
+        f"folder {each.name}"
+        for each in sorted(path.iterdir())
+        if each.is_dir() and any(map(registry.is_known, each.iterdir()))
+    ]:
+        account.leave_aloud(listed(inner, 12), "If it holds more tiles, give it as terrain too.")
     if others := [file.name for file in known if file not in files]:
         account.leave_aloud(
             listed(others, 12),
@@ -52,13 +61,21 @@ def read_terrain(sources: Sequence[Source], inputs: Inputs) -> list[Ground | Sec
         else:
             grounds += [registry.read_ground(source, inputs) for source in group]
     for ground in grounds:
-        if isinstance(ground, Raster) and surface_names.is_above_ground(
-            Path(ground.member).stem or ground.path.stem
-        ):
-            ground.account.warn(
-                "by its name it is a surface model, in which trees and roofs stand for the ground. A DTM is better."
-            )
+        if isinstance(ground, Raster):
+            _doubt_its_name(ground)
     return grounds
+
+
+def _doubt_its_name(raster: Raster) -> None:
+    name = Path(raster.member).stem or raster.path.stem
+    if surface_names.is_above_ground(name):
+        raster.account.warn(
+            "by its name it is a surface model, in which trees and roofs stand for the ground. A DTM is better."
+        )
+    elif surface_names.is_design(name) or (surface_names.is_derived(name) and "slope" not in name.lower()):
+        raster.account.warn(
+            "by its name it is not the levels of the existing ground, but it was taken for them."
+        )
 
 
 def require_one_surface(where: str, surfaces: Sequence[Surface], road_xy: Array) -> None:

@@ -68,3 +68,12 @@ def test_a_hairpin_of_two_curves_that_touch(tmp_path):
 def test_curves_that_do_not_fit(tmp_path, curves, said):
     with pytest.raises(InputError, match=said):
         read(tmp_path, [0, 100, 100 + 30j, 30j], curves)
+
+
+def test_a_setting_out_list_is_not_rounded_off_again(tmp_path):
+    on_arc = [cmath.rect(30, turn / 10) - 30 for turn in range(12)]
+    rows = [("Easting", "Northing", "Radius"), *(((START + at).real, (START + at).imag, 30) for at in on_arc)]
+    (tmp_path / "road.csv").write_text(text_of(rows))
+    assert survey.read_line(tmp_path / "road.csv", Inputs()).parts[0][:, :2] @ [1, 1j] - START == pytest.approx(
+        on_arc, abs=1e-3
+    )

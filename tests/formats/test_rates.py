@@ -53,6 +53,7 @@ def test_an_amount_and_its_unit(tmp_path, unit, written, per_kg):
             "line 3: 'stel_kg' is not an item. Did you mean steel_kg",
         ),
         (SCHEDULE, {"masonry_mortar_m3": "cement mortar"}, "fits more than one row"),
+        ("Item,Rate\nrcc_m3,Rs. 9,000/-\n", None, "line 2: the rate Rs. 9,000/- is split at its comma"),
         (SCHEDULE, {"masonry_mortar_m3": "12.9"}, "fits no row"),
     ],
 )
@@ -69,3 +70,20 @@ def test_a_rate_out_of_line_is_named_in_any_currency(tmp_path):
             estimate__rates=[("Item", "Rate"), *((key, rate * exchange) for key, rate in rates.items())],
         )
         assert [key for key in rates if says(site, key, "other rates suggest")] == ["steel_kg"]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [("Item", "Rate (Rs in lakh)"), ("rcc_m3", 0.09)],
+        [("Item", "Rate", "Per", "Unit"), ("rcc_m3", 90_000, 10, "cum")],
+        [("Item", "Rate", "Remarks"), ("rcc_m3", 9000 * 0.3048**3, "per cft")],
+        [
+            ("No", "Description", "Unit", "Rate"),
+            ("5.2", "Concrete", "10 cum"),
+            ("(a)", "Reinforced cement concrete", None, 90_000),
+        ],
+    ],
+)
+def test_a_unit_wherever_it_is_stated(tmp_path, rows):
+    assert load(tmp_path, estimate__rates=rows).rates == pytest.approx({"rcc_m3": 9000}, rel=1e-6)

@@ -95,6 +95,42 @@ LAYOUTS = {
         ("Ch", "Offset", "RL", "Layer"),
         *((c, o, z, "EDGE" if abs(o) == 5 else "GL") for c, o, z in LONG),
     ],
+    "existing and proposed banners": [
+        ("Chainage", "Existing", None, "Proposed"),
+        (None, "Offset", "Level", "Offset", "Level"),
+        *((c, o, z, o / 5, design(c)) for c, o, z in LONG),
+    ],
+    "a design row under each ground row": [
+        ("Chainage", "Type", *OFFSETS),
+        *(
+            row
+            for c, *levels in WIDE
+            for row in ((c, "OGL", *levels), (None, "FRL", None, None, *[design(c)] * 3))
+        ),
+    ],
+    "design blocks after the ground's": [
+        row
+        for c in CHAINAGES
+        for name, points in (
+            ("Existing ground", [(o, level(c, o)) for o in OFFSETS]),
+            ("Design", [(-3, design(c)), (3, design(c))]),
+        )
+        for row in ((f"{name} at Ch 0+{c:03d}",), ("Offset", "RL"), *points)
+    ],
+    "the chainage beside the centre": [("Ch", "Offset", "RL"), *((None if o else c, o, z) for c, o, z in LONG)],
+    "the chainage under Centre": [
+        ("Left", "Centre", "Right", "RL"),
+        *(
+            (abs(o) if o < 0 else None, None if o else c, o if o > 0 else None, level(c, o))
+            for c in CHAINAGES
+            for o in sorted(OFFSETS, key=abs)
+        ),
+    ],
+    "dittos, dashes and a footer": [
+        ("Ch", "Offset", "RL"),
+        *((c if o == -20 else "-do-", str(o).replace("-", "–"), z) for c, o, z in LONG),
+        ("Surveyed by",),
+    ],
     "kilometres": [("Chainage", "Offset", "RL"), *((c / 1000, o, z) for c, o, z in LONG)],
     "feet": [("Chainage", "Offset (ft)", "RL (ft)"), *((c, o / 0.3048, z / 0.3048) for c, o, z in LONG)],
     "Nepali": [
@@ -142,3 +178,19 @@ def test_a_section_from_the_wrong_benchmark_is_named_but_a_long_drain_is_not(tmp
         load(tmp_path, [("Ch", "Offset", "RL"), *((c, o, z - 12 * (o == 10)) for c, o, z in LONG)]),
         "stands far",
     )
+
+
+def test_a_forgotten_chainage_does_not_merge_two_sections(tmp_path):
+    rows = [(c if o == -20 and c != 40 else None, o, z) for c, o, z in LONG]
+    with pytest.raises(InputError, match="line 16: this section was given before"):
+        load(tmp_path, [("Ch", "Offset", "RL"), *rows])
+
+
+def test_sheets_that_are_parts_of_one_survey(tmp_path):
+    book = write_book(
+        tmp_path / "s.xlsx",
+        {name: [("Ch", "Offset", "RL"), *rows] for name, rows in (("Km 1", LONG[:21]), ("Km 2", LONG[21:]))},
+    )
+    with pytest.raises(InputError, match="with commas"):
+        load(tmp_path, book)
+    assert ground_error_m(load(tmp_path, book, inputs__terrain_layer="Km 1, Km 2")) < 1e-3

@@ -22,6 +22,7 @@ RASTER_SUFFIXES = (
     ".grd",
     ".sdat",
 )
+VECTOR_SUFFIXES = (".shp", ".gpkg", ".geojson", ".kml", ".gpx", ".tab")
 ASCII_GRID_STARTS = (b"ncols", b"nrows", b"north:", b"dsaa")
 
 
@@ -39,6 +40,10 @@ def members(path: Path) -> list[str]:
             f"{MAX_UNPACKED_MB:,} MB or {MAX_MEMBERS:,} files. Export only what the road needs."
         )
     return [entry.filename for entry in entries if not entry.filename.startswith("__MACOSX")]
+
+
+def vectors_in(path: Path) -> list[str]:
+    return [name for name in members(path) if name.lower().endswith(VECTOR_SUFFIXES)]
 
 
 def rasters_in(path: Path) -> list[str]:

@@ -1,12 +1,12 @@
 """Picking one of a file's layers, sheets or alignments by its name."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
 from roadwalls.errors import InputError, listed
 from roadwalls.formats.account import Account
-from roadwalls.formats.common.surface_names import is_annotation, is_design, is_not_ground
+from roadwalls.formats.common.surface_names import is_derived, is_not_ground
 
 
 def fold_case(text: Any) -> str:
@@ -34,27 +34,37 @@ def choose(
 
 
 def choose_ground(
-    account: Account, choices: Sequence[tuple[str, _Choice]], wanted: str | None, noun: str, key: str
+    account: Account,
+    choices: Sequence[tuple[str, _Choice]],
+    wanted: str | None,
+    noun: str,
+    key: str,
+    is_other: Callable[[_Choice], bool] = lambda choice: False,
 ) -> _Choice:
-    """As `choose`, but of several, the one that is evidently the ground: all the others are named as something else."""
+    """As `choose`, but of several, the one that is evidently the ground: all the others are marked as something else."""
     names = [name for name, _ in choices]
-    possible = [name for name in names if not is_not_ground(name)]
+    possible = [name for name, choice in choices if not is_not_ground(name) and not is_other(choice)]
     if wanted is None and len(names) > 1 and len(possible) == 1:
         wanted = possible[0]
         others = listed(repr(name) for name in names if name != wanted)
         account.warn(f"the ground was taken to be {wanted!r}, by its name, and not {others}; {key} decides.")
-    elif wanted is None and len(names) == 1 and is_design(names[0]):
+    elif wanted is None and len(names) == 1 and not possible:
         account.warn(
-            f"its only {noun}, {names[0]!r}, is named as a design, but was taken as the existing ground."
+            f"its only {noun}, {names[0]!r}, seems not to be the existing ground, but was taken for it."
+        )
+    elif wanted is None and len(names) > 1 and key == "inputs.terrain_layer":
+        raise InputError(
+            f"{account.path}: it holds more than one {noun}. Set {key} to one of: {listed(map(repr, names))}; or to several, "
+            "with commas, if they are parts of one survey."
         )
     return choose(account.path, choices, wanted, noun, key)
 
 
 def ground_files(names: Sequence[str], account: Account) -> list[str]:
     """Of a folder's or an archive's files, those that are not named as something else, such as a DSM or a design."""
-    stems = {name: Path(name).stem for name in names}
-    kept = [name for name in names if not is_not_ground(stems[name])]
-    kept = kept or [name for name in names if not is_annotation(stems[name])] or list(names)
+    stems = {name: name.rpartition(".")[0] for name in names}
+    levels = [name for name in names if not is_derived(stems[name])] or list(names)
+    kept = [name for name in levels if not is_not_ground(stems[name])] or levels
     if others := [name for name in names if name not in kept]:
         account.leave_aloud(
             listed(others, 12),

@@ -2,14 +2,55 @@
 
 import re
 
+_EXISTING = {
+    "eg",
+    "og",
+    "ng",
+    "egl",
+    "ogl",
+    "ngl",
+    "nsl",
+    "ex",
+    "exist",
+    "existing",
+    "existingground",
+    "original",
+    "natural",
+}
 _GROUND = {
-    "eg", "og", "ng", "egl", "ogl", "ngl", "nsl", "ex", "exist", "existing", "existingground", "original", "natural",
-    "dtm", "bare", "bareearth", "contour", "contours", "spot", "spots", "topo", "topography", "ground", "gl", "terrain",
+    *_EXISTING,
+    "dtm",
+    "bare",
+    "bareearth",
+    "contour",
+    "contours",
+    "spot",
+    "spots",
+    "topo",
+    "topography",
+    "ground",
+    "gl",
+    "terrain",
+}
+# Lines that are surveyed because the ground breaks there, so that they rightly depart from the contours.
+_BREAKS = {
+    "break", "breakline", "breaklines", "brk", "nala", "nalla", "nallah", "khola", "kholsi", "stream", "river", "gully", "drain", "bed",
+    "bank", "toe", "ridge", "cliff", "terrace",
 }  # fmt: skip
 _DESIGN = {
-    "fg", "fgl", "frl", "rtl", "pgl", "design", "designed", "proposed", "prop", "finished", "formation", "subgrade",
-    "corridor",
-}  # fmt: skip
+    "fg",
+    "fgl",
+    "frl",
+    "rtl",
+    "pgl",
+    "design",
+    "designed",
+    "proposed",
+    "prop",
+    "finished",
+    "formation",
+    "subgrade",
+}
 _ABOVE_GROUND = {
     "dsm",
     "building",
@@ -24,9 +65,24 @@ _ABOVE_GROUND = {
     "overhead",
 }
 _ANNOTATION = {
-    "text", "txt", "label", "labels", "leader", "leaders", "anno", "annotation", "dim", "dims", "dimension", "dimensions",
-    "hatch", "title", "legend", "hillshade", "aspect", "ortho", "orthophoto", "orthomosaic", "msk", "num", "stk",
+    "text", "txt", "label", "labels", "leader", "leaders", "anno", "annotation", "dim", "dims", "dimension", "dimensions", "hatch",
+    "title", "legend",
 }  # fmt: skip
+# Rasters that are made from a DEM, or come with one.
+_DERIVED = {
+    "hillshade",
+    "hs",
+    "shade",
+    "slope",
+    "aspect",
+    "curvature",
+    "ortho",
+    "orthophoto",
+    "orthomosaic",
+    "msk",
+    "num",
+    "stk",
+}
 
 
 def _words(name: str) -> set[str]:
@@ -35,8 +91,7 @@ def _words(name: str) -> set[str]:
 
 
 def is_design(name: str) -> bool:
-    words = _words(name)
-    return bool(words & _DESIGN) and not words & {"eg", "og", "egl", "ogl", "ngl", "ex", "exist", "existing"}
+    return bool(_words(name) & _DESIGN) and not _words(name) & _EXISTING
 
 
 def is_above_ground(name: str) -> bool:
@@ -47,9 +102,22 @@ def is_annotation(name: str) -> bool:
     return bool(_words(name) & _ANNOTATION)
 
 
+def is_derived(name: str) -> bool:
+    return bool(_words(name) & _DERIVED)
+
+
 def is_not_ground(name: str) -> bool:
     return is_design(name) or is_above_ground(name) or is_annotation(name)
 
 
 def is_ground(name: str) -> bool:
     return bool(_words(name) & _GROUND) and not is_not_ground(name)
+
+
+def is_breakline(name: str) -> bool:
+    return bool(_words(name) & _BREAKS)
+
+
+def surety(name: str) -> int:
+    """2 for a name such as EG, 1 for one such as Contours, and 0 for one that does not say."""
+    return is_ground(name) + bool(is_ground(name) and _words(name) & _EXISTING)

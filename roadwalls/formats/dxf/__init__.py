@@ -21,7 +21,11 @@ def read_line(path: Path, inputs: Inputs) -> Line:
 
 
 def read_ground(path: Path, inputs: Inputs) -> Ground:
-    return cloud_in(read_drawing(path), inputs)
+    drawing, road = read_drawing(path), None
+    if inputs.centreline and Path(inputs.centreline.replace("\\", "/")).name == path.name:
+        name = _line_in(drawing, inputs).name
+        road = next(layer for layer in drawing.layers if layer.name == name)
+    return cloud_in(drawing, inputs, road)
 
 
 def _line_in(drawing: Drawing, inputs: Inputs) -> Line:
@@ -98,7 +102,7 @@ def contents(path: Path, inputs: Inputs) -> Contents:
     with suppress(InputError):
         found.accounts["centreline"] = _line_in(drawing, inputs).account
     try:
-        found.grounds.append(cloud_in(drawing, inputs))
+        found.grounds.append(cloud_in(drawing, inputs, None))
         found.accounts["terrain"] = found.grounds[0].account
     except InputError as error:
         if (

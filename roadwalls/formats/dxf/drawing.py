@@ -51,6 +51,7 @@ class Layer:
     triangles: list[Array] = field(default_factory=list)
     texts: list[tuple[float, float, str]] = field(default_factory=list)
     own_lines: list[Array] = field(default_factory=list)  # those that are not inside a block
+    rings: list[Array] = field(default_factory=list)  # circles too large to mark a point
     has_2d_lines: bool = False
 
 
@@ -159,12 +160,14 @@ class _Reader:
             layer.texts.append((x, y, _decoded(entity.plain_text())))
         elif kind == "CIRCLE" and self._is_small(2 * entity.dxf.radius, _WIDEST_MARK_M, entity.dxf.center.z):
             layer.points.append(np.array(tuple(entity.ocs().to_wcs(entity.dxf.center))))
+        elif kind == "CIRCLE":
+            layer.rings.append(geometry.vertices_of(entity, self._fineness_m))
         elif len(line := geometry.vertices_of(entity, self._fineness_m)) > 1:
             if kind == "POLYLINE" and entity.is_2d_polyline and not line[:, 2].any():
                 line[:, 2] = self._old_elevation(line[0])
             layer.lines.append(line)
             layer.has_2d_lines |= geometry.is_2d(entity)
-            if not in_block and kind != "CIRCLE":
+            if not in_block:
                 layer.own_lines.append(line)
 
     def _is_small(self, size: float, most_m: float, level: float) -> bool:

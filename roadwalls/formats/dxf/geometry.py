@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -12,6 +13,7 @@ from roadwalls.formats.common import curves
 from roadwalls.formats.tables.headers import is_one_of
 from roadwalls.formats.tables.vocabulary import GROUND_LEVEL
 
+_LEVEL = re.compile(r"(?:(?:r\.?l|o?g\.?l|el|elev|z|x)[.:=\s]*)?\+?\s*(\d{1,4}[.,]\d{1,4})\s*m?", re.IGNORECASE)
 CURVES = ("LINE", "ARC", "LWPOLYLINE", "POLYLINE", "SPLINE", "ELLIPSE")
 
 
@@ -69,12 +71,18 @@ def vertices_of(entity: Any, unit_m: float) -> Array:
     return _in_world(entity, points, level)
 
 
+def level_in(text: str) -> float | None:
+    """The one line of a label that is a level. A level has decimals, which tells it from a point's number."""
+    found = [level[1] for line in text.splitlines()[:6] if (level := _LEVEL.fullmatch(line.strip(" ()")[:40]))]
+    return float(found[0].replace(",", ".")) if len(found) == 1 else None
+
+
 def block_point(entity: Any) -> tuple[float, float, float]:
     x, y, level = entity.ocs().to_wcs(entity.dxf.insert)
     for attribute in () if level else entity.attribs:
-        if is_one_of(attribute.dxf.tag, GROUND_LEVEL):
+        if is_one_of(attribute.dxf.tag.rstrip("0123456789"), GROUND_LEVEL):
             with contextlib.suppress(ValueError):
-                return x, y, float(attribute.dxf.text.replace(",", "."))
+                return x, y, level_in(attribute.dxf.text) or float(attribute.dxf.text.replace(",", "."))
     return x, y, level
 
 

@@ -10,7 +10,8 @@ from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError, listed
 from roadwalls.formats.account import Account, counted
 from roadwalls.formats.common.choosing import choose, fold_case
-from roadwalls.formats.common.ground_layers import LayerLevels, ground_layers
+from roadwalls.formats.common.ground_layers import LayerLevels, ground_layers, warn_of_rivals
+from roadwalls.formats.common.surface_names import is_ground
 from roadwalls.formats.dxf import spot_levels
 from roadwalls.formats.dxf.drawing import Drawing, Layer
 from roadwalls.formats.ground import Cloud, from_triangles
@@ -24,14 +25,15 @@ def with_levels(layer: Layer) -> LayerLevels:
     """Whatever lies at level 0 is drafting, not ground."""
     return LayerLevels(
         points=[point for point in layer.points if point[2]],
-        lines=[line for line in layer.lines if line[:, 2].any()],
+        lines=[line for line in (*layer.lines, *layer.rings) if line[:, 2].any()],
         triangles=[corners for corners in layer.triangles if corners[:, 2].any()],
     )
 
 
-def cloud_in(drawing: Drawing, inputs: Inputs) -> Cloud:
+def cloud_in(drawing: Drawing, inputs: Inputs, road: Layer | None) -> Cloud:
+    """`road` is the centreline's layer, if this drawing gives that too."""
     account = Account(drawing.account.path)
-    layers = _candidates(drawing, inputs, account)
+    layers = _candidates(drawing, inputs, road, account)
     levelled = _levels_on(layers, drawing, account)
     if not levelled:
         hidden = [layer.name for layer in drawing.layers if layer.is_hidden and with_levels(layer)]
@@ -47,7 +49,13 @@ def cloud_in(drawing: Drawing, inputs: Inputs) -> Cloud:
     used = meshed or levelled
     _account_for_layers(drawing, used, account, of_faces=bool(meshed))
     name = listed(used, 12)
-    if not inputs.terrain_layer:
+    if inputs.terrain_layer and (displaced := [each for each in levelled if each not in used]):
+        account.leave_aloud(
+            f"layer {listed(displaced)}", f"The faces on {name} cover the same ground, and stand for it."
+        )
+    if inputs.terrain_layer:
+        warn_of_rivals(used, account, _KEY)
+    else:
         account.warn(
             f"the ground is {'the 3D faces' if meshed else 'all that has a level'} on {name}; {_KEY} decides."
         )
@@ -61,7 +69,7 @@ def cloud_in(drawing: Drawing, inputs: Inputs) -> Cloud:
     return Cloud(account, drawing.frame, points, lines=lines, name=name, max_edge_m=inputs.max_edge_m)
 
 
-def _candidates(drawing: Drawing, inputs: Inputs, account: Account) -> list[Layer]:
+def _candidates(drawing: Drawing, inputs: Inputs, road: Layer | None, account: Account) -> list[Layer]:
     if inputs.terrain_layer:
         choices = [
             (layer.name, layer) for layer in drawing.layers if with_levels(layer) or layer.points or layer.texts
@@ -70,9 +78,17 @@ def _candidates(drawing: Drawing, inputs: Inputs, account: Account) -> list[Laye
             choose(account.path, choices, name.strip(), "layer with levels", _KEY)
             for name in inputs.terrain_layer.split(",")
         ]
-    road = fold_case(inputs.layer or inputs.alignment)
+    named = fold_case(inputs.layer or inputs.alignment)
+    roads = [
+        layer for layer in drawing.layers if fold_case(layer.name) == named or CENTRELINE.search(layer.name)
+    ]
+    if shots := [layer.name for layer in roads if with_levels(layer).points and not layer.is_hidden]:
+        account.leave_aloud(
+            f"the points on layer {listed(shots)}",
+            f"By its name it is the road; if they are ground, list it with the rest in {_KEY}.",
+        )
     layers = [
-        layer for layer in drawing.layers if fold_case(layer.name) != road and not CENTRELINE.search(layer.name)
+        replace(layer, lines=[]) if layer is road else layer for layer in drawing.layers if layer not in roads
     ]
     if hidden := [layer.name for layer in layers if layer.is_hidden and with_levels(layer)]:
         account.leave_aloud(
@@ -91,10 +107,14 @@ def _levels_on(layers: Sequence[Layer], drawing: Drawing, account: Account) -> d
         if len(layer.points) - len(levelled[layer.name].points) > levelled_points:
             levelled[layer.name].points.extend(spot_levels.levels_beside_points(layer, labels, account))
     levelled = {name: levels for name, levels in levelled.items() if levels}
-    return levelled or {
-        name: LayerLevels(points=list(texts))
-        for name, texts in spot_levels.levels_alone(labels, account).items()
-    }
+    # A few benchmarks do not make a survey.
+    written = sum(len(spot_levels.written_levels(layer)) for layer in labels)
+    if written > 10 * sum(
+        len(levels.points) + sum(map(len, levels.lines)) + len(levels.triangles) for levels in levelled.values()
+    ):
+        for name, texts in spot_levels.levels_alone(labels, account).items():
+            levelled.setdefault(name, LayerLevels()).points.extend(texts)
+    return levelled
 
 
 def _without_leaders(levelled: Mapping[str, LayerLevels], account: Account) -> dict[str, LayerLevels]:
@@ -164,7 +184,7 @@ def _account_for_layers(
             and not of_faces
             and not layer.is_hidden
             and layer.name != "0"
-            and ((levels and levels.lines) or "contour" in layer.name.lower())
+            and ((levels and levels.lines) or is_ground(layer.name))
         ):
             account.leave_aloud(
                 f"{counted(flat, 'line')} at level 0 on layer {layer.name}",

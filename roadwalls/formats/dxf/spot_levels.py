@@ -1,6 +1,5 @@
 """Spot levels that are only written: as text beside a flat point, or as text alone."""
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,16 +9,14 @@ from roadwalls.errors import InputError, listed
 from roadwalls.formats.account import Account, counted
 from roadwalls.formats.common.surface_names import is_design
 from roadwalls.formats.dxf.drawing import Layer
+from roadwalls.formats.dxf.geometry import level_in
 
-# A level has decimals, which tells it from a point's number.
-_LEVEL = re.compile(r"(?:(?:r\.?l|o?g\.?l|el|elev|z|x)[.:=\s]*)?\+?\s*(\d{1,4}[.,]\d{1,4})\s*m?", re.IGNORECASE)
 _FEWEST_ALONE = 10
 
 
 def written_levels(layer: Layer) -> Array:
     """(texts, 3): where each stands, and what it says."""
-    found = ((x, y, _LEVEL.fullmatch(text.strip())) for x, y, text in layer.texts)
-    return np.reshape([(x, y, float(level[1].replace(",", "."))) for x, y, level in found if level], (-1, 3))
+    return np.reshape([(x, y, level) for x, y, text in layer.texts if (level := level_in(text))], (-1, 3))
 
 
 def levels_beside_points(marks: Layer, labels: Sequence[Layer], account: Account) -> Array:
@@ -51,28 +48,40 @@ def levels_beside_points(marks: Layer, labels: Sequence[Layer], account: Account
 
 
 def _pair(points: Array, texts: Array) -> Array:
-    """Labels stand at a like distance and direction from their points, which may be nearer to another point."""
+    """Labels stand at a like distance and direction from their points, and may be nearer to another point.
+
+    So each likely shift is tried, and the one that pairs most points is kept: a wrong one leaves a row over.
+    """
     from scipy.spatial import cKDTree
 
     if len(texts) < 3:
         return np.empty((0, 3))
-    near_points = cKDTree(points[:, :2])
+    near_points, near_texts = cKDTree(points[:, :2]), cKDTree(texts[:, :2])
     spacing = float(np.median(near_points.query(points[:, :2], [2])[0]))
-    shift = np.median(texts[:, :2] - points[near_points.query(texts[:, :2])[1], :2], axis=0)
-    moved = texts[:, :2] - shift
-    apart, nearest = cKDTree(moved).query(points[:, :2], [1, 2])
-    is_mutual = near_points.query(moved[nearest[:, 0]])[1] == np.arange(len(points))
-    is_clear = (apart[:, 1] > 1.5 * apart[:, 0]) | (texts[nearest[:, 0], 2] == texts[nearest[:, 1], 2])
-    paired = is_mutual & is_clear & (apart[:, 0] < spacing / 2) & (np.hypot(*shift) < spacing)
-    return np.column_stack([points[paired, :2], texts[nearest[paired, 0], 2]])
+
+    def paired_by(shift: Array) -> Array:
+        apart, nearest = near_texts.query(points[:, :2] + shift, [1, 2])
+        is_mutual = near_points.query(texts[nearest[:, 0], :2] - shift)[1] == np.arange(len(points))
+        is_clear = (apart[:, 1] > 1.5 * apart[:, 0]) | (texts[nearest[:, 0], 2] == texts[nearest[:, 1], 2])
+        paired = is_mutual & is_clear & (apart[:, 0] < spacing / 2)
+        return np.column_stack([points[paired, :2], texts[nearest[paired, 0], 2]])
+
+    usual = np.median(texts[:, :2] - points[near_points.query(texts[:, :2])[1], :2], axis=0)
+    _, middle = near_points.query(np.median(points[:, :2], axis=0))
+    around = texts[near_texts.query(points[middle, :2], min(len(texts), 12))[1], :2] - points[middle, :2]
+    return max(
+        (paired_by(shift) for shift in (usual, *around) if np.hypot(*shift) < 3 * spacing),
+        key=len,
+        default=np.empty((0, 3)),
+    )
 
 
 def levels_alone(labels: Sequence[Layer], account: Account) -> dict[str, Array]:
-    """By layer. For a drawing in which nothing else has a level."""
+    """By layer. For a drawing in which little else has a level."""
     found = {layer.name: texts for layer in labels if len(texts := written_levels(layer)) >= _FEWEST_ALONE}
     if found:
         account.warn(
-            f"nothing in it has a level but the text on layer {listed(found)}. Each was taken as a spot level at the text's own "
+            f"little or nothing in it has a level but the text on layer {listed(found)}. Each was taken as a spot level at the text's own "
             "insertion point, which may lie a metre or so from the spot."
         )
     return found

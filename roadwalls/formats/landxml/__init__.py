@@ -7,14 +7,13 @@ from typing import Any
 from roadwalls.errors import InputError, listed
 from roadwalls.formats.account import Account
 from roadwalls.formats.common.choosing import choose, choose_ground, fold_case
-from roadwalls.formats.common.surface_names import is_design
 from roadwalls.formats.contents import Contents, Line
 from roadwalls.formats.ground import Ground, SectionSurvey
 from roadwalls.formats.landxml.alignments import line_of
 from roadwalls.formats.landxml.cross_sections import sections_of, surfaces_in
 from roadwalls.formats.landxml.document import Document
 from roadwalls.formats.landxml.profiles import profiles_in
-from roadwalls.formats.landxml.surfaces import cloud_of, is_empty, survey_points
+from roadwalls.formats.landxml.surfaces import cloud_of, is_empty, is_other_than_ground, survey_points
 from roadwalls.settings.inputs import Inputs
 
 
@@ -47,7 +46,7 @@ def _ground_in(document: Document, inputs: Inputs) -> Ground | SectionSurvey:
         )
         gives_way = not has_it and (in_sections or not surfaces)
     else:
-        gives_way = all(is_design(name) or is_empty(surface) for name, surface in surfaces)
+        gives_way = all(is_other_than_ground(surface) or is_empty(surface) for _, surface in surfaces)
     ground: Ground | SectionSurvey | None = None
     if gives_way and sectioned:
         alignment = choose(
@@ -63,13 +62,16 @@ def _ground_in(document: Document, inputs: Inputs) -> Ground | SectionSurvey:
                 "or check that --centreline and --terrain are not swapped."
             )
         choice = Account(document.path)
-        ground = cloud_of(
-            document, choose_ground(choice, surfaces, inputs.surface, "surface", "inputs.surface"), inputs
+        surface = choose_ground(
+            choice, surfaces, inputs.surface, "surface", "inputs.surface", is_other_than_ground
         )
+        ground = cloud_of(document, surface, inputs)
+        choice.left += [f"the cross-sections of {name!r}" for name, _ in sectioned]
         ground.account.include(choice)
     elif surfaces and not inputs.surface:
         ground.account.warn(
-            f"surface {listed(repr(name) for name, _ in surfaces)} is empty or named as a design, and was not used; inputs.surface decides."
+            f"surface {listed(repr(name) for name, _ in surfaces)} is empty, or is marked as something other than the ground, "
+            "and was not used; inputs.surface decides."
         )
     return ground
 

@@ -13,7 +13,7 @@ from roadwalls.formats.common.xml import local_name
 from roadwalls.formats.contents import Line
 from roadwalls.formats.frame import METRES_PER
 from roadwalls.formats.landxml.document import Document
-from roadwalls.formats.landxml.profiles import design_levels_of
+from roadwalls.formats.landxml.profiles import design_levels_of, design_profiles_in, profiles_in
 from roadwalls.road.stationing import Stationing
 from roadwalls.settings.inputs import Inputs
 
@@ -158,6 +158,15 @@ def line_of(document: Document, alignment: Any, inputs: Inputs) -> Line:
         for name in ("Superelevation", "CrossSects", "ProfSurf")
         if alignment.find(f".//{{*}}{name}") is not None
     ]
+    if (
+        profiles_in(alignment)
+        and not design_profiles_in(alignment)
+        and not (inputs.profile_name or inputs.profile)
+    ):
+        account.leave_aloud(
+            f"profile {profiles_in(alignment)[0][0]!r}",
+            "It is marked as the existing ground; inputs.profile_name can name it.",
+        )
     points, distances = _geometry(document, alignment, unit_m, inputs.max_gap_m, account)
     stationing = _stationing(document, alignment, unit_m, float(distances[-1]))
     return Line(

@@ -4,6 +4,7 @@ from typing import Any
 
 from roadwalls.formats.account import Account
 from roadwalls.formats.common.choosing import choose
+from roadwalls.formats.common.surface_names import surety
 from roadwalls.formats.common.xml import local_name
 from roadwalls.formats.contents import DesignLevels
 from roadwalls.formats.frame import METRES_PER
@@ -17,6 +18,15 @@ _POINTS = ("PVI", "ParaCurve", "UnsymParaCurve", "CircCurve")
 
 def profiles_in(alignment: Any) -> list[tuple[str, Any]]:
     return [(profile.get("name", ""), profile) for profile in alignment.iter("{*}ProfAlign")]
+
+
+def design_profiles_in(alignment: Any) -> list[tuple[str, Any]]:
+    """As against the ground's, which some programs export in the same form."""
+    return [
+        (name, each)
+        for name, each in profiles_in(alignment)
+        if each.get("state") != "existing" and surety(name) < 2
+    ]
 
 
 def _curve_m(document: Document, element: Any, unit_m: float) -> tuple[float, float, float]:
@@ -37,11 +47,10 @@ def _curve_m(document: Document, element: Any, unit_m: float) -> tuple[float, fl
 def design_levels_of(
     document: Document, alignment: Any, inputs: Inputs, stationing: Stationing, length_m: float, unit_m: float
 ) -> DesignLevels | None:
-    if not profiles_in(alignment):
+    profiles = profiles_in(alignment) if inputs.profile_name else design_profiles_in(alignment)
+    if not profiles:
         return None
-    profile = choose(
-        document.path, profiles_in(alignment), inputs.profile_name, "profile", "inputs.profile_name"
-    )
+    profile = choose(document.path, profiles, inputs.profile_name, "profile", "inputs.profile_name")
     elements = [element for element in profile if local_name(element) in _POINTS]
     if len(elements) < 2:
         raise document.error(profile, "a profile needs at least two points")

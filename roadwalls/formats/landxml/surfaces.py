@@ -1,5 +1,6 @@
 """A LandXML surface, with its own faces where it has them; and survey points with no surface."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from roadwalls.errors import InputError, listed
 from roadwalls.formats.account import Account, counted
 from roadwalls.formats.common.choosing import choose
 from roadwalls.formats.common.ground_layers import LayerLevels, ground_layers
+from roadwalls.formats.common.surface_names import is_design, is_not_ground
 from roadwalls.formats.common.xml import local_name
 from roadwalls.formats.ground import Cloud, Limits
 from roadwalls.formats.landxml.document import Document
@@ -46,6 +48,16 @@ def cloud_of(document: Document, surface: Any, inputs: Inputs) -> Cloud:
         name=name,
         max_edge_m=inputs.max_edge_m,
         limits=_limits(document, surface, account, has_faces=faces is not None),
+    )
+
+
+def is_other_than_ground(surface: Any) -> bool:
+    """Road software names a design's surfaces Top and Datum."""
+    name = surface.get("name", "")
+    return (
+        surface.get("state") == "proposed"
+        or is_not_ground(name)
+        or re.search(r"(?i)(?<![a-z])(top|datum)\W*$", name) is not None
     )
 
 
@@ -108,14 +120,19 @@ def _limits(document: Document, surface: Any, account: Account, *, has_faces: bo
 def survey_points(document: Document, inputs: Inputs) -> Cloud | None:
     """The CgPoints that have levels, but for groups that are named as a design."""
     account = document.new_account("CgPoints", document.root.find("{*}CgPoints"))
-    groups: dict[str, list[list[float]]] = {}
+    # A point may be listed again in a group, by reference. It then belongs to that group.
+    owners: dict[tuple[float, ...], str] = {}
     flat = 0
     for point in document.root.iter("{*}CgPoint"):
-        if len(numbers := document.coordinates(point, 2)) > 2:
-            group = point.getparent().get("name", "")
-            groups.setdefault("proposed" if point.get("state") == "proposed" else group, []).append(numbers[:3])
-        else:
+        if len(numbers := tuple(document.coordinates(point, 2)[:3])) < 3:
             flat += 1
+        elif not is_design(owners.get(numbers, "")):
+            is_proposed = "proposed" in (point.get("state"), point.getparent().get("state"))
+            marks = (point.get("code", ""), point.get("desc", ""), "proposed" if is_proposed else "")
+            owners[numbers] = next(filter(is_design, marks), point.getparent().get("name", ""))
+    groups: dict[str, list[tuple[float, ...]]] = {}
+    for numbers, name in owners.items():
+        groups.setdefault(name, []).append(numbers)
     if sum(map(len, groups.values())) < 3:
         return None
     layers = {name: LayerLevels(points=list(np.array(rows)[:, _EAST_FIRST])) for name, rows in groups.items()}

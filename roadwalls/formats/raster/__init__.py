@@ -8,6 +8,7 @@ import numpy as np
 from rasterio.windows import Window
 
 from roadwalls.common.arrays import batches
+from roadwalls.errors import InputError
 from roadwalls.formats.common import offline
 from roadwalls.formats.contents import Contents
 from roadwalls.formats.ground import Ground, Raster
@@ -23,7 +24,12 @@ def read_rasters(sources: Sequence[Source], inputs: Inputs) -> list[Raster]:
 
 
 def read_ground(path: Path, inputs: Inputs) -> Ground:
-    return read_rasters([path], inputs)[0]
+    first, *others = read_rasters([path], inputs)
+    if others:
+        raise InputError(
+            f"{path}: it holds DEMs on different grids, beside other files. Unpack it, and name the DEM."
+        )
+    return first
 
 
 def contents(path: Path, inputs: Inputs) -> Contents:

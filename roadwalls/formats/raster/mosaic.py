@@ -13,7 +13,7 @@ from roadwalls.common.arrays import Array
 from roadwalls.formats.ground import Raster
 from roadwalls.formats.raster.tiles import Tile, open_raster, reading
 from roadwalls.terrain.grid import BLOCK
-from roadwalls.terrain.surface import HIGHEST_GROUND_M, LOWEST_GROUND_M, ZERO_IS_A_HOLE_ABOVE_M
+from roadwalls.terrain.surface import HIGHEST_GROUND_M, LOWEST_GROUND_M, SOURCES_AGREE_M, ZERO_IS_A_HOLE_ABOVE_M
 
 _MAX_OPEN_FILES = 16
 # Tiles share an edge or a collar. Two that share more than this are two surveys of one place.
@@ -32,6 +32,7 @@ class _Mosaic:
         self._starts = corners - self._first_cell
         self._stops = self._starts + [tile.shape for tile in tiles]
         self._open: OrderedDict[Tile, Any] = OrderedDict()
+        self._compared: set[Tile] = set()
         self._zero_is_hole: dict[Tile, bool] = {}
 
     def as_raster(self) -> Raster:
@@ -63,8 +64,18 @@ class _Mosaic:
             levels_m = self._read(
                 self._tiles[index], Window(left, top, width, height), level_unit_m, block.dtype
             )
+            self._warn_if_apart(self._tiles[index], np.abs(target - levels_m))
             np.copyto(target, levels_m, where=np.isnan(target))
         return block
+
+    def _warn_if_apart(self, tile: Tile, gap_m: Array) -> None:
+        gap_m = gap_m[np.isfinite(gap_m)]
+        if tile not in self._compared and len(gap_m) and np.median(gap_m) > SOURCES_AGREE_M:
+            self._compared.add(tile)
+            tile.account.warn(
+                f"{tile.member or 'it'} overlaps an earlier tile near the road, and differs from it typically by {np.median(gap_m):.1f} m. "
+                "The earlier is used there. Give only the tiles of one survey, or list them with the more trusted first."
+            )
 
     def _keep_open(self, tile: Tile) -> Any:
         self._open[tile] = self._open.pop(tile, None) or open_raster(tile.path, tile.member)

@@ -1,5 +1,6 @@
 """One DEM file, or one DEM in a zip file: where it lies, and how to open it."""
 
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
@@ -17,14 +18,14 @@ from roadwalls.errors import InputError, UnreadableError, listed
 from roadwalls.formats.account import Account, FromFile
 from roadwalls.formats.common import archives, offline
 from roadwalls.formats.common.choosing import ground_files
+from roadwalls.formats.common.prj import with_its_spheroid
 from roadwalls.formats.common.surface_names import is_ground
 from roadwalls.formats.frame import METRES_PER, Frame
 from roadwalls.formats.objects import InMemory, Source
 
-_BAND_UNITS = {
-    "m": "m", "metre": "m", "meter": "m", "metres": "m", "meters": "m", "cm": "cm", "mm": "mm", "ft": "ft",
-    "foot": "ft", "feet": "ft", "international foot": "ft", "us survey foot": "us_ft", "us-ft": "us_ft",
-    "ftus": "us_ft",
+_BAND_UNITS_M = {
+    r"m|met(re|er)s?": 1.0, r"dm|decimet(re|er)s?": 0.1, r"cm|centimet(re|er)s?": 0.01, r"mm|millimet(re|er)s?": 0.001,
+    r"(international)?(ft|foot|feet)": METRES_PER["ft"], r"us(survey)?(ft|foot|feet)|(ft|foot|feet)us": METRES_PER["us_ft"],
 }  # fmt: skip
 
 
@@ -94,12 +95,17 @@ def _tile(account: Account, member: str, given: Any) -> Tile:
             None,
         )
         band = _band_of_levels(dataset, alpha, account)
-        unit = _BAND_UNITS.get((dataset.units[band - 1] or "").lower())
-        crs = CRS.from_wkt(dataset.crs.to_wkt()) if dataset.crs else None
+        unit = re.sub(r"[^a-z]", "", (dataset.units[band - 1] or "").lower())
+        unit_m = next((size for spelling, size in _BAND_UNITS_M.items() if re.fullmatch(spelling, unit)), None)
+        if unit and unit_m is None and unit not in ("unknown", "unspecified", "none"):
+            account.warn(
+                f"its values are in {dataset.units[band - 1][:30]!r}, which is no known unit of level; inputs.terrain_level_unit decides."
+            )
+        crs = with_its_spheroid(CRS.from_wkt(dataset.crs.to_wkt()) if dataset.crs else None, path)
         return Tile(
             account=account,
             member=member,
-            frame=Frame(crs, level_unit_m=METRES_PER[unit] if unit else None, axes="fixed"),
+            frame=Frame(crs, level_unit_m=unit_m, axes="fixed"),
             transform=dataset.transform,
             shape=dataset.shape,
             wide_floats=dataset.dtypes[band - 1] == "float64" or dataset.scales[band - 1] != 1,

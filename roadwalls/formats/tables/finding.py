@@ -16,7 +16,7 @@ _FOOTER = re.compile(
     r"(prepared|checked|surveyed|approved|drawn) by|signature|sd/-|(junior|assistant|executive) engineer"
 )
 # Of several columns in one of these roles any will do, since it is only looked at, or set aside.
-_UNFUSSY_ROLES = ("code", "serial", "ground", "design", "length")
+_UNFUSSY_ROLES = ("name", "code", "serial", "ground", "design", "length")
 
 
 def headed_table(
@@ -48,7 +48,7 @@ def _numbered_table(cells: Cells, indices: Mapping[str, int], naming: Naming) ->
             is_numeric(cell) or bool(AMOUNT_START.match(cell))
             for cell in (cell_at(row, index) for index in indices.values())
         )
-        if numbers >= len(indices) / 2:
+        if numbers >= min(len(indices) / 2, 2):
             header = cells.rows[start - 1] if start else ()
             headed = columns_in(
                 [cell_at(header, index) or f"column {index + 1}" for index in range(max(indices.values()) + 1)]
@@ -75,7 +75,7 @@ def _possible_headers(cells: Cells, matcher: Matcher) -> Iterator[tuple[int, int
             yield index, index, _rejoin_headings(row[1:] if row[0] in ("#", "//") else row, matcher)
             continue
         below = cells.rows[index + 1] if index + 1 < len(cells.rows) else ()
-        if _are_headings(row) and _are_headings(below) and not _is_units(below):
+        if _are_headings(row) and _are_headings(below) and not is_units(below):
             joined = join_rows(row, below)
             under_banner = [heading for heading, lower in zip(joined, below) if lower]
             is_title = not any(map(matcher.knows, row)) and _places(matcher, joined) == _places(matcher, below)
@@ -92,7 +92,7 @@ def _are_headings(row: Row) -> bool:
     return any(row) and not any(map(is_numeric, row))
 
 
-def _is_units(row: Row) -> bool:
+def is_units(row: Row) -> bool:
     return all(unit_named(cell) or not cell.strip("-=_ ") for cell in row)
 
 
@@ -174,7 +174,7 @@ def _table_under(
     warn_of_feet(cells, header_rows[0], columns.values(), account)
     repeats = [cells.rows[index] for index in header_rows]
     body = [index for index in range(header_rows.stop, len(cells.rows)) if cells.rows[index] not in repeats]
-    while body and (_is_units(row := cells.rows[body[0]]) or _numbers_the_columns(row)):
+    while body and (is_units(row := cells.rows[body[0]]) or _numbers_the_columns(row)):
         units = dict(enumerate(map(unit_named, cells.rows[body.pop(0)])))
         columns = {
             role: column._replace(unit=column.unit or units.get(column.index_))

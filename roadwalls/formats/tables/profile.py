@@ -35,7 +35,8 @@ VOCABULARY = {
     "level": words.ROAD_LEVEL,
     "ground": words.NAMED_GROUND,
     "curve": (
-        "curvelength", "lengthofcurve", "verticalcurvelength", "lengthofverticalcurve", "verticalcurve", "vclength", "lengthofvc", "profilecurvelength",
+        "curvelength", "lengthofcurve", "verticalcurvelength", "lengthofverticalcurve", "verticalcurve",
+        "vclength", "lengthofvc", "profilecurvelength",
         "curve", "vcl", "lvc",
         "vc", "lv", "lc", "l", "length",
     ),

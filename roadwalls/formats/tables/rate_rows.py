@@ -36,7 +36,7 @@ def rows_of(table: Table) -> Iterator[RateRow]:
     numbering = zip(*(_with_lost_zeros(table.texts(role)) for role in ("number", "item", "serial")))
     naming = zip(*map(table.texts, NAMING_ROLES))
     units = [
-        f"{per} {unit}" if per.isdecimal() else unit or per
+        f"{per} {unit}" if per.isdecimal() else per or unit
         for per, unit in zip(table.texts("per"), table.texts("unit"))
     ]
     parents: list[_Parent] = []

@@ -158,6 +158,13 @@ def _rate_of(key: str, row: RateRow, account: Account) -> float:
     # The whole column is the evidence of its decimal mark.
     money = replace(table, columns={"rate": table.columns["rate"]}, is_money=True)
     rate = money.number_at("rate", row.position, written["number"] if written else row.rate, math.nan)
+    if table.cells.separator is None and re.fullmatch(
+        r"[1-9]\d{0,2}\.\d\d0", row.rate
+    ):  # a true number has no last 0
+        raise table.error(
+            row.position,
+            f"the rate {row.rate!r} is text, and its point could part decimals or thousands. Type it as a number",
+        )
     if rate < 0:
         raise table.error(row.position, f"the rate of {key} cannot be negative")
     _require_whole_amount(row)

@@ -8,9 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from roadwalls.errors import InputError, listed
+from roadwalls.errors import InputError, UnreadableError, listed
 from roadwalls.formats.account import Account
-from roadwalls.formats.common.choosing import choose_ground
+from roadwalls.formats.common import archives
+from roadwalls.formats.common.choosing import choose_ground, fold_case
 from roadwalls.formats.contents import Contents, Line
 from roadwalls.formats.ground import Ground
 from roadwalls.formats.vector.layers import Layer, account_for_layers, read_layers
@@ -23,22 +24,48 @@ def read_line(path: Path, inputs: Inputs) -> Line:
     return line_in(path, read_layers(path), inputs)
 
 
-def _is_raster_package(path: Path) -> bool:
+def _rasters_in(path: Path) -> list[str]:
+    """A GeoPackage or a zip file may hold a DEM beside its lines and points."""
+    if path.suffix.lower() == ".zip":
+        return archives.rasters_in(path)
     with (
         suppress(sqlite3.Error),
         closing(sqlite3.connect(f"{path.absolute().as_uri()}?mode=ro&immutable=1", uri=True)) as package,
     ):
-        kinds = {kind for (kind,) in package.execute("SELECT data_type FROM gpkg_contents")}
-        return bool(kinds) and "features" not in kinds
-    return False
+        return [
+            name
+            for name, kind in package.execute("SELECT table_name, data_type FROM gpkg_contents")
+            if kind in ("tiles", "2d-gridded-coverage")
+        ]
+    return []
+
+
+def _layers_beside(path: Path, rasters: Sequence[str]) -> list[Layer]:
+    try:
+        return read_layers(path)
+    except UnreadableError:
+        if rasters:
+            return []
+        raise
 
 
 def read_ground(path: Path, inputs: Inputs) -> Ground:
-    if _is_raster_package(path):
+    """Contours or points, if it has any; else its DEM."""
+    rasters = _rasters_in(path)
+    layers = _layers_beside(path, rasters)
+    names_a_raster = fold_case(inputs.terrain_layer) in map(fold_case, rasters)
+    if rasters and (names_a_raster or not any(is_terrain(layer, inputs) for layer in layers)):
         from roadwalls.formats import raster
 
-        return raster.read_ground(path, inputs)
-    return ground_in(path, read_layers(path), inputs)
+        ground = raster.read_ground(path, inputs)
+        account_for_layers(ground.account, layers, [])
+        return ground
+    ground = ground_in(path, layers, inputs)
+    if rasters and not inputs.terrain_layer:
+        ground.account.leave_aloud(
+            f"raster {listed(rasters, 6)}", "If that is the ground, name it in inputs.terrain_layer."
+        )
+    return ground
 
 
 def ground_in(path: Path, layers: Sequence[Layer], inputs: Inputs) -> Ground:
@@ -59,11 +86,13 @@ def ground_in(path: Path, layers: Sequence[Layer], inputs: Inputs) -> Ground:
 
 
 def contents(path: Path, inputs: Inputs) -> Contents:
-    if _is_raster_package(path):
+    rasters = _rasters_in(path)
+    found, layers = Contents("GIS"), _layers_beside(path, rasters)
+    if rasters and not layers:
         from roadwalls.formats import raster
 
         return raster.contents(path, inputs)
-    found, layers = Contents("GIS"), read_layers(path)
+    found.facts.extend(f"Raster {name}." for name in rasters)
     for layer in layers:
         if not len(layer.geometries):
             continue

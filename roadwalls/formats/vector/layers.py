@@ -22,12 +22,13 @@ from roadwalls.errors import InputError, UnreadableError, listed
 from roadwalls.formats.account import Account, counted
 from roadwalls.formats.common import archives, offline
 from roadwalls.formats.common.choosing import fold_case
+from roadwalls.formats.common.prj import with_its_spheroid
 from roadwalls.formats.common.xml import MAX_XML_MB, as_utf8, parse_xml
+from roadwalls.formats.other_formats import is_other_format, other_format
 
 MAX_VECTOR_MB = 1000
 _NAME_FIELDS = ("name", "roadname", "road_name", "road", "nom", "nome", "title", "ref", "label")
 _TRACES = (".gpx", ".kml", ".kmz")  # their Z is a phone's or a globe's, never a design level
-_ZIPPED = (".shp", ".gpkg", ".geojson", ".kml", ".gpx", ".tab")
 # GDAL's own step of 4° leaves a road's arcs centimetres out.
 _OPTIONS = offline.GDAL_OPTIONS | {"OGR_ARC_STEPSIZE": "0.05"}
 LINE_TYPES = (shapely.GeometryType.LINESTRING, shapely.GeometryType.LINEARRING)
@@ -99,10 +100,14 @@ def _datasets(path: Path, scratch: ExitStack) -> list[tuple[str | bytes, str]]:
     suffix = path.suffix.lower()
     require_file(path, MAX_VECTOR_MB)
     if suffix in (".zip", ".kmz"):
-        names = [name for name in archives.members(path) if name.lower().endswith(_ZIPPED)]
+        names = archives.vectors_in(path)
         if not names:
+            if other := next(
+                (path / name for name in archives.members(path) if is_other_format(Path(name))), None
+            ):
+                raise other_format(other)
             raise InputError(
-                f"{path}: this archive holds no DEM, and none of {listed(_ZIPPED)}. Unpack it, and name the file."
+                f"{path}: this archive holds no DEM, and none of {listed(archives.VECTOR_SUFFIXES)}. Unpack it, and name the file."
             )
         return [_member(path, name) for name in names]
     offline.require_local(path)
@@ -163,7 +168,7 @@ def _layers_of(path: Path, source: str | bytes, suffix: str) -> Iterator[Layer]:
         yield Layer(
             # GDAL invents a name for a layer read from memory.
             name=path.stem if name.startswith("pyogrio_") or name == "OGRGeoJSON" else name,
-            crs=CRS.from_user_input(meta["crs"]) if meta["crs"] else None,
+            crs=with_its_spheroid(CRS.from_user_input(meta["crs"]) if meta["crs"] else None, path),
             geometries=geometries,
             fields=dict(zip(meta["fields"], values)),
             is_trace=suffix in _TRACES,

@@ -10,10 +10,13 @@ import shapely
 from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError, listed
 from roadwalls.formats.account import Account, counted
-from roadwalls.formats.frame import Frame
+from roadwalls.formats.common.ground_layers import LayerLevels, warn_of_rivals
+from roadwalls.formats.common.surface_names import is_above_ground, is_design
+from roadwalls.formats.frame import METRES_PER, Frame
 from roadwalls.formats.ground import Cloud, from_triangles
-from roadwalls.formats.tables.headers import Matcher
-from roadwalls.formats.tables.vocabulary import GROUND_LEVEL
+from roadwalls.formats.tables.cells import is_numeric
+from roadwalls.formats.tables.headers import Column, Matcher, columns_in, is_one_of
+from roadwalls.formats.tables.vocabulary import CODE, GROUND_LEVEL, LAYER
 from roadwalls.formats.vector.layers import LINE_TYPES, Layer, attribute_text, simple_parts
 from roadwalls.settings.inputs import Inputs
 
@@ -31,7 +34,34 @@ def level_source(layer: Layer, inputs: Inputs) -> str | None:
 
 
 def _level_fields(layer: Layer) -> list[str]:
-    return [column.heading for column in _LEVEL_FIELDS.match(list(layer.fields)).get("level", ())]
+    """The likeliest first. A CAD Level is the same throughout, and a Contour may only say Index."""
+
+    def doubts(column: Column) -> tuple[bool, bool, bool]:
+        values = {attribute_text(value) for value in layer.fields[column.heading][:500]}
+        return not any(map(is_numeric, values)), len(values) < 2, column.unit not in (None, "m")
+
+    return [
+        column.heading
+        for column in sorted(_LEVEL_FIELDS.match(list(layer.fields)).get("level", ()), key=doubts)
+    ]
+
+
+def _without_design(layer: Layer, account: Account) -> Layer:
+    """A drawing that was turned into one GIS layer keeps its own layers as an attribute."""
+    for field in (name for name in layer.fields if is_one_of(name, (*LAYER, *CODE))):
+        values = np.array([attribute_text(value) for value in layer.fields[field]])
+        marks = [
+            value
+            for value in np.unique(values).tolist()
+            if is_design(value) or (is_one_of(field, LAYER) and is_above_ground(value))
+        ]
+        if (others := np.isin(values, marks)).any() and not others.all():
+            account.leave_aloud(
+                f"{counted(int(others.sum()), 'feature')} whose {field} is {listed(marks, 5)}",
+                "They are not taken as the ground. If they are, rename that.",
+            )
+            layer = layer.subset(~others)
+    return layer
 
 
 def _warn_of_other_levels(account: Account, layer: Layer, levels: Array, owners: Array) -> None:
@@ -54,7 +84,7 @@ def _field_levels(path: Path, layer: Layer, field: str) -> Array:
         except ValueError:
             raise InputError(
                 f"{path}: feature {number} of {layer.name} has {attribute_text(value)[:30]!r} for its {field}, "
-                "which is not a level. Correct or delete it."
+                "which is not a level. Correct or delete it, or name another attribute with inputs.level_field."
             ) from None
     return np.array(levels)
 
@@ -64,7 +94,9 @@ def cloud_of(account: Account, layers: Sequence[Layer], inputs: Inputs) -> Cloud
     points = [np.empty((0, 3))]
     lines = []
     triangles = []
+    by_layer, level_units_m = {}, set()
     for layer in layers:
+        layer = _without_design(layer, account)
         if layer.crs != layers[0].crs:
             raise InputError(
                 f"{path}: {layer.name} and {layers[0].name} have different CRS. Reproject one of them."
@@ -73,14 +105,19 @@ def cloud_of(account: Account, layers: Sequence[Layer], inputs: Inputs) -> Cloud
         coordinates, part = shapely.get_coordinates(parts, include_z=True, return_index=True)
         if field := level_source(layer, inputs):
             coordinates[:, 2] = _field_levels(path, layer, field)[owner[part]]
+            (column,) = columns_in([field])
+            if column.unit in METRES_PER and not inputs.terrain_level_unit:
+                level_units_m.add(METRES_PER[column.unit])
             account.used.append(f"attribute {field}")
             if not inputs.level_field:
-                account.warn(f"levels are from the attribute {field}; inputs.level_field decides.")
+                rivals = "".join(f", not {other}" for other in _level_fields(layer)[1:3])
+                account.warn(f"levels are from the attribute {field}{rivals}; inputs.level_field decides.")
         elif np.isnan(coordinates[:, 2]).any():
             number = owner[part[np.argmax(np.isnan(coordinates[:, 2]))]] + 1
             raise InputError(f"{path}: feature {number} of {layer.name} has no level. Correct or delete it.")
         else:
             _warn_of_other_levels(account, layer, coordinates[:, 2], owner[part])
+        by_layer[layer.name] = LayerLevels(points=list(coordinates)) if len(layers) > 1 else LayerLevels()
         kinds, counts = shapely.get_type_id(parts), shapely.get_num_coordinates(parts)
         points.append(coordinates[kinds[part] == shapely.GeometryType.POINT])
         for index, stop in zip(
@@ -91,13 +128,24 @@ def cloud_of(account: Account, layers: Sequence[Layer], inputs: Inputs) -> Cloud
                 triangles.append(vertices[:3])
             elif len(vertices):
                 lines.append(vertices)
-    frame = Frame(layers[0].crs)
+    if len(level_units_m) > 1:
+        raise InputError(
+            f"{path}: its layers give their levels in different units. Convert one, or name one layer."
+        )
+    frame = Frame(layers[0].crs, level_unit_m=next(iter(level_units_m), None))
+    if not (layers[0].crs and layers[0].crs.is_geographic):
+        warn_of_rivals(by_layer, account, "inputs.terrain_layer")
     name = listed(layer.name for layer in layers)
-    if triangles and not lines:
+    if triangles and not lines and sum(map(len, points)) <= 3 * len(triangles):
         account.left += (
             [f"{counted(count, 'point')} beside the triangles"] if (count := sum(map(len, points))) else []
         )
         return Cloud(account, frame, *from_triangles(np.array(triangles)), name=name)
+    if triangles and not lines:
+        account.leave_aloud(
+            f"{counted(len(triangles), 'triangle')} among the points", "They are too few to be the ground."
+        )
+        triangles = []
     return Cloud(
         account,
         frame,

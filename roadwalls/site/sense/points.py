@@ -6,6 +6,7 @@ from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError
 from roadwalls.formats.account import Account
 from roadwalls.terrain.surface import HIGHEST_GROUND_M, LOWEST_GROUND_M, ZERO_IS_A_HOLE_ABOVE_M
+from roadwalls.terrain.tin import Tin
 
 # A level that stands this far from all its neighbours, and steeply, is more likely mistyped than real.
 SPIKE_M = 4.0
@@ -55,4 +56,20 @@ def warn_of_spikes(points: Array, faces: Array, account: Account) -> None:
         account.warn(
             f"{len(spikes):,} points stand far above or below all their neighbours, such as level {level_m:.2f} "
             f"at ({x:.2f}, {y:.2f}). They were used; correct them if they are slips."
+        )
+
+
+def require_one_layer_of_faces(surface: Tin, points: Array, faces: Array, account: Account) -> None:
+    """Where faces lie one over another, the surface does not give each its own level."""
+    corners = points[faces[:: len(faces) // 20_000 + 1]]
+    middles = corners.mean(axis=1)
+    gap_m = np.abs(surface.levels_m(middles[:, 0], middles[:, 1]) - middles[:, 2])
+    # A wall's face, being upright, has no area in plan.
+    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    doubled = (gap_m > _SAME_LEVEL_M) & (np.abs(normals[:, 2]) > 0.1 * np.linalg.norm(normals, axis=1))
+    if doubled.sum() > max(len(middles) / 200, 3):
+        x, y, _ = middles[np.argmax(np.where(doubled, gap_m, 0))]
+        raise InputError(
+            f"{account.path}: its faces lie one over another, up to {gap_m[doubled].max():.2f} m apart at ({x:.2f}, {y:.2f}), so it "
+            "holds two surfaces. Keep only the existing ground, or put it on a layer of its own and set inputs.terrain_layer."
         )

@@ -22,12 +22,14 @@ def is_northing_first(bounds: Box) -> bool:
     return 1e6 < bounds.left < 1e7 and 1e5 < bounds.bottom < 9e5
 
 
+def has_levels_in_metres(source: Line | Ground) -> bool:
+    """In millimetres or inches, any hill's levels would be far greater."""
+    return isinstance(source, Cloud) and bool(np.abs(source.vertices[:, 2]).max() < HIGHEST_GROUND_M)
+
+
 def is_only_the_templates(unit_m: float, source: Line | Ground) -> bool:
     """Whether a drawing that says inches or millimetres is evidently in metres: too small otherwise, or too low."""
-    if unit_m > 0.1:
-        return False
-    levels = source.vertices[:, 2] if isinstance(source, Cloud) else np.zeros(0)
-    has_levels_in_metres = len(levels) > 0 and np.abs(levels).max() < HIGHEST_GROUND_M
-    return source.bounds.span * unit_m < _SHORTEST_ROAD_M or (
-        bool(has_levels_in_metres) and source.bounds.span < _WIDEST_SURVEY_M
+    span = source.bounds.span
+    return unit_m <= 0.1 and (
+        span * unit_m < _SHORTEST_ROAD_M or (has_levels_in_metres(source) and span < _WIDEST_SURVEY_M)
     )

@@ -12,9 +12,9 @@ from roadwalls.formats.account import Account
 from roadwalls.formats.frame import METRES_PER
 from roadwalls.formats.tables import vocabulary as words
 from roadwalls.formats.tables.cells import SPACES, Cells, Row, cell_at, is_numeric
-from roadwalls.formats.tables.finding import HEADER_WITHIN_ROWS, join_rows, warn_of_feet
+from roadwalls.formats.tables.finding import HEADER_WITHIN_ROWS, is_units, join_rows, warn_of_feet
 from roadwalls.formats.tables.ground_rows import ground_rows
-from roadwalls.formats.tables.headers import Column, Matcher, Naming, columns_in, is_one_of
+from roadwalls.formats.tables.headers import Column, Matcher, Naming, columns_in, is_one_of, unit_named
 from roadwalls.formats.tables.sections import long
 from roadwalls.formats.tables.sections.gathering import SheetPoints, chainages_m
 from roadwalls.formats.tables.sections.offsets import offsets_m, sign_of, split_offset
@@ -49,6 +49,11 @@ def read_points(cells: Cells, inputs: Inputs, naming: Naming) -> SheetPoints | N
             for index in range(last + 1, len(cells.rows))
             if cells.rows[index] not in (cells.rows[last], above)
         ]
+        body = (
+            body[1:]
+            if body and is_units(cells.rows[body[0]]) and {*map(unit_named, cells.rows[body[0]])} <= {"m", None}
+            else body
+        )
         table = Table(Account(cells.path), cells, columns, body, naming, header=header)
         if not body or not any(map(is_numeric, cells.rows[body[0]])) or _is_half_a_header(table, row):
             continue
