@@ -30,7 +30,7 @@ def missing_extra(purpose: str, extra: str) -> InputError:
 
 def listed(choices: Iterable[object], most: int = 30) -> str:
     names = [str(choice) for choice in choices]
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
 
 
 def nearest_hint(word: str, choices: Iterable[str]) -> str:

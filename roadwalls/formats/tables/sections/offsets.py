@@ -1,5 +1,6 @@
 """Offsets and their sides, as they are written: -5, 5L, L 5, 5 m R.H.S., CL."""
 
+import functools
 import re
 
 import numpy as np
@@ -16,11 +17,13 @@ _WRITTEN = re.compile(r"(\D*?)((?:(?<![^\W\d_])[-+−])?[\d.,]*\d)(\D*)")
 _METRES = ("m", "mt", "mtr", "mtrs", "metre", "metres", "meter", "meters")
 
 
+@functools.lru_cache(maxsize=256)
 def sign_of(side: str) -> int | None:
     """-1 for left, 1 for right and 0 for the centre."""
     return _SIGNS.get(squash(side))
 
 
+@functools.lru_cache(maxsize=4096)
 def split_offset(text: str) -> tuple[str, int | None] | None:
     """The number and its side's sign, which is None where no side is written. None if this is no offset."""
     if sign_of(text) == 0:
