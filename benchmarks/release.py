@@ -1,9 +1,10 @@
-"""This code against an earlier commit: are plan.json and the CSV files the same bytes, and is planning as fast?
+"""This code against an earlier commit: are the results the same, and is planning as fast?
 
 python benchmarks/release.py [COMMIT]. Only the public API is used, so any release will do. Exits 1 if a file differs.
 """
 
 import io
+import json
 import subprocess
 import sys
 import tarfile
@@ -54,16 +55,24 @@ def roads(scratch):
             yield name, {"centreline": str(centreline), "terrain": str(terrain)}
 
 
+def results_in(file):
+    """plan.json also lists the settings, to which each release adds."""
+    if file.suffix == ".json":
+        plan = json.loads(file.read_text())
+        return plan["totals"], plan["panels"]
+    return file.read_bytes()
+
+
 def compare(name, inputs, earlier, scratch):
     """The two take turns, so that a busy spell slows them alike."""
     then_out, now_out = scratch / f"{name} then", scratch / f"{name} now"
     plan_s(earlier, {**inputs, "out": str(then_out), "only": "schedule"})
     plan_s(ROOT, {**inputs, "out": str(now_out), "only": "schedule"})
-    differing = [file for file in COMPARED if (then_out / file).read_bytes() != (now_out / file).read_bytes()]
+    differing = [file for file in COMPARED if results_in(then_out / file) != results_in(now_out / file)]
     then_s, now_s = zip(*[(plan_s(earlier, inputs), plan_s(ROOT, inputs)) for _ in range(RUNS)])
     row(
         name,
-        f"{', '.join(differing)} differ" if differing else "same bytes",
+        f"{', '.join(differing)} differ" if differing else "same results",
         f"then {median(then_s):.2f} s",
         f"now {median(now_s):.2f} s",
     )

@@ -24,7 +24,7 @@ def test_the_tutorial_runs_as_written(tmp_path, monkeypatch):
     assert (tmp_path / "link-road" / "drawings.pdf").exists()
 
 
-@pytest.mark.parametrize("text", blocks("settings.md", "toml"))
+@pytest.mark.parametrize("text", [*blocks("settings.md", "toml"), *blocks("tables.md", "toml")])
 def test_the_examples_of_settings_are_valid(tmp_path, text):
     (tmp_path / "project.toml").write_text(text)
     assert load_project(tmp_path / "project.toml").settings.model_fields_set
