@@ -55,11 +55,12 @@ def inspect(file: Path, assignments: Sequence[str], as_json: bool) -> None:
     for account in found["account"]:
         print(f"\nRead as {account['as']}")
         pairs = [
-            (title, "; ".join(account[title.lower()]))
+            ("" if number else title, text)
             for title in ("Used", "Left", "Units")
-            if account[title.lower()]
+            for number, text in enumerate(account[title.lower()][:_MOST_SHOWN])
         ]
         print_pairs(pairs or [("Used", "all of it")])
+        _print_rest(max(len(account["used"]), len(account["left"])))
     for title in ("Notes", "Problems"):
         if texts := found[title.lower()]:
             print(f"\n{title}")

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from roadwalls.errors import listed
+
 
 class InputFile(NamedTuple):
     path: str  # as the project names it
@@ -13,5 +15,5 @@ class InputFile(NamedTuple):
     @property
     def text(self) -> str:
         parts = (("Used", self.used), ("Left", self.left), ("Units", self.units))
-        account = "".join(f" {title}: {'; '.join(texts)}." for title, texts in parts if texts)
+        account = "".join(f" {title}: {listed(texts)}." for title, texts in parts if texts)
         return f"{self.path} (SHA-256 {self.sha256[:16]}).{account}"

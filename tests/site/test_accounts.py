@@ -155,7 +155,7 @@ def test_a_surveyed_gully_is_kept_though_it_departs_from_the_contours(tmp_path):
         [(EAST + 50.5, NORTH - o, level(50.5, o) - 2.5) for o in (-20, 20)], dxfattribs={"layer": "NALA"}
     )
     document.saveas(tmp_path / "s.dxf")
-    assert "layer NALA: 1 line and 0 points" in load(tmp_path, tmp_path / "s.dxf").files[1].used
+    assert "layer NALA: 1 line" in load(tmp_path, tmp_path / "s.dxf").files[1].used
 
 
 @pytest.mark.parametrize(("scale", "label"), [(1, "{:.2f}"), (1, "17\\P{:.2f}\\PGL"), (1000, "RL={:.2f} m")])

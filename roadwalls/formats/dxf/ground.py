@@ -169,11 +169,10 @@ def _account_for_layers(
 ) -> None:
     for layer in drawing.layers:
         levels = used.get(layer.name)
-        if levels and of_faces:
-            account.used.append(f"layer {layer.name}: {counted(len(levels.triangles), 'face')}")
-        elif levels:
+        if levels:
+            parts = {"face": levels.triangles} if of_faces else {"line": levels.lines, "point": levels.points}
             account.used.append(
-                f"layer {layer.name}: {counted(len(levels.lines), 'line')} and {counted(len(levels.points), 'point')}"
+                f"layer {layer.name}: {' and '.join(counted(len(each), noun) for noun, each in parts.items() if each)}"
             )
         elif layer.lines or layer.points or layer.triangles or layer.texts:
             account.left.append(f"layer {layer.name}")

@@ -61,7 +61,7 @@ def _describe(book: Book, cells: Cells, inputs: Inputs, found: Contents) -> None
         }
         for role, reader in readers.items():
             if table := reader():
-                account_for_columns(table, aside=("ground", "serial"))
+                account_for_columns(table, aside=("ground", "serial", "quantity", "amount"))
                 found.facts.append(
                     f"A table of {'design levels' if role == 'profile' else role}, of {len(table.body):,} rows."
                 )

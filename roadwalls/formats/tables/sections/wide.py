@@ -129,9 +129,9 @@ def _offset_headings(table: Table, banners: Row, place: str) -> dict[Column, flo
             _LEVEL_WORDS.sub(" ", named.get(column.index_, column.heading)).replace("(m)", "").strip()
         )
         if split and not naming.ignores(column):
-            if not re.fullmatch(r"[-+−]?\d*[.,]?\d+", split[0]):
+            if not re.fullmatch(r"[-+]?\d{0,6}[.,]?\d{1,6}", split[0]):
                 raise InputError(f"{place}: {column.heading!r} is not an offset. Correct it.")
-            written[column._replace(unit=None)] = float(split[0].replace(",", ".").replace("−", "-")), split[1]
+            written[column._replace(unit=None)] = float(split[0].replace(",", ".")), split[1]
     signs = (
         _banner_signs(banners, {column.index_: size for column, (size, _) in written.items()}, place)
         if banners
