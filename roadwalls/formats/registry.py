@@ -1,6 +1,5 @@
 """Which module reads which file. A module gives `contents`, and `read_line` or `read_ground` or both."""
 
-import hashlib
 import importlib
 import re
 from collections.abc import Iterator
@@ -8,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
 
+from roadwalls.common.digest import digest_of
 from roadwalls.common.text import require_file
 from roadwalls.errors import InputError, UnreadableError
 from roadwalls.formats import objects
@@ -119,7 +119,4 @@ def read_book(source: Source, inputs: Inputs, wanted: str | None) -> book.Book:
 
 
 def sha256_of(source: Source) -> str:
-    if isinstance(source, InMemory):
-        return objects.sha256_of(source)
-    with source.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+    return objects.sha256_of(source) if isinstance(source, InMemory) else digest_of(source)

@@ -15,8 +15,9 @@ from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from roadwalls.common.digest import digest_of
 from roadwalls.errors import OutputError
-from roadwalls.writers.ownership import digest_of, plan_handover
+from roadwalls.writers.ownership import plan_handover
 
 MANIFEST = ".roadwalls-files.json"
 _WORK = ".roadwalls-work"

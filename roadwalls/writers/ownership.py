@@ -1,11 +1,11 @@
 """Which files in an output folder are ours to replace or remove, and which are the user's."""
 
-import hashlib
 from collections.abc import Collection, Mapping
 from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
+from roadwalls.common.digest import digest_of
 from roadwalls.errors import OutputError, listed
 
 # SQLite replays a log that it finds beside a GeoPackage, even into a new one. A log may hold unsaved edits.
@@ -20,11 +20,6 @@ class Handover(NamedTuple):
     kept_as: dict[str, str]  # the user's files that an output displaces, and their new names
     removed: list[str]
     remarks: list[str]
-
-
-def digest_of(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def plan_handover(
