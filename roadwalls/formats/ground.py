@@ -113,6 +113,11 @@ class SectionSurvey(FromFile):
 Ground = Cloud | PointStream | Raster
 
 
+def part_steps(section: Array) -> None:
+    """Two levels at one offset are a vertical step. The second is moved 2 mm to the right, so that offsets rise."""
+    section[1:, 0] += 0.002 * (np.diff(section[:, 0]) == 0)
+
+
 def from_triangles(corners: Array) -> tuple[Array, Array]:
     """Points and faces from loose triangles, (faces, 3, 3)."""
     points, faces = np.unique(corners.reshape(-1, 3), axis=0, return_inverse=True)

@@ -8,7 +8,7 @@ from roadwalls.common.arrays import Array
 from roadwalls.formats.account import counted
 from roadwalls.formats.common.choosing import choose_ground
 from roadwalls.formats.frame import METRES_PER
-from roadwalls.formats.ground import SectionSurvey
+from roadwalls.formats.ground import SectionSurvey, part_steps
 from roadwalls.formats.landxml.alignments import line_of
 from roadwalls.formats.landxml.document import Document
 from roadwalls.settings.inputs import Inputs
@@ -55,7 +55,7 @@ def sections_of(document: Document, alignment: Any, inputs: Inputs) -> SectionSu
         if document.number(section, "angleSkew", 0.0):
             raise document.error(section, "this cross-section is skew, and only square ones are read")
         points = points[np.argsort(points[:, 0], kind="stable")]
-        points[1:, 0] += 0.002 * (np.diff(points[:, 0]) == 0)
+        part_steps(points)
         # Stations run on through equations.
         chainage_m = float(stationing.chainage_m(document.number(section, "sta") * unit_m - start_m))
         found[round(chainage_m, 6)] = points, section.sourceline

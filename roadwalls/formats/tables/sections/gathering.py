@@ -9,7 +9,7 @@ from roadwalls.common.arrays import Array
 from roadwalls.common.chainage import looks_like_chainage
 from roadwalls.errors import InputError
 from roadwalls.formats.account import counted
-from roadwalls.formats.ground import SectionSurvey
+from roadwalls.formats.ground import SectionSurvey, part_steps
 from roadwalls.formats.tables.cells import is_numeric
 from roadwalls.formats.tables.table import Table
 from roadwalls.settings.inputs import Inputs
@@ -51,7 +51,7 @@ def gather(points: SheetPoints, inputs: Inputs) -> SectionSurvey:
     for members in np.split(order, np.flatnonzero(np.diff(chainage_m[order])) + 1):
         members = _left_to_right(points, members)
         section = np.column_stack([points.offsets_m[members], points.levels_m[members]])
-        section[1:, 0] += 0.002 * (np.diff(section[:, 0]) == 0)
+        part_steps(section)
         sections[float(chainage_m[members[0]])] = section
         rows.append(points.rows[members])
     if len(sections) < 2:
