@@ -12,6 +12,7 @@ from roadwalls.errors import InputError
 
 WGS84 = CRS.from_epsg(4326)
 METRES_PER = {"m": 1.0, "mm": 0.001, "cm": 0.01, "ft": 0.3048, "us_ft": 1200 / 3937}
+METRES_IN_A_DEGREE = 111_000  # roughly
 _UNIT_NAMES = {
     1.0: "metres", 0.001: "millimetres", 0.01: "centimetres", 0.1: "decimetres", 1000.0: "kilometres", 0.0254: "inches",
     0.3048: "feet", METRES_PER["us_ft"]: "US survey feet", 0.9144: "yards",

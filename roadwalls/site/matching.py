@@ -14,7 +14,7 @@ import numpy as np
 from roadwalls.common.arrays import Array, Values
 from roadwalls.errors import InputError
 from roadwalls.formats.contents import Line
-from roadwalls.formats.frame import unit_name
+from roadwalls.formats.frame import METRES_IN_A_DEGREE, unit_name
 from roadwalls.formats.ground import Cloud, Ground
 from roadwalls.settings.inputs import Inputs
 from roadwalls.site import coordinates, datums
@@ -154,7 +154,10 @@ def _unproven_grid(road: FileClaims, fit: _Fit, ground: Ground) -> Iterator[str]
     spare = min(ground.bounds.width, ground.bounds.height) - float(
         np.ptp(fit.probes[np.isfinite(fit.probes).all(axis=1)], axis=0).min()
     )
-    if spare * (111_000 if fit.terrain.crs.is_geographic else fit.terrain.metres_per_unit) < 2 * _DATUM_ERROR_M:
+    if (
+        spare * (METRES_IN_A_DEGREE if fit.terrain.crs.is_geographic else fit.terrain.metres_per_unit)
+        < 2 * _DATUM_ERROR_M
+    ):
         return
     said = f"A fit on a wide DEM does not prove the grid or datum of {road.path.name}: a wrong one is hundreds of metres out, and fits too."
     middle = coordinates.middle_of(road.bounds, fit.road)

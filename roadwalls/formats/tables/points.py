@@ -10,7 +10,7 @@ from roadwalls.formats.tables import vocabulary as words
 from roadwalls.formats.tables.cells import Cells, is_numeric
 from roadwalls.formats.tables.finding import bare_body, headed_table, unknown_header
 from roadwalls.formats.tables.headers import Column, Naming, is_one_of
-from roadwalls.formats.tables.table import Table
+from roadwalls.formats.tables.table import METRES_PER_COLUMN_UNIT, Table
 from roadwalls.settings.inputs import Inputs
 
 _LETTERS = {"e": "easting", "x": "easting", "n": "northing", "y": "northing", "z": "level"}
@@ -102,7 +102,7 @@ def coordinates_of(table: Table, axes: str, blank_level: float | None) -> tuple[
     projected = {"easting", "northing"} <= table.columns.keys()
     x, y = ("easting", "northing") if projected else ("longitude", "latitude")
     level = table.columns.get("level")
-    unit_m = (METRES_PER | {"km": 1000.0}).get(table.columns[x].unit or "") if projected else None
+    unit_m = METRES_PER_COLUMN_UNIT.get(table.columns[x].unit or "") if projected else None
     frame = Frame(
         None if projected else WGS84, unit_m, METRES_PER.get(level.unit or "") if level else None, axes
     )

@@ -3,10 +3,11 @@
 import re
 import unicodedata
 
+from roadwalls.formats.frame import METRES_PER
 from roadwalls.formats.tables.cells import CURRENCY
 from roadwalls.formats.tables.headers import squash
 
-_FOOT_M = 0.3048
+_FOOT_M = METRES_PER["ft"]
 # For each of our units: how many of it each written unit holds. "MT" is a metre or a tonne, as the item is measured.
 _SIZES = {
     "m³": {

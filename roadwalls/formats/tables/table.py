@@ -16,6 +16,7 @@ from roadwalls.formats.frame import MAX_COORDINATE, METRES_PER
 from roadwalls.formats.tables.cells import EXCEL_ERROR, NOTHING, Cells, is_numeric
 from roadwalls.formats.tables.headers import Column, Naming
 
+METRES_PER_COLUMN_UNIT = METRES_PER | {"km": 1000.0}
 # Their cells are no evidence of the decimal mark.
 _TEXT_ROLES = ("code", "layer", "name", "serial")
 _NUMBER_IN_CELL = re.compile(r"\D*?([-+]?\d[\d.,+'’ \u00a0\u202f]*(?<=\d))\D*")
@@ -82,7 +83,7 @@ class Table(FromFile):
 
     def metres_per_unit(self, role: str, unit: str | None = None) -> float:
         """By the column's heading, or else by `unit`."""
-        unit_m = (METRES_PER | {"km": 1000.0}).get(self.columns[role].unit or unit or "m", 1.0)
+        unit_m = METRES_PER_COLUMN_UNIT.get(self.columns[role].unit or unit or "m", 1.0)
         self.account.state_unit("level" if role.isdecimal() else role, unit_m)
         return unit_m
 

@@ -11,7 +11,7 @@ from roadwalls.errors import InputError
 from roadwalls.formats.account import Account, counted
 from roadwalls.formats.common.choosing import choose_ground
 from roadwalls.formats.common.ground_layers import LayerLevels, ground_layers
-from roadwalls.formats.frame import could_be_degrees
+from roadwalls.formats.frame import METRES_IN_A_DEGREE, could_be_degrees
 from roadwalls.formats.ground import Cloud, SectionSurvey
 from roadwalls.formats.tables import sections
 from roadwalls.formats.tables import vocabulary as words
@@ -33,7 +33,6 @@ VOCABULARY = {
     "layer": words.LAYER,
     "code": words.CODE,
 }
-_METRES_IN_A_DEGREE = 111_000
 
 # A table of points and how sure its axes are, or cross-sections.
 _Found = tuple[Table, str] | SectionSurvey
@@ -136,7 +135,7 @@ def _cloud(table: Table, axes: str, inputs: Inputs) -> Cloud:
         table.account.warn(
             f"it has no column {inputs.level_field!r} (inputs.level_field), so the levels are {table.columns['level'].title}."
         )
-    scale = [_METRES_IN_A_DEGREE, _METRES_IN_A_DEGREE, 1] if could_be_degrees(box_around(points)) else 1
+    scale = [METRES_IN_A_DEGREE, METRES_IN_A_DEGREE, 1] if could_be_degrees(box_around(points)) else 1
 
     def judge(layers: Mapping[str, Array]) -> list[str]:
         levels = {name: LayerLevels(points=list(points[rows] * scale)) for name, rows in layers.items()}

@@ -19,9 +19,9 @@ from roadwalls.formats.tables.headers import Column, Matcher, columns_in, is_one
 from roadwalls.formats.tables.vocabulary import CODE, GROUND_LEVEL, LAYER
 from roadwalls.formats.vector.layers import LINE_TYPES, Layer, attribute_text, simple_parts
 from roadwalls.settings.inputs import Inputs
+from roadwalls.terrain.surface import SAME_LEVEL_M
 
 _LEVEL_FIELDS = Matcher({"level": ("contour", "contours", *GROUND_LEVEL)})
-_SAME_LEVEL = 0.3
 
 
 def level_source(layer: Layer, inputs: Inputs) -> str | None:
@@ -69,7 +69,7 @@ def _warn_of_other_levels(account: Account, layer: Layer, levels: Array, owners:
     for field in _level_fields(layer)[:1]:
         with suppress(InputError):
             gap = np.abs(_field_levels(account.path, layer, field)[owners] - levels)
-            if np.median(gap) > _SAME_LEVEL:
+            if np.median(gap) > SAME_LEVEL_M:
                 account.leave_aloud(
                     f"attribute {field}",
                     f"It differs from Z, which was used, typically by {np.median(gap):,.1f}; inputs.level_field decides.",

@@ -5,12 +5,11 @@ import numpy as np
 from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError
 from roadwalls.formats.account import Account
-from roadwalls.terrain.surface import HIGHEST_GROUND_M, LOWEST_GROUND_M, ZERO_IS_A_HOLE_ABOVE_M
+from roadwalls.terrain.surface import HIGHEST_GROUND_M, LOWEST_GROUND_M, SAME_LEVEL_M, ZERO_IS_A_HOLE_ABOVE_M
 from roadwalls.terrain.tin import Tin
 
 # A level that stands this far from all its neighbours, and steeply, is more likely mistyped than real.
 SPIKE_M = 4.0
-_SAME_LEVEL_M = 0.3
 # With more places than this at two levels, the file holds two surfaces, and not a few points shot twice.
 _MOST_DOUBLED, _MOST_DOUBLED_SHARE = 10, 0.1
 
@@ -28,7 +27,7 @@ def merge_repeats(points: Array, account: Account) -> Array:
     _, first, group, counts = np.unique(key, return_index=True, return_inverse=True, return_counts=True)
     mean_m = np.bincount(group, points[:, 2]) / counts
     apart_m = 2 * np.abs(points[:, 2] - mean_m[group])
-    if doubled := len(np.unique(group[apart_m > _SAME_LEVEL_M])):
+    if doubled := len(np.unique(group[apart_m > SAME_LEVEL_M])):
         x, y, _ = points[np.argmax(apart_m)]
         said = f"two levels, up to {apart_m.max():.2f} m apart at ({x:.2f}, {y:.2f})"
         if doubled > max(_MOST_DOUBLED, _MOST_DOUBLED_SHARE * len(first)):
@@ -66,7 +65,7 @@ def require_one_layer_of_faces(surface: Tin, points: Array, faces: Array, accoun
     gap_m = np.abs(surface.levels_m(middles[:, 0], middles[:, 1]) - middles[:, 2])
     # A wall's face, being upright, has no area in plan.
     normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
-    doubled = (gap_m > _SAME_LEVEL_M) & (np.abs(normals[:, 2]) > 0.1 * np.linalg.norm(normals, axis=1))
+    doubled = (gap_m > SAME_LEVEL_M) & (np.abs(normals[:, 2]) > 0.1 * np.linalg.norm(normals, axis=1))
     if doubled.sum() > max(len(middles) / 200, 3):
         x, y, _ = middles[np.argmax(np.where(doubled, gap_m, 0))]
         raise InputError(

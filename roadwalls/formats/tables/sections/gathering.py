@@ -13,8 +13,7 @@ from roadwalls.formats.ground import SectionSurvey, part_steps
 from roadwalls.formats.tables.cells import is_numeric
 from roadwalls.formats.tables.table import Table
 from roadwalls.settings.inputs import Inputs
-
-_SAME_LEVEL_M = 0.3
+from roadwalls.terrain.surface import SAME_LEVEL_M
 
 
 class SheetPoints(NamedTuple):
@@ -108,9 +107,7 @@ def _left_to_right(points: SheetPoints, members: Array) -> Array:
         np.abs(np.diff(points.levels_m[members])),
     )
     is_no_step = (offsets_m[1:] == 0) | (np.abs(np.diff(rows)) > 1)
-    for second in np.flatnonzero((np.diff(offsets_m) == 0) & (gaps_m > _SAME_LEVEL_M) & is_no_step)[
-        :1
-    ].tolist():
+    for second in np.flatnonzero((np.diff(offsets_m) == 0) & (gaps_m > SAME_LEVEL_M) & is_no_step)[:1].tolist():
         if not any("has two levels" in warning for warning in points.table.account.warnings):
             place = points.table.cells.place(points.table.body[rows[second + 1]]).removeprefix(
                 f"{points.table.path}, "
@@ -141,10 +138,7 @@ def _require_one_surface(points: SheetPoints, chainage_m: Array) -> None:
         gap_m = np.abs(
             points.levels_m[run] - np.interp(offsets_m, earlier_m[order], points.levels_m[first][order])
         )
-        if (
-            gap_m[(offsets_m >= earlier_m.min()) & (offsets_m <= earlier_m.max())].max(initial=0)
-            > _SAME_LEVEL_M
-        ):
+        if gap_m[(offsets_m >= earlier_m.min()) & (offsets_m <= earlier_m.max())].max(initial=0) > SAME_LEVEL_M:
             raise points.table.error(
                 int(points.rows[run[0]]),
                 "this section was given before, with other levels. If its chainage is missing, fill that in. If these are design "
