@@ -26,9 +26,9 @@ from roadwalls.settings.inputs import Inputs
 FORMAT = 1
 MAX_ROADS = 5000
 MAX_ZONES = 5000
-_SIDES = {
-    "left": ("left", "l", "lt", "lhs", "ls", "leftside", "lefthandside"),
-    "right": ("right", "r", "rt", "rhs", "rs", "rightside", "righthandside"),
+SIDE_WORDS = {
+    "left": ("left", "lhs", "lt", "l", "ls", "leftside", "lefthandside"),
+    "right": ("right", "rhs", "rt", "r", "rs", "rightside", "righthandside"),
     "both": ("both", "b", "bs", "bhs", "lr", "bothside", "bothsides", "lhsrhs", "leftright"),
 }
 
@@ -36,7 +36,7 @@ _SIDES = {
 def _side(given: Any) -> Any:
     """R.H.S., B/S and the like."""
     letters = re.sub(r"[\W_]+|and", "", given.lower()) if isinstance(given, str) else None
-    return next((side for side, words in _SIDES.items() if letters in words), given)
+    return next((side for side, words in SIDE_WORDS.items() if letters in words), given)
 
 
 Sides = Annotated[Literal["left", "right", "both"], BeforeValidator(_side)]

@@ -12,7 +12,7 @@ from roadwalls.formats.tables import vocabulary as words
 from roadwalls.formats.tables.cells import Cells, Row, cell_at, is_numeric
 from roadwalls.formats.tables.finding import HEADER_WITHIN_ROWS
 from roadwalls.formats.tables.headers import Matcher
-from roadwalls.formats.tables.sections.offsets import split_offset
+from roadwalls.formats.tables.sections.offsets import is_left, split_offset
 
 _LABELS = Matcher(
     {
@@ -36,11 +36,11 @@ def as_a_list(cells: Cells) -> Cells | None:
     for index, row in enumerate(cells.rows[:HEADER_WITHIN_ROWS]):
         account = Account(cells.path, left=list(cells.account.left))
         if (label := _label_of_offsets(row)) is not None:
-            if _has_left_offset(row[label + 1 :]) and any(
+            if any(map(is_left, row[label + 1 :])) and any(
                 _label_in(below, label) == "level" for below in cells.rows[index + 1 : index + 4]
             ):
                 return _rewritten(cells, _offsets_over_levels(cells, label, account), account)
-            if _has_left_offset(cell_at(below, label) for below in cells.rows[index + 1 : index + 4]):
+            if any(is_left(cell_at(below, label)) for below in cells.rows[index + 1 : index + 4]):
                 return _rewritten(cells, _a_column_for_each_section(cells, index, label), account)
         elif not any(map(is_numeric, row)) and {"offset", "level"} <= (found := _LABELS.match(row)).keys():
             if "chainage" in found or not any(map(_caption, cells.rows[max(index - 3, 0) : index + 2])):
@@ -76,10 +76,6 @@ def _label_of_offsets(row: Row) -> int | None:
         ):
             return index
     return None
-
-
-def _has_left_offset(texts: Iterable[str]) -> bool:
-    return any(split[1] == -1 or split[0][0] in "-−" for split in map(split_offset, texts) if split)
 
 
 def _caption(row: Row) -> str | None:

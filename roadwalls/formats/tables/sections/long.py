@@ -18,7 +18,7 @@ from roadwalls.formats.tables.ground_rows import ground_rows
 from roadwalls.formats.tables.headers import Column, Matcher, Naming
 from roadwalls.formats.tables.sections import level_book
 from roadwalls.formats.tables.sections.gathering import SheetPoints, chainages_m
-from roadwalls.formats.tables.sections.offsets import CENTRE, LEFT, RIGHT, offsets_m, split_offset
+from roadwalls.formats.tables.sections.offsets import CENTRE, LEFT, RIGHT, is_left, offsets_m, split_offset
 from roadwalls.formats.tables.table import Table
 from roadwalls.formats.tables.unread import account_for_columns
 from roadwalls.settings.inputs import Inputs
@@ -92,8 +92,7 @@ def _with_chainages_in_place(table: Table) -> Table:
         table = _with_column(
             table, "centre", table.columns["centre"], ["0" if text else "" for text in centres]
         )
-    splits = [split_offset(text) for text in table.texts("offset")]
-    on_left = [split[1] == -1 or split[0][0] == "-" for split in splits if split is not None]
+    on_left = [is_left(text) for text in table.texts("offset") if split_offset(text)]
     chainages = table.texts("chainage")
     if len(on_left) < len(chainages) or not on_left[0]:
         return table

@@ -8,9 +8,10 @@ import numpy as np
 from roadwalls.common.arrays import Array
 from roadwalls.formats.tables.headers import squash
 from roadwalls.formats.tables.table import Table
+from roadwalls.settings.project import SIDE_WORDS
 
-LEFT = ("left", "lhs", "lt", "l", "ls", "leftside", "lefthandside", "बायाँ", "बाएं")
-RIGHT = ("right", "rhs", "rt", "r", "rs", "rightside", "righthandside", "दायाँ", "दाएं")
+LEFT = (*SIDE_WORDS["left"], "बायाँ", "बाएं")
+RIGHT = (*SIDE_WORDS["right"], "दायाँ", "दाएं")
 CENTRE = ("c", "cl", "centre", "center", "centreline", "centerline")
 _SIGNS = {squash(word): sign for sign, words in ((-1, LEFT), (1, RIGHT), (0, CENTRE)) for word in words}
 _WRITTEN = re.compile(r"(\D*?)((?:(?<![^\W\d_])[-+−])?[\d.,]*\d)(\D*)")
@@ -38,6 +39,12 @@ def split_offset(text: str) -> tuple[str, int | None] | None:
         if not side or side in _SIGNS:
             return found[2], _SIGNS.get(side) or None
     return None
+
+
+def is_left(text: str) -> bool:
+    """Whether this is an offset that is marked left, or is negative."""
+    split = split_offset(text)
+    return split is not None and (split[1] == -1 or split[0].startswith("-"))
 
 
 def offsets_m(table: Table, unit: str | None, role: str = "offset", sign: int | None = None) -> Array:
