@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 from pyproj import CRS
+from pyproj.crs import ProjectedCRS
 
 from roadwalls.common.arrays import Array
 from roadwalls.common.box import Box
@@ -47,6 +48,13 @@ def unit_name(unit_m: float) -> str:
 def could_be_degrees(bounds: Box) -> bool:
     """Whether numbers could be a road's longitude and latitude: within range, and a few degrees across."""
     return max(map(abs, bounds)) <= 180 and bounds.span < 8
+
+
+def on_datum(projected: CRS, datum: CRS, name: str) -> CRS:
+    """The same grid, on another datum."""
+    return CRS.from_wkt(
+        ProjectedCRS(projected.coordinate_operation, name, projected.coordinate_system, datum).to_wkt()
+    )
 
 
 def vertical_unit_m(crs: CRS | None) -> float | None:

@@ -7,11 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 from pyproj import CRS
-from pyproj.crs import ProjectedCRS
 from pyproj.exceptions import ProjError
 
 from roadwalls.common.box import Box
-from roadwalls.formats.frame import WGS84
+from roadwalls.formats.frame import WGS84, on_datum
 from roadwalls.site import coordinates
 from roadwalls.site.coordinates import MUTM_MERIDIANS, MUTM_SCALE, NEPAL_1981, Reading, mover
 
@@ -52,13 +51,7 @@ def as_it_is_meant(crs: CRS, bounds: Box) -> CRS:
         codes.insert(0, NEPAL_1981)
     for datum in map(CRS.from_epsg, codes):
         if datum.ellipsoid and abs(datum.ellipsoid.semi_major_metre - crs.ellipsoid.semi_major_metre) < 3:
-            if crs.is_geographic:
-                return datum
-            return CRS.from_wkt(
-                ProjectedCRS(
-                    crs.coordinate_operation, f"{datum.name} / {crs.name}", crs.coordinate_system, datum
-                ).to_wkt()
-            )
+            return datum if crs.is_geographic else on_datum(crs, datum, f"{datum.name} / {crs.name}")
     return crs
 
 

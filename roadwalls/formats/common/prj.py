@@ -4,7 +4,8 @@ import re
 from pathlib import Path
 
 from pyproj import CRS
-from pyproj.crs import ProjectedCRS
+
+from roadwalls.formats.frame import on_datum
 
 _EVEREST = 4015  # the EPSG code of an unknown datum on Everest 1830 (1937 adjustment)
 
@@ -17,8 +18,4 @@ def with_its_spheroid(crs: CRS | None, path: Path) -> CRS | None:
         if not re.search(rb"(?im)^\s*spheroid\s+everest", file.read(4000)):
             return crs
     everest = CRS.from_epsg(_EVEREST)
-    return (
-        CRS.from_wkt(ProjectedCRS(crs.coordinate_operation, path.stem, crs.coordinate_system, everest).to_wkt())
-        if crs.is_projected
-        else everest
-    )
+    return on_datum(crs, everest, path.stem) if crs.is_projected else everest
