@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -53,6 +54,12 @@ class Layer:
     own_lines: list[Array] = field(default_factory=list)  # those that are not inside a block
     rings: list[Array] = field(default_factory=list)  # circles too large to mark a point
     has_2d_lines: bool = False
+
+    @cached_property
+    def written_levels(self) -> Array:
+        """(texts, 3): where each stands, and what it says."""
+        levels = [(x, y, level) for x, y, text in self.texts if (level := geometry.level_in(text))]
+        return np.reshape(levels, (-1, 3))
 
 
 @dataclass(eq=False)

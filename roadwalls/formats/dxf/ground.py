@@ -98,7 +98,7 @@ def _candidates(drawing: Drawing, inputs: Inputs, road: Layer | None, account: A
 
 
 def _levels_on(layers: Sequence[Layer], drawing: Drawing, account: Account) -> dict[str, LayerLevels]:
-    labels = [layer for layer in layers if len(spot_levels.written_levels(layer))]
+    labels = [layer for layer in layers if len(layer.written_levels)]
     labels = labels or [layer for layer in drawing.layers if not layer.is_hidden and layer.texts]
     levelled = {layer.name: with_levels(layer) for layer in layers}
     # Symbols are often drawn flat over points that have their own levels.
@@ -108,7 +108,7 @@ def _levels_on(layers: Sequence[Layer], drawing: Drawing, account: Account) -> d
             levelled[layer.name].points.extend(spot_levels.levels_beside_points(layer, labels, account))
     levelled = {name: levels for name, levels in levelled.items() if levels}
     # A few benchmarks do not make a survey.
-    written = sum(len(spot_levels.written_levels(layer)) for layer in labels)
+    written = sum(len(layer.written_levels) for layer in labels)
     if written > 10 * sum(
         len(levels.points) + sum(map(len, levels.lines)) + len(levels.triangles) for levels in levelled.values()
     ):

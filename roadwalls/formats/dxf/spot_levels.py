@@ -9,14 +9,8 @@ from roadwalls.errors import InputError, listed
 from roadwalls.formats.account import Account, counted
 from roadwalls.formats.common.surface_names import is_design
 from roadwalls.formats.dxf.drawing import Layer
-from roadwalls.formats.dxf.geometry import level_in
 
 _FEWEST_ALONE = 10
-
-
-def written_levels(layer: Layer) -> Array:
-    """(texts, 3): where each stands, and what it says."""
-    return np.reshape([(x, y, level) for x, y, text in layer.texts if (level := level_in(text))], (-1, 3))
 
 
 def levels_beside_points(marks: Layer, labels: Sequence[Layer], account: Account) -> Array:
@@ -24,7 +18,7 @@ def levels_beside_points(marks: Layer, labels: Sequence[Layer], account: Account
     flat = np.unique(np.reshape([point for point in marks.points if not point[2]], (-1, 3)), axis=0)
     if len(flat) < 3:
         return np.empty((0, 3))
-    found = {layer.name: _pair(flat, written_levels(layer)) for layer in labels}
+    found = {layer.name: _pair(flat, layer.written_levels) for layer in labels}
     found = {name: points for name, points in found.items() if len(points) > len(flat) / 2}
     found = {name: points for name, points in found.items() if not is_design(name)} or found
     if len(found) > 1:
@@ -78,7 +72,7 @@ def _pair(points: Array, texts: Array) -> Array:
 
 def levels_alone(labels: Sequence[Layer], account: Account) -> dict[str, Array]:
     """By layer. For a drawing in which little else has a level."""
-    found = {layer.name: texts for layer in labels if len(texts := written_levels(layer)) >= _FEWEST_ALONE}
+    found = {layer.name: texts for layer in labels if len(texts := layer.written_levels) >= _FEWEST_ALONE}
     if found:
         account.warn(
             f"little or nothing in it has a level but the text on layer {listed(found)}. Each was taken as a spot level at the text's own "

@@ -1,7 +1,8 @@
 """What a column's heading means."""
 
+import functools
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from roadwalls.common.frozen import EMPTY_MAP
@@ -86,7 +87,8 @@ def names_of(heading: str) -> list[str]:
     return [name for name in names if name]
 
 
-def is_one_of(heading: str, words: Iterable[str]) -> bool:
+@functools.lru_cache(maxsize=1024)  # a drawing asks this of every block's attributes
+def is_one_of(heading: str, words: tuple[str, ...]) -> bool:
     return not set(names_of(heading)).isdisjoint(map(squash, words))
 
 
