@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import replace
-from itertools import zip_longest
+from itertools import islice, zip_longest
 
 import numpy as np
 
@@ -42,6 +42,7 @@ VOCABULARY = {
     ),
     "radius": ("radius", "curveradius", "r"),
 }  # fmt: skip
+_MOST_BAND_ROWS = 20
 
 
 def profile_table(cells: Cells, inputs: Inputs) -> Table | None:
@@ -63,10 +64,10 @@ def profile_table(cells: Cells, inputs: Inputs) -> Table | None:
 
 def _upright(cells: Cells) -> Cells:
     """A longitudinal section's band runs across the sheet, with its headings down the left."""
-    across = [index for index, row in enumerate(cells.rows) if sum(map(is_numeric, row)) > 1]
-    rows = [cells.rows[index] for index in across]
+    across = (row for row in cells.rows if sum(map(is_numeric, row)) > 1)
+    rows = list(islice(across, _MOST_BAND_ROWS + 1))
     if (
-        len(rows) > 20
+        len(rows) > _MOST_BAND_ROWS
         or not any(is_one_of(row[0], words.CHAINAGE) for row in rows)
         or any(is_numeric(row[0]) for row in rows)
     ):
