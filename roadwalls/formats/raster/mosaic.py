@@ -56,7 +56,8 @@ class _Mosaic:
         block = np.full((BLOCK, BLOCK), np.nan, np.float64 if self._tiles[0].wide_floats else np.float32)
         starts = np.maximum(self._starts, corner)
         stops = np.minimum(self._stops, corner + BLOCK)
-        for index in np.flatnonzero((starts < stops).all(axis=1)).tolist():
+        touching = np.flatnonzero((starts < stops).all(axis=1)).tolist()
+        for index in touching:
             top, left = starts[index] - self._starts[index]
             height, width = stops[index] - starts[index]
             row, column = starts[index] - corner
@@ -64,7 +65,8 @@ class _Mosaic:
             levels_m = self._read(
                 self._tiles[index], Window(left, top, width, height), level_unit_m, block.dtype
             )
-            self._warn_if_apart(self._tiles[index], np.abs(target - levels_m))
+            if index != touching[0]:
+                self._warn_if_apart(self._tiles[index], np.abs(target - levels_m))
             np.copyto(target, levels_m, where=np.isnan(target))
         return block
 
