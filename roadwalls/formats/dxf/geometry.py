@@ -27,7 +27,7 @@ def is_mesh(entity: Any) -> bool:
 def is_2d(entity: Any) -> bool:
     """Whether it has one elevation, and not a level for each vertex."""
     kind = entity.dxftype()
-    return kind in ("ARC", "CIRCLE", "LWPOLYLINE") or (kind == "POLYLINE" and entity.is_2d_polyline)
+    return kind in ("ARC", "LWPOLYLINE") or (kind == "POLYLINE" and entity.is_2d_polyline)
 
 
 def _in_world(entity: Any, points: Array, level: float) -> Array:

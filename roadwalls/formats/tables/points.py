@@ -71,9 +71,10 @@ def bare_points(cells: Cells, inputs: Inputs, role: str) -> tuple[Table, str] | 
     has_sections = any(
         is_one_of(cell, (*words.PLAIN_CHAINAGE, "offset")) for row in cells.rows[: body.start] for cell in row
     )
-    if has_sections and role == "terrain" and not order and not unknown_header(cells, body):
+    header = unknown_header(cells, body)
+    if has_sections and role == "terrain" and not order and not header:
         return None
-    if (header := unknown_header(cells, body)) and not order:
+    if header and not order:
         raise InputError(
             f"{cells.place(body.start - 1)}: the headings {listed(filter(None, header), 8)} do not name the coordinates. "
             f"Head them Easting, Northing and RL, or name them with inputs.{role}_headings.easting, .northing and .level."

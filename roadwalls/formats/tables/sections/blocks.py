@@ -33,8 +33,8 @@ _Listed = tuple[Row, int]
 
 def as_a_list(cells: Cells) -> Cells | None:
     """None if the sheet is not laid out in blocks."""
+    account = Account(cells.path)  # joins the sheet's own only if the whole sheet can be rewritten
     for index, row in enumerate(cells.rows[:HEADER_WITHIN_ROWS]):
-        account = Account(cells.path, left=list(cells.account.left))
         if (label := _label_of_offsets(row)) is not None:
             if any(map(is_left, row[label + 1 :])) and any(
                 _label_in(below, label) == "level" for below in cells.rows[index + 1 : index + 4]
