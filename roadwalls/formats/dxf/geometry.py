@@ -79,7 +79,9 @@ def level_in(text: str) -> float | None:
 
 def block_point(entity: Any) -> tuple[float, float, float]:
     x, y, level = entity.ocs().to_wcs(entity.dxf.insert)
-    for attribute in () if level else entity.attribs:
+    if level:
+        return x, y, level
+    for attribute in entity.attribs:
         if is_one_of(attribute.dxf.tag.rstrip("0123456789"), GROUND_LEVEL):
             with contextlib.suppress(ValueError):
                 return x, y, level_in(attribute.dxf.text) or float(attribute.dxf.text.replace(",", "."))

@@ -155,7 +155,9 @@ def _faces_of_the_ground(
     )
     if not rest or faces.area >= rest.area / 2:
         return meshed
-    for name, layer in meshed.items() if not is_named else ():
+    if is_named:
+        return {}
+    for name, layer in meshed.items():
         account.leave_aloud(
             f"{counted(len(layer.triangles), 'face')} on layer {name}",
             f"They cover little of the survey; {_KEY} decides.",

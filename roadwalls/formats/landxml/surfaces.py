@@ -105,11 +105,9 @@ def _limits(document: Document, surface: Any, account: Account, *, has_faces: bo
     for boundary in surface.iterfind("{*}SourceData/{*}Boundaries/{*}Boundary"):
         kind = boundary.get("bndType", "").strip().lower()
         # Faces already end at the outline.
-        for source in (
-            boundary.iter("{*}PntList2D", "{*}PntList3D")
-            if kind in rings and not (has_faces and kind == "outer")
-            else ()
-        ):
+        if kind not in rings or (has_faces and kind == "outer"):
+            continue
+        for source in boundary.iter("{*}PntList2D", "{*}PntList3D"):
             ring = document.rows(source, int(local_name(source)[-2]))[:, [1, 0]]
             if len(ring) > 2:
                 rings[kind].append(ring)

@@ -98,7 +98,9 @@ def rates_in(book: Book, inputs: Inputs, estimate: Estimate) -> Rates:
 
 def _with_units_found(table: Table) -> Table:
     """They may stand under Remarks, or under no heading."""
-    for column, _ in unread_columns(table) if table.columns.keys().isdisjoint(("unit", "per")) else ():
+    if "unit" in table.columns or "per" in table.columns:
+        return table
+    for column, _ in unread_columns(table):
         texts = [text for index in table.body if (text := cell_at(table.cells.rows[index], column.index_))]
         if all(map(is_unit, texts)):
             return replace(table, columns={**table.columns, "unit": column})

@@ -181,7 +181,8 @@ def account_for_layers(account: Account, every: Sequence[Layer], used: Sequence[
     counts = {layer.name: len(layer.geometries) for layer in used}
     for layer in every:
         if layer.name not in counts:
-            account.left += [f"layer {layer.name}"] if len(layer.geometries) else []
+            if len(layer.geometries):
+                account.left.append(f"layer {layer.name}")
             continue
         account.used.append(f"layer {layer.name}: {counted(counts[layer.name], 'feature')}")
         if (others := len(layer.geometries) - counts[layer.name]) > 0:

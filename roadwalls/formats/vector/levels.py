@@ -137,9 +137,8 @@ def cloud_of(account: Account, layers: Sequence[Layer], inputs: Inputs) -> Cloud
         warn_of_rivals(by_layer, account, "inputs.terrain_layer")
     name = listed(layer.name for layer in layers)
     if triangles and not lines and sum(map(len, points)) <= 3 * len(triangles):
-        account.left += (
-            [f"{counted(count, 'point')} beside the triangles"] if (count := sum(map(len, points))) else []
-        )
+        if count := sum(map(len, points)):
+            account.left.append(f"{counted(count, 'point')} beside the triangles")
         return Cloud(account, frame, *from_triangles(np.array(triangles)), name=name)
     if triangles and not lines:
         account.leave_aloud(

@@ -107,9 +107,8 @@ def line_of(path: Path, layer: Layer) -> Line:
     require_finite(path, coordinates[:, :2])
     account = Account(path)
     if layer.is_trace:
-        account.left += (
-            ["its heights, which are no design levels"] if np.nan_to_num(coordinates[:, 2]).any() else []
-        )
+        if np.nan_to_num(coordinates[:, 2]).any():
+            account.left.append("its heights, which are no design levels")
         coordinates[:, 2] = np.nan
     names = set(layer.feature_names)
     return Line(

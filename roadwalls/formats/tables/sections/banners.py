@@ -8,7 +8,9 @@ from roadwalls.formats.tables.finding import HEADER_WITHIN_ROWS
 
 
 def without_design_columns(cells: Cells) -> Cells:
-    for row, below in zip(cells.rows[:HEADER_WITHIN_ROWS], cells.rows[1:]) if cells.separator != SPACES else ():
+    if cells.separator == SPACES:
+        return cells
+    for row, below in zip(cells.rows[:HEADER_WITHIN_ROWS], cells.rows[1:]):
         if any(map(is_numeric, row)):
             break
         if not any(map(is_ground, row)) and len({*filter(None, row)}) < 2:

@@ -101,22 +101,23 @@ def _left_to_right(points: SheetPoints, members: Array) -> Array:
     # Two levels at one offset are a step, which keeps the order of the rows.
     members = members[::-1] if offsets_m[0] > offsets_m[-1] else members
     members = members[np.argsort(points.offsets_m[members], kind="stable")]
-    offsets_m, rows, gaps_m = (
-        points.offsets_m[members],
-        points.rows[members],
-        np.abs(np.diff(points.levels_m[members])),
-    )
-    is_no_step = (offsets_m[1:] == 0) | (np.abs(np.diff(rows)) > 1)
-    for second in np.flatnonzero((np.diff(offsets_m) == 0) & (gaps_m > SAME_LEVEL_M) & is_no_step)[:1].tolist():
-        if not any("has two levels" in warning for warning in points.table.account.warnings):
-            place = points.table.cells.place(points.table.body[rows[second + 1]]).removeprefix(
-                f"{points.table.path}, "
-            )
-            points.table.account.warn(
-                f"offset {offsets_m[second]:g} has two levels, {gaps_m[second]:.2f} m apart ({place}). They were taken as a step in "
-                "the ground; delete the one that is a change point, a benchmark or a design level."
-            )
+    _warn_of_two_levels(points, members)
     return members
+
+
+def _warn_of_two_levels(points: SheetPoints, members: Array) -> None:
+    """Once for a sheet. A true step is written in consecutive rows, and is not on the centreline."""
+    table, offsets_m, rows = points.table, points.offsets_m[members], points.rows[members]
+    gaps_m = np.abs(np.diff(points.levels_m[members]))
+    is_no_step = (offsets_m[1:] == 0) | (np.abs(np.diff(rows)) > 1)
+    is_doubled = (np.diff(offsets_m) == 0) & (gaps_m > SAME_LEVEL_M) & is_no_step
+    if is_doubled.any() and not any("has two levels" in warning for warning in table.account.warnings):
+        first = int(np.argmax(is_doubled))
+        place = table.cells.place(table.body[rows[first + 1]]).removeprefix(f"{table.path}, ")
+        table.account.warn(
+            f"offset {offsets_m[first]:g} has two levels, {gaps_m[first]:.2f} m apart ({place}). They were taken as a step in "
+            "the ground; delete the one that is a change point, a benchmark or a design level."
+        )
 
 
 def _require_one_surface(points: SheetPoints, chainage_m: Array) -> None:
