@@ -14,12 +14,10 @@ ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 SCRIPTS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = str(SCRIPTS / "python")
+PYTEST = ["-m", "pytest", "-q", "-n", "auto", "--maxprocesses", "4", "--dist", "loadfile"]
 TASKS = {
     "demo": ("all", [[PYTHON, "-m", "roadwalls", "demo"]]),
-    "test": (
-        "test",
-        [[PYTHON, "-m", "pytest", "-q", "-n", "auto", "--maxprocesses", "4", "--dist", "loadfile"]],
-    ),
+    "test": ("test", [[PYTHON, *PYTEST]]),
     "lint": (
         "test,lint",
         [
@@ -61,7 +59,7 @@ def test_lowest() -> None:
         [python, "-m", "pip", "install", "-q", *lowest, "hypothesis", "openpyxl", "pytest", "pytest-xdist"],
         check=True,
     )
-    subprocess.run([python, *TASKS["test"][1][0][1:], "tests/formats", "tests/site"], cwd=ROOT, check=True)
+    subprocess.run([python, *PYTEST, "tests/formats", "tests/site"], cwd=ROOT, check=True)
 
 
 def main(arguments: list[str]) -> int:
