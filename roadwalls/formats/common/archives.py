@@ -8,20 +8,8 @@ from roadwalls.errors import InputError
 MAX_UNPACKED_MB = 1000
 MAX_MEMBERS = 10_000
 RASTER_SUFFIXES = (
-    ".tif",
-    ".tiff",
-    ".img",
-    ".hgt",
-    ".dem",
-    ".bil",
-    ".flt",
-    ".dt1",
-    ".dt2",
-    ".jp2",
-    ".nc",
-    ".grd",
-    ".sdat",
-)
+    ".tif", ".tiff", ".img", ".hgt", ".dem", ".bil", ".flt", ".dt1", ".dt2", ".jp2", ".nc", ".grd", ".sdat",
+)  # fmt: skip
 VECTOR_SUFFIXES = (".shp", ".gpkg", ".geojson", ".kml", ".gpx", ".tab")
 ASCII_GRID_STARTS = (b"ncols", b"nrows", b"north:", b"dsaa")
 

@@ -3,86 +3,34 @@
 import re
 
 _EXISTING = {
-    "eg",
-    "og",
-    "ng",
-    "egl",
-    "ogl",
-    "ngl",
-    "nsl",
-    "ex",
-    "exist",
-    "existing",
-    "existingground",
-    "original",
+    "eg", "og", "ng", "egl", "ogl", "ngl", "nsl", "ex", "exist", "existing", "existingground", "original",
     "natural",
-}
+}  # fmt: skip
 _GROUND = {
-    *_EXISTING,
-    "dtm",
-    "bare",
-    "bareearth",
-    "contour",
-    "contours",
-    "spot",
-    "spots",
-    "topo",
-    "topography",
-    "ground",
-    "gl",
-    "terrain",
-}
+    *_EXISTING, "dtm", "bare", "bareearth", "contour", "contours", "spot", "spots", "topo", "topography",
+    "ground", "gl", "terrain",
+}  # fmt: skip
 # Lines that are surveyed because the ground breaks there, so that they rightly depart from the contours.
 _BREAKS = {
     "break", "breakline", "breaklines", "brk", "nala", "nalla", "nallah", "khola", "kholsi", "stream", "river", "gully", "drain", "bed",
     "bank", "toe", "ridge", "cliff", "terrace",
 }  # fmt: skip
 _DESIGN = {
-    "fg",
-    "fgl",
-    "frl",
-    "rtl",
-    "pgl",
-    "design",
-    "designed",
-    "proposed",
-    "prop",
-    "finished",
-    "formation",
+    "fg", "fgl", "frl", "rtl", "pgl", "design", "designed", "proposed", "prop", "finished", "formation",
     "subgrade",
-}
+}  # fmt: skip
 _ABOVE_GROUND = {
-    "dsm",
-    "building",
-    "buildings",
-    "bldg",
-    "roof",
-    "roofs",
-    "canopy",
-    "chm",
-    "wire",
-    "wires",
-    "overhead",
-}
+    "dsm", "building", "buildings", "bldg", "roof", "roofs", "canopy", "chm", "wire", "wires", "overhead",
+}  # fmt: skip
 _ANNOTATION = {
     "text", "txt", "label", "labels", "leader", "leaders", "anno", "annotation", "dim", "dims", "dimension", "dimensions", "hatch",
     "title", "legend",
 }  # fmt: skip
 # Rasters that are made from a DEM, or come with one.
 _DERIVED = {
-    "hillshade",
-    "hs",
-    "shade",
-    "slope",
-    "aspect",
-    "curvature",
-    "ortho",
-    "orthophoto",
-    "orthomosaic",
-    "msk",
-    "num",
-    "stk",
-}
+    "hillshade", "hs", "shade", "slope", "aspect", "curvature", "ortho", "orthophoto", "orthomosaic", "msk",
+    "num", "stk",
+}  # fmt: skip
 
 
 def _words(name: str) -> set[str]:

@@ -16,16 +16,9 @@ from roadwalls.formats.tables.table import Table
 from roadwalls.formats.tables.vocabulary import qualified
 
 _TRANSITION = (
-    "transitionlength",
-    "transition",
-    "spirallength",
-    "spiral",
-    "ls",
-    "lt",
-    "lengthoftransition",
-    "lengthofspiral",
-    "transitioncurvelength",
-)
+    "transitionlength", "transition", "spirallength", "spiral", "ls", "lt", "lengthoftransition",
+    "lengthofspiral", "transitioncurvelength",
+)  # fmt: skip
 VOCABULARY = {
     "radius": (
         "radius",

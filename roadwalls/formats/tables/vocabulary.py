@@ -15,51 +15,21 @@ def qualified(qualifiers: str, nouns: Sequence[str]) -> tuple[str, ...]:
 
 # Beside coordinates, only the plainest headings are taken for a chainage.
 PLAIN_CHAINAGE = (
-    "chainage",
-    "chainages",
-    "ch",
-    "chg",
-    "chn",
-    "chain",
-    "chainageno",
-    "designchainage",
-    "ipchainage",
-    "pichainage",
-    "station",
-    "चेनेज",
-)
+    "chainage", "chainages", "ch", "chg", "chn", "chain", "chainageno", "designchainage", "ipchainage",
+    "pichainage", "station", "चेनेज",
+)  # fmt: skip
 CHAINAGE = (
-    *PLAIN_CHAINAGE,
-    "sta",
-    "stn",
-    "pvichainage",
-    "pvistation",
-    "vipchainage",
-    "vipch",
-    "pvich",
-    "cumulativedistance",
-    "rd",
-    "reduceddistance",
-    "runningdistance",
-    "km",
-)
+    *PLAIN_CHAINAGE, "sta", "stn", "pvichainage", "pvistation", "vipchainage", "vipch", "pvich",
+    "cumulativedistance", "rd", "reduceddistance", "runningdistance", "km",
+)  # fmt: skip
 OFFSET = (
     "offset", "offsets", "os", "off", "offs", "distance", "dist", "distancefromcl", "offsetfromcl", "distancefromcentre",
     "distancefromcenter", "distancefromcentreline", "offsetdistance", "दूरी",
 )  # fmt: skip
 
 _LEVEL = (
-    "rl",
-    "reducedlevel",
-    "reducedlevels",
-    "level",
-    "levels",
-    "lvl",
-    "z",
-    "elevation",
-    "elevations",
-    "elev",
-)
+    "rl", "reducedlevel", "reducedlevels", "level", "levels", "lvl", "z", "elevation", "elevations", "elev",
+)  # fmt: skip
 PLAIN_LEVEL = (
     *_LEVEL, "pointelevation", "zelevation", "pointz", "el", "orthoheight", "orthometricheight", "height", "h", "ht", "altitude", "alt", "ele",
     "उचाइ", "ऊँचाई",
