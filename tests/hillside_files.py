@@ -3,6 +3,7 @@
 import ezdxf
 import numpy as np
 import openpyxl
+from support import write_dem
 
 from roadwalls.site.loading import load_site
 from roadwalls.site.project import load_project
@@ -24,6 +25,14 @@ def design(chainage):
 
 def spots(step=10):
     return [(EAST + c, NORTH - o, level(c, o)) for c in range(-10, 111, step) for o in range(-30, 31, step)]
+
+
+POINTS = [("Easting", "Northing", "RL"), *spots()]
+LONG = [(c, o, level(c, o)) for c in CHAINAGES for o in OFFSETS]
+
+
+def hillside_dem(path, lift=0.0, box=(-40, -40, 140, 40), cell=2):
+    return write_dem(path, lambda x, y: level(x, -y) + lift, box, cell, (EAST, NORTH), "EPSG:32645")
 
 
 def text_of(rows, separator=","):
@@ -73,7 +82,7 @@ def load(folder, terrain=None, profile=None, centreline=ROAD, **settings):
     changes = {key.replace("__", "."): value for key, value in settings.items()}
     for key in changes.keys() & {"estimate.rates", "inputs.zones"}:
         changes[key] = saved(f"{key.partition('.')[2]}.csv", changes[key])
-    terrain = [("Easting", "Northing", "RL"), *spots()] if terrain is None else terrain
+    terrain = POINTS if terrain is None else terrain
     files = saved("road.csv", centreline), saved("survey.csv", terrain), saved("profile.csv", profile)
     return load_site(load_project(None, changes, *files))
 

@@ -1,11 +1,10 @@
 """Cross-section sheets in every layout give the one hillside."""
 
 import pytest
-from hillside_files import CHAINAGES, OFFSETS, design, ground_error_m, level, load, says, write_book
+from hillside_files import CHAINAGES, LONG, OFFSETS, design, ground_error_m, level, load, says, write_book
 
 from roadwalls import InputError
 
-LONG = [(c, o, level(c, o)) for c in CHAINAGES for o in OFFSETS]
 WIDE = [(c, *(level(c, o) for o in OFFSETS)) for c in CHAINAGES]
 SIZES = [abs(offset) for offset in OFFSETS]
 

@@ -11,11 +11,13 @@ from hillside_files import (
     CHAINAGES,
     EAST,
     NORTH,
+    POINTS,
     ROAD,
     add_contours,
     design,
     drawing,
     ground_error_m,
+    hillside_dem,
     level,
     load,
     says,
@@ -23,18 +25,13 @@ from hillside_files import (
     text_of,
     write_book,
 )
-from support import run, write_dem
+from support import run
 
 import roadwalls
 from roadwalls import InputError
 from roadwalls.site.project import load_project
 
-POINTS = [("Easting", "Northing", "RL"), *spots()]
 PROFILE = [("Chainage", "FRL"), *((c, design(c)) for c in CHAINAGES)]
-
-
-def dem(path, lift=0.0, box=(-40, -40, 140, 40), **options):
-    return write_dem(path, lambda x, y: level(x, -y) + lift, box, 2, (EAST, NORTH), "EPSG:32645", **options)
 
 
 def benched(chainage, offset):
@@ -190,7 +187,7 @@ def test_a_gis_layer_with_its_levels_in_feet_a_design_among_them_and_a_dem_besid
     geopandas.GeoDataFrame(fields, geometry=shapely.points(x, y), crs=32645).to_file(tmp_path / "spots.gpkg")
     with zipfile.ZipFile(tmp_path / "job.zip", "w") as archive:
         archive.write(tmp_path / "spots.gpkg", "spots.gpkg")
-        archive.write(dem(tmp_path / "srtm.tif"), "srtm.tif")
+        archive.write(hillside_dem(tmp_path / "srtm.tif"), "srtm.tif")
     site = load(tmp_path, tmp_path / "job.zip")
     assert ground_error_m(site) < 1e-3 and says(site, "srtm.tif") and site.files[1].units == ("levels in feet",)
     assert load(tmp_path, tmp_path / "job.zip", inputs__terrain_layer="srtm.tif").terrain.surfaces[0].gridded
@@ -198,13 +195,13 @@ def test_a_gis_layer_with_its_levels_in_feet_a_design_among_them_and_a_dem_besid
 
 def test_rasters_in_a_folder_that_disagree(tmp_path):
     (tmp_path / "t").mkdir()
-    dem(tmp_path / "t/a.tif", lift=6)
-    dem(tmp_path / "t/b.tif")
+    hillside_dem(tmp_path / "t/a.tif", lift=6)
+    hillside_dem(tmp_path / "t/b.tif")
     with pytest.raises(InputError, match=r"a.tif and b.tif cover the same ground"):
         load(tmp_path, tmp_path / "t")
     assert ground_error_m(load(tmp_path, (tmp_path / "t/b.tif", tmp_path / "t/a.tif"))) < 1e-3
-    dem(tmp_path / "t/a.tif", lift=6, box=(-40, -40, 50, 40))
-    dem(tmp_path / "t/b.tif", box=(44, -40, 140, 40))
+    hillside_dem(tmp_path / "t/a.tif", lift=6, box=(-40, -40, 50, 40))
+    hillside_dem(tmp_path / "t/b.tif", box=(44, -40, 140, 40))
     assert says(load(tmp_path, tmp_path / "t"), "b.tif", "overlaps an earlier tile", "6.0 m")
 
 

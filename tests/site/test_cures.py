@@ -10,26 +10,26 @@ import shapely
 from hillside_files import (
     CHAINAGES,
     EAST,
+    LONG,
     NORTH,
-    OFFSETS,
+    POINTS,
     add_contours,
     design,
     drawing,
     ground_error_m,
+    hillside_dem,
     level,
     load,
     spots,
     write_book,
 )
 from pyproj import Transformer
-from support import run, write_dem
+from support import run
 
 from roadwalls import InputError
 from roadwalls.formats.other_formats import other_format
 
-POINTS = [("Easting", "Northing", "RL"), *spots()]
 LIFTED = [(x, y, z + 3) for x, y, z in spots()]
-LONG = [(c, o, level(c, o)) for c in CHAINAGES for o in OFFSETS]
 PROFILE = [(c, design(c)) for c in CHAINAGES]
 
 
@@ -76,9 +76,7 @@ def unknown_datum(folder):
     )
     geopandas.GeoSeries([line], crs=24305).to_file(folder / "road.shp")
     (folder / "road.prj").write_text((folder / "road.prj").read_text().replace("Kalianpur_1937", "Site_Datum"))
-    dem = write_dem(
-        folder / "dem.tif", lambda x, y: level(x, -y), (-400, -400, 500, 400), 10, (EAST, NORTH), "EPSG:32645"
-    )
+    dem = hillside_dem(folder / "dem.tif", box=(-400, -400, 500, 400), cell=10)
     return {"centreline": folder / "road.shp", "terrain": dem, "inputs__crs": "EPSG:32645"}
 
 

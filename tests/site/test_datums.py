@@ -6,7 +6,7 @@ import geopandas
 import numpy as np
 import pytest
 import shapely
-from hillside_files import EAST, NORTH, ground_error_m, level, load, says
+from hillside_files import EAST, NORTH, ground_error_m, hillside_dem, level, load, says
 from pyproj import Transformer
 from support import write_dem
 
@@ -28,9 +28,7 @@ def files(folder, true_crs, prj=None):
     geopandas.GeoSeries([shapely.LineString(np.transpose(ends))], crs=true_crs).to_file(folder / "road.shp")
     if prj:
         (folder / "road.prj").write_text(prj)
-    dem = write_dem(
-        folder / "dem.tif", lambda x, y: level(x, -y), (-400, -400, 500, 400), 10, (EAST, NORTH), "EPSG:32645"
-    )
+    dem = hillside_dem(folder / "dem.tif", box=(-400, -400, 500, 400), cell=10)
     return {"centreline": folder / "road.shp", "terrain": dem}
 
 
