@@ -4,6 +4,7 @@ The slip moves toward falling x. Working arrays are (slices, circles) in single 
 at a time, so that they stay in the processor's cache.
 """
 
+import copy
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -11,10 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwalls.common.arrays import Array, Values, batches, ratio
+from roadwalls.mechanics.nails import NailRows
 from roadwalls.mechanics.rigid_body import WATER_KN_M3, LoadCase
 
 _NEWTON_STEPS = 3
 _LEAST_M_ALPHA = 0.02
+_BARE_ROCK_KPA = 0.2  # a slice on the rockhead that weighs less has no soil in it
 _ELEMENTS_AT_ONCE = 40_000
 _SINGLE = np.float32
 
@@ -36,6 +39,21 @@ class Circles(NamedTuple):
     radius_m: Array
 
 
+class SliceForces(NamedTuple):
+    """One slip's slices under one load, for a check by hand. Forces are per metre of road."""
+
+    x_m: Array  # of the middle of its base
+    base_m: Array  # its level there
+    alpha_deg: Array
+    weight_kn: Array  # with any kv
+    pore_kpa: Array
+    cohesion_kpa: Array
+    phi_deg: Array
+    nail_kn: Array  # the pull of the nails that cross it
+    resisting_kn: Array  # both are moments about the centre, over the radius
+    driving_kn: Array
+
+
 class _Table:
     """A function of x for each section, straight between evenly spaced points."""
 
@@ -54,7 +72,8 @@ class Slopes:
     """Sections with the same materials, given at the middles of equal cells from `first_m`: (sections, cells).
 
     `tops_m` holds the surface, then the top of each lower material. A body that no circle cuts, such as a wall,
-    is `extra_kpa` more than the first material weighs, at a height of `extra_z_m`.
+    is `extra_kpa` more than the first material weighs, at a height of `extra_z_m`. A slip that is nowhere
+    `least_depth_m` deep is not counted.
     """
 
     def __init__(
@@ -67,7 +86,11 @@ class Slopes:
         extra_z_m: Values = 0.0,
         traffic: Values = 0.0,
         water_m: Array | None = None,
+        least_depth_m: float = 0.0,
     ) -> None:
+        self.least_depth_m = least_depth_m
+        self.nails: NailRows | None = None
+        self.floor: _Table | None = None
         self.first_m, self.cell_m, self.materials = first_m, cell_m, materials
         surface_m, gamma_kn_m3 = tops_m[0], materials[0].gamma_kn_m3
         self._points = surface_m.shape[1] + 1
@@ -82,6 +105,17 @@ class Slopes:
         self.moment = running_sum(gamma_kn_m3 * surface_m**2 / 2 + extra_kpa * extra_z_m)
         self.traffic = running_sum(np.broadcast_to(traffic, surface_m.shape)) if np.any(traffic) else None
         self.traffic_moment = running_sum(traffic * surface_m)
+
+    def with_nails(self, nails: NailRows) -> "Slopes":
+        nailed = copy.copy(self)
+        nailed.nails = nails
+        return nailed
+
+    def on_rockhead(self) -> "Slopes":
+        """The same, but a circle that reaches the lowest material is cut off, and runs along the top of it."""
+        upper = copy.copy(self)
+        upper.materials, upper.tops, upper.floor = self.materials[:-1], self.tops[:-1], self.tops[-1]
+        return upper
 
     def locate(self, section: Array, cells: Array) -> tuple[Array, Array]:
         whole = cells.astype(np.int32)
@@ -105,6 +139,10 @@ class Slopes:
             [[], *(sliced.holding_cohesion_kpa() for _, sliced in self._slice_circles(circles, slices))]
         )
 
+    def slice_forces(self, circles: Circles, load: LoadCase, slices: int) -> Array:
+        """(circles, the fields of SliceForces, slices)."""
+        return np.array(_Sliced(self, circles, slices).forces(load), _SINGLE).transpose(2, 0, 1)
+
     def _slice_circles(self, circles: Circles, slices: int) -> Iterator[tuple[slice, "_Sliced"]]:
         for part in batches(len(circles.section), _ELEMENTS_AT_ONCE // slices):
             yield part, _Sliced(self, Circles(*(values[part] for values in circles)), slices)
@@ -117,6 +155,26 @@ def _at_edges(by_cell: Array) -> Array:
     return (padded[:, 1:] + padded[:, :-1]) / 2
 
 
+class _Crossings(NamedTuple):
+    """Flat arrays, with a value for each nail that a slip crosses."""
+
+    circle: Array
+    place: Array  # of the slice that it crosses, in a flattened (slices, circles)
+    along_m: Array  # from its head
+    length_m: Array
+    rock_from_m: Array
+    arm: Array  # of its pull about the centre, over the radius
+
+
+class _Loaded(NamedTuple):
+    """Slices under one load."""
+
+    weight_kpa: Array
+    strength_kpa: Array  # c + (W − u) tan φ, times its arm
+    driving: Array  # by circle, as are the nails; both are moments over the radius
+    nails: Values
+
+
 class _Sliced:
     """Circles cut into slices of equal width. Forces are per metre of that width."""
 
@@ -127,21 +185,24 @@ class _Sliced:
         step = (width_m / cell_m).astype(_SINGLE)
         number = np.arange(count + 1, dtype=_SINGLE)[:, None]
         edges = slopes.locate(section, first + step * number)
+        self._slopes, self._circles = slopes, circles
         self._radius_m, self._centre_z_m = circles.radius_m.astype(_SINGLE), circles.centre_z_m.astype(_SINGLE)
-        turn = (width_m / circles.radius_m).astype(_SINGLE)
-        self._sine = ((circles.exit_m - circles.centre_x_m) / circles.radius_m).astype(_SINGLE) + turn * (
-            number[:-1] + 0.5
-        )
-        self._cosine = np.sqrt(1 - self._sine * self._sine)
-        self._base_m = base_m = self._centre_z_m - self._radius_m * self._cosine
-        self._slopes = slopes
         self._per_m = (1 / width_m).astype(_SINGLE)
         self._ends = (edges[0][[0, -1]], edges[1][[0, -1]])
+        first_sine = ((circles.exit_m - circles.centre_x_m) / circles.radius_m).astype(_SINGLE)
+        turn = (width_m / circles.radius_m).astype(_SINGLE)
+        if slopes.floor is None:
+            self._lay_on_arc(first_sine + turn * (number[:-1] + 0.5))
+        else:
+            self._lay_on_floor(first_sine + turn * number, slopes.floor.at(edges))
 
-        top = slopes.materials[0]
+        top, base_m = slopes.materials[0], self._base_m
         weight = np.diff(slopes.weight.at(edges), axis=0) * self._per_m - _SINGLE(top.gamma_kn_m3) * base_m
-        self._in_ground = weight > 0
+        self._in_ground = weight > (0 if slopes.floor is None else _BARE_ROCK_KPA)
         self._weight_kpa = np.maximum(weight, 0)
+        self._counts: Values = True
+        if slopes.least_depth_m:
+            self._counts = weight.max(axis=0) >= top.gamma_kn_m3 * slopes.least_depth_m
         # An arc that passes through the air must not get a negative weight's moment.
         self._air_kpa = self._weight_kpa - weight
         self._friction: Values = _SINGLE(np.tan(np.radians(top.phi_deg)))
@@ -157,6 +218,25 @@ class _Sliced:
             self._add_lower(middles, np.abs(self._sine) / self._cosine / self._per_m + 1e-3)
             if slopes.water is not None:
                 self._pore_kpa = _SINGLE(WATER_KN_M3) * np.maximum(slopes.water.at(middles) - base_m, 0)
+
+    def _lay_on_arc(self, sine: Array) -> None:
+        self._sine, self._cosine = sine, np.sqrt(1 - sine * sine)
+        self._base_m = self._centre_z_m - self._radius_m * self._cosine
+        self._arm: Array | None = None
+
+    def _lay_on_floor(self, edge_sine: Array, floor_m: Array) -> None:
+        """Each base is a chord of the arc, or of the floor where that is higher.
+
+        A normal force then misses the centre. Its moment is allowed for by giving the slice's other forces an
+        arm of d / (R cos α), where d is the base's depth below the centre. On the arc that is 1.
+        """
+        arc_m = self._centre_z_m - self._radius_m * np.sqrt(np.maximum(1 - edge_sine * edge_sine, 0))
+        edge_m = np.maximum(arc_m, floor_m)
+        rise = np.diff(edge_m, axis=0) * self._per_m
+        self._cosine = 1 / np.sqrt(1 + rise * rise)
+        self._sine = rise * self._cosine
+        self._base_m = (edge_m[1:] + edge_m[:-1]) / 2
+        self._arm = (self._centre_z_m - self._base_m) / (self._radius_m * self._cosine)
 
     def _add_lower(self, middles: tuple[Array, Array], climb_m: Array) -> None:
         """A base that climbs through the top of a material takes each one's strength in proportion."""
@@ -200,44 +280,123 @@ class _Sliced:
     def _sine_friction(self) -> Array:
         return self._sine * self._friction
 
-    def _forces(self, load: LoadCase) -> tuple[Array, Array]:
-        """Each slice's c + (W − u) tan φ, and each circle's driving moment over its radius."""
+    @cached_property
+    def _crossings(self) -> _Crossings:
+        nails, circles = self._slopes.nails, self._circles
+        assert nails is not None
+        dip = np.radians(nails.dip_deg)
+        head_x_m = nails.head_x_m[circles.section]
+        circle, row = np.nonzero(head_x_m > circles.exit_m[:, None])
+        section, exit_m, entry_m, centre_x_m, centre_z_m, radius_m = (values[circle] for values in circles)
+        x_m, z_m = head_x_m[circle, row] - centre_x_m, nails.head_z_m[section, row] - centre_z_m
+        ahead_m = x_m * np.cos(dip) - z_m * np.sin(dip)
+        inside_m2 = radius_m**2 - x_m**2 - z_m**2
+        to_arc_m = np.sqrt(np.maximum(ahead_m**2 + inside_m2, 0)) - ahead_m
+        rock_from_m = nails.rock_from_m[section, row]
+        along_m = to_arc_m if self._arm is None else np.minimum(to_arc_m, rock_from_m)
+        x_m = x_m + along_m * np.cos(dip)
+
+        count = len(self._sine)
+        share = (x_m + centre_x_m - exit_m) / (entry_m - exit_m)
+        place = np.clip(share * count, 0, count - 1).astype(np.intp) * len(circles.section) + circle
+        # T cos(α + dip) at the slice's arm, which is the pull's moment less that of its pressing on the slice.
+        depth_m = along_m * np.sin(dip) - z_m
+        arm = (depth_m * np.cos(dip) - x_m * np.sin(dip)) / radius_m
+        if self._arm is not None:
+            rise = self._sine.take(place) / self._cosine.take(place)
+            arm = np.where(along_m < to_arc_m, depth_m * (np.cos(dip) - rise * np.sin(dip)) / radius_m, arm)
+        # A nail that the slip would shorten gives nothing.
+        held = (inside_m2 > 0) & (along_m > 0) & (share < 1) & (arm > 0)
+        crossings = _Crossings(circle, place, along_m, nails.length_m[section], rock_from_m, arm)
+        return _Crossings._make(values[held] for values in crossings)
+
+    def _nail_pulls_kpa(self, nails: NailRows, load: LoadCase) -> Array:
+        """For each crossing."""
+        found = self._crossings
+        pull_kn = nails.strengths[load.case].pull_kn(found.along_m, found.length_m, found.rock_from_m)
+        return pull_kn / nails.spacing_m * self._per_m[found.circle]
+
+    def _by_slice(self, by_crossing: Array) -> Array:
+        sums = np.bincount(self._crossings.place, by_crossing, self._sine.size)
+        return sums.astype(_SINGLE).reshape(self._sine.shape)
+
+    def _load(self, load: LoadCase) -> _Loaded:
         weight_kpa = self._weight_kpa
         if load.surcharge_kpa and self.traffic is not None:
             weight_kpa = weight_kpa + _SINGLE(load.surcharge_kpa) * self.traffic
         if load.kv:
             weight_kpa = weight_kpa * _SINGLE(1 + load.kv)
-        driving = _dot(weight_kpa, self._sine)
+        driving = _dot(self._at_arm(weight_kpa), self._sine)
         if load.kh:
             driving += load.kh * (self._level_arms[0] + load.surcharge_kpa * self._level_arms[1])
+        pressing_kpa = weight_kpa
+        held: Values = _SINGLE(0)
+        if nails := self._slopes.nails:
+            pulls_kpa, found = self._nail_pulls_kpa(nails, load), self._crossings
+            pressing_kpa = pressing_kpa + self._by_slice(pulls_kpa * np.sin(np.radians(nails.dip_deg)))
+            held = np.bincount(found.circle, pulls_kpa * found.arm, len(driving)).astype(_SINGLE)
         if self._pore_kpa is not None:
-            weight_kpa = np.maximum(weight_kpa - self._pore_kpa, 0)
-        return weight_kpa * self._friction + self._cohesion_kpa, driving
+            pressing_kpa = np.maximum(pressing_kpa - self._pore_kpa, 0)
+        return _Loaded(
+            weight_kpa, self._at_arm(pressing_kpa * self._friction + self._cohesion_kpa), driving, held
+        )
+
+    def _at_arm(self, forces: Array) -> Array:
+        return forces if self._arm is None else forces * self._arm
 
     def factor(self, load: LoadCase) -> Array:
-        strength, driving = self._forces(load)
-        driven = driving > 1e-3
+        _, strength, driving, nails = self._load(load)
+        driven = (driving > 1e-3) & self._counts
         driving = np.maximum(driving, 1e-3)
-        factor = np.clip(strength.sum(axis=0) / driving, 0.05, 1e3)
-        # F solves Σ strength / (F cos α + sin α tan φ) = driving. That sum's reciprocal is nearly straight in F,
-        # so Newton's method on it settles in three steps, where repeated substitution takes a dozen.
+        factor = np.clip((strength.sum(axis=0) + nails) / driving, 0.05, 1e3)
+        # F solves Σ strength / (F cos α + sin α tan φ) + nails / F = driving. That sum's reciprocal is nearly straight
+        # in F, so Newton's method on it settles in three steps, where repeated substitution takes a dozen.
         for _ in range(_NEWTON_STEPS):
-            divisor = factor * self._cosine
-            divisor += self._sine_friction
-            np.maximum(divisor, _LEAST_M_ALPHA * factor, out=divisor)
+            divisor = self._divisor(factor)
             terms = strength / divisor
-            total = terms.sum(axis=0)
+            total = terms.sum(axis=0) + nails / factor
             terms /= divisor
-            factor = np.clip(
-                factor + total * (total / driving - 1) / (_dot(terms, self._cosine) + 1e-9), factor / 4, 1e3
-            )
+            gradient = _dot(terms, self._cosine) + nails / (factor * factor) + 1e-9
+            factor = np.clip(factor + total * (total / driving - 1) / gradient, factor / 4, 1e3)
         return np.where(driven, factor, np.inf)
 
+    def _divisor(self, factor: Array) -> Array:
+        """F times Bishop's m."""
+        divisor = factor * self._cosine
+        divisor += self._sine_friction
+        return np.maximum(divisor, _LEAST_M_ALPHA * factor, out=divisor)
+
     def holding_cohesion_kpa(self) -> Array:
-        strength, driving = self._forces(LoadCase("", "static"))
-        inverse = 1 / np.maximum(self._cosine + self._sine_friction, _LEAST_M_ALPHA)
-        gain = (inverse * self._top_share).sum(axis=0)
+        _, strength, driving, _ = self._load(LoadCase("", "static"))
+        inverse = 1 / self._divisor(np.ones_like(driving))
+        gain = _dot(inverse, self._at_arm(self._top_share)) * self._counts
         return self._slopes.materials[0].cohesion_kpa + ratio(driving - _dot(strength, inverse), gain, -np.inf)
+
+    def forces(self, load: LoadCase) -> SliceForces:
+        loaded, factor = self._load(load), np.minimum(self.factor(load), 1e3)
+        width_m, zeros = 1 / self._per_m, np.zeros_like(self._sine)
+        pull_kpa, resisting_kpa = zeros, loaded.strength_kpa * factor / self._divisor(factor)
+        if nails := self._slopes.nails:
+            pulls_kpa = self._nail_pulls_kpa(nails, load)
+            pull_kpa = self._by_slice(pulls_kpa)
+            resisting_kpa += self._by_slice(pulls_kpa * self._crossings.arm)
+        driving_kpa = self._at_arm(loaded.weight_kpa) * self._sine
+        # The earthquake's moment is known for the whole mass, and is shared here by weight.
+        driving_kpa += (loaded.driving - driving_kpa.sum(axis=0)) * ratio(
+            loaded.weight_kpa, loaded.weight_kpa.sum(axis=0), 0
+        )
+        return SliceForces(
+            x_m=self._circles.exit_m + width_m * (np.arange(len(zeros))[:, None] + 0.5),
+            base_m=self._base_m,
+            alpha_deg=np.degrees(np.arcsin(self._sine)),
+            weight_kn=loaded.weight_kpa * width_m,
+            pore_kpa=zeros if self._pore_kpa is None else self._pore_kpa,
+            cohesion_kpa=self._cohesion_kpa + zeros,
+            phi_deg=np.degrees(np.arctan(self._friction)) + zeros,
+            nail_kn=pull_kpa * width_m,
+            resisting_kn=resisting_kpa * width_m,
+            driving_kn=driving_kpa * width_m,
+        )
 
 
 def _dot(first: Array, second: Array) -> Array:

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from support import each_case
 
-from roadwalls.mechanics.bishop import Circles, Material, Slopes
+from roadwalls.mechanics.bishop import Circles, Material, SliceForces, Slopes
+from roadwalls.mechanics.nails import NailRows, NailStrength
 from roadwalls.mechanics.rigid_body import LoadCase
 from roadwalls.mechanics.slip_search import Limits, critical_circles, holding_cohesion_kpa
 
@@ -54,7 +55,7 @@ def test_a_published_circle(case):
     """Mirrored, since our slips move toward falling x."""
     (x, z), radius = case["circle"]["centre"], case["circle"]["radius"]
     ends = (-x - (radius**2 - (z - 20) ** 2) ** 0.5, -x + (radius**2 - (z - 60) ** 2) ** 0.5)
-    circle = Circles(np.array([0]), *(np.array([value], dtype=float) for value in (*ends, -x, z, radius)))
+    circle = one_circle(*ends, -x, z, radius)
     slopes = slope_of([(-x, z) for x, z in case["ground"][::-1]], soil(case))
     assert slopes.factors(circle, [STILL], 50)[0, 0] == pytest.approx(case["bishop"], rel=0.005)
 
@@ -82,3 +83,69 @@ def test_the_holding_cohesion_gives_a_factor_of_one():
         slope_of(ground, Material(30, 1, 19)), Limits(*(np.array([each]) for each in limits))
     )
     assert least(slope_of(ground, Material(30, needed_kpa, 19)), *limits) == pytest.approx(1, abs=0.01)
+
+
+def one_circle(*values):
+    return Circles(np.array([0]), *(np.array([value], dtype=float) for value in values))
+
+
+@each_case("supports", "clouterre_plane")
+def test_a_published_nailed_wall(case):
+    """The plane is an arc of 3 km radius. Only the published pull is given, so the bar is made to govern."""
+    height_m, given, angle = case["height_m"], case["nails"], np.radians(case["plane_deg"])
+    top_m, radius_m = height_m / np.tan(angle), 3000
+    back_m = np.sqrt(radius_m**2 - (height_m / np.sin(angle) / 2) ** 2)
+    centre = (top_m / 2 - back_m * np.sin(angle), height_m / 2 + back_m * np.cos(angle))
+    # The facing's weight goes on the first cell behind the face.
+    facing_kpa = np.where(np.arange(1800) == 301, case["facing_weight_kn_m"] / (6 / 1800), 0)[None]
+    slopes = slope_of([(-1, 0), (0, 0), (1e-6, height_m), (5, height_m)], soil(case), extra_kpa=facing_kpa)
+    levels_m = (np.arange(given["rows"])[None] + 0.5) * height_m / given["rows"]
+    nails = NailRows(
+        head_x_m=np.full_like(levels_m, 1e-3),
+        head_z_m=levels_m,
+        rock_from_m=np.full_like(levels_m, 99),
+        length_m=np.array([20.0]),
+        dip_deg=given["dip_deg"],
+        spacing_m=given["spacing_m"],
+        strengths={"static": NailStrength(given["force_kn"], 1e3, 1e3, 1e3)},
+    )
+    found = slopes.with_nails(nails).factors(one_circle(0, top_m, *centre, radius_m), [STILL], 32)
+    assert found[0, 0] == pytest.approx(case["published"], rel=0.003)
+
+
+@each_case("supports", "fredlund_krahn_composite")
+@pytest.mark.parametrize(("name", "pore_ratio"), [("dry", 0), ("ru_025", 0.25)])
+def test_a_published_slip_along_a_seam(case, name, pore_ratio):
+    """Mirrored, and in metres. The pore ratio is given as the water table that makes it on this slip."""
+    foot_m, psf_kpa, pcf_kn_m3 = 0.3048, 0.0478803, 0.157087
+    ground_x, ground_z = np.array(case["ground"][::-1]).T * [[-foot_m], [foot_m]]
+    x, z, radius = (case["circle"][key] * foot_m for key in ("x", "z", "radius"))
+    cell_m = np.ptp(ground_x) / 1800
+    at_m = ground_x[0] + cell_m * (np.arange(1800) + 0.5)
+    surface_m = np.interp(at_m, ground_x, ground_z)[None]
+    seam_m, rock_m = (np.full((1, 1800), case["seam"][key] * foot_m) for key in ("top", "bottom"))
+    slip_m = np.maximum(z - np.sqrt(np.maximum(radius**2 - (at_m + x) ** 2, 0)), rock_m)
+    gamma = case["soil"]["gamma_pcf"] * pcf_kn_m3
+    upper, seam = (
+        Material(case[key]["phi_deg"], case[key]["c_psf"] * psf_kpa, gamma) for key in ("soil", "seam")
+    )
+    slopes = Slopes(
+        ground_x[:1],
+        np.array([cell_m]),
+        [upper, seam, Material(45, 500, 24)],
+        [surface_m, seam_m, rock_m],
+        water_m=slip_m + pore_ratio * gamma / 9.81 * (surface_m - slip_m),
+    ).on_rockhead()
+    ends = (-x - (radius**2 - (z - ground_z[0]) ** 2) ** 0.5, -x + (radius**2 - (z - ground_z[-1]) ** 2) ** 0.5)
+    circle = one_circle(*ends, -x, z, radius)
+    assert slopes.factors(circle, [STILL], 32)[0, 0] == pytest.approx(case["published"][name], rel=0.01)
+    table = SliceForces(*slopes.slice_forces(circle, STILL, 32)[0])
+    assert table.resisting_kn.sum() / table.driving_kn.sum() == pytest.approx(case["published"][name], rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("crossing_m", "rock_from_m", "pull_kn"),
+    [(1, 99, 60 + 15), (6.5, 99, 130), (15, 99, 3 * 15), (19, 99, 0), (15, 16, 15 + 2 * 45), (1, 0, 60 + 45)],
+)
+def test_a_nail_gives_the_least_of_its_head_its_bar_and_its_bond(crossing_m, rock_from_m, pull_kn):
+    assert NailStrength(130, 60, 15, 45).pull_kn(crossing_m, 18, rock_from_m) == pytest.approx(pull_kn)

@@ -1,0 +1,65 @@
+"""What a grouted nail and its head can hold, and the pull that it gives where a slip crosses it."""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwalls.common.arrays import Array, Values
+
+
+def bar_yield_kn(diameter_mm: float, yield_mpa: float) -> float:
+    return math.pi * diameter_mm**2 / 4 * yield_mpa / 1000
+
+
+def bond_kn_m(hole_mm: float, bond_kpa: float) -> float:
+    """Between the grout and the ground, on each metre of hole."""
+    return math.pi * hole_mm / 1000 * bond_kpa
+
+
+def facing_bending_kn(thickness_mm: float, mesh_mm2_m: float, yield_mpa: float, cylinder_mpa: float) -> float:
+    """The pull on a head at which a facing, with one mesh at mid-depth, yields at the nails and between them.
+
+    On a square grid, w l² / 8 is the sum of those two moments, and w l² is one nail's load.
+    """
+    tension_n_m = mesh_mm2_m * yield_mpa
+    lever_mm = thickness_mm / 2 - tension_n_m / (0.85 * cylinder_mpa * 1000) / 2
+    return 8 * 2 * tension_n_m * lever_mm / 1e6
+
+
+def facing_punching_kn(thickness_mm: float, plate_mm: float, cylinder_mpa: float) -> float:
+    """0.33 √f'c on a cone through the facing, whose mean diameter is the plate's width plus the thickness."""
+    return 0.33 * math.sqrt(cylinder_mpa) * math.pi * (plate_mm + thickness_mm) * thickness_mm / 1000
+
+
+class NailStrength(NamedTuple):
+    """Allowable, in one case."""
+
+    bar_kn: float
+    head_kn: float
+    soil_bond_kn_m: float
+    rock_bond_kn_m: float
+
+    def bonded_kn(self, along_m: Values, rock_from_m: Values) -> Array:
+        """From the head to some distance along the nail."""
+        in_rock_m = np.maximum(along_m - rock_from_m, 0)
+        return self.soil_bond_kn_m * (along_m - in_rock_m) + self.rock_bond_kn_m * in_rock_m
+
+    def pull_kn(self, crossing_m: Values, length_m: Values, rock_from_m: Values) -> Array:
+        """The least of the bar, the bond beyond the slip, and the head with the bond before the slip."""
+        before_kn = self.bonded_kn(crossing_m, rock_from_m)
+        beyond_kn = np.maximum(self.bonded_kn(length_m, rock_from_m) - before_kn, 0)
+        return np.minimum(np.minimum(beyond_kn, self.head_kn + before_kn), self.bar_kn)
+
+
+class NailRows(NamedTuple):
+    """The nails of many sections, which run toward rising x. Arrays are (sections, rows), and NaN for no nail."""
+
+    head_x_m: Array
+    head_z_m: Array
+    rock_from_m: Array  # along the nail; past its tip where it stays in soil
+    length_m: Array  # (sections)
+    dip_deg: float
+    spacing_m: float  # along the road
+    strengths: Mapping[str, NailStrength]  # by case
