@@ -11,6 +11,7 @@ from roadwalls.corridor.corridor import Side
 from roadwalls.layout.basis import DesignBasis
 from roadwalls.layout.spans import Span
 from roadwalls.settings.project import Settings
+from roadwalls.terrain.surface import Terrain
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.protocol import Catalogue
 from roadwalls.walls.siting import extent_m
@@ -19,6 +20,8 @@ from roadwalls.walls.strip import Strip
 _BATCH_SLICES = 16_384
 _WATER_STEP_M = 0.25
 _DEEPEST_WATER_M = 20.0
+# Water that follows the ground is taken, for one wall, as level beneath the highest ground this near its line.
+_NEAR_THE_WALL_M = np.linspace(-4, 4, 9)
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +87,7 @@ def batch_spans(
     """Spans alike in zone, water and number of slices, so that little is padded."""
     groups: dict[tuple[int, float | None, int], list[Span]] = {}
     for span, index in zip(spans, side.stretch_index[[span.first for span in spans]].tolist()):
-        water_depth_m = _water_depth_m(side, span, side.stretches[index].settings, role)
+        water_depth_m = _water_depth_m(basis.terrain, side, span, side.stretches[index].settings, role)
         size_class = (span.last - span.first + 3) // 4
         groups.setdefault((index, water_depth_m, size_class), []).append(span)
     for (index, water_depth_m, size_class), group in groups.items():
@@ -103,11 +106,14 @@ def batch_spans(
             )
 
 
-def _water_depth_m(side: Side, span: Span, settings: Settings, role: str) -> float | None:
-    """A water table that is given as a level, as a depth below the wall's top. It is rounded toward more water."""
-    if settings.ground.water_level_m is None:
+def _water_depth_m(terrain: Terrain, side: Side, span: Span, settings: Settings, role: str) -> float | None:
+    """A water table that is not given from the wall's top, as a depth below it. It is rounded toward more water."""
+    own, level_m = slice(span.first, span.last + 1), settings.ground.water_level_m
+    if (below_ground_m := settings.ground.water_below_ground_m) is not None:
+        ground_m = terrain.across_m(side.wall_xy[own], side.outward[own], _NEAR_THE_WALL_M)
+        level_m = np.fmax.reduce(ground_m, axis=None) - below_ground_m
+    if level_m is None:
         return None
-    own = slice(span.first, span.last + 1)
     top_m = side.formation_m[own].max() + settings.breast.rise_m if role == "breast" else side.top_m[own].max()
-    below_m = np.nan_to_num(top_m - settings.ground.water_level_m)
+    below_m = np.nan_to_num(top_m - level_m)
     return float(np.clip(below_m // _WATER_STEP_M * _WATER_STEP_M, 0, _DEEPEST_WATER_M))

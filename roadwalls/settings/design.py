@@ -6,6 +6,8 @@ from pydantic import model_validator
 
 from roadwalls.settings.base import AnyCase, Name, Names, Table, key
 
+WATER_KEYS = ("water_depth_m", "water_level_m", "water_below_ground_m")
+
 
 class Ground(Table):
     kind: Annotated[Literal["soil", "rock"], AnyCase] = key(
@@ -25,11 +27,14 @@ class Ground(Table):
     wet: bool = key(False, "Wet ground: mortar at any height, and review unless a water level is set")
     water_depth_m: float | None = key(None, "Water table, below the top of the wall", 0, 100, example=2)
     water_level_m: float | None = key(None, "Water table, as a level", -500, 9000, example=1510)
+    water_below_ground_m: float | None = key(
+        None, "Water table, following the ground at this depth", 0, 100, example=4
+    )
 
     @model_validator(mode="after")
     def _one_water_table(self) -> Self:
-        if self.water_depth_m is not None and self.water_level_m is not None:
-            raise ValueError("set water_depth_m or water_level_m, not both")
+        if len(given := [name for name in WATER_KEYS if getattr(self, name) is not None]) > 1:
+            raise ValueError(f"set {given[0]} or {given[1]}, not both")
         return self
 
 

@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, model_validator
 
 from roadwalls.settings.base import Aliases, AnyCase, Chainage, Table, Text, key, validate
 from roadwalls.settings.design import (
+    WATER_KEYS,
     Backfill,
     Breast,
     Concrete,
@@ -274,8 +275,7 @@ _GIVES = {
     "bearing_preset": ("bearing_kpa",),
     "friction_preset": ("base_friction",),
     "wall_friction_preset": ("wall_friction_deg",),
-    "water_depth_m": ("water_level_m",),
-    "water_level_m": ("water_depth_m",),
+    **dict.fromkeys(WATER_KEYS, WATER_KEYS),
 }
 
 

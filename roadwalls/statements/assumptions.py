@@ -42,6 +42,8 @@ def _water_text(conditions: Conditions) -> str:
     ground = conditions.criteria.ground
     if ground.water_depth_m is not None:
         return f"water {ground.water_depth_m:g} m below the wall's top"
+    if ground.water_below_ground_m is not None:
+        return f"water {ground.water_below_ground_m:g} m below the natural ground"
     return (
         "fill is drained (TI 17.3d)"
         if ground.water_level_m is None

@@ -9,6 +9,7 @@ from roadwalls.mechanics.earth_pressure import coulomb_active
 from roadwalls.mechanics.gravity import Footing
 from roadwalls.mechanics.rigid_body import LoadCase
 from roadwalls.mechanics.thrust import Fill
+from roadwalls.settings.design import WATER_KEYS
 from roadwalls.settings.project import Criteria
 from roadwalls.standards import soils
 from roadwalls.standards.checks import limit_of
@@ -43,7 +44,12 @@ class Conditions:
 
     @property
     def water_declared(self) -> bool:
-        return self.criteria.ground.water_depth_m is not None or self.criteria.ground.water_level_m is not None
+        return any(getattr(self.criteria.ground, name) is not None for name in WATER_KEYS)
+
+    @property
+    def rock_depth_m(self) -> float | None:
+        """Where soil lies on rock."""
+        return None if self.in_rock else self.criteria.ground.rock_depth_m
 
     @property
     def footing(self) -> Footing:

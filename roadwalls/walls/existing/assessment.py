@@ -116,8 +116,9 @@ class Assessment:
 
 
 def assess(file: WallFile) -> Assessment:
-    if file.ground.water_level_m is not None:
-        raise InputError("ground.water_level_m needs a road's levels. For one wall, set ground.water_depth_m.")
+    for name in ("water_level_m", "water_below_ground_m"):
+        if getattr(file.ground, name) is not None:
+            raise InputError(f"ground.{name} needs a road's levels. For one wall, set ground.water_depth_m.")
     shared = {name: getattr(file, name) for name in WallFile.model_fields if name in Criteria.model_fields}
     conditions = conditions_of(Criteria(**shared))
     fill = conditions.fill._replace(slope_deg=file.retained.slope_deg, cohesion_kpa=file.retained.cohesion_kpa)
