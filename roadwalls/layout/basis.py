@@ -8,7 +8,7 @@ from roadwalls.common.frozen import FrozenMap
 from roadwalls.corridor.corridor import Corridor
 from roadwalls.layout.hairpins import OtherLegs
 from roadwalls.site.site import Site
-from roadwalls.standards.items import ITEMS
+from roadwalls.standards.items import ILLUSTRATIVE_RATES
 from roadwalls.terrain.surface import Terrain
 
 
@@ -22,7 +22,13 @@ class DesignBasis:
     def other_legs(self) -> OtherLegs:
         return OtherLegs(self.corridor)
 
+    @cached_property
+    def choosing_rates(self) -> Mapping[str, float]:
+        """For what must not take an unpriced item as free: the treatment of a cut, and an allowance."""
+        return {**ILLUSTRATIVE_RATES, **self.rates}
+
 
 def basis_for(site: Site, corridor: Corridor) -> DesignBasis:
-    illustrative = {key: float(item.illustrative_rate) for key, item in ITEMS.items()}
-    return DesignBasis(corridor, site.terrain, FrozenMap(illustrative if site.rates is None else site.rates))
+    return DesignBasis(
+        corridor, site.terrain, FrozenMap(ILLUSTRATIVE_RATES if site.rates is None else site.rates)
+    )

@@ -24,6 +24,7 @@ class Choice(NamedTuple):
     slope_deg: float
     alternatives: Mapping[str, float | None] = EMPTY_MAP
     notes: tuple[Note, ...] = ()
+    allowance: float = 0.0
 
 
 class Place(TypedDict):
@@ -72,6 +73,7 @@ def leave_unbuilt(batch: Batch, status: str, choices: Sequence[Choice]) -> list[
             notes=("Nothing is billed for this panel.",),
             valley_slope_deg=None if np.isnan(choice.slope_deg) else choice.slope_deg,
             alternatives=choice.alternatives,
+            allowance=round(choice.allowance, 2),
         )
         for place, choice in zip(place_panels(batch), choices)
     ]

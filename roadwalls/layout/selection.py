@@ -15,7 +15,7 @@ from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.foundation import NO_GROUND
 from roadwalls.walls.protocol import Catalogue
 from roadwalls.walls.registry import WALL_TYPES, catalogue
-from roadwalls.walls.siting import WallOption, explain_refusals, price_option
+from roadwalls.walls.siting import WallOption, explain_refusals, price_option, price_tallest
 from roadwalls.walls.strip import Strip
 
 MASONRY = ("conventional", "modified")
@@ -77,8 +77,10 @@ class _Selection:
     def finish(self) -> list[Panel]:
         unsolved = np.flatnonzero(self.is_waiting)
         choices = [
-            self._choice(row, f"No allowed section serves: {'; '.join(self._refusals[row])}.")
-            for row in unsolved.tolist()
+            self._choice(row, f"No allowed section serves: {'; '.join(self._refusals[row])}.")._replace(
+                allowance=allowance
+            )
+            for row, allowance in zip(unsolved.tolist(), _allowances(self._batch.take(unsolved)))
         ]
         return [
             *self._panels,
@@ -97,6 +99,15 @@ class _Selection:
             return f"{name.capitalize()} is the first type that the project allows here."
         against = f"{rules.steep_deg:g}° or more" if self.is_steep[row] else f"under {rules.steep_deg:g}°"
         return f"{name.capitalize()}, since the valley slope of {self._slope_deg[row]:.1f}° is {against}."
+
+
+def _allowances(batch: Batch) -> list[float]:
+    """Every allowed type was tried up to its greatest height: the cost of the dearest of those."""
+    if not batch.spans:
+        return []
+    tried = [catalogue(WALL_TYPES[name], batch.conditions) for name in batch.settings.walls.types]
+    strip = batch.sample_strip_for(tried)
+    return np.max([price_tallest(each, strip, batch.basis.choosing_rates) for each in tried], axis=0).tolist()
 
 
 def masonry_catalogues(conditions: Conditions) -> dict[str, Catalogue]:

@@ -38,6 +38,7 @@ class Panel:
     # What each masonry type would cost here; None where it cannot serve.
     alternatives: Mapping[str, float | None] = field(default_factory=FrozenMap)
     checks: Sequence[Check] = ()
+    allowance: float = 0.0  # where it is unsolved: the cost of the dearest thing that was tried
 
     # For our own views and writers. Their types are not exported, and they may change in any release.
     slices: range = field(default=range(0), repr=False)

@@ -16,6 +16,7 @@ class Totals:
     unpriced: tuple[str, ...] = ()  # items with a quantity but no rate
     earthwork_cost: float = 0.0
     earthwork: Mapping[str, float] = field(default_factory=FrozenMap)
+    allowance: float = 0.0  # for what is unsolved; it is in neither cost
 
     @property
     def left_out_m(self) -> float:
@@ -47,4 +48,5 @@ def totals_of(panels: Sequence[Panel], earthwork: Mapping[str, float], rates: Ma
         unpriced=tuple(key for key in (*quantities, *earthwork) if key not in rates),
         earthwork_cost=cost_of(earthwork, rates),
         earthwork=FrozenMap(earthwork),
+        allowance=round(sum(panel.allowance for panel in panels), 2),
     )

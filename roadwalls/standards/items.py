@@ -42,3 +42,4 @@ EARTHWORK_ITEMS = {
     "fill_m3": Item("Roadway fill", "m³", 250),
 }
 ITEMS = WALL_ITEMS | EARTHWORK_ITEMS
+ILLUSTRATIVE_RATES = {key: float(item.illustrative_rate) for key, item in ITEMS.items()}

@@ -1,7 +1,7 @@
 """One type of wall tried on a batch of panels: founded, placed and measured."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,6 +27,13 @@ class WallOption:
 
 def price_option(catalogue: Catalogue, strip: Strip, rates: Mapping[str, float]) -> WallOption:
     return measure_option(catalogue, strip, find_foundation(catalogue, strip), rates)
+
+
+def price_tallest(catalogue: Catalogue, strip: Strip, rates: Mapping[str, float]) -> Array:
+    """On each panel, whether or not it passes or finds a foundation. Missing ground is taken as level with the top."""
+    known = replace(strip, ground_m=np.where(np.isnan(strip.ground_m), strip.top_m[..., None], strip.ground_m))
+    tallest = np.full(len(strip.top_m), len(catalogue.passing) - 1)
+    return measure_option(catalogue, known, tallest, rates).cost
 
 
 def measure_option(catalogue: Catalogue, strip: Strip, entry: Array, rates: Mapping[str, float]) -> WallOption:
