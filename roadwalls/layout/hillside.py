@@ -14,17 +14,13 @@ from roadwalls.standards.masonry import HEIGHT_STEP_M
 from roadwalls.walls.checks import failing_names
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.foundation import NO_GROUND, embedment_m, find_foundation
+from roadwalls.walls.measures import price_measures
 from roadwalls.walls.protocol import Dims, list_designs, take_rows
 from roadwalls.walls.registry import catalogue
 from roadwalls.walls.sited import SitedPanels
-from roadwalls.walls.siting import extent_m
+from roadwalls.walls.siting import extent_m, price_tallest
 from roadwalls.walls.strip import VALLEY_REACH_M, Strip, valley_slope_deg
-from roadwalls.walls.types.breast import BREAST, HILL_M, BreastWall, hillside_conditions
-
-_HILL_FAILS = Note(
-    "No section passes, because the hillside behind it cannot stand with these figures. A breast wall does not hold a "
-    "landslide: the starting section is billed, and the slope needs testing, a flatter cut or support of its own."
-)
+from roadwalls.walls.types.breast import BREAST, HILL_STEPS, BreastWall, hillside_conditions
 
 
 class _Duty(NamedTuple):
@@ -33,7 +29,7 @@ class _Duty(NamedTuple):
     kind: BreastWall
     conditions: Conditions
     facing_road: bool
-    cut_rise_m: Array  # of the cut that starts at the wall's top, at HILL_M; infinite where there is none
+    cut_slope: float | None  # of the cut that starts at the wall's top, horizontal to 1 vertical
     reason: str
     notes: tuple[Note, ...] = ()
 
@@ -45,21 +41,28 @@ def design_breast_walls(batch: Batch, deeper_m: float = 0.0) -> list[Panel]:
         kind=BREAST,
         conditions=hillside_conditions(batch.conditions, rules.gamma_kn_m3),
         facing_road=True,
-        cut_rise_m=HILL_M / batch.settings.earthwork.soil_cut_slope,
+        cut_slope=batch.settings.earthwork.soil_cut_slope,
         reason=f"Soil stands {rules.min_cut_m:g} m or more above the formation at the back of the drain.",
     )
     formation_m = batch.side.formation_m[batch.slices]
     strip = batch.sample_strip(0, VALLEY_REACH_M + 1, facing_road=True).with_top(formation_m + rules.rise_m)
     ground_at_toe_m = strip.ground_at(np.zeros((*formation_m.shape, 1)))[..., 0]
-    floor_m = np.fmin(formation_m, ground_at_toe_m)
-    exposed_m = np.nan_to_num(strip.top_m.max(axis=1) - floor_m.min(axis=1), nan=1.0)
-    # The depth that a wall needs grows with the height that the depth itself adds: H = exposed + 0.1H + 0.3.
-    depth_m = np.maximum(embedment_m(exposed_m / 0.9 + 1 / 3, duty.conditions), 0.6)
-    height_m = np.minimum(round_up(deeper_m + exposed_m + depth_m, HEIGHT_STEP_M), BREAST.max_height_m)
+    height_m = breast_height_m(formation_m, ground_at_toe_m, rules.rise_m, duty.conditions, deeper_m)
 
     behind = (strip.offsets_m >= 0) & (strip.offsets_m <= VALLEY_REACH_M)
     slope_deg = valley_slope_deg(strip.ground_m[..., behind], strip.step_m).min(axis=1)
     return _fit_to_hill(batch, duty, strip, BREAST.table_sections(height_m, duty.conditions), slope_deg)
+
+
+def breast_height_m(
+    formation_m: Array, ground_m: Array, rise_m: float, conditions: Conditions, deeper_m: float
+) -> Array:
+    """For each panel, from the levels at its wall line: (panels, slices)."""
+    lowest_m = np.fmin(formation_m, ground_m).min(axis=1)
+    exposed_m = np.nan_to_num(formation_m.max(axis=1) + rise_m - lowest_m, nan=1.0)
+    # The depth that a wall needs grows with the height that the depth itself adds: H = exposed + 0.1H + 0.3.
+    depth_m = np.maximum(embedment_m(exposed_m / 0.9 + 1 / 3, conditions), 0.6)
+    return np.minimum(round_up(deeper_m + exposed_m + depth_m, HEIGHT_STEP_M), BREAST.max_height_m)
 
 
 def design_placed_walls(
@@ -70,7 +73,7 @@ def design_placed_walls(
         kind=kind,
         conditions=hillside_conditions(batch.conditions, batch.settings.breast.gamma_kn_m3),
         facing_road=facing_road,
-        cut_rise_m=np.full(len(HILL_M), np.inf),
+        cut_slope=None,
         reason="The project places it here.",
         notes=notes,
     )
@@ -83,9 +86,12 @@ def design_placed_walls(
 
     unsolved = np.flatnonzero((entry < 0) & ~lacks_ground)
     why = f"It finds no foundation within {kind.max_height_m:g} m."
-    panels = leave_unbuilt(
-        batch.take(unsolved), "unsolved", [Choice(why, each) for each in slope_deg[unsolved].tolist()]
-    )
+    allowances = price_tallest(sections, strip.take(unsolved), batch.basis.choosing_rates).tolist()
+    refusals = [
+        Choice(why, each, allowance=allowance)
+        for each, allowance in zip(slope_deg[unsolved].tolist(), allowances)
+    ]
+    panels = leave_unbuilt(batch.take(unsolved), "unsolved", refusals)
     panels += leave_without_ground(batch.take(np.flatnonzero(lacks_ground)), "design this wall")
     if len(founded := np.flatnonzero((entry >= 0) & ~lacks_ground)):
         starting = take_rows(sections.dims, entry[founded])
@@ -97,34 +103,34 @@ def _fit_to_hill(batch: Batch, duty: _Duty, strip: Strip, starting: Dims, slope_
     """Widen each starting section against the worst of its own hillside, and build those that stand."""
     kind, conditions = duty.kind, duty.conditions
     sited, back_m = _site_walls(duty, strip, starting)
-    hills_m, known_m = _sample_hills(batch, duty, strip.top_m, back_m)
-    worst_hill_m = kind.worst_hill(starting, hills_m, conditions)
-    dims, passing, hill_fails = kind.widen_to_hill({**starting, "hill_m": worst_hill_m}, conditions)
-    designs = list_designs(kind, dims, kind.check(dims, conditions), conditions)
+    hills, known_m = _sample_hills(batch, duty, strip.top_m, back_m, starting["height_m"])
+    dims, passing = kind.widen_to_hill(kind.fit_worst_hill(starting, hills, conditions), conditions)
     lacks_ground = np.isnan(slope_deg) | _lacks_ground(duty, sited, dims, known_m)
+    panels = leave_without_ground(batch.take(np.flatnonzero(lacks_ground)), "find the thrust on this wall")
+    if not len(rows := np.flatnonzero(~lacks_ground)):
+        return panels
 
-    unsolved = np.flatnonzero(~passing & ~hill_fails & ~lacks_ground)
+    batch, sited, dims = batch.take(rows), sited.take(rows), take_rows(dims, rows)
+    passing, slope_deg, known_m = passing[rows], slope_deg[rows], known_m[rows]
+    designs = list_designs(kind, dims, kind.check(dims, conditions), conditions)
+    measures = kind.measure(take_rows(dims, np.s_[:, None]), sited, conditions)
+    allowances = price_measures(measures, batch.basis.choosing_rates).tolist()
+    unsolved = np.flatnonzero(~passing)
     refusals = [
-        Choice(f"No width passes: it fails {failing_names(designs[row].checks)}.", float(slope_deg[row]))
+        Choice(
+            f"No width passes: it fails {failing_names(designs[row].checks)}.",
+            float(slope_deg[row]),
+            allowance=allowances[row],
+        )
         for row in unsolved
     ]
-    panels = leave_unbuilt(batch.take(unsolved), "unsolved", refusals)
-    panels += leave_without_ground(batch.take(np.flatnonzero(lacks_ground)), "find the thrust on this wall")
+    panels += leave_unbuilt(batch.take(unsolved), "unsolved", refusals)
 
-    if len(rows := np.flatnonzero((passing | hill_fails) & ~lacks_ground)):
-        sited = sited.take(rows)
-        own_dims = take_rows(dims, rows[:, None])
+    if len(rows := np.flatnonzero(passing)):
         chosen = ChosenWalls(
-            designs=[designs[row] for row in rows],
-            dims=own_dims,
-            sited=sited,
-            measures=kind.measure(own_dims, sited, conditions),
-            rows=np.arange(len(rows)),
+            [designs[row] for row in rows], take_rows(dims, rows[:, None]), sited, measures, rows
         )
-        choices = [
-            Choice(duty.reason, float(slope_deg[row]), notes=_notes(duty, hill_fails[row], known_m[row]))
-            for row in rows
-        ]
+        choices = [Choice(duty.reason, float(slope_deg[row]), notes=_notes(duty, known_m[row])) for row in rows]
         panels += build_panels(batch.take(rows), chosen, choices)
     return panels
 
@@ -140,28 +146,41 @@ def _site_walls(duty: _Duty, strip: Strip, starting: Dims) -> tuple[SitedPanels,
     return sited, toe_offset_m + reach_m + dims["top_width_m"]
 
 
-def _sample_hills(batch: Batch, duty: _Duty, top_m: Array, back_m: Array) -> tuple[Array, Array]:
-    """The finished ground above each slice's top, and how far back it is known. Beyond that it is held level."""
+def _sample_hills(
+    batch: Batch, duty: _Duty, top_m: Array, back_m: Array, height_m: Array
+) -> tuple[Dims, Array]:
+    """The finished ground and any rockhead above each slice's top. Past the end of the terrain they are held level.
+
+    Also gives where the terrain ends behind each panel, or infinity.
+    """
     side, at = batch.side, batch.slices
     inward = side.outward[at] * (1 if duty.facing_road else -1)
-    rise_m = (
-        batch.basis.terrain.across_m(side.wall_xy[at], inward, back_m[..., None] + HILL_M) - top_m[..., None]
+    behind_m = height_m[:, None, None] * HILL_STEPS
+    natural_m = (
+        batch.basis.terrain.across_m(side.wall_xy[at], inward, back_m[..., None] + behind_m) - top_m[..., None]
     )
-    known = np.logical_and.accumulate(np.isfinite(rise_m), axis=-1)
+    known = np.logical_and.accumulate(np.isfinite(natural_m), axis=-1)
     last_known = np.maximum(known.sum(axis=-1, keepdims=True) - 1, 0)
-    if not known.all():
-        rise_m = np.where(known, rise_m, np.nan_to_num(np.take_along_axis(rise_m, last_known, axis=-1)))
-    in_cut = np.logical_and.accumulate(rise_m > duty.cut_rise_m, axis=-1)
-    rise_m = np.maximum(np.where(in_cut, duty.cut_rise_m, rise_m), 0)
-    rise_m[..., 0] = 0
-    return rise_m, HILL_M[last_known.min(axis=(1, 2))]
+    natural_m = np.where(known, natural_m, np.nan_to_num(np.take_along_axis(natural_m, last_known, axis=-1)))
+
+    hills = {}
+    cut_m = np.inf if duty.cut_slope is None else behind_m / duty.cut_slope
+    if (rock_depth_m := duty.conditions.rock_depth_m) is not None:
+        hills["rock_m"] = natural_m - rock_depth_m
+        # Rock that stands above the top is cut steeply, so the slope through the soil starts from the rockhead.
+        cut_m = cut_m + np.maximum(hills["rock_m"][..., :1], 0)
+    in_cut = np.logical_and.accumulate(natural_m > cut_m, axis=-1)
+    hills["hill_m"] = np.maximum(np.where(in_cut, cut_m, natural_m), 0)
+    hills["hill_m"][..., 0] = 0
+    known_m = height_m * HILL_STEPS[last_known.min(axis=(1, 2))]
+    return hills, np.where(known.all(axis=(1, 2)), np.inf, known_m)
 
 
 def _lacks_ground(duty: _Duty, sited: SitedPanels, dims: Dims, known_m: Array) -> Array:
     """For each panel: whether terrain is missing under its base, or within its governing wedge."""
     strip = sited.strip
     lacking: Values = np.isnan(strip.top_m).any(axis=1)
-    cut_short = known_m < HILL_M[-1]
+    cut_short = np.isfinite(known_m)
     lacking[cut_short] |= (
         duty.kind.wedge_reach_m(take_rows(dims, cut_short), duty.conditions) >= known_m[cut_short]
     )
@@ -171,12 +190,10 @@ def _lacks_ground(duty: _Duty, sited: SitedPanels, dims: Dims, known_m: Array) -
     return lacking | np.isnan(strip.ground_m[..., under]).any(axis=(1, 2))
 
 
-def _notes(duty: _Duty, hill_fails: bool, known_m: float) -> tuple[Note, ...]:
-    notes = list(duty.notes)
-    if hill_fails:
-        notes.append(_HILL_FAILS)
-    if known_m < HILL_M[-1]:
-        notes.append(
-            Note(f"The terrain ends {known_m:g} m behind it, so longer wedges were not tried.", review=False)
-        )
-    return tuple(notes)
+def _notes(duty: _Duty, known_m: float) -> tuple[Note, ...]:
+    if np.isinf(known_m):
+        return duty.notes
+    return (
+        *duty.notes,
+        Note(f"The terrain ends {known_m:.1f} m behind it, so longer wedges were not tried.", review=False),
+    )

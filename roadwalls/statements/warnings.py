@@ -34,15 +34,6 @@ def list_warnings(plan: Plan, site: Site, earthwork: Collection[SideEarthwork]) 
     )
 
 
-def under_unstable_hill_m(panels: Sequence[Panel]) -> float:
-    """The only wall that is billed although it fails."""
-    return sum(
-        panel.length_m
-        for panel in panels
-        if panel.founded and panel.founded.design.holds_hillside and not panel.founded.design.ok
-    )
-
-
 def _disagreeing_terrain(terrain: Terrain, corridor: Corridor) -> Iterator[str]:
     surfaces = terrain.surfaces
     if len(surfaces) == 1:
@@ -115,8 +106,6 @@ def _pricing(plan: Plan) -> Iterator[str]:
 
 
 def _failing_slopes(panels: Sequence[Panel]) -> Iterator[str]:
-    if failing_m := under_unstable_hill_m(panels):
-        yield f"{failing_m:,.0f} m of wall is billed but FAILS its checks, since the hillside behind it cannot stand."
     checked = [(panel.length_m, panel.slope) for panel in panels if panel.slope]
     for cause, words in CAUSES.items():
         if below_m := sum(length_m for length_m, slope in checked if slope.cause == cause):

@@ -27,11 +27,20 @@ def test_breast_walls_in_a_cut_and_nothing_dug_twice(tmp_path):
     )
 
 
-def test_a_hill_that_cannot_stand_is_billed_for_review_with_its_failed_checks(tmp_path):
-    plan = plan_on(tmp_path, hillside(50, 1), straight(16))
-    for panel in breasts(plan):
-        assert (panel.status, panel.base_width_m) == ("review", 1.45)
-        assert not all(check.ok for check in panel.checks)
-        assert "landslide" in panel.notes[0]
-    assert len(breasts(plan)) == 2
+def test_a_wall_that_fails_under_its_own_wedge_is_not_billed(tmp_path):
+    weak = {"slope.enabled": False, "ground.phi_deg": 25, "ground.cohesion_kpa": 0}
+    plan = plan_on(tmp_path, hillside(50, 1), straight(16), weak)
+    assert [(panel.status, panel.cost) for panel in breasts(plan)] == [("unsolved", 0)] * 2
+    standing = plan_on(tmp_path, hillside(50, 1), straight(16), {"slope.enabled": False})
+    for unsolved, built in zip(breasts(plan), breasts(standing), strict=True):
+        assert unsolved.allowance > built.cost > 0
     assert any("closed there" in warning for warning in plan.warnings)
+
+
+def test_rock_behind_a_breast_wall_takes_its_thrust_away(tmp_path):
+    weak = {"slope.enabled": False, "ground.phi_deg": 25, "ground.cohesion_kpa": 0, "breast.rise_m": 3}
+    in_soil, on_rock = (
+        breasts(plan_on(tmp_path, hillside(20, 0.1), straight(8), weak | rock))[0]
+        for rock in ({}, {"ground.rock_depth_m": 0.3})
+    )
+    assert (in_soil.status, on_rock.status) == ("unsolved", "ok")

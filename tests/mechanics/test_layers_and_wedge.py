@@ -9,8 +9,9 @@ from roadwalls.mechanics.earth_pressure import coulomb_active, rankine_active
 from roadwalls.mechanics.layers import Layer, crack_water, layered_pressures
 from roadwalls.mechanics.rigid_body import LoadCase
 from roadwalls.mechanics.thrust import Fill
-from roadwalls.mechanics.wedge import Hill, Wedges
-from roadwalls.walls.types.breast import HILL_M
+from roadwalls.mechanics.wedge import Back, Hill, Rock, Wedges
+
+HILL_M = np.array([0, 0.5, 1, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 18, 21, 24, 27, 30])
 
 
 @each_case("worked_examples", "layered_thrust")
@@ -86,3 +87,19 @@ def test_past_mononobe_okabe_the_wedge_is_finite_and_says_that_the_hill_moves(sl
     found = wedge(2, 0, slope_deg, Fill(35, 18, 20, 20), LoadCase("", "", 0, kh))
     assert 0 < found.thrust_kn < np.inf
     assert found.unbounded
+
+
+@pytest.mark.parametrize("soil_m", [0, 2, 3.5, 5, 8])
+def test_over_strong_rock_only_the_soil_pushes(soil_m):
+    """Rankine's thrust on the depth of soil, acting a third of the way up that depth."""
+    hill = Hill(HILL_M, 0 * HILL_M, rock=Rock(0 * HILL_M - soil_m, 45, 50))
+    back, still = Back((0.0, 0.0), (0.0, 5.0), hill, Fill(30, 18, 0, 18)), LoadCase("", "")
+    assert back.worst(still).thrust_kn == pytest.approx(9 * min(soil_m, 5) ** 2 / 3, rel=1e-3, abs=1e-3)
+    if soil_m:
+        assert back.pressed_from(still)[1] == pytest.approx(max(5 - soil_m, 0))
+
+
+def test_a_wedge_wholly_in_weak_rock_takes_its_strength():
+    hill = Hill(HILL_M, 0 * HILL_M, rock=Rock(0 * HILL_M + 1, 30, 5))
+    found = Wedges((0.0, 0.0), (0.0, 5.0), hill, Fill(20, 17.5, 0, 17.5)).worst(LoadCase("", ""))
+    assert found.thrust_kn == pytest.approx(44.05, rel=1e-3)

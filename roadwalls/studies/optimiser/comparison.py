@@ -9,7 +9,6 @@ from roadwalls.common.chainage import format_range
 from roadwalls.common.frozen import FrozenMap
 from roadwalls.results.plan import Plan
 from roadwalls.results.studies import Move, RoadSummary
-from roadwalls.statements.warnings import under_unstable_hill_m
 from roadwalls.studies.optimiser.planned_road import PlannedRoad
 
 MOST_MOVES = 10
@@ -27,17 +26,6 @@ def summarise_road(plan: Plan) -> RoadSummary:
         earthwork_cost=totals.earthwork_cost,
         quantities=FrozenMap({**totals.quantities, **totals.earthwork}),
     )
-
-
-def move_warnings(before: Plan, after: Plan) -> list[str]:
-    """A failing breast wall is billed as its starting section, which hides what the hill will really cost."""
-    was_m, now_m = (round(under_unstable_hill_m(plan.panels)) for plan in (before, after))
-    if now_m <= was_m:
-        return []
-    return [
-        f"Moving the road takes the wall beneath a hillside that cannot stand from {was_m:,} m to {now_m:,} m. "
-        "The saving allows nothing for holding that hillside: test the soil, or lower optimise.max_cut_m."
-    ]
 
 
 def _split(first: int, last: int, size_m: Array, distance_m: Array) -> list[tuple[int, int]]:

@@ -16,7 +16,7 @@ from roadwalls.settings.base import Table
 from roadwalls.settings.project import Settings
 from roadwalls.site.site import Site
 from roadwalls.studies.confidence import plan_with_confidence
-from roadwalls.studies.optimiser.comparison import list_moves, move_warnings, summarise_road
+from roadwalls.studies.optimiser.comparison import list_moves, summarise_road
 from roadwalls.studies.optimiser.costs import tabulate_costs
 from roadwalls.studies.optimiser.limits import Limits, limits_of
 from roadwalls.studies.optimiser.moving import MovedRoad, move_road
@@ -116,6 +116,4 @@ def optimise_site(
         profile=new_site.profile,
         project=new_settings.model_copy(update=inputs),
     )
-    return replace(
-        after, warnings=(*move_warnings(before.plan, after), *after.warnings), optimisation=optimisation
-    )
+    return replace(after, optimisation=optimisation)

@@ -8,9 +8,9 @@ from roadwalls.common.arrays import Array
 from roadwalls.mechanics.gravity import on_base, wall_forces
 from roadwalls.mechanics.rigid_body import LoadCase
 from roadwalls.mechanics.thrust import Fill, Thrust, lean_deg
-from roadwalls.mechanics.wedge import Hill, Wedges, wedge_thrust
+from roadwalls.mechanics.wedge import Back, Hill, Rock, wedge_thrust
 from roadwalls.standards import masonry as tables
-from roadwalls.standards.soils import wall_friction_deg
+from roadwalls.standards.soils import CLASSES, wall_friction_deg
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families import battered
 from roadwalls.walls.families.gravity import LoadedWall, as_point
@@ -20,9 +20,18 @@ from roadwalls.walls.sited import SitedPanels
 from roadwalls.walls.types.masonry import MasonryWall
 from roadwalls.walls.working import figure
 
-# Dims here also hold hill_m: the ground's rise above the wall's top, at these distances behind the top of its back.
-HILL_M = np.array([0, 0.5, 1, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 18, 21, 24, 27, 30])
+# Wedges come out within this many heights of the back. A longer slide is not a breast wall's to hold (TI 3.3, 20.1b).
+WEDGE_HEIGHTS = 3
+# Dims here also hold hill_m and rock_m: the rise of the ground and of any rockhead above the wall's top, at these
+# numbers of its heights behind the top of its back.
+HILL_STEPS = WEDGE_HEIGHTS * np.array([0, 0.04, 0.08, 0.13, 0.19, 0.26, 0.34, 0.43, 0.53, 0.64, 0.76, 0.88, 1])
 _STRIDE = 4
+
+
+def hill_of(dims: Dims) -> Hill:
+    rock = CLASSES["rock"]
+    beneath = Rock(dims["rock_m"], rock.phi_deg, rock.cohesion_kpa) if "rock_m" in dims else None
+    return Hill(HILL_STEPS, dims["hill_m"], dims["height_m"], beneath)
 
 
 def hillside_conditions(conditions: Conditions, gamma_kn_m3: float) -> Conditions:
@@ -42,9 +51,9 @@ def hillside_conditions(conditions: Conditions, gamma_kn_m3: float) -> Condition
 
 class BreastWall(MasonryWall):
     def size(self, conditions: Conditions) -> Dims:
-        """The starting sections, against level ground. `widened` fits one to its own hillside."""
+        """The starting sections, against level ground. `widen_to_hill` fits one to its own hillside."""
         table = self.table_sections(self.heights_m, conditions)
-        return {**table, "hill_m": np.zeros((len(self.heights_m), len(HILL_M)))}
+        return {**table, "hill_m": np.zeros((len(self.heights_m), len(HILL_STEPS)))}
 
     def class_limits_m(self, conditions: Conditions) -> tuple[float, float]:
         return 0.0, 0.0
@@ -53,7 +62,7 @@ class BreastWall(MasonryWall):
         return (self.table.footing_item, "masonry_mortar_m3")
 
     def thrust(self, dims: Dims, conditions: Conditions) -> Thrust:
-        return wedge_thrust(conditions.fill, Hill(HILL_M, dims["hill_m"]))
+        return wedge_thrust(conditions.fill, hill_of(dims))
 
     def loads(self, conditions: Conditions) -> tuple[LoadCase, ...]:
         cases = conditions.load_cases
@@ -63,38 +72,39 @@ class BreastWall(MasonryWall):
         return []
 
     def thrust_lines(self, dims: Dims, wall: LoadedWall, conditions: Conditions) -> list[str]:
-        heel, top, fill = wall.body.heel, wall.body.back_top, conditions.fill
-        wedges = Wedges(heel, top, Hill(HILL_M, dims["hill_m"]), fill)
+        heel, top, fill, hill = wall.body.heel, wall.body.back_top, conditions.fill, hill_of(dims)
+        back = Back(heel, top, hill, fill)
         lean = lean_deg(heel, top)
-        ground = " ".join(f"({x:g}, {figure(z)})" for x, z in zip(HILL_M, dims["hill_m"]))
         lines = []
         for load in wall.loads:
-            wedge = wedges.worst(load)
+            wedge = back.worst(load)
             line = (
                 f"Back h = {figure(top[1] - heel[1], 3)} m, leaning {figure(lean)}°. The worst trial wedge comes out "
                 f"{figure(wedge.distance_m)} m behind the top and pushes {figure(wedge.thrust_kn)} kN, dipping {figure(lean + fill.delta_deg)}°."
             )
             if wedge.unbounded:
-                line += " It is the longest tried: the hillside itself is unstable."
+                line += f" It is the longest tried, at {WEDGE_HEIGHTS}H: longer slides are left to the search for slips."
             lines.append(line)
-        return [f"{lines[0]} Ground from the top of the back: {ground}.", *lines[1:]]
+        for name, key in (("Ground", "hill_m"), ("Rockhead", "rock_m")):
+            if key in dims:
+                points = " ".join(f"({figure(x)}, {figure(z)})" for x, z in zip(hill.distance_m, dims[key]))
+                lines[0] += f" {name}, from the top of the back: {points}."
+        return lines
 
-    def worst_hill(self, dims: Dims, hills_m: Array, conditions: Conditions) -> Array:
-        """Of each panel's (panels, slices, points), the ground that pushes hardest."""
+    def fit_worst_hill(self, dims: Dims, hills: Dims, conditions: Conditions) -> dict[str, Array]:
+        """Each section, with the ground that pushes it hardest. `hills` are (panels, slices, points)."""
         shape = self.shape(dims, dims["height_m"])
         heel, top = as_point(shape.heel[:, None]), as_point(shape.back_top[:, None])
-        thrust_kn = (
-            Wedges(heel, top, Hill(HILL_M, hills_m), conditions.fill)
-            .worst(conditions.load_cases.kv_down)
-            .thrust_kn
-        )
-        return hills_m[np.arange(len(hills_m)), (thrust_kn + 1e-6 * hills_m.sum(axis=-1)).argmax(axis=1)]
+        back = Back(heel, top, hill_of({**hills, "height_m": dims["height_m"][:, None]}), conditions.fill)
+        thrust_kn = back.worst(conditions.load_cases.kv_down).thrust_kn
+        worst = (thrust_kn + 1e-6 * hills["hill_m"].sum(axis=-1)).argmax(axis=1)
+        return {**dims, **take_rows(hills, (np.arange(len(worst)), worst))}
 
     def wedge_reach_m(self, dims: Dims, conditions: Conditions) -> Array:
         """How far behind the top the longest of the governing wedges comes out."""
         body = self.apply_loads(dims, conditions).body
-        wedges = Wedges(body.heel, body.back_top, Hill(HILL_M, dims["hill_m"]), conditions.fill)
-        return np.maximum.reduce([wedges.worst(load).distance_m for load in self.loads(conditions)])
+        back = Back(body.heel, body.back_top, hill_of(dims), conditions.fill)
+        return np.maximum.reduce([back.worst(load).distance_m for load in self.loads(conditions)])
 
     def _hopeless(self, dims: Dims, conditions: Conditions) -> Array:
         """Under a sliding hill both the narrowest and the widest base fall far short, so none between is worth trying."""
@@ -106,21 +116,16 @@ class BreastWall(MasonryWall):
             hopeless[hopeless.copy()] = base.sliding(conditions.ground.base_friction) < far_short
         return hopeless
 
-    def widen_to_hill(self, dims: Dims, conditions: Conditions) -> tuple[dict[str, Array], Array, Array]:
-        """The sections, which of them pass, and which fail only because of the hill. A failing one stays as it was."""
+    def widen_to_hill(self, dims: Dims, conditions: Conditions) -> tuple[dict[str, Array], Array]:
+        """The sections, and which of them pass. One that fails is given the widest base that was tried."""
         width_m = np.full(len(dims["height_m"]), np.nan)
         hopeful = ~self._hopeless(dims, conditions)
         width_m[hopeful] = battered.least_passing_width_m(
             take_rows(dims, hopeful), self.apply_loads, conditions, _STRIDE
         )
         failing = np.isnan(width_m)
-        # The hill is to blame where a wall of that height would pass under level ground.
-        by_hill = failing.copy()
-        _, first, alike = np.unique(dims["height_m"][failing], return_index=True, return_inverse=True)
-        level = take_rows(dims, np.flatnonzero(failing)[first])
-        level["hill_m"] = np.zeros_like(level["hill_m"])
-        by_hill[failing] = ~np.isnan(battered.least_passing_width_m(level, self.apply_loads, conditions))[alike]
-        return battered.with_width(dims, np.where(failing, dims["base_width_m"], width_m)), ~failing, by_hill
+        widest_m = np.maximum(battered.widest_m(dims, conditions.fill.phi_deg), dims["base_width_m"])
+        return battered.with_width(dims, np.where(failing, widest_m, width_m)), ~failing
 
 
 BREAST = BreastWall("breast", "Breast wall", tables.BREAST)
