@@ -127,13 +127,13 @@ def shape_halves(natural: NaturalHalves, slopes: SideSlopes, wall: WallRoom) -> 
 
     cut_m = np.concatenate([road_m, _cut_slope_m(natural, slopes, wall)], axis=-1)
     cut_depth_m = natural.ground_m - cut_m
-    crest_m, cut_runs_off_terrain = _meet_ground(out_m, cut_depth_m)
+    crest_m, cut_runs_off_terrain = _meet_ground(out_m, cut_depth_m, wall.cut_from_m)
     cut_limit_m = wall.cut_from_m + slopes.cut_reach_m
 
     fill_slope_m = natural.formation_m - slopes.fill_fall * (out_m[..., WALL_LINE:] - edge_m)
     fill_m = np.concatenate([road_m, fill_slope_m], axis=-1)
     fill_depth_m = fill_m - natural.ground_m
-    fill_toe_m, fill_runs_off_terrain = _meet_ground(out_m, fill_depth_m)
+    fill_toe_m, fill_runs_off_terrain = _meet_ground(out_m, fill_depth_m, edge_m)
     # Fill that does not find the ground within its reach ends at the wall line, against a wall or a kerb.
     held = fill_toe_m > edge_m + np.where(wall.holds_fill, 0, slopes.fill_reach_m)
 
@@ -164,13 +164,14 @@ def _cut_slope_m(natural: NaturalHalves, slopes: SideSlopes, wall: WallRoom) -> 
     return np.where(slopes.soil_m == 0, in_rock_m, np.minimum(in_rock_m, in_soil_m))
 
 
-def _meet_ground(out_m: Array, depth_m: Array) -> tuple[Array, Array]:
-    """Where a slope first meets the ground beyond the wall line, and whether the terrain ends before that."""
-    count = _count_leading(depth_m[..., WALL_LINE:] > 0)
+def _meet_ground(out_m: Array, depth_m: Array, from_m: Array) -> tuple[Array, Array]:
+    """Where a slope that starts at `from_m` first meets the ground, and whether the terrain ends before that."""
+    count = _count_leading((depth_m[..., WALL_LINE:] > 0) | (out_m[..., WALL_LINE:] < from_m))
     first_past = WALL_LINE + np.minimum(count, len(OUTER_M) - 1)
     before_m, after_m = _either_side(depth_m, first_past)
     near_m, far_m = _either_side(out_m, first_past)
-    met_m = np.where(count == 0, far_m, near_m + (far_m - near_m) * ratio(before_m, before_m - after_m, 1))
+    share = np.where(before_m > 0, ratio(before_m, before_m - after_m, 1), 0)
+    met_m = np.maximum(near_m + (far_m - near_m) * share, from_m)
     return np.where(count == len(OUTER_M), FAR_M, met_m), np.isnan(after_m)
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import (
     NO_BREAST,
@@ -50,12 +50,9 @@ def test_a_cut_starts_at_the_back_of_a_breast_walls_top(tmp_path):
 @given(st.floats(0, 18), st.floats(-4, 1.5))
 def test_what_is_measured_is_what_is_drawn_and_what_slips_are_tried_on(tmp_path_factory, slope_deg, drop_m):
     level = hillside(slope_deg, drop_m)
-    fills_m = ROAD_LEVEL_M - level(4, np.array([-WALL_LINE_M, WALL_LINE_M]))
-    assume(not ((fills_m >= -0.01) & (fills_m < 0.4)).any())  # the next test has those
     assert_one_section(tmp_path_factory.mktemp("section"), level)
 
 
-@pytest.mark.xfail(strict=True, reason="a fill under 0.4 m deep runs on to the wall line, beneath the ground")
 def test_a_shallow_fill_stops_at_the_ground(tmp_path):
     assert_one_section(tmp_path, flat(-0.15))
 
