@@ -15,6 +15,7 @@ from roadwalls.common.arrays import Array, Values, batches, ratio
 from roadwalls.mechanics.nails import NailRows
 from roadwalls.mechanics.rigid_body import WATER_KN_M3, LoadCase
 
+GREATEST_FACTOR = 1e3  # where next to nothing drives a slip
 _NEWTON_STEPS = 3
 _LEAST_M_ALPHA = 0.02
 _BARE_ROCK_KPA = 0.2  # a slice on the rockhead that weighs less has no soil in it
@@ -191,6 +192,7 @@ class _Sliced:
         self._ends = (edges[0][[0, -1]], edges[1][[0, -1]])
         first_sine = ((circles.exit_m - circles.centre_x_m) / circles.radius_m).astype(_SINGLE)
         turn = (width_m / circles.radius_m).astype(_SINGLE)
+        self._counts: Values = True
         if slopes.floor is None:
             self._lay_on_arc(first_sine + turn * (number[:-1] + 0.5))
         else:
@@ -200,9 +202,8 @@ class _Sliced:
         weight = np.diff(slopes.weight.at(edges), axis=0) * self._per_m - _SINGLE(top.gamma_kn_m3) * base_m
         self._in_ground = weight > (0 if slopes.floor is None else _BARE_ROCK_KPA)
         self._weight_kpa = np.maximum(weight, 0)
-        self._counts: Values = True
         if slopes.least_depth_m:
-            self._counts = weight.max(axis=0) >= top.gamma_kn_m3 * slopes.least_depth_m
+            self._counts &= weight.max(axis=0) >= top.gamma_kn_m3 * slopes.least_depth_m
         # An arc that passes through the air must not get a negative weight's moment.
         self._air_kpa = self._weight_kpa - weight
         self._friction: Values = _SINGLE(np.tan(np.radians(top.phi_deg)))
@@ -237,6 +238,8 @@ class _Sliced:
         self._sine = rise * self._cosine
         self._base_m = (edge_m[1:] + edge_m[:-1]) / 2
         self._arm = (self._centre_z_m - self._base_m) / (self._radius_m * self._cosine)
+        # Over a ridge the floor may rise past the centre, and such a slip cannot turn about it.
+        self._counts = self._arm.min(axis=0) > 0
 
     def _add_lower(self, middles: tuple[Array, Array], climb_m: Array) -> None:
         """A base that climbs through the top of a material takes each one's strength in proportion."""
@@ -348,7 +351,7 @@ class _Sliced:
         _, strength, driving, nails = self._load(load)
         driven = (driving > 1e-3) & self._counts
         driving = np.maximum(driving, 1e-3)
-        factor = np.clip((strength.sum(axis=0) + nails) / driving, 0.05, 1e3)
+        factor = np.clip((strength.sum(axis=0) + nails) / driving, 0.05, GREATEST_FACTOR)
         # F solves Σ strength / (F cos α + sin α tan φ) + nails / F = driving. That sum's reciprocal is nearly straight
         # in F, so Newton's method on it settles in three steps, where repeated substitution takes a dozen.
         for _ in range(_NEWTON_STEPS):
@@ -357,7 +360,7 @@ class _Sliced:
             total = terms.sum(axis=0) + nails / factor
             terms /= divisor
             gradient = _dot(terms, self._cosine) + nails / (factor * factor) + 1e-9
-            factor = np.clip(factor + total * (total / driving - 1) / gradient, factor / 4, 1e3)
+            factor = np.clip(factor + total * (total / driving - 1) / gradient, factor / 4, GREATEST_FACTOR)
         return np.where(driven, factor, np.inf)
 
     def _divisor(self, factor: Array) -> Array:
@@ -373,7 +376,7 @@ class _Sliced:
         return self._slopes.materials[0].cohesion_kpa + ratio(driving - _dot(strength, inverse), gain, -np.inf)
 
     def forces(self, load: LoadCase) -> SliceForces:
-        loaded, factor = self._load(load), np.minimum(self.factor(load), 1e3)
+        loaded, factor = self._load(load), np.minimum(self.factor(load), GREATEST_FACTOR)
         width_m, zeros = 1 / self._per_m, np.zeros_like(self._sine)
         pull_kpa, resisting_kpa = zeros, loaded.strength_kpa * factor / self._divisor(factor)
         if nails := self._slopes.nails:

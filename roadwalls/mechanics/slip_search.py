@@ -10,35 +10,41 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwalls.common.arrays import Array
+from roadwalls.common.arrays import Array, along_rows
 from roadwalls.mechanics.bishop import Circles, Slopes
 from roadwalls.mechanics.rigid_body import LoadCase
 
 SLICES = 32
 _FLATTEST_RAD = 0.01
 _COARSE = np.array(list(product(np.linspace(0, 1, 7), np.linspace(0, 1, 9), (0, 0.25, 0.6, 1))))
+# The entries and depths that are tried from each of several exits, where each has a minimum of its own.
+_FROM_AN_EXIT = list(product((0, 0.2, 0.45, 0.72, 1), (0.1, 0.3, 0.5, 0.75)))
 _NEIGHBOURS = np.array([step for step in product((-1, 0, 1), repeat=3) if 0 < np.abs(step).sum() < 3])
 _FIRST_STEP = np.array([1 / 12, 1 / 16, 1 / 8])
-_STARTS = 2
+_EXITS_REFINED = 3
 _APART = 0.3
+_NEAR_SCALE = 0.25
+_HOPELESS = 0.15  # a start this much worse than the best is not refined
 
 Objective = Callable[[Circles], Array]
+Cases = Sequence[Sequence[LoadCase]]  # each with its loads
 
 
 class Limits(NamedTuple):
-    exit_m: Array  # (sections, 2): from, to
+    exit_m: Array  # (sections, 2 or more): from, any places between that must be tried, and to
     entry_m: Array
     beneath: Array | None = None  # (sections, points, 2) that every circle must pass under
+    by_exit: bool = False  # the factor jumps at each of those exits, as at the heads of nails
 
 
 class Critical(NamedTuple):
     value: Array
     circles: Circles
+    shares: Array  # (sections, 3)
 
 
-def _between(ends_m: Array, share: Array) -> Array:
-    from_m, to_m = ends_m.T
-    return from_m + (to_m - from_m) * share
+def _between(places_m: Array, share: Array) -> Array:
+    return along_rows(places_m, share[:, None] * (places_m.shape[1] - 1))[:, 0]
 
 
 def circles_at(slopes: Slopes, limits: Limits, section: Array, shares: Array) -> tuple[Circles, Array]:
@@ -75,24 +81,52 @@ def values_at(slopes: Slopes, limits: Limits, section: Array, shares: Array, obj
     return values.reshape(len(found), *shares.shape[:2])
 
 
-def _coarse(slopes: Slopes, limits: Limits, objective: Objective) -> Array:
-    count = len(limits.exit_m)
-    return values_at(
-        slopes, limits, np.arange(count), np.broadcast_to(_COARSE, (count, *_COARSE.shape)), objective
+def _grid(limits: Limits) -> Array:
+    if not limits.by_exit:
+        return _COARSE
+    return np.array(
+        [(exit, *rest) for exit in np.linspace(0, 1, limits.exit_m.shape[1]) for rest in _FROM_AN_EXIT]
     )
 
 
-def _refine(slopes: Slopes, limits: Limits, coarse: Array, objective: Objective, halvings: int) -> Critical:
-    """A pattern search from the best coarse circle, and from the best that lies well apart from it."""
-    count, starts = len(coarse), [coarse.argmin(axis=1)]
-    apart = np.abs(_COARSE - _COARSE[starts[0], None]).max(axis=-1) > _APART
-    starts.append(np.where(apart, coarse, np.inf).argmin(axis=1))
-    section = np.tile(np.arange(count), _STARTS)
-    start = np.concatenate(starts)
-    at = _COARSE[start]
+def _coarse(slopes: Slopes, limits: Limits, objective: Objective) -> Array:
+    count, grid = len(limits.exit_m), _grid(limits)
+    return values_at(slopes, limits, np.arange(count), np.broadcast_to(grid, (count, *grid.shape)), objective)
+
+
+def _starts(limits: Limits, coarse: Array) -> Array:
+    """(starts, sections), in the grid: the best from each of the best exits, or the best and the best well apart from it."""
+    if limits.by_exit:
+        by_exit = coarse.reshape(len(coarse), -1, len(_FROM_AN_EXIT))
+        is_new = np.diff(limits.exit_m, prepend=-np.inf) > 0
+        exits = np.argsort(np.where(is_new, by_exit.min(axis=-1), np.inf), kind="stable")[:, :_EXITS_REFINED]
+        return (exits * len(_FROM_AN_EXIT) + np.take_along_axis(by_exit.argmin(axis=-1), exits, axis=1)).T
+    best = coarse.argmin(axis=1)
+    apart = np.abs(_COARSE - _COARSE[best, None]).max(axis=-1) > _APART
+    return np.array([best, np.where(apart, coarse, np.inf).argmin(axis=1)])
+
+
+def _refine(
+    slopes: Slopes,
+    limits: Limits,
+    coarse: Array,
+    objective: Objective,
+    halvings: int,
+    near: Array | None = None,
+) -> Critical:
+    """A pattern search from each of a few coarse circles. One that is thought to be `near` may stand in for the first."""
+    count, starts = len(coarse), _starts(limits, coarse)
+    section, start = np.tile(np.arange(count), len(starts)), starts.ravel()
+    at = _grid(limits)[start]
     best = coarse[section, start]
     scale = np.ones(len(start))
-    moving = np.flatnonzero(np.isfinite(best))
+    if near is not None:
+        value = values_at(slopes, limits, np.arange(count), near[:, None], objective)[0, :, 0]
+        rows = np.flatnonzero((value < best[:count]) & (np.abs(near - at[:count]).max(axis=1) < _APART))
+        at[rows], best[rows], scale[rows] = near[rows], value[rows], _NEAR_SCALE
+    moving = np.flatnonzero(
+        np.isfinite(best) & (best <= (best[:count] + _HOPELESS * np.abs(best[:count]))[section])
+    )
     for turn in range(4 * halvings):
         tried = at[moving, None] + _NEIGHBOURS * _FIRST_STEP * scale[moving, None, None]
         inside = np.clip(tried, 0, 1)
@@ -109,27 +143,38 @@ def _refine(slopes: Slopes, limits: Limits, coarse: Array, objective: Objective,
         better = lowest < best[moving]
         scale[moving[~(lowest < best[moving] - 3e-4 * np.abs(best[moving]))]] /= 2
         at[moving[better]], best[moving[better]] = tried[better, pick[better]], lowest[better]
-        leading = best.reshape(_STARTS, count).min(axis=0)[section[moving]]
+        leading = best.reshape(starts.shape).min(axis=0)[section[moving]]
         hopeful = (turn < 1) | (best[moving] <= leading + 0.06 * scale[moving] * np.abs(leading))
         if not len(moving := moving[(scale[moving] > 0.5**halvings) & hopeful]):
             break
-    winner = best.reshape(_STARTS, count).argmin(axis=0) * count + np.arange(count)
-    return Critical(best[winner], circles_at(slopes, limits, np.arange(count), at[winner])[0])
+    winner = best.reshape(starts.shape).argmin(axis=0) * count + np.arange(count)
+    return Critical(best[winner], circles_at(slopes, limits, np.arange(count), at[winner])[0], at[winner])
+
+
+def _by_case(slopes: Slopes, cases: Cases, slices: int) -> Objective:
+    loads, starts = [load for loads in cases for load in loads], np.cumsum([0, *map(len, cases[:-1])])
+    return lambda circles: np.minimum.reduceat(slopes.factors(circles, loads, slices), starts)
 
 
 def critical_circles(
-    slopes: Slopes, limits: Limits, cases: Sequence[Sequence[LoadCase]], slices: int = SLICES, halvings: int = 4
+    slopes: Slopes, limits: Limits, cases: Cases, slices: int = SLICES, halvings: int = 4
 ) -> list[Critical]:
-    """For each case, the least factor under any of its loads."""
+    """For each case, the least factor under any of its loads. Each search starts from the circle of the one before."""
+    coarse = _coarse(slopes, limits, _by_case(slopes, cases, slices))
+    found: list[Critical] = []
+    for values, loads in zip(coarse, cases):
+        near = found[-1].shares if found else None
+        found.append(_refine(slopes, limits, values, _by_case(slopes, [loads], slices), halvings, near))
+    return found
 
-    def by_case(wanted: Sequence[Sequence[LoadCase]]) -> Objective:
-        starts = np.cumsum([0, *map(len, wanted[:-1])])
-        return lambda circles: np.minimum.reduceat(
-            slopes.factors(circles, [load for loads in wanted for load in loads], slices), starts
-        )
 
-    coarse = _coarse(slopes, limits, by_case(cases))
-    return [_refine(slopes, limits, values, by_case([loads]), halvings) for values, loads in zip(coarse, cases)]
+def least_among(slopes: Slopes, limits: Limits, cases: Cases, shares: Array) -> Array:
+    """(sections, cases): the least factor of these circles, which no search can exceed. `shares` is (sections, tries, 3)."""
+    return (
+        values_at(slopes, limits, np.arange(len(shares)), shares, _by_case(slopes, cases, SLICES))
+        .min(axis=-1)
+        .T
+    )
 
 
 def holding_cohesion_kpa(slopes: Slopes, limits: Limits) -> Array:
