@@ -5,6 +5,9 @@ from typing import Any, NoReturn
 
 import numpy as np
 
+_HOLDERS = (tuple, dict)
+_ARRAYS_AND_HOLDERS = (np.ndarray, *_HOLDERS)
+
 
 class FrozenMap(dict[Any, Any]):
     """Unlike a mapping proxy, it can be pickled and dumped as JSON."""
@@ -35,9 +38,10 @@ def lock_arrays(value: object) -> None:
     """Make an array read-only, or every array in a tuple or a dict."""
     if isinstance(value, np.ndarray):
         value.flags.writeable = False
-    elif isinstance(value, tuple | dict):
+    elif isinstance(value, _HOLDERS):
         for member in value.values() if isinstance(value, dict) else value:
-            lock_arrays(member)
+            if isinstance(member, _ARRAYS_AND_HOLDERS):
+                lock_arrays(member)
 
 
 def freeze_map(values: Mapping[Any, Any]) -> FrozenMap:

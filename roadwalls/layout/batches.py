@@ -18,6 +18,7 @@ from roadwalls.walls.siting import extent_m
 from roadwalls.walls.strip import Strip
 
 _BATCH_SLICES = 16_384
+_FEW_SPANS = 64
 _WATER_STEP_M = 0.25
 _DEEPEST_WATER_M = 20.0
 # Water that follows the ground is taken, for one wall, as level beneath the highest ground this near its line.
@@ -86,9 +87,11 @@ def batch_spans(
 ) -> Iterator[Batch]:
     """Spans alike in zone, water and number of slices, so that little is padded."""
     groups: dict[tuple[int, float | None, int], list[Span]] = {}
+    # A few spans take less time padded than apart.
+    least_class = 2 if len(spans) <= _FEW_SPANS else 0
     for span, index in zip(spans, side.stretch_index[[span.first for span in spans]].tolist()):
         water_depth_m = _water_depth_m(basis.terrain, side, span, side.stretches[index].settings, role)
-        size_class = (span.last - span.first + 3) // 4
+        size_class = max((span.last - span.first + 3) // 4, least_class)
         groups.setdefault((index, water_depth_m, size_class), []).append(span)
     for (index, water_depth_m, size_class), group in groups.items():
         stretch = side.stretches[index]
