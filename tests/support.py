@@ -144,3 +144,23 @@ def breasts(plan):
 
 def ranges(panels):
     return [(p.from_m, p.to_m) for p in panels]
+
+
+def old_rates(folder):
+    """The sample rates as format 1 was first released, with no nails."""
+    lines = (SAMPLES / "valley" / "rates.csv").read_text().splitlines()
+    (folder / "rates.csv").write_text(
+        "\n".join(line for line in lines if not line.startswith(("nail", "sprayed")))
+    )
+    return folder / "rates.csv"
+
+
+def rising(slope_deg, cut_m):
+    """A plane that stands `cut_m` above the formation at the left wall line, and rises to the left."""
+    return lambda x, y: ROAD_LEVEL_M + cut_m + np.tan(np.radians(slope_deg)) * (y - WALL_LINE_M)
+
+
+def plan_cut(folder, level, settings=None, length_m=8, **options):
+    """The left side alone: the right is a bridge."""
+    zones = [{"side": "right", "wall": "forbid"}, *(settings or {}).get("zone", ())]
+    return plan_on(folder, level, straight(length_m), {**(settings or {}), "zone": zones}, **options)

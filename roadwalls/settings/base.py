@@ -27,7 +27,8 @@ def _text(value: Any) -> Any:
 
 AnyCase = BeforeValidator(word)
 Name = Annotated[str, AnyCase]
-Names = Annotated[tuple[str, ...], BeforeValidator(_words)]
+EachInAnyCase = BeforeValidator(_words)
+Names = Annotated[tuple[str, ...], EachInAnyCase]
 Text = Annotated[str, BeforeValidator(_text), Field(max_length=1000)]
 Chainage = Annotated[float, BeforeValidator(parse_chainage)]
 

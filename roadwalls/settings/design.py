@@ -72,7 +72,7 @@ class Limits(Table):
     pull_out_earthquake: float = key(1.5, "The same in an earthquake", 1, 10)
     rupture: float = key(0.55, "Greatest share of a geogrid's strength that is used", 0.1, 1)
     rupture_earthquake: float = key(0.55, "The same in an earthquake", 0.1, 1)
-    global_slope: float = key(1.3, "Least factor on a slip circle beneath the wall", 1, 10)
+    global_slope: float = key(1.3, "Least factor on a slip, beneath a wall or in a cut", 1, 10)
     global_slope_earthquake: float = key(1.1, "The same in an earthquake", 1, 10)
     bearing_earthquake_factor: float = key(1.5, "Safe bearing is raised by this in an earthquake", 1, 2)
 
@@ -132,25 +132,3 @@ class ReinforcedSoil(Table):
     spacing_m: float = key(0.6, "Height between layers of geogrid", 0.3, 0.8)
     interaction: float = key(0.67, "Friction on the geogrid, as a share of the fill's tan φ", 0.3, 1)
     max_strength_kn_m: float = key(200.0, "Strongest geogrid to be had, as long-term strength", 20, 400)
-
-
-class Breast(Table):
-    enabled: bool = key(True, "Build breast walls on the hill side")
-    rise_m: float = key(1.5, "Height above the formation", 0.6, 3)
-    min_cut_m: float = key(2.0, "A lower cut in soil needs no breast wall", 0.5, 20)
-    gamma_kn_m3: float = key(20.0, "Unit weight of the hillside behind it", 11, 28)
-
-
-class Slope(Table):
-    enabled: bool = key(True, "Search for slip circles under every retaining wall")
-    deepen: bool = key(False, "Deepen foundations where that meets the limit")
-    max_deepening_m: float = key(3.0, "The most that they are deepened by", 0.25, 6)
-
-
-class Earthwork(Table):
-    enabled: bool | None = key(
-        None, "Measure cut and fill (yes, except where walls are forbidden)", example=True
-    )
-    soil_cut_slope: float = key(1.0, "Cut slope in soil, horizontal to 1 vertical", 0.1, 4)
-    rock_cut_slope: float = key(0.25, "Cut slope in rock", 0.05, 4)
-    cut_reach_m: float = key(30.0, "A cut that has not met the ground within this is closed there", 2, 30)

@@ -1,6 +1,7 @@
 """The whole project, and what a zone changes in it."""
 
 import re
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, model_validator
@@ -9,9 +10,7 @@ from roadwalls.settings.base import Aliases, AnyCase, Chainage, Table, Text, key
 from roadwalls.settings.design import (
     WATER_KEYS,
     Backfill,
-    Breast,
     Concrete,
-    Earthwork,
     Foundation,
     Gabion,
     Ground,
@@ -19,10 +18,10 @@ from roadwalls.settings.design import (
     Loads,
     Masonry,
     ReinforcedSoil,
-    Slope,
     Walls,
 )
 from roadwalls.settings.inputs import Inputs
+from roadwalls.settings.slopes import Breast, Cut, Earthwork, Nails, Slope
 
 FORMAT = 1
 MAX_ROADS = 5000
@@ -166,7 +165,9 @@ class Zone(Reach):
     masonry: Masonry = Masonry()
     concrete: Concrete = Concrete()
     walls: Walls = Walls()
+    cut: Cut = Cut()
     breast: Breast = Breast()
+    nails: Nails = Nails()
     earthwork: Earthwork = Earthwork()
     optimise: Optimise = Optimise()
 
@@ -242,7 +243,9 @@ class Settings(Criteria):
     inputs: Inputs = Inputs()
     road: Road = Road()
     walls: Walls = Walls()
+    cut: Cut = Cut()
     breast: Breast = Breast()
+    nails: Nails = Nails()
     earthwork: Earthwork = Earthwork()
     slope: Slope = Slope()
     confidence: Confidence = Confidence()
@@ -252,6 +255,12 @@ class Settings(Criteria):
     zone: tuple[Zone, ...] = key((), "Overrides by chainage; a later zone wins", max_length=MAX_ZONES)
     work: tuple[Work, ...] = key((), "Minor works, placed by chainage", max_length=2000)
     roads: tuple[OneRoad, ...] = key((), "Several roads in one project", max_length=MAX_ROADS)
+
+    def with_keys(self, **tables: Mapping[str, object]) -> "Settings":
+        """With some keys of some tables changed. They are ours, and are not validated."""
+        return self.model_copy(
+            update={name: getattr(self, name).model_copy(update=keys) for name, keys in tables.items()}
+        )
 
     def within(self, zone: Zone | OneRoad) -> "Settings":
         """These settings with the zone's own laid over them."""

@@ -21,7 +21,7 @@ RULES = {
     "bearing": Rule("Peak base pressure, kPa", AT_MOST, "TI 15.2.3, Example 5"),
     "course_sliding": Rule("Sliding on the worst course", AT_LEAST, "roadwalls"),
     "course_eccentricity": Rule("Eccentricity on the worst course", AT_MOST, "roadwalls"),
-    "global_slope": Rule("Slip circle beneath the wall, by Bishop", AT_LEAST, "IPS 8.2.6, TI Fig. 55C"),
+    "global_slope": Rule("Slip of the whole slope, by Bishop", AT_LEAST, "IPS 8.2.6, TI Fig. 55C"),
     "foundation_depth": Rule("Depth of ground over the toe, m", AT_LEAST, "TI 10.1, 11.1"),
     **{
         f"{member}_{action}": Rule(

@@ -10,7 +10,7 @@ import ezdxf
 import numpy as np
 import pyogrio
 import pytest
-from support import ROOT, SAMPLES, run
+from support import ROOT, SAMPLES, old_rates, run
 
 import roadwalls
 from roadwalls import InputError
@@ -311,10 +311,10 @@ def test_of_two_level_columns_the_design_is_the_profile(case, centreline, profil
         "rate-unit-ignored/rates_steel_MT.csv",
     ],
 )
-def test_rates_as_they_are_written(rates):
+def test_rates_as_they_are_written(tmp_path, rates):
     found, clean = (
         site("rate-slash-dash", "road.xml", estimate__rates=file)
-        for file in (CASES / rates, SAMPLES / "valley/rates.csv")
+        for file in (CASES / rates, old_rates(tmp_path))
     )
     assert found.rates == clean.rates
     assert found.notes == clean.notes

@@ -33,6 +33,7 @@ _ALSO = {
     "ground.class": ("ground", "strata", "soiltype", "groundtype"),
     "ground.bearing_kpa": ("sbc", "safebearing", "safebearingcapacity", "bearingcapacity"),
     "walls.types": ("type", "walltype", "typeofwall"),
+    "cut.treatments": ("treatment", "cuttreatment", "slopetreatment"),
 }
 
 

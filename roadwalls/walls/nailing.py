@@ -1,0 +1,134 @@
+"""A nailed face: where its rows lie, what a nail can hold, and the working behind that."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwalls.common.arrays import Array, Values
+from roadwalls.mechanics import nails as formulas
+from roadwalls.mechanics.nails import NailStrength
+from roadwalls.settings.slopes import Nails
+from roadwalls.standards import nails as tables
+from roadwalls.walls.working import Working, figure
+
+
+class _Ultimate(NamedTuple):
+    bar_kn: float
+    bending_kn: float
+    punching_kn: float
+    soil_bond_kn_m: float
+    rock_bond_kn_m: float
+
+
+def bonds_kpa(rules: Nails) -> tuple[float, float]:
+    """In soil and in rock."""
+    return rules.soil_bond_kpa or tables.SOIL_BOND_KPA, rules.rock_bond_kpa or tables.ROCK_BOND_KPA
+
+
+def _mesh_mm2_m(rules: Nails) -> float:
+    return math.pi * rules.mesh_mm**2 / 4 * 1000 / tables.MESH_SPACING_MM
+
+
+def _ultimate(rules: Nails) -> _Ultimate:
+    soil_kpa, rock_kpa = bonds_kpa(rules)
+    return _Ultimate(
+        bar_kn=formulas.bar_yield_kn(rules.bar_mm, tables.YIELD_MPA),
+        bending_kn=formulas.facing_bending_kn(
+            rules.facing_mm, _mesh_mm2_m(rules), tables.YIELD_MPA, tables.CYLINDER_MPA
+        ),
+        punching_kn=formulas.facing_punching_kn(rules.facing_mm, rules.plate_mm, tables.CYLINDER_MPA),
+        soil_bond_kn_m=formulas.bond_kn_m(rules.hole_mm, soil_kpa),
+        rock_bond_kn_m=formulas.bond_kn_m(rules.hole_mm, rock_kpa),
+    )
+
+
+def allowable_strengths(rules: Nails) -> dict[str, NailStrength]:
+    """By case."""
+    ultimate = _ultimate(rules)
+
+    def allowed(bar_factor: float, head_factor: float, bond_factor: float) -> NailStrength:
+        return NailStrength(
+            bar_kn=ultimate.bar_kn / bar_factor,
+            head_kn=min(ultimate.bending_kn, ultimate.punching_kn) / head_factor,
+            soil_bond_kn_m=ultimate.soil_bond_kn_m / bond_factor,
+            rock_bond_kn_m=ultimate.rock_bond_kn_m / bond_factor,
+        )
+
+    return {
+        "static": allowed(rules.bar_factor, rules.head_factor, rules.bond_factor),
+        "earthquake": allowed(
+            rules.bar_factor_earthquake, rules.head_factor_earthquake, rules.bond_factor_earthquake
+        ),
+    }
+
+
+def head_heights_m(face_m: Array, rules: Nails) -> Array:
+    """(..., rows) above the foot of faces of these heights, from the top down. NaN where a face has no such row.
+
+    Rows hang from the crest, since it is the soil above the top one that no nail holds.
+    """
+    top_m = face_m - tables.TOP_ROW_M
+    count = np.floor((np.nan_to_num(top_m) - tables.LOWEST_ROW_M) / rules.spacing_m + 1e-6) + 1
+    row = np.arange(max(count.max(initial=0), 1))
+    return np.where(row < count[..., None], top_m[..., None] - rules.spacing_m * row, np.nan)
+
+
+def along_nail_m(length_m: Values, rules: Nails) -> tuple[Values, Values]:
+    """How far into the hill, and how far down."""
+    dip = math.radians(rules.dip_deg)
+    return length_m * math.cos(dip), length_m * math.sin(dip)
+
+
+def facing_outline(face_m: float, rules: Nails) -> Array:
+    """Anticlockwise from its toe, with x into the hill from the foot of the cut. It is sprayed on the cut face."""
+    level_m = rules.facing_mm / 1000 * math.hypot(1, rules.face_slope)
+    crest_m = face_m * rules.face_slope
+    return np.array([(-level_m, 0), (0, 0), (crest_m, face_m), (crest_m - level_m, face_m)])
+
+
+def describe_nails(rules: Nails) -> str:
+    return (
+        f"{rules.bar_mm:g} mm Fe500 bars grouted in {rules.hole_mm:g} mm holes, {rules.dip_deg:g}° down, at "
+        f"{rules.spacing_m:g} m each way, under {rules.facing_mm:g} mm of meshed M25 sprayed concrete at {rules.face_slope:g}H:1V"
+    )
+
+
+def strength_working(rules: Nails) -> Working:
+    ultimate, allowed = _ultimate(rules), allowable_strengths(rules).values()
+    soil_kpa, rock_kpa = bonds_kpa(rules)
+    parts = (
+        (f"Bar, at {tables.YIELD_MPA:g} MPa, kN", ultimate.bar_kn, [each.bar_kn for each in allowed]),
+        ("Head, kN", min(ultimate.bending_kn, ultimate.punching_kn), [each.head_kn for each in allowed]),
+        (
+            f"Bond in soil, at {soil_kpa:g} kPa, kN/m",
+            ultimate.soil_bond_kn_m,
+            [each.soil_bond_kn_m for each in allowed],
+        ),
+        (
+            f"Bond in rock, at {rock_kpa:g} kPa, kN/m",
+            ultimate.rock_bond_kn_m,
+            [each.rock_bond_kn_m for each in allowed],
+        ),
+    )
+    rows: list[tuple[str, ...]] = [
+        (
+            name,
+            figure(whole, 1),
+            figure(whole / static),
+            figure(static, 1),
+            figure(whole / shaken),
+            figure(shaken, 1),
+        )
+        for name, whole, (static, shaken) in parts
+    ]
+    lines = (
+        f"{describe_nails(rules)}.",
+        f"A head holds the lesser of the facing's {figure(ultimate.bending_kn, 1)} kN in bending, which is 8 × (the moment at a nail + "
+        f"that between) with {figure(_mesh_mm2_m(rules), 0)} mm²/m at mid-depth, and its {figure(ultimate.punching_kn, 1)} kN in punching, which is "
+        f"0.33 √{tables.CYLINDER_MPA:g} × π × ({rules.plate_mm:g} + {rules.facing_mm:g}) × {rules.facing_mm:g}.",
+        "Where a slip crosses a nail, its pull is the least of the bar, the bond beyond the slip, and the head with the bond before it.",
+    )
+    return Working(
+        "Strength of a nail", ("Part", "Ultimate", "Factor", "Static", "Factor", "Earthquake"), rows, lines
+    )
