@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from roadwalls.common.frozen import FrozenMap
 from roadwalls.common.progress import Progress, silent
 from roadwalls.corridor.cutting import cut_corridor
 from roadwalls.layout.basis import DesignBasis, basis_for
-from roadwalls.layout.designing import design_panels
+from roadwalls.layout.designing import design_main_walls, in_order_of_chainage, needs_by_side
 from roadwalls.layout.review import nearest_base_m, note_clashing_heels
+from roadwalls.layout.works import design_works
 from roadwalls.results.panel import Panel
 from roadwalls.results.plan import Plan
 from roadwalls.results.totals import totals_of
@@ -16,29 +18,48 @@ from roadwalls.sections.earthwork import earthwork_totals, measure_earthwork
 from roadwalls.sections.finished import FinishedRoad, finish_road, held_ground
 from roadwalls.sections.ground import sample_side
 from roadwalls.sections.stations import tabulate_stations
-from roadwalls.settings.design import Slope
 from roadwalls.settings.project import Settings
+from roadwalls.settings.slopes import Slope
 from roadwalls.site.coordinates import crs_text
 from roadwalls.site.site import Site
+from roadwalls.slopes.cuts.designing import HillSide, cuts_at_stations, treat_cuts
 from roadwalls.slopes.deepening import deepen_foundations
 from roadwalls.slopes.slips import check_slopes
 from roadwalls.statements.assumptions import describe_sources, state_assumptions
 from roadwalls.statements.warnings import list_warnings
 
 
+class RoadWorks(NamedTuple):
+    panels: Sequence[Panel]  # in order of chainage, the hill side's among them
+    hill_side: HillSide = HillSide()
+
+
 def plan_site(site: Site, settings: Settings, progress: Progress = silent) -> Plan:
     progress("Cutting sections", 0)
     basis = basis_for(site, cut_corridor(site, settings))
-    panels = design_panels(basis, settings.work, progress)
-    return complete_plan(site, settings, basis, panels, progress)
+    return complete_plan(site, settings, basis, design_road(basis, settings, progress), progress)
+
+
+def design_road(basis: DesignBasis, settings: Settings, progress: Progress = silent) -> RoadWorks:
+    """With no search for slips, a breast wall is built wherever the rule asks for one, and cuts are left as they are."""
+    corridor, needs = basis.corridor, needs_by_side(basis, settings.work)
+    panels = design_main_walls(basis, needs, progress, breast_walls=not settings.slope.enabled)
+    hill_side = treat_cuts(basis, needs, progress) if settings.slope.enabled else HillSide()
+    panels += hill_side.panels
+    road = finish_road(corridor, basis.terrain, panels, hill_side.slopes)
+    placed = [
+        panel for side in corridor.sides.values() for panel in design_works(basis, side, settings.work, road)
+    ]
+    return RoadWorks(in_order_of_chainage([*panels, *placed]), hill_side)
 
 
 def complete_plan(
-    site: Site, settings: Settings, basis: DesignBasis, panels: Sequence[Panel], progress: Progress = silent
+    site: Site, settings: Settings, basis: DesignBasis, works: RoadWorks, progress: Progress = silent
 ) -> Plan:
-    """The stages that follow once the walls are designed."""
+    """The stages that follow once the walls and cuts are designed."""
     corridor, terrain = basis.corridor, basis.terrain
-    road = finish_road(corridor, terrain, panels)
+    panels, hill_side = works
+    road = finish_road(corridor, terrain, panels, hill_side.slopes)
     if settings.slope.enabled:
         panels = _check_and_deepen(basis, road, settings.slope, progress)
 
@@ -51,8 +72,9 @@ def complete_plan(
         "left": measure_earthwork(road, corridor.sides["left"], opposite_base_m=base_m["right"]),
         "right": measure_earthwork(road, corridor.sides["right"], opposite_base_m=base_m["left"]),
     }
-    totals = totals_of(panels, earthwork_totals(earthwork.values()), basis.rates)
+    totals = totals_of(panels, hill_side.spans, earthwork_totals(earthwork.values()), basis.rates)
 
+    cuts = cuts_at_stations(corridor, hill_side.spans)
     plan = Plan(
         crs=crs_text(site.crs),
         length_m=corridor.length_m,
@@ -67,13 +89,18 @@ def complete_plan(
         corridor=corridor,
         ground=ground,
         main_panel_numbers=road.main_panel_numbers,
-        stations=tabulate_stations(road, terrain, ground, earthwork),
+        stations=tabulate_stations(road, terrain, ground, earthwork, cuts),
+        cut_spans=tuple(hill_side.spans),
+        cuts=cuts,
+        cut_slopes=hill_side.slopes,
     )
     return replace(plan, warnings=list_warnings(plan, site, earthwork.values()))
 
 
 def _check_and_deepen(basis: DesignBasis, road: FinishedRoad, rules: Slope, progress: Progress) -> list[Panel]:
-    checked = check_slopes(road, basis.terrain, [panel for panel in road.panels if panel.founded], progress)
+    checked = check_slopes(
+        road, basis.terrain, [panel for panel in road.panels if panel.founded and not panel.cut], progress
+    )
     if rules.deepen:
         checked |= deepen_foundations(basis, road, checked.values(), rules.max_deepening_m, progress)
     return [checked.get(panel.panel, panel) for panel in road.panels]

@@ -21,6 +21,35 @@ def wall_m(result):
     return sum(panel.length_m for panel in retaining(result))
 
 
+def assert_the_hill_side_stands(result):
+    billed = [panel for panel in result.panels if panel.billed]
+    assert all(check.ok for panel in billed for check in panel.checks if check.name != "global_slope")
+    assert result.totals.length_by_status_m["unsolved"] <= 0.08 * sum(panel.length_m for panel in result.panels)
+    stations = result.sections_gdf().query("drop_m < -0.66")
+    assert set(zip(stations["chainage_m"].round(3), stations["side"])) <= {
+        (round(c.chainage_m, 3), c.side) for c in result.cuts
+    }
+    for cut in (cut for cut in result.cuts if cut.status != "unsolved"):
+        for circle, limit in zip(cut.slope.circles.values(), (1.3, 1.1)):
+            assert circle.factor >= min(limit, circle.untouched)
+
+
+def hill_side_cost(result):
+    return sum(span.cost + span.allowance for span in result.cut_spans)
+
+
+def test_worse_ground_costs_more_on_culmine():
+    firm, usual, shaken = (
+        hill_side_cost(
+            plan(
+                "lecco/culmine_road.geojson", "lecco/dem.tif", **{"road.from": 1700, "road.to": 2200}, **change
+            )
+        )
+        for change in ({"ground.cohesion_kpa": 15}, {}, {"loads.kh": 0.2})
+    )
+    assert firm < usual < shaken
+
+
 def test_culmine():
     result = plan("lecco/culmine_road.geojson", "lecco/dem.tif")
     assert (result.crs, round(result.length_m)) == ("EPSG:32632", 2773)
@@ -28,6 +57,7 @@ def test_culmine():
     assert np.mean([2 <= panel.height_m <= 5 for panel in retaining(result)]) > 0.8
     assert all(check.ok for panel in result.panels if panel.status == "ok" for check in panel.checks)
     assert any("levels are assumed" in warning for warning in result.warnings)
+    assert_the_hill_side_stands(result)
     assert result.panels_gdf().crs.to_epsg() == 32632
 
 
@@ -35,13 +65,21 @@ def test_palio_has_panels_that_masonry_cannot_solve():
     result = plan("lecco/palio_road.geojson", "lecco/dem.tif", **{"walls.types": "conventional,modified"})
     assert 0 < result.totals.length_by_status_m["unsolved"] < 0.2 * wall_m(result)
     assert max(panel.length_m for panel in result.panels) <= 8.001
+    assert_the_hill_side_stands(result)
 
 
 def test_khardung_la():
-    result = plan("ladakh/khardung_la.geojson", "ladakh/dem.tif")
+    result = plan("ladakh/khardung_la.geojson", "ladakh/dem.tif", **{"slope.enabled": False})
     assert (result.crs, round(result.length_m)) == ("EPSG:32643", 40330)
     assert wall_m(result) == pytest.approx(16_000, rel=0.12)
     assert any("coarse" in warning for warning in result.warnings)
+
+
+def test_the_cuts_of_part_of_khardung_la():
+    """benchmarks/cuts.py has the whole road."""
+    assert_the_hill_side_stands(
+        plan("ladakh/khardung_la.geojson", "ladakh/dem.tif", **{"road.from": 20_000, "road.to": 23_000})
+    )
 
 
 @pytest.mark.parametrize(

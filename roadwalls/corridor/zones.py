@@ -1,6 +1,6 @@
 """Which settings are in force on each stretch of each side."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,6 +30,20 @@ class Stretch:
             self.settings.breast,
             self.settings.earthwork.soil_cut_slope,
         )
+
+    @property
+    def cut_key(self) -> tuple[object, ...]:
+        """Stretches that share this can share the treatment of a cut."""
+        return (*self.design_key, self.settings.cut, self.settings.nails, self.settings.earthwork, self.wall)
+
+    @property
+    def has_earthwork(self) -> bool:
+        """Where walls are forbidden there is most often a bridge or a tunnel."""
+        enabled = self.settings.earthwork.enabled
+        return self.wall != "forbid" if enabled is None else enabled
+
+    def with_settings(self, **tables: Mapping[str, object]) -> "Stretch":
+        return _stretch(self.settings.with_keys(**tables), self.wall)
 
 
 def _stretch(settings: Settings, wall: str) -> Stretch:

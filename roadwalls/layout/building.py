@@ -46,7 +46,7 @@ def build_panels(batch: Batch, chosen: ChosenWalls, choices: Sequence[Choice]) -
     bills = measure_panels(chosen.measures, chosen.rows)
     panels = []
     for place, choice, wall, review, quantities in zip(place_panels(batch), choices, walls, reviews, bills):
-        status, notes = _status_and_texts((*choice.notes, *review))
+        status, notes = status_and_texts((*choice.notes, *review))
         panels.append(
             Panel(
                 **place,
@@ -115,6 +115,6 @@ def measure_panels(measures: Sequence[Measure], rows: Array) -> list[Mapping[str
 
 
 @lru_cache(maxsize=256)  # so that panels with the same notes share one tuple
-def _status_and_texts(notes: tuple[Note, ...]) -> tuple[str, tuple[str, ...]]:
+def status_and_texts(notes: tuple[Note, ...]) -> tuple[str, tuple[str, ...]]:
     status = "review" if any(note.review for note in notes) else "ok"
     return status, tuple(note.text for note in notes)

@@ -1,11 +1,11 @@
-"""Every panel of a road: where walls are needed, and what each one is."""
+"""The main walls of a road: where walls are needed, and what each one is."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
 from roadwalls.common.arrays import Array
-from roadwalls.common.progress import Progress, silent
+from roadwalls.common.progress import Progress
 from roadwalls.common.threads import in_threads
 from roadwalls.corridor.corridor import Side
 from roadwalls.corridor.need import Need, find_needs
@@ -16,7 +16,7 @@ from roadwalls.layout.cheapest import select_cheapest
 from roadwalls.layout.hillside import design_breast_walls
 from roadwalls.layout.selection import select_standard
 from roadwalls.layout.spans import wall_spans
-from roadwalls.layout.works import design_works, work_segments
+from roadwalls.layout.works import work_segments
 from roadwalls.results.panel import MAIN_ROLES, Panel
 from roadwalls.settings.project import Work
 
@@ -38,25 +38,33 @@ _STAGES = (
 )
 
 
-def design_panels(basis: DesignBasis, works: Sequence[Work], progress: Progress = silent) -> list[Panel]:
-    """In order of chainage."""
-    panels = [
-        panel for side in basis.corridor.sides.values() for panel in _design_side(basis, side, works, progress)
+def needs_by_side(basis: DesignBasis, works: Sequence[Work]) -> dict[str, Array]:
+    """A Need for each segment."""
+    needs = {}
+    for name, side in basis.corridor.sides.items():
+        needs[name] = find_needs(basis.corridor, side, basis.terrain)
+        for work in works:
+            if work.kind == "return_wall":
+                needs[name][work_segments(basis.corridor, side, work)] = Need.RETURN
+    return needs
+
+
+def design_main_walls(
+    basis: DesignBasis, needs: Mapping[str, Array], progress: Progress, *, breast_walls: bool
+) -> list[Panel]:
+    return [
+        panel
+        for name, need in needs.items()
+        for stage in _STAGES
+        if breast_walls or stage.need != Need.BREAST
+        for panel in _design_stage(basis, basis.corridor.sides[name], stage, need == stage.need, progress)
     ]
+
+
+def in_order_of_chainage(panels: Iterable[Panel]) -> list[Panel]:
     return sorted(
         panels, key=lambda panel: (panel.slices.start, panel.side, panel.role not in MAIN_ROLES, panel.panel)
     )
-
-
-def _design_side(basis: DesignBasis, side: Side, works: Sequence[Work], progress: Progress) -> list[Panel]:
-    need = find_needs(basis.corridor, side, basis.terrain)
-    for work in works:
-        if work.kind == "return_wall":
-            need[work_segments(basis.corridor, side, work)] = Need.RETURN
-    main_panels = [
-        panel for stage in _STAGES for panel in _design_stage(basis, side, stage, need == stage.need, progress)
-    ]
-    return [*main_panels, *design_works(basis, side, works, main_panels)] if works else main_panels
 
 
 def _design_stage(

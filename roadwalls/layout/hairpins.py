@@ -44,19 +44,31 @@ class OtherLegs:
         slices = np.flatnonzero(self.near)
         return cKDTree(self._corridor.xy[slices]), slices
 
+    def _clearances_m(self, own_slice: int, xy: Array) -> tuple[Array, Array]:
+        """The slices of other legs near these points, and how far each one's formation is from the nearest."""
+        tree, slices = self._tree
+        others = slices[
+            np.array(tree.query_ball_point(xy[len(xy) // 2], _LEG_REACH_M, return_sorted=True), np.intp)
+        ]
+        others = others[self._are_apart(own_slice, others)]
+        to_centreline_m = np.linalg.norm(xy[:, None] - self._corridor.xy[others], axis=-1).min(axis=0)
+        return others, to_centreline_m - self._width_m[others]
+
+    def describe_nails_beneath(self, own_slice: int, heads: Array, tips: Array) -> str | None:
+        others, clear_m = self._clearances_m(
+            own_slice, np.linspace(heads[:, :2], tips[:, :2], 5).reshape(-1, 2)
+        )
+        if not (clear_m < 0).any():
+            return None
+        where = format_chainage(round(self._corridor.chainage_m[others[clear_m.argmin()]]))
+        return f"Its nails pass under another leg of the road, at {where}: keep them clear of that leg's works (TI 32.1)."
+
     def describe_conflict(
         self, own_slice: int, line: WallLine, height_m: float, facing_road: bool
     ) -> str | None:
         """`line` is the part of the wall furthest from its own road: a retaining wall's toe, a breast wall's heel."""
         corridor = self._corridor
-        tree, slices = self._tree
-        middle = line.xy[len(line.xy) // 2]
-        others = slices[tree.query_ball_point(middle, _LEG_REACH_M, return_sorted=True)]
-        others = others[self._are_apart(own_slice, others)]
-        if not len(others):
-            return None
-        to_centreline_m = np.linalg.norm(line.xy[:, None] - corridor.xy[others], axis=-1).min(axis=0)
-        clear_m = to_centreline_m - self._width_m[others]
+        others, clear_m = self._clearances_m(own_slice, line.xy)
         above_m = line.levels_m[0] - corridor.level_m[others]
         # A leg within a 45° line of the foundation loads it, or cuts away what holds it.
         if facing_road:

@@ -48,10 +48,15 @@ def design_breast_walls(batch: Batch, deeper_m: float = 0.0) -> list[Panel]:
     strip = batch.sample_strip(0, VALLEY_REACH_M + 1, facing_road=True).with_top(formation_m + rules.rise_m)
     ground_at_toe_m = strip.ground_at(np.zeros((*formation_m.shape, 1)))[..., 0]
     height_m = breast_height_m(formation_m, ground_at_toe_m, rules.rise_m, duty.conditions, deeper_m)
+    return _fit_to_hill(
+        batch, duty, strip, BREAST.table_sections(height_m, duty.conditions), hill_slope_deg(strip)
+    )
 
+
+def hill_slope_deg(strip: Strip) -> Array:
+    """For each panel that faces the road, the valley slope where the hill rises most steeply: it is negative."""
     behind = (strip.offsets_m >= 0) & (strip.offsets_m <= VALLEY_REACH_M)
-    slope_deg = valley_slope_deg(strip.ground_m[..., behind], strip.step_m).min(axis=1)
-    return _fit_to_hill(batch, duty, strip, BREAST.table_sections(height_m, duty.conditions), slope_deg)
+    return valley_slope_deg(strip.ground_m[..., behind], strip.step_m).min(axis=1)
 
 
 def breast_height_m(

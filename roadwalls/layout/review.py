@@ -19,7 +19,7 @@ class Note(NamedTuple):
     review: bool = True  # false for one that only informs
 
 
-_NO_WATER_LEVEL = Note(
+NO_WATER_LEVEL = Note(
     "The zone is wet but has no water level, so it is checked as drained: set ground.water_depth_m."
 )
 _TIGHT_BEND = Note(
@@ -48,9 +48,11 @@ def review_walls(batch: Batch, walls: Sequence[FoundedWall], slope_deg: Array) -
     too_steep = Note(
         f"The ground is steeper than its φ of {phi_deg:g}°: confirm that the hillside itself stands."
     )
+    if batch.role == "breast" and batch.settings.slope.enabled:
+        too_steep = Note(f"The ground is steeper than its φ of {phi_deg:g}°.", review=False)
     add((np.abs(slope_deg) if facing_road else slope_deg) > phi_deg, too_steep)
     if conditions.wet and not conditions.water_declared:
-        add(np.ones(len(walls), dtype=bool), _NO_WATER_LEVEL)
+        add(np.ones(len(walls), dtype=bool), NO_WATER_LEVEL)
     share_of_radius = -side.sign * batch.basis.corridor.curvature_per_m[at] * np.maximum(toe_m, heel_m)
     add(share_of_radius.max(axis=1) >= 1, _TIGHT_BEND)
     add(np.minimum(toe_m, heel_m).min(axis=1) < 0, _CLOSES_THE_ROAD)

@@ -16,11 +16,12 @@ from roadwalls.layout.protection import lay_protection
 from roadwalls.layout.review import Note
 from roadwalls.layout.spans import wall_spans
 from roadwalls.results.panel import Panel
-from roadwalls.sections.finished import FinishedRoad, finish_road
+from roadwalls.sections.finished import FinishedRoad
 from roadwalls.settings.project import Work
 from roadwalls.walls.types.breast import CHECK_WALL, TOE_WALL, BreastWall
 
 _WALLS = {"toe_wall": TOE_WALL, "check_wall": CHECK_WALL}
+_ON_NAILS = "It lies on a nailed face, or over its nails, which were designed without it."
 _UNDER_A_WALL = Note("It holds the hillside, but not the retaining wall above it: check the two together.")
 
 
@@ -28,11 +29,8 @@ def work_segments(corridor: Corridor, side: Side, work: Work) -> Array:
     return lies_within(corridor.segment_chainage_m, work) & (work.side in (side.name, "both"))
 
 
-def design_works(
-    basis: DesignBasis, side: Side, works: Sequence[Work], main_panels: Sequence[Panel]
-) -> Iterator[Panel]:
-    """All but return walls, which are main walls themselves."""
-    road = finish_road(basis.corridor, basis.terrain, main_panels)
+def design_works(basis: DesignBasis, side: Side, works: Sequence[Work], road: FinishedRoad) -> Iterator[Panel]:
+    """All but return walls, which are main walls themselves, and are already on the road."""
     for number, work in enumerate(works, 1):
         segments = work_segments(basis.corridor, side, work)
         if work.kind == "return_wall" or not segments.any():
@@ -44,12 +42,28 @@ def design_works(
         line = _move_wall_line(basis, side, work, segments)
         name = f"W{number}{side.name[0].upper()}"
         spans = wall_spans(basis.corridor, line, segments, name, number_a_lone_wall=False)
-        if work.kind in _WALLS:
-            for batch in batch_spans(basis, line, spans, work.kind.removesuffix("_wall")):
-                yield from _design_facing_downhill(batch, _WALLS[work.kind], road)
-        else:
-            for batch in batch_spans(basis, line, spans, "protection"):
-                yield from lay_protection(batch, road, work, number)
+        is_wall = work.kind in _WALLS
+        for batch in batch_spans(
+            basis, line, spans, work.kind.removesuffix("_wall") if is_wall else "protection"
+        ):
+            panels = (
+                _design_facing_downhill(batch, _WALLS[work.kind], road)
+                if is_wall
+                else lay_protection(batch, road, work, number)
+            )
+            yield from (_review_against_nails(road, side, work, panel) for panel in panels)
+
+
+def _review_against_nails(road: FinishedRoad, side: Side, work: Work, panel: Panel) -> Panel:
+    """A protection must keep off a nailed face, and a wall off the nails behind it too."""
+    reach_m = 0.0
+    for number in set(road.main_panel_numbers[side.name][panel.slices[:-1]].tolist()) - {-1}:
+        if (beside := road.panels[number]).nailed and beside.cut:
+            nail_m = beside.cut.treatment.nail_m if work.kind in _WALLS else 0.0
+            reach_m = max(reach_m, nail_m + max(abs(cut.face[-1, 0]) for cut in beside.cut.sections))
+    if panel.billed and (work.offset_m or 0.0) < reach_m:
+        return replace(panel, status="review", notes=(*panel.notes, _ON_NAILS))
+    return panel
 
 
 def _move_wall_line(basis: DesignBasis, side: Side, work: Work, segments: Array) -> Side:

@@ -7,8 +7,9 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.common.frozen import FrozenMap, lock_arrays
+from roadwalls.results.cuts import CutSpan
 from roadwalls.results.slope import SlopeCheck
-from roadwalls.results.wall import FoundedWall, Protection
+from roadwalls.results.wall import FoundedWall, Measurement, NailedFace, Protection
 from roadwalls.walls.checks import Check
 
 STATUSES = ("ok", "review", "unsolved", "no_data")
@@ -44,7 +45,9 @@ class Panel:
     slices: range = field(default=range(0), repr=False)
     founded: FoundedWall | None = field(default=None, repr=False)
     protection: Protection | None = field(default=None, repr=False)
+    nailed: NailedFace | None = field(default=None, repr=False)
     slope: SlopeCheck | None = field(default=None, repr=False)
+    cut: CutSpan | None = field(default=None, repr=False)
 
     @property
     def billed(self) -> bool:
@@ -55,33 +58,52 @@ class Panel:
     def type(self) -> str | None:
         if self.founded:
             return self.founded.design.kind.name
+        if self.nailed:
+            return "nailed"
         return self.protection.kind if self.protection else None
 
     @property
     def masonry(self) -> str | None:
+        if self.nailed:
+            return "sprayed"
         return self.founded.design.material if self.founded else None
 
     @property
     def height_m(self) -> float | None:
+        if self.nailed:
+            return round(float(self.nailed.heights_m.max()), 2)
         return self.founded.design.height_m if self.founded else None
 
     @property
     def base_width_m(self) -> float | None:
+        if self.nailed:
+            return round(float(abs(self.nailed.section.heel - self.nailed.section.toe)[0]), 3)
         return self.founded.design.base_width_m if self.founded else None
 
     @property
     def toe_level_m(self) -> float | None:
+        if self.nailed:
+            return float(self.nailed.foot_line.levels_m.min())
         return self.founded.toe_level_m if self.founded else None
 
     @property
     def foundation_depth_m(self) -> float | None:
         """The least depth of ground over the toe."""
+        if self.nailed:
+            return 0.0
         return self.founded.least_depth_m if self.founded else None
 
     @property
     def toe_line(self) -> Array:
         """Points (x, y, level) along the underside of the toe."""
+        if self.nailed:
+            return self.nailed.foot_line.points
         return self.founded.toe_line.points if self.founded else _NO_LINE
+
+    @property
+    def measurement(self) -> Measurement | None:
+        work = self.founded or self.nailed or self.protection
+        return work.measurement if work else None
 
 
 def wall_of(panel: Panel) -> FoundedWall:
@@ -91,7 +113,9 @@ def wall_of(panel: Panel) -> FoundedWall:
 
 
 def governing_slice(panel: Panel) -> int:
-    """Where its section is checked and shown: where its wall is highest, or else its middle."""
+    """Where its section is checked and shown: where its cut is worst or its wall highest, or else its middle."""
+    if panel.cut:
+        return panel.cut.worst.at
     return panel.slices[panel.founded.governing_index if panel.founded else len(panel.slices) // 2]
 
 

@@ -9,11 +9,12 @@ import shapely
 from roadwalls.common.arrays import Array
 from roadwalls.common.frozen import FrozenMap
 from roadwalls.corridor.corridor import Corridor
+from roadwalls.results.cuts import Cut, CutSlopes, CutSpan
 from roadwalls.results.panel import Panel
 from roadwalls.results.resolved import resolved_settings
 from roadwalls.results.sources import Sources
 from roadwalls.results.stations import SideGround, StationTable
-from roadwalls.results.studies import Confidence, Optimisation
+from roadwalls.results.studies import Confidence, Optimisation, SoilTest
 from roadwalls.results.surroundings import Surroundings
 from roadwalls.results.totals import Totals
 from roadwalls.settings.project import Settings
@@ -47,7 +48,11 @@ class Plan:
     ground: Mapping[str, SideGround]  # by side
     main_panel_numbers: Mapping[str, Array]  # by side and segment, a place in `panels`, or -1
     stations: StationTable
+    cut_spans: tuple[CutSpan, ...]  # by side, and in order of chainage
+    cuts: tuple[Cut, ...]  # at stations, in order of chainage
+    cut_slopes: Mapping[str, CutSlopes]  # by side, where slopes are checked
     surroundings: Surroundings | None = None  # left out where no output that shows it is asked for
+    soil_tests: tuple[SoilTest, ...] = ()  # made for the report alone
     confidence: Confidence | None = None
     optimisation: Optimisation | None = None
 
@@ -75,6 +80,12 @@ class Plan:
         return GeoDataFrame(self.stations.columns, geometry=shapely.points(self.stations.xy), crs=self.crs)
 
 
+def is_all_ok(plan: Plan) -> bool:
+    return all(panel.status == "ok" for panel in plan.panels) and all(
+        span.status == "ok" for span in plan.cut_spans
+    )
+
+
 def surroundings_of(plan: Plan) -> Surroundings:
     assert plan.surroundings is not None, "this plan was made for outputs that draw nothing"
     return plan.surroundings
@@ -85,6 +96,7 @@ def panel_columns(plan: Plan) -> dict[str, list[Any]]:
         **{name: [getattr(panel, name) for panel in plan.panels] for name in PANEL_COLUMNS},
         **{key: [panel.quantities.get(key, 0.0) for panel in plan.panels] for key in plan.totals.quantities},
         "slip_factor": [panel.slope and panel.slope.circles["static"].factor for panel in plan.panels],
+        "allowance": [panel.allowance for panel in plan.panels],
         "reason": [panel.reason for panel in plan.panels],
         "notes": [" ".join(panel.notes) for panel in plan.panels],
     }
@@ -94,6 +106,8 @@ def top_xy(plan: Plan, panel: Panel) -> Array:
     """In plan: the top's outer edge, or the wall line where nothing is designed."""
     if panel.founded:
         return panel.founded.top_line.xy
+    if panel.nailed:
+        return panel.nailed.crest_line.xy
     if panel.protection:
         return panel.protection.near_line.xy
     return plan.corridor.sides[panel.side].wall_xy[panel.slices]

@@ -1,4 +1,4 @@
-"""What the search for slips found beneath a panel."""
+"""What the search for slips found, beneath a wall or in a cut."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -7,10 +7,11 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 
+CASES = ("static", "earthquake")
 CAUSES = {
     "hillside": "The hillside already computes as unstable, so the soil figures need testing",
-    "marginal": "The untouched hillside is below the limit too, and the wall makes it no worse",
-    "wall": "The wall makes it worse",
+    "marginal": "The untouched hillside is below the limit too, and the works make it no worse",
+    "wall": "The works make it worse",
 }
 
 
@@ -24,6 +25,7 @@ class SlipCircle(NamedTuple):
     centre_offset_m: float
     centre_level_m: float
     radius_m: float
+    rock_depth_m: float | None = None  # where the circle is cut off, and runs along the rockhead
 
     @property
     def arc(self) -> Array:
@@ -34,6 +36,19 @@ class SlipCircle(NamedTuple):
         return centre + self.radius_m * np.column_stack([np.sin(angles), -np.cos(angles)])
 
 
+class Support(NamedTuple):
+    """A row of nails. Points are (offset, level), and strengths are one nail's: allowable, and static."""
+
+    head: tuple[float, float]
+    tip: tuple[float, float]
+    spacing_m: float
+    bar_kn: float
+    bond_kn_m: float  # in the ground at its head
+    head_kn: float
+    rock_from_m: float | None  # along it, where it passes from soil into rock
+    rock_bond_kn_m: float
+
+
 class SlopeCheck(NamedTuple):
     circles: Mapping[str, SlipCircle]  # by case
     governing: str  # the case that is nearest its limit, or furthest below it
@@ -41,6 +56,7 @@ class SlopeCheck(NamedTuple):
     holding_cohesion_kpa: float | None  # where the untouched ground computes below 1
     deepened_m: float = 0.0
     deepening_cost: float = 0.0
+    supports: tuple[Support, ...] = ()
 
     @property
     def governing_circle(self) -> SlipCircle:

@@ -45,6 +45,10 @@ class StationTable(LockedArrays):
     cut_rock_m3: Array
     fill_m3: Array
     terrain_source: Array
+    cut_treatment: Array
+    cut_slope: Array
+    cut_status: Array
+    cut_factor: Array
 
     @property
     def columns(self) -> dict[str, Array]:

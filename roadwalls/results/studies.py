@@ -10,6 +10,8 @@ from roadwalls.road.alignment import Alignment
 from roadwalls.road.profile import Profile
 from roadwalls.settings.project import Settings
 
+MORE_COHESION_KPA = 10.0  # that a soil test might find
+
 
 class TerrainError(NamedTuple):
     source: str
@@ -46,6 +48,7 @@ class Sensitivity(NamedTuple):
     cost: float | None
     share: float | None
     left_out_m: float | None
+    allowance: float | None
 
 
 class Confidence(NamedTuple):
@@ -55,6 +58,21 @@ class Confidence(NamedTuple):
     by_kilometre: Mapping[int, Mapping[str, Spread]]
     survey_first: tuple[DoubtfulStretch, ...]
     sensitivity: tuple[Sensitivity, ...]
+
+
+class SoilTest(NamedTuple):
+    """A stretch of cut, with what it costs to dig and hold, any allowance included."""
+
+    side: str
+    from_m: float
+    to_m: float
+    cost: float
+    in_rock: float
+    with_cohesion: float
+
+    @property
+    def saving(self) -> float:
+        return self.cost - min(self.in_rock, self.with_cohesion)
 
 
 class Move(NamedTuple):
@@ -78,10 +96,12 @@ class RoadSummary(NamedTuple):
     cost: float
     earthwork_cost: float
     quantities: Mapping[str, float]
+    allowance: float
+    unpriced_cost: float  # at the illustrative rates
 
     @property
     def total_cost(self) -> float:
-        return self.cost + self.earthwork_cost
+        return self.cost + self.earthwork_cost + self.allowance + self.unpriced_cost
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from roadwalls.common.frozen import FrozenMap
+from roadwalls.results.cuts import CutSpan
 from roadwalls.results.panel import STATUSES, Panel
-from roadwalls.standards.items import ITEMS
+from roadwalls.standards.items import ILLUSTRATIVE_RATES, ITEMS
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,23 @@ def cost_of(quantities: Mapping[str, float], rates: Mapping[str, float]) -> floa
     return round(sum(value * rates.get(key, 0.0) for key, value in quantities.items()), 2)
 
 
-def totals_of(panels: Sequence[Panel], earthwork: Mapping[str, float], rates: Mapping[str, float]) -> Totals:
+def unpriced_cost(quantities: Mapping[str, float], rates: Mapping[str, float]) -> float:
+    """Of the items that have no rate, at the illustrative ones."""
+    return cost_of({key: value for key, value in quantities.items() if key not in rates}, ILLUSTRATIVE_RATES)
+
+
+def allowance_of(panels: Sequence[Panel], cut_spans: Sequence[CutSpan]) -> float:
+    """An unsolved cut has a panel that holds its allowance, unless no wall may stand there."""
+    unwalled = (span.allowance for span in cut_spans if span.worst.panel is None)
+    return round(sum(panel.allowance for panel in panels) + sum(unwalled), 2)
+
+
+def totals_of(
+    panels: Sequence[Panel],
+    cut_spans: Sequence[CutSpan],
+    earthwork: Mapping[str, float],
+    rates: Mapping[str, float],
+) -> Totals:
     quantities = sum_quantities([panel.quantities for panel in panels])
     lengths_m = dict.fromkeys(STATUSES, 0.0)
     for panel in panels:
@@ -48,5 +65,5 @@ def totals_of(panels: Sequence[Panel], earthwork: Mapping[str, float], rates: Ma
         unpriced=tuple(key for key in (*quantities, *earthwork) if key not in rates),
         earthwork_cost=cost_of(earthwork, rates),
         earthwork=FrozenMap(earthwork),
-        allowance=round(sum(panel.allowance for panel in panels), 2),
+        allowance=allowance_of(panels, cut_spans),
     )

@@ -1,4 +1,4 @@
-"""What stands on a panel: a wall on its foundation, or a protection on a slope."""
+"""What stands on a panel: a wall on its foundation, a nailed face, or a protection on a slope."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -126,3 +126,19 @@ class Protection(LockedArrays):
     far_line: WallLine
     profiles: Array  # (slices, points, [offset, level])
     measurement: Measurement
+
+
+@dataclass(frozen=True, eq=False)
+class NailedFace(LockedArrays):
+    foot_line: WallLine
+    crest_line: WallLine
+    heads: Array  # (nails, [x, y, level]), column by column and from the top down
+    tips: Array
+    along_m: Array  # of each head, on its side's wall line
+    section: WallSection  # of the facing, where its slips are worst
+    measurement: Measurement
+
+    @property
+    def heights_m(self) -> Array:
+        """By slice."""
+        return self.crest_line.levels_m - self.foot_line.levels_m

@@ -8,7 +8,6 @@ import numpy as np
 from roadwalls.common.arrays import Array, batches
 from roadwalls.common.threads import in_threads
 from roadwalls.corridor.corridor import Corridor, Side
-from roadwalls.corridor.zones import Stretch
 from roadwalls.sections.areas import measure_areas
 from roadwalls.sections.finished import FinishedRoad
 from roadwalls.standards.items import EARTHWORK_ITEMS
@@ -43,7 +42,7 @@ def measure_earthwork(road: FinishedRoad, side: Side, opposite_base_m: Array) ->
     area_m2, moment_m3, is_closed, cut_height_m = (np.concatenate(each, axis=-1) for each in zip(*parts))
 
     segment_m = np.diff(corridor.distance_m)
-    measured = side.by_segment([_is_measured(stretch) for stretch in side.stretches])
+    measured = side.by_segment([stretch.has_earthwork for stretch in side.stretches])
     length_m = _share_to_stations(corridor, segment_m * measured)
     # On a bend an area's centroid travels further than the centreline does, or less far.
     swept_m2 = np.maximum(area_m2 + side.sign * corridor.curvature_per_m[stations] * moment_m3, 0)
@@ -69,11 +68,6 @@ def measure_earthwork(road: FinishedRoad, side: Side, opposite_base_m: Array) ->
 def earthwork_totals(sides: Collection[SideEarthwork]) -> dict[str, float]:
     sums_m3 = {key: sum(np.nansum(side.volumes_m3[key]) for side in sides) for key in EARTHWORK_ITEMS}
     return {key: round(float(volume_m3), 3) for key, volume_m3 in sums_m3.items() if volume_m3}
-
-
-def _is_measured(stretch: Stretch) -> bool:
-    enabled = stretch.settings.earthwork.enabled
-    return stretch.wall != "forbid" if enabled is None else enabled
 
 
 def _share_to_stations(corridor: Corridor, by_segment: Array) -> Array:

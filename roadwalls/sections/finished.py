@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwalls.common.arrays import Array
-from roadwalls.common.frozen import freeze_map
+from roadwalls.common.frozen import EMPTY_MAP, freeze_map
 from roadwalls.corridor.corridor import Corridor, Side
+from roadwalls.results.cuts import CutSlopes
 from roadwalls.results.panel import MAIN_ROLES, Panel
 from roadwalls.results.stations import SideGround
 from roadwalls.results.surroundings import Surroundings
@@ -67,29 +68,44 @@ class FinishedRoad:
     panels: Sequence[Panel]
     main_panel_numbers: Mapping[str, Array]  # by side and segment, as `number_main_panels` gives them
     half_ground_m: HalfGround
+    cut_slopes: Mapping[str, CutSlopes]  # by side, where slopes are checked
 
     def main_panels(self, side: Side, slices: Array) -> list[Panel | None]:
-        """At a joint a slice goes with the panel ahead; at a wall's end, with its last."""
+        """At a joint a slice goes with the panel ahead; at a wall's end, with its last; and in a cut, with the cut's."""
         by_segment = self.main_panel_numbers[side.name]
         ahead = by_segment[np.minimum(slices, len(by_segment) - 1)]
         behind = by_segment[np.maximum(slices - 1, 0)]
-        numbers = np.where(ahead >= 0, ahead, behind).tolist()
-        return [self.panels[number] if number >= 0 else None for number in numbers]
+        numbers = np.where(ahead >= 0, ahead, behind)
+        if cuts := self.cut_slopes.get(side.name):
+            for row in np.flatnonzero(cuts.is_checked[slices] & (behind >= 0) & (numbers != behind)).tolist():
+                if self.panels[behind[row]].cut and not self.panels[ahead[row]].cut:
+                    numbers[row] = behind[row]
+        return [self.panels[number] if number >= 0 else None for number in numbers.tolist()]
 
-    def cut_halves(
-        self, side: Side, slices: Array, panels: Sequence[Panel | None] | None = None
-    ) -> HalfSections:
-        """`panels`, one for each slice, stand in for the road's own."""
-        natural = NaturalHalves(
+    def natural_halves(self, side: Side, slices: Array) -> NaturalHalves:
+        return NaturalHalves(
             out_m=half_offsets_m(side, slices),
             ground_m=self.half_ground_m(side, slices),
             centre_m=self.corridor.level_m[slices, None],
             formation_m=side.formation_m[slices, None],
         )
+
+    def cut_halves(
+        self, side: Side, slices: Array, panels: Sequence[Panel | None] | None = None
+    ) -> HalfSections:
+        """`panels`, one for each slice, stand in for the road's own."""
+        panels = self.main_panels(side, slices) if panels is None else panels
         by_stretch = np.array([side_slopes(stretch) for stretch in side.stretches])
         slopes = SideSlopes(*by_stretch[side.stretch_index_at(slices)].T[..., None])
-        panels = self.main_panels(side, slices) if panels is None else panels
-        return shape_halves(natural, slopes, wall_room(side, slices, panels))
+        if cuts := self.cut_slopes.get(side.name):
+            chosen = np.array([cuts.soil_slope[slices], cuts.rock_slope[slices]])
+            for row, panel in enumerate(panels):
+                if panel and panel.cut:
+                    chosen[:, row] = panel.cut.treatment.soil_slope, panel.cut.treatment.rock_slope
+            rises = 1 / chosen[..., None]
+            soil_rise, rock_rise = np.where(np.isnan(rises), [slopes.soil_rise, slopes.rock_rise], rises)
+            slopes = slopes._replace(soil_rise=soil_rise, rock_rise=rock_rise)
+        return shape_halves(self.natural_halves(side, slices), slopes, wall_room(side, slices, panels))
 
     def cut_sections(self, slices: Array, preferred: Sequence[Sequence[Panel]]) -> FinishedSections:
         """Each slice has a list of panels to be shown in place of the road's own: at a joint, or on trial."""
@@ -104,10 +120,15 @@ class FinishedRoad:
         return FinishedSections(halves, panels)
 
 
-def finish_road(corridor: Corridor, terrain: Terrain, panels: Sequence[Panel]) -> FinishedRoad:
+def finish_road(
+    corridor: Corridor,
+    terrain: Terrain,
+    panels: Sequence[Panel],
+    cut_slopes: Mapping[str, CutSlopes] = EMPTY_MAP,
+) -> FinishedRoad:
     """While planning: the ground is sampled as it is needed."""
     numbers = freeze_map({side: number_main_panels(corridor, panels, side) for side in corridor.sides})
-    return FinishedRoad(corridor, panels, numbers, partial(sample_halves_m, corridor, terrain))
+    return FinishedRoad(corridor, panels, numbers, partial(sample_halves_m, corridor, terrain), cut_slopes)
 
 
 def held_ground(

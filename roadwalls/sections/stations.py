@@ -1,11 +1,12 @@
 """The table with a row for each station and side."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.corridor.corridor import Side
+from roadwalls.results.cuts import Cut
 from roadwalls.results.stations import SideGround, StationTable
 from roadwalls.sections.earthwork import SideEarthwork
 from roadwalls.sections.finished import FinishedRoad
@@ -19,9 +20,10 @@ def tabulate_stations(
     terrain: Terrain,
     ground: Mapping[str, SideGround],
     earthwork: Mapping[str, SideEarthwork],
+    cuts: Sequence[Cut],
 ) -> StationTable:
     left, right = (
-        _side_table(road, terrain, side, ground[name], earthwork[name]).columns
+        _side_table(road, terrain, side, ground[name], earthwork[name], cuts).columns
         for name, side in road.corridor.sides.items()
     )
     # Each side's column is let go as it is used, since a long road's are large.
@@ -31,11 +33,16 @@ def tabulate_stations(
 
 
 def _side_table(
-    road: FinishedRoad, terrain: Terrain, side: Side, ground: SideGround, earthwork: SideEarthwork
+    road: FinishedRoad,
+    terrain: Terrain,
+    side: Side,
+    ground: SideGround,
+    earthwork: SideEarthwork,
+    cuts: Sequence[Cut],
 ) -> StationTable:
     corridor, at = road.corridor, road.corridor.stations
     panels = road.main_panels(side, at)
-    walls = walls_in_place(at, panels)
+    walls = walls_in_place(side, at, panels)
     ground_m = ground.at_wall_line_m[at]
 
     def texts(name: str) -> Array:
@@ -65,7 +72,18 @@ def _side_table(
         fill_area_m2=earthwork.fill_area_m2,
         **earthwork.volumes_m3,
         terrain_source=_source_names(terrain, side.wall_xy[at], ground_m),
+        **_cut_columns(at, [cut for cut in cuts if cut.side == side.name]),
     )
+
+
+def _cut_columns(stations: Array, cuts: Sequence[Cut]) -> dict[str, Array]:
+    treatment, status = np.full((2, len(stations)), None)
+    slope, factor = np.full((2, len(stations)), np.nan)
+    for row, cut in zip(np.searchsorted(stations, [cut.at for cut in cuts]).tolist(), cuts):
+        treatment[row], slope[row], status[row] = cut.treatment.kind, cut.treatment.soil_slope, cut.status
+        if cut.slope and np.isfinite(cut.slope.circles["static"].factor):
+            factor[row] = cut.slope.circles["static"].factor
+    return {"cut_treatment": treatment, "cut_slope": slope, "cut_status": status, "cut_factor": factor}
 
 
 def _source_names(terrain: Terrain, xy: Array, ground_m: Array) -> Array:

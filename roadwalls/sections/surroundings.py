@@ -31,12 +31,13 @@ def drawn_slices(plan: Plan) -> list[int]:
         corridor.slices_every(interval_m, 0, corridor.last_slice) if interval_m else corridor.stations.tolist()
     )
     has_works = np.zeros(len(corridor.xy), dtype=bool)
-    for panel in plan.panels:
-        has_works[panel.slices.start : panel.slices.stop] = True
+    cuts = [span.slices for span in plan.cut_spans if not span.is_ordinary]
+    for slices in (*(panel.slices for panel in plan.panels), *cuts):
+        has_works[slices.start : slices.stop] = True
     return [at for at in wanted if has_works[at]]
 
 
 def road_of(plan: Plan) -> FinishedRoad:
     """A finished plan's road. It can be cut wherever the plan holds the ground."""
     ground = held_ground(plan.corridor, plan.ground, plan.surroundings)
-    return FinishedRoad(plan.corridor, plan.panels, plan.main_panel_numbers, ground)
+    return FinishedRoad(plan.corridor, plan.panels, plan.main_panel_numbers, ground, plan.cut_slopes)

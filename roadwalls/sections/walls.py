@@ -12,7 +12,7 @@ from roadwalls.results.panel import MAIN_ROLES, Panel
 
 
 class WallsInPlace(NamedTuple):
-    """A value for each of some slices of one side. NaN where no wall is founded."""
+    """A value for each of some slices of one side. NaN where no wall is designed."""
 
     height_m: Array
     depth_m: Array  # of ground over the toe
@@ -39,13 +39,16 @@ def number_main_panels(corridor: Corridor, panels: Sequence[Panel], side: str) -
     return numbers
 
 
-def walls_in_place(slices: Array, panels: Sequence[Panel | None]) -> WallsInPlace:
+def walls_in_place(side: Side, slices: Array, panels: Sequence[Panel | None]) -> WallsInPlace:
     """`panels` has one for each slice."""
     table = np.full((len(slices), len(WallsInPlace._fields)), np.nan)
     for row, (at, panel) in enumerate(zip(slices.tolist(), panels)):
         if panel and (wall := panel.founded):
             own = at - panel.slices.start
             table[row] = wall.height_at_m(own), wall.depth_m[own], wall.toe_level_m, wall.toe_offset_m[own]
+        elif panel and (face := panel.nailed):
+            own = at - panel.slices.start
+            table[row] = face.heights_m[own], 0, face.foot_line.levels_m[own], side.sign * side.wall_m[at]
     return WallsInPlace(*table.T)
 
 
@@ -74,7 +77,9 @@ def wall_room(side: Side, slices: Array, panels: Sequence[Panel | None]) -> Wall
             trench_from_m[row] = toe_m - base_m
             trench_to_m[row] = toe_m
     return WallRoom(
-        holds_fill=np.array([panel is not None for panel in panels], dtype=bool)[:, None],
+        holds_fill=np.array(
+            [panel is not None and bool(panel.founded or not panel.cut) for panel in panels], dtype=bool
+        )[:, None],
         cut_from_m=cut_from_m[:, None],
         cut_level_m=cut_level_m[:, None],
         trench_from_m=trench_from_m[:, None],

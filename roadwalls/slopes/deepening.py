@@ -11,7 +11,6 @@ from roadwalls.layout.basis import DesignBasis
 from roadwalls.layout.batches import Batch, batch_spans
 from roadwalls.layout.building import Choice, build_panels
 from roadwalls.layout.founding import choose_from
-from roadwalls.layout.hillside import design_breast_walls
 from roadwalls.layout.spans import Span
 from roadwalls.results.panel import MAIN_ROLES, Panel, wall_of
 from roadwalls.sections.finished import FinishedRoad
@@ -25,23 +24,31 @@ from roadwalls.walls.siting import measure_option
 _STEP_M = 0.5
 
 
+def deepening_steps_m(most_m: float) -> list[float]:
+    return np.union1d(steps(_STEP_M, most_m, _STEP_M), most_m).tolist()
+
+
+def note_deepening(lower_m: float, extra_cost: float) -> str:
+    return f"Its foundation is deepened by {lower_m:.2f} m to meet the slip-circle limit, which adds {extra_cost:,.0f} to its cost."
+
+
 def deepen_foundations(
     basis: DesignBasis, road: FinishedRoad, checked: Iterable[Panel], most_m: float, progress: Progress
 ) -> dict[str, Panel]:
-    """By name, each main wall whose slope fails: deepened by the least that serves, or else noted."""
+    """By name, each valley wall whose slope fails: deepened by the least that serves, or else noted."""
     failing = {
         panel.panel: panel
         for panel in checked
         if panel.slope and panel.slope.cause and panel.role in MAIN_ROLES
     }
     changed = {}
-    for extra_m in np.union1d(steps(_STEP_M, most_m, _STEP_M), most_m).tolist():
+    for extra_m in deepening_steps_m(most_m):
         deeper = list(_rebuild_deeper(basis, failing.values(), extra_m))
         for name, panel in check_slopes(road, basis.terrain, deeper, progress).items():
             lower_m = wall_of(failing[name]).toe_level_m - wall_of(panel).toe_level_m
             if panel.slope and not panel.slope.cause and lower_m <= most_m + 1e-6:
                 extra_cost = round(panel.cost - failing.pop(name).cost, 2)
-                note = f"Its foundation is deepened by {lower_m:.2f} m to meet the slip-circle limit, which adds {extra_cost:,.0f} to its cost."
+                note = note_deepening(lower_m, extra_cost)
                 slope = panel.slope._replace(deepened_m=round(lower_m, 3), deepening_cost=extra_cost)
                 changed[name] = replace(panel, notes=(*panel.notes, note), slope=slope)
     note = f"Deepening it by up to {most_m:g} m does not meet the limit, so the first design stays."
@@ -57,12 +64,8 @@ def _rebuild_deeper(basis: DesignBasis, panels: Iterable[Panel], extra_m: float)
         groups.setdefault((panel.side, panel.role, design.kind, design.conditions), {})[span] = panel
     for (side, role, kind, conditions), by_span in groups.items():
         for batch in batch_spans(basis, basis.corridor.sides[side], list(by_span), role):
-            if role == "breast":
-                rebuilt = design_breast_walls(batch, extra_m)
-                yield from (panel for panel in rebuilt if panel.founded and panel.founded.design.ok)
-            else:
-                before = [by_span[span] for span in batch.spans]
-                yield from _raise_height(batch, catalogue(kind, conditions), before, extra_m)
+            before = [by_span[span] for span in batch.spans]
+            yield from _raise_height(batch, catalogue(kind, conditions), before, extra_m)
 
 
 def _raise_height(batch: Batch, sections: Catalogue, before: Sequence[Panel], extra_m: float) -> list[Panel]:

@@ -1,4 +1,4 @@
-"""The slope as a whole under each panel (IPS 8.2.6). It flags a panel, and never sizes or rejects a section."""
+"""The slope as a whole under each wall that holds no cut (IPS 8.2.6). It flags a panel, and never sizes or rejects a section."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -10,17 +10,15 @@ from roadwalls.common.frozen import FrozenMap
 from roadwalls.common.progress import Progress
 from roadwalls.common.threads import in_threads
 from roadwalls.corridor.zones import Stretch
-from roadwalls.mechanics.slip_search import Critical, critical_circles, holding_cohesion_kpa
 from roadwalls.results.panel import Panel, wall_of
-from roadwalls.results.slope import CAUSES, SlipCircle, SlopeCheck
-from roadwalls.results.wall import FoundedWall
+from roadwalls.results.slope import CASES, SlipCircle, SlopeCheck
 from roadwalls.sections.finished import FinishedRoad
-from roadwalls.slopes.slip_sections import SlipSections, cut_slip_sections
+from roadwalls.slopes.findings import CUT_SHORT, below_limit_note, governing_check, place_circle, slope_checks
+from roadwalls.slopes.searching import Slips, critical_slips, holding_cohesion_kpa, slip_cases
+from roadwalls.slopes.slip_sections import SlipSections, wall_slip_sections
 from roadwalls.terrain.surface import Terrain
-from roadwalls.walls.checks import Check
 from roadwalls.walls.conditions import Conditions
 
-CASES = ("static", "earthquake")
 _PANELS_AT_ONCE = 64
 
 
@@ -37,7 +35,7 @@ def check_slopes(
             for part in batches(len(alike), _PANELS_AT_ONCE):
                 yield (
                     alike[part],
-                    cut_slip_sections(road, terrain, alike[part], stretch.conditions),
+                    wall_slip_sections(road, terrain, alike[part], stretch.conditions),
                     stretch.conditions,
                 )
 
@@ -49,43 +47,29 @@ def check_slopes(
 
 
 def _search(panels: Sequence[Panel], sections: SlipSections, conditions: Conditions) -> list[Panel]:
-    loads = conditions.load_cases
-    shaken = [loads.kv_down, loads.kv_up] if conditions.kv else [loads.kv_down]
-    loads_by_case = ([loads.with_traffic], shaken)
-    # With no wall, a slip has nothing to pass beneath.
-    open_limits = sections.limits._replace(beneath=None)
-    built = critical_circles(sections.built, sections.limits, loads_by_case)
-    untouched = critical_circles(sections.untouched, open_limits, loads_by_case)
-
-    untouched_static, _ = untouched
+    built, _ = critical_slips(sections.built, slip_cases(conditions))
+    untouched, _ = critical_slips(sections.untouched, slip_cases(conditions))
     holding_kpa: dict[int, float] = {}
-    if unstable := np.flatnonzero(untouched_static.value < 1).tolist():
-        cohesion_kpa = holding_cohesion_kpa(sections.untouched, open_limits)
+    if unstable := np.flatnonzero(untouched.factor[:, 0] < 1).tolist():
+        cohesion_kpa = holding_cohesion_kpa(sections.untouched)
         holding_kpa = {row: round(float(cohesion_kpa[row]), 1) for row in unstable}
 
     checked = []
     for row, panel in enumerate(panels):
+        wall = wall_of(panel)
+        toe = (wall.governing_toe_offset_m, wall.toe_level_m)
         circles = {
-            case: _place_circle(wall_of(panel), row, critical, before)
-            for case, critical, before in zip(CASES, built, untouched)
+            case: place_circle(
+                Slips._make(each[row, number] for each in built),
+                untouched.factor[row, number],
+                toe,
+                wall.inward,
+                conditions,
+            )
+            for number, case in enumerate(CASES)
         }
         checked.append(_judge(panel, circles, holding_kpa.get(row), bool(sections.cut_short[row]), conditions))
     return checked
-
-
-def _place_circle(wall: FoundedWall, row: int, critical: Critical, untouched: Critical) -> SlipCircle:
-    """From the wall's own x and z to offsets and levels."""
-    toe_offset_m = wall.governing_toe_offset_m
-    found = critical.circles
-    return SlipCircle(
-        factor=round(float(critical.value[row]), 3),
-        untouched=round(float(untouched.value[row]), 3),
-        exit_m=toe_offset_m + wall.inward * float(found.exit_m[row]),
-        entry_m=toe_offset_m + wall.inward * float(found.entry_m[row]),
-        centre_offset_m=toe_offset_m + wall.inward * float(found.centre_x_m[row]),
-        centre_level_m=wall.toe_level_m + float(found.centre_z_m[row]),
-        radius_m=float(found.radius_m[row]),
-    )
 
 
 def _judge(
@@ -98,29 +82,21 @@ def _judge(
     if cut_short and np.isinf(circles["static"].factor):
         note = "The terrain ends too near the wall for a slip circle to pass beneath it, so the slope is not checked."
         return replace(panel, status="review", notes=(*panel.notes, note))
-    checks = []
-    for case, circle in circles.items():
-        limit = conditions.limit("global_slope", case)
-        checks.append(
-            Check(name="global_slope", case=case, value=circle.factor, limit=limit, ok=circle.factor >= limit)
-        )
-    worst = checks[int(np.argmin([check.value / check.limit for check in checks]))]
+    worst = governing_check(circles, conditions)
     cause = None if worst.ok else _cause(circles[worst.case], holding_kpa)
+    slope = SlopeCheck(FrozenMap(circles), worst.case, cause, holding_kpa)
     notes = list(panel.notes)
     if cause:
-        needs = "" if holding_kpa is None else f": a cohesion of {holding_kpa:g} kPa would just hold it"
-        notes.append(
-            f"A slip circle beneath it has a factor of {worst.value:.2f} ({worst.case}; the limit is {worst.limit:g}), "
-            f"against {circles[worst.case].untouched:.2f} on the untouched ground. {CAUSES[cause]}{needs}."
-        )
+        notes.append(below_limit_note("A slip circle beneath it", slope, conditions))
     if cut_short:
-        notes.append("The terrain ends within the reach of the slip circles, so the longest were not tried.")
+        notes.append(CUT_SHORT)
+    checks = slope_checks({case: circle.factor for case, circle in circles.items()}, conditions)
     return replace(
         panel,
         status="review" if cause else panel.status,
         notes=tuple(notes),
         checks=wall_of(panel).design.checks.followed_by(checks),
-        slope=SlopeCheck(FrozenMap(circles), worst.case, cause, holding_kpa),
+        slope=slope,
     )
 
 

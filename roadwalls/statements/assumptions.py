@@ -14,6 +14,7 @@ from roadwalls.standards import roads
 from roadwalls.terrain.surface import Surface
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families.slabs import concrete_text
+from roadwalls.walls.nailing import bonds_kpa, describe_nails
 
 _MOST_LISTED = 5
 
@@ -79,10 +80,24 @@ def _earthquake_text(conditions: Conditions) -> str:
 
 
 def _earthwork_text(settings: Settings) -> str:
+    flatter = " unless a treatment says otherwise" if settings.slope.enabled and settings.slope.design else ""
     return (
-        f"cuts at {settings.earthwork.soil_cut_slope:g}H:1V in soil and {settings.earthwork.rock_cut_slope:g}H:1V in rock, "
+        f"cuts at {settings.earthwork.soil_cut_slope:g}H:1V in soil and {settings.earthwork.rock_cut_slope:g}H:1V in rock{flatter}, "
         f"fill at {settings.walls.fill_slope:g}H:1V"
     )
+
+
+def _slips_text(settings: Settings) -> str:
+    if not settings.slope.enabled:
+        return "NOT CHECKED (slope.enabled is false)"
+    return "by Bishop, under every wall and in every cut" + (
+        "" if settings.slope.design else "; cuts are NOT DESIGNED (slope.design is false)"
+    )
+
+
+def _nails_text(settings: Settings) -> str:
+    soil_kpa, rock_kpa = bonds_kpa(settings.nails)
+    return f"{describe_nails(settings.nails)}, with an ultimate bond of {soil_kpa:g} kPa in soil and {rock_kpa:g} in rock"
 
 
 def state_assumptions(site: Site, settings: Settings, corridor: Corridor, totals: Totals) -> dict[str, str]:
@@ -103,9 +118,9 @@ def state_assumptions(site: Site, settings: Settings, corridor: Corridor, totals
         said["Units"] = "; ".join(units[:8]) + ("; and more, which plan.json lists" if len(units) > 8 else "")
     if "steel_kg" in totals.quantities:
         said["Concrete"] = _list_distinct(map(concrete_text, conditions))
-    said["Slip circles"] = (
-        "by Bishop, under every wall" if settings.slope.enabled else "NOT CHECKED (slope.enabled is false)"
-    )
+    said["Slip circles"] = _slips_text(settings)
+    if "nail_m" in totals.quantities:
+        said["Nails"] = _list_distinct(_nails_text(stretch.settings) for stretch in stretches)
     said["Earthwork"] = _list_distinct(_earthwork_text(stretch.settings) for stretch in stretches)
     said["Rates"] = "illustrative, not for tender" if site.rates is None else f"from {settings.estimate.rates}"
     return said

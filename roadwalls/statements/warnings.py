@@ -15,9 +15,13 @@ from roadwalls.results.slope import CAUSES
 from roadwalls.results.totals import Totals
 from roadwalls.sections.earthwork import SideEarthwork
 from roadwalls.site.site import Site
+from roadwalls.slopes.findings import CUT_SHORT
+from roadwalls.standards.items import NAILING_ITEMS
 from roadwalls.statements.assumptions import stretches_in_force
 from roadwalls.terrain.surface import SOURCES_AGREE_M, Terrain
 from roadwalls.walls.conditions import Conditions
+
+_ITEMS_OF_A_CUT = (*NAILING_ITEMS, "masonry_mortar_m3", "pcc_148_m3", "excavation_soil_m3", "cut_soil_m3")
 
 
 def list_warnings(plan: Plan, site: Site, earthwork: Collection[SideEarthwork]) -> tuple[str, ...]:
@@ -29,6 +33,7 @@ def list_warnings(plan: Plan, site: Site, earthwork: Collection[SideEarthwork]) 
         *_assumed_ground(plan.corridor),
         *_pricing(plan),
         *_failing_slopes(plan.panels),
+        *_cuts(plan),
         *_unmeasured_earthwork(earthwork),
         *idle_zone_warnings(plan.project, plan.corridor.segment_chainage_m),
     )
@@ -70,6 +75,8 @@ def _left_out(totals: Totals) -> Iterator[str]:
     ):
         if length_m := totals.length_by_status_m[status]:
             yield f"{length_m:,.1f} m {cause} ({status}), and is left out of every total."
+    if totals.allowance:
+        yield f"An allowance of {totals.allowance:,.0f} stands beside the totals for what is unsolved: the cost of the dearest thing tried there."
 
 
 def _assumed_ground(corridor: Corridor) -> Iterator[str]:
@@ -106,13 +113,43 @@ def _pricing(plan: Plan) -> Iterator[str]:
 
 
 def _failing_slopes(panels: Sequence[Panel]) -> Iterator[str]:
-    checked = [(panel.length_m, panel.slope) for panel in panels if panel.slope]
+    checked = [(panel.length_m, panel.slope) for panel in panels if panel.slope and not panel.cut]
     for cause, words in CAUSES.items():
         if below_m := sum(length_m for length_m, slope in checked if slope.cause == cause):
             yield f"Slip circles are below their limit under {below_m:,.0f} m of wall. {words}."
-    if deepened_m := sum(length_m for length_m, slope in checked if slope.deepened_m):
-        cost = sum(slope.deepening_cost for _, slope in checked)
+    deepened = [
+        (panel.length_m, panel.slope.deepening_cost)
+        for panel in panels
+        if panel.slope and panel.slope.deepened_m
+    ]
+    if deepened:
+        deepened_m, cost = map(sum, zip(*deepened))
         yield f"{deepened_m:,.0f} m of foundation is deepened to meet the slip-circle limit, which adds {cost:,.0f} to the cost."
+
+
+def _cuts(plan: Plan) -> Iterator[str]:
+    rules, spans = plan.project.slope, plan.cut_spans
+    if not (rules.enabled and rules.design):
+        yield f"The estimate holds no slope support, since slope.{'design' if rules.enabled else 'enabled'} is false."
+    for cause, words in CAUSES.items():
+        if below_m := sum(span.length_m for span in spans if span.is_designed and span.worst.cause == cause):
+            yield f"Slips are below their limit in {below_m:,.0f} m of cut. {words}."
+    for status, words in (
+        ("unsolved", "cannot be held by any treatment on offer"),
+        ("no_data", "is not checked, since the terrain ends too soon"),
+    ):
+        if length_m := sum(span.length_m for span in spans if span.status == status):
+            yield f"{length_m:,.0f} m of cut {words}."
+    if short_m := sum(span.length_m for span in spans if CUT_SHORT in span.notes):
+        yield f"Above {short_m:,.0f} m of cut the terrain ends before the search for slips does, so the factors may be too high."
+    nails = [
+        span.stretch.settings.nails for span in spans if span.is_designed and span.treatment.kind == "nailed"
+    ]
+    if any(each.soil_bond_kpa is None and each.rock_bond_kpa is None for each in nails):
+        yield "The bond of nails is assumed. Confirm it by pull-out tests, and set nails.soil_bond_kpa and nails.rock_bond_kpa."
+    lacking = [key for key in _ITEMS_OF_A_CUT if key not in plan.rates]
+    if lacking and rules.design and not all(span.is_ordinary for span in spans):
+        yield f"Treatments of cuts were compared at the illustrative rates for {listed(lacking)}, which your rates lack."
 
 
 def _unmeasured_earthwork(sides: Collection[SideEarthwork]) -> Iterator[str]:
@@ -125,6 +162,6 @@ def _unmeasured_earthwork(sides: Collection[SideEarthwork]) -> Iterator[str]:
         yield f"On {unknown_m:,.0f} m of roadside cut and fill are not measured, since the terrain ends before their slopes do."
     if skipped_m := sum(side.skipped_m for side in sides):
         yield (
-            f"On {skipped_m:,.0f} m of roadside cut and fill are not measured, since walls are forbidden "
+            f"On {skipped_m:,.0f} m of roadside cut and fill are not measured or checked, since walls are forbidden "
             "(set earthwork.enabled in the zone)."
         )

@@ -7,12 +7,11 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.common.frozen import FrozenMap
-from roadwalls.common.progress import Progress, silent
+from roadwalls.common.progress import Progress
 from roadwalls.corridor.corridor import Corridor
 from roadwalls.corridor.cutting import cut_corridor
 from roadwalls.layout.basis import basis_for
-from roadwalls.layout.designing import design_panels
-from roadwalls.planner import plan_site
+from roadwalls.planner import design_road
 from roadwalls.results.panel import Panel, kilometre_of
 from roadwalls.results.plan import Plan
 from roadwalls.results.studies import Confidence, DoubtfulStretch, Spread, TerrainError
@@ -23,7 +22,7 @@ from roadwalls.studies.sensitivity import study_sensitivity
 from roadwalls.terrain.errors import ErrorField, disturb_terrain
 from roadwalls.terrain.surface import Surface
 
-MEASURES = ("wall_length_m", "masonry_m3", "cost", "left_out_m")
+MEASURES = ("wall_length_m", "masonry_m3", "cost", "left_out_m", "allowance")
 _STRETCH_M = 200.0
 _MOST_DOUBTS = 5
 
@@ -65,9 +64,15 @@ def _tally(panels: Sequence[Panel], kilometres: range, stretches: range) -> tupl
     by_stretch = np.zeros(len(stretches))
     for panel in panels:
         masonry_m3 = sum(panel.quantities.get(key, 0.0) for key in ("masonry_mortar_m3", "masonry_dry_m3"))
-        wall_m = panel.length_m if panel.founded else 0.0
+        wall_m = panel.length_m if panel.founded or panel.nailed else 0.0
         left_out_m = 0.0 if panel.billed else panel.length_m
-        by_km[kilometre_of(panel) - kilometres.start] += (wall_m, masonry_m3, panel.cost, left_out_m)
+        by_km[kilometre_of(panel) - kilometres.start] += (
+            wall_m,
+            masonry_m3,
+            panel.cost,
+            left_out_m,
+            panel.allowance,
+        )
         by_stretch[int((panel.from_m + panel.to_m) / 2 // _STRETCH_M) - stretches.start] += panel.cost
     return by_km, by_stretch
 
@@ -97,12 +102,12 @@ def _bins(corridor: Corridor, size_m: float) -> range:
 
 def _replan(
     site: Site, settings: Settings, errors: Sequence[TerrainError], progress: Progress
-) -> Iterator[list[Panel]]:
+) -> Iterator[Sequence[Panel]]:
     rules = settings.confidence
     for run in range(rules.runs):
         progress("Replanning on disturbed terrain", run / rules.runs)
         other = with_error(site, settings, errors, (rules.seed, run))
-        yield design_panels(basis_for(other, cut_corridor(other, settings)), settings.work)
+        yield design_road(basis_for(other, cut_corridor(other, settings)), settings).panels
 
 
 def _rank_stretches(costs: Array, stretches: range, corridor: Corridor) -> Iterator[DoubtfulStretch]:
@@ -130,8 +135,8 @@ def _study_confidence(site: Site, plan: Plan, progress: Progress) -> Confidence:
     tallies = [_tally(panels, kilometres, stretches) for panels in _replan(site, settings, errors, progress)]
     replanned, stretch_costs = map(np.array, zip(*tallies))
 
-    # Replans search no slips, so what deepening added to the plan is added to each of them.
-    undeepened_panels = design_panels(basis, settings.work) if settings.slope.deepen else plan.panels
+    # Replans search no slips under valley walls, so what deepening added to the plan is added to each of them.
+    undeepened_panels = design_road(basis, settings).panels if settings.slope.deepen else plan.panels
     planned, _ = _tally(plan.panels, kilometres, stretches)
     undeepened, _ = _tally(undeepened_panels, kilometres, stretches)
     replanned += planned - undeepened
@@ -143,13 +148,12 @@ def _study_confidence(site: Site, plan: Plan, progress: Progress) -> Confidence:
         project=_spreads(planned.sum(axis=0), replanned.sum(axis=1)),
         by_kilometre=FrozenMap(by_kilometre),
         survey_first=tuple(_rank_stretches(stretch_costs, stretches, corridor)),
-        sensitivity=tuple(study_sensitivity(basis, settings.work, undeepened_cost, progress)),
+        sensitivity=tuple(study_sensitivity(basis, settings, undeepened_cost, progress)),
     )
 
 
-def plan_with_confidence(site: Site, settings: Settings, progress: Progress = silent) -> Plan:
-    """The plan, with its confidence where the project asks for that."""
-    plan = plan_site(site, settings, progress)
-    if not settings.confidence.enabled:
+def add_confidence(site: Site, plan: Plan, progress: Progress) -> Plan:
+    """Where the project asks for it."""
+    if not plan.project.confidence.enabled:
         return plan
     return replace(plan, confidence=_study_confidence(site, plan, progress))

@@ -10,6 +10,7 @@ import numpy as np
 from roadwalls.common.frozen import EMPTY_MAP
 from roadwalls.common.progress import silent
 from roadwalls.corridor.cutting import cut_corridor
+from roadwalls.corridor.need import Need, find_needs
 from roadwalls.errors import InputError
 from roadwalls.layout.basis import basis_for
 from roadwalls.layout.batches import Batch, batch_spans
@@ -20,14 +21,15 @@ from roadwalls.layout.hillside import design_breast_walls
 from roadwalls.layout.review import Note
 from roadwalls.layout.selection import MASONRY, fallback_order, select_standard
 from roadwalls.layout.spans import Span
-from roadwalls.planner import complete_plan
+from roadwalls.planner import RoadWorks, complete_plan
 from roadwalls.results.plan import Plan
 from roadwalls.road.alignment import Alignment
 from roadwalls.road.profile import Profile
 from roadwalls.settings.base import word
-from roadwalls.settings.design import Slope
 from roadwalls.settings.project import Settings
+from roadwalls.settings.slopes import TREATMENTS, Slope
 from roadwalls.site.site import Site
+from roadwalls.slopes.cuts.designing import HillSide, treat_cuts
 from roadwalls.standards.roads import half_width_m
 from roadwalls.terrain.plane import Plane
 from roadwalls.terrain.surface import Terrain
@@ -43,7 +45,7 @@ TOP_LEVEL_M = 100.0
 
 
 class SectionRequest(NamedTuple):
-    """A height, or else a drop. For a breast wall the drop is the depth of the cut."""
+    """A height, or else a drop. For a cut the drop is its depth at the wall line."""
 
     kind: str | None
     height_m: float | None
@@ -83,15 +85,30 @@ def _design_for_drop(
     panels = select_standard(batch)
     if settings.walls.select == "cheapest":
         panels = select_cheapest(batch.basis, batch.side, panels, silent)
-    return complete_plan(site, settings, batch.basis, panels)
+    return complete_plan(site, settings, batch.basis, RoadWorks(panels))
 
 
 def _design_for_cut(
     settings: Settings, rates: Mapping[str, float] | None, cut_m: float, slope_deg: float
 ) -> Plan:
-    """A breast wall, where the ground stands `cut_m` above the formation and rises away from the road."""
+    """The ground stands `cut_m` above the formation, and rises away from the road."""
     site, batch = _lay_plane(settings, rates, -cut_m - settings.road.top_below_road_m, -slope_deg)
-    return complete_plan(site, settings, batch.basis, design_breast_walls(replace(batch, role="breast")))
+    basis, hill_side = batch.basis, HillSide()
+    is_breast_wall = settings.cut.treatments == ("breast",)
+    if settings.slope.enabled:
+        need = find_needs(basis.corridor, batch.side, basis.terrain)
+        hill_side = treat_cuts(
+            basis, {"right": np.full_like(need, Need.BREAST) if is_breast_wall else need}, silent
+        )
+    if hill_side.spans:
+        return complete_plan(site, settings, basis, RoadWorks(hill_side.panels, hill_side))
+    if is_breast_wall:
+        return complete_plan(
+            site, settings, basis, RoadWorks(design_breast_walls(replace(batch, role="breast")))
+        )
+    raise InputError(
+        f"A cut is designed by its slips, so it needs slope.enabled, and a --drop over {settings.cut.min_depth_m:g} m."
+    )
 
 
 def _pick_section(settings: Settings, height_m: float, slope_deg: float) -> tuple[Catalogue, int]:
@@ -140,7 +157,19 @@ def _design_for_height(
         reason = f"No allowed section passes at this height. This {design.kind.name} one fails {failing_names(design.checks)}."
         panel = replace(panel, status="unsolved", reason=reason, cost=0.0, quantities=EMPTY_MAP)
         settings = settings.model_copy(update={"slope": Slope(enabled=False)})
-    return complete_plan(site, settings, batch.basis, [panel])
+    return complete_plan(site, settings, batch.basis, RoadWorks([panel]))
+
+
+def _fix_treatment(settings: Settings, kind: str) -> Settings:
+    """`cut` leaves the choice open."""
+    changes: dict[str, dict[str, object]] = {"walls": {"max_panel_m": PANEL_M}}
+    if kind != "cut":
+        changes["cut"] = {"treatments": (kind,)}
+    if kind == "breast":
+        changes["breast"] = {"enabled": True}
+    if kind == "nailed":
+        changes["slope"] = {"design": True}
+    return settings.with_keys(**changes)
 
 
 def design_section(settings: Settings, rates: Mapping[str, float] | None, request: SectionRequest) -> Plan:
@@ -149,12 +178,12 @@ def design_section(settings: Settings, rates: Mapping[str, float] | None, reques
     settings = settings.model_copy(
         update={"zone": (), "work": (), "road": settings.road.model_copy(update={"interval_m": PANEL_M})}
     )
-    if kind and word(kind) == "breast":
+    if kind and word(kind) in ("cut", *TREATMENTS):
         if height_m is not None:
             raise InputError(
-                "A breast wall's height follows from breast.rise_m. Give --drop, the depth of the cut, and --slope."
+                "The height of a cut follows from its treatment. Give --drop, the depth of the cut, and --slope."
             )
-        return _design_for_cut(settings, rates, drop_m or 0.0, slope_deg)
+        return _design_for_cut(_fix_treatment(settings, word(kind)), rates, drop_m or 0.0, slope_deg)
     names = (
         [wall_type(word(kind), "--type").name]
         if kind

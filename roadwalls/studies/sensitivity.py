@@ -1,6 +1,6 @@
 """What the walls would cost with other soil and earthquake figures."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,10 +9,11 @@ from roadwalls.corridor.corridor import Corridor
 from roadwalls.corridor.zones import Stretch
 from roadwalls.errors import InputError
 from roadwalls.layout.basis import DesignBasis
-from roadwalls.layout.designing import design_panels
+from roadwalls.planner import design_road
 from roadwalls.results.studies import Sensitivity
-from roadwalls.settings.project import Work
-from roadwalls.walls.conditions import Conditions, conditions_of
+from roadwalls.results.totals import allowance_of
+from roadwalls.settings.project import Settings
+from roadwalls.walls.conditions import Conditions
 
 
 class _Variation(NamedTuple):
@@ -32,15 +33,17 @@ _VARIATIONS = (
 
 
 def study_sensitivity(
-    basis: DesignBasis, works: Sequence[Work], cost: float, progress: Progress
+    basis: DesignBasis, settings: Settings, cost: float, progress: Progress
 ) -> Iterator[Sensitivity]:
     """`cost` is that of the walls with the project's own figures."""
     for number, variation in enumerate(_VARIATIONS):
         progress("Replanning with other figures", number / len(_VARIATIONS))
         try:
-            panels = design_panels(replace(basis, corridor=_vary_corridor(basis.corridor, variation)), works)
+            panels, hill_side = design_road(
+                replace(basis, corridor=_vary_corridor(basis.corridor, variation)), settings
+            )
         except InputError:  # outside a formula's range
-            yield Sensitivity(variation.title, cost=None, share=None, left_out_m=None)
+            yield Sensitivity(variation.title, cost=None, share=None, left_out_m=None, allowance=None)
             continue
         varied_cost = round(sum(panel.cost for panel in panels), 2)
         yield Sensitivity(
@@ -48,16 +51,13 @@ def study_sensitivity(
             cost=varied_cost,
             share=round(varied_cost / cost - 1, 4) if cost else None,
             left_out_m=round(sum(panel.length_m for panel in panels if not panel.billed), 1),
+            allowance=allowance_of(panels, hill_side.spans),
         )
 
 
 def _vary_corridor(corridor: Corridor, variation: _Variation) -> Corridor:
     def vary(stretch: Stretch) -> Stretch:
-        table = getattr(stretch.settings, variation.table).model_copy(
-            update=variation.figures(stretch.conditions)
-        )
-        settings = stretch.settings.model_copy(update={variation.table: table})
-        return replace(stretch, settings=settings, conditions=conditions_of(settings))
+        return stretch.with_settings(**{variation.table: variation.figures(stretch.conditions)})
 
     sides = {
         name: replace(side, stretches=tuple(map(vary, side.stretches))) for name, side in corridor.sides.items()

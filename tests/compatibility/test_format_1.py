@@ -54,6 +54,14 @@ def shape_of(value, path=""):
     )
 
 
+def valley_and_hill(plan):
+    return [[p for p in plan["panels"] if (p["role"] == "breast") == on_hill] for on_hill in (False, True)]
+
+
+def cost(panels):
+    return sum(panel["cost"] for panel in panels)
+
+
 def test_the_interface_has_lost_nothing():
     assert set((HERE / "interface.txt").read_text().splitlines()) - set(interface()) == set()
 
@@ -61,11 +69,16 @@ def test_the_interface_has_lost_nothing():
 def test_a_format_1_project_still_gives_a_format_1_plan(tmp_path):
     roadwalls.plan(HERE / "project_1.toml", out=tmp_path, only="schedule")
     stored, fresh = (json.loads(file.read_text()) for file in (HERE / "plan_1.json", tmp_path / "plan.json"))
-    assert shape_of(stored) - shape_of(fresh) == set()
-    assert [(p["panel"], p["type"]) for p in fresh["panels"]] == [
-        (p["panel"], p["type"]) for p in stored["panels"]
-    ]
-    assert fresh["totals"]["cost"] == pytest.approx(stored["totals"]["cost"], rel=0.02)
+    # The only notes said that the terrain ended within 30 m of a breast wall, and a wedge no longer reaches so far.
+    assert shape_of(stored) - shape_of(fresh) <= {(".panels[].notes[]", "str")}
+    assert all(isinstance(panel["notes"], list) for panel in fresh["panels"])
+    (valley, hill), (stored_valley, stored_hill) = map(valley_and_hill, (fresh, stored))
+    assert [(p["panel"], p["type"]) for p in valley] == [(p["panel"], p["type"]) for p in stored_valley]
+    assert cost(valley) == pytest.approx(cost(stored_valley), rel=0.02)
+    # Corrected: the cut above these breast walls was never checked, and now takes the cheapest treatment that holds it.
+    assert [(p["from_m"], p["to_m"]) for p in hill] == [(p["from_m"], p["to_m"]) for p in stored_hill]
+    assert [(p["type"], p["status"]) for p in hill] == [("nailed", "ok")] * 3
+    assert cost(hill) == pytest.approx(168_410, rel=0.02)
     for line in (HERE / "columns.txt").read_text().splitlines():
         name, columns = line.split()
         assert set(columns.split(",")) <= set((tmp_path / name).read_text().splitlines()[0].split(","))
@@ -74,3 +87,12 @@ def test_a_format_1_project_still_gives_a_format_1_plan(tmp_path):
 def test_the_settings_in_a_stored_plan_are_still_a_project():
     stored = json.loads((HERE / "plan_1.json").read_text())["settings"]
     assert Settings.model_validate(stored).loads.kh == 0.1
+
+
+def test_with_cuts_left_undesigned_it_gives_the_stored_walls():
+    stored = json.loads((HERE / "plan_1.json").read_text())
+    fresh = roadwalls.plan(
+        HERE / "project_1.toml", settings={"slope.design": False, "confidence.enabled": False}
+    )
+    assert [(p.panel, p.type) for p in fresh.panels] == [(p["panel"], p["type"]) for p in stored["panels"]]
+    assert fresh.totals.cost == pytest.approx(stored["totals"]["cost"], rel=0.02)

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support import ROAD_LEVEL_M, hillside, plan_on, ranges, retaining
+from support import ROAD_LEVEL_M, hillside, plan_on, ranges, retaining, straight
 
 MASONRY_ONLY = {"walls.types": ["conventional", "modified"]}
 
@@ -51,3 +51,22 @@ def test_both_masonry_costs_are_recorded(tmp_path):
     panel = retaining(plan_on(tmp_path, hillside(30, 2)))[0]
     other = retaining(plan_on(tmp_path, hillside(30, 2), settings={"walls.types": "modified"}))[0]
     assert panel.alternatives == pytest.approx({"conventional": panel.cost, "modified": other.cost}, rel=1e-4)
+
+
+def test_water_that_follows_the_ground_is_level_beneath_the_highest_ground_near_a_wall(tmp_path):
+    """4 m in from the wall line the ground is 4 tan 20° higher, which is 2.54 m below the top."""
+    following, level = (
+        retaining(plan_on(tmp_path, hillside(20, 4), straight(8), {"walls.fill_reach_m": 2, **water}))[0]
+        for water in ({"ground.water_below_ground_m": 0.5}, {"ground.water_depth_m": 3.0})
+    )
+    assert following.founded.design.conditions.fill.water_depth_m == 3.0
+    assert following.quantities == level.quantities
+
+
+def test_an_unsolved_wall_has_an_allowance_above_any_that_is_built(tmp_path):
+    masonry = {"walls.types": ["conventional", "modified"], "slope.enabled": False}
+    built, unsolved = (
+        retaining(plan_on(tmp_path, hillside(30, drop_m), straight(8), masonry))[0] for drop_m in (5, 12)
+    )
+    assert (unsolved.status, unsolved.cost, built.allowance) == ("unsolved", 0, 0)
+    assert unsolved.allowance > built.cost

@@ -9,7 +9,7 @@ from roadwalls.mechanics.slip_search import values_at
 from roadwalls.sections.finished import finish_road
 from roadwalls.site.loading import load_site
 from roadwalls.site.project import load_project
-from roadwalls.slopes.slip_sections import cut_slip_sections
+from roadwalls.slopes.slip_sections import wall_slip_sections
 from roadwalls.views.attention import slip_stretches
 
 ONE_PANEL = straight(8)
@@ -114,10 +114,10 @@ def test_the_factor_agrees_with_polygons_sliced_by_hand(tmp_path, slope_deg, dro
 def test_the_search_is_within_two_per_cent_of_brute_force(demo_plan):
     dense = np.array(list(product(np.linspace(0, 1, 21), np.linspace(0, 1, 31), np.linspace(0, 1, 11) ** 2)))
     terrain = load_site(load_project(SAMPLES / "valley" / "project.toml")).terrain
-    road = finish_road(demo_plan.corridor, terrain, demo_plan.panels)
-    for panel in demo_plan.panels[::20]:
+    road = finish_road(demo_plan.corridor, terrain, demo_plan.panels, demo_plan.cut_slopes)
+    for panel in retaining(demo_plan)[::10]:
         conditions = demo_plan.corridor.sides[panel.side].stretch_at(panel.slices.start).conditions
-        slopes, _, limits, _ = cut_slip_sections(road, terrain, [panel], conditions)
+        ((slopes, limits),) = wall_slip_sections(road, terrain, [panel], conditions).built
         found = values_at(
             slopes,
             limits,
@@ -146,7 +146,7 @@ def test_it_flags_and_never_sizes(tmp_path, slope_deg, drop_m, cause):
     (panel,), (unchecked,) = retaining(on), retaining(off)
     assert (panel.slope.cause, panel.status) == (cause, "review" if cause else "ok")
     assert (panel.height_m, panel.quantities) == (unchecked.height_m, unchecked.quantities)
-    assert [stretch.kind for stretch in slip_stretches(on.panels)] == [cause] * bool(cause)
+    assert [stretch.kind for stretch in slip_stretches(retaining(on))] == [cause] * bool(cause)
     assert "global_slope" not in {check.name for check in unchecked.checks}
 
 

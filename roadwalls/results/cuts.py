@@ -1,0 +1,114 @@
+"""The cuts on the hill side: how each is treated, and what the search for slips found in it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from roadwalls.common.arrays import Array
+from roadwalls.common.frozen import LockedArrays
+from roadwalls.corridor.zones import Stretch
+from roadwalls.results.slope import SlopeCheck
+
+
+class Treatment(NamedTuple):
+    kind: str  # plain, breast or nailed
+    soil_slope: float  # horizontal to 1 vertical
+    rock_slope: float
+    rise_m: float = 0.0  # of a breast wall, above the formation
+    deeper_m: float = 0.0  # added to its foundation
+    nail_m: float = 0.0
+
+    @property
+    def title(self) -> str:
+        if self.kind == "nailed":
+            return f"Nailed face, {self.nail_m:g} m nails"
+        if self.kind == "plain":
+            return f"Plain cut at {self.soil_slope:g}H:1V"
+        deeper = f", founded {self.deeper_m:g} m deeper" if self.deeper_m else ""
+        return f"Breast wall {self.rise_m:g} m, cut at {self.soil_slope:g}H:1V{deeper}"
+
+
+@dataclass(frozen=True, eq=False)
+class Cut(LockedArrays):
+    """One cross-section of a cut."""
+
+    at: int  # its slice
+    chainage_m: float
+    side: str
+    treatment: Treatment  # where it is unsolved, the one that came nearest
+    panel: str | None
+    status: str  # by its slips alone
+    height_m: float  # from the formation to the crest
+    face: Array  # (points, [offset, level]), from its foot to its crest
+    slope: SlopeCheck | None  # None where terrain is missing
+
+    @property
+    def cause(self) -> str | None:
+        return self.slope.cause if self.slope else None
+
+
+@dataclass(frozen=True, eq=False)
+class Attempts(LockedArrays):
+    """Every treatment that was on offer for one span."""
+
+    treatments: tuple[Treatment, ...]
+    findings: tuple[str, ...]
+    cost_per_m: Array  # with its earthwork
+    factors: Array  # (treatments, cases); infinite where no slip was tried
+    is_searched: Array  # else its cost is the least that it could be, and its factors the most
+
+
+@dataclass(frozen=True, eq=False)
+class CutSpan(LockedArrays):
+    """A panel's length of cut, whether or not it has a wall."""
+
+    slices: range
+    from_m: float
+    to_m: float
+    length_m: float
+    status: str
+    reason: str
+    notes: tuple[str, ...]
+    cost: float  # of its wall or nails and its earthwork, as treatments were compared
+    allowance: float
+    stretch: Stretch
+    sections: tuple[Cut, ...]
+    worst_section: int
+    slice_forces: Mapping[str, Array]  # by case, on the worst section's critical slip
+    attempts: Attempts
+    crest_xy: Array  # by slice
+
+    @property
+    def worst(self) -> Cut:
+        return self.sections[self.worst_section]
+
+    @property
+    def side(self) -> str:
+        return self.worst.side
+
+    @property
+    def treatment(self) -> Treatment:
+        return self.worst.treatment
+
+    def follows(self, behind: "CutSpan") -> bool:
+        return (self.side, self.slices.start) == (behind.side, behind.slices[-1])
+
+    @property
+    def is_designed(self) -> bool:
+        return self.status in ("ok", "review")
+
+    @property
+    def is_ordinary(self) -> bool:
+        """A plain cut that stands at the project's own slope."""
+        earthwork = self.stretch.settings.earthwork
+        own_slope = earthwork.rock_cut_slope if self.stretch.conditions.in_rock else earthwork.soil_cut_slope
+        return self.status == "ok" and self.treatment.kind == "plain" and self.treatment.soil_slope == own_slope
+
+
+@dataclass(frozen=True, eq=False)
+class CutSlopes(LockedArrays):
+    """One side's cuts by slice, wherever their slopes are not simply the project's."""
+
+    soil_slope: Array  # NaN elsewhere
+    rock_slope: Array
+    is_checked: Array

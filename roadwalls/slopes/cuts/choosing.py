@@ -1,0 +1,120 @@
+"""The cheapest treatment that holds each span, kept for some way along the road."""
+
+from enum import IntEnum
+from functools import partial
+
+import numpy as np
+
+from roadwalls.common.arrays import Array
+from roadwalls.slopes.cuts.holding import UNSOLVED, lightest_path
+from roadwalls.slopes.cuts.trials import Obstacle, Trials
+
+_NEAR_THE_BEST = 0.98
+# A worse grade outweighs any cost, and no treatment at all outweighs any grade.
+_GRADE_WEIGHT, _UNSOLVED_WEIGHT = 1e2, 1e5
+
+
+class Grade(IntEnum):
+    OK = 0  # it meets both limits
+    MARGINAL = 1  # or is no worse than the untouched ground, and reaches 1.0 static
+    HILLSIDE = 2  # or is no worse than ground that itself computes below 1.0
+    WORSE = 3
+
+
+def grade_slips(factors: Array, untouched: Array, limits: Array) -> Array:
+    """The last axis is by case. Untouched ground that has not been searched is given the benefit of the doubt."""
+    below = factors < limits
+    worse = (below & (factors < untouched)).any(axis=-1)
+    return np.select(
+        [~below.any(axis=-1), worse, factors[..., 0] >= 1],
+        [Grade.OK, Grade.WORSE, Grade.MARGINAL],
+        Grade.HILLSIDE,
+    )
+
+
+def serves(trials: Trials, grades: Array) -> Array:
+    """(spans, treatments): which may be built, as far as is known."""
+    static = _static_on_offer(trials)
+    best = np.where(trials.is_searched, static, 0).max(axis=1, keepdims=True)
+    return (static > 0) & (grades != Grade.WORSE).all(axis=1) & (static >= np.minimum(_NEAR_THE_BEST * best, 1))
+
+
+def _static_on_offer(trials: Trials) -> Array:
+    """0 where it cannot be built. One that is worse than its own untouched ground is still on offer, so that a far
+    larger cut does not win merely because its longer search finds the hill less steady.
+    """
+    return np.where(trials.obstacle == Obstacle.NONE, trials.factors[..., 0].min(axis=1), 0)
+
+
+def choose_treatments(trials: Trials) -> Array:
+    """Each span's place in the list of treatments, or UNSOLVED.
+
+    The choice is made on what is known, which flatters; what it picks is then tried, and it is made again.
+    """
+    first, last = trials.cuts.batch.ends
+    chain = np.cumsum([0, *((first[1:] != last[:-1]) | np.diff(trials.cuts.takes_walls))])
+    chosen, changed = np.full(len(chain), UNSOLVED), np.ones(len(chain), dtype=bool)
+    dearest_per_m = (trials.cost / trials.length_m[:, None]).max() + 1
+    weights = _weigh(trials, dearest_per_m)
+    while True:
+        for number in np.unique(chain[changed]).tolist():
+            own = chain == number
+            chosen[own] = _hold(trials, weights[own], trials.length_m[own])
+        wanted = _doubts(trials, chosen)
+        if not wanted.any():
+            return chosen
+        before, hopeful = weights, wanted
+        for step in (trials.sift, partial(_compare_with_nature, trials), trials.design_walls, trials.search):
+            step(hopeful)
+            weights = _weigh(trials, dearest_per_m)
+            hopeful = hopeful & (weights <= before) & (trials.obstacle == Obstacle.NONE)
+        # Where one treatment disappoints, the others will be wanted too, and are sifted together.
+        trials.sift((wanted & (weights > before)).any(axis=1, keepdims=True) & np.isfinite(weights))
+        weights = _weigh(trials, dearest_per_m)
+        changed = (weights != before).any(axis=1)
+
+
+def _below_limit(trials: Trials) -> Array:
+    return np.asarray((trials.factors < trials.limits).any(axis=-1))
+
+
+def _compare_with_nature(trials: Trials, wanted: Array) -> None:
+    trials.search_untouched(wanted[:, None] & _below_limit(trials))
+
+
+def _weigh(trials: Trials, dearest_per_m: float) -> Array:
+    """(spans, treatments): cost, under a penalty for its grade. Infinite where it does not serve."""
+    grades = grade_slips(trials.factors, trials.untouched, trials.limits)
+    if trials.cuts.stretch.settings.slope.design:
+        usable, demerit = serves(trials, grades), grades.mean(axis=1)
+    else:
+        # Nothing is chosen but the least deepening that meets the limits.
+        usable = trials.obstacle == Obstacle.NONE
+        deeper_m = np.array([each.deeper_m for each in trials.treatments])
+        demerit = (grades != Grade.OK).any(axis=1) * (1 + deeper_m)
+    return np.where(
+        usable, trials.cost / dearest_per_m + _GRADE_WEIGHT * demerit * trials.length_m[:, None], np.inf
+    )
+
+
+def _doubts(trials: Trials, chosen: Array) -> Array:
+    """(spans, treatments): what must still be tried before this choice stands."""
+    numbers = np.arange(len(trials.treatments))
+    wanted = numbers == chosen[:, None]
+    # Below 1.0 a treatment must be near the best on offer, so that one must be known.
+    static = _static_on_offer(trials)
+    wanted |= (wanted & (static < 1)).any(axis=1, keepdims=True) & (numbers == static.argmax(axis=1)[:, None])
+    lacks_nature = (_below_limit(trials) & np.isnan(trials.untouched[..., 0])).any(axis=1)
+    return wanted & (~trials.is_searched | lacks_nature)
+
+
+def _hold(trials: Trials, weights: Array, length_m: Array) -> Array:
+    """The lightest choice along one unbroken cut. Nails and depths may change at any joint."""
+    held = [each._replace(nail_m=0.0, deeper_m=0.0) for each in trials.treatments]
+    is_member = np.array([[each == one for each in held] for one in dict.fromkeys(held)])
+    by_member = np.where(is_member, weights[:, None], np.inf)
+    options = by_member.min(axis=-1).tolist()  # by span, and by what is held
+    settings = trials.cuts.stretch.settings
+    hold_m = settings.cut.hold_m - 1e-3 if settings.slope.design else 0.0
+    picks = lightest_path(options, length_m.tolist(), hold_m, _UNSOLVED_WEIGHT)
+    return np.where(picks == UNSOLVED, UNSOLVED, by_member[np.arange(len(picks)), picks].argmin(axis=-1))

@@ -1,0 +1,101 @@
+"""Every cut of a road, treated and named."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwalls.common.arrays import Array
+from roadwalls.common.frozen import EMPTY_MAP, FrozenMap
+from roadwalls.common.progress import Progress
+from roadwalls.corridor.corridor import Corridor, Side
+from roadwalls.layout.basis import DesignBasis
+from roadwalls.layout.review import Note
+from roadwalls.results.cuts import Cut, CutSlopes, CutSpan
+from roadwalls.results.panel import Panel
+from roadwalls.slopes.cuts.building import TreatedSpan, build_cuts
+from roadwalls.slopes.cuts.choosing import choose_treatments
+from roadwalls.slopes.cuts.finding import CutBatch, CutDepths, find_cuts, sound_depths
+from roadwalls.slopes.cuts.reviewing import note_steps
+from roadwalls.slopes.cuts.trials import Trials
+
+_PREFIXES = {"breast": "B", "nailed": "N"}
+_LEFT_OUT_PREFIX = "U"
+
+
+class HillSide(NamedTuple):
+    panels: Sequence[Panel] = ()
+    spans: Sequence[CutSpan] = ()
+    slopes: Mapping[str, CutSlopes] = EMPTY_MAP  # by side
+
+
+def treat_cuts(basis: DesignBasis, needs: Mapping[str, Array], progress: Progress) -> HillSide:
+    """`needs` is by side and segment."""
+    treated: list[TreatedSpan] = []
+    slopes = {}
+    for name, need in needs.items():
+        side = basis.corridor.sides[name]
+        depths = sound_depths(basis, side)
+        all_cuts = list(find_cuts(basis, side, need, depths))
+        own: list[TreatedSpan] = []
+        for number, cuts in enumerate(all_cuts):
+            progress(f"Designing the cuts on the {name}", number / len(all_cuts))
+            own += treat_batch(cuts)
+        own.sort(key=lambda each: each.span.slices.start)
+        for number, note in note_steps(basis.terrain, side, [span for span, _ in own]).items():
+            own[number] = own[number]._replace(span=_add_note(own[number].span, note))
+        treated += _name_panels(own, name)
+        slopes[name] = _slopes_by_slice(side, depths, [each.span for each in own])
+    return HillSide([panel for _, panel in treated if panel], [span for span, _ in treated], FrozenMap(slopes))
+
+
+def treat_batch(cuts: CutBatch) -> list[TreatedSpan]:
+    trials = Trials(cuts)
+    return list(build_cuts(trials, choose_treatments(trials)))
+
+
+def _add_note(span: CutSpan, note: Note) -> CutSpan:
+    status = "review" if note.review and span.is_designed else span.status
+    return replace(span, status=status, notes=(*span.notes, note.text))
+
+
+def _name_panels(treated: Sequence[TreatedSpan], side: str) -> Iterator[TreatedSpan]:
+    """Neighbours of one kind are one wall."""
+    walls: dict[str, int] = {}
+    behind, number = ("", -1), 0
+    for span, panel in treated:
+        if panel:
+            prefix = (_PREFIXES[span.treatment.kind] if panel.billed else _LEFT_OUT_PREFIX) + side[0].upper()
+            number = number + 1 if behind == (prefix, span.slices.start) else 1
+            walls[prefix] = walls.get(prefix, 0) + (number == 1)
+            behind, wall = (prefix, span.slices[-1]), f"{prefix}{walls[prefix]}"
+            span = replace(
+                span, sections=tuple(replace(cut, panel=f"{wall}-{number}") for cut in span.sections)
+            )
+            panel = replace(
+                panel, wall=wall, panel=f"{wall}-{number}", status=span.status, notes=span.notes, cut=span
+            )
+        yield TreatedSpan(span, panel)
+
+
+def _slopes_by_slice(side: Side, depths: CutDepths, spans: Sequence[CutSpan]) -> CutSlopes:
+    soil_slope, rock_slope = np.full((2, len(depths.depth_m)), np.nan)
+    for span in spans:
+        soil_slope[span.slices], rock_slope[span.slices] = span.treatment.soil_slope, span.treatment.rock_slope
+    soil_slope[~depths.is_checked] = np.nan
+    trimmed = np.flatnonzero(depths.is_trimmed)
+    steepest = np.array([stretch.settings.earthwork.rock_cut_slope for stretch in side.stretches])
+    soil_slope[trimmed] = steepest[side.stretch_index_at(trimmed)]
+    return CutSlopes(soil_slope, rock_slope, depths.is_checked)
+
+
+def cuts_at_stations(corridor: Corridor, spans: Sequence[CutSpan]) -> tuple[Cut, ...]:
+    """In order of chainage. At a joint a station goes with the span ahead, unless only the one behind has a panel."""
+    stations = set(corridor.stations.tolist())
+    found: dict[tuple[int, str], Cut] = {}
+    for cut in (cut for span in spans for cut in span.sections if cut.at in stations):
+        behind = found.get((cut.at, cut.side))
+        if cut.panel or not (behind and behind.panel):
+            found[cut.at, cut.side] = cut
+    return tuple(found[key] for key in sorted(found))

@@ -1,0 +1,146 @@
+"""Where a side is in cut: its spans, and the cross-sections at which each is checked."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwalls.common.arrays import Array, batches
+from roadwalls.corridor.corridor import Side
+from roadwalls.corridor.need import Need
+from roadwalls.corridor.zones import Stretch
+from roadwalls.layout.basis import DesignBasis
+from roadwalls.layout.batches import Batch
+from roadwalls.layout.spans import Span, split_into_runs, standard_spans
+from roadwalls.sections.finished import finish_road
+from roadwalls.sections.half import shape_halves
+from roadwalls.sections.walls import wall_room
+
+# A shallow cut is checked after all if its face would climb this high.
+CHASING_M = 2.0
+# The ground between two stations is checked too where the cut is this much deeper than at both.
+_DEEPER_BETWEEN_M = 0.25
+_SPANS_AT_ONCE = 600
+_LONGEST_CHAIN = 2000
+
+
+class CutDepths(NamedTuple):
+    """One side, by slice."""
+
+    depth_m: Array  # at the wall line
+    is_checked: Array
+    is_trimmed: Array  # too shallow to check, and cut as steeply as rock so that it does not chase up the hill
+
+
+class CutBatch(NamedTuple):
+    """Spans of cut that share their settings, in order of chainage. Arrays are by span."""
+
+    batch: Batch
+    stretch: Stretch
+    asks_breast_wall: Array
+    takes_walls: Array  # none may stand where they are forbidden, or where a retaining wall does
+    sections: Array  # (spans, sections): slices. A span with fewer repeats its last
+    depths: CutDepths
+
+    def take(self, spans: Array) -> "CutBatch":
+        return self._replace(
+            batch=self.batch.take(spans),
+            asks_breast_wall=self.asks_breast_wall[spans],
+            takes_walls=self.takes_walls[spans],
+            sections=self.sections[spans],
+        )
+
+
+def sound_depths(basis: DesignBasis, side: Side) -> CutDepths:
+    depth_m = basis.terrain.levels_m(*side.wall_xy.T) - side.formation_m
+    stretch = side.stretch_index_at(np.arange(len(depth_m)))
+    is_checked = depth_m > np.array([each.settings.cut.min_depth_m for each in side.stretches])[stretch]
+    is_trimmed = np.zeros_like(is_checked)
+    road = finish_road(basis.corridor, basis.terrain, [])
+    shallow = np.flatnonzero((depth_m > 0) & ~is_checked)
+    for part in batches(len(shallow), 8192):
+        at = shallow[part]
+        plain = road.cut_halves(side, at)
+        steep_slopes = plain.slopes._replace(
+            soil_rise=np.maximum(plain.slopes.soil_rise, plain.slopes.rock_rise)
+        )
+        steep = shape_halves(plain.natural, steep_slopes, wall_room(side, at, [None] * len(at)))
+        chases, still_chases = (half.cut_height_m[:, 0] > CHASING_M for half in (plain, steep))
+        is_trimmed[at] = chases & ~still_chases & side.stretches[0].settings.slope.design
+        is_checked[at] = chases & ~is_trimmed[at]
+    return CutDepths(depth_m, is_checked, is_trimmed)
+
+
+def find_cuts(basis: DesignBasis, side: Side, need: Array, depths: CutDepths) -> Iterator[CutBatch]:
+    """`need` is by segment."""
+    in_cut, takes_walls = _cut_segments(side, need, depths.is_checked)
+    keys = [stretch.cut_key for stretch in side.stretches]
+    first_alike: dict[tuple[object, ...], int] = {}
+    alike = side.by_segment([first_alike.setdefault(key, index) for index, key in enumerate(keys)])
+    # A joint falls wherever any of these changes.
+    traits = np.array([in_cut, alike, need == Need.BREAST, takes_walls])
+    edges = [0, *(np.flatnonzero(np.diff(traits).any(axis=0)) + 1).tolist(), len(need)]
+    by_stretch: dict[int, list[Span]] = {}
+    for first, last in zip(edges, edges[1:]):
+        if in_cut[first]:
+            spans = standard_spans(side, split_into_runs(basis.corridor, side, first, last))
+            by_stretch.setdefault(int(alike[first]), []).extend(spans)
+
+    for index, all_spans in by_stretch.items():
+        stretch = side.stretches[index]
+        for spans in _split_at_gaps(all_spans):
+            batch = Batch(basis, side, "breast", spans, stretch.settings, stretch.conditions)
+            starts, _ = batch.ends
+            yield CutBatch(
+                batch=batch,
+                stretch=stretch,
+                asks_breast_wall=need[starts] == Need.BREAST,
+                takes_walls=takes_walls[starts],
+                sections=_pick_sections(batch, depths),
+                depths=depths,
+            )
+
+
+def _cut_segments(side: Side, need: Array, is_checked: Array) -> tuple[Array, Array]:
+    """By segment: whether its bay is a cut to be checked, and whether a wall may stand in it."""
+    nodes = np.flatnonzero(side.is_node)
+
+    def bays_with(by_slice: Array) -> Array:
+        return np.repeat(np.logical_or.reduceat(by_slice[:-1] | by_slice[1:], nodes[:-1]), np.diff(nodes))
+
+    is_dug = side.by_segment([stretch.has_earthwork or stretch.wall != "forbid" for stretch in side.stretches])
+    is_free = np.isin(need, (Need.NONE, Need.BREAST))
+    in_cut = bays_with(is_checked) & is_free & is_dug
+    if not side.stretches[0].settings.slope.design:
+        in_cut |= need == Need.BREAST
+    # A station in cut between two bays of retaining wall is checked all the same.
+    passed_over = is_checked & side.is_node & ~np.append(in_cut, False) & ~np.insert(in_cut, 0, False)
+    in_cut |= bays_with(passed_over) & np.isin(need, (Need.RETAINING, Need.RETURN))
+    return in_cut, is_free & side.by_segment([stretch.wall != "forbid" for stretch in side.stretches])
+
+
+def _split_at_gaps(spans: list[Span]) -> Iterator[list[Span]]:
+    """Parts small enough to hold in memory. A treatment runs on from span to span, so they end at gaps where they can."""
+    start = 0
+    for stop in range(1, len(spans)):
+        at_gap = spans[stop].first != spans[stop - 1].last
+        if stop - start >= (_SPANS_AT_ONCE if at_gap else _LONGEST_CHAIN):
+            yield spans[start:stop]
+            start = stop
+    yield spans[start:]
+
+
+def _pick_sections(batch: Batch, depths: CutDepths) -> Array:
+    """Each span's stations and joints that are in cut, and its deepest slice where they miss that."""
+    picked = []
+    for span in batch.spans:
+        own = np.arange(span.first, span.last + 1)
+        checked = own[depths.is_checked[own]]
+        nodes = checked[batch.side.is_node[checked]]
+        choices = checked if len(checked) else own
+        deepest = choices[np.nan_to_num(depths.depth_m[choices], nan=-np.inf).argmax()]
+        if not len(nodes) or depths.depth_m[deepest] > depths.depth_m[nodes].max() + _DEEPER_BETWEEN_M:
+            nodes = np.union1d(nodes, deepest)
+        picked.append(nodes)
+    most = np.arange(max(map(len, picked)))
+    return np.array([nodes.take(most, mode="clip") for nodes in picked])

@@ -1,0 +1,63 @@
+"""What a search for slips found, as circles on the road's own offsets, checks and words."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from roadwalls.common.arrays import Values
+from roadwalls.mechanics.bishop import GREATEST_FACTOR
+from roadwalls.results.slope import CAUSES, SlipCircle, SlopeCheck
+from roadwalls.slopes.searching import Slips
+from roadwalls.walls.checks import Check
+from roadwalls.walls.conditions import Conditions
+from roadwalls.walls.working import figure
+
+CUT_SHORT = "The terrain ends within the reach of the slip circles, so the longest were not tried."
+
+
+def _reported(factor: Values) -> float:
+    return round(float(factor), 3) if factor < GREATEST_FACTOR else math.inf
+
+
+def place_circle(
+    slip: Slips, untouched: float, origin: tuple[float, float], inward: int, conditions: Conditions
+) -> SlipCircle:
+    """One slip, from its section's own x and z to offsets and levels."""
+    offset_m, level_m = origin
+    return SlipCircle(
+        factor=_reported(slip.factor),
+        untouched=_reported(untouched),
+        exit_m=offset_m + inward * float(slip.exit_m),
+        entry_m=offset_m + inward * float(slip.entry_m),
+        centre_offset_m=offset_m + inward * float(slip.centre_x_m),
+        centre_level_m=level_m + float(slip.centre_z_m),
+        radius_m=float(slip.radius_m),
+        rock_depth_m=conditions.rock_depth_m if slip.on_rockhead else None,
+    )
+
+
+def slope_checks(factors: Mapping[str, float], conditions: Conditions) -> list[Check]:
+    """`factors` are by case."""
+    limits = {case: conditions.limit("global_slope", case) for case in factors}
+    return [
+        Check("global_slope", case, factor, limit=limits[case], ok=factor >= limits[case])
+        for case, factor in factors.items()
+    ]
+
+
+def governing_check(circles: Mapping[str, SlipCircle], conditions: Conditions) -> Check:
+    """That of the case which is nearest its limit, or furthest below it."""
+    checks = slope_checks({case: circle.factor for case, circle in circles.items()}, conditions)
+    return checks[int(np.argmin([check.value / check.limit for check in checks]))]
+
+
+def below_limit_note(subject: str, slope: SlopeCheck, conditions: Conditions) -> str:
+    assert slope.cause is not None
+    circle, limit = slope.governing_circle, conditions.limit("global_slope", slope.governing)
+    holding_kpa = slope.holding_cohesion_kpa
+    needs = "" if holding_kpa is None else f": a cohesion of {holding_kpa:g} kPa would just hold it"
+    return (
+        f"{subject} has a factor of {circle.factor:.2f} ({slope.governing}; the limit is {limit:g}), "
+        f"against {figure(circle.untouched)} on the untouched ground. {CAUSES[slope.cause]}{needs}."
+    )
