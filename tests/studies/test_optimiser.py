@@ -5,9 +5,21 @@ import geopandas
 import numpy as np
 import pytest
 import shapely
-from support import ORIGIN, ROAD_LEVEL_M, hillside, run, straight, write_dem, write_lines
+from support import (
+    ORIGIN,
+    ROAD_LEVEL_M,
+    hillside,
+    old_rates,
+    plan_cut,
+    rising,
+    run,
+    straight,
+    write_dem,
+    write_lines,
+)
 
 import roadwalls
+from roadwalls.studies.optimiser.comparison import move_warnings
 from roadwalls.studies.optimiser.spline import Spline
 
 QUICK = {"slope.enabled": False, "walls.types": ["conventional", "modified"]}
@@ -21,7 +33,7 @@ def ground(x, y):
 
 
 def total(plan):
-    return plan.totals.cost + plan.totals.earthwork_cost
+    return plan.totals.cost + plan.totals.earthwork_cost + plan.totals.allowance
 
 
 @pytest.fixture(scope="module")
@@ -130,11 +142,11 @@ def test_zero_limits_are_the_plan(inputs, tmp_path):
         assert (tmp_path / "plan" / name).read_bytes() == (tmp_path / "optimise" / name).read_bytes()
 
 
-def before_and_after(folder, level, reach_m):
+def before_and_after(folder, level, reach_m, settings=QUICK):
     given = {
         "centreline": write_lines(folder / "road.geojson", straight(120)),
         "terrain": write_dem(folder / "dem.tif", level, (-20, -reach_m, 140, reach_m)),
-        "settings": QUICK,
+        "settings": settings,
     }
     return roadwalls.plan(**given), roadwalls.optimise(**given)
 
@@ -151,17 +163,36 @@ def test_a_cliff_or_a_gap_in_the_survey_never_looks_cheap(tmp_path, beyond):
     assert total(after) <= total(before)
 
 
-def failing_m(plan):
-    return round(sum(p.length_m for p in plan.panels if not all(check.ok for check in p.checks) and p.cost))
+DESIGNED = {"walls.types": ["conventional", "modified"]}
 
 
-def test_it_warns_when_the_saving_puts_more_wall_under_a_failing_hill(tmp_path):
-    before, after = before_and_after(tmp_path, hillside(38, 4.0), reach_m=70)
-    assert failing_m(before) == 0 < failing_m(after)
-    assert f"cannot stand from 0 m to {failing_m(after)} m" in after.warnings[0]
+def test_the_saving_is_net_of_holding_the_cuts(tmp_path):
+    before, after = before_and_after(tmp_path, hillside(38, 4.0), 70, DESIGNED)
+    moved = after.optimisation
+    assert (moved.before.total_cost, moved.after.total_cost) == pytest.approx((total(before), total(after)))
+    assert "nail_m" in after.totals.quantities
+    assert total(after) < total(before)
+
+
+def test_it_warns_of_more_cut_below_its_limit(tmp_path):
+    gentle, steep = (plan_cut(tmp_path, rising(slope_deg, 3)) for slope_deg in (20, 44))
+    (warning,) = move_warnings(gentle, steep)
+    assert "from 0 m to 8 m" in warning
+    assert not list(move_warnings(steep, gentle))
 
 
 def test_a_hill_that_stands_brings_no_such_warning(moved):
     plan, _ = moved
-    assert failing_m(plan) == 0
     assert not any("Moving the road" in warning for warning in plan.warnings)
+
+
+def test_rates_from_before_nails_do_not_stop_it_and_nails_are_not_free(tmp_path):
+    before, after = before_and_after(
+        tmp_path, hillside(30, 2), 70, DESIGNED | {"estimate.rates": str(old_rates(tmp_path))}
+    )
+    at_illustrative = roadwalls.plan(
+        centreline=tmp_path / "road.geojson", terrain=tmp_path / "dem.tif", settings=DESIGNED
+    )
+    assert after.optimisation.before.total_cost == pytest.approx(total(at_illustrative))
+    assert total(before) < total(at_illustrative)
+    assert any("compared with illustrative rates for nail_m" in warning for warning in after.warnings)

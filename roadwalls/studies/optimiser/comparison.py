@@ -7,8 +7,11 @@ import numpy as np
 from roadwalls.common.arrays import Array, runs
 from roadwalls.common.chainage import format_range
 from roadwalls.common.frozen import FrozenMap
+from roadwalls.errors import listed
 from roadwalls.results.plan import Plan
 from roadwalls.results.studies import Move, RoadSummary
+from roadwalls.results.totals import unpriced_cost
+from roadwalls.standards.items import ITEMS
 from roadwalls.studies.optimiser.planned_road import PlannedRoad
 
 MOST_MOVES = 10
@@ -20,12 +23,28 @@ def summarise_road(plan: Plan) -> RoadSummary:
     totals = plan.totals
     return RoadSummary(
         length_m=round(plan.length_m, 3),
-        wall_length_m=round(sum(panel.length_m for panel in plan.panels if panel.founded), 3),
+        wall_length_m=round(sum(panel.length_m for panel in plan.panels if panel.founded or panel.nailed), 3),
         left_out_m=totals.left_out_m,
         cost=totals.cost,
         earthwork_cost=totals.earthwork_cost,
         quantities=FrozenMap({**totals.quantities, **totals.earthwork}),
+        allowance=totals.allowance,
+        unpriced_cost=unpriced_cost(totals.quantities, plan.rates),
     )
+
+
+def move_warnings(before: Plan, after: Plan) -> Iterator[str]:
+    """The search does not design the cuts, so it may leave more of them in doubt."""
+    was_m, now_m = (
+        round(sum(span.length_m for span in plan.cut_spans if span.worst.cause)) for plan in (before, after)
+    )
+    if now_m > was_m:
+        yield (
+            f"Moving the road takes the cut that is below its limit from {was_m:,} m to {now_m:,} m. "
+            "Test the soil, or lower optimise.max_cut_m."
+        )
+    if unpriced := [key for key in ITEMS if key in (*before.totals.unpriced, *after.totals.unpriced)]:
+        yield f"The two roads are compared with illustrative rates for {listed(unpriced)}, which are unpriced."
 
 
 def _split(first: int, last: int, size_m: Array, distance_m: Array) -> list[tuple[int, int]]:

@@ -15,8 +15,8 @@ from roadwalls.results.studies import Move, Optimisation
 from roadwalls.settings.base import Table
 from roadwalls.settings.project import Settings
 from roadwalls.site.site import Site
-from roadwalls.studies.confidence import plan_with_confidence
-from roadwalls.studies.optimiser.comparison import list_moves, summarise_road
+from roadwalls.studies.confidence import add_confidence
+from roadwalls.studies.optimiser.comparison import list_moves, move_warnings, summarise_road
 from roadwalls.studies.optimiser.costs import tabulate_costs
 from roadwalls.studies.optimiser.limits import Limits, limits_of
 from roadwalls.studies.optimiser.moving import MovedRoad, move_road
@@ -33,11 +33,9 @@ _STUDIES = ("slope", "confidence")
 
 
 def _without_studies(settings: Settings) -> Settings:
-    """Slip circles flag and never choose, so the search has no need of them unless they deepen what is priced."""
-    off = [name for name in _STUDIES if name != "slope" or not settings.slope.deepen]
-    return settings.model_copy(
-        update={name: getattr(settings, name).model_copy(update={"enabled": False}) for name in off}
-    )
+    """The search plans some thirty roads, so it designs no cuts, and tries slips only where they deepen what is priced."""
+    slips = settings.slope.enabled and settings.slope.deepen
+    return settings.with_keys(slope={"enabled": slips, "design": False}, confidence={"enabled": False})
 
 
 class _BestRoad(NamedTuple):
@@ -75,11 +73,15 @@ def _search_controls(before: PlannedRoad, search: Search, limits: Limits, progre
     return min((road for road in history if not len(road.faults_m)), key=lambda road: road.total_cost).controls
 
 
+def _stay(before: PlannedRoad) -> _BestRoad:
+    unmoved = move_road(before.site, before.plan.project, np.zeros_like, np.zeros_like)
+    return _BestRoad(unmoved, *np.zeros((2, len(before.corridor.distance_m))))
+
+
 def _find_best_road(before: PlannedRoad, progress: Progress) -> _BestRoad:
     limits = limits_of(before)
     if not (limits.shift_m.any() or limits.lift_m.any()) or before.plan.length_m < 3 * SPAN_M:
-        unmoved = move_road(before.site, before.plan.project, np.zeros_like, np.zeros_like)
-        return _BestRoad(unmoved, *np.zeros((2, len(limits.distance_m))))
+        return _stay(before)
     costs = tabulate_costs(before, float(limits.shift_m.max()), float(limits.lift_m.max()), progress)
     search = Search(before, costs, limits)
     controls = _search_controls(before, search, limits, progress)
@@ -91,19 +93,28 @@ def optimise_site(
     site: Site, settings: Settings, inputs: Mapping[str, Table], progress: Progress = silent
 ) -> Plan:
     """`inputs` are the tables of settings that find the terrain and the rates again from any folder."""
-    before = PlannedRoad(site, plan_site(site, _without_studies(settings), progress))
-    if unpriced := before.plan.totals.unpriced:
+    searched = PlannedRoad(site, plan_site(site, _without_studies(settings), progress))
+    if unpriced := searched.plan.totals.unpriced:
         raise InputError(f"optimise would take unpriced items as free. Give rates for: {listed(unpriced)}.")
-    best = _find_best_road(before, progress)
-    new_site = best.moved.site
-    new_settings = best.moved.settings.model_copy(update={name: getattr(settings, name) for name in _STUDIES})
+    best = _find_best_road(searched, progress)
+    before = PlannedRoad(site, plan_site(site, settings, progress)) if settings.slope.enabled else searched
+
+    def with_studies(moved: MovedRoad) -> Settings:
+        return moved.settings.model_copy(update={name: getattr(settings, name) for name in _STUDIES})
+
     moves: tuple[Move, ...] = ()
     if best.has_moved:
-        after = plan_with_confidence(new_site, new_settings, progress)
+        moved = PlannedRoad(best.moved.site, plan_site(best.moved.site, with_studies(best.moved), progress))
+        # What the search saved may be spent again on holding the cuts.
+        if moved.total_cost >= before.total_cost:
+            best = _stay(searched)
+    if best.has_moved:
+        after = add_confidence(moved.site, moved.plan, progress)
         old_m = best.moved.on_old_road_m(after.corridor.distance_m)
-        moves = list_moves(before, PlannedRoad(new_site, after), old_m, best.shift_m, best.lift_m)
+        moves = list_moves(before, moved, old_m, best.shift_m, best.lift_m)
     else:
-        after = plan_with_confidence(site, settings, progress)
+        after = add_confidence(site, replace(before.plan, project=settings), progress)
+    new_site, new_settings = best.moved.site, with_studies(best.moved)
     stations = before.corridor.stations
     optimisation = Optimisation(
         before=summarise_road(before.plan),
@@ -116,4 +127,6 @@ def optimise_site(
         profile=new_site.profile,
         project=new_settings.model_copy(update=inputs),
     )
-    return replace(after, optimisation=optimisation)
+    return replace(
+        after, warnings=(*move_warnings(before.plan, after), *after.warnings), optimisation=optimisation
+    )

@@ -9,6 +9,7 @@ from roadwalls.common.arrays import Array
 from roadwalls.corridor.corridor import Corridor
 from roadwalls.results.panel import MAIN_ROLES
 from roadwalls.results.plan import Plan
+from roadwalls.results.totals import unpriced_cost
 from roadwalls.site.site import Site
 from roadwalls.standards.items import EARTHWORK_ITEMS
 
@@ -25,7 +26,14 @@ class PlannedRoad(NamedTuple):
 
     @property
     def total_cost(self) -> float:
-        return self.plan.totals.cost + self.plan.totals.earthwork_cost
+        """Neither what is unsolved nor what is unpriced is free."""
+        totals = self.plan.totals
+        return (
+            totals.cost
+            + totals.earthwork_cost
+            + totals.allowance
+            + unpriced_cost(totals.quantities, self.plan.rates)
+        )
 
     @property
     def cut_heights_m(self) -> Array:
@@ -35,7 +43,12 @@ class PlannedRoad(NamedTuple):
     @property
     def running_cost(self) -> Array:
         """By slice, from the start of the road, with earthwork."""
-        by_slice = self._spread_along([panel.cost for panel in self.plan.panels])
+        by_slice = self._spread_along(
+            [
+                panel.cost + panel.allowance + unpriced_cost(panel.quantities, self.plan.rates)
+                for panel in self.plan.panels
+            ]
+        )
         for key in EARTHWORK_ITEMS:
             volumes_m3 = np.nan_to_num(self.plan.stations.by_station(key)).sum(axis=1)
             by_slice[self.corridor.stations] += self.plan.rates.get(key, 0.0) * volumes_m3
