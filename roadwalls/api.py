@@ -9,12 +9,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from roadwalls.common.progress import Progress, silent
 from roadwalls.errors import InputError, listed
+from roadwalls.layout.basis import basis_for
+from roadwalls.planner import plan_site
 from roadwalls.results.plan import Plan
 from roadwalls.sections.surroundings import add_surroundings
 from roadwalls.site.loading import load_site
 from roadwalls.site.project import PathLike, Project, input_paths, lasting_inputs, load_project, require_path
 from roadwalls.site.site import Site
-from roadwalls.studies.confidence import plan_with_confidence
+from roadwalls.studies.confidence import add_confidence
+from roadwalls.studies.soil_tests import study_soil_tests
 from roadwalls.writers import outputs
 from roadwalls.writers.folder import stage_outputs
 
@@ -73,9 +76,10 @@ def _run(planner: Planner, project: Project, out: PathLike | None, only: str | I
         raise InputError(
             "This project holds several roads, and a Plan is one road's. Use the command line, or name one road."
         )
-    result = planner(project, names, silent)
     if folder is None:
-        return result
+        # The report's own study is slow, and nothing else shows it.
+        return planner(project, [name for name in names if name != "report"], silent)
+    result = planner(project, names, silent)
     remarks = write_outputs(result, folder, names, silent, input_paths(project)).folder_remarks
     return replace(result, warnings=(*result.warnings, *remarks)) if remarks else result
 
@@ -95,7 +99,8 @@ def _collect_seldom() -> Iterator[None]:
 def plan_project(project: Project, output_names: Sequence[str], progress: Progress) -> Plan:
     progress("Reading the inputs", 0)
     site = load_site(project)
-    return _ready_for(output_names, plan_with_confidence(site, project.settings, progress), site)
+    result = add_confidence(site, plan_site(site, project.settings, progress), progress)
+    return _ready_for(output_names, result, site, progress)
 
 
 @_collect_seldom()
@@ -108,10 +113,15 @@ def optimise_project(project: Project, output_names: Sequence[str], progress: Pr
     if unsaved := [name for name in project.settings.inputs.terrain if name in project.in_memory]:
         warning = f"To plan from optimised.toml, save {listed(unsaved)} as a file, and name it there in inputs.terrain."
         result = replace(result, warnings=(*result.warnings, warning))
-    return _ready_for(output_names, result, site)
+    return _ready_for(output_names, result, site, progress)
 
 
-def _ready_for(output_names: Sequence[str], result: Plan, site: Site) -> Plan:
+def _ready_for(output_names: Sequence[str], result: Plan, site: Site, progress: Progress) -> Plan:
+    if "report" in output_names and result.project.slope.design:
+        progress("Finding where a soil test could save most", 0)
+        result = replace(
+            result, soil_tests=study_soil_tests(basis_for(site, result.corridor), result.cut_spans)
+        )
     return add_surroundings(result, site.terrain) if outputs.show_ground(output_names) else result
 
 

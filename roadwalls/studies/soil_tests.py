@@ -1,0 +1,88 @@
+"""Where a trial pit or a soil test could save most: the dearest cuts, designed again in better ground."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from roadwalls.common.arrays import Array
+from roadwalls.corridor.need import Need, find_needs
+from roadwalls.corridor.zones import Stretch
+from roadwalls.layout.basis import DesignBasis
+from roadwalls.results.cuts import CutSpan
+from roadwalls.results.studies import MORE_COHESION_KPA, SoilTest
+from roadwalls.settings.design import WATER_KEYS, Ground
+from roadwalls.slopes.cuts.designing import treat_batch
+from roadwalls.slopes.cuts.finding import find_cuts, sound_depths
+
+_STRETCH_M = 60.0  # about as much as one pit speaks for
+_MOST_TRIED, _MOST_LISTED = 15, 10
+
+Change = Callable[[Stretch], Mapping[str, object]]
+
+
+def _as_rock(stretch: Stretch) -> Mapping[str, object]:
+    return {**Ground().model_dump(exclude={"wet", *WATER_KEYS}), "kind": "rock"}
+
+
+def _with_more_cohesion(stretch: Stretch) -> Mapping[str, object]:
+    return {"cohesion_kpa": stretch.conditions.ground.cohesion_kpa + MORE_COHESION_KPA}
+
+
+def study_soil_tests(basis: DesignBasis, spans: Sequence[CutSpan]) -> tuple[SoilTest, ...]:
+    """The greatest saving first."""
+    held = [
+        span
+        for span in spans
+        if span.status != "no_data" and not (span.stretch.conditions.in_rock or span.is_ordinary)
+    ]
+    stretches = sorted(_gather(held), key=_cost, reverse=True)[:_MOST_TRIED]
+    in_rock, with_cohesion = (_redesign(basis, stretches, change) for change in (_as_rock, _with_more_cohesion))
+    tests = [
+        SoilTest(own[0].side, own[0].from_m, own[-1].to_m, round(_cost(own), 2), rock_cost, cohesion_cost)
+        for own, rock_cost, cohesion_cost in zip(stretches, in_rock, with_cohesion)
+    ]
+    return tuple(
+        sorted((test for test in tests if test.saving > 0.01 * test.cost), key=lambda test: -test.saving)[
+            :_MOST_LISTED
+        ]
+    )
+
+
+def _cost(spans: Sequence[CutSpan]) -> float:
+    return sum(span.cost + span.allowance for span in spans)
+
+
+def _gather(spans: Sequence[CutSpan]) -> Iterator[list[CutSpan]]:
+    own: list[CutSpan] = []
+    for span in spans:
+        if own and not (span.follows(own[-1]) and span.to_m - own[0].from_m <= _STRETCH_M):
+            yield own
+            own = []
+        own.append(span)
+    if own:
+        yield own
+
+
+def _segments(spans: Sequence[CutSpan]) -> slice:
+    return slice(spans[0].slices.start, spans[-1].slices[-1])
+
+
+def _redesign(basis: DesignBasis, stretches: Sequence[Sequence[CutSpan]], change: Change) -> list[float]:
+    by_segment: dict[str, Array] = {}
+    for name in {own[0].side for own in stretches}:
+        side = basis.corridor.sides[name]
+        side = replace(
+            side, stretches=tuple(each.with_settings(ground=change(each)) for each in side.stretches)
+        )
+        needs, wanted = (
+            find_needs(basis.corridor, side, basis.terrain),
+            np.zeros(basis.corridor.last_slice, dtype=bool),
+        )
+        for own in stretches:
+            wanted[_segments(own)] |= own[0].side == name
+        by_segment[name] = np.zeros(len(wanted))
+        for cuts in find_cuts(basis, side, np.where(wanted, needs, Need.UNKNOWN), sound_depths(basis, side)):
+            for span, _ in treat_batch(cuts):
+                by_segment[name][_segments([span])] = _cost([span]) / (len(span.slices) - 1)
+    return [round(float(by_segment[own[0].side][_segments(own)].sum()), 2) for own in stretches]
