@@ -8,12 +8,15 @@ import shapely
 
 from roadwalls.common.arrays import Array
 from roadwalls.corridor.corridor import Side
+from roadwalls.results.cuts import Cut, CutSpan
 from roadwalls.results.panel import MAIN_ROLES, Panel, governing_slice, wall_of
 from roadwalls.results.plan import Plan
-from roadwalls.results.wall import Protection
+from roadwalls.results.slope import SlopeCheck
+from roadwalls.results.wall import NailedFace, Protection
+from roadwalls.sections.finished import FinishedSections
 from roadwalls.sections.surroundings import drawn_slices, road_of
 from roadwalls.standards.protection import PROTECTIONS
-from roadwalls.views.wall_pieces import wall_pieces
+from roadwalls.views.wall_pieces import nailed_pieces, wall_pieces
 from roadwalls.walls.protocol import Piece
 
 
@@ -25,7 +28,22 @@ class WallInSection(NamedTuple):
     front_top: Array
     depth_m: float  # of ground over the toe
     inward: int  # the way that offsets run from toe to heel
-    slip: Array | None  # the critical circle, where this is the section that it was found on
+
+
+class NailsInSection(NamedTuple):
+    panel: Panel
+    pieces: list[Piece]
+    foot: Array
+    crest: Array
+
+
+class SlipInSection(NamedTuple):
+    """A critical slip, in the section that it was found on."""
+
+    panel: str | None
+    side: str
+    slope: SlopeCheck
+    points: Array
 
 
 class CrossSection(NamedTuple):
@@ -35,7 +53,10 @@ class CrossSection(NamedTuple):
     road: Array  # left edge, centreline, right edge
     slopes: list[Array]  # verges, drains, and cut and fill slopes
     walls: list[WallInSection]
-    unbuilt: list[tuple[Panel, Array]]  # with the point where the wall's top would be
+    nailed: list[NailsInSection]
+    cuts: list[Cut]
+    slips: list[SlipInSection]
+    unbuilt: list[tuple[Panel, Array]]  # with the point where the wall's top would be, or the face of its cut
     protections: list[tuple[Panel, Piece]]
 
 
@@ -46,26 +67,49 @@ class CrossSections:
         self.drawn_slices = drawn_slices(plan)
         self._road = road_of(plan)
         self._works = [panel for panel in plan.panels if panel.role not in MAIN_ROLES]
+        self._cuts = {(cut.at, cut.side, cut.panel): cut for span in plan.cut_spans for cut in span.sections}
 
     def cut(self, at: int, focus: Panel | None = None) -> CrossSection:
-        """At a joint it shows `focus`, else the panel that is highest there, else the one ahead."""
+        """At a joint it shows `focus`, else the panel that governs there, else the one ahead."""
         corridor = self._road.corridor
-        preferred = [*self._highest_behind(at), *([focus] if focus else [])]
+        preferred = [*self._governing_behind(at), *([focus] if focus else [])]
         finished = self._road.cut_sections(np.array([at]), [preferred])
         ground = finished.ground_line(0)
         main_panels = [panel for (panel,) in finished.panels.values() if panel]
         works = list({panel.wall: panel for panel in self._works if at in panel.slices}.values())
+        walls = [_place_wall(panel, at, ground) for panel in (*main_panels, *works) if panel.founded]
+        names = {
+            side: panel.panel if panel and panel.cut else None for side, (panel,) in finished.panels.items()
+        }
+        cuts = [self._cuts[key] for side, name in names.items() if (key := (at, side, name)) in self._cuts]
+        slopes = [(cut.panel, cut.side, cut.slope) for cut in cuts]
+        slopes += [
+            (panel.panel, panel.side, panel.slope)
+            for panel, *_ in walls
+            if _governs(panel, at) and not panel.cut
+        ]
         return CrossSection(
             chainage_m=float(corridor.chainage_m[at]),
             road_level_m=float(corridor.level_m[at]),
             ground=ground,
             road=finished.road_line(0),
             slopes=finished.slope_lines(0),
-            walls=[_place_wall(panel, at, ground) for panel in (*main_panels, *works) if panel.founded],
-            unbuilt=[
-                (panel, _top_of_wall(corridor.sides[panel.side], at))
+            walls=walls,
+            nailed=[
+                _place_nails(panel, panel.nailed, panel.cut, corridor.sides[panel.side], at)
                 for panel in main_panels
-                if not panel.founded
+                if panel.nailed and panel.cut
+            ],
+            cuts=cuts,
+            slips=[
+                SlipInSection(name, side, slope, _slip_surface(slope, ground))
+                for name, side, slope in slopes
+                if slope and np.isfinite(slope.governing_circle.factor)
+            ],
+            unbuilt=[
+                (panel, _place_unbuilt(panel, finished, corridor.sides[panel.side], at))
+                for panel in main_panels
+                if not (panel.founded or panel.nailed)
             ],
             protections=[
                 (panel, _protection_piece(panel.protection, at - panel.slices.start))
@@ -74,8 +118,8 @@ class CrossSections:
             ],
         )
 
-    def _highest_behind(self, at: int) -> Iterator[Panel]:
-        """The panels that end at this slice and are highest here, unless the one ahead is too."""
+    def _governing_behind(self, at: int) -> Iterator[Panel]:
+        """The panels that end at this slice and govern here, unless the one ahead does too."""
         for side in self._road.corridor.sides.values():
             behind, ahead = self._road.main_panels(side, np.array([max(at - 1, 0), at]))
             if behind and _governs(behind, at) and not (ahead and _governs(ahead, at)):
@@ -83,11 +127,35 @@ class CrossSections:
 
 
 def _governs(panel: Panel, at: int) -> bool:
-    return panel.founded is not None and governing_slice(panel) == at
+    return bool(panel.founded or panel.cut) and governing_slice(panel) == at
 
 
-def _top_of_wall(side: Side, at: int) -> Array:
-    return np.array([side.sign * side.wall_m[at], side.top_m[at]])
+def _place_unbuilt(panel: Panel, finished: FinishedSections, side: Side, at: int) -> Array:
+    half = finished.halves[side.name]
+    if panel.role == "breast" and half.in_cut.item():
+        return half.slope_lines(0)[-1] * (side.sign, 1)
+    return np.array([(side.sign * side.wall_m[at], side.top_m[at])])
+
+
+def _slip_surface(slope: SlopeCheck, ground: Array) -> Array:
+    circle = slope.governing_circle
+    offsets_m, levels_m = circle.arc.T
+    if circle.rock_depth_m is not None:
+        levels_m = np.maximum(
+            levels_m,
+            np.interp(offsets_m, ground[:, 0], ground[:, 1], left=np.nan, right=np.nan) - circle.rock_depth_m,
+        )
+    return np.column_stack([offsets_m, levels_m])
+
+
+def _place_nails(panel: Panel, face: NailedFace, span: CutSpan, side: Side, at: int) -> NailsInSection:
+    rules, face_m = span.stretch.settings.nails, face.heights_m.item(at - panel.slices.start)
+    foot, mirror = np.array([side.sign * side.wall_m[at], side.formation_m[at]]), np.array([side.sign, 1])
+    pieces = [
+        piece._replace(points=piece.points * mirror + foot)
+        for piece in nailed_pieces(face_m, span.treatment.nail_m, rules)
+    ]
+    return NailsInSection(panel, pieces, foot, crest=foot + mirror * (face_m * rules.face_slope, face_m))
 
 
 def _place_wall(panel: Panel, at: int, ground: Array) -> WallInSection:
@@ -102,9 +170,6 @@ def _place_wall(panel: Panel, at: int, ground: Array) -> WallInSection:
         for piece in wall_pieces(design, height_m, own_ground if len(own_ground) > 1 else None)
         if piece.material != "bar"
     ]
-    slip = None
-    if panel.slope and _governs(panel, at) and np.isfinite(panel.slope.governing_circle.factor):
-        slip = panel.slope.governing_circle.arc
     return WallInSection(
         panel=panel,
         pieces=pieces,
@@ -113,7 +178,6 @@ def _place_wall(panel: Panel, at: int, ground: Array) -> WallInSection:
         front_top=toe + mirror * [float(design.kind.reach_m(design.dims, height_m)), height_m],
         depth_m=float(wall.depth_m[own]),
         inward=wall.inward,
-        slip=slip,
     )
 
 

@@ -1,9 +1,11 @@
-"""A wall with its backfill and excavation, as shapes in its own x and z."""
+"""A wall with its backfill and excavation, or a nailed face, as shapes in its own x and z."""
 
 import numpy as np
 import shapely
 
 from roadwalls.common.arrays import Array
+from roadwalls.settings.slopes import Nails
+from roadwalls.walls.nailing import along_nail_m, facing_outline, head_heights_m
 from roadwalls.walls.protocol import Design, Piece
 
 _FAR_M = 100.0
@@ -36,3 +38,15 @@ def wall_pieces(design: Design, height_m: float, ground: Array | None) -> list[P
         if part.area > _LEAST_AREA_M2
     ]
     return [*backfill, *design.kind.pieces(design.dims, height_m, design.conditions), *excavation]
+
+
+def nailed_pieces(face_m: float, nail_m: float, rules: Nails) -> list[Piece]:
+    """x runs into the hill from the foot of the cut."""
+    if not face_m > 0:
+        return []
+    in_m, down_m = along_nail_m(nail_m, rules)
+    heads = [
+        (z_m * rules.face_slope, z_m) for z_m in head_heights_m(np.array(face_m), rules) if np.isfinite(z_m)
+    ]
+    nails = [Piece("nail", np.array([head, np.add(head, (in_m, -down_m))]), filled=False) for head in heads]
+    return [Piece("sprayed", facing_outline(face_m, rules)), *nails]

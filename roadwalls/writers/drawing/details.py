@@ -1,6 +1,6 @@
 """Type details: a labelled section, a typical panel's face, and the dimensions of every section used."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 import numpy as np
@@ -17,9 +17,11 @@ from roadwalls.views.wall_pieces import wall_pieces
 from roadwalls.walls.protocol import Design, Piece
 from roadwalls.writers.drawing.canvas import Canvas, corners_of
 from roadwalls.writers.drawing.frame import Paper, paper_of
-from roadwalls.writers.drawing.packing import room_mm, size_mm, tables
+from roadwalls.writers.drawing.labels import call_out
+from roadwalls.writers.drawing.nail_details import nail_details
+from roadwalls.writers.drawing.packing import at_fitting_scale, tables
 from roadwalls.writers.drawing.section_view import draw_pieces
-from roadwalls.writers.drawing.styles import MATERIALS, TEXT_MM
+from roadwalls.writers.drawing.styles import MATERIALS
 
 _PARAPET_WIDTH_M = 0.45
 _JOINT_M = 0.025
@@ -121,16 +123,10 @@ def typical_section(
     named = {
         piece.label or (MATERIALS[piece.material].title if piece.filled else ""): piece for piece in pieces
     }
-    calls = sorted(
-        ((_inside(piece, 0.2 + 0.37 * n % 0.7), text) for n, (text, piece) in enumerate(named.items()) if text),
-        key=lambda call: -call[0][1],
-    )
-    level_m = top_m + mm(4)
-    for point, text in calls:
-        level_m = min(point[1], level_m - mm(2.2 * TEXT_MM))
-        canvas.line("TABLE", [point, (right_m + mm(5), level_m), (right_m + mm(7), level_m)])
-        canvas.box("TABLE", (point[0] - mm(0.2), point[1] - mm(0.2), point[0] + mm(0.2), point[1] + mm(0.2)))
-        canvas.text(text, right_m + mm(8), level_m)
+    calls = [
+        (_inside(piece, 0.2 + 0.37 * n % 0.7), text) for n, (text, piece) in enumerate(named.items()) if text
+    ]
+    level_m = call_out(canvas, calls, right_m, top_m)
     canvas.text(
         f"{title}: SECTION 1:{scale:g}", left_m - mm(6), min(bottom_m - mm(13), level_m - mm(6)), size_mm=3.0
     )
@@ -208,15 +204,6 @@ def _draw_bond_stones(
             canvas.box("WALL-DETAIL", (x, level_m, x + side_m, level_m + side_m))
 
 
-def _at_fitting_scale(draw: Callable[[float], Canvas], paper: Paper) -> Canvas:
-    for scale in (25, 50, 100, 200):
-        canvas = draw(scale)
-        width_mm, height_mm = size_mm(canvas.bounds(), scale)
-        if height_mm <= min(room_mm(paper)[1], 270) and width_mm <= min(room_mm(paper)[0], 330):
-            break
-    return canvas
-
-
 def type_details(plan: Plan) -> Iterator[Canvas]:
     paper = paper_of(plan)
     for (name, role), group in sorted(
@@ -233,12 +220,13 @@ def type_details(plan: Plan) -> Iterator[Canvas]:
                 min(max(wall.least_depth_m, 0.3), 0.1 * design.height_m + 0.6) if role != "breast" else 0.6
             )
             label = f"{title}, {material.upper()}" if name in ("conventional", "modified") else title
-            yield _at_fitting_scale(partial(typical_section, design, alike.panels, depth_m, label), paper)
+            yield at_fitting_scale(partial(typical_section, design, alike.panels, depth_m, label), paper)
             if design.kind.bands:
-                yield _at_fitting_scale(
+                yield at_fitting_scale(
                     partial(typical_face, design, _has_weep_holes(alike.panels), depth_m, label), paper
                 )
         yield from _dimension_tables(title, group.panels, paper)
+    yield from nail_details(plan.panels, paper)
 
 
 def _dimension_tables(title: str, panels: Sequence[Panel], paper: Paper) -> Iterator[Canvas]:

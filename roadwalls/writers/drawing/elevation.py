@@ -10,6 +10,7 @@ from roadwalls.common.arrays import Array
 from roadwalls.common.chainage import format_chainage, format_range
 from roadwalls.results.panel import Panel
 from roadwalls.results.plan import Plan
+from roadwalls.results.wall import NailedFace
 from roadwalls.writers.drawing.canvas import Canvas, text_width
 from roadwalls.writers.drawing.styles import STATUS_MARKS, TEXT_MM
 
@@ -45,6 +46,8 @@ class _Row(NamedTuple):
 def type_code(panel: Panel) -> str:
     if panel.type is None:
         return "none"
+    if panel.nailed and panel.cut:
+        return f"N{panel.cut.treatment.nail_m:g}"
     masonry = _MASONRY_CODES.get(panel.masonry or "", "") if panel.type in ("conventional", "modified") else ""
     return TYPE_CODES.get(panel.type, panel.type[:2].upper()) + masonry
 
@@ -75,6 +78,8 @@ def _levels_m(
             top_m[here] = wall.top_line.levels_m[own]
             toe_m[here] = wall.toe_level_m
             ground_m[here] = wall.toe_level_m + wall.depth_m[own]
+        elif face := panel.nailed:
+            top_m[here], toe_m[here] = face.crest_line.levels_m[own], face.foot_line.levels_m[own]
     return top_m, ground_m, toe_m
 
 
@@ -113,6 +118,16 @@ def draw_elevation(
                 canvas.fill("review", [*top, *foot], edged=False)
             canvas.line("WALL-OUTLINE", [foot[1], *top, foot[0]])
             canvas.line("WALL-FOUNDATION", foot)
+        elif face := panel.nailed:
+            origin_m = corridor.sides[side].along_wall_m[first]
+            _draw_nailed(
+                canvas, panel, face, x, slice(start - panel.slices.start, stop - panel.slices.start), origin_m
+            )
+        elif panel.role == "breast":
+            # What is not designed is a cut, so it stands above the road.
+            here = slice(start - first, stop - first)
+            upper_m = np.fmax(ground_m[here], road_m[here] + canvas.mm(2))
+            canvas.fill("unbuilt", [*zip(x, road_m[here]), *zip(x[::-1], upper_m[::-1])])
         else:
             upper_m = np.nan_to_num(road_m[[start - first, stop - first - 1]], nan=high_m)
             lower_m = np.fmin(
@@ -132,6 +147,24 @@ def draw_elevation(
         title, -canvas.mm(HEADINGS_MM + _MARGIN_MM), high_m + canvas.mm(_MARGIN_MM + TITLE_MM / 2), size_mm=3.0
     )
     return canvas
+
+
+def _draw_nailed(
+    canvas: Canvas, panel: Panel, face: NailedFace, x_m: Array, own: slice, origin_m: float
+) -> None:
+    """The part of it on these of its slices, with a cross at each head."""
+    crest, foot = (np.column_stack([x_m, line.levels_m[own]]) for line in (face.crest_line, face.foot_line))
+    if panel.status == "review":
+        canvas.fill("review", [*crest, *foot[::-1]], edged=False)
+    canvas.line("WALL-OUTLINE", [foot[0], *crest, foot[-1]])
+    canvas.line("WALL-FOUNDATION", foot)
+    for x, level_m in zip(face.along_m - origin_m, face.heads[:, 2]):
+        if x_m[0] <= x <= x_m[-1]:
+            canvas.line("NAIL", head_mark(x, level_m, canvas.mm(0.4)))
+
+
+def head_mark(x: float, y: float, size: float) -> list[tuple[float, float]]:
+    return [(x - size, y), (x + size, y), (x, y), (x, y - size), (x, y + size)]
 
 
 def _level_scale(canvas: Canvas, datum_m: float, high_m: float) -> None:

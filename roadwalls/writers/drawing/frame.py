@@ -42,6 +42,7 @@ PAPERS = {
 _LINES = {
     "ROAD-CENTRELINE": "Road centreline", "GROUND": "Ground", "WALL-TOP": "Top of wall", "WALL-TOE": "Toe, in plan",
     "WALL-FOUNDATION": "Foundation", "EXCAVATION": "Excavation", "SLIP-CIRCLE": "Critical slip circle", "CONTOUR-INDEX": "Contour",
+    "CUT-CREST": "Crest of a checked cut", "NAIL": "Nail",
 }  # fmt: skip
 _TITLE_ROWS = 7
 
@@ -106,6 +107,7 @@ def _legend(canvas: Canvas, paper: Paper, plan: Plan) -> float:
     top = _heading(canvas, paper, "LEGEND", paper.body.top)
     designs = {(p.type, p.masonry): p.founded.design for p in plan.panels if p.founded}.values()
     used = {piece.material for d in designs for piece in d.kind.pieces(d.dims, d.height_m, d.conditions)}
+    used |= {"sprayed" for panel in plan.panels if panel.nailed}
     materials = [name for name in MATERIALS if name in used | {"stone", "earth", "review", "unbuilt"}]
     for column, names in enumerate((list(_LINES), materials)):
         x = left + column * 0.42 * paper.column_mm
@@ -122,8 +124,10 @@ def _legend(canvas: Canvas, paper: Paper, plan: Plan) -> float:
     kinds = {
         type_code(p): f"{p.type} {p.masonry if p.type in ('conventional', 'modified') else ''}"
         for p in plan.panels
-        if p.type
+        if p.type and not p.nailed
     }
+    if "sprayed" in used:
+        kinds["N"] = "nailed, with the length of its nails"
     codes = "; ".join(f"{code} {name.strip().replace('_', ' ')}" for code, name in sorted(kinds.items()))
     top = canvas.paragraph(f"Types: {codes or 'none'}.", left, top, paper.column_mm - 4, size) - size
     canvas.line("TABLE", [(left - 2, top), (paper.border.right, top)])

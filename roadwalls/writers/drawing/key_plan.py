@@ -58,7 +58,7 @@ def _draw_road(labeller: Labeller, plan: Plan, view: View) -> None:
     road = view.to_paper(plan.corridor.xy)
     every = max(round(0.4 * view.scale / PAPER), 1)
     canvas.line("ROAD-EDGE", np.concatenate([road[::every], road[-1:]]))
-    founded_numbers = [number for number, panel in enumerate(plan.panels) if panel.founded]
+    founded_numbers = [number for number, panel in enumerate(plan.panels) if panel.founded or panel.nailed]
     for name, side in plan.corridor.sides.items():
         beside = road + side.outward * offset_mm
         numbers = plan.main_panel_numbers[name]

@@ -8,6 +8,7 @@ import shapely
 from roadwalls.common.arrays import Array
 from roadwalls.common.box import Box, box_around
 from roadwalls.writers.drawing.canvas import Canvas, Text
+from roadwalls.writers.drawing.styles import TEXT_MM
 
 
 class Labeller:
@@ -45,3 +46,15 @@ class Labeller:
                 self.canvas.shapes.append(text)
                 return text
         return None
+
+
+def call_out(canvas: Canvas, calls: Iterable[tuple[Array, str]], right_m: float, top_m: float) -> float:
+    """A leader from each point to its text, in a column to the right of a detail. Gives the level of the lowest."""
+    mm = canvas.mm
+    level_m = top_m + mm(4)
+    for (x, y), text in sorted(calls, key=lambda call: -call[0][1]):
+        level_m = min(y, level_m - mm(2.2 * TEXT_MM))
+        canvas.line("TABLE", [(x, y), (right_m + mm(5), level_m), (right_m + mm(7), level_m)])
+        canvas.box("TABLE", (x - mm(0.2), y - mm(0.2), x + mm(0.2), y + mm(0.2)))
+        canvas.text(text, right_m + mm(8), level_m)
+    return level_m

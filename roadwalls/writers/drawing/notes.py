@@ -16,7 +16,9 @@ def general_notes(plan: Plan) -> list[str]:
             "THE TERRAIN IS TOO COARSE FOR DESIGN. These sheets are for comparing routes and a first budget."
         )
     if plan.totals.left_out_m:
-        notes.append(f"{plan.totals.left_out_m:,.1f} m marked X is NOT DESIGNED, and is in no quantity.")
+        notes.append(
+            f"{plan.totals.left_out_m:,.1f} m marked X is NOT DESIGNED, and is in no quantity. Open no cut there."
+        )
     notes += [
         "A panel marked ? is billed, but needs an engineer's decision; schedule.csv and the report give the cause.",
         f"Slip circles: {said['Slip circles']}.",
@@ -32,6 +34,12 @@ def general_notes(plan: Plan) -> list[str]:
         "Each panel has one level toe, and its top follows the road.",
         "Clauses marked TI are of the Border Roads Organisation's Technical Instruction No 5 (2022).",
     ]
+    if "nail_m" in quantities:
+        notes.insert(
+            -1,
+            f"Nailed faces: {said['Nails']}. Prove the bond by pull-out tests first. Cut from the top in lifts of one row, and "
+            "nail and spray each before the next.",
+        )
     if "steel_kg" in quantities:
         notes.insert(-1, f"Reinforced concrete: {said['Concrete']}.")
     return notes

@@ -1,6 +1,6 @@
 """Small drawings and tables set in rows on as many sheets as they need."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import accumulate
 
 from roadwalls.common.arrays import batches
@@ -48,6 +48,16 @@ def size_mm(box: Box, scale: float) -> tuple[float, float]:
 
 def fits(canvas: Canvas, paper: Paper) -> bool:
     return all(size <= room for size, room in zip(size_mm(canvas.bounds(), canvas.scale), room_mm(paper)))
+
+
+def at_fitting_scale(draw: Callable[[float], Canvas], paper: Paper) -> Canvas:
+    """A type detail, as large as suits."""
+    for scale in (25, 50, 100, 200):
+        canvas = draw(scale)
+        width_mm, height_mm = size_mm(canvas.bounds(), scale)
+        if height_mm <= min(room_mm(paper)[1], 270) and width_mm <= min(room_mm(paper)[0], 330):
+            break
+    return canvas
 
 
 def pack_sheets(items: Iterable[Canvas], paper: Paper, title: str) -> Iterator[tuple[Sheet, int]]:

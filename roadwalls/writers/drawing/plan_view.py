@@ -40,6 +40,8 @@ def _outer_xy(plan: Plan, panel: Panel) -> Array:
         return wall.heel_line.xy if faces_road else wall.toe_line.xy
     if panel.protection:
         return panel.protection.far_line.xy
+    if panel.nailed:
+        return panel.nailed.crest_line.xy
     return top_xy(plan, panel) + _FLAG_WIDTH_M * side.outward[panel.slices]
 
 
@@ -53,8 +55,20 @@ def draw_plan(canvas: Canvas, plan: Plan, first: int, last: int, panels: Sequenc
     for at in sorted(major.union(corridor.stations_between(first, last).tolist())):
         tick = right[at] * (0.9 if at in major else 0.3)
         canvas.line("CHAINAGE", [corridor.xy[at] - tick, corridor.xy[at] + tick])
+    for span in plan.cut_spans:
+        if (
+            span.slices.start < last
+            and span.slices[-1] > first
+            and span.is_designed
+            and span.treatment.kind != "nailed"
+        ):
+            canvas.line("CUT-CREST", span.crest_xy)
     for panel in panels:
         top, outer = top_xy(plan, panel), _outer_xy(plan, panel)
+        if face := panel.nailed:
+            top = face.foot_line.xy
+            canvas.line("WALL-TOP", outer)
+            canvas.line("WALL-JOINT", [outer[0], *top, outer[-1]])
         if panel.status != "ok":
             canvas.fill(
                 "review" if panel.billed else "unbuilt",

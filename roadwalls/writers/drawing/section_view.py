@@ -1,6 +1,8 @@
 """One dimensioned cross-section, in offset and level."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
+from itertools import chain
 
 import numpy as np
 import shapely
@@ -9,7 +11,7 @@ from roadwalls.common.arrays import Array, runs
 from roadwalls.common.box import Box
 from roadwalls.common.chainage import format_chainage
 from roadwalls.results.panel import MAIN_ROLES, Panel
-from roadwalls.views.cross_section import CrossSection, WallInSection
+from roadwalls.views.cross_section import CrossSection, NailsInSection, WallInSection
 from roadwalls.walls.protocol import Piece
 from roadwalls.walls.working import figure
 from roadwalls.writers.drawing.canvas import Canvas
@@ -45,8 +47,10 @@ def _window(section: CrossSection, margin_m: float, whole_slips: bool) -> Box:
             section.road,
             *(p.points for wall in section.walls for p in wall.pieces),
             *(piece.points for _, piece in section.protections),
-            *(wall.slip for wall in section.walls if whole_slips and wall.slip is not None),
-            *([top] for _, top in section.unbuilt),
+            *(piece.points for face in section.nailed for piece in face.pieces),
+            *(cut.face[np.isfinite(cut.face).all(axis=1)] for cut in section.cuts),
+            *(slip.points[np.isfinite(slip.points[:, 1])] for slip in section.slips if whole_slips),
+            *(points for _, points in section.unbuilt),
         ]
     )
     left_m = points[:, 0].min() - margin_m
@@ -55,7 +59,10 @@ def _window(section: CrossSection, margin_m: float, whole_slips: bool) -> Box:
     built_m = points[np.isfinite(points[:, 1]), 1]
     if not len(built_m):
         built_m = np.array([np.nan_to_num(np.fmin.reduce(ground_m))])
-    low_m = max(np.fmin.reduce(ground_m, initial=built_m.min()), built_m.min() - (9 if section.unbuilt else 2))
+    low_m = max(
+        np.fmin.reduce(ground_m, initial=built_m.min()),
+        built_m.min() - (9 if any(len(points) == 1 for _, points in section.unbuilt) else 2),
+    )
     high_m = min(np.fmax.reduce(ground_m, initial=built_m.max()), built_m.max() + 4)
     return Box(float(left_m), float(low_m) - 0.3, float(right_m), float(high_m) + 0.3)
 
@@ -74,26 +81,49 @@ def _dimension_wall(canvas: Canvas, wall: WallInSection, facing_road: bool) -> N
     canvas.dimension(wall.toe, wall.heel, lowest_m - mm(5.5))
 
 
-def _captions(panel: Panel, wall: WallInSection | None) -> list[str]:
+def _title(panel: Panel) -> str:
     name = panel.panel + STATUS_MARKS[panel.status]
-    if wall is None:
-        return [f"{name}  {_STATUS_WORDS[panel.status]}"]
-    kind = (panel.type or "").replace("_", " ")
+    if panel.type is None:
+        return f"{name}  {_STATUS_WORDS[panel.status]}"
+    kind = panel.type.replace("_", " ")
     if panel.type in ("conventional", "modified"):
         kind += f", {panel.masonry}"
-    if panel.status == "review":
-        kind += "  REVIEW"
+    return f"{name}  {kind}" + ("  REVIEW" if panel.status == "review" else "")
+
+
+def _wall_caption(wall: WallInSection) -> str:
     (toe_offset_m, toe_level_m), (_, top_m) = wall.toe, wall.front_top
-    lines = [
-        f"{name}  {kind}",
-        f"Top {top_m:.2f}, toe {toe_level_m:.2f} at {abs(toe_offset_m):.2f} {panel.side}, {wall.depth_m:.2f} deep",
+    return f"Top {top_m:.2f}, toe {toe_level_m:.2f} at {abs(toe_offset_m):.2f} {wall.panel.side}, {wall.depth_m:.2f} deep"
+
+
+def _nails_caption(face: NailsInSection) -> str:
+    nails = [piece.points for piece in face.pieces if piece.material == "nail"]
+    rows = f"nails {len(nails)} × {math.dist(*nails[0]):.1f} long" if nails else "no nails here"
+    return f"Crest {face.crest[1]:.2f} at {abs(face.crest[0]):.2f} {face.panel.side}; {rows}"
+
+
+def _captions(section: CrossSection) -> Iterator[str]:
+    """Each wall or cut, with its slip beneath it."""
+    described = [
+        *((wall.panel, [_wall_caption(wall)]) for wall in section.walls),
+        *((face.panel, [_nails_caption(face)]) for face in section.nailed),
+        *((panel, []) for panel, _ in (*section.unbuilt, *section.protections)),
     ]
-    if panel.slope and wall.slip is not None:
-        circle = panel.slope.governing_circle
-        lines.append(
-            f"Slip circle {figure(circle.factor)}, {panel.slope.governing}; untouched {figure(circle.untouched)}"
+    lines: dict[tuple[str | None, str], list[str]] = {
+        (panel.panel, panel.side): [_title(panel), *more] for panel, more in described
+    }
+    for cut in section.cuts:
+        if cut.panel is None:
+            flag = "" if cut.status == "ok" else f"  {_STATUS_WORDS[cut.status]}"
+            lines[None, cut.side] = [f"{cut.treatment.title}, {cut.side}{flag}"]
+        elif cut.treatment.kind == "breast" and cut.status in ("ok", "review"):
+            lines[cut.panel, cut.side][0] += f"; cut at {cut.treatment.soil_slope:g}H:1V"
+    for slip in section.slips:
+        circle = slip.slope.governing_circle
+        lines[slip.panel, slip.side].append(
+            f"Slip circle {figure(circle.factor)}, {slip.slope.governing}; untouched {figure(circle.untouched)}"
         )
-    return lines
+    return chain.from_iterable(lines.values())
 
 
 def draw_section(
@@ -103,19 +133,24 @@ def draw_section(
     mm, box = canvas.mm, _window(section, 3.0, whole_slips)
     for wall in section.walls:
         draw_pieces(canvas, wall.pieces)
+    for face in section.nailed:
+        draw_pieces(canvas, face.pieces)
     draw_pieces(canvas, [piece for _, piece in section.protections])
     draw_clipped(canvas, "GROUND", section.ground, box)
     for line in section.slopes:
         draw_clipped(canvas, "ROAD-SLOPE", line, box)
-    for wall in section.walls:
-        if wall.slip is not None:
-            draw_clipped(canvas, "SLIP-CIRCLE", wall.slip, box)
+    for slip in section.slips:
+        draw_clipped(canvas, "SLIP-CIRCLE", slip.points, box)
     canvas.line("ROAD-SURFACE", section.road)
     for wall in () if whole_slips else section.walls:
         if wall.panel.role in MAIN_ROLES:
             _dimension_wall(canvas, wall, wall.panel.role == "breast")
-    for _, (offset_m, level_m) in section.unbuilt:
-        _mark_unbuilt(canvas, offset_m, level_m, box)
+    for face in () if whole_slips else section.nailed:
+        if face.pieces:
+            way, far_m = np.sign(face.foot[0]), max(np.abs(piece.points[:, 0]).max() for piece in face.pieces)
+            canvas.dimension(face.foot, face.crest, way * (far_m + mm(6 if way > 0 else 2.5)), vertical=True)
+    for _, points in section.unbuilt:
+        _mark_unbuilt(canvas, points, box)
     if np.isfinite(section.road_level_m):
         high_m = section.road[:, 1].max()
         canvas.line("ROAD-CENTRELINE", [(0, section.road_level_m - mm(3)), (0, high_m + mm(2))])
@@ -126,11 +161,13 @@ def draw_section(
     return canvas
 
 
-def _mark_unbuilt(canvas: Canvas, offset_m: float, level_m: float, box: Box) -> None:
-    top_m = level_m if np.isfinite(level_m) else box.top
-    bottom_m = min(box.bottom, top_m - 1)
-    outer_m = offset_m + np.sign(offset_m) * 1.5
-    canvas.fill("unbuilt", [(offset_m, top_m), (offset_m, bottom_m), (outer_m, bottom_m), (outer_m, top_m)])
+def _mark_unbuilt(canvas: Canvas, edge: Array, box: Box) -> None:
+    """A band behind the face of a cut, or down from the one point where a wall's top would be."""
+    offset_m, level_m = edge[0]
+    if len(edge) == 1:
+        top_m = level_m if np.isfinite(level_m) else box.top
+        edge = np.array([(offset_m, top_m), (offset_m, min(box.bottom, top_m - 1))])
+    canvas.fill("unbuilt", [*edge, *np.add(edge[::-1], (np.sign(offset_m) * 1.5, 0))])
 
 
 def _caption(canvas: Canvas, section: CrossSection, title: str, left_m: float) -> None:
@@ -141,12 +178,7 @@ def _caption(canvas: Canvas, section: CrossSection, title: str, left_m: float) -
         for name, level_m in (("road", section.road_level_m), ("ground", ground_m))
         if np.isfinite(level_m)
     )
-    lines: list[str] = [f"Centreline: {levels or 'no levels'}"]
-    lines += [line for wall in section.walls for line in _captions(wall.panel, wall)]
-    lines += [line for panel, _ in section.unbuilt for line in _captions(panel, None)]
-    lines += [
-        f"{p.panel}{STATUS_MARKS[p.status]}  {str(p.type).replace('_', ' ')}" for p, _ in section.protections
-    ]
+    lines = [f"Centreline: {levels or 'no levels'}", *_captions(section)]
     canvas.text(
         title,
         left_m,

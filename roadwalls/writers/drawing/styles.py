@@ -35,6 +35,8 @@ LAYERS = {
     "BACKFILL": Layer(8, _GREY, 0.13),
     "EXCAVATION": Layer(30, (190, 100, 0), 0.18, "RW-DOTTED"),
     "REINFORCEMENT": Layer(1, _RED, 0.35),
+    "NAIL": Layer(1, _RED, 0.35),
+    "CUT-CREST": Layer(42, (140, 90, 20), 0.25, "RW-DASHED"),
     "SLIP-CIRCLE": Layer(6, (140, 0, 140), 0.18, "RW-DASHED"),
     "STATUS-REVIEW": Layer(30, (200, 100, 0), 0.18),
     "STATUS-NOT-DESIGNED": Layer(1, _RED, 0.35),
@@ -70,6 +72,7 @@ MATERIALS = {
     "dry": Material("Dry masonry", (Hatch(0, 1.0), Hatch(90, 1.0, (1.0, -1.0), 1.0))),
     "concrete": Material("Plain concrete", (Hatch(30, 0.55, (0.15, -0.55), 0.3),)),
     "rcc": Material("Reinforced concrete", (Hatch(45, 1.6),)),
+    "sprayed": Material("Sprayed concrete", (Hatch(135, 0.3),)),
     "gabion": Material("Gabion", (Hatch(60, 1.3), Hatch(120, 1.3))),
     "reinforced": Material("Reinforced fill", (Hatch(0, 1.8, (0.2, -1.6), 0.9),), "BACKFILL", "WALL-DETAIL"),
     "stone": Material("Hand-packed stone", (Hatch(60, 0.9, (0.6, -0.7), 0.4), Hatch(150, 1.1, (0.5, -0.9), 0.6)), "BACKFILL", "BACKFILL"),
@@ -81,6 +84,7 @@ LINE_LAYERS = {
     "excavation": "EXCAVATION",
     "bar": "REINFORCEMENT",
     "geogrid": "REINFORCEMENT",
+    "nail": "NAIL",
     "detail": "WALL-DETAIL",
 }
 STATUS_MARKS = {"ok": "", "review": " ?", "unsolved": " X", "no_data": " X"}
