@@ -2,27 +2,48 @@
 
 from roadwalls.cli.summary import print_quantities
 from roadwalls.cli.terminal import print_working, say
+from roadwalls.results.panel import Panel
 from roadwalls.results.plan import Plan
 from roadwalls.views.calculation import calculation_of
+from roadwalls.views.cut_calculation import cut_working
 
 
 def print_section(plan: Plan) -> None:
-    (panel,) = plan.panels
+    if plan.panels:
+        _print_panel(plan, plan.panels[0])
+    else:
+        (span,) = plan.cut_spans
+        for line in (
+            f"{span.treatment.title}, {span.worst.height_m:.2f} m high: {span.status}",
+            span.reason,
+            *span.notes,
+        ):
+            say(line)
+        print_working(cut_working(span))
+    print("\nGround figures that you have not set are assumptions. An engineer must review the result.")
+
+
+def _print_panel(plan: Plan, panel: Panel) -> None:
+    currency = plan.project.estimate.currency
     if panel.founded:
         say(
             f"{panel.founded.design.kind.title}, {panel.masonry}, {panel.height_m:.2f} m high on a {panel.base_width_m:.2f} m base: {panel.status}"
         )
+    elif panel.nailed:
+        say(f"Nailed face, {panel.height_m:.2f} m high: {panel.status}")
     else:
         say(f"No wall: {panel.status}")
     for line in (panel.reason, *panel.notes):
         say(line)
+    if panel.allowance:
+        say(
+            f"Allow {currency} {panel.allowance / panel.length_m:,.0f} a metre, the cost of the dearest thing tried."
+        )
     print_working(calculation_of(panel))
     if panel.quantities:
-        currency = plan.project.estimate.currency
         print(f"\nQuantities for one straight {panel.length_m:g} m panel")
         print_quantities(panel.quantities, plan.rates, currency)
         say(
             f"{currency} {panel.cost:,.0f}, or {panel.cost / panel.length_m:,.0f} a metre. Rates are {plan.assumptions['Rates']}.",
             "  ",
         )
-    print("\nGround figures that you have not set are assumptions. An engineer must review the result.")

@@ -10,6 +10,7 @@ from roadwalls.cli.terminal import say, table
 from roadwalls.common.progress import Progress
 from roadwalls.common.text import printable
 from roadwalls.errors import InputError
+from roadwalls.results.plan import is_all_ok
 from roadwalls.site.network import project_of, roads_of
 from roadwalls.site.project import Project, input_paths
 from roadwalls.writers import network, outputs
@@ -42,6 +43,7 @@ def run_network(
                         totals=plan.totals,
                         rates=plan.rates,
                         remarks=(*plan.warnings, *remarks),
+                        is_all_ok=is_all_ok(plan),
                     )
                 )
             except InputError as error:
@@ -73,6 +75,7 @@ def print_network(results: Sequence[RoadResult], currency: str, out: Path) -> No
         "Left out m",
         f"Walls, {currency}",
         f"Earthwork, {currency}",
+        f"Allowance, {currency}",
     )
     table(headings, [(name, *(f"{value:,.0f}" for value in figures)) for name, figures in rows])
     print()

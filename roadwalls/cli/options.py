@@ -35,7 +35,7 @@ def road_options(command: Callable[..., Any]) -> Callable[..., Any]:
         click.option(
             "--out", type=PATH, default="out", show_default=True, metavar="DIR", help="Where to write."
         ),
-        click.option("--strict", is_flag=True, help="Exit with status 3 if any panel is not ok."),
+        click.option("--strict", is_flag=True, help="Exit with status 3 if any panel or cut is not ok."),
         quiet_option,
     )
     for option in reversed(options):

@@ -12,6 +12,7 @@ from roadwalls.cli import terminal
 from roadwalls.cli.failures import NOT_ALL_OK
 from roadwalls.cli.summary import print_summary
 from roadwalls.common.text import printable
+from roadwalls.results.plan import is_all_ok
 from roadwalls.settings.files import parse_assignments
 from roadwalls.site.project import Project, input_paths, load_project
 from roadwalls.writers import outputs
@@ -37,7 +38,7 @@ def run_from_options(
 
 
 def run(planner: Planner, project: Project, only: str | None, out: Path, quiet: bool) -> bool:
-    """Gives whether every panel is ok."""
+    """Gives whether every panel and cut is ok."""
     names = outputs.choose_outputs(only)
     SPAWNING_IS_SAFE.set(True)
     if project.settings.roads or project.settings.inputs.each:
@@ -48,16 +49,14 @@ def run(planner: Planner, project: Project, only: str | None, out: Path, quiet: 
         if not quiet:
             print_network(results, project.settings.estimate.currency, out)
         _print_folder_remarks(folder_remarks, out, quiet)
-        return all(
-            r.totals and not r.totals.left_out_m and not r.totals.length_by_status_m["review"] for r in results
-        )
+        return all(result.is_all_ok for result in results)
     with terminal.progress(quiet) as progress:
         result = planner(project, names, progress)
         written = api.write_outputs(result, out, names, progress, input_paths(project))
     if not quiet:
         print_summary(result, out, written.files, written.remarks)
     _print_folder_remarks(written.folder_remarks, out, quiet)
-    return all(panel.status == "ok" for panel in result.panels)
+    return is_all_ok(result)
 
 
 def _print_folder_remarks(remarks: Sequence[str], out: Path, quiet: bool) -> None:

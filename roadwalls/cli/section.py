@@ -28,7 +28,7 @@ from roadwalls.errors import InputError
     "drop_m",
     type=click.FloatRange(0, 50),
     metavar="M",
-    help="Top of the wall to the ground at the wall line; for --type breast, the depth of the cut.",
+    help="Top of the wall to the ground at the wall line; for a cut, its depth there.",
 )
 @click.option(
     "--slope",
@@ -36,9 +36,14 @@ from roadwalls.errors import InputError
     "slope_deg",
     type=click.FloatRange(0, 85),
     metavar="DEG",
-    help="Valley slope. [0, with --height]",
+    help="Valley slope, or the hill's above a cut. [0, with --height]",
 )
-@click.option("--type", "kind", metavar="NAME", help="Wall type. [chosen as in a plan]")
+@click.option(
+    "--type",
+    "kind",
+    metavar="NAME",
+    help="Wall type; or cut, to choose a cut's treatment; or plain, breast or nailed. [a wall, chosen as in a plan]",
+)
 @set_option
 @click.option("--dxf", type=PATH, metavar="FILE", help="Draw the section in a new file.")
 @click.option("--strict", is_flag=True, help="Exit with status 3 if the section is not ok.")
@@ -60,6 +65,7 @@ def section(
     Ground, loads and rates come from the PROJECT file, if one is given, and from --set.
     """
     from roadwalls.cli.calculation import print_section
+    from roadwalls.results.plan import is_all_ok
     from roadwalls.settings.files import parse_assignments
     from roadwalls.site.loading import load_rates
     from roadwalls.site.project import load_project
@@ -79,7 +85,7 @@ def section(
         rates.by_item if rates else None,
         SectionRequest(kind, height_m, drop_m, slope_deg or 0.0),
     )
-    if dxf and plan.panels[0].founded:
+    if dxf and (plan.cut_spans or plan.panels[0].founded):
         from roadwalls.writers.drawing.one_section import write_section
 
         write_section(plan, dxf)
@@ -87,5 +93,5 @@ def section(
         print(json.dumps(section_record(plan), indent=1))
     else:
         print_section(plan)
-    if strict and plan.panels[0].status != "ok":
+    if strict and not is_all_ok(plan):
         click.get_current_context().exit(NOT_ALL_OK)

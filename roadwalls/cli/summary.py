@@ -7,6 +7,7 @@ from roadwalls.cli.terminal import print_pairs, say, table
 from roadwalls.results.panel import STATUSES
 from roadwalls.results.plan import Plan
 from roadwalls.standards.items import ITEMS
+from roadwalls.views.cuts import cut_lengths_m
 
 _MAIN_QUANTITIES = 8
 
@@ -22,6 +23,14 @@ def print_quantities(quantities: Mapping[str, float], rates: Mapping[str, float]
         for key, value in quantities.items()
     ]
     table(("Item", "Quantity", "", currency), rows)
+
+
+def _print_lengths(title: str, lengths_m: Mapping[str, Mapping[str, float]]) -> None:
+    rows = [
+        (name, *(f"{row[status]:,.1f}" if row[status] else "" for status in STATUSES))
+        for name, row in lengths_m.items()
+    ]
+    table((title, *STATUSES), rows)
 
 
 def _print_studies(plan: Plan, currency: str) -> None:
@@ -56,13 +65,12 @@ def print_summary(plan: Plan, out: Path, files: Sequence[str], remarks: Sequence
         lengths_m.setdefault(name, dict.fromkeys(STATUSES, 0.0))[panel.status] += panel.length_m
     if plan.panels:
         print()
-        rows = [*sorted(lengths_m.items()), ("all", totals.length_by_status_m)]
-        table(
-            ("Length, m", *STATUSES),
-            [(name, *(f"{row[s]:,.1f}" if row[s] else "" for s in STATUSES)) for name, row in rows],
-        )
+        _print_lengths("Length, m", {**dict(sorted(lengths_m.items())), "all": totals.length_by_status_m})
     else:
         say("No walls are needed.")
+    if plan.cut_spans:
+        print()
+        _print_lengths("Cut by treatment, m", cut_lengths_m(plan.cut_spans))
     if totals.quantities:
         print()
         dearest = sorted(totals.quantities, key=lambda key: -totals.quantities[key] * plan.rates.get(key, 1e9))[
@@ -75,6 +83,7 @@ def print_summary(plan: Plan, out: Path, files: Sequence[str], remarks: Sequence
     say(
         f"Walls cost {currency} {totals.cost:,.0f}"
         + (f", with {totals.left_out_m:,.1f} m left out." if totals.left_out_m else ".")
+        + (f" Allow {currency} {totals.allowance:,.0f} more for what is unsolved." if totals.allowance else "")
     )
     if totals.earthwork:
         volumes = ", ".join(

@@ -21,13 +21,7 @@ def _margin(panel: Panel) -> float:
 
 
 def _kind(panel: Panel) -> str | None:
-    if panel.status != "review":
-        return None if panel.status == "ok" else panel.status
-    return (
-        "fails its checks"
-        if any(not check.ok and check.name != "global_slope" for check in panel.checks)
-        else "review"
-    )
+    return None if panel.status == "ok" else panel.status
 
 
 def _concerns(found: Sequence[tuple[str, Group]]) -> Iterator[Concern]:
@@ -37,7 +31,7 @@ def _concerns(found: Sequence[tuple[str, Group]]) -> Iterator[Concern]:
 
 
 def attention_list(panels: Sequence[Panel]) -> list[Concern]:
-    order = ("unsolved", "no_data", "fails its checks", "review")
+    order = ("unsolved", "no_data", "review")
     found = _concerns(stretches(panels, _kind))
     return sorted(
         found,

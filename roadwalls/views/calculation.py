@@ -2,6 +2,7 @@
 
 from roadwalls.mechanics.earth_pressure import rankine_depth_m
 from roadwalls.results.panel import Panel
+from roadwalls.views.cut_calculation import cut_working, slips_table
 from roadwalls.walls.foundation import embedment_m
 from roadwalls.walls.protocol import Design
 from roadwalls.walls.working import Working, checks_table, figure
@@ -28,30 +29,11 @@ def design_working(design: Design) -> list[Working]:
 
 
 def calculation_of(panel: Panel) -> list[Working]:
-    if panel.founded is None:
-        return []
-    return [*design_working(panel.founded.design), *slip_working(panel), checks_table(panel.checks)]
+    wall = design_working(panel.founded.design) if panel.founded else []
+    return [*wall, *slip_working(panel), *([checks_table(panel.checks)] if panel.checks else ())]
 
 
 def slip_working(panel: Panel) -> list[Working]:
-    if panel.slope is None:
-        return []
-    columns = (
-        "Case",
-        "Factor",
-        "Untouched ground",
-        "Comes out at",
-        "Enters at",
-        "Centre offset",
-        "Centre level",
-        "Radius m",
-    )
-    rows = [(case, *map(figure, circle)) for case, circle in panel.slope.circles.items()]
-    lines = [
-        "Bishop's simplified method on the section shown, with the wall, fill, traffic and any water. Offsets are from the centreline."
-    ]
-    if panel.slope.holding_cohesion_kpa is not None:
-        lines.append(
-            f"The untouched ground would just stand with a cohesion of {panel.slope.holding_cohesion_kpa:g} kPa."
-        )
-    return [Working("Critical slip circles", columns, rows, tuple(lines))]
+    if panel.cut:
+        return cut_working(panel.cut)
+    return [slips_table(panel.slope, "the wall, fill, traffic and any water")] if panel.slope else []

@@ -40,8 +40,8 @@ class MeasurementBook:
         """One line for each part. Over several panels, lengths or numbers add up and the other sizes are means."""
         parts: dict[tuple[str, str], list[_Line]] = {}
         for panel in panels:
-            if work := panel.founded or panel.protection:
-                measures, row = work.measurement
+            if panel.measurement:
+                measures, row = panel.measurement
                 for measure, line in zip(measures, map(_Line._make, self._table(measures)[row].tolist())):
                     if abs(line.quantity) > 1e-6:
                         parts.setdefault((measure.key, measure.part), []).append(line)

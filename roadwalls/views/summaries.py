@@ -15,6 +15,7 @@ class Group(NamedTuple):
     left_out_m: float
     quantities: Mapping[str, float]
     cost: float
+    allowance: float
 
     @property
     def from_m(self) -> float:
@@ -33,6 +34,7 @@ def group_of(panels: list[Panel]) -> Group:
         left_out_m,
         quantities=sum_quantities([p.quantities for p in panels]),
         cost=round(sum(p.cost for p in panels), 2),
+        allowance=round(sum(p.allowance for p in panels), 2),
     )
 
 

@@ -5,9 +5,10 @@ import csv
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
-from roadwalls.common.arrays import batches
+from roadwalls.common.arrays import Array, batches
 from roadwalls.common.progress import Progress
 from roadwalls.common.text import printable
+from roadwalls.results.panel import Panel
 from roadwalls.results.plan import PANEL_COLUMNS, Plan
 from roadwalls.standards.items import WALL_ITEMS
 
@@ -76,23 +77,33 @@ def _schedule_rows(plan: Plan) -> Iterator[Sequence[object]]:
             levels,
             spelt_out(panel.reason),
             spelt_out(" ".join(panel.notes)),
+            panel.allowance,
         )
 
 
+def _setting_out_points(panel: Panel) -> Iterator[tuple[str, Array]]:
+    lines = {}
+    if wall := panel.founded:
+        lines = {"TOP": wall.top_line, "TOE": wall.toe_line, "HEEL": wall.heel_line}
+    elif face := panel.nailed:
+        lines = {"TOP": face.crest_line, "TOE": face.foot_line}
+    for part, line in lines.items():
+        yield from ((f"{part}_A", line.points[0]), (f"{part}_B", line.points[-1]))
+    if panel.nailed:
+        yield from ((f"NAIL_{number}", head) for number, head in enumerate(panel.nailed.heads, 1))
+
+
 def _setting_out_rows(plan: Plan) -> Iterator[Sequence[object]]:
-    number = 0
-    for panel in plan.panels:
-        if wall := panel.founded:
-            for part, line in (("TOP", wall.top_line), ("TOE", wall.toe_line), ("HEEL", wall.heel_line)):
-                points = line.points.round(3).tolist()
-                for end, point in (("A", points[0]), ("B", points[-1])):
-                    number += 1
-                    yield (number, *point, f"{panel.panel}_{part}_{end}")
+    points = (
+        (f"{panel.panel}_{part}", point) for panel in plan.panels for part, point in _setting_out_points(panel)
+    )
+    for number, (code, point) in enumerate(points, 1):
+        yield (number, *point.round(3).tolist(), code)
 
 
 def write(plan: Plan, folder: Path, progress: Progress) -> None:
     write_csv(folder / "sections.csv", [*plan.stations.columns, "road_levels"], _section_rows(plan), clean=True)
-    extras = ("conventional_cost", "modified_cost", "road_levels", "reason", "notes")
+    extras = ("conventional_cost", "modified_cost", "road_levels", "reason", "notes", "allowance")
     write_csv(folder / "schedule.csv", [*PANEL_COLUMNS, *WALL_ITEMS, *extras], _schedule_rows(plan), clean=True)
     write_csv(
         folder / "setting_out.csv",

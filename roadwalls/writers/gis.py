@@ -22,6 +22,7 @@ from roadwalls.common.progress import Progress
 from roadwalls.common.text import printable
 from roadwalls.results.panel import Panel, wall_of
 from roadwalls.results.plan import Plan, panel_columns, top_xy
+from roadwalls.views.cuts import CutStretch, cut_stretches
 
 # KML writes colours as opacity, blue, green, red.
 _KML_COLOURS = {
@@ -43,6 +44,11 @@ _TEXT_COLUMNS = {
     "notes",
     "terrain_source",
     "name",
+    "treatment",
+    "description",
+    "cause",
+    "cut_treatment",
+    "cut_status",
 }
 
 
@@ -88,9 +94,36 @@ def _write_layer(path: Path, layer: GisLayer, crs_wkt: str | None) -> None:
 def _footprint(panel: Panel) -> shapely.Geometry:
     if panel.protection:
         near, far = panel.protection.near_line, panel.protection.far_line
+    elif panel.nailed:
+        near, far = panel.nailed.foot_line, panel.nailed.crest_line
     else:
         near, far = wall_of(panel).toe_line, wall_of(panel).heel_line
     return shapely.multipolygons(shapely.get_parts(shapely.Polygon([*near.xy, *far.xy[::-1]]).buffer(0)))
+
+
+def _cuts_layer(plan: Plan) -> GisLayer:
+    stretches = cut_stretches(plan.cut_spans)
+    columns = {
+        name: [getattr(each, name) for each in stretches] for name in CutStretch._fields if name != "crest_xy"
+    }
+    return GisLayer(
+        "cuts",
+        "LineString",
+        np.array([shapely.LineString(each.crest_xy) for each in stretches], object),
+        columns,
+    )
+
+
+def _nails_layer(plan: Plan) -> GisLayer:
+    faces = [(panel.panel, panel.nailed) for panel in plan.panels if panel.nailed]
+    ends = np.concatenate(
+        [np.zeros((0, 2, 3)), *(np.stack([face.heads, face.tips], axis=1) for _, face in faces)]
+    )
+    columns = {
+        "panel": np.array([name for name, face in faces for _ in face.heads], object),
+        "length_m": np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1).round(2),
+    }
+    return GisLayer("nails", "LineString Z", np.asarray(shapely.linestrings(ends)), columns)
 
 
 def _geopackage(plan: Plan, path: Path) -> None:
@@ -106,6 +139,8 @@ def _geopackage(plan: Plan, path: Path) -> None:
         GisLayer("footprints", "MultiPolygon", footprints, billed_columns),
         GisLayer("stations", "Point", shapely.points(plan.stations.xy), plan.stations.columns),
         GisLayer("centreline", "LineString", centreline, {"name": [printable(plan.title)]}),
+        _cuts_layer(plan),
+        _nails_layer(plan),
     )
     write_geopackage(path, layers, crs_wkt)
 
@@ -141,7 +176,17 @@ def _kml(plan: Plan, crs: CRS) -> Iterator[str]:
             about.append(
                 f"{panel.type}, {panel.masonry}: height {panel.height_m:.2f} m, base {panel.base_width_m:.2f} m, toe level {panel.toe_level_m:.2f}"
             )
+        elif panel.nailed:
+            about.append(f"nailed: height {panel.height_m:.2f} m")
         yield placemark(panel.panel, panel.status, [*about, panel.reason, *panel.notes], top_xy(plan, panel))
+    for cut in cut_stretches([span for span in plan.cut_spans if span.worst.panel is None]):
+        about = [
+            f"{format_range(cut.from_m, cut.to_m)}, {cut.side}: {cut.status}",
+            f"{cut.length_m:.0f} m long, up to {cut.height_m:.1f} m high",
+            cut.reason,
+            cut.notes,
+        ]
+        yield placemark(cut.description, cut.status, about, cut.crest_xy)
     yield "</Document></kml>\n"
 
 

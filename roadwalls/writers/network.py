@@ -20,10 +20,11 @@ from roadwalls.writers.workbook.sheet import (
 _LEAD = (
     Column("Road", width=28), Column("Folder", width=16), Column("Status", width=9), Column("Road m", "money"), Column("Wall m", "money"),
     Column("For review m", "money"), Column("Left out m", "money"), Column("Walls", "money", 15), Column("Earthwork", "money", 15),
+    Column("Allowance", "money", 15),
 )  # fmt: skip
 
 
-_FIGURES = ("length_m", "wall_m", "review_m", "left_out_m", "cost", "earthwork_cost")
+_FIGURES = ("length_m", "wall_m", "review_m", "left_out_m", "cost", "earthwork_cost", "allowance")
 
 
 class RoadResult(NamedTuple):
@@ -33,6 +34,7 @@ class RoadResult(NamedTuple):
     totals: Totals | None = None  # None: it failed
     rates: Mapping[str, float] = {}
     remarks: Sequence[str] = ()
+    is_all_ok: bool = False
 
     @property
     def figures(self) -> list[float | None]:
@@ -46,6 +48,7 @@ class RoadResult(NamedTuple):
             self.totals.left_out_m,
             self.totals.cost,
             self.totals.earthwork_cost,
+            self.totals.allowance,
         ]
 
     @property
@@ -85,14 +88,21 @@ def _add_abstract(book: Book, roads: Sequence[RoadResult], keys: Sequence[str]) 
 
     wall_items = sum(key in WALL_ITEMS for key in keys)
     for road in roads:
-        *lengths_m, cost, earthwork_cost = road.figures
+        *lengths_m, cost, earthwork_cost, allowance = road.figures
         amounts: list[Formula | None] = [None, None]
         if cost is not None and earthwork_cost is not None:
             amounts = [
                 sheet.amount(len(_LEAD), wall_items, rate_row, cost),
                 sheet.amount(len(_LEAD) + wall_items, len(keys) - wall_items, rate_row, earthwork_cost),
             ]
-        cells = [*road.lead, *lengths_m, *amounts, *map(road.quantities.get, keys), " ".join(road.remarks)]
+        cells = [
+            *road.lead,
+            *lengths_m,
+            *amounts,
+            allowance,
+            *map(road.quantities.get, keys),
+            " ".join(road.remarks),
+        ]
         sheet.add(cells, "" if road.totals else "flag")
 
     columns = zip(*([*road.figures, *map(road.quantities.get, keys)] for road in roads))

@@ -1,4 +1,4 @@
-"""plan.json, a panel to a line, so that a long road never stands in memory as text."""
+"""plan.json, a panel or a cut to a line, so that a long road never stands in memory as text."""
 
 import json
 import math
@@ -11,11 +11,14 @@ import numpy as np
 import orjson
 
 from roadwalls.common.arrays import Array
+from roadwalls.results.cuts import Cut
 from roadwalls.results.panel import Panel
 from roadwalls.results.plan import Plan
-from roadwalls.results.wall import FoundedWall, WallSection
+from roadwalls.results.slope import CASES
+from roadwalls.results.wall import WallSection
 from roadwalls.settings.project import FORMAT
 from roadwalls.version import __version__
+from roadwalls.views.cuts import cut_lengths_m
 from roadwalls.walls.checks import Check
 
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]+")
@@ -55,11 +58,37 @@ def section_points(section: WallSection) -> dict[str, Any]:
     return {"outline": outline, "toe": toe, "heel": heel, "back_top": back_top}
 
 
-def _governing_section(wall: FoundedWall) -> dict[str, Any]:
-    points = section_points(wall.section)
+def _governing_section(panel: Panel) -> dict[str, Any] | None:
+    if panel.founded:
+        chainage_m, points = panel.founded.governing_chainage_m, section_points(panel.founded.section)
+    elif panel.nailed and panel.cut:
+        chainage_m, points = panel.cut.worst.chainage_m, section_points(panel.nailed.section)
+    else:
+        return None
     outline = points["outline"]
     distinct = [point for before, point in zip([outline[-1], *outline], outline) if point != before]
-    return {"chainage_m": finite(wall.governing_chainage_m), **points, "outline": distinct}
+    return {"chainage_m": finite(chainage_m), **points, "outline": distinct}
+
+
+def cut_record(cut: Cut) -> dict[str, Any]:
+    slope = cut.slope
+    circles = slope.circles if slope else dict.fromkeys(CASES)
+    return {
+        "chainage_m": finite(cut.chainage_m),
+        "side": cut.side,
+        "treatment": cut.treatment.kind,
+        "panel": cut.panel,
+        "status": cut.status,
+        "cause": cut.cause,
+        "height_m": finite(cut.height_m),
+        "slope": cut.treatment.soil_slope,
+        "face": _points(cut.face[np.isfinite(cut.face).all(axis=1)]),
+        "supports": plain(slope.supports if slope else ()),
+        "factors": {case: circle and finite(circle.factor) for case, circle in circles.items()},
+        "untouched": {case: circle and finite(circle.untouched) for case, circle in circles.items()},
+        "circles": plain(circles),
+        "holding_cohesion_kpa": slope and slope.holding_cohesion_kpa,
+    }
 
 
 def panel_record(panel: Panel) -> dict[str, Any]:
@@ -83,9 +112,10 @@ def panel_record(panel: Panel) -> dict[str, Any]:
         "reason": panel.reason,
         "alternatives": panel.alternatives,
         "cost": panel.cost,
+        "allowance": panel.allowance,
         "quantities": panel.quantities,
         "toe_line": _points(panel.toe_line),
-        "section": panel.founded and _governing_section(panel.founded),
+        "section": _governing_section(panel),
         "slope": plain(panel.slope),
     }
 
@@ -105,8 +135,10 @@ def header(plan: Plan) -> dict[str, Any]:
         "totals": {
             "cost": totals.cost,
             "earthwork_cost": totals.earthwork_cost,
+            "allowance": totals.allowance,
             "quantities": {**totals.quantities, **totals.earthwork},
             "length_by_status_m": totals.length_by_status_m,
+            "cut_length_m": cut_lengths_m(plan.cut_spans),
             "left_out_m": totals.left_out_m,
             "unpriced": totals.unpriced,
         },
@@ -128,6 +160,9 @@ def write(plan: Plan, folder: Path) -> None:
             file.write(
                 f"{',' if number else ''}\n  {line if line.isascii() else _NOT_ASCII.sub(_escape_letters, line)}"
             )
+        file.write('\n ],\n "cuts": [')
+        for number, cut in enumerate(plan.cuts):
+            file.write(f"{',' if number else ''}\n  {orjson.dumps(cut_record(cut)).decode()}")
         file.write("\n ]\n}\n")
 
 

@@ -5,18 +5,22 @@ from typing import Any
 
 import numpy as np
 
+from roadwalls.results.cuts import CutSpan
 from roadwalls.results.plan import Plan
 from roadwalls.results.wall import WallSection
 from roadwalls.views.calculation import calculation_of
+from roadwalls.views.cut_calculation import cut_working
 from roadwalls.walls.existing.assessment import Assessment
 from roadwalls.walls.existing.remedies import Remedy
-from roadwalls.writers.plan_json import check_records, finite, panel_record, section_points
+from roadwalls.writers.plan_json import check_records, cut_record, finite, panel_record, section_points
 
 _OF_A_ROAD = ("panel", "wall", "side", "from_m", "to_m", "toe_line")
 
 
 def section_record(plan: Plan) -> dict[str, Any]:
-    """A panel of plan.json, with its points from the toe: x toward the fill, z up."""
+    """A panel of plan.json, with its points from the toe: x toward the fill, z up. A cut keeps its offsets and levels."""
+    if not plan.panels:
+        return _plain_cut_record(plan.cut_spans[0])
     (panel,) = plan.panels
     record = {key: value for key, value in panel_record(panel).items() if key not in _OF_A_ROAD}
     if wall := panel.founded:
@@ -24,9 +28,25 @@ def section_record(plan: Plan) -> dict[str, Any]:
         record["dimensions"] = {
             name: finite(value, 4) for name, value in wall.design.dims.items() if isinstance(value, float)
         }
+    elif face := panel.nailed:
+        record["section"] = section_points(
+            WallSection._make(points - face.section.toe for points in face.section)
+        )
     return record | {
+        "cut": panel.cut and cut_record(panel.cut.worst),
         "checks": check_records(panel.checks),
         "calculation": [table._asdict() for table in calculation_of(panel)],
+    }
+
+
+def _plain_cut_record(span: CutSpan) -> dict[str, Any]:
+    return {
+        "type": "plain",
+        "status": span.status,
+        "reason": span.reason,
+        "notes": span.notes,
+        "cut": cut_record(span.worst),
+        "calculation": [table._asdict() for table in cut_working(span)],
     }
 
 

@@ -11,7 +11,7 @@ import pypdf
 import pytest
 from lxml import etree
 from python_calamine import CalamineWorkbook
-from support import SAMPLES, hillside, plan_on, run, straight
+from support import ORIGIN, ROAD_LEVEL_M, SAMPLES, WALL_LINE_M, hillside, plan_on, run, straight
 
 import roadwalls
 
@@ -92,13 +92,20 @@ def test_a_changed_rate_flows_through_when_libreoffice_recalculates(written, tmp
     )
 
 
-def test_setting_out_gives_six_corners_of_each_panel(written):
+def test_setting_out_gives_the_corners_of_each_panel_and_every_nail(written):
     plan, out = written
     points = {
         row["code"]: [float(row[key]) for key in ("easting", "northing", "level")]
         for row in rows(out / "setting_out.csv")
     }
-    assert len(points) == 6 * len(plan.panels)
+    nailed = sum(panel.type == "nailed" for panel in plan.panels)
+    heads = [point for code, point in points.items() if "_NAIL_" in code]
+    assert len(heads) == plan.totals.quantities["nail_heads"] > 0
+    assert len(points) - len(heads) == 6 * (len(plan.panels) - nailed) + 4 * nailed
+    for easting, northing, level in heads:  # on a face at 1H:4V from the wall line
+        assert northing - ORIGIN[1] - WALL_LINE_M == pytest.approx(
+            (level - ROAD_LEVEL_M - 0.04 * (easting - ORIGIN[0])) / 4, abs=0.002
+        )
     for panel in plan.panels:
         assert points[f"{panel.panel}_TOE_B"] == pytest.approx(panel.toe_line[-1], abs=0.001)
 
@@ -110,9 +117,14 @@ def test_gis_layers(written):
     )
     assert (panels.crs.to_epsg(), len(stations)) == (32643, 18)
     assert panels["cost"].sum() == pytest.approx(plan.totals.cost)
-    assert list(footprints.area) == pytest.approx(
-        [panel.length_m * panel.base_width_m for panel in plan.panels], rel=1e-3
-    )
+    areas_m2 = [
+        panel.quantities["sprayed_facing_m2"] / 17**0.5 if panel.nailed else panel.length_m * panel.base_width_m
+        for panel in plan.panels
+    ]
+    assert list(footprints.area) == pytest.approx(areas_m2, rel=1e-3)
+    cuts, nails = (geopandas.read_file(out / "walls.gpkg", layer=name) for name in ("cuts", "nails"))
+    assert cuts.groupby("treatment")["length_m"].sum().to_dict() == {"nailed": pytest.approx(32)}
+    assert nails["length_m"].sum() == pytest.approx(plan.totals.quantities["nail_m"])
     on_phone = geopandas.read_file(f"/vsizip/{{{out / 'walls.kmz'}}}/doc.kml").to_crs(32643)
     assert on_phone.geometry.iloc[1].distance(panels.geometry.iloc[0]) < 0.02
 

@@ -12,9 +12,11 @@ from roadwalls.common.progress import Progress
 from roadwalls.common.text import printable
 from roadwalls.results.plan import Plan
 from roadwalls.results.slope import CAUSES
+from roadwalls.results.studies import MORE_COHESION_KPA
 from roadwalls.standards.items import ITEMS
 from roadwalls.version import __version__
 from roadwalls.views.attention import attention_list, slip_stretches
+from roadwalls.views.cuts import cut_lengths_m, cut_stretches
 from roadwalls.views.summaries import group_by
 from roadwalls.writers.report import data, hillshade
 
@@ -23,6 +25,7 @@ _MEASURES = {
     "masonry_m3": "Masonry, m³",
     "cost": "Cost of walls",
     "left_out_m": "Left out, m",
+    "allowance": "Allowance",
 }
 
 
@@ -49,6 +52,9 @@ def write(plan: Plan, folder: Path, progress: Progress) -> list[str]:
         attention=attention_list(plan.panels),
         slips=slip_stretches(plan.panels),
         types=sorted(group_by(plan.panels, lambda panel: panel.type or "not designed").items()),
+        cut_lengths=cut_lengths_m(plan.cut_spans),
+        cuts=cut_stretches(plan.cut_spans),
+        more_cohesion_kpa=MORE_COHESION_KPA,
         shade=shade,
         items=ITEMS,
         causes=CAUSES,

@@ -61,14 +61,14 @@ def _chunk(
         design = panel.founded.design if panel.founded else None
         section = sections.cut(governing_slice(panel), focus=panel)
         views = [draw_section(section, 150)]
-        if panel.slope:
+        if section.slips and (panel.slope or panel.cut):
             # The whole slope is drawn smaller, so that its lettering stays readable beside the wall's.
             views.append(draw_section(section, 400, whole_slips=True))
         details.append(
             {
                 "why": [panel.reason, *panel.notes],
                 "svg": "".join(map(as_svg, views)),
-                "first": [checks_table(panel.checks), *slip_working(panel)] if design else [],
+                "first": [*([checks_table(panel.checks)] if panel.checks else ()), *slip_working(panel)],
                 "design": numbers.setdefault(design, len(numbers)) if design else None,
                 "last": _quantities(plan, panel),
             }

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from roadwalls.common.progress import Progress
 from roadwalls.results.plan import Plan
-from roadwalls.writers.workbook import details, priced, studies
+from roadwalls.writers.workbook import cuts, details, priced, studies
 from roadwalls.writers.workbook.sheet import open_book
 
 
@@ -12,6 +12,9 @@ def write(plan: Plan, folder: Path, progress: Progress) -> None:
     with open_book(folder / "schedule.xlsx", plan.title) as book:
         rate_rows = priced.add_abstract(book, plan)
         priced.add_priced_tables(book, plan, rate_rows)
+        if plan.cut_spans:
+            cuts.add_cut_lengths(book, plan)
+            cuts.add_cuts(book, plan)
         details.add_measurements(book, plan)
         if "steel_kg" in plan.totals.quantities:
             details.add_bar_schedule(book, plan)

@@ -33,6 +33,7 @@ class _PricedRow(NamedTuple):
     lead: Sequence[Any]  # the cells before its amount
     quantities: Mapping[str, float]
     cost: float
+    allowance: float
     flagged: bool = False
 
 
@@ -47,6 +48,8 @@ def caveat(plan: Plan) -> str:
     parts = []
     if plan.totals.left_out_m:
         parts.append(f"{plan.totals.left_out_m:,.1f} m is unsolved or has no data, and is left out.")
+    if plan.totals.allowance:
+        parts.append(f"Allow {plan.totals.allowance:,.0f} more for what is unsolved.")
     if plan.sources.levels_assumed:
         parts.append("Road levels are assumed.")
     if plan.sources.rates_illustrative:
@@ -88,6 +91,19 @@ def add_abstract(book: Book, plan: Plan) -> RateRows:
         for index, (key, value) in enumerate(plan.totals.quantities.items())
     }
     items(linked, "Total for walls", plan.totals.cost)
+    if plan.totals.allowance:
+        sheet.add(
+            [
+                None,
+                "Allowance for what is unsolved, in no total",
+                None,
+                None,
+                None,
+                plan.totals.allowance,
+                None,
+            ],
+            "flag",
+        )
     if plan.totals.earthwork:
         sheet.add([])
         items(plan.totals.earthwork, "Roadway earthwork, not in the walls' total", plan.totals.earthwork_cost)
@@ -107,6 +123,7 @@ def _add_priced_table(book: Book, plan: Plan, rate_rows: RateRows, table: _Price
         *table.lead,
         Column(f"Amount, {plan.project.estimate.currency}", "money", 14),
         *item_columns(keys),
+        Column("Allowance, not in the amount", "money", 14),
     ]
     sheet = Sheet(book, table.name, title=table.title, remark=caveat(plan), columns=columns)
     rate_row = sheet.row
@@ -114,14 +131,17 @@ def _add_priced_table(book: Book, plan: Plan, rate_rows: RateRows, table: _Price
     sheet.add(["Rate", *[None] * amount_index, *rates], "strong")
 
     lengths_m = {index: 0.0 for index, column in enumerate(table.lead) if column in (*_LENGTHS, _PANEL_LENGTH)}
-    cost = 0.0
+    cost = allowance = 0.0
     for row in table.rows:
         amount = sheet.amount(amount_index + 1, len(keys), rate_row, row.cost)
-        sheet.add([*row.lead, amount, *map(row.quantities.get, keys)], "flag" if row.flagged else "")
-        cost += row.cost
+        sheet.add(
+            [*row.lead, amount, *map(row.quantities.get, keys), row.allowance or None],
+            "flag" if row.flagged else "",
+        )
+        cost, allowance = cost + row.cost, allowance + row.allowance
         for index in lengths_m:
             lengths_m[index] += row.lead[index]
-    sums = lengths_m | dict(enumerate([cost, *plan.totals.quantities.values()], amount_index))
+    sums = lengths_m | dict(enumerate([cost, *plan.totals.quantities.values(), allowance], amount_index))
     totals = [
         sheet.total(index, rate_row + 1, sums[index]) if index in sums else None
         for index in range(1, len(columns))
@@ -131,7 +151,12 @@ def _add_priced_table(book: Book, plan: Plan, rate_rows: RateRows, table: _Price
 
 def _by_kilometre(plan: Plan) -> _PricedTable:
     rows = (
-        _PricedRow((f"{km} to {km + 1}", group.built_m, group.left_out_m), group.quantities, group.cost)
+        _PricedRow(
+            (f"{km} to {km + 1}", group.built_m, group.left_out_m),
+            group.quantities,
+            group.cost,
+            group.allowance,
+        )
         for km, group in sorted(group_by(plan.panels, kilometre_of).items())
     )
     return _PricedTable("By kilometre", "Walls by kilometre", (Column("Kilometre", width=13), *_LENGTHS), rows)
@@ -151,7 +176,7 @@ def _by_wall(plan: Plan) -> _PricedTable:
             wall.left_out_m,
             greatest_m,
         )
-        return _PricedRow(lead, wall.quantities, wall.cost, flagged=wall.left_out_m > 0)
+        return _PricedRow(lead, wall.quantities, wall.cost, wall.allowance, flagged=wall.left_out_m > 0)
 
     lead = (Column("Wall"), *_WHERE, *_LENGTHS, Column("Greatest height m", "two"))
     return _PricedTable(
@@ -163,7 +188,9 @@ def _schedule(plan: Plan) -> _PricedTable:
     def row(panel: Panel) -> _PricedRow:
         where = (panel.panel, panel.side, panel.role, panel.from_m, panel.to_m, round(panel.length_m, 3))
         what = (panel.type, panel.masonry, panel.height_m, panel.base_width_m, panel.toe_level_m, panel.status)
-        return _PricedRow((*where, *what), panel.quantities, panel.cost, flagged=not panel.billed)
+        return _PricedRow(
+            (*where, *what), panel.quantities, panel.cost, panel.allowance, flagged=not panel.billed
+        )
 
     return _PricedTable(
         "Schedule", "Chainage-wise schedule of quantities", _SCHEDULE_LEAD, map(row, plan.panels)

@@ -26,6 +26,8 @@ def add_confidence(book: Book, found: Confidence) -> None:
             sheet.add([name, measure, spread.planned, *spread.percentiles])
     for row in found.sensitivity:
         sheet.add([row.change, "cost", row.cost])
+        if row.allowance:
+            sheet.add([row.change, "allowance", row.allowance])
 
 
 def add_optimisation(book: Book, moved: Optimisation) -> None:
@@ -50,6 +52,8 @@ def add_optimisation(book: Book, moved: Optimisation) -> None:
         ("Not designed", "m", before.left_out_m, after.left_out_m),
         ("Cost of walls", "", before.cost, after.cost),
         ("Cost of roadway earthwork", "", before.earthwork_cost, after.earthwork_cost),
+        ("Allowance for what is unsolved", "", before.allowance, after.allowance),
+        ("Unpriced items, at illustrative rates", "", before.unpriced_cost, after.unpriced_cost),
     ]
     for name, unit, old, new in rows:
         if old or new:
