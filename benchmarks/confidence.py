@@ -2,10 +2,11 @@
 
 from common import ROOT, row
 
+from roadwalls.common.progress import silent
 from roadwalls.planner import plan_site
 from roadwalls.site.loading import load_site
 from roadwalls.site.project import load_project
-from roadwalls.studies.confidence import plan_with_confidence, terrain_error, with_error
+from roadwalls.studies.confidence import add_confidence, terrain_error, with_error
 
 SURVEYS = 30
 
@@ -30,7 +31,7 @@ def main():
             degraded = with_error(
                 site, settings, [terrain_error(site.terrain.surfaces[0], settings)], (10_000, survey)
             )
-            cost = plan_with_confidence(degraded, settings).confidence.project["cost"]
+            cost = add_confidence(degraded, plan_site(degraded, settings), silent).confidence.project["cost"]
             held += cost.p10 <= true_cost <= cost.p90
             held_raw += cost.replanned[0] <= true_cost <= cost.replanned[2]
         row(

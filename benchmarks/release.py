@@ -1,6 +1,6 @@
 """This code against an earlier commit: are the results the same, and is planning as fast?
 
-python benchmarks/release.py [COMMIT]. Only the public API is used, so any release will do. Exits 1 if a file differs.
+python benchmarks/release.py [COMMIT], for a change that should move no figure. Exits 1 if a file differs.
 """
 
 import io
@@ -14,8 +14,7 @@ from statistics import median
 
 from common import REAL_ROADS, ROOT, row
 
-RELEASE = "3e549ee"
-RUNS = 11
+RUNS = 5
 COMPARED = ("plan.json", "sections.csv", "schedule.csv", "setting_out.csv")
 # Run with one version's folder as the working directory, which is where `import roadwalls` looks first.
 PLAN = """
@@ -59,7 +58,7 @@ def results_in(file):
     """plan.json also lists the settings, to which each release adds."""
     if file.suffix == ".json":
         plan = json.loads(file.read_text())
-        return plan["totals"], plan["panels"]
+        return plan["totals"], plan["panels"], plan.get("cuts")
     return file.read_bytes()
 
 
@@ -79,7 +78,7 @@ def compare(name, inputs, earlier, scratch):
     return not differing
 
 
-def main(commit=RELEASE):
+def main(commit="HEAD"):
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder)
         earlier = check_out(commit, scratch / "earlier")

@@ -1,4 +1,4 @@
-"""Slip circles: our rate against pyslope's, our search against brute force, and the time added to real roads.
+"""Slip circles: our rate against pyslope's, and our search under valley walls against brute force.
 
 The comparison needs `pip install pyslope`, which the product itself never uses.
 """
@@ -7,13 +7,13 @@ import time
 from itertools import product
 
 import numpy as np
-from common import REAL_ROADS, real_road, real_site, row, timed
+from common import REAL_ROADS, real_road, real_site, row
 
 from roadwalls.mechanics.bishop import Circles, Material, Slopes
 from roadwalls.mechanics.rigid_body import LoadCase
 from roadwalls.mechanics.slip_search import Limits, circles_at, values_at
 from roadwalls.sections.finished import finish_road
-from roadwalls.slopes.slip_sections import cut_slip_sections
+from roadwalls.slopes.slip_sections import wall_slip_sections
 
 DENSE = np.array(list(product(np.linspace(0, 1, 41), np.linspace(0, 1, 61), np.linspace(0, 1, 21) ** 2)))
 
@@ -44,12 +44,12 @@ def pyslope_rate():
 
 
 def excess_over_brute_force(plan, terrain, count=40):
-    road = finish_road(plan.corridor, terrain, plan.panels)
-    walls = [panel for panel in plan.panels if panel.slope]
+    road = finish_road(plan.corridor, terrain, plan.panels, plan.cut_slopes)
+    walls = [panel for panel in plan.panels if panel.slope and not panel.cut]
     found = []
     for panel in walls[:: max(len(walls) // count, 1)]:
         conditions = plan.corridor.sides[panel.side].stretches[0].conditions
-        slopes, _, limits, _ = cut_slip_sections(road, terrain, [panel], conditions)
+        ((slopes, limits),) = wall_slip_sections(road, terrain, [panel], conditions).built
         values = values_at(
             slopes,
             limits,
@@ -77,12 +77,10 @@ def main():
     except ImportError:
         row("pyslope is not installed")
     for name in REAL_ROADS:
-        real_road(name, {"slope.enabled": False})  # so that neither timing pays for sizing the tables
-        (_, without_s), (plan, with_s) = (timed(real_road, name, {"slope.enabled": on}) for on in (False, True))
+        plan = real_road(name, {"slope.design": False})
         excess = excess_over_brute_force(plan, real_site(name).terrain)
         row(
             name,
-            f"adds {with_s - without_s:.1f} s",
             f"against brute force {excess.min():+.1%} to {excess.max():+.1%} on {len(excess)} searches",
         )
 
