@@ -42,14 +42,6 @@ class CutBatch(NamedTuple):
     sections: Array  # (spans, sections): slices. A span with fewer repeats its last
     depths: CutDepths
 
-    def take(self, spans: Array) -> "CutBatch":
-        return self._replace(
-            batch=self.batch.take(spans),
-            asks_breast_wall=self.asks_breast_wall[spans],
-            takes_walls=self.takes_walls[spans],
-            sections=self.sections[spans],
-        )
-
 
 def sound_depths(basis: DesignBasis, side: Side) -> CutDepths:
     depth_m = basis.terrain.levels_m(*side.wall_xy.T) - side.formation_m
