@@ -24,8 +24,8 @@ def find_needs(corridor: Corridor, side: Side, terrain: Terrain) -> Array:
     needed, unknown = _test_fill(corridor, side, terrain, ground_m)
     ruling = side.by_segment([stretch.wall for stretch in side.stretches])
     allowed, forced = ruling != "forbid", ruling == "force"
-    doubtful = _spread_over_bays(corridor, _at_either_end(unknown) & allowed)
-    walled = _spread_over_bays(corridor, _at_either_end(needed) & allowed) & ~doubtful
+    doubtful = spread_over_bays(corridor.stations, at_either_end(unknown) & allowed)
+    walled = spread_over_bays(corridor.stations, at_either_end(needed) & allowed) & ~doubtful
     walled = _close_gaps(corridor, walled | forced)
     breasted = _needs_breast_wall(corridor, side, ground_m, allowed & ~walled)
     return np.select(
@@ -77,17 +77,17 @@ def _needs_breast_wall(corridor: Corridor, side: Side, ground_m: Array, free: Ar
     cut_m = ground_m - side.formation_m
     free = free & (most_m > least_m)
     at_start, at_end = ((cut >= least_m - 1e-9) & (cut < most_m) for cut in (cut_m[:-1], cut_m[1:]))
-    deep = _spread_over_bays(corridor, (at_start | at_end) & free)
+    deep = spread_over_bays(corridor.stations, (at_start | at_end) & free)
     return _close_gaps(corridor, deep & free) & free
 
 
-def _at_either_end(by_slice: Array) -> Array:
+def at_either_end(by_slice: Array) -> Array:
     return by_slice[:-1] | by_slice[1:]
 
 
-def _spread_over_bays(corridor: Corridor, flagged: Array) -> Array:
-    """By segment: whether any segment of its bay is flagged."""
-    return np.repeat(np.logical_or.reduceat(flagged, corridor.stations[:-1]), np.diff(corridor.stations))
+def spread_over_bays(ends: Array, flagged: Array) -> Array:
+    """By segment: whether any segment of its bay is flagged. `ends` are the slices that part the bays."""
+    return np.repeat(np.logical_or.reduceat(flagged, ends[:-1]), np.diff(ends))
 
 
 def _close_gaps(corridor: Corridor, walled: Array) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 
 from roadwalls.common.arrays import Array, batches
 from roadwalls.corridor.corridor import Side
-from roadwalls.corridor.need import Need
+from roadwalls.corridor.need import Need, at_either_end, spread_over_bays
 from roadwalls.corridor.zones import Stretch
 from roadwalls.layout.basis import DesignBasis
 from roadwalls.layout.batches import Batch
@@ -97,17 +97,14 @@ def _cut_segments(side: Side, need: Array, is_checked: Array) -> tuple[Array, Ar
     """By segment: whether its bay is a cut to be checked, and whether a wall may stand in it."""
     nodes = np.flatnonzero(side.is_node)
 
-    def bays_with(by_slice: Array) -> Array:
-        return np.repeat(np.logical_or.reduceat(by_slice[:-1] | by_slice[1:], nodes[:-1]), np.diff(nodes))
-
     is_dug = side.by_segment([stretch.has_earthwork or stretch.wall != "forbid" for stretch in side.stretches])
     is_free = np.isin(need, (Need.NONE, Need.BREAST))
-    in_cut = bays_with(is_checked) & is_free & is_dug
+    in_cut = spread_over_bays(nodes, at_either_end(is_checked)) & is_free & is_dug
     if not side.stretches[0].settings.slope.design:
         in_cut |= need == Need.BREAST
     # A station in cut between two bays of retaining wall is checked all the same.
     passed_over = is_checked & side.is_node & ~np.append(in_cut, False) & ~np.insert(in_cut, 0, False)
-    in_cut |= bays_with(passed_over) & np.isin(need, (Need.RETAINING, Need.RETURN))
+    in_cut |= spread_over_bays(nodes, at_either_end(passed_over)) & np.isin(need, (Need.RETAINING, Need.RETURN))
     return in_cut, is_free & side.by_segment([stretch.wall != "forbid" for stretch in side.stretches])
 
 
