@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwalls.common.arrays import Array, Values
+from roadwalls.mechanics.concrete import bar_area_mm2
 
 
 def bar_yield_kn(diameter_mm: float, yield_mpa: float) -> float:
-    return math.pi * diameter_mm**2 / 4 * yield_mpa / 1000
+    return float(bar_area_mm2(diameter_mm)) * yield_mpa / 1000
 
 
 def bond_kn_m(hole_mm: float, bond_kpa: float) -> float:

@@ -7,6 +7,7 @@ import numpy as np
 
 from roadwalls.common.arrays import Array, Values
 from roadwalls.mechanics import nails as formulas
+from roadwalls.mechanics.concrete import bar_area_mm2
 from roadwalls.mechanics.nails import NailStrength
 from roadwalls.settings.slopes import Nails
 from roadwalls.standards import nails as tables
@@ -27,7 +28,7 @@ def bonds_kpa(rules: Nails) -> tuple[float, float]:
 
 
 def _mesh_mm2_m(rules: Nails) -> float:
-    return math.pi * rules.mesh_mm**2 / 4 * 1000 / tables.MESH_SPACING_MM
+    return float(bar_area_mm2(rules.mesh_mm)) * 1000 / tables.MESH_SPACING_MM
 
 
 def _ultimate(rules: Nails) -> _Ultimate:
