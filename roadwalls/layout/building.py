@@ -79,9 +79,12 @@ def leave_unbuilt(batch: Batch, status: str, choices: Sequence[Choice]) -> list[
     ]
 
 
+def no_ground_reason(needed_to: str) -> str:
+    return f"Terrain is missing where it is needed to {needed_to}. Extend the survey."
+
+
 def leave_without_ground(batch: Batch, needed_to: str) -> list[Panel]:
-    choice = Choice(f"Terrain is missing where it is needed to {needed_to}. Extend the survey.", np.nan)
-    return leave_unbuilt(batch, "no_data", [choice] * len(batch.spans))
+    return leave_unbuilt(batch, "no_data", [Choice(no_ground_reason(needed_to), np.nan)] * len(batch.spans))
 
 
 def place_panels(batch: Batch) -> list[Place]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwalls.common.arrays import Array
-from roadwalls.layout.building import Place, measure_panels, place_panels, status_and_texts
+from roadwalls.layout.building import Place, measure_panels, no_ground_reason, place_panels, status_and_texts
 from roadwalls.layout.hillside import hill_slope_deg
 from roadwalls.layout.review import Note
 from roadwalls.results.cuts import CutSpan
@@ -24,7 +24,7 @@ from roadwalls.slopes.cuts.trials import Obstacle, Trials
 from roadwalls.slopes.deepening import note_deepening
 from roadwalls.slopes.findings import CUT_SHORT, below_limit_note, slope_checks
 
-_NO_GROUND = "Terrain is missing where it is needed to check this cut. Extend the survey."
+_NO_GROUND = no_ground_reason("check this cut")
 _AMPLE = 1.25  # a factor this many times its limit is unlikely to fall below it in a longer slip
 _NOTHING_BILLED = "Nothing is billed for holding this cut."
 
