@@ -29,11 +29,15 @@ class Reasons:
         self._obstacle, self._is_searched = trials.obstacle, trials.is_searched
         self._factors, self._cost_per_m = trials.factors.min(axis=1), trials.cost / trials.length_m[:, None]
         grades = grade_slips(trials.factors, trials.untouched, trials.limits)
-        self._serves, self._grade, self._mean_grade = (
-            serves(trials, grades),
-            grades.max(axis=1),
-            grades.mean(axis=1),
-        )
+        self._serves = serves(trials, grades)
+        self._grade, self._mean_grade = grades.max(axis=1), grades.mean(axis=1)
+        self._looks_better = self._compare_with_chosen()
+
+    def _compare_with_chosen(self) -> Array:
+        """(spans, treatments): whether it would beat the chosen one if the span stood alone."""
+        grade, cost = self._mean_grade, self._cost_per_m
+        own = np.s_[np.arange(len(self._chosen)), self._chosen, None]
+        return self._serves & ((grade < grade[own]) | ((grade == grade[own]) & (cost < cost[own])))
 
     def _finding(self, span: int, number: int) -> str:
         chosen = self._chosen[span]
@@ -49,14 +53,7 @@ class Reasons:
             return "it cannot be held for long enough beside its neighbour"
         if self._mean_grade[span, number] > self._mean_grade[span, chosen]:
             return "it is below its limit"
-        return "it differs from its neighbours" if self._looks_better(span)[number] else "it costs more"
-
-    def _looks_better(self, span: int) -> Array:
-        """By treatment, than the chosen one."""
-        grade, cost, chosen = self._mean_grade[span], self._cost_per_m[span], self._chosen[span]
-        return self._serves[span] & (
-            (grade < grade[chosen]) | ((grade == grade[chosen]) & (cost < cost[chosen]))
-        )
+        return "it differs from its neighbours" if self._looks_better[span, number] else "it costs more"
 
     def attempts(self, span: int) -> Attempts:
         offered = np.flatnonzero(self._obstacle[span] != Obstacle.NOT_OFFERED)
@@ -86,6 +83,6 @@ class Reasons:
         title = self._trials.treatments[chosen].title
         if not settings.slope.design:
             return f"{title}, as the project sets it: slopes are checked, but not designed."
-        if self._looks_better(span).any():
+        if self._looks_better[span].any():
             return f"{title}, like its neighbours: one treatment is held for {settings.cut.hold_m:g} m."
         return f"{title}: this {_BEST_OF[Grade(self._grade[span, chosen])]}."
