@@ -22,7 +22,7 @@ from roadwalls.settings.project import Settings
 from roadwalls.settings.slopes import Slope
 from roadwalls.site.coordinates import crs_text
 from roadwalls.site.site import Site
-from roadwalls.slopes.cuts.designing import HillSide, cuts_at_stations, treat_cuts
+from roadwalls.slopes.cuts.designing import TreatedCuts, cuts_at_stations, treat_cuts
 from roadwalls.slopes.deepening import deepen_foundations
 from roadwalls.slopes.slips import check_slopes
 from roadwalls.statements.assumptions import describe_sources, state_assumptions
@@ -31,7 +31,7 @@ from roadwalls.statements.warnings import list_warnings
 
 class RoadWorks(NamedTuple):
     panels: Sequence[Panel]  # in order of chainage, the hill side's among them
-    hill_side: HillSide = HillSide()
+    hill_side: TreatedCuts = TreatedCuts()
 
 
 def plan_site(site: Site, settings: Settings, progress: Progress = silent) -> Plan:
@@ -44,7 +44,7 @@ def design_road(basis: DesignBasis, settings: Settings, progress: Progress = sil
     """With no search for slips, a breast wall is built wherever the rule asks for one, and cuts are left as they are."""
     corridor, needs = basis.corridor, needs_by_side(basis, settings.work)
     panels = design_main_walls(basis, needs, progress, breast_walls=not settings.slope.enabled)
-    hill_side = treat_cuts(basis, needs, progress) if settings.slope.enabled else HillSide()
+    hill_side = treat_cuts(basis, needs, progress) if settings.slope.enabled else TreatedCuts()
     panels += hill_side.panels
     road = finish_road(corridor, basis.terrain, panels, hill_side.slopes)
     placed = [

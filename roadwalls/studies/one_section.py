@@ -29,7 +29,7 @@ from roadwalls.settings.base import word
 from roadwalls.settings.project import Settings
 from roadwalls.settings.slopes import TREATMENTS, Slope
 from roadwalls.site.site import Site
-from roadwalls.slopes.cuts.designing import HillSide, treat_cuts
+from roadwalls.slopes.cuts.designing import TreatedCuts, treat_cuts
 from roadwalls.standards.roads import half_width_m
 from roadwalls.terrain.plane import Plane
 from roadwalls.terrain.surface import Terrain
@@ -93,7 +93,7 @@ def _design_for_cut(
 ) -> Plan:
     """The ground stands `cut_m` above the formation, and rises away from the road."""
     site, batch = _lay_plane(settings, rates, -cut_m - settings.road.top_below_road_m, -slope_deg)
-    basis, hill_side = batch.basis, HillSide()
+    basis, hill_side = batch.basis, TreatedCuts()
     is_breast_wall = settings.cut.treatments == ("breast",)
     if settings.slope.enabled:
         need = find_needs(basis.corridor, batch.side, basis.terrain)

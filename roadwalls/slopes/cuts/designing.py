@@ -24,13 +24,13 @@ _PREFIXES = {"breast": "B", "nailed": "N"}
 _LEFT_OUT_PREFIX = "U"
 
 
-class HillSide(NamedTuple):
+class TreatedCuts(NamedTuple):
     panels: Sequence[Panel] = ()
     spans: Sequence[CutSpan] = ()
     slopes: Mapping[str, CutSlopes] = EMPTY_MAP  # by side
 
 
-def treat_cuts(basis: DesignBasis, needs: Mapping[str, Array], progress: Progress) -> HillSide:
+def treat_cuts(basis: DesignBasis, needs: Mapping[str, Array], progress: Progress) -> TreatedCuts:
     """`needs` is by side and segment."""
     treated: list[TreatedSpan] = []
     slopes = {}
@@ -47,7 +47,9 @@ def treat_cuts(basis: DesignBasis, needs: Mapping[str, Array], progress: Progres
             own[number] = own[number]._replace(span=_add_note(own[number].span, note))
         treated += _name_panels(own, name)
         slopes[name] = _slopes_by_slice(side, depths, [each.span for each in own])
-    return HillSide([panel for _, panel in treated if panel], [span for span, _ in treated], FrozenMap(slopes))
+    return TreatedCuts(
+        [panel for _, panel in treated if panel], [span for span, _ in treated], FrozenMap(slopes)
+    )
 
 
 def treat_batch(cuts: CutBatch) -> list[TreatedSpan]:
