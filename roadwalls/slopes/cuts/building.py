@@ -97,10 +97,8 @@ class _Builder:
         left_out = None if self._chosen[row] != UNSOLVED else "unsolved" if self._has_ground[row] else "no_data"
         checked, attempts = self._records.checked_span(row, left_out), self._reasons.attempts(row)
         treatment, slices = trials.treatments[number], place["slices"]
-        side, crest_m = (
-            self._batch.side,
-            trials.faces.crest_m[trials.shape_of[number], row, : len(slices), None],
-        )
+        side = self._batch.side
+        crest_m = trials.faces.crest_m[trials.shape_of[number], row, : len(slices), None]
         crest_xy = side.wall_xy[slices] + side.outward[slices] * np.nan_to_num(crest_m)
 
         wall = nailed = None
@@ -164,9 +162,8 @@ class _Builder:
         first = trials.built_wall(row, int((trials.kinds == "breast").argmax()))
         if not (first and trials.treatments[self._shown[row]].deeper_m):
             return 0.0, 0.0
-        return round(wall_of(first).toe_level_m - wall_of(wall).toe_level_m, 3), round(
-            wall.cost - first.cost, 2
-        )
+        lower_m = wall_of(first).toe_level_m - wall_of(wall).toe_level_m
+        return round(lower_m, 3), round(wall.cost - first.cost, 2)
 
     def _wall_notes(self, row: int, wall: Panel) -> Iterator[Note]:
         yield from (Note(text, review=wall.status == "review") for text in wall.notes)

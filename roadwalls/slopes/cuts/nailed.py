@@ -38,10 +38,8 @@ def lay_nails(batch: Batch, face_m: Array, is_nailed: Array) -> NailGrid:
     first, last = batch.ends
     starts = ~(is_nailed & np.roll(is_nailed, 1) & (first == np.roll(last, 1)))
     face = np.cumsum(starts) - 1
-    start_m, stop_m = (
-        wall_m[first[starts]][face],
-        np.maximum.reduceat(wall_m[last], np.flatnonzero(starts))[face],
-    )
+    start_m = wall_m[first[starts]][face]
+    stop_m = np.maximum.reduceat(wall_m[last], np.flatnonzero(starts))[face]
     spacing_m = (stop_m - start_m) / np.ceil((stop_m - start_m) / rules.spacing_m - 1e-6).clip(1)
     first_column, past_column = (
         np.ceil((wall_m[end] - start_m) / spacing_m - 0.5 - 1e-6) for end in (first, last)

@@ -22,12 +22,8 @@ def _ladder(first: float, last: float, step: float) -> list[float]:
 def list_treatments(stretch: Stretch) -> list[Treatment]:
     """The first is the project's own plain cut, and the first breast wall is its own too."""
     settings, in_rock = stretch.settings, stretch.conditions.in_rock
-    earthwork, breast, nails, designing = (
-        settings.earthwork,
-        settings.breast,
-        settings.nails,
-        settings.slope.design,
-    )
+    earthwork, breast, nails = settings.earthwork, settings.breast, settings.nails
+    designing = settings.slope.design
     rock_slope = earthwork.rock_cut_slope
     steepest = rock_slope if in_rock else earthwork.soil_cut_slope
     slopes = _ladder(steepest, settings.cut.flattest_slope, _SLOPE_STEP) if designing else [steepest]
