@@ -18,10 +18,10 @@ from roadwalls.settings.design import (
     Loads,
     Masonry,
     ReinforcedSoil,
-    Walls,
 )
 from roadwalls.settings.inputs import Inputs
 from roadwalls.settings.slopes import Breast, Cut, Earthwork, Nails, Slope
+from roadwalls.settings.walls import Walls
 
 FORMAT = 1
 MAX_ROADS = 5000
