@@ -72,6 +72,8 @@ class Limits(Table):
     pull_out_earthquake: float = key(1.5, "The same in an earthquake", 1, 10)
     rupture: float = key(0.55, "Greatest share of a geogrid's strength that is used", 0.1, 1)
     rupture_earthquake: float = key(0.55, "The same in an earthquake", 0.1, 1)
+    embedment: float = key(1.5, "Least factor on the passive resistance to an embedded wall", 1, 10)
+    embedment_earthquake: float = key(1.1, "The same in an earthquake", 1, 10)
     global_slope: float = key(1.3, "Least factor on a slip, beneath a wall or in a cut", 1, 10)
     global_slope_earthquake: float = key(1.1, "The same in an earthquake", 1, 10)
     bearing_earthquake_factor: float = key(1.5, "Safe bearing is raised by this in an earthquake", 1, 2)
