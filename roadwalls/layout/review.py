@@ -29,6 +29,13 @@ _CLOSES_THE_ROAD = Note("Its excavation passes the centreline, which closes an e
 _HEELS_MEET = "One wall's heel meets the wall across the road: design the two as one. Where they overlap, work is counted twice."
 
 
+def _too_steep(phi_deg: float, *, slips_are_checked: bool) -> Note:
+    words = f"The ground is steeper than its φ of {phi_deg:g}°"
+    if slips_are_checked:
+        return Note(f"{words}.", review=False)
+    return Note(f"{words}: confirm that the hillside itself stands.")
+
+
 def review_walls(batch: Batch, walls: Sequence[FoundedWall], slope_deg: Array) -> list[list[Note]]:
     """Notes for each of a batch's walls, which were founded together."""
     conditions, side, at = batch.conditions, batch.side, batch.slices
@@ -45,12 +52,10 @@ def review_walls(batch: Batch, walls: Sequence[FoundedWall], slope_deg: Array) -
             notes[row].append(note)
 
     phi_deg = conditions.ground.phi_deg
-    too_steep = Note(
-        f"The ground is steeper than its φ of {phi_deg:g}°: confirm that the hillside itself stands."
+    add(
+        (np.abs(slope_deg) if facing_road else slope_deg) > phi_deg,
+        _too_steep(phi_deg, slips_are_checked=batch.settings.slope.enabled),
     )
-    if batch.role == "breast" and batch.settings.slope.enabled:
-        too_steep = Note(f"The ground is steeper than its φ of {phi_deg:g}°.", review=False)
-    add((np.abs(slope_deg) if facing_road else slope_deg) > phi_deg, too_steep)
     if conditions.wet and not conditions.water_declared:
         add(np.ones(len(walls), dtype=bool), NO_WATER_LEVEL)
     share_of_radius = -side.sign * batch.basis.corridor.curvature_per_m[at] * np.maximum(toe_m, heel_m)
