@@ -162,8 +162,8 @@ class _Crossings(NamedTuple):
     circle: Array
     place: Array  # of the slice that it crosses, in a flattened (slices, circles)
     along_m: Array  # from its head
-    length_m: Array
-    rock_from_m: Array
+    section: Array
+    row: Array
     arm: Array  # of its pull about the centre, over the radius
 
 
@@ -295,8 +295,7 @@ class _Sliced:
         ahead_m = x_m * np.cos(dip) - z_m * np.sin(dip)
         inside_m2 = radius_m**2 - x_m**2 - z_m**2
         to_arc_m = np.sqrt(np.maximum(ahead_m**2 + inside_m2, 0)) - ahead_m
-        rock_from_m = nails.rock_from_m[section, row]
-        along_m = to_arc_m if self._arm is None else np.minimum(to_arc_m, rock_from_m)
+        along_m = to_arc_m if self._arm is None else np.minimum(to_arc_m, nails.rock_from_m[section, row])
         x_m = x_m + along_m * np.cos(dip)
 
         count = len(self._sine)
@@ -310,14 +309,13 @@ class _Sliced:
             arm = np.where(along_m < to_arc_m, depth_m * (np.cos(dip) - rise * np.sin(dip)) / radius_m, arm)
         # A nail that the slip would shorten gives nothing.
         held = (inside_m2 > 0) & (along_m > 0) & (share < 1) & (arm > 0)
-        crossings = _Crossings(circle, place, along_m, nails.length_m[section], rock_from_m, arm)
+        crossings = _Crossings(circle, place, along_m, section, row, arm)
         return _Crossings._make(values[held] for values in crossings)
 
     def _nail_pulls_kpa(self, nails: NailRows, load: LoadCase) -> Array:
         """For each crossing."""
         found = self._crossings
-        pull_kn = nails.strengths[load.case].pull_kn(found.along_m, found.length_m, found.rock_from_m)
-        return pull_kn / nails.spacing_m * self._per_m[found.circle]
+        return nails.pull_kn_m(load.case, found.section, found.row, found.along_m) * self._per_m[found.circle]
 
     def _by_slice(self, by_crossing: Array) -> Array:
         sums = np.bincount(self._crossings.place, by_crossing, self._sine.size)

@@ -37,30 +37,53 @@ def facing_punching_kn(thickness_mm: float, plate_mm: float, cylinder_mpa: float
 class NailStrength(NamedTuple):
     """Allowable, in one case."""
 
-    bar_kn: float
-    head_kn: float
-    soil_bond_kn_m: float
-    rock_bond_kn_m: float
+    bar_kn: Values
+    head_kn: Values
+    soil_bond_kn_m: Values
+    rock_bond_kn_m: Values
 
-    def bonded_kn(self, along_m: Values, rock_from_m: Values) -> Array:
-        """From the head to some distance along the nail."""
-        in_rock_m = np.maximum(along_m - rock_from_m, 0)
-        return self.soil_bond_kn_m * (along_m - in_rock_m) + self.rock_bond_kn_m * in_rock_m
+    def bonded_kn(self, from_m: Values, to_m: Values, rock_from_m: Values) -> Array:
+        """Between two distances along the nail."""
+        length_m = np.maximum(to_m - from_m, 0)
+        in_rock_m = np.clip(to_m - rock_from_m, 0, length_m)
+        return self.soil_bond_kn_m * (length_m - in_rock_m) + self.rock_bond_kn_m * in_rock_m
 
-    def pull_kn(self, crossing_m: Values, length_m: Values, rock_from_m: Values) -> Array:
+    def pull_kn(self, crossing_m: Values, length_m: Values, rock_from_m: Values, free_m: Values = 0.0) -> Array:
         """The least of the bar, the bond beyond the slip, and the head with the bond before the slip."""
-        before_kn = self.bonded_kn(crossing_m, rock_from_m)
-        beyond_kn = np.maximum(self.bonded_kn(length_m, rock_from_m) - before_kn, 0)
+        before_kn = self.bonded_kn(free_m, crossing_m, rock_from_m)
+        beyond_kn = self.bonded_kn(np.maximum(crossing_m, free_m), length_m, rock_from_m)
         return np.minimum(np.minimum(beyond_kn, self.head_kn + before_kn), self.bar_kn)
 
 
 class NailRows(NamedTuple):
-    """The nails of many sections, which run toward rising x. Arrays are (sections, rows), and NaN for no nail."""
+    """The nails or anchors of many sections, which run toward rising x.
+
+    Arrays are (sections, rows), and NaN for no nail. A length, spacing or strength may be one number, or one for each section.
+    """
 
     head_x_m: Array
     head_z_m: Array
     rock_from_m: Array  # along the nail; past its tip where it stays in soil
-    length_m: Array  # (sections)
+    length_m: Values
     dip_deg: float
-    spacing_m: float  # along the road
+    spacing_m: Values  # along the road
     strengths: Mapping[str, NailStrength]  # by case
+    free_m: Values = 0.0  # from the head, with no bond
+
+    def pick(self, values: Values, section: Values, row: Values) -> Values:
+        """One of those figures, at some rows of some sections."""
+        dimensions = np.ndim(values)
+        return values[(section, row)[:dimensions]] if dimensions else values
+
+    def strength_at(self, case: str, section: Values, row: Values) -> NailStrength:
+        return NailStrength._make(self.pick(values, section, row) for values in self.strengths[case])
+
+    def pull_kn_m(self, case: str, section: Array, row: Array, crossing_m: Array) -> Array:
+        """For each metre of road, where slips cross these rows."""
+        length_m, rock_from_m, free_m, spacing_m = (
+            self.pick(values, section, row)
+            for values in (self.length_m, self.rock_from_m, self.free_m, self.spacing_m)
+        )
+        return (
+            self.strength_at(case, section, row).pull_kn(crossing_m, length_m, rock_from_m, free_m) / spacing_m
+        )

@@ -37,16 +37,17 @@ class SlipCircle(NamedTuple):
 
 
 class Support(NamedTuple):
-    """A row of nails. Points are (offset, level), and strengths are one nail's: allowable, and static."""
+    """A row of nails or anchors. Points are (offset, level), and strengths are one nail's: allowable, and static."""
 
     head: tuple[float, float]
     tip: tuple[float, float]
     spacing_m: float
     bar_kn: float
-    bond_kn_m: float  # in the ground at its head
+    bond_kn_m: float  # in the ground where its bond starts
     head_kn: float
     rock_from_m: float | None  # along it, where it passes from soil into rock
     rock_bond_kn_m: float
+    free_m: float = 0.0  # from its head, with no bond
 
 
 class SlopeCheck(NamedTuple):

@@ -7,7 +7,8 @@ import numpy as np
 
 from roadwalls.common.arrays import Values
 from roadwalls.mechanics.bishop import GREATEST_FACTOR
-from roadwalls.results.slope import CAUSES, SlipCircle, SlopeCheck
+from roadwalls.mechanics.nails import NailRows
+from roadwalls.results.slope import CAUSES, SlipCircle, SlopeCheck, Support
 from roadwalls.slopes.searching import Slips
 from roadwalls.walls.checks import Check
 from roadwalls.walls.conditions import Conditions
@@ -35,6 +36,45 @@ def place_circle(
         radius_m=float(slip.radius_m),
         rock_depth_m=conditions.rock_depth_m if slip.on_rockhead else None,
     )
+
+
+def place_supports(
+    nails: NailRows, section: int, origin: tuple[float, float], inward: int
+) -> tuple[Support, ...]:
+    """One section's rows, from its own x and z to offsets and levels."""
+    offset_m, level_m = origin
+    dip = math.radians(nails.dip_deg)
+    supports = []
+    for row in np.flatnonzero(np.isfinite(nails.head_z_m[section])).tolist():
+        figures = (
+            nails.head_x_m,
+            nails.head_z_m,
+            nails.length_m,
+            nails.free_m,
+            nails.rock_from_m,
+            nails.spacing_m,
+        )
+        x_m, z_m, length_m, free_m, rock_from_m, spacing_m = (
+            float(nails.pick(each, section, row)) for each in figures
+        )
+        bar_kn, head_kn, soil_kn_m, rock_kn_m = map(float, nails.strength_at("static", section, row))
+        supports.append(
+            Support(
+                head=(offset_m + inward * x_m, level_m + z_m),
+                tip=(
+                    offset_m + inward * (x_m + length_m * math.cos(dip)),
+                    level_m + z_m - length_m * math.sin(dip),
+                ),
+                spacing_m=spacing_m,
+                bar_kn=bar_kn,
+                bond_kn_m=soil_kn_m if rock_from_m > free_m else rock_kn_m,
+                head_kn=head_kn,
+                rock_from_m=rock_from_m if rock_from_m < length_m else None,
+                rock_bond_kn_m=rock_kn_m,
+                free_m=free_m,
+            )
+        )
+    return tuple(supports)
 
 
 def slope_checks(factors: Mapping[str, float], conditions: Conditions) -> list[Check]:

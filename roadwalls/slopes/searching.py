@@ -1,14 +1,16 @@
 """The worst slip of several families: circles, and the same cut off along the rockhead."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from roadwalls.common.arrays import Array, Values
+from roadwalls.common.frozen import freeze_map
 from roadwalls.mechanics import slip_search
-from roadwalls.mechanics.bishop import Slopes
-from roadwalls.mechanics.slip_search import Cases, Limits
+from roadwalls.mechanics.bishop import Circles, Slopes
+from roadwalls.mechanics.slip_search import SLICES, Cases, Limits
+from roadwalls.results.slope import CASES
 from roadwalls.walls.conditions import Conditions
 
 
@@ -63,3 +65,26 @@ def critical_slips(families: Sequence[Family], cases: Cases) -> tuple[Slips, Arr
 
 def holding_cohesion_kpa(families: Sequence[Family]) -> Array:
     return np.max([slip_search.holding_cohesion_kpa(slopes, limits) for slopes, limits in families], axis=0)
+
+
+def slice_forces(families: Sequence[Family], slips: Slips, cases: Cases) -> list[Mapping[str, Array]]:
+    """For each section, its critical slips' slices by case, under whichever load gives the lower factor."""
+    tables: list[dict[str, Array]] = [{} for _ in slips.factor]
+    for column, (case, loads) in enumerate(zip(CASES, cases)):
+        own = Slips._make(values[:, column] for values in slips)
+        for number, (slopes, _) in enumerate(families):
+            rows = np.flatnonzero((own.family == number) & np.isfinite(own.factor))
+            circles = Circles(rows, *(getattr(own, name)[rows] for name in Circles._fields[1:]))
+            forces = np.array([slopes.slice_forces(circles, load, SLICES) for load in loads])
+            for place, (row, load) in enumerate(
+                zip(rows, slopes.factors(circles, loads, SLICES).argmin(axis=0))
+            ):
+                tables[row][case] = forces[load, place].copy()
+    return [freeze_map(table) for table in tables]
+
+
+def least_factors(families: Sequence[Family], cases: Cases, shares: Array) -> Array:
+    """(sections, cases), of a few circles. No search can find more."""
+    return np.min(
+        [slip_search.least_among(slopes, limits, cases, shares) for slopes, limits in families], axis=0
+    )

@@ -11,6 +11,7 @@ from roadwalls.mechanics.concrete import bar_area_mm2
 from roadwalls.mechanics.nails import NailStrength
 from roadwalls.settings.slopes import Nails
 from roadwalls.standards import nails as tables
+from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.working import Working, figure
 
 
@@ -73,6 +74,14 @@ def head_heights_m(face_m: Array, rules: Nails) -> Array:
     count = np.floor((np.nan_to_num(top_m) - tables.LOWEST_ROW_M) / rules.spacing_m + 1e-6) + 1
     row = np.arange(max(count.max(initial=0), 1))
     return np.where(row < count[..., None], top_m[..., None] - rules.spacing_m * row, np.nan)
+
+
+def enters_rock_m(along_m: Array, cover_m: Array, conditions: Conditions) -> Array:
+    """Where a hole passes into rock for good. `cover_m` is (..., points): the ground over it, at even steps along it."""
+    if conditions.in_rock or conditions.rock_depth_m == 0:
+        return np.zeros(cover_m.shape[:-1])
+    in_soil = cover_m < (conditions.rock_depth_m or np.inf)
+    return np.where(in_soil, along_m + along_m[1], 0).max(axis=-1)
 
 
 def along_nail_m(length_m: Values, rules: Nails) -> tuple[Values, Values]:

@@ -1,6 +1,5 @@
 """The cheapest treatment that holds each span, kept for some way along the road."""
 
-from enum import IntEnum
 from functools import partial
 
 import numpy as np
@@ -8,35 +7,17 @@ import numpy as np
 from roadwalls.common.arrays import Array
 from roadwalls.slopes.cuts.holding import UNSOLVED, lightest_path
 from roadwalls.slopes.cuts.trials import Obstacle, Trials
+from roadwalls.slopes.grading import NEAR_THE_BEST, Grade, grade_slips
 
-_NEAR_THE_BEST = 0.98
 # A worse grade outweighs any cost, and no treatment at all outweighs any grade.
 _GRADE_WEIGHT, _UNSOLVED_WEIGHT = 1e2, 1e5
-
-
-class Grade(IntEnum):
-    OK = 0  # it meets both limits
-    MARGINAL = 1  # or is no worse than the untouched ground, and reaches 1.0 static
-    HILLSIDE = 2  # or is no worse than ground that itself computes below 1.0
-    WORSE = 3
-
-
-def grade_slips(factors: Array, untouched: Array, limits: Array) -> Array:
-    """The last axis is by case. Untouched ground that has not been searched is given the benefit of the doubt."""
-    below = factors < limits
-    worse = (below & (factors < untouched)).any(axis=-1)
-    return np.select(
-        [~below.any(axis=-1), worse, factors[..., 0] >= 1],
-        [Grade.OK, Grade.WORSE, Grade.MARGINAL],
-        Grade.HILLSIDE,
-    )
 
 
 def serves(trials: Trials, grades: Array) -> Array:
     """(spans, treatments): which may be built, as far as is known."""
     static = _static_on_offer(trials)
     best = np.where(trials.is_searched, static, 0).max(axis=1, keepdims=True)
-    return (static > 0) & (grades != Grade.WORSE).all(axis=1) & (static >= np.minimum(_NEAR_THE_BEST * best, 1))
+    return (static > 0) & (grades != Grade.WORSE).all(axis=1) & (static >= np.minimum(NEAR_THE_BEST * best, 1))
 
 
 def _static_on_offer(trials: Trials) -> Array:

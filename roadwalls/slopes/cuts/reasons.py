@@ -4,21 +4,16 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.results.cuts import Attempts
-from roadwalls.slopes.cuts.choosing import Grade, grade_slips, serves
+from roadwalls.slopes.cuts.choosing import serves
 from roadwalls.slopes.cuts.holding import UNSOLVED
 from roadwalls.slopes.cuts.trials import Obstacle, Trials
+from roadwalls.slopes.grading import BEST_OF, FAR_FROM_BEST_WORDS, WORSE_WORDS, Grade, grade_slips
 
 _OBSTACLES = {
     Obstacle.NAILS_COME_OUT: "its nails leave the known ground",
     Obstacle.WALL_FAILS: "the wall fails its own checks",
     Obstacle.CLOSED: "it does not meet the ground within its reach",
     Obstacle.NO_GROUND: "terrain is missing",
-}
-_WORSE = "it is below both its limit and the untouched ground"
-_BEST_OF = {
-    Grade.OK: "is the cheapest treatment that meets both limits",
-    Grade.MARGINAL: "is the cheapest treatment that leaves the slope no worse than it was, since none meets both limits",
-    Grade.HILLSIDE: "is the cheapest treatment within 2% of the best static factor on offer, since none reaches 1.0",
 }
 _KINDS = {"plain": "a plain cut", "breast": "a breast wall", "nailed": "a nailed face"}
 
@@ -46,9 +41,9 @@ class Reasons:
         if obstacle := self._obstacle[span, number]:
             return _OBSTACLES[Obstacle(obstacle)]
         if self._grade[span, number] == Grade.WORSE:
-            return _WORSE
+            return WORSE_WORDS
         if not self._serves[span, number]:
-            return "it is below 1.0, and over 2% below the best"
+            return FAR_FROM_BEST_WORDS
         if chosen == UNSOLVED:
             return "it cannot be held for long enough beside its neighbour"
         if self._mean_grade[span, number] > self._mean_grade[span, chosen]:
@@ -85,4 +80,4 @@ class Reasons:
             return f"{title}, as the project sets it: slopes are checked, but not designed."
         if self._looks_better[span].any():
             return f"{title}, like its neighbours: one treatment is held for {settings.cut.hold_m:g} m."
-        return f"{title}: this {_BEST_OF[Grade(self._grade[span, chosen])]}."
+        return f"{title}: this {BEST_OF[Grade(self._grade[span, chosen])]}."

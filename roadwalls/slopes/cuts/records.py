@@ -6,19 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwalls.common.arrays import Array, batches
-from roadwalls.common.frozen import EMPTY_MAP, FrozenMap, freeze_map
-from roadwalls.mechanics.bishop import Circles
-from roadwalls.mechanics.slip_search import SLICES
+from roadwalls.common.frozen import EMPTY_MAP, FrozenMap
 from roadwalls.results.cuts import Cut
 from roadwalls.results.slope import CASES, SlopeCheck, Support
-from roadwalls.slopes.cuts.choosing import Grade, grade_slips
 from roadwalls.slopes.cuts.sections import CutSections
 from roadwalls.slopes.cuts.trials import Trials
-from roadwalls.slopes.findings import governing_check, place_circle
-from roadwalls.slopes.searching import Slips, holding_cohesion_kpa, slip_cases
-from roadwalls.walls.nailing import along_nail_m
+from roadwalls.slopes.findings import governing_check, place_circle, place_supports
+from roadwalls.slopes.grading import CAUSE_OF, Grade, grade_slips, worst_section
+from roadwalls.slopes.searching import Slips, holding_cohesion_kpa, slice_forces, slip_cases
 
-_CAUSES = {Grade.OK: None, Grade.MARGINAL: "marginal", Grade.HILLSIDE: "hillside", Grade.WORSE: "wall"}
 _SECTIONS_AT_ONCE = 256
 
 # A span, and one of its sections.
@@ -39,8 +35,7 @@ class CutRecords:
         own = np.s_[np.arange(len(shown)), :, shown]
         self._untouched, factors = trials.untouched[own], trials.factors[own]
         self._grade = grade_slips(factors, self._untouched, trials.limits)
-        margin = np.minimum((factors / trials.limits).min(axis=-1), 9)
-        self._worst = (10 * self._grade - margin).argmax(axis=1)
+        self._worst = worst_section(self._grade, factors, trials.limits)
 
         is_own = has_ground[:, None] & (np.diff(trials.cuts.sections, prepend=-1) > 0)
         is_worst = np.arange(is_own.shape[1]) == self._worst[:, None]
@@ -72,54 +67,25 @@ class CutRecords:
         return float(side.sign * side.wall_m[at]), float(side.formation_m[at])
 
     def _find_supports(self, wanted: Array) -> Iterator[tuple[Place, tuple[Support, ...]]]:
-        batch = self._trials.cuts.batch
+        inward = self._trials.cuts.batch.side.sign
         for spans, places, sections in self._cut_sections(wanted):
             nails = sections.nail_rows(self._trials.nail_m[self._shown[spans]])
-            strength = nails.strengths["static"]
-            by_row = np.dstack([batch.side.sign * nails.head_x_m, nails.head_z_m, nails.rock_from_m])
-            for place, rows, length_m in zip(places, by_row, nails.length_m.tolist()):
-                offset_m, level_m = self._origin(place)
-                in_m, down_m = along_nail_m(length_m, batch.settings.nails)
-                yield (
-                    place,
-                    tuple(
-                        Support(
-                            head=(offset_m + x_m, level_m + z_m),
-                            tip=(offset_m + x_m + batch.side.sign * in_m, level_m + z_m - down_m),
-                            spacing_m=nails.spacing_m,
-                            bar_kn=strength.bar_kn,
-                            bond_kn_m=strength.soil_bond_kn_m if rock_from_m else strength.rock_bond_kn_m,
-                            head_kn=strength.head_kn,
-                            rock_from_m=rock_from_m if rock_from_m < length_m else None,
-                            rock_bond_kn_m=strength.rock_bond_kn_m,
-                        )
-                        for x_m, z_m, rock_from_m in rows[np.isfinite(rows[:, 1])].tolist()
-                    ),
-                )
+            for section, place in enumerate(places):
+                yield place, place_supports(nails, section, self._origin(place), inward)
 
     def _find_holding(self, wanted: Array) -> Iterator[tuple[Place, float]]:
         for _, places, sections in self._cut_sections(wanted):
             yield from zip(places, holding_cohesion_kpa(sections.untouched()).round(1).tolist())
 
     def _find_slice_forces(self, wanted: Array) -> Iterator[tuple[int, Mapping[str, Array]]]:
-        """In each case, under whichever of its loads gives the lower factor."""
         trials = self._trials
         for spans, places, sections in self._cut_sections(wanted):
             families = trials.families(sections, spans, self._shown[spans])
             found = np.array([trials.slips_at(*place, self._shown[place[0]]) for place in places])
-            tables: list[dict[str, Array]] = [{} for _ in places]
-            for case, loads, slips in zip(
-                CASES, slip_cases(trials.cuts.batch.conditions), map(Slips._make, found.transpose(1, 2, 0))
-            ):
-                for number, (slopes, _) in enumerate(families):
-                    rows = np.flatnonzero((slips.family == number) & np.isfinite(slips.factor))
-                    circles = Circles(rows, *(getattr(slips, name)[rows] for name in Circles._fields[1:]))
-                    forces = np.array([slopes.slice_forces(circles, load, SLICES) for load in loads])
-                    for place, (row, load) in enumerate(
-                        zip(rows, slopes.factors(circles, loads, SLICES).argmin(axis=0))
-                    ):
-                        tables[row][case] = forces[load, place].copy()
-            yield from zip(spans.tolist(), map(freeze_map, tables))
+            slips = Slips._make(np.moveaxis(found, -1, 0))
+            yield from zip(
+                spans.tolist(), slice_forces(families, slips, slip_cases(trials.cuts.batch.conditions))
+            )
 
     def _slope(self, place: Place) -> SlopeCheck:
         batch, span = self._trials.cuts.batch, place[0]
@@ -132,7 +98,7 @@ class CutRecords:
         return SlopeCheck(
             circles=FrozenMap(circles),
             governing=governing_check(circles, batch.conditions).case,
-            cause=_CAUSES[Grade(self._grade[place])],
+            cause=CAUSE_OF[Grade(self._grade[place])],
             holding_cohesion_kpa=self._holding_kpa.get(place),
             supports=self._supports.get(place, ()),
         )

@@ -27,7 +27,7 @@ from roadwalls.slopes.layers import (
     water_table_m,
 )
 from roadwalls.slopes.searching import Family, with_rockhead
-from roadwalls.walls.nailing import allowable_strengths, along_nail_m, head_heights_m
+from roadwalls.walls.nailing import allowable_strengths, along_nail_m, enters_rock_m, head_heights_m
 from roadwalls.walls.types.breast import BREAST
 
 IN_FRONT_M = 2.0  # of the foot, where a slip may come out
@@ -135,14 +135,7 @@ class CutSections:
         ground_m = along_rows(profile_m, x_m.reshape(len(x_m), -1) / _ALONG_NAIL_STEP_M).reshape(x_m.shape)
         cover_m = ground_m - (head_z_m[..., None] - down_m)
         is_out = ~(cover_m > 0) & (along_m > 0) & ~np.isnan(head_z_m)[..., None]
-        soil_m = (
-            0.0
-            if conditions.in_rock
-            else np.inf
-            if conditions.rock_depth_m is None
-            else conditions.rock_depth_m
-        )
-        rock_from_m = np.where((cover_m < soil_m) & (soil_m > 0), along_m + _ALONG_NAIL_STEP_M, 0).max(axis=-1)
+        rock_from_m = enters_rock_m(along_m, cover_m, conditions)
         return head_z_m, rock_from_m, np.where(is_out, along_m, np.inf).min(axis=-1)
 
     @property

@@ -15,7 +15,6 @@ import numpy as np
 from roadwalls.common.arrays import Array, batches
 from roadwalls.layout.batches import batch_spans
 from roadwalls.layout.hillside import design_breast_walls
-from roadwalls.mechanics.slip_search import least_among
 from roadwalls.results.cuts import Treatment
 from roadwalls.results.panel import Panel
 from roadwalls.results.slope import CASES
@@ -25,7 +24,7 @@ from roadwalls.slopes.cuts.finding import CHASING_M, CutBatch
 from roadwalls.slopes.cuts.nailed import price_nails
 from roadwalls.slopes.cuts.sections import CutSections
 from roadwalls.slopes.cuts.treatments import list_treatments, offer_treatments
-from roadwalls.slopes.searching import Family, Slips, critical_slips, slip_cases
+from roadwalls.slopes.searching import Family, Slips, critical_slips, least_factors, slip_cases
 from roadwalls.walls.strip import VALLEY_REACH_M
 
 # Exit, entry and depth of the few circles that sift out most treatments: from the foot, half way up, and near the top.
@@ -221,9 +220,7 @@ class Trials:
             )
 
     def _lower_factors(self, families: list[Family], shares: Array, rows: Array, numbers: Array) -> None:
-        least = np.min(
-            [least_among(slopes, limits, self._cases, shares) for slopes, limits in families], axis=0
-        )
+        least = least_factors(families, self._cases, shares)
         fresh = ~self._is_searched[rows, numbers]
         place: Any = (rows[fresh], numbers[fresh], slice(None), 0)
         self._slips[place] = np.minimum(self._slips[place], least[fresh])

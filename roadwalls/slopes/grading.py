@@ -1,0 +1,44 @@
+"""How well a treatment holds a slope, against its limits and against the ground as it was."""
+
+from enum import IntEnum
+
+import numpy as np
+
+from roadwalls.common.arrays import Array
+
+# Below 1.0, a treatment must come this near the best static factor on offer.
+NEAR_THE_BEST = 0.98
+
+
+class Grade(IntEnum):
+    OK = 0  # it meets both limits
+    MARGINAL = 1  # or is no worse than the untouched ground, and reaches 1.0 static
+    HILLSIDE = 2  # or is no worse than ground that itself computes below 1.0
+    WORSE = 3
+
+
+CAUSE_OF = {Grade.OK: None, Grade.MARGINAL: "marginal", Grade.HILLSIDE: "hillside", Grade.WORSE: "wall"}
+WORSE_WORDS = "it is below both its limit and the untouched ground"
+FAR_FROM_BEST_WORDS = "it is below 1.0, and over 2% below the best"
+BEST_OF = {
+    Grade.OK: "is the cheapest treatment that meets both limits",
+    Grade.MARGINAL: "is the cheapest treatment that leaves the slope no worse than it was, since none meets both limits",
+    Grade.HILLSIDE: "is the cheapest treatment within 2% of the best static factor on offer, since none reaches 1.0",
+}
+
+
+def grade_slips(factors: Array, untouched: Array, limits: Array) -> Array:
+    """The last axis is by case. Untouched ground that has not been searched is given the benefit of the doubt."""
+    below = factors < limits
+    worse = (below & (factors < untouched)).any(axis=-1)
+    return np.select(
+        [~below.any(axis=-1), worse, factors[..., 0] >= 1],
+        [Grade.OK, Grade.WORSE, Grade.MARGINAL],
+        Grade.HILLSIDE,
+    )
+
+
+def worst_section(grades: Array, factors: Array, limits: Array) -> Array:
+    """Of the sections on the last axis of `grades`: that of the worst grade, and then of the least margin."""
+    margin = np.minimum((factors / limits).min(axis=-1), 9)
+    return np.asarray((10 * grades - margin).argmax(axis=-1))
