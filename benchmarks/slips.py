@@ -13,7 +13,7 @@ from roadwalls.mechanics.bishop import Circles, Material, Slopes
 from roadwalls.mechanics.rigid_body import LoadCase
 from roadwalls.mechanics.slip_search import Limits, circles_at, values_at
 from roadwalls.sections.finished import finish_road
-from roadwalls.slopes.slip_sections import wall_slip_sections
+from roadwalls.slopes.valley.sections import Ground, WallSections
 
 DENSE = np.array(list(product(np.linspace(0, 1, 41), np.linspace(0, 1, 61), np.linspace(0, 1, 21) ** 2)))
 
@@ -45,11 +45,15 @@ def pyslope_rate():
 
 def excess_over_brute_force(plan, terrain, count=40):
     road = finish_road(plan.corridor, terrain, plan.panels, plan.cut_slopes)
-    walls = [panel for panel in plan.panels if panel.slope and not panel.cut]
+    walls = [panel for panel in plan.panels if panel.valley and panel.founded]
     found = []
     for panel in walls[:: max(len(walls) // count, 1)]:
         conditions = plan.corridor.sides[panel.side].stretches[0].conditions
-        ((slopes, limits),) = wall_slip_sections(road, terrain, [panel], conditions).built
+        ground = Ground(road, terrain, conditions, plan.project.nails)
+        sections = WallSections(ground, [panel], [panel.valley.worst.at - panel.slices.start])
+        nails = panel.foot_nails
+        ties = nails and sections.ties(np.array([len(nails.heads_z_m)]), np.array([nails.length_m]))
+        ((slopes, limits),) = sections.built(ties)
         values = values_at(
             slopes,
             limits,

@@ -2,29 +2,28 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from roadwalls.common.frozen import FrozenMap
 from roadwalls.common.progress import Progress, silent
 from roadwalls.corridor.cutting import cut_corridor
 from roadwalls.layout.basis import DesignBasis, basis_for
-from roadwalls.layout.designing import design_main_walls, in_order_of_chainage, needs_by_side
+from roadwalls.layout.designing import cheapen_walls, design_main_walls, in_order_of_chainage, needs_by_side
 from roadwalls.layout.review import nearest_base_m, note_clashing_heels
 from roadwalls.layout.works import design_works
 from roadwalls.results.panel import Panel
 from roadwalls.results.plan import Plan
 from roadwalls.results.totals import totals_of
 from roadwalls.sections.earthwork import earthwork_totals, measure_earthwork
-from roadwalls.sections.finished import FinishedRoad, finish_road, held_ground
+from roadwalls.sections.finished import finish_road, held_ground
 from roadwalls.sections.ground import sample_side
 from roadwalls.sections.stations import tabulate_stations
 from roadwalls.settings.project import Settings
-from roadwalls.settings.slopes import Slope
 from roadwalls.site.coordinates import crs_text
 from roadwalls.site.site import Site
 from roadwalls.slopes.cuts.designing import TreatedCuts, cuts_at_stations, treat_cuts
-from roadwalls.slopes.deepening import deepen_foundations
-from roadwalls.slopes.slips import check_slopes
+from roadwalls.slopes.valley.designing import hold_slopes
 from roadwalls.statements.assumptions import describe_sources, state_assumptions
 from roadwalls.statements.warnings import list_warnings
 
@@ -43,14 +42,35 @@ def plan_site(site: Site, settings: Settings, progress: Progress = silent) -> Pl
 def design_road(basis: DesignBasis, settings: Settings, progress: Progress = silent) -> RoadWorks:
     """With no search for slips, a breast wall is built wherever the rule asks for one, and cuts are left as they are."""
     corridor, needs = basis.corridor, needs_by_side(basis, settings.work)
-    panels = design_main_walls(basis, needs, progress, breast_walls=not settings.slope.enabled)
+    walls = design_main_walls(basis, needs, progress, breast_walls=not settings.slope.enabled)
     hill_side = treat_cuts(basis, needs, progress) if settings.slope.enabled else TreatedCuts()
-    panels += hill_side.panels
-    road = finish_road(corridor, basis.terrain, panels, hill_side.slopes)
-    placed = [
-        panel for side in corridor.sides.values() for panel in design_works(basis, side, settings.work, road)
-    ]
-    return RoadWorks(in_order_of_chainage([*panels, *placed]), hill_side)
+    panels = [*settle_valley_walls(basis, settings, walls, hill_side, progress), *hill_side.panels]
+    if settings.work:
+        road = finish_road(corridor, basis.terrain, panels, hill_side.slopes)
+        placed = [
+            panel
+            for side in corridor.sides.values()
+            for panel in design_works(basis, side, settings.work, road)
+        ]
+        panels += hold_slopes(basis, road, placed, progress) if settings.slope.enabled else placed
+    return RoadWorks(in_order_of_chainage(panels), hill_side)
+
+
+def settle_valley_walls(
+    basis: DesignBasis,
+    settings: Settings,
+    walls: Sequence[Panel],
+    hill_side: TreatedCuts,
+    progress: Progress = silent,
+) -> list[Panel]:
+    """The standard walls with their slopes held, and then the cheapest wherever a zone asks for that."""
+    if not settings.slope.enabled:
+        return cheapen_walls(basis, walls, list, progress)
+    road = finish_road(basis.corridor, basis.terrain, [*walls, *hill_side.panels], hill_side.slopes)
+    held = hold_slopes(basis, road, walls, progress)
+    return cheapen_walls(
+        basis, held, partial(hold_slopes, basis, road, progress=progress, any_section=True), progress
+    )
 
 
 def complete_plan(
@@ -60,8 +80,6 @@ def complete_plan(
     corridor, terrain = basis.corridor, basis.terrain
     panels, hill_side = works
     road = finish_road(corridor, terrain, panels, hill_side.slopes)
-    if settings.slope.enabled:
-        panels = _check_and_deepen(basis, road, settings.slope, progress)
 
     progress("Measuring cut and fill", 0)
     base_m = {side: nearest_base_m(corridor, panels, side) for side in corridor.sides}
@@ -95,12 +113,3 @@ def complete_plan(
         cut_slopes=hill_side.slopes,
     )
     return replace(plan, warnings=list_warnings(plan, site, earthwork.values()))
-
-
-def _check_and_deepen(basis: DesignBasis, road: FinishedRoad, rules: Slope, progress: Progress) -> list[Panel]:
-    checked = check_slopes(
-        road, basis.terrain, [panel for panel in road.panels if panel.founded and not panel.cut], progress
-    )
-    if rules.deepen:
-        checked |= deepen_foundations(basis, road, checked.values(), rules.max_deepening_m, progress)
-    return [checked.get(panel.panel, panel) for panel in road.panels]

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import shapely
 from support import (
+    NO_REMEDY,
     ROAD_LEVEL_M,
     WALL_LINE_M,
     cases,
@@ -33,7 +34,7 @@ def turned(level, line, bearing_deg):
 def test_plane_slope_at_any_bearing(tmp_path, row, bearing_deg):
     slope_deg, drop_m = HEIGHTS["inputs"]["valley_slope_deg"][row], HEIGHTS["inputs"]["drop_m"][row]
     panels = retaining(
-        plan_on(tmp_path, *turned(hillside(slope_deg, drop_m), straight(), bearing_deg), box=SQUARE)
+        plan_on(tmp_path, *turned(hillside(slope_deg, drop_m), straight(), bearing_deg), NO_REMEDY, box=SQUARE)
     )
     kind = "modified" if slope_deg >= 45 else "conventional"
     assert {(p.side, p.type, p.height_m, p.valley_slope_deg) for p in panels} == {
@@ -108,7 +109,7 @@ def test_a_gully_between_two_stations_is_seen(tmp_path):
             (abs(x - 42) < 0.8) & (y < -2), hillside(35, 2.5)(x, y) - ROAD_LEVEL_M, 0
         )
 
-    (panel,) = plan_on(tmp_path, level, cell=0.5).panels
+    (panel,) = plan_on(tmp_path, level, settings=NO_REMEDY, cell=0.5).panels
     assert (panel.from_m, panel.to_m, panel.height_m) == (40, 44, 4.3)
 
 

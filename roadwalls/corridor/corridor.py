@@ -42,6 +42,10 @@ class Side(LockedArrays):
         """Without those that later zones cover altogether."""
         return [self.stretches[index] for index in np.unique(self.stretch_index)]
 
+    @cached_property
+    def asks_for_cheapest(self) -> bool:
+        return any(stretch.settings.walls.select == "cheapest" for stretch in self.stretches)
+
     def stretch_at(self, segment: int) -> Stretch:
         return self.stretches[self.stretch_index[segment]]
 

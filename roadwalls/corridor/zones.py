@@ -28,13 +28,14 @@ class Stretch:
             self.conditions,
             self.settings.walls,
             self.settings.breast,
+            self.settings.nails,
             self.settings.earthwork.soil_cut_slope,
         )
 
     @property
     def cut_key(self) -> tuple[object, ...]:
         """Stretches that share this can share the treatment of a cut."""
-        return (*self.design_key, self.settings.cut, self.settings.nails, self.settings.earthwork, self.wall)
+        return (*self.design_key, self.settings.cut, self.settings.earthwork, self.wall)
 
     @property
     def has_earthwork(self) -> bool:

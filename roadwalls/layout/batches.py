@@ -10,6 +10,7 @@ from roadwalls.common.arrays import Array, batches, ratio
 from roadwalls.corridor.corridor import Side
 from roadwalls.layout.basis import DesignBasis
 from roadwalls.layout.spans import Span
+from roadwalls.results.panel import Panel
 from roadwalls.settings.project import Settings
 from roadwalls.terrain.surface import Terrain
 from roadwalls.walls.conditions import Conditions
@@ -120,3 +121,14 @@ def _water_depth_m(terrain: Terrain, side: Side, span: Span, settings: Settings,
     top_m = side.formation_m[own].max() + settings.breast.rise_m if role == "breast" else side.top_m[own].max()
     below_m = np.nan_to_num(top_m - level_m)
     return float(np.clip(below_m // _WATER_STEP_M * _WATER_STEP_M, 0, _DEEPEST_WATER_M))
+
+
+def batch_panels(basis: DesignBasis, panels: Sequence[Panel]) -> Iterator[tuple[Batch, list[Panel]]]:
+    """Panels that are to be designed again: each batch, with the panels that its spans are."""
+    groups: dict[tuple[str, str], dict[Span, Panel]] = {}
+    for panel in panels:
+        span = Span(panel.slices[0], panel.slices[-1], panel.wall, panel.panel)
+        groups.setdefault((panel.side, panel.role), {})[span] = panel
+    for (side, role), by_span in groups.items():
+        for batch in batch_spans(basis, basis.corridor.sides[side], list(by_span), role):
+            yield batch, [by_span[span] for span in batch.spans]

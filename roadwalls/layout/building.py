@@ -1,7 +1,8 @@
 """A batch's spans as Panels: founded, reviewed, measured and priced, or left unbuilt with the reason."""
 
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple, TypedDict
 
@@ -15,6 +16,8 @@ from roadwalls.layout.review import Note, review_walls
 from roadwalls.results.panel import Panel
 from roadwalls.results.totals import cost_of
 from roadwalls.walls.measures import Measure
+
+_NOTHING_BILLED = "Nothing is billed for this panel."
 
 
 class Choice(NamedTuple):
@@ -70,13 +73,29 @@ def leave_unbuilt(batch: Batch, status: str, choices: Sequence[Choice]) -> list[
             **place,
             status=status,
             reason=choice.reason,
-            notes=("Nothing is billed for this panel.",),
+            notes=(_NOTHING_BILLED,),
             valley_slope_deg=None if np.isnan(choice.slope_deg) else choice.slope_deg,
             alternatives=choice.alternatives,
             allowance=round(choice.allowance, 2),
         )
         for place, choice in zip(place_panels(batch), choices)
     ]
+
+
+def withdraw_wall(panel: Panel, reason: str, *, allowance: float, notes: Iterable[str] = ()) -> Panel:
+    """A panel whose wall turns out not to serve."""
+    return replace(
+        panel,
+        status="unsolved",
+        reason=reason,
+        notes=(_NOTHING_BILLED, *notes),
+        allowance=round(allowance, 2),
+        cost=0.0,
+        quantities=EMPTY_MAP,
+        checks=(),
+        founded=None,
+        ties=None,
+    )
 
 
 def no_ground_reason(needed_to: str) -> str:
@@ -121,3 +140,8 @@ def measure_panels(measures: Sequence[Measure], rows: Array) -> list[Mapping[str
 def status_and_texts(notes: tuple[Note, ...]) -> tuple[str, tuple[str, ...]]:
     status = "review" if any(note.review for note in notes) else "ok"
     return status, tuple(note.text for note in notes)
+
+
+def add_notes(panel: Panel, notes: Iterable[Note]) -> Panel:
+    status, texts = status_and_texts(tuple(notes))
+    return replace(panel, status=status if panel.status == "ok" else panel.status, notes=(*panel.notes, *texts))

@@ -1,6 +1,7 @@
 """Cheapest selection: joints, types and proportions chosen together along each wall."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
@@ -23,7 +24,9 @@ from roadwalls.layout.selection import (
 )
 from roadwalls.layout.spans import Span, name_spans, split_into_runs, standard_spans
 from roadwalls.results.panel import Panel
+from roadwalls.results.totals import sum_quantities, unpriced_cost
 from roadwalls.settings.project import Settings
+from roadwalls.standards.items import LATER_ITEMS
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.protocol import Catalogue
 from roadwalls.walls.registry import WALL_TYPES, catalogue
@@ -32,6 +35,10 @@ from roadwalls.walls.siting import price_option
 _NAMES = tuple(WALL_TYPES)
 # Dearer than any wall, so that a metre is left unsolved only where nothing serves.
 _UNSOLVED_PER_M = 1e9
+
+
+# Gives the same panels, with whatever the slope beneath each needs.
+HoldSlopes = Callable[[Sequence[Panel]], list[Panel]]
 
 
 class _Prices(NamedTuple):
@@ -47,13 +54,12 @@ class _Pick(NamedTuple):
 
 
 def select_cheapest(
-    basis: DesignBasis, side: Side, standard: Sequence[Panel], progress: Progress
+    basis: DesignBasis, side: Side, standard: Sequence[Panel], hold: HoldSlopes, progress: Progress
 ) -> list[Panel]:
-    """The standard panels of one role, with each wall replaced where its zones ask and that saves."""
+    """The standard panels of one role, with their slopes held, and each wall replaced where its zones ask and that saves."""
     if not standard:
         return []
-    in_order = sorted(standard, key=lambda panel: panel.slices.start)
-    walls = {name: list(panels) for name, panels in groupby(in_order, lambda panel: panel.wall)}
+    walls = _by_wall(standard)
     candidates = {name: list(_candidate_spans(basis.corridor, side, panels)) for name, panels in walls.items()}
 
     wanted = [span for spans in candidates.values() for span in spans if _asks_for_cheapest(side, span.first)]
@@ -66,11 +72,15 @@ def select_cheapest(
     for name, panels in walls.items():
         picks.update(_pick_spans(side, panels, candidates[name], prices))
 
-    cheapest: dict[str, list[Panel]] = {name: [] for name in walls}
-    for batch in batch_spans(basis, side, list(picks), standard[0].role):
-        for panel in _build_picks(batch, picks):
-            cheapest[panel.wall].append(panel)
+    batches = batch_spans(basis, side, list(picks), standard[0].role)
+    built = [panel for batch in batches for panel in _build_picks(batch, picks)]
+    cheapest = _by_wall(hold(built))
     return [panel for name in walls for panel in _better_wall(side, walls[name], cheapest[name], basis.rates)]
+
+
+def _by_wall(panels: Sequence[Panel]) -> dict[str, list[Panel]]:
+    in_order = sorted(panels, key=lambda panel: panel.slices.start)
+    return {name: list(own) for name, own in groupby(in_order, lambda panel: panel.wall)}
 
 
 def unpriced_types(settings: Settings, conditions: Conditions, rates: Mapping[str, float]) -> list[str]:
@@ -97,28 +107,36 @@ def _candidate_spans(corridor: Corridor, side: Side, wall: Sequence[Panel]) -> I
             yield from (Span(run.nodes[start], run.nodes[end]) for start in range(earliest, end))
 
 
-def _price_spans(batch: Batch) -> Iterator[tuple[Span, _Prices]]:
-    rates = batch.basis.rates
-    refused = unpriced_types(batch.settings, batch.conditions, rates)
+def sections_on_offer(batch: Batch) -> Iterator[tuple[Catalogue, Array]]:
+    """Every allowed type in each of its proportions, with the rows of the batch that it may serve."""
+    refused = unpriced_types(batch.settings, batch.conditions, batch.basis.rates)
     allowed = [name for name in batch.settings.walls.types if name not in refused]
     if not allowed:
         raise InputError(
             f'walls.select = "cheapest" cannot compare {listed(refused)}: their structure is unpriced. Add its rates.'
         )
-    costs = np.full((len(batch.spans), len(_NAMES)), np.inf)
-    catalogues = np.full(costs.shape, None)
     strip = batch.sample_strip_for(masonry_catalogues(batch.conditions).values())
     have_ground = np.flatnonzero(~np.isnan(strip.valley_slope_deg + strip.top_m).any(axis=1))
     for name in allowed:
-        column = _NAMES.index(name)
         for usual, rows in catalogues_by_front_slope(name, batch, strip, have_ground):
-            variants = [catalogue(kind, usual.conditions) for kind in usual.kind.variants(usual.conditions)]
-            own_strip = batch.take(rows).sample_strip_for(variants)
-            for sections in variants:
-                cost = price_option(sections, own_strip, rates).cost
-                better = cost < costs[rows, column] - 0.005
-                costs[rows[better], column] = cost[better]
-                catalogues[rows[better], column] = sections
+            yield from (
+                (catalogue(kind, usual.conditions), rows) for kind in usual.kind.variants(usual.conditions)
+            )
+
+
+def _price_spans(batch: Batch) -> Iterator[tuple[Span, _Prices]]:
+    costs = np.full((len(batch.spans), len(_NAMES)), np.inf)
+    catalogues = np.full(costs.shape, None)
+    for (name, _), alike in groupby(
+        sections_on_offer(batch), lambda each: (each[0].kind.name, each[0].conditions)
+    ):
+        variants, (rows, *_) = zip(*alike)
+        strip, column = batch.take(rows).sample_strip_for(variants), _NAMES.index(name)
+        for sections in variants:
+            cost = price_option(sections, strip, batch.basis.rates).cost
+            better = cost < costs[rows, column] - 0.005
+            costs[rows[better], column] = cost[better]
+            catalogues[rows[better], column] = sections
     return zip(batch.spans, map(_Prices, costs, catalogues))
 
 
@@ -174,17 +192,43 @@ def _build_picks(batch: Batch, picks: Mapping[Span, _Pick]) -> Iterator[Panel]:
         yield from build_panels(part, chosen, choices)
 
 
+def _unbuilt_m(panels: Sequence[Panel]) -> float:
+    return round(sum(panel.length_m for panel in panels if not panel.founded), 3)
+
+
+def _below_limit_m(panels: Sequence[Panel]) -> float:
+    return round(sum(panel.length_m for panel in panels if panel.slope and panel.slope.cause), 3)
+
+
+def _cost(panels: Sequence[Panel], rates: Mapping[str, float]) -> float:
+    """Nails and piles are not free for want of a rate."""
+    later = sum_quantities([{key: panel.quantities.get(key, 0.0) for key in LATER_ITEMS} for panel in panels])
+    return sum(panel.cost for panel in panels) + unpriced_cost(later, rates)
+
+
+def _keep_better_remedies(
+    standard: list[Panel], cheapest: list[Panel], rates: Mapping[str, float]
+) -> list[Panel]:
+    """Joints were chosen with no thought of slips. Between those that both share, the standard stays where its slope fares better."""
+    shared = sorted({panel.slices.start for panel in standard} & {panel.slices.start for panel in cheapest})
+    kept: list[Panel] = []
+    for start, stop in zip(shared, [*shared[1:], np.inf]):
+        own, usual = (
+            [panel for panel in wall if start <= panel.slices.start < stop] for wall in (cheapest, standard)
+        )
+        if any(panel.valley and panel.valley.attempts for panel in own):
+            own = min(own, usual, key=lambda part: (_unbuilt_m(part), _below_limit_m(part), _cost(part, rates)))
+        kept += own
+    return [replace(panel, panel=f"{panel.wall}-{number}") for number, panel in enumerate(kept, 1)]
+
+
 def _better_wall(
     side: Side, standard: list[Panel], cheapest: list[Panel], rates: Mapping[str, float]
 ) -> list[Panel]:
     """The penalties can buy evenness at a price; a wall never pays more for it than standard selection would."""
-
-    def unbuilt_then_cost(panels: list[Panel]) -> tuple[float, float]:
-        unbuilt_m = sum(panel.length_m for panel in panels if not panel.founded)
-        return round(unbuilt_m, 3), sum(panel.cost for panel in panels)
-
     for panel in standard:
         stretch = side.stretch_at(panel.slices.start)
         if panel.type in unpriced_types(stretch.settings, stretch.conditions, rates):
             return cheapest  # the standard wall only looks cheap
-    return standard if unbuilt_then_cost(standard) < unbuilt_then_cost(cheapest) else cheapest
+    cheapest = _keep_better_remedies(standard, cheapest, rates)
+    return min(cheapest, standard, key=lambda wall: (_unbuilt_m(wall), _cost(wall, rates)))

@@ -12,12 +12,12 @@ from roadwalls.corridor.need import Need, find_needs
 from roadwalls.layout.basis import DesignBasis
 from roadwalls.layout.batches import Batch, batch_spans
 from roadwalls.layout.building import leave_without_ground
-from roadwalls.layout.cheapest import select_cheapest
+from roadwalls.layout.cheapest import HoldSlopes, select_cheapest
 from roadwalls.layout.hillside import design_breast_walls
 from roadwalls.layout.selection import select_standard
 from roadwalls.layout.spans import wall_spans
 from roadwalls.layout.works import work_segments
-from roadwalls.results.panel import MAIN_ROLES, Panel
+from roadwalls.results.panel import MAIN_ROLES, VALLEY_ROLES, Panel
 from roadwalls.settings.project import Work
 
 
@@ -28,12 +28,16 @@ class _Stage(NamedTuple):
     design: Callable[[Batch], list[Panel]]
 
 
+_UNKNOWN_PREFIX = "X"
 _STAGES = (
     _Stage(Need.RETAINING, "", "retaining", select_standard),
     _Stage(Need.RETURN, "RT", "return", select_standard),
     _Stage(Need.BREAST, "B", "breast", design_breast_walls),
     _Stage(
-        Need.UNKNOWN, "X", "retaining", partial(leave_without_ground, needed_to="tell whether a wall is needed")
+        Need.UNKNOWN,
+        _UNKNOWN_PREFIX,
+        "retaining",
+        partial(leave_without_ground, needed_to="tell whether a wall is needed"),
     ),
 )
 
@@ -61,6 +65,23 @@ def design_main_walls(
     ]
 
 
+def cheapen_walls(
+    basis: DesignBasis, panels: Sequence[Panel], hold: HoldSlopes, progress: Progress
+) -> list[Panel]:
+    """Standard panels, with the valley walls of any side whose zones ask for it chosen again for the least cost."""
+    kept: list[Panel] = []
+    chosen_again: dict[tuple[str, str], list[Panel]] = {}
+    for panel in panels:
+        side = basis.corridor.sides[panel.side]
+        if panel.role in VALLEY_ROLES and not panel.wall.startswith(_UNKNOWN_PREFIX) and side.asks_for_cheapest:
+            chosen_again.setdefault((panel.side, panel.role), []).append(panel)
+        else:
+            kept.append(panel)
+    for (name, _), standard in chosen_again.items():
+        kept += select_cheapest(basis, basis.corridor.sides[name], standard, hold, progress)
+    return kept
+
+
 def in_order_of_chainage(panels: Iterable[Panel]) -> list[Panel]:
     return sorted(
         panels, key=lambda panel: (panel.slices.start, panel.side, panel.role not in MAIN_ROLES, panel.panel)
@@ -79,7 +100,4 @@ def _design_stage(
     for done in in_threads(stage.design, ((batch,) for batch in batch_spans(basis, side, spans, stage.role))):
         panels += done
         progress(title, len(panels) / len(spans))
-    asked = any(stretch.settings.walls.select == "cheapest" for stretch in side.stretches)
-    if asked and stage.design is select_standard:
-        return select_cheapest(basis, side, panels, progress)
     return panels

@@ -54,14 +54,14 @@ class OtherLegs:
         to_centreline_m = np.linalg.norm(xy[:, None] - self._corridor.xy[others], axis=-1).min(axis=0)
         return others, to_centreline_m - self._width_m[others]
 
-    def describe_nails_beneath(self, own_slice: int, heads: Array, tips: Array) -> str | None:
+    def passed_under(self, own_slice: int, heads: Array, tips: Array) -> str | None:
+        """The chainage of any other leg that these nails pass under."""
         others, clear_m = self._clearances_m(
             own_slice, np.linspace(heads[:, :2], tips[:, :2], 5).reshape(-1, 2)
         )
         if not (clear_m < 0).any():
             return None
-        where = format_chainage(round(self._corridor.chainage_m[others[clear_m.argmin()]]))
-        return f"Its nails pass under another leg of the road, at {where}: keep them clear of that leg's works (TI 32.1)."
+        return format_chainage(round(self._corridor.chainage_m[others[clear_m.argmin()]]))
 
     def describe_conflict(
         self, own_slice: int, line: WallLine, height_m: float, facing_road: bool

@@ -1,6 +1,6 @@
 """What makes a wall that passes its own checks need an engineer's eye."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
 from typing import NamedTuple
@@ -9,6 +9,7 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.corridor.corridor import Corridor
+from roadwalls.layout.basis import DesignBasis
 from roadwalls.layout.batches import Batch
 from roadwalls.results.panel import MAIN_ROLES, Panel, wall_of
 from roadwalls.results.wall import FoundedWall, WallLine
@@ -71,6 +72,22 @@ def review_walls(batch: Batch, walls: Sequence[FoundedWall], slope_deg: Array) -
         ):
             notes[row].append(Note(conflict))
     return notes
+
+
+def review_nails(
+    basis: DesignBasis, slices: range, heads: Array, tips: Array, name: str = "nails"
+) -> Iterator[Note]:
+    """Where a panel's nails or anchors end up. Both arrays are (nails, [x, y, level])."""
+    corridor, legs, middle = basis.corridor, basis.other_legs, slices[len(slices) // 2]
+    if legs.near[slices].any() and (where := legs.passed_under(middle, heads, tips)):
+        yield Note(
+            f"Its {name} pass under another leg of the road, at {where}: keep them clear of that leg's works (TI 32.1)."
+        )
+    tip_offsets_m = (tips[:, :2] - corridor.xy[middle]) @ corridor.sides["right"].outward[middle]
+    if (-corridor.curvature_per_m[slices, None] * tip_offsets_m).max() >= 1:
+        yield Note(
+            f"Its {name} reach the centre of the bend, and cross others: vary their dip on site.", review=False
+        )
 
 
 def nearest_base_m(corridor: Corridor, panels: Sequence[Panel], side: str) -> Array:

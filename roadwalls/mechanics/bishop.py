@@ -95,6 +95,7 @@ class Slopes:
         self.first_m, self.cell_m, self.materials = first_m, cell_m, materials
         surface_m, gamma_kn_m3 = tops_m[0], materials[0].gamma_kn_m3
         self._points = surface_m.shape[1] + 1
+        self.starts = self._points * np.arange(len(first_m))  # of each section, in the tables
         self.tops = [_Table(_at_edges(top_m)) for top_m in tops_m]
         self.water = None if water_m is None else _Table(_at_edges(np.minimum(water_m, surface_m)))
 
@@ -106,6 +107,17 @@ class Slopes:
         self.moment = running_sum(gamma_kn_m3 * surface_m**2 / 2 + extra_kpa * extra_z_m)
         self.traffic = running_sum(np.broadcast_to(traffic, surface_m.shape)) if np.any(traffic) else None
         self.traffic_moment = running_sum(traffic * surface_m)
+
+    def take(self, sections: Array) -> "Slopes":
+        """Some of these sections, or some of them many times, with no nails."""
+        taken = copy.copy(self)
+        taken.first_m, taken.cell_m, taken.starts = (
+            self.first_m[sections],
+            self.cell_m[sections],
+            self.starts[sections],
+        )
+        taken.nails = None
+        return taken
 
     def with_nails(self, nails: NailRows) -> "Slopes":
         nailed = copy.copy(self)
@@ -121,7 +133,7 @@ class Slopes:
     def locate(self, section: Array, cells: Array) -> tuple[Array, Array]:
         whole = cells.astype(np.int32)
         share = cells - whole.astype(_SINGLE)
-        return whole + section * self._points, share
+        return whole + self.starts[section], share
 
     def surface_m(self, section: Array, x_m: Array) -> Array:
         cells = np.clip((x_m - self.first_m[section]) / self.cell_m[section], 0, self._points - 1)

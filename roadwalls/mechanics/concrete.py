@@ -99,6 +99,14 @@ class Code(NamedTuple):
         percent = np.interp(stress_mpa, self._shear_table_mpa, rules.SHEAR_STEEL_PCT, left=0, right=np.inf)
         return percent / 100 * STRIP_MM * depth_mm
 
+    def linked_shear_capacity_kn(
+        self, steel_mm2: Values, depth_mm: Values, width_mm: Values, links_mm2_mm: Values
+    ) -> Array:
+        """The unfactored shear that concrete and upright links take together. Links count as no stronger than Fe 415."""
+        link_mpa = self.steel_stress_mpa * min(415 / self.steel.fy_mpa, 1)
+        stress_mpa = self.shear_strength_mpa(steel_mm2, depth_mm, width_mm) + link_mpa * links_mm2_mm / width_mm
+        return np.minimum(stress_mpa, self.greatest_shear_mpa) * width_mm * depth_mm / (1e3 * self.load_factor)
+
     def tie_steel_mm2(self, pull_kn: Values) -> Array:
         return self.load_factor * pull_kn * 1e3 / self.steel_stress_mpa
 

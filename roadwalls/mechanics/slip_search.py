@@ -36,6 +36,10 @@ class Limits(NamedTuple):
     beneath: Array | None = None  # (sections, points, 2) that every circle must pass under
     by_exit: bool = False  # the factor jumps at each of those exits, as at the heads of nails
 
+    def take(self, sections: Array) -> "Limits":
+        beneath = None if self.beneath is None else self.beneath[sections]
+        return Limits(self.exit_m[sections], self.entry_m[sections], beneath, self.by_exit)
+
 
 class Critical(NamedTuple):
     value: Array

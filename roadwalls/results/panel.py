@@ -9,12 +9,15 @@ from roadwalls.common.arrays import Array
 from roadwalls.common.frozen import FrozenMap, lock_arrays
 from roadwalls.results.cuts import CutSpan
 from roadwalls.results.slope import SlopeCheck
+from roadwalls.results.valley import Ties, ValleySlope
 from roadwalls.results.wall import FoundedWall, Measurement, NailedFace, Protection
 from roadwalls.walls.checks import Check
+from roadwalls.walls.foot_nails import FootNails
 
 STATUSES = ("ok", "review", "unsolved", "no_data")
 # The walls that stand at the wall line. A side has at most one of them at any chainage.
 MAIN_ROLES = ("retaining", "breast", "return")
+VALLEY_ROLES = ("retaining", "return")
 _NO_LINE = np.empty((0, 3))
 lock_arrays(_NO_LINE)
 
@@ -46,7 +49,9 @@ class Panel:
     founded: FoundedWall | None = field(default=None, repr=False)
     protection: Protection | None = field(default=None, repr=False)
     nailed: NailedFace | None = field(default=None, repr=False)
-    slope: SlopeCheck | None = field(default=None, repr=False)
+    ties: Ties | None = field(default=None, repr=False)
+    slope: SlopeCheck | None = field(default=None, repr=False)  # at its worst section
+    valley: ValleySlope | None = field(default=None, repr=False)
     cut: CutSpan | None = field(default=None, repr=False)
 
     @property
@@ -101,9 +106,17 @@ class Panel:
         return self.founded.toe_line.points if self.founded else _NO_LINE
 
     @property
-    def measurement(self) -> Measurement | None:
-        work = self.founded or self.nailed or self.protection
-        return work.measurement if work else None
+    def foot_nails(self) -> FootNails | None:
+        return self.ties.foot_nails if self.ties else None
+
+    @property
+    def tie_name(self) -> str:
+        return "anchor" if self.ties and not self.foot_nails else "nail"
+
+    @property
+    def measurements(self) -> list[Measurement]:
+        works = (self.founded, self.nailed, self.protection, self.ties)
+        return [work.measurement for work in works if work and work.measurement]
 
 
 def wall_of(panel: Panel) -> FoundedWall:
@@ -113,9 +126,9 @@ def wall_of(panel: Panel) -> FoundedWall:
 
 
 def governing_slice(panel: Panel) -> int:
-    """Where its section is checked and shown: where its cut is worst or its wall highest, or else its middle."""
-    if panel.cut:
-        return panel.cut.worst.at
+    """Where its section is shown: where its slips are worst, or else its wall highest, or else its middle."""
+    if searched := panel.cut or panel.valley:
+        return searched.worst.at
     return panel.slices[panel.founded.governing_index if panel.founded else len(panel.slices) // 2]
 
 

@@ -11,15 +11,16 @@ CASES = ("static", "earthquake")
 CAUSES = {
     "hillside": "The hillside already computes as unstable, so the soil figures need testing",
     "marginal": "The untouched hillside is below the limit too, and the works make it no worse",
-    "wall": "The works make it worse",
+    "wall": "The road and its traffic lower it",
 }
+CAUSES_IN_A_CUT = {**CAUSES, "wall": "The cut lowers it"}
 
 
 class SlipCircle(NamedTuple):
     """The critical circle of one case, in the governing section's offsets and levels."""
 
     factor: float
-    untouched: float  # the least factor of the ground as it was
+    untouched: float  # the least factor of the ground as it was; NaN where a wider search had no need of it
     exit_m: float
     entry_m: float
     centre_offset_m: float
@@ -58,6 +59,7 @@ class SlopeCheck(NamedTuple):
     deepened_m: float = 0.0
     deepening_cost: float = 0.0
     supports: tuple[Support, ...] = ()
+    nailing_cost: float = 0.0  # of nails through a wall's foot, with their beams
 
     @property
     def governing_circle(self) -> SlipCircle:

@@ -8,6 +8,7 @@ import numpy as np
 from roadwalls.common.arrays import Array, batches
 from roadwalls.common.threads import in_threads
 from roadwalls.corridor.corridor import Corridor, Side
+from roadwalls.results.panel import VALLEY_ROLES
 from roadwalls.sections.areas import measure_areas
 from roadwalls.sections.finished import FinishedRoad
 from roadwalls.standards.items import EARTHWORK_ITEMS
@@ -79,7 +80,7 @@ def _stone_in_fill_m3(road: FinishedRoad, side: Side) -> Array:
     """By segment: the walls' stone backing that stands where roadway fill would."""
     stone_m3 = np.zeros(road.corridor.last_slice)
     for panel in road.panels:
-        if panel.side == side.name and panel.role in ("retaining", "return") and panel.founded:
+        if panel.side == side.name and panel.role in VALLEY_ROLES and panel.founded:
             measures, row = panel.founded.measurement
             beyond = next(measure for measure in measures if measure.part == BEYOND_THE_HEEL)
             stone_m3[panel.slices[0] : panel.slices[-1]] = beyond.quantity[row] / (len(panel.slices) - 1)

@@ -9,9 +9,9 @@ TREATMENTS = ("plain", "breast", "nailed")
 
 class Slope(Table):
     enabled: bool = key(True, "Search for slips, under every wall and in every cut")
-    design: bool = key(True, "Choose a treatment that holds each cut; false only flags")
-    deepen: bool = key(False, "Deepen foundations where that meets the limit")
-    max_deepening_m: float = key(3.0, "The most that they are deepened by", 0.25, 6)
+    design: bool = key(True, "Hold each cut, and the slope under each wall; false only flags")
+    deepen: bool = key(False, "Offer deeper breast walls too; with design off, deepen valley walls")
+    max_deepening_m: float = key(3.0, "The most that a foundation is deepened by", 0.25, 6)
 
 
 class Earthwork(Table):
@@ -46,6 +46,8 @@ class Nails(Table):
     face_slope: float = key(0.25, "Slope of a nailed face, horizontal to 1 vertical", 0.1, 1)
     spacing_m: float = key(1.5, "Spacing of nails, each way", 0.75, 2)
     dip_deg: float = key(15.0, "Dip below the horizontal", 5, 30)
+    foot_rows: int = key(3, "Most rows through the foot of a valley wall; 0 for none", 0, 3)
+    foot_dip_deg: float = key(20.0, "Their dip below the horizontal", 5, 35)
     max_length_m: float = key(15.0, "Longest nail; lengths start at 3 and rise by 1.5", 3, 24)
     bar_mm: float = key(25.0, "Diameter of the Fe500 bar", 16, 40)
     hole_mm: float = key(100.0, "Diameter of the grouted hole", 65, 200)

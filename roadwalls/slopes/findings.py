@@ -17,8 +17,8 @@ from roadwalls.walls.working import figure
 CUT_SHORT = "The terrain ends within the reach of the slip circles, so the longest were not tried."
 
 
-def _reported(factor: Values) -> float:
-    return round(float(factor), 3) if factor < GREATEST_FACTOR else math.inf
+def reported_factor(factor: Values) -> float:
+    return math.inf if factor >= GREATEST_FACTOR else round(float(factor), 3)
 
 
 def place_circle(
@@ -27,8 +27,8 @@ def place_circle(
     """One slip, from its section's own x and z to offsets and levels."""
     offset_m, level_m = origin
     return SlipCircle(
-        factor=_reported(slip.factor),
-        untouched=_reported(untouched),
+        factor=reported_factor(slip.factor),
+        untouched=reported_factor(untouched),
         exit_m=offset_m + inward * float(slip.exit_m),
         entry_m=offset_m + inward * float(slip.entry_m),
         centre_offset_m=offset_m + inward * float(slip.centre_x_m),
@@ -92,12 +92,14 @@ def governing_check(circles: Mapping[str, SlipCircle], conditions: Conditions) -
     return checks[int(np.argmin([check.value / check.limit for check in checks]))]
 
 
-def below_limit_note(subject: str, slope: SlopeCheck, conditions: Conditions) -> str:
+def below_limit_note(
+    subject: str, slope: SlopeCheck, conditions: Conditions, causes: Mapping[str, str] = CAUSES
+) -> str:
     assert slope.cause is not None
     circle, limit = slope.governing_circle, conditions.limit("global_slope", slope.governing)
     holding_kpa = slope.holding_cohesion_kpa
     needs = "" if holding_kpa is None else f": a cohesion of {holding_kpa:g} kPa would just hold it"
     return (
         f"{subject} has a factor of {circle.factor:.2f} ({slope.governing}; the limit is {limit:g}), "
-        f"against {figure(circle.untouched)} on the untouched ground. {CAUSES[slope.cause]}{needs}."
+        f"against {figure(circle.untouched)} on the untouched ground. {causes[slope.cause]}{needs}."
     )

@@ -9,12 +9,13 @@ class Item(NamedTuple):
     illustrative_rate: float
 
 
-# A rates file of format 1's first release has none of these.
 NAILING_ITEMS = {
     "nail_m": Item("Soil nails, drilled and grouted", "m", 1500),
     "nail_heads": Item("Nail heads, with plate, nut and cover", "no.", 800),
     "sprayed_facing_m2": Item("Sprayed concrete facing, with mesh and strip drains", "m²", 1800),
 }
+# A rates file of format 1's first release has none of these.
+LATER_ITEMS = {**NAILING_ITEMS}
 WALL_ITEMS = {
     "excavation_soil_m3": Item("Excavation for foundations in soil", "m³", 300),
     "excavation_rock_m3": Item("Excavation for foundations in rock", "m³", 900),
@@ -41,7 +42,7 @@ WALL_ITEMS = {
     "riprap_m3": Item("Riprap", "m³", 1500),
     "gabion_mattress_m3": Item("Gabion mattress", "m³", 3300),
     "turf_m2": Item("Turfing", "m²", 80),
-    **NAILING_ITEMS,
+    **LATER_ITEMS,
 }
 EARTHWORK_ITEMS = {
     "cut_soil_m3": Item("Roadway cut in soil", "m³", 200),

@@ -12,3 +12,9 @@ ROCK_BOND_KPA = 300.0
 # Ours: from the crest down to the top row, and the least from the lowest row down to the foot.
 TOP_ROW_M = 0.3
 LOWEST_ROW_M = 0.2
+
+
+# Ours, for nails through the foot of a wall.
+SHORTEST_FOOT_NAIL_M = 6.0
+FOOT_ROW_PITCH_M = 1.0
+DEEPEST_HEAD_M = 0.6  # below the ground at the toe, so that a rig can reach it

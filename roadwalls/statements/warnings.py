@@ -11,8 +11,9 @@ from roadwalls.errors import listed
 from roadwalls.layout.cheapest import unpriced_types
 from roadwalls.results.panel import Panel
 from roadwalls.results.plan import Plan
-from roadwalls.results.slope import CAUSES
+from roadwalls.results.slope import CAUSES, CAUSES_IN_A_CUT
 from roadwalls.results.totals import Totals
+from roadwalls.results.valley import WIDER_REACH_M
 from roadwalls.sections.earthwork import SideEarthwork
 from roadwalls.site.site import Site
 from roadwalls.slopes.findings import CUT_SHORT
@@ -22,6 +23,7 @@ from roadwalls.terrain.surface import SOURCES_AGREE_M, Terrain
 from roadwalls.walls.conditions import Conditions
 
 _ITEMS_OF_A_CUT = (*NAILING_ITEMS, "masonry_mortar_m3", "pcc_148_m3", "excavation_soil_m3", "cut_soil_m3")
+_ITEMS_OF_A_REMEDY = ("nail_m", "nail_heads", "rcc_m3", "steel_kg", "formwork_m2")
 
 
 def list_warnings(plan: Plan, site: Site, earthwork: Collection[SideEarthwork]) -> tuple[str, ...]:
@@ -33,7 +35,10 @@ def list_warnings(plan: Plan, site: Site, earthwork: Collection[SideEarthwork]) 
         *_assumed_ground(plan.corridor),
         *_pricing(plan),
         *_failing_slopes(plan.panels),
+        *_remedies(plan.panels),
         *_cuts(plan),
+        *_assumed_bond(plan),
+        *_compared_at_illustrative_rates(plan),
         *_unmeasured_earthwork(earthwork),
         *idle_zone_warnings(plan.project, plan.corridor.segment_chainage_m),
     )
@@ -113,25 +118,58 @@ def _pricing(plan: Plan) -> Iterator[str]:
 
 
 def _failing_slopes(panels: Sequence[Panel]) -> Iterator[str]:
-    checked = [(panel.length_m, panel.slope) for panel in panels if panel.slope and not panel.cut]
-    for cause, words in CAUSES.items():
-        if below_m := sum(length_m for length_m, slope in checked if slope.cause == cause):
-            yield f"Slip circles are below their limit under {below_m:,.0f} m of wall. {words}."
-    deepened = [
-        (panel.length_m, panel.slope.deepening_cost)
-        for panel in panels
-        if panel.slope and panel.slope.deepened_m
+    checked = [
+        (panel, panel.slope, panel.valley) for panel in panels if panel.slope and panel.valley and panel.billed
     ]
-    if deepened:
+    for cause, words in CAUSES.items():
+        if below_m := sum(panel.length_m for panel, slope, _ in checked if slope.cause == cause):
+            yield f"Slip circles are below their limit under {below_m:,.0f} m of wall. {words}."
+    if wider_m := sum(panel.length_m for panel, _, valley in checked if valley.wider_case):
+        yield (
+            f"Under {wider_m:,.0f} m of wall, a longer slip within {WIDER_REACH_M:g} m is below both its limit and the "
+            "untouched ground. The road and its traffic lower it, and nothing is sized for it."
+        )
+
+
+def _remedies(panels: Sequence[Panel]) -> Iterator[str]:
+    slopes = [(panel.length_m, panel.slope) for panel in panels if panel.slope]
+    if deepened := [(length_m, slope.deepening_cost) for length_m, slope in slopes if slope.deepened_m]:
         deepened_m, cost = map(sum, zip(*deepened))
-        yield f"{deepened_m:,.0f} m of foundation is deepened to meet the slip-circle limit, which adds {cost:,.0f} to the cost."
+        yield f"{deepened_m:,.0f} m of foundation is deepened against slips, which adds {cost:,.0f} to the cost."
+    if nailed_m := sum(panel.length_m for panel in panels if panel.foot_nails):
+        nails_cost = sum(slope.nailing_cost for _, slope in slopes)
+        yield f"{nailed_m:,.0f} m of wall is nailed through its foot against slips, which adds {nails_cost:,.0f} to the cost."
+
+
+def _assumed_bond(plan: Plan) -> Iterator[str]:
+    nails = [
+        span.stretch.settings.nails
+        for span in plan.cut_spans
+        if span.is_designed and span.treatment.kind == "nailed"
+    ]
+    nails += [panel.foot_nails.rules for panel in plan.panels if panel.foot_nails]
+    if any(each.soil_bond_kpa is None and each.rock_bond_kpa is None for each in nails):
+        yield "The bond of nails is assumed. Confirm it by pull-out tests, and set nails.soil_bond_kpa and nails.rock_bond_kpa."
+
+
+def _compared_at_illustrative_rates(plan: Plan) -> Iterator[str]:
+    lacking = [key for key in _ITEMS_OF_A_CUT if key not in plan.rates]
+    if lacking and plan.project.slope.design and not all(span.is_ordinary for span in plan.cut_spans):
+        yield f"Treatments of cuts were compared at the illustrative rates for {listed(lacking)}, which your rates lack."
+    lacking = [key for key in _ITEMS_OF_A_REMEDY if key not in plan.rates]
+    if (
+        lacking
+        and plan.project.slope.design
+        and any(panel.valley and panel.valley.attempts for panel in plan.panels)
+    ):
+        yield f"Remedies under walls were compared at the illustrative rates for {listed(lacking)}, which your rates lack."
 
 
 def _cuts(plan: Plan) -> Iterator[str]:
     rules, spans = plan.project.slope, plan.cut_spans
     if not (rules.enabled and rules.design):
         yield f"The estimate holds no slope support, since slope.{'design' if rules.enabled else 'enabled'} is false."
-    for cause, words in CAUSES.items():
+    for cause, words in CAUSES_IN_A_CUT.items():
         if below_m := sum(span.length_m for span in spans if span.is_designed and span.worst.cause == cause):
             yield f"Slips are below their limit in {below_m:,.0f} m of cut. {words}."
     for status, words in (
@@ -142,14 +180,6 @@ def _cuts(plan: Plan) -> Iterator[str]:
             yield f"{length_m:,.0f} m of cut {words}."
     if short_m := sum(span.length_m for span in spans if CUT_SHORT in span.notes):
         yield f"Above {short_m:,.0f} m of cut the terrain ends before the search for slips does, so the factors may be too high."
-    nails = [
-        span.stretch.settings.nails for span in spans if span.is_designed and span.treatment.kind == "nailed"
-    ]
-    if any(each.soil_bond_kpa is None and each.rock_bond_kpa is None for each in nails):
-        yield "The bond of nails is assumed. Confirm it by pull-out tests, and set nails.soil_bond_kpa and nails.rock_bond_kpa."
-    lacking = [key for key in _ITEMS_OF_A_CUT if key not in plan.rates]
-    if lacking and rules.design and not all(span.is_ordinary for span in spans):
-        yield f"Treatments of cuts were compared at the illustrative rates for {listed(lacking)}, which your rates lack."
 
 
 def _unmeasured_earthwork(sides: Collection[SideEarthwork]) -> Iterator[str]:

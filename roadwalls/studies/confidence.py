@@ -135,12 +135,7 @@ def _study_confidence(site: Site, plan: Plan, progress: Progress) -> Confidence:
     tallies = [_tally(panels, kilometres, stretches) for panels in _replan(site, settings, errors, progress)]
     replanned, stretch_costs = map(np.array, zip(*tallies))
 
-    # Replans search no slips under valley walls, so what deepening added to the plan is added to each of them.
-    undeepened_panels = design_road(basis, settings).panels if settings.slope.deepen else plan.panels
     planned, _ = _tally(plan.panels, kilometres, stretches)
-    undeepened, _ = _tally(undeepened_panels, kilometres, stretches)
-    replanned += planned - undeepened
-    undeepened_cost = float(undeepened[:, MEASURES.index("cost")].sum())
     by_kilometre = {km: _spreads(planned[row], replanned[:, row]) for row, km in enumerate(kilometres)}
     return Confidence(
         runs=settings.confidence.runs,
@@ -148,7 +143,7 @@ def _study_confidence(site: Site, plan: Plan, progress: Progress) -> Confidence:
         project=_spreads(planned.sum(axis=0), replanned.sum(axis=1)),
         by_kilometre=FrozenMap(by_kilometre),
         survey_first=tuple(_rank_stretches(stretch_costs, stretches, corridor)),
-        sensitivity=tuple(study_sensitivity(basis, settings, undeepened_cost, progress)),
+        sensitivity=tuple(study_sensitivity(basis, settings, plan.totals.cost, progress)),
     )
 
 

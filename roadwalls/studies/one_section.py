@@ -12,24 +12,26 @@ from roadwalls.common.progress import silent
 from roadwalls.corridor.cutting import cut_corridor
 from roadwalls.corridor.need import Need, find_needs
 from roadwalls.errors import InputError
-from roadwalls.layout.basis import basis_for
+from roadwalls.layout.basis import DesignBasis, basis_for
 from roadwalls.layout.batches import Batch, batch_spans
 from roadwalls.layout.building import Choice, build_panels
-from roadwalls.layout.cheapest import select_cheapest
 from roadwalls.layout.founding import choose_from
 from roadwalls.layout.hillside import design_breast_walls
 from roadwalls.layout.review import Note
 from roadwalls.layout.selection import MASONRY, fallback_order, select_standard
 from roadwalls.layout.spans import Span
-from roadwalls.planner import RoadWorks, complete_plan
+from roadwalls.planner import RoadWorks, complete_plan, settle_valley_walls
+from roadwalls.results.panel import Panel
 from roadwalls.results.plan import Plan
+from roadwalls.results.slope import CASES
 from roadwalls.road.alignment import Alignment
 from roadwalls.road.profile import Profile
 from roadwalls.settings.base import word
 from roadwalls.settings.project import Settings
-from roadwalls.settings.slopes import TREATMENTS, Slope
+from roadwalls.settings.slopes import TREATMENTS
 from roadwalls.site.site import Site
 from roadwalls.slopes.cuts.designing import TreatedCuts, treat_cuts
+from roadwalls.slopes.findings import slope_checks
 from roadwalls.standards.roads import half_width_m
 from roadwalls.terrain.plane import Plane
 from roadwalls.terrain.surface import Terrain
@@ -82,10 +84,18 @@ def _design_for_drop(
     settings: Settings, rates: Mapping[str, float] | None, drop_m: float, slope_deg: float
 ) -> Plan:
     site, batch = _lay_plane(settings, rates, drop_m, slope_deg)
-    panels = select_standard(batch)
-    if settings.walls.select == "cheapest":
-        panels = select_cheapest(batch.basis, batch.side, panels, silent)
-    return complete_plan(site, settings, batch.basis, RoadWorks(panels))
+    (first,) = select_standard(batch)
+    return _hold_and_complete(site, settings, batch.basis, first)
+
+
+def _hold_and_complete(site: Site, settings: Settings, basis: DesignBasis, first: Panel) -> Plan:
+    """Where nothing holds the slope, the wall is still shown as it was first designed."""
+    (panel,) = settle_valley_walls(basis, settings, [first], TreatedCuts())
+    if first.founded and not panel.founded and panel.valley:
+        least = dict(zip(CASES, panel.valley.least_factors))
+        checks = first.founded.design.checks.followed_by(slope_checks(least, first.founded.design.conditions))
+        panel = replace(panel, founded=first.founded, checks=checks)
+    return complete_plan(site, settings, basis, RoadWorks([panel]))
 
 
 def _design_for_cut(
@@ -103,9 +113,8 @@ def _design_for_cut(
     if hill_side.spans:
         return complete_plan(site, settings, basis, RoadWorks(hill_side.panels, hill_side))
     if is_breast_wall:
-        return complete_plan(
-            site, settings, basis, RoadWorks(design_breast_walls(replace(batch, role="breast")))
-        )
+        (wall,) = design_breast_walls(replace(batch, role="breast"))
+        return _hold_and_complete(site, settings, basis, wall)
     raise InputError(
         f"A cut is designed by its slips, so it needs slope.enabled, and a --drop over {settings.cut.min_depth_m:g} m."
     )
@@ -138,6 +147,10 @@ def _design_for_height(
 ) -> Plan:
     """The wall stands with its toe at the least depth. If nothing passes, it is shown with its failed checks."""
     sections, entry = _pick_section(settings, height_m, slope_deg)
+    # The height is given, so nails are the only remedy.
+    settings = settings.with_keys(
+        walls={"select": "standard", "types": (sections.kind.name,)}, slope={"max_deepening_m": 0.0}
+    )
     design = sections.designs[entry]
     rise = math.tan(math.radians(slope_deg))
     depth_m = max(float(least_depth_m(sections)[entry]), rise * settings.foundation.front_m)
@@ -153,11 +166,11 @@ def _design_for_height(
             notes=(Note(f"{height_m:g} m is raised to the next standard height.", review=False),)
         )
     (panel,) = build_panels(batch, choose_from(option, np.array([0])), [choice])
-    if not design.ok:
-        reason = f"No allowed section passes at this height. This {design.kind.name} one fails {failing_names(design.checks)}."
-        panel = replace(panel, status="unsolved", reason=reason, cost=0.0, quantities=EMPTY_MAP)
-        settings = settings.model_copy(update={"slope": Slope(enabled=False)})
-    return complete_plan(site, settings, batch.basis, RoadWorks([panel]))
+    if design.ok:
+        return _hold_and_complete(site, settings, batch.basis, panel)
+    reason = f"No allowed section passes at this height. This {design.kind.name} one fails {failing_names(design.checks)}."
+    panel = replace(panel, status="unsolved", reason=reason, cost=0.0, quantities=EMPTY_MAP)
+    return complete_plan(site, settings.with_keys(slope={"enabled": False}), batch.basis, RoadWorks([panel]))
 
 
 def _fix_treatment(settings: Settings, kind: str) -> Settings:

@@ -2,7 +2,8 @@
 
 from roadwalls.mechanics.earth_pressure import rankine_depth_m
 from roadwalls.results.panel import Panel
-from roadwalls.views.cut_calculation import cut_working, slips_table
+from roadwalls.views.cut_calculation import cut_working
+from roadwalls.views.valley_calculation import valley_working
 from roadwalls.walls.foundation import embedment_m
 from roadwalls.walls.protocol import Design
 from roadwalls.walls.working import Working, checks_table, figure
@@ -36,4 +37,4 @@ def calculation_of(panel: Panel) -> list[Working]:
 def slip_working(panel: Panel) -> list[Working]:
     if panel.cut:
         return cut_working(panel.cut)
-    return [slips_table(panel.slope, "the wall, fill, traffic and any water")] if panel.slope else []
+    return list(valley_working(panel, panel.valley, panel.slope)) if panel.valley and panel.slope else []

@@ -84,9 +84,10 @@ class CrossSections:
         cuts = [self._cuts[key] for side, name in names.items() if (key := (at, side, name)) in self._cuts]
         slopes = [(cut.panel, cut.side, cut.slope) for cut in cuts]
         slopes += [
-            (panel.panel, panel.side, panel.slope)
+            (panel.panel, panel.side, section.slope)
             for panel, *_ in walls
-            if _governs(panel, at) and not panel.cut
+            for section in (panel.valley.sections if panel.valley else ())
+            if section.at == at
         ]
         return CrossSection(
             chainage_m=float(corridor.chainage_m[at]),
@@ -167,7 +168,9 @@ def _place_wall(panel: Panel, at: int, ground: Array) -> WallInSection:
     own_ground = ((ground - toe) * mirror)[np.isfinite(ground[:, 1])][:: wall.inward]
     pieces = [
         piece._replace(points=piece.points * mirror + toe)
-        for piece in wall_pieces(design, height_m, own_ground if len(own_ground) > 1 else None)
+        for piece in wall_pieces(
+            design, height_m, own_ground if len(own_ground) > 1 else None, panel.foot_nails
+        )
         if piece.material != "bar"
     ]
     return WallInSection(

@@ -3,13 +3,11 @@
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
 from roadwalls.common.chainage import format_chainage
 from roadwalls.mechanics.bishop import SliceForces
 from roadwalls.results.cuts import Cut, CutSpan
-from roadwalls.results.slope import SlopeCheck
 from roadwalls.standards.soils import CLASSES
+from roadwalls.views.slip_tables import slices_table, slips_table, supports_table
 from roadwalls.walls.nailing import strength_working
 from roadwalls.walls.working import Working, figure
 
@@ -23,9 +21,13 @@ def cut_working(span: CutSpan) -> list[Working]:
     if cut.slope is None:
         return tables
     if cut.slope.supports:
-        tables += [strength_working(span.stretch.settings.nails), _nail_rows(cut.slope)]
+        tables += [strength_working(span.stretch.settings.nails), supports_table(cut.slope)]
     tables += [_sections(span), slips_table(cut.slope, "the face, any wall or nails, and any water")]
-    return [*tables, *(_slices(case, SliceForces(*forces)) for case, forces in span.slice_forces.items())]
+    origin = "x is from the wall line and z from the formation"
+    return [
+        *tables,
+        *(slices_table(case, SliceForces(*forces), origin) for case, forces in span.slice_forces.items()),
+    ]
 
 
 def _inputs(span: CutSpan) -> Working:
@@ -87,22 +89,6 @@ def _attempts(span: CutSpan) -> Working:
     )
 
 
-def _nail_rows(slope: SlopeCheck) -> Working:
-    rows: list[tuple[str, ...]] = [
-        (
-            str(number),
-            *map(figure, (*nail.head, *nail.tip)),
-            "" if nail.rock_from_m is None else figure(nail.rock_from_m),
-        )
-        for number, nail in enumerate(slope.supports, 1)
-    ]
-    return Working(
-        "Rows of nails",
-        ("Row", "Head offset", "Head level", "Tip offset", "Tip level", "In rock from, m"),
-        rows,
-    )
-
-
 def _sections(span: CutSpan) -> Working:
     def factors(cut: Cut) -> Iterator[str]:
         for circle in cut.slope.circles.values() if cut.slope else ():
@@ -120,60 +106,3 @@ def _sections(span: CutSpan) -> Working:
         rows,
         (f"The limits are {static:g} static, and {shaken:g} in an earthquake.",),
     )
-
-
-def slips_table(slope: SlopeCheck, holding: str) -> Working:
-    columns = (
-        "Case",
-        "Factor",
-        "Untouched ground",
-        "Comes out at",
-        "Enters at",
-        "Centre offset",
-        "Centre level",
-        "Radius m",
-    )
-    rows = [(case, *map(figure, circle[: len(columns) - 1])) for case, circle in slope.circles.items()]
-    lines = [
-        f"Bishop's simplified method on the section shown, with {holding}. Offsets are from the centreline."
-    ]
-    lines += [
-        f"The {case} circle is cut off, and runs along the rockhead."
-        for case, circle in slope.circles.items()
-        if circle.rock_depth_m
-    ]
-    if slope.holding_cohesion_kpa is not None:
-        lines.append(
-            f"The untouched ground would just stand with a cohesion of {slope.holding_cohesion_kpa:g} kPa."
-        )
-    return Working("Critical slip circles", columns, rows, tuple(lines))
-
-
-def _slices(case: str, forces: SliceForces) -> Working:
-    columns = (
-        "x m",
-        "Base z m",
-        "α°",
-        "W kN",
-        "u kPa",
-        "c kPa",
-        "φ°",
-        "Nails T kN",
-        "Resisting kN",
-        "Driving kN",
-    )
-    rows = [
-        tuple(f"{value:.2f}" for value in row) for row in (np.array(forces, float).T.round(2) + 0.0).tolist()
-    ]
-    resisting_kn, driving_kn = forces.resisting_kn.sum(), forces.driving_kn.sum()
-    lines = [
-        f"F = {figure(resisting_kn)} / {figure(driving_kn)} = {figure(resisting_kn / driving_kn, 3)}, per metre of road. "
-        f"x is from the wall line and z from the formation, and each slice is b = {figure(forces.x_m[1] - forces.x_m[0], 3)} m wide.",
-        "Resisting is (c b + (W + T sin i − u b) tan φ) / (cos α + sin α tan φ / F) + T cos(α + i), where i is the nails' dip. "
-        "Driving is W sin α. Along the rockhead each is multiplied by d / (R cos α), where d is the base's depth below the centre.",
-    ]
-    if case == "earthquake":
-        lines[1] = (
-            "W includes the worse kv. Driving also holds the moment of kh × weight over R, shared among the slices by weight."
-        )
-    return Working(f"Slices of the critical slip, {case}", columns, rows, tuple(lines))

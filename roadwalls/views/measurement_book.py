@@ -40,8 +40,7 @@ class MeasurementBook:
         """One line for each part. Over several panels, lengths or numbers add up and the other sizes are means."""
         parts: dict[tuple[str, str], list[_Line]] = {}
         for panel in panels:
-            if panel.measurement:
-                measures, row = panel.measurement
+            for measures, row in panel.measurements:
                 for measure, line in zip(measures, map(_Line._make, self._table(measures)[row].tolist())):
                     if abs(line.quantity) > 1e-6:
                         parts.setdefault((measure.key, measure.part), []).append(line)
@@ -93,10 +92,11 @@ class BarLine(NamedTuple):
 
 
 def bar_lines(panel: Panel) -> Iterator[BarLine]:
-    if panel.founded is None:
-        return
-    measures, row = panel.founded.measurement
+    for measures, row in panel.measurements:
+        yield from _bar_lines(measures, row)
 
+
+def _bar_lines(measures: Sequence[Measure], row: int) -> Iterator[BarLine]:
     def own(values: Values) -> float:
         return float(values[row] if np.ndim(values) else values)
 

@@ -5,14 +5,17 @@ import shapely
 
 from roadwalls.common.arrays import Array
 from roadwalls.settings.slopes import Nails
-from roadwalls.walls.nailing import along_nail_m, facing_outline, head_heights_m
+from roadwalls.walls.foot_nails import FootNails, foot_nail_pieces
+from roadwalls.walls.nailing import along_dip_m, facing_outline, head_heights_m
 from roadwalls.walls.protocol import Design, Piece
 
 _FAR_M = 100.0
 _LEAST_AREA_M2 = 0.005
 
 
-def wall_pieces(design: Design, height_m: float, ground: Array | None) -> list[Piece]:
+def wall_pieces(
+    design: Design, height_m: float, ground: Array | None, nails: FootNails | None = None
+) -> list[Piece]:
     """`ground` is in the same terms, with x rising. With none, no excavation is shown."""
     shape = design.kind.shape(design.dims, height_m)
     (heel_x, heel_z), (_, top_z) = shape.heel, shape.back_top
@@ -37,14 +40,20 @@ def wall_pieces(design: Design, height_m: float, ground: Array | None) -> list[P
         for part in shapely.get_parts(whole)
         if part.area > _LEAST_AREA_M2
     ]
-    return [*backfill, *design.kind.pieces(design.dims, height_m, design.conditions), *excavation]
+    through_foot = foot_nail_pieces(nails, shape.outline) if nails else []
+    return [
+        *backfill,
+        *design.kind.pieces(design.dims, height_m, design.conditions),
+        *excavation,
+        *through_foot,
+    ]
 
 
 def nailed_pieces(face_m: float, nail_m: float, rules: Nails) -> list[Piece]:
     """x runs into the hill from the foot of the cut."""
     if not face_m > 0:
         return []
-    in_m, down_m = along_nail_m(nail_m, rules)
+    in_m, down_m = along_dip_m(nail_m, rules.dip_deg)
     heads = [
         (z_m * rules.face_slope, z_m) for z_m in head_heights_m(np.array(face_m), rules) if np.isfinite(z_m)
     ]

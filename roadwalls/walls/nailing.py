@@ -1,6 +1,7 @@
 """A nailed face: where its rows lie, what a nail can hold, and the working behind that."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -84,9 +85,9 @@ def enters_rock_m(along_m: Array, cover_m: Array, conditions: Conditions) -> Arr
     return np.where(in_soil, along_m + along_m[1], 0).max(axis=-1)
 
 
-def along_nail_m(length_m: Values, rules: Nails) -> tuple[Values, Values]:
+def along_dip_m(length_m: Values, dip_deg: float) -> tuple[Values, Values]:
     """How far into the hill, and how far down."""
-    dip = math.radians(rules.dip_deg)
+    dip = math.radians(dip_deg)
     return length_m * math.cos(dip), length_m * math.sin(dip)
 
 
@@ -104,34 +105,45 @@ def describe_nails(rules: Nails) -> str:
     )
 
 
-def strength_working(rules: Nails) -> Working:
+def _strength_row(name: str, ultimate: float, allowed: Sequence[float]) -> tuple[str, ...]:
+    static, shaken = allowed
+    return (
+        name,
+        figure(ultimate, 1),
+        figure(ultimate / static),
+        figure(static, 1),
+        figure(ultimate / shaken),
+        figure(shaken, 1),
+    )
+
+
+def bar_and_bond_rows(rules: Nails) -> list[tuple[str, ...]]:
+    """Each part's ultimate strength, and then the factor and what is allowed in each case."""
     ultimate, allowed = _ultimate(rules), allowable_strengths(rules).values()
     soil_kpa, rock_kpa = bonds_kpa(rules)
-    parts = (
-        (f"Bar, at {tables.YIELD_MPA:g} MPa, kN", ultimate.bar_kn, [each.bar_kn for each in allowed]),
-        ("Head, kN", min(ultimate.bending_kn, ultimate.punching_kn), [each.head_kn for each in allowed]),
-        (
+    return [
+        _strength_row(
+            f"Bar, at {tables.YIELD_MPA:g} MPa, kN", ultimate.bar_kn, [each.bar_kn for each in allowed]
+        ),
+        _strength_row(
             f"Bond in soil, at {soil_kpa:g} kPa, kN/m",
             ultimate.soil_bond_kn_m,
             [each.soil_bond_kn_m for each in allowed],
         ),
-        (
+        _strength_row(
             f"Bond in rock, at {rock_kpa:g} kPa, kN/m",
             ultimate.rock_bond_kn_m,
             [each.rock_bond_kn_m for each in allowed],
         ),
-    )
-    rows: list[tuple[str, ...]] = [
-        (
-            name,
-            figure(whole, 1),
-            figure(whole / static),
-            figure(static, 1),
-            figure(whole / shaken),
-            figure(shaken, 1),
-        )
-        for name, whole, (static, shaken) in parts
     ]
+
+
+def strength_working(rules: Nails) -> Working:
+    ultimate, allowed = _ultimate(rules), allowable_strengths(rules).values()
+    head = _strength_row(
+        "Head, kN", min(ultimate.bending_kn, ultimate.punching_kn), [each.head_kn for each in allowed]
+    )
+    rows = [*bar_and_bond_rows(rules), head]
     lines = (
         f"{describe_nails(rules)}.",
         f"A head holds the lesser of the facing's {figure(ultimate.bending_kn, 1)} kN in bending, which is 8 × (the moment at a nail + "

@@ -78,6 +78,8 @@ def _schedule_rows(plan: Plan) -> Iterator[Sequence[object]]:
             spelt_out(panel.reason),
             spelt_out(" ".join(panel.notes)),
             panel.allowance,
+            panel.slope.deepened_m if panel.slope else 0.0,
+            panel.foot_nails and panel.foot_nails.title,
         )
 
 
@@ -89,8 +91,8 @@ def _setting_out_points(panel: Panel) -> Iterator[tuple[str, Array]]:
         lines = {"TOP": face.crest_line, "TOE": face.foot_line}
     for part, line in lines.items():
         yield from ((f"{part}_A", line.points[0]), (f"{part}_B", line.points[-1]))
-    if panel.nailed:
-        yield from ((f"NAIL_{number}", head) for number, head in enumerate(panel.nailed.heads, 1))
+    if ties := panel.nailed or panel.ties:
+        yield from ((f"{panel.tie_name.upper()}_{number}", head) for number, head in enumerate(ties.heads, 1))
 
 
 def _setting_out_rows(plan: Plan) -> Iterator[Sequence[object]]:
@@ -103,7 +105,16 @@ def _setting_out_rows(plan: Plan) -> Iterator[Sequence[object]]:
 
 def write(plan: Plan, folder: Path, progress: Progress) -> None:
     write_csv(folder / "sections.csv", [*plan.stations.columns, "road_levels"], _section_rows(plan), clean=True)
-    extras = ("conventional_cost", "modified_cost", "road_levels", "reason", "notes", "allowance")
+    extras = (
+        "conventional_cost",
+        "modified_cost",
+        "road_levels",
+        "reason",
+        "notes",
+        "allowance",
+        "deepened_m",
+        "foot_nails",
+    )
     write_csv(folder / "schedule.csv", [*PANEL_COLUMNS, *WALL_ITEMS, *extras], _schedule_rows(plan), clean=True)
     write_csv(
         folder / "setting_out.csv",

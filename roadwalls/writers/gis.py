@@ -115,13 +115,14 @@ def _cuts_layer(plan: Plan) -> GisLayer:
 
 
 def _nails_layer(plan: Plan) -> GisLayer:
-    faces = [(panel.panel, panel.nailed) for panel in plan.panels if panel.nailed]
+    tied = [(panel, ties) for panel in plan.panels if (ties := panel.nailed or panel.ties)]
     ends = np.concatenate(
-        [np.zeros((0, 2, 3)), *(np.stack([face.heads, face.tips], axis=1) for _, face in faces)]
+        [np.zeros((0, 2, 3)), *(np.stack([ties.heads, ties.tips], axis=1) for _, ties in tied)]
     )
     columns = {
-        "panel": np.array([name for name, face in faces for _ in face.heads], object),
+        "panel": np.array([panel.panel for panel, ties in tied for _ in ties.heads], object),
         "length_m": np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1).round(2),
+        "type": np.array([panel.tie_name for panel, ties in tied for _ in ties.heads], object),
     }
     return GisLayer("nails", "LineString Z", np.asarray(shapely.linestrings(ends)), columns)
 

@@ -91,6 +91,25 @@ def cut_record(cut: Cut) -> dict[str, Any]:
     }
 
 
+def _slope_record(panel: Panel) -> dict[str, Any] | None:
+    """Under a wall, `circles` and `supports` are those of the panel's `section`, and the rest is of its worst."""
+    record, valley = plain(panel.slope), panel.valley
+    if valley is None or (highest := valley.sections[0].slope) is None:
+        return record
+    sections = [
+        {
+            "chainage_m": section.chainage_m,
+            "factors": dict(zip(CASES, section.factors)),
+            "circles": section.slope and section.slope.circles,
+        }
+        for section in valley.sections
+    ]
+    wider = {"chainage_m": valley.worst.chainage_m, "circles": valley.wider} if valley.wider else None
+    return record | plain(
+        {"circles": highest.circles, "supports": highest.supports, "sections": sections, "wider": wider}
+    )
+
+
 def panel_record(panel: Panel) -> dict[str, Any]:
     """Everything but the checks."""
     return {
@@ -116,7 +135,7 @@ def panel_record(panel: Panel) -> dict[str, Any]:
         "quantities": panel.quantities,
         "toe_line": _points(panel.toe_line),
         "section": _governing_section(panel),
-        "slope": plain(panel.slope),
+        "slope": _slope_record(panel),
     }
 
 

@@ -126,7 +126,9 @@ def test_section_prints_the_whole_calculation():
 
 
 def test_section_from_a_drop_as_json():
-    found = json.loads(run("section", "--drop", 2.3, "--slope", 50, "--json").stdout)
+    found = json.loads(
+        run("section", "--drop", 2.3, "--slope", 50, "--set", "slope.design=false", "--json").stdout
+    )
     assert (found["type"], found["height_m"], found["section"]["toe"]) == ("modified", 3.6, [0, 0])
 
 

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support import ROAD_LEVEL_M, hillside, plan_on, ranges, retaining, straight
+from support import NO_REMEDY, ROAD_LEVEL_M, hillside, plan_on, ranges, retaining, straight
 
 MASONRY_ONLY = {"walls.types": ["conventional", "modified"]}
 
@@ -56,7 +56,9 @@ def test_both_masonry_costs_are_recorded(tmp_path):
 def test_water_that_follows_the_ground_is_level_beneath_the_highest_ground_near_a_wall(tmp_path):
     """4 m in from the wall line the ground is 4 tan 20° higher, which is 2.54 m below the top."""
     following, level = (
-        retaining(plan_on(tmp_path, hillside(20, 4), straight(8), {"walls.fill_reach_m": 2, **water}))[0]
+        retaining(
+            plan_on(tmp_path, hillside(20, 4), straight(8), {"walls.fill_reach_m": 2, **NO_REMEDY, **water})
+        )[0]
         for water in ({"ground.water_below_ground_m": 0.5}, {"ground.water_depth_m": 3.0})
     )
     assert following.founded.design.conditions.fill.water_depth_m == 3.0

@@ -102,7 +102,9 @@ def test_setting_out_gives_the_corners_of_each_panel_and_every_nail(written):
     heads = [point for code, point in points.items() if "_NAIL_" in code]
     assert len(heads) == plan.totals.quantities["nail_heads"] > 0
     assert len(points) - len(heads) == 6 * (len(plan.panels) - nailed) + 4 * nailed
-    for easting, northing, level in heads:  # on a face at 1H:4V from the wall line
+    in_the_cut = [head for head in heads if head[1] > ORIGIN[1]]
+    assert 0 < len(in_the_cut) < len(heads)  # the rest are through the feet of valley walls
+    for easting, northing, level in in_the_cut:  # on a face at 1H:4V from the wall line
         assert northing - ORIGIN[1] - WALL_LINE_M == pytest.approx(
             (level - ROAD_LEVEL_M - 0.04 * (easting - ORIGIN[0])) / 4, abs=0.002
         )

@@ -12,7 +12,7 @@ from roadwalls.layout.hillside import hill_slope_deg
 from roadwalls.layout.review import Note
 from roadwalls.results.cuts import CutSpan
 from roadwalls.results.panel import Panel, wall_of
-from roadwalls.results.slope import CASES
+from roadwalls.results.slope import CASES, CAUSES_IN_A_CUT
 from roadwalls.results.totals import cost_of
 from roadwalls.results.wall import Measurement, NailedFace
 from roadwalls.slopes.cuts.holding import UNSOLVED
@@ -151,7 +151,9 @@ class _Builder:
         slope = checked.sections[checked.worst_section].slope
         if slope and slope.cause:
             subject = "A slip" if self._chosen[row] != UNSOLVED else "As it is shown, a slip"
-            yield Note(below_limit_note(f"{subject} in the cut", slope, self._batch.conditions))
+            yield Note(
+                below_limit_note(f"{subject} in the cut", slope, self._batch.conditions, CAUSES_IN_A_CUT)
+            )
         if slope and self._is_cut_short[row]:
             limit = self._batch.conditions.limit("global_slope", slope.governing)
             yield Note(CUT_SHORT, review=slope.governing_circle.factor < _AMPLE * limit)

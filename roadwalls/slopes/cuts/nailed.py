@@ -8,7 +8,7 @@ from roadwalls.common.arrays import Array, Values, along_rows
 from roadwalls.layout.batches import Batch
 from roadwalls.results.wall import Measurement, NailedFace, WallLine, WallSection
 from roadwalls.walls.measures import Measure, price_measures
-from roadwalls.walls.nailing import along_nail_m, facing_outline, head_heights_m
+from roadwalls.walls.nailing import along_dip_m, facing_outline, head_heights_m
 from roadwalls.walls.sited import SitedPanels
 from roadwalls.walls.strip import Strip
 
@@ -96,7 +96,7 @@ def set_out_nails(
         )
         return np.column_stack([east + out_east * x_m, north + out_north * x_m, level_m + z_m])
 
-    in_m, down_m = along_nail_m(length_m, rules)
+    in_m, down_m = along_dip_m(length_m, rules.dip_deg)
     slices, at_heads = own - span.first, grid.place[row, column]
     foot = (side.sign * side.wall_m[worst], side.formation_m[worst])
     outline = facing_outline(float(face_m[worst - span.first]), rules) * (side.sign, 1) + foot

@@ -8,15 +8,12 @@ import numpy as np
 from roadwalls.common.arrays import Array
 from roadwalls.corridor.corridor import Side
 from roadwalls.layout.batches import Batch
-from roadwalls.layout.review import NO_WATER_LEVEL, Note
+from roadwalls.layout.review import NO_WATER_LEVEL, Note, review_nails
 from roadwalls.results.cuts import Cut, CutSpan
 from roadwalls.results.wall import NailedFace, WallLine
 from roadwalls.sections.ground import OUTER_M
 from roadwalls.terrain.surface import Terrain
 
-_NAILS_CROSS = Note(
-    "Its nails reach the centre of the bend, and cross others: vary their dip on site.", review=False
-)
 _NOTED_STEP_M, _REVIEWED_STEP_M = 2.0, 3.5
 
 
@@ -24,7 +21,7 @@ def review_face(
     batch: Batch, slices: range, crest_xy: Array, height_m: float, nailed: NailedFace | None
 ) -> Iterator[Note]:
     """A plain or a nailed one. A breast wall is reviewed as a wall."""
-    corridor, legs, side = batch.basis.corridor, batch.basis.other_legs, batch.side
+    legs, side = batch.basis.other_legs, batch.side
     if batch.conditions.wet and not batch.conditions.water_declared:
         yield NO_WATER_LEVEL
     middle, near_a_leg = slices[len(slices) // 2], legs.near[slices].any()
@@ -32,11 +29,7 @@ def review_face(
     if near_a_leg and (conflict := legs.describe_conflict(middle, crest, height_m, facing_road=True)):
         yield Note(conflict)
     if nailed and len(nailed.heads):
-        if near_a_leg and (beneath := legs.describe_nails_beneath(middle, nailed.heads, nailed.tips)):
-            yield Note(beneath)
-        reach_m = np.hypot(*(nailed.tips - nailed.heads)[0, :2]) + np.hypot(*(crest_xy - corridor.xy[slices]).T)
-        if (-side.sign * corridor.curvature_per_m[slices] * reach_m).max() >= 1:
-            yield _NAILS_CROSS
+        yield from review_nails(batch.basis, slices, nailed.heads, nailed.tips)
 
 
 def note_steps(terrain: Terrain, side: Side, spans: Sequence[CutSpan]) -> dict[int, Note]:

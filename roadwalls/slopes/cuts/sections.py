@@ -27,7 +27,7 @@ from roadwalls.slopes.layers import (
     water_table_m,
 )
 from roadwalls.slopes.searching import Family, with_rockhead
-from roadwalls.walls.nailing import allowable_strengths, along_nail_m, enters_rock_m, head_heights_m
+from roadwalls.walls.nailing import allowable_strengths, along_dip_m, enters_rock_m, head_heights_m
 from roadwalls.walls.types.breast import BREAST
 
 IN_FRONT_M = 2.0  # of the foot, where a slip may come out
@@ -129,7 +129,7 @@ class CutSections:
         rules, conditions = self._batch.settings.nails, self._batch.conditions
         head_z_m = head_heights_m(self._faces.height_m, rules)
         along_m = steps(0, rules.max_length_m + _ALONG_NAIL_STEP_M, _ALONG_NAIL_STEP_M)
-        in_m, down_m = along_nail_m(along_m, rules)
+        in_m, down_m = along_dip_m(along_m, rules.dip_deg)
         x_m = np.nan_to_num(head_z_m)[..., None] * rules.face_slope + in_m
         profile_m = self._natural_m(_ALONG_NAIL_STEP_M * np.arange(x_m.max() / _ALONG_NAIL_STEP_M + 2))
         ground_m = along_rows(profile_m, x_m.reshape(len(x_m), -1) / _ALONG_NAIL_STEP_M).reshape(x_m.shape)

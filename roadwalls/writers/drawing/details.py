@@ -14,8 +14,10 @@ from roadwalls.standards.concrete import PARAPET_M
 from roadwalls.standards.masonry import Bands
 from roadwalls.views.summaries import group_by
 from roadwalls.views.wall_pieces import wall_pieces
+from roadwalls.walls.foot_nails import FootNails
 from roadwalls.walls.protocol import Design, Piece
 from roadwalls.writers.drawing.canvas import Canvas, corners_of
+from roadwalls.writers.drawing.elevation import type_code
 from roadwalls.writers.drawing.frame import Paper, paper_of
 from roadwalls.writers.drawing.labels import call_out
 from roadwalls.writers.drawing.nail_details import nail_details
@@ -97,7 +99,12 @@ def _fittings(design: Design, panels: Sequence[Panel], depth_m: float) -> list[P
 
 
 def typical_section(
-    design: Design, panels: Sequence[Panel], depth_m: float, title: str, scale: float
+    design: Design,
+    panels: Sequence[Panel],
+    depth_m: float,
+    title: str,
+    scale: float,
+    nails: FootNails | None = None,
 ) -> Canvas:
     canvas = Canvas(scale)
     dims = design.dims
@@ -105,7 +112,7 @@ def typical_section(
     mm = canvas.mm
     base_m = dims["base_width_m"]
     front_m = float(design.kind.reach_m(dims, height_m))
-    pieces = [*wall_pieces(design, height_m, None), *_fittings(design, panels, depth_m)]
+    pieces = [*wall_pieces(design, height_m, None, nails), *_fittings(design, panels, depth_m)]
     draw_pieces(canvas, pieces)
     left_m, bottom_m, right_m, top_m = canvas.bounds()
     left_m = min(left_m, -1.0)
@@ -226,7 +233,34 @@ def type_details(plan: Plan) -> Iterator[Canvas]:
                     partial(typical_face, design, _has_weep_holes(alike.panels), depth_m, label), paper
                 )
         yield from _dimension_tables(title, group.panels, paper)
+    yield from _foot_nail_details([panel for panel in plan.panels if panel.foot_nails], paper)
     yield from nail_details(plan.panels, paper)
+
+
+def _foot_nail_details(panels: Sequence[Panel], paper: Paper) -> Iterator[Canvas]:
+    """The wall with most rows, and a line for each panel."""
+    if not panels:
+        return
+    title, nailed = (
+        "NAILS THROUGH THE FOOT",
+        [(panel, nails) for panel in panels if (nails := panel.foot_nails)],
+    )
+    panel, nails = max(nailed, key=lambda each: (len(each[1].heads_z_m), -each[1].length_m))
+    wall = wall_of(panel)
+    yield at_fitting_scale(
+        partial(typical_section, wall.design, [], wall.least_depth_m, title, nails=nails), paper
+    )
+    rows = [
+        (
+            panel.panel,
+            type_code(panel),
+            f"{nails.length_m:.1f}",
+            f"{panel.quantities['nail_heads']:.0f}",
+            ", ".join(f"{wall_of(panel).toe_level_m + z_m:.2f}" for z_m in nails.heads_z_m),
+        )
+        for panel, nails in nailed
+    ]
+    yield from tables(title, ("Panel", "Type", "Nail length", "Nails", "Levels of heads"), rows, paper)
 
 
 def _dimension_tables(title: str, panels: Sequence[Panel], paper: Paper) -> Iterator[Canvas]:

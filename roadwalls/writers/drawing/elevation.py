@@ -49,7 +49,8 @@ def type_code(panel: Panel) -> str:
     if panel.nailed and panel.cut:
         return f"N{panel.cut.treatment.nail_m:g}"
     masonry = _MASONRY_CODES.get(panel.masonry or "", "") if panel.type in ("conventional", "modified") else ""
-    return TYPE_CODES.get(panel.type, panel.type[:2].upper()) + masonry
+    nails = f"+{len(nailed.heads_z_m)}N{nailed.length_m:g}" if (nailed := panel.foot_nails) else ""
+    return TYPE_CODES.get(panel.type, panel.type[:2].upper()) + masonry + nails
 
 
 def _row_mm(plan: Plan, scale: float) -> float:
@@ -96,7 +97,8 @@ def draw_elevation(
 ) -> Canvas:
     """x is the distance along the wall line, and y the level."""
     canvas, corridor = Canvas(scale), plan.corridor
-    x_m = corridor.sides[side].along_wall_m[first : last + 1] - corridor.sides[side].along_wall_m[first]
+    origin_m = corridor.sides[side].along_wall_m[first]
+    x_m = corridor.sides[side].along_wall_m[first : last + 1] - origin_m
     top_m, ground_m, toe_m = _levels_m(plan, side, first, last, panels)
     low_m, high_m = level_range_m(plan, side, first, last, panels)
     road_m = corridor.level_m[first : last + 1]
@@ -118,8 +120,9 @@ def draw_elevation(
                 canvas.fill("review", [*top, *foot], edged=False)
             canvas.line("WALL-OUTLINE", [foot[1], *top, foot[0]])
             canvas.line("WALL-FOUNDATION", foot)
+            if panel.ties:
+                _mark_heads(canvas, panel.ties.along_m - origin_m, panel.ties.heads[:, 2], x)
         elif face := panel.nailed:
-            origin_m = corridor.sides[side].along_wall_m[first]
             _draw_nailed(
                 canvas, panel, face, x, slice(start - panel.slices.start, stop - panel.slices.start), origin_m
             )
@@ -158,7 +161,11 @@ def _draw_nailed(
         canvas.fill("review", [*crest, *foot[::-1]], edged=False)
     canvas.line("WALL-OUTLINE", [foot[0], *crest, foot[-1]])
     canvas.line("WALL-FOUNDATION", foot)
-    for x, level_m in zip(face.along_m - origin_m, face.heads[:, 2]):
+    _mark_heads(canvas, face.along_m - origin_m, face.heads[:, 2], x_m)
+
+
+def _mark_heads(canvas: Canvas, heads_x_m: Array, levels_m: Array, x_m: Array) -> None:
+    for x, level_m in zip(heads_x_m, levels_m):
         if x_m[0] <= x <= x_m[-1]:
             canvas.line("NAIL", head_mark(x, level_m, canvas.mm(0.4)))
 

@@ -107,6 +107,7 @@ def _legend(canvas: Canvas, paper: Paper, plan: Plan) -> float:
     top = _heading(canvas, paper, "LEGEND", paper.body.top)
     designs = {(p.type, p.masonry): p.founded.design for p in plan.panels if p.founded}.values()
     used = {piece.material for d in designs for piece in d.kind.pieces(d.dims, d.height_m, d.conditions)}
+    used |= {"rcc" for panel in plan.panels if panel.foot_nails}
     used |= {"sprayed" for panel in plan.panels if panel.nailed}
     materials = [name for name in MATERIALS if name in used | {"stone", "earth", "review", "unbuilt"}]
     for column, names in enumerate((list(_LINES), materials)):
@@ -122,11 +123,13 @@ def _legend(canvas: Canvas, paper: Paper, plan: Plan) -> float:
             )
     top -= (max(len(_LINES), len(materials)) * 2.5 + 0.5) * size
     kinds = {
-        type_code(p): f"{p.type} {p.masonry if p.type in ('conventional', 'modified') else ''}"
+        type_code(p).partition("+")[
+            0
+        ]: f"{p.type} {p.masonry if p.type in ('conventional', 'modified') else ''}"
         for p in plan.panels
         if p.type and not p.nailed
     }
-    if "sprayed" in used:
+    if any(panel.nailed for panel in plan.panels):
         kinds["N"] = "nailed, with the length of its nails"
     codes = "; ".join(f"{code} {name.strip().replace('_', ' ')}" for code, name in sorted(kinds.items()))
     top = canvas.paragraph(f"Types: {codes or 'none'}.", left, top, paper.column_mm - 4, size) - size

@@ -1,6 +1,7 @@
 """The general notes: what a builder must know, and what the design assumed."""
 
 from roadwalls.results.plan import Plan
+from roadwalls.walls.foot_nails import describe_foot_nails
 
 
 def general_notes(plan: Plan) -> list[str]:
@@ -34,7 +35,13 @@ def general_notes(plan: Plan) -> list[str]:
         "Each panel has one level toe, and its top follows the road.",
         "Clauses marked TI are of the Border Roads Organisation's Technical Instruction No 5 (2022).",
     ]
-    if "nail_m" in quantities:
+    if nailed := [panel.foot_nails for panel in plan.panels if panel.foot_nails]:
+        notes.insert(
+            -1,
+            f"A type that ends +2N9 has 2 rows of 9 m nails through its foot: {describe_foot_nails(nailed[0].rules)}. Build sleeves into "
+            "the wall, prove the bond by pull-out tests, and nail before the fill is finished.",
+        )
+    if "sprayed_facing_m2" in quantities and "Nails" in said:
         notes.insert(
             -1,
             f"Nailed faces: {said['Nails']}. Prove the bond by pull-out tests first. Cut from the top in lifts of one row, and "

@@ -77,7 +77,7 @@ def _dimension_wall(canvas: Canvas, wall: WallInSection, facing_road: bool) -> N
         anchor[0] + way * (mm(7 if way > 0 else 3.5) + 0.6 * facing_road),
         vertical=True,
     )
-    lowest_m = min(piece.points[:, 1].min() for piece in wall.pieces)
+    lowest_m = min(piece.points[:, 1].min() for piece in wall.pieces if piece.material != "nail")
     canvas.dimension(wall.toe, wall.heel, lowest_m - mm(5.5))
 
 
@@ -91,9 +91,11 @@ def _title(panel: Panel) -> str:
     return f"{name}  {kind}" + ("  REVIEW" if panel.status == "review" else "")
 
 
-def _wall_caption(wall: WallInSection) -> str:
+def _wall_captions(wall: WallInSection) -> Iterator[str]:
     (toe_offset_m, toe_level_m), (_, top_m) = wall.toe, wall.front_top
-    return f"Top {top_m:.2f}, toe {toe_level_m:.2f} at {abs(toe_offset_m):.2f} {wall.panel.side}, {wall.depth_m:.2f} deep"
+    yield f"Top {top_m:.2f}, toe {toe_level_m:.2f} at {abs(toe_offset_m):.2f} {wall.panel.side}, {wall.depth_m:.2f} deep"
+    if nails := wall.panel.foot_nails:
+        yield f"{nails.title}; heads at {', '.join(f'{toe_level_m + z_m:.2f}' for z_m in nails.heads_z_m)}"
 
 
 def _nails_caption(face: NailsInSection) -> str:
@@ -105,7 +107,7 @@ def _nails_caption(face: NailsInSection) -> str:
 def _captions(section: CrossSection) -> Iterator[str]:
     """Each wall or cut, with its slip beneath it."""
     described = [
-        *((wall.panel, [_wall_caption(wall)]) for wall in section.walls),
+        *((wall.panel, list(_wall_captions(wall))) for wall in section.walls),
         *((face.panel, [_nails_caption(face)]) for face in section.nailed),
         *((panel, []) for panel, _ in (*section.unbuilt, *section.protections)),
     ]

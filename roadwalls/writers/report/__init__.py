@@ -11,7 +11,7 @@ from roadwalls.common.chainage import format_range
 from roadwalls.common.progress import Progress
 from roadwalls.common.text import printable
 from roadwalls.results.plan import Plan
-from roadwalls.results.slope import CAUSES
+from roadwalls.results.slope import CAUSES, CAUSES_IN_A_CUT
 from roadwalls.results.studies import MORE_COHESION_KPA
 from roadwalls.standards.items import ITEMS
 from roadwalls.version import __version__
@@ -58,6 +58,7 @@ def write(plan: Plan, folder: Path, progress: Progress) -> list[str]:
         shade=shade,
         items=ITEMS,
         causes=CAUSES,
+        cut_causes=CAUSES_IN_A_CUT,
         measures=_MEASURES,
         span=format_range,
         version=__version__,

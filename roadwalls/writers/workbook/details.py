@@ -11,7 +11,7 @@ from roadwalls.writers.workbook.sheet import Book, Column, Formula, Sheet
 
 # Past this many panels or walls, a line for each would make a sheet that nobody could check, or Excel open.
 MAX_DETAIL_GROUPS = 1500
-_BAR_SHAPES = {1: "straight", 2: "L", 3: "U"}  # by the number of legs
+_BAR_SHAPES = {1: "straight", 2: "L", 3: "U", 4: "closed link"}  # by the number of legs
 
 
 def _detail_groups(plan: Plan) -> tuple[str, dict[str, Group]]:
@@ -61,7 +61,7 @@ def add_bar_schedule(book: Book, plan: Plan) -> None:
         for bar in bar_lines(panel):
             row, total_kg = sheet.row, total_kg + bar.mass_kg
             shape = _BAR_SHAPES[len(bar.legs_m)]
-            legs_m = [*bar.legs_m, *[None] * (len(_BAR_SHAPES) - len(bar.legs_m))]
+            legs_m = [*bar.legs_m, None, None][:3]  # a link's fourth leg is its second again
             unit_kg = bar.mass_kg / (1 + waste) / bar.length_m / bar.number
             mass = Formula(f"J{row}*K{row}*L{row}*(1+M{row})", bar.mass_kg)
             sheet.add(

@@ -2,83 +2,18 @@ from itertools import product
 
 import numpy as np
 import pytest
-import shapely
-from support import ROAD_LEVEL_M, SAMPLES, WALL_LINE_M, hillside, plan_on, retaining, straight
+from by_polygons import by_polygons
+from support import NO_REMEDY, ROAD_LEVEL_M, SAMPLES, hillside, plan_on, retaining, straight
 
 from roadwalls.mechanics.slip_search import values_at
 from roadwalls.sections.finished import finish_road
 from roadwalls.site.loading import load_site
 from roadwalls.site.project import load_project
-from roadwalls.slopes.slip_sections import wall_slip_sections
+from roadwalls.slopes.valley.sections import Ground, WallSections
 from roadwalls.views.attention import slip_stretches
 
 ONE_PANEL = straight(8)
-NO_BREAST = {"breast.enabled": False}
-
-
-def by_polygons(
-    panel, circle, slope_deg, drop_m, kh=0.0, kv=0.0, traffic_kpa=21.6, water_m=-np.inf, rock_m=np.inf
-):
-    """Bishop's method the slow way, on polygons built from the drawn section alone. Offsets rise toward the valley."""
-    rise, (outline, toe, heel, _) = np.tan(np.radians(slope_deg)), panel.founded.section
-
-    def ground(x, less_m=0.0):
-        return ROAD_LEVEL_M - 0.15 - drop_m - rise * (x - WALL_LINE_M) - less_m
-
-    def under(*points):
-        return shapely.Polygon([*points, (points[-1][0], 0), (points[0][0], 0)])
-
-    wall, hill = shapely.Polygon(outline).buffer(0), under((-60, ground(-60)), (60, ground(60)))
-    formed = under(
-        (-60, ROAD_LEVEL_M + 60 - WALL_LINE_M),
-        (-WALL_LINE_M, ROAD_LEVEL_M),
-        (3.125, ROAD_LEVEL_M),
-        (3.126, ROAD_LEVEL_M - 0.15),
-        (WALL_LINE_M, ROAD_LEVEL_M - 0.15),
-    )
-    embankment = under((-60, ROAD_LEVEL_M - 56.875 / 1.5), (-3.125, ROAD_LEVEL_M), (WALL_LINE_M, ROAD_LEVEL_M))
-    whole = (formed & (hill | embankment)) | (hill & shapely.box(WALL_LINE_M, 0, 60, 2000)) | wall
-    soil = (hill & whole) - shapely.Polygon([toe, heel, (heel[0], 2000), (toe[0], 2000)])
-    rock = soil & under((-60, ground(-60, min(rock_m, 500))), (60, ground(60, min(rock_m, 500))))
-    fill = whole - soil - wall
-    wet_fill = fill & shapely.box(-60, 0, 60, max(water_m, 1))
-    disc = shapely.Point(circle.centre_offset_m, circle.centre_level_m).buffer(circle.radius_m, 256)
-    edges, rows = np.linspace(circle.entry_m, circle.exit_m, 401), []
-    for left, right in zip(edges, edges[1:]):
-        x, column = (left + right) / 2, shapely.box(left, 0, right, 2000)
-        sine = (circle.centre_offset_m - x) / circle.radius_m
-        base = shapely.Point(x, circle.centre_level_m - circle.radius_m * np.sqrt(1 - sine**2))
-        mass = column & (disc | shapely.box(-60, circle.centre_level_m, 60, 2000))
-        parts = [
-            (gamma * part.area, part.centroid.y)
-            for gamma, body in ((22, wall), (19, soil), (5, rock), (18, fill), (2, wet_fill))
-            if (part := body & mass).area
-        ]
-        parts.append((traffic_kpa * max(min(right, 3.125) - max(left, -3.125), 0), ROAD_LEVEL_M))
-        phi, cohesion = (45, 50) if rock.contains(base) else (35, 5) if soil.contains(base) else (33, 0)
-        pore = 9.81 * max(min(water_m, (whole & column).bounds[3] - rise * (right - left) / 2) - base.y, 0)
-        moment = sum(weight * (circle.centre_level_m - z) for weight, z in parts) / circle.radius_m
-        rows.append(
-            (
-                sum(weight for weight, _ in parts) * (1 + kv),
-                kh * moment,
-                sine,
-                np.tan(np.radians(phi)),
-                cohesion,
-                pore,
-            )
-        )
-    (weight, shaking, sine, friction, cohesion, pore), width, factor = (
-        np.array(rows).T,
-        edges[1] - edges[0],
-        1.0,
-    )
-    for _ in range(100):
-        strength = (cohesion * width + (weight - pore * width) * friction) / (
-            np.sqrt(1 - sine**2) + sine * friction / factor
-        )
-        factor = strength.sum() / (weight @ sine + shaking.sum())
-    return factor
+NO_BREAST = {"breast.enabled": False, **NO_REMEDY}
 
 
 @pytest.mark.parametrize(
@@ -115,9 +50,12 @@ def test_the_search_is_within_two_per_cent_of_brute_force(demo_plan):
     dense = np.array(list(product(np.linspace(0, 1, 21), np.linspace(0, 1, 31), np.linspace(0, 1, 11) ** 2)))
     terrain = load_site(load_project(SAMPLES / "valley" / "project.toml")).terrain
     road = finish_road(demo_plan.corridor, terrain, demo_plan.panels, demo_plan.cut_slopes)
-    for panel in retaining(demo_plan)[::10]:
+    for panel in [panel for panel in retaining(demo_plan) if not panel.ties][::10]:
         conditions = demo_plan.corridor.sides[panel.side].stretch_at(panel.slices.start).conditions
-        ((slopes, limits),) = wall_slip_sections(road, terrain, [panel], conditions).built
+        ground = Ground(road, terrain, conditions, demo_plan.project.nails)
+        ((slopes, limits),) = WallSections(ground, [panel], [panel.valley.worst.at - panel.slices.start]).built(
+            None
+        )
         found = values_at(
             slopes,
             limits,
@@ -138,7 +76,7 @@ def test_an_untouched_cohesionless_plane(tmp_path):
 @pytest.mark.parametrize(
     ("slope_deg", "drop_m", "cause"), [(20, 4.5, None), (32, 4.5, "wall"), (50, 1.5, "hillside")]
 )
-def test_it_flags_and_never_sizes(tmp_path, slope_deg, drop_m, cause):
+def test_with_design_off_it_flags_and_never_sizes(tmp_path, slope_deg, drop_m, cause):
     on, off = (
         plan_on(tmp_path, hillside(slope_deg, drop_m), ONE_PANEL, {**NO_BREAST, "slope.enabled": wanted})
         for wanted in (True, False)
@@ -173,7 +111,7 @@ def test_deepening_meets_the_limit_and_is_priced_or_else_the_first_design_stays(
         )
 
     first, deeper = both(32, 4.5)
-    assert deeper.status == "ok"
+    assert (first.slope.cause, deeper.slope.cause) == ("wall", None)
     assert all(check.ok for check in deeper.checks)
     assert 0 < first.toe_level_m - deeper.toe_level_m <= 3
     assert deeper.slope.deepening_cost == pytest.approx(deeper.cost - first.cost)

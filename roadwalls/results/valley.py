@@ -1,0 +1,61 @@
+"""The slope beneath a wall: the sections that were searched, the remedies that were tried, and what ties it back."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from roadwalls.common.arrays import Array
+from roadwalls.common.frozen import LockedArrays
+from roadwalls.results.slope import SlipCircle, SlopeCheck
+from roadwalls.results.wall import Measurement
+from roadwalls.walls.foot_nails import FootNails
+
+WIDER_REACH_M = 30.0
+
+
+class CheckedSection(NamedTuple):
+    at: int  # its slice
+    chainage_m: float
+    factors: tuple[float, ...]  # by case
+    slope: SlopeCheck | None  # kept in full where the wall is highest, and where its slips are worst
+
+
+class Attempt(NamedTuple):
+    """A remedy that was searched."""
+
+    title: str
+    cost_per_m: float  # with the wall
+    factors: tuple[float, ...]  # by case, the least of its sections
+    finding: str
+
+
+@dataclass(frozen=True, eq=False)
+class ValleySlope(LockedArrays):
+    sections: tuple[CheckedSection, ...]  # the first is where the wall is highest
+    worst_section: int
+    wider: Mapping[str, SlipCircle]  # by case, at the worst section; empty where it is not searched
+    wider_case: str | None  # one in which that slip is below both its limit and the untouched ground
+    attempts: tuple[Attempt, ...]  # empty where no remedy was needed
+    slice_forces: Mapping[
+        str, Array
+    ]  # by case, on the worst section's critical slip, where nails or anchors cross it
+
+    @property
+    def worst(self) -> CheckedSection:
+        return self.sections[self.worst_section]
+
+    @property
+    def least_factors(self) -> tuple[float, ...]:
+        """By case."""
+        return tuple(map(min, zip(*(section.factors for section in self.sections))))
+
+
+@dataclass(frozen=True, eq=False)
+class Ties(LockedArrays):
+    """The nails through a wall's foot, or an embedded wall's anchors, set out."""
+
+    heads: Array  # (ties, [x, y, level]), column by column and from the top down
+    tips: Array
+    along_m: Array  # of each head, on its side's wall line
+    foot_nails: FootNails | None = None
+    measurement: Measurement | None = None  # of foot nails; anchors are measured with their wall

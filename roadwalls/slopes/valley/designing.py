@@ -1,0 +1,99 @@
+"""The slope beneath every wall that holds no cut: searched, and remedied where it is a valley wall's (IPS 8.2.6)."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwalls.common.arrays import batches
+from roadwalls.common.progress import Progress
+from roadwalls.common.threads import in_threads
+from roadwalls.corridor.zones import Stretch
+from roadwalls.layout.basis import DesignBasis
+from roadwalls.results.panel import VALLEY_ROLES, Panel
+from roadwalls.results.totals import cost_of
+from roadwalls.sections.finished import FinishedRoad
+from roadwalls.settings.project import Settings
+from roadwalls.slopes.grading import Grade
+from roadwalls.slopes.valley.building import Remedies, flag_panels
+from roadwalls.slopes.valley.choosing import choose_remedies
+from roadwalls.slopes.valley.offers import Offer, deeper_walls, rival_walls
+from roadwalls.slopes.valley.sections import Ground
+from roadwalls.slopes.valley.trials import NO_NAILS, Trials, list_nailings
+
+_PANELS_AT_ONCE = 96
+
+
+class _Zone(NamedTuple):
+    ground: Ground
+    settings: Settings
+
+
+def hold_slopes(
+    basis: DesignBasis,
+    road: FinishedRoad,
+    panels: Sequence[Panel],
+    progress: Progress,
+    *,
+    any_section: bool = False,
+) -> list[Panel]:
+    """The same panels in order, with the slope beneath each founded one checked and, where the project asks, remedied.
+
+    With `any_section`, a zone that asks for the cheapest may change the section as part of the remedy.
+    """
+    founded = [panel for panel in panels if panel.founded]
+    held: dict[str, Panel] = {}
+    for checked in in_threads(partial(_check, basis), _by_zone(basis, road, founded)):
+        held |= {panel.panel: panel for panel in checked}
+        progress("Searching for slip circles", len(held) / len(founded))
+    failing = [panel for panel in founded if panel.panel not in held]
+    for remedied in in_threads(
+        partial(_remedy, basis, any_section=any_section), _by_zone(basis, road, failing)
+    ):
+        held |= {panel.panel: panel for panel in remedied}
+        progress("Holding the slopes beneath walls", len(held) / len(founded))
+    return [held.get(panel.panel, panel) for panel in panels]
+
+
+def _by_zone(
+    basis: DesignBasis, road: FinishedRoad, panels: Sequence[Panel]
+) -> Iterator[tuple[_Zone, list[Panel]]]:
+    alike: dict[Stretch, list[Panel]] = {}
+    for panel in panels:
+        alike.setdefault(road.corridor.sides[panel.side].stretch_at(panel.slices.start), []).append(panel)
+    for stretch, group in alike.items():
+        zone = _Zone(Ground(road, basis.terrain, stretch.conditions, stretch.settings.nails), stretch.settings)
+        yield from ((zone, group[part]) for part in batches(len(group), _PANELS_AT_ONCE))
+
+
+def _check(basis: DesignBasis, zone: _Zone, panels: Sequence[Panel]) -> list[Panel]:
+    """Those that want no remedy."""
+    trials, rules = Trials(basis, zone.ground, [[panel] for panel in panels], NO_NAILS), zone.settings.slope
+    trials.search(np.ones(trials.cost.shape, dtype=bool))
+    fails = (trials.factors < trials.limits).reshape(len(panels), -1).any(axis=1)
+    wants_remedy = (
+        fails & np.isin([panel.role for panel in panels], VALLEY_ROLES) & (rules.design or rules.deepen)
+    )
+    return flag_panels(trials, np.flatnonzero(~wants_remedy).tolist())
+
+
+def _remedy(basis: DesignBasis, zone: _Zone, panels: Sequence[Panel], *, any_section: bool) -> list[Panel]:
+    rules = zone.settings.slope
+    offers = deeper_walls(basis, panels, rules.max_deepening_m)
+    held = _choose(basis, zone, offers)
+    if any_section and rules.design and zone.settings.walls.select == "cheapest":
+        to_beat = [
+            cost_of(panel.quantities, basis.choosing_rates) if panel.billed else np.inf for panel in held
+        ]
+        rivals = rival_walls(basis, panels, to_beat, rules.max_deepening_m)
+        held = _choose(basis, zone, [[*own, *others] for own, others in zip(offers, rivals)])
+    return held
+
+
+def _choose(basis: DesignBasis, zone: _Zone, offers: Sequence[Sequence[Offer]]) -> list[Panel]:
+    designed = zone.settings.slope.design
+    walls = [[wall for wall, _ in own] for own in offers]
+    trials = Trials(basis, zone.ground, walls, list_nailings(zone.settings.nails) if designed else NO_NAILS)
+    chosen = choose_remedies(trials, Grade.HILLSIDE if designed else Grade.OK)
+    return Remedies(basis, trials, offers, chosen.tolist(), designed=designed).build()
