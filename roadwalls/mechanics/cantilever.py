@@ -190,17 +190,50 @@ def net_upward_kpa(wall: Frame, fill: Fill, base: Resultant, x_m: Values, less_k
     return pressure_at_kpa(base, x_m) + _uplift_kpa(wall, fill, x_m) - less_kpa
 
 
+def _overhang(
+    wall: Frame, fill: Fill, base: Resultant, less_kpa: Values, at_m: Values, edge_m: Values
+) -> Action:
+    """At a section of the slab, from the loads between it and a free edge. Positive when they push up."""
+    up = _upward(wall, fill, base, (np.minimum(at_m, edge_m), np.maximum(at_m, edge_m)), less_kpa, at_m)
+    return Action(np.sign(edge_m - at_m) * up.moment_knm, up.shear_kn)
+
+
 def toe_action(wall: Frame, fill: Fill, base: Resultant, own_kpa: Values, shear_from_m: Values = 0.0) -> Action:
-    """Positive with tension underneath. Shear is taken `shear_from_m` out from the stem's face."""
-    bending = _upward(wall, fill, base, (0.0, wall.toe_m), own_kpa, wall.toe_m)
-    shearing = _upward(wall, fill, base, (0.0, np.maximum(wall.toe_m - shear_from_m, 0)), own_kpa, 0.0)
-    return Action(-bending.moment_knm, shearing.shear_kn)
+    """At the stem's front, positive with tension underneath. Shear is taken `shear_from_m` further out."""
+    bending = _overhang(wall, fill, base, own_kpa, wall.toe_m, 0.0)
+    shearing = _overhang(wall, fill, base, own_kpa, np.maximum(wall.toe_m - shear_from_m, 0), 0.0)
+    return Action(bending.moment_knm, shearing.shear_kn)
 
 
 def heel_action(wall: Frame, fill: Fill, base: Resultant, load: LoadCase) -> Action:
     """At the stem's back, positive with tension on top."""
-    up = _upward(wall, fill, base, (wall.back_m, wall.base_m), heel_load_kpa(wall, fill, load), wall.back_m)
+    up = _overhang(wall, fill, base, heel_load_kpa(wall, fill, load), wall.back_m, wall.base_m)
     return Action(-up.moment_knm, -up.shear_kn)
+
+
+def overhang_actions(
+    wall: Frame, fill: Fill, base: Resultant, less_kpa: Values, face_m: Values, edge_m: Values
+) -> Action:
+    """A slab that runs from the stem's face to a free edge, at each section where its moment or shear can peak.
+
+    Arrays are (sections, ...). Moments are positive with tension underneath, and shears upward.
+    """
+    low_m, high_m = np.minimum(face_m, edge_m), np.maximum(face_m, edge_m)
+
+    def at(x_m: Values) -> Action:
+        return _overhang(wall, fill, base, less_kpa, np.clip(x_m, low_m, high_m), edge_m)
+
+    # Shear peaks where the net load changes sign: where the base presses, or where only water does.
+    start_m, end_m, _, _ = _pressure_line(base)
+    first_kpa, last_kpa = (net_upward_kpa(wall, fill, base, x_m, less_kpa) for x_m in (start_m, end_m))
+    m_per_kpa = ratio(end_m - start_m, np.abs(first_kpa - last_kpa), 0)
+    turning_m = start_m + first_kpa * np.sign(first_kpa - last_kpa) * m_per_kpa
+    lifted_m = wall.base_m * ratio(less_kpa, _uplift_kpa(wall, fill, wall.base_m), 0)
+    peak = at(turning_m)
+    # Shear is a parabola about that peak, and the moment peaks where the parabola meets zero.
+    half_m = np.sqrt(2 * np.abs(peak.shear_kn) * m_per_kpa)
+    sections = [at(face_m), peak, at(lifted_m), at(turning_m + np.sign(face_m - edge_m) * half_m)]
+    return Action(*(np.stack(np.broadcast_arrays(*part)) for part in zip(*sections)))
 
 
 def stem_action(wall: Frame, fill: Fill, load: LoadCase, depth_m: Values) -> Action:

@@ -1,18 +1,20 @@
 """The toe and the heel as cantilevers from the stem: their actions, their anchorage and their bars."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from roadwalls.common.arrays import Array, Values
 from roadwalls.mechanics import cantilever as statics
-from roadwalls.mechanics.cantilever import Action
+from roadwalls.mechanics.cantilever import Action, Frame
 from roadwalls.mechanics.concrete import bar_count, choose_bars, least_steel_mm2
 from roadwalls.mechanics.polygons import polygon
+from roadwalls.mechanics.rigid_body import LoadCase
 from roadwalls.standards.concrete import BEND_DIAMETERS
 from roadwalls.walls.checks import Results, keep_worst
 from roadwalls.walls.conditions import Conditions
-from roadwalls.walls.families.slab_wall import Loading, frame_of, over_cases
+from roadwalls.walls.families.slab_wall import Loading, envelope, frame_of
 from roadwalls.walls.families.slabs import Slab, Spacing, bar_piece, bars_text, effective_depth_mm, spaced_bar
 from roadwalls.walls.measures import Bar
 from roadwalls.walls.protocol import Dims, Piece
@@ -41,28 +43,41 @@ def run_m(sited: SitedPanels, x_m: Array, conditions: Conditions) -> Array:
     return np.maximum(sited.path_m(x_m[:, None]) - 2 * cover_m(conditions), 0)
 
 
-def bottom_slab(dims: Dims, loadings: Sequence[Loading], conditions: Conditions, toe: bool, heel: bool) -> Slab:
-    """The bottom bars run the whole width, so they also take a heel that is pushed up."""
-    wall, fill = frame_of(dims, conditions), conditions.fill
-    clear_m = effective_depth_mm(wall.slab_m, conditions) / 1000
+class Faces(NamedTuple):
+    """What the base slab's two layers of cross bars take, in one load case."""
 
-    def action(each: Loading) -> Action:
-        at_toe = statics.toe_action(wall, fill, each.base, statics.slab_kpa(wall, each.load), clear_m)
-        lifted_knm = -statics.heel_action(wall, fill, each.base, each.load).moment_knm
-        return Action(np.maximum(toe * at_toe.moment_knm, heel * lifted_knm), toe * at_toe.shear_kn)
-
-    return Slab("toe", "bottom", wall.slab_m, over_cases(loadings, action))
+    bottom: Action
+    top: Action
 
 
-def top_slab(dims: Dims, loadings: Sequence[Loading], conditions: Conditions, heel: bool) -> Slab:
-    wall = frame_of(dims, conditions)
+def _worst(action: Action, where: Values = True) -> Action:
+    """Over the sections that are the first axis."""
+    return Action(action.moment_knm.max(axis=0), np.where(where, np.abs(action.shear_kn), 0).max(axis=0))
 
-    def action(each: Loading) -> Action:
-        return Action(
-            *(heel * part for part in statics.heel_action(wall, conditions.fill, each.base, each.load))
-        )
 
-    return Slab("heel", "top", wall.slab_m, over_cases(loadings, action))
+def toe_cantilever(wall: Frame, each: Loading, conditions: Conditions) -> Faces:
+    """The ground's push carries load near the stem straight into it, so shear counts from d outside its face."""
+    own_kpa = statics.slab_kpa(wall, each.load)
+    outside_m = np.maximum(wall.toe_m - effective_depth_mm(wall.slab_m, conditions) / 1000, 0)
+    (moment_knm, _), (beside_knm, shear_kn) = (
+        statics.overhang_actions(wall, conditions.fill, each.base, own_kpa, face_m, 0.0)
+        for face_m in (wall.toe_m, outside_m)
+    )
+    return Faces(_worst(Action(moment_knm, shear_kn)), _worst(Action(-moment_knm, shear_kn), beside_knm < 0))
+
+
+def heel_cantilever(wall: Frame, each: Loading, conditions: Conditions) -> Faces:
+    load_kpa = statics.heel_load_kpa(wall, conditions.fill, each.load)
+    up = statics.overhang_actions(wall, conditions.fill, each.base, load_kpa, wall.back_m, wall.base_m)
+    return Faces(_worst(up, up.moment_knm > 0), _worst(Action(-up.moment_knm, up.shear_kn)))
+
+
+def cross_slabs(wall: Frame, parts: Sequence[tuple[LoadCase, Faces]]) -> list[Slab]:
+    """The bottom and top layers. Each runs the whole width, so it takes whatever puts its face in tension."""
+    return [
+        Slab("toe", "bottom", wall.slab_m, envelope([(load, faces.bottom) for load, faces in parts])),
+        Slab("heel", "top", wall.slab_m, envelope([(load, faces.top) for load, faces in parts])),
+    ]
 
 
 def slab_anchorage(dims: Dims, bottom: Slab, top: Slab, conditions: Conditions) -> Results:

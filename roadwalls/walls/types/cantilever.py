@@ -60,10 +60,11 @@ class CantileverWall(SlabWall):
         return _stem_at(wall, wall.stem_m, conditions)
 
     def base_slabs(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> list[Slab]:
-        return [
-            base_slab.bottom_slab(dims, loadings, conditions, toe=True, heel=True),
-            base_slab.top_slab(dims, loadings, conditions, heel=True),
-        ]
+        wall = frame_of(dims, conditions)
+        parts = (base_slab.toe_cantilever, base_slab.heel_cantilever)
+        return base_slab.cross_slabs(
+            wall, [(each.load, part(wall, each, conditions)) for each in loadings for part in parts]
+        )
 
     def add_details(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> dict[str, Array]:
         wall = frame_of(dims, conditions)
@@ -105,7 +106,8 @@ class CantileverWall(SlabWall):
 
     def detail_lines(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> list[str]:
         return [
-            "The stem and heel are taken at the stem's faces, and the toe's shear at d from it. "
+            "The stem is taken at its foot. Toe and heel are taken wherever M and V peak, "
+            "but the toe's shear no nearer than d to the stem. "
             f"Half the stem's bars suffice down to {figure(dims['halved_above_m'])} m below the top; "
             f"the others stop {figure(dims['short_bar_m'])} m above the slab."
         ]

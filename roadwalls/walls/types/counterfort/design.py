@@ -110,9 +110,9 @@ class RibbedWall(SlabWall):
     def base_slabs(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> list[Slab]:
         wall = frame_of(dims, conditions)
         spanned = over_cases(loadings, lambda each: _spanning(wall, self._spanned_kpa(wall, each, conditions)))
+        overhang = base_slab.toe_cantilever if self.behind else base_slab.heel_cantilever
         return [
-            base_slab.bottom_slab(dims, loadings, conditions, toe=self.behind, heel=not self.behind),
-            base_slab.top_slab(dims, loadings, conditions, heel=not self.behind),
+            *base_slab.cross_slabs(wall, [(each.load, overhang(wall, each, conditions)) for each in loadings]),
             # The net load can change sign across the slab, so both faces get the bars for wl²/12.
             Slab("heel" if self.behind else "toe", "slab_along", wall.slab_m, spanned),
             _at_mid_span(self.stem_slab(wall, conditions), "stem_span"),
