@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwalls.common.arrays import Array, Values
+from roadwalls.common.arrays import Array, Values, round_up
 from roadwalls.mechanics import cantilever as statics
 from roadwalls.mechanics.cantilever import Action, Frame
 from roadwalls.mechanics.concrete import bar_count, choose_bars, least_steel_mm2
@@ -31,6 +31,22 @@ def layer_of(dims: Dims, layer: str) -> tuple[Values, Values]:
 
 def development_m(dims: Dims, layer: str, conditions: Conditions) -> Values:
     return conditions.code.development_diameters * dims[f"{layer}_bar_mm"] / 1000
+
+
+def _embedded_m(dims: Dims, layer: str, conditions: Conditions) -> Values:
+    return dims["slab_m"] - cover_m(conditions) + BEND_DIAMETERS * dims[f"{layer}_bar_mm"] / 1000
+
+
+def stem_leg_m(dims: Dims, layer: str, conditions: Conditions) -> Values:
+    """The leg that bars from the stem's back turn through, toward the toe, at the bottom of the slab."""
+    lacking_m = development_m(dims, layer, conditions) - _embedded_m(dims, layer, conditions)
+    wanted_m = round_up(np.maximum(lacking_m + 1e-3, 0.3), 0.05)
+    return np.minimum(wanted_m, dims["toe_m"] + dims["stem_m"] - 2 * cover_m(conditions))
+
+
+def stem_anchorage(dims: Dims, layer: str, conditions: Conditions) -> Array:
+    given_m = _embedded_m(dims, layer, conditions) + stem_leg_m(dims, layer, conditions)
+    return development_m(dims, layer, conditions) / given_m
 
 
 def distribution_bars(thickness_m: Values) -> tuple[Array, Array]:

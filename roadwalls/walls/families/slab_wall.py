@@ -205,7 +205,7 @@ class SlabWall(WallType):
         lean = np.ones((), dtype=bool)
         for slab in self.slabs(dims, loadings, conditions):
             whole |= slab.bars(conditions)
-            lean = lean & is_economic(slab, conditions)
+            lean = lean & (slab.short or is_economic(slab, conditions))
         return whole | self.add_details(whole, loadings, conditions), lean
 
     def _stems_m(self, heights_m: Array, top_m: float, conditions: Conditions) -> Array:

@@ -43,6 +43,8 @@ class Slab(NamedTuple):
     thickness_m: Values
     actions: Mapping[str, Action]  # the worst in each case, unfactored
     widest_mm: float = WIDEST_SPACING_MM
+    faces: int = 1  # that share the least steel
+    short: bool = False  # bars that cost too little to be a reason for a thicker member
 
     def governing(self, conditions: Conditions) -> Action:
         scaled = [
@@ -59,7 +61,7 @@ class Slab(NamedTuple):
         needed_mm2 = np.maximum(
             code.steel_required_mm2(moment_knm, depth_mm), code.steel_for_shear_mm2(shear_kn, depth_mm)
         )
-        return np.maximum(needed_mm2, least_steel_mm2(1000 * self.thickness_m))
+        return np.maximum(needed_mm2, least_steel_mm2(1000 * self.thickness_m) / self.faces)
 
     def bars(self, conditions: Conditions) -> dict[str, Array]:
         return chosen_bars(self.layer, self.needed_mm2(conditions), self.widest_mm)

@@ -8,7 +8,7 @@ from roadwalls.common.arrays import Array, Values, round_up
 from roadwalls.mechanics.cantilever import Frame, stem_action
 from roadwalls.mechanics.concrete import bar_count, cutoff_depth_m
 from roadwalls.mechanics.polygons import polygon
-from roadwalls.standards.concrete import BEND_DIAMETERS, PARAPET_M, WIDEST_SPACING_MM
+from roadwalls.standards.concrete import PARAPET_M, WIDEST_SPACING_MM
 from roadwalls.walls.checks import Results, keep_worst
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families import base_slab
@@ -48,13 +48,6 @@ def _stem_at(wall: Frame, depth_m: Values, conditions: Conditions) -> Slab:
     )
 
 
-def _foot_m(dims: Dims, conditions: Conditions) -> Values:
-    """The leg that the stem's bars turn through at the bottom of the slab."""
-    embedded_m = dims["slab_m"] - cover_m(conditions) + BEND_DIAMETERS * dims["stem_bar_mm"] / 1000
-    wanted_m = round_up(np.maximum(development_m(dims, "stem", conditions) - embedded_m + 1e-3, 0.3), 0.05)
-    return np.minimum(wanted_m, dims["toe_m"] + dims["stem_m"] - 2 * cover_m(conditions))
-
-
 class CantileverWall(SlabWall):
     def stem_slab(self, wall: Frame, conditions: Conditions) -> Slab:
         return _stem_at(wall, wall.stem_m, conditions)
@@ -88,18 +81,12 @@ class CantileverWall(SlabWall):
             **dims,
             "stem_spacing_mm": dims["stem_spacing_mm"] * (1 + (dims["short_bar_m"] < wall.stem_m)),
         }
-        given_m = (
-            wall.slab_m
-            - cover_m(conditions)
-            + BEND_DIAMETERS * dims["stem_bar_mm"] / 1000
-            + _foot_m(dims, conditions)
-        )
         for case, shares in (
             _stem_at(wall, dims["halved_above_m"], conditions).shares(halved, conditions).items()
         ):
             values = {
                 "curtailment": np.maximum(*shares.values()),
-                "anchorage": development_m(dims, "stem", conditions) / given_m,
+                "anchorage": base_slab.stem_anchorage(dims, "stem", conditions),
             }
             keep_worst(results, case, values)
         return results
@@ -118,7 +105,7 @@ class CantileverWall(SlabWall):
         slab_m = dims["slab_m"]
         stem_run_m = run_m(sited, dims["toe_m"] + dims["stem_m"], conditions)
         slab_run_m = run_m(sited, base_m / 2, conditions)
-        foot_m = _foot_m(dims, conditions)
+        foot_m = base_slab.stem_leg_m(dims, "stem", conditions)
         long_m = sited.mean(sited.height_m) + PARAPET_M - 2 * clear_m
         short_m = np.minimum(dims["short_bar_m"] + slab_m - clear_m, long_m)
         # The stem's main bars are long and short in turn.
@@ -150,7 +137,7 @@ class CantileverWall(SlabWall):
         back_m = toe_m + dims["stem_m"] - clear_m
         top_m = height_m + PARAPET_M - clear_m
         front_m = back_m - dims["top_width_m"] + 2 * clear_m
-        foot_m = float(_foot_m(dims, conditions))
+        foot_m = float(base_slab.stem_leg_m(dims, "stem", conditions))
         stem = distribution_bars((dims["stem_m"] + dims["top_width_m"]) / 2)
         slab = distribution_bars(slab_m)
         pairs = f"{dims['stem_bar_mm']:g} at {2 * dims['stem_spacing_mm']:g}"

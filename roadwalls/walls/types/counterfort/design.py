@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwalls.common.arrays import Array, Values
+from roadwalls.common.arrays import Array, Values, round_up
 from roadwalls.mechanics import cantilever as statics
+from roadwalls.mechanics import plates
 from roadwalls.mechanics.cantilever import Action, Frame
 from roadwalls.mechanics.concrete import bar_area_mm2, least_steel_mm2
 from roadwalls.mechanics.polygons import area_of
@@ -21,11 +22,12 @@ from roadwalls.walls.families.base_slab import (
     development_m,
 )
 from roadwalls.walls.families.slab_wall import Loading, SlabWall, envelope, frame_of, over_cases
-from roadwalls.walls.families.slabs import Slab, bars_text, chosen_bars, provided_mm2
+from roadwalls.walls.families.slabs import Slab, bars_text, chosen_bars, effective_depth_mm, provided_mm2
 from roadwalls.walls.measures import Bar, Measure
 from roadwalls.walls.protocol import Dims, Piece
 from roadwalls.walls.sited import SitedPanels
 from roadwalls.walls.types.counterfort import reinforcement
+from roadwalls.walls.types.counterfort.joint import joint_actions
 from roadwalls.walls.types.counterfort.ribs import (
     RIB_BAR_MM,
     SPACING_M,
@@ -63,6 +65,14 @@ def _stem_at(wall: Frame, depth_m: Values, layer: str, conditions: Conditions) -
         layer,
         wall.thickness_m(depth_m),
         envelope([(load, _spanning(wall, kpa)) for load, kpa in loads]),
+    )
+
+
+def _starter_m(dims: Dims, conditions: Conditions) -> Array:
+    """How far the bars at the stem's foot rise. Their moment is gone a third of a span up (IS 456 26.2.3.1)."""
+    beyond_mm = np.maximum(effective_depth_mm(dims["stem_m"], conditions), 12 * dims["stem_foot_bar_mm"])
+    return round_up(
+        np.maximum(SPACING_M / 3 + beyond_mm / 1000, development_m(dims, "stem_foot", conditions)), 0.05
     )
 
 
@@ -111,12 +121,19 @@ class RibbedWall(SlabWall):
         wall = frame_of(dims, conditions)
         spanned = over_cases(loadings, lambda each: _spanning(wall, self._spanned_kpa(wall, each, conditions)))
         overhang = base_slab.toe_cantilever if self.behind else base_slab.heel_cantilever
+        joints = [(each.load, joint_actions(wall, each, conditions, self.behind)) for each in loadings]
+        across = [(each.load, overhang(wall, each, conditions)) for each in loadings]
+        across += [(load, joint.ribbed_base) for load, joint in joints]
+        back = envelope([(load, joint.stem_back) for load, joint in joints])
+        front = envelope([(load, joint.stem_front) for load, joint in joints])
         return [
-            *base_slab.cross_slabs(wall, [(each.load, overhang(wall, each, conditions)) for each in loadings]),
+            *base_slab.cross_slabs(wall, across),
             # The net load can change sign across the slab, so both faces get the bars for wl²/12.
             Slab("heel" if self.behind else "toe", "slab_along", wall.slab_m, spanned),
             _at_mid_span(self.stem_slab(wall, conditions), "stem_span"),
             _stem_at(wall, wall.stem_m / 2, "stem_upper", conditions),
+            Slab("stem", "stem_upright", wall.thickness_m(wall.stem_m / 2), front, faces=2),
+            Slab("stem", "stem_foot", wall.stem_base_m, back, faces=2, short=True),
         ]
 
     def _ribs(self, wall: Frame, loadings: Sequence[Loading], conditions: Conditions) -> list[_Rib]:
@@ -180,6 +197,7 @@ class RibbedWall(SlabWall):
         found = {"rib_m": web_mm / 1000, "rib_bar_mm": np.full_like(web_mm, RIB_BAR_MM)}
         found["rib_bars"] = np.minimum(np.ceil(needed_mm2 / bar_area_mm2(RIB_BAR_MM)), room)
         ties_mm2 = np.max([self._tie_steel_mm2({**dims, **found}, rib, conditions) for rib in ribs], axis=0)
+        found["starter_m"] = _starter_m(dims, conditions)
         for layer, steel_mm2 in zip(("level_tie", "upright_tie"), ties_mm2):
             found |= chosen_bars(layer, np.maximum(steel_mm2, least_steel_mm2(web_mm) / 2))
         return found
@@ -204,7 +222,10 @@ class RibbedWall(SlabWall):
                 "ties": np.maximum(
                     level_mm2 / provided_mm2(dims, "level_tie"), upright_mm2 / provided_mm2(dims, "upright_tie")
                 ),
-                "anchorage": development_m(dims, "rib", conditions) / given_m,
+                "anchorage": np.maximum(
+                    development_m(dims, "rib", conditions) / given_m,
+                    base_slab.stem_anchorage(dims, "stem_foot", conditions),
+                ),
             }
             keep_worst(results, rib.case, values)
         return results
@@ -218,8 +239,15 @@ class RibbedWall(SlabWall):
         slab_pull_kn_m = max(rib.slab_pull_kn_m for rib in ribs)
         web_mm, depth_mm = self._rib_section_mm(wall)
         capacity_knm = self._rib_capacity_knm(wall, dims["rib_bars"] * bar_area_mm2(RIB_BAR_MM), conditions)
+        joints = [joint_actions(wall, each, conditions, self.behind) for each in loadings]
+        joint = max(joints, key=lambda each: float(each.stem_back.moment_knm))
         return [
             f"Slabs span up to {SPACING_M:g} m between ribs, with wl²/12 at a rib and wl²/16 between. The upper stem is taken at half its height.",
+            f"Beside their joint, stem and base also bend square to it, with M = {plates.EDGE_MOMENT:g}wl² "
+            f"and V = {plates.EDGE_SHEAR:g}w × the clear span. "
+            f"The stem's foot has w = {figure(joint.stem_kpa, 1)} kPa. Toe and heel put {figure(joint.base_knm, 1)} kNm on the joint, "
+            f"and the stem takes a share of any excess by thickness³, which brings it to {figure(joint.stem_back.moment_knm, 1)} kNm (S5). "
+            f"Above that, its front face takes {plates.REVERSE_MOMENT:g}wl² (S4).",
             f"Each rib, {web_mm:.0f} wide with d = {depth_mm:.0f} mm, takes M = {figure(moment_knm, 0)} kNm and V = {figure(shear_kn, 0)} kN. "
             f"{dims['rib_bars']:g} bars of {RIB_BAR_MM:g} mm resist {figure(capacity_knm, 0)} kNm.",
             f"Two-legged ties hold {figure(stem_pull_kn_m, 0)} kN/m from the stem, with the shear ({bars_text(dims, 'level_tie')}), "
@@ -272,6 +300,8 @@ class RibbedWall(SlabWall):
             "S1": "stem",
             "S2": "stem_span",
             "S3": "stem_upper",
+            "S4": "stem_upright",
+            "S5": "stem_foot",
             "B1": "bottom",
             "B2": "top",
             "B3": "slab_along",
@@ -279,7 +309,8 @@ class RibbedWall(SlabWall):
             "R3": "upright_tie",
         }
         ribs = {"Rib": f"{dims['rib_m']:.2f}", "R1": f"{dims['rib_bars']:g} of {RIB_BAR_MM:g}"}
-        return super().describe(dims) | ribs | {mark: bars_text(dims, layer) for mark, layer in layers.items()}
+        bars = {mark: bars_text(dims, layer) for mark, layer in layers.items()}
+        return super().describe(dims) | ribs | bars | {"S5 rises": f"{dims['starter_m']:.2f}"}
 
 
 COUNTERFORT = RibbedWall(

@@ -31,6 +31,10 @@ def schedule_bars(dims: Dims, sited: SitedPanels, conditions: Conditions, behind
     level_m = ribbed_m / 2 + mean_stem_m - 2 * clear_m
     upright_m = rise_m / 2 + wall.slab_m - 2 * clear_m
     stem_height_m = rise_m + wall.slab_m + PARAPET_M - 2 * clear_m
+    starter_legs_m = (
+        base_slab.stem_leg_m(dims, "stem_foot", conditions),
+        np.minimum(dims["starter_m"] + wall.slab_m - clear_m, stem_height_m),
+    )
     along_stem, along_slab = (stem_run_m,), (slab_run_m,)
 
     def layer(name: str, over_m: Values, times: Values = 1) -> Spacing:
@@ -48,7 +52,10 @@ def schedule_bars(dims: Dims, sited: SitedPanels, conditions: Conditions, behind
             along_stem,
             layer("stem_upper", rise_m / 2 + PARAPET_M - clear_m, times=2),
         ),
-        spaced_bar("S4", "stem, upright, both faces", (stem_height_m,), both_faces(mean_stem_m, stem_run_m)),
+        spaced_bar(
+            "S4", "stem, upright, both faces", (stem_height_m,), layer("stem_upright", stem_run_m, times=2)
+        ),
+        spaced_bar("S5", "stem foot, upright, back", starter_legs_m, layer("stem_foot", stem_run_m)),
         *base_slab.across_bars(dims, sited, conditions),
         spaced_bar(
             "B3",
@@ -103,7 +110,12 @@ def draw_bars(dims: Dims, height_m: float, conditions: Conditions, behind: bool)
     level_tie = polygon((front_m if behind else back_m, middle_m), (outer_m + toward_stem * clear_m, middle_m))
     upright_tie = polygon((outer_m, clear_m), (outer_m, middle_m - 2 * clear_m))
     upright = polygon((wall.back_m - clear_m, clear_m), (wall.back_m - clear_m, height_m + PARAPET_M - clear_m))
-    upright_mm, upright_spacing_mm = distribution_bars((dims["stem_m"] + dims["top_width_m"]) / 2)
+    starter_m = wall.back_m - 2 * clear_m  # drawn clear of S4, though it stands between them
+    starter = polygon(
+        (wall.back_m - clear_m - base_slab.stem_leg_m(dims, "stem_foot", conditions), 2.5 * clear_m),
+        (starter_m, 2.5 * clear_m),
+        (starter_m, min(wall.slab_m + dims["starter_m"], height_m)),
+    )
     ribs = f"Ribs {dims['rib_m']:.2f} thick, at most {SPACING_M:g} apart; slabs overhang 0.4 of that"
     over_slab_m = wall.slab_m + clear_m
     pieces = [
@@ -121,7 +133,10 @@ def draw_bars(dims: Dims, height_m: float, conditions: Conditions, behind: bool)
             layer_of(dims, "stem_upper"),
             "S3, both faces,",
         ),
-        bar_piece(upright, f"S4, both faces, {upright_mm:g} at {upright_spacing_mm:g}"),
+        bar_piece(upright, f"S4, both faces, {bars_text(dims, 'stem_upright')}"),
+        bar_piece(
+            starter, f"S5, back, {bars_text(dims, 'stem_foot')}, to {dims['starter_m']:.2f} above the slab"
+        ),
         *base_slab.across_pieces(dims, conditions),
     ]
     from_m, to_m = (wall.base_m - 2 * clear_m, wall.back_m) if behind else (2 * clear_m, wall.toe_m)
