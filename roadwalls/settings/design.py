@@ -1,12 +1,19 @@
 """Settings that a wall is designed to: ground, loads, limits and materials."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import model_validator
+from pydantic import BeforeValidator, model_validator
 
-from roadwalls.settings.base import AnyCase, Name, Table, key
+from roadwalls.settings.base import AnyCase, Name, Table, key, word
 
 WATER_KEYS = ("water_depth_m", "water_level_m", "water_below_ground_m")
+MAX_KH = 0.6
+SEISMIC_FACTOR_KEYS = ("importance_factor", "response_reduction", "sa_g")
+
+
+def _code_name(given: Any) -> Any:
+    """Also as it is cited: IS 1893:2016."""
+    return word(given.replace(":", " ")) if isinstance(given, str) else given
 
 
 class Ground(Table):
@@ -48,10 +55,16 @@ class Backfill(Table):
 
 class Loads(Table):
     seismic_zone: Annotated[Literal["none", "ii", "iii", "iv", "v"], AnyCase] = key(
-        "v", "Gives kh by IS 1893:1984: 0, 0.02, 0.04, 0.05, 0.08"
+        "v", "Gives kh by IS 1893:1984 (0, 0.02, 0.04, 0.05, 0.08), or Z by IS 1893:2016"
     )
+    seismic_code: Annotated[Literal["is_1893_1984", "is_1893_2016"], BeforeValidator(_code_name)] = key(
+        "is_1893_1984", "The 2016 edition gives kh as (Z/2)(I/R)(Sa/g), and needs the next three"
+    )
+    importance_factor: float | None = key(None, "I, for IS 1893:2016", 1, 2, example=1.2)
+    response_reduction: float | None = key(None, "R, for IS 1893:2016", 1, 5, example=1)
+    sa_g: float | None = key(None, "Sa/g, for IS 1893:2016", 0.1, 4, example=1)
     kh: float | None = key(
-        None, "Horizontal earthquake coefficient, in place of the zone's", 0, 0.6, example=0.08
+        None, "Horizontal earthquake coefficient, in place of the zone's", 0, MAX_KH, example=0.08
     )
     kv: float | None = key(None, "Vertical coefficient, taken each way (kh/2)", 0, 0.4, example=0.04)
     traffic_m: float = key(1.2, "Traffic, as a depth of fill", 0, 10)

@@ -279,6 +279,8 @@ class Settings(Criteria):
 _GIVES = {
     "width_m": ("left_width_m", "right_width_m"),
     "seismic_zone": ("kh", "kv"),
+    "seismic_code": ("kh", "kv", "importance_factor", "response_reduction", "sa_g"),
+    **dict.fromkeys(("importance_factor", "response_reduction", "sa_g"), ("kh", "kv")),
     "kh": ("kv",),
     "strength_preset": ("phi_deg", "cohesion_kpa", "gamma_kn_m3"),
     "bearing_preset": ("bearing_kpa",),

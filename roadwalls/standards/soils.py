@@ -7,8 +7,8 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple, TypeVar
 
-from roadwalls.errors import InputError, nearest_hint
-from roadwalls.settings.design import Backfill, Ground, Loads
+from roadwalls.errors import InputError, listed, nearest_hint
+from roadwalls.settings.design import MAX_KH, SEISMIC_FACTOR_KEYS, Backfill, Ground, Loads
 
 KPA_PER_T_M2 = 9.81
 SATURATION_KN_M3 = 2.0
@@ -35,6 +35,8 @@ MAX_WALL_FRICTION_DEG = 22.5  # TI Table 5
 
 # TI's figures, which it takes from IS 1893:1984.
 ZONE_KH = {"none": 0.0, "ii": 0.02, "iii": 0.04, "iv": 0.05, "v": 0.08}
+# Z of IS 1893:2016, second-hand.
+ZONE_FACTORS = {"none": 0.0, "ii": 0.10, "iii": 0.16, "iv": 0.24, "v": 0.36}
 
 STRENGTH_PRESETS = {
     # TI Table 3, with the lower of its two cohesions.
@@ -131,10 +133,43 @@ def wall_friction_deg(phi_deg: float) -> float:
     return min(2 * phi_deg / 3, MAX_WALL_FRICTION_DEG)
 
 
+def _kh_of_1984(loads: Loads) -> tuple[float, str]:
+    if idle := [f"loads.{name}" for name in SEISMIC_FACTOR_KEYS if getattr(loads, name) is not None]:
+        raise InputError(
+            f'IS 1893:1984 has no use for {listed(idle)}. Set loads.seismic_code = "is_1893_2016", or leave them out.'
+        )
+    kh = ZONE_KH[loads.seismic_zone]
+    return kh, f"Zone {loads.seismic_zone.upper()} of IS 1893:1984; later editions give about twice this"
+
+
+def _kh_of_2016(loads: Loads) -> tuple[float, str]:
+    if not (loads.importance_factor and loads.response_reduction and loads.sa_g):
+        lacking = [f"loads.{name}" for name in SEISMIC_FACTOR_KEYS if getattr(loads, name) is None]
+        raise InputError(
+            'loads.seismic_code = "is_1893_2016" gives kh as (Z/2)(I/R)(Sa/g), and assumes none of I, R and Sa/g. '
+            f"Set {listed(lacking)}."
+        )
+    zone_factor = ZONE_FACTORS[loads.seismic_zone]
+    kh = round(zone_factor / 2 * loads.importance_factor / loads.response_reduction * loads.sa_g, 6)
+    product = f"({zone_factor:g}/2)({loads.importance_factor:g}/{loads.response_reduction:g})({loads.sa_g:g})"
+    if kh > MAX_KH and loads.kh is None:
+        raise InputError(
+            f"IS 1893:2016 gives kh = {product} = {kh:g}, and walls are designed to at most {MAX_KH:g}. "
+            "Check loads.importance_factor, loads.response_reduction and loads.sa_g."
+        )
+    return (
+        kh,
+        f"Zone {loads.seismic_zone.upper()} of IS 1893:2016: (Z/2)(I/R)(Sa/g) = {product}, with Z second-hand",
+    )
+
+
 def earthquake_figures(loads: Loads) -> tuple[float, float, str]:
     """kh, kv, and where kh came from."""
-    kh = ZONE_KH[loads.seismic_zone] if loads.kh is None else loads.kh
-    basis = "set by the project"
-    if loads.kh is None and kh:
-        basis = f"Zone {loads.seismic_zone.upper()} of IS 1893:1984; later editions give about twice this"
+    by_2016 = loads.seismic_code == "is_1893_2016"
+    kh, basis = _kh_of_2016(loads) if by_2016 else _kh_of_1984(loads)
+    if by_2016 and loads.kh not in (None, kh):
+        basis = f"set by the project, in place of the {kh:g} of IS 1893:2016"
+    elif not kh or (loads.kh is not None and not by_2016):
+        basis = "set by the project"
+    kh = kh if loads.kh is None else loads.kh
     return kh, kh / 2 if loads.kv is None else loads.kv, basis

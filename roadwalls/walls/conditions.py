@@ -102,6 +102,7 @@ def conditions_of(settings: Criteria) -> Conditions:
         raise InputError(
             f"loads.kh = {kh:g} with kv = {kv:g} is more than a backfill of φ {phi_deg:g}° can stand even when level: "
             "Mononobe-Okabe has no solution. Lower loads.kh, or raise backfill.phi_deg."
+            + (f" kh is from {basis}." if criteria.loads.kh is None and kh else "")
         ) from None
     return Conditions(
         criteria, ground=soils.ground_figures(criteria.ground), fill=fill, kh=kh, kv=kv, kh_basis=basis
