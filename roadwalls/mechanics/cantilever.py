@@ -9,6 +9,7 @@ from roadwalls.common.arrays import Array, Values, ratio
 from roadwalls.mechanics.earth_pressure import rankine_active, rankine_passive, require
 from roadwalls.mechanics.polygons import area_of, polygon, rectangle
 from roadwalls.mechanics.rigid_body import WATER_KN_M3, Force, LoadCase, Resultant, resolve, uplift, weight
+from roadwalls.mechanics.stem_loads import NO_STEM_LOADS, StemLoads, stem_forces
 from roadwalls.mechanics.thrust import Fill, carried_fill, rankine_thrust
 
 
@@ -24,6 +25,7 @@ class Frame(NamedTuple):
     gamma_kn_m3: float
     parapet_m: float = 0.0
     parapet_kn: float = 0.0  # acts with traffic, at the parapet's top
+    stem_loads: StemLoads = NO_STEM_LOADS
 
     @property
     def back_m(self) -> Values:
@@ -44,6 +46,9 @@ class Frame(NamedTuple):
 class Action(NamedTuple):
     moment_knm: Array
     shear_kn: Array
+
+    def with_more(self, moment_knm: Values) -> "Action":
+        return self._replace(moment_knm=self.moment_knm + moment_knm)
 
 
 def outline(wall: Frame, key_depth_m: Values = 0.0, key_width_m: Values = 0.0) -> Array:
@@ -236,10 +241,22 @@ def overhang_actions(
     return Action(*(np.stack(np.broadcast_arrays(*part)) for part in zip(*sections)))
 
 
+def added_stem_forces(wall: Frame, fill: Fill, load: LoadCase, depth_m: Values) -> list[Force]:
+    foot, top = (wall.back_m, wall.height_m - depth_m), (wall.back_m, wall.height_m)
+    return stem_forces(wall.stem_loads, foot, top, fill, load)
+
+
+def added_stem_knm(wall: Frame, fill: Fill, load: LoadCase) -> Values:
+    """At the stem's foot. The pressure under the base knows nothing of it, so the slab must be given it apart."""
+    forces = added_stem_forces(wall, fill, load, wall.stem_m)
+    return sum(force.outward_kn * (force.z_m - wall.slab_m) for force in forces)
+
+
 def stem_action(wall: Frame, fill: Fill, load: LoadCase, depth_m: Values) -> Action:
     level_m = wall.height_m - depth_m
     thrust = rankine_thrust(fill)((wall.back_m, level_m), (wall.back_m, wall.height_m), load)
-    total = resolve([*thrust, *_above(wall, fill, load, depth_m)], (1.0, level_m), (0.0, level_m))
+    forces = [*thrust, *_above(wall, fill, load, depth_m), *added_stem_forces(wall, fill, load, depth_m)]
+    total = resolve(forces, (1.0, level_m), (0.0, level_m))
     return Action(total.overturning_knm, total.horizontal_kn)
 
 

@@ -70,6 +70,9 @@ class Loads(Table):
     traffic_m: float = key(1.2, "Traffic, as a depth of fill", 0, 10)
     traffic_earthquake_m: float = key(0.6, "Traffic in an earthquake", 0, 10)
     parapet_kn_m: float = key(2.0, "Horizontal load on an RCC wall's parapet", 0, 100)
+    ice_kn_m: float = key(0.0, "Ice, along the top of an RCC stem (IPS 7.5.1: up to about 10)", 0, 100)
+    swelling_kpa: float = key(0.0, "Swelling of the fill, over the whole of an RCC stem", 0, 500)
+    compaction: bool = key(False, "Design an RCC stem for pressure at rest, as under heavy rollers")
 
 
 class Limits(Table):

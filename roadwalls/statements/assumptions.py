@@ -15,6 +15,7 @@ from roadwalls.terrain.surface import Surface
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families.slabs import concrete_text
 from roadwalls.walls.nailing import bonds_kpa, describe_nails
+from roadwalls.walls.working import stem_loads_text
 
 _MOST_LISTED = 5
 
@@ -114,6 +115,8 @@ def state_assumptions(site: Site, settings: Settings, corridor: Corridor, totals
         "Traffic": _list_distinct(map(_traffic_text, conditions)),
         "Earthquake": _list_distinct(map(_earthquake_text, conditions)),
     }
+    if loaded := [each for each in conditions if any(each.stem_loads)]:
+        said["Stem loads"] = _list_distinct(map(stem_loads_text, loaded))
     if units := [f"{Path(file.path).name} has {', '.join(file.units)}" for file in site.files if file.units]:
         said["Units"] = "; ".join(units[:8]) + ("; and more, which plan.json lists" if len(units) > 8 else "")
     if "steel_kg" in totals.quantities:

@@ -8,6 +8,7 @@ from roadwalls.mechanics.concrete import Code
 from roadwalls.mechanics.earth_pressure import coulomb_active
 from roadwalls.mechanics.gravity import Footing
 from roadwalls.mechanics.rigid_body import LoadCase
+from roadwalls.mechanics.stem_loads import StemLoads
 from roadwalls.mechanics.thrust import Fill
 from roadwalls.settings.design import WATER_KEYS
 from roadwalls.settings.project import Criteria
@@ -75,6 +76,11 @@ class Conditions:
             if load.surcharge_kpa
         )
         return (*self.load_cases, *over)
+
+    @property
+    def stem_loads(self) -> StemLoads:
+        loads = self.criteria.loads
+        return StemLoads(loads.ice_kn_m, loads.swelling_kpa, loads.compaction)
 
     @property
     def code(self) -> Code:

@@ -24,6 +24,19 @@ def figure(value: object, decimals: int = 2) -> str:
     return f"{round(number, decimals) + 0.0:.{decimals}f}" if math.isfinite(number) else "∞"
 
 
+def stem_loads_text(conditions: Conditions) -> str:
+    ice_kn, swelling_kpa, compaction = conditions.stem_loads
+    loads = {
+        f"ice {ice_kn:g} kN/m": ice_kn,
+        f"swelling {swelling_kpa:g} kPa": swelling_kpa,
+        "compaction": compaction,
+    }
+    return (
+        ", ".join(name for name, given in loads.items() if given)
+        + ": only on the stems of cantilever, counterfort and buttress walls, and not in stability (IPS 7.5)"
+    )
+
+
 def inputs_table(conditions: Conditions, outline: Array, wall: str) -> Working:
     fill, ground, loads = conditions.fill, conditions.ground, conditions.criteria.loads
     water = "none: the fill is drained (TI 17.3d)"
@@ -43,6 +56,7 @@ def inputs_table(conditions: Conditions, outline: Array, wall: str) -> Working:
         ("Traffic", f"{loads.traffic_m:g} m of fill; {loads.traffic_earthquake_m:g} m in an earthquake"),
         ("Earthquake", f"kh {conditions.kh:g}, kv ±{conditions.kv:g} ({conditions.kh_basis})"),
         ("Water", water),
+        *([("Stem loads", stem_loads_text(conditions))] if any(conditions.stem_loads) else ()),
         ("Outline (x, z)", " ".join(dict.fromkeys(f"({figure(x, 3)}, {figure(z, 3)})" for x, z in outline))),
     ]
     return Working(

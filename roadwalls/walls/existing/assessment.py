@@ -96,6 +96,10 @@ class Assessment:
             notes.append(
                 "What lies below the line from toe to heel, such as a key, adds weight but no passive resistance."
             )
+        if any(conditions.stem_loads):
+            notes.append(
+                "Ice, swelling and compaction load only a stem's reinforcement, so they change nothing here."
+            )
         return [*notes, "The strength of its material or reinforcement, and slips beneath it, are not checked."]
 
     @property

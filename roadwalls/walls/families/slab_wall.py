@@ -16,7 +16,8 @@ from roadwalls.standards.concrete import BLINDING_M, PARAPET_M
 from roadwalls.walls import measuring
 from roadwalls.walls.checks import Results, keep_worst, passes
 from roadwalls.walls.conditions import Conditions
-from roadwalls.walls.families.slabs import Slab, concrete_text, effective_depth_mm, members_table
+from roadwalls.walls.families.slabs import Slab, chosen_bars, concrete_text, effective_depth_mm, members_table
+from roadwalls.walls.families.stem_loads import stem_loads_working
 from roadwalls.walls.foundation import embedment_m
 from roadwalls.walls.measures import Bar, Measure
 from roadwalls.walls.measuring import flat_area
@@ -46,7 +47,10 @@ class Loading(NamedTuple):
 def frame_of(dims: Dims, conditions: Conditions) -> Frame:
     criteria = conditions.criteria
     return _frame(dims, dims["height_m"])._replace(
-        gamma_kn_m3=criteria.concrete.gamma_kn_m3, parapet_m=PARAPET_M, parapet_kn=criteria.loads.parapet_kn_m
+        gamma_kn_m3=criteria.concrete.gamma_kn_m3,
+        parapet_m=PARAPET_M,
+        parapet_kn=criteria.loads.parapet_kn_m,
+        stem_loads=conditions.stem_loads,
     )
 
 
@@ -203,8 +207,11 @@ class SlabWall(WallType):
         loadings = self.loadings(dims, conditions)
         whole = dict(dims)
         lean = np.ones((), dtype=bool)
+        needed_mm2: dict[str, Array] = {}
         for slab in self.slabs(dims, loadings, conditions):
-            whole |= slab.bars(conditions)
+            # A layer that serves several sections suits the worst.
+            needed_mm2[slab.layer] = np.maximum(slab.needed_mm2(conditions), needed_mm2.get(slab.layer, 0))
+            whole |= chosen_bars(slab.layer, needed_mm2[slab.layer], slab.widest_mm)
             lean = lean & (slab.short or is_economic(slab, conditions))
         return whole | self.add_details(whole, loadings, conditions), lean
 
@@ -338,6 +345,7 @@ class SlabWall(WallType):
         slabs = [
             slab for slab in self.slabs(dims, loadings, conditions) if slab.member != "key" or dims["key_m"]
         ]
+        tables += stem_loads_working(frame_of(dims, conditions), conditions)
         return [*tables, members_table(slabs, dims, conditions, self.detail_lines(dims, loadings, conditions))]
 
 

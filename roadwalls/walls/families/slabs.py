@@ -45,6 +45,7 @@ class Slab(NamedTuple):
     widest_mm: float = WIDEST_SPACING_MM
     faces: int = 1  # that share the least steel
     short: bool = False  # bars that cost too little to be a reason for a thicker member
+    place: str = ""  # names its row in the working, where a layer serves several sections
 
     def governing(self, conditions: Conditions) -> Action:
         scaled = [
@@ -94,7 +95,7 @@ def members_table(
         moment_knm, shear_kn = slab.governing(conditions)
         rows.append(
             (
-                slab.layer.replace("_", " ").capitalize(),
+                (slab.place or slab.layer).replace("_", " ").capitalize(),
                 *(figure(value, 1) for value in (moment_knm, shear_kn)),
                 *(
                     figure(value, 0)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from roadwalls.common.arrays import Array, Values, round_up
-from roadwalls.mechanics.cantilever import Frame, stem_action
+from roadwalls.mechanics.cantilever import Frame, added_stem_knm, stem_action
 from roadwalls.mechanics.concrete import bar_count, cutoff_depth_m
 from roadwalls.mechanics.polygons import polygon
 from roadwalls.standards.concrete import PARAPET_M, WIDEST_SPACING_MM
@@ -54,10 +54,17 @@ class CantileverWall(SlabWall):
 
     def base_slabs(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> list[Slab]:
         wall = frame_of(dims, conditions)
-        parts = (base_slab.toe_cantilever, base_slab.heel_cantilever)
-        return base_slab.cross_slabs(
-            wall, [(each.load, part(wall, each, conditions)) for each in loadings for part in parts]
-        )
+        toe_share = wall.toe_m / (wall.toe_m + wall.heel_m)
+        parts = []
+        for each in loadings:
+            toe = base_slab.toe_cantilever(wall, each, conditions)
+            heel = base_slab.heel_cantilever(wall, each, conditions)
+            # What ice, swelling and compaction add to the stem goes into the toe and the heel, by their lengths.
+            added_knm = added_stem_knm(wall, conditions.fill, each.load)
+            toe = toe._replace(bottom=toe.bottom.with_more(added_knm * toe_share))
+            heel = heel._replace(top=heel.top.with_more(added_knm * (1 - toe_share)))
+            parts += [(each.load, toe), (each.load, heel)]
+        return base_slab.cross_slabs(wall, parts)
 
     def add_details(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> dict[str, Array]:
         wall = frame_of(dims, conditions)
@@ -97,6 +104,11 @@ class CantileverWall(SlabWall):
             "but the toe's shear no nearer than d to the stem. "
             f"Half the stem's bars suffice down to {figure(dims['halved_above_m'])} m below the top; "
             f"the others stop {figure(dims['short_bar_m'])} m above the slab."
+            + (
+                " Toe and heel share the moment added on the stem, by their lengths."
+                if any(conditions.stem_loads)
+                else ""
+            )
         ]
 
     def bars(self, dims: Dims, sited: SitedPanels, conditions: Conditions) -> list[Bar]:

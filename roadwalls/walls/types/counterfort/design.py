@@ -39,6 +39,7 @@ from roadwalls.walls.types.counterfort.ribs import (
 from roadwalls.walls.working import figure
 
 _MID_SPAN = 12 / 16
+_TOP_BAND_M = 0.5
 _RIB_BAR_DEPTH_M = 0.15  # from the rib's edge to the centre of up to three layers
 _RIB_BAR_PITCH_M = 0.06
 
@@ -66,6 +67,16 @@ def _stem_at(wall: Frame, depth_m: Values, layer: str, conditions: Conditions) -
         wall.thickness_m(depth_m),
         envelope([(load, _spanning(wall, kpa)) for load, kpa in loads]),
     )
+
+
+def _top_band_kpa(wall: Frame, load: LoadCase, conditions: Conditions) -> Array:
+    """Ice and the parapet load the stem's top edge, and a band beneath it carries them to the ribs."""
+    return statics.stem_action(wall, conditions.fill, load, _TOP_BAND_M).shear_kn / _TOP_BAND_M
+
+
+def _stem_top(wall: Frame, conditions: Conditions) -> Slab:
+    actions = [(load, _spanning(wall, _top_band_kpa(wall, load, conditions))) for load in conditions.load_cases]
+    return Slab("stem", "stem_upper", wall.stem_top_m, envelope(actions), short=True, place="stem top")
 
 
 def _starter_m(dims: Dims, conditions: Conditions) -> Array:
@@ -132,6 +143,7 @@ class RibbedWall(SlabWall):
             Slab("heel" if self.behind else "toe", "slab_along", wall.slab_m, spanned),
             _at_mid_span(self.stem_slab(wall, conditions), "stem_span"),
             _stem_at(wall, wall.stem_m / 2, "stem_upper", conditions),
+            _stem_top(wall, conditions),
             Slab("stem", "stem_upright", wall.thickness_m(wall.stem_m / 2), front, faces=2),
             Slab("stem", "stem_foot", wall.stem_base_m, back, faces=2, short=True),
         ]
@@ -141,7 +153,10 @@ class RibbedWall(SlabWall):
         for each in loadings:
             scale = SPACING_M * conditions.code.case_factor(each.load.case)
             action = statics.stem_action(wall, conditions.fill, each.load, wall.stem_m)
-            on_stem_kpa = statics.stem_pressure_kpa(wall, conditions.fill, each.load, wall.stem_m)
+            on_stem_kpa = np.maximum(
+                statics.stem_pressure_kpa(wall, conditions.fill, each.load, wall.stem_m),
+                _top_band_kpa(wall, each.load, conditions),
+            )
             on_slab_kpa = self._spanned_kpa(wall, each, conditions)
             # In an earthquake the rib also holds back its own mass.
             held = area_of(rib_outline(wall, wall.height_m, self.behind))
@@ -242,7 +257,8 @@ class RibbedWall(SlabWall):
         joints = [joint_actions(wall, each, conditions, self.behind) for each in loadings]
         joint = max(joints, key=lambda each: float(each.stem_back.moment_knm))
         return [
-            f"Slabs span up to {SPACING_M:g} m between ribs, with wl²/12 at a rib and wl²/16 between. The upper stem is taken at half its height.",
+            f"Slabs span up to {SPACING_M:g} m between ribs, with wl²/12 at a rib and wl²/16 between. "
+            f"The upper stem is taken at half its height, and in its top {_TOP_BAND_M:g} m with all that loads its edge.",
             f"Beside their joint, stem and base also bend square to it, with M = {plates.EDGE_MOMENT:g}wl² "
             f"and V = {plates.EDGE_SHEAR:g}w × the clear span. "
             f"The stem's foot has w = {figure(joint.stem_kpa, 1)} kPa. Toe and heel put {figure(joint.base_knm, 1)} kNm on the joint, "
