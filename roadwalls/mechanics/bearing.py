@@ -1,0 +1,86 @@
+"""The ultimate bearing capacity of a shallow footing on level ground, by IS 6403 (second-hand)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwalls.common.arrays import Array, Values
+from roadwalls.mechanics.earth_pressure import require
+
+MAX_PHI_DEG = 50.0  # where the standard's table ends
+LOCAL_SHEAR = 2 / 3  # of c and of tan φ
+
+
+class Terms(NamedTuple):
+    """One figure for each term of the formula."""
+
+    cohesion: Values
+    surcharge: Values
+    weight: Values
+
+
+class Subsoil(NamedTuple):
+    phi_deg: float
+    cohesion_kpa: float
+    gamma_kn_m3: float
+    surcharge_kpa: Values = 0.0  # effective, beside the footing at the level of its base
+    water_below_m: Values = np.inf  # from the base down to the water table
+
+    @property
+    def in_local_shear(self) -> "Subsoil":
+        phi_deg = float(np.degrees(np.arctan(LOCAL_SHEAR * np.tan(np.radians(self.phi_deg)))))
+        return self._replace(phi_deg=phi_deg, cohesion_kpa=LOCAL_SHEAR * self.cohesion_kpa)
+
+
+def _friction_rad(phi_deg: float) -> float:
+    require(0 < phi_deg <= MAX_PHI_DEG, f"IS 6403 needs phi_deg above 0 and at most {MAX_PHI_DEG:g}°.")
+    return float(np.radians(phi_deg))
+
+
+def capacity_factors(phi_deg: float) -> Terms:
+    """Nc, Nq and Nγ."""
+    phi = _friction_rad(phi_deg)
+    nq = np.exp(np.pi * np.tan(phi)) * np.tan(np.pi / 4 + phi / 2) ** 2
+    return Terms((nq - 1) / np.tan(phi), nq, 2 * (nq + 1) * np.tan(phi))
+
+
+def shape_factors(width_m: float, length_m: float) -> Terms:
+    """Of a rectangle. A strip's length is infinite, and a square has figures of its own."""
+    require(0 < width_m <= length_m, "A footing's width_m is its shorter side.")
+    share = width_m / length_m
+    return Terms(1.3, 1.2, 0.8) if share == 1 else Terms(1 + 0.2 * share, 1 + 0.2 * share, 1 - 0.4 * share)
+
+
+def depth_factors(depth_m: float, width_m: float, phi_deg: float) -> Terms:
+    """They credit the strength of the ground above the base, so that ground must be level and well compacted."""
+    require(depth_m >= 0 and width_m > 0, "Depth factors need a depth_m of 0 or more, and a width_m.")
+    gain = depth_m / width_m * np.tan(np.pi / 4 + _friction_rad(phi_deg) / 2)
+    frictional = 1 + 0.1 * gain if phi_deg >= 10 else 1.0
+    return Terms(1 + 0.2 * gain, frictional, frictional)
+
+
+def inclination_factors(inclination_deg: Values, phi_deg: float) -> Terms:
+    """For a load that leans from the vertical. Once it leans by φ, the soil's weight gives nothing."""
+    _friction_rad(phi_deg)
+    require((inclination_deg >= 0) & (inclination_deg <= 90), "inclination_deg must lie from 0 to 90°.")
+    common = (1 - inclination_deg / 90) ** 2
+    return Terms(common, common, np.maximum(1 - inclination_deg / phi_deg, 0) ** 2)
+
+
+def water_factor(water_below_m: Values, width_m: Values) -> Array:
+    """W': a half with water at the base or above it, and one with water a width beneath."""
+    return 0.5 + 0.5 * np.clip(water_below_m / width_m, 0, 1)
+
+
+def net_ultimate_kpa(soil: Subsoil, width_m: Values, *corrections: Terms) -> Terms:
+    """c·Nc, q(Nq − 1) and ½Bγ·Nγ·W', each times its corrections. Their sum is the net ultimate capacity."""
+    require(np.asarray(width_m) > 0, "Bearing capacity needs a width_m above 0.")
+    nc, nq, ngamma = capacity_factors(soil.phi_deg)
+    terms = Terms(
+        soil.cohesion_kpa * nc,
+        soil.surcharge_kpa * (nq - 1),
+        width_m * soil.gamma_kn_m3 * ngamma / 2 * water_factor(soil.water_below_m, width_m),
+    )
+    for correction in corrections:
+        terms = Terms(*(term * factor for term, factor in zip(terms, correction)))
+    return terms
