@@ -14,6 +14,8 @@ def resolved_settings(settings: Settings) -> dict[str, Any]:
     left_m, right_m = (roads.half_width_m(settings.road, side) for side in ("left", "right"))
     resolved["road"] |= {"width_m": left_m + right_m, "left_width_m": left_m, "right_width_m": right_m}
     resolved["ground"] |= conditions.ground._asdict()
+    if not conditions.limits_pressure:  # or it would read as a stated limit
+        resolved["ground"]["bearing_kpa"] = None
     fill = conditions.fill
     resolved["backfill"] |= {
         "phi_deg": fill.phi_deg,

@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, model_validator
 from roadwalls.settings.base import AnyCase, Name, Table, key, word
 
 WATER_KEYS = ("water_depth_m", "water_level_m", "water_below_ground_m")
+STIFFNESS_KEYS = ("modulus_mpa", "bearing_index")
 MAX_KH = 0.6
 SEISMIC_FACTOR_KEYS = ("importance_factor", "response_reduction", "sa_g")
 
@@ -27,6 +28,16 @@ class Ground(Table):
         None, "Friction under the base (soil 0.5, rock 0.7)", 0.05, 1.2, example=0.5
     )
     bearing_kpa: float | None = key(None, "Safe bearing pressure (soil 200, rock 600)", 10, 20000, example=200)
+    bearing_method: Annotated[Literal["safe_pressure", "is_6403"], BeforeValidator(_code_name)] = key(
+        "safe_pressure", "IS 6403 computes bearing, and needs the soil's tested φ, c and γ"
+    )
+    shear_failure: Annotated[Literal["auto", "general", "local"], AnyCase] = key(
+        "auto", "For IS 6403. Auto goes from local at a φ of 28° to general at 36°"
+    )
+    modulus_mpa: float | None = key(
+        None, "The soil's stiffness, to estimate settlement and tilt", 1, 2000, example=30
+    )
+    bearing_index: float | None = key(None, "Or Hough's C', for granular soil", 10, 400, example=75)
     strength_preset: Name | None = key(None, "Named φ, c and γ from a published table", example="ti_gm")
     bearing_preset: Name | None = key(None, "Named safe bearing pressure", example="ti_fine_sand_medium")
     friction_preset: Name | None = key(None, "Named base friction", example="ti_masonry_on_gravel")
@@ -39,9 +50,10 @@ class Ground(Table):
     )
 
     @model_validator(mode="after")
-    def _one_water_table(self) -> Self:
-        if len(given := [name for name in WATER_KEYS if getattr(self, name) is not None]) > 1:
-            raise ValueError(f"set {given[0]} or {given[1]}, not both")
+    def _one_of_each(self) -> Self:
+        for names in (WATER_KEYS, STIFFNESS_KEYS):
+            if len(given := [name for name in names if getattr(self, name) is not None]) > 1:
+                raise ValueError(f"set {given[0]} or {given[1]}, not both")
         return self
 
 
@@ -93,6 +105,10 @@ class Limits(Table):
     global_slope: float = key(1.3, "Least factor on a slip, beneath a wall or in a cut", 1, 10)
     global_slope_earthquake: float = key(1.1, "The same in an earthquake", 1, 10)
     bearing_earthquake_factor: float = key(1.5, "Safe bearing is raised by this in an earthquake", 1, 2)
+    bearing_capacity: float = key(3.0, "Least factor on the net ultimate capacity by IS 6403", 1, 10)
+    bearing_capacity_earthquake: float = key(1.5, "The same in an earthquake", 1, 10)
+    settlement_mm: float = key(50.0, "Greatest settlement, where the soil's stiffness is given", 1, 1000)
+    tilt_mm_m: float = key(10.0, "Greatest tilt, in mm for each metre of height", 0.1, 100)
 
 
 class Foundation(Table):
@@ -100,6 +116,10 @@ class Foundation(Table):
     rock_depth_m: float = key(0.3, "Least toe depth in rock", 0, 5)
     front_m: float = key(0.6, "Least width of ground in front of the toe", 0, 3)
     max_toe_m: float = key(1.8, "Longest toe projection of a masonry wall", 0, 3)
+    level_in_front: bool = key(
+        False,
+        "The ground in front is level and will stay, so the toe's cover counts in IS 6403 and Hough's method",
+    )
 
 
 class Masonry(Table):

@@ -19,6 +19,9 @@ RULES = {
     "overturning": Rule("Overturning about the toe", AT_LEAST, "TI 15.2.2"),
     "eccentricity": Rule("Eccentricity on the base, |e|/B", AT_MOST, "TI 15.4"),
     "bearing": Rule("Peak base pressure, kPa", AT_MOST, "TI 15.2.3, Example 5"),
+    "bearing_capacity": Rule("Net bearing capacity over net pressure", AT_LEAST, "IS 6403, TI 9.1, 15.2.3"),
+    "settlement": Rule("Settlement, mm", AT_MOST, "IPS 8.2.5"),
+    "tilt": Rule("Tilt, mm for each metre", AT_MOST, "IPS 8.2.5"),
     "course_sliding": Rule("Sliding on the worst course", AT_LEAST, "roadwalls"),
     "course_eccentricity": Rule("Eccentricity on the worst course", AT_MOST, "roadwalls"),
     "global_slope": Rule("Slip of the whole slope, by Bishop", AT_LEAST, "IPS 8.2.6, TI Fig. 55C"),
@@ -40,7 +43,12 @@ RULES = {
     "anchor_bond": Rule("Anchor's pull over what its bond allows", AT_MOST, "roadwalls", 1.0),
     "vertical_load": Rule("Downward load over what the ground allows", AT_MOST, "roadwalls", 1.0),
 }
-_LIMIT_KEYS = {"sliding_level": "sliding", "course_sliding": "sliding"}
+_LIMIT_KEYS = {
+    "sliding_level": "sliding",
+    "course_sliding": "sliding",
+    "settlement": "settlement_mm",
+    "tilt": "tilt_mm_m",
+}
 
 
 def limit_of(name: str, case: str, limits: Limits, safe_bearing_kpa: float) -> float:

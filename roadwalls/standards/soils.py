@@ -32,6 +32,8 @@ CLASSES = {"soil": Soil(35, 5, 19, 0.5, 200), "rock": Soil(45, 50, 24, 0.7, 600)
 BACKFILL_PHI_DEG = 33.0
 BACKFILL_GAMMA_KN_M3 = 18.0
 MAX_WALL_FRICTION_DEG = 22.5  # TI Table 5
+# Ours, after common practice: φ stands in for the density of the soil.
+LOCAL_TO_GENERAL_PHI_DEG = (28.0, 36.0)
 
 # TI's figures, which it takes from IS 1893:1984.
 ZONE_KH = {"none": 0.0, "ii": 0.02, "iii": 0.04, "iv": 0.05, "v": 0.08}
@@ -108,6 +110,13 @@ def ground_figures(ground: Ground) -> Soil:
         figures["base_friction"] = _preset(FRICTION_PRESETS, ground.friction_preset, "ground.friction_preset")
     figures |= ground.model_dump(include=set(figures), exclude_none=True)
     return Soil(**{name: round(float(value), 3) for name, value in figures.items()})
+
+
+def general_shear_share(shear_failure: str, phi_deg: float) -> float:
+    """How far a soil is from failing by local shear, toward general shear."""
+    loose_deg, dense_deg = LOCAL_TO_GENERAL_PHI_DEG
+    by_phi = min(max((phi_deg - loose_deg) / (dense_deg - loose_deg), 0.0), 1.0)
+    return {"general": 1.0, "local": 0.0}.get(shear_failure, by_phi)
 
 
 def backfill_figures(backfill: Backfill) -> tuple[float, float, float]:

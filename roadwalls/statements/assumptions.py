@@ -15,7 +15,7 @@ from roadwalls.terrain.surface import Surface
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families.slabs import concrete_text
 from roadwalls.walls.nailing import bonds_kpa, describe_nails
-from roadwalls.walls.working import stem_loads_text
+from roadwalls.walls.working import bearing_text, stem_loads_text
 
 _MOST_LISTED = 5
 
@@ -35,9 +35,14 @@ def _ground_text(conditions: Conditions) -> str:
     ground, given = conditions.ground, conditions.criteria.ground
     return (
         f"{given.kind}: φ {ground.phi_deg:g}°, c {ground.cohesion_kpa:g} kPa, γ {ground.gamma_kn_m3:g} kN/m³, "
-        f"base μ {ground.base_friction:g}, safe bearing {ground.bearing_kpa:g} kPa"
+        f"base μ {ground.base_friction:g}, {bearing_text(conditions)}"
         + (f", rock at {given.rock_depth_m:g} m" if given.rock_depth_m is not None else "")
     )
+
+
+def _capacity_text(conditions: Conditions) -> str:
+    cover = "the toe's least cover" if conditions.criteria.foundation.level_in_front else "no cover"
+    return f"by IS 6403 (second-hand), with {cover} counted and no depth factors"
 
 
 def _water_text(conditions: Conditions) -> str:
@@ -115,6 +120,15 @@ def state_assumptions(site: Site, settings: Settings, corridor: Corridor, totals
         "Traffic": _list_distinct(map(_traffic_text, conditions)),
         "Earthquake": _list_distinct(map(_earthquake_text, conditions)),
     }
+    if computed := [each for each in conditions if each.computes_bearing]:
+        slips = (
+            "slips speak for the foundation"
+            if settings.slope.enabled
+            else "it is too high, and slips are NOT CHECKED"
+        )
+        said["Bearing"] = (
+            f"{_list_distinct(map(_capacity_text, computed))}. That is for level ground: on a hillside {slips}"
+        )
     if loaded := [each for each in conditions if any(each.stem_loads)]:
         said["Stem loads"] = _list_distinct(map(stem_loads_text, loaded))
     if units := [f"{Path(file.path).name} has {', '.join(file.units)}" for file in site.files if file.units]:

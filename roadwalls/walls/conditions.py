@@ -1,16 +1,18 @@
 """The ground, fill and loads that a section is designed for, as plain figures."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from roadwalls.errors import InputError, OutOfRangeError
+from roadwalls.errors import InputError, OutOfRangeError, listed
+from roadwalls.mechanics.bearing import MAX_PHI_DEG
 from roadwalls.mechanics.concrete import Code
 from roadwalls.mechanics.earth_pressure import coulomb_active
 from roadwalls.mechanics.gravity import Footing
 from roadwalls.mechanics.rigid_body import LoadCase
 from roadwalls.mechanics.stem_loads import StemLoads
 from roadwalls.mechanics.thrust import Fill
-from roadwalls.settings.design import WATER_KEYS
+from roadwalls.settings.design import STIFFNESS_KEYS, WATER_KEYS, Ground
 from roadwalls.settings.project import Criteria
 from roadwalls.standards import soils
 from roadwalls.standards.checks import limit_of
@@ -34,6 +36,8 @@ class Conditions:
     kh_basis: str
     # The steepest fall of the ground in front of the toe, for walls that lean on it.
     front_slope_deg: float = 90.0
+    # The most ground that may be counted over the toe, for a wall that is not founded by the usual rules.
+    known_cover_m: float = math.inf
 
     @property
     def in_rock(self) -> bool:
@@ -51,6 +55,21 @@ class Conditions:
     def rock_depth_m(self) -> float | None:
         """Where soil lies on rock."""
         return None if self.in_rock else self.criteria.ground.rock_depth_m
+
+    @property
+    def computes_bearing(self) -> bool:
+        return self.criteria.ground.bearing_method == "is_6403"
+
+    @property
+    def limits_pressure(self) -> bool:
+        """Computed bearing takes the place of an assumed safe pressure, but not of one that the project states."""
+        ground = self.criteria.ground
+        return not self.computes_bearing or bool(ground.bearing_kpa or ground.bearing_preset)
+
+    @property
+    def settles(self) -> bool:
+        """A stiffness is the soil's, so a zone of rock does not inherit it."""
+        return not self.in_rock and any(getattr(self.criteria.ground, name) for name in STIFFNESS_KEYS)
 
     @property
     def footing(self) -> Footing:
@@ -91,8 +110,25 @@ class Conditions:
         return limit_of(name, case, self.criteria.limits, self.ground.bearing_kpa)
 
 
+def _require_tested_soil(ground: Ground) -> None:
+    asked = 'ground.bearing_method = "is_6403"'
+    otherwise = 'set ground.bearing_method = "safe_pressure" there'
+    if ground.kind == "rock":
+        raise InputError(f"{asked} is for soil. Rock takes a safe pressure (TI 9.1, 9.3): {otherwise}.")
+    names = ("phi_deg", "cohesion_kpa", "gamma_kn_m3")
+    if lacking := [f"ground.{name}" for name in names if getattr(ground, name) is None]:
+        raise InputError(
+            f"{asked} needs tested soil (TI 9.1), and takes no default or preset. "
+            f"Set {listed(lacking)}; or, where the soil is untested, {otherwise}."
+        )
+    if (ground.phi_deg or 0) > MAX_PHI_DEG:
+        raise InputError(f"{asked} stops at a φ of {MAX_PHI_DEG:g}°. Lower ground.phi_deg, or {otherwise}.")
+
+
 def conditions_of(settings: Criteria) -> Conditions:
     criteria = Criteria.model_construct(**{name: getattr(settings, name) for name in Criteria.model_fields})
+    if criteria.ground.bearing_method == "is_6403":
+        _require_tested_soil(criteria.ground)
     phi_deg, gamma_kn_m3, delta_deg = soils.backfill_figures(criteria.backfill)
     fill = Fill(
         phi_deg,

@@ -24,6 +24,25 @@ def figure(value: object, decimals: int = 2) -> str:
     return f"{round(number, decimals) + 0.0:.{decimals}f}" if math.isfinite(number) else "∞"
 
 
+def bearing_text(conditions: Conditions) -> str:
+    """With the soil's stiffness, where it has one."""
+    ground = conditions.criteria.ground
+    parts = []
+    if conditions.computes_bearing:
+        parts.append("bearing by IS 6403")
+    if conditions.limits_pressure:
+        parts.append(f"safe bearing {conditions.ground.bearing_kpa:g} kPa")
+    if conditions.settles:
+        parts.append(
+            f"modulus {ground.modulus_mpa:g} MPa"
+            if ground.modulus_mpa
+            else f"Hough's C' {ground.bearing_index:g}"
+        )
+    elif ground.modulus_mpa or ground.bearing_index:
+        parts.append("taken not to settle")
+    return ", ".join(parts)
+
+
 def stem_loads_text(conditions: Conditions) -> str:
     ice_kn, swelling_kpa, compaction = conditions.stem_loads
     loads = {
@@ -50,7 +69,7 @@ def inputs_table(conditions: Conditions, outline: Array, wall: str) -> Working:
         (
             f"Ground ({conditions.criteria.ground.kind})",
             f"φ {ground.phi_deg:g}°, c {ground.cohesion_kpa:g} kPa, γ {ground.gamma_kn_m3:g} kN/m³, "
-            f"base μ {ground.base_friction:g}, safe bearing {ground.bearing_kpa:g} kPa",
+            f"base μ {ground.base_friction:g}, {bearing_text(conditions)}",
         ),
         ("Wall", wall),
         ("Traffic", f"{loads.traffic_m:g} m of fill; {loads.traffic_earthquake_m:g} m in an earthquake"),

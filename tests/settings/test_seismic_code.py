@@ -66,7 +66,7 @@ def test_a_study_can_still_vary_kh():
 
 def test_the_basis_is_printed(tmp_path):
     basis = "(0.36/2)(1.5/3)(2.5)"
-    plan = plan_on(tmp_path, hillside(15, 2), straight(8), DOTTED | {"slope.enabled": False})
+    plan = plan_on(tmp_path, hillside(25, 3), straight(8), DOTTED | {"slope.enabled": False})
     assert basis in plan.assumptions["Earthquake"]
     assert (
         basis

@@ -96,6 +96,8 @@ class Assessment:
             notes.append(
                 "What lies below the line from toe to heel, such as a key, adds weight but no passive resistance."
             )
+        if conditions.computes_bearing:
+            notes.append("IS 6403 is for level ground. On a hillside, check slips beneath the wall as well.")
         if any(conditions.stem_loads):
             notes.append(
                 "Ice, swelling and compaction load only a stem's reinforcement, so they change nothing here."
@@ -127,4 +129,4 @@ def assess(file: WallFile) -> Assessment:
     conditions = conditions_of(Criteria(**shared))
     fill = conditions.fill._replace(slope_deg=file.retained.slope_deg, cohesion_kpa=file.retained.cohesion_kpa)
     body = body_from(file.wall, file.wall.gamma_kn_m3 or file.masonry.gamma_kn_m3, fill.water_depth_m)
-    return Assessment(file, body, replace(conditions, fill=fill))
+    return Assessment(file, body, replace(conditions, fill=fill, known_cover_m=file.wall.toe_depth_m or 0.0))

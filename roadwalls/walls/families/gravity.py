@@ -9,10 +9,12 @@ import numpy as np
 from roadwalls.common.arrays import Array
 from roadwalls.mechanics import gravity
 from roadwalls.mechanics.gravity import Body
-from roadwalls.mechanics.rigid_body import LoadCase, Point
+from roadwalls.mechanics.rigid_body import Force, LoadCase, Point
 from roadwalls.mechanics.thrust import Thrust, coefficients, lean_deg
 from roadwalls.walls.checks import Results, keep_worst
 from roadwalls.walls.conditions import Conditions
+from roadwalls.walls.families.subsoil import LoadedBase, with_subsoil
+from roadwalls.walls.families.subsoil_working import subsoil_working
 from roadwalls.walls.protocol import Dims, Shape, WallType
 from roadwalls.walls.working import Working, base_lines, figure, forces_table, inputs_table
 
@@ -42,11 +44,32 @@ def body_of(shape: Shape, gamma_kn_m3: float, conditions: Conditions) -> Body:
     )
 
 
+def loaded_base(body: Body, forces: Sequence[Force], load: LoadCase) -> LoadedBase:
+    return LoadedBase(
+        load,
+        gravity.on_base(body, forces),
+        width_m=body.heel[0],
+        height_m=body.back_top[1],
+        heel_drop_m=-body.heel[1],
+    )
+
+
+def peak_pressures_kpa(wall: LoadedWall) -> Results:
+    results: Results = {}
+    for load in wall.loads:
+        base = gravity.on_base(wall.body, gravity.wall_forces(wall.body, wall.thrust, load))
+        keep_worst(results, load.case, {"bearing": np.maximum(*base.pressures_kpa)})
+    return results
+
+
 def base_results(wall: LoadedWall, conditions: Conditions) -> Results:
     results: Results = {}
     for load in wall.loads:
         forces = gravity.wall_forces(wall.body, wall.thrust, load)
-        keep_worst(results, load.case, gravity.base_values(wall.body, forces, conditions.footing, load))
+        values = gravity.base_values(wall.body, forces, conditions.footing, load)
+        if conditions.computes_bearing or conditions.settles:  # it resolves the forces again
+            values = with_subsoil(values, loaded_base(wall.body, forces, load), conditions)
+        keep_worst(results, load.case, values)
     return results
 
 
@@ -84,7 +107,9 @@ def coulomb_lines(wall: LoadedWall, conditions: Conditions) -> list[str]:
 
 
 def gravity_working(wall: LoadedWall, conditions: Conditions, thrust_lines: Sequence[str]) -> list[Working]:
-    body, footing, tables = wall.body, conditions.footing, []
+    body, footing = wall.body, conditions.footing
+    tables = []
+    bases = []
     for load, thrust_line in zip(wall.loads, thrust_lines):
         forces = gravity.wall_forces(body, wall.thrust, load)
         base = gravity.on_base(body, forces)
@@ -97,7 +122,8 @@ def gravity_working(wall: LoadedWall, conditions: Conditions, thrust_lines: Sequ
             f"{figure(level.shear_kn)} = {figure(level.sliding(tan_phi), 3)}",
         ]
         tables.append(forces_table(load, [*forces, *body.water_under((0.0, 0.0), body.heel)], base, lines))
-    return [*tables, _courses_table(wall)]
+        bases.append(loaded_base(body, forces, load))
+    return [*tables, *subsoil_working(bases, conditions), _courses_table(wall)]
 
 
 def _courses_table(wall: LoadedWall) -> Working:

@@ -18,6 +18,8 @@ from roadwalls.walls.checks import Results, keep_worst, passes
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families.slabs import Slab, chosen_bars, concrete_text, effective_depth_mm, members_table
 from roadwalls.walls.families.stem_loads import stem_loads_working
+from roadwalls.walls.families.subsoil import level_base, with_subsoil
+from roadwalls.walls.families.subsoil_working import subsoil_working
 from roadwalls.walls.foundation import embedment_m
 from roadwalls.walls.measures import Bar, Measure
 from roadwalls.walls.measuring import flat_area
@@ -169,7 +171,7 @@ class SlabWall(WallType):
             )
         return found
 
-    def _stability(self, loadings: Sequence[Loading], conditions: Conditions) -> Results:
+    def _stability(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> Results:
         results: Results = {}
         for load, _, base, plane, passive_kn in loadings:
             values = {
@@ -178,7 +180,7 @@ class SlabWall(WallType):
                 "eccentricity": base.eccentricity,
                 "bearing": np.maximum(*base.pressures_kpa),
             }
-            keep_worst(results, load.case, values)
+            keep_worst(results, load.case, with_subsoil(values, level_base(dims, load, base), conditions))
         return results
 
     def slabs(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> list[Slab]:
@@ -196,7 +198,7 @@ class SlabWall(WallType):
 
     def check(self, dims: Dims, conditions: Conditions) -> Results:
         loadings = self.loadings(dims, conditions)
-        results = self._stability(loadings, conditions)
+        results = self._stability(dims, loadings, conditions)
         for slab in self.slabs(dims, loadings, conditions):
             for case, values in slab.shares(dims, conditions).items():
                 keep_worst(results, case, values)
@@ -262,7 +264,7 @@ class SlabWall(WallType):
 
     def size(self, conditions: Conditions) -> Dims:
         def passing(some: Dims) -> Array:
-            good = passes(self._stability(self.loadings(some, conditions), conditions), conditions)
+            good = passes(self._stability(some, self.loadings(some, conditions), conditions), conditions)
             if good.any():
                 whole, lean = self._reinforce(take_rows(some, good), conditions)
                 good[good.copy()] = lean & passes(self.check(whole, conditions), conditions)
@@ -345,6 +347,7 @@ class SlabWall(WallType):
         slabs = [
             slab for slab in self.slabs(dims, loadings, conditions) if slab.member != "key" or dims["key_m"]
         ]
+        tables += subsoil_working([level_base(dims, each.load, each.base) for each in loadings], conditions)
         tables += stem_loads_working(frame_of(dims, conditions), conditions)
         return [*tables, members_table(slabs, dims, conditions, self.detail_lines(dims, loadings, conditions))]
 

@@ -46,7 +46,10 @@ def hillside_conditions(conditions: Conditions, gamma_kn_m3: float) -> Condition
         cohesion_kpa=ground.cohesion_kpa,
     )
     loads = criteria.loads.model_copy(update={"traffic_m": 0.0, "traffic_earthquake_m": 0.0})
-    return replace(conditions, fill=fill, criteria=criteria.model_copy(update={"loads": loads}))
+    # In front there is a drain, or the hill falls away, so no cover counts toward bearing.
+    return replace(
+        conditions, fill=fill, known_cover_m=0.0, criteria=criteria.model_copy(update={"loads": loads})
+    )
 
 
 class BreastWall(MasonryWall):

@@ -95,7 +95,7 @@ class SemiGravityWall(PlainConcreteWall):
 
     def _toe(self, dims: Dims, conditions: Conditions) -> Slab:
         """Under the peak pressure throughout, with shear at d from the face."""
-        base = gravity.base_results(self.apply_loads(dims, conditions), conditions)
+        base = gravity.peak_pressures_kpa(self.apply_loads(dims, conditions))
         free_m = np.maximum(dims["toe_m"] - effective_depth_mm(dims["footing_m"], conditions) / 1000, 0)
         pressures_kpa = {case: np.minimum(base["bearing", case], 1e6) for case in ("static", "earthquake")}
         actions = {

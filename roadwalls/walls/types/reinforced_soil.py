@@ -11,6 +11,8 @@ from roadwalls.mechanics.rigid_body import LoadCase, Resultant, resolve
 from roadwalls.walls import measuring
 from roadwalls.walls.checks import Results, keep_worst, passes
 from roadwalls.walls.conditions import Conditions
+from roadwalls.walls.families.subsoil import level_base, with_subsoil
+from roadwalls.walls.families.subsoil_working import subsoil_working
 from roadwalls.walls.measures import Measure
 from roadwalls.walls.measuring import flat_area
 from roadwalls.walls.protocol import Dims, Piece, Shape, WallType
@@ -104,6 +106,7 @@ class ReinforcedSoilWall(WallType):
                 "eccentricity": base.eccentricity,
                 "bearing": uniform_pressure_kpa(base),
             }
+            values = with_subsoil(values, level_base(dims, load, base), conditions)
             if not load.on_heel:
                 layers = _layers(dims, conditions, load)
                 values["rupture"] = layers.tension_kn.max(axis=0) / dims["strength_kn_m"]
@@ -175,6 +178,8 @@ class ReinforcedSoilWall(WallType):
             tables.append(
                 forces_table(load, block_forces(height_m, dims["base_width_m"], fill, load), base, lines)
             )
+        bases = [level_base(dims, load, _base(dims, conditions, load)) for load in conditions.heel_load_cases]
+        tables += subsoil_working(bases, conditions)
         cases = conditions.load_cases
         static, down, up = (
             _layers(dims, conditions, load) for load in (cases.with_traffic, cases.kv_down, cases.kv_up)
