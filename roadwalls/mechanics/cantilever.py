@@ -234,11 +234,11 @@ def overhang_actions(
     m_per_kpa = ratio(end_m - start_m, np.abs(first_kpa - last_kpa), 0)
     turning_m = start_m + first_kpa * np.sign(first_kpa - last_kpa) * m_per_kpa
     lifted_m = wall.base_m * ratio(less_kpa, _uplift_kpa(wall, fill, wall.base_m), 0)
-    peak = at(turning_m)
+    sections = at(np.stack(np.broadcast_arrays(face_m, turning_m, lifted_m)))
     # Shear is a parabola about that peak, and the moment peaks where the parabola meets zero.
-    half_m = np.sqrt(2 * np.abs(peak.shear_kn) * m_per_kpa)
-    sections = [at(face_m), peak, at(lifted_m), at(turning_m + np.sign(face_m - edge_m) * half_m)]
-    return Action(*(np.stack(np.broadcast_arrays(*part)) for part in zip(*sections)))
+    half_m = np.sqrt(2 * np.abs(sections.shear_kn[1]) * m_per_kpa)
+    last = at(turning_m + np.sign(face_m - edge_m) * half_m)
+    return Action(*(np.concatenate([some, [one]]) for some, one in zip(sections, last)))
 
 
 def added_stem_forces(wall: Frame, fill: Fill, load: LoadCase, depth_m: Values) -> list[Force]:

@@ -75,10 +75,9 @@ def toe_cantilever(wall: Frame, each: Loading, conditions: Conditions) -> Faces:
     """The ground's push carries load near the stem straight into it, so shear counts from d outside its face."""
     own_kpa = statics.slab_kpa(wall, each.load)
     outside_m = np.maximum(wall.toe_m - effective_depth_mm(wall.slab_m, conditions) / 1000, 0)
-    (moment_knm, _), (beside_knm, shear_kn) = (
-        statics.overhang_actions(wall, conditions.fill, each.base, own_kpa, face_m, 0.0)
-        for face_m in (wall.toe_m, outside_m)
-    )
+    faces_m = np.stack(np.broadcast_arrays(wall.toe_m, outside_m))
+    up = statics.overhang_actions(wall, conditions.fill, each.base, own_kpa, faces_m, 0.0)
+    moment_knm, beside_knm, shear_kn = up.moment_knm[:, 0], up.moment_knm[:, 1], up.shear_kn[:, 1]
     return Faces(_worst(Action(moment_knm, shear_kn)), _worst(Action(-moment_knm, shear_kn), beside_knm < 0))
 
 
