@@ -135,7 +135,8 @@ def draw_bars(dims: Dims, height_m: float, conditions: Conditions, behind: bool)
         ),
         bar_piece(upright, f"S4, both faces, {bars_text(dims, 'stem_upright')}"),
         bar_piece(
-            starter, f"S5, back, {bars_text(dims, 'stem_foot')}, to {dims['starter_m']:.2f} above the slab"
+            starter,
+            f"S5 {bars_text(dims, 'stem_foot')}, in line with S4, to {dims['starter_m']:.2f} above the slab",
         ),
         *base_slab.across_pieces(dims, conditions),
     ]
