@@ -299,4 +299,6 @@ def _superseded_keys(table: Table, over: dict[str, Any]) -> set[str]:
     names = set(over)
     if isinstance(table, Ground) and over.get("class", table.kind) != table.kind:
         names |= {"strength_preset", "bearing_preset", "friction_preset", "rock_depth_m"}
+    if over.get("bearing_method") == "safe_pressure":  # it asks for the road's figure, so keeps it
+        names.discard("bearing_method")
     return names.union(*(_GIVES.get(name, ()) for name in names))

@@ -96,7 +96,7 @@ def _assumed_figures(conditions: Conditions) -> list[str]:
         "φ": ground.phi_deg or ground.strength_preset,
         "cohesion": ground.cohesion_kpa is not None or ground.strength_preset,
         "base friction": ground.base_friction or ground.friction_preset,
-        "safe bearing": ground.bearing_kpa or ground.bearing_preset,
+        "safe bearing": ground.bearing_kpa or ground.bearing_preset or conditions.computes_bearing,
     }
     return [name for name, given in known.items() if not given]
 

@@ -16,19 +16,31 @@ from roadwalls.settings.project import Settings
 from roadwalls.walls.conditions import Conditions
 
 
+_Tables = dict[str, dict[str, float]]
+
+
 class _Variation(NamedTuple):
     title: str
-    table: str  # of settings
-    figures: Callable[[Conditions], dict[str, float]]  # from a zone's own
+    tables: Callable[[Conditions], _Tables]  # of settings, from a zone's own figures
+
+
+def _scale_bearing(now: Conditions, factor: float) -> _Tables:
+    """A computed capacity is scaled through the factor that it must reach."""
+    limits = now.criteria.limits
+    names = ("bearing_capacity", "bearing_capacity_earthquake")
+    return {
+        "ground": {"bearing_kpa": factor * now.ground.bearing_kpa} if now.limits_pressure else {},
+        "limits": {name: getattr(limits, name) / factor for name in names} if now.computes_bearing else {},
+    }
 
 
 _VARIATIONS = (
-    _Variation("Backfill φ 3° lower", "backfill", lambda now: {"phi_deg": now.fill.phi_deg - 3}),
-    _Variation("Backfill φ 3° higher", "backfill", lambda now: {"phi_deg": now.fill.phi_deg + 3}),
-    _Variation("Safe bearing 25% lower", "ground", lambda now: {"bearing_kpa": 0.75 * now.ground.bearing_kpa}),
-    _Variation("Safe bearing 25% higher", "ground", lambda now: {"bearing_kpa": 1.25 * now.ground.bearing_kpa}),
-    _Variation("kh halved", "loads", lambda now: {"kh": now.kh / 2, "kv": now.kv / 2}),
-    _Variation("kh doubled", "loads", lambda now: {"kh": 2 * now.kh, "kv": 2 * now.kv}),
+    _Variation("Backfill φ 3° lower", lambda now: {"backfill": {"phi_deg": now.fill.phi_deg - 3}}),
+    _Variation("Backfill φ 3° higher", lambda now: {"backfill": {"phi_deg": now.fill.phi_deg + 3}}),
+    _Variation("Safe bearing 25% lower", lambda now: _scale_bearing(now, 0.75)),
+    _Variation("Safe bearing 25% higher", lambda now: _scale_bearing(now, 1.25)),
+    _Variation("kh halved", lambda now: {"loads": {"kh": now.kh / 2, "kv": now.kv / 2}}),
+    _Variation("kh doubled", lambda now: {"loads": {"kh": 2 * now.kh, "kv": 2 * now.kv}}),
 )
 
 
@@ -57,7 +69,7 @@ def study_sensitivity(
 
 def _vary_corridor(corridor: Corridor, variation: _Variation) -> Corridor:
     def vary(stretch: Stretch) -> Stretch:
-        return stretch.with_settings(**{variation.table: variation.figures(stretch.conditions)})
+        return stretch.with_settings(**variation.tables(stretch.conditions))
 
     sides = {
         name: replace(side, stretches=tuple(map(vary, side.stretches))) for name, side in corridor.sides.items()

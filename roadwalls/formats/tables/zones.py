@@ -52,6 +52,7 @@ _SIZES = {
     },
     "_kn_m3": {"knm3": 1.0, "kncum": 1.0, "tm3": _G, "tcum": _G, "gcc": _G, "kgm3": _G / 1000},
 }
+_SIZES["_mpa"] = {name: size / 1000 for name, size in _SIZES["_kpa"].items()}
 
 
 @dataclass(frozen=True, eq=False)
