@@ -1,0 +1,89 @@
+"""Limit equilibrium of an embedded wall: free-standing about a pivot, or anchored with free earth support.
+
+Loads are thrusts, summed from the top down to each of some depths. With two rows of anchors there is a hinge at the lower.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwalls.common.arrays import Array, ratio
+
+# A free-standing wall goes this much further than its pivot, for the ground behind its toe to push back.
+BEYOND_THE_PIVOT = 1.2
+# Anchors stop a wall from leaning, so it carries more than the active thrust, and higher up.
+APPARENT_FACTOR = 1.3
+
+
+class Balance(NamedTuple):
+    """From the top down to the depth at which the wall balances. Each anchor's depth stands twice."""
+
+    factor: float  # by which the passive thrust is divided
+    depth_m: Array
+    net_thrust_kn: Array  # of the ground and water, toward the valley
+    shear_kn: Array
+    moment_knm: Array  # positive with tension on the side of the fill
+    pulls_kn: Array  # level, on a metre of wall
+
+    @property
+    def greatest_shear_kn(self) -> float:
+        return float(np.abs(self.shear_kn).max())
+
+    @property
+    def greatest_moment_knm(self) -> float:
+        return float(np.abs(self.moment_knm).max())
+
+
+def summed(depth_m: Array, values: Array) -> Array:
+    """Integrated from the top: a pressure gives a thrust, and a thrust its moment about each depth."""
+    return np.concatenate([[0], np.cumsum(np.diff(depth_m) * (values[1:] + values[:-1]) / 2)])
+
+
+def apparent_thrust_kn(depth_m: Array, active_kn: float, height_m: float, anchors_m: Sequence[float]) -> Array:
+    """The trapezoid over the retained height: it rises over two thirds of the top span, and falls over two thirds of the lowest."""
+    corners_m = (0, 2 * anchors_m[0] / 3, height_m - 2 * (height_m - anchors_m[-1]) / 3, height_m)
+    shape = summed(depth_m, np.interp(depth_m, corners_m, (0, 1, 1, 0)))
+    return APPARENT_FACTOR * active_kn * shape / shape[-1]
+
+
+def _upper_pull_kn(depth_m: Array, driving_kn: Array, anchors_m: Sequence[float]) -> float:
+    if len(anchors_m) < 2:
+        return 0.0
+    upper_m, lower_m = anchors_m
+    return float(np.interp(lower_m, depth_m, summed(depth_m, driving_kn))) / (lower_m - upper_m)
+
+
+def turning_moments_knm(
+    depth_m: Array, driving_kn: Array, passive_kn: Array, anchors_m: Sequence[float]
+) -> tuple[Array, Array]:
+    """Driving and passive, for a wall that ends at each depth: about that depth, or about the lowest anchor."""
+    if not len(anchors_m):
+        return summed(depth_m, driving_kn), summed(depth_m, passive_kn)
+    driving_knm, passive_knm = (
+        thrust_kn * (depth_m - anchors_m[-1]) - summed(depth_m, thrust_kn)
+        for thrust_kn in (driving_kn, passive_kn)
+    )
+    return driving_knm + _upper_pull_kn(depth_m, driving_kn, anchors_m) * (
+        anchors_m[-1] - anchors_m[0]
+    ), passive_knm
+
+
+def passive_factors(depth_m: Array, driving_kn: Array, passive_kn: Array, anchors_m: Sequence[float]) -> Array:
+    """For a wall that ends at each depth."""
+    driving_knm, passive_knm = turning_moments_knm(depth_m, driving_kn, passive_kn, anchors_m)
+    return np.where(passive_knm > 0, ratio(passive_knm, driving_knm, np.inf), 0)
+
+
+def balance_at(
+    depth_m: Array, driving_kn: Array, passive_kn: Array, anchors_m: Sequence[float], end: int
+) -> Balance:
+    """The wall down to its `end`th depth, with just enough of the passive thrust to hold it."""
+    factor = float(passive_factors(depth_m, driving_kn, passive_kn, anchors_m)[end])
+    net_kn = driving_kn - passive_kn / max(factor, 1e-9)
+    upper_kn = _upper_pull_kn(depth_m, driving_kn, anchors_m)
+    pulls_kn = np.array([upper_kn, net_kn[end] - upper_kn])[2 - len(anchors_m) :]
+    at_m = np.union1d(depth_m[: end + 1], [*anchors_m, *(each + 1e-6 for each in anchors_m)])
+    net_at_kn = np.interp(at_m, depth_m, net_kn)
+    shear_kn = net_at_kn - (at_m[:, None] > np.array(anchors_m)) @ pulls_kn
+    return Balance(factor, at_m, net_at_kn, shear_kn, summed(at_m, shear_kn), pulls_kn)
