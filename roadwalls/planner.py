@@ -99,7 +99,7 @@ def complete_plan(
         panels=tuple(panels),
         totals=totals,
         warnings=(),
-        assumptions=FrozenMap(state_assumptions(site, settings, corridor, totals)),
+        assumptions=FrozenMap(state_assumptions(site, settings, corridor, panels, totals)),
         rates=basis.rates,
         title=settings.project.name or site.alignment.name or "Road",
         project=settings,

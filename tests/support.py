@@ -149,10 +149,14 @@ def ranges(panels):
 
 
 def old_rates(folder):
-    """The sample rates as format 1 was first released, with no nails."""
+    """The sample rates as format 1 was first released, with no nails, piles or anchors."""
     lines = (SAMPLES / "valley" / "rates.csv").read_text().splitlines()
     (folder / "rates.csv").write_text(
-        "\n".join(line for line in lines if not line.startswith(("nail", "sprayed")))
+        "\n".join(
+            line
+            for line in lines
+            if not line.startswith(("nail", "sprayed", "boring", "pile", "sheet", "anchor"))
+        )
     )
     return folder / "rates.csv"
 

@@ -25,7 +25,10 @@ def print_section(plan: Plan) -> None:
 
 def _print_panel(plan: Plan, panel: Panel) -> None:
     currency = plan.project.estimate.currency
-    if panel.founded:
+    if panel.founded and panel.is_embedded:
+        sizes = f"{panel.height_m:.2f} m long, of which {panel.foundation_depth_m:.2f} m is in the ground"
+        say(f"{panel.founded.design.kind.title}, {sizes}: {panel.status}")
+    elif panel.founded:
         say(
             f"{panel.founded.design.kind.title}, {panel.masonry}, {panel.height_m:.2f} m high on a {panel.base_width_m:.2f} m base: {panel.status}"
         )

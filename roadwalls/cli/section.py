@@ -21,7 +21,7 @@ from roadwalls.errors import InputError
     "height_m",
     type=click.FloatRange(0.3, 50),
     metavar="M",
-    help="Top of the wall to the underside of the toe.",
+    help="Top of the wall to the underside of the toe; for an embedded wall, to the ground in front.",
 )
 @click.option(
     "--drop",

@@ -12,8 +12,9 @@ from roadwalls.common.progress import Progress
 from roadwalls.corridor.corridor import Corridor, Side
 from roadwalls.errors import InputError, listed
 from roadwalls.layout.basis import DesignBasis
-from roadwalls.layout.batches import Batch, batch_spans
+from roadwalls.layout.batches import Batch, batch_panels, batch_spans
 from roadwalls.layout.building import Choice, build_panels
+from roadwalls.layout.embedded import embedded_types, pile_sites
 from roadwalls.layout.founding import choose_from
 from roadwalls.layout.joints import least_cost_path
 from roadwalls.layout.selection import (
@@ -21,6 +22,7 @@ from roadwalls.layout.selection import (
     masonry_catalogues,
     masonry_costs,
     select_standard,
+    type_words,
 )
 from roadwalls.layout.spans import Span, name_spans, split_into_runs, standard_spans
 from roadwalls.results.panel import Panel
@@ -29,10 +31,10 @@ from roadwalls.settings.project import Settings
 from roadwalls.standards.items import LATER_ITEMS
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.protocol import Catalogue
-from roadwalls.walls.registry import WALL_TYPES, catalogue
+from roadwalls.walls.registry import FOOTED_TYPES, WALL_TYPES, catalogue
 from roadwalls.walls.siting import price_option
 
-_NAMES = tuple(WALL_TYPES)
+_NAMES = tuple(FOOTED_TYPES)
 # Dearer than any wall, so that a metre is left unsolved only where nothing serves.
 _UNSOLVED_PER_M = 1e9
 
@@ -74,7 +76,7 @@ def select_cheapest(
 
     batches = batch_spans(basis, side, list(picks), standard[0].role)
     built = [panel for batch in batches for panel in _build_picks(batch, picks)]
-    cheapest = _by_wall(hold(built))
+    cheapest = _by_wall(_embed_where_cheaper(basis, hold(built), hold))
     return [panel for name in walls for panel in _better_wall(side, walls[name], cheapest[name], basis.rates)]
 
 
@@ -110,8 +112,9 @@ def _candidate_spans(corridor: Corridor, side: Side, wall: Sequence[Panel]) -> I
 def sections_on_offer(batch: Batch) -> Iterator[tuple[Catalogue, Array]]:
     """Every allowed type in each of its proportions, with the rows of the batch that it may serve."""
     refused = unpriced_types(batch.settings, batch.conditions, batch.basis.rates)
-    allowed = [name for name in batch.settings.walls.types if name not in refused]
-    if not allowed:
+    footed = [name for name in batch.settings.walls.types if name in FOOTED_TYPES]
+    allowed = [name for name in footed if name not in refused]
+    if footed and not allowed:
         raise InputError(
             f'walls.select = "cheapest" cannot compare {listed(refused)}: their structure is unpriced. Add its rates.'
         )
@@ -192,6 +195,46 @@ def _build_picks(batch: Batch, picks: Mapping[Span, _Pick]) -> Iterator[Panel]:
         yield from build_panels(part, chosen, choices)
 
 
+def _embed_where_cheaper(basis: DesignBasis, panels: Sequence[Panel], hold: HoldSlopes) -> list[Panel]:
+    """An embedded wall takes long to size, so it is tried only on the panels that the other types have settled."""
+    rivals = []
+    built = [
+        panel
+        for panel in panels
+        if panel.billed and _asks_for_cheapest(basis.corridor.sides[panel.side], panel.slices.start)
+    ]
+    for batch, own in batch_panels(basis, built):
+        refused = unpriced_types(batch.settings, batch.conditions, basis.rates)
+        kinds = [kind for kind in embedded_types(batch.settings.walls.types) if kind.name not in refused]
+        for row, site in pile_sites(batch, np.arange(len(own) if kinds else 0)):
+            panel, to_beat = own[row], _cost([own[row]], basis.rates)
+            found = (
+                site.design(kind, as_fallback=False)
+                for kind in kinds
+                if kind.name != panel.type and site.least_cost(kind) < to_beat
+            )
+            best = min(
+                (each for each in found if not isinstance(each, str)), key=lambda each: each.cost, default=None
+            )
+            if best and best.cost < to_beat:
+                reason = (
+                    f"{type_words(best.design.kind.name)} is the cheapest passing section of the types allowed."
+                )
+                rivals.append(
+                    site.build(best, Choice(reason, panel.valley_slope_deg or 0.0, panel.alternatives))
+                )
+    held = {panel.panel: panel for panel in hold(rivals)}
+    return [
+        min(panel, held.get(panel.panel, panel), key=lambda each: _merit([each], basis.rates))
+        for panel in panels
+    ]
+
+
+def _merit(panels: Sequence[Panel], rates: Mapping[str, float]) -> tuple[float, float, float]:
+    """The less, the better."""
+    return _unbuilt_m(panels), _below_limit_m(panels), _cost(panels, rates)
+
+
 def _unbuilt_m(panels: Sequence[Panel]) -> float:
     return round(sum(panel.length_m for panel in panels if not panel.founded), 3)
 
@@ -217,7 +260,7 @@ def _keep_better_remedies(
             [panel for panel in wall if start <= panel.slices.start < stop] for wall in (cheapest, standard)
         )
         if any(panel.valley and panel.valley.attempts for panel in own):
-            own = min(own, usual, key=lambda part: (_unbuilt_m(part), _below_limit_m(part), _cost(part, rates)))
+            own = min(own, usual, key=lambda part: _merit(part, rates))
         kept += own
     return [replace(panel, panel=f"{panel.wall}-{number}") for number, panel in enumerate(kept, 1)]
 
@@ -228,7 +271,9 @@ def _better_wall(
     """The penalties can buy evenness at a price; a wall never pays more for it than standard selection would."""
     for panel in standard:
         stretch = side.stretch_at(panel.slices.start)
-        if panel.type in unpriced_types(stretch.settings, stretch.conditions, rates):
+        if panel.type in FOOTED_TYPES and panel.type in unpriced_types(
+            stretch.settings, stretch.conditions, rates
+        ):
             return cheapest  # the standard wall only looks cheap
     cheapest = _keep_better_remedies(standard, cheapest, rates)
     return min(cheapest, standard, key=lambda wall: (_unbuilt_m(wall), _cost(wall, rates)))

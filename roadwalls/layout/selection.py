@@ -1,4 +1,4 @@
-"""Standard selection: the masonry section that suits the valley slope, then the other, then the fallbacks."""
+"""Standard selection: the masonry section that suits the valley slope, then the other, then the fallbacks, with embedded walls last."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -9,12 +9,14 @@ from roadwalls.common.arrays import Array
 from roadwalls.common.frozen import FrozenMap
 from roadwalls.layout.batches import Batch
 from roadwalls.layout.building import Choice, build_panels, leave_unbuilt, leave_without_ground
+from roadwalls.layout.embedded import PileSite, embedded_types, has_footed_type, pile_sites
 from roadwalls.layout.founding import choose_from
 from roadwalls.results.panel import Panel
 from roadwalls.walls.conditions import Conditions
+from roadwalls.walls.embedded.sizing import NEEDS_MORE_TERRAIN
 from roadwalls.walls.foundation import NO_GROUND
 from roadwalls.walls.protocol import Catalogue
-from roadwalls.walls.registry import WALL_TYPES, catalogue
+from roadwalls.walls.registry import EMBEDDED_TYPES, FOOTED_TYPES, catalogue
 from roadwalls.walls.siting import WallOption, explain_refusals, price_option, price_tallest
 from roadwalls.walls.strip import Strip
 
@@ -41,6 +43,9 @@ def select_standard(batch: Batch) -> list[Panel]:
             selection.offer(
                 price_option(sections, own_strip, rates), own_strip, rows, option_rows=np.arange(len(rows))
             )
+    if embedded_types(allowed):
+        for row, site in pile_sites(batch, np.flatnonzero(selection.is_waiting)):
+            selection.offer_embedded(row, site)
     return selection.finish()
 
 
@@ -54,6 +59,7 @@ class _Selection:
         self._lacks_ground = np.isnan(self._slope_deg) | np.isnan(strip.top_m).any(axis=1)
         self._refusals: list[list[str]] = [[] for _ in batch.spans]
         self._panels: list[Panel] = []
+        self._least_allowances = np.zeros(len(batch.spans))
         self.is_steep = self._slope_deg >= batch.settings.walls.steep_deg
         self.is_waiting = ~self._lacks_ground
 
@@ -74,13 +80,29 @@ class _Selection:
         ):
             self._refusals[row].append(why)
 
+    def offer_embedded(self, row: int, site: PileSite) -> None:
+        allowed = self._batch.settings.walls.types
+        is_fallback = has_footed_type(allowed)
+        for kind in embedded_types(allowed):
+            found = site.design(kind, as_fallback=is_fallback)
+            if not isinstance(found, str):
+                self._panels.append(site.build(found, self._choice(row, self._reason(row, kind.name))))
+                self.is_waiting[row] = False
+                return
+            self._refusals[row].append(found)
+        if not is_fallback:
+            self._least_allowances[row] = max(map(site.greatest_cost, embedded_types(allowed)))
+            if all(NEEDS_MORE_TERRAIN in why for why in self._refusals[row]):
+                self._lacks_ground[row], self.is_waiting[row] = True, False
+
     def finish(self) -> list[Panel]:
         unsolved = np.flatnonzero(self.is_waiting)
+        allowances = np.maximum(_allowances(self._batch.take(unsolved)), self._least_allowances[unsolved])
         choices = [
             self._choice(row, f"No allowed section serves: {'; '.join(self._refusals[row])}.")._replace(
                 allowance=allowance
             )
-            for row, allowance in zip(unsolved.tolist(), _allowances(self._batch.take(unsolved)))
+            for row, allowance in zip(unsolved.tolist(), allowances.tolist())
         ]
         return [
             *self._panels,
@@ -94,24 +116,34 @@ class _Selection:
     def _reason(self, row: int, name: str) -> str:
         rules = self._batch.settings.walls
         if self._refusals[row]:
-            return f"{name.capitalize()}, since {'; '.join(self._refusals[row])}."
+            return f"{type_words(name)}, since {'; '.join(self._refusals[row])}."
         if name not in MASONRY or not set(MASONRY) <= set(rules.types):
-            return f"{name.capitalize()} is the first type that the project allows here."
+            return f"{type_words(name)} is the first type that the project allows here."
         against = f"{rules.steep_deg:g}° or more" if self.is_steep[row] else f"under {rules.steep_deg:g}°"
         return f"{name.capitalize()}, since the valley slope of {self._slope_deg[row]:.1f}° is {against}."
 
 
-def _allowances(batch: Batch) -> list[float]:
-    """Every allowed type was tried up to its greatest height: the cost of the dearest of those."""
-    if not batch.spans:
-        return []
-    tried = [catalogue(WALL_TYPES[name], batch.conditions) for name in batch.settings.walls.types]
+def _allowances(batch: Batch) -> Array:
+    """Every allowed footed type was tried up to its greatest height: the cost of the dearest of those."""
+    allowed = batch.settings.walls.types
+    tried = [
+        catalogue(kind, batch.conditions)
+        for name, kind in FOOTED_TYPES.items()
+        if name in allowed and batch.spans
+    ]
+    if not tried:
+        return np.zeros(len(batch.spans))
     strip = batch.sample_strip_for(tried)
-    return np.max([price_tallest(each, strip, batch.basis.choosing_rates) for each in tried], axis=0).tolist()
+    return np.max([price_tallest(each, strip, batch.basis.choosing_rates) for each in tried], axis=0)
+
+
+def type_words(name: str) -> str:
+    """To start a sentence."""
+    return name.replace("_", " ").capitalize() if name in EMBEDDED_TYPES else name.capitalize()
 
 
 def masonry_catalogues(conditions: Conditions) -> dict[str, Catalogue]:
-    return {name: catalogue(WALL_TYPES[name], conditions) for name in MASONRY}
+    return {name: catalogue(FOOTED_TYPES[name], conditions) for name in MASONRY}
 
 
 def masonry_costs(options: Mapping[str, WallOption]) -> list[FrozenMap]:
@@ -123,14 +155,14 @@ def masonry_costs(options: Mapping[str, WallOption]) -> list[FrozenMap]:
 
 
 def fallback_order(allowed: Iterable[str]) -> list[str]:
-    return [name for name in WALL_TYPES if name in allowed and name not in MASONRY]
+    return [name for name in FOOTED_TYPES if name in allowed and name not in MASONRY]
 
 
 def catalogues_by_front_slope(
     name: str, batch: Batch, strip: Strip, rows: Array
 ) -> list[tuple[Catalogue, Array]]:
     """A type's catalogues, each with the rows that it serves. Only a type that leans on the ground in front has several."""
-    kind = WALL_TYPES[name]
+    kind = FOOTED_TYPES[name]
     classes_deg = kind.front_slope_class_deg(strip.take(rows).steepest_fall_deg, batch.conditions)
     return [
         (catalogue(kind, replace(batch.conditions, front_slope_deg=float(each))), rows[classes_deg == each])

@@ -106,6 +106,10 @@ class Panel:
         return self.founded.toe_line.points if self.founded else _NO_LINE
 
     @property
+    def is_embedded(self) -> bool:
+        return bool(self.founded and self.founded.design.kind.is_embedded)
+
+    @property
     def foot_nails(self) -> FootNails | None:
         return self.ties.foot_nails if self.ties else None
 

@@ -21,7 +21,7 @@ from roadwalls.settings.design import (
 )
 from roadwalls.settings.inputs import Inputs
 from roadwalls.settings.slopes import Breast, Cut, Earthwork, Nails, Slope
-from roadwalls.settings.walls import Walls
+from roadwalls.settings.walls import Embedded, Walls
 
 FORMAT = 1
 MAX_ROADS = 5000
@@ -164,6 +164,7 @@ class Zone(Reach):
     foundation: Foundation = Foundation()
     masonry: Masonry = Masonry()
     concrete: Concrete = Concrete()
+    embedded: Embedded = Embedded()
     walls: Walls = Walls()
     cut: Cut = Cut()
     breast: Breast = Breast()
@@ -235,6 +236,7 @@ class Criteria(Table):
     concrete: Concrete = Concrete()
     gabion: Gabion = Gabion()
     reinforced_soil: ReinforcedSoil = ReinforcedSoil()
+    embedded: Embedded = Embedded()
 
 
 class Settings(Criteria):

@@ -30,7 +30,7 @@ RULES = {
         f"{member}_{action}": Rule(
             f"{member.capitalize()} in {action}, share of strength used", AT_MOST, clause, 1.0
         )
-        for member in ("stem", "toe", "heel", "key", "rib", "pile", "waling")
+        for member in ("stem", "toe", "heel", "key", "rib", "waling")
         for action, clause in (("bending", "IS 456 38.1 or B-1"), ("shear", "IS 456 40 or B-5"))
     },
     "curtailment": Rule("Stem where half its bars stop, share used", AT_MOST, "IS 456 26.2.3", 1.0),
@@ -38,7 +38,11 @@ RULES = {
     "ties": Rule("Ties from rib to slabs, share used", AT_MOST, "roadwalls", 1.0),
     "rupture": Rule("Pull in the worst layer over its strength", AT_MOST, "TI Fig. 55C"),
     "pull_out": Rule("Pull-out of the worst layer", AT_LEAST, "TI Fig. 55C"),
-    "embedment": Rule("Passive moment over that which overturns", AT_LEAST, "roadwalls"),
+    "embedment": Rule("Embedment: passive moment over driving", AT_LEAST, "roadwalls"),
+    "pile_bending": Rule(
+        "Embedded wall in bending, share used", AT_MOST, "IS 456 38.1; in steel, roadwalls", 1.0
+    ),
+    "pile_shear": Rule("Embedded wall in shear, share used", AT_MOST, "IS 456 40; in steel, roadwalls", 1.0),
     "anchor_tendon": Rule("Anchor's pull over what its strands allow", AT_MOST, "roadwalls", 1.0),
     "anchor_bond": Rule("Anchor's pull over what its bond allows", AT_MOST, "roadwalls", 1.0),
     "vertical_load": Rule("Downward load over what the ground allows", AT_MOST, "roadwalls", 1.0),

@@ -14,8 +14,16 @@ NAILING_ITEMS = {
     "nail_heads": Item("Nail heads, with plate, nut and cover", "no.", 800),
     "sprayed_facing_m2": Item("Sprayed concrete facing, with mesh and strip drains", "m²", 1800),
 }
+EMBEDDED_ITEMS = {
+    "boring_soil_m3": Item("Boring for piles, or trenching for diaphragm walls, in soil", "m³", 7000),
+    "boring_rock_m3": Item("Boring for piles, or trenching for diaphragm walls, in rock", "m³", 20000),
+    "pile_concrete_m3": Item("Concrete in piles and diaphragm walls", "m³", 10000),
+    "sheet_pile_kg": Item("Steel sheet piles, supplied and driven", "kg", 120),
+    "anchor_m": Item("Ground anchors, drilled and grouted", "m", 3500),
+    "anchor_heads": Item("Anchor heads, stressed and proof-tested", "no.", 15000),
+}
 # A rates file of format 1's first release has none of these.
-LATER_ITEMS = {**NAILING_ITEMS}
+LATER_ITEMS = NAILING_ITEMS | EMBEDDED_ITEMS
 WALL_ITEMS = {
     "excavation_soil_m3": Item("Excavation for foundations in soil", "m³", 300),
     "excavation_rock_m3": Item("Excavation for foundations in rock", "m³", 900),

@@ -1,19 +1,23 @@
 """What a plan assumed, by subject."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 from roadwalls.corridor.corridor import Corridor
 from roadwalls.corridor.zones import Stretch
+from roadwalls.results.panel import Panel
 from roadwalls.results.sources import Globe, Sources, TerrainSource
 from roadwalls.results.totals import Totals
 from roadwalls.settings.project import Settings
+from roadwalls.settings.slopes import Nails
 from roadwalls.site.coordinates import crs_title
 from roadwalls.site.site import Site
 from roadwalls.standards import roads
 from roadwalls.terrain.surface import Surface
 from roadwalls.walls.conditions import Conditions
+from roadwalls.walls.embedded.anchors import anchor_bonds_kpa
 from roadwalls.walls.families.slabs import concrete_text
+from roadwalls.walls.foot_nails import describe_foot_nails
 from roadwalls.walls.nailing import bonds_kpa, describe_nails
 from roadwalls.walls.working import bearing_text, stem_loads_text
 
@@ -97,16 +101,27 @@ def _slips_text(settings: Settings) -> str:
     if not settings.slope.enabled:
         return "NOT CHECKED (slope.enabled is false)"
     return "by Bishop, under every wall and in every cut" + (
-        "" if settings.slope.design else "; cuts are NOT DESIGNED (slope.design is false)"
+        "" if settings.slope.design else "; slopes are NOT DESIGNED (slope.design is false)"
     )
 
 
-def _nails_text(settings: Settings) -> str:
-    soil_kpa, rock_kpa = bonds_kpa(settings.nails)
-    return f"{describe_nails(settings.nails)}, with an ultimate bond of {soil_kpa:g} kPa in soil and {rock_kpa:g} in rock"
+def _nails_text(describe: Callable[[Nails], str], rules: Nails) -> str:
+    soil_kpa, rock_kpa = bonds_kpa(rules)
+    return f"{describe(rules)}, with an ultimate bond of {soil_kpa:g} kPa in soil and {rock_kpa:g} in rock"
 
 
-def state_assumptions(site: Site, settings: Settings, corridor: Corridor, totals: Totals) -> dict[str, str]:
+def _anchors_text(conditions: Conditions) -> str:
+    rules = conditions.criteria.embedded
+    soil_kpa, rock_kpa = anchor_bonds_kpa(rules)
+    return (
+        f"strands grouted under pressure in {rules.hole_mm:g} mm holes, {rules.anchor_dip_deg:g}° down, "
+        f"with an ultimate bond of {soil_kpa:g} kPa in soil and {rock_kpa:g} in rock"
+    )
+
+
+def state_assumptions(
+    site: Site, settings: Settings, corridor: Corridor, panels: Sequence[Panel], totals: Totals
+) -> dict[str, str]:
     stretches = stretches_in_force(corridor)
     conditions = [stretch.conditions for stretch in stretches]
     said = {
@@ -136,8 +151,16 @@ def state_assumptions(site: Site, settings: Settings, corridor: Corridor, totals
     if "steel_kg" in totals.quantities:
         said["Concrete"] = _list_distinct(map(concrete_text, conditions))
     said["Slip circles"] = _slips_text(settings)
-    if "nail_m" in totals.quantities:
-        said["Nails"] = _list_distinct(_nails_text(stretch.settings) for stretch in stretches)
+    if any(panel.nailed for panel in panels):
+        said["Nails"] = _list_distinct(
+            _nails_text(describe_nails, stretch.settings.nails) for stretch in stretches
+        )
+    if through_foot := [panel.foot_nails.rules for panel in panels if panel.foot_nails]:
+        said["Foot nails"] = _list_distinct(
+            _nails_text(describe_foot_nails, rules) for rules in dict.fromkeys(through_foot)
+        )
+    if "anchor_m" in totals.quantities:
+        said["Anchors"] = _list_distinct(map(_anchors_text, conditions))
     said["Earthwork"] = _list_distinct(_earthwork_text(stretch.settings) for stretch in stretches)
     said["Rates"] = "illustrative, not for tender" if site.rates is None else f"from {settings.estimate.rates}"
     return said

@@ -9,7 +9,7 @@ from roadwalls.corridor.corridor import Corridor
 from roadwalls.corridor.zones import idle_zone_warnings
 from roadwalls.errors import listed
 from roadwalls.layout.cheapest import unpriced_types
-from roadwalls.results.panel import Panel
+from roadwalls.results.panel import Panel, wall_of
 from roadwalls.results.plan import Plan
 from roadwalls.results.slope import CAUSES, CAUSES_IN_A_CUT
 from roadwalls.results.totals import Totals
@@ -17,7 +17,7 @@ from roadwalls.results.valley import WIDER_REACH_M
 from roadwalls.sections.earthwork import SideEarthwork
 from roadwalls.site.site import Site
 from roadwalls.slopes.findings import CUT_SHORT
-from roadwalls.standards.items import NAILING_ITEMS
+from roadwalls.standards.items import EMBEDDED_ITEMS, NAILING_ITEMS
 from roadwalls.statements.assumptions import stretches_in_force
 from roadwalls.terrain.surface import SOURCES_AGREE_M, Terrain
 from roadwalls.walls.conditions import Conditions
@@ -136,6 +136,8 @@ def _remedies(panels: Sequence[Panel]) -> Iterator[str]:
     if deepened := [(length_m, slope.deepening_cost) for length_m, slope in slopes if slope.deepened_m]:
         deepened_m, cost = map(sum, zip(*deepened))
         yield f"{deepened_m:,.0f} m of foundation is deepened against slips, which adds {cost:,.0f} to the cost."
+    if embedded_m := sum(panel.length_m for panel in panels if panel.is_embedded):
+        yield f"{embedded_m:,.0f} m of wall is embedded. It needs a rig and a bore log, and its deflection is not computed."
     if nailed_m := sum(panel.length_m for panel in panels if panel.foot_nails):
         nails_cost = sum(slope.nailing_cost for _, slope in slopes)
         yield f"{nailed_m:,.0f} m of wall is nailed through its foot against slips, which adds {nails_cost:,.0f} to the cost."
@@ -150,6 +152,13 @@ def _assumed_bond(plan: Plan) -> Iterator[str]:
     nails += [panel.foot_nails.rules for panel in plan.panels if panel.foot_nails]
     if any(each.soil_bond_kpa is None and each.rock_bond_kpa is None for each in nails):
         yield "The bond of nails is assumed. Confirm it by pull-out tests, and set nails.soil_bond_kpa and nails.rock_bond_kpa."
+    anchors = [
+        wall_of(panel).design.conditions.criteria.embedded
+        for panel in plan.panels
+        if panel.is_embedded and panel.ties
+    ]
+    if any(each.soil_bond_kpa is None and each.rock_bond_kpa is None for each in anchors):
+        yield "The bond of anchors is assumed. Confirm it by tests, and set embedded.soil_bond_kpa and embedded.rock_bond_kpa."
 
 
 def _compared_at_illustrative_rates(plan: Plan) -> Iterator[str]:
@@ -163,6 +172,8 @@ def _compared_at_illustrative_rates(plan: Plan) -> Iterator[str]:
         and any(panel.valley and panel.valley.attempts for panel in plan.panels)
     ):
         yield f"Remedies under walls were compared at the illustrative rates for {listed(lacking)}, which your rates lack."
+    if lacking := [key for key in plan.totals.unpriced if key in EMBEDDED_ITEMS]:
+        yield f"Embedded walls were sized at the illustrative rates for {listed(lacking)}, which your rates lack."
 
 
 def _cuts(plan: Plan) -> Iterator[str]:

@@ -1,7 +1,7 @@
 """One section with no road: planned as a straight panel on a plane slope, by the code that plans a road."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,7 +14,8 @@ from roadwalls.corridor.need import Need, find_needs
 from roadwalls.errors import InputError
 from roadwalls.layout.basis import DesignBasis, basis_for
 from roadwalls.layout.batches import Batch, batch_spans
-from roadwalls.layout.building import Choice, build_panels
+from roadwalls.layout.building import Choice, add_notes, build_panels
+from roadwalls.layout.embedded import has_footed_type
 from roadwalls.layout.founding import choose_from
 from roadwalls.layout.hillside import design_breast_walls
 from roadwalls.layout.review import Note
@@ -39,7 +40,7 @@ from roadwalls.walls.checks import failing_names
 from roadwalls.walls.conditions import conditions_of
 from roadwalls.walls.foundation import least_depth_m
 from roadwalls.walls.protocol import Catalogue
-from roadwalls.walls.registry import WALL_TYPES, catalogue, wall_type
+from roadwalls.walls.registry import FOOTED_TYPES, catalogue, wall_type
 from roadwalls.walls.siting import measure_option
 
 PANEL_M = 8.0
@@ -81,21 +82,27 @@ def _lay_plane(
 
 
 def _design_for_drop(
-    settings: Settings, rates: Mapping[str, float] | None, drop_m: float, slope_deg: float
+    settings: Settings,
+    rates: Mapping[str, float] | None,
+    drop_m: float,
+    slope_deg: float,
+    notes: Sequence[Note] = (),
 ) -> Plan:
     site, batch = _lay_plane(settings, rates, drop_m, slope_deg)
     (first,) = select_standard(batch)
-    return _hold_and_complete(site, settings, batch.basis, first)
+    return _hold_and_complete(site, settings, batch.basis, first, notes)
 
 
-def _hold_and_complete(site: Site, settings: Settings, basis: DesignBasis, first: Panel) -> Plan:
+def _hold_and_complete(
+    site: Site, settings: Settings, basis: DesignBasis, first: Panel, notes: Sequence[Note] = ()
+) -> Plan:
     """Where nothing holds the slope, the wall is still shown as it was first designed."""
     (panel,) = settle_valley_walls(basis, settings, [first], TreatedCuts())
     if first.founded and not panel.founded and panel.valley:
         least = dict(zip(CASES, panel.valley.least_factors))
         checks = first.founded.design.checks.followed_by(slope_checks(least, first.founded.design.conditions))
         panel = replace(panel, founded=first.founded, checks=checks)
-    return complete_plan(site, settings, basis, RoadWorks([panel]))
+    return complete_plan(site, settings, basis, RoadWorks([add_notes(panel, notes)]))
 
 
 def _design_for_cut(
@@ -125,7 +132,7 @@ def _pick_section(settings: Settings, height_m: float, slope_deg: float) -> tupl
     allowed = settings.walls.types
     conditions = conditions_of(settings)
     masonry = MASONRY[::-1] if slope_deg >= settings.walls.steep_deg else MASONRY
-    kinds = [WALL_TYPES[name] for name in (*masonry, *fallback_order(allowed)) if name in allowed]
+    kinds = [FOOTED_TYPES[name] for name in (*masonry, *fallback_order(allowed)) if name in allowed]
     failing = []
     for kind in (kind for kind in kinds if height_m <= kind.max_height_m + 1e-9):
         front_deg = float(kind.front_slope_class_deg(np.array([slope_deg]), conditions)[0])
@@ -204,6 +211,9 @@ def design_section(settings: Settings, rates: Mapping[str, float] | None, reques
     )
     walls = settings.walls.model_copy(update={"types": tuple(names), "max_panel_m": PANEL_M})
     settings = settings.model_copy(update={"walls": walls})
+    if height_m is not None and not has_footed_type(names):
+        note = Note(f"The height of {height_m:g} m is taken as that above the ground in front.", review=False)
+        return _design_for_drop(settings, rates, height_m, slope_deg, [note])
     if height_m is not None:
         return _design_for_height(settings, rates, height_m, slope_deg)
     return _design_for_drop(settings, rates, drop_m or 0.0, slope_deg)

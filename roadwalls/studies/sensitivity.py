@@ -15,7 +15,6 @@ from roadwalls.results.totals import allowance_of
 from roadwalls.settings.project import Settings
 from roadwalls.walls.conditions import Conditions
 
-
 _Tables = dict[str, dict[str, float]]
 
 

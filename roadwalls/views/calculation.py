@@ -5,13 +5,16 @@ from roadwalls.results.panel import Panel
 from roadwalls.views.cut_calculation import cut_working
 from roadwalls.views.valley_calculation import valley_working
 from roadwalls.walls.foundation import embedment_m
-from roadwalls.walls.protocol import Design
+from roadwalls.walls.protocol import Design, FootedType
 from roadwalls.walls.working import Working, checks_table, figure
 
 
 def design_working(design: Design) -> list[Working]:
     """The part that every panel built to this design shares."""
     dims, conditions = design.dims, design.conditions
+    if not isinstance(design.kind, FootedType):
+        sizes = [("Length H, top to toe", figure(design.height_m)), *design.kind.describe(dims).items()]
+        return [Working("Section, in metres", ("", ""), [*sizes]), *design.kind.working(dims, conditions)]
     ground = conditions.ground
     pressure_kpa = design.kind.mean_pressure_kpa(dims, conditions)
     rankine_m = rankine_depth_m(pressure_kpa, ground.gamma_kn_m3, ground.phi_deg)

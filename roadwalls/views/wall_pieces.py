@@ -33,7 +33,7 @@ def wall_pieces(
         stone -= natural & shapely.box(heel_x, -_FAR_M, _FAR_M, _FAR_M)
         over_toe_z, over_heel_z = np.interp([0, heel_x], *ground.T)
         trench = [(0, max(over_toe_z, 0)), (0, 0), (heel_x, heel_z), (heel_x, max(over_heel_z, heel_z))]
-        excavation = [Piece("excavation", np.array(trench), filled=False)]
+        excavation = [] if design.kind.is_embedded else [Piece("excavation", np.array(trench), filled=False)]
     backfill = [
         Piece(material, shapely.get_coordinates(part.exterior)[:-1])
         for material, whole in (("earth", earth), ("stone", stone))

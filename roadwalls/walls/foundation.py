@@ -7,7 +7,7 @@ import numpy as np
 from roadwalls.common.arrays import Array, Values
 from roadwalls.mechanics.earth_pressure import rankine_depth_m
 from roadwalls.walls.conditions import Conditions
-from roadwalls.walls.protocol import Catalogue, Dims, WallType, take_rows
+from roadwalls.walls.protocol import Catalogue, Dims, FootedType, take_rows
 from roadwalls.walls.strip import Strip
 
 NO_FOUNDATION = -1
@@ -33,7 +33,7 @@ def least_depth_m(catalogue: Catalogue) -> Array:
 
 
 class _Search(NamedTuple):
-    kind: WallType
+    kind: FootedType
     dims: Dims  # with depth_m, the least toe depth
     front_m: float
     backing_m: float

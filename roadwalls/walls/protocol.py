@@ -48,30 +48,19 @@ class WallType(ABC):
     name: str
     title: str
     max_height_m: float
+    is_embedded = False
 
     @abstractmethod
     def structure_items(self, conditions: Conditions) -> tuple[str, ...]:
         """The items without whose rates its cost means nothing."""
-
-    def front_slope_class_deg(self, fall_deg: Array, conditions: Conditions) -> Array:
-        """The front slope to size for. A type that takes nothing from the ground in front needs only one."""
-        return np.full(len(fall_deg), 90.0)
 
     @property
     def bands(self) -> Bands | None:
         """Of a type that is laid in stone."""
         return None
 
-    def variants(self, conditions: Conditions) -> Sequence["WallType"]:
-        """The proportions that cheapest selection chooses among."""
-        return (self,)
-
     @abstractmethod
     def gamma_kn_m3(self, conditions: Conditions) -> float: ...
-
-    @abstractmethod
-    def size(self, conditions: Conditions) -> Dims:
-        """A section for each height that it is built to, lowest first: one that passes wherever any does."""
 
     @abstractmethod
     def reach_m(self, dims: Dims, height_m: Values) -> Values:
@@ -82,10 +71,6 @@ class WallType(ABC):
 
     @abstractmethod
     def check(self, dims: Dims, conditions: Conditions) -> Results: ...
-
-    @abstractmethod
-    def mean_pressure_kpa(self, dims: Dims, conditions: Conditions) -> Array:
-        """The static V/B, for Rankine's least depth."""
 
     @abstractmethod
     def measure(self, dims: Dims, sited: SitedPanels, conditions: Conditions) -> list[Measure]: ...
@@ -103,6 +88,26 @@ class WallType(ABC):
     @abstractmethod
     def describe(self, dims: Dims) -> dict[str, str]:
         """The dimensions that a builder needs, by label."""
+
+
+class FootedType(WallType):
+    """A type that stands on a base, and whose sections depend on their height and not on the terrain."""
+
+    def front_slope_class_deg(self, fall_deg: Array, conditions: Conditions) -> Array:
+        """The front slope to size for. A type that takes nothing from the ground in front needs only one."""
+        return np.full(len(fall_deg), 90.0)
+
+    def variants(self, conditions: Conditions) -> Sequence["FootedType"]:
+        """The proportions that cheapest selection chooses among."""
+        return (self,)
+
+    @abstractmethod
+    def size(self, conditions: Conditions) -> Dims:
+        """A section for each height that it is built to, lowest first: one that passes wherever any does."""
+
+    @abstractmethod
+    def mean_pressure_kpa(self, dims: Dims, conditions: Conditions) -> Array:
+        """The static V/B, for Rankine's least depth."""
 
 
 def take_rows(dims: Dims, index: Values) -> dict[str, Array]:
@@ -138,7 +143,7 @@ class Design:
     @property
     def holds_hillside(self) -> bool:
         """Such a design is fitted to one panel's own ground, and no other shares it."""
-        return "hill_m" in self.dims
+        return "hill_m" in self.dims or self.kind.is_embedded
 
     @property
     def ok(self) -> bool:
@@ -176,7 +181,7 @@ def list_designs(kind: WallType, dims: Dims, results: Results, conditions: Condi
 class Catalogue:
     """A type's sections under one set of conditions. Fill is level, so they do not depend on the terrain."""
 
-    kind: WallType
+    kind: FootedType
     conditions: Conditions
     dims: Dims
     results: Results = field(repr=False)

@@ -5,12 +5,13 @@ import threading
 
 from roadwalls.errors import InputError, nearest_hint
 from roadwalls.walls.conditions import Conditions
-from roadwalls.walls.protocol import Catalogue, WallType
-from roadwalls.walls.types import cantilever, gabion, masonry, mass_concrete, reinforced_soil
+from roadwalls.walls.embedded.wall import EmbeddedType
+from roadwalls.walls.protocol import Catalogue, FootedType, WallType
+from roadwalls.walls.types import bored, cantilever, gabion, masonry, mass_concrete, reinforced_soil, sheet_pile
 from roadwalls.walls.types.counterfort import design as counterfort
 
 # In the order that standard selection falls back through them.
-_TYPES: tuple[WallType, ...] = (
+_FOOTED: tuple[FootedType, ...] = (
     masonry.CONVENTIONAL,
     masonry.MODIFIED,
     cantilever.CANTILEVER,
@@ -23,7 +24,12 @@ _TYPES: tuple[WallType, ...] = (
     reinforced_soil.REINFORCED_SOIL,
 )
 _SIZING = threading.Lock()
-WALL_TYPES = {kind.name: kind for kind in _TYPES}
+FOOTED_TYPES = {kind.name: kind for kind in _FOOTED}
+# They come after every footed type, and have no catalogue, since each is sized on its own ground.
+EMBEDDED_TYPES: dict[str, EmbeddedType] = {
+    kind.name: kind for kind in (sheet_pile.SHEET_PILE, bored.DIAPHRAGM, bored.SECANT_PILE, bored.BORED_PILE)
+}
+WALL_TYPES: dict[str, WallType] = {**FOOTED_TYPES, **EMBEDDED_TYPES}
 
 
 def wall_type(name: str, setting: str = "walls.types") -> WallType:
@@ -32,12 +38,12 @@ def wall_type(name: str, setting: str = "walls.types") -> WallType:
     return WALL_TYPES[name]
 
 
-def catalogue(kind: WallType, conditions: Conditions) -> Catalogue:
+def catalogue(kind: FootedType, conditions: Conditions) -> Catalogue:
     with _SIZING:  # so that two threads do not size the same sections
         return _size_catalogue(kind, conditions)
 
 
 @functools.lru_cache(maxsize=2048)
-def _size_catalogue(kind: WallType, conditions: Conditions) -> Catalogue:
+def _size_catalogue(kind: FootedType, conditions: Conditions) -> Catalogue:
     dims = kind.size(conditions)
     return Catalogue(kind, conditions, dims, kind.check(dims, conditions))

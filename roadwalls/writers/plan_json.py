@@ -12,14 +12,17 @@ import orjson
 
 from roadwalls.common.arrays import Array
 from roadwalls.results.cuts import Cut
-from roadwalls.results.panel import Panel
+from roadwalls.results.panel import Panel, wall_of
 from roadwalls.results.plan import Plan
 from roadwalls.results.slope import CASES
 from roadwalls.results.wall import WallSection
 from roadwalls.settings.project import FORMAT
 from roadwalls.version import __version__
 from roadwalls.views.cuts import cut_lengths_m
+from roadwalls.views.embedded import static_pulls_kn
 from roadwalls.walls.checks import Check
+from roadwalls.walls.embedded.wall import embedded_section
+from roadwalls.walls.protocol import Design
 
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]+")
 
@@ -110,6 +113,23 @@ def _slope_record(panel: Panel) -> dict[str, Any] | None:
     )
 
 
+def _embedded_record(design: Design) -> dict[str, Any]:
+    section = embedded_section(design)
+    rows = []
+    if anchors := section.anchors:
+        shared = {"spacing_m": anchors.spacing_m, "strands": anchors.strands}
+        by_row = zip(anchors.depths_m, anchors.free_m, anchors.bond_m, static_pulls_kn(design))
+        rows = [dict(zip(("depth_m", "free_m", "bond_m", "pull_kn"), row)) | shared for row in by_row]
+    return plain(
+        {
+            "drop_m": section.ground.drop_m,
+            "embedment_m": section.embedment_m,
+            "section": section.member.title,
+            "anchors": rows,
+        }
+    )
+
+
 def panel_record(panel: Panel) -> dict[str, Any]:
     """Everything but the checks."""
     return {
@@ -136,6 +156,7 @@ def panel_record(panel: Panel) -> dict[str, Any]:
         "toe_line": _points(panel.toe_line),
         "section": _governing_section(panel),
         "slope": _slope_record(panel),
+        "embedded": _embedded_record(wall_of(panel).design) if panel.is_embedded else None,
     }
 
 

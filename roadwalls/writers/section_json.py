@@ -10,9 +10,10 @@ from roadwalls.results.plan import Plan
 from roadwalls.results.wall import WallSection
 from roadwalls.views.calculation import calculation_of
 from roadwalls.views.cut_calculation import cut_working
+from roadwalls.views.embedded import diagrams_of
 from roadwalls.walls.existing.assessment import Assessment
 from roadwalls.walls.existing.remedies import Remedy
-from roadwalls.writers.plan_json import check_records, cut_record, finite, panel_record, section_points
+from roadwalls.writers.plan_json import check_records, cut_record, finite, panel_record, plain, section_points
 
 _OF_A_ROAD = ("panel", "wall", "side", "from_m", "to_m", "toe_line")
 
@@ -28,6 +29,8 @@ def section_record(plan: Plan) -> dict[str, Any]:
         record["dimensions"] = {
             name: finite(value, 4) for name, value in wall.design.dims.items() if isinstance(value, float)
         }
+        if panel.is_embedded:
+            record["diagrams"] = plain(diagrams_of(wall.design))
     elif face := panel.nailed:
         record["section"] = section_points(
             WallSection._make(points - face.section.toe for points in face.section)

@@ -12,7 +12,7 @@ from roadwalls.layout.batches import batch_spans
 from roadwalls.layout.joints import least_cost_path
 from roadwalls.layout.spans import Span
 from roadwalls.standards.items import ITEMS
-from roadwalls.walls.registry import WALL_TYPES, catalogue
+from roadwalls.walls.registry import FOOTED_TYPES, catalogue
 from roadwalls.walls.siting import price_option
 
 MASONRY = {"walls.types": ["conventional", "modified"], "slope.enabled": False, "breast.enabled": False}
@@ -59,7 +59,7 @@ def test_it_equals_exhaustive_search_over_joints_types_proportions_and_heights(t
         kinds = [
             kind
             for name in ("conventional", "modified")
-            for kind in WALL_TYPES[name].variants(batch.conditions)
+            for kind in FOOTED_TYPES[name].variants(batch.conditions)
         ]
         return min(
             price_option(catalogue(kind, batch.conditions), batch.sample_strip(12, 14), plan.rates).cost[0]

@@ -1,6 +1,7 @@
 """The slope beneath every wall that holds no cut: searched, and remedied where it is a valley wall's (IPS 8.2.6)."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ from roadwalls.slopes.grading import Grade
 from roadwalls.slopes.valley.building import Remedies, flag_panels
 from roadwalls.slopes.valley.choosing import choose_remedies
 from roadwalls.slopes.valley.offers import Offer, deeper_walls, rival_walls
+from roadwalls.slopes.valley.piles import anchor_beyond_slips, longer_piles, pile_unsolved
 from roadwalls.slopes.valley.sections import Ground
 from roadwalls.slopes.valley.trials import NO_NAILS, Trials, list_nailings
 
@@ -42,18 +44,38 @@ def hold_slopes(
 
     With `any_section`, a zone that asks for the cheapest may change the section as part of the remedy.
     """
-    founded = [panel for panel in panels if panel.founded]
+    hold = partial(_hold, basis, road, progress, any_section=any_section)
+    held = hold([panel for panel in panels if panel.founded and not panel.is_embedded])
+    unsolved = {name: panel for name, panel in held.items() if not panel.founded}
+    piled = {panel.panel: panel for panel in pile_unsolved(basis, list(unsolved.values()))}
+    held |= piled
+    for name, panel in hold([panel for panel in (*panels, *piled.values()) if panel.is_embedded]).items():
+        held[name] = panel if panel.founded or name not in unsolved else _after_both(unsolved[name], panel)
+    return [held.get(panel.panel, panel) for panel in panels]
+
+
+def _after_both(footed: Panel, embedded: Panel) -> Panel:
+    """Neither wall holds the slope."""
+    reason = f"{footed.reason} Nor does an embedded wall hold it."
+    return replace(footed, reason=reason, allowance=max(footed.allowance, embedded.allowance))
+
+
+def _hold(
+    basis: DesignBasis, road: FinishedRoad, progress: Progress, panels: Sequence[Panel], *, any_section: bool
+) -> dict[str, Panel]:
+    """By name. The walls are all footed, or all embedded."""
     held: dict[str, Panel] = {}
-    for checked in in_threads(partial(_check, basis), _by_zone(basis, road, founded)):
+    failing: list[Panel] = []
+    for checked, wanting in in_threads(partial(_check, basis), _by_zone(basis, road, panels)):
         held |= {panel.panel: panel for panel in checked}
-        progress("Searching for slip circles", len(held) / len(founded))
-    failing = [panel for panel in founded if panel.panel not in held]
+        failing += wanting
+        progress("Searching for slip circles", len(held) / len(panels))
     for remedied in in_threads(
         partial(_remedy, basis, any_section=any_section), _by_zone(basis, road, failing)
     ):
         held |= {panel.panel: panel for panel in remedied}
-        progress("Holding the slopes beneath walls", len(held) / len(founded))
-    return [held.get(panel.panel, panel) for panel in panels]
+        progress("Holding the slopes beneath walls", len(held) / len(panels))
+    return held
 
 
 def _by_zone(
@@ -67,19 +89,24 @@ def _by_zone(
         yield from ((zone, group[part]) for part in batches(len(group), _PANELS_AT_ONCE))
 
 
-def _check(basis: DesignBasis, zone: _Zone, panels: Sequence[Panel]) -> list[Panel]:
-    """Those that want no remedy."""
+def _check(basis: DesignBasis, zone: _Zone, panels: Sequence[Panel]) -> tuple[list[Panel], list[Panel]]:
+    """Those that are done with, and those that want a remedy."""
+    if panels[0].is_embedded:
+        panels = anchor_beyond_slips(basis, zone.ground, panels)
     trials, rules = Trials(basis, zone.ground, [[panel] for panel in panels], NO_NAILS), zone.settings.slope
     trials.search(np.ones(trials.cost.shape, dtype=bool))
     fails = (trials.factors < trials.limits).reshape(len(panels), -1).any(axis=1)
     wants_remedy = (
         fails & np.isin([panel.role for panel in panels], VALLEY_ROLES) & (rules.design or rules.deepen)
     )
-    return flag_panels(trials, np.flatnonzero(~wants_remedy).tolist())
+    done, wanting = np.flatnonzero(~wants_remedy).tolist(), np.flatnonzero(wants_remedy).tolist()
+    return flag_panels(trials, done), [panels[row] for row in wanting]
 
 
 def _remedy(basis: DesignBasis, zone: _Zone, panels: Sequence[Panel], *, any_section: bool) -> list[Panel]:
     rules = zone.settings.slope
+    if panels[0].is_embedded:
+        return _choose(basis, zone, longer_piles(basis, zone.ground, panels, rules.max_deepening_m))
     offers = deeper_walls(basis, panels, rules.max_deepening_m)
     held = _choose(basis, zone, offers)
     if any_section and rules.design and zone.settings.walls.select == "cheapest":
@@ -94,6 +121,7 @@ def _remedy(basis: DesignBasis, zone: _Zone, panels: Sequence[Panel], *, any_sec
 def _choose(basis: DesignBasis, zone: _Zone, offers: Sequence[Sequence[Offer]]) -> list[Panel]:
     designed = zone.settings.slope.design
     walls = [[wall for wall, _ in own] for own in offers]
-    trials = Trials(basis, zone.ground, walls, list_nailings(zone.settings.nails) if designed else NO_NAILS)
+    takes_nails = designed and not walls[0][0].is_embedded
+    trials = Trials(basis, zone.ground, walls, list_nailings(zone.settings.nails) if takes_nails else NO_NAILS)
     chosen = choose_remedies(trials, Grade.HILLSIDE if designed else Grade.OK)
     return Remedies(basis, trials, offers, chosen.tolist(), designed=designed).build()

@@ -13,7 +13,7 @@ from roadwalls.layout.founding import choose_from
 from roadwalls.results.panel import Panel, wall_of
 from roadwalls.slopes.deepening import deepening_steps_m
 from roadwalls.walls.foundation import find_foundation
-from roadwalls.walls.protocol import Catalogue, Design
+from roadwalls.walls.protocol import Catalogue, FootedType
 from roadwalls.walls.registry import catalogue
 from roadwalls.walls.siting import measure_option
 
@@ -26,7 +26,8 @@ def deeper_walls(basis: DesignBasis, panels: Sequence[Panel], most_m: float) -> 
     offers: dict[str, list[Offer]] = {panel.panel: [] for panel in panels}
     alike: dict[Catalogue, list[Panel]] = {}
     for panel in panels:
-        design: Design = wall_of(panel).design
+        design = wall_of(panel).design
+        assert isinstance(design.kind, FootedType)
         alike.setdefault(catalogue(design.kind, design.conditions), []).append(panel)
     for sections, group in alike.items():
         for batch, firsts in batch_panels(basis, group):

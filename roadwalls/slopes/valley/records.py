@@ -6,7 +6,7 @@ import numpy as np
 
 from roadwalls.common.arrays import Array, Values
 from roadwalls.common.frozen import EMPTY_MAP, FrozenMap
-from roadwalls.results.panel import VALLEY_ROLES
+from roadwalls.results.panel import VALLEY_ROLES, wall_of
 from roadwalls.results.slope import CASES, SlipCircle, SlopeCheck
 from roadwalls.results.valley import WIDER_REACH_M, Attempt, CheckedSection, ValleySlope
 from roadwalls.slopes.findings import governing_check, place_circle, place_supports, reported_factor
@@ -37,8 +37,11 @@ class SlopeRecords:
         at_worst = np.column_stack([shown, worst])
         self._worst = dict(zip(panel.tolist(), worst.tolist()))
         self._slice_forces = dict(self._find_slice_forces(at_worst))
-        is_valley = [trials.walls[each][0].role in VALLEY_ROLES for each in panel.tolist()]
-        self._wider = dict(self._search_wider(at_worst[is_valley]))
+        walls = (trials.walls[number][wall] for number, wall, _ in shown)
+        reaches_further = [
+            each.role in VALLEY_ROLES and 2 * wall_of(each).design.height_m < WIDER_REACH_M for each in walls
+        ]
+        self._wider = dict(self._search_wider(at_worst[reaches_further]))
 
     def _search_untouched(self, panel: Array, wall: Array, by_section: Values) -> None:
         wanted = np.zeros((*self._trials.is_sifted.shape, MOST_SECTIONS), dtype=bool)

@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwalls.common.arrays import Array, Values, along_rows, steps
-from roadwalls.mechanics.nails import NailRows
+from roadwalls.mechanics.nails import NailRows, NailStrength
 from roadwalls.mechanics.slip_search import Limits
 from roadwalls.results.panel import Panel, wall_of
+from roadwalls.results.slope import CASES
 from roadwalls.results.wall import FoundedWall, WallSection
 from roadwalls.sections.finished import FinishedRoad
 from roadwalls.settings.slopes import Nails
@@ -26,8 +27,11 @@ from roadwalls.slopes.layers import (
     water_table_m,
 )
 from roadwalls.slopes.searching import Family, with_rockhead
+from roadwalls.standards.embedded import ANCHOR_DEPTHS
 from roadwalls.terrain.surface import Terrain
 from roadwalls.walls.conditions import Conditions
+from roadwalls.walls.embedded.section import anchor_strengths
+from roadwalls.walls.embedded.wall import anchors_of
 from roadwalls.walls.foot_nails import foot_nail_strengths, head_x_m, row_heights_m
 from roadwalls.walls.nailing import along_dip_m, enters_rock_m
 from roadwalls.walls.protocol import WallType
@@ -148,7 +152,9 @@ class WallSections:
         return [Family(slopes.with_nails(ties), limits) for slopes, limits in families] if ties else families
 
     def ties(self, rows: Array, length_m: Array, picked: Values = slice(None)) -> NailRows | None:
-        """So many rows of nails of such a length, through the foot of each wall that is picked."""
+        """So many rows of nails of such a length, through the foot of each wall that is picked; or their anchors."""
+        if self._walls[0].design.kind.is_embedded:
+            return self._anchor_rows(np.arange(len(self._walls))[picked])
         if not rows.any():
             return None
         rules, holes = self._ground.nails, _Holes._make(values[picked] for values in self._holes)
@@ -162,6 +168,42 @@ class WallSections:
             spacing_m=rules.spacing_m,
             strengths=foot_nail_strengths(rules, rows, self._least_heights_m[picked], self._hill.conditions),
             free_m=holes.free_m,
+        )
+
+    def _anchor_rows(self, picked: Array) -> NailRows | None:
+        """An anchor gives no more than its waling takes."""
+        conditions, count = self._hill.conditions, len(picked)
+        table = np.full((5, count, max(ANCHOR_DEPTHS)), np.nan)
+        spacing_m, strengths = (
+            np.ones(count),
+            {case: np.zeros((len(NailStrength._fields), count)) for case in CASES},
+        )
+        for row, section in enumerate(picked.tolist()):
+            if anchors := anchors_of(self._walls[section].design):
+                heads_z_m = self._shapes.back_top[section, 1] - np.array(anchors.depths_m)
+                figures = (
+                    -anchors.waling.thickness_m,
+                    heads_z_m,
+                    anchors.rock_from_m,
+                    anchors.length_m,
+                    anchors.free_m,
+                )
+                table[:, row, : len(heads_z_m)] = np.broadcast_arrays(*figures)
+                spacing_m[row] = anchors.spacing_m
+                for case, strength in anchor_strengths(anchors, conditions).items():
+                    strengths[case][:, row] = strength
+        heads_x_m, heads_z_m, rock_from_m, length_m, free_m = table
+        if np.isnan(heads_z_m).all():
+            return None
+        return NailRows(
+            head_x_m=heads_x_m,
+            head_z_m=heads_z_m,
+            rock_from_m=rock_from_m,
+            length_m=length_m,
+            dip_deg=conditions.criteria.embedded.anchor_dip_deg,
+            spacing_m=spacing_m,
+            strengths={case: NailStrength._make(each) for case, each in strengths.items()},
+            free_m=free_m,
         )
 
     def nails_fit(self, rows: Array, length_m: Array) -> Array:

@@ -10,7 +10,7 @@ from roadwalls.corridor.zones import Stretch
 from roadwalls.layout.selection import MASONRY, fallback_order
 from roadwalls.walls.measures import price_measures
 from roadwalls.walls.protocol import take_rows
-from roadwalls.walls.registry import WALL_TYPES, catalogue
+from roadwalls.walls.registry import FOOTED_TYPES, catalogue
 from roadwalls.walls.sited import SitedPanels
 from roadwalls.walls.siting import price_option
 from roadwalls.walls.strip import plane_strip
@@ -49,7 +49,7 @@ def price_walls(stretch: Stretch, rates: Mapping[str, float]) -> WallPrices:
     for name, suits in order:
         if name not in rules.types:
             continue
-        option = price_option(catalogue(WALL_TYPES[name], stretch.conditions), strip, rates)
+        option = price_option(catalogue(FOOTED_TYPES[name], stretch.conditions), strip, rates)
         founded = option.entry >= 0
         cost_per_m = option.cost / _PANEL_M
         own_heels_m = np.zeros(len(drop_m))

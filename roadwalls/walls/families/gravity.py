@@ -15,7 +15,7 @@ from roadwalls.walls.checks import Results, keep_worst
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families.subsoil import LoadedBase, with_subsoil
 from roadwalls.walls.families.subsoil_working import subsoil_working
-from roadwalls.walls.protocol import Dims, Shape, WallType
+from roadwalls.walls.protocol import Dims, FootedType, Shape
 from roadwalls.walls.working import Working, base_lines, figure, forces_table, inputs_table
 
 
@@ -141,7 +141,7 @@ def _courses_table(wall: LoadedWall) -> Working:
     return Working("Worst courses", columns, rows, (f"Friction between courses is {wall.course_friction:g}.",))
 
 
-class GravityWall(WallType):
+class GravityWall(FootedType):
     """A type that stands by its own weight. It says what acts on it; the checks follow."""
 
     @abstractmethod

@@ -23,7 +23,7 @@ from roadwalls.walls.families.subsoil_working import subsoil_working
 from roadwalls.walls.foundation import embedment_m
 from roadwalls.walls.measures import Bar, Measure
 from roadwalls.walls.measuring import flat_area
-from roadwalls.walls.protocol import Dims, Piece, Shape, WallType, take_rows
+from roadwalls.walls.protocol import Dims, FootedType, Piece, Shape, take_rows
 from roadwalls.walls.sited import SitedPanels
 from roadwalls.walls.sizing import cheapest_passing, family
 from roadwalls.walls.working import Working, base_lines, figure, forces_table, inputs_table, rankine_line
@@ -99,7 +99,7 @@ def _passive_kn(dims: Dims, conditions: Conditions, load: LoadCase, base: Result
 
 
 @dataclass(frozen=True, eq=False)
-class SlabWall(WallType):
+class SlabWall(FootedType):
     name: str
     title: str
     lowest_m: float

@@ -17,7 +17,7 @@ from roadwalls.walls import measuring
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families import battered
 from roadwalls.walls.measures import Measure
-from roadwalls.walls.protocol import Dims, Piece, WallType, broadcast_dims
+from roadwalls.walls.protocol import Dims, FootedType, Piece, broadcast_dims
 from roadwalls.walls.sited import SitedPanels
 
 
@@ -70,7 +70,7 @@ class MasonryWall(battered.BatteredWall):
             table, self.width_per_height(conditions), self.apply_loads, conditions
         )
 
-    def variants(self, conditions: Conditions) -> Sequence[WallType]:
+    def variants(self, conditions: Conditions) -> Sequence[FootedType]:
         toes_m = [toe_m for toe_m in tables.TOES_M if toe_m <= conditions.criteria.foundation.max_toe_m]
         return (self, *(_reproportion(self, *each) for each in product(self.table.batters, toes_m)))
 

@@ -15,7 +15,7 @@ from roadwalls.walls.families.subsoil import level_base, with_subsoil
 from roadwalls.walls.families.subsoil_working import subsoil_working
 from roadwalls.walls.measures import Measure
 from roadwalls.walls.measuring import flat_area
-from roadwalls.walls.protocol import Dims, Piece, Shape, WallType
+from roadwalls.walls.protocol import Dims, FootedType, Piece, Shape
 from roadwalls.walls.sited import SitedPanels
 from roadwalls.walls.sizing import cheapest_passing, family
 from roadwalls.walls.working import Working, base_lines, figure, forces_table, inputs_table, rankine_line
@@ -58,7 +58,7 @@ def _friction(conditions: Conditions) -> float:
 
 
 @dataclass(frozen=True, eq=False)
-class ReinforcedSoilWall(WallType):
+class ReinforcedSoilWall(FootedType):
     name: str = "reinforced_soil"
     title: str = "Reinforced soil"
     max_height_m: float = 15.0

@@ -21,7 +21,7 @@ _TEXT_STYLE = "RW-TEXT"
 # AutoCAD draws the lines that a hatch carries. LibreCAD draws a stock pattern by name, and drops a hatch with none.
 _STOCK_PATTERNS = {
     "mortar": "SQUARE", "dry": "BRICK", "concrete": "SACNCR", "rcc": "ANSI31", "sprayed": "ANSI31", "gabion": "HEX", "reinforced": "CLAY",
-    "stone": "CROSS", "earth": "EARTH", "review": "ANSI31", "unbuilt": "BOX",
+    "steel": "ANSI32", "stone": "CROSS", "earth": "EARTH", "review": "ANSI31", "unbuilt": "BOX",
 }  # fmt: skip
 _STOCK_SCALE = 0.15
 

@@ -11,6 +11,7 @@ from roadwalls.common.chainage import format_chainage, format_range
 from roadwalls.results.panel import Panel
 from roadwalls.results.plan import Plan
 from roadwalls.results.wall import NailedFace
+from roadwalls.walls.embedded.wall import anchors_of
 from roadwalls.writers.drawing.canvas import Canvas, text_width
 from roadwalls.writers.drawing.styles import STATUS_MARKS, TEXT_MM
 
@@ -22,6 +23,7 @@ _PANEL_ROWS = ("Height", "Type", "Panel")
 TYPE_CODES = {
     "conventional": "C", "modified": "M", "cantilever": "T", "cantilever_l": "L", "counterfort": "CF", "buttress": "BU",
     "plain_concrete": "PC", "semi_gravity": "SG", "gabion": "G", "reinforced_soil": "RS", "breast": "B",
+    "bored_pile": "BP", "secant_pile": "SC", "diaphragm": "DW", "sheet_pile": "SH",
     "toe_wall": "TW", "check_wall": "CW", "revetment": "RV", "pitching": "P", "riprap": "RR", "gabion_mattress": "GM", "turf": "TF",
 }  # fmt: skip
 _MASONRY_CODES = {"dry": "d", "banded": "b", "mortar": "m"}
@@ -50,7 +52,12 @@ def type_code(panel: Panel) -> str:
         return f"N{panel.cut.treatment.nail_m:g}"
     masonry = _MASONRY_CODES.get(panel.masonry or "", "") if panel.type in ("conventional", "modified") else ""
     nails = f"+{len(nailed.heads_z_m)}N{nailed.length_m:g}" if (nailed := panel.foot_nails) else ""
-    return TYPE_CODES.get(panel.type, panel.type[:2].upper()) + masonry + nails
+    anchors = anchors_of(panel.founded.design) if panel.founded else None
+    return (
+        TYPE_CODES.get(panel.type, panel.type[:2].upper())
+        + masonry
+        + (f"+{len(anchors.depths_m)}A" if anchors else nails)
+    )
 
 
 def _row_mm(plan: Plan, scale: float) -> float:

@@ -42,7 +42,7 @@ PAPERS = {
 _LINES = {
     "ROAD-CENTRELINE": "Road centreline", "GROUND": "Ground", "WALL-TOP": "Top of wall", "WALL-TOE": "Toe, in plan",
     "WALL-FOUNDATION": "Foundation", "EXCAVATION": "Excavation", "SLIP-CIRCLE": "Critical slip circle", "CONTOUR-INDEX": "Contour",
-    "CUT-CREST": "Crest of a checked cut", "NAIL": "Nail",
+    "CUT-CREST": "Crest of a checked cut", "NAIL": "Nail or anchor",
 }  # fmt: skip
 _TITLE_ROWS = 7
 

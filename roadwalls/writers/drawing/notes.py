@@ -3,6 +3,10 @@
 from roadwalls.results.plan import Plan
 from roadwalls.walls.foot_nails import describe_foot_nails
 
+_ANCHORING = (
+    "Fill to each row, sleeve it against settlement, and proof-test and lock it off before filling higher."
+)
+
 
 def general_notes(plan: Plan) -> list[str]:
     settings, said, quantities = plan.project, plan.assumptions, plan.totals.quantities
@@ -41,7 +45,17 @@ def general_notes(plan: Plan) -> list[str]:
             f"A type that ends +2N9 has 2 rows of 9 m nails through its foot: {describe_foot_nails(nailed[0].rules)}. Build sleeves into "
             "the wall, prove the bond by pull-out tests, and nail before the fill is finished.",
         )
-    if "sprayed_facing_m2" in quantities and "Nails" in said:
+    if any(panel.is_embedded for panel in plan.panels):
+        notes.insert(
+            -1,
+            "Embedded walls: their height is from top to toe. Above the ground, cast them in formwork. Dig nothing in front of them."
+            + (
+                f" A type that ends +2A has 2 rows of anchors: {said['Anchors']}. {_ANCHORING}"
+                if "Anchors" in said
+                else ""
+            ),
+        )
+    if "Nails" in said:
         notes.insert(
             -1,
             f"Nailed faces: {said['Nails']}. Prove the bond by pull-out tests first. Cut from the top in lifts of one row, and "

@@ -8,7 +8,7 @@ from roadwalls.views.cross_section import CrossSections
 from roadwalls.writers.drawing.details import type_details
 from roadwalls.writers.drawing.dxf_volume import save_volume
 from roadwalls.writers.drawing.frame import finish, frame_of, paper_of
-from roadwalls.writers.drawing.packing import pack_sheets
+from roadwalls.writers.drawing.packing import fits, pack_sheets
 from roadwalls.writers.drawing.section_view import draw_section
 from roadwalls.writers.drawing.sheet import Volume
 
@@ -16,7 +16,10 @@ from roadwalls.writers.drawing.sheet import Volume
 def write_section(plan: Plan, path: Path) -> None:
     if path.exists():
         raise InputError(f"{path} already exists, and is left as it is. Give --dxf another name.")
-    view = draw_section(CrossSections(plan).cut(0), 100, stating_scale=True)
+    section = CrossSections(plan).cut(0)
+    for scale in (100, 200, 500):
+        if fits(view := draw_section(section, scale, stating_scale=True), paper_of(plan)):
+            break
     sheets = [sheet for sheet, _ in pack_sheets([view, *type_details(plan)], paper_of(plan), "Wall section")]
     finish(sheets, frame_of(plan), plan, "")
     try:

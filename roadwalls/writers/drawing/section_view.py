@@ -10,8 +10,9 @@ import shapely
 from roadwalls.common.arrays import Array, runs
 from roadwalls.common.box import Box
 from roadwalls.common.chainage import format_chainage
-from roadwalls.results.panel import MAIN_ROLES, Panel
+from roadwalls.results.panel import MAIN_ROLES, Panel, wall_of
 from roadwalls.views.cross_section import CrossSection, NailsInSection, WallInSection
+from roadwalls.walls.embedded.wall import anchors_of
 from roadwalls.walls.protocol import Piece
 from roadwalls.walls.working import figure
 from roadwalls.writers.drawing.canvas import Canvas
@@ -78,7 +79,8 @@ def _dimension_wall(canvas: Canvas, wall: WallInSection, facing_road: bool) -> N
         vertical=True,
     )
     lowest_m = min(piece.points[:, 1].min() for piece in wall.pieces if piece.material != "nail")
-    canvas.dimension(wall.toe, wall.heel, lowest_m - mm(5.5))
+    if not wall.panel.is_embedded:
+        canvas.dimension(wall.toe, wall.heel, lowest_m - mm(5.5))
 
 
 def _title(panel: Panel) -> str:
@@ -94,6 +96,8 @@ def _title(panel: Panel) -> str:
 def _wall_captions(wall: WallInSection) -> Iterator[str]:
     (toe_offset_m, toe_level_m), (_, top_m) = wall.toe, wall.front_top
     yield f"Top {top_m:.2f}, toe {toe_level_m:.2f} at {abs(toe_offset_m):.2f} {wall.panel.side}, {wall.depth_m:.2f} deep"
+    if anchors := anchors_of(wall_of(wall.panel).design):
+        yield anchors.title
     if nails := wall.panel.foot_nails:
         yield f"{nails.title}; heads at {', '.join(f'{toe_level_m + z_m:.2f}' for z_m in nails.heads_z_m)}"
 

@@ -36,6 +36,8 @@ LAYERS = {
     "EXCAVATION": Layer(30, (190, 100, 0), 0.18, "RW-DOTTED"),
     "REINFORCEMENT": Layer(1, _RED, 0.35),
     "NAIL": Layer(1, _RED, 0.35),
+    "DIAGRAM": Layer(150, (0, 70, 160), 0.35),
+    "DIAGRAM-EARTHQUAKE": Layer(1, _RED, 0.25, "RW-DASHED"),
     "CUT-CREST": Layer(42, (140, 90, 20), 0.25, "RW-DASHED"),
     "SLIP-CIRCLE": Layer(6, (140, 0, 140), 0.18, "RW-DASHED"),
     "STATUS-REVIEW": Layer(30, (200, 100, 0), 0.18),
@@ -73,6 +75,7 @@ MATERIALS = {
     "concrete": Material("Plain concrete", (Hatch(30, 0.55, (0.15, -0.55), 0.3),)),
     "rcc": Material("Reinforced concrete", (Hatch(45, 1.6),)),
     "sprayed": Material("Sprayed concrete", (Hatch(135, 0.3),)),
+    "steel": Material("Steel sheet piles", (Hatch(90, 0.5),)),
     "gabion": Material("Gabion", (Hatch(60, 1.3), Hatch(120, 1.3))),
     "reinforced": Material("Reinforced fill", (Hatch(0, 1.8, (0.2, -1.6), 0.9),), "BACKFILL", "WALL-DETAIL"),
     "stone": Material("Hand-packed stone", (Hatch(60, 0.9, (0.6, -0.7), 0.4), Hatch(150, 1.1, (0.5, -0.9), 0.6)), "BACKFILL", "BACKFILL"),
@@ -86,6 +89,7 @@ LINE_LAYERS = {
     "geogrid": "REINFORCEMENT",
     "nail": "NAIL",
     "detail": "WALL-DETAIL",
+    "sheet": "WALL-TOP",
 }
 STATUS_MARKS = {"ok": "", "review": " ?", "unsolved": " X", "no_data": " X"}
 TEXT_MM = 2.1

@@ -19,6 +19,7 @@ from roadwalls.views.calculation import design_working, slip_working
 from roadwalls.views.cross_section import CrossSections
 from roadwalls.walls.protocol import Design
 from roadwalls.walls.working import Working, checks_table
+from roadwalls.writers.drawing.diagrams import draw_diagrams
 from roadwalls.writers.drawing.section_view import draw_section
 from roadwalls.writers.drawing.svg import as_svg
 from roadwalls.writers.plan_json import finite
@@ -64,6 +65,8 @@ def _chunk(
         if section.slips and (panel.slope or panel.cut):
             # The whole slope is drawn smaller, so that its lettering stays readable beside the wall's.
             views.append(draw_section(section, 400, whole_slips=True))
+        if design and design.kind.is_embedded:
+            views.append(draw_diagrams(design, panel.panel, 200))
         details.append(
             {
                 "why": [panel.reason, *panel.notes],

@@ -7,7 +7,7 @@ from support import conditions, hillside, plan_on, retaining, run, straight, tot
 
 from roadwalls.views.calculation import calculation_of
 from roadwalls.views.measurement_book import bar_lines
-from roadwalls.walls.registry import WALL_TYPES, catalogue
+from roadwalls.walls.registry import FOOTED_TYPES, catalogue
 
 STRUCTURE = {
     "plain_concrete": "pcc_136_m3",
@@ -23,7 +23,7 @@ def planned(folder, name, **settings):
     return plan_on(folder, hillside(15, 4), straight(16), settings)
 
 
-@pytest.mark.parametrize("name", WALL_TYPES)
+@pytest.mark.parametrize("name", FOOTED_TYPES)
 def test_every_type_is_founded_checked_measured_and_explained(tmp_path, name):
     for panel in retaining(planned(tmp_path, name)):
         assert (panel.type, panel.status) == (name, "ok")
@@ -49,7 +49,7 @@ def test_bars_add_up_to_the_steel(tmp_path, name, method):
 
 
 def test_a_cantilever_agrees_with_a_calculation_by_hand():
-    design = catalogue(WALL_TYPES["cantilever"], conditions()).designs[4]
+    design = catalogue(FOOTED_TYPES["cantilever"], conditions()).designs[4]
     d, ka = design.dims, np.tan(np.radians(28.5)) ** 2
     heel_m, stem_m = d["base_width_m"] - d["toe_m"] - d["stem_m"], 6 - d["slab_m"]
     concrete_m2 = d["base_width_m"] * d["slab_m"] + (d["stem_m"] + 0.2) / 2 * stem_m + 0.2 * 0.6
@@ -64,13 +64,13 @@ def test_a_cantilever_agrees_with_a_calculation_by_hand():
 
 
 def test_a_key_gets_nothing_from_ground_that_falls_steeply():
-    assert not catalogue(WALL_TYPES["cantilever"], conditions(ground__base_friction=0.3)).dims["key_m"].any()
+    assert not catalogue(FOOTED_TYPES["cantilever"], conditions(ground__base_friction=0.3)).dims["key_m"].any()
     textbook = conditions(ground__base_friction=0.3, concrete__shear_key="bearing")
-    assert catalogue(WALL_TYPES["cantilever"], textbook).dims["key_m"].all()
+    assert catalogue(FOOTED_TYPES["cantilever"], textbook).dims["key_m"].all()
 
 
 def test_gabions_are_whole_baskets():
-    for design in catalogue(WALL_TYPES["gabion"], conditions()).designs:
+    for design in catalogue(FOOTED_TYPES["gabion"], conditions()).designs:
         baskets = np.array(
             [
                 np.ptp(piece.points, axis=0)
@@ -89,7 +89,7 @@ def test_a_deep_drop_on_good_ground_gets_a_counterfort():
     assert all(check["ok"] for check in found["checks"] if check["name"] != "global_slope")
 
 
-@pytest.mark.parametrize("name", [*WALL_TYPES, "breast"])
+@pytest.mark.parametrize("name", [*FOOTED_TYPES, "breast"])
 def test_every_type_prints_and_draws_its_section(tmp_path, name):
     result = run("section", "--drop", 3, "--slope", 15, "--type", name, "--dxf", tmp_path / "wall.dxf")
     assert result.exit_code == 0

@@ -1,0 +1,143 @@
+"""One embedded wall on its panel's ground, and every check on it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwalls.common.arrays import Array, Values
+from roadwalls.mechanics.embedded import Balance
+from roadwalls.mechanics.nails import NailStrength
+from roadwalls.mechanics.rigid_body import WATER_KN_M3
+from roadwalls.standards import embedded as tables
+from roadwalls.standards.soils import CLASSES
+from roadwalls.walls.checks import Results, keep_worst
+from roadwalls.walls.conditions import Conditions
+from roadwalls.walls.embedded.anchors import Anchors, along_anchor_kn, anchor_strength
+from roadwalls.walls.embedded.thrusts import Equilibrium, PanelGround, Thrusts, turning_depth_m
+
+
+class Member(NamedTuple):
+    """The wall's own cross-section. Its strengths are allowable, and they and its sizes are for a metre of wall."""
+
+    thickness_m: float
+    title: str
+    moment_knm: float
+    shear_kn: float
+    bearing_m2: float  # under its toe
+    weight_kpa: float  # for each m² of face
+    roughness: float = 1.0  # the share of the ground's φ and c that its faces grip with
+    concrete_m2: float = 0.0
+    steel_kg_m2: float = 0.0
+    # Of one pile, or of one face of a metre of diaphragm.
+    bars: int = 0
+    bar_mm: float = 0.0
+    link_mm: float = 0.0
+    link_spacing_mm: float = 0.0
+
+
+class EmbeddedSection(NamedTuple):
+    ground: PanelGround
+    thrusts: Thrusts
+    length_m: float
+    member: Member
+    anchors: Anchors | None
+    equilibria: tuple[Equilibrium, ...]  # each has its balance
+
+    @property
+    def embedment_m(self) -> float:
+        return self.length_m - self.ground.drop_m
+
+    @property
+    def balances(self) -> list[Balance]:
+        return [each.balance for each in self.equilibria if each.balance]
+
+
+class VerticalLoad(NamedTuple):
+    """On a metre of wall."""
+
+    weight_kn: float
+    from_anchors_kn: float
+    toe_kn: float  # allowable, as is the friction on the faces
+    faces_kn: float
+
+    @property
+    def share(self) -> float:
+        return (self.weight_kn + self.from_anchors_kn) / (self.toe_kn + self.faces_kn)
+
+
+def passive_factor(thrusts: Thrusts, equilibrium: Equilibrium, length_m: float, *, anchored: bool) -> float:
+    """At the last depth that is tabled above its pivot or toe."""
+    last = np.searchsorted(thrusts.depth_m, turning_depth_m(thrusts, length_m, anchored=anchored) + 1e-9) - 1
+    return float(equilibrium.factors[last])
+
+
+def vertical_load(
+    thrusts: Thrusts, equilibrium: Equilibrium, member: Member, length_m: float, conditions: Conditions
+) -> VerticalLoad:
+    """The toe bears as Prandtl's strip, under the cover that the mean passive pressure stands for, which a falling slope lessens."""
+    balance, soil = equilibrium.balance, conditions.ground
+    assert balance is not None
+    counted_m = length_m - thrusts.retained_m
+    rock_depth_m = math.inf if conditions.rock_depth_m is None else conditions.rock_depth_m
+    in_rock_m = min(max(counted_m + tables.IGNORED_IN_FRONT_M - rock_depth_m, 0), counted_m)
+    at_toe = CLASSES["rock"] if in_rock_m else soil
+
+    mean_passive_kpa = float(np.interp(length_m, thrusts.depth_m, equilibrium.passive_kn)) / counted_m
+    by_prandtl_kpa = (
+        math.exp(math.pi * math.tan(math.radians(at_toe.phi_deg))) * mean_passive_kpa / tables.VERTICAL_FACTOR
+    )
+    safe_kpa = at_toe.bearing_kpa if in_rock_m or conditions.limits_pressure else 0.0
+    displaced_kpa = (soil.gamma_kn_m3 - WATER_KN_M3 * conditions.water_declared) * counted_m
+
+    # Friction comes from what the ground is known to press with: the active thrust behind, and the reaction in front.
+    behind_kn = float(np.diff(np.interp([thrusts.retained_m, length_m], thrusts.depth_m, thrusts.soil_kn))[0])
+    in_front_kn = (
+        float(np.interp(balance.depth_m[-1], thrusts.depth_m, equilibrium.passive_kn)) / balance.factor
+    )
+    friction_kn = math.tan(math.radians(member.roughness * soil.phi_deg)) * (behind_kn + in_front_kn)
+    adhesion_kn = (
+        2 * member.roughness * (soil.cohesion_kpa * (counted_m - in_rock_m) + at_toe.cohesion_kpa * in_rock_m)
+    )
+    return VerticalLoad(
+        weight_kn=member.weight_kpa * length_m * (1 + equilibrium.load.kv),
+        from_anchors_kn=float(balance.pulls_kn.sum())
+        * math.tan(math.radians(conditions.criteria.embedded.anchor_dip_deg)),
+        toe_kn=member.bearing_m2 * (max(safe_kpa, min(by_prandtl_kpa, tables.MOST_TOE_KPA)) + displaced_kpa),
+        faces_kn=(friction_kn + adhesion_kn) / tables.VERTICAL_FACTOR,
+    )
+
+
+def anchor_strengths(anchors: Anchors, conditions: Conditions) -> dict[str, NailStrength]:
+    """By case. A head holds what its waling does."""
+    head_kn = min(anchors.waling.allowable_pulls_kn(anchors.spacing_m, conditions))
+    return {case: anchor_strength(anchors.strands, head_kn, case, conditions) for case in tables.TENDON_SHARES}
+
+
+def _anchor_shares(anchors: Anchors, balance: Balance, case: str, conditions: Conditions) -> dict[str, Array]:
+    strength = anchor_strengths(anchors, conditions)[case]
+    pulls_kn = along_anchor_kn(balance.pulls_kn, anchors.spacing_m, conditions)
+    level_kn = balance.pulls_kn * anchors.spacing_m
+    bending_kn, shear_kn = anchors.waling.allowable_pulls_kn(anchors.spacing_m, conditions)
+    return {
+        "anchor_tendon": pulls_kn / strength.bar_kn,
+        "anchor_bond": pulls_kn / strength.bonded_kn(anchors.free_m, anchors.length_m, anchors.rock_from_m),
+        "waling_bending": level_kn / bending_kn,
+        "waling_shear": level_kn / shear_kn,
+    }
+
+
+def check_section(section: EmbeddedSection, conditions: Conditions) -> Results:
+    results: Results = {}
+    thrusts, member, anchors = section.thrusts, section.member, section.anchors
+    for equilibrium, balance in zip(section.equilibria, section.balances):
+        case = equilibrium.load.case
+        values: dict[str, Values] = {
+            "embedment": passive_factor(thrusts, equilibrium, section.length_m, anchored=anchors is not None),
+            "pile_bending": balance.greatest_moment_knm / member.moment_knm,
+            "pile_shear": balance.greatest_shear_kn / member.shear_kn,
+            "vertical_load": vertical_load(thrusts, equilibrium, member, section.length_m, conditions).share,
+            **(_anchor_shares(anchors, balance, case, conditions) if anchors else {}),
+        }
+        keep_worst(results, case, {name: np.max(value).reshape(1) for name, value in values.items()})
+    return results

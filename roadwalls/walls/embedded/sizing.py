@@ -1,0 +1,158 @@
+"""The least embedded wall that passes, with each number of anchor rows."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwalls.common.arrays import Array, round_up, steps
+from roadwalls.common.frozen import freeze_map
+from roadwalls.standards import embedded as tables
+from roadwalls.walls.checks import failing_names, list_checks
+from roadwalls.walls.conditions import Conditions
+from roadwalls.walls.embedded.anchors import Slip, lay_anchors
+from roadwalls.walls.embedded.section import EmbeddedSection, Member, passive_factor, vertical_load
+from roadwalls.walls.embedded.thrusts import (
+    DEPTH_STEP_M,
+    Equilibrium,
+    PanelGround,
+    Thrusts,
+    equilibria,
+    loaded_height_m,
+)
+from roadwalls.walls.embedded.wall import EmbeddedType
+from roadwalls.walls.protocol import Design
+
+NEEDS_MORE_TERRAIN = "needs more ground than the terrain holds"
+
+
+class Brief(NamedTuple):
+    """What is asked of the wall, beyond its checks."""
+
+    anchor_rows: Sequence[int]
+    least_length_m: float = 0.0
+    slips: Sequence[Slip] = ()
+
+
+def size_embedded(
+    kind: EmbeddedType, ground: PanelGround, thrusts: Thrusts, brief: Brief, conditions: Conditions
+) -> Iterator[Design | str]:
+    """Each design that passes, and for each arrangement that cannot, the reason."""
+    deepest_m = kind.deepest_m(ground.drop_m, conditions)
+    least_m = round_up(
+        max(ground.drop_m + tables.LEAST_EMBEDMENT_M, brief.least_length_m), tables.LENGTH_STEP_M
+    )
+    lengths_m = steps(float(least_m), min(deepest_m, thrusts.depth_m[-1]), tables.LENGTH_STEP_M)
+    if deepest_m < kind.max_height_m:
+        too_short = "cannot be driven into rock"
+    elif thrusts.runs_off_terrain:
+        too_short = NEEDS_MORE_TERRAIN
+    else:
+        too_short = f"finds too little passive resistance within {kind.max_height_m:g} m"
+    for rows in brief.anchor_rows:
+        if not rows and ground.drop_m > (most_m := conditions.criteria.embedded.free_standing_to_m):
+            if len(brief.anchor_rows) == 1:
+                yield f"does not stand free above {most_m:g} m"
+        elif rows == 2 and thrusts.retained_m < tables.LEAST_HEIGHT_FOR_TWO_ROWS_M:
+            if len(brief.anchor_rows) == 1:
+                yield "is too low for two rows of anchors"
+        else:
+            depths_m = _anchor_depths_m(thrusts, rows)
+            found = tuple(equilibria(thrusts, depths_m, conditions)) if len(lengths_m) else ()
+            holding_m = [
+                each for each in lengths_m.tolist() if _is_embedded(thrusts, found, each, rows, conditions)
+            ]
+            if holding_m:
+                yield from _with_members(kind, ground, thrusts, found, holding_m, depths_m, brief, conditions)
+            else:
+                yield too_short
+
+
+def _anchor_depths_m(thrusts: Thrusts, rows: int) -> tuple[float, ...]:
+    step_m = 2 * DEPTH_STEP_M
+    return tuple(
+        step_m * round(share * loaded_height_m(thrusts, rows) / step_m) for share in tables.ANCHOR_DEPTHS[rows]
+    )
+
+
+def _is_embedded(
+    thrusts: Thrusts, found: Sequence[Equilibrium], length_m: float, rows: int, conditions: Conditions
+) -> bool:
+    return all(
+        each.balance
+        and passive_factor(thrusts, each, length_m, anchored=rows > 0)
+        >= conditions.limit("embedment", each.load.case)
+        for each in found
+    )
+
+
+def _lightest_member(kind: EmbeddedType, found: Sequence[Equilibrium], conditions: Conditions) -> Member:
+    """Or the strongest, which then fails."""
+    balances, members = [each.balance for each in found if each.balance], kind.members(conditions)
+    moment_knm = max(each.greatest_moment_knm for each in balances)
+    shear_kn = max(each.greatest_shear_kn for each in balances)
+    return next(
+        (each for each in members if each.moment_knm >= moment_knm and each.shear_kn >= shear_kn), members[-1]
+    )
+
+
+def _with_members(
+    kind: EmbeddedType,
+    ground: PanelGround,
+    thrusts: Thrusts,
+    found: tuple[Equilibrium, ...],
+    lengths_m: Sequence[float],
+    depths_m: tuple[float, ...],
+    brief: Brief,
+    conditions: Conditions,
+) -> Iterator[Design | str]:
+    member = _lightest_member(kind, found, conditions)
+    length_m = next(
+        (
+            each
+            for each in lengths_m
+            if all(vertical_load(thrusts, one, member, each, conditions).share <= 1 for one in found)
+        ),
+        lengths_m[-1],
+    )
+    section = EmbeddedSection(ground, thrusts, length_m, member, anchors=None, equilibria=found)
+    if not depths_m:
+        yield _checked(kind, section, conditions)
+        return
+    pulls_kn_m: dict[str, Array] = {}
+    for each, balance in zip(found, section.balances):
+        pulls_kn_m[each.load.case] = np.maximum(pulls_kn_m.get(each.load.case, 0), balance.pulls_kn)
+    usual_m = conditions.criteria.embedded.anchor_spacing_m
+    for spacing_m in (usual_m, usual_m / 2):
+        anchors = lay_anchors(
+            ground,
+            thrusts,
+            conditions,
+            depths_m=depths_m,
+            spacing_m=spacing_m,
+            level_pulls_kn_m=pulls_kn_m,
+            length_m=length_m,
+            slips=brief.slips,
+        )
+        yield (
+            _checked(kind, section._replace(anchors=anchors), conditions)
+            if anchors
+            else "has no known ground to bond its anchors in"
+        )
+
+
+def _checked(kind: EmbeddedType, section: EmbeddedSection, conditions: Conditions) -> Design | str:
+    dims = freeze_map(
+        {
+            "height_m": section.length_m,
+            "base_width_m": section.member.thickness_m,
+            "heel_drop_m": 0.0,
+            "drop_m": section.ground.drop_m,
+            "embedment_m": section.embedment_m,
+            "anchor_rows": float(len(section.anchors.depths_m) if section.anchors else 0),
+            "section": section,
+        }
+    )
+    (checks,) = list_checks(kind.check(dims, conditions), conditions)
+    design = Design(kind, dims, conditions, checks)
+    return design if design.ok else f"fails {failing_names(checks)}"

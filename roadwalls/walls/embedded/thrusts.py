@@ -1,0 +1,166 @@
+"""What the ground on each side of one panel does to an embedded wall, and how that wall balances."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwalls.common.arrays import Array, steps
+from roadwalls.mechanics import embedded as statics
+from roadwalls.mechanics.bishop import Material
+from roadwalls.mechanics.embedded import Balance
+from roadwalls.mechanics.rigid_body import LoadCase
+from roadwalls.mechanics.strata_wedge import Strata, StrataWedges
+from roadwalls.standards import embedded as rules
+from roadwalls.standards.soils import CLASSES
+from roadwalls.walls.conditions import Conditions
+
+DEPTH_STEP_M = 0.125
+LONGEST_M = 30.0
+
+
+class PanelGround(NamedTuple):
+    """The worst ground along a panel, as levels above its highest top. Each line ends where the terrain does."""
+
+    front_m: Array  # out from the wall line
+    front_z_m: Array  # the lowest
+    behind_m: Array
+    lowest_behind_z_m: Array
+    highest_behind_z_m: Array
+    road_m: float  # from one wall line to the other
+
+    @property
+    def drop_m(self) -> float:
+        return max(-float(self.front_z_m[0]), 0.0)
+
+
+class Thrusts(NamedTuple):
+    """On a metre of wall, summed from its top down to each depth. Arrays are (depths), or (loads, depths)."""
+
+    depth_m: Array  # as far as the ground is known, and the passive thrust still grows
+    soil_kn: Array  # active, with no traffic or earthquake
+    active_kn: Array
+    water_kn: Array  # behind, less in front
+    passive_kn: Array
+    wedge_run: Array  # of the flattest active plane, for each metre that it rises
+    retained_m: float  # to where the ground in front is counted
+    runs_off_terrain: bool  # which is why the depths end
+
+
+def load_cases(conditions: Conditions) -> tuple[LoadCase, ...]:
+    loads = conditions.load_cases
+    return (
+        (loads.with_traffic, loads.kv_down, loads.kv_up)
+        if conditions.kv
+        else (loads.with_traffic, loads.kv_down)
+    )
+
+
+def _natural_strata(
+    surface_m: Array, natural_m: Array, conditions: Conditions
+) -> tuple[list[Array], list[Material]]:
+    soils, tops_m = [conditions.ground], [np.minimum(natural_m, surface_m)]
+    if (rock_depth_m := conditions.rock_depth_m) is not None:
+        soils.append(CLASSES["rock"])
+        tops_m.append(np.minimum(natural_m - rock_depth_m, surface_m))
+    return tops_m, [Material(soil.phi_deg, soil.cohesion_kpa, soil.gamma_kn_m3) for soil in soils]
+
+
+def _strata(ground: PanelGround, conditions: Conditions) -> tuple[Strata, Strata]:
+    """Behind and in front. Beyond the road the hill is taken as it was, with nothing cut from it."""
+    fill = conditions.fill
+    water_m = None if fill.water_depth_m is None else -fill.water_depth_m
+    surface_m = np.where(ground.behind_m > ground.road_m, np.maximum(ground.highest_behind_z_m, 0), 0)
+    natural_m = np.where(surface_m > 0, surface_m, ground.lowest_behind_z_m)
+    tops_m, materials = _natural_strata(surface_m, natural_m, conditions)
+    backfill = Material(fill.phi_deg, 0, fill.gamma_kn_m3 if water_m is None else fill.saturated_kn_m3)
+    behind = Strata(ground.behind_m, [surface_m, *tops_m], [backfill, *materials], water_m, ground.road_m)
+    natural_m = np.minimum(ground.front_z_m, 0)
+    in_front = Strata(
+        ground.front_m, *_natural_strata(natural_m - rules.IGNORED_IN_FRONT_M, natural_m, conditions), water_m
+    )
+    return behind, in_front
+
+
+def find_thrusts(ground: PanelGround, conditions: Conditions) -> Thrusts:
+    retained_m, loads = ground.drop_m + rules.IGNORED_IN_FRONT_M, load_cases(conditions)
+    known_m = min(
+        retained_m + ground.front_m[-1] / rules.PASSIVE_REACH_PER_DEPTH,
+        ground.behind_m[-1] / rules.LEAST_ACTIVE_REACH_PER_DEPTH,
+    )
+    depth_m = steps(0, max(min(known_m, LONGEST_M), DEPTH_STEP_M), DEPTH_STEP_M)
+    behind, in_front = _strata(ground, conditions)
+
+    reach_m = np.maximum(rules.PASSIVE_REACH_PER_DEPTH * (depth_m - retained_m), rules.PASSIVE_REACH_M)
+    wedges = StrataWedges(in_front, depth_m, np.minimum(reach_m, ground.front_m[-1]))
+    passive_kn = np.array([wedges.passive_kn(load) for load in loads])
+    # A wall gains nothing past the depth of greatest resistance, and above that has no more than the weakest wedge beneath.
+    count = max(int(passive_kn.argmax(axis=1).min()) + 1, 2)
+    passive_kn = np.maximum(np.minimum.accumulate(passive_kn[:, count - 1 :: -1], axis=1)[:, ::-1], 0)
+    runs_off_terrain = known_m < LONGEST_M and count == len(depth_m)
+    depth_m = depth_m[:count]
+
+    wedges = StrataWedges(
+        behind, depth_m, np.minimum(rules.ACTIVE_REACH_PER_DEPTH * depth_m, ground.behind_m[-1])
+    )
+    active_kn, runs = zip(*map(wedges.active, loads))
+    return Thrusts(
+        depth_m=depth_m,
+        soil_kn=wedges.active(conditions.load_cases.no_traffic)[0],
+        active_kn=np.array(active_kn),
+        water_kn=behind.water_thrust_kn(depth_m) - in_front.water_thrust_kn(depth_m),
+        passive_kn=passive_kn,
+        wedge_run=np.max(runs, axis=0),
+        retained_m=retained_m,
+        runs_off_terrain=bool(runs_off_terrain or known_m < retained_m + rules.LEAST_EMBEDMENT_M),
+    )
+
+
+def loaded_height_m(thrusts: Thrusts, anchor_rows: int) -> float:
+    return max(thrusts.retained_m, rules.LEAST_ANCHORED_HEIGHT_M) if anchor_rows else thrusts.retained_m
+
+
+def driving_kn(thrusts: Thrusts, load: int, anchors_m: Sequence[float]) -> Array:
+    """Over the retained height, what traffic and an earthquake add is spread evenly."""
+    depth_m, height_m = thrusts.depth_m, loaded_height_m(thrusts, len(anchors_m))
+    soil_kn, active_kn = (
+        float(np.interp(height_m, depth_m, each)) for each in (thrusts.soil_kn, thrusts.active_kn[load])
+    )
+    if anchors_m:
+        retained_kn = statics.apparent_thrust_kn(depth_m, soil_kn, height_m, anchors_m)
+    else:
+        retained_kn = np.minimum(thrusts.soil_kn, soil_kn)
+    added_kn = (active_kn - soil_kn) * np.minimum(depth_m / height_m, 1)
+    return retained_kn + added_kn + np.maximum(thrusts.active_kn[load] - active_kn, 0) + thrusts.water_kn
+
+
+class Equilibrium(NamedTuple):
+    """A wall with some anchors under one load, whatever its length."""
+
+    load: LoadCase
+    driving_kn: Array
+    passive_kn: Array
+    factors: Array  # on the passive moment, by depth
+    balance: Balance | None  # at the least depth that has the factor asked for
+
+
+def equilibria(thrusts: Thrusts, anchors_m: Sequence[float], conditions: Conditions) -> list[Equilibrium]:
+    found, depth_m = [], thrusts.depth_m
+    for number, load in enumerate(load_cases(conditions)):
+        loading = (depth_m, driving_kn(thrusts, number, anchors_m), thrusts.passive_kn[number], anchors_m)
+        factors = statics.passive_factors(*loading)
+        holds = (factors >= conditions.limit("embedment", load.case)) & (
+            depth_m >= loaded_height_m(thrusts, len(anchors_m))
+        )
+        balance = statics.balance_at(*loading, end=int(holds.argmax())) if holds.any() else None
+        found.append(Equilibrium(load, loading[1], loading[2], factors, balance))
+    return found
+
+
+def turning_depth_m(thrusts: Thrusts, length_m: float, *, anchored: bool) -> float:
+    """How far down a wall of this length counts in its balance."""
+    return (
+        length_m
+        if anchored
+        else thrusts.retained_m + (length_m - thrusts.retained_m) / statics.BEYOND_THE_PIVOT
+    )

@@ -1,0 +1,174 @@
+"""What the embedded types share. A design's `section` holds its ground and its analysis; its other dims are plain sizes."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from roadwalls.common.arrays import Array, Values
+from roadwalls.mechanics.polygons import polygon, rectangle
+from roadwalls.standards import embedded as tables
+from roadwalls.walls import measuring
+from roadwalls.walls.beams import Beam, heads_in_a_row, measure_beams
+from roadwalls.walls.checks import Results
+from roadwalls.walls.conditions import Conditions
+from roadwalls.walls.embedded.anchors import Anchors
+from roadwalls.walls.embedded.section import EmbeddedSection, Member, check_section
+from roadwalls.walls.embedded.working import embedded_working
+from roadwalls.walls.measures import Measure
+from roadwalls.walls.nailing import along_dip_m
+from roadwalls.walls.protocol import Design, Dims, Piece, Shape, WallType
+from roadwalls.walls.sited import SitedPanels
+from roadwalls.walls.working import Working
+
+_DUG_FOR_A_WALING_M = 1.0
+
+
+def embedded_section(design: Design) -> EmbeddedSection:
+    """For a design that is known to be embedded."""
+    dims: Dims = design.dims
+    return dims["section"]
+
+
+def anchors_of(design: Design) -> Anchors | None:
+    return embedded_section(design).anchors if design.kind.is_embedded else None
+
+
+def capping_beam(member: Member) -> Beam:
+    """It ties the heads together, and carries the parapet."""
+    return Beam(tables.CAP_DEPTH_M, member.thickness_m, bars=3, bar_mm=16, link_mm=10, link_spacing_mm=200)
+
+
+@dataclass(frozen=True, eq=False)
+class EmbeddedType(WallType):
+    name: str
+    title: str
+    max_height_m: float
+    is_embedded = True
+
+    @abstractmethod
+    def members(self, conditions: Conditions) -> Sequence[Member]:
+        """The cheapest first."""
+
+    @abstractmethod
+    def measure_member(self, member: Member, sited: SitedPanels, conditions: Conditions) -> list[Measure]: ...
+
+    @abstractmethod
+    def plan_pieces(self, member: Member) -> list[Piece]:
+        """A few metres of it seen from above: x along the wall, and y from its face toward the fill."""
+
+    @abstractmethod
+    def strength_line(self, member: Member, conditions: Conditions) -> str: ...
+
+    def deepest_m(self, drop_m: float, conditions: Conditions) -> float:
+        """Below its top, where the ground stands `drop_m` beneath that."""
+        return self.max_height_m
+
+    def reach_m(self, dims: Dims, height_m: Values) -> Values:
+        return np.zeros_like(dims["height_m"])
+
+    def shape(self, dims: Dims, height_m: Values) -> Shape:
+        thickness_m = dims["base_width_m"]
+        return Shape(rectangle(0, 0, thickness_m, height_m), polygon((thickness_m, 0), (thickness_m, height_m)))
+
+    def check(self, dims: Dims, conditions: Conditions) -> Results:
+        return check_section(dims["section"], conditions)
+
+    def working(self, dims: Dims, conditions: Conditions) -> list[Working]:
+        section = dims["section"]
+        return embedded_working(section, self.title, self.strength_line(section.member, conditions), conditions)
+
+    def measure(self, dims: Dims, sited: SitedPanels, conditions: Conditions) -> list[Measure]:
+        section = dims["section"]
+        return self.measure_parts(section.member, section.anchors, sited, conditions)
+
+    def measure_parts(
+        self, member: Member, anchors: Anchors | None, sited: SitedPanels, conditions: Conditions
+    ) -> list[Measure]:
+        back = polygon((member.thickness_m, 0), (member.thickness_m, sited.height_m))
+        retained_m = (sited.height_m - sited.toe_depth_m).max(axis=1, keepdims=True)
+        return [
+            *self.measure_member(member, sited, conditions),
+            *measure_beams(capping_beam(member), "Capping beam", "C", sited.length_m, 1.0, conditions),
+            *(_measure_anchors(anchors, sited, conditions) if anchors else ()),
+            *measuring.backfill(sited, back, conditions),
+            measuring.weep_holes(sited, 0.0, conditions),
+            *measuring.roadside(sited, retained_m),
+        ]
+
+    def pieces(self, dims: Dims, height_m: float, conditions: Conditions) -> list[Piece]:
+        section: EmbeddedSection = dims["section"]
+        member, under_cap_m = section.member, height_m - tables.CAP_DEPTH_M
+        return [
+            Piece(
+                self.material(height_m, conditions),
+                rectangle(0, 0, member.thickness_m, under_cap_m),
+                label=member.title,
+            ),
+            Piece(
+                "rcc",
+                rectangle(0, under_cap_m, member.thickness_m, height_m),
+                label=f"Capping beam {capping_beam(member).describe()}",
+            ),
+            *(_anchor_pieces(section.anchors, height_m, conditions) if section.anchors else ()),
+        ]
+
+    def describe(self, dims: Dims) -> dict[str, str]:
+        section: EmbeddedSection = dims["section"]
+        return {
+            "Drop": f"{section.ground.drop_m:.2f}",
+            "Embedded": f"{section.embedment_m:.2f}",
+            "Section": section.member.title,
+            "Anchors": section.anchors.title if section.anchors else "none",
+        }
+
+
+def _measure_anchors(anchors: Anchors, sited: SitedPanels, conditions: Conditions) -> list[Measure]:
+    count, waling = heads_in_a_row(sited.length_m, anchors.spacing_m), anchors.waling
+    # Where the ground is higher than at its worst, a waling is dug in.
+    under_waling_m = sited.height_m[..., None] - np.array(anchors.depths_m) - waling.height_m / 2
+    buried_m = np.maximum(sited.toe_depth_m[..., None] - under_waling_m, 0).max(axis=-1)
+    trench = measuring.flat_area(buried_m * (waling.thickness_m + _DUG_FOR_A_WALING_M), -waling.thickness_m)
+    dug = "excavation_rock_m3" if conditions.in_rock else "excavation_soil_m3"
+    return [
+        *(
+            Measure("anchor_m", f"Row {row}", count * length_m, length_m=length_m, count=count)
+            for row, length_m in enumerate(anchors.length_m.tolist(), 1)
+        ),
+        Measure(
+            "anchor_heads", "On walings", count * len(anchors.depths_m), count=count * len(anchors.depths_m)
+        ),
+        *measure_beams(waling, "Walings", "W", sited.length_m, float(len(anchors.depths_m)), conditions),
+        sited.volume(dug, "For walings", trench, buried_m),
+    ]
+
+
+def _anchor_pieces(anchors: Anchors, height_m: float, conditions: Conditions) -> list[Piece]:
+    rules, waling, pieces = conditions.criteria.embedded, anchors.waling, []
+    strands = f"{anchors.strands} strands of {tables.STRAND_MM:g}"
+    across = np.array(along_dip_m(rules.hole_mm / 1000, rules.anchor_dip_deg))[::-1]
+    for depth_m, free_m, bond_m in zip(anchors.depths_m, anchors.free_m, anchors.bond_m):
+        head: Array = np.array([-waling.thickness_m, height_m - depth_m])
+        bond_starts, tip = (
+            head + np.multiply(along_dip_m(each, rules.anchor_dip_deg), (1, -1))
+            for each in (free_m, free_m + bond_m)
+        )
+        bond = np.array(
+            [bond_starts - across, tip - across, tip + across, bond_starts + across, bond_starts - across]
+        )
+        pieces += [
+            Piece(
+                "rcc",
+                rectangle(head[0], head[1] - waling.height_m / 2, 0, head[1] + waling.height_m / 2),
+                label=f"Waling {waling.describe()}",
+            ),
+            Piece(
+                "nail",
+                np.array([head, tip]),
+                filled=False,
+                label=f"Anchors at {anchors.spacing_m:g}, {strands}, {rules.anchor_dip_deg:g}° down, {free_m:g} free",
+            ),
+            Piece("nail", bond, filled=False, label=f"Bond {bond_m:g} long, in a {rules.hole_mm:g} mm hole"),
+        ]
+    return pieces
