@@ -34,6 +34,12 @@ def assert_the_hill_side_stands(result):
             assert circle.factor >= min(limit, circle.untouched)
 
 
+def assert_the_valley_side_stands(result):
+    valley = retaining(result)
+    assert {panel.slope.cause for panel in valley if panel.billed} <= {None, "marginal", "hillside"}
+    assert sum(panel.length_m for panel in valley if panel.status == "unsolved") <= 0.02 * wall_m(result)
+
+
 def hill_side_cost(result):
     return sum(span.cost + span.allowance for span in result.cut_spans)
 
@@ -58,6 +64,8 @@ def test_culmine():
     assert all(check.ok for panel in result.panels if panel.status == "ok" for check in panel.checks)
     assert any("levels are assumed" in warning for warning in result.warnings)
     assert_the_hill_side_stands(result)
+    assert_the_valley_side_stands(result)
+    assert result.totals.length_by_status_m["review"] <= sum(panel.length_m for panel in result.panels) / 4
     assert result.panels_gdf().crs.to_epsg() == 32632
 
 

@@ -43,7 +43,8 @@ def test_the_samples_are_what_the_demo_makes(tmp_path):
 
 
 def test_strict(job):
-    assert (run(*job).exit_code, run(*job, "--strict").exit_code) == (0, 3)
+    flagged = (*job, "--set", "ground.wet=true")
+    assert [run(*each).exit_code for each in (flagged, (*flagged, "--strict"), (*job, "--strict"))] == [0, 3, 0]
 
 
 def test_rows_add_up_to_the_totals(job, tmp_path):

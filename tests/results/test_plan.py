@@ -28,6 +28,7 @@ EVERYTHING = {
     "zone": [
         {"from": 32, "to": 40, "walls.types": "cantilever"},
         {"from": 40, "to": 48, "walls.types": "gabion"},
+        {"to": 4, "walls.types": "sheet_pile"},
     ],
     "work": [
         {"from": 8, "to": 16, "side": "right", "type": "turf", "offset_m": 9},

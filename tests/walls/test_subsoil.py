@@ -14,7 +14,7 @@ from roadwalls.settings.project import Settings
 from roadwalls.views.calculation import design_working
 from roadwalls.walls.conditions import conditions_of
 from roadwalls.walls.families.subsoil import LoadedBase, with_subsoil
-from roadwalls.walls.registry import WALL_TYPES, catalogue
+from roadwalls.walls.registry import FOOTED_TYPES, catalogue
 
 SOIL = {"bearing_method": "IS 6403", "phi_deg": 36, "cohesion_kpa": 8, "gamma_kn_m3": 19}
 TESTED = {f"ground.{name}": value for name, value in SOIL.items()}
@@ -131,9 +131,9 @@ def test_the_resolved_settings_are_the_same_project():
     assert (again.computes_bearing, again.limits_pressure) == (True, False)
 
 
-@pytest.mark.parametrize("name", WALL_TYPES)
+@pytest.mark.parametrize("name", FOOTED_TYPES)
 def test_every_type_is_sized_to_them_and_shows_the_working(name):
-    sections = catalogue(WALL_TYPES[name], conditions(**TESTED, ground__modulus_mpa=40))
+    sections = catalogue(FOOTED_TYPES[name], conditions(**TESTED, ground__modulus_mpa=40))
     design = sections.designs[int(np.searchsorted(sections.dims["height_m"], 6 - 1e-6))]
     found = {(check.name, check.case): check.value for check in design.checks}
     tables = {table.title.split(" (")[0]: table for table in design_working(design)}
@@ -147,7 +147,7 @@ def test_every_type_is_sized_to_them_and_shows_the_working(name):
 def test_a_tighter_limit_on_tilt_widens_the_wall():
     loose, tight = (
         catalogue(
-            WALL_TYPES["conventional"], conditions(ground__modulus_mpa=15, limits__tilt_mm_m=limit)
+            FOOTED_TYPES["conventional"], conditions(ground__modulus_mpa=15, limits__tilt_mm_m=limit)
         ).designs[80]
         for limit in (10, 1.5)
     )
