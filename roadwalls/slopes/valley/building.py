@@ -16,7 +16,7 @@ from roadwalls.results.slope import CASES
 from roadwalls.results.valley import WIDER_REACH_M, Attempt, ValleySlope
 from roadwalls.slopes.findings import CUT_SHORT, below_limit_note, reported_factor, slope_checks
 from roadwalls.slopes.grading import BEST_OF, FAR_FROM_BEST_WORDS, WORSE_WORDS, Grade
-from roadwalls.slopes.valley.choosing import UNSOLVED, grades_of, serves
+from roadwalls.slopes.valley.choosing import UNSOLVED, serves
 from roadwalls.slopes.valley.offers import Offer
 from roadwalls.slopes.valley.records import SlopeRecords
 from roadwalls.slopes.valley.sections import foot_rows_m, least_height_m
@@ -95,8 +95,7 @@ class Remedies:
             for panel, number in enumerate(chosen)
         ]
         self._records = SlopeRecords(trials, self._shown, designed=designed)
-        self._grades = grades_of(trials)
-        self._serves = serves(trials, self._grades)
+        self._grades, self._serves = trials.grades, serves(trials)
 
     def build(self) -> list[Panel]:
         return [

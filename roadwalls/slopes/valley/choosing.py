@@ -2,34 +2,29 @@
 
 import numpy as np
 
-from roadwalls.common.arrays import Array, Values
-from roadwalls.slopes.grading import NEAR_THE_BEST, Grade, grade_slips
-from roadwalls.slopes.valley.trials import Trials
+from roadwalls.common.arrays import Array
+from roadwalls.slopes.grading import NEAR_THE_BEST, Grade
+from roadwalls.slopes.valley.trials import MOST_SECTIONS, Trials
 
 UNSOLVED = -1
 
 
-def grades_of(trials: Trials) -> Array:
-    """By remedy, that of its worst section."""
-    return grade_slips(trials.factors, trials.untouched, trials.limits).max(axis=-1)
-
-
 def _static_on_offer(trials: Trials) -> Array:
-    return np.where(np.isfinite(trials.cost), trials.factors[..., 0].min(axis=-1), 0)
+    return np.where(np.isfinite(trials.cost), trials.static, 0)
 
 
-def serves(trials: Trials, grades: Array) -> Array:
+def serves(trials: Trials) -> Array:
     """Which remedies may be built, as far as is known."""
     static = _static_on_offer(trials)
     best = np.where(trials.is_searched, static, 0).max(axis=(1, 2), keepdims=True)
-    return (static > 0) & (grades != Grade.WORSE) & (static >= np.minimum(NEAR_THE_BEST * best, 1))
+    return (static > 0) & (trials.grades != Grade.WORSE) & (static >= np.minimum(NEAR_THE_BEST * best, 1))
 
 
 def _weigh(trials: Trials, worst_grade: Grade) -> Array:
     """Cost, under a penalty for its grade that outweighs any cost. Infinite where it does not serve."""
-    grades = grades_of(trials)
+    grades = trials.grades
     dearest = np.max(trials.cost, initial=0, where=np.isfinite(trials.cost)) + 1
-    return np.where(serves(trials, grades) & (grades <= worst_grade), trials.cost + dearest * grades, np.inf)
+    return np.where(serves(trials) & (grades <= worst_grade), trials.cost + dearest * grades, np.inf)
 
 
 def _marks(shape: tuple[int, ...], numbers: Array) -> Array:
@@ -57,7 +52,9 @@ def choose_remedies(trials: Trials, worst_grade: Grade = Grade.HILLSIDE) -> Arra
         # Below 1.0 a remedy must be near the best on offer, so that one must be known.
         static = _static_on_offer(trials)
         best = _marks(shape, static.reshape(shape[0], -1).argmax(axis=1))
-        below_limit: Values = (wanted[..., None] & (trials.factors < trials.limits).any(axis=-1)).any(axis=2)
+        panel, wall, nailing = np.nonzero(wanted)
+        below_limit = np.zeros((*shape[:2], MOST_SECTIONS), dtype=bool)
+        below_limit[panel, wall] = (trials.factors[panel, wall, nailing] < trials.limits).any(axis=-1)
         wanted |= best & (wanted & (static < 1)).any(axis=(1, 2), keepdims=True)
         if (below_limit & np.isnan(trials.untouched[:, :, 0, :, 0])).any():
             trials.search_untouched(below_limit)

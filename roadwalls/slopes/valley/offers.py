@@ -15,7 +15,9 @@ from roadwalls.slopes.deepening import deepening_steps_m
 from roadwalls.walls.foundation import find_foundation
 from roadwalls.walls.protocol import Catalogue, FootedType
 from roadwalls.walls.registry import catalogue
-from roadwalls.walls.siting import measure_option
+from roadwalls.walls.siting import measure_option, price_option
+
+_CHEAPEST_FEW = 4
 
 # A wall, and the same section at its least depth.
 Offer = tuple[Panel, Panel]
@@ -40,11 +42,11 @@ def deeper_walls(basis: DesignBasis, panels: Sequence[Panel], most_m: float) -> 
 def rival_walls(
     basis: DesignBasis, panels: Sequence[Panel], to_beat: Sequence[float], most_m: float
 ) -> list[list[Offer]]:
-    """For each panel: every other section that cheapest selection knows, at each depth at which it costs less than `to_beat`."""
+    """For each panel: other sections that cheapest selection knows, at each depth at which they cost less than `to_beat`."""
     offers: dict[str, list[Offer]] = {panel.panel: [] for panel in panels}
     ceilings = dict(zip(offers, to_beat))
     for batch, firsts in batch_panels(basis, panels):
-        for sections, rows in sections_on_offer(batch):
+        for sections, rows in _likely_rivals(batch):
             own = [firsts[row] for row in rows.tolist()]
             shallowest: dict[int, Panel] = {}
             ceiling = np.array([ceilings[panel.panel] for panel in own])
@@ -52,6 +54,23 @@ def rival_walls(
             for row, wall in _found_deeper(batch.take(rows), sections, own, None, most_m, ceiling, reason):
                 offers[wall.panel].append((wall, shallowest.setdefault(row, wall)))
     return list(offers.values())
+
+
+def _likely_rivals(batch: Batch) -> Iterator[tuple[Catalogue, Array]]:
+    """Each section with the rows at which, with no remedy, it is among the cheapest few or the cheapest of its type."""
+    on_offer = list(sections_on_offer(batch))
+    if not on_offer:
+        return
+    strip = batch.sample_strip_for(sections for sections, _ in on_offer)
+    costs = np.full((len(on_offer), len(batch.spans)), np.inf)
+    for number, (sections, rows) in enumerate(on_offer):
+        costs[number, rows] = price_option(sections, strip.take(rows), batch.basis.choosing_rates).cost
+    names = np.array([sections.kind.name for sections, _ in on_offer])
+    among_few = costs <= np.sort(costs, axis=0)[:_CHEAPEST_FEW].max(axis=0)
+    for number, (sections, _) in enumerate(on_offer):
+        of_its_type = costs[number] <= costs[names == names[number]].min(axis=0)
+        if len(rows := np.flatnonzero((among_few[number] | of_its_type) & np.isfinite(costs[number]))):
+            yield sections, rows
 
 
 def _found_deeper(

@@ -17,6 +17,7 @@ from roadwalls.results.panel import Panel, wall_of
 from roadwalls.results.slope import CASES
 from roadwalls.results.totals import cost_of
 from roadwalls.settings.slopes import Nails
+from roadwalls.slopes.grading import grade_slips
 from roadwalls.slopes.searching import critical_slips, least_factors, slip_cases
 from roadwalls.slopes.valley.sections import Ground, WallSections, foot_rows_m, slices_to_check
 from roadwalls.standards import nails as nail_tables
@@ -62,10 +63,15 @@ class Trials:
         panels, most_walls, _ = self.cost.shape
         self.factors = np.full((*self.cost.shape, MOST_SECTIONS, len(CASES)), np.inf)
         self.untouched = np.full((panels, most_walls, 1, MOST_SECTIONS, len(CASES)), np.nan)
+        self.grades = np.zeros(self.cost.shape, dtype=int)  # of its worst section
+        self.static = np.full(self.cost.shape, np.inf)  # its least static factor
         self.is_searched = np.zeros(self.cost.shape, dtype=bool)  # at every section
         self.is_sifted = np.zeros((panels, most_walls), dtype=bool)
         self.is_cut_short = np.zeros((panels, most_walls), dtype=bool)
         self._slips: dict[tuple[int, int, int, int], Array] = {}
+        self._first_shares: dict[
+            tuple[int, int], Array
+        ] = {}  # of the critical slips as designed, by panel and section
         self._own_slices: dict[tuple[int, int], list[int]] = {}
 
     def _price(self, basis: DesignBasis) -> Array:
@@ -110,9 +116,17 @@ class Trials:
     def ties(self, sections: WallSections, nailing: Array, picked: Values = slice(None)) -> NailRows | None:
         return sections.ties(self.nailings.rows[nailing], self.nailings.length_m[nailing], picked)
 
+    def _regrade(self, panel: Array, wall: Array) -> None:
+        factors = self.factors[panel, wall]
+        self.grades[panel, wall] = grade_slips(factors, self.untouched[panel, wall], self.limits).max(axis=-1)
+        self.static[panel, wall] = factors[..., 0].min(axis=-1)
+
+    def _first_worst(self, panel: int) -> int:
+        return int((self.factors[panel, 0, 0] / self.limits).min(axis=-1).argmin())
+
     def _likely_worst(self, panel: int, wall: int) -> int:
         """The section that was worst as the panel was first designed. Most remedies need be tried nowhere else."""
-        worst = self.own_slices(panel, 0)[(self.factors[panel, 0, 0] / self.limits).min(axis=-1).argmin()]
+        worst = self.own_slices(panel, 0)[self._first_worst(panel)]
         own = self.own_slices(panel, wall)
         return own.index(worst) if worst in own else 0
 
@@ -121,10 +135,15 @@ class Trials:
             yield np.array(places[part]), self.cut_sections(np.array(places[part]))
 
     def sift(self, wanted: Array) -> None:
-        """Try a few slips on these walls, with every nailing."""
+        """Try a few slips on these walls, with every nailing. Their panels have been searched as designed."""
         walls = np.argwhere(wanted).tolist()
         for places, sections in self._in_parts([(*each, self._likely_worst(*each)) for each in walls]):
-            self._try_every_nailing(places, sections, np.broadcast_to(_SIFTING, (len(places), *_SIFTING.shape)))
+            first = [
+                self._first_shares[panel, self._first_worst(panel)][: len(CASES)]
+                for panel in places[:, 0].tolist()
+            ]
+            self._try_every_nailing(places, sections, np.array([[*shares, *_SIFTING] for shares in first]))
+            self._regrade(places[:, 0], places[:, 1])
         self.is_sifted |= wanted
 
     def _try_every_nailing(self, places: Array, sections: WallSections, shares: Array) -> None:
@@ -169,6 +188,11 @@ class Trials:
             np.logical_or.at(self.is_cut_short, (panel, wall), sections.is_cut_short)
             if self.nailings.rows.any():
                 self._try_every_nailing(places, sections, shares)
+            as_designed = (wall == 0) & (nailing == 0)
+            self._first_shares.update(
+                zip(map(tuple, places[as_designed][:, [0, 3]].tolist()), shares[as_designed])
+            )
+            self._regrade(panel, wall)
 
     def search_untouched(self, wanted: Array) -> None:
         """`wanted` is (panels, walls, sections)."""
@@ -177,3 +201,4 @@ class Trials:
             panel, wall, section = places[part].T
             slips, _ = critical_slips(self.cut_sections(places[part]).untouched(), self.cases)
             self.untouched[panel, wall, 0, section] = slips.factor.round(3)
+            self._regrade(panel, wall)
