@@ -43,7 +43,7 @@ def general_notes(plan: Plan) -> list[str]:
         notes.insert(
             -1,
             f"A type that ends +2N9 has 2 rows of 9 m nails through its foot: {describe_foot_nails(nailed[0].rules)}. Build sleeves into "
-            "the wall, prove the bond by pull-out tests, and nail before the fill is finished.",
+            "the wall, clear of its bars and ribs; prove the bond by pull-out tests, and nail before the fill is finished.",
         )
     if any(panel.is_embedded for panel in plan.panels):
         notes.insert(

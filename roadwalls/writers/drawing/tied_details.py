@@ -1,5 +1,6 @@
 """Type details of what holds a valley wall's slope: nails through its foot, and embedded walls with their anchors."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import partial
 
@@ -18,14 +19,17 @@ from roadwalls.writers.drawing.typical_section import call_out_pieces, typical_s
 
 
 def foot_nail_details(panels: Sequence[Panel], paper: Paper) -> Iterator[Canvas]:
-    """The wall with most rows, and a line for each panel."""
+    """Of the commonest type of wall, the one with most rows; and a line for each panel."""
     title, nailed = (
         "NAILS THROUGH THE FOOT",
         [(panel, nails) for panel in panels if (nails := panel.foot_nails)],
     )
     if not nailed:
         return
-    panel, nails = max(nailed, key=lambda each: (len(each[1].heads_z_m), -each[1].length_m))
+    counts = Counter(panel.type for panel, _ in nailed)
+    panel, nails = max(
+        nailed, key=lambda each: (counts[each[0].type], len(each[1].heads_z_m), -each[1].length_m)
+    )
     wall = wall_of(panel)
     yield at_fitting_scale(
         partial(typical_section, wall.design, [], wall.least_depth_m, title, nails=nails), paper

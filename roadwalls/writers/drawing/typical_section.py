@@ -102,6 +102,8 @@ def typical_section(
     mm, front_m = canvas.mm, float(design.kind.reach_m(dims, height_m))
     ground = design_ground(design) if design.kind.is_embedded else None
     pieces = [*wall_pieces(design, height_m, ground, nails), *_fittings(design, panels, depth_m)]
+    if nails:  # its bars are in the detail of its type
+        pieces = [piece for piece in pieces if piece.material != "bar"]
     draw_pieces(canvas, pieces)
     left_m, bottom_m, right_m, top_m = canvas.bounds()
     left_m = min(left_m, -1.0)

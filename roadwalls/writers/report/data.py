@@ -46,7 +46,8 @@ def _quantities(plan: Plan, panel: Panel) -> list[Working]:
         for key, value in panel.quantities.items()
     ]
     others = tuple(
-        f"As {name} masonry: " + (f"{cost:,.0f}." if cost else "no section serves.")
+        f"As {name} masonry, before any remedy for its slope: "
+        + (f"{cost:,.0f}." if cost else "no section serves.")
         for name, cost in panel.alternatives.items()
     )
     return [Working("Quantities", ("Item", "Quantity", "Unit", "Amount"), rows, others)] if rows else []
