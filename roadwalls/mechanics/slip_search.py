@@ -172,6 +172,11 @@ def critical_circles(
     return found
 
 
+def has_circles(slopes: Slopes, limits: Limits) -> Array:
+    """By section. Under a wide base in a very steep hill, every circle may overhang."""
+    return np.isfinite(_coarse(slopes, limits, lambda circles: np.zeros(len(circles.section)))[0]).any(axis=1)
+
+
 def least_among(slopes: Slopes, limits: Limits, cases: Cases, shares: Array) -> Array:
     """(sections, cases): the least factor of these circles, which no search can exceed. `shares` is (sections, tries, 3)."""
     return (

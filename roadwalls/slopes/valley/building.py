@@ -24,8 +24,11 @@ from roadwalls.slopes.valley.trials import Remedy, Trials
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.foot_nails import FootNails, nails_title
 
-_NOT_CHECKED = Note(
+_TOO_LITTLE_TERRAIN = Note(
     "The terrain ends too near the wall for a slip circle to pass beneath it, so the slope is not checked."
+)
+_NO_CIRCLE = Note(
+    "The hill is too steep for a slip circle to pass beneath its base, so the slope is not checked there."
 )
 
 
@@ -42,17 +45,20 @@ def flag_panels(trials: Trials, panels: Sequence[int]) -> list[Panel]:
 
 
 def _with_slope(trials: Trials, remedy: Remedy, panel: Panel, valley: ValleySlope) -> Panel:
-    conditions, slope, is_cut_short = (
-        trials.ground.conditions,
-        valley.worst.slope,
-        trials.is_cut_short[remedy[:2]],
+    conditions, is_cut_short = trials.ground.conditions, trials.is_cut_short[remedy[:2]]
+    unchecked = (
+        [_TOO_LITTLE_TERRAIN if is_cut_short else _NO_CIRCLE] if trials.lacks_circles[remedy[:2]] else []
     )
-    if is_cut_short and any(math.isinf(section.factors[0]) for section in valley.sections):
-        return add_notes(panel, [_NOT_CHECKED])
-    least = dict(zip(CASES, valley.least_factors))
-    checks = wall_of(panel).design.checks.followed_by(slope_checks(least, conditions))
-    notes = [*_slip_notes(valley, conditions), *([Note(CUT_SHORT, review=False)] if is_cut_short else ())]
-    return add_notes(replace(panel, checks=checks, slope=slope, valley=valley), notes)
+    if unchecked and math.isinf(valley.least_factors[0]):
+        return add_notes(panel, unchecked)
+    checks = slope_checks(dict(zip(CASES, valley.least_factors)), conditions)
+    notes = [*_slip_notes(valley, conditions), *unchecked]
+    if is_cut_short:  # a remedy only just holds, so a longer slip may well undo it
+        notes.append(Note(CUT_SHORT, review=bool(valley.attempts)))
+    checked = replace(
+        panel, checks=wall_of(panel).design.checks.followed_by(checks), slope=valley.worst.slope, valley=valley
+    )
+    return add_notes(checked, notes)
 
 
 def _slip_notes(valley: ValleySlope, conditions: Conditions) -> Iterator[Note]:

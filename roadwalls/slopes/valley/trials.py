@@ -13,6 +13,7 @@ import numpy as np
 from roadwalls.common.arrays import Array, Values, batches, steps
 from roadwalls.layout.basis import DesignBasis
 from roadwalls.mechanics.nails import NailRows
+from roadwalls.mechanics.slip_search import has_circles
 from roadwalls.results.panel import Panel, wall_of
 from roadwalls.results.slope import CASES
 from roadwalls.results.totals import cost_of
@@ -68,6 +69,9 @@ class Trials:
         self.is_searched = np.zeros(self.cost.shape, dtype=bool)  # at every section
         self.is_sifted = np.zeros((panels, most_walls), dtype=bool)
         self.is_cut_short = np.zeros((panels, most_walls), dtype=bool)
+        self.lacks_circles = np.zeros(
+            (panels, most_walls), dtype=bool
+        )  # at some section, none passes beneath it
         self._slips: dict[tuple[int, int, int, int], Array] = {}
         self._first_shares: dict[
             tuple[int, int], Array
@@ -182,7 +186,12 @@ class Trials:
             [(*each, section) for each in remedies for section in self._next_sections(*each)]
         ):
             panel, wall, nailing, section = places.T
-            slips, shares = critical_slips(sections.built(self.ties(sections, nailing)), self.cases)
+            families = sections.built(self.ties(sections, nailing))
+            slips, shares = critical_slips(families, self.cases)
+            if np.isinf(slips.factor).any():
+                np.logical_or.at(self.lacks_circles, (panel, wall), ~has_circles(*families[0]))
+                # A wall whose slope cannot be searched is no remedy.
+                self.cost[:, 1:][self.lacks_circles[:, 1:]] = np.inf
             self._slips.update(zip(map(tuple, places.tolist()), np.stack(slips, axis=-1)))
             self.factors[panel, wall, nailing, section] = slips.factor.round(3)
             np.logical_or.at(self.is_cut_short, (panel, wall), sections.is_cut_short)

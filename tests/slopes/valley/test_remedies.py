@@ -239,3 +239,18 @@ def test_a_section_of_a_given_height_keeps_it_and_shows_its_nails():
         "Rows of nails",
         "Slices of the critical slip, static",
     } <= set(titles)
+
+
+@pytest.mark.parametrize(("slope_deg", "drop_m"), [(55, 0.5), (60, 1)])
+def test_a_wall_that_no_circle_can_pass_beneath_is_never_ok(tmp_path, slope_deg, drop_m):
+    (panel,) = retaining(
+        plan_on(tmp_path, hillside(slope_deg, drop_m), ONE_PANEL, {"walls.types": ["counterfort"]})
+    )
+    assert panel.status != "ok"
+    assert all(check.value < 1 for check in panel.checks if check.name == "global_slope")
+
+
+def test_a_remedy_that_was_sized_on_too_little_terrain_is_for_review(tmp_path):
+    short, whole = (retaining(plan_wall(tmp_path, 38, 3, box=(-20, south, 40, 90)))[0] for south in (-14, -60))
+    assert short.slope.supports and (short.status, short.slope.cause) == ("review", None)
+    assert ["longest were not tried" in " ".join(panel.notes) for panel in (short, whole)] == [True, False]
