@@ -17,7 +17,7 @@ def valley_working(panel: Panel, valley: ValleySlope, slope: SlopeCheck) -> Iter
     if valley.attempts:
         yield _attempts(valley)
     if panel.foot_nails:
-        yield foot_nail_working(panel.foot_nails, wall_of(panel).design.conditions)
+        yield foot_nail_working(panel.foot_nails, wall_of(panel).design)
     if slope.supports:
         yield supports_table(slope, f"{panel.tie_name}s")
     if len(valley.sections) > 1:

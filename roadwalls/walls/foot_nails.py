@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwalls.common.arrays import Array, Values
+from roadwalls.common.arrays import Array, Values, round_up
 from roadwalls.mechanics.earth_pressure import rankine_passive
 from roadwalls.mechanics.nails import NailStrength
 from roadwalls.mechanics.polygons import rectangle, span_at
@@ -39,14 +39,23 @@ def nails_title(rows: int, length_m: float) -> str:
     return f"{rows} row{'s' if rows > 1 else ''} of {length_m:g} m nails"
 
 
+def has_thin_stem(design: Design) -> bool:
+    return "stem_m" in design.dims
+
+
 def row_heights_m(design: Design, least_height_m: float, greatest_depth_m: float, rules: Nails) -> Array:
     """Of the level rows above the toe, from the lowest up. NaN for one that does not fit under the top.
 
-    The lowest beam sits on the footing, or higher where the ground in front would bury it.
+    The lowest beam sits on the footing, or higher where the ground in front would bury it, or its nails would cut a heel's bars.
     """
-    footing_m = design.dims.get("footing_m", design.dims.get("slab_m", 0.0))
-    lowest_m = max(footing_m + BEAM.height_m / 2, np.ceil(20 * (greatest_depth_m - tables.DEEPEST_HEAD_M)) / 20)
-    heads_z_m = lowest_m + tables.FOOT_ROW_PITCH_M * np.arange(max(rules.foot_rows, 1))
+    dims = design.dims
+    lowest_m = max(dims.get("footing_m", 0.0) + BEAM.height_m / 2, greatest_depth_m - tables.DEEPEST_HEAD_M)
+    if has_thin_stem(design):
+        to_heel_m = dims["base_width_m"] - dims["toe_m"] + BEAM.thickness_m
+        lowest_m = max(
+            lowest_m, dims["slab_m"] + to_heel_m * np.tan(np.radians(rules.foot_dip_deg)) + rules.hole_mm / 1000
+        )
+    heads_z_m = round_up(lowest_m, 0.05) + tables.FOOT_ROW_PITCH_M * np.arange(max(rules.foot_rows, 1))
     fits = heads_z_m + BEAM.height_m / 2 + _WALL_ABOVE_BEAM_M <= least_height_m + 1e-6
     return np.where(fits & (design.kind.name not in _TYPES_WITHOUT), heads_z_m, np.nan)
 
@@ -56,22 +65,31 @@ def head_x_m(outline: Array, heads_z_m: Values) -> Array:
     return span_at(outline, heads_z_m)[0] - BEAM.thickness_m
 
 
-def _fill_passive_kn_m(height_m: Values, conditions: Conditions) -> Array:
-    """The nails pull the wall back against its fill, which can take no more than this."""
+def _passive_kpa_per_m(conditions: Conditions) -> float:
+    """The nails pull the wall back against its fill, which can press no harder than this."""
     fill = conditions.fill
     gamma_kn_m3 = fill.saturated_kn_m3 - WATER_KN_M3 if conditions.water_declared else fill.gamma_kn_m3
-    return rankine_passive(fill.phi_deg) * gamma_kn_m3 * height_m**2 / 2
+    return float(rankine_passive(fill.phi_deg)) * gamma_kn_m3
 
 
-def foot_nail_strengths(
-    rules: Nails, rows: Values, least_height_m: Values, conditions: Conditions
-) -> dict[str, NailStrength]:
-    """Allowable, by case. A head holds the lesser of its beam and its share of the fill behind the wall."""
+def fill_reactions_kn_m(heads_z_m: Array, height_m: Values, thin_stem: Values, conditions: Conditions) -> Array:
+    """The most that the fill gives each row, of (..., rows) with NaN for none.
+
+    A thick wall shares the whole passive thrust among its rows. A thin stem is not designed to, so each has only the band behind it.
+    """
+    rows = np.maximum(np.isfinite(heads_z_m).sum(axis=-1, keepdims=True), 1)
+    shared_m2, band_m2 = height_m**2 / 2 / rows, (height_m - heads_z_m) * tables.FOOT_ROW_PITCH_M
+    return _passive_kpa_per_m(conditions) * np.where(
+        thin_stem, np.fmin(shared_m2, band_m2), shared_m2 + 0 * band_m2
+    )
+
+
+def foot_nail_strengths(rules: Nails, fill_kn_m: Array, conditions: Conditions) -> dict[str, NailStrength]:
+    """Allowable, by case. A head holds the lesser of its beam and the fill behind the wall."""
     beam_kn = min(BEAM.allowable_pulls_kn(rules.spacing_m, conditions))
-    fill_kn = _fill_passive_kn_m(least_height_m, conditions) * rules.spacing_m / np.maximum(rows, 1)
     factors = {"static": rules.head_factor, "earthquake": rules.head_factor_earthquake}
     return {
-        case: strength._replace(head_kn=np.minimum(beam_kn, fill_kn / factors[case]))
+        case: strength._replace(head_kn=np.minimum(beam_kn, fill_kn_m * rules.spacing_m / factors[case]))
         for case, strength in allowable_strengths(rules).items()
     }
 
@@ -114,22 +132,24 @@ def describe_foot_nails(rules: Nails) -> str:
     )
 
 
-def foot_nail_working(nails: FootNails, conditions: Conditions) -> Working:
-    rules, rows = nails.rules, len(nails.heads_z_m)
-    strengths = foot_nail_strengths(rules, rows, nails.least_height_m, conditions).values()
+def foot_nail_working(nails: FootNails, design: Design) -> Working:
+    rules, conditions = nails.rules, design.conditions
+    fill_kn_m = fill_reactions_kn_m(
+        np.array(nails.heads_z_m), nails.least_height_m, has_thin_stem(design), conditions
+    )
+    static, shaken = foot_nail_strengths(rules, fill_kn_m, conditions).values()
+    heads = [
+        (f"Head of row {row}, kN", "", "", figure(static_kn, 1), "", figure(shaken_kn, 1))
+        for row, (static_kn, shaken_kn) in enumerate(zip(static.head_kn, shaken.head_kn), 1)
+    ]
     bending_kn, shear_kn = BEAM.allowable_pulls_kn(rules.spacing_m, conditions)
-    static_kn, shaken_kn = (figure(each.head_kn, 1) for each in strengths)
+    share = "on the metre of stem behind it" if has_thin_stem(design) else "shared among the rows"
     lines = (
         f"{describe_foot_nails(rules)}, {BEAM.describe()}.",
         f"A head holds the least of the beam's {figure(bending_kn, 1)} kN in bending (T s / 8) and {figure(shear_kn, 1)} kN in shear (0.6 T), "
-        f"and its share of Rankine's passive {figure(_fill_passive_kn_m(nails.least_height_m, conditions), 1)} kN/m behind "
-        f"{figure(nails.least_height_m)} m of wall, over {rules.head_factor:g} ({rules.head_factor_earthquake:g} in an earthquake).",
+        f"and the fill's passive thrust on {figure(nails.least_height_m)} m of wall, {share}: "
+        f"{', '.join(figure(each, 1) for each in fill_kn_m)} kN/m, over {rules.head_factor:g} ({rules.head_factor_earthquake:g} in an earthquake).",
         "No bond is counted in the wall or in fill. The wall passes its own checks without the nails.",
     )
     columns = ("Part", "Ultimate", "Factor", "Static", "Factor", "Earthquake")
-    return Working(
-        "Strength of a nail",
-        columns,
-        [*bar_and_bond_rows(rules), ("Head, kN", "", "", static_kn, "", shaken_kn)],
-        lines,
-    )
+    return Working("Strength of a nail", columns, [*bar_and_bond_rows(rules), *heads], lines)

@@ -32,7 +32,13 @@ from roadwalls.terrain.surface import Terrain
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.embedded.section import anchor_strengths
 from roadwalls.walls.embedded.wall import anchors_of
-from roadwalls.walls.foot_nails import foot_nail_strengths, head_x_m, row_heights_m
+from roadwalls.walls.foot_nails import (
+    fill_reactions_kn_m,
+    foot_nail_strengths,
+    has_thin_stem,
+    head_x_m,
+    row_heights_m,
+)
 from roadwalls.walls.nailing import along_dip_m, enters_rock_m
 from roadwalls.walls.protocol import WallType
 
@@ -58,6 +64,9 @@ class _Holes(NamedTuple):
     free_m: Array  # through the wall and its fill
     rock_from_m: Array
     longest_m: Array  # a nail as long as this leaves the known ground
+    # Of the wall: (sections, 1).
+    least_height_m: Array
+    has_thin_stem: Array
 
 
 def slices_to_check(ground: Ground, panel: Panel) -> list[int]:
@@ -159,14 +168,16 @@ class WallSections:
             return None
         rules, holes = self._ground.nails, _Holes._make(values[picked] for values in self._holes)
         is_used = (np.arange(holes.head_z_m.shape[1]) < rows[:, None]) & np.isfinite(holes.head_z_m)
+        heads_z_m, conditions = np.where(is_used, holes.head_z_m, np.nan), self._hill.conditions
+        fill_kn_m = fill_reactions_kn_m(heads_z_m, holes.least_height_m, holes.has_thin_stem, conditions)
         return NailRows(
             head_x_m=np.where(is_used, holes.head_x_m, np.nan),
-            head_z_m=np.where(is_used, holes.head_z_m, np.nan),
+            head_z_m=heads_z_m,
             rock_from_m=holes.rock_from_m,
             length_m=length_m,
             dip_deg=rules.foot_dip_deg,
             spacing_m=rules.spacing_m,
-            strengths=foot_nail_strengths(rules, rows, self._least_heights_m[picked], self._hill.conditions),
+            strengths=foot_nail_strengths(rules, fill_kn_m, conditions),
             free_m=holes.free_m,
         )
 
@@ -212,10 +223,6 @@ class WallSections:
         return (rows == 0) | (length_m < longest_m[:, np.maximum(rows - 1, 0)])
 
     @cached_property
-    def _least_heights_m(self) -> Array:
-        return np.array([least_height_m(wall) for wall in self._walls])
-
-    @cached_property
     def _holes(self) -> _Holes:
         rules, conditions = self._ground.nails, self._hill.conditions
         heads_z_m = np.array([foot_rows_m(wall, rules) for wall in self._walls])
@@ -240,6 +247,8 @@ class WallSections:
             free_m=np.minimum(free_m, along_m[-1]),
             rock_from_m=enters_rock_m(along_m, cover_m, conditions),
             longest_m=np.where(np.isinf(free_m), 0, comes_out_m),
+            least_height_m=np.array([[least_height_m(wall)] for wall in self._walls]),
+            has_thin_stem=np.array([[has_thin_stem(wall.design)] for wall in self._walls]),
         )
 
     def _opposite_heels_m(self, z_m: Array) -> Array:

@@ -254,3 +254,14 @@ def test_a_remedy_that_was_sized_on_too_little_terrain_is_for_review(tmp_path):
     short, whole = (retaining(plan_wall(tmp_path, 38, 3, box=(-20, south, 40, 90)))[0] for south in (-14, -60))
     assert short.slope.supports and (short.status, short.slope.cause) == ("review", None)
     assert ["longest were not tried" in " ".join(panel.notes) for panel in (short, whole)] == [True, False]
+
+
+def test_nails_through_a_stem_clear_the_heel_and_pull_no_more_than_the_fill_behind_them_takes(tmp_path):
+    panel = wall(tmp_path, 40, 3, {"walls.types": ["cantilever"]})
+    section, slab_m = panel.founded.section, panel.founded.design.dims["slab_m"]
+    assert panel.slope.supports
+    for row in panel.slope.supports:
+        over_heel_m = row.head[1] - (row.head[0] - section.heel[0]) * np.tan(np.radians(20))
+        assert over_heel_m > section.toe[1] + slab_m + 0.05
+        band_kn = np.tan(np.radians(61.5)) ** 2 * 18 * (section.back_top[1] - row.head[1]) * 1.5
+        assert row.head_kn <= band_kn / 1.5 + 1e-6
