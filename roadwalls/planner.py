@@ -10,7 +10,7 @@ from roadwalls.common.progress import Progress, silent
 from roadwalls.corridor.cutting import cut_corridor
 from roadwalls.layout.basis import DesignBasis, basis_for
 from roadwalls.layout.designing import cheapen_walls, design_main_walls, in_order_of_chainage, needs_by_side
-from roadwalls.layout.review import nearest_base_m, note_clashing_heels
+from roadwalls.layout.review import nearest_base_m, note_clashing_heels, note_crossing_ties
 from roadwalls.layout.works import design_works
 from roadwalls.results.panel import Panel
 from roadwalls.results.plan import Plan
@@ -83,7 +83,7 @@ def complete_plan(
 
     progress("Measuring cut and fill", 0)
     base_m = {side: nearest_base_m(corridor, panels, side) for side in corridor.sides}
-    panels = note_clashing_heels(panels, base_m)
+    panels = note_crossing_ties(note_clashing_heels(panels, base_m))
     ground = FrozenMap({name: sample_side(corridor, terrain, side) for name, side in corridor.sides.items()})
     road = replace(road, panels=panels, half_ground_m=held_ground(corridor, ground))
     earthwork = {

@@ -6,6 +6,7 @@ from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from roadwalls.common.arrays import Array
 from roadwalls.corridor.corridor import Corridor
@@ -101,6 +102,27 @@ def nearest_base_m(corridor: Corridor, panels: Sequence[Panel], side: str) -> Ar
         base_m = [0.0 if panel.role == "breast" else wall_of(panel).design.base_width_m for panel in walled]
         np.minimum.at(nearest_m, slices, toe_m - np.repeat(base_m, [len(panel.slices) for panel in walled]))
     return nearest_m
+
+
+def note_crossing_ties(panels: Sequence[Panel]) -> list[Panel]:
+    """Nails or anchors from walls on both sides, where they overlap in plan."""
+    tied = [
+        (
+            number,
+            panel.side,
+            shapely.convex_hull(shapely.multipoints(np.vstack([ties.heads, ties.tips])[:, :2])),
+        )
+        for number, panel in enumerate(panels)
+        if (ties := panel.ties)
+    ]
+    noted = list(panels)
+    if tied:
+        numbers, sides, areas = map(np.array, zip(*tied))
+        own, other = shapely.STRtree(areas).query(areas, predicate="intersects")
+        for number in np.unique(numbers[own[sides[own] != sides[other]]]).tolist():
+            note = f"Its {panels[number].tie_name}s cross those of a wall opposite: move one side's by half their spacing."
+            noted[number] = replace(panels[number], notes=(*panels[number].notes, note))
+    return noted
 
 
 def note_clashing_heels(panels: Sequence[Panel], nearest_m: Mapping[str, Array]) -> list[Panel]:

@@ -265,3 +265,9 @@ def test_nails_through_a_stem_clear_the_heel_and_pull_no_more_than_the_fill_behi
         assert over_heel_m > section.toe[1] + slab_m + 0.05
         band_kn = np.tan(np.radians(61.5)) ** 2 * 18 * (section.back_top[1] - row.head[1]) * 1.5
         assert row.head_kn <= band_kn / 1.5 + 1e-6
+
+
+def test_nails_from_both_sides_of_a_ridge_are_noted(tmp_path):
+    plan = plan_on(tmp_path, lambda x, y: hillside(38, 2)(x, -abs(y)), ONE_PANEL)
+    assert ["cross those of a wall opposite" in " ".join(panel.notes) for panel in plan.panels] == [True, True]
+    assert "opposite" not in " ".join(wall(tmp_path, 38, 2).notes)
