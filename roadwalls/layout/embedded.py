@@ -79,6 +79,7 @@ class PileSite:
             lowest_behind_z_m=lowest_m[behind],
             highest_behind_z_m=highest_m[behind],
             road_m=road_m,
+            top_level_m=float(strip.top_m.max()),
         )
 
     @cached_property

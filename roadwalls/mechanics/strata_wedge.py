@@ -23,13 +23,13 @@ class Strata(NamedTuple):
     x_m: Array
     tops_m: Sequence[Array]  # the surface, and then the top of each lower material
     materials: Sequence[Material]
-    water_m: float | None = None  # level, but never above the surface
+    water_m: Array | None = None  # its level at each x; it is taken as no higher than the surface
     traffic_to_m: float = 0.0
 
     def water_thrust_kn(self, depth_m: Array) -> Array:
         if self.water_m is None:
             return np.zeros_like(depth_m)
-        return WATER_KN_M3 * np.maximum(min(self.water_m, self.tops_m[0][0]) + depth_m, 0) ** 2 / 2
+        return WATER_KN_M3 * np.maximum(min(self.water_m[0], self.tops_m[0][0]) + depth_m, 0) ** 2 / 2
 
 
 class StrataWedges:
@@ -54,7 +54,7 @@ class StrataWedges:
         self._cohesion_kn = cohesion_kpa.mean(axis=-1) * length_m
         self._pore_kn = np.zeros_like(length_m)
         if strata.water_m is not None:
-            head_m = np.maximum(np.minimum(under_m[0], strata.water_m - plane_m), 0)
+            head_m = np.maximum(np.minimum(under_m[0], np.interp(x_m, strata.x_m, strata.water_m) - plane_m), 0)
             self._pore_kn = WATER_KN_M3 * (head_m @ _TRAPEZOID) * length_m
 
     def _mix(self, under_m: Sequence[Array]) -> tuple[Array, Array, Array]:

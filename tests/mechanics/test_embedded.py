@@ -97,10 +97,10 @@ def test_on_a_plane_the_wedges_are_coulombs_and_mononobe_okabes(slope_deg, kh, k
 def test_cohesion_water_and_layers_agree_with_rankine_and_bell():
     layers = [Layer(3, 33, 18), Layer(5, 35, 19, 5)]
     by_hand = layered_pressures(layers, 8, surcharge_kpa=20, water_depth_m=4).soil.cracked().thrust_kn
-    found = wedges(0, ((33, 0, 18), (35, 5, 19)), (3,), water_m=-4.0, traffic_to_m=100.0)
+    found = wedges(0, ((33, 0, 18), (35, 5, 19)), (3,), water_m=0 * X - 4, traffic_to_m=100.0)
     assert found.active(LoadCase("", "", 20))[0][-1] == pytest.approx(by_hand, rel=0.02)
     kp = np.tan(np.radians(62.5)) ** 2
-    submerged = wedges(0, ((35, 5, 19),), water_m=0.0).passive_kn(STATIC)[-1]
+    submerged = wedges(0, ((35, 5, 19),), water_m=0 * X).passive_kn(STATIC)[-1]
     assert submerged == pytest.approx(kp * (19 - 9.81) * 32 + 2 * 5 * np.sqrt(kp) * 8, rel=0.005)
     cracked = layered_pressures([Layer(8, 30, 19, 15)], 8).soil.cracked().thrust_kn
     assert wedges(0, ((30, 15, 19),)).active(STATIC)[0][-1] == pytest.approx(cracked, rel=0.005)

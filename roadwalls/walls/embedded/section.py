@@ -88,7 +88,9 @@ def vertical_load(
         math.exp(math.pi * math.tan(math.radians(at_toe.phi_deg))) * mean_passive_kpa / tables.VERTICAL_FACTOR
     )
     safe_kpa = at_toe.bearing_kpa if in_rock_m or conditions.limits_pressure else 0.0
-    displaced_kpa = (soil.gamma_kn_m3 - WATER_KN_M3 * conditions.water_declared) * counted_m
+    displaced_kpa = soil.gamma_kn_m3 * counted_m - WATER_KN_M3 * min(
+        max(length_m - thrusts.water_depth_m, 0), counted_m
+    )
 
     # Friction comes from what the ground is known to press with: the active thrust behind, and the reaction in front.
     behind_kn = float(np.diff(np.interp([thrusts.retained_m, length_m], thrusts.depth_m, thrusts.soil_kn))[0])

@@ -38,7 +38,7 @@ def size_embedded(
     kind: EmbeddedType, ground: PanelGround, thrusts: Thrusts, brief: Brief, conditions: Conditions
 ) -> Iterator[Design | str]:
     """Each design that passes, and for each arrangement that cannot, the reason."""
-    deepest_m = kind.deepest_m(ground.drop_m, conditions)
+    deepest_m = kind.deepest_m(-float(ground.highest_behind_z_m[0]), conditions)
     least_m = round_up(
         max(ground.drop_m + tables.LEAST_EMBEDMENT_M, brief.least_length_m), tables.LENGTH_STEP_M
     )
@@ -56,14 +56,18 @@ def size_embedded(
         elif rows == 2 and thrusts.retained_m < tables.LEAST_HEIGHT_FOR_TWO_ROWS_M:
             if len(brief.anchor_rows) == 1:
                 yield "is too low for two rows of anchors"
+        elif not len(lengths_m):
+            yield too_short
         else:
             depths_m = _anchor_depths_m(thrusts, rows)
-            found = tuple(equilibria(thrusts, depths_m, conditions)) if len(lengths_m) else ()
+            member, found = _settle_member(kind, thrusts, depths_m, conditions)
             holding_m = [
                 each for each in lengths_m.tolist() if _is_embedded(thrusts, found, each, rows, conditions)
             ]
             if holding_m:
-                yield from _with_members(kind, ground, thrusts, found, holding_m, depths_m, brief, conditions)
+                length_m = _carrying_length_m(thrusts, found, member, holding_m, conditions)
+                section = EmbeddedSection(ground, thrusts, length_m, member, anchors=None, equilibria=found)
+                yield from _with_anchors(kind, section, depths_m, brief.slips, conditions)
             else:
                 yield too_short
 
@@ -86,53 +90,64 @@ def _is_embedded(
     )
 
 
-def _lightest_member(kind: EmbeddedType, found: Sequence[Equilibrium], conditions: Conditions) -> Member:
-    """Or the strongest, which then fails."""
-    balances, members = [each.balance for each in found if each.balance], kind.members(conditions)
-    moment_knm = max(each.greatest_moment_knm for each in balances)
-    shear_kn = max(each.greatest_shear_kn for each in balances)
-    return next(
-        (each for each in members if each.moment_knm >= moment_knm and each.shear_kn >= shear_kn), members[-1]
-    )
+def _settle_member(
+    kind: EmbeddedType, thrusts: Thrusts, depths_m: Sequence[float], conditions: Conditions
+) -> tuple[Member, tuple[Equilibrium, ...]]:
+    """The cheapest that carries its own inertia too; or the strongest, which then fails."""
+    members = kind.members(conditions)
+    member, weight_kpa = members[0], 0.0
+    while member.weight_kpa > weight_kpa:
+        weight_kpa = member.weight_kpa
+        found = tuple(equilibria(thrusts, depths_m, weight_kpa, conditions))
+        balances = [each.balance for each in found if each.balance]
+        moment_knm = max((each.greatest_moment_knm for each in balances), default=0)
+        shear_kn = max((each.greatest_shear_kn for each in balances), default=0)
+        member = next(
+            (each for each in members if each.moment_knm >= moment_knm and each.shear_kn >= shear_kn),
+            members[-1],
+        )
+    return member, found
 
 
-def _with_members(
-    kind: EmbeddedType,
-    ground: PanelGround,
+def _carrying_length_m(
     thrusts: Thrusts,
-    found: tuple[Equilibrium, ...],
+    found: Sequence[Equilibrium],
+    member: Member,
     lengths_m: Sequence[float],
+    conditions: Conditions,
+) -> float:
+    """The least that takes the vertical load; or the greatest, which then fails."""
+    for length_m in lengths_m:
+        if all(vertical_load(thrusts, each, member, length_m, conditions).share <= 1 for each in found):
+            break
+    return length_m
+
+
+def _with_anchors(
+    kind: EmbeddedType,
+    section: EmbeddedSection,
     depths_m: tuple[float, ...],
-    brief: Brief,
+    slips: Sequence[Slip],
     conditions: Conditions,
 ) -> Iterator[Design | str]:
-    member = _lightest_member(kind, found, conditions)
-    length_m = next(
-        (
-            each
-            for each in lengths_m
-            if all(vertical_load(thrusts, one, member, each, conditions).share <= 1 for one in found)
-        ),
-        lengths_m[-1],
-    )
-    section = EmbeddedSection(ground, thrusts, length_m, member, anchors=None, equilibria=found)
+    """At the usual spacing, and at half of it."""
     if not depths_m:
         yield _checked(kind, section, conditions)
         return
     pulls_kn_m: dict[str, Array] = {}
-    for each, balance in zip(found, section.balances):
+    for each, balance in zip(section.equilibria, section.balances):
         pulls_kn_m[each.load.case] = np.maximum(pulls_kn_m.get(each.load.case, 0), balance.pulls_kn)
     usual_m = conditions.criteria.embedded.anchor_spacing_m
     for spacing_m in (usual_m, usual_m / 2):
         anchors = lay_anchors(
-            ground,
-            thrusts,
+            section.ground,
+            section.thrusts,
             conditions,
             depths_m=depths_m,
             spacing_m=spacing_m,
             level_pulls_kn_m=pulls_kn_m,
-            length_m=length_m,
-            slips=brief.slips,
+            length_m=section.length_m,
+            slips=slips,
         )
         yield (
             _checked(kind, section._replace(anchors=anchors), conditions)

@@ -28,6 +28,7 @@ class PanelGround(NamedTuple):
     lowest_behind_z_m: Array
     highest_behind_z_m: Array
     road_m: float  # from one wall line to the other
+    top_level_m: float
 
     @property
     def drop_m(self) -> float:
@@ -44,6 +45,7 @@ class Thrusts(NamedTuple):
     passive_kn: Array
     wedge_run: Array  # of the flattest active plane, for each metre that it rises
     retained_m: float  # to where the ground in front is counted
+    water_depth_m: float  # just behind the wall; infinite where there is none
     runs_off_terrain: bool  # which is why the depths end
 
 
@@ -66,20 +68,29 @@ def _natural_strata(
     return tops_m, [Material(soil.phi_deg, soil.cohesion_kpa, soil.gamma_kn_m3) for soil in soils]
 
 
+def _water_m(natural_m: Array, ground: PanelGround, conditions: Conditions) -> Array | None:
+    """The same water table as the search for slips has."""
+    given = conditions.criteria.ground
+    if given.water_below_ground_m is not None:
+        return natural_m - given.water_below_ground_m
+    if given.water_level_m is not None:
+        return np.full_like(natural_m, given.water_level_m - ground.top_level_m)
+    return None if given.water_depth_m is None else np.full_like(natural_m, -given.water_depth_m)
+
+
 def _strata(ground: PanelGround, conditions: Conditions) -> tuple[Strata, Strata]:
     """Behind and in front. Beyond the road the hill is taken as it was, with nothing cut from it."""
-    fill = conditions.fill
-    water_m = None if fill.water_depth_m is None else -fill.water_depth_m
+    fill, water_m = conditions.fill, _water_m(ground.highest_behind_z_m, ground, conditions)
     surface_m = np.where(ground.behind_m > ground.road_m, np.maximum(ground.highest_behind_z_m, 0), 0)
     natural_m = np.where(surface_m > 0, surface_m, ground.lowest_behind_z_m)
     tops_m, materials = _natural_strata(surface_m, natural_m, conditions)
-    backfill = Material(fill.phi_deg, 0, fill.gamma_kn_m3 if water_m is None else fill.saturated_kn_m3)
+    fill_is_wet = water_m is not None and water_m[0] > natural_m[0]
+    backfill = Material(fill.phi_deg, 0, fill.saturated_kn_m3 if fill_is_wet else fill.gamma_kn_m3)
     behind = Strata(ground.behind_m, [surface_m, *tops_m], [backfill, *materials], water_m, ground.road_m)
+
     natural_m = np.minimum(ground.front_z_m, 0)
-    in_front = Strata(
-        ground.front_m, *_natural_strata(natural_m - rules.IGNORED_IN_FRONT_M, natural_m, conditions), water_m
-    )
-    return behind, in_front
+    tops_m, materials = _natural_strata(natural_m - rules.IGNORED_IN_FRONT_M, natural_m, conditions)
+    return behind, Strata(ground.front_m, tops_m, materials, _water_m(ground.front_z_m, ground, conditions))
 
 
 def find_thrusts(ground: PanelGround, conditions: Conditions) -> Thrusts:
@@ -112,6 +123,7 @@ def find_thrusts(ground: PanelGround, conditions: Conditions) -> Thrusts:
         passive_kn=passive_kn,
         wedge_run=np.max(runs, axis=0),
         retained_m=retained_m,
+        water_depth_m=np.inf if behind.water_m is None else max(-float(behind.water_m[0]), 0.0),
         runs_off_terrain=bool(runs_off_terrain or known_m < retained_m + rules.LEAST_EMBEDMENT_M),
     )
 
@@ -120,7 +132,7 @@ def loaded_height_m(thrusts: Thrusts, anchor_rows: int) -> float:
     return max(thrusts.retained_m, rules.LEAST_ANCHORED_HEIGHT_M) if anchor_rows else thrusts.retained_m
 
 
-def driving_kn(thrusts: Thrusts, load: int, anchors_m: Sequence[float]) -> Array:
+def _ground_thrust_kn(thrusts: Thrusts, load: int, anchors_m: Sequence[float]) -> Array:
     """Over the retained height, what traffic and an earthquake add is spread evenly."""
     depth_m, height_m = thrusts.depth_m, loaded_height_m(thrusts, len(anchors_m))
     soil_kn, active_kn = (
@@ -144,16 +156,21 @@ class Equilibrium(NamedTuple):
     balance: Balance | None  # at the least depth that has the factor asked for
 
 
-def equilibria(thrusts: Thrusts, anchors_m: Sequence[float], conditions: Conditions) -> list[Equilibrium]:
+def equilibria(
+    thrusts: Thrusts, anchors_m: Sequence[float], weight_kpa: float, conditions: Conditions
+) -> list[Equilibrium]:
+    """`weight_kpa` is that of a m² of the wall, which shakes in an earthquake."""
     found, depth_m = [], thrusts.depth_m
     for number, load in enumerate(load_cases(conditions)):
-        loading = (depth_m, driving_kn(thrusts, number, anchors_m), thrusts.passive_kn[number], anchors_m)
+        parapet_kn = conditions.criteria.loads.parapet_kn_m if load.surcharge_kpa else 0.0
+        driving_kn = _ground_thrust_kn(thrusts, number, anchors_m) + parapet_kn + load.kh * weight_kpa * depth_m
+        loading = (depth_m, driving_kn, thrusts.passive_kn[number], anchors_m)
         factors = statics.passive_factors(*loading)
         holds = (factors >= conditions.limit("embedment", load.case)) & (
             depth_m >= loaded_height_m(thrusts, len(anchors_m))
         )
         balance = statics.balance_at(*loading, end=int(holds.argmax())) if holds.any() else None
-        found.append(Equilibrium(load, loading[1], loading[2], factors, balance))
+        found.append(Equilibrium(load, driving_kn, thrusts.passive_kn[number], factors, balance))
     return found
 
 

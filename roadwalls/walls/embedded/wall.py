@@ -62,7 +62,7 @@ class EmbeddedType(WallType):
     def strength_line(self, member: Member, conditions: Conditions) -> str: ...
 
     def deepest_m(self, drop_m: float, conditions: Conditions) -> float:
-        """Below its top, where the ground stands `drop_m` beneath that."""
+        """Below its top, where the highest ground along it stands `drop_m` beneath that."""
         return self.max_height_m
 
     def reach_m(self, dims: Dims, height_m: Values) -> Values:

@@ -33,7 +33,8 @@ def embedded_working(
 def _inputs(section: EmbeddedSection, title: str, conditions: Conditions) -> Working:
     ground, thickness_m = section.ground, section.member.thickness_m
     outline = np.array([(0, 0), (thickness_m, 0), (thickness_m, section.length_m), (0, section.length_m)])
-    smooth = conditions.fill._replace(delta_deg=0.0)
+    water_depth_m = round(section.thrusts.water_depth_m, 2) if conditions.water_declared else None
+    smooth = conditions.fill._replace(delta_deg=0.0, water_depth_m=water_depth_m)
     table = inputs_table(replace(conditions, fill=smooth), outline, f"{title}: {section.member.title}")
     out_m = [each for each in (0, 2, 5, 10, 20, 30) if each <= ground.front_m[-1]]
     in_front = ", ".join(
@@ -48,7 +49,9 @@ def _inputs(section: EmbeddedSection, title: str, conditions: Conditions) -> Wor
         "Thrusts are by trial wedge on a smooth wall, through the fill and the ground, with no tension. They are for a metre of wall, "
         "on the panel's highest top and its lowest ground.",
         f"The top {tables.IGNORED_IN_FRONT_M:g} m in front is left out, so {figure(section.thrusts.retained_m)} m is retained. Over that, {spread}, "
-        "and what traffic and an earthquake add is spread evenly. Deflection is not computed.",
+        "and what traffic and an earthquake add is spread evenly.",
+        f"Driving also holds {conditions.criteria.loads.parapet_kn_m:g} kN from the parapet at the top, and in an earthquake kh × the wall's own "
+        f"{figure(section.member.weight_kpa, 1)} kN/m². Deflection is not computed.",
     )
     return table._replace(rows=[*table.rows, ("Ground in front, below the top", in_front)], lines=lines)
 

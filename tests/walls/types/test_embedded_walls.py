@@ -20,6 +20,7 @@ from support import (
     straight,
 )
 
+from roadwalls.mechanics.earth_pressure import coulomb_active
 from roadwalls.views.measurement_book import MeasurementBook, bar_lines
 from roadwalls.walls.embedded.wall import embedded_section
 from roadwalls.walls.registry import EMBEDDED_TYPES
@@ -241,3 +242,40 @@ def test_section_takes_a_height_as_that_retained_and_draws_it(tmp_path, name):
     assert [each["title"] for each in found["diagrams"]] == ["Net pressure", "Shear", "Moment"]
     assert "taken as that above the ground in front" in " ".join(found["notes"])
     assert "Moment, kNm" in (tmp_path / "wall.dxf").read_text("utf-8")
+
+
+def test_a_wall_carries_its_own_inertia_and_its_parapet(tmp_path):
+    given = {
+        "walls.types": ["diaphragm"],
+        "embedded.anchor_rows": 0,
+        "loads.kh": 0.18,
+        "loads.kv": 0,
+        **UNCHECKED,
+    }
+    panel = wall(
+        tmp_path, 0, 4, given | {"ground.phi_deg": 33, "ground.gamma_kn_m3": 18, "ground.cohesion_kpa": 0}
+    )
+    section = embedded_section(panel.founded.design)
+    earth_kn = coulomb_active(33, 0, kh=0.18) * (18 * 4.5**2 / 2 + 10.8 * 4.5)
+    found_kn = np.interp(4.5, section.thrusts.depth_m, section.equilibria[1].driving_kn)
+    assert found_kn == pytest.approx(earth_kn + 2 + 0.18 * 25 * panel.base_width_m * 4.5, rel=0.005)
+
+
+def test_sheets_stop_above_the_highest_rock_along_their_panel(tmp_path):
+    def ground(x, y):
+        return hillside(20, 4)(x, y) + 0.25 * np.clip(x, 0, 8)
+
+    for depth_m, billed in ((4.5, False), (8, True)):
+        (panel,) = retaining(
+            plan_wall(
+                tmp_path, ground, {"walls.types": ["sheet_pile"], "ground.rock_depth_m": depth_m, **UNCHECKED}
+            )
+        )
+        assert panel.billed == billed
+    assert panel.toe_level_m >= ground(8, -WALL_LINE_M) - 8
+
+
+@pytest.mark.parametrize("water", [{"ground.water_below_ground_m": 15}, {"ground.water_level_m": 940}])
+def test_water_far_beneath_the_toe_changes_nothing(tmp_path, water):
+    given = {"walls.types": ["bored_pile"], **UNCHECKED}
+    assert wall(tmp_path, 32, 6, given | water).quantities == wall(tmp_path, 32, 6, given).quantities
