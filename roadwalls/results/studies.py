@@ -87,6 +87,30 @@ class Move(NamedTuple):
     text: str
 
 
+TALL_CUT_M = 10.0
+
+
+class Shortfalls(NamedTuple):
+    """Lengths of roadside that are in doubt. Moving the road may lengthen none of them."""
+
+    below_limit_m: float  # cut, and slope under a wall, that is below its limit or unsolved
+    below_one_m: float  # of that, what has a static factor below 1 or is unsolved
+    unsolved_m: float
+    unchecked_m: float
+    tall_unwalled_m: float
+    weak_unwalled_m: float
+
+
+_SHORTFALL_TITLES = (
+    "Slope below its limit or unsolved",
+    "Slope below a static factor of 1, or unsolved",
+    "Slope unsolved",
+    "Unchecked for want of terrain",
+    f"Unwalled cut over {TALL_CUT_M:g} m high",
+    "Unwalled cut below its limit",
+)
+
+
 class RoadSummary(NamedTuple):
     """One road's side of a comparison."""
 
@@ -98,9 +122,11 @@ class RoadSummary(NamedTuple):
     quantities: Mapping[str, float]
     allowance: float
     unpriced_cost: float  # at the illustrative rates
+    shortfalls: Shortfalls
 
     @property
     def total_cost(self) -> float:
+        """Neither what is unsolved nor what is unpriced is free."""
         return self.cost + self.earthwork_cost + self.allowance + self.unpriced_cost
 
 
@@ -117,3 +143,9 @@ class Optimisation(LockedArrays):
     alignment: Alignment
     profile: Profile
     project: Settings
+
+    @property
+    def shortfall_rows(self) -> list[tuple[str, float, float]]:
+        """Each one's title, and its length before and after. Those that neither road has are left out."""
+        rows = zip(_SHORTFALL_TITLES, self.before.shortfalls, self.after.shortfalls)
+        return [(title, old_m, new_m) for title, old_m, new_m in rows if old_m or new_m]

@@ -10,8 +10,6 @@ from support import (
     ROAD_LEVEL_M,
     hillside,
     old_rates,
-    plan_cut,
-    rising,
     run,
     straight,
     write_dem,
@@ -19,7 +17,6 @@ from support import (
 )
 
 import roadwalls
-from roadwalls.studies.optimiser.comparison import move_warnings
 from roadwalls.studies.optimiser.spline import Spline
 
 QUICK = {"slope.enabled": False, "walls.types": ["conventional", "modified"]}
@@ -174,16 +171,18 @@ def test_the_saving_is_net_of_holding_the_cuts(tmp_path):
     assert total(after) < total(before)
 
 
-def test_it_warns_of_more_cut_below_its_limit(tmp_path):
-    gentle, steep = (plan_cut(tmp_path, rising(slope_deg, 3)) for slope_deg in (20, 44))
-    (warning,) = move_warnings(gentle, steep)
-    assert "from 0 m to 8 m" in warning
-    assert not list(move_warnings(steep, gentle))
-
-
-def test_a_hill_that_stands_brings_no_such_warning(moved):
+def test_it_warns_of_a_saving_that_holds_no_slope_support(moved):
     plan, _ = moved
-    assert not any("Moving the road" in warning for warning in plan.warnings)
+    assert "slope.enabled = false, the saving leaves out" in plan.warnings[0]
+
+
+def test_a_wall_with_no_rate_is_refused(inputs, tmp_path):
+    rates = old_rates(tmp_path)
+    rates.write_text(
+        "\n".join(line for line in rates.read_text().splitlines() if not line.startswith("coping"))
+    )
+    with pytest.raises(roadwalls.InputError, match="Give rates for: coping_m3"):
+        roadwalls.optimise(**inputs, settings={**QUICK, "estimate.rates": str(rates)})
 
 
 def test_rates_from_before_nails_do_not_stop_it_and_nails_are_not_free(tmp_path):

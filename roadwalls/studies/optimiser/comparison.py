@@ -13,6 +13,7 @@ from roadwalls.results.studies import Move, RoadSummary
 from roadwalls.results.totals import unpriced_cost
 from roadwalls.standards.items import ITEMS
 from roadwalls.studies.optimiser.planned_road import PlannedRoad
+from roadwalls.studies.optimiser.shortfalls import total_shortfalls
 
 MOST_MOVES = 10
 _LONGEST_MOVE_M = 300.0
@@ -30,19 +31,15 @@ def summarise_road(plan: Plan) -> RoadSummary:
         quantities=FrozenMap({**totals.quantities, **totals.earthwork}),
         allowance=totals.allowance,
         unpriced_cost=unpriced_cost(totals.quantities, plan.rates),
+        shortfalls=total_shortfalls(plan),
     )
 
 
 def move_warnings(before: Plan, after: Plan) -> Iterator[str]:
-    """The search does not design the cuts, so it may leave more of them in doubt."""
-    was_m, now_m = (
-        round(sum(span.length_m for span in plan.cut_spans if span.worst.cause)) for plan in (before, after)
-    )
-    if now_m > was_m:
-        yield (
-            f"Moving the road takes the cut that is below its limit from {was_m:,} m to {now_m:,} m. "
-            "Test the soil, or lower optimise.max_cut_m."
-        )
+    slope = after.project.slope
+    if after is not before and not (slope.enabled and slope.design):
+        key = "slope.design" if slope.enabled else "slope.enabled"
+        yield f"With {key} = false, the saving leaves out the cost of holding the cuts, which the moves may deepen."
     if unpriced := [key for key in ITEMS if key in (*before.totals.unpriced, *after.totals.unpriced)]:
         yield f"The two roads are compared with illustrative rates for {listed(unpriced)}, which are unpriced."
 
@@ -75,7 +72,8 @@ def list_moves(
 ) -> tuple[Move, ...]:
     """`old_m` is by slice of the new road; the shift and the lift are by slice of the old."""
     corridor, ground = before.corridor, before.plan.ground
-    saved = before.running_cost - np.interp(corridor.distance_m, old_m, after.running_cost)
+    old_cost, new_cost = (road.running_cost.sum(axis=0) for road in (before, after))
+    saved = old_cost - np.interp(corridor.distance_m, old_m, new_cost)
     removed_m = before.running_wall_m - np.interp(corridor.distance_m, old_m, after.running_wall_m)
     right_higher_m = np.nan_to_num(ground["right"].at_wall_line_m - ground["left"].at_wall_line_m)
     moves = []

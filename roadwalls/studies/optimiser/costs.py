@@ -1,78 +1,77 @@
-"""What a metre of road would cost at each station, for a grid of shifts and level changes.
+"""What a metre of road would need and cost at each station, for a grid of shifts and level changes.
 
-These are estimates on plane slopes, for the search alone. Every figure that is reported comes from a full plan.
-Levels are taken from the road's own, so that single precision is enough.
+These are first guesses from the shape of the ground, for the search alone. Every figure that is reported comes from a
+full plan. Levels are taken from the road's own, so that single precision is enough.
 """
 
 from collections.abc import Mapping
+from enum import IntEnum
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from roadwalls.common.arrays import Array, along_rows, batches, steps
 from roadwalls.common.progress import Progress
 from roadwalls.common.threads import in_threads
 from roadwalls.corridor.corridor import Side
-from roadwalls.corridor.need import breast_cuts_m
 from roadwalls.corridor.zones import Stretch
 from roadwalls.sections.areas import measure_areas
 from roadwalls.sections.ground import OUTER_M, WALL_LINE, half_offsets_m, half_slope_deg
-from roadwalls.sections.half import NaturalHalves, SideSlopes, shape_halves, side_slopes
+from roadwalls.sections.half import HalfSections, NaturalHalves, SideSlopes, shape_halves, side_slopes
 from roadwalls.sections.walls import WallRoom
-from roadwalls.standards.items import EARTHWORK_ITEMS
+from roadwalls.standards.items import EARTHWORK_ITEMS, ILLUSTRATIVE_RATES
 from roadwalls.studies.optimiser.planned_road import PlannedRoad
-from roadwalls.studies.optimiser.wall_prices import WallPrices, price_walls
+from roadwalls.studies.optimiser.spared_walls import charged_cuts_m
+from roadwalls.studies.optimiser.wall_prices import WallPrices, price_nailed_face, price_walls
 
 _GROUND_STEP_M = 0.25
 _STATIONS_AT_ONCE = 24
 _SINGLE = np.float32
+# A plain cut in soil that is higher than this seldom meets its limit.
+_STANDS_TO_M = 4.0
+# Slips follow the steepest stretch of hillside that is about this long in plan.
+_SLIP_M = 8.0
 
 
-class CostTable(NamedTuple):
+class Work(IntEnum):
+    """What one side of a station is likely to need."""
+
+    NOTHING = 0  # fill, or a cut too shallow to check
+    CUT = 1
+    WALLED_CUT = 2  # deep enough for the rule that asks a breast wall
+    RETAINING = 3
+    NO_SECTION = 4  # a retaining wall that no catalogue holds
+
+
+class MoveGrid(NamedTuple):
     shifts_m: Array
     lifts_m: Array
-    cost: Array  # (stations, shifts, lifts) per metre; NaN where it is unsolved or ground is missing
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.shifts_m), len(self.lifts_m)
+
+    @property
+    def still(self) -> tuple[int, int]:
+        return len(self.shifts_m) // 2, len(self.lifts_m) // 2
+
+
+class SideTable(NamedTuple):
+    """Arrays are (stations, shifts, lifts), and costs are per metre."""
+
+    work: Array
+    depth_m: Array  # of the cut at the wall line; negative in fill
+    slope_deg: Array  # of the hillside that its slips would pass through
+    earthwork_cost: Array  # NaN where ground is missing
+    support_cost: Array  # of a wall or nails, were they needed
+    is_supported: Array
     cut_height_m: Array
 
 
-class _Estimate(NamedTuple):
-    """For a few stations of one side: (stations, shifts, lifts)."""
-
-    wall_cost: Array
-    earthwork_cost: Array
-    cut_height_m: Array
-
-
-def tabulate_costs(road: PlannedRoad, shift_m: float, lift_m: float, progress: Progress) -> CostTable:
-    shifts_m, lifts_m = _grid_m(shift_m, 12), _grid_m(lift_m, 4)
-    shape = (len(road.corridor.stations), len(shifts_m), len(lifts_m))
-    table = CostTable(shifts_m, lifts_m, cost=np.zeros(shape, _SINGLE), cut_height_m=np.zeros(shape, _SINGLE))
-    for side in road.corridor.sides.values():
-        _add_side(table, road, side, progress)
-    return table
-
-
-def _add_side(table: CostTable, road: PlannedRoad, side: Side, progress: Progress) -> None:
-    stations, rates = road.corridor.stations, road.plan.rates
-    stretch_index = side.stretch_index_at(stations)
-    wall_cost = np.zeros_like(table.cost)
-    done = 0
-    for index in np.unique(stretch_index).tolist():
-        stretch = side.stretches[index]
-        in_stretch = np.flatnonzero(stretch_index == index)
-        estimate = partial(_estimate, stretch, price_walls(stretch, rates), rates)
-        parts = [in_stretch[part] for part in batches(len(in_stretch), _STATIONS_AT_ONCE)]
-        halves = ((_move_halves(road, side, stations[rows], table),) for rows in parts)
-        for rows, found in zip(parts, in_threads(estimate, halves)):
-            wall_cost[rows] = found.wall_cost
-            table.cost[rows] += found.earthwork_cost
-            table.cut_height_m[rows] = np.fmax(table.cut_height_m[rows], found.cut_height_m)
-            done += len(rows)
-            progress(f"Pricing moves on the {side.name}", done / len(stations))
-    # A bay is walled for the worse of its ends.
-    bays = np.maximum(wall_cost[1:], wall_cost[:-1])
-    table.cost[:] += (np.concatenate([bays, bays[-1:]]) + np.concatenate([bays[:1], bays])) / 2
+def move_grid(shift_m: float, lift_m: float) -> MoveGrid:
+    return MoveGrid(_grid_m(shift_m, 12), _grid_m(lift_m, 4))
 
 
 def _grid_m(limit_m: float, most_steps: int) -> Array:
@@ -80,9 +79,44 @@ def _grid_m(limit_m: float, most_steps: int) -> Array:
     return np.linspace(-limit_m, limit_m, 2 * count + 1)
 
 
-def _move_halves(road: PlannedRoad, side: Side, at: Array, table: CostTable) -> NaturalHalves:
+def tabulate_side(road: PlannedRoad, side: Side, grid: MoveGrid, progress: Progress) -> SideTable:
+    stations, rates = road.corridor.stations, {**ILLUSTRATIVE_RATES, **road.plan.rates}
+    stretch_index = side.stretch_index_at(stations)
+    columns = np.zeros((len(SideTable._fields), len(stations), *grid.shape), _SINGLE)
+    done = 0
+    for index in np.unique(stretch_index).tolist():
+        stretch = side.stretches[index]
+        in_stretch = np.flatnonzero(stretch_index == index)
+        estimate = partial(_estimate, stretch, price_walls(stretch, rates), rates)
+        parts = [in_stretch[part] for part in batches(len(in_stretch), _STATIONS_AT_ONCE)]
+        halves = ((_move_halves(road, side, stations[rows], grid),) for rows in parts)
+        for rows, found in zip(parts, in_threads(estimate, halves)):
+            columns[:, rows] = found
+            done += len(rows)
+            progress(f"Pricing moves on the {side.name}", done / len(stations))
+    return _by_bays(SideTable._make(columns))
+
+
+def _by_bays(table: SideTable) -> SideTable:
+    """A bay is designed for the worse of its ends, so a station shares what its neighbours need."""
+    work = maximum_filter1d(table.work, 3, axis=0).astype(np.intp)
+    retains = work >= Work.RETAINING
+    wall_cost = table.support_cost * (table.work >= Work.RETAINING)
+    bays = np.maximum(wall_cost[1:], wall_cost[:-1])
+    wall_cost = (np.concatenate([bays, bays[-1:]]) + np.concatenate([bays[:1], bays])) / 2
+    least_m, most_m = (extreme(table.depth_m, 3, axis=0) for extreme in (minimum_filter1d, maximum_filter1d))
+    return table._replace(
+        work=work,
+        depth_m=np.where(retains, least_m, most_m),
+        slope_deg=maximum_filter1d(table.slope_deg, 3, axis=0),
+        support_cost=np.where(retains, wall_cost, table.support_cost),
+        is_supported=maximum_filter1d(table.is_supported, 3, axis=0) > 0,
+    )
+
+
+def _move_halves(road: PlannedRoad, side: Side, at: Array, grid: MoveGrid) -> NaturalHalves:
     """(stations, shifts, lifts, points). The road stays, and the ground is moved the other way beneath it."""
-    corridor, shifts_m = road.corridor, table.shifts_m
+    corridor, shifts_m = road.corridor, grid.shifts_m
     level_m = corridor.level_m[at, None]
     sampled_m = steps(shifts_m[0] - 1, side.wall_m.max() + OUTER_M[-1] + shifts_m[-1] + 1, _GROUND_STEP_M)
     hillside_m = road.site.terrain.across_m(corridor.xy[at], side.outward[at], sampled_m) - level_m
@@ -90,7 +124,7 @@ def _move_halves(road: PlannedRoad, side: Side, at: Array, table: CostTable) -> 
     out_m = half_offsets_m(side, at).astype(_SINGLE)[:, None]
     place = (out_m + side.sign * shifts_m[:, None] - sampled_m[0]) / _GROUND_STEP_M
     shifted_m = along_rows(hillside_m, place.reshape(len(at), -1)).reshape(place.shape)
-    ground_m = (shifted_m[:, :, None] - table.lifts_m[:, None]).astype(_SINGLE)
+    ground_m = (shifted_m[:, :, None] - grid.lifts_m[:, None]).astype(_SINGLE)
     formation_m = (side.formation_m[at, None] - level_m).astype(_SINGLE)[:, None, None]
     return NaturalHalves(
         out_m=np.broadcast_to(out_m[:, None], ground_m.shape),
@@ -102,48 +136,102 @@ def _move_halves(road: PlannedRoad, side: Side, at: Array, table: CostTable) -> 
 
 def _estimate(
     stretch: Stretch, prices: WallPrices, rates: Mapping[str, float], natural: NaturalHalves
-) -> _Estimate:
-    slopes = SideSlopes._make(np.array(side_slopes(stretch), _SINGLE))
-    cut_m = natural.cut_at_wall_line_m
-    drop_m = -cut_m - stretch.settings.road.top_below_road_m
-    slope_deg = half_slope_deg(natural.ground_m)[..., None]
-    retaining, breast = _guess_walls(stretch, natural, slopes, drop_m)
+) -> SideTable:
+    """For a few stations, each judged alone."""
+    settings, cut_m = stretch.settings, natural.cut_at_wall_line_m
+    drop_m = -cut_m - settings.road.top_below_road_m
+    valley_deg = half_slope_deg(natural.ground_m)[..., None]
+    retaining, breast = _guess_walls(stretch, natural, drop_m)
+    heel_m = (natural.wall_line_m - prices.heel_m(drop_m, valley_deg)).astype(_SINGLE)
+    if _may_nail(stretch):
+        half, face_m, holds_cut = _shape_with_nails(stretch, natural, retaining, breast, heel_m)
+        cut_cost = price_nailed_face(stretch, rates, face_m)
+    else:
+        half = _shape_with_breast_walls(stretch, natural, retaining, breast, heel_m)
+        face_m, holds_cut, cut_cost = half.cut_height_m, breast, prices.breast_cost(cut_m)
 
+    wall_cost = prices.retaining_cost(drop_m, valley_deg)
+    work = np.select(
+        [retaining & np.isnan(wall_cost), retaining, breast, cut_m > settings.cut.min_depth_m],
+        [Work.NO_SECTION, Work.RETAINING, Work.WALLED_CUT, Work.CUT],
+    )
+    earthwork_cost = np.tensordot([rates[key] for key in EARTHWORK_ITEMS], measure_areas(half).area_m2, 1)
+    wall_cost = np.nan_to_num(wall_cost, nan=np.nanmax(prices.costs, initial=0))
+    return SideTable(
+        work=work[..., 0],
+        depth_m=np.nan_to_num(cut_m[..., 0]),
+        slope_deg=_hillside_deg(natural, np.where(cut_m > 0, face_m, drop_m + 1.5)),
+        earthwork_cost=np.where((retaining & np.isnan(valley_deg))[..., 0], np.nan, earthwork_cost),
+        support_cost=np.nan_to_num(np.where(retaining, wall_cost, cut_cost)[..., 0]),
+        is_supported=(retaining | holds_cut)[..., 0],
+        cut_height_m=np.nan_to_num(half.cut_height_m[..., 0]),
+    )
+
+
+def _may_nail(stretch: Stretch) -> bool:
+    settings = stretch.settings
+    is_designed = settings.slope.enabled and settings.slope.design
+    return is_designed and "nailed" in settings.cut.treatments and stretch.wall != "forbid"
+
+
+def _slopes_of(stretch: Stretch) -> SideSlopes:
+    return SideSlopes._make(np.array(side_slopes(stretch), _SINGLE))
+
+
+def _shape_with_breast_walls(
+    stretch: Stretch, natural: NaturalHalves, retaining: Array, breast: Array, heel_m: Array
+) -> HalfSections:
+    return shape_halves(natural, _slopes_of(stretch), _room(stretch, natural, retaining, breast, heel_m))
+
+
+def _room(stretch: Stretch, natural: NaturalHalves, retaining: Array, breast: Array, heel_m: Array) -> WallRoom:
     wall_line_m, rise_m = natural.wall_line_m, stretch.settings.breast.rise_m
     # The starting section: toe, batter and top.
     breast_back_m = wall_line_m + _SINGLE(0.9 + (rise_m + 0.45) / 3)
-    heel_m = (wall_line_m - prices.heel_m(drop_m, slope_deg)).astype(_SINGLE)
-    room = WallRoom(
+    return WallRoom(
         holds_fill=retaining,
         cut_from_m=np.where(breast, breast_back_m, wall_line_m),
         cut_level_m=np.where(breast, natural.formation_m + _SINGLE(rise_m), natural.formation_m),
         trench_from_m=np.select([breast, retaining], [wall_line_m, heel_m], _SINGLE(0)),
         trench_to_m=np.select([breast, retaining], [breast_back_m, wall_line_m], _SINGLE(0)),
     )
-    half = shape_halves(natural, slopes, room)
-    wall_cost = np.where(
-        retaining, prices.retaining_cost(drop_m, slope_deg), breast * prices.breast_cost(cut_m)
-    )
-    earthwork_rates = [rates.get(key, 0.0) for key in EARTHWORK_ITEMS]
-    return _Estimate(
-        wall_cost=wall_cost[..., 0],
-        earthwork_cost=np.tensordot(earthwork_rates, measure_areas(half).area_m2, 1),
-        cut_height_m=half.cut_height_m[..., 0],
-    )
 
 
-def _guess_walls(
-    stretch: Stretch, natural: NaturalHalves, slopes: SideSlopes, drop_m: Array
-) -> tuple[Array, Array]:
-    """Where a retaining wall would be needed, and where a breast wall, judged at the station alone."""
+def _shape_with_nails(
+    stretch: Stretch, natural: NaturalHalves, retaining: Array, breast: Array, heel_m: Array
+) -> tuple[HalfSections, Array, Array]:
+    """The sections, nailed where a plain cut is unlikely to serve; a nailed face's height; and where it is built."""
+    room, plain = _room(stretch, natural, retaining, np.zeros_like(breast), heel_m), _slopes_of(stretch)
+    rise = _SINGLE(1 / stretch.settings.nails.face_slope)
+    steep = shape_halves(natural, plain._replace(soil_rise=rise, rock_rise=rise), room)
+    is_high = shape_halves(natural, plain, room).cut_height_m > _STANDS_TO_M
+    is_nailed = breast | (is_high & (not stretch.conditions.in_rock))
+    slopes = plain._replace(soil_rise=np.where(is_nailed, rise, plain.soil_rise))
+    return shape_halves(natural, slopes, room), steep.cut_height_m, is_nailed
+
+
+def _hillside_deg(natural: NaturalHalves, height_m: Array) -> Array:
+    """The steepest stretch that rises from a cut, or falls from a wall, of this height, within the reach of its slips."""
+    ends = np.flatnonzero(OUTER_M >= _SLIP_M)
+    starts = np.searchsorted(OUTER_M, OUTER_M[ends] - _SLIP_M)
+    ground_m = natural.ground_m[..., WALL_LINE:]
+    grade = np.sign(natural.cut_at_wall_line_m) * (ground_m[..., ends] - ground_m[..., starts]) / _SLIP_M
+    height_m = np.nan_to_num(height_m)
+    reach_m = height_m / 4 + np.maximum(2 * height_m, 10)
+    steepest = np.where(OUTER_M[ends] <= reach_m, np.nan_to_num(grade), 0).max(axis=-1)
+    return np.degrees(np.arctan(steepest))
+
+
+def _guess_walls(stretch: Stretch, natural: NaturalHalves, drop_m: Array) -> tuple[Array, Array]:
+    """Where a retaining wall would be needed, and where a breast wall is charged for."""
     if stretch.wall == "forbid":
         nowhere = np.zeros(drop_m.shape, dtype=bool)
         return nowhere, nowhere
     rules = stretch.settings.walls
     from_edge_m = natural.out_m[..., WALL_LINE:] - natural.edge_m
-    over_fill = natural.ground_m[..., WALL_LINE:] >= natural.formation_m - slopes.fill_fall * from_edge_m
+    over_fill = natural.ground_m[..., WALL_LINE:] >= natural.formation_m - from_edge_m / rules.fill_slope
     fill_meets = (over_fill & (from_edge_m <= rules.fill_reach_m)).any(axis=-1, keepdims=True)
     retaining = ((drop_m > rules.min_drop_m) & ~fill_meets) | (stretch.wall == "force")
-    least_m, most_m = np.array(breast_cuts_m(stretch.settings))
+    least_m, most_m = np.array(charged_cuts_m(stretch))
     cut_m = natural.cut_at_wall_line_m
     return retaining, ~retaining & (cut_m >= least_m) & (cut_m < most_m)

@@ -2,16 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from roadwalls.common.arrays import Array
+from roadwalls.corridor.corridor import Corridor
 from roadwalls.corridor.zones import Stretch
+from roadwalls.site.site import Site
 from roadwalls.studies.optimiser.planned_road import PlannedRoad
 
 # "No worse than the road is there" looks this far each way.
 NEAR_M = 10.0
+GRADE_OVER_M = 10.0
 # What a finished line may pass a limit by: the noise of measuring it.
 CURVATURE_SLACK, GRADE_SLACK, CUT_SLACK_M = 1.01, 0.0005, 0.25
 
@@ -54,7 +58,7 @@ def limits_of(road: PlannedRoad) -> Limits:
         ),
         grade=no_worse(
             tightest(lambda zone: zone.settings.optimise.max_grade),
-            np.nan_to_num(np.abs(road.grades(distance_m))),
+            np.nan_to_num(np.abs(grades(road.site, distance_m))),
         ),
         cut_m=no_worse(
             tightest(lambda zone: zone.settings.optimise.max_cut_m),
@@ -69,14 +73,31 @@ def _may_move(stretch: Stretch) -> bool:
     return stretch.wall != "forbid" if fixed is None else not fixed
 
 
-def breaches(limits: Limits, moved: PlannedRoad, old_m: Array) -> Array:
-    """By slice of the new road, whether it breaks a limit. `old_m` is each slice's distance on the old one."""
-    corridor = moved.corridor
+def grades(site: Site, distance_m: Array) -> Array:
+    behind_m, ahead_m = (np.clip(distance_m + way * GRADE_OVER_M / 2, *site.range_m) for way in (-1, 1))
+    return (site.profile.levels_m(ahead_m) - site.profile.levels_m(behind_m)) / (ahead_m - behind_m)
 
-    def limit(values: Array) -> Array:
-        return np.interp(old_m, limits.distance_m, values)
 
-    broken = np.abs(corridor.curvature_per_m) > CURVATURE_SLACK * limit(limits.curvature_per_m)
-    broken |= np.abs(moved.grades(corridor.distance_m)) > limit(limits.grade) + GRADE_SLACK
-    broken[corridor.stations] |= moved.cut_heights_m > limit(limits.cut_m)[corridor.stations] + CUT_SLACK_M
-    return broken
+class LineFaults(NamedTuple):
+    """Where a new road is too tight or too steep, and by how much."""
+
+    old_m: Array
+    curvature_per_m: Array
+    grade: Array
+
+
+def line_faults(limits: Limits, site: Site, corridor: Corridor, old_m: Array, moved: Array) -> LineFaults:
+    """`old_m` is each slice's distance on the old road. `moved` is ([in plan, in level], slices)."""
+    most_curvature, most_grade = (
+        np.interp(old_m, limits.distance_m, each) for each in (limits.curvature_per_m, limits.grade)
+    )
+    curvature = moved[0] * np.fmax(np.abs(corridor.curvature_per_m) - CURVATURE_SLACK * most_curvature, 0)
+    grade = np.fmax(np.abs(grades(site, corridor.distance_m)) - most_grade - GRADE_SLACK, 0)
+    broken = moved.any(axis=0) & (curvature + grade > 0)
+    return LineFaults(old_m[broken], curvature[broken], grade[broken])
+
+
+def cut_breaches(limits: Limits, moved: PlannedRoad, old_m: Array) -> Array:
+    """By station of a new road, whether its cut is too high."""
+    most_m = np.interp(old_m[moved.corridor.stations], limits.distance_m, limits.cut_m)
+    return moved.cut_heights_m > most_m + CUT_SLACK_M

@@ -1,19 +1,18 @@
 """A road with its plan, and what the search asks of one."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.corridor.corridor import Corridor
-from roadwalls.results.panel import MAIN_ROLES
+from roadwalls.results.cuts import CutSpan
+from roadwalls.results.panel import MAIN_ROLES, Panel
 from roadwalls.results.plan import Plan
-from roadwalls.results.totals import unpriced_cost
+from roadwalls.results.totals import cost_of
 from roadwalls.site.site import Site
-from roadwalls.standards.items import EARTHWORK_ITEMS
-
-GRADE_OVER_M = 10.0
+from roadwalls.standards.items import EARTHWORK_ITEMS, ILLUSTRATIVE_RATES
 
 
 class PlannedRoad(NamedTuple):
@@ -25,48 +24,26 @@ class PlannedRoad(NamedTuple):
         return self.plan.corridor
 
     @property
-    def total_cost(self) -> float:
-        """Neither what is unsolved nor what is unpriced is free."""
-        totals = self.plan.totals
-        return (
-            totals.cost
-            + totals.earthwork_cost
-            + totals.allowance
-            + unpriced_cost(totals.quantities, self.plan.rates)
-        )
-
-    @property
     def cut_heights_m(self) -> Array:
         """By station, the higher side's."""
         return np.nan_to_num(self.plan.stations.by_station("cut_height_m")).max(axis=1)
 
     @property
     def running_cost(self) -> Array:
-        """By slice, from the start of the road, with earthwork."""
-        by_slice = self._spread_along(
-            [
-                panel.cost + panel.allowance + unpriced_cost(panel.quantities, self.plan.rates)
-                for panel in self.plan.panels
-            ]
+        """(sides, slices), from the start of the road: walls, earthwork, allowances and unpriced items."""
+        plan = self.plan
+        rates = {**ILLUSTRATIVE_RATES, **plan.rates}
+        works = [(panel, cost_of(panel.quantities, rates) + panel.allowance) for panel in plan.panels]
+        unwalled = [(span, span.allowance) for span in plan.cut_spans if span.worst.panel is None]
+        earthwork = sum(rates[key] * np.nan_to_num(plan.stations.by_station(key)) for key in EARTHWORK_ITEMS)
+        return run_along(plan.corridor, [*works, *unwalled]) + run_by_station(
+            plan.corridor, np.array(earthwork)
         )
-        for key in EARTHWORK_ITEMS:
-            volumes_m3 = np.nan_to_num(self.plan.stations.by_station(key)).sum(axis=1)
-            by_slice[self.corridor.stations] += self.plan.rates.get(key, 0.0) * volumes_m3
-        return np.cumsum(by_slice)
 
     @property
     def running_wall_m(self) -> Array:
-        lengths_m = [
-            panel.length_m if panel.billed and panel.role in MAIN_ROLES else 0.0 for panel in self.plan.panels
-        ]
-        return np.cumsum(self._spread_along(lengths_m))
-
-    def grades(self, distance_m: Array) -> Array:
-        profile = self.site.profile
-        behind_m, ahead_m = (
-            np.clip(distance_m + way * GRADE_OVER_M / 2, *self.site.range_m) for way in (-1, 1)
-        )
-        return (profile.levels_m(ahead_m) - profile.levels_m(behind_m)) / (ahead_m - behind_m)
+        walls = (panel for panel in self.plan.panels if panel.billed and panel.role in MAIN_ROLES)
+        return run_along(self.corridor, ((panel, panel.length_m) for panel in walls)).sum(axis=0)
 
     def slices_with(self, status: str) -> Array:
         """By slice, whether either side has a panel of this status."""
@@ -76,9 +53,22 @@ class PlannedRoad(NamedTuple):
                 flags[panel.slices] = True
         return flags
 
-    def _spread_along(self, by_panel: Sequence[float]) -> Array:
-        """Each panel's figure, shared among the slices that end its segments."""
-        by_slice = np.zeros(len(self.corridor.xy))
-        for panel, value in zip(self.plan.panels, by_panel):
-            by_slice[panel.slices.start + 1 : panel.slices.stop] += value / (len(panel.slices) - 1)
-        return by_slice
+
+def run_along(corridor: Corridor, figures: Iterable[tuple[Panel | CutSpan, float]]) -> Array:
+    """(sides, slices): the running sum of figures that are each spread along a panel or a cut."""
+    by_slice = {side: np.zeros(len(corridor.xy)) for side in corridor.sides}
+    for part, value in figures:
+        by_slice[part.side][part.slices.start + 1 : part.slices.stop] += value / (len(part.slices) - 1)
+    return np.cumsum(list(by_slice.values()), axis=1)
+
+
+def station_edges_m(corridor: Corridor) -> Array:
+    """A station stands for the road half way to its neighbours."""
+    at_m = corridor.distance_m[corridor.stations]
+    return np.concatenate([at_m[:1], (at_m[:-1] + at_m[1:]) / 2, at_m[-1:]])
+
+
+def run_by_station(corridor: Corridor, figures: Array) -> Array:
+    """(sides, slices): the running sum of figures that are (stations, sides)."""
+    edges_m = station_edges_m(corridor)
+    return np.array([np.interp(corridor.distance_m, edges_m, np.cumsum([0, *side])) for side in figures.T])

@@ -1,4 +1,4 @@
-"""What a metre of wall costs in one zone, tabled by drop and slope on plane hillsides."""
+"""What a metre of wall or nailed face costs in one zone, tabled by drop and slope on plane hillsides."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -8,6 +8,7 @@ import numpy as np
 from roadwalls.common.arrays import Array, Values, steps
 from roadwalls.corridor.zones import Stretch
 from roadwalls.layout.selection import MASONRY, fallback_order
+from roadwalls.standards.nails import SHORTEST_M
 from roadwalls.walls.measures import price_measures
 from roadwalls.walls.protocol import take_rows
 from roadwalls.walls.registry import FOOTED_TYPES, catalogue
@@ -21,6 +22,7 @@ _SLOPES_DEG = steps(-20, 80, 2.5)
 _PANEL_M = 8.0
 # A panel is built for its worst ground and its highest top, which a station alone does not show.
 _PANEL_ALLOWANCE_M = 0.3
+_NAIL_PER_HEIGHT = 0.8
 
 
 class WallPrices(NamedTuple):
@@ -62,21 +64,31 @@ def price_walls(stretch: Stretch, rates: Mapping[str, float]) -> WallPrices:
         takes &= founded
         costs[takes], heels_m[takes] = cost_per_m[takes], own_heels_m[takes]
     by_drop = (len(_DROPS_M), len(_SLOPES_DEG))
-    return WallPrices(costs.reshape(by_drop), heels_m.reshape(by_drop), _price_breast_walls(stretch, rates))
+    return WallPrices(
+        costs.reshape(by_drop), heels_m.reshape(by_drop), price_breast_walls(stretch, rates, _DROPS_M)
+    )
 
 
-def _price_breast_walls(stretch: Stretch, rates: Mapping[str, float]) -> Array:
+def price_breast_walls(stretch: Stretch, rates: Mapping[str, float], cuts_m: Array) -> Array:
     """The starting section, under a 35° hillside."""
     rise_m = stretch.settings.breast.rise_m
-    height_m = np.full((len(_DROPS_M), 1), rise_m + 0.6 + _PANEL_ALLOWANCE_M)
+    height_m = np.full((len(cuts_m), 1), rise_m + 0.6 + _PANEL_ALLOWANCE_M)
     dims = take_rows(BREAST.table_sections(height_m[:, 0], stretch.conditions), np.s_[:, None])
     sited = SitedPanels(
-        plane_strip(rise_m - _DROPS_M, np.full(len(_DROPS_M), 35.0)),
+        plane_strip(rise_m - cuts_m, np.full(len(cuts_m), 35.0)),
         toe_level_m=-height_m,
         toe_offset_m=np.zeros_like(height_m),
         facing_road=True,
     )
     return price_measures(BREAST.measure(dims, sited, stretch.conditions), rates)
+
+
+def price_nailed_face(stretch: Stretch, rates: Mapping[str, float], height_m: Array) -> Array:
+    """With nails of a usual length for its height."""
+    rules = stretch.settings.nails
+    nail_m = np.clip(_NAIL_PER_HEIGHT * height_m, SHORTEST_M, rules.max_length_m)
+    nails_per_m2 = (nail_m * rates["nail_m"] + rates["nail_heads"]) / rules.spacing_m**2
+    return height_m * (nails_per_m2 + rates["sprayed_facing_m2"] * np.hypot(1, rules.face_slope))
 
 
 def _look_up(table: Array, drop_m: Array, slope_deg: Array) -> Array:

@@ -50,6 +50,7 @@ def add_optimisation(book: Book, moved: Optimisation) -> None:
     ]
     rows += [
         ("Not designed", "m", before.left_out_m, after.left_out_m),
+        *((name, "m", old, new) for name, old, new in moved.shortfall_rows),
         ("Cost of walls", "", before.cost, after.cost),
         ("Cost of roadway earthwork", "", before.earthwork_cost, after.earthwork_cost),
         ("Allowance for what is unsolved", "", before.allowance, after.allowance),

@@ -1,0 +1,146 @@
+"""The first guesses, corrected by every road that has been planned in full.
+
+Whatever the planner did, a flatter cut, longer nails, piles or an allowance, shows in what a metre really cost. Each
+station learns first from all stations of like work, depth and hillside, and then from its own past.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.ndimage import gaussian_filter
+
+from roadwalls.common.arrays import Array
+from roadwalls.common.progress import Progress
+from roadwalls.corridor.corridor import Side
+from roadwalls.results.studies import TALL_CUT_M
+from roadwalls.studies.optimiser.costs import MoveGrid, SideTable, Work, tabulate_side
+from roadwalls.studies.optimiser.limits import Limits
+from roadwalls.studies.optimiser.planned_road import PlannedRoad
+from roadwalls.studies.optimiser.verifying import COST, FIGURES, VerifiedRoad
+
+_DEPTH_STEP_M = 0.25
+_CELLS = (len(Work), 64, 72)  # by work, depth and degree of slope
+# Stations count as alike within these many cells of depth and slope: first broadly, then closely.
+_SPREADS = ((8.0, 5.0), (1.2, 1.5))
+# What is already believed weighs as much as this many stations that are just alike.
+_BELIEF = 2.0
+# A station's own past weighs as much as what is believed when their depths differ by this much.
+_OWN_DEPTH_M = 1.0
+_OWN_NOISE = 0.08  # the weight left to belief at the very depth that was planned
+
+
+class Forecast:
+    """Its tables are (rows, moves): a row for each station of one side and then of the other."""
+
+    def __init__(
+        self, road: PlannedRoad, grid: MoveGrid, limits: Limits, usual_cost_per_m: float, progress: Progress
+    ) -> None:
+        sides, stations = road.corridor.sides.values(), road.corridor.stations
+        self._grid = grid
+        self._tables = [tabulate_side(road, side, grid, progress) for side in sides]
+        self._table = SideTable._make(
+            np.concatenate(each).reshape(2 * len(stations), -1) for each in zip(*self._tables)
+        )
+        self._zone = _number_zones(list(sides), stations)
+        # Support is learnt as a share of its guessed price, which must be something even where none is expected.
+        self._unit_cost = self._table.support_cost + np.float32(0.1 * usual_cost_per_m)
+        self._cell = _cells_of(self._table)
+        self.is_barred = self._find_barred(limits.cut_m[stations])
+
+    def _find_barred(self, most_cut_m: Array) -> Array:
+        """(stations, shifts, lifts): where the cut would be too high, or the ground would run out."""
+        still = np.s_[:, self._grid.still[0], self._grid.still[1], None, None]
+        height_m = np.maximum(*(table.cut_height_m for table in self._tables))
+        lacks_ground = np.logical_or(*(np.isnan(table.earthwork_cost) for table in self._tables))
+        too_high = height_m > np.maximum(most_cut_m[:, None, None], height_m[still])
+        return too_high | (lacks_ground & ~lacks_ground[still])
+
+    def per_metre(self, roads: Sequence[VerifiedRoad]) -> Array:
+        """(figures, stations, shifts, lifts), of both sides together."""
+        planned = np.tile(np.array([self._nearest_moves(road) for road in roads]).T, (2, 1))
+        found = np.stack([road.by_station.reshape(len(FIGURES), -1) for road in roads], axis=-1).astype(
+            np.float32
+        )
+        earthwork_cost = np.nan_to_num(self._table.earthwork_cost)
+        found[COST] = (found[COST] - _at(earthwork_cost, planned)) / _at(self._unit_cost, planned)
+
+        expected = self._first_guess()
+        for correction in (self._from_like_stations, self._from_own_past):
+            expected = (expected + correction(planned, found - _at(expected, planned))).clip(0)
+        expected[COST] = earthwork_cost + expected[COST] * self._unit_cost
+        return expected.reshape(len(FIGURES), 2, -1, *self._grid.shape).sum(axis=1)
+
+    def _from_like_stations(self, planned: Array, errors: Array) -> Array:
+        """(figures, rows, moves), from errors that are (figures, rows, roads)."""
+        correction = np.zeros((len(FIGURES), *self._cell.shape), np.float32)
+        cells, unit_cost = _at(self._cell, planned), _at(self._unit_cost, planned)
+        for zone in np.unique(self._zone):
+            own = self._zone == zone
+            for figure, error in enumerate(errors[:, own]):
+                weight = unit_cost[own] if figure == COST else np.ones(error.shape)
+                by_cell = _smooth(cells[own], error, weight / weight.mean())
+                correction[figure, own] = by_cell[self._cell[own]]
+        return correction
+
+    def _from_own_past(self, planned: Array, errors: Array) -> Array:
+        work, depth_m = self._table.work, self._table.depth_m
+        apart = (depth_m[..., None] - _at(depth_m, planned)[:, None]) / _OWN_DEPTH_M
+        weight = (work[..., None] == _at(work, planned)[:, None]) / (_OWN_NOISE + apart**2)
+        weight /= 1 + weight.sum(axis=-1, keepdims=True)
+        return (weight @ errors.transpose(1, 2, 0)).transpose(2, 0, 1)
+
+    def _nearest_moves(self, road: VerifiedRoad) -> Array:
+        """By station, the place in the grid that is nearest to a road's move."""
+        shift, lift = (
+            np.abs(move_m[:, None] - grid_m).argmin(axis=1) for move_m, grid_m in zip(road.moves_m, self._grid)
+        )
+        return np.asarray(np.ravel_multi_index((shift, lift), self._grid.shape))
+
+    def _first_guess(self) -> Array:
+        """(figures, rows, moves)."""
+        table = self._table
+        guesses = {
+            "cost": table.is_supported * table.support_cost / self._unit_cost,
+            "below_limit_m": table.work == Work.NO_SECTION,
+            "below_one_m": table.work == Work.NO_SECTION,
+            "unsolved_m": table.work == Work.NO_SECTION,
+            "tall_unwalled_m": (table.cut_height_m > TALL_CUT_M) & ~table.is_supported,
+        }
+        return np.array([guesses.get(name, np.zeros(table.work.shape)) for name in FIGURES], np.float32)
+
+
+def _at(table: Array, moves: Array) -> Array:
+    """Each row's values at its own moves."""
+    return table[..., np.arange(len(moves))[:, None], moves]
+
+
+def _number_zones(sides: Sequence[Side], stations: Array) -> Array:
+    """By side and then by station. Stations learn from each other only where they are designed alike."""
+    numbers: dict[tuple[object, ...], int] = {}
+    by_side = []
+    for side in sides:
+        by_stretch = np.array([numbers.setdefault(each.cut_key, len(numbers)) for each in side.stretches])
+        by_side.append(by_stretch[side.stretch_index_at(stations)])
+    return np.concatenate(by_side)
+
+
+def _cells_of(table: SideTable) -> Array:
+    depth_m = np.where(table.work >= Work.RETAINING, -table.depth_m, table.depth_m)
+    depth, slope = (np.round(each).astype(np.intp) for each in (depth_m / _DEPTH_STEP_M, table.slope_deg))
+    return np.asarray(np.ravel_multi_index((table.work, depth, slope), _CELLS, mode="clip"))
+
+
+def _smooth(cells: Array, errors: Array, weights: Array) -> Array:
+    """By cell, the mean error of the stations in and near it. It fades to nothing far from them all."""
+    count, total = (
+        np.bincount(cells.ravel(), each.ravel(), int(np.prod(_CELLS))).reshape(_CELLS)
+        for each in (weights, weights * errors)
+    )
+    mean = np.zeros(_CELLS)
+    for depths, slopes in _SPREADS if errors.any() else ():
+        near_count, near_total = (
+            2 * np.pi * depths * slopes * gaussian_filter(each, (0, depths, slopes), mode="constant")
+            for each in (count, total)
+        )
+        mean = (near_total + _BELIEF * mean) / (near_count + _BELIEF)
+    return mean.ravel()
