@@ -7,10 +7,6 @@ import roadwalls
 QUICK = {"slope.enabled": False}
 
 
-def below_limit_m(plan):
-    return sum(span.length_m for span in plan.cut_spans if span.worst.cause)
-
-
 def main():
     for name in REAL_ROADS:
         standard = real_road(name, QUICK)
@@ -27,8 +23,11 @@ def main():
             name,
             f"optimise {before.total_cost / 1e6:.1f} to {after.total_cost / 1e6:.1f} M, saves {1 - after.total_cost / before.total_cost:.1%}",
             f"cut {cut_m3[0]:,.0f} to {cut_m3[1]:,.0f} m3",
-            f"left out {before.left_out_m:.0f} to {after.left_out_m:.0f} m",
-            f"cut below its limit {below_limit_m(real_road(name)):,.0f} to {below_limit_m(best):,.0f} m",
+            f"allowance {before.allowance / 1e6:.1f} to {after.allowance / 1e6:.1f} M",
+            *(
+                f"{title.lower()} {old:,.0f} to {new:,.0f} m"
+                for title, old, new in best.optimisation.shortfall_rows
+            ),
             f"{seconds:.0f} s",
         )
 
