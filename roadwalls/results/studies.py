@@ -99,6 +99,7 @@ class Shortfalls(NamedTuple):
     unchecked_m: float
     tall_unwalled_m: float
     weak_unwalled_m: float
+    wider_slip_m: float  # valley wall that the wider search flags
 
 
 _SHORTFALL_TITLES = (
@@ -108,6 +109,7 @@ _SHORTFALL_TITLES = (
     "Unchecked for want of terrain",
     f"Unwalled cut over {TALL_CUT_M:g} m high",
     "Unwalled cut below its limit",
+    "Valley wall flagged for a wider slip",
 )
 
 

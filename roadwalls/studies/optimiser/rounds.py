@@ -35,6 +35,7 @@ _LEAST_PRICES = Shortfalls(
     unchecked_m=8.0,
     tall_unwalled_m=0.5,
     weak_unwalled_m=0.5,
+    wider_slip_m=0.1,
 )
 _PRICE_STEP = 1.7
 _MOST_MARGIN_PRICE = 1.0

@@ -57,6 +57,7 @@ def running_shortfalls_m(plan: Plan) -> Array:
             along(unchecked) + at_stations(np.array(is_unmeasured)),
             at_stations(is_tall),
             along(weak_unwalled),
+            along([panel for panel in plan.panels if panel.valley and panel.valley.wider_case]),
         ]
     )
 
