@@ -96,7 +96,8 @@ class Shortfalls(NamedTuple):
     below_limit_m: float  # cut, and slope under a wall, that is below its limit or unsolved
     below_one_m: float  # of that, what has a static factor below 1 or is unsolved
     unsolved_m: float
-    unchecked_m: float
+    no_data_m: float
+    cut_short_m: float  # it passes, but the terrain ends before the longest slips
     tall_unwalled_m: float
     weak_unwalled_m: float
     wider_slip_m: float  # valley wall that the wider search flags
@@ -106,7 +107,8 @@ _SHORTFALL_TITLES = (
     "Slope below its limit or unsolved",
     "Slope below a static factor of 1, or unsolved",
     "Slope unsolved",
-    "Unchecked for want of terrain",
+    "Not designed or measured, for want of terrain",
+    "Not fully checked, for want of terrain",
     f"Unwalled cut over {TALL_CUT_M:g} m high",
     "Unwalled cut below its limit",
     "Valley wall flagged for a wider slip",

@@ -131,9 +131,9 @@ def test_it_does_not_move_to_duck_under_the_rule_for_a_breast_wall(tmp_path):
     assert sum(panel.length_m for panel in roadwalls.optimise(**inputs).panels) == pytest.approx(LENGTH_M)
 
 
-def test_a_cut_that_runs_off_the_terrain_counts_as_unchecked(tmp_path):
+def test_a_cut_that_runs_off_the_terrain_counts_as_no_data(tmp_path):
     def cut_off(x, y):
         return np.where(y < 5, rising(30, 3)(x, y), np.nan)
 
-    assert total_shortfalls(plan_cut(tmp_path, rising(30, 3))).unchecked_m == 0
-    assert total_shortfalls(plan_cut(tmp_path, cut_off)).unchecked_m >= 8
+    assert total_shortfalls(plan_cut(tmp_path, rising(30, 3))).no_data_m == 0
+    assert total_shortfalls(plan_cut(tmp_path, cut_off)).no_data_m >= 8

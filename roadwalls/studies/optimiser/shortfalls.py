@@ -38,7 +38,8 @@ def running_shortfalls_m(plan: Plan) -> Array:
         if part.status == "unsolved" or (slope and slope.circles["static"].factor < 1)
     ]
     unsolved = [part for part in below_limit if part.status == "unsolved"]
-    unchecked = [part for part, slope in slopes if _is_unchecked(part, slope, plan.project.slope.enabled)]
+    no_data = [part for part, _ in slopes if part.status == "no_data"]
+    cut_short = [part for part, slope in slopes if plan.project.slope.enabled and _is_cut_short(part, slope)]
     weak_unwalled = [span for span in plan.cut_spans if span.treatment.kind == "plain" and span.worst.cause]
 
     def along(parts: list[Panel | CutSpan] | list[CutSpan]) -> Array:
@@ -49,12 +50,14 @@ def running_shortfalls_m(plan: Plan) -> Array:
 
     is_unmeasured = sum(np.isnan(stations.by_station(key)) for key in ("cut_soil_m3", "fill_m3")) > 0
     is_tall = (stations.by_station("cut_height_m") > TALL_CUT_M) & (stations.by_station("role") != "breast")
+    lacks_terrain = along(no_data), at_stations(np.array(is_unmeasured))
     return np.array(
         [
             along(below_limit),
             along(below_one),
             along(unsolved),
-            along(unchecked) + at_stations(np.array(is_unmeasured)),
+            np.maximum(*(np.diff(each, prepend=0) for each in lacks_terrain)).cumsum(axis=1),
+            along(cut_short),
             at_stations(is_tall),
             along(weak_unwalled),
             along([panel for panel in plan.panels if panel.valley and panel.valley.wider_case]),
@@ -62,10 +65,7 @@ def running_shortfalls_m(plan: Plan) -> Array:
     )
 
 
-def _is_unchecked(part: Panel | CutSpan, slope: SlopeCheck | None, slips_are_searched: bool) -> bool:
-    if part.status == "no_data":
-        return True
+def _is_cut_short(part: Panel | CutSpan, slope: SlopeCheck | None) -> bool:
     if slope is None:
-        return slips_are_searched and isinstance(part, Panel) and part.founded is not None
-    # It passes, but the terrain ends before the longest slips, which might not.
+        return isinstance(part, Panel) and part.founded is not None
     return part.status == "review" and not slope.cause and CUT_SHORT in part.notes
