@@ -56,7 +56,7 @@ class Forecast:
         return too_high | (lacks_ground & ~lacks_ground[still])
 
     def per_metre(self, roads: Sequence[VerifiedRoad]) -> Array:
-        """(figures, stations, shifts, lifts), of both sides together."""
+        """(figures, stations, shifts, lifts), of both sides together. The first of the roads is the old one."""
         planned = np.tile(np.array([self._nearest_moves(road) for road in roads]).T, (2, 1))
         found = np.stack([road.by_station.reshape(len(FIGURES), -1) for road in roads], axis=-1).astype(
             np.float32
@@ -68,7 +68,11 @@ class Forecast:
         for correction in (self._from_like_stations, self._from_own_past):
             expected = (expected + correction(planned, found - _at(expected, planned))).clip(0)
         expected[COST] = earthwork_cost + expected[COST] * self._unit_cost
-        return expected.reshape(len(FIGURES), 2, -1, *self._grid.shape).sum(axis=1)
+        expected = expected.reshape(len(FIGURES), 2, -1, *self._grid.shape).sum(axis=1)
+        # Staying put holds no risk that is not known, so a high price on a shortfall never drives the road away.
+        shift, lift = self._grid.still
+        expected[1:, :, shift, lift] = roads[0].by_station[1:].sum(axis=1)
+        return expected
 
     def _from_like_stations(self, planned: Array, errors: Array) -> Array:
         """(figures, rows, moves), from errors that are (figures, rows, roads)."""

@@ -15,7 +15,7 @@ from roadwalls.studies.optimiser.planned_road import PlannedRoad
 from roadwalls.studies.optimiser.search import Controls, Search
 from roadwalls.studies.optimiser.shortfalls import allowed_shortfalls_m
 from roadwalls.studies.optimiser.spline import SPAN_M
-from roadwalls.studies.optimiser.verifying import SHORTFALLS, NewRoad, VerifiedRoad, Verifier
+from roadwalls.studies.optimiser.verifying import COST, SHORTFALLS, NewRoad, VerifiedRoad, Verifier
 
 _SEARCHES = 4
 # Where slips are not searched a plan is quick, and the best road is nudged by each (shift, lift), round by round.
@@ -33,18 +33,21 @@ _LEAST_PRICES = Shortfalls(
     below_one_m=0.1,
     unsolved_m=0.3,
     no_data_m=8.0,
-    cut_short_m=1.0,
+    cut_short_m=0.5,
     tall_unwalled_m=0.5,
     weak_unwalled_m=0.5,
     wider_slip_m=0.1,
 )
 _PRICE_STEP = 1.7
-_MOST_MARGIN_PRICE = 1.0
+_MARGIN_SHARE = 0.1  # of the saving
 # A forecast sees a little risk everywhere, and would stop every move at a price that suits planned roads.
 _MOST_FORECAST_PRICE, _MOST_PRICE = 8.0, 60.0
 # Any change moves the stations beyond it. While a road is being mended, a change must earn this much.
 _CHANGE_PRICE = 0.3
 _BAY_M = 4.0
+
+# It gives the cheapest road at the present prices, and the total that it expects of each figure.
+_Find = Callable[[], tuple[Controls, Array]]
 
 
 def find_best_road(before: PlannedRoad, limits: Limits, progress: Progress) -> NewRoad | None:
@@ -93,8 +96,7 @@ class _Rounds:
 
         def search() -> tuple[Controls, Array]:
             found.append(self._search.refine(found[-1]) if found else self._search.cheapest())
-            expected_m = [self._search.total(each, found[-1]) for each in self._per_m[SHORTFALLS]]
-            return found[-1], np.array(expected_m)
+            return found[-1], np.array([self._search.total(each, found[-1]) for each in self._per_m])
 
         self._plan(self._raise_prices(search, _MOST_FORECAST_PRICE))
 
@@ -131,32 +133,44 @@ class _Rounds:
         """What a unit of each figure costs."""
         return np.array([1, *self._usual * self._prices, self._usual * _MOST_PRICE])
 
-    def _raise_prices(self, find: Callable[[], tuple[Controls, Array]], most_price: float) -> Controls:
-        """`find` gives the cheapest road at the present prices, and the length that it expects of each shortfall."""
+    def _raise_prices(self, find: _Find, most_price: float) -> Controls:
+        """Until no shortfall is expected to grow, and then on for a margin, while that costs little of the saving."""
+        # A shortfall comes and goes by whole bays as the stations move.
+        margin_m = 0.7 * np.sqrt(_BAY_M * self._allowed_m)
         self._prices = np.array(_LEAST_PRICES)
-        while True:
-            cost_per_m = np.tensordot(self._weights, self._per_m, 1)
-            self._search.set_costs(np.where(self._forecast.is_barred, np.nan, cost_per_m))
-            controls, expected_m = find()
-            # A shortfall comes and goes by whole bays as the stations move, so a margin is kept while it is cheap.
-            margin_m = 0.7 * np.sqrt(_BAY_M * self._allowed_m) * (self._prices < _MOST_MARGIN_PRICE)
-            most_m = np.maximum(self._aim_m - margin_m, _BAY_M / 4)
-            too_long = (expected_m > most_m) & (self._prices < most_price)
-            if not too_long.any():
-                return controls
-            self._prices = self._prices * np.where(too_long, _PRICE_STEP, 1)
+        controls, expected = self._at_present_prices(find)
+        while self._raise_where_over(expected, self._aim_m, most_price):
+            controls, expected = self._at_present_prices(find)
+        most_cost = expected[COST] + _MARGIN_SHARE * (self._old.charged_cost - expected[COST])
+        while self._raise_where_over(expected, self._aim_m - margin_m, most_price):
+            safer, expected = self._at_present_prices(find)
+            if expected[COST] >= most_cost:
+                break
+            controls = safer
+        return controls
+
+    def _at_present_prices(self, find: _Find) -> tuple[Controls, Array]:
+        cost_per_m = np.tensordot(self._weights, self._per_m, 1)
+        self._search.set_costs(np.where(self._forecast.is_barred, np.nan, cost_per_m))
+        return find()
+
+    def _raise_where_over(self, expected: Array, most_m: Array, most_price: float) -> bool:
+        """Whether any price rose."""
+        is_over = (expected[SHORTFALLS] > np.maximum(most_m, _BAY_M / 4)) & (self._prices < most_price)
+        self._prices = self._prices * np.where(is_over, _PRICE_STEP, 1)
+        return bool(is_over.any())
 
     def _splice(self, keeping: VerifiedRoad | None) -> Controls:
         parents = [self._old, *self._roads[1:][-(_MOST_PARENTS - 1) :]]
         if keeping and not any(road is keeping for road in parents):
             parents.append(keeping)
         change_costs = [self._usual * _CHANGE_PRICE * bool(keeping and road is not keeping) for road in parents]
-        shortfalls = np.array([road.by_point[SHORTFALLS].T for road in parents]) * self._search.step_m
+        figures = np.array([road.by_point.T for road in parents]) * self._search.step_m
 
         def splice() -> tuple[Controls, Array]:
             costs = [self._weights @ road.by_point + change for road, change in zip(parents, change_costs)]
             controls, taken = self._search.splice([road.controls for road in parents], costs)
-            return controls, shortfalls[taken, np.arange(taken.shape[1])].mean(axis=0).sum(axis=0)
+            return controls, figures[taken, np.arange(taken.shape[1])].mean(axis=0).sum(axis=0)
 
         return self._raise_prices(splice, _MOST_PRICE)
 
