@@ -103,7 +103,7 @@ class Shortfalls(NamedTuple):
     wider_slip_m: float  # valley wall that the wider search flags
 
 
-_SHORTFALL_TITLES = (
+SHORTFALL_TITLES = (
     "Slope below its limit or unsolved",
     "Slope below a static factor of 1, or unsolved",
     "Slope unsolved",
@@ -151,5 +151,5 @@ class Optimisation(LockedArrays):
     @property
     def shortfall_rows(self) -> list[tuple[str, float, float]]:
         """Each one's title, and its length before and after. Those that neither road has are left out."""
-        rows = zip(_SHORTFALL_TITLES, self.before.shortfalls, self.after.shortfalls)
+        rows = zip(SHORTFALL_TITLES, self.before.shortfalls, self.after.shortfalls)
         return [(title, old_m, new_m) for title, old_m, new_m in rows if old_m or new_m]

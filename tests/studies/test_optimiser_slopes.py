@@ -131,6 +131,16 @@ def test_it_does_not_move_to_duck_under_the_rule_for_a_breast_wall(tmp_path):
     assert sum(panel.length_m for panel in roadwalls.optimise(**inputs).panels) == pytest.approx(LENGTH_M)
 
 
+def test_it_says_why_the_road_stays_on_a_narrow_survey(tmp_path):
+    def narrow(x, y):
+        return np.where(y < 9, hillside(30, 3.5)(x, y), np.nan)
+
+    plan = roadwalls.optimise(**inputs_on(tmp_path, narrow, MASONRY))
+    assert not plan.optimisation.moves
+    assert "The road stays" in plan.warnings[0]
+    assert "for want of terrain" in plan.warnings[0]
+
+
 def test_a_cut_that_runs_off_the_terrain_counts_as_no_data(tmp_path):
     def cut_off(x, y):
         return np.where(y < 5, rising(30, 3)(x, y), np.nan)

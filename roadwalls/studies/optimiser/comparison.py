@@ -9,11 +9,11 @@ from roadwalls.common.chainage import format_range
 from roadwalls.common.frozen import FrozenMap
 from roadwalls.errors import listed
 from roadwalls.results.plan import Plan
-from roadwalls.results.studies import Move, RoadSummary
+from roadwalls.results.studies import SHORTFALL_TITLES, Move, RoadSummary
 from roadwalls.results.totals import unpriced_cost
 from roadwalls.standards.items import ITEMS
 from roadwalls.studies.optimiser.planned_road import PlannedRoad
-from roadwalls.studies.optimiser.shortfalls import total_shortfalls
+from roadwalls.studies.optimiser.shortfalls import allowed_shortfalls_m, total_shortfalls
 
 MOST_MOVES = 10
 _LONGEST_MOVE_M = 300.0
@@ -42,6 +42,19 @@ def move_warnings(before: Plan, after: Plan) -> Iterator[str]:
         yield f"With {key} = false, the saving leaves out the cost of holding the cuts, which the moves may deepen."
     if unpriced := [key for key in ITEMS if key in (*before.totals.unpriced, *after.totals.unpriced)]:
         yield f"The two roads are compared with illustrative rates for {listed(unpriced)}, which are unpriced."
+
+
+def refusal_warnings(old: RoadSummary, cheapest: RoadSummary) -> Iterator[str]:
+    """Why the road stays, where a cheaper one was planned."""
+    rows = zip(SHORTFALL_TITLES, old.shortfalls, cheapest.shortfalls, allowed_shortfalls_m(old.shortfalls))
+    grown = [
+        f"{title.lower()}: {old_m:,.0f} to {new_m:,.0f} m"
+        for title, old_m, new_m, most_m in rows
+        if new_m > most_m
+    ]
+    if grown and cheapest.total_cost < old.total_cost:
+        saving = 1 - cheapest.total_cost / old.total_cost
+        yield f"The road stays. A move that seemed to save {saving:.0%} leaves more in doubt ({'; '.join(grown)})."
 
 
 def _split(first: int, last: int, size_m: Array, distance_m: Array) -> list[tuple[int, int]]:

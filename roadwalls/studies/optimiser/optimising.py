@@ -15,7 +15,7 @@ from roadwalls.settings.project import Settings
 from roadwalls.site.site import Site
 from roadwalls.standards.items import ITEMS, LATER_ITEMS
 from roadwalls.studies.confidence import add_confidence
-from roadwalls.studies.optimiser.comparison import list_moves, move_warnings, summarise_road
+from roadwalls.studies.optimiser.comparison import list_moves, move_warnings, refusal_warnings, summarise_road
 from roadwalls.studies.optimiser.limits import limits_of
 from roadwalls.studies.optimiser.moving import move_road
 from roadwalls.studies.optimiser.planned_road import PlannedRoad
@@ -39,7 +39,7 @@ def optimise_site(
     """`inputs` are the tables of settings that find the terrain and the rates again from any folder."""
     _require_rates(site, settings)
     before = PlannedRoad(site, plan_site(site, settings, progress))
-    best = find_best_road(before, limits_of(before), progress)
+    best, cheapest = find_best_road(before, limits_of(before), progress)
     if best:
         moved, after, (shift_m, lift_m) = best
         old_m = moved.on_old_road_m(after.corridor.distance_m)
@@ -59,7 +59,8 @@ def optimise_site(
         profile=moved.site.profile,
         project=moved.settings.model_copy(update=inputs),
     )
+    warnings = list(move_warnings(before.plan, after.plan))
+    if cheapest and not best:
+        warnings += refusal_warnings(optimisation.before, cheapest)
     plan = add_confidence(after.site, after.plan, progress)
-    return replace(
-        plan, warnings=(*move_warnings(before.plan, after.plan), *plan.warnings), optimisation=optimisation
-    )
+    return replace(plan, warnings=(*warnings, *plan.warnings), optimisation=optimisation)

@@ -1,12 +1,13 @@
 """Round by round: forecast, search, and plan the road that is found in full. Only a planned road can be the answer."""
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.common.progress import Progress
-from roadwalls.results.studies import Shortfalls
+from roadwalls.results.studies import RoadSummary, Shortfalls
 from roadwalls.studies.optimiser.comparison import summarise_road
 from roadwalls.studies.optimiser.costs import move_grid
 from roadwalls.studies.optimiser.forecast import Forecast
@@ -50,10 +51,14 @@ _BAY_M = 4.0
 _Find = Callable[[], tuple[Controls, Array]]
 
 
-def find_best_road(before: PlannedRoad, limits: Limits, progress: Progress) -> NewRoad | None:
-    """None where no road was found that saves, keeps the limits, and lengthens no shortfall."""
+class Outcome(NamedTuple):
+    best: NewRoad | None  # None where no road saves, keeps the limits, and lengthens no shortfall
+    cheapest: RoadSummary | None  # of all that were planned, allowed or not
+
+
+def find_best_road(before: PlannedRoad, limits: Limits, progress: Progress) -> Outcome:
     if not (limits.shift_m.any() or limits.lift_m.any()) or before.plan.length_m < 3 * SPAN_M:
-        return None
+        return Outcome(None, None)
     rounds = _Rounds(before, limits, progress)
     for _ in range(_SEARCHES):
         rounds.search_again()
@@ -66,7 +71,7 @@ def find_best_road(before: PlannedRoad, limits: Limits, progress: Progress) -> N
         if rounds.is_allowed(road) or not is_worth_it:
             break
         road = rounds.mend(road, share, reach_m)
-    return rounds.best
+    return Outcome(rounds.best, rounds.cheapest_planned())
 
 
 class _Rounds:
@@ -77,7 +82,7 @@ class _Rounds:
         self._forecast = Forecast(before, grid, limits, self._usual, progress)
         self._search = Search(before, grid, limits, self._usual)
         self._verifier = Verifier(before, self._search, limits)
-        self._old = self._cheapest = self._verifier.old_road()
+        self._old = self._best_so_far = self._verifier.old_road()
         self._roads = [self._old]
         self._per_m = self._forecast.per_metre(self._roads)
         self._prices = np.array(_LEAST_PRICES)
@@ -87,8 +92,11 @@ class _Rounds:
     def is_allowed(self, road: VerifiedRoad) -> bool:
         return not (self._excess_m(road).any() or len(road.too_high_at_m))
 
+    def cheapest_planned(self) -> RoadSummary:
+        return min(self._roads, key=lambda road: road.charged_cost).summary
+
     def would_gain(self, road: VerifiedRoad) -> bool:
-        return road.charged_cost < (1 - _LEAST_GAIN) * self._cheapest.charged_cost
+        return road.charged_cost < (1 - _LEAST_GAIN) * self._best_so_far.charged_cost
 
     def search_again(self) -> None:
         self._progress("Searching for the cheapest road", len(self._roads) / (_SEARCHES + 1))
@@ -184,8 +192,8 @@ class _Rounds:
         self._roads.append(road)
         self._per_m = self._forecast.per_metre(self._roads)
         saves = road.summary.total_cost < self._old.summary.total_cost
-        if saves and self.is_allowed(road) and road.charged_cost < self._cheapest.charged_cost:
-            self._cheapest, self.best = road, new_road
+        if saves and self.is_allowed(road) and road.charged_cost < self._best_so_far.charged_cost:
+            self._best_so_far, self.best = road, new_road
         return road
 
 

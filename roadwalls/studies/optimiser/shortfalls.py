@@ -1,5 +1,7 @@
 """Where a planned road leaves a slope in doubt: what a move may not buy its saving with."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from roadwalls.common.arrays import Array
@@ -42,7 +44,7 @@ def running_shortfalls_m(plan: Plan) -> Array:
     cut_short = [part for part, slope in slopes if plan.project.slope.enabled and _is_cut_short(part, slope)]
     weak_unwalled = [span for span in plan.cut_spans if span.treatment.kind == "plain" and span.worst.cause]
 
-    def along(parts: list[Panel | CutSpan] | list[CutSpan]) -> Array:
+    def along(parts: Sequence[Panel | CutSpan]) -> Array:
         return run_along(corridor, ((part, part.length_m) for part in parts))
 
     def at_stations(flags: Array) -> Array:
