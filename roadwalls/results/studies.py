@@ -100,7 +100,7 @@ class Shortfalls(NamedTuple):
     cut_short_m: float  # it passes, but the terrain ends before the longest slips
     tall_unwalled_m: float
     weak_unwalled_m: float
-    wider_slip_m: float  # valley wall that the wider search flags
+    flagged_m: float  # what is below its limit or unsolved, with the valley wall that the wider search flags
 
 
 SHORTFALL_TITLES = (
@@ -111,7 +111,7 @@ SHORTFALL_TITLES = (
     "Not fully checked, for want of terrain",
     f"Unwalled cut over {TALL_CUT_M:g} m high",
     "Unwalled cut below its limit",
-    "Valley wall flagged for a wider slip",
+    "Slope below its limit or unsolved, with wider slips",
 )
 
 

@@ -9,6 +9,7 @@ from support import ROAD_LEVEL_M, hillside, plan_cut, rising, straight, write_de
 
 import roadwalls
 from roadwalls.studies.optimiser import forecast
+from roadwalls.studies.optimiser.comparison import refusal_warnings, summarise_road
 from roadwalls.studies.optimiser.shortfalls import total_shortfalls
 from roadwalls.studies.optimiser.spared_walls import running_spared_cost
 from roadwalls.studies.optimiser.verifying import SHORTFALLS
@@ -131,14 +132,15 @@ def test_it_does_not_move_to_duck_under_the_rule_for_a_breast_wall(tmp_path):
     assert sum(panel.length_m for panel in roadwalls.optimise(**inputs).panels) == pytest.approx(LENGTH_M)
 
 
-def test_it_says_why_the_road_stays_on_a_narrow_survey(tmp_path):
-    def narrow(x, y):
-        return np.where(y < 9, hillside(30, 3.5)(x, y), np.nan)
-
-    plan = roadwalls.optimise(**inputs_on(tmp_path, narrow, MASONRY))
-    assert not plan.optimisation.moves
-    assert "The road stays" in plan.warnings[0]
-    assert "for want of terrain" in plan.warnings[0]
+def test_it_says_why_a_cheaper_road_was_refused(under_a_steep_hill):
+    old = summarise_road(under_a_steep_hill[1])
+    cheaper = old._replace(
+        cost=old.cost - old.total_cost / 4, shortfalls=old.shortfalls._replace(no_data_m=40.0)
+    )
+    (warning,) = refusal_warnings(old, cheaper)
+    assert "save 25%" in warning
+    assert "for want of terrain: 0 to 40 m" in warning
+    assert not list(refusal_warnings(old, old))
 
 
 def test_a_cut_that_runs_off_the_terrain_counts_as_no_data(tmp_path):

@@ -37,7 +37,7 @@ _LEAST_PRICES = Shortfalls(
     cut_short_m=0.5,
     tall_unwalled_m=0.5,
     weak_unwalled_m=0.5,
-    wider_slip_m=0.1,
+    flagged_m=0.02,
 )
 _PRICE_STEP = 1.7
 _MARGIN_SHARE = 0.1  # of the saving

@@ -40,6 +40,7 @@ def running_shortfalls_m(plan: Plan) -> Array:
         if part.status == "unsolved" or (slope and slope.circles["static"].factor < 1)
     ]
     unsolved = [part for part in below_limit if part.status == "unsolved"]
+    wider_slips = [panel for panel in plan.panels if panel.valley and panel.valley.wider_case]
     no_data = [part for part, _ in slopes if part.status == "no_data"]
     cut_short = [part for part, slope in slopes if plan.project.slope.enabled and _is_cut_short(part, slope)]
     weak_unwalled = [span for span in plan.cut_spans if span.treatment.kind == "plain" and span.worst.cause]
@@ -62,7 +63,7 @@ def running_shortfalls_m(plan: Plan) -> Array:
             along(cut_short),
             at_stations(is_tall),
             along(weak_unwalled),
-            along([panel for panel in plan.panels if panel.valley and panel.valley.wider_case]),
+            along(list(dict.fromkeys([*below_limit, *wider_slips]))),
         ]
     )
 
