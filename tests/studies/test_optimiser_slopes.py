@@ -14,7 +14,14 @@ from roadwalls.studies.optimiser.shortfalls import total_shortfalls
 from roadwalls.studies.optimiser.spared_walls import running_spared_cost
 from roadwalls.studies.optimiser.verifying import SHORTFALLS
 
-MASONRY = {"walls.types": ["conventional", "modified"]}
+# Few sections and few treatments, so that each of the many plans is quick.
+MASONRY = {
+    "walls.types": ["conventional", "modified"],
+    "road.interval_m": 8,
+    "nails.max_length_m": 6,
+    "breast.max_rise_m": 1.5,
+    "slope.max_deepening_m": 0.5,
+}
 UNCHECKED = {**MASONRY, "slope.enabled": False}
 LENGTH_M = 96
 
