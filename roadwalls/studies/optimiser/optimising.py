@@ -9,7 +9,7 @@ from roadwalls.common.progress import Progress, silent
 from roadwalls.errors import InputError, listed
 from roadwalls.planner import plan_site
 from roadwalls.results.plan import Plan
-from roadwalls.results.studies import Optimisation
+from roadwalls.results.studies import Move, Optimisation
 from roadwalls.settings.base import Table
 from roadwalls.settings.project import Settings
 from roadwalls.site.site import Site
@@ -40,12 +40,14 @@ def optimise_site(
     _require_rates(site, settings)
     before = PlannedRoad(site, plan_site(site, settings, progress))
     best, cheapest = find_best_road(before, limits_of(before), progress)
+    moves: tuple[Move, ...] = ()
     if best:
         moved, after, (shift_m, lift_m) = best
         old_m = moved.on_old_road_m(after.corridor.distance_m)
         moves = list_moves(before, after, old_m, shift_m, lift_m)
-    else:
-        moved, after, moves = move_road(site, settings, np.zeros_like, np.zeros_like), before, ()
+    # A move too slight to be told is not made, since the outputs would say that the road stays.
+    if not moves:
+        moved, after = move_road(site, settings, np.zeros_like, np.zeros_like), before
         shift_m, lift_m = np.zeros((2, len(before.corridor.distance_m)))
     stations = before.corridor.stations
     optimisation = Optimisation(
