@@ -54,6 +54,12 @@ def _print_studies(plan: Plan, currency: str) -> None:
         )
         for move in moved.moves[:3]:
             say(f"{move.text}, and saves {move.saving:,.0f}.", "  - ")
+        if rows := moved.shortfall_rows:
+            print()
+            table(
+                ("Length, m", "Before", "After"),
+                [(title, f"{old_m:,.0f}", f"{new_m:,.0f}") for title, old_m, new_m in rows],
+            )
 
 
 def print_summary(plan: Plan, out: Path, files: Sequence[str], remarks: Sequence[str]) -> None:
