@@ -52,8 +52,8 @@ def excess_over_brute_force(plan, terrain, count=40):
         ground = Ground(road, terrain, conditions, plan.project.nails)
         sections = WallSections(ground, [panel], [panel.valley.worst.at - panel.slices.start])
         nails = panel.foot_nails
-        ties = nails and sections.ties(np.array([len(nails.heads_z_m)]), np.array([nails.length_m]))
-        ((slopes, limits),) = sections.built(ties)
+        rows, length_m = (len(nails.heads_z_m), nails.length_m) if nails else (0, 0.0)
+        ((slopes, limits),) = sections.built(sections.ties(np.array([rows]), np.array([length_m])))
         values = values_at(
             slopes,
             limits,
