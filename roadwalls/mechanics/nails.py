@@ -48,12 +48,6 @@ class NailStrength(NamedTuple):
         in_rock_m = np.clip(to_m - rock_from_m, 0, length_m)
         return self.soil_bond_kn_m * (length_m - in_rock_m) + self.rock_bond_kn_m * in_rock_m
 
-    def pull_kn(self, crossing_m: Values, length_m: Values, rock_from_m: Values, free_m: Values = 0.0) -> Array:
-        """The least of the bar, the bond beyond the slip, and the head with the bond before the slip."""
-        before_kn = self.bonded_kn(free_m, crossing_m, rock_from_m)
-        beyond_kn = self.bonded_kn(np.maximum(crossing_m, free_m), length_m, rock_from_m)
-        return np.minimum(np.minimum(beyond_kn, self.head_kn + before_kn), self.bar_kn)
-
 
 class NailRows(NamedTuple):
     """The nails or anchors of many sections, which run toward rising x.
@@ -78,12 +72,8 @@ class NailRows(NamedTuple):
     def strength_at(self, case: str, section: Values, row: Values) -> NailStrength:
         return NailStrength._make(self.pick(values, section, row) for values in self.strengths[case])
 
-    def pull_kn_m(self, case: str, section: Array, row: Array, crossing_m: Array) -> Array:
-        """For each metre of road, where slips cross these rows."""
-        length_m, rock_from_m, free_m, spacing_m = (
-            self.pick(values, section, row)
-            for values in (self.length_m, self.rock_from_m, self.free_m, self.spacing_m)
-        )
-        return (
-            self.strength_at(case, section, row).pull_kn(crossing_m, length_m, rock_from_m, free_m) / spacing_m
-        )
+    def spread(self, values: Values) -> Array:
+        """One of those figures, as (sections, rows)."""
+        spread = np.empty(self.head_x_m.shape)
+        spread[:] = values[:, None] if np.ndim(values) == 1 else values
+        return spread

@@ -56,7 +56,7 @@ def critical_slips(families: Sequence[Family], cases: Cases) -> tuple[Slips, Arr
         2, 0, 3, 1
     )
     # A circle that misses the rockhead is in both families, and is called a circle.
-    on_rockhead = np.array([family.slopes.floor is not None for family in families])
+    on_rockhead = np.array([family.slopes.runs_on_rockhead for family in families])
     worst = (table[0] * np.where(on_rockhead, 1.002, 1)[:, None, None]).argmin(axis=0)
     factor, *circle = np.take_along_axis(table, worst[None, None], axis=1)[:, 0]
     shares = np.stack([each.shares for by_case in found for each in by_case], axis=1)

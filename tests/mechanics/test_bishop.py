@@ -107,7 +107,7 @@ def test_a_published_nailed_wall(case):
         length_m=np.array([20.0]),
         dip_deg=given["dip_deg"],
         spacing_m=given["spacing_m"],
-        strengths={"static": NailStrength(given["force_kn"], 1e3, 1e3, 1e3)},
+        strengths=dict.fromkeys(("static", "earthquake"), NailStrength(given["force_kn"], 1e3, 1e3, 1e3)),
     )
     found = slopes.with_nails(nails).factors(one_circle(0, top_m, *centre, radius_m), [STILL], 32)
     assert found[0, 0] == pytest.approx(case["published"], rel=0.003)
@@ -148,4 +148,16 @@ def test_a_published_slip_along_a_seam(case, name, pore_ratio):
     [(1, 99, 60 + 15), (6.5, 99, 130), (15, 99, 3 * 15), (19, 99, 0), (15, 16, 15 + 2 * 45), (1, 0, 60 + 45)],
 )
 def test_a_nail_gives_the_least_of_its_head_its_bar_and_its_bond(crossing_m, rock_from_m, pull_kn):
-    assert NailStrength(130, 60, 15, 45).pull_kn(crossing_m, 18, rock_from_m) == pytest.approx(pull_kn)
+    """A level nail, whose head is `crossing_m` short of where a circle of radius 50 passes 30 below its centre."""
+    nails = NailRows(
+        head_x_m=np.array([[40.0 - crossing_m]]),
+        head_z_m=np.array([[-30.0]]),
+        rock_from_m=np.array([[rock_from_m]]),
+        length_m=18.0,
+        dip_deg=0,
+        spacing_m=1.0,
+        strengths=dict.fromkeys(("static", "earthquake"), NailStrength(130, 60, 15, 45)),
+    )
+    slopes = slope_of([(0, -50), (10, -20), (60, -14)], Material(30, 5, 19)).with_nails(nails)
+    table = SliceForces(*slopes.slice_forces(one_circle(0, 47, 0, 0, 50), STILL, 32)[0])
+    assert table.nail_kn.sum() == pytest.approx(pull_kn)
