@@ -1,7 +1,7 @@
 """One treatment kept for some way along a cut: the lightest such choice, by dynamic programming."""
 
-from collections.abc import Callable
-from typing import NamedTuple, TypeAlias
+import math
+from typing import TypeAlias
 
 import numpy as np
 
@@ -12,47 +12,49 @@ UNSOLVED = -1
 Path: TypeAlias = "tuple[int, Path] | None"
 
 
-class _Held(NamedTuple):
-    option: int
-    so_far_m: float  # up to the length that it must be held for
-    after_a_gap: bool  # it began at the start of the cut, or after an unsolved span
+# The option, how far it has been held (up to the length that it must be), and whether it began at the start of the cut
+# or after an unsolved span. It is a plain tuple, since very many are made.
+_Held: TypeAlias = tuple[int, float, bool]
+_States: TypeAlias = dict[_Held, tuple[float, Path]]  # the weight so far, and the path to it
 
 
 def lightest_path(
     options: list[list[float]], length_m: list[float], hold_m: float, unsolved_per_m: float
 ) -> Array:
     """For each span, the option that it takes. One is held for less than `hold_m` only where it has no neighbour."""
-    gap = _Held(UNSOLVED, hold_m, after_a_gap=True)
-    states: dict[_Held, tuple[float, Path]] = {gap: (0.0, None)}  # the weight so far, and the path to it
-
-    def lightest(allowed: Callable[[_Held], bool]) -> tuple[float, Path]:
-        return min(
-            (so_far for held, so_far in states.items() if allowed(held)),
-            key=lambda each: each[0],
-            default=(np.inf, None),
-        )
-
-    def may_end(held: _Held) -> bool:
-        return held.so_far_m >= hold_m or held.after_a_gap
-
+    gap = (UNSOLVED, hold_m, True)
+    states: _States = {gap: (0.0, None)}
     for weights, span_m in zip(options, length_m):
-        weight, path = lightest(may_end)
-        ahead: dict[_Held, tuple[float, Path]] = {gap: (weight + unsolved_per_m * span_m, (UNSOLVED, path))}
-        starts = ((False, lightest(lambda held: held.so_far_m >= hold_m and held != gap)), (True, states[gap]))
+        may_end, may_change = _lightest(states, hold_m)
+        ahead: _States = {gap: (may_end[0] + unsolved_per_m * span_m, (UNSOLVED, may_end[1]))}
         fresh = [
-            (_Held(option, 0.0, after_a_gap), start)
-            for option in range(len(weights))
-            for after_a_gap, start in starts
+            ((option, 0.0, after_a_gap), start)
+            for option, weight in enumerate(weights)
+            if weight < math.inf
+            for after_a_gap, start in ((False, may_change), (True, states[gap]))
         ]
         for (option, so_far_m, after_a_gap), (weight, path) in (*states.items(), *fresh):
-            if option != UNSOLVED and (total := weight + weights[option]) < np.inf:
-                held = _Held(option, min(so_far_m + span_m, hold_m), after_a_gap)
+            if option != UNSOLVED and (total := weight + weights[option]) < math.inf:
+                so_far_m += span_m
+                held = (option, so_far_m if so_far_m < hold_m else hold_m, after_a_gap)
                 if held not in ahead or total < ahead[held][0]:
                     ahead[held] = (total, (option, path))
         states = ahead
 
-    picks, (_, path) = [], lightest(may_end)
+    picks, ((_, path), _) = [], _lightest(states, hold_m)
     while path:
         option, path = path
         picks.append(option)
     return np.array(picks[::-1])
+
+
+def _lightest(states: _States, hold_m: float) -> tuple[tuple[float, Path], tuple[float, Path]]:
+    """Of those that may end here, and of those that may give way to another option."""
+    may_end: tuple[float, Path] = (math.inf, None)
+    may_change = may_end
+    for (option, so_far_m, after_a_gap), so_far in states.items():
+        if so_far[0] < may_end[0] and (so_far_m >= hold_m or after_a_gap):
+            may_end = so_far
+        if so_far[0] < may_change[0] and so_far_m >= hold_m and option != UNSOLVED:
+            may_change = so_far
+    return may_end, may_change
