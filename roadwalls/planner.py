@@ -14,6 +14,7 @@ from roadwalls.layout.designing import cheapen_walls, design_main_walls, in_orde
 from roadwalls.layout.drainage import lay_drains, measure_drainage
 from roadwalls.layout.gullies import find_gullies, note_gullies
 from roadwalls.layout.lettering import letter_type_sections
+from roadwalls.layout.memory import Memory
 from roadwalls.layout.returns import add_returns
 from roadwalls.layout.review import note_clashing_heels, note_crossing_ties
 from roadwalls.layout.steps import review_steps
@@ -45,9 +46,13 @@ class RoadWorks(NamedTuple):
     culverts: tuple[PlacedCulvert, ...] = ()
 
 
-def plan_site(site: Site, settings: Settings, progress: Progress = silent) -> Plan:
+def plan_site(
+    site: Site, settings: Settings, progress: Progress = silent, memory: Memory | None = None
+) -> Plan:
     progress("Cutting sections", 0)
-    basis = basis_for(site, cut_corridor(site, settings))
+    basis = basis_for(site, cut_corridor(site, settings), memory)
+    if memory:
+        memory.begin(basis.corridor, settings)
     return complete_plan(site, settings, basis, design_road(basis, settings, progress), progress)
 
 

@@ -1,12 +1,13 @@
 """What every wall of one road is designed against."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from roadwalls.common.frozen import FrozenMap
 from roadwalls.corridor.corridor import Corridor
 from roadwalls.layout.hairpins import OtherLegs
+from roadwalls.layout.memory import Item, Memory, Result
 from roadwalls.site.site import Site
 from roadwalls.standards.items import ILLUSTRATIVE_RATES
 from roadwalls.terrain.surface import Terrain
@@ -17,6 +18,7 @@ class DesignBasis:
     corridor: Corridor
     terrain: Terrain
     rates: Mapping[str, float]
+    memory: Memory | None = None
 
     @cached_property
     def other_legs(self) -> OtherLegs:
@@ -27,8 +29,19 @@ class DesignBasis:
         """For what must not take an unpriced item as free: the treatment of a cut, and an allowance."""
         return {**ILLUSTRATIVE_RATES, **self.rates}
 
+    def design_once(
+        self,
+        items: Sequence[Item],
+        work: Callable[[Sequence[Item]], Iterable[Result]],
+        key: Callable[[Memory, Item], Hashable],
+    ) -> list[Result]:
+        """A result for each item, in order. With a memory, `work` is given only those whose key is new."""
+        if self.memory is None:
+            return list(work(items)) if len(items) else []
+        return self.memory.recall(items, [key(self.memory, item) for item in items], work)
 
-def basis_for(site: Site, corridor: Corridor) -> DesignBasis:
+
+def basis_for(site: Site, corridor: Corridor, memory: Memory | None = None) -> DesignBasis:
     return DesignBasis(
-        corridor, site.terrain, FrozenMap(ILLUSTRATIVE_RATES if site.rates is None else site.rates)
+        corridor, site.terrain, FrozenMap(ILLUSTRATIVE_RATES if site.rates is None else site.rates), memory
     )

@@ -1,6 +1,6 @@
 """The main walls of a road: where walls are needed, and what each one is."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -15,8 +15,9 @@ from roadwalls.layout.building import leave_without_ground
 from roadwalls.layout.cheapest import HoldSlopes, select_cheapest
 from roadwalls.layout.hill_steps import design_within_steps
 from roadwalls.layout.hillside import design_breast_walls
+from roadwalls.layout.memory import Memory
 from roadwalls.layout.selection import select_standard
-from roadwalls.layout.spans import Span, wall_spans
+from roadwalls.layout.spans import Span, named_as, wall_spans
 from roadwalls.layout.works import work_segments
 from roadwalls.results.panel import VALLEY_ROLES, Panel
 from roadwalls.settings.project import Work
@@ -95,7 +96,7 @@ def _design_stage(
         return []
     title = f"Designing {stage.role} walls on the {side.name}"
 
-    def design(spans: Sequence[Span]) -> list[Panel]:
+    def design_anew(spans: Sequence[Span]) -> list[Panel]:
         progress(title, 0)
         panels: list[Panel] = []
         for done in in_threads(
@@ -103,6 +104,13 @@ def _design_stage(
         ):
             panels += done
             progress(title, len(panels) / len(spans))
-        return panels
+        by_start = {panel.slices.start: panel for panel in panels}
+        return [by_start[span.first] for span in spans]
+
+    def key(memory: Memory, span: Span) -> Hashable:
+        return stage.need, memory.place(side.name, span.first, span.last), span.highest_toe_m
+
+    def design(spans: Sequence[Span]) -> list[Panel]:
+        return list(map(named_as, spans, basis.design_once(spans, design_anew, key)))
 
     return design_within_steps(basis.corridor, side, spans, design) if stage.role == "breast" else design(spans)

@@ -65,9 +65,15 @@ class _End(NamedTuple):
 def add_returns(basis: DesignBasis, panels: Sequence[Panel]) -> list[Panel]:
     """The same panels, less the backfill that returns displace, and the returns."""
     changed, returns = {panel.panel: panel for panel in panels}, []
-    for end in _high_ends(basis, panels):
+    ends = list(_high_ends(basis, panels))
+    all_built = basis.design_once(
+        ends,
+        lambda ends: (_build_return(basis, end) for end in ends),
+        lambda memory, end: ("return", memory.panel(end.panel), end.panel.panel, end.at, end.room_m),
+    )
+    for end, built in zip(ends, all_built):
         panel = changed[end.panel.panel]
-        if built := _build_return(basis, end):
+        if built:
             returns.append(built[0])
             displaced_m3 = {"backfill_stone_m3": built[1].wall_stone, "backfill_earth_m3": built[1].wall_earth}
             changed[panel.panel] = deduct(panel, "Less the return", displaced_m3, basis.rates)

@@ -106,3 +106,9 @@ def by_wall(panels: Iterable[Panel]) -> dict[str, list[Panel]]:
 
 def number_panels(wall: Sequence[Panel]) -> list[Panel]:
     return [replace(panel, panel=f"{panel.wall}-{number}") for number, panel in enumerate(wall, 1)]
+
+
+def named_as(named: Span | Panel, panel: Panel) -> Panel:
+    """A panel that is remembered from an earlier plan may have had another name there."""
+    is_same = (panel.wall, panel.panel) == (named.wall, named.panel)
+    return panel if is_same else replace(panel, wall=named.wall, panel=named.panel)

@@ -4,7 +4,8 @@ Under type sections a whole wall's joints and toes are chosen together. Otherwis
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import groupby
 from typing import NamedTuple
@@ -17,6 +18,7 @@ from roadwalls.layout.basis import DesignBasis
 from roadwalls.layout.batches import batch_spans
 from roadwalls.layout.building import add_notes
 from roadwalls.layout.joints import least_cost_toes
+from roadwalls.layout.memory import Memory
 from roadwalls.layout.review import Note
 from roadwalls.layout.selection import Pick, build_picks
 from roadwalls.layout.spans import Span, by_wall, number_panels, places_for_joints, split_into_runs
@@ -35,6 +37,7 @@ _JOINT_AS_WALL_M = 0.5
 # A span may be offered toes this far below those of the panels near it.
 _BELOW_NEIGHBOURS_M = 0.3
 _SLICES_AT_ONCE = 4000
+_SLICES_IN_A_BLOCK = 16
 
 
 class LaidWalls(NamedTuple):
@@ -50,9 +53,13 @@ class _Offers(NamedTuple):
     toe_level_m: Array
     cost: Array
     deeper_m: Array
-    source: (
-        Array  # the Panel that stays as it is, or the Catalogue to build from, or None for standard selection
-    )
+    # The Panel that stays as it is, or the Catalogue to build from, or None for standard selection.
+    source: Array
+
+
+def _join(offered: Iterable[_Offers]) -> _Offers:
+    nothing = _Offers._make(np.empty(0, kind) for kind in (np.intp, np.intp, float, float, float, object))
+    return _Offers._make(map(np.concatenate, zip(nothing, *offered)))
 
 
 def lay_toes(basis: DesignBasis, panels: Sequence[Panel], *, afresh: bool, keep_types: bool) -> LaidWalls:
@@ -81,10 +88,15 @@ def lay_toes(basis: DesignBasis, panels: Sequence[Panel], *, afresh: bool, keep_
     ]
     kept = set(panels).difference(*(length.panels for length in lengths))
     new: set[Panel] = set()
+
+    def key(memory: Memory, length: _Length) -> Hashable:
+        return "toes", keep_types, *((memory.panel(panel), panel in to_mend) for panel in length.panels)
+
     for together in _alike(lengths):
-        stay, built = _lay_together(basis, together, keep_types)
-        kept |= stay
-        new |= built
+        chosen = basis.design_once(together, partial(_lay_together, basis, keep_types=keep_types), key)
+        for length, (starts_that_stay, built) in zip(together, chosen):
+            kept |= {panel for panel in length.panels if panel.slices.start in starts_that_stay}
+            new |= {replace(panel, wall=length.panels[0].wall) for panel in built}
     for wall in by_wall(sorted(kept | new, key=lambda panel: panel.wall)).values():
         numbered = number_panels(wall) if new.intersection(wall) else wall
         laid.panels.extend(numbered)
@@ -138,7 +150,7 @@ class _Length:
                 int(self._joints.searchsorted(first, "right")) - 1, int(self._joints.searchsorted(last))
             )
             if all(is_open[own]):
-                under = _Under(self, self.panels[own], min(highest_m[own]), min(lowest_m[own]))
+                under = _Under(self.panels[own], min(highest_m[own]), min(lowest_m[own]))
                 yield Span(first, last, self.panels[0].wall), under
 
     def _ends(self) -> Iterator[tuple[int, int]]:
@@ -163,8 +175,8 @@ class _Length:
             deeper_m=np.zeros(len(self.panels)),
             source=np.array(self.panels),
         )
-        new = _Offers._make(map(np.concatenate, zip(_Offers._make(each[:0] for each in as_they_are), *offered)))
-        offers = _Offers._make(map(np.concatenate, zip(as_they_are, new._replace(cost=self._charged(new)))))
+        new = _join(offered)
+        offers = _join([as_they_are, new._replace(cost=self._charged(new))])
         path = least_cost_toes(
             offers.first,
             offers.last,
@@ -190,7 +202,6 @@ class _Length:
 class _Under(NamedTuple):
     """What a span would replace, and the levels that its toe may lie between."""
 
-    length: _Length
     panels: Sequence[Panel]
     highest_m: float
     lowest_m: float
@@ -225,39 +236,60 @@ def _alike(lengths: Sequence[_Length]) -> Iterator[list[_Length]]:
 
 def _lay_together(
     basis: DesignBasis, lengths: Sequence[_Length], keep_types: bool
-) -> tuple[set[Panel], set[Panel]]:
-    """The panels that stay, and those that are built again."""
+) -> list[tuple[set[int], list[Panel]]]:
+    """For each length, the first slices of the panels that stay, and the panels that are built again."""
     side, role = lengths[0].side, lengths[0].panels[0].role
-    offered = _gather_offers(basis, side, lengths, keep_types)
-    stay: set[Panel] = set()
+    offered = _gather_offers(basis, lengths, keep_types)
+    laid: list[tuple[set[int], list[Panel]]] = [(set(), []) for _ in lengths]
     picks: dict[Span, Pick] = {}
-    deeper_by_start_m = {}
-    for length in lengths:
+    by_start = {}
+    for length, (stay, built) in zip(lengths, laid):
         for first, last, toe_level_m, _, deeper_m, source in zip(
             *(each.tolist() for each in length.choose(offered[length]))
         ):
             if isinstance(source, Panel):
-                stay.add(source)
+                stay.add(first)
                 continue
             span = Span(first, last, length.panels[0].wall, highest_toe_m=toe_level_m if deeper_m else math.inf)
             picks[span] = Pick(source, _kept_reason(source) if source else "")
-            deeper_by_start_m[first] = deeper_m
-    built = (
-        panel for batch in batch_spans(basis, side, list(picks), role) for panel in build_picks(batch, picks)
-    )
-    return stay, {_note_depth(panel, deeper_by_start_m[panel.slices[0]]) for panel in built}
+            by_start[first] = built, deeper_m
+    for batch in batch_spans(basis, side, list(picks), role):
+        for panel in build_picks(batch, picks):
+            built, deeper_m = by_start[panel.slices.start]
+            built.append(_note_depth(panel, deeper_m))
+    return laid
 
 
 def _gather_offers(
-    basis: DesignBasis, side: Side, lengths: Sequence[_Length], keep_types: bool
+    basis: DesignBasis, lengths: Sequence[_Length], keep_types: bool
 ) -> dict[_Length, list[_Offers]]:
-    under = {span: own for length in lengths for span, own in length.spans()}
-    number_of = {length: number for number, length in enumerate(lengths)}
+    """Spans are priced in short blocks, so that a change to one part of a long wall leaves the rest as it was."""
+    side, role = lengths[0].side, lengths[0].panels[0].role
+    blocks = [
+        (length, dict(block))
+        for length in lengths
+        for _, block in groupby(length.spans(), lambda each: each[0].first // _SLICES_IN_A_BLOCK)
+    ]
+
+    def key(memory: Memory, block: dict[Span, _Under]) -> Hashable:
+        place = memory.place(side.name, min(block).first, max(span.last for span in block))
+        spans = ((*span[:2], *own[1:], *(own.kinds if keep_types else ())) for span, own in block.items())
+        return "offers", role, keep_types, place, *spans
+
+    work = partial(_offer_blocks, basis, side, role, keep_types)
     offered: dict[_Length, list[_Offers]] = {length: [] for length in lengths}
-    for batch in batch_spans(basis, side, list(under), lengths[0].panels[0].role):
+    for (length, _), offers in zip(blocks, basis.design_once([block for _, block in blocks], work, key)):
+        offered[length].append(offers)
+    return offered
+
+
+def _offer_blocks(
+    basis: DesignBasis, side: Side, role: str, keep_types: bool, blocks: Sequence[dict[Span, _Under]]
+) -> Iterator[_Offers]:
+    under, offered = {span: own for block in blocks for span, own in block.items()}, []
+    for batch in batch_spans(basis, side, list(under), role):
         own = [under[span] for span in batch.spans]
         levels_m = np.array([(each.highest_m, each.lowest_m) for each in own]).T
-        numbers = np.array([number_of[each.length] for each in own])
         is_kept = keep_types and batch.settings.walls.select == "cheapest"
         for found in (
             offer_kinds(batch, [each.kinds for each in own], *levels_m)
@@ -266,12 +298,14 @@ def _gather_offers(
         ):
             first, last = (ends[found.row] for ends in batch.ends)
             source = np.full(len(first), found.sections if is_kept else None)
-            offers = _Offers(first, last, found.toe_level_m, found.cost, found.deeper_m, source)
-            for number in np.unique(numbers[found.row]).tolist():
-                offered[lengths[number]].append(
-                    _Offers._make(each[numbers[found.row] == number] for each in offers)
-                )
-    return offered
+            offered.append(_Offers(first, last, found.toe_level_m, found.cost.round(3), found.deeper_m, source))
+    offers = _join(offered)
+    # In one order however they were batched, since the first of two that cost the same is taken.
+    order = np.lexsort((offers.cost, -offers.toe_level_m, offers.last, offers.first))
+    firsts = offers.first[order]
+    for block in blocks:
+        rows = order[firsts.searchsorted(min(block).first) : firsts.searchsorted(max(block).first, "right")]
+        yield _Offers._make(each[rows] for each in offers)
 
 
 def _kept_reason(sections: Catalogue) -> str:

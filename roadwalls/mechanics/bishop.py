@@ -100,13 +100,14 @@ class Slopes:
             least_depth_m=float(least_depth_m),
             greatest_factor=GREATEST_FACTOR,
         )
-        self._nails = self._no_nails = Nails._make([*[_NO_TABLE] * 6, *[_NO_FORCES] * 4, 0.0, 1.0])
+        nothing: list[Values] = [*[_NO_TABLE] * 6, *[_NO_FORCES] * 4, 0.0, 1.0]
+        self._nails = self._no_nails = Nails(*nothing)
 
     @property
     def runs_on_rockhead(self) -> bool:
         return len(self._ground.floor_m) > 0
 
-    def _with_ground(self, **changes: Array) -> "Slopes":
+    def _with_ground(self, **changes: Values) -> "Slopes":
         changed = copy.copy(self)
         vars(changed).update(_ground=self._ground._replace(**changes), _nails=self._no_nails)
         return changed
@@ -134,14 +135,14 @@ class Slopes:
         )
         strengths = zip(*(nails.strengths[case] for case in _CASES))
         dip = math.radians(nails.dip_deg)
-        figures = [
+        figures: list[Values] = [
             *map(nails.spread, places),
             *(np.array([nails.spread(values) for values in by_case]) for by_case in strengths),
             math.sin(dip),
             math.cos(dip),
         ]
         nailed = copy.copy(self)
-        vars(nailed).update(_nails=self._nails._make(figures))
+        vars(nailed).update(_nails=type(self._nails)(*figures))
         return nailed
 
     def surface_m(self, section: Array, x_m: Array) -> Array:

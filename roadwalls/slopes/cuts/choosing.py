@@ -35,7 +35,9 @@ def choose_treatments(trials: Trials) -> Array:
     first, last = trials.cuts.batch.ends
     chain = np.cumsum([0, *((first[1:] != last[:-1]) | np.diff(trials.cuts.takes_walls))])
     chosen, changed = np.full(len(chain), UNSOLVED), np.ones(len(chain), dtype=bool)
-    dearest_per_m = (trials.cost / trials.length_m[:, None]).max() + 1
+    # Each cut has its own measure, so that its treatment does not depend on what else is in the batch.
+    starts = np.flatnonzero(np.diff(chain, prepend=-1))
+    dearest_per_m = np.maximum.reduceat(trials.cost.max(axis=1) / trials.length_m, starts)[chain, None] + 1
     weights = _weigh(trials, dearest_per_m)
     while True:
         for number in np.unique(chain[changed]).tolist():
@@ -63,11 +65,11 @@ def _compare_with_nature(trials: Trials, wanted: Array) -> None:
     trials.search_untouched(wanted[:, None] & _below_limit(trials))
 
 
-def _weigh(trials: Trials, dearest_per_m: float) -> Array:
+def _weigh(trials: Trials, dearest_per_m: Array) -> Array:
     """(spans, treatments): cost, under a penalty for its grade. Infinite where it does not serve."""
     grades = grade_slips(trials.factors, trials.untouched, trials.limits)
     if trials.cuts.stretch.settings.slope.design:
-        usable, demerit = serves(trials, grades), grades.mean(axis=1)
+        usable, demerit = serves(trials, grades), trials.mean_over_sections(grades)
     else:
         # Nothing is chosen but the least deepening that meets the limits.
         usable = trials.obstacle == Obstacle.NONE

@@ -1,8 +1,9 @@
 """Every cut of a road, treated and named."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from functools import partial
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -13,12 +14,13 @@ from roadwalls.common.progress import Progress
 from roadwalls.corridor.corridor import Corridor, Side
 from roadwalls.layout.basis import DesignBasis
 from roadwalls.layout.hill_steps import MENDING_ROUNDS, mend_spans
+from roadwalls.layout.memory import Memory
 from roadwalls.layout.review import Note
 from roadwalls.results.cuts import Cut, CutSlopes, CutSpan
 from roadwalls.results.panel import Panel
 from roadwalls.slopes.cuts.building import TreatedSpan, build_cuts
 from roadwalls.slopes.cuts.choosing import choose_treatments
-from roadwalls.slopes.cuts.finding import CutBatch, CutDepths, find_cuts, sound_depths, with_spans
+from roadwalls.slopes.cuts.finding import CutBatch, CutDepths, find_cuts, sound_depths, span_key, with_spans
 from roadwalls.slopes.cuts.reviewing import note_steps
 from roadwalls.slopes.cuts.trials import Trials
 
@@ -43,7 +45,7 @@ def treat_cuts(basis: DesignBasis, needs: Mapping[str, Array], progress: Progres
         own: list[TreatedSpan] = []
         for number, cuts in enumerate(all_cuts):
             progress(f"Designing the cuts on the {name}", number / len(all_cuts))
-            own += _treat_within_steps(cuts)
+            own += _treat_unbroken_cuts(cuts)
         own.sort(key=lambda each: each.span.slices.start)
         for number, note in note_steps(basis.terrain, side, [span for span, _ in own]).items():
             own[number] = own[number]._replace(span=_add_note(own[number].span, note))
@@ -59,14 +61,25 @@ def treat_batch(cuts: CutBatch) -> list[TreatedSpan]:
     return list(build_cuts(trials, choose_treatments(trials)))
 
 
-def _treat_within_steps(cuts: CutBatch) -> list[TreatedSpan]:
-    """An unbroken cut is treated again wherever the toes of its breast walls step too far."""
-    corridor, side = cuts.batch.basis.corridor, cuts.batch.side
+def _treat_unbroken_cuts(cuts: CutBatch) -> Iterator[TreatedSpan]:
     first, last = cuts.batch.ends
     edges = [0, *(np.flatnonzero(first[1:] != last[:-1]) + 1).tolist(), len(first)]
-    whole, treated = treat_batch(cuts), []
-    for start, stop in pairwise(edges):
-        spans, own = list(cuts.batch.spans[start:stop]), whole[start:stop]
+    unbroken = [range(start, stop) for start, stop in pairwise(edges)]
+
+    def key(memory: Memory, rows: range) -> Hashable:
+        return "cut", *(span_key(memory, cuts, row) for row in rows)
+
+    for treated in cuts.batch.basis.design_once(unbroken, partial(_treat_within_steps, cuts), key):
+        yield from treated
+
+
+def _treat_within_steps(cuts: CutBatch, unbroken: Sequence[range]) -> Iterator[list[TreatedSpan]]:
+    """Each unbroken cut is treated again wherever the toes of its breast walls step too far."""
+    corridor, side = cuts.batch.basis.corridor, cuts.batch.side
+    by_cut = [[cuts.batch.spans[row] for row in rows] for rows in unbroken]
+    whole = iter(treat_batch(with_spans(cuts, [span for spans in by_cut for span in spans])))
+    for spans in by_cut:
+        own = list(islice(whole, len(spans)))
         for _ in range(MENDING_ROUNDS):
             mended = mend_spans(corridor, side, spans, [panel for _, panel in own if panel])
             if mended == spans:
@@ -76,8 +89,7 @@ def _treat_within_steps(cuts: CutBatch) -> list[TreatedSpan]:
             if _left_out_m(again) > _left_out_m(own) + 1e-6:
                 break
             spans, own = mended, again
-        treated += own
-    return treated
+        yield own
 
 
 def _left_out_m(treated: Sequence[TreatedSpan]) -> float:

@@ -1,6 +1,6 @@
 """Where a side is in cut: its spans, and the cross-sections at which each is checked."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from roadwalls.corridor.need import Need, at_either_end, spread_over_bays
 from roadwalls.corridor.zones import Stretch
 from roadwalls.layout.basis import DesignBasis
 from roadwalls.layout.batches import Batch
+from roadwalls.layout.memory import Memory
 from roadwalls.layout.spans import Span, split_into_runs, standard_spans
 from roadwalls.sections.finished import finish_road
 from roadwalls.sections.half import shape_halves
@@ -92,6 +93,13 @@ def find_cuts(basis: DesignBasis, side: Side, need: Array, depths: CutDepths) ->
                 sections=_pick_sections(batch, depths),
                 depths=depths,
             )
+
+
+def span_key(memory: Memory, cuts: CutBatch, row: int) -> Hashable:
+    """All that the treatment of one span depends on, but for its neighbours'."""
+    span = cuts.batch.spans[row]
+    place = memory.place(cuts.batch.side.name, span.first, span.last)
+    return place, span.highest_toe_m, cuts.asks_breast_wall.item(row), cuts.takes_walls.item(row)
 
 
 def with_spans(cuts: CutBatch, spans: Sequence[Span]) -> CutBatch:

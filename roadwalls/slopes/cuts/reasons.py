@@ -25,7 +25,7 @@ class Reasons:
         self._factors, self._cost_per_m = trials.factors.min(axis=1), trials.cost / trials.length_m[:, None]
         grades = grade_slips(trials.factors, trials.untouched, trials.limits)
         self._serves = serves(trials, grades)
-        self._grade, self._mean_grade = grades.max(axis=1), grades.mean(axis=1)
+        self._grade, self._mean_grade = grades.max(axis=1), trials.mean_over_sections(grades)
         self._looks_better = self._compare_with_chosen()
 
     def _compare_with_chosen(self) -> Array:

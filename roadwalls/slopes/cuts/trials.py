@@ -4,9 +4,10 @@ Until a treatment is searched, its factors are the least of a few slips and its 
 It can only turn out worse than it looks, so one that already looks worse than another is never searched.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import replace
 from enum import IntEnum
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -15,12 +16,13 @@ import numpy as np
 from roadwalls.common.arrays import Array, batches
 from roadwalls.layout.batches import batch_spans
 from roadwalls.layout.hillside import design_breast_walls
+from roadwalls.layout.memory import Memory
 from roadwalls.results.cuts import Treatment
 from roadwalls.results.panel import Panel
 from roadwalls.results.slope import CASES
 from roadwalls.results.totals import cost_of
 from roadwalls.slopes.cuts.faces import shape_cuts
-from roadwalls.slopes.cuts.finding import CHASING_M, CutBatch
+from roadwalls.slopes.cuts.finding import CHASING_M, CutBatch, span_key
 from roadwalls.slopes.cuts.nailed import price_nails
 from roadwalls.slopes.cuts.sections import CutSections
 from roadwalls.slopes.cuts.treatments import list_treatments, offer_treatments
@@ -30,6 +32,9 @@ from roadwalls.walls.strip import VALLEY_REACH_M
 # Exit, entry and depth of the few circles that sift out most treatments: from the foot, half way up, and near the top.
 _SIFTING = np.array(list(product((1 / 6, 3 / 6, 5 / 6), (2 / 8, 4 / 8, 6 / 8, 1), (0.12, 0.35, 0.65))))
 _SECTIONS_AT_ONCE = 256
+
+# Given sections with their rows and treatments, it finds arrays that have a value for each.
+Step = Callable[[CutSections, Array, Array], tuple[Array, ...]]
 
 
 class Obstacle(IntEnum):
@@ -105,6 +110,10 @@ class Trials:
     def _by_span(self, by_row: Array) -> Array:
         return by_row[self._row, np.arange(len(self.treatments))]
 
+    def mean_over_sections(self, values: Array) -> Array:
+        """Of (spans, sections, treatments). A section that is only repeated to fill its row counts once."""
+        return np.asarray(values.mean(axis=1, where=np.diff(self.cuts.sections, prepend=-1)[..., None] > 0))
+
     @property
     def nailed_face_m(self) -> Array:
         """(spans, slices): its height. It is the last of the shapes, wherever nails are on offer."""
@@ -162,21 +171,32 @@ class Trials:
         built = list(filter(None, map(self.built_wall, spans.tolist(), numbers.tolist())))
         return [*sections.open_face(), *(sections.beneath_walls(built) if len(built) == len(spans) else ())]
 
-    def _run(
-        self, step: Callable[[CutSections, Array, Array], None], wanted: Array, done: Array, by_kind: Array
-    ) -> None:
-        """On each wanted section that is not done, a few alike at a time. `wanted` may be by section as well."""
+    def _find(
+        self, step: Step, wanted: Array, done: Array, by_kind: Array
+    ) -> Iterator[tuple[Array, Array, list[Array]]]:
+        """The rows and treatments that are wanted and not done, with what the step finds. `wanted` may be by section."""
         if wanted.ndim == 2:
             wanted = wanted[:, None]
         waiting = np.zeros_like(done)
         spans, sections, numbers = np.nonzero(wanted & ~self._by_span(done))
         waiting[self._row[spans, sections, numbers], numbers] = True
 
+        def work(places: Sequence[list[int]]) -> Iterator[tuple[Any, ...]]:
+            for part in batches(len(places), _SECTIONS_AT_ONCE):
+                rows, numbers = np.transpose(places[part])
+                yield from zip(*step(self.sections(self._span[rows], self._at[rows], numbers), rows, numbers))
+
+        def key(memory: Memory, place: list[int]) -> Hashable:
+            row, number = place
+            return step.__name__, self._key(memory, self._span.item(row), number), self._at.item(row)
+
         for kind in np.unique(by_kind):
-            all_rows, all_numbers = np.nonzero(waiting & (by_kind == kind))
-            for part in batches(len(all_rows), _SECTIONS_AT_ONCE):
-                rows, numbers = all_rows[part], all_numbers[part]
-                step(self.sections(self._span[rows], self._at[rows], numbers), rows, numbers)
+            places = np.argwhere(waiting & (by_kind == kind))
+            if found := self.cuts.batch.basis.design_once(places.tolist(), work, key):
+                yield places[:, 0], places[:, 1], list(map(np.array, zip(*found)))
+
+    def _key(self, memory: Memory, span: int, number: int) -> Hashable:
+        return span_key(memory, self.cuts, span), self.treatments[number]
 
     def _same_face(self, rows: Array, numbers: Array) -> tuple[Array, Array, Array]:
         """Every treatment that shares the face of one of these: that one's place among them, its row, and the treatment."""
@@ -191,54 +211,59 @@ class Trials:
 
     def sift(self, wanted: Array) -> None:
         """Try a few slips."""
-        self._run(self._sift, self._one_of_each_face(wanted), self._is_sifted, self.kinds == "nailed")
-
-    def _sift(self, sections: CutSections, rows: Array, numbers: Array) -> None:
-        place, alike_rows, alike = self._same_face(rows, numbers)
-        self._is_sifted[alike_rows, alike] = True
-        self._is_cut_short[alike_rows, alike] = sections.is_cut_short[place]
-        self._obstacle[alike_rows, alike] = np.where(
-            sections.lacks_ground[place], Obstacle.NO_GROUND, Obstacle.NONE
-        )
-        shares = np.broadcast_to(_SIFTING, (len(rows), *_SIFTING.shape))
-        if self.kinds[numbers[0]] != "nailed":
-            self._lower_factors(sections.open_face(), shares, rows, numbers)
-            return
-        comes_out = self.nail_m[alike] >= sections.longest_nail_m[place]
-        self._obstacle[alike_rows, alike] = np.maximum(
-            self._obstacle[alike_rows, alike], comes_out * Obstacle.NAILS_COME_OUT
-        )
-        self._try_every_length(sections, shares, rows)
-
-    def _try_every_length(self, sections: CutSections, shares: Array, rows: Array) -> None:
-        for number in np.flatnonzero(self.kinds == "nailed").tolist():
-            self._lower_factors(
-                sections.nailed(np.full(len(rows), self.nail_m[number])),
-                shares,
-                rows,
-                np.full(len(rows), number),
+        found = self._find(self._sift, self._one_of_each_face(wanted), self._is_sifted, self.kinds == "nailed")
+        for rows, numbers, (is_cut_short, lacks_ground, longest_nail_m, least) in found:
+            place, alike_rows, alike = self._same_face(rows, numbers)
+            self._is_sifted[alike_rows, alike] = True
+            self._is_cut_short[alike_rows, alike] = is_cut_short[place]
+            self._obstacle[alike_rows, alike] = np.select(
+                [lacks_ground[place], self.nail_m[alike] >= longest_nail_m[place]],
+                [Obstacle.NO_GROUND, Obstacle.NAILS_COME_OUT],
             )
+            self._lower_factors(rows, numbers, least)
 
-    def _lower_factors(self, families: list[Family], shares: Array, rows: Array, numbers: Array) -> None:
-        least = least_factors(families, self._cases, shares)
+    def _sift(self, sections: CutSections, rows: Array, numbers: Array) -> tuple[Array, ...]:
+        shares = np.broadcast_to(_SIFTING, (len(rows), *_SIFTING.shape))
+        if self.kinds[numbers[0]] == "nailed":
+            longest_nail_m, least = sections.longest_nail_m, self._try_every_length(sections, shares)
+        else:
+            longest_nail_m = np.full(len(rows), np.inf)
+            least = least_factors(sections.open_face(), self._cases, shares)[:, None]
+        return sections.is_cut_short, sections.lacks_ground, longest_nail_m, least
+
+    def _try_every_length(self, sections: CutSections, shares: Array) -> Array:
+        """(sections, lengths of nail, cases)."""
+        by_length = [
+            least_factors(sections.nailed(np.full(len(shares), length_m)), self._cases, shares)
+            for length_m in self.nail_m[self.kinds == "nailed"]
+        ]
+        return np.stack(by_length, axis=1)
+
+    def _lower_factors(self, rows: Array, numbers: Array, least: Array) -> None:
+        """`least` is (rows, the treatments that share its face, cases)."""
+        _, rows, numbers = self._same_face(rows, numbers)
         fresh = ~self._is_searched[rows, numbers]
-        place: Any = (rows[fresh], numbers[fresh], slice(None), 0)
-        self._slips[place] = np.minimum(self._slips[place], least[fresh])
+        np.minimum.at(self._slips[..., 0], (rows[fresh], numbers[fresh]), least.reshape(-1, len(CASES))[fresh])
 
     def search_untouched(self, wanted: Array) -> None:
-        done = ~np.isnan(self._untouched[..., 0])
-        self._run(self._search_untouched, self._one_of_each_face(wanted), done, np.zeros(len(self.kinds)))
+        done, wanted = ~np.isnan(self._untouched[..., 0]), self._one_of_each_face(wanted)
+        for rows, numbers, (factors,) in self._find(
+            self._search_untouched, wanted, done, np.zeros(len(self.kinds))
+        ):
+            place, alike_rows, alike = self._same_face(rows, numbers)
+            self._untouched[alike_rows, alike] = factors[place]
 
-    def _search_untouched(self, sections: CutSections, rows: Array, numbers: Array) -> None:
+    def _search_untouched(self, sections: CutSections, rows: Array, numbers: Array) -> tuple[Array, ...]:
         slips, _ = critical_slips(sections.untouched(), self._cases)
-        place, alike_rows, alike = self._same_face(rows, numbers)
-        self._untouched[alike_rows, alike] = slips.factor[place]
+        return (slips.factor,)
 
     def design_walls(self, wanted: Array) -> None:
         """Found and widen the breast walls, which gives their true cost."""
         waiting = wanted & ~self._is_designed
         for number in np.flatnonzero(waiting.any(axis=0)).tolist():
-            for span, panel in self._design_walls(np.flatnonzero(waiting[:, number]), self.treatments[number]):
+            spans = np.flatnonzero(waiting[:, number]).tolist()
+            work, key = partial(self._design_walls, self.treatments[number]), partial(self._key, number=number)
+            for span, panel in zip(spans, self.cuts.batch.basis.design_once(spans, work, key)):
                 self._walls[span, number] = panel
                 self.support_cost[span, number] = (
                     cost_of(panel.quantities, self.cuts.batch.basis.choosing_rates) + panel.allowance
@@ -248,7 +273,7 @@ class Trials:
                     self._span_obstacle[span, number] = max(self._span_obstacle[span, number], obstacle)
         self._is_designed |= waiting
 
-    def _design_walls(self, spans: Array, treatment: Treatment) -> Iterator[tuple[int, Panel]]:
+    def _design_walls(self, treatment: Treatment, spans: Sequence[int]) -> list[Panel]:
         batch, settings = self.cuts.batch, self.cuts.stretch.settings
         water = {}
         if (depth_m := settings.ground.water_depth_m) is not None:
@@ -260,22 +285,29 @@ class Trials:
             ground=water,
         )
         side = replace(batch.side, stretches=(stretch,), stretch_index=np.zeros_like(batch.side.stretch_index))
-        by_start = {batch.spans[span].first: span for span in spans.tolist()}
-        for alike in batch_spans(batch.basis, side, batch.take(spans).spans, "breast"):
-            for panel in design_breast_walls(alike, treatment.deeper_m):
-                yield by_start[panel.slices.start], panel
+        by_start = {
+            panel.slices.start: panel
+            for alike in batch_spans(batch.basis, side, [batch.spans[span] for span in spans], "breast")
+            for panel in design_breast_walls(alike, treatment.deeper_m)
+        }
+        return [by_start[batch.spans[span].first] for span in spans]
 
     def search(self, wanted: Array) -> None:
         """Find the critical slips."""
-        self._run(self._search, wanted, self._is_searched, self.kinds)
+        found = self._find(self._search, wanted, self._is_searched, self.kinds)
+        for rows, numbers, (slips, spares_face, *by_length) in found:
+            self._slips[rows, numbers], self._spares_face[rows, numbers] = slips, spares_face
+            self._is_searched[rows, numbers] = True
+            for least in by_length:
+                self._lower_factors(rows, numbers, least)
 
-    def _search(self, sections: CutSections, rows: Array, numbers: Array) -> None:
+    def _search(self, sections: CutSections, rows: Array, numbers: Array) -> tuple[Array, ...]:
+        """The critical slips of a nailed face are tried on every other length of nail too."""
         spans = self._span[rows]
         slips, shares = critical_slips(self.families(sections, spans, numbers), self._cases)
-        self._slips[rows, numbers] = np.stack(slips, axis=-1)
-        self._is_searched[rows, numbers] = True
         first, _ = self.cuts.batch.ends
         crest_m = self.faces.crest_m[self.shape_of[numbers], spans, self._at[rows] - first[spans]]
-        self._spares_face[rows, numbers] = slips.exit_m > (crest_m - sections.cell_m)[:, None]
-        if self.kinds[numbers[0]] == "nailed":
-            self._try_every_length(sections, shares, rows)
+        found = np.stack(slips, axis=-1), slips.exit_m > (crest_m - sections.cell_m)[:, None]
+        return (
+            (*found, self._try_every_length(sections, shares)) if self.kinds[numbers[0]] == "nailed" else found
+        )

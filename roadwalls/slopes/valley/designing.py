@@ -1,6 +1,6 @@
 """The slope beneath every wall that holds no cut: searched, and remedied where it is a valley wall's (IPS 8.2.6)."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -12,6 +12,8 @@ from roadwalls.common.progress import Progress
 from roadwalls.common.threads import in_threads
 from roadwalls.corridor.zones import Stretch
 from roadwalls.layout.basis import DesignBasis
+from roadwalls.layout.memory import Memory
+from roadwalls.layout.spans import named_as
 from roadwalls.layout.steps import Joint, StepRule, has_footing
 from roadwalls.results.panel import VALLEY_ROLES, Panel, wall_of
 from roadwalls.results.totals import cost_of
@@ -69,7 +71,12 @@ def hold_slopes(
     for behind, ahead, rule in joints:
         beside.setdefault(behind.panel, []).append(_Neighbour(wall_of(ahead).toe_level_m, rule))
         beside.setdefault(ahead.panel, []).append(_Neighbour(wall_of(behind).toe_level_m, rule))
-    hold = partial(_hold, basis, road, progress, freedom=_Freedom(any_section, beside))
+    freedom = _Freedom(any_section, beside)
+
+    def hold(panels: Sequence[Panel]) -> dict[str, Panel]:
+        work, key = partial(_hold, basis, road, progress, freedom=freedom), partial(_key, road, freedom)
+        return {each.panel: each for each in map(named_as, panels, basis.design_once(panels, work, key))}
+
     held = hold([panel for panel in panels if panel.founded and not panel.is_embedded])
     unsolved = {name: panel for name, panel in held.items() if not panel.founded}
     piled = {panel.panel: panel for panel in pile_unsolved(basis, list(unsolved.values()))}
@@ -85,10 +92,25 @@ def _after_both(footed: Panel, embedded: Panel) -> Panel:
     return replace(footed, reason=reason, allowance=max(footed.allowance, embedded.allowance))
 
 
+def _key(road: FinishedRoad, freedom: _Freedom, memory: Memory, panel: Panel) -> Hashable:
+    """A slip may pass beneath the whole road, so it depends on what is built across it."""
+    at, other = np.array(panel.slices), road.corridor.sides["left" if panel.side == "right" else "right"]
+    return (
+        ("slope", memory.panel(panel), freedom.any_section, *freedom.beside.get(panel.panel, ())),
+        memory.place(other.name, panel.slices[0], panel.slices[-1]),
+        *(each and memory.panel(each) for each in dict.fromkeys(road.main_panels(other, at))),
+        *(
+            slopes[at].tobytes()
+            for cuts in road.cut_slopes.values()
+            for slopes in (cuts.soil_slope, cuts.rock_slope)
+        ),
+    )
+
+
 def _hold(
     basis: DesignBasis, road: FinishedRoad, progress: Progress, panels: Sequence[Panel], *, freedom: _Freedom
-) -> dict[str, Panel]:
-    """By name. The walls are all footed, or all embedded."""
+) -> list[Panel]:
+    """In order. The walls are all footed, or all embedded."""
     held: dict[str, Panel] = {}
     failing: list[Panel] = []
     for checked, wanting in in_threads(partial(_check, basis), _by_zone(basis, road, panels)):
@@ -98,7 +120,7 @@ def _hold(
     for remedied in in_threads(partial(_remedy, basis, freedom=freedom), _by_zone(basis, road, failing)):
         held |= {panel.panel: panel for panel in remedied}
         progress("Holding the slopes beneath walls", len(held) / len(panels))
-    return held
+    return [held[panel.panel] for panel in panels]
 
 
 def _by_zone(

@@ -1,0 +1,78 @@
+import random
+
+import numpy as np
+import pytest
+from support import plan_on, site_on, straight
+
+from roadwalls.layout.memory import Memory
+from roadwalls.planner import plan_site
+from roadwalls.settings.reference import PREFERENCES
+from roadwalls.site.project import load_project
+from roadwalls.slopes import searching
+from roadwalls.views.calculation import slip_working
+from roadwalls.writers import plan_json
+
+LENGTH_M = 120
+MARKS = [
+    {"ground": "rock"},
+    {"ground": {"phi_deg": 30, "cohesion_kpa": 12}},
+    {"ground": {"water_below_ground_m": 2}},
+    {"wall": "forbid"},
+    {"walls": {"types": ["gabion"]}},
+    {"walls": {"select": "cheapest", "types": ["conventional", "modified"]}},
+    {"road": {"width_m": 7}},
+]
+
+
+def rough_hillside(x, y):
+    return 1000.6 + 0.72 * y + 1.6 * np.sin(x / 11) + 0.6 * np.sin(x / 4.3)
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("hillside")
+    plan_on(folder, rough_hillside, straight(LENGTH_M), {"slope.enabled": False})
+    return site_on(folder)
+
+
+def settings_of(**tables):
+    return load_project(None, {**PREFERENCES, **tables}).settings
+
+
+def written(plan, folder):
+    plan_json.write(plan, folder)
+    findings = [span.attempts.findings for span in plan.cut_spans]
+    return (folder / "plan.json").read_text(), [slip_working(panel) for panel in plan.panels], findings
+
+
+def test_a_plan_from_memory_is_the_plan_made_afresh(site, tmp_path):
+    chance, memory, zones = random.Random(4), Memory(), []
+    first = plan_site(site, settings_of(), memory=memory)
+    assert {"retaining", "breast"} <= {panel.role for panel in first.panels}
+    for number, mark in enumerate(MARKS):
+        start = chance.randrange(LENGTH_M - 20)
+        side = chance.choice(["left", "right", "both"])
+        zones = [*zones[-1:], {"from": start, "to": start + chance.randrange(7, 20), "side": side, **mark}]
+        settings = settings_of(zone=zones, culvert=[{"at": 47}] if number % 3 == 1 else [])
+        again = plan_site(site, settings, memory=memory)
+        assert written(again, tmp_path) == written(plan_site(site, settings), tmp_path), zones
+
+
+def test_only_what_a_zone_touches_is_searched_again(site, monkeypatch):
+    searched, search = [], searching.slip_search.critical_circles
+
+    def counting(slopes, limits, cases):
+        searched.append(len(limits.exit_m))
+        return search(slopes, limits, cases)
+
+    def sections_searched(settings):
+        searched.clear()
+        plan_site(site, settings, memory=memory)
+        return sum(searched)
+
+    monkeypatch.setattr(searching.slip_search, "critical_circles", counting)
+    memory = Memory()
+    whole = sections_searched(settings_of())
+    assert 0 < sections_searched(settings_of(zone=[{"from": 116, "ground": {"cohesion_kpa": 6}}])) < whole / 3
+    assert sections_searched(settings_of()) == 0
+    assert sections_searched(settings_of(loads={"kh": 0.1})) > whole / 2
