@@ -122,7 +122,7 @@ def complete_plan(
         rates=basis.rates,
         title=settings.project.name or site.alignment.name or "Road",
         project=settings,
-        sources=describe_sources(site),
+        sources=describe_sources(site, settings, totals),
         corridor=corridor,
         ground=ground,
         main_panel_numbers=road.main_panel_numbers,

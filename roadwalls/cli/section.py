@@ -67,7 +67,7 @@ def section(
     from roadwalls.cli.calculation import print_section
     from roadwalls.results.plan import is_all_ok
     from roadwalls.settings.files import parse_assignments
-    from roadwalls.site.loading import load_rates
+    from roadwalls.site.pricing import load_pricing
     from roadwalls.site.project import load_project
     from roadwalls.studies.one_section import SectionRequest, design_section
     from roadwalls.writers.section_json import section_record
@@ -77,12 +77,12 @@ def section(
     if any(math.isnan(value or 0) for value in (height_m, drop_m, slope_deg)):
         raise InputError("--height, --drop and --slope must be numbers.")
     loaded = load_project(project, parse_assignments(assignments))
-    rates = load_rates(loaded)
-    for warning in rates.account.warnings if rates else ():
+    pricing = load_pricing(loaded)
+    for warning in (*(pricing.account.warnings if pricing.account else ()), *pricing.own_warnings):
         print(printable(warning), file=sys.stderr)
     plan = design_section(
         loaded.settings,
-        rates.by_item if rates else None,
+        pricing.rates,
         SectionRequest(kind, height_m, drop_m, slope_deg or 0.0),
     )
     if dxf and (plan.cut_spans or plan.panels[0].founded):

@@ -3,10 +3,11 @@
 import re
 from typing import Annotated, Any, Literal, NamedTuple
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, Field
 
 from roadwalls.settings.base import Aliases, AnyCase, Table, Text, key
 
+_DEAREST_RATE = 1e9
 _MOST_PERCENTAGES = 20
 _LONGEST_PERCENTAGE = 200
 _PERCENTAGE = re.compile(
@@ -56,6 +57,9 @@ class Estimate(Table):
     rate_headings: Aliases | None = key(None, "Names the columns of the rates", example={"rate": "Kinnaur"})
     rate_items: Aliases | None = key(
         None, "For each of our items, its number or wording in the rates", example={"masonry_dry_m3": "12.7"}
+    )
+    own_rates: dict[str, Annotated[float, Field(ge=0, le=_DEAREST_RATE)]] | None = key(
+        None, "Rates by item, in our units, laid over the others", example={"masonry_dry_m3": 3200}
     )
     working_space_m: float = key(0.0, "Dug and refilled on each side of a foundation", 0, 2)
     currency: Text = key("Rs", "Printed beside amounts")

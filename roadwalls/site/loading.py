@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from roadwalls.common.input_file import InputFile
@@ -10,12 +11,12 @@ from roadwalls.formats import registry
 from roadwalls.formats.account import Account, warnings_of
 from roadwalls.formats.ground import Raster
 from roadwalls.formats.objects import InMemory
-from roadwalls.formats.tables.rates import Rates, rates_in
+from roadwalls.settings.project import Settings
 from roadwalls.site import terrain_files
 from roadwalls.site.levels import road_profile
 from roadwalls.site.placing import place
+from roadwalls.site.pricing import load_pricing
 from roadwalls.site.project import Project
-from roadwalls.site.sense.rates import warn_of_odd_rates
 from roadwalls.site.sense.reaches import doubt_of_culverts, doubt_of_kilometres
 from roadwalls.site.site import Site
 from roadwalls.terrain.surface import Terrain
@@ -23,6 +24,21 @@ from roadwalls.terrain.surface import Terrain
 
 def load_site(project: Project) -> Site:
     """Read everything that the project names."""
+    return doubt_reaches(read_site(project), project.settings)
+
+
+def doubt_reaches(site: Site, settings: Settings) -> Site:
+    """With notes on any zones, works and culverts whose chainages look wrong for this road."""
+    notes = [
+        *doubt_of_kilometres(settings.zone, "zone", site.alignment),
+        *doubt_of_kilometres(settings.work, "work", site.alignment),
+        *doubt_of_culverts(settings.culvert, site.alignment),
+    ]
+    return replace(site, notes=tuple(dict.fromkeys([*site.notes, *notes])))
+
+
+def read_site(project: Project) -> Site:
+    """The part that no zone, work or culvert changes."""
     settings = project.settings
     inputs = settings.inputs
     notes = list(project.notes)
@@ -41,10 +57,8 @@ def load_site(project: Project) -> Site:
     profile, profile_account = road_profile(
         road, project.find(inputs.profile) if inputs.profile else None, terrain, settings, notes
     )
-    rates = load_rates(project)
-    notes += doubt_of_kilometres(settings.zone, "zone", road.alignment)
-    notes += doubt_of_kilometres(settings.work, "work", road.alignment)
-    notes += doubt_of_culverts(settings.culvert, road.alignment)
+    pricing = load_pricing(project)
+    notes += pricing.own_warnings
 
     by_role = {
         "centreline": [line.account] if line else [],
@@ -55,7 +69,7 @@ def load_site(project: Project) -> Site:
         ],
         "profile": [profile_account] if profile_account else [],
         "zones": project.zone_accounts,
-        "rates": [rates.account] if rates else [],
+        "rates": [pricing.account] if pricing.account else [],
     }
     accounts = [
         *(folder for _, folder in listings.values() if folder),
@@ -68,25 +82,12 @@ def load_site(project: Project) -> Site:
         terrain=terrain,
         crs=road.crs,
         range_m=road.range_m,
-        rates=rates.by_item if rates else None,
-        agency_items=rates.agency_items if rates else {},
+        rates=pricing.rates,
+        agency_items=pricing.agency_items,
         files=_input_files(project, filter(None, names), by_role),
         to_globe=placed.to_globe,
         notes=tuple(dict.fromkeys([*warnings_of(accounts), *notes])),
     )
-
-
-def load_rates(project: Project) -> Rates | None:
-    inputs, estimate = project.settings.inputs, project.settings.estimate
-    if not estimate.rates:
-        return None
-    rates = rates_in(
-        registry.read_book(project.find(estimate.rates), inputs, estimate.rates_sheet),
-        inputs,
-        estimate,
-    )
-    warn_of_odd_rates(rates, estimate.currency)
-    return rates
 
 
 def _input_files(

@@ -10,11 +10,13 @@ from roadwalls.layout.steps import has_footing
 from roadwalls.results.panel import Panel
 from roadwalls.results.sources import Globe, Sources, TerrainSource
 from roadwalls.results.totals import Totals
+from roadwalls.settings.estimate import Estimate
 from roadwalls.settings.project import Settings
 from roadwalls.settings.slopes import Nails
 from roadwalls.site.coordinates import crs_title
 from roadwalls.site.site import Site
 from roadwalls.standards import roads
+from roadwalls.standards.items import ITEMS
 from roadwalls.terrain.surface import Surface
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.embedded.anchors import anchor_bonds_kpa
@@ -187,11 +189,24 @@ def state_assumptions(
     if settings.culvert:
         said["Culverts"] = "as the project sizes them: their flow and strength are not checked"
     said["Earthwork"] = _list_distinct(_earthwork_text(stretch.settings) for stretch in stretches)
-    said["Rates"] = "illustrative, not for tender" if site.rates is None else f"from {settings.estimate.rates}"
+    said["Rates"] = _rates_text(settings.estimate, totals)
     return said
 
 
-def describe_sources(site: Site) -> Sources:
+def _has_illustrative_rates(estimate: Estimate, totals: Totals) -> bool:
+    own = estimate.own_rates or {}
+    return not (estimate.rates or (own and all(key in own for key in (*totals.quantities, *totals.earthwork))))
+
+
+def _rates_text(estimate: Estimate, totals: Totals) -> str:
+    if not (estimate.rates or _has_illustrative_rates(estimate, totals)):
+        return "the project's own"
+    text = f"from {estimate.rates}" if estimate.rates else "illustrative, not for tender"
+    own = [ITEMS[key].description.lower() for key in estimate.own_rates or ()]
+    return f"{text}, but the project's own for: {'; '.join(own)}" if own else text
+
+
+def describe_sources(site: Site, settings: Settings, totals: Totals) -> Sources:
     shift = site.to_globe
     return Sources(
         files=site.files,
@@ -199,6 +214,6 @@ def describe_sources(site: Site) -> Sources:
         terrain=tuple(TerrainSource(each.name, each.spacing_m, each.gridded) for each in site.terrain.surfaces),
         crs_wkt=site.crs.to_wkt() if site.crs else None,
         levels_assumed=site.profile.assumed,
-        rates_illustrative=site.rates is None,
+        rates_illustrative=_has_illustrative_rates(settings.estimate, totals),
         agency_items=FrozenMap(site.agency_items),
     )

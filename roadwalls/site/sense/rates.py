@@ -10,7 +10,7 @@ from roadwalls.standards.items import ITEMS
 _OUT_OF_LINE = 25
 
 
-def warn_of_odd_rates(rates: Rates, currency: str) -> None:
+def warn_of_odd_rates(rates: Rates, currency: str, cure: str) -> None:
     """Each is judged against the illustrative rate, after allowing for the currency that the others show."""
     ratios = {key: rate / ITEMS[key].illustrative_rate for key, rate in rates.by_item.items() if rate}
     typical = statistics.median(ratios.values()) if len(ratios) > 2 else 1.0
@@ -24,5 +24,5 @@ def warn_of_odd_rates(rates: Rates, currency: str) -> None:
             item = ITEMS[key]
             rates.account.warn(
                 f"{key} is {rates.by_item[key]:,.6g} per {item.unit}, where the other rates suggest about "
-                f"{item.illustrative_rate * typical:,.0f}. It was used; check it, and give its unit in a Unit column."
+                f"{item.illustrative_rate * typical:,.0f}. It was used; check it, and {cure}."
             )
