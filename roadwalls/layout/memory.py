@@ -51,27 +51,21 @@ class Memory:
         """A length of one side, with all that is in force along it and on the segments next to it."""
         return side, first, last, self._in_force[side][max(first - 1, 0) : last + 1].tobytes()
 
-    def panel(self, panel: Panel) -> Hashable:
-        """Where it is and what it is, whatever its name."""
+    def shape(self, panel: Panel) -> Hashable:
+        """Where it is, and what a cross-section shows of it."""
         wall = panel.founded and (
             panel.founded.design.kind,
             panel.height_m,
             panel.base_width_m,
             panel.toe_level_m,
         )
-        return (
-            self.place(panel.side, panel.slices[0], panel.slices[-1]),
-            (
-                panel.role,
-                panel.status,
-                panel.reason,
-                panel.notes,
-                panel.cost,
-                panel.allowance,
-                panel.highest_toe_m,
-            ),
-            (wall, panel.cut and panel.cut.treatment, panel.slope and panel.slope.deepened_m),
-        )
+        place = self.place(panel.side, panel.slices[0], panel.slices[-1])
+        return place, panel.role, panel.billed, wall, panel.cut and panel.cut.treatment
+
+    def panel(self, panel: Panel) -> Hashable:
+        """All that it is, but for its name."""
+        depth = (panel.highest_toe_m, panel.slope and panel.slope.deepened_m)
+        return self.shape(panel), depth, panel.status, panel.reason, panel.notes, panel.cost, panel.allowance
 
     def recall(
         self,

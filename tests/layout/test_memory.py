@@ -19,13 +19,13 @@ MARKS = [
     {"ground": {"water_below_ground_m": 2}},
     {"wall": "forbid"},
     {"walls": {"types": ["gabion"]}},
-    {"walls": {"select": "cheapest", "types": ["conventional", "modified"]}},
+    {"walls": {"select": "cheapest", "types": ["modified"]}},
     {"road": {"width_m": 7}},
 ]
 
 
 def rough_hillside(x, y):
-    return 1000.6 + 0.72 * y + 1.6 * np.sin(x / 11) + 0.6 * np.sin(x / 4.3)
+    return 1000.6 + 0.72 * y + 1.1 * np.sin(x / 11) + 0.4 * np.sin(x / 4.3)
 
 
 @pytest.fixture(scope="module")

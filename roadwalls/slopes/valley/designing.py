@@ -98,7 +98,7 @@ def _key(road: FinishedRoad, freedom: _Freedom, memory: Memory, panel: Panel) ->
     return (
         ("slope", memory.panel(panel), freedom.any_section, *freedom.beside.get(panel.panel, ())),
         memory.place(other.name, panel.slices[0], panel.slices[-1]),
-        *(each and memory.panel(each) for each in dict.fromkeys(road.main_panels(other, at))),
+        *(each and memory.shape(each) for each in dict.fromkeys(road.main_panels(other, at))),
         *(
             slopes[at].tobytes()
             for cuts in road.cut_slopes.values()
