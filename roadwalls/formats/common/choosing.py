@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 from roadwalls.errors import InputError, listed
 from roadwalls.formats.account import Account
+from roadwalls.formats.common.offers import offer
 from roadwalls.formats.common.surface_names import is_derived, is_not_ground
 
 
@@ -20,6 +21,7 @@ def choose(
     path: Path, choices: Sequence[tuple[str, _Choice]], wanted: str | None, noun: str, key: str
 ) -> _Choice:
     """The named choice, or the only one."""
+    offer(key, (name for name, _ in choices))
     matches = [choice for name, choice in choices if wanted is None or name == wanted]
     matches = matches or [choice for name, choice in choices if fold_case(name) == fold_case(wanted)]
     if len(matches) == 1:
@@ -43,6 +45,7 @@ def choose_ground(
 ) -> _Choice:
     """As `choose`, but of several, the one that is evidently the ground: all the others are marked as something else."""
     names = [name for name, _ in choices]
+    offer(key, names)
     possible = [name for name, choice in choices if not is_not_ground(name) and not is_other(choice)]
     if wanted is None and len(names) > 1 and len(possible) == 1:
         wanted = possible[0]

@@ -12,6 +12,7 @@ from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError, listed
 from roadwalls.formats.account import Account
 from roadwalls.formats.common import surface_names
+from roadwalls.formats.common.offers import offer
 from roadwalls.terrain.tin import Tin, densify, triangulate
 
 _MOST_POINTS = 100_000  # compared, of one layer
@@ -50,6 +51,7 @@ class LayerLevels:
 
 def ground_layers(layers: Mapping[str, LayerLevels], account: Account, key: str) -> list[str]:
     """The names of the layers that are ground. The others are left aloud, or refused where there is no telling."""
+    offer(key, layers)
     kept = [name for name, layer in layers.items() if not _is_named_otherwise(name, layer)] or list(layers)
     if named := [name for name in layers if name not in kept]:
         account.leave_aloud(f"layer {listed(named, 12)}", f"By its name it is not the ground; {key} decides.")

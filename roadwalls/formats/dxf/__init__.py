@@ -8,6 +8,7 @@ import numpy as np
 from roadwalls.errors import InputError, listed
 from roadwalls.formats.account import Account, counted
 from roadwalls.formats.common.choosing import choose
+from roadwalls.formats.common.offers import offer
 from roadwalls.formats.contents import Contents, Line
 from roadwalls.formats.dxf.drawing import Drawing, Layer, read_drawing
 from roadwalls.formats.dxf.ground import CENTRELINE, cloud_in, with_levels
@@ -32,6 +33,7 @@ def _line_in(drawing: Drawing, inputs: Inputs) -> Line:
     account, wanted = Account(drawing.account.path), inputs.layer or inputs.alignment
     every = [layer for layer in drawing.layers if layer.lines]
     layers = every
+    offer("inputs.layer", (layer.name for layer in every))
     if wanted is None:
         shown = [layer for layer in every if not layer.is_hidden]
         likely = [layer for layer in shown if CENTRELINE.search(layer.name)]

@@ -11,6 +11,7 @@ from roadwalls.errors import InputError, listed
 from roadwalls.formats.account import Account, counted
 from roadwalls.formats.common.choosing import choose, fold_case
 from roadwalls.formats.common.ground_layers import LayerLevels, ground_layers, warn_of_rivals
+from roadwalls.formats.common.offers import offer
 from roadwalls.formats.common.surface_names import is_ground
 from roadwalls.formats.dxf import spot_levels
 from roadwalls.formats.dxf.drawing import Drawing, Layer
@@ -70,6 +71,14 @@ def cloud_in(drawing: Drawing, inputs: Inputs, road: Layer | None) -> Cloud:
 
 
 def _candidates(drawing: Drawing, inputs: Inputs, road: Layer | None, account: Account) -> list[Layer]:
+    offer(
+        _KEY,
+        (
+            layer.name
+            for layer in drawing.layers
+            if layer.lines or layer.points or layer.texts or layer.triangles
+        ),
+    )
     if inputs.terrain_layer:
         choices = [
             (layer.name, layer) for layer in drawing.layers if with_levels(layer) or layer.points or layer.texts

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 
 from roadwalls.errors import InputError, listed, nearest_hint
 from roadwalls.formats.account import Account, counted
+from roadwalls.formats.common.offers import offer
 from roadwalls.formats.tables.cells import AMOUNT_START, SPACES, Cells, Row, cell_at, is_numeric
 from roadwalls.formats.tables.headers import UNDER, Column, Matcher, Naming, columns_in, squash, unit_named
 from roadwalls.formats.tables.table import Table
@@ -23,6 +24,7 @@ def headed_table(
     cells: Cells, vocabulary: Vocabulary, enough: Callable[[set[str]], bool], naming: Naming
 ) -> Table | None:
     """The table under the first header that names enough roles, or None if there is none."""
+    offer(f"{naming.key}.", vocabulary)
     numbered = {
         role: int(name[6:]) - 1
         for role, heading in naming.headings.items()
@@ -36,9 +38,17 @@ def headed_table(
     for first, last, header in _possible_headers(cells, matcher):
         found = matcher.match(header)
         if enough(set(found)) and not _is_data(cells.rows[first], found):
+            offer(naming.key, header)
             _require_named_columns(cells, first, header, matcher)
             return _table_under(cells, range(first, last + 1), header, found, naming)
+    offer(naming.key, _first_headings(cells))
     return None
+
+
+def _first_headings(cells: Cells) -> Row:
+    """The widest of the first rows that holds no numbers."""
+    rows = (row for row in cells.rows[:HEADER_WITHIN_ROWS] if not any(map(is_numeric, row)))
+    return max(rows, key=lambda row: sum(map(bool, row)), default=())
 
 
 def _numbered_table(cells: Cells, indices: Mapping[str, int], naming: Naming) -> Table | None:

@@ -8,6 +8,7 @@ from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError, listed
 from roadwalls.formats.account import counted
 from roadwalls.formats.common.choosing import fold_case
+from roadwalls.formats.common.offers import offer
 from roadwalls.formats.common.surface_names import is_design, is_ground
 from roadwalls.formats.tables.cells import cell_at, filled_down
 from roadwalls.formats.tables.table import Table
@@ -67,6 +68,7 @@ def _without_design_rows(table: Table) -> Array:
 
 def _named_layers(table: Table, inputs: Inputs, names: list[str]) -> list[str] | None:
     """inputs.terrain_layer may instead name a sheet, or another file's layer."""
+    offer("inputs.surface", names)
     for setting in filter(None, (inputs.surface, inputs.terrain_layer)):
         wanted = [fold_case(name).upper() for name in setting.split(",")]
         if set(wanted) <= set(names):

@@ -12,6 +12,7 @@ from roadwalls.errors import InputError, UnreadableError, listed
 from roadwalls.formats.account import Account
 from roadwalls.formats.common import archives
 from roadwalls.formats.common.choosing import choose_ground, fold_case
+from roadwalls.formats.common.offers import offer
 from roadwalls.formats.contents import Contents, Line
 from roadwalls.formats.ground import Ground
 from roadwalls.formats.vector.layers import Layer, account_for_layers, read_layers
@@ -70,6 +71,7 @@ def read_ground(path: Path, inputs: Inputs) -> Ground:
 
 def ground_in(path: Path, layers: Sequence[Layer], inputs: Inputs) -> Ground:
     usable = [(layer.name, layer) for layer in layers if is_terrain(layer, inputs)]
+    offer("inputs.level_field", (name for layer in layers for name in layer.fields))
     if not usable:
         fields = listed(dict.fromkeys(name for layer in layers for name in layer.fields)) or "none"
         raise InputError(

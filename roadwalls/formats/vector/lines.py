@@ -1,7 +1,7 @@
 """The centreline in a GIS file, picked by layer, name or attribute."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +11,7 @@ from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError, listed, nearest_hint
 from roadwalls.formats.account import Account
 from roadwalls.formats.common.choosing import choose, fold_case
+from roadwalls.formats.common.offers import offer
 from roadwalls.formats.contents import Line
 from roadwalls.formats.frame import Frame, require_finite
 from roadwalls.formats.vector.layers import Layer, account_for_layers, are_lines, attribute_text, simple_parts
@@ -58,12 +59,23 @@ def _choices(layers: Sequence[Layer]) -> str:
     )
 
 
+def _tests_of(layers: Sequence[Layer]) -> Iterator[str]:
+    """FIELD=VALUE for each attribute that tells the lines apart."""
+    for layer in layers:
+        for field, column in layer.fields.items():
+            if len(values := set(map(attribute_text, column))) > 1:
+                yield from (f"{field}={value}" for value in sorted(values) if value)
+
+
 def select_lines(path: Path, layers: Sequence[Layer], inputs: Inputs) -> Layer:
     layers = [lines for layer in layers if len((lines := layer.lines()).geometries)]
     if not layers:
         raise InputError(
             f"{path}: it holds no lines, so it is no centreline. Check the file and the argument order."
         )
+    offer("inputs.layer", (layer.name for layer in layers))
+    offer("inputs.alignment", (name for layer in layers for name in layer.feature_names))
+    offer("inputs.where", _tests_of(layers))
     if inputs.layer:
         layers = [
             choose(
