@@ -20,7 +20,8 @@ from roadwalls.views.cuts import cut_lengths_m, cut_stretches
 from roadwalls.views.design_basis import CLAUSE_SOURCES
 from roadwalls.views.estimate import COST_TITLES, costs_of, list_items, recapitulate
 from roadwalls.views.summaries import group_by
-from roadwalls.writers.report import data, hillshade
+from roadwalls.writers.pictures import shared_asset
+from roadwalls.writers.report import data
 
 _MEASURES = {
     "wall_length_m": "Wall length, m",
@@ -46,8 +47,7 @@ def write(plan: Plan, folder: Path, progress: Progress) -> list[str]:
         "" if value is None else format_amount(value, grouping, decimals)
     )
     environment.filters["regroup"] = lambda text: regroup(text, grouping)
-    shade = hillshade.shade_terrain(plan)
-    content = json.dumps(data.page_data(plan, shade, progress), separators=(",", ":"), allow_nan=False)
+    content = json.dumps(data.page_data(plan, progress), separators=(",", ":"), allow_nan=False)
     page = environment.from_string(_asset("page.html")).stream(
         plan=plan,
         title=plan.title,
@@ -64,7 +64,6 @@ def write(plan: Plan, folder: Path, progress: Progress) -> list[str]:
         cut_lengths=cut_lengths_m(plan.cut_spans),
         cuts=cut_stretches(plan.cut_spans),
         more_cohesion_kpa=MORE_COHESION_KPA,
-        shade=shade,
         items=list_items(plan.sources.agency_items),
         clause_sources=CLAUSE_SOURCES,
         causes=CAUSES,
@@ -72,8 +71,8 @@ def write(plan: Plan, folder: Path, progress: Progress) -> list[str]:
         measures=_MEASURES,
         span=format_range,
         version=__version__,
-        style=Markup(_asset("page.css")),
-        script=Markup(_asset("page.js")),
+        style=Markup(shared_asset("pictures.css") + _asset("page.css")),
+        script=Markup(shared_asset("pictures.js") + _asset("page.js")),
         data=Markup(content.replace("<", "\\u003c")),
     )
     page.dump(str(folder / "report.html"), "utf-8")

@@ -9,7 +9,7 @@ from rasterio.io import MemoryFile
 from scipy.ndimage import distance_transform_edt
 
 from roadwalls.common.arrays import Array
-from roadwalls.results.plan import Plan, surroundings_of
+from roadwalls.terrain.relief import Relief
 
 _LIGHT_EAST, _LIGHT_NORTH, _LIGHT_UP = -0.5, 0.5, 0.707  # from the north-west
 
@@ -22,11 +22,10 @@ class Hillshade(NamedTuple):
     jpeg_base64: str
 
 
-def shade_terrain(plan: Plan) -> Hillshade:
-    relief = surroundings_of(plan).relief
+def shade_terrain(relief: Relief, road_xy: Array) -> Hillshade:
     grid, cell_m = relief.overview, relief.overview.spacing_m
     far = np.ones(grid.levels_m.shape, dtype=bool)
-    road_columns, road_rows = np.round((plan.corridor.xy - (grid.west_m, grid.south_m)) / cell_m).astype(int).T
+    road_columns, road_rows = np.round((road_xy - (grid.west_m, grid.south_m)) / cell_m).astype(int).T
     far[road_rows, road_columns] = False
     near = distance_transform_edt(far) <= relief.overview_reach_m / cell_m
     northward, eastward = np.gradient(np.where(near, grid.levels_m, np.nan), cell_m)

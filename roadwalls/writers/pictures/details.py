@@ -1,0 +1,63 @@
+"""One panel's sections and calculation."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from roadwalls.common.money import format_amount, regroup
+from roadwalls.results.panel import Panel, wall_of
+from roadwalls.results.plan import Plan
+from roadwalls.views.calculation import regroup_working, slip_working
+from roadwalls.views.cross_section import CrossSection
+from roadwalls.views.estimate import ListedItem
+from roadwalls.walls.working import Working, checks_table
+from roadwalls.writers.drawing.canvas import Canvas
+from roadwalls.writers.drawing.diagrams import draw_diagrams
+from roadwalls.writers.drawing.return_details import draw_return_section
+from roadwalls.writers.drawing.section_view import draw_section
+
+
+def _quantities(plan: Plan, panel: Panel, items: Mapping[str, ListedItem]) -> list[Working]:
+    grouping = plan.project.estimate.digit_grouping
+    rows: list[tuple[str, ...]] = [
+        (
+            items[key].short_title,
+            format_amount(value, grouping, 2),
+            items[key].unit,
+            format_amount(value * plan.rates[key], grouping) if key in plan.rates else "unpriced",
+        )
+        for key, value in panel.quantities.items()
+    ]
+    others = tuple(
+        f"As {name} masonry, before any remedy for its slope: "
+        + (f"{format_amount(cost, grouping)}." if cost else "no section serves.")
+        for name, cost in panel.alternatives.items()
+    )
+    return [Working("Quantities", ("Item", "Quantity", "Unit", "Amount"), rows, others)] if rows else []
+
+
+def section_views(section: CrossSection, with_slips: bool) -> Iterator[Canvas]:
+    yield draw_section(section, 150)
+    if section.slips and with_slips:
+        # The whole slope is drawn smaller, so that its lettering stays readable beside the wall's.
+        yield draw_section(section, 400, whole_slips=True)
+
+
+def own_views(panel: Panel) -> Iterator[Canvas]:
+    """What a section across the road cannot show of it."""
+    if panel.end_return:
+        yield draw_return_section(panel, 100)
+    elif panel.is_embedded:
+        yield draw_diagrams(wall_of(panel).design, panel.panel, 200)
+
+
+def panel_details(plan: Plan, panel: Panel, items: Mapping[str, ListedItem]) -> dict[str, Any]:
+    """The working of its design, which many panels share, goes between `first` and `last`."""
+    grouping = plan.project.estimate.digit_grouping
+    return {
+        "why": [regroup(text, grouping) for text in (panel.reason, *panel.notes)],
+        "first": [
+            *([checks_table(panel.checks)] if panel.checks else ()),
+            *regroup_working(slip_working(panel), grouping),
+        ],
+        "last": _quantities(plan, panel, items),
+    }
