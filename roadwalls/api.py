@@ -85,7 +85,7 @@ def _run(planner: Planner, project: Project, out: PathLike | None, only: str | I
 
 
 @contextlib.contextmanager
-def _collect_seldom() -> Iterator[None]:
+def collect_seldom() -> Iterator[None]:
     """A plan is millions of small objects that all stay alive; searching them often for garbage finds none."""
     before = gc.get_threshold()
     gc.set_threshold(100_000, 20, 100)
@@ -95,15 +95,20 @@ def _collect_seldom() -> Iterator[None]:
         gc.set_threshold(*before)
 
 
-@_collect_seldom()
+@collect_seldom()
 def plan_project(project: Project, output_names: Sequence[str], progress: Progress) -> Plan:
     progress("Reading the inputs", 0)
     site = load_site(project)
-    result = add_confidence(site, plan_site(site, project.settings, progress), progress)
-    return _ready_for(output_names, result, site, progress)
+    result = plan_site(site, project.settings, progress)
+    return finish_plan(result, site, output_names, progress)
 
 
-@_collect_seldom()
+def finish_plan(result: Plan, site: Site, output_names: Sequence[str], progress: Progress) -> Plan:
+    """With the studies and the ground that these outputs show."""
+    return _ready_for(output_names, add_confidence(site, result, progress), site, progress)
+
+
+@collect_seldom()
 def optimise_project(project: Project, output_names: Sequence[str], progress: Progress) -> Plan:
     from roadwalls.studies.optimiser.optimising import optimise_site
 
@@ -131,7 +136,7 @@ class Written(NamedTuple):
     folder_remarks: list[str]  # on the files that were there before
 
 
-@_collect_seldom()
+@collect_seldom()
 def write_outputs(
     result: Plan, out: Path, names: Sequence[str], progress: Progress, inputs: Collection[Path] = ()
 ) -> Written:

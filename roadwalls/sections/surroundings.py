@@ -10,17 +10,19 @@ from roadwalls.results.plan import Plan
 from roadwalls.results.surroundings import Surroundings
 from roadwalls.sections.finished import FinishedRoad, held_ground
 from roadwalls.sections.ground import sample_halves_m
-from roadwalls.terrain.relief import sample_relief
+from roadwalls.terrain.relief import Relief, sample_relief
 from roadwalls.terrain.surface import Terrain
 
 
-def add_surroundings(plan: Plan, terrain: Terrain) -> Plan:
+def add_surroundings(plan: Plan, terrain: Terrain, relief: Relief | None = None) -> Plan:
+    """`relief` spares sampling it again for the same road."""
     corridor = plan.corridor
     shown = [*drawn_slices(plan), *map(governing_slice, plan.panels), *(cut.worst.at for cut in plan.cut_spans)]
     slices = np.setdiff1d(np.array(shown, dtype=np.intp), corridor.stations)
     halves_m = {name: sample_halves_m(corridor, terrain, side, slices) for name, side in corridor.sides.items()}
     return replace(
-        plan, surroundings=Surroundings(sample_relief(terrain, corridor.xy), slices, FrozenMap(halves_m))
+        plan,
+        surroundings=Surroundings(relief or sample_relief(terrain, corridor.xy), slices, FrozenMap(halves_m)),
     )
 
 

@@ -22,9 +22,19 @@ _BARE_CHAINAGE = re.compile(
 def read_toml(path: Path) -> tuple[dict[str, Any], list[str]]:
     """A TOML file with lower-case keys, and notes on what had to be assumed to read it."""
     text, code_page = read_text(path, MAX_PROJECT_MB)
+    note = f"{path.name} is not UTF-8 and was read as {code_page}. If names look wrong, save it as UTF-8."
+    return parse_toml(text, path), [note] if code_page else []
+
+
+def strict_toml(text: str) -> str:
+    """With the slips that we forgive put right."""
     text = _SPACED_KEY.sub(lambda found: found[0].replace("\xa0", " "), text)
+    return _BARE_CHAINAGE.sub(r'\1"\2"', text)
+
+
+def parse_toml(text: str, path: Path) -> dict[str, Any]:
     try:
-        given = _lower_keys(tomllib.loads(_BARE_CHAINAGE.sub(r'\1"\2"', text)), path)
+        given = _lower_keys(tomllib.loads(strict_toml(text)), path)
     except RecursionError:
         raise InputError(f"{path}: its brackets are nested too deeply for a project file.") from None
     except ValueError as error:
@@ -37,8 +47,7 @@ def read_toml(path: Path) -> tuple[dict[str, Any], list[str]]:
             f"{path}: format = {written!r}, but this roadwalls reads format = {FORMAT}. "
             "Correct it, or upgrade roadwalls."
         )
-    note = f"{path.name} is not UTF-8 and was read as {code_page}. If names look wrong, save it as UTF-8."
-    return given, [note] if code_page else []
+    return given
 
 
 def _cure(text: str, error: str) -> str:
