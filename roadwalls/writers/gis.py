@@ -5,7 +5,7 @@ import shutil
 import tempfile
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -25,6 +25,7 @@ from roadwalls.results.plan import Plan, panel_columns, top_xy
 from roadwalls.views.cuts import CutStretch, cut_stretches
 from roadwalls.views.drainage import describe_inverts
 from roadwalls.views.land import describe_gaps, land_by_kilometre
+from roadwalls.writers.gis_styles import STYLE_TABLE, style_columns
 
 # KML writes colours as opacity, blue, green, red.
 _KML_COLOURS = {
@@ -64,33 +65,42 @@ class GisLayer(NamedTuple):
     columns: Mapping[str, Sequence[Any] | Array]
 
 
-def write_geopackage(path: Path, layers: Iterable[GisLayer], crs_wkt: str | None) -> None:
+def write_geopackage(path: Path, layers: Sequence[GisLayer], crs_wkt: str | None, styled: bool = False) -> None:
     # pyogrio takes what follows a ! for a name inside an archive.
     with tempfile.TemporaryDirectory() if "!" in str(path) else nullcontext(str(path.parent)) as folder:
+        written = Path(folder, path.name)
         for layer in layers:
-            _write_layer(Path(folder, path.name), layer, crs_wkt)
-        if Path(folder) != path.parent:
-            shutil.move(Path(folder, path.name), path)
+            _write_layer(written, layer, crs_wkt)
+        if styled:  # last, since a program that names no layer gets the first
+            _write_table(written, STYLE_TABLE, style_columns(layer.name for layer in layers))
+        if written != path:
+            shutil.move(written, path)
 
 
 def _write_layer(path: Path, layer: GisLayer, crs_wkt: str | None) -> None:
-    fields = [
-        np.array(values, dtype=object if key in _TEXT_COLUMNS else float)
+    fields = {
+        key: np.array(values, dtype=object if key in _TEXT_COLUMNS else float)
         for key, values in layer.columns.items()
-    ]
+    }
+    wkb = shapely.to_wkb(layer.geometries)
+    _write_table(path, layer.name, fields, wkb, geometry_type=layer.geometry_type, crs=crs_wkt)
+
+
+def _write_table(
+    path: Path, name: str, fields: Mapping[str, Array], wkb: Array | None = None, **of_geometry: str | None
+) -> None:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about a site grid's lack of a CRS
         try:
             pyogrio.raw.write(
                 path,
-                shapely.to_wkb(layer.geometries),
-                fields,
-                list(layer.columns),
-                layer=layer.name,
+                wkb,
+                list(fields.values()),
+                list(fields),
+                layer=name,
                 driver="GPKG",
-                geometry_type=layer.geometry_type,
-                crs=crs_wkt,
                 dataset_options={"VERSION": "1.2"},  # which opens in older QGIS without a warning
+                **of_geometry,
             )
         except (DataSourceError, DataLayerError, FeatureError) as error:
             raise OSError(0, f"{path.name}: {error}") from None
@@ -190,7 +200,7 @@ def _geopackage(plan: Plan, path: Path) -> None:
         _land_layer(plan),
         _culverts_layer(plan),
     )
-    write_geopackage(path, layers, crs_wkt)
+    write_geopackage(path, layers, crs_wkt, styled=True)
 
 
 def _kml(plan: Plan, crs: CRS) -> Iterator[str]:

@@ -81,18 +81,18 @@ def test_a_geopackages_log_goes_with_the_file_that_it_belongs_to(tmp_path):
     out = tmp_path / "out"
     plan(out, "gis")
     with closing(sqlite3.connect(out / "walls.gpkg")) as package:
-        package.executescript("pragma journal_mode=wal; create table layer_styles(s)")
+        package.executescript("pragma journal_mode=wal; create table site_notes(s)")
         left_by_a_crash = {file: file.read_bytes() for file in out.glob("walls.gpkg*")}
     for file, content in left_by_a_crash.items():
         file.write_bytes(content)
     plan(out, "gis", "--set", "road.width_m=7")
     assert [file.name for file in out.glob("walls.gpkg*")] == ["walls.gpkg"]
-    for name, styles in (("walls.gpkg", 0), ("walls.kept-1.gpkg", 1)):
+    for name, notes in (("walls.gpkg", 0), ("walls.kept-1.gpkg", 1)):
         with closing(sqlite3.connect(out / name)) as package:
             assert package.execute("pragma integrity_check").fetchone() == ("ok",)
             assert package.execute(
-                "select count(*) from sqlite_master where name = 'layer_styles'"
-            ).fetchone() == (styles,)
+                "select count(*) from sqlite_master where name = 'site_notes'"
+            ).fetchone() == (notes,)
 
 
 def test_a_csv_that_is_not_ascii_has_the_mark_that_excel_needs(tmp_path):
