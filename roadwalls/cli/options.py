@@ -37,6 +37,12 @@ def road_options(command: Callable[..., Any]) -> Callable[..., Any]:
         ),
         click.option("--strict", is_flag=True, help="Exit with status 3 if any panel or cut is not ok."),
         quiet_option,
+        click.option(
+            "--progress",
+            "progress_lines",
+            is_flag=True,
+            help="For programs: print `progress PERCENT STAGE` lines to stderr.",
+        ),
     )
     for option in reversed(options):
         command = option(command)

@@ -31,26 +31,29 @@ def run_from_options(
     out: Path,
     strict: bool,
     quiet: bool,
+    progress_lines: bool,
 ) -> None:
     loaded = load_project(project, parse_assignments(assignments), centreline, terrain, profile)
-    if not run(planner, loaded, only, out, quiet) and strict:
+    if not run(planner, loaded, only, out, quiet, progress_lines) and strict:
         click.get_current_context().exit(NOT_ALL_OK)
 
 
-def run(planner: Planner, project: Project, only: str | None, out: Path, quiet: bool) -> bool:
+def run(
+    planner: Planner, project: Project, only: str | None, out: Path, quiet: bool, progress_lines: bool = False
+) -> bool:
     """Gives whether every panel and cut is ok."""
     names = outputs.choose_outputs(only)
     SPAWNING_IS_SAFE.set(True)
     if project.settings.roads or project.settings.inputs.each:
         from roadwalls.cli.network import print_network, run_network
 
-        with terminal.progress(quiet) as progress:
+        with terminal.progress(quiet, progress_lines) as progress:
             results, folder_remarks = run_network(planner, project, names, out, progress)
         if not quiet:
             print_network(results, project.settings.estimate, out)
         _print_folder_remarks(folder_remarks, out, quiet)
         return all(result.is_all_ok for result in results)
-    with terminal.progress(quiet) as progress:
+    with terminal.progress(quiet, progress_lines) as progress:
         result = planner(project, names, progress)
         written = api.write_outputs(result, out, names, progress, input_paths(project))
     if not quiet:

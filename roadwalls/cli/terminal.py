@@ -52,10 +52,25 @@ def print_working(tables: Sequence[Working]) -> None:
             say(line, "  ")
 
 
+def _progress_lines() -> Progress:
+    last = ""
+
+    def report(stage: str, share: float) -> None:
+        nonlocal last
+        line = f"progress {min(int(100 * share), 100)} {printable(stage)}\n"
+        if line != last:
+            last = line
+            print(line, end="", file=sys.stderr, flush=True)  # in one write, since threads report too
+
+    return report
+
+
 @contextlib.contextmanager
-def progress(quiet: bool) -> Iterator[Progress]:
+def progress(quiet: bool, as_lines: bool = False) -> Iterator[Progress]:
     """A bar on a terminal. In a log, a line for each stage once the run has proved long."""
-    if quiet:
+    if as_lines:
+        yield _progress_lines()
+    elif quiet:
         yield silent
     elif sys.stderr.isatty():
         from rich import progress as bars
