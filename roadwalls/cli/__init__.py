@@ -9,13 +9,14 @@ from roadwalls.cli.init import init
 from roadwalls.cli.inspect import inspect
 from roadwalls.cli.optimise import optimise
 from roadwalls.cli.plan import plan
+from roadwalls.cli.qgis_plugin import qgis_plugin
 from roadwalls.cli.section import section
 from roadwalls.version import __version__
 
 
 @click.group(
     cls=Commands,
-    commands=[demo, plan, init, inspect, section, check, optimise],
+    commands=[demo, plan, init, inspect, section, check, optimise, qgis_plugin],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(__version__, prog_name="roadwalls")
