@@ -1,6 +1,6 @@
-"""Set up a private environment in .venv, then run the demo, the tests or the linters.
+"""Set up a private environment in .venv, then run the app, the demo, the tests or the linters.
 
-python run.py demo | test | lint | lowest
+python run.py app | demo | test | lint | lowest
 """
 
 import hashlib
@@ -16,6 +16,7 @@ SCRIPTS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = str(SCRIPTS / "python")
 PYTEST = ["-m", "pytest", "-q", "-n", "auto", "--maxprocesses", "4", "--dist", "loadfile"]
 TASKS = {
+    "app": ("all", [[PYTHON, "-m", "roadwalls", "app"]]),
     "demo": ("all", [[PYTHON, "-m", "roadwalls", "demo"]]),
     "test": ("test", [[PYTHON, *PYTEST]]),
     "lint": (
@@ -79,6 +80,8 @@ def main(arguments: list[str]) -> int:
             subprocess.run(command + arguments[1:], cwd=ROOT, check=True)
     except subprocess.CalledProcessError as failure:
         return failure.returncode
+    except KeyboardInterrupt:
+        return 130
     return 0
 
 

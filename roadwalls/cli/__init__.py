@@ -2,6 +2,7 @@
 
 import click
 
+from roadwalls.cli.app import app
 from roadwalls.cli.check import check
 from roadwalls.cli.demo import demo
 from roadwalls.cli.failures import Commands
@@ -16,12 +17,12 @@ from roadwalls.version import __version__
 
 @click.group(
     cls=Commands,
-    commands=[demo, plan, init, inspect, section, check, optimise, qgis_plugin],
+    commands=[app, demo, plan, init, inspect, section, check, optimise, qgis_plugin],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(__version__, prog_name="roadwalls")
 def main() -> None:
     """Plan, check, draw and measure the retaining walls of a hill road.
 
-    Start with `roadwalls demo`, or with: roadwalls plan --centreline road.kml --terrain dem.tif
+    Start with `roadwalls app` or `roadwalls demo`, or with: roadwalls plan --centreline road.kml --terrain dem.tif
     """

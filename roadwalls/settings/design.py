@@ -19,15 +19,29 @@ def _code_name(given: Any) -> Any:
 
 class Ground(Table):
     kind: Annotated[Literal["soil", "rock"], AnyCase] = key(
-        "soil", "Gives the figures below, the table section and the cut slope", alias="class"
+        "soil",
+        "Gives the ground's usual figures, the table section and the cut slope",
+        alias="class",
+        title="Soil or rock",
     )
-    phi_deg: float | None = key(None, "Friction angle (soil 35, rock 45)", 5, 60, example=35)
-    cohesion_kpa: float | None = key(None, "Cohesion (soil 5, rock 50)", 0, 5000, example=5)
-    gamma_kn_m3: float | None = key(None, "Unit weight (soil 19, rock 24)", 11, 32, example=19)
+    phi_deg: float | None = key(
+        None, "Friction angle (soil 35, rock 45)", 5, 60, example=35, title="Friction angle φ"
+    )
+    cohesion_kpa: float | None = key(None, "Cohesion (soil 5, rock 50)", 0, 5000, example=5, title="Cohesion c")
+    gamma_kn_m3: float | None = key(
+        None, "Unit weight (soil 19, rock 24)", 11, 32, example=19, title="Unit weight γ"
+    )
     base_friction: float | None = key(
         None, "Friction under the base (soil 0.5, rock 0.7)", 0.05, 1.2, example=0.5
     )
-    bearing_kpa: float | None = key(None, "Safe bearing pressure (soil 200, rock 600)", 10, 20000, example=200)
+    bearing_kpa: float | None = key(
+        None,
+        "Safe bearing pressure (soil 200, rock 600)",
+        10,
+        20000,
+        example=200,
+        title="Safe bearing pressure",
+    )
     bearing_method: Annotated[Literal["safe_pressure", "is_6403"], BeforeValidator(_code_name)] = key(
         "safe_pressure", "IS 6403 computes bearing, and needs the soil's tested φ, c and γ"
     )
@@ -41,12 +55,21 @@ class Ground(Table):
     strength_preset: Name | None = key(None, "Named φ, c and γ from a published table", example="ti_gm")
     bearing_preset: Name | None = key(None, "Named safe bearing pressure", example="ti_fine_sand_medium")
     friction_preset: Name | None = key(None, "Named base friction", example="ti_masonry_on_gravel")
-    rock_depth_m: float | None = key(None, "Depth of soil over rock", 0, 200, example=3)
+    rock_depth_m: float | None = key(None, "Depth of soil over rock", 0, 200, example=3, title="Depth to rock")
     wet: bool = key(False, "Wet ground: mortar at any height, and review unless a water level is set")
-    water_depth_m: float | None = key(None, "Water table, below the top of the wall", 0, 100, example=2)
-    water_level_m: float | None = key(None, "Water table, as a level", -500, 9000, example=1510)
+    water_depth_m: float | None = key(
+        None, "Water table, below the top of the wall", 0, 100, example=2, title="Water table, below wall top"
+    )
+    water_level_m: float | None = key(
+        None, "Water table, as a level", -500, 9000, example=1510, title="Water level"
+    )
     water_below_ground_m: float | None = key(
-        None, "Water table, following the ground at this depth", 0, 100, example=4
+        None,
+        "Water table, following the ground at this depth",
+        0,
+        100,
+        example=4,
+        title="Water table, below ground",
     )
 
     @model_validator(mode="after")
@@ -58,8 +81,10 @@ class Ground(Table):
 
 
 class Backfill(Table):
-    phi_deg: float | None = key(None, "Friction angle (33)", 10, 50, example=33)
-    gamma_kn_m3: float | None = key(None, "Unit weight (18); 2 more when saturated", 11, 26, example=18)
+    phi_deg: float | None = key(None, "Friction angle (33)", 10, 50, example=33, title="Friction angle φ")
+    gamma_kn_m3: float | None = key(
+        None, "Unit weight (18); 2 more when saturated", 11, 26, example=18, title="Unit weight γ"
+    )
     wall_friction_deg: float | None = key(None, "δ on the back (lesser of 2φ/3 and 22.5)", 0, 40, example=22)
     strength_preset: Name | None = key(None, "Named φ and γ from a published table", example="ti_gw")
     wall_friction_preset: Name | None = key(None, "Named wall friction", example="ips_concrete")

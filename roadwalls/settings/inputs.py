@@ -24,14 +24,23 @@ class Inputs(Table):
     profile: Text | None = key(None, "Design levels by chainage", example="profile.csv")
     zones: Text | None = key(None, "A table of zones, applied before any [[zone]]", example="zones.csv")
     crs: Text | None = key(
-        None, 'CRS of files that carry none, or "local" for a site grid', example="EPSG:32643"
+        None, 'CRS of files that carry none, or "local" for a site grid', example="EPSG:32643", title="CRS"
     )
-    centreline_crs: Text | None = key(None, "Overrides the centreline's own CRS", example="EPSG:4326")
-    terrain_crs: Text | None = key(None, "Overrides the terrain's own CRS", example="EPSG:32643")
+    centreline_crs: Text | None = key(
+        None, "Overrides the centreline's own CRS", example="EPSG:4326", title="Centreline's CRS"
+    )
+    terrain_crs: Text | None = key(
+        None, "Overrides the terrain's own CRS", example="EPSG:32643", title="Terrain's CRS"
+    )
     alignment: Text | None = key(None, "Name of the alignment or feature to plan", example="Main road")
-    layer: Text | None = key(None, "Layer or worksheet that holds the centreline", example="CL")
+    layer: Text | None = key(
+        None, "Layer or worksheet that holds the centreline", example="CL", title="Centreline's layer"
+    )
     where: Text | None = key(
-        None, "Picks features by attribute; commas list values, semicolons add tests", example="ER_ID=1544190"
+        None,
+        "Picks features by attribute; commas list values, semicolons add tests",
+        example="ER_ID=1544190",
+        title="Features to plan",
     )
     each: Text | None = key(None, "Plan a road for each value of this attribute", example="ER_ID")
     profile_name: Text | None = key(None, "Name of the LandXML profile, or its worksheet", example="FRL")
@@ -40,7 +49,7 @@ class Inputs(Table):
         None, "Name of the ground in LandXML, or in a table's Layer column", example="Existing"
     )
     terrain_layer: Text | None = key(
-        None, "Layers or worksheets of the terrain, with commas", example="CONTOUR"
+        None, "Layers or worksheets of the terrain, with commas", example="CONTOUR", title="Terrain's layers"
     )
     level_field: Text | None = key(None, "Column or attribute that holds terrain levels", example="ELEV")
     centreline_columns: Columns | None = key(None, "Column order of a centreline with no header", example="enz")

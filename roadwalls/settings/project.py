@@ -49,7 +49,7 @@ Sides = Annotated[Literal["left", "right", "both"], BeforeValidator(_side)]
 
 
 class Title(Table):
-    name: Text = key("", "The project's name", example="Kalpa link road")
+    name: Text = key("", "The project's name", example="Kalpa link road", title="Project name")
     agency: Text = key("", "For title blocks", example="Public Works Department")
     drawing_number: Text = key("RW", "Sheet numbers start with this")
     drawn_by: Text = key("", "For title blocks")
@@ -58,7 +58,9 @@ class Title(Table):
 
 
 class Widths(Table):
-    width_m: float | None = key(None, "Formation width, without parapet and drain", 2, 40, example=6.25)
+    width_m: float | None = key(
+        None, "Formation width, without parapet and drain", 2, 40, example=6.25, title="Formation width"
+    )
     left_width_m: float | None = key(
         None, "Centreline to the left edge (half the width)", 0.5, 20, example=3.125
     )
@@ -67,12 +69,15 @@ class Widths(Table):
 
 class Road(Widths):
     kind: Annotated[Literal["single_lane", "two_lane", "district", "village"], AnyCase] = key(
-        "single_lane", "Gives the width (6.25, 8.8, 4.75, 4.0) and curve widening", alias="class"
+        "single_lane",
+        "Gives the width (6.25, 8.8, 4.75, 4.0) and curve widening",
+        alias="class",
+        title="Class of road",
     )
     start_chainage: Chainage | None = key(
         None, "Chainage of the line's start (the file's, or 0)", example="0+000"
     )
-    interval_m: float = key(4.0, "Spacing of stations", 1, 50)
+    interval_m: float = key(4.0, "Spacing of stations", 1, 50, title="Station interval")
     reverse: bool = key(False, "Run the chainage from the line's other end")
     start: Chainage | None = key(None, "Plan only from this chainage", alias="from", example="0+200")
     end: Chainage | None = key(None, "Plan only to this chainage", alias="to", example="1+000")

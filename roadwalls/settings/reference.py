@@ -33,14 +33,19 @@ def _keys(table: type[Table]) -> Iterator[tuple[str, FieldInfo]]:
             yield field.alias or name, field
 
 
-def _choices(annotation: Any) -> list[str]:
+def choices_of(annotation: Any) -> list[str]:
     if get_origin(annotation) is Literal:
         return [str(choice) for choice in get_args(annotation)]
-    return [choice for inner in get_args(annotation) for choice in _choices(inner)]
+    return [choice for inner in get_args(annotation) for choice in choices_of(inner)]
+
+
+def range_of(field: FieldInfo) -> str:
+    bounds = [getattr(rule, end, None) for rule in field.metadata for end in ("ge", "le")]
+    return " to ".join(f"{bound:g}" for bound in bounds if bound is not None)
 
 
 def _about(field: FieldInfo) -> str:
-    choices = _choices(field.annotation)
+    choices = choices_of(field.annotation)
     return f"{field.description}" + (f" [{', '.join(choices)}]" if choices else "")
 
 
@@ -50,7 +55,7 @@ def _written(value: Any) -> str:
     return json.dumps(round(value, 4) if isinstance(value, float) else value)
 
 
-def _has_default(field: FieldInfo) -> bool:
+def has_default(field: FieldInfo) -> bool:
     return not field.is_required() and field.default not in (None, (), "")
 
 
@@ -58,7 +63,7 @@ def _template_line(table: str, name: str, field: FieldInfo) -> str:
     dotted, about = f"{table}.{name}", _about(field)
     if dotted in PREFERENCES:
         setting = f"{name} = {_written(PREFERENCES[dotted])}"
-    elif _has_default(field):
+    elif has_default(field):
         setting = f"# {name} = {_written(field.default)}"
     else:
         example = next((each for each in field.examples or () if each is not None), "")
@@ -88,8 +93,6 @@ def settings_tables() -> str:
     for heading, table in _tables():
         lines += ["", f"### `{heading}`", "", "| Key | Default | Range | Meaning |", "|---|---|---|---|"]
         for name, field in _keys(table):
-            bounds = [getattr(rule, end, None) for rule in field.metadata for end in ("ge", "le")]
-            span = " to ".join(f"{bound:g}" for bound in bounds if bound is not None)
-            default = f"`{_written(field.default)}`" if _has_default(field) else ""
-            lines.append(f"| `{name}` | {default} | {span} | {_about(field)} |")
+            default = f"`{_written(field.default)}`" if has_default(field) else ""
+            lines.append(f"| `{name}` | {default} | {range_of(field)} | {_about(field)} |")
     return "\n".join(lines) + "\n"

@@ -7,12 +7,13 @@ from roadwalls.settings.base import AnyCase, Names, Table, key
 
 class Walls(Table):
     select: Annotated[Literal["standard", "cheapest"], AnyCase] = key(
-        "standard", "How each panel's section is chosen"
+        "standard", "By the tables' own rule, or the cheapest that passes", title="Choice of section"
     )
     types: Names = key(
         ("conventional", "modified", "cantilever", "counterfort", "bored_pile"),
         "Wall types that may be used",
         min_length=1,
+        title="Wall types",
     )
     change_penalty_m: float = key(0.5, "Under cheapest, a change of type counts as this much more wall", 0, 100)
     steep_deg: float = key(45.0, "Valley slope from which the modified section comes first", 0, 90)

@@ -55,6 +55,11 @@ def stage_outputs(out: Path, inputs: Collection[Path]) -> Iterator[Staging]:
                 out.rmdir()
 
 
+def own_files(out: Path) -> list[str]:
+    """The names of those that roadwalls wrote there."""
+    return list(_names_in(out / MANIFEST))
+
+
 def carry_over(out: Path, staging: Path, folder: str) -> bool:
     """Keep the last run's files of one subfolder. Gives whether there were any."""
     names = [

@@ -42,13 +42,12 @@ def test_qgis_process_plans_a_road(tmp_path):
     environment = set_up(tmp_path, ".local/share/QGIS/QGIS3/profiles/default/python/plugins")
 
     def qgis_process(*arguments):
-        command = [shutil.which("qgis_process"), *arguments]
+        # Debian 12's launcher passes it a flag that only the desktop program knows.
+        command = [shutil.which("qgis_process.bin") or shutil.which("qgis_process"), *arguments]
         return subprocess.run(
             command, env=environment, cwd=tmp_path, capture_output=True, text=True, timeout=120
         )
 
-    if (listed := qgis_process("plugins")).returncode:
-        pytest.skip(f"qgis_process does not start: {listed.stderr.strip()[-60:]!r}")
     qgis_process("plugins", "enable", "roadwalls_qgis")
     road = write_lines(tmp_path / "road.geojson", straight(16))
     done = qgis_process(

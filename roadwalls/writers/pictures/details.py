@@ -10,10 +10,12 @@ from roadwalls.views.calculation import regroup_working, slip_working
 from roadwalls.views.cross_section import CrossSection
 from roadwalls.views.estimate import ListedItem
 from roadwalls.walls.working import Working, checks_table
-from roadwalls.writers.drawing.canvas import Canvas
+from roadwalls.writers.drawing.canvas import PAPER, Canvas
 from roadwalls.writers.drawing.diagrams import draw_diagrams
 from roadwalls.writers.drawing.return_details import draw_return_section
 from roadwalls.writers.drawing.section_view import draw_section
+
+_SCALES = (150, 200, 250, 300, 400, 500, 750)
 
 
 def _quantities(plan: Plan, panel: Panel, items: Mapping[str, ListedItem]) -> list[Working]:
@@ -35,11 +37,21 @@ def _quantities(plan: Plan, panel: Panel, items: Mapping[str, ListedItem]) -> li
     return [Working("Quantities", ("Item", "Quantity", "Unit", "Amount"), rows, others)] if rows else []
 
 
-def section_views(section: CrossSection, with_slips: bool) -> Iterator[Canvas]:
-    yield draw_section(section, 150)
-    if section.slips and with_slips:
-        # The whole slope is drawn smaller, so that its lettering stays readable beside the wall's.
-        yield draw_section(section, 400, whole_slips=True)
+def section_views(
+    section: CrossSection, with_slips: bool, within_mm: tuple[float, float] | None = None
+) -> Iterator[Canvas]:
+    """Lettering keeps its size on paper, so a picture that must fit `within_mm` is drawn to a scale that does."""
+    # The whole slope is drawn smaller, so that its lettering stays readable beside the wall's.
+    for whole_slips, usual in ((False, 150), (True, 400))[: 2 if section.slips and with_slips else 1]:
+        for scale in _SCALES if within_mm else [usual]:
+            canvas = draw_section(section, scale, whole_slips=whole_slips)
+            left, bottom, right, top = canvas.bounds()
+            if (
+                within_mm
+                and max((right - left) / within_mm[0], (top - bottom) / within_mm[1]) * PAPER / scale <= 1
+            ):
+                break
+        yield canvas
 
 
 def own_views(panel: Panel) -> Iterator[Canvas]:

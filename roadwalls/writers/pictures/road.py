@@ -9,7 +9,7 @@ from roadwalls.common.chainage import format_chainage
 from roadwalls.corridor.corridor import Corridor
 from roadwalls.results.panel import Panel
 from roadwalls.results.plan import Plan, top_xy
-from roadwalls.writers.pictures.hillshade import Hillshade
+from roadwalls.views.hillshade import Hillshade
 from roadwalls.writers.plan_json import finite
 
 _MOST_LINE_POINTS = 12_000

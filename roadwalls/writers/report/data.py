@@ -14,12 +14,12 @@ from roadwalls.results.studies import Optimisation
 from roadwalls.views.calculation import design_working
 from roadwalls.views.cross_section import CrossSections
 from roadwalls.views.estimate import list_items
+from roadwalls.views.hillshade import shade_terrain
 from roadwalls.walls.protocol import Design
 from roadwalls.walls.working import Working
 from roadwalls.writers.drawing.canvas import Canvas
 from roadwalls.writers.drawing.svg import as_svg
 from roadwalls.writers.pictures.details import own_views, panel_details, section_views
-from roadwalls.writers.pictures.hillshade import shade_terrain
 from roadwalls.writers.pictures.road import road_data, round_all
 
 MAX_DETAILED_PANELS = 20_000

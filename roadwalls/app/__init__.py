@@ -1,0 +1,1 @@
+"""The same work in a browser. It holds no engineering: it edits a project file, and shows the plan made from it."""

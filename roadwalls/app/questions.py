@@ -1,0 +1,79 @@
+"""The settings that would settle how a project's files are read, each with the names that it could take."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from roadwalls.app.fields import FormField, fields_of
+from roadwalls.app.roles import ROLES
+from roadwalls.formats.common.offers import Offers
+from roadwalls.settings.project import Settings
+from roadwalls.site.coordinates import LOCAL, MUTM_MERIDIANS
+
+_KEY = re.compile(r"\b((?:inputs|estimate|road)\.[a-z_]+)(?:\.([a-z_]+))?")
+_HIMALAYAN_GRIDS = {
+    **{
+        f"EPSG:326{zone}": f"UTM zone {zone}N, WGS 84 ({6 * zone - 186}° to {6 * zone - 180}° E)"
+        for zone in range(42, 48)
+    },
+    **{f"MUTM {meridian}": f"Nepal MUTM {meridian}" for meridian in MUTM_MERIDIANS},
+    "EPSG:5266": "Bhutan National Grid",
+    "EPSG:4326": "Longitude and latitude, WGS 84",
+    LOCAL: "A local site grid",
+}
+_NOT_ASKED = {"inputs.each", *(key for key, _ in ROLES.values())}
+# Where a file has several of these, the choice is worth showing even if nothing is in doubt.
+_ALWAYS_SHOWN = (
+    "inputs.layer",
+    "inputs.alignment",
+    "inputs.terrain_layer",
+    "inputs.surface",
+    "inputs.profile_name",
+)
+
+
+def reading_fields() -> dict[str, FormField]:
+    return {
+        key: field
+        for key, field in fields_of(Settings).items()
+        if key.startswith("inputs.") and key not in _NOT_ASKED
+    }
+
+
+def names_for(key: str, offers: Offers) -> Mapping[str, str]:
+    """By the words that show them."""
+    if key.endswith("crs"):
+        return _HIMALAYAN_GRIDS
+    names = offers.get(key, [])
+    if key == "inputs.ignore_columns":
+        names = [name for each, own in offers.items() if each.endswith("_headings") for name in own]
+    return {name: name for name in names}
+
+
+def questions(
+    messages: Iterable[str], offers: Offers, inputs_given: Mapping[str, Any]
+) -> Iterator[tuple[FormField, Mapping[str, str]]]:
+    """Those that the messages name come first. Those that are already set stay, so that they can be changed."""
+    fields = fields_of(Settings)
+    keys = [found[0] for message in messages for found in _KEY.findall(message)]
+    keys += [key for key in _ALWAYS_SHOWN if len(offers.get(key, ())) > 1]
+    keys += [f"inputs.{name}" for name in inputs_given]
+    for key in dict.fromkeys(keys):
+        if key not in fields or key in _NOT_ASKED:
+            continue
+        field = fields[key]
+        if field.kind != "names":
+            yield field, names_for(key, offers)
+        elif offers.get(key):
+            yield from _columns(field, offers)
+        else:
+            yield field, {}
+
+
+def _columns(field: FormField, offers: Offers) -> Iterator[tuple[FormField, Mapping[str, str]]]:
+    for role in offers.get(f"{field.key}.", ()):
+        title = f"Column for {role.replace('_', ' ')}"
+        yield (
+            field._replace(key=f"{field.key}.{role}", title=title, about=title, kind="text"),
+            names_for(field.key, offers),
+        )

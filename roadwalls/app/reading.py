@@ -1,0 +1,150 @@
+"""How each of a project's files was read, and the road that they give."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from roadwalls.app.roles import files_by_role
+from roadwalls.common.chainage import format_range
+from roadwalls.common.input_file import InputFile
+from roadwalls.common.progress import Progress
+from roadwalls.errors import InputError, listed
+from roadwalls.formats.common.offers import Offers, collecting_offers
+from roadwalls.replanner import Replanner, Survey
+from roadwalls.settings.inputs import Inputs
+from roadwalls.settings.project import Settings
+from roadwalls.site.coordinates import crs_title
+from roadwalls.site.inspection import inspect_file
+from roadwalls.site.pricing import read_rates
+from roadwalls.site.project import Project, load_project, locate
+from roadwalls.standards.items import ILLUSTRATIVE_RATES
+from roadwalls.views.hillshade import Hillshade, shade_terrain
+from roadwalls.writers.pictures.road import road_data
+
+_MOST_FACTS = 6
+
+
+class FileReading(NamedTuple):
+    facts: list[str]
+    problems: list[str]
+
+
+class Reading(NamedTuple):
+    files: Mapping[str, FileReading]  # by the name that the project has for each
+    problem: str  # what stops the road from being planned
+    base_rates: Mapping[str, float]  # before the project's own
+    survey: Survey | None = None
+    shade: Hillshade | None = None
+
+    @property
+    def picture(self) -> dict[str, Any] | None:
+        return road_data(self.survey.corridor, self.shade) if self.survey and self.shade else None
+
+    @property
+    def road_facts(self) -> list[tuple[str, str]]:
+        if not self.survey:
+            return []
+        site, corridor, _ = self.survey
+        chainages = format_range(*corridor.chainages_of(0, corridor.last_slice))
+        return [
+            ("Road", f"{corridor.length_m:,.0f} m, {chainages}"),
+            ("Grid", crs_title(site.crs)),
+            ("Road levels", site.profile.source),
+            (
+                "Terrain",
+                listed(f"{each.name}, at about {each.spacing_m:.3g} m" for each in site.terrain.surfaces),
+            ),
+        ]
+
+
+def inspect(path: Path, inputs: Inputs) -> dict[str, Any]:
+    """As `roadwalls inspect`, but a file that cannot be read is a problem and not an error."""
+    nothing: dict[str, Any] = {
+        "format": "",
+        "crs": "",
+        "alignments": [],
+        "surfaces": [],
+        "account": [],
+        "problems": [],
+    }
+    if path.is_dir():
+        return {**nothing, "format": "Folder", "surfaces": [{"name": path.name}]}
+    try:
+        return inspect_file(path, inputs)
+    except InputError as error:
+        return {**nothing, "problems": [str(error)]}
+
+
+def _account_lines(used: Iterable[str], left: Iterable[str], units: Iterable[str]) -> list[str]:
+    return [
+        f"{title}: {text}."
+        for title, texts in (("Used", used), ("Left", left), ("Units", units))
+        if (text := listed(texts, 12))
+    ]
+
+
+def _as_inspected(found: Mapping[str, Any]) -> FileReading:
+    facts = [
+        *(f"Line {each['name'] or 'with no name'}: {each['length_m']:,.0f} m." for each in found["alignments"]),
+        *(
+            f"Ground {each['name']}: {each['points']:,} points."
+            for each in found["surfaces"]
+            if "points" in each
+        ),
+    ]
+    more = [f"And {len(facts) - _MOST_FACTS:,} more."] if len(facts) > _MOST_FACTS else []
+    kind = [f"Kind: {found['format']}. CRS: {(found['crs'] or 'not given')[:60]}."] if found["format"] else []
+    accounts = [
+        line for each in found["account"] for line in _account_lines(each["used"], each["left"], each["units"])
+    ]
+    return FileReading(
+        [*kind, *facts[:_MOST_FACTS], *more, *dict.fromkeys(accounts)], found["problems"][:_MOST_FACTS]
+    )
+
+
+def _as_used(file: InputFile) -> FileReading:
+    return FileReading(_account_lines(file.used, file.left, file.units) or ["Used: all of it."], [])
+
+
+def _survey(path: Path, settings: Settings, replanner: Replanner, progress: Progress) -> Survey | str:
+    if not settings.inputs.terrain:
+        lacking = "the terrain" if settings.inputs.centreline else "the road's centreline and its terrain"
+        return f"Add {lacking}, or say what each file is."
+    try:
+        return replanner.survey(load_project(path), progress)
+    except InputError as error:
+        return str(error)
+
+
+def read_project(
+    path: Path,
+    settings: Settings,
+    spare: Iterable[str],
+    replanner: Replanner,
+    offers: Offers,
+    progress: Progress,
+    earlier: Reading | None,
+) -> Reading:
+    """`spare` are files that were added, whether or not the project now uses them."""
+    with collecting_offers(offers):
+        survey = _survey(path, settings, replanner, progress)
+    used = {} if isinstance(survey, str) else {file.path: _as_used(file) for file in survey.site.files}
+    files = {}
+    for name in dict.fromkeys(
+        [*(name for names in files_by_role(settings).values() for name in names), *spare]
+    ):
+        progress(f"Reading {Path(name).name}", 0)
+        try:
+            files[name] = used.get(name) or _as_inspected(inspect(locate(path.parent, name), settings.inputs))
+        except InputError as error:
+            files[name] = FileReading([], [str(error)])
+    try:
+        filed = read_rates(Project(settings, path.parent))
+        base_rates = filed.by_item if filed else ILLUSTRATIVE_RATES
+    except InputError:  # the survey has said why
+        base_rates = {}
+    if isinstance(survey, str):
+        return Reading(files, survey, base_rates)
+    if earlier and earlier.survey and earlier.survey.relief is survey.relief:
+        return Reading(files, "", base_rates, survey, earlier.shade)
+    return Reading(files, "", base_rates, survey, shade_terrain(survey.relief, survey.corridor.xy))

@@ -1,0 +1,132 @@
+"""The project's files: how each was read, what is in doubt, and the road on its ground."""
+
+import contextlib
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+from nicegui import ui
+
+from roadwalls.app.questions import names_for, questions, reading_fields
+from roadwalls.app.reading import FileReading
+from roadwalls.app.roles import ROLES, files_by_role
+from roadwalls.app.screens.browsing import browse
+from roadwalls.app.screens.parts import Watcher, alert, box, button, heading, note, reporting, table
+from roadwalls.app.screens.settings import project_form
+from roadwalls.app.workspace import Workspace
+from roadwalls.formats import registry
+
+_MOST_FILES_SHOWN = 40
+
+
+@contextlib.contextmanager
+def drop_zone() -> Iterator[None]:
+    with box("drop"):
+        yield
+        ui.button("Choose files").props("no-caps outline").on(
+            "click", js_handler="() => roadwalls.chooseFiles()"
+        )
+        note("LandXML, DXF, KML, shapefile with its parts, GeoPackage, GeoTIFF, LAS, Excel or CSV.")
+
+
+def show_files(workspace: Workspace, watcher: Watcher, go_to: Callable[[str], None]) -> None:
+    def use_in_place() -> None:
+        title = "Use a file where it is"
+        browse(
+            title,
+            workspace.folder,
+            registry.is_known,
+            lambda path: workspace.add_files([path]),
+            takes_folder=True,
+        )
+
+    with box("halves"):
+        with box("pane"):
+            watcher.redraw(box("stack"), lambda: workspace.reading, partial(_show_reading, workspace))
+            with drop_zone():
+                ui.label("Drop more files anywhere on this page. They are copied into the project's folder.")
+            button("Or use a large file, or a folder of tiles, where it is", use_in_place, quiet=True)
+            with ui.expansion("All settings for reading files").classes("more"):
+                watcher.redraw(box(), lambda: workspace.reading, partial(_show_all_questions, workspace))
+        with box("pane fill"):
+            box("survey").props("id=survey")
+            watcher.on_change(
+                lambda: workspace.reading and workspace.reading.shade,
+                lambda: ui.run_javascript("roadwalls.showSurvey()"),
+            )
+            watcher.redraw(box("stack"), lambda: workspace.reading, partial(_show_road, workspace, go_to))
+
+
+def _show_reading(workspace: Workspace) -> None:
+    if not (reading := workspace.reading):
+        note("Reading the files…")
+        return
+    has_files = any(files_by_role(workspace.file.settings).values())
+    doubts = list(reading.survey.site.notes) if reading.survey else []
+    if reading.problem:
+        alert(
+            _without_folder(reading.problem, workspace),
+            "problem" if workspace.file.settings.inputs.terrain else "advice",
+        )
+    for doubt in doubts:
+        alert(doubt, "doubt")
+    faults = [problem for file in reading.files.values() for problem in file.problems]
+    messages = [reading.problem, *doubts, *(faults if reading.problem or not has_files else ())]
+    if asked := list(questions(messages, workspace.offers, workspace.file.given.get("inputs", {}))):
+        form = project_form(workspace)
+        with box("card"):
+            heading("How to read them")
+            for field, names in asked:
+                form.add(field, names)
+    for name, file in list(reading.files.items())[:_MOST_FILES_SHOWN]:
+        _show_file(
+            workspace, name, file._replace(problems=[each for each in file.problems if each != reading.problem])
+        )
+    if len(reading.files) > _MOST_FILES_SHOWN:
+        note(f"And {len(reading.files) - _MOST_FILES_SHOWN:,} more files.")
+
+
+def _without_folder(message: str, workspace: Workspace) -> str:
+    return message.replace(str(workspace.folder / "_")[:-1], "")
+
+
+def _show_file(workspace: Workspace, name: str, file: FileReading) -> None:
+    by_role = files_by_role(workspace.file.settings)
+    with box("card file"):
+        with box("line"):
+            ui.label(Path(name).name).classes("title grow").tooltip(name)
+            roles: ui.select = (
+                ui.select(
+                    {role: title for role, (_, title) in ROLES.items()},
+                    value=[role for role, names in by_role.items() if name in names],
+                    label="Used as",
+                    multiple=True,
+                    on_change=reporting()(lambda: workspace.use_file_as(name, roles.value)),
+                )
+                .props("dense outlined options-dense")
+                .classes("role")
+            )
+            button("Remove", partial(workspace.remove_file, name), quiet=True)
+        if name in by_role["terrain"] and len(by_role["terrain"]) > 1:
+            note(
+                f"Terrain {by_role['terrain'].index(name) + 1} of {len(by_role['terrain'])}. Where they overlap, the first is trusted."
+            )
+        for fact in file.facts:
+            note(fact)
+        for problem in file.problems:
+            alert(_without_folder(problem, workspace))
+        if not (roles.value or file.problems):
+            alert("It is not used. Say what it is, in the box above.", "doubt")
+
+
+def _show_all_questions(workspace: Workspace) -> None:
+    form = project_form(workspace)
+    for key, field in reading_fields().items():
+        form.add(field, {} if field.kind == "names" else names_for(key, workspace.offers))
+
+
+def _show_road(workspace: Workspace, go_to: Callable[[str], None]) -> None:
+    if workspace.reading and workspace.reading.survey:
+        table([], [list(pair) for pair in workspace.reading.road_facts], numeric_from=2)
+        with box("line end"):
+            button("Next: the settings", partial(go_to, "Settings"), main=True)

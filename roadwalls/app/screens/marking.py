@@ -1,0 +1,151 @@
+"""Saying what is on a stretch of road, and changing what was said."""
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+from typing import Any
+
+from nicegui import ui
+
+from roadwalls.app.fields import FormField, fields_of
+from roadwalls.app.marks import MARKS, PLACE_KEYS, TABLES
+from roadwalls.app.screens.forms import Form
+from roadwalls.app.screens.parts import box, button, dialog, note
+from roadwalls.app.toml_edits import Edit, value_at
+from roadwalls.app.workspace import Workspace
+from roadwalls.common.chainage import format_chainage
+from roadwalls.errors import InputError, RoadwallsError
+
+
+def _stop_marking() -> None:
+    ui.run_javascript("roadwalls.stopMarking()")
+
+
+def _draft_form(draft: dict[str, Any]) -> Form:
+    return Form(draft.get, draft.update, inherits=True)
+
+
+def _add_place(form: Form, list_name: str, fields: Mapping[str, FormField]) -> None:
+    with box("line place"):
+        for key in PLACE_KEYS[list_name]:
+            with box("grow"):
+                ui.label(fields[key].title).classes("title")
+                form.add_bare(fields[key])
+
+
+def _save(workspace: Workspace, opened: ui.dialog, fault: ui.label, form: Form, edit: Any) -> None:
+    try:
+        form.read_all()
+        if not form.has_faults:
+            workspace.file.edit(edit())
+            workspace.keep_up(with_plan=True)
+            opened.close()
+    except RoadwallsError as error:
+        fault.text = str(error)
+
+
+def mark_stretch(workspace: Workspace, from_m: float, to_m: float) -> None:
+    """Between these chainages, which may then be typed over."""
+    place = {"from": from_m, "to": to_m, "at": round((from_m + to_m) / 2)}
+    draft: dict[str, Any] = {key: format_chainage(value_m) for key, value_m in place.items()}
+    forms: list[Form] = []
+
+    def show_kind() -> None:
+        mark = MARKS[kind.value]
+        fields, fault.text = fields_of(TABLES[mark.list_name]), ""
+        draft.update({key: None for key in draft if key not in place}, name=kind.value)
+        draft["side"] = "both" if mark.list_name == "zone" else None
+        forms[:] = [_draft_form(draft)]
+        with body.clear():
+            note(mark.about)
+            _add_place(forms[0], mark.list_name, fields)
+            for key in mark.asked:
+                forms[0].add(fields[key])
+
+    def edit() -> Edit:
+        mark = MARKS[kind.value]
+        asked = {key: draft.get(key) for key in mark.asked}
+        if mark.needs_a_figure and all(value is None for value in asked.values()):
+            raise InputError("Fill in at least one of the boxes.")
+        where = {key: draft.get(key) for key in PLACE_KEYS[mark.list_name]}
+        if "from" in where and None in (where["from"], where["to"]):
+            raise InputError("Give both chainages.")
+        return Edit({**where, **mark.preset, **asked}, mark.list_name)
+
+    with dialog("What is on this stretch?", _stop_marking) as opened:
+        kind = ui.toggle(list(MARKS), value=next(iter(MARKS)), on_change=show_kind).props("no-caps unelevated")
+        body = box("stack")
+        fault = ui.label().classes("fault").props("role=alert")
+        with box("line end"):
+            button("Cancel", opened.close)
+            button("Save and replan", lambda: _save(workspace, opened, fault, forms[0], edit), main=True)
+    show_kind()
+
+
+def change_mark(workspace: Workspace, list_name: str, number: int) -> None:
+    fields, given = fields_of(TABLES[list_name]), _table_given(workspace, list_name, number)
+    before = {key: value_at(given, key) for key in fields}
+    draft, text = dict(before), workspace.file.text
+    form = _draft_form(draft)
+    shown = [
+        key
+        for key in fields
+        if key not in PLACE_KEYS[list_name] and (list_name != "zone" or before[key] is not None)
+    ]
+
+    def add_field() -> None:
+        if key := another.value:
+            another.value = None
+            if key not in shown:
+                shown.append(key)
+                with body:
+                    form.add(fields[key])
+
+    def edit() -> Edit:
+        if workspace.file.text != text:
+            raise InputError("The project has changed since this was opened. Close it, and open it again.")
+        changed = {key: value for key, value in draft.items() if value != before[key]}
+        if isinstance(workspace.file.given[list_name][number].get("ground"), str):
+            changed = {"ground": None, "ground.class": draft["ground.class"], **changed}
+        return Edit(changed, list_name, number)
+
+    with dialog(f"Change this {list_name}") as opened:
+        _add_place(form, list_name, fields)
+        with box("stack") as body:
+            for key in shown:
+                form.add(fields[key])
+        if list_name == "zone":
+            others = {
+                key: f"{field.title} ({key})" for key, field in fields.items() if key not in PLACE_KEYS["zone"]
+            }
+            another = ui.select(others, label="Add another setting", with_input=True, on_change=add_field)
+            another.props("dense outlined options-dense")
+        fault = ui.label().classes("fault").props("role=alert")
+        with box("line end"):
+            button("Cancel", opened.close)
+            button("Save and replan", partial(_save, workspace, opened, fault, form, edit), main=True)
+
+
+def _table_given(workspace: Workspace, list_name: str, number: int) -> Mapping[str, Any]:
+    given = workspace.file.given[list_name][number]
+    # `ground = "rock"` is short for its class.
+    return given | {"ground": {"class": given["ground"]}} if isinstance(given.get("ground"), str) else given
+
+
+def describe_marks(workspace: Workspace) -> Iterator[tuple[str, int, str, str]]:
+    """Each one's list and number, where it is, and what it says."""
+    for list_name, table in TABLES.items():
+        fields = fields_of(table)
+        for number in range(len(workspace.file.given.get(list_name, ()))):
+            given = _table_given(workspace, list_name, number)
+            typed = {key: text for key, field in fields.items() if (text := field.typed(value_at(given, key)))}
+            place = typed.get("at") or f"{typed.get('from', 'start')} to {typed.get('to', 'end')}"
+            side = f", {typed['side']}" if typed.get("side", "both") != "both" else ""
+            said = [
+                f"{fields[key].title}: {text} {fields[key].unit}".strip()
+                .replace("_", " ")
+                .replace("True", "yes")
+                for key, text in typed.items()
+                if key not in PLACE_KEYS[list_name]
+            ]
+            name = typed.get("name", list_name.capitalize())
+            yield list_name, number, place + side, ". ".join([name, *said])

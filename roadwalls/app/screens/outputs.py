@@ -1,0 +1,150 @@
+"""Writing and downloading the outputs, of the road as it is or as the optimiser moves it."""
+
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from urllib.parse import quote
+
+from nicegui import ui
+
+from roadwalls.app.downloads import output_files
+from roadwalls.app.fields import fields_of
+from roadwalls.app.screens.parts import Watcher, alert, box, button, heading, note, table
+from roadwalls.app.screens.settings import project_form
+from roadwalls.app.workspace import OPTIMISED, OPTIMISING, OUT, WRITING, Workspace
+from roadwalls.common.money import format_amount
+from roadwalls.results.studies import Optimisation
+from roadwalls.settings.project import Settings
+from roadwalls.writers.outputs import choose_outputs
+
+OUTPUTS = {
+    "schedule": "Quantities and estimate, for Excel",
+    "dxf": "Drawings, for AutoCAD",
+    "gis": "Layers, for QGIS and Google Earth",
+    "report": "Report, for a browser",
+    "pdf": "Drawings, as PDF",
+    "calculations": "Calculations, as PDF",
+}
+# In the order that they are listed.
+_FILES = {
+    "schedule.xlsx": "The quantities and the estimate",
+    "report.html": "The report, with every calculation",
+    "walls.dxf": "The drawings",
+    "walls_3d.dxf": "The walls in 3D",
+    "walls.gpkg": "For QGIS",
+    "walls.kmz": "For Google Earth",
+    "setting_out.csv": "Points to set out",
+    "plan.json": "For other programs",
+}
+_MOST_MOVES = 5
+
+
+def show_outputs(workspace: Workspace, watcher: Watcher, go_to: Callable[[str], None]) -> None:
+    with box("halves"):
+        with box("pane"):
+            heading("What to write")
+            ticks = {
+                name: ui.checkbox(title, value=name in choose_outputs(None)).props("dense")
+                for name, title in OUTPUTS.items()
+            }
+            write = button(
+                "Write the outputs",
+                lambda: workspace.write([name for name, tick in ticks.items() if tick.value]),
+                main=True,
+            )
+            watcher.on_change(
+                lambda: workspace.jobs.titles, lambda: write.set_enabled(WRITING not in workspace.jobs.titles)
+            )
+            note("They replace the last ones. A file that you have edited there is kept under another name.")
+        _watch_folder(workspace, watcher, OUT, lambda: None)
+
+
+def show_optimiser(workspace: Workspace, watcher: Watcher, open_project: Callable[[Path], object]) -> None:
+    form = project_form(workspace)
+    watcher.on_change(lambda: workspace.file.text, form.sync)
+
+    def show_result() -> None:
+        if (written := workspace.written.get(OPTIMISED)) and written.optimisation:
+            _show_saving(written.optimisation, workspace.file.settings)
+        if (path := workspace.folder / OPTIMISED / "optimised.toml").exists():
+            button("Open the new road as a project", partial(open_project, path))
+
+    with box("halves"):
+        with box("pane"):
+            heading("Move the road, to need less wall")
+            ui.label(
+                "It shifts and lifts the road within these limits, and plans both roads in full. Your project is not changed."
+            )
+            for key, field in fields_of(Settings).items():
+                if key.startswith("optimise."):
+                    form.add(field)
+            start = button("Optimise", lambda: workspace.write(choose_outputs(None), optimise=True), main=True)
+            watcher.on_change(
+                lambda: workspace.jobs.titles,
+                lambda: start.set_enabled(OPTIMISING not in workspace.jobs.titles),
+            )
+            note("Allow about a minute for each kilometre.")
+        _watch_folder(workspace, watcher, OPTIMISED, show_result)
+
+
+def _watch_folder(workspace: Workspace, watcher: Watcher, folder: str, show_first: Callable[[], None]) -> None:
+    def show() -> None:
+        if not (files := output_files(workspace.folder / folder)):
+            note("Nothing is written yet.")
+            return
+        written = workspace.written.get(folder)
+        if not written or written.version != workspace.version:
+            when = time.strftime(
+                "%d %b %Y at %H:%M", time.localtime(max(path.stat().st_mtime for path in files.values()))
+            )
+            alert(
+                f"These were written on {when}. The project {'has' if written else 'may have'} changed since.",
+                "doubt",
+            )
+        show_first()
+        heading("The files")
+        note(f"They are in {workspace.folder / folder}.")
+        for remark in written.remarks if written else ():
+            alert(remark, "doubt")
+        with box("downloads"):
+            for name in dict.fromkeys([*_FILES, *files]):
+                if (path := files.get(name)) and "/" not in name:
+                    _link(name, folder, name)
+                    note(_FILES.get(name, ""))
+                    note(f"{max(path.stat().st_size / 1000, 1):,.0f} kB").classes("n")
+        _link(f"All {len(files):,} files, as one zip", folder, f"{folder}.zip")
+
+    watcher.redraw(box("pane"), lambda: (workspace.written.get(folder), workspace.version), show)
+
+
+def _link(text: str, folder: str, name: str) -> None:
+    ui.link(text, f"download/{folder}/{quote(name)}").props["download"] = name
+
+
+def _show_saving(moved: Optimisation, settings: Settings) -> None:
+    amount = partial(format_amount, grouping=settings.estimate.digit_grouping)
+    before, after, currency = moved.before, moved.after, settings.estimate.currency
+    saving = before.total_cost - after.total_cost
+    heading(
+        f"Moving the road saves {currency} {amount(saving)}, or {saving / before.total_cost:.1%}"
+        if moved.moves
+        else "No move within the limits pays, so the road stays"
+    )
+    rows = [
+        (f"Walls, {currency}", before.cost, after.cost),
+        (f"Earthwork, {currency}", before.earthwork_cost, after.earthwork_cost),
+        (
+            f"Allowance and unpriced items, {currency}",
+            before.allowance + before.unpriced_cost,
+            after.allowance + after.unpriced_cost,
+        ),
+        ("Length of wall, m", before.wall_length_m, after.wall_length_m),
+        *((f"{title}, m", old_m, new_m) for title, old_m, new_m in moved.shortfall_rows),
+    ]
+    table(["", "Before", "After"], [[title, amount(old), amount(new)] for title, old, new in rows])
+    if moved.moves:
+        table(
+            ["The moves that save most", f"Saves, {currency}"],
+            [[move.text, amount(move.saving)] for move in moved.moves[:_MOST_MOVES]],
+        )

@@ -1,0 +1,97 @@
+"""What every screen is made of."""
+
+import contextlib
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from nicegui import ui
+
+from roadwalls.errors import RoadwallsError
+
+_UNSEEN = object()
+
+
+class Watcher:
+    """Keeps the page up with work that is done away from it, and with other tabs."""
+
+    def __init__(self) -> None:
+        self._watched: list[list[Any]] = []
+
+    def on_change(self, state: Callable[[], object], act: Callable[[], object]) -> None:
+        self._watched.append([state, act, _UNSEEN])
+
+    def redraw(self, holder: ui.element, state: Callable[[], object], draw: Callable[[], object]) -> None:
+        def act() -> None:
+            with holder.clear():
+                draw()
+
+        self.on_change(state, act)
+
+    def look(self) -> None:
+        for watched in self._watched:
+            state, act, seen = watched
+            if (now := state()) != seen:
+                watched[2] = now
+                act()
+
+
+def box(classes: str = "") -> ui.element:
+    return ui.element("div").classes(classes)
+
+
+def heading(text: str) -> None:
+    ui.label(text).classes("heading").props("role=heading aria-level=2")
+
+
+def note(text: str) -> ui.label:
+    return ui.label(text).classes("note")
+
+
+def alert(text: str, kind: str = "problem") -> ui.label:
+    return ui.label(text).classes(f"alert {kind}").props("role=alert")
+
+
+@contextlib.contextmanager
+def reporting() -> Iterator[None]:
+    """A refusal is shown, and stays until it is closed."""
+    try:
+        yield
+    except RoadwallsError as error:
+        ui.notify(str(error), type="negative", multi_line=True, close_button="Close", timeout=0)
+
+
+def button(text: str, act: Callable[[], object], *, main: bool = False, quiet: bool = False) -> ui.button:
+    def clicked() -> None:
+        with reporting():
+            act()
+
+    look = "unelevated" if main else "flat dense" if quiet else "outline"
+    return ui.button(text, on_click=clicked).props(f"no-caps {look}")
+
+
+@contextlib.contextmanager
+def dialog(title: str, on_close: Callable[[], object] = lambda: None) -> Iterator[ui.dialog]:
+    """It belongs to the page, so that it outlives a redrawing of whatever opened it."""
+
+    def closed() -> None:
+        on_close()
+        opened.delete()
+
+    with ui.context.client.content:
+        opened = (
+            ui.dialog(value=True)
+            .props("no-backdrop-dismiss position=top transition-duration=0")
+            .on("hide", closed)
+        )
+    with opened, ui.card().classes("dialog"):
+        heading(title)
+        yield opened
+
+
+def table(columns: list[str], rows: list[list[str]], numeric_from: int = 1) -> None:
+    with ui.element("table").classes("plain"):
+        for number, cells in enumerate([columns, *rows]):
+            with ui.element("tr"):
+                for place, text in enumerate(cells):
+                    with ui.element("td" if number else "th").classes("n" if place >= numeric_from else ""):
+                        ui.label(text)

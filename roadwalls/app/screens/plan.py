@@ -1,0 +1,214 @@
+"""The plan: its totals, the road, one chainage, and what was marked, changed or needs attention."""
+
+import json
+import math
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from nicegui import events, ui
+
+from roadwalls.app.screens.marking import change_mark, describe_marks, mark_stretch
+from roadwalls.app.screens.parts import Watcher, alert, box, button, note, table
+from roadwalls.app.shown_plan import ShownPlan
+from roadwalls.app.toml_edits import Edit
+from roadwalls.app.workspace import Workspace
+from roadwalls.common.chainage import format_range
+from roadwalls.common.money import regroup
+from roadwalls.results.plan import Plan
+from roadwalls.views.attention import attention_list
+from roadwalls.views.changes import changed_stretches
+from roadwalls.views.cuts import cut_stretches
+
+_MOST_ROWS = 60
+
+
+def _figures(plan: Plan) -> Iterator[tuple[str, float, str]]:
+    """Each one's title, value and unit."""
+    totals, currency = plan.totals, plan.project.estimate.currency
+    lengths_m = totals.length_by_status_m
+    yield (
+        "Walls" + (", at illustrative rates" if plan.sources.rates_illustrative else ""),
+        totals.cost,
+        currency,
+    )
+    yield totals.earthwork_title, totals.earthwork_cost, currency
+    yield "Length of wall", lengths_m["ok"] + lengths_m["review"], "m"
+    yield "Of that, for review", lengths_m["review"], "m"
+    yield "Not designed, and in no total", totals.left_out_m, "m"
+    yield "Allowance for what is unsolved", totals.allowance, currency
+
+
+def show_plan(workspace: Workspace, watcher: Watcher, go_to: Callable[[str], None]) -> None:
+    def state() -> tuple[object, ...]:
+        return (
+            workspace.shown,
+            workspace.planned_version == workspace.version,
+            bool(workspace.jobs.titles),
+            workspace.reading,
+        )
+
+    def mark_stale() -> None:
+        body.classes(**{"remove" if workspace.planned_version == workspace.version else "add": "stale"})
+        body.visible = workspace.shown is not None
+
+    watcher.redraw(box(), state, partial(_show_state, workspace, go_to))
+    with box("planned") as body:
+        watcher.redraw(box("figures"), lambda: workspace.shown, partial(_show_figures, workspace))
+        with box("halves"):
+            with box("pane fill"):
+                box("road").props("id=road")
+                _show_lists(workspace, watcher)
+            box("pane").props("id=section")
+    watcher.on_change(state, mark_stale)
+    watcher.on_change(
+        lambda: workspace.shown, lambda: workspace.shown and ui.run_javascript("roadwalls.showRoad()")
+    )
+
+
+def on_marked(workspace: Workspace | None, event: events.GenericEventArguments) -> None:
+    """A stretch was dragged over. Its ends go to the nearest stations."""
+    if workspace and (shown := workspace.shown):
+        corridor = shown.plan.corridor
+        first, last = sorted(shown.station_near(float(each)) for each in event.args)
+        from_m, to_m = corridor.chainages_of(first, last)
+        mark_stretch(workspace, math.floor(from_m + 1e-6), math.ceil(max(to_m, from_m + 1) - 1e-6))
+
+
+def _show_state(workspace: Workspace, go_to: Callable[[str], None]) -> None:
+    if workspace.planned_version == workspace.version:
+        return
+    if workspace.jobs.titles:
+        if not workspace.shown:
+            ui.label(
+                "Planning the road. Its walls and cuts are designed, and then searched for slips."
+            ).classes("waiting")
+        return
+    with box("line banner"):
+        if workspace.reading and workspace.reading.problem:
+            alert(f"The road cannot be planned yet. {workspace.reading.problem}").classes("grow")
+            button("Go to the files", partial(go_to, "Files"), main=True)
+        else:
+            alert(
+                "This plan is older than the project." if workspace.shown else "The road is not planned.",
+                "doubt",
+            ).classes("grow")
+            button("Plan", partial(workspace.keep_up, with_plan=True, again=True), main=True)
+
+
+def _show_figures(workspace: Workspace) -> None:
+    if not (shown := workspace.shown):
+        return
+    before = [value for _, value, _ in _figures(workspace.earlier_plan or shown.plan)]
+    for (title, value, unit), earlier in zip(_figures(shown.plan), before):
+        with box("figure"):
+            with box("line"):
+                ui.label(
+                    f"{shown.amount(value)} m" if unit == "m" else f"{unit} {shown.amount(value)}"
+                ).classes("amount")
+                if change := round(value) - round(earlier):
+                    ui.label(f"{'+' if change > 0 else '−'}{shown.amount(abs(change))}").classes(
+                        f"change {'up' if change > 0 else 'down'}"
+                    )
+            note(title)
+
+
+def _show_lists(workspace: Workspace, watcher: Watcher) -> None:
+    lists = {
+        "Needs attention": _list_concerns,
+        "Marked stretches": _list_marks,
+        "What changed": _list_changes,
+        "Warnings and assumptions": _list_statements,
+    }
+    with ui.tabs().props("dense no-caps align=left") as tabs:
+        for name in lists:
+            ui.tab(name)
+    tabs.value = "Needs attention"
+
+    def show() -> None:
+        if workspace.shown:
+            lists[str(tabs.value)](workspace, workspace.shown)
+
+    watcher.on_change(
+        lambda: workspace.earlier_plan, lambda: workspace.earlier_plan and tabs.set_value("What changed")
+    )
+    watcher.redraw(box("rows"), lambda: (tabs.value, workspace.shown, workspace.file.text), show)
+
+
+def _row(place: str, text: str, target: dict[str, object], status: str = "") -> ui.element:
+    with box("row-of") as row:
+        button(place, lambda: ui.run_javascript(f"roadwalls.goTo({json.dumps(target)})"), quiet=True)
+        if status:
+            ui.label(status.replace("_", " ")).classes(f"tag {status}")
+        ui.label(text).classes("grow")
+    return row
+
+
+def _say_rest(count: int, nothing: str) -> None:
+    if not count:
+        note(nothing)
+    elif count > _MOST_ROWS:
+        note(f"And {count - _MOST_ROWS:,} more, which the outputs list.")
+
+
+def _list_concerns(workspace: Workspace, shown: ShownPlan) -> None:
+    plan, rows = shown.plan, []
+    for group, worst, status, _ in attention_list(plan.panels):
+        why = " ".join(worst.notes) if status == "review" else worst.reason
+        rows.append(
+            (f"{format_range(group.from_m, group.to_m)}, {worst.side}", why, {"panel": worst.panel}, status)
+        )
+    for cut in cut_stretches(plan.cut_spans):
+        if cut.status != "ok" and not cut.panel:
+            why, middle = (
+                cut.notes if cut.status == "review" else cut.reason,
+                f"{(cut.from_m + cut.to_m) / 2:.2f}",
+            )
+            rows.append(
+                (f"{format_range(cut.from_m, cut.to_m)}, {cut.side}", why, {"chainage": middle}, cut.status)
+            )
+    for place, why, target, status in sorted(rows, key=lambda row: row[3] == "review")[:_MOST_ROWS]:
+        _row(place, regroup(why, plan.project.estimate.digit_grouping), dict(target), status)
+    _say_rest(len(rows), "Every panel and every cut passes every check.")
+
+
+def _list_marks(workspace: Workspace, shown: ShownPlan) -> None:
+    for list_name, number, place, said in describe_marks(workspace):
+        with _row(place, said, {"chainage": place.replace(",", " ").split()[0]}):
+            button("Change", partial(change_mark, workspace, list_name, number), quiet=True)
+            button(
+                "Remove",
+                partial(_remove_mark, workspace, workspace.file.text, Edit(None, list_name, number)),
+                quiet=True,
+            )
+    if zones := workspace.file.settings.inputs.zones:
+        note(f"More zones come from {zones}. Change those in that file.")
+    note("Where zones overlap, the later one's settings win. To add one, press Mark a stretch.")
+
+
+def _remove_mark(workspace: Workspace, listed_from: str, edit: Edit) -> None:
+    # A second click, before the list is redrawn, must not take its neighbour.
+    if workspace.file.text == listed_from:
+        workspace.file.edit(edit)
+
+
+def _list_changes(workspace: Workspace, shown: ShownPlan) -> None:
+    if not workspace.earlier_plan:
+        note("After a change, this lists where the plan differs from the one before.")
+        return
+    corridor, changes = shown.plan.corridor, list(changed_stretches(workspace.earlier_plan, shown.plan))
+    for side, first, last, before, after in sorted(changes, key=lambda each: each.first)[:_MOST_ROWS]:
+        middle_m = float(corridor.distance_m[[first, last]].mean())
+        _row(
+            f"{format_range(*corridor.chainages_of(first, last))}, {side}",
+            f"Was {before}; now {after}.",
+            {"distance": middle_m},
+        )
+    _say_rest(
+        len(changes), "No work changed its kind or its status. Any change of size is in the totals above."
+    )
+
+
+def _list_statements(workspace: Workspace, shown: ShownPlan) -> None:
+    for warning in shown.plan.warnings:
+        alert(regroup(warning, shown.plan.project.estimate.digit_grouping), "doubt")
+    table([], [list(pair) for pair in shown.plan.assumptions.items()], numeric_from=2)

@@ -1,0 +1,82 @@
+"""The project's settings: those that matter most, and then the rest by subject."""
+
+from collections.abc import Callable
+from functools import partial
+from itertools import groupby
+
+from nicegui import ui
+
+from roadwalls.app.fields import FormField, fields_of
+from roadwalls.app.marks import TABLES
+from roadwalls.app.screens.forms import Form
+from roadwalls.app.screens.parts import Watcher, box, button, heading, note
+from roadwalls.app.toml_edits import Edit, value_at
+from roadwalls.app.workspace import Workspace
+from roadwalls.settings.project import Settings
+
+FIRST = (
+    "project.name", "road.class", "road.width_m", "loads.seismic_zone", "walls.types", "walls.select",
+    "ground.class", "ground.phi_deg", "ground.cohesion_kpa", "ground.bearing_kpa", "ground.rock_depth_m",
+    "ground.water_below_ground_m",
+)  # fmt: skip
+_SUBJECTS = {
+    "project": "Title blocks",
+    "limits": "Factors of safety and other limits",
+    "slope": "Slip circles",
+    "cut": "Cuts",
+    "breast": "Breast walls",
+    "embedded": "Embedded walls",
+    "confidence": "Confidence in the estimate",
+    "optimise": "Limits for the optimiser",
+}
+# These have screens of their own.
+_ELSEWHERE = ("inputs", "roads", "format", *TABLES)
+
+
+def project_form(workspace: Workspace) -> Form:
+    return Form(
+        lambda key: value_at(workspace.file.given, key), lambda values: workspace.file.edit(Edit(values))
+    )
+
+
+def other_fields() -> dict[str, list[FormField]]:
+    """By table."""
+    fields = [
+        field
+        for key, field in fields_of(Settings).items()
+        if key not in ("estimate.rates", "estimate.own_rates")
+    ]
+    by_table = {name: list(own) for name, own in groupby(fields, lambda field: field.key.partition(".")[0])}
+    return {name: own for name, own in by_table.items() if name not in _ELSEWHERE}
+
+
+def _subject(table: str) -> str:
+    return _SUBJECTS.get(table, table.replace("_", " ").capitalize())
+
+
+def show_settings(workspace: Workspace, watcher: Watcher, go_to: Callable[[str], None]) -> None:
+    form, fields = project_form(workspace), fields_of(Settings)
+    watcher.on_change(lambda: workspace.file.text, form.sync)
+    with box("pane wide"):
+        with box("line"):
+            heading("The settings that matter most")
+            note("They apply to the whole road. An empty box takes the usual figure, shown in grey.").classes(
+                "grow"
+            )
+            button("Next: plan the road", partial(go_to, "Plan"), main=True)
+        with box("two"):
+            for keys in (FIRST[:6], FIRST[6:]):
+                with box():
+                    for key in keys:
+                        form.add(fields[key])
+        heading("All other settings")
+        for name, own in sorted(other_fields().items(), key=lambda each: _subject(each[0])):
+            expansion = ui.expansion(_subject(name)).classes("more")
+            expansion.on_value_change(partial(_fill_once, expansion, form, own))
+
+
+def _fill_once(expansion: ui.expansion, form: Form, fields: list[FormField]) -> None:
+    """There are hundreds, so each subject's are made only when it is opened."""
+    if not list(expansion):
+        with expansion:
+            form.add_all(fields)

@@ -1,0 +1,131 @@
+"""The frame of the page: its steps, undo, progress, and anything that stops the work."""
+
+from collections.abc import Callable
+from functools import partial
+
+from nicegui import ui
+
+from roadwalls.app.desk import Desk
+from roadwalls.app.screens.files import show_files
+from roadwalls.app.screens.outputs import show_optimiser, show_outputs
+from roadwalls.app.screens.parts import Watcher, alert, box, button
+from roadwalls.app.screens.plan import on_marked, show_plan
+from roadwalls.app.screens.rates import show_rates
+from roadwalls.app.screens.settings import show_settings
+from roadwalls.app.screens.start import show_start
+from roadwalls.app.workspace import Workspace
+
+_LOOK_EVERY_S = 0.1
+_NEED_A_PLAN = ("Plan", "Rates")
+
+
+def show_page(desk: Desk) -> None:
+    ui.colors(primary="#14568c")
+    outer, inner = Watcher(), [Watcher()]
+
+    def show() -> None:
+        inner[0] = Watcher()
+        if desk.workspace:
+            _show_project(desk, desk.workspace, inner[0])
+        else:
+            show_start(desk)
+
+    def look() -> None:
+        outer.look()
+        inner[0].look()
+
+    outer.redraw(box("page"), lambda: desk.workspace, show)
+    ui.on("marked", lambda event: on_marked(desk.workspace, event))
+    ui.timer(_LOOK_EVERY_S, look)
+
+
+def _show_project(desk: Desk, workspace: Workspace, watcher: Watcher) -> None:
+    file = workspace.file
+    steps: dict[str, Callable[[Workspace, Watcher, Callable[[str], None]], None]] = {
+        "Files": show_files,
+        "Settings": show_settings,
+        "Plan": show_plan,
+        "Rates": show_rates,
+        "Optimise": lambda workspace, watcher, _: show_optimiser(workspace, watcher, desk.open),
+        "Outputs": show_outputs,
+    }
+    with box("top"):
+        title = ui.label().classes("project").props("role=heading aria-level=1").tooltip(str(file.path))
+        with ui.tabs().props("dense no-caps") as tabs:
+            for name in steps:
+                ui.tab(name).props(f"id=step-{name.lower()}")
+        tabs.value = "Plan" if workspace.shown else "Files"
+        saved = ui.label().classes("note grow n")
+        undo, redo = button("Undo", file.undo, quiet=True), button("Redo", file.redo, quiet=True)
+        button("Close project", desk.close, quiet=True)
+    watcher.redraw(
+        box(), lambda: (file.changed_on_disk, workspace.jobs.failure), partial(_show_obstacles, workspace)
+    )
+    screens = {name: box("screen") for name in steps}
+    _show_progress(workspace, watcher)
+
+    def go_to(step: str) -> None:
+        tabs.value = step
+
+    def show_step() -> None:
+        for name, screen in screens.items():
+            screen.visible = name == tabs.value
+            if screen.visible and not list(screen):
+                with screen:
+                    steps[name](workspace, watcher, go_to)
+
+    def show_saved() -> None:
+        title.text = file.settings.project.name or file.path.stem
+        saved.text = "" if file.changed_on_disk else f"Saved in {file.path.name}"
+        undo.enabled, redo.enabled = file.can_undo, file.can_redo
+
+    def keep_up() -> None:
+        workspace.keep_up(with_plan=tabs.value in _NEED_A_PLAN)
+
+    watcher.on_change(
+        lambda: (workspace.version, tabs.value, file.changed_on_disk, workspace.jobs.titles), keep_up
+    )
+    watcher.on_change(lambda: tabs.value, show_step)
+    watcher.on_change(lambda: (file.text, file.changed_on_disk, file.can_undo), show_saved)
+
+
+def _show_obstacles(workspace: Workspace) -> None:
+    file = workspace.file
+
+    def overwrite() -> None:
+        if kept := file.overwrite_disk():
+            ui.notify(f"The other version is kept as {kept.name}.")
+
+    if file.changed_on_disk:
+        with box("line banner"):
+            alert(
+                f"Another program has changed {file.path.name}. Nothing is saved or planned until you choose."
+            ).classes("grow")
+            button("Use the file on disk", file.take_from_disk, main=True)
+            button("Overwrite it with this page's version", overwrite)
+    elif workspace.jobs.failure:
+        with box("line banner"):
+            alert(workspace.jobs.failure).classes("grow")
+            button("Dismiss", workspace.jobs.forget_failure)
+
+
+def _show_progress(workspace: Workspace, watcher: Watcher) -> None:
+    with box("line progress").props("role=status") as line:
+        ui.spinner(size="20px")
+        stage = ui.label().classes("grow")
+        bar = ui.linear_progress(show_value=False).props("instant-feedback")
+        cancel = button("Cancel", workspace.jobs.cancel)
+
+    def state() -> object:
+        job = workspace.jobs.running
+        return job and (job.stage, job.share, job.is_cancelled, workspace.jobs.titles)
+
+    def show() -> None:
+        line.visible = (job := workspace.jobs.running) is not None
+        if job:
+            titles = workspace.jobs.titles
+            stage.text = (titles[0] if titles else "Stopping") if job.is_cancelled else job.stage or job.title
+            bar.visible = job.share > 0
+            bar.value, cancel.enabled = job.share, bool(titles)
+
+    watcher.on_change(state, show)

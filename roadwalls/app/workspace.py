@@ -1,0 +1,145 @@
+"""One open project: its file, and what has been read, planned and written from it."""
+
+import time
+from collections.abc import Hashable, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from roadwalls import api
+from roadwalls.app.jobs import Jobs
+from roadwalls.app.project_file import ProjectFile
+from roadwalls.app.reading import Reading, inspect, read_project
+from roadwalls.app.roles import guess_roles, main_files, name_in_project, use_as
+from roadwalls.app.shown_plan import ShownPlan
+from roadwalls.app.toml_edits import Edit
+from roadwalls.common.progress import Progress
+from roadwalls.errors import InputError
+from roadwalls.formats.common.offers import Offers
+from roadwalls.replanner import Replanner, stamp_inputs
+from roadwalls.results.plan import Plan
+from roadwalls.results.studies import Optimisation
+from roadwalls.site.project import Project, input_paths, load_project
+from roadwalls.writers.outputs import choose_outputs
+
+READING, PLANNING, WRITING, OPTIMISING = "Reading", "Planning", "Writing", "Optimising"
+OUT, OPTIMISED = "out", "optimised"  # folders beside the project file
+
+
+class Written(NamedTuple):
+    version: Hashable
+    remarks: list[str]
+    optimisation: Optimisation | None
+
+
+class Workspace:
+    """A version is the project's text with the state of its files. Each result keeps the version that it was made from."""
+
+    def __init__(self, file: ProjectFile) -> None:
+        self.file, self.jobs, self.folder = file, Jobs(), file.path.parent
+        self.spare_files: list[str] = []
+        self.offers: Offers = {}
+        self.reading: Reading | None = None
+        self.shown: ShownPlan | None = None
+        self.earlier_plan: Plan | None = None
+        self.written: dict[str, Written] = {}  # by folder
+        self.read_version: Hashable = None
+        self.planned_version: Hashable = None
+        self._asked: tuple[Hashable, bool] = (None, False)
+        self._stamp: tuple[Hashable, Hashable] = (None, None)  # the disk is looked at once a second
+        self._replanner = Replanner()
+
+    @property
+    def version(self) -> Hashable:
+        text, second = self.file.text, int(time.monotonic())
+        if self._stamp[0] != (text, second):
+            self._stamp = (
+                (text, second),
+                stamp_inputs(Project(self.file.settings, self.folder, file=self.file.path)),
+            )
+        return text, tuple(self.spare_files), self._stamp[1]
+
+    def keep_up(self, *, with_plan: bool, again: bool = False) -> None:
+        """Read, and perhaps plan, whatever has changed. What has failed or was cancelled waits to be asked for `again`."""
+        version, (asked_version, asked_for_plan) = self.version, self._asked
+        is_current = self.read_version == version and (self.planned_version == version or not with_plan)
+        was_asked = asked_version == version and (asked_for_plan or not with_plan)
+        if is_current or (was_asked and not again) or self.file.changed_on_disk:
+            return
+        self._asked = version, with_plan
+        work = self._plan if with_plan else self._read
+        self.jobs.start(PLANNING if with_plan else READING, work, gives_way=True)
+
+    def _read(self, progress: Progress) -> None:
+        version, file = self.version, self.file
+        if self.read_version != version:
+            self.reading = read_project(
+                file.path,
+                file.settings,
+                list(self.spare_files),
+                self._replanner,
+                self.offers,
+                progress,
+                self.reading,
+            )
+            self.read_version = version
+
+    def _load(self) -> tuple[Project, Hashable]:
+        """From the file as it is saved, just as `roadwalls plan` loads it."""
+        while True:
+            version, project = self.version, load_project(self.file.path)
+            if version == self.version:
+                return project, version
+
+    def _plan(self, progress: Progress) -> None:
+        self._read(progress)
+        if not (self.reading and self.reading.shade):
+            return
+        project, version = self._load()
+        shown = ShownPlan(self._replanner.plan(project, progress), self.reading.shade)
+        progress("Drawing", 1)
+        self.earlier_plan, self.shown = self.shown.plan if self.shown else None, shown
+        self.planned_version = version
+
+    def add_files(self, paths: Sequence[Path]) -> None:
+        """Each is given the role that it evidently has."""
+        names = {name_in_project(path, self.folder): path for path in main_files(paths)}
+
+        def work(progress: Progress) -> None:
+            found: dict[str, dict[str, Any]] = {}
+            for name, path in names.items():
+                progress(f"Reading {path.name}", len(found) / len(names))
+                found[name] = inspect(path, self.file.settings.inputs)
+            self.spare_files = list(dict.fromkeys([*self.spare_files, *names]))
+            guessed = {name: roles for name, roles in guess_roles(self.file.settings, found).items() if roles}
+            self.file.edit(Edit(use_as(self.file.settings, guessed)))
+
+        self.jobs.start(READING, work, gives_way=False)
+
+    def use_file_as(self, name: str, roles: Sequence[str]) -> None:
+        displaced = list(self.reading.files) if self.reading else []
+        self.file.edit(Edit(use_as(self.file.settings, {name: roles})))
+        self.spare_files, self.offers = displaced, {}
+        self._replanner = Replanner()
+
+    def remove_file(self, name: str) -> None:
+        """From the project, but not from the disk."""
+        self.use_file_as(name, [])
+        self.spare_files = [each for each in self.spare_files if each != name]
+
+    def write(self, outputs: Sequence[str], *, optimise: bool = False) -> None:
+        self.file.require_unchanged()
+        if not outputs:
+            raise InputError("Tick at least one output.")
+        names, folder = choose_outputs(outputs), OPTIMISED if optimise else OUT
+        planner = api.optimise_project if optimise else self._replanner.plan_for_outputs
+
+        def work(progress: Progress) -> None:
+            project, version = self._load()
+            plan = planner(project, names, progress)
+            written = api.write_outputs(plan, self.folder / folder, names, progress, input_paths(project))
+            self.written[folder] = Written(
+                version, [*written.remarks, *written.folder_remarks], plan.optimisation
+            )
+
+        self._asked = (None, False)  # whatever this displaces is asked for again
+        self.jobs.start(OPTIMISING if optimise else WRITING, work, gives_way=False)
