@@ -42,15 +42,8 @@ class FormField(NamedTuple):
 
     def typed(self, value: Any) -> str:
         """A stored value, as it is shown in a box."""
-        if value is None:
-            return ""
-        if isinstance(value, Mapping):
-            return "; ".join(f"{name} = {each}" for name, each in value.items())
-        if isinstance(value, list | tuple):
-            return "; ".join(map(str, value))
-        if isinstance(value, int | float) and self.kind == "chainage":
-            return format_chainage(value)
-        return f"{value:.10g}" if isinstance(value, float) else str(value)
+        is_metres = self.kind == "chainage" and isinstance(value, int | float)
+        return format_chainage(value) if is_metres else _as_text(value)
 
     def stored(self, typed: str) -> Any:
         """What was typed in a box, as the project file will hold it. What makes no sense is left for the setting to refuse."""
@@ -67,7 +60,17 @@ class FormField(NamedTuple):
             raise InputError("Write decimals with a point, and thousands with nothing.")
         if self.kind == "number" and re.fullmatch(r"[-+]?(\d{1,15}\.?\d*|\.\d+)", typed):
             return float(typed) if "." in typed else int(typed)
+        if self.kind == "chainage" and re.fullmatch(r"\d{1,7}", typed):
+            return format_chainage(int(typed))
         return parts if self.kind == "texts" and ";" in typed else typed
+
+
+def _as_text(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return "; ".join(f"{name} = {each}" for name, each in value.items())
+    if isinstance(value, list | tuple):
+        return "; ".join(map(str, value))
+    return "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
 def _types_in(annotation: Any) -> set[Any]:
@@ -97,11 +100,13 @@ def _field(key: str, field: FieldInfo) -> FormField:
         if kind in ("number", "chainage") and field.default is None
         else None
     )
+    example = next(iter(field.examples or ()), None)
+    such_as = f". Such as {_as_text(example)}" if kind in ("texts", "names") and example else ""
     return FormField(
         key=key,
         title=field.title or name.removesuffix(f"_{ending}").replace("_", " ").capitalize(),
         unit=_UNITS.get(ending, ""),
-        about=usual[1] if usual else about,
+        about=usual[1] if usual else about + such_as,
         kind=kind,
         choices=choices,
         default=field.default if has_default(field) else None,

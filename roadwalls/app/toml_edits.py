@@ -37,9 +37,7 @@ def apply_edit(text: str, edit: Edit, path: Path) -> str:
             return after
     except (TOMLKitError, InputError):
         pass
-    raise InputError(
-        f"{path.name} is laid out so that this cannot be changed here. Change it in a text editor."
-    )
+    raise InputError(f"{path} is laid out so that this cannot be changed here. Change it in a text editor.")
 
 
 def value_at(given: Mapping[str, Any], dotted: str) -> Any:

@@ -1,8 +1,8 @@
 """One open project: its file, and what has been read, planned and written from it."""
 
-import time
 from collections.abc import Hashable, Sequence
 from pathlib import Path
+from time import monotonic
 from typing import Any, NamedTuple
 
 from roadwalls import api
@@ -50,7 +50,7 @@ class Workspace:
 
     @property
     def version(self) -> Hashable:
-        text, second = self.file.text, int(time.monotonic())
+        text, second = self.file.text, int(monotonic())
         if self._stamp[0] != (text, second):
             self._stamp = (
                 (text, second),

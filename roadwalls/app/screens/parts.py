@@ -9,6 +9,14 @@ from nicegui import ui
 from roadwalls.errors import RoadwallsError
 
 _UNSEEN = object()
+# Messages are shared with the command line.
+_IN_PLACE_OF_FLAGS = {
+    "give one with --profile": "add a file of design levels",
+    "--centreline and --terrain": "the centreline and the terrain",
+    "Give --centreline FILE, or set inputs.centreline in the project file": "Add its file, or say which file it is",
+    "Give --terrain the file": "Use the file",
+    "`roadwalls inspect`": "The file's card",
+}
 
 
 class Watcher:
@@ -48,6 +56,8 @@ def note(text: str) -> ui.label:
 
 
 def alert(text: str, kind: str = "problem") -> ui.label:
+    for flags, words in _IN_PLACE_OF_FLAGS.items():
+        text = text.replace(flags, words)
     return ui.label(text).classes(f"alert {kind}").props("role=alert")
 
 

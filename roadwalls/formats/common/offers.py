@@ -8,7 +8,7 @@ from itertools import islice
 Offers = dict[
     str, list[str]
 ]  # by dotted setting. For a table of names, its key and a dot gives what may be named
-_MOST_NAMES = 500
+_MOST_NAMES = 3000
 _OFFERS: ContextVar[Offers | None] = ContextVar("offers", default=None)
 
 

@@ -60,10 +60,11 @@ def _choices(layers: Sequence[Layer]) -> str:
 
 
 def _tests_of(layers: Sequence[Layer]) -> Iterator[str]:
-    """FIELD=VALUE for each attribute that tells the lines apart."""
+    """FIELD=VALUE for each attribute that tells the lines apart, and is not a measure."""
     for layer in layers:
         for field, column in layer.fields.items():
-            if len(values := set(map(attribute_text, column))) > 1:
+            values = set(map(attribute_text, column))
+            if len(values) > 1 and not any(re.fullmatch(r"-?\d+\.\d+", value) for value in values):
                 yield from (f"{field}={value}" for value in sorted(values) if value)
 
 

@@ -151,7 +151,7 @@ function makeMap(svg, on) {
       if (crowded || Math.abs(at[0] - x) > width / 2 || Math.abs(at[1] - y) > height / 2) continue;
       placed.push(at);
       add(labels, "circle", { cx: at[0], cy: at[1], r: 2 * perPixel, "pointer-events": "none" });
-      add(labels, "text", { transform: `translate(${at}) scale(${perPixel})`, x: 5, y: -9, "font-size": 12, "stroke-width": 3 }, chainageText(label));
+      add(labels, "text", { transform: `translate(${at}) scale(${perPixel})`, x: at[0] > x + width / 2 - 50 * perPixel ? -42 : 5, y: -9, "font-size": 12, "stroke-width": 3 }, chainageText(label));
     }
     drawPlaces();
   }
@@ -215,7 +215,8 @@ function makeLongSection(svg, on, size) {
     const [width, height] = size();
     if (!road || !width) return;
     const bottom = height - 20, levelBottom = 0.31 * height, half = (bottom - levelBottom - 30) / 2, datum = bottom - 3 - half;
-    const tallest = 2 * Math.ceil(road.panels.reduce((most, panel) => Math.max(most, panel.height ?? 0), 3) / 2);
+    const inView = road.panels.filter((panel) => panel.end > from && panel.start < to);
+    const tallest = 2 * Math.ceil(inView.reduce((most, panel) => Math.max(most, panel.height ?? 0), 3) / 2);
     const xOf = (distance) => LEFT + ((distance - from) / (to - from)) * (width - LEFT);
     const across = (start, end, least) => {
       const x = xOf(Math.max(start, from));
@@ -236,7 +237,7 @@ function makeLongSection(svg, on, size) {
     [-1, -0.5, 0, 0.5, 1].forEach((share) => rule(svg, width, datum + half * share, `${Math.abs(share * tallest)} m`));
     const yOf = (level) => (level === null ? null : levelBottom - ((levelBottom - 20) * (level - low)) / (high - low));
     add(svg, "path", { class: "line", d: pathOf(seen.map((i) => xOf(road.distance[i])), levels.map(yOf)) });
-    for (const panel of road.panels.filter((panel) => panel.end > from && panel.start < to)) {
+    for (const panel of inView) {
       const tall = (half * (panel.height ?? (panel.type === "not designed" ? tallest : 0.5))) / tallest;
       const box = { ...across(panel.start, panel.end, 0.8), y: panel.side === "left" ? datum - tall : datum, height: tall };
       add(svg, "rect", { ...box, fill: road.colourOf(panel), "data-panel": panel.index });
