@@ -1,3 +1,5 @@
+import shutil
+
 import hypothesis
 import pytest
 from support import SAMPLES
@@ -11,3 +13,20 @@ hypothesis.settings.load_profile("seeded")
 @pytest.fixture(scope="session")
 def demo_plan():
     return roadwalls.plan(SAMPLES / "valley" / "project.toml")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    sync_api = pytest.importorskip("playwright.sync_api")
+    with sync_api.sync_playwright() as playwright:
+        installed = next(
+            filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+        )
+        for choice in ({"executable_path": installed}, {"channel": "msedge"}, {"channel": "chrome"}):
+            try:
+                found = playwright.chromium.launch(**choice)
+            except sync_api.Error:
+                continue
+            yield found
+            return
+        pytest.skip("no Chromium, Chrome or Edge is installed")

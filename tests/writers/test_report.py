@@ -1,27 +1,8 @@
 """The report, driven in headless Chromium."""
 
-import shutil
-
 import pytest
-from playwright import sync_api
 from playwright.sync_api import expect
 from support import hillside, plan_on, straight
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_api.sync_playwright() as playwright:
-        installed = next(
-            filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-        )
-        for choice in ({"executable_path": installed}, {"channel": "msedge"}, {"channel": "chrome"}):
-            try:
-                found = playwright.chromium.launch(**choice)
-            except sync_api.Error:
-                continue
-            yield found
-            return
-        pytest.skip("no Chromium, Chrome or Edge is installed")
 
 
 @pytest.fixture(scope="module")

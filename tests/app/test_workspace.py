@@ -1,0 +1,133 @@
+import shutil
+
+import pytest
+from support import SAMPLES, WALLS_ALONE, hillside, straight, write_dem, write_lines
+
+import roadwalls
+from roadwalls.app.desk import Desk
+from roadwalls.app.downloads import output_files
+from roadwalls.app.questions import questions
+from roadwalls.app.roles import files_by_role
+from roadwalls.app.toml_edits import Edit
+from roadwalls.views.changes import changed_stretches
+
+
+@pytest.fixture
+def workspace(tmp_path, monkeypatch):
+    monkeypatch.setattr("pathlib.Path.home", lambda: tmp_path)
+    return Desk().start("Road")
+
+
+def settle(workspace, with_plan=False):
+    assert workspace.jobs.wait(120)
+    workspace.keep_up(with_plan=with_plan)
+    assert workspace.jobs.wait(120)
+    assert workspace.jobs.failure == ""
+    return workspace.reading
+
+
+def roles_of(workspace):
+    by_role = files_by_role(workspace.file.settings).items()
+    return {role: [name.rpartition("/")[2] for name in names] for role, names in by_role if names}
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"centreline": "centreline/road.dxf", "terrain": "terrain/contours.dxf"},
+        {"centreline": "centreline/road.csv", "terrain": "terrain/points.csv", "profile": "tables/profile.csv"},
+        {
+            "centreline": "centreline/road.kml",
+            "terrain": "terrain/dem.tif",
+            "zones": "tables/zones.csv",
+            "rates": "valley/rates.csv",
+        },
+    ],
+)
+def test_each_file_is_given_its_role_whatever_its_name(workspace, files):
+    copies = {
+        role: shutil.copy(SAMPLES / name, workspace.folder / f"{9 - number}{name[-4:]}")
+        for number, (role, name) in enumerate(files.items())
+    }
+    workspace.add_files(sorted(copies.values()))
+    assert settle(workspace).problem == ""
+    assert roles_of(workspace) == {role: [path.name] for role, path in copies.items()}
+
+
+def test_a_role_that_two_files_could_fill_is_left_to_the_user(workspace):
+    workspace.add_files(
+        [SAMPLES / name for name in ("centreline/road.kml", "centreline/road.gpx", "terrain/dem.tif")]
+    )
+    reading = settle(workspace)
+    assert roles_of(workspace) == {"terrain": ["dem.tif"]}
+    assert "no centreline" in reading.problem
+    workspace.use_file_as(next(name for name in reading.files if name.endswith(".gpx")), ["centreline"])
+    assert settle(workspace).problem == ""
+
+
+def test_a_doubtful_column_is_offered_from_the_files_own_headings(workspace, tmp_path):
+    (profile := tmp_path / "profile.csv").write_text("Chainage,Level A,Level B\n0,1000,1001\n96,1000,1001\n")
+    workspace.add_files(
+        [write_lines(tmp_path / "road.geojson", straight()), write_dem(tmp_path / "dem.tif", hillside(30, 2))]
+    )
+    settle(workspace)
+    workspace.use_file_as(str(profile), ["profile"])
+    reading = settle(workspace)
+    asked = {field.key: list(names) for field, names in questions([reading.problem], workspace.offers, {})}
+    assert asked["inputs.profile_headings.level"] == ["Chainage", "Level A", "Level B"]
+    workspace.file.edit(Edit({"inputs.profile_headings.level": "Level B"}))
+    assert settle(workspace).survey.corridor.level_m == pytest.approx(1001)
+
+
+@pytest.fixture
+def planned(workspace):
+    folder = workspace.folder
+    workspace.file.edit(Edit(WALLS_ALONE))
+    workspace.add_files(
+        [write_lines(folder / "road.geojson", straight()), write_dem(folder / "dem.tif", hillside(30, 2))]
+    )
+    settle(workspace, with_plan=True)
+    return workspace
+
+
+def test_a_bridge_is_listed_as_the_one_change(planned):
+    planned.file.edit(Edit({"from": 24, "to": 40, "wall": "forbid"}, "zone"))
+    settle(planned, with_plan=True)
+    assert list(changed_stretches(planned.earlier_plan, planned.shown.plan)) == [
+        ("right", 24, 40, "conventional (ok)", "nothing")
+    ]
+
+
+def test_a_terrain_that_is_saved_again_is_read_again(planned, monkeypatch):
+    before = planned.shown.plan.totals.cost
+    write_dem(planned.folder / "dem.tif", hillside(30, 3))
+    monkeypatch.setattr("roadwalls.app.workspace.monotonic", lambda: -1)
+    settle(planned, with_plan=True)
+    assert before < planned.shown.plan.totals.cost == roadwalls.plan(planned.file.path).totals.cost
+
+
+def test_every_station_and_panel_can_be_shown(planned):
+    planned.file.edit(Edit({"slope.enabled": None, "breast.enabled": None, "road.to": 40}))
+    planned.file.edit(Edit({"at": 10}, "culvert"))
+    planned.file.edit(Edit({"from": 20, "to": 28, "wall": "forbid"}, "zone"))
+    planned.file.edit(Edit({"from": 0, "to": 8, "side": "right", "type": "pitching"}, "work"))
+    settle(planned, with_plan=True)
+    shown = planned.shown
+    assert {"return", "retaining"} < {panel.role for panel in shown.plan.panels}
+    for panel in shown.plan.panels:
+        assert shown.at_panel(panel.panel)["works"][0]["panel"] == panel.panel
+    assert [shown.at_slice(shown.station_near(at))["chainage"] for at in range(0, 41, 4)] == [
+        f"0+{at:03}" for at in range(0, 41, 4)
+    ]
+
+
+def test_the_optimised_road_is_written_apart_and_opens_as_a_project(planned):
+    text = planned.file.text
+    planned.write(["schedule"], optimise=True)
+    settle(planned)
+    moved = planned.written["optimised"].optimisation
+    assert moved.after.total_cost < moved.before.total_cost
+    assert planned.file.path.read_text() == text
+    opened = Desk().open(output_files(planned.folder / "optimised")["optimised.toml"])
+    settle(opened, with_plan=True)
+    assert opened.shown.plan.totals.cost == pytest.approx(moved.after.cost, rel=0.01)
