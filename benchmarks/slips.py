@@ -9,9 +9,9 @@ from itertools import product
 import numpy as np
 from common import REAL_ROADS, real_road, real_site, row
 
-from roadwalls.mechanics.bishop import Circles, Material, Slopes
+from roadwalls.mechanics.bishop import Material, Slopes
 from roadwalls.mechanics.rigid_body import LoadCase
-from roadwalls.mechanics.slip_search import Limits, circles_at, values_at
+from roadwalls.mechanics.slip_search import Limits, try_circles
 from roadwalls.sections.finished import finish_road
 from roadwalls.slopes.valley.sections import Ground, WallSections
 
@@ -26,9 +26,9 @@ def our_rate():
         Limits(np.array([[10.0, 39]]), np.array([[41.0, 70]])),
         np.random.default_rng(1).random((300_000, 3)),
     )
+    try_circles(slopes, limits, [LoadCase("", "static")], shares[None, :1])  # to load the compiled code
     started = time.perf_counter()
-    circles, exists = circles_at(slopes, limits, np.zeros(len(shares), dtype=int), shares)
-    factors = slopes.factors(Circles(*(values[exists] for values in circles)), [LoadCase("", "static")], 50)
+    factors, exists = try_circles(slopes, limits, [LoadCase("", "static")], shares[None], 50)
     return exists.sum() / (time.perf_counter() - started), factors.min()
 
 
@@ -54,13 +54,7 @@ def excess_over_brute_force(plan, terrain, count=40):
         nails = panel.foot_nails
         rows, length_m = (len(nails.heads_z_m), nails.length_m) if nails else (0, 0.0)
         ((slopes, limits),) = sections.built(sections.ties(np.array([rows]), np.array([length_m])))
-        values = values_at(
-            slopes,
-            limits,
-            np.zeros(1, dtype=int),
-            DENSE[None],
-            lambda c, s=slopes, k=conditions: s.factors(c, k.load_cases, 100),
-        )
+        values = try_circles(slopes, limits, conditions.load_cases, DENSE[None], 100)[0][0].T
         for case, least in (("static", values[0].min()), ("earthquake", values[2:].min())):
             if np.isfinite(least):  # in a hollow, nothing drives any circle
                 found.append(panel.slope.circles[case].factor / least - 1)

@@ -82,7 +82,7 @@ class Slopes:
 
         surface_m, has_traffic = tops_m[0], np.any(traffic)
         phi_deg, cohesion_kpa, gamma_kn_m3 = np.array(materials, float).T.copy()
-        self._ground = Ground(
+        self.ground = Ground(
             row=np.arange(len(first_m)),
             first_m=np.array(first_m, float),
             cell_m=np.array(cell_m, float),
@@ -101,28 +101,28 @@ class Slopes:
             greatest_factor=GREATEST_FACTOR,
         )
         nothing: list[Values] = [*[_NO_TABLE] * 6, *[_NO_FORCES] * 4, 0.0, 1.0]
-        self._nails = self._no_nails = Nails(*nothing)
+        self.nails = self._no_nails = Nails(*nothing)
 
     @property
     def runs_on_rockhead(self) -> bool:
-        return len(self._ground.floor_m) > 0
+        return len(self.ground.floor_m) > 0
 
     def _with_ground(self, **changes: Values) -> "Slopes":
         changed = copy.copy(self)
-        vars(changed).update(_ground=self._ground._replace(**changes), _nails=self._no_nails)
+        changed.ground, changed.nails = self.ground._replace(**changes), self._no_nails
         return changed
 
     def take(self, sections: Array) -> "Slopes":
         """Some of these sections, or some of them many times, with no nails."""
         return self._with_ground(
-            **{name: getattr(self._ground, name)[sections] for name in ("row", "first_m", "cell_m")}
+            **{name: getattr(self.ground, name)[sections] for name in ("row", "first_m", "cell_m")}
         )
 
     def on_rockhead(self) -> "Slopes":
         """The same, with no nails, but a circle that reaches the lowest material is cut off and runs along its top."""
         by_material = ("tops_m", "friction", "cohesion_kpa", "gamma_kn_m3")
-        upper = {name: getattr(self._ground, name)[:-1] for name in by_material}
-        return self._with_ground(floor_m=self._ground.tops_m[-1], **upper)
+        upper = {name: getattr(self.ground, name)[:-1] for name in by_material}
+        return self._with_ground(floor_m=self.ground.tops_m[-1], **upper)
 
     def with_nails(self, nails: NailRows) -> "Slopes":
         places = (
@@ -142,16 +142,8 @@ class Slopes:
             math.cos(dip),
         ]
         nailed = copy.copy(self)
-        vars(nailed).update(_nails=type(self._nails)(*figures))
+        nailed.nails = type(self.nails)(*figures)
         return nailed
-
-    def surface_m(self, section: Array, x_m: Array) -> Array:
-        ground, levels_m = self._ground, self._ground.tops_m[0]
-        cells = ((x_m - ground.first_m[section]) / ground.cell_m[section]).clip(0, levels_m.shape[1] - 1)
-        cell = np.minimum(cells.astype(np.intp), levels_m.shape[1] - 2)
-        place = ground.row[section] * levels_m.shape[1] + cell
-        low_m = levels_m.take(place, mode="clip")
-        return np.asarray(low_m + (levels_m.take(place + 1, mode="clip") - low_m) * (cells - cell))
 
     def factors(self, circles: Circles, loads: Sequence[LoadCase], slices: int) -> Array:
         """(loads, circles). Infinite where nothing drives the slip."""
@@ -166,16 +158,14 @@ class Slopes:
     def _solve(self, circles: Circles, loads: Sequence[LoadCase], slices: int, forces: Array) -> Array:
         from roadwalls.mechanics.bishop_kernel import solve
 
-        figures = np.array(
-            [(load.surcharge_kpa, load.kh, load.kv, _CASES.index(load.case)) for load in loads], float
-        )
-        return solve(self._ground, self._nails, np.array(circles, float), figures.T.copy(), slices, forces)
+        return solve(self.ground, self.nails, np.array(circles, float), load_table(loads), slices, forces).T
 
-    def holding_cohesion_kpa(self, circles: Circles, slices: int) -> Array:
-        """The first material's cohesion at which each circle's factor, with no loads, is 1."""
-        from roadwalls.mechanics.bishop_kernel import holding_cohesion_kpa
 
-        return holding_cohesion_kpa(self._ground, np.array(circles, float), slices)
+def load_table(loads: Sequence[LoadCase]) -> Array:
+    """As the kernels take them."""
+    return np.array(
+        [(load.surcharge_kpa, load.kh, load.kv, _CASES.index(load.case)) for load in loads], float
+    ).reshape(-1, 4)
 
 
 def _at_edges(by_cell: Array) -> Array:

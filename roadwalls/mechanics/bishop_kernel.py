@@ -1,35 +1,19 @@
 """Bishop's simplified method for one circle after another, compiled by Numba.
 
 The slip moves toward falling x. Its slices are of equal width, and their forces are per metre of that width.
-Numba's cache notices a change to this file alone, so nothing here calls code from another.
 """
 
 import math
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple
 
-import numba
 import numpy as np
 
 from roadwalls.common.arrays import Array
+from roadwalls.mechanics.compiling import compiled, inner
 
 _NEWTON_STEPS = 3
 _LEAST_M_ALPHA = 0.02
 _BARE_ROCK_KPA = 0.2  # a slice on the rockhead that weighs less has no soil in it
-_Function = TypeVar("_Function", bound=Callable[..., Any])
-
-
-def _compiled(function: _Function) -> _Function:
-    # Sums may be taken in any order, which lets the processor work on several slices at once.
-    options: dict[str, Any] = {
-        "nogil": True,
-        "error_model": "numpy",
-        "fastmath": {"reassoc", "contract", "arcp", "nsz"},
-    }
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # there is no folder in which to keep the compiled code
-        return numba.njit(**options)(function)
 
 
 class Ground(NamedTuple):
@@ -70,7 +54,7 @@ class Nails(NamedTuple):
     dip_cosine: float
 
 
-class _Circle(NamedTuple):
+class Circle(NamedTuple):
     section: int
     exit_m: float
     entry_m: float
@@ -92,20 +76,20 @@ _IN_GROUND, _TOP_SHARE, _READ, _PULL, _HELD, _LOADED, _STRENGTH = range(9, 16)
 _ROWS = 16
 
 
-@_compiled
-def _at(table: Array, row: int, cells: float) -> float:
+@inner
+def read_at(table: Array, row: int, cells: float) -> float:
     cell = min(max(int(cells), 0), table.shape[1] - 2)
     return table[row, cell] + (table[row, cell + 1] - table[row, cell]) * (cells - cell)
 
 
-@_compiled
+@inner
 def _read(table: Array, row: int, first: float, step: float, work: Array) -> None:
     for i in range(work.shape[1]):
-        work[_READ, i] = _at(table, row, first + step * i)
+        work[_READ, i] = read_at(table, row, first + step * i)
 
 
-@_compiled
-def _lay_on_arc(circle: _Circle, width_m: float, work: Array) -> None:
+@inner
+def _lay_on_arc(circle: Circle, width_m: float, work: Array) -> None:
     for i in range(work.shape[1] - 1):
         sine = (circle.exit_m + width_m * (i + 0.5) - circle.centre_x_m) / circle.radius_m
         cosine = math.sqrt(1 - sine * sine)
@@ -113,8 +97,8 @@ def _lay_on_arc(circle: _Circle, width_m: float, work: Array) -> None:
         work[_BASE_M, i] = circle.centre_z_m - circle.radius_m * cosine
 
 
-@_compiled
-def _lay_on_floor(circle: _Circle, width_m: float, work: Array) -> bool:
+@inner
+def _lay_on_floor(circle: Circle, width_m: float, work: Array) -> bool:
     """Each base is a chord of the arc, or of the floor, just read, where that is higher.
 
     A normal force then misses the centre. Its moment is allowed for by giving the slice's other forces an
@@ -136,8 +120,8 @@ def _lay_on_floor(circle: _Circle, width_m: float, work: Array) -> bool:
     return can_turn
 
 
-@_compiled
-def _cut(ground: Ground, circle: _Circle, work: Array) -> tuple[bool, float, float]:
+@inner
+def _cut(ground: Ground, circle: Circle, work: Array) -> tuple[bool, float, float]:
     """Fills in the slices. Gives whether the slip counts, and Σ W d / R for the ground and for a unit of traffic."""
     count, section = work.shape[1] - 1, circle.section
     row, width_m = ground.row[section], (circle.entry_m - circle.exit_m) / count
@@ -151,7 +135,7 @@ def _cut(ground: Ground, circle: _Circle, work: Array) -> tuple[bool, float, flo
         _lay_on_arc(circle, width_m, work)
 
     gamma, friction, cohesion_kpa = ground.gamma_kn_m3[0], ground.friction[0], ground.cohesion_kpa[0]
-    moment = (_at(ground.moment, row, last) - _at(ground.moment, row, first)) / width_m
+    moment = (read_at(ground.moment, row, last) - read_at(ground.moment, row, first)) / width_m
     _read(ground.weight, row, first, step, work)
     total_kpa, deep_slices, least_kpa = 0.0, 0, gamma * ground.least_depth_m
     for i in range(count):
@@ -191,7 +175,7 @@ def _cut(ground: Ground, circle: _Circle, work: Array) -> tuple[bool, float, flo
         _read(ground.traffic, row, first, step, work)
         for i in range(count):
             work[_TRAFFIC, i] = (work[_READ, i + 1] - work[_READ, i]) / width_m
-        about_datum = _at(ground.traffic_moment, row, last) - _at(ground.traffic_moment, row, first)
+        about_datum = read_at(ground.traffic_moment, row, last) - read_at(ground.traffic_moment, row, first)
         traffic_moment = ((work[_READ, count] - work[_READ, 0]) * circle.centre_z_m - about_datum) / width_m
     return (
         counts and deep_slices > 0,
@@ -200,15 +184,15 @@ def _cut(ground: Ground, circle: _Circle, work: Array) -> tuple[bool, float, flo
     )
 
 
-@_compiled
+@inner
 def _bonded_kn(from_m: float, to_m: float, rock_from_m: float, soil_kn_m: float, rock_kn_m: float) -> float:
     length_m = max(to_m - from_m, 0.0)
     in_rock_m = min(max(to_m - rock_from_m, 0.0), length_m)
     return soil_kn_m * (length_m - in_rock_m) + rock_kn_m * in_rock_m
 
 
-@_compiled
-def _pull_nails(nails: Nails, case: int, circle: _Circle, has_floor: bool, work: Array) -> float:
+@inner
+def _pull_nails(nails: Nails, case: int, circle: Circle, has_floor: bool, work: Array) -> float:
     """Fills in each slice's pull, and that pull's moment over the radius. Gives the sum of those moments."""
     count, section, radius_m = work.shape[1] - 1, circle.section, circle.radius_m
     span_m, sine, cosine, held = circle.entry_m - circle.exit_m, nails.dip_sine, nails.dip_cosine, 0.0
@@ -251,7 +235,7 @@ def _pull_nails(nails: Nails, case: int, circle: _Circle, has_floor: bool, work:
     return held
 
 
-@_compiled
+@inner
 def _load(load: _Load, dip_sine: float, ground_arm: float, traffic_arm: float, work: Array) -> float:
     """Fills in each slice's weight, and c + (W − u) tan φ times its arm. Gives the driving moment over the radius."""
     driving = load.kh * (ground_arm + load.surcharge_kpa * traffic_arm)
@@ -264,13 +248,13 @@ def _load(load: _Load, dip_sine: float, ground_arm: float, traffic_arm: float, w
     return driving
 
 
-@_compiled
+@inner
 def _divisor(factor: float, work: Array, i: int) -> float:
     """F times Bishop's m."""
     return max(factor * work[_COSINE, i] + work[_SINE, i] * work[_FRICTION, i], _LEAST_M_ALPHA * factor)
 
 
-@_compiled
+@inner
 def _factor(driving: float, held: float, greatest: float, work: Array) -> float:
     """Infinite where nothing drives the slip."""
     if not driving > 1e-3:
@@ -291,37 +275,45 @@ def _factor(driving: float, held: float, greatest: float, work: Array) -> float:
     return factor
 
 
-@_compiled
-def _circle(circles: Array, number: int) -> _Circle:
-    own = circles[:, number]
-    return _Circle(int(own[0]), own[1], own[2], own[3], own[4], own[5])
+@inner
+def working_table(slices: int) -> Array:
+    return np.zeros((_ROWS, slices + 1))
 
 
-@_compiled
+@inner
+def find_factors(
+    ground: Ground, nails: Nails, circle: Circle, loads: Array, work: Array, factors: Array
+) -> float:
+    """Fills in a factor for each row of `loads`, which holds the fields of a _Load. Gives the last one's driving moment."""
+    counts, ground_arm, traffic_arm = _cut(ground, circle, work)
+    case, held, driving = -1, 0.0, 0.0
+    for k in range(len(loads)):
+        load = _Load(loads[k, 0], loads[k, 1], loads[k, 2], int(loads[k, 3]))
+        if nails.head_x_m.size and load.case != case:
+            case, held = load.case, _pull_nails(nails, load.case, circle, len(ground.floor_m) > 0, work)
+        driving = _load(load, nails.dip_sine, ground_arm, traffic_arm, work)
+        factors[k] = _factor(driving, held, ground.greatest_factor, work) if counts else np.inf
+    return driving
+
+
+@compiled
 def solve(ground: Ground, nails: Nails, circles: Array, loads: Array, slices: int, forces: Array) -> Array:
-    """The factors, as (loads, circles), of `circles` and `loads` that have a row for each field of a _Circle or _Load.
+    """The factors, as (circles, loads). `circles` has a row for each field of a Circle.
 
     Where `forces` has a place for each circle, it is filled in with the fields of SliceForces under the last load.
     """
-    factors, work = np.full((loads.shape[1], circles.shape[1]), np.inf), np.zeros((_ROWS, slices + 1))
+    factors, work = np.empty((circles.shape[1], len(loads))), working_table(slices)
     for number in range(circles.shape[1]):
-        circle = _circle(circles, number)
-        counts, ground_arm, traffic_arm = _cut(ground, circle, work)
-        case, held, driving, factor = -1, 0.0, 0.0, np.inf
-        for k in range(loads.shape[1] if counts or len(forces) else 0):
-            load = _Load(loads[0, k], loads[1, k], loads[2, k], int(loads[3, k]))
-            if nails.head_x_m.size and load.case != case:
-                case, held = load.case, _pull_nails(nails, load.case, circle, len(ground.floor_m) > 0, work)
-            driving = _load(load, nails.dip_sine, ground_arm, traffic_arm, work)
-            factor = _factor(driving, held, ground.greatest_factor, work) if counts else np.inf
-            factors[k, number] = factor
+        own = circles[:, number]
+        circle = Circle(int(own[0]), own[1], own[2], own[3], own[4], own[5])
+        driving = find_factors(ground, nails, circle, loads, work, factors[number])
         if len(forces):
-            _tabulate(circle, min(factor, ground.greatest_factor), driving, work, forces[number])
+            _tabulate(circle, min(factors[number, -1], ground.greatest_factor), driving, work, forces[number])
     return factors
 
 
-@_compiled
-def _tabulate(circle: _Circle, factor: float, driving: float, work: Array, forces: Array) -> None:
+@inner
+def _tabulate(circle: Circle, factor: float, driving: float, work: Array, forces: Array) -> None:
     count = work.shape[1] - 1
     width_m, total_kpa, shaking = (circle.entry_m - circle.exit_m) / count, 1e-12, driving
     for i in range(count):
@@ -337,17 +329,13 @@ def _tabulate(circle: _Circle, factor: float, driving: float, work: Array, force
         forces[9, i] = work[_LOADED, i] * (work[_ARM, i] * work[_SINE, i] + shaking / total_kpa) * width_m
 
 
-@_compiled
-def holding_cohesion_kpa(ground: Ground, circles: Array, slices: int) -> Array:
-    """The first material's cohesion at which each circle's factor, with no loads and no nails, is 1."""
-    found, work = np.full(circles.shape[1], -np.inf), np.zeros((_ROWS, slices + 1))
-    for number in range(circles.shape[1]):
-        counts, _, _ = _cut(ground, _circle(circles, number), work)
-        lacking, gain = _load(_Load(0.0, 0.0, 0.0, 0), 0.0, 0.0, 0.0, work), 0.0
-        for i in range(slices):
-            inverse = 1 / _divisor(1.0, work, i)
-            lacking -= work[_STRENGTH, i] * inverse
-            gain += work[_TOP_SHARE, i] * work[_ARM, i] * inverse
-        if counts and gain > 1e-12:
-            found[number] = ground.cohesion_kpa[0] + lacking / gain
-    return found
+@inner
+def holding_cohesion_kpa(ground: Ground, circle: Circle, work: Array) -> float:
+    """The first material's cohesion at which the circle's factor, with no loads and no nails, is 1."""
+    counts, _, _ = _cut(ground, circle, work)
+    lacking, gain = _load(_Load(0.0, 0.0, 0.0, 0), 0.0, 0.0, 0.0, work), 0.0
+    for i in range(work.shape[1] - 1):
+        inverse = 1 / _divisor(1.0, work, i)
+        lacking -= work[_STRENGTH, i] * inverse
+        gain += work[_TOP_SHARE, i] * work[_ARM, i] * inverse
+    return ground.cohesion_kpa[0] + lacking / gain if counts and gain > 1e-12 else -np.inf

@@ -5,7 +5,7 @@ import pytest
 from by_polygons import by_polygons
 from support import NO_REMEDY, ROAD_LEVEL_M, SAMPLES, hillside, plan_on, retaining, straight
 
-from roadwalls.mechanics.slip_search import values_at
+from roadwalls.mechanics.slip_search import try_circles
 from roadwalls.sections.finished import finish_road
 from roadwalls.site.loading import load_site
 from roadwalls.site.project import load_project
@@ -56,13 +56,7 @@ def test_the_search_is_within_two_per_cent_of_brute_force(demo_plan):
         ((slopes, limits),) = WallSections(ground, [panel], [panel.valley.worst.at - panel.slices.start]).built(
             None
         )
-        found = values_at(
-            slopes,
-            limits,
-            np.zeros(1, int),
-            dense[None],
-            lambda c, s=slopes, k=conditions: s.factors(c, k.load_cases[:1], 80),
-        )
+        found, _ = try_circles(slopes, limits, conditions.load_cases[:1], dense[None], 80)
         assert panel.slope.circles["static"].factor == pytest.approx(found.min(), rel=0.02)
 
 
