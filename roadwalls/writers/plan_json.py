@@ -33,7 +33,7 @@ def finite(value: float | None, decimals: int = 3) -> float | None:
 
 def check_records(checks: Sequence[Check]) -> list[dict[str, Any]]:
     return [
-        {"name": name, "case": case, "value": value if math.isfinite(value) else None, "limit": limit, "ok": ok}
+        {"name": name, "case": case, "value": finite(value, 9), "limit": limit, "ok": ok}
         for name, case, value, limit, ok in checks
     ]
 
