@@ -20,6 +20,7 @@ from roadwalls.walls.protocol import Dims, Shape, take_rows
 # Dims here: batter, lower_batter, toe_m, footing_m, top_width_m, base_dip; and footing_per_toe, where it is not 1.
 Loader = Callable[[Dims, Conditions], LoadedWall]
 _WIDTHS_AT_ONCE = 12
+_FEW_SECTIONS = 600
 _LEAST_BODY_M = 0.1
 
 
@@ -86,8 +87,13 @@ def _and_courses_pass(verdict: Array, dims: Dims, load: Loader, conditions: Cond
 
 def passing(dims: Dims, load: Loader, conditions: Conditions) -> Array:
     """Which of a flat array of sections pass."""
-    base = base_results(load(dims, conditions), conditions)
-    return _and_courses_pass(passes(base, conditions), dims, load, conditions)
+    wall = load(dims, conditions)
+    # Most that fail do so in an earthquake, so the other loads are tried only on the rest.
+    verdict = passes(base_results(wall._replace(loads=wall.loads[-2:-1]), conditions), conditions)
+    if verdict.any():
+        rest = load(take_rows(dims, verdict), conditions)._replace(loads=[*wall.loads[:-2], wall.loads[-1]])
+        verdict[verdict] = passes(base_results(rest, conditions), conditions)
+    return _and_courses_pass(verdict, dims, load, conditions)
 
 
 def _failing_only_bearing(dims: Dims, load: Loader, conditions: Conditions) -> Array:
@@ -121,7 +127,12 @@ def least_passing_width_m(dims: Dims, load: Loader, conditions: Conditions, stri
         hit = tried(waiting, np.minimum(steps, last[waiting, None]), steps - stride < last[waiting, None])
         waiting = waiting[~hit]
         first = first + count
-        count = min(count + 3, _WIDTHS_AT_ONCE) // stride or 1
+        # A few sections take as long to check as some hundreds.
+        count = (
+            max(min(count + 3, _WIDTHS_AT_ONCE), _FEW_SECTIONS // max(len(waiting), 1) * (stride == 1))
+            // stride
+            or 1
+        )
     if stride > 1 and len(rows := np.flatnonzero(found > 0)):
         steps = found[rows, None] + np.arange(1 - stride, 0)
         tried(rows, steps, steps >= 0)

@@ -17,8 +17,9 @@ from roadwalls.walls import measuring, trench
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families import battered
 from roadwalls.walls.measures import Measure
-from roadwalls.walls.protocol import Dims, FootedType, Piece, broadcast_dims, type_height_m
+from roadwalls.walls.protocol import Dims, FootedType, Piece, broadcast_dims, take_rows, type_height_m
 from roadwalls.walls.sited import SitedPanels
+from roadwalls.walls.type_sections import type_rows
 
 
 class Mortaring(NamedTuple):
@@ -65,10 +66,16 @@ class MasonryWall(battered.BatteredWall):
         return self.table.bands
 
     def size(self, conditions: Conditions) -> Dims:
-        table = self.table_sections(self.heights_m, conditions)
-        return battered.size_until_passing(
+        """Under type sections only the types are sized, since every other height takes one of theirs."""
+        heights_m, step_m = self.heights_m, conditions.type_step_m
+        sized, own = np.unique(
+            type_rows(heights_m, step_m) if step_m else np.arange(len(heights_m)), return_inverse=True
+        )
+        table = self.table_sections(heights_m[sized], conditions)
+        dims = battered.size_until_passing(
             table, self.width_per_height(conditions), self.apply_loads, conditions
         )
+        return {**take_rows(dims, own), "height_m": heights_m}
 
     def variants(self, conditions: Conditions) -> Sequence[FootedType]:
         toes_m = [toe_m for toe_m in tables.TOES_M if toe_m <= conditions.criteria.foundation.max_toe_m]
