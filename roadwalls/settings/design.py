@@ -92,7 +92,7 @@ class Backfill(Table):
 
 class Loads(Table):
     seismic_zone: Annotated[Literal["none", "ii", "iii", "iv", "v"], AnyCase] = key(
-        "v", "Gives kh by IS 1893:1984 (0, 0.02, 0.04, 0.05, 0.08), or Z by IS 1893:2016"
+        "v", "Gives kh by IS 1893:1984 (II 0.02, III 0.04, IV 0.05, V 0.08), or Z by IS 1893:2016"
     )
     seismic_code: Annotated[Literal["is_1893_1984", "is_1893_2016"], BeforeValidator(_code_name)] = key(
         "is_1893_1984", "The 2016 edition gives kh as (Z/2)(I/R)(Sa/g), and needs the next three"

@@ -70,7 +70,7 @@ class Widths(Table):
 class Road(Widths):
     kind: Annotated[Literal["single_lane", "two_lane", "district", "village"], AnyCase] = key(
         "single_lane",
-        "Gives the width (6.25, 8.8, 4.75, 4.0) and curve widening",
+        "Gives the width (in order, 6.25, 8.8, 4.75 and 4 m) and curve widening",
         alias="class",
         title="Class of road",
     )

@@ -4,6 +4,7 @@ import contextlib
 from collections.abc import Iterable, Iterator
 from contextvars import ContextVar
 from itertools import islice
+from pathlib import Path
 
 Offers = dict[
     str, list[str]
@@ -25,3 +26,8 @@ def collecting_offers(offers: Offers) -> Iterator[None]:
         yield
     finally:
         _OFFERS.reset(token)
+
+
+def sheets_key(path: Path) -> str:
+    """A workbook offers its sheets under this, since it does not know which setting will choose among them."""
+    return f"sheets of {path.name}"

@@ -10,6 +10,7 @@ from roadwalls.errors import InputError, UnreadableError, listed
 from roadwalls.formats.account import Account, FromFile, counted
 from roadwalls.formats.common import archives
 from roadwalls.formats.common.choosing import fold_case
+from roadwalls.formats.common.offers import offer, sheets_key
 from roadwalls.formats.tables.cells import (
     MAX_TABLE_MB,
     Cells,
@@ -84,6 +85,7 @@ def _read_workbook(path: Path, wanted: str | None, *, is_zip: bool) -> Book:
         with path.open("rb") as file:
             workbook = CalamineWorkbook.from_filelike(file)
         every = [each for each in workbook.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
+        offer(sheets_key(path), (each.name for each in every))
         names = [fold_case(name) for name in (wanted, *wanted.split(","))] if wanted else []
         named = [each.name for each in every if fold_case(each.name) in names]
         hidden = [
