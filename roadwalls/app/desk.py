@@ -1,5 +1,7 @@
 """The projects on this computer, and the one that is open. Every tab of the browser shows the same one."""
 
+import contextlib
+import os
 import re
 from pathlib import Path
 
@@ -12,7 +14,7 @@ from roadwalls.settings.project import FORMAT
 from roadwalls.settings.reference import PREFERENCES
 
 _FILE_NAME = "project.toml"
-_MOST_RECENT = 8
+_RECENT, _MOST_RECENT = ".recent", 8
 _NEW_PROJECT = f"# A roadwalls project. Paths start at this file's folder.\nformat = {FORMAT}\n"
 
 
@@ -22,8 +24,19 @@ def projects_folder() -> Path:
 
 
 def recent_projects() -> list[Path]:
-    found = projects_folder().glob(f"*/{_FILE_NAME}")
-    return sorted(found, key=lambda path: -path.stat().st_mtime)[:_MOST_RECENT]
+    """The last opened first."""
+    try:
+        names = (projects_folder() / _RECENT).read_text("utf-8").splitlines()
+    except (OSError, UnicodeError):
+        return []
+    return [Path(name) for name in names if os.path.isfile(name)]
+
+
+def _remember(path: Path) -> None:
+    names = list(dict.fromkeys(map(str, [path, *recent_projects()])))[:_MOST_RECENT]
+    with contextlib.suppress(OSError, UnicodeError):  # it is only a convenience
+        projects_folder().mkdir(parents=True, exist_ok=True)
+        (projects_folder() / _RECENT).write_text("\n".join(names), "utf-8")
 
 
 def _new_folder(name: str) -> Path:
@@ -49,6 +62,7 @@ class Desk:
         opened = Workspace(ProjectFile(path.absolute()))
         self.close()
         self.workspace = opened
+        _remember(opened.file.path)
         return opened
 
     def start(self, name: str, *, from_sample: bool = False) -> Workspace:

@@ -59,6 +59,7 @@ function setMarking(on) {
 }
 
 function stopMarking() {
+  if (!byId("mark")) return;
   road.marking = null;
   setMarking(false);
   redraw();
@@ -199,6 +200,11 @@ function chooseFiles() {
   input.onchange = () => upload([...input.files]);
   input.click();
 }
+
+// A box is saved when it is left, so the browser asks before closing on one that is still being typed in.
+let isTyping = false;
+for (const name of ["input", "change", "focusout"]) window.addEventListener(name, (event) => (isTyping = name === "input" && event.target.matches("input[data-key]")), true);
+window.addEventListener("beforeunload", (event) => isTyping && event.preventDefault());
 
 window.addEventListener("dragover", (event) => event.preventDefault());
 window.addEventListener("drop", (event) => {

@@ -22,6 +22,7 @@ class ProjectFile:
         self.path = path
         self._earlier: list[str] = []
         self._later: list[str] = []
+        self.replacements = 0  # how often the user has taken one whole version in place of another
         self._take(self._read())
         self._on_disk = self._bytes()
 
@@ -87,6 +88,7 @@ class ProjectFile:
         if source:
             self._move_to(source[-1], passed)
             source.pop()
+            self.replacements += 1
 
     def _move_to(self, text: str, passed: list[str]) -> None:
         self._write(text)
@@ -99,6 +101,7 @@ class ProjectFile:
         self._take(self._read())
         self._on_disk, self._later = on_disk, []
         self._earlier.append(ours)
+        self.replacements += 1
 
     def overwrite_disk(self) -> Path | None:
         """Gives the name under which the other version is kept."""
@@ -111,6 +114,7 @@ class ProjectFile:
             except OSError as error:
                 raise OutputError(f"{kept} could not be written ({error.strerror}).") from None
         self._write(self.text)
+        self.replacements += 1
         return kept
 
     def _write(self, text: str) -> None:

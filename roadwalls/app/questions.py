@@ -2,15 +2,15 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from pathlib import Path
 
 from roadwalls.app.fields import FormField, fields_of
-from roadwalls.app.roles import ROLES
-from roadwalls.formats.common.offers import Offers
+from roadwalls.app.roles import READING_KEYS, ROLES, files_by_role
+from roadwalls.formats.common.offers import Offers, sheets_key
 from roadwalls.settings.project import Settings
 from roadwalls.site.coordinates import LOCAL, MUTM_MERIDIANS
 
-_KEY = re.compile(r"\b((?:inputs|estimate|road)\.[a-z_]+)(?:\.([a-z_]+))?")
+_KEY = re.compile(r"\b(?:inputs|estimate|road)\.[a-z_]+")
 _HIMALAYAN_GRIDS = {
     **{
         f"EPSG:326{zone}": f"UTM zone {zone}N, WGS 84 ({6 * zone - 186}° to {6 * zone - 180}° E)"
@@ -22,6 +22,13 @@ _HIMALAYAN_GRIDS = {
     LOCAL: "A local site grid",
 }
 _NOT_ASKED = {"inputs.each", *(key for key, _ in ROLES.values())}
+_SHEET_OF = {
+    "inputs.layer": "centreline",
+    "inputs.terrain_layer": "terrain",
+    "inputs.profile_name": "profile",
+    "inputs.zones_sheet": "zones",
+    "estimate.rates_sheet": "rates",
+}
 # Where a file has several of these, the choice is worth showing even if nothing is in doubt.
 _ALWAYS_SHOWN = (
     "inputs.layer",
@@ -40,30 +47,35 @@ def reading_fields() -> dict[str, FormField]:
     }
 
 
-def names_for(key: str, offers: Offers) -> Mapping[str, str]:
+def names_for(key: str, settings: Settings, offers: Offers) -> Mapping[str, str]:
     """By the words that show them."""
     if key.endswith("crs"):
         return _HIMALAYAN_GRIDS
-    names = offers.get(key, [])
+    files = files_by_role(settings).get(_SHEET_OF.get(key, ""), ())
+    names = [
+        *offers.get(key, ()),
+        *(sheet for file in files for sheet in offers.get(sheets_key(Path(file)), ())),
+    ]
     if key == "inputs.ignore_columns":
         names = [name for each, own in offers.items() if each.endswith("_headings") for name in own]
     return {name: name for name in names}
 
 
 def questions(
-    messages: Iterable[str], offers: Offers, inputs_given: Mapping[str, Any]
+    messages: Iterable[str], settings: Settings, offers: Offers
 ) -> Iterator[tuple[FormField, Mapping[str, str]]]:
     """Those that the messages name come first. Those that are already set stay, so that they can be changed."""
     fields = fields_of(Settings)
-    keys = [found[0] for message in messages for found in _KEY.findall(message)]
+    keys = [key for message in messages for key in _KEY.findall(message)]
     keys += [key for key in _ALWAYS_SHOWN if len(offers.get(key, ())) > 1]
-    keys += [f"inputs.{name}" for name in inputs_given]
+    keys += [f"inputs.{name}" for name in settings.inputs.given()]
+    keys += [key for name in settings.estimate.given() if (key := f"estimate.{name}") in READING_KEYS["rates"]]
     for key in dict.fromkeys(keys):
         if key not in fields or key in _NOT_ASKED:
             continue
         field = fields[key]
         if field.kind != "names":
-            yield field, names_for(key, offers)
+            yield field, names_for(key, settings, offers)
         elif offers.get(key):
             yield from _columns(field, offers)
         else:
@@ -73,7 +85,5 @@ def questions(
 def _columns(field: FormField, offers: Offers) -> Iterator[tuple[FormField, Mapping[str, str]]]:
     for role in offers.get(f"{field.key}.", ()):
         title = f"Column for {role.replace('_', ' ')}"
-        yield (
-            field._replace(key=f"{field.key}.{role}", title=title, about=title, kind="text"),
-            names_for(field.key, offers),
-        )
+        column = field._replace(key=f"{field.key}.{role}", title=title, about=title, kind="text")
+        yield column, {heading: heading for heading in offers[field.key]}

@@ -83,6 +83,11 @@ def _account_lines(used: Iterable[str], left: Iterable[str], units: Iterable[str
     ]
 
 
+def _crs_name(text: str | None) -> str:
+    """A CRS with no code is given in full, with its name first and in quotes."""
+    return (text.split('"')[1] if '"' in text else text)[:60] if text else "not given"
+
+
 def _as_inspected(found: Mapping[str, Any]) -> FileReading:
     facts = [
         *(f"Line {each['name'] or 'with no name'}: {each['length_m']:,.0f} m." for each in found["alignments"]),
@@ -93,7 +98,7 @@ def _as_inspected(found: Mapping[str, Any]) -> FileReading:
         ),
     ]
     more = [f"And {len(facts) - _MOST_FACTS:,} more."] if len(facts) > _MOST_FACTS else []
-    kind = [f"Kind: {found['format']}. CRS: {(found['crs'] or 'not given')[:60]}."] if found["format"] else []
+    kind = [f"Kind: {found['format']}. CRS: {_crs_name(found['crs'])}."] if found["format"] else []
     accounts = [
         line for each in found["account"] for line in _account_lines(each["used"], each["left"], each["units"])
     ]
@@ -138,6 +143,9 @@ def read_project(
             files[name] = used.get(name) or _as_inspected(inspect(locate(path.parent, name), settings.inputs))
         except InputError as error:
             files[name] = FileReading([], [str(error)])
+        # Inspection tries a file in every role. In the one that it has, the survey has said what matters.
+        if isinstance(survey, str) and Path(name).name in survey:
+            files[name] = files[name]._replace(problems=[])
     try:
         filed = read_rates(Project(settings, path.parent))
         base_rates = filed.by_item if filed else ILLUSTRATIVE_RATES

@@ -15,6 +15,18 @@ ROLES = {
     "zones": ("inputs.zones", "Table of zones"),
     "rates": ("estimate.rates", "Rates"),
 }
+# What says how one role's file is read, and would mislead with another file.
+READING_KEYS = {
+    role: tuple(f"{ROLES[role][0].partition('.')[0]}.{name}" for name in names.split())
+    for role, names in {
+        "centreline": "alignment layer where centreline_crs centreline_columns centreline_headings centreline_axes centreline_unit",
+        "terrain": "surface terrain_layer level_field terrain_crs terrain_columns terrain_headings terrain_axes terrain_unit "
+        "terrain_level_unit point_classes nodata",
+        "profile": "profile_name profile_headings",
+        "zones": "zones_sheet zone_headings",
+        "rates": "rates_sheet rate_headings",
+    }.items()
+}
 _SIDECARS = (
     ".prj", ".dbf", ".shx", ".cpg", ".qpj", ".qmd", ".qml", ".sbn", ".sbx", ".qix", ".tfw", ".tifw", ".wld", ".hdr", ".ovr",
     ".aux.xml", ".tif.xml", ".shp.xml", ".map", ".id", ".ind", ".mid",
@@ -22,7 +34,7 @@ _SIDECARS = (
 
 
 def main_files(paths: Sequence[Path]) -> list[Path]:
-    """Without those that only go with another, unless there is no other."""
+    """Without those that only go with another. Parts of a shapefile that come late stand for the one beside them."""
     tabs = {path.stem for path in paths if path.suffix.lower() == ".tab"}
     main = [
         path
@@ -30,7 +42,8 @@ def main_files(paths: Sequence[Path]) -> list[Path]:
         if not path.name.lower().endswith(_SIDECARS)
         and not (path.suffix.lower() == ".dat" and path.stem in tabs)
     ]
-    return main or list(paths)
+    shapefiles = [shp for path in paths if path not in main and (shp := path.with_suffix(".shp")).exists()]
+    return list(dict.fromkeys([*main, *shapefiles])) or list(paths[:1])
 
 
 def name_in_project(path: Path, folder: Path) -> str:
@@ -52,6 +65,17 @@ def use_as(settings: Settings, roles_by_name: Mapping[str, Collection[str]]) -> 
         names = list(dict.fromkeys([*kept, *(name for name, roles in roles_by_name.items() if role in roles)]))
         if names != before[role]:
             values[key] = (names if role == "terrain" else names[-1]) if names else None
+            if before[role] and not set(before[role]) & set(names if role == "terrain" else names[-1:]):
+                values |= dict.fromkeys(READING_KEYS[role])
+    return values
+
+
+def take_revisions(settings: Settings, names: Collection[str]) -> Values:
+    """A file with the same name as one in use is a revision of it. It takes its place, and is read in the same way."""
+    newer, values = {Path(name).name: name for name in names}, {}
+    for role, before in files_by_role(settings).items():
+        if (after := [newer.get(Path(name).name, name) for name in before]) != before:
+            values[ROLES[role][0]] = after if role == "terrain" else after[0]
     return values
 
 

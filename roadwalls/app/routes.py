@@ -107,7 +107,7 @@ def routes_for(desk: Desk) -> APIRouter:
     @router.post("/drop/done")
     def finish_drop() -> None:
         with current_drop() as drop:
-            workspace().add_files(drop.finish())
+            workspace().add_files(drop.finish(), are_dropped=True)
             drops.clear()
 
     @router.get("/download/{folder}/{name:path}")

@@ -9,7 +9,7 @@ from roadwalls import api
 from roadwalls.app.jobs import Jobs
 from roadwalls.app.project_file import ProjectFile
 from roadwalls.app.reading import Reading, inspect, read_project
-from roadwalls.app.roles import guess_roles, main_files, name_in_project, use_as
+from roadwalls.app.roles import files_by_role, guess_roles, main_files, name_in_project, take_revisions, use_as
 from roadwalls.app.shown_plan import ShownPlan
 from roadwalls.app.toml_edits import Edit
 from roadwalls.common.progress import Progress
@@ -44,6 +44,7 @@ class Workspace:
         self.written: dict[str, Written] = {}  # by folder
         self.read_version: Hashable = None
         self.planned_version: Hashable = None
+        self._additions = 0
         self._asked: tuple[Hashable, bool] = (None, False)
         self._stamp: tuple[Hashable, Hashable] = (None, None)  # the disk is looked at once a second
         self._replanner = Replanner()
@@ -56,7 +57,12 @@ class Workspace:
                 (text, second),
                 stamp_inputs(Project(self.file.settings, self.folder, file=self.file.path)),
             )
-        return text, tuple(self.spare_files), self._stamp[1]
+        return text, tuple(self.spare_files), self._additions, self._stamp[1]
+
+    @property
+    def has_given_up(self) -> bool:
+        """Nothing more will be read or planned of this version unless it is asked for again."""
+        return self._asked[0] == self.version and not self.jobs.titles
 
     def keep_up(self, *, with_plan: bool, again: bool = False) -> None:
         """Read, and perhaps plan, whatever has changed. What has failed or was cancelled waits to be asked for `again`."""
@@ -100,8 +106,8 @@ class Workspace:
         self.earlier_plan, self.shown = self.shown.plan if self.shown else None, shown
         self.planned_version = version
 
-    def add_files(self, paths: Sequence[Path]) -> None:
-        """Each is given the role that it evidently has."""
+    def add_files(self, paths: Sequence[Path], *, are_dropped: bool = False) -> None:
+        """Each is given the role that it evidently has. Only a dropped one can be a revision of one in use."""
         names = {name_in_project(path, self.folder): path for path in main_files(paths)}
 
         def work(progress: Progress) -> None:
@@ -110,8 +116,17 @@ class Workspace:
                 progress(f"Reading {path.name}", len(found) / len(names))
                 found[name] = inspect(path, self.file.settings.inputs)
             self.spare_files = list(dict.fromkeys([*self.spare_files, *names]))
-            guessed = {name: roles for name, roles in guess_roles(self.file.settings, found).items() if roles}
-            self.file.edit(Edit(use_as(self.file.settings, guessed)))
+            values = dict(take_revisions(self.file.settings, names) if are_dropped else {})
+            in_use = {
+                Path(name).name
+                for own in files_by_role(self.file.settings).values()
+                for name in own
+                if are_dropped
+            }
+            new = {name: each for name, each in found.items() if Path(name).name not in in_use}
+            guessed = {name: roles for name, roles in guess_roles(self.file.settings, new).items() if roles}
+            self.file.edit(Edit({**use_as(self.file.settings, guessed), **values}))
+            self._additions += 1
 
         self.jobs.start(READING, work, gives_way=False)
 

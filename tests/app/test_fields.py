@@ -58,13 +58,7 @@ def test_every_default_and_example_comes_back_from_its_box_as_it_went_in():
         value = (
             field.default if field.default is not None else next(iter(DEFINITIONS[key].examples or ()), None)
         )
-        if (
-            key.count(".") != 1
-            or key.split(".")[0] in (*TABLES, "roads")
-            or value is None
-            or field.choices
-            or field.kind == "switch"
-        ):
+        if key.count(".") != 1 or key.split(".")[0] in (*TABLES, "roads") or value is None or field.choices:
             continue
         if key.startswith("loads.") and field.default is None:
             continue  # some of these are valid only together

@@ -8,7 +8,7 @@ import pytest
 from support import SAMPLES, hillside, run, straight, write_dem, write_lines
 
 expect = pytest.importorskip("playwright.sync_api").expect
-expect.set_options(timeout=90_000)
+expect.set_options(timeout=60_000)
 
 DROP = """files => {
   const dataTransfer = new DataTransfer();
@@ -27,7 +27,7 @@ def app(start_app, tmp_path_factory):
 def page(browser, app):
     """At the first screen. Any fault in its script, or any request that is not to the app, fails the test."""
     page, faults = browser.new_page(viewport={"width": 1366, "height": 768}), []
-    page.set_default_timeout(90_000)
+    page.set_default_timeout(60_000)
     page.on("pageerror", faults.append)
     page.on("dialog", faults.append)
     page.on(
@@ -106,7 +106,12 @@ def test_from_dropped_files_through_a_rock_zone_to_a_workbook(page, app, tmp_pat
     page.mouse.move(end_x, box["y"] + 50, steps=3)
     page.mouse.up()
     type_in(page, "name", MARKUP)
-    press(page, "Save and replan")
+    for typed, refusal in (("0.7", "metres or kilometres"), ("", "Give each chainage")):
+        type_in(page, "to", typed)
+        press(page, "Save and replan")
+        expect(page.locator(".dialog")).to_contain_text(refusal)
+    type_in(page, "to", "72")
+    page.get_by_role("button", name="Save and replan").dblclick()
     expect(page.locator(".figure .change").first).to_be_visible()
     in_rock = page.locator(".figure .amount").first.inner_text()
     assert in_rock != in_soil
@@ -170,6 +175,7 @@ def test_a_bad_file_and_a_doubtful_one_are_explained_and_put_right(page, app, tm
     type_in(page, "ground.phi_deg", "95")
     expect(page.locator(".fault:visible")).to_contain_text("less than or equal to 60")
     assert project.read_text() == before
+    expect(page.locator(".banner:visible")).to_contain_text("Not saved, and not in the plan: Friction angle φ")
     type_in(page, "ground.phi_deg", "36")
     expect(page.locator(".fault:visible")).to_have_count(0)
 
@@ -179,11 +185,16 @@ def test_a_bad_file_and_a_doubtful_one_are_explained_and_put_right(page, app, tm
     expect(page.locator(".fault:visible")).to_contain_text("choose which version")
     assert project.read_text() == theirs
     press(page, "Use the file on disk")
+    expect(page.locator('[data-key="ground.cohesion_kpa"]')).to_have_value("")
+    pick(page, "ground.class", "rock")
+    expect(page.locator('[data-key="ground.cohesion_kpa"]')).to_have_attribute("placeholder", "50")
+    press(page, "Undo")
 
     go_to(page, "Rates")
-    type_in(page, "estimate.own_rates.parapet_m", "2000")
+    type_in(page, "estimate.own_rates.parapet_m", "2,000/-")
     expect(page.locator(".rates")).to_contain_text("1,92,000")  # on 96 m
     assert "# Checked on site" in project.read_text()
+    assert "cohesion" not in project.read_text()
 
 
 def test_a_plan_can_be_cancelled_and_saved_work_outlives_the_server(page, app):
@@ -196,8 +207,8 @@ def test_a_plan_can_be_cancelled_and_saved_work_outlives_the_server(page, app):
     expect(page.locator(".progress")).to_contain_text("Designing")
     press(page, "Cancel")
     expect(page.locator(".banner")).to_contain_text("The road is not planned")
-    page.goto("about:blank")
     app.kill()
+    expect(page.locator("#popup")).to_be_visible()
     saved = tomllib.loads(project_of(app, "Sample valley").read_text())
     assert saved == tomllib.loads((SAMPLES / "valley" / "project.toml").read_text()) | {
         "loads": {"seismic_zone": "iv"}

@@ -1,5 +1,8 @@
 import shutil
+import zipfile
+from pathlib import Path
 
+import openpyxl
 import pytest
 from support import SAMPLES, WALLS_ALONE, hillside, straight, write_dem, write_lines
 
@@ -73,10 +76,43 @@ def test_a_doubtful_column_is_offered_from_the_files_own_headings(workspace, tmp
     settle(workspace)
     workspace.use_file_as(str(profile), ["profile"])
     reading = settle(workspace)
-    asked = {field.key: list(names) for field, names in questions([reading.problem], workspace.offers, {})}
+    asked = {
+        field.key: list(names)
+        for field, names in questions([reading.problem], workspace.file.settings, workspace.offers)
+    }
     assert asked["inputs.profile_headings.level"] == ["Chainage", "Level A", "Level B"]
     workspace.file.edit(Edit({"inputs.profile_headings.level": "Level B"}))
     assert settle(workspace).survey.corridor.level_m == pytest.approx(1001)
+
+
+def test_a_workbook_of_rates_offers_its_sheets_and_takes_the_choice_with_it(workspace, tmp_path):
+    book = openpyxl.Workbook()
+    for year, rate in (("2024", 80), ("2025", 90)):
+        for row in (("Item", "Rate"), ("steel_kg", rate)):
+            (book[year] if year in book else book.create_sheet(year)).append(row)
+    book.save(tmp_path / "rates.xlsx")
+    workspace.add_files([SAMPLES / "centreline/road.kml", SAMPLES / "terrain/dem.tif", tmp_path / "rates.xlsx"])
+    ((field, names),) = questions([settle(workspace).problem], workspace.file.settings, workspace.offers)
+    assert (field.key, list(names)) == ("estimate.rates_sheet", ["Sheet", "2024", "2025"])
+    workspace.file.edit(Edit({field.key: "2025"}))
+    assert settle(workspace).base_rates == {"steel_kg": 90}
+    workspace.remove_file((tmp_path / "rates.xlsx").as_posix())
+    assert workspace.file.settings.estimate.rates_sheet is None
+
+
+def test_a_shapefile_whose_parts_come_late_is_one_file(workspace):
+    with zipfile.ZipFile(SAMPLES / "centreline/road_shapefile.zip") as archive:
+        parts = sorted(archive.namelist(), key=lambda name: not name.endswith(".shp"))
+        for names in (parts[:1], parts[1:]):
+            workspace.add_files([Path(archive.extract(name, workspace.folder)) for name in names])
+            reading = settle(workspace)
+    assert list(reading.files) == roles_of(workspace)["centreline"] == parts[:1]
+
+
+def test_a_dropped_file_with_the_name_of_one_in_use_takes_its_place(planned):
+    (newer := planned.folder / "inputs-2").mkdir()
+    planned.add_files([write_lines(newer / "road.geojson", straight(40))], are_dropped=True)
+    assert settle(planned).survey.corridor.length_m == pytest.approx(40)
 
 
 @pytest.fixture

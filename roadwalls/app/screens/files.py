@@ -1,7 +1,7 @@
 """The project's files: how each was read, what is in doubt, and the road on its ground."""
 
 import contextlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
@@ -11,8 +11,8 @@ from roadwalls.app.questions import names_for, questions, reading_fields
 from roadwalls.app.reading import FileReading
 from roadwalls.app.roles import ROLES, files_by_role
 from roadwalls.app.screens.browsing import browse
-from roadwalls.app.screens.parts import Watcher, alert, box, button, heading, note, reporting, table
-from roadwalls.app.screens.settings import project_form
+from roadwalls.app.screens.page import Page
+from roadwalls.app.screens.parts import alert, box, button, heading, note, reporting, table
 from roadwalls.app.workspace import Workspace
 from roadwalls.formats import registry
 
@@ -29,7 +29,9 @@ def drop_zone() -> Iterator[None]:
         note("LandXML, DXF, KML, shapefile with its parts, GeoPackage, GeoTIFF, LAS, Excel or CSV.")
 
 
-def show_files(workspace: Workspace, watcher: Watcher, go_to: Callable[[str], None]) -> None:
+def show_files(page: Page) -> None:
+    workspace, watcher = page.workspace, page.watcher
+
     def use_in_place() -> None:
         title = "Use a file where it is"
         browse(
@@ -42,26 +44,25 @@ def show_files(workspace: Workspace, watcher: Watcher, go_to: Callable[[str], No
 
     with box("halves"):
         with box("pane"):
-            watcher.redraw(box("stack"), lambda: workspace.reading, partial(_show_reading, workspace))
+            watcher.redraw(box("stack"), lambda: workspace.reading, partial(_show_reading, page))
             with drop_zone():
                 ui.label("Drop more files anywhere on this page. They are copied into the project's folder.")
             button("Or use a large file, or a folder of tiles, where it is", use_in_place, quiet=True)
             with ui.expansion("All settings for reading files").classes("more"):
-                watcher.redraw(box(), lambda: workspace.reading, partial(_show_all_questions, workspace))
+                watcher.redraw(box(), lambda: workspace.reading, partial(_show_all_questions, page))
         with box("pane fill"):
             box("survey").props("id=survey")
             watcher.on_change(
                 lambda: workspace.reading and workspace.reading.shade,
                 lambda: ui.run_javascript("roadwalls.showSurvey()"),
             )
-            watcher.redraw(box("stack"), lambda: workspace.reading, partial(_show_road, workspace, go_to))
+            watcher.redraw(box("stack"), lambda: workspace.reading, partial(_show_road, page))
 
 
-def _show_reading(workspace: Workspace) -> None:
+def _show_reading(page: Page) -> None:
+    workspace = page.workspace
     if not (reading := workspace.reading):
-        note("Reading the files…")
         return
-    has_files = any(files_by_role(workspace.file.settings).values())
     doubts = list(reading.survey.site.notes) if reading.survey else []
     if reading.problem:
         alert(
@@ -71,17 +72,15 @@ def _show_reading(workspace: Workspace) -> None:
     for doubt in doubts:
         alert(doubt, "doubt")
     faults = [problem for file in reading.files.values() for problem in file.problems]
-    messages = [reading.problem, *doubts, *(faults if reading.problem or not has_files else ())]
-    if asked := list(questions(messages, workspace.offers, workspace.file.given.get("inputs", {}))):
-        form = project_form(workspace)
+    messages = [reading.problem, *doubts, *(faults if reading.problem else ())]
+    if asked := list(questions(messages, workspace.file.settings, workspace.offers)):
+        form = page.new_form()
         with box("card"):
             heading("How to read them")
             for field, names in asked:
                 form.add(field, names)
     for name, file in list(reading.files.items())[:_MOST_FILES_SHOWN]:
-        _show_file(
-            workspace, name, file._replace(problems=[each for each in file.problems if each != reading.problem])
-        )
+        _show_file(workspace, name, file)
     if len(reading.files) > _MOST_FILES_SHOWN:
         note(f"And {len(reading.files) - _MOST_FILES_SHOWN:,} more files.")
 
@@ -94,7 +93,9 @@ def _show_file(workspace: Workspace, name: str, file: FileReading) -> None:
     by_role = files_by_role(workspace.file.settings)
     with box("card file"):
         with box("line"):
-            ui.label(Path(name).name).classes("title grow").tooltip(name)
+            ui.label(name.removeprefix("inputs/") if name.startswith("inputs") else Path(name).name).classes(
+                "title grow"
+            ).tooltip(name)
             roles: ui.select = (
                 ui.select(
                     {role: title for role, (_, title) in ROLES.items()},
@@ -119,14 +120,17 @@ def _show_file(workspace: Workspace, name: str, file: FileReading) -> None:
             alert("It is not used. Say what it is, in the box above.", "doubt")
 
 
-def _show_all_questions(workspace: Workspace) -> None:
-    form = project_form(workspace)
+def _show_all_questions(page: Page) -> None:
+    workspace, form = page.workspace, page.new_form()
     for key, field in reading_fields().items():
-        form.add(field, {} if field.kind == "names" else names_for(key, workspace.offers))
+        form.add(
+            field, {} if field.kind == "names" else names_for(key, workspace.file.settings, workspace.offers)
+        )
 
 
-def _show_road(workspace: Workspace, go_to: Callable[[str], None]) -> None:
+def _show_road(page: Page) -> None:
+    workspace = page.workspace
     if workspace.reading and workspace.reading.survey:
         table([], [list(pair) for pair in workspace.reading.road_facts], numeric_from=2)
         with box("line end"):
-            button("Next: the settings", partial(go_to, "Settings"), main=True)
+            button("Next: the settings", partial(page.go_to, "Settings"), main=True)

@@ -6,113 +6,11 @@ from typing import Any
 from nicegui import ui
 
 from roadwalls.app.fields import FormField
+from roadwalls.app.screens.controls import Control
 from roadwalls.app.screens.parts import box
 from roadwalls.app.toml_edits import Values
+from roadwalls.app.wording import as_refusal
 from roadwalls.errors import RoadwallsError
-from roadwalls.settings.base import word
-
-_SWITCH = {"true": "Yes", "false": "No"}
-_CAPITALS = ("ii", "iii", "iv", "v", "enz", "nez", "penz", "pnez", "penzd", "pnezd", "xyz", "yxz")
-# Text settings that take several names, with commas.
-_WITH_COMMAS = ("inputs.terrain_layer", "inputs.surface")
-
-
-def _in_words(choice: str) -> str:
-    if choice in _CAPITALS or choice.startswith("is_"):
-        return choice.upper().replace("_", " ")
-    return _SWITCH.get(choice) or choice.replace("_", " ")
-
-
-class Control:
-    """`offered` are names from the project's files, by the words that show them. Any other may be typed."""
-
-    def __init__(
-        self,
-        field: FormField,
-        offered: Mapping[str, str],
-        changed: Callable[["Control"], None],
-        *,
-        inherits: bool = False,
-    ) -> None:
-        self.field, self._is_showing = field, False
-        self._is_list = field.kind in ("choice", "choices", "switch")
-        self._takes_many = field.kind in ("choices", "texts") or field.key in _WITH_COMMAS
-        usual = "" if inherits else field.usual if field.default is None else self._default_text()
-        # They start ticked, so that one more can be added without losing the rest.
-        self._ticked = list(field.default or ()) if field.kind == "choices" and not inherits else []
-        self._input: ui.select | ui.input
-
-        def change() -> None:
-            if not self._is_showing:
-                changed(self)
-
-        if self._is_list or offered:
-            names = _SWITCH if field.kind == "switch" else field.choices
-            options = dict(offered) or {name: _in_words(name) for name in names}
-            self._input = ui.select(
-                options,
-                multiple=self._takes_many,
-                clearable=True,
-                with_input=not self._is_list,
-                new_value_mode=None if self._is_list else "add-unique",
-                key_generator=lambda typed: typed,
-                on_change=change,
-            ).props("options-dense")
-            self._usual = usual if self._is_list else ""
-        else:
-            self._input = ui.input(placeholder=usual).on("change", change)
-            self._input.props["suffix"] = field.unit
-        self._input.props("dense outlined hide-bottom-space")
-        self._input.props["aria-label"] = field.title
-        self._input.props["data-key"] = field.key
-
-    def _default_text(self) -> str:
-        default = self.field.default
-        if not self._is_list:
-            return self.field.typed(round(default, 4) if isinstance(default, float) else default)
-        return ", ".join(
-            _in_words(str(each).lower()) for each in (default if isinstance(default, tuple) else [default])
-        )
-
-    def read(self) -> Any:
-        value = self._input.value
-        if isinstance(self._input, ui.input):
-            return self.field.stored(value or "")
-        if not value or value == self._ticked or self.field.kind == "switch":
-            return value == "true" if value in ("true", "false") else None
-        return ", ".join(value) if self.field.key in _WITH_COMMAS else value
-
-    def show(self, stored: Any) -> None:
-        self._is_showing = True
-        if isinstance(self._input, ui.input):
-            self._input.value = self.field.typed(stored)
-        else:
-            names = self._names_in(stored)
-            options = self._input.options
-            assert isinstance(options, dict)
-            self._input.set_options(options | {name: name for name in names if name not in options})
-            self._input.value = (names or list(self._ticked)) if self._takes_many else next(iter(names), None)
-            self.mark_default(not names)
-        self._is_showing = False
-
-    def mark_default(self, is_default: bool) -> None:
-        if isinstance(self._input, ui.select) and self._usual:
-            self._input.props["display-value"] = self._usual if is_default else None
-            if not is_default:
-                del self._input.props["display-value"]
-            self._input.classes(**{"add" if is_default else "remove": "usual"})
-
-    def _names_in(self, stored: Any) -> list[str]:
-        if stored is None:
-            return []
-        many = (
-            stored
-            if isinstance(stored, list | tuple)
-            else str(stored).split(",")
-            if self._takes_many
-            else [stored]
-        )
-        return [word(str(each)) if self._is_list else str(each).strip() for each in many]
 
 
 class Form:
@@ -124,6 +22,7 @@ class Form:
         self._stored, self._save, self._inherits = stored, save, inherits
         self._faults: dict[Control, ui.label] = {}
         self._shown: dict[Control, Any] = {}
+        self._usual: Callable[[str], Any] = lambda _: None
         self._unsaved: dict[Control, Any] = {}
 
     def add_all(self, fields: Iterable[FormField]) -> None:
@@ -145,6 +44,7 @@ class Form:
         control = Control(field, names, self._changed, inherits=self._inherits)
         self._faults[control] = ui.label().classes("fault").props("role=alert")
         self._show(control)
+        control.show_usual(self._usual(field.key))
 
     def _show(self, control: Control) -> None:
         self._shown[control] = self._stored(control.field.key)
@@ -156,17 +56,26 @@ class Form:
         self._faults[control].text = ""
 
     @property
-    def has_faults(self) -> bool:
-        return any(label.text for label in self._faults.values())
+    def refused(self) -> list[str]:
+        """The titles of the fields whose values are not saved."""
+        return [
+            control.field.title for control, label in self._faults.items() if label.text and control.is_on_page
+        ]
+
+    @property
+    def is_on_page(self) -> bool:
+        return all(control.is_on_page for control in self._faults)
 
     def read_all(self) -> None:
         for control in self._faults:
             self._changed(control)
 
-    def sync(self) -> None:
-        """Show what was changed elsewhere, as by undo."""
+    def sync(self, usual: Callable[[str], Any], *, drop_refused: bool) -> None:
+        """Show what was changed elsewhere. `usual` gives the figure that a key has in the plan."""
+        self._usual = usual
         for control, shown in list(self._shown.items()):
-            if self._stored(control.field.key) != shown:
+            control.show_usual(usual(control.field.key))
+            if self._stored(control.field.key) != shown or (drop_refused and self._faults[control].text):
                 self._show(control)
 
     def _changed(self, control: Control) -> None:
@@ -179,10 +88,12 @@ class Form:
             except RoadwallsError:
                 self._save_values({control: value})
         except RoadwallsError as error:
-            self._faults[control].text = str(error)
+            self._faults[control].text = as_refusal(error)
 
     def _save_values(self, values: Mapping[Control, Any]) -> None:
         self._save({control.field.key: value for control, value in values.items()})
         for control in values:
             self._shown[control] = self._stored(control.field.key)
             self._settle(control)
+            if control.field.kind == "amount":  # so that its commas are seen to be understood
+                self._show(control)

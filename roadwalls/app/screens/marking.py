@@ -1,6 +1,8 @@
 """Saying what is on a stretch of road, and changing what was said."""
 
-from collections.abc import Iterator, Mapping
+import contextlib
+import re
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -11,8 +13,9 @@ from roadwalls.app.marks import MARKS, PLACE_KEYS, TABLES
 from roadwalls.app.screens.forms import Form
 from roadwalls.app.screens.parts import box, button, dialog, note
 from roadwalls.app.toml_edits import Edit, value_at
+from roadwalls.app.wording import as_refusal
 from roadwalls.app.workspace import Workspace
-from roadwalls.common.chainage import format_chainage
+from roadwalls.common.chainage import format_chainage, format_range, parse_chainage
 from roadwalls.errors import InputError, RoadwallsError
 
 
@@ -32,15 +35,42 @@ def _add_place(form: Form, list_name: str, fields: Mapping[str, FormField]) -> N
                 form.add_bare(fields[key])
 
 
-def _save(workspace: Workspace, opened: ui.dialog, fault: ui.label, form: Form, edit: Any) -> None:
+def _save(
+    workspace: Workspace, opened: ui.dialog, fault: ui.label, form: Form, edit: Callable[[], Edit]
+) -> None:
+    if not opened.value:  # it was saved a moment ago
+        return
     try:
         form.read_all()
-        if not form.has_faults:
+        if not form.refused:
             workspace.file.edit(edit())
             workspace.keep_up(with_plan=True)
             opened.close()
     except RoadwallsError as error:
-        fault.text = str(error)
+        fault.text = as_refusal(error)
+
+
+def _check_place(
+    workspace: Workspace, draft: Mapping[str, Any], keys: Sequence[str], changed: Collection[str]
+) -> None:
+    """A chainage that is left open in the file may stay so."""
+    ends_m = []
+    for key in (key for key in keys if key in ("from", "to", "at")):
+        typed = draft[key]
+        if key in changed and typed is None:
+            raise InputError("Give each chainage.")
+        if key in changed and re.fullmatch(r"\d{1,3}\.\d*", str(typed)):
+            raise InputError(
+                f"{typed} could be metres or kilometres. Write a chainage as 0+700 or as Km 0.700."
+            )
+        with contextlib.suppress(ValueError):  # the setting itself will say why
+            ends_m.append(parse_chainage(typed))
+    if workspace.shown and ends_m and set(changed) & {"from", "to", "at"}:
+        chainage_m = workspace.shown.plan.corridor.chainage_m
+        if max(ends_m) < chainage_m.min() or min(ends_m) > chainage_m.max():
+            raise InputError(
+                f"That is off the road, which runs from {format_range(chainage_m.min(), chainage_m.max())}."
+            )
 
 
 def mark_stretch(workspace: Workspace, from_m: float, to_m: float) -> None:
@@ -67,8 +97,7 @@ def mark_stretch(workspace: Workspace, from_m: float, to_m: float) -> None:
         if mark.needs_a_figure and all(value is None for value in asked.values()):
             raise InputError("Fill in at least one of the boxes.")
         where = {key: draft.get(key) for key in PLACE_KEYS[mark.list_name]}
-        if "from" in where and None in (where["from"], where["to"]):
-            raise InputError("Give both chainages.")
+        _check_place(workspace, where, list(where), where)
         return Edit({**where, **mark.preset, **asked}, mark.list_name)
 
     with dialog("What is on this stretch?", _stop_marking) as opened:
@@ -104,6 +133,7 @@ def change_mark(workspace: Workspace, list_name: str, number: int) -> None:
         if workspace.file.text != text:
             raise InputError("The project has changed since this was opened. Close it, and open it again.")
         changed = {key: value for key, value in draft.items() if value != before[key]}
+        _check_place(workspace, draft, PLACE_KEYS[list_name], changed)
         if isinstance(workspace.file.given[list_name][number].get("ground"), str):
             changed = {"ground": None, "ground.class": draft["ground.class"], **changed}
         return Edit(changed, list_name, number)

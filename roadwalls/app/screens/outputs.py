@@ -10,8 +10,8 @@ from nicegui import ui
 
 from roadwalls.app.downloads import output_files
 from roadwalls.app.fields import fields_of
+from roadwalls.app.screens.page import Page
 from roadwalls.app.screens.parts import Watcher, alert, box, button, heading, note, table
-from roadwalls.app.screens.settings import project_form
 from roadwalls.app.workspace import OPTIMISED, OPTIMISING, OUT, WRITING, Workspace
 from roadwalls.common.money import format_amount
 from roadwalls.results.studies import Optimisation
@@ -40,7 +40,8 @@ _FILES = {
 _MOST_MOVES = 5
 
 
-def show_outputs(workspace: Workspace, watcher: Watcher, go_to: Callable[[str], None]) -> None:
+def show_outputs(page: Page) -> None:
+    workspace, watcher = page.workspace, page.watcher
     with box("halves"):
         with box("pane"):
             heading("What to write")
@@ -60,15 +61,14 @@ def show_outputs(workspace: Workspace, watcher: Watcher, go_to: Callable[[str], 
         _watch_folder(workspace, watcher, OUT, lambda: None)
 
 
-def show_optimiser(workspace: Workspace, watcher: Watcher, open_project: Callable[[Path], object]) -> None:
-    form = project_form(workspace)
-    watcher.on_change(lambda: workspace.file.text, form.sync)
+def show_optimiser(open_project: Callable[[Path], object], page: Page) -> None:
+    workspace, watcher, form = page.workspace, page.watcher, page.new_form()
 
     def show_result() -> None:
         if (written := workspace.written.get(OPTIMISED)) and written.optimisation:
             _show_saving(written.optimisation, workspace.file.settings)
         if (path := workspace.folder / OPTIMISED / "optimised.toml").exists():
-            button("Open the new road as a project", partial(open_project, path))
+            button("Open the new road as a project", lambda: page.leave(partial(open_project, path)))
 
     with box("halves"):
         with box("pane"):
@@ -148,3 +148,4 @@ def _show_saving(moved: Optimisation, settings: Settings) -> None:
             ["The moves that save most", f"Saves, {currency}"],
             [[move.text, amount(move.saving)] for move in moved.moves[:_MOST_MOVES]],
         )
+        note("Other moves cost more, to make room for these, so they need not add up to the saving.")

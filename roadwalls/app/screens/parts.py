@@ -6,17 +6,10 @@ from typing import Any
 
 from nicegui import ui
 
+from roadwalls.app.wording import for_the_page
 from roadwalls.errors import RoadwallsError
 
 _UNSEEN = object()
-# Messages are shared with the command line.
-_IN_PLACE_OF_FLAGS = {
-    "give one with --profile": "add a file of design levels",
-    "--centreline and --terrain": "the centreline and the terrain",
-    "Give --centreline FILE, or set inputs.centreline in the project file": "Add its file, or say which file it is",
-    "Give --terrain the file": "Use the file",
-    "`roadwalls inspect`": "The file's card",
-}
 
 
 class Watcher:
@@ -56,9 +49,7 @@ def note(text: str) -> ui.label:
 
 
 def alert(text: str, kind: str = "problem") -> ui.label:
-    for flags, words in _IN_PLACE_OF_FLAGS.items():
-        text = text.replace(flags, words)
-    return ui.label(text).classes(f"alert {kind}").props("role=alert")
+    return ui.label(for_the_page(text)).classes(f"alert {kind}").props("role=alert")
 
 
 @contextlib.contextmanager
@@ -70,13 +61,13 @@ def reporting() -> Iterator[None]:
         ui.notify(str(error), type="negative", multi_line=True, close_button="Close", timeout=0)
 
 
-def button(text: str, act: Callable[[], object], *, main: bool = False, quiet: bool = False) -> ui.button:
-    def clicked() -> None:
-        with reporting():
-            act()
-
+def button(
+    text: str, act: Callable[[], object], *, main: bool = False, quiet: bool = False, repeats: bool = False
+) -> ui.button:
+    """Unless it `repeats`, the second half of a double click is dropped, even where another button has taken its place."""
     look = "unelevated" if main else "flat dense" if quiet else "outline"
-    return ui.button(text, on_click=clicked).props(f"no-caps {look}")
+    sends = "() => emit()" if repeats else "(event) => event.detail > 1 || emit()"
+    return ui.button(text).props(f"no-caps {look}").on("click", reporting()(lambda: act()), js_handler=sends)
 
 
 @contextlib.contextmanager
@@ -105,3 +96,9 @@ def table(columns: list[str], rows: list[list[str]], numeric_from: int = 1) -> N
                 for place, text in enumerate(cells):
                     with ui.element("td" if number else "th").classes("n" if place >= numeric_from else ""):
                         ui.label(text)
+
+
+def close_dialogs() -> None:
+    for each in list(ui.context.client.content):
+        if isinstance(each, ui.dialog):
+            each.delete()

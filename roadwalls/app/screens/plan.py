@@ -2,12 +2,13 @@
 
 import json
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
 from nicegui import events, ui
 
 from roadwalls.app.screens.marking import change_mark, describe_marks, mark_stretch
+from roadwalls.app.screens.page import Page
 from roadwalls.app.screens.parts import Watcher, alert, box, button, note, table
 from roadwalls.app.shown_plan import ShownPlan
 from roadwalls.app.toml_edits import Edit
@@ -38,20 +39,20 @@ def _figures(plan: Plan) -> Iterator[tuple[str, float, str]]:
     yield "Allowance for what is unsolved", totals.allowance, currency
 
 
-def show_plan(workspace: Workspace, watcher: Watcher, go_to: Callable[[str], None]) -> None:
+def show_plan(page: Page) -> None:
+    workspace, watcher = page.workspace, page.watcher
+
     def state() -> tuple[object, ...]:
-        return (
-            workspace.shown,
-            workspace.planned_version == workspace.version,
-            bool(workspace.jobs.titles),
-            workspace.reading,
-        )
+        return workspace.shown, workspace.planned_version == workspace.version, bool(workspace.jobs.titles)
 
     def mark_stale() -> None:
         body.classes(**{"remove" if workspace.planned_version == workspace.version else "add": "stale"})
         body.visible = workspace.shown is not None
+        waiting.visible = not body.visible and bool(workspace.jobs.titles)
 
-    watcher.redraw(box(), state, partial(_show_state, workspace, go_to))
+    waiting = ui.label(
+        "Planning the road. Its walls and cuts are designed, and then searched for slips."
+    ).classes("waiting")
     with box("planned") as body:
         watcher.redraw(box("figures"), lambda: workspace.shown, partial(_show_figures, workspace))
         with box("halves"):
@@ -72,27 +73,6 @@ def on_marked(workspace: Workspace | None, event: events.GenericEventArguments) 
         first, last = sorted(shown.station_near(float(each)) for each in event.args)
         from_m, to_m = corridor.chainages_of(first, last)
         mark_stretch(workspace, math.floor(from_m + 1e-6), math.ceil(max(to_m, from_m + 1) - 1e-6))
-
-
-def _show_state(workspace: Workspace, go_to: Callable[[str], None]) -> None:
-    if workspace.planned_version == workspace.version:
-        return
-    if workspace.jobs.titles:
-        if not workspace.shown:
-            ui.label(
-                "Planning the road. Its walls and cuts are designed, and then searched for slips."
-            ).classes("waiting")
-        return
-    with box("line banner"):
-        if workspace.reading and workspace.reading.problem:
-            alert(f"The road cannot be planned yet. {workspace.reading.problem}").classes("grow")
-            button("Go to the files", partial(go_to, "Files"), main=True)
-        else:
-            alert(
-                "This plan is older than the project." if workspace.shown else "The road is not planned.",
-                "doubt",
-            ).classes("grow")
-            button("Plan", partial(workspace.keep_up, with_plan=True, again=True), main=True)
 
 
 def _show_figures(workspace: Workspace) -> None:
@@ -173,11 +153,12 @@ def _list_concerns(workspace: Workspace, shown: ShownPlan) -> None:
 
 def _list_marks(workspace: Workspace, shown: ShownPlan) -> None:
     for list_name, number, place, said in describe_marks(workspace):
-        with _row(place, said, {"chainage": place.replace(",", " ").split()[0]}):
+        start = place.replace(",", " ").split()[0]
+        with _row(place, said, {"distance": 0} if start == "start" else {"chainage": start}):
             button("Change", partial(change_mark, workspace, list_name, number), quiet=True)
             button(
                 "Remove",
-                partial(_remove_mark, workspace, workspace.file.text, Edit(None, list_name, number)),
+                partial(_remove_mark, workspace, workspace.file.text, Edit(None, list_name, number), place),
                 quiet=True,
             )
     if zones := workspace.file.settings.inputs.zones:
@@ -185,10 +166,11 @@ def _list_marks(workspace: Workspace, shown: ShownPlan) -> None:
     note("Where zones overlap, the later one's settings win. To add one, press Mark a stretch.")
 
 
-def _remove_mark(workspace: Workspace, listed_from: str, edit: Edit) -> None:
-    # A second click, before the list is redrawn, must not take its neighbour.
+def _remove_mark(workspace: Workspace, listed_from: str, edit: Edit, place: str) -> None:
+    # If the list is out of date, its numbers may be another's.
     if workspace.file.text == listed_from:
         workspace.file.edit(edit)
+        ui.notify(f"The {edit.list_name} at {place} is removed. Undo brings it back.")
 
 
 def _list_changes(workspace: Workspace, shown: ShownPlan) -> None:

@@ -1,13 +1,12 @@
 """The rate of each item of work, and what it comes to."""
 
-from collections.abc import Callable
 from functools import partial
 
 from nicegui import ui
 
 from roadwalls.app.fields import FormField, fields_of
-from roadwalls.app.screens.parts import Watcher, box, button, heading, note, table
-from roadwalls.app.screens.settings import project_form
+from roadwalls.app.screens.page import Page
+from roadwalls.app.screens.parts import box, button, heading, note, table
 from roadwalls.app.workspace import Workspace
 from roadwalls.common.money import format_amount
 from roadwalls.results.plan import Plan
@@ -34,14 +33,15 @@ def _show_totals(plan: Plan | None) -> None:
     table([estimate.currency, *COST_TITLES], rows)
 
 
-def show_rates(workspace: Workspace, watcher: Watcher, go_to: Callable[[str], None]) -> None:
-    form, fields = project_form(workspace), fields_of(Settings)
+def show_rates(page: Page) -> None:
+    workspace, watcher = page.workspace, page.watcher
+    form, fields = page.new_form(), fields_of(Settings)
     cells: dict[str, list[ui.label]] = {}
     with box("pane wide"):
         with box("line"):
             heading("Rates")
             source = note("").classes("grow")
-            button("Next: the outputs", partial(go_to, "Outputs"), main=True)
+            button("Next: the outputs", partial(page.go_to, "Outputs"), main=True)
         with box("two"):
             with box():
                 form.add(fields["estimate.percentages"])
@@ -58,7 +58,7 @@ def show_rates(workspace: Workspace, watcher: Watcher, go_to: Callable[[str], No
                 cells[key] = [ui.label().classes("n")]
                 with box():
                     form.add_bare(
-                        FormField(f"estimate.own_rates.{key}", item.description, "", "", "number", (), None, "")
+                        FormField(f"estimate.own_rates.{key}", item.description, "", "", "amount", {}, None, "")
                     )
                 cells[key] += [ui.label().classes("n figured"), ui.label().classes("n figured")]
 
@@ -84,5 +84,4 @@ def show_rates(workspace: Workspace, watcher: Watcher, go_to: Callable[[str], No
                 else "unpriced"
             )
 
-    watcher.on_change(lambda: workspace.file.text, form.sync)
     watcher.on_change(lambda: (workspace.reading, workspace.planned_version, workspace.version), fill)

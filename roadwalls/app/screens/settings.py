@@ -1,6 +1,5 @@
 """The project's settings: those that matter most, and then the rest by subject."""
 
-from collections.abc import Callable
 from functools import partial
 from itertools import groupby
 
@@ -9,9 +8,8 @@ from nicegui import ui
 from roadwalls.app.fields import FormField, fields_of
 from roadwalls.app.marks import TABLES
 from roadwalls.app.screens.forms import Form
-from roadwalls.app.screens.parts import Watcher, box, button, heading, note
-from roadwalls.app.toml_edits import Edit, value_at
-from roadwalls.app.workspace import Workspace
+from roadwalls.app.screens.page import Page
+from roadwalls.app.screens.parts import box, button, heading, note
 from roadwalls.settings.project import Settings
 
 FIRST = (
@@ -33,12 +31,6 @@ _SUBJECTS = {
 _ELSEWHERE = ("inputs", "roads", "format", *TABLES)
 
 
-def project_form(workspace: Workspace) -> Form:
-    return Form(
-        lambda key: value_at(workspace.file.given, key), lambda values: workspace.file.edit(Edit(values))
-    )
-
-
 def other_fields() -> dict[str, list[FormField]]:
     """By table."""
     fields = [
@@ -54,16 +46,15 @@ def _subject(table: str) -> str:
     return _SUBJECTS.get(table, table.replace("_", " ").capitalize())
 
 
-def show_settings(workspace: Workspace, watcher: Watcher, go_to: Callable[[str], None]) -> None:
-    form, fields = project_form(workspace), fields_of(Settings)
-    watcher.on_change(lambda: workspace.file.text, form.sync)
+def show_settings(page: Page) -> None:
+    form, fields = page.new_form(), fields_of(Settings)
     with box("pane wide"):
         with box("line"):
             heading("The settings that matter most")
             note("They apply to the whole road. An empty box takes the usual figure, shown in grey.").classes(
                 "grow"
             )
-            button("Next: plan the road", partial(go_to, "Plan"), main=True)
+            button("Next: plan the road", partial(page.go_to, "Plan"), main=True)
         with box("two"):
             for keys in (FIRST[:6], FIRST[6:]):
                 with box():

@@ -1,4 +1,4 @@
-"""The frame of the page: its steps, undo, progress, and anything that stops the work."""
+"""The frame of the page: its steps, undo, and progress."""
 
 from collections.abc import Callable
 from functools import partial
@@ -7,8 +7,10 @@ from nicegui import ui
 
 from roadwalls.app.desk import Desk
 from roadwalls.app.screens.files import show_files
+from roadwalls.app.screens.obstacles import watch_obstacles
 from roadwalls.app.screens.outputs import show_optimiser, show_outputs
-from roadwalls.app.screens.parts import Watcher, alert, box, button
+from roadwalls.app.screens.page import Page
+from roadwalls.app.screens.parts import Watcher, box, button, close_dialogs
 from roadwalls.app.screens.plan import on_marked, show_plan
 from roadwalls.app.screens.rates import show_rates
 from roadwalls.app.screens.settings import show_settings
@@ -25,6 +27,7 @@ def show_page(desk: Desk) -> None:
 
     def show() -> None:
         inner[0] = Watcher()
+        close_dialogs()
         if desk.workspace:
             _show_project(desk, desk.workspace, inner[0])
         else:
@@ -41,14 +44,19 @@ def show_page(desk: Desk) -> None:
 
 def _show_project(desk: Desk, workspace: Workspace, watcher: Watcher) -> None:
     file = workspace.file
-    steps: dict[str, Callable[[Workspace, Watcher, Callable[[str], None]], None]] = {
+    steps: dict[str, Callable[[Page], None]] = {
         "Files": show_files,
         "Settings": show_settings,
         "Plan": show_plan,
         "Rates": show_rates,
-        "Optimise": lambda workspace, watcher, _: show_optimiser(workspace, watcher, desk.open),
+        "Optimise": partial(show_optimiser, desk.open),
         "Outputs": show_outputs,
     }
+
+    def go_to(step: str) -> None:
+        tabs.value = step
+
+    page = Page(workspace, watcher, go_to)
     with box("top"):
         title = ui.label().classes("project").props("role=heading aria-level=1").tooltip(str(file.path))
         with ui.tabs().props("dense no-caps") as tabs:
@@ -56,28 +64,11 @@ def _show_project(desk: Desk, workspace: Workspace, watcher: Watcher) -> None:
                 ui.tab(name).props(f"id=step-{name.lower()}")
         tabs.value = "Plan" if workspace.shown else "Files"
         saved = ui.label().classes("note grow n")
-        undo, redo = button("Undo", file.undo, quiet=True), button("Redo", file.redo, quiet=True)
-        button("Close project", desk.close, quiet=True)
-    watcher.redraw(
-        box(), lambda: (file.changed_on_disk, workspace.jobs.failure), partial(_show_obstacles, workspace)
-    )
-    screens = {name: box("screen") for name in steps}
-    _show_progress(workspace, watcher)
-
-    def go_to(step: str) -> None:
-        tabs.value = step
-
-    def show_step() -> None:
-        for name, screen in screens.items():
-            screen.visible = name == tabs.value
-            if screen.visible and not list(screen):
-                with screen:
-                    steps[name](workspace, watcher, go_to)
-
-    def show_saved() -> None:
-        title.text = file.settings.project.name or file.path.stem
-        saved.text = "" if file.changed_on_disk else f"Saved in {file.path.name}"
-        undo.enabled, redo.enabled = file.can_undo, file.can_redo
+        undo, redo = (
+            button("Undo", file.undo, quiet=True, repeats=True),
+            button("Redo", file.redo, quiet=True, repeats=True),
+        )
+        button("Close project", partial(page.leave, desk.close), quiet=True)
 
     def keep_up() -> None:
         workspace.keep_up(with_plan=tabs.value in _NEED_A_PLAN)
@@ -85,28 +76,24 @@ def _show_project(desk: Desk, workspace: Workspace, watcher: Watcher) -> None:
     watcher.on_change(
         lambda: (workspace.version, tabs.value, file.changed_on_disk, workspace.jobs.titles), keep_up
     )
+    watch_obstacles(page, lambda: tabs.value in _NEED_A_PLAN)
+    screens = {name: box("screen") for name in steps}
+    _show_progress(workspace, watcher)
+
+    def show_step() -> None:
+        for name, screen in screens.items():
+            screen.visible = name == tabs.value
+            if screen.visible and not list(screen):
+                with screen:
+                    steps[name](page)
+
+    def show_saved() -> None:
+        title.text = file.settings.project.name or file.path.stem
+        saved.text = "" if file.changed_on_disk or page.refused else f"Saved in {file.path.name}"
+        undo.enabled, redo.enabled = file.can_undo, file.can_redo
+
     watcher.on_change(lambda: tabs.value, show_step)
-    watcher.on_change(lambda: (file.text, file.changed_on_disk, file.can_undo), show_saved)
-
-
-def _show_obstacles(workspace: Workspace) -> None:
-    file = workspace.file
-
-    def overwrite() -> None:
-        if kept := file.overwrite_disk():
-            ui.notify(f"The other version is kept as {kept.name}.")
-
-    if file.changed_on_disk:
-        with box("line banner"):
-            alert(
-                f"Another program has changed {file.path.name}. Nothing is saved or planned until you choose."
-            ).classes("grow")
-            button("Use the file on disk", file.take_from_disk, main=True)
-            button("Overwrite it with this page's version", overwrite)
-    elif workspace.jobs.failure:
-        with box("line banner"):
-            alert(workspace.jobs.failure).classes("grow")
-            button("Dismiss", workspace.jobs.forget_failure)
+    watcher.on_change(lambda: (file.text, file.changed_on_disk, file.can_undo, page.refused), show_saved)
 
 
 def _show_progress(workspace: Workspace, watcher: Watcher) -> None:

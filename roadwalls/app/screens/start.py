@@ -35,9 +35,11 @@ def show_start(desk: Desk) -> None:
             with box("card"):
                 heading("A saved project")
                 for path in recent_projects():
-                    button(path.parent.name, partial(desk.open, path), quiet=True).props(
-                        "align=left icon=folder"
-                    )
+                    button(
+                        path.parent.name if path.stem == "project" else path.stem,
+                        partial(desk.open, path),
+                        quiet=True,
+                    ).props("align=left icon=folder")
                 button(
                     "Open a project file", lambda: browse("Open a project", Path.cwd(), _is_project, desk.open)
                 )
