@@ -82,6 +82,12 @@ def _as_text(value: Any) -> str:
     return "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
+def _title_from(name: str) -> str:
+    return " ".join(
+        {"max": "greatest", "min": "least"}.get(word, word) for word in name.split("_")
+    ).capitalize()
+
+
 def _in_words(choice: str, figure: str) -> str:
     words = _CAPITALS.sub(lambda found: found[0].upper(), choice.replace("_", " "))
     return f"{words} ({figure})" if figure else words
@@ -122,7 +128,7 @@ def _field(key: str, field: FieldInfo) -> FormField:
     such_as = f". Such as {_as_text(example)}" if kind in ("texts", "names") and example else ""
     return FormField(
         key=key,
-        title=field.title or name.removesuffix(f"_{ending}").replace("_", " ").capitalize(),
+        title=field.title or _title_from(name.removesuffix(f"_{ending}")),
         unit=_UNITS.get(ending, ""),
         about=usual[1] if usual else about + such_as,
         kind=kind,

@@ -148,4 +148,4 @@ def _show_saving(moved: Optimisation, settings: Settings) -> None:
             ["The moves that save most", f"Saves, {currency}"],
             [[move.text, amount(move.saving)] for move in moved.moves[:_MOST_MOVES]],
         )
-        note("Other moves cost more, to make room for these, so they need not add up to the saving.")
+        note("Other parts of the road may cost more, so these need not add up to the saving.")
