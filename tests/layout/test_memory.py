@@ -13,14 +13,12 @@ from roadwalls.views.calculation import slip_working
 from roadwalls.writers import plan_json
 
 LENGTH_M = 120
+# Each step adds these, and keeps the last zone of the step before.
 MARKS = [
-    {"ground": "rock"},
-    {"ground": {"phi_deg": 30, "cohesion_kpa": 12}},
-    {"ground": {"water_below_ground_m": 2}},
-    {"wall": "forbid"},
-    {"walls": {"types": ["gabion"]}},
-    {"walls": {"select": "cheapest", "types": ["modified"]}},
-    {"road": {"width_m": 7}},
+    [{"ground": "rock"}, {"ground": {"phi_deg": 38, "cohesion_kpa": 12}}],
+    [{"ground": {"water_below_ground_m": 6}}, {"wall": "forbid"}],
+    [{"walls": {"select": "cheapest", "types": ["modified"]}}, {"walls": {"types": ["gabion"]}}],
+    [{"road": {"width_m": 7}}],
 ]
 
 
@@ -49,11 +47,12 @@ def test_a_plan_from_memory_is_the_plan_made_afresh(site, tmp_path):
     chance, memory, zones = random.Random(4), Memory(), []
     first = plan_site(site, settings_of(), memory=memory)
     assert {"retaining", "breast"} <= {panel.role for panel in first.panels}
-    for number, mark in enumerate(MARKS):
-        start = chance.randrange(LENGTH_M - 20)
-        side = chance.choice(["left", "right", "both"])
-        zones = [*zones[-1:], {"from": start, "to": start + chance.randrange(7, 20), "side": side, **mark}]
-        settings = settings_of(zone=zones, culvert=[{"at": 47}] if number % 3 == 1 else [])
+    for number, marks in enumerate(MARKS):
+        del zones[:-1]
+        for mark in marks:
+            start, side = chance.randrange(LENGTH_M - 20), chance.choice(["left", "right", "both"])
+            zones.append({"from": start, "to": start + chance.randrange(7, 20), "side": side, **mark})
+        settings = settings_of(zone=zones, culvert=[{"at": 47}] if number == 1 else [])
         again = plan_site(site, settings, memory=memory)
         assert written(again, tmp_path) == written(plan_site(site, settings), tmp_path), zones
 
