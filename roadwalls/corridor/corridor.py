@@ -85,6 +85,9 @@ class Corridor(LockedArrays):
         """At the middle of each segment."""
         return self.chainage_m[:-1] + np.diff(self.distance_m) / 2
 
+    def opposite(self, side: str) -> Side:
+        return self.sides["left" if side == "right" else "right"]
+
     def slices_every(self, interval_m: float, first: int, last: int) -> list[int]:
         """Those from `first` to `last` whose chainage is a whole multiple of the interval."""
         multiples = self.chainage_m[first : last + 1] / interval_m

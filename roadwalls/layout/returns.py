@@ -96,7 +96,7 @@ def _high_ends(basis: DesignBasis, panels: Sequence[Panel]) -> Iterator[_End]:
             side = corridor.sides[panel.side]
             drop_m = (side.top_m[at] - basis.terrain.levels_m(*side.wall_xy[at, :, None])).item()
             if drop_m > side.stretch_at(panel.slices.start).settings.walls.return_above_m + 1e-6:
-                other = corridor.sides["left" if panel.side == "right" else "right"]
+                other = corridor.opposite(panel.side)
                 beyond_m = 0.0 if is_walled[other.name][at - 1 : at + 1].any() else other.wall_m[at]
                 yield _End(panel, side, at, sign, drop_m, room_m=float(side.wall_m[at] + beyond_m))
 

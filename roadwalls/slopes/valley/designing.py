@@ -94,7 +94,7 @@ def _after_both(footed: Panel, embedded: Panel) -> Panel:
 
 def _key(road: FinishedRoad, freedom: _Freedom, memory: Memory, panel: Panel) -> Hashable:
     """A slip may pass beneath the whole road, so it depends on what is built across it."""
-    at, other = np.array(panel.slices), road.corridor.sides["left" if panel.side == "right" else "right"]
+    at, other = np.array(panel.slices), road.corridor.opposite(panel.side)
     return (
         ("slope", memory.panel(panel), freedom.any_section, *freedom.beside.get(panel.panel, ())),
         memory.place(other.name, panel.slices[0], panel.slices[-1]),

@@ -256,7 +256,7 @@ class WallSections:
         road = self._ground.road
         heel_x_m, heel_z_m = np.full((2, len(self._at)), np.inf)
         for row, panel in enumerate(self._panels):
-            side = road.corridor.sides["left" if panel.side == "right" else "right"]
+            side = road.corridor.opposite(panel.side)
             (other,) = road.main_panels(side, self._at[row, None])
             if other and other.founded and other.role != "breast":
                 wall, own = other.founded, self._at[row] - other.slices.start
