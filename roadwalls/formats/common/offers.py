@@ -6,9 +6,8 @@ from contextvars import ContextVar
 from itertools import islice
 from pathlib import Path
 
-Offers = dict[
-    str, list[str]
-]  # by dotted setting. For a table of names, its key and a dot gives what may be named
+# By dotted setting. For a table of names, its key and a dot gives what may be named.
+Offers = dict[str, list[str]]
 _MOST_NAMES = 3000
 _OFFERS: ContextVar[Offers | None] = ContextVar("offers", default=None)
 

@@ -45,10 +45,10 @@ def headed_table(
     return None
 
 
-def _first_headings(cells: Cells) -> Row:
-    """The widest of the first rows that holds no numbers."""
+def _first_headings(cells: Cells) -> Iterator[str]:
+    """The widest of the first rows that holds no numbers. It is sought only if offers are being collected."""
     rows = (row for row in cells.rows[:HEADER_WITHIN_ROWS] if not any(map(is_numeric, row)))
-    return max(rows, key=lambda row: sum(map(bool, row)), default=())
+    yield from max(rows, key=lambda row: sum(map(bool, row)), default=())
 
 
 def _numbered_table(cells: Cells, indices: Mapping[str, int], naming: Naming) -> Table | None:
