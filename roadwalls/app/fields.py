@@ -1,5 +1,6 @@
 """A form's field for each setting, made from the setting's own definition."""
 
+import functools
 import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple, get_args, get_origin
@@ -139,5 +140,6 @@ def _field(key: str, field: FieldInfo) -> FormField:
     )
 
 
-def fields_of(table: type[Table]) -> dict[str, FormField]:
+@functools.cache
+def fields_of(table: type[Table]) -> Mapping[str, FormField]:
     return {key: _field(key, field) for key, field in leaf_fields(table)}

@@ -146,13 +146,18 @@ def read_project(
         # Inspection tries a file in every role. In the one that it has, the survey has said what matters.
         if isinstance(survey, str) and Path(name).name in survey:
             files[name] = files[name]._replace(problems=[])
-    try:
-        filed = read_rates(Project(settings, path.parent))
-        base_rates = filed.by_item if filed else ILLUSTRATIVE_RATES
-    except InputError:  # the survey has said why
-        base_rates = {}
     if isinstance(survey, str):
-        return Reading(files, survey, base_rates)
+        return Reading(files, survey, _base_rates(settings, path.parent))
+    # A marked stretch leaves the survey as it was, and with it the rates and the hillshade.
     if earlier and earlier.survey and earlier.survey.relief is survey.relief:
-        return Reading(files, "", base_rates, survey, earlier.shade)
-    return Reading(files, "", base_rates, survey, shade_terrain(survey.relief, survey.corridor.xy))
+        return earlier._replace(files=files, survey=survey)
+    shade = shade_terrain(survey.relief, survey.corridor.xy)
+    return Reading(files, "", _base_rates(settings, path.parent), survey, shade)
+
+
+def _base_rates(settings: Settings, folder: Path) -> Mapping[str, float]:
+    try:
+        filed = read_rates(Project(settings, folder))
+    except InputError:  # the survey has said why
+        return {}
+    return filed.by_item if filed else ILLUSTRATIVE_RATES
