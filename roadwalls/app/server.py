@@ -6,7 +6,6 @@ import socket
 import threading
 import webbrowser
 from collections.abc import Callable
-from importlib import resources
 from pathlib import Path
 
 import uvicorn
@@ -18,7 +17,7 @@ from roadwalls.app.guard import HOST, Guard
 from roadwalls.app.routes import routes_for
 from roadwalls.app.screens.shell import show_page
 from roadwalls.errors import InputError
-from roadwalls.writers.pictures import shared_asset
+from roadwalls.writers.pictures import with_pictures
 
 
 def _listen(port: int) -> socket.socket:
@@ -38,11 +37,7 @@ def _listen(port: int) -> socket.socket:
 
 
 def _head() -> str:
-    style, script = (
-        shared_asset(f"pictures.{kind}")
-        + (resources.files("roadwalls.app") / f"page.{kind}").read_text("utf-8")
-        for kind in ("css", "js")
-    )
+    style, script = (with_pictures("roadwalls.app", kind) for kind in ("css", "js"))
     return f"<style>{style}</style><script>{script}</script>"
 
 

@@ -3,5 +3,7 @@
 from importlib import resources
 
 
-def shared_asset(name: str) -> str:
-    return (resources.files(__name__) / name).read_text("utf-8")
+def with_pictures(package: str, kind: str) -> str:
+    """A package's page.css or page.js, after the pictures' own."""
+    files = (resources.files(__name__) / f"pictures.{kind}", resources.files(package) / f"page.{kind}")
+    return "".join(file.read_text("utf-8") for file in files)

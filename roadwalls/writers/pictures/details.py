@@ -37,21 +37,28 @@ def _quantities(plan: Plan, panel: Panel, items: Mapping[str, ListedItem]) -> li
     return [Working("Quantities", ("Item", "Quantity", "Unit", "Amount"), rows, others)] if rows else []
 
 
+def _draw_within(section: CrossSection, within_mm: tuple[float, float], whole_slips: bool) -> Canvas:
+    """Lettering keeps its size on paper, so this takes the largest scale at which the picture fits."""
+    for scale in _SCALES:
+        canvas = draw_section(section, scale, whole_slips=whole_slips)
+        left, bottom, right, top = canvas.bounds()
+        if max((right - left) / within_mm[0], (top - bottom) / within_mm[1]) * PAPER / scale <= 1:
+            break
+    return canvas
+
+
 def section_views(
     section: CrossSection, with_slips: bool, within_mm: tuple[float, float] | None = None
 ) -> Iterator[Canvas]:
-    """Lettering keeps its size on paper, so a picture that must fit `within_mm` is drawn to a scale that does."""
-    # The whole slope is drawn smaller, so that its lettering stays readable beside the wall's.
-    for whole_slips, usual in ((False, 150), (True, 400))[: 2 if section.slips and with_slips else 1]:
-        for scale in _SCALES if within_mm else [usual]:
-            canvas = draw_section(section, scale, whole_slips=whole_slips)
-            left, bottom, right, top = canvas.bounds()
-            if (
-                within_mm
-                and max((right - left) / within_mm[0], (top - bottom) / within_mm[1]) * PAPER / scale <= 1
-            ):
-                break
-        yield canvas
+    def draw(scale: int, *, whole_slips: bool) -> Canvas:
+        if within_mm:
+            return _draw_within(section, within_mm, whole_slips)
+        return draw_section(section, scale, whole_slips=whole_slips)
+
+    yield draw(150, whole_slips=False)
+    if section.slips and with_slips:
+        # The whole slope is drawn smaller, so that its lettering stays readable beside the wall's.
+        yield draw(400, whole_slips=True)
 
 
 def own_views(panel: Panel) -> Iterator[Canvas]:

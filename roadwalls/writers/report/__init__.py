@@ -20,7 +20,7 @@ from roadwalls.views.cuts import cut_lengths_m, cut_stretches
 from roadwalls.views.design_basis import CLAUSE_SOURCES
 from roadwalls.views.estimate import COST_TITLES, costs_of, list_items, recapitulate
 from roadwalls.views.summaries import group_by
-from roadwalls.writers.pictures import shared_asset
+from roadwalls.writers.pictures import with_pictures
 from roadwalls.writers.report import data
 
 _MEASURES = {
@@ -30,10 +30,6 @@ _MEASURES = {
     "left_out_m": "Left out, m",
     "allowance": "Allowance",
 }
-
-
-def _asset(name: str) -> str:
-    return (resources.files(__name__) / name).read_text("utf-8")
 
 
 def write(plan: Plan, folder: Path, progress: Progress) -> list[str]:
@@ -48,7 +44,8 @@ def write(plan: Plan, folder: Path, progress: Progress) -> list[str]:
     )
     environment.filters["regroup"] = lambda text: regroup(text, grouping)
     content = json.dumps(data.page_data(plan, progress), separators=(",", ":"), allow_nan=False)
-    page = environment.from_string(_asset("page.html")).stream(
+    template = (resources.files(__name__) / "page.html").read_text("utf-8")
+    page = environment.from_string(template).stream(
         plan=plan,
         title=plan.title,
         project=plan.project.project,
@@ -71,8 +68,8 @@ def write(plan: Plan, folder: Path, progress: Progress) -> list[str]:
         measures=_MEASURES,
         span=format_range,
         version=__version__,
-        style=Markup(shared_asset("pictures.css") + _asset("page.css")),
-        script=Markup(shared_asset("pictures.js") + _asset("page.js")),
+        style=Markup(with_pictures(__name__, "css")),
+        script=Markup(with_pictures(__name__, "js")),
         data=Markup(content.replace("<", "\\u003c")),
     )
     page.dump(str(folder / "report.html"), "utf-8")
