@@ -127,12 +127,9 @@ def least_passing_width_m(dims: Dims, load: Loader, conditions: Conditions, stri
         hit = tried(waiting, np.minimum(steps, last[waiting, None]), steps - stride < last[waiting, None])
         waiting = waiting[~hit]
         first = first + count
-        # A few sections take as long to check as some hundreds.
-        count = (
-            max(min(count + 3, _WIDTHS_AT_ONCE), _FEW_SECTIONS // max(len(waiting), 1) * (stride == 1))
-            // stride
-            or 1
-        )
+        count = min(count + 3, _WIDTHS_AT_ONCE) // stride or 1
+        if stride == 1 and len(waiting):  # a few sections take as long to check as some hundreds
+            count = max(count, _FEW_SECTIONS // len(waiting))
     if stride > 1 and len(rows := np.flatnonzero(found > 0)):
         steps = found[rows, None] + np.arange(1 - stride, 0)
         tried(rows, steps, steps >= 0)
