@@ -1,6 +1,5 @@
 """Changes to the text of a project file that leave the rest of it, comments and all, as it was typed."""
 
-import copy
 import difflib
 import re
 from collections.abc import Mapping, MutableMapping
@@ -56,7 +55,7 @@ def _pruned(value: Any) -> Any:
 
 
 def _edit_plain(given: dict[str, Any], edit: Edit) -> dict[str, Any]:
-    table = given = copy.deepcopy(given)
+    table = given
     if edit.list_name:
         tables = given.setdefault(edit.list_name, [])
         if edit.number is None:

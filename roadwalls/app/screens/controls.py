@@ -110,11 +110,10 @@ class Control:
     def mark_default(self, is_default: bool) -> None:
         if isinstance(self._input, ui.select) and not self._is_list:
             self._input.classes(**{"remove" if is_default else "add": "chosen"})
+        elif self._usual and is_default:
+            self._input.classes("usual").props["display-value"] = self._usual
         elif self._usual:
-            self._input.props["display-value"] = self._usual if is_default else None
-            if not is_default:
-                del self._input.props["display-value"]
-            self._input.classes(**{"add" if is_default else "remove": "usual"})
+            self._input.classes(remove="usual").props(remove="display-value")
 
     def _names_in(self, stored: Any) -> list[str]:
         if stored is None:

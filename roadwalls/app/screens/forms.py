@@ -1,6 +1,6 @@
 """Fields on the page. Each is saved as soon as it is left, or says why it was not."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from nicegui import ui
@@ -10,6 +10,7 @@ from roadwalls.app.screens.controls import Control
 from roadwalls.app.screens.parts import box
 from roadwalls.app.toml_edits import Values
 from roadwalls.app.wording import as_refusal
+from roadwalls.common.frozen import EMPTY_MAP
 from roadwalls.errors import RoadwallsError
 
 
@@ -30,7 +31,7 @@ class Form:
             for field in fields:
                 self.add(field)
 
-    def add(self, field: FormField, offered: Mapping[str, str] | Sequence[str] = ()) -> None:
+    def add(self, field: FormField, offered: Mapping[str, str] = EMPTY_MAP) -> None:
         with box("field"):
             with box():
                 ui.label(field.title).classes("title")
@@ -39,9 +40,8 @@ class Form:
                 ui.label(field.key).classes("key")
             self.add_bare(field, offered)
 
-    def add_bare(self, field: FormField, offered: Mapping[str, str] | Sequence[str] = ()) -> None:
-        names = offered if isinstance(offered, Mapping) else {name: name for name in offered}
-        control = Control(field, names, self._changed, inherits=self._inherits)
+    def add_bare(self, field: FormField, offered: Mapping[str, str] = EMPTY_MAP) -> None:
+        control = Control(field, offered, self._changed, inherits=self._inherits)
         self._faults[control] = ui.label().classes("fault").props("role=alert")
         self._show(control)
         control.show_usual(self._usual(field.key))

@@ -60,7 +60,7 @@ def show_rates(page: Page) -> None:
                     form.add_bare(
                         FormField(f"estimate.own_rates.{key}", item.description, "", "", "amount", {}, None, "")
                     )
-                cells[key] += [ui.label().classes("n figured"), ui.label().classes("n figured")]
+                cells[key] += [ui.label().classes("n"), ui.label().classes("n")]
 
     def fill() -> None:
         estimate = workspace.file.settings.estimate
