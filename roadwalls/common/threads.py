@@ -1,18 +1,18 @@
 """Array work on several cores. NumPy lets go of Python's lock while it computes, so threads are enough."""
 
-import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, TypeVar
 
+from roadwalls.common.cores import cores
+
 _Result = TypeVar("_Result")
-_MOST_THREADS = 4
 
 
 def in_threads(function: Callable[..., _Result], jobs: Iterable[tuple[Any, ...]]) -> Iterator[_Result]:
     """Results in the order of the jobs, of which only a few are held at a time."""
-    count = min(os.cpu_count() or 1, _MOST_THREADS)
+    count = cores()
     pool = ThreadPoolExecutor(count)
     waiting: deque[Future[_Result]] = deque()
     try:

@@ -11,11 +11,11 @@ from concurrent.futures.process import BrokenProcessPool
 from contextvars import ContextVar
 from typing import Any
 
+from roadwalls.common.cores import cores
 from roadwalls.errors import OutputError
 
 # A spawned worker imports the main script again. Our command line is safe to import; a user's script may not be.
 SPAWNING_IS_SAFE: ContextVar[bool] = ContextVar("spawning_is_safe", default=False)
-_MOST_WORKERS = 4
 
 
 def _start_worker() -> None:
@@ -34,7 +34,7 @@ class _Workers:
     """They start only when they are first given work."""
 
     def __init__(self) -> None:
-        self.count = min(os.cpu_count() or 1, _MOST_WORKERS)
+        self.count = cores()
         self.pool = ProcessPoolExecutor(self.count, multiprocessing.get_context("spawn"), _start_worker)
         self._running: set[Future[Any]] = set()
 
@@ -63,7 +63,7 @@ def hand_off(function: Callable[..., None], *arguments: Any) -> None:
 
 @contextlib.contextmanager
 def worker_pool(worthwhile: bool) -> Iterator[None]:
-    if not (worthwhile and SPAWNING_IS_SAFE.get() and (os.cpu_count() or 1) > 1):
+    if not (worthwhile and SPAWNING_IS_SAFE.get() and cores() > 1):
         yield
         return
     workers = _Workers()
