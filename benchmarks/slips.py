@@ -28,8 +28,8 @@ def our_rate():
     )
     try_circles(slopes, limits, [LoadCase("", "static")], shares[None, :1])  # to load the compiled code
     started = time.perf_counter()
-    factors, exists = try_circles(slopes, limits, [LoadCase("", "static")], shares[None], 50)
-    return exists.sum() / (time.perf_counter() - started), factors.min()
+    factors = try_circles(slopes, limits, [LoadCase("", "static")], shares[None], 50)
+    return np.isfinite(factors).sum() / (time.perf_counter() - started), factors.min()
 
 
 def pyslope_rate():
@@ -54,7 +54,7 @@ def excess_over_brute_force(plan, terrain, count=40):
         nails = panel.foot_nails
         rows, length_m = (len(nails.heads_z_m), nails.length_m) if nails else (0, 0.0)
         ((slopes, limits),) = sections.built(sections.ties(np.array([rows]), np.array([length_m])))
-        values = try_circles(slopes, limits, conditions.load_cases, DENSE[None], 100)[0][0].T
+        values = try_circles(slopes, limits, conditions.load_cases, DENSE[None], 100)[0].T
         for case, least in (("static", values[0].min()), ("earthquake", values[2:].min())):
             if np.isfinite(least):  # in a hollow, nothing drives any circle
                 found.append(panel.slope.circles[case].factor / least - 1)

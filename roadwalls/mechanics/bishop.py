@@ -92,7 +92,7 @@ class Slopes:
             traffic_moment=running_sum(traffic * surface_m) if has_traffic else _NO_TABLE,
             water_m=_NO_TABLE if water_m is None else _at_edges(np.minimum(water_m, surface_m)),
             floor_m=_NO_TABLE,
-            tops_m=np.array([_at_edges(top_m) for top_m in tops_m]),
+            tops_m=_at_edges(np.concatenate(tops_m)),
             friction=np.tan(np.radians(phi_deg)),
             cohesion_kpa=cohesion_kpa,
             gamma_kn_m3=gamma_kn_m3,
@@ -120,9 +120,9 @@ class Slopes:
 
     def on_rockhead(self) -> "Slopes":
         """The same, with no nails, but a circle that reaches the lowest material is cut off and runs along its top."""
-        by_material = ("tops_m", "friction", "cohesion_kpa", "gamma_kn_m3")
-        upper = {name: getattr(self.ground, name)[:-1] for name in by_material}
-        return self._with_ground(floor_m=self.ground.tops_m[-1], **upper)
+        upper = {name: getattr(self.ground, name)[:-1] for name in ("friction", "cohesion_kpa", "gamma_kn_m3")}
+        tops_m, floor_m = np.split(self.ground.tops_m, [-len(self.ground.weight)])
+        return self._with_ground(tops_m=tops_m, floor_m=floor_m, **upper)
 
     def with_nails(self, nails: NailRows) -> "Slopes":
         places = (
@@ -156,9 +156,11 @@ class Slopes:
         return forces.astype(np.float32)  # a long road keeps very many
 
     def _solve(self, circles: Circles, loads: Sequence[LoadCase], slices: int, forces: Array) -> Array:
-        from roadwalls.mechanics.bishop_kernel import solve
+        from roadwalls.mechanics.bishop_kernel import solve, working_table
 
-        return solve(self.ground, self.nails, np.array(circles, float), load_table(loads), slices, forces).T
+        return solve(
+            self.ground, self.nails, np.array(circles, float), load_table(loads), working_table(slices), forces
+        ).T
 
 
 def load_table(loads: Sequence[LoadCase]) -> Array:

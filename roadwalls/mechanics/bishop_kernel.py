@@ -4,7 +4,7 @@ The slip moves toward falling x. Its slices are of equal width, and their forces
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,7 +28,7 @@ class Ground(NamedTuple):
     traffic_moment: Array
     water_m: Array
     floor_m: Array  # along which a circle that reaches it runs
-    tops_m: Array  # (materials, rows, edges)
+    tops_m: Array  # one material's rows after another's
     friction: Array  # tan φ, by material
     cohesion_kpa: Array
     gamma_kn_m3: Array
@@ -70,10 +70,15 @@ class _Load(NamedTuple):
     case: int  # its place in the nails' strengths
 
 
-# The rows of the working table, which has a column for each slice.
-_SINE, _COSINE, _BASE_M, _ARM, _WEIGHT, _TRAFFIC, _PORE, _FRICTION, _COHESION = range(9)
-_IN_GROUND, _TOP_SHARE, _READ, _PULL, _HELD, _LOADED, _STRENGTH = range(9, 16)
-_ROWS = 16
+# The working table has a value for each slice. Its columns are of a fixed length, since only then can the compiler
+# see that they do not overlap, and work on several slices at once.
+_MOST_SLICES = 519
+_COLUMNS = (
+    *("sine", "cosine", "base_m", "arm", "weight_kpa", "traffic", "pore_kpa", "friction", "cohesion_kpa"),
+    *("in_ground", "top_share", "read", "pull_kpa", "held_kpa", "loaded_kpa", "strength_kpa"),
+)
+_TABLE = np.dtype([*((name, float, (_MOST_SLICES + 1,)) for name in _COLUMNS), ("count", np.intp)], align=True)
+Slices = Any  # one record of that type
 
 
 @inner
@@ -83,47 +88,47 @@ def read_at(table: Array, row: int, cells: float) -> float:
 
 
 @inner
-def _read(table: Array, row: int, first: float, step: float, work: Array) -> None:
-    for i in range(work.shape[1]):
-        work[_READ, i] = read_at(table, row, first + step * i)
+def _read(table: Array, row: int, first: float, step: float, work: Slices) -> None:
+    for i in range(work.count + 1):
+        work.read[i] = read_at(table, row, first + step * i)
 
 
 @inner
-def _lay_on_arc(circle: Circle, width_m: float, work: Array) -> None:
-    for i in range(work.shape[1] - 1):
+def _lay_on_arc(circle: Circle, width_m: float, work: Slices) -> None:
+    for i in range(work.count):
         sine = (circle.exit_m + width_m * (i + 0.5) - circle.centre_x_m) / circle.radius_m
         cosine = math.sqrt(1 - sine * sine)
-        work[_SINE, i], work[_COSINE, i], work[_ARM, i] = sine, cosine, 1.0
-        work[_BASE_M, i] = circle.centre_z_m - circle.radius_m * cosine
+        work.sine[i], work.cosine[i], work.arm[i] = sine, cosine, 1.0
+        work.base_m[i] = circle.centre_z_m - circle.radius_m * cosine
 
 
 @inner
-def _lay_on_floor(circle: Circle, width_m: float, work: Array) -> bool:
+def _lay_on_floor(circle: Circle, width_m: float, work: Slices) -> bool:
     """Each base is a chord of the arc, or of the floor, just read, where that is higher.
 
     A normal force then misses the centre. Its moment is allowed for by giving the slice's other forces an
     arm of d / (R cos α), where d is the base's depth below the centre. On the arc that is 1.
     """
-    for i in range(work.shape[1]):
+    for i in range(work.count + 1):
         sine = (circle.exit_m + width_m * i - circle.centre_x_m) / circle.radius_m
         arc_m = circle.centre_z_m - circle.radius_m * math.sqrt(max(1 - sine * sine, 0.0))
-        work[_READ, i] = max(arc_m, work[_READ, i])
+        work.read[i] = max(arc_m, work.read[i])
     can_turn = True
-    for i in range(work.shape[1] - 1):
-        rise = (work[_READ, i + 1] - work[_READ, i]) / width_m
+    for i in range(work.count):
+        rise = (work.read[i + 1] - work.read[i]) / width_m
         cosine = 1 / math.sqrt(1 + rise * rise)
-        base_m = (work[_READ, i + 1] + work[_READ, i]) / 2
-        work[_SINE, i], work[_COSINE, i], work[_BASE_M, i] = rise * cosine, cosine, base_m
-        work[_ARM, i] = (circle.centre_z_m - base_m) / (circle.radius_m * cosine)
+        base_m = (work.read[i + 1] + work.read[i]) / 2
+        work.sine[i], work.cosine[i], work.base_m[i] = rise * cosine, cosine, base_m
+        work.arm[i] = (circle.centre_z_m - base_m) / (circle.radius_m * cosine)
         # Over a ridge the floor may rise past the centre, and such a slip cannot turn about it.
         can_turn &= base_m < circle.centre_z_m
     return can_turn
 
 
 @inner
-def _cut(ground: Ground, circle: Circle, work: Array) -> tuple[bool, float, float]:
+def _cut(ground: Ground, circle: Circle, work: Slices) -> tuple[bool, float, float]:
     """Fills in the slices. Gives whether the slip counts, and Σ W d / R for the ground and for a unit of traffic."""
-    count, section = work.shape[1] - 1, circle.section
+    count, section = work.count, circle.section
     row, width_m = ground.row[section], (circle.entry_m - circle.exit_m) / count
     first = (circle.exit_m - ground.first_m[section]) / ground.cell_m[section]
     step = width_m / ground.cell_m[section]
@@ -139,44 +144,44 @@ def _cut(ground: Ground, circle: Circle, work: Array) -> tuple[bool, float, floa
     _read(ground.weight, row, first, step, work)
     total_kpa, deep_slices, least_kpa = 0.0, 0, gamma * ground.least_depth_m
     for i in range(count):
-        base_m = work[_BASE_M, i]
-        column_kpa = (work[_READ, i + 1] - work[_READ, i]) / width_m - gamma * base_m
+        base_m = work.base_m[i]
+        column_kpa = (work.read[i + 1] - work.read[i]) / width_m - gamma * base_m
         weight_kpa, in_ground = max(column_kpa, 0.0), 1.0 if column_kpa > bare_kpa else 0.0
-        work[_WEIGHT, i], work[_IN_GROUND, i], work[_TOP_SHARE, i] = weight_kpa, in_ground, in_ground
-        work[_FRICTION, i], work[_COHESION, i] = friction, cohesion_kpa * in_ground
+        work.weight_kpa[i], work.in_ground[i], work.top_share[i] = weight_kpa, in_ground, in_ground
+        work.friction[i], work.cohesion_kpa[i] = friction, cohesion_kpa * in_ground
         # An arc that passes through the air must not get a negative weight's moment.
         moment += base_m * (weight_kpa - column_kpa - gamma / 2 * base_m)
         total_kpa += weight_kpa
         deep_slices += weight_kpa >= least_kpa
 
     for below in range(1, len(ground.gamma_kn_m3)):
-        _read(ground.tops_m[below], row, first + step / 2, step, work)
+        _read(ground.tops_m, below * len(ground.weight) + row, first + step / 2, step, work)
         more_gamma = ground.gamma_kn_m3[below] - ground.gamma_kn_m3[below - 1]
         more_friction = ground.friction[below] - ground.friction[below - 1]
         more_cohesion_kpa = ground.cohesion_kpa[below] - ground.cohesion_kpa[below - 1]
         for i in range(count):
             # A base that climbs through the top of a material takes each one's strength in proportion.
-            depth_m, cosine = work[_READ, i] - work[_BASE_M, i], work[_COSINE, i]
-            crossed = depth_m * cosine / (abs(work[_SINE, i]) * width_m + 1e-3 * cosine)
-            share, depth_m = min(max(crossed + 0.5, 0.0), 1.0) * work[_IN_GROUND, i], max(depth_m, 0.0)
-            work[_WEIGHT, i] += more_gamma * depth_m
-            work[_FRICTION, i] += more_friction * share
-            work[_COHESION, i] += more_cohesion_kpa * share
-            work[_TOP_SHARE, i] = min(work[_TOP_SHARE, i], 1 - share)
-            moment += more_gamma * depth_m * (work[_BASE_M, i] + depth_m / 2)
+            depth_m, cosine = work.read[i] - work.base_m[i], work.cosine[i]
+            crossed = depth_m * cosine / (abs(work.sine[i]) * width_m + 1e-3 * cosine)
+            share, depth_m = min(max(crossed + 0.5, 0.0), 1.0) * work.in_ground[i], max(depth_m, 0.0)
+            work.weight_kpa[i] += more_gamma * depth_m
+            work.friction[i] += more_friction * share
+            work.cohesion_kpa[i] += more_cohesion_kpa * share
+            work.top_share[i] = min(work.top_share[i], 1 - share)
+            moment += more_gamma * depth_m * (work.base_m[i] + depth_m / 2)
             total_kpa += more_gamma * depth_m
 
     if len(ground.water_m):
         _read(ground.water_m, row, first + step / 2, step, work)
         for i in range(count):
-            work[_PORE, i] = ground.water_kn_m3 * max(work[_READ, i] - work[_BASE_M, i], 0.0)
+            work.pore_kpa[i] = ground.water_kn_m3 * max(work.read[i] - work.base_m[i], 0.0)
     traffic_moment = 0.0
     if len(ground.traffic):
         _read(ground.traffic, row, first, step, work)
         for i in range(count):
-            work[_TRAFFIC, i] = (work[_READ, i + 1] - work[_READ, i]) / width_m
+            work.traffic[i] = (work.read[i + 1] - work.read[i]) / width_m
         about_datum = read_at(ground.traffic_moment, row, last) - read_at(ground.traffic_moment, row, first)
-        traffic_moment = ((work[_READ, count] - work[_READ, 0]) * circle.centre_z_m - about_datum) / width_m
+        traffic_moment = ((work.read[count] - work.read[0]) * circle.centre_z_m - about_datum) / width_m
     return (
         counts and deep_slices > 0,
         (total_kpa * circle.centre_z_m - moment) / circle.radius_m,
@@ -192,12 +197,12 @@ def _bonded_kn(from_m: float, to_m: float, rock_from_m: float, soil_kn_m: float,
 
 
 @inner
-def _pull_nails(nails: Nails, case: int, circle: Circle, has_floor: bool, work: Array) -> float:
+def _pull_nails(nails: Nails, case: int, circle: Circle, has_floor: bool, work: Slices) -> float:
     """Fills in each slice's pull, and that pull's moment over the radius. Gives the sum of those moments."""
-    count, section, radius_m = work.shape[1] - 1, circle.section, circle.radius_m
+    count, section, radius_m = work.count, circle.section, circle.radius_m
     span_m, sine, cosine, held = circle.entry_m - circle.exit_m, nails.dip_sine, nails.dip_cosine, 0.0
     for i in range(count):
-        work[_PULL, i], work[_HELD, i] = 0.0, 0.0
+        work.pull_kpa[i], work.held_kpa[i] = 0.0, 0.0
     for row in range(nails.head_x_m.shape[1]):
         x_m = nails.head_x_m[section, row] - circle.centre_x_m
         z_m = nails.head_z_m[section, row] - circle.centre_z_m
@@ -213,7 +218,7 @@ def _pull_nails(nails: Nails, case: int, circle: Circle, has_floor: bool, work: 
         # T cos(α + dip) at the slice's arm, which is the pull's moment less that of its pressing on the slice.
         arm = (depth_m * cosine - x_m * sine) / radius_m
         if along_m < to_arc_m:
-            arm = depth_m * (cosine - work[_SINE, i] / work[_COSINE, i] * sine) / radius_m
+            arm = depth_m * (cosine - work.sine[i] / work.cosine[i] * sine) / radius_m
         # A nail that the slip would shorten gives nothing.
         if not (along_m > 0 and share < 1 and arm > 0):
             continue
@@ -229,62 +234,66 @@ def _pull_nails(nails: Nails, case: int, circle: Circle, has_floor: bool, work: 
             beyond_kn, nails.head_kn[case, section, row] + before_kn, nails.bar_kn[case, section, row]
         )
         pull_kpa = pull_kn / nails.spacing_m[section, row] * count / span_m
-        work[_PULL, i] += pull_kpa
-        work[_HELD, i] += pull_kpa * arm
+        work.pull_kpa[i] += pull_kpa
+        work.held_kpa[i] += pull_kpa * arm
         held += pull_kpa * arm
     return held
 
 
 @inner
-def _load(load: _Load, dip_sine: float, ground_arm: float, traffic_arm: float, work: Array) -> float:
+def _load(load: _Load, dip_sine: float, ground_arm: float, traffic_arm: float, work: Slices) -> float:
     """Fills in each slice's weight, and c + (W − u) tan φ times its arm. Gives the driving moment over the radius."""
     driving = load.kh * (ground_arm + load.surcharge_kpa * traffic_arm)
-    for i in range(work.shape[1] - 1):
-        weight_kpa = (work[_WEIGHT, i] + load.surcharge_kpa * work[_TRAFFIC, i]) * (1 + load.kv)
-        pressing_kpa = max(weight_kpa + work[_PULL, i] * dip_sine - work[_PORE, i], 0.0)
-        work[_LOADED, i] = weight_kpa
-        work[_STRENGTH, i] = (pressing_kpa * work[_FRICTION, i] + work[_COHESION, i]) * work[_ARM, i]
-        driving += weight_kpa * work[_ARM, i] * work[_SINE, i]
+    for i in range(work.count):
+        weight_kpa = (work.weight_kpa[i] + load.surcharge_kpa * work.traffic[i]) * (1 + load.kv)
+        pressing_kpa = max(weight_kpa + work.pull_kpa[i] * dip_sine - work.pore_kpa[i], 0.0)
+        work.loaded_kpa[i] = weight_kpa
+        work.strength_kpa[i] = (pressing_kpa * work.friction[i] + work.cohesion_kpa[i]) * work.arm[i]
+        driving += weight_kpa * work.arm[i] * work.sine[i]
     return driving
 
 
 @inner
-def _divisor(factor: float, work: Array, i: int) -> float:
+def _divisor(factor: float, work: Slices, i: int) -> float:
     """F times Bishop's m."""
-    return max(factor * work[_COSINE, i] + work[_SINE, i] * work[_FRICTION, i], _LEAST_M_ALPHA * factor)
+    return max(factor * work.cosine[i] + work.sine[i] * work.friction[i], _LEAST_M_ALPHA * factor)
 
 
 @inner
-def _factor(driving: float, held: float, greatest: float, work: Array) -> float:
+def _factor(driving: float, held: float, greatest: float, work: Slices) -> float:
     """Infinite where nothing drives the slip."""
     if not driving > 1e-3:
         return np.inf
     total = held
-    for i in range(work.shape[1] - 1):
-        total += work[_STRENGTH, i]
+    for i in range(work.count):
+        total += work.strength_kpa[i]
     factor = min(max(total / driving, 0.05), greatest)
     # F solves Σ strength / (F cos α + sin α tan φ) + nails / F = driving. That sum's reciprocal is nearly straight
     # in F, so Newton's method on it settles in three steps, where repeated substitution takes a dozen.
     for _ in range(_NEWTON_STEPS):
-        total, gradient = held / factor, held / (factor * factor) + 1e-9
-        for i in range(work.shape[1] - 1):
+        total, gradient = (held / factor, held / (factor * factor) + 1e-9) if held else (0.0, 1e-9)
+        for i in range(work.count):
             inverse = 1 / _divisor(factor, work, i)
-            total += work[_STRENGTH, i] * inverse
-            gradient += work[_STRENGTH, i] * inverse * inverse * work[_COSINE, i]
-        factor = min(max(factor + total * (total / driving - 1) / gradient, factor / 4), greatest)
+            total += work.strength_kpa[i] * inverse
+            gradient += work.strength_kpa[i] * inverse * inverse * work.cosine[i]
+        factor = min(max(factor + total * (total - driving) / (driving * gradient), factor / 4), greatest)
     return factor
 
 
-@inner
 def working_table(slices: int) -> Array:
-    return np.zeros((_ROWS, slices + 1))
+    """Its one record is the table."""
+    if not 0 < slices <= _MOST_SLICES:
+        raise ValueError(f"A slip may have up to {_MOST_SLICES} slices, not {slices}.")
+    table = np.zeros(1, _TABLE)
+    table["count"] = slices
+    return table
 
 
 @inner
 def find_factors(
-    ground: Ground, nails: Nails, circle: Circle, loads: Array, work: Array, factors: Array
+    ground: Ground, nails: Nails, circle: Circle, loads: Array, work: Slices, factors: Array, row: int
 ) -> float:
-    """Fills in a factor for each row of `loads`, which holds the fields of a _Load. Gives the last one's driving moment."""
+    """Fills in one row of `factors`, from `loads`, whose rows are the fields of a _Load. Gives the last one's driving moment."""
     counts, ground_arm, traffic_arm = _cut(ground, circle, work)
     case, held, driving = -1, 0.0, 0.0
     for k in range(len(loads)):
@@ -292,50 +301,50 @@ def find_factors(
         if nails.head_x_m.size and load.case != case:
             case, held = load.case, _pull_nails(nails, load.case, circle, len(ground.floor_m) > 0, work)
         driving = _load(load, nails.dip_sine, ground_arm, traffic_arm, work)
-        factors[k] = _factor(driving, held, ground.greatest_factor, work) if counts else np.inf
+        factors[row, k] = _factor(driving, held, ground.greatest_factor, work) if counts else np.inf
     return driving
 
 
 @compiled
-def solve(ground: Ground, nails: Nails, circles: Array, loads: Array, slices: int, forces: Array) -> Array:
+def solve(ground: Ground, nails: Nails, circles: Array, loads: Array, table: Array, forces: Array) -> Array:
     """The factors, as (circles, loads). `circles` has a row for each field of a Circle.
 
     Where `forces` has a place for each circle, it is filled in with the fields of SliceForces under the last load.
     """
-    factors, work = np.empty((circles.shape[1], len(loads))), working_table(slices)
+    factors, work = np.empty((circles.shape[1], len(loads))), table[0]
     for number in range(circles.shape[1]):
         own = circles[:, number]
         circle = Circle(int(own[0]), own[1], own[2], own[3], own[4], own[5])
-        driving = find_factors(ground, nails, circle, loads, work, factors[number])
+        driving = find_factors(ground, nails, circle, loads, work, factors, number)
         if len(forces):
             _tabulate(circle, min(factors[number, -1], ground.greatest_factor), driving, work, forces[number])
     return factors
 
 
 @inner
-def _tabulate(circle: Circle, factor: float, driving: float, work: Array, forces: Array) -> None:
-    count = work.shape[1] - 1
+def _tabulate(circle: Circle, factor: float, driving: float, work: Slices, forces: Array) -> None:
+    count = work.count
     width_m, total_kpa, shaking = (circle.entry_m - circle.exit_m) / count, 1e-12, driving
     for i in range(count):
-        total_kpa += work[_LOADED, i]
-        shaking -= work[_LOADED, i] * work[_ARM, i] * work[_SINE, i]
+        total_kpa += work.loaded_kpa[i]
+        shaking -= work.loaded_kpa[i] * work.arm[i] * work.sine[i]
     for i in range(count):
-        forces[0, i], forces[1, i] = circle.exit_m + width_m * (i + 0.5), work[_BASE_M, i]
-        forces[2, i], forces[3, i] = math.degrees(math.asin(work[_SINE, i])), work[_LOADED, i] * width_m
-        forces[4, i], forces[5, i] = work[_PORE, i], work[_COHESION, i]
-        forces[6, i], forces[7, i] = math.degrees(math.atan(work[_FRICTION, i])), work[_PULL, i] * width_m
-        forces[8, i] = (work[_STRENGTH, i] * factor / _divisor(factor, work, i) + work[_HELD, i]) * width_m
+        forces[0, i], forces[1, i] = circle.exit_m + width_m * (i + 0.5), work.base_m[i]
+        forces[2, i], forces[3, i] = math.degrees(math.asin(work.sine[i])), work.loaded_kpa[i] * width_m
+        forces[4, i], forces[5, i] = work.pore_kpa[i], work.cohesion_kpa[i]
+        forces[6, i], forces[7, i] = math.degrees(math.atan(work.friction[i])), work.pull_kpa[i] * width_m
+        forces[8, i] = (work.strength_kpa[i] * factor / _divisor(factor, work, i) + work.held_kpa[i]) * width_m
         # The earthquake's moment is known for the whole mass, and is shared here by weight.
-        forces[9, i] = work[_LOADED, i] * (work[_ARM, i] * work[_SINE, i] + shaking / total_kpa) * width_m
+        forces[9, i] = work.loaded_kpa[i] * (work.arm[i] * work.sine[i] + shaking / total_kpa) * width_m
 
 
 @inner
-def holding_cohesion_kpa(ground: Ground, circle: Circle, work: Array) -> float:
+def holding_cohesion_kpa(ground: Ground, circle: Circle, work: Slices) -> float:
     """The first material's cohesion at which the circle's factor, with no loads and no nails, is 1."""
     counts, _, _ = _cut(ground, circle, work)
     lacking, gain = _load(_Load(0.0, 0.0, 0.0, 0), 0.0, 0.0, 0.0, work), 0.0
-    for i in range(work.shape[1] - 1):
+    for i in range(work.count):
         inverse = 1 / _divisor(1.0, work, i)
-        lacking -= work[_STRENGTH, i] * inverse
-        gain += work[_TOP_SHARE, i] * work[_ARM, i] * inverse
+        lacking -= work.strength_kpa[i] * inverse
+        gain += work.top_share[i] * work.arm[i] * inverse
     return ground.cohesion_kpa[0] + lacking / gain if counts and gain > 1e-12 else -np.inf

@@ -14,18 +14,26 @@ _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "fastmath": {"reassoc", "contract", "arcp", "nsz"},
 }
+# The option is described under numba.extending.register_jitable. Without it, counting who holds each array takes a
+# third of the time.
+_NO_NEW_ARRAYS = {**_OPTIONS, "_nrt": False}
 _SOURCES = (Path(__file__), *sorted(Path(__file__).parent.glob("*_kernel.py")))
 _STAMP = zlib.crc32(b"".join(path.read_bytes() for path in _SOURCES))
 
 
 def inner(function: _Function) -> _Function:
     """For a function that only compiled code calls. Written into its caller, it runs twice as fast."""
-    return numba.njit(forceinline=True, **_OPTIONS)(function)
+    return numba.njit(forceinline=True, **_NO_NEW_ARRAYS)(function)
 
 
 def apart(function: _Function) -> _Function:
     """The same, for one so large that a copy in each caller would be slow to compile."""
-    return numba.njit(**_OPTIONS)(function)
+    return numba.njit(**_NO_NEW_ARRAYS)(function)
+
+
+def making_arrays(function: _Function) -> _Function:
+    """The same, for one that makes arrays of its own, which the two above cannot."""
+    return numba.njit(_nrt=True, **_OPTIONS)(function)
 
 
 def compiled(function: _Function) -> _Function:

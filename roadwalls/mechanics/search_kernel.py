@@ -11,12 +11,12 @@ from roadwalls.mechanics.bishop_kernel import (
     Circle,
     Ground,
     Nails,
+    Slices,
     find_factors,
     holding_cohesion_kpa,
     read_at,
-    working_table,
 )
-from roadwalls.mechanics.compiling import apart, compiled, inner
+from roadwalls.mechanics.compiling import apart, compiled, inner, making_arrays
 
 _FLATTEST_RAD = 0.01
 _NEIGHBOURS = np.array([step for step in product((-1, 0, 1), repeat=3) if 0 < np.abs(step).sum() < 3])
@@ -25,6 +25,8 @@ _EXITS_REFINED = 3
 _APART = 0.3
 _NEAR_SCALE = 0.25
 _HOPELESS = 0.15  # a start this much worse than the best is not refined
+
+Shares = tuple[float, float, float]
 
 
 class Reach(NamedTuple):
@@ -38,11 +40,11 @@ class Reach(NamedTuple):
 @inner
 def _surface_m(ground: Ground, section: int, x_m: float) -> float:
     cells = (x_m - ground.first_m[section]) / ground.cell_m[section]
-    return read_at(ground.tops_m[0], ground.row[section], min(max(cells, 0.0), ground.tops_m.shape[2] - 1.0))
+    return read_at(ground.tops_m, ground.row[section], min(max(cells, 0.0), ground.tops_m.shape[1] - 1.0))
 
 
 @inner
-def _circle_at(ground: Ground, reach: Reach, section: int, shares: Array) -> tuple[Circle, bool]:
+def _circle_at(ground: Ground, reach: Reach, section: int, shares: Shares) -> tuple[Circle, bool]:
     """The circle, and whether it exists."""
     x0 = read_at(reach.exit_m, section, shares[0] * (reach.exit_m.shape[1] - 1))
     x1 = read_at(reach.entry_m, section, shares[1] * (reach.entry_m.shape[1] - 1))
@@ -66,20 +68,33 @@ def _try(
     reach: Reach,
     section: int,
     shares: Array,
+    count: int,
     loads: Array,
-    work: Array,
+    work: Slices,
     values: Array,
-) -> bool:
-    """Fills in a factor for each load; or, with no loads, the holding cohesion negated. Gives whether the circle exists."""
-    circle, exists = _circle_at(ground, reach, section, shares)
-    if exists and len(loads):
-        find_factors(ground, nails, circle, loads, work, values)
-    elif exists:
-        values[0] = -holding_cohesion_kpa(ground, circle, work)
-    for k in range(max(len(loads), 1)):
-        if not (exists and values[k] < np.inf):
-            values[k] = np.inf
-    return exists
+) -> None:
+    """For the first `count` rows of `shares`, fills in a factor for each load; or, with no loads, the holding cohesion
+    negated. A call costs as much as a circle does, so it is given many.
+    """
+    for number in range(count):
+        circle, exists = _circle_at(ground, reach, section, _shares_at(shares, number))
+        if exists and len(loads):
+            find_factors(ground, nails, circle, loads, work, values, number)
+        elif exists:
+            values[number, 0] = -holding_cohesion_kpa(ground, circle, work)
+        for k in range(max(len(loads), 1)):
+            if not (exists and values[number, k] < np.inf):
+                values[number, k] = np.inf
+
+
+@inner
+def _shares_at(table: Array, row: int) -> Shares:
+    return table[row, 0], table[row, 1], table[row, 2]
+
+
+@inner
+def _put(table: Array, row: int, shares: Shares) -> None:
+    table[row, 0], table[row, 1], table[row, 2] = shares
 
 
 @inner
@@ -87,6 +102,14 @@ def _least(values: Array, start: int, stop: int) -> float:
     least = values[start]
     for k in range(start + 1, stop):
         least = min(least, values[k])
+    return least
+
+
+@inner
+def _least_in_row(values: Array, row: int, start: int, stop: int) -> float:
+    least = values[row, start]
+    for k in range(start + 1, stop):
+        least = min(least, values[row, k])
     return least
 
 
@@ -101,18 +124,18 @@ def _lowest(values: Array) -> int:
 
 
 @inner
-def _gap(shares: Array, others: Array) -> float:
+def _gap(shares: Shares, others: Shares) -> float:
     return max(abs(shares[0] - others[0]), abs(shares[1] - others[1]), abs(shares[2] - others[2]))
 
 
-@inner
+@making_arrays
 def _starts(coarse: Array, grid: Array, exit_m: Array, by_exit: bool) -> Array:
     """Places in the grid: the best from each of the best exits, or the best and the best well apart from it."""
     if not by_exit:
         starts, others = np.empty(2, np.intp), coarse.copy()
         starts[0] = _lowest(coarse)
         for k in range(len(grid)):
-            if _gap(grid[k], grid[starts[0]]) <= _APART:
+            if _gap(_shares_at(grid, k), _shares_at(grid, starts[0])) <= _APART:
                 others[k] = np.inf
         starts[1] = _lowest(others)
         return starts
@@ -129,48 +152,52 @@ def _starts(coarse: Array, grid: Array, exit_m: Array, by_exit: bool) -> Array:
 
 
 @inner
-def _step(at: Array, direction: int, scale: float, tried: Array) -> bool:
-    """A step off the edge that lands where a shorter step does need not be tried twice."""
-    for axis in range(3):
-        wanted = at[axis] + _STEPS[direction, axis] * scale
-        tried[axis] = min(max(wanted, 0.0), 1.0)
-        if tried[axis] != wanted and tried[axis] == at[axis]:
-            return False
-    return True
+def _list_steps(at: Shares, scale: float, tried: Array) -> int:
+    """Fills in the places one step away, and counts them. A step off the edge that lands where a shorter step does is left out."""
+    count = 0
+    for direction in range(len(_STEPS)):
+        is_new = True
+        for axis in range(3):
+            wanted = at[axis] + _STEPS[direction, axis] * scale
+            tried[count, axis] = min(max(wanted, 0.0), 1.0)
+            is_new &= tried[count, axis] == wanted or tried[count, axis] != at[axis]
+        count += is_new
+    return count
 
 
-@inner
+@making_arrays
 def _refine(
     ground: Ground,
     nails: Nails,
     reach: Reach,
     section: int,
     loads: Array,
-    work: Array,
+    work: Slices,
     at: Array,
     best: Array,
     scale: Array,
     halvings: int,
 ) -> None:
     """A pattern search from each row of `at`, which is moved, with `best` its value."""
-    values, tried, moving = np.empty(max(len(loads), 1)), np.empty(3), np.empty(len(best), np.bool_)
+    values, tried = np.empty((len(_STEPS), max(len(loads), 1))), np.empty((len(_STEPS), 3))
+    moving = np.empty(len(best), np.bool_)
     for start in range(len(best)):
         moving[start] = best[start] < np.inf and best[start] <= best[0] + _HOPELESS * abs(best[0])
     for turn in range(4 * halvings):
         for start in range(len(best)):
             if not moving[start]:
                 continue
+            count = _list_steps(_shares_at(at, start), scale[start], tried)
+            _try(ground, nails, reach, section, tried, count, loads, work, values)
             lowest, pick = np.inf, 0
-            for direction in range(len(_STEPS)):
-                if _step(at[start], direction, scale[start], tried):
-                    _try(ground, nails, reach, section, tried, loads, work, values)
-                    value = _least(values, 0, len(values))
-                    if value < lowest:
-                        lowest, pick = value, direction
+            for number in range(count):
+                value = _least_in_row(values, number, 0, values.shape[1])
+                if value < lowest:
+                    lowest, pick = value, number
             gains_little = not lowest < best[start] - 3e-4 * abs(best[start])
             if lowest < best[start]:
-                _step(at[start], pick, scale[start], tried)
-                at[start, 0], at[start, 1], at[start, 2], best[start] = tried[0], tried[1], tried[2], lowest
+                _put(at, start, _shares_at(tried, pick))
+                best[start] = lowest
             if gains_little:
                 scale[start] /= 2
         leading = _least(best, 0, len(best))
@@ -189,55 +216,55 @@ def search(
     by_exit: bool,
     loads: Array,
     case_edges: Array,
-    slices: int,
+    table: Array,
     halvings: int,
 ) -> Array:
     """(cases, sections, 9): the least value, its three shares, and its circle. A case's loads lie between two `case_edges`."""
-    found, work = np.empty((len(case_edges) - 1, len(reach.exit_m), 9)), working_table(slices)
-    coarse, values = np.empty((len(found), len(grid))), np.empty(max(len(loads), 1))
+    found, work = np.empty((len(case_edges) - 1, len(reach.exit_m), 9)), table[0]
+    coarse, values = np.empty((len(found), len(grid))), np.empty((len(grid), max(len(loads), 1)))
+    near = np.empty((1, 3))
     for section in range(len(reach.exit_m)):
-        for k in range(len(grid)):
-            _try(ground, nails, reach, section, grid[k], loads, work, values)
-            for case in range(len(found)):
-                coarse[case, k] = _least(values, case_edges[case], case_edges[case + 1])
+        _try(ground, nails, reach, section, grid, len(grid), loads, work, values)
+        for case in range(len(found)):
+            for k in range(len(grid)):
+                coarse[case, k] = _least_in_row(values, k, case_edges[case], case_edges[case + 1])
         for case in range(len(found)):
             own_loads = loads[case_edges[case] : case_edges[case + 1]]
             starts = _starts(coarse[case], grid, reach.exit_m[section], by_exit)
             at, best, scale = np.empty((len(starts), 3)), np.empty(len(starts)), np.empty(len(starts))
             for start, k in enumerate(starts):
-                at[start, 0], at[start, 1], at[start, 2] = grid[k, 0], grid[k, 1], grid[k, 2]
+                _put(at, start, _shares_at(grid, k))
                 best[start], scale[start] = coarse[case, k], 1.0
             # The critical circle of the case before is often near, and then stands in for the first start.
-            near = found[case - 1, section, 1:4]
-            if case and _gap(near, at[0]) < _APART:
-                _try(ground, nails, reach, section, near, own_loads, work, values)
-                value = _least(values, 0, len(own_loads))
+            if case and _gap(_shares_at(near, 0), _shares_at(at, 0)) < _APART:
+                _try(ground, nails, reach, section, near, len(near), own_loads, work, values)
+                value = _least_in_row(values, 0, 0, len(own_loads))
                 if value < best[0]:
-                    at[0, 0], at[0, 1], at[0, 2], best[0], scale[0] = (
-                        near[0],
-                        near[1],
-                        near[2],
-                        value,
-                        _NEAR_SCALE,
-                    )
+                    _put(at, 0, _shares_at(near, 0))
+                    best[0], scale[0] = value, _NEAR_SCALE
             _refine(ground, nails, reach, section, own_loads, work, at, best, scale, halvings)
-            shares, row = at[_lowest(best)], found[case, section]
+            shares, row = _shares_at(at, _lowest(best)), found[case, section]
+            _put(near, 0, shares)
+            row[0], (row[1], row[2], row[3]) = _least(best, 0, len(best)), shares
             _, row[4], row[5], row[6], row[7], row[8] = _circle_at(ground, reach, section, shares)[0]
-            row[0], row[1], row[2], row[3] = _least(best, 0, len(best)), shares[0], shares[1], shares[2]
     return found
 
 
 @compiled
-def try_each(
-    ground: Ground, nails: Nails, reach: Reach, shares: Array, loads: Array, slices: int
-) -> tuple[Array, Array]:
-    """Of `shares` as (sections, tries, 3): the factors as (sections, tries, loads), and which circles exist."""
+def try_each(ground: Ground, nails: Nails, reach: Reach, shares: Array, loads: Array, table: Array) -> Array:
+    """Of `shares` as (sections, tries, 3): the factors as (sections, tries, loads)."""
     sections, tries, _ = shares.shape
-    factors, exists = np.empty((sections, tries, len(loads))), np.empty((sections, tries), np.bool_)
-    work = working_table(slices)
+    factors = np.empty((sections, tries, len(loads)))
     for section in range(sections):
-        for k in range(tries):
-            exists[section, k] = _try(
-                ground, nails, reach, section, shares[section, k], loads, work, factors[section, k]
-            )
-    return factors, exists
+        _try(ground, nails, reach, section, shares[section], tries, loads, table[0], factors[section])
+    return factors
+
+
+@compiled
+def any_exist(ground: Ground, reach: Reach, grid: Array) -> Array:
+    """By section: whether any of these shares is a circle."""
+    found = np.zeros(len(reach.exit_m), np.bool_)
+    for section in range(len(found)):
+        for k in range(len(grid)):
+            found[section] |= _circle_at(ground, reach, section, _shares_at(grid, k))[1]
+    return found

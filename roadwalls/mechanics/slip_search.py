@@ -65,6 +65,7 @@ def critical_circles(
     slopes: Slopes, limits: Limits, cases: Cases, slices: int = SLICES, halvings: int = 4
 ) -> list[Critical]:
     """For each case, the least factor under any of its loads."""
+    from roadwalls.mechanics.bishop_kernel import working_table
     from roadwalls.mechanics.search_kernel import search
 
     loads, sections = load_table([load for loads in cases for load in loads]), np.arange(len(limits.exit_m))
@@ -76,7 +77,7 @@ def critical_circles(
         limits.by_exit,
         loads,
         _case_edges(cases),
-        slices,
+        working_table(slices),
         halvings,
     )
     return [Critical(table[:, 0], Circles(sections, *table[:, 4:].T), table[:, 1:4]) for table in found]
@@ -84,24 +85,27 @@ def critical_circles(
 
 def try_circles(
     slopes: Slopes, limits: Limits, loads: Sequence[LoadCase], shares: Array, slices: int = SLICES
-) -> tuple[Array, Array]:
-    """Of `shares` as (sections, tries, 3): the factors as (sections, tries, loads), and which circles exist."""
+) -> Array:
+    """Of `shares` as (sections, tries, 3): the factors as (sections, tries, loads). Infinite where there is no circle."""
+    from roadwalls.mechanics.bishop_kernel import working_table
     from roadwalls.mechanics.search_kernel import try_each
 
     shares = np.array(shares, float, order="C")
-    return try_each(slopes.ground, slopes.nails, _reach(limits), shares, load_table(loads), slices)
+    return try_each(
+        slopes.ground, slopes.nails, _reach(limits), shares, load_table(loads), working_table(slices)
+    )
 
 
 def has_circles(slopes: Slopes, limits: Limits) -> Array:
     """By section. Under a wide base in a very steep hill, every circle may overhang."""
-    grid = _grid(limits)
-    shares = np.broadcast_to(grid, (len(limits.exit_m), *grid.shape))
-    return np.asarray(try_circles(slopes, limits, [LoadCase("", "static")], shares)[1].any(axis=1))
+    from roadwalls.mechanics.search_kernel import any_exist
+
+    return any_exist(slopes.ground, _reach(limits), _grid(limits))
 
 
 def least_among(slopes: Slopes, limits: Limits, cases: Cases, shares: Array) -> Array:
     """(sections, cases): the least factor of these circles, which no search can exceed. `shares` is (sections, tries, 3)."""
-    factors, _ = try_circles(slopes, limits, [load for loads in cases for load in loads], shares)
+    factors = try_circles(slopes, limits, [load for loads in cases for load in loads], shares)
     return np.minimum.reduceat(factors.min(axis=1), _case_edges(cases)[:-1], axis=1)
 
 

@@ -56,7 +56,7 @@ def test_the_search_is_within_two_per_cent_of_brute_force(demo_plan):
         ((slopes, limits),) = WallSections(ground, [panel], [panel.valley.worst.at - panel.slices.start]).built(
             None
         )
-        found, _ = try_circles(slopes, limits, conditions.load_cases[:1], dense[None], 80)
+        found = try_circles(slopes, limits, conditions.load_cases[:1], dense[None], 80)
         assert panel.slope.circles["static"].factor == pytest.approx(found.min(), rel=0.02)
 
 
