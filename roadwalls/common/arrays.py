@@ -40,10 +40,10 @@ def steps(first: float, last: float, step: float) -> Array:
 def along_rows(rows: Array, position: Array) -> Array:
     """Interpolate each row of `rows` (..., k) at fractional column numbers (..., n), held to its ends."""
     width = rows.shape[-1]
-    position = np.clip(position, 0, width - 1)
+    position = np.minimum(np.maximum(position, 0), width - 1)
     column = np.minimum(position.astype(np.intp), width - 2)
     share = position - column
     column = column + np.arange(0, rows.size, width).reshape(*rows.shape[:-1], 1)
     flat = rows.reshape(-1)
     low = flat.take(column)
-    return low + (flat.take(column + 1) - low) * share
+    return low + (flat[1:].take(column) - low) * share

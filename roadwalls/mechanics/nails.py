@@ -64,14 +64,6 @@ class NailRows(NamedTuple):
     strengths: Mapping[str, NailStrength]  # by case
     free_m: Values = 0.0  # from the head, with no bond
 
-    def pick(self, values: Values, section: Values, row: Values) -> Values:
-        """One of those figures, at some rows of some sections."""
-        dimensions = np.ndim(values)
-        return values[(section, row)[:dimensions]] if dimensions else values
-
-    def strength_at(self, case: str, section: Values, row: Values) -> NailStrength:
-        return NailStrength._make(self.pick(values, section, row) for values in self.strengths[case])
-
     def spread(self, values: Values) -> Array:
         """One of those figures, as (sections, rows)."""
         spread = np.empty(self.head_x_m.shape)

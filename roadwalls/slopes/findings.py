@@ -1,7 +1,7 @@
 """What a search for slips found, as circles on the road's own offsets, checks and words."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -39,42 +39,29 @@ def place_circle(
 
 
 def place_supports(
-    nails: NailRows, section: int, origin: tuple[float, float], inward: int
-) -> tuple[Support, ...]:
-    """One section's rows, from its own x and z to offsets and levels."""
-    offset_m, level_m = origin
-    dip = math.radians(nails.dip_deg)
-    supports = []
-    for row in np.flatnonzero(np.isfinite(nails.head_z_m[section])).tolist():
-        figures = (
-            nails.head_x_m,
-            nails.head_z_m,
-            nails.length_m,
-            nails.free_m,
-            nails.rock_from_m,
-            nails.spacing_m,
-        )
-        x_m, z_m, length_m, free_m, rock_from_m, spacing_m = (
-            float(nails.pick(each, section, row)) for each in figures
-        )
-        bar_kn, head_kn, soil_kn_m, rock_kn_m = map(float, nails.strength_at("static", section, row))
-        supports.append(
-            Support(
-                head=(offset_m + inward * x_m, level_m + z_m),
-                tip=(
-                    offset_m + inward * (x_m + length_m * math.cos(dip)),
-                    level_m + z_m - length_m * math.sin(dip),
-                ),
-                spacing_m=spacing_m,
-                bar_kn=bar_kn,
-                bond_kn_m=soil_kn_m if rock_from_m > free_m else rock_kn_m,
-                head_kn=head_kn,
-                rock_from_m=rock_from_m if rock_from_m < length_m else None,
-                rock_bond_kn_m=rock_kn_m,
-                free_m=free_m,
-            )
-        )
-    return tuple(supports)
+    nails: NailRows, origins: Iterable[Sequence[float]], inwards: Iterable[int]
+) -> Iterator[tuple[Support, ...]]:
+    """Each section's rows, from its own x and z to offsets and levels."""
+    places = (nails.head_x_m, nails.head_z_m, nails.length_m, nails.free_m, nails.rock_from_m, nails.spacing_m)
+    table = np.dstack([nails.spread(each) for each in (*places, *nails.strengths["static"])])
+    for rows, has_nail, origin, inward in zip(table, np.isfinite(nails.head_z_m), origins, inwards):
+        yield tuple(_place_support(row, nails.dip_deg, origin, inward) for row in rows[has_nail].tolist())
+
+
+def _place_support(figures: Sequence[float], dip_deg: float, origin: Sequence[float], inward: int) -> Support:
+    x_m, z_m, length_m, free_m, rock_from_m, spacing_m, bar_kn, head_kn, soil_kn_m, rock_kn_m = figures
+    (offset_m, level_m), dip = origin, math.radians(dip_deg)
+    return Support(
+        head=(offset_m + inward * x_m, level_m + z_m),
+        tip=(offset_m + inward * (x_m + length_m * math.cos(dip)), level_m + z_m - length_m * math.sin(dip)),
+        spacing_m=spacing_m,
+        bar_kn=bar_kn,
+        bond_kn_m=soil_kn_m if rock_from_m > free_m else rock_kn_m,
+        head_kn=head_kn,
+        rock_from_m=rock_from_m if rock_from_m < length_m else None,
+        rock_bond_kn_m=rock_kn_m,
+        free_m=free_m,
+    )
 
 
 def slope_checks(factors: Mapping[str, float], conditions: Conditions) -> list[Check]:
@@ -89,7 +76,7 @@ def slope_checks(factors: Mapping[str, float], conditions: Conditions) -> list[C
 def governing_check(circles: Mapping[str, SlipCircle], conditions: Conditions) -> Check:
     """That of the case which is nearest its limit, or furthest below it."""
     checks = slope_checks({case: circle.factor for case, circle in circles.items()}, conditions)
-    return checks[int(np.argmin([check.value / check.limit for check in checks]))]
+    return min(checks, key=lambda check: check.value / check.limit)
 
 
 def below_limit_note(

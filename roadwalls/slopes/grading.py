@@ -30,12 +30,14 @@ BEST_OF = {
 def grade_slips(factors: Array, untouched: Array, limits: Array) -> Array:
     """The last axis is by case. Untouched ground that has not been searched is given the benefit of the doubt."""
     below = factors < limits
-    worse = (below & (factors < untouched)).any(axis=-1)
-    return np.select(
-        [~below.any(axis=-1), worse, factors[..., 0] >= 1],
-        [Grade.OK, Grade.WORSE, Grade.MARGINAL],
-        Grade.HILLSIDE,
-    )
+    no_worse = np.where(factors[..., 0] >= 1, Grade.MARGINAL, Grade.HILLSIDE)
+    failing = np.where(in_either_case(below & (factors < untouched)), Grade.WORSE, no_worse)
+    return np.where(in_either_case(below), failing, Grade.OK)
+
+
+def in_either_case(flags: Array) -> Array:
+    """As `any` along the last axis, which is slow on so short a one."""
+    return np.asarray(flags[..., 0] | flags[..., 1])
 
 
 def worst_section(grades: Array, factors: Array, limits: Array) -> Array:

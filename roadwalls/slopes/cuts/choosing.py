@@ -7,7 +7,7 @@ import numpy as np
 from roadwalls.common.arrays import Array
 from roadwalls.slopes.cuts.holding import UNSOLVED, lightest_path
 from roadwalls.slopes.cuts.trials import Obstacle, Trials
-from roadwalls.slopes.grading import NEAR_THE_BEST, Grade, grade_slips
+from roadwalls.slopes.grading import NEAR_THE_BEST, Grade, grade_slips, in_either_case
 
 # A worse grade outweighs any cost, and no treatment at all outweighs any grade.
 _GRADE_WEIGHT, _UNSOLVED_WEIGHT = 1e2, 1e5
@@ -39,10 +39,11 @@ def choose_treatments(trials: Trials) -> Array:
     starts = np.flatnonzero(np.diff(chain, prepend=-1))
     dearest_per_m = np.maximum.reduceat(trials.cost.max(axis=1) / trials.length_m, starts)[chain, None] + 1
     weights = _weigh(trials, dearest_per_m)
+    is_member = _list_held(trials)
     while True:
         for number in np.unique(chain[changed]).tolist():
             own = chain == number
-            chosen[own] = _hold(trials, weights[own], trials.length_m[own])
+            chosen[own] = _hold(trials, is_member, weights[own], trials.length_m[own])
         wanted = _doubts(trials, chosen)
         if not wanted.any():
             return chosen
@@ -58,7 +59,7 @@ def choose_treatments(trials: Trials) -> Array:
 
 
 def _below_limit(trials: Trials) -> Array:
-    return np.asarray((trials.factors < trials.limits).any(axis=-1))
+    return in_either_case(trials.factors < trials.limits)
 
 
 def _compare_with_nature(trials: Trials, wanted: Array) -> None:
@@ -91,10 +92,14 @@ def _doubts(trials: Trials, chosen: Array) -> Array:
     return wanted & (~trials.is_searched | lacks_nature)
 
 
-def _hold(trials: Trials, weights: Array, length_m: Array) -> Array:
-    """The lightest choice along one unbroken cut. Nails and depths may change at any joint."""
+def _list_held(trials: Trials) -> Array:
+    """(what is held along a cut, treatments): which are the same but for nails and depth, which may change at any joint."""
     held = [each._replace(nail_m=0.0, deeper_m=0.0) for each in trials.treatments]
-    is_member = np.array([[each == one for each in held] for one in dict.fromkeys(held)])
+    return np.array([[each == one for each in held] for one in dict.fromkeys(held)])
+
+
+def _hold(trials: Trials, is_member: Array, weights: Array, length_m: Array) -> Array:
+    """The lightest choice along one unbroken cut."""
     by_member = np.where(is_member, weights[:, None], np.inf)
     options = by_member.min(axis=-1).tolist()  # by span, and by what is held
     settings = trials.cuts.stretch.settings

@@ -36,14 +36,23 @@ class Faces(NamedTuple):
     def take(self, index: object) -> "Faces":
         return Faces._make(values[index] for values in self)  # type: ignore[call-overload]
 
-    def trace(self) -> Array:
-        """One face, as points from its foot to its crest."""
-        inside = (self.foot_m + 1e-3 < OUTER_M) & (self.crest_m - 1e-3 > OUTER_M)
-        x_m = np.array([self.foot_m, *OUTER_M[inside], self.crest_m])
-        z_m = np.interp(x_m, OUTER_M, self.levels_m)
-        z_m[0] = self.foot_z_m
-        rise = np.diff(z_m) / np.maximum(np.diff(x_m), 1e-6)
-        return np.column_stack([x_m, z_m])[[True, *(np.abs(np.diff(rise)) > 0.02), True]]
+    def trace(self) -> list[Array]:
+        """Each of a row of faces, as points at its foot, its bends and its crest."""
+        foot_m, crest_m = self.foot_m[:, None], self.crest_m[:, None]
+        crest_z_m = [np.interp(x_m, OUTER_M, levels_m) for x_m, levels_m in zip(self.crest_m, self.levels_m)]
+        foot, crest = np.stack([(self.foot_m, self.foot_z_m), (self.crest_m, crest_z_m)]).transpose(0, 2, 1)[
+            :, :, None
+        ]
+        is_past_foot, is_before_crest = foot_m + 1e-3 < OUTER_M, crest_m - 1e-3 > OUTER_M
+        # A point that is off the face is moved to the end that it is beyond.
+        points = np.dstack(np.broadcast_arrays(OUTER_M, self.levels_m))
+        points = np.where(is_past_foot[..., None], np.where(is_before_crest[..., None], points, crest), foot)
+        points = np.concatenate([foot, points, crest], axis=1)
+        run_m, rise_m = np.moveaxis(np.diff(points, axis=1), -1, 0)
+        bends = is_past_foot & is_before_crest & (np.abs(np.diff(rise_m / np.maximum(run_m, 1e-6))) > 0.02)
+        return [
+            own[is_kept] for own, is_kept in zip(points, np.pad(bends, ((0, 0), (1, 1)), constant_values=True))
+        ]
 
 
 class Shaped(NamedTuple):

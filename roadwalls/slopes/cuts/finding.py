@@ -142,13 +142,13 @@ def _split_at_gaps(spans: list[Span]) -> Iterator[list[Span]]:
 
 def _pick_sections(batch: Batch, depths: CutDepths) -> Array:
     """Each span's stations and joints that are in cut, and its deepest slice where they miss that."""
-    picked = []
+    picked, known_m = [], np.where(np.isnan(depths.depth_m), -np.inf, depths.depth_m)
     for span in batch.spans:
         own = np.arange(span.first, span.last + 1)
         checked = own[depths.is_checked[own]]
-        nodes = checked[batch.side.is_node[checked] | np.isin(checked, (span.first, span.last))]
+        nodes = checked[batch.side.is_node[checked] | (checked == span.first) | (checked == span.last)]
         choices = checked if len(checked) else own
-        deepest = choices[np.nan_to_num(depths.depth_m[choices], nan=-np.inf).argmax()]
+        deepest = choices[known_m[choices].argmax()]
         if not len(nodes) or depths.depth_m[deepest] > depths.depth_m[nodes].max() + _DEEPER_BETWEEN_M:
             nodes = np.union1d(nodes, deepest)
         picked.append(nodes)

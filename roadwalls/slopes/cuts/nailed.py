@@ -89,21 +89,22 @@ def set_out_nails(
     column, level = np.nonzero(np.isfinite(grid.head_z_m[row]))
     head_z_m = grid.head_z_m[row, column, level]
 
-    def points(place: Array, x_m: Array, z_m: Array) -> Array:
-        lines = np.column_stack([side.wall_xy[own], side.outward[own], side.formation_m[own]]).T
-        east, north, out_east, out_north, level_m = along_rows(
-            lines, np.broadcast_to(place, (len(lines), len(place)))
-        )
-        return np.column_stack([east + out_east * x_m, north + out_north * x_m, level_m + z_m])
+    # By slice: a point on the wall line, and the way out from it.
+    lines = np.column_stack([side.wall_xy[own], side.formation_m[own], side.outward[own], np.zeros(len(own))])
+    at_heads = along_rows(lines.T, np.broadcast_to(grid.place[row, column], (lines.shape[1], len(column)))).T
+
+    def points(at: Array, x_m: Array, z_m: Array) -> Array:
+        found = at[:, :3] + at[:, 3:] * x_m[:, None]
+        found[:, 2] += z_m
+        return found
 
     in_m, down_m = along_dip_m(length_m, rules.dip_deg)
-    slices, at_heads = own - span.first, grid.place[row, column]
     foot = (side.sign * side.wall_m[worst], side.formation_m[worst])
     outline = facing_outline(float(face_m[worst - span.first]), rules) * (side.sign, 1) + foot
     toe, heel, back_top, _ = outline
     return NailedFace(
-        foot_line=WallLine(points(slices, 0 * face_m, 0 * face_m)),
-        crest_line=WallLine(points(slices, face_m * rules.face_slope, face_m)),
+        foot_line=WallLine(points(lines, 0 * face_m, 0 * face_m)),
+        crest_line=WallLine(points(lines, face_m * rules.face_slope, face_m)),
         heads=points(at_heads, head_z_m * rules.face_slope, head_z_m),
         tips=points(at_heads, head_z_m * rules.face_slope + in_m, head_z_m - down_m),
         along_m=grid.along_m[row, column],

@@ -1,5 +1,7 @@
 """Why a span has its treatment, and what became of the others, in words."""
 
+from itertools import compress
+
 import numpy as np
 
 from roadwalls.common.arrays import Array
@@ -27,6 +29,7 @@ class Reasons:
         self._serves = serves(trials, grades)
         self._grade, self._mean_grade = grades.max(axis=1), trials.mean_over_sections(grades)
         self._looks_better = self._compare_with_chosen()
+        self._is_offered, self._findings = self._obstacle != Obstacle.NOT_OFFERED, self._list_findings()
 
     def _compare_with_chosen(self) -> Array:
         """(spans, treatments): whether it would beat the chosen one if the span stood alone."""
@@ -34,27 +37,27 @@ class Reasons:
         own = np.s_[np.arange(len(self._chosen)), self._chosen, None]
         return self._serves & ((grade < grade[own]) | ((grade == grade[own]) & (cost < cost[own])))
 
-    def _finding(self, span: int, number: int) -> str:
-        chosen = self._chosen[span]
-        if number == chosen:
-            return "chosen"
-        if obstacle := self._obstacle[span, number]:
-            return _OBSTACLES[Obstacle(obstacle)]
-        if self._grade[span, number] == Grade.WORSE:
-            return WORSE_WORDS
-        if not self._serves[span, number]:
-            return FAR_FROM_BEST_WORDS
-        if chosen == UNSOLVED:
-            return "it cannot be held for long enough beside its neighbour"
-        if self._mean_grade[span, number] > self._mean_grade[span, chosen]:
-            return "it is below its limit"
-        return "it differs from its neighbours" if self._looks_better[span, number] else "it costs more"
+    def _list_findings(self) -> Array:
+        """(spans, treatments): the first of these that is true of each."""
+        chosen = self._chosen[:, None]
+        findings = {
+            "chosen": np.arange(len(self._trials.treatments)) == chosen,
+            **{words: self._obstacle == obstacle for obstacle, words in _OBSTACLES.items()},
+            WORSE_WORDS: self._grade == Grade.WORSE,
+            FAR_FROM_BEST_WORDS: ~self._serves,
+            "it cannot be held for long enough beside its neighbour": chosen == UNSOLVED,
+            "it is below its limit": self._mean_grade > np.take_along_axis(self._mean_grade, chosen, axis=1),
+            "it differs from its neighbours": self._looks_better,
+            "it costs more": np.True_,
+        }
+        first = np.argmax(np.broadcast_arrays(*findings.values()), axis=0)
+        return np.array(list(findings), dtype=object)[first]
 
     def attempts(self, span: int) -> Attempts:
-        offered = np.flatnonzero(self._obstacle[span] != Obstacle.NOT_OFFERED)
+        offered = self._is_offered[span]
         return Attempts(
-            treatments=tuple(self._trials.treatments[number] for number in offered.tolist()),
-            findings=tuple(self._finding(span, number) for number in offered.tolist()),
+            treatments=tuple(compress(self._trials.treatments, offered.tolist())),
+            findings=tuple(self._findings[span, offered]),
             cost_per_m=self._cost_per_m[span, offered],
             factors=self._factors[span, offered],
             is_searched=self._is_searched[span, offered],

@@ -1,6 +1,7 @@
 """The cross-sections of a batch of cuts once each has its treatment, as the Plan holds them."""
 
 from collections.abc import Iterator, Mapping
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -37,7 +38,9 @@ class CutRecords:
         self._grade = grade_slips(factors, self._untouched, trials.limits)
         self._worst = worst_section(self._grade, factors, trials.limits)
 
-        is_own = has_ground[:, None] & (np.diff(trials.cuts.sections, prepend=-1) > 0)
+        is_distinct = np.diff(trials.cuts.sections, prepend=-1) > 0
+        self._faces = dict(self._trace_faces(is_distinct))
+        is_own = has_ground[:, None] & is_distinct
         is_worst = np.arange(is_own.shape[1]) == self._worst[:, None]
         self._supports = dict(self._find_supports(is_own & (trials.kinds[shown] == "nailed")[:, None]))
         self._holding_kpa = dict(
@@ -63,15 +66,22 @@ class CutRecords:
             )
 
     def _origin(self, place: Place) -> tuple[float, float]:
-        side, at = self._trials.cuts.batch.side, self._trials.cuts.sections[place]
-        return float(side.sign * side.wall_m[at]), float(side.formation_m[at])
+        side, at = self._trials.cuts.batch.side, self._trials.cuts.sections.item(place)
+        return side.sign * side.wall_m.item(at), side.formation_m.item(at)
+
+    def _trace_faces(self, wanted: Array) -> Iterator[tuple[Place, tuple[float, Array]]]:
+        """Each one's height, and its points."""
+        spans, sections = np.nonzero(wanted)
+        faces = self._trials.faces_at(spans, self._trials.cuts.sections[wanted], self._shown[spans])
+        mirror, places = (self._trials.cuts.batch.side.sign, 1), zip(spans.tolist(), sections.tolist())
+        for place, height_m, points in zip(places, faces.height_m.tolist(), faces.trace()):
+            yield place, (round(height_m, 3), points * mirror + self._origin(place))
 
     def _find_supports(self, wanted: Array) -> Iterator[tuple[Place, tuple[Support, ...]]]:
         inward = self._trials.cuts.batch.side.sign
         for spans, places, sections in self._cut_sections(wanted):
             nails = sections.nail_rows(self._trials.nail_m[self._shown[spans]])
-            for section, place in enumerate(places):
-                yield place, place_supports(nails, section, self._origin(place), inward)
+            yield from zip(places, place_supports(nails, map(self._origin, places), repeat(inward)))
 
     def _find_holding(self, wanted: Array) -> Iterator[tuple[Place, float]]:
         for _, places, sections in self._cut_sections(wanted):
@@ -88,11 +98,11 @@ class CutRecords:
             )
 
     def _slope(self, place: Place) -> SlopeCheck:
-        batch, span = self._trials.cuts.batch, place[0]
+        batch, span, origin = self._trials.cuts.batch, place[0], self._origin(place)
         circles = {
-            case: place_circle(slip, untouched, self._origin(place), batch.side.sign, batch.conditions)
+            case: place_circle(slip, untouched, origin, batch.side.sign, batch.conditions)
             for case, slip, untouched in zip(
-                CASES, self._trials.slips_at(*place, self._shown[span]), self._untouched[place]
+                CASES, self._trials.slips_at(*place, self._shown[span]), self._untouched[place].tolist()
             )
         }
         return SlopeCheck(
@@ -108,7 +118,7 @@ class CutRecords:
         trials, number = self._trials, self._shown[span]
         batch, cuts = trials.cuts.batch, []
         for section, at in enumerate(dict.fromkeys(trials.cuts.sections[span].tolist())):
-            face = trials.faces.take((trials.shape_of[number], span, at - batch.spans[span].first))
+            height_m, face = self._faces[span, section]
             slope = self._slope((span, section)) if self._has_ground[span] else None
             cuts.append(
                 Cut(
@@ -118,8 +128,8 @@ class CutRecords:
                     treatment=trials.treatments[number],
                     panel=None,
                     status=left_out or ("review" if slope and slope.cause else "ok"),
-                    height_m=round(float(face.height_m), 3),
-                    face=face.trace() * (batch.side.sign, 1) + self._origin((span, section)),
+                    height_m=height_m,
+                    face=face,
                     slope=slope,
                 )
             )

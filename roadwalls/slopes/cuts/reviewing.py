@@ -25,9 +25,10 @@ def review_face(
     if batch.conditions.wet and not batch.conditions.water_declared:
         yield NO_WATER_LEVEL
     middle, near_a_leg = slices[len(slices) // 2], legs.near[slices].any()
-    crest = WallLine(np.column_stack([crest_xy, side.formation_m[slices]]))
-    if near_a_leg and (conflict := legs.describe_conflict(middle, crest, height_m, facing_road=True)):
-        yield Note(conflict)
+    if near_a_leg:
+        crest = WallLine(np.column_stack([crest_xy, side.formation_m[slices]]))
+        if conflict := legs.describe_conflict(middle, crest, height_m, facing_road=True):
+            yield Note(conflict)
     if nailed and len(nailed.heads):
         yield from review_nails(batch.basis, slices, nailed.heads, nailed.tips)
 

@@ -7,7 +7,7 @@ It can only turn out worse than it looks, so one that already looks worse than a
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import replace
 from enum import IntEnum
-from functools import partial
+from functools import cached_property, partial
 from itertools import product
 from typing import Any
 
@@ -21,7 +21,7 @@ from roadwalls.results.cuts import Treatment
 from roadwalls.results.panel import Panel
 from roadwalls.results.slope import CASES
 from roadwalls.results.totals import cost_of
-from roadwalls.slopes.cuts.faces import shape_cuts
+from roadwalls.slopes.cuts.faces import Faces, shape_cuts
 from roadwalls.slopes.cuts.finding import CHASING_M, CutBatch, span_key
 from roadwalls.slopes.cuts.nailed import price_nails
 from roadwalls.slopes.cuts.sections import CutSections
@@ -100,15 +100,19 @@ class Trials:
 
         in_span = self._span * (self._at.max() + 1) + self._at
         self._row = np.where(self.kinds == "breast", first_alike(in_span), first_alike(self._at))
+        self._cell = self._row * count + np.arange(count)
         shape = (len(self._at), count)
         self._slips = np.full((*shape, len(CASES), len(Slips._fields)), np.inf)
+        self._factors = np.full(
+            (*shape, len(CASES)), np.inf
+        )  # of those slips, or of a few until they are found
         self._untouched = np.full((*shape, len(CASES)), np.nan)
         self._obstacle = np.zeros(shape, dtype=int)
         self._is_sifted, self._is_searched, self._is_cut_short = np.zeros((3, *shape), dtype=bool)
         self._spares_face = np.zeros((*shape, len(CASES)), dtype=bool)
 
     def _by_span(self, by_row: Array) -> Array:
-        return by_row[self._row, np.arange(len(self.treatments))]
+        return by_row.reshape(-1, *by_row.shape[2:]).take(self._cell, axis=0)
 
     def mean_over_sections(self, values: Array) -> Array:
         """Of (spans, sections, treatments). A section that is only repeated to fill its row counts once."""
@@ -127,17 +131,17 @@ class Trials:
     def obstacle(self) -> Array:
         return np.maximum(self._span_obstacle, self._by_span(self._obstacle).max(axis=1))
 
-    @property
+    @cached_property
     def factors(self) -> Array:
         """(spans, sections, treatments, cases)."""
-        return self._by_span(self._slips[..., 0]).round(3)
+        return self._by_span(self._factors).round(3)
 
-    @property
+    @cached_property
     def untouched(self) -> Array:
         """The same of the ground as it was, between the same limits. NaN where it has not been searched."""
         # A slip that comes out at the crest is one of the untouched ground's, though its search may have missed it.
         return self._by_span(
-            np.where(self._spares_face, np.minimum(self._untouched, self._slips[..., 0]), self._untouched)
+            np.where(self._spares_face, np.minimum(self._untouched, self._factors), self._untouched)
         ).round(3)
 
     @property
@@ -146,7 +150,7 @@ class Trials:
 
     def slips_at(self, span: int, section: int, number: int) -> list[Slips]:
         """By case."""
-        return list(map(Slips._make, self._slips[self._row[span, section, number], number]))
+        return list(map(Slips._make, self._slips[self._row[span, section, number], number].tolist()))
 
     def built_wall(self, span: int, number: int) -> Panel | None:
         wall = self._walls.get((span, number))
@@ -157,12 +161,13 @@ class Trials:
         """The terrain ends within the reach of its slips."""
         return np.asarray(self._by_span(self._is_cut_short).any(axis=1))
 
-    def sections(self, spans: Array, at: Array, numbers: Array) -> CutSections:
+    def faces_at(self, spans: Array, at: Array, numbers: Array) -> Faces:
         """At these slices of these spans, as these treatments shape them."""
         first, _ = self.cuts.batch.ends
-        return CutSections(
-            self.cuts.batch, at, self.faces.take((self.shape_of[numbers], spans, at - first[spans]))
-        )
+        return self.faces.take((self.shape_of[numbers], spans, at - first[spans]))
+
+    def sections(self, spans: Array, at: Array, numbers: Array) -> CutSections:
+        return CutSections(self.cuts.batch, at, self.faces_at(spans, at, numbers))
 
     def families(self, sections: CutSections, spans: Array, numbers: Array) -> list[Family]:
         """Every slip that counts. The treatments are of one kind."""
@@ -194,6 +199,8 @@ class Trials:
             places = np.argwhere(waiting & (by_kind == kind))
             if found := self.cuts.batch.basis.design_once(places.tolist(), work, key):
                 yield places[:, 0], places[:, 1], list(map(np.array, zip(*found)))
+                for outdated in ("factors", "untouched"):
+                    vars(self).pop(outdated, None)
 
     def _key(self, memory: Memory, span: int, number: int) -> Hashable:
         return span_key(memory, self.cuts, span), self.treatments[number]
@@ -243,7 +250,7 @@ class Trials:
         """`least` is (rows, the treatments that share its face, cases)."""
         _, rows, numbers = self._same_face(rows, numbers)
         fresh = ~self._is_searched[rows, numbers]
-        np.minimum.at(self._slips[..., 0], (rows[fresh], numbers[fresh]), least.reshape(-1, len(CASES))[fresh])
+        np.minimum.at(self._factors, (rows[fresh], numbers[fresh]), least.reshape(-1, len(CASES))[fresh])
 
     def search_untouched(self, wanted: Array) -> None:
         done, wanted = ~np.isnan(self._untouched[..., 0]), self._one_of_each_face(wanted)
@@ -297,7 +304,7 @@ class Trials:
         found = self._find(self._search, wanted, self._is_searched, self.kinds)
         for rows, numbers, (slips, spares_face, *by_length) in found:
             self._slips[rows, numbers], self._spares_face[rows, numbers] = slips, spares_face
-            self._is_searched[rows, numbers] = True
+            self._factors[rows, numbers], self._is_searched[rows, numbers] = slips[..., 0], True
             for least in by_length:
                 self._lower_factors(rows, numbers, least)
 
@@ -305,8 +312,7 @@ class Trials:
         """The critical slips of a nailed face are tried on every other length of nail too."""
         spans = self._span[rows]
         slips, shares = critical_slips(self.families(sections, spans, numbers), self._cases)
-        first, _ = self.cuts.batch.ends
-        crest_m = self.faces.crest_m[self.shape_of[numbers], spans, self._at[rows] - first[spans]]
+        crest_m = self.faces_at(spans, self._at[rows], numbers).crest_m
         found = np.stack(slips, axis=-1), slips.exit_m > (crest_m - sections.cell_m)[:, None]
         return (
             (*found, self._try_every_length(sections, shares)) if self.kinds[numbers[0]] == "nailed" else found

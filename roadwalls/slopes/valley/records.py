@@ -85,18 +85,18 @@ class SlopeRecords:
             holding_kpa[unstable] = (
                 holding_cohesion_kpa(trials.cut_sections(places[unstable]).untouched()).round(1).tolist()
             )
+        supports = place_supports(ties, sections.toes.tolist(), sections.inward.tolist()) if ties else iter(())
         for row, (panel, _, _, section) in enumerate(places.tolist()):
             circles = self._circles(sections, row, slips, untouched[row])
             cause = CAUSE_OF[Grade(grades[row])]
             if cause and unstable[row] and not self._designed:
                 cause = "hillside"
-            toe, inward = tuple(sections.toes[row].tolist()), int(sections.inward[row])
             slope = SlopeCheck(
                 circles=circles,
                 governing=governing_check(circles, trials.ground.conditions).case,
                 cause=cause,
                 holding_cohesion_kpa=holding_kpa[row],
-                supports=place_supports(ties, row, toe, inward) if ties else (),
+                supports=next(supports, ()),
             )
             yield (panel, section), slope
 
