@@ -1,12 +1,11 @@
 """The jobs that Python callers and the command line share."""
 
-import contextlib
-import gc
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
+from roadwalls.common.garbage import collect_seldom
 from roadwalls.common.progress import Progress, silent
 from roadwalls.errors import InputError, listed
 from roadwalls.layout.basis import basis_for
@@ -82,17 +81,6 @@ def _run(planner: Planner, project: Project, out: PathLike | None, only: str | I
     result = planner(project, names, silent)
     remarks = write_outputs(result, folder, names, silent, input_paths(project)).folder_remarks
     return replace(result, warnings=(*result.warnings, *remarks)) if remarks else result
-
-
-@contextlib.contextmanager
-def collect_seldom() -> Iterator[None]:
-    """A plan is millions of small objects that all stay alive; searching them often for garbage finds none."""
-    before = gc.get_threshold()
-    gc.set_threshold(100_000, 20, 100)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*before)
 
 
 @collect_seldom()

@@ -4,7 +4,8 @@ from collections.abc import Hashable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from roadwalls.api import collect_seldom, finish_plan
+from roadwalls.api import finish_plan
+from roadwalls.common.garbage import collect_seldom
 from roadwalls.common.progress import Progress
 from roadwalls.corridor.corridor import Corridor
 from roadwalls.corridor.cutting import cut_corridor
