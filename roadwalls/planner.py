@@ -33,7 +33,7 @@ from roadwalls.sections.walls import nearest_works
 from roadwalls.settings.project import Settings
 from roadwalls.site.coordinates import crs_text
 from roadwalls.site.site import Site
-from roadwalls.slopes.cuts.designing import TreatedCuts, cuts_at_stations, treat_cuts
+from roadwalls.slopes.cuts.designing import TreatedCuts, begin_cuts, cuts_at_stations
 from roadwalls.slopes.valley.designing import hold_slopes
 from roadwalls.slopes.valley.settling import settle_walls
 from roadwalls.statements.assumptions import describe_sources, state_assumptions
@@ -59,8 +59,11 @@ def plan_site(
 def design_road(basis: DesignBasis, settings: Settings, progress: Progress = silent) -> RoadWorks:
     """With no search for slips, a breast wall is built wherever the rule asks for one, and cuts are left as they are."""
     corridor, needs = basis.corridor, needs_by_side(basis, settings.work)
-    walls = design_main_walls(basis, needs, progress, breast_walls=not settings.slope.enabled)
-    hill_side = treat_cuts(basis, needs, progress) if settings.slope.enabled else TreatedCuts()
+    with begin_cuts(basis, needs if settings.slope.enabled else {}) as finish_cuts:
+        walls = design_main_walls(basis, needs, progress, breast_walls=not settings.slope.enabled)
+        progress("Stepping the foundations", 0)
+        walls = lay_toes(basis, walls, afresh=True, keep_types=False).panels
+        hill_side = finish_cuts(progress)
     panels = [*settle_valley_walls(basis, settings, walls, hill_side, progress), *hill_side.panels]
     if settings.work:
         road = finish_road(corridor, basis.terrain, panels, hill_side.slopes)
@@ -78,13 +81,11 @@ def design_road(basis: DesignBasis, settings: Settings, progress: Progress = sil
 def settle_valley_walls(
     basis: DesignBasis,
     settings: Settings,
-    walls: Sequence[Panel],
+    stepped: Sequence[Panel],
     hill_side: TreatedCuts,
     progress: Progress = silent,
 ) -> list[Panel]:
-    """The standard walls with their steps laid and slopes held, and then the cheapest wherever a zone asks for that."""
-    progress("Stepping the foundations", 0)
-    stepped = lay_toes(basis, walls, afresh=True, keep_types=False).panels
+    """The standard walls with their slopes held, and then the cheapest wherever a zone asks for that."""
     road = None
     if settings.slope.enabled:
         road = finish_road(basis.corridor, basis.terrain, [*stepped, *hill_side.panels], hill_side.slopes)

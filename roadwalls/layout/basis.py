@@ -29,6 +29,11 @@ class DesignBasis:
         """For what must not take an unpriced item as free: the treatment of a cut, and an allowance."""
         return {**ILLUSTRATIVE_RATES, **self.rates}
 
+    @property
+    def can_be_sent(self) -> bool:
+        """To a worker. What is remembered must stay here."""
+        return self.memory is None and self.terrain.reopen is not None
+
     def design_once(
         self,
         items: Sequence[Item],

@@ -3,7 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from roadwalls.common.input_file import InputFile
 from roadwalls.errors import InputError
@@ -20,6 +22,9 @@ from roadwalls.site.project import Project
 from roadwalls.site.sense.reaches import doubt_of_culverts, doubt_of_kilometres
 from roadwalls.site.site import Site
 from roadwalls.terrain.surface import Terrain
+
+_MOST_POINTS_READ_TWICE = 2_000_000  # since each worker holds them all
+_read_again: dict[str, Any] = {}
 
 
 def load_site(project: Project) -> Site:
@@ -76,6 +81,10 @@ def read_site(project: Project) -> Site:
         *(account for each in by_role.values() for account in each),
     ]
     names = [inputs.centreline, *terrain_names, inputs.profile, inputs.zones, settings.estimate.rates]
+    input_files = _input_files(project, filter(None, names), by_role)
+    points = sum(source.count for source in sources if not isinstance(source, Raster))
+    if not project.in_memory and points <= _MOST_POINTS_READ_TWICE:
+        terrain.reopen = partial(_read_terrain_again, project, input_files)
     return Site(
         alignment=road.alignment,
         profile=profile,
@@ -84,10 +93,20 @@ def read_site(project: Project) -> Site:
         range_m=road.range_m,
         rates=pricing.rates,
         agency_items=pricing.agency_items,
-        files=_input_files(project, filter(None, names), by_role),
+        files=input_files,
         to_globe=placed.to_globe,
         notes=tuple(dict.fromkeys([*warnings_of(accounts), *notes])),
     )
+
+
+def _read_terrain_again(project: Project, files: tuple[InputFile, ...]) -> Terrain:
+    """In a worker, which keeps the last that it read."""
+    if _read_again.get("from") != (project.settings, files):
+        site = read_site(project)
+        if site.files != files:
+            raise InputError("The inputs changed while the road was being planned.")
+        _read_again.update({"from": (project.settings, files), "terrain": site.terrain})
+    return _read_again["terrain"]
 
 
 def _input_files(

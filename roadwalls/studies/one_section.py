@@ -21,6 +21,7 @@ from roadwalls.layout.hillside import design_breast_walls
 from roadwalls.layout.review import Note
 from roadwalls.layout.selection import MASONRY, fallback_order, select_standard
 from roadwalls.layout.spans import Span
+from roadwalls.layout.toes import lay_toes
 from roadwalls.planner import RoadWorks, complete_plan, settle_valley_walls
 from roadwalls.results.panel import Panel
 from roadwalls.results.plan import Plan
@@ -31,7 +32,7 @@ from roadwalls.settings.base import word
 from roadwalls.settings.project import Settings
 from roadwalls.settings.slopes import TREATMENTS
 from roadwalls.site.site import Site
-from roadwalls.slopes.cuts.designing import TreatedCuts, treat_cuts
+from roadwalls.slopes.cuts.designing import TreatedCuts, begin_cuts
 from roadwalls.slopes.findings import slope_checks
 from roadwalls.standards.roads import half_width_m
 from roadwalls.terrain.plane import Plane
@@ -97,7 +98,8 @@ def _hold_and_complete(
     site: Site, settings: Settings, basis: DesignBasis, first: Panel, notes: Sequence[Note] = ()
 ) -> Plan:
     """Where nothing holds the slope, the wall is still shown as it was first designed."""
-    (panel,) = settle_valley_walls(basis, settings, [first], TreatedCuts())
+    stepped = lay_toes(basis, [first], afresh=True, keep_types=False).panels
+    (panel,) = settle_valley_walls(basis, settings, stepped, TreatedCuts())
     if first.founded and not panel.founded and panel.valley:
         least = dict(zip(CASES, panel.valley.least_factors))
         checks = first.founded.design.checks.followed_by(slope_checks(least, first.founded.design.conditions))
@@ -114,9 +116,9 @@ def _design_for_cut(
     is_breast_wall = settings.cut.treatments == ("breast",)
     if settings.slope.enabled:
         need = find_needs(basis.corridor, batch.side, basis.terrain)
-        hill_side = treat_cuts(
-            basis, {"right": np.full_like(need, Need.BREAST) if is_breast_wall else need}, silent
-        )
+        need = np.full_like(need, Need.BREAST) if is_breast_wall else need
+        with begin_cuts(basis, {"right": need}) as finish_cuts:
+            hill_side = finish_cuts(silent)
     if hill_side.spans:
         return complete_plan(site, settings, basis, RoadWorks(hill_side.panels, hill_side))
     if is_breast_wall:

@@ -2,18 +2,22 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from roadwalls.common.arrays import Array
+from roadwalls.common.workers import SharedJobs
 from roadwalls.corridor.need import Need, find_needs
 from roadwalls.corridor.zones import Stretch
 from roadwalls.layout.basis import DesignBasis
 from roadwalls.results.cuts import CutSpan
 from roadwalls.results.studies import MORE_COHESION_KPA, SoilTest
 from roadwalls.settings.design import WATER_KEYS, Ground
-from roadwalls.slopes.cuts.designing import treat_batch
+from roadwalls.slopes.cuts.building import price_cuts
+from roadwalls.slopes.cuts.choosing import choose_treatments
 from roadwalls.slopes.cuts.finding import find_cuts, sound_depths
+from roadwalls.slopes.cuts.trials import Trials
 
 _STRETCH_M = 60.0  # about as much as one pit speaks for
 _MOST_TRIED, _MOST_LISTED = 15, 10
@@ -37,7 +41,10 @@ def study_soil_tests(basis: DesignBasis, spans: Sequence[CutSpan]) -> tuple[Soil
         if span.status != "no_data" and not (span.stretch.conditions.in_rock or span.is_ordinary)
     ]
     stretches = sorted(_gather(held), key=_cost, reverse=True)[:_MOST_TRIED]
-    in_rock, with_cohesion = (_redesign(basis, stretches, change) for change in (_as_rock, _with_more_cohesion))
+    places = [(own[0].side, slice(own[0].slices.start, own[-1].slices[-1])) for own in stretches]
+    works = [partial(_redesign, places=places, change=change) for change in (_with_more_cohesion, _as_rock)]
+    with SharedJobs(basis, works, can_be_sent=basis.can_be_sent) as jobs:
+        with_cohesion, in_rock = jobs.finish()
     tests = [
         SoilTest(own[0].side, own[0].from_m, own[-1].to_m, round(_cost(own), 2), rock_cost, cohesion_cost)
         for own, rock_cost, cohesion_cost in zip(stretches, in_rock, with_cohesion)
@@ -64,25 +71,24 @@ def _gather(spans: Sequence[CutSpan]) -> Iterator[list[CutSpan]]:
         yield own
 
 
-def _segments(spans: Sequence[CutSpan]) -> slice:
-    return slice(spans[0].slices.start, spans[-1].slices[-1])
-
-
-def _redesign(basis: DesignBasis, stretches: Sequence[Sequence[CutSpan]], change: Change) -> list[float]:
+def _redesign(basis: DesignBasis, places: Sequence[tuple[str, slice]], change: Change) -> list[float]:
+    """The cost of the cuts at each place: a side, and some of its segments."""
     by_segment: dict[str, Array] = {}
-    for name in {own[0].side for own in stretches}:
+    for name in {name for name, _ in places}:
         side = basis.corridor.sides[name]
         side = replace(
             side, stretches=tuple(each.with_settings(ground=change(each)) for each in side.stretches)
         )
         needs, wanted = (
             find_needs(basis.corridor, side, basis.terrain),
-            np.zeros(basis.corridor.last_slice, dtype=bool),
+            np.zeros(basis.corridor.last_slice, bool),
         )
-        for own in stretches:
-            wanted[_segments(own)] |= own[0].side == name
+        for own_side, segments in places:
+            wanted[segments] |= own_side == name
         by_segment[name] = np.zeros(len(wanted))
         for cuts in find_cuts(basis, side, np.where(wanted, needs, Need.UNKNOWN), sound_depths(basis, side)):
-            for span, _ in treat_batch(cuts):
-                by_segment[name][_segments([span])] = _cost([span]) / (len(span.slices) - 1)
-    return [round(float(by_segment[own[0].side][_segments(own)].sum()), 2) for own in stretches]
+            trials = Trials(cuts)
+            priced = price_cuts(trials, choose_treatments(trials))
+            for span, cost in zip(cuts.batch.spans, priced.cost.round(2) + priced.allowance):
+                by_segment[name][span.first : span.last] = cost / (span.last - span.first)
+    return [round(float(by_segment[name][segments].sum()), 2) for name, segments in places]

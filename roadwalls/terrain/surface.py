@@ -1,7 +1,7 @@
 """What any terrain offers, and several in order of trust."""
 
-from collections.abc import Sequence
-from typing import Protocol
+from collections.abc import Callable, Sequence
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -36,8 +36,12 @@ class Surface(Protocol):
 class Terrain:
     """Each point takes its level from the first surface that has one."""
 
-    def __init__(self, surfaces: Sequence[Surface]) -> None:
-        self.surfaces = tuple(surfaces)
+    def __init__(self, surfaces: Sequence[Surface], reopen: Callable[[], "Terrain"] | None = None) -> None:
+        """Open files cannot be sent to another process. `reopen` can, and reads them again there."""
+        self.surfaces, self.reopen = tuple(surfaces), reopen
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return (self.reopen, ()) if self.reopen else (Terrain, (self.surfaces,))
 
     @property
     def step_m(self) -> float:

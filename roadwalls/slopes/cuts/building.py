@@ -64,6 +64,26 @@ def _allowances(trials: Trials, shown: Array) -> Array:
     return np.where(has_support, extra, np.where(on_offer, trials.cost, 0).max(axis=1)).round(2)
 
 
+class CutCosts(NamedTuple):
+    """By span."""
+
+    shown: Array  # its treatment, or where none serves, the one that came nearest
+    has_ground: Array
+    cost: Array  # of its wall or nails and its earthwork
+    allowance: Array
+
+
+def price_cuts(trials: Trials, chosen: Array) -> CutCosts:
+    nearest, is_unsolved = _nearest_treatments(trials, chosen), chosen == UNSOLVED
+    trials.sift(np.arange(len(trials.treatments)) == nearest[:, None])
+    has_ground = _has_ground(trials, chosen, nearest)
+    # Where nothing can be judged, the cut stays at the project's own slope.
+    shown = np.where(has_ground, nearest, 0)
+    own = np.arange(len(shown)), shown
+    cost = np.where(is_unsolved, trials.earthwork_cost[own], trials.cost[own])
+    return CutCosts(shown, has_ground, cost, np.where(is_unsolved & has_ground, _allowances(trials, shown), 0))
+
+
 def build_cuts(trials: Trials, chosen: Array) -> Iterator[TreatedSpan]:
     builder = _Builder(trials, chosen)
     return map(builder.build, range(len(chosen)), place_panels(trials.cuts.batch))
@@ -73,19 +93,13 @@ class _Builder:
     def __init__(self, trials: Trials, chosen: Array) -> None:
         self._trials, self._batch, self._chosen = trials, trials.cuts.batch, chosen
         self._reasons = Reasons(trials, chosen)
-        numbers, nearest = np.arange(len(trials.treatments)), _nearest_treatments(trials, chosen)
-        trials.sift(numbers == nearest[:, None])
-        self._has_ground = _has_ground(trials, chosen, nearest)
-        # Where nothing can be judged, the cut stays at the project's own slope.
-        self._shown = shown = np.where(self._has_ground, nearest, 0)
-        is_shown = numbers == shown[:, None]
+        shown, self._has_ground, self._costs, self._allowances = price_cuts(trials, chosen)
+        self._shown, is_shown = shown, np.arange(len(trials.treatments)) == shown[:, None]
         trials.search(is_shown & self._has_ground[:, None])
         trials.search_untouched(is_shown & self._has_ground[:, None])
         self._records = CutRecords(trials, shown, self._has_ground)
         self._is_cut_short = trials.is_cut_short[is_shown]
         self._slope_deg = hill_slope_deg(trials.strip)
-        self._allowances = _allowances(trials, shown)
-        self._costs = np.where(chosen == UNSOLVED, trials.earthwork_cost[is_shown], trials.cost[is_shown])
         if (trials.kinds == "nailed").any():
             nail_m = trials.nail_m[shown]
             self._nail_grid = lay_nails(self._batch, trials.nailed_face_m, (nail_m > 0) & (chosen != UNSOLVED))
@@ -132,7 +146,7 @@ class _Builder:
             reason=_NO_GROUND if left_out == "no_data" else self._reasons.reason(row, attempts),
             notes=notes,
             cost=round(float(self._costs[row]), 2),
-            allowance=float(self._allowances[row]) if left_out == "unsolved" else 0.0,
+            allowance=float(self._allowances[row]),
             stretch=trials.cuts.stretch,
             **checked._asdict(),
             attempts=attempts,

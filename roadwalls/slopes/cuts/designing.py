@@ -1,6 +1,7 @@
 """Every cut of a road, treated and named."""
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+import contextlib
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import islice, pairwise
@@ -11,7 +12,9 @@ import numpy as np
 from roadwalls.common.arrays import Array
 from roadwalls.common.frozen import EMPTY_MAP, FrozenMap
 from roadwalls.common.progress import Progress
+from roadwalls.common.workers import SharedJobs
 from roadwalls.corridor.corridor import Corridor, Side
+from roadwalls.corridor.zones import Stretch
 from roadwalls.layout.basis import DesignBasis
 from roadwalls.layout.hill_steps import MENDING_ROUNDS, mend_spans
 from roadwalls.layout.memory import Memory
@@ -34,34 +37,55 @@ class TreatedCuts(NamedTuple):
     slopes: Mapping[str, CutSlopes] = EMPTY_MAP  # by side
 
 
-def treat_cuts(basis: DesignBasis, needs: Mapping[str, Array], progress: Progress) -> TreatedCuts:
-    """`needs` is by side and segment."""
+@contextlib.contextmanager
+def begin_cuts(basis: DesignBasis, needs: Mapping[str, Array]) -> Iterator[Callable[[Progress], TreatedCuts]]:
+    """Workers start on the cuts. The function that this gives finishes them. `needs` is by side and segment."""
+    sides = {name: basis.corridor.sides[name] for name in needs}
+    depths = {name: sound_depths(basis, side) for name, side in sides.items()}
+    found = [cuts for name, side in sides.items() for cuts in find_cuts(basis, side, needs[name], depths[name])]
+    found.sort(key=lambda cuts: -len(cuts.sections))  # so that no long batch is left for last
+    works = [partial(_treat_unbroken_cuts, number=number) for number in range(len(found))]
+
+    def finish(progress: Progress) -> TreatedCuts:
+        by_side: dict[str, list[TreatedSpan]] = {name: [] for name in sides}
+        for cuts, treated in zip(found, jobs.finish(partial(progress, "Designing the cuts"))):
+            # A worker's spans hold a copy of their stretch.
+            own = (each._replace(span=_in_stretch(each.span, cuts.stretch)) for each in treated)
+            by_side[cuts.batch.side.name] += own
+        return _join_up(basis, by_side, depths)
+
+    with SharedJobs(found, works, can_be_sent=basis.can_be_sent) as jobs:
+        yield finish
+
+
+def _in_stretch(span: CutSpan, stretch: Stretch) -> CutSpan:
+    return span if span.stretch is stretch else replace(span, stretch=stretch)
+
+
+def _join_up(
+    basis: DesignBasis, by_side: Mapping[str, list[TreatedSpan]], depths: Mapping[str, CutDepths]
+) -> TreatedCuts:
     treated: list[TreatedSpan] = []
     slopes = {}
-    for name, need in needs.items():
+    for name, own in by_side.items():
         side = basis.corridor.sides[name]
-        depths = sound_depths(basis, side)
-        all_cuts = list(find_cuts(basis, side, need, depths))
-        own: list[TreatedSpan] = []
-        for number, cuts in enumerate(all_cuts):
-            progress(f"Designing the cuts on the {name}", number / len(all_cuts))
-            own += _treat_unbroken_cuts(cuts)
         own.sort(key=lambda each: each.span.slices.start)
         for number, note in note_steps(basis.terrain, side, [span for span, _ in own]).items():
             own[number] = own[number]._replace(span=_add_note(own[number].span, note))
         treated += _name_panels(own, name)
-        slopes[name] = _slopes_by_slice(side, depths, [each.span for each in own])
+        slopes[name] = _slopes_by_slice(side, depths[name], [each.span for each in own])
     return TreatedCuts(
         [panel for _, panel in treated if panel], [span for span, _ in treated], FrozenMap(slopes)
     )
 
 
-def treat_batch(cuts: CutBatch) -> list[TreatedSpan]:
+def _treat_batch(cuts: CutBatch) -> list[TreatedSpan]:
     trials = Trials(cuts)
     return list(build_cuts(trials, choose_treatments(trials)))
 
 
-def _treat_unbroken_cuts(cuts: CutBatch) -> Iterator[TreatedSpan]:
+def _treat_unbroken_cuts(found: Sequence[CutBatch], number: int) -> list[TreatedSpan]:
+    cuts = found[number]
     first, last = cuts.batch.ends
     edges = [0, *(np.flatnonzero(first[1:] != last[:-1]) + 1).tolist(), len(first)]
     unbroken = [range(start, stop) for start, stop in pairwise(edges)]
@@ -69,22 +93,22 @@ def _treat_unbroken_cuts(cuts: CutBatch) -> Iterator[TreatedSpan]:
     def key(memory: Memory, rows: range) -> Hashable:
         return "cut", *(span_key(memory, cuts, row) for row in rows)
 
-    for treated in cuts.batch.basis.design_once(unbroken, partial(_treat_within_steps, cuts), key):
-        yield from treated
+    by_cut = cuts.batch.basis.design_once(unbroken, partial(_treat_within_steps, cuts), key)
+    return [each for treated in by_cut for each in treated]
 
 
 def _treat_within_steps(cuts: CutBatch, unbroken: Sequence[range]) -> Iterator[list[TreatedSpan]]:
     """Each unbroken cut is treated again wherever the toes of its breast walls step too far."""
     corridor, side = cuts.batch.basis.corridor, cuts.batch.side
     by_cut = [[cuts.batch.spans[row] for row in rows] for rows in unbroken]
-    whole = iter(treat_batch(with_spans(cuts, [span for spans in by_cut for span in spans])))
+    whole = iter(_treat_batch(with_spans(cuts, [span for spans in by_cut for span in spans])))
     for spans in by_cut:
         own = list(islice(whole, len(spans)))
         for _ in range(MENDING_ROUNDS):
             mended = mend_spans(corridor, side, spans, [panel for _, panel in own if panel])
             if mended == spans:
                 break
-            again = treat_batch(with_spans(cuts, mended))
+            again = _treat_batch(with_spans(cuts, mended))
             # A step for review is better than a cut that nothing holds.
             if _left_out_m(again) > _left_out_m(own) + 1e-6:
                 break

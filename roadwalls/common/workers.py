@@ -1,0 +1,189 @@
+"""Spare cores, put to work on one road. Each job is done by whichever process comes to it first, this one included.
+
+So nothing waits for a worker to start, and a job that a worker fails at, for any reason, is simply done here.
+"""
+
+import contextlib
+import importlib
+import multiprocessing
+import pickle
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from typing import Any, Generic, TypeVar
+
+from roadwalls.common.child_process import follow_parent
+from roadwalls.common.cores import cores, share_cores
+from roadwalls.common.garbage import collect_seldom
+
+_Shared = TypeVar("_Shared")
+_Result = TypeVar("_Result")
+_FAILED = b""
+_REPORT_EVERY_S = 0.2
+
+
+@dataclass(eq=False)
+class _Job:
+    work: Callable[[Any], Any]
+    shared: bytes
+    is_taken: bool = False
+    worker: "_Worker | None" = None
+    answer: bytes = _FAILED
+    is_answered: threading.Event = field(default_factory=threading.Event)
+
+
+def _serve(pipe: Any, modules: Sequence[str]) -> None:
+    """In the worker. A message is what the next jobs share, or a job. Between them, it loads what it will need."""
+    follow_parent()
+    share_cores(cores())
+    to_load, shared = deque(modules), None
+    with collect_seldom(), contextlib.suppress(EOFError, OSError):
+        while True:
+            while to_load and not pipe.poll():
+                importlib.import_module(to_load.popleft())
+            is_job, message = pipe.recv(), pipe.recv_bytes()
+            try:
+                if is_job:
+                    answer = pickle.dumps(pickle.loads(message)(shared), pickle.HIGHEST_PROTOCOL)
+                else:
+                    shared = None  # so that two plans are never held at once
+                    shared, answer = pickle.loads(message), b"ready"
+            except Exception:
+                answer = _FAILED
+            del message
+            pipe.send_bytes(answer)
+
+
+class _Worker:
+    """A process, and the thread here that hands it jobs."""
+
+    def __init__(self, crew: "_Crew", modules: Sequence[str]) -> None:
+        spawning = multiprocessing.get_context("spawn")  # as on Windows, so that every system behaves alike
+        self._crew, (self._pipe, far_end) = crew, spawning.Pipe()
+        self._process = spawning.Process(target=_serve, args=(far_end, modules), daemon=True)
+        with far_end:
+            self._process.start()
+        threading.Thread(target=self._hand_out, daemon=True).start()
+
+    def _ask(self, is_job: bool, message: bytes) -> bytes:
+        self._pipe.send(is_job)
+        self._pipe.send_bytes(message)
+        return self._pipe.recv_bytes()
+
+    def _hand_out(self) -> None:
+        held: bytes | None = None
+        refused: list[bytes] = []
+        with self._pipe, contextlib.suppress(EOFError, OSError):
+            while job := self._crew.next_job(refused):
+                if job.shared is not held:
+                    held = job.shared if self._ask(False, job.shared) != _FAILED else None
+                    refused += [] if held else [job.shared]
+                elif self._crew.take(job, self):
+                    try:
+                        job.answer = self._ask(True, pickle.dumps(job.work))
+                    finally:
+                        job.is_answered.set()
+
+    def stop(self) -> None:
+        self._process.kill()
+        self._process.join()
+
+
+class _Crew:
+    def __init__(self) -> None:
+        self._waiting: list[_Job] = []
+        self._changed, self._is_open = threading.Condition(), True
+        self._latest: tuple[object, bytes] = (self, _FAILED)
+
+    def add(self, shared: object, works: Sequence[Callable[[Any], Any]]) -> list[_Job]:
+        if shared is not self._latest[0]:
+            self._latest = shared, pickle.dumps(shared, pickle.HIGHEST_PROTOCOL)
+        jobs = [_Job(work, self._latest[1]) for work in works]
+        with self._changed:
+            self._waiting += jobs
+            self._changed.notify_all()
+        return jobs
+
+    def next_job(self, refused: Sequence[bytes]) -> _Job | None:
+        with self._changed:
+            while self._is_open:
+                for job in self._waiting:
+                    if not any(job.shared is each for each in refused):
+                        return job
+                self._changed.wait()
+        return None
+
+    def take(self, job: _Job, worker: _Worker | None = None) -> bool:
+        with self._changed:
+            if job.is_taken:
+                return False
+            job.is_taken, job.worker = True, worker
+            self._waiting.remove(job)
+            return True
+
+    def close(self) -> None:
+        with self._changed:
+            self._is_open = False
+            self._changed.notify_all()
+
+
+_CREW: ContextVar[_Crew | None] = ContextVar("crew", default=None)
+
+
+@contextlib.contextmanager
+def worker_processes(modules: Sequence[str] = ()) -> Iterator[None]:
+    """A worker imports the main script again. Our own are safe to import; a caller's may not be, so the API starts none."""
+    if cores() == 1:
+        yield
+        return
+    crew, workers = _Crew(), []
+    token = _CREW.set(crew)
+    try:
+        with contextlib.suppress(OSError):
+            for _ in range(cores() - 1):
+                workers.append(_Worker(crew, modules))
+        yield
+    finally:
+        _CREW.reset(token)
+        crew.close()
+        for worker in workers:
+            worker.stop()
+
+
+class SharedJobs(Generic[_Result]):
+    """Inside its `with`, workers are at these jobs, the first first. Each job is a function of what they all share."""
+
+    def __init__(
+        self, shared: _Shared, works: Sequence[Callable[[_Shared], _Result]], *, can_be_sent: bool = True
+    ) -> None:
+        self._shared, self._works = shared, works
+        self._crew = _CREW.get() if can_be_sent and works else None
+        self._jobs = self._crew.add(shared, works) if self._crew else []
+
+    def __enter__(self) -> "SharedJobs[_Result]":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        """After a failure, no worker may go on writing files."""
+        for job in self._jobs:
+            if self._crew and not self._crew.take(job) and job.worker and not job.is_answered.is_set():
+                job.worker.stop()
+
+    def finish(self, report: Callable[[float], None] = lambda share: None) -> list[_Result]:
+        """Do those that no worker has taken, and wait for the rest. The results are in order."""
+        results: dict[int, _Result] = {}
+        for number, work in enumerate(self._works):
+            if not self._crew or self._crew.take(self._jobs[number]):
+                report(number / len(self._works))
+                results[number] = work(self._shared)
+        for number, job in enumerate(self._jobs):
+            if job.worker:
+                while not job.is_answered.wait(_REPORT_EVERY_S):
+                    report(1 - 1 / len(self._works))
+                answer, job.answer = job.answer, _FAILED
+                results[number] = (
+                    self._works[number](self._shared) if answer == _FAILED else pickle.loads(answer)
+                )
+        return [results[number] for number in range(len(self._works))]
