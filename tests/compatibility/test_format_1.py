@@ -4,18 +4,27 @@ import dataclasses
 import inspect
 import json
 from pathlib import Path
+from typing import Literal, get_args, get_origin
 
 import pytest
 
 import roadwalls
-from roadwalls.cli import main
+from roadwalls.cli import failures, main
+from roadwalls.results.studies import Shortfalls
 from roadwalls.settings.base import leaf_fields
 from roadwalls.settings.project import Settings
 from roadwalls.settings.wall_file import WallFile
 from roadwalls.standards.items import ILLUSTRATIVE_RATES, ITEMS
 from roadwalls.walls.registry import WALL_TYPES
+from roadwalls.writers.outputs import choose_outputs
 
 HERE = Path(__file__).parent
+
+
+def choices(annotation):
+    if get_origin(annotation) is Literal:
+        return get_args(annotation)
+    return [choice for inner in get_args(annotation) for choice in choices(inner)]
 
 
 def interface():
@@ -41,6 +50,12 @@ def interface():
     yield from (f"check {key}" for key, _ in leaf_fields(WallFile))
     yield from (f"item {key}" for key in ITEMS)
     yield from (f"type {name}" for name in WALL_TYPES)
+    for key, field in (*leaf_fields(Settings), *leaf_fields(WallFile)):
+        yield from (f"choice {key} {choice}" for choice in choices(field.annotation))
+    yield from (f"only {name}" for name in choose_outputs("all"))
+    yield from (f"shortfall {name}" for name in Shortfalls._fields)
+    for name in ("CANNOT_FINISH", "BAD_INPUT", "NOT_ALL_OK", "INTERRUPTED"):
+        yield f"exit {getattr(failures, name)} {name.lower()}"
 
 
 def shape_of(value, path=""):
@@ -109,3 +124,19 @@ def test_with_cuts_left_undesigned_it_gives_the_stored_walls():
     bills = [{"quantities": panel.quantities} for panel in fresh.panels]
     assert cost_but_for_the_trench(bills) == pytest.approx(cost_but_for_the_trench(stored["panels"]), rel=0.02)
     assert fresh.totals.cost == pytest.approx(1_746_000, rel=0.02)
+
+
+def test_the_second_releases_project_gives_its_stored_plan(tmp_path):
+    """It has nails in a cut and through a foot, a deeper toe, anchored piles, a return and a culvert."""
+    roadwalls.plan(HERE / "project_1b.toml", out=tmp_path, only="json")
+    stored, fresh = (json.loads(file.read_text()) for file in (HERE / "plan_1b.json", tmp_path / "plan.json"))
+    assert shape_of(stored) - shape_of(fresh) == set()
+    for key in ("panel", "type", "status", "from_m", "to_m"):
+        assert [panel[key] for panel in fresh["panels"]] == [panel[key] for panel in stored["panels"]]
+    for key in ("cost", "earthwork_cost", "quantities"):
+        assert fresh["totals"][key] == pytest.approx(stored["totals"][key], rel=0.02)
+
+
+def test_the_settings_in_the_second_releases_plan_are_read_whole():
+    stored = json.loads((HERE / "plan_1b.json").read_text())["settings"]
+    assert Settings.model_validate(stored).model_dump(mode="json", by_alias=True, exclude_unset=True) == stored
