@@ -109,3 +109,20 @@ def test_degrees_in_a_table(tmp_path):
     line = survey.read_line(tmp_path / "r.csv", Inputs())
     assert line.frame.crs.to_epsg() == 4326
     assert np.array_equal(line.parts[0][0, :2], [77.2, 31.4])
+
+
+@pytest.mark.parametrize("unit", ["t/m2", "kN/m²", "kPa"])
+def test_traffic_as_a_pressure_is_not_taken_for_a_depth_of_fill(tmp_path, unit):
+    (tmp_path / "z.csv").write_text(f"From,To,Traffic ({unit})\n0,100,2.4\n", "utf-8")
+    with pytest.raises(InputError, match=rf"is in {unit}, but loads\.traffic_m is not"):
+        zones(tmp_path / "z.csv")
+
+
+@pytest.mark.parametrize(
+    ("heading", "ice_kn_m"), [("Ice (t/m)", 9.80665), ("Ice t/m", 9.80665), ("Ice (kN/m)", 1)]
+)
+def test_a_load_along_the_wall_is_converted(tmp_path, heading, ice_kn_m):
+    (tmp_path / "z.csv").write_text(f"From,To,{heading}\n0,100,1\n")
+    inputs = Inputs(zone_headings={"loads.ice_kn_m": heading})
+    (zone,) = zones_in(read_book(tmp_path / "z.csv", inputs), inputs).zones
+    assert zone.loads.ice_kn_m == pytest.approx(ice_kn_m)

@@ -50,9 +50,11 @@ _SIZES = {
         "mpa": 1000.0,
         "nmm2": 1000.0,
     },
+    "_kn_m": {"knm": 1.0, "kn": 1.0, "tm": _G, "kgm": _G / 1000},
     "_kn_m3": {"knm3": 1.0, "kncum": 1.0, "tm3": _G, "tcum": _G, "gcc": _G, "kgm3": _G / 1000},
 }
 _SIZES["_mpa"] = {name: size / 1000 for name, size in _SIZES["_kpa"].items()}
+_LINE_LOAD_UNIT = re.compile(r"(?<![a-z_])(?:kn|t|kg)\s*/\s*m\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,12 +102,18 @@ def _require_known_columns(table: Table) -> None:
 def _in_our_unit(table: Table, key: str) -> float:
     """What a column's numbers are multiplied by, from the unit in its heading."""
     column = table.columns[key]
-    if key.endswith(("_m", "_mm")):
-        return table.metres_per_unit(key) * (1000 if key.endswith("_mm") else 1) if column.unit else 1.0
-    bracket = re.search(r"[(\[](.*?)[)\]]", column.heading)
-    written = FORCE_UNIT.search(column.heading) or bracket
+    force_unit = FORCE_UNIT.search(column.heading) or _LINE_LOAD_UNIT.search(column.heading)
     sizes = next((sizes for ending, sizes in _SIZES.items() if key.endswith(ending)), None)
-    if written is None or sizes is None:
+    if sizes is None:
+        if force_unit:  # as traffic may have, though its setting is a depth of fill
+            raise InputError(
+                f"{table.path}: {column.title} is in {force_unit[0]}, but {key} is not. Convert it, and change its heading."
+            )
+        if key.endswith(("_m", "_mm")) and column.unit:
+            return table.metres_per_unit(key) * (1000 if key.endswith("_mm") else 1)
+        return 1.0
+    written = force_unit or re.search(r"[(\[](.*?)[)\]]", column.heading)
+    if written is None:
         return 1.0
     name = squash(unicodedata.normalize("NFKC", written[0]))
     if name not in sizes:
