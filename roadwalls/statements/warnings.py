@@ -16,6 +16,8 @@ from roadwalls.results.slope import CAUSES, CAUSES_IN_A_CUT
 from roadwalls.results.totals import Totals
 from roadwalls.results.valley import WIDER_REACH_M
 from roadwalls.sections.earthwork import SideEarthwork
+from roadwalls.settings.slopes import Nails
+from roadwalls.settings.walls import Embedded
 from roadwalls.site.site import Site
 from roadwalls.slopes.findings import CUT_SHORT
 from roadwalls.standards.items import EMBEDDED_ITEMS, NAILING_ITEMS
@@ -164,21 +166,26 @@ def _remedies(panels: Sequence[Panel]) -> Iterator[str]:
         yield f"{nailed_m:,.0f} m of wall is nailed through its foot against slips, which adds {nails_cost:,.0f} to the cost."
 
 
+def _lacks_a_bond(rules: Nails | Embedded, conditions: Conditions) -> bool:
+    """In any ground that is there. A test in rock says nothing of the soil."""
+    has_soil = not conditions.in_rock and conditions.rock_depth_m != 0
+    has_rock = conditions.in_rock or conditions.rock_depth_m is not None
+    return (has_soil and rules.soil_bond_kpa is None) or (has_rock and rules.rock_bond_kpa is None)
+
+
 def _assumed_bond(plan: Plan) -> Iterator[str]:
     nails = [
-        span.stretch.settings.nails
+        (span.stretch.settings.nails, span.stretch.conditions)
         for span in plan.cut_spans
         if span.is_designed and span.treatment.kind == "nailed"
     ]
-    nails += [panel.foot_nails.rules for panel in plan.panels if panel.foot_nails]
-    if any(each.soil_bond_kpa is None and each.rock_bond_kpa is None for each in nails):
-        yield "The bond of nails is assumed. Confirm it by pull-out tests, and set nails.soil_bond_kpa and nails.rock_bond_kpa."
-    anchors = [
-        wall_of(panel).design.conditions.criteria.embedded
-        for panel in plan.panels
-        if panel.is_embedded and panel.ties
+    nails += [
+        (panel.foot_nails.rules, wall_of(panel).design.conditions) for panel in plan.panels if panel.foot_nails
     ]
-    if any(each.soil_bond_kpa is None and each.rock_bond_kpa is None for each in anchors):
+    if any(_lacks_a_bond(rules, conditions) for rules, conditions in nails):
+        yield "The bond of nails is assumed. Confirm it by pull-out tests, and set nails.soil_bond_kpa and nails.rock_bond_kpa."
+    anchored = [wall_of(panel).design.conditions for panel in plan.panels if panel.is_embedded and panel.ties]
+    if any(_lacks_a_bond(conditions.criteria.embedded, conditions) for conditions in anchored):
         yield "The bond of anchors is assumed. Confirm it by tests, and set embedded.soil_bond_kpa and embedded.rock_bond_kpa."
 
 
