@@ -110,7 +110,8 @@ def _left_out(totals: Totals) -> Iterator[str]:
 def _assumed_ground(corridor: Corridor) -> Iterator[str]:
     stretches = stretches_in_force(corridor)
     if assumed := dict.fromkeys(name for stretch in stretches for name in _assumed_figures(stretch.conditions)):
-        yield f"The ground's {listed(assumed)} are assumed for planning. Set tested figures under [ground] or by zone."
+        verb = "are" if len(assumed) > 1 else "is"
+        yield f"The ground's {listed(assumed)} {verb} assumed for planning. Set tested figures under [ground] or by zone."
 
 
 def _assumed_figures(conditions: Conditions) -> list[str]:
