@@ -5,6 +5,7 @@ from pathlib import Path
 
 from roadwalls.cli.terminal import print_pairs, say, table
 from roadwalls.common.money import format_amount, regroup
+from roadwalls.errors import listed
 from roadwalls.results.panel import STATUSES
 from roadwalls.results.plan import Plan
 from roadwalls.settings.estimate import Estimate
@@ -82,6 +83,18 @@ def _print_studies(plan: Plan, currency: str) -> None:
             )
 
 
+def _cost_of_walls(plan: Plan) -> str:
+    """With all that the figure leaves out, since this is the line that gets quoted."""
+    totals, currency = plan.totals, plan.project.estimate.currency
+    text = f"Walls cost {currency} {money(plan, totals.cost)}"
+    text += f", with {totals.left_out_m:,.1f} m left out." if totals.left_out_m else "."
+    if unpriced := [key for key in totals.unpriced if key in totals.quantities]:
+        text += f" That holds nothing for what is unpriced: {listed(unpriced)}."
+    if totals.allowance:
+        text += f" Allow {currency} {money(plan, totals.allowance)} more for what is unsolved."
+    return text
+
+
 def print_summary(plan: Plan, out: Path, files: Sequence[str], remarks: Sequence[str]) -> None:
     totals, currency = plan.totals, plan.project.estimate.currency
     say(f"{plan.title}: {plan.length_m:,.0f} m of road, {len(plan.panels):,} panels")
@@ -104,15 +117,7 @@ def print_summary(plan: Plan, out: Path, files: Sequence[str], remarks: Sequence
         ]
         print_quantities(plan, {key: value for key, value in totals.quantities.items() if key in dearest})
     print()
-    say(
-        f"Walls cost {currency} {money(plan, totals.cost)}"
-        + (f", with {totals.left_out_m:,.1f} m left out." if totals.left_out_m else ".")
-        + (
-            f" Allow {currency} {money(plan, totals.allowance)} more for what is unsolved."
-            if totals.allowance
-            else ""
-        )
-    )
+    say(_cost_of_walls(plan))
     if totals.earthwork:
         volumes = ", ".join(
             f"{ITEMS[key].description.removeprefix('Roadway ').split(',')[0].lower()} {money(plan, value)} {ITEMS[key].unit}"

@@ -151,3 +151,10 @@ def test_a_section_that_cannot_pass_shows_its_failed_checks():
 )
 def test_section_refuses(arguments):
     assert run("section", *arguments).exit_code == 2
+
+
+def test_the_line_that_gives_the_cost_names_what_is_unpriced(job, tmp_path):
+    (tmp_path / "rates.csv").write_text("Item,Rate\nmasonry_dry_m3,2500\n")
+    result = run(*job, "--set", f"estimate.rates={tmp_path / 'rates.csv'}", "--set", "slope.enabled=false")
+    (line,) = [line for line in result.stdout.splitlines() if line.startswith("Walls cost")]
+    assert "unpriced" in line and "pcc_148_m3" in line and "fill_m3" not in line
