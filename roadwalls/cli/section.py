@@ -89,6 +89,8 @@ def section(
         from roadwalls.writers.drawing.one_section import write_section
 
         write_section(plan, dxf)
+    elif dxf:
+        print(printable(f"{dxf} is not written, since there is no wall to draw."), file=sys.stderr)
     if as_json:
         print(json.dumps(section_record(plan), indent=1))
     else:

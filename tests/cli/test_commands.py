@@ -158,3 +158,8 @@ def test_the_line_that_gives_the_cost_names_what_is_unpriced(job, tmp_path):
     result = run(*job, "--set", f"estimate.rates={tmp_path / 'rates.csv'}", "--set", "slope.enabled=false")
     (line,) = [line for line in result.stdout.splitlines() if line.startswith("Walls cost")]
     assert "unpriced" in line and "pcc_148_m3" in line and "fill_m3" not in line
+
+
+def test_a_section_with_no_wall_says_that_it_is_not_drawn(tmp_path):
+    result = run("section", "--type", "gabion", "--drop", 30, "--slope", 30, "--dxf", tmp_path / "wall.dxf")
+    assert "wall.dxf is not written" in result.stderr and not (tmp_path / "wall.dxf").exists()
