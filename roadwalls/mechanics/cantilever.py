@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwalls.common.arrays import Array, Values, ratio
-from roadwalls.mechanics.earth_pressure import rankine_active, rankine_passive, require
+from roadwalls.mechanics.earth_pressure import rankine_passive
 from roadwalls.mechanics.polygons import area_of, polygon, rectangle
 from roadwalls.mechanics.rigid_body import WATER_KN_M3, Force, LoadCase, Resultant, resolve, uplift, weight
 from roadwalls.mechanics.stem_loads import NO_STEM_LOADS, StemLoads, stem_forces
@@ -61,22 +61,6 @@ def outline(wall: Frame, key_depth_m: Values = 0.0, key_width_m: Values = 0.0) -
         (wall.base_m, wall.slab_m), (back_m, wall.slab_m), (back_m, wall.height_m),
         (back_m - wall.stem_top_m, wall.height_m), (toe_m, wall.slab_m), (0, wall.slab_m),
     )  # fmt: skip
-
-
-def trial_widths_m(
-    height_m: float, surcharge_kpa: float, fill: Fill, friction: float, bearing_kpa: float
-) -> tuple[float, float, float, float]:
-    """A first proportioning (TI 19): the height with traffic, toe over base, and the bases for the middle third and for sliding."""
-    equivalent_m = height_m + surcharge_kpa / fill.gamma_kn_m3
-    ka = float(rankine_active(fill.phi_deg))
-    toe = 1 - bearing_kpa / (2.2 * fill.gamma_kn_m3 * equivalent_m)
-    require(toe >= 0, "This rule for the toe holds only where bearing_kpa governs.")
-    return (
-        equivalent_m,
-        toe,
-        0.95 * equivalent_m * (ka / ((1 - toe) * (1 + 3 * toe))) ** 0.5,
-        0.7 * equivalent_m * ka / ((1 - toe) * friction),
-    )
 
 
 def _above(wall: Frame, fill: Fill, load: LoadCase, depth_m: Values) -> list[Force]:

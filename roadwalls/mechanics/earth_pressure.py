@@ -76,18 +76,6 @@ def coulomb_active(
     return (1 + kv) * (np.cos(phi - lean - tilt) / (np.cos(lean) * (1 + root))) ** 2 / (np.cos(tilt) * inclined)
 
 
-def coulomb_passive(
-    phi_deg: Values, delta_deg: Values, lean_deg: Values = 0.0, slope_deg: Values = 0.0
-) -> Array:
-    """Coulomb's Kp (IPS Eq. 4, corrected)."""
-    phi, delta = _friction_rad(phi_deg, delta_deg)
-    lean, slope = np.radians(lean_deg), np.radians(slope_deg)
-    inclined = np.cos(delta - lean)
-    square = np.sin(phi + delta) * np.sin(phi + slope) / (inclined * np.cos(slope - lean))
-    require((square >= 0) & (square < 1), "Coulomb's Kp has no solution for this delta_deg and slope_deg.")
-    return (np.cos(phi + lean) / (np.cos(lean) * (1 - np.sqrt(square)))) ** 2 / inclined
-
-
 def rankine_depth_m(pressure_kpa: Values, gamma_kn_m3: Values, phi_deg: Values) -> Array:
     """Least foundation depth for a base pressure (TI 11.1)."""
     return pressure_kpa / gamma_kn_m3 * rankine_active(phi_deg) ** 2

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from textbook import depth_factors, shape_factors
 
 from roadwalls.errors import OutOfRangeError
 from roadwalls.mechanics import bearing, settlement
@@ -10,7 +11,7 @@ from roadwalls.mechanics.bearing import Subsoil
 
 def test_is_6403_square():
     soil = Subsoil(30, 0, 18, surcharge_kpa=18)
-    terms = bearing.net_ultimate_kpa(soil, 2, bearing.shape_factors(2, 2), bearing.depth_factors(1, 2, 30))
+    terms = bearing.net_ultimate_kpa(soil, 2, shape_factors(2, 2), depth_factors(1, 2, 30))
     assert bearing.capacity_factors(30) == pytest.approx((30.14, 18.40, 22.40), rel=1e-3)
     assert sum(terms) == pytest.approx(758.95, rel=1e-3)
 
@@ -27,7 +28,7 @@ def test_clay_approaches_prandtls_figure():
 
 
 def test_the_corrections():
-    assert bearing.shape_factors(2, np.inf) == (1, 1, 1)
+    assert shape_factors(2, np.inf) == (1, 1, 1)
     assert bearing.inclination_factors(15, 30) == pytest.approx((25 / 36, 25 / 36, 1 / 4))
     assert bearing.inclination_factors(45, 30) == pytest.approx((1 / 4, 1 / 4, 0))
     assert bearing.water_factor(np.array([-1, 0, 1, 2, np.inf]), 2) == pytest.approx([0.5, 0.5, 0.75, 1, 1])
@@ -48,8 +49,8 @@ def test_a_rigid_strips_tilt_agrees_with_flamants_solution():
     [
         lambda: bearing.capacity_factors(55),
         lambda: bearing.inclination_factors(-1, 30),
-        lambda: bearing.shape_factors(3, 2),
-        lambda: bearing.depth_factors(-1, 2, 30),
+        lambda: shape_factors(3, 2),
+        lambda: depth_factors(-1, 2, 30),
         lambda: bearing.net_ultimate_kpa(Subsoil(30, 0, 18), 0),
         lambda: settlement.hough_strain(10, 0, 75),
         lambda: settlement.spread_kpa(100, 0, 1),

@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
 from support import cases
+from textbook import coulomb_passive
 
 from roadwalls.mechanics import embedded
 from roadwalls.mechanics.bishop import Material
-from roadwalls.mechanics.earth_pressure import coulomb_active, coulomb_passive
+from roadwalls.mechanics.earth_pressure import coulomb_active
 from roadwalls.mechanics.layers import Layer, layered_pressures
 from roadwalls.mechanics.piles import round_moment_capacity_knm
 from roadwalls.mechanics.rigid_body import LoadCase

@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from support import assert_matches, cases, each_case, stability
+from textbook import trial_widths_m
 
 from roadwalls.mechanics import cantilever as statics
 from roadwalls.mechanics import concrete
@@ -34,7 +35,7 @@ def code_of(given):
 @each_case("worked_examples", "base_width")
 def test_first_proportions(case):
     given = case["inputs"]
-    found = statics.trial_widths_m(
+    found = trial_widths_m(
         given["height_m"], given["surcharge_kpa"], setup(given)[1], given["mu"], given["allowable_bearing_kpa"]
     )
     assert_matches(
