@@ -24,7 +24,7 @@ READING_KEYS = {
         "terrain_level_unit point_classes nodata",
         "profile": "profile_name profile_headings",
         "zones": "zones_sheet zone_headings",
-        "rates": "rates_sheet rate_headings",
+        "rates": "rates_sheet rate_headings rate_items",
     }.items()
 }
 _SIDECARS = (

@@ -167,3 +167,15 @@ def test_the_optimised_road_is_written_apart_and_opens_as_a_project(planned):
     opened = Desk().open(output_files(planned.folder / "optimised")["optimised.toml"])
     settle(opened, with_plan=True)
     assert opened.shown.plan.totals.cost == pytest.approx(moved.after.cost, rel=0.01)
+
+
+def test_the_item_numbers_of_one_schedule_do_not_price_from_another(workspace):
+    for name, wording in (("pwd.csv", "Dry masonry"), ("bro.csv", "Cement concrete")):
+        (workspace.folder / name).write_text(f"Item No,Description,Unit,Rate\n12.7,{wording},cum,2500\n")
+    workspace.file.edit(Edit({"estimate.rates": "pwd.csv", "estimate.rate_items.masonry_dry_m3": "12.7"}))
+    assert settle(workspace).base_rates == {"masonry_dry_m3": 2500}
+    assert [field.key for field, _ in questions([], workspace.file.settings, workspace.offers)] == [
+        "estimate.rate_items"
+    ]
+    workspace.use_file_as("bro.csv", ["rates"])
+    assert settle(workspace).base_rates == {}
