@@ -1,6 +1,6 @@
 """How each of a project's files was read, and the road that they give."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,7 +10,7 @@ from roadwalls.common.input_file import InputFile
 from roadwalls.common.progress import Progress
 from roadwalls.errors import InputError, listed
 from roadwalls.formats.common.offers import Offers, collecting_offers
-from roadwalls.replanner import Replanner, Survey
+from roadwalls.replanner import Replanner, Survey, stamp_inputs
 from roadwalls.settings.inputs import Inputs
 from roadwalls.settings.project import Settings
 from roadwalls.site.coordinates import crs_title
@@ -33,6 +33,7 @@ class Reading(NamedTuple):
     files: Mapping[str, FileReading]  # by the name that the project has for each
     problem: str  # what stops the road from being planned
     base_rates: Mapping[str, float]  # before the project's own
+    inspections: Mapping[Hashable, FileReading]  # kept, since a large file is slow to inspect
     survey: Survey | None = None
     shade: Hillshade | None = None
 
@@ -107,6 +108,19 @@ def _as_inspected(found: Mapping[str, Any]) -> FileReading:
     )
 
 
+def _inspection_key(folder: Path, name: str, inputs: Inputs) -> Hashable:
+    """It changes with the file, with any that goes with it, and with the settings for reading."""
+    alone = Project(Settings(inputs=Inputs(terrain=(name,))), folder)
+    return name, stamp_inputs(alone), inputs.model_dump_json()
+
+
+def _inspection_of(folder: Path, name: str, inputs: Inputs) -> FileReading:
+    try:
+        return _as_inspected(inspect(locate(folder, name), inputs))
+    except InputError as error:
+        return FileReading([], [str(error)])
+
+
 def _as_used(file: InputFile) -> FileReading:
     return FileReading(_account_lines(file.used, file.left, file.units) or ["Used: all of it."], [])
 
@@ -134,25 +148,28 @@ def read_project(
     with collecting_offers(offers):
         survey = _survey(path, settings, replanner, progress)
     used = {} if isinstance(survey, str) else {file.path: _as_used(file) for file in survey.site.files}
-    files = {}
+    files, inspections, known = {}, {}, earlier.inspections if earlier else {}
     for name in dict.fromkeys(
         [*(name for names in files_by_role(settings).values() for name in names), *spare]
     ):
         progress(f"Reading {Path(name).name}", 0)
-        try:
-            files[name] = used.get(name) or _as_inspected(inspect(locate(path.parent, name), settings.inputs))
-        except InputError as error:
-            files[name] = FileReading([], [str(error)])
+        if name in used:
+            files[name] = used[name]
+        else:
+            key = _inspection_key(path.parent, name, settings.inputs)
+            files[name] = inspections[key] = known.get(key) or _inspection_of(
+                path.parent, name, settings.inputs
+            )
         # Inspection tries a file in every role. In the one that it has, the survey has said what matters.
         if isinstance(survey, str) and Path(name).name in survey:
             files[name] = files[name]._replace(problems=[])
     if isinstance(survey, str):
-        return Reading(files, survey, _base_rates(settings, path.parent))
+        return Reading(files, survey, _base_rates(settings, path.parent), inspections)
     # A marked stretch leaves the survey as it was, and with it the rates and the hillshade.
     if earlier and earlier.survey and earlier.survey.relief is survey.relief:
-        return earlier._replace(files=files, survey=survey)
+        return earlier._replace(files=files, inspections=inspections, survey=survey)
     shade = shade_terrain(survey.relief, survey.corridor.xy)
-    return Reading(files, "", _base_rates(settings, path.parent), survey, shade)
+    return Reading(files, "", _base_rates(settings, path.parent), inspections, survey, shade)
 
 
 def _base_rates(settings: Settings, folder: Path) -> Mapping[str, float]:

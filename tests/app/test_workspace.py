@@ -179,3 +179,15 @@ def test_the_item_numbers_of_one_schedule_do_not_price_from_another(workspace):
     ]
     workspace.use_file_as("bro.csv", ["rates"])
     assert settle(workspace).base_rates == {}
+
+
+def test_an_unused_file_is_inspected_again_only_when_it_changes(planned, monkeypatch):
+    planned.add_files([write_lines(planned.folder / "other.geojson", straight(40))])
+    assert "40 m" in " ".join(settle(planned).files["other.geojson"].facts)
+    with monkeypatch.context() as patch:
+        patch.setattr("roadwalls.app.reading.inspect_file", None)
+        planned.file.edit(Edit({"ground.phi_deg": 36}))
+        assert "40 m" in " ".join(settle(planned).files["other.geojson"].facts)
+    write_lines(planned.folder / "other.geojson", straight(120))
+    planned.file.edit(Edit({"ground.phi_deg": 37}))
+    assert "120 m" in " ".join(settle(planned).files["other.geojson"].facts)
