@@ -2,7 +2,7 @@
 
 import re
 
-_ON_THE_PAGE = {
+ON_THE_PAGE = {
     "give one with --profile": "add a file of design levels",
     "--centreline and --terrain": "the centreline and the terrain",
     "Give --centreline FILE, or set inputs.centreline in the project file": "Add its file, or say which file it is",
@@ -16,7 +16,7 @@ _ON_THE_PAGE = {
 
 
 def for_the_page(message: str) -> str:
-    for ours, theirs in _ON_THE_PAGE.items():
+    for ours, theirs in ON_THE_PAGE.items():
         message = message.replace(ours, theirs)
     return message
 
