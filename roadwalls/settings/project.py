@@ -1,4 +1,4 @@
-"""The whole project, and what a zone changes in it."""
+"""The whole project, with its zones, works, culverts and roads."""
 
 import math
 import re
@@ -9,7 +9,6 @@ from pydantic import BeforeValidator, model_validator
 
 from roadwalls.settings.base import AnyCase, Chainage, Table, Text, key, validate
 from roadwalls.settings.design import (
-    WATER_KEYS,
     Backfill,
     Concrete,
     Foundation,
@@ -24,11 +23,14 @@ from roadwalls.settings.drawings import Drawings
 from roadwalls.settings.estimate import Estimate
 from roadwalls.settings.inputs import Inputs
 from roadwalls.settings.slopes import Breast, Cut, Earthwork, Nails, Slope
+from roadwalls.settings.superseding import superseded_keys
 from roadwalls.settings.walls import Embedded, Walls
 
 FORMAT = 1
 MAX_ROADS = 5000
 MAX_ZONES = 5000
+MAX_WORKS = 2000
+MAX_CULVERTS = 5000
 # The lists of tables that place something by chainage.
 PLACED_TABLES = ("zone", "work", "culvert")
 _BESIDE_A_CULVERT_M = 0.5
@@ -236,8 +238,8 @@ class OneRoad(Table):
     loads: Loads = Loads()
     walls: Walls = Walls()
     zone: tuple[Zone, ...] = key((), "Its own zones", max_length=MAX_ZONES)
-    work: tuple[Work, ...] = key((), "Its own works", max_length=2000)
-    culvert: tuple[Culvert, ...] = key((), "Its own culverts", max_length=MAX_ZONES)
+    work: tuple[Work, ...] = key((), "Its own works", max_length=MAX_WORKS)
+    culvert: tuple[Culvert, ...] = key((), "Its own culverts", max_length=MAX_CULVERTS)
 
 
 class Criteria(Table):
@@ -271,8 +273,8 @@ class Settings(Criteria):
     estimate: Estimate = Estimate()
     drawings: Drawings = Drawings()
     zone: tuple[Zone, ...] = key((), "Overrides by chainage; a later zone wins", max_length=MAX_ZONES)
-    work: tuple[Work, ...] = key((), "Minor works, placed by chainage", max_length=2000)
-    culvert: tuple[Culvert, ...] = key((), "Culverts, placed by chainage", max_length=MAX_ZONES)
+    work: tuple[Work, ...] = key((), "Minor works, placed by chainage", max_length=MAX_WORKS)
+    culvert: tuple[Culvert, ...] = key((), "Culverts, placed by chainage", max_length=MAX_CULVERTS)
     roads: tuple[OneRoad, ...] = key((), "Several roads in one project", max_length=MAX_ROADS)
 
     def with_keys(self, **tables: Mapping[str, object]) -> "Settings":
@@ -290,34 +292,6 @@ class Settings(Criteria):
                 continue
             table = getattr(self, name)
             over = getattr(zone, name).given()
-            kept = {k: v for k, v in table.given().items() if k not in _superseded_keys(table, over)}
+            kept = {k: v for k, v in table.given().items() if k not in superseded_keys(table, over)}
             changed[name] = validate(type(table), kept | over, f"zone.{name}")
         return self.model_copy(update=changed)
-
-
-_GIVES = {
-    "width_m": ("left_width_m", "right_width_m"),
-    "seismic_zone": ("kh", "kv"),
-    "seismic_code": ("kh", "kv", "importance_factor", "response_reduction", "sa_g"),
-    **dict.fromkeys(("importance_factor", "response_reduction", "sa_g"), ("kh", "kv")),
-    "kh": ("kv",),
-    "strength_preset": ("phi_deg", "cohesion_kpa", "gamma_kn_m3"),
-    "bearing_preset": ("bearing_kpa", "bearing_method"),
-    "bearing_kpa": ("bearing_method",),
-    "bearing_method": ("bearing_kpa", "bearing_preset"),
-    "modulus_mpa": ("bearing_index",),
-    "bearing_index": ("modulus_mpa",),
-    "friction_preset": ("base_friction",),
-    "wall_friction_preset": ("wall_friction_deg",),
-    **dict.fromkeys(WATER_KEYS, WATER_KEYS),
-}
-
-
-def _superseded_keys(table: Table, over: dict[str, Any]) -> set[str]:
-    """Outer keys that would mask what a zone asks for, as a soil's bearing figure would in a rock zone."""
-    names = set(over)
-    if isinstance(table, Ground) and over.get("class", table.kind) != table.kind:
-        names |= {"strength_preset", "bearing_preset", "friction_preset", "rock_depth_m"}
-    if over.get("bearing_method") == "safe_pressure":  # it asks for the road's figure, so keeps it
-        names.discard("bearing_method")
-    return names.union(*(_GIVES.get(name, ()) for name in names))
