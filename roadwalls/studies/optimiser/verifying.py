@@ -20,7 +20,7 @@ from roadwalls.studies.optimiser.spline import Spline
 
 # What is known of each metre of a planned road, and forecast for any other.
 FIGURES = ("cost", *Shortfalls._fields, "too_high_m")
-COST, SHORTFALLS, TOO_HIGH = 0, slice(1, -1), -1
+COST, SHORTFALLS = 0, slice(1, -1)
 
 
 class VerifiedRoad(NamedTuple):

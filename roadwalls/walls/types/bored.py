@@ -73,14 +73,8 @@ class CastWall(EmbeddedType):
     def measure_member(self, member: Member, sited: SitedPanels, conditions: Conditions) -> list[Measure]:
         middle_m, under_cap_m = member.thickness_m / 2, sited.height_m - tables.CAP_DEPTH_M
         bored_m = np.maximum(sited.ground_z(np.full((1, 1, 1), middle_m))[..., 0], 0)
-        soil_m = np.minimum(
-            bored_m,
-            0.0
-            if conditions.in_rock
-            else conditions.rock_depth_m
-            if conditions.rock_depth_m is not None
-            else np.inf,
-        )
+        rock_depth_m = 0.0 if conditions.in_rock else conditions.rock_depth_m
+        soil_m = bored_m if rock_depth_m is None else np.minimum(bored_m, rock_depth_m)
 
         def volume(key: str, part: str, height_m: Array) -> Measure:
             return sited.volume(key, part, flat_area(member.concrete_m2 * height_m, middle_m), height_m)
