@@ -1,7 +1,7 @@
 """One section's whole calculation, for the terminal."""
 
 from roadwalls.cli.summary import money, print_quantities
-from roadwalls.cli.terminal import print_working, say
+from roadwalls.cli.terminal import CAUTION, print_working, say
 from roadwalls.common.money import regroup
 from roadwalls.results.panel import Panel
 from roadwalls.results.plan import Plan
@@ -21,7 +21,7 @@ def print_section(plan: Plan) -> None:
         ):
             say(line)
         print_working(regroup_working(cut_working(span), plan.project.estimate.digit_grouping))
-    print("\nGround figures that you have not set are assumptions. An engineer must review the result.")
+    print(f"\n{CAUTION}")
 
 
 def _print_panel(plan: Plan, panel: Panel) -> None:

@@ -26,7 +26,7 @@ bearing_kpa = 200
 @json_option
 def check(file: Path, assignments: Sequence[str], strict: bool, as_json: bool) -> None:
     """Check a wall that is already drawn or built, and say what would mend it."""
-    from roadwalls.cli.terminal import print_working, say
+    from roadwalls.cli.terminal import CAUTION, print_working, say
     from roadwalls.settings.base import validate
     from roadwalls.settings.files import overlay, parse_assignments, read_toml
     from roadwalls.settings.wall_file import WallFile
@@ -61,6 +61,6 @@ def check(file: Path, assignments: Sequence[str], strict: bool, as_json: bool) -
                     "None of these is enough alone. Combine them, or rebuild: `roadwalls section` designs a new wall.",
                     "  ",
                 )
-        print("\nGround figures that you have not set are assumptions. An engineer must review the result.")
+        print(f"\n{CAUTION}")
     if strict and not wall.ok:
         click.get_current_context().exit(NOT_ALL_OK)

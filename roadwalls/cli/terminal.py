@@ -11,6 +11,7 @@ from roadwalls.common.progress import Progress, silent
 from roadwalls.common.text import printable
 from roadwalls.walls.working import Working
 
+CAUTION = "Ground figures that you have not set are assumptions. An engineer must review the result."
 _QUIET_FOR_S = 2.0
 
 

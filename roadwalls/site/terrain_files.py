@@ -17,9 +17,8 @@ from roadwalls.formats.objects import InMemory, Source
 from roadwalls.formats.other_formats import is_other_format, other_format
 from roadwalls.settings.inputs import Inputs
 from roadwalls.site.project import Project
-from roadwalls.terrain.surface import SOURCES_AGREE_M, Surface
+from roadwalls.terrain.surface import SOURCES_AGREE_M, TILES_OVERLAP, Surface
 
-_MOST_OVERLAP = 0.2
 _BESIDE_THE_ROAD_M = np.array([(0, 0), (10, 10), (-10, 10), (10, -10), (-10, -10)])
 
 
@@ -89,7 +88,7 @@ def require_one_surface(where: str, surfaces: Sequence[Surface], road_xy: Array)
         gap_m = np.abs(levels_m[first] - levels_m[second])
         gap_m = gap_m[np.isfinite(gap_m)]
         if (
-            len(gap_m) > _MOST_OVERLAP * counts[[first, second]].min()
+            len(gap_m) > TILES_OVERLAP * counts[[first, second]].min()
             and np.percentile(gap_m, 95) > SOURCES_AGREE_M
         ):
             raise InputError(

@@ -14,6 +14,8 @@ HIGHEST_GROUND_M = 9000.0
 ZERO_IS_A_HOLE_ABOVE_M = 50.0
 # Two surveys of one place differ by less than this.
 SOURCES_AGREE_M = 0.5
+# Tiles share an edge or a collar. Two that have more than this share in common are two surveys of one place.
+TILES_OVERLAP = 0.2
 # One spot that is levelled twice differs by less than this.
 SAME_LEVEL_M = 0.3
 

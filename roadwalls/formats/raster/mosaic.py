@@ -13,11 +13,15 @@ from roadwalls.common.arrays import Array
 from roadwalls.formats.ground import Raster
 from roadwalls.formats.raster.tiles import Tile, open_raster, reading
 from roadwalls.terrain.grid import BLOCK
-from roadwalls.terrain.surface import HIGHEST_GROUND_M, LOWEST_GROUND_M, SOURCES_AGREE_M, ZERO_IS_A_HOLE_ABOVE_M
+from roadwalls.terrain.surface import (
+    HIGHEST_GROUND_M,
+    LOWEST_GROUND_M,
+    SOURCES_AGREE_M,
+    TILES_OVERLAP,
+    ZERO_IS_A_HOLE_ABOVE_M,
+)
 
 _MAX_OPEN_FILES = 16
-# Tiles share an edge or a collar. Two that share more than this are two surveys of one place.
-_MOST_OVERLAP = 0.2
 
 
 class _Mosaic:
@@ -142,7 +146,7 @@ def _same_grid(tile: Tile, reference: Tile) -> bool:
 def _overlaps_any(tile: Tile, group: Sequence[Tile], starts: Sequence[Array]) -> bool:
     start, shapes = _corner_in(tile, group[0])[::-1], np.array([each.shape for each in group])
     shared = (np.minimum(start + tile.shape, starts + shapes) - np.maximum(start, starts)).clip(0).prod(axis=1)
-    return bool((shared > _MOST_OVERLAP * np.minimum(shapes.prod(axis=1), math.prod(tile.shape))).any())
+    return bool((shared > TILES_OVERLAP * np.minimum(shapes.prod(axis=1), math.prod(tile.shape))).any())
 
 
 def mosaics_of(tiles: Sequence[Tile], nodata: float | None) -> list[Raster]:
