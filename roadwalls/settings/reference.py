@@ -10,7 +10,7 @@ from roadwalls.settings.base import Table, nested_table
 from roadwalls.settings.project import FORMAT, Settings
 
 _FIRST = ("project", "inputs", "road", "ground", "backfill", "loads", "walls")
-# Off unless set, so that an old project keeps its answer. A new project sets them.
+# Off unless set, since they are choices and not corrections. A new project sets them.
 PREFERENCES: Mapping[str, object] = {
     "walls.type_step_m": 0.5,
     "earthwork.hill_drain": True,
