@@ -1,46 +1,49 @@
-"""Canvases and sheets as a DXF."""
+"""Canvases and sheets as a DXF.
 
-import math
+ezdxf makes the header, the tables and the layouts. It is given one POINT in place of each canvas, and as the file is
+saved, each of those gives way to the text of the canvas's entities.
+"""
+
+import io
 import pathlib
+import re
 from collections.abc import Sequence
 from typing import Any
 
 import ezdxf
-from ezdxf.enums import TextEntityAlignment
 
-from roadwalls.writers.drawing.canvas import PAPER, Canvas, Dimension, Fill, Insert, Path, Text
+from roadwalls.writers.drawing.canvas import PAPER, Canvas, Dimension, Fill, Path, Text
+from roadwalls.writers.drawing.dxf_entities import (
+    EXTENSION_MM,
+    TEXT_STYLE,
+    TICK_BLOCK,
+    TICK_MM,
+    Entities,
+    anonymous_block,
+    block_record,
+    dimension_style,
+)
 from roadwalls.writers.drawing.sheet import Sheet, View
-from roadwalls.writers.drawing.styles import LAYERS, LINETYPES, MATERIALS, MODEL_ONLY_LAYERS, TEXT_MM
+from roadwalls.writers.drawing.styles import LAYERS, LINETYPES, MODEL_ONLY_LAYERS, TEXT_MM
 
-_ALIGNMENTS = {
-    0.0: TextEntityAlignment.MIDDLE_LEFT,
-    0.5: TextEntityAlignment.MIDDLE_CENTER,
-    1.0: TextEntityAlignment.MIDDLE_RIGHT,
-}
-_TEXT_STYLE = "RW-TEXT"
-# AutoCAD draws the lines that a hatch carries. LibreCAD draws a stock pattern by name, and drops a hatch with none.
-_STOCK_PATTERNS = {
-    "mortar": "SQUARE", "dry": "BRICK", "concrete": "SACNCR", "rcc": "ANSI31", "sprayed": "ANSI31", "gabion": "HEX", "reinforced": "CLAY",
-    "steel": "ANSI32", "stone": "CROSS", "earth": "EARTH", "unbuilt": "BOX",
-}  # fmt: skip
-_STOCK_SCALE = 0.15
-
-
-def literal(text: str) -> str:
-    """Text with AutoCAD's control codes disarmed: %%u, %<field>%, \\U+ and ^."""
-    if "%%" in text or "%<" in text:
-        text = text.replace("%", "%%%")
-    return text.replace("\\U+", "\\U+005CU+").replace("\\M+", "\\U+005CM+").replace("^", "^ ")
+# Places in the text that ezdxf writes.
+_STAND_IN = re.compile(r"  0\nPOINT\n  5\n(\w+)\n.*?\n 30\n0.0\n", re.DOTALL)
+_BLOCK_TABLE = re.compile(r"(\nTABLE\n  2\nBLOCK_RECORD\n.*?\n 70\n)(\d+)\n(.*?)(?=  0\nENDTAB\n)", re.DOTALL)
+_END_OF_BLOCKS = "  0\nENDSEC\n  0\nSECTION\n  2\nENTITIES\n"
 
 
 class Drawing:
     def __init__(self) -> None:
         self._doc: Any = ezdxf.new("R2013", units=ezdxf.units.M)
+        self._next_handle = self._doc.entitydb.next_handle
+        self._entities: dict[str, str] = {}  # by the handle of the point that stands in for them
+        self._dimension_records: list[str] = []
+        self._dimension_blocks: list[str] = []
         doc = self._doc
         doc.header["$LWDISPLAY"] = 1
         # Each entity carries the linetype scale of its own view.
         doc.header["$PSLTSCALE"] = 0
-        doc.styles.add(_TEXT_STYLE, font="arial.ttf")
+        doc.styles.add(TEXT_STYLE, font="arial.ttf")
         for name, dashes in LINETYPES.items():
             doc.linetypes.add(name, [sum(map(abs, dashes)), *dashes])
         for name, layer in LAYERS.items():
@@ -54,75 +57,46 @@ class Drawing:
 
     def draw(self, canvas: Canvas, space: Any = None) -> None:
         space = self._doc.modelspace() if space is None else space
+        entities = Entities(self._next_handle, space.block_record_handle, canvas.scale, space.is_any_paperspace)
+        parts = []
         for shape in canvas.shapes:
             if isinstance(shape, Path):
-                dashed = {"ltscale": canvas.mm(1)} if LAYERS[shape.layer].linetype in LINETYPES else {}
-                self._path(space, shape, {"layer": shape.layer, **dashed})
+                parts.append(entities.path(shape))
             elif isinstance(shape, Text):
-                attributes = {"layer": shape.layer, "style": _TEXT_STYLE}
-                text = space.add_text(
-                    literal(shape.text), height=shape.height, rotation=shape.angle_deg, dxfattribs=attributes
-                )
-                text.set_placement((round(shape.x, 4), round(shape.y, 4)), align=_ALIGNMENTS[shape.align])
+                parts.append(entities.text(shape))
             elif isinstance(shape, Fill):
-                self._hatch(space, shape, canvas.mm(1))
+                parts.append(entities.hatch(shape))
             elif isinstance(shape, Dimension):
-                self._dimension(space, shape, canvas)
+                parts.append(entities.dimension(shape, self._add_dimension_block(shape, canvas)))
             else:
-                self._insert(space, shape)
+                if shape.name not in self._doc.blocks:
+                    self.draw(shape.canvas, self._doc.blocks.new(shape.name))
+                parts.append(entities.insert(shape))
+        self._entities[space.add_point((0, 0)).dxf.handle] = "".join(parts)
 
-    def _path(self, space: Any, path: Path, attributes: dict[str, Any]) -> None:
-        points = path.points.round(4).tolist()
-        if len(points) == 2:  # most are, and a line is saved in half the time of a polyline
-            space.add_line(*points, dxfattribs=attributes)
-        else:
-            line = space.add_lwpolyline([], close=path.closed, dxfattribs=attributes)
-            line.lwpoints.set([(x, y, 0.0, 0.0, 0.0) for x, y in points])
+    def _add_dimension_block(self, dimension: Dimension, canvas: Canvas) -> str:
+        """Gives its name."""
+        if dimension_style(canvas.scale) not in self._doc.dimstyles:
+            self._add_dimension_style(canvas)
+        name = f"*D{len(self._dimension_blocks) + 1}"
+        record, start, end = (self._next_handle() for _ in range(3))
+        picture = Entities(self._next_handle, record, canvas.scale).dimension_picture(dimension)
+        self._dimension_records.append(block_record(name, record, self._doc.block_records.head.dxf.handle))
+        self._dimension_blocks.append(anonymous_block(name, record, start, end, picture))
+        return name
 
-    def _hatch(self, space: Any, fill: Fill, unit: float) -> None:
-        material = MATERIALS[fill.material]
-        origin = tuple(fill.points[0].round(2).tolist())
-        definition = []
-        for lines in material.hatches:
-            cosine, sine = math.cos(math.radians(lines.angle_deg)), math.sin(math.radians(lines.angle_deg))
-            along, across = lines.stagger_mm * unit, lines.spacing_mm * unit
-            step = (along * cosine - across * sine, along * sine + across * cosine)
-            definition.append([lines.angle_deg, origin, step, [dash * unit for dash in lines.dashes_mm]])
-        hatch = space.add_hatch(color=256, dxfattribs={"layer": material.layer})
-        name = _STOCK_PATTERNS[fill.material]
-        hatch.dxf.update(
-            {"solid_fill": 0, "pattern_type": 1, "pattern_name": name, "pattern_scale": _STOCK_SCALE * unit}
-        )
-        hatch.set_pattern_definition(definition)
-        hatch.paths.add_polyline_path(fill.points.round(4).tolist())
-
-    def _dimension(self, space: Any, shape: Dimension, canvas: Canvas) -> None:
-        name, mm = f"RW-1-{canvas.scale:g}", canvas.mm
-        if name not in self._doc.dimstyles:
-            # ezdxf's stock style multiplies lengths by 100.
-            self._doc.dimstyles.new(name, dxfattribs={
-                "dimtxt": mm(TEXT_MM), "dimtsz": mm(0.7), "dimasz": mm(0.7), "dimexo": mm(0.8), "dimexe": mm(0.8), "dimgap": mm(TEXT_MM / 2),
-                "dimtad": 1, "dimtih": 0, "dimtoh": 0, "dimtix": 1, "dimtofl": 1, "dimdec": 2, "dimzin": 0, "dimlfac": 1,
-                "dimdsep": ord("."), "dimtxsty": _TEXT_STYLE, "dimscale": 1, "dimtfill": 1,
-            })  # fmt: skip
-            if (
-                len(self._doc.dimstyles) == 2
-            ):  # ours and Standard; LibreCAD sizes every dimension by the header's
-                self._doc.dimstyles.get(name).copy_to_header(self._doc)
-        first, second = sorted((shape.first, shape.second), key=lambda point: point[shape.vertical])
-        # A length that ends in half a centimetre must round the same way here as in the PDF.
-        second = (second[0] + 1e-7, second[1] + 1e-7)
-        base = (shape.at, first[1]) if shape.vertical else (first[0], shape.at)
-        space.add_linear_dim(
-            base, first, second, angle=90 * shape.vertical, dimstyle=name, dxfattribs={"layer": "DIMENSION"}
-        ).render()
-
-    def _insert(self, space: Any, shape: Insert) -> None:
-        if shape.name not in self._doc.blocks:
-            self.draw(shape.canvas, self._doc.blocks.new(shape.name))
-        space.add_blockref(
-            shape.name, (shape.x, shape.y), dxfattribs={"rotation": shape.angle_deg, "layer": "TEXT"}
-        )
+    def _add_dimension_style(self, canvas: Canvas) -> None:
+        doc, mm = self._doc, canvas.mm
+        # ezdxf's stock style multiplies lengths by 100.
+        style = doc.dimstyles.new(dimension_style(canvas.scale), dxfattribs={
+            "dimtxt": mm(TEXT_MM), "dimtsz": mm(TICK_MM), "dimasz": mm(TICK_MM), "dimexo": mm(EXTENSION_MM), "dimexe": mm(EXTENSION_MM),
+            "dimgap": mm(TEXT_MM / 2), "dimtad": 1, "dimtih": 0, "dimtoh": 0, "dimtix": 1, "dimtofl": 1, "dimdec": 2, "dimzin": 0,
+            "dimlfac": 1, "dimdsep": ord("."), "dimtxsty": TEXT_STYLE, "dimscale": 1, "dimtfill": 1,
+        })  # fmt: skip
+        if not self._dimension_blocks:
+            style.copy_to_header(doc)  # LibreCAD sizes every dimension by the header's
+            by_block = {"color": ezdxf.const.BYBLOCK, "linetype": "BYBLOCK"}
+            doc.blocks.new(TICK_BLOCK).add_line((-0.5, -0.5), (0.5, 0.5), dxfattribs=by_block)
 
     def add_sheet(self, sheet: Sheet, views: Sequence[View]) -> None:
         """`views` are the sheet's, as they lie in model space."""
@@ -159,4 +133,21 @@ class Drawing:
         doc.header["$EXTMIN"], doc.header["$EXTMAX"] = (left, bottom, 0), (right, top, 0)
         if len(doc.layouts) > 2:
             doc.layouts.delete("Layout1")
-        doc.saveas(path)
+        parts = _STAND_IN.split(self._outline())
+        assert sorted(parts[1::2]) == sorted(self._entities), (
+            "this release of ezdxf writes its points otherwise"
+        )
+        parts[1::2] = [self._entities[handle] for handle in parts[1::2]]
+        with path.open("w", encoding="utf-8") as file:
+            file.writelines(parts)
+
+    def _outline(self) -> str:
+        """All but the canvases' entities."""
+        stream = io.StringIO()
+        self._doc.write(stream)
+        head, before_count, count, records, rest = _BLOCK_TABLE.split(stream.getvalue())
+        blocks, tail = rest.split(_END_OF_BLOCKS)
+        table = f"{before_count}{int(count) + len(self._dimension_records)}\n{records}"
+        return "".join(
+            [head, table, *self._dimension_records, blocks, *self._dimension_blocks, _END_OF_BLOCKS, tail]
+        )
