@@ -103,4 +103,6 @@ def _decodes(raw: bytes, encoding: str) -> bool:
 
 def printable(text: str) -> str:
     """Text without the control characters that XML, DXF and terminals would act on."""
+    if text.isprintable():
+        return text
     return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", " ", text)

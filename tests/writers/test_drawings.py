@@ -46,7 +46,7 @@ def texts_on(canvas, to_paper):
         if isinstance(shape, Text) and shape.layer not in MODEL_ONLY_LAYERS:
             height_mm = math.dist(*to_paper(np.array([(0, 0), (0, shape.height)])))
             assert height_mm > 1.8 - 1e-6, shape.text
-            yield shape.text, shapely.Polygon(to_paper(shape.corners(-0.1 * shape.height)))
+            yield shape.text, shapely.Polygon(to_paper(np.array(shape.corners(-0.1 * shape.height))))
 
 
 def assert_legible(plan):

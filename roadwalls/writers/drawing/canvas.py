@@ -2,21 +2,24 @@
 
 import functools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from roadwalls.common.arrays import Array, Values, runs
-from roadwalls.common.box import Box, box_around
+from roadwalls.common.box import Box
 from roadwalls.common.text import printable
 from roadwalls.writers.drawing.styles import MATERIALS, TEXT_MM
 
 PAPER = 1000  # the scale at which a millimetre of paper is one unit
 _NARROW, _WIDE = frozenset(" .,:;!|'ijlftI()/-r"), frozenset("MWmw@%")
 _DESCENT = 0.3
+_NO_POINTS = np.empty((0, 2))
 LINE_PITCH = 1.65  # of the letters' height
+Point = tuple[float, float]
 
 
 class Path(NamedTuple):
@@ -41,26 +44,23 @@ class Text(NamedTuple):
     align: float = 0.0  # 0 left, 0.5 centre, 1 right
     angle_deg: float = 0.0
 
-    def corners(self, margin: float = 0.0) -> Array:
-        width = text_width(self.text, self.height)
-        left = -self.align * width - margin
-        right = (1 - self.align) * width + margin
-        low = -(0.5 + _DESCENT) * self.height - margin
-        high = 0.6 * self.height + margin
-        cosine, sine = math.cos(math.radians(self.angle_deg)), math.sin(math.radians(self.angle_deg))
-        return np.array(
-            [
-                (self.x + u * cosine - v * sine, self.y + u * sine + v * cosine)
-                for u, v in ((left, low), (right, low), (right, high), (left, high))
-            ]
-        )
+    def corners(self, margin: float = 0.0) -> list[Point]:
+        _, text, x, y, height, align, angle_deg = self
+        width = text_width(text, height)
+        left = -align * width - margin
+        right = (1 - align) * width + margin
+        low = -(0.5 + _DESCENT) * height - margin
+        high = 0.6 * height + margin
+        upright = ((left, low), (right, low), (right, high), (left, high))
+        cosine, sine = math.cos(math.radians(angle_deg)), math.sin(math.radians(angle_deg))
+        return [(x + u * cosine - v * sine, y + u * sine + v * cosine) for u, v in upright]
 
 
 class Dimension(NamedTuple):
     """A true horizontal or vertical distance, with its line at `at`."""
 
-    first: tuple[float, float]
-    second: tuple[float, float]
+    first: Point
+    second: Point
     at: float
     vertical: bool
 
@@ -109,7 +109,12 @@ Shape = Path | Fill | Text | Dimension | Insert
 
 def text_width(text: str, height: float) -> float:
     """An upper bound that holds for Arial and for the wider fonts that stand in for it."""
-    return height * sum(map(_letter_width, text))
+    return height * _width_per_height(text)
+
+
+@functools.lru_cache(maxsize=4096)
+def _width_per_height(text: str) -> float:
+    return sum(map(_letter_width, text))
 
 
 @functools.cache
@@ -139,7 +144,10 @@ def wrap_text(text: str, height: float, width: float) -> list[str]:
 @dataclass(eq=False)
 class Canvas:
     scale: float
-    shapes: list[Shape] = field(default_factory=list)
+    shapes: list[Shape] = field(default_factory=list)  # only ever added to
+    # The extent points of the shapes that have been measured, and how many shapes those are.
+    _extent: Array = field(default_factory=lambda: _NO_POINTS, init=False, repr=False)
+    _measured: int = field(default=0, init=False, repr=False)
 
     def mm(self, paper_mm: float) -> float:
         return paper_mm * self.scale / 1000
@@ -147,11 +155,11 @@ class Canvas:
     def line(self, layer: str, points: Values, closed: bool = False) -> None:
         """A polyline, broken wherever a point is missing."""
         points = np.asarray(points, dtype=float)
-        known = np.isfinite(points).all(axis=1)
-        if known.all():
+        if _all_known(points):
             if len(points) > 1:
                 self.shapes.append(Path(layer, points, closed))
         else:
+            known = np.isfinite(points).all(axis=1)
             self.shapes += [Path(layer, points[start:stop]) for start, stop in runs(known) if stop - start > 1]
 
     def box(self, layer: str, box: Sequence[float]) -> None:
@@ -159,7 +167,7 @@ class Canvas:
 
     def fill(self, material: str, points: Values) -> None:
         points = np.asarray(points, dtype=float)
-        if np.isfinite(points).all():
+        if _all_known(points):
             self.shapes.append(Fill(material, points))
             self.shapes.append(Path(MATERIALS[material].edge_layer, points, closed=True))
 
@@ -175,15 +183,7 @@ class Canvas:
         layer: str = "TEXT",
     ) -> Text:
         """A text for this canvas, not yet on it."""
-        return Text(
-            layer,
-            text=printable(text),
-            x=float(x),
-            y=float(y),
-            height=self.mm(size_mm),
-            align=align,
-            angle_deg=angle_deg,
-        )
+        return Text(layer, printable(text), float(x), float(y), self.mm(size_mm), align, angle_deg)
 
     def text(
         self,
@@ -217,27 +217,34 @@ class Canvas:
             )
         )
 
-    def _extents(self) -> Iterator[Array]:
-        for shape in self.shapes:
-            if isinstance(shape, Text):
-                yield shape.corners()
-            elif isinstance(shape, Dimension):
-                yield shape.label(self.mm(TEXT_MM)).corners(self.mm(1.5))
-            elif isinstance(shape, Path):
-                yield shape.points
-
     def extent_points(self) -> Array:
         """The points of its lines, and the corners of its texts."""
-        return np.concatenate([*self._extents()] or [np.zeros((1, 2))])
+        lines, corners = [self._extent], []
+        for shape in self.shapes[self._measured :]:
+            if isinstance(shape, Path):
+                lines.append(shape.points)
+            elif isinstance(shape, Text):
+                corners += shape.corners()
+            elif isinstance(shape, Dimension):
+                corners += shape.label(self.mm(TEXT_MM)).corners(self.mm(1.5))
+        self._extent = np.concatenate([*lines, np.fromiter(chain.from_iterable(corners), float).reshape(-1, 2)])
+        self._measured = len(self.shapes)
+        return self._extent if len(self._extent) else np.zeros((1, 2))
 
     def bounds(self) -> Box:
-        return box_around(self.extent_points())
+        x, y = self.extent_points().T
+        return Box(float(x.min()), float(y.min()), float(x.max()), float(y.max()))
 
     def add(self, other: "Canvas", dx: float = 0.0, dy: float = 0.0) -> None:
         shift = np.array([dx, dy])
         for shape in other.shapes:
-            if isinstance(shape, Path | Fill):
-                self.shapes.append(shape._replace(points=shape.points + shift))
+            if isinstance(shape, Path):
+                self.shapes.append(Path(shape.layer, shape.points + shift, shape.closed))
+            elif isinstance(shape, Text):
+                layer, text, x, y, height, align, angle_deg = shape
+                self.shapes.append(Text(layer, text, x + dx, y + dy, height, align, angle_deg))
+            elif isinstance(shape, Fill):
+                self.shapes.append(Fill(shape.material, shape.points + shift))
             elif isinstance(shape, Dimension):
                 self.dimension(
                     shape.first + shift,
@@ -247,6 +254,10 @@ class Canvas:
                 )
             else:
                 self.shapes.append(shape._replace(x=shape.x + dx, y=shape.y + dy))
+
+
+def _all_known(points: Array) -> bool:
+    return bool(np.count_nonzero(np.isfinite(points)) == points.size)  # on a few points, quicker than all()
 
 
 def corners_of(box: Sequence[float]) -> Array:

@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable
 
 from roadwalls.common.arrays import Array
-from roadwalls.writers.drawing.canvas import PAPER, Dimension, Fill, Insert, Path, Text
+from roadwalls.writers.drawing.canvas import PAPER, Dimension, Fill, Insert, Path, Point, Text
 from roadwalls.writers.drawing.styles import LAYERS, LINETYPES, MATERIALS, TEXT_MM
 
 TEXT_STYLE = "RW-TEXT"
@@ -95,7 +95,7 @@ class Entities:
         mm, vertical = self._mm, dimension.vertical
         turned, size = _rotation(90 * vertical), f"{2 * TICK_MM * mm:.12g}"
 
-        def line(start: tuple[float, float], end: tuple[float, float]) -> str:
+        def line(start: Point, end: Point) -> str:
             return f"{self._start('LINE', '0')}100\nAcDbLine\n{_point(start)}{_point(end, 1)}"
 
         parts = []
@@ -118,7 +118,7 @@ class Entities:
         ]
         return "".join(parts)
 
-    def _dimension_points(self, dimension: Dimension) -> list[tuple[float, float]]:
+    def _dimension_points(self, dimension: Dimension) -> list[Point]:
         """Its two ends in rising order, the tick of each, and the middle of its figure."""
         at, height = dimension.at, TEXT_MM * self._mm
         (x0, y0), (x1, y1) = sorted(
@@ -147,7 +147,7 @@ def block_record(name: str, handle: str, table: str) -> str:
     )
 
 
-def _point(point: tuple[float, float], number: int = 0) -> str:
+def _point(point: Point, number: int = 0) -> str:
     """Finely enough to keep what is added to a dimension's end. `number` counts the points of an entity."""
     return f"1{number}\n{point[0]:.9f}\n2{number}\n{point[1]:.9f}\n3{number}\n0\n"
 

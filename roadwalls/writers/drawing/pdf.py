@@ -90,7 +90,7 @@ class _Document:
             return
         if isinstance(shape, Text):
             if shape.layer == "DIMENSION":  # so that a ground line does not strike it out
-                self.page.addLiteral(f"1 g {_path(to_paper(shape.corners(-0.08 * shape.height)))}f")
+                self.page.addLiteral(f"1 g {_path(to_paper(np.array(shape.corners(-0.08 * shape.height))))}f")
             self.page.setFillColorRGB(*(part / 255 for part in LAYERS[shape.layer].rgb))
             x, y = points[0].tolist()
             self.every_letter &= draw_text(
