@@ -50,7 +50,7 @@ def grid(canvas: Canvas, labeller: Labeller, view: View) -> None:
         if (
             left + 3 < point[0] < right - 3
             and bottom + 3 < point[1] < top - 3
-            and labeller.is_free(point + np.concatenate([arms, -arms]))
+            and labeller.is_free((point + np.concatenate([arms, -arms])).tolist())
         ):
             for arm in arms:
                 canvas.line("GRID", [point - arm, point + arm])
