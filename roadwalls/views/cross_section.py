@@ -1,12 +1,15 @@
 """One finished cross-section as shapes in (offset, level), for whatever draws it."""
 
-from collections.abc import Iterable, Iterator
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import compress
+from operator import eq
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from roadwalls.common.arrays import Array
+from roadwalls.common.arrays import Array, batches
 from roadwalls.corridor.corridor import Side
 from roadwalls.results.cuts import Cut, CutSpan
 from roadwalls.results.drainage import PlacedCulvert
@@ -21,6 +24,13 @@ from roadwalls.standards.protection import PROTECTIONS
 from roadwalls.views.drainage import culverts_between
 from roadwalls.views.wall_pieces import nailed_pieces, wall_pieces
 from roadwalls.walls.protocol import Piece
+
+_AT_ONCE = 100
+
+
+class Place(NamedTuple):
+    at: int  # a slice
+    focus: Panel | None = None
 
 
 class WallInSection(NamedTuple):
@@ -86,24 +96,55 @@ class CrossSections:
     def __init__(self, plan: Plan) -> None:
         self.drawn_slices = drawn_slices(plan)
         self._plan, self._road = plan, road_of(plan)
-        self._works = [panel for panel in plan.panels if not panel.is_main and not panel.end_return]
-        self._areas_m2 = [
-            plan.stations.by_station(name).sum(axis=1) for name in ("cut_area_m2", "fill_area_m2")
-        ]
+        self._works: dict[int, dict[str, Panel]] = {}  # placed works, by slice and wall
+        for panel in plan.panels:
+            if not panel.is_main and not panel.end_return:
+                for at in panel.slices:
+                    self._works.setdefault(at, {})[panel.wall] = panel
+        self._billed_m2 = np.column_stack(
+            [plan.stations.by_station(name).sum(axis=1) for name in ("cut_area_m2", "fill_area_m2")]
+        )
         self._cuts = {(cut.at, cut.side, cut.panel): cut for span in plan.cut_spans for cut in span.sections}
 
     def cut(self, at: int, focus: Panel | None = None) -> CrossSection:
         """At a joint it shows `focus`, else the panel that governs there, else the one ahead."""
+        return next(self.cut_each([Place(at, focus)]))
+
+    def cut_each(self, places: Sequence[Place]) -> Iterator[CrossSection]:
+        """Far sooner than one by one, since many are shaped at once."""
+        stations = self._road.corridor.stations
+        for part in batches(len(places), _AT_ONCE):
+            batch = places[part]
+            slices = np.array([place.at for place in batch])
+            is_station = stations[np.searchsorted(stations, slices)] == slices
+            # The plan holds the ground at stations apart from that between them.
+            on, between = (
+                self._cut_together(list(compress(batch, is_station == wanted)), at_stations=wanted)
+                for wanted in (True, False)
+            )
+            yield from (next(on if flag else between) for flag in is_station)
+
+    def _cut_together(self, places: Sequence[Place], at_stations: bool) -> Iterator[CrossSection]:
+        slices = np.array([place.at for place in places])
+        preferred = [
+            [*behind, *([place.focus] if place.focus else [])]
+            for place, behind in zip(places, self._governing_behind(slices))
+        ]
+        finished = self._road.cut_sections(slices, preferred)
+        earthworks = (self._at_stations if at_stations else self._between_stations)(slices, finished)
+        for row, (at, (shown, billed)) in enumerate(zip(slices.tolist(), earthworks)):
+            yield self._section(at, finished, row, shown, billed)
+
+    def _section(
+        self, at: int, finished: FinishedSections, row: int, earthwork: Earthwork, billed: Earthwork
+    ) -> CrossSection:
         corridor = self._road.corridor
-        preferred = [*self._governing_behind(at), *([focus] if focus else [])]
-        finished = self._road.cut_sections(np.array([at]), [preferred])
-        ground = finished.ground_line(0)
-        main_panels = [panel for (panel,) in finished.panels.values() if panel]
-        works = list({panel.wall: panel for panel in self._works if at in panel.slices}.values())
+        by_side = {side: panels[row] for side, panels in finished.panels.items()}
+        ground = finished.ground_line(row)
+        main_panels = [panel for panel in by_side.values() if panel]
+        works = list(self._works.get(at, {}).values())
         walls = [_place_wall(panel, at, ground) for panel in (*main_panels, *works) if panel.founded]
-        names = {
-            side: panel.panel if panel and panel.cut else None for side, (panel,) in finished.panels.items()
-        }
+        names = {side: panel.panel if panel and panel.cut else None for side, panel in by_side.items()}
         cuts = [self._cuts[key] for side, name in names.items() if (key := (at, side, name)) in self._cuts]
         slopes = [(cut.panel, cut.side, cut.slope) for cut in cuts]
         slopes += [
@@ -112,13 +153,12 @@ class CrossSections:
             for section in (panel.valley.sections if panel.valley else ())
             if section.at == at
         ]
-        earthwork, billed = self._earthwork(at, finished)
         return CrossSection(
             chainage_m=float(corridor.chainage_m[at]),
             road_level_m=float(corridor.level_m[at]),
             ground=ground,
-            road=finished.road_line(0),
-            slopes=finished.slope_lines(0),
+            road=finished.road_line(row),
+            slopes=finished.slope_lines(row),
             walls=walls,
             nailed=[
                 _place_nails(panel, panel.nailed, panel.cut, corridor.sides[panel.side], at)
@@ -132,7 +172,7 @@ class CrossSections:
                 if slope and np.isfinite(slope.governing_circle.factor)
             ],
             unbuilt=[
-                (panel, _place_unbuilt(panel, finished, corridor.sides[panel.side], at))
+                (panel, _place_unbuilt(panel, finished, row, corridor.sides[panel.side], at))
                 for panel in main_panels
                 if not (panel.founded or panel.nailed)
             ],
@@ -143,7 +183,7 @@ class CrossSections:
             ],
             earthwork=earthwork,
             billed=billed,
-            drains=list(self._drains(at, finished)),
+            drains=list(self._drains(at, finished, row)),
             culverts=culverts_between(self._plan, at, at),
         )
 
@@ -165,44 +205,57 @@ class CrossSections:
             slips=[SlipInSection(None, cut.side, slope, _slip_surface(slope, section.ground))] if slope else [],
         )
 
-    def _drains(self, at: int, finished: FinishedSections) -> Iterator[Array]:
+    def _drains(self, at: int, finished: FinishedSections, row: int) -> Iterator[Array]:
         """Where one runs up to this slice, and the section shows a cut for it to lie in."""
         for name, side in self._road.corridor.sides.items():
-            (panel,) = finished.panels[name]
-            has_room = finished.halves[name].in_cut.item() and not (panel and panel.role in VALLEY_ROLES)
+            panel = finished.panels[name][row]
+            has_room = finished.halves[name].in_cut.item(row) and not (panel and panel.role in VALLEY_ROLES)
             if has_room and self._plan.drainage.has_drain[name][max(at - 1, 0) : at + 1].any():
                 yield np.array(
                     [(side.sign * out_m[at], side.formation_m[at]) for out_m in (side.edge_m, side.wall_m)]
                 )
 
-    def _earthwork(self, at: int, finished: FinishedSections) -> tuple[Earthwork, Earthwork]:
-        """As shown, and as billed. Only stations are billed, so between them the two are the same."""
+    def _at_stations(self, slices: Array, finished: FinishedSections) -> Iterator[tuple[Earthwork, Earthwork]]:
+        """Each one's earthwork as shown, and as billed."""
         corridor = self._road.corridor
-        row = int(np.searchsorted(corridor.stations, at))
-        if corridor.stations[row] != at:
-            measured = all(side.stretch_at(at).has_earthwork for side in corridor.sides.values())
-            shown = _measure(finished) if measured else Earthwork(np.nan, np.nan)
-            return shown, shown
-        billed = Earthwork(*(float(areas_m2[row]) for areas_m2 in self._areas_m2))
-        ahead = {name: self._road.main_panels(side, np.array([at])) for name, side in corridor.sides.items()}
-        return billed if ahead == finished.panels or np.isnan(billed).any() else _measure(finished), billed
+        billed_m2 = self._billed_m2[np.searchsorted(corridor.stations, slices)].tolist()
+        ahead = zip(*(self._road.main_panels(side, slices) for side in corridor.sides.values()))
+        as_billed = list(map(eq, ahead, zip(*finished.panels.values())))
+        measured = [] if all(as_billed) else _measure(finished)
+        for row, billed in enumerate(map(Earthwork._make, billed_m2)):
+            yield billed if as_billed[row] or math.isnan(sum(billed)) else measured[row], billed
 
-    def _governing_behind(self, at: int) -> Iterator[Panel]:
-        """The panels that end at this slice and govern here, unless the one ahead does too."""
+    def _between_stations(
+        self, slices: Array, finished: FinishedSections
+    ) -> Iterator[tuple[Earthwork, Earthwork]]:
+        """Only stations are billed, so here what is shown stands for both."""
+        sides = self._road.corridor.sides.values()
+        for at, measured in zip(slices.tolist(), _measure(finished)):
+            is_measured = all(side.stretch_at(at).has_earthwork for side in sides)
+            shown = measured if is_measured else Earthwork(np.nan, np.nan)
+            yield shown, shown
+
+    def _governing_behind(self, slices: Array) -> list[list[Panel]]:
+        """For each slice, the panels that end at it and govern there, unless the one ahead does too."""
+        governing: list[list[Panel]] = [[] for _ in slices]
         for side in self._road.corridor.sides.values():
-            behind, ahead = self._road.main_panels(side, np.array([max(at - 1, 0), at]))
-            if behind and _governs(behind, at) and not (ahead and _governs(ahead, at)):
-                yield behind
+            either_side = (self._road.main_panels(side, each) for each in (np.maximum(slices - 1, 0), slices))
+            for panels, at, behind, ahead in zip(governing, slices.tolist(), *either_side):
+                if behind and _governs(behind, at) and not (ahead and _governs(ahead, at)):
+                    panels.append(behind)
+        return governing
 
 
-def _measure(finished: FinishedSections) -> Earthwork:
+def _measure(finished: FinishedSections) -> list[Earthwork]:
     left, right = finished.halves.values()
     by_side_m2 = [
-        measure_areas(half, opposite.wall.trench_from_m, opposite.wall.heel_m).area_m2[:, 0]
+        measure_areas(half, opposite.wall.trench_from_m, opposite.wall.heel_m).area_m2
         for half, opposite in ((left, right), (right, left))
     ]
-    soil_m2, rock_m2, fill_m2 = np.sum(by_side_m2, axis=0).tolist()
-    return Earthwork(soil_m2 + rock_m2, fill_m2)
+    return [
+        Earthwork(soil_m2 + rock_m2, fill_m2)
+        for soil_m2, rock_m2, fill_m2 in np.sum(by_side_m2, axis=0).T.tolist()
+    ]
 
 
 def ordinates(section: CrossSection, round_offsets_m: Iterable[float]) -> list[Ordinate]:
@@ -222,7 +275,7 @@ def ordinates(section: CrossSection, round_offsets_m: Iterable[float]) -> list[O
     offsets_m, design_m = np.array(points).T
     ground_m = np.interp(offsets_m, section.ground[:, 0], section.ground[:, 1], left=np.nan, right=np.nan)
     rows = np.column_stack([offsets_m, ground_m, design_m]).tolist()
-    return [Ordinate(*row) for row in rows if np.isfinite(row[1:]).any()]
+    return [Ordinate(*row) for row in rows if math.isfinite(row[1]) or math.isfinite(row[2])]
 
 
 def _level_on(lines: Iterable[Array], offset_m: float) -> float:
@@ -241,10 +294,10 @@ def _governs(panel: Panel, at: int) -> bool:
     return bool(panel.founded or panel.cut) and governing_slice(panel) == at
 
 
-def _place_unbuilt(panel: Panel, finished: FinishedSections, side: Side, at: int) -> Array:
+def _place_unbuilt(panel: Panel, finished: FinishedSections, row: int, side: Side, at: int) -> Array:
     half = finished.halves[side.name]
-    if panel.role == "breast" and half.in_cut.item():
-        return half.slope_lines(0)[-1] * (side.sign, 1)
+    if panel.role == "breast" and half.in_cut.item(row):
+        return half.slope_lines(row)[-1] * (side.sign, 1)
     return np.array([(side.sign * side.wall_m[at], side.top_m[at])])
 
 

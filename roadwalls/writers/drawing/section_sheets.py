@@ -7,7 +7,7 @@ import numpy as np
 
 from roadwalls.common.box import Box
 from roadwalls.results.plan import Plan
-from roadwalls.views.cross_section import CrossSection, CrossSections, Earthwork, ordinates
+from roadwalls.views.cross_section import CrossSection, CrossSections, Earthwork, Place, ordinates
 from roadwalls.writers.drawing.band import Band, level_text, standing_row
 from roadwalls.writers.drawing.canvas import Canvas, text_width
 from roadwalls.writers.drawing.frame import paper_of
@@ -35,16 +35,15 @@ def section_sheets(plan: Plan, sections: CrossSections, first: int, last: int) -
     slices = [at for at in sections.drawn_slices if first <= at < stop]
     chainages_m = plan.corridor.chainage_m[slices].tolist()
 
-    def draw(at: int) -> Canvas:
-        section = sections.cut(at)
+    def draw(section: CrossSection) -> Canvas:
         return first_that_fits(
             lambda scale: draw_on_datum(section, scale, stating_scale=scale != wanted_scale),
             scales_from(wanted_scale),
             paper,
         )
 
-    done = 0
-    for sheet, count in sheets_in_rows(map(draw, slices), paper, "Cross-sections"):
+    done, drawn = 0, map(draw, sections.cut_each([Place(at) for at in slices]))
+    for sheet, count in sheets_in_rows(drawn, paper, "Cross-sections"):
         sheet.chainages_m = chainages_m[done], chainages_m[done + count - 1]
         done += count
         yield sheet
@@ -88,7 +87,8 @@ def _draw_band(canvas: Canvas, section: CrossSection, window: Box, datum_m: floa
     band = Band(canvas, rows, window.left, window.right, datum_m, LEAST_TEXT_MM)
     for point, texts in zip(points, figures):
         if band.write(point.offset_m, texts):
-            top_m = np.clip(np.fmax(point.design_m, point.ground_m), datum_m, window.top)
+            highest_m = max(level_m for level_m in (point.design_m, point.ground_m) if not math.isnan(level_m))
+            top_m = min(max(highest_m, datum_m), window.top)
             canvas.line("ORDINATE", [(point.offset_m, datum_m), (point.offset_m, top_m)])
     return band
 

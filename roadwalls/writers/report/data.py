@@ -12,12 +12,11 @@ from roadwalls.results.panel import Panel, governing_slice
 from roadwalls.results.plan import Plan, surroundings_of
 from roadwalls.results.studies import Optimisation
 from roadwalls.views.calculation import design_working
-from roadwalls.views.cross_section import CrossSections
+from roadwalls.views.cross_section import CrossSections, Place
 from roadwalls.views.estimate import list_items
 from roadwalls.views.hillshade import shade_terrain
 from roadwalls.walls.protocol import Design
 from roadwalls.walls.working import Working
-from roadwalls.writers.drawing.canvas import Canvas
 from roadwalls.writers.drawing.svg import as_svg
 from roadwalls.writers.pictures.details import own_views, panel_details, section_views
 from roadwalls.writers.pictures.road import road_data, round_all
@@ -27,11 +26,16 @@ _CHUNK = 100
 _MOST_MOVE_POINTS = 4000
 
 
-def _views(sections: CrossSections, panel: Panel) -> Iterator[Canvas]:
-    if not panel.end_return:
-        section = sections.cut(governing_slice(panel), focus=panel)
-        yield from section_views(section, with_slips=bool(panel.slope or panel.cut))
-    yield from own_views(panel)
+def _pictures(sections: CrossSections, panels: Sequence[Panel]) -> Iterator[str]:
+    """Each panel's, as SVG."""
+    across = sections.cut_each(
+        [Place(governing_slice(panel), panel) for panel in panels if not panel.end_return]
+    )
+    for panel in panels:
+        views = (
+            () if panel.end_return else section_views(next(across), with_slips=bool(panel.slope or panel.cut))
+        )
+        yield "".join(map(as_svg, (*views, *own_views(panel))))
 
 
 def _chunk(
@@ -41,12 +45,12 @@ def _chunk(
     numbers: dict[Design, int] = {}
     details = []
     items = list_items(plan.sources.agency_items)
-    for panel in panels:
+    for panel, svg in zip(panels, _pictures(sections, panels)):
         design = panel.founded.design if panel.founded else None
         details.append(
             {
                 **panel_details(plan, panel, items),
-                "svg": "".join(map(as_svg, _views(sections, panel))),
+                "svg": svg,
                 "design": numbers.setdefault(design, len(numbers)) if design else None,
             }
         )
