@@ -10,7 +10,7 @@ from roadwalls.results.panel import Panel, governing_slice, wall_of
 from roadwalls.views.cross_section import CrossSection, CrossSections
 from roadwalls.writers.calculations.lettering import width_mm
 from roadwalls.writers.calculations.pages import WIDTH_MM, Figure
-from roadwalls.writers.drawing.canvas import PAPER, Canvas, Dimension, Fill, Path, Text
+from roadwalls.writers.drawing.canvas import PAPER, Canvas, Fill, Path, Text
 from roadwalls.writers.drawing.diagrams import draw_diagrams
 from roadwalls.writers.drawing.return_details import draw_return_section
 from roadwalls.writers.drawing.section_view import draw_section
@@ -68,7 +68,7 @@ def _one_side(section: CrossSection, side: str) -> CrossSection:
 def _fitted(draw: Callable[[float], Canvas]) -> Figure:
     for scale in _SCALES:
         canvas = draw(scale)
-        shapes, per_m = list(_flatten(canvas)), PAPER / scale
+        shapes, per_m = list(canvas.exploded()), PAPER / scale
         points = np.concatenate([_extent(shape, per_m) for shape in shapes])
         corner_m, (across_mm, up_mm) = points.min(axis=0), np.ptp(points, axis=0) * per_m
         if across_mm <= WIDTH_MM and up_mm <= _TALLEST_MM:
@@ -84,14 +84,6 @@ def _fitted(draw: Callable[[float], Canvas]) -> Figure:
     # Under each text, so that a ground line does not strike it out.
     blanks = (f"1 g {_path(_text_corners(text, 1))}f" for text in texts)
     return Figure((float(across_mm), float(up_mm)), " ".join([*commands, *blanks]), texts)
-
-
-def _flatten(canvas: Canvas) -> Iterator[Path | Fill | Text]:
-    for shape in canvas.shapes:
-        if isinstance(shape, Dimension):
-            yield from _flatten(shape.explode(canvas.scale))
-        elif isinstance(shape, Path | Fill | Text):
-            yield shape
 
 
 def _extent(shape: Path | Fill | Text, per_m: float) -> Array:

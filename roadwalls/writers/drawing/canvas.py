@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
 from typing import NamedTuple
@@ -216,6 +216,14 @@ class Canvas:
                 (float(first[0]), float(first[1])), (float(second[0]), float(second[1])), float(at), vertical
             )
         )
+
+    def exploded(self) -> Iterator[Path | Fill | Text]:
+        """Its shapes, with each dimension as lines and a text. Inserts are left out."""
+        for shape in self.shapes:
+            if isinstance(shape, Dimension):
+                yield from shape.explode(self.scale).exploded()
+            elif not isinstance(shape, Insert):
+                yield shape
 
     def extent_points(self) -> Array:
         """The points of its lines, and the corners of its texts."""
