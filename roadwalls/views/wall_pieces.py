@@ -3,10 +3,11 @@
 import numpy as np
 import shapely
 
-from roadwalls.common.arrays import Array
+from roadwalls.common.arrays import Array, Values
 from roadwalls.settings.slopes import Nails
 from roadwalls.walls.foot_nails import FootNails, foot_nail_pieces
 from roadwalls.walls.nailing import along_dip_m, facing_outline, head_heights_m
+from roadwalls.walls.pieces import filled_pieces
 from roadwalls.walls.protocol import Design, Piece, Shape
 
 _FAR_M = 100.0
@@ -18,31 +19,22 @@ def wall_pieces(
 ) -> list[Piece]:
     """`ground` is in the same terms, with x rising. With none, no excavation is shown."""
     shape = design.kind.shape(design.dims, height_m)
-    (heel_x, heel_z), (_, top_z) = shape.heel, shape.back_top
     backing = np.array([design.conditions.criteria.masonry.stone_backing_m, 0])
-    stone = shapely.union_all(
-        [
-            shapely.Polygon([low, low + backing, high + backing, high]).buffer(0)
-            for low, high in zip(shape.back, shape.back[1:])
-        ]
-    )
-    earth = shapely.Polygon([*shape.back, (heel_x, top_z), shape.heel]).buffer(0) - stone
-    excavation = []
-    if ground is not None:
-        natural = shapely.Polygon([*ground, (ground[-1, 0], -_FAR_M), (ground[0, 0], -_FAR_M)]).buffer(0)
-        if design.kind.is_embedded:
-            stone -= natural
-        else:
-            trench = _trench(design, shape, ground)
-            excavation = [Piece("excavation", trench, filled=False)]
-            behind_heel = shapely.box(heel_x, heel_z, trench[-1, 0], top_z)
-            earth = (earth | (natural & behind_heel)) - stone
-    backfill = [
-        Piece(material, shapely.get_coordinates(part.exterior)[:-1])
-        for material, whole in (("earth", earth), ("stone", stone))
-        for part in shapely.get_parts(whole)
-        if part.area > _LEAST_AREA_M2
-    ]
+    (heel_x, heel_z), (_, top_z), back = shape.heel, shape.back_top, shape.back
+    stones = [_area([low, low + backing, high + backing, high]) for low, high in zip(back, back[1:])]
+    stone = stones[0] if len(stones) == 1 else shapely.union_all(stones)
+    earth, excavation = _area([*back, (heel_x, top_z), shape.heel]) - stone, []
+    if ground is not None and design.kind.is_embedded:
+        stone -= _area_beneath(ground)
+    elif ground is not None:
+        trench = _trench(design, shape, ground)
+        excavation = [Piece("excavation", trench, filled=False)]
+        far_x = trench[-1, 0]
+        if far_x > heel_x:
+            first, last = np.searchsorted(ground[:, 0], [heel_x, far_x])
+            natural = _area_beneath(ground[max(first - 2, 0) : last + 2])
+            earth = (earth | (natural & shapely.box(heel_x, heel_z, far_x, top_z))) - stone
+    backfill = filled_pieces(("earth", "stone"), [earth, stone], _LEAST_AREA_M2)
     through_foot = foot_nail_pieces(nails, shape.outline) if nails else []
     return [
         *backfill,
@@ -50,6 +42,15 @@ def wall_pieces(
         *excavation,
         *through_foot,
     ]
+
+
+def _area(outline: Values) -> shapely.Geometry:
+    """It is mended if it touches itself."""
+    return shapely.buffer(shapely.polygons(np.asarray(outline)), 0)
+
+
+def _area_beneath(ground: Array) -> shapely.Geometry:
+    return _area(np.concatenate([ground, [(ground[-1, 0], -_FAR_M), (ground[0, 0], -_FAR_M)]]))
 
 
 def _trench(design: Design, shape: Shape, ground: Array) -> Array:

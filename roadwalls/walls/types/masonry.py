@@ -10,13 +10,14 @@ import numpy as np
 import shapely
 
 from roadwalls.common.arrays import Array, ratio, steps
-from roadwalls.mechanics.polygons import Area, area_of, polygon, rectangle, span_at
+from roadwalls.mechanics.polygons import Area, area_of, rectangle, span_at
 from roadwalls.standards import masonry as tables
 from roadwalls.standards.masonry import Bands, SectionTable
 from roadwalls.walls import measuring, trench
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families import battered
 from roadwalls.walls.measures import Measure
+from roadwalls.walls.pieces import filled_pieces
 from roadwalls.walls.protocol import Dims, FootedType, Piece, broadcast_dims, take_rows, type_height_m
 from roadwalls.walls.sited import SitedPanels
 from roadwalls.walls.type_sections import type_rows
@@ -132,8 +133,10 @@ class MasonryWall(battered.BatteredWall):
         coping = rectangle(
             front_m, height_m, front_m + dims["top_width_m"], height_m + conditions.criteria.masonry.coping_m
         )
-        found = [piece for name, low, high in layers for piece in _between(name, outline, low, high)]
-        return [*found, Piece("concrete", coping, label="Coping")]
+        return [
+            *_cut_into_layers(outline, [_Layer(*layer) for layer in layers]),
+            Piece("concrete", coping, label="Coping"),
+        ]
 
 
 class _Reproportioned(MasonryWall):
@@ -153,16 +156,23 @@ def _reproportion(wall: MasonryWall, batter: float, toe_m: float) -> MasonryWall
     return _Reproportioned(wall.name, wall.title, table)
 
 
-def _between(material: str, outline: Array, low: tuple[float, float], high: tuple[float, float]) -> list[Piece]:
-    """The outline between two lines, each given as its level at the toe and its dip."""
-    if low == high:
-        return []
+class _Layer(NamedTuple):
+    """It lies between two lines, each given as its level at the toe and its dip."""
+
+    material: str
+    low: tuple[float, float]
+    high: tuple[float, float]
+
+
+def _cut_into_layers(outline: Array, layers: Sequence[_Layer]) -> list[Piece]:
+    layers = [layer for layer in layers if layer.low != layer.high]
     far_m = float(outline[:, 0].max()) + 0.01
-    layer = polygon(
-        (0, low[0]), (far_m, low[0] - low[1] * far_m), (far_m, high[0] - high[1] * far_m), (0, high[0])
-    )
-    parts = shapely.get_parts(shapely.Polygon(outline).buffer(0) & shapely.Polygon(layer))
-    return [Piece(material, np.array(part.exterior.coords[:-1])) for part in parts if part.area > 1e-4]
+    strips = [
+        [(0, low_m), (far_m, low_m - low_dip * far_m), (far_m, high_m - high_dip * far_m), (0, high_m)]
+        for _, (low_m, low_dip), (high_m, high_dip) in layers
+    ]
+    cut = shapely.intersection(shapely.buffer(shapely.polygons(outline), 0), shapely.polygons(np.array(strips)))
+    return filled_pieces([layer.material for layer in layers], cut, least_area_m2=1e-4)
 
 
 def stonework(
