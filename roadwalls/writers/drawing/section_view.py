@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from roadwalls.common.arrays import Array, runs
-from roadwalls.common.box import Box
+from roadwalls.common.box import Box, box_around
 from roadwalls.common.chainage import format_chainage
 from roadwalls.results.panel import Panel, wall_of
 from roadwalls.views.cross_section import CrossSection, NailsInSection, WallInSection
@@ -37,9 +37,17 @@ def draw_pieces(canvas: Canvas, pieces: Sequence[Piece]) -> None:
 
 
 def draw_clipped(canvas: Canvas, layer: str, points: Array, box: Box) -> None:
-    for start, stop in runs(np.isfinite(points.sum(axis=1))):
+    if len(points) < 2:
+        return
+    extent = box_around(points)
+    if box.holds(extent):
+        canvas.line(layer, points)
+        return
+    known = [(0, len(points))] if math.isfinite(sum(extent)) else runs(np.isfinite(points.sum(axis=1)))
+    for start, stop in known:
         if stop - start > 1:
-            for part in shapely.get_parts(shapely.clip_by_rect(shapely.linestrings(points[start:stop]), *box)):
+            inside = shapely.clip_by_rect(shapely.linestrings(points[start:stop]), *box)
+            for part in [inside] if isinstance(inside, shapely.LineString) else shapely.get_parts(inside):
                 canvas.line(layer, shapely.get_coordinates(part))
 
 
