@@ -36,7 +36,7 @@ def owned_by(entities, block):
     return [
         [(code, plain(code, value)) for code, value in tags if code not in (HANDLE, OWNER)]
         for tags in entities
-        if (OWNER, block.block_record_handle) in tags and tags[0][1] != "VIEWPORT"
+        if (OWNER, block.block_record_handle) in tags and tags[0][1] not in ("VIEWPORT", "LAYOUT")
     ]
 
 
@@ -96,6 +96,14 @@ def test_our_tags_are_those_of_ezdxf(ours, tmp_path):
     for space, mm in zip(mine, (0.25, 1, 1)):
         space.delete_all_entities()
         add_their_shapes(space, mm)
+    for default in (
+        "dimclrd",
+        "dimclre",
+        "dimclrt",
+        "dimlwd",
+        "dimlwe",
+    ):  # read from the file, but never set by us
+        drawing.dimstyles.get("RW-1-250").dxf.discard(default)
     for first, second, at, vertical in DIMENSIONS:
         low, high = sorted((first, second), key=lambda point: point[vertical])
         base, high = (at, low[1]) if vertical else (low[0], at), (high[0] + 1e-7, high[1] + 1e-7)

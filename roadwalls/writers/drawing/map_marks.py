@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import groupby
 
 import numpy as np
 
@@ -69,14 +70,20 @@ def grid(canvas: Canvas, labeller: Labeller, view: View) -> None:
 
 def contour_levels(canvas: Canvas, labeller: Labeller, view: View, contours: Sequence[Contour]) -> None:
     left, bottom, right, top = view.frame_mm
-    for contour in (contour for contour in contours if contour.is_index):
-        points = view.to_paper(contour.points)
-        middles = (points[1:] + points[:-1]) / 2
-        runs = np.diff(points, axis=0)
-        seen = np.flatnonzero((middles > (left, bottom)).all(axis=1) & (middles < (right, top)).all(axis=1))
+    index = [contour for contour in contours if contour.is_index]
+    if not index:
+        return
+    # All at once, since few of a volume's contours cross any one sheet.
+    points = view.to_paper(np.concatenate([contour.points for contour in index]))
+    owners = np.repeat(np.arange(len(index)), [len(contour.points) for contour in index])
+    middles, runs = (points[1:] + points[:-1]) / 2, np.diff(points, axis=0)
+    in_frame = (middles > (left, bottom)).all(axis=1) & (middles < (right, top)).all(axis=1)
+    for owner, pieces in groupby(np.flatnonzero(in_frame & (owners[1:] == owners[:-1])).tolist(), owners.item):
+        seen = list(pieces)
+        quarter = math.ceil(len(seen) / 4)
         labeller.place(
             canvas.label(
-                f"{contour.level_m:g}",
+                f"{index[owner].level_m:g}",
                 middles[i, 0],
                 middles[i, 1],
                 0.5,
@@ -84,5 +91,5 @@ def contour_levels(canvas: Canvas, labeller: Labeller, view: View, contours: Seq
                 angle_deg=upright_deg(math.degrees(math.atan2(*runs[i][::-1]))),
                 layer="CONTOUR-INDEX",
             )
-            for i in np.roll(seen, -len(seen) // 4)[::3][:12]
+            for i in (seen[quarter:] + seen[:quarter])[::3][:12]
         )

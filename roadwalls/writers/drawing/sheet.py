@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -23,13 +24,23 @@ class View:
     twist_deg: float = 0.0  # anticlockwise turn of the model on the paper
     in_place: bool = False  # its canvas is in true coordinates, and shared with other views
 
-    def turn(self, points: Values) -> Array:
+    @cached_property
+    def _turning(self) -> Array:
         cosine, sine = math.cos(math.radians(self.twist_deg)), math.sin(math.radians(self.twist_deg))
-        return np.asarray(points) @ np.array([[cosine, sine], [-sine, cosine]])
+        return np.array([[cosine, sine], [-sine, cosine]])
+
+    @cached_property
+    def _centres(self) -> tuple[Array, Array]:
+        """In the model, and on the paper."""
+        left, bottom, right, top = self.frame_mm
+        return np.array(self.centre), np.array([left + right, bottom + top]) / 2
+
+    def turn(self, points: Values) -> Array:
+        return np.asarray(points) @ self._turning
 
     def to_paper(self, points: Array) -> Array:
-        left, bottom, right, top = self.frame_mm
-        return self.turn(points - self.centre) * PAPER / self.scale + np.array([left + right, bottom + top]) / 2
+        in_model, on_paper = self._centres
+        return self.turn(points - in_model) * PAPER / self.scale + on_paper
 
 
 @dataclass(eq=False)
