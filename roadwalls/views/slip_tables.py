@@ -78,8 +78,9 @@ def slices_table(case: str, forces: SliceForces, origin: str) -> Working:
         "Resisting kN",
         "Driving kN",
     )
+    row_format = " ".join(["%.2f"] * len(forces))
     rows = [
-        tuple(f"{value:.2f}" for value in row) for row in (np.array(forces, float).T.round(2) + 0.0).tolist()
+        tuple((row_format % tuple(row)).split()) for row in (np.array(forces, float).T.round(2) + 0.0).tolist()
     ]
     resisting_kn, driving_kn = forces.resisting_kn.sum(), forces.driving_kn.sum()
     lines = [

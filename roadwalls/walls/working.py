@@ -11,6 +11,8 @@ from roadwalls.standards.checks import RULES
 from roadwalls.walls.checks import Check
 from roadwalls.walls.conditions import Conditions
 
+_RULE_ORDER = {name: number for number, name in enumerate(RULES)}
+
 
 class Working(NamedTuple):
     title: str
@@ -21,7 +23,7 @@ class Working(NamedTuple):
 
 def figure(value: object, decimals: int = 2) -> str:
     number = float(value)  # type: ignore[arg-type]
-    return f"{round(number, decimals) + 0.0:.{decimals}f}" if math.isfinite(number) else "∞"
+    return f"{number:z.{decimals}f}" if math.isfinite(number) else "∞"
 
 
 def bearing_text(conditions: Conditions) -> str:
@@ -115,7 +117,7 @@ def base_lines(base: Resultant, friction: float, passive_kn: float = 0.0) -> lis
 
 def checks_table(checks: Sequence[Check]) -> Working:
     rows: list[tuple[str, ...]] = []
-    for check in sorted(checks, key=lambda check: list(RULES).index(check.name)):
+    for check in sorted(checks, key=lambda check: _RULE_ORDER[check.name]):
         rule = RULES[check.name]
         decimals = 1 if check.limit > 20 else 3
         limit = f"{'≥' if rule.at_least else '≤'} {figure(check.limit, decimals)}"

@@ -2,9 +2,10 @@
 
 import base64
 import gzip
-import json
 from collections.abc import Iterator, Sequence
 from typing import Any
+
+import orjson
 
 from roadwalls.common.arrays import batches
 from roadwalls.common.progress import Progress
@@ -56,8 +57,8 @@ def _chunk(
         )
     workings = [known.get(design) or design_working(design) for design in numbers]
     known.update({design: working for design, working in zip(numbers, workings) if not design.holds_hillside})
-    text = json.dumps({"panels": details, "designs": workings}, separators=(",", ":"))
-    return base64.b64encode(gzip.compress(text.encode(), 6, mtime=0)).decode()
+    text = orjson.dumps({"panels": details, "designs": workings}, default=tuple)
+    return base64.b64encode(gzip.compress(text, 6, mtime=0)).decode()
 
 
 def _move_columns(moved: Optimisation) -> list[list[float | None]]:
