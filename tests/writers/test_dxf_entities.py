@@ -1,5 +1,7 @@
 """The entities that we write as text, against those that ezdxf writes for the same shapes."""
 
+from itertools import chain
+
 import ezdxf
 import pytest
 from ezdxf.enums import TextEntityAlignment
@@ -96,13 +98,8 @@ def test_our_tags_are_those_of_ezdxf(ours, tmp_path):
     for space, mm in zip(mine, (0.25, 1, 1)):
         space.delete_all_entities()
         add_their_shapes(space, mm)
-    for default in (
-        "dimclrd",
-        "dimclre",
-        "dimclrt",
-        "dimlwd",
-        "dimlwe",
-    ):  # read from the file, but never set by us
+    # As read back, the style holds defaults that we never set.
+    for default in ("dimclrd", "dimclre", "dimclrt", "dimlwd", "dimlwe", "dimrnd", "dimtfillclr"):
         drawing.dimstyles.get("RW-1-250").dxf.discard(default)
     for first, second, at, vertical in DIMENSIONS:
         low, high = sorted((first, second), key=lambda point: point[vertical])
@@ -114,7 +111,8 @@ def test_our_tags_are_those_of_ezdxf(ours, tmp_path):
     theirs = [*mine[:3], *(each.get_geometry_block() for each in model.query("DIMENSION"))]
     found = [owned_by(entities_in(tmp_path / "theirs.dxf"), block) for block in theirs]
     assert [len(entities) for entities in found] == [12, 9, 9, 11, 11, 11]
-    assert found == expected
+    for their_tags, our_tags in zip(chain(*found), chain(*expected), strict=True):
+        assert our_tags == their_tags
 
 
 def test_handles_are_unique_and_under_the_seed_and_every_owner_is_there(ours):
