@@ -7,7 +7,6 @@ from dataclasses import dataclass
 
 from roadwalls.common.progress import Progress
 from roadwalls.errors import RoadwallsError
-from roadwalls.writers.workers import SPAWNING_IS_SAFE
 
 
 class _Cancelled(BaseException):
@@ -68,7 +67,6 @@ class Jobs:
             return self._changed.wait_for(lambda: not self._queue, timeout_s)
 
     def _run_all(self) -> None:
-        SPAWNING_IS_SAFE.set(True)
         while job := self.running:
             failure = _run(job)
             with self._changed:

@@ -13,6 +13,7 @@ from roadwalls.app.roles import files_by_role, guess_roles, main_files, name_in_
 from roadwalls.app.shown_plan import ShownPlan
 from roadwalls.app.toml_edits import Edit
 from roadwalls.common.progress import Progress
+from roadwalls.common.workers import worker_processes
 from roadwalls.errors import InputError
 from roadwalls.formats.common.offers import Offers
 from roadwalls.replanner import Replanner, stamp_inputs
@@ -150,8 +151,9 @@ class Workspace:
 
         def work(progress: Progress) -> None:
             project, version = self._load()
-            plan = planner(project, names, progress)
-            written = api.write_outputs(plan, self.folder / folder, names, progress, input_paths(project))
+            with worker_processes():
+                plan = planner(project, names, progress)
+                written = api.write_outputs(plan, self.folder / folder, names, progress, input_paths(project))
             self.written[folder] = Written(
                 version, [*written.remarks, *written.folder_remarks], plan.optimisation
             )

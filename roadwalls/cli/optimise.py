@@ -15,7 +15,10 @@ def optimise(**options: Any) -> None:
     No more slope is left below its limit, or unsolved, than on the old road.
     The limits are settings, such as --set optimise.max_shift_m=2 --set optimise.max_level_change_m=0.5.
     """
-    from roadwalls.api import optimise_project
-    from roadwalls.cli.running import run_from_options
+    from roadwalls.common.workers import worker_processes
 
-    run_from_options(optimise_project, **options)
+    with worker_processes():  # first, so that they load their libraries while this process does
+        from roadwalls.api import optimise_project
+        from roadwalls.cli.running import run_from_options
+
+        run_from_options(optimise_project, **options)

@@ -11,7 +11,10 @@ from roadwalls.cli.options import road_options
 @road_options
 def plan(**options: Any) -> None:
     """Plan a road's walls, from a PROJECT file or from --centreline and --terrain alone."""
-    from roadwalls.api import plan_project
-    from roadwalls.cli.running import run_from_options
+    from roadwalls.common.workers import worker_processes
 
-    run_from_options(plan_project, **options)
+    with worker_processes():  # first, so that they load their libraries while this process does
+        from roadwalls.api import plan_project
+        from roadwalls.cli.running import run_from_options
+
+        run_from_options(plan_project, **options)

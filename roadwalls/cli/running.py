@@ -16,7 +16,6 @@ from roadwalls.results.plan import is_all_ok
 from roadwalls.settings.files import parse_assignments
 from roadwalls.site.project import Project, input_paths, load_project
 from roadwalls.writers import outputs
-from roadwalls.writers.workers import SPAWNING_IS_SAFE
 
 
 def run_from_options(
@@ -43,7 +42,6 @@ def run(
 ) -> bool:
     """Gives whether every panel and cut is ok."""
     names = outputs.choose_outputs(only)
-    SPAWNING_IS_SAFE.set(True)
     if project.settings.roads or project.settings.inputs.each:
         from roadwalls.cli.network import print_network, run_network
 

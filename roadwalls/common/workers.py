@@ -20,7 +20,13 @@ from roadwalls.common.garbage import collect_seldom
 
 _Shared = TypeVar("_Shared")
 _Result = TypeVar("_Result")
+# A worker loads these while it waits, in the order that its jobs will want them.
+_LOADED_AHEAD = (
+    *("planner", "mechanics.search_kernel", "formats.raster", "formats.vector", "api"),
+    *("writers.drawing.dxf_files", "writers.drawing.dxf_volume", "writers.workbook", "writers.gis"),
+)
 _FAILED = b""
+_MOST_JOBS = 16
 _REPORT_EVERY_S = 0.2
 
 
@@ -34,15 +40,15 @@ class _Job:
     is_answered: threading.Event = field(default_factory=threading.Event)
 
 
-def _serve(pipe: Any, modules: Sequence[str]) -> None:
+def _serve(pipe: Any) -> None:
     """In the worker. A message is what the next jobs share, or a job. Between them, it loads what it will need."""
     follow_parent()
     share_cores(cores())
-    to_load, shared = deque(modules), None
+    to_load, shared = deque(_LOADED_AHEAD), None
     with collect_seldom(), contextlib.suppress(EOFError, OSError):
         while True:
             while to_load and not pipe.poll():
-                importlib.import_module(to_load.popleft())
+                importlib.import_module(f"roadwalls.{to_load.popleft()}")
             is_job, message = pipe.recv(), pipe.recv_bytes()
             try:
                 if is_job:
@@ -59,10 +65,10 @@ def _serve(pipe: Any, modules: Sequence[str]) -> None:
 class _Worker:
     """A process, and the thread here that hands it jobs."""
 
-    def __init__(self, crew: "_Crew", modules: Sequence[str]) -> None:
+    def __init__(self, crew: "_Crew") -> None:
         spawning = multiprocessing.get_context("spawn")  # as on Windows, so that every system behaves alike
         self._crew, (self._pipe, far_end) = crew, spawning.Pipe()
-        self._process = spawning.Process(target=_serve, args=(far_end, modules), daemon=True)
+        self._process = spawning.Process(target=_serve, args=(far_end,), daemon=True)
         with far_end:
             self._process.start()
         threading.Thread(target=self._hand_out, daemon=True).start()
@@ -133,7 +139,7 @@ _CREW: ContextVar[_Crew | None] = ContextVar("crew", default=None)
 
 
 @contextlib.contextmanager
-def worker_processes(modules: Sequence[str] = ()) -> Iterator[None]:
+def worker_processes() -> Iterator[None]:
     """A worker imports the main script again. Our own are safe to import; a caller's may not be, so the API starts none."""
     if cores() == 1:
         yield
@@ -143,13 +149,19 @@ def worker_processes(modules: Sequence[str] = ()) -> Iterator[None]:
     try:
         with contextlib.suppress(OSError):
             for _ in range(cores() - 1):
-                workers.append(_Worker(crew, modules))
+                workers.append(_Worker(crew))
         yield
     finally:
         _CREW.reset(token)
         crew.close()
         for worker in workers:
             worker.stop()
+
+
+def split_into_jobs(count: int) -> list[range]:
+    """Enough runs of these numbers to share out evenly, and few enough that setting up each costs little."""
+    jobs = min(count, _MOST_JOBS)
+    return [range(count * job // jobs, count * (job + 1) // jobs) for job in range(jobs)]
 
 
 class SharedJobs(Generic[_Result]):
@@ -181,7 +193,7 @@ class SharedJobs(Generic[_Result]):
         for number, job in enumerate(self._jobs):
             if job.worker:
                 while not job.is_answered.wait(_REPORT_EVERY_S):
-                    report(1 - 1 / len(self._works))
+                    report(number / len(self._works))
                 answer, job.answer = job.answer, _FAILED
                 results[number] = (
                     self._works[number](self._shared) if answer == _FAILED else pickle.loads(answer)

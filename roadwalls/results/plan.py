@@ -29,6 +29,8 @@ PANEL_COLUMNS = (
     "toe_level_m", "foundation_depth_m", "valley_slope_deg", "status", "cost",
 )  # fmt: skip
 
+_MOST_PANELS_SENT = 25_000
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Plan:
@@ -116,3 +118,8 @@ def top_xy(plan: Plan, panel: Panel) -> Array:
     if panel.protection:
         return panel.protection.near_line.xy
     return plan.corridor.sides[panel.side].wall_xy[panel.slices]
+
+
+def can_be_sent(plan: Plan) -> bool:
+    """To workers. Each would hold a copy, and one of a very long road would not leave room for the rest."""
+    return len(plan.panels) <= _MOST_PANELS_SENT

@@ -69,6 +69,7 @@ def write_geopackage(path: Path, layers: Sequence[GisLayer], crs_wkt: str | None
     # pyogrio takes what follows a ! for a name inside an archive.
     with tempfile.TemporaryDirectory() if "!" in str(path) else nullcontext(str(path.parent)) as folder:
         written = Path(folder, path.name)
+        written.unlink(missing_ok=True)  # a worker that was lost may have left part of one
         for layer in layers:
             _write_layer(written, layer, crs_wkt)
         if styled:  # last, since a program that names no layer gets the first

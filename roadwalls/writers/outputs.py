@@ -1,16 +1,17 @@
 """The outputs by their --only name. Each module has write(plan, folder, progress), which returns any remarks."""
 
 import importlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from pathlib import Path
 from types import ModuleType
 from typing import NamedTuple
 
-from roadwalls.common.progress import Progress
+from roadwalls.common.progress import Progress, silent
+from roadwalls.common.workers import SharedJobs
 from roadwalls.errors import InputError, nearest_hint
-from roadwalls.results.plan import Plan
+from roadwalls.results.plan import Plan, can_be_sent
 from roadwalls.writers import plan_json
-from roadwalls.writers.workers import worker_pool
 
 
 class _Output(NamedTuple):
@@ -18,17 +19,19 @@ class _Output(NamedTuple):
     modules: tuple[str, ...]
     shows_ground: bool = False  # beyond the stations' own, so that the Plan must hold its surroundings
     by_default: bool = True
+    is_paged: bool = False  # it is long, and tells its own progress
 
 
 _OUTPUTS = {
     "schedule": _Output("schedule", ("csv_tables", "workbook")),
-    "dxf": _Output("drawings", ("drawing.dxf_files", "walls_3d"), shows_ground=True),
+    "dxf": _Output("drawings", ("walls_3d",), shows_ground=True),
     "gis": _Output("GIS files", ("gis",)),
-    "report": _Output("report", ("report",), shows_ground=True),
-    "pdf": _Output("PDF", ("drawing.pdf",), shows_ground=True, by_default=False),
-    "calculations": _Output("calculations", ("calculations",), shows_ground=True, by_default=False),
+    "report": _Output("report", ("report",), shows_ground=True, is_paged=True),
+    "pdf": _Output("PDF", ("drawing.pdf",), shows_ground=True, by_default=False, is_paged=True),
+    "calculations": _Output(
+        "calculations", ("calculations",), shows_ground=True, by_default=False, is_paged=True
+    ),
 }
-_PANELS_FOR_A_WORKER = 50
 
 
 def choose_outputs(only: str | Iterable[str] | None) -> tuple[str, ...]:
@@ -44,8 +47,10 @@ def choose_outputs(only: str | Iterable[str] | None) -> tuple[str, ...]:
             )
     names = tuple(name for name in _OUTPUTS if name in given or "all" in given)
     # Import now, so that a missing extra is reported before the work and not after it.
-    for name in names:
-        _load(name)
+    for module in (
+        module for name in names if not _OUTPUTS[name].by_default for module in _OUTPUTS[name].modules
+    ):
+        _load(module)
     return names
 
 
@@ -53,22 +58,42 @@ def show_ground(names: Iterable[str]) -> bool:
     return any(_OUTPUTS[name].shows_ground for name in names)
 
 
-def _load(name: str) -> list[ModuleType]:
-    return [importlib.import_module(f"roadwalls.writers.{module}") for module in _OUTPUTS[name].modules]
+def _load(module: str) -> ModuleType:
+    return importlib.import_module(f"roadwalls.writers.{module}")
 
 
 def write_all(plan: Plan, folder: Path, names: Sequence[str], progress: Progress) -> list[str]:
-    remarks: list[str] = []
-    # The drawings go first, so that workers save them while the rest is written here.
-    with worker_pool("dxf" in names and len(plan.panels) > _PANELS_FOR_A_WORKER):
-        for name in sorted(names, key=lambda name: name != "dxf"):
-            progress(f"Writing the {_OUTPUTS[name].title}", 0)
-            for module in _load(name):
-                remarks += module.write(plan, folder, progress) or []
-        progress("Writing plan.json", 0)
-        plan_json.write(plan, folder)
-        if plan.optimisation:
-            from roadwalls.writers import new_road
+    """The parts of the drawings go first, since they take longest. Workers start on them while the pages are written here."""
+    jobs: list[tuple[str, Callable[[Plan], list[str]]]] = []
+    if "dxf" in names:
+        from roadwalls.writers.drawing import dxf_files
 
-            new_road.write(plan, plan.optimisation, folder)
-    return remarks
+        jobs += [(_OUTPUTS["dxf"].title, job) for job in dxf_files.list_jobs(plan, folder)]
+    for output in (_OUTPUTS[name] for name in names if not _OUTPUTS[name].is_paged):
+        jobs += [(output.title, partial(_write, module, folder, silent)) for module in output.modules]
+    jobs.append(("plan", partial(_write_plan_json, folder)))
+
+    def report(share: float) -> None:
+        progress(f"Writing the {jobs[round(share * len(jobs))][0]}", share)
+
+    later_remarks: list[str] = []
+    with SharedJobs(plan, [job for _, job in jobs], can_be_sent=can_be_sent(plan)) as shared:
+        for output in (_OUTPUTS[name] for name in names if _OUTPUTS[name].is_paged):
+            progress(f"Writing the {output.title}", 0)
+            later_remarks += [
+                each for module in output.modules for each in _write(module, folder, progress, plan)
+            ]
+        return [*(remark for remarks in shared.finish(report) for remark in remarks), *later_remarks]
+
+
+def _write(module: str, folder: Path, progress: Progress, plan: Plan) -> list[str]:
+    return _load(module).write(plan, folder, progress) or []
+
+
+def _write_plan_json(folder: Path, plan: Plan) -> list[str]:
+    plan_json.write(plan, folder)
+    if plan.optimisation:
+        from roadwalls.writers import new_road
+
+        new_road.write(plan, plan.optimisation, folder)
+    return []

@@ -1,32 +1,37 @@
 """walls.dxf, and a long road's drawings/."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 from roadwalls.common.arrays import batches
-from roadwalls.common.progress import Progress
+from roadwalls.common.workers import split_into_jobs
 from roadwalls.errors import listed
 from roadwalls.results.plan import Plan
-from roadwalls.writers.drawing.dxf_volume import save_volume
 from roadwalls.writers.drawing.sheet import Volume
-from roadwalls.writers.drawing.volumes import parts_of, volumes_of
-from roadwalls.writers.workers import hand_off
+from roadwalls.writers.drawing.volumes import count_volumes, volumes_of
 
 # AutoCAD allows 255 layouts in a drawing.
 MOST_SHEETS_IN_A_FILE = 250
 
 
-def write(plan: Plan, folder: Path, progress: Progress) -> list[str]:
-    count, remarks = len(parts_of(plan)), []
-    for number, volume in enumerate(volumes_of(plan)):
+def list_jobs(plan: Plan, folder: Path) -> list[Callable[[Plan], list[str]]]:
+    """Each writes some of the volumes, and gives any remarks."""
+    return [partial(_write_volumes, folder, numbers) for numbers in split_into_jobs(count_volumes(plan))]
+
+
+def _write_volumes(folder: Path, numbers: range, plan: Plan) -> list[str]:
+    from roadwalls.writers.drawing.dxf_volume import save_volume  # ezdxf is slow to load
+
+    remarks = []
+    for volume in volumes_of(plan, numbers):
         first, *rest = _within_layout_limit(volume)
         for each in (first, *rest):
-            hand_off(save_volume, each, folder)
+            save_volume(each, folder)
         if rest:
             remarks.append(
                 f"{volume.file} has more sheets than AutoCAD allows in a file. They run on in {listed(each.file for each in rest)}."
             )
-        progress("Writing the drawings", number / (count + 1))
     return remarks
 
 

@@ -1,4 +1,4 @@
-"""One volume of sheets as a DXF. A worker imports this, so it stays clear of the planner."""
+"""One volume of sheets as a DXF."""
 
 from dataclasses import replace
 from pathlib import Path

@@ -15,7 +15,7 @@ from roadwalls.results.plan import Plan
 from roadwalls.writers.drawing.canvas import PAPER, Canvas, Dimension, Fill, Insert, Path, Text
 from roadwalls.writers.drawing.sheet import Sheet, View
 from roadwalls.writers.drawing.styles import LAYERS, LINETYPES, MATERIALS, MODEL_ONLY_LAYERS
-from roadwalls.writers.drawing.volumes import parts_of, volumes_of
+from roadwalls.writers.drawing.volumes import count_volumes, volumes_of
 
 try:
     from reportlab.pdfgen.canvas import Canvas as Page
@@ -120,10 +120,10 @@ class _Document:
 
 def write(plan: Plan, folder: pathlib.Path, progress: Progress) -> list[str]:
     document = _Document(folder / "drawings.pdf", plan.title)
-    count = len(parts_of(plan))
+    count = count_volumes(plan)
     for number, volume in enumerate(volumes_of(plan)):
         for done, sheet in enumerate(volume.sheets):
-            progress("Writing the PDF", (number + done / len(volume.sheets)) / (count + (count > 1)))
+            progress("Writing the PDF", (number + done / len(volume.sheets)) / count)
             document.add(sheet)
     document.page.save()
     missing = "drawings.pdf shows some letters as boxes, since this computer has no font for them. Install Noto Sans for that script."

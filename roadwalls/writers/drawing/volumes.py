@@ -49,22 +49,34 @@ def parts_of(plan: Plan) -> list[tuple[int, int]]:
     return list(zip(cuts[:-1], cuts[1:]))
 
 
-def volumes_of(plan: Plan) -> Iterator[Volume]:
+def count_volumes(plan: Plan) -> int:
+    parts = len(parts_of(plan))
+    return parts + (parts > 1)
+
+
+def volumes_of(plan: Plan, wanted: range | None = None) -> Iterator[Volume]:
+    """All of them, or those of some numbers. The first, number 0, holds the notes and details."""
     parts = parts_of(plan)
     digits = max(2, math.ceil(math.log10(len(parts) + 1)))
     general = "0" * digits + "-" if len(parts) > 1 else ""
     frame = frame_of(plan, notes_code=sheet_code(general, _AFTER_KEY_PLAN))
     drafter = _Drafter(plan, plan_scale(plan), frame, CrossSections(plan), worked_segments(plan))
-    notes = notes_sheets(plan)
-    details = [*type_section_sheets(plan), *nested_sheets(type_details(plan), paper_of(plan), "Type details")]
-    if len(parts) == 1:
-        yield drafter.road_volume("walls.dxf", "", *parts[0], before=notes, after=details)
-        return
-    numbers = [f"{number:0{digits}d}" for number in range(1, len(parts) + 1)]
-    yield drafter.general_volume(general, [*notes, *details], dict(zip(numbers, parts)))
-    for number, (first, last) in zip(numbers, parts):
-        start, end = (format_chainage(round(at_m)) for at_m in plan.corridor.chainages_of(first, last))
-        yield drafter.road_volume(f"drawings/part-{number}_{start}_to_{end}.dxf", f"{number}-", first, last)
+    codes = [f"{number:0{digits}d}" for number in range(1, len(parts) + 1)]
+    for number in wanted or range(count_volumes(plan)):
+        if number:
+            code, (first, last) = codes[number - 1], parts[number - 1]
+            start, end = (format_chainage(round(at_m)) for at_m in plan.corridor.chainages_of(first, last))
+            yield drafter.road_volume(f"drawings/part-{code}_{start}_to_{end}.dxf", f"{code}-", first, last)
+            continue
+        notes = notes_sheets(plan)
+        details = [
+            *type_section_sheets(plan),
+            *nested_sheets(type_details(plan), paper_of(plan), "Type details"),
+        ]
+        if len(parts) == 1:
+            yield drafter.road_volume("walls.dxf", "", *parts[0], before=notes, after=details)
+        else:
+            yield drafter.general_volume(general, [*notes, *details], dict(zip(codes, parts)))
 
 
 @dataclass(frozen=True, eq=False)

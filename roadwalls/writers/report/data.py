@@ -2,15 +2,17 @@
 
 import base64
 import gzip
+import math
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import orjson
 
-from roadwalls.common.arrays import batches
 from roadwalls.common.progress import Progress
+from roadwalls.common.workers import SharedJobs, split_into_jobs
 from roadwalls.results.panel import Panel, governing_slice
-from roadwalls.results.plan import Plan, surroundings_of
+from roadwalls.results.plan import Plan, can_be_sent, surroundings_of
 from roadwalls.results.studies import Optimisation
 from roadwalls.views.calculation import design_working
 from roadwalls.views.cross_section import CrossSections, Place
@@ -68,16 +70,21 @@ def _move_columns(moved: Optimisation) -> list[list[float | None]]:
     ]
 
 
-def page_data(plan: Plan, progress: Progress) -> dict[str, Any]:
+def _chunks(numbers: range, plan: Plan) -> list[str]:
     sections = CrossSections(plan)
-    chunks: list[str] = []
     known: dict[Design, list[Working]] = {}
-    for part in batches(min(len(plan.panels), MAX_DETAILED_PANELS), _CHUNK):
-        progress("Writing the report", part.start / len(plan.panels))
-        chunks.append(_chunk(plan, sections, plan.panels[part], known))
+    return [_chunk(plan, sections, plan.panels[_CHUNK * each : _CHUNK * (each + 1)], known) for each in numbers]
+
+
+def page_data(plan: Plan, progress: Progress) -> dict[str, Any]:
+    count = math.ceil(min(len(plan.panels), MAX_DETAILED_PANELS) / _CHUNK)
+    works = [partial(_chunks, numbers) for numbers in split_into_jobs(count)]
+    with SharedJobs(plan, works, can_be_sent=can_be_sent(plan)) as jobs:
+        road = road_data(plan.corridor, shade_terrain(surroundings_of(plan).relief, plan.corridor.xy), plan)
+        by_job = jobs.finish(partial(progress, "Writing the report"))
     return {
-        **road_data(plan.corridor, shade_terrain(surroundings_of(plan).relief, plan.corridor.xy), plan),
+        **road,
         "moves": plan.optimisation and _move_columns(plan.optimisation),
         "chunk": _CHUNK,
-        "chunks": chunks,
+        "chunks": [chunk for chunks in by_job for chunk in chunks],
     }
