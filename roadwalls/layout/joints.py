@@ -49,21 +49,21 @@ def least_cost_toes(
 ) -> list[int]:
     """Of these offers of a span with a toe, those that cover a wall end to end at the least cost, within the rules for steps."""
     leaving, arriving = _by_slice(first), _by_slice(last)
+    levels_m, level = np.unique(toe_level_m.round(6), return_inverse=True)
     least = np.where(first == first.min(), cost, np.inf)  # from the wall's start to the end of each offer
     before = np.full(len(cost), -1)
     for at in sorted(leaving.keys() & arriving.keys()):
-        ahead, behind = leaving[at], arriving[at][np.argsort(least[arriving[at]], kind="stable")]
+        ahead, behind = leaving[at], arriving[at]
         # Only the cheapest way of arriving at each level matters.
-        behind_m, cheapest = np.unique(toe_level_m[behind].round(6), return_index=True)
-        ahead_m, level = np.unique(toe_level_m[ahead].round(6), return_inverse=True)
-        rule, step_m = rule_at(at), ahead_m[:, None] - behind_m
-        so_far = (
-            least[behind[cheapest]]
-            + _TOO_GREAT * rule.is_too_great(step_m)
-            + _TOO_SMALL * rule.is_too_small(step_m)
-        )
-        before[ahead] = behind[cheapest][so_far.argmin(axis=1)][level]
-        least[ahead] = so_far.min(axis=1)[level] + cost[ahead]
+        behind = behind[np.lexsort((least[behind], level[behind]))]
+        behind = behind[np.append(True, level[behind[1:]] != level[behind[:-1]])]
+        ahead_levels, own_level = np.unique(level[ahead], return_inverse=True)
+        rule, step_m = rule_at(at), levels_m[ahead_levels, None] - levels_m[level[behind]]
+        so_far = least[behind] + _TOO_GREAT * rule.is_too_great(step_m)
+        if rule.least_m:
+            so_far += _TOO_SMALL * rule.is_too_small(step_m)
+        before[ahead] = behind[so_far.argmin(axis=1)][own_level]
+        least[ahead] = so_far.min(axis=1)[own_level] + cost[ahead]
 
     at_the_end = arriving[int(last.max())]
     path = [int(at_the_end[least[at_the_end].argmin()])]

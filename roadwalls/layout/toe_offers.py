@@ -72,7 +72,7 @@ def _offer(
     stop = np.minimum(np.maximum(start, np.searchsorted(heights_m, top_m - lowest_m[own])), len(heights_m) - 1)
     entry = start[:, None] + np.arange(np.max(stop - start, initial=0) + 1)
     is_wanted, entry = entry <= stop[:, None], np.minimum(entry, len(heights_m) - 1)
-    place = np.nonzero(is_wanted & stays_founded(sections, strip, entry))
+    place = np.nonzero(stays_founded(sections, strip, entry, is_wanted))
 
     cost_per_m, per_m_of_cover = _level_ground_costs(sections, tuple(rates.items()))
     deeper_m = heights_m[entry] - heights_m[first]

@@ -85,14 +85,27 @@ def positive_area(x_m: Array, depth_m: Array, from_m: Values = None, to_m: Value
     """
     start_m, stop_m = x_m[..., :-1], x_m[..., 1:]
     start_depth_m, stop_depth_m = depth_m[..., :-1], depth_m[..., 1:]
-    if from_m is not None:
-        near_m, near_depth_m = start_m, start_depth_m
-        grade = (stop_depth_m - near_depth_m) / np.maximum(stop_m - near_m, 1e-6)
-        start_m, stop_m = np.maximum(near_m, from_m), np.minimum(stop_m, to_m)
-        start_depth_m = near_depth_m + grade * (start_m - near_m)
-        stop_depth_m = near_depth_m + grade * (stop_m - near_m)
-    # One formula gives a trapezium where both depths are positive, and a triangle where the sign changes.
+    if from_m is None:
+        area_m2 = _positive_strips(start_m, stop_m, start_depth_m, stop_depth_m)
+        return np.array([area_m2.sum(axis=-1), (area_m2 * (start_m + stop_m)).sum(axis=-1) / 2])
+    # Most strips lie outside the limits, and are left as nothing.
+    near_m, far_m = start_m, stop_m
+    start_m, stop_m = np.maximum(near_m, from_m), np.minimum(far_m, to_m)
+    within = (stop_m > start_m) & ~((start_depth_m <= 0) & (stop_depth_m <= 0))
+    near_m, far_m, start_m, stop_m, near_depth_m, far_depth_m = (
+        np.broadcast_to(each, within.shape)[within]
+        for each in (near_m, far_m, start_m, stop_m, start_depth_m, stop_depth_m)
+    )
+    grade = (far_depth_m - near_depth_m) / np.maximum(far_m - near_m, 1e-6)
+    depths_m = (near_depth_m + grade * (at_m - near_m) for at_m in (start_m, stop_m))
+    area_m2 = _positive_strips(start_m, stop_m, *depths_m)
+    figures = np.zeros((2, *within.shape), area_m2.dtype)
+    figures[0][within], figures[1][within] = area_m2, area_m2 * (start_m + stop_m) / 2
+    return np.asarray(figures.sum(axis=-1))
+
+
+def _positive_strips(start_m: Array, stop_m: Array, start_depth_m: Array, stop_depth_m: Array) -> Array:
+    """One formula gives a trapezium where both depths are positive, and a triangle where the sign changes."""
     positive_m = np.maximum(start_depth_m, 0) + np.maximum(stop_depth_m, 0)
     either_way_m = np.abs(start_depth_m) + np.abs(stop_depth_m)
-    area_m2 = np.where(stop_m > start_m, (stop_m - start_m) * positive_m**2 / (2 * either_way_m + 1e-9), 0)
-    return np.array([area_m2.sum(axis=-1), (area_m2 * (start_m + stop_m)).sum(axis=-1) / 2])
+    return np.where(stop_m > start_m, (stop_m - start_m) * positive_m**2 / (2 * either_way_m + 1e-9), 0)

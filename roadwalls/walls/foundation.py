@@ -14,6 +14,7 @@ NO_FOUNDATION = -1
 NO_GROUND = -2
 _DUST_M = 1e-6
 _FIRST_BAND = 24
+_POINTS_AT_ONCE = 30_000
 
 
 def embedment_m(height_m: Values, conditions: Conditions) -> Values:
@@ -47,11 +48,21 @@ def _search_among(catalogue: Catalogue, entries: Array | slice) -> _Search:
     return _Search(catalogue.kind, dims, catalogue.conditions)
 
 
-def stays_founded(catalogue: Catalogue, strip: Strip, entries: Array) -> Array:
-    """Which of (panels, entries) pass, and keep the rules at toe, front and heel. They lie below one that is founded."""
-    search = _search_among(catalogue, slice(None))
-    shortfall_m, _, _ = _point_shortfall_m(search, strip, catalogue.highest_m(strip), entries)
-    return np.asarray(catalogue.passing[entries] & (shortfall_m.max(axis=1) <= _DUST_M))
+def stays_founded(catalogue: Catalogue, strip: Strip, entries: Array, is_wanted: Array) -> Array:
+    """Which of the wanted (panels, entries) pass, and keep the rules at toe, front and heel. They lie below one that is founded."""
+    search, highest_m = _search_among(catalogue, slice(None)), catalogue.highest_m(strip)
+    stays = is_wanted & catalogue.passing[entries]
+    # Panels that want as many entries are tried together, in parts that fit the processor's cache.
+    counts = np.max(stays * np.arange(1, stays.shape[1] + 1), axis=1, initial=0)
+    waiting = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
+    while len(waiting):
+        count = counts[waiting[0]]
+        panels, waiting = np.split(waiting, [_POINTS_AT_ONCE // (count * strip.top_m.shape[1]) + 1])
+        shortfall_m, _, _ = _point_shortfall_m(
+            search, strip.take(panels), highest_m[panels], entries[panels, :count]
+        )
+        stays[panels, :count] &= shortfall_m.max(axis=1) <= _DUST_M
+    return stays
 
 
 def find_foundation(
