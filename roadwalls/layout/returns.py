@@ -8,6 +8,7 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.common.frozen import FrozenMap
+from roadwalls.common.threads import in_threads
 from roadwalls.corridor.corridor import Corridor, Side
 from roadwalls.layout.basis import DesignBasis
 from roadwalls.layout.batches import Batch
@@ -68,7 +69,7 @@ def add_returns(basis: DesignBasis, panels: Sequence[Panel]) -> list[Panel]:
     ends = list(_high_ends(basis, panels))
     all_built = basis.design_once(
         ends,
-        lambda ends: (_build_return(basis, end) for end in ends),
+        lambda ends: in_threads(_build_return, ((basis, end) for end in ends)),
         lambda memory, end: ("return", memory.panel(end.panel), end.panel.panel, end.at, end.room_m),
     )
     for end, built in zip(ends, all_built):

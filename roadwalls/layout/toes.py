@@ -4,7 +4,7 @@ Under type sections a whole wall's joints and toes are chosen together. Otherwis
 """
 
 import math
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import groupby
@@ -13,9 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwalls.common.arrays import Array
+from roadwalls.common.threads import in_threads
 from roadwalls.corridor.corridor import PANEL_SLACK_M, Side
 from roadwalls.layout.basis import DesignBasis
-from roadwalls.layout.batches import batch_spans
+from roadwalls.layout.batches import Batch, batch_spans
 from roadwalls.layout.building import add_notes
 from roadwalls.layout.joints import least_cost_toes
 from roadwalls.layout.memory import Memory
@@ -286,26 +287,30 @@ def _gather_offers(
 def _offer_blocks(
     basis: DesignBasis, side: Side, role: str, keep_types: bool, blocks: Sequence[dict[Span, _Under]]
 ) -> Iterator[_Offers]:
-    under, offered = {span: own for block in blocks for span, own in block.items()}, []
-    for batch in batch_spans(basis, side, list(under), role):
-        own = [under[span] for span in batch.spans]
-        levels_m = np.array([(each.highest_m, each.lowest_m) for each in own]).T
-        is_kept = keep_types and batch.settings.walls.select == "cheapest"
-        for found in (
-            offer_kinds(batch, [each.kinds for each in own], *levels_m)
-            if is_kept
-            else offer_by_standard(batch, *levels_m)
-        ):
-            first, last = (ends[found.row] for ends in batch.ends)
-            source = np.full(len(first), found.sections if is_kept else None)
-            offered.append(_Offers(first, last, found.toe_level_m, found.cost.round(3), found.deeper_m, source))
-    offers = _join(offered)
+    under = {span: own for block in blocks for span, own in block.items()}
+    batches = ((batch, under, keep_types) for batch in batch_spans(basis, side, list(under), role))
+    offers = _join(in_threads(_offer_batch, batches))
     # In one order however they were batched, since the first of two that cost the same is taken.
     order = np.lexsort((offers.cost, -offers.toe_level_m, offers.last, offers.first))
     firsts = offers.first[order]
     for block in blocks:
         rows = order[firsts.searchsorted(min(block).first) : firsts.searchsorted(max(block).first, "right")]
         yield _Offers._make(each[rows] for each in offers)
+
+
+def _offer_batch(batch: Batch, under: Mapping[Span, _Under], keep_types: bool) -> _Offers:
+    own, offered = [under[span] for span in batch.spans], []
+    levels_m = np.array([(each.highest_m, each.lowest_m) for each in own]).T
+    is_kept = keep_types and batch.settings.walls.select == "cheapest"
+    for found in (
+        offer_kinds(batch, [each.kinds for each in own], *levels_m)
+        if is_kept
+        else offer_by_standard(batch, *levels_m)
+    ):
+        first, last = (ends[found.row] for ends in batch.ends)
+        source = np.full(len(first), found.sections if is_kept else None)
+        offered.append(_Offers(first, last, found.toe_level_m, found.cost.round(3), found.deeper_m, source))
+    return _join(offered)
 
 
 def _kept_reason(sections: Catalogue) -> str:
