@@ -1,12 +1,14 @@
 """Quantities as No × L × B × H, the form that works departments check them in."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from operator import mul
 from typing import NamedTuple
 
 import numpy as np
 
-from roadwalls.common.arrays import Array, Values
+from roadwalls.common.arrays import Values
 from roadwalls.results.panel import Panel
 from roadwalls.walls.measures import Measure
 
@@ -23,61 +25,43 @@ class Entry(NamedTuple):
     quantity: float
 
 
-class _Line(NamedTuple):
-    """One panel's part. A dimension that it does not have is NaN."""
-
-    quantity: float
-    number: float
-    length_m: float
-    height_m: float
+# One panel's part: its quantity, number, length and height. A dimension that it does not have is NaN.
+_Line = tuple[float, float, float, float]
 
 
-class MeasurementBook:
-    def __init__(self) -> None:
-        self._tables: dict[int, Array] = {}
+def entries_of(panels: Sequence[Panel]) -> list[Entry]:
+    """One line for each part. Over several panels, lengths or numbers add up and the other sizes are means."""
+    parts: defaultdict[tuple[str, str], list[_Line]] = defaultdict(list)
+    for panel in panels:
+        for measures, row in panel.measurements:
+            for key, part, quantities, length_m, height_m, count, _ in measures:
+                if abs(quantity := quantities.item(row)) > 1e-6:
+                    parts[key, part].append(
+                        (quantity, _own(count, row), _own(length_m, row), _own(height_m, row))
+                    )
+    return [_combine(key, part, lines) for (key, part), lines in parts.items()]
 
-    def entries(self, panels: Sequence[Panel]) -> Iterator[Entry]:
-        """One line for each part. Over several panels, lengths or numbers add up and the other sizes are means."""
-        parts: dict[tuple[str, str], list[_Line]] = {}
-        for panel in panels:
-            for measures, row in panel.measurements:
-                for measure, line in zip(measures, map(_Line._make, self._table(measures)[row].tolist())):
-                    if abs(line.quantity) > 1e-6:
-                        parts.setdefault((measure.key, measure.part), []).append(line)
-        for (key, part), lines in parts.items():
-            yield _combine(key, part, lines)
 
-    def _table(self, measures: Sequence[Measure]) -> Array:
-        """(panels, measures, the fields of a line) for one batch."""
-        if id(measures) not in self._tables:
-            columns = []
-            for measure in measures:
-                sizes = (measure.quantity, measure.count, measure.length_m, measure.height_m)
-                columns.append(np.broadcast_arrays(*(np.nan if size is None else size for size in sizes)))
-            self._tables[id(measures)] = np.array(columns, dtype=float).transpose(2, 0, 1)
-        return self._tables[id(measures)]
+def _own(values: Values, row: int) -> float:
+    """One panel's, from a batch's array or from a figure that they all share."""
+    if isinstance(values, np.ndarray) and values.ndim:
+        return float(values.item(row))
+    return math.nan if values is None else float(values)
 
 
 def _combine(key: str, part: str, lines: Sequence[_Line]) -> Entry:
-    quantity = sum(line.quantity for line in lines)
-    run_m = sum(line.number * line.length_m for line in lines)
-    mean_height_m = sum(line.number * line.length_m * line.height_m for line in lines) / run_m
-    one_run = not math.isnan(run_m) and all(line.number == 1 for line in lines)
-    number = 1.0 if one_run else sum(line.number for line in lines)
+    quantities, numbers, lengths_m, heights_m = zip(*lines)
+    runs_m = list(map(mul, numbers, lengths_m))
+    quantity, run_m = sum(quantities), sum(runs_m)
+    mean_height_m = sum(map(mul, runs_m, heights_m)) / run_m
+    one_run = not math.isnan(run_m) and set(numbers) == {1}
+    number = 1.0 if one_run else sum(numbers)
     length_m = None if math.isnan(run_m) else run_m / number
     height_m = None if math.isnan(mean_height_m) else mean_height_m
     breadth_m = None
     if key.endswith(("_m2", "_m3", "_kg")):
         breadth_m = quantity / (number * (length_m or 1) * (height_m or 1))
-    return Entry(
-        key=key,
-        part=part,
-        number=number,
-        length_m=length_m,
-        breadth_m=breadth_m,
-        height_m=height_m,
-        quantity=quantity,
-    )
+    return Entry(key, part, number, length_m, breadth_m, height_m, quantity)
 
 
 class BarLine(NamedTuple):
@@ -97,18 +81,15 @@ def bar_lines(panel: Panel) -> Iterator[BarLine]:
 
 
 def _bar_lines(measures: Sequence[Measure], row: int) -> Iterator[BarLine]:
-    def own(values: Values) -> float:
-        return float(values[row] if np.ndim(values) else values)
-
     for measure in measures:
         if (bar := measure.bar) and measure.quantity[row] > 0:
             yield BarLine(
                 mark=bar.mark,
                 place=bar.place,
-                diameter_mm=own(bar.diameter_mm),
-                spacing_mm=own(bar.spacing_mm),
-                legs_m=tuple(map(own, bar.legs_m)),
-                number=own(bar.count),
-                length_m=own(measure.length_m),
-                mass_kg=own(measure.quantity),
+                diameter_mm=_own(bar.diameter_mm, row),
+                spacing_mm=_own(bar.spacing_mm, row),
+                legs_m=tuple(_own(leg_m, row) for leg_m in bar.legs_m),
+                number=_own(bar.count, row),
+                length_m=_own(measure.length_m, row),
+                mass_kg=_own(measure.quantity, row),
             )

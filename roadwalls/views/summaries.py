@@ -1,7 +1,8 @@
 """Panels gathered by wall, by kilometre, by type and into stretches."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
-from typing import NamedTuple, TypeVar
+from dataclasses import dataclass
+from typing import TypeVar
 
 from roadwalls.results.panel import Panel
 from roadwalls.results.totals import sum_quantities
@@ -9,13 +10,31 @@ from roadwalls.results.totals import sum_quantities
 _Key = TypeVar("_Key", bound=Hashable)
 
 
-class Group(NamedTuple):
+@dataclass(frozen=True)
+class Group:
+    """Its sums are made when they are asked for, since most readers need few."""
+
     panels: list[Panel]
-    built_m: float
-    left_out_m: float
-    quantities: Mapping[str, float]
-    cost: float
-    allowance: float
+
+    @property
+    def built_m(self) -> float:
+        return sum(panel.length_m for panel in self.panels if panel.billed)
+
+    @property
+    def left_out_m(self) -> float:
+        return sum(panel.length_m for panel in self.panels if not panel.billed)
+
+    @property
+    def quantities(self) -> Mapping[str, float]:
+        return sum_quantities([panel.quantities for panel in self.panels])
+
+    @property
+    def cost(self) -> float:
+        return round(sum(panel.cost for panel in self.panels), 2)
+
+    @property
+    def allowance(self) -> float:
+        return round(sum(panel.allowance for panel in self.panels), 2)
 
     @property
     def from_m(self) -> float:
@@ -26,23 +45,11 @@ class Group(NamedTuple):
         return self.panels[-1].to_m
 
 
-def group_of(panels: list[Panel]) -> Group:
-    built_m, left_out_m = (sum(p.length_m for p in panels if p.billed == wanted) for wanted in (True, False))
-    return Group(
-        panels,
-        built_m,
-        left_out_m,
-        quantities=sum_quantities([p.quantities for p in panels]),
-        cost=round(sum(p.cost for p in panels), 2),
-        allowance=round(sum(p.allowance for p in panels), 2),
-    )
-
-
 def group_by(panels: Iterable[Panel], key: Callable[[Panel], _Key]) -> dict[_Key, Group]:
     members: dict[_Key, list[Panel]] = {}
     for panel in panels:
         members.setdefault(key(panel), []).append(panel)
-    return {name: group_of(group) for name, group in members.items()}
+    return {name: Group(group) for name, group in members.items()}
 
 
 def _adjoins(behind: Panel, panel: Panel) -> bool:
@@ -61,4 +68,4 @@ def stretches(panels: Iterable[Panel], key: Callable[[Panel], _Key | None]) -> l
                 found.append(run := (name, []))
             run[1].append(panel)
             open_runs[panel.wall] = run
-    return [(name, group_of(run)) for name, run in found]
+    return [(name, Group(run)) for name, run in found]

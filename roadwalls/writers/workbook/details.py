@@ -5,8 +5,8 @@ from roadwalls.results.panel import Panel, kilometre_of, wall_of
 from roadwalls.results.plan import Plan
 from roadwalls.version import __version__
 from roadwalls.views.estimate import list_items
-from roadwalls.views.measurement_book import Entry, MeasurementBook, bar_lines
-from roadwalls.views.summaries import Group, group_by, group_of
+from roadwalls.views.measurement_book import Entry, bar_lines, entries_of
+from roadwalls.views.summaries import Group, group_by
 from roadwalls.writers.workbook.priced import caveat
 from roadwalls.writers.workbook.sheet import Book, Column, Formula, Sheet
 
@@ -18,7 +18,7 @@ _BAR_SHAPES = {1: "straight", 2: "L", 3: "U", 4: "closed link"}  # by the number
 def _detail_groups(plan: Plan) -> tuple[str, dict[str, Group]]:
     built = [panel for panel in plan.panels if panel.billed]
     if len(built) <= MAX_DETAIL_GROUPS:
-        return "Panel", {panel.panel: group_of([panel]) for panel in built}
+        return "Panel", {panel.panel: Group([panel]) for panel in built}
     if len({panel.wall for panel in built}) <= MAX_DETAIL_GROUPS:
         return "Wall", group_by(built, lambda panel: panel.wall)
     return "Kilometre", group_by(built, lambda panel: f"km {kilometre_of(panel)}")
@@ -33,9 +33,8 @@ def add_measurements(book: Book, plan: Plan) -> None:
     remark = "L follows each part's centroid; B and H are means. For steel, B is kg per metre."
     sheet = Sheet(book, "Measurements", title="Details of measurement", remark=remark, columns=columns)
     by_item: dict[str, list[tuple[str, Group, Entry]]] = {key: [] for key in plan.totals.quantities}
-    measurement_book = MeasurementBook()
     for name, group in groups.items():
-        for entry in measurement_book.entries(group.panels):
+        for entry in entries_of(group.panels):
             by_item.get(entry.key, []).append((name, group, entry))
     items = list_items(plan.sources.agency_items)
     for number, (key, lines) in enumerate(by_item.items(), 1):

@@ -21,7 +21,7 @@ from support import (
 )
 
 from roadwalls.mechanics.earth_pressure import coulomb_active
-from roadwalls.views.measurement_book import MeasurementBook, bar_lines
+from roadwalls.views.measurement_book import bar_lines, entries_of
 from roadwalls.walls.embedded.wall import embedded_section
 from roadwalls.walls.registry import EMBEDDED_TYPES
 
@@ -85,7 +85,7 @@ def test_every_type_is_sized_checked_and_measured(tmp_path, name, rows):
             np.linalg.norm(panel.ties.tips - panel.ties.heads, axis=1).sum()
         )
     booked = {}
-    for entry in MeasurementBook().entries([panel]):
+    for entry in entries_of([panel]):
         booked[entry.key] = booked.get(entry.key, 0) + entry.quantity
     assert booked == pytest.approx(dict(panel.quantities), abs=0.002)
     mass_kg = sum(1.1 * bar.diameter_mm**2 / 162.2 * sum(bar.legs_m) * bar.number for bar in bar_lines(panel))
