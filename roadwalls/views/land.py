@@ -87,32 +87,39 @@ def _tied_strip(plan: Plan, first: int, last: int) -> shapely.Geometry:
 
 def _strip(corridor: Corridor, first: int, out_m: Array) -> shapely.Geometry:
     """All the ground that the cross-sections sweep, out to (sides, segments, ends) past the wall lines."""
-    pieces = list(_simple_pieces(corridor, first, out_m))
+    ahead = [_runs_ahead(side, first, own_m) for side, own_m in zip(corridor.sides.values(), out_m)]
+    pieces = list(_simple_pieces(corridor, first, out_m, np.all(ahead, axis=0)))
     return pieces[0] if len(pieces) == 1 else _polygons_of(shapely.union_all(pieces))
 
 
-def _simple_pieces(corridor: Corridor, first: int, out_m: Array) -> Iterator[shapely.Geometry]:
+def _simple_pieces(
+    corridor: Corridor, first: int, out_m: Array, runs_ahead: Array
+) -> Iterator[shapely.Geometry]:
     """Inside a hairpin the sections cross, and its legs may overlap. So a strip is halved until it does neither."""
-    sides, count = list(zip(corridor.sides.values(), out_m)), out_m.shape[1]
-    left, right = (limit_line(side, first, own_m) for side, own_m in sides)
-    outline = shapely.polygons(np.concatenate([left, right[::-1]]))
-    if outline.is_valid and all(_runs_ahead(side, first, own_m) for side, own_m in sides):
+    half = len(runs_ahead) // 2
+    if runs_ahead.all() and (outline := _outline(corridor, first, out_m)).is_valid:
         yield outline
-    elif count > 1:
-        yield from _simple_pieces(corridor, first, out_m[:, : count // 2])
-        yield from _simple_pieces(corridor, first + count // 2, out_m[:, count // 2 :])
+    elif half:
+        yield from _simple_pieces(corridor, first, out_m[:, :half], runs_ahead[:half])
+        yield from _simple_pieces(corridor, first + half, out_m[:, half:], runs_ahead[half:])
     else:
-        yield _polygons_of(shapely.make_valid(outline))
+        yield _polygons_of(shapely.make_valid(_outline(corridor, first, out_m)))
 
 
-def _runs_ahead(side: Side, first: int, out_m: Array) -> bool:
-    """Whether each segment's limit ends ahead of the section that it starts on, and starts behind the next."""
+def _outline(corridor: Corridor, first: int, out_m: Array) -> shapely.Geometry:
+    left, right = (limit_line(side, first, own_m) for side, own_m in zip(corridor.sides.values(), out_m))
+    return shapely.polygons(np.concatenate([left, right[::-1]]))
+
+
+def _runs_ahead(side: Side, first: int, out_m: Array) -> Array:
+    """By segment, whether its limit ends ahead of the section that it starts on, and starts behind the next."""
     step = np.diff(segment_ends_xy(side, first, out_m), axis=1)[:, 0]
     outward = side.outward[first : first + len(out_m) + 1]
-    return all(
-        (side.sign * (across[:, 0] * step[:, 1] - across[:, 1] * step[:, 0]) > 0).all()
+    of_start, of_end = (
+        side.sign * (across[:, 0] * step[:, 1] - across[:, 1] * step[:, 0]) > 0
         for across in (outward[:-1], outward[1:])
     )
+    return of_start & of_end
 
 
 def _count_once(areas: Array) -> Array:
