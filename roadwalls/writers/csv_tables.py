@@ -2,8 +2,14 @@
 
 import codecs
 import csv
+import shutil
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import count, repeat
+from operator import attrgetter
 from pathlib import Path
+
+import numpy as np
+import orjson
 
 from roadwalls.common.arrays import Array, batches
 from roadwalls.common.progress import Progress
@@ -12,9 +18,9 @@ from roadwalls.results.panel import Panel
 from roadwalls.results.plan import PANEL_COLUMNS, Plan
 from roadwalls.standards.items import WALL_ITEMS
 
-_SYMBOLS = str.maketrans(
-    {"°": " deg", "φ": "phi", "γ": "gamma", "δ": "delta", "²": "2", "³": "3", "±": "+/-", "×": "x"}
-)
+_SYMBOLS = {"°": " deg", "φ": "phi", "γ": "gamma", "δ": "delta", "²": "2", "³": "3", "±": "+/-", "×": "x"}
+_ROWS_AT_ONCE = 5000
+_PANELS_AT_ONCE = 500
 
 
 def safe_text(text: str) -> str:
@@ -25,7 +31,10 @@ def safe_text(text: str) -> str:
 
 def spelt_out(text: str) -> str:
     """Our own symbols in ASCII, so that a file needs no byte-order mark, which some programs stumble on."""
-    return text.translate(_SYMBOLS)
+    if not text.isascii():
+        for symbol, spelling in _SYMBOLS.items():
+            text = text.replace(symbol, spelling)
+    return text
 
 
 def _cell(value: object) -> object:
@@ -43,8 +52,30 @@ def write_csv(
         writer.writerow(header)
         writer.writerows(rows if clean else (map(_cell, row) for row in rows))
     # Without a byte-order mark, Excel takes a CSV to be in the computer's own code page.
-    if not (written := path.read_bytes()).isascii():
-        path.write_bytes(codecs.BOM_UTF8 + written)
+    if not _is_ascii(path):
+        marked = path.with_suffix(".marked")
+        with path.open("rb") as source, marked.open("wb") as target:
+            target.write(codecs.BOM_UTF8)
+            shutil.copyfileobj(source, target)
+        marked.replace(path)
+
+
+def _is_ascii(path: Path) -> bool:
+    with path.open("rb") as file:
+        return all(block.isascii() for block in iter(lambda: file.read(1 << 20), b""))
+
+
+def number_texts(rounded: Array, missing: str = "") -> list[str]:
+    """Each as Python prints it, but far sooner. They have at most four decimals, and there is at least one."""
+    values = np.ascontiguousarray(rounded, dtype=float)
+    if (np.abs(values) > 1e15).any():  # where the two write an exponent or infinity differently
+        return [repr(value) if value == value else missing for value in values.tolist()]
+    return (
+        orjson.dumps(values, option=orjson.OPT_SERIALIZE_NUMPY)
+        .decode()[1:-1]
+        .replace("null", missing)
+        .split(",")
+    )
 
 
 def _levels_word(plan: Plan) -> str:
@@ -55,23 +86,23 @@ def _section_rows(plan: Plan) -> Iterator[Sequence[object]]:
     table = plan.stations.columns
     sources = {surface.name: safe_text(surface.name) for surface in plan.sources.terrain}
     levels = _levels_word(plan)
-    for part in batches(len(table["x"]), 20_000):
+    for part in batches(len(table["x"]), _ROWS_AT_ONCE):
         columns = [
             [sources.get(value, value) for value in column[part].tolist()]
             if column.dtype == object
-            else [value if value == value else None for value in (column[part].round(3) + 0.0).tolist()]
+            else number_texts(column[part].round(3) + 0.0)
             for column in table.values()
         ]
-        yield from ((*row, levels) for row in zip(*columns))
+        yield from zip(*columns, repeat(levels))
 
 
 def _schedule_rows(plan: Plan) -> Iterator[Sequence[object]]:
     levels = _levels_word(plan)
+    columns_of = attrgetter(*PANEL_COLUMNS)
     for panel in plan.panels:
-        values = (getattr(panel, name) for name in PANEL_COLUMNS)
         yield (
-            *(round(value, 3) if isinstance(value, float) else value for value in values),
-            *(panel.quantities.get(key, 0) for key in WALL_ITEMS),
+            *[round(value, 3) if isinstance(value, float) else value for value in columns_of(panel)],
+            *map(panel.quantities.get, WALL_ITEMS, repeat("0")),
             panel.alternatives.get("conventional"),
             panel.alternatives.get("modified"),
             levels,
@@ -84,24 +115,28 @@ def _schedule_rows(plan: Plan) -> Iterator[Sequence[object]]:
         )
 
 
-def _setting_out_points(panel: Panel) -> Iterator[tuple[str, Array]]:
+def _setting_out_points(panel: Panel) -> Iterator[tuple[list[str], Array]]:
+    """Each line's or group's names, and its points."""
     lines = {}
     if wall := panel.founded:
         lines = {"TOP": wall.top_line, "TOE": wall.toe_line, "HEEL": wall.heel_line}
     elif face := panel.nailed:
         lines = {"TOP": face.crest_line, "TOE": face.foot_line}
     for part, line in lines.items():
-        yield from ((f"{part}_A", line.points[0]), (f"{part}_B", line.points[-1]))
+        yield [f"{panel.panel}_{part}_A", f"{panel.panel}_{part}_B"], line.points.take((0, -1), axis=0)
     if ties := panel.nailed or panel.ties:
-        yield from ((f"{panel.tie_name.upper()}_{number}", head) for number, head in enumerate(ties.heads, 1))
+        name = f"{panel.panel}_{panel.tie_name.upper()}"
+        yield [f"{name}_{number + 1}" for number in range(len(ties.heads))], ties.heads
 
 
 def _setting_out_rows(plan: Plan) -> Iterator[Sequence[object]]:
-    points = (
-        (f"{panel.panel}_{part}", point) for panel in plan.panels for part, point in _setting_out_points(panel)
-    )
-    for number, (code, point) in enumerate(points, 1):
-        yield (number, *point.round(3).tolist(), code)
+    written = 0
+    for part in batches(len(plan.panels), _PANELS_AT_ONCE):
+        groups = [group for panel in plan.panels[part] for group in _setting_out_points(panel)]
+        if codes := [code for names, _ in groups for code in names]:
+            columns = np.concatenate([points for _, points in groups]).round(3).T
+            yield from zip(count(written + 1), *(number_texts(column, "nan") for column in columns), codes)
+            written += len(codes)
 
 
 def write(plan: Plan, folder: Path, progress: Progress) -> None:
