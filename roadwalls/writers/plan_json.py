@@ -2,8 +2,7 @@
 
 import json
 import math
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +23,8 @@ from roadwalls.walls.checks import Check
 from roadwalls.walls.embedded.wall import embedded_section
 from roadwalls.walls.protocol import Design
 
-_NOT_ASCII = re.compile(r"[^\x00-\x7f]+")
+_ASCII = bytes(range(128))
+_MOST_KNOWN_CHECKS = 5000
 
 
 def finite(value: float | None, decimals: int = 3) -> float | None:
@@ -57,7 +57,7 @@ def _points(points: Array) -> list[list[float]]:
 
 
 def section_points(section: WallSection) -> dict[str, Any]:
-    *outline, toe, heel, back_top = _points(np.vstack(section))
+    *outline, toe, heel, back_top = _points(np.concatenate([section.outline, section[1:]]))
     return {"outline": outline, "toe": toe, "heel": heel, "back_top": back_top}
 
 
@@ -196,22 +196,32 @@ def header(plan: Plan) -> dict[str, Any]:
 
 def write(plan: Plan, folder: Path) -> None:
     """In ASCII, so that it reads the same in any code page."""
+    with (folder / "plan.json").open("wb") as file:
+        file.write(json.dumps(header(plan), indent=1, allow_nan=False).removesuffix("\n}").encode())
+        for name, lines in (
+            ("panels", _panel_lines(plan)),
+            ("cuts", map(orjson.dumps, map(cut_record, plan.cuts))),
+        ):
+            file.write(f',\n "{name}": ['.encode())
+            file.writelines((b",\n  " if number else b"\n  ") + line for number, line in enumerate(lines))
+            file.write(b"\n ]")
+        file.write(b"\n}\n")
+
+
+def _panel_lines(plan: Plan) -> Iterator[bytes]:
     known: dict[int, orjson.Fragment] = {}  # many panels hold the very same checks
-    with (folder / "plan.json").open("w", encoding="ascii", newline="\n") as file:
-        file.write(json.dumps(header(plan), indent=1, allow_nan=False).removesuffix("\n}") + ',\n "panels": [')
-        for number, panel in enumerate(plan.panels):
-            checks = known.get(id(panel.checks)) or orjson.Fragment(orjson.dumps(check_records(panel.checks)))
-            if len(known) < 5000:
-                known[id(panel.checks)] = checks
-            line = orjson.dumps(panel_record(panel) | {"checks": checks}).decode()
-            file.write(
-                f"{',' if number else ''}\n  {line if line.isascii() else _NOT_ASCII.sub(_escape_letters, line)}"
-            )
-        file.write('\n ],\n "cuts": [')
-        for number, cut in enumerate(plan.cuts):
-            file.write(f"{',' if number else ''}\n  {orjson.dumps(cut_record(cut)).decode()}")
-        file.write("\n ]\n}\n")
+    for panel in plan.panels:
+        if id(panel.checks) not in known:
+            if len(known) == _MOST_KNOWN_CHECKS:
+                known.clear()
+            known[id(panel.checks)] = orjson.Fragment(orjson.dumps(check_records(panel.checks)))
+        record = panel_record(panel)
+        record["checks"] = known[id(panel.checks)]
+        yield _in_ascii(orjson.dumps(record))
 
 
-def _escape_letters(letters: re.Match[str]) -> str:
-    return json.dumps(letters[0])[1:-1]
+def _in_ascii(line: bytes) -> bytes:
+    if not line.isascii():
+        for letter in set(line.translate(None, _ASCII).decode()):
+            line = line.replace(letter.encode(), json.dumps(letter)[1:-1].encode())
+    return line
