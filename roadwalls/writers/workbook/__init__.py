@@ -26,5 +26,5 @@ def write(plan: Plan, folder: Path, progress: Progress) -> None:
         if plan.confidence:
             studies.add_confidence(book, plan.confidence)
         if plan.optimisation:
-            studies.add_optimisation(book, plan.optimisation)
+            studies.add_optimisation(book, plan.optimisation, plan.totals.earthwork_title)
         details.add_assumptions(book, plan)

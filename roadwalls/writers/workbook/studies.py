@@ -30,7 +30,7 @@ def add_confidence(book: Book, found: Confidence) -> None:
             sheet.add([row.change, "allowance", row.allowance])
 
 
-def add_optimisation(book: Book, moved: Optimisation) -> None:
+def add_optimisation(book: Book, moved: Optimisation, earthwork_title: str) -> None:
     columns = (
         Column("Item", width=44),
         Column("Unit", width=7),
@@ -52,7 +52,7 @@ def add_optimisation(book: Book, moved: Optimisation) -> None:
         ("Not designed", "m", before.left_out_m, after.left_out_m),
         *((name, "m", old, new) for name, old, new in moved.shortfall_rows),
         ("Cost of walls", "", before.cost, after.cost),
-        ("Cost of roadway earthwork", "", before.earthwork_cost, after.earthwork_cost),
+        (f"Cost of {earthwork_title.lower()}", "", before.earthwork_cost, after.earthwork_cost),
         ("Allowance for what is unsolved", "", before.allowance, after.allowance),
         ("Unpriced items, at illustrative rates", "", before.unpriced_cost, after.unpriced_cost),
     ]
