@@ -32,6 +32,15 @@ _MEASURES = {
 }
 
 
+def _rates_source(plan: Plan) -> str:
+    """In short. The assumptions name the items."""
+    estimate = plan.project.estimate
+    if not (estimate.rates or plan.sources.rates_illustrative):
+        return "the project's own"
+    source = f"from {estimate.rates}" if estimate.rates else "illustrative, not for tender"
+    return f"{source}, but the project's own for some items" if estimate.own_rates else source
+
+
 def write(plan: Plan, folder: Path, progress: Progress) -> list[str]:
     environment = jinja2.Environment(
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined,
@@ -50,6 +59,7 @@ def write(plan: Plan, folder: Path, progress: Progress) -> list[str]:
         title=plan.title,
         project=plan.project.project,
         currency=estimate.currency,
+        rates_source=_rates_source(plan),
         cost_titles=COST_TITLES,
         recapitulation=recapitulate(costs_of(plan.totals), percentages) if percentages else (),
         files=plan.sources.files,
