@@ -1,4 +1,5 @@
 import shutil
+from unittest import mock
 
 import hypothesis
 import pytest
@@ -8,6 +9,13 @@ import roadwalls
 
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 hypothesis.settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def no_workers():
+    """Tests run side by side, so there is no core to spare. Those of workers ask for one."""
+    with mock.patch("roadwalls.common.workers.cores", return_value=1):
+        yield
 
 
 @pytest.fixture(scope="session")

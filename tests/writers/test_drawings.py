@@ -170,7 +170,7 @@ def test_nothing_prints_under_1_8_mm_from_the_files_themselves(written):
     assert min(heights_mm) == pytest.approx(1.8, abs=0.001)
 
 
-def test_a_long_road_is_split_into_files_by_spawned_workers(tmp_path):
+def test_a_long_road_is_split_into_files(tmp_path):
     settings = {"drawings.file_length_m": 200, "drawings.section_interval_m": 100, "slope.enabled": False}
     plan_on(tmp_path, hillside(35, 3), straight(440), settings, box=(-40, -50, 480, 50))
     flags = [part for key, value in settings.items() for part in ("--set", f"{key}={value}")]
