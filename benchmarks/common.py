@@ -1,5 +1,11 @@
 """What the benchmarks share."""
 
+import contextlib
+import io
+import re
+import subprocess
+import sys
+import tarfile
 import time
 from pathlib import Path
 
@@ -32,12 +38,39 @@ def row(*cells):
     print(" | ".join(cells), flush=True)
 
 
-def peak_mb():
-    """This process's greatest resident memory, where Linux reports it."""
-    status = Path("/proc/self/status")
-    lines = status.read_text().splitlines() if status.exists() else []
-    return next((int(line.split()[1]) / 1024 for line in lines if line.startswith("VmHWM")), float("nan"))
-
-
 def real_site(name):
     return load_site(load_project(None, None, *REAL_ROADS[name]))
+
+
+def check_out(commit, folder):
+    """The package as it was. With this as the working directory, `import roadwalls` finds it first."""
+    archive = subprocess.run(["git", "archive", commit, "roadwalls"], cwd=ROOT, check=True, capture_output=True)
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(folder, filter="data")
+    return folder
+
+
+def run_command(*arguments, code_folder=ROOT):
+    """The seconds that a whole `roadwalls` command takes, and the most that it and its workers held at once, in MB."""
+    started, most_mb = time.perf_counter(), 0.0
+    with subprocess.Popen(
+        [sys.executable, "-m", "roadwalls", *arguments, "--quiet"], cwd=code_folder
+    ) as command:
+        while True:
+            most_mb = max(most_mb, _family_mb(command.pid))
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                command.wait(0.2)
+                break
+    if command.returncode:
+        raise SystemExit(f"roadwalls {arguments[0]} failed")
+    return time.perf_counter() - started, most_mb
+
+
+def _family_mb(pid):
+    """Resident memory, where Linux reports it. Libraries that the processes share are counted in each."""
+    try:
+        own_kb = re.search(r"VmRSS:\s+(\d+)", Path(f"/proc/{pid}/status").read_text())
+        children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+    except OSError:
+        return 0.0
+    return (int(own_kb[1]) / 1024 if own_kb else 0.0) + sum(map(_family_mb, children))

@@ -1,52 +1,73 @@
-"""Whole commands: every default output of the real roads, and a plan from a million survey points."""
+"""Whole commands with default settings: the real roads beside release 1.0, longer roads, and a million survey points.
 
-import subprocess
+python benchmarks/outputs.py [real | long | points] ...
+"""
+
 import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
-from common import REAL_ROADS, row, timed
-from scale import ground_m, road_xy
+from common import REAL_ROADS, check_out, row, run_command
+from scale import generate, ground_m, road_xy
 
-RUN = "import atexit, common, roadwalls.cli as c; atexit.register(lambda: print(common.peak_mb())); c.main()"
-
-
-def measure(name, *flags):
-    command = [sys.executable, "-c", RUN, "plan", "--quiet", *flags]
-    peak_mb, seconds = timed(lambda: subprocess.check_output(command, cwd=Path(__file__).parent))
-    row(name, f"{seconds:.0f} s", f"{float(peak_mb):.0f} MB in the main process")
+FIRST_RELEASE = "3e549ee"
+RUNS = {"Culmine": 5, "Palio": 3, "Khardung La": 1}
 
 
-def main():
-    with tempfile.TemporaryDirectory() as scratch:
-        folder, line, rng = Path(scratch), road_xy(5), np.random.default_rng(1)
-        x = rng.uniform(line[0, 0] - 20, line[-1, 0] + 20, 1_000_000)
-        y = np.interp(x, *line.T) + rng.uniform(-45, 45, len(x))
-        np.savetxt(
-            folder / "points.csv",
-            np.column_stack([x, y, ground_m(x, y)]),
-            "%.3f",
-            ",",
-            header="Easting,Northing,RL",
-            comments="",
-        )
-        np.savetxt(folder / "road.csv", line, "%.3f", ",", header="Easting,Northing", comments="")
-        files = ("--centreline", folder / "road.csv", "--terrain", folder / "points.csv")
-        measure(
-            "A million points, 5 km, --only schedule", *files, "--only", "schedule", "--out", folder / "points"
-        )
-        for name, (centreline, terrain) in REAL_ROADS.items():
-            measure(
-                f"{name}, default outputs",
-                "--centreline",
-                centreline,
-                "--terrain",
-                terrain,
-                "--out",
-                folder / name,
+def plan(centreline, terrain, out, *flags, **where):
+    return run_command("plan", "--centreline", centreline, "--terrain", terrain, "--out", out, *flags, **where)
+
+
+def real(folder):
+    """The two take turns, so that a busy spell slows them alike. Each figure is a median."""
+    earlier = check_out(FIRST_RELEASE, folder / "earlier")
+    for name, inputs in REAL_ROADS.items():
+        runs = [
+            (
+                plan(*inputs, folder / f"{name} then {run}", code_folder=earlier),
+                plan(*inputs, folder / f"{name} {run}"),
             )
+            for run in range(RUNS[name])
+        ]
+        (then_s, then_mb), (now_s, now_mb) = np.median(runs, axis=0)
+        ratios = ", ".join(f"{then[0] / now[0]:.2f}" for then, now in runs)
+        row(
+            name, f"1.0: {then_s:.1f} s, {then_mb:.0f} MB", f"now: {now_s:.1f} s, {now_mb:.0f} MB",
+            f"{then_s / now_s:.2f} times as fast ({ratios})",
+        )  # fmt: skip
+
+
+def long(folder):
+    seconds = []
+    for length_km in (10, 100):
+        taken_s, most_mb = plan(
+            *generate(folder / f"inputs-{length_km}", length_km), folder / f"{length_km} km"
+        )
+        seconds.append(taken_s)
+        row(f"{length_km} km", f"{taken_s:.0f} s", f"{most_mb:.0f} MB")
+    row("Ten times the length", f"{seconds[1] / seconds[0]:.1f} times the time")
+
+
+def points(folder):
+    line, rng = road_xy(5), np.random.default_rng(1)
+    x = rng.uniform(line[0, 0] - 20, line[-1, 0] + 20, 1_000_000)
+    y = np.interp(x, *line.T) + rng.uniform(-45, 45, len(x))
+    survey = np.column_stack([x, y, ground_m(x, y)])
+    np.savetxt(folder / "points.csv", survey, "%.3f", ",", header="Easting,Northing,RL", comments="")
+    np.savetxt(folder / "road.csv", line, "%.3f", ",", header="Easting,Northing", comments="")
+    taken_s, most_mb = plan(folder / "road.csv", folder / "points.csv", folder / "points", "--only", "schedule")
+    row("A million points, 5 km, --only schedule", f"{taken_s:.0f} s", f"{most_mb:.0f} MB")
+
+
+def main(names):
+    with tempfile.TemporaryDirectory() as scratch:
+        # Not timed: the first plan after installing compiles the search for slips.
+        run_command("demo", "--only", "json", "--out", Path(scratch, "demo"))
+        for part in (real, long, points):
+            if part.__name__ in names or not names:
+                part(Path(scratch))
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

@@ -3,16 +3,14 @@
 python benchmarks/release.py [COMMIT], for a change that should move no figure. Exits 1 if a file differs.
 """
 
-import io
 import json
 import subprocess
 import sys
-import tarfile
 import tempfile
 from pathlib import Path
 from statistics import median
 
-from common import REAL_ROADS, ROOT, row
+from common import REAL_ROADS, ROOT, check_out, row
 
 RUNS = 5
 COMPARED = ("plan.json", "sections.csv", "schedule.csv", "setting_out.csv")
@@ -26,13 +24,6 @@ started = time.perf_counter()
 plan(**inputs)
 print(time.perf_counter() - started)
 """
-
-
-def check_out(commit, folder):
-    archive = subprocess.run(["git", "archive", commit, "roadwalls"], cwd=ROOT, check=True, capture_output=True)
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-        files.extractall(folder, filter="data")
-    return folder
 
 
 def plan_s(code_folder, inputs):

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import rasterio
-from common import REAL_ROADS, peak_mb, row
+from common import REAL_ROADS, row, run_command
 from pyproj import Transformer
 from rasterio.transform import Affine
 from rasterio.windows import Window
@@ -160,7 +160,7 @@ def stages(centreline, terrain, out):
     seconds = {}
     for (stage, start), (_, end) in zip(marks, marks[1:]):
         seconds[stage] = seconds.get(stage, 0) + end - start
-    print(json.dumps([planning_s, seconds, len(plan.panels), peak_mb()]))
+    print(json.dumps([planning_s, seconds, len(plan.panels)]))
 
 
 def measure(name, centreline, terrain, scratch, repeats=3):
@@ -178,26 +178,16 @@ def run_once(centreline, terrain, out):
     by_file = list(section_points(centreline, terrain))
     floor, script = min(floor_s(by_file) for _ in range(2)), sampling_s(by_file)
     del by_file
-    started = time.perf_counter()
-    flags = [
-        "--centreline",
-        centreline,
-        "--terrain",
-        terrain,
-        "--only",
-        "schedule",
-        "--set",
-        "slope.enabled=false",
-        "--quiet",
-    ]
-    subprocess.run([sys.executable, "-m", "roadwalls", "plan", *flags, "--out", out], check=True)
-    whole = time.perf_counter() - started
+    inputs = ("--centreline", centreline, "--terrain", terrain)
+    whole, peak = run_command(
+        "plan", *inputs, "--only", "schedule", "--set", "slope.enabled=false", "--out", out
+    )
     child = subprocess.run(
         [sys.executable, __file__, "stages", centreline, terrain, out],
         check=True,
         stdout=subprocess.PIPE,
     )
-    planning, seconds, panels, peak = json.loads(child.stdout)
+    planning, seconds, panels = json.loads(child.stdout)
     return (floor, script, whole, planning, panels, peak), seconds
 
 
