@@ -33,7 +33,7 @@ def apart(function: _Function) -> _Function:
 
 def making_arrays(function: _Function) -> _Function:
     """The same, for one that makes arrays of its own, which the two above cannot."""
-    return numba.njit(_nrt=True, **_OPTIONS)(function)
+    return numba.njit(**{**_OPTIONS, "_nrt": True})(function)
 
 
 def compiled(function: _Function) -> _Function:

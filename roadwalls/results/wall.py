@@ -100,10 +100,6 @@ class FoundedWall(NamedTuple):
         return self.batch.toe_offset_m[self.row, : self.slice_count]
 
     @property
-    def governing_toe_offset_m(self) -> float:
-        return self.toe_offset_m.item(self.governing_index)
-
-    @property
     def height_m(self) -> float:
         """Where it is highest. A type section is checked at the next 0.05 m up."""
         if "type_height_m" in self.design.dims:

@@ -8,6 +8,7 @@ from roadwalls.common.arrays import Array
 
 # Below 1.0, a treatment must come this near the best static factor on offer.
 NEAR_THE_BEST = 0.98
+UNSOLVED = -1  # in place of the number of a treatment or a remedy
 
 
 class Grade(IntEnum):

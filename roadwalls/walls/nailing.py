@@ -15,6 +15,8 @@ from roadwalls.standards import nails as tables
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.working import Working, figure
 
+ALONG_NAIL_STEP_M = 0.25  # at which the ground over a hole is looked at
+
 
 class _Ultimate(NamedTuple):
     bar_kn: float

@@ -15,7 +15,6 @@ from roadwalls.results.panel import Panel, wall_of
 from roadwalls.results.slope import CASES, CAUSES_IN_A_CUT
 from roadwalls.results.totals import cost_of
 from roadwalls.results.wall import Measurement, NailedFace
-from roadwalls.slopes.cuts.holding import UNSOLVED
 from roadwalls.slopes.cuts.nailed import lay_nails, measure_nails, set_out_nails
 from roadwalls.slopes.cuts.reasons import Reasons
 from roadwalls.slopes.cuts.records import CheckedSpan, CutRecords
@@ -23,6 +22,7 @@ from roadwalls.slopes.cuts.reviewing import review_face
 from roadwalls.slopes.cuts.trials import Obstacle, Trials
 from roadwalls.slopes.deepening import note_deepening
 from roadwalls.slopes.findings import CUT_SHORT, below_limit_note, slope_checks
+from roadwalls.slopes.grading import UNSOLVED
 
 _NO_GROUND = no_ground_reason("check this cut")
 _AMPLE = 1.25  # a factor this many times its limit is unlikely to fall below it in a longer slip

@@ -5,9 +5,9 @@ from functools import partial
 import numpy as np
 
 from roadwalls.common.arrays import Array
-from roadwalls.slopes.cuts.holding import UNSOLVED, lightest_path
+from roadwalls.slopes.cuts.holding import lightest_path
 from roadwalls.slopes.cuts.trials import Obstacle, Trials
-from roadwalls.slopes.grading import NEAR_THE_BEST, Grade, grade_slips, in_either_case
+from roadwalls.slopes.grading import NEAR_THE_BEST, UNSOLVED, Grade, grade_slips, in_either_case
 
 # A worse grade outweighs any cost, and no treatment at all outweighs any grade.
 _GRADE_WEIGHT, _UNSOLVED_WEIGHT = 1e2, 1e5

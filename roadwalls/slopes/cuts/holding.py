@@ -6,8 +6,8 @@ from typing import TypeAlias
 import numpy as np
 
 from roadwalls.common.arrays import Array
+from roadwalls.slopes.grading import UNSOLVED
 
-UNSOLVED = -1
 # The last option taken, and the path before it.
 Path: TypeAlias = "tuple[int, Path] | None"
 

@@ -7,9 +7,8 @@ import numpy as np
 from roadwalls.common.arrays import Array
 from roadwalls.results.cuts import Attempts
 from roadwalls.slopes.cuts.choosing import serves
-from roadwalls.slopes.cuts.holding import UNSOLVED
 from roadwalls.slopes.cuts.trials import Obstacle, Trials
-from roadwalls.slopes.grading import BEST_OF, FAR_FROM_BEST_WORDS, WORSE_WORDS, Grade, grade_slips
+from roadwalls.slopes.grading import BEST_OF, FAR_FROM_BEST_WORDS, UNSOLVED, WORSE_WORDS, Grade, grade_slips
 
 _OBSTACLES = {
     Obstacle.NAILS_COME_OUT: "its nails leave the known ground",

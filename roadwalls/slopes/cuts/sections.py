@@ -27,7 +27,13 @@ from roadwalls.slopes.layers import (
     water_table_m,
 )
 from roadwalls.slopes.searching import Family, with_rockhead
-from roadwalls.walls.nailing import allowable_strengths, along_dip_m, enters_rock_m, head_heights_m
+from roadwalls.walls.nailing import (
+    ALONG_NAIL_STEP_M,
+    allowable_strengths,
+    along_dip_m,
+    enters_rock_m,
+    head_heights_m,
+)
 from roadwalls.walls.types.breast import BREAST
 
 IN_FRONT_M = 2.0  # of the foot, where a slip may come out
@@ -36,7 +42,6 @@ _EXITS_UP_THE_FACE = np.linspace(0, 1, 6)
 _ENTRIES_BEYOND = np.array([0, 0.06, 0.14, 0.25, 0.4, 0.57, 0.77, 1])
 _LOWEST_ENTRY = 0.3
 _HEADS_TRIED = np.linspace(1, 0, 4)  # as shares of the way down the rows
-_ALONG_NAIL_STEP_M = 0.25
 
 
 class CutSections:
@@ -128,11 +133,11 @@ class CutSections:
         """(sections, rows): the height of each head, where its hole enters rock, and how far it stays in known ground."""
         rules, conditions = self._batch.settings.nails, self._batch.conditions
         head_z_m = head_heights_m(self._faces.height_m, rules)
-        along_m = steps(0, rules.max_length_m + _ALONG_NAIL_STEP_M, _ALONG_NAIL_STEP_M)
+        along_m = steps(0, rules.max_length_m + ALONG_NAIL_STEP_M, ALONG_NAIL_STEP_M)
         in_m, down_m = along_dip_m(along_m, rules.dip_deg)
         x_m = np.nan_to_num(head_z_m)[..., None] * rules.face_slope + in_m
-        profile_m = self._natural_m(_ALONG_NAIL_STEP_M * np.arange(x_m.max() / _ALONG_NAIL_STEP_M + 2))
-        ground_m = along_rows(profile_m, x_m.reshape(len(x_m), -1) / _ALONG_NAIL_STEP_M).reshape(x_m.shape)
+        profile_m = self._natural_m(ALONG_NAIL_STEP_M * np.arange(x_m.max() / ALONG_NAIL_STEP_M + 2))
+        ground_m = along_rows(profile_m, x_m.reshape(len(x_m), -1) / ALONG_NAIL_STEP_M).reshape(x_m.shape)
         cover_m = ground_m - (head_z_m[..., None] - down_m)
         is_out = ~(cover_m > 0) & (along_m > 0) & ~np.isnan(head_z_m)[..., None]
         rock_from_m = enters_rock_m(along_m, cover_m, conditions)

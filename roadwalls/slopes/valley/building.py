@@ -15,8 +15,8 @@ from roadwalls.results.panel import Panel, wall_of
 from roadwalls.results.slope import CASES
 from roadwalls.results.valley import WIDER_REACH_M, Attempt, ValleySlope
 from roadwalls.slopes.findings import CUT_SHORT, below_limit_note, reported_factor, slope_checks
-from roadwalls.slopes.grading import BEST_OF, FAR_FROM_BEST_WORDS, WORSE_WORDS, Grade
-from roadwalls.slopes.valley.choosing import UNSOLVED, serves
+from roadwalls.slopes.grading import BEST_OF, FAR_FROM_BEST_WORDS, UNSOLVED, WORSE_WORDS, Grade
+from roadwalls.slopes.valley.choosing import serves
 from roadwalls.slopes.valley.offers import Offer
 from roadwalls.slopes.valley.records import SlopeRecords
 from roadwalls.slopes.valley.sections import foot_rows_m, least_height_m

@@ -3,10 +3,8 @@
 import numpy as np
 
 from roadwalls.common.arrays import Array
-from roadwalls.slopes.grading import NEAR_THE_BEST, Grade
+from roadwalls.slopes.grading import NEAR_THE_BEST, UNSOLVED, Grade
 from roadwalls.slopes.valley.trials import MOST_SECTIONS, Trials
-
-UNSOLVED = -1
 
 
 def _static_on_offer(trials: Trials) -> Array:

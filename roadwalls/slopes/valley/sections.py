@@ -39,10 +39,9 @@ from roadwalls.walls.foot_nails import (
     head_x_m,
     row_heights_m,
 )
-from roadwalls.walls.nailing import along_dip_m, enters_rock_m
+from roadwalls.walls.nailing import ALONG_NAIL_STEP_M, along_dip_m, enters_rock_m
 from roadwalls.walls.protocol import WallType
 
-_ALONG_NAIL_STEP_M = 0.25
 _LEAST_COVER_M = 0.3
 _IN_FRONT_M = np.linspace(0, 8, 9)
 
@@ -227,12 +226,12 @@ class WallSections:
         rules, conditions = self._ground.nails, self._hill.conditions
         heads_z_m = np.array([foot_rows_m(wall, rules) for wall in self._walls])
         heads_x_m = head_x_m(self._shapes.outline[:, None], np.nan_to_num(heads_z_m))
-        along_m = steps(0, rules.max_length_m + _ALONG_NAIL_STEP_M, _ALONG_NAIL_STEP_M)
+        along_m = steps(0, rules.max_length_m + ALONG_NAIL_STEP_M, ALONG_NAIL_STEP_M)
         in_m, down_m = along_dip_m(along_m, rules.foot_dip_deg)
         x_m, z_m = heads_x_m[..., None] + in_m, heads_z_m[..., None] - down_m
 
-        profile_x_m = steps(-1, x_m.max() + 1, 2 * _ALONG_NAIL_STEP_M)
-        place = (x_m.reshape(len(x_m), -1) - profile_x_m[0]) / (2 * _ALONG_NAIL_STEP_M)
+        profile_x_m = steps(-1, x_m.max() + 1, 2 * ALONG_NAIL_STEP_M)
+        place = (x_m.reshape(len(x_m), -1) - profile_x_m[0]) / (2 * ALONG_NAIL_STEP_M)
         cover_m = along_rows(self._natural_m(profile_x_m), place).reshape(x_m.shape) - z_m
         is_covered = (cover_m > _LEAST_COVER_M) & (x_m < self._opposite_heels_m(z_m))
 
