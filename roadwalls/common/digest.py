@@ -1,9 +1,41 @@
 """The fingerprint by which a file is known again."""
 
+import contextlib
 import hashlib
+from collections.abc import Iterator
+from contextvars import ContextVar
 from pathlib import Path
+
+# What the system says of a file. It differs for a copy, and after an edit.
+Stamp = tuple[str, int, int, int, int, int]
+_KNOWN: ContextVar[dict[Stamp, str] | None] = ContextVar("known_digests", default=None)
 
 
 def digest_of(path: Path) -> str:
+    known = _KNOWN.get()
+    if known is None:
+        return _read_digest(path)
+    stamp = stamp_of(path)
+    if stamp not in known:
+        known[stamp] = _read_digest(path)
+    return known[stamp]
+
+
+def stamp_of(path: Path) -> Stamp:
+    found = path.stat()
+    return str(path.absolute()), found.st_dev, found.st_ino, found.st_size, found.st_mtime_ns, found.st_ctime_ns
+
+
+@contextlib.contextmanager
+def remember_digests(known: dict[Stamp, str]) -> Iterator[None]:
+    """Within this block a file is read only if its stamp is not in `known`, which it then joins."""
+    token = _KNOWN.set(known)
+    try:
+        yield
+    finally:
+        _KNOWN.reset(token)
+
+
+def _read_digest(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
