@@ -29,7 +29,8 @@ def run_network(
 ) -> tuple[list[RoadResult], list[str]]:
     """Also gives the remarks on files that were in the folder before."""
     roads, results = list(roads_of(project)), []
-    with stage_outputs(out, input_paths(project)) as (staging, folder_remarks):
+    with stage_outputs(out, input_paths(project)) as staged:
+        staging, folder_remarks = staged.folder, staged.remarks
         for number, (folder, road) in enumerate(roads):
 
             def within(stage: str, share: float, number: int = number) -> None:
@@ -54,7 +55,7 @@ def run_network(
             except InputError as error:
                 shutil.rmtree(staging / folder, ignore_errors=True)
                 remarks = [str(error)]
-                if carry_over(out, staging, folder):
+                if carry_over(out, staged, [folder]):
                     remarks.append("Its folder holds an earlier run's files.")
                 results.append(RoadResult(road.name, folder, remarks=remarks))
         if not any(result.totals for result in results):

@@ -11,7 +11,7 @@ import shutil
 import signal
 import sys
 import threading
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -28,13 +28,15 @@ _JOURNAL = "journal.json"
 class Staging(NamedTuple):
     folder: Path  # empty, to be written in
     remarks: list[str]  # once the block has ended: which files were kept aside or removed
+    staying: dict[str, str]  # earlier outputs that are this run's too, by name, with their digests as written
+    spent: list[Path]  # folders of our own, to be removed once the outputs are in place
 
 
 @contextlib.contextmanager
 def stage_outputs(out: Path, inputs: Collection[Path]) -> Iterator[Staging]:
     """The staged files replace the last run's in `out` if the block succeeds. `inputs` are never lost."""
     made = not out.exists()
-    staging = Staging(out / _WORK / "new", [])
+    staging = Staging(out / _WORK / "new", remarks=[], staying={}, spent=[])
     try:
         out.mkdir(parents=True, exist_ok=True)
         with _only_writer(out):
@@ -43,7 +45,9 @@ def stage_outputs(out: Path, inputs: Collection[Path]) -> Iterator[Staging]:
                 staging.folder.mkdir(parents=True)
                 yield staging
                 with _hold_interrupts():
-                    staging.remarks.extend(_swap(out, inputs))
+                    staging.remarks.extend(_swap(out, inputs, staging.staying))
+                    for folder in staging.spent:
+                        shutil.rmtree(folder, ignore_errors=True)
             finally:
                 with _hold_interrupts():
                     _roll_back(out)
@@ -60,15 +64,15 @@ def own_files(out: Path) -> list[str]:
     return list(_names_in(out / MANIFEST))
 
 
-def carry_over(out: Path, staging: Path, folder: str) -> bool:
-    """Keep the last run's files of one subfolder. Gives whether there were any."""
-    names = [
-        name for name in _names_in(out / MANIFEST) if name.startswith(f"{folder}/") and (out / name).is_file()
-    ]
-    for name in names:
-        (staging / name).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copy2(out / name, staging / name)
-    return bool(names)
+def carry_over(out: Path, staging: Staging, folders: Collection[str]) -> set[str]:
+    """Leave the last run's files in these subfolders where they are. Gives the subfolders that had any."""
+    found = set()
+    for name, digest in _names_in(out / MANIFEST).items():
+        folder = name.partition("/")[0]
+        if folder in folders and (out / name).is_file():
+            staging.staying[name] = digest
+            found.add(folder)
+    return found
 
 
 def _explain(error: OSError, out: Path) -> OutputError:
@@ -139,15 +143,17 @@ def _names_in(path: Path) -> dict[str, str]:
         return {}
 
 
-def _swap(out: Path, inputs: Collection[Path]) -> list[str]:
+def _swap(out: Path, inputs: Collection[Path], staying: Mapping[str, str]) -> list[str]:
     new, old = out / _WORK / "new", out / _WORK / "old"
     fresh = {
         file.relative_to(new).as_posix(): digest_of(file) for file in sorted(new.rglob("*")) if file.is_file()
     }
-    handover = plan_handover(out, _names_in(out / MANIFEST), fresh, inputs)
+    ours = {name: digest for name, digest in _names_in(out / MANIFEST).items() if name not in staying}
+    handover = plan_handover(out, ours, fresh, inputs)
     for name, spare in handover.kept_as.items():
         shutil.copy2(out / name, new / spare)
-    (new / MANIFEST).write_text(json.dumps(handover.manifest, indent=1), "utf-8")
+    manifest = {**handover.manifest, **staying}
+    (new / MANIFEST).write_text(json.dumps(manifest, indent=1, sort_keys=True), "utf-8")
     names = [*handover.kept_as.values(), *handover.removed, *fresh, MANIFEST]
     journal = out / _WORK / _JOURNAL
     journal.write_text(
@@ -155,7 +161,7 @@ def _swap(out: Path, inputs: Collection[Path]) -> list[str]:
     )
     for name in names:
         if (out / name).exists():
-            _keep(out / name, old / name)
+            link_or_copy(out / name, old / name)
         if (new / name).exists():
             (out / name).parent.mkdir(parents=True, exist_ok=True)
             os.replace(new / name, out / name)
@@ -168,8 +174,8 @@ def _swap(out: Path, inputs: Collection[Path]) -> list[str]:
     return handover.remarks
 
 
-def _keep(file: Path, spare: Path) -> None:
-    """A hard link leaves the file in place until its successor lands; a drive with no links gets a copy."""
+def link_or_copy(file: Path, spare: Path) -> None:
+    """A hard link takes no room, and leaves the file in place; a drive with no links gets a copy."""
     spare.parent.mkdir(parents=True, exist_ok=True)
     try:
         os.link(file, spare)

@@ -46,7 +46,7 @@ def plan_handover(
         if name not in fresh and found:
             stale.append(name)
         elif found == fresh.get(name) and not _has_log(out, name):
-            # A file carried over from the last run is still the user's, if they had changed it.
+            # It is still the user's, if they had changed it.
             if is_edited:
                 handover.manifest[name] = ours[name]
         elif is_input or is_edited:
@@ -60,6 +60,10 @@ def plan_handover(
             f"Removed, as they were an earlier run's and not this one's: {listed(stale, 12)}."
         )
     return handover
+
+
+def is_as_written(out: Path, name: str, digest: str) -> bool:
+    return (out / name).is_file() and digest_of(out / name) == digest and not _has_log(out, name)
 
 
 def _side_files(out: Path, name: str, endings: Collection[str]) -> list[str]:
