@@ -173,3 +173,13 @@ def plan_cut(folder, level, settings=None, length_m=8, **options):
     """The left side alone: the right is a bridge."""
     zones = [{"side": "right", "wall": "forbid"}, *(settings or {}).get("zone", ())]
     return plan_on(folder, level, straight(length_m), {**(settings or {}), "zone": zones}, **options)
+
+
+def plan_roads(*more, out="out", only="json", command="plan"):
+    """The project.toml of the current folder."""
+    return run(command, "project.toml", "--only", only, "--out", out, *more)
+
+
+def clockless(folder):
+    """The outputs whose bytes do not depend on when they were written."""
+    return {name: data for name, data in snapshot(Path(folder)).items() if name.endswith(("plan.json", ".csv"))}

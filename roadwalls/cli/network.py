@@ -1,6 +1,5 @@
-"""Runs a job on each road of a project. One that fails is reported, and does not stop the rest."""
+"""A project of several roads, as the terminal shows it."""
 
-import shutil
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -11,62 +10,36 @@ from roadwalls.cli.terminal import say, table
 from roadwalls.common.money import format_amount
 from roadwalls.common.progress import Progress
 from roadwalls.common.text import printable
-from roadwalls.errors import InputError
-from roadwalls.results.plan import is_all_ok
+from roadwalls.network.options import NetworkOptions
+from roadwalls.network.planning import Network, plan_network
 from roadwalls.settings.estimate import Estimate
-from roadwalls.site.network import project_of, roads_of
-from roadwalls.site.project import Project, input_paths
+from roadwalls.site.project import Project
 from roadwalls.views.estimate import COST_TITLES
-from roadwalls.writers import network, outputs
-from roadwalls.writers.folder import carry_over, stage_outputs
-from roadwalls.writers.network import RoadResult
 
 _MOST_SHOWN = 40
 
 
 def run_network(
-    planner: Planner, project: Project, names: Sequence[str], out: Path, progress: Progress
-) -> tuple[list[RoadResult], list[str]]:
-    """Also gives the remarks on files that were in the folder before."""
-    roads, results = list(roads_of(project)), []
-    with stage_outputs(out, input_paths(project)) as staged:
-        staging, folder_remarks = staged.folder, staged.remarks
-        for number, (folder, road) in enumerate(roads):
+    planner: Planner,
+    project: Project,
+    names: Sequence[str],
+    out: Path,
+    options: NetworkOptions,
+    progress: Progress,
+    quiet: bool,
+) -> Network:
+    def tell(text: str) -> None:
+        if not quiet:
+            print(printable(text), file=sys.stderr)
 
-            def within(stage: str, share: float, number: int = number) -> None:
-                progress(f"Road {number + 1} of {len(roads)}", number / len(roads))
-
-            try:
-                plan = planner(project_of(project, road), names, within)
-                (staging / folder).mkdir()
-                remarks = outputs.write_all(plan, staging / folder, names, within)
-                results.append(
-                    RoadResult(
-                        name=road.name,
-                        folder=folder,
-                        length_m=plan.length_m,
-                        totals=plan.totals,
-                        rates=plan.rates,
-                        agency_items=plan.sources.agency_items,
-                        remarks=(*plan.warnings, *remarks),
-                        is_all_ok=is_all_ok(plan),
-                    )
-                )
-            except InputError as error:
-                shutil.rmtree(staging / folder, ignore_errors=True)
-                remarks = [str(error)]
-                if carry_over(out, staged, [folder]):
-                    remarks.append("Its folder holds an earlier run's files.")
-                results.append(RoadResult(road.name, folder, remarks=remarks))
-        if not any(result.totals for result in results):
-            raise InputError(f"No road could be planned. The first, {results[0].name}: {results[0].remarks[0]}")
-        network.write(results, project.settings.project.name or "Roads", project.settings.estimate, staging)
-    for result in (result for result in results if result.totals is None):
+    network = plan_network(planner, project, names, out, options, progress, tell)
+    for result in (result for result in network.results if result.totals is None):
         print(printable(f"Not planned: {result.name}: {result.remarks[0]}"), file=sys.stderr)
-    return results, folder_remarks
+    return network
 
 
-def print_network(results: Sequence[RoadResult], estimate: Estimate, out: Path) -> None:
+def print_network(network: Network, estimate: Estimate, out: Path) -> None:
+    results = network.results
     planned = [result for result in results if result.totals]
     sums = [sum(filter(None, column)) for column in zip(*(result.figures for result in planned))]
     rows = [
@@ -86,6 +59,10 @@ def print_network(results: Sequence[RoadResult], estimate: Estimate, out: Path) 
     print()
     if len(planned) < len(results):
         say(f"{len(results) - len(planned)} of {len(results)} roads could not be planned, and are in no total.")
+    if network.skipped:
+        say(
+            f"Skipped {network.skipped} of {len(results)} roads, as unchanged since an earlier run. --afresh plans them again."
+        )
     say(
         f"Written to {out}: abstract.xlsx, abstract.csv, and a folder for each road with its own assumptions and warnings."
     )

@@ -35,6 +35,18 @@ def road_options(command: Callable[..., Any]) -> Callable[..., Any]:
         click.option(
             "--out", type=PATH, default="out", show_default=True, metavar="DIR", help="Where to write."
         ),
+        click.option(
+            "--jobs",
+            type=click.IntRange(min=1),
+            metavar="N",
+            help="Of several roads, plan N at once.  [1, or one on each worker of a cluster]",
+        ),
+        click.option(
+            "--scheduler",
+            metavar="ADDRESS",
+            help="Plan several roads on a Dask cluster that you trust, such as tcp://10.0.0.5:8786.",
+        ),
+        click.option("--afresh", is_flag=True, help="Of several roads, plan even those that are unchanged."),
         click.option("--strict", is_flag=True, help="Exit with status 3 if any panel or cut is not ok."),
         quiet_option,
         click.option(

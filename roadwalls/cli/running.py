@@ -12,6 +12,7 @@ from roadwalls.cli import terminal
 from roadwalls.cli.failures import NOT_ALL_OK
 from roadwalls.cli.summary import print_summary
 from roadwalls.common.text import printable
+from roadwalls.network.options import ONE_AT_A_TIME, NetworkOptions
 from roadwalls.results.plan import is_all_ok
 from roadwalls.settings.files import parse_assignments
 from roadwalls.site.project import Project, input_paths, load_project
@@ -28,17 +29,27 @@ def run_from_options(
     assignments: Sequence[str],
     only: str | None,
     out: Path,
+    jobs: int | None,
+    scheduler: str | None,
+    afresh: bool,
     strict: bool,
     quiet: bool,
     progress_lines: bool,
 ) -> None:
+    options = NetworkOptions(jobs, scheduler, afresh)
     loaded = load_project(project, parse_assignments(assignments), centreline, terrain, profile)
-    if not run(planner, loaded, only, out, quiet, progress_lines) and strict:
+    if not run(planner, loaded, only, out, quiet, progress_lines, options) and strict:
         click.get_current_context().exit(NOT_ALL_OK)
 
 
 def run(
-    planner: Planner, project: Project, only: str | None, out: Path, quiet: bool, progress_lines: bool = False
+    planner: Planner,
+    project: Project,
+    only: str | None,
+    out: Path,
+    quiet: bool,
+    progress_lines: bool = False,
+    options: NetworkOptions = ONE_AT_A_TIME,
 ) -> bool:
     """Gives whether every panel and cut is ok."""
     names = outputs.choose_outputs(only)
@@ -46,11 +57,16 @@ def run(
         from roadwalls.cli.network import print_network, run_network
 
         with terminal.progress(quiet, progress_lines) as progress:
-            results, folder_remarks = run_network(planner, project, names, out, progress)
+            network = run_network(planner, project, names, out, options, progress, quiet)
         if not quiet:
-            print_network(results, project.settings.estimate, out)
-        _print_folder_remarks(folder_remarks, out, quiet)
-        return all(result.is_all_ok for result in results)
+            print_network(network, project.settings.estimate, out)
+        _print_folder_remarks(network.folder_remarks, out, quiet)
+        return all(result.is_all_ok for result in network.results)
+    if options.is_shared_out:
+        print(
+            "This is one road, so it is planned here. --jobs and --scheduler share out several.",
+            file=sys.stderr,
+        )
     with terminal.progress(quiet, progress_lines) as progress:
         result = planner(project, names, progress)
         written = api.write_outputs(result, out, names, progress, input_paths(project))
