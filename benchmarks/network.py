@@ -1,0 +1,57 @@
+"""Several roads one at a time, side by side, and resumed: python benchmarks/network.py"""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from common import row, timed
+
+from roadwalls.sample import write_sample
+
+ROADS = 6
+ROAD_M = 500
+
+
+def write_project(folder, last_width_m=6.25):
+    """Overlapping lengths of the sample valley, with slopes and the usual outputs."""
+    project = write_sample(folder)
+    with project.open("a", encoding="utf-8") as file:
+        for number in range(ROADS):
+            file.write(
+                f'\n[[roads]]\nname = "{number}"\nroad.from = {50 * number}\nroad.to = {50 * number + ROAD_M}\n'
+            )
+        file.write(f"road.width_m = {last_width_m}\n")
+    return project
+
+
+def plan(project, out, *flags):
+    command = [sys.executable, "-m", "roadwalls", "plan", project, "--out", out, "--quiet", *flags]
+    subprocess.run(command, check=True)
+
+
+def clockless(out):
+    files = (*out.glob("*/plan.json"), *out.rglob("*.csv"))
+    return {file.relative_to(out): file.read_bytes() for file in files}
+
+
+def main():
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        project, serial, shared = write_project(folder), folder / "serial", folder / "shared"
+        # So that no run that is timed compiles the slip kernels.
+        subprocess.run(
+            [sys.executable, "-m", "roadwalls", "demo", "--out", folder / "demo", "--only", "json", "--quiet"],
+            check=True,
+        )
+        row(f"{ROADS} roads of {ROAD_M} m", "Seconds", "Same as serial")
+        row("One at a time", f"{timed(plan, project, serial)[1]:.1f}", "")
+        for title in ("--jobs 2", "Again, all skipped"):
+            seconds = timed(plan, project, shared, "--jobs", "2")[1]
+            row(title, f"{seconds:.1f}", "yes" if clockless(shared) == clockless(serial) else "NO")
+        seconds = timed(plan, write_project(folder, last_width_m=7), shared, "--jobs", "2")[1]
+        row("Again, one road changed", f"{seconds:.1f}", "")
+
+
+if __name__ == "__main__":
+    main()
