@@ -26,6 +26,7 @@ from roadwalls.writers.pictures.road import road_data, round_all
 
 MAX_DETAILED_PANELS = 20_000
 _CHUNK = 100
+_GZIP_LEVEL = 4  # the usual 6 takes twice as long, to save a tenth
 _MOST_MOVE_POINTS = 4000
 
 
@@ -60,7 +61,7 @@ def _chunk(
     workings = [known.get(design) or design_working(design) for design in numbers]
     known.update({design: working for design, working in zip(numbers, workings) if not design.holds_hillside})
     text = orjson.dumps({"panels": details, "designs": workings}, default=tuple)
-    return base64.b64encode(gzip.compress(text, 6, mtime=0)).decode()
+    return base64.b64encode(gzip.compress(text, _GZIP_LEVEL, mtime=0)).decode()
 
 
 def _move_columns(moved: Optimisation) -> list[list[float | None]]:
