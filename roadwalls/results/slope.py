@@ -1,5 +1,6 @@
 """What the search for slips found, beneath a wall or in a cut."""
 
+import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ import numpy as np
 from roadwalls.common.arrays import Array
 
 CASES = ("static", "earthquake")
+_ALONG_AN_ARC = np.linspace(0, 1, 33)
 CAUSES = {
     "hillside": "The hillside already computes as unstable, so the soil figures need testing",
     "marginal": "The untouched hillside is below the limit too, and the works make it no worse",
@@ -30,11 +32,11 @@ class SlipCircle(NamedTuple):
 
     @property
     def arc(self) -> Array:
-        sines = (np.array([self.exit_m, self.entry_m]) - self.centre_offset_m) / self.radius_m
-        exit_rad, entry_rad = np.arcsin(np.clip(sines, -1, 1))
-        angles = np.linspace(exit_rad, entry_rad, 33)
+        sines = ((end_m - self.centre_offset_m) / self.radius_m for end_m in (self.exit_m, self.entry_m))
+        exit_rad, entry_rad = (math.asin(min(max(sine, -1), 1)) for sine in sines)
+        angles = exit_rad + (entry_rad - exit_rad) * _ALONG_AN_ARC
         centre = (self.centre_offset_m, self.centre_level_m)
-        return centre + self.radius_m * np.column_stack([np.sin(angles), -np.cos(angles)])
+        return centre + self.radius_m * np.array([np.sin(angles), -np.cos(angles)]).T
 
 
 class Support(NamedTuple):

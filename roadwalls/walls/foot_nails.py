@@ -7,7 +7,7 @@ import numpy as np
 from roadwalls.common.arrays import Array, Values, round_up
 from roadwalls.mechanics.earth_pressure import rankine_passive
 from roadwalls.mechanics.nails import NailStrength
-from roadwalls.mechanics.polygons import rectangle, span_at
+from roadwalls.mechanics.polygons import span_at
 from roadwalls.mechanics.rigid_body import WATER_KN_M3
 from roadwalls.settings.slopes import Nails
 from roadwalls.standards import nails as tables
@@ -108,11 +108,14 @@ def measure_foot_nails(
 def foot_nail_pieces(nails: FootNails, outline: Array) -> list[Piece]:
     """In the wall's own x and z."""
     in_m, down_m = along_dip_m(nails.length_m, nails.rules.foot_dip_deg)
+    heads_z_m = np.array(nails.heads_z_m)
+    beams_z_m = heads_z_m[:, None] + (-BEAM.height_m / 2, BEAM.height_m / 2)
+    faces_x_m, _ = span_at(outline, beams_z_m)  # a beam is cast against the face
     pieces = []
-    for z_m in nails.heads_z_m:
-        x_m, low_m, high_m = float(head_x_m(outline, z_m)), z_m - BEAM.height_m / 2, z_m + BEAM.height_m / 2
-        beam = rectangle(x_m, low_m, 0, high_m)
-        beam[1:3, 0] = span_at(outline, np.array([low_m, high_m]))[0]  # it is cast against the face
+    for x_m, z_m, (low_x_m, high_x_m), (low_m, high_m) in zip(
+        head_x_m(outline, heads_z_m), heads_z_m, faces_x_m, beams_z_m
+    ):
+        beam = np.array([(x_m, low_m), (low_x_m, low_m), (high_x_m, high_m), (x_m, high_m)])
         pieces += [
             Piece("rcc", beam, label=f"Beam {BEAM.describe()}"),
             Piece(
