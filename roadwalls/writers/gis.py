@@ -114,7 +114,9 @@ def _footprint(panel: Panel) -> shapely.Geometry:
         near, far = panel.nailed.foot_line, panel.nailed.crest_line
     else:
         near, far = wall_of(panel).toe_line, wall_of(panel).heel_line
-    return shapely.multipolygons(shapely.get_parts(shapely.Polygon([*near.xy, *far.xy[::-1]]).buffer(0)))
+    return shapely.multipolygons(
+        shapely.get_parts(shapely.polygons(np.concatenate([near.xy, far.xy[::-1]])).buffer(0))
+    )
 
 
 def _cuts_layer(plan: Plan) -> GisLayer:

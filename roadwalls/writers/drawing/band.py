@@ -1,6 +1,7 @@
 """The data band under an elevation or a section, and the scale of levels beside it."""
 
 import math
+from bisect import bisect_left, insort
 from collections.abc import Iterable, Sequence
 from itertools import accumulate
 from typing import NamedTuple
@@ -85,11 +86,13 @@ class Band:
             narrow_mm = math.inf if flat else room_mm / 2
             size_mm = max(min(self._size_mm, fitting_mm, narrow_mm), LEAST_TEXT_MM)
             half = canvas.mm(size_mm * (length if flat else _STANDING_PITCH)) / 2
-            if any(start < x + half and x - half < stop for start, stop in self._taken[number]):
+            # None of them overlap, so only the last that starts before this one stops can touch it.
+            before = bisect_left(taken := self._taken[number], (x + half,))
+            if before and x - half < taken[before - 1][1]:
                 return False
             wanted.append((number, text, size_mm, half, flat))
         for number, text, size_mm, half, flat in wanted:
-            self._taken[number].append((x - half, x + half))
+            insort(self._taken[number], (x - half, x + half))
             canvas.text(text, x, self.middle(number), 0.5, size_mm=size_mm, angle_deg=0 if flat else 90)
         return True
 

@@ -88,8 +88,7 @@ class Dimension(NamedTuple):
                 [(along, across + gap), (along, self.at + gap)],
                 [(along - tick, self.at - tick), (along + tick, self.at + tick)],
             ]
-        for line in lines:
-            canvas.line("DIMENSION", [point[::order] for point in line])
+        canvas.lines("DIMENSION", np.array(lines)[..., ::order])
         canvas.shapes.append(self.label(canvas.mm(TEXT_MM)))
         return canvas
 
@@ -161,6 +160,15 @@ class Canvas:
         else:
             known = np.isfinite(points).all(axis=1)
             self.shapes += [Path(layer, points[start:stop]) for start, stop in runs(known) if stop - start > 1]
+
+    def lines(self, layer: str, points: Values) -> None:
+        """Many of the same length: (lines, points, 2)."""
+        points = np.asarray(points, dtype=float)
+        if _all_known(points):
+            self.shapes += [Path(layer, line) for line in points]
+        else:
+            for line in points:
+                self.line(layer, line)
 
     def box(self, layer: str, box: Sequence[float]) -> None:
         self.line(layer, corners_of(box), closed=True)

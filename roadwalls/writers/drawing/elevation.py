@@ -83,11 +83,10 @@ class Elevation:
         bays_m = np.diff(self._x_m[self._stations])[is_whole & (walled[:-1] | walled[1:])]
         self._least_bay_m = float(bays_m.min(initial=interval_m))
         self._figures = [
-            [
-                format_chainage(round(corridor.chainage_m[first + at], 1)),
-                *map(level_text, levels_m[at].tolist()),
-            ]
-            for at in self._stations
+            [format_chainage(chainage_m), *map(level_text, own_m)]
+            for chainage_m, own_m in zip(
+                corridor.chainage_m[first + self._stations].round(1).tolist(), levels_m[self._stations].tolist()
+            )
         ]
         self._title = f"{side.upper()} SIDE, {format_range(*corridor.chainages_of(first, last))}"
 
@@ -115,7 +114,7 @@ class Elevation:
         rows = list(self._rows(scale))
         room_mm = self._figure_room_mm(scale) if rows[0].lies_flat else math.inf
         band = Band(canvas, rows, -mm(_END_MM), x_m[-1] + mm(_END_MM), datum_m)
-        for x, texts in zip(x_m[self._stations], self._figures):
+        for x, texts in zip(x_m[self._stations].tolist(), self._figures):
             if band.write(x, texts, room_mm=room_mm):
                 canvas.line("TABLE", [(x, datum_m), (x, datum_m + mm(1.5))])
         self._fill_panel_rows(band, scale)
@@ -207,9 +206,8 @@ def _draw_nailed(
 
 
 def _mark_heads(canvas: Canvas, heads_x_m: Array, levels_m: Array, x_m: Array) -> None:
-    for x, level_m in zip(heads_x_m, levels_m):
-        if x_m[0] <= x <= x_m[-1]:
-            canvas.line("NAIL", head_mark(x, level_m, canvas.mm(0.4)))
+    heads = np.column_stack([heads_x_m, levels_m])[(x_m[0] <= heads_x_m) & (heads_x_m <= x_m[-1])]
+    canvas.lines("NAIL", heads[:, None] + head_mark(0, 0, canvas.mm(0.4)))
 
 
 def head_mark(x: float, y: float, size: float) -> list[tuple[float, float]]:

@@ -1,6 +1,7 @@
 """What an elevation shows besides its panels: returns, the openings of culverts, and gullies."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -58,7 +59,7 @@ def _opening(culvert: PlacedCulvert) -> Array:
 def draw_marks(canvas: Canvas, marks: Sequence[Mark], skyline: Array, frame: Box) -> None:
     """Each label stands clear above the `skyline` of the walls and the road, with a leader down to its mark."""
     mm, labeller = canvas.mm, Labeller(canvas, frame)
-    for (x0, y0), (x1, y1) in zip(skyline[:-1], skyline[1:]):
+    for (x0, y0), (x1, y1) in pairwise(skyline.tolist()):
         labeller.reserve(np.array([(x0, y0 + mm(2)), (x1, y1 + mm(2)), (x0, frame.bottom), (x1, frame.bottom)]))
     for layer, points, label in marks:
         draw_clipped(canvas, layer, points, frame)

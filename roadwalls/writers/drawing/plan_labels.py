@@ -119,8 +119,10 @@ def _areas_kept_clear(plan: Plan, part: Part) -> Iterator[Array]:
         ends = [start, min(start + 4, part.last)]
         yield np.concatenate([side.wall_xy[ends] for side in plan.corridor.sides.values()])
     for panel in part.panels:
-        for half in np.array_split(np.stack([top_xy(plan, panel), outer_xy(plan, panel)], axis=1), 2):
-            yield half.reshape(-1, 2)
+        top, outer = top_xy(plan, panel), outer_xy(plan, panel)
+        middle = (len(top) + 1) // 2
+        yield np.concatenate([top[:middle], outer[:middle]])
+        yield np.concatenate([top[middle:], outer[middle:]])
 
 
 def _unit(angle_deg: float) -> Array:

@@ -101,5 +101,4 @@ def draw_slope_ticks(canvas: Canvas, plan: Plan, first: int, last: int) -> None:
             side.wall_xy[slices, None]
             + side.outward[slices, None] * np.column_stack([top_m, foot_m])[..., None]
         )
-        for tick in ticks[np.abs(slope_m) > canvas.mm(2 * _TICK_MM)]:
-            canvas.line("SLOPE-TICK", tick)
+        canvas.lines("SLOPE-TICK", ticks[np.abs(slope_m) > canvas.mm(2 * _TICK_MM)])
