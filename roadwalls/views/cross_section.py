@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import compress
 from operator import eq
 from typing import NamedTuple
 
@@ -112,17 +111,21 @@ class CrossSections:
 
     def cut_each(self, places: Sequence[Place]) -> Iterator[CrossSection]:
         """Far sooner than one by one, since many are shaped at once."""
-        stations = self._road.corridor.stations
+        corridor = self._road.corridor
         for part in batches(len(places), _AT_ONCE):
-            batch = places[part]
-            slices = np.array([place.at for place in batch])
-            is_station = stations[np.searchsorted(stations, slices)] == slices
-            # The plan holds the ground at stations apart from that between them.
-            on, between = (
-                self._cut_together(list(compress(batch, is_station == wanted)), at_stations=wanted)
-                for wanted in (True, False)
-            )
-            yield from (next(on if flag else between) for flag in is_station)
+            slices = np.array([place.at for place in places[part]])
+            # The plan holds the ground at stations apart from that between them. And a stretch with rock in it
+            # would change how the cuts of one without are shaped, so stretches are kept apart too.
+            is_station = corridor.stations[np.searchsorted(corridor.stations, slices)] == slices
+            stretches = (side.stretch_index_at(slices).tolist() for side in corridor.sides.values())
+            kinds = list(zip(is_station.tolist(), *stretches))
+            by_kind = {
+                kind: self._cut_together(
+                    [place for place, own in zip(places[part], kinds) if own == kind], at_stations=kind[0]
+                )
+                for kind in set(kinds)
+            }
+            yield from (next(by_kind[kind]) for kind in kinds)
 
     def _cut_together(self, places: Sequence[Place], at_stations: bool) -> Iterator[CrossSection]:
         slices = np.array([place.at for place in places])
