@@ -10,6 +10,7 @@ from roadwalls.cli.terminal import say, table
 from roadwalls.common.money import format_amount
 from roadwalls.common.progress import Progress
 from roadwalls.common.text import printable
+from roadwalls.errors import listed
 from roadwalls.network.options import NetworkOptions
 from roadwalls.network.planning import Network, plan_network
 from roadwalls.settings.estimate import Estimate
@@ -59,6 +60,9 @@ def print_network(network: Network, estimate: Estimate, out: Path) -> None:
     print()
     if len(planned) < len(results):
         say(f"{len(results) - len(planned)} of {len(results)} roads could not be planned, and are in no total.")
+    totals = [result.totals for result in planned if result.totals]
+    if unpriced := dict.fromkeys(key for each in totals for key in each.unpriced):
+        say(f"The costs hold nothing for what is unpriced: {listed(unpriced)}.")
     if network.skipped:
         say(
             f"Skipped {network.skipped} of {len(results)} roads, as unchanged since an earlier run. --afresh plans them again."

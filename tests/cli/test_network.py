@@ -62,3 +62,9 @@ def test_listed_roads_have_their_own_settings_and_keep_their_last_good_files(fol
     assert (folder / "out" / "Two" / "plan.json").read_bytes() == before
     with pytest.raises(roadwalls.InputError, match="several roads"):
         roadwalls.plan(folder / "project.toml")
+
+
+def test_the_totals_say_what_is_unpriced(folder):
+    (folder / "rates.csv").write_text("item,rate\nexcavation_soil_m3,300\n")
+    result, _ = planned(folder, "--set", "inputs.each=name", "--set", "estimate.rates=rates.csv")
+    assert "hold nothing for what is unpriced:" in " ".join(result.output.split())
