@@ -101,7 +101,7 @@ def _plain_file(dataset: Any) -> str | None:
         raise InputError(f"terrain: {dataset.name} is closed. Plan inside its `with` block, or give its path.")
     if _REMOTE.search(dataset.name):
         raise InputError(
-            f"terrain: {dataset.name}: roadwalls never uses the network. Save the data as a local file."
+            f"terrain: {dataset.name}: roadwalls never fetches an input over a network. Save the data as a local file."
         )
     if dataset.mode == "w":
         raise InputError(f"terrain: {dataset.name} is open only for writing. Close it, and give its path.")

@@ -158,7 +158,9 @@ def locate(folder: Path, name: str) -> Path:
     if objects.is_object_name(name):
         raise InputError(f"{name} was an object in Python, not a file. Save it as a file, and name that here.")
     if "://" in name or name.startswith("/vsi"):
-        raise InputError(f"{name}: roadwalls never uses the network. Save the data as a local file.")
+        raise InputError(
+            f"{name}: roadwalls never fetches an input over a network. Save the data as a local file."
+        )
     try:
         return folder / name if (folder / name).exists() else folder / name.replace("\\", "/")
     except OSError as error:

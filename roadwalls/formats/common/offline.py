@@ -74,4 +74,6 @@ def require_local(path: Path, depth: int = 0) -> list[Path]:
 
 
 def _refusal(path: Path, cause: str) -> InputError:
-    return InputError(f"{path}: {cause}, and roadwalls never uses the network. Save the data as a local file.")
+    return InputError(
+        f"{path}: {cause}, and roadwalls never fetches an input over a network. Save the data as a local file."
+    )
