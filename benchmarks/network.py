@@ -1,11 +1,9 @@
 """Several roads one at a time, side by side, and resumed: python benchmarks/network.py"""
 
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
-from common import row, timed
+from common import row, run_command
 
 from roadwalls.sample import write_sample
 
@@ -25,9 +23,8 @@ def write_project(folder, last_width_m=6.25):
     return project
 
 
-def plan(project, out, *flags):
-    command = [sys.executable, "-m", "roadwalls", "plan", project, "--out", out, "--quiet", *flags]
-    subprocess.run(command, check=True)
+def plan_s(project, out, *flags):
+    return run_command("plan", project, "--out", out, *flags)[0]
 
 
 def clockless(out):
@@ -40,16 +37,13 @@ def main():
         folder = Path(scratch)
         project, serial, shared = write_project(folder), folder / "serial", folder / "shared"
         # So that no run that is timed compiles the slip kernels.
-        subprocess.run(
-            [sys.executable, "-m", "roadwalls", "demo", "--out", folder / "demo", "--only", "json", "--quiet"],
-            check=True,
-        )
+        run_command("demo", "--out", folder / "demo", "--only", "json")
         row(f"{ROADS} roads of {ROAD_M} m", "Seconds", "Same as serial")
-        row("One at a time", f"{timed(plan, project, serial)[1]:.1f}", "")
+        row("One at a time", f"{plan_s(project, serial):.1f}", "")
         for title in ("--jobs 2", "Again, all skipped"):
-            seconds = timed(plan, project, shared, "--jobs", "2")[1]
+            seconds = plan_s(project, shared, "--jobs", "2")
             row(title, f"{seconds:.1f}", "yes" if clockless(shared) == clockless(serial) else "NO")
-        seconds = timed(plan, write_project(folder, last_width_m=7), shared, "--jobs", "2")[1]
+        seconds = plan_s(write_project(folder, last_width_m=7), shared, "--jobs", "2")
         row("Again, one road changed", f"{seconds:.1f}", "")
 
 

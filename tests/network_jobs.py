@@ -1,5 +1,6 @@
 """Jobs for the tests of workers, which must be able to import them. Nothing heavy is loaded until it is needed."""
 
+import multiprocessing
 import os
 import signal
 import time
@@ -43,7 +44,6 @@ def share_of_cores():
     from unittest import mock
 
     from roadwalls.common.cores import cores
-    from roadwalls.writers.workers import SPAWNING_IS_SAFE
 
     with mock.patch("os.cpu_count", return_value=6):
-        return cores(), SPAWNING_IS_SAFE.get()
+        return cores(), multiprocessing.active_children()

@@ -99,6 +99,7 @@ class _Worker:
 
 class _Crew:
     def __init__(self) -> None:
+        self.workers: list[_Worker] = []
         self._waiting: list[_Job] = []
         self._changed, self._is_open = threading.Condition(), True
         self._latest: tuple[object, bytes] = (self, _FAILED)
@@ -133,6 +134,8 @@ class _Crew:
         with self._changed:
             self._is_open = False
             self._changed.notify_all()
+        for worker in self.workers:
+            worker.stop()
 
 
 _CREW: ContextVar[_Crew | None] = ContextVar("crew", default=None)
@@ -144,18 +147,22 @@ def worker_processes() -> Iterator[None]:
     if cores() == 1:
         yield
         return
-    crew, workers = _Crew(), []
+    crew = _Crew()
     token = _CREW.set(crew)
     try:
         with contextlib.suppress(OSError):
             for _ in range(cores() - 1):
-                workers.append(_Worker(crew))
+                crew.workers.append(_Worker(crew))
         yield
     finally:
         _CREW.reset(token)
         crew.close()
-        for worker in workers:
-            worker.stop()
+
+
+def dismiss_workers() -> None:
+    """When the cores are wanted for whole roads instead."""
+    if crew := _CREW.get():
+        crew.close()
 
 
 def split_into_jobs(count: int) -> list[range]:

@@ -10,8 +10,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from roadwalls.api import Planner, collect_seldom, optimise_project
+from roadwalls.api import Planner, optimise_project
 from roadwalls.common.digest import Stamp, remember_digests
+from roadwalls.common.garbage import collect_seldom
 from roadwalls.common.progress import silent
 from roadwalls.errors import InputError, OutputError, RoadwallsError
 from roadwalls.network.inputs import Contents, InputFiles

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from importlib.util import find_spec
 
+from roadwalls.common.workers import dismiss_workers
 from roadwalls.errors import InputError, missing_extra
 from roadwalls.network.workers.processes import Processes
 from roadwalls.network.workers.protocol import Tell, Workers
@@ -30,6 +31,8 @@ ONE_AT_A_TIME = NetworkOptions()
 
 
 def open_workers(options: NetworkOptions, tell: Tell) -> Workers:
+    if options.is_shared_out:
+        dismiss_workers()
     if options.scheduler:
         from roadwalls.network.workers.cluster import Cluster
 

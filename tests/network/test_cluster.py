@@ -83,7 +83,7 @@ def test_a_worker_that_lacks_the_code_is_refused(address, monkeypatch):
 @pytest.mark.parametrize(("most_jobs", "idle", "cores"), [(None, 2, 3), (1, 1, 4)])
 def test_a_worker_takes_one_job_and_its_share_of_the_cores(address, most_jobs, idle, cores):
     with Cluster(address, most_jobs, print) as workers:
-        assert (workers.count_idle(), workers.submit(share_of_cores).result()) == (idle, (cores, False))
+        assert (workers.count_idle(), workers.submit(share_of_cores).result()) == (idle, (cores, []))
 
 
 def test_a_killed_worker_costs_only_its_own_job_a_retry(tmp_path, address):

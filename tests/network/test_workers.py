@@ -72,7 +72,7 @@ def test_lack_of_memory_is_tried_again_but_another_error_is_not():
 
 def test_a_process_takes_its_share_of_the_cores_and_starts_no_others():
     with Processes(3) as workers:
-        assert workers.submit(share_of_cores).result() == (2, False)
+        assert workers.submit(share_of_cores).result() == (2, [])
 
 
 def test_an_interrupt_ends_the_processes_at_once(tmp_path):
