@@ -40,16 +40,16 @@ class _Job:
     is_answered: threading.Event = field(default_factory=threading.Event)
 
 
-def _serve(pipe: Any) -> None:
+def _serve(orders: Any, answers: Any) -> None:
     """In the worker. A message is what the next jobs share, or a job. Between them, it loads what it will need."""
     follow_parent()
     share_cores(cores())
     to_load, shared = deque(_LOADED_AHEAD), None
     with collect_seldom(), contextlib.suppress(EOFError, OSError):
         while True:
-            while to_load and not pipe.poll():
+            while to_load and not orders.poll():
                 importlib.import_module(f"roadwalls.{to_load.popleft()}")
-            is_job, message = pipe.recv(), pipe.recv_bytes()
+            is_job, message = orders.recv(), orders.recv_bytes()
             try:
                 if is_job:
                     answer = pickle.dumps(pickle.loads(message)(shared), pickle.HIGHEST_PROTOCOL)
@@ -59,7 +59,7 @@ def _serve(pipe: Any) -> None:
             except Exception:
                 answer = _FAILED
             del message
-            pipe.send_bytes(answer)
+            answers.send_bytes(answer)
 
 
 class _Worker:
@@ -67,21 +67,23 @@ class _Worker:
 
     def __init__(self, crew: "_Crew") -> None:
         spawning = multiprocessing.get_context("spawn")  # as on Windows, so that every system behaves alike
-        self._crew, (self._pipe, far_end) = crew, spawning.Pipe()
-        self._process = spawning.Process(target=_serve, args=(far_end,), daemon=True)
-        with far_end:
+        self._crew = crew
+        # Two pipes of one way each, since one of two ways would be a socket.
+        (orders, self._orders), (self._answers, answers) = spawning.Pipe(False), spawning.Pipe(False)
+        self._process = spawning.Process(target=_serve, args=(orders, answers), daemon=True)
+        with orders, answers:
             self._process.start()
         threading.Thread(target=self._hand_out, daemon=True).start()
 
     def _ask(self, is_job: bool, message: bytes) -> bytes:
-        self._pipe.send(is_job)
-        self._pipe.send_bytes(message)
-        return self._pipe.recv_bytes()
+        self._orders.send(is_job)
+        self._orders.send_bytes(message)
+        return self._answers.recv_bytes()
 
     def _hand_out(self) -> None:
         held: bytes | None = None
         refused: list[bytes] = []
-        with self._pipe, contextlib.suppress(EOFError, OSError):
+        with self._orders, self._answers, contextlib.suppress(EOFError, OSError):
             while job := self._crew.next_job(refused):
                 if job.shared is not held:
                     held = job.shared if self._ask(False, job.shared) != _FAILED else None
