@@ -1,10 +1,10 @@
 """sections.csv, schedule.csv and setting_out.csv: one header, and no total rows."""
 
 import codecs
-import csv
+import functools
 import shutil
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import count, repeat
+from itertools import chain, count, repeat
 from operator import attrgetter
 from pathlib import Path
 
@@ -37,20 +37,29 @@ def spelt_out(text: str) -> str:
     return text
 
 
-def _cell(value: object) -> object:
+def _plain(value: object) -> str:
+    """A cell, quoted if it needs to be. This is what the csv module writes, in half its time."""
+    if value is None:
+        return ""
+    text = str(value)
+    if "," in text or '"' in text or "\n" in text or "\r" in text:
+        return '"' + text.replace('"', '""') + '"'
+    return text
+
+
+def _cell(value: object) -> str:
     if isinstance(value, float):
-        return round(value, 3) + 0.0 if value == value else None
-    return safe_text(value) if isinstance(value, str) else value
+        return str(round(value, 3) + 0.0) if value == value else ""
+    return _plain(safe_text(value) if isinstance(value, str) else value)
 
 
-def write_csv(
-    path: Path, header: Sequence[str], rows: Iterable[Sequence[object]], *, clean: bool = False
-) -> None:
-    """`clean` rows are already rounded, and hold none of the user's text."""
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    _write_cells(path, header, (map(_cell, row) for row in rows))
+
+
+def _write_cells(path: Path, header: Sequence[str], rows: Iterable[Iterable[str]]) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(header)
-        writer.writerows(rows if clean else (map(_cell, row) for row in rows))
+        file.writelines(",".join(row) + "\n" for row in chain([map(_plain, header)], rows))
     # Without a byte-order mark, Excel takes a CSV to be in the computer's own code page.
     if not _is_ascii(path):
         marked = path.with_suffix(".marked")
@@ -82,13 +91,18 @@ def _levels_word(plan: Plan) -> str:
     return "assumed" if plan.sources.levels_assumed else "design"
 
 
-def _section_rows(plan: Plan) -> Iterator[Sequence[object]]:
+def _section_rows(plan: Plan) -> Iterator[Sequence[str]]:
     table = plan.stations.columns
     sources = {surface.name: safe_text(surface.name) for surface in plan.sources.terrain}
     levels = _levels_word(plan)
+
+    @functools.lru_cache(maxsize=256)
+    def word(value: str | None) -> str:
+        return _plain(value and sources.get(value, value))
+
     for part in batches(len(table["x"]), _ROWS_AT_ONCE):
         columns = [
-            [sources.get(value, value) for value in column[part].tolist()]
+            list(map(word, column[part].tolist()))
             if column.dtype == object
             else number_texts(column[part].round(3) + 0.0)
             for column in table.values()
@@ -96,13 +110,11 @@ def _section_rows(plan: Plan) -> Iterator[Sequence[object]]:
         yield from zip(*columns, repeat(levels))
 
 
-def _schedule_rows(plan: Plan) -> Iterator[Sequence[object]]:
+def _schedule_rows(plan: Plan) -> Iterator[Sequence[str]]:
     levels = _levels_word(plan)
     columns_of = attrgetter(*PANEL_COLUMNS)
     for panel in plan.panels:
-        yield (
-            *[round(value, 3) if isinstance(value, float) else value for value in columns_of(panel)],
-            *map(panel.quantities.get, WALL_ITEMS, repeat("0")),
+        extras = (
             panel.alternatives.get("conventional"),
             panel.alternatives.get("modified"),
             levels,
@@ -112,6 +124,14 @@ def _schedule_rows(plan: Plan) -> Iterator[Sequence[object]]:
             panel.slope.deepened_m if panel.slope else 0.0,
             panel.foot_nails and panel.foot_nails.title,
             panel.type_section,
+        )
+        yield (
+            *[
+                str(round(value, 3)) if isinstance(value, float) else _plain(value)
+                for value in columns_of(panel)
+            ],
+            *map(str, map(panel.quantities.get, WALL_ITEMS, repeat("0"))),
+            *map(_plain, extras),
         )
 
 
@@ -129,18 +149,20 @@ def _setting_out_points(panel: Panel) -> Iterator[tuple[list[str], Array]]:
         yield [f"{name}_{number + 1}" for number in range(len(ties.heads))], ties.heads
 
 
-def _setting_out_rows(plan: Plan) -> Iterator[Sequence[object]]:
+def _setting_out_rows(plan: Plan) -> Iterator[Sequence[str]]:
     written = 0
     for part in batches(len(plan.panels), _PANELS_AT_ONCE):
         groups = [group for panel in plan.panels[part] for group in _setting_out_points(panel)]
         if codes := [code for names, _ in groups for code in names]:
             columns = np.concatenate([points for _, points in groups]).round(3).T
-            yield from zip(count(written + 1), *(number_texts(column, "nan") for column in columns), codes)
+            yield from zip(
+                map(str, count(written + 1)), *(number_texts(column, "nan") for column in columns), codes
+            )
             written += len(codes)
 
 
 def write(plan: Plan, folder: Path, progress: Progress) -> None:
-    write_csv(folder / "sections.csv", [*plan.stations.columns, "road_levels"], _section_rows(plan), clean=True)
+    _write_cells(folder / "sections.csv", [*plan.stations.columns, "road_levels"], _section_rows(plan))
     extras = (
         "conventional_cost",
         "modified_cost",
@@ -152,10 +174,9 @@ def write(plan: Plan, folder: Path, progress: Progress) -> None:
         "foot_nails",
         "type_section",
     )
-    write_csv(folder / "schedule.csv", [*PANEL_COLUMNS, *WALL_ITEMS, *extras], _schedule_rows(plan), clean=True)
-    write_csv(
+    _write_cells(folder / "schedule.csv", [*PANEL_COLUMNS, *WALL_ITEMS, *extras], _schedule_rows(plan))
+    _write_cells(
         folder / "setting_out.csv",
         ("point", "easting", "northing", "level", "code"),
         _setting_out_rows(plan),
-        clean=True,
     )
