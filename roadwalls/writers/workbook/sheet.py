@@ -98,12 +98,10 @@ class Sheet:
         if look not in self._formats:
             self._formats[look] = [self._book.format_number(column.style, look) for column in self._columns]
         row, cells = str(self.row), []
-        for value, letter, number in zip(values, self._letters, self._formats[look]):
+        for value, column, letter, number in zip(values, self._columns, self._letters, self._formats[look]):
             if value is not None or look:
                 if type(value) in (Input, Percent):
-                    value, number = self._with_own_format(
-                        value, self._columns[self._letters.index(letter)].style, look
-                    )
+                    value, number = self._with_own_format(value, column.style, look)
                 cells.append(cell_xml(letter + row, number, value))
         lines = 1
         for index in range(len(values)) if look == "header" else self._wrapped:
