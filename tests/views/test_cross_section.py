@@ -7,7 +7,7 @@ from support import (
 )
 
 from roadwalls.results.panel import governing_slice
-from roadwalls.views.cross_section import CrossSections, Place
+from roadwalls.views.cross_section import CrossSections
 
 
 def test_each_panel_is_shown_where_it_was_checked_on_the_ground_that_is_there(tmp_path):
@@ -35,15 +35,3 @@ def test_each_panel_is_shown_where_it_was_checked_on_the_ground_that_is_there(tm
         assert np.array([wall.toe, wall.heel]) == pytest.approx(
             np.array([panel.founded.section.toe, panel.founded.section.heel])
         )
-
-
-def test_sections_cut_together_are_those_cut_alone(demo_plan):
-    sections = CrossSections(demo_plan)
-    places = [Place(governing_slice(panel), panel) for panel in demo_plan.panels if panel.role == "breast"]
-    for place, together in zip(places, sections.cut_each(places), strict=True):
-        alone = sections.cut(*place)
-        assert np.concatenate(together.slopes) == pytest.approx(np.concatenate(alone.slopes), abs=1e-9)
-        assert (*together.earthwork, *together.billed) == pytest.approx(
-            (*alone.earthwork, *alone.billed), nan_ok=True
-        )
-        assert [wall.panel for wall in together.walls] == [wall.panel for wall in alone.walls]

@@ -7,7 +7,8 @@ import pytest
 import shapely
 from support import ORIGIN, ROAD_LEVEL_M, WALL_LINE_M, WALLS_ALONE, flat, hillside, plan_on, straight
 
-from roadwalls.views.cross_section import CrossSections
+from roadwalls.results.panel import governing_slice
+from roadwalls.views.cross_section import CrossSections, Place
 from roadwalls.views.long_section import grades_of, profile_of
 from roadwalls.writers.drawing.canvas import Fill, Path, Text
 from roadwalls.writers.drawing.frame import PAPERS
@@ -212,3 +213,15 @@ def test_a_long_index_shares_its_lines():
     assert [number for first, last in ranges for number in range(int(first), int(last) + 1)] == list(
         range(1, 301)
     )
+
+
+def test_sections_cut_together_are_those_cut_alone(demo_plan):
+    sections = CrossSections(demo_plan)
+    places = [Place(governing_slice(panel), panel) for panel in demo_plan.panels if panel.role == "breast"]
+    for place, together in zip(places, sections.cut_each(places), strict=True):
+        alone = sections.cut(*place)
+        assert np.concatenate(together.slopes) == pytest.approx(np.concatenate(alone.slopes), abs=1e-9)
+        assert (*together.earthwork, *together.billed) == pytest.approx(
+            (*alone.earthwork, *alone.billed), nan_ok=True
+        )
+        assert [wall.panel for wall in together.walls] == [wall.panel for wall in alone.walls]
