@@ -30,10 +30,9 @@ def wall_pieces(
         trench = _trench(design, shape, ground)
         excavation = [Piece("excavation", trench, filled=False)]
         far_x = trench[-1, 0]
-        if far_x > heel_x:
-            first, last = np.searchsorted(ground[:, 0], [heel_x, far_x])
-            natural = _area_beneath(ground[max(first - 2, 0) : last + 2])
-            earth = (earth | (natural & shapely.box(heel_x, heel_z, far_x, top_z))) - stone
+        first, last = np.searchsorted(ground[:, 0], [heel_x, far_x])
+        natural = _area_beneath(ground[max(first - 2, 0) : last + 2])
+        earth = (earth | (natural & shapely.box(heel_x, heel_z, far_x, top_z))) - stone
     backfill = filled_pieces(("earth", "stone"), [earth, stone], _LEAST_AREA_M2)
     through_foot = foot_nail_pieces(nails, shape.outline) if nails else []
     return [
