@@ -1,5 +1,6 @@
 """The jobs that Python callers and the command line share."""
 
+import contextlib
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -8,15 +9,19 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 from roadwalls.common.garbage import collect_seldom
 from roadwalls.common.progress import Progress, silent
 from roadwalls.errors import InputError, listed
-from roadwalls.layout.basis import basis_for
+from roadwalls.layout.basis import DesignBasis, basis_for
+from roadwalls.layout.memory import Memory
 from roadwalls.planner import plan_site
+from roadwalls.results.cuts import CutSpan
 from roadwalls.results.plan import Plan
+from roadwalls.results.studies import SoilTest
 from roadwalls.sections.surroundings import add_surroundings
+from roadwalls.settings.project import Settings
 from roadwalls.site.loading import load_site
 from roadwalls.site.project import PathLike, Project, input_paths, lasting_inputs, load_project, require_path
 from roadwalls.site.site import Site
 from roadwalls.studies.confidence import add_confidence
-from roadwalls.studies.soil_tests import study_soil_tests
+from roadwalls.studies.soil_tests import begin_soil_tests
 from roadwalls.writers import outputs
 from roadwalls.writers.folder import stage_outputs
 
@@ -86,14 +91,20 @@ def _run(planner: Planner, project: Project, out: PathLike | None, only: str | I
 @collect_seldom()
 def plan_project(project: Project, output_names: Sequence[str], progress: Progress) -> Plan:
     progress("Reading the inputs", 0)
-    site = load_site(project)
-    result = plan_site(site, project.settings, progress)
-    return finish_plan(result, site, output_names, progress)
+    return plan_for_outputs(load_site(project), project.settings, output_names, progress)
 
 
-def finish_plan(result: Plan, site: Site, output_names: Sequence[str], progress: Progress) -> Plan:
+def plan_for_outputs(
+    site: Site,
+    settings: Settings,
+    output_names: Sequence[str],
+    progress: Progress,
+    memory: Memory | None = None,
+) -> Plan:
     """With the studies and the ground that these outputs show."""
-    return _ready_for(output_names, add_confidence(site, result, progress), site, progress)
+    with _Extras(site, settings, output_names) as extras:
+        result = plan_site(site, settings, progress, memory, on_cuts=extras.begin)
+        return extras.add_to(add_confidence(site, result, progress), progress)
 
 
 @collect_seldom()
@@ -106,16 +117,32 @@ def optimise_project(project: Project, output_names: Sequence[str], progress: Pr
     if unsaved := [name for name in project.settings.inputs.terrain if name in project.in_memory]:
         warning = f"To plan from optimised.toml, save {listed(unsaved)} as a file, and name it there in inputs.terrain."
         result = replace(result, warnings=(*result.warnings, warning))
-    return _ready_for(output_names, result, site, progress)
+    with _Extras(site, result.project, output_names) as extras:
+        extras.begin(basis_for(site, result.corridor), result.cut_spans)
+        return extras.add_to(result, progress)
 
 
-def _ready_for(output_names: Sequence[str], result: Plan, site: Site, progress: Progress) -> Plan:
-    if "report" in output_names and result.project.slope.design:
-        progress("Finding where a soil test could save most", 0)
-        result = replace(
-            result, soil_tests=study_soil_tests(basis_for(site, result.corridor), result.cut_spans)
-        )
-    return add_surroundings(result, site.terrain) if outputs.show_ground(output_names) else result
+class _Extras(contextlib.ExitStack):
+    """What a plan holds only for the outputs that show it."""
+
+    def __init__(self, site: Site, settings: Settings, output_names: Sequence[str]) -> None:
+        super().__init__()
+        self._terrain = site.terrain if outputs.show_ground(output_names) else None
+        self._wants_soil_tests = "report" in output_names and settings.slope.design
+        self._finish_soil_tests: Callable[[], tuple[SoilTest, ...]] | None = None
+
+    def begin(self, basis: DesignBasis, spans: Sequence[CutSpan]) -> None:
+        if self._wants_soil_tests:
+            # The study's ground is not the project's, so nothing that is remembered holds for it.
+            self._finish_soil_tests = self.enter_context(begin_soil_tests(replace(basis, memory=None), spans))
+
+    def add_to(self, result: Plan, progress: Progress) -> Plan:
+        if self._terrain:
+            result = add_surroundings(result, self._terrain)
+        if self._finish_soil_tests:
+            progress("Finding where a soil test could save most", 0)
+            result = replace(result, soil_tests=self._finish_soil_tests())
+        return result
 
 
 class Written(NamedTuple):

@@ -1,6 +1,6 @@
 """The stages of a plan, in order."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -20,6 +20,7 @@ from roadwalls.layout.review import note_clashing_heels, note_crossing_ties
 from roadwalls.layout.steps import review_steps
 from roadwalls.layout.toes import lay_toes
 from roadwalls.layout.works import design_works
+from roadwalls.results.cuts import CutSpan
 from roadwalls.results.drainage import Drainage, PlacedCulvert
 from roadwalls.results.panel import Panel
 from roadwalls.results.plan import Plan
@@ -39,6 +40,9 @@ from roadwalls.slopes.valley.settling import settle_walls
 from roadwalls.statements.assumptions import describe_sources, state_assumptions
 from roadwalls.statements.warnings import list_warnings
 
+# Is told of the cuts as soon as they are designed, so that a study of them need not wait for the rest.
+OnCuts = Callable[[DesignBasis, Sequence[CutSpan]], None]
+
 
 class RoadWorks(NamedTuple):
     panels: Sequence[Panel]  # in order of chainage, the hill side's among them
@@ -47,16 +51,22 @@ class RoadWorks(NamedTuple):
 
 
 def plan_site(
-    site: Site, settings: Settings, progress: Progress = silent, memory: Memory | None = None
+    site: Site,
+    settings: Settings,
+    progress: Progress = silent,
+    memory: Memory | None = None,
+    on_cuts: OnCuts | None = None,
 ) -> Plan:
     progress("Cutting sections", 0)
     basis = basis_for(site, cut_corridor(site, settings), memory)
     if memory:
         memory.begin(basis.corridor, settings)
-    return complete_plan(site, settings, basis, design_road(basis, settings, progress), progress)
+    return complete_plan(site, settings, basis, design_road(basis, settings, progress, on_cuts), progress)
 
 
-def design_road(basis: DesignBasis, settings: Settings, progress: Progress = silent) -> RoadWorks:
+def design_road(
+    basis: DesignBasis, settings: Settings, progress: Progress = silent, on_cuts: OnCuts | None = None
+) -> RoadWorks:
     """With no search for slips, a breast wall is built wherever the rule asks for one, and cuts are left as they are."""
     corridor, needs = basis.corridor, needs_by_side(basis, settings.work)
     with begin_cuts(basis, needs if settings.slope.enabled else {}) as finish_cuts:
@@ -64,6 +74,8 @@ def design_road(basis: DesignBasis, settings: Settings, progress: Progress = sil
         progress("Stepping the foundations", 0)
         walls = lay_toes(basis, walls, afresh=True, keep_types=False).panels
         hill_side = finish_cuts(progress)
+    if on_cuts:
+        on_cuts(basis, hill_side.spans)
     panels = [*settle_valley_walls(basis, settings, walls, hill_side, progress), *hill_side.panels]
     if settings.work:
         road = finish_road(corridor, basis.terrain, panels, hill_side.slopes)

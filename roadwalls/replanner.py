@@ -4,7 +4,7 @@ from collections.abc import Hashable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from roadwalls.api import finish_plan
+from roadwalls.api import plan_for_outputs
 from roadwalls.common.garbage import collect_seldom
 from roadwalls.common.progress import Progress
 from roadwalls.corridor.corridor import Corridor
@@ -84,6 +84,4 @@ class Replanner:
     @collect_seldom()
     def plan_for_outputs(self, project: Project, output_names: Sequence[str], progress: Progress) -> Plan:
         site = self.survey(project, progress).site
-        return finish_plan(
-            plan_site(site, project.settings, progress, self._memory), site, output_names, progress
-        )
+        return plan_for_outputs(site, project.settings, output_names, progress, self._memory)

@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from roadwalls.cli.options import road_options
+from roadwalls.cli.starting import whole_machine
 
 
 @click.command()
@@ -15,9 +16,7 @@ def optimise(**options: Any) -> None:
     No more slope is left below its limit, or unsolved, than on the old road.
     The limits are settings, such as --set optimise.max_shift_m=2 --set optimise.max_level_change_m=0.5.
     """
-    from roadwalls.common.workers import worker_processes
-
-    with worker_processes():  # first, so that they load their libraries while this process does
+    with whole_machine():
         from roadwalls.api import optimise_project
         from roadwalls.cli.running import run_from_options
 

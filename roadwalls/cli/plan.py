@@ -5,15 +5,14 @@ from typing import Any
 import click
 
 from roadwalls.cli.options import road_options
+from roadwalls.cli.starting import whole_machine
 
 
 @click.command()
 @road_options
 def plan(**options: Any) -> None:
     """Plan a road's walls, from a PROJECT file or from --centreline and --terrain alone."""
-    from roadwalls.common.workers import worker_processes
-
-    with worker_processes():  # first, so that they load their libraries while this process does
+    with whole_machine():
         from roadwalls.api import plan_project
         from roadwalls.cli.running import run_from_options
 

@@ -151,8 +151,9 @@ def shape_halves(natural: NaturalHalves, slopes: SideSlopes, wall: WallRoom) -> 
 def _cut_slope_m(natural: NaturalHalves, slopes: SideSlopes, wall: WallRoom) -> Array:
     """Beyond the wall line: steep through rock, then flatter through the soil over it."""
     run_m = natural.out_m[..., WALL_LINE:] - wall.cut_from_m
-    if (slopes.soil_m >= FAR_M).all():
-        return wall.cut_level_m + slopes.soil_rise * run_m
+    has_no_rock, all_in_soil_m = slopes.soil_m >= FAR_M, wall.cut_level_m + slopes.soil_rise * run_m
+    if has_no_rock.all():
+        return all_in_soil_m
     in_rock_m = wall.cut_level_m + slopes.rock_rise * run_m
     under_rockhead_m = natural.ground_m[..., WALL_LINE:] - slopes.soil_m - in_rock_m
     first_in_soil = np.minimum(_count_leading(under_rockhead_m > 0), len(OUTER_M) - 1)
@@ -161,7 +162,9 @@ def _cut_slope_m(natural: NaturalHalves, slopes: SideSlopes, wall: WallRoom) -> 
     share = np.clip(ratio(before_m, before_m - after_m, 0), 0, 1)
     rock_run_m = np.maximum(near_m + (far_m - near_m) * share, 0)
     in_soil_m = wall.cut_level_m + slopes.rock_rise * rock_run_m + slopes.soil_rise * (run_m - rock_run_m)
-    return np.where(slopes.soil_m == 0, in_rock_m, np.minimum(in_rock_m, in_soil_m))
+    return np.select(
+        [has_no_rock, slopes.soil_m == 0], [all_in_soil_m, in_rock_m], np.minimum(in_rock_m, in_soil_m)
+    )
 
 
 def _meet_ground(out_m: Array, depth_m: Array, from_m: Array) -> tuple[Array, Array]:

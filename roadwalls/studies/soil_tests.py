@@ -1,5 +1,6 @@
 """Where a trial pit or a soil test could save most: the dearest cuts, designed again in better ground."""
 
+import contextlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -33,8 +34,11 @@ def _with_more_cohesion(stretch: Stretch) -> Mapping[str, object]:
     return {"cohesion_kpa": stretch.conditions.ground.cohesion_kpa + MORE_COHESION_KPA}
 
 
-def study_soil_tests(basis: DesignBasis, spans: Sequence[CutSpan]) -> tuple[SoilTest, ...]:
-    """The greatest saving first."""
+@contextlib.contextmanager
+def begin_soil_tests(
+    basis: DesignBasis, spans: Sequence[CutSpan]
+) -> Iterator[Callable[[], tuple[SoilTest, ...]]]:
+    """Workers start on the study. The function that this gives finishes it."""
     held = [
         span
         for span in spans
@@ -44,7 +48,13 @@ def study_soil_tests(basis: DesignBasis, spans: Sequence[CutSpan]) -> tuple[Soil
     places = [(own[0].side, slice(own[0].slices.start, own[-1].slices[-1])) for own in stretches]
     works = [partial(_redesign, places=places, change=change) for change in (_with_more_cohesion, _as_rock)]
     with SharedJobs(basis, works, can_be_sent=basis.can_be_sent) as jobs:
-        with_cohesion, in_rock = jobs.finish()
+        yield lambda: _rank(stretches, *jobs.finish())
+
+
+def _rank(
+    stretches: Sequence[Sequence[CutSpan]], with_cohesion: Sequence[float], in_rock: Sequence[float]
+) -> tuple[SoilTest, ...]:
+    """The greatest saving first."""
     tests = [
         SoilTest(own[0].side, own[0].from_m, own[-1].to_m, round(_cost(own), 2), rock_cost, cohesion_cost)
         for own, rock_cost, cohesion_cost in zip(stretches, in_rock, with_cohesion)

@@ -50,16 +50,19 @@ def contours_over(plan: Plan, step_m: float, detail_m: float) -> list[Contour]:
 def _join(
     traced: Iterable[tuple[int, Any]], step_m: float, spacing_m: float, tolerance_m: float
 ) -> list[Contour]:
-    pieces: dict[int, list[shapely.Geometry]] = {}  # by level, in steps
+    pieces: dict[int, list[Array]] = {}  # by level, in steps
     for number, lines in traced:
-        pieces.setdefault(number, []).extend(shapely.linestrings(np.round(line, 3)) for line in lines)
+        pieces.setdefault(number, []).extend(lines)
     contours = []
-    for number, lines in sorted(pieces.items()):
-        joined = shapely.simplify(shapely.line_merge(shapely.MultiLineString(lines)), tolerance_m)
+    for number, lines in sorted(each for each in pieces.items() if each[1]):
+        owners = np.repeat(np.arange(len(lines)), list(map(len, lines)))
+        parts = shapely.linestrings(np.concatenate(lines).round(3), indices=owners)
+        joined = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(parts)))
+        # The tolerance is a fraction of a pen's width, so it need not guard, slowly, against lines that cross.
+        simple = shapely.simplify(joined, tolerance_m, preserve_topology=False)
         contours += [
             Contour(number * step_m, shapely.get_coordinates(line), is_index=number % _INDEX_EVERY == 0)
-            for line in shapely.get_parts(joined)
-            if line.length > 2 * spacing_m
+            for line in simple[shapely.length(simple) > 2 * spacing_m]
         ]
     return contours
 

@@ -114,14 +114,11 @@ class CrossSections:
         corridor = self._road.corridor
         for part in batches(len(places), _AT_ONCE):
             slices = np.array([place.at for place in places[part]])
-            # The plan holds the ground at stations apart from that between them. And a stretch with rock in it
-            # would change how the cuts of one without are shaped, so stretches are kept apart too.
-            is_station = corridor.stations[np.searchsorted(corridor.stations, slices)] == slices
-            stretches = (side.stretch_index_at(slices).tolist() for side in corridor.sides.values())
-            kinds = list(zip(is_station.tolist(), *stretches))
+            # The plan holds the ground at stations apart from that between them.
+            kinds = (corridor.stations[np.searchsorted(corridor.stations, slices)] == slices).tolist()
             by_kind = {
                 kind: self._cut_together(
-                    [place for place, own in zip(places[part], kinds) if own == kind], at_stations=kind[0]
+                    [place for place, own in zip(places[part], kinds) if own == kind], at_stations=kind
                 )
                 for kind in set(kinds)
             }
