@@ -11,6 +11,7 @@ import numpy as np
 from roadwalls.common.arrays import Array
 from roadwalls.mechanics.compiling import compiled, inner
 
+_ABOVE_CEILING = 1e200  # in place of a factor
 _NEWTON_STEPS = 3
 _LEAST_M_ALPHA = 0.02
 _BARE_ROCK_KPA = 0.2  # a slice on the rockhead that weighs less has no soil in it
@@ -260,10 +261,21 @@ def _divisor(factor: float, work: Slices, i: int) -> float:
 
 
 @inner
-def _factor(driving: float, held: float, greatest: float, work: Slices) -> float:
+def _exceeds(factor: float, driving: float, held: float, work: Slices) -> bool:
+    """Whether the slip's own factor is greater: with its strength divided by this one, it would still stand."""
+    total = held / factor
+    for i in range(work.count):
+        total += work.strength_kpa[i] / _divisor(factor, work, i)
+    return total > driving
+
+
+@inner
+def _factor(driving: float, held: float, greatest: float, ceiling: float, work: Slices) -> float:
     """Infinite where nothing drives the slip."""
     if not driving > 1e-3:
         return np.inf
+    if ceiling < greatest and _exceeds(ceiling, driving, held, work):
+        return _ABOVE_CEILING
     total = held
     for i in range(work.count):
         total += work.strength_kpa[i]
@@ -291,9 +303,19 @@ def working_table(slices: int) -> Array:
 
 @inner
 def find_factors(
-    ground: Ground, nails: Nails, circle: Circle, loads: Array, work: Slices, factors: Array, row: int
+    ground: Ground,
+    nails: Nails,
+    circle: Circle,
+    loads: Array,
+    ceilings: Array,
+    work: Slices,
+    factors: Array,
+    row: int,
 ) -> float:
-    """Fills in one row of `factors`, from `loads`, whose rows are the fields of a _Load. Gives the last one's driving moment."""
+    """Fills in one row of `factors`, from `loads`, whose rows are the fields of a _Load. Gives the last one's driving moment.
+
+    A factor that is above its load's ceiling is not worked out, which saves most of a search's time.
+    """
     counts, ground_arm, traffic_arm = _cut(ground, circle, work)
     case, held, driving = -1, 0.0, 0.0
     for k in range(len(loads)):
@@ -301,7 +323,9 @@ def find_factors(
         if nails.head_x_m.size and load.case != case:
             case, held = load.case, _pull_nails(nails, load.case, circle, len(ground.floor_m) > 0, work)
         driving = _load(load, nails.dip_sine, ground_arm, traffic_arm, work)
-        factors[row, k] = _factor(driving, held, ground.greatest_factor, work) if counts else np.inf
+        factors[row, k] = (
+            _factor(driving, held, ground.greatest_factor, ceilings[k], work) if counts else np.inf
+        )
     return driving
 
 
@@ -312,10 +336,11 @@ def solve(ground: Ground, nails: Nails, circles: Array, loads: Array, table: Arr
     Where `forces` has a place for each circle, it is filled in with the fields of SliceForces under the last load.
     """
     factors, work = np.empty((circles.shape[1], len(loads))), table[0]
+    no_ceilings = np.full(len(loads), np.inf)
     for number in range(circles.shape[1]):
         own = circles[:, number]
         circle = Circle(int(own[0]), own[1], own[2], own[3], own[4], own[5])
-        driving = find_factors(ground, nails, circle, loads, work, factors, number)
+        driving = find_factors(ground, nails, circle, loads, no_ceilings, work, factors, number)
         if len(forces):
             _tabulate(circle, min(factors[number, -1], ground.greatest_factor), driving, work, forces[number])
     return factors

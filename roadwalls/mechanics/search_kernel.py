@@ -25,6 +25,7 @@ _EXITS_REFINED = 3
 _APART = 0.3
 _NEAR_SCALE = 0.25
 _HOPELESS = 0.15  # a start this much worse than the best is not refined
+_ANY_GAIN = 1.002  # with room for the last digits of a factor
 
 Shares = tuple[float, float, float]
 
@@ -70,16 +71,22 @@ def _try(
     shares: Array,
     count: int,
     loads: Array,
+    ceilings: Array,
+    slack: float,
     work: Slices,
     values: Array,
 ) -> None:
     """For the first `count` rows of `shares`, fills in a factor for each load; or, with no loads, the holding cohesion
     negated. A call costs as much as a circle does, so it is given many.
+
+    Each load's ceiling comes down to `slack` times the least factor so far.
     """
     for number in range(count):
         circle, exists = _circle_at(ground, reach, section, _shares_at(shares, number))
         if exists and len(loads):
-            find_factors(ground, nails, circle, loads, work, values, number)
+            find_factors(ground, nails, circle, loads, ceilings, work, values, number)
+            for k in range(len(loads)):
+                ceilings[k] = min(ceilings[k], slack * values[number, k])
         elif exists:
             values[number, 0] = -holding_cohesion_kpa(ground, circle, work)
         for k in range(max(len(loads), 1)):
@@ -180,7 +187,7 @@ def _refine(
 ) -> None:
     """A pattern search from each row of `at`, which is moved, with `best` its value."""
     values, tried = np.empty((len(_STEPS), max(len(loads), 1))), np.empty((len(_STEPS), 3))
-    moving = np.empty(len(best), np.bool_)
+    moving, ceilings = np.empty(len(best), np.bool_), np.empty(len(loads))
     for start in range(len(best)):
         moving[start] = best[start] < np.inf and best[start] <= best[0] + _HOPELESS * abs(best[0])
     for turn in range(4 * halvings):
@@ -188,7 +195,8 @@ def _refine(
             if not moving[start]:
                 continue
             count = _list_steps(_shares_at(at, start), scale[start], tried)
-            _try(ground, nails, reach, section, tried, count, loads, work, values)
+            ceilings[:] = _ANY_GAIN * best[start]
+            _try(ground, nails, reach, section, tried, count, loads, ceilings, _ANY_GAIN, work, values)
             lowest, pick = np.inf, 0
             for number in range(count):
                 value = _least_in_row(values, number, 0, values.shape[1])
@@ -222,9 +230,12 @@ def search(
     """(cases, sections, 9): the least value, its three shares, and its circle. A case's loads lie between two `case_edges`."""
     found, work = np.empty((len(case_edges) - 1, len(reach.exit_m), 9)), table[0]
     coarse, values = np.empty((len(found), len(grid))), np.empty((len(grid), max(len(loads), 1)))
-    near = np.empty((1, 3))
+    near, ceilings = np.empty((1, 3)), np.empty(len(loads))
     for section in range(len(reach.exit_m)):
-        _try(ground, nails, reach, section, grid, len(grid), loads, work, values)
+        ceilings[:] = np.inf
+        _try(
+            ground, nails, reach, section, grid, len(grid), loads, ceilings, _ANY_GAIN + _HOPELESS, work, values
+        )
         for case in range(len(found)):
             for k in range(len(grid)):
                 coarse[case, k] = _least_in_row(values, k, case_edges[case], case_edges[case + 1])
@@ -237,7 +248,8 @@ def search(
                 best[start], scale[start] = coarse[case, k], 1.0
             # The critical circle of the case before is often near, and then stands in for the first start.
             if case and _gap(_shares_at(near, 0), _shares_at(at, 0)) < _APART:
-                _try(ground, nails, reach, section, near, len(near), own_loads, work, values)
+                ceilings[:] = np.inf
+                _try(ground, nails, reach, section, near, len(near), own_loads, ceilings, np.inf, work, values)
                 value = _least_in_row(values, 0, 0, len(own_loads))
                 if value < best[0]:
                     _put(at, 0, _shares_at(near, 0))
@@ -254,9 +266,21 @@ def search(
 def try_each(ground: Ground, nails: Nails, reach: Reach, shares: Array, loads: Array, table: Array) -> Array:
     """Of `shares` as (sections, tries, 3): the factors as (sections, tries, loads)."""
     sections, tries, _ = shares.shape
-    factors = np.empty((sections, tries, len(loads)))
+    factors, no_ceilings = np.empty((sections, tries, len(loads))), np.full(len(loads), np.inf)
     for section in range(sections):
-        _try(ground, nails, reach, section, shares[section], tries, loads, table[0], factors[section])
+        _try(
+            ground,
+            nails,
+            reach,
+            section,
+            shares[section],
+            tries,
+            loads,
+            no_ceilings,
+            np.inf,
+            table[0],
+            factors[section],
+        )
     return factors
 
 
