@@ -3,12 +3,13 @@
 python benchmarks/outputs.py [real | long | points] ...
 """
 
+import compileall
 import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
-from common import REAL_ROADS, check_out, row, run_command
+from common import REAL_ROADS, ROOT, check_out, row, run_command
 from scale import generate, ground_m, road_xy
 
 FIRST_RELEASE = "3e549ee"
@@ -22,6 +23,8 @@ def plan(centreline, terrain, out, *flags, **where):
 def real(folder):
     """The two take turns, so that a busy spell slows them alike. Each figure is a median."""
     earlier = check_out(FIRST_RELEASE, folder / "earlier")
+    for code in (earlier, ROOT):  # as pip leaves it
+        compileall.compile_dir(code / "roadwalls", quiet=1)
     for name, inputs in REAL_ROADS.items():
         runs = [
             (
