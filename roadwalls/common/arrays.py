@@ -24,6 +24,8 @@ def runs(flags: Array) -> list[tuple[int, int]]:
 
 def ratio(top: Values, bottom: Values, otherwise: float) -> Array:
     """top / bottom where bottom is positive, else `otherwise`."""
+    if isinstance(top, float) and isinstance(bottom, float):  # as in a working, where arrays would be slow
+        return np.float64(top / bottom if bottom > 1e-12 else otherwise)  # type: ignore[return-value]
     found = np.full(np.broadcast(top, bottom).shape, otherwise, float)
     return np.divide(top, bottom, out=found, where=np.greater(bottom, 1e-12), dtype=float)
 

@@ -11,7 +11,7 @@ from roadwalls.errors import OutOfRangeError
 
 
 def require(holds: Values, message: str) -> None:
-    if not np.all(holds):
+    if not np.asarray(holds).all():
         raise OutOfRangeError(message)
 
 

@@ -22,7 +22,10 @@ class Area(NamedTuple):
 
 def polygon(*points: tuple[Values, Values]) -> Array:
     """Stored vertex by vertex, which is the order that the formulas below read it in."""
-    shape = np.broadcast_shapes(*{np.shape(value) for point in points for value in point})
+    shapes = {getattr(value, "shape", ()) for point in points for value in point}
+    if shapes == {()}:
+        return np.array(points, float)
+    shape = np.broadcast_shapes(*shapes)
     stored = np.empty((len(points), 2, *shape))
     for vertex, (x, z) in zip(stored, points):
         vertex[0], vertex[1] = x, z
@@ -34,9 +37,8 @@ def rectangle(left: Values, bottom: Values, right: Values, top: Values) -> Array
 
 
 def _edges(outline: Array) -> list[tuple[Array, Array, Array, Array]]:
-    count = outline.shape[-2]
-    x, z = ([outline[..., i, axis] for i in range(count)] for axis in (0, 1))
-    return [(x[i - 1], z[i - 1], x[i], z[i]) for i in range(count)]
+    x, z = map(list, outline.transpose(-1, -2, *range(outline.ndim - 2)))
+    return [(x[i - 1], z[i - 1], x[i], z[i]) for i in range(len(x))]
 
 
 def area_of(outline: Array, above_m: Values = None, dip: Values = 0.0) -> Area:

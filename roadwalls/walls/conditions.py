@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 from roadwalls.errors import InputError, OutOfRangeError, listed
@@ -59,7 +60,7 @@ class Conditions:
     def wet(self) -> bool:
         return self.criteria.ground.wet or self.water_declared
 
-    @property
+    @cached_property
     def water_declared(self) -> bool:
         return any(getattr(self.criteria.ground, name) is not None for name in WATER_KEYS)
 
@@ -87,7 +88,7 @@ class Conditions:
     def footing(self) -> Footing:
         return Footing(self.ground.base_friction, self.ground.phi_deg, self.ground.gamma_kn_m3)
 
-    @property
+    @cached_property
     def load_cases(self) -> LoadCases:
         loads, gamma_kn_m3 = self.criteria.loads, self.fill.gamma_kn_m3
         shaken_kpa = loads.traffic_earthquake_m * gamma_kn_m3

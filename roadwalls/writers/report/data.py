@@ -4,7 +4,7 @@ import base64
 import gzip
 import math
 from collections.abc import Iterator, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import orjson
@@ -19,7 +19,6 @@ from roadwalls.views.cross_section import CrossSections, Place
 from roadwalls.views.estimate import list_items
 from roadwalls.views.hillshade import shade_terrain
 from roadwalls.walls.protocol import Design
-from roadwalls.walls.working import Working
 from roadwalls.writers.drawing.svg import as_svg
 from roadwalls.writers.pictures.details import own_views, panel_details, section_views
 from roadwalls.writers.pictures.road import road_data, round_all
@@ -42,10 +41,10 @@ def _pictures(sections: CrossSections, panels: Sequence[Panel]) -> Iterator[str]
         yield "".join(map(as_svg, (*views, *own_views(panel))))
 
 
-def _chunk(
-    plan: Plan, sections: CrossSections, panels: Sequence[Panel], known: dict[Design, list[Working]]
-) -> str:
-    """`known` keeps the working of each design that later chunks may share."""
+_shared_working = lru_cache(maxsize=512)(design_working)
+
+
+def _chunk(plan: Plan, sections: CrossSections, panels: Sequence[Panel]) -> str:
     numbers: dict[Design, int] = {}
     details = []
     items = list_items(plan.sources.agency_items)
@@ -58,8 +57,7 @@ def _chunk(
                 "design": numbers.setdefault(design, len(numbers)) if design else None,
             }
         )
-    workings = [known.get(design) or design_working(design) for design in numbers]
-    known.update({design: working for design, working in zip(numbers, workings) if not design.holds_hillside})
+    workings = [(design_working if design.holds_hillside else _shared_working)(design) for design in numbers]
     text = orjson.dumps({"panels": details, "designs": workings}, default=tuple)
     return base64.b64encode(gzip.compress(text, _GZIP_LEVEL, mtime=0)).decode()
 
@@ -73,8 +71,7 @@ def _move_columns(moved: Optimisation) -> list[list[float | None]]:
 
 def _chunks(numbers: range, plan: Plan) -> list[str]:
     sections = CrossSections(plan)
-    known: dict[Design, list[Working]] = {}
-    return [_chunk(plan, sections, plan.panels[_CHUNK * each : _CHUNK * (each + 1)], known) for each in numbers]
+    return [_chunk(plan, sections, plan.panels[_CHUNK * each : _CHUNK * (each + 1)]) for each in numbers]
 
 
 def page_data(plan: Plan, progress: Progress) -> dict[str, Any]:
