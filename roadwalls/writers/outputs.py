@@ -68,13 +68,13 @@ def write_all(plan: Plan, folder: Path, names: Sequence[str], progress: Progress
     if "dxf" in names:
         from roadwalls.writers.drawing import dxf_files
 
-        jobs += [(_OUTPUTS["dxf"].title, job) for job in dxf_files.list_jobs(plan, folder)]
+        jobs += [(f"the {_OUTPUTS['dxf'].title}", job) for job in dxf_files.list_jobs(plan, folder)]
     for output in (_OUTPUTS[name] for name in names if not _OUTPUTS[name].is_paged):
-        jobs += [(output.title, partial(_write, module, folder, silent)) for module in output.modules]
-    jobs.append(("plan", partial(_write_plan_json, folder)))
+        jobs += [(f"the {output.title}", partial(_write, module, folder, silent)) for module in output.modules]
+    jobs.append(("plan.json", partial(_write_plan_json, folder)))
 
     def report(share: float) -> None:
-        progress(f"Writing the {jobs[round(share * len(jobs))][0]}", share)
+        progress(f"Writing {jobs[round(share * len(jobs))][0]}", share)
 
     later_remarks: list[str] = []
     with SharedJobs(plan, [job for _, job in jobs], can_be_sent=can_be_sent(plan)) as shared:

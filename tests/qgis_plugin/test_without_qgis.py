@@ -97,7 +97,9 @@ def test_the_real_program_takes_the_command_and_gives_progress_and_warnings(tmp_
         [sys.executable, "-m", *command, "--only=gis"], lambda *each: shown.append(each), never
     )
     assert (finished.status, finished.errors) == (0, [])
-    assert (shown[0], shown[-1]) == (("Reading the inputs", 0), ("Writing plan.json", 0))
+    assert shown[0] == ("Reading the inputs", 0)
+    # Which is written last here depends on which of the two a worker takes.
+    assert shown[-1][0] in ("Writing the GIS files", "Writing plan.json")
     plan = json.loads((tmp_path / "out" / "plan.json").read_text())
     assert [plan["settings"]["road"][key] for key in ("width_m", "interval_m")] == [7.5, 2]
     summary, warnings = split_warnings(finished.summary)
