@@ -4,6 +4,7 @@ import math
 import re
 import zipfile
 
+import openpyxl
 import pytest
 import xlsxwriter
 
@@ -41,3 +42,16 @@ def test_a_number_that_excel_cannot_hold_is_refused_and_leaves_no_file(tmp_path)
     with pytest.raises(ValueError, match="B5 would hold nan"):
         write_ours(tmp_path / "ours.xlsx", [1, math.nan])
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize("lines, is_cut_short", [(5, False), (6, True), (50, True)])
+def test_a_sheet_too_long_for_excel_says_that_it_stops(tmp_path, monkeypatch, lines, is_cut_short):
+    monkeypatch.setattr("roadwalls.writers.workbook.book._MOST_ROWS", 10)
+    with open_book(tmp_path / "long.xlsx", "Road", "thousands") as book:
+        sheet = Sheet(book, "Bars", title="Title", remark="", columns=[Column("A")])
+        for line in range(lines):
+            sheet.add([line])
+    kept = [row[0] for row in openpyxl.load_workbook(tmp_path / "long.xlsx")["Bars"].values][4:]
+    assert kept[:5] == [0, 1, 2, 3, 4]
+    assert ["stops here" in text for text in kept[5:]] == [True] * is_cut_short
+    assert ["'Bars' stops" in remark for remark in book.remarks()] == [True] * is_cut_short

@@ -8,7 +8,7 @@ from roadwalls.writers.workbook import abstract, cuts, details, land, priced, st
 from roadwalls.writers.workbook.sheet import open_book
 
 
-def write(plan: Plan, folder: Path, progress: Progress) -> None:
+def write(plan: Plan, folder: Path, progress: Progress) -> list[str]:
     with open_book(folder / "schedule.xlsx", plan.title, plan.project.estimate.digit_grouping) as book:
         rate_cells = abstract.add_abstract(book, plan)
         tender.add_tender_schedule(book, plan)
@@ -28,3 +28,4 @@ def write(plan: Plan, folder: Path, progress: Progress) -> None:
         if plan.optimisation:
             studies.add_optimisation(book, plan.optimisation, plan.totals.earthwork_title)
         details.add_assumptions(book, plan)
+    return book.remarks()

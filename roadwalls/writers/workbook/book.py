@@ -13,6 +13,8 @@ from typing import IO, Any
 import xlsxwriter
 from xlsxwriter.utility import xl_rowcol_to_cell
 
+from roadwalls.writers.workbook.cells import cell_xml
+
 _NUMBER_FORMATS = {
     "text": "General", "wrap": "General", "count": "#,##0", "one": "0.0", "two": "#,##0.00", "three": "0.000",
     "money": "#,##0", "chainage": '0"+"000.0', "percent": "0%", "exact_percent": "0.00#%",
@@ -35,6 +37,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "header": {"bold": True, "bg_color": "#E3E9EF", "bottom": 1, "text_wrap": True},
 }
 _MOST_ROWS = 1_048_576  # in Excel
+_CUT_SHORT = "Excel holds no more rows, so this sheet stops here. Plan the road in ranges to see the rest."
 # Places in the XML that XlsxWriter writes.
 _EXTENT = re.compile(r'(?<=<dimension ref=")[^"]*')
 _ROWS = re.compile(r"<sheetData/>|<sheetData>.*</sheetData>")
@@ -45,13 +48,21 @@ _FORMAT_NUMBER = re.compile(r'<c r="A\d+" s="(\d+)"')
 class Rows:
     """One sheet's, in a scratch file, so that a long road takes little memory."""
 
+    name: str
     file: IO[bytes]
     columns: int
     count: int = 0
 
+    @property
+    def is_cut_short(self) -> bool:
+        """The last row is kept for saying so."""
+        return self.count >= _MOST_ROWS
+
     def add(self, cells_xml: str, height: float | None = None) -> None:
         """`height` is in points."""
         self.count += 1
+        if self.count == _MOST_ROWS:
+            cells_xml, height = cell_xml(f"A{self.count}", 0, _CUT_SHORT), None
         if cells_xml and self.count <= _MOST_ROWS:
             own_height = f' ht="{height}" customHeight="1"' if height else ""
             self.file.write(f'<row r="{self.count}"{own_height}>{cells_xml}</row>'.encode())
@@ -82,9 +93,17 @@ class Book:
 
     def add_sheet(self, name: str, columns: int) -> tuple[Any, Rows]:
         """XlsxWriter's worksheet, which is for all but its cells, and its rows."""
-        rows = Rows(self._new_scratch_file(), columns)
+        rows = Rows(name, self._new_scratch_file(), columns)
         self._rows[f"xl/worksheets/sheet{len(self._rows) + 1}.xml"] = rows
         return self._workbook.add_worksheet(name), rows
+
+    def remarks(self) -> list[str]:
+        return [
+            f"The workbook's sheet {rows.name!r} stops at Excel's last row. The totals on the Abstract are whole. "
+            "Plan the road in ranges to see the rest."
+            for rows in self._rows.values()
+            if rows.is_cut_short
+        ]
 
     def save(self, path: Path) -> None:
         # XlsxWriter keeps only the formats that it sees used, and numbers them as it meets them.
