@@ -74,3 +74,12 @@ def assert_one_section(folder, level):
     for line in (drawn.road, *drawn.slopes):
         inside = line[:-1] + np.diff(line, axis=0) / 2
         assert surface_m(section, level, inside[:, 0]) == pytest.approx(inside[:, 1], abs=1e-3)
+
+
+def test_a_cut_in_soil_is_the_same_whether_or_not_rock_is_cut_with_it(tmp_path):
+    rock = {"zone": [{"from": 16, "to": 24, "ground": {"rock_depth_m": 1}}]}
+    plan = plan_on(tmp_path, flat(4), straight(24), {"slope.enabled": False, **rock}, only="json")
+    road = finish_road(plan.corridor, site_on(tmp_path).terrain, plan.panels)
+    alone, with_rock = (road.cut_sections(np.array(at), [[]] * len(at)) for at in ([4], [4, 20]))
+    for own, shared in zip(alone.slope_lines(0), with_rock.slope_lines(0), strict=True):
+        assert shared == pytest.approx(own, abs=1e-9)
