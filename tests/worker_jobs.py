@@ -38,3 +38,9 @@ def _arrive():
 class StaysHere:
     def __reduce__(self):
         return _arrive, ()
+
+
+def dawdle(_):
+    """Long enough that another worker would take the next."""
+    time.sleep(0.2)
+    return os.getpid()

@@ -34,6 +34,7 @@ _REPORT_EVERY_S = 0.2
 class _Job:
     work: Callable[[Any], Any]
     shared: bytes
+    most_workers: int
     is_taken: bool = False
     worker: "_Worker | None" = None
     answer: bytes = _FAILED
@@ -67,7 +68,7 @@ class _Worker:
 
     def __init__(self, crew: "_Crew") -> None:
         spawning = multiprocessing.get_context("spawn")  # as on Windows, so that every system behaves alike
-        self._crew = crew
+        self._crew, self._number = crew, len(crew.workers)
         # Two pipes of one way each, since one of two ways would be a socket.
         (orders, self._orders), (self._answers, answers) = spawning.Pipe(False), spawning.Pipe(False)
         self._process = spawning.Process(target=_serve, args=(orders, answers), daemon=True)
@@ -84,7 +85,7 @@ class _Worker:
         held: bytes | None = None
         refused: list[bytes] = []
         with self._orders, self._answers, contextlib.suppress(EOFError, OSError):
-            while job := self._crew.next_job(refused):
+            while job := self._crew.next_job(self._number, refused):
                 if job.shared is not held:
                     held = job.shared if self._ask(False, job.shared) != _FAILED else None
                     refused += [] if held else [job.shared]
@@ -106,20 +107,20 @@ class _Crew:
         self._changed, self._is_open = threading.Condition(), True
         self._latest: tuple[object, bytes] = (self, _FAILED)
 
-    def add(self, shared: object, works: Sequence[Callable[[Any], Any]]) -> list[_Job]:
+    def add(self, shared: object, works: Sequence[Callable[[Any], Any]], most_workers: int) -> list[_Job]:
         if shared is not self._latest[0]:
             self._latest = shared, pickle.dumps(shared, pickle.HIGHEST_PROTOCOL)
-        jobs = [_Job(work, self._latest[1]) for work in works]
+        jobs = [_Job(work, self._latest[1], most_workers) for work in works]
         with self._changed:
             self._waiting += jobs
             self._changed.notify_all()
         return jobs
 
-    def next_job(self, refused: Sequence[bytes]) -> _Job | None:
+    def next_job(self, worker_number: int, refused: Sequence[bytes]) -> _Job | None:
         with self._changed:
             while self._is_open:
                 for job in self._waiting:
-                    if not any(job.shared is each for each in refused):
+                    if worker_number < job.most_workers and not any(job.shared is each for each in refused):
                         return job
                 self._changed.wait()
         return None
@@ -177,11 +178,12 @@ class SharedJobs(Generic[_Result]):
     """Inside its `with`, workers are at these jobs, the first first. Each job is a function of what they all share."""
 
     def __init__(
-        self, shared: _Shared, works: Sequence[Callable[[_Shared], _Result]], *, can_be_sent: bool = True
+        self, shared: _Shared, works: Sequence[Callable[[_Shared], _Result]], *, most_workers: int = _MOST_JOBS
     ) -> None:
+        """Each worker holds a copy of what is shared, so `most_workers` limits the memory that they take."""
         self._shared, self._works = shared, works
-        self._crew = _CREW.get() if can_be_sent and works else None
-        self._jobs = self._crew.add(shared, works) if self._crew else []
+        self._crew = _CREW.get() if most_workers and works else None
+        self._jobs = self._crew.add(shared, works, most_workers) if self._crew else []
 
     def __enter__(self) -> "SharedJobs[_Result]":
         return self

@@ -4,6 +4,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from roadwalls.common.cores import cores
 from roadwalls.common.frozen import FrozenMap
 from roadwalls.corridor.corridor import Corridor
 from roadwalls.layout.hairpins import OtherLegs
@@ -30,9 +31,9 @@ class DesignBasis:
         return {**ILLUSTRATIVE_RATES, **self.rates}
 
     @property
-    def can_be_sent(self) -> bool:
-        """To a worker. What is remembered must stay here."""
-        return self.memory is None and self.terrain.reopen is not None
+    def most_copies(self) -> int:
+        """How many workers may each hold one. What is remembered must stay here."""
+        return cores() if self.memory is None and self.terrain.reopen is not None else 0
 
     def design_once(
         self,

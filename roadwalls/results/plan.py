@@ -29,7 +29,7 @@ PANEL_COLUMNS = (
     "toe_level_m", "foundation_depth_m", "valley_slope_deg", "status", "cost",
 )  # fmt: skip
 
-_MOST_PANELS_SENT = 25_000
+_MOST_PANELS_COPIED = 25_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -120,6 +120,6 @@ def top_xy(plan: Plan, panel: Panel) -> Array:
     return plan.corridor.sides[panel.side].wall_xy[panel.slices]
 
 
-def can_be_sent(plan: Plan) -> bool:
-    """To workers. Each would hold a copy, and one of a very long road would not leave room for the rest."""
-    return len(plan.panels) <= _MOST_PANELS_SENT
+def most_copies(plan: Plan) -> int:
+    """How many workers may each hold one. Those of a very long road would not leave room for the rest."""
+    return _MOST_PANELS_COPIED // max(len(plan.panels), 1)

@@ -47,7 +47,7 @@ def begin_soil_tests(
     stretches = sorted(_gather(held), key=_cost, reverse=True)[:_MOST_TRIED]
     places = [(own[0].side, slice(own[0].slices.start, own[-1].slices[-1])) for own in stretches]
     works = [partial(_redesign, places=places, change=change) for change in (_with_more_cohesion, _as_rock)]
-    with SharedJobs(basis, works, can_be_sent=basis.can_be_sent) as jobs:
+    with SharedJobs(basis, works, most_workers=basis.most_copies) as jobs:
         yield lambda: _rank(stretches, *jobs.finish())
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from roadwalls.common.progress import Progress, silent
 from roadwalls.common.workers import SharedJobs
 from roadwalls.errors import InputError, nearest_hint
-from roadwalls.results.plan import Plan, can_be_sent
+from roadwalls.results.plan import Plan, most_copies
 from roadwalls.writers import plan_json
 
 
@@ -77,7 +77,7 @@ def write_all(plan: Plan, folder: Path, names: Sequence[str], progress: Progress
         progress(f"Writing {jobs[round(share * len(jobs))][0]}", share)
 
     later_remarks: list[str] = []
-    with SharedJobs(plan, [job for _, job in jobs], can_be_sent=can_be_sent(plan)) as shared:
+    with SharedJobs(plan, [job for _, job in jobs], most_workers=most_copies(plan)) as shared:
         for output in (_OUTPUTS[name] for name in names if _OUTPUTS[name].is_paged):
             progress(f"Writing the {output.title}", 0)
             later_remarks += [

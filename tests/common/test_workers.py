@@ -62,6 +62,16 @@ def test_what_a_worker_cannot_take_is_done_here_and_a_failure_stops_its_writing(
         assert not multiprocessing.active_children()
 
 
+def test_no_more_workers_hold_a_copy_than_are_allowed(monkeypatch, left_to_workers):
+    monkeypatch.setattr("roadwalls.common.workers.cores", lambda: 3)
+    with worker_processes():
+        with SharedJobs(None, [worker_jobs.dawdle] * 8, most_workers=1) as jobs:
+            assert len(set(jobs.finish())) == 1
+        with SharedJobs(None, [partial(worker_jobs.square, 2)], most_workers=0) as jobs:
+            assert jobs.finish() == [(4, False)]
+    assert left_to_workers == [True] * 8
+
+
 def test_the_api_starts_no_worker(spare_core):
     with SharedJobs(lambda: "this cannot be pickled", [partial(worker_jobs.square, 2)]) as jobs:
         assert jobs.finish() == [(4, False)]

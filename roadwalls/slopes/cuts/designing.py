@@ -54,7 +54,7 @@ def begin_cuts(basis: DesignBasis, needs: Mapping[str, Array]) -> Iterator[Calla
             by_side[cuts.batch.side.name] += own
         return _join_up(basis, by_side, depths)
 
-    with SharedJobs(found, works, can_be_sent=basis.can_be_sent) as jobs:
+    with SharedJobs(found, works, most_workers=basis.most_copies) as jobs:
         yield finish
 
 

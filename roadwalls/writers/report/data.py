@@ -12,7 +12,7 @@ import orjson
 from roadwalls.common.progress import Progress
 from roadwalls.common.workers import SharedJobs, split_into_jobs
 from roadwalls.results.panel import Panel, governing_slice
-from roadwalls.results.plan import Plan, can_be_sent, surroundings_of
+from roadwalls.results.plan import Plan, most_copies, surroundings_of
 from roadwalls.results.studies import Optimisation
 from roadwalls.views.calculation import design_working
 from roadwalls.views.cross_section import CrossSections, Place
@@ -77,7 +77,7 @@ def _chunks(numbers: range, plan: Plan) -> list[str]:
 def page_data(plan: Plan, progress: Progress) -> dict[str, Any]:
     count = math.ceil(min(len(plan.panels), MAX_DETAILED_PANELS) / _CHUNK)
     works = [partial(_chunks, numbers) for numbers in split_into_jobs(count)]
-    with SharedJobs(plan, works, can_be_sent=can_be_sent(plan)) as jobs:
+    with SharedJobs(plan, works, most_workers=most_copies(plan)) as jobs:
         road = road_data(plan.corridor, shade_terrain(surroundings_of(plan).relief, plan.corridor.xy), plan)
         by_job = jobs.finish(partial(progress, "Writing the report"))
     return {
