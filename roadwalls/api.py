@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from roadwalls.common.garbage import collect_seldom
 from roadwalls.common.progress import Progress, silent
+from roadwalls.common.workers import dismiss_workers
 from roadwalls.errors import InputError, listed
 from roadwalls.layout.basis import DesignBasis, basis_for
 from roadwalls.layout.memory import Memory
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
 
 # Plans a project for the outputs that are named.
 Planner = Callable[[Project, Sequence[str], Progress], Plan]
+_LONG_ROAD_M = 200_000.0
 
 
 def plan(
@@ -91,7 +93,10 @@ def _run(planner: Planner, project: Project, out: PathLike | None, only: str | I
 @collect_seldom()
 def plan_project(project: Project, output_names: Sequence[str], progress: Progress) -> Plan:
     progress("Reading the inputs", 0)
-    return plan_for_outputs(load_site(project), project.settings, output_names, progress)
+    site = load_site(project)
+    if not project.settings.slope.enabled and site.range_m[1] - site.range_m[0] > _LONG_ROAD_M:
+        dismiss_workers()  # it has no cuts to share out, and their memory is worth more than their help in writing
+    return plan_for_outputs(site, project.settings, output_names, progress)
 
 
 def plan_for_outputs(

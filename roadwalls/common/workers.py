@@ -163,7 +163,7 @@ def worker_processes() -> Iterator[None]:
 
 
 def dismiss_workers() -> None:
-    """When the cores are wanted for whole roads instead."""
+    """When their cores or their memory are wanted for something else."""
     if crew := _CREW.get():
         crew.close()
 

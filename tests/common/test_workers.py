@@ -8,7 +8,7 @@ import pytest
 import worker_jobs
 from hypothesis import given
 from hypothesis import strategies as st
-from support import SAMPLES, run
+from support import SAMPLES, hillside, plan_on, run, straight
 
 import roadwalls
 from roadwalls.common.workers import SharedJobs, split_into_jobs, worker_processes
@@ -70,6 +70,14 @@ def test_no_more_workers_hold_a_copy_than_are_allowed(monkeypatch, left_to_worke
         with SharedJobs(None, [partial(worker_jobs.square, 2)], most_workers=0) as jobs:
             assert jobs.finish() == [(4, False)]
     assert left_to_workers == [True] * 8
+
+
+@pytest.mark.parametrize("long_m, workers_left", [(50, 1), (10, 0)])
+def test_a_long_road_without_slips_lets_its_workers_go(spare_core, monkeypatch, tmp_path, long_m, workers_left):
+    monkeypatch.setattr("roadwalls.api._LONG_ROAD_M", long_m)
+    with worker_processes():
+        plan_on(tmp_path, hillside(30, 2), straight(20), {"slope.enabled": False})
+        assert len(multiprocessing.active_children()) == workers_left
 
 
 def test_the_api_starts_no_worker(spare_core):
