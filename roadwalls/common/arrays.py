@@ -49,3 +49,8 @@ def along_rows(rows: Array, position: Array) -> Array:
     flat = rows.reshape(-1)
     low = flat.take(column)
     return low + (flat[1:].take(column) - low) * share
+
+
+def compact(values: Array) -> Array:
+    """If they are all equal, as along most of a plain road, only one is held, and it cannot be changed."""
+    return np.broadcast_to(values[:1].copy(), values.shape) if (values == values[:1]).all() else values

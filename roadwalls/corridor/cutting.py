@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from roadwalls.common.arrays import Array
+from roadwalls.common.arrays import Array, compact
 from roadwalls.common.frozen import EMPTY_MAP, FrozenMap
 from roadwalls.corridor.corridor import PANEL_SLACK_M, SLICE_M, Corridor, Side
 from roadwalls.corridor.zones import lies_within, stretches_of, zone_edges_m
@@ -77,15 +77,15 @@ def _lay_side(
         name=name,
         sign=sign,
         outward=outward,
-        edge_m=edge_m,
-        wall_m=wall_m,
+        edge_m=compact(edge_m),
+        wall_m=compact(wall_m),
         wall_xy=centreline.xy + outward * wall_m[:, None],
         formation_m=formation_m,
         top_m=top_m,
         stretches=tuple(stretches),
-        stretch_index=stretch_index,
+        stretch_index=compact(stretch_index),
         is_node=is_node,
-        culvert_toe_m=_culvert_toe_m(centreline, settings, top_m),
+        culvert_toe_m=compact(_culvert_toe_m(centreline, settings, top_m)),
     )
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 
-_MEMORY_BYTES = 64e6
+_MEMORY_BYTES = 32e6
 _DISK_BYTES = 3e9
 
 
