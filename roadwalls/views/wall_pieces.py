@@ -1,5 +1,9 @@
 """A wall with its backfill and excavation, or a nailed face, as shapes in its own x and z."""
 
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
 import numpy as np
 import shapely
 
@@ -14,33 +18,47 @@ _FAR_M = 100.0
 _LEAST_AREA_M2 = 0.005
 
 
+class _Body(NamedTuple):
+    """What of a wall does not depend on the ground."""
+
+    shape: Shape
+    pieces: list[Piece]
+    stone: shapely.Geometry
+    earth: shapely.Geometry  # over its back
+
+
+@lru_cache(maxsize=1024)  # since panels that share a design are mostly shown at its own height
+def _body(design: Design, height_m: float) -> _Body:
+    shape = design.kind.shape(design.dims, height_m)
+    backing = np.array([design.conditions.criteria.masonry.stone_backing_m, 0])
+    stones = [_area([low, low + backing, high + backing, high]) for low, high in pairwise(shape.back)]
+    return _Body(
+        shape,
+        design.kind.pieces(design.dims, height_m, design.conditions),
+        stone=stones[0] if len(stones) == 1 else shapely.union_all(stones),
+        earth=_area([*shape.back, (shape.heel[0], shape.back_top[1]), shape.heel]),
+    )
+
+
 def wall_pieces(
     design: Design, height_m: float, ground: Array | None, nails: FootNails | None = None
 ) -> list[Piece]:
     """`ground` is in the same terms, with x rising. With none, no excavation is shown."""
-    shape = design.kind.shape(design.dims, height_m)
-    backing = np.array([design.conditions.criteria.masonry.stone_backing_m, 0])
-    (heel_x, heel_z), (_, top_z), back = shape.heel, shape.back_top, shape.back
-    stones = [_area([low, low + backing, high + backing, high]) for low, high in zip(back, back[1:])]
-    stone = stones[0] if len(stones) == 1 else shapely.union_all(stones)
-    earth, excavation = _area([*back, (heel_x, top_z), shape.heel]) - stone, []
-    if ground is not None and design.kind.is_embedded:
-        stone -= _area_beneath(ground)
-    elif ground is not None:
+    shape, own_pieces, stone, earth = _body(design, round(height_m, 6))
+    (heel_x, heel_z), (_, top_z), excavation = shape.heel, shape.back_top, []
+    if ground is not None and not design.kind.is_embedded:
         trench = _trench(design, shape, ground)
         excavation = [Piece("excavation", trench, filled=False)]
         far_x = trench[-1, 0]
         first, last = np.searchsorted(ground[:, 0], [heel_x, far_x])
         natural = _area_beneath(ground[max(first - 2, 0) : last + 2])
-        earth = (earth | (natural & shapely.box(heel_x, heel_z, far_x, top_z))) - stone
+        earth |= natural & shapely.box(heel_x, heel_z, far_x, top_z)
+    earth -= stone
+    if ground is not None and design.kind.is_embedded:
+        stone -= _area_beneath(ground)
     backfill = filled_pieces(("earth", "stone"), [earth, stone], _LEAST_AREA_M2)
     through_foot = foot_nail_pieces(nails, shape.outline) if nails else []
-    return [
-        *backfill,
-        *design.kind.pieces(design.dims, height_m, design.conditions),
-        *excavation,
-        *through_foot,
-    ]
+    return [*backfill, *own_pieces, *excavation, *through_foot]
 
 
 def _area(outline: Values) -> shapely.Geometry:

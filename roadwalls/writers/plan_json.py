@@ -42,6 +42,8 @@ def plain(value: Any) -> Any:
     """Records as tables of rounded numbers."""
     if isinstance(value, float):
         return finite(value, 4)
+    if value is None or isinstance(value, str):
+        return value
     if hasattr(value, "_asdict") or isinstance(value, Mapping):
         return {
             str(name): plain(each)

@@ -51,6 +51,8 @@ class Text(NamedTuple):
         right = (1 - align) * width + margin
         low = -(0.5 + _DESCENT) * height - margin
         high = 0.6 * height + margin
+        if not angle_deg:
+            return [(x + left, y + low), (x + right, y + low), (x + right, y + high), (x + left, y + high)]
         upright = ((left, low), (right, low), (right, high), (left, high))
         cosine, sine = math.cos(math.radians(angle_deg)), math.sin(math.radians(angle_deg))
         return [(x + u * cosine - v * sine, y + u * sine + v * cosine) for u, v in upright]
