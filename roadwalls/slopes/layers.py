@@ -103,8 +103,14 @@ def founded_above_rock(hill: Hillside, walls: WallSection) -> Array:
 
 
 def _add_walls(hill: Hillside, walls: WallSection, finished_m: Array) -> _Levels:
+    corners_x_m = walls.outline[..., 0]
+    is_near = (hill.x_m > corners_x_m.min(axis=1)[:, None] - 0.01) & (
+        hill.x_m < corners_x_m.max(axis=1)[:, None] + 0.01
+    )
+    near = np.flatnonzero(is_near.any(axis=0))
+    base_m, top_m = np.full(hill.x_m.shape, np.inf), np.full(hill.x_m.shape, -np.inf)
     # With x and z exchanged, an outline's span at each x is its base and its top.
-    base_m, top_m = span_at(np.flip(walls.outline, axis=-1)[:, None], hill.x_m)
+    base_m[:, near], top_m[:, near] = span_at(np.flip(walls.outline, axis=-1)[:, None], hill.x_m[:, near])
     in_wall = base_m < np.inf
     surface_m = np.maximum(backfill_to_top(hill.x_m, finished_m, walls.back_top, walls.heel[:, 0]), top_m)
     return _Levels(

@@ -68,12 +68,22 @@ class _Holes(NamedTuple):
     has_thin_stem: Array
 
 
-def slices_to_check(ground: Ground, panel: Panel) -> list[int]:
-    """Among its own: where it is highest, both its ends, and where its top stands highest over the ground in front."""
-    wall, side = wall_of(panel), ground.road.corridor.sides[panel.side]
-    outward = side.outward[panel.slices] * -(wall.inward * side.sign)
-    in_front_m = ground.terrain.across_m(wall.toe_line.xy, outward, _IN_FRONT_M)
-    exposed_m = np.nan_to_num(wall.top_line.levels_m[:, None] - in_front_m).sum(axis=1).round(3)
+def slices_to_check(ground: Ground, panels: Sequence[Panel]) -> list[list[int]]:
+    """Among each one's own: where it is highest, both its ends, and where its top stands highest over the ground in front."""
+    walls, sides = [wall_of(panel) for panel in panels], ground.road.corridor.sides
+    outward = [
+        sides[panel.side].outward[panel.slices] * -(wall.inward * sides[panel.side].sign)
+        for panel, wall in zip(panels, walls)
+    ]
+    toe_xy = np.concatenate([wall.toe_line.xy for wall in walls])
+    top_m = np.concatenate([wall.top_line.levels_m for wall in walls])
+    in_front_m = ground.terrain.across_m(toe_xy, np.concatenate(outward), _IN_FRONT_M)
+    exposed_m = np.nan_to_num(top_m[:, None] - in_front_m).sum(axis=1).round(3)
+    by_wall_m = np.split(exposed_m, np.cumsum([wall.slice_count for wall in walls]))
+    return list(map(_telling_slices, walls, by_wall_m))
+
+
+def _telling_slices(wall: FoundedWall, exposed_m: Array) -> list[int]:
     ends = (0, wall.slice_count - 1)
     # An end that is just like the highest section, as on a level road over a plane, tells nothing more.
     others = [

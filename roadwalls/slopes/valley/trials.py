@@ -100,8 +100,14 @@ class Trials:
     def own_slices(self, panel: int, wall: int) -> list[int]:
         """Its sections. The first is where it is highest."""
         if (panel, wall) not in self._own_slices:
-            self._own_slices[panel, wall] = slices_to_check(self.ground, self.walls[panel][wall])
+            self._find_own_slices([(panel, wall)])
         return self._own_slices[panel, wall]
+
+    def _find_own_slices(self, places: Sequence[Sequence[int]]) -> None:
+        """Of many at once, which is quicker. Each place starts with a panel and a wall."""
+        if new := sorted({(panel, wall) for panel, wall, *_ in places} - self._own_slices.keys()):
+            walls = [self.walls[panel][wall] for panel, wall in new]
+            self._own_slices.update(zip(new, slices_to_check(self.ground, walls)))
 
     def tried(self, panel: int) -> list[Remedy]:
         """Those that were searched at any section, and can be built."""
@@ -142,6 +148,7 @@ class Trials:
     def sift(self, wanted: Array) -> None:
         """Try a few slips on these walls, with every nailing. Their panels have been searched as designed."""
         walls = np.argwhere(wanted).tolist()
+        self._find_own_slices(walls)
         for places, sections in self._in_parts([(*each, self._likely_worst(*each)) for each in walls]):
             first = [
                 self._first_shares[panel, self._first_worst(panel)][: len(CASES)]
@@ -183,6 +190,7 @@ class Trials:
     def search(self, wanted: Array) -> None:
         """Find critical slips of these remedies, and try them on the same walls' other nailings."""
         remedies = np.argwhere(wanted).tolist()
+        self._find_own_slices(remedies)
         for places, sections in self._in_parts(
             [(*each, section) for each in remedies for section in self._next_sections(*each)]
         ):
