@@ -16,3 +16,6 @@ def whole_machine() -> Iterator[None]:
     atexit.register(gc.freeze)  # or Python spends half a second looking for garbage as it ends
     with worker_processes(), collect_seldom():
         yield
+        # This makes all that was planned old, which spares the collector one long search when it is let loose.
+        gc.freeze()
+        gc.unfreeze()

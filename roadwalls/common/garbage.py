@@ -9,7 +9,7 @@ from collections.abc import Iterator
 def collect_seldom() -> Iterator[None]:
     """A plan is millions of small objects that all stay alive; searching them often for garbage finds none."""
     before = gc.get_threshold()
-    gc.set_threshold(100_000, 20, 100)
+    gc.set_threshold(2_000_000, 20, 100)
     try:
         yield
     finally:
