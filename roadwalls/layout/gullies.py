@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
 
 from roadwalls.common.arrays import Array, batches, ratio, runs
 from roadwalls.common.chainage import format_chainage
@@ -51,6 +50,8 @@ def _notch_depths_m(terrain: Terrain, xy: Array) -> Array:
 def find_gullies(
     basis: DesignBasis, panels: Sequence[Panel], culverts: Sequence[PlacedCulvert]
 ) -> tuple[Gully, ...]:
+    from scipy.ndimage import maximum_filter1d  # slow to load, and a worker has no use for it
+
     corridor = basis.corridor
     numbers = [number_main_panels(corridor, panels, side) for side in corridor.sides]
     tried = np.flatnonzero(maximum_filter1d(np.maximum(*numbers), len(_NEAREST_FIRST)) >= 0)[::_EVERY_SLICES]
