@@ -1,4 +1,10 @@
 from roadwalls.cli import main
+from roadwalls.cli.starting import OWN_PROCESS
+
+
+def run() -> None:
+    main(obj=OWN_PROCESS)
+
 
 if __name__ == "__main__":
-    main()
+    run()

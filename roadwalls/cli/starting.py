@@ -5,7 +5,12 @@ import contextlib
 import gc
 from collections.abc import Iterator
 
+import click
+
 from roadwalls.common.garbage import collect_seldom
+from roadwalls.common.quick_start import load_pyogrio_without_pandas
+
+OWN_PROCESS = "roadwalls is this process's program, and not called by another"
 
 
 @contextlib.contextmanager
@@ -15,6 +20,8 @@ def whole_machine() -> Iterator[None]:
 
     atexit.register(gc.freeze)  # or Python spends half a second looking for garbage as it ends
     with worker_processes(), collect_seldom():
+        if click.get_current_context().obj == OWN_PROCESS:
+            load_pyogrio_without_pandas()
         yield
         # This makes all that was planned old, which spares the collector one long search when it is let loose.
         gc.freeze()

@@ -17,12 +17,13 @@ from typing import Any, Generic, TypeVar
 from roadwalls.common.child_process import follow_parent
 from roadwalls.common.cores import cores, share_cores
 from roadwalls.common.garbage import collect_seldom
+from roadwalls.common.quick_start import load_pyogrio_without_pandas
 
 _Shared = TypeVar("_Shared")
 _Result = TypeVar("_Result")
 # A worker loads these while it waits, in the order that its jobs will want them.
 _LOADED_AHEAD = (
-    *("planner", "mechanics.search_kernel", "formats.raster", "formats.vector", "api"),
+    *("planner", "mechanics.search_kernel", "formats.raster", "api"),
     *("writers.drawing.dxf_files", "writers.drawing.dxf_volume", "writers.workbook", "writers.gis"),
 )
 _FAILED = b""
@@ -47,6 +48,7 @@ def _serve(orders: Any, answers: Any) -> None:
     share_cores(cores())
     to_load, shared = deque(_LOADED_AHEAD), None
     with collect_seldom(), contextlib.suppress(EOFError, OSError):
+        load_pyogrio_without_pandas()
         while True:
             while to_load and not orders.poll():
                 importlib.import_module(f"roadwalls.{to_load.popleft()}")
