@@ -13,7 +13,7 @@ from common import REAL_ROADS, ROOT, check_out, row, run_command
 from scale import generate, ground_m, road_xy
 
 FIRST_RELEASE = "3e549ee"
-RUNS = {"Culmine": 5, "Palio": 3, "Khardung La": 1}
+RUNS = {"Culmine": 9, "Palio": 3, "Khardung La": 1}
 
 
 def plan(centreline, terrain, out, *flags, **where):
