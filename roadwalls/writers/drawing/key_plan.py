@@ -30,6 +30,7 @@ _SCALES = [round(step * 10**power) for power in range(2, 8) for step in (1, 1.25
 _TABLE_TEXT_MM = {"A1": 3.0, "A3": LEAST_TEXT_MM}
 _LABEL_MM = {"A1": 3.5, "A3": 2.5}
 _CONTOURS_APART_MM = 2.5
+_CONTOUR_DETAIL_MM = 1.0
 
 
 class Outline(NamedTuple):
@@ -104,7 +105,7 @@ def _fit_view(points: Array, canvas: Canvas, frame: Box) -> View:
 
 def _contours(plan: Plan, part: Part, step_m: float, scale: float) -> list[contours.Contour]:
     if (part.first, part.last) == (0, plan.corridor.last_slice):
-        return contours.contours_over(plan, step_m, detail_m=0.7 * scale / PAPER)
+        return contours.contours_over(plan, step_m, detail_m=_CONTOUR_DETAIL_MM * scale / PAPER)
     return contours.contours_near(plan, part.first, part.last, step_m)
 
 
