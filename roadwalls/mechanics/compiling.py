@@ -1,4 +1,4 @@
-"""Numba, as the kernels use it. Each is compiled on first use, which takes some seconds, and is kept for later runs."""
+"""Numba, as the kernels use it. Each is compiled on first use, which takes about 20 s, and is kept for later runs."""
 
 import zlib
 from collections.abc import Callable
