@@ -34,7 +34,7 @@ class SideEarthwork(NamedTuple):
 def measure_earthwork(road: FinishedRoad, nearest: Mapping[str, NearestWorks]) -> dict[str, SideEarthwork]:
     """Both are by side."""
     sides = road.corridor.sides
-    opposite = dict(zip(sides, reversed(list(sides))))
+    opposite = {name: road.corridor.opposite(name).name for name in sides}
     gross = {name: _measure_side(road, side, nearest[opposite[name]]) for name, side in sides.items()}
     fill_m3 = {
         name: gross[name].volumes_m3["fill_m3"]
