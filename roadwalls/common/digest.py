@@ -1,10 +1,11 @@
 """The fingerprint by which a file is known again."""
 
-import contextlib
 import hashlib
-from collections.abc import Iterator
+from contextlib import AbstractContextManager
 from contextvars import ContextVar
 from pathlib import Path
+
+from roadwalls.common.context import set_for_block
 
 # What the system says of a file. It differs for a copy, and after an edit.
 Stamp = tuple[str, int, int, int, int, int]
@@ -26,14 +27,9 @@ def stamp_of(path: Path) -> Stamp:
     return str(path.absolute()), found.st_dev, found.st_ino, found.st_size, found.st_mtime_ns, found.st_ctime_ns
 
 
-@contextlib.contextmanager
-def remember_digests(known: dict[Stamp, str]) -> Iterator[None]:
+def remember_digests(known: dict[Stamp, str]) -> AbstractContextManager[None]:
     """Within this block a file is read only if its stamp is not in `known`, which it then joins."""
-    token = _KNOWN.set(known)
-    try:
-        yield
-    finally:
-        _KNOWN.reset(token)
+    return set_for_block(_KNOWN, known)
 
 
 def _read_digest(path: Path) -> str:

@@ -15,6 +15,7 @@ from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
 from roadwalls.common.child_process import follow_parent
+from roadwalls.common.context import set_for_block
 from roadwalls.common.cores import cores, share_cores
 from roadwalls.common.garbage import collect_seldom
 from roadwalls.common.quick_start import load_pyogrio_without_pandas
@@ -152,16 +153,11 @@ def worker_processes() -> Iterator[None]:
     if cores() == 1:
         yield
         return
-    crew = _Crew()
-    token = _CREW.set(crew)
-    try:
+    with contextlib.closing(_Crew()) as crew, set_for_block(_CREW, crew):
         with contextlib.suppress(OSError):
             for _ in range(cores() - 1):
                 crew.workers.append(_Worker(crew))
         yield
-    finally:
-        _CREW.reset(token)
-        crew.close()
 
 
 def dismiss_workers() -> None:

@@ -1,10 +1,12 @@
 """The names that a setting could take in the files being read, for whoever wants to show them as a list."""
 
-import contextlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from contextlib import AbstractContextManager
 from contextvars import ContextVar
 from itertools import islice
 from pathlib import Path
+
+from roadwalls.common.context import set_for_block
 
 # By dotted setting. For a table of names, its key and a dot gives what may be named.
 Offers = dict[str, list[str]]
@@ -17,14 +19,9 @@ def offer(key: str, names: Iterable[str]) -> None:
         offers[key] = list(dict.fromkeys([*offers.get(key, ()), *islice(filter(None, names), _MOST_NAMES)]))
 
 
-@contextlib.contextmanager
-def collecting_offers(offers: Offers) -> Iterator[None]:
+def collecting_offers(offers: Offers) -> AbstractContextManager[None]:
     """They are added to `offers` even if the reading then fails."""
-    token = _OFFERS.set(offers)
-    try:
-        yield
-    finally:
-        _OFFERS.reset(token)
+    return set_for_block(_OFFERS, offers)
 
 
 def sheets_key(path: Path) -> str:
