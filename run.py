@@ -60,7 +60,7 @@ def test_lowest() -> None:
         [python, "-m", "pip", "install", "-q", *lowest, "hypothesis", "openpyxl", "pytest", "pytest-xdist"],
         check=True,
     )
-    subprocess.run([python, *PYTEST, "tests/formats", "tests/site"], cwd=ROOT, check=True)
+    subprocess.run([python, *PYTEST, "tests/inputs"], cwd=ROOT, check=True)
 
 
 def main(arguments: list[str]) -> int:

@@ -10,8 +10,8 @@ import time
 from pathlib import Path
 
 import roadwalls
-from roadwalls.site.loading import load_site
-from roadwalls.site.project import load_project
+from roadwalls.inputs.loading import load_site
+from roadwalls.inputs.project import load_project
 
 ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT.parent / "shared" / "data"

@@ -3,9 +3,9 @@
 from common import ROOT, row
 
 from roadwalls.common.progress import silent
-from roadwalls.planner import plan_site
-from roadwalls.site.loading import load_site
-from roadwalls.site.project import load_project
+from roadwalls.design.stages import plan_site
+from roadwalls.inputs.loading import load_site
+from roadwalls.inputs.project import load_project
 from roadwalls.studies.confidence import add_confidence, terrain_error, with_error
 
 SURVEYS = 30

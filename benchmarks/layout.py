@@ -4,7 +4,7 @@ import sys
 
 from common import REAL_ROADS, ROOT, real_road, row
 
-from roadwalls.layout.steps import has_footing, list_joints
+from roadwalls.design.layout.founding_levels.steps import has_footing, list_joints
 
 sys.path.insert(0, str(ROOT / "tests"))
 from fine_grid import billed, count_walls, ground_of

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from common import row, run_command
 
-from roadwalls.sample import write_sample
+from roadwalls.inputs.sample import write_sample
 
 ROADS = 6
 ROAD_M = 500

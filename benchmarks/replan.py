@@ -11,8 +11,8 @@ import roadwalls
 from roadwalls.app.project_file import ProjectFile
 from roadwalls.app.toml_edits import Edit
 from roadwalls.app.workspace import Workspace
+from roadwalls.outputs import plan_json
 from roadwalls.settings.reference import PREFERENCES
-from roadwalls.writers import plan_json
 
 MARKS = {
     "Rock": {"ground.class": "rock"},

@@ -143,10 +143,10 @@ def stages(centreline, terrain, out):
     """Run in a child process. Imports are done before the clock starts, as they are for the yardsticks."""
     import scipy.spatial  # noqa: F401
 
-    import roadwalls.formats.raster
-    import roadwalls.formats.vector  # noqa: F401
+    import roadwalls.inputs.formats.raster
+    import roadwalls.inputs.formats.vector  # noqa: F401
     from roadwalls import api
-    from roadwalls.site.project import load_project
+    from roadwalls.inputs.project import load_project
 
     marks = []
 

@@ -9,11 +9,11 @@ from itertools import product
 import numpy as np
 from common import REAL_ROADS, real_road, real_site, row
 
-from roadwalls.mechanics.bishop import Material, Slopes
+from roadwalls.design.sections.finished import finish_road
+from roadwalls.design.slopes.valley.sections import Ground, WallSections
 from roadwalls.mechanics.rigid_body import LoadCase
-from roadwalls.mechanics.slip_search import Limits, try_circles
-from roadwalls.sections.finished import finish_road
-from roadwalls.slopes.valley.sections import Ground, WallSections
+from roadwalls.mechanics.slips.bishop import Material, Slopes
+from roadwalls.mechanics.slips.search import Limits, try_circles
 
 DENSE = np.array(list(product(np.linspace(0, 1, 41), np.linspace(0, 1, 61), np.linspace(0, 1, 21) ** 2)))
 

@@ -19,7 +19,7 @@ import xlsxwriter
 from rasterio.transform import Affine
 
 from roadwalls.common.arrays import Array
-from roadwalls.sample import write_sample
+from roadwalls.inputs.sample import write_sample
 
 CRS = "EPSG:32643"
 EAST, NORTH = 712_000.0, 3_478_000.0

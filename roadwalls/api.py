@@ -9,22 +9,22 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 from roadwalls.common.garbage import collect_seldom
 from roadwalls.common.progress import Progress, silent
 from roadwalls.common.workers import dismiss_workers
+from roadwalls.design.basis import DesignBasis, basis_for
+from roadwalls.design.cache import Memory
+from roadwalls.design.sections.surroundings import add_surroundings
+from roadwalls.design.stages import plan_site
 from roadwalls.errors import InputError, listed
-from roadwalls.layout.basis import DesignBasis, basis_for
-from roadwalls.layout.memory import Memory
-from roadwalls.planner import plan_site
+from roadwalls.inputs.loading import load_site
+from roadwalls.inputs.project import PathLike, Project, input_paths, lasting_inputs, load_project, require_path
+from roadwalls.outputs import registry as outputs
+from roadwalls.outputs.folder import stage_outputs
 from roadwalls.results.cuts import CutSpan
 from roadwalls.results.plan import Plan
 from roadwalls.results.studies import SoilTest
-from roadwalls.sections.surroundings import add_surroundings
 from roadwalls.settings.project import Settings
-from roadwalls.site.loading import load_site
-from roadwalls.site.project import PathLike, Project, input_paths, lasting_inputs, load_project, require_path
 from roadwalls.site.site import Site
 from roadwalls.studies.confidence import add_confidence
 from roadwalls.studies.soil_tests import begin_soil_tests
-from roadwalls.writers import outputs
-from roadwalls.writers.folder import stage_outputs
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame, GeoSeries

@@ -5,8 +5,8 @@ import numpy as np
 import openpyxl
 from support import write_dem
 
-from roadwalls.site.loading import load_site
-from roadwalls.site.project import load_project
+from roadwalls.inputs.loading import load_site
+from roadwalls.inputs.project import load_project
 
 EAST, NORTH = 340_000, 3_060_000
 CHAINAGES = list(range(0, 101, 20))

@@ -12,10 +12,10 @@ from rasterio.transform import Affine
 
 import roadwalls
 from roadwalls.cli import main
+from roadwalls.inputs.loading import load_site
+from roadwalls.inputs.project import load_project
 from roadwalls.settings.files import overlay
 from roadwalls.settings.project import Settings
-from roadwalls.site.loading import load_site
-from roadwalls.site.project import load_project
 from roadwalls.walls.conditions import conditions_of
 
 ROOT = Path(__file__).parent.parent

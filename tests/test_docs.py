@@ -4,7 +4,7 @@ import shutil
 import pytest
 from support import ROOT, SAMPLES, run
 
-from roadwalls.site.project import load_project
+from roadwalls.inputs.project import load_project
 
 
 def blocks(page, language):

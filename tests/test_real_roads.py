@@ -4,12 +4,12 @@ from fine_grid import billed, count_walls, ground_of
 from support import DATA, needs_data, retaining
 
 import roadwalls
-from roadwalls.formats.registry import read_ground
-from roadwalls.layout.steps import has_footing, list_joints
+from roadwalls.design.layout.founding_levels.steps import has_footing, list_joints
+from roadwalls.inputs.formats.registry import read_ground
+from roadwalls.inputs.inspection import inspect_file
+from roadwalls.inputs.loading import load_site
+from roadwalls.inputs.project import load_project
 from roadwalls.settings.inputs import Inputs
-from roadwalls.site.inspection import inspect_file
-from roadwalls.site.loading import load_site
-from roadwalls.site.project import load_project
 
 pytestmark = needs_data
 QUICK = {}

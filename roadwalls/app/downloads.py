@@ -5,7 +5,7 @@ import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from roadwalls.writers.folder import own_files
+from roadwalls.outputs.folder import own_files
 
 
 def output_files(folder: Path) -> dict[str, Path]:

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
+from roadwalls.codes import soils
+from roadwalls.codes.roads import FORMATION_WIDTH_M
 from roadwalls.common.chainage import format_chainage
 from roadwalls.errors import InputError
 from roadwalls.settings.base import Table, leaf_fields
 from roadwalls.settings.reference import choices_of, has_default, range_of
-from roadwalls.standards import soils
-from roadwalls.standards.roads import FORMATION_WIDTH_M
 from roadwalls.walls.registry import WALL_TYPES
 
 # By the end of a key, the longest first.

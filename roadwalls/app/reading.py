@@ -4,22 +4,22 @@ from collections.abc import Hashable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from roadwalls.app.replanner import Replanner, Survey, stamp_inputs
 from roadwalls.app.roles import files_by_role
+from roadwalls.codes.items import ILLUSTRATIVE_RATES
 from roadwalls.common.chainage import format_range
 from roadwalls.common.input_file import InputFile
 from roadwalls.common.progress import Progress
 from roadwalls.errors import InputError, listed
-from roadwalls.formats.common.offers import Offers, collecting_offers
-from roadwalls.replanner import Replanner, Survey, stamp_inputs
+from roadwalls.inputs.formats.common.offers import Offers, collecting_offers
+from roadwalls.inputs.inspection import inspect_file
+from roadwalls.inputs.pricing import read_rates
+from roadwalls.inputs.project import Project, load_project, locate
+from roadwalls.outputs.pictures.road import road_data
+from roadwalls.outputs.views.hillshade import Hillshade, shade_terrain
 from roadwalls.settings.inputs import Inputs
 from roadwalls.settings.project import Settings
 from roadwalls.site.coordinates import crs_title
-from roadwalls.site.inspection import inspect_file
-from roadwalls.site.pricing import read_rates
-from roadwalls.site.project import Project, load_project, locate
-from roadwalls.standards.items import ILLUSTRATIVE_RATES
-from roadwalls.views.hillshade import Hillshade, shade_terrain
-from roadwalls.writers.pictures.road import road_data
 
 _MOST_FACTS = 6
 

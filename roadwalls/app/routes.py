@@ -10,8 +10,8 @@ from fastapi import APIRouter, HTTPException, Request
 from fastapi.responses import FileResponse, Response, StreamingResponse
 from starlette.requests import ClientDisconnect
 
-from roadwalls.app.desk import Desk
 from roadwalls.app.downloads import output_files, zipped
+from roadwalls.app.open_project import Desk
 from roadwalls.app.roles import main_files
 from roadwalls.app.shown_plan import ShownPlan
 from roadwalls.app.uploads import Drop, check_drop

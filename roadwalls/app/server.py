@@ -12,12 +12,12 @@ import uvicorn
 from fastapi import FastAPI
 from nicegui import app, ui
 
-from roadwalls.app.desk import Desk
 from roadwalls.app.guard import HOST, Guard
+from roadwalls.app.open_project import Desk
 from roadwalls.app.routes import routes_for
 from roadwalls.app.screens.shell import show_page
 from roadwalls.errors import InputError
-from roadwalls.writers.pictures import with_pictures
+from roadwalls.outputs.pictures import with_pictures
 
 
 def _listen(port: int) -> socket.socket:

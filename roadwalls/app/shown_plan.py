@@ -7,20 +7,20 @@ import numpy as np
 
 from roadwalls.common.chainage import format_chainage, format_range, parse_chainage
 from roadwalls.common.money import format_amount, regroup
-from roadwalls.corridor.zones import lies_within
+from roadwalls.design.corridor.zones import lies_within
 from roadwalls.errors import InputError
+from roadwalls.outputs.drawing.files.svg import as_svg
+from roadwalls.outputs.pictures.details import own_views, panel_details, section_views
+from roadwalls.outputs.pictures.road import road_data, round_all
+from roadwalls.outputs.views.calculations.cut import cut_working
+from roadwalls.outputs.views.calculations.panel import design_working, regroup_working
+from roadwalls.outputs.views.cross_section import CrossSection, CrossSections
+from roadwalls.outputs.views.estimate import list_items
+from roadwalls.outputs.views.hillshade import Hillshade
 from roadwalls.results.cuts import CutSpan
 from roadwalls.results.panel import Panel, governing_slice
 from roadwalls.results.plan import Plan
 from roadwalls.settings.project import Reach
-from roadwalls.views.calculation import design_working, regroup_working
-from roadwalls.views.cross_section import CrossSection, CrossSections
-from roadwalls.views.cut_calculation import cut_working
-from roadwalls.views.estimate import list_items
-from roadwalls.views.hillshade import Hillshade
-from roadwalls.writers.drawing.svg import as_svg
-from roadwalls.writers.pictures.details import own_views, panel_details, section_views
-from roadwalls.writers.pictures.road import road_data, round_all
 
 _PANE_MM = (150, 105)  # a picture of this size has lettering that can be read on a laptop
 

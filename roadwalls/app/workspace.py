@@ -9,18 +9,18 @@ from roadwalls import api
 from roadwalls.app.jobs import Jobs
 from roadwalls.app.project_file import ProjectFile
 from roadwalls.app.reading import Reading, inspect, read_project
+from roadwalls.app.replanner import Replanner, stamp_inputs
 from roadwalls.app.roles import files_by_role, guess_roles, main_files, name_in_project, take_revisions, use_as
 from roadwalls.app.shown_plan import ShownPlan
 from roadwalls.app.toml_edits import Edit
 from roadwalls.common.progress import Progress
 from roadwalls.common.workers import worker_processes
 from roadwalls.errors import InputError
-from roadwalls.formats.common.offers import Offers
-from roadwalls.replanner import Replanner, stamp_inputs
+from roadwalls.inputs.formats.common.offers import Offers
+from roadwalls.inputs.project import Project, input_paths, load_project
+from roadwalls.outputs.registry import choose_outputs
 from roadwalls.results.plan import Plan
 from roadwalls.results.studies import Optimisation
-from roadwalls.site.project import Project, input_paths, load_project
-from roadwalls.writers.outputs import choose_outputs
 
 READING, PLANNING, WRITING, OPTIMISING = "Reading", "Planning", "Writing", "Optimising"
 OUT, OPTIMISED = "out", "optimised"  # folders beside the project file

@@ -3,10 +3,10 @@
 from roadwalls.cli.summary import money, print_quantities
 from roadwalls.cli.terminal import CAUTION, print_working, say
 from roadwalls.common.money import regroup
+from roadwalls.outputs.views.calculations.cut import cut_working
+from roadwalls.outputs.views.calculations.panel import calculation_of, regroup_working
 from roadwalls.results.panel import Panel
 from roadwalls.results.plan import Plan
-from roadwalls.views.calculation import calculation_of, regroup_working
-from roadwalls.views.cut_calculation import cut_working
 
 
 def print_section(plan: Plan) -> None:

@@ -27,13 +27,13 @@ bearing_kpa = 200
 def check(file: Path, assignments: Sequence[str], strict: bool, as_json: bool) -> None:
     """Check a wall that is already drawn or built, and say what would mend it."""
     from roadwalls.cli.terminal import CAUTION, print_working, say
+    from roadwalls.outputs.section_json import assessment_record
     from roadwalls.settings.base import validate
     from roadwalls.settings.files import overlay, parse_assignments, read_toml
     from roadwalls.settings.wall_file import WallFile
     from roadwalls.walls.checks import failing_names
     from roadwalls.walls.existing.assessment import assess
     from roadwalls.walls.existing.remedies import remedies_for
-    from roadwalls.writers.section_json import assessment_record
 
     given, notes = read_toml(file)
     wall_file = validate(WallFile, overlay(given, parse_assignments(assignments)), str(file))

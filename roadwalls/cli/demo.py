@@ -22,9 +22,9 @@ def demo(out: Path, assignments: Sequence[str], only: str | None, quiet: bool) -
     """Plan the built-in sample valley, and leave its inputs to copy from."""
     from roadwalls.api import plan_project
     from roadwalls.cli.running import run
-    from roadwalls.sample import write_sample
+    from roadwalls.inputs.project import load_project
+    from roadwalls.inputs.sample import write_sample
     from roadwalls.settings.files import parse_assignments
-    from roadwalls.site.project import load_project
 
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         run(

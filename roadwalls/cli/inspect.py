@@ -19,9 +19,9 @@ def inspect(file: Path, assignments: Sequence[str], as_json: bool) -> None:
     """Show what a FILE holds, and how it would be read."""
     from roadwalls.cli.terminal import print_pairs, say, table
     from roadwalls.common.chainage import format_range
+    from roadwalls.inputs.inspection import inspect_file
+    from roadwalls.inputs.project import load_project
     from roadwalls.settings.files import parse_assignments
-    from roadwalls.site.inspection import inspect_file
-    from roadwalls.site.project import load_project
 
     found = inspect_file(file, load_project(None, parse_assignments(assignments)).settings.inputs)
     if as_json:

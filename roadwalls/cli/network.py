@@ -11,11 +11,11 @@ from roadwalls.common.money import format_amount
 from roadwalls.common.progress import Progress
 from roadwalls.common.text import printable
 from roadwalls.errors import listed
+from roadwalls.inputs.project import Project
 from roadwalls.network.options import NetworkOptions
 from roadwalls.network.planning import Network, plan_network
+from roadwalls.outputs.views.estimate import COST_TITLES
 from roadwalls.settings.estimate import Estimate
-from roadwalls.site.project import Project
-from roadwalls.views.estimate import COST_TITLES
 
 _MOST_SHOWN = 40
 

@@ -65,12 +65,12 @@ def section(
     Ground, loads and rates come from the PROJECT file, if one is given, and from --set.
     """
     from roadwalls.cli.calculation import print_section
+    from roadwalls.inputs.pricing import load_pricing
+    from roadwalls.inputs.project import load_project
+    from roadwalls.outputs.section_json import section_record
     from roadwalls.results.plan import is_all_ok
     from roadwalls.settings.files import parse_assignments
-    from roadwalls.site.pricing import load_pricing
-    from roadwalls.site.project import load_project
     from roadwalls.studies.one_section import SectionRequest, design_section
-    from roadwalls.writers.section_json import section_record
 
     if (height_m is None) == (drop_m is None) or (drop_m is not None and slope_deg is None):
         raise InputError("Give --height, or else --drop with --slope.")
@@ -86,7 +86,7 @@ def section(
         SectionRequest(kind, height_m, drop_m, slope_deg or 0.0),
     )
     if dxf and (plan.cut_spans or plan.panels[0].founded):
-        from roadwalls.writers.drawing.one_section import write_section
+        from roadwalls.outputs.drawing.files.one_section import write_section
 
         write_section(plan, dxf)
     elif dxf:

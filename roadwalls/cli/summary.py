@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from roadwalls.cli.terminal import print_pairs, say, table
+from roadwalls.codes.items import ITEMS
 from roadwalls.common.money import format_amount, regroup
 from roadwalls.errors import listed
+from roadwalls.outputs.views.cuts import cut_lengths_m
+from roadwalls.outputs.views.estimate import COST_TITLES, costs_of, list_items, recapitulate
 from roadwalls.results.panel import STATUSES
 from roadwalls.results.plan import Plan
 from roadwalls.settings.estimate import Estimate
-from roadwalls.standards.items import ITEMS
-from roadwalls.views.cuts import cut_lengths_m
-from roadwalls.views.estimate import COST_TITLES, costs_of, list_items, recapitulate
 
 _MAIN_QUANTITIES = 8
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 
 from roadwalls.common.progress import Progress, silent
 from roadwalls.common.text import printable
-from roadwalls.walls.working import Working
+from roadwalls.walls.calculation import Working
 
 CAUTION = "Ground figures that you have not set are assumptions. An engineer must review the result."
 _QUIET_FOR_S = 2.0

@@ -24,8 +24,8 @@ _Shared = TypeVar("_Shared")
 _Result = TypeVar("_Result")
 # A worker loads these while it waits, in the order that its jobs will want them.
 _LOADED_AHEAD = (
-    *("planner", "mechanics.search_kernel", "formats.raster", "api"),
-    *("writers.drawing.dxf_files", "writers.drawing.dxf_volume", "writers.workbook", "writers.gis"),
+    *("design.stages", "mechanics.slips.search_kernel", "inputs.formats.raster", "api"),
+    *("outputs.drawing.files.dxf_files", "outputs.drawing.files.dxf_volume", "outputs.workbook", "outputs.gis"),
 )
 _FAILED = b""
 _MOST_JOBS = 16

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from roadwalls.codes import concrete as rules
+from roadwalls.codes.concrete import Grade, Steel
 from roadwalls.common.arrays import Array, Values, ratio
-from roadwalls.standards import concrete as rules
-from roadwalls.standards.concrete import Grade, Steel
 
 STRIP_MM = 1000.0
 

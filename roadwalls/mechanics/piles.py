@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from roadwalls.codes.concrete import LOAD_FACTOR
 from roadwalls.common.arrays import Array, Values
-from roadwalls.standards.concrete import LOAD_FACTOR
 
 _CRUSHING_STRAIN, _PEAK_STRAIN = 0.0035, 0.002
 _STEEL_MODULUS_MPA = 200_000.0

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwalls.common.arrays import Array, ratio
-from roadwalls.mechanics.bishop import Material
 from roadwalls.mechanics.rigid_body import WATER_KN_M3, LoadCase
+from roadwalls.mechanics.slips.bishop import Material
 
 # Planes come out at these multiples of their depth, so that every depth tries the same angles.
 _EXITS_PER_DEPTH = np.geomspace(0.15, 60, 54)

@@ -13,8 +13,8 @@ from typing import Self
 
 from roadwalls.network.job import Planned, RoadJob
 from roadwalls.network.records import Record, make_record, read_json, result_in, still_holds
-from roadwalls.writers.folder import Staging, link_or_copy
-from roadwalls.writers.network import RoadResult
+from roadwalls.outputs.folder import Staging, link_or_copy
+from roadwalls.outputs.network import RoadResult
 
 RECORDS = ".roadwalls-roads.json"
 WAITING = ".roadwalls-waiting"

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from roadwalls.common.digest import Stamp, digest_of, stamp_of
 from roadwalls.errors import InputError
-from roadwalls.formats import registry
-from roadwalls.formats.common.offline import require_local
-from roadwalls.site.project import Project, locate
-from roadwalls.site.terrain_files import list_files
+from roadwalls.inputs.formats import registry
+from roadwalls.inputs.formats.common.offline import require_local
+from roadwalls.inputs.project import Project, locate
+from roadwalls.inputs.terrain_files import list_files
 
 # Files that GDAL reads beside one of the same name. Another, such as roads.log beside roads.shp, is no input.
 _SIDECARS = (

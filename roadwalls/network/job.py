@@ -15,12 +15,12 @@ from roadwalls.common.digest import Stamp, remember_digests
 from roadwalls.common.garbage import collect_seldom
 from roadwalls.common.progress import silent
 from roadwalls.errors import InputError, OutputError, RoadwallsError
+from roadwalls.inputs.project import Project
 from roadwalls.network.inputs import Contents, InputFiles
 from roadwalls.network.software import software_versions
+from roadwalls.outputs import registry as outputs
+from roadwalls.outputs.network import RoadResult
 from roadwalls.results.plan import is_all_ok
-from roadwalls.site.project import Project
-from roadwalls.writers import outputs
-from roadwalls.writers.network import RoadResult
 
 # A worker with its own copy of the terrain reads it through once, and not for every road.
 _KNOWN_DIGESTS: dict[Stamp, str] = {}

@@ -8,6 +8,8 @@ from roadwalls.api import Planner
 from roadwalls.common.digest import remember_digests
 from roadwalls.common.progress import Progress
 from roadwalls.errors import InputError, RoadwallsError
+from roadwalls.inputs.network import project_of, roads_of
+from roadwalls.inputs.project import Project, input_paths
 from roadwalls.network.finished import FinishedRoads
 from roadwalls.network.inputs import InputFiles
 from roadwalls.network.job import Failed, RoadJob, plan_road
@@ -15,12 +17,10 @@ from roadwalls.network.options import NetworkOptions, open_workers
 from roadwalls.network.software import software_versions
 from roadwalls.network.workers.protocol import Tell, Workers
 from roadwalls.network.workers.retrying import MOST_TRIES, run_each
+from roadwalls.outputs import network as abstract
+from roadwalls.outputs.folder import Staging, carry_over, stage_outputs
+from roadwalls.outputs.network import RoadResult
 from roadwalls.settings.project import OneRoad
-from roadwalls.site.network import project_of, roads_of
-from roadwalls.site.project import Project, input_paths
-from roadwalls.writers import network as abstract
-from roadwalls.writers.folder import Staging, carry_over, stage_outputs
-from roadwalls.writers.network import RoadResult
 
 _LOST = Failed(
     f"it lost its worker or ran out of memory, {MOST_TRIES} times. Plan it alone, or in parts with road.from and road.to."

@@ -7,9 +7,9 @@ from typing import Any
 
 from roadwalls.common.agency_item import AgencyItem
 from roadwalls.common.digest import digest_of
+from roadwalls.outputs.network import RoadResult
+from roadwalls.outputs.ownership import is_as_written
 from roadwalls.results.totals import Totals
-from roadwalls.writers.network import RoadResult
-from roadwalls.writers.ownership import is_as_written
 
 Record = dict[str, Any]
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from roadwalls.common.arrays import Array
 from roadwalls.common.frozen import LockedArrays
-from roadwalls.corridor.zones import Stretch
+from roadwalls.results.corridor import Stretch
 from roadwalls.results.slope import SlopeCheck
 
 

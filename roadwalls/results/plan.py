@@ -8,7 +8,7 @@ import shapely
 
 from roadwalls.common.arrays import Array
 from roadwalls.common.frozen import FrozenMap
-from roadwalls.corridor.corridor import Corridor
+from roadwalls.results.corridor import Corridor
 from roadwalls.results.cuts import Cut, CutSlopes, CutSpan
 from roadwalls.results.drainage import Drainage
 from roadwalls.results.limits import SideLimits

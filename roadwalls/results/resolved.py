@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from roadwalls.codes import roads
 from roadwalls.settings.project import PLACED_TABLES, Settings
-from roadwalls.standards import roads
 from roadwalls.walls.conditions import conditions_of
 
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from roadwalls.common.arrays import Array
 from roadwalls.common.frozen import LockedArrays
-from roadwalls.road.alignment import Alignment
-from roadwalls.road.profile import Profile
 from roadwalls.settings.project import Settings
+from roadwalls.site.road.alignment import Alignment
+from roadwalls.site.road.profile import Profile
 
 MORE_COHESION_KPA = 10.0  # that a soil test might find
 

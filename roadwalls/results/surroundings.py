@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from roadwalls.common.arrays import Array
 from roadwalls.common.frozen import LockedArrays
-from roadwalls.terrain.relief import Relief
+from roadwalls.site.terrain.relief import Relief
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from roadwalls.codes.items import DRAINAGE_ITEMS, ILLUSTRATIVE_RATES, ITEMS
 from roadwalls.common.frozen import FrozenMap
 from roadwalls.results.cuts import CutSpan
 from roadwalls.results.panel import STATUSES, Panel
-from roadwalls.standards.items import DRAINAGE_ITEMS, ILLUSTRATIVE_RATES, ITEMS
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,1 @@
-"""A project's files put on one grid and tested for sense, which gives the Site."""
+"""What is there before the works: the road, the terrain and the layers of the ground."""

@@ -7,10 +7,10 @@ from pyproj import CRS
 
 from roadwalls.common.agency_item import AgencyItem
 from roadwalls.common.input_file import InputFile
-from roadwalls.road.alignment import Alignment
-from roadwalls.road.profile import Profile
-from roadwalls.site.datums import Shift
-from roadwalls.terrain.surface import Terrain
+from roadwalls.site.coordinates import Shift
+from roadwalls.site.road.alignment import Alignment
+from roadwalls.site.road.profile import Profile
+from roadwalls.site.terrain.surface import Terrain
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,19 +8,19 @@ import numpy as np
 from roadwalls.common.arrays import Array
 from roadwalls.common.frozen import FrozenMap
 from roadwalls.common.progress import Progress
-from roadwalls.corridor.corridor import Corridor
-from roadwalls.corridor.cutting import cut_corridor
-from roadwalls.layout.basis import basis_for
-from roadwalls.planner import design_road
+from roadwalls.design.basis import basis_for
+from roadwalls.design.corridor.cutting import cut_corridor
+from roadwalls.design.stages import design_road
+from roadwalls.results.corridor import Corridor
 from roadwalls.results.panel import Panel, kilometre_of
 from roadwalls.results.plan import Plan
 from roadwalls.results.studies import Confidence, DoubtfulStretch, Spread, TerrainError
-from roadwalls.road.profile import profile_from_ground
 from roadwalls.settings.project import Settings
+from roadwalls.site.road.profile import profile_from_ground
 from roadwalls.site.site import Site
+from roadwalls.site.terrain.errors import ErrorField, disturb_terrain
+from roadwalls.site.terrain.surface import Surface
 from roadwalls.studies.sensitivity import study_sensitivity
-from roadwalls.terrain.errors import ErrorField, disturb_terrain
-from roadwalls.terrain.surface import Surface
 
 MEASURES = ("wall_length_m", "masonry_m3", "cost", "left_out_m", "allowance")
 _STRETCH_M = 200.0

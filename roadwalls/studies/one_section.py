@@ -7,36 +7,36 @@ from typing import NamedTuple
 
 import numpy as np
 
+from roadwalls.codes.roads import half_width_m
 from roadwalls.common.frozen import EMPTY_MAP
 from roadwalls.common.progress import silent
-from roadwalls.corridor.cutting import cut_corridor
-from roadwalls.corridor.need import Need, find_needs
+from roadwalls.design.basis import DesignBasis, basis_for
+from roadwalls.design.corridor.cutting import cut_corridor
+from roadwalls.design.corridor.need import Need, find_needs
+from roadwalls.design.layout.batches import Batch, batch_spans
+from roadwalls.design.layout.building import Choice, add_notes, build_panels
+from roadwalls.design.layout.embedded import has_footed_type
+from roadwalls.design.layout.founding import choose_from
+from roadwalls.design.layout.founding_levels.choosing import lay_toes
+from roadwalls.design.layout.hillside import design_breast_walls
+from roadwalls.design.layout.review import Note
+from roadwalls.design.layout.selection import MASONRY, fallback_order, select_standard
+from roadwalls.design.layout.spans import Span
+from roadwalls.design.slopes.cuts.designing import TreatedCuts, begin_cuts
+from roadwalls.design.slopes.findings import slope_checks
+from roadwalls.design.stages import RoadWorks, complete_plan, settle_valley_walls
 from roadwalls.errors import InputError
-from roadwalls.layout.basis import DesignBasis, basis_for
-from roadwalls.layout.batches import Batch, batch_spans
-from roadwalls.layout.building import Choice, add_notes, build_panels
-from roadwalls.layout.embedded import has_footed_type
-from roadwalls.layout.founding import choose_from
-from roadwalls.layout.hillside import design_breast_walls
-from roadwalls.layout.review import Note
-from roadwalls.layout.selection import MASONRY, fallback_order, select_standard
-from roadwalls.layout.spans import Span
-from roadwalls.layout.toes import lay_toes
-from roadwalls.planner import RoadWorks, complete_plan, settle_valley_walls
 from roadwalls.results.panel import Panel
 from roadwalls.results.plan import Plan
 from roadwalls.results.slope import CASES
-from roadwalls.road.alignment import Alignment
-from roadwalls.road.profile import Profile
 from roadwalls.settings.base import word
 from roadwalls.settings.project import Settings
 from roadwalls.settings.slopes import TREATMENTS
+from roadwalls.site.road.alignment import Alignment
+from roadwalls.site.road.profile import Profile
 from roadwalls.site.site import Site
-from roadwalls.slopes.cuts.designing import TreatedCuts, begin_cuts
-from roadwalls.slopes.findings import slope_checks
-from roadwalls.standards.roads import half_width_m
-from roadwalls.terrain.plane import Plane
-from roadwalls.terrain.surface import Terrain
+from roadwalls.site.terrain.plane import Plane
+from roadwalls.site.terrain.surface import Terrain
 from roadwalls.walls.checks import failing_names
 from roadwalls.walls.conditions import conditions_of
 from roadwalls.walls.foundation import least_depth_m

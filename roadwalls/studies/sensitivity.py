@@ -5,11 +5,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from roadwalls.common.progress import Progress
-from roadwalls.corridor.corridor import Corridor
-from roadwalls.corridor.zones import Stretch
+from roadwalls.design.basis import DesignBasis
+from roadwalls.design.stages import design_road
 from roadwalls.errors import InputError
-from roadwalls.layout.basis import DesignBasis
-from roadwalls.planner import design_road
+from roadwalls.results.corridor import Corridor, Stretch
 from roadwalls.results.studies import Sensitivity
 from roadwalls.results.totals import allowance_of
 from roadwalls.settings.project import Settings

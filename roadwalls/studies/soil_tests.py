@@ -9,16 +9,16 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.common.workers import SharedJobs
-from roadwalls.corridor.need import Need, find_needs
-from roadwalls.corridor.zones import Stretch
-from roadwalls.layout.basis import DesignBasis
+from roadwalls.design.basis import DesignBasis
+from roadwalls.design.corridor.need import Need, find_needs
+from roadwalls.design.slopes.cuts.building import price_cuts
+from roadwalls.design.slopes.cuts.choosing import choose_treatments
+from roadwalls.design.slopes.cuts.finding import find_cuts, sound_depths
+from roadwalls.design.slopes.cuts.trials import Trials
+from roadwalls.results.corridor import Stretch
 from roadwalls.results.cuts import CutSpan
 from roadwalls.results.studies import MORE_COHESION_KPA, SoilTest
 from roadwalls.settings.design import WATER_KEYS, Ground
-from roadwalls.slopes.cuts.building import price_cuts
-from roadwalls.slopes.cuts.choosing import choose_treatments
-from roadwalls.slopes.cuts.finding import find_cuts, sound_depths
-from roadwalls.slopes.cuts.trials import Trials
 
 _STRETCH_M = 60.0  # about as much as one pit speaks for
 _MOST_TRIED, _MOST_LISTED = 15, 10

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from roadwalls.codes.checks import RULES
 from roadwalls.common.arrays import Array, Values
-from roadwalls.standards.checks import RULES
 from roadwalls.walls.conditions import Conditions
 
 # The worst value of each check name and case, across many sections.

@@ -5,6 +5,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
+from roadwalls.codes import soils
+from roadwalls.codes.checks import limit_of
+from roadwalls.codes.concrete import GRADES, STEELS
+from roadwalls.codes.masonry import STEP_IN_ROCK_M, STEP_IN_SOIL_M
 from roadwalls.errors import InputError, OutOfRangeError, listed
 from roadwalls.mechanics.bearing import MAX_PHI_DEG
 from roadwalls.mechanics.concrete import Code
@@ -15,10 +19,6 @@ from roadwalls.mechanics.stem_loads import StemLoads
 from roadwalls.mechanics.thrust import Fill
 from roadwalls.settings.design import STIFFNESS_KEYS, WATER_KEYS, Ground
 from roadwalls.settings.project import Criteria, Settings
-from roadwalls.standards import soils
-from roadwalls.standards.checks import limit_of
-from roadwalls.standards.concrete import GRADES, STEELS
-from roadwalls.standards.masonry import STEP_IN_ROCK_M, STEP_IN_SOIL_M
 
 
 class LoadCases(NamedTuple):

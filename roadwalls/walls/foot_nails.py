@@ -4,19 +4,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from roadwalls.codes import nails as tables
 from roadwalls.common.arrays import Array, Values, round_up
 from roadwalls.mechanics.earth_pressure import rankine_passive
 from roadwalls.mechanics.nails import NailStrength
 from roadwalls.mechanics.polygons import span_at
 from roadwalls.mechanics.rigid_body import WATER_KN_M3
 from roadwalls.settings.slopes import Nails
-from roadwalls.standards import nails as tables
 from roadwalls.walls.beams import Beam, heads_in_a_row, measure_beams
+from roadwalls.walls.calculation import Working, figure
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.measures import Measure
 from roadwalls.walls.nailing import allowable_strengths, along_dip_m, bar_and_bond_rows
 from roadwalls.walls.protocol import Design, Piece
-from roadwalls.walls.working import Working, figure
 
 BEAM = Beam(height_m=0.5, thickness_m=0.35, bars=3, bar_mm=16, link_mm=10, link_spacing_mm=150)
 _WALL_ABOVE_BEAM_M = 0.3

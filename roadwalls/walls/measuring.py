@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from roadwalls.codes import masonry
 from roadwalls.common.arrays import Array, Values
 from roadwalls.mechanics.concrete import bar_mass_kg
 from roadwalls.mechanics.polygons import Area, area_of, steep_length_m
-from roadwalls.standards import masonry
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.measures import Bar, Measure
 from roadwalls.walls.sited import SitedPanels

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from roadwalls.codes import nails as tables
 from roadwalls.common.arrays import Array, Values
 from roadwalls.mechanics import nails as formulas
 from roadwalls.mechanics.concrete import bar_area_mm2
 from roadwalls.mechanics.nails import NailStrength
 from roadwalls.settings.slopes import Nails
-from roadwalls.standards import nails as tables
+from roadwalls.walls.calculation import Working, figure
 from roadwalls.walls.conditions import Conditions
-from roadwalls.walls.working import Working, figure
 
 ALONG_NAIL_STEP_M = 0.25  # at which the ground over a hole is looked at
 

@@ -8,15 +8,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from roadwalls.codes.masonry import HEIGHT_STEP_M, Bands
 from roadwalls.common.arrays import Array, Values, round_up
 from roadwalls.common.frozen import freeze_map
-from roadwalls.standards.masonry import HEIGHT_STEP_M, Bands
+from roadwalls.walls.calculation import Working
 from roadwalls.walls.checks import Checks, Results, list_checks, passes
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.measures import Measure
 from roadwalls.walls.sited import SitedPanels
 from roadwalls.walls.strip import Strip
-from roadwalls.walls.working import Working
 
 # Named dimensions of one section or of many. Every type has height_m, base_width_m and heel_drop_m, and
 # least_height_m: how low its top may come where the road falls along a panel. A type section has type_height_m.

@@ -6,7 +6,7 @@ import pytest
 import rasterio
 from support import SAMPLES, hillside, run, snapshot, straight, write_dem, write_lines
 
-from roadwalls.sample import write_sample
+from roadwalls.inputs.sample import write_sample
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ import zipfile
 import pytest
 from support import SAMPLES, run, snapshot
 
-from roadwalls.writers import folder as folders
+from roadwalls.outputs import folder as folders
 
 ROAD, DEM = SAMPLES / "centreline" / "road.gpkg", SAMPLES / "terrain" / "dem.tif"
 PLAN = ("plan", "--centreline", ROAD, "--terrain", DEM, "--set", "slope.enabled=false")

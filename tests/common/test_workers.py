@@ -12,8 +12,8 @@ from support import SAMPLES, hillside, plan_on, run, straight
 
 import roadwalls
 from roadwalls.common.workers import SharedJobs, split_into_jobs, worker_processes
-from roadwalls.site.loading import load_site
-from roadwalls.site.project import load_project
+from roadwalls.inputs.loading import load_site
+from roadwalls.inputs.project import load_project
 
 
 @pytest.fixture

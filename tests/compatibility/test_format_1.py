@@ -10,13 +10,13 @@ import pytest
 
 import roadwalls
 from roadwalls.cli import failures, main
+from roadwalls.codes.items import ILLUSTRATIVE_RATES, ITEMS
+from roadwalls.outputs.registry import choose_outputs
 from roadwalls.results.studies import Shortfalls
 from roadwalls.settings.base import leaf_fields
 from roadwalls.settings.project import Settings
 from roadwalls.settings.wall_file import WallFile
-from roadwalls.standards.items import ILLUSTRATIVE_RATES, ITEMS
 from roadwalls.walls.registry import WALL_TYPES
-from roadwalls.writers.outputs import choose_outputs
 
 HERE = Path(__file__).parent
 

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from support import plan_on, site_on, straight
 
-from roadwalls.layout.memory import Memory
-from roadwalls.planner import plan_site
+from roadwalls.design.cache import Memory
+from roadwalls.design.slopes import searching
+from roadwalls.design.stages import plan_site
+from roadwalls.inputs.project import load_project
+from roadwalls.outputs import plan_json
+from roadwalls.outputs.views.calculations.panel import slip_working
 from roadwalls.settings.reference import PREFERENCES
-from roadwalls.site.project import load_project
-from roadwalls.slopes import searching
-from roadwalls.views.calculation import slip_working
-from roadwalls.writers import plan_json
 
 LENGTH_M = 120
 # Each step adds these, and keeps the last zone of the step before.

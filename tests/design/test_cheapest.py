@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 from support import hillside, plan_on, retaining, site_on, straight
 
 import roadwalls
-from roadwalls.layout.basis import basis_for
-from roadwalls.layout.batches import batch_spans
-from roadwalls.layout.joints import least_cost_path
-from roadwalls.layout.spans import Span
-from roadwalls.standards.items import ITEMS
+from roadwalls.codes.items import ITEMS
+from roadwalls.design.basis import basis_for
+from roadwalls.design.layout.batches import batch_spans
+from roadwalls.design.layout.founding_levels.joints import least_cost_path
+from roadwalls.design.layout.spans import Span
 from roadwalls.walls.registry import FOOTED_TYPES, catalogue
 from roadwalls.walls.siting import price_option
 

@@ -29,7 +29,7 @@ from support import run
 
 import roadwalls
 from roadwalls import InputError
-from roadwalls.site.project import load_project
+from roadwalls.inputs.project import load_project
 
 PROFILE = [("Chainage", "FRL"), *((c, design(c)) for c in CHAINAGES)]
 

@@ -14,8 +14,8 @@ from support import ROOT, SAMPLES, old_rates, run
 
 import roadwalls
 from roadwalls import InputError
-from roadwalls.site.loading import load_site
-from roadwalls.site.project import load_project
+from roadwalls.inputs.loading import load_site
+from roadwalls.inputs.project import load_project
 
 CASES = ROOT / "tests" / "cases" / "inputs"
 CLEAN_SECTIONS = CASES / "section-level-typo" / "sec_clean.csv"

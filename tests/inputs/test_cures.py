@@ -27,7 +27,7 @@ from pyproj import Transformer
 from support import run
 
 from roadwalls import InputError
-from roadwalls.formats.other_formats import other_format
+from roadwalls.inputs.formats.other_formats import other_format
 
 LIFTED = [(x, y, z + 3) for x, y, z in spots()]
 PROFILE = [(c, design(c)) for c in CHAINAGES]

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from support import ORIGIN, hillside, plan_on, straight, write_dem, write_lines
 
 import roadwalls
+from roadwalls.inputs.inspection import inspect_file
+from roadwalls.inputs.joining import join_order, walk
 from roadwalls.settings.inputs import Inputs
-from roadwalls.site.inspection import inspect_file
-from roadwalls.site.joining import join_order, walk
 
 
 def drawn(tmp_path, draw, units=6):

@@ -3,7 +3,7 @@ import pytest
 from support import ORIGIN, hillside, plan_on, retaining, straight, write_dem, write_lines
 
 import roadwalls
-from roadwalls.terrain.tin import Tin, triangulate
+from roadwalls.site.terrain.tin import Tin, triangulate
 
 HILL = hillside(30, 2)
 

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from support import each_case
 
-from roadwalls.mechanics.bishop import Circles, Material, SliceForces, Slopes
 from roadwalls.mechanics.nails import NailRows, NailStrength
 from roadwalls.mechanics.rigid_body import LoadCase
-from roadwalls.mechanics.slip_search import Limits, critical_circles, holding_cohesion_kpa
+from roadwalls.mechanics.slips.bishop import Circles, Material, SliceForces, Slopes
+from roadwalls.mechanics.slips.search import Limits, critical_circles, holding_cohesion_kpa
 
 STILL = LoadCase("", "static")
 

@@ -4,11 +4,11 @@ from support import cases
 from textbook import coulomb_passive
 
 from roadwalls.mechanics import embedded
-from roadwalls.mechanics.bishop import Material
 from roadwalls.mechanics.earth_pressure import coulomb_active
 from roadwalls.mechanics.layers import Layer, layered_pressures
 from roadwalls.mechanics.piles import round_moment_capacity_knm
 from roadwalls.mechanics.rigid_body import LoadCase
+from roadwalls.mechanics.slips.bishop import Material
 from roadwalls.mechanics.strata_wedge import Strata, StrataWedges
 
 STATIC = LoadCase("", "static")

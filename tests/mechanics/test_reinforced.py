@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from support import assert_matches, cases, each_case, stability
 from textbook import trial_widths_m
 
+from roadwalls.codes.concrete import GRADES, SHEAR_STEEL_PCT, STEELS
 from roadwalls.mechanics import cantilever as statics
 from roadwalls.mechanics import concrete
 from roadwalls.mechanics.cantilever import Frame
@@ -14,7 +15,6 @@ from roadwalls.mechanics.polygons import area_of, polygon, steep_length_m
 from roadwalls.mechanics.reinforced_soil import block_forces, uniform_pressure_kpa
 from roadwalls.mechanics.rigid_body import LoadCase, resolve
 from roadwalls.mechanics.thrust import Fill
-from roadwalls.standards.concrete import GRADES, SHEAR_STEEL_PCT, STEELS
 
 
 def setup(given):

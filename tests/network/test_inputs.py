@@ -1,8 +1,8 @@
 import pytest
 from support import hillside, write_dem
 
+from roadwalls.inputs.project import load_project
 from roadwalls.network.inputs import InputFiles
-from roadwalls.site.project import load_project
 
 PROJECT = """\
 estimate.rates = "rates.csv"

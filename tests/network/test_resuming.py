@@ -12,7 +12,7 @@ from roadwalls.common import digest
 from roadwalls.network import job, planning
 from roadwalls.network.finished import RECORDS, WAITING
 from roadwalls.network.software import digest_code, software_versions
-from roadwalls.writers import folder as folders
+from roadwalls.outputs import folder as folders
 
 
 class Watch:

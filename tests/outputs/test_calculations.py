@@ -12,11 +12,12 @@ import pytest
 from support import NO_BREAST, flat, hillside, plan_on, rising, straight
 
 from roadwalls.common.progress import silent
-from roadwalls.views.chapters import chapters_of
-from roadwalls.views.cross_section import CrossSections
-from roadwalls.writers import calculations, outputs
-from roadwalls.writers.calculations.book import lay_out_book
-from roadwalls.writers.calculations.lettering import width_mm
+from roadwalls.outputs import calculations
+from roadwalls.outputs import registry as outputs
+from roadwalls.outputs.calculations.book import lay_out_book
+from roadwalls.outputs.calculations.lettering import width_mm
+from roadwalls.outputs.views.calculations.chapters import chapters_of
+from roadwalls.outputs.views.cross_section import CrossSections
 
 
 def mixed_hillside(x, y):

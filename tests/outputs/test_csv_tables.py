@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from roadwalls.writers.csv_tables import number_texts, write_csv
+from roadwalls.outputs.csv_tables import number_texts, write_csv
 
 
 @pytest.mark.parametrize("odd", [0.0, -0.0, 0.001, 1e15, 1e16, -math.inf, math.nan])

@@ -9,10 +9,10 @@ import shapely
 from support import ROAD_LEVEL_M, SAMPLES, hillside, plan_on, run, straight
 
 import roadwalls
-from roadwalls.writers.drawing.canvas import PAPER, Dimension, Insert, Text
-from roadwalls.writers.drawing.sheet import View
-from roadwalls.writers.drawing.styles import MODEL_ONLY_LAYERS, TEXT_MM
-from roadwalls.writers.drawing.volumes import volumes_of
+from roadwalls.outputs.drawing.canvas import PAPER, Dimension, Insert, Text
+from roadwalls.outputs.drawing.sheet import View
+from roadwalls.outputs.drawing.styles import MODEL_ONLY_LAYERS, TEXT_MM
+from roadwalls.outputs.drawing.volumes import volumes_of
 
 TYPES = ("cantilever", "counterfort", "buttress", "gabion", "reinforced_soil", "semi_gravity")
 MIXED = {

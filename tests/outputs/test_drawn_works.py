@@ -10,14 +10,14 @@ import pytest
 import shapely
 from support import NO_BREAST, ORIGIN, ROAD_LEVEL_M, WALL_LINE_M, flat, hillside, plan_on, straight
 
-from roadwalls.views.cross_section import CrossSections
-from roadwalls.views.land import land_by_kilometre
-from roadwalls.views.type_sections import type_sections
-from roadwalls.writers.drawing.canvas import Dimension, Path, Text
-from roadwalls.writers.drawing.return_details import return_details
-from roadwalls.writers.drawing.section_sheets import draw_on_datum
-from roadwalls.writers.drawing.type_section_sheets import draw_type_section
-from roadwalls.writers.drawing.volumes import volumes_of
+from roadwalls.outputs.drawing.canvas import Dimension, Path, Text
+from roadwalls.outputs.drawing.details.returns import return_details
+from roadwalls.outputs.drawing.details.type_sections import draw_type_section
+from roadwalls.outputs.drawing.sheets.section_sheets import draw_on_datum
+from roadwalls.outputs.drawing.volumes import volumes_of
+from roadwalls.outputs.views.cross_section import CrossSections
+from roadwalls.outputs.views.land import land_by_kilometre
+from roadwalls.outputs.views.type_sections import type_sections
 
 QUICK = {"slope.enabled": False, "drawings.section_interval_m": 16, **NO_BREAST}
 TOP_M = ROAD_LEVEL_M - 0.15

@@ -7,9 +7,9 @@ import pytest
 from ezdxf.enums import TextEntityAlignment
 
 from roadwalls.common.box import Box
-from roadwalls.writers.drawing.canvas import PAPER, Canvas, Insert
-from roadwalls.writers.drawing.dxf import Drawing
-from roadwalls.writers.drawing.sheet import Sheet, View
+from roadwalls.outputs.drawing.canvas import PAPER, Canvas, Insert
+from roadwalls.outputs.drawing.files.dxf import Drawing
+from roadwalls.outputs.drawing.sheet import Sheet, View
 
 TRIANGLE = [(500_000.1234, 0), (500_001, 1), (500_002, 5)]
 HANDLE, OWNER = 5, 330

@@ -9,7 +9,7 @@ import pytest
 from support import SAMPLES, run
 
 import roadwalls
-from roadwalls.writers.drawing import dxf_files
+from roadwalls.outputs.drawing.files import dxf_files
 
 ROAD, DEM = SAMPLES / "centreline" / "road.gpkg", SAMPLES / "terrain" / "dem.tif"
 

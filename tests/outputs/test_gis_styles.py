@@ -41,7 +41,7 @@ def test_every_layer_has_a_style_that_names_only_its_own_fields(package):
 
 
 def test_every_status_has_the_colour_that_the_report_gives_it(package):
-    script = (ROOT / "roadwalls/writers/pictures/pictures.js").read_text("utf-8")
+    script = (ROOT / "roadwalls/outputs/pictures/pictures.js").read_text("utf-8")
     in_report = {status: re.search(rf'\b{status}: "#(\w{{6}})"', script)[1] for status in STATUSES}
     styles = default_styles(package)
     for name, option in (("panels", "line_color"), ("cuts", "line_color"), ("footprints", "outline_color")):

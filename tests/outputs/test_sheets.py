@@ -7,16 +7,16 @@ import pytest
 import shapely
 from support import ORIGIN, ROAD_LEVEL_M, WALL_LINE_M, WALLS_ALONE, flat, hillside, plan_on, straight
 
+from roadwalls.outputs.drawing.canvas import Fill, Path, Text
+from roadwalls.outputs.drawing.frame import PAPERS
+from roadwalls.outputs.drawing.packing import fits
+from roadwalls.outputs.drawing.sheets.section_sheets import draw_on_datum
+from roadwalls.outputs.drawing.sheets.sheet_index import Entry, tables_in_a_column
+from roadwalls.outputs.drawing.tables import tables
+from roadwalls.outputs.drawing.volumes import volumes_of
+from roadwalls.outputs.views.cross_section import CrossSections, Place
+from roadwalls.outputs.views.long_section import grades_of, profile_of
 from roadwalls.results.panel import governing_slice
-from roadwalls.views.cross_section import CrossSections, Place
-from roadwalls.views.long_section import grades_of, profile_of
-from roadwalls.writers.drawing.canvas import Fill, Path, Text
-from roadwalls.writers.drawing.frame import PAPERS
-from roadwalls.writers.drawing.packing import fits
-from roadwalls.writers.drawing.section_sheets import draw_on_datum
-from roadwalls.writers.drawing.sheet_index import Entry, tables_in_a_column
-from roadwalls.writers.drawing.tables import tables
-from roadwalls.writers.drawing.volumes import volumes_of
 
 RISE = np.tan(np.radians(15))
 

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 import xlsxwriter
 
-from roadwalls.writers.workbook.sheet import Column, Formula, Sheet, open_book
+from roadwalls.outputs.workbook.sheet import Column, Formula, Sheet, open_book
 
 VALUES = [0, -1.5, 1 / 3, 1e-7, 1e22, "", " a", "b ", "=1+1", "<&>\"'", "सड़क", None]
 FORMULAS = [Formula('IF(A5<1,"a"&"b",0)', "a<b"), Formula("A5+B5", -1.5)]
@@ -46,7 +46,7 @@ def test_a_number_that_excel_cannot_hold_is_refused_and_leaves_no_file(tmp_path)
 
 @pytest.mark.parametrize("lines, is_cut_short", [(5, False), (6, True), (50, True)])
 def test_a_sheet_too_long_for_excel_says_that_it_stops(tmp_path, monkeypatch, lines, is_cut_short):
-    monkeypatch.setattr("roadwalls.writers.workbook.book._MOST_ROWS", 10)
+    monkeypatch.setattr("roadwalls.outputs.workbook.book._MOST_ROWS", 10)
     with open_book(tmp_path / "long.xlsx", "Road", "thousands") as book:
         sheet = Sheet(book, "Bars", title="Title", remark="", columns=[Column("A")])
         for line in range(lines):

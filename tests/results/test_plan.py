@@ -18,8 +18,8 @@ import roadwalls
 from roadwalls.api import write_outputs
 from roadwalls.common.frozen import FrozenMap
 from roadwalls.common.progress import silent
+from roadwalls.outputs.registry import choose_outputs
 from roadwalls.walls.checks import Checks
-from roadwalls.writers.outputs import choose_outputs
 
 # Something of every kind that a Plan can hold.
 EVERYTHING = {

@@ -7,10 +7,10 @@ from support import ROOT, conditions
 
 from roadwalls import InputError
 from roadwalls.common.chainage import format_chainage, parse_chainage
+from roadwalls.inputs.project import load_project
 from roadwalls.settings.files import parse_assignments
 from roadwalls.settings.project import Settings
 from roadwalls.settings.reference import project_template, settings_tables
-from roadwalls.site.project import load_project
 
 PROJECT = (
     '[project]\nname = "Côte"\n[road]\nwidth_m = 7\n[[zone]]\nfrom = "0+100"\nto = 200\nground.class = "rock"\n'

@@ -9,11 +9,11 @@ from support import conditions, hillside, plan_on, retaining, run, straight
 
 from roadwalls.errors import InputError
 from roadwalls.mechanics.rigid_body import Force, LoadCase, resolve
+from roadwalls.outputs.views.calculations.panel import design_working
 from roadwalls.results.resolved import resolved_settings
 from roadwalls.settings.project import Settings
-from roadwalls.views.calculation import design_working
 from roadwalls.walls.conditions import conditions_of
-from roadwalls.walls.families.subsoil import LoadedBase, with_subsoil
+from roadwalls.walls.families.bearing import LoadedBase, with_subsoil
 from roadwalls.walls.registry import FOOTED_TYPES, catalogue
 
 SOIL = {"bearing_method": "IS 6403", "phi_deg": 36, "cohesion_kpa": 8, "gamma_kn_m3": 19}

@@ -14,7 +14,7 @@ from roadwalls.app.screens.browsing import browse
 from roadwalls.app.screens.page import Page
 from roadwalls.app.screens.parts import alert, box, button, heading, note, reporting, table
 from roadwalls.app.workspace import Workspace
-from roadwalls.formats import registry
+from roadwalls.inputs.formats import registry
 
 _MOST_FILES_SHOWN = 40
 

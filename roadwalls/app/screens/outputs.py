@@ -14,9 +14,9 @@ from roadwalls.app.screens.page import Page
 from roadwalls.app.screens.parts import Watcher, alert, box, button, heading, note, table
 from roadwalls.app.workspace import OPTIMISED, OPTIMISING, OUT, WRITING, Workspace
 from roadwalls.common.money import format_amount
+from roadwalls.outputs.registry import choose_outputs
 from roadwalls.results.studies import Optimisation
 from roadwalls.settings.project import Settings
-from roadwalls.writers.outputs import choose_outputs
 
 OUTPUTS = {
     "schedule": "Quantities and estimate, for Excel",

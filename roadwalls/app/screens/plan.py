@@ -15,10 +15,10 @@ from roadwalls.app.toml_edits import Edit
 from roadwalls.app.workspace import Workspace
 from roadwalls.common.chainage import format_range
 from roadwalls.common.money import regroup
+from roadwalls.outputs.views.attention import attention_list
+from roadwalls.outputs.views.changes import changed_stretches
+from roadwalls.outputs.views.cuts import cut_stretches
 from roadwalls.results.plan import Plan
-from roadwalls.views.attention import attention_list
-from roadwalls.views.changes import changed_stretches
-from roadwalls.views.cuts import cut_stretches
 
 _MOST_ROWS = 60
 

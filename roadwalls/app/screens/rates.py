@@ -8,11 +8,11 @@ from roadwalls.app.fields import FormField, fields_of
 from roadwalls.app.screens.page import Page
 from roadwalls.app.screens.parts import box, button, heading, note, table
 from roadwalls.app.workspace import Workspace
+from roadwalls.codes.items import ITEMS
 from roadwalls.common.money import format_amount
+from roadwalls.outputs.views.estimate import COST_TITLES, costs_of, recapitulate
 from roadwalls.results.plan import Plan
 from roadwalls.settings.project import Settings
-from roadwalls.standards.items import ITEMS
-from roadwalls.views.estimate import COST_TITLES, costs_of, recapitulate
 
 _COLUMNS = ("Item", "Unit", "Rate", "Your rate", "Quantity", "Amount")
 

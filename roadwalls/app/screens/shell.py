@@ -5,7 +5,7 @@ from functools import partial
 
 from nicegui import ui
 
-from roadwalls.app.desk import Desk
+from roadwalls.app.open_project import Desk
 from roadwalls.app.screens.files import show_files
 from roadwalls.app.screens.obstacles import watch_obstacles
 from roadwalls.app.screens.outputs import show_optimiser, show_outputs

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from nicegui import ui
 
-from roadwalls.app.desk import Desk, projects_folder, recent_projects
+from roadwalls.app.open_project import Desk, projects_folder, recent_projects
 from roadwalls.app.screens.browsing import browse
 from roadwalls.app.screens.files import drop_zone
 from roadwalls.app.screens.parts import box, button, heading, note

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from roadwalls.codes.items import ITEMS
 from roadwalls.common.arrays import Array, runs
 from roadwalls.common.chainage import format_range
 from roadwalls.common.frozen import FrozenMap
@@ -11,7 +12,6 @@ from roadwalls.errors import listed
 from roadwalls.results.plan import Plan
 from roadwalls.results.studies import SHORTFALL_TITLES, Move, RoadSummary
 from roadwalls.results.totals import unpriced_cost
-from roadwalls.standards.items import ITEMS
 from roadwalls.studies.optimiser.planned_road import PlannedRoad
 from roadwalls.studies.optimiser.shortfalls import allowed_shortfalls_m, total_shortfalls
 

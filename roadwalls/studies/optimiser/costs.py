@@ -12,16 +12,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
+from roadwalls.codes.items import EARTHWORK_ITEMS, ILLUSTRATIVE_RATES
 from roadwalls.common.arrays import Array, along_rows, batches, steps
 from roadwalls.common.progress import Progress
 from roadwalls.common.threads import in_threads
-from roadwalls.corridor.corridor import Side
-from roadwalls.corridor.zones import Stretch
-from roadwalls.sections.areas import measure_areas
-from roadwalls.sections.ground import OUTER_M, WALL_LINE, half_offsets_m, half_slope_deg
-from roadwalls.sections.half import HalfSections, NaturalHalves, SideSlopes, shape_halves, side_slopes
-from roadwalls.sections.walls import WallRoom
-from roadwalls.standards.items import EARTHWORK_ITEMS, ILLUSTRATIVE_RATES
+from roadwalls.design.sections.areas import measure_areas
+from roadwalls.design.sections.ground import OUTER_M, WALL_LINE, half_offsets_m, half_slope_deg
+from roadwalls.design.sections.half import HalfSections, NaturalHalves, SideSlopes, shape_halves, side_slopes
+from roadwalls.design.sections.walls import WallRoom
+from roadwalls.results.corridor import Side, Stretch
 from roadwalls.studies.optimiser.planned_road import PlannedRoad
 from roadwalls.studies.optimiser.spared_walls import charged_cuts_m
 from roadwalls.studies.optimiser.wall_prices import WallPrices, price_nailed_face, price_walls

@@ -11,7 +11,7 @@ from scipy.ndimage import gaussian_filter
 
 from roadwalls.common.arrays import Array
 from roadwalls.common.progress import Progress
-from roadwalls.corridor.corridor import Side
+from roadwalls.results.corridor import Side
 from roadwalls.results.studies import TALL_CUT_M
 from roadwalls.studies.optimiser.costs import MoveGrid, SideTable, Work, tabulate_side
 from roadwalls.studies.optimiser.limits import Limits

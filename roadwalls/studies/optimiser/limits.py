@@ -8,8 +8,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from roadwalls.common.arrays import Array
-from roadwalls.corridor.corridor import Corridor
-from roadwalls.corridor.zones import Stretch
+from roadwalls.results.corridor import Corridor, Stretch
 from roadwalls.site.site import Site
 from roadwalls.studies.optimiser.planned_road import PlannedRoad
 

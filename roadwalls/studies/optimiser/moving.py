@@ -8,10 +8,10 @@ import numpy as np
 import shapely
 
 from roadwalls.common.arrays import Array
-from roadwalls.road.alignment import Alignment, distances_along_m
-from roadwalls.road.profile import Profile
-from roadwalls.road.stationing import Stationing
 from roadwalls.settings.project import Reach, Road, Settings
+from roadwalls.site.road.alignment import Alignment, distances_along_m
+from roadwalls.site.road.profile import Profile
+from roadwalls.site.road.stationing import Stationing
 from roadwalls.site.site import Site
 
 _POINT_M = 2.0

@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from roadwalls.codes.items import DRAINAGE_ITEMS, ITEMS, LATER_ITEMS
 from roadwalls.common.progress import Progress, silent
+from roadwalls.design.stages import plan_site
 from roadwalls.errors import InputError, listed
-from roadwalls.planner import plan_site
 from roadwalls.results.plan import Plan
 from roadwalls.results.studies import Move, Optimisation
 from roadwalls.settings.base import Table
 from roadwalls.settings.project import Settings
 from roadwalls.site.site import Site
-from roadwalls.standards.items import DRAINAGE_ITEMS, ITEMS, LATER_ITEMS
 from roadwalls.studies.confidence import add_confidence
 from roadwalls.studies.optimiser.comparison import list_moves, move_warnings, refusal_warnings, summarise_road
 from roadwalls.studies.optimiser.limits import limits_of

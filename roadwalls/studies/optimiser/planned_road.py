@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from roadwalls.codes.items import EARTHWORK_ITEMS, ILLUSTRATIVE_RATES
 from roadwalls.common.arrays import Array
-from roadwalls.corridor.corridor import Corridor
+from roadwalls.results.corridor import Corridor
 from roadwalls.results.cuts import CutSpan
 from roadwalls.results.panel import Panel
 from roadwalls.results.plan import Plan
 from roadwalls.results.totals import cost_of
 from roadwalls.site.site import Site
-from roadwalls.standards.items import EARTHWORK_ITEMS, ILLUSTRATIVE_RATES
 
 
 class PlannedRoad(NamedTuple):

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from roadwalls.common.arrays import Array
+from roadwalls.design.slopes.findings import CUT_SHORT
 from roadwalls.results.cuts import CutSpan
 from roadwalls.results.panel import Panel
 from roadwalls.results.plan import Plan
 from roadwalls.results.slope import SlopeCheck
 from roadwalls.results.studies import TALL_CUT_M, Shortfalls
-from roadwalls.slopes.findings import CUT_SHORT
 from roadwalls.studies.optimiser.planned_road import run_along, run_by_station, station_edges_m
 
 # A road that swings aside is a little longer past the same ground. This is less than one slice of it.

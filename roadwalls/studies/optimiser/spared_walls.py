@@ -2,12 +2,11 @@
 
 import numpy as np
 
+from roadwalls.codes.items import ILLUSTRATIVE_RATES
 from roadwalls.common.arrays import Array
-from roadwalls.corridor.corridor import Side
-from roadwalls.corridor.need import breast_cuts_m, spread_over_bays
-from roadwalls.corridor.zones import Stretch
+from roadwalls.design.corridor.need import breast_cuts_m, spread_over_bays
+from roadwalls.results.corridor import Side, Stretch
 from roadwalls.results.plan import Plan
-from roadwalls.standards.items import ILLUSTRATIVE_RATES
 from roadwalls.studies.optimiser.wall_prices import price_breast_walls
 
 MARGIN_M = 0.1

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from roadwalls.common.arrays import Array
-from roadwalls.corridor.cutting import cut_corridor
-from roadwalls.planner import plan_site
+from roadwalls.design.corridor.cutting import cut_corridor
+from roadwalls.design.stages import plan_site
 from roadwalls.results.studies import RoadSummary, Shortfalls
 from roadwalls.studies.optimiser.comparison import summarise_road
 from roadwalls.studies.optimiser.limits import NEAR_M, Limits, LineFaults, cut_breaches, line_faults

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from roadwalls.codes.nails import SHORTEST_M
 from roadwalls.common.arrays import Array, steps
-from roadwalls.corridor.zones import Stretch
-from roadwalls.layout.selection import standard_order
-from roadwalls.standards.nails import SHORTEST_M
+from roadwalls.design.layout.selection import standard_order
+from roadwalls.results.corridor import Stretch
 from roadwalls.walls.measures import price_measures
 from roadwalls.walls.protocol import take_rows
 from roadwalls.walls.registry import FOOTED_TYPES, catalogue

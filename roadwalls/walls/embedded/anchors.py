@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from roadwalls.codes import embedded as tables
 from roadwalls.common.arrays import Array, round_up, steps
 from roadwalls.mechanics.nails import NailStrength, bond_kn_m
 from roadwalls.settings.walls import Embedded
-from roadwalls.standards import embedded as tables
 from roadwalls.walls.beams import Beam
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.embedded.thrusts import PanelGround, Thrusts

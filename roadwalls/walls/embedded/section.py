@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from roadwalls.codes import embedded as tables
+from roadwalls.codes.soils import CLASSES
 from roadwalls.common.arrays import Array, Values
 from roadwalls.mechanics.embedded import Balance
 from roadwalls.mechanics.nails import NailStrength
 from roadwalls.mechanics.rigid_body import WATER_KN_M3
-from roadwalls.standards import embedded as tables
-from roadwalls.standards.soils import CLASSES
 from roadwalls.walls.checks import Results, keep_worst
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.embedded.anchors import Anchors, along_anchor_kn, anchor_strength

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from roadwalls.codes import embedded as tables
 from roadwalls.common.arrays import Array, round_up, steps
 from roadwalls.common.frozen import freeze_map
-from roadwalls.standards import embedded as tables
 from roadwalls.walls.checks import failing_names, list_checks
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.embedded.anchors import Slip, lay_anchors

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from roadwalls.codes import embedded as rules
+from roadwalls.codes.soils import CLASSES
 from roadwalls.common.arrays import Array, steps
 from roadwalls.mechanics import embedded as statics
-from roadwalls.mechanics.bishop import Material
 from roadwalls.mechanics.embedded import Balance
 from roadwalls.mechanics.rigid_body import LoadCase
+from roadwalls.mechanics.slips.bishop import Material
 from roadwalls.mechanics.strata_wedge import Strata, StrataWedges
-from roadwalls.standards import embedded as rules
-from roadwalls.standards.soils import CLASSES
 from roadwalls.walls.conditions import Conditions
 
 DEPTH_STEP_M = 0.125

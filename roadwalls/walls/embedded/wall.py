@@ -6,21 +6,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from roadwalls.codes import embedded as tables
 from roadwalls.common.arrays import Array, Values
 from roadwalls.mechanics.polygons import polygon, rectangle
-from roadwalls.standards import embedded as tables
 from roadwalls.walls import measuring, trench
 from roadwalls.walls.beams import Beam, heads_in_a_row, measure_beams
+from roadwalls.walls.calculation import Working
 from roadwalls.walls.checks import Results
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.embedded.anchors import Anchors
+from roadwalls.walls.embedded.calculation import embedded_working
 from roadwalls.walls.embedded.section import EmbeddedSection, Member, check_section
-from roadwalls.walls.embedded.working import embedded_working
 from roadwalls.walls.measures import Measure
 from roadwalls.walls.nailing import along_dip_m
 from roadwalls.walls.protocol import Design, Dims, Piece, Shape, WallType
 from roadwalls.walls.sited import SitedPanels
-from roadwalls.walls.working import Working
 
 _DUG_FOR_A_WALING_M = 1.0
 

@@ -5,12 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
+from roadwalls.codes.masonry import COURSE_M
 from roadwalls.errors import InputError
 from roadwalls.mechanics.earth_pressure import rankine_depth_m
 from roadwalls.mechanics.gravity import Body, course_levels_m
 from roadwalls.settings.project import Criteria
 from roadwalls.settings.wall_file import WallFile
-from roadwalls.standards.masonry import COURSE_M
+from roadwalls.walls.calculation import Working, checks_table, figure, inputs_table
 from roadwalls.walls.checks import Check, list_checks
 from roadwalls.walls.conditions import Conditions, conditions_of
 from roadwalls.walls.existing import thrusts
@@ -18,7 +19,6 @@ from roadwalls.walls.existing.outline import body_from
 from roadwalls.walls.families import gravity
 from roadwalls.walls.families.gravity import LoadedWall
 from roadwalls.walls.foundation import embedment_m
-from roadwalls.walls.working import Working, checks_table, figure, inputs_table
 
 _THINNEST_COURSE_M = 0.05
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from roadwalls.codes.masonry import REMEDIAL_TOE_WALLS, TOE_STEP_M
 from roadwalls.common.arrays import steps
 from roadwalls.errors import OutOfRangeError
 from roadwalls.mechanics.polygons import span_at
-from roadwalls.standards.masonry import REMEDIAL_TOE_WALLS, TOE_STEP_M
 from roadwalls.walls.checks import failing_names
 from roadwalls.walls.existing.assessment import Assessment
 from roadwalls.walls.existing.outline import corners_of

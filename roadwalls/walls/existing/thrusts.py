@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from roadwalls.codes.soils import earthquake_figures
 from roadwalls.common.arrays import Values
 from roadwalls.errors import InputError, OutOfRangeError
 from roadwalls.mechanics.earth_pressure import at_rest, coulomb_active, max_lean_deg, rankine_active
@@ -17,7 +18,6 @@ from roadwalls.mechanics.rigid_body import Force, LoadCase, Point, weight
 from roadwalls.mechanics.thrust import Fill, Thrust, coulomb_thrust, lean_deg, rankine_thrust
 from roadwalls.mechanics.wedge import Hill, Wedges, wedge_thrust
 from roadwalls.settings.wall_file import WallFile
-from roadwalls.standards.soils import earthquake_figures
 
 _WEDGE_REACH_M = 30.0
 TITLES = {

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from roadwalls.codes.concrete import BEND_DIAMETERS
 from roadwalls.common.arrays import Array, Values, round_up
 from roadwalls.mechanics import cantilever as statics
 from roadwalls.mechanics.cantilever import Action, Frame
 from roadwalls.mechanics.concrete import bar_count, choose_bars, least_steel_mm2
 from roadwalls.mechanics.polygons import polygon
 from roadwalls.mechanics.rigid_body import LoadCase
-from roadwalls.standards.concrete import BEND_DIAMETERS
 from roadwalls.walls.checks import Results, keep_worst
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families.slab_wall import Loading, envelope, frame_of

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from roadwalls.codes.masonry import COURSE_M, HEEL_STEP_M, TOE_STEP_M, UPPER_FACE_M
 from roadwalls.common.arrays import Array, Values, round_up
 from roadwalls.mechanics.earth_pressure import max_lean_deg
 from roadwalls.mechanics.gravity import course_levels_m
 from roadwalls.mechanics.polygons import polygon
 from roadwalls.mechanics.rigid_body import LoadCase
 from roadwalls.mechanics.thrust import Thrust, coulomb_thrust
-from roadwalls.standards.masonry import COURSE_M, HEEL_STEP_M, TOE_STEP_M, UPPER_FACE_M
 from roadwalls.walls.checks import passes
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families.gravity import GravityWall, LoadedWall, base_results, body_of, course_results

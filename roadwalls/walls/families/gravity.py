@@ -11,12 +11,12 @@ from roadwalls.mechanics import gravity
 from roadwalls.mechanics.gravity import Body
 from roadwalls.mechanics.rigid_body import Force, LoadCase, Point
 from roadwalls.mechanics.thrust import Thrust, coefficients, lean_deg
+from roadwalls.walls.calculation import Working, base_lines, figure, forces_table, inputs_table
 from roadwalls.walls.checks import Results, keep_worst
 from roadwalls.walls.conditions import Conditions
-from roadwalls.walls.families.subsoil import LoadedBase, with_subsoil
-from roadwalls.walls.families.subsoil_working import subsoil_working
+from roadwalls.walls.families.bearing import LoadedBase, with_subsoil
+from roadwalls.walls.families.bearing_calculation import subsoil_working
 from roadwalls.walls.protocol import Dims, FootedType, Shape
-from roadwalls.walls.working import Working, base_lines, figure, forces_table, inputs_table
 
 
 class LoadedWall(NamedTuple):

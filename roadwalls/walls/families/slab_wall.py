@@ -7,26 +7,26 @@ from typing import NamedTuple
 
 import numpy as np
 
+from roadwalls.codes.concrete import BLINDING_M, PARAPET_M
 from roadwalls.common.arrays import Array, Values, round_up, steps
 from roadwalls.mechanics import cantilever as statics
 from roadwalls.mechanics.cantilever import Action, Frame
 from roadwalls.mechanics.polygons import area_of, polygon, rectangle
 from roadwalls.mechanics.rigid_body import WATER_KN_M3, Force, LoadCase, Resultant, resolve
-from roadwalls.standards.concrete import BLINDING_M, PARAPET_M
 from roadwalls.walls import measuring, trench
+from roadwalls.walls.calculation import Working, base_lines, figure, forces_table, inputs_table, rankine_line
 from roadwalls.walls.checks import Results, keep_worst, passes
 from roadwalls.walls.conditions import Conditions
+from roadwalls.walls.families.bearing import level_base, with_subsoil
+from roadwalls.walls.families.bearing_calculation import subsoil_working
 from roadwalls.walls.families.slabs import Slab, chosen_bars, concrete_text, effective_depth_mm, members_table
 from roadwalls.walls.families.stem_loads import stem_loads_working
-from roadwalls.walls.families.subsoil import level_base, with_subsoil
-from roadwalls.walls.families.subsoil_working import subsoil_working
 from roadwalls.walls.foundation import embedment_m
 from roadwalls.walls.measures import Bar, Measure
 from roadwalls.walls.measuring import flat_area
 from roadwalls.walls.protocol import Dims, FootedType, Piece, Shape, take_rows
 from roadwalls.walls.sited import SitedPanels
 from roadwalls.walls.sizing import cheapest_passing, family
-from roadwalls.walls.working import Working, base_lines, figure, forces_table, inputs_table, rankine_line
 
 _FRONT_SLOPE_CLASSES_DEG = np.array([10.0, 20.0, 90.0])
 _KEYS_M = (0.0, 0.3, 0.6, 0.9)

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from roadwalls.codes.concrete import BAR_DIAMETERS_MM, WIDEST_SPACING_MM
 from roadwalls.common.arrays import Array, Values
 from roadwalls.mechanics.cantilever import Action
 from roadwalls.mechanics.concrete import bar_count, choose_bars, least_steel_mm2, steel_provided_mm2
-from roadwalls.standards.concrete import BAR_DIAMETERS_MM, WIDEST_SPACING_MM
+from roadwalls.walls.calculation import Working, figure
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.measures import Bar
 from roadwalls.walls.protocol import Dims, Piece
-from roadwalls.walls.working import Working, figure
 
 
 def effective_depth_mm(thickness_m: Values, conditions: Conditions) -> Values:

@@ -2,8 +2,8 @@
 
 from roadwalls.mechanics.cantilever import Frame, added_stem_forces
 from roadwalls.mechanics.earth_pressure import at_rest, rankine_active
+from roadwalls.walls.calculation import Working, figure
 from roadwalls.walls.conditions import Conditions
-from roadwalls.walls.working import Working, figure
 
 
 def stem_loads_working(wall: Frame, conditions: Conditions) -> list[Working]:

@@ -11,11 +11,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from roadwalls.codes import embedded as tables
 from roadwalls.common.arrays import Array
 from roadwalls.mechanics.concrete import Code, bar_area_mm2, bar_count, bar_mass_kg
 from roadwalls.mechanics.piles import round_moment_capacity_knm
 from roadwalls.mechanics.polygons import rectangle
-from roadwalls.standards import embedded as tables
 from roadwalls.walls import measuring
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.embedded.section import Member

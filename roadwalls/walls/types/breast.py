@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from roadwalls.codes import masonry as tables
+from roadwalls.codes.soils import CLASSES, wall_friction_deg
 from roadwalls.common.arrays import Array
 from roadwalls.mechanics.gravity import on_base, wall_forces
 from roadwalls.mechanics.rigid_body import LoadCase
 from roadwalls.mechanics.thrust import Fill, Thrust, lean_deg
 from roadwalls.mechanics.wedge import Back, Hill, Rock, wedge_thrust
-from roadwalls.standards import masonry as tables
-from roadwalls.standards.soils import CLASSES, wall_friction_deg
+from roadwalls.walls.calculation import figure
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families import battered
 from roadwalls.walls.families.gravity import LoadedWall, as_point
@@ -18,7 +19,6 @@ from roadwalls.walls.measures import Measure
 from roadwalls.walls.protocol import Dims, take_rows
 from roadwalls.walls.sited import SitedPanels
 from roadwalls.walls.types.masonry import MasonryWall
-from roadwalls.walls.working import figure
 
 # Wedges come out within this many heights of the back. A longer slide is not a breast wall's to hold (TI 3.3, 20.1b).
 WEDGE_HEIGHTS = 3

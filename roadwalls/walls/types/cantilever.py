@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from roadwalls.codes.concrete import PARAPET_M, WIDEST_SPACING_MM
 from roadwalls.common.arrays import Array, Values, round_up
 from roadwalls.mechanics.cantilever import Frame, added_stem_knm, stem_action
 from roadwalls.mechanics.concrete import bar_count, cutoff_depth_m
 from roadwalls.mechanics.polygons import polygon
-from roadwalls.standards.concrete import PARAPET_M, WIDEST_SPACING_MM
+from roadwalls.walls.calculation import figure
 from roadwalls.walls.checks import Results, keep_worst
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families import base_slab
@@ -33,7 +34,6 @@ from roadwalls.walls.families.slabs import (
 from roadwalls.walls.measures import Bar
 from roadwalls.walls.protocol import Dims, Piece
 from roadwalls.walls.sited import SitedPanels
-from roadwalls.walls.working import figure
 
 _TRIED_DEPTHS = np.linspace(0.05, 1, 20)[:, None]
 

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from roadwalls.codes import masonry as tables
+from roadwalls.codes.masonry import Bands, SectionTable
 from roadwalls.common.arrays import Array, ratio, steps
 from roadwalls.mechanics.polygons import Area, area_of, rectangle, span_at
-from roadwalls.standards import masonry as tables
-from roadwalls.standards.masonry import Bands, SectionTable
 from roadwalls.walls import measuring, trench
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families import battered

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from roadwalls.codes import masonry as tables
 from roadwalls.common.arrays import Array, Values, round_up, steps
 from roadwalls.mechanics.cantilever import Action
 from roadwalls.mechanics.concrete import choose_bars, least_steel_mm2
 from roadwalls.mechanics.polygons import area_of, polygon
-from roadwalls.standards import masonry as tables
 from roadwalls.walls import measuring, trench
+from roadwalls.walls.calculation import Working
 from roadwalls.walls.checks import Results, keep_worst
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families import gravity
@@ -30,7 +31,6 @@ from roadwalls.walls.families.slabs import (
 from roadwalls.walls.measures import Measure
 from roadwalls.walls.protocol import Dims, Piece, broadcast_dims
 from roadwalls.walls.sited import SitedPanels
-from roadwalls.walls.working import Working
 
 _HEIGHT_STEP_M = 0.25
 _BASE_DIP = 1 / 4

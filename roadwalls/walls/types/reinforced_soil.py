@@ -9,16 +9,16 @@ from roadwalls.mechanics.polygons import area_of, polygon, rectangle
 from roadwalls.mechanics.reinforced_soil import Layers, block_forces, layer_forces, uniform_pressure_kpa
 from roadwalls.mechanics.rigid_body import LoadCase, Resultant, resolve
 from roadwalls.walls import measuring, trench
+from roadwalls.walls.calculation import Working, base_lines, figure, forces_table, inputs_table, rankine_line
 from roadwalls.walls.checks import Results, keep_worst, passes
 from roadwalls.walls.conditions import Conditions
-from roadwalls.walls.families.subsoil import level_base, with_subsoil
-from roadwalls.walls.families.subsoil_working import subsoil_working
+from roadwalls.walls.families.bearing import level_base, with_subsoil
+from roadwalls.walls.families.bearing_calculation import subsoil_working
 from roadwalls.walls.measures import Measure
 from roadwalls.walls.measuring import flat_area
 from roadwalls.walls.protocol import Dims, FootedType, Piece, Shape
 from roadwalls.walls.sited import SitedPanels
 from roadwalls.walls.sizing import cheapest_passing, family
-from roadwalls.walls.working import Working, base_lines, figure, forces_table, inputs_table, rankine_line
 
 _FACING_M = 0.15
 _PAD_WIDTH_M, _PAD_DEPTH_M = 0.35, 0.15

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from roadwalls.standards import embedded as tables
-from roadwalls.standards.concrete import STEEL_KG_M3
+from roadwalls.codes import embedded as tables
+from roadwalls.codes.concrete import STEEL_KG_M3
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.embedded.section import Member
 from roadwalls.walls.embedded.wall import EmbeddedType

@@ -16,8 +16,8 @@ from support import (
     straight,
 )
 
-from roadwalls.layout.joints import least_cost_toes
-from roadwalls.layout.steps import StepRule
+from roadwalls.design.layout.founding_levels.joints import least_cost_toes
+from roadwalls.design.layout.founding_levels.steps import StepRule
 from roadwalls.walls.registry import FOOTED_TYPES
 
 TYPED = {"walls.type_step_m": 0.5}

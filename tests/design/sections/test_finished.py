@@ -15,8 +15,8 @@ from support import (
     straight,
 )
 
-from roadwalls.sections.finished import finish_road
-from roadwalls.views.cross_section import CrossSections
+from roadwalls.design.sections.finished import finish_road
+from roadwalls.outputs.views.cross_section import CrossSections
 
 
 def one_section(folder, level, changes):

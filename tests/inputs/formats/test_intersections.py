@@ -9,7 +9,7 @@ from hillside_files import text_of
 from scipy.special import fresnel
 
 from roadwalls import InputError
-from roadwalls.formats.tables import survey
+from roadwalls.inputs.formats.tables import survey
 from roadwalls.settings.inputs import Inputs
 
 START = 340_000 + 3_060_000j

@@ -5,9 +5,9 @@ from scipy.special import fresnel
 from support import DATA, needs_data
 
 import roadwalls
-from roadwalls.formats import landxml
+from roadwalls.inputs.design_levels import profile_of
+from roadwalls.inputs.formats import landxml
 from roadwalls.settings.inputs import Inputs
-from roadwalls.site.design_levels import profile_of
 
 LINE = "<Line><Start>0 0</Start><End>0 200</End></Line>"
 

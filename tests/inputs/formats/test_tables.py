@@ -7,14 +7,14 @@ import pytest
 from support import SAMPLES
 
 from roadwalls import InputError
-from roadwalls.formats.tables import survey
-from roadwalls.formats.tables.book import read_book
-from roadwalls.formats.tables.profile import design_levels_in
-from roadwalls.formats.tables.rates import rates_in
-from roadwalls.formats.tables.zones import zones_in
-from roadwalls.road.stationing import Stationing
+from roadwalls.inputs.formats.tables import survey
+from roadwalls.inputs.formats.tables.book import read_book
+from roadwalls.inputs.formats.tables.profile import design_levels_in
+from roadwalls.inputs.formats.tables.rates.reading import rates_in
+from roadwalls.inputs.formats.tables.zones import zones_in
 from roadwalls.settings.estimate import Estimate
 from roadwalls.settings.inputs import Inputs
+from roadwalls.site.road.stationing import Stationing
 
 
 def sections(path):

@@ -7,7 +7,7 @@ from support import (
     straight,
 )
 
-from roadwalls.views.contours import contours_near
+from roadwalls.outputs.views.contours import contours_near
 
 
 def test_contours_of_a_plane_lie_at_their_levels_near_the_road(tmp_path):

@@ -6,8 +6,8 @@ from support import (
     straight,
 )
 
+from roadwalls.outputs.views.cross_section import CrossSections
 from roadwalls.results.panel import governing_slice
-from roadwalls.views.cross_section import CrossSections
 
 
 def test_each_panel_is_shown_where_it_was_checked_on_the_ground_that_is_there(tmp_path):

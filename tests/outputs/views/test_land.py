@@ -17,8 +17,8 @@ from support import (
     straight,
 )
 
+from roadwalls.outputs.views.land import describe_gaps, land_by_kilometre
 from roadwalls.results.limits import Gap
-from roadwalls.views.land import describe_gaps, land_by_kilometre
 
 EDGE_M = 6.25 / 2
 

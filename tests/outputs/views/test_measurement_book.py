@@ -1,6 +1,6 @@
+from roadwalls.outputs.views.measurement_book import entries_of
 from roadwalls.results.panel import Panel
 from roadwalls.results.wall import Deduction
-from roadwalls.views.measurement_book import entries_of
 
 
 def test_each_deduction_is_booked_at_its_own_volume():

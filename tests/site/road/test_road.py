@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from roadwalls.road.alignment import Alignment, distances_along_m
-from roadwalls.road.formation import formation_of
-from roadwalls.road.profile import ProfileError, Pvi, profile_from_ground, profile_from_pvis
-from roadwalls.road.stationing import Stationing
 from roadwalls.settings.project import Road
+from roadwalls.site.road.alignment import Alignment, distances_along_m
+from roadwalls.site.road.formation import formation_of
+from roadwalls.site.road.profile import ProfileError, Pvi, profile_from_ground, profile_from_pvis
+from roadwalls.site.road.stationing import Stationing
 
 
 def alignment(xy):

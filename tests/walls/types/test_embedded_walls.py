@@ -21,7 +21,7 @@ from support import (
 )
 
 from roadwalls.mechanics.earth_pressure import coulomb_active
-from roadwalls.views.measurement_book import bar_lines, entries_of
+from roadwalls.outputs.views.measurement_book import bar_lines, entries_of
 from roadwalls.walls.embedded.wall import embedded_section
 from roadwalls.walls.registry import EMBEDDED_TYPES
 

@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import cases, conditions, each_case
 
+from roadwalls.codes.masonry import Bands
 from roadwalls.common.arrays import steps
 from roadwalls.mechanics.polygons import area_of, polygon
-from roadwalls.standards.masonry import Bands
 from roadwalls.walls.families import battered
 from roadwalls.walls.foundation import find_foundation, least_depth_m
 from roadwalls.walls.protocol import Catalogue, broadcast_dims, take_rows

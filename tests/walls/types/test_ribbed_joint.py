@@ -7,7 +7,7 @@ from support import conditions, hillside, plan_on, retaining, straight
 
 from roadwalls.errors import OutOfRangeError
 from roadwalls.mechanics.plates import built_in_edge
-from roadwalls.views.measurement_book import bar_lines
+from roadwalls.outputs.views.measurement_book import bar_lines
 from roadwalls.walls.registry import WALL_TYPES, catalogue
 
 KA = np.tan(np.radians(28.5)) ** 2

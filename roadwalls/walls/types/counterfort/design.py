@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from roadwalls.codes.concrete import BEND_DIAMETERS
 from roadwalls.common.arrays import Array, Values, round_up
 from roadwalls.mechanics import cantilever as statics
 from roadwalls.mechanics import plates
@@ -13,7 +14,7 @@ from roadwalls.mechanics.cantilever import Action, Frame
 from roadwalls.mechanics.concrete import bar_area_mm2, least_steel_mm2
 from roadwalls.mechanics.polygons import area_of
 from roadwalls.mechanics.rigid_body import Force, LoadCase, weight
-from roadwalls.standards.concrete import BEND_DIAMETERS
+from roadwalls.walls.calculation import figure
 from roadwalls.walls.checks import Results, keep_worst
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families import base_slab
@@ -36,7 +37,6 @@ from roadwalls.walls.types.counterfort.ribs import (
     rib_outline,
     rib_thickness_m,
 )
-from roadwalls.walls.working import figure
 
 _MID_SPAN = 12 / 16
 _TOP_BAND_M = 0.5

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from roadwalls.codes.concrete import PARAPET_M
 from roadwalls.common.arrays import Values
 from roadwalls.mechanics.polygons import polygon
-from roadwalls.standards.concrete import PARAPET_M
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families import base_slab
 from roadwalls.walls.families.base_slab import cover_m, distribution_bars, end_on, layer_of, run_m

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 from support import ROAD_LEVEL_M, WALL_LINE_M, flat, old_rates, plan_cut, rising, site_on
 
-from roadwalls.corridor.need import find_needs
-from roadwalls.layout.basis import basis_for
-from roadwalls.slopes.cuts import choosing
-from roadwalls.slopes.cuts.finding import find_cuts, sound_depths
-from roadwalls.slopes.cuts.holding import lightest_path
-from roadwalls.slopes.cuts.trials import Trials
+from roadwalls.design.basis import basis_for
+from roadwalls.design.corridor.need import find_needs
+from roadwalls.design.slopes.cuts import choosing
+from roadwalls.design.slopes.cuts.finding import find_cuts, sound_depths
+from roadwalls.design.slopes.cuts.holding import lightest_path
+from roadwalls.design.slopes.cuts.trials import Trials
 
 
 def uneven(x, y):

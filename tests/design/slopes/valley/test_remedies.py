@@ -17,11 +17,11 @@ from support import (
     straight,
 )
 
-from roadwalls.layout.basis import basis_for
-from roadwalls.sections.finished import finish_road
-from roadwalls.slopes.valley.offers import deeper_walls
-from roadwalls.slopes.valley.sections import Ground
-from roadwalls.slopes.valley.trials import Trials, list_nailings
+from roadwalls.design.basis import basis_for
+from roadwalls.design.sections.finished import finish_road
+from roadwalls.design.slopes.valley.offers import deeper_walls
+from roadwalls.design.slopes.valley.sections import Ground
+from roadwalls.design.slopes.valley.trials import Trials, list_nailings
 
 ONE_PANEL = straight(8)
 # The hill side is left as a plain cut, which is what by_polygons draws.

@@ -5,12 +5,12 @@ import pytest
 from by_polygons import by_polygons
 from support import NO_REMEDY, ROAD_LEVEL_M, SAMPLES, hillside, plan_on, retaining, straight
 
-from roadwalls.mechanics.slip_search import try_circles
-from roadwalls.sections.finished import finish_road
-from roadwalls.site.loading import load_site
-from roadwalls.site.project import load_project
-from roadwalls.slopes.valley.sections import Ground, WallSections
-from roadwalls.views.attention import slip_stretches
+from roadwalls.design.sections.finished import finish_road
+from roadwalls.design.slopes.valley.sections import Ground, WallSections
+from roadwalls.inputs.loading import load_site
+from roadwalls.inputs.project import load_project
+from roadwalls.mechanics.slips.search import try_circles
+from roadwalls.outputs.views.attention import slip_stretches
 
 ONE_PANEL = straight(8)
 NO_BREAST = {"breast.enabled": False, **NO_REMEDY}

@@ -1,0 +1,276 @@
+"""Cheapest selection: joints, types and proportions chosen together along each wall."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from roadwalls.codes.items import LATER_ITEMS
+from roadwalls.common.arrays import Array
+from roadwalls.common.progress import Progress
+from roadwalls.design.basis import DesignBasis
+from roadwalls.design.layout.batches import Batch, batch_panels, batch_spans
+from roadwalls.design.layout.building import Choice
+from roadwalls.design.layout.designing import UNKNOWN_PREFIX
+from roadwalls.design.layout.embedded import embedded_types, pile_sites
+from roadwalls.design.layout.founding_levels.choosing import lay_toes
+from roadwalls.design.layout.founding_levels.joints import least_cost_path
+from roadwalls.design.layout.selection import (
+    Pick,
+    build_picks,
+    catalogues_by_front_slope,
+    masonry_catalogues,
+    type_words,
+)
+from roadwalls.design.layout.spans import (
+    Span,
+    by_wall,
+    name_spans,
+    number_panels,
+    split_into_runs,
+    standard_spans,
+)
+from roadwalls.errors import InputError, listed
+from roadwalls.results.corridor import Corridor, Side
+from roadwalls.results.panel import VALLEY_ROLES, Panel
+from roadwalls.results.totals import sum_quantities, unpriced_cost
+from roadwalls.settings.project import Settings
+from roadwalls.walls.conditions import Conditions
+from roadwalls.walls.protocol import Catalogue
+from roadwalls.walls.registry import FOOTED_TYPES, WALL_TYPES, catalogue
+from roadwalls.walls.siting import price_option
+
+_NAMES = tuple(FOOTED_TYPES)
+# Dearer than any wall, so that a metre is left unsolved only where nothing serves.
+_UNSOLVED_PER_M = 1e9
+
+
+class HoldSlopes(Protocol):
+    """Gives the same walls, with whatever the slope beneath each panel needs, and their steps kept within the limit."""
+
+    def __call__(self, panels: Sequence[Panel], *, are_held: bool = False) -> list[Panel]: ...
+
+
+class _Prices(NamedTuple):
+    """For one span, by type: the least cost, and the catalogue that gives it."""
+
+    costs: Array
+    catalogues: Array
+
+
+def cheapen_walls(
+    basis: DesignBasis, panels: Sequence[Panel], hold: HoldSlopes, progress: Progress
+) -> list[Panel]:
+    """Standard panels, with the valley walls of any side whose zones ask for it chosen again for the least cost."""
+    kept: list[Panel] = []
+    chosen_again: dict[tuple[str, str], list[Panel]] = {}
+    for panel in panels:
+        side = basis.corridor.sides[panel.side]
+        if panel.role in VALLEY_ROLES and not panel.wall.startswith(UNKNOWN_PREFIX) and side.asks_for_cheapest:
+            chosen_again.setdefault((panel.side, panel.role), []).append(panel)
+        else:
+            kept.append(panel)
+    for (name, _), standard in chosen_again.items():
+        kept += select_cheapest(basis, basis.corridor.sides[name], standard, hold, progress)
+    return kept
+
+
+def select_cheapest(
+    basis: DesignBasis, side: Side, standard: Sequence[Panel], hold: HoldSlopes, progress: Progress
+) -> list[Panel]:
+    """The standard panels of one role, with their slopes held, and each wall replaced where its zones ask and that saves."""
+    if not standard:
+        return []
+    walls = by_wall(standard)
+    candidates = {name: list(_candidate_spans(basis.corridor, side, panels)) for name, panels in walls.items()}
+
+    wanted = [span for spans in candidates.values() for span in spans if _asks_for_cheapest(side, span.first)]
+    prices: dict[Span, _Prices] = {}
+    for batch in batch_spans(basis, side, wanted):
+        progress(f"Pricing every section on the {side.name}", len(prices) / len(wanted))
+        prices.update(_price_spans(batch))
+
+    picks: dict[Span, Pick] = {}
+    for name, panels in walls.items():
+        picks.update(_pick_spans(side, panels, candidates[name], prices))
+
+    batches = batch_spans(basis, side, list(picks), standard[0].role)
+    built = [panel for batch in batches for panel in build_picks(batch, picks)]
+    stepped = lay_toes(basis, built, afresh=True, keep_types=True).panels
+    cheapest = by_wall(_embed_where_cheaper(basis, hold(stepped), hold))
+    return [
+        panel for name in walls for panel in _better_wall(side, walls[name], cheapest[name], hold, basis.rates)
+    ]
+
+
+def unpriced_types(settings: Settings, conditions: Conditions, rates: Mapping[str, float]) -> list[str]:
+    return [
+        name
+        for name in settings.walls.types
+        if any(item not in rates for item in WALL_TYPES[name].structure_items(conditions))
+    ]
+
+
+def _asks_for_cheapest(side: Side, segment: int) -> bool:
+    return side.stretch_at(segment).settings.walls.select == "cheapest"
+
+
+def _candidate_spans(corridor: Corridor, side: Side, wall: Sequence[Panel]) -> Iterator[Span]:
+    """Every span that a panel of this wall could take."""
+    for run in split_into_runs(corridor, side, wall[0].slices[0], wall[-1].slices[-1]):
+        if not _asks_for_cheapest(side, run.nodes[0]):
+            yield from standard_spans(side, [run])
+            continue
+        along_m = side.along_wall_m[run.nodes]
+        for end in range(1, len(run.nodes)):
+            earliest = min(int(np.searchsorted(along_m, along_m[end] - run.longest_m)), end - 1)
+            yield from (Span(run.nodes[start], run.nodes[end]) for start in range(earliest, end))
+
+
+def sections_on_offer(batch: Batch) -> Iterator[tuple[Catalogue, Array]]:
+    """Every allowed type in each of its proportions, with the rows of the batch that it may serve."""
+    refused = unpriced_types(batch.settings, batch.conditions, batch.basis.rates)
+    footed = [name for name in batch.settings.walls.types if name in FOOTED_TYPES]
+    allowed = [name for name in footed if name not in refused]
+    if footed and not allowed:
+        raise InputError(
+            f'walls.select = "cheapest" cannot compare {listed(refused)}: their structure is unpriced. Add its rates.'
+        )
+    strip = batch.sample_strip_for(masonry_catalogues(batch.conditions).values())
+    have_ground = np.flatnonzero(~np.isnan(strip.valley_slope_deg + strip.top_m).any(axis=1))
+    for name in allowed:
+        for usual, rows in catalogues_by_front_slope(name, batch, strip, have_ground):
+            # A type section has one proportion.
+            kinds = [usual.kind] if usual.conditions.type_step_m else usual.kind.variants(usual.conditions)
+            yield from ((catalogue(kind, usual.conditions), rows) for kind in kinds)
+
+
+def _price_spans(batch: Batch) -> Iterator[tuple[Span, _Prices]]:
+    costs = np.full((len(batch.spans), len(_NAMES)), np.inf)
+    catalogues = np.full(costs.shape, None)
+    for (name, _), alike in groupby(
+        sections_on_offer(batch), lambda each: (each[0].kind.name, each[0].conditions)
+    ):
+        variants, (rows, *_) = zip(*alike)
+        strip, column = batch.take(rows).sample_strip_for(variants), _NAMES.index(name)
+        for sections in variants:
+            cost = price_option(sections, strip, batch.basis.rates).cost
+            better = cost < costs[rows, column] - 0.005
+            costs[rows[better], column] = cost[better]
+            catalogues[rows[better], column] = sections
+    return zip(batch.spans, map(_Prices, costs, catalogues))
+
+
+def _pick_spans(
+    side: Side, standard: Sequence[Panel], spans: Sequence[Span], prices: Mapping[Span, _Prices]
+) -> Iterator[tuple[Span, Pick]]:
+    """The named spans that make one wall cheapest."""
+    left_to_standard = len(_NAMES)  # one more column, after the types'
+    costs = np.full((len(spans), len(_NAMES) + 1), np.inf)
+    for row, span in enumerate(spans):
+        if span in prices:
+            costs[row] = [*prices[span].costs, _UNSOLVED_PER_M * (span.last - span.first) + 1]
+        else:
+            costs[row, left_to_standard] = 0
+    cost_per_m = sum(panel.cost for panel in standard) / sum(panel.length_m for panel in standard)
+    penalty_m = side.stretch_at(standard[0].slices.start).settings.walls.change_penalty_m
+    path = least_cost_path(spans, costs, penalty_m * cost_per_m)
+    for named, (span, kind) in zip(name_spans(standard[0].wall, [span for span, _ in path]), path):
+        if kind == left_to_standard:
+            yield named, Pick(None)
+        else:
+            yield named, Pick(prices[span].catalogues[kind], _reason(kind, prices[span].costs))
+
+
+def _reason(kind: int, costs: Array) -> str:
+    name = _NAMES[kind].capitalize()
+    cheapest = int(costs.argmin())
+    if kind == cheapest:
+        return f"{name} is the cheapest passing section of the types allowed."
+    saving = costs[kind] - costs[cheapest]
+    return f"{name}, like its neighbours: a change to {_NAMES[cheapest]} would save only {saving:,.0f}."
+
+
+def _embed_where_cheaper(basis: DesignBasis, panels: Sequence[Panel], hold: HoldSlopes) -> list[Panel]:
+    """An embedded wall takes long to size, so it is tried only on the panels that the other types have settled."""
+    rivals = []
+    built = [
+        panel
+        for panel in panels
+        if panel.billed and _asks_for_cheapest(basis.corridor.sides[panel.side], panel.slices.start)
+    ]
+    for batch, own in batch_panels(basis, built):
+        refused = unpriced_types(batch.settings, batch.conditions, basis.rates)
+        kinds = [kind for kind in embedded_types(batch.settings.walls.types) if kind.name not in refused]
+        for row, site in pile_sites(batch, np.arange(len(own) if kinds else 0)):
+            panel, to_beat = own[row], _cost([own[row]], basis.rates)
+            found = (
+                site.design(kind, as_fallback=False)
+                for kind in kinds
+                if kind.name != panel.type and site.least_cost(kind) < to_beat
+            )
+            best = min(
+                (each for each in found if not isinstance(each, str)), key=lambda each: each.cost, default=None
+            )
+            if best and best.cost < to_beat:
+                reason = (
+                    f"{type_words(best.design.kind.name)} is the cheapest passing section of the types allowed."
+                )
+                rivals.append(
+                    site.build(best, Choice(reason, panel.valley_slope_deg or 0.0, panel.alternatives))
+                )
+    held = {panel.panel: panel for panel in hold(rivals)}
+    return [
+        min(panel, held.get(panel.panel, panel), key=lambda each: _merit([each], basis.rates))
+        for panel in panels
+    ]
+
+
+def _merit(panels: Sequence[Panel], rates: Mapping[str, float]) -> tuple[float, float, float]:
+    """The less, the better."""
+    return _unbuilt_m(panels), _below_limit_m(panels), _cost(panels, rates)
+
+
+def _unbuilt_m(panels: Sequence[Panel]) -> float:
+    return round(sum(panel.length_m for panel in panels if not panel.founded), 3)
+
+
+def _below_limit_m(panels: Sequence[Panel]) -> float:
+    return round(sum(panel.length_m for panel in panels if panel.slope and panel.slope.cause), 3)
+
+
+def _cost(panels: Sequence[Panel], rates: Mapping[str, float]) -> float:
+    """Nails and piles are not free for want of a rate."""
+    later = sum_quantities([{key: panel.quantities.get(key, 0.0) for key in LATER_ITEMS} for panel in panels])
+    return sum(panel.cost for panel in panels) + unpriced_cost(later, rates)
+
+
+def _keep_better_remedies(
+    standard: list[Panel], cheapest: list[Panel], rates: Mapping[str, float]
+) -> list[Panel]:
+    """Joints were chosen with no thought of slips. Between those that both share, the standard stays where its slope fares better."""
+    shared = sorted({panel.slices.start for panel in standard} & {panel.slices.start for panel in cheapest})
+    kept: list[Panel] = []
+    for start, stop in zip(shared, [*shared[1:], np.inf]):
+        own, usual = (
+            [panel for panel in wall if start <= panel.slices.start < stop] for wall in (cheapest, standard)
+        )
+        if any(panel.valley and panel.valley.attempts for panel in own):
+            own = min(own, usual, key=lambda part: _merit(part, rates))
+        kept += own
+    return number_panels(kept)
+
+
+def _better_wall(
+    side: Side, standard: list[Panel], cheapest: list[Panel], hold: HoldSlopes, rates: Mapping[str, float]
+) -> list[Panel]:
+    """The penalties can buy evenness at a price; a wall never pays more for it than standard selection would."""
+    for panel in standard:
+        stretch = side.stretch_at(panel.slices.start)
+        if panel.type in FOOTED_TYPES and panel.type in unpriced_types(
+            stretch.settings, stretch.conditions, rates
+        ):
+            return cheapest  # the standard wall only looks cheap
+    cheapest = hold(_keep_better_remedies(standard, cheapest, rates), are_held=True)
+    return min(cheapest, standard, key=lambda wall: (_unbuilt_m(wall), _cost(wall, rates)))

@@ -1,0 +1,84 @@
+"""Other legs of the road that pass near a wall, as at hairpins (TI 32.1)."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from roadwalls.common.arrays import Array
+from roadwalls.common.chainage import format_chainage
+from roadwalls.results.corridor import Corridor
+from roadwalls.results.wall import WallLine
+
+_LEG_REACH_M = 30.0
+_COARSE_SLICES = 8
+_CLEAR_OF_ROAD_M = 0.6
+
+
+class OtherLegs:
+    def __init__(self, corridor: Corridor) -> None:
+        self._corridor = corridor
+        self._width_m = np.maximum(*(side.wall_m for side in corridor.sides.values()))
+
+    def _are_apart(self, first: Array | int, second: Array) -> Array:
+        """Whether two slices are much further apart by road than in a straight line."""
+        xy, distance_m = self._corridor.xy, self._corridor.distance_m
+        return np.abs(distance_m[first] - distance_m[second]) > 2 * np.hypot(*(xy[first] - xy[second]).T) + 10
+
+    @cached_property
+    def near(self) -> Array:
+        """By slice: whether any other leg is within reach."""
+        from scipy.spatial import cKDTree
+
+        xy = self._corridor.xy
+        pairs = cKDTree(xy[::_COARSE_SLICES]).query_pairs(_LEG_REACH_M + _COARSE_SLICES, output_type="ndarray")
+        near = np.zeros(len(xy[::_COARSE_SLICES]), dtype=bool)
+        near[pairs[self._are_apart(*(pairs.T * _COARSE_SLICES))]] = True
+        near[:-1] |= near[1:]
+        return np.repeat(near, _COARSE_SLICES)[: len(xy)]
+
+    @cached_property
+    def _tree(self) -> tuple[Any, Array]:
+        from scipy.spatial import cKDTree
+
+        slices = np.flatnonzero(self.near)
+        return cKDTree(self._corridor.xy[slices]), slices
+
+    def _clearances_m(self, own_slice: int, xy: Array) -> tuple[Array, Array]:
+        """The slices of other legs near these points, and how far each one's formation is from the nearest."""
+        tree, slices = self._tree
+        others = slices[
+            np.array(tree.query_ball_point(xy[len(xy) // 2], _LEG_REACH_M, return_sorted=True), np.intp)
+        ]
+        others = others[self._are_apart(own_slice, others)]
+        to_centreline_m = np.linalg.norm(xy[:, None] - self._corridor.xy[others], axis=-1).min(axis=0)
+        return others, to_centreline_m - self._width_m[others]
+
+    def passed_under(self, own_slice: int, heads: Array, tips: Array) -> str | None:
+        """The chainage of any other leg that these nails pass under."""
+        others, clear_m = self._clearances_m(
+            own_slice, np.linspace(heads[:, :2], tips[:, :2], 5).reshape(-1, 2)
+        )
+        if not (clear_m < 0).any():
+            return None
+        return format_chainage(round(self._corridor.chainage_m[others[clear_m.argmin()]]))
+
+    def describe_conflict(
+        self, own_slice: int, line: WallLine, height_m: float, facing_road: bool
+    ) -> str | None:
+        """`line` is the part of the wall furthest from its own road: a retaining wall's toe, a breast wall's heel."""
+        corridor = self._corridor
+        others, clear_m = self._clearances_m(own_slice, line.xy)
+        above_m = line.levels_m[0] - corridor.level_m[others]
+        # A leg within a 45° line of the foundation loads it, or cuts away what holds it.
+        if facing_road:
+            influence_m = np.minimum(-above_m, 2 * height_m + 5)
+        else:
+            influence_m = np.minimum(above_m, 2 * height_m)
+        close = (clear_m < _CLEAR_OF_ROAD_M) | (clear_m < influence_m)
+        if not close.any():
+            return None
+        nearest = np.flatnonzero(close)[np.argmin(clear_m[close])]
+        how = "on" if clear_m[nearest] < _CLEAR_OF_ROAD_M else "under" if facing_road else "over"
+        where = format_chainage(round(corridor.chainage_m[others[nearest]]))
+        return f"It stands {how} another leg of the road, at {where}: design the two together (TI 32.1)."

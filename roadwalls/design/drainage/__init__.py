@@ -1,0 +1,1 @@
+"""Culverts, the side drain and gullies."""

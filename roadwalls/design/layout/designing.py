@@ -1,0 +1,98 @@
+"""The main walls of a road: where walls are needed, and what each one is."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from functools import partial
+from typing import NamedTuple
+
+from roadwalls.common.arrays import Array
+from roadwalls.common.progress import Progress
+from roadwalls.common.threads import in_threads
+from roadwalls.design.basis import DesignBasis
+from roadwalls.design.cache import Memory
+from roadwalls.design.corridor.need import Need, find_needs
+from roadwalls.design.layout.batches import Batch, batch_spans
+from roadwalls.design.layout.building import leave_without_ground
+from roadwalls.design.layout.founding_levels.hill_side import design_within_steps
+from roadwalls.design.layout.hillside import design_breast_walls
+from roadwalls.design.layout.selection import select_standard
+from roadwalls.design.layout.spans import Span, named_as, wall_spans
+from roadwalls.design.layout.works import work_segments
+from roadwalls.results.corridor import Side
+from roadwalls.results.panel import Panel
+from roadwalls.settings.project import Work
+
+
+class _Stage(NamedTuple):
+    need: Need
+    prefix: str  # of its walls' names
+    role: str
+    design: Callable[[Batch], list[Panel]]
+
+
+UNKNOWN_PREFIX = "X"
+_STAGES = (
+    _Stage(Need.RETAINING, "", "retaining", select_standard),
+    _Stage(Need.RETURN, "RT", "return", select_standard),
+    _Stage(Need.BREAST, "B", "breast", design_breast_walls),
+    _Stage(
+        Need.UNKNOWN,
+        UNKNOWN_PREFIX,
+        "retaining",
+        partial(leave_without_ground, needed_to="tell whether a wall is needed"),
+    ),
+)
+
+
+def needs_by_side(basis: DesignBasis, works: Sequence[Work]) -> dict[str, Array]:
+    """A Need for each segment."""
+    needs = {}
+    for name, side in basis.corridor.sides.items():
+        needs[name] = find_needs(basis.corridor, side, basis.terrain)
+        for work in works:
+            if work.kind == "return_wall":
+                needs[name][work_segments(basis.corridor, side, work)] = Need.RETURN
+    return needs
+
+
+def design_main_walls(
+    basis: DesignBasis, needs: Mapping[str, Array], progress: Progress, *, breast_walls: bool
+) -> list[Panel]:
+    return [
+        panel
+        for name, need in needs.items()
+        for stage in _STAGES
+        if breast_walls or stage.need != Need.BREAST
+        for panel in _design_stage(basis, basis.corridor.sides[name], stage, need == stage.need, progress)
+    ]
+
+
+def in_order_of_chainage(panels: Iterable[Panel]) -> list[Panel]:
+    return sorted(panels, key=lambda panel: (panel.slices.start, panel.side, not panel.is_main, panel.panel))
+
+
+def _design_stage(
+    basis: DesignBasis, side: Side, stage: _Stage, walled: Array, progress: Progress
+) -> list[Panel]:
+    spans = wall_spans(basis.corridor, side, walled, stage.prefix + side.name[0].upper())
+    if not spans:
+        return []
+    title = f"Designing {stage.role} walls on the {side.name}"
+
+    def design_anew(spans: Sequence[Span]) -> list[Panel]:
+        progress(title, 0)
+        panels: list[Panel] = []
+        for done in in_threads(
+            stage.design, ((batch,) for batch in batch_spans(basis, side, spans, stage.role))
+        ):
+            panels += done
+            progress(title, len(panels) / len(spans))
+        by_start = {panel.slices.start: panel for panel in panels}
+        return [by_start[span.first] for span in spans]
+
+    def key(memory: Memory, span: Span) -> Hashable:
+        return stage.need, memory.place(side.name, span.first, span.last), span.highest_toe_m
+
+    def design(spans: Sequence[Span]) -> list[Panel]:
+        return list(map(named_as, spans, basis.design_once(spans, design_anew, key)))
+
+    return design_within_steps(basis.corridor, side, spans, design) if stage.role == "breast" else design(spans)

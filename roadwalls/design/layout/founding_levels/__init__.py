@@ -1,0 +1,1 @@
+"""The founding level of each panel, and the steps between neighbouring panels."""

@@ -1,0 +1,65 @@
+"""Steps in walls that hold the hillside. Their toes follow the road or the ground, so a shorter panel makes a smaller step."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from roadwalls.codes.masonry import SHORTEST_PANEL_M
+from roadwalls.design.layout.founding_levels.steps import Joint, list_joints
+from roadwalls.design.layout.spans import Span, by_wall, number_panels, places_for_joints, split_into_runs
+from roadwalls.results.corridor import PANEL_SLACK_M, Corridor, Side
+from roadwalls.results.panel import Panel, wall_of
+
+MENDING_ROUNDS = 6
+
+
+def mend_spans(corridor: Corridor, side: Side, spans: Sequence[Span], panels: Sequence[Panel]) -> list[Span]:
+    """The same spans, but at each step that is too great the lower is split, or the higher deepened."""
+    by_start = {span.first: span for span in spans}
+    for joint in (joint for joint in list_joints(corridor, panels) if joint.is_too_great):
+        lower, higher = (joint.behind, joint.ahead) if joint.step_m > 0 else (joint.ahead, joint.behind)
+        # A split buries less masonry, so it costs less wherever it serves.
+        if (middle := _split_at(corridor, side, joint, lower)) is not None:
+            span = by_start[lower.slices[0]]
+            by_start[span.first] = span._replace(last=middle)
+            by_start[middle] = span._replace(first=middle, last=lower.slices[-1])
+        else:
+            span = by_start[higher.slices[0]]
+            highest_m = min(span.highest_toe_m, wall_of(lower).toe_level_m + joint.rule.greatest_m)
+            by_start[span.first] = span._replace(highest_toe_m=highest_m)
+    return sorted(by_start.values())
+
+
+def _split_at(corridor: Corridor, side: Side, joint: Joint, lower: Panel) -> int | None:
+    """The whole metre nearest to its middle, where its own fall is what makes the step."""
+    excess_m = abs(joint.step_m) - joint.rule.greatest_m
+    top_m = wall_of(lower).top_line.levels_m
+    fall_m = (top_m[-1] if lower is joint.behind else top_m[0]) - top_m.min()
+    if fall_m < min(2 * excess_m, joint.rule.greatest_m):
+        return None
+    first, last = lower.slices[0], lower.slices[-1]
+    places = [
+        at
+        for run in split_into_runs(corridor, side, first, last)
+        for at in places_for_joints(corridor, side, run)
+    ]
+    along_m = side.along_wall_m
+    shorter_m = np.minimum(along_m[places] - along_m[first], along_m[last] - along_m[places])
+    return places[int(shorter_m.argmax())] if shorter_m.max() >= SHORTEST_PANEL_M - PANEL_SLACK_M else None
+
+
+def design_within_steps(
+    corridor: Corridor, side: Side, spans: Sequence[Span], design: Callable[[Sequence[Span]], list[Panel]]
+) -> list[Panel]:
+    """The panels of these named spans, designed again wherever a step is too great."""
+    panels = dict(zip(spans, sorted(design(spans), key=lambda panel: panel.slices.start), strict=True))
+    for _ in range(MENDING_ROUNDS):
+        mended = mend_spans(corridor, side, list(panels), list(panels.values()))
+        if not (new := [span for span in mended if span not in panels]):
+            break
+        built = {panel.slices.start: panel for panel in design(new)}
+        # A step for review is better than no wall.
+        if any(not panel.founded for panel in built.values()):
+            break
+        panels = {span: panels.get(span) or built[span.first] for span in mended}
+    return [panel for wall in by_wall(panels.values()).values() for panel in number_panels(wall)]

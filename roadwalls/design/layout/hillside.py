@@ -1,0 +1,219 @@
+"""Walls that hold the hillside itself: breast walls along the drain, and toe and check walls where placed."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwalls.codes.masonry import HEIGHT_STEP_M
+from roadwalls.common.arrays import Array, Values, round_up
+from roadwalls.design.layout.batches import Batch
+from roadwalls.design.layout.building import Choice, build_panels, leave_unbuilt, leave_without_ground
+from roadwalls.design.layout.founding import ChosenWalls
+from roadwalls.design.layout.review import Note
+from roadwalls.results.panel import Panel
+from roadwalls.walls.checks import failing_names
+from roadwalls.walls.conditions import Conditions
+from roadwalls.walls.foundation import NO_GROUND, embedment_m, find_foundation
+from roadwalls.walls.measures import price_measures
+from roadwalls.walls.protocol import Dims, list_designs, take_rows
+from roadwalls.walls.registry import catalogue
+from roadwalls.walls.sited import SitedPanels
+from roadwalls.walls.siting import extent_m, price_tallest
+from roadwalls.walls.strip import VALLEY_REACH_M, Strip, valley_slope_deg
+from roadwalls.walls.types.breast import BREAST, HILL_STEPS, BreastWall, hillside_conditions
+
+# Steeper than any hillside, so that the ground behind a wall with no cut is put back as it was.
+_UNCUT_RISE = 100.0
+
+
+class _Duty(NamedTuple):
+    """What a batch's walls are there to do."""
+
+    kind: BreastWall
+    conditions: Conditions
+    facing_road: bool
+    cut_slope: float | None  # of the cut that starts at the wall's top, horizontal to 1 vertical
+    reason: str
+    notes: tuple[Note, ...] = ()
+    drain_below_top_m: float = 0.0
+
+
+def design_breast_walls(batch: Batch, deeper_m: float = 0.0) -> list[Panel]:
+    """The toe is at the back of the drain, and the cut starts from the top of the wall."""
+    rules = batch.settings.breast
+    duty = _Duty(
+        kind=BREAST,
+        conditions=hillside_conditions(batch.conditions, rules.gamma_kn_m3),
+        facing_road=True,
+        cut_slope=batch.settings.earthwork.soil_cut_slope,
+        reason=f"Soil stands {rules.min_cut_m:g} m or more above the formation at the back of the drain.",
+        drain_below_top_m=rules.rise_m,
+    )
+    formation_m = batch.side.formation_m[batch.slices]
+    working_m = batch.conditions.working_space_m
+    strip = batch.sample_strip(working_m, VALLEY_REACH_M + 1 + working_m, facing_road=True)
+    strip = strip.with_top(formation_m + rules.rise_m)
+    ground_at_toe_m = strip.ground_at(np.zeros((*formation_m.shape, 1)))[..., 0]
+    height_m = breast_height_m(batch, ground_at_toe_m, rules.rise_m, deeper_m)
+    return _fit_to_hill(
+        batch, duty, strip, BREAST.table_sections(height_m, duty.conditions), hill_slope_deg(strip)
+    )
+
+
+def hill_slope_deg(strip: Strip) -> Array:
+    """For each panel that faces the road, the valley slope where the hill rises most steeply: it is negative."""
+    behind = (strip.offsets_m >= 0) & (strip.offsets_m <= VALLEY_REACH_M)
+    return valley_slope_deg(strip.ground_m[..., behind], strip.step_m).min(axis=1)
+
+
+def breast_height_m(batch: Batch, ground_m: Array, rise_m: float, deeper_m: float) -> Array:
+    """For each panel, from the ground at its wall line: (panels, slices)."""
+    formation_m = batch.side.formation_m[batch.slices]
+    top_m = formation_m.max(axis=1) + rise_m
+    lowest_m = np.fmin(formation_m, ground_m).min(axis=1)
+    exposed_m = np.nan_to_num(top_m - lowest_m, nan=1.0)
+    # The depth that a wall needs grows with the height that the depth itself adds: H = exposed + 0.1H + 0.3.
+    depth_m = np.maximum(embedment_m(exposed_m / 0.9 + 1 / 3, batch.conditions), 0.6)
+    height_m = np.fmax(deeper_m + exposed_m + depth_m, top_m - batch.highest_toe_m)
+    return np.minimum(round_up(height_m, HEIGHT_STEP_M), BREAST.max_height_m)
+
+
+def design_placed_walls(
+    batch: Batch, kind: BreastWall, *, facing_road: bool, notes: tuple[Note, ...]
+) -> list[Panel]:
+    """The batch's side is the wall's own line and top. It is founded like a retaining wall."""
+    duty = _Duty(
+        kind=kind,
+        conditions=hillside_conditions(batch.conditions, batch.settings.breast.gamma_kn_m3),
+        facing_road=facing_road,
+        cut_slope=None,
+        reason="The project places it here.",
+        notes=notes,
+    )
+    sections = catalogue(kind, duty.conditions)
+    outside_m, inside_m = extent_m(sections)
+    strip = batch.sample_strip(outside_m, inside_m + 4, facing_road=facing_road)
+    entry = find_foundation(sections, strip, usable=np.ones(len(sections.passing), dtype=bool))
+    slope_deg = strip.valley_slope_deg.max(axis=1)
+    lacks_ground = (entry == NO_GROUND) | np.isnan(strip.top_m).any(axis=1) | np.isnan(slope_deg)
+
+    unsolved = np.flatnonzero((entry < 0) & ~lacks_ground)
+    why = f"It finds no foundation within {kind.max_height_m:g} m."
+    allowances = price_tallest(sections, strip.take(unsolved), batch.basis.choosing_rates).tolist()
+    refusals = [
+        Choice(why, each, allowance=allowance)
+        for each, allowance in zip(slope_deg[unsolved].tolist(), allowances)
+    ]
+    panels = leave_unbuilt(batch.take(unsolved), "unsolved", refusals)
+    panels += leave_without_ground(batch.take(np.flatnonzero(lacks_ground)), "design this wall")
+    if len(founded := np.flatnonzero((entry >= 0) & ~lacks_ground)):
+        starting = take_rows(sections.dims, entry[founded])
+        panels += _fit_to_hill(batch.take(founded), duty, strip.take(founded), starting, slope_deg[founded])
+    return panels
+
+
+def _fit_to_hill(batch: Batch, duty: _Duty, strip: Strip, starting: Dims, slope_deg: Array) -> list[Panel]:
+    """Widen each starting section against the worst of its own hillside, and build those that stand."""
+    kind, conditions = duty.kind, duty.conditions
+    sited, back_m = _site_walls(duty, strip, starting)
+    hills, known_m = _sample_hills(batch, duty, strip.top_m, back_m, starting["height_m"])
+    dims, passing = kind.widen_to_hill(kind.fit_worst_hill(starting, hills, conditions), conditions)
+    lacks_ground = np.isnan(slope_deg) | _lacks_ground(duty, sited, dims, known_m)
+    panels = leave_without_ground(batch.take(np.flatnonzero(lacks_ground)), "find the thrust on this wall")
+    if not len(rows := np.flatnonzero(~lacks_ground)):
+        return panels
+
+    batch, sited, dims = batch.take(rows), sited.take(rows), take_rows(dims, rows)
+    passing, slope_deg, known_m = passing[rows], slope_deg[rows], known_m[rows]
+    designs = list_designs(kind, dims, kind.check(dims, conditions), conditions)
+    measures = kind.measure(take_rows(dims, np.s_[:, None]), sited, conditions)
+    allowances = price_measures(measures, batch.basis.choosing_rates).tolist()
+    unsolved = np.flatnonzero(~passing)
+    refusals = [
+        Choice(
+            f"No width passes: it fails {failing_names(designs[row].checks)}.",
+            float(slope_deg[row]),
+            allowance=allowances[row],
+        )
+        for row in unsolved
+    ]
+    panels += leave_unbuilt(batch.take(unsolved), "unsolved", refusals)
+
+    if len(rows := np.flatnonzero(passing)):
+        chosen = ChosenWalls(
+            [designs[row] for row in rows], take_rows(dims, rows[:, None]), sited, measures, rows
+        )
+        choices = [Choice(duty.reason, float(slope_deg[row]), notes=_notes(duty, known_m[row])) for row in rows]
+        panels += build_panels(batch.take(rows), chosen, choices)
+    return panels
+
+
+def _site_walls(duty: _Duty, strip: Strip, starting: Dims) -> tuple[SitedPanels, Array]:
+    """The walls on their ground, and at each slice the distance from the wall line to the back of the top."""
+    dims = take_rows(starting, np.s_[:, None])
+    toe_level_m = strip.top_m.max(axis=1, keepdims=True) - dims["height_m"]
+    reach_m = duty.kind.reach_m(dims, strip.top_m - toe_level_m)
+    # A breast wall has its toe on the wall line; the others have the front of their top there.
+    toe_offset_m = np.zeros_like(reach_m) if duty.kind is BREAST else -reach_m
+    sited = SitedPanels(
+        strip,
+        toe_level_m,
+        toe_offset_m,
+        duty.facing_road,
+        rise_behind=1 / duty.cut_slope if duty.cut_slope else _UNCUT_RISE,
+        drain_below_top_m=duty.drain_below_top_m,
+    )
+    return sited, toe_offset_m + reach_m + dims["top_width_m"]
+
+
+def _sample_hills(
+    batch: Batch, duty: _Duty, top_m: Array, back_m: Array, height_m: Array
+) -> tuple[Dims, Array]:
+    """The finished ground and any rockhead above each slice's top. Past the end of the terrain they are held level.
+
+    Also gives where the terrain ends behind each panel, or infinity.
+    """
+    side, at = batch.side, batch.slices
+    inward = side.outward[at] * (1 if duty.facing_road else -1)
+    behind_m = height_m[:, None, None] * HILL_STEPS
+    natural_m = (
+        batch.basis.terrain.across_m(side.wall_xy[at], inward, back_m[..., None] + behind_m) - top_m[..., None]
+    )
+    known = np.logical_and.accumulate(np.isfinite(natural_m), axis=-1)
+    last_known = np.maximum(known.sum(axis=-1, keepdims=True) - 1, 0)
+    natural_m = np.where(known, natural_m, np.nan_to_num(np.take_along_axis(natural_m, last_known, axis=-1)))
+
+    hills = {}
+    cut_m = np.inf if duty.cut_slope is None else behind_m / duty.cut_slope
+    if (rock_depth_m := duty.conditions.rock_depth_m) is not None:
+        hills["rock_m"] = natural_m - rock_depth_m
+        # Rock that stands above the top is cut steeply, so the slope through the soil starts from the rockhead.
+        cut_m = cut_m + np.maximum(hills["rock_m"][..., :1], 0)
+    in_cut = np.logical_and.accumulate(natural_m > cut_m, axis=-1)
+    hills["hill_m"] = np.maximum(np.where(in_cut, cut_m, natural_m), 0)
+    hills["hill_m"][..., 0] = 0
+    known_m = height_m * HILL_STEPS[last_known.min(axis=(1, 2))]
+    return hills, np.where(known.all(axis=(1, 2)), np.inf, known_m)
+
+
+def _lacks_ground(duty: _Duty, sited: SitedPanels, dims: Dims, known_m: Array) -> Array:
+    """For each panel: whether terrain is missing in its trench, or within its governing wedge."""
+    strip = sited.strip
+    lacking: Values = np.isnan(strip.top_m).any(axis=1)
+    cut_short = np.isfinite(known_m)
+    lacking[cut_short] |= (
+        duty.kind.wedge_reach_m(take_rows(dims, cut_short), duty.conditions) >= known_m[cut_short]
+    )
+    from_m = sited.toe_offset_m.min(initial=0) - duty.conditions.working_space_m
+    to_m = dims["base_width_m"].max() + duty.conditions.dug_behind_m
+    under = (strip.offsets_m > from_m - strip.step_m) & (strip.offsets_m < to_m + strip.step_m)
+    return lacking | np.isnan(strip.ground_m[..., under]).any(axis=(1, 2))
+
+
+def _notes(duty: _Duty, known_m: float) -> tuple[Note, ...]:
+    if np.isinf(known_m):
+        return duty.notes
+    return (
+        *duty.notes,
+        Note(f"The terrain ends {known_m:.1f} m behind it, so longer wedges were not tried.", review=False),
+    )

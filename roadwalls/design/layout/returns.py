@@ -1,0 +1,229 @@
+"""Returns: where a wall ends high above the ground, its section turns the corner and runs in to hold the fill (ours)."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwalls.codes.items import BODY_ITEMS
+from roadwalls.common.arrays import Array
+from roadwalls.common.frozen import FrozenMap
+from roadwalls.common.threads import in_threads
+from roadwalls.design.basis import DesignBasis
+from roadwalls.design.layout.batches import Batch
+from roadwalls.design.layout.building import add_notes, deduct, measure_panels
+from roadwalls.design.layout.corners import Corner, CornerSection, count_corner
+from roadwalls.design.layout.founding import choose_from, found_walls
+from roadwalls.design.layout.review import Note
+from roadwalls.design.layout.selection import standard_order
+from roadwalls.design.layout.spans import Span
+from roadwalls.design.sections.walls import number_main_panels
+from roadwalls.results.corridor import Corridor, Side
+from roadwalls.results.panel import Panel, wall_of
+from roadwalls.results.totals import cost_of
+from roadwalls.results.wall import EndReturn
+from roadwalls.walls.measures import Measure
+from roadwalls.walls.protocol import Catalogue, FootedType
+from roadwalls.walls.registry import FOOTED_TYPES, catalogue
+from roadwalls.walls.siting import WallOption, price_option
+
+_SHORTEST_M = 1.0
+_SLICE_M = 0.5
+# It lies under the road, so it has no parapet or pitching; and its earthwork is counted at the corner.
+_NOT_ITS_OWN = ("parapet", "toe_pitching", "excavation", "backfill")
+_NO_SLIPS = "It stands in the fill and the slope, and no slips are searched beneath it."
+
+
+class _End(NamedTuple):
+    """Of a wall."""
+
+    panel: Panel
+    side: Side
+    at: int
+    sign: int  # +1 at its higher chainage
+    drop_m: float
+    room_m: float  # from the wall line to the other side's works
+
+    @property
+    def top_m(self) -> float:
+        return float(self.side.top_m[self.at])
+
+    @property
+    def inward(self) -> Array:
+        return np.asarray(-self.side.outward[self.at])
+
+    @property
+    def onward(self) -> Array:
+        """Along the road, away from the wall."""
+        east, north = self.side.outward[self.at] * self.side.sign
+        return np.array([-north, east]) * self.sign
+
+    def points(self, x_m: Array) -> Array:
+        return np.asarray(self.side.wall_xy[self.at] + self.inward * x_m[:, None])
+
+
+def add_returns(basis: DesignBasis, panels: Sequence[Panel]) -> list[Panel]:
+    """The same panels, less the backfill that returns displace, and the returns."""
+    changed, returns = {panel.panel: panel for panel in panels}, []
+    ends = list(_high_ends(basis, panels))
+    all_built = basis.design_once(
+        ends,
+        lambda ends: in_threads(_build_return, ((basis, end) for end in ends)),
+        lambda memory, end: ("return", memory.panel(end.panel), end.panel.panel, end.at, end.room_m),
+    )
+    for end, built in zip(ends, all_built):
+        panel = changed[end.panel.panel]
+        if built:
+            returns.append(built[0])
+            displaced_m3 = {"backfill_stone_m3": built[1].wall_stone, "backfill_earth_m3": built[1].wall_earth}
+            changed[panel.panel] = deduct(panel, "Less the return", displaced_m3, basis.rates)
+        else:
+            text = f"It ends {end.drop_m:.1f} m above the ground, and no return can be founded there: nothing holds the fill."
+            changed[panel.panel] = add_notes(panel, [Note(text)])
+    return [*changed.values(), *returns]
+
+
+def _high_ends(basis: DesignBasis, panels: Sequence[Panel]) -> Iterator[_End]:
+    """Not at the ends of the planned road, where the wall may well go on, nor beside a wall that is not designed."""
+    corridor = basis.corridor
+    is_walled = {name: number_main_panels(corridor, panels, name) >= 0 for name in corridor.sides}
+    for panel in panels:
+        if panel.role != "retaining" or not panel.founded:
+            continue
+        for at, sign in ((panel.slices[0], -1), (panel.slices[-1], 1)):
+            if not 0 < at < corridor.last_slice or is_walled[panel.side][at if sign > 0 else at - 1]:
+                continue
+            side = corridor.sides[panel.side]
+            drop_m = (side.top_m[at] - basis.terrain.levels_m(*side.wall_xy[at, :, None])).item()
+            if drop_m > side.stretch_at(panel.slices.start).settings.walls.return_above_m + 1e-6:
+                other = corridor.opposite(panel.side)
+                beyond_m = 0.0 if is_walled[other.name][at - 1 : at + 1].any() else other.wall_m[at]
+                yield _End(panel, side, at, sign, drop_m, room_m=float(side.wall_m[at] + beyond_m))
+
+
+def _catalogues(end: _End) -> Iterator[Catalogue]:
+    """The wall's own, and then any other that is allowed."""
+    design, allowed = (
+        wall_of(end.panel).design,
+        end.side.stretch_at(end.panel.slices.start).settings.walls.types,
+    )
+    if isinstance(design.kind, FootedType):
+        yield catalogue(design.kind, design.conditions)
+    for name, suits in standard_order(allowed, np.zeros(1, dtype=bool)):
+        if suits.all():
+            yield catalogue(FOOTED_TYPES[name], design.conditions)
+
+
+def _reach_m(basis: DesignBasis, end: _End, start_m: float) -> float:
+    """From the wall line: to where the ground comes up to its top, or as far as the fill would spill."""
+    rules = end.side.stretch_at(end.panel.slices.start).settings.walls
+    x_m = np.arange(0, min(rules.fill_slope * end.drop_m, end.room_m, start_m + rules.max_panel_m) + 1e-6, 0.1)
+    is_held = end.top_m - basis.terrain.levels_m(*end.points(x_m).T) <= rules.min_drop_m
+    return max(float(x_m[is_held.argmax() if is_held.any() else -1]), start_m + _SHORTEST_M)
+
+
+def _lay_across(basis: DesignBasis, end: _End, start_m: float, far_m: float, sections: Catalogue) -> Batch:
+    """The return as a short, level road of its own, with its wall on the centreline."""
+    x_m = np.linspace(start_m, far_m, int(np.ceil((far_m - start_m) / _SLICE_M)) + 1)
+    xy, zeros, stretch = end.points(x_m), np.zeros(len(x_m)), end.side.stretch_at(end.panel.slices.start)
+    side = Side(
+        name=end.side.name,
+        sign=end.sign,
+        outward=np.tile(end.onward, (len(x_m), 1)),
+        edge_m=zeros,
+        wall_m=zeros,
+        wall_xy=xy,
+        formation_m=zeros + end.top_m,
+        top_m=zeros + end.top_m,
+        stretches=(stretch,),
+        stretch_index=np.zeros(len(x_m) - 1, dtype=np.intp),
+        is_node=zeros > 0,
+        culvert_toe_m=np.full(len(x_m) - 1, np.inf),
+    )
+    road = basis.corridor
+    chainage_m = zeros + (road.arriving_m if end.sign > 0 else road.chainage_m)[end.at]
+    corridor = Corridor(
+        distance_m=x_m,
+        chainage_m=chainage_m,
+        arriving_m=chainage_m,
+        xy=xy,
+        level_m=side.top_m,
+        curvature_per_m=zeros,
+        stations=np.array([0, len(x_m) - 1]),
+        sides=FrozenMap({side.name: side}),
+    )
+    # It must not stand on the backfill of the wall's trench, so it goes down as far.
+    highest_toe_m = np.inf if end.panel.is_embedded else wall_of(end.panel).toe_level_m
+    span = Span(0, len(x_m) - 1, highest_toe_m=highest_toe_m)
+    return Batch(
+        replace(basis, corridor=corridor), side, "return", [span], stretch.settings, sections.conditions
+    )
+
+
+def _build_return(basis: DesignBasis, end: _End) -> tuple[Panel, Corner] | None:
+    founded = wall_of(end.panel)
+    wall = CornerSection.of(founded.design, end.top_m, founded.toe_level_m)
+    start_m = float(wall.shape.back_top[0])
+    far_m = _reach_m(basis, end, start_m)
+    for sections in _catalogues(end):
+        batch = _lay_across(basis, end, start_m, far_m, sections)
+        option = price_option(sections, batch.sample_strip_for([sections]), basis.rates)
+        if option.entry[0] >= 0:
+            design = sections.designs[option.entry[0]]
+            section = CornerSection.of(design, end.top_m, option.sited.toe_level_m.item())
+            corner = count_corner(
+                wall, section, far_m, lambda x_m, y_m: basis.terrain.across_m(end.points(x_m), -end.onward, y_m)
+            )
+            panel = _as_panel(batch, end, option, corner)
+            in_wall_m3 = {key: panel.quantities.get(key, 0.0) * corner.share_in_wall for key in BODY_ITEMS}
+            if "slab_m" in design.dims:  # its blinding starts at the wall's heel
+                under_wall = (float(wall.shape.heel[0]) - start_m) / (far_m - start_m)
+                in_wall_m3["pcc_148_m3"] = panel.quantities["pcc_148_m3"] * min(under_wall, 1)
+            return deduct(panel, "Less where it meets the wall", in_wall_m3, basis.rates), corner
+    return None
+
+
+def _measure(option: WallOption, corner: Corner) -> list[Measure]:
+    sited = option.sited
+    earthwork_m3 = (
+        ("excavation_soil_m3", "Beyond the wall's trench", corner.dug_soil),
+        ("excavation_rock_m3", "Beyond the wall's trench", corner.dug_rock),
+        ("backfill_stone_m3", "Behind the back", corner.stone),
+        ("backfill_earth_m3", "Refill", corner.refill),
+    )
+    return [
+        *(measure for measure in option.measures if not measure.key.startswith(_NOT_ITS_OWN)),
+        *(
+            Measure(key, part, np.array([each]), sited.length_m, sited.height_m[:, 0])
+            for key, part, each in earthwork_m3
+        ),
+    ]
+
+
+def _as_panel(batch: Batch, end: _End, option: WallOption, corner: Corner) -> Panel:
+    chosen = choose_from(option, np.zeros(1, dtype=np.intp))._replace(measures=_measure(option, corner))
+    (wall,), (quantities,) = found_walls(batch, chosen), measure_panels(chosen.measures, chosen.rows)
+    top_width_m = CornerSection.of(wall.design, end.top_m, wall.toe_level_m).shape.back_top[0]
+    from_m, to_m = sorted(
+        round(wall.governing_chainage_m - end.sign * each, 3) for each in (0, float(top_width_m))
+    )
+    name = end.panel.wall + ("B" if end.sign > 0 else "A")
+    return Panel(
+        panel=f"{name}-1",
+        wall=name,
+        side=end.panel.side,
+        role="return",
+        from_m=from_m,
+        to_m=to_m,
+        length_m=batch.basis.corridor.length_m,
+        status="ok",
+        reason=f"{end.panel.panel} ends {end.drop_m:.1f} m above the ground, so this runs in, square to the road, to hold the fill.",
+        notes=(_NO_SLIPS,),
+        cost=cost_of(quantities, batch.basis.rates),
+        quantities=quantities,
+        checks=wall.design.checks,
+        slices=end.panel.slices[-2:] if end.sign > 0 else end.panel.slices[:2],
+        founded=wall,
+        end_return=EndReturn(end.panel.panel, end.at, corner.roadway_fill),
+    )

@@ -1,0 +1,205 @@
+"""Standard selection: the masonry section that suits the valley slope, then the other, then the fallbacks, with embedded walls last."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwalls.common.arrays import Array
+from roadwalls.common.frozen import FrozenMap
+from roadwalls.design.layout.batches import Batch
+from roadwalls.design.layout.building import Choice, build_panels, leave_unbuilt, leave_without_ground
+from roadwalls.design.layout.embedded import PileSite, embedded_types, has_footed_type, pile_sites
+from roadwalls.design.layout.founding import choose_from
+from roadwalls.design.layout.spans import Span
+from roadwalls.results.panel import Panel
+from roadwalls.walls.conditions import Conditions
+from roadwalls.walls.embedded.sizing import NEEDS_MORE_TERRAIN
+from roadwalls.walls.foundation import NO_GROUND
+from roadwalls.walls.protocol import Catalogue
+from roadwalls.walls.registry import EMBEDDED_TYPES, FOOTED_TYPES, catalogue
+from roadwalls.walls.siting import WallOption, explain_refusals, price_option, price_tallest
+from roadwalls.walls.strip import Strip
+
+MASONRY = ("conventional", "modified")
+
+
+class Pick(NamedTuple):
+    sections: Catalogue | None  # None leaves the span to standard selection, which says why nothing serves
+    reason: str = ""
+
+
+def standard_order(allowed: Sequence[str], is_steep: Array) -> list[tuple[str, Array]]:
+    """The footed types in the order that they are tried, each with the panels that it is then offered to."""
+    everywhere = np.ones_like(is_steep)
+    masonry = (("modified", is_steep), ("conventional", everywhere), ("modified", ~is_steep))
+    fallbacks = ((name, everywhere) for name in fallback_order(allowed))
+    return [(name, suits) for name, suits in (*masonry, *fallbacks) if name in allowed]
+
+
+def select_standard(batch: Batch) -> list[Panel]:
+    allowed, rates = batch.settings.walls.types, batch.basis.rates
+    catalogues = masonry_catalogues(batch.conditions)
+    strip = batch.sample_strip_for(catalogues.values())
+    masonry = {name: price_option(sections, strip, rates) for name, sections in catalogues.items()}
+    selection = _Selection(batch, strip, masonry_costs(masonry))
+
+    for name, suits in standard_order(allowed, selection.is_steep):
+        waiting = np.flatnonzero(selection.is_waiting & suits)
+        if name in MASONRY:
+            if len(waiting):
+                selection.offer(masonry[name], strip, waiting, option_rows=waiting)
+            continue
+        for sections, rows in catalogues_by_front_slope(name, batch, strip, waiting):
+            own_strip = batch.take(rows).sample_strip_for([sections])
+            selection.offer(
+                price_option(sections, own_strip, rates), own_strip, rows, option_rows=np.arange(len(rows))
+            )
+    if embedded_types(allowed):
+        for row, site in pile_sites(batch, np.flatnonzero(selection.is_waiting)):
+            selection.offer_embedded(row, site)
+    return selection.finish()
+
+
+class _Selection:
+    """A batch's panels, as each type in turn is offered to those that are still waiting."""
+
+    def __init__(self, batch: Batch, strip: Strip, alternatives: Sequence[FrozenMap]) -> None:
+        self._batch = batch
+        self._alternatives = alternatives
+        self._slope_deg = strip.valley_slope_deg.max(axis=1)
+        self._lacks_ground = np.isnan(self._slope_deg) | np.isnan(strip.top_m).any(axis=1)
+        self._refusals: list[list[str]] = [[] for _ in batch.spans]
+        self._panels: list[Panel] = []
+        self._least_allowances = np.zeros(len(batch.spans))
+        self.is_steep = self._slope_deg >= batch.settings.walls.steep_deg
+        self.is_waiting = ~self._lacks_ground
+
+    def offer(self, option: WallOption, strip: Strip, rows: Array, option_rows: Array) -> None:
+        """`rows` of the batch are `option_rows` of the option, and of the strip that it was priced on."""
+        entry = option.entry[option_rows]
+        founded, lacks_ground = entry >= 0, entry == NO_GROUND
+        refused = ~founded & ~lacks_ground
+        self._lacks_ground[rows[lacks_ground]] = True
+        self.is_waiting[rows[~refused]] = False
+        if founded.any():
+            name = option.catalogue.kind.name
+            choices = [self._choice(row, self._reason(row, name)) for row in rows[founded].tolist()]
+            chosen = choose_from(option, option_rows[founded])
+            self._panels += build_panels(self._batch.take(rows[founded]), chosen, choices)
+        for row, why in zip(
+            rows[refused], explain_refusals(option.catalogue, strip.take(option_rows[refused]))
+        ):
+            self._refusals[row].append(why)
+
+    def offer_embedded(self, row: int, site: PileSite) -> None:
+        allowed = self._batch.settings.walls.types
+        is_fallback = has_footed_type(allowed)
+        for kind in embedded_types(allowed):
+            found = site.design(kind, as_fallback=is_fallback)
+            if not isinstance(found, str):
+                self._panels.append(site.build(found, self._choice(row, self._reason(row, kind.name))))
+                self.is_waiting[row] = False
+                return
+            self._refusals[row].append(found)
+        if not is_fallback:
+            self._least_allowances[row] = max(map(site.greatest_cost, embedded_types(allowed)))
+            if all(NEEDS_MORE_TERRAIN in why for why in self._refusals[row]):
+                self._lacks_ground[row], self.is_waiting[row] = True, False
+
+    def finish(self) -> list[Panel]:
+        unsolved = np.flatnonzero(self.is_waiting)
+        allowances = np.maximum(_allowances(self._batch.take(unsolved)), self._least_allowances[unsolved])
+        choices = [
+            self._choice(row, f"No allowed section serves: {'; '.join(self._refusals[row])}.")._replace(
+                allowance=allowance
+            )
+            for row, allowance in zip(unsolved.tolist(), allowances.tolist())
+        ]
+        return [
+            *self._panels,
+            *leave_unbuilt(self._batch.take(unsolved), "unsolved", choices),
+            *leave_without_ground(self._batch.take(np.flatnonzero(self._lacks_ground)), "design this wall"),
+        ]
+
+    def _choice(self, row: int, reason: str) -> Choice:
+        return Choice(reason, float(self._slope_deg[row]), self._alternatives[row])
+
+    def _reason(self, row: int, name: str) -> str:
+        rules = self._batch.settings.walls
+        if self._refusals[row]:
+            return f"{type_words(name)}, since {'; '.join(self._refusals[row])}."
+        if name not in MASONRY or not set(MASONRY) <= set(rules.types):
+            return f"{type_words(name)} is the first type that the project allows here."
+        against = f"{rules.steep_deg:g}° or more" if self.is_steep[row] else f"under {rules.steep_deg:g}°"
+        return f"{name.capitalize()}, since the valley slope of {self._slope_deg[row]:.1f}° is {against}."
+
+
+def build_picks(batch: Batch, picks: Mapping[Span, Pick]) -> Iterator[Panel]:
+    rates = batch.basis.rates
+    masonry = masonry_catalogues(batch.conditions)
+    alike: dict[Catalogue | None, list[int]] = {}
+    for row, span in enumerate(batch.spans):
+        alike.setdefault(picks[span].sections, []).append(row)
+    for sections, rows in alike.items():
+        part = batch.take(np.array(rows))
+        if sections is None:
+            yield from select_standard(part)
+            continue
+        strip = part.sample_strip_for([sections, *masonry.values()])
+        alternatives = masonry_costs({name: price_option(each, strip, rates) for name, each in masonry.items()})
+        slopes_deg = strip.valley_slope_deg.max(axis=1).tolist()
+        choices = [
+            Choice(picks[span].reason, slope_deg, costs)
+            for span, slope_deg, costs in zip(part.spans, slopes_deg, alternatives)
+        ]
+        chosen = choose_from(price_option(sections, strip, rates), np.arange(len(rows)))
+        yield from build_panels(part, chosen, choices)
+
+
+def _allowances(batch: Batch) -> Array:
+    """Every allowed footed type was tried up to its greatest height: the cost of the dearest of those."""
+    allowed = batch.settings.walls.types
+    tried = [
+        catalogue(kind, batch.conditions)
+        for name, kind in FOOTED_TYPES.items()
+        if name in allowed and batch.spans
+    ]
+    if not tried:
+        return np.zeros(len(batch.spans))
+    strip = batch.sample_strip_for(tried)
+    return np.max([price_tallest(each, strip, batch.basis.choosing_rates) for each in tried], axis=0)
+
+
+def type_words(name: str) -> str:
+    """To start a sentence."""
+    return name.replace("_", " ").capitalize() if name in EMBEDDED_TYPES else name.capitalize()
+
+
+def masonry_catalogues(conditions: Conditions) -> dict[str, Catalogue]:
+    return {name: catalogue(FOOTED_TYPES[name], conditions) for name in MASONRY}
+
+
+def masonry_costs(options: Mapping[str, WallOption]) -> list[FrozenMap]:
+    """For each panel, what each masonry type would cost. None where it cannot serve."""
+    costs = np.round([options[name].cost for name in MASONRY], 2).T.tolist()
+    return [
+        FrozenMap({name: cost if cost < np.inf else None for name, cost in zip(MASONRY, row)}) for row in costs
+    ]
+
+
+def fallback_order(allowed: Iterable[str]) -> list[str]:
+    return [name for name in FOOTED_TYPES if name in allowed and name not in MASONRY]
+
+
+def catalogues_by_front_slope(
+    name: str, batch: Batch, strip: Strip, rows: Array
+) -> list[tuple[Catalogue, Array]]:
+    """A type's catalogues, each with the rows that it serves. Only a type that leans on the ground in front has several."""
+    kind = FOOTED_TYPES[name]
+    classes_deg = kind.front_slope_class_deg(strip.take(rows).steepest_fall_deg, batch.conditions)
+    return [
+        (catalogue(kind, replace(batch.conditions, front_slope_deg=float(each))), rows[classes_deg == each])
+        for each in np.unique(classes_deg)
+    ]

@@ -1,0 +1,106 @@
+"""Volumes of roadway cut and fill along one side of the road."""
+
+from collections.abc import Collection, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwalls.codes.items import EARTHWORK_ITEMS
+from roadwalls.common.arrays import Array, batches
+from roadwalls.common.threads import in_threads
+from roadwalls.design.sections.areas import measure_areas
+from roadwalls.design.sections.finished import FinishedRoad
+from roadwalls.design.sections.walls import NearestWorks
+from roadwalls.results.corridor import Corridor, Side
+from roadwalls.results.panel import VALLEY_ROLES
+from roadwalls.walls.trench import IN_ROADWAY_FILL
+
+_STATIONS_AT_ONCE = 1024
+
+
+class SideEarthwork(NamedTuple):
+    """Arrays are by station. Each stands for the road half way to its neighbours."""
+
+    cut_height_m: Array
+    cut_area_m2: Array
+    fill_area_m2: Array
+    volumes_m3: Mapping[str, Array]  # by item
+    # Lengths of roadside.
+    closed_m: float  # where the cut does not meet the ground
+    unknown_m: float  # where the terrain ends too soon
+    skipped_m: float  # where walls are forbidden, as on a bridge
+
+
+def measure_earthwork(road: FinishedRoad, nearest: Mapping[str, NearestWorks]) -> dict[str, SideEarthwork]:
+    """Both are by side."""
+    sides = road.corridor.sides
+    opposite = {name: road.corridor.opposite(name).name for name in sides}
+    gross = {name: _measure_side(road, side, nearest[opposite[name]]) for name, side in sides.items()}
+    fill_m3 = {
+        name: gross[name].volumes_m3["fill_m3"]
+        - _share_to_stations(road.corridor, _displaced_fill_m3(road, name))
+        for name in sides
+    }
+    net = {}
+    for name, side in gross.items():
+        # What one side's fill is too small to give up stands past the centreline, in the other's.
+        own_m3 = np.maximum(fill_m3[name], 0) + np.fmin(fill_m3[opposite[name]], 0)
+        net[name] = side._replace(volumes_m3={**side.volumes_m3, "fill_m3": np.maximum(own_m3, 0).round(3)})
+    return net
+
+
+def _measure_side(road: FinishedRoad, side: Side, opposite: NearestWorks) -> SideEarthwork:
+    corridor, stations = road.corridor, road.corridor.stations
+
+    def measure(at: Array) -> tuple[Array, ...]:
+        half = road.cut_halves(side, at)
+        areas = measure_areas(half, opposite.trench_m[at, None], opposite.base_m[at, None])
+        return areas.area_m2, areas.moment_m3, half.cut_is_closed[:, 0], half.cut_height_m[:, 0]
+
+    parts = in_threads(measure, ((stations[part],) for part in batches(len(stations), _STATIONS_AT_ONCE)))
+    area_m2, moment_m3, is_closed, cut_height_m = (np.concatenate(each, axis=-1) for each in zip(*parts))
+
+    segment_m = np.diff(corridor.distance_m)
+    measured = side.by_segment([stretch.has_earthwork for stretch in side.stretches])
+    length_m = _share_to_stations(corridor, segment_m * measured)
+    # On a bend an area's centroid travels further than the centreline does, or less far.
+    swept_m2 = np.maximum(area_m2 + side.sign * corridor.curvature_per_m[stations] * moment_m3, 0)
+    soil_m3, rock_m3, fill_m3 = np.where(length_m > 0, swept_m2 * length_m, 0)
+    soil_m2, rock_m2, fill_m2 = np.where(length_m > 0, area_m2, np.nan)
+    unsaid = side.by_segment([stretch.settings.earthwork.enabled is None for stretch in side.stretches])
+    return SideEarthwork(
+        cut_height_m=cut_height_m,
+        cut_area_m2=soil_m2 + rock_m2,
+        fill_area_m2=fill_m2,
+        volumes_m3={
+            "cut_soil_m3": soil_m3.round(3),
+            "cut_rock_m3": rock_m3.round(3),
+            "fill_m3": fill_m3,
+        },
+        closed_m=float(length_m[is_closed].sum()),
+        unknown_m=float(length_m[np.isnan(area_m2).any(axis=0)].sum()),
+        skipped_m=float(segment_m[~measured & unsaid].sum()),
+    )
+
+
+def earthwork_totals(sides: Collection[SideEarthwork]) -> dict[str, float]:
+    sums_m3 = {key: sum(np.nansum(side.volumes_m3[key]) for side in sides) for key in EARTHWORK_ITEMS}
+    return {key: round(float(volume_m3), 3) for key, volume_m3 in sums_m3.items() if volume_m3}
+
+
+def _share_to_stations(corridor: Corridor, by_segment: Array) -> Array:
+    half_bays = np.add.reduceat(by_segment, corridor.stations[:-1]) / 2
+    return np.append(half_bays, 0) + np.insert(half_bays, 0, 0)
+
+
+def _displaced_fill_m3(road: FinishedRoad, side: str) -> Array:
+    """By segment: the walls' stone backing and returns that stand where roadway fill would."""
+    displaced_m3 = np.zeros(road.corridor.last_slice)
+    for panel in road.panels:
+        if panel.side == side and panel.end_return:
+            displaced_m3[panel.slices[0]] += panel.end_return.displaced_fill_m3
+        elif panel.side == side and panel.role in VALLEY_ROLES and panel.founded:
+            measures, row = panel.founded.measurement
+            beyond = next(measure for measure in measures if measure.part == IN_ROADWAY_FILL)
+            displaced_m3[panel.slices[0] : panel.slices[-1]] += beyond.quantity[row] / (len(panel.slices) - 1)
+    return displaced_m3

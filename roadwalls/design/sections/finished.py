@@ -1,0 +1,148 @@
+"""The finished road, from which a cross-section can be cut at any slice.
+
+Earthwork, slips, slope protection and the drawings all take their sections from here, so they cannot disagree.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwalls.common.arrays import Array
+from roadwalls.common.frozen import EMPTY_MAP, freeze_map
+from roadwalls.design.sections.ground import half_offsets_m, sample_halves_m
+from roadwalls.design.sections.half import HalfSections, NaturalHalves, SideSlopes, shape_halves, side_slopes
+from roadwalls.design.sections.walls import number_main_panels, wall_room
+from roadwalls.results.corridor import Corridor, Side
+from roadwalls.results.cuts import CutSlopes
+from roadwalls.results.panel import Panel
+from roadwalls.results.stations import SideGround
+from roadwalls.results.surroundings import Surroundings
+from roadwalls.site.road.formation import SIDES
+from roadwalls.site.terrain.surface import Terrain
+
+# The natural ground of one side's half-sections at some slices.
+HalfGround = Callable[[Side, Array], Array]
+
+
+class FinishedSections(NamedTuple):
+    """Whole cross-sections at some slices. Points are (offset, level), with offsets positive to the right."""
+
+    halves: Mapping[str, HalfSections]  # by side
+    panels: Mapping[str, Sequence[Panel | None]]  # by side, the main wall at each slice
+
+    def surface_m(self, offsets_m: Array, natural_m: Array) -> Array:
+        """The finished levels at (sections, any offsets), given the natural ones there. Walls' bodies are not in it."""
+        levels_m = natural_m.copy()
+        for side, half in self.halves.items():
+            half.lay_surface(SIDES[side] * offsets_m, levels_m)
+        return levels_m
+
+    def ground_line(self, row: int) -> Array:
+        left, right = self.halves["left"].natural, self.halves["right"].natural
+        to_left = np.column_stack([-left.out_m[row], left.ground_m[row]])
+        to_right = np.column_stack([right.out_m[row], right.ground_m[row]])
+        return np.concatenate([np.flipud(to_left[1:]), to_right])
+
+    def road_line(self, row: int) -> Array:
+        """The left edge, the centreline and the right edge."""
+        left, right = self.halves["left"].natural, self.halves["right"].natural
+        return np.array(
+            [
+                (-left.edge_m.item(row), left.formation_m.item(row)),
+                (0, right.centre_m.item(row)),
+                (right.edge_m.item(row), right.formation_m.item(row)),
+            ]
+        )
+
+    def slope_lines(self, row: int) -> list[Array]:
+        """Verges, and cut and fill slopes."""
+        return [line * [SIDES[side], 1] for side, half in self.halves.items() for line in half.slope_lines(row)]
+
+
+@dataclass(frozen=True, eq=False)
+class FinishedRoad:
+    corridor: Corridor
+    panels: Sequence[Panel]
+    main_panel_numbers: Mapping[str, Array]  # by side and segment, as `number_main_panels` gives them
+    half_ground_m: HalfGround
+    cut_slopes: Mapping[str, CutSlopes]  # by side, where slopes are checked
+
+    def main_panels(self, side: Side, slices: Array) -> list[Panel | None]:
+        """At a joint a slice goes with the panel ahead; at a wall's end, with its last; and in a cut, with the cut's."""
+        by_segment = self.main_panel_numbers[side.name]
+        ahead = by_segment[np.minimum(slices, len(by_segment) - 1)]
+        behind = by_segment[np.maximum(slices - 1, 0)]
+        numbers = np.where(ahead >= 0, ahead, behind)
+        if cuts := self.cut_slopes.get(side.name):
+            for row in np.flatnonzero(cuts.is_checked[slices] & (behind >= 0) & (numbers != behind)).tolist():
+                if self.panels[behind[row]].cut and not self.panels[ahead[row]].cut:
+                    numbers[row] = behind[row]
+        return [self.panels[number] if number >= 0 else None for number in numbers.tolist()]
+
+    def natural_halves(self, side: Side, slices: Array) -> NaturalHalves:
+        return NaturalHalves(
+            out_m=half_offsets_m(side, slices),
+            ground_m=self.half_ground_m(side, slices),
+            centre_m=self.corridor.level_m[slices, None],
+            formation_m=side.formation_m[slices, None],
+        )
+
+    def cut_halves(
+        self, side: Side, slices: Array, panels: Sequence[Panel | None] | None = None
+    ) -> HalfSections:
+        """`panels`, one for each slice, stand in for the road's own."""
+        panels = self.main_panels(side, slices) if panels is None else panels
+        by_stretch = np.array([side_slopes(stretch) for stretch in side.stretches])
+        slopes = SideSlopes(*by_stretch[side.stretch_index_at(slices)].T[..., None])
+        if cuts := self.cut_slopes.get(side.name):
+            chosen = np.array([cuts.soil_slope[slices], cuts.rock_slope[slices]])
+            for row, panel in enumerate(panels):
+                if panel and panel.cut:
+                    chosen[:, row] = panel.cut.treatment.soil_slope, panel.cut.treatment.rock_slope
+            rises = 1 / chosen[..., None]
+            soil_rise, rock_rise = np.where(np.isnan(rises), [slopes.soil_rise, slopes.rock_rise], rises)
+            slopes = slopes._replace(soil_rise=soil_rise, rock_rise=rock_rise)
+        return shape_halves(self.natural_halves(side, slices), slopes, wall_room(side, slices, panels))
+
+    def cut_sections(self, slices: Array, preferred: Sequence[Sequence[Panel]]) -> FinishedSections:
+        """Each slice has a list of panels to be shown in place of the road's own: at a joint, or on trial."""
+        panels = {name: self.main_panels(side, slices) for name, side in self.corridor.sides.items()}
+        for row, wanted in enumerate(preferred):
+            for panel in wanted:
+                if panel.is_main:
+                    panels[panel.side][row] = panel
+        halves = {
+            name: self.cut_halves(side, slices, panels[name]) for name, side in self.corridor.sides.items()
+        }
+        return FinishedSections(halves, panels)
+
+
+def finish_road(
+    corridor: Corridor,
+    terrain: Terrain,
+    panels: Sequence[Panel],
+    cut_slopes: Mapping[str, CutSlopes] = EMPTY_MAP,
+) -> FinishedRoad:
+    """While planning: the ground is sampled as it is needed."""
+    numbers = freeze_map({side: number_main_panels(corridor, panels, side) for side in corridor.sides})
+    return FinishedRoad(corridor, panels, numbers, partial(sample_halves_m, corridor, terrain), cut_slopes)
+
+
+def held_ground(
+    corridor: Corridor, ground: Mapping[str, SideGround], surroundings: Surroundings | None = None
+) -> HalfGround:
+    """Ground that has been sampled already: at the stations, and wherever the surroundings hold it."""
+
+    def half_ground_m(side: Side, slices: Array) -> Array:
+        rows = np.searchsorted(corridor.stations, slices)
+        if (corridor.stations[rows] == slices).all():
+            return ground[side.name].at_stations_m[rows]
+        assert surroundings is not None, "this plan was made for outputs that draw nothing"
+        rows = np.searchsorted(surroundings.section_slices, slices)
+        assert (surroundings.section_slices[rows] == slices).all(), "the plan holds no ground here"
+        return surroundings.half_sections_m[side.name][rows]
+
+    return half_ground_m

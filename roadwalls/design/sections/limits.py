@@ -1,0 +1,191 @@
+"""The top of each cut, the toe of each fill, and the furthest that walls, placed works, culverts and ties reach."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from roadwalls.common.arrays import Array, batches
+from roadwalls.common.frozen import FrozenMap
+from roadwalls.design.sections.finished import FinishedRoad
+from roadwalls.design.sections.ground import sample_halves_m
+from roadwalls.results.corridor import Corridor, Side
+from roadwalls.results.cuts import CutSpan
+from roadwalls.results.drainage import PlacedCulvert
+from roadwalls.results.limits import Gap, SideLimits
+from roadwalls.results.panel import Panel
+from roadwalls.results.stations import SideGround
+from roadwalls.site.terrain.surface import Terrain
+
+_AT_ONCE = 1024
+_GAPS = {"unsolved": Gap.UNSOLVED, "no_data": Gap.NO_DATA}
+
+
+def find_limits(
+    road: FinishedRoad,
+    terrain: Terrain,
+    ground: Mapping[str, SideGround],
+    spans: Sequence[CutSpan],
+    culverts: Sequence[PlacedCulvert],
+) -> Mapping[str, SideLimits]:
+    corridor = road.corridor
+
+    def half_ground_m(side: Side, slices: Array) -> Array:
+        """The stations' ground is held already. Only a joint between them needs the terrain."""
+        rows = np.searchsorted(corridor.stations, slices)
+        ground_m, between = ground[side.name].at_stations_m[rows], corridor.stations[rows] != slices
+        ground_m[between] = sample_halves_m(corridor, terrain, side, slices[between])
+        return ground_m
+
+    anywhere = replace(road, half_ground_m=half_ground_m)
+    return FrozenMap(
+        {
+            name: _side_limits(anywhere, side, ground[name], spans, culverts)
+            for name, side in corridor.sides.items()
+        }
+    )
+
+
+def _side_limits(
+    road: FinishedRoad,
+    side: Side,
+    ground: SideGround,
+    spans: Sequence[CutSpan],
+    culverts: Sequence[PlacedCulvert],
+) -> SideLimits:
+    panels = [panel for panel in road.panels if panel.side == side.name]
+    own_spans = [span for span in spans if span.side == side.name]
+    slope_m, gap = _slopes(road, side, ground)
+    for span in own_spans:
+        if span.is_designed:
+            _follow_crest(side, span, slope_m, gap)
+    not_designed: list[CutSpan | Panel] = [
+        *(span for span in own_spans if not span.is_designed),
+        *(panel for panel in panels if not panel.billed),
+    ]
+    for each in not_designed:
+        segments = slice(each.slices[0], each.slices[-1])
+        gap[segments] = _GAPS[each.status]
+        if isinstance(each, CutSpan) or each.is_main:
+            slope_m[segments] = 0
+    works_m = np.abs(slope_m)
+    for part in batches(len(road.panels), _AT_ONCE):
+        _widen_to_works(side, road.panels[part], works_m)
+    for culvert in culverts:
+        _widen_to_culvert(road.corridor, side, culvert, works_m)
+    return SideLimits(slope_m, works_m, _ties_m(road.corridor, side, road.panels), gap)
+
+
+def _slopes(road: FinishedRoad, side: Side, ground: SideGround) -> tuple[Array, Array]:
+    """Each slope is cut at the stations and the joints, and its end runs straight from one to the next."""
+    corridor, numbers = road.corridor, road.main_panel_numbers[side.name]
+    changes = 1 + np.flatnonzero(np.diff(numbers) | np.diff(side.stretch_index))
+    breaks = np.union1d(corridor.stations, changes)
+    ends, bay_numbers = np.column_stack([breaks[:-1], breaks[1:]]), numbers[breaks[:-1]]
+
+    # A wall that holds fill leaves no slope, and most of a valley side is so. The last entry is for no panel.
+    holds_fill = np.array([*(panel.role != "breast" for panel in road.panels), False])[bay_numbers]
+    in_fill = ~(ground.at_wall_line_m[ends] > side.formation_m[ends]).any(axis=1)
+    sloped = ~(holds_fill & in_fill)
+    measured = side.by_segment([stretch.has_earthwork for stretch in side.stretches])[breaks[:-1]]
+    wanted = sloped & measured
+
+    reach_m, gaps = np.zeros(ends.shape, np.float32), np.zeros(ends.shape, np.int8)
+    gaps[sloped & ~measured] = Gap.NO_EARTHWORK
+    if wanted.any():
+        reach_m[wanted], gaps[wanted] = _cut_bays(road, side, ends[wanted], bay_numbers[wanted])
+    gap = gaps.max(axis=1)
+    reach_m[gap != Gap.NONE] = 0
+
+    bay = np.repeat(np.arange(len(ends)), np.diff(breaks))
+    start_m, stop_m = corridor.distance_m[ends].T
+    rate = (reach_m[:, 1] - reach_m[:, 0]) / (stop_m - start_m)
+    slope_m = np.empty((len(bay), 2), np.float32)
+    for end, distance_m in enumerate((corridor.distance_m[:-1], corridor.distance_m[1:])):
+        slope_m[:, end] = reach_m[bay, 0] + rate[bay] * (distance_m - start_m[bay])
+    return slope_m, gap[bay]
+
+
+def _cut_bays(road: FinishedRoad, side: Side, ends: Array, numbers: Array) -> tuple[Array, Array]:
+    """The slope's reach, and its Gap, at both ends of each bay, with the bay's own panel standing there."""
+    slices, numbers = ends.ravel(), numbers.repeat(2)
+    is_new = np.append(True, (np.diff(slices) != 0) | (np.diff(numbers) != 0))
+    slices, numbers = slices[is_new], numbers[is_new]
+
+    def cut(part: slice) -> tuple[Array, Array]:
+        panels = [road.panels[number] if number >= 0 else None for number in numbers[part].tolist()]
+        half = road.cut_halves(side, slices[part], panels)
+        wall_m, in_cut = half.natural.wall_line_m, half.in_cut
+        reach_m = np.where(in_cut, half.cut.end_m - wall_m, np.minimum(wall_m - half.fill.end_m, 0))
+        unknown = half.lacks_ground | np.isnan(half.natural.cut_at_wall_line_m) | np.isnan(reach_m)
+        gap = np.select([unknown, in_cut & half.cut_is_closed], [Gap.NO_DATA, Gap.OPEN_CUT], Gap.NONE)
+        return reach_m[:, 0], gap[:, 0]
+
+    parts = [cut(part) for part in batches(len(slices), _AT_ONCE)]
+    reach_m, gap = (np.concatenate(each)[np.cumsum(is_new) - 1].reshape(-1, 2) for each in zip(*parts))
+    return reach_m, gap
+
+
+def _follow_crest(side: Side, span: CutSpan, slope_m: Array, gap: Array) -> None:
+    """A cut whose slips were searched has its crest at every slice."""
+    first, last = span.slices[0], span.slices[-1]
+    crest_m = np.linalg.norm(span.crest_xy - side.wall_xy[first : last + 1], axis=1)
+    pairs_m = np.column_stack([crest_m[:-1], crest_m[1:]])
+    in_cut = pairs_m.any(axis=1)
+    slope_m[first:last][in_cut] = pairs_m[in_cut]
+    gap[first:last][in_cut] = Gap.NONE
+
+
+def _edges(side: Side, panels: Sequence[Panel]) -> Iterator[tuple[range, Array]]:
+    """The lines in plan that may be outermost on this side, each with its slices."""
+    for panel in panels:
+        if panel.end_return:  # it runs in from the wall line, under the road
+            continue
+        own = panel.side == side.name
+        if wall := panel.founded:
+            if own:
+                yield panel.slices, wall.toe_line.xy
+            # A retaining wall's heel is under the road, unless its base is wide enough to cross it.
+            if (own and panel.role != "retaining") or wall.design.base_width_m > side.wall_m[
+                panel.slices.start
+            ]:
+                yield panel.slices, wall.heel_line.xy
+        elif own and panel.protection:
+            yield panel.slices, panel.protection.far_line.xy
+
+
+def _widen_to_works(side: Side, panels: Sequence[Panel], works_m: Array) -> None:
+    if not (edges := list(_edges(side, panels))):
+        return
+    firsts, counts = np.array([(slices.start, len(slices)) for slices, _ in edges]).T
+    stops = np.cumsum(counts)
+    slices = np.arange(stops[-1]) + np.repeat(firsts - stops + counts, counts)
+    xy = np.concatenate([line for _, line in edges])
+    out_m = ((xy - side.wall_xy[slices]) * side.outward[slices]).sum(axis=1)
+    starts = np.delete(np.arange(stops[-1]), stops - 1)  # a line's last point starts no segment
+    np.fmax.at(works_m, slices[starts], np.column_stack([out_m[starts], out_m[starts + 1]]).astype(np.float32))
+
+
+def _widen_to_culvert(corridor: Corridor, side: Side, culvert: PlacedCulvert, works_m: Array) -> None:
+    """Its outfall and any channel are not designed, and so take no land."""
+    from_m, to_m = culvert.distance_m - culvert.width_m / 2, culvert.distance_m + culvert.width_m / 2
+    segments = np.flatnonzero((corridor.distance_m[1:] > from_m) & (corridor.distance_m[:-1] < to_m))
+    at = segments[len(segments) // 2]
+    out_m = ((np.array(culvert.ends_xy) - side.wall_xy[at]) @ side.outward[at]).max()
+    works_m[segments] = np.maximum(works_m[segments], out_m)
+
+
+def _ties_m(corridor: Corridor, side: Side, panels: Sequence[Panel]) -> Array:
+    """A valley wall's ties run under the road, and may come out past its other side."""
+    ties_m = np.zeros(corridor.last_slice, np.float32)
+    for panel in panels:
+        if (ties := panel.nailed or panel.ties) and len(ties.heads):
+            own = slice(panel.slices.start, panel.slices.stop)
+            ahead = side.outward[own, ::-1] * (1, -1)
+            # Each tie is measured in the cross-section that is nearest to its head.
+            along_m = ((ties.heads[:, None, :2] - corridor.xy[own]) * ahead).sum(axis=2)
+            at = own.start + np.abs(along_m).argmin(axis=1)
+            reach_m = ((ties.tips[:, :2] - side.wall_xy[at]) * side.outward[at]).sum(axis=1).max()
+            segments = slice(own.start, own.stop - 1)
+            ties_m[segments] = np.maximum(ties_m[segments], reach_m)
+    return ties_m

@@ -1,0 +1,116 @@
+"""Which main wall stands at a slice, and the room that it takes in a half-section."""
+
+import math
+from collections.abc import Sequence
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwalls.common.arrays import Array, Values
+from roadwalls.results.corridor import Corridor, Side
+from roadwalls.results.panel import Panel, wall_of
+
+
+class WallsInPlace(NamedTuple):
+    """A value for each of some slices of one side. NaN where no wall is designed."""
+
+    height_m: Array
+    depth_m: Array  # of ground over the toe
+    toe_level_m: Array
+    toe_offset_m: Array
+
+
+class WallRoom(NamedTuple):
+    """What walls change in half-sections. Arrays are (..., 1), and distances are out from the centreline."""
+
+    holds_fill: Array  # so that no fill slope runs out past it
+    cut_from_m: Array  # where the cut starts: the wall line, or the back of a breast wall's top
+    cut_level_m: Array
+    trench_from_m: Array  # its own excavation lies between these; both are 0 with no wall
+    trench_to_m: Array
+    heel_m: Values = np.inf  # of a retaining wall, where roadway fill ends
+
+
+class NearestWorks(NamedTuple):
+    """By slice, how near the centreline one side's main walls come: negative once past it."""
+
+    base_m: Array
+    trench_m: Array
+
+
+def nearest_works(corridor: Corridor, panels: Sequence[Panel], side: str) -> NearestWorks:
+    nearest = NearestWorks(*np.full((2, len(corridor.xy)), np.inf))
+    walled = [panel for panel in panels if panel.side == side and panel.founded and panel.is_main]
+    if walled:
+        slices = np.fromiter(chain.from_iterable(panel.slices for panel in walled), np.intp)
+        toe_m = np.abs(np.concatenate([wall_of(panel).toe_offset_m for panel in walled]))
+        # A breast wall's base runs away from the road.
+        toward_road = np.array([panel.role != "breast" for panel in walled])
+        designs = [wall_of(panel).design for panel in walled]
+        widths_m = np.array([(each.base_width_m, each.trench_m[1]) for each in designs]).T * toward_road
+        for nearest_m, width_m in zip(nearest, widths_m):
+            np.minimum.at(
+                nearest_m, slices, toe_m - np.repeat(width_m, [len(panel.slices) for panel in walled])
+            )
+    return nearest
+
+
+def number_main_panels(corridor: Corridor, panels: Sequence[Panel], side: str) -> Array:
+    """For each segment, the place in `panels` of the main wall's panel there, or -1."""
+    numbers = np.full(corridor.last_slice, -1)
+    for number, panel in enumerate(panels):
+        if panel.side == side and panel.is_main:
+            numbers[panel.slices[0] : panel.slices[-1]] = number
+    return numbers
+
+
+def walls_in_place(side: Side, slices: Array, panels: Sequence[Panel | None]) -> WallsInPlace:
+    """`panels` has one for each slice."""
+    table = np.full((len(slices), len(WallsInPlace._fields)), np.nan)
+    for row, (at, panel) in enumerate(zip(slices.tolist(), panels)):
+        if panel and (wall := panel.founded):
+            own = at - panel.slices.start
+            table[row] = wall.height_at_m(own), wall.depth_m[own], wall.toe_level_m, wall.toe_offset_m[own]
+        elif panel and (face := panel.nailed):
+            own = at - panel.slices.start
+            table[row] = face.heights_m[own], 0, face.foot_line.levels_m[own], side.sign * side.wall_m[at]
+    return WallsInPlace(*table.T)
+
+
+def wall_room(side: Side, slices: Array, panels: Sequence[Panel | None]) -> WallRoom:
+    """`panels` has one for each slice. One that is not designed still holds the fill, but takes no room."""
+    cut_from_m, cut_level_m = side.wall_m[slices], side.formation_m[slices]
+    trench_from_m, trench_to_m = np.zeros((2, len(slices)))
+    heel_m = np.full(len(slices), np.inf)
+    for row, (at, panel) in enumerate(zip(slices.tolist(), panels)):
+        if not (panel and (wall := panel.founded)):
+            continue
+        own = at - panel.slices.start
+        toe_offset_m = wall.toe_offset_m.item(own)
+        toe_m = abs(toe_offset_m)
+        in_front_m, behind_m = wall.design.trench_m
+        if panel.role == "breast":
+            top = wall.top_line
+            back_m = (
+                math.dist(top.xy[own].tolist(), wall.toe_line.xy[own].tolist())
+                + wall.design.dims["top_width_m"]
+            )
+            cut_from_m[row] = abs(toe_offset_m + wall.inward * back_m)
+            cut_level_m[row] = top.levels_m[own]
+            trench_from_m[row] = toe_m  # the working space in front lies under the drain
+            trench_to_m[row] = toe_m + behind_m
+        else:
+            trench_from_m[row] = toe_m - behind_m
+            trench_to_m[row] = toe_m + in_front_m
+            heel_m[row] = toe_m - wall.design.base_width_m
+    return WallRoom(
+        holds_fill=np.array(
+            [panel is not None and bool(panel.founded or not panel.cut) for panel in panels], dtype=bool
+        )[:, None],
+        cut_from_m=cut_from_m[:, None],
+        cut_level_m=cut_level_m[:, None],
+        trench_from_m=trench_from_m[:, None],
+        trench_to_m=trench_to_m[:, None],
+        heel_m=heel_m[:, None],
+    )

@@ -1,0 +1,172 @@
+"""Every cut of a road, treated and named."""
+
+import contextlib
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import islice, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwalls.common.arrays import Array
+from roadwalls.common.frozen import EMPTY_MAP, FrozenMap
+from roadwalls.common.progress import Progress
+from roadwalls.common.workers import SharedJobs
+from roadwalls.design.basis import DesignBasis
+from roadwalls.design.cache import Memory
+from roadwalls.design.layout.founding_levels.hill_side import MENDING_ROUNDS, mend_spans
+from roadwalls.design.layout.review import Note
+from roadwalls.design.slopes.cuts.building import TreatedSpan, build_cuts
+from roadwalls.design.slopes.cuts.choosing import choose_treatments
+from roadwalls.design.slopes.cuts.finding import (
+    CutBatch,
+    CutDepths,
+    find_cuts,
+    sound_depths,
+    span_key,
+    with_spans,
+)
+from roadwalls.design.slopes.cuts.reviewing import note_steps
+from roadwalls.design.slopes.cuts.trials import Trials
+from roadwalls.results.corridor import Corridor, Side, Stretch
+from roadwalls.results.cuts import Cut, CutSlopes, CutSpan
+from roadwalls.results.panel import Panel
+
+_PREFIXES = {"breast": "B", "nailed": "N"}
+_LEFT_OUT_PREFIX = "U"
+
+
+class TreatedCuts(NamedTuple):
+    panels: Sequence[Panel] = ()
+    spans: Sequence[CutSpan] = ()
+    slopes: Mapping[str, CutSlopes] = EMPTY_MAP  # by side
+
+
+@contextlib.contextmanager
+def begin_cuts(basis: DesignBasis, needs: Mapping[str, Array]) -> Iterator[Callable[[Progress], TreatedCuts]]:
+    """Workers start on the cuts. The function that this gives finishes them. `needs` is by side and segment."""
+    sides = {name: basis.corridor.sides[name] for name in needs}
+    depths = {name: sound_depths(basis, side) for name, side in sides.items()}
+    found = [cuts for name, side in sides.items() for cuts in find_cuts(basis, side, needs[name], depths[name])]
+    found.sort(key=lambda cuts: -len(cuts.sections))  # so that no long batch is left for last
+    works = [partial(_treat_unbroken_cuts, number=number) for number in range(len(found))]
+
+    def finish(progress: Progress) -> TreatedCuts:
+        by_side: dict[str, list[TreatedSpan]] = {name: [] for name in sides}
+        for cuts, treated in zip(found, jobs.finish(partial(progress, "Designing the cuts"))):
+            # A worker's spans hold a copy of their stretch.
+            own = (each._replace(span=_in_stretch(each.span, cuts.stretch)) for each in treated)
+            by_side[cuts.batch.side.name] += own
+        return _join_up(basis, by_side, depths)
+
+    with SharedJobs(found, works, most_workers=basis.most_copies) as jobs:
+        yield finish
+
+
+def _in_stretch(span: CutSpan, stretch: Stretch) -> CutSpan:
+    return span if span.stretch is stretch else replace(span, stretch=stretch)
+
+
+def _join_up(
+    basis: DesignBasis, by_side: Mapping[str, list[TreatedSpan]], depths: Mapping[str, CutDepths]
+) -> TreatedCuts:
+    treated: list[TreatedSpan] = []
+    slopes = {}
+    for name, own in by_side.items():
+        side = basis.corridor.sides[name]
+        own.sort(key=lambda each: each.span.slices.start)
+        for number, note in note_steps(basis.terrain, side, [span for span, _ in own]).items():
+            own[number] = own[number]._replace(span=_add_note(own[number].span, note))
+        treated += _name_panels(own, name)
+        slopes[name] = _slopes_by_slice(side, depths[name], [each.span for each in own])
+    return TreatedCuts(
+        [panel for _, panel in treated if panel], [span for span, _ in treated], FrozenMap(slopes)
+    )
+
+
+def _treat_batch(cuts: CutBatch) -> list[TreatedSpan]:
+    trials = Trials(cuts)
+    return list(build_cuts(trials, choose_treatments(trials)))
+
+
+def _treat_unbroken_cuts(found: Sequence[CutBatch], number: int) -> list[TreatedSpan]:
+    cuts = found[number]
+    first, last = cuts.batch.ends
+    edges = [0, *(np.flatnonzero(first[1:] != last[:-1]) + 1).tolist(), len(first)]
+    unbroken = [range(start, stop) for start, stop in pairwise(edges)]
+
+    def key(memory: Memory, rows: range) -> Hashable:
+        return "cut", *(span_key(memory, cuts, row) for row in rows)
+
+    by_cut = cuts.batch.basis.design_once(unbroken, partial(_treat_within_steps, cuts), key)
+    return [each for treated in by_cut for each in treated]
+
+
+def _treat_within_steps(cuts: CutBatch, unbroken: Sequence[range]) -> Iterator[list[TreatedSpan]]:
+    """Each unbroken cut is treated again wherever the toes of its breast walls step too far."""
+    corridor, side = cuts.batch.basis.corridor, cuts.batch.side
+    by_cut = [[cuts.batch.spans[row] for row in rows] for rows in unbroken]
+    whole = iter(_treat_batch(with_spans(cuts, [span for spans in by_cut for span in spans])))
+    for spans in by_cut:
+        own = list(islice(whole, len(spans)))
+        for _ in range(MENDING_ROUNDS):
+            mended = mend_spans(corridor, side, spans, [panel for _, panel in own if panel])
+            if mended == spans:
+                break
+            again = _treat_batch(with_spans(cuts, mended))
+            # A step for review is better than a cut that nothing holds.
+            if _left_out_m(again) > _left_out_m(own) + 1e-6:
+                break
+            spans, own = mended, again
+        yield own
+
+
+def _left_out_m(treated: Sequence[TreatedSpan]) -> float:
+    return sum(span.length_m for span, _ in treated if not span.is_designed)
+
+
+def _add_note(span: CutSpan, note: Note) -> CutSpan:
+    status = "review" if note.review and span.is_designed else span.status
+    return replace(span, status=status, notes=(*span.notes, note.text))
+
+
+def _name_panels(treated: Sequence[TreatedSpan], side: str) -> Iterator[TreatedSpan]:
+    """Neighbours of one kind are one wall."""
+    walls: dict[str, int] = {}
+    behind, number = ("", -1), 0
+    for span, panel in treated:
+        if panel:
+            prefix = (_PREFIXES[span.treatment.kind] if panel.billed else _LEFT_OUT_PREFIX) + side[0].upper()
+            number = number + 1 if behind == (prefix, span.slices.start) else 1
+            walls[prefix] = walls.get(prefix, 0) + (number == 1)
+            behind, wall = (prefix, span.slices[-1]), f"{prefix}{walls[prefix]}"
+            span = replace(
+                span, sections=tuple(replace(cut, panel=f"{wall}-{number}") for cut in span.sections)
+            )
+            panel = replace(
+                panel, wall=wall, panel=f"{wall}-{number}", status=span.status, notes=span.notes, cut=span
+            )
+        yield TreatedSpan(span, panel)
+
+
+def _slopes_by_slice(side: Side, depths: CutDepths, spans: Sequence[CutSpan]) -> CutSlopes:
+    soil_slope, rock_slope = np.full((2, len(depths.depth_m)), np.nan)
+    for span in spans:
+        soil_slope[span.slices], rock_slope[span.slices] = span.treatment.soil_slope, span.treatment.rock_slope
+    soil_slope[~depths.is_checked] = np.nan
+    trimmed = np.flatnonzero(depths.is_trimmed)
+    steepest = np.array([stretch.settings.earthwork.rock_cut_slope for stretch in side.stretches])
+    soil_slope[trimmed] = steepest[side.stretch_index_at(trimmed)]
+    return CutSlopes(soil_slope, rock_slope, depths.is_checked)
+
+
+def cuts_at_stations(corridor: Corridor, spans: Sequence[CutSpan]) -> tuple[Cut, ...]:
+    """In order of chainage. At a joint a station goes with the span ahead, unless only the one behind has a panel."""
+    stations = set(corridor.stations.tolist())
+    found: dict[tuple[int, str], Cut] = {}
+    for cut in (cut for span in spans for cut in span.sections if cut.at in stations):
+        behind = found.get((cut.at, cut.side))
+        if cut.panel or not (behind and behind.panel):
+            found[cut.at, cut.side] = cut
+    return tuple(found[key] for key in sorted(found))

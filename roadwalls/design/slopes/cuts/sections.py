@@ -1,0 +1,180 @@
+"""Cross-sections of treated cuts, ready for the search for slips.
+
+x runs out from the wall line, and z up from the formation.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from roadwalls.common.arrays import Array, along_rows, steps
+from roadwalls.design.layout.batches import Batch
+from roadwalls.design.sections.ground import OUTER_M
+from roadwalls.design.slopes.cuts.faces import Faces
+from roadwalls.design.slopes.layers import (
+    LEAST_REACH_M,
+    Hillside,
+    backfill_to_top,
+    founded_above_rock,
+    lay_cells,
+    layer_ground,
+    layer_walls,
+    water_table_m,
+)
+from roadwalls.design.slopes.searching import Family, with_rockhead
+from roadwalls.mechanics.nails import NailRows
+from roadwalls.mechanics.slips.search import Limits
+from roadwalls.results.panel import Panel, wall_of
+from roadwalls.results.wall import WallSection
+from roadwalls.walls.nailing import (
+    ALONG_NAIL_STEP_M,
+    allowable_strengths,
+    along_dip_m,
+    enters_rock_m,
+    head_heights_m,
+)
+from roadwalls.walls.types.breast import BREAST
+
+IN_FRONT_M = 2.0  # of the foot, where a slip may come out
+# The places that a search must try: up the face, and then beyond the crest, as shares of each.
+_EXITS_UP_THE_FACE = np.linspace(0, 1, 6)
+_ENTRIES_BEYOND = np.array([0, 0.06, 0.14, 0.25, 0.4, 0.57, 0.77, 1])
+_LOWEST_ENTRY = 0.3
+_HEADS_TRIED = np.linspace(1, 0, 4)  # as shares of the way down the rows
+
+
+class CutSections:
+    """Some slices of one side, each with a face."""
+
+    def __init__(self, batch: Batch, at: Array, faces: Faces) -> None:
+        self._batch, self._at, self._faces = batch, at, faces
+        last_m = faces.crest_m + np.maximum(2 * faces.height_m, LEAST_REACH_M)
+        first_m = np.full(len(at), -IN_FRONT_M)
+        cell_m, x_m = lay_cells(first_m, last_m)
+        natural_m = self._natural_m(x_m)
+        known_m = np.where(np.isnan(natural_m), x_m - 2 * cell_m[:, None], np.inf).min(axis=1)
+        self.is_cut_short = known_m < last_m
+        # Slips beyond the crest cannot be judged on less ground than the cut is high.
+        self.lacks_ground = faces.lacks_ground | (known_m < faces.crest_m + faces.height_m)
+        self._last_m = np.clip(known_m, faces.crest_m, last_m)
+
+        natural_m, settings = np.nan_to_num(natural_m), batch.settings
+        # With no wall of its own, a cut takes its water from the top of the project's breast wall.
+        from_top_m = np.full(len(at), settings.breast.rise_m - (settings.ground.water_depth_m or 0))
+        water_m = water_table_m(natural_m, batch.side.formation_m[at], from_top_m, batch.conditions)
+        self._hill = Hillside(
+            first_m, cell_m, x_m, natural_m, water_m, batch.conditions, settings.cut.min_depth_m
+        )
+
+    def _natural_m(self, x_m: Array) -> Array:
+        side, at = self._batch.side, self._at
+        return (
+            self._batch.basis.terrain.across_m(side.wall_xy[at], side.outward[at], x_m)
+            - side.formation_m[at, None]
+        )
+
+    @property
+    def cell_m(self) -> Array:
+        return self._hill.cell_m
+
+    @cached_property
+    def _finished_m(self) -> Array:
+        """From the foot of the face out. In front of that it is level."""
+        faces, x_m, natural_m = self._faces, self._hill.x_m, self._hill.natural_m
+        face_m = along_rows(np.nan_to_num(faces.levels_m), np.interp(x_m, OUTER_M, np.arange(len(OUTER_M))))
+        cut_m = np.where(x_m < faces.crest_m[:, None], np.minimum(face_m, natural_m), natural_m)
+        return np.where(x_m < faces.foot_m[:, None], faces.foot_z_m[:, None], cut_m)
+
+    def _limits(self, lowest_m: Array, foot_m: Array) -> Limits:
+        crest_m = self._faces.crest_m
+        exit_m = np.column_stack([lowest_m, foot_m[:, None] + (crest_m - foot_m)[:, None] * _EXITS_UP_THE_FACE])
+        beyond_m = crest_m[:, None] + (self._last_m - crest_m)[:, None] * _ENTRIES_BEYOND
+        return Limits(exit_m, np.column_stack([foot_m + (crest_m - foot_m) * _LOWEST_ENTRY, beyond_m]))
+
+    def untouched(self) -> list[Family]:
+        hill = self._hill
+        limits = self._limits(hill.first_m, np.zeros_like(hill.first_m))
+        return with_rockhead(layer_ground(hill, hill.natural_m), limits, hill.conditions)
+
+    def open_face(self) -> list[Family]:
+        """Slips of a plain cut, or those that come out above a breast wall."""
+        hill, faces = self._hill, self._faces
+        foot = np.column_stack([faces.foot_m, faces.foot_z_m])
+        surface_m = backfill_to_top(hill.x_m, self._finished_m, foot, faces.foot_m)
+        limits = self._limits(np.where(faces.foot_z_m > 0, faces.foot_m, hill.first_m), faces.foot_m)
+        return with_rockhead(layer_ground(hill, surface_m), limits, hill.conditions)
+
+    def beneath_walls(self, panels: Sequence[Panel]) -> list[Family]:
+        """`panels` has the breast wall at each slice."""
+        hill, walls = self._hill, self._wall_sections(panels)
+        finished_m = np.where(hill.x_m < self._faces.foot_m[:, None], 0, self._finished_m)
+        gamma_kn_m3 = np.full(len(panels), BREAST.gamma_kn_m3(hill.conditions))
+        behind_m = walls.heel[:, 0] + hill.cell_m
+        limits = Limits(
+            exit_m=np.column_stack([hill.first_m, -hill.cell_m]),
+            entry_m=np.column_stack([behind_m, np.maximum(self._last_m, behind_m)]),
+            beneath=np.stack([walls.toe, walls.heel], axis=1),
+        )
+        built = layer_walls(hill, finished_m, walls, gamma_kn_m3)
+        return with_rockhead(built, limits, hill.conditions, founded_above_rock(hill, walls))
+
+    def _wall_sections(self, panels: Sequence[Panel]) -> WallSection:
+        walls = [wall_of(panel) for panel in panels]
+        sizes = ("toe_m", "footing_m", "batter", "lower_batter", "top_width_m", "base_width_m", "heel_drop_m")
+        dims = {name: np.array([wall.design.dims[name] for wall in walls]) for name in sizes}
+        toe_z_m = np.array([wall.toe_level_m for wall in walls]) - self._batch.side.formation_m[self._at]
+        shape = BREAST.shape(dims, self._faces.foot_z_m - toe_z_m)
+        toe = np.column_stack([np.zeros(len(walls)), toe_z_m])
+        return WallSection(shape.outline + toe[:, None], toe, shape.heel + toe, shape.back_top + toe)
+
+    @cached_property
+    def _holes(self) -> tuple[Array, Array, Array]:
+        """(sections, rows): the height of each head, where its hole enters rock, and how far it stays in known ground."""
+        rules, conditions = self._batch.settings.nails, self._batch.conditions
+        head_z_m = head_heights_m(self._faces.height_m, rules)
+        along_m = steps(0, rules.max_length_m + ALONG_NAIL_STEP_M, ALONG_NAIL_STEP_M)
+        in_m, down_m = along_dip_m(along_m, rules.dip_deg)
+        x_m = np.nan_to_num(head_z_m)[..., None] * rules.face_slope + in_m
+        profile_m = self._natural_m(ALONG_NAIL_STEP_M * np.arange(x_m.max() / ALONG_NAIL_STEP_M + 2))
+        ground_m = along_rows(profile_m, x_m.reshape(len(x_m), -1) / ALONG_NAIL_STEP_M).reshape(x_m.shape)
+        cover_m = ground_m - (head_z_m[..., None] - down_m)
+        is_out = ~(cover_m > 0) & (along_m > 0) & ~np.isnan(head_z_m)[..., None]
+        rock_from_m = enters_rock_m(along_m, cover_m, conditions)
+        return head_z_m, rock_from_m, np.where(is_out, along_m, np.inf).min(axis=-1)
+
+    @property
+    def longest_nail_m(self) -> Array:
+        """A nail as long as this comes out of the ground, or passes the end of the terrain."""
+        return self._holes[2].min(axis=1)
+
+    def nail_rows(self, length_m: Array) -> NailRows:
+        rules = self._batch.settings.nails
+        head_z_m, rock_from_m, _ = self._holes
+        return NailRows(
+            head_x_m=head_z_m * rules.face_slope,
+            head_z_m=head_z_m,
+            rock_from_m=rock_from_m,
+            length_m=length_m,
+            dip_deg=rules.dip_deg,
+            spacing_m=rules.spacing_m,
+            strengths=allowable_strengths(rules),
+        )
+
+    @cached_property
+    def _unnailed(self) -> list[Family]:
+        """Slips are tried from just above the heads. The facing spans from nail to nail, and holds a thinner sliver."""
+        rules, crest_m, (head_z_m, _, _) = self._batch.settings.nails, self._faces.crest_m, self._holes
+        lowest_row = np.maximum(np.isfinite(head_z_m).sum(axis=1, keepdims=True) - 1, 0)
+        rows = np.round(lowest_row * _HEADS_TRIED).astype(np.intp)
+        heads_m = np.nan_to_num(np.take_along_axis(head_z_m, rows, axis=1)) * rules.face_slope + 1e-3
+        limits = Limits(
+            exit_m=np.column_stack([self._hill.first_m, np.zeros_like(crest_m), heads_m, crest_m]),
+            entry_m=np.column_stack([np.minimum(crest_m + rules.spacing_m, self._last_m), self._last_m]),
+            by_exit=True,
+        )
+        return [Family(slopes, limits) for slopes, _ in self.open_face()]
+
+    def nailed(self, length_m: Array) -> list[Family]:
+        rows = self.nail_rows(length_m)
+        return [Family(slopes.with_nails(rows), limits) for slopes, limits in self._unnailed]

@@ -1,0 +1,317 @@
+"""The finished cross-sections through walls, ready for the search for slips.
+
+x runs from the wall's toe toward the hill, and levels are above that toe.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwalls.codes.embedded import ANCHOR_DEPTHS
+from roadwalls.common.arrays import Array, Values, along_rows, steps
+from roadwalls.design.sections.finished import FinishedRoad
+from roadwalls.design.slopes.layers import (
+    LEAST_REACH_M,
+    Hillside,
+    founded_above_rock,
+    lay_cells,
+    layer_ground,
+    layer_walls,
+    water_table_m,
+)
+from roadwalls.design.slopes.searching import Family, with_rockhead
+from roadwalls.mechanics.nails import NailRows, NailStrength
+from roadwalls.mechanics.slips.search import Limits
+from roadwalls.results.panel import Panel, wall_of
+from roadwalls.results.slope import CASES
+from roadwalls.results.wall import FoundedWall, WallSection
+from roadwalls.settings.slopes import Nails
+from roadwalls.site.terrain.surface import Terrain
+from roadwalls.walls.conditions import Conditions
+from roadwalls.walls.embedded.section import anchor_strengths
+from roadwalls.walls.embedded.wall import anchors_of
+from roadwalls.walls.foot_nails import (
+    fill_reactions_kn_m,
+    foot_nail_strengths,
+    has_thin_stem,
+    head_x_m,
+    row_heights_m,
+)
+from roadwalls.walls.nailing import ALONG_NAIL_STEP_M, along_dip_m, enters_rock_m
+from roadwalls.walls.protocol import WallType
+
+_LEAST_COVER_M = 0.3
+_IN_FRONT_M = np.linspace(0, 8, 9)
+
+
+class Ground(NamedTuple):
+    """What walls that share one zone stand in."""
+
+    road: FinishedRoad
+    terrain: Terrain
+    conditions: Conditions
+    nails: Nails
+
+
+class _Holes(NamedTuple):
+    """For nails through the foot: (sections, rows)."""
+
+    head_x_m: Array
+    head_z_m: Array
+    free_m: Array  # through the wall and its fill
+    rock_from_m: Array
+    longest_m: Array  # a nail as long as this leaves the known ground
+    # Of the wall: (sections, 1).
+    least_height_m: Array
+    has_thin_stem: Array
+
+
+def slices_to_check(ground: Ground, panels: Sequence[Panel]) -> list[list[int]]:
+    """Among each one's own: where it is highest, both its ends, and where its top stands highest over the ground in front."""
+    walls, sides = [wall_of(panel) for panel in panels], ground.road.corridor.sides
+    outward = [
+        sides[panel.side].outward[panel.slices] * -(wall.inward * sides[panel.side].sign)
+        for panel, wall in zip(panels, walls)
+    ]
+    toe_xy = np.concatenate([wall.toe_line.xy for wall in walls])
+    top_m = np.concatenate([wall.top_line.levels_m for wall in walls])
+    in_front_m = ground.terrain.across_m(toe_xy, np.concatenate(outward), _IN_FRONT_M)
+    exposed_m = np.nan_to_num(top_m[:, None] - in_front_m).sum(axis=1).round(3)
+    by_wall_m = np.split(exposed_m, np.cumsum([wall.slice_count for wall in walls]))
+    return list(map(_telling_slices, walls, by_wall_m))
+
+
+def _telling_slices(wall: FoundedWall, exposed_m: Array) -> list[int]:
+    ends = (0, wall.slice_count - 1)
+    # An end that is just like the highest section, as on a level road over a plane, tells nothing more.
+    others = [
+        own for own in (*ends, int(exposed_m.argmax())) if exposed_m[own] != exposed_m[wall.governing_index]
+    ]
+    return list(dict.fromkeys([wall.governing_index, *others]))
+
+
+def foot_rows_m(wall: FoundedWall, rules: Nails) -> Array:
+    return row_heights_m(wall.design, least_height_m(wall), float(wall.depth_m.max()), rules)
+
+
+def least_height_m(wall: FoundedWall) -> float:
+    return float(wall.top_line.levels_m.min()) - wall.toe_level_m
+
+
+class WallSections:
+    """One for each of these panels, at one of its own slices."""
+
+    def __init__(
+        self,
+        ground: Ground,
+        panels: Sequence[Panel],
+        own_slices: Sequence[int],
+        least_reach_m: float = LEAST_REACH_M,
+    ) -> None:
+        self._ground, self._panels = ground, panels
+        self._walls = walls = [wall_of(panel) for panel in panels]
+        self._at = np.array([panel.slices[own] for panel, own in zip(panels, own_slices)])
+        self._shapes = shapes = _stack_sections(walls, own_slices)
+        self.toes = np.array(
+            [(wall.toe_offset_m[own], wall.toe_level_m) for wall, own in zip(walls, own_slices)]
+        )
+        self.inward = np.array([wall.inward for wall in walls])
+
+        reach_m = np.maximum([2 * wall.design.height_m for wall in walls], least_reach_m)
+        cell_m, x_m = lay_cells(-reach_m, shapes.heel[:, 0] + reach_m)
+        self._offsets_m = self.toes[:, :1] + self.inward[:, None] * x_m
+        natural_m = self._natural_m(x_m)
+        self._missing = np.isnan(natural_m)
+        natural_m = np.nan_to_num(natural_m)
+        water_depth_m = np.array([wall.design.conditions.fill.water_depth_m for wall in walls], dtype=float)
+        water_m = water_table_m(
+            natural_m, self.toes[:, 1], shapes.back_top[:, 1] - water_depth_m, ground.conditions
+        )
+        self._hill = Hillside(-reach_m, cell_m, x_m, natural_m, water_m, ground.conditions)
+        self._limits, self.is_cut_short = _search_limits(self._hill, shapes, self._missing)
+
+    def _natural_m(self, x_m: Array) -> Array:
+        corridor, at = self._ground.road.corridor, self._at
+        offsets_m = self.toes[:, :1] + self.inward[:, None] * x_m
+        levels_m = self._ground.terrain.across_m(
+            corridor.xy[at], corridor.sides["right"].outward[at], offsets_m
+        )
+        return levels_m - self.toes[:, 1:]
+
+    def untouched(self) -> list[Family]:
+        """With no wall, a slip has nothing to pass beneath."""
+        hill = self._hill
+        return with_rockhead(
+            layer_ground(hill, hill.natural_m), self._limits._replace(beneath=None), hill.conditions
+        )
+
+    @cached_property
+    def _unnailed(self) -> list[Family]:
+        hill, road, toe_level_m = self._hill, self._ground.road, self.toes[:, 1:]
+        finished = road.cut_sections(self._at, [[panel] for panel in self._panels])
+        finished_m = finished.surface_m(self._offsets_m, hill.natural_m + toe_level_m) - toe_level_m
+        left_m, right_m = (side.sign * side.edge_m[self._at, None] for side in road.corridor.sides.values())
+        built = layer_walls(
+            hill,
+            np.where(np.isnan(finished_m), hill.natural_m, finished_m),
+            self._shapes,
+            gamma_kn_m3=np.array([wall.design.kind.gamma_kn_m3(hill.conditions) for wall in self._walls]),
+            traffic=(self._offsets_m >= left_m) & (self._offsets_m <= right_m),
+        )
+        return with_rockhead(built, self._limits, hill.conditions, founded_above_rock(hill, self._shapes))
+
+    def built(self, ties: NailRows | None, picked: Array | None = None) -> list[Family]:
+        """`picked` gives the section that each of the ties' is, where they are not simply these."""
+        families = self._unnailed
+        if picked is not None:
+            families = [Family(slopes.take(picked), limits.take(picked)) for slopes, limits in families]
+        return [Family(slopes.with_nails(ties), limits) for slopes, limits in families] if ties else families
+
+    def ties(self, rows: Array, length_m: Array, picked: Values = slice(None)) -> NailRows | None:
+        """So many rows of nails of such a length, through the foot of each wall that is picked; or their anchors."""
+        if self._walls[0].design.kind.is_embedded:
+            return self._anchor_rows(np.arange(len(self._walls))[picked])
+        if not rows.any():
+            return None
+        rules, holes = self._ground.nails, _Holes._make(values[picked] for values in self._holes)
+        is_used = (np.arange(holes.head_z_m.shape[1]) < rows[:, None]) & np.isfinite(holes.head_z_m)
+        heads_z_m, conditions = np.where(is_used, holes.head_z_m, np.nan), self._hill.conditions
+        fill_kn_m = fill_reactions_kn_m(heads_z_m, holes.least_height_m, holes.has_thin_stem, conditions)
+        return NailRows(
+            head_x_m=np.where(is_used, holes.head_x_m, np.nan),
+            head_z_m=heads_z_m,
+            rock_from_m=holes.rock_from_m,
+            length_m=length_m,
+            dip_deg=rules.foot_dip_deg,
+            spacing_m=rules.spacing_m,
+            strengths=foot_nail_strengths(rules, fill_kn_m, conditions),
+            free_m=holes.free_m,
+        )
+
+    def _anchor_rows(self, picked: Array) -> NailRows | None:
+        """An anchor gives no more than its waling takes."""
+        conditions, count = self._hill.conditions, len(picked)
+        table = np.full((5, count, max(ANCHOR_DEPTHS)), np.nan)
+        spacing_m, strengths = (
+            np.ones(count),
+            {case: np.zeros((len(NailStrength._fields), count)) for case in CASES},
+        )
+        for row, section in enumerate(picked.tolist()):
+            if anchors := anchors_of(self._walls[section].design):
+                heads_z_m = self._shapes.back_top[section, 1] - np.array(anchors.depths_m)
+                figures = (
+                    -anchors.waling.thickness_m,
+                    heads_z_m,
+                    anchors.rock_from_m,
+                    anchors.length_m,
+                    anchors.free_m,
+                )
+                table[:, row, : len(heads_z_m)] = np.broadcast_arrays(*figures)
+                spacing_m[row] = anchors.spacing_m
+                for case, strength in anchor_strengths(anchors, conditions).items():
+                    strengths[case][:, row] = strength
+        heads_x_m, heads_z_m, rock_from_m, length_m, free_m = table
+        if np.isnan(heads_z_m).all():
+            return None
+        return NailRows(
+            head_x_m=heads_x_m,
+            head_z_m=heads_z_m,
+            rock_from_m=rock_from_m,
+            length_m=length_m,
+            dip_deg=conditions.criteria.embedded.anchor_dip_deg,
+            spacing_m=spacing_m,
+            strengths={case: NailStrength._make(each) for case, each in strengths.items()},
+            free_m=free_m,
+        )
+
+    def nails_fit(self, rows: Array, length_m: Array) -> Array:
+        """(sections, nailings): whether every row stays in known ground."""
+        longest_m = np.minimum.accumulate(self._holes.longest_m, axis=1)
+        return (rows == 0) | (length_m < longest_m[:, np.maximum(rows - 1, 0)])
+
+    @cached_property
+    def _holes(self) -> _Holes:
+        rules, conditions = self._ground.nails, self._hill.conditions
+        heads_z_m = np.array([foot_rows_m(wall, rules) for wall in self._walls])
+        heads_x_m = head_x_m(self._shapes.outline[:, None], np.nan_to_num(heads_z_m))
+        along_m = steps(0, rules.max_length_m + ALONG_NAIL_STEP_M, ALONG_NAIL_STEP_M)
+        in_m, down_m = along_dip_m(along_m, rules.foot_dip_deg)
+        x_m, z_m = heads_x_m[..., None] + in_m, heads_z_m[..., None] - down_m
+
+        profile_x_m = steps(-1, x_m.max() + 1, 2 * ALONG_NAIL_STEP_M)
+        place = (x_m.reshape(len(x_m), -1) - profile_x_m[0]) / (2 * ALONG_NAIL_STEP_M)
+        cover_m = along_rows(self._natural_m(profile_x_m), place).reshape(x_m.shape) - z_m
+        is_covered = (cover_m > _LEAST_COVER_M) & (x_m < self._opposite_heels_m(z_m))
+
+        heel_x_m, heel_z_m = self._shapes.heel.T[..., None, None]
+        past_the_trench = (x_m > heel_x_m + conditions.dug_behind_m) | (z_m < heel_z_m)
+        has_entered = np.logical_or.accumulate(is_covered & past_the_trench, axis=-1)
+        free_m = np.where(has_entered, along_m, np.inf).min(axis=-1)
+        comes_out_m = np.where(has_entered & ~is_covered, along_m, np.inf).min(axis=-1)
+        return _Holes(
+            head_x_m=heads_x_m,
+            head_z_m=heads_z_m,
+            free_m=np.minimum(free_m, along_m[-1]),
+            rock_from_m=enters_rock_m(along_m, cover_m, conditions),
+            longest_m=np.where(np.isinf(free_m), 0, comes_out_m),
+            least_height_m=np.array([[least_height_m(wall)] for wall in self._walls]),
+            has_thin_stem=np.array([[has_thin_stem(wall.design)] for wall in self._walls]),
+        )
+
+    def _opposite_heels_m(self, z_m: Array) -> Array:
+        """The x at which nails at these levels would meet a retaining wall across the road, or infinity."""
+        road = self._ground.road
+        heel_x_m, heel_z_m = np.full((2, len(self._at)), np.inf)
+        for row, panel in enumerate(self._panels):
+            side = road.corridor.opposite(panel.side)
+            (other,) = road.main_panels(side, self._at[row, None])
+            if other and other.founded and other.role != "breast":
+                wall, own = other.founded, self._at[row] - other.slices.start
+                heel_x_m[row] = abs(wall.toe_offset_m[own] - self.toes[row, 0]) - wall.design.base_width_m
+                heel_z_m[row] = wall.heel_line.levels_m[own] - self.toes[row, 1]
+        return np.where(z_m > heel_z_m[:, None, None] - _LEAST_COVER_M, heel_x_m[:, None, None], np.inf)
+
+
+def _stack_sections(walls: Sequence[FoundedWall], own_slices: Sequence[int]) -> WallSection:
+    """Every wall's section from its own toe. One with fewer corners repeats its last."""
+    alike: dict[WallType, list[int]] = {}
+    for row, wall in enumerate(walls):
+        alike.setdefault(wall.design.kind, []).append(row)
+    shapes = []
+    for kind, rows in alike.items():
+        sizes = [name for name, value in walls[rows[0]].design.dims.items() if isinstance(value, float)]
+        dims = {name: np.array([walls[row].design.dims[name] for row in rows]) for name in sizes}
+        shapes.append(kind.shape(dims, np.array([walls[row].height_at_m(own_slices[row]) for row in rows])))
+    corners = np.arange(max(shape.outline.shape[1] for shape in shapes))
+    order = np.argsort([row for rows in alike.values() for row in rows])
+    return WallSection(
+        outline=np.concatenate([shape.outline.take(corners, axis=1, mode="clip") for shape in shapes])[order],
+        toe=np.zeros((len(walls), 2)),
+        heel=np.concatenate([shape.heel for shape in shapes])[order],
+        back_top=np.concatenate([shape.back_top for shape in shapes])[order],
+    )
+
+
+def _search_limits(hill: Hillside, sections: WallSection, missing: Array) -> tuple[Limits, Array]:
+    """Slips keep to the ground that runs unbroken from the wall. Also gives whether that cut any search short."""
+    base_m, reach_m, cell_m = sections.heel[:, 0], -hill.first_m, hill.cell_m
+    in_front = hill.x_m < base_m[:, None] / 2
+    known_from_m = np.where(missing & in_front, hill.x_m, -np.inf).max(axis=1) + 2 * cell_m
+    known_to_m = np.where(missing & ~in_front, hill.x_m, np.inf).min(axis=1) - 2 * cell_m
+    limits = Limits(
+        exit_m=np.column_stack([np.clip(known_from_m, -reach_m, -cell_m), -cell_m]),
+        entry_m=np.column_stack([base_m + cell_m, np.clip(known_to_m, base_m + cell_m, base_m + reach_m)]),
+        beneath=_undersides(sections),
+    )
+    return limits, (known_from_m > -reach_m) | (known_to_m < base_m + reach_m)
+
+
+def _undersides(sections: WallSection) -> Array:
+    """The toe, the heel, and the corners of any key."""
+    heel_x_m, heel_z_m = sections.heel.T[..., None]
+    x_m, z_m = np.moveaxis(sections.outline, -1, 0)
+    below_base = z_m < x_m * (heel_z_m / heel_x_m) - 1e-6
+    keys = np.where(below_base[..., None], sections.outline, 0)[:, below_base.any(axis=0)]
+    return np.concatenate([sections.toe[:, None], sections.heel[:, None], keys], axis=1)

@@ -1,0 +1,166 @@
+"""A file's line, once its reading is settled, as an alignment in the plan's grid."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from pyproj import CRS
+
+from roadwalls.common.arrays import Array
+from roadwalls.common.chainage import format_chainage, format_range
+from roadwalls.errors import InputError
+from roadwalls.inputs.coordinates import datums
+from roadwalls.inputs.coordinates import declared as claims
+from roadwalls.inputs.coordinates import systems as coordinates
+from roadwalls.inputs.coordinates.systems import Reading, mover
+from roadwalls.inputs.design_levels import profile_from_z, profile_of
+from roadwalls.inputs.formats.contents import Line
+from roadwalls.inputs.joining import JoinError, join_order, walk
+from roadwalls.settings.inputs import Inputs
+from roadwalls.settings.project import Road
+from roadwalls.site.road.alignment import MAX_LENGTH_M, Alignment, distances_along_m
+from roadwalls.site.road.profile import Profile
+
+MIN_LENGTH_M = 1.0
+_PROBES = 200
+
+
+class PlacedLine(NamedTuple):
+    alignment: Alignment  # as it was drawn
+    # The levels that came with the line. Read only if wanted.
+    own_profile: Callable[[], Profile | None]
+
+
+class PlacedRoad(NamedTuple):
+    alignment: Alignment  # running the way that the project asks
+    crs: CRS | None
+    range_m: tuple[float, float]  # the distances to plan between
+    own_profile: Callable[[], Profile | None]  # of the line as it was drawn
+
+
+def probes_of(line: Line) -> Array:
+    """Points spread along the line, closely enough that a short survey of a long road is not missed."""
+    along = [distances_along_m(part) for part in line.parts]
+    total = sum(float(distance[-1]) for distance in along) or 1.0
+    count = int(np.clip(max(total / 20, sum(map(len, along))), _PROBES, 20_000))
+    probes = []
+    for part, distance in zip(line.parts, along):
+        at = np.linspace(0, distance[-1], int(count * distance[-1] / total) + 2)
+        probes.append(np.column_stack([np.interp(at, distance, part[:, axis]) for axis in (0, 1)]))
+    return np.concatenate(probes)
+
+
+def planning_crs_of(line: Line, reading: Reading, others: Sequence[CRS | None], inputs: Inputs) -> CRS | None:
+    if reading.crs is None:
+        return None
+    centre = coordinates.middle_of(line.bounds, reading)
+    if not (abs(centre[0]) <= 360 and abs(centre[1]) < 89):
+        raise InputError(f"{line.path}: its coordinates are impossible in its CRS. Set inputs.centreline_crs.")
+    asked = coordinates.on_earth(coordinates.parse_crs(inputs.crs, "inputs.crs")) if inputs.crs else None
+    asked = asked and datums.as_it_is_meant(asked, line.bounds)
+    return coordinates.planning_crs([asked, reading.crs, *others], *centre)
+
+
+def place_line(line: Line, reading: Reading, plan: Reading, inputs: Inputs) -> PlacedLine:
+    level_unit_m = claims.level_unit_m("centreline", line.frame, inputs) or reading.metres_per_unit
+    raw = np.concatenate(line.parts)
+    moved = np.column_stack([*mover(reading, plan)(raw[:, 0], raw[:, 1]), raw[:, 2] * level_unit_m])
+    if not np.isfinite(moved[:, :2]).all():
+        raise InputError(f"{line.path}: its coordinates are impossible in its CRS. Set inputs.centreline_crs.")
+    parts = np.split(moved, np.cumsum([len(part) for part in line.parts])[:-1])
+
+    def place(point: Array) -> str:
+        (x,), (y,) = mover(plan, reading)(*point[:2, None])
+        return f"({x:.10g}, {y:.10g})" if reading.crs and reading.crs.is_geographic else f"({x:.2f}, {y:.2f})"
+
+    try:
+        order = join_order(parts, inputs.max_gap_m, place)
+    except JoinError as error:
+        raise InputError(f"{line.path}: {error}. {line.choose_hint}".strip()) from None
+    scale = _true_scale(line, reading, parts)
+    own_m = (
+        [d * reading.metres_per_unit * scale for d in line.distances]
+        if line.distances
+        else list(map(distances_along_m, parts))
+    )
+    points = [walk(parts, step) for step in order]
+    lengths_m = [np.abs(np.diff(walk(own_m, step))) for step in order]
+    for index in range(1, len(order)):
+        points[index], lengths_m[index] = _after(points[index - 1], points[index], lengths_m[index])
+    joined = np.concatenate(points)
+    distance_m = np.concatenate([[0.0], np.cumsum(np.concatenate(lengths_m))])
+    if len(order) > 1 and any(backward for _, backward in order):
+        line.account.warn(
+            f"its {len(order)} parts do not all run one way. The chainage starts at "
+            f"{place(joined[0])}; road.reverse turns it round."
+        )
+    distinct = np.concatenate([[True], np.diff(distance_m) > 1e-9])
+    equations = tuple((at_m * scale, ahead_m) for at_m, ahead_m in line.stationing.equations)
+    alignment = Alignment(
+        joined[distinct, :2], distance_m[distinct], line.name, replace(line.stationing, equations=equations)
+    )
+    if not MIN_LENGTH_M <= alignment.length_m <= MAX_LENGTH_M:
+        raise InputError(
+            f"{line.path}: the line is {alignment.length_m:,.2f} m long, outside the limits of {MIN_LENGTH_M:g} m "
+            f"to {MAX_LENGTH_M / 1000:,.0f} km. Check its CRS and unit (inputs.crs, inputs.centreline_unit)."
+        )
+
+    def own_profile() -> Profile | None:
+        if design := line.design_levels():
+            profile = profile_of(design)
+            line.account.include(design.account)
+            return replace(profile, distance_m=profile.distance_m * scale)
+        return profile_from_z(line, alignment, joined[distinct, 2], level_unit_m)
+
+    return PlacedLine(alignment, own_profile)
+
+
+def _true_scale(line: Line, reading: Reading, parts: Sequence[Array]) -> float:
+    """True length for each unit of an exact line's own. It is 1 where its grid is near enough true, so that design chainages hold."""
+    if not line.distances:
+        return 1.0
+    on_its_grid_m, true_m = (sum(distances_along_m(part)[-1] for part in each) for each in (line.parts, parts))
+    scale = float(true_m / (on_its_grid_m * reading.metres_per_unit)) if on_its_grid_m else 1.0
+    if abs(scale - 1) <= coordinates.MAX_SCALE_ERROR:
+        return 1.0
+    line.account.warn(
+        f"lengths on its grid are {1 / scale - 1:+.2%} off true here. Chainage is measured at true length, so it differs from the "
+        "file's; a separate profile or zone must use true chainage."
+    )
+    return scale
+
+
+def _after(previous: Array, part: Array, lengths_m: Array) -> tuple[Array, Array]:
+    """A part and its segment lengths, with the step from the part before. An overlap is no extra length."""
+    gap = part[0, :2] - previous[-1, :2]
+    if len(part) > 1 and np.hypot(*gap) > 1e-3 and gap @ (part[1, :2] - part[0, :2]) < 0:
+        ahead = np.flatnonzero((part[:, :2] - previous[-1, :2]) @ gap < 0)
+        first = int(ahead[0]) if len(ahead) else len(part) - 1
+        part, lengths_m = part[first:], lengths_m[first:]
+        gap = part[0, :2] - previous[-1, :2]
+    return part, np.concatenate([[np.hypot(*gap)], lengths_m])
+
+
+def planned_range_m(alignment: Alignment, road: Road) -> tuple[float, float]:
+    """The distances along the line that road.from and road.to stand for."""
+    stationing, length_m = alignment.stationing, alignment.length_m
+    last_m = float(stationing.chainage_m(length_m))
+    ends = []
+    for name, chainage_m, default_m in (("from", road.start, 0.0), ("to", road.end, length_m)):
+        beyond = chainage_m is None or (
+            chainage_m <= stationing.start_m if name == "from" else chainage_m >= last_m
+        )
+        found = [default_m] if beyond or chainage_m is None else stationing.distances_m(chainage_m, length_m)
+        if not found or max(found) - min(found) > 0.01:
+            cause = "occurs twice, at a station equation," if found else "is not"
+            raise InputError(
+                f"road.{name} = {format_chainage(chainage_m or 0)} {cause} on this road, which runs from "
+                f"{format_range(stationing.start_m, last_m)}. Choose another chainage."
+            )
+        ends.append(found[0])
+    if ends[1] - ends[0] < 1:
+        raise InputError(
+            "road.from and road.to leave less than a metre to plan. Widen the range, or write kilometres as Km 1.2."
+        )
+    return ends[0], ends[1]

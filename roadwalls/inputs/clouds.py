@@ -1,0 +1,113 @@
+"""Points, contours and faces, moved to the plan's grid and triangulated."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from roadwalls.common.arrays import Array
+from roadwalls.common.box import box_around
+from roadwalls.errors import InputError
+from roadwalls.inputs.coordinates.systems import Placement
+from roadwalls.inputs.formats.ground import Cloud, Limits, PointStream
+from roadwalls.inputs.formats.read_log import counted
+from roadwalls.inputs.sense.points import (
+    are_real_levels,
+    merge_repeats,
+    require_one_layer_of_faces,
+    warn_of_spikes,
+)
+from roadwalls.site.terrain.bounded import Bounded
+from roadwalls.site.terrain.surface import Surface
+from roadwalls.site.terrain.tin import Tin, densify, triangulate
+
+MAX_POINTS = 2_000_000  # near the road
+CORRIDOR_M = 75.0
+_CLIP_ABOVE_POINTS = 50_000
+_LINE_STEP_M = 1.0
+
+
+def cloud_surface(cloud: Cloud, placement: Placement, road_xy: Array) -> Surface:
+    x, y, levels = cloud.vertices.T
+    points = np.column_stack([*placement.to_plan(x, y), levels * placement.level_unit_m])
+    real = _have_real_levels(cloud, points[:, 2])
+    if cloud.faces is None:
+        points, faces = _triangulated(cloud, np.where(real[:, None], points, np.nan), road_xy)
+    else:
+        faces = cloud.faces[real[cloud.faces].all(axis=1)]
+    warn_of_spikes(points, faces, cloud.account)
+    surface = Tin(cloud.path.name, points, faces)
+    if cloud.faces is not None and len(faces):
+        require_one_layer_of_faces(surface, points, faces, cloud.account)
+    return Bounded(surface, _region(cloud.limits, placement, points)) if cloud.limits else surface
+
+
+def _triangulated(cloud: Cloud, vertices: Array, road_xy: Array) -> tuple[Array, Array]:
+    spot_levels, *lines = np.split(vertices, np.cumsum([len(cloud.points), *map(len, cloud.lines)])[:-1])
+    lines = [line[np.isfinite(line).all(axis=1)] for line in lines]
+    points = np.concatenate([spot_levels, *densify(lines, _LINE_STEP_M, MAX_POINTS / 2)])
+    points = points[np.isfinite(points).all(axis=1)]
+    if len(points) > _CLIP_ABOVE_POINTS:
+        points = points[_are_near(points, road_xy)]
+    if len(points) > MAX_POINTS:
+        raise _too_many(cloud.path)
+    try:
+        if len(points) < 3:
+            raise ValueError("fewer than three of its points lie near the road")
+        points = merge_repeats(points, cloud.account)
+        faces, longest_m = triangulate(points, cloud.max_edge_m)
+    except ValueError as error:
+        raise InputError(f"{cloud.path}: {error}. Is this the centreline, given as terrain?") from None
+    if cloud.max_edge_m is None:
+        cloud.account.warn(
+            f"a gap of over {longest_m:.0f} m between points is taken as unsurveyed; inputs.max_edge_m decides."
+        )
+    return points, faces
+
+
+def _region(limits: Limits, placement: Placement, points: Array) -> shapely.Geometry:
+    def area(rings: Sequence[Array]) -> shapely.Geometry:
+        moved = (np.column_stack(placement.to_plan(*ring.T)) for ring in rings)
+        return shapely.union_all([shapely.Polygon(ring).buffer(0) for ring in moved])
+
+    outline = area(limits.outlines) if limits.outlines else shapely.box(*box_around(points))
+    return outline.buffer(0.001).difference(area(limits.voids).difference(area(limits.islands)))
+
+
+def clip_to_road(stream: PointStream, placement: Placement, road_xy: Array) -> Cloud:
+    kept = []
+    for points in stream.read_chunks():
+        plan_xy = np.column_stack(placement.to_plan(points[:, 0], points[:, 1]))
+        kept.append(points[_are_near(plan_xy, road_xy)])
+        if sum(map(len, kept)) > MAX_POINTS:
+            raise _too_many(stream.path)
+    return Cloud(stream.account, stream.frame, np.concatenate(kept), max_edge_m=stream.max_edge_m)
+
+
+def _have_real_levels(cloud: Cloud, level_m: Array) -> Array:
+    real = are_real_levels(level_m)
+    if real.sum() < 3:
+        raise InputError(
+            f"{cloud.path}: its levels are not those of any ground. Check its columns, and inputs.terrain_level_unit."
+        )
+    if not real.all():
+        x, y, level = cloud.vertices[np.argmin(real)]
+        cloud.account.leave_aloud(
+            f"{counted(int((~real).sum()), 'point')} with no real level",
+            f"One is {level:g} at ({x:.10g}, {y:.10g}).",
+        )
+    return real
+
+
+def _are_near(points: Array, road_xy: Array) -> Array:
+    from scipy.spatial import cKDTree
+
+    return cKDTree(road_xy).query(points[:, :2], distance_upper_bound=CORRIDOR_M)[0] < np.inf
+
+
+def _too_many(path: Path) -> InputError:
+    return InputError(
+        f"{path}: it has more than the limit of {MAX_POINTS:,} points within {CORRIDOR_M:g} m of the road. "
+        "Thin it, grid it to a DEM, or plan a part with road.from and road.to."
+    )

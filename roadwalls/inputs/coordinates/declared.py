@@ -1,0 +1,186 @@
+"""What a file says of its own coordinates, and the ways in which it could be read."""
+
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+from pyproj import CRS
+
+from roadwalls.common.box import Box
+from roadwalls.inputs.coordinates import datums
+from roadwalls.inputs.coordinates import systems as coordinates
+from roadwalls.inputs.coordinates.systems import Reading, crs_unit_m, on_earth
+from roadwalls.inputs.formats.contents import Line
+from roadwalls.inputs.formats.frame import METRES_PER, WGS84, Frame, could_be_degrees, vertical_unit_m
+from roadwalls.inputs.formats.ground import Ground
+from roadwalls.inputs.formats.read_log import FromFile
+from roadwalls.inputs.sense import units
+from roadwalls.settings.inputs import Inputs
+from roadwalls.site.coordinates import crs_title
+
+# How much of the road must lie on the terrain before a swap, or another unit, is believed.
+_SHARE_FOR_SWAP = 0.3
+_SHARE_FOR_UNIT = 0.9
+# By how sure a file is of its axes: how far each order departs from what it says.
+_SWAPS = {
+    "fixed": {False: 0.0},
+    "open": {False: 0.0, True: 0.0},
+    "lettered": {False: 0.0, True: 0.8},
+    "usual": {False: 0.0, True: 0.8},
+    "named": {False: 0.0, True: 1.0},
+}
+_NO_ROAD_BEYOND_LATITUDE = 72
+
+
+@dataclass(frozen=True, eq=False)
+class FileClaims(FromFile):
+    """With the project's overrides applied."""
+
+    role: str  # centreline or terrain
+    frame: Frame
+    bounds: Box
+    crs_known: bool
+    swapped: bool | None = None  # where the project says
+    unit_is_templates: bool = False
+
+    @property
+    def crs(self) -> CRS | None:
+        return on_earth(self.frame.crs)
+
+    @property
+    def is_bare_degrees(self) -> bool:
+        unit_is_open = self.frame.unit_m is None or self.frame.unit_doubtful
+        return not self.crs_known and unit_is_open and units.are_degrees(self.bounds)
+
+
+@dataclass(frozen=True)
+class Option:
+    reading: Reading
+    departures: float  # from the plain reading
+    share_needed: float
+
+
+def level_unit_m(role: str, frame: Frame, inputs: Inputs) -> float | None:
+    """The unit of a file's levels, if the project, the file or a compound CRS gives it."""
+    if unit := inputs.terrain_level_unit if role == "terrain" else inputs.road_level_unit:
+        return METRES_PER[unit]
+    override = getattr(inputs, f"{role}_crs")
+    overridden_m = override and vertical_unit_m(coordinates.parse_crs(override, f"inputs.{role}_crs"))
+    default = (
+        coordinates.parse_crs(inputs.crs, "inputs.crs")
+        if inputs.crs and not override and not on_earth(frame.crs)
+        else None
+    )
+    return overridden_m or frame.level_unit_m or vertical_unit_m(frame.crs) or vertical_unit_m(default)
+
+
+def claims_of(role: str, source: Line | Ground, inputs: Inputs) -> FileClaims:
+    frame, bounds = source.frame, source.bounds
+    override, unit, axes = (getattr(inputs, f"{role}_{name}") for name in ("crs", "unit", "axes"))
+    own = on_earth(frame.crs)
+    if own and own.is_geographic and max(map(abs, bounds)) > 361 and not override:
+        # GDAL takes a GeoJSON that names no CRS to be in degrees.
+        source.account.left.append(f"its CRS, {own.name}, since its numbers are not degrees")
+        frame, own = replace(frame, crs=None), None
+    if override:
+        frame = replace(frame, crs=coordinates.parse_crs(override, f"inputs.{role}_crs"))
+    elif inputs.crs and not own:
+        frame = replace(frame, crs=coordinates.parse_crs(inputs.crs, "inputs.crs"))
+    if (given := on_earth(frame.crs)) and (meant := datums.as_it_is_meant(given, bounds)) is not given:
+        if given.datum and meant.datum and given.datum.name.replace("_", " ") != meant.datum.name:
+            source.account.warn(
+                f"its CRS, {given.name}, gives its datum as {given.datum.name!r}. It was taken as {crs_title(meant)}; inputs.{role}_crs decides."
+            )
+        frame = replace(frame, crs=meant)
+    if unit:
+        frame = replace(frame, unit_m=METRES_PER[unit], unit_doubtful=False)
+    elif frame.unit_m is None and frame.crs is not None and frame.crs.is_engineering:
+        frame = replace(frame, unit_m=crs_unit_m(frame.crs))
+    return FileClaims(
+        account=source.account,
+        role=role,
+        frame=frame,
+        bounds=bounds,
+        crs_known=bool(override or inputs.crs or own),
+        swapped=None if axes is None or frame.axes == "fixed" else axes == "swapped",
+        unit_is_templates=frame.unit_doubtful and units.is_only_the_templates(frame.unit_m or 1.0, source),
+    )
+
+
+def plain_reading(one: FileClaims) -> Reading:
+    """How a file is taken when no other can settle it."""
+    if one.is_bare_degrees:
+        return Reading(WGS84, swapped=next(iter(_swaps(one, WGS84))))
+    return Reading(one.crs, 1.0 if one.unit_is_templates else one.frame.unit_m, bool(one.swapped))
+
+
+def options_for(one: FileClaims, other: FileClaims) -> list[Option]:
+    options = []
+    for crs, crs_cost in _crs_options(one, other).items():
+        for (unit_m, unit_cost), (swapped, swap_cost) in product(
+            _units(one, other, crs).items(), _swaps(one, crs).items()
+        ):
+            needed = _SHARE_FOR_UNIT if unit_cost or crs_cost else _SHARE_FOR_SWAP if swap_cost else 1e-9
+            options.append(Option(Reading(crs, unit_m, swapped), crs_cost + unit_cost + swap_cost, needed))
+    return options
+
+
+def _crs_options(one: FileClaims, other: FileClaims) -> dict[CRS | None, float]:
+    if (
+        one.crs
+        and other.crs
+        and other.crs.is_bound
+        and not one.crs.is_bound
+        and (meridian := datums.mutm_meridian(one.crs))
+    ):
+        # Both are on one MUTM zone, and only the other gives its own shift.
+        return {
+            other.crs
+            if other.crs.source_crs and datums.mutm_meridian(other.crs.source_crs) == meridian
+            else one.crs: 0
+        }
+    if one.crs_known:
+        return {one.crs: 0}
+    if other.crs is None:
+        return {WGS84 if one.is_bare_degrees and other.is_bare_degrees else None: 0}
+    if could_be_degrees(one.bounds):
+        return {other.crs if other.crs.is_geographic else WGS84: 0}
+    left, bottom, right, top = other.bounds
+    ends = [coordinates.longitude_latitude(Reading(other.crs), x, (bottom + top) / 2) for x in (left, right)]
+    ends = [end for end in ends if np.isfinite(end).all()]
+    zones: list[CRS | None] = [other.crs] if other.crs.is_projected else []
+    if not zones or other.crs.name.endswith("Pseudo-Mercator"):
+        zones = [*(coordinates.utm_zone(*end) for end in ends), *zones]
+    in_nepal = any(datums.is_in_nepal(*end) for end in ends)
+    mutm: dict[CRS | None, float] = {
+        coordinates.mutm_zone(meridian): 0.5 for meridian in coordinates.MUTM_MERIDIANS if in_nepal
+    }
+    return mutm | dict.fromkeys(zones or [None], 0)
+
+
+def _units(one: FileClaims, other: FileClaims, crs: CRS | None) -> dict[float | None, float]:
+    if crs is not None and crs.is_geographic:
+        return {None: 0}
+    if one.frame.unit_doubtful:
+        if one.unit_is_templates:
+            return {one.frame.unit_m: 2.5, crs_unit_m(crs): 0}
+        return {crs_unit_m(crs): 1, one.frame.unit_m: 0}
+    other_has_unit = other.crs is not None or other.frame.unit_m is not None
+    if one.frame.unit_m is None and not (one.crs_known and crs is not None) and other_has_unit:
+        theirs = 1.0 if other.unit_is_templates else other.frame.unit_m or crs_unit_m(other.crs)
+        # Of the two feet, the one that the other file uses is the one meant.
+        return {None: 0, theirs: 0, 1.0: 0} if theirs != 1 else {None: 0, 0.3048: 1, METRES_PER["us_ft"]: 1}
+    return {one.frame.unit_m: 0}
+
+
+def _swaps(one: FileClaims, crs: CRS | None) -> dict[bool, float]:
+    if one.swapped is not None:
+        return {one.swapped: 0}
+    in_degrees = crs is not None and crs.is_geographic and one.frame.axes != "fixed"
+    if (
+        in_degrees
+        and abs(one.bounds.top) > _NO_ROAD_BEYOND_LATITUDE > abs(one.bounds.right)
+        and not one.crs_known
+    ):
+        return {True: 0}
+    return _SWAPS[one.frame.axes]

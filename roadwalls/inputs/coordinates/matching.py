@@ -1,0 +1,257 @@
+"""Settles a missing CRS, swapped axes and feet against metres, by where the road meets the terrain.
+
+The plain reading of two files stands if it puts the road on the terrain at all. Another is taken only if it is
+the one reading that does, and is then reported.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwalls.common.arrays import Array, Values
+from roadwalls.errors import InputError
+from roadwalls.inputs.centreline import probes_of
+from roadwalls.inputs.coordinates import datums
+from roadwalls.inputs.coordinates import systems as coordinates
+from roadwalls.inputs.coordinates.declared import FileClaims, Option, claims_of, options_for, plain_reading
+from roadwalls.inputs.coordinates.systems import Reading, mover
+from roadwalls.inputs.formats.contents import Line
+from roadwalls.inputs.formats.frame import METRES_IN_A_DEGREE, unit_name
+from roadwalls.inputs.formats.ground import Cloud, Ground
+from roadwalls.inputs.sense import units
+from roadwalls.settings.inputs import Inputs
+from roadwalls.site.coordinates import crs_title
+
+_SAME_PLACE_M = 0.02
+# Terrain that reaches this far beyond the road would fit it on another datum too.
+_DATUM_ERROR_M = 200.0
+
+
+class _Fit(NamedTuple):
+    """One pair of readings that puts the road on the terrain."""
+
+    doubt: float  # how far it departs from what the files say
+    share: float  # of the road that it puts on the terrain
+    road: Reading
+    terrain: Reading
+    probes: Array  # where the road then lies, in the terrain's numbers
+
+
+def _cover_test(ground: Ground) -> Callable[[Array], Values]:
+    """A test of which points, in the file's own numbers, lie on or near its ground."""
+    if not isinstance(ground, Cloud):
+        left, bottom, right, top = ground.bounds
+        return lambda xy: ((xy >= (left, bottom)) & (xy <= (right, top))).all(axis=1)
+    from scipy.spatial import cKDTree
+
+    sample = np.unique(ground.vertices[:: ground.count // 20_000 + 1, :2], axis=0)
+    tree = cKDTree(sample)
+    apart, _ = tree.query(sample, [min(40 if ground.lines else 9, len(sample))])
+    reach = 1.5 * float(np.percentile(apart, 90))
+    return lambda xy: tree.query(xy, distance_upper_bound=reach)[0] < np.inf
+
+
+def _fits(
+    road: FileClaims, probes: Array, settled: Reading | None, terrain: FileClaims, ground: Ground
+) -> Iterator[_Fit]:
+    covers = _cover_test(ground)
+    road_options = [Option(settled, 0, 0)] if settled else options_for(road, terrain)
+    for mine, theirs in product(road_options, options_for(terrain, road)):
+        crs_pair = (mine.reading.crs, theirs.reading.crs)
+        if None in crs_pair and any(crs is not None and crs.is_geographic for crs in crs_pair):
+            continue
+        placed = np.column_stack(mover(mine.reading, theirs.reading)(*probes.T))
+        share = float(np.mean(covers(np.nan_to_num(placed, posinf=1e30, neginf=-1e30))))
+        if share >= max(mine.share_needed, theirs.share_needed, 1e-9):
+            # Between two files that disagree, the one with a CRS of its own is believed.
+            doubt = mine.departures * (1 + road.crs_known / 10) + theirs.departures * (
+                1 + terrain.crs_known / 10
+            )
+            yield _Fit(doubt=doubt, share=share, road=mine.reading, terrain=theirs.reading, probes=placed)
+
+
+def _match(
+    road: FileClaims, probes: Array, settled: Reading | None, terrain: FileClaims, ground: Ground
+) -> _Fit | None:
+    """The readings of road and terrain that put one on the other, or None if there are none."""
+    fits = list(_fits(road, probes, settled, terrain, ground))
+    if not fits:
+        return None
+    best = min(fits, key=lambda fit: (fit.doubt, -fit.share))
+    for rival in fits:
+        if rival.doubt > best.doubt or rival.share < 0.8 * best.share:
+            continue
+        apart = np.abs(rival.probes - best.probes).max() * best.terrain.metres_per_unit > _SAME_PLACE_M
+        for one, first, second in ((road, best.road, rival.road), (terrain, best.terrain, rival.terrain)):
+            if first.swapped != second.swapped or (apart and first != second):
+                raise _in_doubt(one, first, second)
+    return best
+
+
+def match_files(
+    line: Line, grounds: Sequence[Ground], inputs: Inputs, notes: list[str], *, one_must_fit: bool
+) -> tuple[Reading, dict[Ground, Reading]]:
+    """How to read the centreline, and each terrain file that touches it."""
+    road = claims_of("centreline", line, inputs)
+    probes = probes_of(line)
+    terrains = {ground: claims_of("terrain", ground, inputs) for ground in grounds}
+    settled: Reading | None = None
+    readings: dict[Ground, Reading] = {}
+    # Files that know their CRS settle the road's; the rest are then placed against the road.
+    for ground in sorted(grounds, key=lambda ground: terrains[ground].crs is None):
+        fit = _match(road, probes, settled, terrains[ground], ground)
+        if fit is None:
+            notes.append(f"{ground.path.name} does not touch the road, and was not used.")
+            continue
+        _require_a_datum_shift(road, fit.road, terrains[ground], fit.terrain, notes)
+        if settled is None:
+            notes += stated_assumptions(road, fit.road)
+            notes += _unproven_grid(road, fit, ground)
+            road = replace(road, frame=replace(road.frame, crs=fit.road.crs, unit_m=fit.road.unit_m))
+        settled = fit.road
+        readings[ground] = fit.terrain
+        notes += stated_assumptions(terrains[ground], fit.terrain)
+    if settled is None and one_must_fit:
+        terrain = terrains[grounds[0]]
+        _require_a_datum_shift(road, plain_reading(road), terrain, plain_reading(terrain), notes)
+        raise _off_the_terrain(road, terrains[grounds[0]])
+    if settled is None:
+        settled = plain_reading(road)
+        notes += stated_assumptions(road, settled)
+    if settled.crs is None:
+        notes += _mirrored(road, settled, [terrains[ground] for ground in readings])
+    return settled, {ground: readings[ground] for ground in grounds if ground in readings}
+
+
+def _require_a_datum_shift(
+    road: FileClaims, mine: Reading, terrain: FileClaims, theirs: Reading, notes: list[str]
+) -> None:
+    if (
+        mine.crs is None
+        or theirs.crs is None
+        or not np.isfinite(middle := coordinates.middle_of(road.bounds, mine)).all()
+    ):
+        return
+    shift = datums.shift_between(mine.crs, theirs.crs, *middle)
+    if shift.is_good:
+        return
+    cure = (
+        datums.cure_for("centreline", mine.crs)
+        if shift.source_is_at_fault
+        else datums.cure_for("terrain", theirs.crs)
+    )
+    said = f"{road.path.name} and {terrain.path.name} are on different datums. {shift.text}"
+    if shift.is_unknown:
+        raise InputError(f"{said} {cure}")
+    notes.append(f"{said} The road may lie that far from its ground. {cure}")
+
+
+def _unproven_grid(road: FileClaims, fit: _Fit, ground: Ground) -> Iterator[str]:
+    crs = fit.road.crs
+    if road.crs_known or crs is None or fit.terrain.crs is None or isinstance(ground, Cloud):
+        return
+    spare = min(ground.bounds.width, ground.bounds.height) - float(
+        np.ptp(fit.probes[np.isfinite(fit.probes).all(axis=1)], axis=0).min()
+    )
+    if (
+        spare * (METRES_IN_A_DEGREE if fit.terrain.crs.is_geographic else fit.terrain.metres_per_unit)
+        < 2 * _DATUM_ERROR_M
+    ):
+        return
+    said = f"A fit on a wide DEM does not prove the grid or datum of {road.path.name}: a wrong one is hundreds of metres out, and fits too."
+    middle = coordinates.middle_of(road.bounds, fit.road)
+    if crs.is_projected and datums.is_in_nepal(*middle) and "MUTM" not in crs.name:
+        for meridian in coordinates.MUTM_MERIDIANS:
+            other = coordinates.middle_of(road.bounds, replace(fit.road, crs=coordinates.mutm_zone(meridian)))
+            if (apart_m := coordinates.distance_m(middle, other)) < 5000:
+                said += f" In Nepal's MUTM {meridian}, the same numbers lie {apart_m:,.0f} m away."
+    yield f"{said} Set inputs.centreline_crs to be sure."
+
+
+def _mirrored(road: FileClaims, reading: Reading, terrains: Sequence[FileClaims]) -> Iterator[str]:
+    """Two files that both give the northing first fit each other, with left and right changed over."""
+    if (
+        road.swapped is None
+        and not reading.swapped
+        and road.frame.axes != "named"
+        and units.is_northing_first(road.bounds)
+    ):
+        also = " and inputs.terrain_axes" if terrains else ""
+        yield (
+            f"{road.path.name}: its x looks like a northing, and its y like an easting. If so, the plan is mirrored, left for "
+            f'right: set inputs.centreline_axes{also} to "swapped".'
+        )
+
+
+def _in_doubt(one: FileClaims, first: Reading, second: Reading) -> InputError:
+    if first.swapped != second.swapped:
+        cure = f'Head the columns, or set inputs.{one.role}_columns, such as "penzd" or "pnezd" ("enz" or "nez" with no point numbers).'
+        if one.frame.axes not in ("open", "usual"):
+            cure = f'One of the two files has its axes swapped. Set inputs.{one.role}_axes to "as_given" if this one is right, or else to "swapped".'
+        return InputError(
+            f"{one.path}: easting first and northing first both put the road on the terrain. {cure}"
+        )
+    if first.crs != second.crs:
+        return InputError(
+            f"{one.path}: it fits as {crs_title(first.crs)} and as {crs_title(second.crs)}. Set inputs.crs."
+        )
+    names = [unit_name(reading.metres_per_unit) for reading in (first, second)]
+    return InputError(
+        f"{one.path}: it does not give its unit, and fits the other file in {names[0]} and in {names[1]}, which "
+        f"put it in different places. Set inputs.{one.role}_unit to m, ft or us_ft."
+    )
+
+
+def stated_assumptions(one: FileClaims, reading: Reading) -> list[str]:
+    """What was assumed in order to read a file this way."""
+    name, notes = one.path.name, []
+    if not one.crs_known and reading.crs is not None:
+        notes.append(
+            f"{name} has no CRS. It was taken as {crs_title(reading.crs)}, where it fits; inputs.crs decides."
+        )
+    if reading.crs is None or not reading.crs.is_geographic:
+        one.account.state_unit("coordinates", reading.metres_per_unit)
+        said = None
+        if one.frame.unit_m is None and (reading.crs is None or reading.unit_m is not None):
+            said = "gives no unit"
+        elif reading.unit_m != one.frame.unit_m:
+            said = f"says {unit_name(one.frame.unit_m or 1)}, which does not fit"
+        elif one.frame.unit_doubtful and one.frame.unit_m != 1:
+            said = f"says {unit_name(one.frame.unit_m or 1)}, as a drawing's template may"
+        if said:
+            notes.append(
+                f"{name} {said}. It was taken in {unit_name(reading.metres_per_unit)}; inputs.{one.role}_unit decides."
+            )
+    if one.swapped is not None:
+        return notes
+    if one.frame.axes in ("open", "usual"):
+        order = "northing" if reading.swapped else "easting"
+        notes.append(f"{name} has no header. It was read {order} first; inputs.{one.role}_columns decides.")
+    elif reading.swapped:
+        notes.append(
+            f"{name} fits only with its axes swapped, so they were swapped; inputs.{one.role}_axes decides."
+        )
+    return notes
+
+
+def _off_the_terrain(road: FileClaims, terrain: FileClaims) -> InputError:
+    def extent(one: FileClaims) -> str:
+        left, bottom, right, top = (f"{value:.7g}" for value in one.bounds)
+        return f"x {left} to {right}, y {bottom} to {top}, " + (
+            f"in {crs_title(one.crs)}" if one.crs else "with no CRS"
+        )
+
+    cure = "Check that the files are of the same place"
+    if road.crs is None or terrain.crs is None:
+        cure += ", and set inputs.crs, or the unit and column order, for a file that does not give its own"
+    else:
+        cure += ". If a file's own CRS is wrong, set inputs.centreline_crs or inputs.terrain_crs"
+    if terrain.frame.axes in ("open", "usual"):
+        cure += ". The terrain has no header, and was read as coordinates; if it is cross-sections, head it Chainage, Offset and RL"
+    return InputError(
+        f"{road.path}: the road lies outside the terrain in {terrain.path}. The road spans {extent(road)}; "
+        f"the terrain spans {extent(terrain)}. {cure}.{terrain.account.what_was_left}"
+    )

@@ -1,0 +1,106 @@
+"""The road and its terrain, put on one grid."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwalls.common.arrays import Array
+from roadwalls.errors import InputError
+from roadwalls.inputs.centreline import PlacedRoad, place_line, planned_range_m, planning_crs_of
+from roadwalls.inputs.coordinates import datums
+from roadwalls.inputs.coordinates import systems as coordinates
+from roadwalls.inputs.coordinates.matching import match_files
+from roadwalls.inputs.coordinates.systems import Reading
+from roadwalls.inputs.formats.contents import Line
+from roadwalls.inputs.formats.frame import WGS84
+from roadwalls.inputs.formats.ground import Ground, SectionSurvey
+from roadwalls.inputs.sections import hang_on_road, nominal_line
+from roadwalls.inputs.sense.sections import believable, in_metres
+from roadwalls.inputs.surfaces import place_ground, placement_of
+from roadwalls.settings.inputs import Inputs
+from roadwalls.settings.project import Settings
+from roadwalls.site.coordinates import crs_title
+from roadwalls.site.road.alignment import Alignment
+from roadwalls.site.road.stationing import Stationing
+from roadwalls.site.terrain.surface import Surface
+
+# UTM's own greatest error of scale.
+_USUAL_SCALE_ERROR = 0.001
+
+
+class Placed(NamedTuple):
+    road: PlacedRoad
+    road_xy: Array  # every 10 m of the planned range
+    surfaces: dict[Ground | SectionSurvey, Surface]  # of the sources that touch the road, in their order
+    to_globe: datums.Shift | None
+
+
+def place(
+    line: Line | None, sources: Sequence[Ground | SectionSurvey], settings: Settings, notes: list[str]
+) -> Placed:
+    inputs = settings.inputs
+    grounds = [source for source in sources if not isinstance(source, SectionSurvey)]
+    surveys = {
+        source: believable(in_metres(source, None)) for source in sources if isinstance(source, SectionSurvey)
+    }
+    if line is None:
+        if grounds:
+            raise InputError(
+                "There is no centreline. Give --centreline FILE, or set inputs.centreline in the project file. Only cross-sections "
+                f"need none, and {grounds[0].path.name} was not read as those; `roadwalls inspect` shows how it was."
+            )
+        line = nominal_line(next(iter(surveys.values())))
+        inputs = Inputs()  # a made-up line has no CRS or unit to override
+    reading, readings = match_files(line, grounds, inputs, notes, one_must_fit=not surveys)
+    plan = Reading(planning_crs_of(line, reading, [how.crs for how in readings.values()], inputs))
+    to_globe = None
+    if reading.crs and plan.crs:
+        middle = coordinates.middle_of(line.bounds, reading)
+        to_globe = datums.shift_between(plan.crs, WGS84, *middle)
+        notes += _doubts_of_the_grid(reading, plan, middle, list(readings.values()))
+    as_drawn, own_profile = place_line(line, reading, plan, inputs)
+    alignment = _orient(as_drawn, settings, notes)
+    first_m, last_m = planned_range_m(alignment, settings.road)
+    road_xy = alignment.points(np.linspace(first_m, last_m, int((last_m - first_m) / 10) + 2))
+
+    surfaces: dict[Ground | SectionSurvey, Surface] = {}
+    for source in sources:
+        if isinstance(source, SectionSurvey):
+            has_own_line = not settings.inputs.centreline or (source.on_own_line and source.path == line.path)
+            along = as_drawn if has_own_line else alignment
+            surfaces[source] = hang_on_road(in_metres(surveys[source], along), along, settings)
+        elif source in readings:
+            surfaces[source] = place_ground(
+                source, placement_of(source, readings[source], plan, inputs), road_xy
+            )
+    return Placed(PlacedRoad(alignment, plan.crs, (first_m, last_m), own_profile), road_xy, surfaces, to_globe)
+
+
+def _doubts_of_the_grid(
+    road: Reading, plan: Reading, middle: tuple[float, float], terrains: Sequence[Reading]
+) -> Iterator[str]:
+    assert road.crs and plan.crs
+    shift = datums.shift_between(road.crs, plan.crs, *middle)
+    # A shift between the road and its terrain has been spoken of already.
+    if not shift.is_good and all(
+        not each.crs or datums.shift_between(road.crs, each.crs, *middle).is_good for each in terrains
+    ):
+        yield (
+            f"The plan's coordinates are in {crs_title(plan.crs)}, and may be out for setting out. {shift.text} "
+            f"{datums.cure_for('centreline', road.crs)}"
+        )
+    if abs(error := coordinates.scale_error(plan.crs, *middle)) > _USUAL_SCALE_ERROR:
+        yield f"Lengths on {crs_title(plan.crs)} are {error:+.2%} off true here, and so are the quantities."
+
+
+def _orient(alignment: Alignment, settings: Settings, notes: list[str]) -> Alignment:
+    road = settings.road
+    if alignment.stationing.equations and (road.reverse or road.start_chainage is not None):
+        notes.append("The file's station equations were dropped, since the project sets its own chainage.")
+    if road.reverse:
+        alignment = alignment.reversed()
+    if road.start_chainage is not None:
+        alignment = replace(alignment, stationing=Stationing(road.start_chainage))
+    return alignment

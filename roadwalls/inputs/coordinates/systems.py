@@ -1,0 +1,173 @@
+"""Coordinate systems: which one to plan in, and how to move a file's numbers to it."""
+
+import functools
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pyproj
+from pyproj import CRS, Transformer
+from pyproj.crs import ProjectedCRS
+from pyproj.crs.coordinate_operation import TransverseMercatorConversion
+from pyproj.exceptions import CRSError, ProjError
+
+from roadwalls.common.arrays import Array
+from roadwalls.common.box import Box
+from roadwalls.errors import InputError
+from roadwalls.inputs.formats.frame import WGS84
+
+LOCAL = "local"
+NEPAL_1981 = 6207  # its EPSG code
+MUTM_MERIDIANS = (81, 84, 87)
+MUTM_SCALE = 0.9999
+_GEOD = pyproj.Geod(ellps="WGS84")
+# A grid whose scale is further than this from true would bend lengths and quantities.
+MAX_SCALE_ERROR = 0.0035
+
+# Moves flat arrays of x and y between two systems.
+Move = Callable[[Array, Array], tuple[Array, Array]]
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One way to take a file's numbers."""
+
+    crs: CRS | None
+    unit_m: float | None = None  # None: the CRS's own unit, or metres where there is no CRS
+    swapped: bool = False
+
+    @property
+    def scale(self) -> float:
+        """From the file's numbers to the CRS's."""
+        if self.unit_m is None or (self.crs is not None and self.crs.is_geographic):
+            return 1.0
+        return self.unit_m / crs_unit_m(self.crs)
+
+    @property
+    def metres_per_unit(self) -> float:
+        return self.unit_m or crs_unit_m(self.crs)
+
+
+def crs_unit_m(crs: CRS | None) -> float:
+    return 1.0 if crs is None or crs.is_geographic else crs.axis_info[0].unit_conversion_factor
+
+
+def on_earth(crs: CRS | None) -> CRS | None:
+    """The horizontal part of a CRS, or None for a site grid or GeoPackage's "undefined" systems."""
+    if crs is None or crs.name.lower().startswith("undefined") or not (crs.is_projected or crs.is_geographic):
+        return None
+    return crs.to_2d() if len(crs.axis_info) > 2 else crs
+
+
+def parse_crs(text: str, setting: str) -> CRS | None:
+    if text.strip().lower() in (LOCAL, "none"):
+        return None
+    if zone := re.fullmatch(r"(?i)\s*(?:nepal)?\W*mutm[\W_]*(?:zone)?\W*(81|84|87)\s*", text):
+        return mutm_zone(int(zone[1]))
+    try:
+        return CRS.from_user_input(f"EPSG:{text}" if text.strip().isdigit() else text.strip())
+    except (CRSError, ValueError):
+        raise InputError(
+            f'{setting}: {text[:80]!r} is not a CRS. Write a code such as "EPSG:32643", a zone such as "MUTM 84", or "local".'
+        ) from None
+
+
+@functools.lru_cache(maxsize=64)
+def transformer_of(source: CRS, target: CRS) -> Transformer:
+    pyproj.network.set_network_enabled(False)
+    try:
+        return Transformer.from_crs(source, target, always_xy=True)
+    except ProjError:
+        raise InputError(
+            f"There is no conversion from {source.name} to {target.name}. Check inputs.crs, or reproject one file."
+        ) from None
+
+
+def reprojects(source: Reading, target: Reading) -> bool:
+    return (
+        source.crs is not None
+        and target.crs is not None
+        and not source.crs.equals(target.crs, ignore_axis_order=True)
+    )
+
+
+def mover(source: Reading, target: Reading) -> Move:
+    transformer = transformer_of(source.crs, target.crs) if reprojects(source, target) else None
+    scale_in, scale_out = source.scale, target.scale
+    if (source.crs is None) != (target.crs is None):
+        scale_in, scale_out = source.metres_per_unit, target.metres_per_unit
+
+    def move(x: Array, y: Array) -> tuple[Array, Array]:
+        if source.swapped:
+            x, y = y, x
+        if scale_in != 1:
+            x, y = x * scale_in, y * scale_in
+        if transformer:
+            # Lists, since pyproj would take an array of one point for a scalar.
+            x, y = map(
+                np.asarray, transformer.transform(*((x.tolist(), y.tolist()) if len(x) == 1 else (x, y)))
+            )
+        if scale_out != 1:
+            x, y = x / scale_out, y / scale_out
+        return (y, x) if target.swapped else (x, y)
+
+    return move
+
+
+def utm_zone(longitude: float, latitude: float) -> CRS:
+    return CRS.from_epsg((32600 if latitude >= 0 else 32700) + int((longitude + 180) // 6) % 60 + 1)
+
+
+@functools.cache
+def mutm_zone(meridian: int) -> CRS:
+    """A zone of Nepal's Modified UTM, which has no EPSG code."""
+    projection = TransverseMercatorConversion(0, meridian, 500_000, 0, MUTM_SCALE)
+    return CRS.from_wkt(
+        ProjectedCRS(
+            projection, f"Nepal 1981 / MUTM {meridian}", geodetic_crs=CRS.from_epsg(NEPAL_1981)
+        ).to_wkt()
+    )
+
+
+def longitude_latitude(reading: Reading, x: float, y: float) -> tuple[float, float]:
+    longitude, latitude = mover(reading, Reading(WGS84))(np.array([x]), np.array([y]))
+    return float(longitude[0]), float(latitude[0])
+
+
+def middle_of(bounds: Box, reading: Reading) -> tuple[float, float]:
+    """Its longitude and latitude."""
+    return longitude_latitude(reading, (bounds.left + bounds.right) / 2, (bounds.bottom + bounds.top) / 2)
+
+
+def distance_m(first: tuple[float, float], second: tuple[float, float]) -> float:
+    """Between two longitudes and latitudes."""
+    return float(_GEOD.inv(*first, *second)[2])
+
+
+def scale_error(crs: CRS, longitude: float, latitude: float) -> float:
+    """By what share a length on a metric grid differs from the true one here. Infinite if the grid is mirrored."""
+    lons, lats, _ = _GEOD.fwd([longitude] * 3, [latitude] * 3, [0, 90, 0], [0, 100, 100])
+    x, y = mover(Reading(WGS84), Reading(crs))(np.array(lons), np.array(lats))
+    if not np.isfinite(x).all() or np.linalg.det(jacobian := np.array([x[1:] - x[0], y[1:] - y[0]]) / 100) <= 0:
+        return np.inf
+    return float(max(np.linalg.svd(jacobian, compute_uv=False) - 1, key=abs))
+
+
+def planning_crs(candidates: list[CRS | None], longitude: float, latitude: float) -> CRS:
+    """The first of the data's own grids that is metric, true to scale and not mirrored here; else the UTM zone."""
+    for crs in candidates:
+        is_metric = crs is not None and crs.is_projected and crs_unit_m(crs) == 1
+        if crs is not None and is_metric and abs(scale_error(crs, longitude, latitude)) <= MAX_SCALE_ERROR:
+            return crs
+    return utm_zone(longitude, latitude)
+
+
+@dataclass(frozen=True)
+class Placement:
+    """How a terrain file's numbers relate to the plan's grid."""
+
+    to_plan: Move
+    from_plan: Move
+    level_unit_m: float
+    reprojects: bool

@@ -1,0 +1,116 @@
+"""Centrelines and terrain from a CAD drawing's model space."""
+
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from roadwalls.errors import InputError, listed
+from roadwalls.inputs.formats.common.choosing import choose
+from roadwalls.inputs.formats.common.offers import offer
+from roadwalls.inputs.formats.contents import Contents, Line
+from roadwalls.inputs.formats.dxf.drawing import Drawing, Layer, read_drawing
+from roadwalls.inputs.formats.dxf.ground import CENTRELINE, cloud_in, with_levels
+from roadwalls.inputs.formats.frame import require_finite
+from roadwalls.inputs.formats.ground import Ground
+from roadwalls.inputs.formats.read_log import Account, counted
+from roadwalls.settings.inputs import Inputs
+
+
+def read_line(path: Path, inputs: Inputs) -> Line:
+    return _line_in(read_drawing(path), inputs)
+
+
+def read_ground(path: Path, inputs: Inputs) -> Ground:
+    drawing, road = read_drawing(path), None
+    if inputs.centreline and Path(inputs.centreline.replace("\\", "/")).name == path.name:
+        name = _line_in(drawing, inputs).name
+        road = next(layer for layer in drawing.layers if layer.name == name)
+    return cloud_in(drawing, inputs, road)
+
+
+def _line_in(drawing: Drawing, inputs: Inputs) -> Line:
+    account, wanted = Account(drawing.account.path), inputs.layer or inputs.alignment
+    every = [layer for layer in drawing.layers if layer.lines]
+    layers = every
+    offer("inputs.layer", (layer.name for layer in every))
+    if wanted is None:
+        shown = [layer for layer in every if not layer.is_hidden]
+        likely = [layer for layer in shown if CENTRELINE.search(layer.name)]
+        # Lines inside blocks, as a title block's are, count only where there are no others.
+        layers = likely if len(likely) == 1 else [layer for layer in shown if layer.own_lines] or shown
+        if len(likely) == 1 and len(shown) > 1:
+            account.warn(
+                f"the centreline was taken from layer {likely[0].name}, by its name; inputs.layer decides."
+            )
+        if hidden := [
+            layer.name for layer in every if layer.is_hidden and (CENTRELINE.search(layer.name) or not shown)
+        ]:
+            if not likely:
+                raise InputError(
+                    f"{account.path}: layer {listed(hidden)} is frozen or off. Set inputs.layer to the centreline's layer."
+                )
+            account.leave_aloud(f"layer {listed(hidden)}", "It is frozen or off; inputs.layer decides.")
+    if not layers:
+        raise InputError(
+            f"{account.path}: its model space holds no lines. Explode Civil 3D objects, or export LandXML."
+        )
+    layer = choose(
+        account.path, [(layer.name, layer) for layer in layers], wanted, "layer of lines", "inputs.layer"
+    )
+    line = _line_of(drawing, layer, account)
+    account.left += [f"layer {other.name}" for other in every if other is not layer]
+    account.include(drawing.account)
+    return line
+
+
+def _line_of(drawing: Drawing, layer: Layer, account: Account) -> Line:
+    parts = (layer.own_lines if layer.name == "0" else []) or layer.lines
+    require_finite(account.path, np.concatenate(parts))
+    account.used.append(f"layer {layer.name}: {counted(len(parts), 'line')}")
+    if layer.has_2d_lines and all(np.ptp(part[:, 2]) == 0 for part in parts):
+        if elevation := max((part[0, 2] for part in parts), key=abs):
+            account.warn(
+                f"the centreline is a flat 2D line, so its elevation of {elevation:g} was not taken as the design level. "
+                "Give a profile, or draw it as a 3D polyline."
+            )
+        parts = [part * [1, 1, np.nan] for part in parts]
+    return Line(
+        account,
+        drawing.frame,
+        parts,
+        layer.name,
+        choose_hint=f"Layer {layer.name} must hold the centreline alone.",
+    )
+
+
+def contents(path: Path, inputs: Inputs) -> Contents:
+    drawing, found = read_drawing(path), Contents("DXF")
+    for layer in drawing.layers:
+        levelled = with_levels(layer)
+        counts = [
+            f"{len(getattr(layer, kind)):,} {kind} ({len(getattr(levelled, kind)):,} with levels)"
+            for kind in ("lines", "points", "triangles")
+            if getattr(layer, kind)
+        ]
+        if layer.texts:
+            counts.append(counted(len(layer.texts), "text"))
+        if counts:
+            found.facts.append(
+                f"Layer {layer.name}{', frozen or off' if layer.is_hidden else ''}: {', '.join(counts)}."
+            )
+        if layer.lines:
+            found.lines.append(_line_of(drawing, layer, Account(path)))
+    with suppress(InputError):
+        found.accounts["centreline"] = _line_in(drawing, inputs).account
+    try:
+        found.grounds.append(cloud_in(drawing, inputs, None))
+        found.accounts["terrain"] = found.grounds[0].account
+    except InputError as error:
+        if (
+            "centreline" not in found.accounts
+            or inputs.terrain_layer
+            or sum(bool(with_levels(layer)) for layer in drawing.layers) > 1
+        ):
+            found.faults.append(error)
+    return found

@@ -1,0 +1,245 @@
+"""A drawing's model space, layer by layer, with the blocks that hold parts of it opened out."""
+
+import logging
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import ezdxf
+import numpy as np
+from ezdxf import bbox
+
+from roadwalls.common.arrays import Array
+from roadwalls.common.text import require_file
+from roadwalls.errors import InputError, RoadwallsError, UnreadableError, listed
+from roadwalls.inputs.formats.common.choosing import fold_case
+from roadwalls.inputs.formats.dxf import geometry
+from roadwalls.inputs.formats.frame import METRES_PER, Frame
+from roadwalls.inputs.formats.read_log import Account
+from roadwalls.site.terrain.surface import HIGHEST_GROUND_M
+
+MAX_DXF_MB = 300
+MAX_BLOCK_ENTITIES = 1_000_000
+_MAX_BLOCK_DEPTH = 12
+_UNITS_M = {
+    1: 0.0254,
+    2: 0.3048,
+    4: 0.001,
+    5: 0.01,
+    6: 1.0,
+    7: 1000.0,
+    10: 0.9144,
+    14: 0.1,
+    21: METRES_PER["us_ft"],
+}
+# A block or circle smaller than these marks one point.
+_WIDEST_SYMBOL_M = 30.0
+_WIDEST_MARK_M = 10.0
+_SHAPES = (*geometry.CURVES, "3DFACE", "MESH", "POINT", "CIRCLE")
+_MAY_HOLD_GROUND = re.compile(r"AEC|ACAD_PROXY|3DSOLID|BODY|REGION|.*SURFACE")
+
+
+@dataclass(eq=False)
+class Layer:
+    name: str
+    is_hidden: bool = False
+    lines: list[Array] = field(default_factory=list)
+    points: list[Array] = field(default_factory=list)
+    triangles: list[Array] = field(default_factory=list)
+    texts: list[tuple[float, float, str]] = field(default_factory=list)
+    own_lines: list[Array] = field(default_factory=list)  # those that are not inside a block
+    rings: list[Array] = field(default_factory=list)  # circles too large to mark a point
+    has_2d_lines: bool = False
+
+    @cached_property
+    def written_levels(self) -> Array:
+        """(texts, 3): where each stands, and what it says."""
+        levels = [(x, y, level) for x, y, text in self.texts if (level := geometry.level_in(text))]
+        return np.reshape(levels, (-1, 3))
+
+
+@dataclass(eq=False)
+class Drawing:
+    frame: Frame
+    layers: list[Layer]
+    account: Account  # of what is left whatever the drawing is read for
+
+
+def read_drawing(path: Path) -> Drawing:
+    require_file(path, MAX_DXF_MB)
+    logging.getLogger("ezdxf").setLevel(logging.ERROR)
+    try:
+        return _Reader(path, ezdxf.readfile(path)).read()
+    except (MemoryError, RoadwallsError):
+        raise
+    except Exception as error:  # ezdxf lets many kinds through from a damaged file
+        raise UnreadableError(
+            f"{path}: it cannot be read as a DXF; it may be cut off or damaged ({str(error)[:150]}). Save it again from CAD."
+        ) from None
+
+
+class _Reader:
+    def __init__(self, path: Path, document: Any) -> None:
+        self._path, self._document = path, document
+        self._unit_m = _UNITS_M.get(document.header.get("$INSUNITS", 0))
+        # A template's millimetres are often really metres, so curves are never cut more coarsely than for metres.
+        self._fineness_m = max(self._unit_m or 1.0, 1.0)
+        self._hidden = {
+            fold_case(_decoded(each.dxf.name)) for each in document.layers if each.is_frozen() or each.is_off()
+        }
+        self._layers: dict[str, Layer] = {}
+        self._by_raw_name: dict[str, Layer] = {}
+        self._unread: Counter[str] = Counter()
+        self._references: set[str] = set()
+        self._opened: set[str] = set()
+        self._reaches: dict[str, Array] = {}
+        self._old_elevations: dict[tuple[float, float], float] | None = None
+        self._from_blocks = 0
+
+    def read(self) -> Drawing:
+        self._add(self._document.modelspace(), None, 0)
+        account = Account(
+            self._path,
+            used=[f"the contents of block {listed(sorted(self._opened), 12)}"] if self._opened else [],
+        )
+        for kind, count in sorted(self._unread.items()):
+            if _MAY_HOLD_GROUND.match(kind):
+                account.leave_aloud(
+                    f"{count:,} {kind}", "If they are the road or the ground, explode them, or export LandXML."
+                )
+            else:
+                account.left.append(f"{count:,} {kind}")
+        if self._references:
+            account.leave_aloud(
+                f"external reference {listed(sorted(self._references))}", "Bind it in CAD, if it is needed."
+            )
+        return Drawing(
+            Frame(unit_m=self._unit_m, unit_doubtful=self._unit_m is not None),
+            list(self._layers.values()),
+            account,
+        )
+
+    def _layer(self, raw_name: str, parent: Layer | None) -> Layer:
+        """Letter case makes no other layer. In a block, layer 0 is the block's own, and a hidden block hides all."""
+        if parent and (raw_name == "0" or parent.is_hidden):
+            return parent
+        if raw_name not in self._by_raw_name:
+            name = _decoded(raw_name)
+            self._by_raw_name[raw_name] = self._layers.setdefault(
+                fold_case(name), Layer(name, fold_case(name) in self._hidden)
+            )
+        return self._by_raw_name[raw_name]
+
+    def _add(self, entities: Iterable[Any], parent: Layer | None, depth: int) -> None:
+        for entity in entities:
+            kind = entity.dxftype()
+            if depth:
+                self._count_from_blocks(1, depth)
+            if kind not in (*_SHAPES, "INSERT", "TEXT", "MTEXT"):
+                self._unread[kind] += 1
+            elif entity.dxf.invisible:
+                self._unread[f"invisible {kind}"] += 1
+            elif kind == "INSERT":
+                self._add_block(entity, self._layer(entity.dxf.layer, parent), depth)
+            else:
+                self._add_plain(entity, self._layer(entity.dxf.layer, parent), in_block=depth > 0)
+
+    def _count_from_blocks(self, count: int, depth: int) -> None:
+        self._from_blocks += count
+        if self._from_blocks > MAX_BLOCK_ENTITIES or depth > _MAX_BLOCK_DEPTH:
+            raise InputError(
+                f"{self._path}: its blocks open out past the limit of {MAX_BLOCK_ENTITIES:,} entities or "
+                f"{_MAX_BLOCK_DEPTH} levels. Save only what the road needs."
+            )
+
+    def _add_plain(self, entity: Any, layer: Layer, *, in_block: bool) -> None:
+        kind = entity.dxftype()
+        if geometry.is_mesh(entity):
+            layer.triangles += geometry.triangles_of(entity)
+        elif kind == "POINT":
+            layer.points.append(np.array(tuple(entity.dxf.location)))
+        elif kind in ("TEXT", "MTEXT"):
+            x, y, _ = entity.dxf.insert if kind == "MTEXT" else entity.ocs().to_wcs(entity.get_placement()[1])
+            layer.texts.append((x, y, _decoded(entity.plain_text())))
+        elif kind == "CIRCLE" and self._is_small(2 * entity.dxf.radius, _WIDEST_MARK_M, entity.dxf.center.z):
+            layer.points.append(np.array(tuple(entity.ocs().to_wcs(entity.dxf.center))))
+        elif kind == "CIRCLE":
+            layer.rings.append(geometry.vertices_of(entity, self._fineness_m))
+        elif len(line := geometry.vertices_of(entity, self._fineness_m)) > 1:
+            if kind == "POLYLINE" and entity.is_2d_polyline and not line[:, 2].any():
+                line[:, 2] = self._old_elevation(line[0])
+            layer.lines.append(line)
+            layer.has_2d_lines |= geometry.is_2d(entity)
+            if not in_block:
+                layer.own_lines.append(line)
+
+    def _is_small(self, size: float, most_m: float, level: float) -> bool:
+        """A level that no hill has in metres shows that the drawing's fine unit is real."""
+        unit_m = self._unit_m if self._unit_m and abs(level) > HIGHEST_GROUND_M else 1.0
+        return size * unit_m <= most_m
+
+    def _add_block(self, insert: Any, layer: Layer, depth: int) -> None:
+        block = insert.block()
+        if block is not None and block.block_record.is_xref:
+            self._references.add(_decoded(block.name))
+            return
+        self._count_from_blocks(insert.mcount - 1, depth)
+        for each in insert.multi_insert() if insert.mcount > 1 else [insert]:
+            point = np.array(geometry.block_point(each))
+            if block is None or self._is_symbol(each, block, point[2]):
+                layer.points.append(point)
+            else:
+                self._opened.add(_decoded(block.name))
+                self._add(each.virtual_entities(), layer, depth + 1)
+
+    def _is_symbol(self, insert: Any, block: Any, level: float) -> bool:
+        """As against a part of the drawing, which reaches far from its base point, in plan or in level."""
+        scales = (insert.dxf.xscale, insert.dxf.yscale, insert.dxf.zscale)
+        return self._is_small(float(np.abs(self._reach_of(block, 0) * scales).max()), _WIDEST_SYMBOL_M, level)
+
+    def _reach_of(self, block: Any, depth: int) -> Array:
+        if block.name not in self._reaches:
+            self._count_from_blocks(0, depth)
+            base = np.array(tuple(block.base_point))
+            box = bbox.extents((each for each in block if each.dxftype() in _SHAPES), fast=True)
+            reaches = [np.abs(tuple(corner) - base) for corner in (box.extmin, box.extmax) if box.has_data]
+            for nested in block.query("INSERT"):
+                inner = (
+                    0
+                    if nested.block() is None
+                    else self._reach_of(nested.block(), depth + 1) * abs(nested.dxf.xscale)
+                )
+                reaches.append(np.abs(tuple(nested.dxf.insert) - base) + inner)
+            self._reaches[block.name] = np.max([np.zeros(3), *reaches], axis=0)
+        return self._reaches[block.name]
+
+    def _old_elevation(self, start: Array) -> float:
+        """Before Release 11 a polyline kept its elevation in group 38, which ezdxf drops."""
+        if self._old_elevations is None:
+            self._old_elevations = _elevations_in_group_38(self._path)
+        return self._old_elevations.get((start[0], start[1]), 0.0)
+
+
+def _decoded(text: str) -> str:
+    return str(ezdxf.decode_dxf_unicode(text)) if ezdxf.has_dxf_unicode(text) else text
+
+
+def _elevations_in_group_38(path: Path) -> dict[tuple[float, float], float]:
+    """By each polyline's first vertex."""
+    found = {}
+    entity, elevation, x = b"", 0.0, 0.0
+    with path.open("rb") as file:
+        for code, value in ((code.strip(), value.strip()) for code, value in zip(file, file)):
+            if code == b"0":
+                entity, elevation = value, elevation if value == b"VERTEX" else 0.0
+            elif code == b"38" and entity == b"POLYLINE":
+                elevation = float(value)
+            elif elevation and entity == b"VERTEX" and code == b"10":
+                x = float(value)
+            elif elevation and entity == b"VERTEX" and code == b"20":
+                found[x, float(value)], elevation = elevation, 0.0
+    return found

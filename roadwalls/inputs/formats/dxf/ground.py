@@ -1,0 +1,203 @@
+"""The ground in a drawing: its faces, or else its contours, breaklines and points."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from roadwalls.common.arrays import Array
+from roadwalls.errors import InputError, listed
+from roadwalls.inputs.formats.common.choosing import choose, fold_case
+from roadwalls.inputs.formats.common.ground_layers import LayerLevels, ground_layers, warn_of_rivals
+from roadwalls.inputs.formats.common.offers import offer
+from roadwalls.inputs.formats.common.surface_names import is_ground
+from roadwalls.inputs.formats.dxf import spot_levels
+from roadwalls.inputs.formats.dxf.drawing import Drawing, Layer
+from roadwalls.inputs.formats.ground import Cloud, from_triangles
+from roadwalls.inputs.formats.read_log import Account, counted
+from roadwalls.settings.inputs import Inputs
+
+CENTRELINE = re.compile(r"cent(re|er)[\W_]?line|alignment|(?<![a-z])(c[./]?l|cntr)(?![a-z])", re.IGNORECASE)
+_KEY = "inputs.terrain_layer"
+
+
+def with_levels(layer: Layer) -> LayerLevels:
+    """Whatever lies at level 0 is drafting, not ground."""
+    return LayerLevels(
+        points=[point for point in layer.points if point[2]],
+        lines=[line for line in (*layer.lines, *layer.rings) if line[:, 2].any()],
+        triangles=[corners for corners in layer.triangles if corners[:, 2].any()],
+    )
+
+
+def cloud_in(drawing: Drawing, inputs: Inputs, road: Layer | None) -> Cloud:
+    """`road` is the centreline's layer, if this drawing gives that too."""
+    account = Account(drawing.account.path)
+    layers = _candidates(drawing, inputs, road, account)
+    levelled = _levels_on(layers, drawing, account)
+    if not levelled:
+        hidden = [layer.name for layer in drawing.layers if layer.is_hidden and with_levels(layer)]
+        cure = f"Layer {listed(hidden)} has levels, but is frozen or off; {_KEY} can name it." if hidden else ""
+        raise InputError(
+            f"{account.path}: no contour, point, circle, block or face in it has a level, and no text gives one. "
+            + (cure or "Give them elevations in CAD, or check that this is not the centreline.")
+        )
+    levelled = _without_leaders(levelled, account)
+    if not inputs.terrain_layer:
+        levelled = {name: levelled[name] for name in ground_layers(levelled, account, _KEY)}
+    meshed = _faces_of_the_ground(levelled, account, is_named=bool(inputs.terrain_layer))
+    used = meshed or levelled
+    _account_for_layers(drawing, used, account, of_faces=bool(meshed))
+    name = listed(used, 12)
+    if inputs.terrain_layer and (displaced := [each for each in levelled if each not in used]):
+        account.leave_aloud(
+            f"layer {listed(displaced)}", f"The faces on {name} cover the same ground, and stand for it."
+        )
+    if inputs.terrain_layer:
+        warn_of_rivals(used, account, _KEY)
+    else:
+        account.warn(
+            f"the ground is {'the 3D faces' if meshed else 'all that has a level'} on {name}; {_KEY} decides."
+        )
+    if meshed:
+        points, faces = from_triangles(
+            np.array([each for layer in meshed.values() for each in layer.triangles])
+        )
+        return Cloud(account, drawing.frame, points, faces, name=name)
+    points = np.reshape([point for layer in used.values() for point in layer.points], (-1, 3))
+    lines = [line for layer in used.values() for line in (*layer.lines, *layer.triangles)]
+    return Cloud(account, drawing.frame, points, lines=lines, name=name, max_edge_m=inputs.max_edge_m)
+
+
+def _candidates(drawing: Drawing, inputs: Inputs, road: Layer | None, account: Account) -> list[Layer]:
+    offer(
+        _KEY,
+        (
+            layer.name
+            for layer in drawing.layers
+            if layer.lines or layer.points or layer.texts or layer.triangles
+        ),
+    )
+    if inputs.terrain_layer:
+        choices = [
+            (layer.name, layer) for layer in drawing.layers if with_levels(layer) or layer.points or layer.texts
+        ]
+        return [
+            choose(account.path, choices, name.strip(), "layer with levels", _KEY)
+            for name in inputs.terrain_layer.split(",")
+        ]
+    named = fold_case(inputs.layer or inputs.alignment)
+    roads = [
+        layer for layer in drawing.layers if fold_case(layer.name) == named or CENTRELINE.search(layer.name)
+    ]
+    if shots := [layer.name for layer in roads if with_levels(layer).points and not layer.is_hidden]:
+        account.leave_aloud(
+            f"the points on layer {listed(shots)}",
+            f"By its name it is the road; if they are ground, list it with the rest in {_KEY}.",
+        )
+    layers = [
+        replace(layer, lines=[]) if layer is road else layer for layer in drawing.layers if layer not in roads
+    ]
+    if hidden := [layer.name for layer in layers if layer.is_hidden and with_levels(layer)]:
+        account.leave_aloud(
+            f"layer {listed(hidden, 12)}", f"It has levels, but is frozen or off; {_KEY} decides."
+        )
+    return [layer for layer in layers if not layer.is_hidden]
+
+
+def _levels_on(layers: Sequence[Layer], drawing: Drawing, account: Account) -> dict[str, LayerLevels]:
+    labels = [layer for layer in layers if len(layer.written_levels)]
+    labels = labels or [layer for layer in drawing.layers if not layer.is_hidden and layer.texts]
+    levelled = {layer.name: with_levels(layer) for layer in layers}
+    # Symbols are often drawn flat over points that have their own levels.
+    levelled_points = sum(len(levels.points) for levels in levelled.values())
+    for layer in layers:
+        if len(layer.points) - len(levelled[layer.name].points) > levelled_points:
+            levelled[layer.name].points.extend(spot_levels.levels_beside_points(layer, labels, account))
+    levelled = {name: levels for name, levels in levelled.items() if levels}
+    # A few benchmarks do not make a survey.
+    written = sum(len(layer.written_levels) for layer in labels)
+    if written > 10 * sum(
+        len(levels.points) + sum(map(len, levels.lines)) + len(levels.triangles) for levels in levelled.values()
+    ):
+        for name, texts in spot_levels.levels_alone(labels, account).items():
+            levelled.setdefault(name, LayerLevels()).points.extend(texts)
+    return levelled
+
+
+def _without_leaders(levelled: Mapping[str, LayerLevels], account: Account) -> dict[str, LayerLevels]:
+    """A leader is a short level line from a point to nowhere. As a breakline it would flatten the ground."""
+    points = {tuple(point.round(3)) for layer in levelled.values() for point in layer.points}
+
+    def is_leader(line: Array) -> bool:
+        return (
+            len(line) <= 3
+            and np.ptp(line[:, 2]) == 0
+            and sum(tuple(end) in points for end in line[[0, -1]].round(3)) == 1
+        )
+
+    kept = {}
+    for name, layer in levelled.items():
+        lines = [line for line in layer.lines if not is_leader(line)] if points else layer.lines
+        if leaders := len(layer.lines) - len(lines):
+            account.leave_aloud(
+                f"{counted(leaders, 'line')} on layer {name}",
+                "They are level, and lead from a point as a label's leader does.",
+            )
+        if levels := replace(layer, lines=lines):
+            kept[name] = levels
+    return kept
+
+
+def _faces_of_the_ground(
+    levelled: Mapping[str, LayerLevels], account: Account, *, is_named: bool
+) -> dict[str, LayerLevels]:
+    """The layers of faces, if they cover the survey. They then stand for the contours and points that made them."""
+    meshed = {name: layer for name, layer in levelled.items() if layer.triangles}
+    if not meshed:
+        return {}
+    faces = LayerLevels(triangles=[corners for layer in meshed.values() for corners in layer.triangles])
+    rest = LayerLevels(
+        points=[point for layer in levelled.values() for point in layer.points],
+        lines=[line for layer in levelled.values() for line in layer.lines],
+    )
+    if not rest or faces.area >= rest.area / 2:
+        return meshed
+    if is_named:
+        return {}
+    for name, layer in meshed.items():
+        account.leave_aloud(
+            f"{counted(len(layer.triangles), 'face')} on layer {name}",
+            f"They cover little of the survey; {_KEY} decides.",
+        )
+        layer.triangles.clear()
+    return {}
+
+
+def _account_for_layers(
+    drawing: Drawing, used: Mapping[str, LayerLevels], account: Account, *, of_faces: bool
+) -> None:
+    for layer in drawing.layers:
+        levels = used.get(layer.name)
+        if levels:
+            parts = {"face": levels.triangles} if of_faces else {"line": levels.lines, "point": levels.points}
+            account.used.append(
+                f"layer {layer.name}: {' and '.join(counted(len(each), noun) for noun, each in parts.items() if each)}"
+            )
+        elif layer.lines or layer.points or layer.triangles or layer.texts:
+            account.left.append(f"layer {layer.name}")
+        flat = sum(not line[:, 2].any() for line in layer.lines)
+        # Layer 0 holds a little of everything.
+        if (
+            flat
+            and not of_faces
+            and not layer.is_hidden
+            and layer.name != "0"
+            and ((levels and levels.lines) or is_ground(layer.name))
+        ):
+            account.leave_aloud(
+                f"{counted(flat, 'line')} at level 0 on layer {layer.name}",
+                "If they are contours, give them their elevations.",
+            )
+    account.include(drawing.account)

@@ -1,0 +1,105 @@
+"""LandXML: alignments, profiles, surfaces, cross-sections and survey points."""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from roadwalls.errors import InputError, listed
+from roadwalls.inputs.formats.common.choosing import choose, choose_ground, fold_case
+from roadwalls.inputs.formats.contents import Contents, Line
+from roadwalls.inputs.formats.ground import Ground, SectionSurvey
+from roadwalls.inputs.formats.landxml.alignments import line_of
+from roadwalls.inputs.formats.landxml.cross_sections import sections_of, surfaces_in
+from roadwalls.inputs.formats.landxml.document import Document
+from roadwalls.inputs.formats.landxml.profiles import profiles_in
+from roadwalls.inputs.formats.landxml.surfaces import cloud_of, is_empty, is_other_than_ground, survey_points
+from roadwalls.inputs.formats.read_log import Account
+from roadwalls.settings.inputs import Inputs
+
+
+def _elements_by_name(document: Document, tag: str) -> list[tuple[str, Any]]:
+    return [(element.get("name", ""), element) for element in document.root.iter(f"{{*}}{tag}")]
+
+
+def read_line(path: Path, inputs: Inputs) -> Line:
+    document = Document(path)
+    alignment = choose(
+        path, _elements_by_name(document, "Alignment"), inputs.alignment, "alignment", "inputs.alignment"
+    )
+    return line_of(document, alignment, inputs)
+
+
+def read_ground(path: Path, inputs: Inputs) -> Ground | SectionSurvey:
+    return _ground_in(Document(path), inputs)
+
+
+def _ground_in(document: Document, inputs: Inputs) -> Ground | SectionSurvey:
+    """A surface, else cross-sections, else survey points. A surface that is a design gives way to the other two."""
+    surfaces = _elements_by_name(document, "Surface")
+    if inputs.surface is None:
+        surfaces = [(name, surface) for name, surface in surfaces if not is_empty(surface)] or surfaces
+    sectioned = [(name, each) for name, each in _elements_by_name(document, "Alignment") if surfaces_in(each)]
+    if inputs.surface:
+        has_it = any(fold_case(name) == fold_case(inputs.surface) for name, _ in surfaces)
+        in_sections = any(
+            fold_case(name) == fold_case(inputs.surface) for _, each in sectioned for name in surfaces_in(each)
+        )
+        gives_way = not has_it and (in_sections or not surfaces)
+    else:
+        gives_way = all(is_other_than_ground(surface) or is_empty(surface) for _, surface in surfaces)
+    ground: Ground | SectionSurvey | None = None
+    if gives_way and sectioned:
+        alignment = choose(
+            document.path, sectioned, inputs.alignment, "alignment with cross-sections", "inputs.alignment"
+        )
+        ground = sections_of(document, alignment, inputs)
+    elif gives_way:
+        ground = survey_points(document, inputs)
+    if ground is None:
+        if not surfaces:
+            raise InputError(
+                f"{document.path}: it holds no surface, cross-sections or points with levels. Export it with the existing ground, "
+                "or check that --centreline and --terrain are not swapped."
+            )
+        choice = Account(document.path)
+        surface = choose_ground(
+            choice, surfaces, inputs.surface, "surface", "inputs.surface", is_other_than_ground
+        )
+        ground = cloud_of(document, surface, inputs)
+        choice.left += [f"the cross-sections of {name!r}" for name, _ in sectioned]
+        ground.account.include(choice)
+    elif surfaces and not inputs.surface:
+        ground.account.warn(
+            f"surface {listed(repr(name) for name, _ in surfaces)} is empty, or is marked as something other than the ground, "
+            "and was not used; inputs.surface decides."
+        )
+    return ground
+
+
+def contents(path: Path, inputs: Inputs) -> Contents:
+    document, found = Document(path), Contents("LandXML")
+    for name, alignment in _elements_by_name(document, "Alignment"):
+        try:
+            found.lines.append(line_of(document, alignment, inputs))
+        except InputError as error:
+            found.faults.append(error)
+        if profiles := profiles_in(alignment):
+            found.facts.append(f"{name} has design levels, in: {listed(title for title, _ in profiles)}.")
+        if names := surfaces_in(alignment):
+            found.facts.append(f"{name} has cross-sections, of: {listed(names)}.")
+    for _, surface in _elements_by_name(document, "Surface"):
+        try:
+            found.grounds.append(cloud_of(document, surface, inputs))
+        except InputError as error:
+            found.faults.append(error)
+    if len(found.lines) == 1:
+        found.accounts["centreline"] = found.lines[0].account
+    with suppress(InputError):  # it may have no ground, or several to choose from
+        ground = _ground_in(document, inputs)
+        found.accounts["terrain"] = ground.account
+        if isinstance(ground, SectionSurvey):
+            found.facts.append(f"{len(ground.sections):,} cross-sections.")
+            found.surveys.append(("cross-sections", ground.count))
+        elif ground.name not in (each.name for each in found.grounds):
+            found.grounds.append(ground)
+    return found

@@ -1,0 +1,182 @@
+"""A LandXML alignment in plan. Coordinates are trusted; directions, whose convention varies, are not read."""
+
+import cmath
+import math
+from typing import Any
+
+import numpy as np
+
+from roadwalls.common.arrays import Array
+from roadwalls.inputs.formats.common import curves
+from roadwalls.inputs.formats.common.xml import local_name
+from roadwalls.inputs.formats.contents import Line
+from roadwalls.inputs.formats.frame import METRES_PER
+from roadwalls.inputs.formats.landxml.document import Document
+from roadwalls.inputs.formats.landxml.profiles import design_levels_of, design_profiles_in, profiles_in
+from roadwalls.inputs.formats.read_log import Account
+from roadwalls.settings.inputs import Inputs
+from roadwalls.site.road.stationing import Stationing
+
+AGREE_M = 0.001
+MAX_VERTICES = 5_000_000
+_NOT_GEOMETRY = ("Feature", "")
+
+
+def _way(document: Document, element: Any) -> int:
+    rotation = element.get("rot", "").strip().lower()
+    if rotation not in ("cw", "ccw"):
+        raise document.error(element, f'{local_name(element)} needs rot="cw" or rot="ccw"')
+    return 1 if rotation == "ccw" else -1
+
+
+def _arc(document: Document, element: Any, start: complex, end: complex, unit_m: float) -> tuple[Array, float]:
+    way = _way(document, element)
+    stated = document.number(element, "length", 0.0)
+    if element.find("{*}Center") is None:
+        radius = abs(document.number(element, "radius"))
+        rise = math.sqrt(max(radius**2 - abs(end - start) ** 2 / 4, 0)) * (
+            -1 if stated > math.pi * radius else 1
+        )
+        centre = (start + end) / 2 + 1j * way * rise * cmath.exp(1j * cmath.phase(end - start))
+    else:
+        centre = document.point(element, "Center")
+    radius = abs(start - centre)
+    turn = way * (cmath.phase(end - centre) - cmath.phase(start - centre)) % math.tau
+    if abs(end - start) * unit_m < AGREE_M:
+        turn = math.tau if stated > radius else 0.0
+    return curves.arc_about(centre, start, way * turn, unit_m), radius * turn
+
+
+def _spiral(
+    document: Document, element: Any, start: complex, end: complex, unit_m: float
+) -> tuple[Array, float]:
+    kind = element.get("spiType", "clothoid")
+    if kind.lower() != "clothoid":
+        raise document.error(element, f"the spiral is a {kind[:30]}, and only clothoids are read")
+    length = document.number(element, "length")
+    way = _way(document, element)
+    if length < 1e-9:
+        return np.array([start, start]), 0.0
+    first, last = (way * document.curvature(element, name) for name in ("radiusStart", "radiusEnd"))
+    local = curves.clothoid(length, first, last, unit_m)
+    return start + local * cmath.exp(1j * (cmath.phase(end - start) - cmath.phase(local[-1]))), length
+
+
+def _element(document: Document, element: Any, unit_m: float) -> tuple[Array, Array, float]:
+    """Its points, their distances from its start, and how far its own figures miss its End."""
+    kind = local_name(element)
+    if kind not in ("Line", "Curve", "Spiral", "IrregularLine"):
+        raise document.error(element, f"{kind[:30]} is not read; use lines, curves and spirals")
+    start, end = document.point(element, "Start"), document.point(element, "End")
+    if kind in ("Curve", "Spiral"):
+        points, length = (_arc if kind == "Curve" else _spiral)(document, element, start, end, unit_m)
+        shares = np.linspace(0, 1, len(points))
+        miss = end - points[-1]
+        return points + miss * shares, length * shares, abs(miss)
+    between = []
+    for name, width in (("PntList2D", 2), ("PntList3D", 3)):
+        for listed in element.iter(f"{{*}}{name}"):
+            values = document.numbers(listed, width)
+            between += [complex(east, north) for north, east in zip(values[::width], values[1::width])]
+    points = np.array([start, *between, end])
+    return points, np.concatenate([[0], np.cumsum(np.abs(np.diff(points)))]), 0.0
+
+
+def _geometry(
+    document: Document, alignment: Any, unit_m: float, max_gap_m: float, account: Account
+) -> tuple[Array, Array]:
+    points: list[Array] = []
+    distances: list[Array] = []
+    faults: list[tuple[float, str]] = []
+    vertices = 0
+    for element in alignment.iterfind("{*}CoordGeom/*"):
+        if local_name(element) in _NOT_GEOMETRY:
+            continue
+        own, along, miss = _element(document, element, unit_m)
+        gap = abs(own[0] - points[-1][-1]) if points else 0.0
+        slips = {
+            "its Start misses the End before it": gap,
+            "its radius and length miss its End": miss,
+            "its length differs from its coordinates": abs(
+                document.number(element, "length", along[-1]) - along[-1]
+            ),
+        }
+        for cause, size in slips.items():
+            if size * unit_m > max(max_gap_m, AGREE_M):
+                raise document.error(
+                    element,
+                    f"in this {local_name(element)}, {cause} by {size * unit_m:,.3f} m, more than inputs.max_gap_m",
+                )
+            if size * unit_m > AGREE_M:
+                faults.append((size * unit_m, f"line {element.sourceline}, where {cause}"))
+        if (vertices := vertices + len(own)) > MAX_VERTICES:
+            raise document.error(
+                element, f"the alignment's curves need more than the limit of {MAX_VERTICES:,} points"
+            )
+        distances.append(along + (distances[-1][-1] + gap * (gap * unit_m > AGREE_M) if points else 0))
+        points.append(own)
+    if not points:
+        raise document.error(alignment, "the alignment has no lines or curves")
+    length = distances[-1][-1]
+    if (short_m := abs(document.number(alignment, "length", length) - length) * unit_m) > AGREE_M:
+        faults.append((short_m, "the alignment's stated length, which is not its elements' sum"))
+    if faults:
+        worst_m, where = max(faults)
+        account.warn(
+            f"{alignment.get('name', '')} is inconsistent in {len(faults)} of its figures, most by "
+            f"{worst_m:.3f} m at {where}. Its coordinates were followed."
+        )
+    return np.concatenate(points), np.concatenate(distances)
+
+
+def _stationing(document: Document, alignment: Any, unit_m: float, length: float) -> Stationing:
+    first = alignment.find("{*}CoordGeom/*")
+    start = document.number(alignment, "staStart", document.number(first, "staStart", 0.0))
+    equations = [(0.0, start)]
+    for equation in alignment.iter("{*}StaEquation"):
+        if equation.get("staIncrement", "").lower() == "decreasing":
+            raise document.error(equation, "chainage that falls along the road is not read")
+        if equation.get("staInternal"):
+            distance = document.number(equation, "staInternal") - start
+        else:
+            distance = equations[-1][0] + document.number(equation, "staBack") - equations[-1][1]
+        if not -AGREE_M <= distance <= length + AGREE_M:
+            raise document.error(equation, "this station equation lies off the alignment")
+        equations.append((distance, document.number(equation, "staAhead")))
+    ordered = [
+        (at * unit_m, label * unit_m) for at, label in sorted(equations, key=lambda each: max(each[0], 0))
+    ]
+    start_m = [label for at_m, label in ordered if at_m <= AGREE_M][-1]
+    return Stationing(start_m, tuple(each for each in ordered if AGREE_M < each[0] < length * unit_m - AGREE_M))
+
+
+def line_of(document: Document, alignment: Any, inputs: Inputs) -> Line:
+    unit_m = METRES_PER.get(inputs.centreline_unit or "") or document.frame.unit_m or 1.0
+    account = document.new_account(f"alignment {alignment.get('name', '')!r}", alignment)
+    account.left += [
+        f"its {name}"
+        for name in ("Superelevation", "CrossSects", "ProfSurf")
+        if alignment.find(f".//{{*}}{name}") is not None
+    ]
+    if (
+        profiles_in(alignment)
+        and not design_profiles_in(alignment)
+        and not (inputs.profile_name or inputs.profile)
+    ):
+        account.leave_aloud(
+            f"profile {profiles_in(alignment)[0][0]!r}",
+            "It is marked as the existing ground; inputs.profile_name can name it.",
+        )
+    points, distances = _geometry(document, alignment, unit_m, inputs.max_gap_m, account)
+    stationing = _stationing(document, alignment, unit_m, float(distances[-1]))
+    return Line(
+        account=account,
+        frame=document.frame,
+        parts=[np.column_stack([points.real, points.imag, np.full(len(points), np.nan)])],
+        name=alignment.get("name", ""),
+        distances=[distances],
+        stationing=stationing,
+        design_levels=lambda: design_levels_of(
+            document, alignment, inputs, stationing, float(distances[-1]) * unit_m, unit_m
+        ),
+    )

@@ -1,0 +1,145 @@
+"""A LandXML surface, with its own faces where it has them; and survey points with no surface."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from roadwalls.common.arrays import Array
+from roadwalls.errors import InputError, listed
+from roadwalls.inputs.formats.common.choosing import choose
+from roadwalls.inputs.formats.common.ground_layers import LayerLevels, ground_layers
+from roadwalls.inputs.formats.common.surface_names import is_design, is_not_ground
+from roadwalls.inputs.formats.common.xml import local_name
+from roadwalls.inputs.formats.ground import Cloud, Limits
+from roadwalls.inputs.formats.landxml.document import Document
+from roadwalls.inputs.formats.read_log import Account, counted
+from roadwalls.settings.inputs import Inputs
+
+_EAST_FIRST = [1, 0, 2]
+
+
+def cloud_of(document: Document, surface: Any, inputs: Inputs) -> Cloud:
+    name = surface.get("name", "")
+    account = document.new_account(f"surface {name!r}", surface)
+    elements = surface.findall("{*}Definition/{*}Pnts/{*}P")
+    points = np.reshape([document.coordinates(element, 3)[:3] for element in elements], (-1, 3))[:, _EAST_FIRST]
+    faces = _faces(document, surface, elements)
+    lines: list[Array] = []
+    if faces is None:
+        more_points, lines = _source_data(document, surface, account)
+        points = np.concatenate([points, more_points])
+    elif surface.find("{*}SourceData/*") is not None:
+        account.left.append("the source points, contours and breaklines, which its faces were made from")
+    if len(points) + sum(map(len, lines)) < 3:
+        raise InputError(
+            f"{document.path}: surface {name!r} holds fewer than three levels. Export it with its points and faces."
+        )
+    account.used.append(
+        counted(len(points), "point")
+        + (f" and {counted(len(lines), 'line')}" if faces is None else f" and {counted(len(faces), 'face')}")
+    )
+    return Cloud(
+        account=account,
+        frame=document.frame,
+        points=points,
+        faces=faces,
+        lines=lines,
+        name=name,
+        max_edge_m=inputs.max_edge_m,
+        limits=_limits(document, surface, account, has_faces=faces is not None),
+    )
+
+
+def is_other_than_ground(surface: Any) -> bool:
+    """Road software names a design's surfaces Top and Datum."""
+    name = surface.get("name", "")
+    return (
+        surface.get("state") == "proposed"
+        or is_not_ground(name)
+        or re.search(r"(?i)(?<![a-z])(top|datum)\W*$", name) is not None
+    )
+
+
+def is_empty(surface: Any) -> bool:
+    return next(surface.iter("{*}P", "{*}PntList3D", "{*}PntList2D"), None) is None
+
+
+def _faces(document: Document, surface: Any, points: list[Any]) -> Array | None:
+    numbers = {element.get("id", str(index + 1)).strip(): index for index, element in enumerate(points)}
+    elements, faces = surface.findall("{*}Definition/{*}Faces/{*}F"), []
+    for face in elements:
+        corners = [numbers.get(name, -1) for name in (face.text or "").split()]
+        if len(corners) not in (3, 4) or -1 in corners:
+            raise document.error(face, "this face does not name three of the surface's points")
+        if face.get("i", "0").strip() not in ("1", "true"):  # invisible faces are holes
+            faces += [corners[:3], [corners[0], *corners[2:]]] if len(corners) == 4 else [corners]
+    return np.array(faces, dtype=np.intp).reshape(-1, 3) if elements else None
+
+
+def _source_data(document: Document, surface: Any, account: Account) -> tuple[Array, list[Array]]:
+    points, flat = [np.empty((0, 3))], 0
+    lines: list[Array] = []
+    for source in surface.iterfind("{*}SourceData//{*}PntList3D"):
+        listed_points = document.rows(source, 3)[:, _EAST_FIRST]
+        (points if local_name(source.getparent()) == "DataPoints" else lines).append(listed_points)
+    for source in surface.iterfind("{*}SourceData//{*}PntList2D"):
+        parent = source.getparent()
+        if local_name(parent) == "Contour":
+            lines.append(
+                np.insert(document.rows(source, 2)[:, ::-1], 2, document.number(parent, "elev"), axis=1)
+            )
+        elif local_name(parent) != "Boundary":
+            flat += 1
+    if flat:
+        account.leave_aloud(counted(flat, "source line"), "They have no levels.")
+    if files := [each.get("fileName", "") for each in surface.iter("{*}PointFile")]:
+        account.leave_aloud(
+            f"point file {listed(files)}", "Give it as terrain too, or export the surface with its faces."
+        )
+    return np.concatenate(points), [line for line in lines if len(line)]
+
+
+def _limits(document: Document, surface: Any, account: Account, *, has_faces: bool) -> Limits | None:
+    rings: dict[str, list[Array]] = {"outer": [], "void": [], "island": []}
+    for boundary in surface.iterfind("{*}SourceData/{*}Boundaries/{*}Boundary"):
+        kind = boundary.get("bndType", "").strip().lower()
+        # Faces already end at the outline.
+        if kind not in rings or (has_faces and kind == "outer"):
+            continue
+        for source in boundary.iter("{*}PntList2D", "{*}PntList3D"):
+            ring = document.rows(source, int(local_name(source)[-2]))[:, [1, 0]]
+            if len(ring) > 2:
+                rings[kind].append(ring)
+    account.used += [counted(len(found), f"{kind} boundary line") for kind, found in rings.items() if found]
+    return Limits(rings["outer"], rings["void"], rings["island"]) if rings["outer"] or rings["void"] else None
+
+
+def survey_points(document: Document, inputs: Inputs) -> Cloud | None:
+    """The CgPoints that have levels, but for groups that are named as a design."""
+    account = document.new_account("CgPoints", document.root.find("{*}CgPoints"))
+    # A point may be listed again in a group, by reference. It then belongs to that group.
+    owners: dict[tuple[float, ...], str] = {}
+    flat = 0
+    for point in document.root.iter("{*}CgPoint"):
+        if len(numbers := tuple(document.coordinates(point, 2)[:3])) < 3:
+            flat += 1
+        elif not is_design(owners.get(numbers, "")):
+            is_proposed = "proposed" in (point.get("state"), point.getparent().get("state"))
+            marks = (point.get("code", ""), point.get("desc", ""), "proposed" if is_proposed else "")
+            owners[numbers] = next(filter(is_design, marks), point.getparent().get("name", ""))
+    groups: dict[str, list[tuple[float, ...]]] = {}
+    for numbers, name in owners.items():
+        groups.setdefault(name, []).append(numbers)
+    if sum(map(len, groups.values())) < 3:
+        return None
+    layers = {name: LayerLevels(points=list(np.array(rows)[:, _EAST_FIRST])) for name, rows in groups.items()}
+    wanted = [name.strip() for name in inputs.surface.split(",")] if inputs.surface else []
+    choices = [(name, name) for name in layers]
+    names = [choose(document.path, choices, name, "group of points", "inputs.surface") for name in wanted]
+    names = names or ground_layers(layers, account, "inputs.surface")
+    if flat:
+        account.leave_aloud(counted(flat, "point"), "They have no levels.")
+    points = np.unique([point for name in names for point in layers[name].points], axis=0)
+    account.used.append(counted(len(points), "point"))
+    return Cloud(account, document.frame, points, name="CgPoints", max_edge_m=inputs.max_edge_m)

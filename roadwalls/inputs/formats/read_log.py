@@ -1,0 +1,70 @@
+"""What a reader used of a file, and what it left."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from roadwalls.errors import listed
+from roadwalls.inputs.formats.frame import unit_name
+
+
+@dataclass(eq=False)
+class Account:
+    path: Path
+    used: list[str] = field(default_factory=list)
+    left: list[str] = field(default_factory=list)
+    units: list[str] = field(default_factory=list)  # those that are not metres
+    warnings: list[str] = field(default_factory=list)
+    # By part: a warning that holds unless the same file is also read for that part, as a workbook's sheets often are.
+    unless_used: dict[str, str] = field(default_factory=dict)
+
+    def warn(self, text: str) -> None:
+        self.warnings.append(f"{self.path.name}: {text}")
+
+    def leave_aloud(self, what: str, why: str) -> None:
+        """For a part that might bear on the answer."""
+        self.left.append(what)
+        self.warn(f"not read: {what}. {why}")
+
+    @property
+    def what_was_left(self) -> str:
+        """For a refusal, of which it may be the cause."""
+        return f" Left unread in {self.path.name}: {listed(self.left, 8)}." if self.left else ""
+
+    def state_unit(self, what: str, unit_m: float) -> None:
+        if unit_m != 1:
+            self.units.append(f"{what} in {unit_name(unit_m)}")
+
+    def include(self, other: "Account") -> None:
+        self.used = list(dict.fromkeys(self.used + other.used))
+        self.left = list(dict.fromkeys(self.left + other.left))
+        self.units = list(dict.fromkeys(self.units + other.units))
+        self.warnings = list(dict.fromkeys(self.warnings + other.warnings))
+        self.unless_used |= other.unless_used
+
+
+@dataclass(frozen=True, eq=False)
+class FromFile:
+    """Something that a reader gives."""
+
+    account: Account
+
+    @property
+    def path(self) -> Path:
+        return self.account.path
+
+
+def warnings_of(accounts: Sequence[Account]) -> list[str]:
+    used = {(account.path, part) for account in accounts for part in account.used}
+    return [
+        warning
+        for account in accounts
+        for warning in (
+            *account.warnings,
+            *(text for part, text in account.unless_used.items() if (account.path, part) not in used),
+        )
+    ]
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

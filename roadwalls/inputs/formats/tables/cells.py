@@ -1,0 +1,91 @@
+"""A table as rows of text cells, each row with its place in its file."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from roadwalls.common.chainage import looks_like_chainage
+from roadwalls.errors import InputError
+from roadwalls.inputs.formats.read_log import FromFile
+
+MAX_TABLE_MB = 200
+MAX_ROWS = 2_000_000
+MAX_COLUMNS = 2000
+SPACES = " "
+_DITTO_REACH = 30  # rows
+EXCEL_ERROR = re.compile(r"#(REF!|N/A|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|ERROR!|###+)", re.IGNORECASE)
+CURRENCY = r"(?:₹|₨|[ni]?rs|re|inr|npr|nu|btn|रु|रू|\$|€|£)\.?"
+AMOUNT_START = re.compile(rf"{CURRENCY}\s*\d|[\d.,]+/[-=]", re.IGNORECASE)
+_NUMERIC = re.compile(r"[-+−]?[\d.,'\u00a0\u202f]*\d[.,]?(e[-+]?\d+)?", re.IGNORECASE)
+NOTHING = frozenset(("-", "--", "–", "—", "nil", "na", "n/a", "n.a.", "inf", "straight", "∞"))
+_DITTOS = frozenset(
+    each
+    for mark in ('"', "”", "〃", ",,", "do", "do.", "-do-", "--do--", "- do -", "ditto")
+    for each in (mark, mark.upper(), mark.title())
+)
+_DEVANAGARI_DIGITS = str.maketrans("०१२३४५६७८९", "0123456789")
+
+Row = Sequence[str]
+
+
+@dataclass(frozen=True, eq=False)
+class Cells(FromFile):
+    rows: list[Row]  # stripped, and none of them blank
+    lines: Sequence[int | str]  # each row's number in its file, or its place in a DataFrame
+    separator: str | None  # None where the cells come ready parted
+    sheet: str = ""
+    encoding: str | None = None
+    blanks_in_doubt: bool = False  # its format gives an error cell as a blank
+
+    def place(self, index: int) -> str:
+        if isinstance(self.lines[index], str):
+            return f"{self.path}, {self.lines[index]}"
+        if self.separator is None:
+            return f"{self.path}, sheet {self.sheet!r}, row {self.lines[index]}"
+        return f"{self.path}, line {self.lines[index]}"
+
+
+def is_numeric(cell: str) -> bool:
+    return len(cell) < 40 and (_NUMERIC.fullmatch(cell) is not None or looks_like_chainage(cell))
+
+
+def cell_at(row: Row, index: int) -> str:
+    return row[index] if index < len(row) else ""
+
+
+def filled_down(texts: Sequence[str]) -> list[str]:
+    """With each blank repeating the text above it."""
+    filled = list(texts)
+    for position in range(1, len(filled)):
+        filled[position] = filled[position] or filled[position - 1]
+    return filled
+
+
+def without_dittos(rows: list[Row]) -> list[Row]:
+    """A ditto mark is the last cell above it that is filled."""
+    for number, row in enumerate(rows):
+        if not _DITTOS.isdisjoint(row):
+            above = rows[max(number - _DITTO_REACH, 0) : number][::-1]
+            rows[number] = tuple(
+                next(filter(None, (cell_at(each, index) for each in above)), cell) if cell in _DITTOS else cell
+                for index, cell in enumerate(row)
+            )
+    return rows
+
+
+def plain_digits(text: str) -> str:
+    return text if text.isascii() else text.translate(_DEVANAGARI_DIGITS)
+
+
+def cell_text(value: object) -> str:
+    return repr(value).removesuffix(".0") if isinstance(value, float) else plain_digits(str(value).strip())
+
+
+def require_size(path: Path, rows: int, columns: int) -> None:
+    if rows > MAX_ROWS:
+        raise InputError(f"{path}: its {rows:,} rows are past the limit of {MAX_ROWS:,}. Clip it to the road.")
+    if columns > MAX_COLUMNS:
+        raise InputError(
+            f"{path}: its {columns:,} columns are past the limit of {MAX_COLUMNS:,}. Delete those that are not needed."
+        )

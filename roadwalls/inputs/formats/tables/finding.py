@@ -1,0 +1,268 @@
+"""Finds the table on a sheet: under a header of one or two rows, or with none."""
+
+import re
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+
+from roadwalls.errors import InputError, listed, nearest_hint
+from roadwalls.inputs.formats.common.offers import offer
+from roadwalls.inputs.formats.read_log import Account, counted
+from roadwalls.inputs.formats.tables.cells import AMOUNT_START, SPACES, Cells, Row, cell_at, is_numeric
+from roadwalls.inputs.formats.tables.headers import (
+    UNDER,
+    Column,
+    Matcher,
+    Naming,
+    columns_in,
+    squash,
+    unit_named,
+)
+from roadwalls.inputs.formats.tables.table import Table
+from roadwalls.inputs.formats.tables.vocabulary import Vocabulary
+
+HEADER_WITHIN_ROWS = 40
+_FOOTER = re.compile(
+    r"(?i)(grand )?total\b|notes? ?[:-]|n\.?b\.? ?[:-]|"
+    r"(prepared|checked|surveyed|approved|drawn) by|signature|sd/-|(junior|assistant|executive) engineer"
+)
+# Of several columns in one of these roles any will do, since it is only looked at, or set aside.
+_UNFUSSY_ROLES = ("name", "code", "serial", "ground", "design", "length")
+
+
+def headed_table(
+    cells: Cells, vocabulary: Vocabulary, enough: Callable[[set[str]], bool], naming: Naming
+) -> Table | None:
+    """The table under the first header that names enough roles, or None if there is none."""
+    offer(f"{naming.key}.", vocabulary)
+    numbered = {
+        role: int(name[6:]) - 1
+        for role, heading in naming.headings.items()
+        if re.fullmatch(r"column[1-9]\d*", name := squash(heading))
+    }
+    if enough(set(numbered) & set(vocabulary)):
+        return _numbered_table(
+            cells, {role: index for role, index in numbered.items() if role in vocabulary}, naming
+        )
+    matcher = Matcher(vocabulary, naming)
+    for first, last, header in _possible_headers(cells, matcher):
+        found = matcher.match(header)
+        if enough(set(found)) and not _is_data(cells.rows[first], found):
+            offer(naming.key, header)
+            _require_named_columns(cells, first, header, matcher)
+            return _table_under(cells, range(first, last + 1), header, found, naming)
+    offer(naming.key, _first_headings(cells))
+    return None
+
+
+def _first_headings(cells: Cells) -> Iterator[str]:
+    """The widest of the first rows that holds no numbers. It is sought only if offers are being collected."""
+    rows = (row for row in cells.rows[:HEADER_WITHIN_ROWS] if not any(map(is_numeric, row)))
+    yield from max(rows, key=lambda row: sum(map(bool, row)), default=())
+
+
+def _numbered_table(cells: Cells, indices: Mapping[str, int], naming: Naming) -> Table | None:
+    """The project gives each column by its number, so there may be no header. The table starts where its numbers do."""
+    for start, row in enumerate(cells.rows[:HEADER_WITHIN_ROWS]):
+        numbers = sum(
+            is_numeric(cell) or bool(AMOUNT_START.match(cell))
+            for cell in (cell_at(row, index) for index in indices.values())
+        )
+        if numbers >= min(len(indices) / 2, 2):
+            header = cells.rows[start - 1] if start else ()
+            headed = columns_in(
+                [cell_at(header, index) or f"column {index + 1}" for index in range(max(indices.values()) + 1)]
+            )
+            columns = {role: headed[index] for role, index in indices.items()}
+            return Table(
+                Account(cells.path), cells, columns, range(start, len(cells.rows)), naming, header=header
+            )
+    return None
+
+
+def require_roles(naming: Naming, roles: Collection[str]) -> None:
+    for role in naming.headings:
+        if role not in roles:
+            raise InputError(
+                f"{naming.key}.{role}: this table has no such column to name. {nearest_hint(role, roles)}"
+            )
+
+
+def _possible_headers(cells: Cells, matcher: Matcher) -> Iterator[tuple[int, int, Row]]:
+    """Each with its first and last row. Two rows come before the upper one alone."""
+    for index, row in enumerate(cells.rows[:HEADER_WITHIN_ROWS]):
+        if cells.separator == SPACES:
+            yield index, index, _rejoin_headings(row[1:] if row[0] in ("#", "//") else row, matcher)
+            continue
+        below = cells.rows[index + 1] if index + 1 < len(cells.rows) else ()
+        if _are_headings(row) and _are_headings(below) and not is_units(below):
+            joined = join_rows(row, below)
+            under_banner = [heading for heading, lower in zip(joined, below) if lower]
+            is_title = not any(map(matcher.knows, row)) and _places(matcher, joined) == _places(matcher, below)
+            if (
+                any(map(matcher.knows, under_banner))
+                and not is_title
+                and len({*filter(None, row)}) + (not row[0]) > 1
+            ):
+                yield index, index + 1, joined
+        yield index, index, row
+
+
+def _are_headings(row: Row) -> bool:
+    return any(row) and not any(map(is_numeric, row))
+
+
+def is_units(row: Row) -> bool:
+    return all(unit_named(cell) or not cell.strip("-=_ ") for cell in row)
+
+
+def _places(matcher: Matcher, header: Row) -> dict[str, list[int]]:
+    return {role: [column.index_ for column in columns] for role, columns in matcher.match(header).items()}
+
+
+def join_rows(upper: Row, lower: Row) -> list[str]:
+    """Two rows of headings as one. A banner that was merged, and then saved as text, runs on over the blanks after it."""
+    joined, banner = [], ""
+    for index in range(max(len(upper), len(lower))):
+        above, below = cell_at(upper, index), cell_at(lower, index)
+        banner = (above or banner) if below else ""
+        if not below or below == banner:
+            joined.append(above or below)
+        elif unit_named(below) and banner:
+            joined.append(f"{banner} ({below.strip('()[]')})")
+        else:
+            joined.append(UNDER.join(filter(None, (banner, below))))
+    return joined
+
+
+def _is_data(row: Row, found: Mapping[str, list[Column]]) -> bool:
+    """A point whose name and code happen to be N and E is no header."""
+    return len(found) < 3 and sum(map(is_numeric, row)) >= 3 and "chainage" not in found
+
+
+def _rejoin_headings(row: Row, matcher: Matcher) -> list[str]:
+    """Put back together the headings of two words that splitting at spaces tore apart."""
+    known = {word for words in matcher.vocabulary.values() for word in words}
+    known |= {"pointno", "pointid", "pointname", "pointnumber", "srno", "slno", "sno"}
+    joined: list[str] = []
+    for cell in row:
+        # FRL RL is two columns, though Formation RL is one.
+        are_two = (
+            joined
+            and len(joined[-1]) < 4
+            and len(cell) < 4
+            and matcher.knows(joined[-1])
+            and matcher.knows(cell)
+        )
+        if joined and not are_two and squash(joined[-1] + re.sub(r"\s*[(\[].*", "", cell)) in known:
+            joined[-1] += f" {cell}"
+        else:
+            joined.append(cell)
+    return joined
+
+
+def _require_named_columns(cells: Cells, first: int, header: Row, matcher: Matcher) -> None:
+    naming = matcher.naming
+    for role, heading in naming.headings.items():
+        if role in matcher.vocabulary and not naming.columns_for(role, header):
+            raise InputError(
+                f"{cells.place(first)}: the project names {heading!r} as the {role}, but the headings are "
+                f"{listed(map(repr, filter(None, header)), 20)}. Correct {naming.key}.{role}."
+            )
+
+
+def _table_under(
+    cells: Cells, header_rows: range, header: Row, found: Mapping[str, list[Column]], naming: Naming
+) -> Table:
+    account, columns = Account(cells.path), {}
+    top_rows = cells.rows[header_rows.stop : header_rows.stop + 20]
+    for role, candidates in found.items():
+        first, *others = [each for each in candidates if _holds_measures(top_rows, each)] or candidates
+        columns[role] = first
+        if not others or role in _UNFUSSY_ROLES:
+            continue
+        if squash(others[0].heading) == squash(first.heading):
+            raise InputError(
+                f"{cells.place(header_rows[0])}: two columns are headed {first.heading!r}. Rename one, or set "
+                f'{naming.key}.{role} to "column {first.index_ + 1}" or "column {others[0].index_ + 1}".'
+            )
+        account.warn(
+            f"the {role} is column {first.heading!r}, not {others[0].heading!r}; {naming.key}.{role} decides."
+        )
+    if header_rows[0]:
+        account.left.append(f"{counted(header_rows[0], 'row')} above the header")
+    warn_of_feet(cells, header_rows[0], columns.values(), account)
+    repeats = [cells.rows[index] for index in header_rows]
+    body = [index for index in range(header_rows.stop, len(cells.rows)) if cells.rows[index] not in repeats]
+    while body and (is_units(row := cells.rows[body[0]]) or _numbers_the_columns(row)):
+        units = dict(enumerate(map(unit_named, cells.rows[body.pop(0)])))
+        columns = {
+            role: column._replace(unit=column.unit or units.get(column.index_))
+            for role, column in columns.items()
+        }
+    while len(body) > 1 and _FOOTER.match(next(filter(None, cells.rows[body[-1]]))):
+        account.left.append(f"its footer, {next(filter(None, cells.rows[body.pop()]))[:30]!r}")
+    if not body:
+        raise InputError(
+            f"{cells.place(header_rows[0])}: there are no rows under this header. Export the table again."
+        )
+    table = Table(account, cells, columns, body, naming, header=header)
+    table.require_width(len(header))
+    return table
+
+
+def _holds_measures(rows: Sequence[Row], column: Column) -> bool:
+    """As against words, such as Y and N under Existing, or the rows' own numbers under N."""
+    cells = [cell_at(row, column.index_) for row in rows]
+    only_counts = len(cells) > 2 and cells == [str(number + 1) for number in range(len(cells))]
+    return not only_counts and not "".join(cells).replace(" ", "").isalpha()
+
+
+def warn_of_feet(cells: Cells, first: int, columns: Iterable[Column], account: Account) -> None:
+    titles = (
+        cell
+        for row in cells.rows[:first]
+        for cell in row
+        if re.search(r"(?i)\bin (feet|ft)\b|\((feet|ft)\.?\)", cell)
+    )
+    if (title := next(titles, None)) and not any(column.unit for column in columns):
+        account.warn(
+            f"it says {title[:60]!r}, but a unit is read only from a column's heading. If it is in feet, head the columns so, as RL (ft)."
+        )
+
+
+def _numbers_the_columns(row: Row) -> bool:
+    """As official forms do, under the headings: (1) (2) (3). Excel makes those negative."""
+    filled = [cell for cell in row if cell]
+    counts = [cell.strip("()[]-") for cell in filled] == [str(number + 1) for number in range(len(filled))]
+    return counts and len(filled) > (3 if filled[0] == "1" else 1)
+
+
+def bare_body(cells: Cells, least_numbers: int) -> range:
+    """The data rows of a table with no known header: all from the first that is not a title."""
+    for start, row in enumerate(cells.rows[:HEADER_WITHIN_ROWS]):
+        filled = [cell for cell in row if cell]
+        numeric = sum(map(is_numeric, filled))
+        below = cells.rows[min(start + 1, len(cells.rows) - 1)]
+        # A row as wide as the next, and half numbers, is data with a fault in it.
+        as_wide = len(filled) == sum(map(bool, below)) and numeric >= max(len(filled) / 2, 1)
+        if (numeric >= least_numbers and (numeric >= len(filled) / 2 or is_numeric(filled[1]))) or as_wide:
+            return range(start, len(cells.rows))
+    return range(0)
+
+
+def unknown_header(cells: Cells, body: range) -> Row | None:
+    """The row above the data, if it has a heading over every number."""
+    if not body or body.start == 0 or cells.separator == SPACES:
+        return None
+    above, first = cells.rows[body.start - 1], cells.rows[body.start]
+    over_numbers = [cell_at(above, index) for index, cell in enumerate(first) if is_numeric(cell)]
+    is_title = len({*filter(None, above)}) < 2 or not all(over_numbers[1:])
+    return None if is_title else above
+
+
+def headings_seen(cells: Cells) -> str:
+    """A sentence that lists what looks most like the header, for a message."""
+    row = max(
+        cells.rows[:HEADER_WITHIN_ROWS],
+        key=lambda row: len({cell for cell in row if cell and not re.search(r"\d", cell)}),
+    )
+    return f"Its headings seem to be {listed(map(repr, dict.fromkeys(cell[:30] for cell in row if cell)), 12)}."

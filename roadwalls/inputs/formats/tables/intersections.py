@@ -1,0 +1,147 @@
+"""A table of intersection points, with a radius and transitions at each, as exact straights, clothoids and arcs.
+
+Points are complex: easting + i × northing.
+"""
+
+import cmath
+import math
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwalls.common.arrays import Array
+from roadwalls.inputs.formats.common import curves
+from roadwalls.inputs.formats.tables.table import Table
+from roadwalls.inputs.formats.tables.vocabulary import qualified
+
+_TRANSITION = (
+    "transitionlength", "transition", "spirallength", "spiral", "ls", "lt", "lengthoftransition",
+    "lengthofspiral", "transitioncurvelength",
+)  # fmt: skip
+VOCABULARY = {
+    "radius": (
+        "radius",
+        "curveradius",
+        "radiusofcurve",
+        "radiusofcircularcurve",
+        "designradius",
+        "rad",
+        "r",
+        "rc",
+        "अर्धव्यास",
+    ),
+    "transition": _TRANSITION,
+    "transition_in": tuple(word for word in qualified("in entry back 1", _TRANSITION) if len(word) > 2),
+    "transition_out": tuple(
+        word for word in qualified("out exit ahead 2", _TRANSITION) if len(word) > 3 or word == "ls2"
+    ),
+}
+# Rounding in a printed table leaves curves that should touch this far over each other.
+_OVERLAP_M = 0.05
+_ON_THE_CURVE = re.compile(r"(bc|ec|mc|pc|tc|ct|ts|sc|cs|bcc|ecc)[\W\d]*", re.IGNORECASE)
+
+
+class _Bend(NamedTuple):
+    points: Array
+    distances: Array  # from its start
+    tangent_in: float  # from its start to the intersection point
+    tangent_out: float
+
+
+def has_curves(table: Table) -> bool:
+    return any(re.search("[1-9#=]", text) for role in VOCABULARY for text in table.texts(role))
+
+
+def are_on_the_curves(table: Table, points: Array) -> bool:
+    """A setting-out list gives the radius beside each of many points that lie on their curve already."""
+    if "radius" not in table.columns or len(points) < 4 or not (legs := np.diff(points)).all():
+        return False
+    radii = np.abs(table.numbers("radius", 0.0))[1:-1]
+    turns, steps = np.abs(np.angle(legs[1:] / legs[:-1])), (np.abs(legs[1:]) + np.abs(legs[:-1])) / 2
+    fits = (radii > 0) & (turns < math.radians(45)) & (np.abs(radii * turns - steps) < 0.1 * steps)
+    is_labelled = any(
+        re.match(r"(?i)(ip|pi)(?![a-z])", cell) for index in table.body for cell in table.cells.rows[index]
+    )
+    return not is_labelled and fits.sum() >= max((radii > 0).sum() / 3, 1)
+
+
+def curved_line(table: Table, corners: Array, unit_m: float) -> tuple[Array, Array]:
+    """Points along the road, and their true distances from its start, in the unit of the coordinates."""
+
+    def sizes(role: str, otherwise: Array) -> Array:
+        if role not in table.columns:
+            return otherwise
+        own_unit = table.metres_per_unit(role) / unit_m if table.columns[role].unit else 1.0
+        return np.abs(table.numbers(role, 0.0)) * own_unit
+
+    none = np.zeros(len(corners))
+    radii, both = sizes("radius", none), sizes("transition", none)
+    entries, exits = sizes("transition_in", both), sizes("transition_out", both)
+    legs = np.diff(corners)
+    if not legs.all():
+        raise table.error(int(np.argmin(np.abs(legs))) + 1, "this point repeats the one before. Delete it")
+    points, distances, last_tangent = [corners[:1]], [np.zeros(1)], 0.0
+    for row in range(1, len(corners)):
+        bend = _Bend(corners[row : row + 1], np.zeros(1), 0.0, 0.0)
+        if row < len(legs) and (radii[row] or entries[row] or exits[row]):
+            bend = _bend(table, row, corners[row - 1 : row + 2], radii[row], (entries[row], exits[row]), unit_m)
+        straight = abs(legs[row - 1]) - last_tangent - bend.tangent_in
+        if straight * unit_m < -_OVERLAP_M:
+            raise table.error(
+                row,
+                f"the curves here and at the point before need {-straight * unit_m:,.2f} m more than lies between them. "
+                "Correct the radius, the transition or the point. If these are not intersection points, name the radius in inputs.ignore_columns",
+            )
+        along = distances[-1][-1] + straight + bend.distances
+        ahead = along > distances[-1][-1] + 1e-9
+        if ahead.any():
+            points.append(bend.points[ahead])
+            distances.append(along[ahead])
+        last_tangent = bend.tangent_out
+    for row in (0, len(corners) - 1):
+        if radii[row]:
+            table.account.leave_aloud(
+                f"the radius at {table.cells.place(table.body[row])}", "An end point has no curve."
+            )
+    return np.concatenate(points), np.concatenate(distances)
+
+
+def _bend(
+    table: Table, row: int, corners: Array, radius: float, transitions: tuple[float, float], unit_m: float
+) -> _Bend:
+    if not radius:
+        raise table.error(row, "this point has a transition but no radius. Fill it in")
+    if label := next(filter(_ON_THE_CURVE.fullmatch, table.cells.rows[table.body[row]]), None):
+        raise table.error(
+            row,
+            f"{label} is a point on the curve, but a radius belongs to the intersection point. Give those, or name "
+            f"{table.columns['radius'].heading!r} in inputs.ignore_columns to join the points with straights",
+        )
+    before, corner, after = corners
+    deflection = cmath.phase((after - corner) / (corner - before))
+    turn = abs(deflection)
+    arc_turn = turn - sum(transitions) / (2 * radius)
+    if arc_turn * radius * unit_m < -_OVERLAP_M:
+        raise table.error(
+            row,
+            f"the transitions alone turn through more than the {math.degrees(turn):.2f}° of this bend. Shorten them",
+        )
+    if turn < 1e-7:
+        return _Bend(np.array([corner]), np.zeros(1), 0.0, 0.0)
+    if math.pi - turn < 1e-4:
+        raise table.error(row, "the road turns straight back here. Give a hairpin two intersection points")
+
+    # Laid out from the origin along +x, turning left.
+    entry, leaving = transitions
+    local, along, heading = np.zeros(1, complex), np.zeros(1), 0.0
+    for length, first, last in ((entry, 0, 1), (max(arc_turn, 0) * radius, 1, 1), (leaving, 1, 0)):
+        if length > 1e-9:
+            piece = curves.clothoid(length, first / radius, last / radius, unit_m)[1:]
+            local = np.append(local, local[-1] + piece * cmath.exp(1j * heading))
+            along = np.append(along, along[-1] + length * np.arange(1, len(piece) + 1) / len(piece))
+            heading += length * (first + last) / (2 * radius)
+    tangent_out = local[-1].imag / math.sin(turn)
+    tangent_in = local[-1].real - tangent_out * math.cos(turn)
+    local = (local if deflection > 0 else local.conj()) - tangent_in
+    return _Bend(corner + local * (corner - before) / abs(corner - before), along, tangent_in, tangent_out)

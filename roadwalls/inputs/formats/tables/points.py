@@ -1,0 +1,111 @@
+"""Tables of coordinates, with a header or in a surveyor's usual column orders."""
+
+import numpy as np
+
+from roadwalls.common.arrays import Array
+from roadwalls.errors import InputError, listed
+from roadwalls.inputs.formats.frame import METRES_PER, WGS84, Frame
+from roadwalls.inputs.formats.read_log import Account
+from roadwalls.inputs.formats.tables import vocabulary as words
+from roadwalls.inputs.formats.tables.cells import Cells, is_numeric
+from roadwalls.inputs.formats.tables.finding import bare_body, headed_table, unknown_header
+from roadwalls.inputs.formats.tables.headers import Column, Naming, is_one_of
+from roadwalls.inputs.formats.tables.table import METRES_PER_COLUMN_UNIT, Table
+from roadwalls.settings.inputs import Inputs
+
+_LETTERS = {"e": "easting", "x": "easting", "n": "northing", "y": "northing", "z": "level"}
+_SECTIONS_HINT = (
+    " For cross-sections, head them Chainage, Offset and RL, or name .chainage, .offset and .level."
+)
+
+
+def _has_position(roles: set[str]) -> bool:
+    return {"easting", "northing"} <= roles or {"longitude", "latitude"} <= roles
+
+
+def naming_of(inputs: Inputs, role: str) -> Naming:
+    """`role` is centreline, terrain, profile or zone."""
+    headings = getattr(inputs, f"{role}_headings") or {}
+    return Naming(f"inputs.{role}_headings", headings, inputs.ignore_columns, inputs.decimal)
+
+
+def headed_points(cells: Cells, vocabulary: words.Vocabulary, naming: Naming) -> tuple[Table, str] | None:
+    """The table, and how sure the order of its axes is."""
+    table = headed_table(cells, vocabulary, _has_position, naming)
+    if table is None:
+        return None
+    easting = table.columns.get("easting")
+    is_lettered = (
+        easting and "easting" not in naming.headings and is_one_of(easting.heading, ("x", "pointx", "xcoord"))
+    )
+    return table, "lettered" if is_lettered else "named"
+
+
+def _starts_with_names(cells: Cells, body: range, first: int, needed: int) -> bool:
+    """Whether the first column names the points: it is text, or there is one number too many and it is whole."""
+    rows = [cells.rows[index][first:] for index in body[:200]]
+    names = [row[0] if row else "" for row in rows]
+    if sum(map(is_numeric, names)) < len(rows) / 2:
+        return True
+    numbers = np.median(
+        [next((i for i, cell in enumerate(row[1:], 1) if not is_numeric(cell)), len(row)) for row in rows]
+    )
+    whole = [int(name) for name in names if name.isdecimal() and len(name) < 10]
+    if numbers > 3:
+        return len(set(whole)) > len(rows) / 2 or not all(map(is_numeric, names))
+    return (
+        needed == 2
+        and numbers == 3
+        and whole[:1] in ([0], [1])
+        and whole == list(range(whole[0], whole[0] + len(rows)))
+    )
+
+
+def bare_points(cells: Cells, inputs: Inputs, role: str) -> tuple[Table, str] | None:
+    """The table, and how sure the order of its axes is."""
+    needed = 3 if role == "terrain" else 2
+    order = getattr(inputs, f"{role}_columns")
+    body = bare_body(cells, needed)
+    if not body:
+        return None
+    has_sections = any(
+        is_one_of(cell, (*words.PLAIN_CHAINAGE, "offset")) for row in cells.rows[: body.start] for cell in row
+    )
+    header = unknown_header(cells, body)
+    if has_sections and role == "terrain" and not order and not header:
+        return None
+    if header and not order:
+        raise InputError(
+            f"{cells.place(body.start - 1)}: the headings {listed(filter(None, header), 8)} do not name the coordinates. "
+            f"Head them Easting, Northing and RL, or name them with inputs.{role}_headings.easting, .northing and .level."
+            + (_SECTIONS_HINT if role == "terrain" else "")
+            + f' If they are in a usual order, inputs.{role}_columns will do, such as "penzd".'
+        )
+    row = cells.rows[body.start]
+    first = next(index for index, cell in enumerate(row) if cell)
+    axes = "fixed"
+    if not order:
+        order, axes = ("penz", "open") if _starts_with_names(cells, body, first, needed) else ("enz", "usual")
+    columns = {
+        _LETTERS[letter]: Column(first + index, f"the {_LETTERS[letter]}")
+        for index, letter in enumerate(order)
+        if letter in _LETTERS
+    }
+    at = columns["level"].index_
+    if needed == 2 and not any(is_numeric(cell) for index in body for cell in cells.rows[index][at : at + 1]):
+        del columns["level"]
+    table = Table(Account(cells.path), cells, columns, body, naming_of(inputs, role))
+    table.require_width(int(np.median([len(cells.rows[index]) for index in body[:200]])) + (order[0] == "p"))
+    return table, axes
+
+
+def coordinates_of(table: Table, axes: str, blank_level: float | None) -> tuple[Frame, Array]:
+    projected = {"easting", "northing"} <= table.columns.keys()
+    x, y = ("easting", "northing") if projected else ("longitude", "latitude")
+    level = table.columns.get("level")
+    unit_m = METRES_PER_COLUMN_UNIT.get(table.columns[x].unit or "") if projected else None
+    frame = Frame(
+        None if projected else WGS84, unit_m, METRES_PER.get(level.unit or "") if level else None, axes
+    )
+    levels = table.numbers("level", blank_level) if level else np.full(len(table.body), np.nan)
+    return frame, np.column_stack([table.numbers(x), table.numbers(y), levels])

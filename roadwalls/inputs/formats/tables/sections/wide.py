@@ -1,0 +1,220 @@
+"""A row for each section: with offsets as headings, or with pairs of Offset and Level columns. Either may be under banners."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from roadwalls.common.arrays import Array
+from roadwalls.errors import InputError
+from roadwalls.inputs.formats.frame import METRES_PER
+from roadwalls.inputs.formats.read_log import Account
+from roadwalls.inputs.formats.tables import vocabulary as words
+from roadwalls.inputs.formats.tables.cells import SPACES, Cells, Row, cell_at, is_numeric
+from roadwalls.inputs.formats.tables.finding import HEADER_WITHIN_ROWS, is_units, join_rows, warn_of_feet
+from roadwalls.inputs.formats.tables.ground_rows import ground_rows
+from roadwalls.inputs.formats.tables.headers import Column, Matcher, Naming, columns_in, is_one_of, unit_named
+from roadwalls.inputs.formats.tables.sections import long
+from roadwalls.inputs.formats.tables.sections.gathering import SheetPoints, chainages_m
+from roadwalls.inputs.formats.tables.sections.offsets import offsets_m, sign_of, split_offset
+from roadwalls.inputs.formats.tables.table import Table
+from roadwalls.inputs.formats.tables.unread import account_for_columns, unread_columns
+from roadwalls.settings.inputs import Inputs
+
+_VOCABULARY = {
+    "chainage": (*long.VOCABULARY["chainage"], "chainageoffset", "offsetchainage", "chainageoffsets"),
+    **{role: long.VOCABULARY[role] for role in ("offset", "level", "design", "layer")},
+}
+_WORD = re.compile(r"[^\s_()\[\]]+")
+# What may stand with an offset in a heading: RL at 5L.
+_LEVEL_WORDS = re.compile(r"(?i)(?<![a-z])(r\.?l\.?|o?gl|ngl|level|elevation|offset|at|@)(?![a-z])")
+
+
+def read_points(cells: Cells, inputs: Inputs, naming: Naming) -> SheetPoints | None:
+    matcher = Matcher(_VOCABULARY, naming)
+    for last, row in enumerate(cells.rows[: min(HEADER_WITHIN_ROWS, len(cells.rows) - 1)]):
+        above: Row = cells.rows[last - 1] if last and cells.separator != SPACES else ()
+        if cells.separator == SPACES:
+            row = re.findall(r"\S+(?: \([^)]*\))?", " ".join(row))
+        header = [cell_at(row, index) or cell_at(above, index) for index in range(max(len(row), len(above)))]
+        found = matcher.match(header)
+        if "chainage" not in found:
+            continue
+        columns: dict[str, Column] = {
+            role: found[role][0] for role in ("chainage", "design", "layer") if role in found
+        }
+        body = [
+            index
+            for index in range(last + 1, len(cells.rows))
+            if cells.rows[index] not in (cells.rows[last], above)
+        ]
+        body = (
+            body[1:]
+            if body and is_units(cells.rows[body[0]]) and {*map(unit_named, cells.rows[body[0]])} <= {"m", None}
+            else body
+        )
+        table = Table(Account(cells.path), cells, columns, body, naming, header=header)
+        if not body or not any(map(is_numeric, cells.rows[body[0]])) or _is_half_a_header(table, row):
+            continue
+        has_banners = len({_side_in(cell) for cell in above} - {None}) > 1
+        if pairs := _paired_columns(
+            join_rows(above, row) if has_banners else header, matcher, cells.place(last)
+        ):
+            return _from_pairs(table, pairs, inputs)
+        if {"offset", "level"} <= matcher.match(above).keys() and not has_banners:
+            continue  # this row is the first of a list
+        if len(headed_m := _offset_headings(table, above if has_banners else (), cells.place(last))) > 1:
+            return _from_headings(table, headed_m, inputs)
+    return None
+
+
+def _is_half_a_header(table: Table, row: Row) -> bool:
+    """Banners, with the offsets in the row below."""
+    below = table.cells.rows[table.body[0]]
+    return any(sign_of(cell) for cell in row) and not is_numeric(
+        cell_at(below, table.columns["chainage"].index_)
+    )
+
+
+def _side_in(heading: str) -> int | None:
+    """The side that a heading or banner names. R L is a level."""
+    if is_one_of(heading, words.PLAIN_LEVEL[:1]) and len(heading) < 6:
+        return None
+    return next((sign for word in _WORD.findall(heading) if (sign := sign_of(word)) is not None), None)
+
+
+def _paired_columns(
+    header: Row, matcher: Matcher, place: str
+) -> dict[Column, tuple[Column | None, int | None]]:
+    """For each column of levels: its column of offsets, which the centre needs none of, and its side."""
+    sides = [_side_in(heading) for heading in header]
+
+    def without_side(heading: str, side: int | None) -> str:
+        kept = [
+            word
+            for word in _WORD.findall(heading)
+            if side is None or (sign_of(word) is None and word.lower() != "side")
+        ]
+        return re.sub(r"[\s-]*\d+(?=( [a-z]+)?$)", "", " ".join(kept), flags=re.IGNORECASE) or (
+            "level" if side == 0 else ""
+        )
+
+    found = matcher.match([without_side(heading, side) for heading, side in zip(header, sides)])
+    offsets, levels = (
+        [column._replace(heading=header[column.index_]) for column in sorted(found.get(role, ()))]
+        for role in ("offset", "level")
+    )
+    if len(offsets) < 2 or len(levels) < 2:
+        return {}
+    centres = [column for column in levels if sides[column.index_] == 0] if len(levels) > len(offsets) else []
+    levels = [column for column in levels if column not in centres]
+    if len(levels) != len(offsets):
+        raise InputError(
+            f"{place}: {len(offsets)} columns of offsets do not pair with {len(levels)} of levels. Head a level on the centreline CL, "
+            "and name any other in inputs.ignore_columns."
+        )
+    pairs: dict[Column, tuple[Column | None, int | None]] = dict.fromkeys(centres, (None, 0))
+    return pairs | {level: (offset, sides[offset.index_] or None) for level, offset in zip(levels, offsets)}
+
+
+def _offset_headings(table: Table, banners: Row, place: str) -> dict[Column, float]:
+    """The columns that are headed by an offset, or that the project names as one, each with its offset."""
+    naming, written = table.naming, {}
+    named = {
+        column.index_: role for role in naming.headings for column in naming.columns_for(role, table.header)
+    }
+    for column in columns_in(table.header):
+        split = split_offset(
+            _LEVEL_WORDS.sub(" ", named.get(column.index_, column.heading)).replace("(m)", "").strip()
+        )
+        if split and not naming.ignores(column):
+            if not re.fullmatch(r"[-+]?\d{0,6}[.,]?\d{1,6}", split[0]):
+                raise InputError(f"{place}: {column.heading!r} is not an offset. Correct it.")
+            written[column._replace(unit=None)] = float(split[0].replace(",", ".")), split[1]
+    signs = (
+        _banner_signs(banners, {column.index_: size for column, (size, _) in written.items()}, place)
+        if banners
+        else {}
+    )
+    return {
+        column: sign * abs(size) if (sign := own_sign or signs.get(column.index_)) else size
+        for column, (size, own_sign) in written.items()
+    }
+
+
+def _banner_signs(banners: Row, sizes: Mapping[int, float], place: str) -> dict[int, int]:
+    """A banner covers the columns from its own onward. One typed in the middle of its half reaches to the centre."""
+    starts = {index: sign for index, cell in enumerate(banners) if (sign := _side_in(cell))}
+    beside = [index for index, size in sizes.items() if size]
+    if not starts or not beside:
+        return {}
+    if min(starts) <= min(beside):
+        return {index: starts[max(start for start in starts if start <= index)] for index in beside}
+    centre = next(
+        (index for index, size in sizes.items() if not size and min(starts) < index < max(starts)), None
+    )
+    if centre is None:
+        raise InputError(
+            f"{place}: it is not clear which offsets the banners above cover. Write each with its side, as 5L and 5R."
+        )
+    return {index: starts[min(starts) if index < centre else max(starts)] for index in beside}
+
+
+def _with_levels(table: Table, levels: Sequence[Column], inputs: Inputs) -> tuple[Table, list[Array]]:
+    table = replace(table, columns={**table.columns, **{str(column.index_): column for column in levels}})
+    table.require_width(len(table.header))
+    unit = inputs.terrain_level_unit or inputs.terrain_unit
+    levels_m = [table.lengths_m(str(column.index_), np.nan, unit) for column in levels]
+    if len(empty := np.flatnonzero(np.isnan(levels_m).all(axis=0))):
+        raise table.error(int(empty[0]), "this row has no levels. Fill them in, or delete it")
+    return table, levels_m
+
+
+def _points(table: Table, offsets: Sequence[Array], levels_m: Sequence[Array], inputs: Inputs) -> SheetPoints:
+    """Each array is one column's, with NaN for a blank."""
+    every_m = np.array(levels_m)
+    for unread in unread_columns(table):
+        if unread.is_like(every_m) and not is_one_of(
+            unread.column.heading, (*words.IDLE, *words.GROUND_LEVEL, *words.NAMED_DESIGN)
+        ):
+            name = unread.column.heading or f"column {unread.column.index_ + 1}"
+            raise InputError(
+                f"{table.path}: {unread.column.title} holds levels, but its heading is not an offset. Head it as 5L or 5R; or name "
+                f'its offset, as inputs.terrain_headings.5R = "{name}"; or name it in inputs.ignore_columns.'
+            )
+    column, row = np.nonzero(np.isfinite(every_m))
+    offset_m = np.array(offsets)[column, row]
+
+    def judge(layers: Mapping[str, Array]) -> list[str]:
+        points = {name: np.flatnonzero(np.isin(row, rows)) for name, rows in layers.items()}
+        return long.ground_of_layers(table, points, chainages_m(table, inputs)[0][row], offset_m)
+
+    ground = ground_rows(table, inputs, judge)[row]
+    account_for_columns(table, aside=("design",))
+    warn_of_feet(table.cells, table.body[0], table.columns.values(), table.account)
+    return SheetPoints(table, row[ground], offset_m[ground], every_m[column, row][ground])
+
+
+def _from_headings(table: Table, headed: Mapping[Column, float], inputs: Inputs) -> SheetPoints:
+    table, levels_m = _with_levels(table, list(headed), inputs)
+    unit_m = METRES_PER[inputs.terrain_unit or "m"]
+    return _points(
+        table, [np.full(len(table.body), offset * unit_m) for offset in headed.values()], levels_m, inputs
+    )
+
+
+def _from_pairs(
+    table: Table, pairs: Mapping[Column, tuple[Column | None, int | None]], inputs: Inputs
+) -> SheetPoints:
+    table, levels_m = _with_levels(table, list(pairs), inputs)
+    offsets: list[Array] = []
+    for (level, (offset, sign)), level_m in zip(pairs.items(), levels_m):
+        offset_m = np.zeros(len(level_m))
+        if offset:
+            known = np.flatnonzero(np.isfinite(level_m))
+            pair = replace(table, columns={"offset": offset, "level": level}).with_rows(known.tolist())
+            offset_m[known] = offsets_m(pair, inputs.terrain_unit, sign=sign)
+            table = replace(table, columns={**table.columns, f"offset {len(offsets) + 1}": offset})
+        offsets.append(offset_m)
+    return _points(table, offsets, levels_m, inputs)

@@ -1,0 +1,190 @@
+"""Rows under a header, read as numbers or chainages. A bad row is named, never dropped."""
+
+import math
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from roadwalls.common.arrays import Array
+from roadwalls.common.chainage import parse_chainage
+from roadwalls.errors import InputError
+from roadwalls.inputs.formats.frame import MAX_COORDINATE, METRES_PER
+from roadwalls.inputs.formats.read_log import FromFile
+from roadwalls.inputs.formats.tables.cells import EXCEL_ERROR, NOTHING, Cells, is_numeric
+from roadwalls.inputs.formats.tables.headers import Column, Naming
+
+METRES_PER_COLUMN_UNIT = METRES_PER | {"km": 1000.0}
+# Their cells are no evidence of the decimal mark.
+_TEXT_ROLES = ("code", "layer", "name", "serial")
+_NUMBER_IN_CELL = re.compile(r"\D*?([-+]?\d[\d.,+'’ \u00a0\u202f]*(?<=\d))\D*")
+_WRITTEN_CHAINAGE = re.compile(r"\d\s*[+/]|^[a-z]|m$", re.IGNORECASE)
+_EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = r"[-+]?\d{1,3}(?:%s\d{2,3})*%s\d{3}(?:%s\d*)?"
+_PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.ASCII | re.IGNORECASE)
+
+
+@dataclass(frozen=True, eq=False)
+class Table(FromFile):
+    cells: Cells
+    columns: Mapping[str, Column]
+    body: Sequence[int]  # indices of the data rows
+    naming: Naming
+    header: Sequence[str] = ()
+    is_money: bool = False  # which never has three decimals, so that 5,400 is thousands
+
+    def with_rows(self, positions: Iterable[int]) -> "Table":
+        return replace(self, body=[self.body[position] for position in positions])
+
+    def require_width(self, width: int) -> None:
+        """A number beyond the last column means that the row's cells have slipped, as a stray comma makes them."""
+        rows = self.cells.rows
+        for position, index in enumerate(self.body):
+            if any(rows[index][width:]) and all(is_numeric(cell) for cell in rows[index][width - 1 :] if cell):
+                raise self.error(
+                    position, "it has more numbers than there are columns. Look for a stray separator"
+                )
+
+    def error(self, position: int, cause: str) -> InputError:
+        return InputError(f"{self.cells.place(self.body[position])}: {cause}.")
+
+    def texts(self, role: str) -> list[str]:
+        """All blank, if the table has no such column."""
+        if role not in self.columns:
+            return [""] * len(self.body)
+        index, rows = self.columns[role].index_, self.cells.rows
+        return [rows[row][index] if index < len(rows[row]) else "" for row in self.body]
+
+    def numbers(
+        self, role: str, blank: float | None = None, clean: Callable[[str], str] | None = None
+    ) -> Array:
+        """A column's numbers. An empty cell is an error unless `blank` stands for it."""
+        texts = self.texts(role) if clean is None else [clean(text) for text in self.texts(role)]
+        self._refuse_thousands_in_doubt(role, texts)
+        if self._mark == "." and "_" not in "".join(texts):
+            try:
+                values = np.array(texts, dtype=float)
+                if (np.abs(values) < MAX_COORDINATE).all():
+                    return values
+            except ValueError:
+                pass
+        return np.array([self._number(text, role, position, blank) for position, text in enumerate(texts)])
+
+    def number_at(self, role: str, position: int, text: str, blank: float | None = None) -> float:
+        """One cell's number, given its text without any words round it."""
+        if _EITHER_WAY.fullmatch(text):
+            self._refuse_thousands_in_doubt(role, [re.sub(r"^\D+|\D+$", "", each) for each in self.texts(role)])
+        return self._number(text, role, position, blank)
+
+    def lengths_m(self, role: str, blank: float | None = None, unit: str | None = None) -> Array:
+        return self.numbers(role, blank) * self.metres_per_unit(role, unit)
+
+    def metres_per_unit(self, role: str, unit: str | None = None) -> float:
+        """By the column's heading, or else by `unit`."""
+        unit_m = METRES_PER_COLUMN_UNIT.get(self.columns[role].unit or unit or "m", 1.0)
+        self.account.state_unit("level" if role.isdecimal() else role, unit_m)
+        return unit_m
+
+    def has_bare_chainages(self, *roles: str) -> bool:
+        """Whether nothing says if they are metres or kilometres."""
+        return not any(
+            self.columns[role].unit or any(map(_WRITTEN_CHAINAGE.search, self.texts(role))) for role in roles
+        )
+
+    def chainages_m(self, role: str, blank: float | None = None) -> Array:
+        """Plain numbers are in the column's unit; 12+340 and Km 12.340 speak for themselves."""
+        found, unit_m = np.empty(len(self.body)), self.metres_per_unit(role)
+        for position, text in enumerate(self.texts(role)):
+            if _WRITTEN_CHAINAGE.search(text) and not text.startswith(("#", "=")):
+                try:
+                    found[position] = parse_chainage(text)
+                except ValueError as error:
+                    raise self.error(position, str(error)) from None
+            else:
+                found[position] = self._number(text, role, position, blank) * unit_m
+        return found
+
+    def _number(self, text: str, role: str, position: int, blank: float | None) -> float:
+        heading = self.columns[role].heading
+        if not text or text.lower() in NOTHING:
+            if blank is None:
+                raise self.error(position, f"{heading} is missing. Fill it in, or delete the row")
+            if self.cells.blanks_in_doubt and not text:
+                self._warn_of_blanks(heading)
+            return blank
+        if EXCEL_ERROR.match(text):
+            raise self.error(
+                position, f"{heading} is the Excel error {text[:20]}. Mend its formula, or type the value"
+            )
+        if text.startswith("="):
+            raise self.error(
+                position,
+                f"{heading} is the formula {text[:40]}, with no saved value. Open the file in Excel, and save it again",
+            )
+        plain = re.sub(r"(?<=\d)[ '’\u00a0\u202f](?=\d{3}\b)", "", text).replace("−", "-").replace("–", "-")
+        if self.columns[role].unit in (None, "m") and not self.is_money:
+            plain = re.sub(r"(?<=\d) ?m$", "", plain)
+        if self._mark is None and "," in plain:
+            raise self._in_doubt(position, text)
+        mark = self._mark or "."
+        group = "," if mark == "." else "."
+        if re.fullmatch(_GROUPED % (re.escape(group), re.escape(group), re.escape(mark)), plain):
+            plain = plain.replace(group, "")
+        if group not in plain and _PLAIN.fullmatch(plain := plain.replace(mark, ".")):
+            value = float(plain)
+            if math.isfinite(value) and abs(value) < MAX_COORDINATE:
+                return value
+        raise self.error(
+            position, f"{heading} is {text[:40]!r}, which is not a number. Correct or delete the row"
+        )
+
+    def _warn_of_blanks(self, heading: str) -> None:
+        if not any(f" {heading} has blank" in warning for warning in self.account.warnings):
+            self.account.warn(
+                f"{heading} has blank cells, and in this format an error such as #REF! reads as a blank. To be sure, save it as .xlsx."
+            )
+
+    def _in_doubt(self, position: int, text: str) -> InputError:
+        return self.error(
+            position,
+            f'the mark in {text!r} could part decimals or thousands. Set inputs.decimal to "point" or "comma"',
+        )
+
+    def _refuse_thousands_in_doubt(self, role: str, texts: Sequence[str]) -> None:
+        """Between semicolons, 5.400 beside 300 may be five thousand four hundred."""
+        if self.cells.separator == ";" and not self.naming.decimal and not self._evidence:
+            marked = [position for position, text in enumerate(texts) if _EITHER_WAY.fullmatch(text)]
+            if marked and any(re.fullmatch(r"[1-9]\d{0,2}", text) for text in texts):
+                raise self._in_doubt(marked[0], texts[marked[0]])
+
+    @cached_property
+    def _marked_cells(self) -> list[str]:
+        indices = [column.index_ for role, column in self.columns.items() if role not in _TEXT_ROLES]
+        rows = (self.cells.rows[row] for row in self.body[:: max(len(self.body) // 5000, 1)])
+        found = (_NUMBER_IN_CELL.fullmatch(row[i][:60]) for row in rows for i in indices if i < len(row))
+        cells = (re.sub(r"[^\d.,+-]", "", number[1]) for number in found if number)
+        return [cell for cell in cells if re.search(r"\d[.,]\d", cell)]
+
+    @cached_property
+    def _evidence(self) -> str | None:
+        """The decimal mark that most cells admit no doubt of."""
+        votes = {".": 0, ",": 0}
+        for cell in self._marked_cells:
+            marks = re.findall(r"[.,]", cell)
+            if not _EITHER_WAY.fullmatch(cell):
+                repeated = len(marks) > 1 and len(set(marks)) == 1
+                votes[{".": ",", ",": "."}[marks[-1]] if repeated else marks[-1]] += 1
+        return max(votes, key=lambda mark: votes[mark]) if any(votes.values()) else None
+
+    @cached_property
+    def _mark(self) -> str | None:
+        """The decimal mark, or None if a comma could be either."""
+        if self.naming.decimal and self.cells.separator is not None:
+            return "." if self.naming.decimal == "point" else ","
+        if self._evidence or not any("," in cell for cell in self._marked_cells):
+            return self._evidence or "."
+        if self.cells.separator == ";" and not any("." in cell for cell in self._marked_cells):
+            return ","
+        return "." if self.is_money or self.naming.decimal == "point" else None

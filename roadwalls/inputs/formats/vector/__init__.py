@@ -1,0 +1,118 @@
+"""GIS files: GeoJSON, shapefile, GeoPackage, KML, GPX and the rest of GDAL's."""
+
+import sqlite3
+from collections import defaultdict
+from collections.abc import Sequence
+from contextlib import closing, suppress
+from pathlib import Path
+
+import numpy as np
+
+from roadwalls.errors import InputError, UnreadableError, listed
+from roadwalls.inputs.formats.common import archives
+from roadwalls.inputs.formats.common.choosing import choose_ground, fold_case
+from roadwalls.inputs.formats.common.offers import offer
+from roadwalls.inputs.formats.contents import Contents, Line
+from roadwalls.inputs.formats.ground import Ground
+from roadwalls.inputs.formats.read_log import Account
+from roadwalls.inputs.formats.vector.layers import Layer, account_for_layers, read_layers
+from roadwalls.inputs.formats.vector.levels import cloud_of, is_terrain
+from roadwalls.inputs.formats.vector.lines import line_in, line_of
+from roadwalls.settings.inputs import Inputs
+
+
+def read_line(path: Path, inputs: Inputs) -> Line:
+    return line_in(path, read_layers(path), inputs)
+
+
+def _rasters_in(path: Path) -> list[str]:
+    """A GeoPackage or a zip file may hold a DEM beside its lines and points."""
+    if path.suffix.lower() == ".zip":
+        return archives.rasters_in(path)
+    with (
+        suppress(sqlite3.Error),
+        closing(sqlite3.connect(f"{path.absolute().as_uri()}?mode=ro&immutable=1", uri=True)) as package,
+    ):
+        return [
+            name
+            for name, kind in package.execute("SELECT table_name, data_type FROM gpkg_contents")
+            if kind in ("tiles", "2d-gridded-coverage")
+        ]
+    return []
+
+
+def _layers_beside(path: Path, rasters: Sequence[str]) -> list[Layer]:
+    try:
+        return read_layers(path)
+    except UnreadableError:
+        if rasters:
+            return []
+        raise
+
+
+def read_ground(path: Path, inputs: Inputs) -> Ground:
+    """Contours or points, if it has any; else its DEM."""
+    rasters = _rasters_in(path)
+    layers = _layers_beside(path, rasters)
+    names_a_raster = fold_case(inputs.terrain_layer) in map(fold_case, rasters)
+    if rasters and (names_a_raster or not any(is_terrain(layer, inputs) for layer in layers)):
+        from roadwalls.inputs.formats import raster
+
+        ground = raster.read_ground(path, inputs)
+        account_for_layers(ground.account, layers, [])
+        return ground
+    ground = ground_in(path, layers, inputs)
+    if rasters and not inputs.terrain_layer:
+        ground.account.leave_aloud(
+            f"raster {listed(rasters, 6)}", "If that is the ground, name it in inputs.terrain_layer."
+        )
+    return ground
+
+
+def ground_in(path: Path, layers: Sequence[Layer], inputs: Inputs) -> Ground:
+    usable = [(layer.name, layer) for layer in layers if is_terrain(layer, inputs)]
+    offer("inputs.level_field", (name for layer in layers for name in layer.fields))
+    if not usable:
+        fields = listed(dict.fromkeys(name for layer in layers for name in layer.fields)) or "none"
+        raise InputError(
+            f"{path}: it holds no contours or points with levels. Are --centreline and --terrain swapped? "
+            f"If the levels are in an attribute, set inputs.level_field; its attributes are: {fields}."
+        )
+    wanted = [name.strip() for name in inputs.terrain_layer.split(",")] if inputs.terrain_layer else [None]
+    account = Account(path)
+    chosen = [
+        choose_ground(account, usable, name, "layer with levels", "inputs.terrain_layer") for name in wanted
+    ]
+    account_for_layers(account, layers, chosen)
+    return cloud_of(account, chosen, inputs)
+
+
+def contents(path: Path, inputs: Inputs) -> Contents:
+    rasters = _rasters_in(path)
+    found, layers = Contents("GIS"), _layers_beside(path, rasters)
+    if rasters and not layers:
+        from roadwalls.inputs.formats import raster
+
+        return raster.contents(path, inputs)
+    found.facts.extend(f"Raster {name}." for name in rasters)
+    for layer in layers:
+        if not len(layer.geometries):
+            continue
+        found.facts.append(
+            f"Layer {layer.name}: {len(layer.geometries):,} features; attributes: {listed(layer.fields, 15) or 'none'}."
+        )
+        if is_terrain(layer, inputs) and path.suffix.lower() != ".gpx":
+            try:
+                found.grounds.append(cloud_of(Account(path), [layer], inputs))
+            except InputError as error:
+                found.faults.append(error)
+        lines, by_name = layer.lines(), defaultdict(list)
+        for index, name in enumerate(lines.feature_names):
+            by_name[name].append(index)
+        found.lines.extend(line_of(path, lines.subset(np.array(rows))) for rows in by_name.values())
+    with suppress(InputError):  # it may hold several to choose from
+        if found.grounds:
+            found.accounts["terrain"] = ground_in(path, layers, inputs).account
+        else:
+            found.accounts["centreline"] = line_in(path, layers, inputs).account
+    return found

@@ -1,0 +1,194 @@
+"""A GIS file's layers, read with GDAL kept off the network."""
+
+import os
+import shutil
+import tempfile
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pyogrio
+import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
+from pyproj import CRS
+from pyproj.exceptions import CRSError
+
+from roadwalls.common.arrays import Array
+from roadwalls.common.text import read_text, require_file
+from roadwalls.errors import InputError, UnreadableError, listed
+from roadwalls.inputs.formats.common import archives, offline
+from roadwalls.inputs.formats.common.choosing import fold_case
+from roadwalls.inputs.formats.common.prj import with_its_spheroid
+from roadwalls.inputs.formats.common.xml import MAX_XML_MB, as_utf8, parse_xml
+from roadwalls.inputs.formats.other_formats import is_other_format, other_format
+from roadwalls.inputs.formats.read_log import Account, counted
+
+MAX_VECTOR_MB = 1000
+_NAME_FIELDS = ("name", "roadname", "road_name", "road", "nom", "nome", "title", "ref", "label")
+_TRACES = (".gpx", ".kml", ".kmz")  # their Z is a phone's or a globe's, never a design level
+# GDAL's own step of 4° leaves a road's arcs centimetres out.
+_OPTIONS = offline.GDAL_OPTIONS | {"OGR_ARC_STEPSIZE": "0.05"}
+LINE_TYPES = (shapely.GeometryType.LINESTRING, shapely.GeometryType.LINEARRING)
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    name: str
+    crs: CRS | None
+    geometries: Array
+    fields: dict[str, Array]
+    is_trace: bool
+    broken: int = 0  # features whose geometry cannot be read
+
+    def subset(self, keep: Array) -> "Layer":
+        return replace(
+            self, geometries=self.geometries[keep], fields={k: v[keep] for k, v in self.fields.items()}
+        )
+
+    def field(self, name: str) -> Array | None:
+        return next((values for key, values in self.fields.items() if fold_case(key) == fold_case(name)), None)
+
+    @property
+    def feature_names(self) -> list[str]:
+        values = next((found for name in _NAME_FIELDS if (found := self.field(name)) is not None), None)
+        return (
+            [attribute_text(value) for value in values] if values is not None else [""] * len(self.geometries)
+        )
+
+    def lines(self) -> "Layer":
+        parts, owner = simple_parts(self.geometries)
+        return self.subset(np.unique(owner[are_lines(parts)]))
+
+
+def attribute_text(value: object) -> str:
+    return "" if value is None or value != value else str(value).strip().removesuffix(".0")
+
+
+def are_lines(parts: Array) -> Array:
+    return np.isin(shapely.get_type_id(parts), LINE_TYPES) & ~shapely.is_empty(parts)
+
+
+def simple_parts(geometries: Array) -> tuple[Array, Array]:
+    members, owner = shapely.get_parts(geometries, return_index=True)
+    parts, member = shapely.get_parts(members, return_index=True)
+    return parts, owner[member]
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    before = {name: pyogrio.get_gdal_config_option(name) for name in _OPTIONS}
+    pyogrio.set_gdal_config_options(_OPTIONS)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    except (DataSourceError, DataLayerError, CRSError, shapely.errors.GEOSException, ValueError) as error:
+        cause = str(error).split("; It might help")[0][:200]
+        raise UnreadableError(
+            f"{path}: it cannot be read as a GIS file; it may be cut off, damaged or another kind of file "
+            f"({cause}). Export it again."
+        ) from None
+    finally:
+        pyogrio.set_gdal_config_options({k: None if k in os.environ else v for k, v in before.items()})
+
+
+def _datasets(path: Path, scratch: ExitStack) -> list[tuple[str | bytes, str]]:
+    """What to hand to GDAL, each with its suffix. Text is decoded here, since GDAL takes only UTF-8."""
+    suffix = path.suffix.lower()
+    require_file(path, MAX_VECTOR_MB)
+    if suffix in (".zip", ".kmz"):
+        names = archives.vectors_in(path)
+        if not names:
+            if other := next(
+                (path / name for name in archives.members(path) if is_other_format(Path(name))), None
+            ):
+                raise other_format(other)
+            raise InputError(
+                f"{path}: this archive holds no DEM, and none of {listed(archives.VECTOR_SUFFIXES)}. Unpack it, and name the file."
+            )
+        return [_member(path, name) for name in names]
+    offline.require_local(path)
+    if suffix in (".geojson", ".json"):
+        return [(read_text(path, MAX_VECTOR_MB)[0].encode(), suffix)]
+    if suffix in (".kml", ".gpx"):
+        return [(_checked_xml(as_utf8(path) or path.read_bytes(), path), suffix)]
+    if suffix == ".shp" and not any(file.suffix.lower() == ".shx" for file in _companions(path)):
+        raise InputError(
+            f"{path}: {path.stem}.shx is missing. A shapefile is several files; copy them all, or zip them together."
+        )
+    if "!" not in str(path.absolute()):
+        return [(str(path.absolute()), suffix)]
+    # pyogrio takes what follows a ! for a name inside an archive.
+    folder = Path(scratch.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True)))
+    for file in _companions(path):
+        shutil.copyfile(file, folder / file.name.replace("!", "_"))
+    return [(str(folder / path.name.replace("!", "_")), suffix)]
+
+
+def _companions(path: Path) -> list[Path]:
+    return [
+        file
+        for file in path.absolute().parent.iterdir()
+        if file.stem.lower() == path.stem.lower() and file.is_file()
+    ]
+
+
+def _member(path: Path, name: str) -> tuple[str | bytes, str]:
+    suffix = Path(name).suffix.lower()
+    if suffix in (".kml", ".gpx"):
+        return _checked_xml(archives.read_member(path, name, MAX_XML_MB), path), suffix
+    return f"/vsizip/{{{path.absolute()}}}/{name}", suffix
+
+
+def _checked_xml(raw: bytes, path: Path) -> bytes:
+    """The document without its links, which GDAL might follow."""
+    from lxml import etree
+
+    root = parse_xml(raw, path)
+    etree.strip_elements(root, "{*}NetworkLink", "{*}styleUrl")
+    return etree.tostring(root, encoding="utf-8", xml_declaration=True)
+
+
+def read_layers(path: Path) -> list[Layer]:
+    with ExitStack() as scratch:
+        datasets = _datasets(path, scratch)
+        with _reading(path):
+            return [layer for source, suffix in datasets for layer in _layers_of(path, source, suffix)]
+
+
+def _layers_of(path: Path, source: str | bytes, suffix: str) -> Iterator[Layer]:
+    for index, (name, geometry_type) in enumerate(pyogrio.list_layers(source)):
+        if geometry_type is None:
+            continue
+        meta, _, wkb, values = pyogrio.raw.read(source, layer=index, datetime_as_string=True)
+        geometries = shapely.from_wkb(wkb, on_invalid="ignore")
+        yield Layer(
+            # GDAL invents a name for a layer read from memory.
+            name=path.stem if name.startswith("pyogrio_") or name == "OGRGeoJSON" else name,
+            crs=with_its_spheroid(CRS.from_user_input(meta["crs"]) if meta["crs"] else None, path),
+            geometries=geometries,
+            fields=dict(zip(meta["fields"], values)),
+            is_trace=suffix in _TRACES,
+            broken=sum(raw is not None for raw in wkb[shapely.is_missing(geometries)]),
+        )
+
+
+def account_for_layers(account: Account, every: Sequence[Layer], used: Sequence[Layer]) -> None:
+    """`used` may hold only some of each layer's features."""
+    counts = {layer.name: len(layer.geometries) for layer in used}
+    for layer in every:
+        if layer.name not in counts:
+            if len(layer.geometries):
+                account.left.append(f"layer {layer.name}")
+            continue
+        account.used.append(f"layer {layer.name}: {counted(counts[layer.name], 'feature')}")
+        if (others := len(layer.geometries) - counts[layer.name]) > 0:
+            account.left.append(f"layer {layer.name}: {counted(others, 'other feature')}")
+        if layer.broken:
+            account.leave_aloud(
+                f"{counted(layer.broken, 'feature')} of layer {layer.name}",
+                "Their geometry is broken. Repair it in a GIS.",
+            )

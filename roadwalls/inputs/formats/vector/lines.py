@@ -1,0 +1,139 @@
+"""The centreline in a GIS file, picked by layer, name or attribute."""
+
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from roadwalls.common.arrays import Array
+from roadwalls.errors import InputError, listed, nearest_hint
+from roadwalls.inputs.formats.common.choosing import choose, fold_case
+from roadwalls.inputs.formats.common.offers import offer
+from roadwalls.inputs.formats.contents import Line
+from roadwalls.inputs.formats.frame import Frame, require_finite
+from roadwalls.inputs.formats.read_log import Account
+from roadwalls.inputs.formats.vector.layers import (
+    Layer,
+    account_for_layers,
+    are_lines,
+    attribute_text,
+    simple_parts,
+)
+from roadwalls.settings.inputs import Inputs
+
+
+def picked_by(layer: Layer, where: str) -> Layer | None:
+    """The features whose attribute has one of the values in FIELD=VALUE,VALUE. None if there is no such field."""
+    name, equals, wanted = where.partition("=")
+    if not equals:
+        raise InputError(f"inputs.where = {where!r}: write FIELD=VALUE, such as ER_ID=1544190.")
+    values = layer.field(name.strip().strip('"'))
+    if values is None:
+        return None
+    whole = wanted.strip()[:1] == '"' and wanted.count('"') == 2
+    accepted = {fold_case(text.strip(" '\"()")) for text in (wanted, *(() if whole else wanted.split(",")))}
+    return layer.subset(
+        np.array([fold_case(attribute_text(value)) in accepted for value in values], dtype=bool)
+    )
+
+
+def _find_named(layers: Sequence[Layer], name: str) -> list[Layer]:
+    """Features with that name; else a layer with it; else features with it as any attribute."""
+
+    def having(layer: Layer, columns: Sequence[Sequence[object] | Array]) -> Layer:
+        hits = [[fold_case(attribute_text(value)) == fold_case(name) for value in column] for column in columns]
+        return layer.subset(np.any(hits, axis=0) if hits else np.zeros(len(layer.geometries), dtype=bool))
+
+    for found in (
+        [having(layer, [layer.feature_names]) for layer in layers],
+        [layer for layer in layers if fold_case(layer.name) == fold_case(name)],
+        [having(layer, list(layer.fields.values())) for layer in layers],
+    ):
+        if any(len(layer.geometries) for layer in found):
+            return [layer for layer in found if len(layer.geometries)]
+    return []
+
+
+def _choices(layers: Sequence[Layer]) -> str:
+    names = dict.fromkeys(name for layer in layers for name in layer.feature_names if name)
+    fields = dict.fromkeys(name for layer in layers for name in layer.fields)
+    by_name = f"Set inputs.alignment to one of: {listed(map(repr, names), 12)}. " if len(names) else ""
+    return by_name + (
+        f"Pick features with inputs.where = FIELD=VALUE; the fields are: {listed(fields)}." if fields else ""
+    )
+
+
+def _tests_of(layers: Sequence[Layer]) -> Iterator[str]:
+    """FIELD=VALUE for each attribute that tells the lines apart, and is not a measure."""
+    for layer in layers:
+        for field, column in layer.fields.items():
+            values = set(map(attribute_text, column))
+            if len(values) > 1 and not any(re.fullmatch(r"-?\d+\.\d+", value) for value in values):
+                yield from (f"{field}={value}" for value in sorted(values) if value)
+
+
+def select_lines(path: Path, layers: Sequence[Layer], inputs: Inputs) -> Layer:
+    layers = [lines for layer in layers if len((lines := layer.lines()).geometries)]
+    if not layers:
+        raise InputError(
+            f"{path}: it holds no lines, so it is no centreline. Check the file and the argument order."
+        )
+    offer("inputs.layer", (layer.name for layer in layers))
+    offer("inputs.alignment", (name for layer in layers for name in layer.feature_names))
+    offer("inputs.where", _tests_of(layers))
+    if inputs.layer:
+        layers = [
+            choose(
+                path, [(layer.name, layer) for layer in layers], inputs.layer, "layer of lines", "inputs.layer"
+            )
+        ]
+    for where in re.split(r";(?=[^;=]+=)", inputs.where) if inputs.where else ():
+        picked = [found for layer in layers if (found := picked_by(layer, where)) is not None]
+        field = where.partition("=")[0].strip()
+        if not picked:
+            hint = nearest_hint(field, [name for layer in layers for name in layer.fields])
+            raise InputError(f"{path}: inputs.where names the field {field!r}, which it does not have. {hint}")
+        if not any(len(layer.geometries) for layer in picked):
+            values = {
+                attribute_text(v)
+                for layer in layers
+                if (column := layer.field(field)) is not None
+                for v in column
+            }
+            raise InputError(f"{path}: no line has {where}. The values are: {listed(sorted(values), 12)}.")
+        layers = [layer for layer in picked if len(layer.geometries)]
+    if inputs.alignment:
+        named = _find_named(layers, inputs.alignment)
+        if not named:
+            raise InputError(f"{path}: no line is named {inputs.alignment!r}. {_choices(layers)}")
+        layers = named
+    return choose(path, [(layer.name, layer) for layer in layers], None, "layer of lines", "inputs.layer")
+
+
+def line_in(path: Path, layers: Sequence[Layer], inputs: Inputs) -> Line:
+    chosen = select_lines(path, layers, inputs)
+    line = line_of(path, chosen)
+    account_for_layers(line.account, layers, [chosen])
+    return line
+
+
+def line_of(path: Path, layer: Layer) -> Line:
+    parts, _ = simple_parts(layer.geometries)
+    lines = parts[are_lines(parts)]
+    coordinates = shapely.get_coordinates(lines, include_z=True)
+    require_finite(path, coordinates[:, :2])
+    account = Account(path)
+    if layer.is_trace:
+        if np.nan_to_num(coordinates[:, 2]).any():
+            account.left.append("its heights, which are no design levels")
+        coordinates[:, 2] = np.nan
+    names = set(layer.feature_names)
+    return Line(
+        account,
+        Frame(layer.crs),
+        np.split(coordinates, np.cumsum(shapely.get_num_coordinates(lines))[:-1]),
+        name=(names.pop() if len(names) == 1 else "") or layer.name,
+        choose_hint=_choices([layer]) if len(layer.geometries) > 1 else "",
+    )

@@ -1,0 +1,106 @@
+"""What a file holds, and how it would be read."""
+
+import contextlib
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from roadwalls.errors import InputError
+from roadwalls.inputs.centreline import place_line, planning_crs_of
+from roadwalls.inputs.coordinates import declared as claims
+from roadwalls.inputs.coordinates import systems as coordinates
+from roadwalls.inputs.coordinates.matching import stated_assumptions
+from roadwalls.inputs.coordinates.systems import Reading
+from roadwalls.inputs.formats import registry
+from roadwalls.inputs.formats.contents import Line
+from roadwalls.inputs.formats.frame import Frame, unit_name
+from roadwalls.inputs.formats.ground import Ground
+from roadwalls.settings.inputs import Inputs
+
+
+def _frame_record(frame: Frame) -> dict[str, Any]:
+    crs = coordinates.on_earth(frame.crs)
+    unit = "degrees" if crs and crs.is_geographic else None
+    if not unit and (crs or frame.unit_m):
+        unit = unit_name(frame.unit_m or coordinates.crs_unit_m(crs))
+    return {"crs": coordinates.crs_text(crs), "unit": unit}
+
+
+def _alignment_record(line: Line, inputs: Inputs, notes: list[str]) -> dict[str, Any]:
+    own = claims.claims_of("centreline", line, inputs)
+    reading = claims.plain_reading(own)
+    plan = Reading(planning_crs_of(line, reading, [], inputs))
+    alignment, _ = place_line(line, reading, plan, inputs)
+    notes += (
+        [*line.account.warnings, *stated_assumptions(own, reading)]
+        if reading != Reading(own.crs, own.frame.unit_m)
+        else line.account.warnings
+    )
+    start, end = alignment.xy[[0, -1]].round(4).tolist()
+    return {
+        "name": line.name,
+        "length_m": round(alignment.length_m, 4),
+        "start": start,
+        "end": end,
+        "crs": coordinates.crs_text(plan.crs),
+        "start_chainage_m": round(line.stationing.start_m, 4),
+        "end_chainage_m": round(float(line.stationing.chainage_m(alignment.length_m)), 4),
+    }
+
+
+def _surface_record(ground: Ground, inputs: Inputs) -> dict[str, Any]:
+    unit_m = claims.plain_reading(claims.claims_of("terrain", ground, inputs)).metres_per_unit
+    return {
+        "name": ground.name,
+        "points": ground.count,
+        "bounds": [round(edge * unit_m, 6) for edge in ground.bounds],
+    }
+
+
+def inspect_file(path: Path, inputs: Inputs) -> dict[str, Any]:
+    """Lengths and coordinates are in metres; a surface's bounds stay in degrees if its CRS is."""
+    if path.is_dir() and path.suffix.lower() != ".gdb":
+        raise InputError(f"{path}: this is a folder. Inspect one of its files.")
+    found = registry.contents(path, inputs)
+    alignments = []
+    notes = list(found.facts)
+    faults = list(map(str, found.faults))
+    for line in found.lines:
+        try:
+            alignments.append(_alignment_record(line, inputs, notes))
+        except InputError as error:
+            if not found.grounds:
+                faults.append(
+                    f"{line.name} is no centreline as it stands. {str(error).removeprefix(f'{path}: ')}"
+                )
+            for number, part in enumerate(line.parts if found.format == "GIS" and not found.grounds else (), 1):
+                with contextlib.suppress(InputError):  # the fault is listed already
+                    alignments.append(
+                        _alignment_record(
+                            replace(line, parts=[part], name=f"{line.name}, part {number}"), inputs, notes
+                        )
+                    )
+    surfaces = [_surface_record(ground, inputs) for ground in found.grounds]
+    notes += [warning for account in found.accounts.values() for warning in account.warnings]
+    frames = [line.frame for line in found.lines] + [ground.frame for ground in found.grounds]
+    return {
+        "file": str(path),
+        "format": found.format,
+        **_frame_record(frames[0] if frames else Frame()),
+        "alignments": alignments,
+        "surfaces": [
+            *surfaces,
+            *({"name": name, "points": count} for name, count in found.surveys),
+        ],
+        "account": [
+            {
+                "as": role,
+                "used": account.used,
+                "left": account.left,
+                "units": list(dict.fromkeys(account.units)),
+            }
+            for role, account in found.accounts.items()
+        ],
+        "notes": list(dict.fromkeys(notes)),
+        "problems": faults,
+    }

@@ -1,0 +1,137 @@
+"""A project's files, read, tested for sense and put on one grid."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from roadwalls.common.input_file import InputFile
+from roadwalls.errors import InputError
+from roadwalls.inputs import terrain_files
+from roadwalls.inputs.coordinates.placing import place
+from roadwalls.inputs.formats import registry
+from roadwalls.inputs.formats.ground import Raster
+from roadwalls.inputs.formats.objects import InMemory
+from roadwalls.inputs.formats.read_log import Account, warnings_of
+from roadwalls.inputs.levels import road_profile
+from roadwalls.inputs.pricing import load_pricing
+from roadwalls.inputs.project import Project
+from roadwalls.inputs.sense.reaches import doubt_of_culverts, doubt_of_kilometres
+from roadwalls.settings.project import Settings
+from roadwalls.site.site import Site
+from roadwalls.site.terrain.surface import Terrain
+
+_MOST_POINTS_READ_TWICE = 2_000_000  # since each worker holds them all
+_read_again: dict[str, Any] = {}
+
+
+def load_site(project: Project) -> Site:
+    """Read everything that the project names."""
+    return doubt_reaches(read_site(project), project.settings)
+
+
+def doubt_reaches(site: Site, settings: Settings) -> Site:
+    """With notes on any zones, works and culverts whose chainages look wrong for this road."""
+    notes = [
+        *doubt_of_kilometres(settings.zone, "zone", site.alignment),
+        *doubt_of_kilometres(settings.work, "work", site.alignment),
+        *doubt_of_culverts(settings.culvert, site.alignment),
+    ]
+    return replace(site, notes=tuple(dict.fromkeys([*site.notes, *notes])))
+
+
+def read_site(project: Project) -> Site:
+    """The part that no zone, work or culvert changes."""
+    settings = project.settings
+    inputs = settings.inputs
+    notes = list(project.notes)
+    if not inputs.terrain:
+        raise InputError("There is no terrain. Give --terrain FILE, or set inputs.terrain in the project file.")
+    line = registry.read_line(project.find(inputs.centreline), inputs) if inputs.centreline else None
+    listings = {name: terrain_files.list_files(project, name) for name in inputs.terrain}
+    terrain_names = [file for files, _ in listings.values() for file in files]
+    sources = terrain_files.read_terrain([project.find(name) for name in terrain_names], inputs)
+    placed = place(line, sources, settings, notes)
+    for name, (files, _) in listings.items():
+        paths = {project.find(file) for file in files}
+        together = [surface for source, surface in placed.surfaces.items() if source.path in paths]
+        terrain_files.require_one_surface(name, together, placed.road_xy)
+    road, terrain = placed.road, Terrain(list(placed.surfaces.values()))
+    profile, profile_account = road_profile(
+        road, project.find(inputs.profile) if inputs.profile else None, terrain, settings, notes
+    )
+    pricing = load_pricing(project)
+    notes += pricing.own_warnings
+
+    by_role = {
+        "centreline": [line.account] if line else [],
+        "terrain": [
+            account
+            for source in sources
+            for account in (source.tiles if isinstance(source, Raster) else [source.account])
+        ],
+        "profile": [profile_account] if profile_account else [],
+        "zones": project.zone_accounts,
+        "rates": [pricing.account] if pricing.account else [],
+    }
+    accounts = [
+        *(folder for _, folder in listings.values() if folder),
+        *(account for each in by_role.values() for account in each),
+    ]
+    names = [inputs.centreline, *terrain_names, inputs.profile, inputs.zones, settings.estimate.rates]
+    input_files = _input_files(project, filter(None, names), by_role)
+    points = sum(source.count for source in sources if not isinstance(source, Raster))
+    if not project.in_memory and points <= _MOST_POINTS_READ_TWICE:
+        terrain.reopen = partial(_read_terrain_again, project, input_files)
+    return Site(
+        alignment=road.alignment,
+        profile=profile,
+        terrain=terrain,
+        crs=road.crs,
+        range_m=road.range_m,
+        rates=pricing.rates,
+        agency_items=pricing.agency_items,
+        files=input_files,
+        to_globe=placed.to_globe,
+        notes=tuple(dict.fromkeys([*warnings_of(accounts), *notes])),
+    )
+
+
+def _read_terrain_again(project: Project, files: tuple[InputFile, ...]) -> Terrain:
+    """In a worker, which keeps the last that it read."""
+    if _read_again.get("from") != (project.settings, files):
+        site = read_site(project)
+        if site.files != files:
+            raise InputError("The inputs changed while the road was being planned.")
+        _read_again.update({"from": (project.settings, files), "terrain": site.terrain})
+    return _read_again["terrain"]
+
+
+def _input_files(
+    project: Project, names: Iterable[str], by_role: Mapping[str, Sequence[Account]]
+) -> tuple[InputFile, ...]:
+    """One file may serve twice, as the centreline and as the terrain. Its account then says which is which."""
+    by_path: dict[Path, list[tuple[str, Account]]] = defaultdict(list)
+    for role, accounts in by_role.items():
+        for account in accounts:
+            by_path[account.path].append((role, account))
+    files = []
+    for name in dict.fromkeys(names):
+        source = project.find(name)
+        own = by_path[source.path if isinstance(source, InMemory) else source]
+        serves_twice = len({role for role, _ in own}) > 1
+        whole = Account(Path(name))
+        for role, account in own:
+            used, left = (
+                [f"as {role}: {text}" if serves_twice else text for text in texts]
+                for texts in (account.used, account.left)
+            )
+            whole.include(Account(whole.path, used, left, account.units))
+        files.append(
+            InputFile(
+                name, registry.sha256_of(source), tuple(whole.used), tuple(whole.left), tuple(whole.units)
+            )
+        )
+    return tuple(files)

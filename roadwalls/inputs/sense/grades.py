@@ -1,0 +1,77 @@
+"""Design levels: grades that no road has, and levels that do not belong to the ground."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from roadwalls.common.arrays import Array, ratio
+from roadwalls.errors import InputError
+from roadwalls.inputs.formats.read_log import Account
+from roadwalls.site.road.profile import Profile
+
+# Each is a grade, and the least rise at which it counts. A line draped on a DEM has short steep steps.
+_IMPOSSIBLE = 1.0, 10.0
+_UNLIKELY = 0.25, 2.0
+# The same for a change of grade, and how far that lifts a point off the line between its neighbours.
+_UNLIKELY_KINK = 0.18, 2.0
+# Typical gaps between design level and ground at which a datum or unit is suspect, and at which it is wrong.
+_SUSPECT_GAP_M = 10.0
+_ABSURD_GAP_M = 40.0
+# A road is not dead level over ground that rises and falls by this much.
+_RELIEF_M = 2.0
+
+
+def require_road_grades(
+    distance_m: Array, level_m: Array, place: Callable[[int], str], account: Account
+) -> None:
+    rise_m, run_m = np.diff(level_m), np.diff(distance_m)
+    grade = ratio(rise_m, run_m, 0.0)
+    kink = np.pad(np.abs(np.diff(grade)), 1)
+    off_line_m = kink * np.pad(ratio(run_m[:-1] * run_m[1:], run_m[:-1] + run_m[1:], 0.0), 1)
+
+    def culprit(limit: tuple[float, float]) -> tuple[int, float] | None:
+        """Of the two ends of the steepest grade, the one further from the levels round about."""
+        steep = np.abs(grade) * (np.abs(rise_m) > limit[1])
+        if steep.max() <= limit[0]:
+            return None
+        first = int(np.argmax(steep))
+        about_m = np.median(level_m[max(first - 2, 0) : first + 4])
+        return max(first, first + 1, key=lambda point: abs(level_m[point] - about_m)), float(steep[first])
+
+    if found := culprit(_IMPOSSIBLE):
+        raise InputError(
+            f"{place(found[0])}: the level {level_m[found[0]]:.3f} makes a grade of {found[1]:,.0%}, which no road has. "
+            "Correct the level, or the chainage and its unit."
+        )
+    kinks = np.flatnonzero((kink > _UNLIKELY_KINK[0]) & (off_line_m > _UNLIKELY_KINK[1]))
+    if found := culprit(_UNLIKELY):
+        point, said = found[0], f"a grade of {found[1]:.0%}"
+    elif len(kinks):
+        point = int(kinks[np.argmax(off_line_m[kinks])])
+        said = f"the grade change from {grade[point - 1]:+.0%} to {grade[point]:+.0%}"
+    else:
+        return
+    where = place(point).removeprefix(f"{account.path}, ")
+    account.warn(
+        f"the design level {level_m[point]:.3f} ({where}) makes {said}. It was used; correct it if it is a slip."
+    )
+
+
+def require_near_ground(profile: Profile, distance_m: Array, ground_m: Array, notes: list[str]) -> None:
+    gap_m = float(np.nanmedian(profile.levels_m(distance_m) - ground_m))
+    said = f"Road levels from {profile.source} lie typically {abs(gap_m):,.1f} m {'above' if gap_m > 0 else 'below'} the ground."
+    cure = 'Check that both use one datum and unit (inputs.terrain_level_unit, inputs.road_level_unit), or set road.levels = "ground".'
+    if abs(gap_m) > _ABSURD_GAP_M:
+        raise InputError(f"{said} {cure}")
+    if abs(gap_m) > _SUSPECT_GAP_M:
+        notes.append(f"{said} {cure}")
+
+
+def warn_if_flat(profile: Profile, ground_m: Array, notes: list[str]) -> None:
+    """For a line's own Z. A 2D polyline keeps its one elevation when it is turned into a 3D or GIS line."""
+    relief_m = float(np.nanmax(ground_m) - np.nanmin(ground_m))
+    if np.ptp(profile.level_m) < 1e-6 and relief_m > _RELIEF_M:
+        notes.append(
+            f"Road levels from {profile.source} are dead flat, at {profile.level_m[0]:g}, over ground that varies by {relief_m:,.1f} m. "
+            'If that is only a 2D line\'s elevation, give a profile, or set road.levels = "ground".'
+        )

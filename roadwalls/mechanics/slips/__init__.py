@@ -1,0 +1,1 @@
+"""Slip circles, by Bishop's simplified method, and the search for the critical one."""

@@ -1,0 +1,177 @@
+"""Sections made ready for Bishop's simplified method, and the factors of many circles in them.
+
+The slip moves toward falling x. The method itself is in `bishop_kernel`, which takes a while to load, and so is
+imported only where a slip is tried.
+"""
+
+import copy
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwalls.common.arrays import Array, Values
+from roadwalls.mechanics.nails import NailRows
+from roadwalls.mechanics.rigid_body import WATER_KN_M3, LoadCase
+
+GREATEST_FACTOR = 1e3  # where next to nothing drives a slip
+_CASES = ("static", "earthquake")
+_NO_TABLE, _NO_FORCES = np.empty((0, 0)), np.empty((0, 0, 0))
+
+
+class Material(NamedTuple):
+    phi_deg: float
+    cohesion_kpa: float
+    gamma_kn_m3: float
+
+
+class Circles(NamedTuple):
+    """Flat arrays. Each arc runs below its centre, from where it comes out to where it enters."""
+
+    section: Array
+    exit_m: Array
+    entry_m: Array
+    centre_x_m: Array
+    centre_z_m: Array
+    radius_m: Array
+
+
+class SliceForces(NamedTuple):
+    """One slip's slices under one load, for a check by hand. Forces are per metre of road."""
+
+    x_m: Array  # of the middle of its base
+    base_m: Array  # its level there
+    alpha_deg: Array
+    weight_kn: Array  # with any kv
+    pore_kpa: Array
+    cohesion_kpa: Array
+    phi_deg: Array
+    nail_kn: Array  # the pull of the nails that cross it
+    resisting_kn: Array  # both are moments about the centre, over the radius
+    driving_kn: Array
+
+
+class Slopes:
+    """Sections with the same materials, given at the middles of equal cells from `first_m`: (sections, cells).
+
+    `tops_m` holds the surface, then the top of each lower material. A body that no circle cuts, such as a wall,
+    is `extra_kpa` more than the first material weighs, at a height of `extra_z_m`. A slip that is nowhere
+    `least_depth_m` deep is not counted.
+    """
+
+    def __init__(
+        self,
+        first_m: Array,
+        cell_m: Array,
+        materials: Sequence[Material],
+        tops_m: Sequence[Array],
+        extra_kpa: Values = 0.0,
+        extra_z_m: Values = 0.0,
+        traffic: Values = 0.0,
+        water_m: Array | None = None,
+        least_depth_m: float = 0.0,
+    ) -> None:
+        from roadwalls.mechanics.slips.bishop_kernel import Ground, Nails
+
+        # Running sums make a slice's load exact, even where a wall's face or the road's edge falls inside it.
+        def running_sum(values: Array) -> Array:
+            sums = np.zeros((len(surface_m), surface_m.shape[1] + 1))
+            np.cumsum(values * cell_m[:, None], axis=1, out=sums[:, 1:])
+            return sums
+
+        surface_m, has_traffic = tops_m[0], np.any(traffic)
+        phi_deg, cohesion_kpa, gamma_kn_m3 = np.array(materials, float).T.copy()
+        self.ground = Ground(
+            row=np.arange(len(first_m)),
+            first_m=np.array(first_m, float),
+            cell_m=np.array(cell_m, float),
+            weight=running_sum(gamma_kn_m3[0] * surface_m + extra_kpa),
+            moment=running_sum(gamma_kn_m3[0] * surface_m**2 / 2 + extra_kpa * extra_z_m),
+            traffic=running_sum(np.broadcast_to(traffic, surface_m.shape)) if has_traffic else _NO_TABLE,
+            traffic_moment=running_sum(traffic * surface_m) if has_traffic else _NO_TABLE,
+            water_m=_NO_TABLE if water_m is None else _at_edges(np.minimum(water_m, surface_m)),
+            floor_m=_NO_TABLE,
+            tops_m=_at_edges(np.concatenate(tops_m)),
+            friction=np.tan(np.radians(phi_deg)),
+            cohesion_kpa=cohesion_kpa,
+            gamma_kn_m3=gamma_kn_m3,
+            water_kn_m3=float(WATER_KN_M3),
+            least_depth_m=float(least_depth_m),
+            greatest_factor=GREATEST_FACTOR,
+        )
+        nothing: list[Values] = [*[_NO_TABLE] * 6, *[_NO_FORCES] * 4, 0.0, 1.0]
+        self.nails = self._no_nails = Nails(*nothing)
+
+    @property
+    def runs_on_rockhead(self) -> bool:
+        return len(self.ground.floor_m) > 0
+
+    def _with_ground(self, **changes: Values) -> "Slopes":
+        changed = copy.copy(self)
+        changed.ground, changed.nails = self.ground._replace(**changes), self._no_nails
+        return changed
+
+    def take(self, sections: Array) -> "Slopes":
+        """Some of these sections, or some of them many times, with no nails."""
+        return self._with_ground(
+            **{name: getattr(self.ground, name)[sections] for name in ("row", "first_m", "cell_m")}
+        )
+
+    def on_rockhead(self) -> "Slopes":
+        """The same, with no nails, but a circle that reaches the lowest material is cut off and runs along its top."""
+        upper = {name: getattr(self.ground, name)[:-1] for name in ("friction", "cohesion_kpa", "gamma_kn_m3")}
+        tops_m, floor_m = np.split(self.ground.tops_m, [-len(self.ground.weight)])
+        return self._with_ground(tops_m=tops_m, floor_m=floor_m, **upper)
+
+    def with_nails(self, nails: NailRows) -> "Slopes":
+        places = (
+            nails.head_x_m,
+            nails.head_z_m,
+            nails.rock_from_m,
+            nails.length_m,
+            nails.free_m,
+            nails.spacing_m,
+        )
+        strengths = zip(*(nails.strengths[case] for case in _CASES))
+        dip = math.radians(nails.dip_deg)
+        figures: list[Values] = [
+            *map(nails.spread, places),
+            *(np.array([nails.spread(values) for values in by_case]) for by_case in strengths),
+            math.sin(dip),
+            math.cos(dip),
+        ]
+        nailed = copy.copy(self)
+        nailed.nails = type(self.nails)(*figures)
+        return nailed
+
+    def factors(self, circles: Circles, loads: Sequence[LoadCase], slices: int) -> Array:
+        """(loads, circles). Infinite where nothing drives the slip."""
+        return self._solve(circles, loads, slices, _NO_FORCES)
+
+    def slice_forces(self, circles: Circles, load: LoadCase, slices: int) -> Array:
+        """(circles, the fields of SliceForces, slices)."""
+        forces = np.empty((len(circles.section), len(SliceForces._fields), slices))
+        self._solve(circles, [load], slices, forces)
+        return forces.astype(np.float32)  # a long road keeps very many
+
+    def _solve(self, circles: Circles, loads: Sequence[LoadCase], slices: int, forces: Array) -> Array:
+        from roadwalls.mechanics.slips.bishop_kernel import solve, working_table
+
+        return solve(
+            self.ground, self.nails, np.array(circles, float), load_table(loads), working_table(slices), forces
+        ).T
+
+
+def load_table(loads: Sequence[LoadCase]) -> Array:
+    """As the kernels take them."""
+    return np.array(
+        [(load.surcharge_kpa, load.kh, load.kv, _CASES.index(load.case)) for load in loads], float
+    ).reshape(-1, 4)
+
+
+def _at_edges(by_cell: Array) -> Array:
+    padded = np.concatenate(
+        [2 * by_cell[:, :1] - by_cell[:, 1:2], by_cell, 2 * by_cell[:, -1:] - by_cell[:, -2:-1]], axis=1
+    )
+    return (padded[:, 1:] + padded[:, :-1]) / 2

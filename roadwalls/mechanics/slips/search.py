@@ -1,0 +1,114 @@
+"""The search for each section's critical circle: a coarse grid, then refinement from its best places.
+
+A circle is three shares, each from 0 to 1: where it comes out, where it enters, and how deep it is between the
+shallowest that passes beneath the wall and the deepest that does not overhang.
+"""
+
+from collections.abc import Sequence
+from itertools import product
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from roadwalls.common.arrays import Array
+from roadwalls.mechanics.rigid_body import LoadCase
+from roadwalls.mechanics.slips.bishop import Circles, Slopes, load_table
+
+if TYPE_CHECKING:
+    from roadwalls.mechanics.slips.search_kernel import Reach
+
+SLICES = 32
+_COARSE = np.array(list(product(np.linspace(0, 1, 7), np.linspace(0, 1, 9), (0, 0.25, 0.6, 1))))
+# The entries and depths that are tried from each of several exits, where each has a minimum of its own.
+_FROM_AN_EXIT = list(product((0, 0.2, 0.45, 0.72, 1), (0.1, 0.3, 0.5, 0.75)))
+
+Cases = Sequence[Sequence[LoadCase]]  # each with its loads
+
+
+class Limits(NamedTuple):
+    exit_m: Array  # (sections, 2 or more): from, any places between that must be tried, and to
+    entry_m: Array
+    beneath: Array | None = None  # (sections, points, 2) that every circle must pass under
+    by_exit: bool = False  # the factor jumps at each of those exits, as at the heads of nails
+
+    def take(self, sections: Array) -> "Limits":
+        beneath = None if self.beneath is None else self.beneath[sections]
+        return Limits(self.exit_m[sections], self.entry_m[sections], beneath, self.by_exit)
+
+
+class Critical(NamedTuple):
+    value: Array
+    circles: Circles
+    shares: Array  # (sections, 3)
+
+
+def _grid(limits: Limits) -> Array:
+    if not limits.by_exit:
+        return _COARSE
+    return np.array(
+        [(exit, *rest) for exit in np.linspace(0, 1, limits.exit_m.shape[1]) for rest in _FROM_AN_EXIT]
+    )
+
+
+def _reach(limits: Limits) -> "Reach":
+    from roadwalls.mechanics.slips.search_kernel import Reach
+
+    beneath = np.empty((len(limits.exit_m), 0, 2)) if limits.beneath is None else limits.beneath
+    return Reach._make(np.array(each, float, order="C") for each in (limits.exit_m, limits.entry_m, beneath))
+
+
+def _case_edges(cases: Cases) -> Array:
+    return np.cumsum([0, *map(len, cases)])
+
+
+def critical_circles(
+    slopes: Slopes, limits: Limits, cases: Cases, slices: int = SLICES, halvings: int = 4
+) -> list[Critical]:
+    """For each case, the least factor under any of its loads."""
+    from roadwalls.mechanics.slips.bishop_kernel import working_table
+    from roadwalls.mechanics.slips.search_kernel import search
+
+    loads, sections = load_table([load for loads in cases for load in loads]), np.arange(len(limits.exit_m))
+    found = search(
+        slopes.ground,
+        slopes.nails,
+        _reach(limits),
+        _grid(limits),
+        limits.by_exit,
+        loads,
+        _case_edges(cases),
+        working_table(slices),
+        halvings,
+    )
+    return [Critical(table[:, 0], Circles(sections, *table[:, 4:].T), table[:, 1:4]) for table in found]
+
+
+def try_circles(
+    slopes: Slopes, limits: Limits, loads: Sequence[LoadCase], shares: Array, slices: int = SLICES
+) -> Array:
+    """Of `shares` as (sections, tries, 3): the factors as (sections, tries, loads). Infinite where there is no circle."""
+    from roadwalls.mechanics.slips.bishop_kernel import working_table
+    from roadwalls.mechanics.slips.search_kernel import try_each
+
+    shares = np.array(shares, float, order="C")
+    return try_each(
+        slopes.ground, slopes.nails, _reach(limits), shares, load_table(loads), working_table(slices)
+    )
+
+
+def has_circles(slopes: Slopes, limits: Limits) -> Array:
+    """By section. Under a wide base in a very steep hill, every circle may overhang."""
+    from roadwalls.mechanics.slips.search_kernel import any_exist
+
+    return any_exist(slopes.ground, _reach(limits), _grid(limits))
+
+
+def least_among(slopes: Slopes, limits: Limits, cases: Cases, shares: Array) -> Array:
+    """(sections, cases): the least factor of these circles, which no search can exceed. `shares` is (sections, tries, 3)."""
+    factors = try_circles(slopes, limits, [load for loads in cases for load in loads], shares)
+    return np.minimum.reduceat(factors.min(axis=1), _case_edges(cases)[:-1], axis=1)
+
+
+def holding_cohesion_kpa(slopes: Slopes, limits: Limits) -> Array:
+    """The cohesion at which each section just stands. A search under no loads finds it, negated."""
+    return -critical_circles(slopes, limits, [[]], halvings=3)[0].value

@@ -1,0 +1,111 @@
+"""Details of returns: the highest in plan and in section, and a line for each."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from roadwalls.common.box import Box
+from roadwalls.common.chainage import format_chainage
+from roadwalls.outputs.drawing.band import level_text
+from roadwalls.outputs.drawing.canvas import Canvas
+from roadwalls.outputs.drawing.details.type_sections import caption_lines, draw_dimensioned
+from roadwalls.outputs.drawing.frame import paper_of
+from roadwalls.outputs.drawing.labels import call_out
+from roadwalls.outputs.drawing.packing import at_fitting_scale
+from roadwalls.outputs.drawing.sheets.section_view import caption_beneath, draw_clipped
+from roadwalls.outputs.drawing.sheets.type_codes import type_code
+from roadwalls.outputs.drawing.styles import TITLE_TEXT_MM
+from roadwalls.outputs.drawing.tables import tables
+from roadwalls.outputs.views.returns import PlacedReturn, placed_returns
+from roadwalls.results.panel import Panel, wall_of
+from roadwalls.results.plan import Plan
+
+_HEADINGS = (
+    "Return", "Closes", "Face at", "Side", "Type", "Section", "H", "Base B", "Top level", "Toe level", "Length",
+    "Wall line to far end",
+)  # fmt: skip
+_PAST_THE_HEEL_M = 1.0
+
+
+def return_details(plan: Plan) -> Iterator[Canvas]:
+    paper, returns = paper_of(plan), placed_returns(plan, plan.panels)
+    if not returns:
+        return
+    highest = max(returns, key=lambda each: each.wall.height_m)
+    closed = next(panel for panel in plan.panels if panel.panel == highest.closes)
+    yield at_fitting_scale(partial(_draw_corner, highest, closed), paper, largest=50)
+    yield at_fitting_scale(partial(draw_return_section, highest.panel), paper, largest=50)
+    yield from tables("RETURNS", _HEADINGS, list(map(_row, returns)), paper)
+
+
+def _row(placed: PlacedReturn) -> tuple[str, ...]:
+    panel, wall = placed.panel, placed.wall
+    where = (panel.panel, placed.closes, format_chainage(wall.governing_chainage_m), panel.side)
+    sizes_m = (
+        placed.top_level_m - wall.toe_level_m,
+        wall.design.base_width_m,
+        placed.top_level_m,
+        wall.toe_level_m,
+        panel.length_m,
+        placed.in_from_wall_line_m[1],
+    )
+    return (*where, type_code(panel), panel.type_section or "-", *(f"{each + 1e-9:.2f}" for each in sizes_m))
+
+
+def draw_return_section(panel: Panel, scale: float) -> Canvas:
+    """Cut along the road, where it is highest."""
+    canvas, wall = Canvas(scale), wall_of(panel)
+    height_m = wall.height_at_m(wall.governing_index)
+    draw_dimensioned(canvas, wall.design, height_m)
+    lines = [
+        f"Cut along the road at {format_chainage(wall.governing_chainage_m)}, {panel.side}; its wall is to the right",
+        f"Top {level_text(wall.toe_level_m + height_m)}, toe {level_text(wall.toe_level_m)}, at least {wall.least_depth_m:.2f} deep",
+        *([f"Section {panel.type_section}"] if panel.type_section else []),
+        *caption_lines(wall.design),
+    ]
+    caption_beneath(canvas, f"RETURN {panel.panel}: SECTION 1:{scale:g}", lines, canvas.bounds().left)
+    return canvas
+
+
+def _draw_corner(placed: PlacedReturn, closed: Panel, scale: float) -> Canvas:
+    """In plan, turned so that the wall runs off to the left."""
+    canvas, wall, own = Canvas(scale), wall_of(closed), placed.wall
+    # Seen from above, never mirrored.
+    mm, turn = canvas.mm, np.array([1, np.sign(np.linalg.det(placed.axes))])
+    top, toe, heel = (
+        placed.from_corner(line.xy) * turn for line in (own.top_line, own.toe_line, own.heel_line)
+    )
+    wall_top, wall_toe, wall_heel = (
+        placed.from_corner(line.xy) * turn for line in (wall.top_line, wall.toe_line, wall.heel_line)
+    )
+    end = placed.at - closed.slices.start
+    shown = Box(heel[0, 0] - _PAST_THE_HEEL_M, -100, 100, 100)
+    for layer, line in (("WALL-TOP", wall_top), ("WALL-TOE", wall_toe), ("WALL-DETAIL", wall_heel)):
+        draw_clipped(canvas, layer, line, shown)
+    canvas.line("WALL-JOINT", [wall_toe[end], wall_heel[end]])
+    canvas.line("WALL-TOP", top)
+    canvas.line("WALL-TOE", toe)
+    canvas.line("WALL-DETAIL", [toe[0], heel[0], heel[-1], toe[-1]])
+
+    left_m, bottom_m, right_m, top_m = canvas.bounds()
+    canvas.dimension(heel[0], heel[-1], left_m - mm(3), vertical=True)
+    canvas.dimension((0, 0), heel[-1], left_m - mm(10), vertical=True)
+    canvas.dimension(heel[-1], toe[-1], top_m + mm(3) if turn[1] < 0 else bottom_m - mm(6))
+    calls = [
+        (wall_toe[end], f"Toe of {closed.panel}"),
+        (wall_top[end], "Wall line, at the wall's end"),
+        (0.7 * toe[0] + 0.3 * toe[-1], "Toe of the return"),
+        (wall_heel[end], f"Heel of {closed.panel}"),
+        (0.25 * top[0] + 0.75 * top[-1], "Front of its top, under the road"),
+    ]
+    level_m = min(call_out(canvas, calls, right_m, top_m), canvas.bounds().bottom)
+    canvas.text(
+        f"RETURN {placed.panel.panel}: PLAN 1:{scale:g}",
+        left_m - mm(13),
+        level_m - mm(5),
+        size_mm=TITLE_TEXT_MM,
+    )
+    remark = "Build it against the wall's back. Its length is from the back of the wall's top."
+    canvas.text(remark, left_m - mm(13), level_m - mm(9.5))
+    return canvas

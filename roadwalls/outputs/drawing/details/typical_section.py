@@ -1,0 +1,150 @@
+"""One wall's section at a large scale, with its fittings, and a leader to each part."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from roadwalls.codes import masonry as masonry_rules
+from roadwalls.codes.concrete import PARAPET_M
+from roadwalls.common.arrays import Array
+from roadwalls.common.box import Box
+from roadwalls.outputs.drawing.canvas import Canvas, corners_of
+from roadwalls.outputs.drawing.labels import call_out
+from roadwalls.outputs.drawing.sheets.section_view import draw_clipped, draw_pieces
+from roadwalls.outputs.drawing.styles import MATERIALS
+from roadwalls.outputs.views.embedded import design_ground
+from roadwalls.outputs.views.wall_pieces import wall_pieces
+from roadwalls.results.panel import Panel
+from roadwalls.walls.foot_nails import FootNails
+from roadwalls.walls.protocol import Design, Piece
+
+_PARAPET_WIDTH_M = 0.45
+WEEP_M = 0.08
+
+
+def _span_m(outline: Array, level_m: float) -> tuple[float, float]:
+    left, _, right, _ = (
+        shapely.Polygon(outline).buffer(0) & shapely.box(-50, level_m, 50, level_m + 1e-3)
+    ).bounds
+    return left, right
+
+
+def weep_levels_m(design: Design, depth_m: float) -> Array:
+    return np.arange(
+        max(depth_m, design.dims.get("footing_m", 0)) + 0.3,
+        design.height_m - 0.5,
+        design.conditions.criteria.masonry.weep_spacing_m,
+    )
+
+
+def has_weep_holes(panels: Sequence[Panel]) -> bool:
+    return any("weep_holes" in panel.quantities for panel in panels)
+
+
+def _fittings(design: Design, panels: Sequence[Panel], depth_m: float) -> list[Piece]:
+    """What the cross-sections are too small to show."""
+    dims, height_m, found = design.dims, design.height_m, []
+    outline = design.kind.shape(dims, height_m).outline
+    front_m = float(design.kind.reach_m(dims, height_m))
+    billed = {key for panel in panels for key in panel.quantities}
+    if "parapet_m" in billed:
+        base_m = height_m + (design.conditions.criteria.masonry.coping_m if "coping_m3" in billed else 0)
+        width_m = min(_PARAPET_WIDTH_M, dims.get("top_width_m", _PARAPET_WIDTH_M))
+        found.append(
+            Piece(
+                "rcc" if "stem_m" in dims else "mortar",
+                corners_of((front_m, base_m, front_m + width_m, base_m + PARAPET_M)),
+                label="Parapet, to the agency's standard",
+            )
+        )
+    if "toe_pitching_m2" in billed and height_m > masonry_rules.PITCHING_ABOVE_HEIGHT_M:
+        found.append(
+            Piece(
+                "dry",
+                corners_of((-masonry_rules.PITCHING_WIDTH_M, depth_m - 0.15, 0, depth_m)),
+                label="Toe pitching 1.0 wide, 0.15 thick",
+            )
+        )
+    for level_m in weep_levels_m(design, depth_m) if has_weep_holes(panels) else ():
+        left, right = _span_m(outline, level_m)
+        rise_m = (right - left) / 20
+        hole = [
+            (left, level_m),
+            (right, level_m + rise_m),
+            (right, level_m + rise_m + WEEP_M),
+            (left, level_m + WEEP_M),
+            (left, level_m),
+        ]
+        found.append(Piece("detail", np.array(hole), filled=False, label="Weep hole 80 mm, 1 in 20"))
+    if "bond_stones_m3" in billed:
+        level_m = height_m - 0.28  # above the highest weep hole
+        left, right = _span_m(outline, level_m)
+        found.append(
+            Piece(
+                "concrete",
+                corners_of((left, level_m, right, level_m + 0.15)),
+                label="Bond stones 0.15 × 0.15, 2 per m² of face",
+            )
+        )
+    return found
+
+
+def typical_section(
+    design: Design,
+    panels: Sequence[Panel],
+    depth_m: float,
+    title: str,
+    scale: float,
+    nails: FootNails | None = None,
+) -> Canvas:
+    canvas, dims, height_m = Canvas(scale), design.dims, design.height_m
+    mm, front_m = canvas.mm, float(design.kind.reach_m(dims, height_m))
+    ground = design_ground(design) if design.kind.is_embedded else None
+    pieces = [*wall_pieces(design, height_m, ground, nails), *_fittings(design, panels, depth_m)]
+    if nails:  # its bars are in the detail of its type
+        pieces = [piece for piece in pieces if piece.material != "bar"]
+    draw_pieces(canvas, pieces)
+    left_m, bottom_m, right_m, top_m = canvas.bounds()
+    left_m = min(left_m, -1.0)
+    if ground is None:
+        face_m, _ = _span_m(design.kind.shape(dims, height_m).outline, depth_m)
+        canvas.line("GROUND", [(left_m, depth_m), (np.nan_to_num(face_m), depth_m)])
+    else:
+        draw_clipped(canvas, "GROUND", ground, Box(left_m - 1, bottom_m, right_m, height_m))
+        canvas.line("ROAD-SLOPE", [(dims["base_width_m"], height_m), (max(right_m, 2), height_m)])
+        canvas.dimension((0, 0), (0, depth_m), left_m - mm(3), vertical=True)
+        left_m -= mm(7)
+
+    canvas.dimension((0, 0), (front_m, height_m), left_m - mm(3), vertical=True)
+    lowest_m = min(piece.points[:, 1].min() for piece in pieces if piece.material != "nail")
+    if not design.kind.is_embedded:  # whose thickness is too small to dimension, and is in its label
+        canvas.dimension((0, 0), (dims["base_width_m"], -dims["heel_drop_m"]), lowest_m - mm(6))
+    if "top_width_m" in dims:
+        canvas.dimension((front_m, height_m), (front_m + dims["top_width_m"], height_m), top_m + mm(3))
+
+    level_m = call_out_pieces(canvas, pieces, right_m, top_m)
+    canvas.text(
+        f"{title}: SECTION 1:{scale:g}", left_m - mm(6), min(bottom_m - mm(13), level_m - mm(6)), size_mm=3.0
+    )
+    return canvas
+
+
+def call_out_pieces(canvas: Canvas, pieces: Sequence[Piece], right_m: float, top_m: float) -> float:
+    """Gives the level of the lowest text."""
+    named = {
+        piece.label or (MATERIALS[piece.material].title if piece.filled else ""): piece for piece in pieces
+    }
+    calls = [
+        (_inside(piece, 0.2 + 0.37 * n % 0.7), text) for n, (text, piece) in enumerate(named.items()) if text
+    ]
+    return call_out(canvas, calls, right_m, top_m)
+
+
+def _inside(piece: Piece, share: float) -> Array:
+    """Where its leader starts: some share of the way up a material, so that leaders do not bunch."""
+    if not piece.filled:
+        return shapely.get_coordinates(shapely.LineString(piece.points).interpolate(0.6, normalized=True))[0]
+    level_m = piece.points[:, 1].min() + share * np.ptp(piece.points[:, 1])
+    band = shapely.Polygon(piece.points).buffer(0) & shapely.box(-50, level_m, 50, level_m + 1e-3)
+    return shapely.get_coordinates(band.point_on_surface())[0]

@@ -1,0 +1,1 @@
+"""Drawings saved as DXF, PDF or SVG."""

@@ -1,0 +1,42 @@
+"""walls.dxf, and a long road's drawings/."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+from roadwalls.common.arrays import batches
+from roadwalls.common.workers import split_into_jobs
+from roadwalls.errors import listed
+from roadwalls.outputs.drawing.sheet import Volume
+from roadwalls.outputs.drawing.volumes import count_volumes, volumes_of
+from roadwalls.results.plan import Plan
+
+# AutoCAD allows 255 layouts in a drawing.
+MOST_SHEETS_IN_A_FILE = 250
+
+
+def list_jobs(plan: Plan, folder: Path) -> list[Callable[[Plan], list[str]]]:
+    """Each writes some of the volumes, and gives any remarks."""
+    return [partial(_write_volumes, folder, numbers) for numbers in split_into_jobs(count_volumes(plan))]
+
+
+def _write_volumes(folder: Path, numbers: range, plan: Plan) -> list[str]:
+    from roadwalls.outputs.drawing.files.dxf_volume import save_volume
+
+    remarks = []
+    for volume in volumes_of(plan, numbers):
+        first, *rest = _within_layout_limit(volume)
+        for each in (first, *rest):
+            save_volume(each, folder)
+        if rest:
+            remarks.append(
+                f"{volume.file} has more sheets than AutoCAD allows in a file. They run on in {listed(each.file for each in rest)}."
+            )
+    return remarks
+
+
+def _within_layout_limit(volume: Volume) -> Iterator[Volume]:
+    for part in batches(len(volume.sheets), MOST_SHEETS_IN_A_FILE):
+        sheets = volume.sheets[part]
+        run_on = f"drawings/{Path(volume.file).stem}_sheets_{part.start + 1}_to_{part.start + len(sheets)}.dxf"
+        yield Volume(run_on if part.start else volume.file, volume.model, sheets)

@@ -1,0 +1,96 @@
+"""What every sheet carries: a border, and a title block along its foot."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from roadwalls.common.box import Box
+from roadwalls.outputs.drawing.canvas import LINE_PITCH, PAPER, Canvas, Insert, wrap_text
+from roadwalls.outputs.drawing.sheet import SIZES_MM, Sheet
+from roadwalls.outputs.drawing.sheets.notes import cautions
+from roadwalls.outputs.drawing.styles import LEAST_TEXT_MM
+from roadwalls.results.plan import Plan
+from roadwalls.version import __version__
+
+
+class Paper(NamedTuple):
+    name: str
+    binding_mm: float
+    margin_mm: float
+    title_block_mm: float  # its height
+    text_mm: float  # in the title block
+    plan_scale: int
+    long_section_scale: int
+
+    @property
+    def border(self) -> Box:
+        width, height = SIZES_MM[self.name]
+        return Box(self.binding_mm, self.margin_mm, width - self.margin_mm, height - self.margin_mm)
+
+    @property
+    def body(self) -> Box:
+        return self.border._replace(bottom=self.margin_mm + self.title_block_mm)
+
+
+PAPERS = {
+    "a1": Paper("A1", 20, 10, title_block_mm=30, text_mm=3.0, plan_scale=250, long_section_scale=1000),
+    "a3": Paper("A3", 15, 7, title_block_mm=21, text_mm=2.1, plan_scale=500, long_section_scale=2000),
+}
+# Each cell's left, bottom, right and top, as shares of the title block.
+_CELLS = {
+    "CAUTION": (0, 0, 0.25, 1), "PROJECT": (0.25, 0, 0.45, 1), "AGENCY": (0.45, 0.5, 0.68, 1), "TITLE": (0.45, 0, 0.68, 0.5),
+    "DRAWN": (0.68, 0.5, 0.76, 1), "CHECKED": (0.76, 0.5, 0.84, 1), "APPROVED": (0.84, 0.5, 0.92, 1), "DATE": (0.92, 0.5, 1, 1),
+    "SCALE": (0.68, 0, 0.8, 0.5), "DRAWING NO.": (0.8, 0, 0.92, 0.5), "SHEET": (0.92, 0, 1, 0.5),
+}  # fmt: skip
+
+
+def paper_of(plan: Plan) -> Paper:
+    return PAPERS[plan.project.drawings.paper]
+
+
+def _field(canvas: Canvas, paper: Paper, cell: str, value: str, size: float = 1.0, label: str = "") -> None:
+    """A long value shrinks as far as can be read, and then is cut short."""
+    block = paper.border._replace(top=paper.body.bottom)
+    left, right = (block.left + share * block.width for share in _CELLS[cell][::2])
+    bottom, top = (block.bottom + share * block.height for share in _CELLS[cell][1::2])
+    canvas.box("TABLE", (left, bottom, right, top))
+    label_mm = max(0.7 * paper.text_mm, LEAST_TEXT_MM)
+    canvas.text(label or cell, left + 1, top - 1.1 * label_mm, size_mm=label_mm)
+    top -= 2 * label_mm
+    for size_mm in (size * paper.text_mm, paper.text_mm, label_mm, LEAST_TEXT_MM):
+        most = int((top - bottom) / (LINE_PITCH * size_mm))
+        if len(wrap_text(value, size_mm, right - left - 2)) <= most:
+            break
+    canvas.paragraph(value, left + 1, top, right - left - 2, size_mm, most)
+
+
+def sheet_code(volume: str, number: int) -> str:
+    return f"{volume}{number:02d}"
+
+
+def frame_of(plan: Plan, notes_code: str) -> Canvas:
+    """The part that is the same on every sheet."""
+    canvas, paper, project = Canvas(PAPER), paper_of(plan), plan.project.project
+    canvas.box("SHEET-BORDER", paper.border)
+    canvas.line("SHEET-BORDER", [paper.body.low_corner, (paper.body.right, paper.body.bottom)])
+    _field(canvas, paper, "CAUTION", cautions(plan, notes_code), label=f"MADE WITH roadwalls {__version__}")
+    _field(canvas, paper, "PROJECT", plan.title, 1.6)
+    _field(canvas, paper, "AGENCY", project.agency, 1.3)
+    _field(canvas, paper, "DRAWN", project.drawn_by)
+    _field(canvas, paper, "CHECKED", project.checked_by)
+    _field(canvas, paper, "APPROVED", "")
+    _field(canvas, paper, "DATE", project.date)
+    return canvas
+
+
+def finish(sheets: Sequence[Sheet], frame: Canvas, plan: Plan, volume: str) -> None:
+    """Number the sheets, and put the frame on each."""
+    paper = paper_of(plan)
+    prefix = plan.project.project.drawing_number
+    for number, sheet in enumerate(sheets, 1):
+        code = sheet_code(volume, number)
+        sheet.tab = f"{code} {sheet.kind}"[:31].strip()
+        sheet.canvas.shapes.append(Insert("RW-FRAME", frame))
+        _field(sheet.canvas, paper, "TITLE", sheet.title, 1.3)
+        _field(sheet.canvas, paper, "SCALE", sheet.scale, label=f"SCALE AT {paper.name}")
+        _field(sheet.canvas, paper, "DRAWING NO.", f"{prefix}-{code}", 1.3)
+        _field(sheet.canvas, paper, "SHEET", f"{number} of {len(sheets)}")

@@ -1,0 +1,82 @@
+"""Puts each label in the first of its places where it touches nothing and stays in its frame."""
+
+import math
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from itertools import product
+
+import shapely
+
+from roadwalls.common.arrays import Array
+from roadwalls.common.box import Box
+from roadwalls.outputs.drawing.canvas import Canvas, Text
+from roadwalls.outputs.drawing.styles import TEXT_MM
+
+
+class _Reserved:
+    """A convex area. Most are never near a label, so its shape is found only when one is."""
+
+    def __init__(self, corners: Sequence[Sequence[float]]) -> None:
+        self._corners, self.box = corners, _box_round(corners)
+
+    @cached_property
+    def shape(self) -> shapely.Geometry:
+        return shapely.convex_hull(shapely.linestrings([*self._corners, self._corners[0]]))
+
+
+def _box_round(corners: Sequence[Sequence[float]]) -> Box:
+    x, y = zip(*corners)
+    return Box(min(x), min(y), max(x), max(y))
+
+
+class Labeller:
+    def __init__(self, canvas: Canvas, frame: Box | None = None) -> None:
+        self.canvas, self._frame = canvas, frame
+        self._cell = canvas.mm(25)
+        self._taken: dict[tuple[int, int], list[_Reserved]] = {}
+
+    def _cells(self, box: Box) -> Iterable[tuple[int, int]]:
+        left, bottom, right, top = [math.floor(edge / self._cell) for edge in box]
+        return product(range(left, right + 1), range(bottom, top + 1))
+
+    def reserve(self, corners: Array) -> None:
+        """Keep labels off this convex area."""
+        if known := [(x, y) for x, y in corners.tolist() if math.isfinite(x + y)]:
+            self._take(_Reserved(known))
+
+    def _take(self, area: _Reserved) -> None:
+        for cell in self._cells(area.box):
+            self._taken.setdefault(cell, []).append(area)
+
+    def is_free(self, corners: Sequence[Sequence[float]]) -> bool:
+        own = _box_round(corners)
+        if self._frame and not self._frame.holds(own):
+            return False
+        near = [
+            area.shape
+            for cell in self._cells(own)
+            for area in self._taken.get(cell, ())
+            if area.box.overlaps(own)
+        ]
+        return not near or not shapely.intersects(shapely.polygons(corners), near).any()
+
+    def place(self, options: Iterable[Text]) -> Text | None:
+        """The option used, or None if there was no room for any."""
+        for text in options:
+            if self.is_free(text.corners(self.canvas.mm(0.25))):
+                self._take(_Reserved(text.corners()))
+                self.canvas.shapes.append(text)
+                return text
+        return None
+
+
+def call_out(canvas: Canvas, calls: Iterable[tuple[Array, str]], right_m: float, top_m: float) -> float:
+    """A leader from each point to its text, in a column to the right of a detail. Gives the level of the lowest."""
+    mm = canvas.mm
+    level_m = top_m + mm(4)
+    for (x, y), text in sorted(calls, key=lambda call: -call[0][1]):
+        level_m = min(y, level_m - mm(2.2 * TEXT_MM))
+        canvas.line("TABLE", [(x, y), (right_m + mm(5), level_m), (right_m + mm(7), level_m)])
+        canvas.box("TABLE", (x - mm(0.2), y - mm(0.2), x + mm(0.2), y + mm(0.2)))
+        canvas.text(text, right_m + mm(8), level_m)
+    return level_m

@@ -1,0 +1,1 @@
+"""The sheets that show the road: plans, elevations, sections and notes."""

@@ -1,0 +1,194 @@
+"""The longitudinal section: ground and road along the centreline, with grades, levels and where the walls stand."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from roadwalls.common.chainage import format_chainage, format_range
+from roadwalls.outputs.drawing.band import Band, Row, draw_level_scale, level_text, lies_within, standing_row
+from roadwalls.outputs.drawing.canvas import PAPER, Canvas, corners_of
+from roadwalls.outputs.drawing.frame import paper_of
+from roadwalls.outputs.drawing.packing import STANDARD_SCALES, fits, room_mm, sheets_in_rows
+from roadwalls.outputs.drawing.sheet import Sheet
+from roadwalls.outputs.drawing.sheets.drainage import GULLY_WORDS
+from roadwalls.outputs.drawing.sheets.plan_view import panels_between
+from roadwalls.outputs.drawing.sheets.status_marks import REVIEW_MARK_MM, mark_review
+from roadwalls.outputs.drawing.styles import TEXT_MM, TITLE_TEXT_MM
+from roadwalls.outputs.views.drainage import culvert_label, culverts_between, gullies_between
+from roadwalls.outputs.views.long_section import Grade, Profile, grades_of, profile_of
+from roadwalls.outputs.views.summaries import stretches
+from roadwalls.results.panel import Panel
+from roadwalls.results.plan import Plan
+
+_FIGURE_ROWS = ("Cut +, fill -", "Road level", "Ground level", "Chainage")
+_BESIDE_MM = 42.0  # for the headings, and the band's ends
+_END_MM = 3.0
+_FIGURES_APART_MM = 8.0
+_LEAST_GRADE_MM = 14.0  # a shorter one has no room for its figure
+_MOST_STRETCH = 10
+_WALL_BAR_MM = 4.0
+
+
+def long_section_sheets(plan: Plan, first: int, last: int, panels: Sequence[Panel]) -> Iterator[Sheet]:
+    paper, corridor = paper_of(plan), plan.corridor
+    length_m = corridor.distance_m[last] - corridor.distance_m[first]
+    width_mm = room_mm(paper)[0] - _BESIDE_MM
+    larger = (each for each in STANDARD_SCALES if 100 <= each < paper.long_section_scale)
+    scale = next((each for each in larger if length_m * PAPER / each <= width_mm), paper.long_section_scale)
+    edges = _strip_edges(plan, first, last, width_mm * scale / PAPER)
+    strips = [
+        _fit_strip(plan, profile_of(plan, *ends), panels_between(panels, *ends), scale)
+        for ends in pairwise(edges)
+    ]
+    done = 0
+    for sheet, count in sheets_in_rows((canvas for canvas, _ in strips), paper, "Longitudinal section"):
+        verticals = sorted({vertical for _, vertical in strips[done : done + count]})
+        sheet.scale = f"H 1:{scale}, V " + ", ".join(f"1:{vertical}" for vertical in verticals)
+        sheet.chainages_m = corridor.chainages_of(edges[done], edges[done + count])
+        done += count
+        yield sheet
+
+
+def _strip_edges(plan: Plan, first: int, last: int, most_m: float) -> list[int]:
+    """Strips of about one length, which end on round chainages where they can."""
+    corridor, edges = plan.corridor, [first]
+    distance_m = corridor.distance_m
+    while (left_m := distance_m[last] - distance_m[edges[-1]]) > most_m:
+        start, start_m = edges[-1], distance_m[edges[-1]]
+        furthest = int(np.searchsorted(distance_m, start_m + most_m, side="right")) - 1
+        even_m = start_m + left_m / math.ceil(left_m / most_m)
+        ends = corridor.slices_every(20, start + 1, furthest) or [furthest]
+        edges.append(next((end for end in ends if distance_m[end] >= even_m), ends[-1]))
+    return [*edges, last]
+
+
+def _fit_strip(plan: Plan, profile: Profile, panels: Sequence[Panel], scale: int) -> tuple[Canvas, int]:
+    """With its vertical scale: the largest that fits, up to ten times the horizontal."""
+    for vertical in (each for each in STANDARD_SCALES if each * _MOST_STRETCH >= scale):
+        canvas = _draw_strip(plan, profile, panels, scale, vertical)
+        if fits(canvas, paper_of(plan)):
+            break
+    return canvas, vertical
+
+
+def _draw_strip(plan: Plan, profile: Profile, panels: Sequence[Panel], scale: int, vertical: int) -> Canvas:
+    """x is the distance along the centreline, and y the level, stretched."""
+    canvas, stretch = Canvas(scale), scale / vertical
+    mm, length_m = canvas.mm, float(profile.x_m[-1])
+    levels_m = np.concatenate([profile.road_m, profile.ground_m])
+    known_m = levels_m[np.isfinite(levels_m)] if np.isfinite(levels_m).any() else np.zeros(1)
+    datum_m, top_m = math.floor(known_m.min() - mm(8) / stretch), known_m.max() + mm(4) / stretch
+
+    shown = _figured_stations(plan, profile, mm(_FIGURES_APART_MM))
+    figures = [_figures(profile, number) for number in shown]
+    walls, crossings = _walls_by_row(plan, panels), list(_crossings(plan, profile))
+    rows = [
+        *(Row(heading, _WALL_BAR_MM + 2 * REVIEW_MARK_MM) for heading in walls),
+        *([Row("Culverts")] if crossings else []),
+        Row("Grade"),
+        *(
+            standing_row(name, [each[row] for each in figures], TEXT_MM)
+            for row, name in enumerate(_FIGURE_ROWS)
+        ),
+    ]
+    band = Band(canvas, rows, -mm(_END_MM), length_m + mm(_END_MM), datum_m * stretch)
+    for number, texts in zip(shown, figures):
+        at = profile.stations[number]
+        if band.write(x := profile.x_m[at], texts, first_row=len(rows) - len(_FIGURE_ROWS)):
+            high_m = np.fmax(profile.road_m[at], profile.ground_m[number])
+            canvas.line("ORDINATE", [(x, datum_m * stretch), (x, high_m * stretch)])
+    for row, own in enumerate(walls.values()):
+        _draw_walls(canvas, band, row, profile, own)
+    for x, layer, labels in crossings:
+        road_m = np.interp(x, profile.x_m, profile.road_m)
+        canvas.line(layer, [(x, datum_m * stretch), (x, road_m * stretch)])
+        # Its full title where that lies within the band, and touches no other.
+        width_mm = 2 * (min(x, length_m - x) / mm(1) + _END_MM)
+        for text in labels:
+            if lies_within(text, width_mm) and band.write(x, [text], len(walls), width_mm):
+                break
+    _fill_grades(band, len(rows) - len(_FIGURE_ROWS) - 1, grades_of(profile, mm(_LEAST_GRADE_MM)), scale)
+
+    canvas.line("GROUND", np.column_stack([profile.x_m[profile.stations], profile.ground_m * stretch]))
+    canvas.line("ROAD-SURFACE", np.column_stack([profile.x_m, profile.road_m * stretch]))
+    draw_level_scale(canvas, -mm(_END_MM), datum_m, top_m, stretch)
+    canvas.text(f"Datum {datum_m:.2f}", band.left + mm(1), datum_m * stretch + mm(2))
+    chainages = format_range(*plan.corridor.chainages_of(profile.first, profile.last))
+    title = f"CENTRELINE, {chainages}, H 1:{scale}, V 1:{vertical}"
+    canvas.text(title, band.left, top_m * stretch + mm(5), size_mm=TITLE_TEXT_MM)
+    return canvas
+
+
+def _crossings(plan: Plan, profile: Profile) -> Iterator[tuple[float, str, tuple[str, ...]]]:
+    """Culverts and gullies: where each is, its layer, and its labels from the longest down."""
+    ends = profile.first, profile.last
+    for culvert in culverts_between(plan, *ends):
+        x_m = np.clip(culvert.distance_m - plan.corridor.distance_m[profile.first], 0, profile.x_m[-1])
+        yield float(x_m), "CULVERT", (culvert_label(culvert), culvert.name)
+    for gully in gullies_between(plan, *ends):
+        yield float(profile.x_m[gully.at - profile.first]), "GULLY", (GULLY_WORDS, "GULLY")
+
+
+def _figured_stations(plan: Plan, profile: Profile, apart_m: float) -> list[int]:
+    """The first and the last, and those at the least round multiple of the interval that keeps them apart."""
+    interval_m, count = plan.project.road.interval_m, len(profile.stations)
+    steps_m = (step for step in (1, 2, 4, 5, 10, 20, 25, 30, 40, 50, 100) if step >= apart_m)
+    step_m = next((step for step in steps_m if step % interval_m == 0), interval_m)
+    rounds = plan.corridor.slices_every(step_m, profile.first, profile.last)
+    between = np.flatnonzero(np.isin(profile.first + profile.stations, rounds)).tolist()
+    return list(dict.fromkeys([0, count - 1, *between])) if count else []
+
+
+def _figures(profile: Profile, number: int) -> list[str]:
+    at = profile.stations[number]
+    road_m, ground_m = round(float(profile.road_m[at]), 2), round(float(profile.ground_m[number]), 2)
+    depth = "" if math.isnan(ground_m - road_m) else f"{ground_m - road_m:+.2f}"
+    return [depth, level_text(road_m), level_text(ground_m), format_chainage(round(profile.chainage_m[at], 1))]
+
+
+def _walls_by_row(plan: Plan, panels: Sequence[Panel]) -> dict[str, list[Panel]]:
+    rows = {}
+    for side in plan.corridor.sides:
+        own = [panel for panel in panels if panel.side == side]
+        rows[f"Walls, {side}"] = [panel for panel in own if panel.is_main]
+        if placed := [panel for panel in own if not (panel.is_main or panel.end_return)]:
+            rows[f"Placed, {side}"] = placed
+    return rows
+
+
+def _draw_walls(canvas: Canvas, band: Band, row: int, profile: Profile, panels: Sequence[Panel]) -> None:
+    """A bar for each wall with its name, hatched where it is not designed, under a zigzag where it needs review."""
+    mm, middle = canvas.mm, band.middle(row)
+    low, high = middle - mm(_WALL_BAR_MM / 2), middle + mm(_WALL_BAR_MM / 2)
+
+    def ends_m(run: Sequence[Panel]) -> list[float]:
+        slices = np.array([run[0].slices[0], run[-1].slices[-1]]) - profile.first
+        return profile.x_m[slices.clip(0, len(profile.x_m) - 1)].tolist()
+
+    for billed, run in stretches(panels, lambda panel: panel.billed):
+        start_m, stop_m = ends_m(run.panels)
+        if not billed:
+            canvas.fill("unbuilt", corners_of((start_m, low, stop_m, high)))
+            continue
+        canvas.box("WALL-OUTLINE", (start_m, low, stop_m, high))
+        if lies_within(name := run.panels[0].wall, width_mm := (stop_m - start_m) / mm(1)):
+            band.write((start_m + stop_m) / 2, [name], row, width_mm)
+    for _, run in stretches(panels, lambda panel: panel.status == "review" or None):
+        mark_review(canvas, np.column_stack([ends_m(run.panels), (high, high)]), np.array([0, 1]))
+
+
+def _fill_grades(band: Band, row: int, grades: Sequence[Grade], scale: int) -> None:
+    for x in sorted({x for grade in grades for x in (grade.from_m, grade.to_m)}):
+        band.rule(x, row, row)
+    for grade in grades:
+        length_m, percent = grade.to_m - grade.from_m, round(100 * grade.rise, 2) + 0.0
+        texts = (
+            (f"{percent:+.2f}% for {length_m:.0f} m", f"{percent:+.2f}%")
+            if grade.is_steady
+            else (f"mean {percent:+.1f}%",)
+        )
+        width_mm = length_m * PAPER / scale
+        if text := next((text for text in texts if lies_within(text, width_mm)), None):
+            band.write((grade.from_m + grade.to_m) / 2, [text], row, width_mm)

@@ -1,0 +1,225 @@
+"""One dimensioned cross-section, in offset and level."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
+
+import numpy as np
+import shapely
+
+from roadwalls.common.arrays import Array, runs
+from roadwalls.common.box import Box, box_around
+from roadwalls.common.chainage import format_chainage
+from roadwalls.outputs.drawing.canvas import Canvas
+from roadwalls.outputs.drawing.styles import LINE_LAYERS, STATUS_MARKS, TITLE_TEXT_MM
+from roadwalls.outputs.views.cross_section import CrossSection, NailsInSection, WallInSection
+from roadwalls.results.panel import Panel, wall_of
+from roadwalls.walls.calculation import figure
+from roadwalls.walls.embedded.wall import anchors_of
+from roadwalls.walls.protocol import Piece
+
+_STATUS_WORDS = {
+    "review": "REVIEW",
+    "unsolved": "NOT DESIGNED: no section serves",
+    "no_data": "NOT DESIGNED: no terrain",
+}
+CAPTION_LINE_MM = 3.5
+_MARGIN_M = 2.5
+_DRAIN_SYMBOL_M = 0.3  # its depth is the agency's to set
+
+
+def draw_pieces(canvas: Canvas, pieces: Sequence[Piece]) -> None:
+    for piece in pieces:
+        if piece.filled:
+            canvas.fill(piece.material, piece.points)
+        else:
+            canvas.line(LINE_LAYERS[piece.material], piece.points)
+
+
+def draw_clipped(canvas: Canvas, layer: str, points: Array, box: Box) -> None:
+    if len(points) < 2:
+        return
+    extent = box_around(points)
+    if box.holds(extent):
+        canvas.line(layer, points)
+        return
+    known = [(0, len(points))] if math.isfinite(sum(extent)) else runs(np.isfinite(points.sum(axis=1)))
+    for start, stop in known:
+        if stop - start > 1:
+            inside = shapely.clip_by_rect(shapely.linestrings(points[start:stop]), *box)
+            for part in [inside] if isinstance(inside, shapely.LineString) else shapely.get_parts(inside):
+                canvas.line(layer, shapely.get_coordinates(part))
+
+
+def section_window(section: CrossSection, whole_slips: bool = False) -> Box:
+    """What is built, cut and filled, with enough ground round it to read it by."""
+    points = np.concatenate(
+        [
+            section.road,
+            *(line[np.isfinite(line).all(axis=1)] for line in section.slopes),
+            *(p.points for wall in section.walls for p in wall.pieces),
+            *(piece.points for _, piece in section.protections),
+            *(piece.points for face in section.nailed for piece in face.pieces),
+            *(cut.face[np.isfinite(cut.face).all(axis=1)] for cut in section.cuts),
+            *(slip.points[np.isfinite(slip.points[:, 1])] for slip in section.slips if whole_slips),
+            *(points for _, points in section.unbuilt),
+        ]
+    )
+    left_m = points[:, 0].min() - _MARGIN_M
+    right_m = points[:, 0].max() + _MARGIN_M
+    ground_m = section.ground[(section.ground[:, 0] >= left_m) & (section.ground[:, 0] <= right_m), 1]
+    built_m = points[np.isfinite(points[:, 1]), 1]
+    if not len(built_m):
+        built_m = np.array([np.nan_to_num(np.fmin.reduce(ground_m))])
+    low_m = max(
+        np.fmin.reduce(ground_m, initial=built_m.min()),
+        built_m.min() - (9 if any(len(points) == 1 for _, points in section.unbuilt) else 2),
+    )
+    high_m = min(np.fmax.reduce(ground_m, initial=built_m.max()), built_m.max() + 4)
+    return Box(float(left_m), float(low_m) - 0.3, float(right_m), float(high_m) + 0.3)
+
+
+def _dimension_wall(canvas: Canvas, wall: WallInSection, facing_road: bool) -> None:
+    mm = canvas.mm
+    # The height goes on the side away from the road, where there is room.
+    anchor, way = (wall.heel, wall.inward) if facing_road else (wall.toe, -wall.inward)
+    canvas.dimension(
+        wall.toe,
+        wall.front_top,
+        anchor[0] + way * (mm(7 if way > 0 else 3.5) + 0.6 * facing_road),
+        vertical=True,
+    )
+    lowest_m = min(piece.points[:, 1].min() for piece in wall.pieces if piece.material != "nail")
+    if not wall.panel.is_embedded:
+        canvas.dimension(wall.toe, wall.heel, lowest_m - mm(5.5))
+
+
+def offset_text(offset_m: float) -> str:
+    """Half a centimetre rounds away from the centreline, so that 3.125 and 3.725 go the same way."""
+    return f"{round(float(offset_m) * (1 + 1e-9), 2) + 0.0:.2f}"
+
+
+def _title(panel: Panel) -> str:
+    name = panel.panel + STATUS_MARKS[panel.status]
+    if panel.type is None:
+        return f"{name}  {_STATUS_WORDS[panel.status]}"
+    kind = panel.type.replace("_", " ")
+    if panel.type in ("conventional", "modified"):
+        kind += f", {panel.masonry}"
+    if panel.type_section:
+        kind += f", section {panel.type_section}"
+    return f"{name}  {kind}" + ("  REVIEW" if panel.status == "review" else "")
+
+
+def _wall_captions(wall: WallInSection) -> Iterator[str]:
+    (toe_offset_m, toe_level_m), (_, top_m) = wall.toe, wall.front_top
+    yield f"Top {top_m:.2f}, toe {toe_level_m:.2f} at {offset_text(abs(toe_offset_m))} {wall.panel.side}, {wall.depth_m:.2f} deep"
+    if anchors := anchors_of(wall_of(wall.panel).design):
+        yield anchors.title
+    if nails := wall.panel.foot_nails:
+        yield f"{nails.title}; heads at {', '.join(f'{toe_level_m + z_m:.2f}' for z_m in nails.heads_z_m)}"
+
+
+def _nails_caption(face: NailsInSection) -> str:
+    nails = [piece.points for piece in face.pieces if piece.material == "nail"]
+    rows = f"nails {len(nails)} × {math.dist(*nails[0]):.1f} long" if nails else "no nails here"
+    return f"Crest {face.crest[1]:.2f} at {offset_text(abs(face.crest[0]))} {face.panel.side}; {rows}"
+
+
+def captions(section: CrossSection) -> Iterator[str]:
+    """Each wall or cut, with its slip beneath it."""
+    described = [
+        *((wall.panel, list(_wall_captions(wall))) for wall in section.walls),
+        *((face.panel, [_nails_caption(face)]) for face in section.nailed),
+        *((panel, []) for panel, _ in (*section.unbuilt, *section.protections)),
+    ]
+    lines: dict[tuple[str | None, str], list[str]] = {
+        (panel.panel, panel.side): [_title(panel), *more] for panel, more in described
+    }
+    for cut in section.cuts:
+        if cut.panel is None:
+            flag = "" if cut.status == "ok" else f"  {_STATUS_WORDS[cut.status]}"
+            lines[None, cut.side] = [f"{cut.treatment.title}, {cut.side}{flag}"]
+        elif cut.treatment.kind == "breast" and cut.status in ("ok", "review"):
+            lines[cut.panel, cut.side][0] += f"; cut at {cut.treatment.soil_slope:g}H:1V"
+    for slip in section.slips:
+        circle = slip.slope.governing_circle
+        lines[slip.panel, slip.side].append(
+            f"Slip circle {figure(circle.factor)}, {slip.slope.governing}; untouched {figure(circle.untouched)}"
+        )
+    culverts = (f"Culvert {each.name} crosses here, and is not drawn" for each in section.culverts)
+    return chain(*lines.values(), culverts)
+
+
+def draw_section(
+    section: CrossSection, scale: float, stating_scale: bool = False, whole_slips: bool = False
+) -> Canvas:
+    """With its captions beneath, and no band."""
+    canvas, box = Canvas(scale), section_window(section, whole_slips)
+    draw_works(canvas, section, box, dimensioned=not whole_slips)
+    _caption(canvas, section, section_title(section, scale, stating_scale), box.left)
+    return canvas
+
+
+def section_title(section: CrossSection, scale: float, stating_scale: bool) -> str:
+    title = format_chainage(section.chainage_m)
+    return f"{title}  (1:{scale:g})" if stating_scale else title
+
+
+def draw_works(canvas: Canvas, section: CrossSection, box: Box, dimensioned: bool = True) -> None:
+    mm = canvas.mm
+    for wall in section.walls:
+        draw_pieces(canvas, wall.pieces)
+    for face in section.nailed:
+        draw_pieces(canvas, face.pieces)
+    draw_pieces(canvas, [piece for _, piece in section.protections])
+    draw_clipped(canvas, "GROUND", section.ground, box)
+    for line in section.slopes:
+        draw_clipped(canvas, "ROAD-SLOPE", line, box)
+    for slip in section.slips:
+        draw_clipped(canvas, "SLIP-CIRCLE", slip.points, box)
+    canvas.line("ROAD-SURFACE", section.road)
+    for inner, outer in section.drains:
+        floor = [inner + (outer - inner) * share - (0, _DRAIN_SYMBOL_M) for share in (0.25, 0.75)]
+        canvas.line("DRAIN", [inner, *floor, outer])
+    for wall in section.walls if dimensioned else ():
+        if wall.panel.is_main:
+            _dimension_wall(canvas, wall, wall.panel.role == "breast")
+    for face in section.nailed if dimensioned else ():
+        if face.pieces:
+            way, far_m = np.sign(face.foot[0]), max(np.abs(piece.points[:, 0]).max() for piece in face.pieces)
+            canvas.dimension(face.foot, face.crest, way * (far_m + mm(6 if way > 0 else 2.5)), vertical=True)
+    for _, points in section.unbuilt:
+        _mark_unbuilt(canvas, points, box)
+    if np.isfinite(section.road_level_m):
+        high_m = section.road[:, 1].max()
+        canvas.line("ROAD-CENTRELINE", [(0, section.road_level_m - mm(3)), (0, high_m + mm(2))])
+        left_edge, _, right_edge = section.road
+        canvas.dimension(left_edge, right_edge, high_m + mm(4))
+
+
+def _mark_unbuilt(canvas: Canvas, edge: Array, box: Box) -> None:
+    """A band behind the face of a cut, or down from the one point where a wall's top would be."""
+    offset_m, level_m = edge[0]
+    if len(edge) == 1:
+        top_m = level_m if np.isfinite(level_m) else box.top
+        edge = np.array([(offset_m, top_m), (offset_m, min(box.bottom, top_m - 1))])
+    canvas.fill("unbuilt", [*edge, *np.add(edge[::-1], (np.sign(offset_m) * 1.5, 0))])
+
+
+def _caption(canvas: Canvas, section: CrossSection, title: str, left_m: float) -> None:
+    ground_m = section.ground[len(section.ground) // 2, 1]
+    levels = ", ".join(
+        f"{name} {level_m:.2f}"
+        for name, level_m in (("road", section.road_level_m), ("ground", ground_m))
+        if np.isfinite(level_m)
+    )
+    caption_beneath(canvas, title, [f"Centreline: {levels or 'no levels'}", *captions(section)], left_m)
+
+
+def caption_beneath(canvas: Canvas, title: str, lines: Iterable[str], left_m: float) -> None:
+    """Below all that is drawn so far."""
+    mm, bottom_m = canvas.mm, canvas.bounds().bottom
+    canvas.text(title, left_m, bottom_m - mm(3), size_mm=TITLE_TEXT_MM)
+    for number, line in enumerate(lines):
+        canvas.text(line, left_m, bottom_m - mm(7.5 + number * CAPTION_LINE_MM))

@@ -1,0 +1,198 @@
+"""Outputs appear whole or not at all, and only our own files are ever replaced or removed.
+
+Files are written in a hidden folder, then swapped in under a journal. The next run undoes a swap that was cut short.
+"""
+
+import contextlib
+import errno
+import json
+import os
+import shutil
+import signal
+import sys
+import threading
+from collections.abc import Collection, Iterator, Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+from roadwalls.common.digest import digest_of
+from roadwalls.errors import OutputError
+from roadwalls.outputs.ownership import plan_handover
+
+MANIFEST = ".roadwalls-files.json"
+_WORK = ".roadwalls-work"
+_LOCK = ".roadwalls-lock"
+_JOURNAL = "journal.json"
+
+
+class Staging(NamedTuple):
+    folder: Path  # empty, to be written in
+    remarks: list[str]  # once the block has ended: which files were kept aside or removed
+    staying: dict[str, str]  # earlier outputs that are this run's too, by name, with their digests as written
+    spent: list[Path]  # folders of our own, to be removed once the outputs are in place
+
+
+@contextlib.contextmanager
+def stage_outputs(out: Path, inputs: Collection[Path]) -> Iterator[Staging]:
+    """The staged files replace the last run's in `out` if the block succeeds. `inputs` are never lost."""
+    made = not out.exists()
+    staging = Staging(out / _WORK / "new", remarks=[], staying={}, spent=[])
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        with _only_writer(out):
+            _roll_back(out)
+            try:
+                staging.folder.mkdir(parents=True)
+                yield staging
+                with _hold_interrupts():
+                    staging.remarks.extend(_swap(out, inputs, staging.staying))
+                    for folder in staging.spent:
+                        shutil.rmtree(folder, ignore_errors=True)
+            finally:
+                with _hold_interrupts():
+                    _roll_back(out)
+    except OSError as error:
+        raise _explain(error, out) from None
+    finally:
+        if made:
+            with contextlib.suppress(OSError):
+                out.rmdir()
+
+
+def own_files(out: Path) -> list[str]:
+    """The names of those that roadwalls wrote there."""
+    return list(_names_in(out / MANIFEST))
+
+
+def carry_over(out: Path, staging: Staging, folders: Collection[str]) -> set[str]:
+    """Leave the last run's files in these subfolders where they are. Gives the subfolders that had any."""
+    found = set()
+    for name, digest in _names_in(out / MANIFEST).items():
+        folder = name.partition("/")[0]
+        if folder in folders and (out / name).is_file():
+            staging.staying[name] = digest
+            found.add(folder)
+    return found
+
+
+def _explain(error: OSError, out: Path) -> OutputError:
+    name = Path(error.filename).name if error.filename else out
+    if error.errno in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT):
+        cause = "the disk is full. Free some space"
+    elif isinstance(error, FileExistsError | NotADirectoryError):
+        cause = f"{name} is a file where a folder is needed. Choose another --out"
+    elif isinstance(error, PermissionError):
+        cause = f"{name} is open in another program, such as Excel or AutoCAD, or is read-only. Close it"
+    else:
+        cause = f"{error.strerror or error}. Mend that"
+    return OutputError(
+        f"{out}: the outputs could not be written: {cause}, and run again. The last good ones are unchanged."
+    )
+
+
+@contextlib.contextmanager
+def _only_writer(out: Path) -> Iterator[None]:
+    """The system drops this lock when its process dies, so a killed run cannot block the next."""
+    with (out / _LOCK).open("wb") as file:
+        try:
+            if sys.platform == "win32":
+                import msvcrt
+
+                msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+            else:
+                import fcntl
+
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except (BlockingIOError, PermissionError):
+            raise OutputError(
+                f"{out}: another run is writing here. Wait for it, or choose another --out."
+            ) from None
+        except OSError:
+            pass  # some network drives have no locks
+        try:
+            yield
+        finally:
+            file.close()
+            with contextlib.suppress(OSError):
+                (out / _LOCK).unlink()
+
+
+@contextlib.contextmanager
+def _hold_interrupts() -> Iterator[None]:
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    handlers = {number: signal.signal(number, signal.SIG_IGN) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler or signal.SIG_DFL)
+
+
+def _names_in(path: Path) -> dict[str, str]:
+    """A manifest or journal. Names that would lead out of the folder are not ours."""
+    try:
+        listed = json.loads(path.read_text("utf-8"))
+        return {
+            name: mark
+            for name, mark in listed.items()
+            if not Path(name).anchor and ".." not in Path(name).parts
+        }
+    except (OSError, ValueError, AttributeError):
+        return {}
+
+
+def _swap(out: Path, inputs: Collection[Path], staying: Mapping[str, str]) -> list[str]:
+    new, old = out / _WORK / "new", out / _WORK / "old"
+    fresh = {
+        file.relative_to(new).as_posix(): digest_of(file) for file in sorted(new.rglob("*")) if file.is_file()
+    }
+    ours = {name: digest for name, digest in _names_in(out / MANIFEST).items() if name not in staying}
+    handover = plan_handover(out, ours, fresh, inputs)
+    for name, spare in handover.kept_as.items():
+        shutil.copy2(out / name, new / spare)
+    manifest = {**handover.manifest, **staying}
+    (new / MANIFEST).write_text(json.dumps(manifest, indent=1, sort_keys=True), "utf-8")
+    names = [*handover.kept_as.values(), *handover.removed, *fresh, MANIFEST]
+    journal = out / _WORK / _JOURNAL
+    journal.write_text(
+        json.dumps({name: "replaced" if (out / name).exists() else "added" for name in names}), "utf-8"
+    )
+    for name in names:
+        if (out / name).exists():
+            link_or_copy(out / name, old / name)
+        if (new / name).exists():
+            (out / name).parent.mkdir(parents=True, exist_ok=True)
+            os.replace(new / name, out / name)
+        else:
+            (out / name).unlink()
+    journal.unlink()
+    for folder in {folder for name in handover.removed for folder in Path(name).parents[:-1]}:
+        with contextlib.suppress(OSError):
+            os.removedirs(out / folder)
+    return handover.remarks
+
+
+def link_or_copy(file: Path, spare: Path) -> None:
+    """A hard link takes no room, and leaves the file in place; a drive with no links gets a copy."""
+    spare.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        os.link(file, spare)
+    except OSError:
+        shutil.copy2(file, spare.with_name(spare.name + ".part"))
+        os.replace(spare.with_name(spare.name + ".part"), spare)
+
+
+def _roll_back(out: Path) -> None:
+    work = out / _WORK
+    for name, change in _names_in(work / _JOURNAL).items():
+        spare, waiting = work / "old" / name, work / "new" / name
+        if waiting.exists():
+            continue
+        if change == "added":
+            (out / name).unlink(missing_ok=True)
+        elif spare.exists() and not ((out / name).exists() and digest_of(spare) == digest_of(out / name)):
+            os.replace(spare, out / name)
+    (work / _JOURNAL).unlink(missing_ok=True)
+    shutil.rmtree(work, ignore_errors=True)

@@ -1,0 +1,162 @@
+"""abstract.csv and abstract.xlsx: several roads in one estimate."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from roadwalls.codes.items import ITEMS, WALL_ITEMS
+from roadwalls.common.agency_item import AgencyItem
+from roadwalls.common.money import regroup
+from roadwalls.outputs.csv_tables import spelt_out, write_csv
+from roadwalls.outputs.views.estimate import COST_TITLES, ListedItem, add_percentages, list_items
+from roadwalls.outputs.workbook.percentages import percentage_formula
+from roadwalls.outputs.workbook.sheet import (
+    Book,
+    Column,
+    Formula,
+    Input,
+    Percent,
+    Sheet,
+    item_columns,
+    letter_of,
+    open_book,
+)
+from roadwalls.results.totals import Totals
+from roadwalls.settings.estimate import Estimate, Percentage
+
+_LEAD = (
+    Column("Road", "wrap", 34), Column("Folder", width=16), Column("Status", width=9), Column("Road m", "money"), Column("Wall m", "money"),
+    Column("For review m", "money"), Column("Left out m", "money"), Column("Walls", "money", 15), Column("Earthwork", "money", 15),
+    Column("Allowance", "money", 15),
+)  # fmt: skip
+
+
+_FIGURES = ("length_m", "wall_m", "review_m", "left_out_m", "cost", "earthwork_cost", "allowance")
+
+
+class RoadResult(NamedTuple):
+    name: str
+    folder: str
+    length_m: float = 0.0
+    totals: Totals | None = None  # None: it failed
+    rates: Mapping[str, float] = {}
+    agency_items: Mapping[str, AgencyItem] = {}
+    remarks: Sequence[str] = ()
+    is_all_ok: bool = False
+
+    @property
+    def figures(self) -> list[float | None]:
+        if self.totals is None:
+            return [None] * len(_FIGURES)
+        lengths_m = self.totals.length_by_status_m
+        return [
+            self.length_m,
+            lengths_m["ok"] + lengths_m["review"],
+            lengths_m["review"],
+            self.totals.left_out_m,
+            self.totals.cost,
+            self.totals.earthwork_cost,
+            self.totals.allowance,
+        ]
+
+    @property
+    def quantities(self) -> Mapping[str, float]:
+        return {**self.totals.quantities, **self.totals.earthwork} if self.totals else {}
+
+    @property
+    def lead(self) -> list[object]:
+        return [self.name, self.folder, "planned" if self.totals else "failed"]
+
+
+def write(roads: Sequence[RoadResult], title: str, estimate: Estimate, folder: Path) -> None:
+    keys = [key for key in ITEMS if any(key in road.quantities for road in roads)]
+    header = ("road", "folder", "status", *_FIGURES, *keys, "remarks")
+    rows = (
+        [*road.lead, *road.figures, *map(road.quantities.get, keys), spelt_out(" ".join(road.remarks))]
+        for road in roads
+    )
+    write_csv(folder / "abstract.csv", header, rows)
+    with open_book(folder / "abstract.xlsx", title, estimate.digit_grouping) as book:
+        agency_items = next(
+            road.agency_items for road in roads if road.totals
+        )  # the roads share one rates file
+        listed = list_items(agency_items)
+        items = {key: listed[key] for key in keys}
+        _add_abstract(book, roads, items, estimate)
+        if not agency_items.keys().isdisjoint(keys):
+            _add_wording(book, items)
+
+
+def _add_abstract(
+    book: Book, roads: Sequence[RoadResult], items: Mapping[str, ListedItem], estimate: Estimate
+) -> None:
+    keys = list(items)
+    failed = sum(road.totals is None for road in roads)
+    left_out_m = sum(road.totals.left_out_m for road in roads if road.totals)
+    sheet = Sheet(
+        book,
+        "Abstract",
+        title="Combined abstract of cost",
+        remark=f"Left out: {failed} roads that failed, and {left_out_m:,.1f} m that is unsolved or has no data. See each road's assumptions.",
+        columns=[*_LEAD, *item_columns(items.values()), Column("Remarks", width=40)],
+    )
+    rates = next(road.rates for road in roads if road.totals)
+    rate_row = sheet.row
+    sheet.add(["Rate", *[None] * (len(_LEAD) - 1), *(Input(rates.get(key)) for key in keys)], "strong")
+
+    wall_items = sum(key in WALL_ITEMS for key in keys)
+    for road in roads:
+        *lengths_m, cost, earthwork_cost, allowance = road.figures
+        amounts: list[Formula | None] = [None, None]
+        if cost is not None and earthwork_cost is not None:
+            amounts = [
+                sheet.amount(len(_LEAD), wall_items, rate_row, cost),
+                sheet.amount(len(_LEAD) + wall_items, len(keys) - wall_items, rate_row, earthwork_cost),
+            ]
+        cells = [
+            *road.lead,
+            *lengths_m,
+            *amounts,
+            allowance,
+            *map(road.quantities.get, keys),
+            regroup(" ".join(road.remarks), estimate.digit_grouping),
+        ]
+        sheet.add(cells, "" if road.totals else "flag")
+
+    columns = zip(*([*road.figures, *map(road.quantities.get, keys)] for road in roads))
+    first_figure = len(_LEAD) - len(_FIGURES)
+    totals = [
+        sheet.total(index, rate_row + 1, sum(filter(None, values)))
+        for index, values in enumerate(columns, first_figure)
+    ]
+    sheet.add(["Total", None, None, *totals], "total")
+    if percentages := estimate.added_percentages:
+        costs = totals[len(_FIGURES) - len(COST_TITLES) : len(_FIGURES)]
+        _add_percentages(sheet, [float(cost.value) for cost in costs], percentages)
+
+
+def _add_percentages(sheet: Sheet, costs: Sequence[float], percentages: Sequence[Percentage]) -> None:
+    """Under the totals of walls, earthwork and allowance. Each is typed in the column before those."""
+    first, works_row = len(_LEAD) - len(costs), sheet.row - 1
+    lines, totals = add_percentages(costs, percentages)
+    for percentage, taken_on, amounts in lines:
+        typed = f"{letter_of(first - 1)}{sheet.row}"
+        formulas = [
+            Formula(percentage_formula(percentage, typed, letter_of(index), works_row, sheet.row), amount)
+            for index, amount in enumerate(amounts, first)
+        ]
+        percent = Percent(Input(percentage.percent / 100))
+        sheet.add([f"{percentage.name}, on {taken_on}", *[None] * (first - 2), percent, *formulas])
+    sums = [sheet.total(index, works_row, total) for index, total in enumerate(totals, first)]
+    sheet.add(["With percentages", *[None] * (first - 1), *sums], "total")
+
+
+def _add_wording(book: Book, items: Mapping[str, ListedItem]) -> None:
+    columns = (
+        Column("Schedule item", "wrap", 13), Column("Description", "wrap", 60), Column("Unit", width=7),
+        Column("Measured as", "wrap", 32), Column("Rate as scheduled", "wrap", 22),
+    )  # fmt: skip
+    remark = "In the order of the Abstract's columns."
+    sheet = Sheet(book, "Items", title="The items in full", remark=remark, columns=columns)
+    for item in items.values():
+        sheet.add([item.number or None, item.wording, item.unit, item.our_wording, item.quoted_rate or None])

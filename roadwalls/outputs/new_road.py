@@ -1,0 +1,121 @@
+"""The optimised road: as LandXML, DXF and GeoPackage, and as a project file that plans it again."""
+
+import json
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import ezdxf
+import numpy as np
+import shapely
+from lxml import etree
+from pyproj import CRS
+
+from roadwalls.common.arrays import Array
+from roadwalls.common.text import printable
+from roadwalls.outputs.csv_tables import write_csv
+from roadwalls.outputs.gis import GisLayer, write_geopackage
+from roadwalls.results.plan import Plan
+from roadwalls.results.studies import Optimisation
+from roadwalls.settings.project import PLACED_TABLES
+from roadwalls.version import __version__
+
+_LANDXML = "http://www.landxml.org/schema/LandXML-1.2"
+
+
+def _landxml(road: Optimisation, name: str, crs_wkt: str | None) -> bytes:
+    def child(parent: Any, tag: str, text: str | None = None, **attributes: str) -> Any:
+        element = etree.SubElement(parent, f"{{{_LANDXML}}}{tag}", attributes)
+        element.text = text
+        return element
+
+    line, start_m = road.alignment, road.alignment.stationing.start_m
+    # The schema demands a date; a fixed one keeps equal roads byte for byte equal.
+    root = etree.Element(
+        f"{{{_LANDXML}}}LandXML", {"version": "1.2", "date": "2000-01-01", "time": "00:00:00"}, {None: _LANDXML}
+    )
+    units = {
+        "areaUnit": "squareMeter",
+        "volumeUnit": "cubicMeter",
+        "temperatureUnit": "celsius",
+        "pressureUnit": "milliBars",
+    }
+    child(child(root, "Units"), "Metric", None, linearUnit="meter", **units)
+    if crs_wkt:
+        code = CRS.from_wkt(crs_wkt).to_epsg()
+        child(
+            root,
+            "CoordinateSystem",
+            None,
+            **({"epsgCode": str(code)} if code else {"ogcWktCode": crs_wkt}),
+        )
+    child(root, "Application", name="roadwalls", version=__version__)
+    alignment = child(
+        child(root, "Alignments"),
+        "Alignment",
+        name=name,
+        length=f"{line.length_m:.4f}",
+        staStart=f"{start_m:.4f}",
+    )
+    geometry = child(alignment, "CoordGeom")
+    points = [f"{y:.4f} {x:.4f}" for x, y in line.xy.tolist()]
+    for start, end, length_m in zip(points, points[1:], np.diff(line.distance_m).tolist()):
+        element = child(geometry, "Line", length=f"{length_m:.4f}")
+        child(element, "Start", start)
+        child(element, "End", end)
+    profile = child(child(alignment, "Profile", name=name), "ProfAlign", name="Optimised")
+    for distance_m, level_m in _profile(road).tolist():
+        child(profile, "PVI", f"{start_m + distance_m:.4f} {level_m:.4f}")
+    return bytes(etree.tostring(root, xml_declaration=True, encoding="UTF-8", pretty_print=True))
+
+
+def _profile(road: Optimisation) -> Array:
+    points = np.column_stack([road.profile.distance_m, road.profile.level_m])
+    return points[np.isfinite(points[:, 1])]
+
+
+def _toml(table: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
+    for name, value in table.items():
+        if isinstance(value, Mapping):
+            yield from _toml(value, f"{prefix}{name}.")
+        elif value is not None:
+            yield f"{prefix}{name} = {json.dumps(value, ensure_ascii=False)}"
+
+
+def _project_text(road: Optimisation) -> str:
+    project = road.project.given()
+    plain = {name: value for name, value in project.items() if name not in ("format", *PLACED_TABLES, "roads")}
+    plain["inputs"] = {"centreline": "optimised.xml", **plain["inputs"]}
+    lines = [
+        "# The optimised road. Zones and works are carried over to its own chainage.",
+        f"# Its levels: {printable(road.profile.source)}.",
+        "format = 1",
+        *_toml(plain),
+    ]
+    for name in PLACED_TABLES:
+        for each in project.get(name, ()):
+            lines += ["", f"[[{name}]]", *_toml(each)]
+    return "\n".join(lines) + "\n"
+
+
+def write(plan: Plan, road: Optimisation, folder: Path) -> None:
+    name = printable(plan.title)
+    crs_wkt = plan.sources.crs_wkt
+    (folder / "optimised.xml").write_bytes(_landxml(road, name, crs_wkt))
+    (folder / "optimised.toml").write_text(_project_text(road), "utf-8", newline="\n")
+    write_csv(
+        folder / "optimised_moves.csv",
+        ("old_chainage_m", "shift_right_m", "level_change_m"),
+        np.column_stack([road.old_chainage_m, road.shift_m, road.level_change_m]).tolist(),
+    )
+    profile = _profile(road)
+    at_m = np.union1d(road.alignment.distance_m.round(4), profile[:, 0])
+    points = np.column_stack([road.alignment.points(at_m), np.interp(at_m, *profile.T)])
+    layer = GisLayer("centreline", "LineString Z", np.array([shapely.LineString(points)]), {"name": [name]})
+    write_geopackage(folder / "optimised.gpkg", [layer], crs_wkt)
+    drawing = ezdxf.new("R2013", units=ezdxf.units.M)
+    drawing.layers.add("CENTRELINE", color=1)
+    drawing.modelspace().add_polyline3d(points.tolist(), dxfattribs={"layer": "CENTRELINE"})
+    low, high = points[:, :2].min(axis=0), points[:, :2].max(axis=0)
+    drawing.set_modelspace_vport(1.1 * float((high - low).max()), tuple((low + high) / 2))
+    drawing.saveas(folder / "optimised.dxf")

@@ -1,0 +1,82 @@
+"""One panel's sections and calculation."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from roadwalls.common.money import format_amount, regroup
+from roadwalls.outputs.drawing.canvas import PAPER, Canvas
+from roadwalls.outputs.drawing.details.diagrams import draw_diagrams
+from roadwalls.outputs.drawing.details.returns import draw_return_section
+from roadwalls.outputs.drawing.sheets.section_view import draw_section
+from roadwalls.outputs.views.calculations.panel import regroup_working, slip_working
+from roadwalls.outputs.views.cross_section import CrossSection
+from roadwalls.outputs.views.estimate import ListedItem
+from roadwalls.results.panel import Panel, wall_of
+from roadwalls.results.plan import Plan
+from roadwalls.walls.calculation import Working, checks_table
+
+_SCALES = (150, 200, 250, 300, 400, 500, 750)
+
+
+def _quantities(plan: Plan, panel: Panel, items: Mapping[str, ListedItem]) -> list[Working]:
+    grouping = plan.project.estimate.digit_grouping
+    rows: list[tuple[str, ...]] = [
+        (
+            items[key].short_title,
+            format_amount(value, grouping, 2),
+            items[key].unit,
+            format_amount(value * plan.rates[key], grouping) if key in plan.rates else "unpriced",
+        )
+        for key, value in panel.quantities.items()
+    ]
+    others = tuple(
+        f"As {name} masonry, before any remedy for its slope: "
+        + (f"{format_amount(cost, grouping)}." if cost else "no section serves.")
+        for name, cost in panel.alternatives.items()
+    )
+    return [Working("Quantities", ("Item", "Quantity", "Unit", "Amount"), rows, others)] if rows else []
+
+
+def _draw_within(section: CrossSection, within_mm: tuple[float, float], whole_slips: bool) -> Canvas:
+    """Lettering keeps its size on paper, so this takes the largest scale at which the picture fits."""
+    for scale in _SCALES:
+        canvas = draw_section(section, scale, whole_slips=whole_slips)
+        left, bottom, right, top = canvas.bounds()
+        if max((right - left) / within_mm[0], (top - bottom) / within_mm[1]) * PAPER / scale <= 1:
+            break
+    return canvas
+
+
+def section_views(
+    section: CrossSection, with_slips: bool, within_mm: tuple[float, float] | None = None
+) -> Iterator[Canvas]:
+    def draw(scale: int, *, whole_slips: bool) -> Canvas:
+        if within_mm:
+            return _draw_within(section, within_mm, whole_slips)
+        return draw_section(section, scale, whole_slips=whole_slips)
+
+    yield draw(150, whole_slips=False)
+    if section.slips and with_slips:
+        # The whole slope is drawn smaller, so that its lettering stays readable beside the wall's.
+        yield draw(400, whole_slips=True)
+
+
+def own_views(panel: Panel) -> Iterator[Canvas]:
+    """What a section across the road cannot show of it."""
+    if panel.end_return:
+        yield draw_return_section(panel, 100)
+    elif panel.is_embedded:
+        yield draw_diagrams(wall_of(panel).design, panel.panel, 200)
+
+
+def panel_details(plan: Plan, panel: Panel, items: Mapping[str, ListedItem]) -> dict[str, Any]:
+    """The working of its design, which many panels share, goes between `first` and `last`."""
+    grouping = plan.project.estimate.digit_grouping
+    return {
+        "why": [regroup(text, grouping) for text in (panel.reason, *panel.notes)],
+        "first": [
+            *([checks_table(panel.checks)] if panel.checks else ()),
+            *regroup_working(slip_working(panel), grouping),
+        ],
+        "last": _quantities(plan, panel, items),
+    }

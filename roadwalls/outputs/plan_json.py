@@ -1,0 +1,229 @@
+"""plan.json, a panel or a cut to a line, so that a long road never stands in memory as text."""
+
+import json
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import orjson
+
+from roadwalls.common.arrays import Array
+from roadwalls.outputs.views.cuts import cut_lengths_m
+from roadwalls.outputs.views.embedded import static_pulls_kn
+from roadwalls.results.cuts import Cut
+from roadwalls.results.panel import Panel, wall_of
+from roadwalls.results.plan import Plan
+from roadwalls.results.slope import CASES
+from roadwalls.results.wall import WallSection
+from roadwalls.settings.project import FORMAT
+from roadwalls.version import __version__
+from roadwalls.walls.checks import Check
+from roadwalls.walls.embedded.wall import embedded_section
+from roadwalls.walls.protocol import Design
+
+_ASCII = bytes(range(128))
+_MOST_KNOWN_CHECKS = 5000
+
+
+def finite(value: float | None, decimals: int = 3) -> float | None:
+    return round(float(value), decimals) + 0.0 if value is not None and math.isfinite(value) else None
+
+
+def check_records(checks: Sequence[Check]) -> list[dict[str, Any]]:
+    return [
+        {"name": name, "case": case, "value": finite(value, 9), "limit": limit, "ok": ok}
+        for name, case, value, limit, ok in checks
+    ]
+
+
+def plain(value: Any) -> Any:
+    """Records as tables of rounded numbers."""
+    if isinstance(value, float):
+        return finite(value, 4)
+    if value is None or isinstance(value, str):
+        return value
+    if hasattr(value, "_asdict") or isinstance(value, Mapping):
+        return {
+            str(name): plain(each)
+            for name, each in (value if isinstance(value, Mapping) else value._asdict()).items()
+        }
+    if isinstance(value, tuple | list | np.ndarray):
+        return [plain(each) for each in value]
+    return value
+
+
+def _points(points: Array) -> list[list[float]]:
+    return (points.round(4) + 0.0).tolist()
+
+
+def section_points(section: WallSection) -> dict[str, Any]:
+    *outline, toe, heel, back_top = _points(np.concatenate([section.outline, section[1:]]))
+    return {"outline": outline, "toe": toe, "heel": heel, "back_top": back_top}
+
+
+def _governing_section(panel: Panel) -> dict[str, Any] | None:
+    if panel.founded:
+        chainage_m, points = panel.founded.governing_chainage_m, section_points(panel.founded.section)
+    elif panel.nailed and panel.cut:
+        chainage_m, points = panel.cut.worst.chainage_m, section_points(panel.nailed.section)
+    else:
+        return None
+    outline = points["outline"]
+    distinct = [point for before, point in zip([outline[-1], *outline], outline) if point != before]
+    return {"chainage_m": finite(chainage_m), **points, "outline": distinct}
+
+
+def cut_record(cut: Cut) -> dict[str, Any]:
+    slope = cut.slope
+    circles = slope.circles if slope else dict.fromkeys(CASES)
+    return {
+        "chainage_m": finite(cut.chainage_m),
+        "side": cut.side,
+        "treatment": cut.treatment.kind,
+        "panel": cut.panel,
+        "status": cut.status,
+        "cause": cut.cause,
+        "height_m": finite(cut.height_m),
+        "slope": cut.treatment.soil_slope,
+        "face": _points(cut.face[np.isfinite(cut.face).all(axis=1)]),
+        "supports": plain(slope.supports if slope else ()),
+        "factors": {case: circle and finite(circle.factor) for case, circle in circles.items()},
+        "untouched": {case: circle and finite(circle.untouched) for case, circle in circles.items()},
+        "circles": plain(circles),
+        "holding_cohesion_kpa": slope and slope.holding_cohesion_kpa,
+    }
+
+
+def _slope_record(panel: Panel) -> dict[str, Any] | None:
+    """Under a wall, `circles` and `supports` are those of the panel's `section`, and the rest is of its worst."""
+    record, valley = plain(panel.slope), panel.valley
+    if valley is None or (highest := valley.sections[0].slope) is None:
+        return record
+    sections = [
+        {
+            "chainage_m": section.chainage_m,
+            "factors": dict(zip(CASES, section.factors)),
+            "circles": section.slope and section.slope.circles,
+        }
+        for section in valley.sections
+    ]
+    wider = {"chainage_m": valley.worst.chainage_m, "circles": valley.wider} if valley.wider else None
+    return record | plain(
+        {"circles": highest.circles, "supports": highest.supports, "sections": sections, "wider": wider}
+    )
+
+
+def _embedded_record(design: Design) -> dict[str, Any]:
+    section = embedded_section(design)
+    rows = []
+    if anchors := section.anchors:
+        shared = {"spacing_m": anchors.spacing_m, "strands": anchors.strands}
+        by_row = zip(anchors.depths_m, anchors.free_m, anchors.bond_m, static_pulls_kn(design))
+        rows = [dict(zip(("depth_m", "free_m", "bond_m", "pull_kn"), row)) | shared for row in by_row]
+    return plain(
+        {
+            "drop_m": section.ground.drop_m,
+            "embedment_m": section.embedment_m,
+            "section": section.member.title,
+            "anchors": rows,
+        }
+    )
+
+
+def panel_record(panel: Panel) -> dict[str, Any]:
+    """Everything but the checks."""
+    return {
+        "panel": panel.panel,
+        "wall": panel.wall,
+        "side": panel.side,
+        "role": panel.role,
+        "type": panel.type,
+        "masonry": panel.masonry,
+        "type_section": panel.type_section,
+        "closes": panel.end_return and panel.end_return.closes,
+        "from_m": finite(panel.from_m),
+        "to_m": finite(panel.to_m),
+        "length_m": finite(panel.length_m),
+        "height_m": finite(panel.height_m),
+        "base_width_m": finite(panel.base_width_m),
+        "foundation_depth_m": finite(panel.foundation_depth_m),
+        "valley_slope_deg": panel.valley_slope_deg,
+        "status": panel.status,
+        "notes": panel.notes,
+        "reason": panel.reason,
+        "alternatives": panel.alternatives,
+        "cost": panel.cost,
+        "allowance": panel.allowance,
+        "quantities": panel.quantities,
+        "toe_line": _points(panel.toe_line),
+        "section": _governing_section(panel),
+        "slope": _slope_record(panel),
+        "embedded": _embedded_record(wall_of(panel).design) if panel.is_embedded else None,
+    }
+
+
+def header(plan: Plan) -> dict[str, Any]:
+    totals, moved = plan.totals, plan.optimisation
+    return {
+        "format": FORMAT,
+        "version": __version__,
+        "crs": plan.crs,
+        "length_m": finite(plan.length_m),
+        "inputs": [file._asdict() for file in plan.sources.files],
+        "settings": plan.settings,
+        "warnings": plan.warnings,
+        "assumptions": plan.assumptions,
+        "rates": plan.rates,
+        "totals": {
+            "cost": totals.cost,
+            "earthwork_cost": totals.earthwork_cost,
+            "allowance": totals.allowance,
+            "quantities": {**totals.quantities, **totals.earthwork},
+            "length_by_status_m": totals.length_by_status_m,
+            "cut_length_m": cut_lengths_m(plan.cut_spans),
+            "left_out_m": totals.left_out_m,
+            "unpriced": totals.unpriced,
+        },
+        "culverts": plain(plan.drainage.culverts),
+        "gullies": [
+            {"panel": each.panel, "chainage_m": finite(each.chainage_m), "depth_m": each.depth_m}
+            for each in plan.drainage.gullies
+        ],
+        "confidence": plain(plan.confidence),
+        "optimisation": moved and plain({name: getattr(moved, name) for name in ("before", "after", "moves")}),
+    }
+
+
+def write(plan: Plan, folder: Path) -> None:
+    """In ASCII, so that it reads the same in any code page."""
+    with (folder / "plan.json").open("wb") as file:
+        file.write(json.dumps(header(plan), indent=1, allow_nan=False).removesuffix("\n}").encode())
+        for name, lines in (
+            ("panels", _panel_lines(plan)),
+            ("cuts", map(orjson.dumps, map(cut_record, plan.cuts))),
+        ):
+            file.write(f',\n "{name}": ['.encode())
+            file.writelines((b",\n  " if number else b"\n  ") + line for number, line in enumerate(lines))
+            file.write(b"\n ]")
+        file.write(b"\n}\n")
+
+
+def _panel_lines(plan: Plan) -> Iterator[bytes]:
+    known: dict[int, orjson.Fragment] = {}  # many panels hold the very same checks
+    for panel in plan.panels:
+        if id(panel.checks) not in known:
+            if len(known) == _MOST_KNOWN_CHECKS:
+                known.clear()
+            known[id(panel.checks)] = orjson.Fragment(orjson.dumps(check_records(panel.checks)))
+        record = panel_record(panel)
+        record["checks"] = known[id(panel.checks)]
+        yield _in_ascii(orjson.dumps(record))
+
+
+def _in_ascii(line: bytes) -> bytes:
+    if not line.isascii():
+        for letter in set(line.translate(None, _ASCII).decode()):
+            line = line.replace(letter.encode(), json.dumps(letter)[1:-1].encode())
+    return line

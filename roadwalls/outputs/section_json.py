@@ -1,0 +1,67 @@
+"""What `roadwalls section` and `roadwalls check` print under --json."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from roadwalls.outputs.plan_json import check_records, cut_record, finite, panel_record, plain, section_points
+from roadwalls.outputs.views.calculations.cut import cut_working
+from roadwalls.outputs.views.calculations.panel import calculation_of
+from roadwalls.outputs.views.embedded import diagrams_of
+from roadwalls.results.cuts import CutSpan
+from roadwalls.results.plan import Plan
+from roadwalls.results.wall import WallSection
+from roadwalls.walls.existing.assessment import Assessment
+from roadwalls.walls.existing.remedies import Remedy
+
+_OF_A_ROAD = ("panel", "wall", "side", "from_m", "to_m", "toe_line")
+
+
+def section_record(plan: Plan) -> dict[str, Any]:
+    """A panel of plan.json, with its points from the toe: x toward the fill, z up. A cut keeps its offsets and levels."""
+    if not plan.panels:
+        return _plain_cut_record(plan.cut_spans[0])
+    (panel,) = plan.panels
+    record = {key: value for key, value in panel_record(panel).items() if key not in _OF_A_ROAD}
+    if wall := panel.founded:
+        record["section"] = section_points(wall.section_from_toe)
+        record["dimensions"] = {
+            name: finite(value, 4) for name, value in wall.design.dims.items() if isinstance(value, float)
+        }
+        if panel.is_embedded:
+            record["diagrams"] = plain(diagrams_of(wall.design))
+    elif face := panel.nailed:
+        record["section"] = section_points(
+            WallSection._make(points - face.section.toe for points in face.section)
+        )
+    return record | {
+        "cut": panel.cut and cut_record(panel.cut.worst),
+        "checks": check_records(panel.checks),
+        "calculation": [table._asdict() for table in calculation_of(panel)],
+    }
+
+
+def _plain_cut_record(span: CutSpan) -> dict[str, Any]:
+    return {
+        "type": "plain",
+        "status": span.status,
+        "reason": span.reason,
+        "notes": span.notes,
+        "cut": cut_record(span.worst),
+        "calculation": [table._asdict() for table in cut_working(span)],
+    }
+
+
+def assessment_record(wall: Assessment, remedies: Sequence[Remedy]) -> dict[str, Any]:
+    body = wall.body
+    section = WallSection(body.outline, np.zeros(2), np.array(body.heel), np.array(body.back_top))
+    return {
+        "name": wall.file.wall.name,
+        "ok": wall.ok,
+        "theory": wall.theory,
+        "section": section_points(section),
+        "checks": check_records(wall.checks),
+        "remedies": [remedy._asdict() for remedy in remedies],
+        "calculation": [table._asdict() for table in wall.working],
+    }

@@ -1,0 +1,1 @@
+"""The calculation of each wall and each cut, as tables."""

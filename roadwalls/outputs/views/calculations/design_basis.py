@@ -1,0 +1,71 @@
+"""The basis of a plan's calculations: its sources, its methods, and the limit of each check that it makes."""
+
+from collections.abc import Iterator
+
+from roadwalls.codes.checks import RULES
+from roadwalls.results.plan import Plan
+from roadwalls.results.slope import CASES
+from roadwalls.walls.calculation import Working
+
+CLAUSE_SOURCES = (
+    "TI is the Border Roads Organisation's Technical Instruction No 5 (2022), and IPS the Iranian Petroleum Standard for "
+    "Retaining Walls and Slope Protection. IS 456 is quoted second-hand. A rule marked roadwalls is this program's own."
+)
+_HOW_TO_READ = (
+    "Every panel and every cut is checked on its own. Those that are built alike share a chapter, which lists each with its "
+    "worst result, and gives the full working of the one that comes nearest to a limit, or falls furthest short of it. "
+    "The index leads from any panel or cut to its chapters.",
+    "Forces are for a metre of wall. In a wall's section x runs from the toe toward the fill, and z up from the toe. Across "
+    "the road, offsets are from the centreline, and positive to the right. Lengths and levels are in metres. A figure shows "
+    "only the works on its own side of the road, and is to scale on A4 paper.",
+)
+
+
+def basis_tables(plan: Plan) -> Iterator[Working]:
+    yield Working("How to read these calculations", (), [], _HOW_TO_READ)
+    yield Working("Method", ("", ""), [("Sources", CLAUSE_SOURCES), *_methods(plan)])
+    if rows := _limit_rows(plan):
+        line = "Where a check has several limits, they differ by zone."
+        yield Working("Checks, and their limits", ("Check", "Static", "Earthquake", "Clause"), rows, (line,))
+
+
+def _methods(plan: Plan) -> Iterator[tuple[str, str]]:
+    """Only those that this plan uses."""
+    walls = [panel for panel in plan.panels if panel.founded]
+    if any(not panel.is_embedded for panel in walls):
+        yield (
+            "Walls on a base",
+            "Each is a rigid body, checked static and in an earthquake with each sign of kv. Static thrust is Coulomb's or "
+            "Rankine's, and that in an earthquake Mononobe-Okabe's; a wall that holds the hillside takes trial wedges on its "
+            "own ground. Each chapter names its own, and lists every force and arm.",
+        )
+    if any(panel.is_embedded for panel in walls):
+        yield (
+            "Embedded walls",
+            "By limit equilibrium on the panel's own ground, with a factor on the passive thrust. Deflection is not computed.",
+        )
+    if not plan.project.slope.enabled:
+        yield "Slips", "NOT CHECKED, under walls or in cuts, since slope.enabled is false."
+        return
+    yield (
+        "Slips",
+        "Bishop's simplified method, at several sections of each panel and cut. The untouched ground is searched too, to show "
+        "whether the works make a slope worse. Nails and anchors count at their allowable strengths.",
+    )
+
+
+def _limit_rows(plan: Plan) -> list[tuple[str, ...]]:
+    limits = {(check.name, check.case, check.limit) for panel in plan.panels for check in panel.checks}
+    for stretch in {span.stretch for span in plan.cut_spans}:
+        limits |= {("global_slope", case, stretch.conditions.limit("global_slope", case)) for case in CASES}
+
+    def written(name: str, case: str) -> str:
+        values = " or ".join(f"{each[2]:.4g}" for each in sorted(limits) if each[:2] == (name, case))
+        return values and f"{'≥' if RULES[name].at_least else '≤'} {values}"
+
+    made = {name for name, _, _ in limits}
+    return [
+        (rule.title, *(written(name, case) for case in CASES), rule.clause)
+        for name, rule in RULES.items()
+        if name in made
+    ]

@@ -1,0 +1,355 @@
+"""One finished cross-section as shapes in (offset, level), for whatever draws it."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from operator import eq
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from roadwalls.codes.protection import PROTECTIONS
+from roadwalls.common.arrays import Array, batches
+from roadwalls.design.sections.areas import measure_areas
+from roadwalls.design.sections.finished import FinishedSections
+from roadwalls.design.sections.surroundings import drawn_slices, road_of
+from roadwalls.outputs.views.drainage import culverts_between
+from roadwalls.outputs.views.wall_pieces import nailed_pieces, wall_pieces
+from roadwalls.results.corridor import Side
+from roadwalls.results.cuts import Cut, CutSpan
+from roadwalls.results.drainage import PlacedCulvert
+from roadwalls.results.panel import VALLEY_ROLES, Panel, governing_slice, wall_of
+from roadwalls.results.plan import Plan
+from roadwalls.results.slope import SlopeCheck
+from roadwalls.results.wall import NailedFace, Protection
+from roadwalls.walls.protocol import Piece
+
+_AT_ONCE = 100
+
+
+class Place(NamedTuple):
+    at: int  # a slice
+    focus: Panel | None = None
+
+
+class WallInSection(NamedTuple):
+    panel: Panel
+    pieces: list[Piece]
+    toe: Array
+    heel: Array
+    front_top: Array
+    depth_m: float  # of ground over the toe
+    inward: int  # the way that offsets run from toe to heel
+
+
+class NailsInSection(NamedTuple):
+    panel: Panel
+    pieces: list[Piece]
+    foot: Array
+    crest: Array
+
+
+class SlipInSection(NamedTuple):
+    """A critical slip, in the section that it was found on."""
+
+    panel: str | None
+    side: str
+    slope: SlopeCheck
+    points: Array
+
+
+class Earthwork(NamedTuple):
+    """The roadway's areas, without what the walls' own items measure. NaN where they are not measured."""
+
+    cut_m2: float
+    fill_m2: float
+
+
+class Ordinate(NamedTuple):
+    offset_m: float
+    ground_m: float
+    design_m: float  # of the road, a slope, or a wall's toe or top; else NaN
+
+
+class CrossSection(NamedTuple):
+    chainage_m: float
+    road_level_m: float
+    ground: Array  # NaN where it is missing
+    road: Array  # left edge, centreline, right edge
+    slopes: list[Array]  # verges, drains, and cut and fill slopes
+    walls: list[WallInSection]
+    nailed: list[NailsInSection]
+    cuts: list[Cut]
+    slips: list[SlipInSection]
+    unbuilt: list[tuple[Panel, Array]]  # with the point where the wall's top would be, or the face of its cut
+    protections: list[tuple[Panel, Piece]]
+    earthwork: Earthwork  # of what is shown
+    billed: Earthwork  # it differs where a joint shows the panel behind, since the one ahead is billed
+    drains: list[Array]  # the two lips of each
+    culverts: list[PlacedCulvert]  # that the section passes through
+
+
+class CrossSections:
+    """Cuts a plan's road wherever it holds the ground."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.drawn_slices = drawn_slices(plan)
+        self._plan, self._road = plan, road_of(plan)
+        self._works: dict[int, dict[str, Panel]] = {}  # placed works, by slice and wall
+        for panel in plan.panels:
+            if not panel.is_main and not panel.end_return:
+                for at in panel.slices:
+                    self._works.setdefault(at, {})[panel.wall] = panel
+        self._billed_m2 = np.column_stack(
+            [plan.stations.by_station(name).sum(axis=1) for name in ("cut_area_m2", "fill_area_m2")]
+        )
+        self._cuts = {(cut.at, cut.side, cut.panel): cut for span in plan.cut_spans for cut in span.sections}
+
+    def cut(self, at: int, focus: Panel | None = None) -> CrossSection:
+        """At a joint it shows `focus`, else the panel that governs there, else the one ahead."""
+        return next(self.cut_each([Place(at, focus)]))
+
+    def cut_each(self, places: Sequence[Place]) -> Iterator[CrossSection]:
+        """Far sooner than one by one, since many are shaped at once."""
+        corridor = self._road.corridor
+        for part in batches(len(places), _AT_ONCE):
+            slices = np.array([place.at for place in places[part]])
+            # The plan holds the ground at stations apart from that between them.
+            kinds = (corridor.stations[np.searchsorted(corridor.stations, slices)] == slices).tolist()
+            by_kind = {
+                kind: self._cut_together(
+                    [place for place, own in zip(places[part], kinds) if own == kind], at_stations=kind
+                )
+                for kind in set(kinds)
+            }
+            yield from (next(by_kind[kind]) for kind in kinds)
+
+    def _cut_together(self, places: Sequence[Place], at_stations: bool) -> Iterator[CrossSection]:
+        slices = np.array([place.at for place in places])
+        preferred = [
+            [*behind, *([place.focus] if place.focus else [])]
+            for place, behind in zip(places, self._governing_behind(slices))
+        ]
+        finished = self._road.cut_sections(slices, preferred)
+        earthworks = (self._at_stations if at_stations else self._between_stations)(slices, finished)
+        for row, (at, (shown, billed)) in enumerate(zip(slices.tolist(), earthworks)):
+            yield self._section(at, finished, row, shown, billed)
+
+    def _section(
+        self, at: int, finished: FinishedSections, row: int, earthwork: Earthwork, billed: Earthwork
+    ) -> CrossSection:
+        corridor = self._road.corridor
+        by_side = {side: panels[row] for side, panels in finished.panels.items()}
+        ground = finished.ground_line(row)
+        main_panels = [panel for panel in by_side.values() if panel]
+        works = list(self._works.get(at, {}).values())
+        walls = [_place_wall(panel, at, ground) for panel in (*main_panels, *works) if panel.founded]
+        names = {side: panel.panel if panel and panel.cut else None for side, panel in by_side.items()}
+        cuts = [self._cuts[key] for side, name in names.items() if (key := (at, side, name)) in self._cuts]
+        slopes = [(cut.panel, cut.side, cut.slope) for cut in cuts]
+        slopes += [
+            (panel.panel, panel.side, section.slope)
+            for panel, *_ in walls
+            for section in (panel.valley.sections if panel.valley else ())
+            if section.at == at
+        ]
+        return CrossSection(
+            chainage_m=float(corridor.chainage_m[at]),
+            road_level_m=float(corridor.level_m[at]),
+            ground=ground,
+            road=finished.road_line(row),
+            slopes=finished.slope_lines(row),
+            walls=walls,
+            nailed=[
+                _place_nails(panel, panel.nailed, panel.cut, corridor.sides[panel.side], at)
+                for panel in main_panels
+                if panel.nailed and panel.cut
+            ],
+            cuts=cuts,
+            slips=[
+                SlipInSection(name, side, slope, _slip_surface(slope, ground))
+                for name, side, slope in slopes
+                if slope and np.isfinite(slope.governing_circle.factor)
+            ],
+            unbuilt=[
+                (panel, _place_unbuilt(panel, finished, row, corridor.sides[panel.side], at))
+                for panel in main_panels
+                if not (panel.founded or panel.nailed)
+            ],
+            protections=[
+                (panel, _protection_piece(panel.protection, at - panel.slices.start))
+                for panel in works
+                if panel.protection
+            ],
+            earthwork=earthwork,
+            billed=billed,
+            drains=list(self._drains(at, finished, row)),
+            culverts=culverts_between(self._plan, at, at),
+        )
+
+    def cut_plain(self, cut: Cut) -> CrossSection:
+        """Through a cut that has no panel. At a joint, it takes the place of its neighbour's treatment."""
+        section, sign = self.cut(cut.at), self._road.corridor.sides[cut.side].sign
+
+        def stays(panel: Panel) -> bool:
+            return not (panel.cut and panel.side == cut.side)
+
+        edge = section.road[1 + sign]
+        slope = cut.slope if cut.slope and np.isfinite(cut.slope.governing_circle.factor) else None
+        return section._replace(
+            slopes=[*(line for line in section.slopes if line[-1, 0] * sign < 0), np.vstack([edge, cut.face])],
+            walls=[wall for wall in section.walls if stays(wall.panel)],
+            nailed=[face for face in section.nailed if stays(face.panel)],
+            unbuilt=[each for each in section.unbuilt if stays(each[0])],
+            cuts=[cut],
+            slips=[SlipInSection(None, cut.side, slope, _slip_surface(slope, section.ground))] if slope else [],
+        )
+
+    def _drains(self, at: int, finished: FinishedSections, row: int) -> Iterator[Array]:
+        """Where one runs up to this slice, and the section shows a cut for it to lie in."""
+        for name, side in self._road.corridor.sides.items():
+            panel = finished.panels[name][row]
+            has_room = finished.halves[name].in_cut.item(row) and not (panel and panel.role in VALLEY_ROLES)
+            if has_room and self._plan.drainage.has_drain[name][max(at - 1, 0) : at + 1].any():
+                yield np.array(
+                    [(side.sign * out_m[at], side.formation_m[at]) for out_m in (side.edge_m, side.wall_m)]
+                )
+
+    def _at_stations(self, slices: Array, finished: FinishedSections) -> Iterator[tuple[Earthwork, Earthwork]]:
+        """Each one's earthwork as shown, and as billed."""
+        corridor = self._road.corridor
+        billed_m2 = self._billed_m2[np.searchsorted(corridor.stations, slices)].tolist()
+        ahead = zip(*(self._road.main_panels(side, slices) for side in corridor.sides.values()))
+        as_billed = list(map(eq, ahead, zip(*finished.panels.values())))
+        measured = [] if all(as_billed) else _measure(finished)
+        for row, billed in enumerate(map(Earthwork._make, billed_m2)):
+            yield billed if as_billed[row] or math.isnan(sum(billed)) else measured[row], billed
+
+    def _between_stations(
+        self, slices: Array, finished: FinishedSections
+    ) -> Iterator[tuple[Earthwork, Earthwork]]:
+        """Only stations are billed, so here what is shown stands for both."""
+        sides = self._road.corridor.sides.values()
+        for at, measured in zip(slices.tolist(), _measure(finished)):
+            is_measured = all(side.stretch_at(at).has_earthwork for side in sides)
+            shown = measured if is_measured else Earthwork(np.nan, np.nan)
+            yield shown, shown
+
+    def _governing_behind(self, slices: Array) -> list[list[Panel]]:
+        """For each slice, the panels that end at it and govern there, unless the one ahead does too."""
+        governing: list[list[Panel]] = [[] for _ in slices]
+        for side in self._road.corridor.sides.values():
+            either_side = (self._road.main_panels(side, each) for each in (np.maximum(slices - 1, 0), slices))
+            for panels, at, behind, ahead in zip(governing, slices.tolist(), *either_side):
+                if behind and _governs(behind, at) and not (ahead and _governs(ahead, at)):
+                    panels.append(behind)
+        return governing
+
+
+def _measure(finished: FinishedSections) -> list[Earthwork]:
+    left, right = finished.halves.values()
+    by_side_m2 = [
+        measure_areas(half, opposite.wall.trench_from_m, opposite.wall.heel_m).area_m2
+        for half, opposite in ((left, right), (right, left))
+    ]
+    return [
+        Earthwork(soil_m2 + rock_m2, fill_m2)
+        for soil_m2, rock_m2, fill_m2 in np.sum(by_side_m2, axis=0).T.tolist()
+    ]
+
+
+def ordinates(section: CrossSection, round_offsets_m: Iterable[float]) -> list[Ordinate]:
+    """The points that set a section out, the chief first, and then those at some round offsets."""
+    left_edge, centre, right_edge = section.road
+    unbuilt_sides = {panel.side for panel, _ in section.unbuilt}
+    slopes = [line for line in section.slopes if _side_of(line[-1, 0]) not in unbuilt_sides]
+    points = [
+        centre,
+        left_edge,
+        right_edge,
+        *(wall.toe for wall in section.walls),
+        *(line[-1] for line in slopes[::-1]),
+        *(wall.front_top for wall in section.walls),
+        *((offset_m, _level_on([section.road, *slopes], offset_m)) for offset_m in round_offsets_m),
+    ]
+    offsets_m, design_m = np.array(points).T
+    ground_m = np.interp(offsets_m, section.ground[:, 0], section.ground[:, 1], left=np.nan, right=np.nan)
+    rows = np.column_stack([offsets_m, ground_m, design_m]).tolist()
+    return [Ordinate(*row) for row in rows if math.isfinite(row[1]) or math.isfinite(row[2])]
+
+
+def _level_on(lines: Iterable[Array], offset_m: float) -> float:
+    for line in lines:
+        offsets_m, levels_m = (line if line[0, 0] < line[-1, 0] else line[::-1]).T
+        if offsets_m[0] <= offset_m <= offsets_m[-1]:
+            return float(np.interp(offset_m, offsets_m, levels_m))
+    return np.nan
+
+
+def _side_of(offset_m: float) -> str:
+    return "left" if offset_m < 0 else "right"
+
+
+def _governs(panel: Panel, at: int) -> bool:
+    return bool(panel.founded or panel.cut) and governing_slice(panel) == at
+
+
+def _place_unbuilt(panel: Panel, finished: FinishedSections, row: int, side: Side, at: int) -> Array:
+    half = finished.halves[side.name]
+    if panel.role == "breast" and half.in_cut.item(row):
+        return half.slope_lines(row)[-1] * (side.sign, 1)
+    return np.array([(side.sign * side.wall_m[at], side.top_m[at])])
+
+
+def _slip_surface(slope: SlopeCheck, ground: Array) -> Array:
+    circle = slope.governing_circle
+    offsets_m, levels_m = circle.arc.T
+    if circle.rock_depth_m is not None:
+        levels_m = np.maximum(
+            levels_m,
+            np.interp(offsets_m, ground[:, 0], ground[:, 1], left=np.nan, right=np.nan) - circle.rock_depth_m,
+        )
+    return np.column_stack([offsets_m, levels_m])
+
+
+def _place_nails(panel: Panel, face: NailedFace, span: CutSpan, side: Side, at: int) -> NailsInSection:
+    rules, face_m = span.stretch.settings.nails, face.heights_m.item(at - panel.slices.start)
+    foot, mirror = np.array([side.sign * side.wall_m[at], side.formation_m[at]]), np.array([side.sign, 1])
+    pieces = [
+        piece._replace(points=piece.points * mirror + foot)
+        for piece in nailed_pieces(face_m, span.treatment.nail_m, rules)
+    ]
+    return NailsInSection(panel, pieces, foot, crest=foot + mirror * (face_m * rules.face_slope, face_m))
+
+
+def _place_wall(panel: Panel, at: int, ground: Array) -> WallInSection:
+    wall, own = wall_of(panel), at - panel.slices.start
+    design = wall.design
+    height_m = wall.height_at_m(own)
+    toe = np.array([wall.toe_offset_m[own], wall.toe_level_m])
+    mirror = np.array([wall.inward, 1])
+    own_ground = ((ground - toe) * mirror)[np.isfinite(ground[:, 1])][:: wall.inward]
+    pieces = [
+        piece._replace(points=piece.points * mirror + toe)
+        for piece in wall_pieces(
+            design, height_m, own_ground if len(own_ground) > 1 else None, panel.foot_nails
+        )
+        if piece.material != "bar"
+    ]
+    return WallInSection(
+        panel=panel,
+        pieces=pieces,
+        toe=toe,
+        heel=toe + mirror * [design.base_width_m, -design.dims["heel_drop_m"]],
+        front_top=toe + mirror * [float(design.kind.reach_m(design.dims, height_m)), height_m],
+        depth_m=float(wall.depth_m[own]),
+        inward=wall.inward,
+    )
+
+
+def _protection_piece(protection: Protection, own_slice: int) -> Piece:
+    surface = protection.profiles[own_slice]
+    way = np.sign(surface[-1, 0] - surface[0, 0])
+    layer = shapely.LineString(surface).buffer(way * protection.thickness_m, single_sided=True)
+    largest = max(shapely.get_parts(layer), key=lambda part: part.area)
+    return Piece(PROTECTIONS[protection.kind].material, shapely.get_coordinates(largest.exterior)[:-1])

@@ -1,0 +1,138 @@
+"""The road cut into slices a metre apart, with each side's edge, wall line and zones."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from roadwalls.common.arrays import Array
+from roadwalls.common.frozen import LockedArrays, lock_arrays
+from roadwalls.settings.project import Settings
+from roadwalls.site.road.alignment import distances_along_m
+from roadwalls.walls.conditions import Conditions, conditions_of
+
+SLICE_M = 1.0
+PANEL_SLACK_M = 0.001
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """The settings in force on some of one side: the project's, under any zones there."""
+
+    settings: Settings
+    conditions: Conditions
+    wall: str = "auto"  # or force, forbid
+
+    @property
+    def design_key(self) -> tuple[object, ...]:
+        """Stretches that share this can share a panel."""
+        return (
+            self.conditions,
+            self.settings.walls,
+            self.settings.breast,
+            self.settings.nails,
+            self.settings.earthwork.soil_cut_slope,
+        )
+
+    @property
+    def cut_key(self) -> tuple[object, ...]:
+        """Stretches that share this can share the treatment of a cut."""
+        return (*self.design_key, self.settings.cut, self.settings.earthwork, self.wall)
+
+    @property
+    def has_earthwork(self) -> bool:
+        """Where walls are forbidden there is most often a bridge or a tunnel."""
+        enabled = self.settings.earthwork.enabled
+        return self.wall != "forbid" if enabled is None else enabled
+
+    def with_settings(self, **tables: Mapping[str, object]) -> "Stretch":
+        settings = self.settings.with_keys(**tables)
+        return Stretch(settings, conditions_of(settings), self.wall)
+
+
+@dataclass(frozen=True, eq=False)
+class Side(LockedArrays):
+    """Arrays are by slice, except `stretch_index` and `culvert_toe_m`, which are by segment: from one slice to the next."""
+
+    name: str
+    sign: int  # of its offsets: -1 on the left
+    outward: Array  # unit vectors in plan, away from the centreline
+    edge_m: Array  # from the centreline
+    wall_m: Array
+    wall_xy: Array
+    formation_m: Array  # level of the edge
+    top_m: Array  # level of a wall's top
+    stretches: tuple[Stretch, ...]
+    stretch_index: Array
+    is_node: Array  # where a joint may fall
+    culvert_toe_m: Array  # the highest toe that leaves room for a culvert; infinite where there is none
+
+    @cached_property
+    def along_wall_m(self) -> Array:
+        distances_m = distances_along_m(self.wall_xy)
+        lock_arrays(distances_m)
+        return distances_m
+
+    @property
+    def stretches_in_force(self) -> list[Stretch]:
+        """Without those that later zones cover altogether."""
+        return [self.stretches[index] for index in np.unique(self.stretch_index)]
+
+    @cached_property
+    def asks_for_cheapest(self) -> bool:
+        return any(stretch.settings.walls.select == "cheapest" for stretch in self.stretches)
+
+    def stretch_at(self, segment: int) -> Stretch:
+        return self.stretches[self.stretch_index[segment]]
+
+    def stretch_index_at(self, slices: Array) -> Array:
+        """A slice goes with the segment ahead of it, and the last with the one behind."""
+        return self.stretch_index[np.minimum(slices, len(self.stretch_index) - 1)]
+
+    def by_segment(self, values: Sequence[object]) -> Array:
+        """One value for each stretch, spread along the road."""
+        return np.array(values)[self.stretch_index]
+
+
+@dataclass(frozen=True, eq=False)
+class Corridor(LockedArrays):
+    """Arrays are by slice, except `stations`."""
+
+    distance_m: Array
+    chainage_m: Array
+    arriving_m: Array  # the chainage as reached from behind; it differs at a station equation
+    xy: Array
+    level_m: Array
+    curvature_per_m: Array  # positive where the road turns left
+    stations: Array  # slice numbers
+    sides: Mapping[str, Side]
+
+    @property
+    def length_m(self) -> float:
+        return float(self.distance_m[-1] - self.distance_m[0])
+
+    @property
+    def last_slice(self) -> int:
+        return len(self.distance_m) - 1
+
+    @property
+    def segment_chainage_m(self) -> Array:
+        """At the middle of each segment."""
+        return self.chainage_m[:-1] + np.diff(self.distance_m) / 2
+
+    def opposite(self, side: str) -> Side:
+        return self.sides["left" if side == "right" else "right"]
+
+    def slices_every(self, interval_m: float, first: int, last: int) -> list[int]:
+        """Those from `first` to `last` whose chainage is a whole multiple of the interval."""
+        multiples = self.chainage_m[first : last + 1] / interval_m
+        whole = np.abs(multiples - np.round(multiples)) * interval_m < 0.003
+        return (first + np.flatnonzero(whole)).tolist()
+
+    def chainages_of(self, first: int, last: int) -> tuple[float, float]:
+        """From and to, of the road between two slices."""
+        return float(self.chainage_m[first]), float(self.arriving_m[last])
+
+    def stations_between(self, first: int, last: int) -> Array:
+        return self.stations[(self.stations >= first) & (self.stations <= last)]

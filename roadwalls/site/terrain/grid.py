@@ -1,0 +1,112 @@
+"""A raster as a surface: read in blocks along the road, interpolated between cell centres."""
+
+import threading
+from collections.abc import Callable
+
+import numpy as np
+
+from roadwalls.common.arrays import Array, batches
+from roadwalls.site.terrain.blocks import Blocks
+
+BLOCK = 256
+_POINTS_AT_ONCE = 16_384  # keeps the temporaries in the processor's cache
+_MAX_WINDOW_CELLS = 320**2
+_MAX_FIT_M = 3000.0
+_READING = threading.Lock()  # neither the cache nor an open raster may be used by two threads at once
+
+# Plan coordinates to fractional column and row, whole at cell centres.
+ToCells = Callable[[Array, Array], tuple[Array, Array]]
+
+
+class Grid:
+    gridded = True
+
+    def __init__(
+        self,
+        name: str,
+        spacing_m: float,
+        shape: tuple[int, int],
+        to_cells: ToCells,
+        read_block: Callable[[int, int], Array],
+    ) -> None:
+        """`read_block(row, column)` gives BLOCK × BLOCK levels from that corner, NaN where there are none."""
+        self.name, self.spacing_m = name, spacing_m
+        self._shape = shape
+        self._to_cells = to_cells
+        self._blocks = Blocks(read_block)
+
+    def levels_m(self, x: Array, y: Array) -> Array:
+        levels_m = np.full(len(x), np.nan)
+        for part in batches(len(x), _POINTS_AT_ONCE):
+            self._fill(levels_m[part], *self._to_cells(x[part], y[part]))
+        return levels_m
+
+    def _fill(self, levels_m: Array, column: Array, row: Array) -> None:
+        last_row, last_column = self._shape[0] - 1, self._shape[1] - 1
+        left, right, top, bottom = column.min(), column.max(), row.min(), row.max()
+        if not (left >= 0 and top >= 0 and right <= last_column and bottom <= last_row):
+            on_column, on_row = np.clip(column, 0, last_column), np.clip(row, 0, last_row)
+            inside = np.flatnonzero((np.abs(column - on_column) < 1e-6) & (np.abs(row - on_row) < 1e-6))
+            if len(inside):
+                found_m = np.empty(len(inside))
+                self._fill(found_m, on_column[inside], on_row[inside])
+                levels_m[inside] = found_m
+            return
+        if (right - left + 2) * (bottom - top + 2) > _MAX_WINDOW_CELLS:
+            half = len(column) // 2
+            self._fill(levels_m[:half], column[:half], row[:half])
+            self._fill(levels_m[half:], column[half:], row[half:])
+            return
+        left, top = min(int(left), last_column - 1), min(int(top), last_row - 1)
+        with _READING:
+            window = self._window(
+                top, min(int(bottom) + 1, last_row) + 1, left, min(int(right) + 1, last_column) + 1
+            )
+        levels_m[:] = bilinear(window, column - left, row - top)
+
+    def _window(self, top: int, bottom: int, left: int, right: int) -> Array:
+        window = np.empty(
+            (bottom - top, right - left), self._blocks.at(top - top % BLOCK, left - left % BLOCK).dtype
+        )
+        for row in range(top - top % BLOCK, bottom, BLOCK):
+            for column in range(left - left % BLOCK, right, BLOCK):
+                r0, r1 = max(top, row), min(bottom, row + BLOCK)
+                c0, c1 = max(left, column), min(right, column + BLOCK)
+                cells = self._blocks.at(row, column)[r0 - row : r1 - row, c0 - column : c1 - column]
+                window[r0 - top : r1 - top, c0 - left : c1 - left] = cells
+        return window
+
+
+def bilinear(cells: Array, column: Array, row: Array) -> Array:
+    height, width = cells.shape
+    left, top = np.minimum(column.astype(np.intp), width - 2), np.minimum(row.astype(np.intp), height - 2)
+    across, down = column - left, row - top
+    corner, flat = top * width + left, cells.ravel()
+    upper = flat.take(corner)
+    lower = flat[width:].take(corner)
+    upper = upper + (flat[1:].take(corner) - upper) * across
+    lower = lower + (flat[width + 1 :].take(corner) - lower) * across
+    return upper + (lower - upper) * down
+
+
+def fit_quadratic(exact: ToCells) -> ToCells:
+    """Stand in for a slow reprojection with a local quadratic, which over 3 km is true to a millimetre."""
+    u, v = (axis.ravel() for axis in np.meshgrid([-1.0, 0.0, 1.0], [-1.0, 0.0, 1.0]))
+    solver = np.linalg.pinv(np.column_stack([np.ones(9), u, v, u * u, u * v, v * v]))
+
+    def to_cells(x: Array, y: Array) -> tuple[Array, Array]:
+        half_m = max(np.ptp(x), np.ptp(y), 1.0) / 2
+        if len(x) < 200 or not half_m < _MAX_FIT_M / 2:
+            return exact(x, y)
+        centre_x, centre_y = (x.min() + x.max()) / 2, (y.min() + y.max()) / 2
+        controls = np.column_stack(exact(centre_x + u * half_m, centre_y + v * half_m))
+        if not np.isfinite(controls).all():
+            return exact(x, y)
+        east, north = (x - centre_x) / half_m, (y - centre_y) / half_m
+        column, row = (
+            at_centre + east * (per_e + per_ee * east + per_en * north) + north * (per_n + per_nn * north)
+            for at_centre, per_e, per_n, per_ee, per_en, per_nn in (solver @ controls).T
+        )
+        return column, row
+
+    return to_cells

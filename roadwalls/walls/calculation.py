@@ -1,0 +1,140 @@
+"""A calculation as tables that the terminal and the report both print."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from roadwalls.codes.checks import RULES
+from roadwalls.common.arrays import Array
+from roadwalls.mechanics.rigid_body import Force, LoadCase, Resultant, moments_knm
+from roadwalls.mechanics.thrust import Fill, coefficients
+from roadwalls.walls.checks import Check
+from roadwalls.walls.conditions import Conditions
+
+_RULE_ORDER = {name: number for number, name in enumerate(RULES)}
+
+
+class Working(NamedTuple):
+    title: str
+    columns: tuple[str, ...]
+    rows: list[tuple[str, ...]]
+    lines: tuple[str, ...] = ()
+
+
+def figure(value: object, decimals: int = 2) -> str:
+    number = float(value)  # type: ignore[arg-type]
+    return f"{number:z.{decimals}f}" if math.isfinite(number) else "∞"
+
+
+def bearing_text(conditions: Conditions) -> str:
+    """With the soil's stiffness, where it has one."""
+    ground = conditions.criteria.ground
+    parts = []
+    if conditions.computes_bearing:
+        parts.append("bearing by IS 6403")
+    if conditions.limits_pressure:
+        parts.append(f"safe bearing {conditions.ground.bearing_kpa:g} kPa")
+    if conditions.settles:
+        parts.append(
+            f"modulus {ground.modulus_mpa:g} MPa"
+            if ground.modulus_mpa
+            else f"Hough's C' {ground.bearing_index:g}"
+        )
+    elif ground.modulus_mpa or ground.bearing_index:
+        parts.append("taken not to settle")
+    return ", ".join(parts)
+
+
+def stem_loads_text(conditions: Conditions) -> str:
+    ice_kn, swelling_kpa, compaction = conditions.stem_loads
+    loads = {
+        f"ice {ice_kn:g} kN/m": ice_kn,
+        f"swelling {swelling_kpa:g} kPa": swelling_kpa,
+        "compaction": compaction,
+    }
+    return (
+        ", ".join(name for name, given in loads.items() if given)
+        + ": only on the stems of cantilever, counterfort and buttress walls, and not in stability (IPS 7.5)"
+    )
+
+
+def inputs_table(conditions: Conditions, outline: Array, wall: str) -> Working:
+    fill, ground, loads = conditions.fill, conditions.ground, conditions.criteria.loads
+    water = "none: the fill is drained (TI 17.3d)"
+    if fill.water_depth_m is not None:
+        water = f"{fill.water_depth_m:g} m below the top; saturated fill {fill.saturated_kn_m3:g} kN/m³"
+    rows: list[tuple[str, ...]] = [
+        (
+            "Retained",
+            f"φ {fill.phi_deg:g}°, c {fill.cohesion_kpa:g} kPa, γ {fill.gamma_kn_m3:g} kN/m³, wall friction δ {fill.delta_deg:.4g}°",
+        ),
+        (
+            f"Ground ({conditions.criteria.ground.kind})",
+            f"φ {ground.phi_deg:g}°, c {ground.cohesion_kpa:g} kPa, γ {ground.gamma_kn_m3:g} kN/m³, "
+            f"base μ {ground.base_friction:g}, {bearing_text(conditions)}",
+        ),
+        ("Wall", wall),
+        ("Traffic", f"{loads.traffic_m:g} m of fill; {loads.traffic_earthquake_m:g} m in an earthquake"),
+        ("Earthquake", f"kh {conditions.kh:g}, kv ±{conditions.kv:g} ({conditions.kh_basis})"),
+        ("Water", water),
+        *([("Stem loads", stem_loads_text(conditions))] if any(conditions.stem_loads) else ()),
+        ("Outline (x, z)", " ".join(dict.fromkeys(f"({figure(x, 3)}, {figure(z, 3)})" for x, z in outline))),
+    ]
+    return Working(
+        "Inputs", ("", ""), rows, ("x is from the toe toward the fill, z up from the toe; per metre of wall.",)
+    )
+
+
+def forces_table(load: LoadCase, forces: Sequence[Force], total: Resultant, lines: Sequence[str]) -> Working:
+    rows: list[tuple[str, ...]] = [
+        (
+            f.name,
+            figure(f.downward_kn),
+            figure(f.x_m, 3),
+            figure(f.outward_kn),
+            figure(f.z_m, 3),
+            *map(figure, moments_knm(f)),
+        )
+        for f in forces
+    ]
+    sums = map(figure, (total.resisting_knm, total.overturning_knm))
+    rows.append(("Total", figure(total.vertical_kn), "", figure(total.horizontal_kn), "", *sums))
+    columns = ("Force", "V kN", "Arm x m", "H kN", "Arm z m", "Resisting kNm", "Overturning kNm")
+    return Working(load.title, columns, rows, tuple(lines))
+
+
+def base_lines(base: Resultant, friction: float, passive_kn: float = 0.0) -> list[str]:
+    toe_kpa, heel_kpa = base.pressures_kpa
+    resists = f"{friction:.3g} × {figure(base.normal_kn)}" + (f" + {figure(passive_kn)}" if passive_kn else "")
+    return [
+        f"On the base, B = {figure(base.base_m, 3)} m: N = {figure(base.normal_kn)} kN, T = {figure(base.shear_kn)} kN",
+        f"Sliding = ({resists}) / {figure(base.shear_kn)} = {figure(base.sliding(friction, passive_kn), 3)}",
+        f"Overturning = {figure(base.resisting_knm)} / {figure(base.overturning_knm)} = {figure(base.overturning, 3)}",
+        f"e = B/2 − (resisting − overturning)/N = {figure(base.eccentricity_m, 3)} m; |e|/B = {figure(base.eccentricity, 3)}",
+        f"Pressure: toe {figure(toe_kpa, 1)} kPa, heel {figure(heel_kpa, 1)} kPa",
+    ]
+
+
+def checks_table(checks: Sequence[Check]) -> Working:
+    rows: list[tuple[str, ...]] = []
+    for check in sorted(checks, key=lambda check: _RULE_ORDER[check.name]):
+        rule = RULES[check.name]
+        decimals = 1 if check.limit > 20 else 3
+        limit = f"{'≥' if rule.at_least else '≤'} {figure(check.limit, decimals)}"
+        rows.append(
+            (
+                rule.title,
+                check.case,
+                figure(check.value, decimals),
+                limit,
+                "ok" if check.ok else "FAILS",
+                rule.clause,
+            )
+        )
+    return Working("Checks", ("Check", "Case", "Value", "Limit", "Result", "Clause"), rows)
+
+
+def rankine_line(fill: Fill, load: LoadCase) -> str:
+    static_k, own_k = coefficients(fill._replace(delta_deg=fill.slope_deg), 0.0, load)
+    shaken = f", (1 + kv) × Mononobe-Okabe = {figure(own_k, 4)}" if load.case == "earthquake" else ""
+    return f"On the vertical through the heel: Rankine's Ka = {figure(static_k, 4)}{shaken}; q = {load.surcharge_kpa:g} kPa."

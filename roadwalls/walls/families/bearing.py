@@ -1,0 +1,192 @@
+"""The ground under any wall's base: its bearing capacity by IS 6403, and how far the base settles and tilts."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwalls.codes.soils import general_shear_share
+from roadwalls.common.arrays import Array, Values, ratio
+from roadwalls.mechanics import bearing, settlement
+from roadwalls.mechanics.bearing import Subsoil, Terms
+from roadwalls.mechanics.rigid_body import WATER_KN_M3, LoadCase, Resultant
+from roadwalls.walls.conditions import Conditions
+from roadwalls.walls.foundation import embedment_m
+from roadwalls.walls.protocol import Dims
+
+# The layers that settle, in widths of the base. At four widths a strip adds a fifth of its pressure.
+LAYER_EDGES = np.array([0, 0.05, 0.15, 0.3, 0.6, 1, 1.5, 2, 3, 4])
+# Keeps the formulae in range for a section that floats or topples, whose results are then overruled.
+_LEAST = 1e-3
+
+
+class LoadedBase(NamedTuple):
+    """A base in one load case. One that dips is taken by its plan, under the vertical and horizontal loads."""
+
+    load: LoadCase
+    resultant: Resultant
+    width_m: Values  # in plan
+    height_m: Values  # of the wall, above the toe
+    heel_drop_m: Values = 0.0
+
+    @property
+    def stands(self) -> Array:
+        return (self.resultant.vertical_kn > 0) & (self.resultant.eccentricity < 0.5)
+
+    @property
+    def eccentricity_m(self) -> Array:
+        return np.minimum(self.resultant.eccentricity, 0.5) * self.width_m
+
+    @property
+    def effective_width_m(self) -> Array:
+        return np.maximum(self.width_m - 2 * self.eccentricity_m, _LEAST)
+
+    @property
+    def vertical_kn(self) -> Array:
+        return np.maximum(self.resultant.vertical_kn, _LEAST)
+
+    @property
+    def pressure_kpa(self) -> Array:
+        return self.vertical_kn / self.effective_width_m
+
+    @property
+    def inclination_deg(self) -> Array:
+        return np.degrees(np.arctan2(np.abs(self.resultant.horizontal_kn), self.vertical_kn))
+
+
+def level_base(dims: Dims, load: LoadCase, resultant: Resultant) -> LoadedBase:
+    return LoadedBase(load, resultant, width_m=dims["base_width_m"], height_m=dims["height_m"])
+
+
+def _least_cover_m(base: LoadedBase, conditions: Conditions) -> Array:
+    """What every panel is sure to have. Rankine's depth is left out, or a heavier wall would earn more bearing."""
+    return np.minimum(embedment_m(base.height_m, conditions), conditions.known_cover_m)
+
+
+def counted_cover_m(base: LoadedBase, conditions: Conditions) -> Array:
+    """On a hillside the ground over the toe ends just in front of it, and holds nothing down."""
+    return _least_cover_m(base, conditions) * conditions.criteria.foundation.level_in_front
+
+
+def water_below_m(base: LoadedBase, conditions: Conditions) -> Values:
+    """From the base's lowest point down to the water, taken as level. Negative where the base is under it."""
+    base_depth_m = base.height_m + base.heel_drop_m
+    ground = conditions.criteria.ground
+    if conditions.fill.water_depth_m is not None:
+        return conditions.fill.water_depth_m - base_depth_m
+    if ground.water_depth_m is not None:  # draining the fill does not drain the ground beneath it
+        return np.maximum(ground.water_depth_m - base_depth_m, 0)
+    return 0.0 if ground.wet else np.inf
+
+
+def overburden_kpa(base: LoadedBase, conditions: Conditions, depth_m: Values) -> Array:
+    """The effective stress beside the footing, at a depth below its base."""
+    soil_m = counted_cover_m(base, conditions) + depth_m
+    flooded_m = np.clip(depth_m - water_below_m(base, conditions), 0, soil_m)
+    return conditions.ground.gamma_kn_m3 * soil_m - WATER_KN_M3 * flooded_m
+
+
+class Capacity(NamedTuple):
+    soil: Subsoil
+    inclination: Terms
+    general_kpa: Terms
+    local_kpa: Terms
+    net_ultimate_kpa: Array
+    net_pressure_kpa: Array
+    factor: Array
+
+
+def bearing_capacity(base: LoadedBase, conditions: Conditions) -> Capacity:
+    """As a strip with no depth factors: a panel has neighbours, and the ground over its toe is refill."""
+    ground = conditions.ground
+    soil = Subsoil(
+        ground.phi_deg,
+        ground.cohesion_kpa,
+        ground.gamma_kn_m3,
+        surcharge_kpa=overburden_kpa(base, conditions, 0.0),
+        water_below_m=water_below_m(base, conditions),
+    )
+    inclination = bearing.inclination_factors(base.inclination_deg, soil.phi_deg)
+    general_kpa, local_kpa = (
+        bearing.net_ultimate_kpa(each, base.effective_width_m, inclination)
+        for each in (soil, soil.in_local_shear)
+    )
+    share = general_shear_share(conditions.criteria.ground.shear_failure, soil.phi_deg)
+    ultimate_kpa: Values = share * sum(general_kpa) + (1 - share) * sum(local_kpa)
+    pressure_kpa = base.pressure_kpa - soil.surcharge_kpa
+    return Capacity(
+        soil=soil,
+        inclination=inclination,
+        general_kpa=general_kpa,
+        local_kpa=local_kpa,
+        net_ultimate_kpa=ultimate_kpa,
+        net_pressure_kpa=pressure_kpa,
+        factor=np.where(base.stands, ratio(ultimate_kpa, pressure_kpa, np.inf), 0.0),
+    )
+
+
+class Layers(NamedTuple):
+    """Arrays are (layers, ...), and stresses are at each layer's middle."""
+
+    thickness_m: Array
+    depth_m: Array
+    overburden_kpa: Array
+    added_kpa: Array
+    strain: Array
+
+
+def _layers(base: LoadedBase, conditions: Conditions, down_to_m: Values) -> Layers:
+    ground = conditions.criteria.ground
+    widths_m, down_to_m, _ = np.broadcast_arrays(base.width_m, down_to_m, base.vertical_kn)
+    edges_m = np.minimum(np.multiply.outer(LAYER_EDGES, widths_m), down_to_m)
+    depth_m = np.maximum((edges_m[1:] + edges_m[:-1]) / 2, _LEAST)
+    before_kpa = overburden_kpa(base, conditions, depth_m)
+    added_kpa = settlement.spread_kpa(base.pressure_kpa, base.effective_width_m, depth_m)
+    if ground.modulus_mpa is None:
+        strain = settlement.hough_strain(added_kpa, before_kpa, ground.bearing_index)
+    else:
+        strain = added_kpa / (1000 * ground.modulus_mpa)
+    return Layers(
+        np.diff(edges_m, axis=0), depth_m, overburden_kpa=before_kpa, added_kpa=added_kpa, strain=strain
+    )
+
+
+class Movement(NamedTuple):
+    layers: Layers
+    settlement_mm: Array
+    modulus_kpa: Array
+    moment_knm: Array
+    tilt_mm_m: Array
+
+
+def movement(base: LoadedBase, conditions: Conditions) -> Movement:
+    """Under the whole pressure: nothing is taken off for the ground that was dug out."""
+    rock_m = np.inf if conditions.rock_depth_m is None else conditions.rock_depth_m
+    layers = _layers(base, conditions, np.maximum(rock_m - _least_cover_m(base, conditions), 0))
+    # A base turns on the soil within a width of it. Rock may lie deeper under one edge, so it is not counted.
+    near = _layers(base, conditions, base.width_m)
+    modulus_kpa = (near.added_kpa * near.thickness_m).sum(axis=0) / (near.strain * near.thickness_m).sum(axis=0)
+    moment_knm = base.vertical_kn * base.eccentricity_m
+    return Movement(
+        layers=layers,
+        settlement_mm=np.where(
+            base.stands, settlement.settlement_mm(layers.strain, layers.thickness_m), np.inf
+        ),
+        modulus_kpa=modulus_kpa,
+        moment_knm=moment_knm,
+        tilt_mm_m=np.where(
+            base.stands, 1000 * settlement.rigid_tilt(moment_knm, base.width_m, modulus_kpa), np.inf
+        ),
+    )
+
+
+def with_subsoil(values: dict[str, Array], base: LoadedBase, conditions: Conditions) -> dict[str, Array]:
+    """A base's check values, with those that the project asks of the ground beneath it."""
+    found = dict(values)
+    if conditions.computes_bearing:
+        found["bearing_capacity"] = bearing_capacity(base, conditions).factor
+    if not conditions.limits_pressure:
+        del found["bearing"]
+    if conditions.settles and base.load.case == "static":
+        moved = movement(base, conditions)
+        found |= {"settlement": moved.settlement_mm, "tilt": moved.tilt_mm_m}
+    return found

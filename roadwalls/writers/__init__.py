@@ -1,1 +1,0 @@
-"""One module or package per output. Each reads the Plan, and computes no engineering."""
