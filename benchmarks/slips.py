@@ -10,10 +10,10 @@ import numpy as np
 from common import REAL_ROADS, real_road, real_site, row
 
 from roadwalls.design.sections.finished import finish_road
-from roadwalls.design.slopes.valley.sections import Ground, WallSections
+from roadwalls.design.slopes.valley.sections import WallGround, WallSections
 from roadwalls.mechanics.rigid_body import LoadCase
 from roadwalls.mechanics.slips.bishop import Material, Slopes
-from roadwalls.mechanics.slips.search import Limits, try_circles
+from roadwalls.mechanics.slips.search import SearchLimits, try_circles
 
 DENSE = np.array(list(product(np.linspace(0, 1, 41), np.linspace(0, 1, 61), np.linspace(0, 1, 21) ** 2)))
 
@@ -23,7 +23,7 @@ def our_rate():
     ground_m = np.interp((np.arange(900) + 0.5) / 10, [0, 30, 50, 90], [25, 25, 35, 35])
     slopes = Slopes(np.zeros(1), np.array([0.1]), [Material(19.6, 3, 20)], [ground_m[None]])
     limits, shares = (
-        Limits(np.array([[10.0, 39]]), np.array([[41.0, 70]])),
+        SearchLimits(np.array([[10.0, 39]]), np.array([[41.0, 70]])),
         np.random.default_rng(1).random((300_000, 3)),
     )
     try_circles(slopes, limits, [LoadCase("", "static")], shares[None, :1])  # to load the compiled code
@@ -49,7 +49,7 @@ def excess_over_brute_force(plan, terrain, count=40):
     found = []
     for panel in walls[:: max(len(walls) // count, 1)]:
         conditions = plan.corridor.sides[panel.side].stretches[0].conditions
-        ground = Ground(road, terrain, conditions, plan.project.nails)
+        ground = WallGround(road, terrain, conditions, plan.project.nails)
         sections = WallSections(ground, [panel], [panel.valley.worst.at - panel.slices.start])
         nails = panel.foot_nails
         rows, length_m = (len(nails.heads_z_m), nails.length_m) if nails else (0, 0.0)

@@ -10,7 +10,7 @@ from roadwalls.common.garbage import collect_seldom
 from roadwalls.common.progress import Progress, silent
 from roadwalls.common.workers import dismiss_workers
 from roadwalls.design.basis import DesignBasis, basis_for
-from roadwalls.design.cache import Memory
+from roadwalls.design.cache import DesignCache
 from roadwalls.design.sections.surroundings import add_surroundings
 from roadwalls.design.stages import plan_site
 from roadwalls.errors import InputError, listed
@@ -104,7 +104,7 @@ def plan_for_outputs(
     settings: Settings,
     output_names: Sequence[str],
     progress: Progress,
-    memory: Memory | None = None,
+    memory: DesignCache | None = None,
 ) -> Plan:
     """With the studies and the ground that these outputs show."""
     with _Extras(site, settings, output_names) as extras:
@@ -150,7 +150,7 @@ class _Extras(contextlib.ExitStack):
         return result
 
 
-class Written(NamedTuple):
+class WrittenOutputs(NamedTuple):
     files: list[str]
     remarks: list[str]  # on the outputs themselves
     folder_remarks: list[str]  # on the files that were there before
@@ -159,8 +159,8 @@ class Written(NamedTuple):
 @collect_seldom()
 def write_outputs(
     result: Plan, out: Path, names: Sequence[str], progress: Progress, inputs: Collection[Path] = ()
-) -> Written:
+) -> WrittenOutputs:
     with stage_outputs(out, inputs) as staging:
         remarks = outputs.write_all(result, staging.folder, names, progress)
         files = sorted(f"{file.name}/" if file.is_dir() else file.name for file in staging.folder.iterdir())
-    return Written(files, remarks, staging.remarks)
+    return WrittenOutputs(files, remarks, staging.remarks)

@@ -50,7 +50,7 @@ def _new_folder(name: str) -> Path:
     return folder
 
 
-class Desk:
+class OpenProject:
     def __init__(self) -> None:
         self.workspace: Workspace | None = None
 

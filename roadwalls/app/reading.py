@@ -29,7 +29,7 @@ class FileReading(NamedTuple):
     problems: list[str]
 
 
-class Reading(NamedTuple):
+class FilesAsRead(NamedTuple):
     files: Mapping[str, FileReading]  # by the name that the project has for each
     problem: str  # what stops the road from being planned
     base_rates: Mapping[str, float]  # before the project's own
@@ -100,11 +100,11 @@ def _as_inspected(found: Mapping[str, Any]) -> FileReading:
     ]
     more = [f"And {len(facts) - _MOST_FACTS:,} more."] if len(facts) > _MOST_FACTS else []
     kind = [f"Kind: {found['format']}. CRS: {_crs_name(found['crs'])}."] if found["format"] else []
-    accounts = [
+    read_logs = [
         line for each in found["account"] for line in _account_lines(each["used"], each["left"], each["units"])
     ]
     return FileReading(
-        [*kind, *facts[:_MOST_FACTS], *more, *dict.fromkeys(accounts)], found["problems"][:_MOST_FACTS]
+        [*kind, *facts[:_MOST_FACTS], *more, *dict.fromkeys(read_logs)], found["problems"][:_MOST_FACTS]
     )
 
 
@@ -142,8 +142,8 @@ def read_project(
     replanner: Replanner,
     offers: Offers,
     progress: Progress,
-    earlier: Reading | None,
-) -> Reading:
+    earlier: FilesAsRead | None,
+) -> FilesAsRead:
     """`spare` are files that were added, whether or not the project now uses them."""
     with collecting_offers(offers):
         survey = _survey(path, settings, replanner, progress)
@@ -164,12 +164,12 @@ def read_project(
         if isinstance(survey, str) and Path(name).name in survey:
             files[name] = files[name]._replace(problems=[])
     if isinstance(survey, str):
-        return Reading(files, survey, _base_rates(settings, path.parent), inspections)
+        return FilesAsRead(files, survey, _base_rates(settings, path.parent), inspections)
     # A marked stretch leaves the survey as it was, and with it the rates and the hillshade.
     if earlier and earlier.survey and earlier.survey.relief is survey.relief:
         return earlier._replace(files=files, inspections=inspections, survey=survey)
     shade = shade_terrain(survey.relief, survey.corridor.xy)
-    return Reading(files, "", _base_rates(settings, path.parent), inspections, survey, shade)
+    return FilesAsRead(files, "", _base_rates(settings, path.parent), inspections, survey, shade)
 
 
 def _base_rates(settings: Settings, folder: Path) -> Mapping[str, float]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from roadwalls.api import plan_for_outputs
 from roadwalls.common.garbage import collect_seldom
 from roadwalls.common.progress import Progress
-from roadwalls.design.cache import Memory
+from roadwalls.design.cache import DesignCache
 from roadwalls.design.corridor.cutting import cut_corridor
 from roadwalls.design.sections.surroundings import add_surroundings
 from roadwalls.design.stages import plan_site
@@ -54,7 +54,7 @@ class Replanner:
 
     def __init__(self) -> None:
         self._read: tuple[Hashable, Survey] | None = None
-        self._memory = Memory()
+        self._memory = DesignCache()
 
     def survey(self, project: Project, progress: Progress) -> Survey:
         settings = project.settings
@@ -70,7 +70,7 @@ class Replanner:
             corridor = cut_corridor(site, settings)
             self._read, self._memory = (
                 (key, Survey(site, corridor, sample_relief(site.terrain, corridor.xy))),
-                Memory(),
+                DesignCache(),
             )
         survey = self._read[1]
         return survey._replace(site=doubt_reaches(survey.site, settings))

@@ -80,7 +80,7 @@ def take_revisions(settings: Settings, names: Collection[str]) -> Values:
 
 
 def _possible_roles(found: Mapping[str, Any]) -> set[str]:
-    roles = {account["as"].partition(",")[0] for account in found["account"]}
+    roles = {read_log["as"].partition(",")[0] for read_log in found["account"]}
     return roles | {
         role for role, part in (("centreline", "alignments"), ("terrain", "surfaces")) if found[part]
     }

@@ -11,7 +11,7 @@ from fastapi.responses import FileResponse, Response, StreamingResponse
 from starlette.requests import ClientDisconnect
 
 from roadwalls.app.downloads import output_files, zipped
-from roadwalls.app.open_project import Desk
+from roadwalls.app.open_project import OpenProject
 from roadwalls.app.roles import main_files
 from roadwalls.app.shown_plan import ShownPlan
 from roadwalls.app.uploads import Drop, check_drop
@@ -46,7 +46,7 @@ async def _sizes_in(request: Request) -> dict[str, int]:
         raise InputError("The list of dropped files could not be read.") from None
 
 
-def routes_for(desk: Desk) -> APIRouter:
+def routes_for(desk: OpenProject) -> APIRouter:
     router = APIRouter()
     drops: list[Drop] = []  # the one that is under way
 

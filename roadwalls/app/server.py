@@ -13,7 +13,7 @@ from fastapi import FastAPI
 from nicegui import app, ui
 
 from roadwalls.app.guard import HOST, Guard
-from roadwalls.app.open_project import Desk
+from roadwalls.app.open_project import OpenProject
 from roadwalls.app.routes import routes_for
 from roadwalls.app.screens.shell import show_page
 from roadwalls.errors import InputError
@@ -43,7 +43,7 @@ def _head() -> str:
 
 def serve(project: Path | None, port: int, *, open_browser: bool, announce: Callable[[str], None]) -> None:
     """Until it is interrupted. Port 0 is any free one."""
-    desk = Desk()
+    desk = OpenProject()
     if project:
         desk.open(project)
     listener, secret = _listen(port), secrets.token_urlsafe(24)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from roadwalls import api
 from roadwalls.app.jobs import Jobs
 from roadwalls.app.project_file import ProjectFile
-from roadwalls.app.reading import Reading, inspect, read_project
+from roadwalls.app.reading import FilesAsRead, inspect, read_project
 from roadwalls.app.replanner import Replanner, stamp_inputs
 from roadwalls.app.roles import files_by_role, guess_roles, main_files, name_in_project, take_revisions, use_as
 from roadwalls.app.shown_plan import ShownPlan
@@ -39,7 +39,7 @@ class Workspace:
         self.file, self.jobs, self.folder = file, Jobs(), file.path.parent
         self.spare_files: list[str] = []
         self.offers: Offers = {}
-        self.reading: Reading | None = None
+        self.reading: FilesAsRead | None = None
         self.shown: ShownPlan | None = None
         self.earlier_plan: Plan | None = None
         self.written: dict[str, Written] = {}  # by folder

@@ -52,15 +52,15 @@ def inspect(file: Path, assignments: Sequence[str], as_json: bool) -> None:
             table(headings, rows[:_MOST_SHOWN])
         _print_rest(len(rows))
 
-    for account in found["account"]:
-        print(f"\nRead as {account['as']}")
+    for read_log in found["account"]:
+        print(f"\nRead as {read_log['as']}")
         pairs = [
             ("" if number else title, text)
             for title in ("Used", "Left", "Units")
-            for number, text in enumerate(account[title.lower()][:_MOST_SHOWN])
+            for number, text in enumerate(read_log[title.lower()][:_MOST_SHOWN])
         ]
         print_pairs(pairs or [("Used", "all of it")])
-        _print_rest(max(len(account["used"]), len(account["left"])))
+        _print_rest(max(len(read_log["used"]), len(read_log["left"])))
     for title in ("Notes", "Problems"):
         if texts := found[title.lower()]:
             print(f"\n{title}")

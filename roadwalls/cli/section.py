@@ -78,7 +78,7 @@ def section(
         raise InputError("--height, --drop and --slope must be numbers.")
     loaded = load_project(project, parse_assignments(assignments))
     pricing = load_pricing(loaded)
-    for warning in (*(pricing.account.warnings if pricing.account else ()), *pricing.own_warnings):
+    for warning in (*(pricing.read_log.warnings if pricing.read_log else ()), *pricing.own_warnings):
         print(printable(warning), file=sys.stderr)
     plan = design_section(
         loaded.settings,

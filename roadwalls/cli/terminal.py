@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 
 from roadwalls.common.progress import Progress, silent
 from roadwalls.common.text import printable
-from roadwalls.walls.calculation import Working
+from roadwalls.walls.calculation import Calculation
 
 CAUTION = "Ground figures that you have not set are assumptions. An engineer must review the result."
 _QUIET_FOR_S = 2.0
@@ -42,7 +42,7 @@ def print_pairs(pairs: Sequence[Sequence[str]]) -> None:
         say(text, f"  {label:<{width}}  ")
 
 
-def print_working(tables: Sequence[Working]) -> None:
+def print_working(tables: Sequence[Calculation]) -> None:
     for working in tables:
         print(f"\n{working.title}")
         if working.rows and any(working.columns):

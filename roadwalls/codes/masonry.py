@@ -13,7 +13,7 @@ COURSE_M = 0.6  # TI 24.1
 UPPER_FACE_M = 8.0  # TI Table 1: in rock the batter changes this far below the top
 
 
-class Row(NamedTuple):
+class TableRow(NamedTuple):
     to_height_m: float
     batter: float  # the face is 1 in this
     lower_batter: float
@@ -33,8 +33,8 @@ class Bands(NamedTuple):
 
 
 class SectionTable(NamedTuple):
-    soil: tuple[Row, ...]
-    rock: tuple[Row, ...]
+    soil: tuple[TableRow, ...]
+    rock: tuple[TableRow, ...]
     base_dip: float
     soil_width_per_height: float  # TI 7.1a: at least this × H + 0.3
     footing_item: str
@@ -44,8 +44,18 @@ class SectionTable(NamedTuple):
 
 
 CONVENTIONAL = SectionTable(
-    soil=(Row(4, 4, 4, 0.3, 0.45), Row(6, 4, 4, 0.6, 0.6), Row(8, 3, 3, 0.9, 0.9), Row(10, 3, 3, 1.2, 1.2)),
-    rock=(Row(4, 6, 6, 0.0, 0.3), Row(6, 6, 6, 0.6, 0.6), Row(8, 4, 4, 0.6, 0.6), Row(10, 4, 3, 0.6, 0.6)),
+    soil=(
+        TableRow(4, 4, 4, 0.3, 0.45),
+        TableRow(6, 4, 4, 0.6, 0.6),
+        TableRow(8, 3, 3, 0.9, 0.9),
+        TableRow(10, 3, 3, 1.2, 1.2),
+    ),
+    rock=(
+        TableRow(4, 6, 6, 0.0, 0.3),
+        TableRow(6, 6, 6, 0.6, 0.6),
+        TableRow(8, 4, 4, 0.6, 0.6),
+        TableRow(10, 4, 3, 0.6, 0.6),
+    ),
     base_dip=1 / 4,
     soil_width_per_height=0.5,
     footing_item="pcc_148_m3",
@@ -54,8 +64,8 @@ CONVENTIONAL = SectionTable(
     batters=(3, 4, 6),
 )
 MODIFIED = SectionTable(
-    soil=(Row(10, 10, 10, 0.15, 0.3),),
-    rock=(Row(10, 10, 10, 0.15, 0.3),),
+    soil=(TableRow(10, 10, 10, 0.15, 0.3),),
+    rock=(TableRow(10, 10, 10, 0.15, 0.3),),
     base_dip=1 / 10,
     soil_width_per_height=0.0,
     footing_item="pcc_136_m3",
@@ -76,8 +86,8 @@ PITCHING_ABOVE_HEIGHT_M = 3.0
 
 # Ours, after TI 3.3 and 20. Toe and check walls are built the same way.
 BREAST = SectionTable(
-    soil=(Row(10, 3, 3, 0.3, 0.45),),
-    rock=(Row(10, 3, 3, 0.3, 0.45),),
+    soil=(TableRow(10, 3, 3, 0.3, 0.45),),
+    rock=(TableRow(10, 3, 3, 0.3, 0.45),),
     base_dip=1 / 4,
     soil_width_per_height=0.0,
     footing_item="pcc_148_m3",

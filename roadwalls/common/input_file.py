@@ -15,5 +15,5 @@ class InputFile(NamedTuple):
     @property
     def text(self) -> str:
         parts = (("Used", self.used), ("Left", self.left), ("Units", self.units))
-        account = "".join(f" {title}: {listed(texts)}." for title, texts in parts if texts)
-        return f"{self.path} (SHA-256 {self.sha256[:16]}).{account}"
+        read_log = "".join(f" {title}: {listed(texts)}." for title, texts in parts if texts)
+        return f"{self.path} (SHA-256 {self.sha256[:16]}).{read_log}"

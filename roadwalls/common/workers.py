@@ -69,7 +69,7 @@ def _serve(orders: Any, answers: Any) -> None:
 class _Worker:
     """A process, and the thread here that hands it jobs."""
 
-    def __init__(self, crew: "_Crew") -> None:
+    def __init__(self, crew: "_WorkerPool") -> None:
         spawning = multiprocessing.get_context("spawn")  # as on Windows, so that every system behaves alike
         self._crew, self._number = crew, len(crew.workers)
         # Two pipes of one way each, since one of two ways would be a socket.
@@ -103,7 +103,7 @@ class _Worker:
         self._process.join()
 
 
-class _Crew:
+class _WorkerPool:
     def __init__(self) -> None:
         self.workers: list[_Worker] = []
         self._waiting: list[_Job] = []
@@ -144,7 +144,7 @@ class _Crew:
             worker.stop()
 
 
-_CREW: ContextVar[_Crew | None] = ContextVar("crew", default=None)
+_CREW: ContextVar[_WorkerPool | None] = ContextVar("crew", default=None)
 
 
 @contextlib.contextmanager
@@ -153,7 +153,7 @@ def worker_processes() -> Iterator[None]:
     if cores() == 1:
         yield
         return
-    with contextlib.closing(_Crew()) as crew, set_for_block(_CREW, crew):
+    with contextlib.closing(_WorkerPool()) as crew, set_for_block(_CREW, crew):
         with contextlib.suppress(OSError):
             for _ in range(cores() - 1):
                 crew.workers.append(_Worker(crew))

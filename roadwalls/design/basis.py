@@ -7,7 +7,7 @@ from functools import cached_property
 from roadwalls.codes.items import ILLUSTRATIVE_RATES
 from roadwalls.common.cores import cores
 from roadwalls.common.frozen import FrozenMap
-from roadwalls.design.cache import Item, Memory, Result
+from roadwalls.design.cache import DesignCache, Item, Result
 from roadwalls.design.corridor.hairpins import OtherLegs
 from roadwalls.results.corridor import Corridor
 from roadwalls.site.site import Site
@@ -19,7 +19,7 @@ class DesignBasis:
     corridor: Corridor
     terrain: Terrain
     rates: Mapping[str, float]
-    memory: Memory | None = None
+    memory: DesignCache | None = None
 
     @cached_property
     def other_legs(self) -> OtherLegs:
@@ -39,7 +39,7 @@ class DesignBasis:
         self,
         items: Sequence[Item],
         work: Callable[[Sequence[Item]], Iterable[Result]],
-        key: Callable[[Memory, Item], Hashable],
+        key: Callable[[DesignCache, Item], Hashable],
     ) -> list[Result]:
         """A result for each item, in order. With a memory, `work` is given only those whose key is new."""
         if self.memory is None:
@@ -47,7 +47,7 @@ class DesignBasis:
         return self.memory.recall(items, [key(self.memory, item) for item in items], work)
 
 
-def basis_for(site: Site, corridor: Corridor, memory: Memory | None = None) -> DesignBasis:
+def basis_for(site: Site, corridor: Corridor, memory: DesignCache | None = None) -> DesignBasis:
     return DesignBasis(
         corridor, site.terrain, FrozenMap(ILLUSTRATIVE_RATES if site.rates is None else site.rates), memory
     )

@@ -20,7 +20,7 @@ _MOST_RESULTS = 500_000
 _BY_STRETCH = {"zone", "culvert"}
 
 
-class Memory:
+class DesignCache:
     """For one site."""
 
     def __init__(self) -> None:

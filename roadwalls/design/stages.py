@@ -8,7 +8,7 @@ from typing import NamedTuple
 from roadwalls.common.frozen import FrozenMap
 from roadwalls.common.progress import Progress, silent
 from roadwalls.design.basis import DesignBasis, basis_for
-from roadwalls.design.cache import Memory
+from roadwalls.design.cache import DesignCache
 from roadwalls.design.cheapest import cheapen_walls
 from roadwalls.design.corridor.cutting import cut_corridor
 from roadwalls.design.drainage.culverts import place_culverts
@@ -55,7 +55,7 @@ def plan_site(
     site: Site,
     settings: Settings,
     progress: Progress = silent,
-    memory: Memory | None = None,
+    memory: DesignCache | None = None,
     on_cuts: OnCuts | None = None,
 ) -> Plan:
     progress("Cutting sections", 0)

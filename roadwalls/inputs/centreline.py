@@ -91,7 +91,7 @@ def place_line(line: Line, reading: Reading, plan: Reading, inputs: Inputs) -> P
     joined = np.concatenate(points)
     distance_m = np.concatenate([[0.0], np.cumsum(np.concatenate(lengths_m))])
     if len(order) > 1 and any(backward for _, backward in order):
-        line.account.warn(
+        line.read_log.warn(
             f"its {len(order)} parts do not all run one way. The chainage starts at "
             f"{place(joined[0])}; road.reverse turns it round."
         )
@@ -109,7 +109,7 @@ def place_line(line: Line, reading: Reading, plan: Reading, inputs: Inputs) -> P
     def own_profile() -> Profile | None:
         if design := line.design_levels():
             profile = profile_of(design)
-            line.account.include(design.account)
+            line.read_log.include(design.read_log)
             return replace(profile, distance_m=profile.distance_m * scale)
         return profile_from_z(line, alignment, joined[distinct, 2], level_unit_m)
 
@@ -124,7 +124,7 @@ def _true_scale(line: Line, reading: Reading, parts: Sequence[Array]) -> float:
     scale = float(true_m / (on_its_grid_m * reading.metres_per_unit)) if on_its_grid_m else 1.0
     if abs(scale - 1) <= coordinates.MAX_SCALE_ERROR:
         return 1.0
-    line.account.warn(
+    line.read_log.warn(
         f"lengths on its grid are {1 / scale - 1:+.2%} off true here. Chainage is measured at true length, so it differs from the "
         "file's; a separate profile or zone must use true chainage."
     )

@@ -10,7 +10,7 @@ from roadwalls.common.arrays import Array
 from roadwalls.common.box import box_around
 from roadwalls.errors import InputError
 from roadwalls.inputs.coordinates.systems import Placement
-from roadwalls.inputs.formats.ground import Cloud, Limits, PointStream
+from roadwalls.inputs.formats.ground import Boundaries, Cloud, PointStream
 from roadwalls.inputs.formats.read_log import counted
 from roadwalls.inputs.sense.points import (
     are_real_levels,
@@ -36,10 +36,10 @@ def cloud_surface(cloud: Cloud, placement: Placement, road_xy: Array) -> Surface
         points, faces = _triangulated(cloud, np.where(real[:, None], points, np.nan), road_xy)
     else:
         faces = cloud.faces[real[cloud.faces].all(axis=1)]
-    warn_of_spikes(points, faces, cloud.account)
+    warn_of_spikes(points, faces, cloud.read_log)
     surface = Tin(cloud.path.name, points, faces)
     if cloud.faces is not None and len(faces):
-        require_one_layer_of_faces(surface, points, faces, cloud.account)
+        require_one_layer_of_faces(surface, points, faces, cloud.read_log)
     return Bounded(surface, _region(cloud.limits, placement, points)) if cloud.limits else surface
 
 
@@ -55,18 +55,18 @@ def _triangulated(cloud: Cloud, vertices: Array, road_xy: Array) -> tuple[Array,
     try:
         if len(points) < 3:
             raise ValueError("fewer than three of its points lie near the road")
-        points = merge_repeats(points, cloud.account)
+        points = merge_repeats(points, cloud.read_log)
         faces, longest_m = triangulate(points, cloud.max_edge_m)
     except ValueError as error:
         raise InputError(f"{cloud.path}: {error}. Is this the centreline, given as terrain?") from None
     if cloud.max_edge_m is None:
-        cloud.account.warn(
+        cloud.read_log.warn(
             f"a gap of over {longest_m:.0f} m between points is taken as unsurveyed; inputs.max_edge_m decides."
         )
     return points, faces
 
 
-def _region(limits: Limits, placement: Placement, points: Array) -> shapely.Geometry:
+def _region(limits: Boundaries, placement: Placement, points: Array) -> shapely.Geometry:
     def area(rings: Sequence[Array]) -> shapely.Geometry:
         moved = (np.column_stack(placement.to_plan(*ring.T)) for ring in rings)
         return shapely.union_all([shapely.Polygon(ring).buffer(0) for ring in moved])
@@ -82,7 +82,7 @@ def clip_to_road(stream: PointStream, placement: Placement, road_xy: Array) -> C
         kept.append(points[_are_near(plan_xy, road_xy)])
         if sum(map(len, kept)) > MAX_POINTS:
             raise _too_many(stream.path)
-    return Cloud(stream.account, stream.frame, np.concatenate(kept), max_edge_m=stream.max_edge_m)
+    return Cloud(stream.read_log, stream.frame, np.concatenate(kept), max_edge_m=stream.max_edge_m)
 
 
 def _have_real_levels(cloud: Cloud, level_m: Array) -> Array:
@@ -93,7 +93,7 @@ def _have_real_levels(cloud: Cloud, level_m: Array) -> Array:
         )
     if not real.all():
         x, y, level = cloud.vertices[np.argmin(real)]
-        cloud.account.leave_aloud(
+        cloud.read_log.leave_aloud(
             f"{counted(int((~real).sum()), 'point')} with no real level",
             f"One is {level:g} at ({x:.10g}, {y:.10g}).",
         )

@@ -16,7 +16,7 @@ FROM_Z = "Z on the line"
 
 def profile_of(design: DesignLevels) -> Profile:
     distance_m, level_m = np.array([(pvi.distance_m, pvi.level_m) for pvi in design.pvis]).T
-    require_road_grades(distance_m, level_m, design.place, design.account)
+    require_road_grades(distance_m, level_m, design.place, design.read_log)
     try:
         return profile_from_pvis(design.pvis, design.source)
     except ProfileError as error:
@@ -30,7 +30,7 @@ def profile_from_z(line: Line, alignment: Alignment, level_m: Array, level_unit_
     known = are_real_levels(level_m)
     if not np.any(level_m[known]):
         if np.nan_to_num(level_m).any():
-            line.account.leave_aloud(
+            line.read_log.leave_aloud(
                 "its Z values", "They are not the levels of any road; inputs.road_level_unit gives their unit."
             )
         return None
@@ -39,7 +39,7 @@ def profile_from_z(line: Line, alignment: Alignment, level_m: Array, level_unit_
             f"{place(int(np.argmin(known)))}: the line has levels, but this has none (or 0). Mend it, give a "
             'profile, or set road.levels = "ground".'
         )
-    require_road_grades(alignment.distance_m, level_m, place, line.account)
-    line.account.used.append("Z, as the design level")
-    line.account.state_unit("design levels", level_unit_m)
+    require_road_grades(alignment.distance_m, level_m, place, line.read_log)
+    line.read_log.used.append("Z, as the design level")
+    line.read_log.state_unit("design levels", level_unit_m)
     return Profile(alignment.distance_m, level_m, f"{FROM_Z} in {line.path.name}")

@@ -13,17 +13,18 @@ from roadwalls.inputs.coordinates.matching import stated_assumptions
 from roadwalls.inputs.coordinates.systems import Reading
 from roadwalls.inputs.formats import registry
 from roadwalls.inputs.formats.contents import Line
-from roadwalls.inputs.formats.frame import Frame, unit_name
+from roadwalls.inputs.formats.frame import CoordinateFrame, unit_name
 from roadwalls.inputs.formats.ground import Ground
 from roadwalls.settings.inputs import Inputs
+from roadwalls.site.coordinates import crs_text
 
 
-def _frame_record(frame: Frame) -> dict[str, Any]:
+def _frame_record(frame: CoordinateFrame) -> dict[str, Any]:
     crs = coordinates.on_earth(frame.crs)
     unit = "degrees" if crs and crs.is_geographic else None
     if not unit and (crs or frame.unit_m):
         unit = unit_name(frame.unit_m or coordinates.crs_unit_m(crs))
-    return {"crs": coordinates.crs_text(crs), "unit": unit}
+    return {"crs": crs_text(crs), "unit": unit}
 
 
 def _alignment_record(line: Line, inputs: Inputs, notes: list[str]) -> dict[str, Any]:
@@ -32,9 +33,9 @@ def _alignment_record(line: Line, inputs: Inputs, notes: list[str]) -> dict[str,
     plan = Reading(planning_crs_of(line, reading, [], inputs))
     alignment, _ = place_line(line, reading, plan, inputs)
     notes += (
-        [*line.account.warnings, *stated_assumptions(own, reading)]
+        [*line.read_log.warnings, *stated_assumptions(own, reading)]
         if reading != Reading(own.crs, own.frame.unit_m)
-        else line.account.warnings
+        else line.read_log.warnings
     )
     start, end = alignment.xy[[0, -1]].round(4).tolist()
     return {
@@ -42,7 +43,7 @@ def _alignment_record(line: Line, inputs: Inputs, notes: list[str]) -> dict[str,
         "length_m": round(alignment.length_m, 4),
         "start": start,
         "end": end,
-        "crs": coordinates.crs_text(plan.crs),
+        "crs": crs_text(plan.crs),
         "start_chainage_m": round(line.stationing.start_m, 4),
         "end_chainage_m": round(float(line.stationing.chainage_m(alignment.length_m)), 4),
     }
@@ -81,12 +82,12 @@ def inspect_file(path: Path, inputs: Inputs) -> dict[str, Any]:
                         )
                     )
     surfaces = [_surface_record(ground, inputs) for ground in found.grounds]
-    notes += [warning for account in found.accounts.values() for warning in account.warnings]
+    notes += [warning for read_log in found.read_logs.values() for warning in read_log.warnings]
     frames = [line.frame for line in found.lines] + [ground.frame for ground in found.grounds]
     return {
         "file": str(path),
         "format": found.format,
-        **_frame_record(frames[0] if frames else Frame()),
+        **_frame_record(frames[0] if frames else CoordinateFrame()),
         "alignments": alignments,
         "surfaces": [
             *surfaces,
@@ -95,11 +96,11 @@ def inspect_file(path: Path, inputs: Inputs) -> dict[str, Any]:
         "account": [
             {
                 "as": role,
-                "used": account.used,
-                "left": account.left,
-                "units": list(dict.fromkeys(account.units)),
+                "used": read_log.used,
+                "left": read_log.left,
+                "units": list(dict.fromkeys(read_log.units)),
             }
-            for role, account in found.accounts.items()
+            for role, read_log in found.read_logs.items()
         ],
         "notes": list(dict.fromkeys(notes)),
         "problems": faults,

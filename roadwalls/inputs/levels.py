@@ -11,7 +11,7 @@ from roadwalls.inputs.design_levels import FROM_Z, profile_of
 from roadwalls.inputs.formats import registry
 from roadwalls.inputs.formats.contents import DesignLevels
 from roadwalls.inputs.formats.objects import InMemory, Source
-from roadwalls.inputs.formats.read_log import Account
+from roadwalls.inputs.formats.read_log import ReadLog
 from roadwalls.inputs.formats.tables.profile import design_levels_in
 from roadwalls.inputs.sense.grades import require_near_ground, warn_if_flat
 from roadwalls.settings.inputs import Inputs
@@ -24,10 +24,10 @@ from roadwalls.site.terrain.surface import Terrain
 
 def road_profile(
     placed: PlacedRoad, source: Source | None, terrain: Terrain, settings: Settings, notes: list[str]
-) -> tuple[Profile, Account | None]:
+) -> tuple[Profile, ReadLog | None]:
     """A profile file, else the line's own levels, else the ground's. Also gives the profile file's account."""
     road, alignment, range_m = settings.road, placed.alignment, placed.range_m
-    profile = account = None
+    profile = read_log = None
     distance_m = even_grid_m(alignment.length_m)
     near = (distance_m >= range_m[0] - road.level_smoothing_m) & (
         distance_m <= range_m[1] + road.level_smoothing_m
@@ -43,24 +43,24 @@ def road_profile(
         )
     if road.levels == "design" and source is not None:
         design = _read_design_levels(source, settings.inputs, alignment)
-        profile, account = profile_of(design), design.account
+        profile, read_log = profile_of(design), design.read_log
     elif road.levels == "design":
         profile = placed.own_profile()
         profile = profile.reversed(alignment.length_m) if profile and road.reverse else profile
         if profile and profile.source.startswith(FROM_Z):
             warn_if_flat(profile, ground_m[planned], notes)
     elif source is not None:
-        account = Account(source.path if isinstance(source, InMemory) else source)
-        account.leave_aloud("the whole file", 'road.levels is "ground".')
+        read_log = ReadLog(source.path if isinstance(source, InMemory) else source)
+        read_log.leave_aloud("the whole file", 'road.levels is "ground".')
     if profile is None:
         notes.append(
             f"Road levels are assumed from the ground along the centreline, smoothed over {road.level_smoothing_m:g} m. "
             "Wall heights will change with the real profile; give one with --profile."
         )
-        return profile_from_ground(distance_m, ground_m, road.level_smoothing_m), account
+        return profile_from_ground(distance_m, ground_m, road.level_smoothing_m), read_log
     _require_cover(profile, alignment, range_m)
     require_near_ground(profile, distance_m[planned], ground_m[planned], notes)
-    return profile, account
+    return profile, read_log
 
 
 def _read_design_levels(source: Source, inputs: Inputs, alignment: Alignment) -> DesignLevels:
@@ -74,7 +74,7 @@ def _read_design_levels(source: Source, inputs: Inputs, alignment: Alignment) ->
         raise InputError(
             f"{source}: the alignment {line.name} has no design profile. Export it with its profile."
         )
-    design.account.include(line.account)
+    design.read_log.include(line.read_log)
     ahead_m = line.stationing.start_m - alignment.stationing.start_m
     return replace(design, pvis=[pvi._replace(distance_m=pvi.distance_m + ahead_m) for pvi in design.pvis])
 

@@ -14,7 +14,7 @@ from roadwalls.inputs.coordinates.placing import place
 from roadwalls.inputs.formats import registry
 from roadwalls.inputs.formats.ground import Raster
 from roadwalls.inputs.formats.objects import InMemory
-from roadwalls.inputs.formats.read_log import Account, warnings_of
+from roadwalls.inputs.formats.read_log import ReadLog, warnings_of
 from roadwalls.inputs.levels import road_profile
 from roadwalls.inputs.pricing import load_pricing
 from roadwalls.inputs.project import Project
@@ -66,19 +66,19 @@ def read_site(project: Project) -> Site:
     notes += pricing.own_warnings
 
     by_role = {
-        "centreline": [line.account] if line else [],
+        "centreline": [line.read_log] if line else [],
         "terrain": [
-            account
+            read_log
             for source in sources
-            for account in (source.tiles if isinstance(source, Raster) else [source.account])
+            for read_log in (source.tiles if isinstance(source, Raster) else [source.read_log])
         ],
         "profile": [profile_account] if profile_account else [],
         "zones": project.zone_accounts,
-        "rates": [pricing.account] if pricing.account else [],
+        "rates": [pricing.read_log] if pricing.read_log else [],
     }
-    accounts = [
+    read_logs = [
         *(folder for _, folder in listings.values() if folder),
-        *(account for each in by_role.values() for account in each),
+        *(read_log for each in by_role.values() for read_log in each),
     ]
     names = [inputs.centreline, *terrain_names, inputs.profile, inputs.zones, settings.estimate.rates]
     input_files = _input_files(project, filter(None, names), by_role)
@@ -95,7 +95,7 @@ def read_site(project: Project) -> Site:
         agency_items=pricing.agency_items,
         files=input_files,
         to_globe=placed.to_globe,
-        notes=tuple(dict.fromkeys([*warnings_of(accounts), *notes])),
+        notes=tuple(dict.fromkeys([*warnings_of(read_logs), *notes])),
     )
 
 
@@ -110,25 +110,25 @@ def _read_terrain_again(project: Project, files: tuple[InputFile, ...]) -> Terra
 
 
 def _input_files(
-    project: Project, names: Iterable[str], by_role: Mapping[str, Sequence[Account]]
+    project: Project, names: Iterable[str], by_role: Mapping[str, Sequence[ReadLog]]
 ) -> tuple[InputFile, ...]:
     """One file may serve twice, as the centreline and as the terrain. Its account then says which is which."""
-    by_path: dict[Path, list[tuple[str, Account]]] = defaultdict(list)
-    for role, accounts in by_role.items():
-        for account in accounts:
-            by_path[account.path].append((role, account))
+    by_path: dict[Path, list[tuple[str, ReadLog]]] = defaultdict(list)
+    for role, read_logs in by_role.items():
+        for read_log in read_logs:
+            by_path[read_log.path].append((role, read_log))
     files = []
     for name in dict.fromkeys(names):
         source = project.find(name)
         own = by_path[source.path if isinstance(source, InMemory) else source]
         serves_twice = len({role for role, _ in own}) > 1
-        whole = Account(Path(name))
-        for role, account in own:
+        whole = ReadLog(Path(name))
+        for role, read_log in own:
             used, left = (
                 [f"as {role}: {text}" if serves_twice else text for text in texts]
-                for texts in (account.used, account.left)
+                for texts in (read_log.used, read_log.left)
             )
-            whole.include(Account(whole.path, used, left, account.units))
+            whole.include(ReadLog(whole.path, used, left, read_log.units))
         files.append(
             InputFile(
                 name, registry.sha256_of(source), tuple(whole.used), tuple(whole.left), tuple(whole.units)

@@ -8,7 +8,7 @@ from roadwalls.codes.items import ILLUSTRATIVE_RATES, ITEMS
 from roadwalls.common.agency_item import AgencyItem
 from roadwalls.errors import InputError, nearest_hint
 from roadwalls.inputs.formats import registry
-from roadwalls.inputs.formats.read_log import Account
+from roadwalls.inputs.formats.read_log import ReadLog
 from roadwalls.inputs.formats.tables.rates.reading import Rates, rates_in
 from roadwalls.inputs.project import Project
 from roadwalls.inputs.sense.rates import warn_of_odd_rates
@@ -17,7 +17,7 @@ from roadwalls.inputs.sense.rates import warn_of_odd_rates
 class Pricing(NamedTuple):
     rates: Mapping[str, float] | None  # None: all are illustrative
     agency_items: Mapping[str, AgencyItem]
-    account: Account | None  # of the file
+    read_log: ReadLog | None  # of the file
     own_warnings: list[str]
 
 
@@ -35,17 +35,17 @@ def read_rates(project: Project) -> Rates | None:
 
 def load_pricing(project: Project) -> Pricing:
     estimate, filed = project.settings.estimate, read_rates(project)
-    own = Rates(Account(Path("estimate.own_rates")), estimate.own_rates or {}, {})
+    own = Rates(ReadLog(Path("estimate.own_rates")), estimate.own_rates or {}, {})
     for key in own.by_item:
         if key not in ITEMS:
             raise InputError(f"estimate.own_rates.{key}: there is no such item. {nearest_hint(key, ITEMS)}")
     warn_of_odd_rates(own, estimate.currency, "that it is for that unit")
     if not filed:
         return Pricing(
-            {**ILLUSTRATIVE_RATES, **own.by_item} if own.by_item else None, {}, None, own.account.warnings
+            {**ILLUSTRATIVE_RATES, **own.by_item} if own.by_item else None, {}, None, own.read_log.warnings
         )
     agency_items = {
         key: item._replace(quoted_rate="") if key in own.by_item else item
         for key, item in filed.agency_items.items()
     }
-    return Pricing(filed.by_item | own.by_item, agency_items, filed.account, own.account.warnings)
+    return Pricing(filed.by_item | own.by_item, agency_items, filed.read_log, own.read_log.warnings)

@@ -10,7 +10,7 @@ from roadwalls.common.frozen import EMPTY_MAP
 from roadwalls.errors import InputError
 from roadwalls.inputs.formats import objects, registry
 from roadwalls.inputs.formats.objects import InMemory, Source
-from roadwalls.inputs.formats.read_log import Account
+from roadwalls.inputs.formats.read_log import ReadLog
 from roadwalls.inputs.formats.tables.zones import zones_in
 from roadwalls.inputs.sense.reaches import in_metres
 from roadwalls.settings.base import Table, validate
@@ -41,7 +41,7 @@ class Project(NamedTuple):
     notes: tuple[str, ...] = ()
     in_memory: Mapping[str, InMemory] = EMPTY_MAP  # by the names that stand for them in the settings
     file: Path | None = None
-    zone_accounts: tuple[Account, ...] = ()
+    zone_accounts: tuple[ReadLog, ...] = ()
 
     def find(self, name: str) -> Source:
         return self.in_memory.get(name) or locate(self.folder, name)
@@ -137,10 +137,10 @@ def with_zone_table(project: Project) -> Project:
         registry.read_book(project.find(settings.inputs.zones), settings.inputs, settings.inputs.zones_sheet),
         settings.inputs,
     )
-    zones = in_metres(table.zones, table.path.name, table.account.warnings, may_be_km=table.bare_chainages)
+    zones = in_metres(table.zones, table.path.name, table.read_log.warnings, may_be_km=table.bare_chainages)
     return project._replace(
         settings=settings.model_copy(update={"zone": (*zones, *settings.zone)}),
-        zone_accounts=(*project.zone_accounts, table.account),
+        zone_accounts=(*project.zone_accounts, table.read_log),
     )
 
 

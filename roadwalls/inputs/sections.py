@@ -9,9 +9,9 @@ from roadwalls.common.chainage import format_chainage, format_range
 from roadwalls.errors import InputError
 from roadwalls.inputs.clouds import MAX_POINTS
 from roadwalls.inputs.formats.contents import Line
-from roadwalls.inputs.formats.frame import Frame
+from roadwalls.inputs.formats.frame import CoordinateFrame
 from roadwalls.inputs.formats.ground import SectionSurvey
-from roadwalls.inputs.formats.read_log import Account
+from roadwalls.inputs.formats.read_log import ReadLog
 from roadwalls.settings.project import Settings
 from roadwalls.site.road.alignment import Alignment
 from roadwalls.site.road.stationing import Stationing
@@ -38,13 +38,13 @@ class _Patch(NamedTuple):
 
 def nominal_line(survey: SectionSurvey) -> Line:
     first_m, last_m = min(survey.sections), max(survey.sections)
-    survey.account.warn(
+    survey.read_log.warn(
         "there is no centreline, so the road is a nominal straight line, with x as chainage. "
         "Bends are not allowed for, and the coordinates are not for setting out."
     )
     return Line(
-        account=Account(survey.path),
-        frame=Frame(unit_m=1.0),
+        read_log=ReadLog(survey.path),
+        frame=CoordinateFrame(unit_m=1.0),
         parts=[np.array([[first_m, 0, np.nan], [last_m, 0, np.nan]])],
         name=survey.path.stem,
         stationing=Stationing(first_m),
@@ -72,7 +72,7 @@ def hang_on_road(survey: SectionSurvey, alignment: Alignment, settings: Settings
             f"{survey.path}: its sections, {format_range(min(survey.sections), max(survey.sections))}, do not cover any of "
             f"the road, {road}. Check road.start_chainage, the chainage's unit, and inputs.max_edge_m."
         )
-    survey.account.warn(
+    survey.read_log.warn(
         f"the ground is interpolated between sections typically {np.median(gaps_m):.3g} m apart, so a "
         "gully between two is not seen. Negative offsets are to the left, facing rising chainage."
     )

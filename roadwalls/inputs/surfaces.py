@@ -33,11 +33,11 @@ def placement_of(ground: Ground, reading: Reading, plan: Reading, inputs: Inputs
         )
     is_drawn_fine = level_unit_m is None and ground.frame.unit_doubtful and reading.metres_per_unit <= 0.1
     if is_drawn_fine and units.has_levels_in_metres(ground):
-        ground.account.warn(
+        ground.read_log.warn(
             "its levels are too small to be in its own unit, and were taken in metres; inputs.terrain_level_unit decides."
         )
         level_unit_m = 1.0
-    ground.account.state_unit("levels", level_unit_m or reading.metres_per_unit)
+    ground.read_log.state_unit("levels", level_unit_m or reading.metres_per_unit)
     return Placement(
         to_plan=mover(reading, plan),
         from_plan=mover(plan, reading),

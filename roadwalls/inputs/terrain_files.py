@@ -14,7 +14,7 @@ from roadwalls.inputs.formats.common.choosing import ground_files
 from roadwalls.inputs.formats.ground import Ground, Raster, SectionSurvey
 from roadwalls.inputs.formats.objects import InMemory, Source
 from roadwalls.inputs.formats.other_formats import is_other_format, other_format
-from roadwalls.inputs.formats.read_log import Account
+from roadwalls.inputs.formats.read_log import ReadLog
 from roadwalls.inputs.project import Project
 from roadwalls.settings.inputs import Inputs
 from roadwalls.site.terrain.surface import SOURCES_AGREE_M, TILES_OVERLAP, Surface
@@ -22,7 +22,7 @@ from roadwalls.site.terrain.surface import SOURCES_AGREE_M, TILES_OVERLAP, Surfa
 _BESIDE_THE_ROAD_M = np.array([(0, 0), (10, 10), (-10, 10), (10, -10), (-10, -10)])
 
 
-def list_files(project: Project, name: str) -> tuple[list[str], Account | None]:
+def list_files(project: Project, name: str) -> tuple[list[str], ReadLog | None]:
     """A file, or the terrain files in a folder: its rasters if it has any. Also gives a folder's account."""
     path = project.find(name)
     if isinstance(path, InMemory) or not path.is_dir() or path.suffix.lower() == ".gdb":
@@ -35,21 +35,21 @@ def list_files(project: Project, name: str) -> tuple[list[str], Account | None]:
         if other := next(filter(is_other_format, sorted(path.iterdir())), None):
             raise other_format(other)
         raise InputError(f"{path}: this folder holds no terrain files. Name the folder that has the tiles.")
-    account = Account(path)
+    read_log = ReadLog(path)
     if inner := [
         f"folder {each.name}"
         for each in sorted(path.iterdir())
         if each.is_dir() and any(map(registry.is_known, each.iterdir()))
     ]:
-        account.leave_aloud(listed(inner, 12), "If it holds more tiles, give it as terrain too.")
+        read_log.leave_aloud(listed(inner, 12), "If it holds more tiles, give it as terrain too.")
     if others := [file.name for file in known if file not in files]:
-        account.leave_aloud(
+        read_log.leave_aloud(
             listed(others, 12),
             "Where a folder has rasters, only those are read. Give any other file as terrain too.",
         )
     return [
-        (Path(name) / file).as_posix() for file in ground_files([file.name for file in files], account)
-    ], account
+        (Path(name) / file).as_posix() for file in ground_files([file.name for file in files], read_log)
+    ], read_log
 
 
 def read_terrain(sources: Sequence[Source], inputs: Inputs) -> list[Ground | SectionSurvey]:
@@ -68,11 +68,11 @@ def read_terrain(sources: Sequence[Source], inputs: Inputs) -> list[Ground | Sec
 def _doubt_its_name(raster: Raster) -> None:
     name = Path(raster.member).stem or raster.path.stem
     if surface_names.is_above_ground(name):
-        raster.account.warn(
+        raster.read_log.warn(
             "by its name it is a surface model, in which trees and roofs stand for the ground. A DTM is better."
         )
     elif surface_names.is_design(name) or (surface_names.is_derived(name) and "slope" not in name.lower()):
-        raster.account.warn(
+        raster.read_log.warn(
             "by its name it is not the levels of the existing ground, but it was taken for them."
         )
 

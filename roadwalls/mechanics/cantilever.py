@@ -13,7 +13,7 @@ from roadwalls.mechanics.stem_loads import NO_STEM_LOADS, StemLoads, stem_forces
 from roadwalls.mechanics.thrust import Fill, carried_fill, rankine_thrust
 
 
-class Frame(NamedTuple):
+class StemAndSlab(NamedTuple):
     """The stem is vertical on the fill side, and battered in front."""
 
     height_m: Values
@@ -51,7 +51,7 @@ class Action(NamedTuple):
         return self._replace(moment_knm=self.moment_knm + moment_knm)
 
 
-def outline(wall: Frame, key_depth_m: Values = 0.0, key_width_m: Values = 0.0) -> Array:
+def outline(wall: StemAndSlab, key_depth_m: Values = 0.0, key_width_m: Values = 0.0) -> Array:
     """Without the parapet. The key hangs under the stem, flush with its front."""
     toe_m = wall.toe_m
     back_m = wall.back_m
@@ -63,7 +63,7 @@ def outline(wall: Frame, key_depth_m: Values = 0.0, key_width_m: Values = 0.0) -
     )  # fmt: skip
 
 
-def _above(wall: Frame, fill: Fill, load: LoadCase, depth_m: Values) -> list[Force]:
+def _above(wall: StemAndSlab, fill: Fill, load: LoadCase, depth_m: Values) -> list[Force]:
     """The stem and parapet above a depth."""
     level_m = wall.height_m - depth_m
     back_m = wall.back_m
@@ -89,7 +89,7 @@ def _above(wall: Frame, fill: Fill, load: LoadCase, depth_m: Values) -> list[For
     return forces
 
 
-def wall_forces(wall: Frame, fill: Fill, load: LoadCase, below_m: Values = 0.0) -> list[Force]:
+def wall_forces(wall: StemAndSlab, fill: Fill, load: LoadCase, below_m: Values = 0.0) -> list[Force]:
     """All that acts on the block above a level `below_m` under the base."""
     foot = (wall.base_m, -below_m)
     forces = [
@@ -105,11 +105,11 @@ def wall_forces(wall: Frame, fill: Fill, load: LoadCase, below_m: Values = 0.0) 
     return forces
 
 
-def on_base(wall: Frame, forces: Sequence[Force]) -> Resultant:
+def on_base(wall: StemAndSlab, forces: Sequence[Force]) -> Resultant:
     return resolve(forces, (wall.base_m, 0.0))
 
 
-def at_key_tip(wall: Frame, fill: Fill, load: LoadCase, key_m: Values, gamma_kn_m3: float) -> list[Force]:
+def at_key_tip(wall: StemAndSlab, fill: Fill, load: LoadCase, key_m: Values, gamma_kn_m3: float) -> list[Force]:
     """A key moves the sliding plane down to its tip, and takes the ground above that plane along."""
     ground = weight("Ground beside the key", area_of(rectangle(0, -key_m, wall.base_m, 0)), gamma_kn_m3, load)
     return [*wall_forces(wall, fill, load, key_m), ground]
@@ -125,7 +125,7 @@ def key_passive_kn(
     return horizontal_k * gamma_kn_m3 * key_m * (cover_m + key_m / 2)
 
 
-def textbook_passive_kn(wall: Frame, base: Resultant, key_m: Values, phi_deg: float) -> Array:
+def textbook_passive_kn(wall: StemAndSlab, base: Resultant, key_m: Values, phi_deg: float) -> Array:
     """Kp times the bearing pressure over the key (TI 19). It is optimistic, and takes the ground as level."""
     return rankine_passive(phi_deg) * pressure_at_kpa(base, wall.toe_m) * key_m
 
@@ -149,13 +149,18 @@ def _trapezoid(from_m: Values, to_m: Values, first_kpa: Values, last_kpa: Values
     return Action(force_kn * (from_m - about_m) + length_m**2 * (first_kpa + 2 * last_kpa) / 6, force_kn)
 
 
-def _uplift_kpa(wall: Frame, fill: Fill, x_m: Values) -> Values:
+def _uplift_kpa(wall: StemAndSlab, fill: Fill, x_m: Values) -> Values:
     head_m = 0 if fill.water_depth_m is None else np.maximum(wall.height_m - fill.water_depth_m, 0)
     return WATER_KN_M3 * head_m * x_m / wall.base_m
 
 
 def _upward(
-    wall: Frame, fill: Fill, base: Resultant, ends_m: tuple[Values, Values], less_kpa: Values, about_m: Values
+    wall: StemAndSlab,
+    fill: Fill,
+    base: Resultant,
+    ends_m: tuple[Values, Values],
+    less_kpa: Values,
+    about_m: Values,
 ) -> Action:
     """Ground and water under part of the slab, less an even load on it."""
     start_m, end_m, _, _ = _pressure_line(base)
@@ -166,42 +171,44 @@ def _upward(
     return Action(ground.moment_knm + rest.moment_knm, ground.shear_kn + rest.shear_kn)
 
 
-def slab_kpa(wall: Frame, load: LoadCase) -> Values:
+def slab_kpa(wall: StemAndSlab, load: LoadCase) -> Values:
     return wall.slab_m * wall.gamma_kn_m3 * (1 + load.kv)
 
 
-def heel_load_kpa(wall: Frame, fill: Fill, load: LoadCase) -> Array:
+def heel_load_kpa(wall: StemAndSlab, fill: Fill, load: LoadCase) -> Array:
     over = carried_fill("", (wall.back_m, wall.slab_m), (wall.base_m, wall.height_m), fill, load)
     return slab_kpa(wall, load) + ratio(sum(force.downward_kn for force in over), wall.heel_m, 0)
 
 
-def net_upward_kpa(wall: Frame, fill: Fill, base: Resultant, x_m: Values, less_kpa: Values) -> Array:
+def net_upward_kpa(wall: StemAndSlab, fill: Fill, base: Resultant, x_m: Values, less_kpa: Values) -> Array:
     return pressure_at_kpa(base, x_m) + _uplift_kpa(wall, fill, x_m) - less_kpa
 
 
 def _overhang(
-    wall: Frame, fill: Fill, base: Resultant, less_kpa: Values, at_m: Values, edge_m: Values
+    wall: StemAndSlab, fill: Fill, base: Resultant, less_kpa: Values, at_m: Values, edge_m: Values
 ) -> Action:
     """At a section of the slab, from the loads between it and a free edge. Positive when they push up."""
     up = _upward(wall, fill, base, (np.minimum(at_m, edge_m), np.maximum(at_m, edge_m)), less_kpa, at_m)
     return Action(np.sign(edge_m - at_m) * up.moment_knm, up.shear_kn)
 
 
-def toe_action(wall: Frame, fill: Fill, base: Resultant, own_kpa: Values, shear_from_m: Values = 0.0) -> Action:
+def toe_action(
+    wall: StemAndSlab, fill: Fill, base: Resultant, own_kpa: Values, shear_from_m: Values = 0.0
+) -> Action:
     """At the stem's front, positive with tension underneath. Shear is taken `shear_from_m` further out."""
     bending = _overhang(wall, fill, base, own_kpa, wall.toe_m, 0.0)
     shearing = _overhang(wall, fill, base, own_kpa, np.maximum(wall.toe_m - shear_from_m, 0), 0.0)
     return Action(bending.moment_knm, shearing.shear_kn)
 
 
-def heel_action(wall: Frame, fill: Fill, base: Resultant, load: LoadCase) -> Action:
+def heel_action(wall: StemAndSlab, fill: Fill, base: Resultant, load: LoadCase) -> Action:
     """At the stem's back, positive with tension on top."""
     up = _overhang(wall, fill, base, heel_load_kpa(wall, fill, load), wall.back_m, wall.base_m)
     return Action(-up.moment_knm, -up.shear_kn)
 
 
 def overhang_actions(
-    wall: Frame, fill: Fill, base: Resultant, less_kpa: Values, face_m: Values, edge_m: Values
+    wall: StemAndSlab, fill: Fill, base: Resultant, less_kpa: Values, face_m: Values, edge_m: Values
 ) -> Action:
     """A slab that runs from the stem's face to a free edge, at each section where its moment or shear can peak.
 
@@ -225,18 +232,18 @@ def overhang_actions(
     return Action(*(np.concatenate([some, [one]]) for some, one in zip(sections, last)))
 
 
-def added_stem_forces(wall: Frame, fill: Fill, load: LoadCase, depth_m: Values) -> list[Force]:
+def added_stem_forces(wall: StemAndSlab, fill: Fill, load: LoadCase, depth_m: Values) -> list[Force]:
     foot, top = (wall.back_m, wall.height_m - depth_m), (wall.back_m, wall.height_m)
     return stem_forces(wall.stem_loads, foot, top, fill, load)
 
 
-def added_stem_knm(wall: Frame, fill: Fill, load: LoadCase) -> Values:
+def added_stem_knm(wall: StemAndSlab, fill: Fill, load: LoadCase) -> Values:
     """At the stem's foot. The pressure under the base knows nothing of it, so the slab must be given it apart."""
     forces = added_stem_forces(wall, fill, load, wall.stem_m)
     return sum(force.outward_kn * (force.z_m - wall.slab_m) for force in forces)
 
 
-def stem_action(wall: Frame, fill: Fill, load: LoadCase, depth_m: Values) -> Action:
+def stem_action(wall: StemAndSlab, fill: Fill, load: LoadCase, depth_m: Values) -> Action:
     level_m = wall.height_m - depth_m
     thrust = rankine_thrust(fill)((wall.back_m, level_m), (wall.back_m, wall.height_m), load)
     forces = [*thrust, *_above(wall, fill, load, depth_m), *added_stem_forces(wall, fill, load, depth_m)]
@@ -244,7 +251,7 @@ def stem_action(wall: Frame, fill: Fill, load: LoadCase, depth_m: Values) -> Act
     return Action(total.overturning_knm, total.horizontal_kn)
 
 
-def stem_pressure_kpa(wall: Frame, fill: Fill, load: LoadCase, depth_m: Values) -> Array:
+def stem_pressure_kpa(wall: StemAndSlab, fill: Fill, load: LoadCase, depth_m: Values) -> Array:
     step_m = 1e-4
     above, at = (stem_action(wall, fill, load, each).shear_kn for each in (depth_m - step_m, depth_m))
     return (at - above) / step_m

@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwalls.codes import concrete as rules
-from roadwalls.codes.concrete import Grade, Steel
+from roadwalls.codes.concrete import ConcreteGrade, Steel
 from roadwalls.common.arrays import Array, Values, ratio
 
 STRIP_MM = 1000.0
 
 
 class Code(NamedTuple):
-    grade: Grade
+    grade: ConcreteGrade
     steel: Steel
     limit_state: bool
 

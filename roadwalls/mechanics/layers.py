@@ -18,7 +18,7 @@ class Layer(NamedTuple):
     saturated_kn_m3: float | None = None
 
 
-class Diagram(NamedTuple):
+class PressureDiagram(NamedTuple):
     """Pressure that is straight between depths. Each array is (pieces, 2): the top and the bottom of a piece."""
 
     depth_m: Array
@@ -40,13 +40,13 @@ class Diagram(NamedTuple):
     def height_m(self) -> float:
         return self.moment_knm / self.thrust_kn if self.thrust_kn else 0.0
 
-    def cracked(self) -> "Diagram":
+    def cracked(self) -> "PressureDiagram":
         """Without tension, which soil cannot keep up."""
         depth_m = self.depth_m.copy()
         pressure_kpa = self.pressure_kpa
         pulled = np.clip(ratio(-pressure_kpa[:, 0], np.diff(pressure_kpa)[:, 0], 0), 0, 1)
         depth_m[:, 0] += pulled * np.diff(depth_m)[:, 0]
-        return Diagram(depth_m, np.maximum(pressure_kpa, 0))
+        return PressureDiagram(depth_m, np.maximum(pressure_kpa, 0))
 
     @property
     def crack_depth_m(self) -> float:
@@ -56,9 +56,9 @@ class Diagram(NamedTuple):
 
 
 class Pressures(NamedTuple):
-    soil: Diagram  # effective, with its tension
-    water: Diagram
-    weight: Diagram  # total vertical stress, without surcharge
+    soil: PressureDiagram  # effective, with its tension
+    water: PressureDiagram
+    weight: PressureDiagram  # total vertical stress, without surcharge
 
 
 def layered_pressures(
@@ -88,12 +88,12 @@ def layered_pressures(
     pore_kpa = water_kn_m3 * np.maximum(depth_m - water_m, 0)
     k, cohesion_kpa = np.array([(coefficient(layer.phi_deg), layer.cohesion_kpa) for layer in own]).T[..., None]
     soil_kpa = k * (total_kpa + surcharge_kpa - pore_kpa) - 2 * cohesion_kpa * np.sqrt(k)
-    return Pressures(*(Diagram(depth_m, values) for values in (soil_kpa, pore_kpa, total_kpa)))
+    return Pressures(*(PressureDiagram(depth_m, values) for values in (soil_kpa, pore_kpa, total_kpa)))
 
 
-def crack_water(soil: Diagram, water_kn_m3: float = WATER_KN_M3) -> Diagram:
+def crack_water(soil: PressureDiagram, water_kn_m3: float = WATER_KN_M3) -> PressureDiagram:
     """Rain standing in the tension crack."""
     crack_m = soil.crack_depth_m
-    return Diagram(
+    return PressureDiagram(
         np.array([[0, crack_m], [crack_m, soil.depth_m[-1, 1]]]), np.array([[0, water_kn_m3 * crack_m], [0, 0]])
     )

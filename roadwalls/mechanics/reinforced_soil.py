@@ -10,7 +10,7 @@ from roadwalls.mechanics.rigid_body import WATER_KN_M3, Force, LoadCase, Resulta
 from roadwalls.mechanics.thrust import Fill, carried_fill, rankine_thrust
 
 
-class Layers(NamedTuple):
+class GeogridForces(NamedTuple):
     tension_kn: Array
     embedded_m: Array  # beyond the active wedge
     grip_kn: Array
@@ -39,7 +39,7 @@ def layer_forces(
     fill: Fill,
     load: LoadCase,
     interaction: float,
-) -> Layers:
+) -> GeogridForces:
     """Traffic adds to the pull but not to the grip. The layers share the active wedge's inertia equally."""
     ka = rankine_active(fill.phi_deg)
     wet_m = 0.0 if fill.water_depth_m is None else np.maximum(depth_m - fill.water_depth_m, 0)
@@ -49,6 +49,6 @@ def layer_forces(
     inertia_kpa = load.kh * np.sqrt(ka) * (gamma_kn_m3 * height_m / 2 + load.surcharge_kpa)
     tension_kn = (ka * (effective_kpa + load.surcharge_kpa) + WATER_KN_M3 * wet_m + inertia_kpa) * spacing_m
     embedded_m = np.maximum(length_m - np.sqrt(ka) * (height_m - depth_m), 0)
-    return Layers(
+    return GeogridForces(
         tension_kn, embedded_m, 2 * interaction * np.tan(np.radians(fill.phi_deg)) * effective_kpa * embedded_m
     )

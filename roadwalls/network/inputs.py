@@ -21,7 +21,7 @@ _SIDECARS = (
 )  # fmt: skip
 
 
-class Contents(NamedTuple):
+class InputDigests(NamedTuple):
     digests: dict[str, str]  # by path from the project's folder; a folder has what is said of it
     by_stamp: dict[Stamp, str]
 
@@ -30,10 +30,10 @@ class InputFiles:
     """One look at a project's files. What its roads share is listed and read once."""
 
     def __init__(self) -> None:
-        self._by_name: dict[str, Contents] = {}
+        self._by_name: dict[str, InputDigests] = {}
         self._by_folder: dict[Path, dict[str, list[Path]]] = {}
 
-    def contents(self, project: Project) -> list[Contents]:
+    def contents(self, project: Project) -> list[InputDigests]:
         """Of each input of one road."""
         inputs = project.settings.inputs
         given = (
@@ -49,8 +49,8 @@ class InputFiles:
                 self._by_name[name] = self._read(project, name)
         return [self._by_name[name] for name in names]
 
-    def _read(self, project: Project, name: str) -> Contents:
-        contents = Contents({}, {})
+    def _read(self, project: Project, name: str) -> InputDigests:
+        contents = InputDigests({}, {})
         # What cannot be read is left out. The road reports it when it is planned.
         with contextlib.suppress(InputError, OSError, ValueError):
             files, folder = list_files(project, name)

@@ -16,7 +16,7 @@ from roadwalls.common.garbage import collect_seldom
 from roadwalls.common.progress import silent
 from roadwalls.errors import InputError, OutputError, RoadwallsError
 from roadwalls.inputs.project import Project
-from roadwalls.network.inputs import Contents, InputFiles
+from roadwalls.network.inputs import InputDigests, InputFiles
 from roadwalls.network.software import software_versions
 from roadwalls.outputs import registry as outputs
 from roadwalls.outputs.network import RoadResult
@@ -33,7 +33,7 @@ class RoadJob(NamedTuple):
     project: Project  # of this road alone
     output_names: Sequence[str]
     software: Mapping[str, str]
-    inputs: Sequence[Contents]
+    inputs: Sequence[InputDigests]
     write_in: Path | None  # None: send the files back
 
     @property
@@ -49,7 +49,7 @@ class RoadJob(NamedTuple):
             # A key that is set to its default may still supersede another.
             project.settings.model_dump_json(exclude_unset=True),
             project.notes,
-            [account.warnings for account in project.zone_accounts],
+            [read_log.warnings for read_log in project.zone_accounts],
             # optimised.toml names the terrain by its full path.
             project.folder.resolve() if self.planner is optimise_project else None,
         )
@@ -145,7 +145,7 @@ def _require_same_inputs(job: RoadJob) -> None:
     )
 
 
-def _digests(inputs: Sequence[Contents]) -> dict[str, str]:
+def _digests(inputs: Sequence[InputDigests]) -> dict[str, str]:
     return {name: digest for contents in inputs for name, digest in contents.digests.items()}
 
 

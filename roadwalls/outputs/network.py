@@ -16,7 +16,7 @@ from roadwalls.outputs.workbook.sheet import (
     Formula,
     Input,
     Percent,
-    Sheet,
+    Worksheet,
     item_columns,
     letter_of,
     open_book,
@@ -93,7 +93,7 @@ def _add_abstract(
     keys = list(items)
     failed = sum(road.totals is None for road in roads)
     left_out_m = sum(road.totals.left_out_m for road in roads if road.totals)
-    sheet = Sheet(
+    sheet = Worksheet(
         book,
         "Abstract",
         title="Combined abstract of cost",
@@ -135,7 +135,7 @@ def _add_abstract(
         _add_percentages(sheet, [float(cost.value) for cost in costs], percentages)
 
 
-def _add_percentages(sheet: Sheet, costs: Sequence[float], percentages: Sequence[Percentage]) -> None:
+def _add_percentages(sheet: Worksheet, costs: Sequence[float], percentages: Sequence[Percentage]) -> None:
     """Under the totals of walls, earthwork and allowance. Each is typed in the column before those."""
     first, works_row = len(_LEAD) - len(costs), sheet.row - 1
     lines, totals = add_percentages(costs, percentages)
@@ -157,6 +157,6 @@ def _add_wording(book: Book, items: Mapping[str, ListedItem]) -> None:
         Column("Measured as", "wrap", 32), Column("Rate as scheduled", "wrap", 22),
     )  # fmt: skip
     remark = "In the order of the Abstract's columns."
-    sheet = Sheet(book, "Items", title="The items in full", remark=remark, columns=columns)
+    sheet = Worksheet(book, "Items", title="The items in full", remark=remark, columns=columns)
     for item in items.values():
         sheet.add([item.number or None, item.wording, item.unit, item.our_wording, item.quoted_rate or None])

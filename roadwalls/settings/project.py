@@ -22,7 +22,7 @@ from roadwalls.settings.design import (
 from roadwalls.settings.drawings import Drawings
 from roadwalls.settings.estimate import Estimate
 from roadwalls.settings.inputs import Inputs
-from roadwalls.settings.slopes import Breast, Cut, Earthwork, Nails, Slope
+from roadwalls.settings.slopes import Breast, CutSettings, Earthwork, Nails, Slope
 from roadwalls.settings.superseding import superseded_keys
 from roadwalls.settings.walls import Embedded, Walls
 
@@ -100,7 +100,7 @@ class Road(Widths):
         return self
 
 
-class Confidence(Table):
+class ConfidenceSettings(Table):
     enabled: bool = key(False, "Replan on disturbed terrain, and report P10, P50 and P90")
     runs: int = key(40, "Number of replans", 2, 1000)
     vertical_error_m: float | None = key(
@@ -159,7 +159,7 @@ class Zone(Reach):
     concrete: Concrete = Concrete()
     embedded: Embedded = Embedded()
     walls: Walls = Walls()
-    cut: Cut = Cut()
+    cut: CutSettings = CutSettings()
     breast: Breast = Breast()
     nails: Nails = Nails()
     earthwork: Earthwork = Earthwork()
@@ -263,12 +263,12 @@ class Settings(Criteria):
     inputs: Inputs = Inputs()
     road: Road = Road()
     walls: Walls = Walls()
-    cut: Cut = Cut()
+    cut: CutSettings = CutSettings()
     breast: Breast = Breast()
     nails: Nails = Nails()
     earthwork: Earthwork = Earthwork()
     slope: Slope = Slope()
-    confidence: Confidence = Confidence()
+    confidence: ConfidenceSettings = ConfidenceSettings()
     optimise: Optimise = Optimise()
     estimate: Estimate = Estimate()
     drawings: Drawings = Drawings()

@@ -24,7 +24,7 @@ class Earthwork(Table):
     cut_reach_m: float = key(30.0, "A cut must meet the ground within this of its foot, in plan", 2, 30)
 
 
-class Cut(Table):
+class CutSettings(Table):
     treatments: Annotated[tuple[Literal["plain", "breast", "nailed"], ...], EachInAnyCase] = key(
         TREATMENTS, "Treatments that may be used; name one to fix it", min_length=1
     )

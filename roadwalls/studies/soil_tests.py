@@ -14,7 +14,7 @@ from roadwalls.design.corridor.need import Need, find_needs
 from roadwalls.design.slopes.cuts.building import price_cuts
 from roadwalls.design.slopes.cuts.choosing import choose_treatments
 from roadwalls.design.slopes.cuts.finding import find_cuts, sound_depths
-from roadwalls.design.slopes.cuts.trials import Trials
+from roadwalls.design.slopes.cuts.trials import CutTrials
 from roadwalls.results.corridor import Stretch
 from roadwalls.results.cuts import CutSpan
 from roadwalls.results.studies import MORE_COHESION_KPA, SoilTest
@@ -97,7 +97,7 @@ def _redesign(basis: DesignBasis, places: Sequence[tuple[str, slice]], change: C
             wanted[segments] |= own_side == name
         by_segment[name] = np.zeros(len(wanted))
         for cuts in find_cuts(basis, side, np.where(wanted, needs, Need.UNKNOWN), sound_depths(basis, side)):
-            trials = Trials(cuts)
+            trials = CutTrials(cuts)
             priced = price_cuts(trials, choose_treatments(trials))
             for span, cost in zip(cuts.batch.spans, priced.cost.round(2) + priced.allowance):
                 by_segment[name][span.first : span.last] = cost / (span.last - span.first)

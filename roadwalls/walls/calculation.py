@@ -14,7 +14,7 @@ from roadwalls.walls.conditions import Conditions
 _RULE_ORDER = {name: number for number, name in enumerate(RULES)}
 
 
-class Working(NamedTuple):
+class Calculation(NamedTuple):
     title: str
     columns: tuple[str, ...]
     rows: list[tuple[str, ...]]
@@ -58,7 +58,7 @@ def stem_loads_text(conditions: Conditions) -> str:
     )
 
 
-def inputs_table(conditions: Conditions, outline: Array, wall: str) -> Working:
+def inputs_table(conditions: Conditions, outline: Array, wall: str) -> Calculation:
     fill, ground, loads = conditions.fill, conditions.ground, conditions.criteria.loads
     water = "none: the fill is drained (TI 17.3d)"
     if fill.water_depth_m is not None:
@@ -80,12 +80,14 @@ def inputs_table(conditions: Conditions, outline: Array, wall: str) -> Working:
         *([("Stem loads", stem_loads_text(conditions))] if any(conditions.stem_loads) else ()),
         ("Outline (x, z)", " ".join(dict.fromkeys(f"({figure(x, 3)}, {figure(z, 3)})" for x, z in outline))),
     ]
-    return Working(
+    return Calculation(
         "Inputs", ("", ""), rows, ("x is from the toe toward the fill, z up from the toe; per metre of wall.",)
     )
 
 
-def forces_table(load: LoadCase, forces: Sequence[Force], total: Resultant, lines: Sequence[str]) -> Working:
+def forces_table(
+    load: LoadCase, forces: Sequence[Force], total: Resultant, lines: Sequence[str]
+) -> Calculation:
     rows: list[tuple[str, ...]] = [
         (
             f.name,
@@ -100,7 +102,7 @@ def forces_table(load: LoadCase, forces: Sequence[Force], total: Resultant, line
     sums = map(figure, (total.resisting_knm, total.overturning_knm))
     rows.append(("Total", figure(total.vertical_kn), "", figure(total.horizontal_kn), "", *sums))
     columns = ("Force", "V kN", "Arm x m", "H kN", "Arm z m", "Resisting kNm", "Overturning kNm")
-    return Working(load.title, columns, rows, tuple(lines))
+    return Calculation(load.title, columns, rows, tuple(lines))
 
 
 def base_lines(base: Resultant, friction: float, passive_kn: float = 0.0) -> list[str]:
@@ -115,7 +117,7 @@ def base_lines(base: Resultant, friction: float, passive_kn: float = 0.0) -> lis
     ]
 
 
-def checks_table(checks: Sequence[Check]) -> Working:
+def checks_table(checks: Sequence[Check]) -> Calculation:
     rows: list[tuple[str, ...]] = []
     for check in sorted(checks, key=lambda check: _RULE_ORDER[check.name]):
         rule = RULES[check.name]
@@ -131,7 +133,7 @@ def checks_table(checks: Sequence[Check]) -> Working:
                 rule.clause,
             )
         )
-    return Working("Checks", ("Check", "Case", "Value", "Limit", "Result", "Clause"), rows)
+    return Calculation("Checks", ("Check", "Case", "Value", "Limit", "Result", "Clause"), rows)
 
 
 def rankine_line(fill: Fill, load: LoadCase) -> str:

@@ -12,7 +12,7 @@ from roadwalls.mechanics.polygons import span_at
 from roadwalls.mechanics.rigid_body import WATER_KN_M3
 from roadwalls.settings.slopes import Nails
 from roadwalls.walls.beams import Beam, heads_in_a_row, measure_beams
-from roadwalls.walls.calculation import Working, figure
+from roadwalls.walls.calculation import Calculation, figure
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.measures import Measure
 from roadwalls.walls.nailing import allowable_strengths, along_dip_m, bar_and_bond_rows
@@ -135,7 +135,7 @@ def describe_foot_nails(rules: Nails) -> str:
     )
 
 
-def foot_nail_working(nails: FootNails, design: Design) -> Working:
+def foot_nail_working(nails: FootNails, design: Design) -> Calculation:
     rules, conditions = nails.rules, design.conditions
     fill_kn_m = fill_reactions_kn_m(
         np.array(nails.heads_z_m), nails.least_height_m, has_thin_stem(design), conditions
@@ -155,4 +155,4 @@ def foot_nail_working(nails: FootNails, design: Design) -> Working:
         "No bond is counted in the wall or in fill. The wall passes its own checks without the nails.",
     )
     columns = ("Part", "Ultimate", "Factor", "Static", "Factor", "Earthquake")
-    return Working("Strength of a nail", columns, [*bar_and_bond_rows(rules), *heads], lines)
+    return Calculation("Strength of a nail", columns, [*bar_and_bond_rows(rules), *heads], lines)

@@ -12,7 +12,7 @@ from roadwalls.mechanics import nails as formulas
 from roadwalls.mechanics.concrete import bar_area_mm2
 from roadwalls.mechanics.nails import NailStrength
 from roadwalls.settings.slopes import Nails
-from roadwalls.walls.calculation import Working, figure
+from roadwalls.walls.calculation import Calculation, figure
 from roadwalls.walls.conditions import Conditions
 
 ALONG_NAIL_STEP_M = 0.25  # at which the ground over a hole is looked at
@@ -140,7 +140,7 @@ def bar_and_bond_rows(rules: Nails) -> list[tuple[str, ...]]:
     ]
 
 
-def strength_working(rules: Nails) -> Working:
+def strength_working(rules: Nails) -> Calculation:
     ultimate, allowed = _ultimate(rules), allowable_strengths(rules).values()
     head = _strength_row(
         "Head, kN", min(ultimate.bending_kn, ultimate.punching_kn), [each.head_kn for each in allowed]
@@ -153,6 +153,6 @@ def strength_working(rules: Nails) -> Working:
         f"0.33 √{tables.CYLINDER_MPA:g} × π × ({rules.plate_mm:g} + {rules.facing_mm:g}) × {rules.facing_mm:g}.",
         "Where a slip crosses a nail, its pull is the least of the bar, the bond beyond the slip, and the head with the bond before it.",
     )
-    return Working(
+    return Calculation(
         "Strength of a nail", ("Part", "Ultimate", "Factor", "Static", "Factor", "Earthquake"), rows, lines
     )

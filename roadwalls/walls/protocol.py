@@ -11,7 +11,7 @@ import numpy as np
 from roadwalls.codes.masonry import HEIGHT_STEP_M, Bands
 from roadwalls.common.arrays import Array, Values, round_up
 from roadwalls.common.frozen import freeze_map
-from roadwalls.walls.calculation import Working
+from roadwalls.walls.calculation import Calculation
 from roadwalls.walls.checks import Checks, Results, list_checks, passes
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.measures import Measure
@@ -83,7 +83,7 @@ class WallType(ABC):
     def pieces(self, dims: Dims, height_m: float, conditions: Conditions) -> list[Piece]: ...
 
     @abstractmethod
-    def working(self, dims: Dims, conditions: Conditions) -> list[Working]:
+    def working(self, dims: Dims, conditions: Conditions) -> list[Calculation]:
         """The whole calculation of one section, so that it can be redone by hand."""
 
     @abstractmethod

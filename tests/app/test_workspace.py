@@ -8,7 +8,7 @@ from support import SAMPLES, WALLS_ALONE, hillside, straight, write_dem, write_l
 
 import roadwalls
 from roadwalls.app.downloads import output_files
-from roadwalls.app.open_project import Desk
+from roadwalls.app.open_project import OpenProject
 from roadwalls.app.questions import questions
 from roadwalls.app.roles import files_by_role
 from roadwalls.app.toml_edits import Edit
@@ -18,7 +18,7 @@ from roadwalls.outputs.views.changes import changed_stretches
 @pytest.fixture
 def workspace(tmp_path, monkeypatch):
     monkeypatch.setattr("pathlib.Path.home", lambda: tmp_path)
-    return Desk().start("Road")
+    return OpenProject().start("Road")
 
 
 def settle(workspace, with_plan=False):
@@ -164,7 +164,7 @@ def test_the_optimised_road_is_written_apart_and_opens_as_a_project(planned):
     moved = planned.written["optimised"].optimisation
     assert moved.after.total_cost < moved.before.total_cost
     assert planned.file.path.read_text() == text
-    opened = Desk().open(output_files(planned.folder / "optimised")["optimised.toml"])
+    opened = OpenProject().open(output_files(planned.folder / "optimised")["optimised.toml"])
     settle(opened, with_plan=True)
     assert opened.shown.plan.totals.cost == pytest.approx(moved.after.cost, rel=0.01)
 

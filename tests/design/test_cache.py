@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support import plan_on, site_on, straight
 
-from roadwalls.design.cache import Memory
+from roadwalls.design.cache import DesignCache
 from roadwalls.design.slopes import searching
 from roadwalls.design.stages import plan_site
 from roadwalls.inputs.project import load_project
@@ -44,7 +44,7 @@ def written(plan, folder):
 
 
 def test_a_plan_from_memory_is_the_plan_made_afresh(site, tmp_path):
-    chance, memory, zones = random.Random(4), Memory(), []
+    chance, memory, zones = random.Random(4), DesignCache(), []
     first = plan_site(site, settings_of(), memory=memory)
     assert {"retaining", "breast"} <= {panel.role for panel in first.panels}
     for number, marks in enumerate(MARKS):
@@ -70,7 +70,7 @@ def test_only_what_a_zone_touches_is_searched_again(site, monkeypatch):
         return sum(searched)
 
     monkeypatch.setattr(searching.slip_search, "critical_circles", counting)
-    memory = Memory()
+    memory = DesignCache()
     whole = sections_searched(settings_of())
     assert 0 < sections_searched(settings_of(zone=[{"from": 116, "ground": {"cohesion_kpa": 6}}])) < whole / 3
     assert sections_searched(settings_of()) == 0

@@ -5,7 +5,7 @@ from support import each_case
 from roadwalls.mechanics.nails import NailRows, NailStrength
 from roadwalls.mechanics.rigid_body import LoadCase
 from roadwalls.mechanics.slips.bishop import Circles, Material, SliceForces, Slopes
-from roadwalls.mechanics.slips.search import Limits, critical_circles, holding_cohesion_kpa
+from roadwalls.mechanics.slips.search import SearchLimits, critical_circles, holding_cohesion_kpa
 
 STILL = LoadCase("", "static")
 
@@ -32,9 +32,9 @@ def soil(case):
 
 
 def least(slopes, exit_m, entry_m, load=STILL):
-    return critical_circles(slopes, Limits(np.array([exit_m]), np.array([entry_m])), [[load]], 50, 6)[0].value[
+    return critical_circles(slopes, SearchLimits(np.array([exit_m]), np.array([entry_m])), [[load]], 50, 6)[
         0
-    ]
+    ].value[0]
 
 
 @each_case("slopes", "acads_1a", "arai_tagyo_1", "loukidis_seismic")
@@ -80,7 +80,7 @@ def test_a_flooded_cohesionless_plane():
 def test_the_holding_cohesion_gives_a_factor_of_one():
     ground, limits = [(-20, 0), (0, 0), (8, 12), (30, 12)], ((-10, 3), (4, 25))
     (needed_kpa,) = holding_cohesion_kpa(
-        slope_of(ground, Material(30, 1, 19)), Limits(*(np.array([each]) for each in limits))
+        slope_of(ground, Material(30, 1, 19)), SearchLimits(*(np.array([each]) for each in limits))
     )
     assert least(slope_of(ground, Material(30, needed_kpa, 19)), *limits) == pytest.approx(1, abs=0.01)
 

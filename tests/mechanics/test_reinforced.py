@@ -8,7 +8,7 @@ from textbook import trial_widths_m
 from roadwalls.codes.concrete import GRADES, SHEAR_STEEL_PCT, STEELS
 from roadwalls.mechanics import cantilever as statics
 from roadwalls.mechanics import concrete
-from roadwalls.mechanics.cantilever import Frame
+from roadwalls.mechanics.cantilever import StemAndSlab
 from roadwalls.mechanics.concrete import Code
 from roadwalls.mechanics.earth_pressure import rankine_active, rankine_passive
 from roadwalls.mechanics.polygons import area_of, polygon, steep_length_m
@@ -22,7 +22,7 @@ def setup(given):
         given.get(name, 1)
         for name in ("height_m", "base_width_m", "base_thickness_m", "toe_m", "stem_base_m", "stem_top_m")
     )
-    wall = Frame(*sizes, 25, given.get("parapet_height_m", 0), given.get("parapet_load_kn", 0))
+    wall = StemAndSlab(*sizes, 25, given.get("parapet_height_m", 0), given.get("parapet_load_kn", 0))
     load = LoadCase("", "static", given.get("surcharge_kpa", 0), on_heel=given.get("surcharge_on_heel", False))
     fill = Fill(given.get("phi_deg", 30), given.get("gamma_kn_m3", 18), 0, 20)
     return wall, fill, load, statics.on_base(wall, statics.wall_forces(wall, fill, load))

@@ -8,7 +8,7 @@ from ezdxf.enums import TextEntityAlignment
 
 from roadwalls.common.box import Box
 from roadwalls.outputs.drawing.canvas import PAPER, Canvas, Insert
-from roadwalls.outputs.drawing.files.dxf import Drawing
+from roadwalls.outputs.drawing.files.dxf import DxfDocument
 from roadwalls.outputs.drawing.sheet import Sheet, View
 
 TRIANGLE = [(500_000.1234, 0), (500_001, 1), (500_002, 5)]
@@ -74,7 +74,7 @@ def add_their_shapes(space, mm):
 
 @pytest.fixture(scope="module")
 def ours(tmp_path_factory):
-    path, drawing, model = tmp_path_factory.mktemp("dxf") / "ours.dxf", Drawing(), our_shapes(250)
+    path, drawing, model = tmp_path_factory.mktemp("dxf") / "ours.dxf", DxfDocument(), our_shapes(250)
     for dimension in DIMENSIONS:
         model.dimension(*dimension)
     drawing.draw(model)

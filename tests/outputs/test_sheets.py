@@ -7,11 +7,11 @@ import pytest
 import shapely
 from support import ORIGIN, ROAD_LEVEL_M, WALL_LINE_M, WALLS_ALONE, flat, hillside, plan_on, straight
 
-from roadwalls.outputs.drawing.canvas import Fill, Path, Text
+from roadwalls.outputs.drawing.canvas import Hatch, Path, Text
 from roadwalls.outputs.drawing.frame import PAPERS
 from roadwalls.outputs.drawing.packing import fits
 from roadwalls.outputs.drawing.sheets.section_sheets import draw_on_datum
-from roadwalls.outputs.drawing.sheets.sheet_index import Entry, tables_in_a_column
+from roadwalls.outputs.drawing.sheets.sheet_index import IndexEntry, tables_in_a_column
 from roadwalls.outputs.drawing.tables import tables
 from roadwalls.outputs.drawing.volumes import volumes_of
 from roadwalls.outputs.views.cross_section import CrossSections, Place
@@ -190,7 +190,7 @@ def test_review_is_marked_beside_the_wall_and_not_over_it(two_walls):
     (mark,) = lines(volume.model, "STATUS-REVIEW")
     assert mark[:, 1].max() < plan.panels[0].toe_line[:, 1].max()
     assert not [
-        shape for each in (elevation.canvas, volume.model) for shape in each.shapes if isinstance(shape, Fill)
+        shape for each in (elevation.canvas, volume.model) for shape in each.shapes if isinstance(shape, Hatch)
     ]
 
 
@@ -205,7 +205,8 @@ def test_a_table_too_large_for_the_paper_is_split_and_loses_nothing():
 
 def test_a_long_index_shares_its_lines():
     entries = [
-        Entry(f"{number:03d}", "Cross-sections", (10 * number, 10 * number + 8)) for number in range(1, 301)
+        IndexEntry(f"{number:03d}", "Cross-sections", (10 * number, 10 * number + 8))
+        for number in range(1, 301)
     ]
     canvas = tables_in_a_column(entries, [], 1.8, height_mm=150)
     assert canvas.bounds().height <= 150

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 import xlsxwriter
 
-from roadwalls.outputs.workbook.sheet import Column, Formula, Sheet, open_book
+from roadwalls.outputs.workbook.sheet import Column, Formula, Worksheet, open_book
 
 VALUES = [0, -1.5, 1 / 3, 1e-7, 1e22, "", " a", "b ", "=1+1", "<&>\"'", "सड़क", None]
 FORMULAS = [Formula('IF(A5<1,"a"&"b",0)', "a<b"), Formula("A5+B5", -1.5)]
@@ -22,7 +22,7 @@ def fifth_row(path):
 
 def write_ours(path, values):
     with open_book(path, "Road", "thousands") as book:
-        Sheet(book, "Sheet", title="Title", remark="", columns=[Column("A")] * len(values)).add(
+        Worksheet(book, "Sheet", title="Title", remark="", columns=[Column("A")] * len(values)).add(
             values, "strong"
         )
 
@@ -48,7 +48,7 @@ def test_a_number_that_excel_cannot_hold_is_refused_and_leaves_no_file(tmp_path)
 def test_a_sheet_too_long_for_excel_says_that_it_stops(tmp_path, monkeypatch, lines, is_cut_short):
     monkeypatch.setattr("roadwalls.outputs.workbook.book._MOST_ROWS", 10)
     with open_book(tmp_path / "long.xlsx", "Road", "thousands") as book:
-        sheet = Sheet(book, "Bars", title="Title", remark="", columns=[Column("A")])
+        sheet = Worksheet(book, "Bars", title="Title", remark="", columns=[Column("A")])
         for line in range(lines):
             sheet.add([line])
     kept = [row[0] for row in openpyxl.load_workbook(tmp_path / "long.xlsx")["Bars"].values][4:]

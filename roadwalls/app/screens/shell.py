@@ -5,7 +5,7 @@ from functools import partial
 
 from nicegui import ui
 
-from roadwalls.app.open_project import Desk
+from roadwalls.app.open_project import OpenProject
 from roadwalls.app.screens.files import show_files
 from roadwalls.app.screens.obstacles import watch_obstacles
 from roadwalls.app.screens.outputs import show_optimiser, show_outputs
@@ -21,7 +21,7 @@ _LOOK_EVERY_S = 0.1
 _NEED_A_PLAN = ("Plan", "Rates")
 
 
-def show_page(desk: Desk) -> None:
+def show_page(desk: OpenProject) -> None:
     ui.colors(primary="#14568c")
     outer, inner = Watcher(), [Watcher()]
 
@@ -42,7 +42,7 @@ def show_page(desk: Desk) -> None:
     ui.timer(_LOOK_EVERY_S, look)
 
 
-def _show_project(desk: Desk, workspace: Workspace, watcher: Watcher) -> None:
+def _show_project(desk: OpenProject, workspace: Workspace, watcher: Watcher) -> None:
     file = workspace.file
     steps: dict[str, Callable[[Page], None]] = {
         "Files": show_files,

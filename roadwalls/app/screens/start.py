@@ -5,13 +5,13 @@ from pathlib import Path
 
 from nicegui import ui
 
-from roadwalls.app.open_project import Desk, projects_folder, recent_projects
+from roadwalls.app.open_project import OpenProject, projects_folder, recent_projects
 from roadwalls.app.screens.browsing import browse
 from roadwalls.app.screens.files import drop_zone
 from roadwalls.app.screens.parts import box, button, heading, note
 
 
-def show_start(desk: Desk) -> None:
+def show_start(desk: OpenProject) -> None:
     with box("start"):
         ui.label("roadwalls").classes("brand").props("role=heading aria-level=1")
         ui.label(

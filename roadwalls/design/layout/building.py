@@ -31,7 +31,7 @@ class Choice(NamedTuple):
     allowance: float = 0.0
 
 
-class Place(TypedDict):
+class PanelPlace(TypedDict):
     """The fields of a Panel that say where it is."""
 
     panel: str
@@ -108,14 +108,14 @@ def leave_without_ground(batch: Batch, needed_to: str) -> list[Panel]:
     return leave_unbuilt(batch, "no_data", [Choice(no_ground_reason(needed_to), np.nan)] * len(batch.spans))
 
 
-def place_panels(batch: Batch) -> list[Place]:
+def place_panels(batch: Batch) -> list[PanelPlace]:
     corridor, side = batch.basis.corridor, batch.side
     first, last = batch.ends
     starts_m = np.round(corridor.chainage_m[first], 6).tolist()
     ends_m = np.round(corridor.arriving_m[last], 6).tolist()
     lengths_m = (side.along_wall_m[last] - side.along_wall_m[first]).tolist()
     return [
-        Place(
+        PanelPlace(
             panel=span.panel,
             wall=span.wall,
             side=side.name,

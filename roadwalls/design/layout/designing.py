@@ -8,7 +8,7 @@ from roadwalls.common.arrays import Array
 from roadwalls.common.progress import Progress
 from roadwalls.common.threads import in_threads
 from roadwalls.design.basis import DesignBasis
-from roadwalls.design.cache import Memory
+from roadwalls.design.cache import DesignCache
 from roadwalls.design.corridor.need import Need, find_needs
 from roadwalls.design.layout.batches import Batch, batch_spans
 from roadwalls.design.layout.building import leave_without_ground
@@ -89,7 +89,7 @@ def _design_stage(
         by_start = {panel.slices.start: panel for panel in panels}
         return [by_start[span.first] for span in spans]
 
-    def key(memory: Memory, span: Span) -> Hashable:
+    def key(memory: DesignCache, span: Span) -> Hashable:
         return stage.need, memory.place(side.name, span.first, span.last), span.highest_toe_m
 
     def design(spans: Sequence[Span]) -> list[Panel]:

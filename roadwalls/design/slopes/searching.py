@@ -9,14 +9,14 @@ from roadwalls.common.arrays import Array, Values
 from roadwalls.common.frozen import freeze_map
 from roadwalls.mechanics.slips import search as slip_search
 from roadwalls.mechanics.slips.bishop import Circles, Slopes
-from roadwalls.mechanics.slips.search import SLICES, Cases, Limits
+from roadwalls.mechanics.slips.search import SLICES, Cases, SearchLimits
 from roadwalls.results.slope import CASES
 from roadwalls.walls.conditions import Conditions
 
 
 class Family(NamedTuple):
     slopes: Slopes
-    limits: Limits
+    limits: SearchLimits
 
 
 class Slips(NamedTuple):
@@ -38,7 +38,7 @@ def slip_cases(conditions: Conditions) -> Cases:
 
 
 def with_rockhead(
-    slopes: Slopes, limits: Limits, conditions: Conditions, can_slide: Values = True
+    slopes: Slopes, limits: SearchLimits, conditions: Conditions, can_slide: Values = True
 ) -> list[Family]:
     """The circles, and where soil lies on rock, those of the sections that `can_slide` on it."""
     if not conditions.rock_depth_m or not np.any(can_slide):

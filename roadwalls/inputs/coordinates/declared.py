@@ -11,7 +11,7 @@ from roadwalls.inputs.coordinates import datums
 from roadwalls.inputs.coordinates import systems as coordinates
 from roadwalls.inputs.coordinates.systems import Reading, crs_unit_m, on_earth
 from roadwalls.inputs.formats.contents import Line
-from roadwalls.inputs.formats.frame import METRES_PER, WGS84, Frame, could_be_degrees, vertical_unit_m
+from roadwalls.inputs.formats.frame import METRES_PER, WGS84, CoordinateFrame, could_be_degrees, vertical_unit_m
 from roadwalls.inputs.formats.ground import Ground
 from roadwalls.inputs.formats.read_log import FromFile
 from roadwalls.inputs.sense import units
@@ -33,11 +33,11 @@ _NO_ROAD_BEYOND_LATITUDE = 72
 
 
 @dataclass(frozen=True, eq=False)
-class FileClaims(FromFile):
+class DeclaredCoordinates(FromFile):
     """With the project's overrides applied."""
 
     role: str  # centreline or terrain
-    frame: Frame
+    frame: CoordinateFrame
     bounds: Box
     crs_known: bool
     swapped: bool | None = None  # where the project says
@@ -60,7 +60,7 @@ class Option:
     share_needed: float
 
 
-def level_unit_m(role: str, frame: Frame, inputs: Inputs) -> float | None:
+def level_unit_m(role: str, frame: CoordinateFrame, inputs: Inputs) -> float | None:
     """The unit of a file's levels, if the project, the file or a compound CRS gives it."""
     if unit := inputs.terrain_level_unit if role == "terrain" else inputs.road_level_unit:
         return METRES_PER[unit]
@@ -74,13 +74,13 @@ def level_unit_m(role: str, frame: Frame, inputs: Inputs) -> float | None:
     return overridden_m or frame.level_unit_m or vertical_unit_m(frame.crs) or vertical_unit_m(default)
 
 
-def claims_of(role: str, source: Line | Ground, inputs: Inputs) -> FileClaims:
+def claims_of(role: str, source: Line | Ground, inputs: Inputs) -> DeclaredCoordinates:
     frame, bounds = source.frame, source.bounds
     override, unit, axes = (getattr(inputs, f"{role}_{name}") for name in ("crs", "unit", "axes"))
     own = on_earth(frame.crs)
     if own and own.is_geographic and max(map(abs, bounds)) > 361 and not override:
         # GDAL takes a GeoJSON that names no CRS to be in degrees.
-        source.account.left.append(f"its CRS, {own.name}, since its numbers are not degrees")
+        source.read_log.left.append(f"its CRS, {own.name}, since its numbers are not degrees")
         frame, own = replace(frame, crs=None), None
     if override:
         frame = replace(frame, crs=coordinates.parse_crs(override, f"inputs.{role}_crs"))
@@ -88,7 +88,7 @@ def claims_of(role: str, source: Line | Ground, inputs: Inputs) -> FileClaims:
         frame = replace(frame, crs=coordinates.parse_crs(inputs.crs, "inputs.crs"))
     if (given := on_earth(frame.crs)) and (meant := datums.as_it_is_meant(given, bounds)) is not given:
         if given.datum and meant.datum and given.datum.name.replace("_", " ") != meant.datum.name:
-            source.account.warn(
+            source.read_log.warn(
                 f"its CRS, {given.name}, gives its datum as {given.datum.name!r}. It was taken as {crs_title(meant)}; inputs.{role}_crs decides."
             )
         frame = replace(frame, crs=meant)
@@ -96,8 +96,8 @@ def claims_of(role: str, source: Line | Ground, inputs: Inputs) -> FileClaims:
         frame = replace(frame, unit_m=METRES_PER[unit], unit_doubtful=False)
     elif frame.unit_m is None and frame.crs is not None and frame.crs.is_engineering:
         frame = replace(frame, unit_m=crs_unit_m(frame.crs))
-    return FileClaims(
-        account=source.account,
+    return DeclaredCoordinates(
+        read_log=source.read_log,
         role=role,
         frame=frame,
         bounds=bounds,
@@ -107,14 +107,14 @@ def claims_of(role: str, source: Line | Ground, inputs: Inputs) -> FileClaims:
     )
 
 
-def plain_reading(one: FileClaims) -> Reading:
+def plain_reading(one: DeclaredCoordinates) -> Reading:
     """How a file is taken when no other can settle it."""
     if one.is_bare_degrees:
         return Reading(WGS84, swapped=next(iter(_swaps(one, WGS84))))
     return Reading(one.crs, 1.0 if one.unit_is_templates else one.frame.unit_m, bool(one.swapped))
 
 
-def options_for(one: FileClaims, other: FileClaims) -> list[Option]:
+def options_for(one: DeclaredCoordinates, other: DeclaredCoordinates) -> list[Option]:
     options = []
     for crs, crs_cost in _crs_options(one, other).items():
         for (unit_m, unit_cost), (swapped, swap_cost) in product(
@@ -125,7 +125,7 @@ def options_for(one: FileClaims, other: FileClaims) -> list[Option]:
     return options
 
 
-def _crs_options(one: FileClaims, other: FileClaims) -> dict[CRS | None, float]:
+def _crs_options(one: DeclaredCoordinates, other: DeclaredCoordinates) -> dict[CRS | None, float]:
     if (
         one.crs
         and other.crs
@@ -158,7 +158,7 @@ def _crs_options(one: FileClaims, other: FileClaims) -> dict[CRS | None, float]:
     return mutm | dict.fromkeys(zones or [None], 0)
 
 
-def _units(one: FileClaims, other: FileClaims, crs: CRS | None) -> dict[float | None, float]:
+def _units(one: DeclaredCoordinates, other: DeclaredCoordinates, crs: CRS | None) -> dict[float | None, float]:
     if crs is not None and crs.is_geographic:
         return {None: 0}
     if one.frame.unit_doubtful:
@@ -173,7 +173,7 @@ def _units(one: FileClaims, other: FileClaims, crs: CRS | None) -> dict[float | 
     return {one.frame.unit_m: 0}
 
 
-def _swaps(one: FileClaims, crs: CRS | None) -> dict[bool, float]:
+def _swaps(one: DeclaredCoordinates, crs: CRS | None) -> dict[bool, float]:
     if one.swapped is not None:
         return {one.swapped: 0}
     in_degrees = crs is not None and crs.is_geographic and one.frame.axes != "fixed"

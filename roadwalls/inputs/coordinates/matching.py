@@ -16,7 +16,13 @@ from roadwalls.errors import InputError
 from roadwalls.inputs.centreline import probes_of
 from roadwalls.inputs.coordinates import datums
 from roadwalls.inputs.coordinates import systems as coordinates
-from roadwalls.inputs.coordinates.declared import FileClaims, Option, claims_of, options_for, plain_reading
+from roadwalls.inputs.coordinates.declared import (
+    DeclaredCoordinates,
+    Option,
+    claims_of,
+    options_for,
+    plain_reading,
+)
 from roadwalls.inputs.coordinates.systems import Reading, mover
 from roadwalls.inputs.formats.contents import Line
 from roadwalls.inputs.formats.frame import METRES_IN_A_DEGREE, unit_name
@@ -55,7 +61,11 @@ def _cover_test(ground: Ground) -> Callable[[Array], Values]:
 
 
 def _fits(
-    road: FileClaims, probes: Array, settled: Reading | None, terrain: FileClaims, ground: Ground
+    road: DeclaredCoordinates,
+    probes: Array,
+    settled: Reading | None,
+    terrain: DeclaredCoordinates,
+    ground: Ground,
 ) -> Iterator[_Fit]:
     covers = _cover_test(ground)
     road_options = [Option(settled, 0, 0)] if settled else options_for(road, terrain)
@@ -74,7 +84,11 @@ def _fits(
 
 
 def _match(
-    road: FileClaims, probes: Array, settled: Reading | None, terrain: FileClaims, ground: Ground
+    road: DeclaredCoordinates,
+    probes: Array,
+    settled: Reading | None,
+    terrain: DeclaredCoordinates,
+    ground: Ground,
 ) -> _Fit | None:
     """The readings of road and terrain that put one on the other, or None if there are none."""
     fits = list(_fits(road, probes, settled, terrain, ground))
@@ -127,7 +141,7 @@ def match_files(
 
 
 def _require_a_datum_shift(
-    road: FileClaims, mine: Reading, terrain: FileClaims, theirs: Reading, notes: list[str]
+    road: DeclaredCoordinates, mine: Reading, terrain: DeclaredCoordinates, theirs: Reading, notes: list[str]
 ) -> None:
     if (
         mine.crs is None
@@ -149,7 +163,7 @@ def _require_a_datum_shift(
     notes.append(f"{said} The road may lie that far from its ground. {cure}")
 
 
-def _unproven_grid(road: FileClaims, fit: _Fit, ground: Ground) -> Iterator[str]:
+def _unproven_grid(road: DeclaredCoordinates, fit: _Fit, ground: Ground) -> Iterator[str]:
     crs = fit.road.crs
     if road.crs_known or crs is None or fit.terrain.crs is None or isinstance(ground, Cloud):
         return
@@ -171,7 +185,9 @@ def _unproven_grid(road: FileClaims, fit: _Fit, ground: Ground) -> Iterator[str]
     yield f"{said} Set inputs.centreline_crs to be sure."
 
 
-def _mirrored(road: FileClaims, reading: Reading, terrains: Sequence[FileClaims]) -> Iterator[str]:
+def _mirrored(
+    road: DeclaredCoordinates, reading: Reading, terrains: Sequence[DeclaredCoordinates]
+) -> Iterator[str]:
     """Two files that both give the northing first fit each other, with left and right changed over."""
     if (
         road.swapped is None
@@ -186,7 +202,7 @@ def _mirrored(road: FileClaims, reading: Reading, terrains: Sequence[FileClaims]
         )
 
 
-def _in_doubt(one: FileClaims, first: Reading, second: Reading) -> InputError:
+def _in_doubt(one: DeclaredCoordinates, first: Reading, second: Reading) -> InputError:
     if first.swapped != second.swapped:
         cure = f'Head the columns, or set inputs.{one.role}_columns, such as "penzd" or "pnezd" ("enz" or "nez" with no point numbers).'
         if one.frame.axes not in ("open", "usual"):
@@ -205,7 +221,7 @@ def _in_doubt(one: FileClaims, first: Reading, second: Reading) -> InputError:
     )
 
 
-def stated_assumptions(one: FileClaims, reading: Reading) -> list[str]:
+def stated_assumptions(one: DeclaredCoordinates, reading: Reading) -> list[str]:
     """What was assumed in order to read a file this way."""
     name, notes = one.path.name, []
     if not one.crs_known and reading.crs is not None:
@@ -213,7 +229,7 @@ def stated_assumptions(one: FileClaims, reading: Reading) -> list[str]:
             f"{name} has no CRS. It was taken as {crs_title(reading.crs)}, where it fits; inputs.crs decides."
         )
     if reading.crs is None or not reading.crs.is_geographic:
-        one.account.state_unit("coordinates", reading.metres_per_unit)
+        one.read_log.state_unit("coordinates", reading.metres_per_unit)
         said = None
         if one.frame.unit_m is None and (reading.crs is None or reading.unit_m is not None):
             said = "gives no unit"
@@ -237,8 +253,8 @@ def stated_assumptions(one: FileClaims, reading: Reading) -> list[str]:
     return notes
 
 
-def _off_the_terrain(road: FileClaims, terrain: FileClaims) -> InputError:
-    def extent(one: FileClaims) -> str:
+def _off_the_terrain(road: DeclaredCoordinates, terrain: DeclaredCoordinates) -> InputError:
+    def extent(one: DeclaredCoordinates) -> str:
         left, bottom, right, top = (f"{value:.7g}" for value in one.bounds)
         return f"x {left} to {right}, y {bottom} to {top}, " + (
             f"in {crs_title(one.crs)}" if one.crs else "with no CRS"
@@ -253,5 +269,5 @@ def _off_the_terrain(road: FileClaims, terrain: FileClaims) -> InputError:
         cure += ". The terrain has no header, and was read as coordinates; if it is cross-sections, head it Chainage, Offset and RL"
     return InputError(
         f"{road.path}: the road lies outside the terrain in {terrain.path}. The road spans {extent(road)}; "
-        f"the terrain spans {extent(terrain)}. {cure}.{terrain.account.what_was_left}"
+        f"the terrain spans {extent(terrain)}. {cure}.{terrain.read_log.what_was_left}"
     )

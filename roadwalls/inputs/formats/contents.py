@@ -8,9 +8,9 @@ import numpy as np
 from roadwalls.common.arrays import Array
 from roadwalls.common.box import Box, box_around
 from roadwalls.errors import InputError
-from roadwalls.inputs.formats.frame import Frame
+from roadwalls.inputs.formats.frame import CoordinateFrame
 from roadwalls.inputs.formats.ground import Ground
-from roadwalls.inputs.formats.read_log import Account, FromFile
+from roadwalls.inputs.formats.read_log import FromFile, ReadLog
 from roadwalls.site.road.profile import Pvi
 from roadwalls.site.road.stationing import Stationing
 
@@ -28,7 +28,7 @@ class DesignLevels(FromFile):
 class Line(FromFile):
     """A centreline as parts (points, 3), with NaN where there is no design level."""
 
-    frame: Frame
+    frame: CoordinateFrame
     parts: list[Array]
     name: str = ""
     # For a line of exact elements, each part's true distances from its start, in the file's unit.
@@ -54,4 +54,4 @@ class Contents:
     facts: list[str] = field(default_factory=list)
     faults: list[InputError] = field(default_factory=list)
     # How it would be read, by what it would be read as: centreline, terrain, profile, zones or rates.
-    accounts: dict[str, Account] = field(default_factory=dict)
+    read_logs: dict[str, ReadLog] = field(default_factory=dict)

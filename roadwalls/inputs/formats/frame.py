@@ -22,7 +22,7 @@ MAX_COORDINATE = 1e11
 
 
 @dataclass(frozen=True)
-class Frame:
+class CoordinateFrame:
     crs: CRS | None = None
     unit_m: float | None = None  # None where the file does not say
     level_unit_m: float | None = None

@@ -10,11 +10,11 @@ import numpy as np
 from roadwalls.common.arrays import Array
 from roadwalls.common.box import Box, box_around
 from roadwalls.errors import InputError
-from roadwalls.inputs.formats.frame import Frame, require_finite
-from roadwalls.inputs.formats.read_log import Account, FromFile
+from roadwalls.inputs.formats.frame import CoordinateFrame, require_finite
+from roadwalls.inputs.formats.read_log import FromFile, ReadLog
 
 
-class Limits(NamedTuple):
+class Boundaries(NamedTuple):
     """Rings of (points, 2) that say where a surface holds."""
 
     outlines: Sequence[Array]
@@ -26,13 +26,13 @@ class Limits(NamedTuple):
 class Cloud(FromFile):
     """Levels at scattered points or along lines, with or without their own faces."""
 
-    frame: Frame
+    frame: CoordinateFrame
     points: Array  # (points, 3)
     faces: Array | None = None
     lines: Sequence[Array] = ()  # contours and breaklines
     name: str = ""
     max_edge_m: float | None = None
-    limits: Limits | None = None
+    limits: Boundaries | None = None
 
     def __post_init__(self) -> None:
         if self.count < 3:
@@ -59,7 +59,7 @@ class Cloud(FromFile):
 class PointStream(FromFile):
     """More points than memory may hold, read a chunk at a time."""
 
-    frame: Frame
+    frame: CoordinateFrame
     name: str
     bounds: Box
     read_chunks: Callable[[], Iterator[Array]]
@@ -74,12 +74,12 @@ class PointStream(FromFile):
 class Raster(FromFile):
     """A grid of levels in one or more tiles, read a block at a time. Its account is the first tile's."""
 
-    frame: Frame
+    frame: CoordinateFrame
     name: str
     matrix: Array  # (3, 3): from the column and row of a cell's corner to x and y
     shape: tuple[int, int]
     count: int  # of cells
-    tiles: Sequence[Account]
+    tiles: Sequence[ReadLog]
     member: str  # the first tile's name, if it is in a zip file
     # From a block's first row and column, and the unit of levels: its levels in metres, NaN where there are none.
     read_block: Callable[[int, int, float], Array]

@@ -14,9 +14,9 @@ from roadwalls.common.arrays import Array
 from roadwalls.common.box import Box
 from roadwalls.errors import InputError, RoadwallsError, UnreadableError, listed, missing_extra
 from roadwalls.inputs.formats.contents import Contents
-from roadwalls.inputs.formats.frame import METRES_PER, Frame, vertical_unit_m
+from roadwalls.inputs.formats.frame import METRES_PER, CoordinateFrame, vertical_unit_m
 from roadwalls.inputs.formats.ground import PointStream
-from roadwalls.inputs.formats.read_log import Account, counted
+from roadwalls.inputs.formats.read_log import ReadLog, counted
 from roadwalls.settings.inputs import Inputs
 
 GROUND_CLASSES = (2, 8, 11)  # ground, model key points and road surface
@@ -45,8 +45,8 @@ def _open_cloud(path: Path) -> Iterator[Any]:
         ) from None
 
 
-def _ground_chunks(account: Account, point_count: int, classes: Sequence[int]) -> Iterator[Array]:
-    path, counts, withheld = account.path, np.zeros(256, np.int64), 0
+def _ground_chunks(read_log: ReadLog, point_count: int, classes: Sequence[int]) -> Iterator[Array]:
+    path, counts, withheld = read_log.path, np.zeros(256, np.int64), 0
     with _open_cloud(path) as reader:
         for chunk in reader.chunk_iterator(_CHUNK):
             kind, is_withheld = np.asarray(chunk.classification), np.asarray(chunk.withheld) != 0
@@ -64,8 +64,8 @@ def _ground_chunks(account: Account, point_count: int, classes: Sequence[int]) -
             f"{path}: no point is classed as ground ({listed(classes)}); its classes are {listed(found)}. Classify the ground "
             "first, or trees and roofs would be taken for it. If it holds only bare ground, set inputs.point_classes."
         )
-    account.include(
-        Account(
+    read_log.include(
+        ReadLog(
             path,
             used=[text for number, text in found.items() if number in classes],
             left=[text for number, text in found.items() if number not in classes]
@@ -74,7 +74,7 @@ def _ground_chunks(account: Account, point_count: int, classes: Sequence[int]) -
     )
 
 
-def _frame_of(header: Any, account: Account) -> Frame:
+def _frame_of(header: Any, read_log: ReadLog) -> CoordinateFrame:
     """laspy reads no vertical keys, and takes a projection that it does not know for its datum's degrees."""
     keys = {
         key.id: key.value_offset
@@ -89,28 +89,30 @@ def _frame_of(header: Any, account: Account) -> Frame:
         crs, is_unread = None, True
     if is_unread:
         crs = None
-        account.left.append("its CRS, which is user-defined or cannot be parsed")
+        read_log.left.append("its CRS, which is user-defined or cannot be parsed")
     level_unit_m = _UNITS_M.get(keys.get(_VERTICAL_UNIT_KEY, 0))
     if level_unit_m is None and 0 < keys.get(_VERTICAL_CRS_KEY, 0) < _USER_DEFINED:
         with suppress(CRSError):
             level_unit_m = vertical_unit_m(CRS.from_epsg(keys[_VERTICAL_CRS_KEY]))
-    return Frame(crs, None if crs else _UNITS_M.get(keys.get(_UNIT_KEY, 0)), level_unit_m, axes="fixed")
+    return CoordinateFrame(
+        crs, None if crs else _UNITS_M.get(keys.get(_UNIT_KEY, 0)), level_unit_m, axes="fixed"
+    )
 
 
 def read_ground(path: Path, inputs: Inputs) -> PointStream:
-    account = Account(path)
+    read_log = ReadLog(path)
     with _open_cloud(path) as reader:
         header = reader.header
-        frame = _frame_of(header, account)
+        frame = _frame_of(header, read_log)
     if header.point_count > MAX_FILE_POINTS:
         raise InputError(f"{path}: it is past the limit of {MAX_FILE_POINTS:,} points. Clip it to the road.")
     return PointStream(
-        account=account,
+        read_log=read_log,
         frame=frame,
         name=path.stem,
         bounds=Box(float(header.x_min), float(header.y_min), float(header.x_max), float(header.y_max)),
         read_chunks=partial(
-            _ground_chunks, account, header.point_count, inputs.point_classes or GROUND_CLASSES
+            _ground_chunks, read_log, header.point_count, inputs.point_classes or GROUND_CLASSES
         ),
         max_edge_m=inputs.max_edge_m,
     )
@@ -118,4 +120,4 @@ def read_ground(path: Path, inputs: Inputs) -> PointStream:
 
 def contents(path: Path, inputs: Inputs) -> Contents:
     cloud = read_ground(path, inputs)
-    return Contents("point cloud", grounds=[cloud], accounts={"terrain": cloud.account})
+    return Contents("point cloud", grounds=[cloud], read_logs={"terrain": cloud.read_log})

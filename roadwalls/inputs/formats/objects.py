@@ -16,13 +16,13 @@ import shapely
 from roadwalls.errors import InputError
 from roadwalls.inputs.formats.contents import Line
 from roadwalls.inputs.formats.ground import Ground, SectionSurvey
-from roadwalls.inputs.formats.read_log import Account
-from roadwalls.inputs.formats.tables.book import Book
+from roadwalls.inputs.formats.read_log import ReadLog
+from roadwalls.inputs.formats.tables.book import SheetCells
 from roadwalls.inputs.formats.tables.cells import Cells, Row, cell_text, require_size
 from roadwalls.settings.inputs import Inputs
 
 if TYPE_CHECKING:
-    from roadwalls.inputs.formats.vector.layers import Layer
+    from roadwalls.inputs.formats.vector.layers import GisLayer
 
 _WANTED = {
     "centreline": "a path, a GeoDataFrame, a GeoSeries or a shapely line",
@@ -120,7 +120,7 @@ def read_line(source: InMemory, inputs: Inputs) -> Line:
     has_levels = any(np.nan_to_num(part[:, 2]).any() for part in line.parts)
     if has_levels and layer.crs and layer.crs.is_geographic:
         # A GPX or KML file's Z is never used, but an object does not say where it came from.
-        line.account.warn(
+        line.read_log.warn(
             "it is in degrees and has Z, which is taken as the design level unless a profile is given. "
             'If it came from a GPS trace or KML, set road.levels = "ground".'
         )
@@ -138,8 +138,8 @@ def read_ground(source: InMemory, inputs: Inputs) -> Ground | SectionSurvey:
     return terrain.ground_in(book_of(source), inputs)
 
 
-def book_of(source: InMemory) -> Book:
-    return Book(Account(source.path), [cells_of(source)])
+def book_of(source: InMemory) -> SheetCells:
+    return SheetCells(ReadLog(source.path), [cells_of(source)])
 
 
 def cells_of(source: InMemory) -> Cells:
@@ -155,7 +155,7 @@ def cells_of(source: InMemory) -> Cells:
         rows, labels = [headings, *rows], ["its column names", *labels]
     kept = [number for number, row in enumerate(rows) if any(row)]
     return Cells(
-        Account(source.path),
+        ReadLog(source.path),
         [rows[number] for number in kept],
         [labels[number] for number in kept],
         separator=None,
@@ -178,19 +178,21 @@ def _text_columns(table: Any) -> tuple[list[str], list[list[str]]]:
     return headings, columns
 
 
-def _layer_of(source: InMemory) -> "Layer":
-    from roadwalls.inputs.formats.vector.layers import Layer
+def _layer_of(source: InMemory) -> "GisLayer":
+    from roadwalls.inputs.formats.vector.layers import GisLayer
 
     value = source.value
     if _is_a(value, "shapely", "Geometry"):
-        return Layer(name="", crs=None, geometries=np.array([value], dtype=object), fields={}, is_trace=False)
+        return GisLayer(
+            name="", crs=None, geometries=np.array([value], dtype=object), fields={}, is_trace=False
+        )
     fields = {}
     if _is_a(value, "geopandas", "GeoDataFrame"):
         if value.active_geometry_name not in value.columns:
             raise InputError(f"{source.name}: it has no geometry column. Name one with set_geometry().")
         headings, columns = _text_columns(value.drop(columns=value.active_geometry_name))
         fields = {heading: np.array(texts, dtype=object) for heading, texts in zip(headings, columns)}
-    return Layer(name="", crs=value.crs, geometries=value.geometry.to_numpy(), fields=fields, is_trace=False)
+    return GisLayer(name="", crs=value.crs, geometries=value.geometry.to_numpy(), fields=fields, is_trace=False)
 
 
 def sha256_of(source: InMemory) -> str:

@@ -9,7 +9,7 @@ from roadwalls.inputs.formats.frame import unit_name
 
 
 @dataclass(eq=False)
-class Account:
+class ReadLog:
     path: Path
     used: list[str] = field(default_factory=list)
     left: list[str] = field(default_factory=list)
@@ -35,7 +35,7 @@ class Account:
         if unit_m != 1:
             self.units.append(f"{what} in {unit_name(unit_m)}")
 
-    def include(self, other: "Account") -> None:
+    def include(self, other: "ReadLog") -> None:
         self.used = list(dict.fromkeys(self.used + other.used))
         self.left = list(dict.fromkeys(self.left + other.left))
         self.units = list(dict.fromkeys(self.units + other.units))
@@ -47,21 +47,21 @@ class Account:
 class FromFile:
     """Something that a reader gives."""
 
-    account: Account
+    read_log: ReadLog
 
     @property
     def path(self) -> Path:
-        return self.account.path
+        return self.read_log.path
 
 
-def warnings_of(accounts: Sequence[Account]) -> list[str]:
-    used = {(account.path, part) for account in accounts for part in account.used}
+def warnings_of(read_logs: Sequence[ReadLog]) -> list[str]:
+    used = {(read_log.path, part) for read_log in read_logs for part in read_log.used}
     return [
         warning
-        for account in accounts
+        for read_log in read_logs
         for warning in (
-            *account.warnings,
-            *(text for part, text in account.unless_used.items() if (account.path, part) not in used),
+            *read_log.warnings,
+            *(text for part, text in read_log.unless_used.items() if (read_log.path, part) not in used),
         )
     ]
 

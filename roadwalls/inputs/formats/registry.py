@@ -106,7 +106,7 @@ def contents(path: Path, inputs: Inputs) -> Contents:
             return reader("vector").contents(path, inputs)
 
 
-def read_book(source: Source, inputs: Inputs, wanted: str | None) -> book.Book:
+def read_book(source: Source, inputs: Inputs, wanted: str | None) -> book.SheetCells:
     """For a profile, zones or rates."""
     if isinstance(source, InMemory):
         return objects.book_of(source)

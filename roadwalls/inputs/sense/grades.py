@@ -6,7 +6,7 @@ import numpy as np
 
 from roadwalls.common.arrays import Array, ratio
 from roadwalls.errors import InputError
-from roadwalls.inputs.formats.read_log import Account
+from roadwalls.inputs.formats.read_log import ReadLog
 from roadwalls.site.road.profile import Profile
 
 # Each is a grade, and the least rise at which it counts. A line draped on a DEM has short steep steps.
@@ -22,7 +22,7 @@ _RELIEF_M = 2.0
 
 
 def require_road_grades(
-    distance_m: Array, level_m: Array, place: Callable[[int], str], account: Account
+    distance_m: Array, level_m: Array, place: Callable[[int], str], read_log: ReadLog
 ) -> None:
     rise_m, run_m = np.diff(level_m), np.diff(distance_m)
     grade = ratio(rise_m, run_m, 0.0)
@@ -51,8 +51,8 @@ def require_road_grades(
         said = f"the grade change from {grade[point - 1]:+.0%} to {grade[point]:+.0%}"
     else:
         return
-    where = place(point).removeprefix(f"{account.path}, ")
-    account.warn(
+    where = place(point).removeprefix(f"{read_log.path}, ")
+    read_log.warn(
         f"the design level {level_m[point]:.3f} ({where}) makes {said}. It was used; correct it if it is a slip."
     )
 

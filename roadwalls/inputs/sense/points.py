@@ -4,7 +4,7 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError
-from roadwalls.inputs.formats.read_log import Account
+from roadwalls.inputs.formats.read_log import ReadLog
 from roadwalls.site.terrain.surface import (
     HIGHEST_GROUND_M,
     LOWEST_GROUND_M,
@@ -26,7 +26,7 @@ def are_real_levels(level_m: Array) -> Array:
     return real & (level_m != 0) if len(others_m) and others_m.min() > ZERO_IS_A_HOLE_ABOVE_M else real
 
 
-def merge_repeats(points: Array, account: Account) -> Array:
+def merge_repeats(points: Array, read_log: ReadLog) -> Array:
     """Points shot twice become one, at their mean level."""
     key = np.round(points[:, 0], 3) + 1j * np.round(points[:, 1], 3)
     _, first, group, counts = np.unique(key, return_index=True, return_inverse=True, return_counts=True)
@@ -37,14 +37,14 @@ def merge_repeats(points: Array, account: Account) -> Array:
         said = f"two levels, up to {apart_m.max():.2f} m apart at ({x:.2f}, {y:.2f})"
         if doubled > max(_MOST_DOUBLED, _MOST_DOUBLED_SHARE * len(first)):
             raise InputError(
-                f"{account.path}: {doubled:,} places have {said}, so it holds two surfaces. Keep only the existing ground, or "
+                f"{read_log.path}: {doubled:,} places have {said}, so it holds two surfaces. Keep only the existing ground, or "
                 "put each on a layer, or in a Layer column, of its own."
             )
-        account.warn(f"some places have {said}. Their mean is used.")
+        read_log.warn(f"some places have {said}. Their mean is used.")
     return np.column_stack([points[first, :2], mean_m])
 
 
-def warn_of_spikes(points: Array, faces: Array, account: Account) -> None:
+def warn_of_spikes(points: Array, faces: Array, read_log: ReadLog) -> None:
     """The points that every neighbour lies steeply below, or steeply above, as a mistyped level makes them."""
     edges, steep = np.zeros((2, len(points)))
     for corner in range(3):
@@ -57,13 +57,13 @@ def warn_of_spikes(points: Array, faces: Array, account: Account) -> None:
             steep += sign * np.bincount(end, way, len(points))
     if len(spikes := np.flatnonzero((edges > 4) & (np.abs(steep) == edges))):
         x, y, level_m = points[spikes[0]]
-        account.warn(
+        read_log.warn(
             f"{len(spikes):,} points stand far above or below all their neighbours, such as level {level_m:.2f} "
             f"at ({x:.2f}, {y:.2f}). They were used; correct them if they are slips."
         )
 
 
-def require_one_layer_of_faces(surface: Tin, points: Array, faces: Array, account: Account) -> None:
+def require_one_layer_of_faces(surface: Tin, points: Array, faces: Array, read_log: ReadLog) -> None:
     """Where faces lie one over another, the surface does not give each its own level."""
     corners = points[faces[:: len(faces) // 20_000 + 1]]
     middles = corners.mean(axis=1)
@@ -74,6 +74,6 @@ def require_one_layer_of_faces(surface: Tin, points: Array, faces: Array, accoun
     if doubled.sum() > max(len(middles) / 200, 3):
         x, y, _ = middles[np.argmax(np.where(doubled, gap_m, 0))]
         raise InputError(
-            f"{account.path}: its faces lie one over another, up to {gap_m[doubled].max():.2f} m apart at ({x:.2f}, {y:.2f}), so it "
+            f"{read_log.path}: its faces lie one over another, up to {gap_m[doubled].max():.2f} m apart at ({x:.2f}, {y:.2f}), so it "
             "holds two surfaces. Keep only the existing ground, or put it on a layer of its own and set inputs.terrain_layer."
         )

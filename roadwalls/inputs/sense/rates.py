@@ -15,14 +15,14 @@ def warn_of_odd_rates(rates: Rates, currency: str, cure: str) -> None:
     ratios = {key: rate / ITEMS[key].illustrative_rate for key, rate in rates.by_item.items() if rate}
     typical = statistics.median(ratios.values()) if len(ratios) > 2 else 1.0
     if re.search(r"(?i)rs|₹|inr|npr|nu", currency) and not 1 / _OUT_OF_LINE < typical < _OUT_OF_LINE:
-        rates.account.warn(
+        rates.read_log.warn(
             f"its rates are typically {typical:.2g} times the illustrative ones, in rupees. They were used; check their unit, "
             "and estimate.currency."
         )
     for key, ratio in ratios.items():
         if not 1 / _OUT_OF_LINE < ratio / typical < _OUT_OF_LINE:
             item = ITEMS[key]
-            rates.account.warn(
+            rates.read_log.warn(
                 f"{key} is {rates.by_item[key]:,.6g} per {item.unit}, where the other rates suggest about "
                 f"{item.illustrative_rate * typical:,.0f}. It was used; check it, and {cure}."
             )

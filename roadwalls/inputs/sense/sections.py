@@ -24,7 +24,7 @@ def in_metres(survey: SectionSurvey, road: Alignment | None) -> SectionSurvey:
         too_close or (road and road.stationing.fits_only_as_km(chainages, road.length_m))
     ):
         return survey
-    survey.account.warn(
+    survey.read_log.warn(
         "its chainages were taken as kilometres, since as metres they make no sense. Head the column Chainage (km)."
     )
     sections = {round(at * 1000, 6): points for at, points in survey.sections.items()}
@@ -51,7 +51,7 @@ def believable(survey: SectionSurvey) -> SectionSurvey:
     if unreal := [
         name(section, point) for section, mask in enumerate(real) for point in np.flatnonzero(~mask).tolist()
     ]:
-        survey.account.leave_aloud(
+        survey.read_log.leave_aloud(
             f"level {listed(unreal, 5)}", "That is no real level of this ground. Correct it."
         )
     clean = [section[kept] for section, kept in zip(sections, numbers)]
@@ -61,15 +61,15 @@ def believable(survey: SectionSurvey) -> SectionSurvey:
         for point in _spikes(clean, section)
     ]
     if spikes:
-        survey.account.warn(
+        survey.read_log.warn(
             f"level {listed(spikes, 5)} stands far above or below all its neighbours. It was used; correct it if it is a slip."
         )
     if (width_m := float(np.median([np.ptp(section[:, 0]) for section in clean]))) < _NARROWEST_M:
-        survey.account.warn(
+        survey.read_log.warn(
             f"its sections are only {width_m:.3g} m wide. Check that its offsets are distances, and not the points' numbers."
         )
     if lifted := [name(section, numbers[section][0]) for section in _out_of_line(clean, np.array(chainages_m))]:
-        survey.account.warn(
+        survey.read_log.warn(
             f"a whole section stands far above or below its neighbours, from level {listed(lifted, 5)}. It was used; check its benchmark."
         )
     return replace(survey, sections=dict(zip(chainages_m, clean)))

@@ -72,7 +72,7 @@ class Slopes:
         water_m: Array | None = None,
         least_depth_m: float = 0.0,
     ) -> None:
-        from roadwalls.mechanics.slips.bishop_kernel import Ground, Nails
+        from roadwalls.mechanics.slips.bishop_kernel import GroundTables, NailTables
 
         # Running sums make a slice's load exact, even where a wall's face or the road's edge falls inside it.
         def running_sum(values: Array) -> Array:
@@ -82,7 +82,7 @@ class Slopes:
 
         surface_m, has_traffic = tops_m[0], np.any(traffic)
         phi_deg, cohesion_kpa, gamma_kn_m3 = np.array(materials, float).T.copy()
-        self.ground = Ground(
+        self.ground = GroundTables(
             row=np.arange(len(first_m)),
             first_m=np.array(first_m, float),
             cell_m=np.array(cell_m, float),
@@ -101,7 +101,7 @@ class Slopes:
             greatest_factor=GREATEST_FACTOR,
         )
         nothing: list[Values] = [*[_NO_TABLE] * 6, *[_NO_FORCES] * 4, 0.0, 1.0]
-        self.nails = self._no_nails = Nails(*nothing)
+        self.nails = self._no_nails = NailTables(*nothing)
 
     @property
     def runs_on_rockhead(self) -> bool:

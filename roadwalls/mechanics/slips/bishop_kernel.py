@@ -17,7 +17,7 @@ _LEAST_M_ALPHA = 0.02
 _BARE_ROCK_KPA = 0.2  # a slice on the rockhead that weighs less has no soil in it
 
 
-class Ground(NamedTuple):
+class GroundTables(NamedTuple):
     """Tables are (rows, edges of the cells), and straight between the edges. One that does not apply has no rows."""
 
     row: Array  # in the tables, of each section
@@ -38,7 +38,7 @@ class Ground(NamedTuple):
     greatest_factor: float
 
 
-class Nails(NamedTuple):
+class NailTables(NamedTuple):
     """Arrays are (sections, rows of nails), and NaN for no nail. Strengths are (cases, sections, rows)."""
 
     head_x_m: Array
@@ -127,7 +127,7 @@ def _lay_on_floor(circle: Circle, width_m: float, work: Slices) -> bool:
 
 
 @inner
-def _cut(ground: Ground, circle: Circle, work: Slices) -> tuple[bool, float, float]:
+def _cut(ground: GroundTables, circle: Circle, work: Slices) -> tuple[bool, float, float]:
     """Fills in the slices. Gives whether the slip counts, and Σ W d / R for the ground and for a unit of traffic."""
     count, section = work.count, circle.section
     row, width_m = ground.row[section], (circle.entry_m - circle.exit_m) / count
@@ -198,7 +198,7 @@ def _bonded_kn(from_m: float, to_m: float, rock_from_m: float, soil_kn_m: float,
 
 
 @inner
-def _pull_nails(nails: Nails, case: int, circle: Circle, has_floor: bool, work: Slices) -> float:
+def _pull_nails(nails: NailTables, case: int, circle: Circle, has_floor: bool, work: Slices) -> float:
     """Fills in each slice's pull, and that pull's moment over the radius. Gives the sum of those moments."""
     count, section, radius_m = work.count, circle.section, circle.radius_m
     span_m, sine, cosine, held = circle.entry_m - circle.exit_m, nails.dip_sine, nails.dip_cosine, 0.0
@@ -303,8 +303,8 @@ def working_table(slices: int) -> Array:
 
 @inner
 def find_factors(
-    ground: Ground,
-    nails: Nails,
+    ground: GroundTables,
+    nails: NailTables,
     circle: Circle,
     loads: Array,
     ceilings: Array,
@@ -330,7 +330,9 @@ def find_factors(
 
 
 @compiled
-def solve(ground: Ground, nails: Nails, circles: Array, loads: Array, table: Array, forces: Array) -> Array:
+def solve(
+    ground: GroundTables, nails: NailTables, circles: Array, loads: Array, table: Array, forces: Array
+) -> Array:
     """The factors, as (circles, loads). `circles` has a row for each field of a Circle.
 
     Where `forces` has a place for each circle, it is filled in with the fields of SliceForces under the last load.
@@ -364,7 +366,7 @@ def _tabulate(circle: Circle, factor: float, driving: float, work: Slices, force
 
 
 @inner
-def holding_cohesion_kpa(ground: Ground, circle: Circle, work: Slices) -> float:
+def holding_cohesion_kpa(ground: GroundTables, circle: Circle, work: Slices) -> float:
     """The first material's cohesion at which the circle's factor, with no loads and no nails, is 1."""
     counts, _, _ = _cut(ground, circle, work)
     lacking, gain = _load(_Load(0.0, 0.0, 0.0, 0), 0.0, 0.0, 0.0, work), 0.0

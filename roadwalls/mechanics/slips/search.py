@@ -15,7 +15,7 @@ from roadwalls.mechanics.rigid_body import LoadCase
 from roadwalls.mechanics.slips.bishop import Circles, Slopes, load_table
 
 if TYPE_CHECKING:
-    from roadwalls.mechanics.slips.search_kernel import Reach
+    from roadwalls.mechanics.slips.search_kernel import SearchRanges
 
 SLICES = 32
 _COARSE = np.array(list(product(np.linspace(0, 1, 7), np.linspace(0, 1, 9), (0, 0.25, 0.6, 1))))
@@ -25,15 +25,15 @@ _FROM_AN_EXIT = list(product((0, 0.2, 0.45, 0.72, 1), (0.1, 0.3, 0.5, 0.75)))
 Cases = Sequence[Sequence[LoadCase]]  # each with its loads
 
 
-class Limits(NamedTuple):
+class SearchLimits(NamedTuple):
     exit_m: Array  # (sections, 2 or more): from, any places between that must be tried, and to
     entry_m: Array
     beneath: Array | None = None  # (sections, points, 2) that every circle must pass under
     by_exit: bool = False  # the factor jumps at each of those exits, as at the heads of nails
 
-    def take(self, sections: Array) -> "Limits":
+    def take(self, sections: Array) -> "SearchLimits":
         beneath = None if self.beneath is None else self.beneath[sections]
-        return Limits(self.exit_m[sections], self.entry_m[sections], beneath, self.by_exit)
+        return SearchLimits(self.exit_m[sections], self.entry_m[sections], beneath, self.by_exit)
 
 
 class Critical(NamedTuple):
@@ -42,7 +42,7 @@ class Critical(NamedTuple):
     shares: Array  # (sections, 3)
 
 
-def _grid(limits: Limits) -> Array:
+def _grid(limits: SearchLimits) -> Array:
     if not limits.by_exit:
         return _COARSE
     return np.array(
@@ -50,11 +50,13 @@ def _grid(limits: Limits) -> Array:
     )
 
 
-def _reach(limits: Limits) -> "Reach":
-    from roadwalls.mechanics.slips.search_kernel import Reach
+def _reach(limits: SearchLimits) -> "SearchRanges":
+    from roadwalls.mechanics.slips.search_kernel import SearchRanges
 
     beneath = np.empty((len(limits.exit_m), 0, 2)) if limits.beneath is None else limits.beneath
-    return Reach._make(np.array(each, float, order="C") for each in (limits.exit_m, limits.entry_m, beneath))
+    return SearchRanges._make(
+        np.array(each, float, order="C") for each in (limits.exit_m, limits.entry_m, beneath)
+    )
 
 
 def _case_edges(cases: Cases) -> Array:
@@ -62,7 +64,7 @@ def _case_edges(cases: Cases) -> Array:
 
 
 def critical_circles(
-    slopes: Slopes, limits: Limits, cases: Cases, slices: int = SLICES, halvings: int = 4
+    slopes: Slopes, limits: SearchLimits, cases: Cases, slices: int = SLICES, halvings: int = 4
 ) -> list[Critical]:
     """For each case, the least factor under any of its loads."""
     from roadwalls.mechanics.slips.bishop_kernel import working_table
@@ -84,7 +86,7 @@ def critical_circles(
 
 
 def try_circles(
-    slopes: Slopes, limits: Limits, loads: Sequence[LoadCase], shares: Array, slices: int = SLICES
+    slopes: Slopes, limits: SearchLimits, loads: Sequence[LoadCase], shares: Array, slices: int = SLICES
 ) -> Array:
     """Of `shares` as (sections, tries, 3): the factors as (sections, tries, loads). Infinite where there is no circle."""
     from roadwalls.mechanics.slips.bishop_kernel import working_table
@@ -96,19 +98,19 @@ def try_circles(
     )
 
 
-def has_circles(slopes: Slopes, limits: Limits) -> Array:
+def has_circles(slopes: Slopes, limits: SearchLimits) -> Array:
     """By section. Under a wide base in a very steep hill, every circle may overhang."""
     from roadwalls.mechanics.slips.search_kernel import any_exist
 
     return any_exist(slopes.ground, _reach(limits), _grid(limits))
 
 
-def least_among(slopes: Slopes, limits: Limits, cases: Cases, shares: Array) -> Array:
+def least_among(slopes: Slopes, limits: SearchLimits, cases: Cases, shares: Array) -> Array:
     """(sections, cases): the least factor of these circles, which no search can exceed. `shares` is (sections, tries, 3)."""
     factors = try_circles(slopes, limits, [load for loads in cases for load in loads], shares)
     return np.minimum.reduceat(factors.min(axis=1), _case_edges(cases)[:-1], axis=1)
 
 
-def holding_cohesion_kpa(slopes: Slopes, limits: Limits) -> Array:
+def holding_cohesion_kpa(slopes: Slopes, limits: SearchLimits) -> Array:
     """The cohesion at which each section just stands. A search under no loads finds it, negated."""
     return -critical_circles(slopes, limits, [[]], halvings=3)[0].value

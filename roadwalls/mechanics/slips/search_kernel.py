@@ -9,8 +9,8 @@ import numpy as np
 from roadwalls.common.arrays import Array
 from roadwalls.mechanics.slips.bishop_kernel import (
     Circle,
-    Ground,
-    Nails,
+    GroundTables,
+    NailTables,
     Slices,
     find_factors,
     holding_cohesion_kpa,
@@ -30,7 +30,7 @@ _ANY_GAIN = 1.002  # with room for the last digits of a factor
 Shares = tuple[float, float, float]
 
 
-class Reach(NamedTuple):
+class SearchRanges(NamedTuple):
     """The fields of Limits."""
 
     exit_m: Array
@@ -39,13 +39,13 @@ class Reach(NamedTuple):
 
 
 @inner
-def _surface_m(ground: Ground, section: int, x_m: float) -> float:
+def _surface_m(ground: GroundTables, section: int, x_m: float) -> float:
     cells = (x_m - ground.first_m[section]) / ground.cell_m[section]
     return read_at(ground.tops_m, ground.row[section], min(max(cells, 0.0), ground.tops_m.shape[1] - 1.0))
 
 
 @inner
-def _circle_at(ground: Ground, reach: Reach, section: int, shares: Shares) -> tuple[Circle, bool]:
+def _circle_at(ground: GroundTables, reach: SearchRanges, section: int, shares: Shares) -> tuple[Circle, bool]:
     """The circle, and whether it exists."""
     x0 = read_at(reach.exit_m, section, shares[0] * (reach.exit_m.shape[1] - 1))
     x1 = read_at(reach.entry_m, section, shares[1] * (reach.entry_m.shape[1] - 1))
@@ -64,9 +64,9 @@ def _circle_at(ground: Ground, reach: Reach, section: int, shares: Shares) -> tu
 
 @apart
 def _try(
-    ground: Ground,
-    nails: Nails,
-    reach: Reach,
+    ground: GroundTables,
+    nails: NailTables,
+    reach: SearchRanges,
     section: int,
     shares: Array,
     count: int,
@@ -174,9 +174,9 @@ def _list_steps(at: Shares, scale: float, tried: Array) -> int:
 
 @making_arrays
 def _refine(
-    ground: Ground,
-    nails: Nails,
-    reach: Reach,
+    ground: GroundTables,
+    nails: NailTables,
+    reach: SearchRanges,
     section: int,
     loads: Array,
     work: Slices,
@@ -217,9 +217,9 @@ def _refine(
 
 @compiled
 def search(
-    ground: Ground,
-    nails: Nails,
-    reach: Reach,
+    ground: GroundTables,
+    nails: NailTables,
+    reach: SearchRanges,
     grid: Array,
     by_exit: bool,
     loads: Array,
@@ -263,7 +263,9 @@ def search(
 
 
 @compiled
-def try_each(ground: Ground, nails: Nails, reach: Reach, shares: Array, loads: Array, table: Array) -> Array:
+def try_each(
+    ground: GroundTables, nails: NailTables, reach: SearchRanges, shares: Array, loads: Array, table: Array
+) -> Array:
     """Of `shares` as (sections, tries, 3): the factors as (sections, tries, loads)."""
     sections, tries, _ = shares.shape
     factors, no_ceilings = np.empty((sections, tries, len(loads))), np.full(len(loads), np.inf)
@@ -285,7 +287,7 @@ def try_each(ground: Ground, nails: Nails, reach: Reach, shares: Array, loads: A
 
 
 @compiled
-def any_exist(ground: Ground, reach: Reach, grid: Array) -> Array:
+def any_exist(ground: GroundTables, reach: SearchRanges, grid: Array) -> Array:
     """By section: whether any of these shares is a circle."""
     found = np.zeros(len(reach.exit_m), np.bool_)
     for section in range(len(found)):

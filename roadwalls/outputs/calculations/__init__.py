@@ -15,7 +15,7 @@ try:
 
     from roadwalls.outputs.calculations.book import lay_out_book
     from roadwalls.outputs.calculations.lettering import put_text, wrap
-    from roadwalls.outputs.calculations.pages import BODY, PAPER_MM, TEXT_MM, WIDTH_MM, Mark, Page
+    from roadwalls.outputs.calculations.pages import BODY, PAPER_MM, TEXT_MM, WIDTH_MM, Bookmark, BookPage
 except ImportError:
     raise missing_extra("PDF output", "pdf") from None
 
@@ -27,7 +27,7 @@ _NO_FONT = "calculations.pdf shows some letters as boxes, since this computer ha
 def write(plan: Plan, folder: Path, progress: Progress) -> list[str]:
     front, body = lay_out_book(plan, progress)
     pages = [*front.pages, *body.pages]
-    marks: dict[int, list[Mark]] = {}
+    marks: dict[int, list[Bookmark]] = {}
     for mark in body.marks:
         marks.setdefault(len(front.pages) + mark.page, []).append(mark)
 
@@ -49,7 +49,7 @@ def write(plan: Plan, folder: Path, progress: Progress) -> list[str]:
     return [] if every_letter else [_NO_FONT]
 
 
-def _add_bookmarks(document: Any, page: Page, marks: list[Mark]) -> None:
+def _add_bookmarks(document: Any, page: BookPage, marks: list[Bookmark]) -> None:
     for mark in marks:
         document.bookmarkHorizontalAbsolute(mark.number, mark.top_mm * _POINTS_PER_MM)
         document.addOutlineEntry(f"{mark.number} {mark.title}", mark.number, int(not mark.is_part), closed=True)

@@ -8,7 +8,7 @@ from roadwalls.common.chainage import format_range
 from roadwalls.common.money import regroup
 from roadwalls.common.progress import Progress
 from roadwalls.outputs.calculations import figures
-from roadwalls.outputs.calculations.pages import Mark, Pages
+from roadwalls.outputs.calculations.pages import Bookmark, Pages
 from roadwalls.outputs.views.calculations import chapter_lists as lists
 from roadwalls.outputs.views.calculations.chapters import (
     CUTS_PART,
@@ -27,7 +27,7 @@ from roadwalls.outputs.views.cross_section import CrossSections
 from roadwalls.results.cuts import CutSpan
 from roadwalls.results.panel import Panel, wall_of
 from roadwalls.results.plan import Plan
-from roadwalls.walls.calculation import Working, checks_table
+from roadwalls.walls.calculation import Calculation, checks_table
 
 _Chapter = TypeVar("_Chapter", PanelChapter, CutChapter)
 _INDEX = ("Index", "Panels and cuts, in order along the road")
@@ -35,17 +35,17 @@ _INDEX = ("Index", "Panels and cuts, in order along the road")
 
 def lay_out_book(plan: Plan, progress: Progress) -> tuple[Pages, Pages]:
     """The title and contents, and then all the rest."""
-    body = _Body(plan, progress)
+    body = _Chapters(plan, progress)
     body.add_opening_parts()
     body.add_chapters()
     # The contents take as many pages whatever numbers they give.
-    marks = [*body.pages.marks, Mark(*_INDEX, is_part=True, page=len(body.pages.pages), top_mm=0)]
+    marks = [*body.pages.marks, Bookmark(*_INDEX, is_part=True, page=len(body.pages.pages), top_mm=0)]
     first_page = len(_front_pages(plan, marks, 1).pages) + 1
     body.add_index(first_page)
     return _front_pages(plan, marks, first_page), body.pages
 
 
-def _front_pages(plan: Plan, marks: Sequence[Mark], first_page: int) -> Pages:
+def _front_pages(plan: Plan, marks: Sequence[Bookmark], first_page: int) -> Pages:
     pages, title, lengths_m = Pages(), plan.project.project, plan.totals.length_by_status_m
     pages.heading(plan.title, "title")
     pages.heading("Design calculations for walls and slopes", "chapter")
@@ -70,7 +70,7 @@ def _front_pages(plan: Plan, marks: Sequence[Mark], first_page: int) -> Pages:
     return pages
 
 
-class _Body:
+class _Chapters:
     def __init__(self, plan: Plan, progress: Progress) -> None:
         self.pages = Pages()
         self._plan, self._progress = plan, progress
@@ -81,7 +81,7 @@ class _Body:
         self._sections = CrossSections(plan)
         self._panels = {panel.panel: panel for panel in plan.panels}
 
-    def _add_tables(self, tables: Iterable[Working]) -> None:
+    def _add_tables(self, tables: Iterable[Calculation]) -> None:
         for table in regroup_working(tables, self._grouping):
             self.pages.working(table)
 
@@ -92,8 +92,8 @@ class _Body:
         pages.start("2", "Assumptions", is_part=True)
         pages.table(("", ""), list(plan.assumptions.items()))
         if plan.warnings:
-            self._add_tables([Working("Warnings", ("",), [(warning,) for warning in plan.warnings])])
-        pages.working(Working("Inputs", ("",), [(file.text,) for file in plan.sources.files]))
+            self._add_tables([Calculation("Warnings", ("",), [(warning,) for warning in plan.warnings])])
+        pages.working(Calculation("Inputs", ("",), [(file.text,) for file in plan.sources.files]))
         pages.start("3", "Not designed, and for review", is_part=True)
         self._add_tables(lists.doubt_lists(plan, self._index))
 

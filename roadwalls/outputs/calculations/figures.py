@@ -7,7 +7,7 @@ import numpy as np
 from roadwalls.common.arrays import Array
 from roadwalls.outputs.calculations.lettering import width_mm
 from roadwalls.outputs.calculations.pages import WIDTH_MM, Figure
-from roadwalls.outputs.drawing.canvas import PAPER, Canvas, Fill, Path, Text
+from roadwalls.outputs.drawing.canvas import PAPER, Canvas, Hatch, Path, Text
 from roadwalls.outputs.drawing.details.diagrams import draw_diagrams
 from roadwalls.outputs.drawing.details.returns import draw_return_section
 from roadwalls.outputs.drawing.sheets.section_view import draw_section
@@ -86,7 +86,7 @@ def _fitted(draw: Callable[[float], Canvas]) -> Figure:
     return Figure((float(across_mm), float(up_mm)), " ".join([*commands, *blanks]), texts)
 
 
-def _extent(shape: Path | Fill | Text, per_m: float) -> Array:
+def _extent(shape: Path | Hatch | Text, per_m: float) -> Array:
     return _text_corners(shape, per_m) if isinstance(shape, Text) else shape.points
 
 
@@ -103,8 +103,8 @@ def _path(points_mm: Array) -> str:
     return " l ".join(f"{x:.2f} {y:.2f}" for x, y in points_mm.tolist()).replace(" l ", " m ", 1) + " l "
 
 
-def _command(shape: Path | Fill, points_mm: Array) -> str:
-    if isinstance(shape, Fill):
+def _command(shape: Path | Hatch, points_mm: Array) -> str:
+    if isinstance(shape, Hatch):
         return f"{_TINTS.get(shape.material, _OTHER_TINT)} rg {_path(points_mm)}f"
     pen = LAYERS[shape.layer]
     colour = " ".join(f"{part / 255:.2f}" for part in pen.rgb)

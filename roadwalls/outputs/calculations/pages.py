@@ -8,7 +8,7 @@ from typing import NamedTuple
 from roadwalls.common.box import Box
 from roadwalls.outputs.calculations.lettering import font_for, width_mm, wrap
 from roadwalls.outputs.drawing.canvas import Text
-from roadwalls.walls.calculation import Working
+from roadwalls.walls.calculation import Calculation
 
 PAPER_MM = (210.0, 297.0)
 BODY = Box(20.0, 18.0, 198.0, 277.0)  # with room on the left for binding
@@ -32,7 +32,7 @@ class Figure(NamedTuple):
     texts: list[Text]
 
 
-class Mark(NamedTuple):
+class Bookmark(NamedTuple):
     """Where a part or a chapter starts."""
 
     number: str
@@ -43,7 +43,7 @@ class Mark(NamedTuple):
 
 
 @dataclass
-class Page:
+class BookPage:
     running_head: str
     texts: list[tuple[Text, bool]] = field(default_factory=list)  # with whether each is bold
     commands: list[str] = field(default_factory=list)
@@ -54,12 +54,12 @@ class Pages:
     """They are all laid out before any is drawn, so that the contents can give their numbers."""
 
     def __init__(self) -> None:
-        self.pages: list[Page] = []
-        self.marks: list[Mark] = []
+        self.pages: list[BookPage] = []
+        self.marks: list[Bookmark] = []
         self._running_head, self._top_mm = "", BODY.bottom
 
     def _new_page(self) -> None:
-        self.pages.append(Page(self._running_head))
+        self.pages.append(BookPage(self._running_head))
         self._top_mm = BODY.top
 
     def _make_room(self, height_mm: float) -> bool:
@@ -101,7 +101,7 @@ class Pages:
             self._new_page()
         self.heading(self._running_head, "part" if is_part else "chapter", _MOST_KEPT_TOGETHER_MM)
         top_mm = self._top_mm + 3 * _HEADINGS_MM["part"]
-        self.marks.append(Mark(number, title, is_part, len(self.pages) - 1, top_mm))
+        self.marks.append(Bookmark(number, title, is_part, len(self.pages) - 1, top_mm))
 
     def figure(self, figure: Figure) -> None:
         across_mm, height_mm = figure.size_mm
@@ -112,7 +112,7 @@ class Pages:
         page.texts += [(text._replace(x=text.x + x_mm, y=text.y + y_mm), False) for text in figure.texts]
         self._top_mm = y_mm - 2
 
-    def working(self, working: Working) -> None:
+    def working(self, working: Calculation) -> None:
         if working.title:
             height_mm = (len(working.rows) + len(working.lines) + 2) * (_LINE_MM + _ROW_GAP_MM)
             self.heading(

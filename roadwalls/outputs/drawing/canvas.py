@@ -28,7 +28,7 @@ class Path(NamedTuple):
     closed: bool = False
 
 
-class Fill(NamedTuple):
+class Hatch(NamedTuple):
     material: str
     points: Array
 
@@ -105,7 +105,7 @@ class Insert(NamedTuple):
     angle_deg: float = 0.0
 
 
-Shape = Path | Fill | Text | Dimension | Insert
+Shape = Path | Hatch | Text | Dimension | Insert
 
 
 def text_width(text: str, height: float) -> float:
@@ -178,7 +178,7 @@ class Canvas:
     def fill(self, material: str, points: Values) -> None:
         points = np.asarray(points, dtype=float)
         if _all_known(points):
-            self.shapes.append(Fill(material, points))
+            self.shapes.append(Hatch(material, points))
             self.shapes.append(Path(MATERIALS[material].edge_layer, points, closed=True))
 
     def label(
@@ -227,7 +227,7 @@ class Canvas:
             )
         )
 
-    def exploded(self) -> Iterator[Path | Fill | Text]:
+    def exploded(self) -> Iterator[Path | Hatch | Text]:
         """Its shapes, with each dimension as lines and a text. Inserts are left out."""
         for shape in self.shapes:
             if isinstance(shape, Dimension):
@@ -261,8 +261,8 @@ class Canvas:
             elif isinstance(shape, Text):
                 layer, text, x, y, height, align, angle_deg = shape
                 self.shapes.append(Text(layer, text, x + dx, y + dy, height, align, angle_deg))
-            elif isinstance(shape, Fill):
-                self.shapes.append(Fill(shape.material, shape.points + shift))
+            elif isinstance(shape, Hatch):
+                self.shapes.append(Hatch(shape.material, shape.points + shift))
             elif isinstance(shape, Dimension):
                 self.dimension(
                     shape.first + shift,

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 
-class Layer(NamedTuple):
+class LayerStyle(NamedTuple):
     colour: int  # AutoCAD's index
     rgb: tuple[int, int, int]  # on white paper
     weight_mm: float
@@ -18,50 +18,50 @@ LINETYPES = {
     "RW-LONG-DASHED": (5.0, -1.0),
 }
 LAYERS = {
-    "ROAD-CENTRELINE": Layer(1, _RED, 0.18, "RW-CENTRE"),
-    "ROAD-EDGE": Layer(7, _BLACK, 0.25),
-    "ROAD-SURFACE": Layer(7, _BLACK, 0.5),
-    "ROAD-SLOPE": Layer(7, _BLACK, 0.25),
-    "CHAINAGE": Layer(7, _BLACK, 0.18),
-    "CHAINAGE-LABEL": Layer(7, _BLACK, 0.18),
-    "CONTOUR": Layer(33, (205, 180, 150), 0.09),
-    "CONTOUR-INDEX": Layer(34, (160, 115, 70), 0.18),
-    "GRID": Layer(8, _GREY, 0.13),
-    "GROUND": Layer(94, (20, 110, 40), 0.25),
-    "WALL-TOP": Layer(7, _BLACK, 0.5),
-    "WALL-TOE": Layer(150, (0, 70, 160), 0.25, "RW-DASHED"),
-    "WALL-JOINT": Layer(7, _BLACK, 0.25),
-    "WALL-OUTLINE": Layer(7, _BLACK, 0.35),
-    "WALL-FOUNDATION": Layer(150, (0, 70, 160), 0.5),
-    "WALL-RETURN": Layer(7, _BLACK, 0.25, "RW-DASHED"),
-    "WALL-HATCH": Layer(8, (90, 90, 90), 0.09),
-    "WALL-DETAIL": Layer(7, _BLACK, 0.18),
-    "PROTECTION": Layer(74, (70, 130, 0), 0.25),
-    "PANEL-LABEL": Layer(7, _BLACK, 0.18),
-    "BACKFILL": Layer(8, _GREY, 0.13),
-    "EXCAVATION": Layer(30, (190, 100, 0), 0.18, "RW-DOTTED"),
-    "REINFORCEMENT": Layer(1, _RED, 0.35),
-    "NAIL": Layer(1, _RED, 0.35),
-    "DIAGRAM": Layer(150, (0, 70, 160), 0.35),
-    "DIAGRAM-EARTHQUAKE": Layer(1, _RED, 0.25, "RW-DASHED"),
-    "CUT-CREST": Layer(42, (140, 90, 20), 0.25, "RW-DASHED"),
-    "FILL-TOE": Layer(134, (0, 120, 130), 0.25, "RW-LONG-DASHED"),
-    "SLOPE-TICK": Layer(8, (90, 90, 90), 0.13),
-    "TIE-LIMIT": Layer(1, _RED, 0.18, "RW-DOTTED"),
-    "DRAIN": Layer(140, (0, 150, 220), 0.35),
-    "CULVERT": Layer(160, (0, 60, 220), 0.5),
-    "GULLY": Layer(160, (0, 60, 220), 0.5, "RW-DOTTED"),
-    "ORDINATE": Layer(8, _GREY, 0.09),
-    "SHEET-OUTLINE": Layer(150, (0, 70, 160), 0.18),
-    "SLIP-CIRCLE": Layer(6, (140, 0, 140), 0.18, "RW-DASHED"),
-    "STATUS-REVIEW": Layer(30, (200, 100, 0), 0.35),
-    "STATUS-NOT-DESIGNED": Layer(1, _RED, 0.35),
-    "DIMENSION": Layer(7, _BLACK, 0.13),
-    "TEXT": Layer(7, _BLACK, 0.18),
-    "TABLE": Layer(7, _BLACK, 0.13),
-    "MATCH-LINE": Layer(7, _BLACK, 0.5, "RW-CENTRE"),
-    "SHEET-BORDER": Layer(7, _BLACK, 0.5),
-    "VIEWPORT": Layer(8, _GREY, 0.09),
+    "ROAD-CENTRELINE": LayerStyle(1, _RED, 0.18, "RW-CENTRE"),
+    "ROAD-EDGE": LayerStyle(7, _BLACK, 0.25),
+    "ROAD-SURFACE": LayerStyle(7, _BLACK, 0.5),
+    "ROAD-SLOPE": LayerStyle(7, _BLACK, 0.25),
+    "CHAINAGE": LayerStyle(7, _BLACK, 0.18),
+    "CHAINAGE-LABEL": LayerStyle(7, _BLACK, 0.18),
+    "CONTOUR": LayerStyle(33, (205, 180, 150), 0.09),
+    "CONTOUR-INDEX": LayerStyle(34, (160, 115, 70), 0.18),
+    "GRID": LayerStyle(8, _GREY, 0.13),
+    "GROUND": LayerStyle(94, (20, 110, 40), 0.25),
+    "WALL-TOP": LayerStyle(7, _BLACK, 0.5),
+    "WALL-TOE": LayerStyle(150, (0, 70, 160), 0.25, "RW-DASHED"),
+    "WALL-JOINT": LayerStyle(7, _BLACK, 0.25),
+    "WALL-OUTLINE": LayerStyle(7, _BLACK, 0.35),
+    "WALL-FOUNDATION": LayerStyle(150, (0, 70, 160), 0.5),
+    "WALL-RETURN": LayerStyle(7, _BLACK, 0.25, "RW-DASHED"),
+    "WALL-HATCH": LayerStyle(8, (90, 90, 90), 0.09),
+    "WALL-DETAIL": LayerStyle(7, _BLACK, 0.18),
+    "PROTECTION": LayerStyle(74, (70, 130, 0), 0.25),
+    "PANEL-LABEL": LayerStyle(7, _BLACK, 0.18),
+    "BACKFILL": LayerStyle(8, _GREY, 0.13),
+    "EXCAVATION": LayerStyle(30, (190, 100, 0), 0.18, "RW-DOTTED"),
+    "REINFORCEMENT": LayerStyle(1, _RED, 0.35),
+    "NAIL": LayerStyle(1, _RED, 0.35),
+    "DIAGRAM": LayerStyle(150, (0, 70, 160), 0.35),
+    "DIAGRAM-EARTHQUAKE": LayerStyle(1, _RED, 0.25, "RW-DASHED"),
+    "CUT-CREST": LayerStyle(42, (140, 90, 20), 0.25, "RW-DASHED"),
+    "FILL-TOE": LayerStyle(134, (0, 120, 130), 0.25, "RW-LONG-DASHED"),
+    "SLOPE-TICK": LayerStyle(8, (90, 90, 90), 0.13),
+    "TIE-LIMIT": LayerStyle(1, _RED, 0.18, "RW-DOTTED"),
+    "DRAIN": LayerStyle(140, (0, 150, 220), 0.35),
+    "CULVERT": LayerStyle(160, (0, 60, 220), 0.5),
+    "GULLY": LayerStyle(160, (0, 60, 220), 0.5, "RW-DOTTED"),
+    "ORDINATE": LayerStyle(8, _GREY, 0.09),
+    "SHEET-OUTLINE": LayerStyle(150, (0, 70, 160), 0.18),
+    "SLIP-CIRCLE": LayerStyle(6, (140, 0, 140), 0.18, "RW-DASHED"),
+    "STATUS-REVIEW": LayerStyle(30, (200, 100, 0), 0.35),
+    "STATUS-NOT-DESIGNED": LayerStyle(1, _RED, 0.35),
+    "DIMENSION": LayerStyle(7, _BLACK, 0.13),
+    "TEXT": LayerStyle(7, _BLACK, 0.18),
+    "TABLE": LayerStyle(7, _BLACK, 0.13),
+    "MATCH-LINE": LayerStyle(7, _BLACK, 0.5, "RW-CENTRE"),
+    "SHEET-BORDER": LayerStyle(7, _BLACK, 0.5),
+    "VIEWPORT": LayerStyle(8, _GREY, 0.09),
 }
 # Sheets set their own plan labels, so that none is cut by a viewport's edge.
 MODEL_ONLY_LAYERS = ("CHAINAGE-LABEL", "PANEL-LABEL")
@@ -76,7 +76,7 @@ class Hatch(NamedTuple):
     stagger_mm: float = 0.0
 
 
-class Material(NamedTuple):
+class MaterialStyle(NamedTuple):
     title: str
     hatches: tuple[Hatch, ...]
     layer: str = "WALL-HATCH"
@@ -84,17 +84,17 @@ class Material(NamedTuple):
 
 
 MATERIALS = {
-    "mortar": Material("Masonry in 1:6 mortar", (Hatch(45, 0.9), Hatch(135, 0.9))),
-    "dry": Material("Dry masonry", (Hatch(0, 1.0), Hatch(90, 1.0, (1.0, -1.0), 1.0))),
-    "concrete": Material("Plain concrete", (Hatch(30, 0.55, (0.15, -0.55), 0.3),)),
-    "rcc": Material("Reinforced concrete", (Hatch(45, 1.6),)),
-    "sprayed": Material("Sprayed concrete", (Hatch(135, 0.3),)),
-    "steel": Material("Steel sheet piles", (Hatch(90, 0.5),)),
-    "gabion": Material("Gabion", (Hatch(60, 1.3), Hatch(120, 1.3))),
-    "reinforced": Material("Reinforced fill", (Hatch(0, 1.8, (0.2, -1.6), 0.9),), "BACKFILL", "WALL-DETAIL"),
-    "stone": Material("Hand-packed stone", (Hatch(60, 0.9, (0.6, -0.7), 0.4), Hatch(150, 1.1, (0.5, -0.9), 0.6)), "BACKFILL", "BACKFILL"),
-    "earth": Material("Earth backfill", (Hatch(0, 1.2, (1.2, -1.2), 1.2),), "BACKFILL", "BACKFILL"),
-    "unbuilt": Material("NOT DESIGNED (label ends in X)", (Hatch(45, 1.8), Hatch(135, 1.8)), "STATUS-NOT-DESIGNED", "STATUS-NOT-DESIGNED"),
+    "mortar": MaterialStyle("Masonry in 1:6 mortar", (Hatch(45, 0.9), Hatch(135, 0.9))),
+    "dry": MaterialStyle("Dry masonry", (Hatch(0, 1.0), Hatch(90, 1.0, (1.0, -1.0), 1.0))),
+    "concrete": MaterialStyle("Plain concrete", (Hatch(30, 0.55, (0.15, -0.55), 0.3),)),
+    "rcc": MaterialStyle("Reinforced concrete", (Hatch(45, 1.6),)),
+    "sprayed": MaterialStyle("Sprayed concrete", (Hatch(135, 0.3),)),
+    "steel": MaterialStyle("Steel sheet piles", (Hatch(90, 0.5),)),
+    "gabion": MaterialStyle("Gabion", (Hatch(60, 1.3), Hatch(120, 1.3))),
+    "reinforced": MaterialStyle("Reinforced fill", (Hatch(0, 1.8, (0.2, -1.6), 0.9),), "BACKFILL", "WALL-DETAIL"),
+    "stone": MaterialStyle("Hand-packed stone", (Hatch(60, 0.9, (0.6, -0.7), 0.4), Hatch(150, 1.1, (0.5, -0.9), 0.6)), "BACKFILL", "BACKFILL"),
+    "earth": MaterialStyle("Earth backfill", (Hatch(0, 1.2, (1.2, -1.2), 1.2),), "BACKFILL", "BACKFILL"),
+    "unbuilt": MaterialStyle("NOT DESIGNED (label ends in X)", (Hatch(45, 1.8), Hatch(135, 1.8)), "STATUS-NOT-DESIGNED", "STATUS-NOT-DESIGNED"),
 }  # fmt: skip
 LINE_LAYERS = {
     "excavation": "EXCAVATION",

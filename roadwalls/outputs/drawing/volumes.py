@@ -24,7 +24,7 @@ from roadwalls.outputs.drawing.sheets.plan_labels import label_plan
 from roadwalls.outputs.drawing.sheets.plan_view import Part, draw_plan, draw_slope_ticks, panels_between
 from roadwalls.outputs.drawing.sheets.route_sheets import route_sheets
 from roadwalls.outputs.drawing.sheets.section_sheets import section_sheets
-from roadwalls.outputs.drawing.sheets.sheet_index import Entry
+from roadwalls.outputs.drawing.sheets.sheet_index import IndexEntry
 from roadwalls.outputs.views import contours
 from roadwalls.outputs.views.cross_section import CrossSections
 from roadwalls.outputs.views.limit_lines import worked_segments
@@ -97,7 +97,7 @@ class _Drafter:
             for number, (first, last) in parts.items()
         ]
         files = [
-            Entry(f"Part {number}", "In drawings/", plan.corridor.chainages_of(*ends))
+            IndexEntry(f"Part {number}", "In drawings/", plan.corridor.chainages_of(*ends))
             for number, ends in parts.items()
         ]
         return Volume("walls.dxf", self._model(whole, []), self._bind(code, whole, sheets, outlines, files))
@@ -148,14 +148,14 @@ class _Drafter:
         part: Part,
         sheets: Sequence[Sheet],
         outlines: Sequence[Outline],
-        files: Sequence[Entry] = (),
+        files: Sequence[IndexEntry] = (),
     ) -> list[Sheet]:
         """The sheets behind their key plan, numbered and framed."""
         entries = [
-            Entry(sheet_code(code, number), sheet.kind, sheet.chainages_m)
+            IndexEntry(sheet_code(code, number), sheet.kind, sheet.chainages_m)
             for number, sheet in enumerate(sheets, _AFTER_KEY_PLAN)
         ]
-        index = [Entry(sheet_code(code, 1), "Key plan"), *entries, *files]
+        index = [IndexEntry(sheet_code(code, 1), "Key plan"), *entries, *files]
         bound = [key_plan(self.plan, part, outlines, index), *sheets]
         finish(bound, self.frame, self.plan, code)
         return bound

@@ -13,12 +13,12 @@ from roadwalls.outputs.views.cross_section import CrossSection
 from roadwalls.outputs.views.estimate import ListedItem
 from roadwalls.results.panel import Panel, wall_of
 from roadwalls.results.plan import Plan
-from roadwalls.walls.calculation import Working, checks_table
+from roadwalls.walls.calculation import Calculation, checks_table
 
 _SCALES = (150, 200, 250, 300, 400, 500, 750)
 
 
-def _quantities(plan: Plan, panel: Panel, items: Mapping[str, ListedItem]) -> list[Working]:
+def _quantities(plan: Plan, panel: Panel, items: Mapping[str, ListedItem]) -> list[Calculation]:
     grouping = plan.project.estimate.digit_grouping
     rows: list[tuple[str, ...]] = [
         (
@@ -34,7 +34,7 @@ def _quantities(plan: Plan, panel: Panel, items: Mapping[str, ListedItem]) -> li
         + (f"{format_amount(cost, grouping)}." if cost else "no section serves.")
         for name, cost in panel.alternatives.items()
     )
-    return [Working("Quantities", ("Item", "Quantity", "Unit", "Amount"), rows, others)] if rows else []
+    return [Calculation("Quantities", ("Item", "Quantity", "Unit", "Amount"), rows, others)] if rows else []
 
 
 def _draw_within(section: CrossSection, within_mm: tuple[float, float], whole_slips: bool) -> Canvas:

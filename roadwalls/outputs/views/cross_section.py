@@ -58,7 +58,7 @@ class SlipInSection(NamedTuple):
     points: Array
 
 
-class Earthwork(NamedTuple):
+class EarthworkShapes(NamedTuple):
     """The roadway's areas, without what the walls' own items measure. NaN where they are not measured."""
 
     cut_m2: float
@@ -83,8 +83,8 @@ class CrossSection(NamedTuple):
     slips: list[SlipInSection]
     unbuilt: list[tuple[Panel, Array]]  # with the point where the wall's top would be, or the face of its cut
     protections: list[tuple[Panel, Piece]]
-    earthwork: Earthwork  # of what is shown
-    billed: Earthwork  # it differs where a joint shows the panel behind, since the one ahead is billed
+    earthwork: EarthworkShapes  # of what is shown
+    billed: EarthworkShapes  # it differs where a joint shows the panel behind, since the one ahead is billed
     drains: list[Array]  # the two lips of each
     culverts: list[PlacedCulvert]  # that the section passes through
 
@@ -136,7 +136,7 @@ class CrossSections:
             yield self._section(at, finished, row, shown, billed)
 
     def _section(
-        self, at: int, finished: FinishedSections, row: int, earthwork: Earthwork, billed: Earthwork
+        self, at: int, finished: FinishedSections, row: int, earthwork: EarthworkShapes, billed: EarthworkShapes
     ) -> CrossSection:
         corridor = self._road.corridor
         by_side = {side: panels[row] for side, panels in finished.panels.items()}
@@ -215,24 +215,26 @@ class CrossSections:
                     [(side.sign * out_m[at], side.formation_m[at]) for out_m in (side.edge_m, side.wall_m)]
                 )
 
-    def _at_stations(self, slices: Array, finished: FinishedSections) -> Iterator[tuple[Earthwork, Earthwork]]:
+    def _at_stations(
+        self, slices: Array, finished: FinishedSections
+    ) -> Iterator[tuple[EarthworkShapes, EarthworkShapes]]:
         """Each one's earthwork as shown, and as billed."""
         corridor = self._road.corridor
         billed_m2 = self._billed_m2[np.searchsorted(corridor.stations, slices)].tolist()
         ahead = zip(*(self._road.main_panels(side, slices) for side in corridor.sides.values()))
         as_billed = list(map(eq, ahead, zip(*finished.panels.values())))
         measured = [] if all(as_billed) else _measure(finished)
-        for row, billed in enumerate(map(Earthwork._make, billed_m2)):
+        for row, billed in enumerate(map(EarthworkShapes._make, billed_m2)):
             yield billed if as_billed[row] or math.isnan(sum(billed)) else measured[row], billed
 
     def _between_stations(
         self, slices: Array, finished: FinishedSections
-    ) -> Iterator[tuple[Earthwork, Earthwork]]:
+    ) -> Iterator[tuple[EarthworkShapes, EarthworkShapes]]:
         """Only stations are billed, so here what is shown stands for both."""
         sides = self._road.corridor.sides.values()
         for at, measured in zip(slices.tolist(), _measure(finished)):
             is_measured = all(side.stretch_at(at).has_earthwork for side in sides)
-            shown = measured if is_measured else Earthwork(np.nan, np.nan)
+            shown = measured if is_measured else EarthworkShapes(np.nan, np.nan)
             yield shown, shown
 
     def _governing_behind(self, slices: Array) -> list[list[Panel]]:
@@ -246,14 +248,14 @@ class CrossSections:
         return governing
 
 
-def _measure(finished: FinishedSections) -> list[Earthwork]:
+def _measure(finished: FinishedSections) -> list[EarthworkShapes]:
     left, right = finished.halves.values()
     by_side_m2 = [
         measure_areas(half, opposite.wall.trench_from_m, opposite.wall.heel_m).area_m2
         for half, opposite in ((left, right), (right, left))
     ]
     return [
-        Earthwork(soil_m2 + rock_m2, fill_m2)
+        EarthworkShapes(soil_m2 + rock_m2, fill_m2)
         for soil_m2, rock_m2, fill_m2 in np.sum(by_side_m2, axis=0).T.tolist()
     ]
 

@@ -11,7 +11,7 @@ _SAME_GRADE = 2e-6  # from one metre to the next; the flattest vertical curve ch
 _MEANS_OVER = 1.5  # times the least length of a grade
 
 
-class Profile(NamedTuple):
+class LongSection(NamedTuple):
     """Arrays are by slice, counted from `first`, except the ground, which is held at stations."""
 
     first: int
@@ -26,17 +26,17 @@ class Profile(NamedTuple):
         return self.first + len(self.x_m) - 1
 
 
-class Grade(NamedTuple):
+class Gradient(NamedTuple):
     from_m: float  # along the profile
     to_m: float
     rise: float  # per metre of chainage
     is_steady: bool  # else it is the mean over a vertical curve, or over a road that follows the ground
 
 
-def profile_of(plan: Plan, first: int, last: int) -> Profile:
+def profile_of(plan: Plan, first: int, last: int) -> LongSection:
     corridor, part = plan.corridor, slice(first, last + 1)
     rows = slice(*np.searchsorted(corridor.stations, [first, last + 1]))
-    return Profile(
+    return LongSection(
         first=first,
         x_m=corridor.distance_m[part] - corridor.distance_m[first],
         chainage_m=corridor.chainage_m[part],
@@ -46,7 +46,7 @@ def profile_of(plan: Plan, first: int, last: int) -> Profile:
     )
 
 
-def grades_of(profile: Profile, least_m: float) -> list[Grade]:
+def grades_of(profile: LongSection, least_m: float) -> list[Gradient]:
     """Each steady grade of at least this length, to the nearest slice, and means over what lies between them."""
     x_m, road_m = profile.x_m, profile.road_m
     rises = np.diff(road_m) / np.diff(x_m)
@@ -64,7 +64,7 @@ def grades_of(profile: Profile, least_m: float) -> list[Grade]:
         edges = np.unique(np.linspace(start, stop, count + 1).round().astype(int)).tolist()
         spans += [(behind, ahead, False) for behind, ahead in zip(edges, edges[1:])]
     return [
-        Grade(
+        Gradient(
             from_m=float(x_m[start]),
             to_m=float(x_m[stop]),
             rise=float((road_m[stop] - road_m[start]) / (x_m[stop] - x_m[start])),

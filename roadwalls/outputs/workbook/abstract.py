@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from roadwalls.outputs.views.estimate import add_percentages, list_items
 from roadwalls.outputs.workbook.percentages import percentage_formula, with_percentages_formula
 from roadwalls.outputs.workbook.priced import caveat, scheduled_quantities
-from roadwalls.outputs.workbook.sheet import Book, Column, Formula, Input, Percent, Sheet, letter_of
+from roadwalls.outputs.workbook.sheet import Book, Column, Formula, Input, Percent, Worksheet, letter_of
 from roadwalls.results.plan import Plan
 
 
@@ -51,7 +51,7 @@ class _Abstract:
         self._percentages = plan.project.estimate.added_percentages
         self._percent_cells: list[str] = []  # where each is typed
         self._letters = {name: letter_of(index) for index, name in enumerate(columns)}
-        self._sheet = Sheet(
+        self._sheet = Worksheet(
             book,
             "Abstract",
             title="Abstract of cost",

@@ -2,7 +2,7 @@
 
 from roadwalls.outputs.views.cuts import cut_lengths_m, cut_stretches
 from roadwalls.outputs.workbook.priced import caveat
-from roadwalls.outputs.workbook.sheet import Book, Column, Formula, Sheet, letter_of
+from roadwalls.outputs.workbook.sheet import Book, Column, Formula, Worksheet, letter_of
 from roadwalls.results.panel import STATUSES
 from roadwalls.results.plan import Plan
 
@@ -12,7 +12,7 @@ def add_cut_lengths(book: Book, plan: Plan) -> None:
         Column("Treatment", width=14),
         *(Column(f"{status} m", "two", 13) for status in (*STATUSES, "All")),
     )
-    sheet = Sheet(
+    sheet = Worksheet(
         book,
         "Cut lengths",
         title="Length of cut by treatment and status",
@@ -38,7 +38,7 @@ def add_cuts(book: Book, plan: Plan) -> None:
         Column("Earthquake factor", "two", 12), Column("Untouched, static", "two", 12), Column("Status"), Column("Cause"),
         Column("Worst panel"), Column("Allowance", "money", 14),
     )  # fmt: skip
-    sheet = Sheet(
+    sheet = Worksheet(
         book, "Cuts", title="Treatment of the cuts", remark=caveat(plan), columns=columns, frozen_columns=3
     )
     first_row, stretches = sheet.row, cut_stretches(plan.cut_spans)

@@ -5,7 +5,7 @@ from roadwalls.outputs.views.estimate import list_items
 from roadwalls.outputs.views.measurement_book import Entry, bar_lines, entries_of
 from roadwalls.outputs.views.summaries import Group, group_by
 from roadwalls.outputs.workbook.priced import caveat
-from roadwalls.outputs.workbook.sheet import Book, Column, Formula, Sheet
+from roadwalls.outputs.workbook.sheet import Book, Column, Formula, Worksheet
 from roadwalls.results.panel import Panel, kilometre_of, wall_of
 from roadwalls.results.plan import Plan
 from roadwalls.version import __version__
@@ -31,7 +31,7 @@ def add_measurements(book: Book, plan: Plan) -> None:
         *(Column(name, "three", 9) for name in ("L m", "B m", "H m")), Column("Quantity", "two", 13), Column("Unit", width=7),
     )  # fmt: skip
     remark = "L follows each part's centroid; B and H are means. For steel, B is kg per metre."
-    sheet = Sheet(book, "Measurements", title="Details of measurement", remark=remark, columns=columns)
+    sheet = Worksheet(book, "Measurements", title="Details of measurement", remark=remark, columns=columns)
     by_item: dict[str, list[tuple[str, Group, Entry]]] = {key: [] for key in plan.totals.quantities}
     for name, group in groups.items():
         for entry in entries_of(group.panels):
@@ -56,7 +56,7 @@ def add_bar_schedule(book: Book, plan: Plan) -> None:
         Column("kg/m", "three", 8), Column("Laps and waste", "percent", 8), Column("Mass kg", "two", 13),
     )  # fmt: skip
     remark = "Legs meet at right angles. Upright bars are at the panel's mean height: cut each to suit its top."
-    sheet = Sheet(book, "Bar schedule", title="Bar-bending schedule", remark=remark, columns=columns)
+    sheet = Worksheet(book, "Bar schedule", title="Bar-bending schedule", remark=remark, columns=columns)
     first_row, total_kg = sheet.row, 0.0
     for panel in (panel for panel in plan.panels if "steel_kg" in panel.quantities):
         waste = wall_of(panel).design.conditions.criteria.concrete.waste_pct / 100
@@ -96,7 +96,7 @@ def add_comparison(book: Book, plan: Plan) -> None:
         Column("Conventional", "money", 15), Column("Modified", "money", 15), Column("Modified saves", "money", 15), Column("Share", "percent", 8),
     )  # fmt: skip
     remark = "Costs at the rates that the plan was made with, where both sections pass and find a foundation, before any remedy for the slope."
-    sheet = Sheet(
+    sheet = Worksheet(
         book,
         "Conventional v modified",
         title="Conventional against modified masonry",
@@ -136,7 +136,7 @@ def add_comparison(book: Book, plan: Plan) -> None:
 
 
 def add_assumptions(book: Book, plan: Plan) -> None:
-    sheet = Sheet(
+    sheet = Worksheet(
         book,
         "Assumptions",
         title="Assumptions and warnings",

@@ -1,7 +1,7 @@
 """The sheet of the land that the works take."""
 
 from roadwalls.outputs.views.land import describe_gaps, land_by_kilometre
-from roadwalls.outputs.workbook.sheet import Book, Column, Formula, Sheet
+from roadwalls.outputs.workbook.sheet import Book, Column, Formula, Worksheet
 from roadwalls.results.plan import Plan
 
 _COLUMNS = (
@@ -14,7 +14,7 @@ _M2_IN_A_HECTARE = 10_000
 
 
 def add_land(book: Book, plan: Plan) -> None:
-    sheet = Sheet(
+    sheet = Worksheet(
         book, "Land", title="Land taken, by kilometre", remark=_REMARK, columns=_COLUMNS, frozen_columns=2
     )
     first_row, lands, rows = sheet.row, land_by_kilometre(plan), []

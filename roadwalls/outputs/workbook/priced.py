@@ -6,11 +6,24 @@ from typing import Any, NamedTuple
 from roadwalls.common.money import format_amount
 from roadwalls.outputs.views.estimate import list_items
 from roadwalls.outputs.views.summaries import Group, group_by
-from roadwalls.outputs.workbook.sheet import HEADER_ROW, Book, Column, Formula, Sheet, item_columns, letter_of
+from roadwalls.outputs.workbook.sheet import (
+    HEADER_ROW,
+    Book,
+    Column,
+    Formula,
+    Worksheet,
+    item_columns,
+    letter_of,
+)
 from roadwalls.results.panel import Panel, kilometre_of
 from roadwalls.results.plan import Plan
 
-_WHERE = (Column("Side", width=8), Column("Role"), Column("From", "chainage"), Column("To", "chainage"))
+_WHERE = (
+    Column("Side", width=8),
+    Column("Role"),
+    Column("From", "chainage"),
+    Column("To", "chainage"),
+)
 _LENGTHS = (Column("Built m", "two"), Column("Left out m", "two"))
 _PANEL_LENGTH = Column("Length m", "two")
 _SCHEDULE_LEAD = (
@@ -72,7 +85,7 @@ def _add_priced_table(book: Book, plan: Plan, rate_cells: Mapping[str, str], tab
         *item_columns(items[key] for key in keys),
         Column("Allowance, not in the amount", "money", 14),
     ]
-    sheet = Sheet(book, table.name, title=table.title, remark=caveat(plan), columns=columns)
+    sheet = Worksheet(book, table.name, title=table.title, remark=caveat(plan), columns=columns)
     rate_row = sheet.row
     rates = [Formula(f"N(Abstract!{rate_cells[key]})", plan.rates.get(key, 0.0)) for key in keys]
     sheet.add(["Rate", *[None] * amount_index, *rates], "strong")

@@ -46,7 +46,7 @@ def open_book(path: Path, title: str, grouping: str) -> Iterator[Book]:
         book.save(path)
 
 
-class Sheet:
+class Worksheet:
     """Rows are written in order, and not kept."""
 
     def __init__(

@@ -1,7 +1,7 @@
 """Sheets for the studies that run on request: confidence, and the optimised road against the old."""
 
 from roadwalls.codes.items import ITEMS
-from roadwalls.outputs.workbook.sheet import Book, Column, Formula, Sheet
+from roadwalls.outputs.workbook.sheet import Book, Column, Formula, Worksheet
 from roadwalls.results.studies import Confidence, Optimisation
 
 
@@ -11,7 +11,7 @@ def add_confidence(book: Book, found: Confidence) -> None:
         Column("Measure", width=16),
         *(Column(name, "money", 15) for name in ("Planned", "P10", "P50", "P90")),
     )
-    sheet = Sheet(
+    sheet = Worksheet(
         book,
         "Confidence",
         title="Range of the estimate",
@@ -36,7 +36,7 @@ def add_optimisation(book: Book, moved: Optimisation, earthwork_title: str) -> N
         Column("Unit", width=7),
         *(Column(name, "money", 15) for name in ("Before", "After", "Change")),
     )
-    sheet = Sheet(
+    sheet = Worksheet(
         book,
         "Before and after",
         title="The old road against the optimised one",

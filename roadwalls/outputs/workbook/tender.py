@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from roadwalls.outputs.views.tender import TenderStretch, tender_stretches
-from roadwalls.outputs.workbook.sheet import Book, Column, Formula, Sheet, letter_of
+from roadwalls.outputs.workbook.sheet import Book, Column, Formula, Worksheet, letter_of
 from roadwalls.results.plan import Plan
 
 _COLUMNS = (
@@ -17,7 +17,7 @@ _REMARK = "Lengths are along the wall, so on a bend they differ from the chainag
 
 
 def add_tender_schedule(book: Book, plan: Plan) -> None:
-    sheet = Sheet(
+    sheet = Worksheet(
         book, "Tender schedule", title="Schedule of walls", remark=_REMARK, columns=_COLUMNS, frozen_columns=3
     )
     every = tender_stretches(plan.panels)
@@ -47,11 +47,11 @@ def _lengths_m(stretches: Sequence[TenderStretch]) -> dict[int, float]:
     }
 
 
-def _add_total(sheet: Sheet, title: str, lengths: Sequence[Formula | None]) -> None:
+def _add_total(sheet: Worksheet, title: str, lengths: Sequence[Formula | None]) -> None:
     sheet.add([*[None] * (_WORK + 1), title, None, None, *lengths, None], "total")
 
 
-def _add_stretches(sheet: Sheet, stretches: Sequence[TenderStretch], total_title: str) -> range:
+def _add_stretches(sheet: Worksheet, stretches: Sequence[TenderStretch], total_title: str) -> range:
     """Gives their rows. The next holds their total."""
     first_row = sheet.row
     for number, stretch in enumerate(stretches, 1):
@@ -67,7 +67,7 @@ def _add_stretches(sheet: Sheet, stretches: Sequence[TenderStretch], total_title
     return range(first_row, sheet.row - 1)
 
 
-def _add_class_totals(sheet: Sheet, stretches: Sequence[TenderStretch], rows: range) -> None:
+def _add_class_totals(sheet: Worksheet, stretches: Sequence[TenderStretch], rows: range) -> None:
     def cells(index: int) -> str:
         return f"{letter_of(index)}${rows[0]}:{letter_of(index)}${rows[-1]}"
 

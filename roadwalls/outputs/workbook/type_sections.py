@@ -1,7 +1,7 @@
 """The sheet of type sections."""
 
 from roadwalls.outputs.views.type_sections import HEADINGS, HOW_BUILT, type_sections
-from roadwalls.outputs.workbook.sheet import Book, Column, Sheet
+from roadwalls.outputs.workbook.sheet import Book, Column, Worksheet
 from roadwalls.results.plan import Plan
 
 _LOOKS: dict[str, tuple[str, float]] = {
@@ -13,7 +13,7 @@ _LOOKS: dict[str, tuple[str, float]] = {
 def add_type_sections(book: Book, plan: Plan) -> None:
     sections = type_sections(plan.panels)
     columns = [Column(heading, *_LOOKS.get(heading, ("two", 10))) for heading in HEADINGS]
-    sheet = Sheet(
+    sheet = Worksheet(
         book, "Type sections", title="Type sections, in metres", remark=f"{HOW_BUILT}.", columns=columns
     )
     first_row, at = sheet.row, HEADINGS.index("Panels")

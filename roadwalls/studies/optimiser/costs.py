@@ -34,7 +34,7 @@ _STANDS_TO_M = 4.0
 _SLIP_M = 8.0
 
 
-class Work(IntEnum):
+class LikelyWork(IntEnum):
     """What one side of a station is likely to need."""
 
     NOTHING = 0  # fill, or a cut too shallow to check
@@ -99,8 +99,8 @@ def tabulate_side(road: PlannedRoad, side: Side, grid: MoveGrid, progress: Progr
 def _by_bays(table: SideTable) -> SideTable:
     """A bay is designed for the worse of its ends, so a station shares what its neighbours need."""
     work = maximum_filter1d(table.work, 3, axis=0).astype(np.intp)
-    retains = work >= Work.RETAINING
-    wall_cost = table.support_cost * (table.work >= Work.RETAINING)
+    retains = work >= LikelyWork.RETAINING
+    wall_cost = table.support_cost * (table.work >= LikelyWork.RETAINING)
     bays = np.maximum(wall_cost[1:], wall_cost[:-1])
     wall_cost = (np.concatenate([bays, bays[-1:]]) + np.concatenate([bays[:1], bays])) / 2
     least_m, most_m = (extreme(table.depth_m, 3, axis=0) for extreme in (minimum_filter1d, maximum_filter1d))
@@ -152,7 +152,7 @@ def _estimate(
     wall_cost = prices.retaining_cost(drop_m, valley_deg)
     work = np.select(
         [retaining & np.isnan(wall_cost), retaining, breast, cut_m > settings.cut.min_depth_m],
-        [Work.NO_SECTION, Work.RETAINING, Work.WALLED_CUT, Work.CUT],
+        [LikelyWork.NO_SECTION, LikelyWork.RETAINING, LikelyWork.WALLED_CUT, LikelyWork.CUT],
     )
     earthwork_cost = np.tensordot([rates[key] for key in EARTHWORK_ITEMS], measure_areas(half).area_m2, 1)
     wall_cost = np.nan_to_num(wall_cost, nan=np.nanmax(prices.costs, initial=0))

@@ -13,13 +13,13 @@ from roadwalls.common.arrays import Array
 from roadwalls.common.progress import Progress
 from roadwalls.results.corridor import Side
 from roadwalls.results.studies import TALL_CUT_M
-from roadwalls.studies.optimiser.costs import MoveGrid, SideTable, Work, tabulate_side
-from roadwalls.studies.optimiser.limits import Limits
+from roadwalls.studies.optimiser.costs import LikelyWork, MoveGrid, SideTable, tabulate_side
+from roadwalls.studies.optimiser.limits import MoveLimits
 from roadwalls.studies.optimiser.planned_road import PlannedRoad
 from roadwalls.studies.optimiser.verifying import COST, FIGURES, VerifiedRoad
 
 _DEPTH_STEP_M = 0.25
-_CELLS = (len(Work), 64, 72)  # by work, depth and degree of slope
+_CELLS = (len(LikelyWork), 64, 72)  # by work, depth and degree of slope
 # Stations count as alike within these many cells of depth and slope: first broadly, then closely.
 _SPREADS = ((8.0, 5.0), (1.2, 1.5))
 # What is already believed weighs as much as this many stations that are just alike.
@@ -33,7 +33,7 @@ class Forecast:
     """Its tables are (rows, moves): a row for each station of one side and then of the other."""
 
     def __init__(
-        self, road: PlannedRoad, grid: MoveGrid, limits: Limits, usual_cost_per_m: float, progress: Progress
+        self, road: PlannedRoad, grid: MoveGrid, limits: MoveLimits, usual_cost_per_m: float, progress: Progress
     ) -> None:
         sides, stations = road.corridor.sides.values(), road.corridor.stations
         self._grid = grid
@@ -105,9 +105,9 @@ class Forecast:
         table = self._table
         guesses = {
             "cost": table.is_supported * table.support_cost / self._unit_cost,
-            "below_limit_m": table.work == Work.NO_SECTION,
-            "below_one_m": table.work == Work.NO_SECTION,
-            "unsolved_m": table.work == Work.NO_SECTION,
+            "below_limit_m": table.work == LikelyWork.NO_SECTION,
+            "below_one_m": table.work == LikelyWork.NO_SECTION,
+            "unsolved_m": table.work == LikelyWork.NO_SECTION,
             "tall_unwalled_m": (table.cut_height_m > TALL_CUT_M) & ~table.is_supported,
         }
         return np.array([guesses.get(name, np.zeros(table.work.shape)) for name in FIGURES], np.float32)
@@ -129,7 +129,7 @@ def _number_zones(sides: Sequence[Side], stations: Array) -> Array:
 
 
 def _cells_of(table: SideTable) -> Array:
-    depth_m = np.where(table.work >= Work.RETAINING, -table.depth_m, table.depth_m)
+    depth_m = np.where(table.work >= LikelyWork.RETAINING, -table.depth_m, table.depth_m)
     depth, slope = (np.round(each).astype(np.intp) for each in (depth_m / _DEPTH_STEP_M, table.slope_deg))
     return np.asarray(np.ravel_multi_index((table.work, depth, slope), _CELLS, mode="clip"))
 

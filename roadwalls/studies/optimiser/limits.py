@@ -20,7 +20,7 @@ CURVATURE_SLACK, GRADE_SLACK, CUT_SLACK_M = 1.01, 0.0005, 0.25
 
 
 @dataclass(frozen=True, eq=False)
-class Limits:
+class MoveLimits:
     """By slice of the old road."""
 
     distance_m: Array
@@ -31,7 +31,7 @@ class Limits:
     cut_m: Array
 
 
-def limits_of(road: PlannedRoad) -> Limits:
+def limits_of(road: PlannedRoad) -> MoveLimits:
     corridor = road.corridor
     distance_m = corridor.distance_m
 
@@ -48,7 +48,7 @@ def limits_of(road: PlannedRoad) -> Limits:
 
     free = tightest(_may_move) & ~np.isnan(corridor.level_m) & ~road.slices_with("no_data")
     free[[0, -1]] = False
-    return Limits(
+    return MoveLimits(
         distance_m=distance_m,
         shift_m=np.where(free, tightest(lambda zone: zone.settings.optimise.max_shift_m), 0.0),
         lift_m=np.where(free, tightest(lambda zone: zone.settings.optimise.max_level_change_m), 0.0),
@@ -85,7 +85,7 @@ class LineFaults(NamedTuple):
     grade: Array
 
 
-def line_faults(limits: Limits, site: Site, corridor: Corridor, old_m: Array, moved: Array) -> LineFaults:
+def line_faults(limits: MoveLimits, site: Site, corridor: Corridor, old_m: Array, moved: Array) -> LineFaults:
     """`old_m` is each slice's distance on the old road. `moved` is ([in plan, in level], slices)."""
     most_curvature, most_grade = (
         np.interp(old_m, limits.distance_m, each) for each in (limits.curvature_per_m, limits.grade)
@@ -96,7 +96,7 @@ def line_faults(limits: Limits, site: Site, corridor: Corridor, old_m: Array, mo
     return LineFaults(old_m[broken], curvature[broken], grade[broken])
 
 
-def cut_breaches(limits: Limits, moved: PlannedRoad, old_m: Array) -> Array:
+def cut_breaches(limits: MoveLimits, moved: PlannedRoad, old_m: Array) -> Array:
     """By station of a new road, whether its cut is too high."""
     most_m = np.interp(old_m[moved.corridor.stations], limits.distance_m, limits.cut_m)
     return moved.cut_heights_m > most_m + CUT_SLACK_M

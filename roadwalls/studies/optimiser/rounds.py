@@ -11,7 +11,7 @@ from roadwalls.results.studies import RoadSummary, Shortfalls
 from roadwalls.studies.optimiser.comparison import summarise_road
 from roadwalls.studies.optimiser.costs import move_grid
 from roadwalls.studies.optimiser.forecast import Forecast
-from roadwalls.studies.optimiser.limits import Limits
+from roadwalls.studies.optimiser.limits import MoveLimits
 from roadwalls.studies.optimiser.planned_road import PlannedRoad
 from roadwalls.studies.optimiser.search import Controls, Search
 from roadwalls.studies.optimiser.shortfalls import allowed_shortfalls_m
@@ -56,7 +56,7 @@ class Outcome(NamedTuple):
     cheapest: RoadSummary | None  # of all that were planned, allowed or not
 
 
-def find_best_road(before: PlannedRoad, limits: Limits, progress: Progress) -> Outcome:
+def find_best_road(before: PlannedRoad, limits: MoveLimits, progress: Progress) -> Outcome:
     if not (limits.shift_m.any() or limits.lift_m.any()) or before.plan.length_m < 3 * SPAN_M:
         return Outcome(None, None)
     rounds = _Rounds(before, limits, progress)
@@ -75,7 +75,7 @@ def find_best_road(before: PlannedRoad, limits: Limits, progress: Progress) -> O
 
 
 class _Rounds:
-    def __init__(self, before: PlannedRoad, limits: Limits, progress: Progress) -> None:
+    def __init__(self, before: PlannedRoad, limits: MoveLimits, progress: Progress) -> None:
         self._progress = progress
         self._usual = summarise_road(before.plan).total_cost / before.plan.length_m + 1
         grid = move_grid(float(limits.shift_m.max()), float(limits.lift_m.max()))

@@ -8,7 +8,7 @@ from scipy.ndimage import maximum_filter1d
 
 from roadwalls.common.arrays import Array, Values
 from roadwalls.studies.optimiser.costs import MoveGrid
-from roadwalls.studies.optimiser.limits import Limits, LineFaults, grades
+from roadwalls.studies.optimiser.limits import LineFaults, MoveLimits, grades
 from roadwalls.studies.optimiser.planned_road import PlannedRoad
 from roadwalls.studies.optimiser.spline import Offsets, Spline, picks_of
 
@@ -39,7 +39,7 @@ class Splice(NamedTuple):
 
 
 class Search:
-    def __init__(self, road: PlannedRoad, grid: MoveGrid, limits: Limits, usual_cost_per_m: float) -> None:
+    def __init__(self, road: PlannedRoad, grid: MoveGrid, limits: MoveLimits, usual_cost_per_m: float) -> None:
         corridor = road.corridor
         first_m, last_m = corridor.distance_m[[0, -1]]
         self.spline = Spline(first_m, last_m)

@@ -10,7 +10,7 @@ from roadwalls.design.corridor.cutting import cut_corridor
 from roadwalls.design.stages import plan_site
 from roadwalls.results.studies import RoadSummary, Shortfalls
 from roadwalls.studies.optimiser.comparison import summarise_road
-from roadwalls.studies.optimiser.limits import NEAR_M, Limits, LineFaults, cut_breaches, line_faults
+from roadwalls.studies.optimiser.limits import NEAR_M, LineFaults, MoveLimits, cut_breaches, line_faults
 from roadwalls.studies.optimiser.moving import MovedRoad, move_road
 from roadwalls.studies.optimiser.planned_road import PlannedRoad, run_by_station, station_edges_m
 from roadwalls.studies.optimiser.search import Controls, Search
@@ -55,7 +55,7 @@ def apply_controls(before: PlannedRoad, spline: Spline, controls: Controls) -> M
 
 
 class Verifier:
-    def __init__(self, before: PlannedRoad, search: Search, limits: Limits) -> None:
+    def __init__(self, before: PlannedRoad, search: Search, limits: MoveLimits) -> None:
         self._before, self._search, self._limits = before, search, limits
 
     def line_faults(self, controls: Controls) -> LineFaults:

@@ -7,7 +7,7 @@ import numpy as np
 from roadwalls.codes import embedded as tables
 from roadwalls.mechanics import embedded as statics
 from roadwalls.mechanics.embedded import Balance
-from roadwalls.walls.calculation import Working, figure, inputs_table
+from roadwalls.walls.calculation import Calculation, figure, inputs_table
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.embedded.anchors import Anchors, along_anchor_kn, anchor_bonds_kpa
 from roadwalls.walls.embedded.section import EmbeddedSection, anchor_strengths, passive_factor, vertical_load
@@ -18,7 +18,7 @@ _MOST_ROWS = 16
 
 def embedded_working(
     section: EmbeddedSection, title: str, strength_line: str, conditions: Conditions
-) -> list[Working]:
+) -> list[Calculation]:
     loads = [_load_table(section, each, balance) for each, balance in zip(section.equilibria, section.balances)]
     anchors = [_anchors_table(section, section.anchors, conditions)] if section.anchors else []
     return [
@@ -30,7 +30,7 @@ def embedded_working(
     ]
 
 
-def _inputs(section: EmbeddedSection, title: str, conditions: Conditions) -> Working:
+def _inputs(section: EmbeddedSection, title: str, conditions: Conditions) -> Calculation:
     ground, thickness_m = section.ground, section.member.thickness_m
     outline = np.array([(0, 0), (thickness_m, 0), (thickness_m, section.length_m), (0, section.length_m)])
     water_depth_m = round(section.thrusts.water_depth_m, 2) if conditions.water_declared else None
@@ -56,7 +56,7 @@ def _inputs(section: EmbeddedSection, title: str, conditions: Conditions) -> Wor
     return table._replace(rows=[*table.rows, ("Ground in front, below the top", in_front)], lines=lines)
 
 
-def _load_table(section: EmbeddedSection, equilibrium: Equilibrium, balance: Balance) -> Working:
+def _load_table(section: EmbeddedSection, equilibrium: Equilibrium, balance: Balance) -> Calculation:
     thrusts, anchors_m = section.thrusts, section.anchors.depths_m if section.anchors else ()
     end_m = balance.depth_m[-1]
     marked_m = [
@@ -102,10 +102,10 @@ def _load_table(section: EmbeddedSection, equilibrium: Equilibrium, balance: Bal
     if anchors_m:
         lines.append(f"Level pull of each row: {', '.join(figure(each, 1) for each in balance.pulls_kn)} kN.")
     columns = ("Depth m", "Driving kN", "Passive kN", "Passive used kN", "Shear kN", "Moment kNm")
-    return Working(equilibrium.load.title, columns, rows, tuple(lines))
+    return Calculation(equilibrium.load.title, columns, rows, tuple(lines))
 
 
-def _member_table(section: EmbeddedSection, strength_line: str) -> Working:
+def _member_table(section: EmbeddedSection, strength_line: str) -> Calculation:
     member, balances = section.member, section.balances
     rows: list[tuple[str, ...]] = [
         (
@@ -115,10 +115,10 @@ def _member_table(section: EmbeddedSection, strength_line: str) -> Working:
         ),
         ("Shear, kN", figure(max(each.greatest_shear_kn for each in balances), 1), figure(member.shear_kn, 1)),
     ]
-    return Working("The wall's strength, per metre", ("", "Greatest", "Allowed"), rows, (strength_line,))
+    return Calculation("The wall's strength, per metre", ("", "Greatest", "Allowed"), rows, (strength_line,))
 
 
-def _anchors_table(section: EmbeddedSection, anchors: Anchors, conditions: Conditions) -> Working:
+def _anchors_table(section: EmbeddedSection, anchors: Anchors, conditions: Conditions) -> Calculation:
     rules, strengths = conditions.criteria.embedded, anchor_strengths(anchors, conditions)
     rows: list[tuple[str, ...]] = []
     for equilibrium, balance in zip(section.equilibria, section.balances):
@@ -150,10 +150,10 @@ def _anchors_table(section: EmbeddedSection, anchors: Anchors, conditions: Condi
         f"and {figure(shear_kn, 0)} in shear (0.6 T).",
     )
     columns = ("Case", "Depth m", "Free m", "Bond m", "Pull kN", "Strands allow", "Bond allows")
-    return Working("Anchors", columns, rows, lines)
+    return Calculation("Anchors", columns, rows, lines)
 
 
-def _vertical_table(section: EmbeddedSection, conditions: Conditions) -> Working:
+def _vertical_table(section: EmbeddedSection, conditions: Conditions) -> Calculation:
     loads = [
         (each.load, vertical_load(section.thrusts, each, section.member, section.length_m, conditions))
         for each in section.equilibria
@@ -164,7 +164,7 @@ def _vertical_table(section: EmbeddedSection, conditions: Conditions) -> Working
         f"safe bearing and exp(π tan φ) × the mean passive pressure / {tables.VERTICAL_FACTOR:g}, up to {tables.MOST_TOE_KPA:g} kPa. "
         f"The faces take friction on the thrusts below the ground, and cohesion, at {section.member.roughness:.2g} of φ and c, over the same factor."
     )
-    return Working(
+    return Calculation(
         "Vertical load, per metre",
         ("Case", "Weight kN", "Anchors kN", "Toe allows", "Faces allow", "Share"),
         rows,

@@ -11,7 +11,7 @@ from roadwalls.common.arrays import Array, Values
 from roadwalls.mechanics.polygons import polygon, rectangle
 from roadwalls.walls import measuring, trench
 from roadwalls.walls.beams import Beam, heads_in_a_row, measure_beams
-from roadwalls.walls.calculation import Working
+from roadwalls.walls.calculation import Calculation
 from roadwalls.walls.checks import Results
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.embedded.anchors import Anchors
@@ -75,7 +75,7 @@ class EmbeddedType(WallType):
     def check(self, dims: Dims, conditions: Conditions) -> Results:
         return check_section(dims["section"], conditions)
 
-    def working(self, dims: Dims, conditions: Conditions) -> list[Working]:
+    def working(self, dims: Dims, conditions: Conditions) -> list[Calculation]:
         section = dims["section"]
         return embedded_working(section, self.title, self.strength_line(section.member, conditions), conditions)
 

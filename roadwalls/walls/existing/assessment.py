@@ -11,7 +11,7 @@ from roadwalls.mechanics.earth_pressure import rankine_depth_m
 from roadwalls.mechanics.gravity import Body, course_levels_m
 from roadwalls.settings.project import Criteria
 from roadwalls.settings.wall_file import WallFile
-from roadwalls.walls.calculation import Working, checks_table, figure, inputs_table
+from roadwalls.walls.calculation import Calculation, checks_table, figure, inputs_table
 from roadwalls.walls.checks import Check, list_checks
 from roadwalls.walls.conditions import Conditions, conditions_of
 from roadwalls.walls.existing import thrusts
@@ -105,7 +105,7 @@ class Assessment:
         return [*notes, "The strength of its material or reinforcement, and slips beneath it, are not checked."]
 
     @property
-    def working(self) -> list[Working]:
+    def working(self) -> list[Calculation]:
         wall, conditions = self._loaded_wall, self.conditions
         inputs = inputs_table(conditions, self.body.outline, f"As drawn, {self.body.gamma_kn_m3:g} kN/m³")
         if self.file.layer:

@@ -8,7 +8,7 @@ import numpy as np
 from roadwalls.codes.concrete import BEND_DIAMETERS
 from roadwalls.common.arrays import Array, Values, round_up
 from roadwalls.mechanics import cantilever as statics
-from roadwalls.mechanics.cantilever import Action, Frame
+from roadwalls.mechanics.cantilever import Action, StemAndSlab
 from roadwalls.mechanics.concrete import bar_count, choose_bars, least_steel_mm2
 from roadwalls.mechanics.polygons import polygon
 from roadwalls.mechanics.rigid_body import LoadCase
@@ -59,7 +59,7 @@ def run_m(sited: SitedPanels, x_m: Array, conditions: Conditions) -> Array:
     return np.maximum(sited.path_m(x_m[:, None]) - 2 * cover_m(conditions), 0)
 
 
-class Faces(NamedTuple):
+class SlabFaces(NamedTuple):
     """What the base slab's two layers of cross bars take, in one load case."""
 
     bottom: Action
@@ -71,23 +71,25 @@ def _worst(action: Action, where: Values = True) -> Action:
     return Action(action.moment_knm.max(axis=0), np.where(where, np.abs(action.shear_kn), 0).max(axis=0))
 
 
-def toe_cantilever(wall: Frame, each: Loading, conditions: Conditions) -> Faces:
+def toe_cantilever(wall: StemAndSlab, each: Loading, conditions: Conditions) -> SlabFaces:
     """The ground's push carries load near the stem straight into it, so shear counts from d outside its face."""
     own_kpa = statics.slab_kpa(wall, each.load)
     outside_m = np.maximum(wall.toe_m - effective_depth_mm(wall.slab_m, conditions) / 1000, 0)
     faces_m = np.stack(np.broadcast_arrays(wall.toe_m, outside_m))
     up = statics.overhang_actions(wall, conditions.fill, each.base, own_kpa, faces_m, 0.0)
     moment_knm, beside_knm, shear_kn = up.moment_knm[:, 0], up.moment_knm[:, 1], up.shear_kn[:, 1]
-    return Faces(_worst(Action(moment_knm, shear_kn)), _worst(Action(-moment_knm, shear_kn), beside_knm < 0))
+    return SlabFaces(
+        _worst(Action(moment_knm, shear_kn)), _worst(Action(-moment_knm, shear_kn), beside_knm < 0)
+    )
 
 
-def heel_cantilever(wall: Frame, each: Loading, conditions: Conditions) -> Faces:
+def heel_cantilever(wall: StemAndSlab, each: Loading, conditions: Conditions) -> SlabFaces:
     load_kpa = statics.heel_load_kpa(wall, conditions.fill, each.load)
     up = statics.overhang_actions(wall, conditions.fill, each.base, load_kpa, wall.back_m, wall.base_m)
-    return Faces(_worst(up, up.moment_knm > 0), _worst(Action(-up.moment_knm, up.shear_kn)))
+    return SlabFaces(_worst(up, up.moment_knm > 0), _worst(Action(-up.moment_knm, up.shear_kn)))
 
 
-def cross_slabs(wall: Frame, parts: Sequence[tuple[LoadCase, Faces]]) -> list[Slab]:
+def cross_slabs(wall: StemAndSlab, parts: Sequence[tuple[LoadCase, SlabFaces]]) -> list[Slab]:
     """The bottom and top layers. Each runs the whole width, so it takes whatever puts its face in tension."""
     return [
         Slab("toe", "bottom", wall.slab_m, envelope([(load, faces.bottom) for load, faces in parts])),

@@ -124,7 +124,7 @@ def bearing_capacity(base: LoadedBase, conditions: Conditions) -> Capacity:
     )
 
 
-class Layers(NamedTuple):
+class SettlingLayers(NamedTuple):
     """Arrays are (layers, ...), and stresses are at each layer's middle."""
 
     thickness_m: Array
@@ -134,7 +134,7 @@ class Layers(NamedTuple):
     strain: Array
 
 
-def _layers(base: LoadedBase, conditions: Conditions, down_to_m: Values) -> Layers:
+def _layers(base: LoadedBase, conditions: Conditions, down_to_m: Values) -> SettlingLayers:
     ground = conditions.criteria.ground
     widths_m, down_to_m, _ = np.broadcast_arrays(base.width_m, down_to_m, base.vertical_kn)
     edges_m = np.minimum(np.multiply.outer(LAYER_EDGES, widths_m), down_to_m)
@@ -145,13 +145,13 @@ def _layers(base: LoadedBase, conditions: Conditions, down_to_m: Values) -> Laye
         strain = settlement.hough_strain(added_kpa, before_kpa, ground.bearing_index)
     else:
         strain = added_kpa / (1000 * ground.modulus_mpa)
-    return Layers(
+    return SettlingLayers(
         np.diff(edges_m, axis=0), depth_m, overburden_kpa=before_kpa, added_kpa=added_kpa, strain=strain
     )
 
 
 class Movement(NamedTuple):
-    layers: Layers
+    layers: SettlingLayers
     settlement_mm: Array
     modulus_kpa: Array
     moment_knm: Array

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from roadwalls.codes.soils import general_shear_share
 from roadwalls.mechanics.bearing import Subsoil, capacity_factors, water_factor
 from roadwalls.mechanics.settlement import POISSON
-from roadwalls.walls.calculation import Working, figure
+from roadwalls.walls.calculation import Calculation, figure
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families import bearing as subsoil
 from roadwalls.walls.families.bearing import LoadedBase
 
 
-def subsoil_working(bases: Sequence[LoadedBase], conditions: Conditions) -> list[Working]:
+def subsoil_working(bases: Sequence[LoadedBase], conditions: Conditions) -> list[Calculation]:
     tables = []
     if conditions.computes_bearing:
         tables += [_loads_table(bases, conditions), _capacity_table(bases, conditions)]
@@ -34,7 +34,7 @@ def _surroundings_lines(base: LoadedBase, conditions: Conditions) -> list[str]:
     return [f"{cover} {water}"]
 
 
-def _loads_table(bases: Sequence[LoadedBase], conditions: Conditions) -> Working:
+def _loads_table(bases: Sequence[LoadedBase], conditions: Conditions) -> Calculation:
     rows: list[tuple[str, ...]] = []
     for base in bases:
         found = subsoil.bearing_capacity(base, conditions)
@@ -57,7 +57,7 @@ def _loads_table(bases: Sequence[LoadedBase], conditions: Conditions) -> Working
         "ic = iq = (1 − α/90)², and iγ = (1 − α/φ)² up to φ. W' runs from 0.5, with water at the base, to 1 with water B' beneath it."
     )
     columns = ("Case", "V kN", "B' m", "α°", "ic, iq", "iγ", "W'")
-    return Working(
+    return Calculation(
         "Load on the ground (IS 6403)", columns, rows, (said, *_surroundings_lines(bases[0], conditions))
     )
 
@@ -67,7 +67,7 @@ def _factors_text(soil: Subsoil) -> str:
     return f"φ {soil.phi_deg:.4g}°, c {soil.cohesion_kpa:.4g} kPa, Nc {nc}, Nq {nq}, Nγ {ngamma}"
 
 
-def _capacity_table(bases: Sequence[LoadedBase], conditions: Conditions) -> Working:
+def _capacity_table(bases: Sequence[LoadedBase], conditions: Conditions) -> Calculation:
     capacities = [subsoil.bearing_capacity(base, conditions) for base in bases]
     soil = capacities[0].soil
     share = general_shear_share(conditions.criteria.ground.shear_failure, soil.phi_deg)
@@ -91,10 +91,10 @@ def _capacity_table(bases: Sequence[LoadedBase], conditions: Conditions) -> Work
         "The formula is second-hand, and is for level ground. On a hillside, slips beneath the wall decide whether the foundation holds.",
     )
     columns = ("Case", "General kPa", "Local kPa", "Ultimate", "V/B' − q", "Factor")
-    return Working("Bearing capacity (IS 6403, TI 9.1)", columns, rows, lines)
+    return Calculation("Bearing capacity (IS 6403, TI 9.1)", columns, rows, lines)
 
 
-def _movement_table(bases: Sequence[LoadedBase], conditions: Conditions) -> Working:
+def _movement_table(bases: Sequence[LoadedBase], conditions: Conditions) -> Calculation:
     ground = conditions.criteria.ground
     moved = [(base, subsoil.movement(base, conditions)) for base in bases]
     base, found = max(moved, key=lambda each: float(each[1].settlement_mm))
@@ -127,4 +127,4 @@ def _movement_table(bases: Sequence[LoadedBase], conditions: Conditions) -> Work
         "These are estimates. They leave out consolidation, creep, earthquakes, and the weight of the fill beyond the heel.",
     )
     columns = ("Depth z m", "Layer m", "σ0 kPa", "Δσ kPa", "Settles mm")
-    return Working("Settlement and tilt (IPS 8.2.5)", columns, rows, lines)
+    return Calculation("Settlement and tilt (IPS 8.2.5)", columns, rows, lines)

@@ -11,7 +11,7 @@ from roadwalls.mechanics import gravity
 from roadwalls.mechanics.gravity import Body
 from roadwalls.mechanics.rigid_body import Force, LoadCase, Point
 from roadwalls.mechanics.thrust import Thrust, coefficients, lean_deg
-from roadwalls.walls.calculation import Working, base_lines, figure, forces_table, inputs_table
+from roadwalls.walls.calculation import Calculation, base_lines, figure, forces_table, inputs_table
 from roadwalls.walls.checks import Results, keep_worst
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families.bearing import LoadedBase, with_subsoil
@@ -106,7 +106,7 @@ def coulomb_lines(wall: LoadedWall, conditions: Conditions) -> list[str]:
     return lines
 
 
-def gravity_working(wall: LoadedWall, conditions: Conditions, thrust_lines: Sequence[str]) -> list[Working]:
+def gravity_working(wall: LoadedWall, conditions: Conditions, thrust_lines: Sequence[str]) -> list[Calculation]:
     body, footing = wall.body, conditions.footing
     tables = []
     bases = []
@@ -126,7 +126,7 @@ def gravity_working(wall: LoadedWall, conditions: Conditions, thrust_lines: Sequ
     return [*tables, *subsoil_working(bases, conditions), _courses_table(wall)]
 
 
-def _courses_table(wall: LoadedWall) -> Working:
+def _courses_table(wall: LoadedWall) -> Calculation:
     rows: list[tuple[str, ...]] = []
     for load, courses in zip(
         wall.loads, gravity.on_courses(wall.body, wall.course_levels_m, wall.thrust, wall.loads)
@@ -138,7 +138,9 @@ def _courses_table(wall: LoadedWall) -> Working:
             factors = (figure(sliding[worst], 3), figure(courses.eccentricity[worst], 3))
             rows.append((load.title, *(figure(size[worst]) for size in sizes), figure(moment_knm), *factors))
     columns = ("Case", "Level z m", "Width m", "V kN", "H kN", "Net moment kNm", "Sliding", "|e|/B")
-    return Working("Worst courses", columns, rows, (f"Friction between courses is {wall.course_friction:g}.",))
+    return Calculation(
+        "Worst courses", columns, rows, (f"Friction between courses is {wall.course_friction:g}.",)
+    )
 
 
 class GravityWall(FootedType):
@@ -157,7 +159,7 @@ class GravityWall(FootedType):
     def mean_pressure_kpa(self, dims: Dims, conditions: Conditions) -> Array:
         return mean_pressure_kpa(self.apply_loads(dims, conditions))
 
-    def working(self, dims: Dims, conditions: Conditions) -> list[Working]:
+    def working(self, dims: Dims, conditions: Conditions) -> list[Calculation]:
         wall = self.apply_loads(dims, conditions)
         inputs = inputs_table(conditions, wall.body.outline, f"{self.title}, {wall.body.gamma_kn_m3:g} kN/m³")
         return [inputs, *gravity_working(wall, conditions, self.thrust_lines(dims, wall, conditions))]

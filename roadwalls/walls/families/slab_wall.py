@@ -10,11 +10,18 @@ import numpy as np
 from roadwalls.codes.concrete import BLINDING_M, PARAPET_M
 from roadwalls.common.arrays import Array, Values, round_up, steps
 from roadwalls.mechanics import cantilever as statics
-from roadwalls.mechanics.cantilever import Action, Frame
+from roadwalls.mechanics.cantilever import Action, StemAndSlab
 from roadwalls.mechanics.polygons import area_of, polygon, rectangle
 from roadwalls.mechanics.rigid_body import WATER_KN_M3, Force, LoadCase, Resultant, resolve
 from roadwalls.walls import measuring, trench
-from roadwalls.walls.calculation import Working, base_lines, figure, forces_table, inputs_table, rankine_line
+from roadwalls.walls.calculation import (
+    Calculation,
+    base_lines,
+    figure,
+    forces_table,
+    inputs_table,
+    rankine_line,
+)
 from roadwalls.walls.checks import Results, keep_worst, passes
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families.bearing import level_base, with_subsoil
@@ -46,7 +53,7 @@ class Loading(NamedTuple):
     passive_kn: Array
 
 
-def frame_of(dims: Dims, conditions: Conditions) -> Frame:
+def frame_of(dims: Dims, conditions: Conditions) -> StemAndSlab:
     criteria = conditions.criteria
     return _frame(dims, dims["height_m"])._replace(
         gamma_kn_m3=criteria.concrete.gamma_kn_m3,
@@ -56,8 +63,8 @@ def frame_of(dims: Dims, conditions: Conditions) -> Frame:
     )
 
 
-def _frame(dims: Dims, height_m: Values) -> Frame:
-    return Frame(
+def _frame(dims: Dims, height_m: Values) -> StemAndSlab:
+    return StemAndSlab(
         height_m,
         base_m=dims["base_width_m"],
         slab_m=dims["slab_m"],
@@ -107,7 +114,7 @@ class SlabWall(FootedType):
     toes_per_height: tuple[float, ...]
 
     @abstractmethod
-    def stem_slab(self, wall: Frame, conditions: Conditions) -> Slab:
+    def stem_slab(self, wall: StemAndSlab, conditions: Conditions) -> Slab:
         """The stem at its foot."""
 
     @abstractmethod
@@ -130,7 +137,7 @@ class SlabWall(FootedType):
     @abstractmethod
     def bar_pieces(self, dims: Dims, height_m: float, conditions: Conditions) -> list[Piece]: ...
 
-    def rib_forces(self, wall: Frame, conditions: Conditions, load: LoadCase) -> list[Force]:
+    def rib_forces(self, wall: StemAndSlab, conditions: Conditions, load: LoadCase) -> list[Force]:
         return []
 
     def structure_items(self, conditions: Conditions) -> tuple[str, ...]:
@@ -328,7 +335,7 @@ class SlabWall(FootedType):
         }
         return {label: f"{dims[name]:.2f}" for label, name in sizes.items()}
 
-    def working(self, dims: Dims, conditions: Conditions) -> list[Working]:
+    def working(self, dims: Dims, conditions: Conditions) -> list[Calculation]:
         loadings = self.loadings(dims, conditions)
         friction = conditions.ground.base_friction
         wall = (

@@ -9,7 +9,7 @@ from roadwalls.codes.concrete import BAR_DIAMETERS_MM, WIDEST_SPACING_MM
 from roadwalls.common.arrays import Array, Values
 from roadwalls.mechanics.cantilever import Action
 from roadwalls.mechanics.concrete import bar_count, choose_bars, least_steel_mm2, steel_provided_mm2
-from roadwalls.walls.calculation import Working, figure
+from roadwalls.walls.calculation import Calculation, figure
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.measures import Bar
 from roadwalls.walls.protocol import Dims, Piece
@@ -87,7 +87,7 @@ class Slab(NamedTuple):
 
 def members_table(
     slabs: Sequence[Slab], dims: Dims, conditions: Conditions, lines: Sequence[str] = ()
-) -> Working:
+) -> Calculation:
     code, rows = conditions.code, []
     for slab in slabs:
         depth_mm = effective_depth_mm(slab.thickness_m, conditions)
@@ -113,7 +113,7 @@ def members_table(
     )
     said = f"{concrete_text(conditions)}. {method} Bars develop in {code.development_diameters:.1f} diameters."
     columns = ("Member", "M kNm", "V kN", "d mm", "Needs mm²", "Has mm²", "Bars, mm", "τv MPa", "τc MPa")
-    return Working("Members, per metre", columns, rows, (said, *lines))
+    return Calculation("Members, per metre", columns, rows, (said, *lines))
 
 
 class Spacing(NamedTuple):

@@ -1,12 +1,12 @@
 """The working for ice, swelling and compaction on a reinforced stem."""
 
-from roadwalls.mechanics.cantilever import Frame, added_stem_forces
+from roadwalls.mechanics.cantilever import StemAndSlab, added_stem_forces
 from roadwalls.mechanics.earth_pressure import at_rest, rankine_active
-from roadwalls.walls.calculation import Working, figure
+from roadwalls.walls.calculation import Calculation, figure
 from roadwalls.walls.conditions import Conditions
 
 
-def stem_loads_working(wall: Frame, conditions: Conditions) -> list[Working]:
+def stem_loads_working(wall: StemAndSlab, conditions: Conditions) -> list[Calculation]:
     fill = conditions.fill
     forces = added_stem_forces(wall, fill, conditions.load_cases.with_traffic, wall.stem_m)
     if not forces:
@@ -26,7 +26,7 @@ def stem_loads_working(wall: Frame, conditions: Conditions) -> list[Working]:
             f"to K0 = 1 − sin φ = {figure(at_rest(fill.phi_deg), 4)}."
         )
     return [
-        Working(
+        Calculation(
             "Added on the stem (IPS 7.5)", ("Load", "H kN", "Above the slab, m", "M kNm"), rows, tuple(lines)
         )
     ]

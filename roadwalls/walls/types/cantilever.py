@@ -6,7 +6,7 @@ import numpy as np
 
 from roadwalls.codes.concrete import PARAPET_M, WIDEST_SPACING_MM
 from roadwalls.common.arrays import Array, Values, round_up
-from roadwalls.mechanics.cantilever import Frame, added_stem_knm, stem_action
+from roadwalls.mechanics.cantilever import StemAndSlab, added_stem_knm, stem_action
 from roadwalls.mechanics.concrete import bar_count, cutoff_depth_m
 from roadwalls.mechanics.polygons import polygon
 from roadwalls.walls.calculation import figure
@@ -38,7 +38,7 @@ from roadwalls.walls.sited import SitedPanels
 _TRIED_DEPTHS = np.linspace(0.05, 1, 20)[:, None]
 
 
-def _stem_at(wall: Frame, depth_m: Values, conditions: Conditions) -> Slab:
+def _stem_at(wall: StemAndSlab, depth_m: Values, conditions: Conditions) -> Slab:
     actions = envelope(
         [(load, stem_action(wall, conditions.fill, load, depth_m)) for load in conditions.load_cases]
     )
@@ -49,7 +49,7 @@ def _stem_at(wall: Frame, depth_m: Values, conditions: Conditions) -> Slab:
 
 
 class CantileverWall(SlabWall):
-    def stem_slab(self, wall: Frame, conditions: Conditions) -> Slab:
+    def stem_slab(self, wall: StemAndSlab, conditions: Conditions) -> Slab:
         return _stem_at(wall, wall.stem_m, conditions)
 
     def base_slabs(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> list[Slab]:

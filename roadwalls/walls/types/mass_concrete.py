@@ -13,7 +13,7 @@ from roadwalls.mechanics.cantilever import Action
 from roadwalls.mechanics.concrete import choose_bars, least_steel_mm2
 from roadwalls.mechanics.polygons import area_of, polygon
 from roadwalls.walls import measuring, trench
-from roadwalls.walls.calculation import Working
+from roadwalls.walls.calculation import Calculation
 from roadwalls.walls.checks import Results, keep_worst
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families import gravity
@@ -113,7 +113,7 @@ class SemiGravityWall(PlainConcreteWall):
             keep_worst(results, case, values)
         return results
 
-    def working(self, dims: Dims, conditions: Conditions) -> list[Working]:
+    def working(self, dims: Dims, conditions: Conditions) -> list[Calculation]:
         return [
             *super().working(dims, conditions),
             members_table([self._toe(dims, conditions)], dims, conditions),

@@ -6,10 +6,17 @@ import numpy as np
 
 from roadwalls.common.arrays import Array, Values, round_up, steps
 from roadwalls.mechanics.polygons import area_of, polygon, rectangle
-from roadwalls.mechanics.reinforced_soil import Layers, block_forces, layer_forces, uniform_pressure_kpa
+from roadwalls.mechanics.reinforced_soil import GeogridForces, block_forces, layer_forces, uniform_pressure_kpa
 from roadwalls.mechanics.rigid_body import LoadCase, Resultant, resolve
 from roadwalls.walls import measuring, trench
-from roadwalls.walls.calculation import Working, base_lines, figure, forces_table, inputs_table, rankine_line
+from roadwalls.walls.calculation import (
+    Calculation,
+    base_lines,
+    figure,
+    forces_table,
+    inputs_table,
+    rankine_line,
+)
 from roadwalls.walls.checks import Results, keep_worst, passes
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families.bearing import level_base, with_subsoil
@@ -33,7 +40,7 @@ def _depths_m(dims: Dims) -> Array:
     return np.minimum(lifts * dims["spacing_m"], dims["height_m"] - dims["spacing_m"] / 2)
 
 
-def _layers(dims: Dims, conditions: Conditions, load: LoadCase) -> Layers:
+def _layers(dims: Dims, conditions: Conditions, load: LoadCase) -> GeogridForces:
     rules = conditions.criteria.reinforced_soil
     return layer_forces(
         dims["height_m"],
@@ -164,7 +171,7 @@ class ReinforcedSoilWall(FootedType):
             ),
         ]
 
-    def working(self, dims: Dims, conditions: Conditions) -> list[Working]:
+    def working(self, dims: Dims, conditions: Conditions) -> list[Calculation]:
         height_m, fill = dims["height_m"], conditions.fill
         tables = [
             inputs_table(conditions, self.shape(dims, height_m).outline, "The backfill, reinforced; TI 21")
@@ -209,7 +216,7 @@ class ReinforcedSoilWall(FootedType):
         )
         return [
             *tables,
-            Working("Layers", headings, [tuple(map(figure, row)) for row in zip(*columns)], (said,)),
+            Calculation("Layers", headings, [tuple(map(figure, row)) for row in zip(*columns)], (said,)),
         ]
 
     def describe(self, dims: Dims) -> dict[str, str]:

@@ -38,7 +38,7 @@ def test_a_clothoid_follows_the_fresnel_integrals(tmp_path, rot, way):
     )
     north, east = scale * np.array(fresnel(line.distances[0] / scale))
     assert line.parts[0][:, :2] == pytest.approx(np.column_stack([east, way * north]), abs=1e-6)
-    assert not line.account.warnings
+    assert not line.read_log.warnings
 
 
 @pytest.mark.parametrize(
@@ -96,7 +96,7 @@ def test_feet(tmp_path, unit, size_m):
 def test_a_small_inconsistency_is_reported_and_a_real_gap_refused(tmp_path):
     assert (
         "0.020 m"
-        in read(tmp_path, LINE + "<Line><Start>0.02 200</Start><End>0 300</End></Line>").account.warnings[0]
+        in read(tmp_path, LINE + "<Line><Start>0.02 200</Start><End>0 300</End></Line>").read_log.warnings[0]
     )
     with pytest.raises(roadwalls.InputError, match=r"line 1: .*misses the End before it by 3.000 m"):
         read(tmp_path, LINE + "<Line><Start>3 200</Start><End>0 300</End></Line>")
@@ -118,7 +118,7 @@ def test_real_alignments_agree_with_their_own_figures(name):
         last_profile = list(alignment.iter("{*}ProfAlign"))[-1].get("name")
         line = landxml.read_line(path, Inputs(alignment=alignment.get("name"), profile_name=last_profile))
         along, points = line.distances[0], line.parts[0]
-        assert not line.account.warnings
+        assert not line.read_log.warnings
         assert along[-1] == pytest.approx(float(alignment.get("length")), abs=1e-3)
         elements = [each for each in alignment.iterfind("{*}CoordGeom/*") if each.get("length")]
         for element, at in zip(elements, np.cumsum([float(each.get("length")) for each in elements])):

@@ -5,7 +5,7 @@ import pytest
 from support import conditions
 
 from roadwalls.mechanics import cantilever as statics
-from roadwalls.mechanics.cantilever import Frame
+from roadwalls.mechanics.cantilever import StemAndSlab
 from roadwalls.mechanics.rigid_body import Force, resolve
 from roadwalls.mechanics.thrust import Fill
 from roadwalls.walls.registry import WALL_TYPES, catalogue
@@ -34,7 +34,7 @@ def test_the_peaks_of_an_overhang_are_found_wherever_they_lie(seed):
     random = np.random.default_rng(seed)
     base_m, toe_m, normal_kn = random.uniform(3, 7), random.uniform(0.1, 2), random.uniform(200, 900)
     from_toe_m, head_m = base_m * random.uniform(0.2, 0.8), random.choice([0, 2, 5])
-    wall, fill = Frame(6, base_m, 0.5, toe_m, 0.4, 0.2, 25), Fill(30, 18, 0, 20, 6 - head_m)
+    wall, fill = StemAndSlab(6, base_m, 0.5, toe_m, 0.4, 0.2, 25), Fill(30, 18, 0, 20, 6 - head_m)
     base = resolve([Force("", 0.0, normal_kn, from_toe_m, 0.0)], (base_m, 0.0))
     for face_m, edge_m, down_kpa in ((toe_m, 0, 12.5), (toe_m + 0.4, base_m, random.uniform(60, 200))):
         moment_knm, shear_kn = summed(

@@ -5,13 +5,13 @@ import pytest
 from support import conditions, run
 
 from roadwalls.mechanics import cantilever as statics
-from roadwalls.mechanics.cantilever import Frame
+from roadwalls.mechanics.cantilever import StemAndSlab
 from roadwalls.mechanics.rigid_body import LoadCase
 from roadwalls.mechanics.stem_loads import StemLoads
 from roadwalls.mechanics.thrust import Fill
 from roadwalls.walls.registry import WALL_TYPES, catalogue
 
-WALL, FILL = Frame(5.5, 4, 0.5, 1, 0.4, 0.2, 25), Fill(30, 18, 0, 20)
+WALL, FILL = StemAndSlab(5.5, 4, 0.5, 1, 0.4, 0.2, 25), Fill(30, 18, 0, 20)
 TRAFFIC = LoadCase("", "static", 12)
 ALL = {"loads.ice_kn_m": 10, "loads.swelling_kpa": 15, "loads.compaction": True}
 

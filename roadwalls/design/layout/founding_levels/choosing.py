@@ -16,7 +16,7 @@ from roadwalls.codes.masonry import LEAST_STEP_M, SHORTEST_PANEL_M
 from roadwalls.common.arrays import Array
 from roadwalls.common.threads import in_threads
 from roadwalls.design.basis import DesignBasis
-from roadwalls.design.cache import Memory
+from roadwalls.design.cache import DesignCache
 from roadwalls.design.layout.batches import Batch, batch_spans
 from roadwalls.design.layout.building import add_notes
 from roadwalls.design.layout.founding_levels.candidates import offer_by_standard, offer_kinds
@@ -90,7 +90,7 @@ def lay_toes(basis: DesignBasis, panels: Sequence[Panel], *, afresh: bool, keep_
     kept = set(panels).difference(*(length.panels for length in lengths))
     new: set[Panel] = set()
 
-    def key(memory: Memory, length: _Length) -> Hashable:
+    def key(memory: DesignCache, length: _Length) -> Hashable:
         return "toes", keep_types, *((memory.panel(panel), panel in to_mend) for panel in length.panels)
 
     for together in _alike(lengths):
@@ -272,7 +272,7 @@ def _gather_offers(
         for _, block in groupby(length.spans(), lambda each: each[0].first // _SLICES_IN_A_BLOCK)
     ]
 
-    def key(memory: Memory, block: dict[Span, _Under]) -> Hashable:
+    def key(memory: DesignCache, block: dict[Span, _Under]) -> Hashable:
         place = memory.place(side.name, min(block).first, max(span.last for span in block))
         spans = ((*span[:2], *own[1:], *(own.kinds if keep_types else ())) for span, own in block.items())
         return "offers", role, keep_types, place, *spans

@@ -8,7 +8,7 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.design.layout.building import (
-    Place,
+    PanelPlace,
     measure_panels,
     no_ground_reason,
     place_panels,
@@ -20,7 +20,7 @@ from roadwalls.design.slopes.cuts.nailed import lay_nails, measure_nails, set_ou
 from roadwalls.design.slopes.cuts.reasons import Reasons
 from roadwalls.design.slopes.cuts.records import CheckedSpan, CutRecords
 from roadwalls.design.slopes.cuts.reviewing import review_face
-from roadwalls.design.slopes.cuts.trials import Obstacle, Trials
+from roadwalls.design.slopes.cuts.trials import CutTrials, Obstacle
 from roadwalls.design.slopes.deepening import note_deepening
 from roadwalls.design.slopes.findings import CUT_SHORT, below_limit_note, slope_checks
 from roadwalls.design.slopes.grading import UNSOLVED
@@ -40,14 +40,14 @@ class TreatedSpan(NamedTuple):
     panel: Panel | None  # not yet named
 
 
-def _nearest_treatments(trials: Trials, chosen: Array) -> Array:
+def _nearest_treatments(trials: CutTrials, chosen: Array) -> Array:
     """Where none serves: the longest nails that fit, whose face takes the least digging, or else the project's own slope."""
     nail_m, obstacle = trials.nail_m, trials.obstacle
     merit = np.where((nail_m > 0) & (obstacle != Obstacle.NOT_OFFERED), 1000 + nail_m - 100 * obstacle, 0)
     return np.where(chosen == UNSOLVED, merit.argmax(axis=1), chosen)
 
 
-def _has_ground(trials: Trials, chosen: Array, nearest: Array) -> Array:
+def _has_ground(trials: CutTrials, chosen: Array, nearest: Array) -> Array:
     """Not where its own face lacks terrain, nor where it is unsolved and more terrain would have let more be tried."""
     own, obstacle = (np.arange(len(chosen)), nearest), trials.obstacle
     wanted_more = (
@@ -56,7 +56,7 @@ def _has_ground(trials: Trials, chosen: Array, nearest: Array) -> Array:
     return (obstacle[own] != Obstacle.NO_GROUND) & ~((chosen == UNSOLVED) & wanted_more)
 
 
-def _allowances(trials: Trials, shown: Array) -> Array:
+def _allowances(trials: CutTrials, shown: Array) -> Array:
     """By span: the dearest treatment that could be built, less the digging that is measured in any case.
 
     Where no wall or nails could be, it is the whole cost of the dearest cut on offer.
@@ -79,7 +79,7 @@ class CutCosts(NamedTuple):
     allowance: Array
 
 
-def price_cuts(trials: Trials, chosen: Array) -> CutCosts:
+def price_cuts(trials: CutTrials, chosen: Array) -> CutCosts:
     nearest, is_unsolved = _nearest_treatments(trials, chosen), chosen == UNSOLVED
     trials.sift(np.arange(len(trials.treatments)) == nearest[:, None])
     has_ground = _has_ground(trials, chosen, nearest)
@@ -90,13 +90,13 @@ def price_cuts(trials: Trials, chosen: Array) -> CutCosts:
     return CutCosts(shown, has_ground, cost, np.where(is_unsolved & has_ground, _allowances(trials, shown), 0))
 
 
-def build_cuts(trials: Trials, chosen: Array) -> Iterator[TreatedSpan]:
+def build_cuts(trials: CutTrials, chosen: Array) -> Iterator[TreatedSpan]:
     builder = _Builder(trials, chosen)
     return map(builder.build, range(len(chosen)), place_panels(trials.cuts.batch))
 
 
 class _Builder:
-    def __init__(self, trials: Trials, chosen: Array) -> None:
+    def __init__(self, trials: CutTrials, chosen: Array) -> None:
         self._trials, self._batch, self._chosen = trials, trials.cuts.batch, chosen
         self._reasons = Reasons(trials, chosen)
         shown, self._has_ground, self._costs, self._allowances = price_cuts(trials, chosen)
@@ -112,7 +112,7 @@ class _Builder:
             self._nail_measures = tuple(measure_nails(self._batch, trials.strip, self._nail_grid, nail_m))
             self._nail_bills = measure_panels(self._nail_measures, np.arange(len(shown)))
 
-    def build(self, row: int, place: Place) -> TreatedSpan:
+    def build(self, row: int, place: PanelPlace) -> TreatedSpan:
         trials, number = self._trials, int(self._shown[row])
         left_out = None if self._chosen[row] != UNSOLVED else "unsolved" if self._has_ground[row] else "no_data"
         checked, attempts = self._records.checked_span(row, left_out), self._reasons.attempts(row)
@@ -194,7 +194,7 @@ class _Builder:
             yield Note(note_deepening(lower_m, extra_cost), review=False)
 
     def _panel(
-        self, row: int, place: Place, span: CutSpan, wall: Panel | None, nailed: NailedFace | None
+        self, row: int, place: PanelPlace, span: CutSpan, wall: Panel | None, nailed: NailedFace | None
     ) -> Panel:
         panel = Panel(
             **place,

@@ -6,28 +6,28 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.design.slopes.cuts.holding import lightest_path
-from roadwalls.design.slopes.cuts.trials import Obstacle, Trials
+from roadwalls.design.slopes.cuts.trials import CutTrials, Obstacle
 from roadwalls.design.slopes.grading import NEAR_THE_BEST, UNSOLVED, Grade, grade_slips, in_either_case
 
 # A worse grade outweighs any cost, and no treatment at all outweighs any grade.
 _GRADE_WEIGHT, _UNSOLVED_WEIGHT = 1e2, 1e5
 
 
-def serves(trials: Trials, grades: Array) -> Array:
+def serves(trials: CutTrials, grades: Array) -> Array:
     """(spans, treatments): which may be built, as far as is known."""
     static = _static_on_offer(trials)
     best = np.where(trials.is_searched, static, 0).max(axis=1, keepdims=True)
     return (static > 0) & (grades != Grade.WORSE).all(axis=1) & (static >= np.minimum(NEAR_THE_BEST * best, 1))
 
 
-def _static_on_offer(trials: Trials) -> Array:
+def _static_on_offer(trials: CutTrials) -> Array:
     """0 where it cannot be built. One that is worse than its own untouched ground is still on offer, so that a far
     larger cut does not win merely because its longer search finds the hill less steady.
     """
     return np.where(trials.obstacle == Obstacle.NONE, trials.factors[..., 0].min(axis=1), 0)
 
 
-def choose_treatments(trials: Trials) -> Array:
+def choose_treatments(trials: CutTrials) -> Array:
     """Each span's place in the list of treatments, or UNSOLVED.
 
     The choice is made on what is known, which flatters; what it picks is then tried, and it is made again.
@@ -58,15 +58,15 @@ def choose_treatments(trials: Trials) -> Array:
         changed = (weights != before).any(axis=1)
 
 
-def _below_limit(trials: Trials) -> Array:
+def _below_limit(trials: CutTrials) -> Array:
     return in_either_case(trials.factors < trials.limits)
 
 
-def _compare_with_nature(trials: Trials, wanted: Array) -> None:
+def _compare_with_nature(trials: CutTrials, wanted: Array) -> None:
     trials.search_untouched(wanted[:, None] & _below_limit(trials))
 
 
-def _weigh(trials: Trials, dearest_per_m: Array) -> Array:
+def _weigh(trials: CutTrials, dearest_per_m: Array) -> Array:
     """(spans, treatments): cost, under a penalty for its grade. Infinite where it does not serve."""
     grades = grade_slips(trials.factors, trials.untouched, trials.limits)
     if trials.cuts.stretch.settings.slope.design:
@@ -81,7 +81,7 @@ def _weigh(trials: Trials, dearest_per_m: Array) -> Array:
     )
 
 
-def _doubts(trials: Trials, chosen: Array) -> Array:
+def _doubts(trials: CutTrials, chosen: Array) -> Array:
     """(spans, treatments): what must still be tried before this choice stands."""
     numbers = np.arange(len(trials.treatments))
     wanted = numbers == chosen[:, None]
@@ -92,13 +92,13 @@ def _doubts(trials: Trials, chosen: Array) -> Array:
     return wanted & (~trials.is_searched | lacks_nature)
 
 
-def _list_held(trials: Trials) -> Array:
+def _list_held(trials: CutTrials) -> Array:
     """(what is held along a cut, treatments): which are the same but for nails and depth, which may change at any joint."""
     held = [each._replace(nail_m=0.0, deeper_m=0.0) for each in trials.treatments]
     return np.array([[each == one for each in held] for one in dict.fromkeys(held)])
 
 
-def _hold(trials: Trials, is_member: Array, weights: Array, length_m: Array) -> Array:
+def _hold(trials: CutTrials, is_member: Array, weights: Array, length_m: Array) -> Array:
     """The lightest choice along one unbroken cut."""
     by_member = np.where(is_member, weights[:, None], np.inf)
     options = by_member.min(axis=-1).tolist()  # by span, and by what is held

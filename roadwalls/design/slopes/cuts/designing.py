@@ -14,7 +14,7 @@ from roadwalls.common.frozen import EMPTY_MAP, FrozenMap
 from roadwalls.common.progress import Progress
 from roadwalls.common.workers import SharedJobs
 from roadwalls.design.basis import DesignBasis
-from roadwalls.design.cache import Memory
+from roadwalls.design.cache import DesignCache
 from roadwalls.design.layout.founding_levels.hill_side import MENDING_ROUNDS, mend_spans
 from roadwalls.design.layout.review import Note
 from roadwalls.design.slopes.cuts.building import TreatedSpan, build_cuts
@@ -28,7 +28,7 @@ from roadwalls.design.slopes.cuts.finding import (
     with_spans,
 )
 from roadwalls.design.slopes.cuts.reviewing import note_steps
-from roadwalls.design.slopes.cuts.trials import Trials
+from roadwalls.design.slopes.cuts.trials import CutTrials
 from roadwalls.results.corridor import Corridor, Side, Stretch
 from roadwalls.results.cuts import Cut, CutSlopes, CutSpan
 from roadwalls.results.panel import Panel
@@ -86,7 +86,7 @@ def _join_up(
 
 
 def _treat_batch(cuts: CutBatch) -> list[TreatedSpan]:
-    trials = Trials(cuts)
+    trials = CutTrials(cuts)
     return list(build_cuts(trials, choose_treatments(trials)))
 
 
@@ -96,7 +96,7 @@ def _treat_unbroken_cuts(found: Sequence[CutBatch], number: int) -> list[Treated
     edges = [0, *(np.flatnonzero(first[1:] != last[:-1]) + 1).tolist(), len(first)]
     unbroken = [range(start, stop) for start, stop in pairwise(edges)]
 
-    def key(memory: Memory, rows: range) -> Hashable:
+    def key(memory: DesignCache, rows: range) -> Hashable:
         return "cut", *(span_key(memory, cuts, row) for row in rows)
 
     by_cut = cuts.batch.basis.design_once(unbroken, partial(_treat_within_steps, cuts), key)

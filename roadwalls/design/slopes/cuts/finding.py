@@ -8,7 +8,7 @@ import numpy as np
 
 from roadwalls.common.arrays import Array, batches
 from roadwalls.design.basis import DesignBasis
-from roadwalls.design.cache import Memory
+from roadwalls.design.cache import DesignCache
 from roadwalls.design.corridor.need import Need, at_either_end, spread_over_bays
 from roadwalls.design.layout.batches import Batch
 from roadwalls.design.layout.spans import Span, split_into_runs, standard_spans
@@ -94,7 +94,7 @@ def find_cuts(basis: DesignBasis, side: Side, need: Array, depths: CutDepths) ->
             )
 
 
-def span_key(memory: Memory, cuts: CutBatch, row: int) -> Hashable:
+def span_key(memory: DesignCache, cuts: CutBatch, row: int) -> Hashable:
     """All that the treatment of one span depends on, but for its neighbours'."""
     span = cuts.batch.spans[row]
     place = memory.place(cuts.batch.side.name, span.first, span.last)

@@ -6,7 +6,7 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.design.slopes.cuts.choosing import serves
-from roadwalls.design.slopes.cuts.trials import Obstacle, Trials
+from roadwalls.design.slopes.cuts.trials import CutTrials, Obstacle
 from roadwalls.design.slopes.grading import (
     BEST_OF,
     FAR_FROM_BEST_WORDS,
@@ -27,7 +27,7 @@ _KINDS = {"plain": "a plain cut", "breast": "a breast wall", "nailed": "a nailed
 
 
 class Reasons:
-    def __init__(self, trials: Trials, chosen: Array) -> None:
+    def __init__(self, trials: CutTrials, chosen: Array) -> None:
         self._trials, self._chosen = trials, chosen
         self._obstacle, self._is_searched = trials.obstacle, trials.is_searched
         self._factors, self._cost_per_m = trials.factors.min(axis=1), trials.cost / trials.length_m[:, None]

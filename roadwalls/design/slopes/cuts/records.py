@@ -9,7 +9,7 @@ import numpy as np
 from roadwalls.common.arrays import Array, batches
 from roadwalls.common.frozen import EMPTY_MAP, FrozenMap
 from roadwalls.design.slopes.cuts.sections import CutSections
-from roadwalls.design.slopes.cuts.trials import Trials
+from roadwalls.design.slopes.cuts.trials import CutTrials
 from roadwalls.design.slopes.findings import governing_check, place_circle, place_supports
 from roadwalls.design.slopes.grading import CAUSE_OF, Grade, grade_slips, worst_section
 from roadwalls.design.slopes.searching import Slips, holding_cohesion_kpa, slice_forces, slip_cases
@@ -31,7 +31,7 @@ class CheckedSpan(NamedTuple):
 class CutRecords:
     """`shown` is each span's treatment. Its slips, and the untouched ground, are searched wherever it `has_ground`."""
 
-    def __init__(self, trials: Trials, shown: Array, has_ground: Array) -> None:
+    def __init__(self, trials: CutTrials, shown: Array, has_ground: Array) -> None:
         self._trials, self._shown, self._has_ground = trials, shown, has_ground
         own = np.s_[np.arange(len(shown)), :, shown]
         self._untouched, factors = trials.untouched[own], trials.factors[own]

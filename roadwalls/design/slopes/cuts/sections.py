@@ -24,7 +24,7 @@ from roadwalls.design.slopes.layers import (
 )
 from roadwalls.design.slopes.searching import Family, with_rockhead
 from roadwalls.mechanics.nails import NailRows
-from roadwalls.mechanics.slips.search import Limits
+from roadwalls.mechanics.slips.search import SearchLimits
 from roadwalls.results.panel import Panel, wall_of
 from roadwalls.results.wall import WallSection
 from roadwalls.walls.nailing import (
@@ -86,11 +86,11 @@ class CutSections:
         cut_m = np.where(x_m < faces.crest_m[:, None], np.minimum(face_m, natural_m), natural_m)
         return np.where(x_m < faces.foot_m[:, None], faces.foot_z_m[:, None], cut_m)
 
-    def _limits(self, lowest_m: Array, foot_m: Array) -> Limits:
+    def _limits(self, lowest_m: Array, foot_m: Array) -> SearchLimits:
         crest_m = self._faces.crest_m
         exit_m = np.column_stack([lowest_m, foot_m[:, None] + (crest_m - foot_m)[:, None] * _EXITS_UP_THE_FACE])
         beyond_m = crest_m[:, None] + (self._last_m - crest_m)[:, None] * _ENTRIES_BEYOND
-        return Limits(exit_m, np.column_stack([foot_m + (crest_m - foot_m) * _LOWEST_ENTRY, beyond_m]))
+        return SearchLimits(exit_m, np.column_stack([foot_m + (crest_m - foot_m) * _LOWEST_ENTRY, beyond_m]))
 
     def untouched(self) -> list[Family]:
         hill = self._hill
@@ -111,7 +111,7 @@ class CutSections:
         finished_m = np.where(hill.x_m < self._faces.foot_m[:, None], 0, self._finished_m)
         gamma_kn_m3 = np.full(len(panels), BREAST.gamma_kn_m3(hill.conditions))
         behind_m = walls.heel[:, 0] + hill.cell_m
-        limits = Limits(
+        limits = SearchLimits(
             exit_m=np.column_stack([hill.first_m, -hill.cell_m]),
             entry_m=np.column_stack([behind_m, np.maximum(self._last_m, behind_m)]),
             beneath=np.stack([walls.toe, walls.heel], axis=1),
@@ -168,7 +168,7 @@ class CutSections:
         lowest_row = np.maximum(np.isfinite(head_z_m).sum(axis=1, keepdims=True) - 1, 0)
         rows = np.round(lowest_row * _HEADS_TRIED).astype(np.intp)
         heads_m = np.nan_to_num(np.take_along_axis(head_z_m, rows, axis=1)) * rules.face_slope + 1e-3
-        limits = Limits(
+        limits = SearchLimits(
             exit_m=np.column_stack([self._hill.first_m, np.zeros_like(crest_m), heads_m, crest_m]),
             entry_m=np.column_stack([np.minimum(crest_m + rules.spacing_m, self._last_m), self._last_m]),
             by_exit=True,

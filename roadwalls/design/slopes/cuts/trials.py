@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from roadwalls.common.arrays import Array, batches
-from roadwalls.design.cache import Memory
+from roadwalls.design.cache import DesignCache
 from roadwalls.design.layout.batches import batch_spans
 from roadwalls.design.layout.hillside import design_breast_walls
 from roadwalls.design.slopes.cuts.faces import Faces, shape_cuts
@@ -48,7 +48,7 @@ class Obstacle(IntEnum):
     NOT_OFFERED = 5
 
 
-class Trials:
+class CutTrials:
     """Public arrays are (spans, treatments), or (spans, sections, treatments, ...)."""
 
     def __init__(self, cuts: CutBatch) -> None:
@@ -191,7 +191,7 @@ class Trials:
                 rows, numbers = np.transpose(places[part])
                 yield from zip(*step(self.sections(self._span[rows], self._at[rows], numbers), rows, numbers))
 
-        def key(memory: Memory, place: list[int]) -> Hashable:
+        def key(memory: DesignCache, place: list[int]) -> Hashable:
             row, number = place
             return step.__name__, self._key(memory, self._span.item(row), number), self._at.item(row)
 
@@ -202,7 +202,7 @@ class Trials:
                 for outdated in ("factors", "untouched"):
                     vars(self).pop(outdated, None)
 
-    def _key(self, memory: Memory, span: int, number: int) -> Hashable:
+    def _key(self, memory: DesignCache, span: int, number: int) -> Hashable:
         return span_key(memory, self.cuts, span), self.treatments[number]
 
     def _same_face(self, rows: Array, numbers: Array) -> tuple[Array, Array, Array]:

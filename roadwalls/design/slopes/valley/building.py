@@ -17,7 +17,7 @@ from roadwalls.design.slopes.valley.choosing import serves
 from roadwalls.design.slopes.valley.offers import Offer
 from roadwalls.design.slopes.valley.records import SlopeRecords
 from roadwalls.design.slopes.valley.sections import foot_rows_m, least_height_m
-from roadwalls.design.slopes.valley.trials import Remedy, Trials
+from roadwalls.design.slopes.valley.trials import Remedy, RemedyTrials
 from roadwalls.results.panel import Panel, wall_of
 from roadwalls.results.slope import CASES
 from roadwalls.results.valley import WIDER_REACH_M, Attempt, ValleySlope
@@ -32,7 +32,7 @@ _NO_CIRCLE = Note(
 )
 
 
-def flag_panels(trials: Trials, panels: Sequence[int]) -> list[Panel]:
+def flag_panels(trials: RemedyTrials, panels: Sequence[int]) -> list[Panel]:
     """These panels as they were designed, with what their search found."""
     if not panels:
         return []
@@ -44,7 +44,7 @@ def flag_panels(trials: Trials, panels: Sequence[int]) -> list[Panel]:
     ]
 
 
-def _with_slope(trials: Trials, remedy: Remedy, panel: Panel, valley: ValleySlope) -> Panel:
+def _with_slope(trials: RemedyTrials, remedy: Remedy, panel: Panel, valley: ValleySlope) -> Panel:
     conditions, is_cut_short = trials.ground.conditions, trials.is_cut_short[remedy[:2]]
     unchecked = (
         [_TOO_LITTLE_TERRAIN if is_cut_short else _NO_CIRCLE] if trials.lacks_circles[remedy[:2]] else []
@@ -87,7 +87,7 @@ class Remedies:
     def __init__(
         self,
         basis: DesignBasis,
-        trials: Trials,
+        trials: RemedyTrials,
         offers: Sequence[Sequence[Offer]],
         chosen: Sequence[int],
         *,

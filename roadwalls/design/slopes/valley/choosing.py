@@ -4,21 +4,21 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.design.slopes.grading import NEAR_THE_BEST, UNSOLVED, Grade
-from roadwalls.design.slopes.valley.trials import MOST_SECTIONS, Trials
+from roadwalls.design.slopes.valley.trials import MOST_SECTIONS, RemedyTrials
 
 
-def _static_on_offer(trials: Trials) -> Array:
+def _static_on_offer(trials: RemedyTrials) -> Array:
     return np.where(np.isfinite(trials.cost), trials.static, 0)
 
 
-def serves(trials: Trials) -> Array:
+def serves(trials: RemedyTrials) -> Array:
     """Which remedies may be built, as far as is known."""
     static = _static_on_offer(trials)
     best = np.where(trials.is_searched, static, 0).max(axis=(1, 2), keepdims=True)
     return (static > 0) & (trials.grades != Grade.WORSE) & (static >= np.minimum(NEAR_THE_BEST * best, 1))
 
 
-def _weigh(trials: Trials, worst_grade: Grade) -> Array:
+def _weigh(trials: RemedyTrials, worst_grade: Grade) -> Array:
     """Cost, under penalties for its grade and then for its steps, which outweigh any cost. Infinite where it does not serve."""
     grades = trials.grades
     dearest = np.max(trials.cost, initial=0, where=np.isfinite(trials.cost)) + 1
@@ -31,7 +31,7 @@ def _marks(shape: tuple[int, ...], numbers: Array) -> Array:
     return (np.arange(shape[1] * shape[2]) == numbers[:, None]).reshape(shape)
 
 
-def choose_remedies(trials: Trials, worst_grade: Grade = Grade.HILLSIDE) -> Array:
+def choose_remedies(trials: RemedyTrials, worst_grade: Grade = Grade.HILLSIDE) -> Array:
     """Each panel's place among its (walls, nailings), flattened, or UNSOLVED.
 
     The choice is made on what is known, which flatters; what it picks is then tried, and it is made again.

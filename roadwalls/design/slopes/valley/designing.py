@@ -11,7 +11,7 @@ from roadwalls.common.arrays import batches
 from roadwalls.common.progress import Progress
 from roadwalls.common.threads import in_threads
 from roadwalls.design.basis import DesignBasis
-from roadwalls.design.cache import Memory
+from roadwalls.design.cache import DesignCache
 from roadwalls.design.layout.founding_levels.steps import Joint, StepRule, has_footing
 from roadwalls.design.layout.spans import named_as
 from roadwalls.design.sections.finished import FinishedRoad
@@ -20,8 +20,8 @@ from roadwalls.design.slopes.valley.building import Remedies, flag_panels
 from roadwalls.design.slopes.valley.choosing import choose_remedies
 from roadwalls.design.slopes.valley.offers import Offer, deeper_walls, rival_walls
 from roadwalls.design.slopes.valley.piles import anchor_beyond_slips, longer_piles, pile_unsolved
-from roadwalls.design.slopes.valley.sections import Ground
-from roadwalls.design.slopes.valley.trials import NO_NAILS, Trials, list_nailings
+from roadwalls.design.slopes.valley.sections import WallGround
+from roadwalls.design.slopes.valley.trials import NO_NAILS, RemedyTrials, list_nailings
 from roadwalls.results.corridor import Stretch
 from roadwalls.results.panel import VALLEY_ROLES, Panel, wall_of
 from roadwalls.results.totals import cost_of
@@ -31,7 +31,7 @@ _PANELS_AT_ONCE = 96
 
 
 class _Zone(NamedTuple):
-    ground: Ground
+    ground: WallGround
     settings: Settings
 
 
@@ -40,7 +40,7 @@ class _Neighbour(NamedTuple):
     rule: StepRule
 
 
-class _Freedom(NamedTuple):
+class _AllowedMoves(NamedTuple):
     """What a remedy may change."""
 
     any_section: bool
@@ -71,7 +71,7 @@ def hold_slopes(
     for behind, ahead, rule in joints:
         beside.setdefault(behind.panel, []).append(_Neighbour(wall_of(ahead).toe_level_m, rule))
         beside.setdefault(ahead.panel, []).append(_Neighbour(wall_of(behind).toe_level_m, rule))
-    freedom = _Freedom(any_section, beside)
+    freedom = _AllowedMoves(any_section, beside)
 
     def hold(panels: Sequence[Panel]) -> dict[str, Panel]:
         work, key = partial(_hold, basis, road, progress, freedom=freedom), partial(_key, road, freedom)
@@ -92,7 +92,7 @@ def _after_both(footed: Panel, embedded: Panel) -> Panel:
     return replace(footed, reason=reason, allowance=max(footed.allowance, embedded.allowance))
 
 
-def _key(road: FinishedRoad, freedom: _Freedom, memory: Memory, panel: Panel) -> Hashable:
+def _key(road: FinishedRoad, freedom: _AllowedMoves, memory: DesignCache, panel: Panel) -> Hashable:
     """A slip may pass beneath the whole road, so it depends on what is built across it."""
     at, other = np.array(panel.slices), road.corridor.opposite(panel.side)
     return (
@@ -108,7 +108,12 @@ def _key(road: FinishedRoad, freedom: _Freedom, memory: Memory, panel: Panel) ->
 
 
 def _hold(
-    basis: DesignBasis, road: FinishedRoad, progress: Progress, panels: Sequence[Panel], *, freedom: _Freedom
+    basis: DesignBasis,
+    road: FinishedRoad,
+    progress: Progress,
+    panels: Sequence[Panel],
+    *,
+    freedom: _AllowedMoves,
 ) -> list[Panel]:
     """In order. The walls are all footed, or all embedded."""
     held: dict[str, Panel] = {}
@@ -130,7 +135,9 @@ def _by_zone(
     for panel in panels:
         alike.setdefault(road.corridor.sides[panel.side].stretch_at(panel.slices.start), []).append(panel)
     for stretch, group in alike.items():
-        zone = _Zone(Ground(road, basis.terrain, stretch.conditions, stretch.settings.nails), stretch.settings)
+        zone = _Zone(
+            WallGround(road, basis.terrain, stretch.conditions, stretch.settings.nails), stretch.settings
+        )
         yield from ((zone, group[part]) for part in batches(len(group), _PANELS_AT_ONCE))
 
 
@@ -138,7 +145,10 @@ def _check(basis: DesignBasis, zone: _Zone, panels: Sequence[Panel]) -> tuple[li
     """Those that are done with, and those that want a remedy."""
     if panels[0].is_embedded:
         panels = anchor_beyond_slips(basis, zone.ground, panels)
-    trials, rules = Trials(basis, zone.ground, [[panel] for panel in panels], NO_NAILS), zone.settings.slope
+    trials, rules = (
+        RemedyTrials(basis, zone.ground, [[panel] for panel in panels], NO_NAILS),
+        zone.settings.slope,
+    )
     trials.search(np.ones(trials.cost.shape, dtype=bool))
     fails = (trials.factors < trials.limits).reshape(len(panels), -1).any(axis=1)
     wants_remedy = (
@@ -148,7 +158,7 @@ def _check(basis: DesignBasis, zone: _Zone, panels: Sequence[Panel]) -> tuple[li
     return flag_panels(trials, done), [panels[row] for row in wanting]
 
 
-def _remedy(basis: DesignBasis, zone: _Zone, panels: Sequence[Panel], *, freedom: _Freedom) -> list[Panel]:
+def _remedy(basis: DesignBasis, zone: _Zone, panels: Sequence[Panel], *, freedom: _AllowedMoves) -> list[Panel]:
     rules = zone.settings.slope
     if panels[0].is_embedded:
         return _choose(basis, zone, longer_piles(basis, zone.ground, panels, rules.max_deepening_m), freedom)
@@ -164,12 +174,14 @@ def _remedy(basis: DesignBasis, zone: _Zone, panels: Sequence[Panel], *, freedom
 
 
 def _choose(
-    basis: DesignBasis, zone: _Zone, offers: Sequence[Sequence[Offer]], freedom: _Freedom
+    basis: DesignBasis, zone: _Zone, offers: Sequence[Sequence[Offer]], freedom: _AllowedMoves
 ) -> list[Panel]:
     designed = zone.settings.slope.design
     walls = [[wall for wall, _ in own] for own in offers]
     takes_nails = designed and not walls[0][0].is_embedded
-    trials = Trials(basis, zone.ground, walls, list_nailings(zone.settings.nails) if takes_nails else NO_NAILS)
+    trials = RemedyTrials(
+        basis, zone.ground, walls, list_nailings(zone.settings.nails) if takes_nails else NO_NAILS
+    )
     for row, own in enumerate(walls if freedom.beside else ()):
         trials.breaks_a_step[row, : len(own)] = list(map(freedom.breaks_a_step, own))
     chosen = choose_remedies(trials, Grade.HILLSIDE if designed else Grade.OK)

@@ -13,8 +13,8 @@ from roadwalls.design.layout.review import Note
 from roadwalls.design.layout.selection import type_words
 from roadwalls.design.slopes.searching import Slips
 from roadwalls.design.slopes.valley.offers import Offer
-from roadwalls.design.slopes.valley.sections import Ground
-from roadwalls.design.slopes.valley.trials import NO_NAILS, Trials
+from roadwalls.design.slopes.valley.sections import WallGround
+from roadwalls.design.slopes.valley.trials import NO_NAILS, RemedyTrials
 from roadwalls.results.panel import Panel, wall_of
 from roadwalls.walls.embedded.anchors import Slip
 from roadwalls.walls.embedded.sizing import Brief
@@ -66,7 +66,7 @@ def _resize(panel: Panel, site: PileSite, least_length_m: float, slips: Sequence
     return None if isinstance(priced, str) else site.build(priced, _choice(panel))
 
 
-def _critical_slips(trials: Trials, number: int) -> Iterator[Slip]:
+def _critical_slips(trials: RemedyTrials, number: int) -> Iterator[Slip]:
     """In each case at each section, from the top of the wall there."""
     wall = wall_of(trials.walls[number][0])
     for section, own in enumerate(trials.own_slices(number, 0)):
@@ -86,14 +86,14 @@ def _free_lengths_m(panel: Panel) -> list[float]:
 
 
 def _bond_beyond_slips(
-    basis: DesignBasis, ground: Ground, panels: Sequence[Panel], sites: Sequence[PileSite]
+    basis: DesignBasis, ground: WallGround, panels: Sequence[Panel], sites: Sequence[PileSite]
 ) -> list[Panel]:
     final = list(panels)
     slips: dict[int, list[Slip]] = {number: [] for number, panel in enumerate(panels) if panel.ties}
     for rounds_left in range(_ROUNDS, -1, -1):
         if not slips:
             break
-        trials = Trials(basis, ground, [[final[number]] for number in slips], NO_NAILS)
+        trials = RemedyTrials(basis, ground, [[final[number]] for number in slips], NO_NAILS)
         trials.search(np.ones(trials.cost.shape, dtype=bool))
         for row, number in enumerate(list(slips)):
             panel = final[number]
@@ -109,14 +109,14 @@ def _bond_beyond_slips(
     return final
 
 
-def anchor_beyond_slips(basis: DesignBasis, ground: Ground, panels: Sequence[Panel]) -> list[Panel]:
+def anchor_beyond_slips(basis: DesignBasis, ground: WallGround, panels: Sequence[Panel]) -> list[Panel]:
     """The same embedded walls, in any order."""
     own, sites = zip(*_sites(basis, panels))
     return _bond_beyond_slips(basis, ground, own, sites)
 
 
 def longer_piles(
-    basis: DesignBasis, ground: Ground, panels: Sequence[Panel], most_m: float
+    basis: DesignBasis, ground: WallGround, panels: Sequence[Panel], most_m: float
 ) -> list[list[Offer]]:
     """For each panel: itself, and then the same wall ever longer, wherever that passes."""
     longer, sites = [], []

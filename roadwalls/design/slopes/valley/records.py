@@ -10,7 +10,7 @@ from roadwalls.design.slopes.findings import governing_check, place_circle, plac
 from roadwalls.design.slopes.grading import CAUSE_OF, Grade, grade_slips, worst_section
 from roadwalls.design.slopes.searching import Slips, critical_slips, holding_cohesion_kpa, slice_forces
 from roadwalls.design.slopes.valley.sections import WallSections
-from roadwalls.design.slopes.valley.trials import MOST_SECTIONS, Remedy, Trials
+from roadwalls.design.slopes.valley.trials import MOST_SECTIONS, Remedy, RemedyTrials
 from roadwalls.results.panel import VALLEY_ROLES, wall_of
 from roadwalls.results.slope import CASES, SlipCircle, SlopeCheck
 from roadwalls.results.valley import WIDER_REACH_M, Attempt, CheckedSection, ValleySlope
@@ -22,7 +22,7 @@ _PANEL, _WALL, _NAILING, _SECTION = range(4)
 class SlopeRecords:
     """`shown` has a searched remedy for each of some panels. With `designed` off, a failing slope is only flagged."""
 
-    def __init__(self, trials: Trials, shown: Sequence[Remedy], *, designed: bool) -> None:
+    def __init__(self, trials: RemedyTrials, shown: Sequence[Remedy], *, designed: bool) -> None:
         self._trials, self._designed = trials, designed
         panel, wall, nailing = np.array(shown).T
         factors = trials.factors[panel, wall, nailing]

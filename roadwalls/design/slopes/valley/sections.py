@@ -23,7 +23,7 @@ from roadwalls.design.slopes.layers import (
 )
 from roadwalls.design.slopes.searching import Family, with_rockhead
 from roadwalls.mechanics.nails import NailRows, NailStrength
-from roadwalls.mechanics.slips.search import Limits
+from roadwalls.mechanics.slips.search import SearchLimits
 from roadwalls.results.panel import Panel, wall_of
 from roadwalls.results.slope import CASES
 from roadwalls.results.wall import FoundedWall, WallSection
@@ -46,7 +46,7 @@ _LEAST_COVER_M = 0.3
 _IN_FRONT_M = np.linspace(0, 8, 9)
 
 
-class Ground(NamedTuple):
+class WallGround(NamedTuple):
     """What walls that share one zone stand in."""
 
     road: FinishedRoad
@@ -68,7 +68,7 @@ class _Holes(NamedTuple):
     has_thin_stem: Array
 
 
-def slices_to_check(ground: Ground, panels: Sequence[Panel]) -> list[list[int]]:
+def slices_to_check(ground: WallGround, panels: Sequence[Panel]) -> list[list[int]]:
     """Among each one's own: where it is highest, both its ends, and where its top stands highest over the ground in front."""
     walls, sides = [wall_of(panel) for panel in panels], ground.road.corridor.sides
     outward = [
@@ -105,7 +105,7 @@ class WallSections:
 
     def __init__(
         self,
-        ground: Ground,
+        ground: WallGround,
         panels: Sequence[Panel],
         own_slices: Sequence[int],
         least_reach_m: float = LEAST_REACH_M,
@@ -294,13 +294,13 @@ def _stack_sections(walls: Sequence[FoundedWall], own_slices: Sequence[int]) -> 
     )
 
 
-def _search_limits(hill: Hillside, sections: WallSection, missing: Array) -> tuple[Limits, Array]:
+def _search_limits(hill: Hillside, sections: WallSection, missing: Array) -> tuple[SearchLimits, Array]:
     """Slips keep to the ground that runs unbroken from the wall. Also gives whether that cut any search short."""
     base_m, reach_m, cell_m = sections.heel[:, 0], -hill.first_m, hill.cell_m
     in_front = hill.x_m < base_m[:, None] / 2
     known_from_m = np.where(missing & in_front, hill.x_m, -np.inf).max(axis=1) + 2 * cell_m
     known_to_m = np.where(missing & ~in_front, hill.x_m, np.inf).min(axis=1) - 2 * cell_m
-    limits = Limits(
+    limits = SearchLimits(
         exit_m=np.column_stack([np.clip(known_from_m, -reach_m, -cell_m), -cell_m]),
         entry_m=np.column_stack([base_m + cell_m, np.clip(known_to_m, base_m + cell_m, base_m + reach_m)]),
         beneath=_undersides(sections),

@@ -15,7 +15,7 @@ from roadwalls.common.arrays import Array, Values, batches, steps
 from roadwalls.design.basis import DesignBasis
 from roadwalls.design.slopes.grading import grade_slips
 from roadwalls.design.slopes.searching import critical_slips, least_factors, slip_cases
-from roadwalls.design.slopes.valley.sections import Ground, WallSections, foot_rows_m, slices_to_check
+from roadwalls.design.slopes.valley.sections import WallGround, WallSections, foot_rows_m, slices_to_check
 from roadwalls.mechanics.nails import NailRows
 from roadwalls.mechanics.slips.search import has_circles
 from roadwalls.results.panel import Panel, wall_of
@@ -51,11 +51,11 @@ def list_nailings(rules: Nails) -> Nailings:
     return Nailings(np.array(rows), np.array(length_m))
 
 
-class Trials:
+class RemedyTrials:
     """Public arrays are (panels, walls, nailings), and then by section and case. Each panel's first wall is as designed."""
 
     def __init__(
-        self, basis: DesignBasis, ground: Ground, walls: Sequence[Sequence[Panel]], nailings: Nailings
+        self, basis: DesignBasis, ground: WallGround, walls: Sequence[Sequence[Panel]], nailings: Nailings
     ) -> None:
         self.ground, self.walls, self.nailings = ground, walls, nailings
         self.cases = slip_cases(ground.conditions)

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from roadwalls.errors import InputError, listed
 from roadwalls.inputs.formats.common.offers import offer
 from roadwalls.inputs.formats.common.surface_names import is_derived, is_not_ground
-from roadwalls.inputs.formats.read_log import Account
+from roadwalls.inputs.formats.read_log import ReadLog
 
 
 def fold_case(text: Any) -> str:
@@ -36,7 +36,7 @@ def choose(
 
 
 def choose_ground(
-    account: Account,
+    read_log: ReadLog,
     choices: Sequence[tuple[str, _Choice]],
     wanted: str | None,
     noun: str,
@@ -50,26 +50,26 @@ def choose_ground(
     if wanted is None and len(names) > 1 and len(possible) == 1:
         wanted = possible[0]
         others = listed(repr(name) for name in names if name != wanted)
-        account.warn(f"the ground was taken to be {wanted!r}, by its name, and not {others}; {key} decides.")
+        read_log.warn(f"the ground was taken to be {wanted!r}, by its name, and not {others}; {key} decides.")
     elif wanted is None and len(names) == 1 and not possible:
-        account.warn(
+        read_log.warn(
             f"its only {noun}, {names[0]!r}, seems not to be the existing ground, but was taken for it."
         )
     elif wanted is None and len(names) > 1 and key == "inputs.terrain_layer":
         raise InputError(
-            f"{account.path}: it holds more than one {noun}. Set {key} to one of: {listed(map(repr, names))}; or to several, "
+            f"{read_log.path}: it holds more than one {noun}. Set {key} to one of: {listed(map(repr, names))}; or to several, "
             "with commas, if they are parts of one survey."
         )
-    return choose(account.path, choices, wanted, noun, key)
+    return choose(read_log.path, choices, wanted, noun, key)
 
 
-def ground_files(names: Sequence[str], account: Account) -> list[str]:
+def ground_files(names: Sequence[str], read_log: ReadLog) -> list[str]:
     """Of a folder's or an archive's files, those that are not named as something else, such as a DSM or a design."""
     stems = {name: name.rpartition(".")[0] for name in names}
     levels = [name for name in names if not is_derived(stems[name])] or list(names)
     kept = [name for name in levels if not is_not_ground(stems[name])] or levels
     if others := [name for name in names if name not in kept]:
-        account.leave_aloud(
+        read_log.leave_aloud(
             listed(others, 12),
             "By its name it is not the bare ground. To use it, give it as the terrain itself.",
         )

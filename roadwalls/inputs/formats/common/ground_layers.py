@@ -12,7 +12,7 @@ from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError, listed
 from roadwalls.inputs.formats.common import surface_names
 from roadwalls.inputs.formats.common.offers import offer
-from roadwalls.inputs.formats.read_log import Account
+from roadwalls.inputs.formats.read_log import ReadLog
 from roadwalls.site.terrain.tin import Tin, densify, triangulate
 
 _MOST_POINTS = 100_000  # compared, of one layer
@@ -49,12 +49,12 @@ class LayerLevels:
         return float(shapely.convex_hull(shapely.multipoints(self.sample[:, :2])).area)
 
 
-def ground_layers(layers: Mapping[str, LayerLevels], account: Account, key: str) -> list[str]:
+def ground_layers(layers: Mapping[str, LayerLevels], read_log: ReadLog, key: str) -> list[str]:
     """The names of the layers that are ground. The others are left aloud, or refused where there is no telling."""
     offer(key, layers)
     kept = [name for name, layer in layers.items() if not _is_named_otherwise(name, layer)] or list(layers)
     if named := [name for name in layers if name not in kept]:
-        account.leave_aloud(f"layer {listed(named, 12)}", f"By its name it is not the ground; {key} decides.")
+        read_log.leave_aloud(f"layer {listed(named, 12)}", f"By its name it is not the ground; {key} decides.")
     main, rivals = _rivals({name: layers[name] for name in kept})
     for name, rival in rivals.items():
         gap = f"typically {rival.gap_m:.1f} m"
@@ -64,27 +64,27 @@ def ground_layers(layers: Mapping[str, LayerLevels], account: Account, key: str)
         )
         if is_whole_surface and not is_less_sure:
             raise InputError(
-                f"{account.path}: layers {main} and {name} cover the same ground, and where they differ it is {gap} in level. "
+                f"{read_log.path}: layers {main} and {name} cover the same ground, and where they differ it is {gap} in level. "
                 f"Set {key} to the layers of the existing ground, with commas, from: {listed(kept)}."
             )
         is_surveyed = surface_names.is_ground(name) or surface_names.is_breakline(name)
         # Spot levels beside EG contours rightly differ here and there.
         is_only_points = not layers[name].lines and not layers[name].triangles and rival.share <= _SHARE_APART
         if (is_less_sure and not is_only_points) if rival.is_wide else not is_surveyed:
-            account.leave_aloud(
+            read_log.leave_aloud(
                 f"layer {name}", f"It lies {gap} off the ground of layer {main}; {key} decides."
             )
             kept.remove(name)
         else:
-            _warn_of_both(account, main, name, rival, key)
+            _warn_of_both(read_log, main, name, rival, key)
     return kept
 
 
-def warn_of_rivals(layers: Mapping[str, LayerLevels], account: Account, key: str) -> None:
+def warn_of_rivals(layers: Mapping[str, LayerLevels], read_log: ReadLog, key: str) -> None:
     """For layers that the project names as the ground."""
     main, rivals = _rivals(layers)
     for name, rival in rivals.items():
-        _warn_of_both(account, main, name, rival, key)
+        _warn_of_both(read_log, main, name, rival, key)
 
 
 class _Rival(NamedTuple):
@@ -113,8 +113,8 @@ def _rivals(layers: Mapping[str, LayerLevels]) -> tuple[str, dict[str, _Rival]]:
     }
 
 
-def _warn_of_both(account: Account, main: str, name: str, rival: _Rival, key: str) -> None:
-    account.warn(
+def _warn_of_both(read_log: ReadLog, main: str, name: str, rival: _Rival, key: str) -> None:
+    read_log.warn(
         f"{rival.share:.0%} of layer {name} lies typically {rival.gap_m:.1f} m off the ground of layer {main}. Both were used; "
         f"if one is not the existing ground, leave it out of {key}."
     )

@@ -9,11 +9,11 @@ from roadwalls.errors import InputError, listed
 from roadwalls.inputs.formats.common.choosing import choose
 from roadwalls.inputs.formats.common.offers import offer
 from roadwalls.inputs.formats.contents import Contents, Line
-from roadwalls.inputs.formats.dxf.drawing import Drawing, Layer, read_drawing
+from roadwalls.inputs.formats.dxf.drawing import CadLayer, Drawing, read_drawing
 from roadwalls.inputs.formats.dxf.ground import CENTRELINE, cloud_in, with_levels
 from roadwalls.inputs.formats.frame import require_finite
 from roadwalls.inputs.formats.ground import Ground
-from roadwalls.inputs.formats.read_log import Account, counted
+from roadwalls.inputs.formats.read_log import ReadLog, counted
 from roadwalls.settings.inputs import Inputs
 
 
@@ -30,7 +30,7 @@ def read_ground(path: Path, inputs: Inputs) -> Ground:
 
 
 def _line_in(drawing: Drawing, inputs: Inputs) -> Line:
-    account, wanted = Account(drawing.account.path), inputs.layer or inputs.alignment
+    read_log, wanted = ReadLog(drawing.read_log.path), inputs.layer or inputs.alignment
     every = [layer for layer in drawing.layers if layer.lines]
     layers = every
     offer("inputs.layer", (layer.name for layer in every))
@@ -40,7 +40,7 @@ def _line_in(drawing: Drawing, inputs: Inputs) -> Line:
         # Lines inside blocks, as a title block's are, count only where there are no others.
         layers = likely if len(likely) == 1 else [layer for layer in shown if layer.own_lines] or shown
         if len(likely) == 1 and len(shown) > 1:
-            account.warn(
+            read_log.warn(
                 f"the centreline was taken from layer {likely[0].name}, by its name; inputs.layer decides."
             )
         if hidden := [
@@ -48,35 +48,35 @@ def _line_in(drawing: Drawing, inputs: Inputs) -> Line:
         ]:
             if not likely:
                 raise InputError(
-                    f"{account.path}: layer {listed(hidden)} is frozen or off. Set inputs.layer to the centreline's layer."
+                    f"{read_log.path}: layer {listed(hidden)} is frozen or off. Set inputs.layer to the centreline's layer."
                 )
-            account.leave_aloud(f"layer {listed(hidden)}", "It is frozen or off; inputs.layer decides.")
+            read_log.leave_aloud(f"layer {listed(hidden)}", "It is frozen or off; inputs.layer decides.")
     if not layers:
         raise InputError(
-            f"{account.path}: its model space holds no lines. Explode Civil 3D objects, or export LandXML."
+            f"{read_log.path}: its model space holds no lines. Explode Civil 3D objects, or export LandXML."
         )
     layer = choose(
-        account.path, [(layer.name, layer) for layer in layers], wanted, "layer of lines", "inputs.layer"
+        read_log.path, [(layer.name, layer) for layer in layers], wanted, "layer of lines", "inputs.layer"
     )
-    line = _line_of(drawing, layer, account)
-    account.left += [f"layer {other.name}" for other in every if other is not layer]
-    account.include(drawing.account)
+    line = _line_of(drawing, layer, read_log)
+    read_log.left += [f"layer {other.name}" for other in every if other is not layer]
+    read_log.include(drawing.read_log)
     return line
 
 
-def _line_of(drawing: Drawing, layer: Layer, account: Account) -> Line:
+def _line_of(drawing: Drawing, layer: CadLayer, read_log: ReadLog) -> Line:
     parts = (layer.own_lines if layer.name == "0" else []) or layer.lines
-    require_finite(account.path, np.concatenate(parts))
-    account.used.append(f"layer {layer.name}: {counted(len(parts), 'line')}")
+    require_finite(read_log.path, np.concatenate(parts))
+    read_log.used.append(f"layer {layer.name}: {counted(len(parts), 'line')}")
     if layer.has_2d_lines and all(np.ptp(part[:, 2]) == 0 for part in parts):
         if elevation := max((part[0, 2] for part in parts), key=abs):
-            account.warn(
+            read_log.warn(
                 f"the centreline is a flat 2D line, so its elevation of {elevation:g} was not taken as the design level. "
                 "Give a profile, or draw it as a 3D polyline."
             )
         parts = [part * [1, 1, np.nan] for part in parts]
     return Line(
-        account,
+        read_log,
         drawing.frame,
         parts,
         layer.name,
@@ -100,15 +100,15 @@ def contents(path: Path, inputs: Inputs) -> Contents:
                 f"Layer {layer.name}{', frozen or off' if layer.is_hidden else ''}: {', '.join(counts)}."
             )
         if layer.lines:
-            found.lines.append(_line_of(drawing, layer, Account(path)))
+            found.lines.append(_line_of(drawing, layer, ReadLog(path)))
     with suppress(InputError):
-        found.accounts["centreline"] = _line_in(drawing, inputs).account
+        found.read_logs["centreline"] = _line_in(drawing, inputs).read_log
     try:
         found.grounds.append(cloud_in(drawing, inputs, None))
-        found.accounts["terrain"] = found.grounds[0].account
+        found.read_logs["terrain"] = found.grounds[0].read_log
     except InputError as error:
         if (
-            "centreline" not in found.accounts
+            "centreline" not in found.read_logs
             or inputs.terrain_layer
             or sum(bool(with_levels(layer)) for layer in drawing.layers) > 1
         ):

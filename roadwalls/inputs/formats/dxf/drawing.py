@@ -18,8 +18,8 @@ from roadwalls.common.text import require_file
 from roadwalls.errors import InputError, RoadwallsError, UnreadableError, listed
 from roadwalls.inputs.formats.common.choosing import fold_case
 from roadwalls.inputs.formats.dxf import geometry
-from roadwalls.inputs.formats.frame import METRES_PER, Frame
-from roadwalls.inputs.formats.read_log import Account
+from roadwalls.inputs.formats.frame import METRES_PER, CoordinateFrame
+from roadwalls.inputs.formats.read_log import ReadLog
 from roadwalls.site.terrain.surface import HIGHEST_GROUND_M
 
 MAX_DXF_MB = 300
@@ -44,7 +44,7 @@ _MAY_HOLD_GROUND = re.compile(r"AEC|ACAD_PROXY|3DSOLID|BODY|REGION|.*SURFACE")
 
 
 @dataclass(eq=False)
-class Layer:
+class CadLayer:
     name: str
     is_hidden: bool = False
     lines: list[Array] = field(default_factory=list)
@@ -64,9 +64,9 @@ class Layer:
 
 @dataclass(eq=False)
 class Drawing:
-    frame: Frame
-    layers: list[Layer]
-    account: Account  # of what is left whatever the drawing is read for
+    frame: CoordinateFrame
+    layers: list[CadLayer]
+    read_log: ReadLog  # of what is left whatever the drawing is read for
 
 
 def read_drawing(path: Path) -> Drawing:
@@ -91,8 +91,8 @@ class _Reader:
         self._hidden = {
             fold_case(_decoded(each.dxf.name)) for each in document.layers if each.is_frozen() or each.is_off()
         }
-        self._layers: dict[str, Layer] = {}
-        self._by_raw_name: dict[str, Layer] = {}
+        self._layers: dict[str, CadLayer] = {}
+        self._by_raw_name: dict[str, CadLayer] = {}
         self._unread: Counter[str] = Counter()
         self._references: set[str] = set()
         self._opened: set[str] = set()
@@ -102,39 +102,39 @@ class _Reader:
 
     def read(self) -> Drawing:
         self._add(self._document.modelspace(), None, 0)
-        account = Account(
+        read_log = ReadLog(
             self._path,
             used=[f"the contents of block {listed(sorted(self._opened), 12)}"] if self._opened else [],
         )
         for kind, count in sorted(self._unread.items()):
             if _MAY_HOLD_GROUND.match(kind):
-                account.leave_aloud(
+                read_log.leave_aloud(
                     f"{count:,} {kind}", "If they are the road or the ground, explode them, or export LandXML."
                 )
             else:
-                account.left.append(f"{count:,} {kind}")
+                read_log.left.append(f"{count:,} {kind}")
         if self._references:
-            account.leave_aloud(
+            read_log.leave_aloud(
                 f"external reference {listed(sorted(self._references))}", "Bind it in CAD, if it is needed."
             )
         return Drawing(
-            Frame(unit_m=self._unit_m, unit_doubtful=self._unit_m is not None),
+            CoordinateFrame(unit_m=self._unit_m, unit_doubtful=self._unit_m is not None),
             list(self._layers.values()),
-            account,
+            read_log,
         )
 
-    def _layer(self, raw_name: str, parent: Layer | None) -> Layer:
+    def _layer(self, raw_name: str, parent: CadLayer | None) -> CadLayer:
         """Letter case makes no other layer. In a block, layer 0 is the block's own, and a hidden block hides all."""
         if parent and (raw_name == "0" or parent.is_hidden):
             return parent
         if raw_name not in self._by_raw_name:
             name = _decoded(raw_name)
             self._by_raw_name[raw_name] = self._layers.setdefault(
-                fold_case(name), Layer(name, fold_case(name) in self._hidden)
+                fold_case(name), CadLayer(name, fold_case(name) in self._hidden)
             )
         return self._by_raw_name[raw_name]
 
-    def _add(self, entities: Iterable[Any], parent: Layer | None, depth: int) -> None:
+    def _add(self, entities: Iterable[Any], parent: CadLayer | None, depth: int) -> None:
         for entity in entities:
             kind = entity.dxftype()
             if depth:
@@ -156,7 +156,7 @@ class _Reader:
                 f"{_MAX_BLOCK_DEPTH} levels. Save only what the road needs."
             )
 
-    def _add_plain(self, entity: Any, layer: Layer, *, in_block: bool) -> None:
+    def _add_plain(self, entity: Any, layer: CadLayer, *, in_block: bool) -> None:
         kind = entity.dxftype()
         if geometry.is_mesh(entity):
             layer.triangles += geometry.triangles_of(entity)
@@ -182,7 +182,7 @@ class _Reader:
         unit_m = self._unit_m if self._unit_m and abs(level) > HIGHEST_GROUND_M else 1.0
         return size * unit_m <= most_m
 
-    def _add_block(self, insert: Any, layer: Layer, depth: int) -> None:
+    def _add_block(self, insert: Any, layer: CadLayer, depth: int) -> None:
         block = insert.block()
         if block is not None and block.block_record.is_xref:
             self._references.add(_decoded(block.name))

@@ -13,16 +13,16 @@ from roadwalls.inputs.formats.common.ground_layers import LayerLevels, ground_la
 from roadwalls.inputs.formats.common.offers import offer
 from roadwalls.inputs.formats.common.surface_names import is_ground
 from roadwalls.inputs.formats.dxf import spot_levels
-from roadwalls.inputs.formats.dxf.drawing import Drawing, Layer
+from roadwalls.inputs.formats.dxf.drawing import CadLayer, Drawing
 from roadwalls.inputs.formats.ground import Cloud, from_triangles
-from roadwalls.inputs.formats.read_log import Account, counted
+from roadwalls.inputs.formats.read_log import ReadLog, counted
 from roadwalls.settings.inputs import Inputs
 
 CENTRELINE = re.compile(r"cent(re|er)[\W_]?line|alignment|(?<![a-z])(c[./]?l|cntr)(?![a-z])", re.IGNORECASE)
 _KEY = "inputs.terrain_layer"
 
 
-def with_levels(layer: Layer) -> LayerLevels:
+def with_levels(layer: CadLayer) -> LayerLevels:
     """Whatever lies at level 0 is drafting, not ground."""
     return LayerLevels(
         points=[point for point in layer.points if point[2]],
@@ -31,46 +31,46 @@ def with_levels(layer: Layer) -> LayerLevels:
     )
 
 
-def cloud_in(drawing: Drawing, inputs: Inputs, road: Layer | None) -> Cloud:
+def cloud_in(drawing: Drawing, inputs: Inputs, road: CadLayer | None) -> Cloud:
     """`road` is the centreline's layer, if this drawing gives that too."""
-    account = Account(drawing.account.path)
-    layers = _candidates(drawing, inputs, road, account)
-    levelled = _levels_on(layers, drawing, account)
+    read_log = ReadLog(drawing.read_log.path)
+    layers = _candidates(drawing, inputs, road, read_log)
+    levelled = _levels_on(layers, drawing, read_log)
     if not levelled:
         hidden = [layer.name for layer in drawing.layers if layer.is_hidden and with_levels(layer)]
         cure = f"Layer {listed(hidden)} has levels, but is frozen or off; {_KEY} can name it." if hidden else ""
         raise InputError(
-            f"{account.path}: no contour, point, circle, block or face in it has a level, and no text gives one. "
+            f"{read_log.path}: no contour, point, circle, block or face in it has a level, and no text gives one. "
             + (cure or "Give them elevations in CAD, or check that this is not the centreline.")
         )
-    levelled = _without_leaders(levelled, account)
+    levelled = _without_leaders(levelled, read_log)
     if not inputs.terrain_layer:
-        levelled = {name: levelled[name] for name in ground_layers(levelled, account, _KEY)}
-    meshed = _faces_of_the_ground(levelled, account, is_named=bool(inputs.terrain_layer))
+        levelled = {name: levelled[name] for name in ground_layers(levelled, read_log, _KEY)}
+    meshed = _faces_of_the_ground(levelled, read_log, is_named=bool(inputs.terrain_layer))
     used = meshed or levelled
-    _account_for_layers(drawing, used, account, of_faces=bool(meshed))
+    _account_for_layers(drawing, used, read_log, of_faces=bool(meshed))
     name = listed(used, 12)
     if inputs.terrain_layer and (displaced := [each for each in levelled if each not in used]):
-        account.leave_aloud(
+        read_log.leave_aloud(
             f"layer {listed(displaced)}", f"The faces on {name} cover the same ground, and stand for it."
         )
     if inputs.terrain_layer:
-        warn_of_rivals(used, account, _KEY)
+        warn_of_rivals(used, read_log, _KEY)
     else:
-        account.warn(
+        read_log.warn(
             f"the ground is {'the 3D faces' if meshed else 'all that has a level'} on {name}; {_KEY} decides."
         )
     if meshed:
         points, faces = from_triangles(
             np.array([each for layer in meshed.values() for each in layer.triangles])
         )
-        return Cloud(account, drawing.frame, points, faces, name=name)
+        return Cloud(read_log, drawing.frame, points, faces, name=name)
     points = np.reshape([point for layer in used.values() for point in layer.points], (-1, 3))
     lines = [line for layer in used.values() for line in (*layer.lines, *layer.triangles)]
-    return Cloud(account, drawing.frame, points, lines=lines, name=name, max_edge_m=inputs.max_edge_m)
+    return Cloud(read_log, drawing.frame, points, lines=lines, name=name, max_edge_m=inputs.max_edge_m)
 
 
-def _candidates(drawing: Drawing, inputs: Inputs, road: Layer | None, account: Account) -> list[Layer]:
+def _candidates(drawing: Drawing, inputs: Inputs, road: CadLayer | None, read_log: ReadLog) -> list[CadLayer]:
     offer(
         _KEY,
         (
@@ -84,7 +84,7 @@ def _candidates(drawing: Drawing, inputs: Inputs, road: Layer | None, account: A
             (layer.name, layer) for layer in drawing.layers if with_levels(layer) or layer.points or layer.texts
         ]
         return [
-            choose(account.path, choices, name.strip(), "layer with levels", _KEY)
+            choose(read_log.path, choices, name.strip(), "layer with levels", _KEY)
             for name in inputs.terrain_layer.split(",")
         ]
     named = fold_case(inputs.layer or inputs.alignment)
@@ -92,7 +92,7 @@ def _candidates(drawing: Drawing, inputs: Inputs, road: Layer | None, account: A
         layer for layer in drawing.layers if fold_case(layer.name) == named or CENTRELINE.search(layer.name)
     ]
     if shots := [layer.name for layer in roads if with_levels(layer).points and not layer.is_hidden]:
-        account.leave_aloud(
+        read_log.leave_aloud(
             f"the points on layer {listed(shots)}",
             f"By its name it is the road; if they are ground, list it with the rest in {_KEY}.",
         )
@@ -100,13 +100,13 @@ def _candidates(drawing: Drawing, inputs: Inputs, road: Layer | None, account: A
         replace(layer, lines=[]) if layer is road else layer for layer in drawing.layers if layer not in roads
     ]
     if hidden := [layer.name for layer in layers if layer.is_hidden and with_levels(layer)]:
-        account.leave_aloud(
+        read_log.leave_aloud(
             f"layer {listed(hidden, 12)}", f"It has levels, but is frozen or off; {_KEY} decides."
         )
     return [layer for layer in layers if not layer.is_hidden]
 
 
-def _levels_on(layers: Sequence[Layer], drawing: Drawing, account: Account) -> dict[str, LayerLevels]:
+def _levels_on(layers: Sequence[CadLayer], drawing: Drawing, read_log: ReadLog) -> dict[str, LayerLevels]:
     labels = [layer for layer in layers if len(layer.written_levels)]
     labels = labels or [layer for layer in drawing.layers if not layer.is_hidden and layer.texts]
     levelled = {layer.name: with_levels(layer) for layer in layers}
@@ -114,19 +114,19 @@ def _levels_on(layers: Sequence[Layer], drawing: Drawing, account: Account) -> d
     levelled_points = sum(len(levels.points) for levels in levelled.values())
     for layer in layers:
         if len(layer.points) - len(levelled[layer.name].points) > levelled_points:
-            levelled[layer.name].points.extend(spot_levels.levels_beside_points(layer, labels, account))
+            levelled[layer.name].points.extend(spot_levels.levels_beside_points(layer, labels, read_log))
     levelled = {name: levels for name, levels in levelled.items() if levels}
     # A few benchmarks do not make a survey.
     written = sum(len(layer.written_levels) for layer in labels)
     if written > 10 * sum(
         len(levels.points) + sum(map(len, levels.lines)) + len(levels.triangles) for levels in levelled.values()
     ):
-        for name, texts in spot_levels.levels_alone(labels, account).items():
+        for name, texts in spot_levels.levels_alone(labels, read_log).items():
             levelled.setdefault(name, LayerLevels()).points.extend(texts)
     return levelled
 
 
-def _without_leaders(levelled: Mapping[str, LayerLevels], account: Account) -> dict[str, LayerLevels]:
+def _without_leaders(levelled: Mapping[str, LayerLevels], read_log: ReadLog) -> dict[str, LayerLevels]:
     """A leader is a short level line from a point to nowhere. As a breakline it would flatten the ground."""
     points = {tuple(point.round(3)) for layer in levelled.values() for point in layer.points}
 
@@ -141,7 +141,7 @@ def _without_leaders(levelled: Mapping[str, LayerLevels], account: Account) -> d
     for name, layer in levelled.items():
         lines = [line for line in layer.lines if not is_leader(line)] if points else layer.lines
         if leaders := len(layer.lines) - len(lines):
-            account.leave_aloud(
+            read_log.leave_aloud(
                 f"{counted(leaders, 'line')} on layer {name}",
                 "They are level, and lead from a point as a label's leader does.",
             )
@@ -151,7 +151,7 @@ def _without_leaders(levelled: Mapping[str, LayerLevels], account: Account) -> d
 
 
 def _faces_of_the_ground(
-    levelled: Mapping[str, LayerLevels], account: Account, *, is_named: bool
+    levelled: Mapping[str, LayerLevels], read_log: ReadLog, *, is_named: bool
 ) -> dict[str, LayerLevels]:
     """The layers of faces, if they cover the survey. They then stand for the contours and points that made them."""
     meshed = {name: layer for name, layer in levelled.items() if layer.triangles}
@@ -167,7 +167,7 @@ def _faces_of_the_ground(
     if is_named:
         return {}
     for name, layer in meshed.items():
-        account.leave_aloud(
+        read_log.leave_aloud(
             f"{counted(len(layer.triangles), 'face')} on layer {name}",
             f"They cover little of the survey; {_KEY} decides.",
         )
@@ -176,17 +176,17 @@ def _faces_of_the_ground(
 
 
 def _account_for_layers(
-    drawing: Drawing, used: Mapping[str, LayerLevels], account: Account, *, of_faces: bool
+    drawing: Drawing, used: Mapping[str, LayerLevels], read_log: ReadLog, *, of_faces: bool
 ) -> None:
     for layer in drawing.layers:
         levels = used.get(layer.name)
         if levels:
             parts = {"face": levels.triangles} if of_faces else {"line": levels.lines, "point": levels.points}
-            account.used.append(
+            read_log.used.append(
                 f"layer {layer.name}: {' and '.join(counted(len(each), noun) for noun, each in parts.items() if each)}"
             )
         elif layer.lines or layer.points or layer.triangles or layer.texts:
-            account.left.append(f"layer {layer.name}")
+            read_log.left.append(f"layer {layer.name}")
         flat = sum(not line[:, 2].any() for line in layer.lines)
         # Layer 0 holds a little of everything.
         if (
@@ -196,8 +196,8 @@ def _account_for_layers(
             and layer.name != "0"
             and ((levels and levels.lines) or is_ground(layer.name))
         ):
-            account.leave_aloud(
+            read_log.leave_aloud(
                 f"{counted(flat, 'line')} at level 0 on layer {layer.name}",
                 "If they are contours, give them their elevations.",
             )
-    account.include(drawing.account)
+    read_log.include(drawing.read_log)

@@ -7,13 +7,13 @@ import numpy as np
 from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError, listed
 from roadwalls.inputs.formats.common.surface_names import is_design
-from roadwalls.inputs.formats.dxf.drawing import Layer
-from roadwalls.inputs.formats.read_log import Account, counted
+from roadwalls.inputs.formats.dxf.drawing import CadLayer
+from roadwalls.inputs.formats.read_log import ReadLog, counted
 
 _FEWEST_ALONE = 10
 
 
-def levels_beside_points(marks: Layer, labels: Sequence[Layer], account: Account) -> Array:
+def levels_beside_points(marks: CadLayer, labels: Sequence[CadLayer], read_log: ReadLog) -> Array:
     """The layer's flat points, each at the level written beside it. Empty unless most of them have one."""
     flat = np.unique(np.reshape([point for point in marks.points if not point[2]], (-1, 3)), axis=0)
     if len(flat) < 3:
@@ -23,18 +23,18 @@ def levels_beside_points(marks: Layer, labels: Sequence[Layer], account: Account
     found = {name: points for name, points in found.items() if not is_design(name)} or found
     if len(found) > 1:
         raise InputError(
-            f"{account.path}: the points on layer {marks.name} have numbers beside them on several layers: {listed(found)}. "
+            f"{read_log.path}: the points on layer {marks.name} have numbers beside them on several layers: {listed(found)}. "
             f'Set inputs.terrain_layer to the points and their levels, such as "{marks.name},{next(iter(found))}".'
         )
     if not found:
         return np.empty((0, 3))
     ((name, points),) = found.items()
-    account.used.append(f"the text on layer {name}, as levels")
-    account.warn(
+    read_log.used.append(f"the text on layer {name}, as levels")
+    read_log.warn(
         f"the points on layer {marks.name} lie at level 0, so their levels were read from the text beside them, on layer {name}."
     )
     if len(points) < len(flat):
-        account.leave_aloud(
+        read_log.leave_aloud(
             f"{counted(len(flat) - len(points), 'point')} on layer {marks.name}",
             "No one level is written beside them.",
         )
@@ -70,11 +70,11 @@ def _pair(points: Array, texts: Array) -> Array:
     )
 
 
-def levels_alone(labels: Sequence[Layer], account: Account) -> dict[str, Array]:
+def levels_alone(labels: Sequence[CadLayer], read_log: ReadLog) -> dict[str, Array]:
     """By layer. For a drawing in which little else has a level."""
     found = {layer.name: texts for layer in labels if len(texts := layer.written_levels) >= _FEWEST_ALONE}
     if found:
-        account.warn(
+        read_log.warn(
             f"little or nothing in it has a level but the text on layer {listed(found)}. Each was taken as a spot level at the text's own "
             "insertion point, which may lie a metre or so from the spot."
         )

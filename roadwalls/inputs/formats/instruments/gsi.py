@@ -7,10 +7,10 @@ from pathlib import Path
 from roadwalls.common.text import read_text
 from roadwalls.errors import InputError
 from roadwalls.inputs.formats.contents import Contents
-from roadwalls.inputs.formats.frame import METRES_PER, Frame
+from roadwalls.inputs.formats.frame import METRES_PER, CoordinateFrame
 from roadwalls.inputs.formats.ground import Cloud
 from roadwalls.inputs.formats.instruments.job import MAX_JOB_MB, job_cloud, job_contents
-from roadwalls.inputs.formats.read_log import Account, counted
+from roadwalls.inputs.formats.read_log import ReadLog, counted
 from roadwalls.settings.inputs import Inputs
 
 _WORD = re.compile(r"(\d\d)[\d.]{3}([\d.])([-+]\S*)")
@@ -21,7 +21,7 @@ _UNITS = {"0": ("m", 3), ".": ("m", 3), "1": ("ft", 3), "6": ("m", 4), "7": ("ft
 
 
 def read_ground(path: Path, inputs: Inputs) -> Cloud:
-    account, points, units = Account(path), [], set()
+    read_log, points, units = ReadLog(path), [], set()
     observations = others = 0
     for number, line in enumerate(read_text(path, MAX_JOB_MB, inputs.encoding)[0].split("\n"), 1):
         words = {index: (flag, value) for index, flag, value in _WORD.findall(line)}
@@ -49,9 +49,13 @@ def read_ground(path: Path, inputs: Inputs) -> Cloud:
             f"{path}: this GSI job has coordinates in both metres and feet. Export it in one unit."
         )
     if others:
-        account.left.append(f"{counted(others, 'line')} of codes and set-ups")
+        read_log.left.append(f"{counted(others, 'line')} of codes and set-ups")
     return job_cloud(
-        account, Frame(unit_m=METRES_PER[units.pop()] if units else None), points, observations, inputs
+        read_log,
+        CoordinateFrame(unit_m=METRES_PER[units.pop()] if units else None),
+        points,
+        observations,
+        inputs,
     )
 
 

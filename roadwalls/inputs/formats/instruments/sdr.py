@@ -7,10 +7,10 @@ from pathlib import Path
 from roadwalls.common.text import read_text
 from roadwalls.errors import InputError
 from roadwalls.inputs.formats.contents import Contents
-from roadwalls.inputs.formats.frame import METRES_PER, Frame
+from roadwalls.inputs.formats.frame import METRES_PER, CoordinateFrame
 from roadwalls.inputs.formats.ground import Cloud
 from roadwalls.inputs.formats.instruments.job import MAX_JOB_MB, job_cloud, job_contents
-from roadwalls.inputs.formats.read_log import Account, counted
+from roadwalls.inputs.formats.read_log import ReadLog, counted
 from roadwalls.settings.inputs import Inputs
 
 _HEADER, _STATION, _COORDINATES, _OBSERVATION = "00", "02", "08", "09"
@@ -20,7 +20,7 @@ _UNITS_M = {"1": 1.0, "2": METRES_PER["ft"], "3": METRES_PER["us_ft"]}
 
 
 def read_ground(path: Path, inputs: Inputs) -> Cloud:
-    account, points, placed, observed = Account(path), [], set(), set()
+    read_log, points, placed, observed = ReadLog(path), [], set(), set()
     name_width, number_width, unit_m, east_first, others = 16, 16, None, False, 0
     for number, line in enumerate(read_text(path, MAX_JOB_MB, inputs.encoding)[0].split("\n"), 1):
         line = line.lstrip("\x02\x03")
@@ -45,11 +45,13 @@ def read_ground(path: Path, inputs: Inputs) -> Cloud:
             others += 1
             if kind == _STATION:
                 placed.add(fields[:name_width].strip())
-    account.used.append(f"coordinate records, {'easting' if east_first else 'northing'} first")
+    read_log.used.append(f"coordinate records, {'easting' if east_first else 'northing'} first")
     if others:
-        account.left.append(f"{counted(others, 'record')} of stations, notes and settings")
+        read_log.left.append(f"{counted(others, 'record')} of stations, notes and settings")
     # Exporters disagree on whether the flag turns the record round, or only the display.
-    return job_cloud(account, Frame(unit_m=unit_m, axes="lettered"), points, len(observed - placed), inputs)
+    return job_cloud(
+        read_log, CoordinateFrame(unit_m=unit_m, axes="lettered"), points, len(observed - placed), inputs
+    )
 
 
 def contents(path: Path, inputs: Inputs) -> Contents:

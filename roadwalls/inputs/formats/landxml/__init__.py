@@ -13,7 +13,7 @@ from roadwalls.inputs.formats.landxml.cross_sections import sections_of, surface
 from roadwalls.inputs.formats.landxml.document import Document
 from roadwalls.inputs.formats.landxml.profiles import profiles_in
 from roadwalls.inputs.formats.landxml.surfaces import cloud_of, is_empty, is_other_than_ground, survey_points
-from roadwalls.inputs.formats.read_log import Account
+from roadwalls.inputs.formats.read_log import ReadLog
 from roadwalls.settings.inputs import Inputs
 
 
@@ -61,15 +61,15 @@ def _ground_in(document: Document, inputs: Inputs) -> Ground | SectionSurvey:
                 f"{document.path}: it holds no surface, cross-sections or points with levels. Export it with the existing ground, "
                 "or check that --centreline and --terrain are not swapped."
             )
-        choice = Account(document.path)
+        choice = ReadLog(document.path)
         surface = choose_ground(
             choice, surfaces, inputs.surface, "surface", "inputs.surface", is_other_than_ground
         )
         ground = cloud_of(document, surface, inputs)
         choice.left += [f"the cross-sections of {name!r}" for name, _ in sectioned]
-        ground.account.include(choice)
+        ground.read_log.include(choice)
     elif surfaces and not inputs.surface:
-        ground.account.warn(
+        ground.read_log.warn(
             f"surface {listed(repr(name) for name, _ in surfaces)} is empty, or is marked as something other than the ground, "
             "and was not used; inputs.surface decides."
         )
@@ -93,10 +93,10 @@ def contents(path: Path, inputs: Inputs) -> Contents:
         except InputError as error:
             found.faults.append(error)
     if len(found.lines) == 1:
-        found.accounts["centreline"] = found.lines[0].account
+        found.read_logs["centreline"] = found.lines[0].read_log
     with suppress(InputError):  # it may have no ground, or several to choose from
         ground = _ground_in(document, inputs)
-        found.accounts["terrain"] = ground.account
+        found.read_logs["terrain"] = ground.read_log
         if isinstance(ground, SectionSurvey):
             found.facts.append(f"{len(ground.sections):,} cross-sections.")
             found.surveys.append(("cross-sections", ground.count))

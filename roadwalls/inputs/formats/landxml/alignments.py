@@ -13,7 +13,7 @@ from roadwalls.inputs.formats.contents import Line
 from roadwalls.inputs.formats.frame import METRES_PER
 from roadwalls.inputs.formats.landxml.document import Document
 from roadwalls.inputs.formats.landxml.profiles import design_levels_of, design_profiles_in, profiles_in
-from roadwalls.inputs.formats.read_log import Account
+from roadwalls.inputs.formats.read_log import ReadLog
 from roadwalls.settings.inputs import Inputs
 from roadwalls.site.road.stationing import Stationing
 
@@ -83,7 +83,7 @@ def _element(document: Document, element: Any, unit_m: float) -> tuple[Array, Ar
 
 
 def _geometry(
-    document: Document, alignment: Any, unit_m: float, max_gap_m: float, account: Account
+    document: Document, alignment: Any, unit_m: float, max_gap_m: float, read_log: ReadLog
 ) -> tuple[Array, Array]:
     points: list[Array] = []
     distances: list[Array] = []
@@ -122,7 +122,7 @@ def _geometry(
         faults.append((short_m, "the alignment's stated length, which is not its elements' sum"))
     if faults:
         worst_m, where = max(faults)
-        account.warn(
+        read_log.warn(
             f"{alignment.get('name', '')} is inconsistent in {len(faults)} of its figures, most by "
             f"{worst_m:.3f} m at {where}. Its coordinates were followed."
         )
@@ -152,8 +152,8 @@ def _stationing(document: Document, alignment: Any, unit_m: float, length: float
 
 def line_of(document: Document, alignment: Any, inputs: Inputs) -> Line:
     unit_m = METRES_PER.get(inputs.centreline_unit or "") or document.frame.unit_m or 1.0
-    account = document.new_account(f"alignment {alignment.get('name', '')!r}", alignment)
-    account.left += [
+    read_log = document.new_account(f"alignment {alignment.get('name', '')!r}", alignment)
+    read_log.left += [
         f"its {name}"
         for name in ("Superelevation", "CrossSects", "ProfSurf")
         if alignment.find(f".//{{*}}{name}") is not None
@@ -163,14 +163,14 @@ def line_of(document: Document, alignment: Any, inputs: Inputs) -> Line:
         and not design_profiles_in(alignment)
         and not (inputs.profile_name or inputs.profile)
     ):
-        account.leave_aloud(
+        read_log.leave_aloud(
             f"profile {profiles_in(alignment)[0][0]!r}",
             "It is marked as the existing ground; inputs.profile_name can name it.",
         )
-    points, distances = _geometry(document, alignment, unit_m, inputs.max_gap_m, account)
+    points, distances = _geometry(document, alignment, unit_m, inputs.max_gap_m, read_log)
     stationing = _stationing(document, alignment, unit_m, float(distances[-1]))
     return Line(
-        account=account,
+        read_log=read_log,
         frame=document.frame,
         parts=[np.column_stack([points.real, points.imag, np.full(len(points), np.nan)])],
         name=alignment.get("name", ""),

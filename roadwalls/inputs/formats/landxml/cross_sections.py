@@ -19,10 +19,10 @@ def surfaces_in(alignment: Any) -> list[str]:
 
 
 def sections_of(document: Document, alignment: Any, inputs: Inputs) -> SectionSurvey:
-    account = document.new_account(f"the cross-sections of {alignment.get('name', '')!r}", alignment)
+    read_log = document.new_account(f"the cross-sections of {alignment.get('name', '')!r}", alignment)
     names = surfaces_in(alignment)
     name = choose_ground(
-        account,
+        read_log,
         [(each, each) for each in names],
         inputs.surface,
         "surface in its cross-sections",
@@ -34,8 +34,8 @@ def sections_of(document: Document, alignment: Any, inputs: Inputs) -> SectionSu
         or document.frame.level_unit_m
         or unit_m
     )
-    account.state_unit("offsets", unit_m)
-    account.state_unit("levels", level_unit_m)
+    read_log.state_unit("offsets", unit_m)
+    read_log.state_unit("levels", level_unit_m)
     stationing = line_of(document, alignment, inputs).stationing
     start_m = document.number(alignment, "staStart", stationing.start_m / unit_m) * unit_m
     found: dict[float, tuple[Array, int]] = {}
@@ -63,12 +63,12 @@ def sections_of(document: Document, alignment: Any, inputs: Inputs) -> SectionSu
         raise document.error(alignment, f"surface {name!r} has fewer than two cross-sections")
     found = dict(sorted(found.items()))
     lines = [line for _, line in found.values()]
-    account.used.append(f"surface {name!r}: {counted(len(found), 'cross-section')}")
-    account.left += [f"surface {other!r} of the cross-sections" for other in names if other != name]
+    read_log.used.append(f"surface {name!r}: {counted(len(found), 'cross-section')}")
+    read_log.left += [f"surface {other!r} of the cross-sections" for other in names if other != name]
     if alignment.find(".//{*}DesignCrossSectSurf") is not None:
-        account.left.append("the design cross-sections")
+        read_log.left.append("the design cross-sections")
     return SectionSurvey(
-        account=account,
+        read_log=read_log,
         sections={chainage_m: points for chainage_m, (points, _) in found.items()},
         max_gap_m=inputs.max_edge_m,
         place=lambda section, point: f"{document.path}, line {lines[section]}",

@@ -12,8 +12,8 @@ from pyproj.exceptions import CRSError
 from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError, listed
 from roadwalls.inputs.formats.common.xml import local_name, read_xml
-from roadwalls.inputs.formats.frame import MAX_COORDINATE, METRES_PER, Frame, unit_name
-from roadwalls.inputs.formats.read_log import Account
+from roadwalls.inputs.formats.frame import MAX_COORDINATE, METRES_PER, CoordinateFrame, unit_name
+from roadwalls.inputs.formats.read_log import ReadLog
 
 _UNITS_M = {
     "meter": 1.0, "metre": 1.0, "millimeter": 0.001, "centimeter": 0.01, "kilometer": 1000.0, "foot": 0.3048, "feet": 0.3048,
@@ -33,8 +33,10 @@ class Document:
             )
         units = self.root.find("{*}Units/*")
         unit_m = None if units is None else self._unit_m(units, "linearUnit")
-        self._doubts = Account(path)
-        self.frame = Frame(self._crs(), unit_m, unit_m if units is None else self._level_unit_m(units, unit_m))
+        self._doubts = ReadLog(path)
+        self.frame = CoordinateFrame(
+            self._crs(), unit_m, unit_m if units is None else self._level_unit_m(units, unit_m)
+        )
 
     def _level_unit_m(self, units: Any, unit_m: float | None) -> float | None:
         """The schema gives elevationUnit a default of metres, which exporters write out whatever the levels are in."""
@@ -48,18 +50,18 @@ class Document:
             return unit_m or stated_m
         return stated_m
 
-    def new_account(self, used: str, element: Any) -> Account:
+    def new_account(self, used: str, element: Any) -> ReadLog:
         """For reading one element. The file's other alignments, surfaces and points are listed as left."""
-        account = Account(self.path, used=[used])
+        read_log = ReadLog(self.path, used=[used])
         for group in self.root:
             name = local_name(group)
             if name in ("Alignments", "Surfaces"):
                 others = (each for each in group if each is not element and local_name(each) != "Feature")
-                account.left += [f"{local_name(each).lower()} {each.get('name', '')!r}" for each in others]
+                read_log.left += [f"{local_name(each).lower()} {each.get('name', '')!r}" for each in others]
             elif name not in _ABOUT_THE_FILE and len(group) and group is not element:
-                account.left.append(name)
-        account.include(self._doubts)
-        return account
+                read_log.left.append(name)
+        read_log.include(self._doubts)
+        return read_log
 
     def _unit_m(self, units: Any, attribute: str) -> float | None:
         name = units.get(attribute)

@@ -8,7 +8,7 @@ from roadwalls.inputs.formats.common.xml import local_name
 from roadwalls.inputs.formats.contents import DesignLevels
 from roadwalls.inputs.formats.frame import METRES_PER
 from roadwalls.inputs.formats.landxml.document import Document
-from roadwalls.inputs.formats.read_log import Account
+from roadwalls.inputs.formats.read_log import ReadLog
 from roadwalls.settings.inputs import Inputs
 from roadwalls.site.road.profile import Pvi
 from roadwalls.site.road.stationing import Stationing
@@ -81,10 +81,10 @@ def design_levels_of(
     ]
     name = profile.get("name", "")
     others = [f"profile {other!r}" for other, element in profiles_in(alignment) if element is not profile]
-    account = Account(document.path, used=[f"profile {name!r}"], left=others)
-    account.state_unit("design levels", level_unit_m)
+    read_log = ReadLog(document.path, used=[f"profile {name!r}"], left=others)
+    read_log.state_unit("design levels", level_unit_m)
     return DesignLevels(
-        account=account,
+        read_log=read_log,
         pvis=pvis,
         source=f"the design profile {name} in {document.path.name}",
         place=lambda index: f"{document.path}, line {elements[index].sourceline}",

@@ -11,9 +11,9 @@ from roadwalls.inputs.formats.common.choosing import choose
 from roadwalls.inputs.formats.common.ground_layers import LayerLevels, ground_layers
 from roadwalls.inputs.formats.common.surface_names import is_design, is_not_ground
 from roadwalls.inputs.formats.common.xml import local_name
-from roadwalls.inputs.formats.ground import Cloud, Limits
+from roadwalls.inputs.formats.ground import Boundaries, Cloud
 from roadwalls.inputs.formats.landxml.document import Document
-from roadwalls.inputs.formats.read_log import Account, counted
+from roadwalls.inputs.formats.read_log import ReadLog, counted
 from roadwalls.settings.inputs import Inputs
 
 _EAST_FIRST = [1, 0, 2]
@@ -21,33 +21,33 @@ _EAST_FIRST = [1, 0, 2]
 
 def cloud_of(document: Document, surface: Any, inputs: Inputs) -> Cloud:
     name = surface.get("name", "")
-    account = document.new_account(f"surface {name!r}", surface)
+    read_log = document.new_account(f"surface {name!r}", surface)
     elements = surface.findall("{*}Definition/{*}Pnts/{*}P")
     points = np.reshape([document.coordinates(element, 3)[:3] for element in elements], (-1, 3))[:, _EAST_FIRST]
     faces = _faces(document, surface, elements)
     lines: list[Array] = []
     if faces is None:
-        more_points, lines = _source_data(document, surface, account)
+        more_points, lines = _source_data(document, surface, read_log)
         points = np.concatenate([points, more_points])
     elif surface.find("{*}SourceData/*") is not None:
-        account.left.append("the source points, contours and breaklines, which its faces were made from")
+        read_log.left.append("the source points, contours and breaklines, which its faces were made from")
     if len(points) + sum(map(len, lines)) < 3:
         raise InputError(
             f"{document.path}: surface {name!r} holds fewer than three levels. Export it with its points and faces."
         )
-    account.used.append(
+    read_log.used.append(
         counted(len(points), "point")
         + (f" and {counted(len(lines), 'line')}" if faces is None else f" and {counted(len(faces), 'face')}")
     )
     return Cloud(
-        account=account,
+        read_log=read_log,
         frame=document.frame,
         points=points,
         faces=faces,
         lines=lines,
         name=name,
         max_edge_m=inputs.max_edge_m,
-        limits=_limits(document, surface, account, has_faces=faces is not None),
+        limits=_limits(document, surface, read_log, has_faces=faces is not None),
     )
 
 
@@ -77,7 +77,7 @@ def _faces(document: Document, surface: Any, points: list[Any]) -> Array | None:
     return np.array(faces, dtype=np.intp).reshape(-1, 3) if elements else None
 
 
-def _source_data(document: Document, surface: Any, account: Account) -> tuple[Array, list[Array]]:
+def _source_data(document: Document, surface: Any, read_log: ReadLog) -> tuple[Array, list[Array]]:
     points, flat = [np.empty((0, 3))], 0
     lines: list[Array] = []
     for source in surface.iterfind("{*}SourceData//{*}PntList3D"):
@@ -92,15 +92,15 @@ def _source_data(document: Document, surface: Any, account: Account) -> tuple[Ar
         elif local_name(parent) != "Boundary":
             flat += 1
     if flat:
-        account.leave_aloud(counted(flat, "source line"), "They have no levels.")
+        read_log.leave_aloud(counted(flat, "source line"), "They have no levels.")
     if files := [each.get("fileName", "") for each in surface.iter("{*}PointFile")]:
-        account.leave_aloud(
+        read_log.leave_aloud(
             f"point file {listed(files)}", "Give it as terrain too, or export the surface with its faces."
         )
     return np.concatenate(points), [line for line in lines if len(line)]
 
 
-def _limits(document: Document, surface: Any, account: Account, *, has_faces: bool) -> Limits | None:
+def _limits(document: Document, surface: Any, read_log: ReadLog, *, has_faces: bool) -> Boundaries | None:
     rings: dict[str, list[Array]] = {"outer": [], "void": [], "island": []}
     for boundary in surface.iterfind("{*}SourceData/{*}Boundaries/{*}Boundary"):
         kind = boundary.get("bndType", "").strip().lower()
@@ -111,13 +111,15 @@ def _limits(document: Document, surface: Any, account: Account, *, has_faces: bo
             ring = document.rows(source, int(local_name(source)[-2]))[:, [1, 0]]
             if len(ring) > 2:
                 rings[kind].append(ring)
-    account.used += [counted(len(found), f"{kind} boundary line") for kind, found in rings.items() if found]
-    return Limits(rings["outer"], rings["void"], rings["island"]) if rings["outer"] or rings["void"] else None
+    read_log.used += [counted(len(found), f"{kind} boundary line") for kind, found in rings.items() if found]
+    return (
+        Boundaries(rings["outer"], rings["void"], rings["island"]) if rings["outer"] or rings["void"] else None
+    )
 
 
 def survey_points(document: Document, inputs: Inputs) -> Cloud | None:
     """The CgPoints that have levels, but for groups that are named as a design."""
-    account = document.new_account("CgPoints", document.root.find("{*}CgPoints"))
+    read_log = document.new_account("CgPoints", document.root.find("{*}CgPoints"))
     # A point may be listed again in a group, by reference. It then belongs to that group.
     owners: dict[tuple[float, ...], str] = {}
     flat = 0
@@ -137,9 +139,9 @@ def survey_points(document: Document, inputs: Inputs) -> Cloud | None:
     wanted = [name.strip() for name in inputs.surface.split(",")] if inputs.surface else []
     choices = [(name, name) for name in layers]
     names = [choose(document.path, choices, name, "group of points", "inputs.surface") for name in wanted]
-    names = names or ground_layers(layers, account, "inputs.surface")
+    names = names or ground_layers(layers, read_log, "inputs.surface")
     if flat:
-        account.leave_aloud(counted(flat, "point"), "They have no levels.")
+        read_log.leave_aloud(counted(flat, "point"), "They have no levels.")
     points = np.unique([point for name in names for point in layers[name].points], axis=0)
-    account.used.append(counted(len(points), "point"))
-    return Cloud(account, document.frame, points, name="CgPoints", max_edge_m=inputs.max_edge_m)
+    read_log.used.append(counted(len(points), "point"))
+    return Cloud(read_log, document.frame, points, name="CgPoints", max_edge_m=inputs.max_edge_m)

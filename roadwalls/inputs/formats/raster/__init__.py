@@ -38,7 +38,7 @@ def contents(path: Path, inputs: Inputs) -> Contents:
         f"{raster.shape[1]:,} × {raster.shape[0]:,} cells of {np.hypot(*raster.matrix[:2, 0]):.6g}. Levels are interpolated between cell centres."
         for raster in rasters
     ]
-    return Contents("raster", grounds=[*rasters], facts=facts, accounts={"terrain": rasters[0].account})
+    return Contents("raster", grounds=[*rasters], facts=facts, read_logs={"terrain": rasters[0].read_log})
 
 
 def shows_its_file(dataset: Any) -> bool:

@@ -44,14 +44,14 @@ class _Mosaic:
         first_row, first_column = self._first_cell
         rows, columns = self._stops.max(axis=0).tolist()
         return Raster(
-            account=first.account,
+            read_log=first.read_log,
             frame=first.frame,
             name=first.path.stem,
             member=first.member,
             matrix=_matrix(first) @ np.array([[1, 0, first_column], [0, 1, first_row], [0, 0, 1]]),
             shape=(rows, columns),
             count=sum(math.prod(tile.shape) for tile in self._tiles),
-            tiles=[tile.account for tile in self._tiles],
+            tiles=[tile.read_log for tile in self._tiles],
             read_block=self._read_block,
         )
 
@@ -78,7 +78,7 @@ class _Mosaic:
         gap_m = gap_m[np.isfinite(gap_m)]
         if tile not in self._compared and len(gap_m) and np.median(gap_m) > SOURCES_AGREE_M:
             self._compared.add(tile)
-            tile.account.warn(
+            tile.read_log.warn(
                 f"{tile.member or 'it'} overlaps an earlier tile near the road, and differs from it typically by {np.median(gap_m):.1f} m. "
                 "The earlier is used there. Give only the tiles of one survey, or list them with the more trusted first."
             )

@@ -19,9 +19,9 @@ from roadwalls.inputs.formats.common import archives, offline
 from roadwalls.inputs.formats.common.choosing import ground_files
 from roadwalls.inputs.formats.common.prj import with_its_spheroid
 from roadwalls.inputs.formats.common.surface_names import is_ground
-from roadwalls.inputs.formats.frame import METRES_PER, Frame
+from roadwalls.inputs.formats.frame import METRES_PER, CoordinateFrame
 from roadwalls.inputs.formats.objects import InMemory, Source
-from roadwalls.inputs.formats.read_log import Account, FromFile
+from roadwalls.inputs.formats.read_log import FromFile, ReadLog
 
 _BAND_UNITS_M = {
     r"m|met(re|er)s?": 1.0, r"dm|decimet(re|er)s?": 0.1, r"cm|centimet(re|er)s?": 0.01, r"mm|millimet(re|er)s?": 0.001,
@@ -32,7 +32,7 @@ _BAND_UNITS_M = {
 @dataclass(frozen=True, eq=False)
 class Tile(FromFile):
     member: str  # its name, if it is in a zip file
-    frame: Frame
+    frame: CoordinateFrame
     transform: Any
     shape: tuple[int, int]
     wide_floats: bool
@@ -66,19 +66,19 @@ def reading(path: Path) -> Iterator[None]:
 
 def read_tiles(source: Source) -> list[Tile]:
     if isinstance(source, InMemory):
-        return [_tile(Account(source.path), "", source.value)]
+        return [_tile(ReadLog(source.path), "", source.value)]
     require_file(source)
-    account = Account(source)
+    read_log = ReadLog(source)
     if source.suffix.lower() != ".zip":
         offline.require_local(source)
-        return [_tile(account, "", None)]
-    members = ground_files(archives.rasters_in(source), account)
-    account.used.append(listed(members, 12))
-    return [_tile(account, member, None) for member in members]
+        return [_tile(read_log, "", None)]
+    members = ground_files(archives.rasters_in(source), read_log)
+    read_log.used.append(listed(members, 12))
+    return [_tile(read_log, member, None) for member in members]
 
 
-def _tile(account: Account, member: str, given: Any) -> Tile:
-    path = account.path
+def _tile(read_log: ReadLog, member: str, given: Any) -> Tile:
+    path = read_log.path
     with reading(path), nullcontext(given) if given else open_raster(path, member) as dataset:
         if dataset.count == 0 or min(dataset.shape) < 2 or "complex" in dataset.dtypes[0]:
             raise InputError(f"{path}: it holds no grid of levels. Export the DEM as a single-band GeoTIFF.")
@@ -94,18 +94,18 @@ def _tile(account: Account, member: str, given: Any) -> Tile:
             ),
             None,
         )
-        band = _band_of_levels(dataset, alpha, account)
+        band = _band_of_levels(dataset, alpha, read_log)
         unit = re.sub(r"[^a-z]", "", (dataset.units[band - 1] or "").lower())
         unit_m = next((size for spelling, size in _BAND_UNITS_M.items() if re.fullmatch(spelling, unit)), None)
         if unit and unit_m is None and unit not in ("unknown", "unspecified", "none"):
-            account.warn(
+            read_log.warn(
                 f"its values are in {dataset.units[band - 1][:30]!r}, which is no known unit of level; inputs.terrain_level_unit decides."
             )
         crs = with_its_spheroid(CRS.from_wkt(dataset.crs.to_wkt()) if dataset.crs else None, path)
         return Tile(
-            account=account,
+            read_log=read_log,
             member=member,
-            frame=Frame(crs, level_unit_m=unit_m, axes="fixed"),
+            frame=CoordinateFrame(crs, level_unit_m=unit_m, axes="fixed"),
             transform=dataset.transform,
             shape=dataset.shape,
             wide_floats=dataset.dtypes[band - 1] == "float64" or dataset.scales[band - 1] != 1,
@@ -115,15 +115,15 @@ def _tile(account: Account, member: str, given: Any) -> Tile:
         )
 
 
-def _band_of_levels(dataset: Any, alpha: int | None, account: Account) -> int:
+def _band_of_levels(dataset: Any, alpha: int | None, read_log: ReadLog) -> int:
     """The one that is described as the ground, or else the first."""
     names = {band: name or "" for band, name in zip(dataset.indexes, dataset.descriptions) if band != alpha}
     grounds = [band for band, name in names.items() if is_ground(name)]
     chosen = grounds[0] if len(grounds) == 1 else 1
     titles = {band: f"band {band}" + (f" ({name[:40]})" if name else "") for band, name in names.items()}
-    account.used.append(titles.pop(chosen) + (f", with band {alpha} for its holes" if alpha else ""))
+    read_log.used.append(titles.pop(chosen) + (f", with band {alpha} for its holes" if alpha else ""))
     if titles:
-        account.leave_aloud(
+        read_log.leave_aloud(
             listed(titles.values(), 6),
             f"Band {chosen} was taken as the ground. If it is not, export the right one alone.",
         )

@@ -10,7 +10,7 @@ from roadwalls.errors import InputError, UnreadableError, listed
 from roadwalls.inputs.formats.common import archives
 from roadwalls.inputs.formats.common.choosing import fold_case
 from roadwalls.inputs.formats.common.offers import offer, sheets_key
-from roadwalls.inputs.formats.read_log import Account, FromFile, counted
+from roadwalls.inputs.formats.read_log import FromFile, ReadLog, counted
 from roadwalls.inputs.formats.tables.cells import (
     MAX_TABLE_MB,
     Cells,
@@ -29,15 +29,15 @@ _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
 
 
 @dataclass(frozen=True, eq=False)
-class Book(FromFile):
+class SheetCells(FromFile):
     sheets: list[Cells]
     hidden: Sequence[str] = ()
 
-    def account_for(self, used: Sequence[Cells], accounts: Sequence[Account]) -> Account:
+    def account_for(self, used: Sequence[Cells], read_logs: Sequence[ReadLog]) -> ReadLog:
         """The whole file's account, given the sheets that were used and the accounts of their tables."""
-        whole = Account(self.path, used=[f"sheet {cells.sheet!r}" for cells in used if cells.sheet])
-        for account in (*accounts, *(cells.account for cells in used), self.account):
-            whole.include(account)
+        whole = ReadLog(self.path, used=[f"sheet {cells.sheet!r}" for cells in used if cells.sheet])
+        for read_log in (*read_logs, *(cells.read_log for cells in used), self.read_log):
+            whole.include(read_log)
         for cells in self.sheets:
             if cells.sheet in [each.sheet for each in used]:
                 continue
@@ -60,7 +60,7 @@ class Book(FromFile):
         return InputError(f"{self.path}: {what}{hidden}")
 
 
-def read_book(path: Path, inputs: Inputs, wanted: str | None = None) -> Book:
+def read_book(path: Path, inputs: Inputs, wanted: str | None = None) -> SheetCells:
     """The sheets that are named, or else every one that is not hidden."""
     require_file(path, MAX_TABLE_MB)
     with path.open("rb") as file:
@@ -70,17 +70,17 @@ def read_book(path: Path, inputs: Inputs, wanted: str | None = None) -> Book:
         book = _read_workbook(path, wanted, is_zip=head == _ZIP)
     else:
         cells = read_delimited(path, inputs.encoding)
-        book = Book(Account(path), [cells] if cells.rows else [])
+        book = SheetCells(ReadLog(path), [cells] if cells.rows else [])
     if not book.sheets:
         raise book.lacks("the file is empty, apart from blank rows. Export it again.")
     return book
 
 
-def _read_workbook(path: Path, wanted: str | None, *, is_zip: bool) -> Book:
+def _read_workbook(path: Path, wanted: str | None, *, is_zip: bool) -> SheetCells:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     xlsx = Xlsx(path) if is_zip and "xl/workbook.xml" in archives.members(path) else None
-    account, sheets, faults = Account(path), [], []
+    read_log, sheets, faults = ReadLog(path), [], []
     try:
         with path.open("rb") as file:
             workbook = CalamineWorkbook.from_filelike(file)
@@ -93,16 +93,16 @@ def _read_workbook(path: Path, wanted: str | None, *, is_zip: bool) -> Book:
         ]
         for name in (each.name for each in every):
             if named and name not in named:
-                account.left.append(f"sheet {name!r}")
+                read_log.left.append(f"sheet {name!r}")
             elif name in hidden:
-                account.leave_aloud(f"sheet {name!r}", "It is hidden.")
+                read_log.leave_aloud(f"sheet {name!r}", "It is hidden.")
             else:
                 try:
                     marks = xlsx.marks_of(name) if xlsx else None
                     sheets.append(_cells_of(path, workbook.get_sheet_by_name(name), marks))
                 except InputError as error:
                     faults.append(error)
-                    account.leave_aloud(f"sheet {name!r}", str(error))
+                    read_log.leave_aloud(f"sheet {name!r}", str(error))
     except Exception as error:  # calamine has no one root for its errors
         if not is_zip and _ENCRYPTED in path.read_bytes():
             raise InputError(f"{path}: it is locked with a password. Save a copy without one.") from None
@@ -112,7 +112,7 @@ def _read_workbook(path: Path, wanted: str | None, *, is_zip: bool) -> Book:
     sheets = [cells for cells in sheets if cells.rows]
     if faults and not sheets:
         raise faults[0]
-    return Book(account, sheets, hidden)
+    return SheetCells(read_log, sheets, hidden)
 
 
 def _cells_of(path: Path, sheet: Any, marks: SheetMarks | None) -> Cells:
@@ -138,15 +138,15 @@ def _cells_of(path: Path, sheet: Any, marks: SheetMarks | None) -> Cells:
             for column in range(left, min(right + 1, width)) if number in rows else ():
                 put(number, column, text)
     numbers = sorted(number for number, row in rows.items() if any(row))
-    account = Account(path)
+    read_log = ReadLog(path)
     if marks and (hidden := marks.hidden_rows.intersection(numbers)):
-        account.warn(
+        read_log.warn(
             f"sheet {sheet.name!r} has {counted(len(hidden), 'hidden row')}, from row {min(hidden) + 1}. They were read; "
             "delete them if they are not wanted."
         )
     kept: list[Row] = [tuple(rows[number]) for number in numbers]
     return Cells(
-        account,
+        read_log,
         without_dittos(kept),
         [number + 1 for number in numbers],
         separator=None,

@@ -11,10 +11,10 @@ from roadwalls.inputs.formats.contents import Line
 from roadwalls.inputs.formats.frame import METRES_PER, could_be_degrees
 from roadwalls.inputs.formats.tables import intersections
 from roadwalls.inputs.formats.tables import vocabulary as words
-from roadwalls.inputs.formats.tables.book import Book
+from roadwalls.inputs.formats.tables.book import SheetCells
 from roadwalls.inputs.formats.tables.finding import headings_seen, require_roles
 from roadwalls.inputs.formats.tables.points import bare_points, coordinates_of, headed_points, naming_of
-from roadwalls.inputs.formats.tables.table import Table
+from roadwalls.inputs.formats.tables.table import DataTable
 from roadwalls.inputs.formats.tables.unread import account_for_columns
 from roadwalls.settings.inputs import Inputs
 from roadwalls.site.road.alignment import distances_along_m
@@ -29,7 +29,7 @@ VOCABULARY = {
 }
 
 
-def line_in(book: Book, inputs: Inputs) -> Line:
+def line_in(book: SheetCells, inputs: Inputs) -> Line:
     naming = naming_of(inputs, "centreline")
     require_roles(naming, VOCABULARY)
     found = [(cells.sheet, each) for cells in book.sheets if (each := headed_points(cells, VOCABULARY, naming))]
@@ -45,7 +45,7 @@ def line_in(book: Book, inputs: Inputs) -> Line:
     return _line(book, table, axes, inputs)
 
 
-def _line(book: Book, table: Table, axes: str, inputs: Inputs) -> Line:
+def _line(book: SheetCells, table: DataTable, axes: str, inputs: Inputs) -> Line:
     frame, points = coordinates_of(table, axes, np.nan)
     if len(points) < 2:
         raise InputError(f"{book.path}: a centreline needs at least two rows; this one may be cut off.")
@@ -62,7 +62,7 @@ def _line(book: Book, table: Table, axes: str, inputs: Inputs) -> Line:
             )
         xy, distances = intersections.curved_line(table, points[:, 0] + 1j * points[:, 1], unit_m)
         if np.isfinite(points[:, 2]).any():
-            table.account.warn(
+            table.read_log.warn(
                 "the levels of intersection points were not used, since the road does not pass through them."
             )
         points, aside = np.column_stack([xy.real, xy.imag, np.full(len(xy), np.nan)]), [*aside, "level"]
@@ -79,7 +79,7 @@ def _line(book: Book, table: Table, axes: str, inputs: Inputs) -> Line:
         distances = None if distances is None else distances[-1] - distances[::-1]
     account_for_columns(table, aside=aside)
     return Line(
-        account=book.account_for([table.cells], [table.account]),
+        read_log=book.account_for([table.cells], [table.read_log]),
         frame=frame,
         parts=[points],
         name=book.path.stem,
@@ -88,7 +88,7 @@ def _line(book: Book, table: Table, axes: str, inputs: Inputs) -> Line:
     )
 
 
-def _require_in_order(table: Table, points: Array) -> None:
+def _require_in_order(table: DataTable, points: Array) -> None:
     steps = np.diff(points[:, 0] + 1j * points[:, 1])
     moving = np.flatnonzero(steps)
     back = np.abs(np.angle(steps[moving[1:]] / steps[moving[:-1]])) > np.radians(100)
@@ -100,25 +100,25 @@ def _require_in_order(table: Table, points: Array) -> None:
         )
 
 
-def _end_chainages_m(table: Table, length_m: float | None) -> tuple[float, float]:
+def _end_chainages_m(table: DataTable, length_m: float | None) -> tuple[float, float]:
     """Of the first row and the last. Zeros if the table gives none."""
     if "chainage" not in table.columns:
         return 0.0, 0.0
     ends_m = table.chainages_m("chainage", np.nan)[[0, -1]]
     if np.isnan(ends_m[0]) and any(table.texts("chainage")):
-        table.account.warn(
+        table.read_log.warn(
             "its first row has no chainage, so the road starts at 0+000. Fill it in, or set road.start_chainage."
         )
     if np.isnan(ends_m).any():
         return (float(np.nan_to_num(ends_m[0])),) * 2
     span_m = float(np.ptp(ends_m))
     if length_m and table.has_bare_chainages("chainage") and 500 * span_m < length_m < 2000 * span_m:
-        table.account.warn(
+        table.read_log.warn(
             "its chainages were taken as kilometres, which is what they span. Head the column Chainage (km)."
         )
         ends_m, span_m = (ends_m * 1000).round(6), span_m * 1000
     if length_m and abs(length_m - span_m) > 0.5:
-        table.account.warn(
+        table.read_log.warn(
             f"its chainages span {span_m:,.1f} m, but its line {length_m:,.1f} m. Chainage is measured along the line, "
             f"from {format_chainage(ends_m.min())}."
         )

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from roadwalls.common.text import read_text
 from roadwalls.errors import InputError
-from roadwalls.inputs.formats.read_log import Account, counted
+from roadwalls.inputs.formats.read_log import ReadLog, counted
 from roadwalls.inputs.formats.tables.cells import (
     AMOUNT_START,
     EXCEL_ERROR,
@@ -61,8 +61,8 @@ def read_delimited(path: Path, encoding: str | None) -> Cells:
         elif any(row):
             rows.append(row)
             numbers.append(number)
-    account = Account(path, left=[counted(comments, "comment line")] if comments else [])
-    return Cells(account, without_dittos(rows), numbers, separator, encoding=inferred)
+    read_log = ReadLog(path, left=[counted(comments, "comment line")] if comments else [])
+    return Cells(read_log, without_dittos(rows), numbers, separator, encoding=inferred)
 
 
 def _is_comment(line: str, row: Row) -> bool:

@@ -5,18 +5,18 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 
 from roadwalls.errors import InputError, listed, nearest_hint
 from roadwalls.inputs.formats.common.offers import offer
-from roadwalls.inputs.formats.read_log import Account, counted
+from roadwalls.inputs.formats.read_log import ReadLog, counted
 from roadwalls.inputs.formats.tables.cells import AMOUNT_START, SPACES, Cells, Row, cell_at, is_numeric
 from roadwalls.inputs.formats.tables.headers import (
     UNDER,
-    Column,
     Matcher,
     Naming,
+    TableColumn,
     columns_in,
     squash,
     unit_named,
 )
-from roadwalls.inputs.formats.tables.table import Table
+from roadwalls.inputs.formats.tables.table import DataTable
 from roadwalls.inputs.formats.tables.vocabulary import Vocabulary
 
 HEADER_WITHIN_ROWS = 40
@@ -30,7 +30,7 @@ _UNFUSSY_ROLES = ("name", "code", "serial", "ground", "design", "length")
 
 def headed_table(
     cells: Cells, vocabulary: Vocabulary, enough: Callable[[set[str]], bool], naming: Naming
-) -> Table | None:
+) -> DataTable | None:
     """The table under the first header that names enough roles, or None if there is none."""
     offer(f"{naming.key}.", vocabulary)
     numbered = {
@@ -59,7 +59,7 @@ def _first_headings(cells: Cells) -> Iterator[str]:
     yield from max(rows, key=lambda row: sum(map(bool, row)), default=())
 
 
-def _numbered_table(cells: Cells, indices: Mapping[str, int], naming: Naming) -> Table | None:
+def _numbered_table(cells: Cells, indices: Mapping[str, int], naming: Naming) -> DataTable | None:
     """The project gives each column by its number, so there may be no header. The table starts where its numbers do."""
     for start, row in enumerate(cells.rows[:HEADER_WITHIN_ROWS]):
         numbers = sum(
@@ -72,8 +72,8 @@ def _numbered_table(cells: Cells, indices: Mapping[str, int], naming: Naming) ->
                 [cell_at(header, index) or f"column {index + 1}" for index in range(max(indices.values()) + 1)]
             )
             columns = {role: headed[index] for role, index in indices.items()}
-            return Table(
-                Account(cells.path), cells, columns, range(start, len(cells.rows)), naming, header=header
+            return DataTable(
+                ReadLog(cells.path), cells, columns, range(start, len(cells.rows)), naming, header=header
             )
     return None
 
@@ -133,7 +133,7 @@ def join_rows(upper: Row, lower: Row) -> list[str]:
     return joined
 
 
-def _is_data(row: Row, found: Mapping[str, list[Column]]) -> bool:
+def _is_data(row: Row, found: Mapping[str, list[TableColumn]]) -> bool:
     """A point whose name and code happen to be N and E is no header."""
     return len(found) < 3 and sum(map(is_numeric, row)) >= 3 and "chainage" not in found
 
@@ -170,9 +170,9 @@ def _require_named_columns(cells: Cells, first: int, header: Row, matcher: Match
 
 
 def _table_under(
-    cells: Cells, header_rows: range, header: Row, found: Mapping[str, list[Column]], naming: Naming
-) -> Table:
-    account, columns = Account(cells.path), {}
+    cells: Cells, header_rows: range, header: Row, found: Mapping[str, list[TableColumn]], naming: Naming
+) -> DataTable:
+    read_log, columns = ReadLog(cells.path), {}
     top_rows = cells.rows[header_rows.stop : header_rows.stop + 20]
     for role, candidates in found.items():
         first, *others = [each for each in candidates if _holds_measures(top_rows, each)] or candidates
@@ -184,12 +184,12 @@ def _table_under(
                 f"{cells.place(header_rows[0])}: two columns are headed {first.heading!r}. Rename one, or set "
                 f'{naming.key}.{role} to "column {first.index_ + 1}" or "column {others[0].index_ + 1}".'
             )
-        account.warn(
+        read_log.warn(
             f"the {role} is column {first.heading!r}, not {others[0].heading!r}; {naming.key}.{role} decides."
         )
     if header_rows[0]:
-        account.left.append(f"{counted(header_rows[0], 'row')} above the header")
-    warn_of_feet(cells, header_rows[0], columns.values(), account)
+        read_log.left.append(f"{counted(header_rows[0], 'row')} above the header")
+    warn_of_feet(cells, header_rows[0], columns.values(), read_log)
     repeats = [cells.rows[index] for index in header_rows]
     body = [index for index in range(header_rows.stop, len(cells.rows)) if cells.rows[index] not in repeats]
     while body and (is_units(row := cells.rows[body[0]]) or _numbers_the_columns(row)):
@@ -199,24 +199,24 @@ def _table_under(
             for role, column in columns.items()
         }
     while len(body) > 1 and _FOOTER.match(next(filter(None, cells.rows[body[-1]]))):
-        account.left.append(f"its footer, {next(filter(None, cells.rows[body.pop()]))[:30]!r}")
+        read_log.left.append(f"its footer, {next(filter(None, cells.rows[body.pop()]))[:30]!r}")
     if not body:
         raise InputError(
             f"{cells.place(header_rows[0])}: there are no rows under this header. Export the table again."
         )
-    table = Table(account, cells, columns, body, naming, header=header)
+    table = DataTable(read_log, cells, columns, body, naming, header=header)
     table.require_width(len(header))
     return table
 
 
-def _holds_measures(rows: Sequence[Row], column: Column) -> bool:
+def _holds_measures(rows: Sequence[Row], column: TableColumn) -> bool:
     """As against words, such as Y and N under Existing, or the rows' own numbers under N."""
     cells = [cell_at(row, column.index_) for row in rows]
     only_counts = len(cells) > 2 and cells == [str(number + 1) for number in range(len(cells))]
     return not only_counts and not "".join(cells).replace(" ", "").isalpha()
 
 
-def warn_of_feet(cells: Cells, first: int, columns: Iterable[Column], account: Account) -> None:
+def warn_of_feet(cells: Cells, first: int, columns: Iterable[TableColumn], read_log: ReadLog) -> None:
     titles = (
         cell
         for row in cells.rows[:first]
@@ -224,7 +224,7 @@ def warn_of_feet(cells: Cells, first: int, columns: Iterable[Column], account: A
         if re.search(r"(?i)\bin (feet|ft)\b|\((feet|ft)\.?\)", cell)
     )
     if (title := next(titles, None)) and not any(column.unit for column in columns):
-        account.warn(
+        read_log.warn(
             f"it says {title[:60]!r}, but a unit is read only from a column's heading. If it is in feet, head the columns so, as RL (ft)."
         )
 

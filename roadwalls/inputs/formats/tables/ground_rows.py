@@ -11,7 +11,7 @@ from roadwalls.inputs.formats.common.offers import offer
 from roadwalls.inputs.formats.common.surface_names import is_design, is_ground
 from roadwalls.inputs.formats.read_log import counted
 from roadwalls.inputs.formats.tables.cells import cell_at, filled_down
-from roadwalls.inputs.formats.tables.table import Table
+from roadwalls.inputs.formats.tables.table import DataTable
 from roadwalls.inputs.formats.tables.unread import unread_columns
 from roadwalls.settings.inputs import Inputs
 
@@ -19,7 +19,7 @@ from roadwalls.settings.inputs import Inputs
 Judge = Callable[[Mapping[str, Array]], list[str]]
 
 
-def ground_rows(table: Table, inputs: Inputs, judge: Judge) -> Array:
+def ground_rows(table: DataTable, inputs: Inputs, judge: Judge) -> Array:
     """A mask over the table's rows."""
     keep = _without_design_rows(table)
     if "layer" not in table.columns:
@@ -31,18 +31,18 @@ def ground_rows(table: Table, inputs: Inputs, judge: Judge) -> Array:
     if kept is None:
         kept = [name for name in names if not is_design(name)] or names
         if design_layers := [name for name in names if name not in kept]:
-            table.account.leave_aloud(
+            table.read_log.leave_aloud(
                 f"layer {listed(design_layers)}", "By its name it is not the ground; inputs.surface decides."
             )
         if len(kept) > 1:
             kept = judge({name: np.flatnonzero(keep & (layers == name)) for name in kept})
     else:
-        table.account.left += [f"layer {name}" for name in names if name not in kept]
-    table.account.used.append(f"layer {listed(kept, 12)}")
+        table.read_log.left += [f"layer {name}" for name in names if name not in kept]
+    table.read_log.used.append(f"layer {listed(kept, 12)}")
     return keep & np.isin(layers, kept)
 
 
-def _without_design_rows(table: Table) -> Array:
+def _without_design_rows(table: DataTable) -> Array:
     """Any column of text may mark them: Code, Type, Remarks, or one with no heading."""
     keep = np.ones(len(table.body), bool)
     columns = [column for column, numbers in unread_columns(table) if not len(numbers)]
@@ -58,7 +58,7 @@ def _without_design_rows(table: Table) -> Array:
             texts = filled_down(texts)
         design = np.array([text in marks for text in texts])
         if design.any() and not design.all():
-            table.account.leave_aloud(
+            table.read_log.leave_aloud(
                 f"{counted(int(design.sum()), 'row')} marked {listed(sorted(marks), 5)}",
                 f'They are taken as design levels. If they are ground, put "column {column.index_ + 1}" in inputs.ignore_columns.',
             )
@@ -66,7 +66,7 @@ def _without_design_rows(table: Table) -> Array:
     return keep
 
 
-def _named_layers(table: Table, inputs: Inputs, names: list[str]) -> list[str] | None:
+def _named_layers(table: DataTable, inputs: Inputs, names: list[str]) -> list[str] | None:
     """inputs.terrain_layer may instead name a sheet, or another file's layer."""
     offer("inputs.surface", names)
     for setting in filter(None, (inputs.surface, inputs.terrain_layer)):

@@ -29,7 +29,7 @@ _GLOSS = re.compile(
 )
 
 
-class Column(NamedTuple):
+class TableColumn(NamedTuple):
     index_: int
     heading: str
     unit: str | None = None
@@ -49,10 +49,10 @@ class Naming(NamedTuple):
     ignored: Sequence[str] = ()
     decimal: str | None = None
 
-    def ignores(self, column: Column) -> bool:
+    def ignores(self, column: TableColumn) -> bool:
         return any(_is_called(column, name) for name in self.ignored)
 
-    def columns_for(self, role: str, row: Sequence[str]) -> list[Column]:
+    def columns_for(self, role: str, row: Sequence[str]) -> list[TableColumn]:
         return [column for column in columns_in(row) if _is_called(column, self.headings[role])]
 
 
@@ -71,9 +71,9 @@ def _words(heading: str) -> list[str]:
     return [squash(word) for word in re.split(r"[\s_,/()\[\]]+", heading)]
 
 
-def columns_in(row: Sequence[str]) -> list[Column]:
+def columns_in(row: Sequence[str]) -> list[TableColumn]:
     return [
-        Column(index, heading, next((_UNITS[word] for word in _words(heading) if word in _UNITS), None))
+        TableColumn(index, heading, next((_UNITS[word] for word in _words(heading) if word in _UNITS), None))
         for index, heading in enumerate(row)
     ]
 
@@ -92,7 +92,7 @@ def is_one_of(heading: str, words: tuple[str, ...]) -> bool:
     return not set(names_of(heading)).isdisjoint(map(squash, words))
 
 
-def _is_called(column: Column, name: str) -> bool:
+def _is_called(column: TableColumn, name: str) -> bool:
     """By its heading, or as "column 3"."""
     own = (column.heading, column.heading.rpartition(UNDER)[2], f"column {column.index_ + 1}")
     return bool(name.strip()) and any(
@@ -112,10 +112,10 @@ class Matcher:
                 self._meanings.setdefault(word if word.isascii() else squash(word), (role, rank))
 
     def knows(self, heading: str) -> bool:
-        is_named = any(_is_called(Column(-2, heading), name) for name in self.naming.headings.values())
+        is_named = any(_is_called(TableColumn(-2, heading), name) for name in self.naming.headings.values())
         return is_named or any(name in self._meanings for name in names_of(heading))
 
-    def match(self, row: Sequence[str]) -> dict[str, list[Column]]:
+    def match(self, row: Sequence[str]) -> dict[str, list[TableColumn]]:
         """For each role that the row names, its columns, the surest first. A column has one role."""
         named = {
             role: columns
@@ -132,7 +132,7 @@ class Matcher:
             if name := next((name for name in names_of(column.heading) if name in self._meanings), None):
                 role, rank = self._meanings[name]
                 ranked.append((rank, column, role))
-        found: dict[str, list[Column]] = {}
+        found: dict[str, list[TableColumn]] = {}
         for _, column, role in sorted(ranked):
             found.setdefault(role, []).append(column)
         found |= named

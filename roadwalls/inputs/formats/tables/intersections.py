@@ -12,7 +12,7 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.inputs.formats.common import curves
-from roadwalls.inputs.formats.tables.table import Table
+from roadwalls.inputs.formats.tables.table import DataTable
 from roadwalls.inputs.formats.tables.vocabulary import qualified
 
 _TRANSITION = (
@@ -49,11 +49,11 @@ class _Bend(NamedTuple):
     tangent_out: float
 
 
-def has_curves(table: Table) -> bool:
+def has_curves(table: DataTable) -> bool:
     return any(re.search("[1-9#=]", text) for role in VOCABULARY for text in table.texts(role))
 
 
-def are_on_the_curves(table: Table, points: Array) -> bool:
+def are_on_the_curves(table: DataTable, points: Array) -> bool:
     """A setting-out list gives the radius beside each of many points that lie on their curve already."""
     if "radius" not in table.columns or len(points) < 4 or not (legs := np.diff(points)).all():
         return False
@@ -66,7 +66,7 @@ def are_on_the_curves(table: Table, points: Array) -> bool:
     return not is_labelled and fits.sum() >= max((radii > 0).sum() / 3, 1)
 
 
-def curved_line(table: Table, corners: Array, unit_m: float) -> tuple[Array, Array]:
+def curved_line(table: DataTable, corners: Array, unit_m: float) -> tuple[Array, Array]:
     """Points along the road, and their true distances from its start, in the unit of the coordinates."""
 
     def sizes(role: str, otherwise: Array) -> Array:
@@ -101,14 +101,14 @@ def curved_line(table: Table, corners: Array, unit_m: float) -> tuple[Array, Arr
         last_tangent = bend.tangent_out
     for row in (0, len(corners) - 1):
         if radii[row]:
-            table.account.leave_aloud(
+            table.read_log.leave_aloud(
                 f"the radius at {table.cells.place(table.body[row])}", "An end point has no curve."
             )
     return np.concatenate(points), np.concatenate(distances)
 
 
 def _bend(
-    table: Table, row: int, corners: Array, radius: float, transitions: tuple[float, float], unit_m: float
+    table: DataTable, row: int, corners: Array, radius: float, transitions: tuple[float, float], unit_m: float
 ) -> _Bend:
     if not radius:
         raise table.error(row, "this point has a transition but no radius. Fill it in")

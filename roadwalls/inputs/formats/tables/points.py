@@ -4,13 +4,13 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError, listed
-from roadwalls.inputs.formats.frame import METRES_PER, WGS84, Frame
-from roadwalls.inputs.formats.read_log import Account
+from roadwalls.inputs.formats.frame import METRES_PER, WGS84, CoordinateFrame
+from roadwalls.inputs.formats.read_log import ReadLog
 from roadwalls.inputs.formats.tables import vocabulary as words
 from roadwalls.inputs.formats.tables.cells import Cells, is_numeric
 from roadwalls.inputs.formats.tables.finding import bare_body, headed_table, unknown_header
-from roadwalls.inputs.formats.tables.headers import Column, Naming, is_one_of
-from roadwalls.inputs.formats.tables.table import METRES_PER_COLUMN_UNIT, Table
+from roadwalls.inputs.formats.tables.headers import Naming, TableColumn, is_one_of
+from roadwalls.inputs.formats.tables.table import METRES_PER_COLUMN_UNIT, DataTable
 from roadwalls.settings.inputs import Inputs
 
 _LETTERS = {"e": "easting", "x": "easting", "n": "northing", "y": "northing", "z": "level"}
@@ -29,7 +29,7 @@ def naming_of(inputs: Inputs, role: str) -> Naming:
     return Naming(f"inputs.{role}_headings", headings, inputs.ignore_columns, inputs.decimal)
 
 
-def headed_points(cells: Cells, vocabulary: words.Vocabulary, naming: Naming) -> tuple[Table, str] | None:
+def headed_points(cells: Cells, vocabulary: words.Vocabulary, naming: Naming) -> tuple[DataTable, str] | None:
     """The table, and how sure the order of its axes is."""
     table = headed_table(cells, vocabulary, _has_position, naming)
     if table is None:
@@ -61,7 +61,7 @@ def _starts_with_names(cells: Cells, body: range, first: int, needed: int) -> bo
     )
 
 
-def bare_points(cells: Cells, inputs: Inputs, role: str) -> tuple[Table, str] | None:
+def bare_points(cells: Cells, inputs: Inputs, role: str) -> tuple[DataTable, str] | None:
     """The table, and how sure the order of its axes is."""
     needed = 3 if role == "terrain" else 2
     order = getattr(inputs, f"{role}_columns")
@@ -87,24 +87,24 @@ def bare_points(cells: Cells, inputs: Inputs, role: str) -> tuple[Table, str] | 
     if not order:
         order, axes = ("penz", "open") if _starts_with_names(cells, body, first, needed) else ("enz", "usual")
     columns = {
-        _LETTERS[letter]: Column(first + index, f"the {_LETTERS[letter]}")
+        _LETTERS[letter]: TableColumn(first + index, f"the {_LETTERS[letter]}")
         for index, letter in enumerate(order)
         if letter in _LETTERS
     }
     at = columns["level"].index_
     if needed == 2 and not any(is_numeric(cell) for index in body for cell in cells.rows[index][at : at + 1]):
         del columns["level"]
-    table = Table(Account(cells.path), cells, columns, body, naming_of(inputs, role))
+    table = DataTable(ReadLog(cells.path), cells, columns, body, naming_of(inputs, role))
     table.require_width(int(np.median([len(cells.rows[index]) for index in body[:200]])) + (order[0] == "p"))
     return table, axes
 
 
-def coordinates_of(table: Table, axes: str, blank_level: float | None) -> tuple[Frame, Array]:
+def coordinates_of(table: DataTable, axes: str, blank_level: float | None) -> tuple[CoordinateFrame, Array]:
     projected = {"easting", "northing"} <= table.columns.keys()
     x, y = ("easting", "northing") if projected else ("longitude", "latitude")
     level = table.columns.get("level")
     unit_m = METRES_PER_COLUMN_UNIT.get(table.columns[x].unit or "") if projected else None
-    frame = Frame(
+    frame = CoordinateFrame(
         None if projected else WGS84, unit_m, METRES_PER.get(level.unit or "") if level else None, axes
     )
     levels = table.numbers("level", blank_level) if level else np.full(len(table.body), np.nan)

@@ -11,9 +11,9 @@ from roadwalls.errors import InputError
 from roadwalls.inputs.formats.common.choosing import choose
 from roadwalls.inputs.formats.common.surface_names import is_ground
 from roadwalls.inputs.formats.contents import DesignLevels
-from roadwalls.inputs.formats.read_log import Account
+from roadwalls.inputs.formats.read_log import ReadLog
 from roadwalls.inputs.formats.tables import vocabulary as words
-from roadwalls.inputs.formats.tables.book import Book
+from roadwalls.inputs.formats.tables.book import SheetCells
 from roadwalls.inputs.formats.tables.cells import Cells, is_numeric
 from roadwalls.inputs.formats.tables.finding import (
     bare_body,
@@ -22,9 +22,9 @@ from roadwalls.inputs.formats.tables.finding import (
     require_roles,
     unknown_header,
 )
-from roadwalls.inputs.formats.tables.headers import Column, is_one_of
+from roadwalls.inputs.formats.tables.headers import TableColumn, is_one_of
 from roadwalls.inputs.formats.tables.points import naming_of
-from roadwalls.inputs.formats.tables.table import Table
+from roadwalls.inputs.formats.tables.table import DataTable
 from roadwalls.inputs.formats.tables.unread import account_for_columns, unread_columns
 from roadwalls.settings.inputs import Inputs
 from roadwalls.site.road.profile import Pvi
@@ -45,7 +45,7 @@ VOCABULARY = {
 _MOST_BAND_ROWS = 20
 
 
-def profile_table(cells: Cells, inputs: Inputs) -> Table | None:
+def profile_table(cells: Cells, inputs: Inputs) -> DataTable | None:
     naming = naming_of(inputs, "profile")
     require_roles(naming, VOCABULARY)
     cells = _upright(cells)
@@ -56,10 +56,10 @@ def profile_table(cells: Cells, inputs: Inputs) -> Table | None:
     filled = [index for index, cell in enumerate(cells.rows[body.start]) if cell]
     if len(filled) < 2 or any(sum(map(bool, cells.rows[index])) > 2 for index in body):
         return None
-    columns = {role: Column(index, f"the {role}") for role, index in zip(("chainage", "level"), filled)}
-    account = Account(cells.path)
-    account.warn("it has no header, and was read as chainage and level.")
-    return Table(account, cells, columns, body, naming)
+    columns = {role: TableColumn(index, f"the {role}") for role, index in zip(("chainage", "level"), filled)}
+    read_log = ReadLog(cells.path)
+    read_log.warn("it has no header, and was read as chainage and level.")
+    return DataTable(read_log, cells, columns, body, naming)
 
 
 def _upright(cells: Cells) -> Cells:
@@ -84,7 +84,7 @@ def _names_ground(cells: Cells, body: range) -> bool:
     )
 
 
-def design_levels_in(book: Book, inputs: Inputs, stationing: Stationing, length_m: float) -> DesignLevels:
+def design_levels_in(book: SheetCells, inputs: Inputs, stationing: Stationing, length_m: float) -> DesignLevels:
     tables = [(cells.sheet, table) for cells in book.sheets if (table := profile_table(cells, inputs))]
     tables = [(sheet, table) for sheet, table in tables if inputs.profile_name or not _is_the_ground(table)]
     if not tables:
@@ -101,7 +101,7 @@ def design_levels_in(book: Book, inputs: Inputs, stationing: Stationing, length_
         for role in ("curve", "radius")
     )
     if "curve" in table.columns and _are_spacings(curve_m, chainage_m):
-        table.account.warn(
+        table.read_log.warn(
             f"{table.columns['curve'].title} is the distance from row to row, so it was not taken as the length of a curve."
         )
         curve_m = np.zeros_like(curve_m)
@@ -130,14 +130,14 @@ def design_levels_in(book: Book, inputs: Inputs, stationing: Stationing, length_
         raise InputError(f"{book.path}: a profile needs at least two rows; this one may be cut off.")
     account_for_columns(table, aside=("ground",))
     return DesignLevels(
-        account=book.account_for([table.cells], [table.account]),
+        read_log=book.account_for([table.cells], [table.read_log]),
         pvis=pvis,
         source=f"the design profile in {book.path.name}",
         place=lambda index: table.cells.place(rows[index]),
     )
 
 
-def _is_the_ground(table: Table) -> bool:
+def _is_the_ground(table: DataTable) -> bool:
     """A plain RL on a sheet named Existing."""
     is_plain = "level" not in table.naming.headings and not is_one_of(
         table.columns["level"].heading, words.NAMED_DESIGN
@@ -177,17 +177,17 @@ def _with_curves_from_their_ends(cells: Cells, pvis: list[Pvi], rows: list[int])
     return [pvis[point] for point in kept], [rows[point] for point in kept]
 
 
-def _chainages_m(table: Table, stationing: Stationing, length_m: float) -> Array:
+def _chainages_m(table: DataTable, stationing: Stationing, length_m: float) -> Array:
     chainage_m = table.chainages_m("chainage")
     if table.has_bare_chainages("chainage") and stationing.fits_only_as_km(chainage_m, length_m):
-        table.account.warn(
+        table.read_log.warn(
             "its chainages were taken as kilometres, since only so do they fit the road. Head the column Chainage (km)."
         )
         return (chainage_m * 1000).round(6)
     return chainage_m
 
 
-def _require_the_design_column(table: Table, level_m: Array) -> None:
+def _require_the_design_column(table: DataTable, level_m: Array) -> None:
     """On a longitudinal section a plain RL is as often the ground, with the design under some other heading."""
     level = table.columns["level"]
     if (

@@ -8,8 +8,8 @@ from roadwalls.common.chainage import format_range
 from roadwalls.errors import InputError
 from roadwalls.inputs.formats.contents import Contents, Line
 from roadwalls.inputs.formats.ground import Ground, SectionSurvey
-from roadwalls.inputs.formats.read_log import Account
-from roadwalls.inputs.formats.tables.book import Book, read_book
+from roadwalls.inputs.formats.read_log import ReadLog
+from roadwalls.inputs.formats.tables.book import SheetCells, read_book
 from roadwalls.inputs.formats.tables.cells import Cells
 from roadwalls.inputs.formats.tables.centreline import line_in
 from roadwalls.inputs.formats.tables.profile import profile_table
@@ -48,9 +48,9 @@ def contents(path: Path, inputs: Inputs) -> Contents:
     return found
 
 
-def _describe(book: Book, cells: Cells, inputs: Inputs, found: Contents) -> None:
-    def keep(role: str, account: Account) -> None:
-        found.accounts[role if len(book.sheets) == 1 else f"{role}, sheet {cells.sheet}"] = account
+def _describe(book: SheetCells, cells: Cells, inputs: Inputs, found: Contents) -> None:
+    def keep(role: str, read_log: ReadLog) -> None:
+        found.read_logs[role if len(book.sheets) == 1 else f"{role}, sheet {cells.sheet}"] = read_log
 
     sheet = replace(book, sheets=[cells])
     if headed_ground(cells, inputs) is None:
@@ -65,7 +65,7 @@ def _describe(book: Book, cells: Cells, inputs: Inputs, found: Contents) -> None
                 found.facts.append(
                     f"A table of {'design levels' if role == 'profile' else role}, of {len(table.body):,} rows."
                 )
-                keep(role, sheet.account_for([cells], [table.account]))
+                keep(role, sheet.account_for([cells], [table.read_log]))
                 return
     line = None
     with suppress(InputError):
@@ -76,7 +76,7 @@ def _describe(book: Book, cells: Cells, inputs: Inputs, found: Contents) -> None
         if line is None:
             raise
     else:
-        keep("terrain", ground.account)
+        keep("terrain", ground.read_log)
         if isinstance(ground, SectionSurvey):
             span = "" if ground.fault else f", {format_range(min(ground.sections), max(ground.sections))}"
             found.facts.append(f"{len(ground.sections):,} cross-sections{span}.")
@@ -88,4 +88,4 @@ def _describe(book: Book, cells: Cells, inputs: Inputs, found: Contents) -> None
             found.facts.append("With no header, the road settles which coordinate is the easting.")
     if line:
         found.lines.append(line)
-        keep("centreline", line.account)
+        keep("centreline", line.read_log)

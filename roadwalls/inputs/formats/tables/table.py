@@ -14,7 +14,7 @@ from roadwalls.errors import InputError
 from roadwalls.inputs.formats.frame import MAX_COORDINATE, METRES_PER
 from roadwalls.inputs.formats.read_log import FromFile
 from roadwalls.inputs.formats.tables.cells import EXCEL_ERROR, NOTHING, Cells, is_numeric
-from roadwalls.inputs.formats.tables.headers import Column, Naming
+from roadwalls.inputs.formats.tables.headers import Naming, TableColumn
 
 METRES_PER_COLUMN_UNIT = METRES_PER | {"km": 1000.0}
 # Their cells are no evidence of the decimal mark.
@@ -27,15 +27,15 @@ _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.ASCII | re.IGNOREC
 
 
 @dataclass(frozen=True, eq=False)
-class Table(FromFile):
+class DataTable(FromFile):
     cells: Cells
-    columns: Mapping[str, Column]
+    columns: Mapping[str, TableColumn]
     body: Sequence[int]  # indices of the data rows
     naming: Naming
     header: Sequence[str] = ()
     is_money: bool = False  # which never has three decimals, so that 5,400 is thousands
 
-    def with_rows(self, positions: Iterable[int]) -> "Table":
+    def with_rows(self, positions: Iterable[int]) -> "DataTable":
         return replace(self, body=[self.body[position] for position in positions])
 
     def require_width(self, width: int) -> None:
@@ -84,7 +84,7 @@ class Table(FromFile):
     def metres_per_unit(self, role: str, unit: str | None = None) -> float:
         """By the column's heading, or else by `unit`."""
         unit_m = METRES_PER_COLUMN_UNIT.get(self.columns[role].unit or unit or "m", 1.0)
-        self.account.state_unit("level" if role.isdecimal() else role, unit_m)
+        self.read_log.state_unit("level" if role.isdecimal() else role, unit_m)
         return unit_m
 
     def has_bare_chainages(self, *roles: str) -> bool:
@@ -141,8 +141,8 @@ class Table(FromFile):
         )
 
     def _warn_of_blanks(self, heading: str) -> None:
-        if not any(f" {heading} has blank" in warning for warning in self.account.warnings):
-            self.account.warn(
+        if not any(f" {heading} has blank" in warning for warning in self.read_log.warnings):
+            self.read_log.warn(
                 f"{heading} has blank cells, and in this format an error such as #REF! reads as a blank. To be sure, save it as .xlsx."
             )
 

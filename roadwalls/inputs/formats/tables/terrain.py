@@ -12,17 +12,17 @@ from roadwalls.inputs.formats.common.choosing import choose_ground
 from roadwalls.inputs.formats.common.ground_layers import LayerLevels, ground_layers
 from roadwalls.inputs.formats.frame import METRES_IN_A_DEGREE, could_be_degrees
 from roadwalls.inputs.formats.ground import Cloud, SectionSurvey
-from roadwalls.inputs.formats.read_log import Account, counted
+from roadwalls.inputs.formats.read_log import ReadLog, counted
 from roadwalls.inputs.formats.tables import sections
 from roadwalls.inputs.formats.tables import vocabulary as words
-from roadwalls.inputs.formats.tables.book import Book
+from roadwalls.inputs.formats.tables.book import SheetCells
 from roadwalls.inputs.formats.tables.cells import Cells
 from roadwalls.inputs.formats.tables.finding import HEADER_WITHIN_ROWS, headings_seen, require_roles
 from roadwalls.inputs.formats.tables.ground_rows import ground_rows
 from roadwalls.inputs.formats.tables.headers import Naming, squash
 from roadwalls.inputs.formats.tables.points import bare_points, coordinates_of, headed_points, naming_of
 from roadwalls.inputs.formats.tables.sections.offsets import split_offset
-from roadwalls.inputs.formats.tables.table import Table
+from roadwalls.inputs.formats.tables.table import DataTable
 from roadwalls.inputs.formats.tables.unread import account_for_columns
 from roadwalls.settings.inputs import Inputs
 
@@ -35,7 +35,7 @@ VOCABULARY = {
 }
 
 # A table of points and how sure its axes are, or cross-sections.
-_Found = tuple[Table, str] | SectionSurvey
+_Found = tuple[DataTable, str] | SectionSurvey
 
 
 def headed_ground(cells: Cells, inputs: Inputs) -> _Found | None:
@@ -61,14 +61,14 @@ def _naming(cells: Cells, inputs: Inputs) -> Naming:
     return naming
 
 
-def ground_in(book: Book, inputs: Inputs) -> Cloud | SectionSurvey:
+def ground_in(book: SheetCells, inputs: Inputs) -> Cloud | SectionSurvey:
     ground = any_ground_in(book, inputs)
     if isinstance(ground, SectionSurvey) and ground.fault:
         raise ground.fault
     return ground
 
 
-def any_ground_in(book: Book, inputs: Inputs) -> Cloud | SectionSurvey:
+def any_ground_in(book: SheetCells, inputs: Inputs) -> Cloud | SectionSurvey:
     """Even cross-sections that cannot be placed."""
     found = [(cells, each) for cells in book.sheets if (each := headed_ground(cells, inputs))]
     found = found or [(cells, each) for cells in book.sheets if (each := bare_points(cells, inputs, "terrain"))]
@@ -78,25 +78,25 @@ def any_ground_in(book: Book, inputs: Inputs) -> Cloud | SectionSurvey:
         )
     if len(found) > 1 and "," in (inputs.terrain_layer or ""):
         return _joined(book, found, inputs)
-    choice = Account(book.path)
+    choice = ReadLog(book.path)
     choices = [(cells.sheet, (cells, each)) for cells, each in found]
     cells, chosen = choose_ground(
         choice, choices, None, "table of points or cross-sections", "inputs.terrain_layer"
     )
     ground = chosen if isinstance(chosen, SectionSurvey) else _cloud(*chosen, inputs)
-    return replace(ground, account=book.account_for([cells], [ground.account, choice]))
+    return replace(ground, read_log=book.account_for([cells], [ground.read_log, choice]))
 
 
-def _joined(book: Book, found: Sequence[tuple[Cells, _Found]], inputs: Inputs) -> Cloud | SectionSurvey:
+def _joined(book: SheetCells, found: Sequence[tuple[Cells, _Found]], inputs: Inputs) -> Cloud | SectionSurvey:
     """Sheets that the project names as parts of one survey."""
     parts = [each if isinstance(each, SectionSurvey) else _cloud(*each, inputs) for _, each in found]
-    account = book.account_for([cells for cells, _ in found], [part.account for part in parts])
+    read_log = book.account_for([cells for cells, _ in found], [part.read_log for part in parts])
     clouds = [part for part in parts if isinstance(part, Cloud)]
     surveys = [part for part in parts if isinstance(part, SectionSurvey)]
     if not surveys and all(cloud.frame == clouds[0].frame for cloud in clouds):
         return replace(
             clouds[0],
-            account=account,
+            read_log=read_log,
             points=np.concatenate([cloud.points for cloud in clouds]),
             name=book.path.stem,
         )
@@ -118,13 +118,13 @@ def _joined(book: Book, found: Sequence[tuple[Cells, _Found]], inputs: Inputs) -
     places = [owners[at_m] for at_m in sorted(owners)]
     return replace(
         surveys[0],
-        account=account,
+        read_log=read_log,
         sections={at_m: owners[at_m][0].sections[at_m] for at_m in sorted(owners)},
         place=lambda section, point: places[section][0].place(places[section][1], point),
     )
 
 
-def _cloud(table: Table, axes: str, inputs: Inputs) -> Cloud:
+def _cloud(table: DataTable, axes: str, inputs: Inputs) -> Cloud:
     if "level" not in table.columns:
         raise InputError(
             f"{table.path}: no column is headed as a ground level. {headings_seen(table.cells)} Head it RL, Z or Elevation, "
@@ -132,18 +132,18 @@ def _cloud(table: Table, axes: str, inputs: Inputs) -> Cloud:
         )
     frame, points = coordinates_of(table, axes, None)
     if inputs.level_field and table.header and "level" not in table.naming.headings:
-        table.account.warn(
+        table.read_log.warn(
             f"it has no column {inputs.level_field!r} (inputs.level_field), so the levels are {table.columns['level'].title}."
         )
     scale = [METRES_IN_A_DEGREE, METRES_IN_A_DEGREE, 1] if could_be_degrees(box_around(points)) else 1
 
     def judge(layers: Mapping[str, Array]) -> list[str]:
         levels = {name: LayerLevels(points=list(points[rows] * scale)) for name, rows in layers.items()}
-        return ground_layers(levels, table.account, "inputs.surface")
+        return ground_layers(levels, table.read_log, "inputs.surface")
 
     points = points[ground_rows(table, inputs, judge)]
-    table.account.used.append(counted(len(points), "point"))
+    table.read_log.used.append(counted(len(points), "point"))
     account_for_columns(table, aside=("design", "code"), levels=points[:, 2])
     return Cloud(
-        table.account, frame, points, name=table.cells.sheet or table.path.stem, max_edge_m=inputs.max_edge_m
+        table.read_log, frame, points, name=table.cells.sheet or table.path.stem, max_edge_m=inputs.max_edge_m
     )

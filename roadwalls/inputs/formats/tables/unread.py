@@ -10,8 +10,8 @@ import numpy as np
 from roadwalls.common.arrays import Array
 from roadwalls.common.chainage import looks_like_chainage, parse_chainage
 from roadwalls.inputs.formats.tables.cells import CURRENCY, NOTHING, cell_at
-from roadwalls.inputs.formats.tables.headers import Column, columns_in, is_one_of
-from roadwalls.inputs.formats.tables.table import Table
+from roadwalls.inputs.formats.tables.headers import TableColumn, columns_in, is_one_of
+from roadwalls.inputs.formats.tables.table import DataTable
 from roadwalls.inputs.formats.tables.vocabulary import IDLE
 
 _SAMPLE_ROWS = 2000
@@ -21,7 +21,7 @@ _LEVEL_LIKE_M = 20.0
 
 
 class Unread(NamedTuple):
-    column: Column
+    column: TableColumn
     numbers: Array  # of a sample of its cells. Empty if it is text, or only counts the rows
 
     def is_like(self, levels: Array) -> bool:
@@ -35,7 +35,7 @@ class Unread(NamedTuple):
         )
 
 
-def unread_columns(table: Table) -> Iterator[Unread]:
+def unread_columns(table: DataTable) -> Iterator[Unread]:
     """Those that hold something, have no role, and that the project does not tell us to ignore."""
     rows = [table.cells.rows[index] for index in table.body]
     read = {column.index_ for column in table.columns.values()}
@@ -45,7 +45,7 @@ def unread_columns(table: Table) -> Iterator[Unread]:
             continue
         if filled := [row[column.index_] for row in rows if column.index_ < len(row) and row[column.index_]]:
             if table.naming.ignores(column):
-                table.account.left.append(column.title)
+                table.read_log.left.append(column.title)
             else:
                 yield Unread(column, _numbers_in(filled[:_SAMPLE_ROWS]))
 
@@ -70,25 +70,25 @@ def _numbers_in(cells: list[str]) -> Array:
     )
 
 
-def account_for_columns(table: Table, *, aside: Collection[str] = (), levels: Array | None = None) -> None:
+def account_for_columns(table: DataTable, *, aside: Collection[str] = (), levels: Array | None = None) -> None:
     """`aside` are roles that are known and not used. Any other unread numbers are warned of; given `levels`, only numbers like them."""
-    account = table.account
+    read_log = table.read_log
     for role, column in table.columns.items():
         if role in aside:
-            account.left.append(column.title)
+            read_log.left.append(column.title)
         else:
             where = column.title if table.header else f"column {column.index_ + 1}"
-            account.used.append(f"{'level' if role.isdecimal() else role} from {where}")
+            read_log.used.append(f"{'level' if role.isdecimal() else role} from {where}")
     for unread in unread_columns(table):
         heading = unread.column.heading
         matters = len(unread.numbers) > 0 if levels is None else unread.is_like(levels)
-        is_mentioned = heading and any(repr(heading) in warning for warning in account.warnings)
+        is_mentioned = heading and any(repr(heading) in warning for warning in read_log.warnings)
         names_the_points = not table.header and unread.column.index_ < min(table.columns.values()).index_
         if matters and not is_mentioned and not names_the_points and not is_one_of(heading, IDLE):
-            account.leave_aloud(
+            read_log.leave_aloud(
                 unread.column.title,
                 f"It holds {'numbers' if levels is None else 'what may be levels'}. If it matters, name it in {table.naming.key}; "
                 "if not, in inputs.ignore_columns.",
             )
         else:
-            account.left.append(unread.column.title)
+            read_log.left.append(unread.column.title)

@@ -12,12 +12,12 @@ from roadwalls.errors import InputError, listed, nearest_hint
 from roadwalls.inputs.formats.common.choosing import choose
 from roadwalls.inputs.formats.read_log import FromFile, counted
 from roadwalls.inputs.formats.tables import vocabulary as words
-from roadwalls.inputs.formats.tables.book import Book
+from roadwalls.inputs.formats.tables.book import SheetCells
 from roadwalls.inputs.formats.tables.cells import EXCEL_ERROR, Cells
 from roadwalls.inputs.formats.tables.finding import headed_table, headings_seen, require_roles
 from roadwalls.inputs.formats.tables.headers import FORCE_UNIT, UNDER, squash
 from roadwalls.inputs.formats.tables.points import naming_of
-from roadwalls.inputs.formats.tables.table import Table
+from roadwalls.inputs.formats.tables.table import DataTable
 from roadwalls.inputs.formats.tables.unread import account_for_columns, unread_columns
 from roadwalls.settings.base import leaf_fields, validate
 from roadwalls.settings.files import overlay
@@ -77,13 +77,13 @@ def _vocabulary() -> dict[str, tuple[str, ...]]:
     return vocabulary | {"serial": words.SERIAL, "length": ("length",)}
 
 
-def zones_table(cells: Cells, inputs: Inputs) -> Table | None:
+def zones_table(cells: Cells, inputs: Inputs) -> DataTable | None:
     naming = naming_of(inputs, "zone")
     require_roles(naming, _FIELDS)
     return headed_table(cells, _vocabulary(), lambda roles: {"from", "to"} <= roles, naming)
 
 
-def _require_known_columns(table: Table) -> None:
+def _require_known_columns(table: DataTable) -> None:
     for column in table.columns.values():
         if re.match(r"(?i)(left|right|[lr]\.?h\.?s)\b", column.heading) and UNDER in column.heading:
             raise InputError(
@@ -99,7 +99,7 @@ def _require_known_columns(table: Table) -> None:
         )
 
 
-def _in_our_unit(table: Table, key: str) -> float:
+def _in_our_unit(table: DataTable, key: str) -> float:
     """What a column's numbers are multiplied by, from the unit in its heading."""
     column = table.columns[key]
     force_unit = FORCE_UNIT.search(column.heading) or _LINE_LOAD_UNIT.search(column.heading)
@@ -121,11 +121,11 @@ def _in_our_unit(table: Table, key: str) -> float:
             f"{table.path}: the unit of {column.title} is none of those of {key}: {listed(sizes)}. Convert it."
         )
     if sizes[name] != 1:
-        table.account.units.append(f"{key} in {written[0].strip('()[]')}")
+        table.read_log.units.append(f"{key} in {written[0].strip('()[]')}")
     return sizes[name]
 
 
-def _values(table: Table, key: str) -> list[Any]:
+def _values(table: DataTable, key: str) -> list[Any]:
     annotation = _FIELDS[key].annotation
     if key in ("from", "to"):
         return table.chainages_m(key, math.nan).tolist()
@@ -139,7 +139,7 @@ def _values(table: Table, key: str) -> list[Any]:
     return table.texts(key)
 
 
-def zones_in(book: Book, inputs: Inputs) -> ZoneTable:
+def zones_in(book: SheetCells, inputs: Inputs) -> ZoneTable:
     path = book.path
     tables = [
         (cells.sheet, table) for cells in book.preferring("zones") if (table := zones_table(cells, inputs))
@@ -173,8 +173,8 @@ def zones_in(book: Book, inputs: Inputs) -> ZoneTable:
         if not given.keys() & {"from", "to"}:
             raise table.error(position, "this zone has neither From nor To. Fill one in, or delete the row")
         zones.append(validate(Zone, overlay({}, given), table.cells.place(row)))
-    table.account.used.append(counted(len(zones), "zone"))
+    table.read_log.used.append(counted(len(zones), "zone"))
     account_for_columns(table, aside=("serial",))
     return ZoneTable(
-        book.account_for([table.cells], [table.account]), tuple(zones), table.has_bare_chainages("from", "to")
+        book.account_for([table.cells], [table.read_log]), tuple(zones), table.has_bare_chainages("from", "to")
     )

@@ -14,8 +14,8 @@ from roadwalls.inputs.formats.common.choosing import choose_ground, fold_case
 from roadwalls.inputs.formats.common.offers import offer
 from roadwalls.inputs.formats.contents import Contents, Line
 from roadwalls.inputs.formats.ground import Ground
-from roadwalls.inputs.formats.read_log import Account
-from roadwalls.inputs.formats.vector.layers import Layer, account_for_layers, read_layers
+from roadwalls.inputs.formats.read_log import ReadLog
+from roadwalls.inputs.formats.vector.layers import GisLayer, account_for_layers, read_layers
 from roadwalls.inputs.formats.vector.levels import cloud_of, is_terrain
 from roadwalls.inputs.formats.vector.lines import line_in, line_of
 from roadwalls.settings.inputs import Inputs
@@ -41,7 +41,7 @@ def _rasters_in(path: Path) -> list[str]:
     return []
 
 
-def _layers_beside(path: Path, rasters: Sequence[str]) -> list[Layer]:
+def _layers_beside(path: Path, rasters: Sequence[str]) -> list[GisLayer]:
     try:
         return read_layers(path)
     except UnreadableError:
@@ -59,17 +59,17 @@ def read_ground(path: Path, inputs: Inputs) -> Ground:
         from roadwalls.inputs.formats import raster
 
         ground = raster.read_ground(path, inputs)
-        account_for_layers(ground.account, layers, [])
+        account_for_layers(ground.read_log, layers, [])
         return ground
     ground = ground_in(path, layers, inputs)
     if rasters and not inputs.terrain_layer:
-        ground.account.leave_aloud(
+        ground.read_log.leave_aloud(
             f"raster {listed(rasters, 6)}", "If that is the ground, name it in inputs.terrain_layer."
         )
     return ground
 
 
-def ground_in(path: Path, layers: Sequence[Layer], inputs: Inputs) -> Ground:
+def ground_in(path: Path, layers: Sequence[GisLayer], inputs: Inputs) -> Ground:
     usable = [(layer.name, layer) for layer in layers if is_terrain(layer, inputs)]
     offer("inputs.level_field", (name for layer in layers for name in layer.fields))
     if not usable:
@@ -79,12 +79,12 @@ def ground_in(path: Path, layers: Sequence[Layer], inputs: Inputs) -> Ground:
             f"If the levels are in an attribute, set inputs.level_field; its attributes are: {fields}."
         )
     wanted = [name.strip() for name in inputs.terrain_layer.split(",")] if inputs.terrain_layer else [None]
-    account = Account(path)
+    read_log = ReadLog(path)
     chosen = [
-        choose_ground(account, usable, name, "layer with levels", "inputs.terrain_layer") for name in wanted
+        choose_ground(read_log, usable, name, "layer with levels", "inputs.terrain_layer") for name in wanted
     ]
-    account_for_layers(account, layers, chosen)
-    return cloud_of(account, chosen, inputs)
+    account_for_layers(read_log, layers, chosen)
+    return cloud_of(read_log, chosen, inputs)
 
 
 def contents(path: Path, inputs: Inputs) -> Contents:
@@ -103,7 +103,7 @@ def contents(path: Path, inputs: Inputs) -> Contents:
         )
         if is_terrain(layer, inputs) and path.suffix.lower() != ".gpx":
             try:
-                found.grounds.append(cloud_of(Account(path), [layer], inputs))
+                found.grounds.append(cloud_of(ReadLog(path), [layer], inputs))
             except InputError as error:
                 found.faults.append(error)
         lines, by_name = layer.lines(), defaultdict(list)
@@ -112,7 +112,7 @@ def contents(path: Path, inputs: Inputs) -> Contents:
         found.lines.extend(line_of(path, lines.subset(np.array(rows))) for rows in by_name.values())
     with suppress(InputError):  # it may hold several to choose from
         if found.grounds:
-            found.accounts["terrain"] = ground_in(path, layers, inputs).account
+            found.read_logs["terrain"] = ground_in(path, layers, inputs).read_log
         else:
-            found.accounts["centreline"] = line_in(path, layers, inputs).account
+            found.read_logs["centreline"] = line_in(path, layers, inputs).read_log
     return found

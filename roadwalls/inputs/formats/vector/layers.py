@@ -24,7 +24,7 @@ from roadwalls.inputs.formats.common.choosing import fold_case
 from roadwalls.inputs.formats.common.prj import with_its_spheroid
 from roadwalls.inputs.formats.common.xml import MAX_XML_MB, as_utf8, parse_xml
 from roadwalls.inputs.formats.other_formats import is_other_format, other_format
-from roadwalls.inputs.formats.read_log import Account, counted
+from roadwalls.inputs.formats.read_log import ReadLog, counted
 
 MAX_VECTOR_MB = 1000
 _NAME_FIELDS = ("name", "roadname", "road_name", "road", "nom", "nome", "title", "ref", "label")
@@ -35,7 +35,7 @@ LINE_TYPES = (shapely.GeometryType.LINESTRING, shapely.GeometryType.LINEARRING)
 
 
 @dataclass(frozen=True, eq=False)
-class Layer:
+class GisLayer:
     name: str
     crs: CRS | None
     geometries: Array
@@ -43,7 +43,7 @@ class Layer:
     is_trace: bool
     broken: int = 0  # features whose geometry cannot be read
 
-    def subset(self, keep: Array) -> "Layer":
+    def subset(self, keep: Array) -> "GisLayer":
         return replace(
             self, geometries=self.geometries[keep], fields={k: v[keep] for k, v in self.fields.items()}
         )
@@ -58,7 +58,7 @@ class Layer:
             [attribute_text(value) for value in values] if values is not None else [""] * len(self.geometries)
         )
 
-    def lines(self) -> "Layer":
+    def lines(self) -> "GisLayer":
         parts, owner = simple_parts(self.geometries)
         return self.subset(np.unique(owner[are_lines(parts)]))
 
@@ -152,20 +152,20 @@ def _checked_xml(raw: bytes, path: Path) -> bytes:
     return etree.tostring(root, encoding="utf-8", xml_declaration=True)
 
 
-def read_layers(path: Path) -> list[Layer]:
+def read_layers(path: Path) -> list[GisLayer]:
     with ExitStack() as scratch:
         datasets = _datasets(path, scratch)
         with _reading(path):
             return [layer for source, suffix in datasets for layer in _layers_of(path, source, suffix)]
 
 
-def _layers_of(path: Path, source: str | bytes, suffix: str) -> Iterator[Layer]:
+def _layers_of(path: Path, source: str | bytes, suffix: str) -> Iterator[GisLayer]:
     for index, (name, geometry_type) in enumerate(pyogrio.list_layers(source)):
         if geometry_type is None:
             continue
         meta, _, wkb, values = pyogrio.raw.read(source, layer=index, datetime_as_string=True)
         geometries = shapely.from_wkb(wkb, on_invalid="ignore")
-        yield Layer(
+        yield GisLayer(
             # GDAL invents a name for a layer read from memory.
             name=path.stem if name.startswith("pyogrio_") or name == "OGRGeoJSON" else name,
             crs=with_its_spheroid(CRS.from_user_input(meta["crs"]) if meta["crs"] else None, path),
@@ -176,19 +176,19 @@ def _layers_of(path: Path, source: str | bytes, suffix: str) -> Iterator[Layer]:
         )
 
 
-def account_for_layers(account: Account, every: Sequence[Layer], used: Sequence[Layer]) -> None:
+def account_for_layers(read_log: ReadLog, every: Sequence[GisLayer], used: Sequence[GisLayer]) -> None:
     """`used` may hold only some of each layer's features."""
     counts = {layer.name: len(layer.geometries) for layer in used}
     for layer in every:
         if layer.name not in counts:
             if len(layer.geometries):
-                account.left.append(f"layer {layer.name}")
+                read_log.left.append(f"layer {layer.name}")
             continue
-        account.used.append(f"layer {layer.name}: {counted(counts[layer.name], 'feature')}")
+        read_log.used.append(f"layer {layer.name}: {counted(counts[layer.name], 'feature')}")
         if (others := len(layer.geometries) - counts[layer.name]) > 0:
-            account.left.append(f"layer {layer.name}: {counted(others, 'other feature')}")
+            read_log.left.append(f"layer {layer.name}: {counted(others, 'other feature')}")
         if layer.broken:
-            account.leave_aloud(
+            read_log.leave_aloud(
                 f"{counted(layer.broken, 'feature')} of layer {layer.name}",
                 "Their geometry is broken. Repair it in a GIS.",
             )

@@ -11,20 +11,20 @@ from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError, listed
 from roadwalls.inputs.formats.common.ground_layers import LayerLevels, warn_of_rivals
 from roadwalls.inputs.formats.common.surface_names import is_above_ground, is_design
-from roadwalls.inputs.formats.frame import METRES_PER, Frame
+from roadwalls.inputs.formats.frame import METRES_PER, CoordinateFrame
 from roadwalls.inputs.formats.ground import Cloud, from_triangles
-from roadwalls.inputs.formats.read_log import Account, counted
+from roadwalls.inputs.formats.read_log import ReadLog, counted
 from roadwalls.inputs.formats.tables.cells import is_numeric
-from roadwalls.inputs.formats.tables.headers import Column, Matcher, columns_in, is_one_of
+from roadwalls.inputs.formats.tables.headers import Matcher, TableColumn, columns_in, is_one_of
 from roadwalls.inputs.formats.tables.vocabulary import CODE, GROUND_LEVEL, LAYER
-from roadwalls.inputs.formats.vector.layers import LINE_TYPES, Layer, attribute_text, simple_parts
+from roadwalls.inputs.formats.vector.layers import LINE_TYPES, GisLayer, attribute_text, simple_parts
 from roadwalls.settings.inputs import Inputs
 from roadwalls.site.terrain.surface import SAME_LEVEL_M
 
 _LEVEL_FIELDS = Matcher({"level": ("contour", "contours", *GROUND_LEVEL)})
 
 
-def level_source(layer: Layer, inputs: Inputs) -> str | None:
+def level_source(layer: GisLayer, inputs: Inputs) -> str | None:
     """The field that holds the levels, "" for the geometry's Z, or None if there are none."""
     if inputs.level_field:
         return inputs.level_field if layer.field(inputs.level_field) is not None else None
@@ -33,10 +33,10 @@ def level_source(layer: Layer, inputs: Inputs) -> str | None:
     return next(iter(_level_fields(layer)), None)
 
 
-def _level_fields(layer: Layer) -> list[str]:
+def _level_fields(layer: GisLayer) -> list[str]:
     """The likeliest first. A CAD Level is the same throughout, and a Contour may only say Index."""
 
-    def doubts(column: Column) -> tuple[bool, bool, bool]:
+    def doubts(column: TableColumn) -> tuple[bool, bool, bool]:
         values = {attribute_text(value) for value in layer.fields[column.heading][:500]}
         return not any(map(is_numeric, values)), len(values) < 2, column.unit not in (None, "m")
 
@@ -46,7 +46,7 @@ def _level_fields(layer: Layer) -> list[str]:
     ]
 
 
-def _without_design(layer: Layer, account: Account) -> Layer:
+def _without_design(layer: GisLayer, read_log: ReadLog) -> GisLayer:
     """A drawing that was turned into one GIS layer keeps its own layers as an attribute."""
     for field in (name for name in layer.fields if is_one_of(name, (*LAYER, *CODE))):
         values = np.array([attribute_text(value) for value in layer.fields[field]])
@@ -56,7 +56,7 @@ def _without_design(layer: Layer, account: Account) -> Layer:
             if is_design(value) or (is_one_of(field, LAYER) and is_above_ground(value))
         ]
         if (others := np.isin(values, marks)).any() and not others.all():
-            account.leave_aloud(
+            read_log.leave_aloud(
                 f"{counted(int(others.sum()), 'feature')} whose {field} is {listed(marks, 5)}",
                 "They are not taken as the ground. If they are, rename that.",
             )
@@ -64,19 +64,19 @@ def _without_design(layer: Layer, account: Account) -> Layer:
     return layer
 
 
-def _warn_of_other_levels(account: Account, layer: Layer, levels: Array, owners: Array) -> None:
+def _warn_of_other_levels(read_log: ReadLog, layer: GisLayer, levels: Array, owners: Array) -> None:
     """Z and an attribute may both be there, and one of them is then wrong."""
     for field in _level_fields(layer)[:1]:
         with suppress(InputError):
-            gap = np.abs(_field_levels(account.path, layer, field)[owners] - levels)
+            gap = np.abs(_field_levels(read_log.path, layer, field)[owners] - levels)
             if np.median(gap) > SAME_LEVEL_M:
-                account.leave_aloud(
+                read_log.leave_aloud(
                     f"attribute {field}",
                     f"It differs from Z, which was used, typically by {np.median(gap):,.1f}; inputs.level_field decides.",
                 )
 
 
-def _field_levels(path: Path, layer: Layer, field: str) -> Array:
+def _field_levels(path: Path, layer: GisLayer, field: str) -> Array:
     levels = []
     for number, value in enumerate(np.asarray(layer.field(field)), 1):
         try:
@@ -89,14 +89,14 @@ def _field_levels(path: Path, layer: Layer, field: str) -> Array:
     return np.array(levels)
 
 
-def cloud_of(account: Account, layers: Sequence[Layer], inputs: Inputs) -> Cloud:
-    path = account.path
+def cloud_of(read_log: ReadLog, layers: Sequence[GisLayer], inputs: Inputs) -> Cloud:
+    path = read_log.path
     points = [np.empty((0, 3))]
     lines = []
     triangles = []
     by_layer, level_units_m = {}, set()
     for layer in layers:
-        layer = _without_design(layer, account)
+        layer = _without_design(layer, read_log)
         if layer.crs != layers[0].crs:
             raise InputError(
                 f"{path}: {layer.name} and {layers[0].name} have different CRS. Reproject one of them."
@@ -108,15 +108,15 @@ def cloud_of(account: Account, layers: Sequence[Layer], inputs: Inputs) -> Cloud
             (column,) = columns_in([field])
             if column.unit in METRES_PER and not inputs.terrain_level_unit:
                 level_units_m.add(METRES_PER[column.unit])
-            account.used.append(f"attribute {field}")
+            read_log.used.append(f"attribute {field}")
             if not inputs.level_field:
                 rivals = "".join(f", not {other}" for other in _level_fields(layer)[1:3])
-                account.warn(f"levels are from the attribute {field}{rivals}; inputs.level_field decides.")
+                read_log.warn(f"levels are from the attribute {field}{rivals}; inputs.level_field decides.")
         elif np.isnan(coordinates[:, 2]).any():
             number = owner[part[np.argmax(np.isnan(coordinates[:, 2]))]] + 1
             raise InputError(f"{path}: feature {number} of {layer.name} has no level. Correct or delete it.")
         else:
-            _warn_of_other_levels(account, layer, coordinates[:, 2], owner[part])
+            _warn_of_other_levels(read_log, layer, coordinates[:, 2], owner[part])
         by_layer[layer.name] = LayerLevels(points=list(coordinates)) if len(layers) > 1 else LayerLevels()
         kinds, counts = shapely.get_type_id(parts), shapely.get_num_coordinates(parts)
         points.append(coordinates[kinds[part] == shapely.GeometryType.POINT])
@@ -132,21 +132,21 @@ def cloud_of(account: Account, layers: Sequence[Layer], inputs: Inputs) -> Cloud
         raise InputError(
             f"{path}: its layers give their levels in different units. Convert one, or name one layer."
         )
-    frame = Frame(layers[0].crs, level_unit_m=next(iter(level_units_m), None))
+    frame = CoordinateFrame(layers[0].crs, level_unit_m=next(iter(level_units_m), None))
     if not (layers[0].crs and layers[0].crs.is_geographic):
-        warn_of_rivals(by_layer, account, "inputs.terrain_layer")
+        warn_of_rivals(by_layer, read_log, "inputs.terrain_layer")
     name = listed(layer.name for layer in layers)
     if triangles and not lines and sum(map(len, points)) <= 3 * len(triangles):
         if count := sum(map(len, points)):
-            account.left.append(f"{counted(count, 'point')} beside the triangles")
-        return Cloud(account, frame, *from_triangles(np.array(triangles)), name=name)
+            read_log.left.append(f"{counted(count, 'point')} beside the triangles")
+        return Cloud(read_log, frame, *from_triangles(np.array(triangles)), name=name)
     if triangles and not lines:
-        account.leave_aloud(
+        read_log.leave_aloud(
             f"{counted(len(triangles), 'triangle')} among the points", "They are too few to be the ground."
         )
         triangles = []
     return Cloud(
-        account,
+        read_log,
         frame,
         points=np.concatenate(points),
         faces=None,
@@ -156,7 +156,7 @@ def cloud_of(account: Account, layers: Sequence[Layer], inputs: Inputs) -> Cloud
     )
 
 
-def is_terrain(layer: Layer, inputs: Inputs) -> bool:
+def is_terrain(layer: GisLayer, inputs: Inputs) -> bool:
     """A line or two with levels is a road; it takes more to describe a hillside."""
     return level_source(layer, inputs) is not None and len(simple_parts(layer.geometries)[0]) > 2 - bool(
         (shapely.get_dimensions(layer.geometries) == 2).any()

@@ -12,10 +12,10 @@ from roadwalls.errors import InputError, listed, nearest_hint
 from roadwalls.inputs.formats.common.choosing import choose, fold_case
 from roadwalls.inputs.formats.common.offers import offer
 from roadwalls.inputs.formats.contents import Line
-from roadwalls.inputs.formats.frame import Frame, require_finite
-from roadwalls.inputs.formats.read_log import Account
+from roadwalls.inputs.formats.frame import CoordinateFrame, require_finite
+from roadwalls.inputs.formats.read_log import ReadLog
 from roadwalls.inputs.formats.vector.layers import (
-    Layer,
+    GisLayer,
     account_for_layers,
     are_lines,
     attribute_text,
@@ -24,7 +24,7 @@ from roadwalls.inputs.formats.vector.layers import (
 from roadwalls.settings.inputs import Inputs
 
 
-def picked_by(layer: Layer, where: str) -> Layer | None:
+def picked_by(layer: GisLayer, where: str) -> GisLayer | None:
     """The features whose attribute has one of the values in FIELD=VALUE,VALUE. None if there is no such field."""
     name, equals, wanted = where.partition("=")
     if not equals:
@@ -39,10 +39,10 @@ def picked_by(layer: Layer, where: str) -> Layer | None:
     )
 
 
-def _find_named(layers: Sequence[Layer], name: str) -> list[Layer]:
+def _find_named(layers: Sequence[GisLayer], name: str) -> list[GisLayer]:
     """Features with that name; else a layer with it; else features with it as any attribute."""
 
-    def having(layer: Layer, columns: Sequence[Sequence[object] | Array]) -> Layer:
+    def having(layer: GisLayer, columns: Sequence[Sequence[object] | Array]) -> GisLayer:
         hits = [[fold_case(attribute_text(value)) == fold_case(name) for value in column] for column in columns]
         return layer.subset(np.any(hits, axis=0) if hits else np.zeros(len(layer.geometries), dtype=bool))
 
@@ -56,7 +56,7 @@ def _find_named(layers: Sequence[Layer], name: str) -> list[Layer]:
     return []
 
 
-def _choices(layers: Sequence[Layer]) -> str:
+def _choices(layers: Sequence[GisLayer]) -> str:
     names = dict.fromkeys(name for layer in layers for name in layer.feature_names if name)
     fields = dict.fromkeys(name for layer in layers for name in layer.fields)
     by_name = f"Set inputs.alignment to one of: {listed(map(repr, names), 12)}. " if len(names) else ""
@@ -65,7 +65,7 @@ def _choices(layers: Sequence[Layer]) -> str:
     )
 
 
-def _tests_of(layers: Sequence[Layer]) -> Iterator[str]:
+def _tests_of(layers: Sequence[GisLayer]) -> Iterator[str]:
     """FIELD=VALUE for each attribute that tells the lines apart, and is not a measure."""
     for layer in layers:
         for field, column in layer.fields.items():
@@ -74,7 +74,7 @@ def _tests_of(layers: Sequence[Layer]) -> Iterator[str]:
                 yield from (f"{field}={value}" for value in sorted(values) if value)
 
 
-def select_lines(path: Path, layers: Sequence[Layer], inputs: Inputs) -> Layer:
+def select_lines(path: Path, layers: Sequence[GisLayer], inputs: Inputs) -> GisLayer:
     layers = [lines for layer in layers if len((lines := layer.lines()).geometries)]
     if not layers:
         raise InputError(
@@ -112,27 +112,27 @@ def select_lines(path: Path, layers: Sequence[Layer], inputs: Inputs) -> Layer:
     return choose(path, [(layer.name, layer) for layer in layers], None, "layer of lines", "inputs.layer")
 
 
-def line_in(path: Path, layers: Sequence[Layer], inputs: Inputs) -> Line:
+def line_in(path: Path, layers: Sequence[GisLayer], inputs: Inputs) -> Line:
     chosen = select_lines(path, layers, inputs)
     line = line_of(path, chosen)
-    account_for_layers(line.account, layers, [chosen])
+    account_for_layers(line.read_log, layers, [chosen])
     return line
 
 
-def line_of(path: Path, layer: Layer) -> Line:
+def line_of(path: Path, layer: GisLayer) -> Line:
     parts, _ = simple_parts(layer.geometries)
     lines = parts[are_lines(parts)]
     coordinates = shapely.get_coordinates(lines, include_z=True)
     require_finite(path, coordinates[:, :2])
-    account = Account(path)
+    read_log = ReadLog(path)
     if layer.is_trace:
         if np.nan_to_num(coordinates[:, 2]).any():
-            account.left.append("its heights, which are no design levels")
+            read_log.left.append("its heights, which are no design levels")
         coordinates[:, 2] = np.nan
     names = set(layer.feature_names)
     return Line(
-        account,
-        Frame(layer.crs),
+        read_log,
+        CoordinateFrame(layer.crs),
         np.split(coordinates, np.cumsum(shapely.get_num_coordinates(lines))[:-1]),
         name=(names.pop() if len(names) == 1 else "") or layer.name,
         choose_hint=_choices([layer]) if len(layer.geometries) > 1 else "",

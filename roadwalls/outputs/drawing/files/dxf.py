@@ -12,7 +12,7 @@ from typing import Any
 
 import ezdxf
 
-from roadwalls.outputs.drawing.canvas import PAPER, Canvas, Dimension, Fill, Path, Text
+from roadwalls.outputs.drawing.canvas import PAPER, Canvas, Dimension, Hatch, Path, Text
 from roadwalls.outputs.drawing.files.dxf_entities import (
     EXTENSION_MM,
     TEXT_STYLE,
@@ -32,7 +32,7 @@ _BLOCK_TABLE = re.compile(r"(\nTABLE\n  2\nBLOCK_RECORD\n.*?\n 70\n)(\d+)\n(.*?)
 _END_OF_BLOCKS = "  0\nENDSEC\n  0\nSECTION\n  2\nENTITIES\n"
 
 
-class Drawing:
+class DxfDocument:
     def __init__(self) -> None:
         self._doc: Any = ezdxf.new("R2013", units=ezdxf.units.M)
         self._next_handle = self._doc.entitydb.next_handle
@@ -64,7 +64,7 @@ class Drawing:
                 parts.append(entities.path(shape))
             elif isinstance(shape, Text):
                 parts.append(entities.text(shape))
-            elif isinstance(shape, Fill):
+            elif isinstance(shape, Hatch):
                 parts.append(entities.hatch(shape))
             elif isinstance(shape, Dimension):
                 parts.append(entities.dimension(shape, self._add_dimension_block(shape, canvas)))

@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable
 
 from roadwalls.common.arrays import Array
-from roadwalls.outputs.drawing.canvas import PAPER, Dimension, Fill, Insert, Path, Point, Text
+from roadwalls.outputs.drawing.canvas import PAPER, Dimension, Hatch, Insert, Path, Point, Text
 from roadwalls.outputs.drawing.styles import LAYERS, LINETYPES, MATERIALS, TEXT_MM
 
 TEXT_STYLE = "RW-TEXT"
@@ -65,7 +65,7 @@ class Entities:
             f"11\n{x}\n21\n{y}\n31\n0\n100\nAcDbText\n73\n2\n"
         )
 
-    def hatch(self, fill: Fill) -> str:
+    def hatch(self, fill: Hatch) -> str:
         x, y = fill.points[0].round(2).tolist()
         return (
             f"{self._start('HATCH', MATERIALS[fill.material].layer)}100\nAcDbHatch\n10\n0\n20\n0\n30\n0\n210\n0\n220\n0\n230\n1\n"

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from roadwalls.outputs.drawing.canvas import Canvas
-from roadwalls.outputs.drawing.files.dxf import Drawing
+from roadwalls.outputs.drawing.files.dxf import DxfDocument
 from roadwalls.outputs.drawing.sheet import Volume
 
 _CLEAR_OF_PLAN_M = 400.0
@@ -13,7 +13,7 @@ _VIEWS_IN_A_ROW = 6
 
 def save_volume(volume: Volume, folder: Path) -> None:
     """The plan stays in its true place; every other view is set out in rows to its east."""
-    drawing = Drawing()
+    drawing = DxfDocument()
     _, _, east_m, north_m = volume.model.bounds()
     drawing.draw(volume.model)
     left_m = x_m = round(east_m + _CLEAR_OF_PLAN_M * volume.model.scale / 250)

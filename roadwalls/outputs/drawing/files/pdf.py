@@ -11,7 +11,7 @@ from roadwalls.common.box import Box
 from roadwalls.common.progress import Progress
 from roadwalls.common.text import printable
 from roadwalls.errors import missing_extra
-from roadwalls.outputs.drawing.canvas import PAPER, Canvas, Dimension, Fill, Insert, Path, Text
+from roadwalls.outputs.drawing.canvas import PAPER, Canvas, Dimension, Hatch, Insert, Path, Text
 from roadwalls.outputs.drawing.sheet import Sheet, View
 from roadwalls.outputs.drawing.styles import LAYERS, LINETYPES, MATERIALS, MODEL_ONLY_LAYERS
 from roadwalls.outputs.drawing.volumes import count_volumes, volumes_of
@@ -41,7 +41,7 @@ def _pen(layer: str) -> str:
     )
 
 
-def _hatch_commands(fill: Fill, points: Array) -> str:
+def _hatch_commands(fill: Hatch, points: Array) -> str:
     material, parts = MATERIALS[fill.material], []
     for lines in material.hatches:
         cosine, sine = math.cos(math.radians(lines.angle_deg)), math.sin(math.radians(lines.angle_deg))
@@ -79,11 +79,11 @@ class _Document:
                 self._draw(shape.canvas, turn.to_paper, shape.angle_deg, frame)
             elif isinstance(shape, Dimension):
                 self._draw(shape.explode(canvas.scale), to_paper, twist_deg, frame)
-            elif isinstance(shape, Fill) or shape.layer not in MODEL_ONLY_LAYERS:
+            elif isinstance(shape, Hatch) or shape.layer not in MODEL_ONLY_LAYERS:
                 self._mark(shape, to_paper, twist_deg, frame, canvas.scale)
 
     def _mark(
-        self, shape: Path | Fill | Text, to_paper: ToPaper, twist_deg: float, frame: Box, scale: float
+        self, shape: Path | Hatch | Text, to_paper: ToPaper, twist_deg: float, frame: Box, scale: float
     ) -> None:
         points = to_paper(np.array([[shape.x, shape.y]]) if isinstance(shape, Text) else shape.points)
         if (points.max(axis=0) < frame.low_corner).any() or (points.min(axis=0) > frame.high_corner).any():
@@ -96,7 +96,7 @@ class _Document:
             self.every_letter &= draw_text(
                 self.page, shape, x, y, shape.height * PAPER / scale, shape.angle_deg + twist_deg
             )
-        elif isinstance(shape, Fill):
+        elif isinstance(shape, Hatch):
             self.page.addLiteral(_hatch_commands(shape, points))
         else:
             self.page.addLiteral(_pen(shape.layer) + _path(points) + ("s" if shape.closed else "S"))

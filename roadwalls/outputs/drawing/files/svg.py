@@ -4,7 +4,7 @@ import html
 
 import numpy as np
 
-from roadwalls.outputs.drawing.canvas import PAPER, Canvas, Fill, Path, Text
+from roadwalls.outputs.drawing.canvas import PAPER, Canvas, Hatch, Path, Text
 
 _MARGIN_MM = 2.0
 
@@ -21,12 +21,12 @@ def as_svg(canvas: Canvas) -> str:
     return f'<svg class="section" role="img" aria-label="Cross-section" viewBox="0 0 {" ".join(size)}">{elements}</svg>'
 
 
-def _element(shape: Path | Fill | Text, per_m: float) -> str:
+def _element(shape: Path | Hatch | Text, per_m: float) -> str:
     if isinstance(shape, Text):
         anchor = ("start", "middle", "end")[round(2 * shape.align)]
         return (
             f'<text transform="translate(%.1f %.1f) rotate({-shape.angle_deg:g})" text-anchor="{anchor}" dy=".36em" '
             f'font-size="{shape.height * per_m / 0.72:.1f}">{html.escape(shape.text).replace("%", "%%")}</text>'
         )
-    name, closed = (f"fill {shape.material}", True) if isinstance(shape, Fill) else (shape.layer, shape.closed)
+    name, closed = (f"fill {shape.material}", True) if isinstance(shape, Hatch) else (shape.layer, shape.closed)
     return f'<path class="{name}" d="M%g %g{" %g %g" * (len(shape.points) - 1)}{"z" if closed else ""}"/>'

@@ -22,7 +22,7 @@ MARKS_MM = 8.0  # above the walls, for their labels
 _TURN = np.linspace(0, 2 * np.pi, 25)
 
 
-class Mark(NamedTuple):
+class ElevationMark(NamedTuple):
     """Points are (distance along the wall line, level)."""
 
     layer: str
@@ -30,22 +30,24 @@ class Mark(NamedTuple):
     label: str
 
 
-def marks_of(plan: Plan, side: str, first: int, last: int, panels: Sequence[Panel]) -> Iterator[Mark]:
+def marks_of(plan: Plan, side: str, first: int, last: int, panels: Sequence[Panel]) -> Iterator[ElevationMark]:
     """`panels` are that side's."""
     along_m = plan.corridor.sides[side].along_wall_m
     for culvert in culverts_between(plan, first, last):
         for opening in (each for each in culvert.openings if each.side == side):
             label = f"{culvert_label(culvert)}, invert {opening.invert_level_m:.2f}"
-            yield Mark("CULVERT", np.add(_opening(culvert), (opening.along_m, opening.invert_level_m)), label)
+            yield ElevationMark(
+                "CULVERT", np.add(_opening(culvert), (opening.along_m, opening.invert_level_m)), label
+            )
     for each in placed_returns(plan, panels):
         outline = np.add(each.wall.section.outline, (along_m[each.at], 0))
-        yield Mark("WALL-RETURN", np.vstack([outline, outline[0]]), f"Return {each.panel.panel}")
+        yield ElevationMark("WALL-RETURN", np.vstack([outline, outline[0]]), f"Return {each.panel.panel}")
     for gully in plan.drainage.gullies:
         if any(panel.panel == gully.panel for panel in panels):
             at = min(max(gully.at, first), last)
             ends_m = (plan.ground[side].at_wall_line_m[at], plan.corridor.level_m[at])
             if np.isfinite(ends_m).all():
-                yield Mark("GULLY", np.column_stack([along_m[[at, at]], ends_m]), GULLY_WORDS)
+                yield ElevationMark("GULLY", np.column_stack([along_m[[at, at]], ends_m]), GULLY_WORDS)
 
 
 def _opening(culvert: PlacedCulvert) -> Array:
@@ -56,7 +58,7 @@ def _opening(culvert: PlacedCulvert) -> Array:
     return corners_of((-half_m, 0, half_m, culvert.height_m))[[0, 1, 2, 3, 0]]
 
 
-def draw_marks(canvas: Canvas, marks: Sequence[Mark], skyline: Array, frame: Box) -> None:
+def draw_marks(canvas: Canvas, marks: Sequence[ElevationMark], skyline: Array, frame: Box) -> None:
     """Each label stands clear above the `skyline` of the walls and the road, with a leader down to its mark."""
     mm, labeller = canvas.mm, Labeller(canvas, frame)
     for (x0, y0), (x1, y1) in pairwise(skyline.tolist()):

@@ -19,7 +19,7 @@ from roadwalls.outputs.drawing.sheets import map_marks
 from roadwalls.outputs.drawing.sheets.plan_labels import fan
 from roadwalls.outputs.drawing.sheets.plan_view import Part
 from roadwalls.outputs.drawing.sheets.section_view import draw_clipped
-from roadwalls.outputs.drawing.sheets.sheet_index import Entry, tables_in_a_column, tables_in_a_row
+from roadwalls.outputs.drawing.sheets.sheet_index import IndexEntry, tables_in_a_column, tables_in_a_row
 from roadwalls.outputs.drawing.styles import LEAST_TEXT_MM
 from roadwalls.outputs.views import contours
 from roadwalls.results.panel import Panel
@@ -41,7 +41,7 @@ class Outline(NamedTuple):
     middle: int  # the slice half way along its road
 
 
-def key_plan(plan: Plan, part: Part, outlines: Sequence[Outline], entries: Sequence[Entry]) -> Sheet:
+def key_plan(plan: Plan, part: Part, outlines: Sequence[Outline], entries: Sequence[IndexEntry]) -> Sheet:
     paper = paper_of(plan)
     road_xy = plan.corridor.xy[part.first : part.last + 1]
     points = np.concatenate([road_xy, *(outline.corners for outline in outlines)])
@@ -63,7 +63,9 @@ def key_plan(plan: Plan, part: Part, outlines: Sequence[Outline], entries: Seque
     return sheet
 
 
-def _layouts(paper: Paper, entries: Sequence[Entry], panels: Sequence[Panel]) -> Iterator[tuple[Canvas, Box]]:
+def _layouts(
+    paper: Paper, entries: Sequence[IndexEntry], panels: Sequence[Panel]
+) -> Iterator[tuple[Canvas, Box]]:
     """The tables below the map, and beside it: a sheet with them drawn, and the frame that they leave."""
     body, size_mm = paper.body, _TABLE_TEXT_MM[paper.name]
     width_mm, height_mm = room_mm(paper)

@@ -17,7 +17,7 @@ from roadwalls.outputs.drawing.sheets.plan_view import panels_between
 from roadwalls.outputs.drawing.sheets.status_marks import REVIEW_MARK_MM, mark_review
 from roadwalls.outputs.drawing.styles import TEXT_MM, TITLE_TEXT_MM
 from roadwalls.outputs.views.drainage import culvert_label, culverts_between, gullies_between
-from roadwalls.outputs.views.long_section import Grade, Profile, grades_of, profile_of
+from roadwalls.outputs.views.long_section import Gradient, LongSection, grades_of, profile_of
 from roadwalls.outputs.views.summaries import stretches
 from roadwalls.results.panel import Panel
 from roadwalls.results.plan import Plan
@@ -64,7 +64,7 @@ def _strip_edges(plan: Plan, first: int, last: int, most_m: float) -> list[int]:
     return [*edges, last]
 
 
-def _fit_strip(plan: Plan, profile: Profile, panels: Sequence[Panel], scale: int) -> tuple[Canvas, int]:
+def _fit_strip(plan: Plan, profile: LongSection, panels: Sequence[Panel], scale: int) -> tuple[Canvas, int]:
     """With its vertical scale: the largest that fits, up to ten times the horizontal."""
     for vertical in (each for each in STANDARD_SCALES if each * _MOST_STRETCH >= scale):
         canvas = _draw_strip(plan, profile, panels, scale, vertical)
@@ -73,7 +73,7 @@ def _fit_strip(plan: Plan, profile: Profile, panels: Sequence[Panel], scale: int
     return canvas, vertical
 
 
-def _draw_strip(plan: Plan, profile: Profile, panels: Sequence[Panel], scale: int, vertical: int) -> Canvas:
+def _draw_strip(plan: Plan, profile: LongSection, panels: Sequence[Panel], scale: int, vertical: int) -> Canvas:
     """x is the distance along the centreline, and y the level, stretched."""
     canvas, stretch = Canvas(scale), scale / vertical
     mm, length_m = canvas.mm, float(profile.x_m[-1])
@@ -121,7 +121,7 @@ def _draw_strip(plan: Plan, profile: Profile, panels: Sequence[Panel], scale: in
     return canvas
 
 
-def _crossings(plan: Plan, profile: Profile) -> Iterator[tuple[float, str, tuple[str, ...]]]:
+def _crossings(plan: Plan, profile: LongSection) -> Iterator[tuple[float, str, tuple[str, ...]]]:
     """Culverts and gullies: where each is, its layer, and its labels from the longest down."""
     ends = profile.first, profile.last
     for culvert in culverts_between(plan, *ends):
@@ -131,7 +131,7 @@ def _crossings(plan: Plan, profile: Profile) -> Iterator[tuple[float, str, tuple
         yield float(profile.x_m[gully.at - profile.first]), "GULLY", (GULLY_WORDS, "GULLY")
 
 
-def _figured_stations(plan: Plan, profile: Profile, apart_m: float) -> list[int]:
+def _figured_stations(plan: Plan, profile: LongSection, apart_m: float) -> list[int]:
     """The first and the last, and those at the least round multiple of the interval that keeps them apart."""
     interval_m, count = plan.project.road.interval_m, len(profile.stations)
     steps_m = (step for step in (1, 2, 4, 5, 10, 20, 25, 30, 40, 50, 100) if step >= apart_m)
@@ -141,7 +141,7 @@ def _figured_stations(plan: Plan, profile: Profile, apart_m: float) -> list[int]
     return list(dict.fromkeys([0, count - 1, *between])) if count else []
 
 
-def _figures(profile: Profile, number: int) -> list[str]:
+def _figures(profile: LongSection, number: int) -> list[str]:
     at = profile.stations[number]
     road_m, ground_m = round(float(profile.road_m[at]), 2), round(float(profile.ground_m[number]), 2)
     depth = "" if math.isnan(ground_m - road_m) else f"{ground_m - road_m:+.2f}"
@@ -158,7 +158,7 @@ def _walls_by_row(plan: Plan, panels: Sequence[Panel]) -> dict[str, list[Panel]]
     return rows
 
 
-def _draw_walls(canvas: Canvas, band: Band, row: int, profile: Profile, panels: Sequence[Panel]) -> None:
+def _draw_walls(canvas: Canvas, band: Band, row: int, profile: LongSection, panels: Sequence[Panel]) -> None:
     """A bar for each wall with its name, hatched where it is not designed, under a zigzag where it needs review."""
     mm, middle = canvas.mm, band.middle(row)
     low, high = middle - mm(_WALL_BAR_MM / 2), middle + mm(_WALL_BAR_MM / 2)
@@ -179,7 +179,7 @@ def _draw_walls(canvas: Canvas, band: Band, row: int, profile: Profile, panels: 
         mark_review(canvas, np.column_stack([ends_m(run.panels), (high, high)]), np.array([0, 1]))
 
 
-def _fill_grades(band: Band, row: int, grades: Sequence[Grade], scale: int) -> None:
+def _fill_grades(band: Band, row: int, grades: Sequence[Gradient], scale: int) -> None:
     for x in sorted({x for grade in grades for x in (grade.from_m, grade.to_m)}):
         band.rule(x, row, row)
     for grade in grades:

@@ -21,7 +21,7 @@ from roadwalls.outputs.drawing.sheets.section_view import (
     section_window,
 )
 from roadwalls.outputs.drawing.styles import LEAST_TEXT_MM, TEXT_MM, TITLE_TEXT_MM
-from roadwalls.outputs.views.cross_section import CrossSection, CrossSections, Earthwork, Place, ordinates
+from roadwalls.outputs.views.cross_section import CrossSection, CrossSections, EarthworkShapes, Place, ordinates
 from roadwalls.results.plan import Plan
 
 _HEADINGS = ("Design", "Ground", "Offset")
@@ -93,7 +93,7 @@ def _draw_band(canvas: Canvas, section: CrossSection, window: Box, datum_m: floa
     return band
 
 
-def _areas_text(earthwork: Earthwork) -> str:
+def _areas_text(earthwork: EarthworkShapes) -> str:
     if math.isnan(earthwork.cut_m2 + earthwork.fill_m2):
         return "Cut and fill not measured."
     return f"Cut {earthwork.cut_m2:.2f} m², fill {earthwork.fill_m2:.2f} m²."

@@ -17,7 +17,7 @@ _BETWEEN_MM = 6.0
 _WIDER = 1.1  # a fuller index may have longer chainages than the one that was measured
 
 
-class Entry(NamedTuple):
+class IndexEntry(NamedTuple):
     """A sheet, or a long road's file of sheets."""
 
     code: str
@@ -26,7 +26,7 @@ class Entry(NamedTuple):
 
 
 def tables_in_a_column(
-    entries: Sequence[Entry], panels: Sequence[Panel], size_mm: float, height_mm: float
+    entries: Sequence[IndexEntry], panels: Sequence[Panel], size_mm: float, height_mm: float
 ) -> Canvas:
     """The index above the walls, within this height."""
     summary = _summary(panels, size_mm)
@@ -36,7 +36,9 @@ def tables_in_a_column(
     return canvas
 
 
-def tables_in_a_row(entries: Sequence[Entry], panels: Sequence[Panel], size_mm: float, room: Box) -> Canvas:
+def tables_in_a_row(
+    entries: Sequence[IndexEntry], panels: Sequence[Panel], size_mm: float, room: Box
+) -> Canvas:
     """The walls, and then the index in as many columns as there is room for."""
     canvas, most = _summary(panels, size_mm), _rows_within(room.height, size_mm)
     column_mm = _index(_index_rows(entries, most), size_mm).bounds().width + _BETWEEN_MM
@@ -55,7 +57,7 @@ def _index(rows: Sequence[Sequence[str]], size_mm: float, is_first: bool = True)
     return draw_table("INDEX OF SHEETS" if is_first else "", [("Sheet", "Title", "Chainage"), *rows], size_mm)
 
 
-def _index_rows(entries: Sequence[Entry], most: int) -> list[tuple[str, str, str]]:
+def _index_rows(entries: Sequence[IndexEntry], most: int) -> list[tuple[str, str, str]]:
     """Sheets of one title share a line. Where lines are still too many, the commonest kind shares them further."""
     groups = [list(alike) for _, alike in groupby(entries, lambda entry: entry[1:])]
     # A plan with no elevation goes with those that have one.
@@ -74,7 +76,7 @@ def _index_rows(entries: Sequence[Entry], most: int) -> list[tuple[str, str, str
     ]
 
 
-def _index_row(entries: Sequence[Entry]) -> tuple[str, str, str]:
+def _index_row(entries: Sequence[IndexEntry]) -> tuple[str, str, str]:
     first, last = entries[0], entries[-1]
     chainages = (
         format_range(first.chainages_m[0], last.chainages_m[1])

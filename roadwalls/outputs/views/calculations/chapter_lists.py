@@ -15,7 +15,7 @@ from roadwalls.outputs.views.calculations.chapters import (
 from roadwalls.results.cuts import CutSpan
 from roadwalls.results.panel import Panel
 from roadwalls.results.plan import Plan
-from roadwalls.walls.calculation import Working, checks_table, figure
+from roadwalls.walls.calculation import Calculation, checks_table, figure
 
 _PLACE = ("Panel", "Chainage", "Side")
 _NO_PANEL = "Cut"
@@ -41,7 +41,7 @@ def _status(member: Panel | CutSpan) -> str:
     return member.status.replace("_", " ")
 
 
-def wall_list(chapter: PanelChapter) -> Working:
+def wall_list(chapter: PanelChapter) -> Calculation:
     rows: list[tuple[str, ...]] = []
     for panel in chapter.panels:
         check = worst_check(panel)
@@ -50,10 +50,10 @@ def wall_list(chapter: PanelChapter) -> Working:
         rows.append((*_place(panel), figure(panel.height_m), *worst, _status(panel)))
     columns = (*_PLACE, "H m", "Worst check", "Value", "Limit", "Used", "Status")
     line = "Each has its own checks, at its greatest height H. Used is 1 at the limit. Slips are in their own chapters."
-    return Working("Panels built to this section", columns, rows, (line,))
+    return Calculation("Panels built to this section", columns, rows, (line,))
 
 
-def slope_list(chapter: PanelChapter) -> Working:
+def slope_list(chapter: PanelChapter) -> Calculation:
     rows = [
         (
             *_place(panel),
@@ -65,10 +65,10 @@ def slope_list(chapter: PanelChapter) -> Working:
         for panel in chapter.panels
     ]
     columns = (*_PLACE, "H m", "Deepened m", "Static", "Earthquake", "Status")
-    return Working("Panels in this chapter", columns, rows, (_LEAST_FACTORS,))
+    return Calculation("Panels in this chapter", columns, rows, (_LEAST_FACTORS,))
 
 
-def cut_list(chapter: CutChapter) -> Working:
+def cut_list(chapter: CutChapter) -> Calculation:
     rows = [
         (
             *_place(span),
@@ -79,12 +79,12 @@ def cut_list(chapter: CutChapter) -> Working:
         for span in chapter.spans
     ]
     columns = (*_PLACE, "Height m", "Static", "Earthquake", "Status")
-    return Working("Cuts in this chapter", columns, rows, (_LEAST_FACTORS,))
+    return Calculation("Cuts in this chapter", columns, rows, (_LEAST_FACTORS,))
 
 
-def protection_list(chapter: PanelChapter) -> Working:
+def protection_list(chapter: PanelChapter) -> Calculation:
     rows = [(*_place(panel), figure(panel.valley_slope_deg, 1), _status(panel)) for panel in chapter.panels]
-    return Working("Panels in this chapter", (*_PLACE, "Slope °", "Status"), [*rows])
+    return Calculation("Panels in this chapter", (*_PLACE, "Slope °", "Status"), [*rows])
 
 
 def _members(plan: Plan) -> list[Panel | CutSpan]:
@@ -116,19 +116,19 @@ class ChapterIndex:
         return ", ".join(filter(None, (self.section(member), self.slips(member))))
 
 
-def doubt_lists(plan: Plan, index: ChapterIndex) -> Iterator[Working]:
+def doubt_lists(plan: Plan, index: ChapterIndex) -> Iterator[Calculation]:
     """Whatever is not `ok`, each with its cause."""
     members = _members(plan)
 
-    def listed(title: str, statuses: Sequence[str], why: Callable[[Panel | CutSpan], str]) -> Working:
+    def listed(title: str, statuses: Sequence[str], why: Callable[[Panel | CutSpan], str]) -> Calculation:
         rows = [(*_place(each), index.both(each), why(each)) for each in members if each.status in statuses]
-        return Working(title, (*_PLACE, "See", "Why"), [*rows], () if rows else ("There is none.",))
+        return Calculation(title, (*_PLACE, "See", "Why"), [*rows], () if rows else ("There is none.",))
 
     yield listed("Not designed, and not billed", ("unsolved", "no_data"), lambda member: member.reason)
     yield listed("For an engineer's review", ("review",), lambda member: " ".join(member.notes))
 
 
-def index_list(plan: Plan, index: ChapterIndex, page_of: Mapping[str, int]) -> Working:
+def index_list(plan: Plan, index: ChapterIndex, page_of: Mapping[str, int]) -> Calculation:
     def cited(number: str) -> str:
         return f"{number}, page {page_of[number]}" if number else ""
 
@@ -136,4 +136,4 @@ def index_list(plan: Plan, index: ChapterIndex, page_of: Mapping[str, int]) -> W
         (*_place(member), _status(member), cited(index.section(member)), cited(index.slips(member)))
         for member in _members(plan)
     ]
-    return Working("", (*_PLACE, "Status", "Section", "Slips"), [*rows])
+    return Calculation("", (*_PLACE, "Status", "Section", "Slips"), [*rows])

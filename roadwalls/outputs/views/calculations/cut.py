@@ -8,13 +8,13 @@ from roadwalls.common.chainage import format_chainage
 from roadwalls.mechanics.slips.bishop import SliceForces
 from roadwalls.outputs.views.calculations.slip_tables import slices_table, slips_table, supports_table
 from roadwalls.results.cuts import Cut, CutSpan
-from roadwalls.walls.calculation import Working, figure
+from roadwalls.walls.calculation import Calculation, figure
 from roadwalls.walls.nailing import strength_working
 
 _FINDINGS = {None: "ok", "marginal": "marginal", "hillside": "hillside", "wall": "made worse"}
 
 
-def cut_working(span: CutSpan) -> list[Working]:
+def cut_working(span: CutSpan) -> list[Calculation]:
     """In full for its worst section."""
     cut = span.worst
     tables = [_inputs(span), _attempts(span)]
@@ -30,7 +30,7 @@ def cut_working(span: CutSpan) -> list[Working]:
     ]
 
 
-def _inputs(span: CutSpan) -> Working:
+def _inputs(span: CutSpan) -> Calculation:
     cut, conditions, settings = span.worst, span.stretch.conditions, span.stretch.settings
     ground, given, rock = conditions.ground, settings.ground, CLASSES["rock"]
     rows: list[tuple[str, ...]] = [
@@ -64,10 +64,10 @@ def _inputs(span: CutSpan) -> Working:
         "Slips come out from 2 m in front of the foot up to the crest, and enter up to 2h or 10 m beyond it. "
         f"Those under {settings.cut.min_depth_m:g} m deep are not counted."
     )
-    return Working(f"The cut at {format_chainage(cut.chainage_m)}, {cut.side}", ("", ""), rows, (reach,))
+    return Calculation(f"The cut at {format_chainage(cut.chainage_m)}, {cut.side}", ("", ""), rows, (reach,))
 
 
-def _attempts(span: CutSpan) -> Working:
+def _attempts(span: CutSpan) -> Calculation:
     tried = span.attempts
     rows: list[tuple[str, ...]] = []
     for treatment, finding, cost, factors, is_searched in zip(
@@ -84,12 +84,12 @@ def _attempts(span: CutSpan) -> Working:
         )
         rows.append((treatment.title, f"{at_least}{cost:,.0f}", *shown, finding.capitalize()))
     line = "Costs include the earthwork. One that is ruled out by its cost, or by a few slips, is not searched in full."
-    return Working(
+    return Calculation(
         "Treatments on offer", ("Treatment", "Cost a metre", "Static", "Earthquake", "Finding"), rows, (line,)
     )
 
 
-def _sections(span: CutSpan) -> Working:
+def _sections(span: CutSpan) -> Calculation:
     def factors(cut: Cut) -> Iterator[str]:
         for circle in cut.slope.circles.values() if cut.slope else ():
             yield from (figure(circle.factor, 3), figure(circle.untouched, 3))
@@ -100,7 +100,7 @@ def _sections(span: CutSpan) -> Working:
     ]
     static, shaken = (span.stretch.conditions.limit("global_slope", case) for case in ("static", "earthquake"))
     columns = ("Chainage", "Height m", "Static", "Untouched", "Earthquake", "Untouched", "Finding")
-    return Working(
+    return Calculation(
         "Sections checked",
         columns,
         rows,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from roadwalls.codes.checks import RULES
 from roadwalls.results.plan import Plan
 from roadwalls.results.slope import CASES
-from roadwalls.walls.calculation import Working
+from roadwalls.walls.calculation import Calculation
 
 CLAUSE_SOURCES = (
     "TI is the Border Roads Organisation's Technical Instruction No 5 (2022), and IPS the Iranian Petroleum Standard for "
@@ -21,12 +21,14 @@ _HOW_TO_READ = (
 )
 
 
-def basis_tables(plan: Plan) -> Iterator[Working]:
-    yield Working("How to read these calculations", (), [], _HOW_TO_READ)
-    yield Working("Method", ("", ""), [("Sources", CLAUSE_SOURCES), *_methods(plan)])
+def basis_tables(plan: Plan) -> Iterator[Calculation]:
+    yield Calculation("How to read these calculations", (), [], _HOW_TO_READ)
+    yield Calculation("Method", ("", ""), [("Sources", CLAUSE_SOURCES), *_methods(plan)])
     if rows := _limit_rows(plan):
         line = "Where a check has several limits, they differ by zone."
-        yield Working("Checks, and their limits", ("Check", "Static", "Earthquake", "Clause"), rows, (line,))
+        yield Calculation(
+            "Checks, and their limits", ("Check", "Static", "Earthquake", "Clause"), rows, (line,)
+        )
 
 
 def _methods(plan: Plan) -> Iterator[tuple[str, str]]:

@@ -7,17 +7,17 @@ from roadwalls.mechanics.earth_pressure import rankine_depth_m
 from roadwalls.outputs.views.calculations.cut import cut_working
 from roadwalls.outputs.views.calculations.valley import valley_working
 from roadwalls.results.panel import Panel
-from roadwalls.walls.calculation import Working, checks_table, figure
+from roadwalls.walls.calculation import Calculation, checks_table, figure
 from roadwalls.walls.foundation import embedment_m
 from roadwalls.walls.protocol import Design, FootedType
 
 
-def design_working(design: Design) -> list[Working]:
+def design_working(design: Design) -> list[Calculation]:
     """The part that every panel built to this design shares."""
     dims, conditions = design.dims, design.conditions
     if not isinstance(design.kind, FootedType):
         sizes = [("Length H, top to toe", figure(design.height_m)), *design.kind.describe(dims).items()]
-        return [Working("Section, in metres", ("", ""), [*sizes]), *design.kind.working(dims, conditions)]
+        return [Calculation("Section, in metres", ("", ""), [*sizes]), *design.kind.working(dims, conditions)]
     ground = conditions.ground
     pressure_kpa = design.kind.mean_pressure_kpa(dims, conditions)
     rankine_m = rankine_depth_m(pressure_kpa, ground.gamma_kn_m3, ground.phi_deg)
@@ -30,17 +30,17 @@ def design_working(design: Design) -> list[Working]:
         f"(V/B)/γ × Ka² = {figure(rankine_m)} m with V/B = {figure(pressure_kpa, 1)} kPa (TI 11.1)."
     )
     return [
-        Working("Section, in metres", ("", ""), [*rows, *design.kind.describe(dims).items()], (depth,)),
+        Calculation("Section, in metres", ("", ""), [*rows, *design.kind.describe(dims).items()], (depth,)),
         *design.kind.working(dims, conditions),
     ]
 
 
-def calculation_of(panel: Panel) -> list[Working]:
+def calculation_of(panel: Panel) -> list[Calculation]:
     wall = design_working(panel.founded.design) if panel.founded else []
     return [*wall, *slip_working(panel), *([checks_table(panel.checks)] if panel.checks else ())]
 
 
-def regroup_working(tables: Iterable[Working], grouping: str) -> list[Working]:
+def regroup_working(tables: Iterable[Calculation], grouping: str) -> list[Calculation]:
     """With the costs in their cells grouped as the project asks."""
     if grouping == "thousands":
         return list(tables)
@@ -50,7 +50,7 @@ def regroup_working(tables: Iterable[Working], grouping: str) -> list[Working]:
     ]
 
 
-def slip_working(panel: Panel) -> list[Working]:
+def slip_working(panel: Panel) -> list[Calculation]:
     if panel.cut:
         return cut_working(panel.cut)
     return list(valley_working(panel, panel.valley, panel.slope)) if panel.valley and panel.slope else []

@@ -7,10 +7,10 @@ import numpy as np
 
 from roadwalls.mechanics.slips.bishop import SliceForces
 from roadwalls.results.slope import SlipCircle, SlopeCheck
-from roadwalls.walls.calculation import Working, figure
+from roadwalls.walls.calculation import Calculation, figure
 
 
-def supports_table(slope: SlopeCheck, name: str = "nails") -> Working:
+def supports_table(slope: SlopeCheck, name: str = "nails") -> Calculation:
     rows: list[tuple[str, ...]] = [
         (
             str(number),
@@ -28,10 +28,10 @@ def supports_table(slope: SlopeCheck, name: str = "nails") -> Working:
         "Bonded from, m",
         "In rock from, m",
     )
-    return Working(f"Rows of {name}", columns, rows)
+    return Calculation(f"Rows of {name}", columns, rows)
 
 
-def circles_table(title: str, circles: Mapping[str, SlipCircle], lines: Sequence[str]) -> Working:
+def circles_table(title: str, circles: Mapping[str, SlipCircle], lines: Sequence[str]) -> Calculation:
     columns = (
         "Case",
         "Factor",
@@ -51,10 +51,10 @@ def circles_table(title: str, circles: Mapping[str, SlipCircle], lines: Sequence
         for case, circle in circles.items()
         if circle.rock_depth_m
     ]
-    return Working(title, columns, rows, (*lines, *on_rockhead))
+    return Calculation(title, columns, rows, (*lines, *on_rockhead))
 
 
-def slips_table(slope: SlopeCheck, holding: str) -> Working:
+def slips_table(slope: SlopeCheck, holding: str) -> Calculation:
     lines = [
         f"Bishop's simplified method on the section shown, with {holding}. Offsets are from the centreline."
     ]
@@ -65,7 +65,7 @@ def slips_table(slope: SlopeCheck, holding: str) -> Working:
     return circles_table("Critical slip circles", slope.circles, lines)
 
 
-def slices_table(case: str, forces: SliceForces, origin: str) -> Working:
+def slices_table(case: str, forces: SliceForces, origin: str) -> Calculation:
     columns = (
         "x m",
         "Base z m",
@@ -93,4 +93,4 @@ def slices_table(case: str, forces: SliceForces, origin: str) -> Working:
         lines[1] = (
             "W includes the worse kv. Driving also holds the moment of kh × weight over R, shared among the slices by weight."
         )
-    return Working(f"Slices of the critical slip, {case}", columns, rows, tuple(lines))
+    return Calculation(f"Slices of the critical slip, {case}", columns, rows, tuple(lines))

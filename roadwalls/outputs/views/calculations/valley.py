@@ -13,11 +13,11 @@ from roadwalls.outputs.views.calculations.slip_tables import (
 from roadwalls.results.panel import Panel, wall_of
 from roadwalls.results.slope import SlopeCheck
 from roadwalls.results.valley import WIDER_REACH_M, ValleySlope
-from roadwalls.walls.calculation import Working, figure
+from roadwalls.walls.calculation import Calculation, figure
 from roadwalls.walls.foot_nails import foot_nail_working
 
 
-def valley_working(panel: Panel, valley: ValleySlope, slope: SlopeCheck) -> Iterator[Working]:
+def valley_working(panel: Panel, valley: ValleySlope, slope: SlopeCheck) -> Iterator[Calculation]:
     """In full for its worst section."""
     if valley.attempts:
         yield _attempts(valley)
@@ -36,21 +36,21 @@ def valley_working(panel: Panel, valley: ValleySlope, slope: SlopeCheck) -> Iter
         yield slices_table(case, SliceForces(*forces), "x is from the toe toward the hill and z above it")
 
 
-def _attempts(valley: ValleySlope) -> Working:
+def _attempts(valley: ValleySlope) -> Calculation:
     rows = [
         (each.title, f"{each.cost_per_m:,.0f}", *map(figure, each.factors), each.finding.capitalize())
         for each in valley.attempts
     ]
     line = "Costs include the wall. The others on offer were ruled out by their cost, or by a few slips."
-    return Working(
+    return Calculation(
         "Remedies searched", ("Remedy", "Cost a metre", "Static", "Earthquake", "Finding"), rows, (line,)
     )
 
 
-def _sections(valley: ValleySlope) -> Working:
+def _sections(valley: ValleySlope) -> Calculation:
     rows = [
         (format_chainage(section.chainage_m), *(figure(factor, 3) for factor in section.factors))
         for section in sorted(valley.sections, key=lambda section: section.at)
     ]
     line = "The panel's ends, where it is highest, and where it stands highest over the ground in front. The worst is shown."
-    return Working("Sections checked for slips", ("Chainage", "Static", "Earthquake"), rows, (line,))
+    return Calculation("Sections checked for slips", ("Chainage", "Static", "Earthquake"), rows, (line,))

@@ -10,7 +10,7 @@ from roadwalls.codes.concrete import BEND_DIAMETERS
 from roadwalls.common.arrays import Array, Values, round_up
 from roadwalls.mechanics import cantilever as statics
 from roadwalls.mechanics import plates
-from roadwalls.mechanics.cantilever import Action, Frame
+from roadwalls.mechanics.cantilever import Action, StemAndSlab
 from roadwalls.mechanics.concrete import bar_area_mm2, least_steel_mm2
 from roadwalls.mechanics.polygons import area_of
 from roadwalls.mechanics.rigid_body import Force, LoadCase, weight
@@ -44,7 +44,7 @@ _RIB_BAR_DEPTH_M = 0.15  # from the rib's edge to the centre of up to three laye
 _RIB_BAR_PITCH_M = 0.06
 
 
-def _spanning(wall: Frame, load_kpa: Array) -> Action:
+def _spanning(wall: StemAndSlab, load_kpa: Array) -> Action:
     return statics.continuous_slab(np.abs(load_kpa), SPACING_M, rib_thickness_m(wall.height_m))[0]
 
 
@@ -56,7 +56,7 @@ def _at_mid_span(slab: Slab, layer: str) -> Slab:
     return slab._replace(layer=layer, actions=actions)
 
 
-def _stem_at(wall: Frame, depth_m: Values, layer: str, conditions: Conditions) -> Slab:
+def _stem_at(wall: StemAndSlab, depth_m: Values, layer: str, conditions: Conditions) -> Slab:
     loads = [
         (load, statics.stem_pressure_kpa(wall, conditions.fill, load, depth_m))
         for load in conditions.load_cases
@@ -69,12 +69,12 @@ def _stem_at(wall: Frame, depth_m: Values, layer: str, conditions: Conditions) -
     )
 
 
-def _top_band_kpa(wall: Frame, load: LoadCase, conditions: Conditions) -> Array:
+def _top_band_kpa(wall: StemAndSlab, load: LoadCase, conditions: Conditions) -> Array:
     """Ice and the parapet load the stem's top edge, and a band beneath it carries them to the ribs."""
     return statics.stem_action(wall, conditions.fill, load, _TOP_BAND_M).shear_kn / _TOP_BAND_M
 
 
-def _stem_top(wall: Frame, conditions: Conditions) -> Slab:
+def _stem_top(wall: StemAndSlab, conditions: Conditions) -> Slab:
     actions = [(load, _spanning(wall, _top_band_kpa(wall, load, conditions))) for load in conditions.load_cases]
     return Slab("stem", "stem_upper", wall.stem_top_m, envelope(actions), short=True, place="stem top")
 
@@ -101,7 +101,7 @@ class _Rib(NamedTuple):
 class RibbedWall(SlabWall):
     behind: bool = True  # counterforts hang from the slabs in tension; buttresses prop them
 
-    def rib_forces(self, wall: Frame, conditions: Conditions, load: LoadCase) -> list[Force]:
+    def rib_forces(self, wall: StemAndSlab, conditions: Conditions, load: LoadCase) -> list[Force]:
         gamma_kn_m3 = (
             (wall.gamma_kn_m3 - conditions.fill.gamma_kn_m3 * self.behind)
             * rib_thickness_m(wall.height_m)
@@ -110,10 +110,10 @@ class RibbedWall(SlabWall):
         name = "Ribs, less the fill they displace" if self.behind else "Ribs"
         return [weight(name, area_of(rib_outline(wall, wall.height_m, self.behind)), gamma_kn_m3, load)]
 
-    def stem_slab(self, wall: Frame, conditions: Conditions) -> Slab:
+    def stem_slab(self, wall: StemAndSlab, conditions: Conditions) -> Slab:
         return _stem_at(wall, wall.stem_m, "stem", conditions)
 
-    def _spanned_kpa(self, wall: Frame, each: Loading, conditions: Conditions) -> Array:
+    def _spanned_kpa(self, wall: StemAndSlab, each: Loading, conditions: Conditions) -> Array:
         """The greatest net load on the part of the base that spans between ribs."""
         ends_m = (wall.back_m, wall.base_m) if self.behind else (0.0, wall.toe_m)
         on_top_kpa = (
@@ -148,7 +148,7 @@ class RibbedWall(SlabWall):
             Slab("stem", "stem_foot", wall.stem_base_m, back, faces=2, short=True),
         ]
 
-    def _ribs(self, wall: Frame, loadings: Sequence[Loading], conditions: Conditions) -> list[_Rib]:
+    def _ribs(self, wall: StemAndSlab, loadings: Sequence[Loading], conditions: Conditions) -> list[_Rib]:
         found = []
         for each in loadings:
             scale = SPACING_M * conditions.code.case_factor(each.load.case)
@@ -174,13 +174,13 @@ class RibbedWall(SlabWall):
             )
         return found
 
-    def _rib_section_mm(self, wall: Frame) -> tuple[Array, Array]:
+    def _rib_section_mm(self, wall: StemAndSlab) -> tuple[Array, Array]:
         """Width, and effective depth square to the sloping edge."""
         foot_m = wall.heel_m if self.behind else wall.toe_m
         depth_m = (foot_m + wall.stem_base_m) * wall.stem_m / np.hypot(wall.stem_m, foot_m) - _RIB_BAR_DEPTH_M
         return 1000 * rib_thickness_m(wall.height_m), 1000 * depth_m
 
-    def _rib_capacity_knm(self, wall: Frame, steel_mm2: Array, conditions: Conditions) -> Array:
+    def _rib_capacity_knm(self, wall: StemAndSlab, steel_mm2: Array, conditions: Conditions) -> Array:
         """A counterfort is a T-beam with the stem as its flange, where the neutral axis falls within the stem."""
         code = conditions.code
         web_mm, depth_mm = self._rib_section_mm(wall)

@@ -7,24 +7,26 @@ import numpy as np
 from roadwalls.common.arrays import Array, Values
 from roadwalls.mechanics import cantilever as statics
 from roadwalls.mechanics import plates
-from roadwalls.mechanics.cantilever import Action, Frame
+from roadwalls.mechanics.cantilever import Action, StemAndSlab
 from roadwalls.walls.conditions import Conditions
-from roadwalls.walls.families.base_slab import Faces
+from roadwalls.walls.families.base_slab import SlabFaces
 from roadwalls.walls.families.slab_wall import Loading
 from roadwalls.walls.types.counterfort.ribs import SPACING_M, rib_thickness_m
 
 
-class Joint(NamedTuple):
+class StemJoint(NamedTuple):
     """In one load case, per metre of wall."""
 
     stem_kpa: Array
     base_knm: Array  # what the toe and the heel together put on the joint
     stem_back: Action
     stem_front: Action
-    ribbed_base: Faces
+    ribbed_base: SlabFaces
 
 
-def _net_upward_kpa(wall: Frame, each: Loading, conditions: Conditions, behind: bool) -> tuple[Array, Array]:
+def _net_upward_kpa(
+    wall: StemAndSlab, each: Loading, conditions: Conditions, behind: bool
+) -> tuple[Array, Array]:
     """On the ribbed part of the base, at the stem and half a span from it. Load further off goes to the ribs."""
     fill = conditions.fill
     if behind:
@@ -39,7 +41,7 @@ def _net_upward_kpa(wall: Frame, each: Loading, conditions: Conditions, behind: 
     )
 
 
-def joint_actions(wall: Frame, each: Loading, conditions: Conditions, behind: bool) -> Joint:
+def joint_actions(wall: StemAndSlab, each: Loading, conditions: Conditions, behind: bool) -> StemJoint:
     fill = conditions.fill
 
     def edge(load_kpa: Values, width_m: Values) -> Action:
@@ -60,10 +62,10 @@ def joint_actions(wall: Frame, each: Loading, conditions: Conditions, behind: bo
         free_knm = statics.heel_action(wall, fill, each.base, each.load).moment_knm
         base_knm = free_knm + lifted.moment_knm
         lifted = lifted._replace(moment_knm=np.maximum(lifted.moment_knm, held.moment_knm - free_knm))
-    return Joint(
+    return StemJoint(
         stem_kpa=stem_kpa,
         base_knm=base_knm,
         stem_back=plates.after_turning(held, base_knm, wall.stem_base_m, wall.slab_m, SPACING_M),
         stem_front=Action(plates.reverse_moment_knm(stem_kpa, SPACING_M), np.zeros_like(stem_kpa)),
-        ribbed_base=Faces(bottom=lifted, top=pressed),
+        ribbed_base=SlabFaces(bottom=lifted, top=pressed),
     )

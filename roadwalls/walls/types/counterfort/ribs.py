@@ -3,7 +3,7 @@
 import numpy as np
 
 from roadwalls.common.arrays import Array, Values, round_up
-from roadwalls.mechanics.cantilever import Frame
+from roadwalls.mechanics.cantilever import StemAndSlab
 from roadwalls.mechanics.polygons import polygon
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families.base_slab import development_m
@@ -23,7 +23,7 @@ def rib_thickness_m(height_m: Values) -> Array:
     return np.maximum(round_up(height_m / 28, 0.05), 0.3)
 
 
-def rib_outline(wall: Frame, height_m: Values, behind: bool) -> Array:
+def rib_outline(wall: StemAndSlab, height_m: Values, behind: bool) -> Array:
     if behind:
         return polygon((wall.back_m, wall.slab_m), (wall.base_m, wall.slab_m), (wall.back_m, height_m))
     return polygon((0, wall.slab_m), (wall.toe_m, wall.slab_m), (wall.back_m - wall.stem_top_m, height_m))

@@ -12,7 +12,7 @@ from roadwalls.design.corridor.need import find_needs
 from roadwalls.design.slopes.cuts import choosing
 from roadwalls.design.slopes.cuts.finding import find_cuts, sound_depths
 from roadwalls.design.slopes.cuts.holding import lightest_path
-from roadwalls.design.slopes.cuts.trials import Trials
+from roadwalls.design.slopes.cuts.trials import CutTrials
 
 
 def uneven(x, y):
@@ -76,7 +76,7 @@ def test_skipping_searches_changes_no_choice(tmp_path):
     site, side = site_on(tmp_path), plan.corridor.sides["left"]
     basis = basis_for(site, plan.corridor)
     (cuts,) = find_cuts(basis, side, find_needs(plan.corridor, side, site.terrain), sound_depths(basis, side))
-    trials = Trials(cuts)
+    trials = CutTrials(cuts)
     for step in (trials.sift, trials.design_walls, trials.search, trials.search_untouched):
         step(trials.obstacle == 0)
     chosen = [

@@ -20,8 +20,8 @@ from support import (
 from roadwalls.design.basis import basis_for
 from roadwalls.design.sections.finished import finish_road
 from roadwalls.design.slopes.valley.offers import deeper_walls
-from roadwalls.design.slopes.valley.sections import Ground
-from roadwalls.design.slopes.valley.trials import Trials, list_nailings
+from roadwalls.design.slopes.valley.sections import WallGround
+from roadwalls.design.slopes.valley.trials import RemedyTrials, list_nailings
 
 ONE_PANEL = straight(8)
 # The hill side is left as a plain cut, which is what by_polygons draws.
@@ -85,9 +85,9 @@ def test_no_remedy_on_offer_is_cheaper_and_meets_both_limits(tmp_path, slope_deg
     basis = basis_for(site, flagged.corridor)
     basis = type(basis)(basis.corridor, basis.terrain, flagged.rates)
     road = finish_road(flagged.corridor, site.terrain, flagged.panels, flagged.cut_slopes)
-    ground = Ground(road, site.terrain, chosen.founded.design.conditions, flagged.project.nails)
+    ground = WallGround(road, site.terrain, chosen.founded.design.conditions, flagged.project.nails)
     (offers,) = deeper_walls(basis, retaining(flagged), 3.0)
-    trials = Trials(basis, ground, [[each for each, _ in offers]], list_nailings(ground.nails))
+    trials = RemedyTrials(basis, ground, [[each for each, _ in offers]], list_nailings(ground.nails))
     trials.search(np.isfinite(trials.cost))
     holds = (trials.factors >= trials.limits).all(axis=(-1, -2))
     assert chosen.slope.cause is None

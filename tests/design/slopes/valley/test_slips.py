@@ -6,7 +6,7 @@ from by_polygons import by_polygons
 from support import NO_REMEDY, ROAD_LEVEL_M, SAMPLES, hillside, plan_on, retaining, straight
 
 from roadwalls.design.sections.finished import finish_road
-from roadwalls.design.slopes.valley.sections import Ground, WallSections
+from roadwalls.design.slopes.valley.sections import WallGround, WallSections
 from roadwalls.inputs.loading import load_site
 from roadwalls.inputs.project import load_project
 from roadwalls.mechanics.slips.search import try_circles
@@ -52,7 +52,7 @@ def test_the_search_is_within_two_per_cent_of_brute_force(demo_plan):
     road = finish_road(demo_plan.corridor, terrain, demo_plan.panels, demo_plan.cut_slopes)
     for panel in [panel for panel in retaining(demo_plan) if not panel.ties][::10]:
         conditions = demo_plan.corridor.sides[panel.side].stretch_at(panel.slices.start).conditions
-        ground = Ground(road, terrain, conditions, demo_plan.project.nails)
+        ground = WallGround(road, terrain, conditions, demo_plan.project.nails)
         ((slopes, limits),) = WallSections(ground, [panel], [panel.valley.worst.at - panel.slices.start]).built(
             None
         )

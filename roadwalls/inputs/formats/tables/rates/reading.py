@@ -9,15 +9,15 @@ from roadwalls.codes.items import ITEMS
 from roadwalls.common.agency_item import AgencyItem
 from roadwalls.errors import InputError, listed, nearest_hint
 from roadwalls.inputs.formats.common.choosing import fold_case
-from roadwalls.inputs.formats.read_log import Account, FromFile, counted
+from roadwalls.inputs.formats.read_log import FromFile, ReadLog, counted
 from roadwalls.inputs.formats.tables import vocabulary as words
-from roadwalls.inputs.formats.tables.book import Book
+from roadwalls.inputs.formats.tables.book import SheetCells
 from roadwalls.inputs.formats.tables.cells import CURRENCY, Cells, cell_at
 from roadwalls.inputs.formats.tables.finding import headed_table, headings_seen, require_roles
-from roadwalls.inputs.formats.tables.headers import Column, Naming, is_one_of, squash
+from roadwalls.inputs.formats.tables.headers import Naming, TableColumn, is_one_of, squash
 from roadwalls.inputs.formats.tables.rates.rows import NAMING_ROLES, OUR_KEYS, RateRow, mapped_rows, rows_of
 from roadwalls.inputs.formats.tables.rates.units import is_unit, size_in
-from roadwalls.inputs.formats.tables.table import Table
+from roadwalls.inputs.formats.tables.table import DataTable
 from roadwalls.inputs.formats.tables.unread import account_for_columns, unread_columns
 from roadwalls.settings.base import word
 from roadwalls.settings.estimate import Estimate
@@ -50,7 +50,7 @@ class Rates(FromFile):
     agency_items: dict[str, AgencyItem]  # where the file says more of an item than we do
 
 
-def rates_table(cells: Cells, inputs: Inputs, estimate: Estimate) -> Table | None:
+def rates_table(cells: Cells, inputs: Inputs, estimate: Estimate) -> DataTable | None:
     naming = Naming(
         "estimate.rate_headings", estimate.rate_headings or {}, inputs.ignore_columns, inputs.decimal
     )
@@ -59,12 +59,12 @@ def rates_table(cells: Cells, inputs: Inputs, estimate: Estimate) -> Table | Non
         cells, VOCABULARY, lambda roles: "rate" in roles and not roles.isdisjoint(NAMING_ROLES[:4]), naming
     )
     if table is None and len(cells.rows[0]) == 2 and squash(cells.rows[0][0]) in OUR_KEYS:
-        columns = {"item": Column(0, "the item"), "rate": Column(1, "the rate")}
-        return Table(Account(cells.path), cells, columns, range(len(cells.rows)), naming)
+        columns = {"item": TableColumn(0, "the item"), "rate": TableColumn(1, "the rate")}
+        return DataTable(ReadLog(cells.path), cells, columns, range(len(cells.rows)), naming)
     return table
 
 
-def rates_in(book: Book, inputs: Inputs, estimate: Estimate) -> Rates:
+def rates_in(book: SheetCells, inputs: Inputs, estimate: Estimate) -> Rates:
     path = book.path
     if estimate.rates_sheet and fold_case(book.sheets[0].sheet) != fold_case(estimate.rates_sheet):
         raise book.lacks(
@@ -80,19 +80,19 @@ def rates_in(book: Book, inputs: Inputs, estimate: Estimate) -> Rates:
     rows = [row for table in tables for row in rows_of(table)]
     priced = mapped_rows(path, rows, estimate)
     priced += [(key, row) for row in rows if (key := _key_of(row)) and key not in (estimate.rate_items or ())]
-    account = Account(path)
-    _account_for_other_rows(account, rows, [row for _, row in priced], is_mapped=bool(estimate.rate_items))
+    read_log = ReadLog(path)
+    _account_for_other_rows(read_log, rows, [row for _, row in priced], is_mapped=bool(estimate.rate_items))
     rates: dict[str, float] = {}
     for key, row in priced:
-        rate = _rate_of(key, row, account)
+        rate = _rate_of(key, row, read_log)
         if not math.isnan(rate) and rates.setdefault(key, rate) != rate:
             cure = ", or name a sheet with estimate.rates_sheet" if len(tables) > 1 else ""
             raise row.table.error(row.position, f"{key} already has another rate. Keep one{cure}")
-    account.used.append(counted(len(rates), "rate"))
+    read_log.used.append(counted(len(rates), "rate"))
     for table in tables:
         account_for_columns(table, aside=("quantity", "amount", "serial"))
     return Rates(
-        book.account_for([table.cells for table in tables], [*(table.account for table in tables), account]),
+        book.account_for([table.cells for table in tables], [*(table.read_log for table in tables), read_log]),
         rates,
         _agency_items(priced, estimate),
     )
@@ -114,7 +114,7 @@ def _agency_items(priced: Sequence[tuple[str, RateRow]], estimate: Estimate) -> 
     return {key: item for key, item in items.items() if any(item)}
 
 
-def _with_units_found(table: Table) -> Table:
+def _with_units_found(table: DataTable) -> DataTable:
     """They may stand under Remarks, or under no heading."""
     if "unit" in table.columns or "per" in table.columns:
         return table
@@ -123,7 +123,7 @@ def _with_units_found(table: Table) -> Table:
         if all(map(is_unit, texts)):
             return replace(table, columns={**table.columns, "unit": column})
         if any(map(is_unit, texts)):
-            table.account.leave_aloud(
+            table.read_log.leave_aloud(
                 column.title, "It holds what may be units. Put those in a column headed Unit."
             )
     return table
@@ -152,7 +152,7 @@ def _key_of(row: RateRow) -> str | None:
 
 
 def _account_for_other_rows(
-    account: Account, rows: Sequence[RateRow], used: Sequence[RateRow], *, is_mapped: bool
+    read_log: ReadLog, rows: Sequence[RateRow], used: Sequence[RateRow], *, is_mapped: bool
 ) -> None:
     others = [row for row in rows if row not in used and not _key_of(row) and row.rate]
     for row in others:
@@ -163,16 +163,16 @@ def _account_for_other_rows(
             raise row.table.error(row.position, f"{mistyped!r} is not an item. {hint}")
     cure = 'Say which row prices each of our items with estimate.rate_items, such as estimate.rate_items.masonry_mortar_m3 = "12.7".'
     if not used:
-        raise InputError(f"{account.path}: none of its rows is one of our items by its key or wording. {cure}")
+        raise InputError(f"{read_log.path}: none of its rows is one of our items by its key or wording. {cure}")
     if others:
         what = f"{counted(len(others), 'row')}, {listed((repr(max(row.names, key=len, default='')[:40]) for row in others), 3)}"
         if is_mapped:
-            account.left.append(what)
+            read_log.left.append(what)
         else:
-            account.leave_aloud(what, f"They are not our items by their keys or wording. {cure}")
+            read_log.leave_aloud(what, f"They are not our items by their keys or wording. {cure}")
 
 
-def _rate_of(key: str, row: RateRow, account: Account) -> float:
+def _rate_of(key: str, row: RateRow, read_log: ReadLog) -> float:
     """In our unit for the item. NaN if it is left blank."""
     table, written = row.table, _AMOUNT.fullmatch(row.rate[:80])
     # The whole column is the evidence of its decimal mark.
@@ -199,7 +199,7 @@ def _rate_of(key: str, row: RateRow, account: Account) -> float:
         ),
         None,
     ):
-        account.warn(
+        read_log.warn(
             f"it says {multiple[:60]!r}, but the rates were taken as they stand. If that is meant, head their column so, as Rate (Rs in thousands)."
         )
     per_unit = re.search(r"(?i)(?:\bper\b|/)\s*(?!unit)([^)\]]+)", heading)
@@ -214,7 +214,7 @@ def _rate_of(key: str, row: RateRow, account: Account) -> float:
             f"the unit is {unit[:20]!r}, but {key} is measured by the {ours.rstrip('.')}. Give its rate in that unit",
         )
     if size != 1:
-        account.units.append(f"{key} per {unit.removeprefix('per ').strip('/ ')}, taken as {size:.4g} {ours}")
+        read_log.units.append(f"{key} per {unit.removeprefix('per ').strip('/ ')}, taken as {size:.4g} {ours}")
     return rate / size
 
 

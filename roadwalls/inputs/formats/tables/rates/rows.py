@@ -10,7 +10,7 @@ from roadwalls.common.agency_item import AgencyItem
 from roadwalls.errors import InputError, listed, nearest_hint
 from roadwalls.inputs.formats.tables.headers import squash
 from roadwalls.inputs.formats.tables.rates.wording import own_citation, read_on, under_heading
-from roadwalls.inputs.formats.tables.table import Table
+from roadwalls.inputs.formats.tables.table import DataTable
 from roadwalls.settings.estimate import Estimate
 
 NAMING_ROLES = ("item", "description", "number", "quantity", "serial")
@@ -19,7 +19,7 @@ _SUB_ITEM = re.compile(r"\(?([a-z]|[ivx]+)(?:[).]|$)", re.IGNORECASE)
 
 
 class RateRow(NamedTuple):
-    table: Table
+    table: DataTable
     position: int
     names: tuple[str, ...]  # its item, description and so on
     wording: str  # with that of the rows which it runs on from, or is a sub-item of
@@ -37,7 +37,7 @@ class _Parent(NamedTuple):
     cited: AgencyItem
 
 
-def rows_of(table: Table) -> Iterator[RateRow]:
+def rows_of(table: DataTable) -> Iterator[RateRow]:
     numbering = zip(*(_with_lost_zeros(table.texts(role)) for role in ("number", "item", "serial")))
     naming = zip(*map(table.texts, NAMING_ROLES))
     units = [

@@ -7,7 +7,7 @@ from dataclasses import replace
 from roadwalls.common.chainage import looks_like_chainage
 from roadwalls.errors import InputError
 from roadwalls.inputs.formats.common.surface_names import is_design, is_ground
-from roadwalls.inputs.formats.read_log import Account
+from roadwalls.inputs.formats.read_log import ReadLog
 from roadwalls.inputs.formats.tables import vocabulary as words
 from roadwalls.inputs.formats.tables.cells import Cells, Row, cell_at, is_numeric
 from roadwalls.inputs.formats.tables.finding import HEADER_WITHIN_ROWS
@@ -33,15 +33,15 @@ _Listed = tuple[Row, int]
 
 def as_a_list(cells: Cells) -> Cells | None:
     """None if the sheet is not laid out in blocks."""
-    account = Account(cells.path)  # joins the sheet's own only if the whole sheet can be rewritten
+    read_log = ReadLog(cells.path)  # joins the sheet's own only if the whole sheet can be rewritten
     for index, row in enumerate(cells.rows[:HEADER_WITHIN_ROWS]):
         if (label := _label_of_offsets(row)) is not None:
             if any(map(is_left, row[label + 1 :])) and any(
                 _label_in(below, label) == "level" for below in cells.rows[index + 1 : index + 4]
             ):
-                return _rewritten(cells, _offsets_over_levels(cells, label, account), account)
+                return _rewritten(cells, _offsets_over_levels(cells, label, read_log), read_log)
             if any(is_left(cell_at(below, label)) for below in cells.rows[index + 1 : index + 4]):
-                return _rewritten(cells, _a_column_for_each_section(cells, index, label), account)
+                return _rewritten(cells, _a_column_for_each_section(cells, index, label), read_log)
         elif not any(map(is_numeric, row)) and {"offset", "level"} <= (found := _LABELS.match(row)).keys():
             if "chainage" in found or not any(map(_caption, cells.rows[max(index - 3, 0) : index + 2])):
                 return None
@@ -49,13 +49,13 @@ def as_a_list(cells: Cells) -> Cells | None:
                 raise InputError(
                     f"{cells.place(index)}: sections stand side by side here. Put them one under another."
                 )
-            return _rewritten(cells, _under_captions(cells, index, account), account)
+            return _rewritten(cells, _under_captions(cells, index, read_log), read_log)
     return None
 
 
-def _rewritten(cells: Cells, listed: Iterable[_Listed], account: Account) -> Cells:
+def _rewritten(cells: Cells, listed: Iterable[_Listed], read_log: ReadLog) -> Cells:
     rows, indices = zip(*listed)
-    cells.account.include(account)
+    cells.read_log.include(read_log)
     separator = "\t" if cells.separator == " " else cells.separator  # its cells are now in line
     return replace(cells, rows=list(rows), lines=[cells.lines[index] for index in indices], separator=separator)
 
@@ -85,7 +85,7 @@ def _caption(row: Row) -> str | None:
     return chainage if looks_like_chainage(chainage) else None
 
 
-def _offsets_over_levels(cells: Cells, label: int, account: Account) -> Iterator[_Listed]:
+def _offsets_over_levels(cells: Cells, label: int, read_log: ReadLog) -> Iterator[_Listed]:
     headed = (
         _LABELS.match(row[:label]).get("chainage")
         for row in cells.rows[:HEADER_WITHIN_ROWS]
@@ -114,7 +114,7 @@ def _offsets_over_levels(cells: Cells, label: int, account: Account) -> Iterator
             )
         chainage = own or chainage
         if of_design or role == "design":
-            _leave_design(account)
+            _leave_design(read_log)
         elif role == "offset":
             offsets = index
         elif offsets is None or not chainage:
@@ -145,7 +145,7 @@ def _a_column_for_each_section(cells: Cells, first: int, label: int) -> Iterator
                 yield (header[at], cell_at(row, label), row[at]), index
 
 
-def _under_captions(cells: Cells, first: int, account: Account) -> Iterator[_Listed]:
+def _under_captions(cells: Cells, first: int, read_log: ReadLog) -> Iterator[_Listed]:
     header = cells.rows[first]
     yield ("Chainage", *header), first
     chainage, of_design = "", False
@@ -153,11 +153,11 @@ def _under_captions(cells: Cells, first: int, account: Account) -> Iterator[_Lis
         if caption := _caption(row):
             chainage, of_design = caption, any(map(is_design, row))
         elif of_design:
-            _leave_design(account)
+            _leave_design(read_log)
         elif index > first and row != header:
             yield (chainage, *row), index
 
 
-def _leave_design(account: Account) -> None:
-    if not account.warnings:
-        account.leave_aloud("the rows that are marked as a design", "The others were taken as the ground.")
+def _leave_design(read_log: ReadLog) -> None:
+    if not read_log.warnings:
+        read_log.leave_aloud("the rows that are marked as a design", "The others were taken as the ground.")

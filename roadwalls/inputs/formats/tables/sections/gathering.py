@@ -11,19 +11,19 @@ from roadwalls.errors import InputError
 from roadwalls.inputs.formats.ground import SectionSurvey, part_steps
 from roadwalls.inputs.formats.read_log import counted
 from roadwalls.inputs.formats.tables.cells import is_numeric
-from roadwalls.inputs.formats.tables.table import Table
+from roadwalls.inputs.formats.tables.table import DataTable
 from roadwalls.settings.inputs import Inputs
 from roadwalls.site.terrain.surface import SAME_LEVEL_M
 
 
 class SheetPoints(NamedTuple):
-    table: Table  # with a chainage column, in which a blank repeats the one above
+    table: DataTable  # with a chainage column, in which a blank repeats the one above
     rows: Array  # each point's position in the table
     offsets_m: Array
     levels_m: Array
 
 
-def chainages_m(table: Table, inputs: Inputs) -> tuple[Array, bool]:
+def chainages_m(table: DataTable, inputs: Inputs) -> tuple[Array, bool]:
     """By row, and whether they are only the numbers of sections that have names."""
     texts = table.texts("chainage")
     if not texts[0]:
@@ -64,9 +64,9 @@ def gather(points: SheetPoints, inputs: Inputs) -> SectionSurvey:
             f"{table.texts('chainage')[0][:30]!r} is a name, not a chainage. Write chainages, or set "
             "inputs.section_spacing_m to space the sections evenly in the order of the file",
         )
-    table.account.used.append(f"{counted(len(sections), 'cross-section')} of {counted(len(order), 'point')}")
+    table.read_log.used.append(f"{counted(len(sections), 'cross-section')} of {counted(len(order), 'point')}")
     return SectionSurvey(
-        account=table.account,
+        read_log=table.read_log,
         sections=sections,
         max_gap_m=inputs.max_edge_m,
         place=lambda section, point: table.cells.place(table.body[rows[section][point]]),
@@ -75,7 +75,7 @@ def gather(points: SheetPoints, inputs: Inputs) -> SectionSurvey:
     )
 
 
-def _only_count_the_sections(table: Table, inputs: Inputs, chainages: list[float]) -> bool:
+def _only_count_the_sections(table: DataTable, inputs: Inputs, chainages: list[float]) -> bool:
     """Under Section No, 1, 2 and 3 are not metres."""
     is_numbered = "sec" in table.columns["chainage"].heading.lower() and "chainage" not in table.naming.headings
     return (
@@ -111,10 +111,10 @@ def _warn_of_two_levels(points: SheetPoints, members: Array) -> None:
     gaps_m = np.abs(np.diff(points.levels_m[members]))
     is_no_step = (offsets_m[1:] == 0) | (np.abs(np.diff(rows)) > 1)
     is_doubled = (np.diff(offsets_m) == 0) & (gaps_m > SAME_LEVEL_M) & is_no_step
-    if is_doubled.any() and not any("has two levels" in warning for warning in table.account.warnings):
+    if is_doubled.any() and not any("has two levels" in warning for warning in table.read_log.warnings):
         first = int(np.argmax(is_doubled))
         place = table.cells.place(table.body[rows[first + 1]]).removeprefix(f"{table.path}, ")
-        table.account.warn(
+        table.read_log.warn(
             f"offset {offsets_m[first]:g} has two levels, {gaps_m[first]:.2f} m apart ({place}). They were taken as a step in "
             "the ground; delete the one that is a change point, a benchmark or a design level."
         )

@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from roadwalls.common.arrays import Array
-from roadwalls.inputs.formats.tables.table import Table
+from roadwalls.inputs.formats.tables.table import DataTable
 
 VOCABULARY = {
     "backsight": ("bs", "backsight", "backsights"),
@@ -36,11 +36,11 @@ def is_benchmark(text: str) -> bool:
     return is_mark(text) and re.match(r"(?i)(on )?([tp]?\.?b\.?m|bench)", text) is not None
 
 
-def is_level_book(table: Table) -> bool:
+def is_level_book(table: DataTable) -> bool:
     return "backsight" in table.columns and "foresight" in table.columns
 
 
-def reduced_levels(table: Table) -> Array:
+def reduced_levels(table: DataTable) -> Array:
     """The book's own RL on each row; where that is blank, by the height of collimation. NaN where neither tells."""
     back, between, fore, stated = (
         table.numbers(role, math.nan) if role in table.columns else np.full(len(table.body), math.nan)
@@ -57,7 +57,7 @@ def reduced_levels(table: Table) -> Array:
         elif not math.isnan(fore[row]):
             collimation = math.nan  # the instrument has moved on
     if reduced := int((blank & np.isfinite(levels)).sum()):
-        table.account.warn(
+        table.read_log.warn(
             f"{reduced:,} blank levels were reduced from the staff readings. The book's closing error was not checked."
         )
     return levels

@@ -15,7 +15,7 @@ from roadwalls.inputs.formats.tables import vocabulary as words
 from roadwalls.inputs.formats.tables.cells import SPACES, Cells, is_numeric
 from roadwalls.inputs.formats.tables.finding import HEADER_WITHIN_ROWS, headed_table
 from roadwalls.inputs.formats.tables.ground_rows import ground_rows
-from roadwalls.inputs.formats.tables.headers import Column, Matcher, Naming
+from roadwalls.inputs.formats.tables.headers import Matcher, Naming, TableColumn
 from roadwalls.inputs.formats.tables.sections import level_book
 from roadwalls.inputs.formats.tables.sections.gathering import SheetPoints, chainages_m
 from roadwalls.inputs.formats.tables.sections.offsets import (
@@ -26,7 +26,7 @@ from roadwalls.inputs.formats.tables.sections.offsets import (
     offsets_m,
     split_offset,
 )
-from roadwalls.inputs.formats.tables.table import Table
+from roadwalls.inputs.formats.tables.table import DataTable
 from roadwalls.inputs.formats.tables.unread import account_for_columns
 from roadwalls.settings.inputs import Inputs
 
@@ -88,7 +88,7 @@ def read_points(cells: Cells, inputs: Inputs, naming: Naming) -> SheetPoints | N
     return SheetPoints(table, rows[ground], offset_m[ground], level_m[ground])
 
 
-def _with_chainages_in_place(table: Table) -> Table:
+def _with_chainages_in_place(table: DataTable) -> DataTable:
     """A textbook level book writes the chainage under Centre. Others write it beside the centre, in the middle of its section."""
     centres = table.texts("centre")
     if "offset" not in table.columns and (
@@ -117,7 +117,7 @@ def _with_chainages_in_place(table: Table) -> Table:
     return _with_column(table, "chainage", table.columns["chainage"], filled)
 
 
-def _with_column(table: Table, role: str, column: Column, texts: Sequence[str]) -> Table:
+def _with_column(table: DataTable, role: str, column: TableColumn, texts: Sequence[str]) -> DataTable:
     rows = list(table.cells.rows)
     for index, text in zip(table.body, texts):
         row = [*rows[index], *[""] * (column.index_ + 1 - len(rows[index]))]
@@ -126,13 +126,13 @@ def _with_column(table: Table, role: str, column: Column, texts: Sequence[str]) 
     return replace(table, cells=replace(table.cells, rows=rows), columns={**table.columns, role: column})
 
 
-def _offset_roles(table: Table) -> list[str]:
+def _offset_roles(table: DataTable) -> list[str]:
     return (
         ["offset"] if "offset" in table.columns else [role for role in _SIGN_OF_COLUMN if role in table.columns]
     )
 
 
-def _sort_rows(table: Table) -> tuple[Array, Array]:
+def _sort_rows(table: DataTable) -> tuple[Array, Array]:
     """Masks: the rows that are points, and those that are points or give the chainage of the next."""
     offsets = ["".join(cells) for cells in zip(*map(table.texts, _offset_roles(table)))]
     sights = [back + fore for back, fore in zip(table.texts("backsight"), table.texts("foresight"))]
@@ -152,11 +152,11 @@ def _sort_rows(table: Table) -> tuple[Array, Array]:
         elif not offset and not levels[position] and chainages[position + 1 : position + 2] == [""]:
             is_point[position] = not chainage
     if marks:
-        table.account.leave_aloud(counted(marks, "change point or benchmark row"), "They have no offset.")
+        table.read_log.leave_aloud(counted(marks, "change point or benchmark row"), "They have no offset.")
     return is_point, is_kept
 
 
-def _offsets_m(points: Table, unit: str | None) -> Array:
+def _offsets_m(points: DataTable, unit: str | None) -> Array:
     if "offset" in points.columns:
         return offsets_m(points, unit)
     found_m = np.full(len(points.body), np.nan)
@@ -175,7 +175,7 @@ def _offsets_m(points: Table, unit: str | None) -> Array:
 
 
 def ground_of_layers(
-    points: Table, layers: Mapping[str, Array], chainage_m: Array, offset_m: Array
+    points: DataTable, layers: Mapping[str, Array], chainage_m: Array, offset_m: Array
 ) -> list[str]:
     """Layers that are only feature codes, or only stretches or sides of the road, are one surface. Of several, the evident one."""
     rows = np.sort(np.concatenate(list(layers.values())))
@@ -203,7 +203,7 @@ def ground_of_layers(
             f"{points.path}: {points.columns['layer'].title} holds several surfaces over the same ground. Set inputs.surface "
             f"to the existing ground, one of: {listed(layers)}."
         )
-    points.account.leave_aloud(
+    points.read_log.leave_aloud(
         f"layer {listed(name for name in layers if name != ground)} in {points.columns['layer'].title}",
         f"Layer {ground} was taken as the ground, {reason}; inputs.surface decides.",
     )

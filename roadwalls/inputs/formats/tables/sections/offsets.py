@@ -7,7 +7,7 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.inputs.formats.tables.headers import squash
-from roadwalls.inputs.formats.tables.table import Table
+from roadwalls.inputs.formats.tables.table import DataTable
 from roadwalls.settings.project import SIDE_WORDS
 
 LEFT = (*SIDE_WORDS["left"], "बायाँ", "बाएं")
@@ -47,7 +47,7 @@ def is_left(text: str) -> bool:
     return split is not None and (split[1] == -1 or split[0].startswith("-"))
 
 
-def offsets_m(table: Table, unit: str | None, role: str = "offset", sign: int | None = None) -> Array:
+def offsets_m(table: DataTable, unit: str | None, role: str = "offset", sign: int | None = None) -> Array:
     """A column's offsets, negative to the left. `sign` is the side of the whole column, if it has one."""
     split = [split_offset(text) for text in table.texts(role)]
     sizes_m = table.numbers(role, clean=lambda text: (split_offset(text) or [text])[0]) * table.metres_per_unit(

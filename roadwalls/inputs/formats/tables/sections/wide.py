@@ -9,16 +9,23 @@ import numpy as np
 from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError
 from roadwalls.inputs.formats.frame import METRES_PER
-from roadwalls.inputs.formats.read_log import Account
+from roadwalls.inputs.formats.read_log import ReadLog
 from roadwalls.inputs.formats.tables import vocabulary as words
 from roadwalls.inputs.formats.tables.cells import SPACES, Cells, Row, cell_at, is_numeric
 from roadwalls.inputs.formats.tables.finding import HEADER_WITHIN_ROWS, is_units, join_rows, warn_of_feet
 from roadwalls.inputs.formats.tables.ground_rows import ground_rows
-from roadwalls.inputs.formats.tables.headers import Column, Matcher, Naming, columns_in, is_one_of, unit_named
+from roadwalls.inputs.formats.tables.headers import (
+    Matcher,
+    Naming,
+    TableColumn,
+    columns_in,
+    is_one_of,
+    unit_named,
+)
 from roadwalls.inputs.formats.tables.sections import long
 from roadwalls.inputs.formats.tables.sections.gathering import SheetPoints, chainages_m
 from roadwalls.inputs.formats.tables.sections.offsets import offsets_m, sign_of, split_offset
-from roadwalls.inputs.formats.tables.table import Table
+from roadwalls.inputs.formats.tables.table import DataTable
 from roadwalls.inputs.formats.tables.unread import account_for_columns, unread_columns
 from roadwalls.settings.inputs import Inputs
 
@@ -41,7 +48,7 @@ def read_points(cells: Cells, inputs: Inputs, naming: Naming) -> SheetPoints | N
         found = matcher.match(header)
         if "chainage" not in found:
             continue
-        columns: dict[str, Column] = {
+        columns: dict[str, TableColumn] = {
             role: found[role][0] for role in ("chainage", "design", "layer") if role in found
         }
         body = [
@@ -54,7 +61,7 @@ def read_points(cells: Cells, inputs: Inputs, naming: Naming) -> SheetPoints | N
             if body and is_units(cells.rows[body[0]]) and {*map(unit_named, cells.rows[body[0]])} <= {"m", None}
             else body
         )
-        table = Table(Account(cells.path), cells, columns, body, naming, header=header)
+        table = DataTable(ReadLog(cells.path), cells, columns, body, naming, header=header)
         if not body or not any(map(is_numeric, cells.rows[body[0]])) or _is_half_a_header(table, row):
             continue
         has_banners = len({_side_in(cell) for cell in above} - {None}) > 1
@@ -69,7 +76,7 @@ def read_points(cells: Cells, inputs: Inputs, naming: Naming) -> SheetPoints | N
     return None
 
 
-def _is_half_a_header(table: Table, row: Row) -> bool:
+def _is_half_a_header(table: DataTable, row: Row) -> bool:
     """Banners, with the offsets in the row below."""
     below = table.cells.rows[table.body[0]]
     return any(sign_of(cell) for cell in row) and not is_numeric(
@@ -86,7 +93,7 @@ def _side_in(heading: str) -> int | None:
 
 def _paired_columns(
     header: Row, matcher: Matcher, place: str
-) -> dict[Column, tuple[Column | None, int | None]]:
+) -> dict[TableColumn, tuple[TableColumn | None, int | None]]:
     """For each column of levels: its column of offsets, which the centre needs none of, and its side."""
     sides = [_side_in(heading) for heading in header]
 
@@ -114,11 +121,11 @@ def _paired_columns(
             f"{place}: {len(offsets)} columns of offsets do not pair with {len(levels)} of levels. Head a level on the centreline CL, "
             "and name any other in inputs.ignore_columns."
         )
-    pairs: dict[Column, tuple[Column | None, int | None]] = dict.fromkeys(centres, (None, 0))
+    pairs: dict[TableColumn, tuple[TableColumn | None, int | None]] = dict.fromkeys(centres, (None, 0))
     return pairs | {level: (offset, sides[offset.index_] or None) for level, offset in zip(levels, offsets)}
 
 
-def _offset_headings(table: Table, banners: Row, place: str) -> dict[Column, float]:
+def _offset_headings(table: DataTable, banners: Row, place: str) -> dict[TableColumn, float]:
     """The columns that are headed by an offset, or that the project names as one, each with its offset."""
     naming, written = table.naming, {}
     named = {
@@ -161,7 +168,9 @@ def _banner_signs(banners: Row, sizes: Mapping[int, float], place: str) -> dict[
     return {index: starts[min(starts) if index < centre else max(starts)] for index in beside}
 
 
-def _with_levels(table: Table, levels: Sequence[Column], inputs: Inputs) -> tuple[Table, list[Array]]:
+def _with_levels(
+    table: DataTable, levels: Sequence[TableColumn], inputs: Inputs
+) -> tuple[DataTable, list[Array]]:
     table = replace(table, columns={**table.columns, **{str(column.index_): column for column in levels}})
     table.require_width(len(table.header))
     unit = inputs.terrain_level_unit or inputs.terrain_unit
@@ -171,7 +180,9 @@ def _with_levels(table: Table, levels: Sequence[Column], inputs: Inputs) -> tupl
     return table, levels_m
 
 
-def _points(table: Table, offsets: Sequence[Array], levels_m: Sequence[Array], inputs: Inputs) -> SheetPoints:
+def _points(
+    table: DataTable, offsets: Sequence[Array], levels_m: Sequence[Array], inputs: Inputs
+) -> SheetPoints:
     """Each array is one column's, with NaN for a blank."""
     every_m = np.array(levels_m)
     for unread in unread_columns(table):
@@ -192,11 +203,11 @@ def _points(table: Table, offsets: Sequence[Array], levels_m: Sequence[Array], i
 
     ground = ground_rows(table, inputs, judge)[row]
     account_for_columns(table, aside=("design",))
-    warn_of_feet(table.cells, table.body[0], table.columns.values(), table.account)
+    warn_of_feet(table.cells, table.body[0], table.columns.values(), table.read_log)
     return SheetPoints(table, row[ground], offset_m[ground], every_m[column, row][ground])
 
 
-def _from_headings(table: Table, headed: Mapping[Column, float], inputs: Inputs) -> SheetPoints:
+def _from_headings(table: DataTable, headed: Mapping[TableColumn, float], inputs: Inputs) -> SheetPoints:
     table, levels_m = _with_levels(table, list(headed), inputs)
     unit_m = METRES_PER[inputs.terrain_unit or "m"]
     return _points(
@@ -205,7 +216,7 @@ def _from_headings(table: Table, headed: Mapping[Column, float], inputs: Inputs)
 
 
 def _from_pairs(
-    table: Table, pairs: Mapping[Column, tuple[Column | None, int | None]], inputs: Inputs
+    table: DataTable, pairs: Mapping[TableColumn, tuple[TableColumn | None, int | None]], inputs: Inputs
 ) -> SheetPoints:
     table, levels_m = _with_levels(table, list(pairs), inputs)
     offsets: list[Array] = []
