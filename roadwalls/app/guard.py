@@ -10,7 +10,9 @@ from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 HOST = "127.0.0.1"
-_REFUSAL = "Open the whole address that `roadwalls app` printed. It is new each time that the app starts."
+_REFUSAL = (
+    "Open the whole address that roadwalls printed when it started. It is new each time that the app starts."
+)
 
 
 class Guard:

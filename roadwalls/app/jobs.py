@@ -85,7 +85,7 @@ def _run(job: Job) -> str:
     except _Cancelled:
         pass
     except RoadwallsError as error:
-        return "" if job.is_cancelled else str(error)
+        return "" if job.is_cancelled else error.message
     except MemoryError:
         return "The computer ran out of memory. Plan a shorter range, with the road's From and To."
     except Exception as error:

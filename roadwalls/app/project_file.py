@@ -7,7 +7,7 @@ from typing import Any
 
 from roadwalls.app.toml_edits import Edit, apply_edit
 from roadwalls.common.text import read_text
-from roadwalls.errors import InputError, OutputError
+from roadwalls.errors import Advice, InputError, OutputError
 from roadwalls.settings.base import validate
 from roadwalls.settings.files import MAX_PROJECT_MB, overlay, parse_toml
 from roadwalls.settings.project import Settings
@@ -43,7 +43,9 @@ class ProjectFile:
         settings = validate(Settings, given, source)
         if settings.roads or settings.inputs.each:
             raise InputError(
-                f"{source}: the app works on one road, and this project holds several. Plan it with `roadwalls plan`."
+                "the app works on one road, and this project holds several.",
+                at=source,
+                advice=Advice.PLAN_SEVERAL_ROADS,
             )
         return given, settings
 

@@ -73,7 +73,7 @@ def inspect(path: Path, inputs: Inputs) -> dict[str, Any]:
     try:
         return inspect_file(path, inputs)
     except InputError as error:
-        return {**nothing, "problems": [str(error)]}
+        return {**nothing, "problems": [error.message]}
 
 
 def _account_lines(used: Iterable[str], left: Iterable[str], units: Iterable[str]) -> list[str]:
@@ -118,7 +118,7 @@ def _inspection_of(folder: Path, name: str, inputs: Inputs) -> FileReading:
     try:
         return _as_inspected(inspect(locate(folder, name), inputs))
     except InputError as error:
-        return FileReading([], [str(error)])
+        return FileReading([], [error.message])
 
 
 def _as_used(file: InputFile) -> FileReading:
@@ -132,7 +132,7 @@ def _survey(path: Path, settings: Settings, replanner: Replanner, progress: Prog
     try:
         return replanner.survey(load_project(path), progress)
     except InputError as error:
-        return str(error)
+        return error.message
 
 
 def read_project(

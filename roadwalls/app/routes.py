@@ -15,6 +15,7 @@ from roadwalls.app.open_project import OpenProject
 from roadwalls.app.roles import main_files
 from roadwalls.app.shown_plan import ShownPlan
 from roadwalls.app.uploads import Drop, check_drop
+from roadwalls.app.wording import in_app_words
 from roadwalls.app.workspace import OPTIMISED, OUT, Workspace
 from roadwalls.errors import InputError, RoadwallsError
 
@@ -30,7 +31,7 @@ def _refusing() -> Iterator[None]:
     try:
         yield
     except RoadwallsError as error:
-        raise HTTPException(400, str(error)) from None
+        raise HTTPException(400, in_app_words(error.message)) from None
     except OSError as error:
         raise HTTPException(400, f"The project's folder cannot be written to ({error.strerror}).") from None
 

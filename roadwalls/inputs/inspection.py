@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from roadwalls.errors import InputError
+from roadwalls.errors import InputError, Message, Place
 from roadwalls.inputs.centreline import place_line, planning_crs_of
 from roadwalls.inputs.coordinates import declared as claims
 from roadwalls.inputs.coordinates import systems as coordinates
@@ -65,15 +65,18 @@ def inspect_file(path: Path, inputs: Inputs) -> dict[str, Any]:
     found = registry.contents(path, inputs)
     alignments = []
     notes = list(found.facts)
-    faults = list(map(str, found.faults))
+    faults = [error.message for error in found.faults]
     for line in found.lines:
         try:
             alignments.append(_alignment_record(line, inputs, notes))
         except InputError as error:
             if not found.grounds:
-                faults.append(
-                    f"{line.name} is no centreline as it stands. {str(error).removeprefix(f'{path}: ')}"
+                cause = error.message
+                problem = (
+                    cause.problem if cause.place == Place(str(path)) else Message(cause.problem, at=cause.place)
                 )
+                problem = f"{line.name} cannot be used as a centreline. {problem.removeprefix(f'{path}: ')}"
+                faults.append(Message(problem, *cause.settings, advice=cause.advice))
             for number, part in enumerate(line.parts if found.format == "GIS" and not found.grounds else (), 1):
                 with contextlib.suppress(InputError):  # the fault is listed already
                     alignments.append(

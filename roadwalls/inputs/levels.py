@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from roadwalls.common.chainage import format_range
-from roadwalls.errors import InputError, listed
+from roadwalls.errors import Advice, InputError, Message, listed
 from roadwalls.inputs.centreline import PlacedRoad
 from roadwalls.inputs.design_levels import FROM_Z, profile_of
 from roadwalls.inputs.formats import registry
@@ -38,8 +38,9 @@ def road_profile(
     if np.isnan(ground_m[planned]).all():
         raise InputError(
             f"The road lies outside the terrain: {listed(surface.name for surface in terrain.surfaces)} has no "
-            "levels anywhere under it. Check the files, their CRS, and road.from and road.to. `roadwalls inspect` shows what was left "
-            "unread; inputs.terrain_layer and inputs.point_classes decide that."
+            "levels anywhere under it. Check the files, their CRS, and road.from and road.to. "
+            "inputs.terrain_layer and inputs.point_classes decide which parts are read.",
+            advice=Advice.INSPECT_FILE,
         )
     if road.levels == "design" and source is not None:
         design = _read_design_levels(source, settings.inputs, alignment)
@@ -54,8 +55,11 @@ def road_profile(
         read_log.leave_aloud("the whole file", 'road.levels is "ground".')
     if profile is None:
         notes.append(
-            f"Road levels are assumed from the ground along the centreline, smoothed over {road.level_smoothing_m:g} m. "
-            "Wall heights will change with the real profile; give one with --profile."
+            Message(
+                f"Road levels are assumed from the ground along the centreline, smoothed over {road.level_smoothing_m:g} m. "
+                "Wall heights will change with the real profile.",
+                advice=Advice.GIVE_PROFILE,
+            )
         )
         return profile_from_ground(distance_m, ground_m, road.level_smoothing_m), read_log
     _require_cover(profile, alignment, range_m)

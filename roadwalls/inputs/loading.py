@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from roadwalls.common.input_file import InputFile
-from roadwalls.errors import InputError
+from roadwalls.errors import Advice, InputError
 from roadwalls.inputs import terrain_files
 from roadwalls.inputs.coordinates.placing import place
 from roadwalls.inputs.formats import registry
@@ -48,7 +48,7 @@ def read_site(project: Project) -> Site:
     inputs = settings.inputs
     notes = list(project.notes)
     if not inputs.terrain:
-        raise InputError("There is no terrain. Give --terrain FILE, or set inputs.terrain in the project file.")
+        raise InputError("There is no terrain.", advice=Advice.GIVE_TERRAIN)
     line = registry.read_line(project.find(inputs.centreline), inputs) if inputs.centreline else None
     listings = {name: terrain_files.list_files(project, name) for name in inputs.terrain}
     terrain_names = [file for files, _ in listings.values() for file in files]

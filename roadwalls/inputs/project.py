@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from roadwalls.common.frozen import EMPTY_MAP
-from roadwalls.errors import InputError
+from roadwalls.errors import Advice, InputError
 from roadwalls.inputs.formats import objects, registry
 from roadwalls.inputs.formats.objects import InMemory, Source
 from roadwalls.inputs.formats.read_log import ReadLog
@@ -63,9 +63,7 @@ def load_project(
     if path is not None:
         path = Path(require_path(path, "project"))
         if path.suffix.lower() not in (".toml", ".txt", "") and path.exists():
-            raise InputError(
-                f"{path}: a project file ends in .toml. Give a centreline with --centreline, and terrain with --terrain."
-            )
+            raise InputError("a project file ends in .toml.", at=path, advice=Advice.GIVE_FILES)
         given, notes = read_toml(path)
         folder, source = path.parent, str(path)
 

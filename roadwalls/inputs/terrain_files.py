@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from roadwalls.common.arrays import Array
-from roadwalls.errors import InputError, listed
+from roadwalls.errors import Advice, InputError, listed
 from roadwalls.inputs.formats import registry
 from roadwalls.inputs.formats.common import surface_names
 from roadwalls.inputs.formats.common.choosing import ground_files
@@ -93,5 +93,6 @@ def require_one_surface(where: str, surfaces: Sequence[Surface], road_xy: Array)
         ):
             raise InputError(
                 f"{where}: {surfaces[first].name} and {surfaces[second].name} cover the same ground, and differ by up to "
-                f"{gap_m.max():,.1f} m. Give --terrain the file of the bare ground, or give both, the more trusted first."
+                f"{gap_m.max():,.1f} m.",
+                advice=Advice.GIVE_BARE_GROUND,
             )

@@ -2,14 +2,14 @@
 
 import difflib
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Annotated, Any, TypeVar, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 from pydantic.fields import FieldInfo
 
 from roadwalls.common.chainage import parse_chainage
-from roadwalls.errors import InputError, listed
+from roadwalls.errors import InputError
 
 
 def word(value: Any) -> Any:
@@ -101,43 +101,79 @@ def leaf_fields(table: type[Table], prefix: str = "") -> Iterator[tuple[str, Fie
         yield from leaf_fields(inner, f"{dotted}.") if inner else [(dotted, field)]
 
 
-def validate(table: type[AnyTable], given: Mapping[str, Any], source: str) -> AnyTable:
+class InvalidSettingsError(InputError):
+    """Some settings are unknown, or have values that they cannot take."""
+
+    problems_within_entry: tuple[str, ...] = ()  # without the entry of a list, such as zone[2], that each is in
+
+
+def validate(table: type[AnyTable], given: Mapping[str, Any], source: object) -> AnyTable:
+    """Return the settings as a table, or raise one error for the first five problems. `source` is their place."""
     try:
         return table.model_validate(given)
     except ValidationError as failure:
-        problems = [_explain(table, error) for error in failure.errors()[:5]]
-        raise InputError(f"{source}: " + " ".join(dict.fromkeys(problems))) from None
+        errors = failure.errors()[:5]
+    problems = dict.fromkeys(_explain(table, error, error["loc"]) for error in errors)
+    keys = filter(None, (_dotted(part for part in each["loc"] if isinstance(part, str)) for each in errors))
+    refusal = InvalidSettingsError(" ".join(problems), *keys, at=source)
+    refusal.problems_within_entry = tuple(
+        dict.fromkeys(_explain(table, error, _within_entry(error["loc"])) for error in errors)
+    )
+    raise refusal
 
 
-def _explain(table: type[Table], error: Mapping[str, Any]) -> str:
-    place = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in error["loc"])[1:]
-    if error["type"] == "extra_forbidden":
-        typed = re.sub(r"\[\d+\]", "", place)
-        if isinstance(error["input"], dict) and error["input"]:
-            typed = place = f"{typed}.{next(iter(error['input']))}"
-        return f"{place} is not a setting. {_suggest(typed, list(dotted_keys(table)))}"
-    if error["type"] == "too_long":
-        return f"its {len(error['input']):,} [[{place}]] tables are past the limit of {error['ctx']['max_length']:,}. Split the project."
-    if error["type"] == "dict_type":
-        return f"{place} is a table of names. Set one of them, as {place}.NAME."
-    if error["type"] == "missing":
-        return f"{place} is missing."
+def _dotted(path: Iterable[str | int]) -> str:
+    """Write a path through the settings as the user would, such as zone[2].ground.class."""
+    return "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in path)[1:]
+
+
+def _within_entry(path: Sequence[str | int]) -> Sequence[str | int]:
+    return path[2:] if len(path) > 1 and isinstance(path[1], int) else path
+
+
+def _explain(table: type[Table], error: Mapping[str, Any], path: Sequence[str | int]) -> str:
+    """Put one of pydantic's errors into a sentence, which names the setting by `path`."""
+    name, kind, value = _dotted(path), error["type"], error["input"]
+    if kind == "extra_forbidden":
+        typed = [part for part in error["loc"] if isinstance(part, str)]
+        inner = [str(next(iter(value)))] if isinstance(value, dict) and value else []
+        return f"{_dotted([*path, *inner])} is not a setting. {suggest_key(table, _dotted(typed + inner))}"
+    if kind == "too_long":
+        return f"its {len(value):,} [[{name}]] tables are past the limit of {error['ctx']['max_length']:,}. Split the project."
+    if kind == "dict_type":
+        return f"{name} is a table of names. Set one of them, as {name}.NAME."
+    if kind == "missing":
+        return f"{name} is missing."
+    if kind == "model_type":
+        return f"{name} is a table of settings, not one value."
     cause = error["msg"].removeprefix("Value error, ").replace("Input should", "it should")
-    if error["type"] == "value_error":
-        return f"{place}: {cause}." if place else f"{cause}."
-    if error["type"] == "model_type":
-        return f"{place} is a table of settings, not one value."
-    return f"{place} = {str(error['input'])[:60]}: {cause}."
+    if kind == "value_error":
+        return f"{name}: {cause}." if name else f"{cause}."
+    cause = {"float_parsing": "it should be a valid number", "int_parsing": "it should be a valid integer"}.get(
+        kind, cause
+    )
+    return f"{name} = {str(value)[:60]}: {cause}."
 
 
-def _suggest(typed: str, known: list[str]) -> str:
+def suggest_key(table: type[Table], typed: str) -> str:
+    """Return a sentence that suggests a key near to an unknown one, or else lists the keys of its own table."""
+    known = list(dotted_keys(table))
     parent, _, last = typed.rpartition(".")
+    while parent and not any(name.startswith(f"{parent}.") for name in known):  # its table is unknown too
+        parent = parent.rpartition(".")[0]
     within = f"{parent}." if parent else ""
     siblings = [name for name in known if name.rpartition(".")[0] == parent]
+    same_ending = [name for name in known if name.endswith(f".{last}")]
+    # Only the part after the table's name is compared, or a long name would make all its keys look alike.
+    inside = [name.removeprefix(within) for name in known if name.startswith(within)]
+    near = difflib.get_close_matches(typed.removeprefix(within), inside, n=1, cutoff=0.7)
     close = (
         [name for name in siblings if name.startswith(f"{typed}_")]
-        or [name for name in known if name.endswith(f".{last}") and name.startswith(within)]
-        or difflib.get_close_matches(typed, known, n=1, cutoff=0.75)
-        or [name for name in known if name.endswith(f".{last}")]
+        or [name for name in same_ending if parent and name.startswith(within)]
+        or [within + name for name in near]
+        or sorted(same_ending, key=lambda name: name.count("."))
     )
-    return f"Did you mean {close[0]}?" if close else f"The keys here are: {listed(siblings or known)}."
+    if close:
+        return f"Did you mean {close[0]}?"
+    names = ", ".join(name.removeprefix(within) for name in siblings)
+    return f"The keys {f'of [{parent}]' if parent else 'and tables here'} are: {names}."

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from roadwalls.common.text import read_text
-from roadwalls.errors import InputError
+from roadwalls.errors import Advice, InputError
 from roadwalls.settings.project import FORMAT, PLACED_TABLES
 
 MAX_PROJECT_MB = 2
@@ -40,7 +40,7 @@ def parse_toml(text: str, path: Path) -> dict[str, Any]:
     except ValueError as error:
         raise InputError(f"{path}: this is not valid TOML: {error}. {_cure(text, str(error))}") from None
     if not given:
-        raise InputError(f"{path}: it holds no settings. `roadwalls init` writes a file to start from.")
+        raise InputError("it holds no settings.", at=path, advice=Advice.START_PROJECT)
     written = given.get("format")
     if given.pop("format", FORMAT) not in (FORMAT, str(FORMAT)):
         raise InputError(

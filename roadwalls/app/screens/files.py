@@ -13,6 +13,7 @@ from roadwalls.app.roles import ROLES, files_by_role
 from roadwalls.app.screens.browsing import browse
 from roadwalls.app.screens.page import Page
 from roadwalls.app.screens.parts import alert, box, button, heading, note, reporting, table
+from roadwalls.app.wording import in_app_words
 from roadwalls.app.workspace import Workspace
 from roadwalls.inputs.formats import registry
 
@@ -86,7 +87,7 @@ def _show_reading(page: Page) -> None:
 
 
 def _without_folder(message: str, workspace: Workspace) -> str:
-    return message.replace(str(workspace.folder / "_")[:-1], "")
+    return in_app_words(message).replace(str(workspace.folder / "_")[:-1], "")
 
 
 def _show_file(workspace: Workspace, name: str, file: FileReading) -> None:

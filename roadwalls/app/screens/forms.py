@@ -9,7 +9,7 @@ from roadwalls.app.fields import FormField
 from roadwalls.app.screens.controls import Control
 from roadwalls.app.screens.parts import box
 from roadwalls.app.toml_edits import Values
-from roadwalls.app.wording import as_refusal
+from roadwalls.app.wording import beside_a_field
 from roadwalls.common.frozen import EMPTY_MAP
 from roadwalls.errors import RoadwallsError
 
@@ -88,7 +88,7 @@ class Form:
             except RoadwallsError:
                 self._save_values({control: value})
         except RoadwallsError as error:
-            self._faults[control].text = as_refusal(error)
+            self._faults[control].text = beside_a_field(error)
 
     def _save_values(self, values: Mapping[Control, Any]) -> None:
         self._save({control.field.key: value for control, value in values.items()})

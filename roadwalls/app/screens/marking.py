@@ -13,7 +13,7 @@ from roadwalls.app.marks import MARKS, PLACE_KEYS, TABLES
 from roadwalls.app.screens.forms import Form
 from roadwalls.app.screens.parts import box, button, dialog, note
 from roadwalls.app.toml_edits import Edit, value_at
-from roadwalls.app.wording import as_refusal
+from roadwalls.app.wording import beside_a_field
 from roadwalls.app.workspace import Workspace
 from roadwalls.common.chainage import format_chainage, format_range, parse_chainage
 from roadwalls.errors import InputError, RoadwallsError
@@ -47,7 +47,7 @@ def _save(
             workspace.keep_up(with_plan=True)
             opened.close()
     except RoadwallsError as error:
-        fault.text = as_refusal(error)
+        fault.text = beside_a_field(error)
 
 
 def _check_place(

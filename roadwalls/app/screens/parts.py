@@ -6,7 +6,7 @@ from typing import Any
 
 from nicegui import ui
 
-from roadwalls.app.wording import for_the_page
+from roadwalls.app.wording import in_app_words
 from roadwalls.errors import RoadwallsError
 
 _UNSEEN = object()
@@ -49,7 +49,7 @@ def note(text: str) -> ui.label:
 
 
 def alert(text: str, kind: str = "problem") -> ui.label:
-    return ui.label(for_the_page(text)).classes(f"alert {kind}").props("role=alert")
+    return ui.label(in_app_words(text)).classes(f"alert {kind}").props("role=alert")
 
 
 @contextlib.contextmanager
@@ -58,7 +58,9 @@ def reporting() -> Iterator[None]:
     try:
         yield
     except RoadwallsError as error:
-        ui.notify(str(error), type="negative", multi_line=True, close_button="Close", timeout=0)
+        ui.notify(
+            in_app_words(error.message), type="negative", multi_line=True, close_button="Close", timeout=0
+        )
 
 
 def button(

@@ -12,6 +12,7 @@ from roadwalls.app.screens.page import Page
 from roadwalls.app.screens.parts import Watcher, alert, box, button, note, table
 from roadwalls.app.shown_plan import ShownPlan
 from roadwalls.app.toml_edits import Edit
+from roadwalls.app.wording import in_app_words
 from roadwalls.app.workspace import Workspace
 from roadwalls.common.chainage import format_range
 from roadwalls.common.money import regroup
@@ -192,5 +193,5 @@ def _list_changes(workspace: Workspace, shown: ShownPlan) -> None:
 
 def _list_statements(workspace: Workspace, shown: ShownPlan) -> None:
     for warning in shown.plan.warnings:
-        alert(regroup(warning, shown.plan.project.estimate.digit_grouping), "doubt")
+        alert(regroup(in_app_words(warning), shown.plan.project.estimate.digit_grouping), "doubt")
     table([], [list(pair) for pair in shown.plan.assumptions.items()], numeric_from=2)

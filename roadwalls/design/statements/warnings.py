@@ -12,7 +12,7 @@ from roadwalls.design.layout.founding_levels.steps import list_joints
 from roadwalls.design.sections.earthwork import SideEarthwork
 from roadwalls.design.slopes.findings import CUT_SHORT
 from roadwalls.design.statements.assumptions import stretches_in_force
-from roadwalls.errors import listed
+from roadwalls.errors import Advice, Message, listed
 from roadwalls.results.corridor import Corridor
 from roadwalls.results.panel import Panel, wall_of
 from roadwalls.results.plan import Plan
@@ -64,7 +64,9 @@ def _drainage(plan: Plan) -> Iterator[str]:
     if idle := [format_chainage(culvert.at) for culvert in plan.project.culvert if culvert.at not in placed_m]:
         yield f"These culverts lie outside the planned road, and change nothing: {listed(idle)}."
     if gullies := dict.fromkeys(format_chainage(gully.chainage_m) for gully in plan.drainage.gullies):
-        yield f"A gully crosses a wall, with no culvert, at {listed(gullies)}. Place one with [[culvert]]."
+        yield Message(
+            f"A gully crosses a wall, with no culvert, at {listed(gullies)}.", advice=Advice.PLACE_CULVERT
+        )
 
 
 def _disagreeing_terrain(terrain: Terrain, corridor: Corridor) -> Iterator[str]:
@@ -111,7 +113,9 @@ def _assumed_ground(corridor: Corridor) -> Iterator[str]:
     stretches = stretches_in_force(corridor)
     if assumed := dict.fromkeys(name for stretch in stretches for name in _assumed_figures(stretch.conditions)):
         verb = "are" if len(assumed) > 1 else "is"
-        yield f"The ground's {listed(assumed)} {verb} assumed for planning. Set tested figures under [ground] or by zone."
+        yield Message(
+            f"The ground's {listed(assumed)} {verb} assumed for planning.", advice=Advice.GIVE_TESTED_GROUND
+        )
 
 
 def _assumed_figures(conditions: Conditions) -> list[str]:
@@ -127,7 +131,7 @@ def _assumed_figures(conditions: Conditions) -> list[str]:
 
 def _pricing(plan: Plan) -> Iterator[str]:
     if plan.sources.rates_illustrative:
-        yield "Rates are illustrative. Give your own with estimate.rates."
+        yield Message("Rates are illustrative.", advice=Advice.GIVE_RATES)
     if plan.totals.unpriced:
         yield f"These items are unpriced, and are left out of the cost: {listed(plan.totals.unpriced)}."
     refused = dict.fromkeys(
@@ -184,10 +188,16 @@ def _assumed_bond(plan: Plan) -> Iterator[str]:
         (panel.foot_nails.rules, wall_of(panel).design.conditions) for panel in plan.panels if panel.foot_nails
     ]
     if any(_lacks_a_bond(rules, conditions) for rules, conditions in nails):
-        yield "The bond of nails is assumed. Confirm it by pull-out tests, and set nails.soil_bond_kpa and nails.rock_bond_kpa."
+        keys = "nails.soil_bond_kpa", "nails.rock_bond_kpa"
+        yield Message(
+            f"The bond of nails is assumed. Confirm it by pull-out tests, and set {' and '.join(keys)}.", *keys
+        )
     anchored = [wall_of(panel).design.conditions for panel in plan.panels if panel.is_embedded and panel.ties]
     if any(_lacks_a_bond(conditions.criteria.embedded, conditions) for conditions in anchored):
-        yield "The bond of anchors is assumed. Confirm it by tests, and set embedded.soil_bond_kpa and embedded.rock_bond_kpa."
+        keys = "embedded.soil_bond_kpa", "embedded.rock_bond_kpa"
+        yield Message(
+            f"The bond of anchors is assumed. Confirm it by tests, and set {' and '.join(keys)}.", *keys
+        )
 
 
 def _compared_at_illustrative_rates(plan: Plan) -> Iterator[str]:
@@ -208,7 +218,8 @@ def _compared_at_illustrative_rates(plan: Plan) -> Iterator[str]:
 def _cuts(plan: Plan) -> Iterator[str]:
     rules, spans = plan.project.slope, plan.cut_spans
     if not (rules.enabled and rules.design):
-        yield f"The estimate holds no slope support, since slope.{'design' if rules.enabled else 'enabled'} is false."
+        key = "slope.design" if rules.enabled else "slope.enabled"
+        yield Message(f"The estimate holds no slope support, since {key} is false.", key)
     for cause, words in CAUSES_IN_A_CUT.items():
         if below_m := sum(span.length_m for span in spans if span.is_designed and span.worst.cause == cause):
             yield f"Slips are below their limit in {below_m:,.0f} m of cut. {words}."
@@ -231,7 +242,8 @@ def _unmeasured_earthwork(sides: Collection[SideEarthwork]) -> Iterator[str]:
     if unknown_m := sum(side.unknown_m for side in sides):
         yield f"On {unknown_m:,.0f} m of roadside cut and fill are not measured, since the terrain ends before their slopes do."
     if skipped_m := sum(side.skipped_m for side in sides):
-        yield (
+        yield Message(
             f"On {skipped_m:,.0f} m of roadside cut and fill are not measured or checked, since walls are forbidden "
-            "(set earthwork.enabled in the zone)."
+            "(set earthwork.enabled in the zone).",
+            "zone.earthwork.enabled",
         )

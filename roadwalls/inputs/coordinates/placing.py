@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwalls.common.arrays import Array
-from roadwalls.errors import InputError
+from roadwalls.errors import Advice, InputError
 from roadwalls.inputs.centreline import PlacedRoad, place_line, planned_range_m, planning_crs_of
 from roadwalls.inputs.coordinates import datums
 from roadwalls.inputs.coordinates import systems as coordinates
@@ -48,8 +48,8 @@ def place(
     if line is None:
         if grounds:
             raise InputError(
-                "There is no centreline. Give --centreline FILE, or set inputs.centreline in the project file. Only cross-sections "
-                f"need none, and {grounds[0].path.name} was not read as those; `roadwalls inspect` shows how it was."
+                f"There is no centreline. Only cross-sections need none, and {grounds[0].path.name} was not read as those.",
+                advice=Advice.GIVE_CENTRELINE,
             )
         line = nominal_line(next(iter(surveys.values())))
         inputs = Inputs()  # a made-up line has no CRS or unit to override

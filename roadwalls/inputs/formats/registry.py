@@ -9,7 +9,7 @@ from types import ModuleType
 
 from roadwalls.common.digest import digest_of
 from roadwalls.common.text import require_file
-from roadwalls.errors import InputError, UnreadableError
+from roadwalls.errors import Advice, InputError, UnreadableError
 from roadwalls.inputs.formats import objects
 from roadwalls.inputs.formats.common import archives
 from roadwalls.inputs.formats.contents import Contents, Line
@@ -84,9 +84,7 @@ def _naming_other_formats(source: Source) -> Iterator[None]:
 def read_line(source: Source, inputs: Inputs) -> Line:
     module = reader(format_of(source) or "vector")
     if not hasattr(module, "read_line"):
-        raise InputError(
-            f"{source}: this is terrain, not a centreline. Are --centreline and --terrain swapped?"
-        )
+        raise InputError("this is terrain, not a centreline.", at=source, advice=Advice.CHECK_SWAPPED)
     with _naming_other_formats(source):
         return module.read_line(source, inputs)
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
-from roadwalls.errors import InputError, listed
+from roadwalls.errors import Advice, InputError, listed
 from roadwalls.inputs.formats.common.offers import offer
 from roadwalls.inputs.formats.common.surface_names import is_derived, is_not_ground
 from roadwalls.inputs.formats.read_log import ReadLog
@@ -27,7 +27,7 @@ def choose(
     if len(matches) == 1:
         return matches[0]
     if not choices:
-        raise InputError(f"{path}: it holds no {noun}. `roadwalls inspect` shows what it does hold.")
+        raise InputError(f"it holds no {noun}.", at=path, advice=Advice.INSPECT_FILE)
     names = listed(repr(name) for name, _ in choices)
     if wanted is None:
         raise InputError(f"{path}: it holds more than one {noun}. Set {key} to one of: {names}.")

@@ -4,7 +4,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from roadwalls.errors import InputError, listed
+from roadwalls.errors import Advice, InputError, listed
 from roadwalls.inputs.formats.common.choosing import choose, choose_ground, fold_case
 from roadwalls.inputs.formats.contents import Contents, Line
 from roadwalls.inputs.formats.ground import Ground, SectionSurvey
@@ -58,8 +58,8 @@ def _ground_in(document: Document, inputs: Inputs) -> Ground | SectionSurvey:
     if ground is None:
         if not surfaces:
             raise InputError(
-                f"{document.path}: it holds no surface, cross-sections or points with levels. Export it with the existing ground, "
-                "or check that --centreline and --terrain are not swapped."
+                f"{document.path}: it holds no surface, cross-sections or points with levels. Export it with the existing ground.",
+                advice=Advice.CHECK_SWAPPED,
             )
         choice = ReadLog(document.path)
         surface = choose_ground(

@@ -5,7 +5,7 @@ import numpy as np
 from roadwalls.common.arrays import Array
 from roadwalls.common.box import box_around
 from roadwalls.common.chainage import format_chainage
-from roadwalls.errors import InputError
+from roadwalls.errors import Advice, InputError
 from roadwalls.inputs.formats.common.choosing import choose
 from roadwalls.inputs.formats.contents import Line
 from roadwalls.inputs.formats.frame import METRES_PER, could_be_degrees
@@ -95,8 +95,8 @@ def _require_in_order(table: DataTable, points: Array) -> None:
     if back.sum() > max(len(points) / 20, 3):
         raise table.error(
             int(moving[1:][back][0]),
-            "the line doubles back here and often after, as survey points would. Put the rows in order along "
-            "the road, or check that --centreline and --terrain are not swapped",
+            "the line doubles back here and often after, as survey points would. Put the rows in order along the road",
+            advice=Advice.CHECK_SWAPPED,
         )
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.common.chainage import parse_chainage
-from roadwalls.errors import InputError
+from roadwalls.errors import Advice, InputError
 from roadwalls.inputs.formats.frame import MAX_COORDINATE, METRES_PER
 from roadwalls.inputs.formats.read_log import FromFile
 from roadwalls.inputs.formats.tables.cells import EXCEL_ERROR, NOTHING, Cells, is_numeric
@@ -47,8 +47,8 @@ class DataTable(FromFile):
                     position, "it has more numbers than there are columns. Look for a stray separator"
                 )
 
-    def error(self, position: int, cause: str) -> InputError:
-        return InputError(f"{self.cells.place(self.body[position])}: {cause}.")
+    def error(self, position: int, cause: str, *settings: str, advice: Advice | None = None) -> InputError:
+        return InputError(f"{cause}.", *settings, at=self.cells.place(self.body[position]), advice=advice)
 
     def texts(self, role: str) -> list[str]:
         """All blank, if the table has no such column."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.common.box import box_around
-from roadwalls.errors import InputError
+from roadwalls.errors import Advice, InputError
 from roadwalls.inputs.formats.common.choosing import choose_ground
 from roadwalls.inputs.formats.common.ground_layers import LayerLevels, ground_layers
 from roadwalls.inputs.formats.frame import METRES_IN_A_DEGREE, could_be_degrees
@@ -128,7 +128,8 @@ def _cloud(table: DataTable, axes: str, inputs: Inputs) -> Cloud:
     if "level" not in table.columns:
         raise InputError(
             f"{table.path}: no column is headed as a ground level. {headings_seen(table.cells)} Head it RL, Z or Elevation, "
-            "or set inputs.level_field. If this is the centreline, --centreline and --terrain are swapped."
+            "or set inputs.level_field.",
+            advice=Advice.CHECK_SWAPPED,
         )
     frame, points = coordinates_of(table, axes, None)
     if inputs.level_field and table.header and "level" not in table.naming.headings:

@@ -8,7 +8,7 @@ from typing import Any, get_args
 
 import numpy as np
 
-from roadwalls.errors import InputError, listed, nearest_hint
+from roadwalls.errors import InputError, listed
 from roadwalls.inputs.formats.common.choosing import choose
 from roadwalls.inputs.formats.read_log import FromFile, counted
 from roadwalls.inputs.formats.tables import vocabulary as words
@@ -19,7 +19,7 @@ from roadwalls.inputs.formats.tables.headers import FORCE_UNIT, UNDER, squash
 from roadwalls.inputs.formats.tables.points import naming_of
 from roadwalls.inputs.formats.tables.table import DataTable
 from roadwalls.inputs.formats.tables.unread import account_for_columns, unread_columns
-from roadwalls.settings.base import leaf_fields, validate
+from roadwalls.settings.base import leaf_fields, suggest_key, validate
 from roadwalls.settings.files import overlay
 from roadwalls.settings.inputs import Inputs
 from roadwalls.settings.project import MAX_ZONES, Zone
@@ -92,7 +92,7 @@ def _require_known_columns(table: DataTable) -> None:
     for column, _ in unread_columns(table):
         heading = column.heading
         sharing = [key for key in _FIELDS if squash(key.rpartition(".")[2]).startswith(squash(heading) or "?")]
-        hint = f"Write one of: {listed(sharing)}." if sharing else nearest_hint(heading.lower(), _FIELDS)
+        hint = f"Write one of: {listed(sharing)}." if sharing else suggest_key(Zone, heading.lower())
         raise InputError(
             f"{table.path}: {column.title} is not one setting of a zone. {hint} Or name it in inputs.zone_headings, "
             "or in inputs.ignore_columns."

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from roadwalls.errors import InputError, UnreadableError, listed
+from roadwalls.errors import Advice, InputError, UnreadableError, listed
 from roadwalls.inputs.formats.common import archives
 from roadwalls.inputs.formats.common.choosing import choose_ground, fold_case
 from roadwalls.inputs.formats.common.offers import offer
@@ -75,8 +75,9 @@ def ground_in(path: Path, layers: Sequence[GisLayer], inputs: Inputs) -> Ground:
     if not usable:
         fields = listed(dict.fromkeys(name for layer in layers for name in layer.fields)) or "none"
         raise InputError(
-            f"{path}: it holds no contours or points with levels. Are --centreline and --terrain swapped? "
-            f"If the levels are in an attribute, set inputs.level_field; its attributes are: {fields}."
+            f"{path}: it holds no contours or points with levels. "
+            f"If the levels are in an attribute, set inputs.level_field; its attributes are: {fields}.",
+            advice=Advice.CHECK_SWAPPED,
         )
     wanted = [name.strip() for name in inputs.terrain_layer.split(",")] if inputs.terrain_layer else [None]
     read_log = ReadLog(path)
