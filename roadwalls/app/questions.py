@@ -7,7 +7,7 @@ from pathlib import Path
 from roadwalls.app.fields import FormField, fields_of
 from roadwalls.app.roles import READING_KEYS, ROLES, files_by_role
 from roadwalls.inputs.coordinates.systems import LOCAL, MUTM_MERIDIANS
-from roadwalls.inputs.formats.common.offers import Offers, sheets_key
+from roadwalls.inputs.formats.common.choosing import Offers, sheets_key
 from roadwalls.settings.project import Settings
 
 _KEY = re.compile(r"\b(?:inputs|estimate|road)\.[a-z_]+")

@@ -11,7 +11,7 @@ from roadwalls.common.chainage import format_range
 from roadwalls.common.input_file import InputFile
 from roadwalls.common.progress import Progress
 from roadwalls.errors import InputError, listed
-from roadwalls.inputs.formats.common.offers import Offers, collecting_offers
+from roadwalls.inputs.formats.common.choosing import Offers, collecting_offers
 from roadwalls.inputs.inspection import inspect_file
 from roadwalls.inputs.pricing import read_rates
 from roadwalls.inputs.project import Project, load_project, locate

@@ -10,11 +10,10 @@ from fastapi import APIRouter, HTTPException, Request
 from fastapi.responses import FileResponse, Response, StreamingResponse
 from starlette.requests import ClientDisconnect
 
-from roadwalls.app.downloads import output_files, zipped
 from roadwalls.app.open_project import OpenProject
 from roadwalls.app.roles import main_files
 from roadwalls.app.shown_plan import ShownPlan
-from roadwalls.app.uploads import Drop, check_drop
+from roadwalls.app.transfers import Drop, check_drop, output_files, zipped
 from roadwalls.app.wording import in_app_words
 from roadwalls.app.workspace import OPTIMISED, OUT, Workspace
 from roadwalls.errors import InputError, RoadwallsError

@@ -16,7 +16,7 @@ from roadwalls.app.toml_edits import Edit
 from roadwalls.common.progress import Progress
 from roadwalls.common.workers import worker_processes
 from roadwalls.errors import InputError
-from roadwalls.inputs.formats.common.offers import Offers
+from roadwalls.inputs.formats.common.choosing import Offers
 from roadwalls.inputs.project import Project, input_paths, load_project
 from roadwalls.outputs.registry import choose_outputs
 from roadwalls.results.plan import Plan

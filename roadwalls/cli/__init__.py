@@ -2,15 +2,11 @@
 
 import click
 
-from roadwalls.cli.app import app
 from roadwalls.cli.check import check
-from roadwalls.cli.demo import demo
 from roadwalls.cli.failures import Commands
-from roadwalls.cli.init import init
+from roadwalls.cli.init import init, qgis_plugin
 from roadwalls.cli.inspect import inspect
-from roadwalls.cli.optimise import optimise
-from roadwalls.cli.plan import plan
-from roadwalls.cli.qgis_plugin import qgis_plugin
+from roadwalls.cli.plan import app, demo, optimise, plan
 from roadwalls.cli.section import section
 from roadwalls.version import __version__
 

@@ -1,11 +1,17 @@
-"""roadwalls init"""
+"""The commands that write one new file: init and qgis-plugin."""
 
+import io
+import shutil
+import sysconfig
+import zipfile
+from importlib import resources
 from pathlib import Path
 
 import click
 
 from roadwalls.cli.options import PATH
 from roadwalls.errors import InputError, OutputError
+from roadwalls.version import __version__
 
 
 @click.command()
@@ -23,3 +29,49 @@ def init(file: Path) -> None:
     except OSError as error:
         raise OutputError(f"{file}: it could not be written ({error.strerror}).") from None
     print(f"Wrote {file}. Name your centreline and terrain in it, then run: roadwalls plan {file}")
+
+
+# QGIS imports the plug-in by this name, which must not hide a roadwalls in QGIS's own Python.
+_FOLDER = "roadwalls_qgis"
+
+
+@click.command("qgis-plugin")
+@click.option(
+    "--out", type=PATH, default=f"{_FOLDER}.zip", show_default=True, metavar="FILE", help="Where to write."
+)
+def qgis_plugin(out: Path) -> None:
+    """Write the QGIS plug-in, as a zip file to install from."""
+    out = out / f"{_FOLDER}.zip" if out.is_dir() else out
+    if out.exists() and not _is_plugin(out):
+        raise InputError(f"{out} already exists, and is left as it is. Give another name.")
+    try:
+        out.parent.mkdir(parents=True, exist_ok=True)
+        out.write_bytes(_zipped_plugin())
+    except OSError as error:
+        raise OutputError(f"{out}: it could not be written ({error.strerror}).") from None
+    print(f"Wrote {out}. In QGIS, choose Plugins > Manage and Install Plugins > Install from ZIP.")
+    if program := shutil.which("roadwalls", path=sysconfig.get_path("scripts")) or shutil.which("roadwalls"):
+        print(f"If QGIS cannot find the roadwalls program, it is {program}")
+
+
+def _is_plugin(file: Path) -> bool:
+    try:
+        with zipfile.ZipFile(file) as archive:
+            return f"{_FOLDER}/metadata.txt" in archive.namelist()
+    except (OSError, zipfile.BadZipFile):
+        return False
+
+
+def _zipped_plugin() -> bytes:
+    """The same bytes on any day and any system."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for file in sorted(resources.files("roadwalls.qgis_plugin").iterdir(), key=lambda file: file.name):
+            if file.name.endswith((".py", ".txt")):
+                text = file.read_text("utf-8")
+                member = zipfile.ZipInfo(f"{_FOLDER}/{file.name}")
+                member.create_system, member.external_attr = 3, 0o100644 << 16  # a plain Unix file
+                archive.writestr(
+                    member, text.format(version=__version__) if file.name == "metadata.txt" else text
+                )
+    return buffer.getvalue()

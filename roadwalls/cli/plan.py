@@ -1,11 +1,17 @@
-"""roadwalls plan"""
+"""The commands that plan a road: plan, optimise, demo and app."""
 
+import shutil
+import tempfile
+from collections.abc import Sequence
+from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
 import click
 
-from roadwalls.cli.options import road_options
+from roadwalls.cli.options import PATH, only_option, quiet_option, road_options, set_option
 from roadwalls.cli.starting import whole_machine
+from roadwalls.errors import OutputError, missing_extra
 
 
 @click.command()
@@ -17,3 +23,69 @@ def plan(**options: Any) -> None:
         from roadwalls.cli.running import run_from_options
 
         run_from_options(plan_project, **options)
+
+
+@click.command()
+@road_options
+def optimise(**options: Any) -> None:
+    """Move the road within limits to make its walls and earthwork cheapest, then plan the new road.
+
+    No more slope is left below its limit, or unsolved, than on the old road.
+    The limits are settings, such as --set optimise.max_shift_m=2 --set optimise.max_level_change_m=0.5.
+    """
+    with whole_machine():
+        from roadwalls.api import optimise_project
+        from roadwalls.cli.running import run_from_options
+
+        run_from_options(optimise_project, **options)
+
+
+@click.command()
+@click.option(
+    "--out", type=PATH, default="roadwalls-demo", show_default=True, metavar="DIR", help="Where to write."
+)
+@set_option
+@only_option
+@quiet_option
+def demo(out: Path, assignments: Sequence[str], only: str | None, quiet: bool) -> None:
+    """Plan the built-in sample valley, and leave its inputs to copy from."""
+    from roadwalls.api import plan_project
+    from roadwalls.cli.running import run
+    from roadwalls.inputs.project import load_project
+    from roadwalls.inputs.sample import write_sample
+    from roadwalls.settings.files import parse_assignments
+
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        run(
+            plan_project,
+            load_project(write_sample(Path(scratch)), parse_assignments(assignments)),
+            only,
+            out,
+            quiet,
+        )
+        try:
+            (out / "inputs").mkdir(exist_ok=True)
+            for file in Path(scratch).iterdir():
+                # One that is already there may have been edited.
+                if not (out / "inputs" / file.name).exists():
+                    shutil.copyfile(file, out / "inputs" / file.name)
+        except OSError as error:
+            raise OutputError(f"{out}: the demo's inputs could not be written ({error.strerror}).") from None
+    if not quiet:
+        print(f"The inputs are in {out / 'inputs'}. Copy that folder to start a project of your own.")
+
+
+@click.command()
+@click.argument("project", type=PATH, required=False)
+@click.option("--port", type=click.IntRange(0, 65535), default=0, metavar="N", help="The port (any free one).")
+@click.option("--no-browser", is_flag=True, help="Print the address, but do not open it.")
+def app(project: Path | None, port: int, no_browser: bool) -> None:
+    """Do the whole job in a browser, served from this computer."""
+    if not (find_spec("nicegui") and find_spec("tomlkit")):
+        raise missing_extra("The app", "app")
+    from roadwalls.app.server import serve
+
+    def announce(address: str) -> None:
+        print(f"roadwalls is at {address}", "Keep this window open. Ctrl+C stops it.", sep="\n", flush=True)
+
+    serve(project, port, open_browser=not no_browser, announce=announce)

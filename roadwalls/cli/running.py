@@ -14,7 +14,7 @@ from roadwalls.cli.summary import print_summary
 from roadwalls.common.text import printable
 from roadwalls.inputs.project import Project, input_paths, load_project
 from roadwalls.network.options import ONE_AT_A_TIME, NetworkOptions
-from roadwalls.outputs import registry as outputs
+from roadwalls.outputs.registry import choose_outputs
 from roadwalls.results.plan import is_all_ok
 from roadwalls.settings.files import parse_assignments
 
@@ -52,7 +52,7 @@ def run(
     options: NetworkOptions = ONE_AT_A_TIME,
 ) -> bool:
     """Gives whether every panel and cut is ok."""
-    names = outputs.choose_outputs(only)
+    names = choose_outputs(only)
     if project.settings.roads or project.settings.inputs.each:
         from roadwalls.cli.network import print_network, run_network
 

@@ -10,20 +10,17 @@ from pyproj import CRS
 from roadwalls.common.arrays import Array
 from roadwalls.common.chainage import format_chainage, format_range
 from roadwalls.errors import InputError
-from roadwalls.inputs.coordinates import datums
-from roadwalls.inputs.coordinates import declared as claims
-from roadwalls.inputs.coordinates import systems as coordinates
+from roadwalls.inputs.coordinates import datums, declared, systems
 from roadwalls.inputs.coordinates.systems import Reading, mover
-from roadwalls.inputs.design_levels import profile_from_z, profile_of
 from roadwalls.inputs.formats.contents import Line
 from roadwalls.inputs.joining import JoinError, join_order, walk
+from roadwalls.inputs.sense.grades import profile_from_z, profile_of
 from roadwalls.settings.inputs import Inputs
 from roadwalls.settings.project import Road
 from roadwalls.site.road.alignment import MAX_LENGTH_M, Alignment, distances_along_m
 from roadwalls.site.road.profile import Profile
 
 MIN_LENGTH_M = 1.0
-_PROBES = 200
 
 
 class PlacedLine(NamedTuple):
@@ -39,31 +36,19 @@ class PlacedRoad(NamedTuple):
     own_profile: Callable[[], Profile | None]  # of the line as it was drawn
 
 
-def probes_of(line: Line) -> Array:
-    """Points spread along the line, closely enough that a short survey of a long road is not missed."""
-    along = [distances_along_m(part) for part in line.parts]
-    total = sum(float(distance[-1]) for distance in along) or 1.0
-    count = int(np.clip(max(total / 20, sum(map(len, along))), _PROBES, 20_000))
-    probes = []
-    for part, distance in zip(line.parts, along):
-        at = np.linspace(0, distance[-1], int(count * distance[-1] / total) + 2)
-        probes.append(np.column_stack([np.interp(at, distance, part[:, axis]) for axis in (0, 1)]))
-    return np.concatenate(probes)
-
-
 def planning_crs_of(line: Line, reading: Reading, others: Sequence[CRS | None], inputs: Inputs) -> CRS | None:
     if reading.crs is None:
         return None
-    centre = coordinates.middle_of(line.bounds, reading)
+    centre = systems.middle_of(line.bounds, reading)
     if not (abs(centre[0]) <= 360 and abs(centre[1]) < 89):
         raise InputError(f"{line.path}: its coordinates are impossible in its CRS. Set inputs.centreline_crs.")
-    asked = coordinates.on_earth(coordinates.parse_crs(inputs.crs, "inputs.crs")) if inputs.crs else None
+    asked = systems.on_earth(systems.parse_crs(inputs.crs, "inputs.crs")) if inputs.crs else None
     asked = asked and datums.as_it_is_meant(asked, line.bounds)
-    return coordinates.planning_crs([asked, reading.crs, *others], *centre)
+    return systems.planning_crs([asked, reading.crs, *others], *centre)
 
 
 def place_line(line: Line, reading: Reading, plan: Reading, inputs: Inputs) -> PlacedLine:
-    level_unit_m = claims.level_unit_m("centreline", line.frame, inputs) or reading.metres_per_unit
+    level_unit_m = declared.level_unit_m("centreline", line.frame, inputs) or reading.metres_per_unit
     raw = np.concatenate(line.parts)
     moved = np.column_stack([*mover(reading, plan)(raw[:, 0], raw[:, 1]), raw[:, 2] * level_unit_m])
     if not np.isfinite(moved[:, :2]).all():
@@ -122,7 +107,7 @@ def _true_scale(line: Line, reading: Reading, parts: Sequence[Array]) -> float:
         return 1.0
     on_its_grid_m, true_m = (sum(distances_along_m(part)[-1] for part in each) for each in (line.parts, parts))
     scale = float(true_m / (on_its_grid_m * reading.metres_per_unit)) if on_its_grid_m else 1.0
-    if abs(scale - 1) <= coordinates.MAX_SCALE_ERROR:
+    if abs(scale - 1) <= systems.MAX_SCALE_ERROR:
         return 1.0
     line.read_log.warn(
         f"lengths on its grid are {1 / scale - 1:+.2%} off true here. Chainage is measured at true length, so it differs from the "

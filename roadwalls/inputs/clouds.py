@@ -10,7 +10,7 @@ from roadwalls.common.arrays import Array
 from roadwalls.common.box import box_around
 from roadwalls.errors import InputError
 from roadwalls.inputs.coordinates.systems import Placement
-from roadwalls.inputs.formats.ground import Boundaries, Cloud, PointStream
+from roadwalls.inputs.formats.contents import Boundaries, Cloud, PointStream
 from roadwalls.inputs.formats.read_log import counted
 from roadwalls.inputs.sense.points import (
     are_real_levels,

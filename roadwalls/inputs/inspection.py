@@ -7,29 +7,27 @@ from typing import Any
 
 from roadwalls.errors import InputError, Message, Place
 from roadwalls.inputs.centreline import place_line, planning_crs_of
-from roadwalls.inputs.coordinates import declared as claims
-from roadwalls.inputs.coordinates import systems as coordinates
+from roadwalls.inputs.coordinates import declared, systems
 from roadwalls.inputs.coordinates.matching import stated_assumptions
 from roadwalls.inputs.coordinates.systems import Reading
 from roadwalls.inputs.formats import registry
-from roadwalls.inputs.formats.contents import Line
+from roadwalls.inputs.formats.contents import Ground, Line
 from roadwalls.inputs.formats.frame import CoordinateFrame, unit_name
-from roadwalls.inputs.formats.ground import Ground
 from roadwalls.settings.inputs import Inputs
 from roadwalls.site.coordinates import crs_text
 
 
 def _frame_record(frame: CoordinateFrame) -> dict[str, Any]:
-    crs = coordinates.on_earth(frame.crs)
+    crs = systems.on_earth(frame.crs)
     unit = "degrees" if crs and crs.is_geographic else None
     if not unit and (crs or frame.unit_m):
-        unit = unit_name(frame.unit_m or coordinates.crs_unit_m(crs))
+        unit = unit_name(frame.unit_m or systems.crs_unit_m(crs))
     return {"crs": crs_text(crs), "unit": unit}
 
 
 def _alignment_record(line: Line, inputs: Inputs, notes: list[str]) -> dict[str, Any]:
-    own = claims.claims_of("centreline", line, inputs)
-    reading = claims.plain_reading(own)
+    own = declared.claims_of("centreline", line, inputs)
+    reading = declared.plain_reading(own)
     plan = Reading(planning_crs_of(line, reading, [], inputs))
     alignment, _ = place_line(line, reading, plan, inputs)
     notes += (
@@ -50,7 +48,7 @@ def _alignment_record(line: Line, inputs: Inputs, notes: list[str]) -> dict[str,
 
 
 def _surface_record(ground: Ground, inputs: Inputs) -> dict[str, Any]:
-    unit_m = claims.plain_reading(claims.claims_of("terrain", ground, inputs)).metres_per_unit
+    unit_m = declared.plain_reading(declared.claims_of("terrain", ground, inputs)).metres_per_unit
     return {
         "name": ground.name,
         "points": ground.count,

@@ -7,13 +7,11 @@ import numpy as np
 from roadwalls.common.chainage import format_range
 from roadwalls.errors import Advice, InputError, Message, listed
 from roadwalls.inputs.centreline import PlacedRoad
-from roadwalls.inputs.design_levels import FROM_Z, profile_of
 from roadwalls.inputs.formats import registry
 from roadwalls.inputs.formats.contents import DesignLevels
-from roadwalls.inputs.formats.objects import InMemory, Source
-from roadwalls.inputs.formats.read_log import ReadLog
+from roadwalls.inputs.formats.read_log import InMemory, ReadLog, Source
 from roadwalls.inputs.formats.tables.profile import design_levels_in
-from roadwalls.inputs.sense.grades import require_near_ground, warn_if_flat
+from roadwalls.inputs.sense.grades import FROM_Z, profile_of, require_near_ground, warn_if_flat
 from roadwalls.settings.inputs import Inputs
 from roadwalls.settings.project import Settings
 from roadwalls.site.road.alignment import Alignment

@@ -10,12 +10,11 @@ from typing import Any
 from roadwalls.common.input_file import InputFile
 from roadwalls.errors import Advice, InputError
 from roadwalls.inputs import terrain_files
-from roadwalls.inputs.coordinates.placing import place
 from roadwalls.inputs.formats import registry
-from roadwalls.inputs.formats.ground import Raster
-from roadwalls.inputs.formats.objects import InMemory
-from roadwalls.inputs.formats.read_log import ReadLog, warnings_of
+from roadwalls.inputs.formats.contents import Raster
+from roadwalls.inputs.formats.read_log import InMemory, ReadLog, warnings_of
 from roadwalls.inputs.levels import road_profile
+from roadwalls.inputs.placing import place
 from roadwalls.inputs.pricing import load_pricing
 from roadwalls.inputs.project import Project
 from roadwalls.inputs.sense.reaches import doubt_of_culverts, doubt_of_kilometres

@@ -9,8 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 from roadwalls.common.frozen import EMPTY_MAP
 from roadwalls.errors import Advice, InputError
 from roadwalls.inputs.formats import objects, registry
-from roadwalls.inputs.formats.objects import InMemory, Source
-from roadwalls.inputs.formats.read_log import ReadLog
+from roadwalls.inputs.formats.read_log import InMemory, ReadLog, Source
 from roadwalls.inputs.formats.tables.zones import zones_in
 from roadwalls.inputs.sense.reaches import in_metres
 from roadwalls.settings.base import Table, validate

@@ -8,9 +8,8 @@ from roadwalls.common.arrays import Array
 from roadwalls.common.chainage import format_chainage, format_range
 from roadwalls.errors import InputError
 from roadwalls.inputs.clouds import MAX_POINTS
-from roadwalls.inputs.formats.contents import Line
+from roadwalls.inputs.formats.contents import Line, SectionSurvey
 from roadwalls.inputs.formats.frame import CoordinateFrame
-from roadwalls.inputs.formats.ground import SectionSurvey
 from roadwalls.inputs.formats.read_log import ReadLog
 from roadwalls.settings.project import Settings
 from roadwalls.site.road.alignment import Alignment

@@ -5,12 +5,11 @@ import numpy as np
 from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError
 from roadwalls.inputs import clouds
-from roadwalls.inputs.coordinates import declared as claims
-from roadwalls.inputs.coordinates import systems as coordinates
+from roadwalls.inputs.coordinates import declared, systems
+from roadwalls.inputs.coordinates.declared import has_levels_in_metres
 from roadwalls.inputs.coordinates.systems import Placement, Reading, mover
+from roadwalls.inputs.formats.contents import Ground, PointStream, Raster
 from roadwalls.inputs.formats.frame import unit_name
-from roadwalls.inputs.formats.ground import Ground, PointStream, Raster
-from roadwalls.inputs.sense import units
 from roadwalls.settings.inputs import Inputs
 from roadwalls.site.terrain.grid import Grid, fit_quadratic
 from roadwalls.site.terrain.surface import Surface
@@ -25,14 +24,14 @@ def place_ground(ground: Ground, placement: Placement, road_xy: Array) -> Surfac
 
 
 def placement_of(ground: Ground, reading: Reading, plan: Reading, inputs: Inputs) -> Placement:
-    level_unit_m = claims.level_unit_m("terrain", ground.frame, inputs)
+    level_unit_m = declared.level_unit_m("terrain", ground.frame, inputs)
     if level_unit_m is None and reading.unit_m is None and reading.metres_per_unit != 1:
         raise InputError(
             f"{ground.path}: its grid is in {unit_name(reading.metres_per_unit)}, and it does not say what "
             "its levels are in. Set inputs.terrain_level_unit to m, ft or us_ft."
         )
     is_drawn_fine = level_unit_m is None and ground.frame.unit_doubtful and reading.metres_per_unit <= 0.1
-    if is_drawn_fine and units.has_levels_in_metres(ground):
+    if is_drawn_fine and has_levels_in_metres(ground):
         ground.read_log.warn(
             "its levels are too small to be in its own unit, and were taken in metres; inputs.terrain_level_unit decides."
         )
@@ -42,7 +41,7 @@ def placement_of(ground: Ground, reading: Reading, plan: Reading, inputs: Inputs
         to_plan=mover(reading, plan),
         from_plan=mover(plan, reading),
         level_unit_m=level_unit_m or reading.metres_per_unit,
-        reprojects=coordinates.reprojects(reading, plan),
+        reprojects=systems.reprojects(reading, plan),
     )
 
 

@@ -11,10 +11,9 @@ from roadwalls.errors import Advice, InputError, listed
 from roadwalls.inputs.formats import registry
 from roadwalls.inputs.formats.common import surface_names
 from roadwalls.inputs.formats.common.choosing import ground_files
-from roadwalls.inputs.formats.ground import Ground, Raster, SectionSurvey
-from roadwalls.inputs.formats.objects import InMemory, Source
+from roadwalls.inputs.formats.contents import Ground, Raster, SectionSurvey
 from roadwalls.inputs.formats.other_formats import is_other_format, other_format
-from roadwalls.inputs.formats.read_log import ReadLog
+from roadwalls.inputs.formats.read_log import InMemory, ReadLog, Source
 from roadwalls.inputs.project import Project
 from roadwalls.settings.inputs import Inputs
 from roadwalls.site.terrain.surface import SOURCES_AGREE_M, TILES_OVERLAP, Surface

@@ -2,9 +2,9 @@ import pytest
 
 from roadwalls import InputError
 from roadwalls.app.fields import fields_of
-from roadwalls.app.marks import MARKS, PLACE_KEYS, TABLES
 from roadwalls.app.questions import reading_fields
 from roadwalls.app.roles import ROLES
+from roadwalls.app.screens.marking import MARKS, PLACE_KEYS, TABLES
 from roadwalls.app.screens.settings import FIRST, other_fields
 from roadwalls.settings.base import leaf_fields
 from roadwalls.settings.files import overlay

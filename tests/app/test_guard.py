@@ -8,7 +8,7 @@ from urllib.parse import quote, urlsplit
 import pytest
 from support import run
 
-from roadwalls.app.uploads import MAX_FILE_MB
+from roadwalls.app.transfers import MAX_FILE_MB
 
 SOCKET = "_nicegui_ws/socket.io/?EIO=4&transport=websocket"
 UPGRADE = {

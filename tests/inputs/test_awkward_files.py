@@ -5,6 +5,7 @@ import json
 import math
 import shutil
 import zipfile
+from pathlib import Path
 
 import ezdxf
 import numpy as np
@@ -430,5 +431,5 @@ def test_a_folder_with_an_exclamation_mark(tmp_path):
 
 
 def test_every_folder_is_tested():
-    source = (ROOT / "tests/site/test_awkward_files.py").read_text("utf-8")
+    source = Path(__file__).read_text("utf-8")
     assert [folder.name for folder in CASES.iterdir() if f'"{folder.name}' not in source] == []

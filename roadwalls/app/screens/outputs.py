@@ -8,10 +8,10 @@ from urllib.parse import quote
 
 from nicegui import ui
 
-from roadwalls.app.downloads import output_files
 from roadwalls.app.fields import fields_of
 from roadwalls.app.screens.page import Page
 from roadwalls.app.screens.parts import Watcher, alert, box, button, heading, note, table
+from roadwalls.app.transfers import output_files
 from roadwalls.app.workspace import OPTIMISED, OPTIMISING, OUT, WRITING, Workspace
 from roadwalls.common.money import format_amount
 from roadwalls.outputs.registry import choose_outputs

@@ -6,8 +6,8 @@ from itertools import groupby
 from nicegui import ui
 
 from roadwalls.app.fields import FormField, fields_of
-from roadwalls.app.marks import TABLES
 from roadwalls.app.screens.forms import Form
+from roadwalls.app.screens.marking import TABLES
 from roadwalls.app.screens.page import Page
 from roadwalls.app.screens.parts import box, button, heading, note
 from roadwalls.settings.project import Settings

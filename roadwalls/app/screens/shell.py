@@ -1,20 +1,20 @@
-"""The frame of the page: its steps, undo, and progress."""
+"""The first screen, and the frame round an open project: its steps, undo and progress."""
 
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
 from nicegui import ui
 
-from roadwalls.app.open_project import OpenProject
-from roadwalls.app.screens.files import show_files
-from roadwalls.app.screens.obstacles import watch_obstacles
+from roadwalls.app.open_project import OpenProject, projects_folder, recent_projects
+from roadwalls.app.screens.browsing import browse
+from roadwalls.app.screens.files import drop_zone, show_files
 from roadwalls.app.screens.outputs import show_optimiser, show_outputs
-from roadwalls.app.screens.page import Page
-from roadwalls.app.screens.parts import Watcher, box, button, close_dialogs
+from roadwalls.app.screens.page import Page, watch_obstacles
+from roadwalls.app.screens.parts import Watcher, box, button, close_dialogs, heading, note
 from roadwalls.app.screens.plan import on_marked, show_plan
 from roadwalls.app.screens.rates import show_rates
 from roadwalls.app.screens.settings import show_settings
-from roadwalls.app.screens.start import show_start
 from roadwalls.app.workspace import Workspace
 
 _LOOK_EVERY_S = 0.1
@@ -116,3 +116,41 @@ def _show_progress(workspace: Workspace, watcher: Watcher) -> None:
             bar.value, cancel.enabled = job.share, bool(titles)
 
     watcher.on_change(state, show)
+
+
+def show_start(desk: OpenProject) -> None:
+    with box("start"):
+        ui.label("roadwalls").classes("brand").props("role=heading aria-level=1")
+        ui.label(
+            "Plans, checks, draws and measures the retaining walls of a hill road. Nothing leaves this computer."
+        )
+        with box("cards"):
+            with box("card"):
+                heading("A new road")
+                with drop_zone():
+                    ui.label("Drop the road's centreline and its terrain here.")
+                note(f"They are copied to a new project in {projects_folder()}.")
+                with box("line"):
+                    name = ui.input("Or name the road first").props("dense outlined").classes("grow")
+                    button("Start", lambda: desk.start(name.value or "Road"))
+            with box("card"):
+                heading("The sample")
+                ui.label(
+                    "A made-up valley road of 1.5 km, with a hairpin, rock and culverts. It shows every step."
+                )
+                button("Open the sample", lambda: desk.start("Sample valley", from_sample=True), main=True)
+            with box("card"):
+                heading("A saved project")
+                for path in recent_projects():
+                    button(
+                        path.parent.name if path.stem == "project" else path.stem,
+                        partial(desk.open, path),
+                        quiet=True,
+                    ).props("align=left icon=folder")
+                button(
+                    "Open a project file", lambda: browse("Open a project", Path.cwd(), _is_project, desk.open)
+                )
+
+
+def _is_project(path: Path) -> bool:
+    return path.suffix.lower() == ".toml"

@@ -9,7 +9,7 @@ from pyproj import CRS
 from pyproj.exceptions import ProjError
 
 from roadwalls.common.box import Box
-from roadwalls.inputs.coordinates import systems as coordinates
+from roadwalls.inputs.coordinates import systems
 from roadwalls.inputs.coordinates.systems import MUTM_MERIDIANS, MUTM_SCALE, NEPAL_1981, Reading, mover
 from roadwalls.inputs.formats.frame import WGS84, on_datum
 from roadwalls.site.coordinates import Shift, datum_name
@@ -40,7 +40,7 @@ def as_it_is_meant(crs: CRS, bounds: Box) -> CRS:
     if crs.is_bound or not _is_everest(crs) or crs.datum is None or crs.ellipsoid is None:
         return crs
     if meridian := mutm_meridian(crs):
-        return coordinates.mutm_zone(meridian)
+        return systems.mutm_zone(meridian)
     if crs.geodetic_crs and crs.geodetic_crs.to_epsg(90) in [code for _, code in _SPELLINGS]:
         return crs
     names = re.sub(r"[\W_]", "", f"{crs.datum.name} {crs.ellipsoid.name}".lower())
@@ -64,7 +64,7 @@ def mutm_meridian(crs: CRS) -> int | None:
         or not _is_everest(crs)
         or projection is None
         or projection.method_name != "Transverse Mercator"
-        or coordinates.crs_unit_m(crs) != 1
+        or systems.crs_unit_m(crs) != 1
     ):
         return None
     values = sorted(round(float(parameter.value), 6) for parameter in projection.params)
@@ -81,11 +81,11 @@ def cure_for(role: str, crs: CRS) -> str:
 
 
 def shift_between(source: CRS, target: CRS, longitude: float, latitude: float) -> Shift:
-    if datum_name(source) == datum_name(target) != "unknown" or not coordinates.reprojects(
+    if datum_name(source) == datum_name(target) != "unknown" or not systems.reprojects(
         Reading(source), Reading(target)
     ):
         return Shift(source, target, 0.0)
-    operation = coordinates.transformer_of(source, target)
+    operation = systems.transformer_of(source, target)
     x, y = mover(Reading(WGS84), Reading(source))(np.array([longitude]), np.array([latitude]))
     operation.transform(x.tolist(), y.tolist())
     with suppress(ProjError):

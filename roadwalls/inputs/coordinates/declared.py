@@ -7,16 +7,14 @@ import numpy as np
 from pyproj import CRS
 
 from roadwalls.common.box import Box
-from roadwalls.inputs.coordinates import datums
-from roadwalls.inputs.coordinates import systems as coordinates
+from roadwalls.inputs.coordinates import datums, systems
 from roadwalls.inputs.coordinates.systems import Reading, crs_unit_m, on_earth
-from roadwalls.inputs.formats.contents import Line
+from roadwalls.inputs.formats.contents import Cloud, Ground, Line
 from roadwalls.inputs.formats.frame import METRES_PER, WGS84, CoordinateFrame, could_be_degrees, vertical_unit_m
-from roadwalls.inputs.formats.ground import Ground
 from roadwalls.inputs.formats.read_log import FromFile
-from roadwalls.inputs.sense import units
 from roadwalls.settings.inputs import Inputs
 from roadwalls.site.coordinates import crs_title
+from roadwalls.site.terrain.surface import HIGHEST_GROUND_M
 
 # How much of the road must lie on the terrain before a swap, or another unit, is believed.
 _SHARE_FOR_SWAP = 0.3
@@ -50,7 +48,7 @@ class DeclaredCoordinates(FromFile):
     @property
     def is_bare_degrees(self) -> bool:
         unit_is_open = self.frame.unit_m is None or self.frame.unit_doubtful
-        return not self.crs_known and unit_is_open and units.are_degrees(self.bounds)
+        return not self.crs_known and unit_is_open and are_degrees(self.bounds)
 
 
 @dataclass(frozen=True)
@@ -65,9 +63,9 @@ def level_unit_m(role: str, frame: CoordinateFrame, inputs: Inputs) -> float | N
     if unit := inputs.terrain_level_unit if role == "terrain" else inputs.road_level_unit:
         return METRES_PER[unit]
     override = getattr(inputs, f"{role}_crs")
-    overridden_m = override and vertical_unit_m(coordinates.parse_crs(override, f"inputs.{role}_crs"))
+    overridden_m = override and vertical_unit_m(systems.parse_crs(override, f"inputs.{role}_crs"))
     default = (
-        coordinates.parse_crs(inputs.crs, "inputs.crs")
+        systems.parse_crs(inputs.crs, "inputs.crs")
         if inputs.crs and not override and not on_earth(frame.crs)
         else None
     )
@@ -83,9 +81,9 @@ def claims_of(role: str, source: Line | Ground, inputs: Inputs) -> DeclaredCoord
         source.read_log.left.append(f"its CRS, {own.name}, since its numbers are not degrees")
         frame, own = replace(frame, crs=None), None
     if override:
-        frame = replace(frame, crs=coordinates.parse_crs(override, f"inputs.{role}_crs"))
+        frame = replace(frame, crs=systems.parse_crs(override, f"inputs.{role}_crs"))
     elif inputs.crs and not own:
-        frame = replace(frame, crs=coordinates.parse_crs(inputs.crs, "inputs.crs"))
+        frame = replace(frame, crs=systems.parse_crs(inputs.crs, "inputs.crs"))
     if (given := on_earth(frame.crs)) and (meant := datums.as_it_is_meant(given, bounds)) is not given:
         if given.datum and meant.datum and given.datum.name.replace("_", " ") != meant.datum.name:
             source.read_log.warn(
@@ -103,7 +101,7 @@ def claims_of(role: str, source: Line | Ground, inputs: Inputs) -> DeclaredCoord
         bounds=bounds,
         crs_known=bool(override or inputs.crs or own),
         swapped=None if axes is None or frame.axes == "fixed" else axes == "swapped",
-        unit_is_templates=frame.unit_doubtful and units.is_only_the_templates(frame.unit_m or 1.0, source),
+        unit_is_templates=frame.unit_doubtful and is_only_the_templates(frame.unit_m or 1.0, source),
     )
 
 
@@ -146,14 +144,14 @@ def _crs_options(one: DeclaredCoordinates, other: DeclaredCoordinates) -> dict[C
     if could_be_degrees(one.bounds):
         return {other.crs if other.crs.is_geographic else WGS84: 0}
     left, bottom, right, top = other.bounds
-    ends = [coordinates.longitude_latitude(Reading(other.crs), x, (bottom + top) / 2) for x in (left, right)]
+    ends = [systems.longitude_latitude(Reading(other.crs), x, (bottom + top) / 2) for x in (left, right)]
     ends = [end for end in ends if np.isfinite(end).all()]
     zones: list[CRS | None] = [other.crs] if other.crs.is_projected else []
     if not zones or other.crs.name.endswith("Pseudo-Mercator"):
-        zones = [*(coordinates.utm_zone(*end) for end in ends), *zones]
+        zones = [*(systems.utm_zone(*end) for end in ends), *zones]
     in_nepal = any(datums.is_in_nepal(*end) for end in ends)
     mutm: dict[CRS | None, float] = {
-        coordinates.mutm_zone(meridian): 0.5 for meridian in coordinates.MUTM_MERIDIANS if in_nepal
+        systems.mutm_zone(meridian): 0.5 for meridian in systems.MUTM_MERIDIANS if in_nepal
     }
     return mutm | dict.fromkeys(zones or [None], 0)
 
@@ -184,3 +182,30 @@ def _swaps(one: DeclaredCoordinates, crs: CRS | None) -> dict[bool, float]:
     ):
         return {True: 0}
     return _SWAPS[one.frame.axes]
+
+
+_SHORTEST_ROAD_M = 20.0
+_WIDEST_SURVEY_M = 50_000.0
+
+
+def are_degrees(bounds: Box) -> bool:
+    """As metres they would span less than the width of a road. A site grid's origin is no place on land."""
+    return could_be_degrees(bounds) and min(abs(bounds.left), abs(bounds.bottom)) > 0.5
+
+
+def is_northing_first(bounds: Box) -> bool:
+    """In UTM and MUTM an easting has six figures, and a Himalayan northing seven."""
+    return 1e6 < bounds.left < 1e7 and 1e5 < bounds.bottom < 9e5
+
+
+def has_levels_in_metres(source: Line | Ground) -> bool:
+    """In millimetres or inches, any hill's levels would be far greater."""
+    return isinstance(source, Cloud) and bool(np.abs(source.vertices[:, 2]).max() < HIGHEST_GROUND_M)
+
+
+def is_only_the_templates(unit_m: float, source: Line | Ground) -> bool:
+    """Whether a drawing that says inches or millimetres is evidently in metres: too small otherwise, or too low."""
+    span = source.bounds.span
+    return unit_m <= 0.1 and (
+        span * unit_m < _SHORTEST_ROAD_M or (has_levels_in_metres(source) and span < _WIDEST_SURVEY_M)
+    )

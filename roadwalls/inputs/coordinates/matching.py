@@ -13,25 +13,24 @@ import numpy as np
 
 from roadwalls.common.arrays import Array, Values
 from roadwalls.errors import InputError
-from roadwalls.inputs.centreline import probes_of
-from roadwalls.inputs.coordinates import datums
-from roadwalls.inputs.coordinates import systems as coordinates
+from roadwalls.inputs.coordinates import datums, systems
 from roadwalls.inputs.coordinates.declared import (
     DeclaredCoordinates,
     Option,
     claims_of,
+    is_northing_first,
     options_for,
     plain_reading,
 )
 from roadwalls.inputs.coordinates.systems import Reading, mover
-from roadwalls.inputs.formats.contents import Line
+from roadwalls.inputs.formats.contents import Cloud, Ground, Line
 from roadwalls.inputs.formats.frame import METRES_IN_A_DEGREE, unit_name
-from roadwalls.inputs.formats.ground import Cloud, Ground
-from roadwalls.inputs.sense import units
 from roadwalls.settings.inputs import Inputs
 from roadwalls.site.coordinates import crs_title
+from roadwalls.site.road.alignment import distances_along_m
 
 _SAME_PLACE_M = 0.02
+_PROBES = 200
 # Terrain that reaches this far beyond the road would fit it on another datum too.
 _DATUM_ERROR_M = 200.0
 
@@ -44,6 +43,18 @@ class _Fit(NamedTuple):
     road: Reading
     terrain: Reading
     probes: Array  # where the road then lies, in the terrain's numbers
+
+
+def probes_of(line: Line) -> Array:
+    """Points spread along the line, closely enough that a short survey of a long road is not missed."""
+    along = [distances_along_m(part) for part in line.parts]
+    total = sum(float(distance[-1]) for distance in along) or 1.0
+    count = int(np.clip(max(total / 20, sum(map(len, along))), _PROBES, 20_000))
+    probes = []
+    for part, distance in zip(line.parts, along):
+        at = np.linspace(0, distance[-1], int(count * distance[-1] / total) + 2)
+        probes.append(np.column_stack([np.interp(at, distance, part[:, axis]) for axis in (0, 1)]))
+    return np.concatenate(probes)
 
 
 def _cover_test(ground: Ground) -> Callable[[Array], Values]:
@@ -146,7 +157,7 @@ def _require_a_datum_shift(
     if (
         mine.crs is None
         or theirs.crs is None
-        or not np.isfinite(middle := coordinates.middle_of(road.bounds, mine)).all()
+        or not np.isfinite(middle := systems.middle_of(road.bounds, mine)).all()
     ):
         return
     shift = datums.shift_between(mine.crs, theirs.crs, *middle)
@@ -176,11 +187,11 @@ def _unproven_grid(road: DeclaredCoordinates, fit: _Fit, ground: Ground) -> Iter
     ):
         return
     said = f"A fit on a wide DEM does not prove the grid or datum of {road.path.name}: a wrong one is hundreds of metres out, and fits too."
-    middle = coordinates.middle_of(road.bounds, fit.road)
+    middle = systems.middle_of(road.bounds, fit.road)
     if crs.is_projected and datums.is_in_nepal(*middle) and "MUTM" not in crs.name:
-        for meridian in coordinates.MUTM_MERIDIANS:
-            other = coordinates.middle_of(road.bounds, replace(fit.road, crs=coordinates.mutm_zone(meridian)))
-            if (apart_m := coordinates.distance_m(middle, other)) < 5000:
+        for meridian in systems.MUTM_MERIDIANS:
+            other = systems.middle_of(road.bounds, replace(fit.road, crs=systems.mutm_zone(meridian)))
+            if (apart_m := systems.distance_m(middle, other)) < 5000:
                 said += f" In Nepal's MUTM {meridian}, the same numbers lie {apart_m:,.0f} m away."
     yield f"{said} Set inputs.centreline_crs to be sure."
 
@@ -193,7 +204,7 @@ def _mirrored(
         road.swapped is None
         and not reading.swapped
         and road.frame.axes != "named"
-        and units.is_northing_first(road.bounds)
+        and is_northing_first(road.bounds)
     ):
         also = " and inputs.terrain_axes" if terrains else ""
         yield (

@@ -1,18 +1,129 @@
-"""A centreline and a profile as their files give them, and the list of all that a file holds."""
+"""What the readers return, in the file's own numbers: four kinds of terrain, a centreline and a profile."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.common.box import Box, box_around
 from roadwalls.errors import InputError
-from roadwalls.inputs.formats.frame import CoordinateFrame
-from roadwalls.inputs.formats.ground import Ground
+from roadwalls.inputs.formats.frame import CoordinateFrame, require_finite
 from roadwalls.inputs.formats.read_log import FromFile, ReadLog
 from roadwalls.site.road.profile import Pvi
 from roadwalls.site.road.stationing import Stationing
+
+
+class Boundaries(NamedTuple):
+    """Rings of (points, 2) that say where a surface holds."""
+
+    outlines: Sequence[Array]
+    voids: Sequence[Array]
+    islands: Sequence[Array]  # within voids
+
+
+@dataclass(frozen=True, eq=False)
+class Cloud(FromFile):
+    """Levels at scattered points or along lines, with or without their own faces."""
+
+    frame: CoordinateFrame
+    points: Array  # (points, 3)
+    faces: Array | None = None
+    lines: Sequence[Array] = ()  # contours and breaklines
+    name: str = ""
+    max_edge_m: float | None = None
+    limits: Boundaries | None = None
+
+    def __post_init__(self) -> None:
+        if self.count < 3:
+            raise InputError(
+                f"{self.path}: it holds fewer than three levels, which is no surface. It may be cut off."
+            )
+        require_finite(self.path, self.vertices)
+
+    @cached_property
+    def vertices(self) -> Array:
+        """The points, then the lines' own."""
+        return np.concatenate([self.points, *self.lines]) if self.lines else self.points
+
+    @property
+    def count(self) -> int:
+        return len(self.vertices)
+
+    @property
+    def bounds(self) -> Box:
+        return box_around(self.vertices)
+
+
+@dataclass(frozen=True, eq=False)
+class PointStream(FromFile):
+    """More points than memory may hold, read a chunk at a time."""
+
+    frame: CoordinateFrame
+    name: str
+    bounds: Box
+    read_chunks: Callable[[], Iterator[Array]]
+    max_edge_m: float | None = None
+
+    @property
+    def count(self) -> int:
+        return sum(map(len, self.read_chunks()))
+
+
+@dataclass(frozen=True, eq=False)
+class Raster(FromFile):
+    """A grid of levels in one or more tiles, read a block at a time. Its account is the first tile's."""
+
+    frame: CoordinateFrame
+    name: str
+    matrix: Array  # (3, 3): from the column and row of a cell's corner to x and y
+    shape: tuple[int, int]
+    count: int  # of cells
+    tiles: Sequence[ReadLog]
+    member: str  # the first tile's name, if it is in a zip file
+    # From a block's first row and column, and the unit of levels: its levels in metres, NaN where there are none.
+    read_block: Callable[[int, int, float], Array]
+
+    @property
+    def bounds(self) -> Box:
+        rows, columns = self.shape
+        corners = self.matrix @ [[0, columns, 0, columns], [0, 0, rows, rows], [1, 1, 1, 1]]
+        return box_around(corners.T)
+
+
+@dataclass(frozen=True, eq=False)
+class SectionSurvey(FromFile):
+    """Levels by chainage and offset. They have no coordinates until they are hung on a centreline."""
+
+    sections: Mapping[float, Array]  # by rising chainage: (offset, level) in metres, from left to right
+    max_gap_m: float | None
+    # From a section's number and a point's: where in the file that point stands.
+    place: Callable[[int, int], str]
+    bare_chainages: bool = False  # plain numbers under a heading with no unit, which may be kilometres
+    on_own_line: bool = False  # they belong to the alignment in their own file, as it was drawn
+    # Why it cannot be placed. Kept for later, so that `inspect` can still describe the file.
+    fault: InputError | None = None
+
+    @property
+    def count(self) -> int:
+        return sum(map(len, self.sections.values()))
+
+
+# The kinds that have coordinates of their own.
+Ground = Cloud | PointStream | Raster
+
+
+def part_steps(section: Array) -> None:
+    """Two levels at one offset are a vertical step. The second is moved 2 mm to the right, so that offsets rise."""
+    section[1:, 0] += 0.002 * (np.diff(section[:, 0]) == 0)
+
+
+def from_triangles(corners: Array) -> tuple[Array, Array]:
+    """Points and faces from loose triangles, (faces, 3, 3)."""
+    points, faces = np.unique(corners.reshape(-1, 3), axis=0, return_inverse=True)
+    return points, faces.reshape(-1, 3)
 
 
 @dataclass(frozen=True, eq=False)

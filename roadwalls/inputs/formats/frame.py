@@ -1,5 +1,6 @@
 """What a file says about its own coordinates: their system, unit and order."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -60,3 +61,18 @@ def on_datum(projected: CRS, datum: CRS, name: str) -> CRS:
 def vertical_unit_m(crs: CRS | None) -> float | None:
     upward = [axis for axis in crs.axis_info if axis.direction == "up"] if crs else []
     return upward[0].unit_conversion_factor if upward else None
+
+
+_EVEREST = 4015  # the EPSG code of an unknown datum on Everest 1830 (1937 adjustment)
+
+
+def with_its_spheroid(crs: CRS | None, path: Path) -> CRS | None:
+    """Put the CRS on the Everest spheroid if an old ArcInfo .prj file names it. GDAL takes that for WGS 84."""
+    sidecar = next((file for file in map(path.with_suffix, (".prj", ".PRJ")) if file.is_file()), None)
+    if crs is None or sidecar is None or crs.ellipsoid is None or "everest" in crs.ellipsoid.name.lower():
+        return crs
+    with sidecar.open("rb") as file:
+        if not re.search(rb"(?im)^\s*spheroid\s+everest", file.read(4000)):
+            return crs
+    everest = CRS.from_epsg(_EVEREST)
+    return on_datum(crs, everest, path.stem) if crs.is_projected else everest

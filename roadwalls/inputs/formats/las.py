@@ -13,9 +13,8 @@ from pyproj.exceptions import CRSError
 from roadwalls.common.arrays import Array
 from roadwalls.common.box import Box
 from roadwalls.errors import InputError, RoadwallsError, UnreadableError, listed, missing_extra
-from roadwalls.inputs.formats.contents import Contents
+from roadwalls.inputs.formats.contents import Contents, PointStream
 from roadwalls.inputs.formats.frame import METRES_PER, CoordinateFrame, vertical_unit_m
-from roadwalls.inputs.formats.ground import PointStream
 from roadwalls.inputs.formats.read_log import ReadLog, counted
 from roadwalls.settings.inputs import Inputs
 

@@ -6,17 +6,14 @@ import os
 import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
 
 from roadwalls.errors import InputError
-from roadwalls.inputs.formats.contents import Line
-from roadwalls.inputs.formats.ground import Ground, SectionSurvey
-from roadwalls.inputs.formats.read_log import ReadLog
+from roadwalls.inputs.formats.contents import Ground, Line, SectionSurvey
+from roadwalls.inputs.formats.read_log import InMemory, ReadLog
 from roadwalls.inputs.formats.tables.book import SheetCells
 from roadwalls.inputs.formats.tables.cells import Cells, Row, cell_text, require_size
 from roadwalls.settings.inputs import Inputs
@@ -30,20 +27,6 @@ _WANTED = {
     "profile": "a path or a DataFrame",
 }
 _REMOTE = re.compile(r"\b(https?|ftps?|s3|gs|az|oss)://|/vsi(?!mem/|zip/|gzip/|tar/)", re.IGNORECASE)
-
-
-@dataclass(frozen=True, eq=False)
-class InMemory:
-    name: str  # stands for it in settings and messages, as <profile DataFrame>
-    kind: str  # geometry, table or raster
-    value: Any
-
-    @property
-    def path(self) -> Path:
-        return Path(self.name)
-
-
-Source = Path | InMemory
 
 
 def is_object_name(name: str) -> bool:

@@ -3,9 +3,24 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from roadwalls.errors import listed
 from roadwalls.inputs.formats.frame import unit_name
+
+
+@dataclass(frozen=True, eq=False)
+class InMemory:
+    name: str  # stands for it in settings and messages, as <profile DataFrame>
+    kind: str  # geometry, table or raster
+    value: Any
+
+    @property
+    def path(self) -> Path:
+        return Path(self.name)
+
+
+Source = Path | InMemory
 
 
 @dataclass(eq=False)

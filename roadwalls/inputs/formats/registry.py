@@ -12,10 +12,9 @@ from roadwalls.common.text import require_file
 from roadwalls.errors import Advice, InputError, UnreadableError
 from roadwalls.inputs.formats import objects
 from roadwalls.inputs.formats.common import archives
-from roadwalls.inputs.formats.contents import Contents, Line
-from roadwalls.inputs.formats.ground import Ground, SectionSurvey
-from roadwalls.inputs.formats.objects import InMemory, Source
+from roadwalls.inputs.formats.contents import Contents, Ground, Line, SectionSurvey
 from roadwalls.inputs.formats.other_formats import is_other_format, other_format, refuse_by_its_start
+from roadwalls.inputs.formats.read_log import InMemory, Source
 from roadwalls.inputs.formats.tables import book
 from roadwalls.settings.inputs import Inputs
 

@@ -7,7 +7,7 @@ import numpy as np
 from roadwalls.common.arrays import Array
 from roadwalls.common.chainage import format_chainage
 from roadwalls.errors import InputError, listed
-from roadwalls.inputs.formats.ground import SectionSurvey
+from roadwalls.inputs.formats.contents import SectionSurvey
 from roadwalls.inputs.sense.points import SPIKE_M, are_real_levels
 from roadwalls.site.road.alignment import Alignment
 

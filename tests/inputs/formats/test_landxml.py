@@ -5,8 +5,8 @@ from scipy.special import fresnel
 from support import DATA, needs_data
 
 import roadwalls
-from roadwalls.inputs.design_levels import profile_of
 from roadwalls.inputs.formats import landxml
+from roadwalls.inputs.sense.grades import profile_of
 from roadwalls.settings.inputs import Inputs
 
 LINE = "<Line><Start>0 0</Start><End>0 200</End></Line>"

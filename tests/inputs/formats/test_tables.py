@@ -10,7 +10,7 @@ from roadwalls import InputError
 from roadwalls.inputs.formats.tables import survey
 from roadwalls.inputs.formats.tables.book import read_book
 from roadwalls.inputs.formats.tables.profile import design_levels_in
-from roadwalls.inputs.formats.tables.rates.reading import rates_in
+from roadwalls.inputs.formats.tables.rates import rates_in
 from roadwalls.inputs.formats.tables.zones import zones_in
 from roadwalls.settings.estimate import Estimate
 from roadwalls.settings.inputs import Inputs

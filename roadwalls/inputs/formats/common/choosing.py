@@ -1,13 +1,36 @@
 """Picking one of a file's layers, sheets or alignments by its name."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import AbstractContextManager
+from contextvars import ContextVar
+from itertools import islice
 from pathlib import Path
 from typing import Any, TypeVar
 
+from roadwalls.common.context import set_for_block
 from roadwalls.errors import Advice, InputError, listed
-from roadwalls.inputs.formats.common.offers import offer
 from roadwalls.inputs.formats.common.surface_names import is_derived, is_not_ground
 from roadwalls.inputs.formats.read_log import ReadLog
+
+# By dotted setting. For a table of names, its key and a dot gives what may be named.
+Offers = dict[str, list[str]]
+_MOST_NAMES = 3000
+_OFFERS: ContextVar[Offers | None] = ContextVar("offers", default=None)
+
+
+def offer(key: str, names: Iterable[str]) -> None:
+    if (offers := _OFFERS.get()) is not None:
+        offers[key] = list(dict.fromkeys([*offers.get(key, ()), *islice(filter(None, names), _MOST_NAMES)]))
+
+
+def collecting_offers(offers: Offers) -> AbstractContextManager[None]:
+    """They are added to `offers` even if the reading then fails."""
+    return set_for_block(_OFFERS, offers)
+
+
+def sheets_key(path: Path) -> str:
+    """A workbook offers its sheets under this, since it does not know which setting will choose among them."""
+    return f"sheets of {path.name}"
 
 
 def fold_case(text: Any) -> str:

@@ -11,7 +11,7 @@ import shapely
 from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError, listed
 from roadwalls.inputs.formats.common import surface_names
-from roadwalls.inputs.formats.common.offers import offer
+from roadwalls.inputs.formats.common.choosing import offer
 from roadwalls.inputs.formats.read_log import ReadLog
 from roadwalls.site.terrain.tin import Tin, densify, triangulate
 

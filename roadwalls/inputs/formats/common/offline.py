@@ -51,7 +51,7 @@ def require_local(path: Path, depth: int = 0) -> list[Path]:
         return []
     if depth >= _MAX_VRT_DEPTH:
         raise InputError(f"{path}: VRT files are nested more than {_MAX_VRT_DEPTH} deep. Export a plain file.")
-    from roadwalls.inputs.formats.common.xml import local_name, read_xml
+    from roadwalls.inputs.formats.common.xml import local_name, read_xml  # lxml is slow to load
 
     sources: dict[Path, None] = {}
     for element in read_xml(path).iter("*"):

@@ -6,13 +6,11 @@ from pathlib import Path
 import numpy as np
 
 from roadwalls.errors import InputError, listed
-from roadwalls.inputs.formats.common.choosing import choose
-from roadwalls.inputs.formats.common.offers import offer
-from roadwalls.inputs.formats.contents import Contents, Line
+from roadwalls.inputs.formats.common.choosing import choose, offer
+from roadwalls.inputs.formats.contents import Contents, Ground, Line
 from roadwalls.inputs.formats.dxf.drawing import CadLayer, Drawing, read_drawing
 from roadwalls.inputs.formats.dxf.ground import CENTRELINE, cloud_in, with_levels
 from roadwalls.inputs.formats.frame import require_finite
-from roadwalls.inputs.formats.ground import Ground
 from roadwalls.inputs.formats.read_log import ReadLog, counted
 from roadwalls.settings.inputs import Inputs
 

@@ -11,7 +11,7 @@ import numpy as np
 from roadwalls.common.arrays import Array
 from roadwalls.inputs.formats.common import curves
 from roadwalls.inputs.formats.tables.headers import is_one_of
-from roadwalls.inputs.formats.tables.vocabulary import GROUND_LEVEL
+from roadwalls.inputs.formats.tables.words import GROUND_LEVEL
 
 _LEVEL = re.compile(r"(?:(?:r\.?l|o?g\.?l|el|elev|z|x)[.:=\s]*)?\+?\s*(\d{1,4}[.,]\d{1,4})\s*m?", re.IGNORECASE)
 CURVES = ("LINE", "ARC", "LWPOLYLINE", "POLYLINE", "SPLINE", "ELLIPSE")

@@ -8,13 +8,12 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError, listed
-from roadwalls.inputs.formats.common.choosing import choose, fold_case
+from roadwalls.inputs.formats.common.choosing import choose, fold_case, offer
 from roadwalls.inputs.formats.common.ground_layers import LayerLevels, ground_layers, warn_of_rivals
-from roadwalls.inputs.formats.common.offers import offer
 from roadwalls.inputs.formats.common.surface_names import is_ground
+from roadwalls.inputs.formats.contents import Cloud, from_triangles
 from roadwalls.inputs.formats.dxf import spot_levels
 from roadwalls.inputs.formats.dxf.drawing import CadLayer, Drawing
-from roadwalls.inputs.formats.ground import Cloud, from_triangles
 from roadwalls.inputs.formats.read_log import ReadLog, counted
 from roadwalls.settings.inputs import Inputs
 

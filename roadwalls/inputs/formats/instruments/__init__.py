@@ -1,1 +1,38 @@
-"""Coordinates as total stations record them."""
+"""Total station job files, and what their readers share."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from roadwalls.errors import InputError
+from roadwalls.inputs.formats.contents import Cloud, Contents
+from roadwalls.inputs.formats.frame import CoordinateFrame
+from roadwalls.inputs.formats.read_log import ReadLog, counted
+from roadwalls.settings.inputs import Inputs
+
+MAX_JOB_MB = 200
+_CURE = "Reduce them in the instrument's software, and export the coordinates."
+
+
+def job_cloud(
+    read_log: ReadLog,
+    frame: CoordinateFrame,
+    points: Sequence[Sequence[float]],
+    observations: int,
+    inputs: Inputs,
+) -> Cloud:
+    """`points` are easting, northing and level, which is NaN where there is none."""
+    every = np.reshape(points, (-1, 3))
+    levelled = every[np.isfinite(every[:, 2])]
+    if len(levelled) < 3 and observations:
+        raise InputError(f"{read_log.path}: this job holds angles and distances, but no coordinates. {_CURE}")
+    if observations:
+        read_log.leave_aloud(f"{counted(observations, 'observation')} of angle and distance alone", _CURE)
+    if len(levelled) < len(every):
+        read_log.leave_aloud(counted(len(every) - len(levelled), "point"), "They have no levels.")
+    read_log.used.append(counted(len(levelled), "point"))
+    return Cloud(read_log, frame, levelled, name=read_log.path.stem, max_edge_m=inputs.max_edge_m)
+
+
+def job_contents(name: str, cloud: Cloud) -> Contents:
+    return Contents(name, grounds=[cloud], read_logs={"terrain": cloud.read_log})

@@ -6,10 +6,9 @@ from pathlib import Path
 
 from roadwalls.common.text import read_text
 from roadwalls.errors import InputError
-from roadwalls.inputs.formats.contents import Contents
+from roadwalls.inputs.formats.contents import Cloud, Contents
 from roadwalls.inputs.formats.frame import METRES_PER, CoordinateFrame
-from roadwalls.inputs.formats.ground import Cloud
-from roadwalls.inputs.formats.instruments.job import MAX_JOB_MB, job_cloud, job_contents
+from roadwalls.inputs.formats.instruments import MAX_JOB_MB, job_cloud, job_contents
 from roadwalls.inputs.formats.read_log import ReadLog, counted
 from roadwalls.settings.inputs import Inputs
 

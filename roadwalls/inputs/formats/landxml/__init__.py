@@ -6,8 +6,7 @@ from typing import Any
 
 from roadwalls.errors import Advice, InputError, listed
 from roadwalls.inputs.formats.common.choosing import choose, choose_ground, fold_case
-from roadwalls.inputs.formats.contents import Contents, Line
-from roadwalls.inputs.formats.ground import Ground, SectionSurvey
+from roadwalls.inputs.formats.contents import Contents, Ground, Line, SectionSurvey
 from roadwalls.inputs.formats.landxml.alignments import line_of
 from roadwalls.inputs.formats.landxml.cross_sections import sections_of, surfaces_in
 from roadwalls.inputs.formats.landxml.document import Document

@@ -6,8 +6,8 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.inputs.formats.common.choosing import choose_ground
+from roadwalls.inputs.formats.contents import SectionSurvey, part_steps
 from roadwalls.inputs.formats.frame import METRES_PER
-from roadwalls.inputs.formats.ground import SectionSurvey, part_steps
 from roadwalls.inputs.formats.landxml.alignments import line_of
 from roadwalls.inputs.formats.landxml.document import Document
 from roadwalls.inputs.formats.read_log import counted

@@ -11,7 +11,7 @@ from roadwalls.inputs.formats.common.choosing import choose
 from roadwalls.inputs.formats.common.ground_layers import LayerLevels, ground_layers
 from roadwalls.inputs.formats.common.surface_names import is_design, is_not_ground
 from roadwalls.inputs.formats.common.xml import local_name
-from roadwalls.inputs.formats.ground import Boundaries, Cloud
+from roadwalls.inputs.formats.contents import Boundaries, Cloud
 from roadwalls.inputs.formats.landxml.document import Document
 from roadwalls.inputs.formats.read_log import ReadLog, counted
 from roadwalls.settings.inputs import Inputs

@@ -10,11 +10,10 @@ from rasterio.windows import Window
 from roadwalls.common.arrays import batches
 from roadwalls.errors import InputError
 from roadwalls.inputs.formats.common import offline
-from roadwalls.inputs.formats.contents import Contents
-from roadwalls.inputs.formats.ground import Ground, Raster
-from roadwalls.inputs.formats.objects import Source
+from roadwalls.inputs.formats.contents import Contents, Ground, Raster
 from roadwalls.inputs.formats.raster.mosaic import mosaics_of
 from roadwalls.inputs.formats.raster.tiles import open_raster, read_tiles, reading
+from roadwalls.inputs.formats.read_log import Source
 from roadwalls.settings.inputs import Inputs
 from roadwalls.site.terrain.grid import BLOCK
 

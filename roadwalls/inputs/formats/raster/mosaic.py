@@ -10,7 +10,7 @@ from rasterio.enums import MaskFlags
 from rasterio.windows import Window
 
 from roadwalls.common.arrays import Array
-from roadwalls.inputs.formats.ground import Raster
+from roadwalls.inputs.formats.contents import Raster
 from roadwalls.inputs.formats.raster.tiles import Tile, open_raster, reading
 from roadwalls.site.terrain.grid import BLOCK
 from roadwalls.site.terrain.surface import (

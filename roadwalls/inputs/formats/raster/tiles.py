@@ -17,11 +17,9 @@ from roadwalls.common.text import require_file
 from roadwalls.errors import InputError, UnreadableError, listed
 from roadwalls.inputs.formats.common import archives, offline
 from roadwalls.inputs.formats.common.choosing import ground_files
-from roadwalls.inputs.formats.common.prj import with_its_spheroid
 from roadwalls.inputs.formats.common.surface_names import is_ground
-from roadwalls.inputs.formats.frame import METRES_PER, CoordinateFrame
-from roadwalls.inputs.formats.objects import InMemory, Source
-from roadwalls.inputs.formats.read_log import FromFile, ReadLog
+from roadwalls.inputs.formats.frame import METRES_PER, CoordinateFrame, with_its_spheroid
+from roadwalls.inputs.formats.read_log import FromFile, InMemory, ReadLog, Source
 
 _BAND_UNITS_M = {
     r"m|met(re|er)s?": 1.0, r"dm|decimet(re|er)s?": 0.1, r"cm|centimet(re|er)s?": 0.01, r"mm|millimet(re|er)s?": 0.001,

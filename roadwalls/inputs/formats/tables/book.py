@@ -8,8 +8,7 @@ from typing import Any
 from roadwalls.common.text import require_file
 from roadwalls.errors import InputError, UnreadableError, listed
 from roadwalls.inputs.formats.common import archives
-from roadwalls.inputs.formats.common.choosing import fold_case
-from roadwalls.inputs.formats.common.offers import offer, sheets_key
+from roadwalls.inputs.formats.common.choosing import fold_case, offer, sheets_key
 from roadwalls.inputs.formats.read_log import FromFile, ReadLog, counted
 from roadwalls.inputs.formats.tables.cells import (
     MAX_TABLE_MB,

@@ -9,8 +9,7 @@ from roadwalls.errors import Advice, InputError
 from roadwalls.inputs.formats.common.choosing import choose
 from roadwalls.inputs.formats.contents import Line
 from roadwalls.inputs.formats.frame import METRES_PER, could_be_degrees
-from roadwalls.inputs.formats.tables import intersections
-from roadwalls.inputs.formats.tables import vocabulary as words
+from roadwalls.inputs.formats.tables import intersections, words
 from roadwalls.inputs.formats.tables.book import SheetCells
 from roadwalls.inputs.formats.tables.finding import headings_seen, require_roles
 from roadwalls.inputs.formats.tables.points import bare_points, coordinates_of, headed_points, naming_of

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 
 from roadwalls.errors import InputError, listed, nearest_hint
-from roadwalls.inputs.formats.common.offers import offer
+from roadwalls.inputs.formats.common.choosing import offer
 from roadwalls.inputs.formats.read_log import ReadLog, counted
 from roadwalls.inputs.formats.tables.cells import AMOUNT_START, SPACES, Cells, Row, cell_at, is_numeric
 from roadwalls.inputs.formats.tables.headers import (
@@ -17,7 +17,7 @@ from roadwalls.inputs.formats.tables.headers import (
     unit_named,
 )
 from roadwalls.inputs.formats.tables.table import DataTable
-from roadwalls.inputs.formats.tables.vocabulary import Vocabulary
+from roadwalls.inputs.formats.tables.words import Vocabulary
 
 HEADER_WITHIN_ROWS = 40
 _FOOTER = re.compile(

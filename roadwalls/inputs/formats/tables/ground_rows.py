@@ -6,8 +6,7 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError, listed
-from roadwalls.inputs.formats.common.choosing import fold_case
-from roadwalls.inputs.formats.common.offers import offer
+from roadwalls.inputs.formats.common.choosing import fold_case, offer
 from roadwalls.inputs.formats.common.surface_names import is_design, is_ground
 from roadwalls.inputs.formats.read_log import counted
 from roadwalls.inputs.formats.tables.cells import cell_at, filled_down

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from roadwalls.common.frozen import EMPTY_MAP
-from roadwalls.inputs.formats.tables.vocabulary import Vocabulary
+from roadwalls.inputs.formats.tables.words import Vocabulary
 
 # Joins the rows of a header: "Levels - OGL".
 UNDER = " - "

@@ -13,7 +13,7 @@ import numpy as np
 from roadwalls.common.arrays import Array
 from roadwalls.inputs.formats.common import curves
 from roadwalls.inputs.formats.tables.table import DataTable
-from roadwalls.inputs.formats.tables.vocabulary import qualified
+from roadwalls.inputs.formats.tables.words import qualified
 
 _TRANSITION = (
     "transitionlength", "transition", "spirallength", "spiral", "ls", "lt", "lengthoftransition",

@@ -6,7 +6,7 @@ from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError, listed
 from roadwalls.inputs.formats.frame import METRES_PER, WGS84, CoordinateFrame
 from roadwalls.inputs.formats.read_log import ReadLog
-from roadwalls.inputs.formats.tables import vocabulary as words
+from roadwalls.inputs.formats.tables import words
 from roadwalls.inputs.formats.tables.cells import Cells, is_numeric
 from roadwalls.inputs.formats.tables.finding import bare_body, headed_table, unknown_header
 from roadwalls.inputs.formats.tables.headers import Naming, TableColumn, is_one_of

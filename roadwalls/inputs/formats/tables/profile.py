@@ -12,7 +12,7 @@ from roadwalls.inputs.formats.common.choosing import choose
 from roadwalls.inputs.formats.common.surface_names import is_ground
 from roadwalls.inputs.formats.contents import DesignLevels
 from roadwalls.inputs.formats.read_log import ReadLog
-from roadwalls.inputs.formats.tables import vocabulary as words
+from roadwalls.inputs.formats.tables import words
 from roadwalls.inputs.formats.tables.book import SheetCells
 from roadwalls.inputs.formats.tables.cells import Cells, is_numeric
 from roadwalls.inputs.formats.tables.finding import (

@@ -6,14 +6,13 @@ from pathlib import Path
 
 from roadwalls.common.chainage import format_range
 from roadwalls.errors import InputError
-from roadwalls.inputs.formats.contents import Contents, Line
-from roadwalls.inputs.formats.ground import Ground, SectionSurvey
+from roadwalls.inputs.formats.contents import Contents, Ground, Line, SectionSurvey
 from roadwalls.inputs.formats.read_log import ReadLog
 from roadwalls.inputs.formats.tables.book import SheetCells, read_book
 from roadwalls.inputs.formats.tables.cells import Cells
 from roadwalls.inputs.formats.tables.centreline import line_in
 from roadwalls.inputs.formats.tables.profile import profile_table
-from roadwalls.inputs.formats.tables.rates.reading import rates_table
+from roadwalls.inputs.formats.tables.rates import rates_table
 from roadwalls.inputs.formats.tables.terrain import any_ground_in, ground_in, headed_ground
 from roadwalls.inputs.formats.tables.unread import account_for_columns
 from roadwalls.inputs.formats.tables.zones import zones_table

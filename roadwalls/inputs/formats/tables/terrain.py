@@ -10,11 +10,10 @@ from roadwalls.common.box import box_around
 from roadwalls.errors import Advice, InputError
 from roadwalls.inputs.formats.common.choosing import choose_ground
 from roadwalls.inputs.formats.common.ground_layers import LayerLevels, ground_layers
+from roadwalls.inputs.formats.contents import Cloud, SectionSurvey
 from roadwalls.inputs.formats.frame import METRES_IN_A_DEGREE, could_be_degrees
-from roadwalls.inputs.formats.ground import Cloud, SectionSurvey
 from roadwalls.inputs.formats.read_log import ReadLog, counted
-from roadwalls.inputs.formats.tables import sections
-from roadwalls.inputs.formats.tables import vocabulary as words
+from roadwalls.inputs.formats.tables import sections, words
 from roadwalls.inputs.formats.tables.book import SheetCells
 from roadwalls.inputs.formats.tables.cells import Cells
 from roadwalls.inputs.formats.tables.finding import HEADER_WITHIN_ROWS, headings_seen, require_roles

@@ -12,7 +12,7 @@ from roadwalls.common.chainage import looks_like_chainage, parse_chainage
 from roadwalls.inputs.formats.tables.cells import CURRENCY, NOTHING, cell_at
 from roadwalls.inputs.formats.tables.headers import TableColumn, columns_in, is_one_of
 from roadwalls.inputs.formats.tables.table import DataTable
-from roadwalls.inputs.formats.tables.vocabulary import IDLE
+from roadwalls.inputs.formats.tables.words import IDLE
 
 _SAMPLE_ROWS = 2000
 _WRITTEN_NUMBER = re.compile(rf"(?:{CURRENCY}\s*)?([-+]?[\d.,]*\d)\s*(?:m|/-)?", re.IGNORECASE)

@@ -11,7 +11,7 @@ import numpy as np
 from roadwalls.errors import InputError, listed
 from roadwalls.inputs.formats.common.choosing import choose
 from roadwalls.inputs.formats.read_log import FromFile, counted
-from roadwalls.inputs.formats.tables import vocabulary as words
+from roadwalls.inputs.formats.tables import words
 from roadwalls.inputs.formats.tables.book import SheetCells
 from roadwalls.inputs.formats.tables.cells import EXCEL_ERROR, Cells
 from roadwalls.inputs.formats.tables.finding import headed_table, headings_seen, require_roles

@@ -10,10 +10,8 @@ import numpy as np
 
 from roadwalls.errors import Advice, InputError, UnreadableError, listed
 from roadwalls.inputs.formats.common import archives
-from roadwalls.inputs.formats.common.choosing import choose_ground, fold_case
-from roadwalls.inputs.formats.common.offers import offer
-from roadwalls.inputs.formats.contents import Contents, Line
-from roadwalls.inputs.formats.ground import Ground
+from roadwalls.inputs.formats.common.choosing import choose_ground, fold_case, offer
+from roadwalls.inputs.formats.contents import Contents, Ground, Line
 from roadwalls.inputs.formats.read_log import ReadLog
 from roadwalls.inputs.formats.vector.layers import GisLayer, account_for_layers, read_layers
 from roadwalls.inputs.formats.vector.levels import cloud_of, is_terrain

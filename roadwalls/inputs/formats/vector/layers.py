@@ -21,8 +21,8 @@ from roadwalls.common.text import read_text, require_file
 from roadwalls.errors import InputError, UnreadableError, listed
 from roadwalls.inputs.formats.common import archives, offline
 from roadwalls.inputs.formats.common.choosing import fold_case
-from roadwalls.inputs.formats.common.prj import with_its_spheroid
 from roadwalls.inputs.formats.common.xml import MAX_XML_MB, as_utf8, parse_xml
+from roadwalls.inputs.formats.frame import with_its_spheroid
 from roadwalls.inputs.formats.other_formats import is_other_format, other_format
 from roadwalls.inputs.formats.read_log import ReadLog, counted
 

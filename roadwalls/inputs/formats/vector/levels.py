@@ -11,12 +11,12 @@ from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError, listed
 from roadwalls.inputs.formats.common.ground_layers import LayerLevels, warn_of_rivals
 from roadwalls.inputs.formats.common.surface_names import is_above_ground, is_design
+from roadwalls.inputs.formats.contents import Cloud, from_triangles
 from roadwalls.inputs.formats.frame import METRES_PER, CoordinateFrame
-from roadwalls.inputs.formats.ground import Cloud, from_triangles
 from roadwalls.inputs.formats.read_log import ReadLog, counted
 from roadwalls.inputs.formats.tables.cells import is_numeric
 from roadwalls.inputs.formats.tables.headers import Matcher, TableColumn, columns_in, is_one_of
-from roadwalls.inputs.formats.tables.vocabulary import CODE, GROUND_LEVEL, LAYER
+from roadwalls.inputs.formats.tables.words import CODE, GROUND_LEVEL, LAYER
 from roadwalls.inputs.formats.vector.layers import LINE_TYPES, GisLayer, attribute_text, simple_parts
 from roadwalls.settings.inputs import Inputs
 from roadwalls.site.terrain.surface import SAME_LEVEL_M

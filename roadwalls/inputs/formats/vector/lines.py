@@ -9,8 +9,7 @@ import shapely
 
 from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError, listed, nearest_hint
-from roadwalls.inputs.formats.common.choosing import choose, fold_case
-from roadwalls.inputs.formats.common.offers import offer
+from roadwalls.inputs.formats.common.choosing import choose, fold_case, offer
 from roadwalls.inputs.formats.contents import Line
 from roadwalls.inputs.formats.frame import CoordinateFrame, require_finite
 from roadwalls.inputs.formats.read_log import ReadLog

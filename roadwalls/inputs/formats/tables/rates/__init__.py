@@ -1,1 +1,268 @@
-"""Schedules of rates."""
+"""The user's schedule of rates: a short table of our items, or an agency's whole schedule."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from roadwalls.codes.items import ITEMS
+from roadwalls.common.agency_item import AgencyItem
+from roadwalls.errors import InputError, listed, nearest_hint
+from roadwalls.inputs.formats.common.choosing import fold_case
+from roadwalls.inputs.formats.frame import METRES_PER
+from roadwalls.inputs.formats.read_log import FromFile, ReadLog, counted
+from roadwalls.inputs.formats.tables import words
+from roadwalls.inputs.formats.tables.book import SheetCells
+from roadwalls.inputs.formats.tables.cells import CURRENCY, Cells, cell_at
+from roadwalls.inputs.formats.tables.finding import headed_table, headings_seen, require_roles
+from roadwalls.inputs.formats.tables.headers import Naming, TableColumn, is_one_of, squash
+from roadwalls.inputs.formats.tables.rates.rows import NAMING_ROLES, OUR_KEYS, RateRow, mapped_rows, rows_of
+from roadwalls.inputs.formats.tables.table import DataTable
+from roadwalls.inputs.formats.tables.unread import account_for_columns, unread_columns
+from roadwalls.settings.base import word
+from roadwalls.settings.estimate import Estimate
+from roadwalls.settings.inputs import Inputs
+
+VOCABULARY = {
+    "item": ("key", "itemkey", "item", "items", "name"),
+    "number": ("itemno", "itemnumber", "itemcode", "code", "codeno", "sorno", "soritemno", "sorref", "dsrno", "ref", "refno"),
+    "description": (
+        "description", "descriptionofitem", "descriptionofitems", "descriptionofwork", "descriptionofworks", "itemdescription",
+        "particulars", "particularsofitem", "itemofwork", "nameofitem", "विवरण", "कामकोविवरण",
+    ),
+    "serial": words.SERIAL,
+    "quantity": ("quantity", "qty", "परिमाण"),
+    "unit": ("unit", "units", "uom", "unitofmeasurement", "unitofmeasure", "unitofrate", "इकाई", "एकाइ", "ईकाई"),
+    "per": ("per",),  # the unit, or how many of it
+    "rate": ("rate", "unitrate", "rates", "rateperunit", "throughrate", "price", "unitprice", "unitcost", "cost", "दर"),
+    "amount": ("amount", "total", "रकम"),
+}  # fmt: skip
+_AMOUNT = re.compile(
+    rf"(?:{CURRENCY}\s*)?(?P<number>.*?\d)\s*(?P<lakh>lakhs?|lacs?)?\s*(?:/[-=–]|{CURRENCY})?\s*(?P<unit>(?:per\b|/).+|each)?",
+    re.IGNORECASE,
+)
+_MULTIPLES = {"thousand|000\\b": 1e3, "lakh|lac\\b|lacs": 1e5, "crore": 1e7}
+
+
+@dataclass(frozen=True, eq=False)
+class Rates(FromFile):
+    by_item: dict[str, float]  # in our units. An item that is left out is unpriced
+    agency_items: dict[str, AgencyItem]  # where the file says more of an item than we do
+
+
+def rates_table(cells: Cells, inputs: Inputs, estimate: Estimate) -> DataTable | None:
+    naming = Naming(
+        "estimate.rate_headings", estimate.rate_headings or {}, inputs.ignore_columns, inputs.decimal
+    )
+    require_roles(naming, VOCABULARY)
+    table = headed_table(
+        cells, VOCABULARY, lambda roles: "rate" in roles and not roles.isdisjoint(NAMING_ROLES[:4]), naming
+    )
+    if table is None and len(cells.rows[0]) == 2 and squash(cells.rows[0][0]) in OUR_KEYS:
+        columns = {"item": TableColumn(0, "the item"), "rate": TableColumn(1, "the rate")}
+        return DataTable(ReadLog(cells.path), cells, columns, range(len(cells.rows)), naming)
+    return table
+
+
+def rates_in(book: SheetCells, inputs: Inputs, estimate: Estimate) -> Rates:
+    path = book.path
+    if estimate.rates_sheet and fold_case(book.sheets[0].sheet) != fold_case(estimate.rates_sheet):
+        raise book.lacks(
+            f"it has no sheet {estimate.rates_sheet!r}. Set estimate.rates_sheet to one of: {listed(repr(cells.sheet) for cells in book.sheets)}."
+        )
+    tables = [table for cells in book.preferring("rates") if (table := rates_table(cells, inputs, estimate))]
+    if not tables:
+        raise book.lacks(
+            f"no row names the columns of a table of rates. {headings_seen(book.sheets[0])} Head them Item and Rate, or name "
+            "them with estimate.rate_headings.item and .rate."
+        )
+    tables = [_with_units_found(table) for table in tables]
+    rows = [row for table in tables for row in rows_of(table)]
+    priced = mapped_rows(path, rows, estimate)
+    priced += [(key, row) for row in rows if (key := _key_of(row)) and key not in (estimate.rate_items or ())]
+    read_log = ReadLog(path)
+    _account_for_other_rows(read_log, rows, [row for _, row in priced], is_mapped=bool(estimate.rate_items))
+    rates: dict[str, float] = {}
+    for key, row in priced:
+        rate = _rate_of(key, row, read_log)
+        if not math.isnan(rate) and rates.setdefault(key, rate) != rate:
+            cure = ", or name a sheet with estimate.rates_sheet" if len(tables) > 1 else ""
+            raise row.table.error(row.position, f"{key} already has another rate. Keep one{cure}")
+    read_log.used.append(counted(len(rates), "rate"))
+    for table in tables:
+        account_for_columns(table, aside=("quantity", "amount", "serial"))
+    return Rates(
+        book.account_for([table.cells for table in tables], [*(table.read_log for table in tables), read_log]),
+        rates,
+        _agency_items(priced, estimate),
+    )
+
+
+def _agency_items(priced: Sequence[tuple[str, RateRow]], estimate: Estimate) -> dict[str, AgencyItem]:
+    items: dict[str, AgencyItem] = {}
+    for key, row in sorted(priced, key=lambda each: not each[1].rate):  # a row with a rate comes first
+        number, wording = row.cited.number, row.cited.wording
+        # A table of our own items may count its rows, and that is no item number.
+        only_counts = number.rstrip(".").isdecimal() and number in row.table.texts("serial")
+        is_converted = row.rate and size_in(row.unit, ITEMS[key].unit) not in (None, 1)
+        own = AgencyItem(
+            number="" if only_counts and key not in (estimate.rate_items or ()) else number,
+            wording="" if OUR_KEYS.get(squash(wording)) == key else wording,
+            quoted_rate=f"{row.rate} per {row.unit.removeprefix('per ')}" if is_converted else "",
+        )
+        items.setdefault(key, own)
+    return {key: item for key, item in items.items() if any(item)}
+
+
+def _with_units_found(table: DataTable) -> DataTable:
+    """They may stand under Remarks, or under no heading."""
+    if "unit" in table.columns or "per" in table.columns:
+        return table
+    for column, _ in unread_columns(table):
+        texts = [text for index in table.body if (text := cell_at(table.cells.rows[index], column.index_))]
+        if all(map(is_unit, texts)):
+            return replace(table, columns={**table.columns, "unit": column})
+        if any(map(is_unit, texts)):
+            table.read_log.leave_aloud(
+                column.title, "It holds what may be units. Put those in a column headed Unit."
+            )
+    return table
+
+
+def _require_whole_amount(row: RateRow) -> None:
+    """Between commas, 5,400 with no quotes round it is two cells."""
+    table, after = row.table, row.table.columns["rate"].index_ + 1
+    cells = table.cells.rows[table.body[row.position]]
+    heading = cell_at(table.header, after)
+    has_slipped = any(cells[max(len(table.header), 2) :]) or not heading or is_one_of(heading, words.CODE)
+    if (
+        table.cells.separator == ","
+        and has_slipped
+        and re.fullmatch(r"\D*\d{1,3}", row.rate)
+        and re.fullmatch(r"\d{2,3}(\.\d+)?\D{0,3}", cell_at(cells, after))
+    ):
+        raise table.error(
+            row.position,
+            f"the rate {row.rate},{cells[after]} is split at its comma. Put it in quotes, or write it without",
+        )
+
+
+def _key_of(row: RateRow) -> str | None:
+    return next((OUR_KEYS[squash(name)] for name in row.names if squash(name) in OUR_KEYS), None)
+
+
+def _account_for_other_rows(
+    read_log: ReadLog, rows: Sequence[RateRow], used: Sequence[RateRow], *, is_mapped: bool
+) -> None:
+    others = [row for row in rows if row not in used and not _key_of(row) and row.rate]
+    for row in others:
+        if mistyped := next(
+            (name for name in row.names[:1] if re.fullmatch(r"[a-z]\w*_\w+", name.lower())), None
+        ):
+            hint = nearest_hint(word(mistyped), ITEMS).rstrip(".")
+            raise row.table.error(row.position, f"{mistyped!r} is not an item. {hint}")
+    cure = 'Say which row prices each of our items with estimate.rate_items, such as estimate.rate_items.masonry_mortar_m3 = "12.7".'
+    if not used:
+        raise InputError(f"{read_log.path}: none of its rows is one of our items by its key or wording. {cure}")
+    if others:
+        what = f"{counted(len(others), 'row')}, {listed((repr(max(row.names, key=len, default='')[:40]) for row in others), 3)}"
+        if is_mapped:
+            read_log.left.append(what)
+        else:
+            read_log.leave_aloud(what, f"They are not our items by their keys or wording. {cure}")
+
+
+def _rate_of(key: str, row: RateRow, read_log: ReadLog) -> float:
+    """In our unit for the item. NaN if it is left blank."""
+    table, written = row.table, _AMOUNT.fullmatch(row.rate[:80])
+    # The whole column is the evidence of its decimal mark.
+    money = replace(table, columns={"rate": table.columns["rate"]}, is_money=True)
+    rate = money.number_at("rate", row.position, written["number"] if written else row.rate, math.nan)
+    if table.cells.separator is None and re.fullmatch(
+        r"[1-9]\d{0,2}\.\d\d0", row.rate
+    ):  # a true number has no last 0
+        raise table.error(
+            row.position,
+            f"the rate {row.rate!r} is text, and its point could part decimals or thousands. Type it as a number",
+        )
+    if rate < 0:
+        raise table.error(row.position, f"the rate of {key} cannot be negative")
+    _require_whole_amount(row)
+    heading = table.columns["rate"].heading
+    rate *= _multiple_in((written and written["lakh"]) or heading)
+    if multiple := next(
+        (
+            cell
+            for above in table.cells.rows[: table.body[0]]
+            for cell in above
+            if cell != heading and re.search(r"(?i)\bin (thousand|lakh|lac|crore)", cell)
+        ),
+        None,
+    ):
+        read_log.warn(
+            f"it says {multiple[:60]!r}, but the rates were taken as they stand. If that is meant, head their column so, as Rate (Rs in thousands)."
+        )
+    per_unit = re.search(r"(?i)(?:\bper\b|/)\s*(?!unit)([^)\]]+)", heading)
+    ours = ITEMS[key].unit
+    unit = (
+        (written and written["unit"]) or row.unit or (per_unit[1] if per_unit and is_unit(per_unit[1]) else "")
+    )
+    size = size_in(unit, ours) if unit.strip("-– ") else 1.0
+    if size is None:
+        raise table.error(
+            row.position,
+            f"the unit is {unit[:20]!r}, but {key} is measured by the {ours.rstrip('.')}. Give its rate in that unit",
+        )
+    if size != 1:
+        read_log.units.append(f"{key} per {unit.removeprefix('per ').strip('/ ')}, taken as {size:.4g} {ours}")
+    return rate / size
+
+
+def _multiple_in(text: str) -> float:
+    return next(
+        (multiple for word, multiple in _MULTIPLES.items() if re.search(rf"(?i)(?<!\d)({word})", text)), 1.0
+    )
+
+
+_FOOT_M = METRES_PER["ft"]
+# For each of our units: how many of it each written unit holds. "MT" is a metre or a tonne, as the item is measured.
+_SIZES = {
+    "m³": {
+        1.0: "m3 cum cumt cumtr cubm cubicm cubicmetre cubicmeter cmt cbm घमि घनमीटर",
+        _FOOT_M**3: "cft cuft ft3",
+    },
+    "m²": {1.0: "m2 sqm sqmt sqmtr squaremetre squaremeter smt वमि वर्गमीटर", _FOOT_M**2: "sft sqft ft2"},
+    "m": {
+        1.0: "m rm rmt mt mtr metre meter runningmetre runningmeter lm रमि मीटर",
+        _FOOT_M: "rft ft",
+        1000.0: "km",
+    },
+    "kg": {
+        1.0: "kg kilogram केजी किग्रा",
+        100.0: "q qtl qntl quintal क्विंटल",
+        1000.0: "t mt ton tonne metricton metrictonne टन",
+    },
+    "no.": {1.0: "no number each ea nr pc piece गोटा नग"},
+}
+
+
+def size_in(written: str, ours: str) -> float | None:
+    """How many of our unit a written one holds, such as 1000 for a tonne of kg. None if it measures something else."""
+    text = unicodedata.normalize("NFKC", written).lower().strip()
+    if re.fullmatch(r"m[?\ufffd]", text) and ours in ("m²", "m³"):  # its power was lost in saving
+        return 1.0
+    found = re.fullmatch(
+        rf"(?:{CURRENCY}\s*(?=per|/))?(?:per|/)?\s*(%|[1-9]\d{{0,3}})?\s*(\D.*)", text, re.DOTALL
+    )
+    if found is None:
+        return None
+    multiple, name = float((found[1] or "1").replace("%", "100")), squash(found[2])
+    for size, names in _SIZES[ours].items():
+        if not {name, name.removesuffix("s")}.isdisjoint(map(squash, names.split())):
+            return multiple * size
+    return None
+
+
+def is_unit(written: str) -> bool:
+    return any(size_in(written, ours) for ours in _SIZES)

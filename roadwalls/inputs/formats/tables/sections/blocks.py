@@ -8,7 +8,7 @@ from roadwalls.common.chainage import looks_like_chainage
 from roadwalls.errors import InputError
 from roadwalls.inputs.formats.common.surface_names import is_design, is_ground
 from roadwalls.inputs.formats.read_log import ReadLog
-from roadwalls.inputs.formats.tables import vocabulary as words
+from roadwalls.inputs.formats.tables import words
 from roadwalls.inputs.formats.tables.cells import Cells, Row, cell_at, is_numeric
 from roadwalls.inputs.formats.tables.finding import HEADER_WITHIN_ROWS
 from roadwalls.inputs.formats.tables.headers import Matcher

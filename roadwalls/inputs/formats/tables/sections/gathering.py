@@ -8,7 +8,7 @@ import numpy as np
 from roadwalls.common.arrays import Array
 from roadwalls.common.chainage import looks_like_chainage
 from roadwalls.errors import InputError
-from roadwalls.inputs.formats.ground import SectionSurvey, part_steps
+from roadwalls.inputs.formats.contents import SectionSurvey, part_steps
 from roadwalls.inputs.formats.read_log import counted
 from roadwalls.inputs.formats.tables.cells import is_numeric
 from roadwalls.inputs.formats.tables.table import DataTable

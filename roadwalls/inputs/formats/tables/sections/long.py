@@ -11,7 +11,7 @@ from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError, listed
 from roadwalls.inputs.formats.common.surface_names import is_ground
 from roadwalls.inputs.formats.read_log import counted
-from roadwalls.inputs.formats.tables import vocabulary as words
+from roadwalls.inputs.formats.tables import words
 from roadwalls.inputs.formats.tables.cells import SPACES, Cells, is_numeric
 from roadwalls.inputs.formats.tables.finding import HEADER_WITHIN_ROWS, headed_table
 from roadwalls.inputs.formats.tables.ground_rows import ground_rows

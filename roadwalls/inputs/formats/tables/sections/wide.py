@@ -10,7 +10,7 @@ from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError
 from roadwalls.inputs.formats.frame import METRES_PER
 from roadwalls.inputs.formats.read_log import ReadLog
-from roadwalls.inputs.formats.tables import vocabulary as words
+from roadwalls.inputs.formats.tables import words
 from roadwalls.inputs.formats.tables.cells import SPACES, Cells, Row, cell_at, is_numeric
 from roadwalls.inputs.formats.tables.finding import HEADER_WITHIN_ROWS, is_units, join_rows, warn_of_feet
 from roadwalls.inputs.formats.tables.ground_rows import ground_rows

@@ -9,13 +9,11 @@ import numpy as np
 from roadwalls.common.arrays import Array
 from roadwalls.errors import Advice, InputError
 from roadwalls.inputs.centreline import PlacedRoad, place_line, planned_range_m, planning_crs_of
-from roadwalls.inputs.coordinates import datums
-from roadwalls.inputs.coordinates import systems as coordinates
+from roadwalls.inputs.coordinates import datums, systems
 from roadwalls.inputs.coordinates.matching import match_files
 from roadwalls.inputs.coordinates.systems import Reading
-from roadwalls.inputs.formats.contents import Line
+from roadwalls.inputs.formats.contents import Ground, Line, SectionSurvey
 from roadwalls.inputs.formats.frame import WGS84
-from roadwalls.inputs.formats.ground import Ground, SectionSurvey
 from roadwalls.inputs.sections import hang_on_road, nominal_line
 from roadwalls.inputs.sense.sections import believable, in_metres
 from roadwalls.inputs.surfaces import place_ground, placement_of
@@ -57,7 +55,7 @@ def place(
     plan = Reading(planning_crs_of(line, reading, [how.crs for how in readings.values()], inputs))
     to_globe = None
     if reading.crs and plan.crs:
-        middle = coordinates.middle_of(line.bounds, reading)
+        middle = systems.middle_of(line.bounds, reading)
         to_globe = datums.shift_between(plan.crs, WGS84, *middle)
         notes += _doubts_of_the_grid(reading, plan, middle, list(readings.values()))
     as_drawn, own_profile = place_line(line, reading, plan, inputs)
@@ -91,7 +89,7 @@ def _doubts_of_the_grid(
             f"The plan's coordinates are in {crs_title(plan.crs)}, and may be out for setting out. {shift.text} "
             f"{datums.cure_for('centreline', road.crs)}"
         )
-    if abs(error := coordinates.scale_error(plan.crs, *middle)) > _USUAL_SCALE_ERROR:
+    if abs(error := systems.scale_error(plan.crs, *middle)) > _USUAL_SCALE_ERROR:
         yield f"Lengths on {crs_title(plan.crs)} are {error:+.2%} off true here, and so are the quantities."
 
 

@@ -1,14 +1,16 @@
-"""Dropped files, copied into the project's folder. None is ever written over."""
+"""Uploads and downloads. A dropped file never replaces another, and only the outputs are ever sent."""
 
 import filecmp
 import itertools
 import re
 import shutil
 import tempfile
-from collections.abc import AsyncIterator
+import zipfile
+from collections.abc import AsyncIterator, Iterator
 from pathlib import Path
 
 from roadwalls.errors import InputError, OutputError
+from roadwalls.outputs.folder import own_files
 
 MAX_FILE_MB = 2000
 MAX_FILES = 200
@@ -89,3 +91,21 @@ def _has_room(folder: Path, files: list[Path]) -> bool:
     return all(
         not (old.exists() or old.is_symlink()) or filecmp.cmp(new, old, shallow=False) for new, old in pairs
     )
+
+
+def output_files(folder: Path) -> dict[str, Path]:
+    paths = {name: folder / name for name in sorted(own_files(folder))}
+    return {
+        name: path
+        for name, path in paths.items()
+        if path.is_file() and path.resolve().is_relative_to(folder.resolve())
+    }
+
+
+def zipped(files: dict[str, Path]) -> Iterator[bytes]:
+    with tempfile.TemporaryFile() as file:
+        with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            for name, path in files.items():
+                archive.write(path, name)
+        file.seek(0)
+        yield from iter(lambda: file.read(2**20), b"")
