@@ -6,9 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
-from roadwalls.common.garbage import collect_seldom
 from roadwalls.common.progress import Progress, silent
-from roadwalls.common.workers import dismiss_workers
+from roadwalls.common.speed_ups import collect_seldom
+from roadwalls.common.workers import stop_workers
 from roadwalls.design.basis import DesignBasis, basis_for
 from roadwalls.design.cache import DesignCache
 from roadwalls.design.sections.surroundings import add_surroundings
@@ -95,7 +95,7 @@ def plan_project(project: Project, output_names: Sequence[str], progress: Progre
     progress("Reading the inputs", 0)
     site = load_site(project)
     if not project.settings.slope.enabled and site.range_m[1] - site.range_m[0] > _LONG_ROAD_M:
-        dismiss_workers()  # it has no cuts to share out, and their memory is worth more than their help in writing
+        stop_workers()  # it has no cuts to share out, and their memory is worth more than their help in writing
     return plan_for_outputs(site, project.settings, output_names, progress)
 
 

@@ -43,7 +43,7 @@ def hold(path):
 def share_of_cores():
     from unittest import mock
 
-    from roadwalls.common.cores import cores
+    from roadwalls.common.threads import cores
 
     with mock.patch("os.cpu_count", return_value=6):
         return cores(), multiprocessing.active_children()

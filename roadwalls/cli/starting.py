@@ -7,8 +7,7 @@ from collections.abc import Iterator
 
 import click
 
-from roadwalls.common.garbage import collect_seldom
-from roadwalls.common.quick_start import load_pyogrio_without_pandas
+from roadwalls.common.speed_ups import collect_seldom, load_pyogrio_without_pandas
 
 OWN_PROCESS = "roadwalls is this process's program, and not called by another"
 

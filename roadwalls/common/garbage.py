@@ -1,16 +1,3 @@
-"""Python's collector of garbage, held back while a plan is made or written."""
+"""`collect_seldom` is now in common/speed_ups.py."""
 
-import contextlib
-import gc
-from collections.abc import Iterator
-
-
-@contextlib.contextmanager
-def collect_seldom() -> Iterator[None]:
-    """A plan is millions of small objects that all stay alive; searching them often for garbage finds none."""
-    before = gc.get_threshold()
-    gc.set_threshold(2_000_000, 20, 100)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*before)
+from roadwalls.common.speed_ups import collect_seldom as collect_seldom

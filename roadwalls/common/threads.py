@@ -1,17 +1,29 @@
-"""Array work on several cores. NumPy lets go of Python's lock while it computes, so threads are enough."""
+"""How many cores one road may use, and array work in threads. NumPy releases Python's lock while it computes."""
 
+import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, TypeVar
 
-from roadwalls.common.cores import cores
-
 _Result = TypeVar("_Result")
+_MAX_CORES = 4
+_process_count = 1
+
+
+def cores() -> int:
+    """Return the number of cores that this process may use."""
+    return max(1, min((os.cpu_count() or 1) // _process_count, _MAX_CORES))
+
+
+def share_cores(process_count: int) -> None:
+    """Record that this many processes, including this one, share the computer's cores."""
+    global _process_count
+    _process_count = process_count
 
 
 def in_threads(function: Callable[..., _Result], jobs: Iterable[tuple[Any, ...]]) -> Iterator[_Result]:
-    """Results in the order of the jobs, of which only a few are held at a time."""
+    """Yield each job's result, in order. Only a few are in memory at once; `Executor.map` would hold them all."""
     count = cores()
     pool = ThreadPoolExecutor(count)
     waiting: deque[Future[_Result]] = deque()

@@ -1,210 +1,230 @@
-"""Spare cores, put to work on one road. Each job is done by whichever process comes to it first, this one included.
+"""Worker processes. One road shares its jobs with them, and a network gives each of them a whole road.
 
-So nothing waits for a worker to start, and a job that a worker fails at, for any reason, is simply done here.
+`ProcessPoolExecutor` is not used, for three reasons. It has no way to stop a running job. When it loses one process, it
+fails every job. And it cannot keep a large value in a chosen process from one job to the next.
 """
 
 import contextlib
 import importlib
 import multiprocessing
+import os
 import pickle
+import signal
 import threading
+import traceback
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Generic, TypeVar
 
-from roadwalls.common.child_process import follow_parent
 from roadwalls.common.context import set_for_block
-from roadwalls.common.cores import cores, share_cores
-from roadwalls.common.garbage import collect_seldom
-from roadwalls.common.quick_start import load_pyogrio_without_pandas
+from roadwalls.common.speed_ups import collect_seldom, load_pyogrio_without_pandas
+from roadwalls.common.threads import cores, share_cores
 
 _Shared = TypeVar("_Shared")
 _Result = TypeVar("_Result")
-# A worker loads these while it waits, in the order that its jobs will want them.
-_LOADED_AHEAD = (
+# A worker for one road imports these while it is idle, in the order that its jobs will need them.
+_IMPORTED_EARLY = (
     *("design.stages", "mechanics.slips.search_kernel", "inputs.formats.raster", "api"),
     *("outputs.drawing.files.dxf_files", "outputs.drawing.files.dxf_volume", "outputs.workbook", "outputs.gis"),
 )
-_FAILED = b""
-_MOST_JOBS = 16
+_MAX_JOBS = 16
 _REPORT_EVERY_S = 0.2
+_shared_in_worker: object = None
 
 
-@dataclass(eq=False)
-class _Job:
-    work: Callable[[Any], Any]
-    shared: bytes
-    most_workers: int
-    is_taken: bool = False
-    worker: "_Worker | None" = None
-    answer: bytes = _FAILED
-    is_answered: threading.Event = field(default_factory=threading.Event)
+class WorkerLost(Exception):
+    """The worker process ended before its job did."""
 
 
-def _serve(orders: Any, answers: Any) -> None:
-    """In the worker. A message is what the next jobs share, or a job. Between them, it loads what it will need."""
-    follow_parent()
-    share_cores(cores())
-    to_load, shared = deque(_LOADED_AHEAD), None
-    with collect_seldom(), contextlib.suppress(EOFError, OSError):
-        load_pyogrio_without_pandas()
-        while True:
-            while to_load and not orders.poll():
-                importlib.import_module(f"roadwalls.{to_load.popleft()}")
-            is_job, message = orders.recv(), orders.recv_bytes()
-            try:
-                if is_job:
-                    answer = pickle.dumps(pickle.loads(message)(shared), pickle.HIGHEST_PROTOCOL)
-                else:
-                    shared = None  # so that two plans are never held at once
-                    shared, answer = pickle.loads(message), b"ready"
-            except Exception:
-                answer = _FAILED
-            del message
-            answers.send_bytes(answer)
+class Worker:
+    """One process, which does one job at a time. `process_count` processes share this computer's cores."""
 
+    def __init__(self, process_count: int, *, for_one_road: bool = False) -> None:
+        spawn = multiprocessing.get_context("spawn")  # as on Windows, so that every system behaves alike
+        # A two-way pipe would be a socket, so there are two one-way pipes.
+        (requests, self._requests), (self._replies, replies) = spawn.Pipe(False), spawn.Pipe(False)
+        arguments = (requests, replies, process_count, for_one_road)
+        self.process = spawn.Process(target=_run_worker, args=arguments, daemon=True)
+        with requests, replies:
+            self.process.start()
+        self.thread = ThreadPoolExecutor(1)  # only this thread uses the pipes
+        self._stopping = threading.Lock()
+        self._last_shared: bytes | None = None
 
-class _Worker:
-    """A process, and the thread here that hands it jobs."""
+    def call(self, request: bytes) -> Any:
+        """Run a pickled function in the process. Return its result, or raise its error or WorkerLost."""
+        try:
+            self._requests.send_bytes(request)
+            reply = self._replies.recv_bytes()
+        except (EOFError, OSError):
+            self.stop()
+            raise WorkerLost from None
+        result, error = pickle.loads(reply)
+        if error is not None:
+            raise error
+        return result
 
-    def __init__(self, crew: "_WorkerPool") -> None:
-        spawning = multiprocessing.get_context("spawn")  # as on Windows, so that every system behaves alike
-        self._crew, self._number = crew, len(crew.workers)
-        # Two pipes of one way each, since one of two ways would be a socket.
-        (orders, self._orders), (self._answers, answers) = spawning.Pipe(False), spawning.Pipe(False)
-        self._process = spawning.Process(target=_serve, args=(orders, answers), daemon=True)
-        with orders, answers:
-            self._process.start()
-        threading.Thread(target=self._hand_out, daemon=True).start()
-
-    def _ask(self, is_job: bool, message: bytes) -> bytes:
-        self._orders.send(is_job)
-        self._orders.send_bytes(message)
-        return self._answers.recv_bytes()
-
-    def _hand_out(self) -> None:
-        held: bytes | None = None
-        refused: list[bytes] = []
-        with self._orders, self._answers, contextlib.suppress(EOFError, OSError):
-            while job := self._crew.next_job(self._number, refused):
-                if job.shared is not held:
-                    held = job.shared if self._ask(False, job.shared) != _FAILED else None
-                    refused += [] if held else [job.shared]
-                elif self._crew.take(job, self):
-                    try:
-                        job.answer = self._ask(True, pickle.dumps(job.work))
-                    finally:
-                        job.is_answered.set()
+    def send_shared(self, request: bytes) -> None:
+        """Give the process the value that its next jobs share, unless it already has that value."""
+        if request is not self._last_shared:
+            self._last_shared = None
+            self.call(pickle_call(_set_shared, None))  # so that it never holds two plans at once
+            self.call(request)
+            self._last_shared = request
 
     def stop(self) -> None:
-        self._process.kill()
-        self._process.join()
+        with self._stopping:
+            self.process.kill()
+            self.process.join()
 
 
+def pickle_call(function: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> bytes:
+    return pickle.dumps(partial(function, *arguments, **keywords), pickle.HIGHEST_PROTOCOL)
+
+
+def _run_worker(requests: Any, replies: Any, process_count: int, for_one_road: bool) -> None:
+    """Answer requests until the main process ends. This runs in the worker."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the main process handles Ctrl-C
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    share_cores(process_count)
+    to_import = deque(_IMPORTED_EARLY if for_one_road else ())
+    # A worker for many roads must collect the garbage of each road before the next.
+    with collect_seldom() if for_one_road else contextlib.nullcontext(), contextlib.suppress(EOFError, OSError):
+        load_pyogrio_without_pandas()
+        while True:
+            while to_import and not requests.poll():
+                importlib.import_module(f"roadwalls.{to_import.popleft()}")
+            replies.send_bytes(_reply_to(requests.recv_bytes()))
+
+
+def _reply_to(request: bytes) -> bytes:
+    try:
+        return pickle.dumps((pickle.loads(request)(), None), pickle.HIGHEST_PROTOCOL)
+    except Exception as error:
+        error.add_note(traceback.format_exc())  # pickle drops the traceback
+        return pickle.dumps((None, error))
+
+
+def _exit_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+def _set_shared(shared: object) -> None:
+    global _shared_in_worker
+    _shared_in_worker = shared
+
+
+def _run_with_shared(work: Callable[[Any], _Result]) -> _Result:
+    return work(_shared_in_worker)
+
+
+@dataclass
 class _WorkerPool:
-    def __init__(self) -> None:
-        self.workers: list[_Worker] = []
-        self._waiting: list[_Job] = []
-        self._changed, self._is_open = threading.Condition(), True
-        self._latest: tuple[object, bytes] = (self, _FAILED)
-
-    def add(self, shared: object, works: Sequence[Callable[[Any], Any]], most_workers: int) -> list[_Job]:
-        if shared is not self._latest[0]:
-            self._latest = shared, pickle.dumps(shared, pickle.HIGHEST_PROTOCOL)
-        jobs = [_Job(work, self._latest[1], most_workers) for work in works]
-        with self._changed:
-            self._waiting += jobs
-            self._changed.notify_all()
-        return jobs
-
-    def next_job(self, worker_number: int, refused: Sequence[bytes]) -> _Job | None:
-        with self._changed:
-            while self._is_open:
-                for job in self._waiting:
-                    if worker_number < job.most_workers and not any(job.shared is each for each in refused):
-                        return job
-                self._changed.wait()
-        return None
-
-    def take(self, job: _Job, worker: _Worker | None = None) -> bool:
-        with self._changed:
-            if job.is_taken:
-                return False
-            job.is_taken, job.worker = True, worker
-            self._waiting.remove(job)
-            return True
-
-    def close(self) -> None:
-        with self._changed:
-            self._is_open = False
-            self._changed.notify_all()
-        for worker in self.workers:
-            worker.stop()
+    workers: list[Worker] = field(default_factory=list)
+    # The last shared value and its pickle. The drawings and the report share one plan, which is pickled once.
+    last_shared: tuple[object, bytes] | None = None
 
 
-_CREW: ContextVar[_WorkerPool | None] = ContextVar("crew", default=None)
+_POOL: ContextVar[_WorkerPool | None] = ContextVar("worker_pool", default=None)
 
 
 @contextlib.contextmanager
 def worker_processes() -> Iterator[None]:
-    """A worker imports the main script again. Our own are safe to import; a caller's may not be, so the API starts none."""
-    if cores() == 1:
-        yield
-        return
-    with contextlib.closing(_WorkerPool()) as crew, set_for_block(_CREW, crew):
-        with contextlib.suppress(OSError):
-            for _ in range(cores() - 1):
-                crew.workers.append(_Worker(crew))
-        yield
+    """Start a worker on each spare core, for any `SharedJobs` within this block.
+
+    A worker imports the main script again. A user's script may not be safe to import twice, so the API starts no workers.
+    """
+    pool = _WorkerPool()
+    with set_for_block(_POOL, pool):
+        try:
+            with contextlib.suppress(OSError):
+                for _ in range(cores() - 1):
+                    pool.workers.append(Worker(cores(), for_one_road=True))
+            yield
+        finally:
+            stop_workers()
 
 
-def dismiss_workers() -> None:
-    """When their cores or their memory are wanted for something else."""
-    if crew := _CREW.get():
-        crew.close()
+def stop_workers() -> None:
+    """Stop the workers that `worker_processes` started, which frees their cores and their memory."""
+    pool = _POOL.get()
+    while pool and pool.workers:
+        pool.workers.pop().stop()
 
 
 def split_into_jobs(count: int) -> list[range]:
-    """Enough runs of these numbers to share out evenly, and few enough that setting up each costs little."""
-    jobs = min(count, _MOST_JOBS)
+    """Split range(count) into enough parts to share evenly, but few enough that each costs little to set up."""
+    jobs = min(count, _MAX_JOBS)
     return [range(count * job // jobs, count * (job + 1) // jobs) for job in range(jobs)]
 
 
 class SharedJobs(Generic[_Result]):
-    """Inside its `with`, workers are at these jobs, the first first. Each job is a function of what they all share."""
+    """Jobs that are each a function of one shared value. Workers start on them at once, in order.
+
+    The first process to reach a job does it, and that may be this one. So nothing waits for a worker to start. If a worker
+    fails at a job, for any reason, the job is done again here.
+    """
 
     def __init__(
-        self, shared: _Shared, works: Sequence[Callable[[_Shared], _Result]], *, most_workers: int = _MOST_JOBS
+        self, shared: _Shared, works: Sequence[Callable[[_Shared], _Result]], *, most_workers: int = _MAX_JOBS
     ) -> None:
-        """Each worker holds a copy of what is shared, so `most_workers` limits the memory that they take."""
+        """Each worker holds a copy of `shared`, so `most_workers` limits the memory that they use."""
         self._shared, self._works = shared, works
-        self._crew = _CREW.get() if most_workers and works else None
-        self._jobs = self._crew.add(shared, works, most_workers) if self._crew else []
+        self._taken_by: dict[int, Worker | None] = {}  # by job number; None is this process
+        self._worker_ended: list[threading.Event] = []
+        self._results: dict[int, _Result] = {}
+        pool = _POOL.get()
+        if pool and pool.workers and works and most_workers:
+            self._worker_ended = [threading.Event() for _ in works]
+            if pool.last_shared is None or pool.last_shared[0] is not shared:
+                pool.last_shared = shared, pickle_call(_set_shared, shared)
+            for worker in pool.workers[:most_workers]:
+                worker.thread.submit(self._give_jobs_to, worker, pool.last_shared[1])
 
     def __enter__(self) -> "SharedJobs[_Result]":
         return self
 
     def __exit__(self, *_: object) -> None:
-        """After a failure, no worker may go on writing files."""
-        for job in self._jobs:
-            if self._crew and not self._crew.take(job) and job.worker and not job.is_answered.is_set():
-                job.worker.stop()
+        """Stop any worker that is still at one of these jobs, so that none writes files after a failure."""
+        workers = [self._take(number, None) for number in range(len(self._works))]
+        for worker, ended in zip(workers, self._worker_ended):
+            if worker and not ended.is_set():
+                worker.stop()
+
+    def _take(self, number: int, worker: Worker | None) -> Worker | None:
+        """Take the job if it is free, and return who has it. `setdefault` is atomic, so no lock is needed."""
+        return self._taken_by.setdefault(number, worker)
+
+    def _give_jobs_to(self, worker: Worker, shared: bytes) -> None:
+        """Send the worker each free job in turn. This ends early if it is lost, or cannot load the shared value."""
+        for number, work in enumerate(self._works):
+            if number not in self._taken_by:
+                worker.send_shared(shared)
+            if self._take(number, worker) is worker:
+                try:
+                    self._results[number] = worker.call(pickle_call(_run_with_shared, work))
+                except Exception:
+                    if not worker.process.is_alive():
+                        return
+                finally:
+                    self._worker_ended[number].set()
 
     def finish(self, report: Callable[[float], None] = lambda share: None) -> list[_Result]:
-        """Do those that no worker has taken, and wait for the rest. The results are in order."""
-        results: dict[int, _Result] = {}
+        """Do the jobs that no worker has taken, wait for the others, and return all the results in order."""
+        count = len(self._works)
         for number, work in enumerate(self._works):
-            if not self._crew or self._crew.take(self._jobs[number]):
-                report(number / len(self._works))
-                results[number] = work(self._shared)
-        for number, job in enumerate(self._jobs):
-            if job.worker:
-                while not job.is_answered.wait(_REPORT_EVERY_S):
-                    report(number / len(self._works))
-                answer, job.answer = job.answer, _FAILED
-                results[number] = (
-                    self._works[number](self._shared) if answer == _FAILED else pickle.loads(answer)
-                )
-        return [results[number] for number in range(len(self._works))]
+            if self._take(number, None) is None:
+                report(number / count)
+                self._results[number] = work(self._shared)
+        for number, work in enumerate(self._works):
+            while self._taken_by[number] and not self._worker_ended[number].wait(_REPORT_EVERY_S):
+                report(number / count)
+            if number not in self._results:
+                self._results[number] = work(self._shared)
+        return [self._results.pop(number) for number in range(count)]

@@ -3,11 +3,9 @@
 from dataclasses import dataclass
 from importlib.util import find_spec
 
-from roadwalls.common.workers import dismiss_workers
+from roadwalls.common.workers import stop_workers
 from roadwalls.errors import InputError, missing_extra
-from roadwalls.network.workers.processes import Processes
-from roadwalls.network.workers.protocol import Tell, Workers
-from roadwalls.network.workers.serial import Serial
+from roadwalls.network.workers import Processes, Serial, Tell, Workers
 
 
 @dataclass(frozen=True)
@@ -32,9 +30,9 @@ ONE_AT_A_TIME = NetworkOptions()
 
 def open_workers(options: NetworkOptions, tell: Tell) -> Workers:
     if options.is_shared_out:
-        dismiss_workers()
+        stop_workers()
     if options.scheduler:
-        from roadwalls.network.workers.cluster import Cluster
+        from roadwalls.network.cluster import Cluster
 
         return Cluster(options.scheduler, options.jobs, tell)
     return Processes(options.jobs) if options.jobs and options.jobs > 1 else Serial()

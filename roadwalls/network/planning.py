@@ -15,15 +15,14 @@ from roadwalls.network.inputs import InputFiles
 from roadwalls.network.job import Failed, RoadJob, plan_road
 from roadwalls.network.options import NetworkOptions, open_workers
 from roadwalls.network.software import software_versions
-from roadwalls.network.workers.protocol import Tell, Workers
-from roadwalls.network.workers.retrying import MOST_TRIES, run_each
+from roadwalls.network.workers import MAX_TRIES, Tell, Workers, run_each
 from roadwalls.outputs import network as abstract
 from roadwalls.outputs.folder import Staging, carry_over, stage_outputs
 from roadwalls.outputs.network import RoadResult
 from roadwalls.settings.project import OneRoad
 
 _LOST = Failed(
-    f"it lost its worker or ran out of memory, {MOST_TRIES} times. Plan it alone, or in parts with road.from and road.to."
+    f"it lost its worker or ran out of memory, {MAX_TRIES} times. Plan it alone, or in parts with road.from and road.to."
 )
 
 

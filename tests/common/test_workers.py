@@ -27,9 +27,9 @@ def left_to_workers(spare_core, monkeypatch):
     finish, managed = SharedJobs.finish, []
 
     def after_the_worker(self, *report):
-        for job in vars(self)["_jobs"]:
-            assert job.is_answered.wait(300)
-            managed.append(bool(job.answer))
+        for number, ended in enumerate(vars(self)["_worker_ended"]):
+            assert ended.wait(300)
+            managed.append(number in vars(self)["_results"])
         return finish(self, *report)
 
     monkeypatch.setattr(SharedJobs, "finish", after_the_worker)

@@ -11,9 +11,9 @@ from support import clockless, hillside, plan_roads, snapshot, write_dem
 
 from roadwalls.errors import RoadwallsError
 from roadwalls.network import planning
+from roadwalls.network.cluster import Cluster
 from roadwalls.network.software import software_versions
-from roadwalls.network.workers.cluster import Cluster
-from roadwalls.network.workers.retrying import run_each
+from roadwalls.network.workers import run_each
 
 PATIENCE = "distributed.comm.timeouts.connect"
 
@@ -63,7 +63,7 @@ def test_a_worker_with_other_files_is_refused(project, address, monkeypatch, has
     if has_terrain:
         write_dem(elsewhere / "dem.tif", hillside(31, 2), box=(-40, -40, 80, 40), cell=2.0)
     # Workers go to the folder that they are told of, and there find other files under the same names.
-    monkeypatch.setattr("roadwalls.network.workers.cluster.Path", SimpleNamespace(cwd=lambda: elsewhere))
+    monkeypatch.setattr("roadwalls.network.cluster.Path", SimpleNamespace(cwd=lambda: elsewhere))
     result = plan_roads("--scheduler", address)
     assert (result.exit_code, f"dem.tif {said}" in result.stderr) == (1, True)
 

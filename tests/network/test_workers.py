@@ -8,10 +8,8 @@ import pytest
 from network_jobs import die_at_first, hold, share_of_cores, wait_for
 from support import ROOT, clockless, plan_roads
 
-from roadwalls.network.workers.processes import Processes
-from roadwalls.network.workers.protocol import WorkerLost, Workers
-from roadwalls.network.workers.retrying import MOST_TRIES, run_each
-from roadwalls.network.workers.serial import Serial
+from roadwalls.common.workers import WorkerLost
+from roadwalls.network.workers import MAX_TRIES, Processes, Serial, Workers, run_each
 
 
 def test_roads_side_by_side_give_a_serial_runs_files(project):
@@ -32,7 +30,7 @@ def test_a_lost_process_costs_only_its_own_job_a_retry(tmp_path):
     with Processes(2) as workers:
         results = dict(run_each(workers, die_at_first, jobs, retried.append))
     assert [results[job] for job in jobs] == [None, "once", "a", "b"]
-    assert [len(path.read_text()) for path, _ in jobs] == [MOST_TRIES, 2, 1, 1]
+    assert [len(path.read_text()) for path, _ in jobs] == [MAX_TRIES, 2, 1, 1]
     assert sorted(retried) == [jobs[0], jobs[0], jobs[1]]
 
 
@@ -87,7 +85,7 @@ def test_an_interrupt_ends_the_processes_at_once(tmp_path):
 def test_a_killed_parent_leaves_no_process(tmp_path):
     script = (
         f"import sys; sys.path.append({str(ROOT / 'tests')!r}); import network_jobs, pathlib\n"
-        "from roadwalls.network.workers.processes import Processes\n"
+        "from roadwalls.network.workers import Processes\n"
         "Processes(2).submit(network_jobs.hold, pathlib.Path(sys.argv[1])).result()"
     )
     parent = subprocess.Popen([sys.executable, "-c", script, tmp_path / "pid"], stderr=subprocess.DEVNULL)

@@ -18,9 +18,10 @@ import dask.config
 from dask.utils import parse_timedelta
 from distributed import Client, KilledWorker
 
-from roadwalls.common.cores import share_cores
+from roadwalls.common.threads import share_cores
+from roadwalls.common.workers import WorkerLost
 from roadwalls.errors import InputError, RoadwallsError
-from roadwalls.network.workers.protocol import Tell, WorkerLost, Workers
+from roadwalls.network.workers import Tell, Workers
 
 _TIME_TO_CLOSE_S = 2.0
 # A worker has threads, and another run may be using it. A job needs the process to itself.
