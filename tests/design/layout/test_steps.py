@@ -24,7 +24,7 @@ TYPED = {"walls.type_step_m": 0.5}
 
 
 def steps_m(panels):
-    """From the toe lines alone."""
+    """Returns the step at each joint, measured from the toe lines alone."""
     return {
         (behind, ahead): abs(ahead.toe_line[0, 2] - behind.toe_line[-1, 2])
         for behind, ahead in pairwise(panels)
@@ -47,14 +47,14 @@ def rough(seed):
     ("settings", "limit_m"), [({}, 1), ({"ground.class": "rock"}, 2), ({"foundation.max_step_m": 0.5}, 0.5)]
 )
 def test_a_wall_steps_down_into_a_gully(tmp_path, settings, limit_m):
-    free, held = (
+    free, limited = (
         retaining(plan_on(tmp_path, gully(4), straight(56), {**WALLS_ALONE, **settings, **more}))
         for more in ({"foundation.max_step_m": 20}, {})
     )
-    assert max(steps_m(free).values()) > limit_m >= max(steps_m(held).values()) - 1e-6
-    assert {panel.status for panel in held} == {"ok"}
-    assert all(panel.length_m >= 2 - 1e-6 and panel.from_m % 1 == 0 for panel in held)
-    assert [panel.panel for panel in held] == [f"R1-{number + 1}" for number in range(len(held))]
+    assert max(steps_m(free).values()) > limit_m >= max(steps_m(limited).values()) - 1e-6
+    assert {panel.status for panel in limited} == {"ok"}
+    assert all(panel.length_m >= 2 - 1e-6 and panel.from_m % 1 == 0 for panel in limited)
+    assert [panel.panel for panel in limited] == [f"R1-{number + 1}" for number in range(len(limited))]
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -75,7 +75,7 @@ def test_any_ground_is_stepped_and_every_toe_stays_founded(tmp_path, seed, typed
         assert 2 - 1e-6 <= panel.length_m <= 8.001
 
 
-def test_steps_hold_after_toes_go_down_for_slips(tmp_path):
+def test_steps_still_pass_after_toes_are_deepened_for_slips(tmp_path):
     plan = plan_on(
         tmp_path,
         gully(3),
@@ -86,7 +86,7 @@ def test_steps_hold_after_toes_go_down_for_slips(tmp_path):
     assert max(steps_m(retaining(plan)).values()) <= 1 + 1e-4
 
 
-def test_a_step_that_nothing_mends_is_for_review(tmp_path):
+def test_a_step_that_cannot_be_fixed_is_flagged_for_review(tmp_path):
     """Gabions are too low to reach down to the masonry beyond the ledge."""
     zones = [{"side": "left", "wall": "forbid"}, {"to": 8, "walls": {"types": ["gabion"]}}]
     settings = {**WALLS_ALONE, "walls.fill_reach_m": 0.5, "zone": zones, "ground.bearing_kpa": 400}
@@ -126,8 +126,8 @@ def test_no_other_choice_of_toes_costs_less(seed):
     def paths(at):
         if at == 4:
             yield []
-        for offer in np.flatnonzero(first == at):
-            yield from ([offer, *rest] for rest in paths(last[offer]))
+        for candidate in np.flatnonzero(first == at):
+            yield from ([candidate, *rest] for rest in paths(last[candidate]))
 
     def rank(path):
         step_m = np.abs(np.diff(toe_m[path])).round(6)
@@ -170,7 +170,7 @@ def test_other_ground_has_other_letters(tmp_path):
     } == {None}
 
 
-def test_under_type_sections_no_wall_or_gap_is_under_8_m(tmp_path):
+def test_with_type_sections_no_wall_or_gap_is_under_8_m(tmp_path):
     def level(x, y):
         needs_wall = (np.abs(x - 10) < 1) | ((x > 41) & (x < 55) & (np.abs(x - 48) > 4)) | ((x > 63) & (x < 67))
         return np.where(needs_wall, hillside(40, 1.5)(x, y), ROAD_LEVEL_M - 0.3)

@@ -1,4 +1,4 @@
-"""Steps in walls that hold the hillside. Their toes follow the road or the ground, so a shorter panel makes a smaller step."""
+"""Steps in breast, toe and check walls. Their toes follow the road or the ground, so a shorter panel makes a smaller step."""
 
 from collections.abc import Callable, Sequence
 
@@ -14,11 +14,11 @@ MENDING_ROUNDS = 6
 
 
 def mend_spans(corridor: Corridor, side: Side, spans: Sequence[Span], panels: Sequence[Panel]) -> list[Span]:
-    """The same spans, but at each step that is too great the lower is split, or the higher deepened."""
+    """Returns the spans with a fix at each step that is too high: the lower panel is split, or else the higher is deepened."""
     by_start = {span.first: span for span in spans}
     for joint in (joint for joint in list_joints(corridor, panels) if joint.is_too_great):
         lower, higher = (joint.behind, joint.ahead) if joint.step_m > 0 else (joint.ahead, joint.behind)
-        # A split buries less masonry, so it costs less wherever it serves.
+        # A split buries less masonry, so it costs less wherever it works.
         if (middle := _split_at(corridor, side, joint, lower)) is not None:
             span = by_start[lower.slices[0]]
             by_start[span.first] = span._replace(last=middle)
@@ -31,7 +31,7 @@ def mend_spans(corridor: Corridor, side: Side, spans: Sequence[Span], panels: Se
 
 
 def _split_at(corridor: Corridor, side: Side, joint: Joint, lower: Panel) -> int | None:
-    """The whole metre nearest to its middle, where its own fall is what makes the step."""
+    """Returns the whole metre nearest to the middle of the lower panel, or None if a split would not reduce the step enough."""
     excess_m = abs(joint.step_m) - joint.rule.greatest_m
     top_m = wall_of(lower).top_line.levels_m
     fall_m = (top_m[-1] if lower is joint.behind else top_m[0]) - top_m.min()
@@ -51,15 +51,15 @@ def _split_at(corridor: Corridor, side: Side, joint: Joint, lower: Panel) -> int
 def design_within_steps(
     corridor: Corridor, side: Side, spans: Sequence[Span], design: Callable[[Sequence[Span]], list[Panel]]
 ) -> list[Panel]:
-    """The panels of these named spans, designed again wherever a step is too great."""
+    """Designs these spans, then fixes and redesigns them until no step is too high. Returns the numbered panels."""
     panels = dict(zip(spans, sorted(design(spans), key=lambda panel: panel.slices.start), strict=True))
     for _ in range(MENDING_ROUNDS):
-        mended = mend_spans(corridor, side, list(panels), list(panels.values()))
-        if not (new := [span for span in mended if span not in panels]):
+        fixed = mend_spans(corridor, side, list(panels), list(panels.values()))
+        if not (new := [span for span in fixed if span not in panels]):
             break
         built = {panel.slices.start: panel for panel in design(new)}
-        # A step for review is better than no wall.
+        # A step that is flagged for review is better than a panel with no foundation.
         if any(not panel.founded for panel in built.values()):
             break
-        panels = {span: panels.get(span) or built[span.first] for span in mended}
+        panels = {span: panels.get(span) or built[span.first] for span in fixed}
     return [panel for wall in by_wall(panels.values()).values() for panel in number_panels(wall)]

@@ -1,24 +1,95 @@
-"""The joints, types and toes that make one wall cheapest, by dynamic programming."""
+"""Stage 4: the row of candidates that covers a wall at the lowest cost. It is a shortest path, found by dynamic programming."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
 from roadwalls.common.arrays import Array
-from roadwalls.design.layout.founding_levels.steps import StepRule
+from roadwalls.design.layout.founding_levels.lengths import WallLength
+from roadwalls.design.layout.founding_levels.steps import StepRule, step_rule
+from roadwalls.design.layout.founding_levels.toe_levels import ToeCandidates, join_candidates
 from roadwalls.design.layout.spans import Span
 
-# Dearer than any wall, so that a step breaks its rule only where nothing else serves.
+# A joint needs setting out and two dressed ends, which no item pays for. It counts as this much more wall.
+_JOINT_AS_WALL_M = 0.5
+# These penalties exceed the cost of any wall, so a step breaks its limit only where no other choice passes.
 _TOO_GREAT, _TOO_SMALL = 1e12, 1e9
 
 
-def least_cost_path(spans: Sequence[Span], costs: Array, penalty: float) -> list[tuple[Span, int]]:
-    """Spans that cover a wall end to end, each with its type, at the least cost with a penalty for each change of type.
+def choose_cheapest(length: WallLength, priced: Sequence[ToeCandidates]) -> ToeCandidates:
+    """Returns the candidates to use along a length, in order. Its existing panels are candidates too."""
+    joint_cost = _JOINT_AS_WALL_M * length.costs.sum() / np.ptp(length.joints_m)
+    existing = ToeCandidates(
+        first=length.joints[:-1],
+        last=length.joints[1:],
+        toe_level_m=length.toe_levels_m,
+        cost=length.costs - 1,  # so that a panel stays, unless a change gains something
+        deeper_m=np.zeros(len(length.panels)),
+        source=np.array(length.panels),
+    )
+    new = join_candidates(priced)
 
-    Spans are in order of their last slice. `costs` is (spans, types).
+    def sum_over_replaced(by_panel: Array) -> Array:
+        running = np.append(0, np.cumsum(by_panel))
+        return np.interp(new.last, length.joints, running) - np.interp(new.first, length.joints, running)
+
+    # A panel whose own steps pass is changed only to help another, so replacing it never counts as a saving.
+    replaces_passing = sum_over_replaced(~length.needs_fixing) > 1e-9
+    cost = np.where(
+        replaces_passing, np.maximum(new.cost, sum_over_replaced(length.costs + joint_cost)), new.cost
+    )
+    both = join_candidates([existing, new._replace(cost=cost)])
+    rule_at = partial(step_rule, length.side)
+    return both.take(least_cost_toes(both.first, both.last, both.toe_level_m, both.cost + joint_cost, rule_at))
+
+
+def least_cost_toes(
+    first: Array, last: Array, toe_level_m: Array, cost: Array, rule_at: Callable[[int], StepRule]
+) -> list[int]:
+    """Returns the numbers of the candidates that cover a wall from end to end at the lowest cost, with steps that pass.
+
+    It works along the wall, joint by joint. Each candidate that starts at a joint is given the cheapest candidate to
+    come before it. The answer is then read backward from the end of the wall.
+    """
+    leaving, arriving = _by_slice(first), _by_slice(last)
+    levels_m, level = np.unique(toe_level_m.round(6), return_inverse=True)
+    least = np.where(first == first.min(), cost, np.inf)  # from the wall's start to each candidate's end
+    before = np.full(len(cost), -1)
+    for at in sorted(leaving.keys() & arriving.keys()):
+        ahead, behind = leaving[at], arriving[at]
+        # Only the cheapest way of arriving at each level matters.
+        behind = behind[np.lexsort((least[behind], level[behind]))]
+        behind = behind[np.append(True, level[behind[1:]] != level[behind[:-1]])]
+        ahead_levels, own_level = np.unique(level[ahead], return_inverse=True)
+        rule, step_m = rule_at(at), levels_m[ahead_levels, None] - levels_m[level[behind]]
+        so_far = least[behind] + _TOO_GREAT * rule.is_too_great(step_m)
+        if rule.least_m:
+            so_far += _TOO_SMALL * rule.is_too_small(step_m)
+        before[ahead] = behind[so_far.argmin(axis=1)][own_level]
+        least[ahead] = so_far.min(axis=1)[own_level] + cost[ahead]
+
+    at_the_end = arriving[int(last.max())]
+    path = [int(at_the_end[least[at_the_end].argmin()])]
+    while before[path[-1]] >= 0:
+        path.append(int(before[path[-1]]))
+    return path[::-1]
+
+
+def _by_slice(slices: Array) -> dict[int, Array]:
+    """Returns the numbers of the candidates at each cross-section."""
+    order = np.argsort(slices, kind="stable")
+    found, starts = np.unique(slices[order], return_index=True)
+    return dict(zip(found.tolist(), np.split(order, starts[1:])))
+
+
+def least_cost_path(spans: Sequence[Span], costs: Array, penalty: float) -> list[tuple[Span, int]]:
+    """Returns the spans, each with its type, that cover a wall at the lowest cost. Each change of type adds `penalty`.
+
+    Cheapest selection uses this before toes are stepped. Spans are in order of their far ends. `costs` is (spans, types).
     """
     kinds = np.arange(costs.shape[1])
-    # By slice, and by the type of the panel that ends there: the least cost so far, that panel, and the type before it.
+    # For each joint, and each type that ends there: the lowest cost so far, the last span, and the type before it.
     least = {min(span.first for span in spans): np.zeros(len(kinds))}
     last_span: dict[int, Array] = {}
     kind_before: dict[int, Array] = {}
@@ -42,37 +113,3 @@ def least_cost_path(spans: Sequence[Span], costs: Array, penalty: float) -> list
         path.append((span, kind))
         at, kind = span.first, int(kind_before[at][kind])
     return path[::-1]
-
-
-def least_cost_toes(
-    first: Array, last: Array, toe_level_m: Array, cost: Array, rule_at: Callable[[int], StepRule]
-) -> list[int]:
-    """Of these offers of a span with a toe, those that cover a wall end to end at the least cost, within the rules for steps."""
-    leaving, arriving = _by_slice(first), _by_slice(last)
-    levels_m, level = np.unique(toe_level_m.round(6), return_inverse=True)
-    least = np.where(first == first.min(), cost, np.inf)  # from the wall's start to the end of each offer
-    before = np.full(len(cost), -1)
-    for at in sorted(leaving.keys() & arriving.keys()):
-        ahead, behind = leaving[at], arriving[at]
-        # Only the cheapest way of arriving at each level matters.
-        behind = behind[np.lexsort((least[behind], level[behind]))]
-        behind = behind[np.append(True, level[behind[1:]] != level[behind[:-1]])]
-        ahead_levels, own_level = np.unique(level[ahead], return_inverse=True)
-        rule, step_m = rule_at(at), levels_m[ahead_levels, None] - levels_m[level[behind]]
-        so_far = least[behind] + _TOO_GREAT * rule.is_too_great(step_m)
-        if rule.least_m:
-            so_far += _TOO_SMALL * rule.is_too_small(step_m)
-        before[ahead] = behind[so_far.argmin(axis=1)][own_level]
-        least[ahead] = so_far.min(axis=1)[own_level] + cost[ahead]
-
-    at_the_end = arriving[int(last.max())]
-    path = [int(at_the_end[least[at_the_end].argmin()])]
-    while before[path[-1]] >= 0:
-        path.append(int(before[path[-1]]))
-    return path[::-1]
-
-
-def _by_slice(slices: Array) -> dict[int, Array]:
-    order = np.argsort(slices, kind="stable")
-    found, starts = np.unique(slices[order], return_index=True)
-    return dict(zip(found.tolist(), np.split(order, starts[1:])))
