@@ -1,1 +1,1 @@
-"""The road in slices, with its zones, and where it needs walls."""
+"""The road as a row of cross-sections, with the zones in force along it, and where it needs walls."""

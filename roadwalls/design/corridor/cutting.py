@@ -1,4 +1,4 @@
-"""Where slices, stations and joints fall along a site's road, and each side's lines there."""
+"""Places the cross-sections, stations and possible joints (nodes) along a road, and sets out each side's lines."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -18,6 +18,7 @@ from roadwalls.site.site import Site
 
 
 def cut_corridor(site: Site, settings: Settings) -> Corridor:
+    """Returns the corridor. It has a cross-section at each whole metre, each station and each end of a zone."""
     alignment, stationing = site.alignment, site.alignment.stationing
     formation = formation_of(alignment, settings.road)
     stations_m = _merge_distances(
@@ -60,10 +61,11 @@ def _cut_slices(
 def _lay_side(
     name: str, centreline: Corridor, right: Array, formation: Formation, settings: Settings, nodes_m: Array
 ) -> Side:
+    """Sets out one side: the edge of the formation, the wall line, and their levels."""
     sign, distance_m = SIDES[name], centreline.distance_m
     stretches, stretch_index = stretches_of(settings, centreline.segment_chainage_m, name)
     by_segment_m = np.array([roads.half_width_m(each.settings.road, name) for each in stretches])[stretch_index]
-    # A slice takes the wider of the segments that meet at it.
+    # A cross-section takes the wider of the segments that meet at it.
     width_m = np.maximum(np.append(by_segment_m, 0), np.insert(by_segment_m, 0, 0))
     if np.ptp(width_m):
         width_m = run_off(distance_m, width_m, roads.WIDTH_TAPER)
@@ -90,10 +92,11 @@ def _lay_side(
 
 
 def _culvert_toe_m(centreline: Corridor, settings: Settings, top_m: Array) -> Array:
+    """Returns, for each segment, the highest level at which a wall's toe clears a culvert. It is infinite elsewhere."""
     toe_m, chainage_m = np.full(centreline.last_slice, np.inf), centreline.segment_chainage_m
     for culvert in settings.culvert:
         if len(own := np.flatnonzero(lies_within(chainage_m, culvert.reach))):
-            # Where the road has no level, it still marks the culvert's place.
+            # Where the road has no level, a very high toe level still marks the culvert's place.
             highest_m = (
                 np.nan_to_num(top_m[[*own, own[-1] + 1]].min(), nan=1e4) - OVER_A_CULVERT_M - culvert.depth_m
             )
@@ -103,7 +106,7 @@ def _culvert_toe_m(centreline: Corridor, settings: Settings, top_m: Array) -> Ar
 
 
 def _merge_distances(first: Array, *others: Array) -> Array:
-    """Sorted distances. One that nearly repeats an earlier group's, or lies outside the first's, is dropped."""
+    """Merges groups of distances, in order. One is dropped if it nearly repeats an earlier one, or is outside the first group."""
     kept = np.unique(first)
     for extra in others:
         extra = np.unique(np.round(extra[(extra > kept[0]) & (extra < kept[-1])], 9))
@@ -114,6 +117,7 @@ def _merge_distances(first: Array, *others: Array) -> Array:
 
 
 def _slices_at(distance_m: Array, wanted_m: Array) -> Array:
+    """Returns the number of the nearest cross-section to each wanted distance that lies on the road."""
     inside = (wanted_m >= distance_m[0]) & (wanted_m <= distance_m[-1])
     return np.unique(
         np.round(np.interp(wanted_m[inside], distance_m, np.arange(len(distance_m)))).astype(np.intp)
@@ -121,7 +125,7 @@ def _slices_at(distance_m: Array, wanted_m: Array) -> Array:
 
 
 def _splits_m(corridor: Corridor, side: Side) -> Array:
-    """Where to split equally the bays that are longer along the wall than a panel may be."""
+    """Returns the distances that divide equally each bay that is longer, along the wall, than a panel may be."""
     nodes = np.flatnonzero(side.is_node)
     along_m = side.along_wall_m[nodes]
     longest_m = side.by_segment([stretch.settings.walls.max_panel_m for stretch in side.stretches])[nodes[:-1]]

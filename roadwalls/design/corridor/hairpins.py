@@ -21,13 +21,13 @@ class OtherLegs:
         self._width_m = np.maximum(*(side.wall_m for side in corridor.sides.values()))
 
     def _are_apart(self, first: Array | int, second: Array) -> Array:
-        """Whether two slices are much further apart by road than in a straight line."""
+        """Two cross-sections are on different legs if they are much further apart by road than in a straight line."""
         xy, distance_m = self._corridor.xy, self._corridor.distance_m
         return np.abs(distance_m[first] - distance_m[second]) > 2 * np.hypot(*(xy[first] - xy[second]).T) + 10
 
     @cached_property
     def near(self) -> Array:
-        """By slice: whether any other leg is within reach."""
+        """True at each cross-section that has another leg nearby."""
         from scipy.spatial import cKDTree
 
         xy = self._corridor.xy
@@ -45,7 +45,7 @@ class OtherLegs:
         return cKDTree(self._corridor.xy[slices]), slices
 
     def _clearances_m(self, own_slice: int, xy: Array) -> tuple[Array, Array]:
-        """The slices of other legs near these points, and how far each one's formation is from the nearest."""
+        """Returns the cross-sections of other legs near these points, and the gap from each one's formation to the nearest point."""
         tree, slices = self._tree
         others = slices[
             np.array(tree.query_ball_point(xy[len(xy) // 2], _LEG_REACH_M, return_sorted=True), np.intp)
@@ -55,7 +55,7 @@ class OtherLegs:
         return others, to_centreline_m - self._width_m[others]
 
     def passed_under(self, own_slice: int, heads: Array, tips: Array) -> str | None:
-        """The chainage of any other leg that these nails pass under."""
+        """Returns the chainage of another leg that these nails pass under, or None."""
         others, clear_m = self._clearances_m(
             own_slice, np.linspace(heads[:, :2], tips[:, :2], 5).reshape(-1, 2)
         )
@@ -66,11 +66,14 @@ class OtherLegs:
     def describe_conflict(
         self, own_slice: int, line: WallLine, height_m: float, facing_road: bool
     ) -> str | None:
-        """`line` is the part of the wall furthest from its own road: a retaining wall's toe, a breast wall's heel."""
+        """Returns a note if a wall stands on another leg, or is close enough for one to load the other.
+
+        `line` is the part of the wall furthest from its own road: a retaining wall's toe, or a breast wall's heel.
+        """
         corridor = self._corridor
         others, clear_m = self._clearances_m(own_slice, line.xy)
         above_m = line.levels_m[0] - corridor.level_m[others]
-        # A leg within a 45° line of the foundation loads it, or cuts away what holds it.
+        # A leg within a 45° line of the foundation loads it, or cuts away the ground that supports it.
         if facing_road:
             influence_m = np.minimum(-above_m, 2 * height_m + 5)
         else:
@@ -81,4 +84,4 @@ class OtherLegs:
         nearest = np.flatnonzero(close)[np.argmin(clear_m[close])]
         how = "on" if clear_m[nearest] < _CLEAR_OF_ROAD_M else "under" if facing_road else "over"
         where = format_chainage(round(corridor.chainage_m[others[nearest]]))
-        return f"It stands {how} another leg of the road, at {where}: design the two together (TI 32.1)."
+        return f"The wall stands {how} another leg of the road, at {where}: design the two together (TI 32.1)."

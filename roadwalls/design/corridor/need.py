@@ -1,4 +1,4 @@
-"""Where each side needs a wall. The test is ours; the Technical Instruction leaves it to the engineer."""
+"""Finds where each side needs a wall. The rules are ours: the Technical Instruction leaves this to the engineer."""
 
 from enum import IntEnum
 from itertools import pairwise
@@ -15,31 +15,31 @@ from roadwalls.site.terrain.surface import Terrain
 class Need(IntEnum):
     NONE = 0
     RETAINING = 1
-    UNKNOWN = 2
+    UNKNOWN = 2  # the terrain is missing
     BREAST = 3
     RETURN = 4
 
 
 def find_needs(corridor: Corridor, side: Side, terrain: Terrain) -> Array:
-    """A Need for each segment."""
+    """Returns a Need for each segment of one side. A wall that is needed anywhere in a bay fills that whole bay."""
     ground_m = terrain.levels_m(*side.wall_xy.T)
     needed, unknown = _test_fill(corridor, side, terrain, ground_m)
-    ruling = side.by_segment([stretch.wall for stretch in side.stretches])
-    allowed, forced = ruling != "forbid", ruling == "force"
-    doubtful = spread_over_bays(corridor.stations, at_either_end(unknown) & allowed)
-    walled = spread_over_bays(corridor.stations, at_either_end(needed) & allowed) & ~doubtful
+    wall_rule = side.by_segment([stretch.wall for stretch in side.stretches])
+    allowed, forced = wall_rule != "forbid", wall_rule == "force"
+    lacks_terrain = spread_over_bays(corridor.stations, at_either_end(unknown) & allowed)
+    walled = spread_over_bays(corridor.stations, at_either_end(needed) & allowed) & ~lacks_terrain
     walled = _close_gaps(corridor, walled | forced)
-    walled = _to_least_lengths(side, walled, allowed & (forced | ~doubtful), ground_m)
-    breasted = _needs_breast_wall(corridor, side, ground_m, allowed & ~walled)
+    walled = _apply_minimum_lengths(side, walled, allowed & (forced | ~lacks_terrain), ground_m)
+    has_breast_wall = _needs_breast_wall(corridor, side, ground_m, allowed & ~walled)
     return np.select(
-        [~allowed, doubtful & ~forced, walled, breasted],
+        [~allowed, lacks_terrain & ~forced, walled, has_breast_wall],
         [Need.NONE, Need.UNKNOWN, Need.RETAINING, Need.BREAST],
         Need.NONE,
     )
 
 
 def _test_fill(corridor: Corridor, side: Side, terrain: Terrain, ground_m: Array) -> tuple[Array, Array]:
-    """By slice: whether fill misses the ground within its reach, and whether terrain is lacking to tell."""
+    """Returns two flags for each cross-section: fill does not meet the ground within its reach; and terrain is missing."""
     rules = [stretch.settings.walls for stretch in side.stretches]
     stretch = side.stretch_index_at(np.arange(len(ground_m)))
     min_drop_m = np.array([rule.min_drop_m for rule in rules])[stretch]
@@ -65,9 +65,9 @@ def _test_fill(corridor: Corridor, side: Side, terrain: Terrain, ground_m: Array
 
 
 def breast_cuts_m(settings: Settings) -> tuple[float, float]:
-    """The least and the greatest cut at the wall line that take a breast wall.
+    """Returns the minimum and maximum depth of cut at the wall line for which a breast wall is built.
 
-    In a deeper one the rock under the soil stands above the wall's top.
+    In a deeper cut, the top of the rock is above the top of the wall.
     """
     breast, ground = settings.breast, settings.ground
     if not breast.enabled or ground.kind == "rock":
@@ -76,24 +76,25 @@ def breast_cuts_m(settings: Settings) -> tuple[float, float]:
 
 
 def _needs_breast_wall(corridor: Corridor, side: Side, ground_m: Array, free: Array) -> Array:
-    least_m, most_m = side.by_segment([breast_cuts_m(stretch.settings) for stretch in side.stretches]).T
+    """Returns, for each segment, whether it is `free` for a breast wall and its cut is deep enough to need one."""
+    min_m, max_m = side.by_segment([breast_cuts_m(stretch.settings) for stretch in side.stretches]).T
     cut_m = ground_m - side.formation_m
-    free = free & (most_m > least_m)
-    at_start, at_end = ((cut >= least_m - 1e-9) & (cut < most_m) for cut in (cut_m[:-1], cut_m[1:]))
+    free = free & (max_m > min_m)
+    at_start, at_end = ((cut >= min_m - 1e-9) & (cut < max_m) for cut in (cut_m[:-1], cut_m[1:]))
     deep = spread_over_bays(corridor.stations, (at_start | at_end) & free)
     return _close_gaps(corridor, deep & free) & free
 
 
-def _to_least_lengths(side: Side, walled: Array, free: Array, ground_m: Array) -> Array:
-    """Under type sections, a short wall takes in the bays beside it, the lower first, and a short gap is closed."""
-    is_typed = side.by_segment([bool(stretch.conditions.type_step_m) for stretch in side.stretches])
-    if not is_typed.any():
+def _apply_minimum_lengths(side: Side, walled: Array, free: Array, ground_m: Array) -> Array:
+    """With type sections, extends each short wall into the next bays (lower ground first), and closes each short gap."""
+    is_type_section = side.by_segment([bool(stretch.conditions.type_step_m) for stretch in side.stretches])
+    if not is_type_section.any():
         return walled
     nodes, along_m, drop_m = np.flatnonzero(side.is_node), side.along_wall_m, side.top_m - ground_m
-    least_m = SHORTEST_WALL_M - PANEL_SLACK_M
+    min_m = SHORTEST_WALL_M - PANEL_SLACK_M
     walled = walled & free
     for first, last in runs(walled):
-        while is_typed[first] and along_m[last] - along_m[first] < least_m:
+        while is_type_section[first] and along_m[last] - along_m[first] < min_m:
             before, after = nodes[nodes < first][-1:].tolist(), nodes[nodes > last][:1].tolist()
             bays = [(at, first) for at in before] + [(last, at) for at in after]
             if not (bays := [bay for bay in bays if free[slice(*bay)].all()]):
@@ -102,22 +103,23 @@ def _to_least_lengths(side: Side, walled: Array, free: Array, ground_m: Array) -
             first, last = min(first, start), max(last, stop)
             walled[first:last] = True
     for (_, first), (last, _) in pairwise(runs(walled)):
-        if is_typed[first] and along_m[last] - along_m[first] < least_m and free[first:last].all():
+        if is_type_section[first] and along_m[last] - along_m[first] < min_m and free[first:last].all():
             walled[first:last] = True
     return walled
 
 
 def at_either_end(by_slice: Array) -> Array:
+    """Returns, for each segment, whether the cross-section at either of its ends is flagged."""
     return by_slice[:-1] | by_slice[1:]
 
 
 def spread_over_bays(ends: Array, flagged: Array) -> Array:
-    """By segment: whether any segment of its bay is flagged. `ends` are the slices that part the bays."""
+    """Returns, for each segment, whether any segment of its bay is flagged. `ends` are the cross-sections between bays."""
     return np.repeat(np.logical_or.reduceat(flagged, ends[:-1]), np.diff(ends))
 
 
 def _close_gaps(corridor: Corridor, walled: Array) -> Array:
-    """Wall any one open bay that lies between two walls."""
+    """Adds a wall in any single open bay that lies between two walls."""
     starts, stops = corridor.stations[:-1], corridor.stations[1:]
     gap = np.zeros(len(starts), dtype=bool)
     gap[1:-1] = walled[starts[1:-1] - 1] & walled[stops[1:-1]]

@@ -15,11 +15,12 @@ from roadwalls.walls.registry import wall_type
 
 def _stretch(settings: Settings, wall: str) -> Stretch:
     for name in settings.walls.types:
-        wall_type(name)
+        wall_type(name)  # refuses an unknown name
     return Stretch(settings, conditions_of(settings), wall)
 
 
 def zone_edges_m(settings: Settings, alignment: Alignment, side: str) -> list[float]:
+    """Returns the distances at which a zone, a placed wall or a culvert starts or ends on one side."""
     ends = {
         end
         for zone in (*settings.zone, *settings.work, *(culvert.reach for culvert in settings.culvert))
@@ -35,7 +36,7 @@ def zone_edges_m(settings: Settings, alignment: Alignment, side: str) -> list[fl
 
 
 def stretches_of(settings: Settings, chainage_m: Array, side: str) -> tuple[list[Stretch], Array]:
-    """The distinct stretches, and which of them holds each chainage."""
+    """Returns each different set of settings on one side, and the number of the set in force at each chainage."""
     stretches = [_stretch(settings, "auto")]
     index = np.zeros(len(chainage_m), dtype=np.intp)
     known: dict[tuple[int, str], int] = {}
@@ -55,7 +56,7 @@ def stretches_of(settings: Settings, chainage_m: Array, side: str) -> tuple[list
 
 
 def idle_zone_warnings(settings: Settings, chainage_m: Array) -> Iterator[str]:
-    """A zone that misses the road is most often a chainage in the wrong unit."""
+    """Yields a warning for each zone or work that is off the road. The usual cause is a chainage in the wrong unit."""
     for kind, reaches in (("Zone", settings.zone), ("Work", settings.work)):
         for number, reach in enumerate(reaches, 1):
             if not lies_within(chainage_m, reach).any():

@@ -1,11 +1,5 @@
 import pytest
-from support import (
-    hillside,
-    plan_on,
-    ranges,
-    retaining,
-    straight,
-)
+from support import hillside, plan_on, ranges, retaining, straight
 
 
 def test_stations_are_whole_multiples_and_both_ends(tmp_path):

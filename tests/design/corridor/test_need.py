@@ -1,16 +1,9 @@
 import numpy as np
 import pytest
-from support import (
-    NO_BREAST,
-    ROAD_LEVEL_M,
-    flat,
-    hillside,
-    plan_on,
-    retaining,
-)
+from support import NO_BREAST, ROAD_LEVEL_M, flat, hillside, plan_on, retaining
 
 
-def test_a_forced_wall_stands_where_fill_would_serve(tmp_path):
+def test_a_forced_wall_stands_where_fill_would_be_enough(tmp_path):
     plan = plan_on(
         tmp_path, hillside(0, 3), settings={"zone": [{"from": 8, "to": 16, "side": "Left", "wall": "force"}]}
     )

@@ -1,11 +1,5 @@
 import pytest
-from support import (
-    hillside,
-    plan_on,
-    ranges,
-    retaining,
-    straight,
-)
+from support import hillside, plan_on, ranges, retaining, straight
 
 
 def test_zones_put_joints_at_their_ends_and_change_the_design(tmp_path):
@@ -14,15 +8,7 @@ def test_zones_put_joints_at_their_ends_and_change_the_design(tmp_path):
         plan_on(tmp_path, hillside(30, 2), straight(48), {"zone": zones, "ground.bearing_kpa": 150})
     )
     assert ranges(panels) == [(0, 8), (8, 10.5), (10.5, 16), (16, 20), (20, 28), (28, 30), (41, 48)]
-    assert ["excavation_rock_m3" in p.quantities for p in panels] == [
-        False,
-        False,
-        True,
-        True,
-        False,
-        False,
-        False,
-    ]
+    assert [p.from_m for p in panels if "excavation_rock_m3" in p.quantities] == [10.5, 16]
     assert [next(c.limit for c in p.checks if c.name == "bearing") for p in panels[1:3]] == [150, 600]
 
 
