@@ -1,4 +1,4 @@
-"""How far the estimate can be trusted: replans on disturbed terrain."""
+"""How far the estimate can be trusted: the road is planned again many times, with random errors added to the terrain."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -24,11 +24,11 @@ from roadwalls.studies.sensitivity import study_sensitivity
 
 MEASURES = ("wall_length_m", "masonry_m3", "cost", "left_out_m", "allowance")
 _STRETCH_M = 200.0
-_MOST_DOUBTS = 5
+_STRETCHES_LISTED = 5
 
 
 def terrain_error(surface: Surface, settings: Settings) -> TerrainError:
-    """As set, or suggested by the source's spacing. The suggestion is a rule of thumb of ours."""
+    """Returns the error given in the settings, or else one suggested by the survey's spacing (our own rule of thumb)."""
     rules, spacing_m = settings.confidence, surface.spacing_m
     sigma_m = max(0.1 * spacing_m, 0.15) if surface.gridded else max(0.03 * spacing_m, 0.05)
     return TerrainError(
@@ -40,7 +40,7 @@ def terrain_error(surface: Surface, settings: Settings) -> TerrainError:
 
 
 def with_error(site: Site, settings: Settings, errors: Sequence[TerrainError], seed: tuple[int, ...]) -> Site:
-    """Road levels that were assumed from the ground move with it."""
+    """Returns the site with a random error added to its terrain. Road levels that were assumed from the ground move with it."""
     fields = [
         ErrorField(each.vertical_error_m, each.correlation_m, (*seed, n)) for n, each in enumerate(errors)
     ]
@@ -59,36 +59,32 @@ def with_error(site: Site, settings: Settings, errors: Sequence[TerrainError], s
 
 
 def _tally(panels: Sequence[Panel], kilometres: range, stretches: range) -> tuple[Array, Array]:
-    """The measures by kilometre, and the cost by stretch."""
+    """Returns the totals of MEASURES for each kilometre, and the cost of each stretch."""
     by_km = np.zeros((len(kilometres), len(MEASURES)))
     by_stretch = np.zeros(len(stretches))
     for panel in panels:
         masonry_m3 = sum(panel.quantities.get(key, 0.0) for key in ("masonry_mortar_m3", "masonry_dry_m3"))
         wall_m = panel.length_m if panel.founded or panel.nailed else 0.0
         left_out_m = 0.0 if panel.billed else panel.length_m
-        by_km[kilometre_of(panel) - kilometres.start] += (
-            wall_m,
-            masonry_m3,
-            panel.cost,
-            left_out_m,
-            panel.allowance,
-        )
+        measures = wall_m, masonry_m3, panel.cost, left_out_m, panel.allowance
+        by_km[kilometre_of(panel) - kilometres.start] += measures
         by_stretch[int((panel.from_m + panel.to_m) / 2 // _STRETCH_M) - stretches.start] += panel.cost
     return by_km, by_stretch
 
 
 def _spreads(planned: Array, replanned: Array) -> Mapping[str, Spread]:
-    """The plan stands to the truth as a replan stands to the plan, so each replan's change is taken back off.
+    """Returns P10, P50 and P90 of each measure. Each is found from the plan's value minus each replan's change.
 
-    Roughness only ever adds wall, and the survey has its own already: the replans' own percentiles would count it twice.
+    Survey error adds wall on average, and the plan already has its own survey's error. A replan differs from the plan as the
+    plan differs from the true ground, so the replans' own percentiles would count that error twice.
     """
-    # Weibull's positions leave a tenth outside each end even of a few runs; the usual ones leave more.
+    # Weibull's plotting positions leave a tenth of outcomes beyond each end, even with few runs. NumPy's default leaves more.
     likely = np.percentile(np.maximum(2 * planned - replanned, 0), (10, 50, 90), axis=0, method="weibull")
-    as_they_came = np.percentile(replanned, (10, 50, 90), axis=0)
+    unadjusted = np.percentile(replanned, (10, 50, 90), axis=0)
     spreads = {}
     for column, name in enumerate(MEASURES):
         p10, p50, p90 = likely[:, column].round(2).tolist()
-        replans = tuple(as_they_came[:, column].round(2).tolist())
+        replans = tuple(unadjusted[:, column].round(2).tolist())
         spreads[name] = Spread(
             planned=float(planned[column].round(2)), p10=p10, p50=p50, p90=p90, replanned=replans
         )
@@ -96,27 +92,18 @@ def _spreads(planned: Array, replanned: Array) -> Mapping[str, Spread]:
 
 
 def _bins(corridor: Corridor, size_m: float) -> range:
+    """Returns the numbers of the equal lengths of chainage, such as kilometres, that the road passes through."""
     both_m = np.concatenate([corridor.chainage_m, corridor.arriving_m])
     return range(int(both_m.min() // size_m), int((both_m.max() - 1e-6) // size_m) + 1)
 
 
-def _replan(
-    site: Site, settings: Settings, errors: Sequence[TerrainError], progress: Progress
-) -> Iterator[Sequence[Panel]]:
-    rules = settings.confidence
-    for run in range(rules.runs):
-        progress("Replanning on disturbed terrain", run / rules.runs)
-        other = with_error(site, settings, errors, (rules.seed, run))
-        yield design_road(basis_for(other, cut_corridor(other, settings)), settings).panels
-
-
 def _rank_stretches(costs: Array, stretches: range, corridor: Corridor) -> Iterator[DoubtfulStretch]:
-    """Those whose cost varies most. `costs` is (replans, stretches)."""
+    """Yields the stretches whose cost varies most between replans. `costs` is (replans, stretches)."""
     variance = costs.var(axis=0).round(2)
     p10, p90 = np.percentile(costs, (10, 90), axis=0)
     ends_m = _STRETCH_M * np.arange(stretches.start, stretches.stop + 1)
     ends_m = np.clip(ends_m, corridor.chainage_m.min(), corridor.arriving_m.max())
-    for number in np.argsort(-variance, kind="stable")[:_MOST_DOUBTS]:
+    for number in np.argsort(-variance, kind="stable")[:_STRETCHES_LISTED]:
         if variance[number]:
             yield DoubtfulStretch(
                 from_m=float(ends_m[number]),
@@ -126,29 +113,31 @@ def _rank_stretches(costs: Array, stretches: range, corridor: Corridor) -> Itera
             )
 
 
-def _study_confidence(site: Site, plan: Plan, progress: Progress) -> Confidence:
-    settings, corridor = plan.project, plan.corridor
+def add_confidence(site: Site, plan: Plan, progress: Progress) -> Plan:
+    """Returns the plan with the range of its estimate added, if the project asks for that."""
+    settings, corridor, rules = plan.project, plan.corridor, plan.project.confidence
+    if not rules.enabled:
+        return plan
     basis = basis_for(site, corridor)
     errors = tuple(terrain_error(surface, settings) for surface in site.terrain.surfaces)
     kilometres = _bins(corridor, 1000)
     stretches = _bins(corridor, _STRETCH_M)
-    tallies = [_tally(panels, kilometres, stretches) for panels in _replan(site, settings, errors, progress)]
+    tallies = []
+    for run in range(rules.runs):
+        progress("Replanning with random terrain errors", run / rules.runs)
+        other = with_error(site, settings, errors, (rules.seed, run))
+        panels = design_road(basis_for(other, cut_corridor(other, settings)), settings).panels
+        tallies.append(_tally(panels, kilometres, stretches))
     replanned, stretch_costs = map(np.array, zip(*tallies))
 
     planned, _ = _tally(plan.panels, kilometres, stretches)
     by_kilometre = {km: _spreads(planned[row], replanned[:, row]) for row, km in enumerate(kilometres)}
-    return Confidence(
-        runs=settings.confidence.runs,
+    confidence = Confidence(
+        runs=rules.runs,
         errors=errors,
         project=_spreads(planned.sum(axis=0), replanned.sum(axis=1)),
         by_kilometre=FrozenMap(by_kilometre),
         survey_first=tuple(_rank_stretches(stretch_costs, stretches, corridor)),
         sensitivity=tuple(study_sensitivity(basis, settings, plan.totals.cost, progress)),
     )
-
-
-def add_confidence(site: Site, plan: Plan, progress: Progress) -> Plan:
-    """Where the project asks for it."""
-    if not plan.project.confidence.enabled:
-        return plan
-    return replace(plan, confidence=_study_confidence(site, plan, progress))
+    return replace(plan, confidence=confidence)

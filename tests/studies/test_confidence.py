@@ -7,14 +7,14 @@ from roadwalls.site.terrain.errors import ErrorField
 ON = {"confidence.enabled": True, "confidence.runs": 8, "slope.enabled": False, "walls.types": ["conventional"]}
 
 
-def test_the_error_has_the_size_and_the_reach_that_are_asked_for():
+def test_the_error_has_the_size_and_the_correlation_length_that_are_asked_for():
     field, (x, y) = ErrorField(0.5, 20, (1,)), np.random.default_rng(0).uniform(0, 5000, (2, 20_000))
     assert field.at_m(x, y).std() == pytest.approx(0.5, rel=0.05)
     assert np.corrcoef(field.at_m(x, y), field.at_m(x + 20, y))[0, 1] == pytest.approx(np.exp(-1), abs=0.05)
 
 
 @pytest.mark.parametrize("levels", ["design", "ground"])
-def test_zero_error_is_the_plan(tmp_path, levels):
+def test_zero_error_gives_the_same_plan(tmp_path, levels):
     plan = plan_on(
         tmp_path, hillside(36, 2), straight(48), {**ON, "confidence.vertical_error_m": 0, "road.levels": levels}
     )
@@ -24,16 +24,10 @@ def test_zero_error_is_the_plan(tmp_path, levels):
     assert not found.survey_first
 
 
-def test_it_is_seeded_widens_with_the_error_and_reaches_the_outputs(tmp_path):
+def test_the_range_is_repeatable_widens_with_the_error_and_reaches_the_outputs(tmp_path):
     def found(error_m, out=None):
-        return plan_on(
-            tmp_path,
-            hillside(36, 2),
-            straight(48),
-            {**ON, "confidence.vertical_error_m": error_m},
-            out,
-            "report,schedule",
-        ).confidence
+        settings = {**ON, "confidence.vertical_error_m": error_m}
+        return plan_on(tmp_path, hillside(36, 2), straight(48), settings, out, "report,schedule").confidence
 
     small, large = found(0.1), found(0.6, tmp_path / "out")
     assert small == found(0.1)
