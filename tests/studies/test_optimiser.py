@@ -5,16 +5,7 @@ import geopandas
 import numpy as np
 import pytest
 import shapely
-from support import (
-    ORIGIN,
-    ROAD_LEVEL_M,
-    hillside,
-    old_rates,
-    run,
-    straight,
-    write_dem,
-    write_lines,
-)
+from support import ORIGIN, ROAD_LEVEL_M, hillside, old_rates, run, straight, write_dem, write_lines
 
 import roadwalls
 from roadwalls.studies.optimiser.spline import Spline
@@ -62,14 +53,16 @@ def test_dynamic_programming_finds_the_cheapest_spline():
     def cost(move, points):
         return (move.value_m.T - wanted_m[points]).T ** 2 + 900 * move.bend_per_m**2
 
-    found = spline.cheapest(3, at_m, lambda points: cost(spline.try_picks(choices, at_m[points]), points))
+    found = spline.cheapest(
+        3, at_m, lambda points: cost(spline.try_combinations(choices, at_m[points]), points)
+    )
     assert tuple(found) == min(
         product(range(3), repeat=6),
-        key=lambda picks: cost(spline.at(choices[0, list(picks)], at_m), slice(None)).sum(),
+        key=lambda combinations: cost(spline.at(choices[0, list(combinations)], at_m), slice(None)).sum(),
     )
 
 
-def test_it_saves_and_reports_the_full_plans(inputs, moved):
+def test_the_moved_road_is_cheaper_and_costs_come_from_full_plans(inputs, moved):
     plan, out = moved
     before, stored = (
         roadwalls.plan(**inputs, settings=QUICK),
@@ -100,8 +93,8 @@ def test_the_exported_line_keeps_every_limit(moved):
     )
     assert 1 < aside_m.max() <= 2.001
     assert np.abs(lift_m).max() <= 0.505
-    held = ((along_m >= 180) & (along_m <= 220)) | (along_m < 0.1) | (along_m > old.length - 0.1)
-    assert max(aside_m[held].max(), np.abs(lift_m[held]).max()) < 0.002
+    fixed = ((along_m >= 180) & (along_m <= 220)) | (along_m < 0.1) | (along_m > old.length - 0.1)
+    assert max(aside_m[fixed].max(), np.abs(lift_m[fixed]).max()) < 0.002
     steps = np.diff(
         shapely.get_coordinates(
             shapely.line_interpolate_point(new, np.arange(0, new.length, 10)), include_z=True
@@ -120,7 +113,7 @@ def test_planning_from_the_export_costs_the_same(inputs, moved, suffix):
     assert total(again) == pytest.approx(total(plan), rel=0.005)
 
 
-def test_zero_limits_are_the_plan(inputs, tmp_path):
+def test_zero_limits_give_the_same_plan(inputs, tmp_path):
     flags = [
         "--centreline",
         inputs["centreline"],
@@ -150,7 +143,7 @@ def before_and_after(folder, level, reach_m, settings=QUICK):
 
 @pytest.mark.parametrize("beyond", [-25.0, np.nan])
 def test_a_cliff_or_a_gap_in_the_survey_never_looks_cheap(tmp_path, beyond):
-    """Moving toward the valley would take the wall where nothing is billed."""
+    """Moving the road toward the valley would take the wall where nothing is billed."""
 
     def level(x, y):
         return hillside(35, 1.2)(x, y) + np.where(y < (-7.5 if beyond == beyond else -13), beyond, 0)
@@ -163,7 +156,7 @@ def test_a_cliff_or_a_gap_in_the_survey_never_looks_cheap(tmp_path, beyond):
 DESIGNED = {"walls.types": ["conventional", "modified"]}
 
 
-def test_the_saving_is_net_of_holding_the_cuts(tmp_path):
+def test_the_saving_is_net_of_stabilising_the_cuts(tmp_path):
     before, after = before_and_after(tmp_path, hillside(38, 4.0), 70, DESIGNED)
     moved = after.optimisation
     assert (moved.before.total_cost, moved.after.total_cost) == pytest.approx((total(before), total(after)))
@@ -171,7 +164,7 @@ def test_the_saving_is_net_of_holding_the_cuts(tmp_path):
     assert total(after) < total(before)
 
 
-def test_it_warns_of_a_saving_that_holds_no_slope_support(moved):
+def test_there_is_a_warning_of_a_saving_that_includes_no_slope_support(moved):
     plan, _ = moved
     assert "slope.enabled = false, the saving leaves out" in plan.warnings[0]
 
@@ -185,7 +178,7 @@ def test_a_wall_with_no_rate_is_refused(inputs, tmp_path):
         roadwalls.optimise(**inputs, settings={**QUICK, "estimate.rates": str(rates)})
 
 
-def test_rates_from_before_nails_do_not_stop_it_and_nails_are_not_free(tmp_path):
+def test_rates_from_before_nails_do_not_stop_the_optimiser_and_nails_are_not_free(tmp_path):
     before, after = before_and_after(
         tmp_path, hillside(30, 2), 70, DESIGNED | {"estimate.rates": str(old_rates(tmp_path))}
     )

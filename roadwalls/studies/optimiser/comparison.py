@@ -1,4 +1,4 @@
-"""The old road against the new one, both fully planned, and the moves that save most."""
+"""Compares the full plans of the old road and the new, and lists the moves that save the most."""
 
 from collections.abc import Iterator
 
@@ -15,9 +15,9 @@ from roadwalls.results.totals import unpriced_cost
 from roadwalls.studies.optimiser.planned_road import PlannedRoad
 from roadwalls.studies.optimiser.shortfalls import allowed_shortfalls_m, total_shortfalls
 
-MOST_MOVES = 10
+_MAX_MOVES = 10
 _LONGEST_MOVE_M = 300.0
-_LEAST_MOVE_M = 0.05
+_MIN_MOVE_M = 0.05
 
 
 def summarise_road(plan: Plan) -> RoadSummary:
@@ -36,29 +36,30 @@ def summarise_road(plan: Plan) -> RoadSummary:
 
 
 def move_warnings(before: Plan, after: Plan) -> Iterator[str]:
+    """Yields a warning for each cost that the comparison leaves out or only estimates."""
     slope = after.project.slope
     if after is not before and not (slope.enabled and slope.design):
         key = "slope.design" if slope.enabled else "slope.enabled"
-        yield f"With {key} = false, the saving leaves out the cost of holding the cuts, which the moves may deepen."
+        yield f"With {key} = false, the saving leaves out the cost of stabilising the cuts, which the moves may deepen."
     if unpriced := [key for key in ITEMS if key in (*before.totals.unpriced, *after.totals.unpriced)]:
         yield f"The two roads are compared with illustrative rates for {listed(unpriced)}, which are unpriced."
 
 
 def refusal_warnings(old: RoadSummary, cheapest: RoadSummary) -> Iterator[str]:
-    """Why the road stays, where a cheaper one was planned."""
+    """Yields the reason why the road is not moved, if a cheaper road was planned and rejected."""
     rows = zip(SHORTFALL_TITLES, old.shortfalls, cheapest.shortfalls, allowed_shortfalls_m(old.shortfalls))
     grown = [
         f"{title.lower()}: {old_m:,.0f} to {new_m:,.0f} m"
-        for title, old_m, new_m, most_m in rows
-        if new_m > most_m
+        for title, old_m, new_m, max_m in rows
+        if new_m > max_m
     ]
     if grown and cheapest.total_cost < old.total_cost:
         saving = 1 - cheapest.total_cost / old.total_cost
-        yield f"The road stays. A move that seemed to save {saving:.0%} leaves more in doubt ({'; '.join(grown)})."
+        yield f"The road is not moved. A move would save {saving:.0%}, but more slope would fail or be unchecked ({'; '.join(grown)})."
 
 
 def _split(first: int, last: int, size_m: Array, distance_m: Array) -> list[tuple[int, int]]:
-    """A long move is told in parts, cut where it is least."""
+    """Divides a long move into parts for the list, at the places where the move is smallest."""
     if distance_m[last] - distance_m[first] <= _LONGEST_MOVE_M:
         return [(first, last)]
     margin = (last - first) // 4
@@ -67,23 +68,26 @@ def _split(first: int, last: int, size_m: Array, distance_m: Array) -> list[tupl
 
 
 def _moved_stretches(shift_m: Array, lift_m: Array, distance_m: Array) -> Iterator[tuple[int, int]]:
-    """The first and last slice of each move: to the right, to the left, or in level alone."""
+    """Yields the first and last cross-section of each move: to the right, to the left, or in level alone."""
     size_m = np.abs(shift_m) + np.abs(lift_m)
-    in_level_alone = (np.abs(shift_m) <= _LEAST_MOVE_M) & (np.abs(lift_m) > 0.02)
-    for moved in (shift_m > _LEAST_MOVE_M, shift_m < -_LEAST_MOVE_M, in_level_alone):
+    in_level_alone = (np.abs(shift_m) <= _MIN_MOVE_M) & (np.abs(lift_m) > 0.02)
+    for moved in (shift_m > _MIN_MOVE_M, shift_m < -_MIN_MOVE_M, in_level_alone):
         for start, stop in runs(moved):
             yield from _split(start, stop - 1, size_m, distance_m)
 
 
-def _greatest_m(moves_m: Array) -> float:
-    """In the way that they mostly go."""
+def _largest_m(moves_m: Array) -> float:
+    """Returns the largest move in the main direction of these moves."""
     return float(moves_m.max() if moves_m.sum() > 0 else moves_m.min())
 
 
 def list_moves(
     before: PlannedRoad, after: PlannedRoad, old_m: Array, shift_m: Array, lift_m: Array
 ) -> tuple[Move, ...]:
-    """`old_m` is by slice of the new road; the shift and the lift are by slice of the old."""
+    """Returns the moves that save the most, each with a sentence that describes it.
+
+    `old_m` gives the old road's distance at each new cross-section. The shift and lift are given at the old ones.
+    """
     corridor, ground = before.corridor, before.plan.ground
     old_cost, new_cost = (road.running_cost.sum(axis=0) for road in (before, after))
     saved = old_cost - np.interp(corridor.distance_m, old_m, new_cost)
@@ -93,12 +97,12 @@ def list_moves(
     for first, last in _moved_stretches(shift_m, lift_m, corridor.distance_m):
         own = slice(first, last + 1)
         saving, wall_m = float(saved[last] - saved[first]), float(removed_m[last] - removed_m[first])
-        aside_m, up_m = _greatest_m(shift_m[own]), _greatest_m(lift_m[own])
+        aside_m, up_m = _largest_m(shift_m[own]), _largest_m(lift_m[own])
         words = []
-        if abs(aside_m) > _LEAST_MOVE_M:
+        if abs(aside_m) > _MIN_MOVE_M:
             way = "into the hill" if right_higher_m[own] @ shift_m[own] > 0 else "toward the valley"
             words.append(f"{abs(aside_m):.1f} m {way}")
-        if abs(up_m) > _LEAST_MOVE_M:
+        if abs(up_m) > _MIN_MOVE_M:
             words.append(f"{abs(up_m):.1f} m {'higher' if up_m > 0 else 'lower'}")
         if saving > 0 and words:
             from_m, to_m = (float(round(corridor.chainage_m[end])) for end in (first, last))
@@ -116,4 +120,4 @@ def list_moves(
                     text=f"{format_range(from_m, to_m)}: {' and '.join(words)} {effect}",
                 )
             )
-    return tuple(sorted(moves, key=lambda move: -move.saving)[:MOST_MOVES])
+    return tuple(sorted(moves, key=lambda move: -move.saving)[:_MAX_MOVES])

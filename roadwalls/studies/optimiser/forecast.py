@@ -1,7 +1,8 @@
-"""The first guesses, corrected by every road that has been planned in full.
+"""The cost model: the cost and the problem lengths that are expected at each station, for each move in a grid.
 
-Whatever the planner did, a flatter cut, longer nails, piles or an allowance, shows in what a metre really cost. Each
-station learns first from all stations of like work, depth and hillside, and then from its own past.
+It starts from the estimates in `costs.py`. Each full plan shows what a metre really cost, with whatever the design chose:
+a flatter cut, longer nails, piles or an allowance. The model is corrected by its errors there: first by those at all
+stations of similar work, depth and hillside, and then by those at the station itself.
 """
 
 from collections.abc import Sequence
@@ -20,20 +21,25 @@ from roadwalls.studies.optimiser.verifying import COST, FIGURES, VerifiedRoad
 
 _DEPTH_STEP_M = 0.25
 _CELLS = (len(LikelyWork), 64, 72)  # by work, depth and degree of slope
-# Stations count as alike within these many cells of depth and slope: first broadly, then closely.
+# Stations count as similar within this many cells of depth and of slope: first in a coarse pass, then in a fine one.
 _SPREADS = ((8.0, 5.0), (1.2, 1.5))
-# What is already believed weighs as much as this many stations that are just alike.
-_BELIEF = 2.0
-# A station's own past weighs as much as what is believed when their depths differ by this much.
+# The earlier estimate has the weight of this many stations in the same cell.
+_PRIOR_WEIGHT = 2.0
+# A station's planned result has the same weight as the estimate when their depths differ by this much.
 _OWN_DEPTH_M = 1.0
-_OWN_NOISE = 0.08  # the weight left to belief at the very depth that was planned
+_OWN_PRIOR_WEIGHT = 0.08  # the estimate's relative weight at exactly the depth that was planned
 
 
 class Forecast:
-    """Its tables are (rows, moves): a row for each station of one side and then of the other."""
+    """The cost model. Its tables are (rows, moves), with a row for each station of one side and then of the other."""
 
     def __init__(
-        self, road: PlannedRoad, grid: MoveGrid, limits: MoveLimits, usual_cost_per_m: float, progress: Progress
+        self,
+        road: PlannedRoad,
+        grid: MoveGrid,
+        limits: MoveLimits,
+        average_cost: float,
+        progress: Progress,
     ) -> None:
         sides, stations = road.corridor.sides.values(), road.corridor.stations
         self._grid = grid
@@ -42,21 +48,21 @@ class Forecast:
             np.concatenate(each).reshape(2 * len(stations), -1) for each in zip(*self._tables)
         )
         self._zone = _number_zones(list(sides), stations)
-        # Support is learnt as a share of its guessed price, which must be something even where none is expected.
-        self._unit_cost = self._table.support_cost + np.float32(0.1 * usual_cost_per_m)
+        # The cost of support is corrected as a ratio to its estimate, so that estimate must never be zero.
+        self._unit_cost = self._table.support_cost + np.float32(0.1 * average_cost)
         self._cell = _cells_of(self._table)
-        self.is_barred = self._find_barred(limits.cut_m[stations])
+        self.is_forbidden = self._find_forbidden(limits.cut_m[stations])
 
-    def _find_barred(self, most_cut_m: Array) -> Array:
-        """(stations, shifts, lifts): where the cut would be too high, or the ground would run out."""
+    def _find_forbidden(self, max_cut_m: Array) -> Array:
+        """Returns (stations, shifts, lifts): true where the cut would be too high, or the survey would end."""
         still = np.s_[:, self._grid.still[0], self._grid.still[1], None, None]
         height_m = np.maximum(*(table.cut_height_m for table in self._tables))
         lacks_ground = np.logical_or(*(np.isnan(table.earthwork_cost) for table in self._tables))
-        too_high = height_m > np.maximum(most_cut_m[:, None, None], height_m[still])
+        too_high = height_m > np.maximum(max_cut_m[:, None, None], height_m[still])
         return too_high | (lacks_ground & ~lacks_ground[still])
 
     def per_metre(self, roads: Sequence[VerifiedRoad]) -> Array:
-        """(figures, stations, shifts, lifts), of both sides together. The first of the roads is the old one."""
+        """Returns the expected (figures, stations, shifts, lifts), for both sides together. `roads[0]` is the old road."""
         planned = np.tile(np.array([self._nearest_moves(road) for road in roads]).T, (2, 1))
         found = np.stack([road.by_station.reshape(len(FIGURES), -1) for road in roads], axis=-1).astype(
             np.float32
@@ -64,18 +70,18 @@ class Forecast:
         earthwork_cost = np.nan_to_num(self._table.earthwork_cost)
         found[COST] = (found[COST] - _at(earthwork_cost, planned)) / _at(self._unit_cost, planned)
 
-        expected = self._first_guess()
-        for correction in (self._from_like_stations, self._from_own_past):
+        expected = self._first_estimate()
+        for correction in (self._from_similar_stations, self._from_same_station):
             expected = (expected + correction(planned, found - _at(expected, planned))).clip(0)
         expected[COST] = earthwork_cost + expected[COST] * self._unit_cost
         expected = expected.reshape(len(FIGURES), 2, -1, *self._grid.shape).sum(axis=1)
-        # Staying put holds no risk that is not known, so a high price on a shortfall never drives the road away.
+        # With no move the problem lengths are known exactly. Using them stops a high penalty from forcing a move.
         shift, lift = self._grid.still
         expected[1:, :, shift, lift] = roads[0].by_station[1:].sum(axis=1)
         return expected
 
-    def _from_like_stations(self, planned: Array, errors: Array) -> Array:
-        """(figures, rows, moves), from errors that are (figures, rows, roads)."""
+    def _from_similar_stations(self, planned: Array, errors: Array) -> Array:
+        """Returns a correction (figures, rows, moves): the mean of the errors (figures, rows, roads) in similar ground."""
         correction = np.zeros((len(FIGURES), *self._cell.shape), np.float32)
         cells, unit_cost = _at(self._cell, planned), _at(self._unit_cost, planned)
         for zone in np.unique(self._zone):
@@ -86,40 +92,41 @@ class Forecast:
                 correction[figure, own] = by_cell[self._cell[own]]
         return correction
 
-    def _from_own_past(self, planned: Array, errors: Array) -> Array:
+    def _from_same_station(self, planned: Array, errors: Array) -> Array:
+        """Returns a correction from each station's own errors, weighted toward the plans with the nearest depth."""
         work, depth_m = self._table.work, self._table.depth_m
         apart = (depth_m[..., None] - _at(depth_m, planned)[:, None]) / _OWN_DEPTH_M
-        weight = (work[..., None] == _at(work, planned)[:, None]) / (_OWN_NOISE + apart**2)
+        weight = (work[..., None] == _at(work, planned)[:, None]) / (_OWN_PRIOR_WEIGHT + apart**2)
         weight /= 1 + weight.sum(axis=-1, keepdims=True)
         return (weight @ errors.transpose(1, 2, 0)).transpose(2, 0, 1)
 
     def _nearest_moves(self, road: VerifiedRoad) -> Array:
-        """By station, the place in the grid that is nearest to a road's move."""
+        """Returns, for each station, the move in the grid that is nearest to this road's move."""
         shift, lift = (
             np.abs(move_m[:, None] - grid_m).argmin(axis=1) for move_m, grid_m in zip(road.moves_m, self._grid)
         )
         return np.asarray(np.ravel_multi_index((shift, lift), self._grid.shape))
 
-    def _first_guess(self) -> Array:
-        """(figures, rows, moves)."""
+    def _first_estimate(self) -> Array:
+        """Returns (figures, rows, moves), as estimated from the shape of the ground alone."""
         table = self._table
-        guesses = {
+        estimates = {
             "cost": table.is_supported * table.support_cost / self._unit_cost,
             "below_limit_m": table.work == LikelyWork.NO_SECTION,
             "below_one_m": table.work == LikelyWork.NO_SECTION,
             "unsolved_m": table.work == LikelyWork.NO_SECTION,
             "tall_unwalled_m": (table.cut_height_m > TALL_CUT_M) & ~table.is_supported,
         }
-        return np.array([guesses.get(name, np.zeros(table.work.shape)) for name in FIGURES], np.float32)
+        return np.array([estimates.get(name, np.zeros(table.work.shape)) for name in FIGURES], np.float32)
 
 
 def _at(table: Array, moves: Array) -> Array:
-    """Each row's values at its own moves."""
+    """Returns each row's values at that row's own moves."""
     return table[..., np.arange(len(moves))[:, None], moves]
 
 
 def _number_zones(sides: Sequence[Side], stations: Array) -> Array:
-    """By side and then by station. Stations learn from each other only where they are designed alike."""
+    """Returns a zone number for each row. A station is corrected only by others that have the same design settings."""
     numbers: dict[tuple[object, ...], int] = {}
     by_side = []
     for side in sides:
@@ -129,13 +136,14 @@ def _number_zones(sides: Sequence[Side], stations: Array) -> Array:
 
 
 def _cells_of(table: SideTable) -> Array:
+    """Returns the cell of each row and move. A cell is a class of similar work, depth and slope."""
     depth_m = np.where(table.work >= LikelyWork.RETAINING, -table.depth_m, table.depth_m)
     depth, slope = (np.round(each).astype(np.intp) for each in (depth_m / _DEPTH_STEP_M, table.slope_deg))
     return np.asarray(np.ravel_multi_index((table.work, depth, slope), _CELLS, mode="clip"))
 
 
 def _smooth(cells: Array, errors: Array, weights: Array) -> Array:
-    """By cell, the mean error of the stations in and near it. It fades to nothing far from them all."""
+    """Returns, for each cell, the mean error of the stations in and near it. It falls to zero far from all stations."""
     count, total = (
         np.bincount(cells.ravel(), each.ravel(), int(np.prod(_CELLS))).reshape(_CELLS)
         for each in (weights, weights * errors)
@@ -146,5 +154,5 @@ def _smooth(cells: Array, errors: Array, weights: Array) -> Array:
             2 * np.pi * depths * slopes * gaussian_filter(each, (0, depths, slopes), mode="constant")
             for each in (count, total)
         )
-        mean = (near_total + _BELIEF * mean) / (near_count + _BELIEF)
+        mean = (near_total + _PRIOR_WEIGHT * mean) / (near_count + _PRIOR_WEIGHT)
     return mean.ravel()

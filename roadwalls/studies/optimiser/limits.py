@@ -1,4 +1,4 @@
-"""How far each station may move, and how tight, steep and deep the road may be there."""
+"""How far the road may move at each cross-section, and the limits on its curvature, grade and cut height there."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,20 +8,18 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from roadwalls.common.arrays import Array
-from roadwalls.results.corridor import Corridor, Stretch
+from roadwalls.results.corridor import Stretch
 from roadwalls.site.site import Site
 from roadwalls.studies.optimiser.planned_road import PlannedRoad
 
-# "No worse than the road is there" looks this far each way.
+# Where the old road exceeds a limit, the new one may match its worst value within this distance.
 NEAR_M = 10.0
 GRADE_OVER_M = 10.0
-# What a finished line may pass a limit by: the noise of measuring it.
-CURVATURE_SLACK, GRADE_SLACK, CUT_SLACK_M = 1.01, 0.0005, 0.25
 
 
 @dataclass(frozen=True, eq=False)
 class MoveLimits:
-    """By slice of the old road."""
+    """Each array has a value for each cross-section of the old road."""
 
     distance_m: Array
     shift_m: Array
@@ -32,11 +30,12 @@ class MoveLimits:
 
 
 def limits_of(road: PlannedRoad) -> MoveLimits:
+    """Returns the limits in the settings, relaxed wherever the old road already exceeds them."""
     corridor = road.corridor
     distance_m = corridor.distance_m
 
     def tightest(limit_of: Callable[[Stretch], float]) -> Array:
-        """By slice: the least limit of the segments that meet there, on either side."""
+        """Returns, at each cross-section, the lowest limit of the segments that meet there on either side."""
         left, right = (
             side.by_segment([limit_of(each) for each in side.stretches]) for side in corridor.sides.values()
         )
@@ -46,7 +45,10 @@ def limits_of(road: PlannedRoad) -> MoveLimits:
     def no_worse(limit: Array, existing: Array) -> Array:
         return np.maximum(limit, maximum_filter1d(existing, 2 * round(NEAR_M) + 1))
 
-    free = tightest(_may_move) & ~np.isnan(corridor.level_m) & ~road.slices_with("no_data")
+    free = tightest(_may_move) & ~np.isnan(corridor.level_m)
+    for panel in road.plan.panels:
+        if panel.status == "no_data":
+            free[panel.slices] = False
     free[[0, -1]] = False
     return MoveLimits(
         distance_m=distance_m,
@@ -77,26 +79,9 @@ def grades(site: Site, distance_m: Array) -> Array:
     return (site.profile.levels_m(ahead_m) - site.profile.levels_m(behind_m)) / (ahead_m - behind_m)
 
 
-class LineFaults(NamedTuple):
-    """Where a new road is too tight or too steep, and by how much."""
+class LineViolations(NamedTuple):
+    """The distances along the old road at which a new road is too sharp or too steep, and the excess at each."""
 
     old_m: Array
     curvature_per_m: Array
     grade: Array
-
-
-def line_faults(limits: MoveLimits, site: Site, corridor: Corridor, old_m: Array, moved: Array) -> LineFaults:
-    """`old_m` is each slice's distance on the old road. `moved` is ([in plan, in level], slices)."""
-    most_curvature, most_grade = (
-        np.interp(old_m, limits.distance_m, each) for each in (limits.curvature_per_m, limits.grade)
-    )
-    curvature = moved[0] * np.fmax(np.abs(corridor.curvature_per_m) - CURVATURE_SLACK * most_curvature, 0)
-    grade = np.fmax(np.abs(grades(site, corridor.distance_m)) - most_grade - GRADE_SLACK, 0)
-    broken = moved.any(axis=0) & (curvature + grade > 0)
-    return LineFaults(old_m[broken], curvature[broken], grade[broken])
-
-
-def cut_breaches(limits: MoveLimits, moved: PlannedRoad, old_m: Array) -> Array:
-    """By station of a new road, whether its cut is too high."""
-    most_m = np.interp(old_m[moved.corridor.stations], limits.distance_m, limits.cut_m)
-    return moved.cut_heights_m > most_m + CUT_SLACK_M

@@ -1,4 +1,4 @@
-"""The moved road as a site of its own, with the project's chainages carried over to it."""
+"""Builds the moved road as a site of its own, and converts the project's chainages to it."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -16,7 +16,7 @@ from roadwalls.site.site import Site
 
 _POINT_M = 2.0
 _PROFILE_WITHIN_M = 0.001
-_OF_THE_OLD_LINE = ("from", "to", "reverse", "start_chainage", "levels")
+_OLD_LINE_KEYS = ("from", "to", "reverse", "start_chainage", "levels")
 _Reach = TypeVar("_Reach", bound=Reach)
 
 
@@ -32,7 +32,7 @@ class MovedRoad(NamedTuple):
 def move_road(
     site: Site, settings: Settings, shift_m: Callable[[Array], Array], lift_m: Callable[[Array], Array]
 ) -> MovedRoad:
-    """The planned range alone. It starts at the same chainage, and runs on with no station equations."""
+    """Moves the planned range of the road. The new road starts at the same chainage, and has no station equations."""
     line = site.alignment
     xy, old_m = _shift_line(site, settings.road.direction_smoothing_m, shift_m)
     start_m = round(float(line.stationing.chainage_m(site.range_m[0])), 4)
@@ -59,7 +59,7 @@ def move_road(
 
 
 def _shift_line(site: Site, smoothing_m: float, shift_m: Callable[[Array], Array]) -> tuple[Array, Array]:
-    """The new line's vertices, and the old road's distance at each. They are the old ones, with more between."""
+    """Returns the new line's vertices, and the old road's distance at each. Extra vertices are added between the old ones."""
     line = site.alignment
     own_m = np.unique(np.clip(line.distance_m, *site.range_m))
     even_m = np.arange(*site.range_m, _POINT_M)
@@ -84,13 +84,15 @@ def _lift_profile(site: Site, old_m: Array, new_m: Array, lift_m: Callable[[Arra
 
 
 def _carry_settings(settings: Settings, new_chainage_m: Callable[[float], float]) -> Settings:
+    """Returns the settings with zones, works and culverts at their new chainages."""
+
     def carry(reach: _Reach) -> _Reach:
         ends = {"start": reach.start, "end": reach.end}
         return reach.model_copy(
             update={name: new_chainage_m(end) for name, end in ends.items() if end is not None}
         )
 
-    road = {key: value for key, value in settings.road.given().items() if key not in _OF_THE_OLD_LINE}
+    road = {key: value for key, value in settings.road.given().items() if key not in _OLD_LINE_KEYS}
     return settings.model_copy(
         update={
             "road": Road.model_validate(road),

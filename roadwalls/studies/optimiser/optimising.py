@@ -1,4 +1,4 @@
-"""Plan the old road, find a cheaper one that keeps every limit, and compare the two."""
+"""Plans the old road, finds a cheaper one that keeps within every limit, and compares the two."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -23,20 +23,25 @@ from roadwalls.studies.optimiser.rounds import find_best_road
 
 
 def _require_rates(site: Site, settings: Settings) -> None:
-    """For the walls and earthwork alone. What holds a slope may be newer than the rates, and takes illustrative ones."""
+    """Refuses a rates file that lacks a wall or earthwork item. Slope works may take illustrative rates."""
     if site.rates is None:
         return
     plan = plan_site(site, settings.with_keys(slope={"enabled": False}))
     bills = [panel.quantities for panel in plan.panels if LATER_ITEMS.keys().isdisjoint(panel.quantities)]
     needed = {key for bill in (*bills, plan.totals.earthwork) for key in bill} - DRAINAGE_ITEMS.keys()
     if unpriced := [key for key in ITEMS if key in needed and key not in site.rates]:
-        raise InputError(f"optimise would take unpriced items as free. Give rates for: {listed(unpriced)}.")
+        raise InputError(
+            f"optimise cannot compare roads while some items have no rate. Give rates for: {listed(unpriced)}."
+        )
 
 
 def optimise_site(
     site: Site, settings: Settings, inputs: Mapping[str, Table], progress: Progress = silent
 ) -> Plan:
-    """`inputs` are the tables of settings that find the terrain and the rates again from any folder."""
+    """Returns the plan of the moved road, or of the old road if no move is allowed and cheaper.
+
+    `inputs` are the tables of settings with which the exported project finds the terrain and the rates from any folder.
+    """
     _require_rates(site, settings)
     before = PlannedRoad(site, plan_site(site, settings, progress))
     best, cheapest = find_best_road(before, limits_of(before), progress)
@@ -45,7 +50,7 @@ def optimise_site(
         moved, after, (shift_m, lift_m) = best
         old_m = moved.on_old_road_m(after.corridor.distance_m)
         moves = list_moves(before, after, old_m, shift_m, lift_m)
-    # A move too slight to be told is not made, since the outputs would say that the road stays.
+    # A move that is too small to be listed is not made, because the outputs would say that the road stays.
     if not moves:
         moved, after = move_road(site, settings, np.zeros_like, np.zeros_like), before
         shift_m, lift_m = np.zeros((2, len(before.corridor.distance_m)))

@@ -1,4 +1,4 @@
-"""A road with its plan, and what the search asks of one."""
+"""A road with its full plan, and running totals of its costs along its length."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -25,12 +25,12 @@ class PlannedRoad(NamedTuple):
 
     @property
     def cut_heights_m(self) -> Array:
-        """By station, the higher side's."""
+        """The height of the higher cut at each station."""
         return np.nan_to_num(self.plan.stations.by_station("cut_height_m")).max(axis=1)
 
     @property
     def running_cost(self) -> Array:
-        """(sides, slices), from the start of the road: walls, earthwork, allowances and unpriced items."""
+        """The running total (sides, cross-sections) of walls, earthwork, allowances and unpriced items."""
         plan = self.plan
         rates = {**ILLUSTRATIVE_RATES, **plan.rates}
         works = [(panel, cost_of(panel.quantities, rates) + panel.allowance) for panel in plan.panels]
@@ -45,17 +45,9 @@ class PlannedRoad(NamedTuple):
         walls = (panel for panel in self.plan.panels if panel.billed and panel.is_main)
         return run_along(self.corridor, ((panel, panel.length_m) for panel in walls)).sum(axis=0)
 
-    def slices_with(self, status: str) -> Array:
-        """By slice, whether either side has a panel of this status."""
-        flags = np.zeros(len(self.corridor.xy), dtype=bool)
-        for panel in self.plan.panels:
-            if panel.status == status:
-                flags[panel.slices] = True
-        return flags
-
 
 def run_along(corridor: Corridor, figures: Iterable[tuple[Panel | CutSpan, float]]) -> Array:
-    """(sides, slices): the running sum of figures that are each spread along a panel or a cut."""
+    """Returns the running total (sides, cross-sections) of values that are each spread evenly along a panel or a cut."""
     by_slice = {side: np.zeros(len(corridor.xy)) for side in corridor.sides}
     for part, value in figures:
         by_slice[part.side][part.slices.start + 1 : part.slices.stop] += value / (len(part.slices) - 1)
@@ -63,12 +55,12 @@ def run_along(corridor: Corridor, figures: Iterable[tuple[Panel | CutSpan, float
 
 
 def station_edges_m(corridor: Corridor) -> Array:
-    """A station stands for the road half way to its neighbours."""
+    """Returns the ends of the length that each station represents, which are half way to its neighbours."""
     at_m = corridor.distance_m[corridor.stations]
     return np.concatenate([at_m[:1], (at_m[:-1] + at_m[1:]) / 2, at_m[-1:]])
 
 
 def run_by_station(corridor: Corridor, figures: Array) -> Array:
-    """(sides, slices): the running sum of figures that are (stations, sides)."""
+    """Returns the running total (sides, cross-sections) of values that are given as (stations, sides)."""
     edges_m = station_edges_m(corridor)
     return np.array([np.interp(corridor.distance_m, edges_m, np.cumsum([0, *side])) for side in figures.T])

@@ -1,4 +1,7 @@
-"""Round by round: forecast, search, and plan the road that is found in full. Only a planned road can be the answer."""
+"""The search, round by round. Each round finds a road with the cost model, plans it in full, and corrects the model.
+
+Problem lengths are kept down by a penalty on each metre of them. Only a road that was planned in full can be the answer.
+"""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -19,17 +22,17 @@ from roadwalls.studies.optimiser.spline import SPAN_M
 from roadwalls.studies.optimiser.verifying import COST, SHORTFALLS, NewRoad, VerifiedRoad, Verifier
 
 _SEARCHES = 4
-# Where slips are not searched a plan is quick, and the best road is nudged by each (shift, lift), round by round.
-_NUDGES_M = (((0.2, 0), (-0.2, 0), (0, 0.1), (0, -0.1)), ((0.08, 0), (-0.08, 0)), ((0, 0.04), (0, -0.04)))
-_MOST_PARENTS = 7
-# The share of a move that is kept, and for how far each way, each time that it must be held back.
-_RESTRAINTS = [(0.7, 5), (0.4, 5)] + [(0.0, 5 + 10 * n) for n in range(6)]
-# Once some road is allowed, one that is not is mended at most this often, and only if it is cheaper by this share.
-_MENDINGS, _LEAST_GAIN = 2, 0.005
+# Without slip searches a plan is quick, so each of these adjustments (shift, lift) is tried too, in three rounds.
+_ADJUSTMENTS_M = (((0.2, 0), (-0.2, 0), (0, 0.1), (0, -0.1)), ((0.08, 0), (-0.08, 0)), ((0, 0.04), (0, -0.04)))
+_MAX_SOURCES = 7
+# For each attempt to fix a road: (share of the move that is kept, metres each way).
+_REDUCTIONS = [(0.7, 5), (0.4, 5)] + [(0.0, 5 + 10 * n) for n in range(6)]
+# Once some road is allowed, one that is not is fixed at most this often, and only if it is cheaper by this share.
+_MAX_FIXES, _MIN_GAIN = 2, 0.005
 _SAME_ROAD_M = 0.01
 
-# Prices are of one metre, in metres of average road. Those of the shortfalls start here, and rise until none grows.
-_LEAST_PRICES = Shortfalls(
+# The penalty on a metre of each problem length, as a multiple of the average cost of a metre of road.
+_STARTING_PENALTIES = Shortfalls(
     below_limit_m=0.1,
     below_one_m=0.1,
     unsolved_m=0.3,
@@ -39,66 +42,74 @@ _LEAST_PRICES = Shortfalls(
     weak_unwalled_m=0.5,
     flagged_m=0.02,
 )
-_PRICE_STEP = 1.7
+_PENALTY_STEP = 1.7
 _MARGIN_SHARE = 0.1  # of the saving
-# A forecast sees a little risk everywhere, and would stop every move at a price that suits planned roads.
-_MOST_FORECAST_PRICE, _MOST_PRICE = 8.0, 60.0
-# Any change moves the stations beyond it. While a road is being mended, a change must earn this much.
-_CHANGE_PRICE = 0.3
+# The model expects a little problem length everywhere, so the higher penalty for planned roads would stop every move.
+_MAX_MODEL_PENALTY, _MAX_PENALTY = 8.0, 60.0
+# Any change moves the stations beyond it. While a road is being fixed, a change must save this much.
+_CHANGE_PENALTY = 0.3
 _BAY_M = 4.0
 
-# It gives the cheapest road at the present prices, and the total that it expects of each figure.
+# Returns the cheapest move at the present penalties, and the expected total of each figure.
 _Find = Callable[[], tuple[Controls, Array]]
 
 
 class Outcome(NamedTuple):
-    best: NewRoad | None  # None where no road saves, keeps the limits, and lengthens no shortfall
+    best: NewRoad | None  # None if no planned road is both cheaper and allowed
     cheapest: RoadSummary | None  # of all that were planned, allowed or not
 
 
 def find_best_road(before: PlannedRoad, limits: MoveLimits, progress: Progress) -> Outcome:
+    """Returns the cheapest allowed road that the search finds, if there is one."""
     if not (limits.shift_m.any() or limits.lift_m.any()) or before.plan.length_m < 3 * SPAN_M:
         return Outcome(None, None)
     rounds = _Rounds(before, limits, progress)
+    # 1. Search several times, each time with a better cost model.
     for _ in range(_SEARCHES):
         rounds.search_again()
-    road = rounds.splice()
-    for nudges_m in () if before.plan.project.slope.enabled else _NUDGES_M:
-        rounds.nudge(road, nudges_m)
-        road = rounds.splice()
-    for number, (share, reach_m) in enumerate(_RESTRAINTS):
-        is_worth_it = rounds.best is None or (number < _MENDINGS and rounds.would_gain(road))
+    # 2. Combine the best parts of the planned roads. Where plans are quick, try small adjustments too.
+    road = rounds.combine()
+    for adjustments_m in () if before.plan.project.slope.enabled else _ADJUSTMENTS_M:
+        rounds.adjust(road, adjustments_m)
+        road = rounds.combine()
+    # 3. If the result is not allowed, fix it.
+    for number, (share, reach_m) in enumerate(_REDUCTIONS):
+        is_worth_it = rounds.best is None or (number < _MAX_FIXES and rounds.would_gain(road))
         if rounds.is_allowed(road) or not is_worth_it:
             break
-        road = rounds.mend(road, share, reach_m)
+        road = rounds.fix(road, share, reach_m)
     return Outcome(rounds.best, rounds.cheapest_planned())
 
 
 class _Rounds:
+    """The state of the search: the roads planned so far, the cost model, and the present penalties."""
+
     def __init__(self, before: PlannedRoad, limits: MoveLimits, progress: Progress) -> None:
         self._progress = progress
-        self._usual = summarise_road(before.plan).total_cost / before.plan.length_m + 1
+        self._average_cost = summarise_road(before.plan).total_cost / before.plan.length_m + 1
         grid = move_grid(float(limits.shift_m.max()), float(limits.lift_m.max()))
-        self._forecast = Forecast(before, grid, limits, self._usual, progress)
-        self._search = Search(before, grid, limits, self._usual)
+        self._model = Forecast(before, grid, limits, self._average_cost, progress)
+        self._search = Search(before, grid, limits, self._average_cost)
         self._verifier = Verifier(before, self._search, limits)
         self._old = self._best_so_far = self._verifier.old_road()
         self._roads = [self._old]
-        self._per_m = self._forecast.per_metre(self._roads)
-        self._prices = np.array(_LEAST_PRICES)
-        self._allowed_m = self._aim_m = allowed_shortfalls_m(self._old.summary.shortfalls)
+        self._per_m = self._model.per_metre(self._roads)
+        self._penalties = np.array(_STARTING_PENALTIES)
+        self._allowed_m = self._target_m = allowed_shortfalls_m(self._old.summary.shortfalls)
         self.best: NewRoad | None = None
 
     def is_allowed(self, road: VerifiedRoad) -> bool:
+        """A road is allowed if no problem length has grown, and no cut is too high."""
         return not (self._excess_m(road).any() or len(road.too_high_at_m))
 
     def cheapest_planned(self) -> RoadSummary:
         return min(self._roads, key=lambda road: road.charged_cost).summary
 
     def would_gain(self, road: VerifiedRoad) -> bool:
-        return road.charged_cost < (1 - _LEAST_GAIN) * self._best_so_far.charged_cost
+        return road.charged_cost < (1 - _MIN_GAIN) * self._best_so_far.charged_cost
 
     def search_again(self) -> None:
+        """Searches with the corrected cost model, and plans the road that is found."""
         self._progress("Searching for the cheapest road", len(self._roads) / (_SEARCHES + 1))
         found: list[Controls] = []
 
@@ -106,91 +117,98 @@ class _Rounds:
             found.append(self._search.refine(found[-1]) if found else self._search.cheapest())
             return found[-1], np.array([self._search.total(each, found[-1]) for each in self._per_m])
 
-        self._plan(self._raise_prices(search, _MOST_FORECAST_PRICE))
+        self._plan(self._raise_penalties(search, _MAX_MODEL_PENALTY))
 
-    def nudge(self, road: VerifiedRoad, nudges_m: Sequence[tuple[float, float]]) -> None:
-        """A wall comes or goes with a few centimetres, which a forecast cannot see."""
-        for by_m in nudges_m:
-            self._plan(self._search.nudge(road.controls, *by_m))
+    def adjust(self, road: VerifiedRoad, adjustments_m: Sequence[tuple[float, float]]) -> None:
+        """Plans the road with each adjustment. A few centimetres can add or remove a wall, which the model cannot predict."""
+        for by_m in adjustments_m:
+            self._plan(self._search.adjust(road.controls, *by_m))
 
-    def splice(self) -> VerifiedRoad:
-        return self._plan(self._splice(keeping=None))
+    def combine(self) -> VerifiedRoad:
+        return self._plan(self._combine(keeping=None))
 
-    def mend(self, road: VerifiedRoad, share: float, reach_m: float) -> VerifiedRoad:
-        """Take other roads' stretches where this one is at fault. Where none serves, hold the move back."""
-        self._aim_m = self._aim_m - self._excess_m(road)
-        controls = self._splice(keeping=road)
-        faults_m = road.too_high_at_m
+    def fix(self, road: VerifiedRoad, share: float, reach_m: float) -> VerifiedRoad:
+        """Uses parts of other planned roads where this one is not allowed. Where that changes nothing, reduces the move."""
+        self._target_m = self._target_m - self._excess_m(road)
+        controls = self._combine(keeping=road)
+        places_m = road.too_high_at_m
         if _is_same(controls, road.controls):
-            faults_m = np.concatenate([faults_m, self._grown_at_m(road)])
-        change_m = self._verifier.moves_m(controls, faults_m) - self._verifier.moves_m(road.controls, faults_m)
-        if len(left_m := faults_m[np.abs(change_m).max(axis=0) < 10 * _SAME_ROAD_M]):
-            controls = self._search.hold_back(controls, left_m, share, reach_m)
+            places_m = np.concatenate([places_m, self._grown_at_m(road)])
+        change_m = self._verifier.moves_m(controls, places_m) - self._verifier.moves_m(road.controls, places_m)
+        if len(left_m := places_m[np.abs(change_m).max(axis=0) < 10 * _SAME_ROAD_M]):
+            controls = self._search.reduce_move(controls, left_m, share, reach_m)
         return self._plan(controls)
 
     def _excess_m(self, road: VerifiedRoad) -> Array:
+        """Returns how far each problem length exceeds what is allowed."""
         return np.maximum(road.summary.shortfalls - self._allowed_m, 0)
 
     def _grown_at_m(self, road: VerifiedRoad) -> Array:
-        """Along the old road: where a shortfall that is too long is new."""
+        """Returns the distances along the old road at which an excessive problem length has grown the most."""
         growth = (road.by_point - self._old.by_point)[SHORTFALLS][self._excess_m(road) > 0]
         return self._search.at_m[(growth > 0.5 * growth.max(initial=0)).any(axis=0)]
 
     @property
     def _weights(self) -> Array:
-        """What a unit of each figure costs."""
-        return np.array([1, *self._usual * self._prices, self._usual * _MOST_PRICE])
+        """The cost of one unit of each figure, with the present penalties."""
+        return np.array([1, *self._average_cost * self._penalties, self._average_cost * _MAX_PENALTY])
 
-    def _raise_prices(self, find: _Find, most_price: float) -> Controls:
-        """Until no shortfall is expected to grow, and then on for a margin, while that costs little of the saving."""
-        # A shortfall comes and goes by whole bays as the stations move.
+    def _raise_penalties(self, find: _Find, max_penalty: float) -> Controls:
+        """Repeats `find` with higher penalties until no problem length is expected to grow, and returns that move.
+
+        It then goes on, to leave a margin, for as long as that costs only a small part of the saving.
+        """
+        # A problem length changes by whole bays as the stations move.
         margin_m = 0.7 * np.sqrt(_BAY_M * self._allowed_m)
-        self._prices = np.array(_LEAST_PRICES)
-        controls, expected = self._at_present_prices(find)
-        while self._raise_where_over(expected, self._aim_m, most_price):
-            controls, expected = self._at_present_prices(find)
-        most_cost = expected[COST] + _MARGIN_SHARE * (self._old.charged_cost - expected[COST])
-        while self._raise_where_over(expected, self._aim_m - margin_m, most_price):
-            safer, expected = self._at_present_prices(find)
-            if expected[COST] >= most_cost:
+        self._penalties = np.array(_STARTING_PENALTIES)
+        controls, expected = self._at_present_penalties(find)
+        while self._raise_where_over(expected, self._target_m, max_penalty):
+            controls, expected = self._at_present_penalties(find)
+        max_cost = expected[COST] + _MARGIN_SHARE * (self._old.charged_cost - expected[COST])
+        while self._raise_where_over(expected, self._target_m - margin_m, max_penalty):
+            safer, expected = self._at_present_penalties(find)
+            if expected[COST] >= max_cost:
                 break
             controls = safer
         return controls
 
-    def _at_present_prices(self, find: _Find) -> tuple[Controls, Array]:
+    def _at_present_penalties(self, find: _Find) -> tuple[Controls, Array]:
         cost_per_m = np.tensordot(self._weights, self._per_m, 1)
-        self._search.set_costs(np.where(self._forecast.is_barred, np.nan, cost_per_m))
+        self._search.set_costs(np.where(self._model.is_forbidden, np.nan, cost_per_m))
         return find()
 
-    def _raise_where_over(self, expected: Array, most_m: Array, most_price: float) -> bool:
-        """Whether any price rose."""
-        is_over = (expected[SHORTFALLS] > np.maximum(most_m, _BAY_M / 4)) & (self._prices < most_price)
-        self._prices = self._prices * np.where(is_over, _PRICE_STEP, 1)
+    def _raise_where_over(self, expected: Array, max_m: Array, max_penalty: float) -> bool:
+        """Raises the penalty on each problem length that is expected to exceed `max_m`. Returns whether any was raised."""
+        is_over = (expected[SHORTFALLS] > np.maximum(max_m, _BAY_M / 4)) & (self._penalties < max_penalty)
+        self._penalties = self._penalties * np.where(is_over, _PENALTY_STEP, 1)
         return bool(is_over.any())
 
-    def _splice(self, keeping: VerifiedRoad | None) -> Controls:
-        parents = [self._old, *self._roads[1:][-(_MOST_PARENTS - 1) :]]
-        if keeping and not any(road is keeping for road in parents):
-            parents.append(keeping)
-        change_costs = [self._usual * _CHANGE_PRICE * bool(keeping and road is not keeping) for road in parents]
-        figures = np.array([road.by_point.T for road in parents]) * self._search.step_m
+    def _combine(self, keeping: VerifiedRoad | None) -> Controls:
+        """Combines the best parts of the old road and the latest planned ones. Any change from `keeping` has a penalty."""
+        sources = [self._old, *self._roads[1:][-(_MAX_SOURCES - 1) :]]
+        if keeping and not any(road is keeping for road in sources):
+            sources.append(keeping)
+        change_cost = self._average_cost * _CHANGE_PENALTY
+        change_costs = [change_cost * bool(keeping and road is not keeping) for road in sources]
+        figures = np.array([road.by_point.T for road in sources]) * self._search.step_m
 
-        def splice() -> tuple[Controls, Array]:
-            costs = [self._weights @ road.by_point + change for road, change in zip(parents, change_costs)]
-            controls, taken = self._search.splice([road.controls for road in parents], costs)
+        def combine() -> tuple[Controls, Array]:
+            costs = [self._weights @ road.by_point + change for road, change in zip(sources, change_costs)]
+            controls, taken = self._search.combine([road.controls for road in sources], costs)
             return controls, figures[taken, np.arange(taken.shape[1])].mean(axis=0).sum(axis=0)
 
-        return self._raise_prices(splice, _MOST_PRICE)
+        return self._raise_penalties(combine, _MAX_PENALTY)
 
     def _plan(self, controls: Controls) -> VerifiedRoad:
-        controls = self._search.keep_line_limits(controls, self._verifier.line_faults)
+        """Plans a move in full, unless that was done before. Corrects the cost model, and keeps the road if it is the best."""
+        controls = self._search.keep_line_limits(controls, self._verifier.line_violations)
         for road in self._roads:
             if _is_same(controls, road.controls):
                 return road
         self._progress(f"Planning moved road {len(self._roads)} in full", 0)
         road, new_road = self._verifier.plan(controls)
         self._roads.append(road)
-        self._per_m = self._forecast.per_metre(self._roads)
+        self._per_m = self._model.per_metre(self._roads)
         saves = road.summary.total_cost < self._old.summary.total_cost
         if saves and self.is_allowed(road) and road.charged_cost < self._best_so_far.charged_cost:
             self._best_so_far, self.best = road, new_road
