@@ -1,14 +1,14 @@
-"""A layer's style, and its spelling in QML, the XML in which QGIS keeps styles."""
+"""The parts of a layer's style, and how they are written in QML, the XML format in which QGIS keeps styles."""
 
 from collections.abc import Mapping, Sequence
+from html import escape
 from typing import NamedTuple
-from xml.etree.ElementTree import Element, SubElement, tostring
 
 # QGIS's own codes.
 _AROUND_POINT, _OVER_POINT, _ALONG_LINE = "0", "1", "2"
 _BESIDE_LINE = "14"  # above or below it
 _RIGHT_OF_POINT = "5"
-_EXPRESSION = 3
+_EXPRESSION = "3"
 
 
 class Symbol(NamedTuple):
@@ -29,7 +29,7 @@ class Categories(NamedTuple):
 
 
 class Label(NamedTuple):
-    """`text`, `where`, `starts_at` and `turned` are QGIS expressions. A scale of 2000 is 1:2000."""
+    """A rule for labels. `text`, `where`, `starts_at` and `rotation` are QGIS expressions. A scale of 2000 is 1:2000."""
 
     title: str
     text: str
@@ -39,9 +39,9 @@ class Label(NamedTuple):
     colour: str = "#222222"
     size_pt: float = 8
     is_bold: bool = False
-    priority: int = 5  # 10 wins the most room
-    starts_at: str = ""  # a point; with none, QGIS finds room beside the feature
-    turned: str = ""  # about that point, in degrees clockwise
+    priority: int = 5  # where labels collide, the highest (up to 10) is kept
+    starts_at: str = ""  # a point; with none, QGIS finds a place beside the feature
+    rotation: str = ""  # about that point, in degrees clockwise
 
 
 class Style(NamedTuple):
@@ -83,137 +83,86 @@ def thinner_when_close(symbol: Symbol, scale: int, width_mm: float) -> Symbol:
 
 
 def only_when_close(symbol: Symbol, scale: int) -> Symbol:
-    """Hides the symbol further out. Hiding its layer would hide the labels too."""
+    """Returns the symbol, hidden when the map is zoomed out. Hiding its layer would hide the labels too."""
     return symbol._replace(computed={"enabled": f"@map_scale < {scale}"})
 
 
 def qml_of(style: Style) -> str:
-    root = Element(
-        "qgis",
-        version="3.22.0",
-        styleCategories="Symbology|Labeling|Rendering|LayerConfiguration",
-        labelsEnabled=_flag(style.labels),
-        hasScaleBasedVisibilityFlag=_flag(style.out_to_scale),
-        minScale=str(style.out_to_scale),
-        maxScale="0",
-    )
-    _add_renderer(root, style.symbols)
-    if style.labels:
-        rules = SubElement(SubElement(root, "labeling", type="rule-based"), "rules")
-        for label in style.labels:
-            _add_label(
-                rules, label, of_points=isinstance(style.symbols, Symbol) and style.symbols.kind == "marker"
-            )
-    SubElement(root, "previewExpression").text = f'"{style.named_by}"'
-    return tostring(root, encoding="unicode")
-
-
-def _flag(value: object) -> str:
-    return "1" if value else "0"
+    """Returns the style as a QML document."""
+    of_points = isinstance(style.symbols, Symbol) and style.symbols.kind == "marker"
+    rules = "".join(_label_xml(label, of_points) for label in style.labels)
+    labelling = rules and f'<labeling type="rule-based"><rules>{rules}</rules></labeling>'
+    return f"""<qgis version="3.22.0" styleCategories="Symbology|Labeling|Rendering|LayerConfiguration"
+      labelsEnabled="{bool(rules):d}" hasScaleBasedVisibilityFlag="{bool(style.out_to_scale):d}"
+      minScale="{style.out_to_scale}" maxScale="0">
+      {_renderer_xml(style.symbols)}{labelling}
+      <previewExpression>"{style.named_by}"</previewExpression>
+    </qgis>"""
 
 
 def _rgba(colour: str, opacity: float = 1.0) -> str:
     return ",".join(map(str, (*bytes.fromhex(colour.removeprefix("#")), round(255 * opacity))))
 
 
-def _add_options(parent: Element, options: Mapping[str, object], **attributes: str) -> None:
-    group = SubElement(parent, "Option", attributes, type="Map")
-    for name, value in options.items():
-        if isinstance(value, Mapping):
-            _add_options(group, value, name=name)
-        else:
-            kind = {bool: "bool", int: "int"}.get(type(value), "QString")
-            SubElement(
-                group,
-                "Option",
-                name=name,
-                type=kind,
-                value=str(value).lower() if kind == "bool" else str(value),
-            )
+def _option_xml(name: str, value: str, kind: str = "QString") -> str:
+    return f'<Option name="{name}" type="{kind}" value="{escape(value)}"/>'
 
 
-def _add_expressions(parent: Element, expressions: Mapping[str, str]) -> None:
-    properties = {
-        name: {"active": True, "type": _EXPRESSION, "expression": text} for name, text in expressions.items()
-    }
-    _add_options(parent, {"type": "collection", "properties": properties})
+def _expressions_xml(expressions: Mapping[str, str]) -> str:
+    """Returns the properties that QGIS computes for each feature."""
+    is_expression = _option_xml("active", "true", "bool") + _option_xml("type", _EXPRESSION, "int")
+    properties = "".join(
+        f'<Option name="{name}" type="Map">{is_expression}{_option_xml("expression", text)}</Option>'
+        for name, text in expressions.items()
+    )
+    return f"""<Option type="Map">
+      {_option_xml("type", "collection")}<Option name="properties" type="Map">{properties}</Option>
+    </Option>"""
 
 
-def _add_renderer(root: Element, symbols: Symbol | Categories) -> None:
+def _renderer_xml(symbols: Symbol | Categories) -> str:
     if isinstance(symbols, Symbol):
-        renderer, drawn = SubElement(root, "renderer-v2", type="singleSymbol"), [symbols]
-    else:
-        renderer = SubElement(
-            root, "renderer-v2", type="categorizedSymbol", attr=symbols.field, symbollevels="1"
-        )
-        drawn = [category.symbol for category in symbols.categories]
-        listed = SubElement(renderer, "categories")
-        for number, (value, title, _) in enumerate(symbols.categories):
-            SubElement(listed, "category", value=value, label=title, symbol=str(number), render="true")
-    holder = SubElement(renderer, "symbols")
-    for number, symbol in enumerate(drawn):
-        element = SubElement(holder, "symbol", name=str(number), type=symbol.kind, alpha="1")
-        # Later categories are drawn over earlier ones.
-        layer = {"class": f"Simple{symbol.kind.title()}", "enabled": "1", "pass": str(number)}
-        part = SubElement(element, "layer", layer)
-        _add_options(part, symbol.properties)
-        _add_expressions(SubElement(part, "data_defined_properties"), symbol.computed)
+        return f'<renderer-v2 type="singleSymbol"><symbols>{_symbol_xml(0, symbols)}</symbols></renderer-v2>'
+    legend = drawn = ""
+    for number, (value, title, symbol) in enumerate(symbols.categories):
+        legend += f'<category value="{value}" label="{escape(title)}" symbol="{number}" render="true"/>'
+        drawn += _symbol_xml(number, symbol)
+    return f"""<renderer-v2 type="categorizedSymbol" attr="{symbols.field}" symbollevels="1">
+      <categories>{legend}</categories><symbols>{drawn}</symbols>
+    </renderer-v2>"""
 
 
-def _add_label(rules: Element, label: Label, of_points: bool) -> None:
-    rule = SubElement(
-        rules,
-        "rule",
-        key=label.title,
-        description=label.title,
-        filter=label.where,
-        scalemindenom=str(label.in_to_scale),
-        scalemaxdenom=str(label.out_to_scale),
-    )
-    settings = SubElement(rule, "settings")
-    text = SubElement(
-        settings,
-        "text-style",
-        fieldName=label.text,
-        isExpression="1",
-        fontFamily="Arial",
-        fontSize=f"{label.size_pt:g}",
-        fontSizeUnit="Point",
-        fontWeight="75" if label.is_bold else "50",
-        textColor=_rgba(label.colour),
-        textOpacity="1",
-    )
-    # A white edge keeps it legible over a hillshade or a photograph.
-    SubElement(
-        text,
-        "text-buffer",
-        bufferDraw="1",
-        bufferSize="0.7",
-        bufferSizeUnits="MM",
-        bufferColor=_rgba("#ffffff"),
-        bufferOpacity="0.85",
-    )
-    SubElement(settings, "placement", _placement_of(label, of_points), priority=str(label.priority))
-    SubElement(
-        settings,
-        "rendering",
-        drawLabels="1",
-        obstacle=_flag(not of_points),
-        mergeLines=_flag(not label.starts_at),
-    )
-    if label.turned:
-        _add_expressions(SubElement(settings, "dd_properties"), {"LabelRotation": label.turned})
+def _symbol_xml(number: int, symbol: Symbol) -> str:
+    """Returns one symbol. A symbol with a higher number is drawn over the others."""
+    return f"""<symbol name="{number}" type="{symbol.kind}" alpha="1">
+      <layer class="Simple{symbol.kind.title()}" enabled="1" pass="{number}">
+        <Option type="Map">{"".join(_option_xml(*each) for each in symbol.properties.items())}</Option>
+        <data_defined_properties>{_expressions_xml(symbol.computed)}</data_defined_properties>
+      </layer>
+    </symbol>"""
 
 
-def _placement_of(label: Label, of_points: bool) -> dict[str, str]:
+def _label_xml(label: Label, of_points: bool) -> str:
+    """Returns one rule for labels. A white edge keeps the text legible over a hillshade or a photograph."""
     if label.starts_at:
-        return {
-            "placement": _OVER_POINT,
-            "quadOffset": _RIGHT_OF_POINT,
-            "geometryGenerator": label.starts_at,
-            "geometryGeneratorEnabled": "1",
-            "geometryGeneratorType": "PointGeometry",
-        }
-    if of_points:
-        return {"placement": _AROUND_POINT, "dist": "2", "distUnits": "MM"}
-    return {"placement": _ALONG_LINE, "placementFlags": _BESIDE_LINE, "dist": "1.5", "distUnits": "MM"}
+        placement = f"""placement="{_OVER_POINT}" quadOffset="{_RIGHT_OF_POINT}" geometryGeneratorEnabled="1"
+          geometryGenerator="{escape(label.starts_at)}" geometryGeneratorType="PointGeometry" """
+    elif of_points:
+        placement = f'placement="{_AROUND_POINT}" dist="2" distUnits="MM"'
+    else:
+        placement = f'placement="{_ALONG_LINE}" placementFlags="{_BESIDE_LINE}" dist="1.5" distUnits="MM"'
+    rotation = _expressions_xml({"LabelRotation": label.rotation})
+    return f"""<rule key="{escape(label.title)}" description="{escape(label.title)}" filter="{escape(label.where)}"
+      scalemindenom="{label.in_to_scale}" scalemaxdenom="{label.out_to_scale}">
+      <settings>
+        <text-style fieldName="{escape(label.text)}" isExpression="1" fontFamily="Arial"
+          fontSize="{label.size_pt:g}" fontSizeUnit="Point" fontWeight="{75 if label.is_bold else 50}"
+          textColor="{_rgba(label.colour)}" textOpacity="1">
+          <text-buffer bufferDraw="1" bufferSize="0.7" bufferSizeUnits="MM"
+            bufferColor="{_rgba("#ffffff")}" bufferOpacity="0.85"/>
+        </text-style>
+        <placement {placement} priority="{label.priority}"/>
+        <rendering drawLabels="1" obstacle="{not of_points:d}" mergeLines="{not label.starts_at:d}"/>
+        {label.rotation and f"<dd_properties>{rotation}</dd_properties>"}
+      </settings>
+    </rule>"""
