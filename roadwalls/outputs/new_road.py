@@ -1,4 +1,4 @@
-"""The optimised road: as LandXML, DXF and GeoPackage, and as a project file that plans it again."""
+"""Writes the optimised road as LandXML, DXF and GeoPackage, and as a project file that plans it again."""
 
 import json
 from collections.abc import Iterator, Mapping
@@ -9,6 +9,7 @@ import ezdxf
 import numpy as np
 import shapely
 from lxml import etree
+from lxml.builder import ElementMaker
 from pyproj import CRS
 
 from roadwalls.common.arrays import Array
@@ -21,55 +22,38 @@ from roadwalls.settings.project import PLACED_TABLES
 from roadwalls.version import __version__
 
 _LANDXML = "http://www.landxml.org/schema/LandXML-1.2"
+_UNITS = {
+    "linearUnit": "meter",
+    "areaUnit": "squareMeter",
+    "volumeUnit": "cubicMeter",
+    "temperatureUnit": "celsius",
+    "pressureUnit": "milliBars",
+}
 
 
 def _landxml(road: Optimisation, name: str, crs_wkt: str | None) -> bytes:
-    def child(parent: Any, tag: str, text: str | None = None, **attributes: str) -> Any:
-        element = etree.SubElement(parent, f"{{{_LANDXML}}}{tag}", attributes)
-        element.text = text
-        return element
-
+    """Returns the road as a LandXML alignment of straight lines, with its profile."""
+    xml = ElementMaker(namespace=_LANDXML, nsmap={None: _LANDXML})
     line, start_m = road.alignment, road.alignment.stationing.start_m
-    # The schema demands a date; a fixed one keeps equal roads byte for byte equal.
-    root = etree.Element(
-        f"{{{_LANDXML}}}LandXML", {"version": "1.2", "date": "2000-01-01", "time": "00:00:00"}, {None: _LANDXML}
-    )
-    units = {
-        "areaUnit": "squareMeter",
-        "volumeUnit": "cubicMeter",
-        "temperatureUnit": "celsius",
-        "pressureUnit": "milliBars",
-    }
-    child(child(root, "Units"), "Metric", None, linearUnit="meter", **units)
+    # The schema needs a date. It is fixed, so that the same road gives the same bytes.
+    root = xml.LandXML(xml.Units(xml.Metric(_UNITS)), version="1.2", date="2000-01-01", time="00:00:00")
     if crs_wkt:
         code = CRS.from_wkt(crs_wkt).to_epsg()
-        child(
-            root,
-            "CoordinateSystem",
-            None,
-            **({"epsgCode": str(code)} if code else {"ogcWktCode": crs_wkt}),
-        )
-    child(root, "Application", name="roadwalls", version=__version__)
-    alignment = child(
-        child(root, "Alignments"),
-        "Alignment",
-        name=name,
-        length=f"{line.length_m:.4f}",
-        staStart=f"{start_m:.4f}",
-    )
-    geometry = child(alignment, "CoordGeom")
-    points = [f"{y:.4f} {x:.4f}" for x, y in line.xy.tolist()]
-    for start, end, length_m in zip(points, points[1:], np.diff(line.distance_m).tolist()):
-        element = child(geometry, "Line", length=f"{length_m:.4f}")
-        child(element, "Start", start)
-        child(element, "End", end)
-    profile = child(child(alignment, "Profile", name=name), "ProfAlign", name="Optimised")
-    for distance_m, level_m in _profile(road).tolist():
-        child(profile, "PVI", f"{start_m + distance_m:.4f} {level_m:.4f}")
+        root.append(xml.CoordinateSystem({"epsgCode": str(code)} if code else {"ogcWktCode": crs_wkt}))
+    points = [f"{y:.4f} {x:.4f}" for x, y in line.xy.tolist()]  # LandXML puts the northing first
+    lines = [
+        xml.Line(xml.Start(start), xml.End(end), length=f"{length_m:.4f}")
+        for start, end, length_m in zip(points, points[1:], np.diff(line.distance_m).tolist())
+    ]
+    levels = [xml.PVI(f"{start_m + at_m:.4f} {level_m:.4f}") for at_m, level_m in _profile(road).tolist()]
+    alignment = xml.Alignment(name=name, length=f"{line.length_m:.4f}", staStart=f"{start_m:.4f}")
+    alignment.extend([xml.CoordGeom(*lines), xml.Profile(xml.ProfAlign(*levels, name="Optimised"), name=name)])
+    root.extend([xml.Application(name="roadwalls", version=__version__), xml.Alignments(alignment)])
     return bytes(etree.tostring(root, xml_declaration=True, encoding="UTF-8", pretty_print=True))
 
 
 def _profile(road: Optimisation) -> Array:
+    """Returns the distance and the level, in metres, of each point of the profile whose level is known."""
     points = np.column_stack([road.profile.distance_m, road.profile.level_m])
     return points[np.isfinite(points[:, 1])]
 
