@@ -8,7 +8,7 @@ from ezdxf.enums import TextEntityAlignment
 
 from roadwalls.common.box import Box
 from roadwalls.outputs.drawing.canvas import PAPER, Canvas, Insert
-from roadwalls.outputs.drawing.files.dxf import DxfDocument
+from roadwalls.outputs.drawing.files.dxf_volume import DxfDocument
 from roadwalls.outputs.drawing.sheet import Sheet, View
 
 TRIANGLE = [(500_000.1234, 0), (500_001, 1), (500_002, 5)]

@@ -9,16 +9,15 @@ from reportlab.pdfbase.pdfmetrics import registerFont, stringWidth
 from reportlab.pdfbase.ttfonts import TTFError, TTFont
 
 from roadwalls.common.text import printable
-from roadwalls.outputs.drawing.canvas import Text, text_width
-from roadwalls.outputs.drawing.files.pdf_text import draw_text
+from roadwalls.outputs.drawing.canvas import Text, text_width, wrap_text
+from roadwalls.outputs.drawing.files.pdf_text import CAPITAL_HEIGHT, PLAIN_FONT, PdfCanvas, draw_text
 
-_STANDARD = {False: "Helvetica", True: "Helvetica-Bold"}
+_STANDARD = {False: PLAIN_FONT, True: "Helvetica-Bold"}
 # For Greek and signs, which many readers draw badly unless their font is in the file. ReportLab knows where to look.
 _EMBEDDED = {
     False: ("arial.ttf", "Arial.ttf", "LiberationSans-Regular.ttf", "DejaVuSans.ttf"),
     True: ("arialbd.ttf", "Arial Bold.ttf", "LiberationSans-Bold.ttf", "DejaVuSans-Bold.ttf"),
 }
-_CAPITAL_HEIGHT = 0.718
 _NEEDS_SHAPING = re.compile("[\u0530-\u1dff\u2c00-\U0010ffff]")  # as Devanagari does
 
 
@@ -44,37 +43,23 @@ def font_for(text: str, bold: bool) -> str | None:
 def width_mm(text: str, height_mm: float, bold: bool = False) -> float:
     """Where no one font has it, an upper bound."""
     font = font_for(text, bold)
-    return float(stringWidth(text, font, height_mm / _CAPITAL_HEIGHT)) if font else text_width(text, height_mm)
+    return float(stringWidth(text, font, height_mm / CAPITAL_HEIGHT)) if font else text_width(text, height_mm)
 
 
-def wrap(text: str, height_mm: float, most_mm: float, bold: bool = False) -> list[str]:
-    def fits(line: str) -> bool:
-        return width_mm(line, height_mm, bold) <= most_mm + 1e-6
-
-    text = printable(text)
-    if fits(text):
+def wrap(text: str, height_mm: float, max_width_mm: float, bold: bool = False) -> list[str]:
+    """Returns the text as lines that fit the width."""
+    text, max_width_mm = printable(text), max_width_mm + 1e-6
+    if width_mm(text, height_mm, bold) <= max_width_mm:
         return [text]
-    lines = [""]
-    for word in text.split():
-        if fits(longer := f"{lines[-1]} {word}".lstrip()):
-            lines[-1] = longer
-        elif fits(word):
-            lines.append(word)
-        else:  # such as a long path
-            lines[-1] += " " if lines[-1] else ""
-            for letter in word:
-                if lines[-1] and not fits(lines[-1] + letter):
-                    lines.append("")
-                lines[-1] += letter
-    return lines
+    return wrap_text(text, height_mm, max_width_mm, functools.partial(width_mm, bold=bold))
 
 
-def put_text(page: Any, text: Text, bold: bool = False) -> bool:
-    """Gives whether every letter had a font."""
+def put_text(page: PdfCanvas, text: Text, bold: bool = False) -> None:
+    """Draws a text on a page whose units are millimetres."""
     font = font_for(text.text, bold)
     if text.angle_deg or font is None:
-        return draw_text(page, text, text.x, text.y, text.height, text.angle_deg)
-    page.setFont(font, text.height / _CAPITAL_HEIGHT)
+        draw_text(page, text, text.x, text.y, text.height, text.angle_deg)
+        return
+    page.setFont(font, text.height / CAPITAL_HEIGHT)
     left = text.x - text.align * width_mm(text.text, text.height, bold) if text.align else text.x
     page.drawString(round(left, 2), round(text.y - text.height / 2, 2), text.text)
-    return True

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
 from typing import NamedTuple
@@ -127,19 +127,23 @@ def _letter_width(letter: str) -> float:
     return 1.08 if letter.isupper() or letter in "+=<>±≥≤×#&" else 0.89
 
 
-def wrap_text(text: str, height: float, width: float) -> list[str]:
-    lines = [""]
+def wrap_text(
+    text: str, height: float, width: float, measure: Callable[[str, float], float] = text_width
+) -> list[str]:
+    """Returns the text as lines that fit the width. A word that is too long, such as a path, is broken."""
+    lines: list[str] = []
     for word in printable(text).split():
-        if lines[-1] and text_width(f"{lines[-1]} {word}", height) <= width:
+        if lines and measure(f"{lines[-1]} {word}", height) <= width:
             lines[-1] += f" {word}"
-            continue
-        if lines[-1]:
+        elif measure(word, height) <= width:
+            lines.append(word)
+        else:
             lines.append("")
-        for letter in word:
-            if lines[-1] and text_width(lines[-1] + letter, height) > width:
-                lines.append("")
-            lines[-1] += letter
-    return lines
+            for letter in word:
+                if lines[-1] and measure(lines[-1] + letter, height) > width:
+                    lines.append("")
+                lines[-1] += letter
+    return lines or [""]
 
 
 @dataclass(eq=False)

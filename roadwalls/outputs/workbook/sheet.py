@@ -11,8 +11,7 @@ from typing import NamedTuple
 from xlsxwriter.utility import xl_col_to_name
 
 from roadwalls.outputs.views.estimate import ListedItem
-from roadwalls.outputs.workbook.book import Book
-from roadwalls.outputs.workbook.cells import Formula, cell_xml
+from roadwalls.outputs.workbook.book import Book, Formula, cell_xml
 
 _TALLEST_ROW = 409  # points, in Excel
 _A3, _A4 = 8, 9  # Excel's numbers for them

@@ -2,30 +2,23 @@
 
 import math
 import pathlib
-from collections.abc import Callable
 
 import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.common.box import Box
 from roadwalls.common.progress import Progress
-from roadwalls.common.text import printable
 from roadwalls.errors import missing_extra
-from roadwalls.outputs.drawing.canvas import PAPER, Canvas, Dimension, Hatch, Insert, Path, Text
+from roadwalls.outputs.drawing.canvas import PAPER, Dimension, Hatch, Insert, Path, Text
 from roadwalls.outputs.drawing.sheet import Sheet, View
 from roadwalls.outputs.drawing.styles import LAYERS, LINETYPES, MATERIALS, MODEL_ONLY_LAYERS
 from roadwalls.outputs.drawing.volumes import count_volumes, volumes_of
 from roadwalls.results.plan import Plan
 
 try:
-    from reportlab.pdfgen.canvas import Canvas as Page
-
-    from roadwalls.outputs.drawing.files.pdf_text import draw_text
+    from roadwalls.outputs.drawing.files.pdf_text import PdfCanvas, draw_text
 except ImportError:
     raise missing_extra("PDF output", "pdf") from None
-
-_POINTS_PER_MM = 72 / 25.4
-ToPaper = Callable[[Array], Array]
 
 
 def _path(points: Array) -> str:
@@ -59,72 +52,55 @@ def _hatch_commands(fill: Hatch, points: Array) -> str:
     return f"q {_path(points)}h W n {_pen(material.layer)}{''.join(parts)}Q"
 
 
-class _Document:
-    def __init__(self, path: pathlib.Path, title: str) -> None:
-        self.page = Page(str(path), invariant=True, pageCompression=True)
-        self.every_letter = True
-        self.page.setTitle(printable(title))
-        self.page.setCreator("roadwalls")
+def _draw_view(page: PdfCanvas, view: View, visible_mm: Box) -> None:
+    for shape in view.canvas.shapes:
+        if isinstance(shape, Insert):
+            origin = Box(shape.x, shape.y, shape.x, shape.y)
+            _draw_view(page, View(shape.canvas, origin, (0, 0), PAPER, shape.angle_deg), visible_mm)
+        elif isinstance(shape, Dimension):
+            for part in shape.explode(view.canvas.scale).exploded():
+                _draw_shape(page, part, view, visible_mm)
+        elif isinstance(shape, Hatch) or shape.layer not in MODEL_ONLY_LAYERS:
+            _draw_shape(page, shape, view, visible_mm)
 
-    def _draw(self, canvas: Canvas, to_paper: ToPaper, twist_deg: float, frame: Box) -> None:
-        for shape in canvas.shapes:
-            if isinstance(shape, Insert):
-                turn = View(
-                    canvas=shape.canvas,
-                    frame_mm=Box(shape.x, shape.y, shape.x, shape.y),
-                    centre=(0, 0),
-                    scale=PAPER,
-                    twist_deg=shape.angle_deg,
-                )
-                self._draw(shape.canvas, turn.to_paper, shape.angle_deg, frame)
-            elif isinstance(shape, Dimension):
-                self._draw(shape.explode(canvas.scale), to_paper, twist_deg, frame)
-            elif isinstance(shape, Hatch) or shape.layer not in MODEL_ONLY_LAYERS:
-                self._mark(shape, to_paper, twist_deg, frame, canvas.scale)
 
-    def _mark(
-        self, shape: Path | Hatch | Text, to_paper: ToPaper, twist_deg: float, frame: Box, scale: float
-    ) -> None:
-        points = to_paper(np.array([[shape.x, shape.y]]) if isinstance(shape, Text) else shape.points)
-        if (points.max(axis=0) < frame.low_corner).any() or (points.min(axis=0) > frame.high_corner).any():
-            return
-        if isinstance(shape, Text):
-            if shape.layer == "DIMENSION":  # so that a ground line does not strike it out
-                self.page.addLiteral(f"1 g {_path(to_paper(np.array(shape.corners(-0.08 * shape.height))))}f")
-            self.page.setFillColorRGB(*(part / 255 for part in LAYERS[shape.layer].rgb))
-            x, y = points[0].tolist()
-            self.every_letter &= draw_text(
-                self.page, shape, x, y, shape.height * PAPER / scale, shape.angle_deg + twist_deg
-            )
-        elif isinstance(shape, Hatch):
-            self.page.addLiteral(_hatch_commands(shape, points))
-        else:
-            self.page.addLiteral(_pen(shape.layer) + _path(points) + ("s" if shape.closed else "S"))
+def _draw_shape(page: PdfCanvas, shape: Path | Hatch | Text, view: View, visible_mm: Box) -> None:
+    points = view.to_paper(np.array([[shape.x, shape.y]]) if isinstance(shape, Text) else shape.points)
+    if (points.max(axis=0) < visible_mm.low_corner).any() or (
+        points.min(axis=0) > visible_mm.high_corner
+    ).any():
+        return
+    if isinstance(shape, Text):
+        if shape.layer == "DIMENSION":  # on a white patch, so that a ground line does not strike it out
+            page.addLiteral(f"1 g {_path(view.to_paper(np.array(shape.corners(-0.08 * shape.height))))}f")
+        page.setFillColorRGB(*(part / 255 for part in LAYERS[shape.layer].rgb))
+        x, y = points[0].tolist()
+        draw_text(page, shape, x, y, shape.height * PAPER / view.canvas.scale, shape.angle_deg + view.twist_deg)
+    elif isinstance(shape, Hatch):
+        page.addLiteral(_hatch_commands(shape, points))
+    else:
+        page.addLiteral(_pen(shape.layer) + _path(points) + ("s" if shape.closed else "S"))
 
-    def add(self, sheet: Sheet) -> None:
-        page, (width_mm, height_mm) = self.page, sheet.size_mm
-        page.setPageSize((width_mm * _POINTS_PER_MM, height_mm * _POINTS_PER_MM))
-        page.scale(_POINTS_PER_MM, _POINTS_PER_MM)
-        page.setLineJoin(1)
-        for view in sheet.views:
-            left, bottom, right, top = view.frame_mm
-            page.saveState()
-            page.addLiteral(f"{left} {bottom} {right - left} {top - bottom} re W n")
-            self._draw(view.canvas, view.to_paper, view.twist_deg, view.frame_mm)
-            page.restoreState()
-        self._draw(sheet.canvas, np.asarray, 0, Box(0, 0, width_mm, height_mm))
-        page.bookmarkPage(sheet.tab)
-        page.addOutlineEntry(f"{sheet.tab.split()[0]} {sheet.title}", sheet.tab)
-        page.showPage()
+
+def _add_sheet(page: PdfCanvas, sheet: Sheet) -> None:
+    page.start_page(*sheet.size_mm)
+    for view in sheet.views:
+        left, bottom, right, top = view.frame_mm
+        page.saveState()
+        page.addLiteral(f"{left} {bottom} {right - left} {top - bottom} re W n")  # clips to the view's frame
+        _draw_view(page, view, view.frame_mm)
+        page.restoreState()
+    _draw_view(page, View(sheet.canvas, Box(0, 0, 0, 0), (0, 0), PAPER), Box(0, 0, *sheet.size_mm))
+    page.bookmarkPage(sheet.tab)
+    page.addOutlineEntry(f"{sheet.tab.split()[0]} {sheet.title}", sheet.tab)
+    page.showPage()
 
 
 def write(plan: Plan, folder: pathlib.Path, progress: Progress) -> list[str]:
-    document = _Document(folder / "drawings.pdf", plan.title)
-    count = count_volumes(plan)
+    """Writes drawings.pdf, and returns any warnings."""
+    document, count = PdfCanvas(folder / "drawings.pdf", plan.title), count_volumes(plan)
     for number, volume in enumerate(volumes_of(plan)):
         for done, sheet in enumerate(volume.sheets):
             progress("Writing the PDF", (number + done / len(volume.sheets)) / count)
-            document.add(sheet)
-    document.page.save()
-    missing = "drawings.pdf shows some letters as boxes, since this computer has no font for them. Install Noto Sans for that script."
-    return [] if document.every_letter else [missing]
+            _add_sheet(document, sheet)
+    return document.finish()

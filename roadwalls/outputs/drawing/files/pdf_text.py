@@ -1,4 +1,4 @@
-"""Text for the PDF: Helvetica where it has the letters, else a font of this computer's that does."""
+"""A PDF file and its text. Text is in Helvetica, or in a font on this computer for the letters that Helvetica lacks."""
 
 import contextlib
 import functools
@@ -9,20 +9,26 @@ from pathlib import Path
 from typing import Any
 
 from reportlab.pdfbase import pdfmetrics, ttfonts
+from reportlab.pdfgen.canvas import Canvas
 
+from roadwalls.common.text import printable
 from roadwalls.outputs.drawing.canvas import Text
 
-_PLAIN = "Helvetica"
-_CAPITAL_HEIGHT = 0.718
+POINTS_PER_MM = 72 / 25.4
+_NO_FONT = (
+    "shows some letters as boxes, since this computer has no font for them. Install Noto Sans for that script."
+)
+PLAIN_FONT = "Helvetica"
+CAPITAL_HEIGHT = 0.718  # as a fraction of the font size
 _FROM_SYMBOL = "φγδμτσα≥≤−∞√"  # ReportLab takes these from the Symbol font by itself
-_FOLDERS = (
+_FONT_FOLDERS = (
     "/usr/share/fonts",
     "/usr/local/share/fonts",
     "~/.local/share/fonts",
     "/System/Library/Fonts",
     "/Library/Fonts",
 )
-_NAMES = (
+_FONT_NAMES = (
     "nirmala.tt",
     "mangal.ttf",
     "arial.ttf",
@@ -35,13 +41,35 @@ _NAMES = (
 )
 
 
+class PdfCanvas(Canvas):
+    """A PDF file being drawn. The same drawing always gives the same bytes."""
+
+    def __init__(self, path: Path, title: str) -> None:
+        super().__init__(str(path), invariant=True, pageCompression=True)
+        self.setTitle(printable(title))
+        self.setCreator("roadwalls")
+        self.file_name, self.has_every_letter = path.name, True
+
+    def start_page(self, width_mm: float, height_mm: float) -> None:
+        """Sets the size of the page, and makes its units millimetres."""
+        self.setPageSize((width_mm * POINTS_PER_MM, height_mm * POINTS_PER_MM))
+        self.scale(POINTS_PER_MM, POINTS_PER_MM)
+        self.setLineJoin(1)
+
+    def finish(self) -> list[str]:
+        """Saves the file, and returns a warning if any letter had no font."""
+        self.save()
+        return [] if self.has_every_letter else [f"{self.file_name} {_NO_FONT}"]
+
+
 def _font_files() -> Iterator[Path]:
+    """Yields the font files on this computer that may have the letters, in order of preference."""
     folders = [
         Path(os.environ.get("WINDIR", "C:/Windows")) / "Fonts",
-        *(Path(name).expanduser() for name in _FOLDERS),
+        *(Path(name).expanduser() for name in _FONT_FOLDERS),
     ]
     files = sorted(file for folder in folders for file in folder.rglob("*.tt[fc]"))
-    for name in _NAMES:
+    for name in _FONT_NAMES:
         yield from (
             file
             for file in files
@@ -67,22 +95,22 @@ def _font_for(letters: str) -> str | None:
     return None
 
 
-def _is_plain(letter: str) -> bool:
+def _is_in_plain_font(letter: str) -> bool:
     return letter in _FROM_SYMBOL or bool(letter.encode("cp1252", "ignore"))
 
 
-def draw_text(page: Any, text: Text, x: float, y: float, height: float, angle_deg: float) -> bool:
-    """Gives whether every letter had a font."""
-    size, found = height / _CAPITAL_HEIGHT, True
-    runs: list[tuple[str, Any]] = [(_PLAIN, text.text)]
+def draw_text(page: PdfCanvas, text: Text, x: float, y: float, height: float, angle_deg: float) -> None:
+    """Draws the text at a place on the page, with each run of letters in a font that has them."""
+    size = height / CAPITAL_HEIGHT
+    runs: list[tuple[str, Any]] = [(PLAIN_FONT, text.text)]
     if not text.text.isascii():
         runs = []
-        for plain, group in groupby(text.text, _is_plain):
+        for plain, group in groupby(text.text, _is_in_plain_font):
             letters = "".join(group)
-            font = _PLAIN if plain else _font_for(letters)
-            found &= font is not None
+            font = PLAIN_FONT if plain else _font_for(letters)
+            page.has_every_letter &= font is not None
             runs.append(
-                (font or _PLAIN, letters if plain or not font else ttfonts.shapeStr(letters, font, size))
+                (font or PLAIN_FONT, letters if plain or not font else ttfonts.shapeStr(letters, font, size))
             )
     widths = [pdfmetrics.stringWidth(letters, font, size) for font, letters in runs]
     page.saveState()
@@ -94,4 +122,3 @@ def draw_text(page: Any, text: Text, x: float, y: float, height: float, angle_de
         page.drawString(left, -height / 2, letters)
         left += width
     page.restoreState()
-    return found
