@@ -1,6 +1,6 @@
-"""walls_3d.dxf: the walls as closed polyface meshes in true coordinates.
+"""Writes walls_3d.dxf: the walls as closed polyface meshes in true coordinates.
 
-It is release 12, with only POLYLINE and LINE, since road software reads those and often not MESH or 3DSOLID.
+It is DXF release 12, with only POLYLINE and LINE, since road software reads those and often not MESH or 3DSOLID.
 """
 
 import io
@@ -48,6 +48,7 @@ def _layer_of(panel: Panel) -> str:
 
 
 def _empty_drawing(plan: Plan) -> str:
+    """Returns the text of a DXF with the layers and the opening view, but no entities."""
     drawing: Any = Drawing.new("R12")  # ezdxf.new would set units, and warn that this release has none
     drawing.header["$HANDLING"] = 0
     drawing.appids.add(_APPLICATION)
@@ -67,7 +68,7 @@ def _empty_drawing(plan: Plan) -> str:
         [road, *(line for panel in plan.panels for line in (panel.toe_line, *_ties(panel)))]
     )
     low, high = points.min(axis=0) - _BEYOND_THE_WALLS_M, points.max(axis=0) + _BEYOND_THE_WALLS_M
-    # From above, which is the one view that every program opens in the right place.
+    # The view is from above, the only one that every program opens in the right place.
     drawing.set_modelspace_vport(float((high - low)[:2].max()), ((low + high)[:2] / 2).tolist())
     drawing.modelspace().reset_extents(low.tolist(), high.tolist())
     drawing.header["$EXTMIN"], drawing.header["$EXTMAX"] = tuple(low.tolist()), tuple(high.tolist())
@@ -77,7 +78,7 @@ def _empty_drawing(plan: Plan) -> str:
 
 
 def _ties(panel: Panel) -> tuple[Array, ...]:
-    """The heads and the tips of any nails or anchors."""
+    """Returns the heads and the tips of any nails or anchors."""
     ties = panel.nailed or panel.ties
     return (ties.heads, ties.tips) if ties else ()
 
@@ -86,7 +87,7 @@ def _entities(plan: Plan, panel: Panel) -> Iterator[str]:
     tag = f"1001\n{_APPLICATION}\n" + "".join(
         f"1000\n{text}\n" for text in (panel.panel, panel.role, panel.status)
     )
-    if not panel.billed:  # or the gap would read as a place that needs no wall
+    if not panel.billed:  # a line marks it, since a gap would look like a place that needs no wall
         side = plan.corridor.sides[panel.side]
         line = np.column_stack([side.wall_xy[panel.slices], side.formation_m[panel.slices]])
         yield from _polylines("NOT-DESIGNED", line, tag)
@@ -112,7 +113,7 @@ def _polyface(layer: str, mesh: Mesh, tag: str) -> str:
 
 
 def _polylines(layer: str, points: Array, tag: str = "") -> Iterator[str]:
-    """In 3D, and broken wherever a level is missing."""
+    """Yields 3D polylines through the points, broken wherever a level is missing."""
     for first, stop in runs(np.isfinite(points.sum(axis=1))):
         if stop - first > 1:
             start = f"0\nPOLYLINE\n8\n{layer}\n66\n1\n10\n0\n20\n0\n30\n0\n70\n8\n"

@@ -21,7 +21,7 @@ from roadwalls.outputs.views.cross_section import CrossSections
 
 
 def mixed_hillside(x, y):
-    """Steep for 32 m, with a hole too deep for masonry at its end; then gentle, with a shallow cut."""
+    """The ground is steep for 32 m, with a hole too deep for masonry at its end. Then it is gentle, with a shallow cut."""
     return np.where(x < 33, hillside(36, 2.5)(x, y) - 14 * (x > 25) * (y < 0), rising(12, 1.0)(x, y))
 
 
@@ -41,7 +41,7 @@ def book(tmp_path_factory):
 
 
 def chapter_texts(reader, texts):
-    """By number, from the bookmarks."""
+    """Returns each chapter's first page and text, by its number, from the bookmarks."""
     marks = [mark for entry in reader.outline for mark in (entry if isinstance(entry, list) else [entry])]
     starts = [reader.get_destination_page_number(mark) for mark in marks]
     return {
@@ -50,12 +50,12 @@ def chapter_texts(reader, texts):
     }
 
 
-def test_it_is_written_only_when_named():
+def test_the_calculations_are_written_only_when_named():
     assert "calculations" not in outputs.choose_outputs(None)
     assert "calculations" in outputs.choose_outputs("all")
 
 
-def test_without_the_extra_it_says_what_to_install():
+def test_without_reportlab_the_error_says_what_to_install():
     script = "import sys; sys.modules['reportlab'] = None; from roadwalls.cli import main; main()"
     ran = subprocess.run([sys.executable, "-c", script, "plan", "--only", "calculations"], capture_output=True)
     assert (ran.returncode, b'pip install "roadwalls[pdf]"' in ran.stderr) == (2, True)
@@ -100,7 +100,7 @@ def test_the_index_leads_from_every_panel_and_cut_to_a_chapter_that_lists_it(boo
         assert (place in chapters["3"][1]) == (member.status != "ok")
 
 
-def test_the_working_is_there_with_its_greek(book):
+def test_the_calculation_is_printed_with_its_greek_letters(book):
     plan, _, texts = book
     whole = " ".join(texts)
     wall = next(panel for panel in plan.panels if panel.type == "conventional")
@@ -126,7 +126,7 @@ def test_no_text_is_small_or_overlaps_or_leaves_the_page(book):
         assert overlaps.sum() == len(boxes)  # each with itself
 
 
-def test_a_letter_has_one_chapter_with_the_working_of_its_worst_panel(tmp_path):
+def test_a_type_section_has_one_chapter_with_the_calculation_of_its_worst_panel(tmp_path):
     settings = {"slope.enabled": False, **NO_BREAST}
     plan = plan_on(tmp_path, hillside(30, 1.2), straight(24, 0.03), settings, tmp_path / "out", "calculations")
     assert len(chapters_of(plan).walls) == len({panel.height_m for panel in plan.panels}) == 3
@@ -141,7 +141,7 @@ def test_a_letter_has_one_chapter_with_the_working_of_its_worst_panel(tmp_path):
         " ".join(page.extract_text() for page in pypdf.PdfReader(tmp_path / "calculations.pdf").pages).split()
     )
     assert "4.1 Type C: Conventional masonry" in text and "4.2 " not in text.split("1 Basis")[0]
-    assert "The working is that of panel R1-2" in text and "NOT CHECKED" in text
+    assert "This calculation is for panel R1-2" in text and "NOT CHECKED" in text
     assert re.search(
         rf"R1-2 0\+008 to 0\+016 right {middle.height_m:.2f} Sliding .*? static 1.000 ≥ 1.500 1.50 ok", text
     )

@@ -1,4 +1,4 @@
-"""The entities that we write as text, against those that ezdxf writes for the same shapes."""
+"""Compares the entities that we write as text with those that ezdxf writes for the same shapes."""
 
 from itertools import chain
 
@@ -17,7 +17,7 @@ DIMENSIONS = [((10, 20), (13.005, 21), 25, False), ((11, 24), (10, 20), 7, True)
 
 
 def entities_in(path):
-    """Each as its tags, just as the file has them."""
+    """Returns each entity as its tags, just as the file has them."""
     lines, entities = path.read_text("utf-8").splitlines(), []
     for code, value in zip(map(int, lines[::2]), lines[1::2]):
         if code == 0:
@@ -27,7 +27,7 @@ def entities_in(path):
 
 
 def owned_by(entities, block):
-    """Their tags in order, without handles or the names of dimensions' blocks."""
+    """Returns the tags of a block's entities in order, without handles or the names of dimensions' blocks."""
 
     def plain(code, value):
         try:
@@ -115,7 +115,7 @@ def test_our_tags_are_those_of_ezdxf(ours, tmp_path):
         assert our_tags == their_tags
 
 
-def test_handles_are_unique_and_under_the_seed_and_every_owner_is_there(ours):
+def test_handles_are_unique_and_below_handseed_and_every_owner_exists(ours):
     header, *entities = entities_in(ours)
     handles = [value for tags in entities for code, value in tags if code in (HANDLE, 105)]
     assert len(handles) == len(set(handles))

@@ -21,7 +21,7 @@ def package(request, tmp_path_factory):
 
 
 def default_styles(package):
-    """Matched to their layers as QGIS matches them."""
+    """Returns each layer's default style, found in the way that QGIS finds it."""
     with closing(sqlite3.connect(package)) as database:
         rows = database.execute(
             "select f_table_name, styleQML from layer_styles join gpkg_geometry_columns on f_table_name = table_name "

@@ -27,7 +27,7 @@ STRUCTURE = ("pcc_148_m3", "pcc_136_m3", "masonry_mortar_m3", "masonry_dry_m3", 
 
 
 def volume_m3(points, faces):
-    """By the divergence theorem, so it is negative if the faces look inward. It fails on a mesh that leaks."""
+    """Returns the volume by the divergence theorem, negative if the faces point inward. The mesh must be closed."""
     edges = Counter(edge for face in faces for edge in zip(face, (*face[1:], face[0])))
     assert set(edges.values()) == {1}
     assert all((end, start) in edges for start, end in edges)
@@ -36,7 +36,7 @@ def volume_m3(points, faces):
 
 
 def read_model(plan, folder):
-    """The drawing, and by panel each solid's layer, volume and points."""
+    """Returns the drawing, and by panel each solid's layer, volume and points."""
     walls_3d.write(plan, folder, silent)
     drawing, solids = ezdxf.readfile(folder / "walls_3d.dxf"), defaultdict(list)
     for mesh in drawing.modelspace().query("POLYLINE"):
@@ -59,7 +59,7 @@ def structure_m3(panel):
 
 
 @pytest.mark.parametrize("way", [1, -1])
-def test_an_l_with_doubled_and_flat_corners_is_swept_shut_either_way(way):
+def test_an_l_shape_with_repeated_and_collinear_points_gives_a_closed_mesh_in_either_direction(way):
     outline = [(0, 0), (1, 0), (1, 0), (3, 0), (3, 1), (1, 1), (1, 4), (0, 4), (0, 0)]
     origins = np.array([(0, way * y, 0) for y in range(6)], float)
     points, faces = sweep(origins, np.array([(1.0, 0.0)] * 6), np.array([outline] * 6, float))
@@ -141,7 +141,7 @@ def test_each_other_type_has_its_measured_volume(tmp_path):
     assert 0.8 < found_m3["gabion"] / billed["gabion"]["gabion_m3"] < 1.001
 
 
-def test_nailed_faces_and_foot_nails(tmp_path):
+def test_nailed_faces_and_foot_nails_match_their_quantities(tmp_path):
     plan = plan_on(tmp_path, hillside(36, 2.5), straight(16, 0.04))
     drawing, solids = read_model(plan, tmp_path)
     assert any(panel.foot_nails for panel in retaining(plan)) and any(panel.nailed for panel in plan.panels)
@@ -154,7 +154,7 @@ def test_nailed_faces_and_foot_nails(tmp_path):
     assert sum(lengths_m) == pytest.approx(plan.totals.quantities["nail_m"], abs=0.05)
 
 
-def test_anchors_and_walings(tmp_path):
+def test_anchors_and_walings_match_their_quantities(tmp_path):
     plan = plan_on(tmp_path, hillside(25, 7), straight(8), WALLS_ALONE | {"walls.types": ["diaphragm"]})
     drawing, solids = read_model(plan, tmp_path)
     billed = plan.totals.quantities
@@ -163,7 +163,7 @@ def test_anchors_and_walings(tmp_path):
     assert found_m3 == pytest.approx(billed["pile_concrete_m3"] + billed["rcc_m3"], rel=1e-3)
 
 
-def test_what_is_unsolved_is_a_line_and_no_solid(tmp_path):
+def test_an_unsolved_panel_is_drawn_as_a_line_and_not_a_solid(tmp_path):
     plan = plan_on(
         tmp_path,
         hillside(30, 14),

@@ -1,4 +1,4 @@
-"""The cells that we write as XML, against those that XlsxWriter writes for the same values."""
+"""Compares the cells that we write as XML with those that XlsxWriter writes for the same values."""
 
 import math
 import re
@@ -46,7 +46,7 @@ def test_a_number_that_excel_cannot_hold_is_refused_and_leaves_no_file(tmp_path)
 
 @pytest.mark.parametrize("lines, is_cut_short", [(5, False), (6, True), (50, True)])
 def test_a_sheet_too_long_for_excel_says_that_it_stops(tmp_path, monkeypatch, lines, is_cut_short):
-    monkeypatch.setattr("roadwalls.outputs.workbook.book._MOST_ROWS", 10)
+    monkeypatch.setattr("roadwalls.outputs.workbook.book._MAX_ROWS", 10)
     with open_book(tmp_path / "long.xlsx", "Road", "thousands") as book:
         sheet = Worksheet(book, "Bars", title="Title", remark="", columns=[Column("A")])
         for line in range(lines):

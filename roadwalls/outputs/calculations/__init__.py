@@ -1,4 +1,4 @@
-"""calculations.pdf: the book that a proof-checker reads."""
+"""Writes calculations.pdf, the book of design calculations that a proof-checker reads."""
 
 from pathlib import Path
 
@@ -20,6 +20,7 @@ _MARGIN_TEXT_MM = 7.0  # from the body to the running head and foot
 
 
 def write(plan: Plan, folder: Path, progress: Progress) -> list[str]:
+    """Writes the file, and returns any warnings."""
     front, body = lay_out_book(plan, progress)
     pages = [*front.pages, *body.pages]
     marks: dict[int, list[Bookmark]] = {}
@@ -47,9 +48,11 @@ def _add_bookmarks(document: PdfCanvas, page: BookPage, marks: list[Bookmark]) -
         document.linkAbsolute("", number, [side_mm * POINTS_PER_MM for side_mm in box])
 
 
-def _margin_texts(title: str, running_head: str, folio: str) -> list[Text]:
-    def shortened(text: str, most_mm: float) -> str:
-        first, *rest = wrap(text, TEXT_MM, most_mm - 6)
+def _margin_texts(title: str, running_head: str, page_label: str) -> list[Text]:
+    """Returns the texts of a page's head and foot."""
+
+    def shortened(text: str, max_width_mm: float) -> str:
+        first, *rest = wrap(text, TEXT_MM, max_width_mm - 6)
         return f"{first} ..." if rest else first
 
     head_mm, foot_mm = BODY.top + _MARGIN_TEXT_MM, BODY.bottom - _MARGIN_TEXT_MM
@@ -57,5 +60,5 @@ def _margin_texts(title: str, running_head: str, folio: str) -> list[Text]:
         Text("TEXT", shortened(title, 0.35 * WIDTH_MM), BODY.left, head_mm, TEXT_MM),
         Text("TEXT", shortened(running_head, 0.65 * WIDTH_MM), BODY.right, head_mm, TEXT_MM, align=1),
         Text("TEXT", f"Design calculations, by roadwalls {__version__}", BODY.left, foot_mm, TEXT_MM),
-        Text("TEXT", folio, BODY.right, foot_mm, TEXT_MM, align=1),
+        Text("TEXT", page_label, BODY.right, foot_mm, TEXT_MM, align=1),
     ]

@@ -1,4 +1,4 @@
-"""What the book of calculations says, in order."""
+"""The contents of calculations.pdf, in order."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
@@ -34,11 +34,11 @@ _INDEX = ("Index", "Panels and cuts, in order along the road")
 
 
 def lay_out_book(plan: Plan, progress: Progress) -> tuple[Pages, Pages]:
-    """The title and contents, and then all the rest."""
+    """Returns the pages of the title and contents, and the pages of everything after them."""
     body = _Chapters(plan, progress)
     body.add_opening_parts()
     body.add_chapters()
-    # The contents take as many pages whatever numbers they give.
+    # The contents take the same number of pages, whatever page numbers they give.
     marks = [*body.pages.marks, Bookmark(*_INDEX, is_part=True, page=len(body.pages.pages), top_mm=0)]
     first_page = len(_front_pages(plan, marks, 1).pages) + 1
     body.add_index(first_page)
@@ -65,12 +65,14 @@ def _front_pages(plan: Plan, marks: Sequence[Bookmark], first_page: int) -> Page
         (mark.number, mark.title.upper() if mark.is_part else mark.title, f"{first_page + mark.page}")
         for mark in marks
     ]
-    # The heading is wider than any page number, so that those cannot change how the titles wrap.
+    # The heading is wider than any page number, so that the numbers cannot change how the titles wrap.
     pages.table(("", "", "On page"), rows, links=[mark.number for mark in marks])
     return pages
 
 
 class _Chapters:
+    """Lays out everything after the contents."""
+
     def __init__(self, plan: Plan, progress: Progress) -> None:
         self.pages = Pages()
         self._plan, self._progress = plan, progress
@@ -83,7 +85,7 @@ class _Chapters:
 
     def _add_tables(self, tables: Iterable[Calculation]) -> None:
         for table in regroup_working(tables, self._grouping):
-            self.pages.working(table)
+            self.pages.calculation(table)
 
     def add_opening_parts(self) -> None:
         plan, pages = self._plan, self.pages
@@ -93,7 +95,7 @@ class _Chapters:
         pages.table(("", ""), list(plan.assumptions.items()))
         if plan.warnings:
             self._add_tables([Calculation("Warnings", ("",), [(warning,) for warning in plan.warnings])])
-        pages.working(Calculation("Inputs", ("",), [(file.text,) for file in plan.sources.files]))
+        pages.calculation(Calculation("Inputs", ("",), [(file.text,) for file in plan.sources.files]))
         pages.start("3", "Not designed, and for review", is_part=True)
         self._add_tables(lists.doubt_lists(plan, self._index))
 
@@ -109,7 +111,7 @@ class _Chapters:
                 self._add_protection(layer)
 
     def _part(self, number: int, title: str, chapters: Sequence[_Chapter]) -> Iterator[_Chapter]:
-        """Starts the part, and then each of its chapters as it is given."""
+        """Starts the part, and then yields each chapter after adding its heading."""
         self.pages.start(str(number), title, is_part=True, new_page=bool(chapters))
         if not chapters:
             self.pages.paragraph("None was calculated for this road.")
@@ -120,7 +122,7 @@ class _Chapters:
 
     def _introduce(self, governing: Panel | CutSpan, count: int, see_also: str = "") -> None:
         among = f", which governs the {count:,} that are listed at the end of this chapter" if count > 1 else ""
-        self.pages.paragraph(f"The working is that of {lists.place_text(governing)}{among}. {see_also}")
+        self.pages.paragraph(f"This calculation is for {lists.place_text(governing)}{among}. {see_also}")
         for text in (governing.reason, *governing.notes):
             self.pages.paragraph(regroup(text, self._grouping))
 
@@ -131,20 +133,22 @@ class _Chapters:
     def _add_wall(self, chapter: PanelChapter) -> None:
         panel, slips = chapter.governing, self._index.slips(chapter.governing)
         self._introduce(
-            panel, len(chapter.panels), f"Its slips are in {slips}." if slips else "Its slips are not checked."
+            panel,
+            len(chapter.panels),
+            f"Its slip circles are in {slips}." if slips else "Its slip circles are not checked.",
         )
         for figure in figures.wall_figures(self._sections, panel):
             self.pages.figure(figure)
-        working = design_working(wall_of(panel).design)
-        self._add_tables([*working, checks_table(own_checks(panel)), lists.wall_list(chapter)])
+        steps = design_working(wall_of(panel).design)
+        self._add_tables([*steps, checks_table(own_checks(panel)), lists.wall_list(chapter)])
 
     def _add_slope(self, chapter: PanelChapter) -> None:
         panel = chapter.governing
         self._introduce(panel, len(chapter.panels), self._wall_reference(panel))
         self.pages.figure(figures.slope_figure(self._sections, panel))
         checks = [check for check in panel.checks if check not in own_checks(panel)]
-        verdict = [checks_table(checks)] if checks else []
-        self._add_tables([*slip_working(panel), *verdict, lists.slope_list(chapter)])
+        results = [checks_table(checks)] if checks else []
+        self._add_tables([*slip_working(panel), *results, lists.slope_list(chapter)])
 
     def _add_cut(self, chapter: CutChapter) -> None:
         span = chapter.governing
@@ -161,4 +165,4 @@ class _Chapters:
     def add_index(self, first_page: int) -> None:
         page_of = {mark.number: first_page + mark.page for mark in self.pages.marks}
         self.pages.start(*_INDEX, is_part=True)
-        self.pages.working(lists.index_list(self._plan, self._index, page_of))
+        self.pages.calculation(lists.index_list(self._plan, self._index, page_of))

@@ -1,4 +1,4 @@
-"""Text on a page of calculations, measured, wrapped and drawn. A height is that of the capitals, in millimetres."""
+"""Measures, wraps and draws the text of the calculations. A text's height is that of its capitals, in millimetres."""
 
 import contextlib
 import functools
@@ -13,12 +13,14 @@ from roadwalls.outputs.drawing.canvas import Text, text_width, wrap_text
 from roadwalls.outputs.drawing.files.pdf_text import CAPITAL_HEIGHT, PLAIN_FONT, PdfCanvas, draw_text
 
 _STANDARD = {False: PLAIN_FONT, True: "Helvetica-Bold"}
-# For Greek and signs, which many readers draw badly unless their font is in the file. ReportLab knows where to look.
+# For Greek and signs, which many PDF readers draw badly unless their font is in the file. ReportLab knows where to look.
 _EMBEDDED = {
     False: ("arial.ttf", "Arial.ttf", "LiberationSans-Regular.ttf", "DejaVuSans.ttf"),
     True: ("arialbd.ttf", "Arial Bold.ttf", "LiberationSans-Bold.ttf", "DejaVuSans-Bold.ttf"),
 }
-_NEEDS_SHAPING = re.compile("[\u0530-\u1dff\u2c00-\U0010ffff]")  # as Devanagari does
+_NEEDS_SHAPING = re.compile(
+    "[\u0530-\u1dff\u2c00-\U0010ffff]"
+)  # scripts whose letters join, such as Devanagari
 
 
 @functools.cache
@@ -32,7 +34,7 @@ def _embedded_font(bold: bool) -> Any:
 
 
 def font_for(text: str, bold: bool) -> str | None:
-    """One that has every letter. With none, the text is set as on the drawings, a script at a time, and is not bold."""
+    """Returns a font that has every letter, or None. With None, the text is drawn one script at a time, and not bold."""
     if text.isascii() or len(text.encode("cp1252", "ignore")) == len(text):
         return _STANDARD[bold]
     font = None if _NEEDS_SHAPING.search(text) else _embedded_font(bold)
@@ -41,7 +43,7 @@ def font_for(text: str, bold: bool) -> str | None:
 
 @functools.lru_cache(maxsize=20_000)
 def width_mm(text: str, height_mm: float, bold: bool = False) -> float:
-    """Where no one font has it, an upper bound."""
+    """Returns the text's width, or an upper bound on it if no single font has all its letters."""
     font = font_for(text, bold)
     return float(stringWidth(text, font, height_mm / CAPITAL_HEIGHT)) if font else text_width(text, height_mm)
 

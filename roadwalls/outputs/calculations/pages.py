@@ -1,4 +1,7 @@
-"""Headings, paragraphs, tables and figures, flowed down A4 pages. Sizes are in millimetres, from the bottom left."""
+"""Places headings, paragraphs, tables and figures down A4 pages. Sizes are in millimetres, from the bottom left.
+
+ReportLab's Platypus can do this too, but it takes about a fifth longer on the demo, and needs no less code.
+"""
 
 import re
 from collections.abc import Sequence
@@ -11,34 +14,34 @@ from roadwalls.outputs.drawing.canvas import Text
 from roadwalls.walls.calculation import Calculation
 
 PAPER_MM = (210.0, 297.0)
-BODY = Box(20.0, 18.0, 198.0, 277.0)  # with room on the left for binding
+BODY = Box(20.0, 18.0, 198.0, 277.0)  # with a wider margin on the left for binding
 WIDTH_MM = BODY.right - BODY.left
 TEXT_MM = 2.0
-_PITCH = 1.85  # from line to line, in heights of the capitals
-_LINE_MM = _PITCH * TEXT_MM
+_LINE_PITCH = 1.85  # from line to line, in heights of the capitals
+_LINE_MM = _LINE_PITCH * TEXT_MM
 _HEADINGS_MM = {"title": 5.5, "part": 4.0, "chapter": 3.0, "table": 2.3}
-_GUTTER_MM = 3.0
+_COLUMN_GAP_MM = 3.0
 _ROW_GAP_MM = 0.6
-_MOST_KEPT_TOGETHER_MM = 45.0
+_KEPT_TOGETHER_MM = 45.0
 _TALLEST_UNBROKEN_MM = 100.0  # a table of forces stays on one page with its sums
 _NUMBER = re.compile(r"([≥≤] )?[-+−]?[\d,.]+|∞|")
 
 
 class Figure(NamedTuple):
-    """Drawn from its own bottom left corner."""
+    """A drawing, in millimetres from its own bottom left corner."""
 
     size_mm: tuple[float, float]
-    commands: str  # its lines and fills, in PDF's own language
+    commands: str  # its lines and fills, as PDF operators
     texts: list[Text]
 
 
 class Bookmark(NamedTuple):
-    """Where a part or a chapter starts."""
+    """The place where a part or a chapter starts."""
 
     number: str
     title: str
     is_part: bool
-    page: int  # among its own pages, from 0
+    page: int  # counted from 0, after the title and contents
     top_mm: float
 
 
@@ -47,11 +50,11 @@ class BookPage:
     running_head: str
     texts: list[tuple[Text, bool]] = field(default_factory=list)  # with whether each is bold
     commands: list[str] = field(default_factory=list)
-    links: list[tuple[str, Box]] = field(default_factory=list)  # to a mark, by its number
+    links: list[tuple[str, Box]] = field(default_factory=list)  # each to a bookmark, by its number
 
 
 class Pages:
-    """They are all laid out before any is drawn, so that the contents can give their numbers."""
+    """A run of pages. All are laid out before any is drawn, so that the contents can give their numbers."""
 
     def __init__(self) -> None:
         self.pages: list[BookPage] = []
@@ -62,15 +65,15 @@ class Pages:
         self.pages.append(BookPage(self._running_head))
         self._top_mm = BODY.top
 
-    def _make_room(self, height_mm: float) -> bool:
-        """Gives whether that took a new page."""
+    def _break_page_for(self, height_mm: float) -> bool:
+        """Starts a new page if this height does not fit on the present one. Returns whether it did."""
         if is_full := self._top_mm - height_mm < BODY.bottom:
             self._new_page()
         return is_full
 
     def _put(self, text: str, x_mm: float, height_mm: float, align: float = 0.0, bold: bool = False) -> None:
         if text:
-            middle_mm = self._top_mm - _PITCH * height_mm / 2
+            middle_mm = self._top_mm - _LINE_PITCH * height_mm / 2
             self.pages[-1].texts.append((Text("TEXT", text, x_mm, middle_mm, height_mm, align), bold))
 
     def _rule(self, right_mm: float, grey: float) -> None:
@@ -82,51 +85,52 @@ class Pages:
     def paragraph(self, text: str, height_mm: float = TEXT_MM, bold: bool = False) -> None:
         bold = bold and font_for(text, bold) is not None  # all of its lines, or none
         for line in wrap(text, height_mm, WIDTH_MM, bold):
-            self._make_room(_PITCH * height_mm)
+            self._break_page_for(_LINE_PITCH * height_mm)
             self._put(line, BODY.left, height_mm, bold=bold)
-            self._top_mm -= _PITCH * height_mm
+            self._top_mm -= _LINE_PITCH * height_mm
         self._top_mm -= 0.8
 
-    def heading(self, text: str, level: str, follows_mm: float = 3 * _LINE_MM) -> None:
-        """It stays with as much as `follows_mm` of what comes next."""
+    def heading(self, text: str, level: str, keep_with_mm: float = 3 * _LINE_MM) -> None:
+        """Adds a heading that stays on the same page as the next `keep_with_mm` of the book."""
         height_mm = _HEADINGS_MM[level]
-        if not self._make_room(3.5 * height_mm + follows_mm) and self._top_mm < BODY.top:
+        if not self._break_page_for(3.5 * height_mm + keep_with_mm) and self._top_mm < BODY.top:
             self._top_mm -= 1.2 * height_mm
         self.paragraph(text, height_mm, bold=True)
 
     def start(self, number: str, title: str, *, is_part: bool, new_page: bool = True) -> None:
-        """A part or a chapter, for the contents."""
+        """Starts a part or a chapter, and records it for the contents."""
         self._running_head = f"{number}  {title}"
         if new_page:
             self._new_page()
-        self.heading(self._running_head, "part" if is_part else "chapter", _MOST_KEPT_TOGETHER_MM)
+        self.heading(self._running_head, "part" if is_part else "chapter", _KEPT_TOGETHER_MM)
         top_mm = self._top_mm + 3 * _HEADINGS_MM["part"]
         self.marks.append(Bookmark(number, title, is_part, len(self.pages) - 1, top_mm))
 
     def figure(self, figure: Figure) -> None:
         across_mm, height_mm = figure.size_mm
-        self._make_room(height_mm + 4)
+        self._break_page_for(height_mm + 4)
         x_mm, y_mm = BODY.left + (WIDTH_MM - across_mm) / 2, self._top_mm - 2 - height_mm
         page = self.pages[-1]
         page.commands.append(f"q 1 0 0 1 {x_mm:.2f} {y_mm:.2f} cm {figure.commands} Q")
         page.texts += [(text._replace(x=text.x + x_mm, y=text.y + y_mm), False) for text in figure.texts]
         self._top_mm = y_mm - 2
 
-    def working(self, working: Calculation) -> None:
-        if working.title:
-            height_mm = (len(working.rows) + len(working.lines) + 2) * (_LINE_MM + _ROW_GAP_MM)
+    def calculation(self, step: Calculation) -> None:
+        """Adds the title, the table and the lines of one step of a calculation."""
+        if step.title:
+            height_mm = (len(step.rows) + len(step.lines) + 2) * (_LINE_MM + _ROW_GAP_MM)
             self.heading(
-                working.title,
+                step.title,
                 "table",
-                height_mm if height_mm < _TALLEST_UNBROKEN_MM else _MOST_KEPT_TOGETHER_MM,
+                height_mm if height_mm < _TALLEST_UNBROKEN_MM else _KEPT_TOGETHER_MM,
             )
-        if working.rows:
-            self.table(working.columns, working.rows)
-        for line in working.lines:
+        if step.rows:
+            self.table(step.columns, step.rows)
+        for line in step.lines:
             self.paragraph(line)
 
     def table(self, headings: Sequence[str], rows: Sequence[Sequence[str]], links: Sequence[str] = ()) -> None:
-        """Its headings are repeated on each page. `links` has a mark's number for each row."""
+        """Adds a table, with its headings repeated on each page. `links` gives the chapter that each row links to."""
         columns = _fit_columns(headings, rows)
         right_mm = columns[-1].left_mm + columns[-1].width_mm
 
@@ -135,11 +139,11 @@ class Pages:
                 self._row(columns, _wrap_cells(columns, headings, bold=True), bold=True)
                 self._rule(right_mm, 0)
 
-        self._make_room(4 * _LINE_MM)
+        self._break_page_for(4 * _LINE_MM)
         head()
         for number, row in enumerate(rows):
             cells = _wrap_cells(columns, row)
-            if self._make_room(min(max(map(len, cells)) * _LINE_MM + _ROW_GAP_MM, _MOST_KEPT_TOGETHER_MM)):
+            if self._break_page_for(min(max(map(len, cells)) * _LINE_MM + _ROW_GAP_MM, _KEPT_TOGETHER_MM)):
                 head()
             top_mm = self._top_mm
             self._row(columns, cells)
@@ -151,7 +155,7 @@ class Pages:
     def _row(self, columns: Sequence["_Column"], cells: Sequence[Sequence[str]], bold: bool = False) -> None:
         self._top_mm -= _ROW_GAP_MM / 2
         for line in range(max(map(len, cells))):
-            self._make_room(_LINE_MM)
+            self._break_page_for(_LINE_MM)
             for (left_mm, across_mm, align), cell in zip(columns, cells):
                 if line < len(cell):
                     self._put(cell[line], left_mm + align * across_mm, TEXT_MM, align, bold)
@@ -162,7 +166,7 @@ class Pages:
 class _Column(NamedTuple):
     left_mm: float
     width_mm: float
-    align: float  # numbers stand to the right
+    align: float  # 1 for numbers, which are aligned to the right
 
 
 def _wrap_cells(columns: Sequence[_Column], row: Sequence[str], bold: bool = False) -> list[list[str]]:
@@ -170,27 +174,27 @@ def _wrap_cells(columns: Sequence[_Column], row: Sequence[str], bold: bool = Fal
 
 
 def _fit_columns(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> list[_Column]:
-    """Where they are too wide for the page, headings are wrapped first, and then the widest texts."""
+    """Returns columns that fit the page. If they are too wide, the headings wrap first, and then the widest texts."""
     columns = [set(column) for column in zip(*rows)]
-    room_mm = WIDTH_MM - _GUTTER_MM * (len(columns) - 1)
+    available_mm = WIDTH_MM - _COLUMN_GAP_MM * (len(columns) - 1)
     cells_mm = [max(width_mm(cell, TEXT_MM) for cell in column) for column in columns]
     widths_mm = [max(cell_mm, width_mm(name, TEXT_MM, True)) for cell_mm, name in zip(cells_mm, headings)]
-    if sum(widths_mm) > room_mm:
+    if sum(widths_mm) > available_mm:
         words_mm = [max(width_mm(word, TEXT_MM, True) for word in name.split(" ")) for name in headings]
-        widths_mm = _cap_widths([*map(max, cells_mm, words_mm)], room_mm)
+        widths_mm = _cap_widths([*map(max, cells_mm, words_mm)], available_mm)
     fitted, left_mm = [], BODY.left
     for column, across_mm in zip(columns, widths_mm):
         is_numeric = any(headings) and any(column) and all(map(_NUMBER.fullmatch, column))
         fitted.append(_Column(left_mm, across_mm, float(is_numeric)))
-        left_mm += across_mm + _GUTTER_MM
+        left_mm += across_mm + _COLUMN_GAP_MM
     return fitted
 
 
-def _cap_widths(widths_mm: Sequence[float], room_mm: float) -> list[float]:
-    """The narrow keep their widths, and the wide share what is left."""
+def _cap_widths(widths_mm: Sequence[float], available_mm: float) -> list[float]:
+    """Returns widths that fit. Narrow columns keep theirs, and the wide ones share what is left equally."""
     for count, across_mm in enumerate(sorted(widths_mm)):
-        share_mm = room_mm / (len(widths_mm) - count)
+        share_mm = available_mm / (len(widths_mm) - count)
         if across_mm > share_mm:
             return [min(each_mm, share_mm) for each_mm in widths_mm]
-        room_mm -= across_mm
+        available_mm -= across_mm
     return list(widths_mm)

@@ -11,12 +11,12 @@ from roadwalls.outputs.drawing.styles import LEAST_TEXT_MM, TEXT_MM
 
 FLAT_ROW_MM = 4.6
 _PAD_MM = 0.6
-_STANDING_PITCH = 1.5  # of the letters' height
+_VERTICAL_TEXT_PITCH = 1.5  # from one vertical text to the next, in heights of the letters
 
 
 class Row(NamedTuple):
     heading: str
-    height_mm: float = FLAT_ROW_MM  # its figures stand up where it is taller than a flat row
+    height_mm: float = FLAT_ROW_MM  # in a taller row, the values are written vertically
 
     @property
     def lies_flat(self) -> bool:
@@ -24,11 +24,13 @@ class Row(NamedTuple):
 
 
 def standing_row(heading: str, texts: Iterable[str], size_mm: float = LEAST_TEXT_MM) -> Row:
+    """Returns a row that is tall enough for these texts, written vertically."""
     longest_mm = max((text_width(text, size_mm) for text in texts), default=0)
     return Row(heading, max(longest_mm + _PAD_MM, FLAT_ROW_MM + 1))
 
 
 def lies_within(text: str, room_mm: float) -> bool:
+    """Returns whether the text, at the minimum size, fits horizontally in this width."""
     return text_width(text, LEAST_TEXT_MM) + _PAD_MM <= room_mm
 
 
@@ -37,11 +39,12 @@ def level_text(level_m: float) -> str:
 
 
 def headings_mm(headings: Iterable[str], size_mm: float = TEXT_MM) -> float:
+    """Returns the width of the column of headings."""
     return max(text_width(heading, size_mm) for heading in headings) + 1.5
 
 
 class Band:
-    """Ruled and headed as it is made. Its figures go between `left` and `right`, and its headings to the left."""
+    """A table under a drawing. Its values go between `left` and `right`, and its headings to the left of them."""
 
     def __init__(
         self,
@@ -69,36 +72,39 @@ class Band:
         return (self.edges[row] + self.edges[row + 1]) / 2
 
     def rule(self, x: float, first_row: int, last_row: int) -> None:
+        """Draws a vertical line across some rows."""
         self._canvas.line("TABLE", [(x, self.edges[first_row]), (x, self.edges[last_row + 1])])
 
     def write(self, x: float, texts: Sequence[str], first_row: int = 0, room_mm: float = math.inf) -> bool:
-        """A text in each of some rows, or none of them if any would touch one that is there. Gives which.
+        """Writes one text in each row from `first_row`, and returns True. `room_mm` is the width of their cell.
 
-        `room_mm` is the width of their cell.
+        If any text would touch one that is already there, this writes nothing and returns False.
         """
         canvas, wanted = self._canvas, []
         for number, text in enumerate(texts, first_row):
             if not text:
                 continue
             row, length = self._rows[number], text_width(text, 1)
-            flat = row.lies_flat or (math.isfinite(room_mm) and lies_within(text, room_mm))
-            fitting_mm = ((room_mm if flat else row.height_mm) - _PAD_MM) / length
-            narrow_mm = math.inf if flat else room_mm / 2
+            is_horizontal = row.lies_flat or (math.isfinite(room_mm) and lies_within(text, room_mm))
+            fitting_mm = ((room_mm if is_horizontal else row.height_mm) - _PAD_MM) / length
+            narrow_mm = math.inf if is_horizontal else room_mm / 2
             size_mm = max(min(self._size_mm, fitting_mm, narrow_mm), LEAST_TEXT_MM)
-            half = canvas.mm(size_mm * (length if flat else _STANDING_PITCH)) / 2
-            # None of them overlap, so only the last that starts before this one stops can touch it.
+            half = canvas.mm(size_mm * (length if is_horizontal else _VERTICAL_TEXT_PITCH)) / 2
+            # The texts already there do not overlap, so only the last that starts before this one ends can touch it.
             before = bisect_left(taken := self._taken[number], (x + half,))
             if before and x - half < taken[before - 1][1]:
                 return False
-            wanted.append((number, text, size_mm, half, flat))
-        for number, text, size_mm, half, flat in wanted:
+            wanted.append((number, text, size_mm, half, is_horizontal))
+        for number, text, size_mm, half, is_horizontal in wanted:
             insort(self._taken[number], (x - half, x + half))
-            canvas.text(text, x, self.middle(number), 0.5, size_mm=size_mm, angle_deg=0 if flat else 90)
+            canvas.text(
+                text, x, self.middle(number), 0.5, size_mm=size_mm, angle_deg=0 if is_horizontal else 90
+            )
         return True
 
 
 def draw_level_scale(canvas: Canvas, x: float, datum_m: float, top_m: float, stretch: float = 1.0) -> None:
-    """Upward from the datum. A level is drawn at y = `stretch` × level."""
+    """Draws a scale of levels, upward from the datum. A level is drawn at y = `stretch` × level."""
     mm = canvas.mm
     step_m = next((step for step in (1, 2, 5, 10, 20, 50, 100) if step * stretch >= mm(6)), 200)
     canvas.line("TABLE", [(x, datum_m * stretch), (x, top_m * stretch)])

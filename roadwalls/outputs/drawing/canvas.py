@@ -18,7 +18,7 @@ PAPER = 1000  # the scale at which a millimetre of paper is one unit
 _NARROW, _WIDE = frozenset(" .,:;!|'ijlftI()/-r"), frozenset("MWmw@%")
 _DESCENT = 0.3
 _NO_POINTS = np.empty((0, 2))
-LINE_PITCH = 1.65  # of the letters' height
+LINE_PITCH = 1.65  # from line to line, in heights of the letters
 Point = tuple[float, float]
 
 
@@ -34,7 +34,7 @@ class Hatch(NamedTuple):
 
 
 class Text(NamedTuple):
-    """Anchored at the middle of its capitals' height, and at its left, centre or right."""
+    """One line of text. (x, y) is at half the height of its capitals, and at its left, centre or right."""
 
     layer: str
     text: str
@@ -45,6 +45,7 @@ class Text(NamedTuple):
     angle_deg: float = 0.0
 
     def corners(self, margin: float = 0.0) -> list[Point]:
+        """Returns the corners of a rectangle round the text."""
         _, text, x, y, height, align, angle_deg = self
         width = text_width(text, height)
         left = -align * width - margin
@@ -59,7 +60,7 @@ class Text(NamedTuple):
 
 
 class Dimension(NamedTuple):
-    """A true horizontal or vertical distance, with its line at `at`."""
+    """A horizontal or vertical distance between two points. Its line is drawn at y = `at`, or at x = `at` if vertical."""
 
     first: Point
     second: Point
@@ -78,7 +79,7 @@ class Dimension(NamedTuple):
         return Text("DIMENSION", text, x=middle, y=self.at + height, height=height, align=0.5)
 
     def explode(self, scale: float) -> "Canvas":
-        """As lines and a text, for formats that have no dimensions of their own."""
+        """Returns the dimension as lines and a text, for formats that have no dimensions of their own."""
         canvas = Canvas(scale)
         order = -1 if self.vertical else 1
         ends = [point[::order] for point in (self.first, self.second)]
@@ -96,7 +97,7 @@ class Dimension(NamedTuple):
 
 
 class Insert(NamedTuple):
-    """A canvas that is drawn once and placed often."""
+    """A canvas that is drawn once and placed many times, as a DXF block is."""
 
     name: str
     canvas: "Canvas"
@@ -109,7 +110,7 @@ Shape = Path | Hatch | Text | Dimension | Insert
 
 
 def text_width(text: str, height: float) -> float:
-    """An upper bound that holds for Arial and for the wider fonts that stand in for it."""
+    """Returns an upper bound on the text's width, in Arial or in the wider fonts that may replace it."""
     return height * _width_per_height(text)
 
 
@@ -122,7 +123,7 @@ def _width_per_height(text: str) -> float:
 def _letter_width(letter: str) -> float:
     if letter in _NARROW:
         return 0.56
-    if letter in _WIDE or letter > "\u0530":  # past Cyrillic, as Devanagari is
+    if letter in _WIDE or letter > "\u0530":  # scripts after Cyrillic in Unicode, such as Devanagari
         return 1.38
     return 1.08 if letter.isupper() or letter in "+=<>±≥≤×#&" else 0.89
 
@@ -148,6 +149,8 @@ def wrap_text(
 
 @dataclass(eq=False)
 class Canvas:
+    """A list of shapes, to be printed at 1:`scale`."""
+
     scale: float
     shapes: list[Shape] = field(default_factory=list)  # only ever added to
     # The extent points of the shapes that have been measured, and how many shapes those are.
@@ -155,10 +158,11 @@ class Canvas:
     _measured: int = field(default=0, init=False, repr=False)
 
     def mm(self, paper_mm: float) -> float:
+        """Returns the length on this canvas that is printed as so many millimetres."""
         return paper_mm * self.scale / 1000
 
     def line(self, layer: str, points: Values, closed: bool = False) -> None:
-        """A polyline, broken wherever a point is missing."""
+        """Adds a polyline, which is broken wherever a point is missing."""
         points = np.asarray(points, dtype=float)
         if _all_known(points):
             if len(points) > 1:
@@ -168,7 +172,7 @@ class Canvas:
             self.shapes += [Path(layer, points[start:stop]) for start, stop in runs(known) if stop - start > 1]
 
     def lines(self, layer: str, points: Values) -> None:
-        """Many of the same length: (lines, points, 2)."""
+        """Adds many polylines with the same number of points, from an array of shape (lines, points, 2)."""
         points = np.asarray(points, dtype=float)
         if _all_known(points):
             self.shapes += [Path(layer, line) for line in points]
@@ -196,7 +200,7 @@ class Canvas:
         angle_deg: float = 0.0,
         layer: str = "TEXT",
     ) -> Text:
-        """A text for this canvas, not yet on it."""
+        """Returns a text that is sized for this canvas, without adding it."""
         return Text(layer, printable(text), float(x), float(y), self.mm(size_mm), align, angle_deg)
 
     def text(
@@ -213,13 +217,13 @@ class Canvas:
             self.shapes.append(self.label(text, x, y, align, size_mm=size_mm, angle_deg=angle_deg))
 
     def paragraph(
-        self, text: str, x: float, top: float, width: float, size_mm: float = TEXT_MM, most: int = 1000
+        self, text: str, x: float, top: float, width: float, size_mm: float = TEXT_MM, max_lines: int = 1000
     ) -> float:
-        """Wrapped text, cut short after `most` lines. Gives the level beneath it."""
+        """Adds wrapped text, cut short after `max_lines` lines. Returns the y of its bottom edge."""
         lines = wrap_text(text, self.mm(size_mm), width)
         pitch = self.mm(size_mm * LINE_PITCH)
-        if len(lines) > most:
-            lines = [*lines[: most - 1], lines[most - 1][:-3] + "..."]
+        if len(lines) > max_lines:
+            lines = [*lines[: max_lines - 1], lines[max_lines - 1][:-3] + "..."]
         for number, line in enumerate(lines):
             self.text(line, x, top - (number + 0.5) * pitch, size_mm=size_mm)
         return top - len(lines) * pitch
@@ -232,7 +236,7 @@ class Canvas:
         )
 
     def exploded(self) -> Iterator[Path | Hatch | Text]:
-        """Its shapes, with each dimension as lines and a text. Inserts are left out."""
+        """Yields the shapes, with each dimension as lines and a text. Inserts are left out."""
         for shape in self.shapes:
             if isinstance(shape, Dimension):
                 yield from shape.explode(self.scale).exploded()
@@ -240,7 +244,7 @@ class Canvas:
                 yield shape
 
     def extent_points(self) -> Array:
-        """The points of its lines, and the corners of its texts."""
+        """Returns the points of all the lines, and the corners of all the texts."""
         lines, corners = [self._extent], []
         for shape in self.shapes[self._measured :]:
             if isinstance(shape, Path):
@@ -258,6 +262,7 @@ class Canvas:
         return Box(float(x.min()), float(y.min()), float(x.max()), float(y.max()))
 
     def add(self, other: "Canvas", dx: float = 0.0, dy: float = 0.0) -> None:
+        """Adds another canvas's shapes, moved by (dx, dy)."""
         shift = np.array([dx, dy])
         for shape in other.shapes:
             if isinstance(shape, Path):
@@ -288,5 +293,5 @@ def corners_of(box: Sequence[float]) -> Array:
 
 
 def upright_deg(angle_deg: float) -> float:
-    """The same line, turned so that text on it is not upside down."""
+    """Returns the angle of the same line, in the direction in which text along it is not upside down."""
     return (angle_deg + 89.999) % 180 - 89.999

@@ -1,4 +1,4 @@
-"""What every sheet carries: a border, and a title block along its foot."""
+"""The paper sizes, and the border and title block that every sheet has."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -35,7 +35,7 @@ PAPERS = {
     "a1": Paper("A1", 20, 10, title_block_mm=30, text_mm=3.0, plan_scale=250, long_section_scale=1000),
     "a3": Paper("A3", 15, 7, title_block_mm=21, text_mm=2.1, plan_scale=500, long_section_scale=2000),
 }
-# Each cell's left, bottom, right and top, as shares of the title block.
+# Each cell's left, bottom, right and top, as fractions of the title block.
 _CELLS = {
     "CAUTION": (0, 0, 0.25, 1), "PROJECT": (0.25, 0, 0.45, 1), "AGENCY": (0.45, 0.5, 0.68, 1), "TITLE": (0.45, 0, 0.68, 0.5),
     "DRAWN": (0.68, 0.5, 0.76, 1), "CHECKED": (0.76, 0.5, 0.84, 1), "APPROVED": (0.84, 0.5, 0.92, 1), "DATE": (0.92, 0.5, 1, 1),
@@ -48,7 +48,7 @@ def paper_of(plan: Plan) -> Paper:
 
 
 def _field(canvas: Canvas, paper: Paper, cell: str, value: str, size: float = 1.0, label: str = "") -> None:
-    """A long value shrinks as far as can be read, and then is cut short."""
+    """Draws one cell of the title block. A long value is made smaller, down to the minimum size, and then cut short."""
     block = paper.border._replace(top=paper.body.bottom)
     left, right = (block.left + share * block.width for share in _CELLS[cell][::2])
     bottom, top = (block.bottom + share * block.height for share in _CELLS[cell][1::2])
@@ -57,10 +57,10 @@ def _field(canvas: Canvas, paper: Paper, cell: str, value: str, size: float = 1.
     canvas.text(label or cell, left + 1, top - 1.1 * label_mm, size_mm=label_mm)
     top -= 2 * label_mm
     for size_mm in (size * paper.text_mm, paper.text_mm, label_mm, LEAST_TEXT_MM):
-        most = int((top - bottom) / (LINE_PITCH * size_mm))
-        if len(wrap_text(value, size_mm, right - left - 2)) <= most:
+        max_lines = int((top - bottom) / (LINE_PITCH * size_mm))
+        if len(wrap_text(value, size_mm, right - left - 2)) <= max_lines:
             break
-    canvas.paragraph(value, left + 1, top, right - left - 2, size_mm, most)
+    canvas.paragraph(value, left + 1, top, right - left - 2, size_mm, max_lines)
 
 
 def sheet_code(volume: str, number: int) -> str:
@@ -68,7 +68,7 @@ def sheet_code(volume: str, number: int) -> str:
 
 
 def frame_of(plan: Plan, notes_code: str) -> Canvas:
-    """The part that is the same on every sheet."""
+    """Returns the border, and the cells of the title block that are the same on every sheet."""
     canvas, paper, project = Canvas(PAPER), paper_of(plan), plan.project.project
     canvas.box("SHEET-BORDER", paper.border)
     canvas.line("SHEET-BORDER", [paper.body.low_corner, (paper.body.right, paper.body.bottom)])
@@ -83,7 +83,7 @@ def frame_of(plan: Plan, notes_code: str) -> Canvas:
 
 
 def finish(sheets: Sequence[Sheet], frame: Canvas, plan: Plan, volume: str) -> None:
-    """Number the sheets, and put the frame on each."""
+    """Numbers the sheets, and adds the frame and the title block to each."""
     paper = paper_of(plan)
     prefix = plan.project.project.drawing_number
     for number, sheet in enumerate(sheets, 1):

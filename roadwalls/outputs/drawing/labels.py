@@ -1,4 +1,4 @@
-"""Puts each label in the first of its places where it touches nothing and stays in its frame."""
+"""Places labels so that they touch nothing and stay inside their frame."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -13,8 +13,8 @@ from roadwalls.outputs.drawing.canvas import Canvas, Text
 from roadwalls.outputs.drawing.styles import TEXT_MM
 
 
-class _Reserved:
-    """A convex area. Most are never near a label, so its shape is found only when one is."""
+class _ReservedArea:
+    """A convex area that labels must avoid. Most are never near a label, so the polygon is made only when needed."""
 
     def __init__(self, corners: Sequence[Sequence[float]]) -> None:
         self._corners, self.box = corners, _box_round(corners)
@@ -30,21 +30,23 @@ def _box_round(corners: Sequence[Sequence[float]]) -> Box:
 
 
 class Labeller:
+    """Records the areas in use on a canvas, in a grid of cells so that those near a label are quick to find."""
+
     def __init__(self, canvas: Canvas, frame: Box | None = None) -> None:
         self.canvas, self._frame = canvas, frame
         self._cell = canvas.mm(25)
-        self._taken: dict[tuple[int, int], list[_Reserved]] = {}
+        self._taken: dict[tuple[int, int], list[_ReservedArea]] = {}
 
     def _cells(self, box: Box) -> Iterable[tuple[int, int]]:
         left, bottom, right, top = [math.floor(edge / self._cell) for edge in box]
         return product(range(left, right + 1), range(bottom, top + 1))
 
     def reserve(self, corners: Array) -> None:
-        """Keep labels off this convex area."""
+        """Keeps labels off this convex area."""
         if known := [(x, y) for x, y in corners.tolist() if math.isfinite(x + y)]:
-            self._take(_Reserved(known))
+            self._take(_ReservedArea(known))
 
-    def _take(self, area: _Reserved) -> None:
+    def _take(self, area: _ReservedArea) -> None:
         for cell in self._cells(area.box):
             self._taken.setdefault(cell, []).append(area)
 
@@ -60,18 +62,18 @@ class Labeller:
         ]
         return not near or not shapely.intersects(shapely.polygons(corners), near).any()
 
-    def place(self, options: Iterable[Text]) -> Text | None:
-        """The option used, or None if there was no room for any."""
-        for text in options:
+    def place(self, candidates: Iterable[Text]) -> Text | None:
+        """Adds the first candidate that is in a free place, and returns it. Returns None if there is none."""
+        for text in candidates:
             if self.is_free(text.corners(self.canvas.mm(0.25))):
-                self._take(_Reserved(text.corners()))
+                self._take(_ReservedArea(text.corners()))
                 self.canvas.shapes.append(text)
                 return text
         return None
 
 
 def call_out(canvas: Canvas, calls: Iterable[tuple[Array, str]], right_m: float, top_m: float) -> float:
-    """A leader from each point to its text, in a column to the right of a detail. Gives the level of the lowest."""
+    """Draws a leader from each point to its text, in a column to the right of a detail. Returns the y of the lowest."""
     mm = canvas.mm
     level_m = top_m + mm(4)
     for (x, y), text in sorted(calls, key=lambda call: -call[0][1]):

@@ -1,4 +1,4 @@
-"""Small drawings and tables set out on as many sheets as they need."""
+"""Arranges small drawings and tables on as many sheets as they need."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import accumulate
@@ -14,7 +14,7 @@ STANDARD_SCALES = (
     20, 25, 50, 100, 200, 250, 500, 1000, 2000, 2500, 5000, 10_000, 20_000, 25_000, 50_000, 100_000, 250_000, 500_000,
     1_000_000, 2_500_000, 10_000_000,
 )  # fmt: skip
-_OPEN_SHEETS = 2  # a small detail may go back this far to fill a gap
+_OPEN_SHEETS = 2  # a small detail may go back this many sheets to fill a gap
 
 
 class _Item(NamedTuple):
@@ -29,6 +29,7 @@ _Placed = tuple[_Item, Box]
 
 
 def room_mm(paper: Paper) -> tuple[float, float]:
+    """Returns the width and the height on a sheet that drawings can use."""
     return paper.body.width - 2 * GAP_MM, paper.body.height - 2 * GAP_MM
 
 
@@ -37,16 +38,16 @@ def size_mm(box: Box, scale: float) -> tuple[float, float]:
 
 
 def scales_from(scale: int) -> list[int]:
-    """It, and then each standard one that is smaller."""
+    """Returns this scale, and then each standard scale that is smaller."""
     return [scale, *(each for each in STANDARD_SCALES if each > scale)]
 
 
 def fits(canvas: Canvas, paper: Paper) -> bool:
-    return all(size <= room for size, room in zip(size_mm(canvas.bounds(), canvas.scale), room_mm(paper)))
+    return all(size <= area for size, area in zip(size_mm(canvas.bounds(), canvas.scale), room_mm(paper)))
 
 
 def first_that_fits(draw: Callable[[float], Canvas], scales: Iterable[int], paper: Paper) -> Canvas:
-    """Drawn at each scale in turn. Where none fits a sheet, the last is taken."""
+    """Returns the drawing at the first scale at which it fits a sheet, or else at the last scale."""
     for scale in scales:
         if fits(canvas := draw(scale), paper):
             break
@@ -54,7 +55,7 @@ def first_that_fits(draw: Callable[[float], Canvas], scales: Iterable[int], pape
 
 
 def at_fitting_scale(draw: Callable[[float], Canvas], paper: Paper, largest: int = 25) -> Canvas:
-    """A type detail, as large as suits."""
+    """Returns a type detail at the largest scale at which it fits both the sheet and 300 × 270 mm."""
     for scale in (each for each in (25, 50, 100, 200, 500) if each >= largest):
         canvas = draw(scale)
         width_mm, height_mm = size_mm(canvas.bounds(), scale)
@@ -69,7 +70,7 @@ def _item(canvas: Canvas) -> _Item:
 
 
 def _sheet(paper: Paper, kind: str, placed: Iterable[_Placed], has_tables: bool = False) -> Sheet:
-    """Items of one scale share a viewport. Tables, which are in millimetres, go on the paper itself."""
+    """Returns a sheet on which items of one scale share a viewport. Tables, in millimetres, go on the paper itself."""
     by_scale: dict[float, Canvas] = {}
     for (canvas, bounds, _, _), box in placed:
         shared = by_scale.setdefault(canvas.scale, Canvas(canvas.scale))
@@ -85,39 +86,39 @@ def _sheet(paper: Paper, kind: str, placed: Iterable[_Placed], has_tables: bool 
 
 
 def sheets_in_rows(canvases: Iterable[Canvas], paper: Paper, kind: str) -> Iterator[tuple[Sheet, int]]:
-    """In reading order, with the feet of a row level. Each sheet comes with the number of items on it."""
+    """Yields each sheet and the number of items on it. Items are in reading order, with the bottoms of a row level."""
     width_mm, height_mm = room_mm(paper)
     items = list(map(_item, canvases))
-    rows = [items[part] for part in _fill([item.width_mm for item in items], width_mm)]
+    rows = [items[part] for part in _split_to_fit([item.width_mm for item in items], width_mm)]
     heights_mm = [max(item.height_mm for item in row) for row in rows]
-    for part in _fill(heights_mm, height_mm):
+    for part in _split_to_fit(heights_mm, height_mm):
         placed = []
         for row, row_mm, down_mm in zip(rows[part], heights_mm[part], _spread(heights_mm[part], height_mm)):
-            foot = paper.body.top - GAP_MM - down_mm - row_mm
+            bottom_mm = paper.body.top - GAP_MM - down_mm - row_mm
             for item, across_mm in zip(row, _spread([item.width_mm for item in row], width_mm)):
                 left = paper.body.left + GAP_MM + across_mm
-                placed.append((item, Box(left, foot, left + item.width_mm, foot + item.height_mm)))
+                placed.append((item, Box(left, bottom_mm, left + item.width_mm, bottom_mm + item.height_mm)))
         yield _sheet(paper, kind, placed), len(placed)
 
 
-def _fill(sizes_mm: Sequence[float], most_mm: float) -> list[slice]:
-    """Runs that each fit. The last two share what they hold, so that the last is not left nearly empty."""
+def _split_to_fit(sizes_mm: Sequence[float], available_mm: float) -> list[slice]:
+    """Splits items into runs that each fit the length. The last two runs are balanced, so the last is not nearly empty."""
 
     def length_mm(start: int, stop: int) -> float:
         return sum(sizes_mm[start:stop]) + GAP_MM * (stop - start - 1)
 
     starts, count = [0], len(sizes_mm)
     for number in range(1, count):
-        if length_mm(starts[-1], number + 1) > most_mm:
+        if length_mm(starts[-1], number + 1) > available_mm:
             starts.append(number)
     while len(starts) > 1 and length_mm(starts[-1] - 1, count) <= length_mm(starts[-2], starts[-1] - 1):
         starts[-1] -= 1
     return list(map(slice, starts, [*starts[1:], count])) if count else []
 
 
-def _spread(sizes_mm: Sequence[float], most_mm: float) -> Iterator[float]:
-    """Where each starts, with the spare room shared out."""
-    spare_mm = (most_mm - sum(sizes_mm) - GAP_MM * (len(sizes_mm) - 1)) / (len(sizes_mm) + 1)
+def _spread(sizes_mm: Sequence[float], available_mm: float) -> Iterator[float]:
+    """Yields where each item starts, with the spare length shared equally between the gaps."""
+    spare_mm = (available_mm - sum(sizes_mm) - GAP_MM * (len(sizes_mm) - 1)) / (len(sizes_mm) + 1)
     at_mm = spare_mm
     for each_mm in sizes_mm:
         yield at_mm
@@ -125,36 +126,36 @@ def _spread(sizes_mm: Sequence[float], most_mm: float) -> Iterator[float]:
 
 
 def nested_sheets(canvases: Iterable[Canvas], paper: Paper, kind: str) -> list[Sheet]:
-    """Items of very different sizes, each in the highest gap that holds it."""
+    """Returns sheets for items of very different sizes. Each item goes in the highest gap that is big enough."""
     left, bottom, right, top = paper.body
-    room = Box(left + GAP_MM, bottom + GAP_MM, right - GAP_MM, top - GAP_MM)
-    sheets = _nest(map(_item, canvases), room)
+    area = Box(left + GAP_MM, bottom + GAP_MM, right - GAP_MM, top - GAP_MM)
+    sheets = _nest(map(_item, canvases), area)
     if len(sheets) > 1:
         sheets[-2:] = (
-            _share_last_two([item for placed in sheets[-2:] for item, _ in placed], room) or sheets[-2:]
+            _balance_last_two([item for placed in sheets[-2:] for item, _ in placed], area) or sheets[-2:]
         )
     return [_sheet(paper, kind, placed, has_tables=True) for placed in sheets]
 
 
-def _nest(items: Iterable[_Item], room: Box) -> list[list[_Placed]]:
+def _nest(items: Iterable[_Item], area: Box) -> list[list[_Placed]]:
     sheets: list[list[_Placed]] = []
     for item in items:
         for placed in sheets[-_OPEN_SHEETS:]:
-            if box := _highest_gap(item, [taken for _, taken in placed], room):
+            if box := _highest_gap(item, [taken for _, taken in placed], area):
                 placed.append((item, box))
                 break
         else:
-            sheets.append([(item, _box_under(item, room.left, room.top))])
+            sheets.append([(item, _box_under(item, area.left, area.top))])
     return sheets
 
 
-def _share_last_two(items: Sequence[_Item], room: Box) -> list[list[_Placed]] | None:
-    """On one sheet if they fit with the tallest first, else about half on each. None if neither serves."""
-    if len(sheets := _nest(sorted(items, key=lambda item: -item.height_mm), room)) == 1:
+def _balance_last_two(items: Sequence[_Item], area: Box) -> list[list[_Placed]] | None:
+    """Returns the items on one sheet if they fit with the tallest first, or else about half on each of two, or else None."""
+    if len(sheets := _nest(sorted(items, key=lambda item: -item.height_mm), area)) == 1:
         return sheets
     areas = list(accumulate(item.width_mm * item.height_mm for item in items))
     half = 1 + min(range(len(items) - 1), key=lambda number: abs(areas[number] - areas[-1] / 2))
-    sheets = [*_nest(items[:half], room), *_nest(items[half:], room)]
+    sheets = [*_nest(items[:half], area), *_nest(items[half:], area)]
     return sheets if len(sheets) == 2 else None
 
 
@@ -162,11 +163,11 @@ def _box_under(item: _Item, left: float, top: float) -> Box:
     return Box(left, top - item.height_mm, left + item.width_mm, top)
 
 
-def _highest_gap(item: _Item, taken: Sequence[Box], room: Box) -> Box | None:
+def _highest_gap(item: _Item, taken: Sequence[Box], area: Box) -> Box | None:
     clear = [Box(b.left - GAP_MM, b.bottom - GAP_MM, b.right + GAP_MM, b.top + GAP_MM) for b in taken]
     places = (
         _box_under(item, left, top)
-        for top in sorted({room.top, *(box.bottom for box in clear)}, reverse=True)
-        for left in sorted({room.left, *(box.right for box in clear)})
+        for top in sorted({area.top, *(box.bottom for box in clear)}, reverse=True)
+        for left in sorted({area.left, *(box.right for box in clear)})
     )
-    return next((box for box in places if room.holds(box) and not any(map(box.overlaps, clear))), None)
+    return next((box for box in places if area.holds(box) and not any(map(box.overlaps, clear))), None)

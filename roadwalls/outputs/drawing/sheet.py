@@ -17,26 +17,28 @@ SIZES_MM = {"A1": (841, 594), "A3": (420, 297)}
 
 @dataclass(frozen=True, eq=False)
 class View:
+    """A viewport: a canvas shown in a frame on the paper, with the point `centre` at the middle of the frame."""
+
     canvas: Canvas
     frame_mm: Box
     centre: tuple[float, float]
     scale: float
-    twist_deg: float = 0.0  # anticlockwise turn of the model on the paper
+    twist_deg: float = 0.0  # anticlockwise rotation of the model on the paper
     in_place: bool = False  # its canvas is in true coordinates, and shared with other views
 
     @cached_property
-    def _turning(self) -> Array:
+    def _rotation(self) -> Array:
         cosine, sine = math.cos(math.radians(self.twist_deg)), math.sin(math.radians(self.twist_deg))
         return np.array([[cosine, sine], [-sine, cosine]])
 
     @cached_property
     def _centres(self) -> tuple[Array, Array]:
-        """In the model, and on the paper."""
+        """Returns the centre in the model, and the centre on the paper."""
         left, bottom, right, top = self.frame_mm
         return np.array(self.centre), np.array([left + right, bottom + top]) / 2
 
     def turn(self, points: Values) -> Array:
-        return np.asarray(points) @ self._turning
+        return np.asarray(points) @ self._rotation
 
     def to_paper(self, points: Array) -> Array:
         in_model, on_paper = self._centres
@@ -51,7 +53,7 @@ class Sheet:
     chainages_m: tuple[float, float] | None = None  # of the road that it shows
     canvas: Canvas = field(default_factory=lambda: Canvas(PAPER))
     views: list[View] = field(default_factory=list)
-    tab: str = ""  # set with its number
+    tab: str = ""  # the name of its DXF layout, which is set when the sheets are numbered
 
     @property
     def title(self) -> str:
@@ -63,6 +65,8 @@ class Sheet:
 
 
 class Volume(NamedTuple):
+    """The sheets that are saved in one DXF file."""
+
     file: str
     model: Canvas  # the plan, in true coordinates
     sheets: list[Sheet]

@@ -63,11 +63,11 @@ LAYERS = {
     "SHEET-BORDER": LayerStyle(7, _BLACK, 0.5),
     "VIEWPORT": LayerStyle(8, _GREY, 0.09),
 }
-# Sheets set their own plan labels, so that none is cut by a viewport's edge.
+# Each sheet places its own plan labels, so that none is cut by a viewport's edge.
 MODEL_ONLY_LAYERS = ("CHAINAGE-LABEL", "PANEL-LABEL")
 
 
-class Hatch(NamedTuple):
+class HatchLines(NamedTuple):
     """A family of parallel lines."""
 
     angle_deg: float
@@ -78,23 +78,27 @@ class Hatch(NamedTuple):
 
 class MaterialStyle(NamedTuple):
     title: str
-    hatches: tuple[Hatch, ...]
+    hatches: tuple[HatchLines, ...]
     layer: str = "WALL-HATCH"
     edge_layer: str = "WALL-OUTLINE"
 
 
 MATERIALS = {
-    "mortar": MaterialStyle("Masonry in 1:6 mortar", (Hatch(45, 0.9), Hatch(135, 0.9))),
-    "dry": MaterialStyle("Dry masonry", (Hatch(0, 1.0), Hatch(90, 1.0, (1.0, -1.0), 1.0))),
-    "concrete": MaterialStyle("Plain concrete", (Hatch(30, 0.55, (0.15, -0.55), 0.3),)),
-    "rcc": MaterialStyle("Reinforced concrete", (Hatch(45, 1.6),)),
-    "sprayed": MaterialStyle("Sprayed concrete", (Hatch(135, 0.3),)),
-    "steel": MaterialStyle("Steel sheet piles", (Hatch(90, 0.5),)),
-    "gabion": MaterialStyle("Gabion", (Hatch(60, 1.3), Hatch(120, 1.3))),
-    "reinforced": MaterialStyle("Reinforced fill", (Hatch(0, 1.8, (0.2, -1.6), 0.9),), "BACKFILL", "WALL-DETAIL"),
-    "stone": MaterialStyle("Hand-packed stone", (Hatch(60, 0.9, (0.6, -0.7), 0.4), Hatch(150, 1.1, (0.5, -0.9), 0.6)), "BACKFILL", "BACKFILL"),
-    "earth": MaterialStyle("Earth backfill", (Hatch(0, 1.2, (1.2, -1.2), 1.2),), "BACKFILL", "BACKFILL"),
-    "unbuilt": MaterialStyle("NOT DESIGNED (label ends in X)", (Hatch(45, 1.8), Hatch(135, 1.8)), "STATUS-NOT-DESIGNED", "STATUS-NOT-DESIGNED"),
+    "mortar": MaterialStyle("Masonry in 1:6 mortar", (HatchLines(45, 0.9), HatchLines(135, 0.9))),
+    "dry": MaterialStyle("Dry masonry", (HatchLines(0, 1.0), HatchLines(90, 1.0, (1.0, -1.0), 1.0))),
+    "concrete": MaterialStyle("Plain concrete", (HatchLines(30, 0.55, (0.15, -0.55), 0.3),)),
+    "rcc": MaterialStyle("Reinforced concrete", (HatchLines(45, 1.6),)),
+    "sprayed": MaterialStyle("Sprayed concrete", (HatchLines(135, 0.3),)),
+    "steel": MaterialStyle("Steel sheet piles", (HatchLines(90, 0.5),)),
+    "gabion": MaterialStyle("Gabion", (HatchLines(60, 1.3), HatchLines(120, 1.3))),
+    "reinforced": MaterialStyle("Reinforced fill", (HatchLines(0, 1.8, (0.2, -1.6), 0.9),), "BACKFILL", "WALL-DETAIL"),
+    "stone": MaterialStyle(
+        "Hand-packed stone", (HatchLines(60, 0.9, (0.6, -0.7), 0.4), HatchLines(150, 1.1, (0.5, -0.9), 0.6)), "BACKFILL", "BACKFILL"
+    ),
+    "earth": MaterialStyle("Earth backfill", (HatchLines(0, 1.2, (1.2, -1.2), 1.2),), "BACKFILL", "BACKFILL"),
+    "unbuilt": MaterialStyle(
+        "NOT DESIGNED (label ends in X)", (HatchLines(45, 1.8), HatchLines(135, 1.8)), "STATUS-NOT-DESIGNED", "STATUS-NOT-DESIGNED"
+    ),
 }  # fmt: skip
 LINE_LAYERS = {
     "excavation": "EXCAVATION",
@@ -105,5 +109,5 @@ LINE_LAYERS = {
     "sheet": "WALL-TOP",
 }
 STATUS_MARKS = {"ok": "", "review": " ?", "unsolved": " X", "no_data": " X"}
-# Heights of capitals. Nothing is printed smaller than the least.
+# Heights of capitals. Nothing is printed smaller than the first.
 LEAST_TEXT_MM, TEXT_MM, TITLE_TEXT_MM = 1.8, 2.1, 3.0

@@ -1,4 +1,4 @@
-"""Ruled tables. One that is too wide or too long for the paper is split, since its letters cannot shrink far."""
+"""Draws tables. A table that is too wide or too long for the paper is split, since its letters cannot shrink much."""
 
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, product
@@ -27,7 +27,7 @@ def _widths_mm(rows: _Rows, size_mm: float) -> list[float]:
 
 
 def draw_table(title: str, rows: _Rows, size_mm: float, widths_mm: Sequence[float] | None = None) -> Canvas:
-    """Downward from (0, 0), with its title above. The first row is the headings."""
+    """Returns a table drawn downward from (0, 0), with its title above. The first row is the headings."""
     canvas, y = Canvas(PAPER), 0.0
     edges = [0.0, *accumulate(widths_mm or _widths_mm(rows, size_mm))]
     canvas.text(title, 0, 3.5, size_mm=TITLE_TEXT_MM)
@@ -51,7 +51,7 @@ def _lines(text: str, size_mm: float) -> list[str]:
 
 
 def tables(title: str, headings: Sequence[str], rows: _Rows, paper: Paper) -> Iterator[Canvas]:
-    """Every part has the headings and the first column."""
+    """Yields a table in parts that each fit a sheet. Every part has the headings and the first column."""
     width_mm, height_mm = room_mm(paper)
     whole = [headings, *rows]
     size_mm = TEXT_MM if sum(_widths_mm(whole, TEXT_MM)) <= width_mm else LEAST_TEXT_MM
@@ -66,11 +66,11 @@ def tables(title: str, headings: Sequence[str], rows: _Rows, paper: Paper) -> It
         yield draw_table(name, part, size_mm, [widths_mm[column] for column in columns])
 
 
-def _split(sizes_mm: Sequence[float], most_mm: float) -> list[list[int]]:
-    """The numbers of the rows or columns in each part. Each starts with the first."""
+def _split(sizes_mm: Sequence[float], available_mm: float) -> list[list[int]]:
+    """Returns the numbers of the rows or columns in each part. Every part starts with number 0."""
     parts: list[list[int]] = []
     for number in range(1, len(sizes_mm)):
-        if not parts or sum(sizes_mm[each] for each in (*parts[-1], number)) > most_mm:
+        if not parts or sum(sizes_mm[each] for each in (*parts[-1], number)) > available_mm:
             parts.append([0])
         parts[-1].append(number)
     return parts

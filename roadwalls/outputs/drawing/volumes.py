@@ -1,4 +1,4 @@
-"""The drawing set: one volume for a short road; for a long one, a general volume and one for every few kilometres."""
+"""Makes the set of drawings: one volume for a short road, or a general volume and one for every few kilometres."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -30,13 +30,13 @@ from roadwalls.outputs.views.cross_section import CrossSections
 from roadwalls.outputs.views.limit_lines import worked_segments
 from roadwalls.results.plan import Plan
 
-_OVERLAP_SLICES = 60
+_OVERLAP_CROSS_SECTIONS = 60
 _AROUND_A_PART_M = 30.0
 _AFTER_KEY_PLAN = 2  # the number of the sheet that follows it
 
 
 def parts_of(plan: Plan) -> list[tuple[int, int]]:
-    """The first and last slice of each file."""
+    """Returns the first and the last cross-section of each file."""
     corridor, file_m = plan.corridor, plan.project.drawings.file_length_m
     last = len(corridor.xy) - 1
     if plan.length_m <= 1.25 * file_m:
@@ -45,8 +45,8 @@ def parts_of(plan: Plan) -> list[tuple[int, int]]:
     wanted_m = corridor.distance_m[0] + np.arange(
         file_m - corridor.chainage_m[0] % file_m, plan.length_m - file_m / 4, file_m
     )
-    cuts = sorted({0, *corridor.stations[np.searchsorted(at_m, wanted_m - 0.01)].tolist(), last})
-    return list(zip(cuts[:-1], cuts[1:]))
+    ends = sorted({0, *corridor.stations[np.searchsorted(at_m, wanted_m - 0.01)].tolist(), last})
+    return list(zip(ends[:-1], ends[1:]))
 
 
 def count_volumes(plan: Plan) -> int:
@@ -55,7 +55,7 @@ def count_volumes(plan: Plan) -> int:
 
 
 def volumes_of(plan: Plan, wanted: range | None = None) -> Iterator[Volume]:
-    """All of them, or those of some numbers. The first, number 0, holds the notes and details."""
+    """Yields all the volumes, or those with the wanted numbers. Volume 0 holds the notes and the details."""
     parts = parts_of(plan)
     digits = max(2, math.ceil(math.log10(len(parts) + 1)))
     general = "0" * digits + "-" if len(parts) > 1 else ""
@@ -81,15 +81,16 @@ def volumes_of(plan: Plan, wanted: range | None = None) -> Iterator[Volume]:
 
 @dataclass(frozen=True, eq=False)
 class _Drafter:
-    """What the volumes share. A volume's `code` starts the number of each of its sheets."""
+    """Draws volumes, and holds what they share. A volume's `code` is the prefix of its sheets' numbers."""
 
     plan: Plan
     scale: int
     frame: Canvas
     sections: CrossSections
-    worked: Array  # by segment
+    has_works: Array  # for each length between two cross-sections
 
     def general_volume(self, code: str, sheets: Sequence[Sheet], parts: dict[str, tuple[int, int]]) -> Volume:
+        """Returns a long road's first volume: the key plan of its parts, and then `sheets`."""
         plan = self.plan
         whole = Part(0, plan.corridor.last_slice, plan.panels)
         outlines = [
@@ -100,7 +101,9 @@ class _Drafter:
             IndexEntry(f"Part {number}", "In drawings/", plan.corridor.chainages_of(*ends))
             for number, ends in parts.items()
         ]
-        return Volume("walls.dxf", self._model(whole, []), self._bind(code, whole, sheets, outlines, files))
+        return Volume(
+            "walls.dxf", self._model(whole, []), self._with_key_plan(code, whole, sheets, outlines, files)
+        )
 
     def road_volume(
         self,
@@ -111,17 +114,21 @@ class _Drafter:
         before: Sequence[Sheet] = (),
         after: Sequence[Sheet] = (),
     ) -> Volume:
+        """Returns the volume for the road between two cross-sections. `before` and `after` are extra sheets."""
         plan = self.plan
-        wide = max(first - _OVERLAP_SLICES, 0), min(last + _OVERLAP_SLICES, plan.corridor.last_slice)
+        wide = (
+            max(first - _OVERLAP_CROSS_SECTIONS, 0),
+            min(last + _OVERLAP_CROSS_SECTIONS, plan.corridor.last_slice),
+        )
         panels = panels_between(plan.panels, *wide)
         lines = contours.contours_near(plan, *wide, contours.interval_m(plan, self.scale))
         model = self._model(Part(*wide, panels), lines)
         draw_slope_ticks(model, plan, *wide)
 
         sheets = [*before, *long_section_sheets(plan, first, last, panels)]
-        legs = legs_of(plan, self.scale, first, last, panels, self.worked)
+        legs = legs_of(plan, self.scale, first, last, panels, self.has_works)
         joins = {leg.first for leg in legs} & {leg.last for leg in legs}
-        joins |= {at for at in (first, last) if self.worked[max(at - 1, 0) : at + 1].all()}
+        joins |= {at for at in (first, last) if self.has_works[max(at - 1, 0) : at + 1].all()}
         outlines = []
         for leg in legs:
             own = list(
@@ -132,7 +139,7 @@ class _Drafter:
             sheets += own
         sheets += [*section_sheets(plan, self.sections, first, last), *after]
         part = Part(first, last, [panel for panel in panels if first <= panel.slices.start < last])
-        return Volume(file, model, self._bind(code, part, sheets, outlines))
+        return Volume(file, model, self._with_key_plan(code, part, sheets, outlines))
 
     def _model(self, part: Part, lines: Sequence[contours.Contour]) -> Canvas:
         model = Canvas(self.scale)
@@ -142,7 +149,7 @@ class _Drafter:
         label_plan(Labeller(model), self.plan, part)
         return model
 
-    def _bind(
+    def _with_key_plan(
         self,
         code: str,
         part: Part,
@@ -150,7 +157,7 @@ class _Drafter:
         outlines: Sequence[Outline],
         files: Sequence[IndexEntry] = (),
     ) -> list[Sheet]:
-        """The sheets behind their key plan, numbered and framed."""
+        """Returns a key plan and then the sheets, all numbered and framed."""
         entries = [
             IndexEntry(sheet_code(code, number), sheet.kind, sheet.chainages_m)
             for number, sheet in enumerate(sheets, _AFTER_KEY_PLAN)

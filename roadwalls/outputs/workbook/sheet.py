@@ -31,14 +31,14 @@ class Input(NamedTuple):
 
 
 class Percent(NamedTuple):
-    """A share that is shown as a percentage, whatever its column holds."""
+    """A fraction that is shown as a percentage, whatever the style of its column."""
 
     cell: Input | Formula
 
 
 @contextlib.contextmanager
 def open_book(path: Path, title: str, grouping: str) -> Iterator[Book]:
-    """It is saved if the block succeeds."""
+    """Yields a new workbook, and saves it if the `with` block succeeds."""
     with contextlib.ExitStack() as scratch:
         book = Book(title, grouping, lambda: scratch.enter_context(tempfile.TemporaryFile(dir=path.parent)))
         yield book
@@ -46,7 +46,7 @@ def open_book(path: Path, title: str, grouping: str) -> Iterator[Book]:
 
 
 class Worksheet:
-    """Rows are written in order, and not kept."""
+    """One sheet of the workbook. Rows are written in order, and are not kept in memory."""
 
     def __init__(
         self,
@@ -75,7 +75,7 @@ class Worksheet:
 
     @property
     def row(self) -> int:
-        """The next to be written."""
+        """The number of the next row to be written."""
         return self._rows.count + 1
 
     def _set_up_page(self, frozen_columns: int) -> None:
@@ -93,7 +93,7 @@ class Worksheet:
         worksheet.freeze_panes(HEADER_ROW, frozen_columns)
 
     def add(self, values: Sequence[object], look: str = "") -> None:
-        """Write the next row. None leaves a cell empty."""
+        """Writes the next row. None leaves a cell empty."""
         if look not in self._formats:
             self._formats[look] = [self._book.format_number(column.style, look) for column in self._columns]
         row, cells = str(self.row), []
@@ -116,7 +116,7 @@ class Worksheet:
         return cell, self._book.format_number(style, look)
 
     def add_heading(self, text: str) -> None:
-        """A row of one text. A long one is wrapped across the sheet."""
+        """Writes a row that has one text. A long text is wrapped across the sheet."""
         lines = _count_lines(text, sum(column.width for column in self._columns))
         number = self._book.format_number("wrap" if lines > 1 else "text", "strong")
         cells = cell_xml(f"A{self.row}", number, text)
@@ -126,14 +126,14 @@ class Worksheet:
         self._rows.add(cells, _height(lines))
 
     def total(self, index: int, first_row: int, value: float) -> Formula:
-        """The sum of a column, from `first_row` to the last that was written."""
+        """Returns the sum of a column, from `first_row` to the last row that was written."""
         letter = letter_of(index)
         return Formula(
             f"SUM({letter}{first_row}:{letter}{self.row - 1})" if self.row > first_row else "0", value
         )
 
     def amount(self, first_index: int, count: int, rate_row: int, value: float) -> Formula:
-        """For the next row: its quantities in some columns, times their rates in an earlier row."""
+        """Returns the amount for the next row: its quantities in `count` columns, times their rates in `rate_row`."""
         if not count:
             return Formula("0", value)
         first = letter_of(first_index)
@@ -153,7 +153,7 @@ def letter_of(index: int) -> str:
 
 
 def _height(lines: int) -> int | None:
-    """In points, of a row that needs its own."""
+    """Returns the height of a row in points, or None if the default height is enough."""
     return min(15 * lines, _TALLEST_ROW) if lines > 1 else None
 
 

@@ -1,4 +1,4 @@
-"""Shapes as the text of DXF entities, tag for tag as ezdxf would write them, but many times sooner.
+"""Writes shapes as the text of DXF entities. The tags are those that ezdxf would write, but this is many times faster.
 
 A tag is two lines: its group code, and its value.
 """
@@ -15,12 +15,12 @@ TEXT_STYLE = "RW-TEXT"
 TICK_BLOCK = "_OBLIQUE"
 TICK_MM = 0.7
 EXTENSION_MM = 0.8  # the gap before a dimension's extension line, and how far it runs past the tick
-# AutoCAD draws the lines that a hatch carries. LibreCAD draws a stock pattern by name, and drops a hatch with none.
-_STOCK_PATTERNS = {
+# AutoCAD draws the lines that a hatch carries. LibreCAD draws a standard pattern by name, and drops a hatch with none.
+_STANDARD_PATTERNS = {
     "mortar": "SQUARE", "dry": "BRICK", "concrete": "SACNCR", "rcc": "ANSI31", "sprayed": "ANSI31", "gabion": "HEX", "reinforced": "CLAY",
     "steel": "ANSI32", "stone": "CROSS", "earth": "EARTH", "unbuilt": "BOX",
 }  # fmt: skip
-_STOCK_SCALE = 0.15
+_STANDARD_SCALE = 0.15
 _DASHED_LAYERS = frozenset(name for name, layer in LAYERS.items() if layer.linetype in LINETYPES)
 _LINE = "100\nAcDbLine\n10\n%.4f\n20\n%.4f\n30\n0\n11\n%.4f\n21\n%.4f\n31\n0\n"
 _VERTEX = "10\n%.4f\n20\n%.4f\n"
@@ -28,7 +28,7 @@ _ALIGNMENTS = {0.0: "", 0.5: "72\n1\n", 1.0: "72\n2\n"}
 
 
 def literal(text: str) -> str:
-    """Text with AutoCAD's control codes disarmed: %%u, %<field>%, \\U+ and ^."""
+    """Returns the text with AutoCAD's control codes escaped, so that they are shown as typed: %%u, %<field>%, \\U+ and ^."""
     if "%%" in text or "%<" in text:
         text = text.replace("%", "%%%")
     return text.replace("\\U+", "\\U+005CU+").replace("\\M+", "\\U+005CM+").replace("^", "^ ")
@@ -39,7 +39,7 @@ def dimension_style(scale: float) -> str:
 
 
 class Entities:
-    """Writes for one space or block, at one scale. `owner` is the handle of its block record."""
+    """Writes the entities of one layout or block, at one scale. `owner` is the handle of its block record."""
 
     def __init__(
         self, next_handle: Callable[[], str], owner: str, scale: float, on_paper: bool = False
@@ -69,7 +69,7 @@ class Entities:
         x, y = fill.points[0].round(2).tolist()
         return (
             f"{self._start('HATCH', MATERIALS[fill.material].layer)}100\nAcDbHatch\n10\n0\n20\n0\n30\n0\n210\n0\n220\n0\n230\n1\n"
-            f"2\n{_STOCK_PATTERNS[fill.material]}\n70\n0\n71\n0\n"
+            f"2\n{_STANDARD_PATTERNS[fill.material]}\n70\n0\n71\n0\n"
             f"91\n1\n92\n3\n72\n0\n73\n1\n93\n{len(fill.points)}\n{_vertices(fill.points)}97\n0\n"
             f"{_pattern(fill.material, self._mm).format(x=x, y=y)}98\n0\n"
         )
@@ -81,7 +81,7 @@ class Entities:
         )
 
     def dimension(self, dimension: Dimension, block: str) -> str:
-        """`block` names the one that holds its `dimension_picture`."""
+        """Returns a DIMENSION. `block` names the block that holds its `dimension_picture`."""
         first, second, first_tick, _, label = self._dimension_points(dimension)
         return (
             f"{self._start('DIMENSION', 'DIMENSION')}100\nAcDbDimension\n280\n0\n2\n{block}\n3\n{dimension_style(self._scale)}\n"
@@ -90,7 +90,7 @@ class Entities:
         )
 
     def dimension_picture(self, dimension: Dimension) -> str:
-        """What a program shows of it until it is edited: its lines, ticks and figure, and the points that define it."""
+        """Returns what CAD shows of a dimension until it is edited: its lines, ticks, text and defining points."""
         first, second, first_tick, second_tick, label = self._dimension_points(dimension)
         mm, vertical = self._mm, dimension.vertical
         turned, size = _rotation(90 * vertical), f"{2 * TICK_MM * mm:.12g}"
@@ -119,7 +119,7 @@ class Entities:
         return "".join(parts)
 
     def _dimension_points(self, dimension: Dimension) -> list[Point]:
-        """Its two ends in rising order, the tick of each, and the middle of its figure."""
+        """Returns a dimension's two ends in rising order, the tick of each, and the middle of its text."""
         at, height = dimension.at, TEXT_MM * self._mm
         (x0, y0), (x1, y1) = sorted(
             (dimension.first, dimension.second), key=lambda end: end[dimension.vertical]
@@ -132,7 +132,7 @@ class Entities:
 
 
 def anonymous_block(name: str, record: str, start: str, end: str, entities: str) -> str:
-    """`record`, `start` and `end` are handles."""
+    """Returns a BLOCK that holds the entities. `record`, `start` and `end` are handles."""
     owned = f"330\n{record}\n100\nAcDbEntity\n8\n0\n"
     return (
         f"0\nBLOCK\n5\n{start}\n{owned}100\nAcDbBlockBegin\n2\n{name}\n70\n1\n10\n0\n20\n0\n30\n0\n3\n{name}\n1\n\n"
@@ -148,7 +148,7 @@ def block_record(name: str, handle: str, table: str) -> str:
 
 
 def _point(point: Point, number: int = 0) -> str:
-    """Finely enough to keep what is added to a dimension's end. `number` counts the points of an entity."""
+    """Returns point `number` of an entity, with enough decimals to keep the 1e-7 that is added to a dimension's end."""
     return f"1{number}\n{point[0]:.9f}\n2{number}\n{point[1]:.9f}\n3{number}\n0\n"
 
 
@@ -162,9 +162,9 @@ def _rotation(angle_deg: float) -> str:
 
 @functools.cache
 def _pattern(material: str, mm: float) -> str:
-    """A hatch's families of lines, with {x} and {y} standing for their origin."""
+    """Returns a hatch's families of lines, with {x} and {y} in place of their origin."""
     families = MATERIALS[material].hatches
-    text = f"75\n0\n76\n1\n52\n0\n41\n{_STOCK_SCALE * mm}\n77\n0\n78\n{len(families)}\n"
+    text = f"75\n0\n76\n1\n52\n0\n41\n{_STANDARD_SCALE * mm}\n77\n0\n78\n{len(families)}\n"
     for lines in families:
         cosine, sine = math.cos(math.radians(lines.angle_deg)), math.sin(math.radians(lines.angle_deg))
         along, across = lines.stagger_mm * mm, lines.spacing_mm * mm

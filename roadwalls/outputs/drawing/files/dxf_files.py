@@ -1,4 +1,4 @@
-"""walls.dxf, and a long road's drawings/."""
+"""Writes walls.dxf, and a long road's drawings/ folder."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -16,27 +16,30 @@ MOST_SHEETS_IN_A_FILE = 250
 
 
 def list_jobs(plan: Plan, folder: Path) -> list[Callable[[Plan], list[str]]]:
-    """Each writes some of the volumes, and gives any remarks."""
+    """Returns jobs that each write some of the volumes and return any warnings."""
     return [partial(_write_volumes, folder, numbers) for numbers in split_into_jobs(count_volumes(plan))]
 
 
 def _write_volumes(folder: Path, numbers: range, plan: Plan) -> list[str]:
     from roadwalls.outputs.drawing.files.dxf_volume import save_volume
 
-    remarks = []
+    warnings = []
     for volume in volumes_of(plan, numbers):
         first, *rest = _within_layout_limit(volume)
         for each in (first, *rest):
             save_volume(each, folder)
         if rest:
-            remarks.append(
-                f"{volume.file} has more sheets than AutoCAD allows in a file. They run on in {listed(each.file for each in rest)}."
+            warnings.append(
+                f"{volume.file} has more sheets than AutoCAD allows in a file. They continue in {listed(each.file for each in rest)}."
             )
-    return remarks
+    return warnings
 
 
 def _within_layout_limit(volume: Volume) -> Iterator[Volume]:
+    """Yields the volume, split into several files if it has too many sheets for one."""
     for part in batches(len(volume.sheets), MOST_SHEETS_IN_A_FILE):
         sheets = volume.sheets[part]
-        run_on = f"drawings/{Path(volume.file).stem}_sheets_{part.start + 1}_to_{part.start + len(sheets)}.dxf"
-        yield Volume(run_on if part.start else volume.file, volume.model, sheets)
+        extra_file = (
+            f"drawings/{Path(volume.file).stem}_sheets_{part.start + 1}_to_{part.start + len(sheets)}.dxf"
+        )
+        yield Volume(extra_file if part.start else volume.file, volume.model, sheets)

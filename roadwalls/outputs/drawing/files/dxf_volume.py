@@ -1,7 +1,7 @@
-"""Canvases and sheets as a DXF.
+"""Saves one volume of sheets as a DXF.
 
-ezdxf makes the header, the tables and the layouts. It is given one POINT in place of each canvas, and as the file is
-saved, each of those gives way to the text of the canvas's entities.
+ezdxf writes the header, the tables and the layouts. For speed, it is given only one POINT as a placeholder for each canvas.
+As the file is saved, each placeholder is replaced by the text of that canvas's entities.
 """
 
 import io
@@ -30,7 +30,7 @@ from roadwalls.outputs.drawing.styles import LAYERS, LINETYPES, MODEL_ONLY_LAYER
 _CLEAR_OF_PLAN_M = 400.0
 _VIEWS_IN_A_ROW = 6
 # These find places in the text that ezdxf writes.
-_STAND_IN = re.compile(r"  0\nPOINT\n  5\n(\w+)\n.*?\n 30\n0.0\n", re.DOTALL)
+_PLACEHOLDER = re.compile(r"  0\nPOINT\n  5\n(\w+)\n.*?\n 30\n0.0\n", re.DOTALL)
 _BLOCK_TABLE = re.compile(r"(\nTABLE\n  2\nBLOCK_RECORD\n.*?\n 70\n)(\d+)\n(.*?)(?=  0\nENDTAB\n)", re.DOTALL)
 _END_OF_BLOCKS = "  0\nENDSEC\n  0\nSECTION\n  2\nENTITIES\n"
 
@@ -39,7 +39,7 @@ class DxfDocument:
     def __init__(self) -> None:
         self._doc: Any = ezdxf.new("R2013", units=ezdxf.units.M)
         self._next_handle = self._doc.entitydb.next_handle
-        self._entities: dict[str, str] = {}  # by the handle of the point that stands in for them
+        self._entities: dict[str, str] = {}  # by the handle of their placeholder
         self._dimension_records: list[str] = []
         self._dimension_blocks: list[str] = []
         doc = self._doc
@@ -59,6 +59,7 @@ class DxfDocument:
             )
 
     def draw(self, canvas: Canvas, space: Any = None) -> None:
+        """Adds a canvas's shapes to model space, or to the given layout or block."""
         space = self._doc.modelspace() if space is None else space
         entities = Entities(self._next_handle, space.block_record_handle, canvas.scale, space.is_any_paperspace)
         parts = []
@@ -78,7 +79,7 @@ class DxfDocument:
         self._entities[space.add_point((0, 0)).dxf.handle] = "".join(parts)
 
     def _add_dimension_block(self, dimension: Dimension, canvas: Canvas) -> str:
-        """Gives its name."""
+        """Adds the block that holds a dimension's lines and text, and returns its name."""
         if dimension_style(canvas.scale) not in self._doc.dimstyles:
             self._add_dimension_style(canvas)
         name = f"*D{len(self._dimension_blocks) + 1}"
@@ -90,7 +91,7 @@ class DxfDocument:
 
     def _add_dimension_style(self, canvas: Canvas) -> None:
         doc, mm = self._doc, canvas.mm
-        # ezdxf's stock style multiplies lengths by 100.
+        # ezdxf's default style multiplies lengths by 100.
         style = doc.dimstyles.new(dimension_style(canvas.scale), dxfattribs={
             "dimtxt": mm(TEXT_MM), "dimtsz": mm(TICK_MM), "dimasz": mm(TICK_MM), "dimexo": mm(EXTENSION_MM), "dimexe": mm(EXTENSION_MM),
             "dimgap": mm(TEXT_MM / 2), "dimtad": 1, "dimtih": 0, "dimtoh": 0, "dimtix": 1, "dimtofl": 1, "dimdec": 2, "dimzin": 0,
@@ -102,7 +103,7 @@ class DxfDocument:
             doc.blocks.new(TICK_BLOCK).add_line((-0.5, -0.5), (0.5, 0.5), dxfattribs=by_block)
 
     def add_sheet(self, sheet: Sheet, views: Sequence[View]) -> None:
-        """`views` are the sheet's, as they lie in model space."""
+        """Adds the sheet as a layout. `views` are the sheet's views, at their places in model space."""
         layout = self._doc.layouts.new(sheet.tab)
         layout.page_setup(
             sheet.size_mm,
@@ -118,7 +119,7 @@ class DxfDocument:
             viewport = layout.add_viewport(
                 ((left + right) / 2, (bottom + top) / 2),
                 size_mm,
-                # A twisted view's centre is given in its own turned axes.
+                # A twisted view's centre is given in its own rotated axes.
                 tuple(view.turn(view.centre).tolist()),
                 size_mm[1] * view.scale / PAPER,
                 dxfattribs={"layer": "VIEWPORT", "view_twist_angle": view.twist_deg % 360},
@@ -136,16 +137,16 @@ class DxfDocument:
         doc.header["$EXTMIN"], doc.header["$EXTMAX"] = (left, bottom, 0), (right, top, 0)
         if len(doc.layouts) > 2:
             doc.layouts.delete("Layout1")
-        parts = _STAND_IN.split(self._outline())
+        parts = _PLACEHOLDER.split(self._text_with_placeholders())
         assert sorted(parts[1::2]) == sorted(self._entities), (
-            "this release of ezdxf writes its points otherwise"
+            "this release of ezdxf writes its points differently"
         )
         parts[1::2] = [self._entities[handle] for handle in parts[1::2]]
         with path.open("w", encoding="utf-8") as file:
             file.writelines(parts)
 
-    def _outline(self) -> str:
-        """All but the canvases' entities."""
+    def _text_with_placeholders(self) -> str:
+        """Returns the text of the whole file, with the placeholders still in it."""
         stream = io.StringIO()
         self._doc.write(stream)
         head, before_count, count, records, rest = _BLOCK_TABLE.split(stream.getvalue())
@@ -157,7 +158,7 @@ class DxfDocument:
 
 
 def save_volume(volume: Volume, folder: pathlib.Path) -> None:
-    """The plan stays in its true place; every other view is set out in rows to its east."""
+    """Saves the volume. The plan stays at its true coordinates, and every other view is placed in rows to its east."""
     drawing = DxfDocument()
     _, _, east_m, north_m = volume.model.bounds()
     drawing.draw(volume.model)

@@ -1,4 +1,4 @@
-"""A DXF of the one section that `roadwalls section` designs."""
+"""Writes a DXF of the one section that `roadwalls section` designs."""
 
 from functools import partial
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""drawings.pdf: the same sheets as the DXF's layouts."""
+"""Writes drawings.pdf, which has the same sheets as the DXF's layouts. Lines are written as PDF operators, for speed."""
 
 import math
 import pathlib
@@ -26,6 +26,7 @@ def _path(points: Array) -> str:
 
 
 def _pen(layer: str) -> str:
+    """Returns the operators that set a layer's colour, line width and dashes."""
     style = LAYERS[layer]
     dashes = " ".join(f"{abs(dash):g}" for dash in LINETYPES.get(style.linetype, ()))
     return (
@@ -35,11 +36,12 @@ def _pen(layer: str) -> str:
 
 
 def _hatch_commands(fill: Hatch, points: Array) -> str:
+    """Returns the operators that draw a material's hatch lines, clipped to the outline."""
     material, parts = MATERIALS[fill.material], []
     for lines in material.hatches:
         cosine, sine = math.cos(math.radians(lines.angle_deg)), math.sin(math.radians(lines.angle_deg))
-        turn = points @ np.array([[cosine, -sine], [sine, cosine]])
-        (left, low), (right, high) = turn.min(axis=0).tolist(), turn.max(axis=0).tolist()
+        rotated = points @ np.array([[cosine, -sine], [sine, cosine]])
+        (left, low), (right, high) = rotated.min(axis=0).tolist(), rotated.max(axis=0).tolist()
         dashes = " ".join(f"{abs(dash):g}" for dash in lines.dashes_mm)
         period = sum(map(abs, lines.dashes_mm)) or 1
         parts.append(f"q {cosine:.6f} {sine:.6f} {-sine:.6f} {cosine:.6f} 0 0 cm [{dashes}] 0 d ")

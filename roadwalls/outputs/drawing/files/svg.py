@@ -1,4 +1,4 @@
-"""A canvas as SVG, in millimetres of paper. Materials are classes, which the page colours."""
+"""Writes a canvas as SVG, in millimetres of paper. Each material is a CSS class, which the web page colours."""
 
 import html
 
@@ -13,7 +13,7 @@ def as_svg(canvas: Canvas) -> str:
     left, bottom, right, top = canvas.bounds()
     per_m = PAPER / canvas.scale
     shapes = list(canvas.exploded())
-    # All its points are placed and written at once, each in the place of a pair of % marks.
+    # For speed, each element has % placeholders for its points, and all are filled in at once.
     points = np.concatenate([[(each.x, each.y)] if isinstance(each, Text) else each.points for each in shapes])
     placed_mm = ((points - (left, top)) * (per_m, -per_m) + _MARGIN_MM).round(1)
     elements = "".join([_element(shape, per_m) for shape in shapes]) % tuple(placed_mm.ravel().tolist())
