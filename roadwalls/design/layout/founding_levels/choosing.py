@@ -39,20 +39,29 @@ class _Redesign(NamedTuple):
 def lay_toes(basis: DesignBasis, panels: Sequence[Panel], *, afresh: bool, keep_types: bool) -> LaidWalls:
     """Returns the panels, split or deepened at the lowest cost so that their steps are within the limits.
 
+    1. Find the lengths of wall in which a step breaks its limit (`find_lengths_to_fix`).
+    2. List the spans there that could be panels (`list_trial_spans`).
+    3. Price each span at each useful toe level, which gives the candidates (`price_candidates`).
+    4. Choose the cheapest row of candidates whose steps pass (`choose_cheapest`).
+    5. Found, check and measure the chosen panels in full (`_build_chosen`).
+    6. Put them in place of the old panels, and renumber the wall (`_replace_panels`).
+
     With `afresh`, walls of type sections are laid out again even where their steps already pass.
     With `keep_types`, a zone that asks for the cheapest wall keeps the wall types that it has.
     """
-
-    def redesign(lengths: Sequence[WallLength]) -> list[_Redesign]:
-        spans = {length: list_trial_spans(basis.corridor, length) for length in lengths}  # 2. Possible panels
-        candidates = price_candidates(basis, spans, keep_types)  # 3. Their toe levels and costs
-        chosen = {length: choose_cheapest(length, candidates[length]) for length in lengths}  # 4. The best row
-        return _build_chosen(basis, chosen)  # 5. Founded, checked and measured in full
-
+    redesign, cache_key = partial(_redesign, basis, keep_types), partial(_cache_key, keep_types)
     redesigns: dict[WallLength, _Redesign] = {}
-    for group in find_lengths_to_fix(basis, panels, afresh):  # 1. Where a step breaks its limit
-        redesigns.update(zip(group, basis.design_once(group, redesign, partial(_cache_key, keep_types))))
-    return _replace_panels(panels, redesigns)  # 6. Put back in the wall, and renumbered
+    for group in find_lengths_to_fix(basis, panels, afresh):
+        redesigns.update(zip(group, basis.design_once(group, redesign, cache_key)))
+    return _replace_panels(panels, redesigns)
+
+
+def _redesign(basis: DesignBasis, keep_types: bool, lengths: Sequence[WallLength]) -> list[_Redesign]:
+    """Stages 2 to 5, for lengths of one side and role. A length that is already in the cache skips them."""
+    spans = {length: list_trial_spans(basis.corridor, length) for length in lengths}
+    candidates = price_candidates(basis, spans, keep_types)
+    chosen = {length: choose_cheapest(length, candidates[length]) for length in lengths}
+    return _build_chosen(basis, chosen)
 
 
 def _cache_key(keep_types: bool, cache: DesignCache, length: WallLength) -> Hashable:
