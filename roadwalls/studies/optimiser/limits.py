@@ -1,7 +1,6 @@
 """How far the road may move at each cross-section, and the limits on its curvature, grade and cut height there."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -14,11 +13,10 @@ from roadwalls.studies.optimiser.planned_road import PlannedRoad
 
 # Where the old road exceeds a limit, the new one may match its worst value within this distance.
 NEAR_M = 10.0
-GRADE_OVER_M = 10.0
+_GRADE_OVER_M = 10.0
 
 
-@dataclass(frozen=True, eq=False)
-class MoveLimits:
+class MoveLimits(NamedTuple):
     """Each array has a value for each cross-section of the old road."""
 
     distance_m: Array
@@ -45,15 +43,15 @@ def limits_of(road: PlannedRoad) -> MoveLimits:
     def no_worse(limit: Array, existing: Array) -> Array:
         return np.maximum(limit, maximum_filter1d(existing, 2 * round(NEAR_M) + 1))
 
-    free = tightest(_may_move) & ~np.isnan(corridor.level_m)
+    may_move = tightest(_may_move) & ~np.isnan(corridor.level_m)
     for panel in road.plan.panels:
         if panel.status == "no_data":
-            free[panel.slices] = False
-    free[[0, -1]] = False
+            may_move[panel.slices] = False
+    may_move[[0, -1]] = False
     return MoveLimits(
         distance_m=distance_m,
-        shift_m=np.where(free, tightest(lambda zone: zone.settings.optimise.max_shift_m), 0.0),
-        lift_m=np.where(free, tightest(lambda zone: zone.settings.optimise.max_level_change_m), 0.0),
+        shift_m=np.where(may_move, tightest(lambda zone: zone.settings.optimise.max_shift_m), 0.0),
+        lift_m=np.where(may_move, tightest(lambda zone: zone.settings.optimise.max_level_change_m), 0.0),
         curvature_per_m=no_worse(
             tightest(lambda zone: 1 / zone.settings.optimise.min_radius_m), np.abs(corridor.curvature_per_m)
         ),
@@ -75,7 +73,8 @@ def _may_move(stretch: Stretch) -> bool:
 
 
 def grades(site: Site, distance_m: Array) -> Array:
-    behind_m, ahead_m = (np.clip(distance_m + way * GRADE_OVER_M / 2, *site.range_m) for way in (-1, 1))
+    """Returns the mean grade over 10 m of road at each distance."""
+    behind_m, ahead_m = (np.clip(distance_m + way * _GRADE_OVER_M / 2, *site.range_m) for way in (-1, 1))
     return (site.profile.levels_m(ahead_m) - site.profile.levels_m(behind_m)) / (ahead_m - behind_m)
 
 

@@ -55,12 +55,12 @@ class Verifier:
         moved = self._move(controls)
         corridor = cut_corridor(moved.site, moved.settings)
         old_m = moved.on_old_road_m(corridor.distance_m)
-        max_curvature = np.interp(old_m, self._limits.distance_m, self._limits.curvature_per_m)
+        max_curvature = _CURVATURE_TOLERANCE * np.interp(
+            old_m, self._limits.distance_m, self._limits.curvature_per_m
+        )
         max_grade = np.interp(old_m, self._limits.distance_m, self._limits.grade)
         in_plan, in_level = self._near_a_move(controls, old_m)
-        curvature = in_plan * np.fmax(
-            np.abs(corridor.curvature_per_m) - _CURVATURE_TOLERANCE * max_curvature, 0
-        )
+        curvature = np.fmax(np.abs(corridor.curvature_per_m) - max_curvature, 0) * in_plan
         grade = np.fmax(np.abs(grades(moved.site, corridor.distance_m)) - max_grade - _GRADE_TOLERANCE, 0)
         broken = (in_plan | in_level) & (curvature + grade > 0)
         return LineViolations(old_m[broken], curvature[broken], grade[broken])
