@@ -12,8 +12,8 @@ from roadwalls.common.progress import Progress
 from roadwalls.common.text import printable
 from roadwalls.errors import listed
 from roadwalls.inputs.project import Project
-from roadwalls.network.options import NetworkOptions
 from roadwalls.network.planning import Network, plan_network
+from roadwalls.network.workers import NetworkOptions
 from roadwalls.outputs.views.estimate import COST_TITLES
 from roadwalls.settings.estimate import Estimate
 

@@ -1,19 +1,3 @@
-"""One input of a plan, and the account of how it was read."""
+"""This is now in common/source_records.py."""
 
-from typing import NamedTuple
-
-from roadwalls.errors import listed
-
-
-class InputFile(NamedTuple):
-    path: str  # as the project names it
-    sha256: str
-    used: tuple[str, ...] = ()
-    left: tuple[str, ...] = ()
-    units: tuple[str, ...] = ()  # those that are not metres
-
-    @property
-    def text(self) -> str:
-        parts = (("Used", self.used), ("Left", self.left), ("Units", self.units))
-        read_log = "".join(f" {title}: {listed(texts)}." for title, texts in parts if texts)
-        return f"{self.path} (SHA-256 {self.sha256[:16]}).{read_log}"
+from roadwalls.common.source_records import InputFile as InputFile

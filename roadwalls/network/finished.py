@@ -1,23 +1,29 @@
-"""The roads that are finished: those among the last outputs, and those that wait in a hidden folder for a run to end.
+"""Finished roads, and the JSON record of each: its row in the abstract, and the digests of its files.
 
-A record is believed only if its files match it, so one that a power cut leaves half written costs only that road.
+A finished road is either among the last run's outputs, or waits in a hidden folder for this run to end. A record is trusted
+only if its files match it. So if a power cut leaves one half written, only that road is planned again.
 """
 
 import contextlib
+import hashlib
 import io
 import json
 import shutil
 import zipfile
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
+from roadwalls.common.digest import digest_of
+from roadwalls.common.source_records import AgencyItem
 from roadwalls.network.job import Planned, RoadJob
-from roadwalls.network.records import Record, make_record, read_json, result_in, still_holds
 from roadwalls.outputs.folder import Staging, link_or_copy
 from roadwalls.outputs.network import RoadResult
+from roadwalls.outputs.ownership import is_as_written
+from roadwalls.results.totals import Totals
 
 RECORDS = ".roadwalls-roads.json"
 WAITING = ".roadwalls-waiting"
+Record = dict[str, Any]
 
 
 class FinishedRoads:
@@ -76,3 +82,44 @@ class FinishedRoads:
 
     def _record_for(self, folder: str) -> Path:
         return self.home / f"{folder}.json"  # no road's folder has a dot in its name
+
+
+def make_record(result: RoadResult, folder: Path, fingerprint: str) -> Record:
+    files = {
+        file.relative_to(folder).as_posix(): digest_of(file)
+        for file in sorted(folder.rglob("*"))
+        if file.is_file()
+    }
+    record = {"result": {**result._asdict(), "totals": vars(result.totals)}, "files": files}
+    return {**record, "seal": _seal(record, fingerprint)}
+
+
+def still_holds(record: Any, folder: Path, fingerprint: str) -> bool:
+    """Whether it was made from the same inputs, and neither it nor a file in `folder` has changed since."""
+    if not isinstance(record, dict) or record.get("seal") != _seal(record, fingerprint):
+        return False
+    return all(is_as_written(folder, name, digest) for name, digest in record["files"].items())
+
+
+def result_in(record: Record) -> RoadResult:
+    result = RoadResult(**record["result"])
+    totals = record["result"]["totals"]
+    return result._replace(
+        totals=Totals(**{**totals, "unpriced": tuple(totals["unpriced"])}),
+        agency_items={key: AgencyItem(*item) for key, item in result.agency_items.items()},
+    )
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    """Empty if it is missing or damaged."""
+    try:
+        found = json.loads(path.read_bytes())
+    except (OSError, ValueError):
+        return {}
+    return found if isinstance(found, dict) else {}
+
+
+def _seal(record: Record, fingerprint: str) -> str:
+    return hashlib.sha256(
+        json.dumps([fingerprint, record.get("result"), record.get("files")]).encode()
+    ).hexdigest()

@@ -16,8 +16,7 @@ from roadwalls.common.progress import silent
 from roadwalls.common.speed_ups import collect_seldom
 from roadwalls.errors import InputError, OutputError, RoadwallsError
 from roadwalls.inputs.project import Project
-from roadwalls.network.inputs import InputDigests, InputFiles
-from roadwalls.network.software import software_versions
+from roadwalls.network.fingerprints import InputDigests, InputFiles, software_versions
 from roadwalls.outputs import registry as outputs
 from roadwalls.outputs.network import RoadResult
 from roadwalls.results.plan import is_all_ok

@@ -7,15 +7,14 @@ from typing import NamedTuple
 from roadwalls.api import Planner
 from roadwalls.common.digest import remember_digests
 from roadwalls.common.progress import Progress
+from roadwalls.common.workers import stop_workers
 from roadwalls.errors import InputError, RoadwallsError
 from roadwalls.inputs.network import project_of, roads_of
 from roadwalls.inputs.project import Project, input_paths
+from roadwalls.network.fingerprints import InputFiles, software_versions
 from roadwalls.network.finished import FinishedRoads
-from roadwalls.network.inputs import InputFiles
 from roadwalls.network.job import Failed, RoadJob, plan_road
-from roadwalls.network.options import NetworkOptions, open_workers
-from roadwalls.network.software import software_versions
-from roadwalls.network.workers import MAX_TRIES, Tell, Workers, run_each
+from roadwalls.network.workers import MAX_TRIES, NetworkOptions, Processes, Serial, Tell, Workers, run_each
 from roadwalls.outputs import network as abstract
 from roadwalls.outputs.folder import Staging, carry_over, stage_outputs
 from roadwalls.outputs.network import RoadResult
@@ -45,7 +44,7 @@ def plan_network(
     try:
         with stage_outputs(out, input_paths(project)) as staging:
             # The workers end first, so that none writes once the folder is tidied or unlocked.
-            with FinishedRoads(out) as finished, open_workers(options, tell) as workers:
+            with FinishedRoads(out) as finished, _open_workers(options, tell) as workers:
                 jobs = run.make_jobs(
                     planner, project, output_names, None if workers.are_remote else finished.home
                 )
@@ -59,6 +58,16 @@ def plan_network(
         run.say_what_is_kept()
         raise
     return Network(results, len(jobs) - len(to_plan), staging.remarks)
+
+
+def _open_workers(options: NetworkOptions, tell: Tell) -> Workers:
+    if options.is_shared_out:
+        stop_workers()
+    if options.scheduler:
+        from roadwalls.network.cluster import Cluster
+
+        return Cluster(options.scheduler, options.jobs, tell)
+    return Processes(options.jobs) if options.jobs and options.jobs > 1 else Serial()
 
 
 class _Run:

@@ -5,9 +5,12 @@ from abc import ABC, abstractmethod
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from dataclasses import dataclass
+from importlib.util import find_spec
 from typing import Any, TypeVar
 
 from roadwalls.common.workers import Worker, WorkerLost, pickle_call
+from roadwalls.errors import InputError, missing_extra
 
 _Job = TypeVar("_Job")
 _Result = TypeVar("_Result")
@@ -15,6 +18,26 @@ _Result = TypeVar("_Result")
 Tell = Callable[[str], None]
 MAX_TRIES = 3
 _POLL_S = 0.25
+
+
+@dataclass(frozen=True)
+class NetworkOptions:
+    jobs: int | None = None  # the most roads at once
+    scheduler: str | None = None  # a Dask cluster's address
+    afresh: bool = False
+
+    def __post_init__(self) -> None:
+        if self.scheduler == "":
+            raise InputError("--scheduler is blank. Give an address such as tcp://10.0.0.5:8786.")
+        if self.scheduler and not find_spec("distributed"):
+            raise missing_extra("--scheduler", "cluster")
+
+    @property
+    def is_shared_out(self) -> bool:
+        return bool(self.scheduler) or (self.jobs or 1) > 1
+
+
+ONE_AT_A_TIME = NetworkOptions()
 
 
 class Workers(Executor, ABC):

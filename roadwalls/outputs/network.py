@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from roadwalls.codes.items import ITEMS, WALL_ITEMS
-from roadwalls.common.agency_item import AgencyItem
 from roadwalls.common.money import regroup
+from roadwalls.common.source_records import AgencyItem
 from roadwalls.outputs.csv_tables import spelt_out, write_csv
 from roadwalls.outputs.views.estimate import COST_TITLES, ListedItem, add_percentages, list_items
 from roadwalls.outputs.workbook.percentages import percentage_formula

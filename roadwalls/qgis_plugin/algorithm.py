@@ -1,4 +1,4 @@
-"""The Processing algorithm: its form, and the steps of a run."""
+"""The Processing algorithm, with its form and the steps of a run, and the provider that puts it in the Toolbox."""
 
 from __future__ import annotations
 
@@ -7,8 +7,9 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from processing.core.ProcessingConfig import ProcessingConfig
+from processing.core.ProcessingConfig import ProcessingConfig, Setting
 from qgis.core import (
+    QgsApplication,
     QgsProcessing,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
@@ -22,14 +23,21 @@ from qgis.core import (
     QgsProcessingParameterFolderDestination,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterLayer,
+    QgsProcessingProvider,
     QgsProcessingUtils,
 )
 
-from .command import CannotPlan, find_program, plan_command
-from .folders import free_folder, geopackages_in
-from .inputs import file_of, save_centreline, terrain_file, terrain_settings
-from .loading import load_layers
-from .running import Finished, run_program, split_warnings
+from .layers import file_of, load_layers, save_centreline, terrain_file, terrain_settings
+from .running import (
+    CannotPlan,
+    Finished,
+    find_program,
+    free_folder,
+    geopackages_in,
+    plan_command,
+    run_program,
+    split_warnings,
+)
 
 PROGRAM_SETTING = "ROADWALLS_PROGRAM"
 _MOST_ROADS_LOADED = 20
@@ -175,3 +183,44 @@ class PlanWalls(QgsProcessingAlgorithm):
                     f"{_MOST_ROADS_LOADED} of {len(files)} roads are loaded. All are in {self._out}."
                 )
         return self._results
+
+
+class Provider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "roadwalls"
+
+    def name(self) -> str:
+        return "roadwalls"
+
+    def load(self) -> bool:
+        ProcessingConfig.settingIcons[self.name()] = self.icon()
+        ProcessingConfig.addSetting(
+            Setting(self.name(), PROGRAM_SETTING, "The roadwalls program", "", valuetype=Setting.FILE)
+        )
+        ProcessingConfig.readSettings()
+        self.refreshAlgorithms()
+        return True
+
+    def unload(self) -> None:
+        ProcessingConfig.removeSetting(PROGRAM_SETTING)
+
+    def loadAlgorithms(self) -> None:
+        self.addAlgorithm(PlanWalls())
+
+
+class Plugin:
+    def __init__(self) -> None:
+        self.provider: Provider | None = None
+
+    def initProcessing(self) -> None:
+        if self.provider is None:
+            self.provider = Provider()
+            QgsApplication.processingRegistry().addProvider(self.provider)
+
+    def initGui(self) -> None:
+        self.initProcessing()
+
+    def unload(self) -> None:
+        if self.provider is not None:
+            QgsApplication.processingRegistry().removeProvider(self.provider)
+            self.provider = None

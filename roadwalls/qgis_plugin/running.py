@@ -1,22 +1,76 @@
-"""Runs roadwalls, follows its progress, and stops it when asked. Needs no QGIS."""
+"""Finds the roadwalls program, chooses its output folder, runs it and shows its progress. This needs no QGIS."""
 
 from __future__ import annotations
 
 import contextlib
+import csv
 import os
 import queue
 import re
+import shutil
 import subprocess
+import sys
 import tempfile
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import IO, NamedTuple
 
-from .command import CannotPlan, clean_environment
-
+_WHERE_TO_SET = "Settings > Options > Processing > Providers > roadwalls"
+# QGIS points these at its own Python, GDAL and PROJ, and another Python fails on them.
+_QGIS_VARIABLES = ("PYTHON", "GDAL_", "OGR_", "CPL_", "PROJ_", "GEOTIFF_", "QT_")
 _PROGRESS = re.compile(r"progress (\d+) (.*)")
 _POLL_S = 0.1
 _TIME_TO_TIDY_S = 10
+GEOPACKAGE = "walls.gpkg"
+
+
+class CannotPlan(Exception):
+    """Its message is for the user."""
+
+
+def find_program(setting: str, environment: Mapping[str, str]) -> Path:
+    # Not a .bat or .cmd file, which Windows would hand to its shell along with the user's text.
+    name = "roadwalls.exe" if sys.platform == "win32" else "roadwalls"
+    if setting := setting.strip().strip('"'):
+        program = Path(setting, name) if Path(setting).is_dir() else Path(setting)
+        if not program.is_file() or program.suffix.lower() in (".bat", ".cmd"):
+            raise CannotPlan(f"{setting} is not the roadwalls program. Choose {name} under {_WHERE_TO_SET}.")
+        return program
+    # QGIS may start with a PATH of its own, so look too where pipx and uv put programs.
+    folders = [environment.get("PATH", ""), str(Path.home() / ".local" / "bin")]
+    if found := shutil.which(name, path=os.pathsep.join(filter(None, folders))):
+        return Path(found)
+    raise CannotPlan(
+        f"roadwalls was not found. Install it, then choose {name} under {_WHERE_TO_SET}. "
+        "The command `roadwalls qgis-plugin` prints where it is."
+    )
+
+
+def clean_environment(environment: Mapping[str, str]) -> dict[str, str]:
+    kept = {name: value for name, value in environment.items() if not name.upper().startswith(_QGIS_VARIABLES)}
+    return {**kept, "PYTHONIOENCODING": "utf-8"}
+
+
+def plan_command(
+    program: Path,
+    project: Path | None,
+    centreline: Path,
+    terrain: Path,
+    out: Path,
+    settings: Mapping[str, object],
+) -> list[str]:
+    """A setting that is None is left to the project. Paths are absolute, so that none is taken for an option."""
+    return [
+        str(program),
+        "plan",
+        *([str(project.absolute())] if project else []),
+        f"--centreline={centreline.absolute()}",
+        f"--terrain={terrain.absolute()}",
+        f"--out={out.absolute()}",
+        *(f"--set={key}={value}" for key, value in settings.items() if value is not None),
+        "--progress",
+    ]
 
 
 class Finished(NamedTuple):
@@ -97,3 +151,28 @@ def split_warnings(summary: Sequence[str]) -> tuple[list[str], list[str]]:
     first = lines.index("Warnings")
     end = lines.index("", first)
     return [*summary[:first], *summary[end + 1 :]], [line[len("  - ") :] for line in lines[first + 1 : end]]
+
+
+def free_folder(wanted: Path, open_files: Iterable[Path]) -> Path:
+    """`wanted`, or the first of wanted-2, wanted-3... whose GeoPackage QGIS does not have open.
+
+    Windows cannot replace an open file, and elsewhere QGIS would go on showing the old one.
+    """
+    held = {file.resolve().parent for file in open_files if file.name == GEOPACKAGE}
+    # A project of several roads has a folder for each, beside its abstract.
+    held |= {folder.parent for folder in held if (folder.parent / "abstract.csv").is_file()}
+    folder, number = wanted, 1
+    while folder.resolve() in held:
+        number += 1
+        folder = wanted.with_name(f"{wanted.name}-{number}")
+    return folder
+
+
+def geopackages_in(out: Path) -> list[Path]:
+    """Those of the last run alone: a road that failed keeps an earlier run's."""
+    if (out / "plan.json").is_file():
+        return [out / GEOPACKAGE]
+    with (out / "abstract.csv").open(encoding="utf-8-sig", newline="") as file:
+        folders = [row["folder"] for row in csv.DictReader(file) if row["status"] == "planned"]
+    # A name that Excel would run as a formula is listed after an apostrophe.
+    return [out / (name if (out / name).is_dir() else name[1:]) / GEOPACKAGE for name in folders]

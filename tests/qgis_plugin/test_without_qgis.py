@@ -12,9 +12,16 @@ from pathlib import Path
 import pytest
 from support import ROOT, hillside, run, snapshot, straight, write_dem, write_lines
 
-from roadwalls.qgis_plugin.command import CannotPlan, clean_environment, find_program, plan_command
-from roadwalls.qgis_plugin.folders import free_folder, geopackages_in
-from roadwalls.qgis_plugin.running import run_program, split_warnings
+from roadwalls.qgis_plugin.running import (
+    CannotPlan,
+    clean_environment,
+    find_program,
+    free_folder,
+    geopackages_in,
+    plan_command,
+    run_program,
+    split_warnings,
+)
 from roadwalls.version import __version__
 
 PROGRAM = "roadwalls.exe" if sys.platform == "win32" else "roadwalls"

@@ -1,6 +1,7 @@
-"""What any terrain offers, and several in order of trust."""
+"""A ground surface, and the terrain, which is one or more surfaces in order of preference."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
@@ -65,3 +66,15 @@ class Terrain:
 
     def levels_by_surface_m(self, xy: Array) -> Array:
         return np.array([surface.levels_m(xy[:, 0], xy[:, 1]) for surface in self.surfaces])
+
+
+@dataclass(frozen=True)
+class Plane:
+    level_m: float  # at y = 0
+    rise: float  # per metre of y
+    name: str = "a plane slope"
+    spacing_m: float = 1.0
+    gridded: bool = True
+
+    def levels_m(self, x: Array, y: Array) -> Array:
+        return self.level_m + self.rise * y

@@ -1,10 +1,12 @@
-"""A triangulated surface, from given faces or from scattered points."""
+"""A triangulated surface (TIN), from given faces or from scattered points, and its boundary."""
 
 from collections.abc import Sequence
 
 import numpy as np
+import shapely
 
 from roadwalls.common.arrays import Array, batches
+from roadwalls.site.terrain.surface import Surface
 
 # Unless told otherwise, an edge this many times the local point spacing bridges unsurveyed ground.
 _BRIDGING_RATIO = 4.0
@@ -111,3 +113,13 @@ def densify(lines: Sequence[Array], step_m: float, most_points: float) -> list[A
             line = np.column_stack([np.interp(np.arange(pieces[-1] + 1), pieces, axis) for axis in line.T])
         filled.append(line)
     return filled
+
+
+class Bounded:
+    def __init__(self, surface: Surface, region: shapely.Geometry) -> None:
+        self.name, self.spacing_m, self.gridded = surface.name, surface.spacing_m, surface.gridded
+        self._surface, self._region = surface, region
+        shapely.prepare(region)
+
+    def levels_m(self, x: Array, y: Array) -> Array:
+        return np.where(shapely.intersects_xy(self._region, x, y), self._surface.levels_m(x, y), np.nan)

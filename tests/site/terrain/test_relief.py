@@ -2,9 +2,8 @@ import numpy as np
 import pytest
 import shapely
 
-from roadwalls.site.terrain.plane import Plane
 from roadwalls.site.terrain.relief import sample_relief
-from roadwalls.site.terrain.surface import Terrain
+from roadwalls.site.terrain.surface import Plane, Terrain
 
 
 def test_every_point_within_reach_of_the_road_has_its_level():

@@ -1,4 +1,4 @@
-"""QGIS's layers as files and settings that roadwalls reads in the way that QGIS shows them."""
+"""Turns QGIS's layers into files and settings for roadwalls, and loads a run's results as layers."""
 
 from __future__ import annotations
 
@@ -11,16 +11,20 @@ from qgis.core import (
     QgsFeatureRequest,
     QgsMapLayer,
     QgsProcessingFeatureSource,
+    QgsProject,
     QgsProviderRegistry,
     QgsRasterLayer,
     QgsVectorFileWriter,
+    QgsVectorLayer,
     QgsWkbTypes,
 )
 
-from .command import CannotPlan
+from .running import CannotPlan
 
 _TRACES = (".gpx", ".kml", ".kmz")  # their Z is a phone's or a globe's, never a design level
 _LONGEST_SETTING = 1000
+_TOP_TO_BOTTOM = ("culverts", "panels", "stations", "centreline", "cuts", "footprints", "nails", "land")
+_TITLES = {"centreline": "centreline as planned"}  # not to be taken for the input, since it has no levels
 
 
 def file_of(layer: QgsMapLayer) -> Path:
@@ -91,3 +95,12 @@ def terrain_settings(dem: QgsRasterLayer) -> dict[str, object]:
     if holes:
         settings["inputs.nodata"] = holes.pop()
     return settings
+
+
+def load_layers(project: QgsProject, geopackage: Path, title: str) -> None:
+    group = project.layerTreeRoot().insertGroup(0, title)
+    for name in _TOP_TO_BOTTOM:
+        layer = QgsVectorLayer(f"{geopackage}|layername={name}", _TITLES.get(name, name), "ogr")
+        if layer.isValid() and layer.featureCount():
+            project.addMapLayer(layer, False)
+            group.addLayer(layer).setExpanded(name == "panels")

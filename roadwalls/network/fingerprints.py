@@ -1,8 +1,11 @@
-"""Every file that a road is planned from, known by its content."""
+"""Digests of all that a road is planned from: its input files, our code and the libraries."""
 
 import contextlib
+import functools
+import hashlib
 import os
 from collections.abc import Iterator
+from importlib import metadata
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,12 +15,20 @@ from roadwalls.inputs.formats import registry
 from roadwalls.inputs.formats.common.offline import require_local
 from roadwalls.inputs.project import Project, locate
 from roadwalls.inputs.terrain_files import list_files
+from roadwalls.version import __version__
 
 # Files that GDAL reads beside one of the same name. Another, such as roads.log beside roads.shp, is no input.
 _SIDECARS = (
     ".prj", ".qpj", ".shx", ".dbf", ".cpg", ".tab", ".dat", ".map", ".id", ".ind", ".mid", ".xsd", ".csvt", ".gpkg-wal",
     ".aux", ".aux.xml", ".hdr", ".stx", ".sgrd", ".gri", ".rsc", ".ige", ".rrd", ".ovr", ".msk",
     ".wld", ".tfw", ".tifw", ".tiffw", ".j2w", ".jp2w", ".blw", ".bilw",
+)  # fmt: skip
+_PACKAGE = Path(__file__).parent.parent
+_SOURCE_SUFFIXES = (".py", ".html", ".css", ".js")
+# Those that read a number, compute one, or write an output.
+_LIBRARIES = (
+    "charset-normalizer", "contourpy", "ezdxf", "jinja2", "laspy", "lxml", "numba", "numpy", "orjson", "pyogrio",
+    "pyproj", "python-calamine", "rasterio", "reportlab", "scipy", "shapely", "uharfbuzz", "xlsxwriter",
 )  # fmt: skip
 
 
@@ -109,3 +120,29 @@ def _label(path: Path, folder: Path) -> str:
     """The same from any current folder, and after the project has moved."""
     path, folder = path.absolute(), folder.absolute()
     return os.fspath(path.relative_to(folder) if path.is_relative_to(folder) else path)
+
+
+@functools.cache
+def software_versions() -> dict[str, str]:
+    """As they were when first asked for, since a process keeps the code that it has loaded."""
+    return {
+        "roadwalls": f"{__version__} with code {digest_code(_PACKAGE)}",
+        **{name: _version_of(name) for name in _LIBRARIES},
+    }
+
+
+def digest_code(package: Path) -> str:
+    """Not every release has a new version number."""
+    lines = (
+        f"{file.relative_to(package).as_posix()} {digest_of(file)}"
+        for file in package.rglob("*")
+        if file.suffix in _SOURCE_SUFFIXES
+    )
+    return hashlib.sha256("\n".join(sorted(lines)).encode()).hexdigest()[:16]
+
+
+def _version_of(library: str) -> str:
+    try:
+        return metadata.version(library)
+    except metadata.PackageNotFoundError:
+        return "not installed"
