@@ -1,4 +1,4 @@
-"""The outputs by their --only name. Each module has write(plan, folder, progress), which returns any remarks."""
+"""The table of outputs, by their --only names, and the writing of those that are chosen."""
 
 import importlib
 from collections.abc import Callable, Iterable, Sequence
@@ -16,15 +16,16 @@ from roadwalls.results.plan import Plan, most_copies
 
 class _Output(NamedTuple):
     title: str
-    modules: tuple[str, ...]
-    shows_ground: bool = False  # beyond the stations' own, so that the Plan must hold its surroundings
+    modules: tuple[str, ...]  # each is one job: write(plan, folder, progress) returns any remarks
+    split_modules: tuple[str, ...] = ()  # each is several jobs: list_jobs(plan, folder) returns them
+    shows_ground: bool = False  # it shows ground beyond the stations, so the Plan needs its surroundings
     by_default: bool = True
-    is_paged: bool = False  # it is long, and tells its own progress
+    is_paged: bool = False  # it is written in this process, and reports its own progress page by page
 
 
 _OUTPUTS = {
     "schedule": _Output("schedule", ("csv_tables", "workbook")),
-    "dxf": _Output("drawings", ("walls_3d",), shows_ground=True),
+    "dxf": _Output("drawings", ("walls_3d",), split_modules=("drawing.files.dxf_files",), shows_ground=True),
     "gis": _Output("GIS files", ("gis",)),
     "report": _Output("report", ("report",), shows_ground=True, is_paged=True),
     "pdf": _Output("PDF", ("drawing.files.pdf",), shows_ground=True, by_default=False, is_paged=True),
@@ -47,10 +48,10 @@ def choose_outputs(only: str | Iterable[str] | None) -> tuple[str, ...]:
             )
     names = tuple(name for name in _OUTPUTS if name in given or "all" in given)
     # Import now, so that a missing extra is reported before the work and not after it.
-    for module in (
-        module for name in names if not _OUTPUTS[name].by_default for module in _OUTPUTS[name].modules
-    ):
-        _load(module)
+    for name in names:
+        if not _OUTPUTS[name].by_default:
+            for module in _OUTPUTS[name].modules:
+                _load(module)
     return names
 
 
@@ -63,13 +64,16 @@ def _load(module: str) -> ModuleType:
 
 
 def write_all(plan: Plan, folder: Path, names: Sequence[str], progress: Progress) -> list[str]:
-    """The parts of the drawings go first, since they take longest. Workers start on them while the pages are written here."""
-    jobs: list[tuple[str, Callable[[Plan], list[str]]]] = []
-    if "dxf" in names:
-        from roadwalls.outputs.drawing.files import dxf_files
-
-        jobs += [(f"the {_OUTPUTS['dxf'].title}", job) for job in dxf_files.list_jobs(plan, folder)]
-    for output in (_OUTPUTS[name] for name in names if not _OUTPUTS[name].is_paged):
+    """Write the named outputs and return any remarks. Workers start on the jobs while paged outputs are written here."""
+    outputs = [_OUTPUTS[name] for name in names]
+    # Split outputs take longest, so they go first.
+    jobs: list[tuple[str, Callable[[Plan], list[str]]]] = [
+        (f"the {output.title}", job)
+        for output in outputs
+        for module in output.split_modules
+        for job in _load(module).list_jobs(plan, folder)
+    ]
+    for output in (output for output in outputs if not output.is_paged):
         jobs += [(f"the {output.title}", partial(_write, module, folder, silent)) for module in output.modules]
     jobs.append(("plan.json", partial(_write_plan_json, folder)))
 
@@ -78,11 +82,10 @@ def write_all(plan: Plan, folder: Path, names: Sequence[str], progress: Progress
 
     later_remarks: list[str] = []
     with SharedJobs(plan, [job for _, job in jobs], most_workers=most_copies(plan)) as shared:
-        for output in (_OUTPUTS[name] for name in names if _OUTPUTS[name].is_paged):
+        for output in (output for output in outputs if output.is_paged):
             progress(f"Writing the {output.title}", 0)
-            later_remarks += [
-                each for module in output.modules for each in _write(module, folder, progress, plan)
-            ]
+            for module in output.modules:
+                later_remarks += _write(module, folder, progress, plan)
         return [*(remark for remarks in shared.finish(report) for remark in remarks), *later_remarks]
 
 
