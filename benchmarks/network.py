@@ -12,7 +12,7 @@ ROAD_M = 500
 
 
 def write_project(folder, last_width_m=6.25):
-    """Overlapping lengths of the sample valley, with slopes and the usual outputs."""
+    """Write a project of overlapping lengths of the sample valley, with slopes and the usual outputs."""
     project = write_sample(folder)
     with project.open("a", encoding="utf-8") as file:
         for number in range(ROADS):
@@ -27,7 +27,7 @@ def plan_s(project, out, *flags):
     return run_command("plan", project, "--out", out, *flags)[0]
 
 
-def clockless(out):
+def repeatable_files(out):
     files = (*out.glob("*/plan.json"), *out.rglob("*.csv"))
     return {file.relative_to(out): file.read_bytes() for file in files}
 
@@ -42,7 +42,9 @@ def main():
         row("One at a time", f"{plan_s(project, serial):.1f}", "")
         for title in ("--jobs 2", "Again, all skipped"):
             seconds = plan_s(project, shared, "--jobs", "2")
-            row(title, f"{seconds:.1f}", "yes" if clockless(shared) == clockless(serial) else "NO")
+            row(
+                title, f"{seconds:.1f}", "yes" if repeatable_files(shared) == repeatable_files(serial) else "NO"
+            )
         seconds = plan_s(write_project(folder, last_width_m=7), shared, "--jobs", "2")
         row("Again, one road changed", f"{seconds:.1f}", "")
 

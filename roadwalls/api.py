@@ -95,7 +95,7 @@ def plan_project(project: Project, output_names: Sequence[str], progress: Progre
     progress("Reading the inputs", 0)
     site = load_site(project)
     if not project.settings.slope.enabled and site.range_m[1] - site.range_m[0] > _LONG_ROAD_M:
-        stop_workers()  # it has no cuts to share out, and their memory is worth more than their help in writing
+        stop_workers()  # they have no cuts to design, and would use too much memory for the little that they would write
     return plan_for_outputs(site, project.settings, output_names, progress)
 
 
@@ -106,7 +106,7 @@ def plan_for_outputs(
     progress: Progress,
     memory: DesignCache | None = None,
 ) -> Plan:
-    """With the studies and the ground that these outputs show."""
+    """Plan the site, and add the studies and the surrounding ground that these outputs show."""
     with _Extras(site, settings, output_names) as extras:
         result = plan_site(site, settings, progress, memory, on_cuts=extras.begin)
         return extras.add_to(add_confidence(site, result, progress), progress)
@@ -128,7 +128,7 @@ def optimise_project(project: Project, output_names: Sequence[str], progress: Pr
 
 
 class _Extras(contextlib.ExitStack):
-    """What a plan holds only for the outputs that show it."""
+    """The parts of a plan that are made only if an output shows them: the surroundings and the soil-test study."""
 
     def __init__(self, site: Site, settings: Settings, output_names: Sequence[str]) -> None:
         super().__init__()
@@ -138,7 +138,7 @@ class _Extras(contextlib.ExitStack):
 
     def begin(self, basis: DesignBasis, spans: Sequence[CutSpan]) -> None:
         if self._wants_soil_tests:
-            # The study's ground is not the project's, so nothing that is remembered holds for it.
+            # The study's ground is not the project's, so it cannot use the cache.
             self._finish_soil_tests = self.enter_context(begin_soil_tests(replace(basis, memory=None), spans))
 
     def add_to(self, result: Plan, progress: Progress) -> Plan:
@@ -152,8 +152,8 @@ class _Extras(contextlib.ExitStack):
 
 class WrittenOutputs(NamedTuple):
     files: list[str]
-    remarks: list[str]  # on the outputs themselves
-    folder_remarks: list[str]  # on the files that were there before
+    remarks: list[str]  # about the outputs themselves
+    folder_remarks: list[str]  # about the files that were already in the folder
 
 
 @collect_seldom()

@@ -40,7 +40,7 @@ class StaysHere:
         return _arrive, ()
 
 
-def dawdle(_):
+def work_slowly(_):
     """Long enough that another worker would take the next."""
     time.sleep(0.2)
     return os.getpid()

@@ -1,4 +1,7 @@
-"""Long work, done one job at a time away from the page, with progress and a way to cancel."""
+"""The app's long jobs. They run one at a time in the background, report their progress, and can be cancelled.
+
+`ThreadPoolExecutor` is not used, because Python waits for its threads before it exits, and the app must close at once.
+"""
 
 import logging
 import threading
@@ -10,14 +13,14 @@ from roadwalls.errors import RoadwallsError
 
 
 class _Cancelled(BaseException):
-    """Like an interrupt, it passes every handler of errors."""
+    """Stops a cancelled job. Like KeyboardInterrupt, it is not caught by `except Exception`."""
 
 
 @dataclass(eq=False)
 class Job:
     title: str
     work: Callable[[Progress], None]
-    gives_way: bool  # it is dropped when a later job is asked for, since that makes its answer stale
+    gives_way: bool  # a later job cancels this one, because its result would be out of date
     stage: str = ""
     share: float = 0.0
     is_cancelled: bool = False
@@ -41,7 +44,7 @@ class Jobs:
 
     @property
     def titles(self) -> list[str]:
-        """Of those that are running or waiting, and still wanted."""
+        """The titles of the jobs that are running or waiting, and not cancelled."""
         with self._changed:
             return [job.title for job in self._queue if not job.is_cancelled]
 
@@ -78,7 +81,7 @@ class Jobs:
 
 
 def _run(job: Job) -> str:
-    """Gives what went wrong, if anything did."""
+    """Run the job. Return a message if it failed, and otherwise an empty string."""
     try:
         job.report("", 0)
         job.work(job.report)

@@ -17,7 +17,7 @@ from roadwalls.network.workers import NetworkOptions
 from roadwalls.outputs.views.estimate import COST_TITLES
 from roadwalls.settings.estimate import Estimate
 
-_MOST_SHOWN = 40
+_MAX_ROADS_SHOWN = 40
 
 
 def run_network(
@@ -44,7 +44,7 @@ def print_network(network: Network, estimate: Estimate, out: Path) -> None:
     planned = [result for result in results if result.totals]
     sums = [sum(filter(None, column)) for column in zip(*(result.figures for result in planned))]
     rows = [
-        *((result.name[:40], result.figures) for result in planned[:_MOST_SHOWN]),
+        *((result.name[:40], result.figures) for result in planned[:_MAX_ROADS_SHOWN]),
         (f"All {len(planned)} planned", sums),
     ]
     costs = (f"{title}, {estimate.currency}" for title in COST_TITLES)
@@ -62,7 +62,7 @@ def print_network(network: Network, estimate: Estimate, out: Path) -> None:
         say(f"{len(results) - len(planned)} of {len(results)} roads could not be planned, and are in no total.")
     totals = [result.totals for result in planned if result.totals]
     if unpriced := dict.fromkeys(key for each in totals for key in each.unpriced):
-        say(f"The costs hold nothing for what is unpriced: {listed(unpriced)}.")
+        say(f"The costs leave out these unpriced items: {listed(unpriced)}.")
     if network.skipped:
         say(
             f"Skipped {network.skipped} of {len(results)} roads, as unchanged since an earlier run. --afresh plans them again."

@@ -14,7 +14,7 @@ OWN_PROCESS = "roadwalls is this process's program, and not called by another"
 
 @contextlib.contextmanager
 def whole_machine() -> Iterator[None]:
-    """Workers load their libraries while this process does."""
+    """Start the workers first, so that they load their libraries while this process loads its own."""
     from roadwalls.common.workers import worker_processes
 
     atexit.register(gc.freeze)  # or Python spends half a second looking for garbage as it ends
@@ -22,6 +22,6 @@ def whole_machine() -> Iterator[None]:
         if click.get_current_context().obj == OWN_PROCESS:
             load_pyogrio_without_pandas()
         yield
-        # This makes all that was planned old, which spares the collector one long search when it is let loose.
+        # Move the plan to the oldest generation, or the garbage collector would search all of it as this block ends.
         gc.freeze()
         gc.unfreeze()

@@ -17,14 +17,14 @@ def batches(count: int, size: int) -> Iterator[slice]:
 
 
 def runs(flags: Array) -> list[tuple[int, int]]:
-    """Start and stop (exclusive) of each run of true values."""
+    """Return the start and the stop (exclusive) of each run of true values."""
     edges = np.flatnonzero(np.diff(np.concatenate([[False], flags, [False]]).astype(np.int8)))
     return list(zip(edges[::2].tolist(), edges[1::2].tolist()))
 
 
 def ratio(top: Values, bottom: Values, otherwise: float) -> Array:
-    """top / bottom where bottom is positive, else `otherwise`."""
-    if isinstance(top, float) and isinstance(bottom, float):  # as in a working, where arrays would be slow
+    """Return top / bottom where bottom is positive, and `otherwise` elsewhere."""
+    if isinstance(top, float) and isinstance(bottom, float):  # for single numbers, arrays would be slow
         return np.float64(top / bottom if bottom > 1e-12 else otherwise)  # type: ignore[return-value]
     found = np.full(np.broadcast(top, bottom).shape, otherwise, float)
     return np.divide(top, bottom, out=found, where=np.greater(bottom, 1e-12), dtype=float)
@@ -35,12 +35,12 @@ def round_up(value: Values, step: float) -> Array:
 
 
 def steps(first: float, last: float, step: float) -> Array:
-    """first, first + step, ... up to and including last, free of float dust."""
+    """Return first, first + step and so on, up to and including last, without rounding errors."""
     return np.round(np.arange(first, last + step * 1e-6, step), 6)
 
 
 def along_rows(rows: Array, position: Array) -> Array:
-    """Interpolate each row of `rows` (..., k) at fractional column numbers (..., n), held to its ends."""
+    """Interpolate each row of `rows` (..., k) at fractional column numbers (..., n), limited to its ends."""
     width = rows.shape[-1]
     position = np.minimum(np.maximum(position, 0), width - 1)
     column = np.minimum(position.astype(np.intp), width - 2)
@@ -52,5 +52,5 @@ def along_rows(rows: Array, position: Array) -> Array:
 
 
 def compact(values: Array) -> Array:
-    """If they are all equal, as along most of a plain road, only one is held, and it cannot be changed."""
+    """Save memory where all the values are equal, by returning a read-only array that stores only one."""
     return np.broadcast_to(values[:1].copy(), values.shape) if (values == values[:1]).all() else values

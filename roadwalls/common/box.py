@@ -1,4 +1,4 @@
-"""An upright rectangle: the extent of a file, or a place on a sheet."""
+"""A rectangle with sides along the axes: the extent of a file, or a place on a sheet."""
 
 from typing import NamedTuple
 
@@ -21,7 +21,7 @@ class Box(NamedTuple):
 
     @property
     def span(self) -> float:
-        """The greater of its width and its height."""
+        """The larger of the width and the height."""
         return max(self.width, self.height)
 
     @property
@@ -50,6 +50,6 @@ class Box(NamedTuple):
 
 
 def box_around(points: Array) -> Box:
-    """Of their x and y. Any level is ignored."""
+    """Return the smallest box that contains the points in plan."""
     xy = points[:, :2]
     return Box(*xy.min(axis=0).tolist(), *xy.max(axis=0).tolist())

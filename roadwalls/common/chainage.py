@@ -15,7 +15,7 @@ def looks_like_chainage(text: str) -> bool:
 
 
 def parse_chainage(written: object) -> float:
-    """Metres from 12340, "12+340", "Km 12.340" and the like. Raises ValueError with the cause."""
+    """Read 12340, "12+340", "Km 12.340" and similar forms as metres. Raises ValueError with the cause."""
     if isinstance(written, int | float) and not isinstance(written, bool):
         value_m = written
     else:
@@ -33,7 +33,9 @@ def _from_text(text: str) -> float:
     sign = -1 if found["minus"] else 1
     if found["km"]:
         if len(found["metres"]) < 3 and int(found["km"]):
-            raise ValueError(f"{text!r} could count kilometres or hundreds; write three digits after the +")
+            raise ValueError(
+                f"{text!r} could mean kilometres or hundreds of metres; write three digits after the +"
+            )
         metres = found["metres"] + (found["fraction"] or "").replace(",", ".")
         return round(sign * (int(found["km"]) * 1000 + float(metres)), 6)
     in_km = bool(found["before"]) or found["after"] == "km"
@@ -43,7 +45,7 @@ def _from_text(text: str) -> float:
 
 
 def format_chainage(chainage_m: float) -> str:
-    """12340.0 as 12+340, and 12340.25 as 12+340.25."""
+    """Write 12340.0 as 12+340, and 12340.25 as 12+340.25."""
     km, centimetres = divmod(round(abs(chainage_m) * 100), 100_000)
     sign = "-" if chainage_m < 0 and (km or centimetres) else ""
     return f"{sign}{km}+{centimetres / 100:06.2f}".rstrip("0").rstrip(".")

@@ -1,4 +1,4 @@
-"""A value that holds for one block, in one thread."""
+"""Sets a context variable for one `with` block, in one thread."""
 
 import contextlib
 from collections.abc import Iterator

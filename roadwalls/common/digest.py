@@ -1,4 +1,4 @@
-"""The fingerprint by which a file is known again."""
+"""A file's SHA-256 digest, which shows whether its content has changed."""
 
 import hashlib
 from contextlib import AbstractContextManager
@@ -7,7 +7,7 @@ from pathlib import Path
 
 from roadwalls.common.context import set_for_block
 
-# What the system says of a file. It differs for a copy, and after an edit.
+# A file's path, device, inode, size and times. The stamp differs for a copy, and changes with an edit.
 Stamp = tuple[str, int, int, int, int, int]
 _KNOWN: ContextVar[dict[Stamp, str] | None] = ContextVar("known_digests", default=None)
 
@@ -28,7 +28,7 @@ def stamp_of(path: Path) -> Stamp:
 
 
 def remember_digests(known: dict[Stamp, str]) -> AbstractContextManager[None]:
-    """Within this block a file is read only if its stamp is not in `known`, which it then joins."""
+    """Use `known` as a cache of digests within this block, so that an unchanged file is read only once."""
     return set_for_block(_KNOWN, known)
 
 

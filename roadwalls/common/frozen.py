@@ -1,16 +1,16 @@
-"""Mappings and arrays that cannot be changed, and that stay so when they are pickled."""
+"""Read-only mappings and arrays, which stay read-only when they are pickled."""
 
 from collections.abc import Mapping
 from typing import Any, NoReturn
 
 import numpy as np
 
-_HOLDERS = (tuple, dict)
-_ARRAYS_AND_HOLDERS = (np.ndarray, *_HOLDERS)
+_CONTAINERS = (tuple, dict)
+_ARRAYS_AND_CONTAINERS = (np.ndarray, *_CONTAINERS)
 
 
 class FrozenMap(dict[Any, Any]):
-    """Unlike a mapping proxy, it can be pickled and dumped as JSON."""
+    """A read-only dict. Unlike a mapping proxy, it can be pickled and written as JSON."""
 
     __slots__ = ()
 
@@ -24,7 +24,7 @@ class FrozenMap(dict[Any, Any]):
 
 
 class LockedArrays:
-    """For a frozen dataclass, whose arrays would otherwise still be open to change."""
+    """A base for a frozen dataclass, which makes its arrays read-only too."""
 
     def __post_init__(self) -> None:
         lock_arrays(vars(self))
@@ -38,9 +38,9 @@ def lock_arrays(value: object) -> None:
     """Make an array read-only, or every array in a tuple or a dict."""
     if isinstance(value, np.ndarray):
         value.flags.writeable = False
-    elif isinstance(value, _HOLDERS):
+    elif isinstance(value, _CONTAINERS):
         for member in value.values() if isinstance(value, dict) else value:
-            if isinstance(member, _ARRAYS_AND_HOLDERS):
+            if isinstance(member, _ARRAYS_AND_CONTAINERS):
                 lock_arrays(member)
 
 

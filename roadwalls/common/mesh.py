@@ -9,7 +9,7 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 
-# A cross-section is left out where its neighbours give it to within this.
+# A cross-section is left out if interpolating between its neighbours matches it this closely.
 TOLERANCE_M = 0.01
 _SAME_POINT_M = 1e-4
 _FLAT_M2 = 1e-9
@@ -19,11 +19,11 @@ Face = tuple[int, ...]
 
 class Mesh(NamedTuple):
     points: Array  # (points, [x, y, level])
-    faces: list[Face]  # of three or four places in `points`, anticlockwise as seen from outside
+    faces: list[Face]  # three or four indices into `points`, anticlockwise as seen from outside
 
 
 def sweep(origins: Array, across: Array, outlines: Array) -> Mesh:
-    """The solid through upright cross-sections.
+    """Return the solid that passes through a row of vertical cross-sections.
 
     Each has an origin (x, y, level), a unit vector in plan, and an anticlockwise outline (corners, [along that, up]).
     """
@@ -31,7 +31,7 @@ def sweep(origins: Array, across: Array, outlines: Array) -> Mesh:
     kept = _needed_rings(rings, outlines, 0, len(rings) - 1)
     rings, outlines = rings[kept], outlines[kept]
 
-    # Corners that fall together, as those of a key of no depth do, are one point.
+    # Corners that coincide, such as those of a shear key of no depth, become one point.
     is_own = np.abs(outlines - np.roll(outlines, 1, axis=1)).max(axis=2) > _SAME_POINT_M
     own_before = np.cumsum(is_own, axis=1) - 1
     counts = is_own.sum(axis=1, keepdims=True)
@@ -49,7 +49,7 @@ def sweep(origins: Array, across: Array, outlines: Array) -> Mesh:
 
 
 def _needed_rings(rings: Array, outlines: Array, first: int, last: int) -> list[int]:
-    """Halves the sweep until flat faces will do, so that a straight and level one is a single prism."""
+    """Choose the cross-sections to keep, by halving the row until flat faces fit. A straight, level row keeps two."""
     if last - first < 2 or (
         _warp_m(outlines[first], outlines[last]) < TOLERANCE_M and _bow_m(rings[first : last + 1]) < TOLERANCE_M
     ):
@@ -59,14 +59,14 @@ def _needed_rings(rings: Array, outlines: Array, first: int, last: int) -> list[
 
 
 def _bow_m(rings: Array) -> float:
-    """The furthest that a corner strays from the straight line between its ends."""
+    """Return the furthest that any corner lies from the straight line between its first and last positions."""
     run, between = rings[-1] - rings[0], rings[1:-1] - rings[0]
     along = (between * run).sum(axis=2) / np.maximum((run * run).sum(axis=1), _FLAT_M2)
     return math.sqrt(((between - along[..., None] * run) ** 2).sum(axis=2).max())
 
 
 def _warp_m(near: Array, far: Array) -> float:
-    """Where a side leans more at one end, two flat triangles miss its middle by a quarter of the twist."""
+    """Return the largest gap between a twisted side and two flat triangles. It is a quarter of the twist."""
     corners, worst_m = np.hstack([near, far]).tolist(), 0.0
     for before, after in zip([corners[-1], *corners], corners):
         near_x, near_z, far_x, far_z = map(operator.sub, after, before)
@@ -84,7 +84,7 @@ def _sides(numbers: Sequence[Sequence[int]]) -> Iterator[Face]:
 
 
 def _triangles(outline: Sequence[Sequence[float]], first: int) -> Iterator[Face]:
-    """By clipping ears. Corners are numbered from `first`, and all are used, even in line, or the mesh would leak."""
+    """Triangulate by ear clipping, numbering corners from `first`. Corners in line are used too, to leave no gap."""
 
     def turn(a: int, b: int, c: int) -> float:
         (ax, az), (bx, bz), (cx, cz) = outline[a], outline[b], outline[c]

@@ -2,12 +2,12 @@
 
 import re
 
-# Under a lakh the two groupings agree. A number in quotes, or within a name, is the user's own.
+# Under a lakh the two groupings agree. A number in quotes, or within a name, is the user's text, and is not changed.
 _A_LAKH_OR_MORE = re.compile(r"(?<![\w.,'\"])(?:\d{3}|\d{1,3}(?:,\d{3})+),\d{3}(?!\w|,\d)")
 
 
 def regroup(text: str, grouping: str) -> str:
-    """A text whose numbers are in thousands, with them grouped as `estimate.digit_grouping` asks."""
+    """Regroup the numbers in a text, which are written in thousands, as `estimate.digit_grouping` asks."""
     return _A_LAKH_OR_MORE.sub(_in_lakh, text) if grouping == "lakh" else text
 
 

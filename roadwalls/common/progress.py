@@ -1,10 +1,10 @@
-"""How long work tells a terminal where it has got to."""
+"""How a long task reports its progress."""
 
 from collections.abc import Callable
 
-# The stage's name, and the share of it that is done.
+# It is called with the stage's name, and the fraction of that stage that is done.
 Progress = Callable[[str, float], None]
 
 
 def silent(stage: str, share: float) -> None:
-    """Report to nobody."""
+    """Ignore a progress report."""

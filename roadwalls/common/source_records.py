@@ -6,11 +6,13 @@ from roadwalls.errors import listed
 
 
 class InputFile(NamedTuple):
+    """One input of a plan, with its read log: what was used from it, and what was left out."""
+
     path: str  # as the project names it
     sha256: str
     used: tuple[str, ...] = ()
     left: tuple[str, ...] = ()
-    units: tuple[str, ...] = ()  # those that are not metres
+    units: tuple[str, ...] = ()  # any that are not metres
 
     @property
     def text(self) -> str:
@@ -20,8 +22,8 @@ class InputFile(NamedTuple):
 
 
 class AgencyItem(NamedTuple):
-    """What the schedule does not give is empty."""
+    """An item of work in an agency's schedule of rates. A field that the schedule does not give is empty."""
 
     number: str = ""
     wording: str = ""
-    quoted_rate: str = ""  # with its unit, where that is not ours
+    quoted_rate: str = ""  # with its unit, if that differs from our unit

@@ -1,4 +1,4 @@
-"""The one place where a typed or saved file becomes text."""
+"""Reads a text file in any encoding, and makes text safe to print."""
 
 import codecs
 import re
@@ -47,7 +47,7 @@ def require_file(path: Path, limit_mb: float | None = None) -> None:
 
 
 def read_text(path: Path, limit_mb: float, encoding: str | None = None) -> tuple[str, str | None]:
-    """The file's text with plain line ends, and the code page if one had to be inferred."""
+    """Return the file's text with plain line ends, and the code page if one had to be guessed."""
     require_file(path, limit_mb)
     raw = path.read_bytes()
     known = marked_encoding(raw)
@@ -71,7 +71,7 @@ def read_text(path: Path, limit_mb: float, encoding: str | None = None) -> tuple
 
 
 def marked_encoding(raw: bytes) -> str | None:
-    """The encoding that a byte-order mark, or the zero bytes of UTF-16, give away."""
+    """Return the encoding shown by a byte-order mark or by the zero bytes of UTF-16, if there is one."""
     for mark, name in _MARKS:
         if raw.startswith(mark):
             return name
@@ -102,7 +102,7 @@ def _decodes(raw: bytes, encoding: str) -> bool:
 
 
 def printable(text: str) -> str:
-    """Text without the control characters that XML, DXF and terminals would act on."""
+    """Replace control characters with spaces, since XML, DXF and terminals would act on them."""
     if text.isprintable():
         return text
     return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", " ", text)

@@ -1,1 +1,1 @@
-"""A project of several roads: shared out among workers, kept as they finish, and skipped when unchanged."""
+"""A project of several roads. They are shared among workers, saved as they finish, and skipped if unchanged."""

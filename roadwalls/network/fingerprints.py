@@ -17,7 +17,7 @@ from roadwalls.inputs.project import Project, locate
 from roadwalls.inputs.terrain_files import list_files
 from roadwalls.version import __version__
 
-# Files that GDAL reads beside one of the same name. Another, such as roads.log beside roads.shp, is no input.
+# Files that GDAL reads beside one of the same name. Any other, such as roads.log beside roads.shp, is not an input.
 _SIDECARS = (
     ".prj", ".qpj", ".shx", ".dbf", ".cpg", ".tab", ".dat", ".map", ".id", ".ind", ".mid", ".xsd", ".csvt", ".gpkg-wal",
     ".aux", ".aux.xml", ".hdr", ".stx", ".sgrd", ".gri", ".rsc", ".ige", ".rrd", ".ovr", ".msk",
@@ -25,7 +25,7 @@ _SIDECARS = (
 )  # fmt: skip
 _PACKAGE = Path(__file__).parent.parent
 _SOURCE_SUFFIXES = (".py", ".html", ".css", ".js")
-# Those that read a number, compute one, or write an output.
+# The libraries that read a number, compute one, or write an output.
 _LIBRARIES = (
     "charset-normalizer", "contourpy", "ezdxf", "jinja2", "laspy", "lxml", "numba", "numpy", "orjson", "pyogrio",
     "pyproj", "python-calamine", "rasterio", "reportlab", "scipy", "shapely", "uharfbuzz", "xlsxwriter",
@@ -33,19 +33,19 @@ _LIBRARIES = (
 
 
 class InputDigests(NamedTuple):
-    digests: dict[str, str]  # by path from the project's folder; a folder has what is said of it
+    digests: dict[str, str]  # by path from the project's folder; for a folder, its warnings
     by_stamp: dict[Stamp, str]
 
 
 class InputFiles:
-    """One look at a project's files. What its roads share is listed and read once."""
+    """The digests of a project's input files. A file that several roads share is listed and read only once."""
 
     def __init__(self) -> None:
         self._by_name: dict[str, InputDigests] = {}
         self._by_folder: dict[Path, dict[str, list[Path]]] = {}
 
     def contents(self, project: Project) -> list[InputDigests]:
-        """Of each input of one road."""
+        """Return the digests of each input of one road."""
         inputs = project.settings.inputs
         given = (
             inputs.centreline,
@@ -70,14 +70,12 @@ class InputFiles:
             for file in files:
                 for path in self._read_with(locate(project.folder, file)):
                     with contextlib.suppress(OSError):
-                        digest = digest_of(path)
-                        contents.digests[_label(path, project.folder)] = contents.by_stamp[stamp_of(path)] = (
-                            digest
-                        )
+                        digest = contents.by_stamp[stamp_of(path)] = digest_of(path)
+                        contents.digests[_label(path, project.folder)] = digest
         return contents
 
     def _read_with(self, path: Path) -> Iterator[Path]:
-        """The file, the sources of a VRT, and the sidecars of each."""
+        """Yield the file, the sources of a VRT, and the sidecar files of each."""
         sources = []
         with contextlib.suppress(InputError):  # only what goes to GDAL must be local, and its reader says so
             sources = require_local(path)
@@ -117,14 +115,14 @@ def _first_stem(path: Path) -> str:
 
 
 def _label(path: Path, folder: Path) -> str:
-    """The same from any current folder, and after the project has moved."""
+    """Return a name for the file that is the same from any current folder, and after the project has moved."""
     path, folder = path.absolute(), folder.absolute()
     return os.fspath(path.relative_to(folder) if path.is_relative_to(folder) else path)
 
 
 @functools.cache
 def software_versions() -> dict[str, str]:
-    """As they were when first asked for, since a process keeps the code that it has loaded."""
+    """Return the versions of our code and libraries. They are cached, since a process keeps the code that it loaded."""
     return {
         "roadwalls": f"{__version__} with code {digest_code(_PACKAGE)}",
         **{name: _version_of(name) for name in _LIBRARIES},
@@ -132,7 +130,7 @@ def software_versions() -> dict[str, str]:
 
 
 def digest_code(package: Path) -> str:
-    """Not every release has a new version number."""
+    """Return a digest of the package's source files, since not every release has a new version number."""
     lines = (
         f"{file.relative_to(package).as_posix()} {digest_of(file)}"
         for file in package.rglob("*")

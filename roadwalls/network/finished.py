@@ -27,11 +27,11 @@ Record = dict[str, Any]
 
 
 class FinishedRoads:
-    """For the run that holds the folder's lock. Roads are known by their folders' names."""
+    """The finished roads, by their folders' names. Only the run that has the output folder's lock may use this."""
 
     def __init__(self, out: Path) -> None:
-        self._out, self.home = out, out / WAITING
-        self._earlier = read_json(out / RECORDS)
+        self._out, self.waiting_folder = out, out / WAITING
+        self._earlier = _read_json(out / RECORDS)
         self._in_place: dict[str, Record] = {}
         self._waiting: dict[str, Record] = {}
 
@@ -39,69 +39,70 @@ class FinishedRoads:
         return self
 
     def __exit__(self, *_: object) -> None:
-        """Clear away what was written of roads that failed or were cut short."""
+        """Remove the files of roads that failed or were interrupted."""
         with contextlib.suppress(OSError):
-            for place in list(self.home.iterdir()):
+            for place in list(self.waiting_folder.iterdir()):
                 if place.is_dir() and not self._record_for(place.name).exists():
                     shutil.rmtree(place, ignore_errors=True)
-            self.home.rmdir()
+            self.waiting_folder.rmdir()
 
-    def recall(self, job: RoadJob) -> RoadResult | None:
-        """An earlier run's result, if planning the road would only give it again."""
+    def earlier_result(self, job: RoadJob) -> RoadResult | None:
+        """Return an earlier run's result for this road, if nothing that it depends on has changed."""
         folder, fingerprint = job.folder, job.fingerprint
-        if still_holds(record := read_json(self._record_for(folder)), self.home / folder, fingerprint):
+        record = _read_json(self._record_for(folder))
+        if _is_up_to_date(record, self.waiting_folder / folder, fingerprint):
             self._waiting[folder] = record
-        elif still_holds(record := self._earlier.get(folder, {}), self._out / folder, fingerprint):
+        elif _is_up_to_date(record := self._earlier.get(folder, {}), self._out / folder, fingerprint):
             self._in_place[folder] = record
         else:
             return None
-        return result_in(record)
+        return _result_in(record)
 
     def keep(self, job: RoadJob, planned: Planned) -> None:
-        place = self.home / job.folder
+        place = self.waiting_folder / job.folder
         if planned.zipped:
             shutil.rmtree(place, ignore_errors=True)
             place.mkdir(parents=True)
             with zipfile.ZipFile(io.BytesIO(planned.zipped)) as archive:
                 archive.extractall(place)
-        record = make_record(planned.result, place, job.fingerprint)
+        record = _make_record(planned.result, place, job.fingerprint)
         self._record_for(job.folder).write_text(json.dumps(record), "utf-8")
         self._waiting[job.folder] = record
 
     def stage(self, staging: Staging, carried_over: set[str]) -> None:
-        """Those that wait are linked, not moved, so that they outlive a swap that fails."""
+        """Add the finished roads to the staged outputs. Files are linked, not moved, so that they survive a failed swap."""
         for folder, record in self._waiting.items():
             for name in record["files"]:
-                link_or_copy(self.home / folder / name, staging.folder / folder / name)
+                link_or_copy(self.waiting_folder / folder / name, staging.folder / folder / name)
         for folder, record in self._in_place.items():
-            staging.staying.update({f"{folder}/{name}": digest for name, digest in record["files"].items()})
+            staging.unchanged.update({f"{folder}/{name}": digest for name, digest in record["files"].items()})
         records = {folder: record for folder, record in self._earlier.items() if folder in carried_over}
         records |= self._in_place | self._waiting
         (staging.folder / RECORDS).write_text(json.dumps(dict(sorted(records.items()))), "utf-8")
-        staging.spent.append(self.home)
+        staging.to_remove.append(self.waiting_folder)
 
     def _record_for(self, folder: str) -> Path:
-        return self.home / f"{folder}.json"  # no road's folder has a dot in its name
+        return self.waiting_folder / f"{folder}.json"  # no road's folder has a dot in its name
 
 
-def make_record(result: RoadResult, folder: Path, fingerprint: str) -> Record:
+def _make_record(result: RoadResult, folder: Path, fingerprint: str) -> Record:
     files = {
         file.relative_to(folder).as_posix(): digest_of(file)
         for file in sorted(folder.rglob("*"))
         if file.is_file()
     }
     record = {"result": {**result._asdict(), "totals": vars(result.totals)}, "files": files}
-    return {**record, "seal": _seal(record, fingerprint)}
+    return {**record, "checksum": _checksum(record, fingerprint)}
 
 
-def still_holds(record: Any, folder: Path, fingerprint: str) -> bool:
-    """Whether it was made from the same inputs, and neither it nor a file in `folder` has changed since."""
-    if not isinstance(record, dict) or record.get("seal") != _seal(record, fingerprint):
+def _is_up_to_date(record: Any, folder: Path, fingerprint: str) -> bool:
+    """Return whether the record is from the same inputs, and neither it nor a file in `folder` has changed since."""
+    if not isinstance(record, dict) or record.get("checksum") != _checksum(record, fingerprint):
         return False
     return all(is_as_written(folder, name, digest) for name, digest in record["files"].items())
 
 
-def result_in(record: Record) -> RoadResult:
+def _result_in(record: Record) -> RoadResult:
     result = RoadResult(**record["result"])
     totals = record["result"]["totals"]
     return result._replace(
@@ -110,8 +111,8 @@ def result_in(record: Record) -> RoadResult:
     )
 
 
-def read_json(path: Path) -> dict[str, Any]:
-    """Empty if it is missing or damaged."""
+def _read_json(path: Path) -> dict[str, Any]:
+    """Read a JSON object. The result is empty if the file is missing or damaged."""
     try:
         found = json.loads(path.read_bytes())
     except (OSError, ValueError):
@@ -119,7 +120,7 @@ def read_json(path: Path) -> dict[str, Any]:
     return found if isinstance(found, dict) else {}
 
 
-def _seal(record: Record, fingerprint: str) -> str:
+def _checksum(record: Record, fingerprint: str) -> str:
     return hashlib.sha256(
         json.dumps([fingerprint, record.get("result"), record.get("files")]).encode()
     ).hexdigest()

@@ -1,4 +1,4 @@
-"""One road planned and written, as any worker does it."""
+"""Plans one road and writes its outputs, in any kind of worker."""
 
 import hashlib
 import io
@@ -21,7 +21,7 @@ from roadwalls.outputs import registry as outputs
 from roadwalls.outputs.network import RoadResult
 from roadwalls.results.plan import is_all_ok
 
-# A worker with its own copy of the terrain reads it through once, and not for every road.
+# A worker with its own copy of the terrain computes its digest once, and not for every road.
 _KNOWN_DIGESTS: dict[Stamp, str] = {}
 
 
@@ -37,7 +37,7 @@ class RoadJob(NamedTuple):
 
     @property
     def fingerprint(self) -> str:
-        """Of all that the road's outputs depend on."""
+        """A digest of everything that the road's outputs depend on."""
         project = self.project
         parts = (
             self.name,
@@ -45,7 +45,7 @@ class RoadJob(NamedTuple):
             self.output_names,
             self.software,
             _digests(self.inputs),
-            # A key that is set to its default may still supersede another.
+            # A key that is set to its default may still override another.
             project.settings.model_dump_json(exclude_unset=True),
             project.notes,
             [read_log.warnings for read_log in project.zone_accounts],
@@ -66,7 +66,7 @@ class Failed(NamedTuple):
 
 
 def plan_road(job: RoadJob) -> Planned | Failed:
-    """Raises only what should stop the run, or be tried again. Running it twice does no harm."""
+    """Plan and write one road. It is safe to run twice. It raises only errors that should stop the run or cause a retry."""
     _require_same_software(job)
     for contents in job.inputs:
         _KNOWN_DIGESTS.update(contents.by_stamp)
@@ -92,7 +92,7 @@ def _plan_and_zip(job: RoadJob) -> Planned | Failed:
 
 @collect_seldom()
 def _plan_into(job: RoadJob, folder: Path) -> Planned | Failed:
-    shutil.rmtree(folder, ignore_errors=True)  # a lost try's
+    shutil.rmtree(folder, ignore_errors=True)  # left by a try that was lost
     folder.mkdir(parents=True)
     plan = None
     try:
@@ -101,7 +101,7 @@ def _plan_into(job: RoadJob, folder: Path) -> Planned | Failed:
     except InputError as error:
         return Failed(str(error), is_bad_input=True)
     except Exception as error:
-        # Lack of memory, or a disk that cannot be written, is the computer's trouble and not the road's.
+        # Lack of memory, or a disk that cannot be written, is a fault of the computer and not of the road.
         if isinstance(error, MemoryError) or (plan is not None and isinstance(error, OSError | OutputError)):
             raise
         place = traceback.extract_tb(error.__traceback__)[-1]

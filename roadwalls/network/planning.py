@@ -1,4 +1,4 @@
-"""Every road of a project, and their abstract. One that fails is reported, and does not stop the rest."""
+"""Plans every road of a project, and writes their abstract. A road that fails is reported, and does not stop the rest."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -28,7 +28,7 @@ _LOST = Failed(
 class Network(NamedTuple):
     results: list[RoadResult]  # in the project's order
     skipped: int
-    folder_remarks: list[str]  # on the files that were there before
+    folder_remarks: list[str]  # about the files that were already in the folder
 
 
 def plan_network(
@@ -46,7 +46,7 @@ def plan_network(
             # The workers end first, so that none writes once the folder is tidied or unlocked.
             with FinishedRoads(out) as finished, _open_workers(options, tell) as workers:
                 jobs = run.make_jobs(
-                    planner, project, output_names, None if workers.are_remote else finished.home
+                    planner, project, output_names, None if workers.are_remote else finished.waiting_folder
                 )
                 to_plan = jobs if options.afresh else run.skip_unchanged(jobs, finished)
                 run.plan(to_plan, workers, finished)
@@ -71,7 +71,7 @@ def _open_workers(options: NetworkOptions, tell: Tell) -> Workers:
 
 
 class _Run:
-    """Roads are known by their folders' names."""
+    """One run of a network. Roads are identified by their folders' names."""
 
     def __init__(self, roads: Mapping[str, OneRoad], out: Path, progress: Progress, tell: Tell) -> None:
         self._roads, self._out = roads, out
@@ -80,7 +80,7 @@ class _Run:
         self._failed: dict[str, Failed] = {}
 
     def make_jobs(
-        self, planner: Planner, project: Project, output_names: Sequence[str], home: Path | None
+        self, planner: Planner, project: Project, output_names: Sequence[str], waiting_folder: Path | None
     ) -> list[RoadJob]:
         files, jobs = InputFiles(), []
         with remember_digests({}):
@@ -100,16 +100,16 @@ class _Run:
                         output_names=output_names,
                         software=software_versions(),
                         inputs=files.contents(own),
-                        write_in=home / folder if home else None,
+                        write_in=waiting_folder / folder if waiting_folder else None,
                     )
                 )
         return jobs
 
     def skip_unchanged(self, jobs: Sequence[RoadJob], finished: FinishedRoads) -> list[RoadJob]:
-        """Gives the rest."""
+        """Take the earlier results of unchanged roads, and return the jobs that are left."""
         for number, job in enumerate(jobs):
             self._progress("Looking for finished roads", number / len(jobs))
-            if result := finished.recall(job):
+            if result := finished.earlier_result(job):
                 self._planned[job.folder] = result
         return [job for job in jobs if job.folder not in self._planned]
 
@@ -127,7 +127,7 @@ class _Run:
             self._report()
 
     def stage(self, finished: FinishedRoads, staging: Staging) -> list[RoadResult]:
-        """The roads' files. Gives their rows of the abstract."""
+        """Stage the roads' files, and return their rows of the abstract."""
         if not self._planned:
             folder, road = next(iter(self._roads.items()))
             error = InputError if self._failed[folder].is_bad_input else RoadwallsError
@@ -138,7 +138,7 @@ class _Run:
         for folder, failure in self._failed.items():
             remarks = [failure.cause]
             if folder in carried_over:
-                remarks.append("Its folder holds an earlier run's files.")
+                remarks.append("Its folder has an earlier run's files.")
             results[folder] = RoadResult(self._roads[folder].name, folder, remarks=remarks)
         return [results[folder] for folder in self._roads]
 

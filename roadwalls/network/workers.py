@@ -22,7 +22,9 @@ _POLL_S = 0.25
 
 @dataclass(frozen=True)
 class NetworkOptions:
-    jobs: int | None = None  # the most roads at once
+    """How a project of several roads is to be run."""
+
+    jobs: int | None = None  # the maximum number of roads at once
     scheduler: str | None = None  # a Dask cluster's address
     afresh: bool = False
 

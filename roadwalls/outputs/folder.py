@@ -1,6 +1,6 @@
 """Outputs appear whole or not at all, and only our own files are ever replaced or removed.
 
-Files are written in a hidden folder, then swapped in under a journal. The next run undoes a swap that was cut short.
+Files are written in a hidden folder, then swapped into place. A journal lists the swap, so the next run can undo an unfinished one.
 """
 
 import contextlib
@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from roadwalls.common.digest import digest_of
 from roadwalls.errors import OutputError
-from roadwalls.outputs.ownership import plan_handover
+from roadwalls.outputs.ownership import decide_changes
 
 MANIFEST = ".roadwalls-files.json"
 _WORK = ".roadwalls-work"
@@ -28,28 +28,28 @@ _JOURNAL = "journal.json"
 class Staging(NamedTuple):
     folder: Path  # empty, to be written in
     remarks: list[str]  # once the block has ended: which files were kept aside or removed
-    staying: dict[str, str]  # earlier outputs that are this run's too, by name, with their digests as written
-    spent: list[Path]  # folders of our own, to be removed once the outputs are in place
+    unchanged: dict[str, str]  # earlier outputs that this run keeps, by name, with their digests as written
+    to_remove: list[Path]  # folders of our own, to be removed once the outputs are in place
 
 
 @contextlib.contextmanager
 def stage_outputs(out: Path, inputs: Collection[Path]) -> Iterator[Staging]:
-    """The staged files replace the last run's in `out` if the block succeeds. `inputs` are never lost."""
+    """Give a folder to write in. If the block succeeds, its files replace the last run's in `out`. `inputs` are never lost."""
     made = not out.exists()
-    staging = Staging(out / _WORK / "new", remarks=[], staying={}, spent=[])
+    staging = Staging(out / _WORK / "new", remarks=[], unchanged={}, to_remove=[])
     try:
         out.mkdir(parents=True, exist_ok=True)
-        with _only_writer(out):
+        with _lock_folder(out):
             _roll_back(out)
             try:
                 staging.folder.mkdir(parents=True)
                 yield staging
-                with _hold_interrupts():
-                    staging.remarks.extend(_swap(out, inputs, staging.staying))
-                    for folder in staging.spent:
+                with _ignore_interrupts():
+                    staging.remarks.extend(_swap(out, inputs, staging.unchanged))
+                    for folder in staging.to_remove:
                         shutil.rmtree(folder, ignore_errors=True)
             finally:
-                with _hold_interrupts():
+                with _ignore_interrupts():
                     _roll_back(out)
     except OSError as error:
         raise _explain(error, out) from None
@@ -60,17 +60,17 @@ def stage_outputs(out: Path, inputs: Collection[Path]) -> Iterator[Staging]:
 
 
 def own_files(out: Path) -> list[str]:
-    """The names of those that roadwalls wrote there."""
+    """Return the names of the files that roadwalls wrote in this folder."""
     return list(_names_in(out / MANIFEST))
 
 
 def carry_over(out: Path, staging: Staging, folders: Collection[str]) -> set[str]:
-    """Leave the last run's files in these subfolders where they are. Gives the subfolders that had any."""
+    """Leave the last run's files in these subfolders where they are. Return the subfolders that had any."""
     found = set()
     for name, digest in _names_in(out / MANIFEST).items():
         folder = name.partition("/")[0]
         if folder in folders and (out / name).is_file():
-            staging.staying[name] = digest
+            staging.unchanged[name] = digest
             found.add(folder)
     return found
 
@@ -84,15 +84,15 @@ def _explain(error: OSError, out: Path) -> OutputError:
     elif isinstance(error, PermissionError):
         cause = f"{name} is open in another program, such as Excel or AutoCAD, or is read-only. Close it"
     else:
-        cause = f"{error.strerror or error}. Mend that"
+        cause = f"{error.strerror or error}. Fix that"
     return OutputError(
         f"{out}: the outputs could not be written: {cause}, and run again. The last good ones are unchanged."
     )
 
 
 @contextlib.contextmanager
-def _only_writer(out: Path) -> Iterator[None]:
-    """The system drops this lock when its process dies, so a killed run cannot block the next."""
+def _lock_folder(out: Path) -> Iterator[None]:
+    """Lock the folder. The system releases the lock when its process dies, so a killed run cannot block the next."""
     with (out / _LOCK).open("wb") as file:
         try:
             if sys.platform == "win32":
@@ -118,7 +118,7 @@ def _only_writer(out: Path) -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def _hold_interrupts() -> Iterator[None]:
+def _ignore_interrupts() -> Iterator[None]:
     if threading.current_thread() is not threading.main_thread():
         yield
         return
@@ -131,7 +131,7 @@ def _hold_interrupts() -> Iterator[None]:
 
 
 def _names_in(path: Path) -> dict[str, str]:
-    """A manifest or journal. Names that would lead out of the folder are not ours."""
+    """Read a manifest or a journal. Names that would lead out of the folder are ignored."""
     try:
         listed = json.loads(path.read_text("utf-8"))
         return {
@@ -143,18 +143,18 @@ def _names_in(path: Path) -> dict[str, str]:
         return {}
 
 
-def _swap(out: Path, inputs: Collection[Path], staying: Mapping[str, str]) -> list[str]:
+def _swap(out: Path, inputs: Collection[Path], unchanged: Mapping[str, str]) -> list[str]:
     new, old = out / _WORK / "new", out / _WORK / "old"
     fresh = {
         file.relative_to(new).as_posix(): digest_of(file) for file in sorted(new.rglob("*")) if file.is_file()
     }
-    ours = {name: digest for name, digest in _names_in(out / MANIFEST).items() if name not in staying}
-    handover = plan_handover(out, ours, fresh, inputs)
-    for name, spare in handover.kept_as.items():
-        shutil.copy2(out / name, new / spare)
-    manifest = {**handover.manifest, **staying}
+    ours = {name: digest for name, digest in _names_in(out / MANIFEST).items() if name not in unchanged}
+    changes = decide_changes(out, ours, fresh, inputs)
+    for name, copy in changes.kept_as.items():
+        shutil.copy2(out / name, new / copy)
+    manifest = {**changes.manifest, **unchanged}
     (new / MANIFEST).write_text(json.dumps(manifest, indent=1, sort_keys=True), "utf-8")
-    names = [*handover.kept_as.values(), *handover.removed, *fresh, MANIFEST]
+    names = [*changes.kept_as.values(), *changes.removed, *fresh, MANIFEST]
     journal = out / _WORK / _JOURNAL
     journal.write_text(
         json.dumps({name: "replaced" if (out / name).exists() else "added" for name in names}), "utf-8"
@@ -168,31 +168,31 @@ def _swap(out: Path, inputs: Collection[Path], staying: Mapping[str, str]) -> li
         else:
             (out / name).unlink()
     journal.unlink()
-    for folder in {folder for name in handover.removed for folder in Path(name).parents[:-1]}:
+    for folder in {folder for name in changes.removed for folder in Path(name).parents[:-1]}:
         with contextlib.suppress(OSError):
             os.removedirs(out / folder)
-    return handover.remarks
+    return changes.remarks
 
 
-def link_or_copy(file: Path, spare: Path) -> None:
-    """A hard link takes no room, and leaves the file in place; a drive with no links gets a copy."""
-    spare.parent.mkdir(parents=True, exist_ok=True)
+def link_or_copy(file: Path, copy: Path) -> None:
+    """Make a hard link to the file, which uses no disk space. On a drive that has no links, make a copy."""
+    copy.parent.mkdir(parents=True, exist_ok=True)
     try:
-        os.link(file, spare)
+        os.link(file, copy)
     except OSError:
-        shutil.copy2(file, spare.with_name(spare.name + ".part"))
-        os.replace(spare.with_name(spare.name + ".part"), spare)
+        shutil.copy2(file, copy.with_name(copy.name + ".part"))
+        os.replace(copy.with_name(copy.name + ".part"), copy)
 
 
 def _roll_back(out: Path) -> None:
     work = out / _WORK
     for name, change in _names_in(work / _JOURNAL).items():
-        spare, waiting = work / "old" / name, work / "new" / name
+        copy, waiting = work / "old" / name, work / "new" / name
         if waiting.exists():
             continue
         if change == "added":
             (out / name).unlink(missing_ok=True)
-        elif spare.exists() and not ((out / name).exists() and digest_of(spare) == digest_of(out / name)):
-            os.replace(spare, out / name)
+        elif copy.exists() and not ((out / name).exists() and digest_of(copy) == digest_of(out / name)):
+            os.replace(copy, out / name)
     (work / _JOURNAL).unlink(missing_ok=True)
     shutil.rmtree(work, ignore_errors=True)

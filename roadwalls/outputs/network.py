@@ -24,13 +24,12 @@ from roadwalls.outputs.workbook.sheet import (
 from roadwalls.results.totals import Totals
 from roadwalls.settings.estimate import Estimate, Percentage
 
-_LEAD = (
+# Each item's quantity follows these columns.
+_COLUMNS = (
     Column("Road", "wrap", 34), Column("Folder", width=16), Column("Status", width=9), Column("Road m", "money"), Column("Wall m", "money"),
     Column("For review m", "money"), Column("Left out m", "money"), Column("Walls", "money", 15), Column("Earthwork", "money", 15),
     Column("Allowance", "money", 15),
 )  # fmt: skip
-
-
 _FIGURES = ("length_m", "wall_m", "review_m", "left_out_m", "cost", "earthwork_cost", "allowance")
 
 
@@ -64,7 +63,7 @@ class RoadResult(NamedTuple):
         return {**self.totals.quantities, **self.totals.earthwork} if self.totals else {}
 
     @property
-    def lead(self) -> list[object]:
+    def labels(self) -> list[object]:
         return [self.name, self.folder, "planned" if self.totals else "failed"]
 
 
@@ -72,14 +71,13 @@ def write(roads: Sequence[RoadResult], title: str, estimate: Estimate, folder: P
     keys = [key for key in ITEMS if any(key in road.quantities for road in roads)]
     header = ("road", "folder", "status", *_FIGURES, *keys, "remarks")
     rows = (
-        [*road.lead, *road.figures, *map(road.quantities.get, keys), spelt_out(" ".join(road.remarks))]
+        [*road.labels, *road.figures, *map(road.quantities.get, keys), spelt_out(" ".join(road.remarks))]
         for road in roads
     )
     write_csv(folder / "abstract.csv", header, rows)
     with open_book(folder / "abstract.xlsx", title, estimate.digit_grouping) as book:
-        agency_items = next(
-            road.agency_items for road in roads if road.totals
-        )  # the roads share one rates file
+        # The roads share one rates file.
+        agency_items = next(road.agency_items for road in roads if road.totals)
         listed = list_items(agency_items)
         items = {key: listed[key] for key in keys}
         _add_abstract(book, roads, items, estimate)
@@ -98,11 +96,11 @@ def _add_abstract(
         "Abstract",
         title="Combined abstract of cost",
         remark=f"Left out: {failed} roads that failed, and {left_out_m:,.1f} m that is unsolved or has no data. See each road's assumptions.",
-        columns=[*_LEAD, *item_columns(items.values()), Column("Remarks", width=40)],
+        columns=[*_COLUMNS, *item_columns(items.values()), Column("Remarks", width=40)],
     )
     rates = next(road.rates for road in roads if road.totals)
     rate_row = sheet.row
-    sheet.add(["Rate", *[None] * (len(_LEAD) - 1), *(Input(rates.get(key)) for key in keys)], "strong")
+    sheet.add(["Rate", *[None] * (len(_COLUMNS) - 1), *(Input(rates.get(key)) for key in keys)], "strong")
 
     wall_items = sum(key in WALL_ITEMS for key in keys)
     for road in roads:
@@ -110,11 +108,11 @@ def _add_abstract(
         amounts: list[Formula | None] = [None, None]
         if cost is not None and earthwork_cost is not None:
             amounts = [
-                sheet.amount(len(_LEAD), wall_items, rate_row, cost),
-                sheet.amount(len(_LEAD) + wall_items, len(keys) - wall_items, rate_row, earthwork_cost),
+                sheet.amount(len(_COLUMNS), wall_items, rate_row, cost),
+                sheet.amount(len(_COLUMNS) + wall_items, len(keys) - wall_items, rate_row, earthwork_cost),
             ]
         cells = [
-            *road.lead,
+            *road.labels,
             *lengths_m,
             *amounts,
             allowance,
@@ -124,7 +122,7 @@ def _add_abstract(
         sheet.add(cells, "" if road.totals else "flag")
 
     columns = zip(*([*road.figures, *map(road.quantities.get, keys)] for road in roads))
-    first_figure = len(_LEAD) - len(_FIGURES)
+    first_figure = len(_COLUMNS) - len(_FIGURES)
     totals = [
         sheet.total(index, rate_row + 1, sum(filter(None, values)))
         for index, values in enumerate(columns, first_figure)
@@ -136,8 +134,8 @@ def _add_abstract(
 
 
 def _add_percentages(sheet: Worksheet, costs: Sequence[float], percentages: Sequence[Percentage]) -> None:
-    """Under the totals of walls, earthwork and allowance. Each is typed in the column before those."""
-    first, works_row = len(_LEAD) - len(costs), sheet.row - 1
+    """Add the percentages under the totals of walls, earthwork and allowance. Each rate is in the column before them."""
+    first, works_row = len(_COLUMNS) - len(costs), sheet.row - 1
     lines, totals = add_percentages(costs, percentages)
     for percentage, taken_on, amounts in lines:
         typed = f"{letter_of(first - 1)}{sheet.row}"

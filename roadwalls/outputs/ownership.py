@@ -13,21 +13,21 @@ _LOGS = ("-wal", "-journal")
 _SIDE_FILES = (*_LOGS, "-shm")
 
 
-class Handover(NamedTuple):
+class FolderChanges(NamedTuple):
     """What happens to the files already in the folder. Names are relative to it."""
 
     manifest: dict[str, str]  # the digest that each output had when we wrote it
-    kept_as: dict[str, str]  # the user's files that an output displaces, and their new names
+    kept_as: dict[str, str]  # the user's files that have an output's name, and their new names
     removed: list[str]
     remarks: list[str]
 
 
-def plan_handover(
+def decide_changes(
     out: Path, ours: Mapping[str, str], fresh: Mapping[str, str], inputs: Collection[Path]
-) -> Handover:
-    """`ours` is the last run's manifest, and `fresh` the digests of this run's files."""
+) -> FolderChanges:
+    """Decide what to do with each file in the folder. `ours` is the last run's manifest, and `fresh` is this run's."""
     input_paths = {path.resolve() for path in inputs}
-    handover = Handover(manifest=dict(fresh), kept_as={}, removed=[], remarks=[])
+    changes = FolderChanges(manifest=dict(fresh), kept_as={}, removed=[], remarks=[])
     stale = []
     for name in {**fresh, **ours}:
         file = out / name
@@ -40,26 +40,26 @@ def plan_handover(
         is_edited = found is not None and (found != ours.get(name, found) or _has_log(out, name))
         why = "is an input" if is_input else "has been changed since it was written"
         if name not in fresh and (is_input or is_edited):
-            handover.manifest[name] = ours[name]
-            handover.remarks.append(f"{name} {why}, so it stays. It belongs to an earlier run.")
+            changes.manifest[name] = ours[name]
+            changes.remarks.append(f"{name} {why}, so it stays. It belongs to an earlier run.")
             continue
         if name not in fresh and found:
             stale.append(name)
         elif found == fresh.get(name) and not _has_log(out, name):
             # It is still the user's, if they had changed it.
             if is_edited:
-                handover.manifest[name] = ours[name]
+                changes.manifest[name] = ours[name]
         elif is_input or is_edited:
-            spare = _keep_aside(out, name, handover)
+            new_name = _keep_aside(out, name, changes)
             cure = " Name that file from now on." if is_input else ""
-            handover.remarks.append(f"{name} {why}, so it is kept as {spare}.{cure}")
-        handover.removed.extend(_side_files(out, name, _SIDE_FILES))
+            changes.remarks.append(f"{name} {why}, so it is kept as {new_name}.{cure}")
+        changes.removed.extend(_side_files(out, name, _SIDE_FILES))
     if stale:
-        handover.removed.extend(stale)
-        handover.remarks.append(
+        changes.removed.extend(stale)
+        changes.remarks.append(
             f"Removed, as they were an earlier run's and not this one's: {listed(stale, 12)}."
         )
-    return handover
+    return changes
 
 
 def is_as_written(out: Path, name: str, digest: str) -> bool:
@@ -74,11 +74,11 @@ def _has_log(out: Path, name: str) -> bool:
     return any((out / log).stat().st_size for log in _side_files(out, name, _LOGS))
 
 
-def _keep_aside(out: Path, name: str, handover: Handover) -> str:
-    """Gives the first free name, such as schedule.kept-1.xlsx."""
+def _keep_aside(out: Path, name: str, changes: FolderChanges) -> str:
+    """Choose the first free name for a file that is kept, such as schedule.kept-1.xlsx, and return it."""
     path = Path(name)
-    spares = (path.with_name(f"{path.stem}.kept-{number}{path.suffix}").as_posix() for number in count(1))
-    spare = next(spare for spare in spares if not (out / spare).exists())
+    new_names = (path.with_name(f"{path.stem}.kept-{number}{path.suffix}").as_posix() for number in count(1))
+    new_name = next(new_name for new_name in new_names if not (out / new_name).exists())
     for each in (name, *_side_files(out, name, _LOGS)):
-        handover.kept_as[each] = spare + each.removeprefix(name)
-    return spare
+        changes.kept_as[each] = new_name + each.removeprefix(name)
+    return new_name

@@ -36,7 +36,7 @@ _OUTPUTS = {
 
 
 def choose_outputs(only: str | Iterable[str] | None) -> tuple[str, ...]:
-    """Output names from --only. `json` alone asks for nothing but plan.json, and `all` for everything."""
+    """Return the output names that --only asks for. `json` alone means only plan.json, and `all` means everything."""
     if only is None:
         return tuple(name for name, output in _OUTPUTS.items() if output.by_default)
     typed = only if isinstance(only, Iterable) and not isinstance(only, str) else str(only).split(",")
@@ -56,6 +56,7 @@ def choose_outputs(only: str | Iterable[str] | None) -> tuple[str, ...]:
 
 
 def show_ground(names: Iterable[str]) -> bool:
+    """Return whether any of these outputs shows the ground around the road."""
     return any(_OUTPUTS[name].shows_ground for name in names)
 
 

@@ -40,7 +40,7 @@ from .running import (
 )
 
 PROGRAM_SETTING = "ROADWALLS_PROGRAM"
-_MOST_ROADS_LOADED = 20
+_MAX_ROADS_LOADED = 20
 _HELP = """Plans, checks, draws and measures the retaining walls of a hill road.
 The centreline's lines must join into one road. Its Z values, if it has any, are the design levels.
 A project file gives the ground, the profile, the rates and all other settings. The layers and the width chosen here replace its own.
@@ -83,12 +83,12 @@ class PlanWalls(QgsProcessingAlgorithm):
     def prepareAlgorithm(
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> bool:
-        """All that touches the project's layers is done here, as the run itself is in another thread."""
-        self._refusal = ""
+        """Do everything that uses the project's layers, since the run itself is in another thread."""
+        self._error = ""
         try:
             self._prepare(parameters, context, feedback)
         except CannotPlan as error:
-            self._refusal = str(error)  # raised from here, QGIS would show it inside a traceback
+            self._error = str(error)  # raised from here, QGIS would show it inside a traceback
         return True
 
     def _prepare(
@@ -132,8 +132,8 @@ class PlanWalls(QgsProcessingAlgorithm):
         self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
         self._results: dict[str, Any] = {}
-        if self._refusal:
-            raise QgsProcessingException(self._refusal)
+        if self._error:
+            raise QgsProcessingException(self._error)
         finished = self._run(feedback)
         if finished.status and feedback.isCanceled():
             feedback.pushInfo("Cancelled. The last good outputs are unchanged.")
@@ -167,7 +167,7 @@ class PlanWalls(QgsProcessingAlgorithm):
             raise QgsProcessingException(str(error)) from None
 
     def _in_users_terms(self, line: str) -> str:
-        """They know their layer, and not our copy of it."""
+        """Replace the name of our temporary copy with the name of the user's layer."""
         return line.replace(str(self._copy), self._copy.name).replace(self._copy.name, self._road_name)
 
     def postProcessAlgorithm(
@@ -175,12 +175,12 @@ class PlanWalls(QgsProcessingAlgorithm):
     ) -> dict[str, Any]:
         if self._results and self._should_load and context.project():
             files = geopackages_in(self._out)
-            for file in reversed(files[:_MOST_ROADS_LOADED]):
+            for file in reversed(files[:_MAX_ROADS_LOADED]):
                 road = self._road_name if file.parent == self._out else file.parent.name
                 load_layers(context.project(), file, f"Walls of {road} ({self._out.name})")
-            if len(files) > _MOST_ROADS_LOADED:
+            if len(files) > _MAX_ROADS_LOADED:
                 feedback.pushWarning(
-                    f"{_MOST_ROADS_LOADED} of {len(files)} roads are loaded. All are in {self._out}."
+                    f"{_MAX_ROADS_LOADED} of {len(files)} roads are loaded. All are in {self._out}."
                 )
         return self._results
 

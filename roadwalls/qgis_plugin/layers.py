@@ -21,10 +21,10 @@ from qgis.core import (
 
 from .running import CannotPlan
 
-_TRACES = (".gpx", ".kml", ".kmz")  # their Z is a phone's or a globe's, never a design level
-_LONGEST_SETTING = 1000
+_TRACES = (".gpx", ".kml", ".kmz")  # their Z comes from GPS or an online map, and is never a design level
+_MAX_SETTING_LENGTH = 1000
 _TOP_TO_BOTTOM = ("culverts", "panels", "stations", "centreline", "cuts", "footprints", "nails", "land")
-_TITLES = {"centreline": "centreline as planned"}  # not to be taken for the input, since it has no levels
+_TITLES = {"centreline": "centreline as planned"}  # it has no levels, so it must not be mistaken for the input
 
 
 def file_of(layer: QgsMapLayer) -> Path:
@@ -39,15 +39,15 @@ def _crs_text(crs: QgsCoordinateReferenceSystem) -> str | None:
         return crs.authid()
     wkt = crs.toWkt(QgsCoordinateReferenceSystem.WKT1_GDAL)
     loses_shift = "+towgs84" in crs.toProj() and "TOWGS84" not in wkt
-    return crs.toProj() if loses_shift or not 0 < len(wkt) <= _LONGEST_SETTING else wkt
+    return crs.toProj() if loses_shift or not 0 < len(wkt) <= _MAX_SETTING_LENGTH else wkt
 
 
 def save_centreline(
     source: QgsProcessingFeatureSource, layer: QgsMapLayer | None, path: Path
 ) -> dict[str, object]:
-    """Always a copy, since a layer's own file knows nothing of its selection, filter, edits or assigned CRS.
+    """Save a copy of the centreline, and return the settings that go with it.
 
-    Gives the settings that go with the copy.
+    The layer's own file is never used, since it lacks the selection, filter, edits and CRS that were set in QGIS.
     """
     found = source.getFeatures(QgsFeatureRequest(), QgsProcessingFeatureSource.FlagSkipGeometryValidityChecks)
     # The first line sets the way the chainage runs, and a selection comes in any order. New features count down from 0.
@@ -85,7 +85,7 @@ def terrain_file(dem: QgsRasterLayer) -> Path:
 
 
 def terrain_settings(dem: QgsRasterLayer) -> dict[str, object]:
-    """What was set on the layer in QGIS, and is not in its file."""
+    """Return the settings that were given to the layer in QGIS, and are not in its file."""
     settings: dict[str, object] = {}
     if dem.crs() != dem.dataProvider().crs():
         settings["inputs.terrain_crs"] = _crs_text(dem.crs())
@@ -98,6 +98,7 @@ def terrain_settings(dem: QgsRasterLayer) -> dict[str, object]:
 
 
 def load_layers(project: QgsProject, geopackage: Path, title: str) -> None:
+    """Add a run's layers to the QGIS project as a group. The GeoPackage contains their styles."""
     group = project.layerTreeRoot().insertGroup(0, title)
     for name in _TOP_TO_BOTTOM:
         layer = QgsVectorLayer(f"{geopackage}|layername={name}", _TITLES.get(name, name), "ogr")

@@ -26,7 +26,7 @@ GEOPACKAGE = "walls.gpkg"
 
 
 class CannotPlan(Exception):
-    """Its message is for the user."""
+    """An error whose message is shown to the user."""
 
 
 def find_program(setting: str, environment: Mapping[str, str]) -> Path:
@@ -60,7 +60,7 @@ def plan_command(
     out: Path,
     settings: Mapping[str, object],
 ) -> list[str]:
-    """A setting that is None is left to the project. Paths are absolute, so that none is taken for an option."""
+    """Build the command line. A setting of None is left to the project. Paths are absolute, so none looks like an option."""
     return [
         str(program),
         "plan",
@@ -116,7 +116,7 @@ def run_program(
 
 
 def _lines_until(is_cancelled: Callable[[], bool], stream: IO[str]) -> Iterator[str]:
-    """Read in a thread, so that Cancel is seen even while roadwalls says nothing."""
+    """Yield the stream's lines until Cancel is pressed. A thread reads them, so Cancel works while roadwalls is silent."""
     lines: queue.Queue[str | None] = queue.Queue()
 
     def read() -> None:
@@ -134,7 +134,7 @@ def _lines_until(is_cancelled: Callable[[], bool], stream: IO[str]) -> Iterator[
 
 
 def _stop(process: subprocess.Popen[str]) -> None:
-    """Does nothing to one that has ended. However it is stopped, roadwalls keeps its last good outputs."""
+    """Stop the process, if it is still running. However it is stopped, roadwalls keeps its last good outputs."""
     process.terminate()
     try:
         process.wait(_TIME_TO_TIDY_S)
@@ -144,7 +144,7 @@ def _stop(process: subprocess.Popen[str]) -> None:
 
 
 def split_warnings(summary: Sequence[str]) -> tuple[list[str], list[str]]:
-    """The summary without its list of warnings, and that list."""
+    """Return the summary without its list of warnings, and that list."""
     lines = [*summary, ""]
     if "Warnings" not in lines:
         return list(summary), []
@@ -154,22 +154,22 @@ def split_warnings(summary: Sequence[str]) -> tuple[list[str], list[str]]:
 
 
 def free_folder(wanted: Path, open_files: Iterable[Path]) -> Path:
-    """`wanted`, or the first of wanted-2, wanted-3... whose GeoPackage QGIS does not have open.
+    """Return `wanted`, or the first of wanted-2, wanted-3 and so on whose GeoPackage is not open in QGIS.
 
-    Windows cannot replace an open file, and elsewhere QGIS would go on showing the old one.
+    Windows cannot replace an open file, and on other systems QGIS would go on showing the old one.
     """
-    held = {file.resolve().parent for file in open_files if file.name == GEOPACKAGE}
+    in_use = {file.resolve().parent for file in open_files if file.name == GEOPACKAGE}
     # A project of several roads has a folder for each, beside its abstract.
-    held |= {folder.parent for folder in held if (folder.parent / "abstract.csv").is_file()}
+    in_use |= {folder.parent for folder in in_use if (folder.parent / "abstract.csv").is_file()}
     folder, number = wanted, 1
-    while folder.resolve() in held:
+    while folder.resolve() in in_use:
         number += 1
         folder = wanted.with_name(f"{wanted.name}-{number}")
     return folder
 
 
 def geopackages_in(out: Path) -> list[Path]:
-    """Those of the last run alone: a road that failed keeps an earlier run's."""
+    """Return the GeoPackages that the last run wrote. A road that failed still has an earlier run's, which is left out."""
     if (out / "plan.json").is_file():
         return [out / GEOPACKAGE]
     with (out / "abstract.csv").open(encoding="utf-8-sig", newline="") as file:

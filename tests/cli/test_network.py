@@ -67,5 +67,5 @@ def test_listed_roads_have_their_own_settings_and_keep_their_last_good_files(fol
 def test_the_totals_say_what_is_unpriced(folder):
     (folder / "rates.csv").write_text("Item,Rate\nmasonry_dry_m3,2500\n")
     result, _ = planned(folder, "--set", "inputs.each=name", "--set", f"estimate.rates={folder / 'rates.csv'}")
-    assert "hold nothing for what is unpriced:" in " ".join(result.output.split())
+    assert "leave out these unpriced items:" in " ".join(result.output.split())
     assert "pcc_148_m3" in result.output

@@ -23,17 +23,17 @@ def spare_core(monkeypatch):
 
 @pytest.fixture
 def left_to_workers(spare_core, monkeypatch):
-    """This process waits until a worker has been through every job. Gives whether it managed each."""
-    finish, managed = SharedJobs.finish, []
+    """This process waits until a worker has been through every job. The list says whether it succeeded at each."""
+    finish, succeeded = SharedJobs.finish, []
 
     def after_the_worker(self, *report):
         for number, ended in enumerate(vars(self)["_worker_ended"]):
             assert ended.wait(300)
-            managed.append(number in vars(self)["_results"])
+            succeeded.append(number in vars(self)["_results"])
         return finish(self, *report)
 
     monkeypatch.setattr(SharedJobs, "finish", after_the_worker)
-    return managed
+    return succeeded
 
 
 def test_a_worker_gives_results_in_order_and_its_failures_are_done_again_here(left_to_workers):
@@ -48,7 +48,7 @@ def test_a_worker_gives_results_in_order_and_its_failures_are_done_again_here(le
     assert not multiprocessing.active_children()
 
 
-def test_what_a_worker_cannot_take_is_done_here_and_a_failure_stops_its_writing(spare_core, tmp_path):
+def test_a_job_that_a_worker_cannot_load_is_done_here_and_a_failure_stops_the_worker(spare_core, tmp_path):
     with worker_processes():
         here = SharedJobs(worker_jobs.StaysHere(), [partial(worker_jobs.square, 3)])
         with here, pytest.raises(KeyboardInterrupt), SharedJobs(tmp_path, [worker_jobs.keep_writing]):
@@ -65,7 +65,7 @@ def test_what_a_worker_cannot_take_is_done_here_and_a_failure_stops_its_writing(
 def test_no_more_workers_hold_a_copy_than_are_allowed(monkeypatch, left_to_workers):
     monkeypatch.setattr("roadwalls.common.workers.cores", lambda: 3)
     with worker_processes():
-        with SharedJobs(None, [worker_jobs.dawdle] * 8, most_workers=1) as jobs:
+        with SharedJobs(None, [worker_jobs.work_slowly] * 8, most_workers=1) as jobs:
             assert len(set(jobs.finish())) == 1
         with SharedJobs(None, [partial(worker_jobs.square, 2)], most_workers=0) as jobs:
             assert jobs.finish() == [(4, False)]
@@ -73,7 +73,7 @@ def test_no_more_workers_hold_a_copy_than_are_allowed(monkeypatch, left_to_worke
 
 
 @pytest.mark.parametrize("long_m, workers_left", [(50, 1), (10, 0)])
-def test_a_long_road_without_slips_lets_its_workers_go(spare_core, monkeypatch, tmp_path, long_m, workers_left):
+def test_a_long_road_without_slips_stops_its_workers(spare_core, monkeypatch, tmp_path, long_m, workers_left):
     monkeypatch.setattr("roadwalls.api._LONG_ROAD_M", long_m)
     with worker_processes():
         plan_on(tmp_path, hillside(30, 2), straight(20), {"slope.enabled": False})
@@ -93,7 +93,7 @@ def test_jobs_cover_every_number_once(count):
 
 
 def contents(folder):
-    """A GeoPackage holds the time of day, and so does a DXF, in its header and after an @."""
+    """A GeoPackage contains the time of day, and so does a DXF, in its header and after an @."""
     found = {file.name: file.read_bytes() for file in folder.rglob("[a-z]*.*") if file.suffix != ".gpkg"}
     drawn = re.compile(rb"(?s)\nBLOCKS\n.*\nENTITIES\n.*?\nENDSEC\n")
     return {
@@ -102,7 +102,7 @@ def contents(folder):
     }
 
 
-def test_what_a_worker_designs_and_writes_is_what_one_process_does(left_to_workers, tmp_path):
+def test_a_worker_gives_the_same_design_and_files_as_one_process(left_to_workers, tmp_path):
     project = SAMPLES / "valley" / "project.toml"
     settings = {
         "road.from": 850,

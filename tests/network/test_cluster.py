@@ -15,7 +15,7 @@ from roadwalls.network.cluster import Cluster
 from roadwalls.network.fingerprints import software_versions
 from roadwalls.network.workers import run_each
 
-PATIENCE = "distributed.comm.timeouts.connect"
+TIMEOUT = "distributed.comm.timeouts.connect"
 
 
 def on_loopback(workers):
@@ -37,7 +37,7 @@ def address():
         yield cluster.scheduler_address
 
 
-def test_a_cluster_gives_a_serial_runs_files_and_messages(project, address):
+def test_a_cluster_gives_the_same_files_and_messages_as_a_serial_run(project, address):
     with project.open("a") as file:
         file.write('[[roads]]\nname = "Lost"\ninputs.centreline = "nowhere.kml"\n')
     plan_roads(out="serial", only="schedule")
@@ -80,9 +80,9 @@ def test_a_worker_that_lacks_the_code_is_refused(address, monkeypatch):
         workers.submit(module.job).result()
 
 
-@pytest.mark.parametrize(("most_jobs", "idle", "cores"), [(None, 2, 3), (1, 1, 4)])
-def test_a_worker_takes_one_job_and_its_share_of_the_cores(address, most_jobs, idle, cores):
-    with Cluster(address, most_jobs, print) as workers:
+@pytest.mark.parametrize(("max_jobs", "idle", "cores"), [(None, 2, 3), (1, 1, 4)])
+def test_a_worker_takes_one_job_and_its_share_of_the_cores(address, max_jobs, idle, cores):
+    with Cluster(address, max_jobs, print) as workers:
         assert (workers.count_idle(), workers.submit(share_of_cores).result()) == (idle, (cores, []))
 
 
@@ -96,22 +96,22 @@ def test_a_killed_worker_costs_only_its_own_job_a_retry(tmp_path, address):
 
 
 def test_a_scheduler_with_no_workers_or_that_goes_away_ends_the_run():
-    news = []
+    messages = []
     with (
         on_loopback(0) as cluster,
-        dask.config.set({PATIENCE: "2s"}),
-        Cluster(cluster.scheduler_address, None, news.append) as workers,
+        dask.config.set({TIMEOUT: "2s"}),
+        Cluster(cluster.scheduler_address, None, messages.append) as workers,
     ):
         with pytest.raises(RoadwallsError, match="has no workers"):
             list(run_each(workers, str, ["job"], print))
         cluster.close()
         with pytest.raises(RoadwallsError, match="stopped answering"):
             list(run_each(workers, str, ["job"], print))
-    assert news[-1] == "Waiting up to 2 s for a worker..."
+    assert messages[-1] == "Waiting up to 2 s for a worker..."
 
 
 def test_an_address_with_no_scheduler_is_refused(project):
-    with socket.socket() as held, dask.config.set({PATIENCE: "0.2s"}):
+    with socket.socket() as held, dask.config.set({TIMEOUT: "0.2s"}):
         held.bind(("127.0.0.1", 0))
         result = plan_roads("--scheduler", f"tcp://127.0.0.1:{held.getsockname()[1]}")
     assert (result.exit_code, "No Dask scheduler answered" in result.stderr) == (1, True)

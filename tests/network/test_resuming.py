@@ -159,7 +159,7 @@ def test_an_input_that_changes_during_the_run_stops_it(watch):
     assert snapshot(Path("out")) == before
 
 
-def test_shared_terrain_is_read_through_once(watch, monkeypatch):
+def test_shared_terrain_is_digested_only_once(watch, monkeypatch):
     names, file_digest = [], digest.hashlib.file_digest
     monkeypatch.setattr(
         digest.hashlib, "file_digest", lambda file, kind: names.append(file.name) or file_digest(file, kind)
@@ -167,7 +167,7 @@ def test_shared_terrain_is_read_through_once(watch, monkeypatch):
     assert (watch.run(), names.count("dem.tif")) == ("ABC", 1)
 
 
-def test_the_code_is_known_by_its_sources_alone(tmp_path):
+def test_the_digest_of_the_code_covers_only_source_files(tmp_path):
     digests = []
     for name in ("a.py", "a.pyc", "page.html"):
         (tmp_path / name).write_text("text")

@@ -12,7 +12,7 @@ from roadwalls.common.workers import WorkerLost
 from roadwalls.network.workers import MAX_TRIES, Processes, Serial, Workers, run_each
 
 
-def test_roads_side_by_side_give_a_serial_runs_files(project):
+def test_parallel_roads_give_the_same_files_as_a_serial_run(project):
     with project.open("a") as file:
         file.write('[[roads]]\nname = "Lost"\ninputs.centreline = "nowhere.kml"\n')
     serial = plan_roads(out="serial", only="schedule")
@@ -36,13 +36,13 @@ def test_a_lost_process_costs_only_its_own_job_a_retry(tmp_path):
 
 def test_a_last_try_runs_alone():
     class Crowded(Workers):
-        """A job ends when the workers are next counted, and `big` is lost if it had company."""
+        """A job ends when the workers are next counted, and `big` is lost if another job ran beside it."""
 
         running = ()
 
         def count_idle(self):
             for future, job in self.running[:1]:
-                is_lost = job == "big" and future.had_company
+                is_lost = job == "big" and future.was_not_alone
                 future.set_exception(WorkerLost()) if is_lost else future.set_result(job)
             self.running = self.running[1:]
             return 2 - len(self.running)
@@ -51,7 +51,7 @@ def test_a_last_try_runs_alone():
             future = Future()
             self.running += ((future, job),)
             for each, _ in self.running:
-                each.had_company = len(self.running) > 1
+                each.was_not_alone = len(self.running) > 1
             return future
 
     results = [result for _, result in run_each(Crowded(), str, ["big", "big"], print)]

@@ -52,7 +52,7 @@ def test_a_python_caller_is_told_too(tmp_path):
     assert "kept as plan.kept-1.json" in found.warnings[-1]
 
 
-def test_stale_outputs_are_named_and_an_edited_one_stays(tmp_path):
+def test_old_outputs_are_listed_and_an_edited_one_stays(tmp_path):
     plan(tmp_path)
     (tmp_path / "schedule.xlsx").write_text("my rates")
     said = plan(tmp_path, "json")
@@ -95,13 +95,13 @@ def test_a_geopackages_log_goes_with_the_file_that_it_belongs_to(tmp_path):
             ).fetchone() == (notes,)
 
 
-def test_a_csv_that_is_not_ascii_has_the_mark_that_excel_needs(tmp_path):
+def test_a_csv_that_is_not_ascii_has_the_byte_order_mark_that_excel_needs(tmp_path):
     plan(tmp_path / "out", terrain=shutil.copy(DEM, tmp_path / "पहाड़.tif"))
     assert (tmp_path / "out/sections.csv").read_bytes().startswith(b"\xef\xbb\xbfchainage_m")
     assert (tmp_path / "out/schedule.csv").read_bytes().startswith(b"panel")
 
 
-def test_sheets_past_autocads_limit_run_on_in_other_files(tmp_path, monkeypatch):
+def test_sheets_past_autocads_limit_continue_in_other_files(tmp_path, monkeypatch):
     def layouts(folder):
         run_on = sorted(folder.glob("drawings/*.dxf"), key=lambda file: int(file.stem.split("_")[-1]))
         files = [folder / "walls.dxf", *run_on]

@@ -115,7 +115,7 @@ def test_the_real_program_takes_the_command_and_gives_progress_and_warnings(tmp_
     assert geopackages_in(tmp_path / "out") == [tmp_path / "out" / "walls.gpkg"]
 
 
-def test_an_error_is_told_from_progress():
+def test_errors_are_kept_apart_from_progress_lines():
     script = (
         "import sys; print('progress 42 Cutting sections', file=sys.stderr); sys.exit('Error: φ is too high')"
     )
@@ -128,7 +128,7 @@ def test_an_error_is_told_from_progress():
     )
 
 
-def test_cancel_stops_a_program_that_has_gone_quiet():
+def test_cancel_stops_a_program_that_prints_nothing():
     script = "import sys, time; print('progress 0 Reading', file=sys.stderr, flush=True); time.sleep(30)"
     shown = []
     finished = run_program(
@@ -139,7 +139,7 @@ def test_cancel_stops_a_program_that_has_gone_quiet():
     assert finished.status != 0
 
 
-def test_a_file_that_is_no_program_is_explained():
+def test_a_file_that_is_not_a_program_is_explained():
     with pytest.raises(CannotPlan, match="could not be started"):
         run_program([os.devnull], print, never)
 
@@ -150,7 +150,7 @@ def test_a_folder_whose_geopackage_is_open_is_left_alone(tmp_path):
     assert free_folder(out, [out / "walls.gpkg", second / "walls.gpkg"]) == third
 
 
-def test_of_several_roads_those_that_were_planned_are_loaded(tmp_path):
+def test_only_the_roads_that_were_planned_are_loaded(tmp_path):
     off_the_terrain = [(5000, 0, 1000), (5008, 0, 1000)]
     roads = write_lines(
         tmp_path / "roads.geojson", straight(8), off_the_terrain, straight(8), names=["A 1", "B", "=C"]

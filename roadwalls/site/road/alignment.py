@@ -17,7 +17,7 @@ def distances_along_m(xy: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Alignment(LockedArrays):
-    """Vertices with their distance from the start, which on a curve is the true arc, not the chords' sum."""
+    """The centreline's vertices, each with its distance from the start. On a curve, that is measured along the arc."""
 
     xy: Array
     distance_m: Array
@@ -32,9 +32,9 @@ class Alignment(LockedArrays):
         return np.stack([np.interp(distance_m, self.distance_m, self.xy[:, axis]) for axis in (0, 1)], axis=-1)
 
     def headings_rad(self, distance_m: Array, window_m: float) -> Array:
-        """Direction of the chord across a window: exact on an arc, and blind to a GPS trace's kinks.
+        """Return the direction of the chord across a window. This is exact on an arc, and smooths a GPS trace's kinks.
 
-        Near an end the window cannot be centred, so the turn seen just inside the end is carried on to it.
+        Near an end the window cannot be centred, so the rate of turn just inside the end is extrapolated.
         """
         half_m = min(window_m, self.length_m / 2) / 2
         centre_m = np.clip(distance_m, half_m, self.length_m - half_m)
@@ -46,12 +46,12 @@ class Alignment(LockedArrays):
         return heading
 
     def rightward(self, distance_m: Array, window_m: float) -> Array:
-        """Unit vectors in plan, square to the heading."""
+        """Return unit vectors in plan that point to the right, at right angles to the heading."""
         heading = self.headings_rad(distance_m, window_m)
         return np.column_stack([np.sin(heading), -np.cos(heading)])
 
     def curvatures_per_m(self, distance_m: Array, window_m: float) -> Array:
-        """Positive where the road turns left."""
+        """Return the curvature, 1 / radius. It is positive where the road turns left."""
         half_m = min(window_m, self.length_m / 2) / 2
         centre_m = np.clip(distance_m, 1.5 * half_m, self.length_m - 1.5 * half_m)
         ahead, behind = (self._chord_rad(centre_m + way * half_m / 2, half_m) for way in (1, -1))
@@ -62,7 +62,7 @@ class Alignment(LockedArrays):
         return np.arctan2(chord[:, 1], chord[:, 0])
 
     def reversed(self) -> "Alignment":
-        """The same line from its other end. Station equations belong to the first direction, and are dropped."""
+        """Return the same line from its other end. Station equations apply only to the first direction, and are dropped."""
         distance_m = self.length_m - self.distance_m[::-1]
         return Alignment(self.xy[::-1], distance_m, self.name, Stationing(self.stationing.start_m))
 

@@ -1,4 +1,4 @@
-"""The formation's edges and crossfall along the road, and from them each side's wall line."""
+"""The formation's curve widening and crossfall along the road."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -12,13 +12,13 @@ from roadwalls.site.road.alignment import Alignment
 
 # Offsets are positive to the right.
 SIDES = {"left": -1, "right": 1}
-# A circle drawn as a polyline should fall in the row of its nominal radius.
-_RADIUS_SLACK = 1.005
+# A circle drawn as a polyline should get the widening table's row for its nominal radius.
+_RADIUS_TOLERANCE = 1.005
 
 
 @dataclass(frozen=True, eq=False)
 class Formation:
-    """On an even grid over the whole line, so that it does not depend on where sections are cut."""
+    """Values on an even grid over the whole line, so that they do not depend on where cross-sections are taken."""
 
     distance_m: Array
     curvature_per_m: Array
@@ -37,11 +37,12 @@ def even_grid_m(length_m: float) -> Array:
 
 
 def formation_of(alignment: Alignment, road: Road) -> Formation:
+    """Widen the inside of each curve, and superelevate it, by the rules in `codes/roads.py`."""
     distance_m = even_grid_m(alignment.length_m)
     curvature = alignment.curvatures_per_m(distance_m, road.direction_smoothing_m)
     widening_m = np.zeros_like(distance_m)
     for radius_m, extra_m in reversed(roads.widening_table(road)):
-        widening_m[np.abs(curvature) * radius_m * _RADIUS_SLACK >= 1] = extra_m
+        widening_m[np.abs(curvature) * radius_m * _RADIUS_TOLERANCE >= 1] = extra_m
     inside = {
         side: run_off(distance_m, np.where(curvature * sign < 0, widening_m, 0), roads.WIDENING_TAPER)
         for side, sign in SIDES.items()
@@ -56,7 +57,7 @@ def formation_of(alignment: Alignment, road: Road) -> Formation:
 
 
 def run_off(distance_m: Array, width_m: Array, taper: float) -> Array:
-    """The least width that is nowhere under `width_m` and changes no faster than the taper."""
+    """Return the smallest width that is nowhere less than `width_m`, and changes no faster than the taper."""
     ramp_m = taper * (distance_m - distance_m[0])
     ahead = np.maximum.accumulate(width_m + ramp_m) - ramp_m
     behind = np.maximum.accumulate((width_m - ramp_m)[::-1])[::-1] + ramp_m

@@ -9,7 +9,7 @@ import numpy as np
 from roadwalls.common.arrays import Array
 from roadwalls.common.frozen import LockedArrays
 
-# A profile may stop this short of the road's end, as rounding in an export leaves it.
+# A profile may stop this short of the road's end, because of rounding in an export.
 END_TOLERANCE_M = 0.5
 _CURVE_STEP_M = 0.25
 
@@ -45,7 +45,7 @@ class ProfileError(ValueError):
 
 
 def profile_from_pvis(pvis: Sequence[Pvi], source: str) -> Profile:
-    """Grades joined by parabolic or circular curves. Raises ProfileError with the point at fault."""
+    """Join the grades with parabolic or circular vertical curves. Raises ProfileError with the point at fault."""
     for index in range(1, len(pvis)):
         if pvis[index].distance_m <= pvis[index - 1].distance_m:
             raise ProfileError(index, "its chainage does not rise from the point before")
@@ -64,6 +64,7 @@ def profile_from_pvis(pvis: Sequence[Pvi], source: str) -> Profile:
 
 
 def _curve(previous: Pvi, pvi: Pvi, following: Pvi) -> Array:
+    """Return points (distance, level) on the vertical curve: a circle if it has a radius, and otherwise two parabolas."""
     grade_in = (pvi.level_m - previous.level_m) / (pvi.distance_m - previous.distance_m)
     grade_out = (following.level_m - pvi.level_m) / (following.distance_m - pvi.distance_m)
     angle_in, angle_out = np.arctan(grade_in), np.arctan(grade_out)
@@ -89,9 +90,9 @@ def _curve(previous: Pvi, pvi: Pvi, following: Pvi) -> Array:
 
 
 def profile_from_ground(distance_m: Array, ground_m: Array, window_m: float) -> Profile:
-    """The evenly spaced ground, smoothed by a moving straight-line fit so that a grade holds to its ends.
+    """Assume a road profile by smoothing evenly spaced ground levels. Where the ground is missing, so is the level.
 
-    Where the ground is missing, so is the level.
+    A straight line is fitted by least squares in a moving window, so a steady grade stays true up to the road's ends.
     """
     reach = max(round(window_m / 2 / (distance_m[1] - distance_m[0])), 1)
     lag = np.arange(reach, -reach - 1, -1.0)

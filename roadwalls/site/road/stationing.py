@@ -1,4 +1,4 @@
-"""Chainage labels against true distance along the line."""
+"""Converts between chainage and true distance along the line. They differ by the start chainage and any station equations."""
 
 from dataclasses import dataclass
 
@@ -21,21 +21,24 @@ class Stationing:
         return begins, labels
 
     def chainage_m(self, distance_m: Values, *, arriving: bool = False) -> Array:
-        """The label at a distance. At an equation it is the one ahead, or the one behind when `arriving`."""
+        """Return the chainage at a distance. At a station equation it is the chainage ahead, or the one behind if `arriving`."""
         begins, labels = self._pieces()
         nudged_m = np.asarray(distance_m) + (-1e-6 if arriving else 1e-6)
         piece = np.maximum(np.searchsorted(begins, nudged_m) - 1, 0)
         return labels[piece] + distance_m - begins[piece]
 
     def distances_m(self, chainage_m: float, length_m: float) -> list[float]:
-        """Every distance that bears a label: none off the road or in a skip, two where it repeats."""
+        """Return every distance that has this chainage: none if it is off the road or skipped, and two if it repeats."""
         begins, labels = self._pieces()
         found = begins + chainage_m - labels
         inside = (found >= begins - SAME_POINT_M) & (found <= np.append(begins[1:], length_m) + SAME_POINT_M)
         return np.clip(found[inside], 0, length_m).tolist()
 
     def distance_after_m(self, chainage_m: float, length_m: float, after_m: float) -> float | None:
-        """For a list in order: a repeated label is the first past `after_m`. One beyond an end runs on from it."""
+        """Return the distance of a chainage in an ordered list, or None if a station equation skips it.
+
+        A repeated chainage is taken at its first place past `after_m`. A chainage beyond either end is extrapolated.
+        """
         found = self.distances_m(chainage_m, length_m)
         if found:
             return next((distance_m for distance_m in found if distance_m > after_m), found[-1])
@@ -45,7 +48,7 @@ class Stationing:
         return length_m + beyond_m if beyond_m > 0 else None
 
     def fits_only_as_km(self, chainages: Array, length_m: float) -> bool:
-        """Whether plain numbers cover next to none of the road as metres, and a fair part of it as kilometres."""
+        """Return whether these numbers cover almost none of the road as metres, but a fair part of it as kilometres."""
         first_m, last_m = self.start_m, float(self.chainage_m(length_m))
 
         def covered_m(unit_m: float) -> float:
@@ -58,7 +61,7 @@ class Stationing:
         )
 
     def multiples_m(self, interval_m: float, length_m: float) -> Array:
-        """The distances at which the label is a whole multiple of the interval."""
+        """Return the distances at which the chainage is a whole multiple of the interval."""
         begins, labels = self._pieces()
         found = []
         for begin, end, label in zip(begins, np.append(begins[1:], length_m), labels):

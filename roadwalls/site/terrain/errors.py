@@ -1,6 +1,4 @@
-"""Terrain with a seeded, spatially correlated error added to it."""
-
-from dataclasses import dataclass
+"""Adds a random survey error to the terrain. The error is spatially correlated, and the same for the same seed."""
 
 import numpy as np
 
@@ -13,7 +11,7 @@ _CELLS_PER_LENGTH = 6
 
 
 class ErrorField:
-    """Gaussian, with a correlation of exp(−(distance / length)²). It repeats every 85 lengths."""
+    """A Gaussian random field, with a correlation of exp(−(distance / length)²). It repeats every 85 lengths."""
 
     def __init__(self, sigma_m: float, length_m: float, seed: tuple[int, ...]) -> None:
         noise = np.fft.rfft2(np.random.default_rng(seed).standard_normal((_CELLS, _CELLS)))
@@ -26,23 +24,15 @@ class ErrorField:
         return bilinear(self._cells_m, x / self._cell_m % _CELLS, y / self._cell_m % _CELLS)
 
 
-@dataclass(frozen=True)
-class _Disturbed:
-    surface: Surface
-    error: ErrorField
-    name: str
-    spacing_m: float
-    gridded: bool
+class _SurfaceWithError:
+    def __init__(self, surface: Surface, error: ErrorField) -> None:
+        self.name, self.spacing_m, self.gridded = surface.name, surface.spacing_m, surface.gridded
+        self.surface, self.error = surface, error
 
     def levels_m(self, x: Array, y: Array) -> Array:
         return self.surface.levels_m(x, y) + self.error.at_m(x, y)
 
 
 def disturb_terrain(terrain: Terrain, errors: list[ErrorField]) -> Terrain:
-    """Each surface with its own error."""
-    return Terrain(
-        [
-            _Disturbed(surface=s, error=error, name=s.name, spacing_m=s.spacing_m, gridded=s.gridded)
-            for s, error in zip(terrain.surfaces, errors)
-        ]
-    )
+    """Return the terrain with one error field added to each of its surfaces."""
+    return Terrain([_SurfaceWithError(surface, error) for surface, error in zip(terrain.surfaces, errors)])

@@ -24,8 +24,11 @@ _READING = threading.Lock()  # neither the cache nor an open raster may be used 
 ToCells = Callable[[Array, Array], tuple[Array, Array]]
 
 
-class Blocks:
-    """The latest are in memory. The rest wait in a temporary file, or are read again if the disk has no room."""
+class _BlockCache:
+    """A cache of a raster's blocks, so that each is decoded only once.
+
+    The latest are in memory. The rest are in a temporary file, or are read again if the disk is full.
+    """
 
     def __init__(self, read: Callable[[int, int], Array]) -> None:
         self._read = read
@@ -76,7 +79,7 @@ class Grid:
         self.name, self.spacing_m = name, spacing_m
         self._shape = shape
         self._to_cells = to_cells
-        self._blocks = Blocks(read_block)
+        self._blocks = _BlockCache(read_block)
 
     def levels_m(self, x: Array, y: Array) -> Array:
         levels_m = np.full(len(x), np.nan)
@@ -85,6 +88,7 @@ class Grid:
         return levels_m
 
     def _fill(self, levels_m: Array, column: Array, row: Array) -> None:
+        """Set `levels_m` at these cells. Points off the raster are left alone, and scattered points are read in halves."""
         last_row, last_column = self._shape[0] - 1, self._shape[1] - 1
         left, right, top, bottom = column.min(), column.max(), row.min(), row.max()
         if not (left >= 0 and top >= 0 and right <= last_column and bottom <= last_row):
@@ -133,7 +137,7 @@ def bilinear(cells: Array, column: Array, row: Array) -> Array:
 
 
 def fit_quadratic(exact: ToCells) -> ToCells:
-    """Stand in for a slow reprojection with a local quadratic, which over 3 km is true to a millimetre."""
+    """Replace a slow reprojection with a local quadratic, which is accurate to a millimetre over 3 km."""
     u, v = (axis.ravel() for axis in np.meshgrid([-1.0, 0.0, 1.0], [-1.0, 0.0, 1.0]))
     solver = np.linalg.pinv(np.column_stack([np.ones(9), u, v, u * u, u * v, v * v]))
 

@@ -12,8 +12,8 @@ from roadwalls.site.terrain.surface import Terrain
 
 CONTOUR_REACH_M = 60.0
 _TILE_M = 240.0
-_FINE_UP_TO_M = 200_000.0  # a longer road's tiles are coarse whatever its terrain, to spare memory
-_MOST_OVERVIEW_POINTS = 1600  # each way
+_FINE_UP_TO_M = 200_000.0  # a longer road's tiles are coarse whatever its terrain, to save memory
+_MAX_OVERVIEW_POINTS = 1600  # each way
 _PATCH = 6  # nearness to the road is judged once for a square of this many points each way
 _WINDOW = 16 * _PATCH  # and this many are read together
 
@@ -42,7 +42,7 @@ class Relief(NamedTuple):
 
 
 def sample_relief(terrain: Terrain, road_xy: Array) -> Relief:
-    """`road_xy` has a point about every metre."""
+    """Sample the terrain near the road, for contours and a hillshade. `road_xy` has a point about every metre."""
     from scipy.spatial import cKDTree
 
     road = cKDTree(road_xy[::4])
@@ -54,7 +54,7 @@ def sample_relief(terrain: Terrain, road_xy: Array) -> Relief:
     # Only a band is read, so that a long road on fine terrain does not load all of it.
     size_m = np.ptp(road_xy, axis=0)
     reach_m = float(np.clip(0.25 * size_m.max(), 40, max(60 * finest_m, 150)))
-    spacing_m = max(float(size_m.max() + 2 * reach_m) / _MOST_OVERVIEW_POINTS, finest_m / 2)
+    spacing_m = max(float(size_m.max() + 2 * reach_m) / _MAX_OVERVIEW_POINTS, finest_m / 2)
     overview = _blank_grid(road_xy.min(axis=0) - reach_m, size_m + 2 * reach_m, spacing_m)
     reach_m = max(reach_m, 3 * spacing_m)
     return Relief(
@@ -76,13 +76,13 @@ def _blank_grid(corner: Array, size_m: Array, spacing_m: float) -> LevelGrid:
 
 
 def _sample_near(blank: LevelGrid, terrain: Terrain, road: Any, reach_m: float) -> LevelGrid:
-    """Every point within reach of the road, and a few beyond."""
+    """Fill in the level of every point within `reach_m` of the road, and of a few beyond."""
     x, y = blank.points
     levels_m = blank.levels_m.copy()
     rows, columns = levels_m.shape
     patches = np.dstack([x[::_PATCH, ::_PATCH], y[::_PATCH, ::_PATCH]])
-    slack_m = 1.5 * _PATCH * blank.spacing_m + 4  # a patch's diagonal, and the gap between the road's points
-    distance_m, _ = road.query(patches, distance_upper_bound=reach_m + slack_m)
+    margin_m = 1.5 * _PATCH * blank.spacing_m + 4  # a patch's diagonal, and the gap between the road's points
+    distance_m, _ = road.query(patches, distance_upper_bound=reach_m + margin_m)
     near = np.isfinite(distance_m).repeat(_PATCH, axis=0).repeat(_PATCH, axis=1)[:rows, :columns]
     for window in product(batches(rows, _WINDOW), batches(columns, _WINDOW)):
         if (wanted := near[window]).any():

@@ -15,7 +15,7 @@ HIGHEST_GROUND_M = 9000.0
 ZERO_IS_A_HOLE_ABOVE_M = 50.0
 # Two surveys of one place differ by less than this.
 SOURCES_AGREE_M = 0.5
-# Tiles share an edge or a collar. Two that have more than this share in common are two surveys of one place.
+# Tiles share an edge or a collar. Two that have more than this fraction in common are two surveys of one place.
 TILES_OVERLAP = 0.2
 # One spot that is levelled twice differs by less than this.
 SAME_LEVEL_M = 0.3
@@ -33,14 +33,14 @@ class Surface(Protocol):
     def gridded(self) -> bool: ...
 
     def levels_m(self, x: Array, y: Array) -> Array:
-        """Levels at flat arrays of points. Quickest when neighbours in the array are neighbours on the ground."""
+        """Return the levels at flat arrays of points. It is fastest if neighbours in the array are close on the ground."""
 
 
 class Terrain:
     """Each point takes its level from the first surface that has one."""
 
     def __init__(self, surfaces: Sequence[Surface], reopen: Callable[[], "Terrain"] | None = None) -> None:
-        """Open files cannot be sent to another process. `reopen` can, and reads them again there."""
+        """Open files cannot be sent to another process, so `reopen` is sent instead, and opens them again there."""
         self.surfaces, self.reopen = tuple(surfaces), reopen
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -48,7 +48,7 @@ class Terrain:
 
     @property
     def step_m(self) -> float:
-        """How closely a section must be sampled to follow this ground."""
+        """The spacing at which a cross-section must be sampled to follow this ground."""
         return 0.5 if all(surface.gridded and surface.spacing_m >= 0.99 for surface in self.surfaces) else 0.25
 
     def levels_m(self, x: Array, y: Array) -> Array:
@@ -60,7 +60,7 @@ class Terrain:
         return levels_m.reshape(x.shape)
 
     def across_m(self, origin: Array, direction: Array, offsets_m: Array) -> Array:
-        """Levels (..., offsets) along the lines that leave each origin (..., 2) in its direction."""
+        """Return the levels (..., offsets) along the line that leaves each origin (..., 2) in its direction."""
         x, y = (origin[..., axis, None] + direction[..., axis, None] * offsets_m for axis in (0, 1))
         return self.levels_m(x, y)
 
@@ -70,6 +70,8 @@ class Terrain:
 
 @dataclass(frozen=True)
 class Plane:
+    """A plane hillside, for designing one cross-section with no survey."""
+
     level_m: float  # at y = 0
     rise: float  # per metre of y
     name: str = "a plane slope"

@@ -11,7 +11,7 @@ from roadwalls.site.terrain.surface import Surface
 # Unless told otherwise, an edge this many times the local point spacing bridges unsurveyed ground.
 _BRIDGING_RATIO = 4.0
 _NEVER_BRIDGING_M = 25.0
-# A gap this small is a tree or a hut in a dense cloud, not a reach that nobody surveyed.
+# A gap this small is a tree or a hut in a dense cloud, not an area that nobody surveyed.
 _ALWAYS_GROUND_M = 15.0
 
 
@@ -25,10 +25,10 @@ class Tin:
         self._z = np.ascontiguousarray(points[:, 2])
         x, y = self._x[faces], self._y[faces]
         double_area = (x[:, 1] - x[:, 0]) * (y[:, 2] - y[:, 0]) - (x[:, 2] - x[:, 0]) * (y[:, 1] - y[:, 0])
-        solid = np.abs(double_area) > 1e-10
-        self._faces = faces[solid].astype(np.int32)
-        self.spacing_m = float(np.sqrt(np.median(np.abs(double_area[solid])))) if solid.any() else 1.0
-        self._index(np.array([x.min(axis=1), y.min(axis=1), x.max(axis=1), y.max(axis=1)])[:, solid])
+        has_area = np.abs(double_area) > 1e-10
+        self._faces = faces[has_area].astype(np.int32)
+        self.spacing_m = float(np.sqrt(np.median(np.abs(double_area[has_area])))) if has_area.any() else 1.0
+        self._index(np.array([x.min(axis=1), y.min(axis=1), x.max(axis=1), y.max(axis=1)])[:, has_area])
 
     def _index(self, boxes: Array) -> None:
         """List the faces that touch each square of a grid, coarse enough that the list stays small."""
@@ -54,6 +54,7 @@ class Tin:
         return levels_m
 
     def _levels_m(self, x: Array, y: Array) -> Array:
+        """Find the triangle that contains each point, and interpolate the level by barycentric coordinates."""
         levels_m = np.full(len(x), np.nan)
         column, row = (np.maximum(axis / self._cell_m, 0).astype(np.int64) for axis in (x, y))
         cell = row * self._columns + np.minimum(column, self._columns - 1)
@@ -79,7 +80,7 @@ class Tin:
 
 
 def triangulate(points: Array, max_edge_m: float | None) -> tuple[Array, float]:
-    """Delaunay faces that do not bridge unsurveyed ground, and the longest edge allowed.
+    """Return the Delaunay faces that do not bridge unsurveyed ground, and the longest edge allowed.
 
     Raises ValueError if the points do not span an area.
     """
@@ -102,10 +103,10 @@ def triangulate(points: Array, max_edge_m: float | None) -> tuple[Array, float]:
     return faces[longest_m <= max_edge_m], max_edge_m
 
 
-def densify(lines: Sequence[Array], step_m: float, most_points: float) -> list[Array]:
-    """Lines with points so close that triangles follow them and do not cut across."""
+def densify(lines: Sequence[Array], step_m: float, max_points: float) -> list[Array]:
+    """Add points along the lines, so close together that triangles follow the lines and do not cross them."""
     along = [np.hypot(*np.diff(line[:, :2], axis=0).T) for line in lines]
-    step_m = max(step_m, sum(lengths_m.sum() for lengths_m in along) / most_points)
+    step_m = max(step_m, sum(lengths_m.sum() for lengths_m in along) / max_points)
     filled = []
     for line, lengths_m in zip(lines, along):
         if len(line) > 1:
@@ -116,6 +117,8 @@ def densify(lines: Sequence[Array], step_m: float, most_points: float) -> list[A
 
 
 class Bounded:
+    """A surface that has levels only inside a boundary, and none in the boundary's voids."""
+
     def __init__(self, surface: Surface, region: shapely.Geometry) -> None:
         self.name, self.spacing_m, self.gridded = surface.name, surface.spacing_m, surface.gridded
         self._surface, self._region = surface, region

@@ -43,7 +43,7 @@ def test_widening_is_inside_and_the_outer_edge_rises(kind, radius_m, widening_m)
     assert np.abs(np.diff(formation.crossfall)).max() < 0.006
 
 
-def test_a_kinked_trace_heading_west_gives_steady_sections():
+def test_a_kinked_trace_heading_west_gives_a_steady_heading():
     line = alignment([(-2 * i, 0.15 * (-1) ** i) for i in range(60)])
     heading = line.headings_rad(np.arange(0, line.length_m), 10)
     assert np.abs(np.sin(heading)).max() < 0.1
