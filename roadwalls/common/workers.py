@@ -14,7 +14,7 @@ import threading
 import traceback
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, wait
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import partial
@@ -51,9 +51,21 @@ class Worker:
         self.process = spawn.Process(target=_run_worker, args=arguments, daemon=True)
         with requests, replies:
             self.process.start()
-        self.thread = ThreadPoolExecutor(1)  # only this thread uses the pipes
+        self.last_task = run_into(Future(), lambda: None)
         self._stopping = threading.Lock()
         self._last_shared: bytes | None = None
+
+    def start_task(self, task: Callable[[], _Result]) -> Future[_Result]:
+        """Run a task that calls this worker, in a thread, after its earlier tasks. Python does not wait for it on exit."""
+        previous, future = self.last_task, Future[Any]()
+
+        def run() -> None:
+            wait([previous])
+            run_into(future, task)
+
+        self.last_task = future
+        threading.Thread(target=run, daemon=True).start()
+        return future
 
     def call(self, request: bytes) -> Any:
         """Run a pickled function in the process. Return its result, or raise its error or WorkerLost."""
@@ -80,6 +92,16 @@ class Worker:
         with self._stopping:
             self.process.kill()
             self.process.join()
+
+
+def run_into(future: Future[Any], function: Callable[[], Any]) -> Future[Any]:
+    """Call the function, and put its result or its error in the future."""
+    try:
+        future.set_result(function())
+    except Exception as error:
+        # A traceback keeps all of the job's data in memory.
+        future.set_exception(error.with_traceback(None) if isinstance(error, MemoryError) else error)
+    return future
 
 
 def pickle_call(function: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> bytes:
@@ -185,7 +207,7 @@ class SharedJobs(Generic[_Result]):
             if pool.last_shared is None or pool.last_shared[0] is not shared:
                 pool.last_shared = shared, pickle_call(_set_shared, shared)
             for worker in pool.workers[:most_workers]:
-                worker.thread.submit(self._give_jobs_to, worker, pool.last_shared[1])
+                worker.start_task(partial(self._give_jobs_to, worker, pool.last_shared[1]))
 
     def __enter__(self) -> "SharedJobs[_Result]":
         return self

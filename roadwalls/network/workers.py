@@ -6,10 +6,11 @@ from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from dataclasses import dataclass
+from functools import partial
 from importlib.util import find_spec
 from typing import Any, TypeVar
 
-from roadwalls.common.workers import Worker, WorkerLost, pickle_call
+from roadwalls.common.workers import Worker, WorkerLost, pickle_call, run_into
 from roadwalls.errors import InputError, missing_extra
 
 _Job = TypeVar("_Job")
@@ -62,13 +63,7 @@ class Serial(Workers):
         return 1
 
     def submit(self, function: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> Future[Any]:
-        future: Future[Any] = Future()
-        try:
-            future.set_result(function(*arguments, **keywords))
-        except Exception as error:
-            # A traceback keeps all of the job's data in memory.
-            future.set_exception(error.with_traceback(None) if isinstance(error, MemoryError) else error)
-        return future
+        return run_into(Future(), partial(function, *arguments, **keywords))
 
 
 class Processes(Workers):
@@ -76,26 +71,21 @@ class Processes(Workers):
 
     def __init__(self, count: int) -> None:
         self._count = count
-        self._last_jobs: dict[Worker, Future[Any]] = {}
+        self._workers: list[Worker] = []
 
     def count_idle(self) -> int:
-        return self._count - sum(not job.done() for job in self._last_jobs.values())
+        return self._count - sum(not worker.last_task.done() for worker in self._workers)
 
     def submit(self, function: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> Future[Any]:
         request = pickle_call(function, *arguments, **keywords)
-        self._last_jobs = {
-            worker: job
-            for worker, job in self._last_jobs.items()
-            if not job.done() or worker.process.is_alive()
-        }
-        worker = next((worker for worker, job in self._last_jobs.items() if job.done()), None) or Worker(
-            self._count
-        )
-        self._last_jobs[worker] = worker.thread.submit(worker.call, request)
-        return self._last_jobs[worker]
+        self._workers = [each for each in self._workers if each.process.is_alive() or not each.last_task.done()]
+        worker = next((each for each in self._workers if each.last_task.done()), None)
+        if worker is None:
+            self._workers.append(worker := Worker(self._count))
+        return worker.start_task(partial(worker.call, request))
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
-        for worker in self._last_jobs:
+        for worker in self._workers:
             worker.stop()
 
 

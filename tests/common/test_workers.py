@@ -1,6 +1,8 @@
 import multiprocessing
 import pickle
 import re
+import subprocess
+import sys
 import time
 from functools import partial
 
@@ -8,7 +10,7 @@ import pytest
 import worker_jobs
 from hypothesis import given
 from hypothesis import strategies as st
-from support import SAMPLES, hillside, plan_on, run, straight
+from support import ROOT, SAMPLES, hillside, plan_on, run, straight
 
 import roadwalls
 from roadwalls.common.workers import SharedJobs, split_into_jobs, worker_processes
@@ -60,6 +62,18 @@ def test_a_job_that_a_worker_cannot_load_is_done_here_and_a_failure_stops_the_wo
             raise KeyboardInterrupt
         assert (tmp_path / "pid").exists()
         assert not multiprocessing.active_children()
+
+
+def test_python_exits_without_waiting_for_a_busy_worker(tmp_path):
+    """The app may close while one of its threads still has jobs with the workers."""
+    script = (
+        f"import sys; sys.path.append({str(ROOT / 'tests')!r}); import network_jobs, pathlib, worker_jobs\n"
+        "from roadwalls.common.workers import Worker, pickle_call\n"
+        "folder, worker = pathlib.Path(sys.argv[1]), Worker(2)\n"
+        "worker.start_task(lambda: worker.call(pickle_call(worker_jobs.keep_writing, folder)))\n"
+        "network_jobs.wait_for((folder / 'pid').exists)"
+    )
+    assert subprocess.run([sys.executable, "-c", script, tmp_path], timeout=120).returncode == 0
 
 
 def test_no_more_workers_hold_a_copy_than_are_allowed(monkeypatch, left_to_workers):
