@@ -49,12 +49,12 @@ class FormField(NamedTuple):
     usual: str = ""  # where its default depends on other settings, in words
 
     def typed(self, value: Any) -> str:
-        """A stored value, as it is shown in a box."""
+        """Return a stored value as it is shown in a box."""
         is_metres = self.kind == "chainage" and isinstance(value, int | float)
         return format_chainage(value) if is_metres else _as_text(value)
 
     def stored(self, typed: str) -> Any:
-        """What was typed in a box, as the project file will hold it. What makes no sense is left for the setting to refuse."""
+        """Convert typed text to the value that the project file will hold. Text that makes no sense is left for the setting to refuse."""
         if not (typed := typed.strip()):
             return None
         parts = [part.strip() for part in typed.split(";") if part.strip()]
@@ -85,7 +85,7 @@ def _as_text(value: Any) -> str:
 
 def _title_from(name: str) -> str:
     return " ".join(
-        {"max": "greatest", "min": "least"}.get(word, word) for word in name.split("_")
+        {"max": "maximum", "min": "minimum"}.get(word, word) for word in name.split("_")
     ).capitalize()
 
 

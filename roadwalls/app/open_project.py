@@ -14,7 +14,7 @@ from roadwalls.settings.project import FORMAT
 from roadwalls.settings.reference import PREFERENCES
 
 _FILE_NAME = "project.toml"
-_RECENT, _MOST_RECENT = ".recent", 8
+_RECENT, _MAX_RECENT = ".recent", 8
 _NEW_PROJECT = f"# A roadwalls project. Paths start at this file's folder.\nformat = {FORMAT}\n"
 
 
@@ -24,7 +24,7 @@ def projects_folder() -> Path:
 
 
 def recent_projects() -> list[Path]:
-    """The last opened first."""
+    """Return the projects that were opened lately, the latest first."""
     try:
         names = (projects_folder() / _RECENT).read_text("utf-8").splitlines()
     except (OSError, UnicodeError):
@@ -33,14 +33,14 @@ def recent_projects() -> list[Path]:
 
 
 def _remember(path: Path) -> None:
-    names = list(dict.fromkeys(map(str, [path, *recent_projects()])))[:_MOST_RECENT]
+    names = list(dict.fromkeys(map(str, [path, *recent_projects()])))[:_MAX_RECENT]
     with contextlib.suppress(OSError, UnicodeError):  # it is only a convenience
         projects_folder().mkdir(parents=True, exist_ok=True)
         (projects_folder() / _RECENT).write_text("\n".join(names), "utf-8")
 
 
 def _new_folder(name: str) -> Path:
-    """One that did not exist, so that nothing is written over."""
+    """Make a new folder for a project, so that nothing is overwritten."""
     stem = re.sub(r'[\x00-\x1f<>:"/\\|?*]', " ", name)[:60].strip(" .") or "Road"
     folder, number = projects_folder() / stem, 1
     while folder.exists():

@@ -92,8 +92,8 @@ function buildViews(holder, detail) {
   addButton(bar, "←", () => walk(-1), "Back one station");
   const chainage = add(bar, "input", { id: "chainage", "aria-label": "Chainage", size: 9 });
   chainage.onchange = () => { goTo({ chainage: chainage.value }); chainage.blur(); };
-  addButton(bar, "→", () => walk(1), "On one station");
-  add(bar, "span", { class: "note" }, "The arrow keys walk the road; with Shift, ten stations.");
+  addButton(bar, "→", () => walk(1), "Forward one station");
+  add(bar, "span", { class: "note" }, "The arrow keys move one station along the road; with Shift, ten.");
   add(detail, "div", { id: "detail" });
 }
 

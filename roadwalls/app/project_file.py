@@ -1,4 +1,4 @@
-"""A project file that is saved at every change, with undo, and never written over another's change unasked."""
+"""A project file that is saved at every change, with undo. Another program's change is never overwritten without asking."""
 
 import os
 import shutil
@@ -72,7 +72,7 @@ class ProjectFile:
             )
 
     def edit(self, edit: Edit) -> None:
-        """Nothing is saved unless the whole project is then valid."""
+        """Apply an edit and save it, if the whole project is then valid."""
         self.require_unchanged()
         text = apply_edit(self.text, edit, self.path)
         if self._check(text, "Not saved")[0] != self.given:
@@ -98,7 +98,7 @@ class ProjectFile:
         self._take(text)
 
     def take_from_disk(self) -> None:
-        """Undo then brings back the app's version."""
+        """Load the version on the disk. Undo then brings back the app's version."""
         ours, on_disk = self.text, self._bytes()
         self._take(self._read())
         self._on_disk, self._later = on_disk, []
@@ -106,7 +106,7 @@ class ProjectFile:
         self.replacements += 1
 
     def overwrite_disk(self) -> Path | None:
-        """Gives the name under which the other version is kept."""
+        """Save the app's version, and return the name under which the other version is kept."""
         kept = None
         if self.path.exists():
             names = (self.path.with_name(f"{self.path.name}.{number}.bak") for number in range(1, 10_000))
@@ -120,7 +120,7 @@ class ProjectFile:
         return kept
 
     def _write(self, text: str) -> None:
-        """Whole or not at all, even if the power fails."""
+        """Write the file whole or not at all, even if the power fails."""
         content = (text.replace("\n", "\r\n") if b"\r" in (self._on_disk or b"") else text).encode()
         target = self.path.resolve()
         draft = target.with_name(f".{target.name}.saving")

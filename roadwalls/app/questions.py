@@ -1,4 +1,4 @@
-"""The settings that would settle how a project's files are read, each with the names that it could take."""
+"""The settings that decide how a project's files are read, each with the names that it could take."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
@@ -7,7 +7,7 @@ from pathlib import Path
 from roadwalls.app.fields import FormField, fields_of
 from roadwalls.app.roles import READING_KEYS, ROLES, files_by_role
 from roadwalls.inputs.coordinates.systems import LOCAL, MUTM_MERIDIANS
-from roadwalls.inputs.formats.common.choosing import Offers, sheets_key
+from roadwalls.inputs.formats.common.choosing import NamesFound, sheets_key
 from roadwalls.settings.project import Settings
 
 _KEY = re.compile(r"\b(?:inputs|estimate|road)\.[a-z_]+")
@@ -29,7 +29,7 @@ _SHEET_OF = {
     "inputs.zones_sheet": "zones",
     "estimate.rates_sheet": "rates",
 }
-# Where a file has several of these, the choice is worth showing even if nothing is in doubt.
+# Where a file has several of these, the choice is worth showing even if no message names it.
 _ALWAYS_SHOWN = (
     "inputs.layer",
     "inputs.alignment",
@@ -47,27 +47,27 @@ def reading_fields() -> dict[str, FormField]:
     }
 
 
-def names_for(key: str, settings: Settings, offers: Offers) -> Mapping[str, str]:
-    """By the words that show them."""
+def names_for(key: str, settings: Settings, names_found: NamesFound) -> Mapping[str, str]:
+    """Return the names that a setting could take, each with the words that show it."""
     if key.endswith("crs"):
         return _HIMALAYAN_GRIDS
     files = files_by_role(settings).get(_SHEET_OF.get(key, ""), ())
     names = [
-        *offers.get(key, ()),
-        *(sheet for file in files for sheet in offers.get(sheets_key(Path(file)), ())),
+        *names_found.get(key, ()),
+        *(sheet for file in files for sheet in names_found.get(sheets_key(Path(file)), ())),
     ]
     if key == "inputs.ignore_columns":
-        names = [name for each, own in offers.items() if each.endswith("_headings") for name in own]
+        names = [name for each, own in names_found.items() if each.endswith("_headings") for name in own]
     return {name: name for name in names}
 
 
 def questions(
-    messages: Iterable[str], settings: Settings, offers: Offers
+    messages: Iterable[str], settings: Settings, names_found: NamesFound
 ) -> Iterator[tuple[FormField, Mapping[str, str]]]:
-    """Those that the messages name come first. Those that are already set stay, so that they can be changed."""
+    """Yield the fields to ask about. Those that the messages name come first. Those already set stay, so that they can be changed."""
     fields = fields_of(Settings)
     keys = [key for message in messages for key in _KEY.findall(message)]
-    keys += [key for key in _ALWAYS_SHOWN if len(offers.get(key, ())) > 1]
+    keys += [key for key in _ALWAYS_SHOWN if len(names_found.get(key, ())) > 1]
     keys += [f"inputs.{name}" for name in settings.inputs.given()]
     keys += [key for name in settings.estimate.given() if (key := f"estimate.{name}") in READING_KEYS["rates"]]
     for key in dict.fromkeys(keys):
@@ -75,15 +75,15 @@ def questions(
             continue
         field = fields[key]
         if field.kind != "names":
-            yield field, names_for(key, settings, offers)
-        elif offers.get(key):
-            yield from _columns(field, offers)
+            yield field, names_for(key, settings, names_found)
+        elif names_found.get(key):
+            yield from _columns(field, names_found)
         else:
             yield field, {}
 
 
-def _columns(field: FormField, offers: Offers) -> Iterator[tuple[FormField, Mapping[str, str]]]:
-    for role in offers.get(f"{field.key}.", ()):
+def _columns(field: FormField, names_found: NamesFound) -> Iterator[tuple[FormField, Mapping[str, str]]]:
+    for role in names_found.get(f"{field.key}.", ()):
         title = f"Column for {role.replace('_', ' ')}"
         column = field._replace(key=f"{field.key}.{role}", title=title, about=title, kind="text")
-        yield column, {heading: heading for heading in offers[field.key]}
+        yield column, {heading: heading for heading in names_found[field.key]}

@@ -11,7 +11,7 @@ from roadwalls.common.chainage import format_range
 from roadwalls.common.input_file import InputFile
 from roadwalls.common.progress import Progress
 from roadwalls.errors import InputError, listed
-from roadwalls.inputs.formats.common.choosing import Offers, collecting_offers
+from roadwalls.inputs.formats.common.choosing import NamesFound, collecting_names
 from roadwalls.inputs.inspection import inspect_file
 from roadwalls.inputs.pricing import read_rates
 from roadwalls.inputs.project import Project, load_project, locate
@@ -21,7 +21,7 @@ from roadwalls.settings.inputs import Inputs
 from roadwalls.settings.project import Settings
 from roadwalls.site.coordinates import crs_title
 
-_MOST_FACTS = 6
+_MAX_FACTS = 6
 
 
 class FileReading(NamedTuple):
@@ -59,7 +59,7 @@ class FilesAsRead(NamedTuple):
 
 
 def inspect(path: Path, inputs: Inputs) -> dict[str, Any]:
-    """As `roadwalls inspect`, but a file that cannot be read is a problem and not an error."""
+    """Inspect a file. If it cannot be read, list that as a problem and do not raise an error."""
     nothing: dict[str, Any] = {
         "format": "",
         "crs": "",
@@ -76,7 +76,7 @@ def inspect(path: Path, inputs: Inputs) -> dict[str, Any]:
         return {**nothing, "problems": [error.message]}
 
 
-def _account_lines(used: Iterable[str], left: Iterable[str], units: Iterable[str]) -> list[str]:
+def _read_log_lines(used: Iterable[str], left: Iterable[str], units: Iterable[str]) -> list[str]:
     return [
         f"{title}: {text}."
         for title, texts in (("Used", used), ("Left", left), ("Units", units))
@@ -85,7 +85,7 @@ def _account_lines(used: Iterable[str], left: Iterable[str], units: Iterable[str
 
 
 def _crs_name(text: str | None) -> str:
-    """A CRS with no code is given in full, with its name first and in quotes."""
+    """Return a short name for a CRS. One with no code is given in full, with its name first and in quotes."""
     return (text.split('"')[1] if '"' in text else text)[:60] if text else "not given"
 
 
@@ -98,18 +98,18 @@ def _as_inspected(found: Mapping[str, Any]) -> FileReading:
             if "points" in each
         ),
     ]
-    more = [f"And {len(facts) - _MOST_FACTS:,} more."] if len(facts) > _MOST_FACTS else []
+    more = [f"And {len(facts) - _MAX_FACTS:,} more."] if len(facts) > _MAX_FACTS else []
     kind = [f"Kind: {found['format']}. CRS: {_crs_name(found['crs'])}."] if found["format"] else []
     read_logs = [
-        line for each in found["account"] for line in _account_lines(each["used"], each["left"], each["units"])
+        line for each in found["account"] for line in _read_log_lines(each["used"], each["left"], each["units"])
     ]
     return FileReading(
-        [*kind, *facts[:_MOST_FACTS], *more, *dict.fromkeys(read_logs)], found["problems"][:_MOST_FACTS]
+        [*kind, *facts[:_MAX_FACTS], *more, *dict.fromkeys(read_logs)], found["problems"][:_MAX_FACTS]
     )
 
 
 def _inspection_key(folder: Path, name: str, inputs: Inputs) -> Hashable:
-    """It changes with the file, with any that goes with it, and with the settings for reading."""
+    """Return a key that changes with the file, with its side files, and with the settings for reading."""
     alone = Project(Settings(inputs=Inputs(terrain=(name,))), folder)
     return name, stamp_inputs(alone), inputs.model_dump_json()
 
@@ -122,7 +122,7 @@ def _inspection_of(folder: Path, name: str, inputs: Inputs) -> FileReading:
 
 
 def _as_used(file: InputFile) -> FileReading:
-    return FileReading(_account_lines(file.used, file.left, file.units) or ["Used: all of it."], [])
+    return FileReading(_read_log_lines(file.used, file.left, file.units) or ["Used: all of it."], [])
 
 
 def _survey(path: Path, settings: Settings, replanner: Replanner, progress: Progress) -> Survey | str:
@@ -140,12 +140,12 @@ def read_project(
     settings: Settings,
     spare: Iterable[str],
     replanner: Replanner,
-    offers: Offers,
+    names_found: NamesFound,
     progress: Progress,
     earlier: FilesAsRead | None,
 ) -> FilesAsRead:
-    """`spare` are files that were added, whether or not the project now uses them."""
-    with collecting_offers(offers):
+    """Read a project's files for the Files screen. `spare` are files that were added, whether or not the project now uses them."""
+    with collecting_names(names_found):
         survey = _survey(path, settings, replanner, progress)
     used = {} if isinstance(survey, str) else {file.path: _as_used(file) for file in survey.site.files}
     files, inspections, known = {}, {}, earlier.inspections if earlier else {}

@@ -11,7 +11,7 @@ from roadwalls.design.cache import DesignCache
 from roadwalls.design.corridor.cutting import cut_corridor
 from roadwalls.design.sections.surroundings import add_surroundings
 from roadwalls.design.stages import plan_site
-from roadwalls.inputs.loading import doubt_reaches, read_site
+from roadwalls.inputs.loading import read_site, with_chainage_warnings
 from roadwalls.inputs.project import Project, input_paths
 from roadwalls.results.corridor import Corridor
 from roadwalls.results.plan import Plan
@@ -28,7 +28,7 @@ class Survey(NamedTuple):
 
 
 def stamp_inputs(project: Project) -> Hashable:
-    """It changes when any file that the project names does, or one that goes with it, as a .prj or a .dbf does."""
+    """Return a value that changes when any file that the project names does, or one of its side files, such as a .prj."""
     named = [path for path in input_paths(project) if path != project.file]
     stems = {(path.parent, path.name.partition(".")[0]) for path in named}
     beside = (
@@ -50,11 +50,11 @@ def _stamp(path: Path) -> Hashable:
 
 
 class Replanner:
-    """Its plans equal those that are made afresh."""
+    """Plans one road repeatedly. Each plan is the same as a full run would give."""
 
     def __init__(self) -> None:
         self._read: tuple[Hashable, Survey] | None = None
-        self._memory = DesignCache()
+        self._cache = DesignCache()
 
     def survey(self, project: Project, progress: Progress) -> Survey:
         settings = project.settings
@@ -68,20 +68,20 @@ class Replanner:
             progress("Reading the inputs", 0)
             site = read_site(project)
             corridor = cut_corridor(site, settings)
-            self._read, self._memory = (
+            self._read, self._cache = (
                 (key, Survey(site, corridor, sample_relief(site.terrain, corridor.xy))),
                 DesignCache(),
             )
         survey = self._read[1]
-        return survey._replace(site=doubt_reaches(survey.site, settings))
+        return survey._replace(site=with_chainage_warnings(survey.site, settings))
 
     @collect_seldom()
     def plan(self, project: Project, progress: Progress) -> Plan:
-        """Ready to be looked at, but without the slow studies that only the outputs show."""
+        """Return a plan to show on the page, without the slow studies that only the outputs need."""
         site, _, relief = self.survey(project, progress)
-        return add_surroundings(plan_site(site, project.settings, progress, self._memory), site.terrain, relief)
+        return add_surroundings(plan_site(site, project.settings, progress, self._cache), site.terrain, relief)
 
     @collect_seldom()
     def plan_for_outputs(self, project: Project, output_names: Sequence[str], progress: Progress) -> Plan:
         site = self.survey(project, progress).site
-        return plan_for_outputs(site, project.settings, output_names, progress, self._memory)
+        return plan_for_outputs(site, project.settings, output_names, progress, self._cache)

@@ -15,7 +15,7 @@ ROLES = {
     "zones": ("inputs.zones", "Table of zones"),
     "rates": ("estimate.rates", "Rates"),
 }
-# What says how one role's file is read, and would mislead with another file.
+# The settings for reading each role's file. They are dropped when the file is replaced.
 READING_KEYS = {
     role: tuple(f"{ROLES[role][0].partition('.')[0]}.{name}" for name in names.split())
     for role, names in {
@@ -34,7 +34,7 @@ _SIDECARS = (
 
 
 def main_files(paths: Sequence[Path]) -> list[Path]:
-    """Without those that only go with another. Parts of a shapefile that come late stand for the one beside them."""
+    """Leave out the side files, such as a .prj. If they arrive after their shapefile, return that shapefile."""
     tabs = {path.stem for path in paths if path.suffix.lower() == ".tab"}
     main = [
         path
@@ -57,7 +57,7 @@ def files_by_role(settings: Settings) -> dict[str, list[str]]:
 
 
 def use_as(settings: Settings, roles_by_name: Mapping[str, Collection[str]]) -> Values:
-    """The settings that give these files these roles, and no others. There may be many terrains, but one of each other."""
+    """Return the settings that give these files these roles and no others. Only the terrain may have more than one file."""
     before = files_by_role(settings)
     values: dict[str, Any] = {}
     for role, (key, _) in ROLES.items():
@@ -71,7 +71,7 @@ def use_as(settings: Settings, roles_by_name: Mapping[str, Collection[str]]) -> 
 
 
 def take_revisions(settings: Settings, names: Collection[str]) -> Values:
-    """A file with the same name as one in use is a revision of it. It takes its place, and is read in the same way."""
+    """Return the settings that replace each file in use by a new one of the same name. It is read in the same way."""
     newer, values = {Path(name).name: name for name in names}, {}
     for role, before in files_by_role(settings).items():
         if (after := [newer.get(Path(name).name, name) for name in before]) != before:
@@ -87,7 +87,7 @@ def _possible_roles(found: Mapping[str, Any]) -> set[str]:
 
 
 def guess_roles(settings: Settings, inspected: Mapping[str, Mapping[str, Any]]) -> dict[str, set[str]]:
-    """A role that is already filled is left alone, as is one that two files could fill equally well."""
+    """Guess each new file's role. A role is left alone if it is already filled, or if two files could fill it equally well."""
     filled = {role for role, names in files_by_role(settings).items() if names}
     possible = {name: _possible_roles(found) - filled for name, found in inspected.items()}
     either = {name for name, found in inspected.items() if _possible_roles(found) >= {"centreline", "terrain"}}

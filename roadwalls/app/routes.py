@@ -46,14 +46,14 @@ async def _sizes_in(request: Request) -> dict[str, int]:
         raise InputError("The list of dropped files could not be read.") from None
 
 
-def routes_for(desk: OpenProject) -> APIRouter:
+def routes_for(current_project: OpenProject) -> APIRouter:
     router = APIRouter()
     drops: list[Drop] = []  # the one that is under way
 
     def workspace() -> Workspace:
-        if desk.workspace is None:
+        if current_project.workspace is None:
             raise HTTPException(400, "No project is open.")
-        return desk.workspace
+        return current_project.workspace
 
     def shown() -> ShownPlan:
         if (found := workspace().shown) is None:
@@ -96,7 +96,9 @@ def routes_for(desk: OpenProject) -> APIRouter:
     async def start_drop(request: Request) -> None:
         with _refusing():
             check_drop(sizes := await _sizes_in(request))
-            project = desk.workspace or desk.start(main_files(list(map(Path, sizes)))[0].stem)
+            project = current_project.workspace or current_project.start(
+                main_files(list(map(Path, sizes)))[0].stem
+            )
             drops[:] = [Drop(project.folder, sizes)]
 
     @router.put("/drop")

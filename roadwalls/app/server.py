@@ -92,17 +92,17 @@ def _head() -> str:
 
 
 def serve(project: Path | None, port: int, *, open_browser: bool, announce: Callable[[str], None]) -> None:
-    """Until it is interrupted. Port 0 is any free one."""
-    desk = OpenProject()
+    """Serve the app until it is interrupted. Port 0 means any free port."""
+    current_project = OpenProject()
     if project:
-        desk.open(project)
+        current_project.open(project)
     listener, secret = _listen(port), secrets.token_urlsafe(24)
     port = listener.getsockname()[1]
     address = f"http://{HOST}:{port}/{secret}/"
 
     ui.add_head_html(_head(), shared=True)
-    ui.page("/", response_timeout=60)(lambda: show_page(desk))
-    app.include_router(routes_for(desk))
+    ui.page("/", response_timeout=60)(lambda: show_page(current_project))
+    app.include_router(routes_for(current_project))
     outer = FastAPI(openapi_url=None)
     ui.run_with(
         outer,
@@ -125,4 +125,4 @@ def serve(project: Path | None, port: int, *, open_browser: bool, announce: Call
         with contextlib.suppress(KeyboardInterrupt):
             uvicorn.Server(config).run([listener])
     finally:
-        desk.close(wait_s=10)
+        current_project.close(wait_s=10)

@@ -19,7 +19,7 @@ _COMMENT = re.compile(r"""(?:[^#"']|"(?:[^"\\]|\\.)*"|'[^']*')*+(#.*)""")
 
 
 class Edit(NamedTuple):
-    """Of the whole project, or of one table in a list such as [[zone]]."""
+    """A change to the whole project, or to one table in a list such as [[zone]]."""
 
     values: Values | None  # None removes that table
     list_name: str | None = None
@@ -133,7 +133,7 @@ def _set(table: MutableMapping[str, Any], names: list[str], value: Any, *, as_he
 
 
 def _keep_comments(before: str, after: str) -> str:
-    """A comment on a line or in a table that was removed stays, on a line of its own."""
+    """Put back the comments of any line or table that was removed, each on a line of its own."""
     old, new = before.splitlines(), after.splitlines()
     lines = []
     for _, old_start, old_stop, new_start, new_stop in difflib.SequenceMatcher(

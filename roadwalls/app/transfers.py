@@ -22,7 +22,7 @@ _WAITING = ".roadwalls-drop-"
 
 
 def check_drop(sizes: dict[str, int]) -> None:
-    """By name, in bytes."""
+    """Refuse files that cannot be dropped. `sizes` gives each file's size in bytes, by its name."""
     if not 0 < len(sizes) <= MAX_FILES:
         raise InputError(
             f"Drop from 1 to {MAX_FILES} files. For more tiles than that, choose their folder instead."
@@ -41,13 +41,13 @@ def check_drop(sizes: dict[str, int]) -> None:
 
 
 class Drop:
-    """Files that were dropped together, as a shapefile's parts are. They wait out of sight until all have come."""
+    """Files that were dropped together, as a shapefile's parts are. They wait in a hidden folder until all have arrived."""
 
     def __init__(self, project_folder: Path, sizes: dict[str, int]) -> None:
         check_drop(sizes)
         if sum(sizes.values()) > shutil.disk_usage(project_folder).free - _SPARE_MB * 10**6:
             raise OutputError(
-                f"There is no room for these files in {project_folder}. Choose them where they are instead."
+                f"There is not enough disk space for these files in {project_folder}. Choose them where they are instead."
             )
         for abandoned in project_folder.glob(f"{_WAITING}*"):
             shutil.rmtree(abandoned, ignore_errors=True)
@@ -64,7 +64,7 @@ class Drop:
                 file.write(chunk)
 
     def finish(self) -> list[Path]:
-        """They go to `inputs`, or to `inputs-2` and so on if a different file there has one of their names."""
+        """Move the files to `inputs`, or to `inputs-2` and so on if a different file there has one of their names."""
         files = [self._waiting / name for name in self._sizes]
         for file in files:
             if not file.exists() or file.stat().st_size != self._sizes[file.name]:
@@ -72,7 +72,7 @@ class Drop:
                     f"{file.name} did not arrive whole. Drop it again; if it is a folder, drop its files."
                 )
         names = itertools.chain(["inputs"], (f"inputs-{number}" for number in itertools.count(2)))
-        folder = next(each for name in names if _has_room(each := self.project_folder / name, files))
+        folder = next(each for name in names if _can_take(each := self.project_folder / name, files))
         folder.mkdir(exist_ok=True)
         for file in files:
             if not (folder / file.name).exists():
@@ -84,7 +84,7 @@ class Drop:
         shutil.rmtree(self._waiting, ignore_errors=True)
 
 
-def _has_room(folder: Path, files: list[Path]) -> bool:
+def _can_take(folder: Path, files: list[Path]) -> bool:
     if folder.is_symlink() or folder.is_file():
         return False
     pairs = ((file, folder / file.name) for file in files)

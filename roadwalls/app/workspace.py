@@ -16,7 +16,7 @@ from roadwalls.app.toml_edits import Edit
 from roadwalls.common.progress import Progress
 from roadwalls.common.workers import worker_processes
 from roadwalls.errors import InputError
-from roadwalls.inputs.formats.common.choosing import Offers
+from roadwalls.inputs.formats.common.choosing import NamesFound
 from roadwalls.inputs.project import Project, input_paths, load_project
 from roadwalls.outputs.registry import choose_outputs
 from roadwalls.results.plan import Plan
@@ -33,12 +33,12 @@ class Written(NamedTuple):
 
 
 class Workspace:
-    """A version is the project's text with the state of its files. Each result keeps the version that it was made from."""
+    """An open project. Its version is its text and the state of its files, and each result keeps the version that it was made from."""
 
     def __init__(self, file: ProjectFile) -> None:
         self.file, self.jobs, self.folder = file, Jobs(), file.path.parent
         self.spare_files: list[str] = []
-        self.offers: Offers = {}
+        self.names_found: NamesFound = {}
         self.reading: FilesAsRead | None = None
         self.shown: ShownPlan | None = None
         self.earlier_plan: Plan | None = None
@@ -62,7 +62,7 @@ class Workspace:
 
     @property
     def has_given_up(self) -> bool:
-        """Nothing more will be read or planned of this version unless it is asked for again."""
+        """Whether nothing more will be read or planned of this version, unless the user asks again."""
         return self._asked[0] == self.version and not self.jobs.titles
 
     def keep_up(self, *, with_plan: bool, again: bool = False) -> None:
@@ -84,14 +84,14 @@ class Workspace:
                 file.settings,
                 list(self.spare_files),
                 self._replanner,
-                self.offers,
+                self.names_found,
                 progress,
                 self.reading,
             )
             self.read_version = version
 
     def _load(self) -> tuple[Project, Hashable]:
-        """From the file as it is saved, just as `roadwalls plan` loads it."""
+        """Load the project from its saved file, just as the command line does."""
         while True:
             version, project = self.version, load_project(self.file.path)
             if version == self.version:
@@ -108,7 +108,7 @@ class Workspace:
         self.planned_version = version
 
     def add_files(self, paths: Sequence[Path], *, are_dropped: bool = False) -> None:
-        """Each is given the role that it evidently has. Only a dropped one can be a revision of one in use."""
+        """Add files, each in the role that it clearly has. Only a dropped file can be a revision of one that is in use."""
         names = {name_in_project(path, self.folder): path for path in main_files(paths)}
 
         def work(progress: Progress) -> None:
@@ -134,11 +134,11 @@ class Workspace:
     def use_file_as(self, name: str, roles: Sequence[str]) -> None:
         displaced = list(self.reading.files) if self.reading else []
         self.file.edit(Edit(use_as(self.file.settings, {name: roles})))
-        self.spare_files, self.offers = displaced, {}
+        self.spare_files, self.names_found = displaced, {}
         self._replanner = Replanner()
 
     def remove_file(self, name: str) -> None:
-        """From the project, but not from the disk."""
+        """Remove a file from the project, but not from the disk."""
         self.use_file_as(name, [])
         self.spare_files = [each for each in self.spare_files if each != name]
 

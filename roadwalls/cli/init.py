@@ -63,7 +63,7 @@ def _is_plugin(file: Path) -> bool:
 
 
 def _zipped_plugin() -> bytes:
-    """The same bytes on any day and any system."""
+    """Return the plug-in's zip file, with the same bytes on any day and any system."""
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         for file in sorted(resources.files("roadwalls.qgis_plugin").iterdir(), key=lambda file: file.name):

@@ -8,7 +8,7 @@ import click
 
 from roadwalls.cli.options import PATH, json_option, set_option
 
-_MOST_SHOWN = 40
+_MAX_SHOWN = 40
 
 
 @click.command()
@@ -49,7 +49,7 @@ def inspect(file: Path, assignments: Sequence[str], as_json: bool) -> None:
     ):
         if rows:
             print()
-            table(headings, rows[:_MOST_SHOWN])
+            table(headings, rows[:_MAX_SHOWN])
         _print_rest(len(rows))
 
     for read_log in found["account"]:
@@ -57,18 +57,18 @@ def inspect(file: Path, assignments: Sequence[str], as_json: bool) -> None:
         pairs = [
             ("" if number else title, text)
             for title in ("Used", "Left", "Units")
-            for number, text in enumerate(read_log[title.lower()][:_MOST_SHOWN])
+            for number, text in enumerate(read_log[title.lower()][:_MAX_SHOWN])
         ]
         print_pairs(pairs or [("Used", "all of it")])
         _print_rest(max(len(read_log["used"]), len(read_log["left"])))
     for title in ("Notes", "Problems"):
         if texts := found[title.lower()]:
             print(f"\n{title}")
-            for text in texts[:_MOST_SHOWN]:
+            for text in texts[:_MAX_SHOWN]:
                 say(text, "  - ")
             _print_rest(len(texts))
 
 
 def _print_rest(count: int) -> None:
-    if count > _MOST_SHOWN:
-        print(f"  and {count - _MOST_SHOWN:,} more, which --json lists")
+    if count > _MAX_SHOWN:
+        print(f"  and {count - _MAX_SHOWN:,} more, which --json lists")

@@ -30,7 +30,7 @@ def plan(**options: Any) -> None:
 def optimise(**options: Any) -> None:
     """Move the road within limits to make its walls and earthwork cheapest, then plan the new road.
 
-    No more slope is left below its limit, or unsolved, than on the old road.
+    The new road has no more slope below its required factor of safety, or unsolved, than the old road.
     The limits are settings, such as --set optimise.max_shift_m=2 --set optimise.max_level_change_m=0.5.
     """
     with whole_machine():

@@ -51,7 +51,7 @@ def run(
     progress_lines: bool = False,
     options: NetworkOptions = ONE_AT_A_TIME,
 ) -> bool:
-    """Gives whether every panel and cut is ok."""
+    """Plan the project and write its outputs. Return whether every panel and cut is ok."""
     names = choose_outputs(only)
     if project.settings.roads or project.settings.inputs.each:
         from roadwalls.cli.network import print_network, run_network
@@ -77,6 +77,6 @@ def run(
 
 
 def _print_folder_remarks(remarks: Sequence[str], out: Path, quiet: bool) -> None:
-    """Even a quiet run says what it did with files that were there."""
+    """Say what was done with files that were already in the folder, even in a quiet run."""
     for remark in remarks:
         print(printable(f"{out}: {remark}"), file=sys.stderr if quiet else sys.stdout)

@@ -16,7 +16,7 @@ _QUIET_FOR_S = 2.0
 
 
 def say(text: str = "", first: str = "") -> None:
-    """One paragraph, wrapped on a terminal and left whole in a log."""
+    """Print one paragraph. It is wrapped on a terminal, and left whole in a log."""
     width = min(shutil.get_terminal_size().columns, 120) - 1 if sys.stdout.isatty() else 100_000
     wrapper = textwrap.TextWrapper(
         width, first, " " * len(first), break_long_words=False, break_on_hyphens=False
@@ -43,13 +43,13 @@ def print_pairs(pairs: Sequence[Sequence[str]]) -> None:
 
 
 def print_working(tables: Sequence[Calculation]) -> None:
-    for working in tables:
-        print(f"\n{working.title}")
-        if working.rows and any(working.columns):
-            table(working.columns, working.rows)
-        elif working.rows:
-            print_pairs(working.rows)
-        for line in working.lines:
+    for calculation in tables:
+        print(f"\n{calculation.title}")
+        if calculation.rows and any(calculation.columns):
+            table(calculation.columns, calculation.rows)
+        elif calculation.rows:
+            print_pairs(calculation.rows)
+        for line in calculation.lines:
             say(line, "  ")
 
 
@@ -68,7 +68,7 @@ def _progress_lines() -> Progress:
 
 @contextlib.contextmanager
 def progress(quiet: bool, as_lines: bool = False) -> Iterator[Progress]:
-    """A bar on a terminal. In a log, a line for each stage once the run has proved long."""
+    """Show progress as a bar on a terminal. In a log, print a line for each stage once the run has lasted a few seconds."""
     if as_lines:
         yield _progress_lines()
     elif quiet:

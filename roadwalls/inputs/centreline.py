@@ -1,4 +1,4 @@
-"""A file's line, once its reading is settled, as an alignment in the plan's grid."""
+"""A file's line is joined up, and made into an alignment on the plan's grid."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -43,7 +43,7 @@ def planning_crs_of(line: Line, reading: Reading, others: Sequence[CRS | None], 
     if not (abs(centre[0]) <= 360 and abs(centre[1]) < 89):
         raise InputError(f"{line.path}: its coordinates are impossible in its CRS. Set inputs.centreline_crs.")
     asked = systems.on_earth(systems.parse_crs(inputs.crs, "inputs.crs")) if inputs.crs else None
-    asked = asked and datums.as_it_is_meant(asked, line.bounds)
+    asked = asked and datums.with_intended_datum(asked, line.bounds)
     return systems.planning_crs([asked, reading.crs, *others], *centre)
 
 
@@ -102,7 +102,7 @@ def place_line(line: Line, reading: Reading, plan: Reading, inputs: Inputs) -> P
 
 
 def _true_scale(line: Line, reading: Reading, parts: Sequence[Array]) -> float:
-    """True length for each unit of an exact line's own. It is 1 where its grid is near enough true, so that design chainages hold."""
+    """Return the true length of one grid unit along an exact line. It is 1 if the grid is nearly true, so that design chainages are kept."""
     if not line.distances:
         return 1.0
     on_its_grid_m, true_m = (sum(distances_along_m(part)[-1] for part in each) for each in (line.parts, parts))
@@ -117,7 +117,7 @@ def _true_scale(line: Line, reading: Reading, parts: Sequence[Array]) -> float:
 
 
 def _after(previous: Array, part: Array, lengths_m: Array) -> tuple[Array, Array]:
-    """A part and its segment lengths, with the step from the part before. An overlap is no extra length."""
+    """Return a part and its segment lengths, starting with the step from the previous part. An overlap adds no length."""
     gap = part[0, :2] - previous[-1, :2]
     if len(part) > 1 and np.hypot(*gap) > 1e-3 and gap @ (part[1, :2] - part[0, :2]) < 0:
         ahead = np.flatnonzero((part[:, :2] - previous[-1, :2]) @ gap < 0)
@@ -128,7 +128,7 @@ def _after(previous: Array, part: Array, lengths_m: Array) -> tuple[Array, Array
 
 
 def planned_range_m(alignment: Alignment, road: Road) -> tuple[float, float]:
-    """The distances along the line that road.from and road.to stand for."""
+    """Return the distances along the line at which road.from and road.to lie."""
     stationing, length_m = alignment.stationing, alignment.length_m
     last_m = float(stationing.chainage_m(length_m))
     ends = []

@@ -61,7 +61,7 @@ def _triangulated(cloud: Cloud, vertices: Array, road_xy: Array) -> tuple[Array,
         raise InputError(f"{cloud.path}: {error}. Is this the centreline, given as terrain?") from None
     if cloud.max_edge_m is None:
         cloud.read_log.warn(
-            f"a gap of over {longest_m:.0f} m between points is taken as unsurveyed; inputs.max_edge_m decides."
+            f"a gap of over {longest_m:.0f} m between points is taken as unsurveyed. To change this, set inputs.max_edge_m."
         )
     return points, faces
 
@@ -93,7 +93,7 @@ def _have_real_levels(cloud: Cloud, level_m: Array) -> Array:
         )
     if not real.all():
         x, y, level = cloud.vertices[np.argmin(real)]
-        cloud.read_log.leave_aloud(
+        cloud.read_log.warn_unread(
             f"{counted(int((~real).sum()), 'point')} with no real level",
             f"One is {level:g} at ({x:.10g}, {y:.10g}).",
         )

@@ -26,7 +26,7 @@ def _frame_record(frame: CoordinateFrame) -> dict[str, Any]:
 
 
 def _alignment_record(line: Line, inputs: Inputs, notes: list[str]) -> dict[str, Any]:
-    own = declared.claims_of("centreline", line, inputs)
+    own = declared.declared_by("centreline", line, inputs)
     reading = declared.plain_reading(own)
     plan = Reading(planning_crs_of(line, reading, [], inputs))
     alignment, _ = place_line(line, reading, plan, inputs)
@@ -48,7 +48,7 @@ def _alignment_record(line: Line, inputs: Inputs, notes: list[str]) -> dict[str,
 
 
 def _surface_record(ground: Ground, inputs: Inputs) -> dict[str, Any]:
-    unit_m = declared.plain_reading(declared.claims_of("terrain", ground, inputs)).metres_per_unit
+    unit_m = declared.plain_reading(declared.declared_by("terrain", ground, inputs)).metres_per_unit
     return {
         "name": ground.name,
         "points": ground.count,
@@ -57,7 +57,7 @@ def _surface_record(ground: Ground, inputs: Inputs) -> dict[str, Any]:
 
 
 def inspect_file(path: Path, inputs: Inputs) -> dict[str, Any]:
-    """Lengths and coordinates are in metres; a surface's bounds stay in degrees if its CRS is."""
+    """Describe a file. Lengths and coordinates are in metres, but a surface's bounds stay in degrees if its CRS is."""
     if path.is_dir() and path.suffix.lower() != ".gdb":
         raise InputError(f"{path}: this is a folder. Inspect one of its files.")
     found = registry.contents(path, inputs)

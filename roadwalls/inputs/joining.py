@@ -1,4 +1,4 @@
-"""Shuffled, reversed and slightly gapped parts into one line."""
+"""Joins the parts of a line, which may be out of order, reversed, or separated by small gaps."""
 
 from collections.abc import Callable, Sequence
 
@@ -17,7 +17,7 @@ class JoinError(ValueError):
 
 
 def join_order(parts: Sequence[Array], max_gap_m: float, place: Callable[[Array], str]) -> list[Step]:
-    """The parts in order, running the way that most of their length runs. `place` words a point for the user."""
+    """Return the parts in order, running the way that most of their length runs. `place` describes a point for the user."""
     lengths_m = [float(distances_along_m(part)[-1]) for part in parts]
     distinct: dict[bytes, int] = {}
     for index, part in enumerate(parts):

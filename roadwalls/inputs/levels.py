@@ -23,7 +23,7 @@ from roadwalls.site.terrain.surface import Terrain
 def road_profile(
     placed: PlacedRoad, source: Source | None, terrain: Terrain, settings: Settings, notes: list[str]
 ) -> tuple[Profile, ReadLog | None]:
-    """A profile file, else the line's own levels, else the ground's. Also gives the profile file's account."""
+    """Return the road's levels, and the profile file's read log. They come from that file, or else the line, or else the ground."""
     road, alignment, range_m = settings.road, placed.alignment, placed.range_m
     profile = read_log = None
     distance_m = even_grid_m(alignment.length_m)
@@ -50,7 +50,7 @@ def road_profile(
             warn_if_flat(profile, ground_m[planned], notes)
     elif source is not None:
         read_log = ReadLog(source.path if isinstance(source, InMemory) else source)
-        read_log.leave_aloud("the whole file", 'road.levels is "ground".')
+        read_log.warn_unread("the whole file", 'road.levels is "ground".')
     if profile is None:
         notes.append(
             Message(
@@ -60,7 +60,7 @@ def road_profile(
             )
         )
         return profile_from_ground(distance_m, ground_m, road.level_smoothing_m), read_log
-    _require_cover(profile, alignment, range_m)
+    _require_full_length(profile, alignment, range_m)
     require_near_ground(profile, distance_m[planned], ground_m[planned], notes)
     return profile, read_log
 
@@ -81,7 +81,7 @@ def _read_design_levels(source: Source, inputs: Inputs, alignment: Alignment) ->
     return replace(design, pvis=[pvi._replace(distance_m=pvi.distance_m + ahead_m) for pvi in design.pvis])
 
 
-def _require_cover(profile: Profile, alignment: Alignment, range_m: tuple[float, float]) -> None:
+def _require_full_length(profile: Profile, alignment: Alignment, range_m: tuple[float, float]) -> None:
     covered_m = profile.distance_m[[0, -1]]
     if covered_m[0] > range_m[0] + END_TOLERANCE_M or covered_m[1] < range_m[1] - END_TOLERANCE_M:
         has, needs = (

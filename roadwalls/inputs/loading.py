@@ -17,32 +17,32 @@ from roadwalls.inputs.levels import road_profile
 from roadwalls.inputs.placing import place
 from roadwalls.inputs.pricing import load_pricing
 from roadwalls.inputs.project import Project
-from roadwalls.inputs.sense.reaches import doubt_of_culverts, doubt_of_kilometres
+from roadwalls.inputs.sense.reaches import check_culverts_for_kilometres, check_for_kilometres
 from roadwalls.settings.project import Settings
 from roadwalls.site.site import Site
 from roadwalls.site.terrain.surface import Terrain
 
-_MOST_POINTS_READ_TWICE = 2_000_000  # since each worker holds them all
+_MAX_POINTS_READ_TWICE = 2_000_000  # since each worker holds them all
 _read_again: dict[str, Any] = {}
 
 
 def load_site(project: Project) -> Site:
     """Read everything that the project names."""
-    return doubt_reaches(read_site(project), project.settings)
+    return with_chainage_warnings(read_site(project), project.settings)
 
 
-def doubt_reaches(site: Site, settings: Settings) -> Site:
-    """With notes on any zones, works and culverts whose chainages look wrong for this road."""
+def with_chainage_warnings(site: Site, settings: Settings) -> Site:
+    """Return the site with a warning for any zones, works and culverts whose chainages look wrong for this road."""
     notes = [
-        *doubt_of_kilometres(settings.zone, "zone", site.alignment),
-        *doubt_of_kilometres(settings.work, "work", site.alignment),
-        *doubt_of_culverts(settings.culvert, site.alignment),
+        *check_for_kilometres(settings.zone, "zone", site.alignment),
+        *check_for_kilometres(settings.work, "work", site.alignment),
+        *check_culverts_for_kilometres(settings.culvert, site.alignment),
     ]
     return replace(site, notes=tuple(dict.fromkeys([*site.notes, *notes])))
 
 
 def read_site(project: Project) -> Site:
-    """The part that no zone, work or culvert changes."""
+    """Read the part of the site that no zone, work or culvert changes."""
     settings = project.settings
     inputs = settings.inputs
     notes = list(project.notes)
@@ -58,7 +58,7 @@ def read_site(project: Project) -> Site:
         together = [surface for source, surface in placed.surfaces.items() if source.path in paths]
         terrain_files.require_one_surface(name, together, placed.road_xy)
     road, terrain = placed.road, Terrain(list(placed.surfaces.values()))
-    profile, profile_account = road_profile(
+    profile, profile_log = road_profile(
         road, project.find(inputs.profile) if inputs.profile else None, terrain, settings, notes
     )
     pricing = load_pricing(project)
@@ -71,7 +71,7 @@ def read_site(project: Project) -> Site:
             for source in sources
             for read_log in (source.tiles if isinstance(source, Raster) else [source.read_log])
         ],
-        "profile": [profile_account] if profile_account else [],
+        "profile": [profile_log] if profile_log else [],
         "zones": project.zone_accounts,
         "rates": [pricing.read_log] if pricing.read_log else [],
     }
@@ -82,7 +82,7 @@ def read_site(project: Project) -> Site:
     names = [inputs.centreline, *terrain_names, inputs.profile, inputs.zones, settings.estimate.rates]
     input_files = _input_files(project, filter(None, names), by_role)
     points = sum(source.count for source in sources if not isinstance(source, Raster))
-    if not project.in_memory and points <= _MOST_POINTS_READ_TWICE:
+    if not project.in_memory and points <= _MAX_POINTS_READ_TWICE:
         terrain.reopen = partial(_read_terrain_again, project, input_files)
     return Site(
         alignment=road.alignment,
@@ -99,7 +99,7 @@ def read_site(project: Project) -> Site:
 
 
 def _read_terrain_again(project: Project, files: tuple[InputFile, ...]) -> Terrain:
-    """In a worker, which keeps the last that it read."""
+    """Read the terrain in a worker process, which keeps the last terrain that it read."""
     if _read_again.get("from") != (project.settings, files):
         site = read_site(project)
         if site.files != files:
@@ -111,7 +111,7 @@ def _read_terrain_again(project: Project, files: tuple[InputFile, ...]) -> Terra
 def _input_files(
     project: Project, names: Iterable[str], by_role: Mapping[str, Sequence[ReadLog]]
 ) -> tuple[InputFile, ...]:
-    """One file may serve twice, as the centreline and as the terrain. Its account then says which is which."""
+    """Record what was read of each file. If one is both the centreline and the terrain, its record says which part is which."""
     by_path: dict[Path, list[tuple[str, ReadLog]]] = defaultdict(list)
     for role, read_logs in by_role.items():
         for read_log in read_logs:

@@ -1,4 +1,4 @@
-"""A project of several roads as one project for each."""
+"""Splits a project of several roads into one project for each road."""
 
 import re
 from collections.abc import Iterator
@@ -41,7 +41,7 @@ def _listed_in_file(project: Project, field: str) -> list[OneRoad]:
 
 
 def roads_of(project: Project) -> Iterator[tuple[str, OneRoad]]:
-    """Each with the name of its folder, which any system allows and no other road has."""
+    """Yield each road with a name for its folder. The name is unique, and is allowed on any system."""
     settings, taken = project.settings, {"drawings"}
     if settings.roads and settings.inputs.each:
         raise InputError("Set inputs.each or [[roads]], not both.")

@@ -14,8 +14,8 @@ from roadwalls.inputs.coordinates.matching import match_files
 from roadwalls.inputs.coordinates.systems import Reading
 from roadwalls.inputs.formats.contents import Ground, Line, SectionSurvey
 from roadwalls.inputs.formats.frame import WGS84
-from roadwalls.inputs.sections import hang_on_road, nominal_line
-from roadwalls.inputs.sense.sections import believable, in_metres
+from roadwalls.inputs.sections import nominal_line, sections_surface
+from roadwalls.inputs.sense.sections import in_metres, with_checked_levels
 from roadwalls.inputs.surfaces import place_ground, placement_of
 from roadwalls.settings.inputs import Inputs
 from roadwalls.settings.project import Settings
@@ -24,7 +24,7 @@ from roadwalls.site.road.alignment import Alignment
 from roadwalls.site.road.stationing import Stationing
 from roadwalls.site.terrain.surface import Surface
 
-# UTM's own greatest error of scale.
+# The largest scale error within a UTM zone.
 _USUAL_SCALE_ERROR = 0.001
 
 
@@ -41,7 +41,9 @@ def place(
     inputs = settings.inputs
     grounds = [source for source in sources if not isinstance(source, SectionSurvey)]
     surveys = {
-        source: believable(in_metres(source, None)) for source in sources if isinstance(source, SectionSurvey)
+        source: with_checked_levels(in_metres(source, None))
+        for source in sources
+        if isinstance(source, SectionSurvey)
     }
     if line is None:
         if grounds:
@@ -57,7 +59,7 @@ def place(
     if reading.crs and plan.crs:
         middle = systems.middle_of(line.bounds, reading)
         to_globe = datums.shift_between(plan.crs, WGS84, *middle)
-        notes += _doubts_of_the_grid(reading, plan, middle, list(readings.values()))
+        notes += _grid_warnings(reading, plan, middle, list(readings.values()))
     as_drawn, own_profile = place_line(line, reading, plan, inputs)
     alignment = _orient(as_drawn, settings, notes)
     first_m, last_m = planned_range_m(alignment, settings.road)
@@ -68,7 +70,7 @@ def place(
         if isinstance(source, SectionSurvey):
             has_own_line = not settings.inputs.centreline or (source.on_own_line and source.path == line.path)
             along = as_drawn if has_own_line else alignment
-            surfaces[source] = hang_on_road(in_metres(surveys[source], along), along, settings)
+            surfaces[source] = sections_surface(in_metres(surveys[source], along), along, settings)
         elif source in readings:
             surfaces[source] = place_ground(
                 source, placement_of(source, readings[source], plan, inputs), road_xy
@@ -76,18 +78,18 @@ def place(
     return Placed(PlacedRoad(alignment, plan.crs, (first_m, last_m), own_profile), road_xy, surfaces, to_globe)
 
 
-def _doubts_of_the_grid(
+def _grid_warnings(
     road: Reading, plan: Reading, middle: tuple[float, float], terrains: Sequence[Reading]
 ) -> Iterator[str]:
     assert road.crs and plan.crs
     shift = datums.shift_between(road.crs, plan.crs, *middle)
-    # A shift between the road and its terrain has been spoken of already.
+    # A shift between the road and its terrain already has its own warning.
     if not shift.is_good and all(
         not each.crs or datums.shift_between(road.crs, each.crs, *middle).is_good for each in terrains
     ):
         yield (
             f"The plan's coordinates are in {crs_title(plan.crs)}, and may be out for setting out. {shift.text} "
-            f"{datums.cure_for('centreline', road.crs)}"
+            f"{datums.datum_cure('centreline', road.crs)}"
         )
     if abs(error := systems.scale_error(plan.crs, *middle)) > _USUAL_SCALE_ERROR:
         yield f"Lengths on {crs_title(plan.crs)} are {error:+.2%} off true here, and so are the quantities."

@@ -1,4 +1,4 @@
-"""The rates that a project is priced at: its own, over its file's or else the illustrative ones."""
+"""The rates that price a project. Its own rates replace those of its file, or else the illustrative ones."""
 
 import re
 import statistics
@@ -23,7 +23,7 @@ class Pricing(NamedTuple):
 
 
 def read_rates(project: Project) -> Rates | None:
-    """Those of the project's file, if it names one."""
+    """Read the rates from the project's file of rates, if it names one."""
     inputs, estimate = project.settings.inputs, project.settings.estimate
     if not estimate.rates:
         return None
@@ -52,12 +52,12 @@ def load_pricing(project: Project) -> Pricing:
     return Pricing(filed.by_item | own.by_item, agency_items, filed.read_log, own.read_log.warnings)
 
 
-# Rates differ from place to place by a few times. A quintal, a tonne or a slipped comma is a hundred or a thousand.
+# Rates differ from place to place by a few times. A quintal, a tonne or a misplaced comma makes it a hundred or a thousand.
 _OUT_OF_LINE = 25
 
 
 def warn_of_odd_rates(rates: Rates, currency: str, cure: str) -> None:
-    """Each is judged against the illustrative rate, after allowing for the currency that the others show."""
+    """Warn of a rate far out of line. Each is compared with its illustrative rate, allowing for the currency that the others show."""
     ratios = {key: rate / ITEMS[key].illustrative_rate for key, rate in rates.by_item.items() if rate}
     typical = statistics.median(ratios.values()) if len(ratios) > 2 else 1.0
     if re.search(r"(?i)rs|₹|inr|npr|nu", currency) and not 1 / _OUT_OF_LINE < typical < _OUT_OF_LINE:

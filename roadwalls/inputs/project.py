@@ -53,7 +53,7 @@ def load_project(
     terrain: object = None,
     profile: object = None,
 ) -> Project:
-    """Paths in the file start at its folder; paths given beside it start at the current one."""
+    """Load a project. Paths in the file start at its folder, and paths in the arguments start at the current folder."""
     if not (isinstance(changes, Mapping) or _is_blank(changes)):
         raise InputError(f'settings: give a dict, such as {{"road.width_m": 7}}, not {type(changes).__name__}.')
     given: dict[str, Any] = {}
@@ -112,7 +112,7 @@ def _is_blank(value: object) -> bool:
 
 
 def _name_input(value: Any, key: str, folder: Path, in_memory: dict[str, InMemory]) -> str | list[str]:
-    """What the settings will hold for a path or an object. An object is put in `in_memory` under that name."""
+    """Return the name that the settings will hold for a path or an object. An object is put in `in_memory` under that name."""
 
     def name(one: object, number: int | None = None) -> str:
         accepted = objects.accept(one, key, number)
@@ -151,7 +151,7 @@ def _from_folder(text: str, folder: Path) -> str:
 
 
 def locate(folder: Path, name: str) -> Path:
-    """A project's path on this computer. One typed on Windows works elsewhere too."""
+    """Return the path on this computer of a file that a project names. A path typed on Windows works elsewhere too."""
     if objects.is_object_name(name):
         raise InputError(f"{name} was an object in Python, not a file. Save it as a file, and name that here.")
     if "://" in name or name.startswith("/vsi"):
@@ -165,7 +165,7 @@ def locate(folder: Path, name: str) -> Path:
 
 
 def lasting_inputs(project: Project) -> dict[str, Table]:
-    """The tables that find this project's terrain and rates from any folder, with nothing about its centreline."""
+    """Return settings that find this project's terrain and rates from any folder, with nothing about its centreline."""
     inputs, estimate = project.settings.inputs.given(), project.settings.estimate.given()
     inputs = {name: value for name, value in inputs.items() if name not in ROAD_KEYS}
     inputs["terrain"] = [
@@ -178,7 +178,7 @@ def lasting_inputs(project: Project) -> dict[str, Table]:
 
 
 def input_paths(project: Project) -> list[Path]:
-    """Every file that the project names, for any of its roads."""
+    """Return every file that the project names, for any of its roads."""
     settings = project.settings
     names = [settings.estimate.rates]
     for inputs in (settings.inputs, *(road.inputs for road in settings.roads)):

@@ -83,7 +83,7 @@ def _bell(x: Array, centre: float, width: float) -> Array:
 
 
 def _hillside(x: Array) -> tuple[Array, Array]:
-    """Where the hairpin's contour lies, and the slope across it. The hill rises to the north."""
+    """Return the y of the hairpin's contour, and the slope across it. The hill rises to the north."""
     shoulder = 1 / (1 + np.exp((735 - x) / 22))
     contour_y = (15 * np.sin(x / 52 + 0.6) + 4 * np.sin(x / 23)) * (1 - shoulder)
     slope_deg = (33 + 25 * _bell(x, 375, 95)) * (1 - shoulder) + 17 * shoulder
@@ -98,7 +98,7 @@ def ground_m(x: Array, y: Array) -> Array:
 
 
 def _leg(x: Array, way: int) -> Array:
-    """A grade line on the smoothed hillside, eased into the hairpin. `way` is -1 below it and 1 above."""
+    """Return a grade line on the smoothed hillside, eased into the hairpin. `way` is -1 below the hairpin and 1 above it."""
     contour_y, slope = _hillside(x)
     rise_m = way * (_GRADE * 1.04 * (_HAIRPIN_X_M - x) + 2.2)
     y = gaussian_filter1d(contour_y + rise_m / slope, 5, mode="nearest")
@@ -107,7 +107,7 @@ def _leg(x: Array, way: int) -> Array:
 
 
 def road() -> tuple[Array, Array]:
-    """The centreline from the origin, and its PVIs as chainage, level and curve length."""
+    """Return the centreline, measured from the origin, and its PVIs as chainage, level and curve length."""
     turn = np.linspace(-np.pi / 2, np.pi / 2, 23)[1:-1]
     hairpin = np.column_stack(
         [_HAIRPIN_X_M + _HAIRPIN_RADIUS_M * np.cos(turn), _HAIRPIN_RADIUS_M * np.sin(turn)]
@@ -129,7 +129,7 @@ def road() -> tuple[Array, Array]:
 
 
 def write_sample(folder: Path) -> Path:
-    """Write the demo's inputs, and give its project file."""
+    """Write the demo's inputs, and return its project file."""
     xy, pvis = road()
     cell_m, west_m, north_m = 2.0, -50.0, 116.0
     x, y = np.meshgrid(

@@ -1,4 +1,4 @@
-"""Surveyed cross-sections as terrain: hung on the centreline, or on a nominal straight line where there is none."""
+"""Surveyed cross-sections are made into terrain along the centreline, or along a nominal straight line if there is none."""
 
 from typing import NamedTuple
 
@@ -50,8 +50,8 @@ def nominal_line(survey: SectionSurvey) -> Line:
     )
 
 
-def hang_on_road(survey: SectionSurvey, alignment: Alignment, settings: Settings) -> Tin:
-    """Between two sections the ground runs straight at each offset, and so follows the road round its bends."""
+def sections_surface(survey: SectionSurvey, alignment: Alignment, settings: Settings) -> Tin:
+    """Return the ground through the cross-sections. It is interpolated at each offset, and so follows the road round its bends."""
     sections = [
         _Section(_distance_m(survey, alignment, chainage_m), *points.T)
         for chainage_m, points in survey.sections.items()
@@ -99,7 +99,7 @@ def _distance_m(survey: SectionSurvey, alignment: Alignment, chainage_m: float) 
 def _patch(
     alignment: Alignment, smoothing_m: float, before: _Section, after: _Section, step_m: float
 ) -> _Patch:
-    """Over the width that both sections cover. Points in plan are complex: easting + i × northing."""
+    """Triangulate the width that both sections cover. Points in plan are complex numbers: easting + i × northing."""
     left_m = max(before.offsets_m[0], after.offsets_m[0])
     right_m = min(before.offsets_m[-1], after.offsets_m[-1])
     offset_m = np.unique(np.clip([*before.offsets_m, *after.offsets_m], left_m, right_m))

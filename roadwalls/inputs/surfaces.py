@@ -1,4 +1,4 @@
-"""A terrain file, once its reading is settled, as a surface in the plan's grid."""
+"""A terrain file is made into a surface on the plan's grid."""
 
 import numpy as np
 
@@ -30,10 +30,10 @@ def placement_of(ground: Ground, reading: Reading, plan: Reading, inputs: Inputs
             f"{ground.path}: its grid is in {unit_name(reading.metres_per_unit)}, and it does not say what "
             "its levels are in. Set inputs.terrain_level_unit to m, ft or us_ft."
         )
-    is_drawn_fine = level_unit_m is None and ground.frame.unit_doubtful and reading.metres_per_unit <= 0.1
-    if is_drawn_fine and has_levels_in_metres(ground):
+    is_in_small_units = level_unit_m is None and ground.frame.unit_doubtful and reading.metres_per_unit <= 0.1
+    if is_in_small_units and has_levels_in_metres(ground):
         ground.read_log.warn(
-            "its levels are too small to be in its own unit, and were taken in metres; inputs.terrain_level_unit decides."
+            "its levels are too small to be in its own unit, and were taken in metres. To change this, set inputs.terrain_level_unit."
         )
         level_unit_m = 1.0
     ground.read_log.state_unit("levels", level_unit_m or reading.metres_per_unit)

@@ -22,7 +22,7 @@ _BESIDE_THE_ROAD_M = np.array([(0, 0), (10, 10), (-10, 10), (10, -10), (-10, -10
 
 
 def list_files(project: Project, name: str) -> tuple[list[str], ReadLog | None]:
-    """A file, or the terrain files in a folder: its rasters if it has any. Also gives a folder's account."""
+    """Return the file, or a folder's terrain files and its read log. If a folder has rasters, only those are taken."""
     path = project.find(name)
     if isinstance(path, InMemory) or not path.is_dir() or path.suffix.lower() == ".gdb":
         return [name], None
@@ -40,9 +40,9 @@ def list_files(project: Project, name: str) -> tuple[list[str], ReadLog | None]:
         for each in sorted(path.iterdir())
         if each.is_dir() and any(map(registry.is_known, each.iterdir()))
     ]:
-        read_log.leave_aloud(listed(inner, 12), "If it holds more tiles, give it as terrain too.")
+        read_log.warn_unread(listed(inner, 12), "If it holds more tiles, give it as terrain too.")
     if others := [file.name for file in known if file not in files]:
-        read_log.leave_aloud(
+        read_log.warn_unread(
             listed(others, 12),
             "Where a folder has rasters, only those are read. Give any other file as terrain too.",
         )
@@ -60,15 +60,15 @@ def read_terrain(sources: Sequence[Source], inputs: Inputs) -> list[Ground | Sec
             grounds += [registry.read_ground(source, inputs) for source in group]
     for ground in grounds:
         if isinstance(ground, Raster):
-            _doubt_its_name(ground)
+            _warn_if_not_named_as_ground(ground)
     return grounds
 
 
-def _doubt_its_name(raster: Raster) -> None:
+def _warn_if_not_named_as_ground(raster: Raster) -> None:
     name = Path(raster.member).stem or raster.path.stem
     if surface_names.is_above_ground(name):
         raster.read_log.warn(
-            "by its name it is a surface model, in which trees and roofs stand for the ground. A DTM is better."
+            "by its name it is a surface model, in which trees and roofs are taken for the ground. A DTM is better."
         )
     elif surface_names.is_design(name) or (surface_names.is_derived(name) and "slope" not in name.lower()):
         raster.read_log.warn(
@@ -77,7 +77,7 @@ def _doubt_its_name(raster: Raster) -> None:
 
 
 def require_one_surface(where: str, surfaces: Sequence[Surface], road_xy: Array) -> None:
-    """A folder or an archive gives no order of trust, so its files must not disagree about one place."""
+    """Refuse files in one folder or archive that disagree about a place, since nothing says which to trust."""
     if len(surfaces) < 2:
         return
     x, y = (road_xy[:: len(road_xy) // 2000 + 1, None] + _BESIDE_THE_ROAD_M).reshape(-1, 2).T

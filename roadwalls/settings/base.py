@@ -34,7 +34,7 @@ Chainage = Annotated[float, BeforeValidator(parse_chainage)]
 
 
 def _flatten(given: Any) -> Any:
-    """A key with a dot in it arrives as a nested table."""
+    """Turn nested tables back into dotted names. TOML reads a name with a dot in it as a nested table."""
     if not isinstance(given, Mapping):
         return given
     flat = {}
@@ -48,12 +48,12 @@ def _flatten(given: Any) -> Any:
     return flat
 
 
-# From our name for a thing to what the user's file calls it.
+# Maps our name for a column or an item to its name in the user's file.
 Aliases = Annotated[dict[str, Text], BeforeValidator(_flatten)]
 
 
 def key(default: Any, about: str, low: float | None = None, high: float | None = None, **extra: Any) -> Any:
-    """A setting with its meaning and range. `example` is what `init` shows for one with no default."""
+    """Define a setting, with its meaning and range. `example` is what `init` shows for one with no default."""
     example = extra.pop("example", None)
     return Field(default, description=about, ge=low, le=high, examples=[example], **extra)
 
@@ -73,7 +73,7 @@ class Table(BaseModel):
         return given
 
     def given(self) -> dict[str, Any]:
-        """The keys that the user set, under the names they type."""
+        """Return the keys that the user set, under the names that the user types."""
         return self.model_dump(exclude_unset=True, by_alias=True)
 
 

@@ -7,8 +7,8 @@ from pydantic import BeforeValidator, Field
 
 from roadwalls.settings.base import Aliases, AnyCase, Table, Text, key
 
-_DEAREST_RATE = 1e9
-_MOST_PERCENTAGES = 20
+_MAX_RATE = 1e9
+_MAX_PERCENTAGES = 20
 _LONGEST_PERCENTAGE = 200
 _PERCENTAGE = re.compile(
     r"(?P<name>.*?\S)[\s:=@]+(?P<percent>[-+]?\d*\.?\d+)\s*%(?:\s+(?:on|of)\s+(?:the\s+)?(?P<base>works|total))?",
@@ -36,16 +36,14 @@ def _read_percentage(text: str) -> Percentage:
 
 
 def _percentage_texts(given: Any) -> tuple[str, ...]:
-    """They are texts, not a table, since the keys of a table lose their letter case."""
+    """Read and check a list of percentages. They are texts and not a table, since the keys of a table lose their letter case."""
     if isinstance(given, str):
-        given = re.findall(
-            r"\s*([^%]*%[^,;]*|[^%]+)[,;]?", given[: _MOST_PERCENTAGES * _LONGEST_PERCENTAGE * 2]
-        )
+        given = re.findall(r"\s*([^%]*%[^,;]*|[^%]+)[,;]?", given[: _MAX_PERCENTAGES * _LONGEST_PERCENTAGE * 2])
     if not isinstance(given, list | tuple) or not all(isinstance(each, str) for each in given):
         raise ValueError('give a list of texts, in order, such as ["Contingencies 3%", "GST 18%"]')
     texts = tuple(" ".join(each.split()) for each in given if each.strip())
-    if len(texts) > _MOST_PERCENTAGES:
-        raise ValueError(f"there may be at most {_MOST_PERCENTAGES}")
+    if len(texts) > _MAX_PERCENTAGES:
+        raise ValueError(f"there may be at most {_MAX_PERCENTAGES}")
     for text in texts:
         _read_percentage(text)
     return texts
@@ -58,8 +56,8 @@ class Estimate(Table):
     rate_items: Aliases | None = key(
         None, "For each of our items, its number or wording in the rates", example={"masonry_dry_m3": "12.7"}
     )
-    own_rates: dict[str, Annotated[float, Field(ge=0, le=_DEAREST_RATE)]] | None = key(
-        None, "Rates by item, in our units, laid over the others", example={"masonry_dry_m3": 3200}
+    own_rates: dict[str, Annotated[float, Field(ge=0, le=_MAX_RATE)]] | None = key(
+        None, "Rates by item, in our units, which replace the others", example={"masonry_dry_m3": 3200}
     )
     working_space_m: float = key(0.0, "Dug and refilled on each side of a foundation", 0, 2)
     currency: Text = key("Rs", "Printed beside amounts")

@@ -20,14 +20,14 @@ _BARE_CHAINAGE = re.compile(
 
 
 def read_toml(path: Path) -> tuple[dict[str, Any], list[str]]:
-    """A TOML file with lower-case keys, and notes on what had to be assumed to read it."""
+    """Read a TOML file with its keys in lower case. Also return warnings of what was assumed in order to read it."""
     text, code_page = read_text(path, MAX_PROJECT_MB)
     note = f"{path.name} is not UTF-8 and was read as {code_page}. If names look wrong, save it as UTF-8."
     return parse_toml(text, path), [note] if code_page else []
 
 
 def strict_toml(text: str) -> str:
-    """With the slips that we forgive put right."""
+    """Correct the typing mistakes that are accepted: no-break spaces, and chainages without quotes."""
     text = _SPACED_KEY.sub(lambda found: found[0].replace("\xa0", " "), text)
     return _BARE_CHAINAGE.sub(r'\1"\2"', text)
 
@@ -81,7 +81,7 @@ def _lower_keys(value: Any, path: Path) -> Any:
 
 
 def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
-    """KEY=VALUE texts as dotted keys and values. A scalar stays text: its own setting knows how to read it."""
+    """Turn KEY=VALUE texts into dotted keys and values. A single value stays text, since its own setting knows how to read it."""
     parsed: dict[str, Any] = {}
     for assignment in assignments:
         name, equals, written = (part.strip() for part in assignment.partition("="))
@@ -99,7 +99,7 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
 
 
 def overlay(given: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """A copy of nested settings with changes, dotted or nested, laid over it."""
+    """Return a copy of nested settings with changes applied. The changes may be dotted or nested."""
     merged = dict(given)
     for dotted, value in changes.items():
         name, dot, rest = str(dotted).lower().partition(".")
@@ -117,11 +117,11 @@ def overlay(given: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, A
 
 
 def _nest(list_name: str, table: Mapping[str, Any]) -> dict[str, Any]:
-    """One zone, work or road, with its dotted keys as nested tables."""
+    """Return one zone, work or road with its dotted keys as nested tables."""
     plain = {str(key).lower() for key, value in table.items() if not isinstance(value, Mapping)}
     for key in table:
         name, dot, _ = str(key).lower().partition(".")
-        if dot and name in plain:  # the one would silently replace the other
+        if dot and name in plain:  # one would silently replace the other
             raise InputError(
                 f"{list_name}: {name} is set both whole and by {key}. Use dotted keys for both, such as ground.class."
             )

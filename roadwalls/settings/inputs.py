@@ -60,11 +60,13 @@ class Inputs(Table):
     zone_headings: Aliases | None = key(
         None, "Names the columns of the table of zones", example={"wall": "Need"}
     )
-    ignore_columns: Texts = key((), "Headings of columns to leave, in any table", example=["Photo"])
+    ignore_columns: Texts = key((), "Headings of columns to ignore, in any table", example=["Photo"])
     centreline_axes: Axes | None = key(
         None, "Whether the centreline's x and y are the right way round", example="as_given"
     )
-    terrain_axes: Axes | None = key(None, "The same for the terrain", example="as_given")
+    terrain_axes: Axes | None = key(
+        None, "Whether the terrain's x and y are the right way round", example="as_given"
+    )
     centreline_unit: Unit | None = key(None, "Unit of the centreline's coordinates", example="m")
     terrain_unit: Unit | None = key(None, "Unit of the terrain's coordinates", example="m")
     terrain_level_unit: Unit | None = key(None, "Unit of the terrain's levels, if it differs", example="m")
@@ -77,6 +79,6 @@ class Inputs(Table):
     )
     max_gap_m: float = key(0.5, "Widest gap closed between parts of a centreline", 0, 100)
     decimal: Annotated[Literal["point", "comma"], AnyCase] | None = key(
-        None, "Decimal mark, where a table leaves it in doubt", example="point"
+        None, "Decimal mark, where a table is ambiguous", example="point"
     )
     encoding: Text | None = key(None, "Code page of tables that are not Unicode", example="cp1252")

@@ -42,7 +42,7 @@ SIDE_WORDS = {
 
 
 def _side(given: Any) -> Any:
-    """R.H.S., B/S and the like."""
+    """Read a side that is written as R.H.S., B/S or similar."""
     letters = re.sub(r"[\W_]+|and", "", given.lower()) if isinstance(given, str) else None
     return next((side for side, words in SIDE_WORDS.items() if letters in words), given)
 
@@ -90,7 +90,7 @@ class Road(Widths):
     direction_smoothing_m: float = key(10.0, "Length over which direction and curvature are taken", 1, 100)
     widening: bool = key(True, "Widen the inside of curves")
     speed_kmh: float = key(30.0, "Design speed, for superelevation", 0, 120)
-    max_superelevation: float = key(0.1, "Greatest crossfall on a curve", 0, 0.15)
+    max_superelevation: float = key(0.1, "Maximum crossfall on a curve", 0, 0.15)
     wall_margin_m: float = key(0.6, "Formation edge to the wall line", 0, 3)
     top_below_road_m: float = key(0.15, "Formation edge down to the top of the wall", 0, 1)
 
@@ -113,12 +113,12 @@ class ConfidenceSettings(Table):
 
 
 class Optimise(Table):
-    max_shift_m: float = key(2.0, "Greatest sideways move of the centreline", 0, 10)
-    max_level_change_m: float = key(0.5, "Greatest change of road level", 0, 5)
-    fixed: bool | None = key(None, "Hold the road where it is (only where walls are forbidden)", example=True)
-    min_radius_m: float = key(20.0, "Least radius, or no worse than the road is there", 5, 5000)
-    max_grade: float = key(0.08, "Greatest grade, or no worse than the road is there", 0.005, 0.3)
-    max_cut_m: float = key(25.0, "Greatest height of cut, or no worse than the road is there", 0, 200)
+    max_shift_m: float = key(2.0, "Maximum sideways move of the centreline", 0, 10)
+    max_level_change_m: float = key(0.5, "Maximum change of road level", 0, 5)
+    fixed: bool | None = key(None, "Keep the road where it is (only where walls are forbidden)", example=True)
+    min_radius_m: float = key(20.0, "Minimum radius, or no worse than the road is there", 5, 5000)
+    max_grade: float = key(0.08, "Maximum grade, or no worse than the road is there", 0.005, 0.3)
+    max_cut_m: float = key(25.0, "Maximum height of cut, or no worse than the road is there", 0, 200)
 
 
 class Reach(Table):
@@ -205,7 +205,7 @@ class Work(Reach):
 
 
 class Culvert(Table):
-    """One that the engineer has sized. roadwalls makes room for it, and measures it."""
+    """A culvert that the engineer has sized. roadwalls leaves an opening for it in the wall, and measures it."""
 
     at: Chainage = key(..., "Chainage of its centre", example="0+640")
     name: Text = key("", "A remark", example="Spring")
@@ -221,7 +221,7 @@ class Culvert(Table):
 
     @property
     def reach(self) -> Reach:
-        """Of its own panel: the whole metres that leave some wall each side of it."""
+        """The range of the culvert's own panel, in whole metres, with some wall on each side of it."""
         half_m = self.width_m / 2 + _BESIDE_A_CULVERT_M
         return Reach.model_construct(
             start=math.floor(self.at - half_m + 1e-6), end=math.ceil(self.at + half_m - 1e-6)
@@ -229,7 +229,7 @@ class Culvert(Table):
 
 
 class OneRoad(Table):
-    """One of a project's several roads. Its tables are laid over the project's."""
+    """One of a project's several roads. Its tables override the project's."""
 
     name: Text = key(..., "Names its folder and its row in the abstract", example="Kalpa link")
     inputs: Inputs = Inputs()
@@ -243,7 +243,7 @@ class OneRoad(Table):
 
 
 class Criteria(Table):
-    """All that one section is designed to, with no road."""
+    """The settings that are needed to design one cross-section, without a road."""
 
     ground: Ground = Ground()
     backfill: Backfill = Backfill()
@@ -278,13 +278,13 @@ class Settings(Criteria):
     roads: tuple[OneRoad, ...] = key((), "Several roads in one project", max_length=MAX_ROADS)
 
     def with_keys(self, **tables: Mapping[str, object]) -> "Settings":
-        """With some keys of some tables changed. They are ours, and are not validated."""
+        """Return a copy with some keys of some tables changed. The values come from the program, and are not validated."""
         return self.model_copy(
             update={name: getattr(self, name).model_copy(update=keys) for name, keys in tables.items()}
         )
 
     def within(self, zone: Zone | OneRoad) -> "Settings":
-        """These settings with the zone's own laid over them."""
+        """Return these settings with a zone's or a road's own settings applied."""
         changed = {}
         for name in zone.model_fields_set & set(Settings.model_fields):
             if isinstance(getattr(zone, name), tuple):
@@ -297,7 +297,7 @@ class Settings(Criteria):
         return self.model_copy(update=changed)
 
 
-# For a key that a zone sets, the road's keys that would otherwise win over it or clash with it.
+# For each key that a zone may set: the road's keys that would otherwise override it or conflict with it.
 _SUPERSEDES = {
     "width_m": ("left_width_m", "right_width_m"),
     "seismic_zone": ("kh", "kv"),
@@ -317,7 +317,7 @@ _SUPERSEDES = {
 
 
 def superseded_keys(table: Table, over: dict[str, Any]) -> set[str]:
-    """Outer keys that would mask what a zone asks for, as a soil's bearing figure would in a rock zone."""
+    """Return the road's keys that must be dropped inside a zone, as a soil's bearing pressure must be in a rock zone."""
     names = set(over)
     if isinstance(table, Ground) and over.get("class", table.kind) != table.kind:
         names |= {"strength_preset", "bearing_preset", "friction_preset", "rock_depth_m"}

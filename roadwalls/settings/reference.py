@@ -88,7 +88,7 @@ def project_template() -> str:
 
 
 def settings_tables() -> str:
-    """The reference part of docs/settings.md."""
+    """Return the reference part of docs/settings.md."""
     lines = []
     for heading, table in _tables():
         lines += ["", f"### `{heading}`", "", "| Key | Default | Range | Meaning |", "|---|---|---|---|"]

@@ -21,7 +21,7 @@ def workspace(tmp_path, monkeypatch):
     return OpenProject().start("Road")
 
 
-def settle(workspace, with_plan=False):
+def wait_for(workspace, with_plan=False):
     assert workspace.jobs.wait(120)
     workspace.keep_up(with_plan=with_plan)
     assert workspace.jobs.wait(120)
@@ -53,7 +53,7 @@ def test_each_file_is_given_its_role_whatever_its_name(workspace, files):
         for number, (role, name) in enumerate(files.items())
     }
     workspace.add_files(sorted(copies.values()))
-    assert settle(workspace).problem == ""
+    assert wait_for(workspace).problem == ""
     assert roles_of(workspace) == {role: [path.name] for role, path in copies.items()}
 
 
@@ -61,11 +61,11 @@ def test_a_role_that_two_files_could_fill_is_left_to_the_user(workspace):
     workspace.add_files(
         [SAMPLES / name for name in ("centreline/road.kml", "centreline/road.gpx", "terrain/dem.tif")]
     )
-    reading = settle(workspace)
+    reading = wait_for(workspace)
     assert roles_of(workspace) == {"terrain": ["dem.tif"]}
     assert "no centreline" in reading.problem
     workspace.use_file_as(next(name for name in reading.files if name.endswith(".gpx")), ["centreline"])
-    assert settle(workspace).problem == ""
+    assert wait_for(workspace).problem == ""
 
 
 def test_a_doubtful_column_is_offered_from_the_files_own_headings(workspace, tmp_path):
@@ -73,16 +73,16 @@ def test_a_doubtful_column_is_offered_from_the_files_own_headings(workspace, tmp
     workspace.add_files(
         [write_lines(tmp_path / "road.geojson", straight()), write_dem(tmp_path / "dem.tif", hillside(30, 2))]
     )
-    settle(workspace)
+    wait_for(workspace)
     workspace.use_file_as(str(profile), ["profile"])
-    reading = settle(workspace)
+    reading = wait_for(workspace)
     asked = {
         field.key: list(names)
-        for field, names in questions([reading.problem], workspace.file.settings, workspace.offers)
+        for field, names in questions([reading.problem], workspace.file.settings, workspace.names_found)
     }
     assert asked["inputs.profile_headings.level"] == ["Chainage", "Level A", "Level B"]
     workspace.file.edit(Edit({"inputs.profile_headings.level": "Level B"}))
-    assert settle(workspace).survey.corridor.level_m == pytest.approx(1001)
+    assert wait_for(workspace).survey.corridor.level_m == pytest.approx(1001)
 
 
 def test_a_workbook_of_rates_offers_its_sheets_and_takes_the_choice_with_it(workspace, tmp_path):
@@ -92,10 +92,10 @@ def test_a_workbook_of_rates_offers_its_sheets_and_takes_the_choice_with_it(work
             (book[year] if year in book else book.create_sheet(year)).append(row)
     book.save(tmp_path / "rates.xlsx")
     workspace.add_files([SAMPLES / "centreline/road.kml", SAMPLES / "terrain/dem.tif", tmp_path / "rates.xlsx"])
-    ((field, names),) = questions([settle(workspace).problem], workspace.file.settings, workspace.offers)
+    ((field, names),) = questions([wait_for(workspace).problem], workspace.file.settings, workspace.names_found)
     assert (field.key, list(names)) == ("estimate.rates_sheet", ["Sheet", "2024", "2025"])
     workspace.file.edit(Edit({field.key: "2025"}))
-    assert settle(workspace).base_rates == {"steel_kg": 90}
+    assert wait_for(workspace).base_rates == {"steel_kg": 90}
     workspace.remove_file((tmp_path / "rates.xlsx").as_posix())
     assert workspace.file.settings.estimate.rates_sheet is None
 
@@ -105,14 +105,14 @@ def test_a_shapefile_whose_parts_come_late_is_one_file(workspace):
         parts = sorted(archive.namelist(), key=lambda name: not name.endswith(".shp"))
         for names in (parts[:1], parts[1:]):
             workspace.add_files([Path(archive.extract(name, workspace.folder)) for name in names])
-            reading = settle(workspace)
+            reading = wait_for(workspace)
     assert list(reading.files) == roles_of(workspace)["centreline"] == parts[:1]
 
 
 def test_a_dropped_file_with_the_name_of_one_in_use_takes_its_place(planned):
     (newer := planned.folder / "inputs-2").mkdir()
     planned.add_files([write_lines(newer / "road.geojson", straight(40))], are_dropped=True)
-    assert settle(planned).survey.corridor.length_m == pytest.approx(40)
+    assert wait_for(planned).survey.corridor.length_m == pytest.approx(40)
 
 
 @pytest.fixture
@@ -122,13 +122,13 @@ def planned(workspace):
     workspace.add_files(
         [write_lines(folder / "road.geojson", straight()), write_dem(folder / "dem.tif", hillside(30, 2))]
     )
-    settle(workspace, with_plan=True)
+    wait_for(workspace, with_plan=True)
     return workspace
 
 
 def test_a_bridge_is_listed_as_the_one_change(planned):
     planned.file.edit(Edit({"from": 24, "to": 40, "wall": "forbid"}, "zone"))
-    settle(planned, with_plan=True)
+    wait_for(planned, with_plan=True)
     assert list(changed_stretches(planned.earlier_plan, planned.shown.plan)) == [
         ("right", 24, 40, "conventional (ok)", "nothing")
     ]
@@ -138,7 +138,7 @@ def test_a_terrain_that_is_saved_again_is_read_again(planned, monkeypatch):
     before = planned.shown.plan.totals.cost
     write_dem(planned.folder / "dem.tif", hillside(30, 3))
     monkeypatch.setattr("roadwalls.app.workspace.monotonic", lambda: -1)
-    settle(planned, with_plan=True)
+    wait_for(planned, with_plan=True)
     assert before < planned.shown.plan.totals.cost == roadwalls.plan(planned.file.path).totals.cost
 
 
@@ -147,7 +147,7 @@ def test_every_station_and_panel_can_be_shown(planned):
     planned.file.edit(Edit({"at": 10}, "culvert"))
     planned.file.edit(Edit({"from": 20, "to": 28, "wall": "forbid"}, "zone"))
     planned.file.edit(Edit({"from": 0, "to": 8, "side": "right", "type": "pitching"}, "work"))
-    settle(planned, with_plan=True)
+    wait_for(planned, with_plan=True)
     shown = planned.shown
     assert {"return", "retaining"} < {panel.role for panel in shown.plan.panels}
     for panel in shown.plan.panels:
@@ -160,12 +160,12 @@ def test_every_station_and_panel_can_be_shown(planned):
 def test_the_optimised_road_is_written_apart_and_opens_as_a_project(planned):
     text = planned.file.text
     planned.write(["schedule"], optimise=True)
-    settle(planned)
+    wait_for(planned)
     moved = planned.written["optimised"].optimisation
     assert moved.after.total_cost < moved.before.total_cost
     assert planned.file.path.read_text() == text
     opened = OpenProject().open(output_files(planned.folder / "optimised")["optimised.toml"])
-    settle(opened, with_plan=True)
+    wait_for(opened, with_plan=True)
     assert opened.shown.plan.totals.cost == pytest.approx(moved.after.cost, rel=0.01)
 
 
@@ -173,21 +173,21 @@ def test_the_item_numbers_of_one_schedule_do_not_price_from_another(workspace):
     for name, wording in (("pwd.csv", "Dry masonry"), ("bro.csv", "Cement concrete")):
         (workspace.folder / name).write_text(f"Item No,Description,Unit,Rate\n12.7,{wording},cum,2500\n")
     workspace.file.edit(Edit({"estimate.rates": "pwd.csv", "estimate.rate_items.masonry_dry_m3": "12.7"}))
-    assert settle(workspace).base_rates == {"masonry_dry_m3": 2500}
-    assert [field.key for field, _ in questions([], workspace.file.settings, workspace.offers)] == [
+    assert wait_for(workspace).base_rates == {"masonry_dry_m3": 2500}
+    assert [field.key for field, _ in questions([], workspace.file.settings, workspace.names_found)] == [
         "estimate.rate_items"
     ]
     workspace.use_file_as("bro.csv", ["rates"])
-    assert settle(workspace).base_rates == {}
+    assert wait_for(workspace).base_rates == {}
 
 
 def test_an_unused_file_is_inspected_again_only_when_it_changes(planned, monkeypatch):
     planned.add_files([write_lines(planned.folder / "other.geojson", straight(40))])
-    assert "40 m" in " ".join(settle(planned).files["other.geojson"].facts)
+    assert "40 m" in " ".join(wait_for(planned).files["other.geojson"].facts)
     with monkeypatch.context() as patch:
         patch.setattr("roadwalls.app.reading.inspect_file", None)
         planned.file.edit(Edit({"ground.phi_deg": 36}))
-        assert "40 m" in " ".join(settle(planned).files["other.geojson"].facts)
+        assert "40 m" in " ".join(wait_for(planned).files["other.geojson"].facts)
     write_lines(planned.folder / "other.geojson", straight(120))
     planned.file.edit(Edit({"ground.phi_deg": 37}))
-    assert "120 m" in " ".join(settle(planned).files["other.geojson"].facts)
+    assert "120 m" in " ".join(wait_for(planned).files["other.geojson"].facts)

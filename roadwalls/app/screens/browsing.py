@@ -10,7 +10,7 @@ from nicegui import ui
 
 from roadwalls.app.screens.parts import alert, box, button, dialog, note, reporting
 
-_MOST_LISTED = 300
+_MAX_LISTED = 300
 
 
 def _drives() -> list[Path]:
@@ -43,11 +43,11 @@ def browse(
                 return
             folders = sorted(filter(os.path.isdir, entries), key=lambda each: each.name.lower())
             files = sorted(filter(is_wanted, set(entries) - set(folders)), key=lambda each: each.name.lower())
-            for entry in [*folders, *files][:_MOST_LISTED]:
+            for entry in [*folders, *files][:_MAX_LISTED]:
                 button(entry.name, partial(go, entry), quiet=True).props(
                     f"align=left icon={'description' if entry in files else 'folder'}"
                 )
-            if len(folders) + len(files) > _MOST_LISTED:
+            if len(folders) + len(files) > _MAX_LISTED:
                 note("There are more. Type a name in the box above.")
 
     def typed() -> Path:

@@ -14,7 +14,7 @@ _WITH_COMMAS = ("inputs.terrain_layer", "inputs.surface")
 
 
 def _completed(options: Mapping[str, str], typed: str) -> str:
-    """What was typed stands for the one choice that it has left in the list."""
+    """Return the one choice that matches what was typed, or else the text itself."""
     found = [
         name for name, words in options.items() if typed.strip().casefold() in f"{name} {words}".casefold()
     ]
@@ -22,12 +22,12 @@ def _completed(options: Mapping[str, str], typed: str) -> str:
 
 
 class Control:
-    """`offered` are names from the project's files, by the words that show them. Any other may be typed."""
+    """One setting's box or list. `suggestions` are names from the project's files, with their labels. Any other name may be typed."""
 
     def __init__(
         self,
         field: FormField,
-        offered: Mapping[str, str],
+        suggestions: Mapping[str, str],
         changed: Callable[["Control"], None],
         *,
         inherits: bool = False,
@@ -45,8 +45,8 @@ class Control:
                 changed(self)
 
         self._usual = ""
-        if self._is_list or offered:
-            options = dict(offered or field.choices)
+        if self._is_list or suggestions:
+            options = dict(suggestions or field.choices)
             self._input = ui.select(
                 options,
                 multiple=self._takes_many,
@@ -99,7 +99,7 @@ class Control:
         self._is_showing = False
 
     def show_usual(self, figure: Any) -> None:
-        """Where the figure for an empty box follows from other settings."""
+        """Show in an empty box the figure that follows from other settings."""
         if isinstance(self._input, ui.input) and self.field.default is None and isinstance(figure, int | float):
             self._input.props["placeholder"] = f"{figure:.4g}"
 

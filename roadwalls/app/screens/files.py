@@ -1,4 +1,4 @@
-"""The project's files: how each was read, what is in doubt, and the road on its ground."""
+"""The project's files: how each was read, the warnings, and the road on its ground."""
 
 import contextlib
 from collections.abc import Iterator
@@ -17,7 +17,7 @@ from roadwalls.app.wording import in_app_words
 from roadwalls.app.workspace import Workspace
 from roadwalls.inputs.formats import registry
 
-_MOST_FILES_SHOWN = 40
+_MAX_FILES_SHOWN = 40
 
 
 @contextlib.contextmanager
@@ -64,26 +64,26 @@ def _show_reading(page: Page) -> None:
     workspace = page.workspace
     if not (reading := workspace.reading):
         return
-    doubts = list(reading.survey.site.notes) if reading.survey else []
+    warnings = list(reading.survey.site.notes) if reading.survey else []
     if reading.problem:
         alert(
             _without_folder(reading.problem, workspace),
             "problem" if workspace.file.settings.inputs.terrain else "advice",
         )
-    for doubt in doubts:
-        alert(doubt, "doubt")
+    for warning in warnings:
+        alert(warning, "doubt")
     faults = [problem for file in reading.files.values() for problem in file.problems]
-    messages = [reading.problem, *doubts, *(faults if reading.problem else ())]
-    if asked := list(questions(messages, workspace.file.settings, workspace.offers)):
+    messages = [reading.problem, *warnings, *(faults if reading.problem else ())]
+    if asked := list(questions(messages, workspace.file.settings, workspace.names_found)):
         form = page.new_form()
         with box("card"):
             heading("How to read them")
             for field, names in asked:
                 form.add(field, names)
-    for name, file in list(reading.files.items())[:_MOST_FILES_SHOWN]:
+    for name, file in list(reading.files.items())[:_MAX_FILES_SHOWN]:
         _show_file(workspace, name, file)
-    if len(reading.files) > _MOST_FILES_SHOWN:
-        note(f"And {len(reading.files) - _MOST_FILES_SHOWN:,} more files.")
+    if len(reading.files) > _MAX_FILES_SHOWN:
+        note(f"And {len(reading.files) - _MAX_FILES_SHOWN:,} more files.")
 
 
 def _without_folder(message: str, workspace: Workspace) -> str:
@@ -125,7 +125,8 @@ def _show_all_questions(page: Page) -> None:
     workspace, form = page.workspace, page.new_form()
     for key, field in reading_fields().items():
         form.add(
-            field, {} if field.kind == "names" else names_for(key, workspace.file.settings, workspace.offers)
+            field,
+            {} if field.kind == "names" else names_for(key, workspace.file.settings, workspace.names_found),
         )
 
 

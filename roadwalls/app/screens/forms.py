@@ -15,7 +15,7 @@ from roadwalls.errors import RoadwallsError
 
 
 class Form:
-    """`stored` gives a key's value, and `save` takes new ones or raises. In a zone, an empty field `inherits` the road's."""
+    """A group of fields. `stored` returns a key's value, and `save` saves or raises. In a zone, an empty field `inherits` the road's value."""
 
     def __init__(
         self, stored: Callable[[str], Any], save: Callable[[Values], object], *, inherits: bool = False
@@ -31,17 +31,17 @@ class Form:
             for field in fields:
                 self.add(field)
 
-    def add(self, field: FormField, offered: Mapping[str, str] = EMPTY_MAP) -> None:
+    def add(self, field: FormField, suggestions: Mapping[str, str] = EMPTY_MAP) -> None:
         with box("field"):
             with box():
                 ui.label(field.title).classes("title")
                 about = "" if field.title.startswith(field.about) else f"{field.about}. "
                 ui.label(about + (f"From {field.span}." if field.span else "")).classes("note")
                 ui.label(field.key).classes("key")
-            self.add_bare(field, offered)
+            self.add_bare(field, suggestions)
 
-    def add_bare(self, field: FormField, offered: Mapping[str, str] = EMPTY_MAP) -> None:
-        control = Control(field, offered, self._changed, inherits=self._inherits)
+    def add_bare(self, field: FormField, suggestions: Mapping[str, str] = EMPTY_MAP) -> None:
+        control = Control(field, suggestions, self._changed, inherits=self._inherits)
         self._faults[control] = ui.label().classes("fault").props("role=alert")
         self._show(control)
         control.show_usual(self._usual(field.key))
@@ -49,9 +49,9 @@ class Form:
     def _show(self, control: Control) -> None:
         self._shown[control] = self._stored(control.field.key)
         control.show(self._shown[control])
-        self._settle(control)
+        self._clear_refusal(control)
 
-    def _settle(self, control: Control) -> None:
+    def _clear_refusal(self, control: Control) -> None:
         self._unsaved.pop(control, None)
         self._faults[control].text = ""
 
@@ -94,6 +94,6 @@ class Form:
         self._save({control.field.key: value for control, value in values.items()})
         for control in values:
             self._shown[control] = self._stored(control.field.key)
-            self._settle(control)
+            self._clear_refusal(control)
             if control.field.kind == "amount":  # so that its commas are seen to be understood
                 self._show(control)

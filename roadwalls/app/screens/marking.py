@@ -40,7 +40,7 @@ MARKS = {
     ),
     "Tested soil": Mark(
         "zone",
-        "Figures from a test or a trial pit. Those left empty stay as they are.",
+        "Figures from a test or a trial pit. An empty box keeps the road's figure.",
         {"ground.class": "soil"},
         (
             "ground.phi_deg",
@@ -60,7 +60,7 @@ MARKS = {
     "Bridge": Mark("zone", "A bridge or a tunnel: no wall and no earthwork.", {"wall": "forbid"}, ()),
     "Culvert": Mark(
         "culvert",
-        "The wall makes room for it. Its flow and strength are not checked.",
+        "The wall has an opening for it. Its flow and strength are not checked.",
         {},
         ("width_m", "height_m", "invert_level_m"),
     ),
@@ -114,7 +114,7 @@ def _save(
 def _check_place(
     workspace: Workspace, draft: Mapping[str, Any], keys: Sequence[str], changed: Collection[str]
 ) -> None:
-    """A chainage that is left open in the file may stay so."""
+    """Refuse a chainage that is missing, ambiguous or off the road. One that the file already leaves empty may stay empty."""
     ends_m = []
     for key in (key for key in keys if key in ("from", "to", "at")):
         typed = draft[key]
@@ -135,7 +135,7 @@ def _check_place(
 
 
 def mark_stretch(workspace: Workspace, from_m: float, to_m: float) -> None:
-    """Between these chainages, which may then be typed over."""
+    """Open the dialog that marks a stretch between these chainages. The user may type others."""
     place = {"from": from_m, "to": to_m, "at": round((from_m + to_m) / 2)}
     draft: dict[str, Any] = {key: format_chainage(value_m) for key, value_m in place.items()}
     forms: list[Form] = []
@@ -223,7 +223,7 @@ def _table_given(workspace: Workspace, list_name: str, number: int) -> Mapping[s
 
 
 def describe_marks(workspace: Workspace) -> Iterator[tuple[str, int, str, str]]:
-    """Each one's list and number, where it is, and what it says."""
+    """Yield each mark's list and number, where it is, and what it says."""
     for list_name, table in TABLES.items():
         fields = fields_of(table)
         for number in range(len(workspace.file.given.get(list_name, ()))):

@@ -37,7 +37,7 @@ _FILES = {
     "setting_out.csv": "Points to set out",
     "plan.json": "For other programs",
 }
-_MOST_MOVES = 5
+_MAX_MOVES = 5
 
 
 def show_outputs(page: Page) -> None:
@@ -129,7 +129,7 @@ def _show_saving(moved: Optimisation, settings: Settings) -> None:
     heading(
         f"Moving the road saves {currency} {amount(saving)}, or {saving / before.total_cost:.1%}"
         if moved.moves
-        else "No move within the limits pays, so the road stays"
+        else "No move within the limits saves money, so the road is not moved"
     )
     rows = [
         (f"Walls, {currency}", before.cost, after.cost),
@@ -146,6 +146,6 @@ def _show_saving(moved: Optimisation, settings: Settings) -> None:
     if moved.moves:
         table(
             ["The moves that save most", f"Saves, {currency}"],
-            [[move.text, amount(move.saving)] for move in moved.moves[:_MOST_MOVES]],
+            [[move.text, amount(move.saving)] for move in moved.moves[:_MAX_MOVES]],
         )
         note("Other parts of the road may cost more, so these need not add up to the saving.")

@@ -24,7 +24,7 @@ class Page:
         watcher.on_change(lambda: workspace.file.replacements, lambda: self._sync(drop_refused=True))
 
     def new_form(self) -> Form:
-        """One that shows the project file, and saves to it."""
+        """Return a form that shows the project file, and saves to it."""
         file = self.workspace.file
         form = Form(lambda key: value_at(file.given, key), lambda values: file.edit(Edit(values)))
         form.sync(self._usual, drop_refused=False)
@@ -49,7 +49,7 @@ class Page:
         self._sync(drop_refused=True)
 
     def leave(self, act: Callable[[], object]) -> None:
-        """Leaving the project stops any outputs that are being written, so that is asked first."""
+        """Leave the project. If that would stop outputs that are being written, ask first."""
         if not {WRITING, OPTIMISING} & set(self.workspace.jobs.titles):
             act()
             return
@@ -58,7 +58,7 @@ class Page:
             button("Stay", opened.close, main=True)
 
 
-# Its text, its kind of alert, and its buttons, the main one first.
+# A banner: its text, its kind of alert, and its buttons, the main one first.
 Obstacle = tuple[str, str, dict[str, Callable[[], object]]]
 
 

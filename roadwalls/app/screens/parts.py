@@ -13,7 +13,7 @@ _UNSEEN = object()
 
 
 class Watcher:
-    """Keeps the page up with work that is done away from it, and with other tabs."""
+    """Updates the page when a background job, or another tab, changes what it shows."""
 
     def __init__(self) -> None:
         self._watched: list[list[Any]] = []
@@ -54,7 +54,7 @@ def alert(text: str, kind: str = "problem") -> ui.label:
 
 @contextlib.contextmanager
 def reporting() -> Iterator[None]:
-    """A refusal is shown, and stays until it is closed."""
+    """Show any error from the block, until the user closes it."""
     try:
         yield
     except RoadwallsError as error:
@@ -66,7 +66,7 @@ def reporting() -> Iterator[None]:
 def button(
     text: str, act: Callable[[], object], *, main: bool = False, quiet: bool = False, repeats: bool = False
 ) -> ui.button:
-    """Unless it `repeats`, the second half of a double click is dropped, even where another button has taken its place."""
+    """Add a button. Unless it `repeats`, the second click of a double click is ignored, even if another button has taken its place."""
     look = "unelevated" if main else "flat dense" if quiet else "outline"
     sends = "() => emit()" if repeats else "(event) => event.detail > 1 || emit()"
     return ui.button(text).props(f"no-caps {look}").on("click", reporting()(lambda: act()), js_handler=sends)
@@ -74,7 +74,7 @@ def button(
 
 @contextlib.contextmanager
 def dialog(title: str, on_close: Callable[[], object] = lambda: None) -> Iterator[ui.dialog]:
-    """It belongs to the page, so that it outlives a redrawing of whatever opened it."""
+    """Open a dialog. It belongs to the page, so it stays open when whatever opened it is redrawn."""
 
     def closed() -> None:
         on_close()

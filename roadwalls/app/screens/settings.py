@@ -32,7 +32,7 @@ _ELSEWHERE = ("inputs", "roads", "format", *TABLES)
 
 
 def other_fields() -> dict[str, list[FormField]]:
-    """By table."""
+    """Return the fields of the settings that have no screen of their own, by table."""
     fields = [
         field
         for key, field in fields_of(Settings).items()
@@ -67,7 +67,7 @@ def show_settings(page: Page) -> None:
 
 
 def _fill_once(expansion: ui.expansion, form: Form, fields: list[FormField]) -> None:
-    """There are hundreds, so each subject's are made only when it is opened."""
+    """Make a subject's fields when it is first opened, since there are hundreds in all."""
     if not list(expansion):
         with expansion:
             form.add_all(fields)

@@ -21,35 +21,35 @@ _LOOK_EVERY_S = 0.1
 _NEED_A_PLAN = ("Plan", "Rates")
 
 
-def show_page(desk: OpenProject) -> None:
+def show_page(current_project: OpenProject) -> None:
     ui.colors(primary="#14568c")
     outer, inner = Watcher(), [Watcher()]
 
     def show() -> None:
         inner[0] = Watcher()
         close_dialogs()
-        if desk.workspace:
-            _show_project(desk, desk.workspace, inner[0])
+        if current_project.workspace:
+            _show_project(current_project, current_project.workspace, inner[0])
         else:
-            show_start(desk)
+            show_start(current_project)
 
     def look() -> None:
         outer.look()
         inner[0].look()
 
-    outer.redraw(box("page"), lambda: desk.workspace, show)
-    ui.on("marked", lambda event: on_marked(desk.workspace, event))
+    outer.redraw(box("page"), lambda: current_project.workspace, show)
+    ui.on("marked", lambda event: on_marked(current_project.workspace, event))
     ui.timer(_LOOK_EVERY_S, look)
 
 
-def _show_project(desk: OpenProject, workspace: Workspace, watcher: Watcher) -> None:
+def _show_project(current_project: OpenProject, workspace: Workspace, watcher: Watcher) -> None:
     file = workspace.file
     steps: dict[str, Callable[[Page], None]] = {
         "Files": show_files,
         "Settings": show_settings,
         "Plan": show_plan,
         "Rates": show_rates,
-        "Optimise": partial(show_optimiser, desk.open),
+        "Optimise": partial(show_optimiser, current_project.open),
         "Outputs": show_outputs,
     }
 
@@ -68,7 +68,7 @@ def _show_project(desk: OpenProject, workspace: Workspace, watcher: Watcher) -> 
             button("Undo", file.undo, quiet=True, repeats=True),
             button("Redo", file.redo, quiet=True, repeats=True),
         )
-        button("Close project", partial(page.leave, desk.close), quiet=True)
+        button("Close project", partial(page.leave, current_project.close), quiet=True)
 
     def keep_up() -> None:
         workspace.keep_up(with_plan=tabs.value in _NEED_A_PLAN)
@@ -118,7 +118,7 @@ def _show_progress(workspace: Workspace, watcher: Watcher) -> None:
     watcher.on_change(state, show)
 
 
-def show_start(desk: OpenProject) -> None:
+def show_start(current_project: OpenProject) -> None:
     with box("start"):
         ui.label("roadwalls").classes("brand").props("role=heading aria-level=1")
         ui.label(
@@ -132,23 +132,28 @@ def show_start(desk: OpenProject) -> None:
                 note(f"They are copied to a new project in {projects_folder()}.")
                 with box("line"):
                     name = ui.input("Or name the road first").props("dense outlined").classes("grow")
-                    button("Start", lambda: desk.start(name.value or "Road"))
+                    button("Start", lambda: current_project.start(name.value or "Road"))
             with box("card"):
                 heading("The sample")
                 ui.label(
                     "A made-up valley road of 1.5 km, with a hairpin, rock and culverts. It shows every step."
                 )
-                button("Open the sample", lambda: desk.start("Sample valley", from_sample=True), main=True)
+                button(
+                    "Open the sample",
+                    lambda: current_project.start("Sample valley", from_sample=True),
+                    main=True,
+                )
             with box("card"):
                 heading("A saved project")
                 for path in recent_projects():
                     button(
                         path.parent.name if path.stem == "project" else path.stem,
-                        partial(desk.open, path),
+                        partial(current_project.open, path),
                         quiet=True,
                     ).props("align=left icon=folder")
                 button(
-                    "Open a project file", lambda: browse("Open a project", Path.cwd(), _is_project, desk.open)
+                    "Open a project file",
+                    lambda: browse("Open a project", Path.cwd(), _is_project, current_project.open),
                 )
 
 

@@ -15,7 +15,7 @@ from roadwalls.inputs.formats.frame import WGS84, on_datum
 from roadwalls.site.coordinates import Shift, datum_name
 
 _NEPAL = Box(80.0, 26.3, 88.3, 30.5)
-# By what the names of a datum and its ellipsoid hold: the EPSG code of the datum that is meant.
+# Patterns in the names of a datum and its ellipsoid, each with the EPSG code of the datum that is meant.
 _SPELLINGS = (
     (r"nepal1981|nagarkot", NEPAL_1981),
     (r"kalianpur1975|indianepal|def(inition)?1975|1975def|everest1956", 4146),
@@ -28,8 +28,8 @@ def is_in_nepal(longitude: float, latitude: float) -> bool:
     return _NEPAL.holds(Box(longitude, latitude, longitude, latitude))
 
 
-def as_it_is_meant(crs: CRS, bounds: Box) -> CRS:
-    """Many .prj files name only the Everest ellipsoid, or a neighbour's datum, and PROJ then applies no shift at all."""
+def with_intended_datum(crs: CRS, bounds: Box) -> CRS:
+    """Return the CRS on the datum that was meant. Many .prj files name only the Everest ellipsoid, and PROJ then applies no shift."""
     if (
         crs.is_bound
         and crs.source_crs
@@ -73,7 +73,7 @@ def mutm_meridian(crs: CRS) -> int | None:
     )
 
 
-def cure_for(role: str, crs: CRS) -> str:
+def datum_cure(role: str, crs: CRS) -> str:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # that a PROJ string drops the names
         text = crs.to_proj4().replace(" +no_defs", "").replace(" +type=crs", "")

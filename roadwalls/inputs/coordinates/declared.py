@@ -16,10 +16,10 @@ from roadwalls.settings.inputs import Inputs
 from roadwalls.site.coordinates import crs_title
 from roadwalls.site.terrain.surface import HIGHEST_GROUND_M
 
-# How much of the road must lie on the terrain before a swap, or another unit, is believed.
+# How much of the road must lie on the terrain before swapped axes, or another unit, are accepted.
 _SHARE_FOR_SWAP = 0.3
 _SHARE_FOR_UNIT = 0.9
-# By how sure a file is of its axes: how far each order departs from what it says.
+# For each kind of CoordinateFrame.axes: the penalty for reading the axes as given, and swapped.
 _SWAPS = {
     "fixed": {False: 0.0},
     "open": {False: 0.0, True: 0.0},
@@ -32,14 +32,14 @@ _NO_ROAD_BEYOND_LATITUDE = 72
 
 @dataclass(frozen=True, eq=False)
 class DeclaredCoordinates(FromFile):
-    """With the project's overrides applied."""
+    """What one file says of its coordinates, with the project's overrides applied."""
 
     role: str  # centreline or terrain
     frame: CoordinateFrame
     bounds: Box
     crs_known: bool
     swapped: bool | None = None  # where the project says
-    unit_is_templates: bool = False
+    unit_is_from_template: bool = False
 
     @property
     def crs(self) -> CRS | None:
@@ -54,12 +54,12 @@ class DeclaredCoordinates(FromFile):
 @dataclass(frozen=True)
 class Option:
     reading: Reading
-    departures: float  # from the plain reading
+    departures: float  # a penalty for differing from what the file says
     share_needed: float
 
 
 def level_unit_m(role: str, frame: CoordinateFrame, inputs: Inputs) -> float | None:
-    """The unit of a file's levels, if the project, the file or a compound CRS gives it."""
+    """Return the unit of a file's levels, if the project, the file or a compound CRS gives it."""
     if unit := inputs.terrain_level_unit if role == "terrain" else inputs.road_level_unit:
         return METRES_PER[unit]
     override = getattr(inputs, f"{role}_crs")
@@ -72,7 +72,7 @@ def level_unit_m(role: str, frame: CoordinateFrame, inputs: Inputs) -> float | N
     return overridden_m or frame.level_unit_m or vertical_unit_m(frame.crs) or vertical_unit_m(default)
 
 
-def claims_of(role: str, source: Line | Ground, inputs: Inputs) -> DeclaredCoordinates:
+def declared_by(role: str, source: Line | Ground, inputs: Inputs) -> DeclaredCoordinates:
     frame, bounds = source.frame, source.bounds
     override, unit, axes = (getattr(inputs, f"{role}_{name}") for name in ("crs", "unit", "axes"))
     own = on_earth(frame.crs)
@@ -84,10 +84,11 @@ def claims_of(role: str, source: Line | Ground, inputs: Inputs) -> DeclaredCoord
         frame = replace(frame, crs=systems.parse_crs(override, f"inputs.{role}_crs"))
     elif inputs.crs and not own:
         frame = replace(frame, crs=systems.parse_crs(inputs.crs, "inputs.crs"))
-    if (given := on_earth(frame.crs)) and (meant := datums.as_it_is_meant(given, bounds)) is not given:
+    if (given := on_earth(frame.crs)) and (meant := datums.with_intended_datum(given, bounds)) is not given:
         if given.datum and meant.datum and given.datum.name.replace("_", " ") != meant.datum.name:
             source.read_log.warn(
-                f"its CRS, {given.name}, gives its datum as {given.datum.name!r}. It was taken as {crs_title(meant)}; inputs.{role}_crs decides."
+                f"its CRS, {given.name}, gives its datum as {given.datum.name!r}. It was taken as "
+                f"{crs_title(meant)}. To change this, set inputs.{role}_crs."
             )
         frame = replace(frame, crs=meant)
     if unit:
@@ -101,15 +102,15 @@ def claims_of(role: str, source: Line | Ground, inputs: Inputs) -> DeclaredCoord
         bounds=bounds,
         crs_known=bool(override or inputs.crs or own),
         swapped=None if axes is None or frame.axes == "fixed" else axes == "swapped",
-        unit_is_templates=frame.unit_doubtful and is_only_the_templates(frame.unit_m or 1.0, source),
+        unit_is_from_template=frame.unit_doubtful and is_template_unit(frame.unit_m or 1.0, source),
     )
 
 
 def plain_reading(one: DeclaredCoordinates) -> Reading:
-    """How a file is taken when no other can settle it."""
+    """Return the way to read a file's numbers when there is no other file to compare it with."""
     if one.is_bare_degrees:
         return Reading(WGS84, swapped=next(iter(_swaps(one, WGS84))))
-    return Reading(one.crs, 1.0 if one.unit_is_templates else one.frame.unit_m, bool(one.swapped))
+    return Reading(one.crs, 1.0 if one.unit_is_from_template else one.frame.unit_m, bool(one.swapped))
 
 
 def options_for(one: DeclaredCoordinates, other: DeclaredCoordinates) -> list[Option]:
@@ -160,12 +161,12 @@ def _units(one: DeclaredCoordinates, other: DeclaredCoordinates, crs: CRS | None
     if crs is not None and crs.is_geographic:
         return {None: 0}
     if one.frame.unit_doubtful:
-        if one.unit_is_templates:
+        if one.unit_is_from_template:
             return {one.frame.unit_m: 2.5, crs_unit_m(crs): 0}
         return {crs_unit_m(crs): 1, one.frame.unit_m: 0}
     other_has_unit = other.crs is not None or other.frame.unit_m is not None
     if one.frame.unit_m is None and not (one.crs_known and crs is not None) and other_has_unit:
-        theirs = 1.0 if other.unit_is_templates else other.frame.unit_m or crs_unit_m(other.crs)
+        theirs = 1.0 if other.unit_is_from_template else other.frame.unit_m or crs_unit_m(other.crs)
         # Of the two feet, the one that the other file uses is the one meant.
         return {None: 0, theirs: 0, 1.0: 0} if theirs != 1 else {None: 0, 0.3048: 1, METRES_PER["us_ft"]: 1}
     return {one.frame.unit_m: 0}
@@ -189,22 +190,22 @@ _WIDEST_SURVEY_M = 50_000.0
 
 
 def are_degrees(bounds: Box) -> bool:
-    """As metres they would span less than the width of a road. A site grid's origin is no place on land."""
+    """Say whether the numbers are degrees. As metres they would span less than a road's width. Numbers near 0, 0 are a site grid."""
     return could_be_degrees(bounds) and min(abs(bounds.left), abs(bounds.bottom)) > 0.5
 
 
 def is_northing_first(bounds: Box) -> bool:
-    """In UTM and MUTM an easting has six figures, and a Himalayan northing seven."""
+    """Say whether x is a northing. In UTM and MUTM an easting has six figures, and a Himalayan northing has seven."""
     return 1e6 < bounds.left < 1e7 and 1e5 < bounds.bottom < 9e5
 
 
 def has_levels_in_metres(source: Line | Ground) -> bool:
-    """In millimetres or inches, any hill's levels would be far greater."""
+    """Say whether the levels are metres. In millimetres or inches, the levels of any hill would be far larger."""
     return isinstance(source, Cloud) and bool(np.abs(source.vertices[:, 2]).max() < HIGHEST_GROUND_M)
 
 
-def is_only_the_templates(unit_m: float, source: Line | Ground) -> bool:
-    """Whether a drawing that says inches or millimetres is evidently in metres: too small otherwise, or too low."""
+def is_template_unit(unit_m: float, source: Line | Ground) -> bool:
+    """Say whether a drawing that declares inches or millimetres is really in metres, since it would be too small or too low."""
     span = source.bounds.span
     return unit_m <= 0.1 and (
         span * unit_m < _SHORTEST_ROAD_M or (has_levels_in_metres(source) and span < _WIDEST_SURVEY_M)

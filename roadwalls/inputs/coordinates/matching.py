@@ -1,7 +1,7 @@
-"""Settles a missing CRS, swapped axes and feet against metres, by where the road meets the terrain.
+"""Finds a missing CRS, swapped axes, or feet in place of metres, by testing where the road lies on the terrain.
 
-The plain reading of two files stands if it puts the road on the terrain at all. Another is taken only if it is
-the one reading that does, and is then reported.
+Two files are read as they declare, if that puts the road on the terrain at all. Another reading is taken only if it is
+the one reading that does so, and the run then says so.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -17,7 +17,7 @@ from roadwalls.inputs.coordinates import datums, systems
 from roadwalls.inputs.coordinates.declared import (
     DeclaredCoordinates,
     Option,
-    claims_of,
+    declared_by,
     is_northing_first,
     options_for,
     plain_reading,
@@ -30,7 +30,7 @@ from roadwalls.site.coordinates import crs_title
 from roadwalls.site.road.alignment import distances_along_m
 
 _SAME_PLACE_M = 0.02
-_PROBES = 200
+_MIN_SAMPLE_POINTS = 200
 # Terrain that reaches this far beyond the road would fit it on another datum too.
 _DATUM_ERROR_M = 200.0
 
@@ -38,27 +38,27 @@ _DATUM_ERROR_M = 200.0
 class _Fit(NamedTuple):
     """One pair of readings that puts the road on the terrain."""
 
-    doubt: float  # how far it departs from what the files say
+    departure: float  # how far it departs from what the files say
     share: float  # of the road that it puts on the terrain
     road: Reading
     terrain: Reading
-    probes: Array  # where the road then lies, in the terrain's numbers
+    road_points: Array  # where the road then lies, in the terrain's numbers
 
 
-def probes_of(line: Line) -> Array:
-    """Points spread along the line, closely enough that a short survey of a long road is not missed."""
+def sample_points_along(line: Line) -> Array:
+    """Return points along the line, close enough together that a short survey of a long road is not missed."""
     along = [distances_along_m(part) for part in line.parts]
     total = sum(float(distance[-1]) for distance in along) or 1.0
-    count = int(np.clip(max(total / 20, sum(map(len, along))), _PROBES, 20_000))
-    probes = []
+    count = int(np.clip(max(total / 20, sum(map(len, along))), _MIN_SAMPLE_POINTS, 20_000))
+    road_points = []
     for part, distance in zip(line.parts, along):
         at = np.linspace(0, distance[-1], int(count * distance[-1] / total) + 2)
-        probes.append(np.column_stack([np.interp(at, distance, part[:, axis]) for axis in (0, 1)]))
-    return np.concatenate(probes)
+        road_points.append(np.column_stack([np.interp(at, distance, part[:, axis]) for axis in (0, 1)]))
+    return np.concatenate(road_points)
 
 
 def _cover_test(ground: Ground) -> Callable[[Array], Values]:
-    """A test of which points, in the file's own numbers, lie on or near its ground."""
+    """Return a function that says which points, in the file's own numbers, lie on or near its ground."""
     if not isinstance(ground, Cloud):
         left, bottom, right, top = ground.bounds
         return lambda xy: ((xy >= (left, bottom)) & (xy <= (right, top))).all(axis=1)
@@ -73,100 +73,112 @@ def _cover_test(ground: Ground) -> Callable[[Array], Values]:
 
 def _fits(
     road: DeclaredCoordinates,
-    probes: Array,
-    settled: Reading | None,
+    road_points: Array,
+    road_reading: Reading | None,
     terrain: DeclaredCoordinates,
     ground: Ground,
 ) -> Iterator[_Fit]:
     covers = _cover_test(ground)
-    road_options = [Option(settled, 0, 0)] if settled else options_for(road, terrain)
-    for mine, theirs in product(road_options, options_for(terrain, road)):
-        crs_pair = (mine.reading.crs, theirs.reading.crs)
+    road_options = [Option(road_reading, 0, 0)] if road_reading else options_for(road, terrain)
+    for of_road, of_terrain in product(road_options, options_for(terrain, road)):
+        crs_pair = (of_road.reading.crs, of_terrain.reading.crs)
         if None in crs_pair and any(crs is not None and crs.is_geographic for crs in crs_pair):
             continue
-        placed = np.column_stack(mover(mine.reading, theirs.reading)(*probes.T))
+        placed = np.column_stack(mover(of_road.reading, of_terrain.reading)(*road_points.T))
         share = float(np.mean(covers(np.nan_to_num(placed, posinf=1e30, neginf=-1e30))))
-        if share >= max(mine.share_needed, theirs.share_needed, 1e-9):
-            # Between two files that disagree, the one with a CRS of its own is believed.
-            doubt = mine.departures * (1 + road.crs_known / 10) + theirs.departures * (
+        if share >= max(of_road.share_needed, of_terrain.share_needed, 1e-9):
+            # Between two files that disagree, the one with its own CRS is trusted.
+            departure = of_road.departures * (1 + road.crs_known / 10) + of_terrain.departures * (
                 1 + terrain.crs_known / 10
             )
-            yield _Fit(doubt=doubt, share=share, road=mine.reading, terrain=theirs.reading, probes=placed)
+            yield _Fit(
+                departure=departure,
+                share=share,
+                road=of_road.reading,
+                terrain=of_terrain.reading,
+                road_points=placed,
+            )
 
 
 def _match(
     road: DeclaredCoordinates,
-    probes: Array,
-    settled: Reading | None,
+    road_points: Array,
+    road_reading: Reading | None,
     terrain: DeclaredCoordinates,
     ground: Ground,
 ) -> _Fit | None:
-    """The readings of road and terrain that put one on the other, or None if there are none."""
-    fits = list(_fits(road, probes, settled, terrain, ground))
+    """Return the readings that put the road on the terrain, or None if there are none."""
+    fits = list(_fits(road, road_points, road_reading, terrain, ground))
     if not fits:
         return None
-    best = min(fits, key=lambda fit: (fit.doubt, -fit.share))
-    for rival in fits:
-        if rival.doubt > best.doubt or rival.share < 0.8 * best.share:
+    best = min(fits, key=lambda fit: (fit.departure, -fit.share))
+    for other in fits:
+        if other.departure > best.departure or other.share < 0.8 * best.share:
             continue
-        apart = np.abs(rival.probes - best.probes).max() * best.terrain.metres_per_unit > _SAME_PLACE_M
-        for one, first, second in ((road, best.road, rival.road), (terrain, best.terrain, rival.terrain)):
+        apart = (
+            np.abs(other.road_points - best.road_points).max() * best.terrain.metres_per_unit > _SAME_PLACE_M
+        )
+        for one, first, second in ((road, best.road, other.road), (terrain, best.terrain, other.terrain)):
             if first.swapped != second.swapped or (apart and first != second):
-                raise _in_doubt(one, first, second)
+                raise _ambiguity_error(one, first, second)
     return best
 
 
 def match_files(
     line: Line, grounds: Sequence[Ground], inputs: Inputs, notes: list[str], *, one_must_fit: bool
 ) -> tuple[Reading, dict[Ground, Reading]]:
-    """How to read the centreline, and each terrain file that touches it."""
-    road = claims_of("centreline", line, inputs)
-    probes = probes_of(line)
-    terrains = {ground: claims_of("terrain", ground, inputs) for ground in grounds}
-    settled: Reading | None = None
+    """Return how to read the centreline, and how to read each terrain file that it touches."""
+    road = declared_by("centreline", line, inputs)
+    road_points = sample_points_along(line)
+    terrains = {ground: declared_by("terrain", ground, inputs) for ground in grounds}
+    road_reading: Reading | None = None
     readings: dict[Ground, Reading] = {}
-    # Files that know their CRS settle the road's; the rest are then placed against the road.
+    # Files that have a CRS come first, and fix the road's. The rest are then compared with the road.
     for ground in sorted(grounds, key=lambda ground: terrains[ground].crs is None):
-        fit = _match(road, probes, settled, terrains[ground], ground)
+        fit = _match(road, road_points, road_reading, terrains[ground], ground)
         if fit is None:
             notes.append(f"{ground.path.name} does not touch the road, and was not used.")
             continue
         _require_a_datum_shift(road, fit.road, terrains[ground], fit.terrain, notes)
-        if settled is None:
+        if road_reading is None:
             notes += stated_assumptions(road, fit.road)
-            notes += _unproven_grid(road, fit, ground)
+            notes += _wide_dem_warnings(road, fit, ground)
             road = replace(road, frame=replace(road.frame, crs=fit.road.crs, unit_m=fit.road.unit_m))
-        settled = fit.road
+        road_reading = fit.road
         readings[ground] = fit.terrain
         notes += stated_assumptions(terrains[ground], fit.terrain)
-    if settled is None and one_must_fit:
+    if road_reading is None and one_must_fit:
         terrain = terrains[grounds[0]]
         _require_a_datum_shift(road, plain_reading(road), terrain, plain_reading(terrain), notes)
         raise _off_the_terrain(road, terrains[grounds[0]])
-    if settled is None:
-        settled = plain_reading(road)
-        notes += stated_assumptions(road, settled)
-    if settled.crs is None:
-        notes += _mirrored(road, settled, [terrains[ground] for ground in readings])
-    return settled, {ground: readings[ground] for ground in grounds if ground in readings}
+    if road_reading is None:
+        road_reading = plain_reading(road)
+        notes += stated_assumptions(road, road_reading)
+    if road_reading.crs is None:
+        notes += _mirror_warnings(road, road_reading, [terrains[ground] for ground in readings])
+    return road_reading, {ground: readings[ground] for ground in grounds if ground in readings}
 
 
 def _require_a_datum_shift(
-    road: DeclaredCoordinates, mine: Reading, terrain: DeclaredCoordinates, theirs: Reading, notes: list[str]
+    road: DeclaredCoordinates,
+    of_road: Reading,
+    terrain: DeclaredCoordinates,
+    of_terrain: Reading,
+    notes: list[str],
 ) -> None:
     if (
-        mine.crs is None
-        or theirs.crs is None
-        or not np.isfinite(middle := systems.middle_of(road.bounds, mine)).all()
+        of_road.crs is None
+        or of_terrain.crs is None
+        or not np.isfinite(middle := systems.middle_of(road.bounds, of_road)).all()
     ):
         return
-    shift = datums.shift_between(mine.crs, theirs.crs, *middle)
+    shift = datums.shift_between(of_road.crs, of_terrain.crs, *middle)
     if shift.is_good:
         return
     cure = (
-        datums.cure_for("centreline", mine.crs)
+        datums.datum_cure("centreline", of_road.crs)
         if shift.source_is_at_fault
-        else datums.cure_for("terrain", theirs.crs)
+        else datums.datum_cure("terrain", of_terrain.crs)
     )
     said = f"{road.path.name} and {terrain.path.name} are on different datums. {shift.text}"
     if shift.is_unknown:
@@ -174,12 +186,12 @@ def _require_a_datum_shift(
     notes.append(f"{said} The road may lie that far from its ground. {cure}")
 
 
-def _unproven_grid(road: DeclaredCoordinates, fit: _Fit, ground: Ground) -> Iterator[str]:
+def _wide_dem_warnings(road: DeclaredCoordinates, fit: _Fit, ground: Ground) -> Iterator[str]:
     crs = fit.road.crs
     if road.crs_known or crs is None or fit.terrain.crs is None or isinstance(ground, Cloud):
         return
     spare = min(ground.bounds.width, ground.bounds.height) - float(
-        np.ptp(fit.probes[np.isfinite(fit.probes).all(axis=1)], axis=0).min()
+        np.ptp(fit.road_points[np.isfinite(fit.road_points).all(axis=1)], axis=0).min()
     )
     if (
         spare * (METRES_IN_A_DEGREE if fit.terrain.crs.is_geographic else fit.terrain.metres_per_unit)
@@ -196,10 +208,10 @@ def _unproven_grid(road: DeclaredCoordinates, fit: _Fit, ground: Ground) -> Iter
     yield f"{said} Set inputs.centreline_crs to be sure."
 
 
-def _mirrored(
+def _mirror_warnings(
     road: DeclaredCoordinates, reading: Reading, terrains: Sequence[DeclaredCoordinates]
 ) -> Iterator[str]:
-    """Two files that both give the northing first fit each other, with left and right changed over."""
+    """Warn if both files seem to give the northing first. They then fit each other, but left and right are swapped."""
     if (
         road.swapped is None
         and not reading.swapped
@@ -213,7 +225,7 @@ def _mirrored(
         )
 
 
-def _in_doubt(one: DeclaredCoordinates, first: Reading, second: Reading) -> InputError:
+def _ambiguity_error(one: DeclaredCoordinates, first: Reading, second: Reading) -> InputError:
     if first.swapped != second.swapped:
         cure = f'Head the columns, or set inputs.{one.role}_columns, such as "penzd" or "pnezd" ("enz" or "nez" with no point numbers).'
         if one.frame.axes not in ("open", "usual"):
@@ -233,11 +245,11 @@ def _in_doubt(one: DeclaredCoordinates, first: Reading, second: Reading) -> Inpu
 
 
 def stated_assumptions(one: DeclaredCoordinates, reading: Reading) -> list[str]:
-    """What was assumed in order to read a file this way."""
+    """Return a warning for each thing that was assumed in order to read a file this way."""
     name, notes = one.path.name, []
     if not one.crs_known and reading.crs is not None:
         notes.append(
-            f"{name} has no CRS. It was taken as {crs_title(reading.crs)}, where it fits; inputs.crs decides."
+            f"{name} has no CRS. It was taken as {crs_title(reading.crs)}, where it fits. To change this, set inputs.crs."
         )
     if reading.crs is None or not reading.crs.is_geographic:
         one.read_log.state_unit("coordinates", reading.metres_per_unit)
@@ -250,16 +262,18 @@ def stated_assumptions(one: DeclaredCoordinates, reading: Reading) -> list[str]:
             said = f"says {unit_name(one.frame.unit_m or 1)}, as a drawing's template may"
         if said:
             notes.append(
-                f"{name} {said}. It was taken in {unit_name(reading.metres_per_unit)}; inputs.{one.role}_unit decides."
+                f"{name} {said}. It was taken in {unit_name(reading.metres_per_unit)}. To change this, set inputs.{one.role}_unit."
             )
     if one.swapped is not None:
         return notes
     if one.frame.axes in ("open", "usual"):
         order = "northing" if reading.swapped else "easting"
-        notes.append(f"{name} has no header. It was read {order} first; inputs.{one.role}_columns decides.")
+        notes.append(
+            f"{name} has no header. It was read {order} first. To change this, set inputs.{one.role}_columns."
+        )
     elif reading.swapped:
         notes.append(
-            f"{name} fits only with its axes swapped, so they were swapped; inputs.{one.role}_axes decides."
+            f"{name} fits only with its axes swapped, so they were swapped. To change this, set inputs.{one.role}_axes."
         )
     return notes
 

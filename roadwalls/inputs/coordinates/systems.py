@@ -22,7 +22,7 @@ NEPAL_1981 = 6207  # its EPSG code
 MUTM_MERIDIANS = (81, 84, 87)
 MUTM_SCALE = 0.9999
 _GEOD = pyproj.Geod(ellps="WGS84")
-# A grid whose scale is further than this from true would bend lengths and quantities.
+# A grid whose scale is further than this from true would distort lengths and quantities.
 MAX_SCALE_ERROR = 0.0035
 
 # Moves flat arrays of x and y between two systems.
@@ -31,7 +31,7 @@ Move = Callable[[Array, Array], tuple[Array, Array]]
 
 @dataclass(frozen=True)
 class Reading:
-    """One way to take a file's numbers."""
+    """One way to understand a file's coordinates: their CRS, their unit and their order."""
 
     crs: CRS | None
     unit_m: float | None = None  # None: the CRS's own unit, or metres where there is no CRS
@@ -39,7 +39,7 @@ class Reading:
 
     @property
     def scale(self) -> float:
-        """From the file's numbers to the CRS's."""
+        """The factor from the file's unit to the CRS's unit."""
         if self.unit_m is None or (self.crs is not None and self.crs.is_geographic):
             return 1.0
         return self.unit_m / crs_unit_m(self.crs)
@@ -54,7 +54,7 @@ def crs_unit_m(crs: CRS | None) -> float:
 
 
 def on_earth(crs: CRS | None) -> CRS | None:
-    """The horizontal part of a CRS, or None for a site grid or GeoPackage's "undefined" systems."""
+    """Return the horizontal part of a CRS, or None for a site grid or GeoPackage's "undefined" systems."""
     if crs is None or crs.name.lower().startswith("undefined") or not (crs.is_projected or crs.is_geographic):
         return None
     return crs.to_2d() if len(crs.axis_info) > 2 else crs
@@ -121,7 +121,7 @@ def utm_zone(longitude: float, latitude: float) -> CRS:
 
 @functools.cache
 def mutm_zone(meridian: int) -> CRS:
-    """A zone of Nepal's Modified UTM, which has no EPSG code."""
+    """Return a zone of Nepal's Modified UTM, which has no EPSG code."""
     projection = TransverseMercatorConversion(0, meridian, 500_000, 0, MUTM_SCALE)
     return CRS.from_wkt(
         ProjectedCRS(
@@ -136,17 +136,17 @@ def longitude_latitude(reading: Reading, x: float, y: float) -> tuple[float, flo
 
 
 def middle_of(bounds: Box, reading: Reading) -> tuple[float, float]:
-    """Its longitude and latitude."""
+    """Return the longitude and latitude of the middle of the bounds."""
     return longitude_latitude(reading, (bounds.left + bounds.right) / 2, (bounds.bottom + bounds.top) / 2)
 
 
 def distance_m(first: tuple[float, float], second: tuple[float, float]) -> float:
-    """Between two longitudes and latitudes."""
+    """Return the distance between two points, each given as longitude and latitude."""
     return float(_GEOD.inv(*first, *second)[2])
 
 
 def scale_error(crs: CRS, longitude: float, latitude: float) -> float:
-    """By what share a length on a metric grid differs from the true one here. Infinite if the grid is mirrored."""
+    """Return the fraction by which a length on a metric grid differs from the true length here. It is infinite for a mirrored grid."""
     lons, lats, _ = _GEOD.fwd([longitude] * 3, [latitude] * 3, [0, 90, 0], [0, 100, 100])
     x, y = mover(Reading(WGS84), Reading(crs))(np.array(lons), np.array(lats))
     if not np.isfinite(x).all() or np.linalg.det(jacobian := np.array([x[1:] - x[0], y[1:] - y[0]]) / 100) <= 0:
@@ -155,7 +155,7 @@ def scale_error(crs: CRS, longitude: float, latitude: float) -> float:
 
 
 def planning_crs(candidates: list[CRS | None], longitude: float, latitude: float) -> CRS:
-    """The first of the data's own grids that is metric, true to scale and not mirrored here; else the UTM zone."""
+    """Return the first of the data's own grids that is metric, true to scale and not mirrored here, or else the UTM zone."""
     for crs in candidates:
         is_metric = crs is not None and crs.is_projected and crs_unit_m(crs) == 1
         if crs is not None and is_metric and abs(scale_error(crs, longitude, latitude)) <= MAX_SCALE_ERROR:

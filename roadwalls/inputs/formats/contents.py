@@ -39,13 +39,13 @@ class Cloud(FromFile):
     def __post_init__(self) -> None:
         if self.count < 3:
             raise InputError(
-                f"{self.path}: it holds fewer than three levels, which is no surface. It may be cut off."
+                f"{self.path}: it holds fewer than three levels, which is too few for a surface. It may be cut off."
             )
         require_finite(self.path, self.vertices)
 
     @cached_property
     def vertices(self) -> Array:
-        """The points, then the lines' own."""
+        """All the points, followed by the vertices of the lines."""
         return np.concatenate([self.points, *self.lines]) if self.lines else self.points
 
     @property
@@ -74,7 +74,7 @@ class PointStream(FromFile):
 
 @dataclass(frozen=True, eq=False)
 class Raster(FromFile):
-    """A grid of levels in one or more tiles, read a block at a time. Its account is the first tile's."""
+    """A grid of levels in one or more tiles, read a block at a time. Its read log is the first tile's."""
 
     frame: CoordinateFrame
     name: str
@@ -95,7 +95,7 @@ class Raster(FromFile):
 
 @dataclass(frozen=True, eq=False)
 class SectionSurvey(FromFile):
-    """Levels by chainage and offset. They have no coordinates until they are hung on a centreline."""
+    """Levels by chainage and offset. They have no coordinates until they are placed along a centreline."""
 
     sections: Mapping[float, Array]  # by rising chainage: (offset, level) in metres, from left to right
     max_gap_m: float | None
@@ -115,13 +115,13 @@ class SectionSurvey(FromFile):
 Ground = Cloud | PointStream | Raster
 
 
-def part_steps(section: Array) -> None:
-    """Two levels at one offset are a vertical step. The second is moved 2 mm to the right, so that offsets rise."""
+def separate_vertical_steps(section: Array) -> None:
+    """Move the second of two levels at one offset 2 mm to the right, so that offsets rise through a vertical step."""
     section[1:, 0] += 0.002 * (np.diff(section[:, 0]) == 0)
 
 
 def from_triangles(corners: Array) -> tuple[Array, Array]:
-    """Points and faces from loose triangles, (faces, 3, 3)."""
+    """Return points and faces, given separate triangles as (faces, 3, 3)."""
     points, faces = np.unique(corners.reshape(-1, 3), axis=0, return_inverse=True)
     return points, faces.reshape(-1, 3)
 
@@ -156,7 +156,7 @@ class Line(FromFile):
 
 @dataclass(frozen=True, eq=False)
 class Contents:
-    """All that a file offers, for `inspect`."""
+    """All that a file holds, for `inspect`."""
 
     format: str
     lines: list[Line] = field(default_factory=list)

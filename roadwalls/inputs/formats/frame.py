@@ -27,7 +27,7 @@ class CoordinateFrame:
     crs: CRS | None = None
     unit_m: float | None = None  # None where the file does not say
     level_unit_m: float | None = None
-    # How sure it is that x is the easting. fixed: never swapped. named: the file says so. lettered: it says only X,
+    # How certain it is that x is the easting. fixed: never swapped. named: the file says so. lettered: it says only X,
     # which some surveyors take as north. usual: by convention. open: either order is as likely.
     axes: str = "named"
     # A drawing's unit is often left at its template's.
@@ -47,12 +47,12 @@ def unit_name(unit_m: float) -> str:
 
 
 def could_be_degrees(bounds: Box) -> bool:
-    """Whether numbers could be a road's longitude and latitude: within range, and a few degrees across."""
+    """Say whether numbers could be a road's longitude and latitude: within range, and a few degrees across."""
     return max(map(abs, bounds)) <= 180 and bounds.span < 8
 
 
 def on_datum(projected: CRS, datum: CRS, name: str) -> CRS:
-    """The same grid, on another datum."""
+    """Return the same grid on another datum."""
     return CRS.from_wkt(
         ProjectedCRS(projected.coordinate_operation, name, projected.coordinate_system, datum).to_wkt()
     )

@@ -74,7 +74,7 @@ def _ground_chunks(read_log: ReadLog, point_count: int, classes: Sequence[int]) 
 
 
 def _frame_of(header: Any, read_log: ReadLog) -> CoordinateFrame:
-    """laspy reads no vertical keys, and takes a projection that it does not know for its datum's degrees."""
+    """Return the cloud's CRS and units. laspy reads no vertical keys, and takes a projection that it does not know for degrees."""
     keys = {
         key.id: key.value_offset
         for record in header.vlrs

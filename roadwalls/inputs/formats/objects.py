@@ -34,7 +34,7 @@ def is_object_name(name: str) -> bool:
 
 
 def _is_a(value: object, module: str, *classes: str) -> bool:
-    """Without importing the library: if the caller has not, this is none of its objects."""
+    """Test a value's class without importing its library. If the caller has not imported it, the value cannot be from it."""
     loaded = sys.modules.get(module)
     return loaded is not None and isinstance(value, tuple(getattr(loaded, name) for name in classes))
 
@@ -46,7 +46,7 @@ def _is_raster(value: object) -> bool:
 
 
 def is_one_input(value: object) -> bool:
-    """As against several. Tables, arrays and open files can be iterated, but not as a list of inputs."""
+    """Say whether a value is one input and not a list. Tables, arrays and open files can be iterated, but each is one input."""
     return (
         not isinstance(value, Iterable)
         or isinstance(value, str | bytes | Mapping | io.IOBase)
@@ -57,7 +57,7 @@ def is_one_input(value: object) -> bool:
 
 
 def accept(value: object, role: str, number: int | None = None) -> str | InMemory:
-    """A path as text, or an object that can serve as the centreline, terrain or profile."""
+    """Return a path as text, or wrap an object that can be used as the centreline, terrain or profile."""
     if isinstance(value, str | os.PathLike):
         return os.fsdecode(value)
     kind = None
@@ -79,7 +79,7 @@ def accept(value: object, role: str, number: int | None = None) -> str | InMemor
 
 
 def _plain_file(dataset: Any) -> str | None:
-    """The file that a dataset shows just as it is, so that the plan can name it. Refuses one that cannot be read."""
+    """Return the file that a dataset shows unchanged, so that the plan can name it. Refuse a dataset that cannot be read."""
     if dataset.closed:
         raise InputError(f"terrain: {dataset.name} is closed. Plan inside its `with` block, or give its path.")
     if _REMOTE.search(dataset.name):
@@ -111,7 +111,7 @@ def read_line(source: InMemory, inputs: Inputs) -> Line:
 
 
 def read_ground(source: InMemory, inputs: Inputs) -> Ground | SectionSurvey:
-    """Of a table or a GeoDataFrame. Rasters are read together, as tiles."""
+    """Read the ground from a table or a GeoDataFrame. Rasters are read elsewhere, together, as tiles."""
     if source.kind == "geometry":
         from roadwalls.inputs.formats import vector
 
@@ -126,7 +126,7 @@ def book_of(source: InMemory) -> SheetCells:
 
 
 def cells_of(source: InMemory) -> Cells:
-    """A DataFrame as a sheet. Its column names are the header, unless they are only 0, 1, 2 and so on."""
+    """Return a DataFrame as a sheet. Its column names are the header, unless they are only 0, 1, 2 and so on."""
     table = source.value
     require_size(source.path, len(table), len(table.columns))
     if table.empty:
@@ -146,7 +146,7 @@ def cells_of(source: InMemory) -> Cells:
 
 
 def _text_columns(table: Any) -> tuple[list[str], list[list[str]]]:
-    """Headings and cells. An index that has a name, such as the chainage, is a column too."""
+    """Return a DataFrame's headings and cells. An index that has a name, such as the chainage, is a column too."""
     named = [
         (name, table.index.get_level_values(name))
         for name in table.index.names
@@ -179,7 +179,7 @@ def _layer_of(source: InMemory) -> "GisLayer":
 
 
 def sha256_of(source: InMemory) -> str:
-    """Of what it holds, so that a plan still shows whether two runs had the same input."""
+    """Return a digest of the object's content, so that a plan shows whether two runs had the same input."""
     digest = hashlib.sha256()
     for part in _content(source):
         digest.update(part)

@@ -1,4 +1,4 @@
-"""Sound files that roadwalls does not read, each named for what it is, with the way to export it."""
+"""File formats that roadwalls does not read. The message names each, and says how to export it."""
 
 from pathlib import Path
 
@@ -40,7 +40,7 @@ _BY_START = {
 
 
 def refuse_by_its_start(path: Path, head: bytes) -> None:
-    """Whatever its name is."""
+    """Refuse a file whose first bytes show a format that is not read, whatever its name is."""
     suffix = next((suffix for start, suffix in _BY_START.items() if head.startswith(start)), None)
     if head.startswith(b"AC10") and b"\0" in head:
         suffix = ".dwg"

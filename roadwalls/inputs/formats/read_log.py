@@ -1,4 +1,4 @@
-"""What a reader used of a file, and what it left."""
+"""What a reader is given, and its log of what it used and what it left unread."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -30,20 +30,20 @@ class ReadLog:
     left: list[str] = field(default_factory=list)
     units: list[str] = field(default_factory=list)  # those that are not metres
     warnings: list[str] = field(default_factory=list)
-    # By part: a warning that holds unless the same file is also read for that part, as a workbook's sheets often are.
+    # By part: a warning that applies unless the same file is also read for that part, as a workbook's sheets often are.
     unless_used: dict[str, str] = field(default_factory=dict)
 
     def warn(self, text: str) -> None:
         self.warnings.append(f"{self.path.name}: {text}")
 
-    def leave_aloud(self, what: str, why: str) -> None:
-        """For a part that might bear on the answer."""
+    def warn_unread(self, what: str, why: str) -> None:
+        """Record a part that was not read, and warn of it because it might change the result."""
         self.left.append(what)
         self.warn(f"not read: {what}. {why}")
 
     @property
     def what_was_left(self) -> str:
-        """For a refusal, of which it may be the cause."""
+        """A sentence that lists what was left unread, for an error that this may have caused."""
         return f" Left unread in {self.path.name}: {listed(self.left, 8)}." if self.left else ""
 
     def state_unit(self, what: str, unit_m: float) -> None:
@@ -60,7 +60,7 @@ class ReadLog:
 
 @dataclass(frozen=True, eq=False)
 class FromFile:
-    """Something that a reader gives."""
+    """The base of everything that a reader returns."""
 
     read_log: ReadLog
 

@@ -38,7 +38,7 @@ _BY_START = {
 
 
 def format_of(source: Source) -> str | None:
-    """The name of the module that reads a file, if its suffix or first bytes tell."""
+    """Return the name of the module that reads a file, if its suffix or its first bytes show the format."""
     if isinstance(source, InMemory):
         return "raster" if source.kind == "raster" else "objects"
     path, suffix = source, source.suffix.lower()
@@ -71,7 +71,7 @@ def reader(name: str) -> ModuleType:
 
 @contextmanager
 def _naming_other_formats(source: Source) -> Iterator[None]:
-    """GDAL is tried on a file that we do not know. If that fails, the file is not called damaged."""
+    """If GDAL fails on a file of an unknown kind, say that the kind is unknown and not that the file is damaged."""
     try:
         yield
     except UnreadableError:
@@ -104,7 +104,7 @@ def contents(path: Path, inputs: Inputs) -> Contents:
 
 
 def read_book(source: Source, inputs: Inputs, wanted: str | None) -> book.SheetCells:
-    """For a profile, zones or rates."""
+    """Read the sheets of a profile, a table of zones or a table of rates."""
     if isinstance(source, InMemory):
         return objects.book_of(source)
     name = format_of(source)

@@ -13,10 +13,10 @@ from roadwalls.inputs.sense.points import are_real_levels
 from roadwalls.site.road.alignment import Alignment
 from roadwalls.site.road.profile import Profile, ProfileError, profile_from_pvis
 
-# Each is a grade, and the least rise at which it counts. A line draped on a DEM has short steep steps.
+# Each is a grade, and the minimum rise at which it counts. A line draped on a DEM has short steep steps.
 _IMPOSSIBLE = 1.0, 10.0
 _UNLIKELY = 0.25, 2.0
-# The same for a change of grade, and how far that lifts a point off the line between its neighbours.
+# A change of grade, and the minimum height of its point off the line between its neighbours.
 _UNLIKELY_KINK = 0.18, 2.0
 # Typical gaps between design level and ground at which a datum or unit is suspect, and at which it is wrong.
 _SUSPECT_GAP_M = 10.0
@@ -33,8 +33,8 @@ def require_road_grades(
     kink = np.pad(np.abs(np.diff(grade)), 1)
     off_line_m = kink * np.pad(ratio(run_m[:-1] * run_m[1:], run_m[:-1] + run_m[1:], 0.0), 1)
 
-    def culprit(limit: tuple[float, float]) -> tuple[int, float] | None:
-        """Of the two ends of the steepest grade, the one further from the levels round about."""
+    def steepest_point(limit: tuple[float, float]) -> tuple[int, float] | None:
+        """Return the steepest grade past the limit, and the end of it that lies further from the nearby levels."""
         steep = np.abs(grade) * (np.abs(rise_m) > limit[1])
         if steep.max() <= limit[0]:
             return None
@@ -42,13 +42,13 @@ def require_road_grades(
         about_m = np.median(level_m[max(first - 2, 0) : first + 4])
         return max(first, first + 1, key=lambda point: abs(level_m[point] - about_m)), float(steep[first])
 
-    if found := culprit(_IMPOSSIBLE):
+    if found := steepest_point(_IMPOSSIBLE):
         raise InputError(
             f"{place(found[0])}: the level {level_m[found[0]]:.3f} makes a grade of {found[1]:,.0%}, which no road has. "
             "Correct the level, or the chainage and its unit."
         )
     kinks = np.flatnonzero((kink > _UNLIKELY_KINK[0]) & (off_line_m > _UNLIKELY_KINK[1]))
-    if found := culprit(_UNLIKELY):
+    if found := steepest_point(_UNLIKELY):
         point, said = found[0], f"a grade of {found[1]:.0%}"
     elif len(kinks):
         point = int(kinks[np.argmax(off_line_m[kinks])])
@@ -57,7 +57,7 @@ def require_road_grades(
         return
     where = place(point).removeprefix(f"{read_log.path}, ")
     read_log.warn(
-        f"the design level {level_m[point]:.3f} ({where}) makes {said}. It was used; correct it if it is a slip."
+        f"the design level {level_m[point]:.3f} ({where}) makes {said}. It was used; correct it if it is a mistake."
     )
 
 
@@ -72,7 +72,7 @@ def require_near_ground(profile: Profile, distance_m: Array, ground_m: Array, no
 
 
 def warn_if_flat(profile: Profile, ground_m: Array, notes: list[str]) -> None:
-    """For a line's own Z. A 2D polyline keeps its one elevation when it is turned into a 3D or GIS line."""
+    """Warn if a line's own Z is flat. A 2D polyline keeps its one elevation when it is turned into a 3D or GIS line."""
     relief_m = float(np.nanmax(ground_m) - np.nanmin(ground_m))
     if np.ptp(profile.level_m) < 1e-6 and relief_m > _RELIEF_M:
         notes.append(
@@ -100,13 +100,13 @@ def profile_from_z(line: Line, alignment: Alignment, level_m: Array, level_unit_
     known = are_real_levels(level_m)
     if not np.any(level_m[known]):
         if np.nan_to_num(level_m).any():
-            line.read_log.leave_aloud(
+            line.read_log.warn_unread(
                 "its Z values", "They are not the levels of any road; inputs.road_level_unit gives their unit."
             )
         return None
     if not known.all():
         raise InputError(
-            f"{place(int(np.argmin(known)))}: the line has levels, but this has none (or 0). Mend it, give a "
+            f"{place(int(np.argmin(known)))}: the line has levels, but this has none (or 0). Fix it, give a "
             'profile, or set road.levels = "ground".'
         )
     require_road_grades(alignment.distance_m, level_m, place, line.read_log)

@@ -15,19 +15,19 @@ from roadwalls.site.terrain.tin import Tin
 
 # A level that stands this far from all its neighbours, and steeply, is more likely mistyped than real.
 SPIKE_M = 4.0
-# With more places than this at two levels, the file holds two surfaces, and not a few points shot twice.
-_MOST_DOUBLED, _MOST_DOUBLED_SHARE = 10, 0.1
+# With more places than this at two levels, the file holds two surfaces, and not a few points surveyed twice.
+_MAX_DOUBLED, _MAX_DOUBLED_SHARE = 10, 0.1
 
 
 def are_real_levels(level_m: Array) -> Array:
-    """As against the marks of a hole: -9999, or 0 where nothing else is near 0."""
+    """Return which levels are real. A hole is marked by a value such as -9999, or by 0 where no other level is near 0."""
     real = (level_m > LOWEST_GROUND_M) & (level_m < HIGHEST_GROUND_M)
     others_m = np.abs(level_m[real & (level_m != 0)])
     return real & (level_m != 0) if len(others_m) and others_m.min() > ZERO_IS_A_HOLE_ABOVE_M else real
 
 
 def merge_repeats(points: Array, read_log: ReadLog) -> Array:
-    """Points shot twice become one, at their mean level."""
+    """Replace the points that were surveyed twice by one point, at their mean level."""
     key = np.round(points[:, 0], 3) + 1j * np.round(points[:, 1], 3)
     _, first, group, counts = np.unique(key, return_index=True, return_inverse=True, return_counts=True)
     mean_m = np.bincount(group, points[:, 2]) / counts
@@ -35,7 +35,7 @@ def merge_repeats(points: Array, read_log: ReadLog) -> Array:
     if doubled := len(np.unique(group[apart_m > SAME_LEVEL_M])):
         x, y, _ = points[np.argmax(apart_m)]
         said = f"two levels, up to {apart_m.max():.2f} m apart at ({x:.2f}, {y:.2f})"
-        if doubled > max(_MOST_DOUBLED, _MOST_DOUBLED_SHARE * len(first)):
+        if doubled > max(_MAX_DOUBLED, _MAX_DOUBLED_SHARE * len(first)):
             raise InputError(
                 f"{read_log.path}: {doubled:,} places have {said}, so it holds two surfaces. Keep only the existing ground, or "
                 "put each on a layer, or in a Layer column, of its own."
@@ -45,7 +45,7 @@ def merge_repeats(points: Array, read_log: ReadLog) -> Array:
 
 
 def warn_of_spikes(points: Array, faces: Array, read_log: ReadLog) -> None:
-    """The points that every neighbour lies steeply below, or steeply above, as a mistyped level makes them."""
+    """Warn of points that lie steeply above or below all their neighbours, as a mistyped level does."""
     edges, steep = np.zeros((2, len(points)))
     for corner in range(3):
         one, other = faces[:, corner], faces[:, corner - 1]
@@ -59,12 +59,12 @@ def warn_of_spikes(points: Array, faces: Array, read_log: ReadLog) -> None:
         x, y, level_m = points[spikes[0]]
         read_log.warn(
             f"{len(spikes):,} points stand far above or below all their neighbours, such as level {level_m:.2f} "
-            f"at ({x:.2f}, {y:.2f}). They were used; correct them if they are slips."
+            f"at ({x:.2f}, {y:.2f}). They were used; correct them if they are mistakes."
         )
 
 
 def require_one_layer_of_faces(surface: Tin, points: Array, faces: Array, read_log: ReadLog) -> None:
-    """Where faces lie one over another, the surface does not give each its own level."""
+    """Refuse faces that lie one over another, since the surface would then have two levels at one place."""
     corners = points[faces[:: len(faces) // 20_000 + 1]]
     middles = corners.mean(axis=1)
     gap_m = np.abs(surface.levels_m(middles[:, 0], middles[:, 1]) - middles[:, 2])

@@ -21,7 +21,7 @@ def _lengths(reaches: Sequence[Reach]) -> list[float]:
 def in_metres(
     reaches: Sequence[_AnyReach], source: str, notes: list[str], *, may_be_km: bool = True
 ) -> tuple[_AnyReach, ...]:
-    """No zone is a few centimetres long. If one is, and none is long, they are all in kilometres."""
+    """Return the zones or works in metres. If one is a few centimetres long and none is long, all were written in kilometres."""
     lengths = _lengths(reaches)
     if not lengths or min(lengths) >= _SHORTEST_M - 1e-9:
         return tuple(reaches)
@@ -49,8 +49,8 @@ def in_metres(
     )
 
 
-def doubt_of_kilometres(reaches: Sequence[Reach], noun: str, road: Alignment) -> Iterator[str]:
-    """Short zones that would lie along the road as kilometres. A culvert may be under a metre long, but not there too."""
+def check_for_kilometres(reaches: Sequence[Reach], noun: str, road: Alignment) -> Iterator[str]:
+    """Refuse or warn of short zones and works that would also lie on the road if their chainages were kilometres."""
     first_m, last_m = road.stationing.start_m, float(road.stationing.chainage_m(road.length_m))
 
     def fits_as_km(reach: Reach) -> bool:
@@ -68,8 +68,8 @@ def doubt_of_kilometres(reaches: Sequence[Reach], noun: str, road: Alignment) ->
         yield f"The {noun}s reach only to chainage {max(ends):g}, which was taken in metres. If that is kilometres, write it as Km {max(ends):g}."
 
 
-def doubt_of_culverts(culverts: Sequence[Culvert], road: Alignment) -> Iterator[str]:
-    """A culvert has no length to tell by. One that would lie on the road as kilometres too is in doubt."""
+def check_culverts_for_kilometres(culverts: Sequence[Culvert], road: Alignment) -> Iterator[str]:
+    """Warn of each culvert that would also lie on the road if its chainage were kilometres."""
     first_m, last_m = road.stationing.start_m, float(road.stationing.chainage_m(road.length_m))
     for at in (culvert.at for culvert in culverts if culvert.at and first_m <= culvert.at * 1000 <= last_m):
         if at < first_m + _NEAREST_CULVERT_M:

@@ -13,7 +13,7 @@ from roadwalls.site.road.alignment import Alignment
 
 _CLOSEST_SECTIONS_M = 0.25
 _NARROWEST_M = 8.5
-# Beyond what the next section shows, the steepest fall to each side of a point that is believed.
+# The steepest believable fall on each side of a point, beyond what the next section shows.
 _STEEPEST = 0.7
 
 
@@ -31,8 +31,8 @@ def in_metres(survey: SectionSurvey, road: Alignment | None) -> SectionSurvey:
     return replace(survey, sections=sections, bare_chainages=False)
 
 
-def believable(survey: SectionSurvey) -> SectionSurvey:
-    """Without the levels that no ground has. Those that are only unlikely are named, and kept."""
+def with_checked_levels(survey: SectionSurvey) -> SectionSurvey:
+    """Return the survey without its impossible levels. Levels that are only unlikely are kept, with a warning."""
     chainages_m, sections = list(survey.sections), list(survey.sections.values())
     starts = np.cumsum([len(section) for section in sections])[:-1]
     real = np.split(are_real_levels(np.concatenate(sections)[:, 1]), starts)
@@ -51,8 +51,8 @@ def believable(survey: SectionSurvey) -> SectionSurvey:
     if unreal := [
         name(section, point) for section, mask in enumerate(real) for point in np.flatnonzero(~mask).tolist()
     ]:
-        survey.read_log.leave_aloud(
-            f"level {listed(unreal, 5)}", "That is no real level of this ground. Correct it."
+        survey.read_log.warn_unread(
+            f"level {listed(unreal, 5)}", "That is not a possible level of this ground. Correct it."
         )
     clean = [section[kept] for section, kept in zip(sections, numbers)]
     spikes = [
@@ -62,7 +62,7 @@ def believable(survey: SectionSurvey) -> SectionSurvey:
     ]
     if spikes:
         survey.read_log.warn(
-            f"level {listed(spikes, 5)} stands far above or below all its neighbours. It was used; correct it if it is a slip."
+            f"level {listed(spikes, 5)} stands far above or below all its neighbours. It was used; correct it if it is a mistake."
         )
     if (width_m := float(np.median([np.ptp(section[:, 0]) for section in clean]))) < _NARROWEST_M:
         survey.read_log.warn(
@@ -76,17 +76,17 @@ def believable(survey: SectionSurvey) -> SectionSurvey:
 
 
 def _rise_above(section: Array, other: Array) -> Array:
-    """At each of a section's offsets. NaN beyond the other's ends."""
+    """Return the height of a section above another, at each of its offsets. It is NaN beyond the other's ends."""
     return section[:, 1] - np.interp(section[:, 0], other[:, 0], other[:, 1], np.nan, np.nan)
 
 
 def _spikes(sections: list[Array], number: int) -> list[int]:
-    """Points that stand out from their own section, where the sections on each side show no such ridge or drain."""
+    """Return the points that stand out from their section, where the sections on each side show no such ridge or drain."""
     section = sections[number]
     limit_m = np.maximum(SPIKE_M, _STEEPEST * np.diff(section[:, 0]))
 
     def ways(rise_m: Array) -> Array:
-        """+1 above both neighbours, -1 below both. An end point has one, and must stand out twice as far."""
+        """Return +1 for a point above both neighbours, and -1 below both. An end point must stand out twice as far."""
         step_m = np.diff(rise_m)
         steep = np.sign(step_m) * (np.abs(step_m) > limit_m)
         way = np.concatenate([[0], np.where(steep[:-1] == -steep[1:], steep[:-1], 0), [0]])

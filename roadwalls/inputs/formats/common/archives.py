@@ -15,7 +15,7 @@ ASCII_GRID_STARTS = (b"ncols", b"nrows", b"north:", b"dsaa")
 
 
 def members(path: Path) -> list[str]:
-    """The names in a zip file that is within the limits. Nothing is unpacked."""
+    """Return the names in a zip file, after checking its size against the limits. Nothing is unpacked."""
     try:
         with zipfile.ZipFile(path) as archive:
             entries = archive.infolist()

@@ -12,24 +12,27 @@ from roadwalls.errors import Advice, InputError, listed
 from roadwalls.inputs.formats.common.surface_names import is_derived, is_not_ground
 from roadwalls.inputs.formats.read_log import ReadLog
 
-# By dotted setting. For a table of names, its key and a dot gives what may be named.
-Offers = dict[str, list[str]]
-_MOST_NAMES = 3000
-_OFFERS: ContextVar[Offers | None] = ContextVar("offers", default=None)
+# The names in the files that each setting could take, for the app's lists. For a table of headings, its key
+# followed by a dot gives the roles that may be named.
+NamesFound = dict[str, list[str]]
+_MAX_NAMES = 3000
+_NAMES_FOUND: ContextVar[NamesFound | None] = ContextVar("offers", default=None)
 
 
-def offer(key: str, names: Iterable[str]) -> None:
-    if (offers := _OFFERS.get()) is not None:
-        offers[key] = list(dict.fromkeys([*offers.get(key, ()), *islice(filter(None, names), _MOST_NAMES)]))
+def record_names(key: str, names: Iterable[str]) -> None:
+    if (names_found := _NAMES_FOUND.get()) is not None:
+        names_found[key] = list(
+            dict.fromkeys([*names_found.get(key, ()), *islice(filter(None, names), _MAX_NAMES)])
+        )
 
 
-def collecting_offers(offers: Offers) -> AbstractContextManager[None]:
-    """They are added to `offers` even if the reading then fails."""
-    return set_for_block(_OFFERS, offers)
+def collecting_names(names_found: NamesFound) -> AbstractContextManager[None]:
+    """Collect in `names_found` the names that each setting could take, even if the reading then fails."""
+    return set_for_block(_NAMES_FOUND, names_found)
 
 
 def sheets_key(path: Path) -> str:
-    """A workbook offers its sheets under this, since it does not know which setting will choose among them."""
+    """Return the key under which a workbook's sheets are recorded. The reader does not know which setting will choose among them."""
     return f"sheets of {path.name}"
 
 
@@ -43,8 +46,8 @@ _Choice = TypeVar("_Choice")
 def choose(
     path: Path, choices: Sequence[tuple[str, _Choice]], wanted: str | None, noun: str, key: str
 ) -> _Choice:
-    """The named choice, or the only one."""
-    offer(key, (name for name, _ in choices))
+    """Return the choice that is named, or the only one. `key` is the setting that names it."""
+    record_names(key, (name for name, _ in choices))
     matches = [choice for name, choice in choices if wanted is None or name == wanted]
     matches = matches or [choice for name, choice in choices if fold_case(name) == fold_case(wanted)]
     if len(matches) == 1:
@@ -66,14 +69,16 @@ def choose_ground(
     key: str,
     is_other: Callable[[_Choice], bool] = lambda choice: False,
 ) -> _Choice:
-    """As `choose`, but of several, the one that is evidently the ground: all the others are marked as something else."""
+    """Choose the ground. If none is named, take the one choice that is not marked as something else."""
     names = [name for name, _ in choices]
-    offer(key, names)
+    record_names(key, names)
     possible = [name for name, choice in choices if not is_not_ground(name) and not is_other(choice)]
     if wanted is None and len(names) > 1 and len(possible) == 1:
         wanted = possible[0]
         others = listed(repr(name) for name in names if name != wanted)
-        read_log.warn(f"the ground was taken to be {wanted!r}, by its name, and not {others}; {key} decides.")
+        read_log.warn(
+            f"the ground was taken to be {wanted!r}, by its name, and not {others}. To change this, set {key}."
+        )
     elif wanted is None and len(names) == 1 and not possible:
         read_log.warn(
             f"its only {noun}, {names[0]!r}, seems not to be the existing ground, but was taken for it."
@@ -87,12 +92,12 @@ def choose_ground(
 
 
 def ground_files(names: Sequence[str], read_log: ReadLog) -> list[str]:
-    """Of a folder's or an archive's files, those that are not named as something else, such as a DSM or a design."""
+    """Return the files of a folder or archive that are not named as something other than the ground, such as a DSM or a design."""
     stems = {name: name.rpartition(".")[0] for name in names}
     levels = [name for name in names if not is_derived(stems[name])] or list(names)
     kept = [name for name in levels if not is_not_ground(stems[name])] or levels
     if others := [name for name in names if name not in kept]:
-        read_log.leave_aloud(
+        read_log.warn_unread(
             listed(others, 12),
             "By its name it is not the bare ground. To use it, give it as the terrain itself.",
         )

@@ -5,17 +5,17 @@ import numpy as np
 from roadwalls.common.arrays import Array
 
 SAGITTA_M = 0.00025
-_MOST_CHORDS = 4000
+_MAX_CHORDS = 4000
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
 
 
 def _shares(length_m: float, turn_rad: float) -> Array:
     chords = np.sqrt(abs(length_m * turn_rad) / (8 * SAGITTA_M))
-    return np.linspace(0, 1, int(min(chords, _MOST_CHORDS)) + 2)
+    return np.linspace(0, 1, int(min(chords, _MAX_CHORDS)) + 2)
 
 
 def arc_about(centre: complex, start: complex, turn_rad: float, unit_m: float) -> Array:
-    """Anticlockwise for a positive turn."""
+    """Return points along an arc. A positive turn is anticlockwise."""
     shares = _shares(abs(start - centre) * turn_rad * unit_m, turn_rad)
     return centre + (start - centre) * np.exp(1j * turn_rad * shares)
 
@@ -28,7 +28,7 @@ def bulge_arc(start: complex, end: complex, bulge: float, unit_m: float) -> Arra
 
 
 def clothoid(length: float, first_curvature: float, last_curvature: float, unit_m: float) -> Array:
-    """From the origin along +x, at equal steps of length. Integrated, so that equal radii need no special case."""
+    """Return points at equal steps along a clothoid that starts at the origin along +x. Integration allows equal radii too."""
     shares = _shares(length * unit_m, length * max(abs(first_curvature), abs(last_curvature)))
     step = length * shares[1]
     along = length * shares[:-1, None] + step * (_NODES + 1) / 2

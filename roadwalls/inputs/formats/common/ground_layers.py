@@ -11,11 +11,11 @@ import shapely
 from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError, listed
 from roadwalls.inputs.formats.common import surface_names
-from roadwalls.inputs.formats.common.choosing import offer
+from roadwalls.inputs.formats.common.choosing import record_names
 from roadwalls.inputs.formats.read_log import ReadLog
 from roadwalls.site.terrain.tin import Tin, densify, triangulate
 
-_MOST_POINTS = 100_000  # compared, of one layer
+_MAX_POINTS = 100_000  # compared, of one layer
 # A level may depart from another layer's surface by this much, and by more the further that layer's nearest point is.
 _AGREE_M = 0.5
 _AGREE_PER_M = 0.5
@@ -39,10 +39,10 @@ class LayerLevels:
             [
                 np.reshape([*self.points], (-1, 3)),
                 np.reshape(self.triangles, (-1, 3)),
-                *densify(self.lines, 2.0, _MOST_POINTS),
+                *densify(self.lines, 2.0, _MAX_POINTS),
             ]
         )
-        return every[:: len(every) // _MOST_POINTS + 1]
+        return every[:: len(every) // _MAX_POINTS + 1]
 
     @cached_property
     def area(self) -> float:
@@ -50,17 +50,19 @@ class LayerLevels:
 
 
 def ground_layers(layers: Mapping[str, LayerLevels], read_log: ReadLog, key: str) -> list[str]:
-    """The names of the layers that are ground. The others are left aloud, or refused where there is no telling."""
-    offer(key, layers)
+    """Return the names of the layers that are ground. Warn of the others, or refuse the file if they cannot be told apart."""
+    record_names(key, layers)
     kept = [name for name, layer in layers.items() if not _is_named_otherwise(name, layer)] or list(layers)
     if named := [name for name in layers if name not in kept]:
-        read_log.leave_aloud(f"layer {listed(named, 12)}", f"By its name it is not the ground; {key} decides.")
-    main, rivals = _rivals({name: layers[name] for name in kept})
-    for name, rival in rivals.items():
-        gap = f"typically {rival.gap_m:.1f} m"
-        is_less_sure = surface_names.surety(name) < surface_names.surety(main)
-        is_whole_surface = rival.is_wide and (
-            rival.share > _SHARE_APART or layers[name].triangles or layers[main].triangles
+        read_log.warn_unread(
+            f"layer {listed(named, 12)}", f"By its name it is not the ground. To change this, set {key}."
+        )
+    main, conflicts = _conflicts({name: layers[name] for name in kept})
+    for name, conflict in conflicts.items():
+        gap = f"typically {conflict.gap_m:.1f} m"
+        is_less_sure = surface_names.ground_name_rank(name) < surface_names.ground_name_rank(main)
+        is_whole_surface = conflict.is_wide and (
+            conflict.share > _SHARE_APART or layers[name].triangles or layers[main].triangles
         )
         if is_whole_surface and not is_less_sure:
             raise InputError(
@@ -69,59 +71,61 @@ def ground_layers(layers: Mapping[str, LayerLevels], read_log: ReadLog, key: str
             )
         is_surveyed = surface_names.is_ground(name) or surface_names.is_breakline(name)
         # Spot levels beside EG contours rightly differ here and there.
-        is_only_points = not layers[name].lines and not layers[name].triangles and rival.share <= _SHARE_APART
-        if (is_less_sure and not is_only_points) if rival.is_wide else not is_surveyed:
-            read_log.leave_aloud(
-                f"layer {name}", f"It lies {gap} off the ground of layer {main}; {key} decides."
+        is_only_points = (
+            not layers[name].lines and not layers[name].triangles and conflict.share <= _SHARE_APART
+        )
+        if (is_less_sure and not is_only_points) if conflict.is_wide else not is_surveyed:
+            read_log.warn_unread(
+                f"layer {name}", f"It lies {gap} off the ground of layer {main}. To change this, set {key}."
             )
             kept.remove(name)
         else:
-            _warn_of_both(read_log, main, name, rival, key)
+            _warn_of_both(read_log, main, name, conflict, key)
     return kept
 
 
-def warn_of_rivals(layers: Mapping[str, LayerLevels], read_log: ReadLog, key: str) -> None:
-    """For layers that the project names as the ground."""
-    main, rivals = _rivals(layers)
-    for name, rival in rivals.items():
-        _warn_of_both(read_log, main, name, rival, key)
+def warn_of_conflicts(layers: Mapping[str, LayerLevels], read_log: ReadLog, key: str) -> None:
+    """Warn where layers that the project names as the ground disagree in level."""
+    main, conflicts = _conflicts(layers)
+    for name, conflict in conflicts.items():
+        _warn_of_both(read_log, main, name, conflict, key)
 
 
-class _Rival(NamedTuple):
+class _Conflict(NamedTuple):
     share: float  # of its levels, that depart from the main layer's surface
     gap_m: float  # typical, of those
     is_wide: bool
 
 
-def _rivals(layers: Mapping[str, LayerLevels]) -> tuple[str, dict[str, _Rival]]:
-    """The main layer, and those that disagree with it."""
+def _conflicts(layers: Mapping[str, LayerLevels]) -> tuple[str, dict[str, _Conflict]]:
+    """Return the main layer, and the layers that disagree with it."""
     if len(layers) == 1:
         return next(iter(layers)), {}
     widest = max(layer.area for layer in layers.values())
     wide = [name for name, layer in layers.items() if layer.area >= widest / 2]
-    main = max(wide, key=lambda name: (surface_names.surety(name), len(layers[name].sample)))
+    main = max(wide, key=lambda name: (surface_names.ground_name_rank(name), len(layers[name].sample)))
     ground = _Surface(layers[main].sample)
     found = {
-        name: _Rival(*ground.departure(layer.sample), name in wide)
+        name: _Conflict(*ground.departure(layer.sample), name in wide)
         for name, layer in layers.items()
         if name != main
     }
     return main, {
-        name: rival
-        for name, rival in found.items()
-        if rival.share > (_SHARE_RESHAPED if rival.is_wide else _SHARE_APART)
+        name: conflict
+        for name, conflict in found.items()
+        if conflict.share > (_SHARE_RESHAPED if conflict.is_wide else _SHARE_APART)
     }
 
 
-def _warn_of_both(read_log: ReadLog, main: str, name: str, rival: _Rival, key: str) -> None:
+def _warn_of_both(read_log: ReadLog, main: str, name: str, conflict: _Conflict, key: str) -> None:
     read_log.warn(
-        f"{rival.share:.0%} of layer {name} lies typically {rival.gap_m:.1f} m off the ground of layer {main}. Both were used; "
+        f"{conflict.share:.0%} of layer {name} lies typically {conflict.gap_m:.1f} m off the ground of layer {main}. Both were used; "
         f"if one is not the existing ground, leave it out of {key}."
     )
 
 
 def _is_named_otherwise(name: str, layer: LayerLevels) -> bool:
-    """Survey points often share a layer with their labels, so such a name counts only against lines."""
+    """Say whether a layer is named as something else. A name such as Labels rules out only lines, since points often share that layer."""
     if surface_names.is_design(name) or surface_names.is_above_ground(name):
         return True
     return surface_names.is_annotation(name) and not layer.points and not layer.triangles
@@ -138,7 +142,7 @@ class _Surface:
             self._tin = None
 
     def departure(self, points: Array) -> tuple[float, float]:
-        """The share of the points that could not be part of this surface, and how far off they typically lie."""
+        """Return the share of the points that cannot be part of this surface, and how far from it they typically lie."""
         if self._tin is None:
             return 0.0, 0.0
         gap_m = np.abs(points[:, 2] - self._tin.levels_m(points[:, 0], points[:, 1]))

@@ -7,7 +7,7 @@ from pathlib import Path
 from roadwalls.errors import InputError
 
 GDAL_OPTIONS = {
-    # /vsicurl/, /vsis3/ and their kin may open this one name only, and nothing has it.
+    # /vsicurl/, /vsis3/ and similar paths may open this one name only, and nothing has it.
     "CPL_VSIL_CURL_ALLOWED_FILENAME": "none",
     # libcurl rejects this proxy's scheme before it opens a socket.
     "GDAL_HTTP_PROXY": "offline://offline",
@@ -42,7 +42,7 @@ def raster_drivers() -> list[str]:
 
 
 def require_local(path: Path, depth: int = 0) -> list[Path]:
-    """Refuse a file that describes a service or names a remote source. Gives the files that a VRT draws on."""
+    """Refuse a file that describes a service or names a remote source. Return the files that a VRT uses."""
     with path.open("rb") as file:
         head = file.read(65_536)
     if _SERVICE.search(head) or (b'"crs"' in head and _LINKED_CRS.search(head)):

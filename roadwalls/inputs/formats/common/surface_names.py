@@ -66,6 +66,6 @@ def is_breakline(name: str) -> bool:
     return bool(_words(name) & _BREAKS)
 
 
-def surety(name: str) -> int:
-    """2 for a name such as EG, 1 for one such as Contours, and 0 for one that does not say."""
+def ground_name_rank(name: str) -> int:
+    """Return how clearly a name means the ground: 2 for a name such as EG, 1 for Contours, and 0 if it does not say."""
     return is_ground(name) + bool(is_ground(name) and _words(name) & _EXISTING)

@@ -19,7 +19,7 @@ def local_name(element: Any) -> str:
 
 
 def as_utf8(path: Path) -> bytes | None:
-    """The document again in UTF-8 if an editor has saved it in something other than it declares, else None."""
+    """Return the document in UTF-8 if an editor saved it in an encoding other than the one it declares. Otherwise return None."""
     require_file(path, MAX_XML_MB)
     raw = path.read_bytes()
     declared = re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""", raw)

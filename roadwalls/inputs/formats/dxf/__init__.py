@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from roadwalls.errors import InputError, listed
-from roadwalls.inputs.formats.common.choosing import choose, offer
+from roadwalls.inputs.formats.common.choosing import choose, record_names
 from roadwalls.inputs.formats.contents import Contents, Ground, Line
 from roadwalls.inputs.formats.dxf.drawing import CadLayer, Drawing, read_drawing
 from roadwalls.inputs.formats.dxf.ground import CENTRELINE, cloud_in, with_levels
@@ -31,7 +31,7 @@ def _line_in(drawing: Drawing, inputs: Inputs) -> Line:
     read_log, wanted = ReadLog(drawing.read_log.path), inputs.layer or inputs.alignment
     every = [layer for layer in drawing.layers if layer.lines]
     layers = every
-    offer("inputs.layer", (layer.name for layer in every))
+    record_names("inputs.layer", (layer.name for layer in every))
     if wanted is None:
         shown = [layer for layer in every if not layer.is_hidden]
         likely = [layer for layer in shown if CENTRELINE.search(layer.name)]
@@ -39,7 +39,7 @@ def _line_in(drawing: Drawing, inputs: Inputs) -> Line:
         layers = likely if len(likely) == 1 else [layer for layer in shown if layer.own_lines] or shown
         if len(likely) == 1 and len(shown) > 1:
             read_log.warn(
-                f"the centreline was taken from layer {likely[0].name}, by its name; inputs.layer decides."
+                f"the centreline was taken from layer {likely[0].name}, by its name. To change this, set inputs.layer."
             )
         if hidden := [
             layer.name for layer in every if layer.is_hidden and (CENTRELINE.search(layer.name) or not shown)
@@ -48,7 +48,9 @@ def _line_in(drawing: Drawing, inputs: Inputs) -> Line:
                 raise InputError(
                     f"{read_log.path}: layer {listed(hidden)} is frozen or off. Set inputs.layer to the centreline's layer."
                 )
-            read_log.leave_aloud(f"layer {listed(hidden)}", "It is frozen or off; inputs.layer decides.")
+            read_log.warn_unread(
+                f"layer {listed(hidden)}", "It is frozen or off. To change this, set inputs.layer."
+            )
     if not layers:
         raise InputError(
             f"{read_log.path}: its model space holds no lines. Explode Civil 3D objects, or export LandXML."

@@ -57,7 +57,7 @@ class CadLayer:
 
     @cached_property
     def written_levels(self) -> Array:
-        """(texts, 3): where each stands, and what it says."""
+        """The x, y and level of each text that is a level, as (texts, 3)."""
         levels = [(x, y, level) for x, y, text in self.texts if (level := geometry.level_in(text))]
         return np.reshape(levels, (-1, 3))
 
@@ -66,7 +66,7 @@ class CadLayer:
 class Drawing:
     frame: CoordinateFrame
     layers: list[CadLayer]
-    read_log: ReadLog  # of what is left whatever the drawing is read for
+    read_log: ReadLog  # what is left unread, whatever the drawing is read for
 
 
 def read_drawing(path: Path) -> Drawing:
@@ -108,13 +108,13 @@ class _Reader:
         )
         for kind, count in sorted(self._unread.items()):
             if _MAY_HOLD_GROUND.match(kind):
-                read_log.leave_aloud(
+                read_log.warn_unread(
                     f"{count:,} {kind}", "If they are the road or the ground, explode them, or export LandXML."
                 )
             else:
                 read_log.left.append(f"{count:,} {kind}")
         if self._references:
-            read_log.leave_aloud(
+            read_log.warn_unread(
                 f"external reference {listed(sorted(self._references))}", "Bind it in CAD, if it is needed."
             )
         return Drawing(
@@ -124,7 +124,7 @@ class _Reader:
         )
 
     def _layer(self, raw_name: str, parent: CadLayer | None) -> CadLayer:
-        """Letter case makes no other layer. In a block, layer 0 is the block's own, and a hidden block hides all."""
+        """Return an entity's layer, ignoring letter case. In a block, layer 0 is the block's own layer, and a hidden block hides all."""
         if parent and (raw_name == "0" or parent.is_hidden):
             return parent
         if raw_name not in self._by_raw_name:
@@ -178,7 +178,7 @@ class _Reader:
                 layer.own_lines.append(line)
 
     def _is_small(self, size: float, most_m: float, level: float) -> bool:
-        """A level that no hill has in metres shows that the drawing's fine unit is real."""
+        """Say whether a size is within the limit. It is taken in metres, unless the level is too large to be in metres."""
         unit_m = self._unit_m if self._unit_m and abs(level) > HIGHEST_GROUND_M else 1.0
         return size * unit_m <= most_m
 
@@ -197,7 +197,7 @@ class _Reader:
                 self._add(each.virtual_entities(), layer, depth + 1)
 
     def _is_symbol(self, insert: Any, block: Any, level: float) -> bool:
-        """As against a part of the drawing, which reaches far from its base point, in plan or in level."""
+        """Say whether a block marks one point. A block that holds part of the drawing reaches far from its base point."""
         scales = (insert.dxf.xscale, insert.dxf.yscale, insert.dxf.zscale)
         return self._is_small(float(np.abs(self._reach_of(block, 0) * scales).max()), _WIDEST_SYMBOL_M, level)
 
@@ -218,7 +218,7 @@ class _Reader:
         return self._reaches[block.name]
 
     def _old_elevation(self, start: Array) -> float:
-        """Before Release 11 a polyline kept its elevation in group 38, which ezdxf drops."""
+        """Return a polyline's elevation from group 38, where it was kept before Release 11. ezdxf drops that group."""
         if self._old_elevations is None:
             self._old_elevations = _elevations_in_group_38(self._path)
         return self._old_elevations.get((start[0], start[1]), 0.0)
@@ -229,7 +229,7 @@ def _decoded(text: str) -> str:
 
 
 def _elevations_in_group_38(path: Path) -> dict[tuple[float, float], float]:
-    """By each polyline's first vertex."""
+    """Return the elevation of each polyline, by its first vertex."""
     found = {}
     entity, elevation, x = b"", 0.0, 0.0
     with path.open("rb") as file:

@@ -25,13 +25,13 @@ def is_mesh(entity: Any) -> bool:
 
 
 def is_2d(entity: Any) -> bool:
-    """Whether it has one elevation, and not a level for each vertex."""
+    """Say whether an entity has one elevation, and not a level for each vertex."""
     kind = entity.dxftype()
     return kind in ("ARC", "LWPOLYLINE") or (kind == "POLYLINE" and entity.is_2d_polyline)
 
 
 def _in_world(entity: Any, points: Array, level: float) -> Array:
-    """A mirrored arc or polyline is stored in its own axes."""
+    """Convert points to the drawing's axes. A mirrored arc or polyline is stored in its own axes."""
     axes = entity.ocs()
     local = np.column_stack([points.real, points.imag, np.full(len(points), level)])
     return local @ np.array([tuple(axes.ux), tuple(axes.uy), tuple(axes.uz)])
@@ -72,7 +72,7 @@ def vertices_of(entity: Any, unit_m: float) -> Array:
 
 
 def level_in(text: str) -> float | None:
-    """The one line of a label that is a level. A level has decimals, which tells it from a point's number."""
+    """Return the level in a label, if just one of its lines is a level. A level has decimals, and a point's number has none."""
     found = [level[1] for line in text.splitlines()[:6] if (level := _LEVEL.fullmatch(line.strip(" ()")[:40]))]
     return float(found[0].replace(",", ".")) if len(found) == 1 else None
 

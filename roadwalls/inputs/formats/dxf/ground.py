@@ -8,8 +8,8 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError, listed
-from roadwalls.inputs.formats.common.choosing import choose, fold_case, offer
-from roadwalls.inputs.formats.common.ground_layers import LayerLevels, ground_layers, warn_of_rivals
+from roadwalls.inputs.formats.common.choosing import choose, fold_case, record_names
+from roadwalls.inputs.formats.common.ground_layers import LayerLevels, ground_layers, warn_of_conflicts
 from roadwalls.inputs.formats.common.surface_names import is_ground
 from roadwalls.inputs.formats.contents import Cloud, from_triangles
 from roadwalls.inputs.formats.dxf import spot_levels
@@ -22,7 +22,7 @@ _KEY = "inputs.terrain_layer"
 
 
 def with_levels(layer: CadLayer) -> LayerLevels:
-    """Whatever lies at level 0 is drafting, not ground."""
+    """Return the parts of a layer that have levels. Whatever lies at level 0 is drafting, not ground."""
     return LayerLevels(
         points=[point for point in layer.points if point[2]],
         lines=[line for line in (*layer.lines, *layer.rings) if line[:, 2].any()],
@@ -31,7 +31,7 @@ def with_levels(layer: CadLayer) -> LayerLevels:
 
 
 def cloud_in(drawing: Drawing, inputs: Inputs, road: CadLayer | None) -> Cloud:
-    """`road` is the centreline's layer, if this drawing gives that too."""
+    """Return the ground in a drawing. `road` is the centreline's layer, if this drawing gives that too."""
     read_log = ReadLog(drawing.read_log.path)
     layers = _candidates(drawing, inputs, road, read_log)
     levelled = _levels_on(layers, drawing, read_log)
@@ -47,17 +47,17 @@ def cloud_in(drawing: Drawing, inputs: Inputs, road: CadLayer | None) -> Cloud:
         levelled = {name: levelled[name] for name in ground_layers(levelled, read_log, _KEY)}
     meshed = _faces_of_the_ground(levelled, read_log, is_named=bool(inputs.terrain_layer))
     used = meshed or levelled
-    _account_for_layers(drawing, used, read_log, of_faces=bool(meshed))
+    _log_layers(drawing, used, read_log, of_faces=bool(meshed))
     name = listed(used, 12)
     if inputs.terrain_layer and (displaced := [each for each in levelled if each not in used]):
-        read_log.leave_aloud(
-            f"layer {listed(displaced)}", f"The faces on {name} cover the same ground, and stand for it."
+        read_log.warn_unread(
+            f"layer {listed(displaced)}", f"The faces on {name} cover the same ground, and were used instead."
         )
     if inputs.terrain_layer:
-        warn_of_rivals(used, read_log, _KEY)
+        warn_of_conflicts(used, read_log, _KEY)
     else:
         read_log.warn(
-            f"the ground is {'the 3D faces' if meshed else 'all that has a level'} on {name}; {_KEY} decides."
+            f"the ground is {'the 3D faces' if meshed else 'all that has a level'} on {name}. To change this, set {_KEY}."
         )
     if meshed:
         points, faces = from_triangles(
@@ -70,7 +70,7 @@ def cloud_in(drawing: Drawing, inputs: Inputs, road: CadLayer | None) -> Cloud:
 
 
 def _candidates(drawing: Drawing, inputs: Inputs, road: CadLayer | None, read_log: ReadLog) -> list[CadLayer]:
-    offer(
+    record_names(
         _KEY,
         (
             layer.name
@@ -91,7 +91,7 @@ def _candidates(drawing: Drawing, inputs: Inputs, road: CadLayer | None, read_lo
         layer for layer in drawing.layers if fold_case(layer.name) == named or CENTRELINE.search(layer.name)
     ]
     if shots := [layer.name for layer in roads if with_levels(layer).points and not layer.is_hidden]:
-        read_log.leave_aloud(
+        read_log.warn_unread(
             f"the points on layer {listed(shots)}",
             f"By its name it is the road; if they are ground, list it with the rest in {_KEY}.",
         )
@@ -99,8 +99,8 @@ def _candidates(drawing: Drawing, inputs: Inputs, road: CadLayer | None, read_lo
         replace(layer, lines=[]) if layer is road else layer for layer in drawing.layers if layer not in roads
     ]
     if hidden := [layer.name for layer in layers if layer.is_hidden and with_levels(layer)]:
-        read_log.leave_aloud(
-            f"layer {listed(hidden, 12)}", f"It has levels, but is frozen or off; {_KEY} decides."
+        read_log.warn_unread(
+            f"layer {listed(hidden, 12)}", f"It has levels, but is frozen or off. To change this, set {_KEY}."
         )
     return [layer for layer in layers if not layer.is_hidden]
 
@@ -126,7 +126,7 @@ def _levels_on(layers: Sequence[CadLayer], drawing: Drawing, read_log: ReadLog) 
 
 
 def _without_leaders(levelled: Mapping[str, LayerLevels], read_log: ReadLog) -> dict[str, LayerLevels]:
-    """A leader is a short level line from a point to nowhere. As a breakline it would flatten the ground."""
+    """Leave out the leaders of labels, which are short level lines from a point. As breaklines they would flatten the ground."""
     points = {tuple(point.round(3)) for layer in levelled.values() for point in layer.points}
 
     def is_leader(line: Array) -> bool:
@@ -140,7 +140,7 @@ def _without_leaders(levelled: Mapping[str, LayerLevels], read_log: ReadLog) -> 
     for name, layer in levelled.items():
         lines = [line for line in layer.lines if not is_leader(line)] if points else layer.lines
         if leaders := len(layer.lines) - len(lines):
-            read_log.leave_aloud(
+            read_log.warn_unread(
                 f"{counted(leaders, 'line')} on layer {name}",
                 "They are level, and lead from a point as a label's leader does.",
             )
@@ -152,7 +152,7 @@ def _without_leaders(levelled: Mapping[str, LayerLevels], read_log: ReadLog) -> 
 def _faces_of_the_ground(
     levelled: Mapping[str, LayerLevels], read_log: ReadLog, *, is_named: bool
 ) -> dict[str, LayerLevels]:
-    """The layers of faces, if they cover the survey. They then stand for the contours and points that made them."""
+    """Return the layers of faces, if they cover the survey. They then replace the contours and points that they were made from."""
     meshed = {name: layer for name, layer in levelled.items() if layer.triangles}
     if not meshed:
         return {}
@@ -166,15 +166,15 @@ def _faces_of_the_ground(
     if is_named:
         return {}
     for name, layer in meshed.items():
-        read_log.leave_aloud(
+        read_log.warn_unread(
             f"{counted(len(layer.triangles), 'face')} on layer {name}",
-            f"They cover little of the survey; {_KEY} decides.",
+            f"They cover little of the survey. To change this, set {_KEY}.",
         )
         layer.triangles.clear()
     return {}
 
 
-def _account_for_layers(
+def _log_layers(
     drawing: Drawing, used: Mapping[str, LayerLevels], read_log: ReadLog, *, of_faces: bool
 ) -> None:
     for layer in drawing.layers:
@@ -195,7 +195,7 @@ def _account_for_layers(
             and layer.name != "0"
             and ((levels and levels.lines) or is_ground(layer.name))
         ):
-            read_log.leave_aloud(
+            read_log.warn_unread(
                 f"{counted(flat, 'line')} at level 0 on layer {layer.name}",
                 "If they are contours, give them their elevations.",
             )

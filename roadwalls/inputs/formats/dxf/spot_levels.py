@@ -10,11 +10,11 @@ from roadwalls.inputs.formats.common.surface_names import is_design
 from roadwalls.inputs.formats.dxf.drawing import CadLayer
 from roadwalls.inputs.formats.read_log import ReadLog, counted
 
-_FEWEST_ALONE = 10
+_MIN_LEVELS_ALONE = 10
 
 
 def levels_beside_points(marks: CadLayer, labels: Sequence[CadLayer], read_log: ReadLog) -> Array:
-    """The layer's flat points, each at the level written beside it. Empty unless most of them have one."""
+    """Return the layer's flat points, each at the level written beside it. Return none unless most of them have a level."""
     flat = np.unique(np.reshape([point for point in marks.points if not point[2]], (-1, 3)), axis=0)
     if len(flat) < 3:
         return np.empty((0, 3))
@@ -34,7 +34,7 @@ def levels_beside_points(marks: CadLayer, labels: Sequence[CadLayer], read_log: 
         f"the points on layer {marks.name} lie at level 0, so their levels were read from the text beside them, on layer {name}."
     )
     if len(points) < len(flat):
-        read_log.leave_aloud(
+        read_log.warn_unread(
             f"{counted(len(flat) - len(points), 'point')} on layer {marks.name}",
             "No one level is written beside them.",
         )
@@ -42,9 +42,10 @@ def levels_beside_points(marks: CadLayer, labels: Sequence[CadLayer], read_log: 
 
 
 def _pair(points: Array, texts: Array) -> Array:
-    """Labels stand at a like distance and direction from their points, and may be nearer to another point.
+    """Pair each point with its label, and return the points with their levels.
 
-    So each likely shift is tried, and the one that pairs most points is kept: a wrong one leaves a row over.
+    Labels lie at a similar distance and direction from their points, and may be nearer to another point. So each
+    likely shift is tried, and the one that pairs the most points is kept.
     """
     from scipy.spatial import cKDTree
 
@@ -71,8 +72,8 @@ def _pair(points: Array, texts: Array) -> Array:
 
 
 def levels_alone(labels: Sequence[CadLayer], read_log: ReadLog) -> dict[str, Array]:
-    """By layer. For a drawing in which little else has a level."""
-    found = {layer.name: texts for layer in labels if len(texts := layer.written_levels) >= _FEWEST_ALONE}
+    """Return the written levels on each layer as spot levels. This is for a drawing in which little else has a level."""
+    found = {layer.name: texts for layer in labels if len(texts := layer.written_levels) >= _MIN_LEVELS_ALONE}
     if found:
         read_log.warn(
             f"little or nothing in it has a level but the text on layer {listed(found)}. Each was taken as a spot level at the text's own "

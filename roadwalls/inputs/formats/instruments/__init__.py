@@ -21,15 +21,15 @@ def job_cloud(
     observations: int,
     inputs: Inputs,
 ) -> Cloud:
-    """`points` are easting, northing and level, which is NaN where there is none."""
+    """Return a job's points as terrain. Each is an easting, a northing and a level, which is NaN if there is none."""
     every = np.reshape(points, (-1, 3))
     levelled = every[np.isfinite(every[:, 2])]
     if len(levelled) < 3 and observations:
         raise InputError(f"{read_log.path}: this job holds angles and distances, but no coordinates. {_CURE}")
     if observations:
-        read_log.leave_aloud(f"{counted(observations, 'observation')} of angle and distance alone", _CURE)
+        read_log.warn_unread(f"{counted(observations, 'observation')} of angle and distance alone", _CURE)
     if len(levelled) < len(every):
-        read_log.leave_aloud(counted(len(every) - len(levelled), "point"), "They have no levels.")
+        read_log.warn_unread(counted(len(every) - len(levelled), "point"), "They have no levels.")
     read_log.used.append(counted(len(levelled), "point"))
     return Cloud(read_log, frame, levelled, name=read_log.path.stem, max_edge_m=inputs.max_edge_m)
 

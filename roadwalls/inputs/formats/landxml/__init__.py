@@ -33,7 +33,7 @@ def read_ground(path: Path, inputs: Inputs) -> Ground | SectionSurvey:
 
 
 def _ground_in(document: Document, inputs: Inputs) -> Ground | SectionSurvey:
-    """A surface, else cross-sections, else survey points. A surface that is a design gives way to the other two."""
+    """Return a surface, or else cross-sections, or else survey points. A surface that is a design is taken only as a last resort."""
     surfaces = _elements_by_name(document, "Surface")
     if inputs.surface is None:
         surfaces = [(name, surface) for name, surface in surfaces if not is_empty(surface)] or surfaces
@@ -70,7 +70,7 @@ def _ground_in(document: Document, inputs: Inputs) -> Ground | SectionSurvey:
     elif surfaces and not inputs.surface:
         ground.read_log.warn(
             f"surface {listed(repr(name) for name, _ in surfaces)} is empty, or is marked as something other than the ground, "
-            "and was not used; inputs.surface decides."
+            "and was not used. To change this, set inputs.surface."
         )
     return ground
 

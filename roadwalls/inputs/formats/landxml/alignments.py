@@ -63,7 +63,7 @@ def _spiral(
 
 
 def _element(document: Document, element: Any, unit_m: float) -> tuple[Array, Array, float]:
-    """Its points, their distances from its start, and how far its own figures miss its End."""
+    """Return an element's points, their distances from its start, and how far its own figures miss its End."""
     kind = local_name(element)
     if kind not in ("Line", "Curve", "Spiral", "IrregularLine"):
         raise document.error(element, f"{kind[:30]} is not read; use lines, curves and spirals")
@@ -94,14 +94,14 @@ def _geometry(
             continue
         own, along, miss = _element(document, element, unit_m)
         gap = abs(own[0] - points[-1][-1]) if points else 0.0
-        slips = {
+        mismatches = {
             "its Start misses the End before it": gap,
             "its radius and length miss its End": miss,
             "its length differs from its coordinates": abs(
                 document.number(element, "length", along[-1]) - along[-1]
             ),
         }
-        for cause, size in slips.items():
+        for cause, size in mismatches.items():
             if size * unit_m > max(max_gap_m, AGREE_M):
                 raise document.error(
                     element,
@@ -152,7 +152,7 @@ def _stationing(document: Document, alignment: Any, unit_m: float, length: float
 
 def line_of(document: Document, alignment: Any, inputs: Inputs) -> Line:
     unit_m = METRES_PER.get(inputs.centreline_unit or "") or document.frame.unit_m or 1.0
-    read_log = document.new_account(f"alignment {alignment.get('name', '')!r}", alignment)
+    read_log = document.new_read_log(f"alignment {alignment.get('name', '')!r}", alignment)
     read_log.left += [
         f"its {name}"
         for name in ("Superelevation", "CrossSects", "ProfSurf")
@@ -163,7 +163,7 @@ def line_of(document: Document, alignment: Any, inputs: Inputs) -> Line:
         and not design_profiles_in(alignment)
         and not (inputs.profile_name or inputs.profile)
     ):
-        read_log.leave_aloud(
+        read_log.warn_unread(
             f"profile {profiles_in(alignment)[0][0]!r}",
             "It is marked as the existing ground; inputs.profile_name can name it.",
         )

@@ -6,7 +6,7 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.inputs.formats.common.choosing import choose_ground
-from roadwalls.inputs.formats.contents import SectionSurvey, part_steps
+from roadwalls.inputs.formats.contents import SectionSurvey, separate_vertical_steps
 from roadwalls.inputs.formats.frame import METRES_PER
 from roadwalls.inputs.formats.landxml.alignments import line_of
 from roadwalls.inputs.formats.landxml.document import Document
@@ -19,7 +19,7 @@ def surfaces_in(alignment: Any) -> list[str]:
 
 
 def sections_of(document: Document, alignment: Any, inputs: Inputs) -> SectionSurvey:
-    read_log = document.new_account(f"the cross-sections of {alignment.get('name', '')!r}", alignment)
+    read_log = document.new_read_log(f"the cross-sections of {alignment.get('name', '')!r}", alignment)
     names = surfaces_in(alignment)
     name = choose_ground(
         read_log,
@@ -55,7 +55,7 @@ def sections_of(document: Document, alignment: Any, inputs: Inputs) -> SectionSu
         if document.number(section, "angleSkew", 0.0):
             raise document.error(section, "this cross-section is skew, and only square ones are read")
         points = points[np.argsort(points[:, 0], kind="stable")]
-        part_steps(points)
+        separate_vertical_steps(points)
         # Stations run on through equations.
         chainage_m = float(stationing.chainage_m(document.number(section, "sta") * unit_m - start_m))
         found[round(chainage_m, 6)] = points, section.sourceline

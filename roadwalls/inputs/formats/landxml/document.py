@@ -20,7 +20,7 @@ _UNITS_M = {
     "internationalfoot": 0.3048, "ussurveyfoot": METRES_PER["us_ft"], "inch": 0.0254,
 }  # fmt: skip
 
-_MOST_REFERENCES = 5
+_MAX_REFERENCES = 5
 _ABOUT_THE_FILE = ("Units", "CoordinateSystem", "Project", "Application", "FeatureDictionary", "")
 
 
@@ -33,25 +33,25 @@ class Document:
             )
         units = self.root.find("{*}Units/*")
         unit_m = None if units is None else self._unit_m(units, "linearUnit")
-        self._doubts = ReadLog(path)
+        self._unit_warnings = ReadLog(path)
         self.frame = CoordinateFrame(
             self._crs(), unit_m, unit_m if units is None else self._level_unit_m(units, unit_m)
         )
 
     def _level_unit_m(self, units: Any, unit_m: float | None) -> float | None:
-        """The schema gives elevationUnit a default of metres, which exporters write out whatever the levels are in."""
+        """Return the unit of levels. Exporters write the schema's default elevationUnit, metres, whatever the levels are in."""
         stated_m = self._unit_m(units, "elevationUnit")
         if stated_m == 1 and unit_m not in (1, None):
-            self._doubts.warn(
+            self._unit_warnings.warn(
                 f"its levels were taken in {unit_name(unit_m or 1)}, like its lengths; its elevationUnit of metres is only the "
-                "schema's default. inputs.terrain_level_unit and inputs.road_level_unit decide."
+                "schema's default. To change this, set inputs.terrain_level_unit and inputs.road_level_unit."
             )
         if stated_m in (1, None) or (unit_m and stated_m and math.isclose(stated_m, unit_m, rel_tol=1e-5)):
             return unit_m or stated_m
         return stated_m
 
-    def new_account(self, used: str, element: Any) -> ReadLog:
-        """For reading one element. The file's other alignments, surfaces and points are listed as left."""
+    def new_read_log(self, used: str, element: Any) -> ReadLog:
+        """Start a read log for one element. The file's other alignments, surfaces and points are listed as left unread."""
         read_log = ReadLog(self.path, used=[used])
         for group in self.root:
             name = local_name(group)
@@ -60,7 +60,7 @@ class Document:
                 read_log.left += [f"{local_name(each).lower()} {each.get('name', '')!r}" for each in others]
             elif name not in _ABOUT_THE_FILE and len(group) and group is not element:
                 read_log.left.append(name)
-        read_log.include(self._doubts)
+        read_log.include(self._unit_warnings)
         return read_log
 
     def _unit_m(self, units: Any, attribute: str) -> float | None:
@@ -103,7 +103,7 @@ class Document:
         return default
 
     def curvature(self, element: Any, attribute: str) -> float:
-        """Exporters write a straight's radius as INF, as 0, as a huge number, or not at all."""
+        """Return 1 / radius. Exporters write the radius of a straight as INF, as 0, as a huge number, or not at all."""
         try:
             if abs(float(element.get(attribute) or math.inf)) > 1e9:
                 return 0.0
@@ -112,10 +112,10 @@ class Document:
         radius = abs(self.number(element, attribute))
         return 1 / radius if radius > 1e-6 else 0.0
 
-    def numbers(self, element: Any, least: int) -> list[float]:
+    def numbers(self, element: Any, minimum: int) -> list[float]:
         values = [self._parse(element, text) for text in (element.text or "").split()]
-        if len(values) < least:
-            raise self.error(element, f"{local_name(element)} needs {least} numbers")
+        if len(values) < minimum:
+            raise self.error(element, f"{local_name(element)} needs {minimum} numbers")
         return values
 
     @cached_property
@@ -123,16 +123,16 @@ class Document:
         return {point.get("name"): point for point in self.root.iter("{*}CgPoint")}
 
     def point(self, parent: Any, name: str) -> complex:
-        """Easting + i × northing. The file gives northing first."""
+        """Return a point as easting + i × northing. The file gives the northing first."""
         element = parent.find(f"{{*}}{name}")
         if element is None:
             raise self.error(parent, f"{local_name(parent)} has no {name}")
         northing, easting, *_ = self.coordinates(element, 2)
         return complex(easting, northing)
 
-    def coordinates(self, element: Any, least: int) -> list[float]:
-        """A point's own numbers, or those of the point that it refers to."""
-        for _ in range(_MOST_REFERENCES):
+    def coordinates(self, element: Any, minimum: int) -> list[float]:
+        """Return a point's own numbers, or those of the point that it refers to."""
+        for _ in range(_MAX_REFERENCES):
             if (element.text or "").strip() or element.get("pntRef") is None:
                 break
             if element.get("pntRef") not in self._named_points:
@@ -140,10 +140,10 @@ class Document:
                     element, f"it refers to point {element.get('pntRef')[:30]!r}, which the file does not hold"
                 )
             element = self._named_points[element.get("pntRef")]
-        return self.numbers(element, least)
+        return self.numbers(element, minimum)
 
     def rows(self, element: Any, width: int) -> Array:
-        """A list of points, as (points, width) in the file's order."""
+        """Return a list of points as (points, width), in the file's order."""
         try:
             values = np.array((element.text or "").split(), dtype=float)
         except ValueError:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from roadwalls.inputs.formats.common.choosing import choose
-from roadwalls.inputs.formats.common.surface_names import surety
+from roadwalls.inputs.formats.common.surface_names import ground_name_rank
 from roadwalls.inputs.formats.common.xml import local_name
 from roadwalls.inputs.formats.contents import DesignLevels
 from roadwalls.inputs.formats.frame import METRES_PER
@@ -21,16 +21,16 @@ def profiles_in(alignment: Any) -> list[tuple[str, Any]]:
 
 
 def design_profiles_in(alignment: Any) -> list[tuple[str, Any]]:
-    """As against the ground's, which some programs export in the same form."""
+    """Return the design profiles. Some programs export the ground's profile in the same form."""
     return [
         (name, each)
         for name, each in profiles_in(alignment)
-        if each.get("state") != "existing" and surety(name) < 2
+        if each.get("state") != "existing" and ground_name_rank(name) < 2
     ]
 
 
 def _curve_m(document: Document, element: Any, unit_m: float) -> tuple[float, float, float]:
-    """Lengths before and after the PVI, and the radius."""
+    """Return a vertical curve's lengths before and after the PVI, and its radius."""
     kind = local_name(element)
     if kind == "UnsymParaCurve":
         return (

@@ -21,7 +21,7 @@ _EAST_FIRST = [1, 0, 2]
 
 def cloud_of(document: Document, surface: Any, inputs: Inputs) -> Cloud:
     name = surface.get("name", "")
-    read_log = document.new_account(f"surface {name!r}", surface)
+    read_log = document.new_read_log(f"surface {name!r}", surface)
     elements = surface.findall("{*}Definition/{*}Pnts/{*}P")
     points = np.reshape([document.coordinates(element, 3)[:3] for element in elements], (-1, 3))[:, _EAST_FIRST]
     faces = _faces(document, surface, elements)
@@ -52,7 +52,7 @@ def cloud_of(document: Document, surface: Any, inputs: Inputs) -> Cloud:
 
 
 def is_other_than_ground(surface: Any) -> bool:
-    """Road software names a design's surfaces Top and Datum."""
+    """Say whether a surface is marked as a design. Road software names a design's surfaces Top and Datum."""
     name = surface.get("name", "")
     return (
         surface.get("state") == "proposed"
@@ -92,9 +92,9 @@ def _source_data(document: Document, surface: Any, read_log: ReadLog) -> tuple[A
         elif local_name(parent) != "Boundary":
             flat += 1
     if flat:
-        read_log.leave_aloud(counted(flat, "source line"), "They have no levels.")
+        read_log.warn_unread(counted(flat, "source line"), "They have no levels.")
     if files := [each.get("fileName", "") for each in surface.iter("{*}PointFile")]:
-        read_log.leave_aloud(
+        read_log.warn_unread(
             f"point file {listed(files)}", "Give it as terrain too, or export the surface with its faces."
         )
     return np.concatenate(points), [line for line in lines if len(line)]
@@ -118,8 +118,8 @@ def _limits(document: Document, surface: Any, read_log: ReadLog, *, has_faces: b
 
 
 def survey_points(document: Document, inputs: Inputs) -> Cloud | None:
-    """The CgPoints that have levels, but for groups that are named as a design."""
-    read_log = document.new_account("CgPoints", document.root.find("{*}CgPoints"))
+    """Return the CgPoints that have levels, except for groups that are named as a design."""
+    read_log = document.new_read_log("CgPoints", document.root.find("{*}CgPoints"))
     # A point may be listed again in a group, by reference. It then belongs to that group.
     owners: dict[tuple[float, ...], str] = {}
     flat = 0
@@ -141,7 +141,7 @@ def survey_points(document: Document, inputs: Inputs) -> Cloud | None:
     names = [choose(document.path, choices, name, "group of points", "inputs.surface") for name in wanted]
     names = names or ground_layers(layers, read_log, "inputs.surface")
     if flat:
-        read_log.leave_aloud(counted(flat, "point"), "They have no levels.")
+        read_log.warn_unread(counted(flat, "point"), "They have no levels.")
     points = np.unique([point for name in names for point in layers[name].points], axis=0)
     read_log.used.append(counted(len(points), "point"))
     return Cloud(read_log, document.frame, points, name="CgPoints", max_edge_m=inputs.max_edge_m)

@@ -41,7 +41,7 @@ def contents(path: Path, inputs: Inputs) -> Contents:
 
 
 def shows_its_file(dataset: Any) -> bool:
-    """Whether an open dataset is its file as we would open it: not an overview, and not changed since."""
+    """Say whether an open dataset is the same as its file: not an overview, and not changed since it was opened."""
     path = Path(dataset.name)
     offline.require_local(path)
     middle = Window(dataset.width // 2, dataset.height // 2, 16, 16)
@@ -53,7 +53,7 @@ def shows_its_file(dataset: Any) -> bool:
 
 
 def dataset_bytes(path: Path, dataset: Any) -> Iterator[bytes]:
-    """Its place and its cells, a few rows at a time."""
+    """Yield a dataset's position and then its cells, a few rows at a time."""
     yield repr(
         (tuple(dataset.transform), dataset.crs, dataset.nodata, dataset.scales, dataset.offsets)
     ).encode()

@@ -130,7 +130,7 @@ def _matrix(tile: Tile) -> Array:
 
 
 def _corner_in(tile: Tile, reference: Tile) -> Array:
-    """A tile's first corner, in the reference's columns and rows."""
+    """Return a tile's first corner, in the columns and rows of the reference tile."""
     return np.linalg.solve(_matrix(reference), _matrix(tile)[:, 2])[:2]
 
 

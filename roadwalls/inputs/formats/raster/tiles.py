@@ -97,7 +97,8 @@ def _tile(read_log: ReadLog, member: str, given: Any) -> Tile:
         unit_m = next((size for spelling, size in _BAND_UNITS_M.items() if re.fullmatch(spelling, unit)), None)
         if unit and unit_m is None and unit not in ("unknown", "unspecified", "none"):
             read_log.warn(
-                f"its values are in {dataset.units[band - 1][:30]!r}, which is no known unit of level; inputs.terrain_level_unit decides."
+                f"its values are in {dataset.units[band - 1][:30]!r}, which is not a known unit of level. "
+                f"To change this, set inputs.terrain_level_unit."
             )
         crs = with_its_spheroid(CRS.from_wkt(dataset.crs.to_wkt()) if dataset.crs else None, path)
         return Tile(
@@ -114,14 +115,14 @@ def _tile(read_log: ReadLog, member: str, given: Any) -> Tile:
 
 
 def _band_of_levels(dataset: Any, alpha: int | None, read_log: ReadLog) -> int:
-    """The one that is described as the ground, or else the first."""
+    """Return the band that is described as the ground, or else the first band."""
     names = {band: name or "" for band, name in zip(dataset.indexes, dataset.descriptions) if band != alpha}
     grounds = [band for band, name in names.items() if is_ground(name)]
     chosen = grounds[0] if len(grounds) == 1 else 1
     titles = {band: f"band {band}" + (f" ({name[:40]})" if name else "") for band, name in names.items()}
     read_log.used.append(titles.pop(chosen) + (f", with band {alpha} for its holes" if alpha else ""))
     if titles:
-        read_log.leave_aloud(
+        read_log.warn_unread(
             listed(titles.values(), 6),
             f"Band {chosen} was taken as the ground. If it is not, export the right one alone.",
         )

@@ -8,7 +8,7 @@ from typing import Any
 from roadwalls.common.text import require_file
 from roadwalls.errors import InputError, UnreadableError, listed
 from roadwalls.inputs.formats.common import archives
-from roadwalls.inputs.formats.common.choosing import fold_case, offer, sheets_key
+from roadwalls.inputs.formats.common.choosing import fold_case, record_names, sheets_key
 from roadwalls.inputs.formats.read_log import FromFile, ReadLog, counted
 from roadwalls.inputs.formats.tables.cells import (
     MAX_TABLE_MB,
@@ -32,8 +32,8 @@ class SheetCells(FromFile):
     sheets: list[Cells]
     hidden: Sequence[str] = ()
 
-    def account_for(self, used: Sequence[Cells], read_logs: Sequence[ReadLog]) -> ReadLog:
-        """The whole file's account, given the sheets that were used and the accounts of their tables."""
+    def combined_log(self, used: Sequence[Cells], read_logs: Sequence[ReadLog]) -> ReadLog:
+        """Return the whole file's read log, given the sheets that were used and the read logs of their tables."""
         whole = ReadLog(self.path, used=[f"sheet {cells.sheet!r}" for cells in used if cells.sheet])
         for read_log in (*read_logs, *(cells.read_log for cells in used), self.read_log):
             whole.include(read_log)
@@ -50,7 +50,7 @@ class SheetCells(FromFile):
     def preferring(self, name: str) -> list[Cells]:
         return [cells for cells in self.sheets if fold_case(cells.sheet) == name] or self.sheets
 
-    def lacks(self, what: str) -> InputError:
+    def error(self, what: str) -> InputError:
         hidden = (
             f" Hidden sheets are not read unless named; it has {listed(map(repr, self.hidden))}."
             if self.hidden
@@ -60,7 +60,7 @@ class SheetCells(FromFile):
 
 
 def read_book(path: Path, inputs: Inputs, wanted: str | None = None) -> SheetCells:
-    """The sheets that are named, or else every one that is not hidden."""
+    """Read the sheets that are named, or else every sheet that is not hidden."""
     require_file(path, MAX_TABLE_MB)
     with path.open("rb") as file:
         head = file.read(4)
@@ -71,7 +71,7 @@ def read_book(path: Path, inputs: Inputs, wanted: str | None = None) -> SheetCel
         cells = read_delimited(path, inputs.encoding)
         book = SheetCells(ReadLog(path), [cells] if cells.rows else [])
     if not book.sheets:
-        raise book.lacks("the file is empty, apart from blank rows. Export it again.")
+        raise book.error("the file is empty, apart from blank rows. Export it again.")
     return book
 
 
@@ -84,7 +84,7 @@ def _read_workbook(path: Path, wanted: str | None, *, is_zip: bool) -> SheetCell
         with path.open("rb") as file:
             workbook = CalamineWorkbook.from_filelike(file)
         every = [each for each in workbook.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
-        offer(sheets_key(path), (each.name for each in every))
+        record_names(sheets_key(path), (each.name for each in every))
         names = [fold_case(name) for name in (wanted, *wanted.split(","))] if wanted else []
         named = [each.name for each in every if fold_case(each.name) in names]
         hidden = [
@@ -94,14 +94,14 @@ def _read_workbook(path: Path, wanted: str | None, *, is_zip: bool) -> SheetCell
             if named and name not in named:
                 read_log.left.append(f"sheet {name!r}")
             elif name in hidden:
-                read_log.leave_aloud(f"sheet {name!r}", "It is hidden.")
+                read_log.warn_unread(f"sheet {name!r}", "It is hidden.")
             else:
                 try:
                     marks = xlsx.marks_of(name) if xlsx else None
                     sheets.append(_cells_of(path, workbook.get_sheet_by_name(name), marks))
                 except InputError as error:
                     faults.append(error)
-                    read_log.leave_aloud(f"sheet {name!r}", str(error))
+                    read_log.warn_unread(f"sheet {name!r}", str(error))
     except Exception as error:  # calamine has no one root for its errors
         if not is_zip and _ENCRYPTED in path.read_bytes():
             raise InputError(f"{path}: it is locked with a password. Save a copy without one.") from None
@@ -150,5 +150,5 @@ def _cells_of(path: Path, sheet: Any, marks: SheetMarks | None) -> Cells:
         [number + 1 for number in numbers],
         separator=None,
         sheet=sheet.name,
-        blanks_in_doubt=marks is None,
+        blanks_may_be_errors=marks is None,
     )

@@ -33,10 +33,10 @@ Row = Sequence[str]
 class Cells(FromFile):
     rows: list[Row]  # stripped, and none of them blank
     lines: Sequence[int | str]  # each row's number in its file, or its place in a DataFrame
-    separator: str | None  # None where the cells come ready parted
+    separator: str | None  # None for a workbook or a DataFrame
     sheet: str = ""
     encoding: str | None = None
-    blanks_in_doubt: bool = False  # its format gives an error cell as a blank
+    blanks_may_be_errors: bool = False  # its format gives an error cell as a blank
 
     def place(self, index: int) -> str:
         if isinstance(self.lines[index], str):
@@ -55,7 +55,7 @@ def cell_at(row: Row, index: int) -> str:
 
 
 def filled_down(texts: Sequence[str]) -> list[str]:
-    """With each blank repeating the text above it."""
+    """Return the texts with each blank replaced by the text above it."""
     filled = list(texts)
     for position in range(1, len(filled)):
         filled[position] = filled[position] or filled[position - 1]
@@ -63,7 +63,7 @@ def filled_down(texts: Sequence[str]) -> list[str]:
 
 
 def without_dittos(rows: list[Row]) -> list[Row]:
-    """A ditto mark is the last cell above it that is filled."""
+    """Replace each ditto mark by the last filled cell above it."""
     for number, row in enumerate(rows):
         if not _DITTOS.isdisjoint(row):
             above = rows[max(number - _DITTO_REACH, 0) : number][::-1]

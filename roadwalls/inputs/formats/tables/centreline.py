@@ -14,7 +14,7 @@ from roadwalls.inputs.formats.tables.book import SheetCells
 from roadwalls.inputs.formats.tables.finding import headings_seen, require_roles
 from roadwalls.inputs.formats.tables.points import bare_points, coordinates_of, headed_points, naming_of
 from roadwalls.inputs.formats.tables.table import DataTable
-from roadwalls.inputs.formats.tables.unread import account_for_columns
+from roadwalls.inputs.formats.tables.unread import log_columns
 from roadwalls.settings.inputs import Inputs
 from roadwalls.site.road.alignment import distances_along_m
 from roadwalls.site.road.stationing import Stationing
@@ -36,7 +36,7 @@ def line_in(book: SheetCells, inputs: Inputs) -> Line:
         (cells.sheet, each) for cells in book.sheets if (each := bare_points(cells, inputs, "centreline"))
     ]
     if not found:
-        raise book.lacks(
+        raise book.error(
             f"it holds no table of coordinates. {headings_seen(book.sheets[0])} Head the columns Easting and Northing, "
             "or name them with inputs.centreline_headings.easting and .northing."
         )
@@ -50,9 +50,9 @@ def _line(book: SheetCells, table: DataTable, axes: str, inputs: Inputs) -> Line
         raise InputError(f"{book.path}: a centreline needs at least two rows; this one may be cut off.")
     unit_m = METRES_PER.get(inputs.centreline_unit or "") or frame.unit_m or 1.0
     in_degrees = frame.crs is not None or could_be_degrees(box_around(points))
-    distances, aside = None, ["ground"]
+    distances, not_used = None, ["ground"]
     if intersections.are_on_the_curves(table, points[:, 0] + 1j * points[:, 1]):
-        aside += intersections.VOCABULARY
+        not_used += intersections.VOCABULARY
         _require_in_order(table, points)
     elif intersections.has_curves(table):
         if in_degrees:
@@ -64,7 +64,7 @@ def _line(book: SheetCells, table: DataTable, axes: str, inputs: Inputs) -> Line
             table.read_log.warn(
                 "the levels of intersection points were not used, since the road does not pass through them."
             )
-        points, aside = np.column_stack([xy.real, xy.imag, np.full(len(xy), np.nan)]), [*aside, "level"]
+        points, not_used = np.column_stack([xy.real, xy.imag, np.full(len(xy), np.nan)]), [*not_used, "level"]
     else:
         _require_in_order(table, points)
     length_m = (
@@ -76,9 +76,9 @@ def _line(book: SheetCells, table: DataTable, axes: str, inputs: Inputs) -> Line
     if last_m < first_m:
         points = points[::-1]
         distances = None if distances is None else distances[-1] - distances[::-1]
-    account_for_columns(table, aside=aside)
+    log_columns(table, not_used=not_used)
     return Line(
-        read_log=book.account_for([table.cells], [table.read_log]),
+        read_log=book.combined_log([table.cells], [table.read_log]),
         frame=frame,
         parts=[points],
         name=book.path.stem,
@@ -100,7 +100,7 @@ def _require_in_order(table: DataTable, points: Array) -> None:
 
 
 def _end_chainages_m(table: DataTable, length_m: float | None) -> tuple[float, float]:
-    """Of the first row and the last. Zeros if the table gives none."""
+    """Return the chainages of the first row and the last. They are zero if the table gives none."""
     if "chainage" not in table.columns:
         return 0.0, 0.0
     ends_m = table.chainages_m("chainage", np.nan)[[0, -1]]

@@ -1,4 +1,4 @@
-"""A text file as cells, whatever parts them."""
+"""A text file is read as cells, whatever separates them."""
 
 import csv
 import re
@@ -24,8 +24,8 @@ from roadwalls.inputs.formats.tables.cells import (
 )
 
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)
-_MOST_LINES_IN_A_CELL = 30
-_MOST_LETTERS_IN_A_LINE = 40 * MAX_COLUMNS
+_MAX_LINES_IN_A_CELL = 30
+_MAX_LETTERS_IN_A_LINE = 40 * MAX_COLUMNS
 # One cell of a spaced line: quoted text, "Km 12.340", "12 + 340", "Level (m)", or a word.
 _SPACED_CELL = re.compile(
     r'"([^"]*)"|((?:(?:ch|km)\.? +)*-?\d\S*(?: \+ \d\S*)?(?!\S)|\S+(?: [(\[][^)\]]*[)\]])?)', re.I
@@ -42,10 +42,10 @@ def read_delimited(path: Path, encoding: str | None) -> Cells:
     else:
         separator = _separator([line for line in lines[:2000] if line.strip()][:200])
     longest = max(lines, key=len)
-    if len(longest) > _MOST_LETTERS_IN_A_LINE:
+    if len(longest) > _MAX_LETTERS_IN_A_LINE:
         raise InputError(
             f"{path}, line {lines.index(longest) + 1}: it is past the limit of {MAX_COLUMNS:,} columns or "
-            f"{_MOST_LETTERS_IN_A_LINE:,} letters in a row. Check that this is a table."
+            f"{_MAX_LETTERS_IN_A_LINE:,} letters in a row. Check that this is a table."
         )
     if separator != SPACES:
         _rejoin_broken_cells(lines, separator)
@@ -74,7 +74,7 @@ def _is_comment(line: str, row: Row) -> bool:
 
 
 def _rejoin_broken_cells(lines: list[str], separator: str) -> None:
-    """A quoted cell may hold line breaks. A lone quote may be a ditto mark, so rows of numbers are never swallowed."""
+    """Rejoin quoted cells that hold line breaks. A lone quote may be a ditto mark, so rows of numbers are never joined."""
     mark = re.escape(separator)
     opens = re.compile(rf'(?:^|{mark}) *"(?:[^"]|"")*$')
     closes = re.compile(rf'((?:[^"]|"")*)" *(?:{mark}|$)')
@@ -87,7 +87,7 @@ def _rejoin_broken_cells(lines: list[str], separator: str) -> None:
             and '"' not in map(str.strip, line.split(separator))
         ):
             last += 1
-            if last >= min(len(lines), first + _MOST_LINES_IN_A_CELL):
+            if last >= min(len(lines), first + _MAX_LINES_IN_A_CELL):
                 break
             closing = closes.match(lines[last])
             inside = closing[1] if closing else lines[last]
@@ -113,7 +113,7 @@ def _split(line: str, separator: str) -> Row:
 
 
 def _separator(lines: Sequence[str]) -> str:
-    """The separator that leaves most rows holding several cells and a clean number."""
+    """Return the separator that leaves the most rows with several cells and a clean number."""
 
     def merit(separator: str) -> tuple[float, float]:
         rows = [[cell for cell in _split(line[:5000], separator) if cell] for line in lines]

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 
 from roadwalls.errors import InputError, listed, nearest_hint
-from roadwalls.inputs.formats.common.choosing import offer
+from roadwalls.inputs.formats.common.choosing import record_names
 from roadwalls.inputs.formats.read_log import ReadLog, counted
 from roadwalls.inputs.formats.tables.cells import AMOUNT_START, SPACES, Cells, Row, cell_at, is_numeric
 from roadwalls.inputs.formats.tables.headers import (
@@ -24,15 +24,15 @@ _FOOTER = re.compile(
     r"(?i)(grand )?total\b|notes? ?[:-]|n\.?b\.? ?[:-]|"
     r"(prepared|checked|surveyed|approved|drawn) by|signature|sd/-|(junior|assistant|executive) engineer"
 )
-# Of several columns in one of these roles any will do, since it is only looked at, or set aside.
-_UNFUSSY_ROLES = ("name", "code", "serial", "ground", "design", "length")
+# Several columns may have one of these roles, since no figure is taken from them.
+_ROLES_WITH_SEVERAL_COLUMNS = ("name", "code", "serial", "ground", "design", "length")
 
 
 def headed_table(
     cells: Cells, vocabulary: Vocabulary, enough: Callable[[set[str]], bool], naming: Naming
 ) -> DataTable | None:
-    """The table under the first header that names enough roles, or None if there is none."""
-    offer(f"{naming.key}.", vocabulary)
+    """Return the table under the first header that names enough roles, or None if there is none."""
+    record_names(f"{naming.key}.", vocabulary)
     numbered = {
         role: int(name[6:]) - 1
         for role, heading in naming.headings.items()
@@ -46,21 +46,21 @@ def headed_table(
     for first, last, header in _possible_headers(cells, matcher):
         found = matcher.match(header)
         if enough(set(found)) and not _is_data(cells.rows[first], found):
-            offer(naming.key, header)
+            record_names(naming.key, header)
             _require_named_columns(cells, first, header, matcher)
             return _table_under(cells, range(first, last + 1), header, found, naming)
-    offer(naming.key, _first_headings(cells))
+    record_names(naming.key, _first_headings(cells))
     return None
 
 
 def _first_headings(cells: Cells) -> Iterator[str]:
-    """The widest of the first rows that holds no numbers. It is sought only if offers are being collected."""
+    """Yield the cells of the widest early row that holds no numbers. The search runs only if names are being collected."""
     rows = (row for row in cells.rows[:HEADER_WITHIN_ROWS] if not any(map(is_numeric, row)))
     yield from max(rows, key=lambda row: sum(map(bool, row)), default=())
 
 
 def _numbered_table(cells: Cells, indices: Mapping[str, int], naming: Naming) -> DataTable | None:
-    """The project gives each column by its number, so there may be no header. The table starts where its numbers do."""
+    """Return a table whose columns the project gives by number. It may have no header, and starts where its numbers do."""
     for start, row in enumerate(cells.rows[:HEADER_WITHIN_ROWS]):
         numbers = sum(
             is_numeric(cell) or bool(AMOUNT_START.match(cell))
@@ -87,7 +87,7 @@ def require_roles(naming: Naming, roles: Collection[str]) -> None:
 
 
 def _possible_headers(cells: Cells, matcher: Matcher) -> Iterator[tuple[int, int, Row]]:
-    """Each with its first and last row. Two rows come before the upper one alone."""
+    """Yield each possible header with its first and last row. A header of two rows is tried before its upper row alone."""
     for index, row in enumerate(cells.rows[:HEADER_WITHIN_ROWS]):
         if cells.separator == SPACES:
             yield index, index, _rejoin_headings(row[1:] if row[0] in ("#", "//") else row, matcher)
@@ -119,7 +119,7 @@ def _places(matcher: Matcher, header: Row) -> dict[str, list[int]]:
 
 
 def join_rows(upper: Row, lower: Row) -> list[str]:
-    """Two rows of headings as one. A banner that was merged, and then saved as text, runs on over the blanks after it."""
+    """Join two rows of headings. A merged heading that was saved as text also covers the blanks after it."""
     joined, banner = [], ""
     for index in range(max(len(upper), len(lower))):
         above, below = cell_at(upper, index), cell_at(lower, index)
@@ -134,12 +134,12 @@ def join_rows(upper: Row, lower: Row) -> list[str]:
 
 
 def _is_data(row: Row, found: Mapping[str, list[TableColumn]]) -> bool:
-    """A point whose name and code happen to be N and E is no header."""
+    """Say whether a row is data. A point whose name and code happen to be N and E is not a header."""
     return len(found) < 3 and sum(map(is_numeric, row)) >= 3 and "chainage" not in found
 
 
 def _rejoin_headings(row: Row, matcher: Matcher) -> list[str]:
-    """Put back together the headings of two words that splitting at spaces tore apart."""
+    """Rejoin headings of two words that were split at their space."""
     known = {word for words in matcher.vocabulary.values() for word in words}
     known |= {"pointno", "pointid", "pointname", "pointnumber", "srno", "slno", "sno"}
     joined: list[str] = []
@@ -177,7 +177,7 @@ def _table_under(
     for role, candidates in found.items():
         first, *others = [each for each in candidates if _holds_measures(top_rows, each)] or candidates
         columns[role] = first
-        if not others or role in _UNFUSSY_ROLES:
+        if not others or role in _ROLES_WITH_SEVERAL_COLUMNS:
             continue
         if squash(others[0].heading) == squash(first.heading):
             raise InputError(
@@ -185,7 +185,7 @@ def _table_under(
                 f'{naming.key}.{role} to "column {first.index_ + 1}" or "column {others[0].index_ + 1}".'
             )
         read_log.warn(
-            f"the {role} is column {first.heading!r}, not {others[0].heading!r}; {naming.key}.{role} decides."
+            f"the {role} is column {first.heading!r}, not {others[0].heading!r}. To change this, set {naming.key}.{role}."
         )
     if header_rows[0]:
         read_log.left.append(f"{counted(header_rows[0], 'row')} above the header")
@@ -210,7 +210,7 @@ def _table_under(
 
 
 def _holds_measures(rows: Sequence[Row], column: TableColumn) -> bool:
-    """As against words, such as Y and N under Existing, or the rows' own numbers under N."""
+    """Say whether a column holds measurements, and not words (Y and N under Existing) or row numbers (under N)."""
     cells = [cell_at(row, column.index_) for row in rows]
     only_counts = len(cells) > 2 and cells == [str(number + 1) for number in range(len(cells))]
     return not only_counts and not "".join(cells).replace(" ", "").isalpha()
@@ -230,27 +230,27 @@ def warn_of_feet(cells: Cells, first: int, columns: Iterable[TableColumn], read_
 
 
 def _numbers_the_columns(row: Row) -> bool:
-    """As official forms do, under the headings: (1) (2) (3). Excel makes those negative."""
+    """Say whether a row only numbers the columns, (1) (2) (3), as on official forms. Excel makes those negative."""
     filled = [cell for cell in row if cell]
     counts = [cell.strip("()[]-") for cell in filled] == [str(number + 1) for number in range(len(filled))]
     return counts and len(filled) > (3 if filled[0] == "1" else 1)
 
 
-def bare_body(cells: Cells, least_numbers: int) -> range:
-    """The data rows of a table with no known header: all from the first that is not a title."""
+def bare_body(cells: Cells, min_numbers: int) -> range:
+    """Return the data rows of a table with no known header. They start at the first row that is not a title."""
     for start, row in enumerate(cells.rows[:HEADER_WITHIN_ROWS]):
         filled = [cell for cell in row if cell]
         numeric = sum(map(is_numeric, filled))
         below = cells.rows[min(start + 1, len(cells.rows) - 1)]
         # A row as wide as the next, and half numbers, is data with a fault in it.
         as_wide = len(filled) == sum(map(bool, below)) and numeric >= max(len(filled) / 2, 1)
-        if (numeric >= least_numbers and (numeric >= len(filled) / 2 or is_numeric(filled[1]))) or as_wide:
+        if (numeric >= min_numbers and (numeric >= len(filled) / 2 or is_numeric(filled[1]))) or as_wide:
             return range(start, len(cells.rows))
     return range(0)
 
 
 def unknown_header(cells: Cells, body: range) -> Row | None:
-    """The row above the data, if it has a heading over every number."""
+    """Return the row above the data, if it has a heading over every number."""
     if not body or body.start == 0 or cells.separator == SPACES:
         return None
     above, first = cells.rows[body.start - 1], cells.rows[body.start]
@@ -260,7 +260,7 @@ def unknown_header(cells: Cells, body: range) -> Row | None:
 
 
 def headings_seen(cells: Cells) -> str:
-    """A sentence that lists what looks most like the header, for a message."""
+    """Return a sentence, for a message, that lists the row which looks most like the header."""
     row = max(
         cells.rows[:HEADER_WITHIN_ROWS],
         key=lambda row: len({cell for cell in row if cell and not re.search(r"\d", cell)}),

@@ -6,7 +6,7 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError, listed
-from roadwalls.inputs.formats.common.choosing import fold_case, offer
+from roadwalls.inputs.formats.common.choosing import fold_case, record_names
 from roadwalls.inputs.formats.common.surface_names import is_design, is_ground
 from roadwalls.inputs.formats.read_log import counted
 from roadwalls.inputs.formats.tables.cells import cell_at, filled_down
@@ -15,11 +15,11 @@ from roadwalls.inputs.formats.tables.unread import unread_columns
 from roadwalls.settings.inputs import Inputs
 
 # From each layer's positions in the table, to the names of those that are ground.
-Judge = Callable[[Mapping[str, Array]], list[str]]
+LayerChooser = Callable[[Mapping[str, Array]], list[str]]
 
 
-def ground_rows(table: DataTable, inputs: Inputs, judge: Judge) -> Array:
-    """A mask over the table's rows."""
+def ground_rows(table: DataTable, inputs: Inputs, choose_layers: LayerChooser) -> Array:
+    """Return a mask of the table's rows that are ground."""
     keep = _without_design_rows(table)
     if "layer" not in table.columns:
         return keep
@@ -30,11 +30,12 @@ def ground_rows(table: DataTable, inputs: Inputs, judge: Judge) -> Array:
     if kept is None:
         kept = [name for name in names if not is_design(name)] or names
         if design_layers := [name for name in names if name not in kept]:
-            table.read_log.leave_aloud(
-                f"layer {listed(design_layers)}", "By its name it is not the ground; inputs.surface decides."
+            table.read_log.warn_unread(
+                f"layer {listed(design_layers)}",
+                "By its name it is not the ground. To change this, set inputs.surface.",
             )
         if len(kept) > 1:
-            kept = judge({name: np.flatnonzero(keep & (layers == name)) for name in kept})
+            kept = choose_layers({name: np.flatnonzero(keep & (layers == name)) for name in kept})
     else:
         table.read_log.left += [f"layer {name}" for name in names if name not in kept]
     table.read_log.used.append(f"layer {listed(kept, 12)}")
@@ -42,7 +43,7 @@ def ground_rows(table: DataTable, inputs: Inputs, judge: Judge) -> Array:
 
 
 def _without_design_rows(table: DataTable) -> Array:
-    """Any column of text may mark them: Code, Type, Remarks, or one with no heading."""
+    """Return a mask without the rows that any column of text marks as a design: Code, Type, Remarks, or one with no heading."""
     keep = np.ones(len(table.body), bool)
     columns = [column for column, numbers in unread_columns(table) if not len(numbers)]
     for column in (*columns, *(column for role, column in table.columns.items() if role == "code")):
@@ -57,7 +58,7 @@ def _without_design_rows(table: DataTable) -> Array:
             texts = filled_down(texts)
         design = np.array([text in marks for text in texts])
         if design.any() and not design.all():
-            table.read_log.leave_aloud(
+            table.read_log.warn_unread(
                 f"{counted(int(design.sum()), 'row')} marked {listed(sorted(marks), 5)}",
                 f'They are taken as design levels. If they are ground, put "column {column.index_ + 1}" in inputs.ignore_columns.',
             )
@@ -66,8 +67,8 @@ def _without_design_rows(table: DataTable) -> Array:
 
 
 def _named_layers(table: DataTable, inputs: Inputs, names: list[str]) -> list[str] | None:
-    """inputs.terrain_layer may instead name a sheet, or another file's layer."""
-    offer("inputs.surface", names)
+    """Return the layers that the project names, or None. inputs.terrain_layer may instead name a sheet, or another file's layer."""
+    record_names("inputs.surface", names)
     for setting in filter(None, (inputs.surface, inputs.terrain_layer)):
         wanted = [fold_case(name).upper() for name in setting.split(",")]
         if set(wanted) <= set(names):

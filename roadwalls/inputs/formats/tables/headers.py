@@ -23,7 +23,7 @@ FORCE_UNIT = re.compile(
     re.IGNORECASE,
 )
 # A symbol in brackets, as in Radius (Rc).
-_GLOSS = re.compile(
+_SYMBOL_IN_BRACKETS = re.compile(
     r"(?<=.)[(\[]\s*(?!(?:m|km|mm|cm|ft|in|yd|mt|dd)\.?\s*[)\]])(?:[a-zΔ]{1,2}|r\.l\.?|frl)\s*[)\]]",
     re.IGNORECASE,
 )
@@ -66,7 +66,9 @@ def unit_named(text: str) -> str | None:
 
 def _words(heading: str) -> list[str]:
     heading = re.sub(
-        r"(?i)\bus[ _]?(survey )?(ft|feet|foot)", "usft", _GLOSS.sub(" ", FORCE_UNIT.sub(" ", heading[:120]))
+        r"(?i)\bus[ _]?(survey )?(ft|feet|foot)",
+        "usft",
+        _SYMBOL_IN_BRACKETS.sub(" ", FORCE_UNIT.sub(" ", heading[:120])),
     )
     return [squash(word) for word in re.split(r"[\s_,/()\[\]]+", heading)]
 
@@ -79,7 +81,7 @@ def columns_in(row: Sequence[str]) -> list[TableColumn]:
 
 
 def names_of(heading: str) -> list[str]:
-    """Ways to take a heading, the most literal first: whole, without units and such, and without what stands over it."""
+    """Return the ways to read a heading, the most literal first: whole, without its unit, and without the heading above it."""
     names = []
     for text in dict.fromkeys([heading, heading.rpartition(UNDER)[2]]):
         bare = [word for word in _words(text) if word not in _UNITS and not _FILLER.fullmatch(word)]
@@ -93,7 +95,7 @@ def is_one_of(heading: str, words: tuple[str, ...]) -> bool:
 
 
 def _is_called(column: TableColumn, name: str) -> bool:
-    """By its heading, or as "column 3"."""
+    """Say whether `name` is this column's heading, or its number written as "column 3"."""
     own = (column.heading, column.heading.rpartition(UNDER)[2], f"column {column.index_ + 1}")
     return bool(name.strip()) and any(
         (squash(name) or name) == (squash(each) or each) and ("-" in name[:1]) == ("-" in each[:1])
@@ -116,7 +118,7 @@ class Matcher:
         return is_named or any(name in self._meanings for name in names_of(heading))
 
     def match(self, row: Sequence[str]) -> dict[str, list[TableColumn]]:
-        """For each role that the row names, its columns, the surest first. A column has one role."""
+        """Return the columns of each role that the row names, the most likely first. A column has only one role."""
         named = {
             role: columns
             for role in self.naming.headings

@@ -54,7 +54,7 @@ def has_curves(table: DataTable) -> bool:
 
 
 def are_on_the_curves(table: DataTable, points: Array) -> bool:
-    """A setting-out list gives the radius beside each of many points that lie on their curve already."""
+    """Say whether the points already lie on their curves, as in a setting-out list with a radius beside each point."""
     if "radius" not in table.columns or len(points) < 4 or not (legs := np.diff(points)).all():
         return False
     radii = np.abs(table.numbers("radius", 0.0))[1:-1]
@@ -67,7 +67,7 @@ def are_on_the_curves(table: DataTable, points: Array) -> bool:
 
 
 def curved_line(table: DataTable, corners: Array, unit_m: float) -> tuple[Array, Array]:
-    """Points along the road, and their true distances from its start, in the unit of the coordinates."""
+    """Return points along the road, and their true distances from its start, in the unit of the coordinates."""
 
     def sizes(role: str, otherwise: Array) -> Array:
         if role not in table.columns:
@@ -101,7 +101,7 @@ def curved_line(table: DataTable, corners: Array, unit_m: float) -> tuple[Array,
         last_tangent = bend.tangent_out
     for row in (0, len(corners) - 1):
         if radii[row]:
-            table.read_log.leave_aloud(
+            table.read_log.warn_unread(
                 f"the radius at {table.cells.place(table.body[row])}", "An end point has no curve."
             )
     return np.concatenate(points), np.concatenate(distances)

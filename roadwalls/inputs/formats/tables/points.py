@@ -24,13 +24,13 @@ def _has_position(roles: set[str]) -> bool:
 
 
 def naming_of(inputs: Inputs, role: str) -> Naming:
-    """`role` is centreline, terrain, profile or zone."""
+    """Return what the project says of a table's columns. `role` is centreline, terrain, profile or zone."""
     headings = getattr(inputs, f"{role}_headings") or {}
     return Naming(f"inputs.{role}_headings", headings, inputs.ignore_columns, inputs.decimal)
 
 
 def headed_points(cells: Cells, vocabulary: words.Vocabulary, naming: Naming) -> tuple[DataTable, str] | None:
-    """The table, and how sure the order of its axes is."""
+    """Return the table of points, and how certain the order of its axes is (see CoordinateFrame.axes)."""
     table = headed_table(cells, vocabulary, _has_position, naming)
     if table is None:
         return None
@@ -42,7 +42,7 @@ def headed_points(cells: Cells, vocabulary: words.Vocabulary, naming: Naming) ->
 
 
 def _starts_with_names(cells: Cells, body: range, first: int, needed: int) -> bool:
-    """Whether the first column names the points: it is text, or there is one number too many and it is whole."""
+    """Say whether the first column names the points: it is text, or it is an extra column of whole numbers."""
     rows = [cells.rows[index][first:] for index in body[:200]]
     names = [row[0] if row else "" for row in rows]
     if sum(map(is_numeric, names)) < len(rows) / 2:
@@ -62,7 +62,7 @@ def _starts_with_names(cells: Cells, body: range, first: int, needed: int) -> bo
 
 
 def bare_points(cells: Cells, inputs: Inputs, role: str) -> tuple[DataTable, str] | None:
-    """The table, and how sure the order of its axes is."""
+    """Return the table of points, and how certain the order of its axes is (see CoordinateFrame.axes)."""
     needed = 3 if role == "terrain" else 2
     order = getattr(inputs, f"{role}_columns")
     body = bare_body(cells, needed)

@@ -25,7 +25,7 @@ from roadwalls.inputs.formats.tables.finding import (
 from roadwalls.inputs.formats.tables.headers import TableColumn, is_one_of
 from roadwalls.inputs.formats.tables.points import naming_of
 from roadwalls.inputs.formats.tables.table import DataTable
-from roadwalls.inputs.formats.tables.unread import account_for_columns, unread_columns
+from roadwalls.inputs.formats.tables.unread import log_columns, unread_columns
 from roadwalls.settings.inputs import Inputs
 from roadwalls.site.road.profile import Pvi
 from roadwalls.site.road.stationing import Stationing
@@ -42,13 +42,13 @@ VOCABULARY = {
     ),
     "radius": ("radius", "curveradius", "r"),
 }  # fmt: skip
-_MOST_BAND_ROWS = 20
+_MAX_BAND_ROWS = 20
 
 
 def profile_table(cells: Cells, inputs: Inputs) -> DataTable | None:
     naming = naming_of(inputs, "profile")
     require_roles(naming, VOCABULARY)
-    cells = _upright(cells)
+    cells = _transposed_if_across(cells)
     table = headed_table(cells, VOCABULARY, lambda roles: {"chainage", "level"} <= roles, naming)
     body = bare_body(cells, 2)
     if table or not body or unknown_header(cells, body) or _names_ground(cells, body):
@@ -62,12 +62,12 @@ def profile_table(cells: Cells, inputs: Inputs) -> DataTable | None:
     return DataTable(read_log, cells, columns, body, naming)
 
 
-def _upright(cells: Cells) -> Cells:
-    """A longitudinal section's band runs across the sheet, with its headings down the left."""
+def _transposed_if_across(cells: Cells) -> Cells:
+    """Swap rows and columns if the table runs across the sheet, as the band under a longitudinal section does."""
     across = (row for row in cells.rows if sum(map(is_numeric, row)) > 1)
-    rows = list(islice(across, _MOST_BAND_ROWS + 1))
+    rows = list(islice(across, _MAX_BAND_ROWS + 1))
     if (
-        len(rows) > _MOST_BAND_ROWS
+        len(rows) > _MAX_BAND_ROWS
         or not any(is_one_of(row[0], words.CHAINAGE) for row in rows)
         or any(is_numeric(row[0]) for row in rows)
     ):
@@ -88,7 +88,7 @@ def design_levels_in(book: SheetCells, inputs: Inputs, stationing: Stationing, l
     tables = [(cells.sheet, table) for cells in book.sheets if (table := profile_table(cells, inputs))]
     tables = [(sheet, table) for sheet, table in tables if inputs.profile_name or not _is_the_ground(table)]
     if not tables:
-        raise book.lacks(
+        raise book.error(
             f"no row names the columns of a profile, the chainage and the design level. {headings_seen(book.sheets[0])} Head them Chainage "
             "and FRL, and Curve length if the points are PVIs; or name them with inputs.profile_headings.chainage and .level."
         )
@@ -128,9 +128,9 @@ def design_levels_in(book: SheetCells, inputs: Inputs, stationing: Stationing, l
     pvis, rows = _with_curves_from_their_ends(table.cells, pvis, rows)
     if len(pvis) < 2:
         raise InputError(f"{book.path}: a profile needs at least two rows; this one may be cut off.")
-    account_for_columns(table, aside=("ground",))
+    log_columns(table, not_used=("ground",))
     return DesignLevels(
-        read_log=book.account_for([table.cells], [table.read_log]),
+        read_log=book.combined_log([table.cells], [table.read_log]),
         pvis=pvis,
         source=f"the design profile in {book.path.name}",
         place=lambda index: table.cells.place(rows[index]),
@@ -138,7 +138,7 @@ def design_levels_in(book: SheetCells, inputs: Inputs, stationing: Stationing, l
 
 
 def _is_the_ground(table: DataTable) -> bool:
-    """A plain RL on a sheet named Existing."""
+    """Say whether the levels are the ground's: a plain RL on a sheet with a name such as Existing."""
     is_plain = "level" not in table.naming.headings and not is_one_of(
         table.columns["level"].heading, words.NAMED_DESIGN
     )
@@ -153,7 +153,7 @@ def _are_spacings(lengths_m: Array, chainage_m: Array) -> bool:
 
 
 def _with_curves_from_their_ends(cells: Cells, pvis: list[Pvi], rows: list[int]) -> tuple[list[Pvi], list[int]]:
-    """A PVI between rows marked BVC and EVC is not on the road. The two give the lengths of its curve."""
+    """Make each PVI between rows marked BVC and EVC into a curve. Those two rows give its lengths."""
 
     def is_marked(point: int, pattern: str) -> bool:
         return any(re.fullmatch(rf"(?i)({pattern})[\W\d]*", cell) for cell in cells.rows[rows[point]])
@@ -188,7 +188,7 @@ def _chainages_m(table: DataTable, stationing: Stationing, length_m: float) -> A
 
 
 def _require_the_design_column(table: DataTable, level_m: Array) -> None:
-    """On a longitudinal section a plain RL is as often the ground, with the design under some other heading."""
+    """Refuse a plain RL beside other levels. On a longitudinal section it is as often the ground as the design."""
     level = table.columns["level"]
     if (
         "level" in table.naming.headings
@@ -204,7 +204,7 @@ def _require_the_design_column(table: DataTable, level_m: Array) -> None:
             and unread.numbers.min() > level_m.min() - 50
             and unread.numbers.max() < level_m.max() + 50
         )
-        if is_level and not is_one_of(unread.column.heading, words.IDLE):
+        if is_level and not is_one_of(unread.column.heading, words.HARMLESS):
             other = unread.column.heading or f"column {unread.column.index_ + 1}"
             raise InputError(
                 f"{table.path}: {level.title} and {unread.column.title} both hold levels, and neither is headed as the design. "

@@ -14,7 +14,7 @@ from roadwalls.inputs.formats.tables.centreline import line_in
 from roadwalls.inputs.formats.tables.profile import profile_table
 from roadwalls.inputs.formats.tables.rates import rates_table
 from roadwalls.inputs.formats.tables.terrain import any_ground_in, ground_in, headed_ground
-from roadwalls.inputs.formats.tables.unread import account_for_columns
+from roadwalls.inputs.formats.tables.unread import log_columns
 from roadwalls.inputs.formats.tables.zones import zones_table
 from roadwalls.settings.estimate import Estimate
 from roadwalls.settings.inputs import Inputs
@@ -36,7 +36,7 @@ def contents(path: Path, inputs: Inputs) -> Contents:
         found.facts.append(
             f"Sheet {cells.sheet}:"
             if cells.separator is None
-            else f"Text in {cells.encoding or 'Unicode'}, parted by {parted}."
+            else f"Text in {cells.encoding or 'Unicode'}, separated by {parted}."
         )
         try:
             _describe(book, cells, inputs, found)
@@ -60,11 +60,11 @@ def _describe(book: SheetCells, cells: Cells, inputs: Inputs, found: Contents) -
         }
         for role, reader in readers.items():
             if table := reader():
-                account_for_columns(table, aside=("ground", "serial", "quantity", "amount"))
+                log_columns(table, not_used=("ground", "serial", "quantity", "amount"))
                 found.facts.append(
                     f"A table of {'design levels' if role == 'profile' else role}, of {len(table.body):,} rows."
                 )
-                keep(role, sheet.account_for([cells], [table.read_log]))
+                keep(role, sheet.combined_log([cells], [table.read_log]))
                 return
     line = None
     with suppress(InputError):
@@ -84,7 +84,7 @@ def _describe(book: SheetCells, cells: Cells, inputs: Inputs, found: Contents) -
             return
         found.grounds.append(ground)
         if ground.frame.axes in ("open", "usual"):
-            found.facts.append("With no header, the road settles which coordinate is the easting.")
+            found.facts.append("With no header, the road's position shows which coordinate is the easting.")
     if line:
         found.lines.append(line)
         keep("centreline", line.read_log)

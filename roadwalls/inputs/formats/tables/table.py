@@ -17,7 +17,7 @@ from roadwalls.inputs.formats.tables.cells import EXCEL_ERROR, NOTHING, Cells, i
 from roadwalls.inputs.formats.tables.headers import Naming, TableColumn
 
 METRES_PER_COLUMN_UNIT = METRES_PER | {"km": 1000.0}
-# Their cells are no evidence of the decimal mark.
+# These columns are ignored when the decimal mark is worked out.
 _TEXT_ROLES = ("code", "layer", "name", "serial")
 _NUMBER_IN_CELL = re.compile(r"\D*?([-+]?\d[\d.,+'’ \u00a0\u202f]*(?<=\d))\D*")
 _WRITTEN_CHAINAGE = re.compile(r"\d\s*[+/]|^[a-z]|m$", re.IGNORECASE)
@@ -39,7 +39,7 @@ class DataTable(FromFile):
         return replace(self, body=[self.body[position] for position in positions])
 
     def require_width(self, width: int) -> None:
-        """A number beyond the last column means that the row's cells have slipped, as a stray comma makes them."""
+        """Refuse a row with a number beyond the last column. A stray comma has moved its cells along."""
         rows = self.cells.rows
         for position, index in enumerate(self.body):
             if any(rows[index][width:]) and all(is_numeric(cell) for cell in rows[index][width - 1 :] if cell):
@@ -51,7 +51,7 @@ class DataTable(FromFile):
         return InputError(f"{cause}.", *settings, at=self.cells.place(self.body[position]), advice=advice)
 
     def texts(self, role: str) -> list[str]:
-        """All blank, if the table has no such column."""
+        """Return a column's cells. They are all blank if the table has no such column."""
         if role not in self.columns:
             return [""] * len(self.body)
         index, rows = self.columns[role].index_, self.cells.rows
@@ -60,9 +60,9 @@ class DataTable(FromFile):
     def numbers(
         self, role: str, blank: float | None = None, clean: Callable[[str], str] | None = None
     ) -> Array:
-        """A column's numbers. An empty cell is an error unless `blank` stands for it."""
+        """Return a column's numbers. An empty cell is an error, unless `blank` gives a value for it."""
         texts = self.texts(role) if clean is None else [clean(text) for text in self.texts(role)]
-        self._refuse_thousands_in_doubt(role, texts)
+        self._refuse_ambiguous_thousands(role, texts)
         if self._mark == "." and "_" not in "".join(texts):
             try:
                 values = np.array(texts, dtype=float)
@@ -73,28 +73,30 @@ class DataTable(FromFile):
         return np.array([self._number(text, role, position, blank) for position, text in enumerate(texts)])
 
     def number_at(self, role: str, position: int, text: str, blank: float | None = None) -> float:
-        """One cell's number, given its text without any words round it."""
+        """Return one cell's number, given its text without any words round it."""
         if _EITHER_WAY.fullmatch(text):
-            self._refuse_thousands_in_doubt(role, [re.sub(r"^\D+|\D+$", "", each) for each in self.texts(role)])
+            self._refuse_ambiguous_thousands(
+                role, [re.sub(r"^\D+|\D+$", "", each) for each in self.texts(role)]
+            )
         return self._number(text, role, position, blank)
 
     def lengths_m(self, role: str, blank: float | None = None, unit: str | None = None) -> Array:
         return self.numbers(role, blank) * self.metres_per_unit(role, unit)
 
     def metres_per_unit(self, role: str, unit: str | None = None) -> float:
-        """By the column's heading, or else by `unit`."""
+        """Return a column's unit in metres, from its heading or else from `unit`."""
         unit_m = METRES_PER_COLUMN_UNIT.get(self.columns[role].unit or unit or "m", 1.0)
         self.read_log.state_unit("level" if role.isdecimal() else role, unit_m)
         return unit_m
 
     def has_bare_chainages(self, *roles: str) -> bool:
-        """Whether nothing says if they are metres or kilometres."""
+        """Say whether nothing shows if the chainages are metres or kilometres."""
         return not any(
             self.columns[role].unit or any(map(_WRITTEN_CHAINAGE.search, self.texts(role))) for role in roles
         )
 
     def chainages_m(self, role: str, blank: float | None = None) -> Array:
-        """Plain numbers are in the column's unit; 12+340 and Km 12.340 speak for themselves."""
+        """Return a column's chainages. Plain numbers are in the column's unit, but 12+340 and Km 12.340 give their own."""
         found, unit_m = np.empty(len(self.body)), self.metres_per_unit(role)
         for position, text in enumerate(self.texts(role)):
             if _WRITTEN_CHAINAGE.search(text) and not text.startswith(("#", "=")):
@@ -111,12 +113,12 @@ class DataTable(FromFile):
         if not text or text.lower() in NOTHING:
             if blank is None:
                 raise self.error(position, f"{heading} is missing. Fill it in, or delete the row")
-            if self.cells.blanks_in_doubt and not text:
+            if self.cells.blanks_may_be_errors and not text:
                 self._warn_of_blanks(heading)
             return blank
         if EXCEL_ERROR.match(text):
             raise self.error(
-                position, f"{heading} is the Excel error {text[:20]}. Mend its formula, or type the value"
+                position, f"{heading} is the Excel error {text[:20]}. Fix its formula, or type the value"
             )
         if text.startswith("="):
             raise self.error(
@@ -127,7 +129,7 @@ class DataTable(FromFile):
         if self.columns[role].unit in (None, "m") and not self.is_money:
             plain = re.sub(r"(?<=\d) ?m$", "", plain)
         if self._mark is None and "," in plain:
-            raise self._in_doubt(position, text)
+            raise self._ambiguity_error(position, text)
         mark = self._mark or "."
         group = "," if mark == "." else "."
         if re.fullmatch(_GROUPED % (re.escape(group), re.escape(group), re.escape(mark)), plain):
@@ -146,18 +148,18 @@ class DataTable(FromFile):
                 f"{heading} has blank cells, and in this format an error such as #REF! reads as a blank. To be sure, save it as .xlsx."
             )
 
-    def _in_doubt(self, position: int, text: str) -> InputError:
+    def _ambiguity_error(self, position: int, text: str) -> InputError:
         return self.error(
             position,
-            f'the mark in {text!r} could part decimals or thousands. Set inputs.decimal to "point" or "comma"',
+            f'the mark in {text!r} could separate decimals or thousands. Set inputs.decimal to "point" or "comma"',
         )
 
-    def _refuse_thousands_in_doubt(self, role: str, texts: Sequence[str]) -> None:
-        """Between semicolons, 5.400 beside 300 may be five thousand four hundred."""
-        if self.cells.separator == ";" and not self.naming.decimal and not self._evidence:
+    def _refuse_ambiguous_thousands(self, role: str, texts: Sequence[str]) -> None:
+        """Refuse 5.400 beside 300 in a semicolon-separated file, since it may be five thousand four hundred."""
+        if self.cells.separator == ";" and not self.naming.decimal and not self._clear_decimal_mark:
             marked = [position for position, text in enumerate(texts) if _EITHER_WAY.fullmatch(text)]
             if marked and any(re.fullmatch(r"[1-9]\d{0,2}", text) for text in texts):
-                raise self._in_doubt(marked[0], texts[marked[0]])
+                raise self._ambiguity_error(marked[0], texts[marked[0]])
 
     @cached_property
     def _marked_cells(self) -> list[str]:
@@ -168,8 +170,8 @@ class DataTable(FromFile):
         return [cell for cell in cells if re.search(r"\d[.,]\d", cell)]
 
     @cached_property
-    def _evidence(self) -> str | None:
-        """The decimal mark that most cells admit no doubt of."""
+    def _clear_decimal_mark(self) -> str | None:
+        """The decimal mark that most of the unambiguous cells use."""
         votes = {".": 0, ",": 0}
         for cell in self._marked_cells:
             marks = re.findall(r"[.,]", cell)
@@ -183,8 +185,8 @@ class DataTable(FromFile):
         """The decimal mark, or None if a comma could be either."""
         if self.naming.decimal and self.cells.separator is not None:
             return "." if self.naming.decimal == "point" else ","
-        if self._evidence or not any("," in cell for cell in self._marked_cells):
-            return self._evidence or "."
+        if self._clear_decimal_mark or not any("," in cell for cell in self._marked_cells):
+            return self._clear_decimal_mark or "."
         if self.cells.separator == ";" and not any("." in cell for cell in self._marked_cells):
             return ","
         return "." if self.is_money or self.naming.decimal == "point" else None

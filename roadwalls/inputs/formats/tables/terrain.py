@@ -22,7 +22,7 @@ from roadwalls.inputs.formats.tables.headers import Naming, squash
 from roadwalls.inputs.formats.tables.points import bare_points, coordinates_of, headed_points, naming_of
 from roadwalls.inputs.formats.tables.sections.offsets import split_offset
 from roadwalls.inputs.formats.tables.table import DataTable
-from roadwalls.inputs.formats.tables.unread import account_for_columns
+from roadwalls.inputs.formats.tables.unread import log_columns
 from roadwalls.settings.inputs import Inputs
 
 VOCABULARY = {
@@ -68,11 +68,11 @@ def ground_in(book: SheetCells, inputs: Inputs) -> Cloud | SectionSurvey:
 
 
 def any_ground_in(book: SheetCells, inputs: Inputs) -> Cloud | SectionSurvey:
-    """Even cross-sections that cannot be placed."""
+    """Return the ground in a table, even if it is cross-sections that cannot be placed."""
     found = [(cells, each) for cells in book.sheets if (each := headed_ground(cells, inputs))]
     found = found or [(cells, each) for cells in book.sheets if (each := bare_points(cells, inputs, "terrain"))]
     if not found:
-        raise book.lacks(
+        raise book.error(
             f"it holds no table of points or cross-sections. {headings_seen(book.sheets[0])} {sections.LAYOUTS}"
         )
     if len(found) > 1 and "," in (inputs.terrain_layer or ""):
@@ -83,13 +83,13 @@ def any_ground_in(book: SheetCells, inputs: Inputs) -> Cloud | SectionSurvey:
         choice, choices, None, "table of points or cross-sections", "inputs.terrain_layer"
     )
     ground = chosen if isinstance(chosen, SectionSurvey) else _cloud(*chosen, inputs)
-    return replace(ground, read_log=book.account_for([cells], [ground.read_log, choice]))
+    return replace(ground, read_log=book.combined_log([cells], [ground.read_log, choice]))
 
 
 def _joined(book: SheetCells, found: Sequence[tuple[Cells, _Found]], inputs: Inputs) -> Cloud | SectionSurvey:
-    """Sheets that the project names as parts of one survey."""
+    """Join the sheets that the project names as parts of one survey."""
     parts = [each if isinstance(each, SectionSurvey) else _cloud(*each, inputs) for _, each in found]
-    read_log = book.account_for([cells for cells, _ in found], [part.read_log for part in parts])
+    read_log = book.combined_log([cells for cells, _ in found], [part.read_log for part in parts])
     clouds = [part for part in parts if isinstance(part, Cloud)]
     surveys = [part for part in parts if isinstance(part, SectionSurvey)]
     if not surveys and all(cloud.frame == clouds[0].frame for cloud in clouds):
@@ -137,13 +137,13 @@ def _cloud(table: DataTable, axes: str, inputs: Inputs) -> Cloud:
         )
     scale = [METRES_IN_A_DEGREE, METRES_IN_A_DEGREE, 1] if could_be_degrees(box_around(points)) else 1
 
-    def judge(layers: Mapping[str, Array]) -> list[str]:
+    def choose_layers(layers: Mapping[str, Array]) -> list[str]:
         levels = {name: LayerLevels(points=list(points[rows] * scale)) for name, rows in layers.items()}
         return ground_layers(levels, table.read_log, "inputs.surface")
 
-    points = points[ground_rows(table, inputs, judge)]
+    points = points[ground_rows(table, inputs, choose_layers)]
     table.read_log.used.append(counted(len(points), "point"))
-    account_for_columns(table, aside=("design", "code"), levels=points[:, 2])
+    log_columns(table, not_used=("design", "code"), levels=points[:, 2])
     return Cloud(
         table.read_log, frame, points, name=table.cells.sheet or table.path.stem, max_edge_m=inputs.max_edge_m
     )

@@ -1,4 +1,4 @@
-"""The account of a table's columns: which were read, which were left, and which of those might matter."""
+"""Logs which of a table's columns were read and which were left, and warns of those that might matter."""
 
 import re
 from collections.abc import Collection, Iterator
@@ -12,7 +12,7 @@ from roadwalls.common.chainage import looks_like_chainage, parse_chainage
 from roadwalls.inputs.formats.tables.cells import CURRENCY, NOTHING, cell_at
 from roadwalls.inputs.formats.tables.headers import TableColumn, columns_in, is_one_of
 from roadwalls.inputs.formats.tables.table import DataTable
-from roadwalls.inputs.formats.tables.words import IDLE
+from roadwalls.inputs.formats.tables.words import HARMLESS
 
 _SAMPLE_ROWS = 2000
 _WRITTEN_NUMBER = re.compile(rf"(?:{CURRENCY}\s*)?([-+]?[\d.,]*\d)\s*(?:m|/-)?", re.IGNORECASE)
@@ -36,7 +36,7 @@ class Unread(NamedTuple):
 
 
 def unread_columns(table: DataTable) -> Iterator[Unread]:
-    """Those that hold something, have no role, and that the project does not tell us to ignore."""
+    """Yield the columns that hold something, have no role, and are not ignored by the project."""
     rows = [table.cells.rows[index] for index in table.body]
     read = {column.index_ for column in table.columns.values()}
     width = max(len(table.header), max(map(len, rows)))
@@ -70,11 +70,11 @@ def _numbers_in(cells: list[str]) -> Array:
     )
 
 
-def account_for_columns(table: DataTable, *, aside: Collection[str] = (), levels: Array | None = None) -> None:
-    """`aside` are roles that are known and not used. Any other unread numbers are warned of; given `levels`, only numbers like them."""
+def log_columns(table: DataTable, *, not_used: Collection[str] = (), levels: Array | None = None) -> None:
+    """Log the columns, and warn of unread numbers (given `levels`, only of numbers like them). `not_used` are known roles that were left."""
     read_log = table.read_log
     for role, column in table.columns.items():
-        if role in aside:
+        if role in not_used:
             read_log.left.append(column.title)
         else:
             where = column.title if table.header else f"column {column.index_ + 1}"
@@ -84,8 +84,8 @@ def account_for_columns(table: DataTable, *, aside: Collection[str] = (), levels
         matters = len(unread.numbers) > 0 if levels is None else unread.is_like(levels)
         is_mentioned = heading and any(repr(heading) in warning for warning in read_log.warnings)
         names_the_points = not table.header and unread.column.index_ < min(table.columns.values()).index_
-        if matters and not is_mentioned and not names_the_points and not is_one_of(heading, IDLE):
-            read_log.leave_aloud(
+        if matters and not is_mentioned and not names_the_points and not is_one_of(heading, HARMLESS):
+            read_log.warn_unread(
                 unread.column.title,
                 f"It holds {'numbers' if levels is None else 'what may be levels'}. If it matters, name it in {table.naming.key}; "
                 "if not, in inputs.ignore_columns.",

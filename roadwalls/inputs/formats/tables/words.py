@@ -1,4 +1,4 @@
-"""The headings that people give to columns, squashed to their letters. In each list the surest comes first."""
+"""The headings that people give to columns, reduced to their letters. In each list the most certain comes first."""
 
 from collections.abc import Mapping, Sequence
 
@@ -7,7 +7,7 @@ Vocabulary = Mapping[str, Sequence[str]]
 
 
 def qualified(qualifiers: str, nouns: Sequence[str]) -> tuple[str, ...]:
-    """Each qualifier alone, and before and after each noun: design, designlevel, leveldesign."""
+    """Return each qualifier alone, and before and after each noun: design, designlevel, leveldesign."""
     return tuple(
         word for first in qualifiers.split() for noun in ("", *nouns) for word in (first + noun, noun + first)
     )
@@ -88,8 +88,8 @@ LAYER = ("layer", "layerno", "layername", "surface", "surfacename", "surfaceno")
 CODE = ("code", "description", "desc", "featurecode", "type", "remarks", "remark", "कैफियत")
 SERIAL = ("srno", "slno", "sno", "sn", "no", "serialno", "sl", "sr", "सिनं", "क्रसं")
 
-# Columns that are understood, and cannot change a plan.
-IDLE = frozenset((
+# Columns that cannot change a plan, so that there is no need to warn when they are left unread.
+HARMLESS = frozenset((
     *SERIAL, *CODE, *PLAIN_CHAINAGE, *(word for words in POSITION.values() for word in words),
     "id", "fid", "name", "point", "pt", "pointno", "pointid", "ip", "ipno", "pi", "pino", "pvino", "vipno", "gradient", "grade",
     "slope", "gradein", "gradeout", "cut", "fill", "cutfill", "cutting", "filling", "depth", "difference", "diff", "deflection",

@@ -1,4 +1,4 @@
-"""What an .xlsx sheet's own XML shows, and its values do not: its reach, errors, unsaved formulas and hidden rows."""
+"""What an .xlsx sheet's XML shows and its values do not: its size, errors, formulas with no value, and hidden rows."""
 
 import posixpath
 import re
@@ -49,7 +49,7 @@ class Xlsx:
         return archives.read_member(self._path, name, archives.MAX_UNPACKED_MB)
 
     def marks_of(self, sheet: str) -> SheetMarks:
-        """Refuses a sheet that reaches past the limits."""
+        """Return a sheet's cells with no value, and its hidden rows. Refuse a sheet whose size is past the limits."""
         xml = self._read(self._parts.get(sheet, sheet))
         self._require_reach(sheet, xml)
         hidden = (re.search(rb'\br="(\d+)"', tag) for tag in _HIDDEN_ROW.findall(xml))
@@ -59,7 +59,7 @@ class Xlsx:
         stated = _DIMENSION.search(xml[:5000])
         if stated and stated[0].count(b":") and _is_within_limits(*_row_and_column(stated)):
             return
-        # The stated reach counts cells that are only formatted.
+        # The stated size counts cells that are only formatted.
         found = (_ADDRESS.search(cell[1]) for cell in _FILLED_CELL.finditer(xml))
         cells = {_row_and_column(address): address for address in found if address}
         rows, columns = (max(axis) for axis in zip((0, 0), *cells))

@@ -18,7 +18,7 @@ from roadwalls.inputs.formats.tables.finding import headed_table, headings_seen,
 from roadwalls.inputs.formats.tables.headers import FORCE_UNIT, UNDER, squash
 from roadwalls.inputs.formats.tables.points import naming_of
 from roadwalls.inputs.formats.tables.table import DataTable
-from roadwalls.inputs.formats.tables.unread import account_for_columns, unread_columns
+from roadwalls.inputs.formats.tables.unread import log_columns, unread_columns
 from roadwalls.settings.base import leaf_fields, suggest_key, validate
 from roadwalls.settings.files import overlay
 from roadwalls.settings.inputs import Inputs
@@ -26,7 +26,7 @@ from roadwalls.settings.project import MAX_ZONES, Zone
 
 _FIELDS = dict(leaf_fields(Zone))
 _CHAINAGE = ("chainage", "ch", "rd", "km")
-_ALSO = {
+_OTHER_HEADINGS = {
     "from": (*words.qualified("from start", _CHAINAGE), "देखि", "से"),
     "to": (*words.qualified("to end", _CHAINAGE), "सम्म", "तक"),
     "name": ("remark", "remarks", "note", "notes", "description", "zone", "कैफियत"),
@@ -64,14 +64,14 @@ class ZoneTable(FromFile):
 
 
 def _vocabulary() -> dict[str, tuple[str, ...]]:
-    """A key's whole name; and its last part, with or without its unit, where no other key shares that."""
+    """Return the headings for each key: its whole name, and its last part with or without the unit, if no other key shares that."""
     short = {
         key: {squash(last := key.rpartition(".")[2]), squash(re.sub(r"_(m|kpa|deg|kn_m3)$", "", last))}
         for key in _FIELDS
     }
     every = [word for names in short.values() for word in names]
     vocabulary = {
-        key: (squash(key), *sorted(w for w in names if every.count(w) == 1), *_ALSO.get(key, ()))
+        key: (squash(key), *sorted(w for w in names if every.count(w) == 1), *_OTHER_HEADINGS.get(key, ()))
         for key, names in short.items()
     }
     return vocabulary | {"serial": words.SERIAL, "length": ("length",)}
@@ -100,7 +100,7 @@ def _require_known_columns(table: DataTable) -> None:
 
 
 def _in_our_unit(table: DataTable, key: str) -> float:
-    """What a column's numbers are multiplied by, from the unit in its heading."""
+    """Return the factor that converts a column's numbers to our unit, from the unit in its heading."""
     column = table.columns[key]
     force_unit = FORCE_UNIT.search(column.heading) or _LINE_LOAD_UNIT.search(column.heading)
     sizes = next((sizes for ending, sizes in _SIZES.items() if key.endswith(ending)), None)
@@ -134,7 +134,7 @@ def _values(table: DataTable, key: str) -> list[Any]:
     for position, text in enumerate(table.texts(key)):
         if key != "name" and EXCEL_ERROR.match(text):
             raise table.error(
-                position, f"{table.columns[key].heading} is the Excel error {text[:20]}. Mend its formula"
+                position, f"{table.columns[key].heading} is the Excel error {text[:20]}. Fix its formula"
             )
     return table.texts(key)
 
@@ -145,7 +145,7 @@ def zones_in(book: SheetCells, inputs: Inputs) -> ZoneTable:
         (cells.sheet, table) for cells in book.preferring("zones") if (table := zones_table(cells, inputs))
     ]
     if not tables:
-        raise book.lacks(
+        raise book.error(
             f"no row names the columns of a table of zones. {headings_seen(book.sheets[0])} Head them From, To, and a setting "
             "each, or name them with inputs.zone_headings.from and .to."
         )
@@ -174,7 +174,7 @@ def zones_in(book: SheetCells, inputs: Inputs) -> ZoneTable:
             raise table.error(position, "this zone has neither From nor To. Fill one in, or delete the row")
         zones.append(validate(Zone, overlay({}, given), table.cells.place(row)))
     table.read_log.used.append(counted(len(zones), "zone"))
-    account_for_columns(table, aside=("serial",))
+    log_columns(table, not_used=("serial",))
     return ZoneTable(
-        book.account_for([table.cells], [table.read_log]), tuple(zones), table.has_bare_chainages("from", "to")
+        book.combined_log([table.cells], [table.read_log]), tuple(zones), table.has_bare_chainages("from", "to")
     )

@@ -10,10 +10,10 @@ import numpy as np
 
 from roadwalls.errors import Advice, InputError, UnreadableError, listed
 from roadwalls.inputs.formats.common import archives
-from roadwalls.inputs.formats.common.choosing import choose_ground, fold_case, offer
+from roadwalls.inputs.formats.common.choosing import choose_ground, fold_case, record_names
 from roadwalls.inputs.formats.contents import Contents, Ground, Line
 from roadwalls.inputs.formats.read_log import ReadLog
-from roadwalls.inputs.formats.vector.layers import GisLayer, account_for_layers, read_layers
+from roadwalls.inputs.formats.vector.layers import GisLayer, log_layers, read_layers
 from roadwalls.inputs.formats.vector.levels import cloud_of, is_terrain
 from roadwalls.inputs.formats.vector.lines import line_in, line_of
 from roadwalls.settings.inputs import Inputs
@@ -24,7 +24,7 @@ def read_line(path: Path, inputs: Inputs) -> Line:
 
 
 def _rasters_in(path: Path) -> list[str]:
-    """A GeoPackage or a zip file may hold a DEM beside its lines and points."""
+    """Return the names of the DEMs that a GeoPackage or a zip file holds beside its lines and points."""
     if path.suffix.lower() == ".zip":
         return archives.rasters_in(path)
     with (
@@ -49,7 +49,7 @@ def _layers_beside(path: Path, rasters: Sequence[str]) -> list[GisLayer]:
 
 
 def read_ground(path: Path, inputs: Inputs) -> Ground:
-    """Contours or points, if it has any; else its DEM."""
+    """Read a file's contours or points if it has any, or else its DEM."""
     rasters = _rasters_in(path)
     layers = _layers_beside(path, rasters)
     names_a_raster = fold_case(inputs.terrain_layer) in map(fold_case, rasters)
@@ -57,11 +57,11 @@ def read_ground(path: Path, inputs: Inputs) -> Ground:
         from roadwalls.inputs.formats import raster
 
         ground = raster.read_ground(path, inputs)
-        account_for_layers(ground.read_log, layers, [])
+        log_layers(ground.read_log, layers, [])
         return ground
     ground = ground_in(path, layers, inputs)
     if rasters and not inputs.terrain_layer:
-        ground.read_log.leave_aloud(
+        ground.read_log.warn_unread(
             f"raster {listed(rasters, 6)}", "If that is the ground, name it in inputs.terrain_layer."
         )
     return ground
@@ -69,7 +69,7 @@ def read_ground(path: Path, inputs: Inputs) -> Ground:
 
 def ground_in(path: Path, layers: Sequence[GisLayer], inputs: Inputs) -> Ground:
     usable = [(layer.name, layer) for layer in layers if is_terrain(layer, inputs)]
-    offer("inputs.level_field", (name for layer in layers for name in layer.fields))
+    record_names("inputs.level_field", (name for layer in layers for name in layer.fields))
     if not usable:
         fields = listed(dict.fromkeys(name for layer in layers for name in layer.fields)) or "none"
         raise InputError(
@@ -82,7 +82,7 @@ def ground_in(path: Path, layers: Sequence[GisLayer], inputs: Inputs) -> Ground:
     chosen = [
         choose_ground(read_log, usable, name, "layer with levels", "inputs.terrain_layer") for name in wanted
     ]
-    account_for_layers(read_log, layers, chosen)
+    log_layers(read_log, layers, chosen)
     return cloud_of(read_log, chosen, inputs)
 
 

@@ -96,7 +96,7 @@ def _reading(path: Path) -> Iterator[None]:
 
 
 def _datasets(path: Path, scratch: ExitStack) -> list[tuple[str | bytes, str]]:
-    """What to hand to GDAL, each with its suffix. Text is decoded here, since GDAL takes only UTF-8."""
+    """Return the datasets to give to GDAL, each with its suffix. Text is decoded here, since GDAL takes only UTF-8."""
     suffix = path.suffix.lower()
     require_file(path, MAX_VECTOR_MB)
     if suffix in (".zip", ".kmz"):
@@ -144,7 +144,7 @@ def _member(path: Path, name: str) -> tuple[str | bytes, str]:
 
 
 def _checked_xml(raw: bytes, path: Path) -> bytes:
-    """The document without its links, which GDAL might follow."""
+    """Return the document without its links, which GDAL might follow."""
     from lxml import etree
 
     root = parse_xml(raw, path)
@@ -176,8 +176,8 @@ def _layers_of(path: Path, source: str | bytes, suffix: str) -> Iterator[GisLaye
         )
 
 
-def account_for_layers(read_log: ReadLog, every: Sequence[GisLayer], used: Sequence[GisLayer]) -> None:
-    """`used` may hold only some of each layer's features."""
+def log_layers(read_log: ReadLog, every: Sequence[GisLayer], used: Sequence[GisLayer]) -> None:
+    """Record which layers were used and which were left. `used` may hold only some of each layer's features."""
     counts = {layer.name: len(layer.geometries) for layer in used}
     for layer in every:
         if layer.name not in counts:
@@ -188,7 +188,7 @@ def account_for_layers(read_log: ReadLog, every: Sequence[GisLayer], used: Seque
         if (others := len(layer.geometries) - counts[layer.name]) > 0:
             read_log.left.append(f"layer {layer.name}: {counted(others, 'other feature')}")
         if layer.broken:
-            read_log.leave_aloud(
+            read_log.warn_unread(
                 f"{counted(layer.broken, 'feature')} of layer {layer.name}",
                 "Their geometry is broken. Repair it in a GIS.",
             )

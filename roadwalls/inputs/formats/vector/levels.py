@@ -9,7 +9,7 @@ import shapely
 
 from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError, listed
-from roadwalls.inputs.formats.common.ground_layers import LayerLevels, warn_of_rivals
+from roadwalls.inputs.formats.common.ground_layers import LayerLevels, warn_of_conflicts
 from roadwalls.inputs.formats.common.surface_names import is_above_ground, is_design
 from roadwalls.inputs.formats.contents import Cloud, from_triangles
 from roadwalls.inputs.formats.frame import METRES_PER, CoordinateFrame
@@ -25,7 +25,7 @@ _LEVEL_FIELDS = Matcher({"level": ("contour", "contours", *GROUND_LEVEL)})
 
 
 def level_source(layer: GisLayer, inputs: Inputs) -> str | None:
-    """The field that holds the levels, "" for the geometry's Z, or None if there are none."""
+    """Return the field that holds the levels, "" for the geometry's Z, or None if there are no levels."""
     if inputs.level_field:
         return inputs.level_field if layer.field(inputs.level_field) is not None else None
     if np.nan_to_num(shapely.get_coordinates(layer.geometries, include_z=True)[:, 2]).any():
@@ -34,20 +34,19 @@ def level_source(layer: GisLayer, inputs: Inputs) -> str | None:
 
 
 def _level_fields(layer: GisLayer) -> list[str]:
-    """The likeliest first. A CAD Level is the same throughout, and a Contour may only say Index."""
+    """Return the fields that may hold levels, the most likely first. A CAD Level never varies, and a Contour may only say Index."""
 
-    def doubts(column: TableColumn) -> tuple[bool, bool, bool]:
+    def rank(column: TableColumn) -> tuple[bool, bool, bool]:
         values = {attribute_text(value) for value in layer.fields[column.heading][:500]}
         return not any(map(is_numeric, values)), len(values) < 2, column.unit not in (None, "m")
 
     return [
-        column.heading
-        for column in sorted(_LEVEL_FIELDS.match(list(layer.fields)).get("level", ()), key=doubts)
+        column.heading for column in sorted(_LEVEL_FIELDS.match(list(layer.fields)).get("level", ()), key=rank)
     ]
 
 
 def _without_design(layer: GisLayer, read_log: ReadLog) -> GisLayer:
-    """A drawing that was turned into one GIS layer keeps its own layers as an attribute."""
+    """Leave out features marked as a design. A drawing that was turned into one GIS layer keeps its own layers as an attribute."""
     for field in (name for name in layer.fields if is_one_of(name, (*LAYER, *CODE))):
         values = np.array([attribute_text(value) for value in layer.fields[field]])
         marks = [
@@ -56,7 +55,7 @@ def _without_design(layer: GisLayer, read_log: ReadLog) -> GisLayer:
             if is_design(value) or (is_one_of(field, LAYER) and is_above_ground(value))
         ]
         if (others := np.isin(values, marks)).any() and not others.all():
-            read_log.leave_aloud(
+            read_log.warn_unread(
                 f"{counted(int(others.sum()), 'feature')} whose {field} is {listed(marks, 5)}",
                 "They are not taken as the ground. If they are, rename that.",
             )
@@ -65,14 +64,14 @@ def _without_design(layer: GisLayer, read_log: ReadLog) -> GisLayer:
 
 
 def _warn_of_other_levels(read_log: ReadLog, layer: GisLayer, levels: Array, owners: Array) -> None:
-    """Z and an attribute may both be there, and one of them is then wrong."""
+    """Warn if the layer has levels both as Z and as an attribute, and they differ."""
     for field in _level_fields(layer)[:1]:
         with suppress(InputError):
             gap = np.abs(_field_levels(read_log.path, layer, field)[owners] - levels)
             if np.median(gap) > SAME_LEVEL_M:
-                read_log.leave_aloud(
+                read_log.warn_unread(
                     f"attribute {field}",
-                    f"It differs from Z, which was used, typically by {np.median(gap):,.1f}; inputs.level_field decides.",
+                    f"It differs from Z, which was used, typically by {np.median(gap):,.1f}. To change this, set inputs.level_field.",
                 )
 
 
@@ -110,8 +109,10 @@ def cloud_of(read_log: ReadLog, layers: Sequence[GisLayer], inputs: Inputs) -> C
                 level_units_m.add(METRES_PER[column.unit])
             read_log.used.append(f"attribute {field}")
             if not inputs.level_field:
-                rivals = "".join(f", not {other}" for other in _level_fields(layer)[1:3])
-                read_log.warn(f"levels are from the attribute {field}{rivals}; inputs.level_field decides.")
+                others_named = "".join(f", not {other}" for other in _level_fields(layer)[1:3])
+                read_log.warn(
+                    f"levels are from the attribute {field}{others_named}. To change this, set inputs.level_field."
+                )
         elif np.isnan(coordinates[:, 2]).any():
             number = owner[part[np.argmax(np.isnan(coordinates[:, 2]))]] + 1
             raise InputError(f"{path}: feature {number} of {layer.name} has no level. Correct or delete it.")
@@ -134,14 +135,14 @@ def cloud_of(read_log: ReadLog, layers: Sequence[GisLayer], inputs: Inputs) -> C
         )
     frame = CoordinateFrame(layers[0].crs, level_unit_m=next(iter(level_units_m), None))
     if not (layers[0].crs and layers[0].crs.is_geographic):
-        warn_of_rivals(by_layer, read_log, "inputs.terrain_layer")
+        warn_of_conflicts(by_layer, read_log, "inputs.terrain_layer")
     name = listed(layer.name for layer in layers)
     if triangles and not lines and sum(map(len, points)) <= 3 * len(triangles):
         if count := sum(map(len, points)):
             read_log.left.append(f"{counted(count, 'point')} beside the triangles")
         return Cloud(read_log, frame, *from_triangles(np.array(triangles)), name=name)
     if triangles and not lines:
-        read_log.leave_aloud(
+        read_log.warn_unread(
             f"{counted(len(triangles), 'triangle')} among the points", "They are too few to be the ground."
         )
         triangles = []
@@ -157,7 +158,7 @@ def cloud_of(read_log: ReadLog, layers: Sequence[GisLayer], inputs: Inputs) -> C
 
 
 def is_terrain(layer: GisLayer, inputs: Inputs) -> bool:
-    """A line or two with levels is a road; it takes more to describe a hillside."""
+    """Say whether a layer is terrain. One or two lines with levels are a road, and a hillside needs more."""
     return level_source(layer, inputs) is not None and len(simple_parts(layer.geometries)[0]) > 2 - bool(
         (shapely.get_dimensions(layer.geometries) == 2).any()
     )

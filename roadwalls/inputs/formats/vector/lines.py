@@ -9,22 +9,22 @@ import shapely
 
 from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError, listed, nearest_hint
-from roadwalls.inputs.formats.common.choosing import choose, fold_case, offer
+from roadwalls.inputs.formats.common.choosing import choose, fold_case, record_names
 from roadwalls.inputs.formats.contents import Line
 from roadwalls.inputs.formats.frame import CoordinateFrame, require_finite
 from roadwalls.inputs.formats.read_log import ReadLog
 from roadwalls.inputs.formats.vector.layers import (
     GisLayer,
-    account_for_layers,
     are_lines,
     attribute_text,
+    log_layers,
     simple_parts,
 )
 from roadwalls.settings.inputs import Inputs
 
 
 def picked_by(layer: GisLayer, where: str) -> GisLayer | None:
-    """The features whose attribute has one of the values in FIELD=VALUE,VALUE. None if there is no such field."""
+    """Return the features whose attribute has one of the values in FIELD=VALUE,VALUE, or None if there is no such field."""
     name, equals, wanted = where.partition("=")
     if not equals:
         raise InputError(f"inputs.where = {where!r}: write FIELD=VALUE, such as ER_ID=1544190.")
@@ -39,7 +39,7 @@ def picked_by(layer: GisLayer, where: str) -> GisLayer | None:
 
 
 def _find_named(layers: Sequence[GisLayer], name: str) -> list[GisLayer]:
-    """Features with that name; else a layer with it; else features with it as any attribute."""
+    """Find the features with that name, or else a layer with it, or else features that have it as any attribute."""
 
     def having(layer: GisLayer, columns: Sequence[Sequence[object] | Array]) -> GisLayer:
         hits = [[fold_case(attribute_text(value)) == fold_case(name) for value in column] for column in columns]
@@ -65,7 +65,7 @@ def _choices(layers: Sequence[GisLayer]) -> str:
 
 
 def _tests_of(layers: Sequence[GisLayer]) -> Iterator[str]:
-    """FIELD=VALUE for each attribute that tells the lines apart, and is not a measure."""
+    """Yield FIELD=VALUE for each attribute that tells the lines apart, and is not a measurement."""
     for layer in layers:
         for field, column in layer.fields.items():
             values = set(map(attribute_text, column))
@@ -77,11 +77,11 @@ def select_lines(path: Path, layers: Sequence[GisLayer], inputs: Inputs) -> GisL
     layers = [lines for layer in layers if len((lines := layer.lines()).geometries)]
     if not layers:
         raise InputError(
-            f"{path}: it holds no lines, so it is no centreline. Check the file and the argument order."
+            f"{path}: it holds no lines, so it is not a centreline. Check the file and the argument order."
         )
-    offer("inputs.layer", (layer.name for layer in layers))
-    offer("inputs.alignment", (name for layer in layers for name in layer.feature_names))
-    offer("inputs.where", _tests_of(layers))
+    record_names("inputs.layer", (layer.name for layer in layers))
+    record_names("inputs.alignment", (name for layer in layers for name in layer.feature_names))
+    record_names("inputs.where", _tests_of(layers))
     if inputs.layer:
         layers = [
             choose(
@@ -114,7 +114,7 @@ def select_lines(path: Path, layers: Sequence[GisLayer], inputs: Inputs) -> GisL
 def line_in(path: Path, layers: Sequence[GisLayer], inputs: Inputs) -> Line:
     chosen = select_lines(path, layers, inputs)
     line = line_of(path, chosen)
-    account_for_layers(line.read_log, layers, [chosen])
+    log_layers(line.read_log, layers, [chosen])
     return line
 
 
@@ -126,7 +126,7 @@ def line_of(path: Path, layer: GisLayer) -> Line:
     read_log = ReadLog(path)
     if layer.is_trace:
         if np.nan_to_num(coordinates[:, 2]).any():
-            read_log.left.append("its heights, which are no design levels")
+            read_log.left.append("its heights, which are not design levels")
         coordinates[:, 2] = np.nan
     names = set(layer.feature_names)
     return Line(

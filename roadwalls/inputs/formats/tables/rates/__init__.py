@@ -19,7 +19,7 @@ from roadwalls.inputs.formats.tables.finding import headed_table, headings_seen,
 from roadwalls.inputs.formats.tables.headers import Naming, TableColumn, is_one_of, squash
 from roadwalls.inputs.formats.tables.rates.rows import NAMING_ROLES, OUR_KEYS, RateRow, mapped_rows, rows_of
 from roadwalls.inputs.formats.tables.table import DataTable
-from roadwalls.inputs.formats.tables.unread import account_for_columns, unread_columns
+from roadwalls.inputs.formats.tables.unread import log_columns, unread_columns
 from roadwalls.settings.base import word
 from roadwalls.settings.estimate import Estimate
 from roadwalls.settings.inputs import Inputs
@@ -68,12 +68,12 @@ def rates_table(cells: Cells, inputs: Inputs, estimate: Estimate) -> DataTable |
 def rates_in(book: SheetCells, inputs: Inputs, estimate: Estimate) -> Rates:
     path = book.path
     if estimate.rates_sheet and fold_case(book.sheets[0].sheet) != fold_case(estimate.rates_sheet):
-        raise book.lacks(
+        raise book.error(
             f"it has no sheet {estimate.rates_sheet!r}. Set estimate.rates_sheet to one of: {listed(repr(cells.sheet) for cells in book.sheets)}."
         )
     tables = [table for cells in book.preferring("rates") if (table := rates_table(cells, inputs, estimate))]
     if not tables:
-        raise book.lacks(
+        raise book.error(
             f"no row names the columns of a table of rates. {headings_seen(book.sheets[0])} Head them Item and Rate, or name "
             "them with estimate.rate_headings.item and .rate."
         )
@@ -82,7 +82,7 @@ def rates_in(book: SheetCells, inputs: Inputs, estimate: Estimate) -> Rates:
     priced = mapped_rows(path, rows, estimate)
     priced += [(key, row) for row in rows if (key := _key_of(row)) and key not in (estimate.rate_items or ())]
     read_log = ReadLog(path)
-    _account_for_other_rows(read_log, rows, [row for _, row in priced], is_mapped=bool(estimate.rate_items))
+    _log_other_rows(read_log, rows, [row for _, row in priced], is_mapped=bool(estimate.rate_items))
     rates: dict[str, float] = {}
     for key, row in priced:
         rate = _rate_of(key, row, read_log)
@@ -91,9 +91,9 @@ def rates_in(book: SheetCells, inputs: Inputs, estimate: Estimate) -> Rates:
             raise row.table.error(row.position, f"{key} already has another rate. Keep one{cure}")
     read_log.used.append(counted(len(rates), "rate"))
     for table in tables:
-        account_for_columns(table, aside=("quantity", "amount", "serial"))
+        log_columns(table, not_used=("quantity", "amount", "serial"))
     return Rates(
-        book.account_for([table.cells for table in tables], [*(table.read_log for table in tables), read_log]),
+        book.combined_log([table.cells for table in tables], [*(table.read_log for table in tables), read_log]),
         rates,
         _agency_items(priced, estimate),
     )
@@ -116,7 +116,7 @@ def _agency_items(priced: Sequence[tuple[str, RateRow]], estimate: Estimate) -> 
 
 
 def _with_units_found(table: DataTable) -> DataTable:
-    """They may stand under Remarks, or under no heading."""
+    """Find the column of units where it is headed Remarks, or has no heading."""
     if "unit" in table.columns or "per" in table.columns:
         return table
     for column, _ in unread_columns(table):
@@ -124,14 +124,14 @@ def _with_units_found(table: DataTable) -> DataTable:
         if all(map(is_unit, texts)):
             return replace(table, columns={**table.columns, "unit": column})
         if any(map(is_unit, texts)):
-            table.read_log.leave_aloud(
+            table.read_log.warn_unread(
                 column.title, "It holds what may be units. Put those in a column headed Unit."
             )
     return table
 
 
 def _require_whole_amount(row: RateRow) -> None:
-    """Between commas, 5,400 with no quotes round it is two cells."""
+    """Refuse a rate that was split in two, as 5,400 with no quotes is in a comma-separated file."""
     table, after = row.table, row.table.columns["rate"].index_ + 1
     cells = table.cells.rows[table.body[row.position]]
     heading = cell_at(table.header, after)
@@ -152,7 +152,7 @@ def _key_of(row: RateRow) -> str | None:
     return next((OUR_KEYS[squash(name)] for name in row.names if squash(name) in OUR_KEYS), None)
 
 
-def _account_for_other_rows(
+def _log_other_rows(
     read_log: ReadLog, rows: Sequence[RateRow], used: Sequence[RateRow], *, is_mapped: bool
 ) -> None:
     others = [row for row in rows if row not in used and not _key_of(row) and row.rate]
@@ -170,13 +170,13 @@ def _account_for_other_rows(
         if is_mapped:
             read_log.left.append(what)
         else:
-            read_log.leave_aloud(what, f"They are not our items by their keys or wording. {cure}")
+            read_log.warn_unread(what, f"They are not our items by their keys or wording. {cure}")
 
 
 def _rate_of(key: str, row: RateRow, read_log: ReadLog) -> float:
-    """In our unit for the item. NaN if it is left blank."""
+    """Return a row's rate in our unit for the item, or NaN if it is blank."""
     table, written = row.table, _AMOUNT.fullmatch(row.rate[:80])
-    # The whole column is the evidence of its decimal mark.
+    # The decimal mark is worked out from the whole column.
     money = replace(table, columns={"rate": table.columns["rate"]}, is_money=True)
     rate = money.number_at("rate", row.position, written["number"] if written else row.rate, math.nan)
     if table.cells.separator is None and re.fullmatch(
@@ -184,7 +184,7 @@ def _rate_of(key: str, row: RateRow, read_log: ReadLog) -> float:
     ):  # a true number has no last 0
         raise table.error(
             row.position,
-            f"the rate {row.rate!r} is text, and its point could part decimals or thousands. Type it as a number",
+            f"the rate {row.rate!r} is text, and its point could separate decimals or thousands. Type it as a number",
         )
     if rate < 0:
         raise table.error(row.position, f"the rate of {key} cannot be negative")
@@ -248,7 +248,7 @@ _SIZES = {
 
 
 def size_in(written: str, ours: str) -> float | None:
-    """How many of our unit a written one holds, such as 1000 for a tonne of kg. None if it measures something else."""
+    """Return how many of our unit a written unit holds, such as 1000 kg in a tonne, or None if it measures something else."""
     text = unicodedata.normalize("NFKC", written).lower().strip()
     if re.fullmatch(r"m[?\ufffd]", text) and ours in ("m²", "m³"):  # its power was lost in saving
         return 1.0

@@ -95,7 +95,7 @@ def _kind_of(label: str, parents: Sequence[_Parent]) -> str:
 
 
 def _with_lost_zeros(numbers: list[str]) -> list[str]:
-    """Excel keeps item 12.10 as the number 12.1. It is the one after 12.9."""
+    """Restore the last zero of an item number. Excel keeps 12.10 as 12.1, but it follows 12.9."""
     last = None
     for position, number in enumerate(numbers):
         expected = f"{last[1]}.{int(last[2]) + 1}" if last else ""
@@ -106,7 +106,7 @@ def _with_lost_zeros(numbers: list[str]) -> list[str]:
 
 
 def mapped_rows(path: Path, rows: Sequence[RateRow], estimate: Estimate) -> list[tuple[str, RateRow]]:
-    """The row that the project names for each item: by its number, its whole wording, or a part of that."""
+    """Return the row that the project names for each item: by its number, its whole wording, or a part of that."""
 
     def as_number(text: str) -> list[str]:
         return re.findall(r"\d+|[^\W\d]+", text.casefold())
@@ -134,7 +134,7 @@ _KEY = re.compile(r"[a-z]\w*_\w+", re.IGNORECASE)
 
 
 def own_citation(numbers: Sequence[str], item: str, description: str) -> AgencyItem:
-    """From a row's own cells. An Item column may hold a number, a sub-item's label, our key, or the wording."""
+    """Return the number and wording in a row's own cells. An Item column may hold a number, a label, our key or the wording."""
     is_wording = re.search(r"[^\W\d]{3}|[\u0900-\u0963]{3}", item) and not (
         _KEY.fullmatch(item) or _LABEL.fullmatch(item)
     )
@@ -143,7 +143,7 @@ def own_citation(numbers: Sequence[str], item: str, description: str) -> AgencyI
 
 
 def under_heading(own: AgencyItem, headings: dict[str, str]) -> AgencyItem:
-    """Item 7.1.1 reads on from 7.1, where that has no rate. A chapter's title, numbered 7, is no part of it."""
+    """Put the wording of heading 7.1 before that of item 7.1.1, if 7.1 has no rate. A chapter's title, numbered 7, is left out."""
     parts = own.number.split(".")
     above = (".".join(parts[:count]) for count in range(len(parts) - 1, 1, -1))
     heading = next((headings[number] for number in above if number in headings), "")
@@ -151,7 +151,7 @@ def under_heading(own: AgencyItem, headings: dict[str, str]) -> AgencyItem:
 
 
 def read_on(above: AgencyItem, own: AgencyItem, label_cells: Sequence[str] = ()) -> AgencyItem:
-    """A sub-item, whose label is in one of `label_cells`, or the next line of a wording."""
+    """Join a row to the one above. It is a sub-item, with its label in one of `label_cells`, or the next line of the wording."""
     label = next((found[0] for cell in label_cells if (found := _LABEL.match(cell))), "")
     return AgencyItem(above.number and _join(above.number, label), _join(above.wording, own.wording))
 

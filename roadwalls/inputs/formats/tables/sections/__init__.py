@@ -42,7 +42,7 @@ def without_design_columns(cells: Cells) -> Cells:
                 under[index] = banner
         # A lone column is only a design level, which every layout knows.
         if len(under) > len(set(under.values())):
-            cells.read_log.leave_aloud(
+            cells.read_log.warn_unread(
                 f"the columns under {next(iter(under.values()))[:40]!r}", "They are taken as the design."
             )
             rows = [

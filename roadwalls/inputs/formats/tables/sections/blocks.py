@@ -32,7 +32,7 @@ _Listed = tuple[Row, int]
 
 
 def as_a_list(cells: Cells) -> Cells | None:
-    """None if the sheet is not laid out in blocks."""
+    """Rewrite a sheet of blocks as a list with a row for each point. Return None if it is not laid out in blocks."""
     read_log = ReadLog(cells.path)  # joins the sheet's own only if the whole sheet can be rewritten
     for index, row in enumerate(cells.rows[:HEADER_WITHIN_ROWS]):
         if (label := _label_of_offsets(row)) is not None:
@@ -66,7 +66,7 @@ def _label_in(row: Row, index: int) -> str | None:
 
 
 def _label_of_offsets(row: Row) -> int | None:
-    """Where a row has the word Offset, and then only numbers."""
+    """Return the column where a row has the word Offset, if only numbers follow it."""
     for index in range(min(len(row), 6)):
         after = [cell for cell in row[index + 1 :] if cell]
         if (
@@ -79,7 +79,7 @@ def _label_of_offsets(row: Row) -> int | None:
 
 
 def _caption(row: Row) -> str | None:
-    """The chainage in a row that holds nothing else: Chainage 0+020, or Cross-section at Km 1.240."""
+    """Return the chainage in a row that holds nothing else, such as Chainage 0+020 or Cross-section at Km 1.240."""
     found = _CAPTION.fullmatch(" ".join(dict.fromkeys(filter(None, row)))[:100])
     chainage = next(filter(None, found.groups())).strip() if found else ""
     return chainage if looks_like_chainage(chainage) else None
@@ -160,4 +160,4 @@ def _under_captions(cells: Cells, first: int, read_log: ReadLog) -> Iterator[_Li
 
 def _leave_design(read_log: ReadLog) -> None:
     if not read_log.warnings:
-        read_log.leave_aloud("the rows that are marked as a design", "The others were taken as the ground.")
+        read_log.warn_unread("the rows that are marked as a design", "The others were taken as the ground.")

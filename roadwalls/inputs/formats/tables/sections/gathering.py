@@ -8,7 +8,7 @@ import numpy as np
 from roadwalls.common.arrays import Array
 from roadwalls.common.chainage import looks_like_chainage
 from roadwalls.errors import InputError
-from roadwalls.inputs.formats.contents import SectionSurvey, part_steps
+from roadwalls.inputs.formats.contents import SectionSurvey, separate_vertical_steps
 from roadwalls.inputs.formats.read_log import counted
 from roadwalls.inputs.formats.tables.cells import is_numeric
 from roadwalls.inputs.formats.tables.table import DataTable
@@ -24,7 +24,7 @@ class SheetPoints(NamedTuple):
 
 
 def chainages_m(table: DataTable, inputs: Inputs) -> tuple[Array, bool]:
-    """By row, and whether they are only the numbers of sections that have names."""
+    """Return each row's chainage, and whether these only count sections that have names in place of chainages."""
     texts = table.texts("chainage")
     if not texts[0]:
         raise table.error(0, "the first row has no chainage. Fill it in")
@@ -50,7 +50,7 @@ def gather(points: SheetPoints, inputs: Inputs) -> SectionSurvey:
     for members in np.split(order, np.flatnonzero(np.diff(chainage_m[order])) + 1):
         members = _left_to_right(points, members)
         section = np.column_stack([points.offsets_m[members], points.levels_m[members]])
-        part_steps(section)
+        separate_vertical_steps(section)
         sections[float(chainage_m[members[0]])] = section
         rows.append(points.rows[members])
     if len(sections) < 2:
@@ -76,7 +76,7 @@ def gather(points: SheetPoints, inputs: Inputs) -> SectionSurvey:
 
 
 def _only_count_the_sections(table: DataTable, inputs: Inputs, chainages: list[float]) -> bool:
-    """Under Section No, 1, 2 and 3 are not metres."""
+    """Say whether the chainages are serial numbers. Under Section No, 1, 2 and 3 are not metres."""
     is_numbered = "sec" in table.columns["chainage"].heading.lower() and "chainage" not in table.naming.headings
     return (
         is_numbered
@@ -106,7 +106,7 @@ def _left_to_right(points: SheetPoints, members: Array) -> Array:
 
 
 def _warn_of_two_levels(points: SheetPoints, members: Array) -> None:
-    """Once for a sheet. A true step is written in consecutive rows, and is not on the centreline."""
+    """Warn, once for a sheet, of two levels at one offset. A true step is in consecutive rows, and is not on the centreline."""
     table, offsets_m, rows = points.table, points.offsets_m[members], points.rows[members]
     gaps_m = np.abs(np.diff(points.levels_m[members]))
     is_no_step = (offsets_m[1:] == 0) | (np.abs(np.diff(rows)) > 1)
@@ -121,7 +121,7 @@ def _warn_of_two_levels(points: SheetPoints, members: Array) -> None:
 
 
 def _require_one_surface(points: SheetPoints, chainage_m: Array) -> None:
-    """A section that is given again further down, across the centreline and at other levels, is another surface."""
+    """Refuse a section that is given again further down, across the centreline and at other levels. That is another surface."""
     by_row = np.argsort(points.rows, kind="stable")
     runs = np.split(by_row, np.flatnonzero(np.diff(chainage_m[by_row])) + 1)
     if len(runs) > len(by_row) / 2:  # the rows are not in order of section
@@ -148,7 +148,7 @@ def _require_one_surface(points: SheetPoints, chainage_m: Array) -> None:
 
 
 def _crossings(run: Array, offsets_m: Array) -> list[Array]:
-    """One chainage's points, parted where they cross the road from left to right for a second time."""
+    """Split one chainage's points where they cross the road from left to right for a second time."""
     passes = np.split(run, np.flatnonzero(np.diff(offsets_m) < 0) + 1)
     spans = np.split(offsets_m, np.flatnonzero(np.diff(offsets_m) < 0) + 1)
     crosses = all(span[0] < 0 < span[-1] for span in spans)

@@ -27,12 +27,12 @@ _MARK = re.compile(r"(?:on )?(?:c\.?p|t\.?p|[tp]?\.?b\.?m|change ?point|bench ?m
 
 
 def is_mark(text: str) -> bool:
-    """CP1, TBM 3 and the like."""
+    """Say whether a text names a change point or a benchmark, such as CP1 or TBM 3."""
     return _MARK.fullmatch(text) is not None
 
 
 def is_benchmark(text: str) -> bool:
-    """A change point may be a point of the ground, but a benchmark is a pillar or a parapet."""
+    """Say whether a text names a benchmark. A change point may be on the ground, but a benchmark is a pillar or a parapet."""
     return is_mark(text) and re.match(r"(?i)(on )?([tp]?\.?b\.?m|bench)", text) is not None
 
 
@@ -41,7 +41,7 @@ def is_level_book(table: DataTable) -> bool:
 
 
 def reduced_levels(table: DataTable) -> Array:
-    """The book's own RL on each row; where that is blank, by the height of collimation. NaN where neither tells."""
+    """Return the book's own RL on each row. A blank is reduced by the height of collimation, or is NaN if that is unknown."""
     back, between, fore, stated = (
         table.numbers(role, math.nan) if role in table.columns else np.full(len(table.body), math.nan)
         for role in VOCABULARY

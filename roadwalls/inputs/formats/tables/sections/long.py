@@ -27,7 +27,7 @@ from roadwalls.inputs.formats.tables.sections.offsets import (
     split_offset,
 )
 from roadwalls.inputs.formats.tables.table import DataTable
-from roadwalls.inputs.formats.tables.unread import account_for_columns
+from roadwalls.inputs.formats.tables.unread import log_columns
 from roadwalls.settings.inputs import Inputs
 
 _SIGN_OF_COLUMN = {"left": -1, "centre": None, "right": 1}
@@ -78,18 +78,16 @@ def read_points(cells: Cells, inputs: Inputs, naming: Naming) -> SheetPoints | N
     offset_m = _offsets_m(points, inputs.terrain_unit)
     table = table.with_rows(np.flatnonzero(is_kept).tolist())
 
-    def judge(layers: Mapping[str, Array]) -> list[str]:
+    def choose_layers(layers: Mapping[str, Array]) -> list[str]:
         return ground_of_layers(points, layers, chainages_m(table, inputs)[0][rows], offset_m)
 
-    ground = ground_rows(points, inputs, judge)
-    account_for_columns(
-        table, aside=("design", "code", *([] if reduced is not None else level_book.VOCABULARY))
-    )
+    ground = ground_rows(points, inputs, choose_layers)
+    log_columns(table, not_used=("design", "code", *([] if reduced is not None else level_book.VOCABULARY)))
     return SheetPoints(table, rows[ground], offset_m[ground], level_m[ground])
 
 
 def _with_chainages_in_place(table: DataTable) -> DataTable:
-    """A textbook level book writes the chainage under Centre. Others write it beside the centre, in the middle of its section."""
+    """Move the chainages to their own column. A level book may have them under Centre, or beside the middle of each section."""
     centres = table.texts("centre")
     if "offset" not in table.columns and (
         "chainage" not in table.columns or re.search("[1-9]", "".join(centres))
@@ -133,7 +131,7 @@ def _offset_roles(table: DataTable) -> list[str]:
 
 
 def _sort_rows(table: DataTable) -> tuple[Array, Array]:
-    """Masks: the rows that are points, and those that are points or give the chainage of the next."""
+    """Return two masks: the rows that are points, and the rows that are points or give the chainage of the next."""
     offsets = ["".join(cells) for cells in zip(*map(table.texts, _offset_roles(table)))]
     sights = [back + fore for back, fore in zip(table.texts("backsight"), table.texts("foresight"))]
     chainages, levels = table.texts("chainage"), table.texts("level")
@@ -152,7 +150,7 @@ def _sort_rows(table: DataTable) -> tuple[Array, Array]:
         elif not offset and not levels[position] and chainages[position + 1 : position + 2] == [""]:
             is_point[position] = not chainage
     if marks:
-        table.read_log.leave_aloud(counted(marks, "change point or benchmark row"), "They have no offset.")
+        table.read_log.warn_unread(counted(marks, "change point or benchmark row"), "They have no offset.")
     return is_point, is_kept
 
 
@@ -177,7 +175,7 @@ def _offsets_m(points: DataTable, unit: str | None) -> Array:
 def ground_of_layers(
     points: DataTable, layers: Mapping[str, Array], chainage_m: Array, offset_m: Array
 ) -> list[str]:
-    """Layers that are only feature codes, or only stretches or sides of the road, are one surface. Of several, the evident one."""
+    """Return the layers that are ground. Feature codes, stretches and sides are all one surface. Of several surfaces, one is chosen."""
     rows = np.sort(np.concatenate(list(layers.values())))
     rows = rows[np.argsort(chainage_m[rows], kind="stable")]
     sections = np.split(offset_m[rows], np.flatnonzero(np.diff(chainage_m[rows])) + 1)
@@ -203,15 +201,15 @@ def ground_of_layers(
             f"{points.path}: {points.columns['layer'].title} holds several surfaces over the same ground. Set inputs.surface "
             f"to the existing ground, one of: {listed(layers)}."
         )
-    points.read_log.leave_aloud(
+    points.read_log.warn_unread(
         f"layer {listed(name for name in layers if name != ground)} in {points.columns['layer'].title}",
-        f"Layer {ground} was taken as the ground, {reason}; inputs.surface decides.",
+        f"Layer {ground} was taken as the ground, {reason}. To change this, set inputs.surface.",
     )
     return [ground]
 
 
 def _align_rows(cells: Cells) -> Cells:
-    """Between spaces an empty first cell leaves no trace, except that the row is indented, or one cell short."""
+    """Restore the empty first cells of a space-separated file. Such a row is one cell short."""
     matcher = Matcher({role: VOCABULARY[role] for role in ("chainage", "offset", "side", "level")})
     for start, row in enumerate(cells.rows[: min(HEADER_WITHIN_ROWS, len(cells.rows) - 1)]):
         found = matcher.match(row)

@@ -20,13 +20,13 @@ _METRES = ("m", "mt", "mtr", "mtrs", "metre", "metres", "meter", "meters")
 
 @functools.lru_cache(maxsize=256)
 def sign_of(side: str) -> int | None:
-    """-1 for left, 1 for right and 0 for the centre."""
+    """Return -1 for left, 1 for right and 0 for the centre."""
     return _SIGNS.get(squash(side))
 
 
 @functools.lru_cache(maxsize=4096)
 def split_offset(text: str) -> tuple[str, int | None] | None:
-    """The number and its side's sign, which is None where no side is written. None if this is no offset."""
+    """Split an offset into its number and its side's sign, which is None if no side is written. Return None if it is not an offset."""
     if sign_of(text) == 0:
         return "0", None
     text = re.sub(r"^\(?([-+])\)? *", r"\1", re.sub("[−–—‐‑]", "-", text[:40].lower()))
@@ -42,13 +42,13 @@ def split_offset(text: str) -> tuple[str, int | None] | None:
 
 
 def is_left(text: str) -> bool:
-    """Whether this is an offset that is marked left, or is negative."""
+    """Say whether a text is an offset that is marked left, or is negative."""
     split = split_offset(text)
     return split is not None and (split[1] == -1 or split[0].startswith("-"))
 
 
 def offsets_m(table: DataTable, unit: str | None, role: str = "offset", sign: int | None = None) -> Array:
-    """A column's offsets, negative to the left. `sign` is the side of the whole column, if it has one."""
+    """Return a column's offsets, negative to the left. `sign` is the side of the whole column, if it has one."""
     split = [split_offset(text) for text in table.texts(role)]
     sizes_m = table.numbers(role, clean=lambda text: (split_offset(text) or [text])[0]) * table.metres_per_unit(
         role, unit

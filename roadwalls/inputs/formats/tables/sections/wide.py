@@ -26,7 +26,7 @@ from roadwalls.inputs.formats.tables.sections import long
 from roadwalls.inputs.formats.tables.sections.gathering import SheetPoints, chainages_m
 from roadwalls.inputs.formats.tables.sections.offsets import offsets_m, sign_of, split_offset
 from roadwalls.inputs.formats.tables.table import DataTable
-from roadwalls.inputs.formats.tables.unread import account_for_columns, unread_columns
+from roadwalls.inputs.formats.tables.unread import log_columns, unread_columns
 from roadwalls.settings.inputs import Inputs
 
 _VOCABULARY = {
@@ -77,7 +77,7 @@ def read_points(cells: Cells, inputs: Inputs, naming: Naming) -> SheetPoints | N
 
 
 def _is_half_a_header(table: DataTable, row: Row) -> bool:
-    """Banners, with the offsets in the row below."""
+    """Say whether a row only has headings such as Left and Right, with the offsets in the row below."""
     below = table.cells.rows[table.body[0]]
     return any(sign_of(cell) for cell in row) and not is_numeric(
         cell_at(below, table.columns["chainage"].index_)
@@ -85,7 +85,7 @@ def _is_half_a_header(table: DataTable, row: Row) -> bool:
 
 
 def _side_in(heading: str) -> int | None:
-    """The side that a heading or banner names. R L is a level."""
+    """Return the side that a heading names. R L is a reduced level, and not a side."""
     if is_one_of(heading, words.PLAIN_LEVEL[:1]) and len(heading) < 6:
         return None
     return next((sign for word in _WORD.findall(heading) if (sign := sign_of(word)) is not None), None)
@@ -94,7 +94,7 @@ def _side_in(heading: str) -> int | None:
 def _paired_columns(
     header: Row, matcher: Matcher, place: str
 ) -> dict[TableColumn, tuple[TableColumn | None, int | None]]:
-    """For each column of levels: its column of offsets, which the centre needs none of, and its side."""
+    """Return each column of levels with its column of offsets and its side. The centre needs no column of offsets."""
     sides = [_side_in(heading) for heading in header]
 
     def without_side(heading: str, side: int | None) -> str:
@@ -126,7 +126,7 @@ def _paired_columns(
 
 
 def _offset_headings(table: DataTable, banners: Row, place: str) -> dict[TableColumn, float]:
-    """The columns that are headed by an offset, or that the project names as one, each with its offset."""
+    """Return the offset of each column that is headed by one, or that the project names as one."""
     naming, written = table.naming, {}
     named = {
         column.index_: role for role in naming.headings for column in naming.columns_for(role, table.header)
@@ -151,7 +151,7 @@ def _offset_headings(table: DataTable, banners: Row, place: str) -> dict[TableCo
 
 
 def _banner_signs(banners: Row, sizes: Mapping[int, float], place: str) -> dict[int, int]:
-    """A banner covers the columns from its own onward. One typed in the middle of its half reaches to the centre."""
+    """Return each column's side. A banner covers the columns from its own onward; one in the middle of its half reaches the centre."""
     starts = {index: sign for index, cell in enumerate(banners) if (sign := _side_in(cell))}
     beside = [index for index, size in sizes.items() if size]
     if not starts or not beside:
@@ -183,11 +183,11 @@ def _with_levels(
 def _points(
     table: DataTable, offsets: Sequence[Array], levels_m: Sequence[Array], inputs: Inputs
 ) -> SheetPoints:
-    """Each array is one column's, with NaN for a blank."""
+    """Collect the ground's points. Each array holds one column, with NaN for a blank."""
     every_m = np.array(levels_m)
     for unread in unread_columns(table):
         if unread.is_like(every_m) and not is_one_of(
-            unread.column.heading, (*words.IDLE, *words.GROUND_LEVEL, *words.NAMED_DESIGN)
+            unread.column.heading, (*words.HARMLESS, *words.GROUND_LEVEL, *words.NAMED_DESIGN)
         ):
             name = unread.column.heading or f"column {unread.column.index_ + 1}"
             raise InputError(
@@ -197,12 +197,12 @@ def _points(
     column, row = np.nonzero(np.isfinite(every_m))
     offset_m = np.array(offsets)[column, row]
 
-    def judge(layers: Mapping[str, Array]) -> list[str]:
+    def choose_layers(layers: Mapping[str, Array]) -> list[str]:
         points = {name: np.flatnonzero(np.isin(row, rows)) for name, rows in layers.items()}
         return long.ground_of_layers(table, points, chainages_m(table, inputs)[0][row], offset_m)
 
-    ground = ground_rows(table, inputs, judge)[row]
-    account_for_columns(table, aside=("design",))
+    ground = ground_rows(table, inputs, choose_layers)[row]
+    log_columns(table, not_used=("design",))
     warn_of_feet(table.cells, table.body[0], table.columns.values(), table.read_log)
     return SheetPoints(table, row[ground], offset_m[ground], every_m[column, row][ground])
 
