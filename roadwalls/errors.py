@@ -3,17 +3,18 @@
 import difflib
 from collections.abc import Iterable
 from enum import Enum
+from pathlib import Path
 from typing import NamedTuple, Self
 
 
 class Place(NamedTuple):
     """Where a problem is."""
 
-    source: str  # a file's path or name, or what stands for a file, such as "Settings"
+    source: str | Path  # a file's path or name, or what stands for a file, such as "Settings"
     within: str = ""  # such as "line 12"
 
     def __str__(self) -> str:
-        return f"{self.source}, {self.within}" if self.within else self.source
+        return f"{self.source}, {self.within}" if self.within else str(self.source)
 
 
 class Advice(Enum):

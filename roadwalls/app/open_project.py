@@ -57,7 +57,7 @@ class OpenProject:
     def open(self, path: Path) -> Workspace:
         if path.suffix.lower() not in (".toml", ".txt"):
             raise InputError(
-                f"{path}: a project file ends in .toml. Start a new road, and give survey files there."
+                "a project file ends in .toml. Start a new road, and give survey files there.", at=path
             )
         opened = Workspace(ProjectFile(path.absolute()))
         self.close()

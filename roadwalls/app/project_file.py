@@ -38,7 +38,7 @@ class ProjectFile:
 
     def _check(self, text: str, source: str) -> tuple[dict[str, Any], Settings]:
         if len(text.encode()) > MAX_PROJECT_MB * 10**6:
-            raise InputError(f"{source}: a project file may be at most {MAX_PROJECT_MB} MB.")
+            raise InputError(f"a project file may be at most {MAX_PROJECT_MB} MB.", at=source)
         given = overlay({}, parse_toml(text, self.path))
         settings = validate(Settings, given, source)
         if settings.roads or settings.inputs.each:

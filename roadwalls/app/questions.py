@@ -1,16 +1,15 @@
 """The settings that decide how a project's files are read, each with the names that it could take."""
 
-import re
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from roadwalls.app.fields import FormField, fields_of
 from roadwalls.app.roles import READING_KEYS, ROLES, files_by_role
+from roadwalls.errors import Message
 from roadwalls.inputs.coordinates.systems import LOCAL, MUTM_MERIDIANS
 from roadwalls.inputs.formats.common.choosing import NamesFound, sheets_key
 from roadwalls.settings.project import Settings
 
-_KEY = re.compile(r"\b(?:inputs|estimate|road)\.[a-z_]+")
 _HIMALAYAN_GRIDS = {
     **{
         f"EPSG:326{zone}": f"UTM zone {zone}N, WGS 84 ({6 * zone - 186}° to {6 * zone - 180}° E)"
@@ -66,7 +65,8 @@ def questions(
 ) -> Iterator[tuple[FormField, Mapping[str, str]]]:
     """Yield the fields to ask about. Those that the messages name come first. Those already set stay, so that they can be changed."""
     fields = fields_of(Settings)
-    keys = [key for message in messages for key in _KEY.findall(message)]
+    named = (key for message in messages for key in Message(message).settings)
+    keys = [key for key in named if key.startswith(("inputs.", "estimate.", "road."))]
     keys += [key for key in _ALWAYS_SHOWN if len(names_found.get(key, ())) > 1]
     keys += [f"inputs.{name}" for name in settings.inputs.given()]
     keys += [key for name in settings.estimate.given() if (key := f"estimate.{name}") in READING_KEYS["rates"]]

@@ -27,7 +27,7 @@ def init(file: Path) -> None:
         file.parent.mkdir(parents=True, exist_ok=True)
         file.write_text(project_template(), "utf-8")
     except OSError as error:
-        raise OutputError(f"{file}: it could not be written ({error.strerror}).") from None
+        raise OutputError(f"it could not be written ({error.strerror}).", at=file) from None
     print(f"Wrote {file}. Name your centreline and terrain in it, then run: roadwalls plan {file}")
 
 
@@ -48,7 +48,7 @@ def qgis_plugin(out: Path) -> None:
         out.parent.mkdir(parents=True, exist_ok=True)
         out.write_bytes(_zipped_plugin())
     except OSError as error:
-        raise OutputError(f"{out}: it could not be written ({error.strerror}).") from None
+        raise OutputError(f"it could not be written ({error.strerror}).", at=out) from None
     print(f"Wrote {out}. In QGIS, choose Plugins > Manage and Install Plugins > Install from ZIP.")
     if program := shutil.which("roadwalls", path=sysconfig.get_path("scripts")) or shutil.which("roadwalls"):
         print(f"If QGIS cannot find the roadwalls program, it is {program}")

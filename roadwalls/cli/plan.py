@@ -70,7 +70,7 @@ def demo(out: Path, assignments: Sequence[str], only: str | None, quiet: bool) -
                 if not (out / "inputs" / file.name).exists():
                     shutil.copyfile(file, out / "inputs" / file.name)
         except OSError as error:
-            raise OutputError(f"{out}: the demo's inputs could not be written ({error.strerror}).") from None
+            raise OutputError(f"the demo's inputs could not be written ({error.strerror}).", at=out) from None
     if not quiet:
         print(f"The inputs are in {out / 'inputs'}. Copy that folder to start a project of your own.")
 

@@ -9,11 +9,11 @@ from pyproj import CRS
 
 from roadwalls.common.arrays import Array
 from roadwalls.common.chainage import format_chainage, format_range
-from roadwalls.errors import InputError
+from roadwalls.errors import InputError, Message
 from roadwalls.inputs.coordinates import datums, declared, systems
 from roadwalls.inputs.coordinates.systems import Reading, mover
 from roadwalls.inputs.formats.contents import Line
-from roadwalls.inputs.joining import JoinError, join_order, walk
+from roadwalls.inputs.joining import join_order, walk
 from roadwalls.inputs.sense.grades import profile_from_z, profile_of
 from roadwalls.settings.inputs import Inputs
 from roadwalls.settings.project import Road
@@ -41,7 +41,9 @@ def planning_crs_of(line: Line, reading: Reading, others: Sequence[CRS | None], 
         return None
     centre = systems.middle_of(line.bounds, reading)
     if not (abs(centre[0]) <= 360 and abs(centre[1]) < 89):
-        raise InputError(f"{line.path}: its coordinates are impossible in its CRS. Set inputs.centreline_crs.")
+        raise line.read_log.error(
+            "its coordinates are impossible in its CRS. Set inputs.centreline_crs.", "inputs.centreline_crs"
+        )
     asked = systems.on_earth(systems.parse_crs(inputs.crs, "inputs.crs")) if inputs.crs else None
     asked = asked and datums.with_intended_datum(asked, line.bounds)
     return systems.planning_crs([asked, reading.crs, *others], *centre)
@@ -52,7 +54,9 @@ def place_line(line: Line, reading: Reading, plan: Reading, inputs: Inputs) -> P
     raw = np.concatenate(line.parts)
     moved = np.column_stack([*mover(reading, plan)(raw[:, 0], raw[:, 1]), raw[:, 2] * level_unit_m])
     if not np.isfinite(moved[:, :2]).all():
-        raise InputError(f"{line.path}: its coordinates are impossible in its CRS. Set inputs.centreline_crs.")
+        raise line.read_log.error(
+            "its coordinates are impossible in its CRS. Set inputs.centreline_crs.", "inputs.centreline_crs"
+        )
     parts = np.split(moved, np.cumsum([len(part) for part in line.parts])[:-1])
 
     def place(point: Array) -> str:
@@ -61,8 +65,9 @@ def place_line(line: Line, reading: Reading, plan: Reading, inputs: Inputs) -> P
 
     try:
         order = join_order(parts, inputs.max_gap_m, place)
-    except JoinError as error:
-        raise InputError(f"{line.path}: {error}. {line.choose_hint}".strip()) from None
+    except InputError as error:
+        settings = (*error.message.settings, *Message(line.choose_hint).settings)
+        raise line.read_log.error(f"{error} {line.choose_hint}".strip(), *settings) from None
     scale = _true_scale(line, reading, parts)
     own_m = (
         [d * reading.metres_per_unit * scale for d in line.distances]
@@ -78,7 +83,8 @@ def place_line(line: Line, reading: Reading, plan: Reading, inputs: Inputs) -> P
     if len(order) > 1 and any(backward for _, backward in order):
         line.read_log.warn(
             f"its {len(order)} parts do not all run one way. The chainage starts at "
-            f"{place(joined[0])}; road.reverse turns it round."
+            f"{place(joined[0])}; road.reverse turns it round.",
+            "road.reverse",
         )
     distinct = np.concatenate([[True], np.diff(distance_m) > 1e-9])
     equations = tuple((at_m * scale, ahead_m) for at_m, ahead_m in line.stationing.equations)
@@ -86,9 +92,11 @@ def place_line(line: Line, reading: Reading, plan: Reading, inputs: Inputs) -> P
         joined[distinct, :2], distance_m[distinct], line.name, replace(line.stationing, equations=equations)
     )
     if not MIN_LENGTH_M <= alignment.length_m <= MAX_LENGTH_M:
-        raise InputError(
-            f"{line.path}: the line is {alignment.length_m:,.2f} m long, outside the limits of {MIN_LENGTH_M:g} m "
-            f"to {MAX_LENGTH_M / 1000:,.0f} km. Check its CRS and unit (inputs.crs, inputs.centreline_unit)."
+        raise line.read_log.error(
+            f"the line is {alignment.length_m:,.2f} m long, outside the limits of {MIN_LENGTH_M:g} m "
+            f"to {MAX_LENGTH_M / 1000:,.0f} km. Check its CRS and unit (inputs.crs, inputs.centreline_unit).",
+            "inputs.crs",
+            "inputs.centreline_unit",
         )
 
     def own_profile() -> Profile | None:
@@ -141,11 +149,14 @@ def planned_range_m(alignment: Alignment, road: Road) -> tuple[float, float]:
             cause = "occurs twice, at a station equation," if found else "is not"
             raise InputError(
                 f"road.{name} = {format_chainage(chainage_m or 0)} {cause} on this road, which runs from "
-                f"{format_range(stationing.start_m, last_m)}. Choose another chainage."
+                f"{format_range(stationing.start_m, last_m)}. Choose another chainage.",
+                f"road.{name}",
             )
         ends.append(found[0])
     if ends[1] - ends[0] < 1:
         raise InputError(
-            "road.from and road.to leave less than a metre to plan. Widen the range, or write kilometres as Km 1.2."
+            "road.from and road.to leave less than a metre to plan. Widen the range, or write kilometres as Km 1.2.",
+            "road.from",
+            "road.to",
         )
     return ends[0], ends[1]

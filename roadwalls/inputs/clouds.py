@@ -58,10 +58,11 @@ def _triangulated(cloud: Cloud, vertices: Array, road_xy: Array) -> tuple[Array,
         points = merge_repeats(points, cloud.read_log)
         faces, longest_m = triangulate(points, cloud.max_edge_m)
     except ValueError as error:
-        raise InputError(f"{cloud.path}: {error}. Is this the centreline, given as terrain?") from None
+        raise cloud.read_log.error(f"{error}. Is this the centreline, given as terrain?") from None
     if cloud.max_edge_m is None:
         cloud.read_log.warn(
-            f"a gap of over {longest_m:.0f} m between points is taken as unsurveyed. To change this, set inputs.max_edge_m."
+            f"a gap of over {longest_m:.0f} m between points is taken as unsurveyed. To change this, set inputs.max_edge_m.",
+            "inputs.max_edge_m",
         )
     return points, faces
 
@@ -88,8 +89,9 @@ def clip_to_road(stream: PointStream, placement: Placement, road_xy: Array) -> C
 def _have_real_levels(cloud: Cloud, level_m: Array) -> Array:
     real = are_real_levels(level_m)
     if real.sum() < 3:
-        raise InputError(
-            f"{cloud.path}: its levels are not those of any ground. Check its columns, and inputs.terrain_level_unit."
+        raise cloud.read_log.error(
+            "its levels are not those of any ground. Check its columns, and inputs.terrain_level_unit.",
+            "inputs.terrain_level_unit",
         )
     if not real.all():
         x, y, level = cloud.vertices[np.argmin(real)]
@@ -108,6 +110,9 @@ def _are_near(points: Array, road_xy: Array) -> Array:
 
 def _too_many(path: Path) -> InputError:
     return InputError(
-        f"{path}: it has more than the limit of {MAX_POINTS:,} points within {CORRIDOR_M:g} m of the road. "
-        "Thin it, grid it to a DEM, or plan a part with road.from and road.to."
+        f"it has more than the limit of {MAX_POINTS:,} points within {CORRIDOR_M:g} m of the road. "
+        "Thin it, grid it to a DEM, or plan a part with road.from and road.to.",
+        "road.from",
+        "road.to",
+        at=path,
     )

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from roadwalls.errors import InputError, Message, Place
+from roadwalls.errors import InputError, Message
 from roadwalls.inputs.centreline import place_line, planning_crs_of
 from roadwalls.inputs.coordinates import declared, systems
 from roadwalls.inputs.coordinates.matching import stated_assumptions
@@ -59,7 +59,7 @@ def _surface_record(ground: Ground, inputs: Inputs) -> dict[str, Any]:
 def inspect_file(path: Path, inputs: Inputs) -> dict[str, Any]:
     """Describe a file. Lengths and coordinates are in metres, but a surface's bounds stay in degrees if its CRS is."""
     if path.is_dir() and path.suffix.lower() != ".gdb":
-        raise InputError(f"{path}: this is a folder. Inspect one of its files.")
+        raise InputError("this is a folder. Inspect one of its files.", at=path)
     found = registry.contents(path, inputs)
     alignments = []
     notes = list(found.facts)
@@ -70,11 +70,8 @@ def inspect_file(path: Path, inputs: Inputs) -> dict[str, Any]:
         except InputError as error:
             if not found.grounds:
                 cause = error.message
-                problem = (
-                    cause.problem if cause.place == Place(str(path)) else Message(cause.problem, at=cause.place)
-                )
-                problem = f"{line.name} cannot be used as a centreline. {problem.removeprefix(f'{path}: ')}"
-                faults.append(Message(problem, *cause.settings, advice=cause.advice))
+                problem = f"{line.name} cannot be used as a centreline: {cause.problem}"
+                faults.append(Message(problem, *cause.settings, at=cause.place, advice=cause.advice))
             for number, part in enumerate(line.parts if found.format == "GIS" and not found.grounds else (), 1):
                 with contextlib.suppress(InputError):  # the fault is listed already
                     alignments.append(

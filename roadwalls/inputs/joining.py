@@ -6,14 +6,11 @@ import numpy as np
 import shapely
 
 from roadwalls.common.arrays import Array
+from roadwalls.errors import InputError
 from roadwalls.site.road.alignment import distances_along_m
 
 # A part's number, and whether it is walked backward.
 Step = tuple[int, bool]
-
-
-class JoinError(ValueError):
-    pass
 
 
 def join_order(parts: Sequence[Array], max_gap_m: float, place: Callable[[Array], str]) -> list[Step]:
@@ -26,13 +23,13 @@ def join_order(parts: Sequence[Array], max_gap_m: float, place: Callable[[Array]
             distinct.setdefault(min(rounded.tobytes(), rounded[::-1].tobytes()), index)
     kept = list(distinct.values())
     if not kept:
-        raise JoinError("its line has no length")
+        raise InputError("its line has no length.")
     chains = [
         [(kept[part], backward) for part, backward in chain]
         for chain in _chains(np.array([parts[i][end, :2] for i in kept for end in (0, -1)]), max_gap_m)
     ]
     if len(chains) > 1:
-        raise JoinError(_why_apart(parts, chains, max_gap_m, place))
+        raise _why_apart(parts, chains, max_gap_m, place)
     chain = chains[0]
     forward_m = sum(-lengths_m[part] if backward else lengths_m[part] for part, backward in chain)
     against = min(chain)[1] if abs(forward_m) < 1e-3 else forward_m < 0
@@ -65,7 +62,7 @@ def _chains(ends: Array, max_gap_m: float) -> list[list[Step]]:
 
 def _why_apart(
     parts: Sequence[Array], chains: list[list[Step]], max_gap_m: float, place: Callable[[Array], str]
-) -> str:
+) -> InputError:
     lines = np.array(
         [shapely.LineString(np.concatenate([walk(parts, step)[:, :2] for step in c])) for c in chains]
     )
@@ -75,10 +72,11 @@ def _why_apart(
     here, there = shapely.get_coordinates(link)
     pieces = f"its lines form {len(chains)} separate pieces, not one road"
     if link.length <= max(max_gap_m, 1e-3):
-        return f"{pieces}: there is a branch at {place(here)}. Keep only the road to plan"
-    return (
+        return InputError(f"{pieces}: there is a branch at {place(here)}. Keep only the road to plan.")
+    return InputError(
         f"{pieces}: there is a gap of {link.length:.2f} m from {place(here)} to {place(there)}. "
-        "Close it, or raise inputs.max_gap_m"
+        "Close it, or raise inputs.max_gap_m.",
+        "inputs.max_gap_m",
     )
 
 

@@ -38,6 +38,10 @@ def road_profile(
             f"The road lies outside the terrain: {listed(surface.name for surface in terrain.surfaces)} has no "
             "levels anywhere under it. Check the files, their CRS, and road.from and road.to. "
             "inputs.terrain_layer and inputs.point_classes decide which parts are read.",
+            "road.from",
+            "road.to",
+            "inputs.terrain_layer",
+            "inputs.point_classes",
             advice=Advice.INSPECT_FILE,
         )
     if road.levels == "design" and source is not None:
@@ -50,7 +54,7 @@ def road_profile(
             warn_if_flat(profile, ground_m[planned], notes)
     elif source is not None:
         read_log = ReadLog(source.path if isinstance(source, InMemory) else source)
-        read_log.warn_unread("the whole file", 'road.levels is "ground".')
+        read_log.warn_unread("the whole file", 'road.levels is "ground".', "road.levels")
     if profile is None:
         notes.append(
             Message(
@@ -74,7 +78,7 @@ def _read_design_levels(source: Source, inputs: Inputs, alignment: Alignment) ->
     design = line.design_levels()
     if design is None:
         raise InputError(
-            f"{source}: the alignment {line.name} has no design profile. Export it with its profile."
+            f"the alignment {line.name} has no design profile. Export it with its profile.", at=source
         )
     design.read_log.include(line.read_log)
     ahead_m = line.stationing.start_m - alignment.stationing.start_m
@@ -89,5 +93,8 @@ def _require_full_length(profile: Profile, alignment: Alignment, range_m: tuple[
         )
         raise InputError(
             f"Road levels from {profile.source} cover {has}, but the road runs {needs}. Extend the profile, check "
-            "road.start_chainage and its unit, or plan a part with road.from and road.to."
+            "road.start_chainage and its unit, or plan a part with road.from and road.to.",
+            "road.start_chainage",
+            "road.from",
+            "road.to",
         )

@@ -21,17 +21,22 @@ def _listed_in_file(project: Project, field: str) -> list[OneRoad]:
         or (registry.format_of(path := locate(project.folder, inputs.centreline)) or "vector") != "vector"
     ):
         raise InputError(
-            "inputs.each needs a GIS file as the centreline. For other files, list the roads under [[roads]]."
+            "inputs.each needs a GIS file as the centreline. For other files, list the roads under [[roads]].",
+            "inputs.each",
         )
     layer = select_lines(path, read_layers(path), inputs)
     if (column := layer.field(field)) is None:
         raise InputError(
-            f"{path}: inputs.each names the field {field!r}, which it does not have. {nearest_hint(field, layer.fields)}"
+            f"inputs.each names the field {field!r}, which it does not have. {nearest_hint(field, layer.fields)}",
+            "inputs.each",
+            at=path,
         )
     values = list(dict.fromkeys(map(attribute_text, column)))
     if len(values) > MAX_ROADS:
         raise InputError(
-            f"{path}: {len(values):,} roads is past the limit of {MAX_ROADS:,}. Pick fewer with inputs.where."
+            f"{len(values):,} roads is past the limit of {MAX_ROADS:,}. Pick fewer with inputs.where.",
+            "inputs.where",
+            at=path,
         )
     within = f"{inputs.where};" if inputs.where else ""
     return [
@@ -44,7 +49,7 @@ def roads_of(project: Project) -> Iterator[tuple[str, OneRoad]]:
     """Yield each road with a name for its folder. The name is unique, and is allowed on any system."""
     settings, taken = project.settings, {"drawings"}
     if settings.roads and settings.inputs.each:
-        raise InputError("Set inputs.each or [[roads]], not both.")
+        raise InputError("Set inputs.each or [[roads]], not both.", "inputs.each")
     for road in settings.roads or _listed_in_file(project, settings.inputs.each or ""):
         stem = re.sub(r"[\x00-\x20\x7f<>:\"/\\|?*.]+", "_", road.name).strip("_")[:60] or "road"
         name = stem = f"{stem}_road" if _RESERVED.fullmatch(stem) else stem

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwalls.common.arrays import Array
-from roadwalls.errors import Advice, InputError
+from roadwalls.errors import Advice, InputError, Message
 from roadwalls.inputs.centreline import PlacedRoad, place_line, planned_range_m, planning_crs_of
 from roadwalls.inputs.coordinates import datums, systems
 from roadwalls.inputs.coordinates.matching import match_files
@@ -87,10 +87,9 @@ def _grid_warnings(
     if not shift.is_good and all(
         not each.crs or datums.shift_between(road.crs, each.crs, *middle).is_good for each in terrains
     ):
-        yield (
-            f"The plan's coordinates are in {crs_title(plan.crs)}, and may be out for setting out. {shift.text} "
-            f"{datums.datum_cure('centreline', road.crs)}"
-        )
+        cure = datums.datum_cure("centreline", road.crs)
+        problem = f"The plan's coordinates are in {crs_title(plan.crs)}, and may not be accurate enough for setting out."
+        yield Message(f"{problem} {shift.text} {cure}", *cure.settings)
     if abs(error := systems.scale_error(plan.crs, *middle)) > _USUAL_SCALE_ERROR:
         yield f"Lengths on {crs_title(plan.crs)} are {error:+.2%} off true here, and so are the quantities."
 

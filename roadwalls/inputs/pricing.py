@@ -39,7 +39,10 @@ def load_pricing(project: Project) -> Pricing:
     own = Rates(ReadLog(Path("estimate.own_rates")), estimate.own_rates or {}, {})
     for key in own.by_item:
         if key not in ITEMS:
-            raise InputError(f"estimate.own_rates.{key}: there is no such item. {nearest_hint(key, ITEMS)}")
+            raise InputError(
+                f"estimate.own_rates.{key}: there is no such item. {nearest_hint(key, ITEMS)}",
+                "estimate.own_rates",
+            )
     warn_of_odd_rates(own, estimate.currency, "that it is for that unit")
     if not filed:
         return Pricing(
@@ -63,7 +66,8 @@ def warn_of_odd_rates(rates: Rates, currency: str, cure: str) -> None:
     if re.search(r"(?i)rs|₹|inr|npr|nu", currency) and not 1 / _OUT_OF_LINE < typical < _OUT_OF_LINE:
         rates.read_log.warn(
             f"its rates are typically {typical:.2g} times the illustrative ones, in rupees. They were used; check their unit, "
-            "and estimate.currency."
+            "and estimate.currency.",
+            "estimate.currency",
         )
     for key, ratio in ratios.items():
         if not 1 / _OUT_OF_LINE < ratio / typical < _OUT_OF_LINE:

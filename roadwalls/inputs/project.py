@@ -103,7 +103,7 @@ def _with_reaches_in_metres(table: _WithReaches, source: str, notes: list[str]) 
 
 def require_path(value: object, argument: str) -> str:
     if not isinstance(value, str | os.PathLike):
-        raise InputError(f"{argument}: give a path, not {type(value).__name__}.")
+        raise InputError(f"give a path, not {type(value).__name__}.", at=argument)
     return os.fsdecode(value)
 
 
@@ -156,12 +156,12 @@ def locate(folder: Path, name: str) -> Path:
         raise InputError(f"{name} was an object in Python, not a file. Save it as a file, and name that here.")
     if "://" in name or name.startswith("/vsi"):
         raise InputError(
-            f"{name}: roadwalls never fetches an input over a network. Save the data as a local file."
+            "roadwalls never fetches an input over a network. Save the data as a local file.", at=name
         )
     try:
         return folder / name if (folder / name).exists() else folder / name.replace("\\", "/")
     except OSError as error:
-        raise InputError(f"{name[:200]}: this is not a usable path ({error.strerror}).") from None
+        raise InputError(f"this is not a usable path ({error.strerror}).", at=name[:200]) from None
 
 
 def lasting_inputs(project: Project) -> dict[str, Table]:

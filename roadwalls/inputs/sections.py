@@ -6,7 +6,6 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.common.chainage import format_chainage, format_range
-from roadwalls.errors import InputError
 from roadwalls.inputs.clouds import MAX_POINTS
 from roadwalls.inputs.formats.contents import Line, SectionSurvey
 from roadwalls.inputs.formats.frame import CoordinateFrame
@@ -67,9 +66,11 @@ def sections_surface(survey: SectionSurvey, alignment: Alignment, settings: Sett
     ]
     if not patches:
         road = format_range(*alignment.stationing.chainage_m(np.array([0, alignment.length_m])))
-        raise InputError(
-            f"{survey.path}: its sections, {format_range(min(survey.sections), max(survey.sections))}, do not cover any of "
-            f"the road, {road}. Check road.start_chainage, the chainage's unit, and inputs.max_edge_m."
+        raise survey.read_log.error(
+            f"its sections, {format_range(min(survey.sections), max(survey.sections))}, do not cover any of "
+            f"the road, {road}. Check road.start_chainage, the chainage's unit, and inputs.max_edge_m.",
+            "road.start_chainage",
+            "inputs.max_edge_m",
         )
     survey.read_log.warn(
         f"the ground is interpolated between sections typically {np.median(gaps_m):.3g} m apart, so a "
@@ -89,9 +90,10 @@ def _distance_m(survey: SectionSurvey, alignment: Alignment, chainage_m: float) 
     found = stationing.distances_m(chainage_m, alignment.length_m)
     distance_m = stationing.distance_after_m(chainage_m, alignment.length_m, -np.inf)
     if distance_m is None or (found and max(found) - min(found) > 0.01):
-        raise InputError(
-            f"{survey.path}: a station equation skips or repeats chainage {format_chainage(chainage_m)}, so its "
-            "section cannot be placed. Delete that section, or set road.start_chainage to drop the equations."
+        raise survey.read_log.error(
+            f"a station equation skips or repeats chainage {format_chainage(chainage_m)}, so its "
+            "section cannot be placed. Delete that section, or set road.start_chainage to drop the equations.",
+            "road.start_chainage",
         )
     return distance_m
 

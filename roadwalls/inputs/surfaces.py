@@ -3,7 +3,6 @@
 import numpy as np
 
 from roadwalls.common.arrays import Array
-from roadwalls.errors import InputError
 from roadwalls.inputs import clouds
 from roadwalls.inputs.coordinates import declared, systems
 from roadwalls.inputs.coordinates.declared import has_levels_in_metres
@@ -26,14 +25,16 @@ def place_ground(ground: Ground, placement: Placement, road_xy: Array) -> Surfac
 def placement_of(ground: Ground, reading: Reading, plan: Reading, inputs: Inputs) -> Placement:
     level_unit_m = declared.level_unit_m("terrain", ground.frame, inputs)
     if level_unit_m is None and reading.unit_m is None and reading.metres_per_unit != 1:
-        raise InputError(
-            f"{ground.path}: its grid is in {unit_name(reading.metres_per_unit)}, and it does not say what "
-            "its levels are in. Set inputs.terrain_level_unit to m, ft or us_ft."
+        raise ground.read_log.error(
+            f"its grid is in {unit_name(reading.metres_per_unit)}, and it does not say what "
+            "its levels are in. Set inputs.terrain_level_unit to m, ft or us_ft.",
+            "inputs.terrain_level_unit",
         )
     is_in_small_units = level_unit_m is None and ground.frame.unit_doubtful and reading.metres_per_unit <= 0.1
     if is_in_small_units and has_levels_in_metres(ground):
         ground.read_log.warn(
-            "its levels are too small to be in its own unit, and were taken in metres. To change this, set inputs.terrain_level_unit."
+            "its levels are too small to be in its own unit, and were taken in metres. To change this, set inputs.terrain_level_unit.",
+            "inputs.terrain_level_unit",
         )
         level_unit_m = 1.0
     ground.read_log.state_unit("levels", level_unit_m or reading.metres_per_unit)

@@ -33,7 +33,7 @@ def list_files(project: Project, name: str) -> tuple[list[str], ReadLog | None]:
     if not files:
         if other := next(filter(is_other_format, sorted(path.iterdir())), None):
             raise other_format(other)
-        raise InputError(f"{path}: this folder holds no terrain files. Name the folder that has the tiles.")
+        raise InputError("this folder holds no terrain files. Name the folder that has the tiles.", at=path)
     read_log = ReadLog(path)
     if inner := [
         f"folder {each.name}"
@@ -91,7 +91,8 @@ def require_one_surface(where: str, surfaces: Sequence[Surface], road_xy: Array)
             and np.percentile(gap_m, 95) > SOURCES_AGREE_M
         ):
             raise InputError(
-                f"{where}: {surfaces[first].name} and {surfaces[second].name} cover the same ground, and differ by up to "
+                f"{surfaces[first].name} and {surfaces[second].name} cover the same ground, and differ by up to "
                 f"{gap_m.max():,.1f} m.",
+                at=where,
                 advice=Advice.GIVE_BARE_GROUND,
             )

@@ -114,7 +114,8 @@ def validate(table: type[AnyTable], given: Mapping[str, Any], source: object) ->
     except ValidationError as failure:
         errors = failure.errors()[:5]
     problems = dict.fromkeys(_explain(table, error, error["loc"]) for error in errors)
-    keys = filter(None, (_dotted(part for part in each["loc"] if isinstance(part, str)) for each in errors))
+    paths = (error["loc"] for error in errors if error["loc"] and error["type"] != "extra_forbidden")
+    keys = (_dotted(part for part in path if isinstance(part, str)) for path in paths)
     refusal = InvalidSettingsError(" ".join(problems), *keys, at=source)
     refusal.problems_within_entry = tuple(
         dict.fromkeys(_explain(table, error, _within_entry(error["loc"])) for error in errors)
@@ -167,11 +168,13 @@ def suggest_key(table: type[Table], typed: str) -> str:
     # Only the part after the table's name is compared, or a long name would make all its keys look alike.
     inside = [name.removeprefix(within) for name in known if name.startswith(within)]
     near = difflib.get_close_matches(typed.removeprefix(within), inside, n=1, cutoff=0.7)
+    near_ending = difflib.get_close_matches(last, {name.rpartition(".")[2] for name in inside}, n=1, cutoff=0.8)
     close = (
         [name for name in siblings if name.startswith(f"{typed}_")]
         or [name for name in same_ending if parent and name.startswith(within)]
         or [within + name for name in near]
         or sorted(same_ending, key=lambda name: name.count("."))
+        or [within + name for name in inside if name.rpartition(".")[2] in near_ending]
     )
     if close:
         return f"Did you mean {close[0]}?"

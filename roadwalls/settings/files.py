@@ -36,16 +36,17 @@ def parse_toml(text: str, path: Path) -> dict[str, Any]:
     try:
         given = _lower_keys(tomllib.loads(strict_toml(text)), path)
     except RecursionError:
-        raise InputError(f"{path}: its brackets are nested too deeply for a project file.") from None
+        raise InputError("its brackets are nested too deeply for a project file.", at=path) from None
     except ValueError as error:
-        raise InputError(f"{path}: this is not valid TOML: {error}. {_cure(text, str(error))}") from None
+        raise InputError(f"this is not valid TOML: {error}. {_cure(text, str(error))}", at=path) from None
     if not given:
         raise InputError("it holds no settings.", at=path, advice=Advice.START_PROJECT)
     written = given.get("format")
     if given.pop("format", FORMAT) not in (FORMAT, str(FORMAT)):
         raise InputError(
-            f"{path}: format = {written!r}, but this roadwalls reads format = {FORMAT}. "
-            "Correct it, or upgrade roadwalls."
+            f"format = {written!r}, but this roadwalls reads format = {FORMAT}. "
+            "Correct it, or upgrade roadwalls.",
+            at=path,
         )
     return given
 
@@ -68,14 +69,14 @@ def _lower_keys(value: Any, path: Path) -> Any:
         return [_lower_keys(item, path) for item in value]
     if isinstance(value, str) and re.search(r"[\t\r\b\f]|\n.*\.\w{2,7}$", value):
         raise InputError(
-            f"{path}: {value!r} holds a backslash escape. Write paths with / or in 'single quotes'."
+            f"{value!r} holds a backslash escape. Write paths with / or in 'single quotes'.", at=path
         )
     if not isinstance(value, dict):
         return value
     lowered: dict[str, Any] = {}
     for name, item in value.items():
         if name.lower() in lowered:
-            raise InputError(f"{path}: {name} appears twice, in different letter case. Keep one.")
+            raise InputError(f"{name} appears twice, in different letter case. Keep one.", at=path)
         lowered[name.lower()] = _lower_keys(item, path)
     return lowered
 
@@ -108,7 +109,7 @@ def overlay(given: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, A
         if isinstance(value, Mapping):
             below = merged.get(name, {})
             if isinstance(below, list) or (dot and name in _LISTS_OF_TABLES):
-                raise InputError(f"{dotted}: {name} is a list. Set it whole, or in the project file.")
+                raise InputError(f"{dotted}: {name} is a list. Set it whole, or in the project file.", name)
             value = overlay(below if isinstance(below, dict) else {}, value)
         elif name in _LISTS_OF_TABLES and isinstance(value, list | tuple):
             value = [_nest(name, table) if isinstance(table, Mapping) else table for table in value]
@@ -123,6 +124,7 @@ def _nest(list_name: str, table: Mapping[str, Any]) -> dict[str, Any]:
         name, dot, _ = str(key).lower().partition(".")
         if dot and name in plain:  # one would silently replace the other
             raise InputError(
-                f"{list_name}: {name} is set both whole and by {key}. Use dotted keys for both, such as ground.class."
+                f"{list_name}: {name} is set both whole and by {key}. Use dotted keys for both, such as ground.class.",
+                list_name,
             )
     return overlay({}, table)

@@ -202,8 +202,9 @@ def test_the_cure_works(tmp_path, name):
     files, cure = REFUSALS[name]
     files = {"profile": [("Ch", "FRL"), *PROFILE]} | (files(tmp_path) if callable(files) else files)
     (setting,) = cure
-    with pytest.raises(InputError, match=re.escape(".".join(setting.split(".")[:2]))):
+    with pytest.raises(InputError, match=re.escape(".".join(setting.split(".")[:2]))) as refusal:
         load(tmp_path, **files)
+    assert ".".join(setting.split(".")[:2]) in refusal.value.message.settings
     site = load(tmp_path, **files, **cure)
     assert ground_error_m(site) < 0.01
     assert site.profile.levels_m(50) == pytest.approx(design(50), abs=1e-3)

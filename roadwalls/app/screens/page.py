@@ -10,6 +10,7 @@ from nicegui import ui
 from roadwalls.app.screens.forms import Form
 from roadwalls.app.screens.parts import Watcher, alert, box, button, dialog
 from roadwalls.app.toml_edits import Edit, value_at
+from roadwalls.app.wording import in_app_words
 from roadwalls.app.workspace import OPTIMISING, WRITING, Workspace
 from roadwalls.errors import InputError, listed
 from roadwalls.results.resolved import resolved_settings
@@ -96,7 +97,7 @@ def _obstacles(page: Page, needs_plan: bool) -> Iterator[Obstacle]:
         and workspace.reading
         and workspace.reading.problem
     ):
-        text = f"The road cannot be planned yet. {workspace.reading.problem}"
+        text = f"The road cannot be planned yet. {in_app_words(workspace.reading.problem)}"
         yield text, "problem", {"Go to the files": partial(page.go_to, "Files")}
     elif needs_plan and workspace.planned_version != workspace.version:
         yield (

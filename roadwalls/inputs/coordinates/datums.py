@@ -9,6 +9,7 @@ from pyproj import CRS
 from pyproj.exceptions import ProjError
 
 from roadwalls.common.box import Box
+from roadwalls.errors import Message
 from roadwalls.inputs.coordinates import systems
 from roadwalls.inputs.coordinates.systems import MUTM_MERIDIANS, MUTM_SCALE, NEPAL_1981, Reading, mover
 from roadwalls.inputs.formats.frame import WGS84, on_datum
@@ -73,11 +74,15 @@ def mutm_meridian(crs: CRS) -> int | None:
     )
 
 
-def datum_cure(role: str, crs: CRS) -> str:
+def datum_cure(role: str, crs: CRS) -> Message:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # that a PROJ string drops the names
         text = crs.to_proj4().replace(" +no_defs", "").replace(" +type=crs", "")
-    return f'Find the shift from control points, and set inputs.{role}_crs to "{text} +towgs84=DX,DY,DZ"; or to the right EPSG code.'
+    key = f"inputs.{role}_crs"
+    return Message(
+        f'Find the shift from control points, and set {key} to "{text} +towgs84=DX,DY,DZ"; or to the right EPSG code.',
+        key,
+    )
 
 
 def shift_between(source: CRS, target: CRS, longitude: float, latitude: float) -> Shift:

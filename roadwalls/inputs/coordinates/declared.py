@@ -88,7 +88,8 @@ def declared_by(role: str, source: Line | Ground, inputs: Inputs) -> DeclaredCoo
         if given.datum and meant.datum and given.datum.name.replace("_", " ") != meant.datum.name:
             source.read_log.warn(
                 f"its CRS, {given.name}, gives its datum as {given.datum.name!r}. It was taken as "
-                f"{crs_title(meant)}. To change this, set inputs.{role}_crs."
+                f"{crs_title(meant)}. To change this, set inputs.{role}_crs.",
+                f"inputs.{role}_crs",
             )
         frame = replace(frame, crs=meant)
     if unit:

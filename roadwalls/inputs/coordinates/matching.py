@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwalls.common.arrays import Array, Values
-from roadwalls.errors import InputError
+from roadwalls.errors import InputError, Message
 from roadwalls.inputs.coordinates import datums, systems
 from roadwalls.inputs.coordinates.declared import (
     DeclaredCoordinates,
@@ -182,8 +182,8 @@ def _require_a_datum_shift(
     )
     said = f"{road.path.name} and {terrain.path.name} are on different datums. {shift.text}"
     if shift.is_unknown:
-        raise InputError(f"{said} {cure}")
-    notes.append(f"{said} The road may lie that far from its ground. {cure}")
+        raise InputError(f"{said} {cure}", *cure.settings)
+    notes.append(Message(f"{said} The road may lie that far from its ground. {cure}", *cure.settings))
 
 
 def _wide_dem_warnings(road: DeclaredCoordinates, fit: _Fit, ground: Ground) -> Iterator[str]:
@@ -205,7 +205,7 @@ def _wide_dem_warnings(road: DeclaredCoordinates, fit: _Fit, ground: Ground) -> 
             other = systems.middle_of(road.bounds, replace(fit.road, crs=systems.mutm_zone(meridian)))
             if (apart_m := systems.distance_m(middle, other)) < 5000:
                 said += f" In Nepal's MUTM {meridian}, the same numbers lie {apart_m:,.0f} m away."
-    yield f"{said} Set inputs.centreline_crs to be sure."
+    yield Message(f"{said} Set inputs.centreline_crs to be sure.", "inputs.centreline_crs")
 
 
 def _mirror_warnings(
@@ -218,39 +218,38 @@ def _mirror_warnings(
         and road.frame.axes != "named"
         and is_northing_first(road.bounds)
     ):
-        also = " and inputs.terrain_axes" if terrains else ""
-        yield (
-            f"{road.path.name}: its x looks like a northing, and its y like an easting. If so, the plan is mirrored, left for "
-            f'right: set inputs.centreline_axes{also} to "swapped".'
-        )
+        keys = ["inputs.centreline_axes", *(["inputs.terrain_axes"] if terrains else [])]
+        problem = "its x looks like a northing, and its y like an easting. If so, the plan is mirrored, left for right"
+        yield Message(f'{problem}: set {" and ".join(keys)} to "swapped".', *keys, at=road.path.name)
 
 
 def _ambiguity_error(one: DeclaredCoordinates, first: Reading, second: Reading) -> InputError:
     if first.swapped != second.swapped:
-        cure = f'Head the columns, or set inputs.{one.role}_columns, such as "penzd" or "pnezd" ("enz" or "nez" with no point numbers).'
+        key = f"inputs.{one.role}_columns"
+        cure = f'Head the columns, or set {key}, such as "penzd" or "pnezd" ("enz" or "nez" with no point numbers).'
         if one.frame.axes not in ("open", "usual"):
-            cure = f'One of the two files has its axes swapped. Set inputs.{one.role}_axes to "as_given" if this one is right, or else to "swapped".'
-        return InputError(
-            f"{one.path}: easting first and northing first both put the road on the terrain. {cure}"
+            key = f"inputs.{one.role}_axes"
+            cure = f'One of the two files has its axes swapped. Set {key} to "as_given" if this one is right, or else to "swapped".'
+        return one.read_log.error(
+            f"easting first and northing first both put the road on the terrain. {cure}", key
         )
     if first.crs != second.crs:
-        return InputError(
-            f"{one.path}: it fits as {crs_title(first.crs)} and as {crs_title(second.crs)}. Set inputs.crs."
+        return one.read_log.error(
+            f"it fits as {crs_title(first.crs)} and as {crs_title(second.crs)}. Set inputs.crs.", "inputs.crs"
         )
     names = [unit_name(reading.metres_per_unit) for reading in (first, second)]
-    return InputError(
-        f"{one.path}: it does not give its unit, and fits the other file in {names[0]} and in {names[1]}, which "
-        f"put it in different places. Set inputs.{one.role}_unit to m, ft or us_ft."
+    return one.read_log.error(
+        f"it does not give its unit, and fits the other file in {names[0]} and in {names[1]}, which "
+        f"put it in different places. Set inputs.{one.role}_unit to m, ft or us_ft.",
+        f"inputs.{one.role}_unit",
     )
 
 
 def stated_assumptions(one: DeclaredCoordinates, reading: Reading) -> list[str]:
     """Return a warning for each thing that was assumed in order to read a file this way."""
-    name, notes = one.path.name, []
+    assumed = {}  # by the setting that changes it
     if not one.crs_known and reading.crs is not None:
-        notes.append(
-            f"{name} has no CRS. It was taken as {crs_title(reading.crs)}, where it fits. To change this, set inputs.crs."
-        )
+        assumed["inputs.crs"] = f"has no CRS. It was taken as {crs_title(reading.crs)}, where it fits"
     if reading.crs is None or not reading.crs.is_geographic:
         one.read_log.state_unit("coordinates", reading.metres_per_unit)
         said = None
@@ -261,21 +260,15 @@ def stated_assumptions(one: DeclaredCoordinates, reading: Reading) -> list[str]:
         elif one.frame.unit_doubtful and one.frame.unit_m != 1:
             said = f"says {unit_name(one.frame.unit_m or 1)}, as a drawing's template may"
         if said:
-            notes.append(
-                f"{name} {said}. It was taken in {unit_name(reading.metres_per_unit)}. To change this, set inputs.{one.role}_unit."
-            )
-    if one.swapped is not None:
-        return notes
-    if one.frame.axes in ("open", "usual"):
+            assumed[f"inputs.{one.role}_unit"] = f"{said}. It was taken in {unit_name(reading.metres_per_unit)}"
+    if one.swapped is None and one.frame.axes in ("open", "usual"):
         order = "northing" if reading.swapped else "easting"
-        notes.append(
-            f"{name} has no header. It was read {order} first. To change this, set inputs.{one.role}_columns."
-        )
-    elif reading.swapped:
-        notes.append(
-            f"{name} fits only with its axes swapped, so they were swapped. To change this, set inputs.{one.role}_axes."
-        )
-    return notes
+        assumed[f"inputs.{one.role}_columns"] = f"has no header. It was read {order} first"
+    elif one.swapped is None and reading.swapped:
+        assumed[f"inputs.{one.role}_axes"] = "fits only with its axes swapped, so they were swapped"
+    return [
+        Message(f"{one.path.name} {text}. To change this, set {key}.", key) for key, text in assumed.items()
+    ]
 
 
 def _off_the_terrain(road: DeclaredCoordinates, terrain: DeclaredCoordinates) -> InputError:
@@ -287,12 +280,15 @@ def _off_the_terrain(road: DeclaredCoordinates, terrain: DeclaredCoordinates) ->
 
     cure = "Check that the files are of the same place"
     if road.crs is None or terrain.crs is None:
+        keys = ["inputs.crs"]
         cure += ", and set inputs.crs, or the unit and column order, for a file that does not give its own"
     else:
-        cure += ". If a file's own CRS is wrong, set inputs.centreline_crs or inputs.terrain_crs"
+        keys = ["inputs.centreline_crs", "inputs.terrain_crs"]
+        cure += f". If a file's own CRS is wrong, set {' or '.join(keys)}"
     if terrain.frame.axes in ("open", "usual"):
         cure += ". The terrain has no header, and was read as coordinates; if it is cross-sections, head it Chainage, Offset and RL"
-    return InputError(
-        f"{road.path}: the road lies outside the terrain in {terrain.path}. The road spans {extent(road)}; "
-        f"the terrain spans {extent(terrain)}. {cure}.{terrain.read_log.what_was_left}"
+    return road.read_log.error(
+        f"the road lies outside the terrain in {terrain.path}. The road spans {extent(road)}; "
+        f"the terrain spans {extent(terrain)}. {cure}.{terrain.read_log.what_was_left}",
+        *keys,
     )

@@ -69,7 +69,8 @@ def parse_crs(text: str, setting: str) -> CRS | None:
         return CRS.from_user_input(f"EPSG:{text}" if text.strip().isdigit() else text.strip())
     except (CRSError, ValueError):
         raise InputError(
-            f'{setting}: {text[:80]!r} is not a CRS. Write a code such as "EPSG:32643", a zone such as "MUTM 84", or "local".'
+            f'{setting}: {text[:80]!r} is not a CRS. Write a code such as "EPSG:32643", a zone such as "MUTM 84", or "local".',
+            setting,
         ) from None
 
 
@@ -80,7 +81,8 @@ def transformer_of(source: CRS, target: CRS) -> Transformer:
         return Transformer.from_crs(source, target, always_xy=True)
     except ProjError:
         raise InputError(
-            f"There is no conversion from {source.name} to {target.name}. Check inputs.crs, or reproject one file."
+            f"There is no conversion from {source.name} to {target.name}. Check inputs.crs, or reproject one file.",
+            "inputs.crs",
         ) from None
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.common.box import Box, box_around
-from roadwalls.errors import InputError
+from roadwalls.errors import InputError, Place
 from roadwalls.inputs.formats.frame import CoordinateFrame, require_finite
 from roadwalls.inputs.formats.read_log import FromFile, ReadLog
 from roadwalls.site.road.profile import Pvi
@@ -38,8 +38,8 @@ class Cloud(FromFile):
 
     def __post_init__(self) -> None:
         if self.count < 3:
-            raise InputError(
-                f"{self.path}: it holds fewer than three levels, which is too few for a surface. It may be cut off."
+            raise self.read_log.error(
+                "it holds fewer than three levels, which is too few for a surface. It may be cut off."
             )
         require_finite(self.path, self.vertices)
 
@@ -100,7 +100,7 @@ class SectionSurvey(FromFile):
     sections: Mapping[float, Array]  # by rising chainage: (offset, level) in metres, from left to right
     max_gap_m: float | None
     # From a section's number and a point's: where in the file that point stands.
-    place: Callable[[int, int], str]
+    place: Callable[[int, int], Place]
     bare_chainages: bool = False  # plain numbers under a heading with no unit, which may be kilometres
     on_own_line: bool = False  # they belong to the alignment in their own file, as it was drawn
     # Why it cannot be placed. Kept for later, so that `inspect` can still describe the file.
@@ -132,7 +132,7 @@ class DesignLevels(FromFile):
 
     pvis: Sequence[Pvi]
     source: str  # as the outputs name it
-    place: Callable[[int], str]  # where in the file a point stands
+    place: Callable[[int], Place]  # where in the file a point stands
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,7 +147,7 @@ class Line(FromFile):
     stationing: Stationing = field(default_factory=Stationing)
     # Read only if wanted, so that a fault in it cannot stop a plan that has another.
     design_levels: Callable[[], DesignLevels | None] = lambda: None
-    choose_hint: str = ""
+    choose_hint: str = ""  # how to pick one line, if the parts prove to be several
 
     @property
     def bounds(self) -> Box:

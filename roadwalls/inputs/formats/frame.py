@@ -36,7 +36,7 @@ class CoordinateFrame:
 
 def require_finite(path: Path, coordinates: Array) -> None:
     if not (np.abs(coordinates) < MAX_COORDINATE).all():
-        raise InputError(f"{path}: it holds a coordinate that is not a usable number. Export it again.")
+        raise InputError("it holds a coordinate that is not a usable number. Export it again.", at=path)
 
 
 def unit_name(unit_m: float) -> str:

@@ -40,7 +40,7 @@ def _open_cloud(path: Path) -> Iterator[Any]:
         raise
     except Exception as error:  # laspy, lazrs and numpy each have their own
         raise UnreadableError(
-            f"{path}: this point cloud is cut off or damaged ({str(error)[:150]}). Export it again."
+            f"this point cloud is cut off or damaged ({str(error)[:150]}). Export it again.", at=path
         ) from None
 
 
@@ -53,15 +53,17 @@ def _ground_chunks(read_log: ReadLog, point_count: int, classes: Sequence[int]) 
             withheld += int(is_withheld.sum())
             yield np.column_stack([chunk.x, chunk.y, chunk.z])[np.isin(kind, classes) & ~is_withheld]
     if counts.sum() + withheld < point_count:
-        raise InputError(f"{path}: this point cloud is cut off. Copy or export it again.")
+        raise InputError("this point cloud is cut off. Copy or export it again.", at=path)
     found = {
         number: f"class {number}: {counted(counts[number], 'point')}"
         for number in np.flatnonzero(counts).tolist()
     }
     if not counts[list(classes)].any():
         raise InputError(
-            f"{path}: no point is classed as ground ({listed(classes)}); its classes are {listed(found)}. Classify the ground "
-            "first, or trees and roofs would be taken for it. If it holds only bare ground, set inputs.point_classes."
+            f"no point is classed as ground ({listed(classes)}); its classes are {listed(found)}. Classify the ground "
+            "first, or trees and roofs would be taken for it. If it holds only bare ground, set inputs.point_classes.",
+            "inputs.point_classes",
+            at=path,
         )
     read_log.include(
         ReadLog(
@@ -104,7 +106,7 @@ def read_ground(path: Path, inputs: Inputs) -> PointStream:
         header = reader.header
         frame = _frame_of(header, read_log)
     if header.point_count > MAX_FILE_POINTS:
-        raise InputError(f"{path}: it is past the limit of {MAX_FILE_POINTS:,} points. Clip it to the road.")
+        raise InputError(f"it is past the limit of {MAX_FILE_POINTS:,} points. Clip it to the road.", at=path)
     return PointStream(
         read_log=read_log,
         frame=frame,

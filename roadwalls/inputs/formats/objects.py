@@ -73,7 +73,7 @@ def accept(value: object, role: str, number: int | None = None) -> str | InMemor
     elif role in _WANTED and _is_a(value, "pandas", "DataFrame"):
         kind = "geometry" if role == "terrain" and _is_a(value, "geopandas", "GeoDataFrame") else "table"
     if kind is None:
-        raise InputError(f"{role}: give {_WANTED.get(role, 'a path')}, not {type(value).__name__}.")
+        raise InputError(f"give {_WANTED.get(role, 'a path')}, not {type(value).__name__}.", at=role)
     title = f"{role} {number}" if number else role
     return InMemory(f"<{title} {type(value).__name__}>", kind, value)
 
@@ -105,7 +105,8 @@ def read_line(source: InMemory, inputs: Inputs) -> Line:
         # A GPX or KML file's Z is never used, but an object does not say where it came from.
         line.read_log.warn(
             "it is in degrees and has Z, which is taken as the design level unless a profile is given. "
-            'If it came from a GPS trace or KML, set road.levels = "ground".'
+            'If it came from a GPS trace or KML, set road.levels = "ground".',
+            "road.levels",
         )
     return line
 
@@ -130,7 +131,7 @@ def cells_of(source: InMemory) -> Cells:
     table = source.value
     require_size(source.path, len(table), len(table.columns))
     if table.empty:
-        raise InputError(f"{source.name}: it is empty. Check how it was read or filtered.")
+        raise InputError("it is empty. Check how it was read or filtered.", at=source.name)
     headings, columns = _text_columns(table)
     rows: list[Row] = list(zip(*columns))
     labels = [f"index {label}" for label in table.index]
@@ -172,7 +173,7 @@ def _layer_of(source: InMemory) -> "GisLayer":
     fields = {}
     if _is_a(value, "geopandas", "GeoDataFrame"):
         if value.active_geometry_name not in value.columns:
-            raise InputError(f"{source.name}: it has no geometry column. Name one with set_geometry().")
+            raise InputError("it has no geometry column. Name one with set_geometry().", at=source.name)
         headings, columns = _text_columns(value.drop(columns=value.active_geometry_name))
         fields = {heading: np.array(texts, dtype=object) for heading, texts in zip(headings, columns)}
     return GisLayer(name="", crs=value.crs, geometries=value.geometry.to_numpy(), fields=fields, is_trace=False)

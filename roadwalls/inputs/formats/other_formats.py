@@ -56,9 +56,10 @@ def other_format(path: Path, suffix: str | None = None) -> InputError:
     suffix = suffix or path.suffix.lower()
     if suffix in _BY_SUFFIX:
         what, cure = _BY_SUFFIX[suffix]
-        return InputError(f"{path}: this is {what}, and roadwalls does not read it. {cure}.")
+        return InputError(f"this is {what}, and roadwalls does not read it. {cure}.", at=path)
     kind = f"a {suffix[:12]} file" if suffix else "a file with no ending to its name"
     return InputError(
-        f"{path}: roadwalls does not know {kind}. Export it as LandXML, DXF, GeoPackage, GeoTIFF, LAS, Excel or CSV, "
-        "under that format's own ending."
+        f"roadwalls does not know {kind}. Export it as LandXML, DXF, GeoPackage, GeoTIFF, LAS, Excel or CSV, "
+        "under that format's own ending.",
+        at=path,
     )

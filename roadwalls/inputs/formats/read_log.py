@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from roadwalls.errors import listed
+from roadwalls.errors import Advice, InputError, Message, listed
 from roadwalls.inputs.formats.frame import unit_name
 
 
@@ -33,13 +33,16 @@ class ReadLog:
     # By part: a warning that applies unless the same file is also read for that part, as a workbook's sheets often are.
     unless_used: dict[str, str] = field(default_factory=dict)
 
-    def warn(self, text: str) -> None:
-        self.warnings.append(f"{self.path.name}: {text}")
+    def error(self, problem: str, *settings: str, advice: Advice | None = None) -> InputError:
+        return InputError(problem, *settings, at=self.path, advice=advice)
 
-    def warn_unread(self, what: str, why: str) -> None:
+    def warn(self, problem: str, *settings: str) -> None:
+        self.warnings.append(Message(problem, *settings, at=self.path.name))
+
+    def warn_unread(self, what: str, why: str, *settings: str) -> None:
         """Record a part that was not read, and warn of it because it might change the result."""
         self.left.append(what)
-        self.warn(f"not read: {what}. {why}")
+        self.warn(f"not read: {what}. {why}", *settings)
 
     @property
     def what_was_left(self) -> str:

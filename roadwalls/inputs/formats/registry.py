@@ -109,7 +109,7 @@ def read_book(source: Source, inputs: Inputs, wanted: str | None) -> book.SheetC
         return objects.book_of(source)
     name = format_of(source)
     if name in ("raster", "dxf", "las", "landxml") or (name == "vector" and source.suffix.lower() != ".tab"):
-        raise InputError(f"{source}: a table is needed here, in Excel or CSV. Check the order of the files.")
+        raise InputError("a table is needed here, in Excel or CSV. Check the order of the files.", at=source)
     if name is None and is_other_format(source):
         raise other_format(source)
     return book.read_book(source, inputs, wanted)

@@ -6,7 +6,7 @@ import numpy as np
 
 from roadwalls.common.arrays import Array, ratio
 from roadwalls.common.chainage import format_chainage
-from roadwalls.errors import InputError
+from roadwalls.errors import InputError, Message, Place
 from roadwalls.inputs.formats.contents import DesignLevels, Line
 from roadwalls.inputs.formats.read_log import ReadLog
 from roadwalls.inputs.sense.points import are_real_levels
@@ -26,7 +26,7 @@ _RELIEF_M = 2.0
 
 
 def require_road_grades(
-    distance_m: Array, level_m: Array, place: Callable[[int], str], read_log: ReadLog
+    distance_m: Array, level_m: Array, place: Callable[[int], Place], read_log: ReadLog
 ) -> None:
     rise_m, run_m = np.diff(level_m), np.diff(distance_m)
     grade = ratio(rise_m, run_m, 0.0)
@@ -44,8 +44,9 @@ def require_road_grades(
 
     if found := steepest_point(_IMPOSSIBLE):
         raise InputError(
-            f"{place(found[0])}: the level {level_m[found[0]]:.3f} makes a grade of {found[1]:,.0%}, which no road has. "
-            "Correct the level, or the chainage and its unit."
+            f"the level {level_m[found[0]]:.3f} makes a grade of {found[1]:,.0%}, which no road has. "
+            "Correct the level, or the chainage and its unit.",
+            at=place(found[0]),
         )
     kinks = np.flatnonzero((kink > _UNLIKELY_KINK[0]) & (off_line_m > _UNLIKELY_KINK[1]))
     if found := steepest_point(_UNLIKELY):
@@ -55,20 +56,23 @@ def require_road_grades(
         said = f"the grade change from {grade[point - 1]:+.0%} to {grade[point]:+.0%}"
     else:
         return
-    where = place(point).removeprefix(f"{read_log.path}, ")
     read_log.warn(
-        f"the design level {level_m[point]:.3f} ({where}) makes {said}. It was used; correct it if it is a mistake."
+        f"the design level {level_m[point]:.3f} ({place(point).within}) makes {said}. It was used; correct it if it is a mistake."
     )
 
 
 def require_near_ground(profile: Profile, distance_m: Array, ground_m: Array, notes: list[str]) -> None:
     gap_m = float(np.nanmedian(profile.levels_m(distance_m) - ground_m))
-    said = f"Road levels from {profile.source} lie typically {abs(gap_m):,.1f} m {'above' if gap_m > 0 else 'below'} the ground."
-    cure = 'Check that both use one datum and unit (inputs.terrain_level_unit, inputs.road_level_unit), or set road.levels = "ground".'
+    keys = "inputs.terrain_level_unit", "inputs.road_level_unit", "road.levels"
+    message = Message(
+        f"Road levels from {profile.source} lie typically {abs(gap_m):,.1f} m {'above' if gap_m > 0 else 'below'} the ground. "
+        f'Check that both use one datum and unit ({keys[0]}, {keys[1]}), or set {keys[2]} = "ground".',
+        *keys,
+    )
     if abs(gap_m) > _ABSURD_GAP_M:
-        raise InputError(f"{said} {cure}")
+        raise InputError(message)
     if abs(gap_m) > _SUSPECT_GAP_M:
-        notes.append(f"{said} {cure}")
+        notes.append(message)
 
 
 def warn_if_flat(profile: Profile, ground_m: Array, notes: list[str]) -> None:
@@ -76,8 +80,11 @@ def warn_if_flat(profile: Profile, ground_m: Array, notes: list[str]) -> None:
     relief_m = float(np.nanmax(ground_m) - np.nanmin(ground_m))
     if np.ptp(profile.level_m) < 1e-6 and relief_m > _RELIEF_M:
         notes.append(
-            f"Road levels from {profile.source} are dead flat, at {profile.level_m[0]:g}, over ground that varies by {relief_m:,.1f} m. "
-            'If that is only a 2D line\'s elevation, give a profile, or set road.levels = "ground".'
+            Message(
+                f"Road levels from {profile.source} are dead flat, at {profile.level_m[0]:g}, over ground that varies by {relief_m:,.1f} m. "
+                'If that is only a 2D line\'s elevation, give a profile, or set road.levels = "ground".',
+                "road.levels",
+            )
         )
 
 
@@ -90,24 +97,29 @@ def profile_of(design: DesignLevels) -> Profile:
     try:
         return profile_from_pvis(design.pvis, design.source)
     except ProfileError as error:
-        raise InputError(f"{design.place(error.index)}: {error}. Correct it.") from None
+        raise InputError(f"{error}. Correct it.", at=design.place(error.index)) from None
 
 
 def profile_from_z(line: Line, alignment: Alignment, level_m: Array, level_unit_m: float) -> Profile | None:
-    def place(vertex: int) -> str:
-        return f"{line.path}, its vertex at {format_chainage(float(alignment.stationing.chainage_m(alignment.distance_m[vertex])))}"
+    def place(vertex: int) -> Place:
+        chainage_m = float(alignment.stationing.chainage_m(alignment.distance_m[vertex]))
+        return Place(line.path, f"its vertex at {format_chainage(chainage_m)}")
 
     known = are_real_levels(level_m)
     if not np.any(level_m[known]):
         if np.nan_to_num(level_m).any():
             line.read_log.warn_unread(
-                "its Z values", "They are not the levels of any road; inputs.road_level_unit gives their unit."
+                "its Z values",
+                "They are not the levels of any road; inputs.road_level_unit gives their unit.",
+                "inputs.road_level_unit",
             )
         return None
     if not known.all():
         raise InputError(
-            f"{place(int(np.argmin(known)))}: the line has levels, but this has none (or 0). Fix it, give a "
-            'profile, or set road.levels = "ground".'
+            "the line has levels, but this has none (or 0). Fix it, give a "
+            'profile, or set road.levels = "ground".',
+            "road.levels",
+            at=place(int(np.argmin(known))),
         )
     require_road_grades(alignment.distance_m, level_m, place, line.read_log)
     line.read_log.used.append("Z, as the design level")

@@ -3,7 +3,6 @@
 import numpy as np
 
 from roadwalls.common.arrays import Array
-from roadwalls.errors import InputError
 from roadwalls.inputs.formats.read_log import ReadLog
 from roadwalls.site.terrain.surface import (
     HIGHEST_GROUND_M,
@@ -36,8 +35,8 @@ def merge_repeats(points: Array, read_log: ReadLog) -> Array:
         x, y, _ = points[np.argmax(apart_m)]
         said = f"two levels, up to {apart_m.max():.2f} m apart at ({x:.2f}, {y:.2f})"
         if doubled > max(_MAX_DOUBLED, _MAX_DOUBLED_SHARE * len(first)):
-            raise InputError(
-                f"{read_log.path}: {doubled:,} places have {said}, so it holds two surfaces. Keep only the existing ground, or "
+            raise read_log.error(
+                f"{doubled:,} places have {said}, so it holds two surfaces. Keep only the existing ground, or "
                 "put each on a layer, or in a Layer column, of its own."
             )
         read_log.warn(f"some places have {said}. Their mean is used.")
@@ -73,7 +72,8 @@ def require_one_layer_of_faces(surface: Tin, points: Array, faces: Array, read_l
     doubled = (gap_m > SAME_LEVEL_M) & (np.abs(normals[:, 2]) > 0.1 * np.linalg.norm(normals, axis=1))
     if doubled.sum() > max(len(middles) / 200, 3):
         x, y, _ = middles[np.argmax(np.where(doubled, gap_m, 0))]
-        raise InputError(
-            f"{read_log.path}: its faces lie one over another, up to {gap_m[doubled].max():.2f} m apart at ({x:.2f}, {y:.2f}), so it "
-            "holds two surfaces. Keep only the existing ground, or put it on a layer of its own and set inputs.terrain_layer."
+        raise read_log.error(
+            f"its faces lie one over another, up to {gap_m[doubled].max():.2f} m apart at ({x:.2f}, {y:.2f}), so it "
+            "holds two surfaces. Keep only the existing ground, or put it on a layer of its own and set inputs.terrain_layer.",
+            "inputs.terrain_layer",
         )

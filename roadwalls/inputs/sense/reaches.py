@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import TypeVar
 
-from roadwalls.errors import InputError
+from roadwalls.errors import InputError, Message
 from roadwalls.settings.project import Culvert, Reach
 from roadwalls.site.road.alignment import Alignment
 
@@ -26,17 +26,15 @@ def in_metres(
     if not lengths or min(lengths) >= _SHORTEST_M - 1e-9:
         return tuple(reaches)
     short = next(reach for reach in reaches if _lengths([reach]) == [min(lengths)])
-    said = (
-        f"{source}: {type(short).__name__.lower()} {short.start:g} to {short.end:g} would be under a metre long"
-    )
+    said = f"{type(short).__name__.lower()} {short.start:g} to {short.end:g} would be under a metre long"
     # As 40 to 48 is, beside 0.010 to 0.040.
     has_whole_metres = any(
         _lengths([reach]) and all(end == round(end) for end in reach.range_m) and reach.range_m[1] > _LONGEST_KM
         for reach in reaches
     )
     if not may_be_km or max(lengths) > _LONGEST_KM or has_whole_metres:
-        raise InputError(f"{said}, though others are in metres. Is it in km? {_HOW}.")
-    notes.append(f"{said}, so all were taken as kilometres. {_HOW}.")
+        raise InputError(f"{said}, though others are in metres. Is it in km? {_HOW}.", at=source)
+    notes.append(Message(f"{said}, so all were taken as kilometres. {_HOW}.", at=source))
     return tuple(
         reach.model_copy(
             update={

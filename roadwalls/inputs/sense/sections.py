@@ -40,13 +40,14 @@ def with_checked_levels(survey: SectionSurvey) -> SectionSurvey:
 
     def name(section: int, point: int) -> str:
         offset_m, level_m = sections[section][point]
-        place = survey.place(section, point).removeprefix(f"{survey.path}, ")
-        return f"{level_m:.3f} at {format_chainage(chainages_m[section])}, offset {offset_m:g} ({place})"
+        return f"{level_m:.3f} at {format_chainage(chainages_m[section])}, offset {offset_m:g} ({survey.place(section, point).within})"
 
     for section, kept in enumerate(numbers):
         if len(kept) < 2:
             raise InputError(
-                f"{survey.place(section, 0)}: this section's levels are not those of any ground. Check them, and inputs.terrain_level_unit."
+                "this section's levels are not those of any ground. Check them, and inputs.terrain_level_unit.",
+                "inputs.terrain_level_unit",
+                at=survey.place(section, 0),
             )
     if unreal := [
         name(section, point) for section, mask in enumerate(real) for point in np.flatnonzero(~mask).tolist()

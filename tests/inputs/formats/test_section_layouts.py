@@ -160,7 +160,7 @@ def test_a_second_surface_with_no_mark_is_refused(tmp_path):
 @pytest.mark.parametrize("chainage", [0, 40])
 def test_a_spike_is_named_wherever_it_lies(tmp_path, chainage, offset):
     rows = [(c, o, z + 100 * ((c, o) == (chainage, offset))) for c, o, z in LONG]
-    (note,) = (note for note in load(tmp_path, [("Ch", "Offset", "RL"), *rows]).notes if "slip" in note)
+    (note,) = (note for note in load(tmp_path, [("Ch", "Offset", "RL"), *rows]).notes if "mistake" in note)
     assert (
         f"(line {LONG.index((chainage, offset, level(chainage, offset))) + 2}) stands far" in note
         and " and " not in note

@@ -20,12 +20,13 @@ def members(path: Path) -> list[str]:
         with zipfile.ZipFile(path) as archive:
             entries = archive.infolist()
     except (zipfile.BadZipFile, NotImplementedError, ValueError, OSError):
-        raise InputError(f"{path}: this archive is cut off or damaged. Copy or export it again.") from None
+        raise InputError("this archive is cut off or damaged. Copy or export it again.", at=path) from None
     unpacked_mb = sum(entry.file_size for entry in entries) / 1e6
     if unpacked_mb > MAX_UNPACKED_MB or len(entries) > MAX_MEMBERS:
         raise InputError(
-            f"{path}: it unpacks to {unpacked_mb:,.0f} MB in {len(entries):,} files, past the limit of "
-            f"{MAX_UNPACKED_MB:,} MB or {MAX_MEMBERS:,} files. Export only what the road needs."
+            f"it unpacks to {unpacked_mb:,.0f} MB in {len(entries):,} files, past the limit of "
+            f"{MAX_UNPACKED_MB:,} MB or {MAX_MEMBERS:,} files. Export only what the road needs.",
+            at=path,
         )
     return [entry.filename for entry in entries if not entry.filename.startswith("__MACOSX")]
 
@@ -51,11 +52,11 @@ def read_member(path: Path, name: str, limit_mb: float, most_bytes: int = -1) ->
         with zipfile.ZipFile(path) as archive:
             if archive.getinfo(name).file_size > limit_mb * 1e6:
                 raise InputError(
-                    f"{path}: {name} unpacks past the limit of {limit_mb:g} MB. Export less of it."
+                    f"{name} unpacks past the limit of {limit_mb:g} MB. Export less of it.", at=path
                 )
             with archive.open(name) as member:
                 return member.read(most_bytes)
     except InputError:
         raise
     except Exception as error:  # zlib, lzma and zipfile each have their own
-        raise InputError(f"{path}: {name} in this archive is damaged ({error}). Export it again.") from None
+        raise InputError(f"{name} in this archive is damaged ({error}). Export it again.", at=path) from None

@@ -56,9 +56,9 @@ def choose(
         raise InputError(f"it holds no {noun}.", at=path, advice=Advice.INSPECT_FILE)
     names = listed(repr(name) for name, _ in choices)
     if wanted is None:
-        raise InputError(f"{path}: it holds more than one {noun}. Set {key} to one of: {names}.")
+        raise InputError(f"it holds more than one {noun}. Set {key} to one of: {names}.", key, at=path)
     count = "more than one" if matches else "no"
-    raise InputError(f"{path}: it has {count} {noun} named {wanted!r}. Set {key} to one of: {names}.")
+    raise InputError(f"it has {count} {noun} named {wanted!r}. Set {key} to one of: {names}.", key, at=path)
 
 
 def choose_ground(
@@ -77,16 +77,18 @@ def choose_ground(
         wanted = possible[0]
         others = listed(repr(name) for name in names if name != wanted)
         read_log.warn(
-            f"the ground was taken to be {wanted!r}, by its name, and not {others}. To change this, set {key}."
+            f"the ground was taken to be {wanted!r}, by its name, and not {others}. To change this, set {key}.",
+            key,
         )
     elif wanted is None and len(names) == 1 and not possible:
         read_log.warn(
             f"its only {noun}, {names[0]!r}, seems not to be the existing ground, but was taken for it."
         )
     elif wanted is None and len(names) > 1 and key == "inputs.terrain_layer":
-        raise InputError(
-            f"{read_log.path}: it holds more than one {noun}. Set {key} to one of: {listed(map(repr, names))}; or to several, "
-            "with commas, if they are parts of one survey."
+        raise read_log.error(
+            f"it holds more than one {noun}. Set {key} to one of: {listed(map(repr, names))}; or to several, "
+            "with commas, if they are parts of one survey.",
+            key,
         )
     return choose(read_log.path, choices, wanted, noun, key)
 

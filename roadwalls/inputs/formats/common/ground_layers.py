@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from roadwalls.common.arrays import Array
-from roadwalls.errors import InputError, listed
+from roadwalls.errors import listed
 from roadwalls.inputs.formats.common import surface_names
 from roadwalls.inputs.formats.common.choosing import record_names
 from roadwalls.inputs.formats.read_log import ReadLog
@@ -55,7 +55,7 @@ def ground_layers(layers: Mapping[str, LayerLevels], read_log: ReadLog, key: str
     kept = [name for name, layer in layers.items() if not _is_named_otherwise(name, layer)] or list(layers)
     if named := [name for name in layers if name not in kept]:
         read_log.warn_unread(
-            f"layer {listed(named, 12)}", f"By its name it is not the ground. To change this, set {key}."
+            f"layer {listed(named, 12)}", f"By its name it is not the ground. To change this, set {key}.", key
         )
     main, conflicts = _conflicts({name: layers[name] for name in kept})
     for name, conflict in conflicts.items():
@@ -65,9 +65,10 @@ def ground_layers(layers: Mapping[str, LayerLevels], read_log: ReadLog, key: str
             conflict.share > _SHARE_APART or layers[name].triangles or layers[main].triangles
         )
         if is_whole_surface and not is_less_sure:
-            raise InputError(
-                f"{read_log.path}: layers {main} and {name} cover the same ground, and where they differ it is {gap} in level. "
-                f"Set {key} to the layers of the existing ground, with commas, from: {listed(kept)}."
+            raise read_log.error(
+                f"layers {main} and {name} cover the same ground, and where they differ it is {gap} in level. "
+                f"Set {key} to the layers of the existing ground, with commas, from: {listed(kept)}.",
+                key,
             )
         is_surveyed = surface_names.is_ground(name) or surface_names.is_breakline(name)
         # Spot levels beside EG contours rightly differ here and there.
@@ -76,7 +77,9 @@ def ground_layers(layers: Mapping[str, LayerLevels], read_log: ReadLog, key: str
         )
         if (is_less_sure and not is_only_points) if conflict.is_wide else not is_surveyed:
             read_log.warn_unread(
-                f"layer {name}", f"It lies {gap} off the ground of layer {main}. To change this, set {key}."
+                f"layer {name}",
+                f"It lies {gap} off the ground of layer {main}. To change this, set {key}.",
+                key,
             )
             kept.remove(name)
         else:
@@ -120,7 +123,8 @@ def _conflicts(layers: Mapping[str, LayerLevels]) -> tuple[str, dict[str, _Confl
 def _warn_of_both(read_log: ReadLog, main: str, name: str, conflict: _Conflict, key: str) -> None:
     read_log.warn(
         f"{conflict.share:.0%} of layer {name} lies typically {conflict.gap_m:.1f} m off the ground of layer {main}. Both were used; "
-        f"if one is not the existing ground, leave it out of {key}."
+        f"if one is not the existing ground, leave it out of {key}.",
+        key,
     )
 
 

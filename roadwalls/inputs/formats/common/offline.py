@@ -50,7 +50,7 @@ def require_local(path: Path, depth: int = 0) -> list[Path]:
     if not _VRT.search(head):
         return []
     if depth >= _MAX_VRT_DEPTH:
-        raise InputError(f"{path}: VRT files are nested more than {_MAX_VRT_DEPTH} deep. Export a plain file.")
+        raise InputError(f"VRT files are nested more than {_MAX_VRT_DEPTH} deep. Export a plain file.", at=path)
     from roadwalls.inputs.formats.common.xml import local_name, read_xml  # lxml is slow to load
 
     sources: dict[Path, None] = {}
@@ -75,5 +75,5 @@ def require_local(path: Path, depth: int = 0) -> list[Path]:
 
 def _refusal(path: Path, cause: str) -> InputError:
     return InputError(
-        f"{path}: {cause}, and roadwalls never fetches an input over a network. Save the data as a local file."
+        f"{cause}, and roadwalls never fetches an input over a network. Save the data as a local file.", at=path
     )

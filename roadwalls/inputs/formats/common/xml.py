@@ -36,9 +36,9 @@ def as_utf8(path: Path) -> bytes | None:
 def parse_xml(raw: bytes, path: Path) -> Any:
     if b"<!ENTITY" in raw:
         raise InputError(
-            f"{path}: it defines XML entities, which roadwalls does not expand. Export it without."
+            "it defines XML entities, which roadwalls does not expand. Export it without.", at=path
         )
-    too_deep = InputError(f"{path}: its XML is nested past the limit of {MAX_DEPTH} levels.")
+    too_deep = InputError(f"its XML is nested past the limit of {MAX_DEPTH} levels.", at=path)
     is_huge = len(raw) > _LONGEST_PLAIN_TEXT
     parser = etree.XMLParser(
         resolve_entities=False,
@@ -54,7 +54,7 @@ def parse_xml(raw: bytes, path: Path) -> Any:
         if "depth" in str(error).lower():
             raise too_deep from None
         raise UnreadableError(
-            f"{path}: its XML is cut off or damaged ({error.msg}). Export it again."
+            f"its XML is cut off or damaged ({error.msg}). Export it again.", at=path
         ) from None
     if is_huge and root.xpath("/".join("*" * MAX_DEPTH)):
         raise too_deep

@@ -39,22 +39,24 @@ def _line_in(drawing: Drawing, inputs: Inputs) -> Line:
         layers = likely if len(likely) == 1 else [layer for layer in shown if layer.own_lines] or shown
         if len(likely) == 1 and len(shown) > 1:
             read_log.warn(
-                f"the centreline was taken from layer {likely[0].name}, by its name. To change this, set inputs.layer."
+                f"the centreline was taken from layer {likely[0].name}, by its name. To change this, set inputs.layer.",
+                "inputs.layer",
             )
         if hidden := [
             layer.name for layer in every if layer.is_hidden and (CENTRELINE.search(layer.name) or not shown)
         ]:
             if not likely:
-                raise InputError(
-                    f"{read_log.path}: layer {listed(hidden)} is frozen or off. Set inputs.layer to the centreline's layer."
+                raise read_log.error(
+                    f"layer {listed(hidden)} is frozen or off. Set inputs.layer to the centreline's layer.",
+                    "inputs.layer",
                 )
             read_log.warn_unread(
-                f"layer {listed(hidden)}", "It is frozen or off. To change this, set inputs.layer."
+                f"layer {listed(hidden)}",
+                "It is frozen or off. To change this, set inputs.layer.",
+                "inputs.layer",
             )
     if not layers:
-        raise InputError(
-            f"{read_log.path}: its model space holds no lines. Explode Civil 3D objects, or export LandXML."
-        )
+        raise read_log.error("its model space holds no lines. Explode Civil 3D objects, or export LandXML.")
     layer = choose(
         read_log.path, [(layer.name, layer) for layer in layers], wanted, "layer of lines", "inputs.layer"
     )

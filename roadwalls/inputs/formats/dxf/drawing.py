@@ -78,7 +78,8 @@ def read_drawing(path: Path) -> Drawing:
         raise
     except Exception as error:  # ezdxf lets many kinds through from a damaged file
         raise UnreadableError(
-            f"{path}: it cannot be read as a DXF; it may be cut off or damaged ({str(error)[:150]}). Save it again from CAD."
+            f"it cannot be read as a DXF; it may be cut off or damaged ({str(error)[:150]}). Save it again from CAD.",
+            at=path,
         ) from None
 
 
@@ -152,8 +153,9 @@ class _Reader:
         self._from_blocks += count
         if self._from_blocks > MAX_BLOCK_ENTITIES or depth > _MAX_BLOCK_DEPTH:
             raise InputError(
-                f"{self._path}: its blocks open out past the limit of {MAX_BLOCK_ENTITIES:,} entities or "
-                f"{_MAX_BLOCK_DEPTH} levels. Save only what the road needs."
+                f"its blocks open out past the limit of {MAX_BLOCK_ENTITIES:,} entities or "
+                f"{_MAX_BLOCK_DEPTH} levels. Save only what the road needs.",
+                at=self._path,
             )
 
     def _add_plain(self, entity: Any, layer: CadLayer, *, in_block: bool) -> None:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from roadwalls.common.arrays import Array
-from roadwalls.errors import InputError, listed
+from roadwalls.errors import listed
 from roadwalls.inputs.formats.common.choosing import choose, fold_case, record_names
 from roadwalls.inputs.formats.common.ground_layers import LayerLevels, ground_layers, warn_of_conflicts
 from roadwalls.inputs.formats.common.surface_names import is_ground
@@ -38,9 +38,10 @@ def cloud_in(drawing: Drawing, inputs: Inputs, road: CadLayer | None) -> Cloud:
     if not levelled:
         hidden = [layer.name for layer in drawing.layers if layer.is_hidden and with_levels(layer)]
         cure = f"Layer {listed(hidden)} has levels, but is frozen or off; {_KEY} can name it." if hidden else ""
-        raise InputError(
-            f"{read_log.path}: no contour, point, circle, block or face in it has a level, and no text gives one. "
-            + (cure or "Give them elevations in CAD, or check that this is not the centreline.")
+        raise read_log.error(
+            "no contour, point, circle, block or face in it has a level, and no text gives one. "
+            + (cure or "Give them elevations in CAD, or check that this is not the centreline."),
+            *([_KEY] if hidden else []),
         )
     levelled = _without_leaders(levelled, read_log)
     if not inputs.terrain_layer:
@@ -57,7 +58,8 @@ def cloud_in(drawing: Drawing, inputs: Inputs, road: CadLayer | None) -> Cloud:
         warn_of_conflicts(used, read_log, _KEY)
     else:
         read_log.warn(
-            f"the ground is {'the 3D faces' if meshed else 'all that has a level'} on {name}. To change this, set {_KEY}."
+            f"the ground is {'the 3D faces' if meshed else 'all that has a level'} on {name}. To change this, set {_KEY}.",
+            _KEY,
         )
     if meshed:
         points, faces = from_triangles(
@@ -94,13 +96,16 @@ def _candidates(drawing: Drawing, inputs: Inputs, road: CadLayer | None, read_lo
         read_log.warn_unread(
             f"the points on layer {listed(shots)}",
             f"By its name it is the road; if they are ground, list it with the rest in {_KEY}.",
+            _KEY,
         )
     layers = [
         replace(layer, lines=[]) if layer is road else layer for layer in drawing.layers if layer not in roads
     ]
     if hidden := [layer.name for layer in layers if layer.is_hidden and with_levels(layer)]:
         read_log.warn_unread(
-            f"layer {listed(hidden, 12)}", f"It has levels, but is frozen or off. To change this, set {_KEY}."
+            f"layer {listed(hidden, 12)}",
+            f"It has levels, but is frozen or off. To change this, set {_KEY}.",
+            _KEY,
         )
     return [layer for layer in layers if not layer.is_hidden]
 
@@ -169,6 +174,7 @@ def _faces_of_the_ground(
         read_log.warn_unread(
             f"{counted(len(layer.triangles), 'face')} on layer {name}",
             f"They cover little of the survey. To change this, set {_KEY}.",
+            _KEY,
         )
         layer.triangles.clear()
     return {}

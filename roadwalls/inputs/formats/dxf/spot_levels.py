@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from roadwalls.common.arrays import Array
-from roadwalls.errors import InputError, listed
+from roadwalls.errors import listed
 from roadwalls.inputs.formats.common.surface_names import is_design
 from roadwalls.inputs.formats.dxf.drawing import CadLayer
 from roadwalls.inputs.formats.read_log import ReadLog, counted
@@ -22,9 +22,10 @@ def levels_beside_points(marks: CadLayer, labels: Sequence[CadLayer], read_log: 
     found = {name: points for name, points in found.items() if len(points) > len(flat) / 2}
     found = {name: points for name, points in found.items() if not is_design(name)} or found
     if len(found) > 1:
-        raise InputError(
-            f"{read_log.path}: the points on layer {marks.name} have numbers beside them on several layers: {listed(found)}. "
-            f'Set inputs.terrain_layer to the points and their levels, such as "{marks.name},{next(iter(found))}".'
+        raise read_log.error(
+            f"the points on layer {marks.name} have numbers beside them on several layers: {listed(found)}. "
+            f'Set inputs.terrain_layer to the points and their levels, such as "{marks.name},{next(iter(found))}".',
+            "inputs.terrain_layer",
         )
     if not found:
         return np.empty((0, 3))

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from roadwalls.errors import InputError
 from roadwalls.inputs.formats.contents import Cloud, Contents
 from roadwalls.inputs.formats.frame import CoordinateFrame
 from roadwalls.inputs.formats.read_log import ReadLog, counted
@@ -25,7 +24,7 @@ def job_cloud(
     every = np.reshape(points, (-1, 3))
     levelled = every[np.isfinite(every[:, 2])]
     if len(levelled) < 3 and observations:
-        raise InputError(f"{read_log.path}: this job holds angles and distances, but no coordinates. {_CURE}")
+        raise read_log.error(f"this job holds angles and distances, but no coordinates. {_CURE}")
     if observations:
         read_log.warn_unread(f"{counted(observations, 'observation')} of angle and distance alone", _CURE)
     if len(levelled) < len(every):

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from roadwalls.common.text import read_text
-from roadwalls.errors import InputError
+from roadwalls.errors import InputError, Place
 from roadwalls.inputs.formats.contents import Cloud, Contents
 from roadwalls.inputs.formats.frame import METRES_PER, CoordinateFrame
 from roadwalls.inputs.formats.instruments import MAX_JOB_MB, job_cloud, job_contents
@@ -32,7 +32,8 @@ def read_ground(path: Path, inputs: Inputs) -> Cloud:
                     point.append(math.nan)
                 elif flag not in _UNITS or len(value) != width or not re.fullmatch(r"[-+]\d+", value, re.ASCII):
                     raise InputError(
-                        f"{path}, line {number}: a coordinate in this GSI block is cut off or not a number. Correct or delete it."
+                        "a coordinate in this GSI block is cut off or not a number. Correct or delete it.",
+                        at=Place(path, f"line {number}"),
                     )
                 else:
                     unit, decimals = _UNITS[flag]
@@ -45,7 +46,7 @@ def read_ground(path: Path, inputs: Inputs) -> Cloud:
             others += 1
     if len(units) > 1:
         raise InputError(
-            f"{path}: this GSI job has coordinates in both metres and feet. Export it in one unit."
+            "this GSI job has coordinates in both metres and feet. Export it in one unit.", at=path
         )
     if others:
         read_log.left.append(f"{counted(others, 'line')} of codes and set-ups")

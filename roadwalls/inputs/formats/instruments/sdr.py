@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from roadwalls.common.text import read_text
-from roadwalls.errors import InputError
+from roadwalls.errors import InputError, Place
 from roadwalls.inputs.formats.contents import Cloud, Contents
 from roadwalls.inputs.formats.frame import METRES_PER, CoordinateFrame
 from roadwalls.inputs.formats.instruments import MAX_JOB_MB, job_cloud, job_contents
@@ -34,7 +34,8 @@ def read_ground(path: Path, inputs: Inputs) -> Cloud:
                 first, second, level = float(texts[0]), float(texts[1]), float(texts[2] or math.nan)
             except ValueError:
                 raise InputError(
-                    f"{path}, line {number}: a coordinate in this SDR record is cut off or not a number. Correct or delete it."
+                    "a coordinate in this SDR record is cut off or not a number. Correct or delete it.",
+                    at=Place(path, f"line {number}"),
                 ) from None
             points.append((first, second, level) if east_first else (second, first, level))
             placed.add(fields[:name_width].strip())

@@ -57,7 +57,8 @@ def _ground_in(document: Document, inputs: Inputs) -> Ground | SectionSurvey:
     if ground is None:
         if not surfaces:
             raise InputError(
-                f"{document.path}: it holds no surface, cross-sections or points with levels. Export it with the existing ground.",
+                "it holds no surface, cross-sections or points with levels. Export it with the existing ground.",
+                at=document.path,
                 advice=Advice.CHECK_SWAPPED,
             )
         choice = ReadLog(document.path)
@@ -70,7 +71,8 @@ def _ground_in(document: Document, inputs: Inputs) -> Ground | SectionSurvey:
     elif surfaces and not inputs.surface:
         ground.read_log.warn(
             f"surface {listed(repr(name) for name, _ in surfaces)} is empty, or is marked as something other than the ground, "
-            "and was not used. To change this, set inputs.surface."
+            "and was not used. To change this, set inputs.surface.",
+            "inputs.surface",
         )
     return ground
 

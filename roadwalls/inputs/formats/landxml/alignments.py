@@ -106,6 +106,7 @@ def _geometry(
                 raise document.error(
                     element,
                     f"in this {local_name(element)}, {cause} by {size * unit_m:,.3f} m, more than inputs.max_gap_m",
+                    "inputs.max_gap_m",
                 )
             if size * unit_m > AGREE_M:
                 faults.append((size * unit_m, f"line {element.sourceline}, where {cause}"))
@@ -166,6 +167,7 @@ def line_of(document: Document, alignment: Any, inputs: Inputs) -> Line:
         read_log.warn_unread(
             f"profile {profiles_in(alignment)[0][0]!r}",
             "It is marked as the existing ground; inputs.profile_name can name it.",
+            "inputs.profile_name",
         )
     points, distances = _geometry(document, alignment, unit_m, inputs.max_gap_m, read_log)
     stationing = _stationing(document, alignment, unit_m, float(distances[-1]))

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from roadwalls.common.arrays import Array
+from roadwalls.errors import Place
 from roadwalls.inputs.formats.common.choosing import choose_ground
 from roadwalls.inputs.formats.contents import SectionSurvey, separate_vertical_steps
 from roadwalls.inputs.formats.frame import METRES_PER
@@ -71,6 +72,6 @@ def sections_of(document: Document, alignment: Any, inputs: Inputs) -> SectionSu
         read_log=read_log,
         sections={chainage_m: points for chainage_m, (points, _) in found.items()},
         max_gap_m=inputs.max_edge_m,
-        place=lambda section, point: f"{document.path}, line {lines[section]}",
+        place=lambda section, point: Place(document.path, f"line {lines[section]}"),
         on_own_line=True,
     )

@@ -10,7 +10,7 @@ from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 from roadwalls.common.arrays import Array
-from roadwalls.errors import InputError, listed
+from roadwalls.errors import InputError, Place, listed
 from roadwalls.inputs.formats.common.xml import local_name, read_xml
 from roadwalls.inputs.formats.frame import MAX_COORDINATE, METRES_PER, CoordinateFrame, unit_name
 from roadwalls.inputs.formats.read_log import ReadLog
@@ -29,7 +29,7 @@ class Document:
         self.path, self.root = path, read_xml(path)
         if local_name(self.root) != "LandXML":
             raise InputError(
-                f"{path}: this XML is {local_name(self.root)[:40]}, not LandXML. Export it as LandXML."
+                f"this XML is {local_name(self.root)[:40]}, not LandXML. Export it as LandXML.", at=path
             )
         units = self.root.find("{*}Units/*")
         unit_m = None if units is None else self._unit_m(units, "linearUnit")
@@ -44,7 +44,9 @@ class Document:
         if stated_m == 1 and unit_m not in (1, None):
             self._unit_warnings.warn(
                 f"its levels were taken in {unit_name(unit_m or 1)}, like its lengths; its elevationUnit of metres is only the "
-                "schema's default. To change this, set inputs.terrain_level_unit and inputs.road_level_unit."
+                "schema's default. To change this, set inputs.terrain_level_unit and inputs.road_level_unit.",
+                "inputs.terrain_level_unit",
+                "inputs.road_level_unit",
             )
         if stated_m in (1, None) or (unit_m and stated_m and math.isclose(stated_m, unit_m, rel_tol=1e-5)):
             return unit_m or stated_m
@@ -81,10 +83,9 @@ class Document:
                     continue  # then it has no CRS, and the run says what it assumed
         return None
 
-    def error(self, element: Any, cause: str) -> InputError:
-        return InputError(
-            f"{self.path}, line {element.sourceline}: {cause}. Correct it, or export the file again."
-        )
+    def error(self, element: Any, cause: str, *settings: str) -> InputError:
+        place = Place(self.path, f"line {element.sourceline}")
+        return InputError(f"{cause}. Correct it, or export the file again.", *settings, at=place)
 
     def _parse(self, element: Any, text: str) -> float:
         try:

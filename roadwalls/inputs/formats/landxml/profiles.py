@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from roadwalls.errors import Place
 from roadwalls.inputs.formats.common.choosing import choose
 from roadwalls.inputs.formats.common.surface_names import ground_name_rank
 from roadwalls.inputs.formats.common.xml import local_name
@@ -87,5 +88,5 @@ def design_levels_of(
         read_log=read_log,
         pvis=pvis,
         source=f"the design profile {name} in {document.path.name}",
-        place=lambda index: f"{document.path}, line {elements[index].sourceline}",
+        place=lambda index: Place(document.path, f"line {elements[index].sourceline}"),
     )

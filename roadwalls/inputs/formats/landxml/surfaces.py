@@ -33,7 +33,8 @@ def cloud_of(document: Document, surface: Any, inputs: Inputs) -> Cloud:
         read_log.left.append("the source points, contours and breaklines, which its faces were made from")
     if len(points) + sum(map(len, lines)) < 3:
         raise InputError(
-            f"{document.path}: surface {name!r} holds fewer than three levels. Export it with its points and faces."
+            f"surface {name!r} holds fewer than three levels. Export it with its points and faces.",
+            at=document.path,
         )
     read_log.used.append(
         counted(len(points), "point")

@@ -26,7 +26,7 @@ def read_ground(path: Path, inputs: Inputs) -> Ground:
     first, *others = read_rasters([path], inputs)
     if others:
         raise InputError(
-            f"{path}: it holds DEMs on different grids, beside other files. Unpack it, and name the DEM."
+            "it holds DEMs on different grids, beside other files. Unpack it, and name the DEM.", at=path
         )
     return first
 

@@ -57,8 +57,9 @@ def reading(path: Path) -> Iterator[None]:
             yield
     except (RasterioError, UnicodeError) as error:
         raise UnreadableError(
-            f"{path}: it cannot be read as a DEM; it may be cut off, damaged or another kind of file "
-            f"({str(error.__cause__ or error)[:200]}). Copy or export it again."
+            f"it cannot be read as a DEM; it may be cut off, damaged or another kind of file "
+            f"({str(error.__cause__ or error)[:200]}). Copy or export it again.",
+            at=path,
         ) from None
 
 
@@ -79,11 +80,11 @@ def _tile(read_log: ReadLog, member: str, given: Any) -> Tile:
     path = read_log.path
     with reading(path), nullcontext(given) if given else open_raster(path, member) as dataset:
         if dataset.count == 0 or min(dataset.shape) < 2 or "complex" in dataset.dtypes[0]:
-            raise InputError(f"{path}: it holds no grid of levels. Export the DEM as a single-band GeoTIFF.")
+            raise InputError("it holds no grid of levels. Export the DEM as a single-band GeoTIFF.", at=path)
         if dataset.count >= 3 and dataset.dtypes[0] == "uint8":
-            raise InputError(f"{path}: this is a colour picture, not a DEM. Export the levels as raw data.")
+            raise InputError("this is a colour picture, not a DEM. Export the levels as raw data.", at=path)
         if dataset.transform.is_identity or dataset.transform.is_degenerate:
-            raise InputError(f"{path}: it has no position on the ground. Export it with its georeferencing.")
+            raise InputError("it has no position on the ground. Export it with its georeferencing.", at=path)
         alpha = next(
             (
                 band
@@ -98,7 +99,8 @@ def _tile(read_log: ReadLog, member: str, given: Any) -> Tile:
         if unit and unit_m is None and unit not in ("unknown", "unspecified", "none"):
             read_log.warn(
                 f"its values are in {dataset.units[band - 1][:30]!r}, which is not a known unit of level. "
-                f"To change this, set inputs.terrain_level_unit."
+                f"To change this, set inputs.terrain_level_unit.",
+                "inputs.terrain_level_unit",
             )
         crs = with_its_spheroid(CRS.from_wkt(dataset.crs.to_wkt()) if dataset.crs else None, path)
         return Tile(

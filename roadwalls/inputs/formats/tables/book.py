@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from roadwalls.common.text import require_file
-from roadwalls.errors import InputError, UnreadableError, listed
+from roadwalls.errors import InputError, Message, UnreadableError, listed
 from roadwalls.inputs.formats.common import archives
 from roadwalls.inputs.formats.common.choosing import fold_case, record_names, sheets_key
 from roadwalls.inputs.formats.read_log import FromFile, ReadLog, counted
@@ -42,21 +42,18 @@ class SheetCells(FromFile):
                 continue
             whole.left.append(part := f"sheet {cells.sheet!r}")
             if any(sum(map(is_numeric, row)) > 1 for row in cells.rows[:100]):
-                whole.unless_used[part] = (
-                    f"{self.path.name}: not read: {part}. It holds numbers; if they belong with those that were read, join the two."
-                )
+                why = "It holds numbers; if they belong with those that were read, join the two."
+                whole.unless_used[part] = Message(f"not read: {part}. {why}", at=self.path.name)
         return whole
 
     def preferring(self, name: str) -> list[Cells]:
         return [cells for cells in self.sheets if fold_case(cells.sheet) == name] or self.sheets
 
-    def error(self, what: str) -> InputError:
-        hidden = (
-            f" Hidden sheets are not read unless named; it has {listed(map(repr, self.hidden))}."
-            if self.hidden
-            else ""
-        )
-        return InputError(f"{self.path}: {what}{hidden}")
+    def error(self, problem: str, *settings: str) -> InputError:
+        """Return an error for something that the file lacks. It names any hidden sheets, which may hold it."""
+        if self.hidden:
+            problem += f" Hidden sheets are not read unless named; it has {listed(map(repr, self.hidden))}."
+        return self.read_log.error(problem, *settings)
 
 
 def read_book(path: Path, inputs: Inputs, wanted: str | None = None) -> SheetCells:
@@ -101,12 +98,12 @@ def _read_workbook(path: Path, wanted: str | None, *, is_zip: bool) -> SheetCell
                     sheets.append(_cells_of(path, workbook.get_sheet_by_name(name), marks))
                 except InputError as error:
                     faults.append(error)
-                    read_log.warn_unread(f"sheet {name!r}", str(error))
+                    read_log.warn_unread(f"sheet {name!r}", error.message, *error.message.settings)
     except Exception as error:  # calamine has no one root for its errors
         if not is_zip and _ENCRYPTED in path.read_bytes():
-            raise InputError(f"{path}: it is locked with a password. Save a copy without one.") from None
+            raise InputError("it is locked with a password. Save a copy without one.", at=path) from None
         raise UnreadableError(
-            f"{path}: it cannot be read as a workbook ({error}). Save it again from Excel."
+            f"it cannot be read as a workbook ({error}). Save it again from Excel.", at=path
         ) from None
     sheets = [cells for cells in sheets if cells.rows]
     if faults and not sheets:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from roadwalls.common.chainage import looks_like_chainage
-from roadwalls.errors import InputError
+from roadwalls.errors import InputError, Place
 from roadwalls.inputs.formats.read_log import FromFile
 
 MAX_TABLE_MB = 200
@@ -38,12 +38,16 @@ class Cells(FromFile):
     encoding: str | None = None
     blanks_may_be_errors: bool = False  # its format gives an error cell as a blank
 
-    def place(self, index: int) -> str:
-        if isinstance(self.lines[index], str):
-            return f"{self.path}, {self.lines[index]}"
-        if self.separator is None:
-            return f"{self.path}, sheet {self.sheet!r}, row {self.lines[index]}"
-        return f"{self.path}, line {self.lines[index]}"
+    def place(self, index: int) -> Place:
+        line = self.lines[index]
+        if isinstance(line, str):
+            return Place(self.path, line)
+        return Place(
+            self.path, f"sheet {self.sheet!r}, row {line}" if self.separator is None else f"line {line}"
+        )
+
+    def error(self, index: int, problem: str, *settings: str) -> InputError:
+        return InputError(problem, *settings, at=self.place(index))
 
 
 def is_numeric(cell: str) -> bool:
@@ -84,8 +88,9 @@ def cell_text(value: object) -> str:
 
 def require_size(path: Path, rows: int, columns: int) -> None:
     if rows > MAX_ROWS:
-        raise InputError(f"{path}: its {rows:,} rows are past the limit of {MAX_ROWS:,}. Clip it to the road.")
+        raise InputError(f"its {rows:,} rows are past the limit of {MAX_ROWS:,}. Clip it to the road.", at=path)
     if columns > MAX_COLUMNS:
         raise InputError(
-            f"{path}: its {columns:,} columns are past the limit of {MAX_COLUMNS:,}. Delete those that are not needed."
+            f"its {columns:,} columns are past the limit of {MAX_COLUMNS:,}. Delete those that are not needed.",
+            at=path,
         )

@@ -5,7 +5,7 @@ import numpy as np
 from roadwalls.common.arrays import Array
 from roadwalls.common.box import box_around
 from roadwalls.common.chainage import format_chainage
-from roadwalls.errors import Advice, InputError
+from roadwalls.errors import Advice
 from roadwalls.inputs.formats.common.choosing import choose
 from roadwalls.inputs.formats.contents import Line
 from roadwalls.inputs.formats.frame import METRES_PER, could_be_degrees
@@ -38,7 +38,8 @@ def line_in(book: SheetCells, inputs: Inputs) -> Line:
     if not found:
         raise book.error(
             f"it holds no table of coordinates. {headings_seen(book.sheets[0])} Head the columns Easting and Northing, "
-            "or name them with inputs.centreline_headings.easting and .northing."
+            "or name them with inputs.centreline_headings.easting and .northing.",
+            "inputs.centreline_headings",
         )
     table, axes = choose(book.path, found, None, "table of coordinates", "inputs.layer")
     return _line(book, table, axes, inputs)
@@ -47,7 +48,7 @@ def line_in(book: SheetCells, inputs: Inputs) -> Line:
 def _line(book: SheetCells, table: DataTable, axes: str, inputs: Inputs) -> Line:
     frame, points = coordinates_of(table, axes, np.nan)
     if len(points) < 2:
-        raise InputError(f"{book.path}: a centreline needs at least two rows; this one may be cut off.")
+        raise book.read_log.error("a centreline needs at least two rows; this one may be cut off.")
     unit_m = METRES_PER.get(inputs.centreline_unit or "") or frame.unit_m or 1.0
     in_degrees = frame.crs is not None or could_be_degrees(box_around(points))
     distances, not_used = None, ["ground"]
@@ -106,7 +107,8 @@ def _end_chainages_m(table: DataTable, length_m: float | None) -> tuple[float, f
     ends_m = table.chainages_m("chainage", np.nan)[[0, -1]]
     if np.isnan(ends_m[0]) and any(table.texts("chainage")):
         table.read_log.warn(
-            "its first row has no chainage, so the road starts at 0+000. Fill it in, or set road.start_chainage."
+            "its first row has no chainage, so the road starts at 0+000. Fill it in, or set road.start_chainage.",
+            "road.start_chainage",
         )
     if np.isnan(ends_m).any():
         return (float(np.nan_to_num(ends_m[0])),) * 2

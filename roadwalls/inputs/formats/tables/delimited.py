@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from roadwalls.common.text import read_text
-from roadwalls.errors import InputError
+from roadwalls.errors import InputError, Place
 from roadwalls.inputs.formats.read_log import ReadLog, counted
 from roadwalls.inputs.formats.tables.cells import (
     AMOUNT_START,
@@ -44,8 +44,9 @@ def read_delimited(path: Path, encoding: str | None) -> Cells:
     longest = max(lines, key=len)
     if len(longest) > _MAX_LETTERS_IN_A_LINE:
         raise InputError(
-            f"{path}, line {lines.index(longest) + 1}: it is past the limit of {MAX_COLUMNS:,} columns or "
-            f"{_MAX_LETTERS_IN_A_LINE:,} letters in a row. Check that this is a table."
+            f"it is past the limit of {MAX_COLUMNS:,} columns or "
+            f"{_MAX_LETTERS_IN_A_LINE:,} letters in a row. Check that this is a table.",
+            at=Place(path, f"line {lines.index(longest) + 1}"),
         )
     if separator != SPACES:
         _rejoin_broken_cells(lines, separator)

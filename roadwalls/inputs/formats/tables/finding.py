@@ -82,7 +82,8 @@ def require_roles(naming: Naming, roles: Collection[str]) -> None:
     for role in naming.headings:
         if role not in roles:
             raise InputError(
-                f"{naming.key}.{role}: this table has no such column to name. {nearest_hint(role, roles)}"
+                f"{naming.key}.{role}: this table has no such column to name. {nearest_hint(role, roles)}",
+                naming.key,
             )
 
 
@@ -163,9 +164,11 @@ def _require_named_columns(cells: Cells, first: int, header: Row, matcher: Match
     naming = matcher.naming
     for role, heading in naming.headings.items():
         if role in matcher.vocabulary and not naming.columns_for(role, header):
-            raise InputError(
-                f"{cells.place(first)}: the project names {heading!r} as the {role}, but the headings are "
-                f"{listed(map(repr, filter(None, header)), 20)}. Correct {naming.key}.{role}."
+            raise cells.error(
+                first,
+                f"the project names {heading!r} as the {role}, but the headings are "
+                f"{listed(map(repr, filter(None, header)), 20)}. Correct {naming.key}.{role}.",
+                naming.key,
             )
 
 
@@ -180,12 +183,15 @@ def _table_under(
         if not others or role in _ROLES_WITH_SEVERAL_COLUMNS:
             continue
         if squash(others[0].heading) == squash(first.heading):
-            raise InputError(
-                f"{cells.place(header_rows[0])}: two columns are headed {first.heading!r}. Rename one, or set "
-                f'{naming.key}.{role} to "column {first.index_ + 1}" or "column {others[0].index_ + 1}".'
+            raise cells.error(
+                header_rows[0],
+                f"two columns are headed {first.heading!r}. Rename one, or set "
+                f'{naming.key}.{role} to "column {first.index_ + 1}" or "column {others[0].index_ + 1}".',
+                naming.key,
             )
         read_log.warn(
-            f"the {role} is column {first.heading!r}, not {others[0].heading!r}. To change this, set {naming.key}.{role}."
+            f"the {role} is column {first.heading!r}, not {others[0].heading!r}. To change this, set {naming.key}.{role}.",
+            naming.key,
         )
     if header_rows[0]:
         read_log.left.append(f"{counted(header_rows[0], 'row')} above the header")
@@ -201,9 +207,7 @@ def _table_under(
     while len(body) > 1 and _FOOTER.match(next(filter(None, cells.rows[body[-1]]))):
         read_log.left.append(f"its footer, {next(filter(None, cells.rows[body.pop()]))[:30]!r}")
     if not body:
-        raise InputError(
-            f"{cells.place(header_rows[0])}: there are no rows under this header. Export the table again."
-        )
+        raise cells.error(header_rows[0], "there are no rows under this header. Export the table again.")
     table = DataTable(read_log, cells, columns, body, naming, header=header)
     table.require_width(len(header))
     return table

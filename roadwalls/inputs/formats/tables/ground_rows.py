@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from roadwalls.common.arrays import Array
-from roadwalls.errors import InputError, listed
+from roadwalls.errors import listed
 from roadwalls.inputs.formats.common.choosing import fold_case, record_names
 from roadwalls.inputs.formats.common.surface_names import is_design, is_ground
 from roadwalls.inputs.formats.read_log import counted
@@ -33,6 +33,7 @@ def ground_rows(table: DataTable, inputs: Inputs, choose_layers: LayerChooser) -
             table.read_log.warn_unread(
                 f"layer {listed(design_layers)}",
                 "By its name it is not the ground. To change this, set inputs.surface.",
+                "inputs.surface",
             )
         if len(kept) > 1:
             kept = choose_layers({name: np.flatnonzero(keep & (layers == name)) for name in kept})
@@ -61,6 +62,7 @@ def _without_design_rows(table: DataTable) -> Array:
             table.read_log.warn_unread(
                 f"{counted(int(design.sum()), 'row')} marked {listed(sorted(marks), 5)}",
                 f'They are taken as design levels. If they are ground, put "column {column.index_ + 1}" in inputs.ignore_columns.',
+                "inputs.ignore_columns",
             )
             keep &= ~design
     return keep
@@ -74,7 +76,8 @@ def _named_layers(table: DataTable, inputs: Inputs, names: list[str]) -> list[st
         if set(wanted) <= set(names):
             return wanted
     if inputs.surface and len(names) > 1:
-        raise InputError(
-            f"{table.path}: {table.columns['layer'].title} has no {inputs.surface!r}. Set inputs.surface to one or more of: {listed(names)}."
+        raise table.read_log.error(
+            f"{table.columns['layer'].title} has no {inputs.surface!r}. Set inputs.surface to one or more of: {listed(names)}.",
+            "inputs.surface",
         )
     return None

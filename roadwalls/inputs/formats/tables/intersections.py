@@ -92,6 +92,7 @@ def curved_line(table: DataTable, corners: Array, unit_m: float) -> tuple[Array,
                 row,
                 f"the curves here and at the point before need {-straight * unit_m:,.2f} m more than lies between them. "
                 "Correct the radius, the transition or the point. If these are not intersection points, name the radius in inputs.ignore_columns",
+                "inputs.ignore_columns",
             )
         along = distances[-1][-1] + straight + bend.distances
         ahead = along > distances[-1][-1] + 1e-9
@@ -117,6 +118,7 @@ def _bend(
             row,
             f"{label} is a point on the curve, but a radius belongs to the intersection point. Give those, or name "
             f"{table.columns['radius'].heading!r} in inputs.ignore_columns to join the points with straights",
+            "inputs.ignore_columns",
         )
     before, corner, after = corners
     deflection = cmath.phase((after - corner) / (corner - before))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from roadwalls.common.arrays import Array
-from roadwalls.errors import InputError, listed
+from roadwalls.errors import listed
 from roadwalls.inputs.formats.frame import METRES_PER, WGS84, CoordinateFrame
 from roadwalls.inputs.formats.read_log import ReadLog
 from roadwalls.inputs.formats.tables import words
@@ -75,11 +75,14 @@ def bare_points(cells: Cells, inputs: Inputs, role: str) -> tuple[DataTable, str
     if has_sections and role == "terrain" and not order and not header:
         return None
     if header and not order:
-        raise InputError(
-            f"{cells.place(body.start - 1)}: the headings {listed(filter(None, header), 8)} do not name the coordinates. "
+        raise cells.error(
+            body.start - 1,
+            f"the headings {listed(filter(None, header), 8)} do not name the coordinates. "
             f"Head them Easting, Northing and RL, or name them with inputs.{role}_headings.easting, .northing and .level."
             + (_SECTIONS_HINT if role == "terrain" else "")
-            + f' If they are in a usual order, inputs.{role}_columns will do, such as "penzd".'
+            + f' If they are in a usual order, inputs.{role}_columns will do, such as "penzd".',
+            f"inputs.{role}_columns",
+            f"inputs.{role}_headings",
         )
     row = cells.rows[body.start]
     first = next(index for index, cell in enumerate(row) if cell)

@@ -7,7 +7,6 @@ from itertools import islice, zip_longest
 import numpy as np
 
 from roadwalls.common.arrays import Array
-from roadwalls.errors import InputError
 from roadwalls.inputs.formats.common.choosing import choose
 from roadwalls.inputs.formats.common.surface_names import is_ground
 from roadwalls.inputs.formats.contents import DesignLevels
@@ -90,7 +89,8 @@ def design_levels_in(book: SheetCells, inputs: Inputs, stationing: Stationing, l
     if not tables:
         raise book.error(
             f"no row names the columns of a profile, the chainage and the design level. {headings_seen(book.sheets[0])} Head them Chainage "
-            "and FRL, and Curve length if the points are PVIs; or name them with inputs.profile_headings.chainage and .level."
+            "and FRL, and Curve length if the points are PVIs; or name them with inputs.profile_headings.chainage and .level.",
+            "inputs.profile_headings",
         )
     table = choose(book.path, tables, None, "sheet with a profile", "inputs.profile_name")
     chainage_m = _chainages_m(table, stationing, length_m)
@@ -127,7 +127,7 @@ def design_levels_in(book: SheetCells, inputs: Inputs, stationing: Stationing, l
             rows.append(table.body[row])
     pvis, rows = _with_curves_from_their_ends(table.cells, pvis, rows)
     if len(pvis) < 2:
-        raise InputError(f"{book.path}: a profile needs at least two rows; this one may be cut off.")
+        raise book.read_log.error("a profile needs at least two rows; this one may be cut off.")
     log_columns(table, not_used=("ground",))
     return DesignLevels(
         read_log=book.combined_log([table.cells], [table.read_log]),
@@ -206,8 +206,9 @@ def _require_the_design_column(table: DataTable, level_m: Array) -> None:
         )
         if is_level and not is_one_of(unread.column.heading, words.HARMLESS):
             other = unread.column.heading or f"column {unread.column.index_ + 1}"
-            raise InputError(
-                f"{table.path}: {level.title} and {unread.column.title} both hold levels, and neither is headed as the design. "
+            raise table.read_log.error(
+                f"{level.title} and {unread.column.title} both hold levels, and neither is headed as the design. "
                 f'Head the design one FRL, or set inputs.profile_headings.level to "{level.heading}" or '
-                f'"{other}".'
+                f'"{other}".',
+                "inputs.profile_headings",
             )

@@ -152,6 +152,7 @@ class DataTable(FromFile):
         return self.error(
             position,
             f'the mark in {text!r} could separate decimals or thousands. Set inputs.decimal to "point" or "comma"',
+            "inputs.decimal",
         )
 
     def _refuse_ambiguous_thousands(self, role: str, texts: Sequence[str]) -> None:

@@ -39,8 +39,8 @@ _Found = tuple[DataTable, str] | SectionSurvey
 
 def headed_ground(cells: Cells, inputs: Inputs) -> _Found | None:
     if {"wall_offset_m", "top_level_m", "drop_m"} <= set(cells.rows[0]):
-        raise InputError(
-            f"{cells.path}: this is the sections.csv that roadwalls writes, not a survey. If your survey had this name, "
+        raise cells.read_log.error(
+            "this is the sections.csv that roadwalls writes, not a survey. If your survey had this name, "
             "it was kept beside it as sections.kept-1.csv."
         )
     naming = _naming(cells, inputs)
@@ -73,7 +73,8 @@ def any_ground_in(book: SheetCells, inputs: Inputs) -> Cloud | SectionSurvey:
     found = found or [(cells, each) for cells in book.sheets if (each := bare_points(cells, inputs, "terrain"))]
     if not found:
         raise book.error(
-            f"it holds no table of points or cross-sections. {headings_seen(book.sheets[0])} {sections.LAYOUTS}"
+            f"it holds no table of points or cross-sections. {headings_seen(book.sheets[0])} {sections.LAYOUTS}",
+            "inputs.terrain_headings",
         )
     if len(found) > 1 and "," in (inputs.terrain_layer or ""):
         return _joined(book, found, inputs)
@@ -104,15 +105,16 @@ def _joined(book: SheetCells, found: Sequence[tuple[Cells, _Found]], inputs: Inp
         or len({survey.bare_chainages for survey in surveys}) > 1
         or any(survey.fault for survey in surveys)
     ):
-        raise InputError(
-            f"{book.path}: the sheets in inputs.terrain_layer are not laid out alike. Head them alike, or name one."
+        raise book.read_log.error(
+            "the sheets in inputs.terrain_layer are not laid out alike. Head them alike, or name one.",
+            "inputs.terrain_layer",
         )
     owners = {at_m: (survey, number) for survey in surveys for number, at_m in enumerate(survey.sections)}
     for survey in surveys:
         for number, (at_m, section) in enumerate(survey.sections.items()):
             if not np.array_equal(section, owners[at_m][0].sections[at_m]):
                 raise InputError(
-                    f"{survey.place(number, 0)}: another sheet has this section, with other levels. Keep one."
+                    "another sheet has this section, with other levels. Keep one.", at=survey.place(number, 0)
                 )
     places = [owners[at_m] for at_m in sorted(owners)]
     return replace(
@@ -125,15 +127,17 @@ def _joined(book: SheetCells, found: Sequence[tuple[Cells, _Found]], inputs: Inp
 
 def _cloud(table: DataTable, axes: str, inputs: Inputs) -> Cloud:
     if "level" not in table.columns:
-        raise InputError(
-            f"{table.path}: no column is headed as a ground level. {headings_seen(table.cells)} Head it RL, Z or Elevation, "
+        raise table.read_log.error(
+            f"no column is headed as a ground level. {headings_seen(table.cells)} Head it RL, Z or Elevation, "
             "or set inputs.level_field.",
+            "inputs.level_field",
             advice=Advice.CHECK_SWAPPED,
         )
     frame, points = coordinates_of(table, axes, None)
     if inputs.level_field and table.header and "level" not in table.naming.headings:
         table.read_log.warn(
-            f"it has no column {inputs.level_field!r} (inputs.level_field), so the levels are {table.columns['level'].title}."
+            f"it has no column {inputs.level_field!r} (inputs.level_field), so the levels are {table.columns['level'].title}.",
+            "inputs.level_field",
         )
     scale = [METRES_IN_A_DEGREE, METRES_IN_A_DEGREE, 1] if could_be_degrees(box_around(points)) else 1
 

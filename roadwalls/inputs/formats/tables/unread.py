@@ -89,6 +89,8 @@ def log_columns(table: DataTable, *, not_used: Collection[str] = (), levels: Arr
                 unread.column.title,
                 f"It holds {'numbers' if levels is None else 'what may be levels'}. If it matters, name it in {table.naming.key}; "
                 "if not, in inputs.ignore_columns.",
+                table.naming.key,
+                "inputs.ignore_columns",
             )
         else:
             read_log.left.append(unread.column.title)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 from xml.sax.saxutils import unescape
 
-from roadwalls.errors import InputError
+from roadwalls.errors import InputError, Place
 from roadwalls.inputs.formats.common import archives
 from roadwalls.inputs.formats.common.xml import parse_xml
 from roadwalls.inputs.formats.tables.cells import MAX_COLUMNS
@@ -68,8 +68,9 @@ class Xlsx:
                 cells[max(cells, key=lambda cell: (cell[0] + 1) * (cell[1] + 1))].groups()
             ).decode()
             raise InputError(
-                f"{self._path}, sheet {sheet!r}: it reaches out to cell {furthest}, past the limit of {MAX_COLUMNS:,} columns "
-                f"or {MAX_SHEET_CELLS:,} cells. If that cell is a stray, delete it."
+                f"it reaches out to cell {furthest}, past the limit of {MAX_COLUMNS:,} columns "
+                f"or {MAX_SHEET_CELLS:,} cells. If that cell is a stray, delete it.",
+                at=Place(self._path, f"sheet {sheet!r}"),
             )
 
     def _valueless(self, xml: bytes) -> dict[tuple[int, int], str]:

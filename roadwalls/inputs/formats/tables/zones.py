@@ -19,7 +19,7 @@ from roadwalls.inputs.formats.tables.headers import FORCE_UNIT, UNDER, squash
 from roadwalls.inputs.formats.tables.points import naming_of
 from roadwalls.inputs.formats.tables.table import DataTable
 from roadwalls.inputs.formats.tables.unread import log_columns, unread_columns
-from roadwalls.settings.base import leaf_fields, suggest_key, validate
+from roadwalls.settings.base import leaf_fields, suggest_key, validate, word
 from roadwalls.settings.files import overlay
 from roadwalls.settings.inputs import Inputs
 from roadwalls.settings.project import MAX_ZONES, Zone
@@ -86,16 +86,18 @@ def zones_table(cells: Cells, inputs: Inputs) -> DataTable | None:
 def _require_known_columns(table: DataTable) -> None:
     for column in table.columns.values():
         if re.match(r"(?i)(left|right|[lr]\.?h\.?s)\b", column.heading) and UNDER in column.heading:
-            raise InputError(
-                f"{table.path}: {column.title} is under a banner for one side. Give the side in a Side column."
+            raise table.read_log.error(
+                f"{column.title} is under a banner for one side. Give the side in a Side column."
             )
     for column, _ in unread_columns(table):
         heading = column.heading
         sharing = [key for key in _FIELDS if squash(key.rpartition(".")[2]).startswith(squash(heading) or "?")]
-        hint = f"Write one of: {listed(sharing)}." if sharing else suggest_key(Zone, heading.lower())
-        raise InputError(
-            f"{table.path}: {column.title} is not one setting of a zone. {hint} Or name it in inputs.zone_headings, "
-            "or in inputs.ignore_columns."
+        hint = f"Write one of: {listed(sharing)}." if sharing else suggest_key(Zone, word(heading))
+        raise table.read_log.error(
+            f"{column.title} is not one setting of a zone. {hint} Or name it in inputs.zone_headings, "
+            "or in inputs.ignore_columns.",
+            "inputs.zone_headings",
+            "inputs.ignore_columns",
         )
 
 
@@ -106,8 +108,8 @@ def _in_our_unit(table: DataTable, key: str) -> float:
     sizes = next((sizes for ending, sizes in _SIZES.items() if key.endswith(ending)), None)
     if sizes is None:
         if force_unit:  # as traffic may have, though its setting is a depth of fill
-            raise InputError(
-                f"{table.path}: {column.title} is in {force_unit[0]}, but {key} is not. Convert it, and change its heading."
+            raise table.read_log.error(
+                f"{column.title} is in {force_unit[0]}, but {key} is not. Convert it, and change its heading."
             )
         if key.endswith(("_m", "_mm")) and column.unit:
             return table.metres_per_unit(key) * (1000 if key.endswith("_mm") else 1)
@@ -117,8 +119,8 @@ def _in_our_unit(table: DataTable, key: str) -> float:
         return 1.0
     name = squash(unicodedata.normalize("NFKC", written[0]))
     if name not in sizes:
-        raise InputError(
-            f"{table.path}: the unit of {column.title} is none of those of {key}: {listed(sizes)}. Convert it."
+        raise table.read_log.error(
+            f"the unit of {column.title} is none of those of {key}: {listed(sizes)}. Convert it."
         )
     if sizes[name] != 1:
         table.read_log.units.append(f"{key} in {written[0].strip('()[]')}")
@@ -147,12 +149,13 @@ def zones_in(book: SheetCells, inputs: Inputs) -> ZoneTable:
     if not tables:
         raise book.error(
             f"no row names the columns of a table of zones. {headings_seen(book.sheets[0])} Head them From, To, and a setting "
-            "each, or name them with inputs.zone_headings.from and .to."
+            "each, or name them with inputs.zone_headings.from and .to.",
+            "inputs.zone_headings",
         )
     table = choose(path, tables, None, "sheet of zones", "inputs.zones_sheet")
     if len(table.body) > MAX_ZONES:
         raise InputError(
-            f"{path}: its {len(table.body):,} zones are past the limit of {MAX_ZONES:,}. Split the project."
+            f"its {len(table.body):,} zones are past the limit of {MAX_ZONES:,}. Split the project.", at=path
         )
     _require_known_columns(table)
     columns = {key: _values(table, key) for key in table.columns if key in _FIELDS}

@@ -62,7 +62,9 @@ def read_ground(path: Path, inputs: Inputs) -> Ground:
     ground = ground_in(path, layers, inputs)
     if rasters and not inputs.terrain_layer:
         ground.read_log.warn_unread(
-            f"raster {listed(rasters, 6)}", "If that is the ground, name it in inputs.terrain_layer."
+            f"raster {listed(rasters, 6)}",
+            "If that is the ground, name it in inputs.terrain_layer.",
+            "inputs.terrain_layer",
         )
     return ground
 
@@ -73,8 +75,10 @@ def ground_in(path: Path, layers: Sequence[GisLayer], inputs: Inputs) -> Ground:
     if not usable:
         fields = listed(dict.fromkeys(name for layer in layers for name in layer.fields)) or "none"
         raise InputError(
-            f"{path}: it holds no contours or points with levels. "
+            f"it holds no contours or points with levels. "
             f"If the levels are in an attribute, set inputs.level_field; its attributes are: {fields}.",
+            "inputs.level_field",
+            at=path,
             advice=Advice.CHECK_SWAPPED,
         )
     wanted = [name.strip() for name in inputs.terrain_layer.split(",")] if inputs.terrain_layer else [None]

@@ -88,8 +88,9 @@ def _reading(path: Path) -> Iterator[None]:
     except (DataSourceError, DataLayerError, CRSError, shapely.errors.GEOSException, ValueError) as error:
         cause = str(error).split("; It might help")[0][:200]
         raise UnreadableError(
-            f"{path}: it cannot be read as a GIS file; it may be cut off, damaged or another kind of file "
-            f"({cause}). Export it again."
+            f"it cannot be read as a GIS file; it may be cut off, damaged or another kind of file "
+            f"({cause}). Export it again.",
+            at=path,
         ) from None
     finally:
         pyogrio.set_gdal_config_options({k: None if k in os.environ else v for k, v in before.items()})
@@ -107,7 +108,8 @@ def _datasets(path: Path, scratch: ExitStack) -> list[tuple[str | bytes, str]]:
             ):
                 raise other_format(other)
             raise InputError(
-                f"{path}: this archive holds no DEM, and none of {listed(archives.VECTOR_SUFFIXES)}. Unpack it, and name the file."
+                f"this archive holds no DEM, and none of {listed(archives.VECTOR_SUFFIXES)}. Unpack it, and name the file.",
+                at=path,
             )
         return [_member(path, name) for name in names]
     offline.require_local(path)
@@ -117,7 +119,8 @@ def _datasets(path: Path, scratch: ExitStack) -> list[tuple[str | bytes, str]]:
         return [(_checked_xml(as_utf8(path) or path.read_bytes(), path), suffix)]
     if suffix == ".shp" and not any(file.suffix.lower() == ".shx" for file in _companions(path)):
         raise InputError(
-            f"{path}: {path.stem}.shx is missing. A shapefile is several files; copy them all, or zip them together."
+            f"{path.stem}.shx is missing. A shapefile is several files; copy them all, or zip them together.",
+            at=path,
         )
     if "!" not in str(path.absolute()):
         return [(str(path.absolute()), suffix)]

@@ -72,6 +72,7 @@ def _warn_of_other_levels(read_log: ReadLog, layer: GisLayer, levels: Array, own
                 read_log.warn_unread(
                     f"attribute {field}",
                     f"It differs from Z, which was used, typically by {np.median(gap):,.1f}. To change this, set inputs.level_field.",
+                    "inputs.level_field",
                 )
 
 
@@ -82,8 +83,10 @@ def _field_levels(path: Path, layer: GisLayer, field: str) -> Array:
             levels.append(float(attribute_text(value)))
         except ValueError:
             raise InputError(
-                f"{path}: feature {number} of {layer.name} has {attribute_text(value)[:30]!r} for its {field}, "
-                "which is not a level. Correct or delete it, or name another attribute with inputs.level_field."
+                f"feature {number} of {layer.name} has {attribute_text(value)[:30]!r} for its {field}, "
+                "which is not a level. Correct or delete it, or name another attribute with inputs.level_field.",
+                "inputs.level_field",
+                at=path,
             ) from None
     return np.array(levels)
 
@@ -98,7 +101,7 @@ def cloud_of(read_log: ReadLog, layers: Sequence[GisLayer], inputs: Inputs) -> C
         layer = _without_design(layer, read_log)
         if layer.crs != layers[0].crs:
             raise InputError(
-                f"{path}: {layer.name} and {layers[0].name} have different CRS. Reproject one of them."
+                f"{layer.name} and {layers[0].name} have different CRS. Reproject one of them.", at=path
             )
         parts, owner = simple_parts(layer.geometries)
         coordinates, part = shapely.get_coordinates(parts, include_z=True, return_index=True)
@@ -111,11 +114,12 @@ def cloud_of(read_log: ReadLog, layers: Sequence[GisLayer], inputs: Inputs) -> C
             if not inputs.level_field:
                 others_named = "".join(f", not {other}" for other in _level_fields(layer)[1:3])
                 read_log.warn(
-                    f"levels are from the attribute {field}{others_named}. To change this, set inputs.level_field."
+                    f"levels are from the attribute {field}{others_named}. To change this, set inputs.level_field.",
+                    "inputs.level_field",
                 )
         elif np.isnan(coordinates[:, 2]).any():
             number = owner[part[np.argmax(np.isnan(coordinates[:, 2]))]] + 1
-            raise InputError(f"{path}: feature {number} of {layer.name} has no level. Correct or delete it.")
+            raise InputError(f"feature {number} of {layer.name} has no level. Correct or delete it.", at=path)
         else:
             _warn_of_other_levels(read_log, layer, coordinates[:, 2], owner[part])
         by_layer[layer.name] = LayerLevels(points=list(coordinates)) if len(layers) > 1 else LayerLevels()
@@ -131,7 +135,7 @@ def cloud_of(read_log: ReadLog, layers: Sequence[GisLayer], inputs: Inputs) -> C
                 lines.append(vertices)
     if len(level_units_m) > 1:
         raise InputError(
-            f"{path}: its layers give their levels in different units. Convert one, or name one layer."
+            "its layers give their levels in different units. Convert one, or name one layer.", at=path
         )
     frame = CoordinateFrame(layers[0].crs, level_unit_m=next(iter(level_units_m), None))
     if not (layers[0].crs and layers[0].crs.is_geographic):

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from roadwalls.common.arrays import Array
-from roadwalls.errors import InputError, listed, nearest_hint
+from roadwalls.errors import InputError, Message, listed, nearest_hint
 from roadwalls.inputs.formats.common.choosing import choose, fold_case, record_names
 from roadwalls.inputs.formats.contents import Line
 from roadwalls.inputs.formats.frame import CoordinateFrame, require_finite
@@ -27,7 +27,7 @@ def picked_by(layer: GisLayer, where: str) -> GisLayer | None:
     """Return the features whose attribute has one of the values in FIELD=VALUE,VALUE, or None if there is no such field."""
     name, equals, wanted = where.partition("=")
     if not equals:
-        raise InputError(f"inputs.where = {where!r}: write FIELD=VALUE, such as ER_ID=1544190.")
+        raise InputError(f"inputs.where = {where!r}: write FIELD=VALUE, such as ER_ID=1544190.", "inputs.where")
     values = layer.field(name.strip().strip('"'))
     if values is None:
         return None
@@ -55,13 +55,17 @@ def _find_named(layers: Sequence[GisLayer], name: str) -> list[GisLayer]:
     return []
 
 
-def _choices(layers: Sequence[GisLayer]) -> str:
+def _how_to_pick(layers: Sequence[GisLayer]) -> Message:
     names = dict.fromkeys(name for layer in layers for name in layer.feature_names if name)
     fields = dict.fromkeys(name for layer in layers for name in layer.fields)
-    by_name = f"Set inputs.alignment to one of: {listed(map(repr, names), 12)}. " if len(names) else ""
-    return by_name + (
-        f"Pick features with inputs.where = FIELD=VALUE; the fields are: {listed(fields)}." if fields else ""
-    )
+    ways = {}
+    if names:
+        ways["inputs.alignment"] = f"Set inputs.alignment to one of: {listed(map(repr, names), 12)}."
+    if fields:
+        ways["inputs.where"] = (
+            f"Pick features with inputs.where = FIELD=VALUE; the fields are: {listed(fields)}."
+        )
+    return Message(" ".join(ways.values()), *ways)
 
 
 def _tests_of(layers: Sequence[GisLayer]) -> Iterator[str]:
@@ -77,7 +81,7 @@ def select_lines(path: Path, layers: Sequence[GisLayer], inputs: Inputs) -> GisL
     layers = [lines for layer in layers if len((lines := layer.lines()).geometries)]
     if not layers:
         raise InputError(
-            f"{path}: it holds no lines, so it is not a centreline. Check the file and the argument order."
+            "it holds no lines, so it is not a centreline. Check the file and the argument order.", at=path
         )
     record_names("inputs.layer", (layer.name for layer in layers))
     record_names("inputs.alignment", (name for layer in layers for name in layer.feature_names))
@@ -93,7 +97,11 @@ def select_lines(path: Path, layers: Sequence[GisLayer], inputs: Inputs) -> GisL
         field = where.partition("=")[0].strip()
         if not picked:
             hint = nearest_hint(field, [name for layer in layers for name in layer.fields])
-            raise InputError(f"{path}: inputs.where names the field {field!r}, which it does not have. {hint}")
+            raise InputError(
+                f"inputs.where names the field {field!r}, which it does not have. {hint}",
+                "inputs.where",
+                at=path,
+            )
         if not any(len(layer.geometries) for layer in picked):
             values = {
                 attribute_text(v)
@@ -101,12 +109,13 @@ def select_lines(path: Path, layers: Sequence[GisLayer], inputs: Inputs) -> GisL
                 if (column := layer.field(field)) is not None
                 for v in column
             }
-            raise InputError(f"{path}: no line has {where}. The values are: {listed(sorted(values), 12)}.")
+            raise InputError(f"no line has {where}. The values are: {listed(sorted(values), 12)}.", at=path)
         layers = [layer for layer in picked if len(layer.geometries)]
     if inputs.alignment:
         named = _find_named(layers, inputs.alignment)
         if not named:
-            raise InputError(f"{path}: no line is named {inputs.alignment!r}. {_choices(layers)}")
+            cure = _how_to_pick(layers)
+            raise InputError(f"no line is named {inputs.alignment!r}. {cure}", *cure.settings, at=path)
         layers = named
     return choose(path, [(layer.name, layer) for layer in layers], None, "layer of lines", "inputs.layer")
 
@@ -134,5 +143,5 @@ def line_of(path: Path, layer: GisLayer) -> Line:
         CoordinateFrame(layer.crs),
         np.split(coordinates, np.cumsum(shapely.get_num_coordinates(lines))[:-1]),
         name=(names.pop() if len(names) == 1 else "") or layer.name,
-        choose_hint=_choices([layer]) if len(layer.geometries) > 1 else "",
+        choose_hint=_how_to_pick([layer] if len(layer.geometries) > 1 else []),
     )

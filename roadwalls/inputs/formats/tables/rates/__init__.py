@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from roadwalls.codes.items import ITEMS
 from roadwalls.common.agency_item import AgencyItem
-from roadwalls.errors import InputError, listed, nearest_hint
+from roadwalls.errors import listed, nearest_hint
 from roadwalls.inputs.formats.common.choosing import fold_case
 from roadwalls.inputs.formats.frame import METRES_PER
 from roadwalls.inputs.formats.read_log import FromFile, ReadLog, counted
@@ -69,13 +69,15 @@ def rates_in(book: SheetCells, inputs: Inputs, estimate: Estimate) -> Rates:
     path = book.path
     if estimate.rates_sheet and fold_case(book.sheets[0].sheet) != fold_case(estimate.rates_sheet):
         raise book.error(
-            f"it has no sheet {estimate.rates_sheet!r}. Set estimate.rates_sheet to one of: {listed(repr(cells.sheet) for cells in book.sheets)}."
+            f"it has no sheet {estimate.rates_sheet!r}. Set estimate.rates_sheet to one of: {listed(repr(cells.sheet) for cells in book.sheets)}.",
+            "estimate.rates_sheet",
         )
     tables = [table for cells in book.preferring("rates") if (table := rates_table(cells, inputs, estimate))]
     if not tables:
         raise book.error(
             f"no row names the columns of a table of rates. {headings_seen(book.sheets[0])} Head them Item and Rate, or name "
-            "them with estimate.rate_headings.item and .rate."
+            "them with estimate.rate_headings.item and .rate.",
+            "estimate.rate_headings",
         )
     tables = [_with_units_found(table) for table in tables]
     rows = [row for table in tables for row in rows_of(table)]
@@ -87,8 +89,9 @@ def rates_in(book: SheetCells, inputs: Inputs, estimate: Estimate) -> Rates:
     for key, row in priced:
         rate = _rate_of(key, row, read_log)
         if not math.isnan(rate) and rates.setdefault(key, rate) != rate:
-            cure = ", or name a sheet with estimate.rates_sheet" if len(tables) > 1 else ""
-            raise row.table.error(row.position, f"{key} already has another rate. Keep one{cure}")
+            keys = ["estimate.rates_sheet"] if len(tables) > 1 else []
+            cure = f", or name a sheet with {keys[0]}" if keys else ""
+            raise row.table.error(row.position, f"{key} already has another rate. Keep one{cure}", *keys)
     read_log.used.append(counted(len(rates), "rate"))
     for table in tables:
         log_columns(table, not_used=("quantity", "amount", "serial"))
@@ -164,13 +167,17 @@ def _log_other_rows(
             raise row.table.error(row.position, f"{mistyped!r} is not an item. {hint}")
     cure = 'Say which row prices each of our items with estimate.rate_items, such as estimate.rate_items.masonry_mortar_m3 = "12.7".'
     if not used:
-        raise InputError(f"{read_log.path}: none of its rows is one of our items by its key or wording. {cure}")
+        raise read_log.error(
+            f"none of its rows is one of our items by its key or wording. {cure}", "estimate.rate_items"
+        )
     if others:
         what = f"{counted(len(others), 'row')}, {listed((repr(max(row.names, key=len, default='')[:40]) for row in others), 3)}"
         if is_mapped:
             read_log.left.append(what)
         else:
-            read_log.warn_unread(what, f"They are not our items by their keys or wording. {cure}")
+            read_log.warn_unread(
+                what, f"They are not our items by their keys or wording. {cure}", "estimate.rate_items"
+            )
 
 
 def _rate_of(key: str, row: RateRow, read_log: ReadLog) -> float:

@@ -114,7 +114,10 @@ def mapped_rows(path: Path, rows: Sequence[RateRow], estimate: Estimate) -> list
     rated, mapped = [row for row in rows if row.rate], []
     for key, name in (estimate.rate_items or {}).items():
         if key not in ITEMS:
-            raise InputError(f"estimate.rate_items.{key}: there is no such item. {nearest_hint(key, ITEMS)}")
+            raise InputError(
+                f"estimate.rate_items.{key}: there is no such item. {nearest_hint(key, ITEMS)}",
+                "estimate.rate_items",
+            )
         found = [row for row in rated if as_number(name) in map(as_number, row.numbers)]
         if not found and squash(name) and not re.fullmatch(r"[\d.]+\W*([a-z]{1,3}\W*){0,2}", name.lower()):
             found = [row for row in rated if squash(name) in map(squash, row.names)]
@@ -123,7 +126,9 @@ def mapped_rows(path: Path, rows: Sequence[RateRow], estimate: Estimate) -> list
             places = listed((row.table.cells.place(row.table.body[row.position]) for row in found), 3)
             cause = f"fits more than one row ({places})" if found else "fits no row that has a rate"
             raise InputError(
-                f"{path}: estimate.rate_items.{key} = {name!r} {cause}. Give the item's number, or words that only its description has."
+                f"estimate.rate_items.{key} = {name!r} {cause}. Give the item's number, or words that only its description has.",
+                "estimate.rate_items",
+                at=path,
             )
         mapped.append((key, found[0]))
     return mapped

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from roadwalls.common.chainage import looks_like_chainage
-from roadwalls.errors import InputError
 from roadwalls.inputs.formats.common.surface_names import is_design, is_ground
 from roadwalls.inputs.formats.read_log import ReadLog
 from roadwalls.inputs.formats.tables import words
@@ -46,9 +45,7 @@ def as_a_list(cells: Cells) -> Cells | None:
             if "chainage" in found or not any(map(_caption, cells.rows[max(index - 3, 0) : index + 2])):
                 return None
             if len(found["offset"]) > 1:
-                raise InputError(
-                    f"{cells.place(index)}: sections stand side by side here. Put them one under another."
-                )
+                raise cells.error(index, "sections stand side by side here. Put them one under another.")
             return _rewritten(cells, _under_captions(cells, index, read_log), read_log)
     return None
 
@@ -99,8 +96,8 @@ def _offsets_over_levels(cells: Cells, label: int, read_log: ReadLog) -> Iterato
             if caption := _caption(row):
                 chainage, offsets, of_design = caption, None, any(map(is_design, row))
             elif sum(map(is_numeric, row)) > 1 and started:
-                raise InputError(
-                    f"{cells.place(index)}: this row of numbers is marked neither Offset nor RL. Mark it, or delete it."
+                raise cells.error(
+                    index, "this row of numbers is marked neither Offset nor RL. Mark it, or delete it."
                 )
             continue
         if not any(map(is_numeric, row[label + 1 :])):
@@ -118,8 +115,9 @@ def _offsets_over_levels(cells: Cells, label: int, read_log: ReadLog) -> Iterato
         elif role == "offset":
             offsets = index
         elif offsets is None or not chainage:
-            raise InputError(
-                f"{cells.place(index)}: these levels have no {'chainage' if offsets is not None else 'row of offsets'}. Fill it in."
+            raise cells.error(
+                index,
+                f"these levels have no {'chainage' if offsets is not None else 'row of offsets'}. Fill it in.",
             )
         else:
             if not started:
@@ -129,7 +127,7 @@ def _offsets_over_levels(cells: Cells, label: int, read_log: ReadLog) -> Iterato
                     yield (chainage, cell_at(cells.rows[offsets], at), row[at]), index
             chainage, started = "", True
     if not started:
-        raise InputError(f"{cells.path}: its rows of offsets have no levels under them. Fill them in.")
+        raise cells.read_log.error("its rows of offsets have no levels under them. Fill them in.")
 
 
 def _a_column_for_each_section(cells: Cells, first: int, label: int) -> Iterator[_Listed]:
@@ -138,9 +136,7 @@ def _a_column_for_each_section(cells: Cells, first: int, label: int) -> Iterator
     for at in range(label + 1, max(map(len, cells.rows[first:]))):
         for index, row in enumerate(cells.rows[first + 1 :], first + 1):
             if cell_at(row, at) and not cell_at(header, at):
-                raise InputError(
-                    f"{cells.place(index)}: column {at + 1} has a level, but no chainage over it. Fill that in."
-                )
+                raise cells.error(index, f"column {at + 1} has a level, but no chainage over it. Fill that in.")
             if cell_at(row, at).strip("-"):
                 yield (header[at], cell_at(row, label), row[at]), index
 

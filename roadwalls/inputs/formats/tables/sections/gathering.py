@@ -7,7 +7,6 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.common.chainage import looks_like_chainage
-from roadwalls.errors import InputError
 from roadwalls.inputs.formats.contents import SectionSurvey, separate_vertical_steps
 from roadwalls.inputs.formats.read_log import counted
 from roadwalls.inputs.formats.tables.cells import is_numeric
@@ -54,15 +53,16 @@ def gather(points: SheetPoints, inputs: Inputs) -> SectionSurvey:
         sections[float(chainage_m[members[0]])] = section
         rows.append(points.rows[members])
     if len(sections) < 2:
-        raise InputError(f"{table.path}: it holds only one cross-section, and at least two are needed.")
+        raise table.read_log.error("it holds only one cross-section, and at least two are needed.")
     if points.offsets_m.min() >= 0:
-        raise InputError(f"{table.path}: no offset is on the left. Write left offsets as negative, or with L.")
+        raise table.read_log.error("no offset is on the left. Write left offsets as negative, or with L.")
     fault = None
     if are_names or _only_count_the_sections(table, inputs, list(sections)):
         fault = table.error(
             0,
             f"{table.texts('chainage')[0][:30]!r} is a name, not a chainage. Write chainages, or set "
             "inputs.section_spacing_m to space the sections evenly in the order of the file",
+            "inputs.section_spacing_m",
         )
     table.read_log.used.append(f"{counted(len(sections), 'cross-section')} of {counted(len(order), 'point')}")
     return SectionSurvey(
@@ -113,7 +113,7 @@ def _warn_of_two_levels(points: SheetPoints, members: Array) -> None:
     is_doubled = (np.diff(offsets_m) == 0) & (gaps_m > SAME_LEVEL_M) & is_no_step
     if is_doubled.any() and not any("has two levels" in warning for warning in table.read_log.warnings):
         first = int(np.argmax(is_doubled))
-        place = table.cells.place(table.body[rows[first + 1]]).removeprefix(f"{table.path}, ")
+        place = table.cells.place(table.body[rows[first + 1]]).within
         table.read_log.warn(
             f"offset {offsets_m[first]:g} has two levels, {gaps_m[first]:.2f} m apart ({place}). They were taken as a step in "
             "the ground; delete the one that is a change point, a benchmark or a design level."

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from roadwalls.common.arrays import Array
-from roadwalls.errors import InputError, listed
+from roadwalls.errors import listed
 from roadwalls.inputs.formats.common.surface_names import is_ground
 from roadwalls.inputs.formats.read_log import counted
 from roadwalls.inputs.formats.tables import words
@@ -197,13 +197,15 @@ def ground_of_layers(
     elif widths_m[widest] > _WIDER * widths_m[runner_up]:
         ground, reason = widest, "as it is much the widest"
     else:
-        raise InputError(
-            f"{points.path}: {points.columns['layer'].title} holds several surfaces over the same ground. Set inputs.surface "
-            f"to the existing ground, one of: {listed(layers)}."
+        raise points.read_log.error(
+            f"{points.columns['layer'].title} holds several surfaces over the same ground. Set inputs.surface "
+            f"to the existing ground, one of: {listed(layers)}.",
+            "inputs.surface",
         )
     points.read_log.warn_unread(
         f"layer {listed(name for name in layers if name != ground)} in {points.columns['layer'].title}",
         f"Layer {ground} was taken as the ground, {reason}. To change this, set inputs.surface.",
+        "inputs.surface",
     )
     return [ground]
 

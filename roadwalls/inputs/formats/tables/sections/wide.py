@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from roadwalls.common.arrays import Array
-from roadwalls.errors import InputError
+from roadwalls.errors import InputError, Place
 from roadwalls.inputs.formats.frame import METRES_PER
 from roadwalls.inputs.formats.read_log import ReadLog
 from roadwalls.inputs.formats.tables import words
@@ -92,7 +92,7 @@ def _side_in(heading: str) -> int | None:
 
 
 def _paired_columns(
-    header: Row, matcher: Matcher, place: str
+    header: Row, matcher: Matcher, place: Place
 ) -> dict[TableColumn, tuple[TableColumn | None, int | None]]:
     """Return each column of levels with its column of offsets and its side. The centre needs no column of offsets."""
     sides = [_side_in(heading) for heading in header]
@@ -118,14 +118,16 @@ def _paired_columns(
     levels = [column for column in levels if column not in centres]
     if len(levels) != len(offsets):
         raise InputError(
-            f"{place}: {len(offsets)} columns of offsets do not pair with {len(levels)} of levels. Head a level on the centreline CL, "
-            "and name any other in inputs.ignore_columns."
+            f"{len(offsets)} columns of offsets do not pair with {len(levels)} of levels. Head a level on the centreline CL, "
+            "and name any other in inputs.ignore_columns.",
+            "inputs.ignore_columns",
+            at=place,
         )
     pairs: dict[TableColumn, tuple[TableColumn | None, int | None]] = dict.fromkeys(centres, (None, 0))
     return pairs | {level: (offset, sides[offset.index_] or None) for level, offset in zip(levels, offsets)}
 
 
-def _offset_headings(table: DataTable, banners: Row, place: str) -> dict[TableColumn, float]:
+def _offset_headings(table: DataTable, banners: Row, place: Place) -> dict[TableColumn, float]:
     """Return the offset of each column that is headed by one, or that the project names as one."""
     naming, written = table.naming, {}
     named = {
@@ -137,7 +139,7 @@ def _offset_headings(table: DataTable, banners: Row, place: str) -> dict[TableCo
         )
         if split and not naming.ignores(column):
             if not re.fullmatch(r"[-+]?\d{0,6}[.,]?\d{1,6}", split[0]):
-                raise InputError(f"{place}: {column.heading!r} is not an offset. Correct it.")
+                raise InputError(f"{column.heading!r} is not an offset. Correct it.", at=place)
             written[column._replace(unit=None)] = float(split[0].replace(",", ".")), split[1]
     signs = (
         _banner_signs(banners, {column.index_: size for column, (size, _) in written.items()}, place)
@@ -150,7 +152,7 @@ def _offset_headings(table: DataTable, banners: Row, place: str) -> dict[TableCo
     }
 
 
-def _banner_signs(banners: Row, sizes: Mapping[int, float], place: str) -> dict[int, int]:
+def _banner_signs(banners: Row, sizes: Mapping[int, float], place: Place) -> dict[int, int]:
     """Return each column's side. A banner covers the columns from its own onward; one in the middle of its half reaches the centre."""
     starts = {index: sign for index, cell in enumerate(banners) if (sign := _side_in(cell))}
     beside = [index for index, size in sizes.items() if size]
@@ -163,7 +165,8 @@ def _banner_signs(banners: Row, sizes: Mapping[int, float], place: str) -> dict[
     )
     if centre is None:
         raise InputError(
-            f"{place}: it is not clear which offsets the banners above cover. Write each with its side, as 5L and 5R."
+            "it is not clear which offsets the banners above cover. Write each with its side, as 5L and 5R.",
+            at=place,
         )
     return {index: starts[min(starts) if index < centre else max(starts)] for index in beside}
 
@@ -190,9 +193,11 @@ def _points(
             unread.column.heading, (*words.HARMLESS, *words.GROUND_LEVEL, *words.NAMED_DESIGN)
         ):
             name = unread.column.heading or f"column {unread.column.index_ + 1}"
-            raise InputError(
-                f"{table.path}: {unread.column.title} holds levels, but its heading is not an offset. Head it as 5L or 5R; or name "
-                f'its offset, as inputs.terrain_headings.5R = "{name}"; or name it in inputs.ignore_columns.'
+            raise table.read_log.error(
+                f"{unread.column.title} holds levels, but its heading is not an offset. Head it as 5L or 5R; or name "
+                f'its offset, as inputs.terrain_headings.5R = "{name}"; or name it in inputs.ignore_columns.',
+                "inputs.terrain_headings",
+                "inputs.ignore_columns",
             )
     column, row = np.nonzero(np.isfinite(every_m))
     offset_m = np.array(offsets)[column, row]
