@@ -86,6 +86,14 @@ def figures_in(file):
         return [without_sentences(each) for each in csv.DictReader(lines)]
 
 
+def is_same(then_file, now_file):
+    """A column that is new since then is left out."""
+    then, now = figures_in(then_file), figures_in(now_file)
+    if then_file.suffix == ".csv" and then:
+        now = [{column: each.get(column) for column in then[0]} for each in now]
+    return then == now
+
+
 def without_sentences(record):
     return {key: value for key, value in record.items() if key not in SENTENCES}
 
@@ -95,7 +103,7 @@ def compare(name, inputs, runs, earlier, scratch):
     then_out, now_out = scratch / f"{name} then", scratch / f"{name} now"
     plan_s(earlier, {**inputs, "out": str(then_out), "only": "schedule"})
     plan_s(ROOT, {**inputs, "out": str(now_out), "only": "schedule"})
-    differing = [file for file in COMPARED if figures_in(then_out / file) != figures_in(now_out / file)]
+    differing = [file for file in COMPARED if not is_same(then_out / file, now_out / file)]
     times_s = zip(*[(plan_s(earlier, inputs), plan_s(ROOT, inputs)) for _ in range(runs)])
     row(
         name,

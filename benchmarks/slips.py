@@ -11,8 +11,9 @@ from common import REAL_ROADS, real_road, real_site, row
 
 from roadwalls.design.sections.finished import finish_road
 from roadwalls.design.slopes.valley.sections import WallGround, WallSections
-from roadwalls.mechanics.rigid_body import LoadCase
-from roadwalls.mechanics.slips.bishop import Material, Slopes
+from roadwalls.mechanics.ground import Material
+from roadwalls.mechanics.loads import LoadCombination
+from roadwalls.mechanics.slips.bishop import Slopes
 from roadwalls.mechanics.slips.search import SearchLimits, try_circles
 
 DENSE = np.array(list(product(np.linspace(0, 1, 41), np.linspace(0, 1, 61), np.linspace(0, 1, 21) ** 2)))
@@ -26,9 +27,9 @@ def our_rate():
         SearchLimits(np.array([[10.0, 39]]), np.array([[41.0, 70]])),
         np.random.default_rng(1).random((300_000, 3)),
     )
-    try_circles(slopes, limits, [LoadCase("", "static")], shares[None, :1])  # to load the compiled code
+    try_circles(slopes, limits, [LoadCombination("", "static")], shares[None, :1])  # to load the compiled code
     started = time.perf_counter()
-    factors = try_circles(slopes, limits, [LoadCase("", "static")], shares[None], 50)
+    factors = try_circles(slopes, limits, [LoadCombination("", "static")], shares[None], 50)
     return np.isfinite(factors).sum() / (time.perf_counter() - started), factors.min()
 
 
@@ -53,8 +54,8 @@ def excess_over_brute_force(plan, terrain, count=40):
         sections = WallSections(ground, [panel], [panel.valley.worst.at - panel.slices.start])
         nails = panel.foot_nails
         rows, length_m = (len(nails.heads_z_m), nails.length_m) if nails else (0, 0.0)
-        ((slopes, limits),) = sections.built(sections.ties(np.array([rows]), np.array([length_m])))
-        values = try_circles(slopes, limits, conditions.load_cases, DENSE[None], 100)[0].T
+        ((slopes, limits, _),) = sections.built(sections.ties(np.array([rows]), np.array([length_m])))
+        values = try_circles(slopes, limits, conditions.combinations, DENSE[None], 100)[0].T
         for case, least in (("static", values[0].min()), ("earthquake", values[2:].min())):
             if np.isfinite(least):  # in a hollow, nothing drives any circle
                 found.append(panel.slope.circles[case].factor / least - 1)

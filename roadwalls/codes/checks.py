@@ -2,14 +2,12 @@
 
 from typing import NamedTuple
 
-from roadwalls.settings.design import Limits
-
 
 class Rule(NamedTuple):
     title: str
     at_least: bool
     clause: str
-    limit: float | None = None  # where no setting gives it
+    limit: float | None = None  # where it is the same in every design code
 
 
 AT_LEAST, AT_MOST = True, False
@@ -47,17 +45,3 @@ RULES = {
     "anchor_bond": Rule("Anchor's pull over what its bond allows", AT_MOST, "roadwalls", 1.0),
     "vertical_load": Rule("Downward load over what the ground allows", AT_MOST, "roadwalls", 1.0),
 }
-_LIMIT_KEYS = {
-    "sliding_level": "sliding",
-    "course_sliding": "sliding",
-    "settlement": "settlement_mm",
-    "tilt": "tilt_mm_m",
-}
-
-
-def limit_of(name: str, case: str, limits: Limits, safe_bearing_kpa: float) -> float:
-    if (fixed := RULES[name].limit) is not None:
-        return fixed
-    if name == "bearing":
-        return safe_bearing_kpa * (limits.bearing_earthquake_factor if case == "earthquake" else 1)
-    return getattr(limits, _LIMIT_KEYS.get(name, name) + ("_earthquake" if case == "earthquake" else ""))

@@ -39,8 +39,6 @@ SHEET_WEB_SHARE = 0.3  # of its steel
 
 STRAND_MM, STRAND_BREAKING_KN = 15.2, 260.0
 STRANDS = (2, 9)
-TENDON_SHARES = {"static": 0.6, "earthquake": 0.75}  # of the breaking load
-BOND_FACTORS = {"static": 2.0, "earthquake": 1.5}
 SOIL_BOND_KPA, ROCK_BOND_KPA = 250.0, 600.0  # grouted under pressure, until tests give better
 BOND_LENGTHS_M = (3.0, 12.0)
 LEAST_FREE_M = 4.5

@@ -8,18 +8,10 @@ from collections.abc import Mapping
 from typing import NamedTuple, TypeVar
 
 from roadwalls.errors import InputError, listed, nearest_hint
-from roadwalls.settings.design import MAX_KH, SEISMIC_FACTOR_KEYS, Backfill, Ground, Loads
+from roadwalls.settings.design import MAX_KH, SEISMIC_FACTOR_KEYS, Backfill, GroundFigures, Loads
 
 KPA_PER_T_M2 = 9.81
 SATURATION_KN_M3 = 2.0
-
-
-class Soil(NamedTuple):
-    phi_deg: float
-    cohesion_kpa: float
-    gamma_kn_m3: float
-    base_friction: float
-    bearing_kpa: float
 
 
 class Strength(NamedTuple):
@@ -28,7 +20,10 @@ class Strength(NamedTuple):
     density_t_m3: float | None = None
 
 
-CLASSES = {"soil": Soil(35, 5, 19, 0.5, 200), "rock": Soil(45, 50, 24, 0.7, 600)}
+CLASSES = {
+    "soil": {"phi_deg": 35, "cohesion_kpa": 5, "gamma_kn_m3": 19, "base_friction": 0.5, "bearing_kpa": 200},
+    "rock": {"phi_deg": 45, "cohesion_kpa": 50, "gamma_kn_m3": 24, "base_friction": 0.7, "bearing_kpa": 600},
+}
 BACKFILL_PHI_DEG = 33.0
 BACKFILL_GAMMA_KN_M3 = 18.0
 MAX_WALL_FRICTION_DEG = 22.5  # TI Table 5
@@ -94,9 +89,9 @@ def _preset(table: Mapping[str, _Entry], name: str, setting: str) -> _Entry:
     return table[name]
 
 
-def ground_figures(ground: Ground) -> Soil:
+def ground_figures(ground: GroundFigures) -> dict[str, float]:
     """The class's figures, under any presets, under any figures set outright."""
-    figures = CLASSES[ground.kind]._asdict()
+    figures = dict(CLASSES[ground.kind])
     if ground.strength_preset:
         strength = _preset(STRENGTH_PRESETS, ground.strength_preset, "ground.strength_preset")
         figures |= {"phi_deg": strength.phi_deg, "cohesion_kpa": strength.cohesion_t_m2 * KPA_PER_T_M2}
@@ -109,7 +104,7 @@ def ground_figures(ground: Ground) -> Soil:
     if ground.friction_preset:
         figures["base_friction"] = _preset(FRICTION_PRESETS, ground.friction_preset, "ground.friction_preset")
     figures |= ground.model_dump(include=set(figures), exclude_none=True)
-    return Soil(**{name: round(float(value), 3) for name, value in figures.items()})
+    return {name: round(float(value), 3) for name, value in figures.items()}
 
 
 def general_shear_share(shear_failure: str, phi_deg: float) -> float:

@@ -6,6 +6,7 @@ import numpy as np
 
 from roadwalls.common.arrays import Array, Values
 from roadwalls.mechanics.earth_pressure import require
+from roadwalls.mechanics.ground import Material
 
 MAX_PHI_DEG = 50.0  # where the standard's table ends
 LOCAL_SHEAR = 2 / 3  # of c and of tan φ
@@ -19,17 +20,10 @@ class Terms(NamedTuple):
     weight: Values
 
 
-class Subsoil(NamedTuple):
-    phi_deg: float
-    cohesion_kpa: float
-    gamma_kn_m3: float
-    surcharge_kpa: Values = 0.0  # effective, beside the footing at the level of its base
-    water_below_m: Values = np.inf  # from the base down to the water table
-
-    @property
-    def in_local_shear(self) -> "Subsoil":
-        phi_deg = float(np.degrees(np.arctan(LOCAL_SHEAR * np.tan(np.radians(self.phi_deg)))))
-        return self._replace(phi_deg=phi_deg, cohesion_kpa=LOCAL_SHEAR * self.cohesion_kpa)
+def in_local_shear(soil: Material) -> Material:
+    """The soil with two thirds of its c and of its tan φ, which IS 6403 takes for failure by local shear."""
+    phi_deg = float(np.degrees(np.arctan(LOCAL_SHEAR * np.tan(np.radians(soil.phi_deg)))))
+    return soil._replace(phi_deg=phi_deg, cohesion_kpa=LOCAL_SHEAR * soil.cohesion_kpa)
 
 
 def _friction_rad(phi_deg: float) -> float:
@@ -57,14 +51,23 @@ def water_factor(water_below_m: Values, width_m: Values) -> Array:
     return 0.5 + 0.5 * np.clip(water_below_m / width_m, 0, 1)
 
 
-def net_ultimate_kpa(soil: Subsoil, width_m: Values, *corrections: Terms) -> Terms:
-    """c·Nc, q(Nq − 1) and ½Bγ·Nγ·W', each times its corrections. Their sum is the net ultimate capacity."""
+def net_ultimate_kpa(
+    soil: Material,
+    width_m: Values,
+    *corrections: Terms,
+    surcharge_kpa: Values = 0.0,
+    water_below_m: Values = np.inf,
+) -> Terms:
+    """c·Nc, q(Nq − 1) and ½Bγ·Nγ·W', each times its corrections. Their sum is the net ultimate capacity.
+
+    q is the effective stress beside the footing at the level of its base, and the water table is `water_below_m` under that base.
+    """
     require(np.asarray(width_m) > 0, "Bearing capacity needs a width_m above 0.")
     nc, nq, ngamma = capacity_factors(soil.phi_deg)
     terms = Terms(
         soil.cohesion_kpa * nc,
-        soil.surcharge_kpa * (nq - 1),
-        width_m * soil.gamma_kn_m3 * ngamma / 2 * water_factor(soil.water_below_m, width_m),
+        surcharge_kpa * (nq - 1),
+        width_m * soil.gamma_kn_m3 * ngamma / 2 * water_factor(water_below_m, width_m),
     )
     for correction in corrections:
         terms = Terms(*(term * factor for term, factor in zip(terms, correction)))

@@ -7,8 +7,9 @@ import numpy as np
 
 from roadwalls.common.arrays import Array, Values, ratio
 from roadwalls.mechanics.earth_pressure import rankine_passive
+from roadwalls.mechanics.loads import Force, LoadCombination, LoadKind
 from roadwalls.mechanics.polygons import area_of, polygon, rectangle
-from roadwalls.mechanics.rigid_body import WATER_KN_M3, Force, LoadCase, Resultant, resolve, uplift, weight
+from roadwalls.mechanics.rigid_body import Resultant, resolve, uplift, weight
 from roadwalls.mechanics.stem_loads import NO_STEM_LOADS, StemLoads, stem_forces
 from roadwalls.mechanics.thrust import Fill, carried_fill, rankine_thrust
 
@@ -63,7 +64,7 @@ def outline(wall: StemAndSlab, key_depth_m: Values = 0.0, key_width_m: Values = 
     )  # fmt: skip
 
 
-def _above(wall: StemAndSlab, fill: Fill, load: LoadCase, depth_m: Values) -> list[Force]:
+def _above(wall: StemAndSlab, fill: Fill, load: LoadCombination, depth_m: Values) -> list[Force]:
     """The stem and parapet above a depth."""
     level_m = wall.height_m - depth_m
     back_m = wall.back_m
@@ -72,36 +73,35 @@ def _above(wall: StemAndSlab, fill: Fill, load: LoadCase, depth_m: Values) -> li
     stem = polygon(
         (back_m - wall.thickness_m(depth_m), level_m), (back_m, level_m), (back_m, top_m), (front_m, top_m)
     )
-    forces = [weight("Stem", area_of(stem), wall.gamma_kn_m3, load)]
+    forces = [weight("Stem", LoadKind.WALL_WEIGHT, area_of(stem), wall.gamma_kn_m3, load)]
     if wall.parapet_m:
         parapet = area_of(rectangle(front_m, top_m, back_m, top_m + wall.parapet_m))
-        forces.append(weight("Parapet", parapet, wall.gamma_kn_m3, load))
+        forces.append(weight("Parapet", LoadKind.WALL_WEIGHT, parapet, wall.gamma_kn_m3, load))
     if wall.parapet_kn and load.surcharge_kpa:
-        forces.append(
-            Force(
-                "Parapet load",
-                outward_kn=wall.parapet_kn,
-                downward_kn=0.0,
-                x_m=back_m,
-                z_m=top_m + wall.parapet_m,
-            )
-        )
+        push_kn = wall.parapet_kn * load.factors.traffic
+        forces.append(Force("Parapet load", LoadKind.TRAFFIC, push_kn, 0.0, back_m, top_m + wall.parapet_m))
     return forces
 
 
-def wall_forces(wall: StemAndSlab, fill: Fill, load: LoadCase, below_m: Values = 0.0) -> list[Force]:
+def wall_forces(wall: StemAndSlab, fill: Fill, load: LoadCombination, below_m: Values = 0.0) -> list[Force]:
     """All that acts on the block above a level `below_m` under the base."""
     foot = (wall.base_m, -below_m)
     forces = [
         *_above(wall, fill, load, wall.stem_m),
-        weight("Base slab", area_of(rectangle(0, 0, wall.base_m, wall.slab_m)), wall.gamma_kn_m3, load),
+        weight(
+            "Base slab",
+            LoadKind.WALL_WEIGHT,
+            area_of(rectangle(0, 0, wall.base_m, wall.slab_m)),
+            wall.gamma_kn_m3,
+            load,
+        ),
         *carried_fill(
             "Fill over the heel", (wall.back_m, wall.slab_m), (wall.base_m, wall.height_m), fill, load
         ),
         *rankine_thrust(fill)(foot, (wall.base_m, wall.height_m), load),
     ]
     if fill.water_depth_m is not None:
-        forces.append(uplift((0.0, -below_m), foot, wall.height_m - fill.water_depth_m + below_m))
+        forces.append(uplift((0.0, -below_m), foot, wall.height_m - fill.water_depth_m + below_m, load))
     return forces
 
 
@@ -109,9 +109,17 @@ def on_base(wall: StemAndSlab, forces: Sequence[Force]) -> Resultant:
     return resolve(forces, (wall.base_m, 0.0))
 
 
-def at_key_tip(wall: StemAndSlab, fill: Fill, load: LoadCase, key_m: Values, gamma_kn_m3: float) -> list[Force]:
+def at_key_tip(
+    wall: StemAndSlab, fill: Fill, load: LoadCombination, key_m: Values, gamma_kn_m3: float
+) -> list[Force]:
     """A key moves the sliding plane down to its tip, and takes the ground above that plane along."""
-    ground = weight("Ground beside the key", area_of(rectangle(0, -key_m, wall.base_m, 0)), gamma_kn_m3, load)
+    ground = weight(
+        "Ground beside the key",
+        LoadKind.SOIL_WEIGHT,
+        area_of(rectangle(0, -key_m, wall.base_m, 0)),
+        gamma_kn_m3,
+        load,
+    )
     return [*wall_forces(wall, fill, load, key_m), ground]
 
 
@@ -149,14 +157,12 @@ def _trapezoid(from_m: Values, to_m: Values, first_kpa: Values, last_kpa: Values
     return Action(force_kn * (from_m - about_m) + length_m**2 * (first_kpa + 2 * last_kpa) / 6, force_kn)
 
 
-def _uplift_kpa(wall: StemAndSlab, fill: Fill, x_m: Values) -> Values:
-    head_m = 0 if fill.water_depth_m is None else np.maximum(wall.height_m - fill.water_depth_m, 0)
-    return WATER_KN_M3 * head_m * x_m / wall.base_m
+def _uplift_kpa(base: Resultant, x_m: Values) -> Values:
+    """The water pressure under a level base, which rises evenly from zero at the toe."""
+    return 2 * base.uplift_kn / base.base_m * x_m / base.base_m
 
 
 def _upward(
-    wall: StemAndSlab,
-    fill: Fill,
     base: Resultant,
     ends_m: tuple[Values, Values],
     less_kpa: Values,
@@ -166,50 +172,44 @@ def _upward(
     start_m, end_m, _, _ = _pressure_line(base)
     near_m, far_m = (np.clip(x_m, start_m, end_m) for x_m in ends_m)
     ground = _trapezoid(near_m, far_m, pressure_at_kpa(base, near_m), pressure_at_kpa(base, far_m), about_m)
-    first_kpa, last_kpa = (_uplift_kpa(wall, fill, x_m) - less_kpa for x_m in ends_m)
+    first_kpa, last_kpa = (_uplift_kpa(base, x_m) - less_kpa for x_m in ends_m)
     rest = _trapezoid(*ends_m, first_kpa, last_kpa, about_m)
     return Action(ground.moment_knm + rest.moment_knm, ground.shear_kn + rest.shear_kn)
 
 
-def slab_kpa(wall: StemAndSlab, load: LoadCase) -> Values:
-    return wall.slab_m * wall.gamma_kn_m3 * (1 + load.kv)
+def slab_kpa(wall: StemAndSlab, load: LoadCombination) -> Values:
+    return wall.slab_m * wall.gamma_kn_m3 * (1 + load.kv) * load.factors.wall_weight
 
 
-def heel_load_kpa(wall: StemAndSlab, fill: Fill, load: LoadCase) -> Array:
+def heel_load_kpa(wall: StemAndSlab, fill: Fill, load: LoadCombination) -> Array:
     over = carried_fill("", (wall.back_m, wall.slab_m), (wall.base_m, wall.height_m), fill, load)
     return slab_kpa(wall, load) + ratio(sum(force.downward_kn for force in over), wall.heel_m, 0)
 
 
-def net_upward_kpa(wall: StemAndSlab, fill: Fill, base: Resultant, x_m: Values, less_kpa: Values) -> Array:
-    return pressure_at_kpa(base, x_m) + _uplift_kpa(wall, fill, x_m) - less_kpa
+def net_upward_kpa(base: Resultant, x_m: Values, less_kpa: Values) -> Array:
+    return pressure_at_kpa(base, x_m) + _uplift_kpa(base, x_m) - less_kpa
 
 
-def _overhang(
-    wall: StemAndSlab, fill: Fill, base: Resultant, less_kpa: Values, at_m: Values, edge_m: Values
-) -> Action:
+def _overhang(base: Resultant, less_kpa: Values, at_m: Values, edge_m: Values) -> Action:
     """At a section of the slab, from the loads between it and a free edge. Positive when they push up."""
-    up = _upward(wall, fill, base, (np.minimum(at_m, edge_m), np.maximum(at_m, edge_m)), less_kpa, at_m)
+    up = _upward(base, (np.minimum(at_m, edge_m), np.maximum(at_m, edge_m)), less_kpa, at_m)
     return Action(np.sign(edge_m - at_m) * up.moment_knm, up.shear_kn)
 
 
-def toe_action(
-    wall: StemAndSlab, fill: Fill, base: Resultant, own_kpa: Values, shear_from_m: Values = 0.0
-) -> Action:
+def toe_action(wall: StemAndSlab, base: Resultant, own_kpa: Values, shear_from_m: Values = 0.0) -> Action:
     """At the stem's front, positive with tension underneath. Shear is taken `shear_from_m` further out."""
-    bending = _overhang(wall, fill, base, own_kpa, wall.toe_m, 0.0)
-    shearing = _overhang(wall, fill, base, own_kpa, np.maximum(wall.toe_m - shear_from_m, 0), 0.0)
+    bending = _overhang(base, own_kpa, wall.toe_m, 0.0)
+    shearing = _overhang(base, own_kpa, np.maximum(wall.toe_m - shear_from_m, 0), 0.0)
     return Action(bending.moment_knm, shearing.shear_kn)
 
 
-def heel_action(wall: StemAndSlab, fill: Fill, base: Resultant, load: LoadCase) -> Action:
+def heel_action(wall: StemAndSlab, fill: Fill, base: Resultant, load: LoadCombination) -> Action:
     """At the stem's back, positive with tension on top."""
-    up = _overhang(wall, fill, base, heel_load_kpa(wall, fill, load), wall.back_m, wall.base_m)
+    up = _overhang(base, heel_load_kpa(wall, fill, load), wall.back_m, wall.base_m)
     return Action(-up.moment_knm, -up.shear_kn)
 
 
-def overhang_actions(
-    wall: StemAndSlab, fill: Fill, base: Resultant, less_kpa: Values, face_m: Values, edge_m: Values
-) -> Action:
+def overhang_actions(base: Resultant, less_kpa: Values, face_m: Values, edge_m: Values) -> Action:
     """A slab that runs from the stem's face to a free edge, at each section where its moment or shear can peak.
 
     Arrays are (sections, ...). Moments are positive with tension underneath, and shears upward.
@@ -217,14 +217,14 @@ def overhang_actions(
     low_m, high_m = np.minimum(face_m, edge_m), np.maximum(face_m, edge_m)
 
     def at(x_m: Values) -> Action:
-        return _overhang(wall, fill, base, less_kpa, np.clip(x_m, low_m, high_m), edge_m)
+        return _overhang(base, less_kpa, np.clip(x_m, low_m, high_m), edge_m)
 
     # Shear peaks where the net load changes sign: where the base presses, or where only water does.
     start_m, end_m, _, _ = _pressure_line(base)
-    first_kpa, last_kpa = (net_upward_kpa(wall, fill, base, x_m, less_kpa) for x_m in (start_m, end_m))
+    first_kpa, last_kpa = (net_upward_kpa(base, x_m, less_kpa) for x_m in (start_m, end_m))
     m_per_kpa = ratio(end_m - start_m, np.abs(first_kpa - last_kpa), 0)
     turning_m = start_m + first_kpa * np.sign(first_kpa - last_kpa) * m_per_kpa
-    lifted_m = wall.base_m * ratio(less_kpa, _uplift_kpa(wall, fill, wall.base_m), 0)
+    lifted_m = base.base_m * ratio(less_kpa, _uplift_kpa(base, base.base_m), 0)
     sections = at(np.stack(np.broadcast_arrays(face_m, turning_m, lifted_m)))
     # Shear is a parabola about that peak, and the moment peaks where the parabola meets zero.
     half_m = np.sqrt(2 * np.abs(sections.shear_kn[1]) * m_per_kpa)
@@ -232,18 +232,18 @@ def overhang_actions(
     return Action(*(np.concatenate([some, [one]]) for some, one in zip(sections, last)))
 
 
-def added_stem_forces(wall: StemAndSlab, fill: Fill, load: LoadCase, depth_m: Values) -> list[Force]:
+def added_stem_forces(wall: StemAndSlab, fill: Fill, load: LoadCombination, depth_m: Values) -> list[Force]:
     foot, top = (wall.back_m, wall.height_m - depth_m), (wall.back_m, wall.height_m)
     return stem_forces(wall.stem_loads, foot, top, fill, load)
 
 
-def added_stem_knm(wall: StemAndSlab, fill: Fill, load: LoadCase) -> Values:
+def added_stem_knm(wall: StemAndSlab, fill: Fill, load: LoadCombination) -> Values:
     """At the stem's foot. The pressure under the base knows nothing of it, so the slab must be given it apart."""
     forces = added_stem_forces(wall, fill, load, wall.stem_m)
     return sum(force.outward_kn * (force.z_m - wall.slab_m) for force in forces)
 
 
-def stem_action(wall: StemAndSlab, fill: Fill, load: LoadCase, depth_m: Values) -> Action:
+def stem_action(wall: StemAndSlab, fill: Fill, load: LoadCombination, depth_m: Values) -> Action:
     level_m = wall.height_m - depth_m
     thrust = rankine_thrust(fill)((wall.back_m, level_m), (wall.back_m, wall.height_m), load)
     forces = [*thrust, *_above(wall, fill, load, depth_m), *added_stem_forces(wall, fill, load, depth_m)]
@@ -251,7 +251,7 @@ def stem_action(wall: StemAndSlab, fill: Fill, load: LoadCase, depth_m: Values) 
     return Action(total.overturning_knm, total.horizontal_kn)
 
 
-def stem_pressure_kpa(wall: StemAndSlab, fill: Fill, load: LoadCase, depth_m: Values) -> Array:
+def stem_pressure_kpa(wall: StemAndSlab, fill: Fill, load: LoadCombination, depth_m: Values) -> Array:
     step_m = 1e-4
     above, at = (stem_action(wall, fill, load, each).shear_kn for each in (depth_m - step_m, depth_m))
     return (at - above) / step_m

@@ -14,7 +14,7 @@ from roadwalls.common.arrays import Array, Values, ratio
 STRIP_MM = 1000.0
 
 
-class Code(NamedTuple):
+class ConcreteCode(NamedTuple):
     grade: ConcreteGrade
     steel: Steel
     limit_state: bool
@@ -22,10 +22,6 @@ class Code(NamedTuple):
     @property
     def load_factor(self) -> float:
         return rules.LOAD_FACTOR if self.limit_state else 1.0
-
-    def case_factor(self, case: str) -> float:
-        """Scales an action so that one section serves both cases: working stresses rise a third in an earthquake."""
-        return 0.75 if case == "earthquake" and not self.limit_state else 1.0
 
     @property
     def steel_stress_mpa(self) -> float:

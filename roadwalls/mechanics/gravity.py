@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwalls.common.arrays import Array, Values
+from roadwalls.mechanics.loads import Force, LoadCombination, LoadKind
 from roadwalls.mechanics.polygons import Area, area_of, polygon, span_at
-from roadwalls.mechanics.rigid_body import Force, LoadCase, Point, Resultant, resolve, uplift, weight
+from roadwalls.mechanics.rigid_body import Point, Resultant, resolve, uplift, weight
 from roadwalls.mechanics.thrust import Thrust
 
 
@@ -30,10 +31,10 @@ class Body:
         """Between the dipping base and the level of the heel."""
         return area_of(polygon((0, 0), (0.0, self.heel[1]), self.heel))
 
-    def water_under(self, toe: Point, heel: Point) -> list[Force]:
+    def water_under(self, toe: Point, heel: Point, load: LoadCombination) -> list[Force]:
         if self.water_depth_m is None:
             return []
-        return [uplift(toe, heel, self.back_top[1] - self.water_depth_m - heel[1])]
+        return [uplift(toe, heel, self.back_top[1] - self.water_depth_m - heel[1], load)]
 
 
 class Footing(NamedTuple):
@@ -41,45 +42,60 @@ class Footing(NamedTuple):
     ground_phi_deg: float
     ground_gamma_kn_m3: float
 
+    def base_friction(self, load: LoadCombination) -> float:
+        """The design value of μ between the base and the ground."""
+        return self.friction / load.factors.friction
 
-def wall_forces(body: Body, thrust: Thrust, load: LoadCase) -> list[Force]:
+    def ground_friction(self, load: LoadCombination) -> float:
+        """The design value of tan φ within the ground."""
+        return np.tan(np.radians(self.ground_phi_deg)) / load.factors.friction
+
+
+def wall_forces(body: Body, thrust: Thrust, load: LoadCombination) -> list[Force]:
     """Weight and thrust. Coulomb's wedge already holds the soil over the back, so that is not added."""
-    own = weight("Wall", body.area, body.gamma_kn_m3, load)
+    own = weight("Wall", LoadKind.WALL_WEIGHT, body.area, body.gamma_kn_m3, load)
     return [own, *thrust(body.heel, body.back_top, load)]
 
 
-def on_base(body: Body, forces: Sequence[Force]) -> Resultant:
-    return resolve([*forces, *body.water_under((0.0, 0.0), body.heel)], body.heel)
+def on_base(body: Body, forces: Sequence[Force], load: LoadCombination) -> Resultant:
+    return resolve([*forces, *body.water_under((0.0, 0.0), body.heel, load)], body.heel)
 
 
-def on_heel_level(body: Body, forces: Sequence[Force], footing: Footing, load: LoadCase) -> Resultant:
+def on_heel_level(body: Body, forces: Sequence[Force], footing: Footing, load: LoadCombination) -> Resultant:
     """The wall and the ground wedge under its dipping base, on the level plane through the heel."""
     front = (0.0, body.heel[1])
-    wedge = weight("Ground wedge", body.ground_wedge, footing.ground_gamma_kn_m3, load)
-    return resolve([*forces, wedge, *body.water_under(front, body.heel)], body.heel, front)
+    wedge = weight("Ground wedge", LoadKind.SOIL_WEIGHT, body.ground_wedge, footing.ground_gamma_kn_m3, load)
+    return resolve([*forces, wedge, *body.water_under(front, body.heel, load)], body.heel, front)
 
 
-def base_values(body: Body, forces: Sequence[Force], footing: Footing, load: LoadCase) -> dict[str, Array]:
-    base = on_base(body, forces)
+def base_values(
+    body: Body, forces: Sequence[Force], footing: Footing, load: LoadCombination
+) -> dict[str, Array]:
+    base = on_base(body, forces, load)
     level = on_heel_level(body, forces, footing, load)
     return {
-        "sliding": base.sliding(footing.friction),
-        "sliding_level": level.sliding(np.tan(np.radians(footing.ground_phi_deg))),
+        "sliding": base.sliding(footing.base_friction(load)),
+        "sliding_level": level.sliding(footing.ground_friction(load)),
         "overturning": base.overturning,
         "eccentricity": base.eccentricity,
         "bearing": np.maximum(*base.pressures_kpa),
     }
 
 
-def on_courses(body: Body, levels_m: Array, thrust: Thrust, loads: Sequence[LoadCase]) -> list[Resultant]:
+def on_courses(
+    body: Body, levels_m: Array, thrust: Thrust, loads: Sequence[LoadCombination]
+) -> list[Resultant]:
     """For each load case, the wall above each level. `levels_m` is (courses, ...) against the body's (...)."""
     front, back = span_at(body.outline, levels_m)
     above = area_of(body.outline, levels_m)
     toe, heel = (front, levels_m), (back, levels_m)
-    water = body.water_under(toe, heel)
     return [
         resolve(
-            [weight("Wall", above, body.gamma_kn_m3, load), *thrust(heel, body.back_top, load), *water],
+            [
+                weight("Wall", LoadKind.WALL_WEIGHT, above, body.gamma_kn_m3, load),
+                *thrust(heel, body.back_top, load),
+                *body.water_under(toe, heel, load),
+            ],
             heel,
             toe,
         )

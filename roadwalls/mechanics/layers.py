@@ -1,21 +1,14 @@
 """Pressure on a vertical plane under level layers, with cohesion, a tension crack and a water table."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from roadwalls.common.arrays import Array, ratio
-from roadwalls.mechanics.earth_pressure import rankine_active, require
-from roadwalls.mechanics.rigid_body import WATER_KN_M3
-
-
-class Layer(NamedTuple):
-    thickness_m: float
-    phi_deg: float
-    gamma_kn_m3: float
-    cohesion_kpa: float = 0.0
-    saturated_kn_m3: float | None = None
+from roadwalls.mechanics.earth_pressure import rankine_active
+from roadwalls.mechanics.ground import GroundProfile
+from roadwalls.mechanics.loads import WATER_KN_M3
 
 
 class PressureDiagram(NamedTuple):
@@ -62,23 +55,19 @@ class Pressures(NamedTuple):
 
 
 def layered_pressures(
-    layers: Sequence[Layer],
+    profile: GroundProfile,
     height_m: float,
     surcharge_kpa: float = 0.0,
     water_depth_m: float | None = None,
     coefficient: Callable[[float], Array] = rankine_active,
     water_kn_m3: float = WATER_KN_M3,
 ) -> Pressures:
-    """Rankine and Bell: K σ' − 2c √K in each layer, listed from the top (TI 14, Examples 1 and 2)."""
-    bottoms_m = np.cumsum([layer.thickness_m for layer in layers])
-    require(
-        bottoms_m[-1] >= height_m - 1e-6,
-        f"The layers' thickness_m adds up to {bottoms_m[-1]:g}, short of the {height_m:g} m that the wall retains.",
-    )
+    """Rankine and Bell: K σ' − 2c √K in each layer, in kPa. The water table is `water_depth_m` down (TI 14, Examples 1 and 2)."""
+    tops_m = [layer.depth_m for layer in profile.layers[1:]]
     water_m = height_m if water_depth_m is None else water_depth_m
-    edges_m = np.unique(np.minimum([0.0, *bottoms_m[:-1], water_m, height_m], height_m))
+    edges_m = np.unique(np.minimum([0.0, *tops_m, water_m, height_m], height_m))
     depth_m = np.column_stack([edges_m[:-1], edges_m[1:]])
-    own = [layers[i] for i in np.searchsorted(bottoms_m[:-1], depth_m.mean(axis=1))]
+    own = [profile.materials[i] for i in np.searchsorted(tops_m, depth_m.mean(axis=1))]
     gamma_kn_m3 = [
         (layer.saturated_kn_m3 or layer.gamma_kn_m3) if top_m >= water_m else layer.gamma_kn_m3
         for layer, top_m in zip(own, edges_m)

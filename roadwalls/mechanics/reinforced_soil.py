@@ -6,7 +6,8 @@ import numpy as np
 
 from roadwalls.common.arrays import Array, Values, ratio
 from roadwalls.mechanics.earth_pressure import rankine_active
-from roadwalls.mechanics.rigid_body import WATER_KN_M3, Force, LoadCase, Resultant, uplift
+from roadwalls.mechanics.loads import WATER_KN_M3, Force, LoadCombination
+from roadwalls.mechanics.rigid_body import Resultant, uplift
 from roadwalls.mechanics.thrust import Fill, carried_fill, rankine_thrust
 
 
@@ -16,9 +17,11 @@ class GeogridForces(NamedTuple):
     grip_kn: Array
 
 
-def block_forces(height_m: Values, length_m: Values, fill: Fill, load: LoadCase) -> list[Force]:
+def block_forces(height_m: Values, length_m: Values, fill: Fill, load: LoadCombination) -> list[Force]:
     heel, top = (length_m, 0.0), (length_m, height_m)
-    water = [] if fill.water_depth_m is None else [uplift((0.0, 0.0), heel, height_m - fill.water_depth_m)]
+    water = (
+        [] if fill.water_depth_m is None else [uplift((0.0, 0.0), heel, height_m - fill.water_depth_m, load)]
+    )
     return [
         *carried_fill("Reinforced block", (0.0, 0.0), top, fill, load),
         *rankine_thrust(fill)(heel, top, load),
@@ -37,17 +40,19 @@ def layer_forces(
     depth_m: Array,
     spacing_m: float,
     fill: Fill,
-    load: LoadCase,
+    load: LoadCombination,
     interaction: float,
 ) -> GeogridForces:
     """Traffic adds to the pull but not to the grip. The layers share the active wedge's inertia equally."""
+    fill, factors = fill.design_values(load), load.factors
     ka = rankine_active(fill.phi_deg)
     wet_m = 0.0 if fill.water_depth_m is None else np.maximum(depth_m - fill.water_depth_m, 0)
     total_kpa = fill.gamma_kn_m3 * depth_m + (fill.saturated_kn_m3 - fill.gamma_kn_m3) * wet_m
     effective_kpa = total_kpa * (1 + load.kv) - WATER_KN_M3 * wet_m
     gamma_kn_m3 = fill.gamma_kn_m3 if fill.water_depth_m is None else fill.saturated_kn_m3
     inertia_kpa = load.kh * np.sqrt(ka) * (gamma_kn_m3 * height_m / 2 + load.surcharge_kpa)
-    tension_kn = (ka * (effective_kpa + load.surcharge_kpa) + WATER_KN_M3 * wet_m + inertia_kpa) * spacing_m
+    soil_kpa = ka * (factors.earth_pressure * effective_kpa + load.surcharge_kpa)
+    tension_kn = (soil_kpa + factors.water * WATER_KN_M3 * wet_m + inertia_kpa) * spacing_m
     embedded_m = np.maximum(length_m - np.sqrt(ka) * (height_m - depth_m), 0)
     return GeogridForces(
         tension_kn, embedded_m, 2 * interaction * np.tan(np.radians(fill.phi_deg)) * effective_kpa * embedded_m

@@ -6,27 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwalls.common.arrays import Array, Values, ratio
+from roadwalls.mechanics.loads import WATER_KN_M3, Force, LoadCombination, LoadKind
 from roadwalls.mechanics.polygons import Area
 
-WATER_KN_M3 = 9.81
 Point = tuple[Values, Values]
-
-
-class LoadCase(NamedTuple):
-    title: str
-    case: str  # static or earthquake
-    surcharge_kpa: float = 0.0
-    kh: float = 0.0
-    kv: float = 0.0  # positive downward
-    on_heel: bool = False  # traffic also stands on the fill that the wall carries
-
-
-class Force(NamedTuple):
-    name: str
-    outward_kn: Values
-    downward_kn: Values
-    x_m: Values
-    z_m: Values
 
 
 class Resultant(NamedTuple):
@@ -37,6 +20,7 @@ class Resultant(NamedTuple):
     normal_kn: Array
     shear_kn: Array
     base_m: Array
+    uplift_kn: Values = 0.0  # of the water under the base; it is in the sums above
 
     @property
     def from_toe_m(self) -> Array:
@@ -64,40 +48,37 @@ class Resultant(NamedTuple):
         return np.where(self.normal_kn > 0, factor, 0.0)
 
 
-def weight(name: str, body: Area, gamma_kn_m3: Values, load: LoadCase) -> Force:
-    """A body's weight with its earthquake inertia."""
+def weight(name: str, kind: LoadKind, body: Area, gamma_kn_m3: Values, load: LoadCombination) -> Force:
+    """A body's weight W(1 + kv) and its earthquake inertia kh W, in kN, at its centroid (TI Example 5)."""
     own_kn = body.area_m2 * gamma_kn_m3
-    return Force(name, own_kn * load.kh, own_kn * (1 + load.kv), *body.centroid)
+    return load.factored(Force(name, kind, own_kn * load.kh, own_kn * (1 + load.kv), *body.centroid))
 
 
-def uplift(toe: Point, heel: Point, head_m: Values) -> Force:
-    """Water under a base, falling from `head_m` at the heel to nothing at the drained toe."""
+def uplift(toe: Point, heel: Point, head_m: Values, load: LoadCombination) -> Force:
+    """The force of water under a base, in kN. Its head falls from `head_m` at the heel to zero at the drained toe."""
     mean_kpa = WATER_KN_M3 * np.maximum(head_m, 0) / 2
     run, rise = heel[0] - toe[0], heel[1] - toe[1]
-    return Force(
-        "Uplift",
-        outward_kn=mean_kpa * rise,
-        downward_kn=-mean_kpa * run,
-        x_m=toe[0] + run * 2 / 3,
-        z_m=toe[1] + rise * 2 / 3,
-    )
+    x_m, z_m = toe[0] + run * 2 / 3, toe[1] + rise * 2 / 3
+    return load.factored(Force("Uplift", LoadKind.UPLIFT, mean_kpa * rise, -mean_kpa * run, x_m, z_m))
 
 
 def moments_knm(force: Force, toe: Point = (0.0, 0.0)) -> tuple[Array, Array]:
     """Resisting and overturning moments about the toe. Uplift overturns; it is not netted off the weight."""
     vertical = force.downward_kn * (force.x_m - toe[0])
     horizontal = force.outward_kn * (force.z_m - toe[1])
-    lifts = force.name == "Uplift"
+    lifts = force.kind == LoadKind.UPLIFT
     return (np.zeros_like(vertical), horizontal - vertical) if lifts else (vertical, horizontal)
 
 
 def resolve(forces: Iterable[Force], heel: Point, toe: Point = (0.0, 0.0)) -> Resultant:
     """Sum forces on the straight base from toe to heel, which may dip."""
-    vertical = horizontal = resisting = overturning = np.zeros(())
+    vertical = horizontal = resisting = overturning = uplift_kn = np.zeros(())
     for force in forces:
         holds, tips = moments_knm(force, toe)
         vertical, horizontal = vertical + force.downward_kn, horizontal + force.outward_kn
         resisting, overturning = resisting + holds, overturning + tips
+        if force.kind == LoadKind.UPLIFT:
+            uplift_kn = uplift_kn - force.downward_kn
     run, fall = heel[0] - toe[0], toe[1] - heel[1]
     base_m = np.hypot(run, fall)
     cosine, sine = run / base_m, fall / base_m
@@ -111,6 +92,7 @@ def resolve(forces: Iterable[Force], heel: Point, toe: Point = (0.0, 0.0)) -> Re
         normal_kn=normal,
         shear_kn=shear,
         base_m=base_m,
+        uplift_kn=uplift_kn,
     )
 
 

@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 from roadwalls.mechanics.earth_pressure import at_rest, rankine_active, require
-from roadwalls.mechanics.rigid_body import Force, LoadCase, Point
-from roadwalls.mechanics.thrust import Fill, fill_forces, on_plane
+from roadwalls.mechanics.loads import Force, LoadCombination, LoadKind
+from roadwalls.mechanics.rigid_body import Point
+from roadwalls.mechanics.thrust import Fill, ThrustPart, fill_parts, on_plane
 
 
 class StemLoads(NamedTuple):
@@ -16,21 +17,20 @@ class StemLoads(NamedTuple):
 NO_STEM_LOADS = StemLoads()
 
 
-def stem_forces(loads: StemLoads, foot: Point, top: Point, fill: Fill, load: LoadCase) -> list[Force]:
-    """Beyond active pressure, on an upright back under level fill. None is taken to coincide with an earthquake."""
-    if load.case != "static" or not any(loads):
+def stem_forces(loads: StemLoads, foot: Point, top: Point, fill: Fill, load: LoadCombination) -> list[Force]:
+    """The forces beyond active pressure, in kN, on a vertical back under level fill (IPS 7.5)."""
+    if not (load.factors.stem_loads and any(loads)):
         return []
     require(fill.slope_deg == 0, "Ice, swelling and compaction are taken only under level fill.")
-    forces = []
+    height_m, parts = top[1] - foot[1], []
     if loads.ice_kn:
-        forces.append(on_plane("Ice", loads.ice_kn, 1, foot, top, 0))
+        parts.append(ThrustPart("Ice", LoadKind.STEM_LOAD, loads.ice_kn, 1))
     if loads.swelling_kpa:
-        forces.append(on_plane("Swelling", loads.swelling_kpa * (top[1] - foot[1]), 1 / 2, foot, top, 0))
+        parts.append(ThrustPart("Swelling", LoadKind.STEM_LOAD, loads.swelling_kpa * height_m, 1 / 2))
     if loads.compaction:
         excess_k = at_rest(fill.phi_deg) - rankine_active(fill.phi_deg)
-        forces += [
-            force._replace(name=f"Compaction: {force.name.lower()}")
-            for force in fill_forces(foot, top, fill, load, excess_k, excess_k, 0)
-            if force.name != "Water"
+        parts += [
+            part._replace(name=f"Compaction: {part.name.lower()}", kind=LoadKind.STEM_LOAD)
+            for part in fill_parts(height_m, fill, load, excess_k, excess_k)
         ]
-    return forces
+    return [on_plane(part, foot, top, 0, load) for part in parts]

@@ -7,11 +7,12 @@ import numpy as np
 
 from roadwalls.common.arrays import Array, Values
 from roadwalls.mechanics.earth_pressure import coulomb_active
+from roadwalls.mechanics.loads import WATER_KN_M3, Force, LoadCombination, LoadKind
 from roadwalls.mechanics.polygons import Area
-from roadwalls.mechanics.rigid_body import WATER_KN_M3, Force, LoadCase, Point, weight
+from roadwalls.mechanics.rigid_body import Point, weight
 
 # Gives the forces on the back between a foot and a top, in one load case.
-Thrust = Callable[[Point, Point, LoadCase], list[Force]]
+Thrust = Callable[[Point, Point, LoadCombination], list[Force]]
 
 
 class Fill(NamedTuple):
@@ -23,74 +24,128 @@ class Fill(NamedTuple):
     slope_deg: float = 0.0
     cohesion_kpa: float = 0.0  # counted by the trial wedge alone
 
+    def design_values(self, load: LoadCombination) -> "Fill":
+        """The same fill, with its strength divided by the combination's factors."""
+        factors = load.factors
+        if factors.friction == factors.cohesion == 1:
+            return self
+        return self._replace(
+            phi_deg=factors.design_angle_deg(self.phi_deg),
+            delta_deg=factors.design_angle_deg(self.delta_deg),
+            cohesion_kpa=self.cohesion_kpa / factors.cohesion,
+        )
+
 
 def lean_deg(foot: Point, top: Point) -> Array:
     return np.degrees(np.arctan2(foot[0] - top[0], top[1] - foot[1]))
 
 
-def on_plane(name: str, size_kn: Values, share: Values, foot: Point, top: Point, dip_deg: Values) -> Force:
-    """A force dipping below the horizontal, a share of the way up from the foot."""
+class ThrustPart(NamedTuple):
+    """One part of the thrust on a back, before its load factor."""
+
+    name: str
+    kind: LoadKind
+    size_kn: Values
+    height_share: Values  # of the way up from the foot, at which it acts
+
+
+def on_plane(part: ThrustPart, foot: Point, top: Point, dip_deg: Values, load: LoadCombination) -> Force:
+    """A part of the thrust as a factored force, which dips `dip_deg` below the horizontal."""
+    name, kind, size_kn, share = part
     dip = np.radians(dip_deg)
     x_m, z_m = foot[0] + (top[0] - foot[0]) * share, foot[1] + (top[1] - foot[1]) * share
-    return Force(name, outward_kn=size_kn * np.cos(dip), downward_kn=size_kn * np.sin(dip), x_m=x_m, z_m=z_m)
+    return load.factored(Force(name, kind, size_kn * np.cos(dip), size_kn * np.sin(dip), x_m, z_m))
 
 
-def water_force(foot: Point, top: Point, water_depth_m: float) -> Force:
+def water_forces(foot: Point, top: Point, fill: Fill, load: LoadCombination) -> list[Force]:
+    """The hydrostatic thrust ½ γw h², in kN, square to the back. The list is empty where the fill is drained."""
+    if fill.water_depth_m is None:
+        return []
     height_m, lean = top[1] - foot[1], lean_deg(foot, top)
-    wet_m = np.maximum(height_m - water_depth_m, 0)
+    wet_m = np.maximum(height_m - fill.water_depth_m, 0)
     size_kn = WATER_KN_M3 * wet_m**2 / 2 / np.cos(np.radians(lean))
-    return on_plane("Water", size_kn, wet_m / height_m / 3, foot, top, lean)
+    return [on_plane(ThrustPart("Water", LoadKind.WATER, size_kn, wet_m / height_m / 3), foot, top, lean, load)]
 
 
-def fill_forces(
-    foot: Point, top: Point, fill: Fill, load: LoadCase, static_k: Values, earthquake_k: Values, dip_deg: Values
-) -> list[Force]:
-    """Soil at h/3 and traffic at h/2; their earthquake increments at h/2 and 2h/3 (TI Example 5)."""
-    height_m = top[1] - foot[1]
-    soil_kn = fill.gamma_kn_m3 * height_m**2 / 2
-    parts = [("Soil", static_k * soil_kn, 1 / 3)]
-    water = []
+def thrust_parts(
+    soil_kn: Values,
+    traffic_kn: Values,
+    soil_increment_kn: Values,
+    traffic_increment_kn: Values,
+    load: LoadCombination,
+) -> list[ThrustPart]:
+    """Soil acts at h/3 and traffic at h/2. Their earthquake increments act at h/2 and 2h/3 (TI Example 5)."""
+    parts = [ThrustPart("Soil", LoadKind.EARTH_PRESSURE, soil_kn, 1 / 3)]
+    if load.surcharge_kpa:
+        parts.append(ThrustPart("Traffic", LoadKind.TRAFFIC, traffic_kn, 1 / 2))
+    if load.has_earthquake:
+        parts.append(ThrustPart("Soil, earthquake increment", LoadKind.EARTHQUAKE, soil_increment_kn, 1 / 2))
+    if load.has_earthquake and load.surcharge_kpa:
+        parts.append(
+            ThrustPart("Traffic, earthquake increment", LoadKind.EARTHQUAKE, traffic_increment_kn, 2 / 3)
+        )
+    return parts
+
+
+def fill_parts(
+    height_m: Values, fill: Fill, load: LoadCombination, static_k: Values, earthquake_k: Values
+) -> list[ThrustPart]:
+    """The soil's thrust ½ K γ h² and the traffic's K q h, in kN, on a back `height_m` high (TI Example 5)."""
+    dry_kn = shaking_kn = fill.gamma_kn_m3 * height_m**2 / 2
+    buoyancy = []
     if fill.water_depth_m is not None:
         wet_m = np.maximum(height_m - fill.water_depth_m, 0)
         gain_kn_m3 = fill.saturated_kn_m3 - fill.gamma_kn_m3
-        parts.append(
-            ("Buoyancy of soil", static_k * (gain_kn_m3 - WATER_KN_M3) * wet_m**2 / 2, wet_m / height_m / 3)
-        )
-        # Pore water shakes with the soil, so the increment is on the whole weight.
-        soil_kn = soil_kn + gain_kn_m3 * wet_m**2 / 2
-        water = [water_force(foot, top, fill.water_depth_m)]
-    traffic_kn = load.surcharge_kpa * height_m
-    if load.surcharge_kpa:
-        parts.append(("Traffic", static_k * traffic_kn, 1 / 2))
-    if load.kh or load.kv:
-        parts.append(("Soil, earthquake increment", (earthquake_k - static_k) * soil_kn, 1 / 2))
-        if load.surcharge_kpa:
-            parts.append(("Traffic, earthquake increment", (earthquake_k - static_k) * traffic_kn, 2 / 3))
-    return [on_plane(name, size_kn, share, foot, top, dip_deg) for name, size_kn, share in parts] + water
+        relief_kn = static_k * (gain_kn_m3 - WATER_KN_M3) * wet_m**2 / 2
+        buoyancy = [ThrustPart("Buoyancy of soil", LoadKind.EARTH_PRESSURE, relief_kn, wet_m / height_m / 3)]
+        # Pore water moves with the soil in an earthquake, so the increment is on the whole weight.
+        shaking_kn = dry_kn + gain_kn_m3 * wet_m**2 / 2
+    traffic_kn, increment_k = load.surcharge_kpa * height_m, earthquake_k - static_k
+    soil, *others = thrust_parts(
+        static_k * dry_kn, static_k * traffic_kn, increment_k * shaking_kn, increment_k * traffic_kn, load
+    )
+    return [soil, *buoyancy, *others]
 
 
-def coefficients(fill: Fill, lean: Values, load: LoadCase) -> tuple[Array, Array]:
-    """The static coefficient, and the one for this load case."""
+def coefficients(fill: Fill, lean: Values, load: LoadCombination) -> tuple[Array, Array]:
+    """Coulomb's static coefficient, and Mononobe-Okabe's in this combination. `fill` has its design values."""
     angles = (fill.phi_deg, fill.delta_deg, lean, fill.slope_deg)
     static_k = coulomb_active(*angles)
-    return static_k, coulomb_active(*angles, load.kh, load.kv) if load.kh or load.kv else static_k
+    return static_k, coulomb_active(*angles, load.kh, load.kv) if load.has_earthquake else static_k
+
+
+def coulomb_forces(fill: Fill, foot: Point, top: Point, load: LoadCombination) -> list[Force]:
+    """The forces on a back by Coulomb and Mononobe-Okabe. `fill` has its design values."""
+    lean = lean_deg(foot, top)
+    parts = fill_parts(top[1] - foot[1], fill, load, *coefficients(fill, lean, load))
+    soil = [on_plane(part, foot, top, lean + fill.delta_deg, load) for part in parts]
+    return soil + water_forces(foot, top, fill, load)
 
 
 def coulomb_thrust(fill: Fill) -> Thrust:
+    """Coulomb's thrust, inclined at the wall friction δ to the normal of the back."""
+    return lambda foot, top, load: coulomb_forces(fill.design_values(load), foot, top, load)
 
-    def thrust(foot: Point, top: Point, load: LoadCase) -> list[Force]:
-        lean = lean_deg(foot, top)
-        return fill_forces(foot, top, fill, load, *coefficients(fill, lean, load), lean + fill.delta_deg)
 
-    return thrust
+def rankine_fill(fill: Fill, load: LoadCombination) -> Fill:
+    """On a vertical plane, Coulomb's thrust with δ equal to the slope of the fill is Rankine's."""
+    return fill.design_values(load)._replace(delta_deg=fill.slope_deg)
 
 
 def rankine_thrust(fill: Fill) -> Thrust:
-    """On a vertical plane, Coulomb's thrust with δ equal to the slope is Rankine's."""
-    return coulomb_thrust(fill._replace(delta_deg=fill.slope_deg))
+    """Rankine's thrust on a vertical plane. It is parallel to the surface of the fill."""
+    return lambda foot, top, load: coulomb_forces(rankine_fill(fill, load), foot, top, load)
 
 
-def carried_fill(name: str, low: Point, high: Point, fill: Fill, load: LoadCase) -> list[Force]:
+def traffic_on_top(from_m: Values, to_m: Values, level_m: Values, load: LoadCombination) -> list[Force]:
+    """The traffic that stands on the fill over a wall, in kN, in a combination that has it there."""
+    if not load.on_heel:
+        return []
+    down_kn = load.surcharge_kpa * (to_m - from_m) * (1 + load.kv)
+    return [Force("Traffic on top", LoadKind.TRAFFIC, 0.0, down_kn, (to_m + from_m) / 2, level_m)]
+
+
+def carried_fill(name: str, low: Point, high: Point, fill: Fill, load: LoadCombination) -> list[Force]:
     """The weight of a rectangle of fill that reaches the surface, and of any traffic that stands on it."""
     width_m = high[0] - low[0]
     middle_m = (high[0] + low[0]) / 2
@@ -99,18 +154,10 @@ def carried_fill(name: str, low: Point, high: Point, fill: Fill, load: LoadCase)
         area_m2 = width_m * height_m
         return Area(area_m2, area_m2 * middle_m, area_m2 * (low[1] + height_m / 2))
 
-    forces = [weight(name, block(high[1] - low[1]), fill.gamma_kn_m3, load)]
+    forces = [weight(name, LoadKind.SOIL_WEIGHT, block(high[1] - low[1]), fill.gamma_kn_m3, load)]
     if fill.water_depth_m is not None:
         wet = block(np.maximum(high[1] - fill.water_depth_m - low[1], 0))
-        forces.append(weight("Its saturation", wet, fill.saturated_kn_m3 - fill.gamma_kn_m3, load))
-    if load.on_heel:
         forces.append(
-            Force(
-                "Traffic on top",
-                outward_kn=0.0,
-                downward_kn=load.surcharge_kpa * width_m * (1 + load.kv),
-                x_m=middle_m,
-                z_m=high[1],
-            )
+            weight("Its saturation", LoadKind.SOIL_WEIGHT, wet, fill.saturated_kn_m3 - fill.gamma_kn_m3, load)
         )
-    return forces
+    return forces + traffic_on_top(low[0], high[0], high[1], load)

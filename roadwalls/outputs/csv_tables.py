@@ -15,7 +15,7 @@ from roadwalls.codes.items import WALL_ITEMS
 from roadwalls.common.arrays import Array, batches
 from roadwalls.common.progress import Progress
 from roadwalls.common.text import printable
-from roadwalls.results.panel import Panel
+from roadwalls.results.panel import Panel, governing_check_text
 from roadwalls.results.plan import PANEL_COLUMNS, Plan
 
 _SYMBOLS = {"°": " deg", "φ": "phi", "γ": "gamma", "δ": "delta", "²": "2", "³": "3", "±": "+/-", "×": "x"}
@@ -124,6 +124,7 @@ def _schedule_rows(plan: Plan) -> Iterator[Sequence[str]]:
             panel.slope.deepened_m if panel.slope else 0.0,
             panel.foot_nails and panel.foot_nails.title,
             panel.type_section,
+            governing_check_text(panel),
         )
         yield (
             *[
@@ -173,6 +174,7 @@ def write(plan: Plan, folder: Path, progress: Progress) -> None:
         "deepened_m",
         "foot_nails",
         "type_section",
+        "governing_check",
     )
     _write_cells(folder / "schedule.csv", [*PANEL_COLUMNS, *WALL_ITEMS, *extras], _schedule_rows(plan))
     _write_cells(

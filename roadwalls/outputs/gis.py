@@ -25,7 +25,7 @@ from roadwalls.outputs.views.cuts import CutStretch, cut_stretches
 from roadwalls.outputs.views.drainage import describe_inverts
 from roadwalls.outputs.views.land import describe_gaps, land_by_kilometre
 from roadwalls.results.panel import Panel, wall_of
-from roadwalls.results.plan import Plan, panel_columns, top_xy
+from roadwalls.results.plan import Plan, case_names, panel_columns, top_xy
 
 # KML writes colours as opacity, blue, green, red.
 _KML_COLOURS = {
@@ -37,6 +37,7 @@ _KML_COLOURS = {
     "culvert": "ffdc3c00",
 }
 _TEXT_COLUMNS = {
+    "governing_check",
     "panel",
     "wall",
     "side",
@@ -121,9 +122,13 @@ def _footprint(panel: Panel) -> shapely.Geometry:
 
 def _cuts_layer(plan: Plan) -> GisLayer:
     stretches = cut_stretches(plan.cut_spans)
-    columns = {
-        name: [getattr(each, name) for each in stretches] for name in CutStretch._fields if name != "crest_xy"
-    }
+    columns = {}
+    for name in CutStretch._fields:
+        if name == "factors":
+            for number, case in enumerate(case_names(plan)):
+                columns[f"{case}_factor" if number else "factor"] = [each.factors[number] for each in stretches]
+        elif name != "crest_xy":
+            columns[name] = [getattr(each, name) for each in stretches]
     return GisLayer(
         "cuts",
         "LineString",

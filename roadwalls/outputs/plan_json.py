@@ -14,8 +14,7 @@ from roadwalls.outputs.views.cuts import cut_lengths_m
 from roadwalls.outputs.views.embedded import static_pulls_kn
 from roadwalls.results.cuts import Cut
 from roadwalls.results.panel import Panel, wall_of
-from roadwalls.results.plan import Plan
-from roadwalls.results.slope import CASES
+from roadwalls.results.plan import Plan, case_names
 from roadwalls.results.wall import WallSection
 from roadwalls.settings.project import FORMAT
 from roadwalls.version import __version__
@@ -75,9 +74,9 @@ def _governing_section(panel: Panel) -> dict[str, Any] | None:
     return {"chainage_m": finite(chainage_m), **points, "outline": distinct}
 
 
-def cut_record(cut: Cut) -> dict[str, Any]:
+def cut_record(cut: Cut, cases: Sequence[str]) -> dict[str, Any]:
     slope = cut.slope
-    circles = slope.circles if slope else dict.fromkeys(CASES)
+    circles = slope.circles if slope else dict.fromkeys(cases)
     return {
         "chainage_m": finite(cut.chainage_m),
         "side": cut.side,
@@ -86,7 +85,7 @@ def cut_record(cut: Cut) -> dict[str, Any]:
         "status": cut.status,
         "cause": cut.cause,
         "height_m": finite(cut.height_m),
-        "slope": cut.treatment.soil_slope,
+        "slope": cut.treatment.face.soil_slope,
         "face": _points(cut.face[np.isfinite(cut.face).all(axis=1)]),
         "supports": plain(slope.supports if slope else ()),
         "factors": {case: circle and finite(circle.factor) for case, circle in circles.items()},
@@ -104,7 +103,7 @@ def _slope_record(panel: Panel) -> dict[str, Any] | None:
     sections = [
         {
             "chainage_m": section.chainage_m,
-            "factors": dict(zip(CASES, section.factors)),
+            "factors": section.factors,
             "circles": section.slope and section.slope.circles,
         }
         for section in valley.sections
@@ -198,11 +197,12 @@ def header(plan: Plan) -> dict[str, Any]:
 
 def write(plan: Plan, folder: Path) -> None:
     """In ASCII, so that it reads the same in any code page."""
+    cases = case_names(plan)
     with (folder / "plan.json").open("wb") as file:
         file.write(json.dumps(header(plan), indent=1, allow_nan=False).removesuffix("\n}").encode())
         for name, lines in (
             ("panels", _panel_lines(plan)),
-            ("cuts", map(orjson.dumps, map(cut_record, plan.cuts))),
+            ("cuts", (orjson.dumps(cut_record(cut, cases)) for cut in plan.cuts)),
         ):
             file.write(f',\n "{name}": ['.encode())
             file.writelines((b",\n  " if number else b"\n  ") + line for number, line in enumerate(lines))

@@ -36,10 +36,14 @@ def section_record(plan: Plan) -> dict[str, Any]:
             WallSection._make(points - face.section.toe for points in face.section)
         )
     return record | {
-        "cut": panel.cut and cut_record(panel.cut.worst),
+        "cut": panel.cut and _cut_record(panel.cut),
         "checks": check_records(panel.checks),
         "calculation": [table._asdict() for table in calculation_of(panel)],
     }
+
+
+def _cut_record(span: CutSpan) -> dict[str, Any]:
+    return cut_record(span.worst, span.stretch.conditions.code.case_names)
 
 
 def _plain_cut_record(span: CutSpan) -> dict[str, Any]:
@@ -48,7 +52,7 @@ def _plain_cut_record(span: CutSpan) -> dict[str, Any]:
         "status": span.status,
         "reason": span.reason,
         "notes": span.notes,
-        "cut": cut_record(span.worst),
+        "cut": _cut_record(span),
         "calculation": [table._asdict() for table in cut_working(span)],
     }
 

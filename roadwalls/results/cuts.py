@@ -1,19 +1,28 @@
 """The cuts on the hill side: how each is treated, and what the search for slips found in it."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from roadwalls.common.arrays import Array
+from roadwalls.common.arrays import Array, Values
 from roadwalls.common.frozen import LockedArrays
 from roadwalls.results.corridor import Stretch
 from roadwalls.results.slope import SlopeCheck
 
 
+class FaceShape(NamedTuple):
+    """How the face of a cut is laid out. Slopes are horizontal to 1 vertical."""
+
+    soil_slope: Values
+    rock_slope: Values
+    bench_width_m: Values = 0.0  # 0 for a face with no benches
+    bench_height_m: Values = math.inf  # from the foot to the first bench, and from each to the next
+
+
 class Treatment(NamedTuple):
     kind: str  # plain, breast or nailed
-    soil_slope: float  # horizontal to 1 vertical
-    rock_slope: float
+    face: FaceShape
     rise_m: float = 0.0  # of a breast wall, above the formation
     deeper_m: float = 0.0  # added to its foundation
     nail_m: float = 0.0
@@ -23,9 +32,9 @@ class Treatment(NamedTuple):
         if self.kind == "nailed":
             return f"Nailed face, {self.nail_m:g} m nails"
         if self.kind == "plain":
-            return f"Plain cut at {self.soil_slope:g}H:1V"
+            return f"Plain cut at {self.face.soil_slope:g}H:1V"
         deeper = f", founded {self.deeper_m:g} m deeper" if self.deeper_m else ""
-        return f"Breast wall {self.rise_m:g} m, cut at {self.soil_slope:g}H:1V{deeper}"
+        return f"Breast wall {self.rise_m:g} m, cut at {self.face.soil_slope:g}H:1V{deeper}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,13 +111,16 @@ class CutSpan(LockedArrays):
         """A plain cut that stands at the project's own slope."""
         earthwork = self.stretch.settings.earthwork
         own_slope = earthwork.rock_cut_slope if self.stretch.conditions.in_rock else earthwork.soil_cut_slope
-        return self.status == "ok" and self.treatment.kind == "plain" and self.treatment.soil_slope == own_slope
+        return (
+            self.status == "ok"
+            and self.treatment.kind == "plain"
+            and self.treatment.face.soil_slope == own_slope
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class CutSlopes(LockedArrays):
     """One side's cuts by slice, wherever their slopes are not simply the project's."""
 
-    soil_slope: Array  # NaN elsewhere
-    rock_slope: Array
+    faces: Array  # (slices, the fields of a FaceShape); NaN elsewhere
     is_checked: Array

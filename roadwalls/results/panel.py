@@ -12,7 +12,7 @@ from roadwalls.results.cuts import CutSpan
 from roadwalls.results.slope import SlopeCheck
 from roadwalls.results.valley import Ties, ValleySlope
 from roadwalls.results.wall import Deduction, EndReturn, FoundedWall, Measurement, NailedFace, Protection
-from roadwalls.walls.checks import Check
+from roadwalls.walls.checks import Check, share_used
 from roadwalls.walls.foot_nails import FootNails
 
 STATUSES = ("ok", "review", "unsolved", "no_data")
@@ -145,6 +145,12 @@ def governing_slice(panel: Panel) -> int:
     if searched := panel.cut or panel.valley:
         return searched.worst.at
     return panel.slices[panel.founded.governing_index if panel.founded else len(panel.slices) // 2]
+
+
+def governing_check_text(panel: Panel) -> str | None:
+    """The check that comes nearest to its limit, or fails by most, with its load case."""
+    check = max(panel.checks, key=share_used, default=None)
+    return check and f"{check.name} ({check.case})"
 
 
 def kilometre_of(panel: Panel) -> int:

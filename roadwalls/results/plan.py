@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 import shapely
 
+from roadwalls.codes.design_code import design_code
 from roadwalls.common.arrays import Array
 from roadwalls.common.frozen import FrozenMap
 from roadwalls.results.corridor import Corridor
 from roadwalls.results.cuts import Cut, CutSlopes, CutSpan
 from roadwalls.results.drainage import Drainage
 from roadwalls.results.limits import SideLimits
-from roadwalls.results.panel import Panel
+from roadwalls.results.panel import Panel, governing_check_text
 from roadwalls.results.resolved import resolved_settings
 from roadwalls.results.sources import Sources
 from roadwalls.results.stations import SideGround, StationTable
@@ -86,6 +87,11 @@ class Plan:
         return GeoDataFrame(self.stations.columns, geometry=shapely.points(self.stations.xy), crs=self.crs)
 
 
+def case_names(plan: Plan) -> tuple[str, ...]:
+    """The load cases that the plan is checked in."""
+    return design_code(plan.project).case_names
+
+
 def is_all_ok(plan: Plan) -> bool:
     return all(panel.status == "ok" for panel in plan.panels) and all(
         span.status == "ok" for span in plan.cut_spans
@@ -102,7 +108,8 @@ def panel_columns(plan: Plan) -> dict[str, list[Any]]:
         **{name: [getattr(panel, name) for panel in plan.panels] for name in PANEL_COLUMNS},
         **{key: [panel.quantities.get(key, 0.0) for panel in plan.panels] for key in plan.totals.quantities},
         "type_section": [panel.type_section for panel in plan.panels],
-        "slip_factor": [panel.slope and panel.slope.circles["static"].factor for panel in plan.panels],
+        "slip_factor": [panel.slope and panel.slope.static.factor for panel in plan.panels],
+        "governing_check": [governing_check_text(panel) for panel in plan.panels],
         "allowance": [panel.allowance for panel in plan.panels],
         "reason": [panel.reason for panel in plan.panels],
         "notes": [" ".join(panel.notes) for panel in plan.panels],

@@ -13,9 +13,13 @@ def resolved_settings(settings: Settings) -> dict[str, Any]:
     conditions = conditions_of(settings)
     left_m, right_m = (roads.half_width_m(settings.road, side) for side in ("left", "right"))
     resolved["road"] |= {"width_m": left_m + right_m, "left_width_m": left_m, "right_width_m": right_m}
-    resolved["ground"] |= conditions.ground._asdict()
-    if not conditions.limits_pressure:  # or it would read as a stated limit
-        resolved["ground"]["bearing_kpa"] = None
+    resolved["ground"]["class"] = conditions.ground.class_name
+    for table, material in zip(
+        resolved["ground"]["layer"] or [resolved["ground"]], conditions.profile.materials
+    ):
+        table |= {name: value for name, value in material._asdict().items() if name in table}
+        if not conditions.limits_pressure:  # or it would read as a stated limit
+            table["bearing_kpa"] = None
     fill = conditions.fill
     resolved["backfill"] |= {
         "phi_deg": fill.phi_deg,

@@ -8,7 +8,6 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 
-CASES = ("static", "earthquake")
 _ALONG_AN_ARC = np.linspace(0, 1, 33)
 CAUSES = {
     "hillside": "The hillside already computes as unstable, so the soil figures need testing",
@@ -28,7 +27,9 @@ class SlipCircle(NamedTuple):
     centre_offset_m: float
     centre_level_m: float
     radius_m: float
-    rock_depth_m: float | None = None  # where the circle is cut off, and runs along the rockhead
+    rock_depth_m: float | None = (
+        None  # where the circle is cut off, and runs along the top of a layer this deep
+    )
 
     @property
     def arc(self) -> Array:
@@ -62,6 +63,11 @@ class SlopeCheck(NamedTuple):
     deepening_cost: float = 0.0
     supports: tuple[Support, ...] = ()
     nailing_cost: float = 0.0  # of nails through a wall's foot, with their beams
+
+    @property
+    def static(self) -> SlipCircle:
+        """The critical circle of the design code's first case."""
+        return next(iter(self.circles.values()))
 
     @property
     def governing_circle(self) -> SlipCircle:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from roadwalls.codes.design_code import DesignCode
 from roadwalls.common.arrays import Array
 from roadwalls.common.frozen import LockedArrays
 from roadwalls.results.slope import SlipCircle, SlopeCheck
@@ -16,7 +17,7 @@ WIDER_REACH_M = 30.0
 class CheckedSection(NamedTuple):
     at: int  # its slice
     chainage_m: float
-    factors: tuple[float, ...]  # by case
+    factors: Mapping[str, float]  # by case
     slope: SlopeCheck | None  # kept in full where the wall is highest, and where its slips are worst
 
 
@@ -25,12 +26,13 @@ class Attempt(NamedTuple):
 
     title: str
     cost_per_m: float  # with the wall
-    factors: tuple[float, ...]  # by case, the least of its sections
+    factors: Mapping[str, float]  # by case, the least of its sections
     finding: str
 
 
 @dataclass(frozen=True, eq=False)
 class ValleySlope(LockedArrays):
+    code: DesignCode
     sections: tuple[CheckedSection, ...]  # the first is where the wall is highest
     worst_section: int
     wider: Mapping[str, SlipCircle]  # by case, at the worst section; empty where it is not searched
@@ -45,9 +47,9 @@ class ValleySlope(LockedArrays):
         return self.sections[self.worst_section]
 
     @property
-    def least_factors(self) -> tuple[float, ...]:
-        """By case."""
-        return tuple(map(min, zip(*(section.factors for section in self.sections))))
+    def least_factors(self) -> dict[str, float]:
+        """The lowest factor of safety of any section, by case."""
+        return {case: min(section.factors[case] for section in self.sections) for case in self.worst.factors}
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,5 +1,6 @@
 """Settings that a wall is designed to: ground, loads, limits and materials."""
 
+from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, model_validator
@@ -8,6 +9,11 @@ from roadwalls.settings.base import AnyCase, Name, Table, key, word
 
 WATER_KEYS = ("water_depth_m", "water_level_m", "water_below_ground_m")
 STIFFNESS_KEYS = ("modulus_mpa", "bearing_index")
+FIGURE_KEYS = (
+    *("phi_deg", "cohesion_kpa", "gamma_kn_m3", "base_friction", "bearing_kpa"),
+    *("strength_preset", "bearing_preset", "friction_preset"),
+)
+MAX_LAYERS = 12
 MAX_KH = 0.6
 SEISMIC_FACTOR_KEYS = ("importance_factor", "response_reduction", "sa_g")
 
@@ -17,7 +23,9 @@ def _code_name(given: Any) -> Any:
     return word(given.replace(":", " ")) if isinstance(given, str) else given
 
 
-class Ground(Table):
+class GroundFigures(Table):
+    """The class of one soil or rock, and its figures."""
+
     kind: Annotated[Literal["soil", "rock"], AnyCase] = key(
         "soil",
         "Gives the ground's usual figures, the table section and the cut slope",
@@ -42,6 +50,18 @@ class Ground(Table):
         example=200,
         title="Safe bearing pressure",
     )
+    strength_preset: Name | None = key(None, "Named φ, c and γ from a published table", example="ti_gm")
+    bearing_preset: Name | None = key(None, "Named safe bearing pressure", example="ti_fine_sand_medium")
+    friction_preset: Name | None = key(None, "Named base friction", example="ti_masonry_on_gravel")
+
+
+class GroundLayer(GroundFigures):
+    """One layer of the ground. The first starts at the natural surface, and the last has no bottom."""
+
+    thickness_m: float | None = key(None, "Thickness; the last layer needs none", 0.05, 200, example=2)
+
+
+class Ground(GroundFigures):
     bearing_method: Annotated[Literal["safe_pressure", "is_6403"], BeforeValidator(_code_name)] = key(
         "safe_pressure", "IS 6403 computes bearing, and needs the soil's tested φ, c and γ"
     )
@@ -52,9 +72,6 @@ class Ground(Table):
         None, "The soil's stiffness, to estimate settlement and tilt", 1, 2000, example=30
     )
     bearing_index: float | None = key(None, "Or Hough's C', for granular soil", 10, 400, example=75)
-    strength_preset: Name | None = key(None, "Named φ, c and γ from a published table", example="ti_gm")
-    bearing_preset: Name | None = key(None, "Named safe bearing pressure", example="ti_fine_sand_medium")
-    friction_preset: Name | None = key(None, "Named base friction", example="ti_masonry_on_gravel")
     rock_depth_m: float | None = key(None, "Depth of soil over rock", 0, 200, example=3, title="Depth to rock")
     wet: bool = key(False, "Wet ground: mortar at any height, and review unless a water level is set")
     water_depth_m: float | None = key(
@@ -71,6 +88,29 @@ class Ground(Table):
         example=4,
         title="Water table, below ground",
     )
+
+    layer: tuple[GroundLayer, ...] = key((), "Layers from the natural surface down", max_length=MAX_LAYERS)
+
+    @model_validator(mode="after")
+    def _layers_make_sense(self) -> Self:
+        if not self.layer:
+            return self
+        if given := [name for name in (*FIGURE_KEYS, "rock_depth_m") if getattr(self, name) is not None]:
+            raise ValueError(
+                f"with layers, give each layer its own class, thickness and figures, and leave out {given[0]}"
+            )
+        if "kind" in self.model_fields_set and self.kind != self.layer[0].kind:
+            raise ValueError(
+                f"class is {self.kind}, but the first layer is {self.layer[0].kind}. Leave out class"
+            )
+        for number, (above, below) in enumerate(pairwise(self.layer), 1):
+            if above.thickness_m is None:
+                raise ValueError(f"layer {number} needs thickness_m. Only the last layer may have none")
+            if above.kind == "rock" != below.kind:
+                raise ValueError(
+                    f"layer {number + 1} is soil under rock. Give a band of rock within the soil as soil, with its own figures"
+                )
+        return self
 
     @model_validator(mode="after")
     def _one_of_each(self) -> Self:

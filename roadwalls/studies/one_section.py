@@ -28,7 +28,6 @@ from roadwalls.design.stages import RoadWorks, complete_plan, settle_valley_wall
 from roadwalls.errors import InputError
 from roadwalls.results.panel import Panel
 from roadwalls.results.plan import Plan
-from roadwalls.results.slope import CASES
 from roadwalls.settings.base import word
 from roadwalls.settings.project import Settings
 from roadwalls.settings.slopes import TREATMENTS
@@ -101,7 +100,7 @@ def _hold_and_complete(
     stepped = lay_toes(basis, [first], afresh=True, keep_types=False).panels
     (panel,) = settle_valley_walls(basis, settings, stepped, TreatedCuts())
     if first.founded and not panel.founded and panel.valley:
-        least = dict(zip(CASES, panel.valley.least_factors))
+        least = panel.valley.least_factors
         checks = first.founded.design.checks.followed_by(slope_checks(least, first.founded.design.conditions))
         panel = replace(panel, founded=first.founded, checks=checks)
     return complete_plan(site, settings, basis, RoadWorks([add_notes(panel, notes)]))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from roadwalls.common.progress import Progress
 from roadwalls.design.basis import DesignBasis
@@ -24,11 +24,15 @@ class _Variation(NamedTuple):
 
 def _scale_bearing(now: Conditions, factor: float) -> _Tables:
     """A computed capacity is scaled through the factor that it must reach."""
-    limits = now.criteria.limits
-    names = ("bearing_capacity", "bearing_capacity_earthquake")
+    capacity = [case.limits["bearing_capacity"] for case in now.code.cases if now.computes_bearing]
+    scaled = [{"bearing_kpa": factor * each.bearing_kpa} for each in now.profile.materials]
+    layers = tuple(layer.model_copy(update=keys) for layer, keys in zip(now.criteria.ground.layer, scaled))
+    ground: dict[str, Any] = {"layer": layers} if layers else scaled[0]
     return {
-        "ground": {"bearing_kpa": factor * now.ground.bearing_kpa} if now.limits_pressure else {},
-        "limits": {name: getattr(limits, name) / factor for name in names} if now.computes_bearing else {},
+        "ground": ground if now.limits_pressure else {},
+        "limits": {
+            each.setting.removeprefix("limits."): each.value / factor for each in capacity if each.setting
+        },
     }
 
 

@@ -31,7 +31,15 @@ def _as_rock(stretch: Stretch) -> Mapping[str, object]:
 
 
 def _with_more_cohesion(stretch: Stretch) -> Mapping[str, object]:
-    return {"cohesion_kpa": stretch.conditions.ground.cohesion_kpa + MORE_COHESION_KPA}
+    layers, materials = stretch.settings.ground.layer, stretch.conditions.profile.materials
+    more = [
+        {} if each.is_rock else {"cohesion_kpa": each.cohesion_kpa + MORE_COHESION_KPA} for each in materials
+    ]
+    return (
+        {"layer": tuple(layer.model_copy(update=keys) for layer, keys in zip(layers, more))}
+        if layers
+        else more[0]
+    )
 
 
 @contextlib.contextmanager

@@ -31,7 +31,7 @@ class Beam(NamedTuple):
 
     def allowable_pulls_kn(self, spacing_m: float, conditions: Conditions) -> tuple[float, float]:
         """On each head: by bending, and by shear."""
-        code, width_mm = conditions.code, 1000 * self.height_m
+        code, width_mm = conditions.concrete_code, 1000 * self.height_m
         depth_mm = (
             1000 * self.thickness_m - conditions.criteria.concrete.cover_mm - self.link_mm - self.bar_mm / 2
         )

@@ -1,13 +1,16 @@
 """A calculation as tables that the terminal and the report both print."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from roadwalls.codes.checks import RULES
+from roadwalls.codes.design_code import LoadCase
 from roadwalls.common.arrays import Array
-from roadwalls.mechanics.rigid_body import Force, LoadCase, Resultant, moments_knm
-from roadwalls.mechanics.thrust import Fill, coefficients
+from roadwalls.mechanics.ground import GroundProfile, Material, WaterTable
+from roadwalls.mechanics.loads import Force, LoadCombination
+from roadwalls.mechanics.rigid_body import Resultant, moments_knm
+from roadwalls.mechanics.thrust import Fill, coefficients, rankine_fill
 from roadwalls.walls.checks import Check
 from roadwalls.walls.conditions import Conditions
 
@@ -45,6 +48,32 @@ def bearing_text(conditions: Conditions) -> str:
     return ", ".join(parts)
 
 
+def strength_text(material: Material) -> str:
+    return f"φ {material.phi_deg:g}°, c {material.cohesion_kpa:g} kPa, γ {material.gamma_kn_m3:g} kN/m³"
+
+
+def foundation_text(conditions: Conditions) -> str:
+    """The figures of the ground under a wall's base."""
+    return f"{strength_text(conditions.ground)}, base μ {conditions.ground.base_friction:g}, {bearing_text(conditions)}"
+
+
+def layer_rows(profile: GroundProfile) -> list[tuple[str, str]]:
+    """Each layer's class and depth, and its strength."""
+    return [
+        (
+            f"{material.class_name.capitalize()}, from {f'{depth_m:g} m down' if depth_m else 'the surface'}",
+            strength_text(material),
+        )
+        for depth_m, material in profile.layers
+    ]
+
+
+def water_table_text(water: WaterTable) -> str:
+    if water.measured_from == "datum":
+        return f"at level {water.value_m:g} m"
+    return f"{water.value_m:g} m below the {'natural ground' if water.measured_from == 'ground' else 'top of the wall'}"
+
+
 def stem_loads_text(conditions: Conditions) -> str:
     ice_kn, swelling_kpa, compaction = conditions.stem_loads
     loads = {
@@ -58,8 +87,24 @@ def stem_loads_text(conditions: Conditions) -> str:
     )
 
 
+def by_case_text(conditions: Conditions, value: Callable[[LoadCase], float], unit: str = "") -> str:
+    """A figure that differs by load case, such as "1.2 m (static), 0.6 m (earthquake)"."""
+    return ", ".join(f"{value(case):g}{unit} ({case.name})" for case in conditions.code.cases)
+
+
+def traffic_text(conditions: Conditions) -> str:
+    return f"as a depth of fill: {by_case_text(conditions, conditions.traffic_m, ' m')}"
+
+
+def factors_lines(load: LoadCombination) -> list[str]:
+    """A line that gives the combination's partial factors, unless they are all 1."""
+    used = {name: value for name, value in load.factors._asdict().items() if value not in (0, 1)}
+    named = ", ".join(f"{name.replace('_', ' ')} {value:g}" for name, value in used.items())
+    return [f"The figures include these partial factors: {named}."] if used else []
+
+
 def inputs_table(conditions: Conditions, outline: Array, wall: str) -> Calculation:
-    fill, ground, loads = conditions.fill, conditions.ground, conditions.criteria.loads
+    fill, ground = conditions.fill, conditions.ground
     water = "none: the fill is drained (TI 17.3d)"
     if fill.water_depth_m is not None:
         water = f"{fill.water_depth_m:g} m below the top; saturated fill {fill.saturated_kn_m3:g} kN/m³"
@@ -68,13 +113,10 @@ def inputs_table(conditions: Conditions, outline: Array, wall: str) -> Calculati
             "Retained",
             f"φ {fill.phi_deg:g}°, c {fill.cohesion_kpa:g} kPa, γ {fill.gamma_kn_m3:g} kN/m³, wall friction δ {fill.delta_deg:.4g}°",
         ),
-        (
-            f"Ground ({conditions.criteria.ground.kind})",
-            f"φ {ground.phi_deg:g}°, c {ground.cohesion_kpa:g} kPa, γ {ground.gamma_kn_m3:g} kN/m³, "
-            f"base μ {ground.base_friction:g}, {bearing_text(conditions)}",
-        ),
+        *(layer_rows(conditions.profile) if len(conditions.profile.layers) > 1 else ()),
+        (f"Ground under the base ({ground.class_name})", foundation_text(conditions)),
         ("Wall", wall),
-        ("Traffic", f"{loads.traffic_m:g} m of fill; {loads.traffic_earthquake_m:g} m in an earthquake"),
+        ("Traffic", traffic_text(conditions)),
         ("Earthquake", f"kh {conditions.kh:g}, kv ±{conditions.kv:g} ({conditions.kh_basis})"),
         ("Water", water),
         *([("Stem loads", stem_loads_text(conditions))] if any(conditions.stem_loads) else ()),
@@ -86,7 +128,7 @@ def inputs_table(conditions: Conditions, outline: Array, wall: str) -> Calculati
 
 
 def forces_table(
-    load: LoadCase, forces: Sequence[Force], total: Resultant, lines: Sequence[str]
+    load: LoadCombination, forces: Sequence[Force], total: Resultant, lines: Sequence[str]
 ) -> Calculation:
     rows: list[tuple[str, ...]] = [
         (
@@ -102,7 +144,7 @@ def forces_table(
     sums = map(figure, (total.resisting_knm, total.overturning_knm))
     rows.append(("Total", figure(total.vertical_kn), "", figure(total.horizontal_kn), "", *sums))
     columns = ("Force", "V kN", "Arm x m", "H kN", "Arm z m", "Resisting kNm", "Overturning kNm")
-    return Calculation(load.title, columns, rows, tuple(lines))
+    return Calculation(load.title, columns, rows, (*factors_lines(load), *lines))
 
 
 def base_lines(base: Resultant, friction: float, passive_kn: float = 0.0) -> list[str]:
@@ -136,7 +178,7 @@ def checks_table(checks: Sequence[Check]) -> Calculation:
     return Calculation("Checks", ("Check", "Case", "Value", "Limit", "Result", "Clause"), rows)
 
 
-def rankine_line(fill: Fill, load: LoadCase) -> str:
-    static_k, own_k = coefficients(fill._replace(delta_deg=fill.slope_deg), 0.0, load)
-    shaken = f", (1 + kv) × Mononobe-Okabe = {figure(own_k, 4)}" if load.case == "earthquake" else ""
+def rankine_line(fill: Fill, load: LoadCombination) -> str:
+    static_k, own_k = coefficients(rankine_fill(fill, load), 0.0, load)
+    shaken = f", (1 + kv) × Mononobe-Okabe = {figure(own_k, 4)}" if load.has_earthquake else ""
     return f"On the vertical through the heel: Rankine's Ka = {figure(static_k, 4)}{shaken}; q = {load.surcharge_kpa:g} kPa."

@@ -1,6 +1,7 @@
 """Check values against their limits: as arrays while sizing, and as records for one section."""
 
 import functools
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -79,6 +80,12 @@ def list_checks(results: Results, conditions: Conditions) -> list[Checks]:
     columns = tuple((name, case, conditions.limit(name, case)) for name, case in results)
     values = np.column_stack(list(results.values()))
     return [Checks(columns, values, row) for row in range(len(values))]
+
+
+def share_used(check: Check) -> float:
+    """1 at its limit, whichever way that lies."""
+    asked, given = (check.limit, check.value) if RULES[check.name].at_least else (check.value, check.limit)
+    return asked / given if given > 0 else math.inf
 
 
 def failing_names(checks: Sequence[Check]) -> str:

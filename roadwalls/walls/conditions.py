@@ -1,37 +1,33 @@
 """The ground, fill and loads that a section is designed for, as plain figures."""
 
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 from roadwalls.codes import soils
-from roadwalls.codes.checks import limit_of
 from roadwalls.codes.concrete import GRADES, STEELS
+from roadwalls.codes.design_code import DesignCode, LoadCase, design_code
 from roadwalls.codes.masonry import STEP_IN_ROCK_M, STEP_IN_SOIL_M
 from roadwalls.errors import InputError, OutOfRangeError, listed
 from roadwalls.mechanics.bearing import MAX_PHI_DEG
-from roadwalls.mechanics.concrete import Code
+from roadwalls.mechanics.concrete import ConcreteCode
 from roadwalls.mechanics.earth_pressure import coulomb_active
 from roadwalls.mechanics.gravity import Footing
-from roadwalls.mechanics.rigid_body import LoadCase
+from roadwalls.mechanics.ground import GroundProfile, Material
+from roadwalls.mechanics.loads import LoadCombination, PartialFactors
 from roadwalls.mechanics.stem_loads import StemLoads
 from roadwalls.mechanics.thrust import Fill
-from roadwalls.settings.design import STIFFNESS_KEYS, WATER_KEYS, Ground
+from roadwalls.settings.design import STIFFNESS_KEYS, Ground, GroundFigures
 from roadwalls.settings.project import Criteria, Settings
-
-
-class LoadCases(NamedTuple):
-    with_traffic: LoadCase
-    no_traffic: LoadCase
-    kv_down: LoadCase
-    kv_up: LoadCase
+from roadwalls.site.ground import ground_profile
 
 
 @dataclass(frozen=True)
 class Conditions:
     criteria: Criteria
-    ground: soils.Soil
+    code: DesignCode
+    profile: GroundProfile
     fill: Fill
     kh: float
     kv: float
@@ -40,6 +36,7 @@ class Conditions:
     front_slope_deg: float = 90.0
     # The most ground that may be counted over the toe, for a wall that is not founded by the usual rules.
     known_cover_m: float = math.inf
+    has_traffic: bool = True
     working_space_m: float = 0.0
     type_step_m: float | None = None  # where walls are built from type sections
 
@@ -54,20 +51,20 @@ class Conditions:
 
     @property
     def in_rock(self) -> bool:
-        return self.criteria.ground.kind == "rock"
+        return self.profile.is_all_rock
 
     @property
     def wet(self) -> bool:
         return self.criteria.ground.wet or self.water_declared
 
-    @cached_property
+    @property
     def water_declared(self) -> bool:
-        return any(getattr(self.criteria.ground, name) is not None for name in WATER_KEYS)
+        return self.profile.water is not None
 
     @property
-    def rock_depth_m(self) -> float | None:
-        """Where soil lies on rock."""
-        return None if self.in_rock else self.criteria.ground.rock_depth_m
+    def ground(self) -> Material:
+        """The ground that a wall's base is checked on."""
+        return self.profile.under_a_base
 
     @property
     def computes_bearing(self) -> bool:
@@ -76,8 +73,9 @@ class Conditions:
     @property
     def limits_pressure(self) -> bool:
         """Computed bearing takes the place of an assumed safe pressure, but not of one that the project states."""
-        ground = self.criteria.ground
-        return not self.computes_bearing or bool(ground.bearing_kpa or ground.bearing_preset)
+        return not self.computes_bearing or any(
+            each.bearing_kpa or each.bearing_preset for each in soil_tables(self.criteria.ground)
+        )
 
     @property
     def settles(self) -> bool:
@@ -89,25 +87,40 @@ class Conditions:
         return Footing(self.ground.base_friction, self.ground.phi_deg, self.ground.gamma_kn_m3)
 
     @cached_property
-    def load_cases(self) -> LoadCases:
-        loads, gamma_kn_m3 = self.criteria.loads, self.fill.gamma_kn_m3
-        shaken_kpa = loads.traffic_earthquake_m * gamma_kn_m3
-        return LoadCases(
-            LoadCase("Static, with traffic", "static", loads.traffic_m * gamma_kn_m3),
-            LoadCase("Static, no traffic", "static"),
-            LoadCase("Earthquake, kv down", "earthquake", shaken_kpa, kh=self.kh, kv=self.kv),
-            LoadCase("Earthquake, kv up", "earthquake", shaken_kpa, kh=self.kh, kv=-self.kv),
-        )
+    def combinations(self) -> tuple[LoadCombination, ...]:
+        """Every load combination of every case, with the static case first. Two that are alike are given once."""
+        found = (load for case in self.code.cases for load in self._combinations_of(case))
+        return tuple({load[1:]: load for load in found}.values())
+
+    def _combinations_of(self, case: LoadCase) -> Iterator[LoadCombination]:
+        figures = {**case.load_factors, **case.strength_factors}
+        factors = PartialFactors._make(figures[name].value for name in PartialFactors._fields)
+        traffic_kpa = self.traffic_m(case) * self.fill.gamma_kn_m3 * factors.traffic
+        kh, kv = (each * figures["earthquake"].value for each in (self.kh, self.kv))
+        for each in case.combinations:
+            yield LoadCombination(
+                each.title, case.name, traffic_kpa * each.traffic, kh, kv * each.kv, factors=factors
+            )
+
+    def traffic_m(self, case: LoadCase) -> float:
+        """The traffic in one case, as a depth of fill, before its load factor."""
+        return case.traffic_m.value if self.has_traffic else 0.0
 
     @property
-    def heel_load_cases(self) -> tuple[LoadCase, ...]:
-        """For a wall that carries fill: traffic on that fill counts only where it harms, so both are tried."""
+    def heel_combinations(self) -> tuple[LoadCombination, ...]:
+        """For a wall that carries fill. Traffic on that fill counts only where it harms, so both are tried."""
         over = (
             load._replace(title=f"{load.title}, traffic over the heel", on_heel=True)
-            for load in self.load_cases
+            for load in self.combinations
             if load.surcharge_kpa
         )
-        return (*self.load_cases, *over)
+        return (*self.combinations, *over)
+
+    @cached_property
+    def loaded_combinations(self) -> tuple[tuple[LoadCombination, ...], ...]:
+        """By case, the combinations that have its traffic. Slips and embedded walls are checked under these."""
+        by_case = ([load for load in self.combinations if load.case == name] for name in self.code.case_names)
+        return tuple(tuple(load for load in loads if load.surcharge_kpa) or tuple(loads) for loads in by_case)
 
     @property
     def stem_loads(self) -> StemLoads:
@@ -115,15 +128,28 @@ class Conditions:
         return StemLoads(loads.ice_kn_m, loads.swelling_kpa, loads.compaction)
 
     @property
-    def code(self) -> Code:
+    def concrete_code(self) -> ConcreteCode:
         concrete = self.criteria.concrete
-        return Code(GRADES[concrete.grade], STEELS[concrete.steel], concrete.method == "limit_state")
+        return ConcreteCode(GRADES[concrete.grade], STEELS[concrete.steel], concrete.method == "limit_state")
 
-    def limit(self, name: str, case: str) -> float:
-        return limit_of(name, case, self.criteria.limits, self.ground.bearing_kpa)
+    def member_factor(self, case: str) -> float:
+        """What a concrete member's forces are multiplied by, to allow for the higher working stresses of some cases."""
+        return 1.0 if self.concrete_code.limit_state else self.code.case(case).strength_factor("working_stress")
+
+    def limit(self, check: str, case: str) -> float:
+        limit = self.code.case(case).limit(check)
+        return self.ground.bearing_kpa * limit if check == "bearing" else limit
+
+    def checks_settlement(self, case: str) -> bool:
+        return self.settles and "settlement" in self.code.case(case).limits
 
 
-def _require_tested_soil(ground: Ground) -> None:
+def soil_tables(ground: Ground) -> Sequence[GroundFigures]:
+    """The tables of settings that give the soil's figures, or the rock's where there is no soil."""
+    return [each for each in ground.layer if each.kind == "soil"] or ground.layer or [ground]
+
+
+def _require_tested_soil(ground: GroundFigures) -> None:
     asked = 'ground.bearing_method = "is_6403"'
     otherwise = 'set ground.bearing_method = "safe_pressure" there'
     if ground.kind == "rock":
@@ -141,7 +167,8 @@ def _require_tested_soil(ground: Ground) -> None:
 def conditions_of(settings: Criteria) -> Conditions:
     criteria = Criteria.model_construct(**{name: getattr(settings, name) for name in Criteria.model_fields})
     if criteria.ground.bearing_method == "is_6403":
-        _require_tested_soil(criteria.ground)
+        for table in soil_tables(criteria.ground):
+            _require_tested_soil(table)
     phi_deg, gamma_kn_m3, delta_deg = soils.backfill_figures(criteria.backfill)
     fill = Fill(
         phi_deg,
@@ -160,7 +187,13 @@ def conditions_of(settings: Criteria) -> Conditions:
             + (f" kh is from {basis}." if criteria.loads.kh is None and kh else "")
         ) from None
     conditions = Conditions(
-        criteria, ground=soils.ground_figures(criteria.ground), fill=fill, kh=kh, kv=kv, kh_basis=basis
+        criteria,
+        design_code(settings),
+        profile=ground_profile(criteria.ground),
+        fill=fill,
+        kh=kh,
+        kv=kv,
+        kh_basis=basis,
     )
     if not isinstance(settings, Settings):
         return conditions

@@ -7,15 +7,15 @@ import numpy as np
 from roadwalls.codes import nails as tables
 from roadwalls.common.arrays import Array, Values, round_up
 from roadwalls.mechanics.earth_pressure import rankine_passive
+from roadwalls.mechanics.loads import WATER_KN_M3
 from roadwalls.mechanics.nails import NailStrength
 from roadwalls.mechanics.polygons import span_at
-from roadwalls.mechanics.rigid_body import WATER_KN_M3
 from roadwalls.settings.slopes import Nails
 from roadwalls.walls.beams import Beam, heads_in_a_row, measure_beams
-from roadwalls.walls.calculation import Calculation, figure
+from roadwalls.walls.calculation import Calculation, by_case_text, figure
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.measures import Measure
-from roadwalls.walls.nailing import allowable_strengths, along_dip_m, bar_and_bond_rows
+from roadwalls.walls.nailing import allowable_strengths, along_dip_m, strength_table
 from roadwalls.walls.protocol import Design, Piece
 
 BEAM = Beam(height_m=0.5, thickness_m=0.35, bars=3, bar_mm=16, link_mm=10, link_spacing_mm=150)
@@ -87,10 +87,10 @@ def fill_reactions_kn_m(heads_z_m: Array, height_m: Values, thin_stem: Values, c
 def foot_nail_strengths(rules: Nails, fill_kn_m: Array, conditions: Conditions) -> dict[str, NailStrength]:
     """Allowable, by case. A head holds the lesser of its beam and the fill behind the wall."""
     beam_kn = min(BEAM.allowable_pulls_kn(rules.spacing_m, conditions))
-    factors = {"static": rules.head_factor, "earthquake": rules.head_factor_earthquake}
+    factors = {case.name: case.strength_factor("nail_head") for case in conditions.code.cases}
     return {
         case: strength._replace(head_kn=np.minimum(beam_kn, fill_kn_m * rules.spacing_m / factors[case]))
-        for case, strength in allowable_strengths(rules).items()
+        for case, strength in allowable_strengths(rules, conditions.code).items()
     }
 
 
@@ -140,19 +140,19 @@ def foot_nail_working(nails: FootNails, design: Design) -> Calculation:
     fill_kn_m = fill_reactions_kn_m(
         np.array(nails.heads_z_m), nails.least_height_m, has_thin_stem(design), conditions
     )
-    static, shaken = foot_nail_strengths(rules, fill_kn_m, conditions).values()
+    by_case_kn = (each.head_kn for each in foot_nail_strengths(rules, fill_kn_m, conditions).values())
     heads = [
-        (f"Head of row {row}, kN", "", "", figure(static_kn, 1), "", figure(shaken_kn, 1))
-        for row, (static_kn, shaken_kn) in enumerate(zip(static.head_kn, shaken.head_kn), 1)
+        (f"Head of row {row}, kN", "", *(cell for each in heads_kn for cell in ("", figure(each, 1))))
+        for row, heads_kn in enumerate(zip(*by_case_kn), 1)
     ]
+    factors = by_case_text(conditions, lambda case: case.strength_factor("nail_head"))
     bending_kn, shear_kn = BEAM.allowable_pulls_kn(rules.spacing_m, conditions)
     share = "on the metre of stem behind it" if has_thin_stem(design) else "shared among the rows"
     lines = (
         f"{describe_foot_nails(rules)}, {BEAM.describe()}.",
         f"A head holds the least of the beam's {figure(bending_kn, 1)} kN in bending (T s / 8) and {figure(shear_kn, 1)} kN in shear (0.6 T), "
         f"and the fill's passive thrust on {figure(nails.least_height_m)} m of wall, {share}: "
-        f"{', '.join(figure(each, 1) for each in fill_kn_m)} kN/m, over {rules.head_factor:g} ({rules.head_factor_earthquake:g} in an earthquake).",
+        f"{', '.join(figure(each, 1) for each in fill_kn_m)} kN/m, divided by {factors}.",
         "No bond is counted in the wall or in fill. The wall passes its own checks without the nails.",
     )
-    columns = ("Part", "Ultimate", "Factor", "Static", "Factor", "Earthquake")
-    return Calculation("Strength of a nail", columns, [*bar_and_bond_rows(rules), *heads], lines)
+    return strength_table(rules, conditions.code, heads, lines)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwalls.codes import nails as tables
+from roadwalls.codes.design_code import DesignCode, case_title
 from roadwalls.common.arrays import Array, Values
 from roadwalls.mechanics import nails as formulas
 from roadwalls.mechanics.concrete import bar_area_mm2
@@ -48,23 +49,17 @@ def _ultimate(rules: Nails) -> _Ultimate:
     )
 
 
-def allowable_strengths(rules: Nails) -> dict[str, NailStrength]:
-    """By case."""
+def allowable_strengths(rules: Nails, code: DesignCode) -> dict[str, NailStrength]:
+    """One nail's allowable strengths in each load case."""
     ultimate = _ultimate(rules)
-
-    def allowed(bar_factor: float, head_factor: float, bond_factor: float) -> NailStrength:
-        return NailStrength(
-            bar_kn=ultimate.bar_kn / bar_factor,
-            head_kn=min(ultimate.bending_kn, ultimate.punching_kn) / head_factor,
-            soil_bond_kn_m=ultimate.soil_bond_kn_m / bond_factor,
-            rock_bond_kn_m=ultimate.rock_bond_kn_m / bond_factor,
-        )
-
     return {
-        "static": allowed(rules.bar_factor, rules.head_factor, rules.bond_factor),
-        "earthquake": allowed(
-            rules.bar_factor_earthquake, rules.head_factor_earthquake, rules.bond_factor_earthquake
-        ),
+        case.name: NailStrength(
+            bar_kn=ultimate.bar_kn / case.strength_factor("nail_bar"),
+            head_kn=min(ultimate.bending_kn, ultimate.punching_kn) / case.strength_factor("nail_head"),
+            soil_bond_kn_m=ultimate.soil_bond_kn_m / case.strength_factor("nail_bond"),
+            rock_bond_kn_m=ultimate.rock_bond_kn_m / case.strength_factor("nail_bond"),
+        )
+        for case in code.cases
     }
 
 
@@ -81,10 +76,9 @@ def head_heights_m(face_m: Array, rules: Nails) -> Array:
 
 def enters_rock_m(along_m: Array, cover_m: Array, conditions: Conditions) -> Array:
     """Where a hole passes into rock for good. `cover_m` is (..., points): the ground over it, at even steps along it."""
-    if conditions.in_rock or conditions.rock_depth_m == 0:
+    if (rock_depth_m := conditions.profile.rock_depth_m) == 0:
         return np.zeros(cover_m.shape[:-1])
-    in_soil = cover_m < (conditions.rock_depth_m or np.inf)
-    return np.where(in_soil, along_m + along_m[1], 0).max(axis=-1)
+    return np.where(cover_m < rock_depth_m, along_m + along_m[1], 0).max(axis=-1)
 
 
 def along_dip_m(length_m: Values, dip_deg: float) -> tuple[Values, Values]:
@@ -107,45 +101,36 @@ def describe_nails(rules: Nails) -> str:
     )
 
 
-def _strength_row(name: str, ultimate: float, allowed: Sequence[float]) -> tuple[str, ...]:
-    static, shaken = allowed
+def _strength_row(name: str, ultimate: float, factor_name: str, code: DesignCode) -> tuple[str, ...]:
+    factors = [case.strength_factor(factor_name) for case in code.cases]
     return (
         name,
         figure(ultimate, 1),
-        figure(ultimate / static),
-        figure(static, 1),
-        figure(ultimate / shaken),
-        figure(shaken, 1),
+        *(cell for each in factors for cell in (figure(each), figure(ultimate / each, 1))),
     )
 
 
-def bar_and_bond_rows(rules: Nails) -> list[tuple[str, ...]]:
-    """Each part's ultimate strength, and then the factor and what is allowed in each case."""
-    ultimate, allowed = _ultimate(rules), allowable_strengths(rules).values()
-    soil_kpa, rock_kpa = bonds_kpa(rules)
-    return [
-        _strength_row(
-            f"Bar, at {tables.YIELD_MPA:g} MPa, kN", ultimate.bar_kn, [each.bar_kn for each in allowed]
-        ),
-        _strength_row(
-            f"Bond in soil, at {soil_kpa:g} kPa, kN/m",
-            ultimate.soil_bond_kn_m,
-            [each.soil_bond_kn_m for each in allowed],
-        ),
-        _strength_row(
-            f"Bond in rock, at {rock_kpa:g} kPa, kN/m",
-            ultimate.rock_bond_kn_m,
-            [each.rock_bond_kn_m for each in allowed],
-        ),
+def strength_table(
+    rules: Nails, code: DesignCode, head_rows: Sequence[tuple[str, ...]], lines: Sequence[str]
+) -> Calculation:
+    """Each part of a nail: its ultimate strength, and then its factor and its allowable strength in each load case."""
+    ultimate, (soil_kpa, rock_kpa) = _ultimate(rules), bonds_kpa(rules)
+    rows = [
+        _strength_row(f"Bar, at {tables.YIELD_MPA:g} MPa, kN", ultimate.bar_kn, "nail_bar", code),
+        _strength_row(f"Bond in soil, at {soil_kpa:g} kPa, kN/m", ultimate.soil_bond_kn_m, "nail_bond", code),
+        _strength_row(f"Bond in rock, at {rock_kpa:g} kPa, kN/m", ultimate.rock_bond_kn_m, "nail_bond", code),
     ]
-
-
-def strength_working(rules: Nails) -> Calculation:
-    ultimate, allowed = _ultimate(rules), allowable_strengths(rules).values()
-    head = _strength_row(
-        "Head, kN", min(ultimate.bending_kn, ultimate.punching_kn), [each.head_kn for each in allowed]
+    columns = (
+        "Part",
+        "Ultimate",
+        *(heading for name in code.case_names for heading in ("Factor", case_title(name))),
     )
-    rows = [*bar_and_bond_rows(rules), head]
+    return Calculation("Strength of a nail", columns, [*rows, *head_rows], tuple(lines))
+
+
+def strength_working(rules: Nails, code: DesignCode) -> Calculation:
+    ultimate = _ultimate(rules)
+    head = _strength_row("Head, kN", min(ultimate.bending_kn, ultimate.punching_kn), "nail_head", code)
     lines = (
         f"{describe_nails(rules)}.",
         f"A head holds the lesser of the facing's {figure(ultimate.bending_kn, 1)} kN in bending, which is 8 × (the moment at a nail + "
@@ -153,6 +138,4 @@ def strength_working(rules: Nails) -> Calculation:
         f"0.33 √{tables.CYLINDER_MPA:g} × π × ({rules.plate_mm:g} + {rules.facing_mm:g}) × {rules.facing_mm:g}.",
         "Where a slip crosses a nail, its pull is the least of the bar, the bond beyond the slip, and the head with the bond before it.",
     )
-    return Calculation(
-        "Strength of a nail", ("Part", "Ultimate", "Factor", "Static", "Factor", "Earthquake"), rows, lines
-    )
+    return strength_table(rules, code, [head], lines)

@@ -58,8 +58,8 @@ def excavation(
 
     whole = dug_below(0.0)
     layers = {"excavation_rock_m3" if conditions.in_rock else "excavation_soil_m3": whole}
-    if conditions.rock_depth_m is not None:
-        rock = dug_below(conditions.rock_depth_m)
+    if not conditions.in_rock and conditions.profile.rock_depth_m < np.inf:
+        rock = dug_below(conditions.profile.rock_depth_m)
         layers = {"excavation_soil_m3": whole.less(rock), "excavation_rock_m3": rock}
     width_m = conditions.working_space_m + heel_x_m + conditions.dug_behind_m
     return [sited.volume(key, part, area, area.area_m2 / width_m) for key, area in layers.items()]

@@ -6,12 +6,12 @@ from textbook import depth_factors, shape_factors
 
 from roadwalls.errors import OutOfRangeError
 from roadwalls.mechanics import bearing, settlement
-from roadwalls.mechanics.bearing import Subsoil
+from roadwalls.mechanics.ground import Material
 
 
 def test_is_6403_square():
-    soil = Subsoil(30, 0, 18, surcharge_kpa=18)
-    terms = bearing.net_ultimate_kpa(soil, 2, shape_factors(2, 2), depth_factors(1, 2, 30))
+    soil = Material(30, 0, 18)
+    terms = bearing.net_ultimate_kpa(soil, 2, shape_factors(2, 2), depth_factors(1, 2, 30), surcharge_kpa=18)
     assert bearing.capacity_factors(30) == pytest.approx((30.14, 18.40, 22.40), rel=1e-3)
     assert sum(terms) == pytest.approx(758.95, rel=1e-3)
 
@@ -32,7 +32,7 @@ def test_the_corrections():
     assert bearing.inclination_factors(15, 30) == pytest.approx((25 / 36, 25 / 36, 1 / 4))
     assert bearing.inclination_factors(45, 30) == pytest.approx((1 / 4, 1 / 4, 0))
     assert bearing.water_factor(np.array([-1, 0, 1, 2, np.inf]), 2) == pytest.approx([0.5, 0.5, 0.75, 1, 1])
-    assert Subsoil(30, 12, 18).in_local_shear[:2] == pytest.approx((21.05, 8), rel=1e-3)
+    assert bearing.in_local_shear(Material(30, 12, 18))[:2] == pytest.approx((21.05, 8), rel=1e-3)
 
 
 def test_a_rigid_strips_tilt_agrees_with_flamants_solution():
@@ -51,7 +51,7 @@ def test_a_rigid_strips_tilt_agrees_with_flamants_solution():
         lambda: bearing.inclination_factors(-1, 30),
         lambda: shape_factors(3, 2),
         lambda: depth_factors(-1, 2, 30),
-        lambda: bearing.net_ultimate_kpa(Subsoil(30, 0, 18), 0),
+        lambda: bearing.net_ultimate_kpa(Material(30, 0, 18), 0),
         lambda: settlement.hough_strain(10, 0, 75),
         lambda: settlement.spread_kpa(100, 0, 1),
         lambda: settlement.rigid_tilt(10, 2, 0),

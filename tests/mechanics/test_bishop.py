@@ -2,12 +2,13 @@ import numpy as np
 import pytest
 from support import each_case
 
+from roadwalls.mechanics.ground import Material
+from roadwalls.mechanics.loads import LoadCombination
 from roadwalls.mechanics.nails import NailRows, NailStrength
-from roadwalls.mechanics.rigid_body import LoadCase
-from roadwalls.mechanics.slips.bishop import Circles, Material, SliceForces, Slopes
+from roadwalls.mechanics.slips.bishop import Circles, SliceForces, Slopes
 from roadwalls.mechanics.slips.search import SearchLimits, critical_circles, holding_cohesion_kpa
 
-STILL = LoadCase("", "static")
+STILL = LoadCombination("", "static")
 
 
 def slope_of(ground, material, **options):
@@ -135,7 +136,7 @@ def test_a_published_slip_along_a_seam(case, name, pore_ratio):
         [upper, seam, Material(45, 500, 24)],
         [surface_m, seam_m, rock_m],
         water_m=slip_m + pore_ratio * gamma / 9.81 * (surface_m - slip_m),
-    ).on_rockhead()
+    ).along_top_of(2)
     ends = (-x - (radius**2 - (z - ground_z[0]) ** 2) ** 0.5, -x + (radius**2 - (z - ground_z[-1]) ** 2) ** 0.5)
     circle = one_circle(*ends, -x, z, radius)
     assert slopes.factors(circle, [STILL], 32)[0, 0] == pytest.approx(case["published"][name], rel=0.01)

@@ -7,7 +7,7 @@ from textbook import coulomb_passive
 
 from roadwalls.errors import OutOfRangeError
 from roadwalls.mechanics import earth_pressure as pressure
-from roadwalls.mechanics.rigid_body import LoadCase
+from roadwalls.mechanics.loads import LoadCombination
 from roadwalls.mechanics.thrust import Fill, coulomb_thrust
 
 
@@ -29,7 +29,7 @@ def test_coulomb_active(case):
             given["phi_deg"], given["gamma_kn_m3"], given["delta_deg"], 20, slope_deg=given["slope_deg"]
         )
         foot = (given["height_m"] * np.tan(np.radians(lean)), 0)
-        (force,) = coulomb_thrust(fill)(foot, (0, given["height_m"]), LoadCase("", "static"))
+        (force,) = coulomb_thrust(fill)(foot, (0, given["height_m"]), LoadCombination("", "static"))
         found |= {
             "horizontal_kn": force.outward_kn,
             "vertical_kn": force.downward_kn,

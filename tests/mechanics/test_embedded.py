@@ -5,13 +5,13 @@ from textbook import coulomb_passive
 
 from roadwalls.mechanics import embedded
 from roadwalls.mechanics.earth_pressure import coulomb_active
-from roadwalls.mechanics.layers import Layer, layered_pressures
+from roadwalls.mechanics.ground import GroundProfile, GroundSection, Material
+from roadwalls.mechanics.layers import layered_pressures
+from roadwalls.mechanics.loads import LoadCombination
 from roadwalls.mechanics.piles import round_moment_capacity_knm
-from roadwalls.mechanics.rigid_body import LoadCase
-from roadwalls.mechanics.slips.bishop import Material
-from roadwalls.mechanics.strata_wedge import Strata, StrataWedges
+from roadwalls.mechanics.wedges.by_depth import active_thrust, passive_thrust_kn, wedges_by_depth
 
-STATIC = LoadCase("", "static")
+STATIC = LoadCombination("", "static")
 DEPTH = np.arange(0, 8.001, 0.125)
 X = np.array([0.0, 500.0])
 
@@ -74,41 +74,49 @@ def test_every_balance_closes_and_two_rows_meet_at_a_hinge(anchors):
         assert np.interp(2.5, balance.depth_m, balance.moment_knm) == pytest.approx(0, abs=0.01)
 
 
-def wedges(slope_deg=0.0, materials=((35, 0, 19),), tops=(), **more):
+def wedges(slope_deg=0.0, materials=((35, 0, 19),), tops=(), water_m=None, traffic_to_m=0.0):
     surface = X * np.tan(np.radians(slope_deg))
-    strata = Strata(
-        X, [surface, *(surface - each for each in tops)], [Material(*each) for each in materials], **more
+    strata = GroundSection(
+        X, [surface, *(surface - each for each in tops)], [Material(*each) for each in materials], water_m
     )
-    return StrataWedges(strata, DEPTH, np.full(len(DEPTH), 400.0))
+    return wedges_by_depth(strata, DEPTH, np.full(len(DEPTH), 400.0), traffic_to_m)
 
 
 @pytest.mark.parametrize("slope_deg", [-25, -10, 0, 15])
 @pytest.mark.parametrize(("kh", "kv"), [(0, 0), (0.08, 0.04), (0.08, -0.04)])
 def test_on_a_plane_the_wedges_are_coulombs_and_mononobe_okabes(slope_deg, kh, kv):
-    load, half_kn, tilt_deg = LoadCase("", "", kh=kh, kv=kv), 19 * 8**2 / 2, np.degrees(np.arctan2(kh, 1 + kv))
-    assert wedges(slope_deg).active(load)[0][-1] == pytest.approx(
+    load, half_kn, tilt_deg = (
+        LoadCombination("", "", kh=kh, kv=kv),
+        19 * 8**2 / 2,
+        np.degrees(np.arctan2(kh, 1 + kv)),
+    )
+    assert active_thrust(wedges(slope_deg), load)[0][-1] == pytest.approx(
         half_kn * coulomb_active(35, 0, 0, slope_deg, kh, kv), rel=0.005
     )
     # An earthquake is the same wall and ground, tilted under a greater gravity.
     tilted = coulomb_passive(35, 0, -tilt_deg, slope_deg - tilt_deg)
     shaken = np.hypot(kh, 1 + kv) * tilted * np.cos(np.radians(tilt_deg)) ** 2
-    assert wedges(slope_deg).passive_kn(load)[-1] == pytest.approx(half_kn * shaken, rel=0.005)
+    assert passive_thrust_kn(wedges(slope_deg), load)[-1] == pytest.approx(half_kn * shaken, rel=0.005)
 
 
 def test_cohesion_water_and_layers_agree_with_rankine_and_bell():
-    layers = [Layer(3, 33, 18), Layer(5, 35, 19, 5)]
+    layers = GroundProfile.from_thicknesses([(3, Material(33, 0, 18)), (5, Material(35, 5, 19))])
     by_hand = layered_pressures(layers, 8, surcharge_kpa=20, water_depth_m=4).soil.cracked().thrust_kn
     found = wedges(0, ((33, 0, 18), (35, 5, 19)), (3,), water_m=0 * X - 4, traffic_to_m=100.0)
-    assert found.active(LoadCase("", "", 20))[0][-1] == pytest.approx(by_hand, rel=0.02)
+    assert active_thrust(found, LoadCombination("", "", 20))[0][-1] == pytest.approx(by_hand, rel=0.02)
     kp = np.tan(np.radians(62.5)) ** 2
-    submerged = wedges(0, ((35, 5, 19),), water_m=0 * X).passive_kn(STATIC)[-1]
+    submerged = passive_thrust_kn(wedges(0, ((35, 5, 19),), water_m=0 * X), STATIC)[-1]
     assert submerged == pytest.approx(kp * (19 - 9.81) * 32 + 2 * 5 * np.sqrt(kp) * 8, rel=0.005)
-    cracked = layered_pressures([Layer(8, 30, 19, 15)], 8).soil.cracked().thrust_kn
-    assert wedges(0, ((30, 15, 19),)).active(STATIC)[0][-1] == pytest.approx(cracked, rel=0.005)
+    cracked = (
+        layered_pressures(GroundProfile.from_thicknesses([(8, Material(30, 15, 19))]), 8)
+        .soil.cracked()
+        .thrust_kn
+    )
+    assert active_thrust(wedges(0, ((30, 15, 19),)), STATIC)[0][-1] == pytest.approx(cracked, rel=0.005)
 
 
 def test_ground_that_falls_more_steeply_than_its_phi_resists_nothing():
-    assert wedges(-40).passive_kn(STATIC)[-1] < 0
+    assert passive_thrust_kn(wedges(-40), STATIC)[-1] < 0
 
 
 @pytest.mark.parametrize(("diameter", "steel_pct"), [(600, 0.5), (900, 1.5), (1200, 2.5)])

@@ -7,11 +7,12 @@ from support import assert_matches, cases, conditions, each_case, stability
 
 from roadwalls.mechanics import gravity
 from roadwalls.mechanics.earth_pressure import coulomb_active, rankine_active
+from roadwalls.mechanics.loads import Force, LoadCombination, LoadKind
 from roadwalls.mechanics.polygons import area_of, polygon, rectangle, span_at
-from roadwalls.mechanics.rigid_body import Force, LoadCase, base_pressures_kpa, resolve, weight
-from roadwalls.mechanics.thrust import Fill, coulomb_thrust, lean_deg, on_plane
+from roadwalls.mechanics.rigid_body import base_pressures_kpa, resolve, weight
+from roadwalls.mechanics.thrust import Fill, ThrustPart, coulomb_thrust, lean_deg, on_plane
 
-STILL = LoadCase("", "static")
+STILL = LoadCombination("", "static")
 
 
 def body_of(points, gamma=22.0, water_depth_m=None):
@@ -25,7 +26,7 @@ def values(body, fill, footing, load):
 @each_case("masonry", "conventional_4m", "modified_4m_before_widening")
 def test_table_sections_with_default_settings(case):
     default = conditions()
-    loads = [default.load_cases[i] for i in (0, 2, 3)]
+    loads = [default.combinations[i] for i in (0, 2, 3)]
     each = [values(body_of(case["inputs"]["outline"]), default.fill, default.footing, load) for load in loads]
     assert_matches({name: [one[name] for one in each] for name in each[0]}, case["expect"], rel=2e-3)
 
@@ -33,7 +34,9 @@ def test_table_sections_with_default_settings(case):
 def test_bro_example_5_modified_wall():
     (case,) = cases("masonry", "bro_ex5_modified")
     given = case["inputs"]
-    load = LoadCase("", "earthquake", given["surcharge_m"] * given["gamma_kn_m3"], given["kh"], given["kv"])
+    load = LoadCombination(
+        "", "earthquake", given["surcharge_m"] * given["gamma_kn_m3"], given["kh"], given["kv"]
+    )
     fill = Fill(given["phi_deg"], given["gamma_kn_m3"], given["delta_deg"], 20)
     found = values(
         body_of(given["outline"], given["gamma_wall_kn_m3"]), fill, gravity.Footing(given["mu"], 35, 19), load
@@ -57,7 +60,7 @@ def test_bro_example_4(case):
         (g["toe_m"], slab),
         (0, slab),
     )
-    wall = weight("Wall", area_of(outline), g["gamma_wall_kn_m3"], STILL)
+    wall = weight("Wall", LoadKind.WALL_WEIGHT, area_of(outline), g["gamma_wall_kn_m3"], STILL)
     if g["theory"] == "coulomb":
         ka = coulomb_active(g["phi_deg"], g["delta_deg"], lean_deg((base, 0), top))
         (thrust,) = coulomb_thrust(Fill(g["phi_deg"], g["gamma_kn_m3"], g["delta_deg"], 20))(
@@ -66,7 +69,11 @@ def test_bro_example_4(case):
     else:
         ka, x = rankine_active(g["phi_deg"]), g["thrust_from_toe_m"]
         thrust = on_plane(
-            "Soil", ka * g["gamma_kn_m3"] * height**2 / 2, 1 / 3, (x, 0), (x, height), g["thrust_angle_deg"]
+            ThrustPart("Soil", LoadKind.EARTH_PRESSURE, ka * g["gamma_kn_m3"] * height**2 / 2, 1 / 3),
+            (x, 0),
+            (x, height),
+            g["thrust_angle_deg"],
+            STILL,
         )
     total = resolve([wall, thrust], (base, 0))
     found = {
@@ -81,7 +88,7 @@ def test_bro_example_4(case):
 def test_a_longer_toe_lowers_the_pressure(case):
     toe = np.array([0, *case["inputs"]["toe_over_base"]])
     at = 0.5 - case["inputs"]["initial_eccentricity_over_base"]
-    toe_kpa, _ = resolve([Force("", 0, 1.0, toe + at, 0)], (1 + toe, 0)).pressures_kpa
+    toe_kpa, _ = resolve([Force("", LoadKind.WALL_WEIGHT, 0, 1.0, toe + at, 0)], (1 + toe, 0)).pressures_kpa
     assert_matches({"toe_pressure_ratio": toe_kpa[1:] / toe_kpa[0]}, case["expect"])
 
 
@@ -99,7 +106,9 @@ def test_a_resultant_off_the_base_has_no_finite_pressure():
 def test_water_and_uplift_on_a_block_by_hand():
     """2 m × 4 m at 22 kN/m³, Ka = 1/3, water 1 m below the top."""
     body = body_of([(0, 0), (2, 0), (2, 4), (0, 4)], water_depth_m=1.0)
-    base = gravity.on_base(body, gravity.wall_forces(body, coulomb_thrust(Fill(30, 18, 0, 20, 1.0)), STILL))
+    base = gravity.on_base(
+        body, gravity.wall_forces(body, coulomb_thrust(Fill(30, 18, 0, 20, 1.0)), STILL), STILL
+    )
     dry, under_dry, submerged, water, lift = 3.0, 18.0, 10.19 * 9 / 6, 9.81 * 9 / 2, 9.81 * 3
     assert base.horizontal_kn == pytest.approx(dry + under_dry + submerged + water)
     assert base.vertical_kn == pytest.approx(176 - lift)

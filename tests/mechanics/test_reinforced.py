@@ -9,11 +9,12 @@ from roadwalls.codes.concrete import GRADES, SHEAR_STEEL_PCT, STEELS
 from roadwalls.mechanics import cantilever as statics
 from roadwalls.mechanics import concrete
 from roadwalls.mechanics.cantilever import StemAndSlab
-from roadwalls.mechanics.concrete import Code
+from roadwalls.mechanics.concrete import ConcreteCode
 from roadwalls.mechanics.earth_pressure import rankine_active, rankine_passive
+from roadwalls.mechanics.loads import LoadCombination
 from roadwalls.mechanics.polygons import area_of, polygon, steep_length_m
 from roadwalls.mechanics.reinforced_soil import block_forces, uniform_pressure_kpa
-from roadwalls.mechanics.rigid_body import LoadCase, resolve
+from roadwalls.mechanics.rigid_body import resolve
 from roadwalls.mechanics.thrust import Fill
 
 
@@ -23,13 +24,15 @@ def setup(given):
         for name in ("height_m", "base_width_m", "base_thickness_m", "toe_m", "stem_base_m", "stem_top_m")
     )
     wall = StemAndSlab(*sizes, 25, given.get("parapet_height_m", 0), given.get("parapet_load_kn", 0))
-    load = LoadCase("", "static", given.get("surcharge_kpa", 0), on_heel=given.get("surcharge_on_heel", False))
+    load = LoadCombination(
+        "", "static", given.get("surcharge_kpa", 0), on_heel=given.get("surcharge_on_heel", False)
+    )
     fill = Fill(given.get("phi_deg", 30), given.get("gamma_kn_m3", 18), 0, 20)
     return wall, fill, load, statics.on_base(wall, statics.wall_forces(wall, fill, load))
 
 
 def code_of(given):
-    return Code(GRADES["m20"], STEELS["fe415"], "fck_mpa" in given)
+    return ConcreteCode(GRADES["m20"], STEELS["fe415"], "fck_mpa" in given)
 
 
 @each_case("worked_examples", "base_width")
@@ -61,9 +64,7 @@ def test_members(case):
     (wall, fill, load, base), code, offsets_m = setup(given), code_of(given), given["shear_offset_m"]
     stem = statics.stem_action(wall, fill, load, wall.stem_m)
     stem = stem._replace(shear_kn=statics.stem_action(wall, fill, load, wall.stem_m - offsets_m[0]).shear_kn)
-    toe = statics.toe_action(
-        wall, fill, base, statics.slab_kpa(wall, load) * given["toe_self_weight"], offsets_m[1]
-    )
+    toe = statics.toe_action(wall, base, statics.slab_kpa(wall, load) * given["toe_self_weight"], offsets_m[1])
     actions = {"stem": stem, "toe": toe, "heel": statics.heel_action(wall, fill, base, load)}
     found = {
         "modular_ratio": code.modular_ratio, "k": code.neutral_axis, "j": code.balanced_lever, "r_mpa": code.moment_factor_mpa,
@@ -162,7 +163,10 @@ def test_fhwa_reinforced_soil_block():
     given = case["inputs"]
     fill = Fill(given["retained_phi_deg"], given["gamma_pcf"] / 1000, 0, 0)
     forces = block_forces(
-        given["height_ft"], given["length_ft"], fill, LoadCase("", "", given["surcharge_ksf"], on_heel=True)
+        given["height_ft"],
+        given["length_ft"],
+        fill,
+        LoadCombination("", "", given["surcharge_ksf"], on_heel=True),
     )
     base = resolve(forces, (given["length_ft"], 0))
     found = {
@@ -182,7 +186,7 @@ def test_shear_tables_follow_their_closed_form(grade):
 
 @given(st.floats(5, 400), st.floats(600, 900), st.booleans())
 def test_the_steel_required_carries_its_moment(moment_knm, depth_mm, limit_state):
-    code = Code(GRADES["m30"], STEELS["fe500"], limit_state)
+    code = ConcreteCode(GRADES["m30"], STEELS["fe500"], limit_state)
     steel_mm2 = code.steel_required_mm2(moment_knm, depth_mm)
     assert code.moment_capacity_knm(steel_mm2, depth_mm) == pytest.approx(moment_knm)
     diameter_mm, spacing_mm = concrete.choose_bars(steel_mm2)

@@ -106,7 +106,7 @@ def test_presets_give_the_tables_figures():
         ground__friction_preset="ips_rock",
         loads__seismic_zone="IV",
     )
-    assert found.ground == pytest.approx((34, 1.962, 19, 0.7, 49.05))
+    assert found.ground[:5] == pytest.approx((34, 1.962, 19, 0.7, 49.05))
     assert (found.kh, found.kv) == (0.05, 0.025)
     with pytest.raises(InputError, match="Did you mean ti_clay_soft"):
         conditions(ground__bearing_preset="ti_clay_sof")

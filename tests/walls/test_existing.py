@@ -100,3 +100,8 @@ def test_the_sample_fails_and_strict_says_so():
 )
 def test_a_bad_outline_is_named(tmp_path, outline, cause):
     assert cause in checked(tmp_path, outline)
+
+
+def test_layers_that_stop_short_are_refused(tmp_path):
+    message = checked(tmp_path, BLOCK, more="[[layer]]\nthickness_m=2\nphi_deg=30\ngamma_kn_m3=18")
+    assert "thickness_m adds up to 2, short of the 5 m" in message

@@ -8,7 +8,8 @@ import pytest
 from support import conditions, hillside, plan_on, retaining, run, straight
 
 from roadwalls.errors import InputError
-from roadwalls.mechanics.rigid_body import Force, LoadCase, resolve
+from roadwalls.mechanics.loads import Force, LoadCombination, LoadKind
+from roadwalls.mechanics.rigid_body import resolve
 from roadwalls.outputs.views.calculations.panel import design_working
 from roadwalls.results.resolved import resolved_settings
 from roadwalls.settings.project import Settings
@@ -24,8 +25,10 @@ LEVEL = {"foundation.level_in_front": True}
 
 def values(settings, vertical_kn=300.0, lean_deg=15.0, offset_m=0.25, **changes):
     """Of a 3 m base under a 5 m wall."""
-    force = Force("", vertical_kn * np.tan(np.radians(lean_deg)), vertical_kn, 1.5 - offset_m, 0.0)
-    base = LoadedBase(LoadCase("", "static"), resolve([force], (3.0, 0.0)), 3.0, 5.0)
+    force = Force(
+        "", LoadKind.WALL_WEIGHT, vertical_kn * np.tan(np.radians(lean_deg)), vertical_kn, 1.5 - offset_m, 0.0
+    )
+    base = LoadedBase(LoadCombination("", "static"), resolve([force], (3.0, 0.0)), 3.0, 5.0)
     return with_subsoil({"bearing": np.zeros(())}, base, replace(conditions(**settings), **changes))
 
 

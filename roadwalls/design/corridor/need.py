@@ -7,8 +7,7 @@ import numpy as np
 
 from roadwalls.codes.masonry import SHORTEST_WALL_M
 from roadwalls.common.arrays import Array, batches, runs
-from roadwalls.results.corridor import PANEL_SLACK_M, Corridor, Side
-from roadwalls.settings.project import Settings
+from roadwalls.results.corridor import PANEL_SLACK_M, Corridor, Side, Stretch
 from roadwalls.site.terrain.surface import Terrain
 
 
@@ -64,20 +63,20 @@ def _test_fill(corridor: Corridor, side: Side, terrain: Terrain, ground_m: Array
     return needed, unknown
 
 
-def breast_cuts_m(settings: Settings) -> tuple[float, float]:
+def breast_cuts_m(stretch: Stretch) -> tuple[float, float]:
     """Returns the minimum and maximum depth of cut at the wall line for which a breast wall is built.
 
     In a deeper cut, the top of the rock is above the top of the wall.
     """
-    breast, ground = settings.breast, settings.ground
-    if not breast.enabled or ground.kind == "rock":
+    breast, profile = stretch.settings.breast, stretch.conditions.profile
+    if not breast.enabled or profile.is_all_rock:
         return breast.min_cut_m, 0.0
-    return breast.min_cut_m, np.inf if ground.rock_depth_m is None else ground.rock_depth_m + breast.rise_m
+    return breast.min_cut_m, profile.rock_depth_m + breast.rise_m
 
 
 def _needs_breast_wall(corridor: Corridor, side: Side, ground_m: Array, free: Array) -> Array:
     """Returns, for each segment, whether it is `free` for a breast wall and its cut is deep enough to need one."""
-    min_m, max_m = side.by_segment([breast_cuts_m(stretch.settings) for stretch in side.stretches]).T
+    min_m, max_m = side.by_segment([breast_cuts_m(stretch) for stretch in side.stretches]).T
     cut_m = ground_m - side.formation_m
     free = free & (max_m > min_m)
     at_start, at_end = ((cut >= min_m - 1e-9) & (cut < max_m) for cut in (cut_m[:-1], cut_m[1:]))

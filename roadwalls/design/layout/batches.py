@@ -9,7 +9,7 @@ import numpy as np
 from roadwalls.common.arrays import Array, batches, ratio
 from roadwalls.design.basis import DesignBasis
 from roadwalls.design.layout.spans import Span
-from roadwalls.results.corridor import Side
+from roadwalls.results.corridor import Side, Stretch
 from roadwalls.results.panel import VALLEY_ROLES, Panel
 from roadwalls.settings.project import Settings
 from roadwalls.site.terrain.surface import Terrain
@@ -101,7 +101,7 @@ def batch_spans(
     # A few spans take less time padded than apart.
     least_class = 2 if len(spans) <= _FEW_SPANS else 0
     for span, index in zip(spans, side.stretch_index[[span.first for span in spans]].tolist()):
-        water_depth_m = _water_depth_m(basis.terrain, side, span, side.stretches[index].settings, role)
+        water_depth_m = _water_depth_m(basis.terrain, side, span, side.stretches[index], role)
         size_class = max((span.last - span.first + 3) // 4, least_class)
         groups.setdefault((index, water_depth_m, size_class), []).append(span)
     for (index, water_depth_m, size_class), group in groups.items():
@@ -120,14 +120,15 @@ def batch_spans(
             )
 
 
-def _water_depth_m(terrain: Terrain, side: Side, span: Span, settings: Settings, role: str) -> float | None:
+def _water_depth_m(terrain: Terrain, side: Side, span: Span, stretch: Stretch, role: str) -> float | None:
     """A water table that is not given from the wall's top, as a depth below it. It is rounded toward more water."""
-    own, level_m = slice(span.first, span.last + 1), settings.ground.water_level_m
-    if (below_ground_m := settings.ground.water_below_ground_m) is not None:
-        ground_m = terrain.across_m(side.wall_xy[own], side.outward[own], _NEAR_THE_WALL_M)
-        level_m = np.fmax.reduce(ground_m, axis=None) - below_ground_m
-    if level_m is None:
+    own, settings, water = slice(span.first, span.last + 1), stretch.settings, stretch.conditions.profile.water
+    if water is None or water.measured_from == "wall_top":
         return None
+    level_m = water.value_m
+    if water.measured_from == "ground":
+        ground_m = terrain.across_m(side.wall_xy[own], side.outward[own], _NEAR_THE_WALL_M)
+        level_m = np.fmax.reduce(ground_m, axis=None) - water.value_m
     top_m = side.formation_m[own].max() + settings.breast.rise_m if role == "breast" else side.top_m[own].max()
     below_m = np.nan_to_num(top_m - level_m)
     return float(np.clip(below_m // _WATER_STEP_M * _WATER_STEP_M, 0, _DEEPEST_WATER_M))

@@ -93,9 +93,7 @@ def count_corner(
     was_placed = beside_wall & (was_dug | ~in_ground)
     was_stone = was_placed & (x < wall.back_m(z) + backing_m)
     was_earth = was_placed & ~was_stone & (was_dug | (x < wall.shape.heel[0]))
-    soil_m = (
-        0.0 if conditions.in_rock else np.inf if conditions.rock_depth_m is None else conditions.rock_depth_m
-    )
+    soil_m = conditions.profile.rock_depth_m
 
     def volume_m3(cells: Array) -> float:
         return float(np.count_nonzero(cells) * x_cell_m * y_cell_m * z_cell_m)

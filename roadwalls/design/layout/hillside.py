@@ -169,7 +169,7 @@ def _site_walls(duty: _Duty, strip: Strip, starting: Dims) -> tuple[SitedPanels,
 def _sample_hills(
     batch: Batch, duty: _Duty, top_m: Array, back_m: Array, height_m: Array
 ) -> tuple[Dims, Array]:
-    """The finished ground and any rockhead above each slice's top. Past the end of the terrain they are held level.
+    """The finished ground and the top of each lower layer, above each slice's top. Past the end of the terrain they are held level.
 
     Also gives where the terrain ends behind each panel, or infinity.
     """
@@ -183,15 +183,15 @@ def _sample_hills(
     last_known = np.maximum(known.sum(axis=-1, keepdims=True) - 1, 0)
     natural_m = np.where(known, natural_m, np.nan_to_num(np.take_along_axis(natural_m, last_known, axis=-1)))
 
-    hills = {}
+    profile = duty.conditions.profile
     cut_m = np.inf if duty.cut_slope is None else behind_m / duty.cut_slope
-    if (rock_depth_m := duty.conditions.rock_depth_m) is not None:
-        hills["rock_m"] = natural_m - rock_depth_m
-        # Rock that stands above the top is cut steeply, so the slope through the soil starts from the rockhead.
-        cut_m = cut_m + np.maximum(hills["rock_m"][..., :1], 0)
+    if not profile.is_all_rock:
+        # Rock that stands above the top is cut steeply, so the slope through the soil starts from the top of the rock.
+        cut_m = cut_m + np.maximum(natural_m[..., :1] - profile.rock_depth_m, 0)
     in_cut = np.logical_and.accumulate(natural_m > cut_m, axis=-1)
-    hills["hill_m"] = np.maximum(np.where(in_cut, cut_m, natural_m), 0)
-    hills["hill_m"][..., 0] = 0
+    surface_m = np.maximum(np.where(in_cut, cut_m, natural_m), 0)
+    surface_m[..., 0] = 0
+    hills = {"hill_m": np.stack([surface_m, *profile.section(behind_m, natural_m).tops_m[1:]], axis=-2)}
     known_m = height_m * HILL_STEPS[last_known.min(axis=(1, 2))]
     return hills, np.where(known.all(axis=(1, 2)), np.inf, known_m)
 

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwalls.common.arrays import Array, Values
+from roadwalls.design.sections.face import FAR_M
 from roadwalls.design.sections.ground import WALL_LINE
-from roadwalls.design.sections.half import FAR_M, HalfSections
+from roadwalls.design.sections.half import HalfSections
 from roadwalls.mechanics.polygons import positive_area
 
 
@@ -21,8 +22,8 @@ def measure_areas(half: HalfSections, opposite_trench_m: Values = 0.0, opposite_
     """They start past the centreline where the other side's trench or heel reaches over it, to a negative offset."""
     cut_from_m, fill_from_m = np.maximum(-opposite_trench_m, 0), np.maximum(-opposite_heel_m, 0)
     all_cut = _cut_below(half, 0.0, cut_from_m)
-    no_rock = np.min(half.slopes.soil_m) >= FAR_M
-    rock_cut = np.zeros_like(all_cut) if no_rock else _cut_below(half, half.slopes.soil_m, cut_from_m)
+    no_rock = np.min(half.slopes.rock_depth_m) >= FAR_M
+    rock_cut = np.zeros_like(all_cut) if no_rock else _cut_below(half, half.slopes.rock_depth_m, cut_from_m)
     area_m2, moment_m3 = np.stack([all_cut - rock_cut, rock_cut, _fill(half, fill_from_m)], axis=1)
     return Areas(np.where(half.lacks_ground[..., 0], np.nan, area_m2), moment_m3)
 

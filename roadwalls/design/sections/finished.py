@@ -16,7 +16,7 @@ from roadwalls.design.sections.ground import half_offsets_m, sample_halves_m
 from roadwalls.design.sections.half import HalfSections, NaturalHalves, SideSlopes, shape_halves, side_slopes
 from roadwalls.design.sections.walls import number_main_panels, wall_room
 from roadwalls.results.corridor import Corridor, Side
-from roadwalls.results.cuts import CutSlopes
+from roadwalls.results.cuts import CutSlopes, FaceShape
 from roadwalls.results.panel import Panel
 from roadwalls.results.stations import SideGround
 from roadwalls.results.surroundings import Surroundings
@@ -95,16 +95,15 @@ class FinishedRoad:
     ) -> HalfSections:
         """`panels`, one for each slice, stand in for the road's own."""
         panels = self.main_panels(side, slices) if panels is None else panels
-        by_stretch = np.array([side_slopes(stretch) for stretch in side.stretches])
-        slopes = SideSlopes(*by_stretch[side.stretch_index_at(slices)].T[..., None])
+        by_stretch = np.array([side_slopes(stretch).as_row() for stretch in side.stretches])
+        slopes = SideSlopes.from_row(by_stretch[side.stretch_index_at(slices)].T[..., None])
         if cuts := self.cut_slopes.get(side.name):
-            chosen = np.array([cuts.soil_slope[slices], cuts.rock_slope[slices]])
+            chosen = cuts.faces[slices]
             for row, panel in enumerate(panels):
                 if panel and panel.cut:
-                    chosen[:, row] = panel.cut.treatment.soil_slope, panel.cut.treatment.rock_slope
-            rises = 1 / chosen[..., None]
-            soil_rise, rock_rise = np.where(np.isnan(rises), [slopes.soil_rise, slopes.rock_rise], rises)
-            slopes = slopes._replace(soil_rise=soil_rise, rock_rise=rock_rise)
+                    chosen[row] = panel.cut.treatment.face
+            faces = chosen.T[..., None]
+            slopes = slopes._replace(face=FaceShape._make(np.where(np.isnan(faces), slopes.face, faces)))
         return shape_halves(self.natural_halves(side, slices), slopes, wall_room(side, slices, panels))
 
     def cut_sections(self, slices: Array, preferred: Sequence[Sequence[Panel]]) -> FinishedSections:

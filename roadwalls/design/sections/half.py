@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwalls.common.arrays import Array, Values, along_rows, ratio
+from roadwalls.design.sections.face import FAR_M, count_leading, either_side, face_levels_m, lay_out_face
 from roadwalls.design.sections.ground import EDGE, OUTER_M, WALL_LINE
 from roadwalls.design.sections.walls import WallRoom
 from roadwalls.results.corridor import Stretch
-
-FAR_M = 1e4  # stands for "never": rock that is not there, or a slope that does not meet the ground
+from roadwalls.results.cuts import FaceShape
 
 
 class NaturalHalves(NamedTuple):
@@ -38,14 +38,25 @@ class NaturalHalves(NamedTuple):
 
 
 class SideSlopes(NamedTuple):
-    """How the road's cut and fill are sloped. Rises and falls are per metre out."""
+    """How the road's cut and fill are sloped. The fill's fall is for each metre out."""
 
-    soil_m: Values  # depth of soil over rock
-    soil_rise: Values
-    rock_rise: Values
+    face: FaceShape
+    rock_depth_m: Values
     cut_reach_m: Values
     fill_fall: Values
     fill_reach_m: Values
+
+    def as_row(self) -> tuple[Values, ...]:
+        return (*self[1:], *self.face)
+
+    @classmethod
+    def from_row(cls, row: Array) -> "SideSlopes":
+        """The reverse of `as_row`. Each figure may be an array."""
+        count = len(cls._fields) - 1
+        return cls(FaceShape._make(row[count:]), *row[:count])
+
+    def with_face(self, **changes: Values) -> "SideSlopes":
+        return self._replace(face=self.face._replace(**changes))
 
 
 class Face(NamedTuple):
@@ -109,12 +120,10 @@ class HalfSections(NamedTuple):
 
 
 def side_slopes(stretch: Stretch) -> SideSlopes:
-    ground, earthwork, walls = stretch.settings.ground, stretch.settings.earthwork, stretch.settings.walls
-    soil_m = FAR_M if ground.rock_depth_m is None else ground.rock_depth_m
+    earthwork, walls = stretch.settings.earthwork, stretch.settings.walls
     return SideSlopes(
-        soil_m=0.0 if ground.kind == "rock" else soil_m,
-        soil_rise=1 / earthwork.soil_cut_slope,
-        rock_rise=1 / earthwork.rock_cut_slope,
+        face=FaceShape(earthwork.soil_cut_slope, earthwork.rock_cut_slope),
+        rock_depth_m=min(stretch.conditions.profile.rock_depth_m, FAR_M),
         cut_reach_m=earthwork.cut_reach_m,
         fill_fall=1 / walls.fill_slope,
         fill_reach_m=OUTER_M[-1] if stretch.wall == "forbid" else walls.fill_reach_m + 1,
@@ -125,7 +134,9 @@ def shape_halves(natural: NaturalHalves, slopes: SideSlopes, wall: WallRoom) -> 
     out_m, edge_m = natural.out_m, natural.edge_m
     road_m = natural.centre_m + (natural.formation_m - natural.centre_m) * out_m[..., :WALL_LINE] / edge_m
 
-    cut_m = np.concatenate([road_m, _cut_slope_m(natural, slopes, wall)], axis=-1)
+    run_m, beyond_m = out_m[..., WALL_LINE:] - wall.cut_from_m, natural.ground_m[..., WALL_LINE:]
+    face = lay_out_face(run_m, beyond_m, wall.cut_level_m, slopes.rock_depth_m, slopes.face)
+    cut_m = np.concatenate([road_m, face_levels_m(face, run_m)], axis=-1)
     cut_depth_m = natural.ground_m - cut_m
     crest_m, cut_runs_off_terrain = _meet_ground(out_m, cut_depth_m, wall.cut_from_m)
     cut_limit_m = wall.cut_from_m + slopes.cut_reach_m
@@ -148,41 +159,12 @@ def shape_halves(natural: NaturalHalves, slopes: SideSlopes, wall: WallRoom) -> 
     )
 
 
-def _cut_slope_m(natural: NaturalHalves, slopes: SideSlopes, wall: WallRoom) -> Array:
-    """Beyond the wall line: steep through rock, then flatter through the soil over it."""
-    run_m = natural.out_m[..., WALL_LINE:] - wall.cut_from_m
-    has_no_rock, all_in_soil_m = slopes.soil_m >= FAR_M, wall.cut_level_m + slopes.soil_rise * run_m
-    if has_no_rock.all():
-        return all_in_soil_m
-    in_rock_m = wall.cut_level_m + slopes.rock_rise * run_m
-    under_rockhead_m = natural.ground_m[..., WALL_LINE:] - slopes.soil_m - in_rock_m
-    first_in_soil = np.minimum(_count_leading(under_rockhead_m > 0), len(OUTER_M) - 1)
-    before_m, after_m = _either_side(under_rockhead_m, first_in_soil)
-    near_m, far_m = _either_side(run_m, first_in_soil)
-    share = np.clip(ratio(before_m, before_m - after_m, 0), 0, 1)
-    rock_run_m = np.maximum(near_m + (far_m - near_m) * share, 0)
-    in_soil_m = wall.cut_level_m + slopes.rock_rise * rock_run_m + slopes.soil_rise * (run_m - rock_run_m)
-    return np.select(
-        [has_no_rock, slopes.soil_m == 0], [all_in_soil_m, in_rock_m], np.minimum(in_rock_m, in_soil_m)
-    )
-
-
 def _meet_ground(out_m: Array, depth_m: Array, from_m: Array) -> tuple[Array, Array]:
     """Where a slope that starts at `from_m` first meets the ground, and whether the terrain ends before that."""
-    count = _count_leading((depth_m[..., WALL_LINE:] > 0) | (out_m[..., WALL_LINE:] < from_m))
+    count = count_leading((depth_m[..., WALL_LINE:] > 0) | (out_m[..., WALL_LINE:] < from_m))
     first_past = WALL_LINE + np.minimum(count, len(OUTER_M) - 1)
-    before_m, after_m = _either_side(depth_m, first_past)
-    near_m, far_m = _either_side(out_m, first_past)
+    before_m, after_m = either_side(depth_m, first_past)
+    near_m, far_m = either_side(out_m, first_past)
     share = np.where(before_m > 0, ratio(before_m, before_m - after_m, 1), 0)
     met_m = np.maximum(near_m + (far_m - near_m) * share, from_m)
     return np.where(count == len(OUTER_M), FAR_M, met_m), np.isnan(after_m)
-
-
-def _count_leading(flags: Array) -> Array:
-    """How many points are true before the first that is not."""
-    return np.where(flags.all(axis=-1), flags.shape[-1], flags.argmin(axis=-1))[..., None]
-
-
-def _either_side(line: Array, point: Array) -> tuple[Array, Array]:
-    """A line's values at the point before this one, and at this one."""
-    return np.take_along_axis(line, np.maximum(point - 1, 0), axis=-1), np.take_along_axis(line, point, axis=-1)

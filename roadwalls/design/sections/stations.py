@@ -80,9 +80,9 @@ def _cut_columns(stations: Array, cuts: Sequence[Cut]) -> dict[str, Array]:
     treatment, status = np.full((2, len(stations)), None)
     slope, factor = np.full((2, len(stations)), np.nan)
     for row, cut in zip(np.searchsorted(stations, [cut.at for cut in cuts]).tolist(), cuts):
-        treatment[row], slope[row], status[row] = cut.treatment.kind, cut.treatment.soil_slope, cut.status
-        if cut.slope and np.isfinite(cut.slope.circles["static"].factor):
-            factor[row] = cut.slope.circles["static"].factor
+        treatment[row], slope[row], status[row] = cut.treatment.kind, cut.treatment.face.soil_slope, cut.status
+        if cut.slope and np.isfinite(cut.slope.static.factor):
+            factor[row] = cut.slope.static.factor
     return {"cut_treatment": treatment, "cut_slope": slope, "cut_status": status, "cut_factor": factor}
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from roadwalls.common.arrays import Values
+from roadwalls.common.arrays import Array, Values
 from roadwalls.design.slopes.searching import Slips
 from roadwalls.mechanics.nails import NailRows
 from roadwalls.mechanics.slips.bishop import GREATEST_FACTOR
@@ -21,9 +21,7 @@ def reported_factor(factor: Values) -> float:
     return math.inf if factor >= GREATEST_FACTOR else round(float(factor), 3)
 
 
-def place_circle(
-    slip: Slips, untouched: float, origin: tuple[float, float], inward: int, conditions: Conditions
-) -> SlipCircle:
+def place_circle(slip: Slips, untouched: float, origin: tuple[float, float], inward: int) -> SlipCircle:
     """One slip, from its section's own x and z to offsets and levels."""
     offset_m, level_m = origin
     return SlipCircle(
@@ -34,7 +32,7 @@ def place_circle(
         centre_offset_m=offset_m + inward * float(slip.centre_x_m),
         centre_level_m=level_m + float(slip.centre_z_m),
         radius_m=float(slip.radius_m),
-        rock_depth_m=conditions.rock_depth_m if slip.on_rockhead else None,
+        rock_depth_m=float(slip.floor_depth_m) or None,
     )
 
 
@@ -43,7 +41,7 @@ def place_supports(
 ) -> Iterator[tuple[Support, ...]]:
     """Each section's rows, from its own x and z to offsets and levels."""
     places = (nails.head_x_m, nails.head_z_m, nails.length_m, nails.free_m, nails.rock_from_m, nails.spacing_m)
-    table = np.dstack([nails.spread(each) for each in (*places, *nails.strengths["static"])])
+    table = np.dstack([nails.spread(each) for each in (*places, *next(iter(nails.strengths.values())))])
     for rows, has_nail, origin, inward in zip(table, np.isfinite(nails.head_z_m), origins, inwards):
         yield tuple(_place_support(row, nails.dip_deg, origin, inward) for row in rows[has_nail].tolist())
 
@@ -62,6 +60,11 @@ def _place_support(figures: Sequence[float], dip_deg: float, origin: Sequence[fl
         rock_bond_kn_m=rock_kn_m,
         free_m=free_m,
     )
+
+
+def slope_limits(conditions: Conditions) -> Array:
+    """The lowest factor of safety that a slip may have, in each load case."""
+    return np.array([conditions.limit("global_slope", case) for case in conditions.code.case_names])
 
 
 def slope_checks(factors: Mapping[str, float], conditions: Conditions) -> list[Check]:

@@ -1,5 +1,6 @@
 """How well a treatment holds a slope, against its limits and against the ground as it was."""
 
+import functools
 from enum import IntEnum
 
 import numpy as np
@@ -12,7 +13,7 @@ UNSOLVED = -1  # in place of the number of a treatment or a remedy
 
 
 class Grade(IntEnum):
-    OK = 0  # it meets both limits
+    OK = 0  # it meets every limit
     MARGINAL = 1  # or is no worse than the untouched ground, and reaches 1.0 static
     HILLSIDE = 2  # or is no worse than ground that itself computes below 1.0
     WORSE = 3
@@ -22,8 +23,8 @@ CAUSE_OF = {Grade.OK: None, Grade.MARGINAL: "marginal", Grade.HILLSIDE: "hillsid
 WORSE_WORDS = "it is below both its limit and the untouched ground"
 FAR_FROM_BEST_WORDS = "it is below 1.0, and over 2% below the best"
 BEST_OF = {
-    Grade.OK: "is the cheapest treatment that meets both limits",
-    Grade.MARGINAL: "is the cheapest treatment that leaves the slope no worse than it was, since none meets both limits",
+    Grade.OK: "is the cheapest treatment that meets every limit",
+    Grade.MARGINAL: "is the cheapest treatment that leaves the slope no worse than it was, since none meets every limit",
     Grade.HILLSIDE: "is the cheapest treatment within 2% of the best static factor on offer, since none reaches 1.0",
 }
 
@@ -32,13 +33,13 @@ def grade_slips(factors: Array, untouched: Array, limits: Array) -> Array:
     """The last axis is by case. Untouched ground that has not been searched is given the benefit of the doubt."""
     below = factors < limits
     no_worse = np.where(factors[..., 0] >= 1, Grade.MARGINAL, Grade.HILLSIDE)
-    failing = np.where(in_either_case(below & (factors < untouched)), Grade.WORSE, no_worse)
-    return np.where(in_either_case(below), failing, Grade.OK)
+    failing = np.where(in_any_case(below & (factors < untouched)), Grade.WORSE, no_worse)
+    return np.where(in_any_case(below), failing, Grade.OK)
 
 
-def in_either_case(flags: Array) -> Array:
+def in_any_case(flags: Array) -> Array:
     """As `any` along the last axis, which is slow on so short a one."""
-    return np.asarray(flags[..., 0] | flags[..., 1])
+    return np.asarray(functools.reduce(np.logical_or, np.moveaxis(flags, -1, 0)))
 
 
 def worst_section(grades: Array, factors: Array, limits: Array) -> Array:

@@ -7,6 +7,7 @@ from roadwalls.codes import roads
 from roadwalls.codes.items import ITEMS
 from roadwalls.common.frozen import FrozenMap
 from roadwalls.design.layout.founding_levels.steps import has_footing
+from roadwalls.errors import listed
 from roadwalls.results.corridor import Corridor, Stretch
 from roadwalls.results.panel import Panel
 from roadwalls.results.sources import Globe, Sources, TerrainSource
@@ -17,7 +18,13 @@ from roadwalls.settings.slopes import Nails
 from roadwalls.site.coordinates import crs_title
 from roadwalls.site.site import Site
 from roadwalls.site.terrain.surface import Surface
-from roadwalls.walls.calculation import bearing_text, stem_loads_text
+from roadwalls.walls.calculation import (
+    foundation_text,
+    layer_rows,
+    stem_loads_text,
+    traffic_text,
+    water_table_text,
+)
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.embedded.anchors import anchor_bonds_kpa
 from roadwalls.walls.families.slabs import concrete_text
@@ -39,12 +46,11 @@ def _list_distinct(texts: Iterable[str]) -> str:
 
 
 def _ground_text(conditions: Conditions) -> str:
-    ground, given = conditions.ground, conditions.criteria.ground
-    return (
-        f"{given.kind}: φ {ground.phi_deg:g}°, c {ground.cohesion_kpa:g} kPa, γ {ground.gamma_kn_m3:g} kN/m³, "
-        f"base μ {ground.base_friction:g}, {bearing_text(conditions)}"
-        + (f", rock at {given.rock_depth_m:g} m" if given.rock_depth_m is not None else "")
-    )
+    base = f"{conditions.ground.class_name}: {foundation_text(conditions)}"
+    if len(conditions.profile.layers) == 1:
+        return base
+    layers = " over ".join(f"{name.lower()} ({strength})" for name, strength in layer_rows(conditions.profile))
+    return f"{layers}, with foundations checked on {base}"
 
 
 def _capacity_text(conditions: Conditions) -> str:
@@ -53,16 +59,8 @@ def _capacity_text(conditions: Conditions) -> str:
 
 
 def _water_text(conditions: Conditions) -> str:
-    ground = conditions.criteria.ground
-    if ground.water_depth_m is not None:
-        return f"water {ground.water_depth_m:g} m below the wall's top"
-    if ground.water_below_ground_m is not None:
-        return f"water {ground.water_below_ground_m:g} m below the natural ground"
-    return (
-        "fill is drained (TI 17.3d)"
-        if ground.water_level_m is None
-        else f"water at level {ground.water_level_m:g} m"
-    )
+    water = conditions.profile.water
+    return f"water {water_table_text(water)}" if water else "fill is drained (TI 17.3d)"
 
 
 def _terrain_text(surface: Surface) -> str:
@@ -81,11 +79,6 @@ def _formation_text(settings: Settings) -> str:
 def _backfill_text(conditions: Conditions) -> str:
     fill = conditions.fill
     return f"φ {fill.phi_deg:g}°, γ {fill.gamma_kn_m3:g} kN/m³, δ {fill.delta_deg:.3g}°"
-
-
-def _traffic_text(conditions: Conditions) -> str:
-    loads = conditions.criteria.loads
-    return f"{loads.traffic_m:g} m of fill, {loads.traffic_earthquake_m:g} m in an earthquake"
 
 
 def _earthquake_text(conditions: Conditions) -> str:
@@ -124,7 +117,7 @@ def _anchors_text(conditions: Conditions) -> str:
 
 def _steps_text(conditions: Conditions) -> str:
     typed = f", with type sections every {conditions.type_step_m:g} m" if conditions.type_step_m else ""
-    return f"{conditions.max_step_m:g} m in {conditions.criteria.ground.kind}{typed}"
+    return f"{conditions.max_step_m:g} m in {conditions.ground.class_name}{typed}"
 
 
 def _trench_text(settings: Settings) -> str:
@@ -151,7 +144,8 @@ def state_assumptions(
         "Ground": _list_distinct(map(_ground_text, conditions)),
         "Backfill": _list_distinct(map(_backfill_text, conditions)),
         "Water": _list_distinct(map(_water_text, conditions)),
-        "Traffic": _list_distinct(map(_traffic_text, conditions)),
+        "Load cases": f"{listed(conditions[0].code.case_names)}, by {conditions[0].code.title}",
+        "Traffic": _list_distinct(map(traffic_text, conditions)),
         "Earthquake": _list_distinct(map(_earthquake_text, conditions)),
     }
     if computed := [each for each in conditions if each.computes_bearing]:

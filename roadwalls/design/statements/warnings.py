@@ -1,5 +1,6 @@
 """What a plan warns of."""
 
+import math
 from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
@@ -19,11 +20,12 @@ from roadwalls.results.plan import Plan
 from roadwalls.results.slope import CAUSES, CAUSES_IN_A_CUT
 from roadwalls.results.totals import Totals
 from roadwalls.results.valley import WIDER_REACH_M
+from roadwalls.settings.design import GroundFigures
 from roadwalls.settings.slopes import Nails
 from roadwalls.settings.walls import Embedded
 from roadwalls.site.site import Site
 from roadwalls.site.terrain.surface import SOURCES_AGREE_M, Terrain
-from roadwalls.walls.conditions import Conditions
+from roadwalls.walls.conditions import Conditions, soil_tables
 
 _ITEMS_OF_A_CUT = (*NAILING_ITEMS, "masonry_mortar_m3", "pcc_148_m3", "excavation_soil_m3", "cut_soil_m3")
 _ITEMS_OF_A_REMEDY = ("nail_m", "nail_heads", "rcc_m3", "steel_kg", "formwork_m2")
@@ -111,15 +113,19 @@ def _left_out(totals: Totals) -> Iterator[str]:
 
 def _assumed_ground(corridor: Corridor) -> Iterator[str]:
     stretches = stretches_in_force(corridor)
-    if assumed := dict.fromkeys(name for stretch in stretches for name in _assumed_figures(stretch.conditions)):
+    if assumed := dict.fromkeys(
+        name
+        for stretch in stretches
+        for table in soil_tables(stretch.settings.ground)
+        for name in _assumed_figures(table, stretch.conditions)
+    ):
         verb = "are" if len(assumed) > 1 else "is"
         yield Message(
             f"The ground's {listed(assumed)} {verb} assumed for planning.", advice=Advice.GIVE_TESTED_GROUND
         )
 
 
-def _assumed_figures(conditions: Conditions) -> list[str]:
-    ground = conditions.criteria.ground
+def _assumed_figures(ground: GroundFigures, conditions: Conditions) -> list[str]:
     known = {
         "φ": ground.phi_deg or ground.strength_preset,
         "cohesion": ground.cohesion_kpa is not None or ground.strength_preset,
@@ -173,8 +179,8 @@ def _remedies(panels: Sequence[Panel]) -> Iterator[str]:
 
 def _lacks_a_bond(rules: Nails | Embedded, conditions: Conditions) -> bool:
     """In any ground that is there. A test in rock says nothing of the soil."""
-    has_soil = not conditions.in_rock and conditions.rock_depth_m != 0
-    has_rock = conditions.in_rock or conditions.rock_depth_m is not None
+    has_soil = conditions.profile.rock_depth_m > 0
+    has_rock = conditions.profile.rock_depth_m < math.inf
     return (has_soil and rules.soil_bond_kpa is None) or (has_rock and rules.rock_bond_kpa is None)
 
 

@@ -11,19 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwalls.common.arrays import Array, Values
+from roadwalls.common.arrays import Array, Values, along_rows
+from roadwalls.mechanics.ground import Material
+from roadwalls.mechanics.loads import WATER_KN_M3, LoadCombination
 from roadwalls.mechanics.nails import NailRows
-from roadwalls.mechanics.rigid_body import WATER_KN_M3, LoadCase
 
 GREATEST_FACTOR = 1e3  # where next to nothing drives a slip
-_CASES = ("static", "earthquake")
+_ALONG_NAIL_M = 0.1
 _NO_TABLE, _NO_FORCES = np.empty((0, 0)), np.empty((0, 0, 0))
-
-
-class Material(NamedTuple):
-    phi_deg: float
-    cohesion_kpa: float
-    gamma_kn_m3: float
 
 
 class Circles(NamedTuple):
@@ -81,7 +76,7 @@ class Slopes:
             return sums
 
         surface_m, has_traffic = tops_m[0], np.any(traffic)
-        phi_deg, cohesion_kpa, gamma_kn_m3 = np.array(materials, float).T.copy()
+        phi_deg, cohesion_kpa, gamma_kn_m3 = np.array([each[:3] for each in materials], float).T.copy()
         self.ground = GroundTables(
             row=np.arange(len(first_m)),
             first_m=np.array(first_m, float),
@@ -100,12 +95,11 @@ class Slopes:
             least_depth_m=float(least_depth_m),
             greatest_factor=GREATEST_FACTOR,
         )
-        nothing: list[Values] = [*[_NO_TABLE] * 6, *[_NO_FORCES] * 4, 0.0, 1.0]
+        nothing: list[Values] = [*[_NO_TABLE] * 7, *[_NO_FORCES] * 4, 0.0, 1.0]
         self.nails = self._no_nails = NailTables(*nothing)
-
-    @property
-    def runs_on_rockhead(self) -> bool:
-        return len(self.ground.floor_m) > 0
+        self.nail_cases: list[str] = []
+        self.floor_is_rock = True
+        self._is_rock = [each.is_rock for each in materials]
 
     def _with_ground(self, **changes: Values) -> "Slopes":
         changed = copy.copy(self)
@@ -118,22 +112,41 @@ class Slopes:
             **{name: getattr(self.ground, name)[sections] for name in ("row", "first_m", "cell_m")}
         )
 
-    def on_rockhead(self) -> "Slopes":
-        """The same, with no nails, but a circle that reaches the lowest material is cut off and runs along its top."""
-        upper = {name: getattr(self.ground, name)[:-1] for name in ("friction", "cohesion_kpa", "gamma_kn_m3")}
-        tops_m, floor_m = np.split(self.ground.tops_m, [-len(self.ground.weight)])
-        return self._with_ground(tops_m=tops_m, floor_m=floor_m, **upper)
+    def along_top_of(self, material: int) -> "Slopes":
+        """The same sections with no nails, in which a circle that reaches this material is cut off and runs along its top."""
+        upper = {
+            name: getattr(self.ground, name)[:material] for name in ("friction", "cohesion_kpa", "gamma_kn_m3")
+        }
+        by_material = np.split(self.ground.tops_m, len(self.ground.friction))
+        changed = self._with_ground(
+            tops_m=np.concatenate(by_material[:material]), floor_m=by_material[material], **upper
+        )
+        changed.floor_is_rock = self._is_rock[material] and not self._is_rock[material - 1]
+        return changed
+
+    def _nails_to_floor_m(self, nails: NailRows) -> Array:
+        """How far along each nail it passes beneath the top of the layer that slips run along."""
+        if self.floor_is_rock:
+            return nails.rock_from_m
+        ground, dip = self.ground, math.radians(nails.dip_deg)
+        along_m = np.arange(0, np.nanmax(nails.length_m) + 2 * _ALONG_NAIL_M, _ALONG_NAIL_M)
+        x_m = np.nan_to_num(nails.head_x_m)[..., None] + along_m * math.cos(dip)
+        cells = (x_m.reshape(len(x_m), -1) - ground.first_m[:, None]) / ground.cell_m[:, None]
+        floor_m = along_rows(ground.floor_m[ground.row], np.clip(cells, 0, ground.floor_m.shape[1] - 1))
+        is_above = nails.head_z_m[..., None] - along_m * math.sin(dip) > floor_m.reshape(x_m.shape)
+        return np.where(is_above, along_m + _ALONG_NAIL_M / 2, 0).max(axis=-1)
 
     def with_nails(self, nails: NailRows) -> "Slopes":
         places = (
             nails.head_x_m,
             nails.head_z_m,
             nails.rock_from_m,
+            self._nails_to_floor_m(nails),
             nails.length_m,
             nails.free_m,
             nails.spacing_m,
         )
-        strengths = zip(*(nails.strengths[case] for case in _CASES))
+        strengths = zip(*nails.strengths.values())
         dip = math.radians(nails.dip_deg)
         figures: list[Values] = [
             *map(nails.spread, places),
@@ -142,32 +155,52 @@ class Slopes:
             math.cos(dip),
         ]
         nailed = copy.copy(self)
-        nailed.nails = type(self.nails)(*figures)
+        nailed.nails, nailed.nail_cases = type(self.nails)(*figures), list(nails.strengths)
         return nailed
 
-    def factors(self, circles: Circles, loads: Sequence[LoadCase], slices: int) -> Array:
+    def factors(self, circles: Circles, loads: Sequence[LoadCombination], slices: int) -> Array:
         """(loads, circles). Infinite where nothing drives the slip."""
         return self._solve(circles, loads, slices, _NO_FORCES)
 
-    def slice_forces(self, circles: Circles, load: LoadCase, slices: int) -> Array:
+    def slice_forces(self, circles: Circles, load: LoadCombination, slices: int) -> Array:
         """(circles, the fields of SliceForces, slices)."""
         forces = np.empty((len(circles.section), len(SliceForces._fields), slices))
         self._solve(circles, [load], slices, forces)
         return forces.astype(np.float32)  # a long road keeps very many
 
-    def _solve(self, circles: Circles, loads: Sequence[LoadCase], slices: int, forces: Array) -> Array:
+    def _solve(self, circles: Circles, loads: Sequence[LoadCombination], slices: int, forces: Array) -> Array:
         from roadwalls.mechanics.slips.bishop_kernel import solve, working_table
 
         return solve(
-            self.ground, self.nails, np.array(circles, float), load_table(loads), working_table(slices), forces
+            self.ground,
+            self.nails,
+            np.array(circles, float),
+            self.load_table(loads),
+            working_table(slices),
+            forces,
         ).T
 
+    def load_table(self, loads: Sequence[LoadCombination]) -> Array:
+        """A row for each combination: q, kh, kv, its case's place in the nails' strengths, and its factors on tan φ, c and water.
 
-def load_table(loads: Sequence[LoadCase]) -> Array:
-    """As the kernels take them."""
-    return np.array(
-        [(load.surcharge_kpa, load.kh, load.kv, _CASES.index(load.case)) for load in loads], float
-    ).reshape(-1, 4)
+        The factor f on the weight of soil goes into q, kh and kv, since f W (1 + kv) = W (1 + f kv + f − 1).
+        """
+        rows = []
+        for load in loads:
+            factors, weight = load.factors, load.factors.soil_weight
+            case = self.nail_cases.index(load.case) if self.nails.head_x_m.size else 0
+            earthquake = (weight * load.kh, weight * load.kv + (weight - 1))
+            rows.append(
+                (
+                    load.surcharge_kpa / weight,
+                    *earthquake,
+                    case,
+                    factors.friction,
+                    factors.cohesion,
+                    factors.water,
+                )
+            )
+        return np.array(rows, float).reshape(-1, 7)
 
 
 def _at_edges(by_cell: Array) -> Array:

@@ -44,6 +44,7 @@ class NailTables(NamedTuple):
     head_x_m: Array
     head_z_m: Array
     rock_from_m: Array
+    floor_from_m: Array  # where it passes beneath the floor
     length_m: Array
     free_m: Array
     spacing_m: Array
@@ -212,7 +213,7 @@ def _pull_nails(nails: NailTables, case: int, circle: Circle, has_floor: bool, w
             continue
         ahead_m = x_m * cosine - z_m * sine
         to_arc_m = math.sqrt(ahead_m**2 + inside_m2) - ahead_m
-        along_m = min(to_arc_m, rock_from_m) if has_floor else to_arc_m
+        along_m = min(to_arc_m, nails.floor_from_m[section, row]) if has_floor else to_arc_m
         x_m, depth_m = x_m + along_m * cosine, along_m * sine - z_m
         share = (x_m + circle.centre_x_m - circle.exit_m) / span_m
         i = min(max(int(share * count), 0), count - 1)
@@ -312,13 +313,20 @@ def find_factors(
     factors: Array,
     row: int,
 ) -> float:
-    """Fills in one row of `factors`, from `loads`, whose rows are the fields of a _Load. Gives the last one's driving moment.
+    """Fills in one row of `factors`, from `loads`, as `Slopes.load_table` makes them. Gives the last one's driving moment.
 
     A factor that is above its load's ceiling is not worked out, which saves most of a search's time.
     """
     counts, ground_arm, traffic_arm = _cut(ground, circle, work)
     case, held, driving = -1, 0.0, 0.0
+    on_friction, on_cohesion, on_water = 1.0, 1.0, 1.0
     for k in range(len(loads)):
+        if loads[k, 4] != on_friction or loads[k, 5] != on_cohesion or loads[k, 6] != on_water:
+            for i in range(work.count):  # from the last combination's design values to this one's
+                work.friction[i] *= on_friction / loads[k, 4]
+                work.cohesion_kpa[i] *= on_cohesion / loads[k, 5]
+                work.pore_kpa[i] *= loads[k, 6] / on_water
+            on_friction, on_cohesion, on_water = loads[k, 4], loads[k, 5], loads[k, 6]
         load = _Load(loads[k, 0], loads[k, 1], loads[k, 2], int(loads[k, 3]))
         if nails.head_x_m.size and load.case != case:
             case, held = load.case, _pull_nails(nails, load.case, circle, len(ground.floor_m) > 0, work)

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from roadwalls.common.arrays import Array
-from roadwalls.mechanics.rigid_body import LoadCase
-from roadwalls.mechanics.slips.bishop import Circles, Slopes, load_table
+from roadwalls.mechanics.loads import LoadCombination
+from roadwalls.mechanics.slips.bishop import Circles, Slopes
 
 if TYPE_CHECKING:
     from roadwalls.mechanics.slips.search_kernel import SearchRanges
@@ -22,7 +22,7 @@ _COARSE = np.array(list(product(np.linspace(0, 1, 7), np.linspace(0, 1, 9), (0, 
 # The entries and depths that are tried from each of several exits, where each has a minimum of its own.
 _FROM_AN_EXIT = list(product((0, 0.2, 0.45, 0.72, 1), (0.1, 0.3, 0.5, 0.75)))
 
-Cases = Sequence[Sequence[LoadCase]]  # each with its loads
+Cases = Sequence[Sequence[LoadCombination]]  # each with its loads
 
 
 class SearchLimits(NamedTuple):
@@ -70,7 +70,10 @@ def critical_circles(
     from roadwalls.mechanics.slips.bishop_kernel import working_table
     from roadwalls.mechanics.slips.search_kernel import search
 
-    loads, sections = load_table([load for loads in cases for load in loads]), np.arange(len(limits.exit_m))
+    loads, sections = (
+        slopes.load_table([load for loads in cases for load in loads]),
+        np.arange(len(limits.exit_m)),
+    )
     found = search(
         slopes.ground,
         slopes.nails,
@@ -86,7 +89,7 @@ def critical_circles(
 
 
 def try_circles(
-    slopes: Slopes, limits: SearchLimits, loads: Sequence[LoadCase], shares: Array, slices: int = SLICES
+    slopes: Slopes, limits: SearchLimits, loads: Sequence[LoadCombination], shares: Array, slices: int = SLICES
 ) -> Array:
     """Of `shares` as (sections, tries, 3): the factors as (sections, tries, loads). Infinite where there is no circle."""
     from roadwalls.mechanics.slips.bishop_kernel import working_table
@@ -94,7 +97,7 @@ def try_circles(
 
     shares = np.array(shares, float, order="C")
     return try_each(
-        slopes.ground, slopes.nails, _reach(limits), shares, load_table(loads), working_table(slices)
+        slopes.ground, slopes.nails, _reach(limits), shares, slopes.load_table(loads), working_table(slices)
     )
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import jinja2
 from markupsafe import Markup
 
+from roadwalls.codes.design_code import case_title
 from roadwalls.common.chainage import format_range
 from roadwalls.common.money import format_amount, regroup
 from roadwalls.common.progress import Progress
@@ -18,7 +19,7 @@ from roadwalls.outputs.views.calculations.design_basis import CLAUSE_SOURCES
 from roadwalls.outputs.views.cuts import cut_lengths_m, cut_stretches
 from roadwalls.outputs.views.estimate import COST_TITLES, costs_of, list_items, recapitulate
 from roadwalls.outputs.views.summaries import group_by
-from roadwalls.results.plan import Plan
+from roadwalls.results.plan import Plan, case_names
 from roadwalls.results.slope import CAUSES, CAUSES_IN_A_CUT
 from roadwalls.results.studies import MORE_COHESION_KPA
 from roadwalls.version import __version__
@@ -69,6 +70,7 @@ def write(plan: Plan, folder: Path, progress: Progress) -> list[str]:
         slips=slip_stretches(plan.panels),
         types=sorted(group_by(plan.panels, lambda panel: panel.type or "not designed").items()),
         cut_lengths=cut_lengths_m(plan.cut_spans),
+        cases=[case_title(case) for case in case_names(plan)],
         cuts=cut_stretches(plan.cut_spans),
         more_cohesion_kpa=MORE_COHESION_KPA,
         items=list_items(plan.sources.agency_items),

@@ -44,8 +44,7 @@ class CutStretch(NamedTuple):
     treatment: str
     description: str
     height_m: float
-    factor: float | None  # static; None where no slip is found
-    earthquake_factor: float | None
+    factors: tuple[float | None, ...]  # of safety, by case; None where no slip is found
     untouched_factor: float | None
     status: str
     cause: str | None
@@ -70,12 +69,14 @@ def cut_stretches(spans: Sequence[CutSpan]) -> list[CutStretch]:
 def _stretch_of(spans: Sequence[CutSpan]) -> CutStretch:
     def factors(span: CutSpan) -> list[float]:
         if span.worst.slope is None:
-            return [math.inf] * 3
-        static, shaken = span.worst.slope.circles.values()
-        return [static.factor, shaken.factor, static.untouched]
+            return [math.inf] * (len(span.stretch.conditions.code.cases) + 1)
+        return [
+            *(circle.factor for circle in span.worst.slope.circles.values()),
+            span.worst.slope.static.untouched,
+        ]
 
     worst = min(spans, key=lambda span: (not span.worst.cause, factors(span)))
-    static, shaken, untouched = (factor if math.isfinite(factor) else None for factor in factors(worst))
+    *by_case, untouched = (factor if math.isfinite(factor) else None for factor in factors(worst))
     return CutStretch(
         side=worst.side,
         from_m=spans[0].from_m,
@@ -84,8 +85,7 @@ def _stretch_of(spans: Sequence[CutSpan]) -> CutStretch:
         treatment=_kind(worst),
         description=_title(worst),
         height_m=max(cut.height_m for span in spans for cut in span.sections),
-        factor=static,
-        earthquake_factor=shaken,
+        factors=tuple(by_case),
         untouched_factor=untouched,
         status=worst.status,
         cause=worst.worst.cause,

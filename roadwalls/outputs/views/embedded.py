@@ -17,12 +17,12 @@ class Diagram(NamedTuple):
 
 
 def diagrams_of(design: Design) -> list[Diagram]:
-    """For a metre of wall. In an earthquake, under the sign of kv that bends it more."""
+    """For a metre of wall. Each load case is shown under the combination that bends the wall most."""
     section = embedded_section(design)
     by_moment = sorted(zip(section.equilibria, section.balances), key=lambda each: each[1].greatest_moment_knm)
     worst = {equilibrium.load.case: balance for equilibrium, balance in by_moment}
     pressure, shear, moment = {}, {}, {}
-    for case in sorted(worst, reverse=True):
+    for case in design.conditions.code.case_names:
         balance = worst[case]
         step_m, middle_m = np.diff(balance.depth_m), (balance.depth_m[1:] + balance.depth_m[:-1]) / 2
         is_step = step_m > 1e-3  # not the two sides of an anchor

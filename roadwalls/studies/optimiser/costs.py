@@ -174,7 +174,7 @@ def _may_nail(stretch: Stretch) -> bool:
 
 
 def _slopes_of(stretch: Stretch) -> SideSlopes:
-    return SideSlopes._make(np.array(side_slopes(stretch), _SINGLE))
+    return SideSlopes.from_row(np.array(side_slopes(stretch).as_row(), _SINGLE))
 
 
 def _shape_with_breast_walls(
@@ -202,11 +202,11 @@ def _shape_with_nails(
 ) -> tuple[HalfSections, Array, Array]:
     """The sections, nailed where a plain cut is unlikely to serve; a nailed face's height; and where it is built."""
     room, plain = _room(stretch, natural, retaining, np.zeros_like(breast), heel_m), _slopes_of(stretch)
-    rise = _SINGLE(1 / stretch.settings.nails.face_slope)
-    steep = shape_halves(natural, plain._replace(soil_rise=rise, rock_rise=rise), room)
+    slope = _SINGLE(stretch.settings.nails.face_slope)
+    steep = shape_halves(natural, plain.with_face(soil_slope=slope, rock_slope=slope), room)
     is_high = shape_halves(natural, plain, room).cut_height_m > _STANDS_TO_M
     is_nailed = breast | (is_high & (not stretch.conditions.in_rock))
-    slopes = plain._replace(soil_rise=np.where(is_nailed, rise, plain.soil_rise))
+    slopes = plain.with_face(soil_slope=np.where(is_nailed, slope, plain.face.soil_slope))
     return shape_halves(natural, slopes, room), steep.cut_height_m, is_nailed
 
 

@@ -35,9 +35,7 @@ def running_shortfalls_m(plan: Plan) -> Array:
     ]
     below_limit = [part for part, slope in slopes if part.status == "unsolved" or (slope and slope.cause)]
     below_one = [
-        part
-        for part, slope in slopes
-        if part.status == "unsolved" or (slope and slope.circles["static"].factor < 1)
+        part for part, slope in slopes if part.status == "unsolved" or (slope and slope.static.factor < 1)
     ]
     unsolved = [part for part in below_limit if part.status == "unsolved"]
     wider_slips = [panel for panel in plan.panels if panel.valley and panel.valley.wider_case]

@@ -17,7 +17,7 @@ MARGIN_M = 0.1
 
 def charged_cuts_m(stretch: Stretch) -> tuple[float, float]:
     """Returns the minimum and maximum depth of cut at the wall line for which the search counts a breast wall."""
-    min_m, max_m = breast_cuts_m(stretch.settings)
+    min_m, max_m = breast_cuts_m(stretch)
     return (min_m - MARGIN_M, max_m) if max_m > min_m and stretch.wall != "forbid" else (np.inf, np.inf)
 
 

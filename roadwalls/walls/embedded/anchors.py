@@ -64,12 +64,12 @@ def anchor_bonds_kpa(rules: Embedded) -> tuple[float, float]:
 
 def anchor_strength(strands: int, head_kn: float, case: str, conditions: Conditions) -> NailStrength:
     """Allowable."""
-    rules = conditions.criteria.embedded
+    rules, factor = conditions.criteria.embedded, conditions.code.case(case).strength_factor
     soil_kn_m, rock_kn_m = (
-        bond_kn_m(rules.hole_mm, kpa) / tables.BOND_FACTORS[case] for kpa in anchor_bonds_kpa(rules)
+        bond_kn_m(rules.hole_mm, kpa) / factor("anchor_bond") for kpa in anchor_bonds_kpa(rules)
     )
     return NailStrength(
-        strands * tables.STRAND_BREAKING_KN * tables.TENDON_SHARES[case], head_kn, soil_kn_m, rock_kn_m
+        strands * tables.STRAND_BREAKING_KN * factor("anchor_tendon"), head_kn, soil_kn_m, rock_kn_m
     )
 
 

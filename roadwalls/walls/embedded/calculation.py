@@ -7,7 +7,7 @@ import numpy as np
 from roadwalls.codes import embedded as tables
 from roadwalls.mechanics import embedded as statics
 from roadwalls.mechanics.embedded import Balance
-from roadwalls.walls.calculation import Calculation, figure, inputs_table
+from roadwalls.walls.calculation import Calculation, by_case_text, factors_lines, figure, inputs_table
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.embedded.anchors import Anchors, along_anchor_kn, anchor_bonds_kpa
 from roadwalls.walls.embedded.section import EmbeddedSection, anchor_strengths, passive_factor, vertical_load
@@ -102,7 +102,7 @@ def _load_table(section: EmbeddedSection, equilibrium: Equilibrium, balance: Bal
     if anchors_m:
         lines.append(f"Level pull of each row: {', '.join(figure(each, 1) for each in balance.pulls_kn)} kN.")
     columns = ("Depth m", "Driving kN", "Passive kN", "Passive used kN", "Shear kN", "Moment kNm")
-    return Calculation(equilibrium.load.title, columns, rows, tuple(lines))
+    return Calculation(equilibrium.load.title, columns, rows, (*factors_lines(equilibrium.load), *lines))
 
 
 def _member_table(section: EmbeddedSection, strength_line: str) -> Calculation:
@@ -137,14 +137,12 @@ def _anchors_table(section: EmbeddedSection, anchors: Anchors, conditions: Condi
         ]
     soil_kpa, rock_kpa = anchor_bonds_kpa(rules)
     bending_kn, shear_kn = anchors.waling.allowable_pulls_kn(anchors.spacing_m, conditions)
-    shares, factors = (
-        " and ".join(f"{each:g}" for each in by_case.values())
-        for by_case in (tables.TENDON_SHARES, tables.BOND_FACTORS)
-    )
+    shares = by_case_text(conditions, lambda case: case.strength_factor("anchor_tendon"))
+    factors = by_case_text(conditions, lambda case: case.strength_factor("anchor_bond"))
     lines = (
         f"They are {anchors.spacing_m:g} m apart and {rules.anchor_dip_deg:g}° down. Each has {anchors.strands} strands of "
-        f"{tables.STRAND_MM:g} mm that break at {tables.STRAND_BREAKING_KN:g} kN, and may take {shares} of that, static and in an earthquake.",
-        f"The bond, in a {rules.hole_mm:g} mm hole, is {soil_kpa:g} kPa in soil and {rock_kpa:g} in rock, over {factors}. "
+        f"{tables.STRAND_MM:g} mm that break at {tables.STRAND_BREAKING_KN:g} kN, and may take this share of that: {shares}.",
+        f"The bond, in a {rules.hole_mm:g} mm hole, is {soil_kpa:g} kPa in soil and {rock_kpa:g} in rock, divided by {factors}. "
         f"It starts beyond the active wedge from the toe, under {tables.COVER_OVER_BOND_M:g} m of natural ground.",
         f"Walings are {anchors.waling.describe()}. They allow a level pull of {figure(bending_kn, 0)} kN in bending (T s / 8), "
         f"and {figure(shear_kn, 0)} in shear (0.6 T).",

@@ -6,11 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwalls.codes import embedded as tables
-from roadwalls.codes.soils import CLASSES
 from roadwalls.common.arrays import Array, Values
 from roadwalls.mechanics.embedded import Balance
+from roadwalls.mechanics.loads import WATER_KN_M3
 from roadwalls.mechanics.nails import NailStrength
-from roadwalls.mechanics.rigid_body import WATER_KN_M3
 from roadwalls.walls.checks import Results, keep_worst
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.embedded.anchors import Anchors, along_anchor_kn, anchor_strength
@@ -76,12 +75,11 @@ def vertical_load(
     thrusts: Thrusts, equilibrium: Equilibrium, member: Member, length_m: float, conditions: Conditions
 ) -> VerticalLoad:
     """The toe bears as Prandtl's strip, under the cover that the mean passive pressure stands for, which a falling slope lessens."""
-    balance, soil = equilibrium.balance, conditions.ground
+    balance, soil = equilibrium.balance, conditions.ground.design_values(equilibrium.load)
     assert balance is not None
     counted_m = length_m - thrusts.retained_m
-    rock_depth_m = math.inf if conditions.rock_depth_m is None else conditions.rock_depth_m
-    in_rock_m = min(max(counted_m + tables.IGNORED_IN_FRONT_M - rock_depth_m, 0), counted_m)
-    at_toe = CLASSES["rock"] if in_rock_m else soil
+    in_rock_m = min(max(counted_m + tables.IGNORED_IN_FRONT_M - conditions.profile.rock_depth_m, 0), counted_m)
+    at_toe = conditions.profile.weakest(rock=True).design_values(equilibrium.load) if in_rock_m else soil
 
     mean_passive_kpa = float(np.interp(length_m, thrusts.depth_m, equilibrium.passive_kn)) / counted_m
     by_prandtl_kpa = (
@@ -102,7 +100,10 @@ def vertical_load(
         2 * member.roughness * (soil.cohesion_kpa * (counted_m - in_rock_m) + at_toe.cohesion_kpa * in_rock_m)
     )
     return VerticalLoad(
-        weight_kn=member.weight_kpa * length_m * (1 + equilibrium.load.kv),
+        weight_kn=member.weight_kpa
+        * length_m
+        * (1 + equilibrium.load.kv)
+        * equilibrium.load.factors.wall_weight,
         from_anchors_kn=float(balance.pulls_kn.sum())
         * math.tan(math.radians(conditions.criteria.embedded.anchor_dip_deg)),
         toe_kn=member.bearing_m2 * (max(safe_kpa, min(by_prandtl_kpa, tables.MOST_TOE_KPA)) + displaced_kpa),
@@ -113,7 +114,9 @@ def vertical_load(
 def anchor_strengths(anchors: Anchors, conditions: Conditions) -> dict[str, NailStrength]:
     """By case. A head holds what its waling does."""
     head_kn = min(anchors.waling.allowable_pulls_kn(anchors.spacing_m, conditions))
-    return {case: anchor_strength(anchors.strands, head_kn, case, conditions) for case in tables.TENDON_SHARES}
+    return {
+        case: anchor_strength(anchors.strands, head_kn, case, conditions) for case in conditions.code.case_names
+    }
 
 
 def _anchor_shares(anchors: Anchors, balance: Balance, case: str, conditions: Conditions) -> dict[str, Array]:

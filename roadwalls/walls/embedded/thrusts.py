@@ -6,13 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwalls.codes import embedded as rules
-from roadwalls.codes.soils import CLASSES
 from roadwalls.common.arrays import Array, steps
 from roadwalls.mechanics import embedded as statics
 from roadwalls.mechanics.embedded import Balance
-from roadwalls.mechanics.rigid_body import LoadCase
-from roadwalls.mechanics.slips.bishop import Material
-from roadwalls.mechanics.strata_wedge import Strata, StrataWedges
+from roadwalls.mechanics.ground import GroundSection, Material
+from roadwalls.mechanics.loads import LoadCombination
+from roadwalls.mechanics.wedges.by_depth import (
+    active_thrust,
+    passive_thrust_kn,
+    water_thrust_kn,
+    wedges_by_depth,
+)
 from roadwalls.walls.conditions import Conditions
 
 DEPTH_STEP_M = 0.125
@@ -49,77 +53,58 @@ class Thrusts(NamedTuple):
     runs_off_terrain: bool  # which is why the depths end
 
 
-def load_cases(conditions: Conditions) -> tuple[LoadCase, ...]:
-    loads = conditions.load_cases
-    return (
-        (loads.with_traffic, loads.kv_down, loads.kv_up)
-        if conditions.kv
-        else (loads.with_traffic, loads.kv_down)
+def combinations_of(conditions: Conditions) -> list[LoadCombination]:
+    return [load for loads in conditions.loaded_combinations for load in loads]
+
+
+def _ground_each_side(ground: PanelGround, conditions: Conditions) -> tuple[GroundSection, GroundSection]:
+    """Behind the wall, and in front of it. Beyond the road the hill is taken as it was, with nothing cut from it."""
+    fill, profile, water = conditions.fill, conditions.profile, conditions.profile.water
+    behind_water_m, front_water_m = (
+        water.levels_m(natural_m, 0.0, ground.top_level_m) if water else None
+        for natural_m in (ground.highest_behind_z_m, ground.front_z_m)
     )
-
-
-def _natural_strata(
-    surface_m: Array, natural_m: Array, conditions: Conditions
-) -> tuple[list[Array], list[Material]]:
-    soils, tops_m = [conditions.ground], [np.minimum(natural_m, surface_m)]
-    if (rock_depth_m := conditions.rock_depth_m) is not None:
-        soils.append(CLASSES["rock"])
-        tops_m.append(np.minimum(natural_m - rock_depth_m, surface_m))
-    return tops_m, [Material(soil.phi_deg, soil.cohesion_kpa, soil.gamma_kn_m3) for soil in soils]
-
-
-def _water_m(natural_m: Array, ground: PanelGround, conditions: Conditions) -> Array | None:
-    """The same water table as the search for slips has."""
-    given = conditions.criteria.ground
-    if given.water_below_ground_m is not None:
-        return natural_m - given.water_below_ground_m
-    if given.water_level_m is not None:
-        return np.full_like(natural_m, given.water_level_m - ground.top_level_m)
-    return None if given.water_depth_m is None else np.full_like(natural_m, -given.water_depth_m)
-
-
-def _strata(ground: PanelGround, conditions: Conditions) -> tuple[Strata, Strata]:
-    """Behind and in front. Beyond the road the hill is taken as it was, with nothing cut from it."""
-    fill, water_m = conditions.fill, _water_m(ground.highest_behind_z_m, ground, conditions)
     surface_m = np.where(ground.behind_m > ground.road_m, np.maximum(ground.highest_behind_z_m, 0), 0)
     natural_m = np.where(surface_m > 0, surface_m, ground.lowest_behind_z_m)
-    tops_m, materials = _natural_strata(surface_m, natural_m, conditions)
-    fill_is_wet = water_m is not None and water_m[0] > natural_m[0]
+    fill_is_wet = behind_water_m is not None and behind_water_m[0] > natural_m[0]
     backfill = Material(fill.phi_deg, 0, fill.saturated_kn_m3 if fill_is_wet else fill.gamma_kn_m3)
-    behind = Strata(ground.behind_m, [surface_m, *tops_m], [backfill, *materials], water_m, ground.road_m)
-
+    behind = profile.section(ground.behind_m, natural_m, behind_water_m).cut_to(
+        np.minimum(natural_m, surface_m)
+    )
     natural_m = np.minimum(ground.front_z_m, 0)
-    tops_m, materials = _natural_strata(natural_m - rules.IGNORED_IN_FRONT_M, natural_m, conditions)
-    return behind, Strata(ground.front_m, tops_m, materials, _water_m(ground.front_z_m, ground, conditions))
+    in_front = profile.section(ground.front_m, natural_m, front_water_m).cut_to(
+        natural_m - rules.IGNORED_IN_FRONT_M
+    )
+    return behind.under_fill(backfill, surface_m), in_front
 
 
 def find_thrusts(ground: PanelGround, conditions: Conditions) -> Thrusts:
-    retained_m, loads = ground.drop_m + rules.IGNORED_IN_FRONT_M, load_cases(conditions)
+    retained_m, loads = ground.drop_m + rules.IGNORED_IN_FRONT_M, combinations_of(conditions)
     known_m = min(
         retained_m + ground.front_m[-1] / rules.PASSIVE_REACH_PER_DEPTH,
         ground.behind_m[-1] / rules.LEAST_ACTIVE_REACH_PER_DEPTH,
     )
     depth_m = steps(0, max(min(known_m, LONGEST_M), DEPTH_STEP_M), DEPTH_STEP_M)
-    behind, in_front = _strata(ground, conditions)
+    behind, in_front = _ground_each_side(ground, conditions)
 
     reach_m = np.maximum(rules.PASSIVE_REACH_PER_DEPTH * (depth_m - retained_m), rules.PASSIVE_REACH_M)
-    wedges = StrataWedges(in_front, depth_m, np.minimum(reach_m, ground.front_m[-1]))
-    passive_kn = np.array([wedges.passive_kn(load) for load in loads])
+    wedges = wedges_by_depth(in_front, depth_m, np.minimum(reach_m, ground.front_m[-1]))
+    passive_kn = np.array([passive_thrust_kn(wedges, load) for load in loads])
     # A wall gains nothing past the depth of greatest resistance, and above that has no more than the weakest wedge beneath.
     count = max(int(passive_kn.argmax(axis=1).min()) + 1, 2)
     passive_kn = np.maximum(np.minimum.accumulate(passive_kn[:, count - 1 :: -1], axis=1)[:, ::-1], 0)
     runs_off_terrain = known_m < LONGEST_M and count == len(depth_m)
     depth_m = depth_m[:count]
 
-    wedges = StrataWedges(
-        behind, depth_m, np.minimum(rules.ACTIVE_REACH_PER_DEPTH * depth_m, ground.behind_m[-1])
+    wedges = wedges_by_depth(
+        behind, depth_m, np.minimum(rules.ACTIVE_REACH_PER_DEPTH * depth_m, ground.behind_m[-1]), ground.road_m
     )
-    active_kn, runs = zip(*map(wedges.active, loads))
+    active_kn, runs = zip(*(active_thrust(wedges, load) for load in loads))
     return Thrusts(
         depth_m=depth_m,
-        soil_kn=wedges.active(conditions.load_cases.no_traffic)[0],
+        soil_kn=active_thrust(wedges, loads[0].soil_alone)[0],
         active_kn=np.array(active_kn),
-        water_kn=behind.water_thrust_kn(depth_m) - in_front.water_thrust_kn(depth_m),
+        water_kn=water_thrust_kn(behind, depth_m) - water_thrust_kn(in_front, depth_m),
         passive_kn=passive_kn,
         wedge_run=np.max(runs, axis=0),
         retained_m=retained_m,
@@ -143,13 +128,13 @@ def _ground_thrust_kn(thrusts: Thrusts, load: int, anchors_m: Sequence[float]) -
     else:
         retained_kn = np.minimum(thrusts.soil_kn, soil_kn)
     added_kn = (active_kn - soil_kn) * np.minimum(depth_m / height_m, 1)
-    return retained_kn + added_kn + np.maximum(thrusts.active_kn[load] - active_kn, 0) + thrusts.water_kn
+    return retained_kn + added_kn + np.maximum(thrusts.active_kn[load] - active_kn, 0)
 
 
 class Equilibrium(NamedTuple):
     """A wall with some anchors under one load, whatever its length."""
 
-    load: LoadCase
+    load: LoadCombination
     driving_kn: Array
     passive_kn: Array
     factors: Array  # on the passive moment, by depth
@@ -161,9 +146,17 @@ def equilibria(
 ) -> list[Equilibrium]:
     """`weight_kpa` is that of a m² of the wall, which shakes in an earthquake."""
     found, depth_m = [], thrusts.depth_m
-    for number, load in enumerate(load_cases(conditions)):
-        parapet_kn = conditions.criteria.loads.parapet_kn_m if load.surcharge_kpa else 0.0
-        driving_kn = _ground_thrust_kn(thrusts, number, anchors_m) + parapet_kn + load.kh * weight_kpa * depth_m
+    for number, load in enumerate(combinations_of(conditions)):
+        parapet_kn = (
+            conditions.criteria.loads.parapet_kn_m * load.factors.traffic if load.surcharge_kpa else 0.0
+        )
+        inertia_kn = load.kh * load.factors.wall_weight * weight_kpa * depth_m
+        driving_kn = (
+            _ground_thrust_kn(thrusts, number, anchors_m)
+            + load.factors.water * thrusts.water_kn
+            + parapet_kn
+            + inertia_kn
+        )
         loading = (depth_m, driving_kn, thrusts.passive_kn[number], anchors_m)
         factors = statics.passive_factors(*loading)
         holds = (factors >= conditions.limit("embedment", load.case)) & (

@@ -48,7 +48,7 @@ class Assessment:
         return LoadedWall(
             body,
             thrust=thrusts.thrust_by(self.theory, self.file, body, conditions.fill),
-            loads=conditions.heel_load_cases if carries_fill else conditions.load_cases,
+            loads=conditions.heel_combinations if carries_fill else conditions.combinations,
             course_levels_m=levels_m,
             course_friction=conditions.criteria.masonry.course_friction,
         )
@@ -67,7 +67,7 @@ class Assessment:
         least_m = round(float(max(embedment_m(self.body.back_top[1], conditions), rankine_m)), 3)
         return (
             *checks,
-            Check("foundation_depth", "static", value=depth_m, limit=least_m, ok=depth_m >= least_m),
+            Check("foundation_depth", wall.loads[0].case, value=depth_m, limit=least_m, ok=depth_m >= least_m),
         )
 
     @property
@@ -83,7 +83,7 @@ class Assessment:
             f"Thrust: {thrusts.TITLES[self.theory]}.",
         ]
         if self.theory == "wedge" and thrusts.hill_is_unstable(
-            self.file, body, conditions.fill, conditions.load_cases
+            self.file, body, conditions.fill, conditions.combinations
         ):
             notes.append(
                 "The worst wedge is the longest tried: the hillside itself is unstable, and the true thrust may be greater."

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -10,13 +10,15 @@ import shapely
 from roadwalls.codes.soils import earthquake_figures
 from roadwalls.common.arrays import Values
 from roadwalls.errors import InputError, OutOfRangeError
-from roadwalls.mechanics.earth_pressure import at_rest, coulomb_active, max_lean_deg, rankine_active
+from roadwalls.mechanics.earth_pressure import at_rest, coulomb_active, max_lean_deg, rankine_active, require
 from roadwalls.mechanics.gravity import Body
-from roadwalls.mechanics.layers import Layer, crack_water, layered_pressures
+from roadwalls.mechanics.ground import GroundProfile, GroundSection, Material
+from roadwalls.mechanics.layers import crack_water, layered_pressures
+from roadwalls.mechanics.loads import Force, LoadCombination, LoadKind
 from roadwalls.mechanics.polygons import Area
-from roadwalls.mechanics.rigid_body import Force, LoadCase, Point, weight
-from roadwalls.mechanics.thrust import Fill, Thrust, coulomb_thrust, lean_deg, rankine_thrust
-from roadwalls.mechanics.wedge import Hill, Wedges, wedge_thrust
+from roadwalls.mechanics.rigid_body import Point, weight
+from roadwalls.mechanics.thrust import Fill, Thrust, coulomb_thrust, lean_deg, rankine_thrust, traffic_on_top
+from roadwalls.mechanics.wedges.behind_a_back import WedgesBehind, wedge_thrust
 from roadwalls.settings.wall_file import WallFile
 
 _WEDGE_REACH_M = 30.0
@@ -75,7 +77,7 @@ def _shaking(file: WallFile) -> tuple[float, float]:
     return kh, 1 - kv
 
 
-def hill_of(file: WallFile) -> Hill:
+def hill_of(file: WallFile, fill: Fill) -> GroundSection:
     """Past its last point, a given surface is taken as level."""
     points = [point for point in file.retained.surface if point != (0, 0)]
     points = points or [(_WEDGE_REACH_M, _WEDGE_REACH_M * np.tan(np.radians(file.retained.slope_deg)))]
@@ -83,96 +85,117 @@ def hill_of(file: WallFile) -> Hill:
     if (np.diff(distance_m) <= 0).any():
         raise InputError("retained.surface: its distances must rise from 0, the top of the back.")
     even_m = np.union1d(np.linspace(0, _WEDGE_REACH_M, 241), distance_m[distance_m < _WEDGE_REACH_M])
-    return Hill(even_m, np.interp(even_m, distance_m, rise_m))
+    return GroundSection(even_m, [np.interp(even_m, distance_m, rise_m)], [_as_material(fill)])
 
 
-def hill_is_unstable(file: WallFile, body: Body, fill: Fill, loads: tuple[LoadCase, ...]) -> bool:
-    wedges = Wedges(body.heel, body.back_top, hill_of(file), fill)
-    return any(wedges.worst(load).unbounded for load in loads)
+def hill_is_unstable(file: WallFile, body: Body, fill: Fill, loads: tuple[LoadCombination, ...]) -> bool:
+    wedges = WedgesBehind(body.heel, body.back_top, hill_of(file, fill), fill)
+    return any(wedges.critical(load).is_longest_tried for load in loads)
 
 
 def thrust_by(theory: str, file: WallFile, body: Body, fill: Fill) -> Thrust:
     if theory == "coulomb":
         return coulomb_thrust(fill)
     if theory == "wedge":
-        return wedge_thrust(fill, hill_of(file))
+        return wedge_thrust(fill, hill_of(file, fill))
     return _at_each_foot(partial(_on_vertical, _DrawnWall(theory, file, body, fill)))
 
 
-def _at_each_foot(one: Callable[[Point, Point, LoadCase], list[Force]]) -> Thrust:
-    def thrust(foot: Point, top: Point, load: LoadCase) -> list[Force]:
+def _at_each_foot(one: Callable[[Point, Point, LoadCombination], list[Force]]) -> Thrust:
+    def thrust(foot: Point, top: Point, load: LoadCombination) -> list[Force]:
         if not np.ndim(foot[1]):
             return one(foot, top, load)
         each = [one(point, top, load) for point in zip(*foot)]
         return [
-            Force(same[0].name, *np.array([force[1:] for force in same], dtype=float).T) for same in zip(*each)
+            Force(same[0].name, same[0].kind, *np.array([force[2:] for force in same], dtype=float).T)
+            for same in zip(*each)
         ]
 
     return thrust
 
 
-def _on_vertical(wall: _DrawnWall, foot: Point, top: Point, load: LoadCase) -> list[Force]:
+def _on_vertical(wall: _DrawnWall, foot: Point, top: Point, load: LoadCombination) -> list[Force]:
     """The fill that the wall carries, and the thrust on the vertical through its foot."""
     fill = wall.fill
     (foot_x_m, foot_z_m), (top_x_m, top_z_m) = foot, top
     plane_m = max(foot_x_m, top_x_m)
     surface_m = top_z_m + (plane_m - top_x_m) * np.tan(np.radians(fill.slope_deg))
-    layers = [Layer(**layer.model_dump()) for layer in wall.file.layer] or [_as_layer(fill)]
+    layers = _retained_profile(wall, surface_m - foot_z_m, load)
     carried = _carried_fill(wall, layers, foot, (plane_m, surface_m), load)
     if wall.theory == "rankine" and not wall.file.layer and not fill.cohesion_kpa:
         water_m = fill.water_depth_m
         raised = fill._replace(water_depth_m=None if water_m is None else water_m + surface_m - top_z_m)
         return [*carried, *rankine_thrust(raised)((plane_m, foot_z_m), (plane_m, surface_m), load)]
     pushes = [
-        Force(name, outward_kn=size_kn, downward_kn=0.0, x_m=plane_m, z_m=foot_z_m + above_foot_m)
-        for name, size_kn, above_foot_m in _layered_thrusts(wall, layers, surface_m - foot_z_m, load)
+        load.factored(Force(name, kind, size_kn, 0.0, plane_m, foot_z_m + above_foot_m))
+        for name, kind, size_kn, above_foot_m in _layered_thrusts(wall, layers, surface_m - foot_z_m, load)
     ]
     return [*carried, *pushes]
 
 
-def _as_layer(fill: Fill) -> Layer:
-    return Layer(
-        thickness_m=1e3,
-        phi_deg=fill.phi_deg,
-        gamma_kn_m3=fill.gamma_kn_m3,
-        cohesion_kpa=fill.cohesion_kpa,
-        saturated_kn_m3=fill.saturated_kn_m3,
+def _as_material(fill: Fill) -> Material:
+    return Material(fill.phi_deg, fill.cohesion_kpa, fill.gamma_kn_m3, saturated_kn_m3=fill.saturated_kn_m3)
+
+
+def _retained_profile(wall: _DrawnWall, height_m: float, load: LoadCombination) -> GroundProfile:
+    """What the wall retains, with its design values. Soil at rest gets no help from its cohesion."""
+    layers = [
+        (each.thickness_m, Material(**each.model_dump(exclude={"thickness_m"}))) for each in wall.file.layer
+    ]
+    layers = layers or [(height_m, _as_material(wall.fill))]
+    total_m = sum(thickness_m for thickness_m, _ in layers)
+    require(
+        total_m >= height_m - 1e-6,
+        f"The layers' thickness_m adds up to {total_m:g}, short of the {height_m:g} m that the wall retains.",
+    )
+    changes: dict[str, Any] = {"cohesion_kpa": 0.0} if wall.theory == "at_rest" else {}
+    return GroundProfile.from_thicknesses(
+        (thickness_m, material.design_values(load)._replace(**changes)) for thickness_m, material in layers
     )
 
 
 def _layered_thrusts(
-    wall: _DrawnWall, layers: list[Layer], height_m: float, load: LoadCase
-) -> Iterator[tuple[str, Values, Values]]:
-    """Each one's name, size, and height above the foot."""
+    wall: _DrawnWall, layers: GroundProfile, height_m: float, load: LoadCombination
+) -> Iterator[tuple[str, LoadKind, Values, Values]]:
+    """Each one's name, kind, size, and height above the foot."""
     water_depth_m, unyielding = wall.fill.water_depth_m, wall.theory == "at_rest"
-    if unyielding:  # such soil gets no help from its cohesion
-        layers = [layer._replace(cohesion_kpa=0.0) for layer in layers]
     pressures = partial(layered_pressures, layers, height_m, load.surcharge_kpa, water_depth_m)
     static = pressures(at_rest if unyielding else rankine_active)
     diagrams = {"Soil and traffic": static.soil.cracked()}
     if water_depth_m is not None:
         diagrams["Water"] = static.water
-    if wall.file.retained.crack_water and any(layer.cohesion_kpa for layer in layers):
+    if wall.file.retained.crack_water and any(each.cohesion_kpa for each in layers.materials):
         diagrams["Water in the tension crack"] = crack_water(static.soil)
     for name, diagram in diagrams.items():
-        yield name, diagram.thrust_kn, diagram.height_m
-    if not (load.kh or load.kv):
+        yield (
+            name,
+            LoadKind.EARTH_PRESSURE if name == "Soil and traffic" else LoadKind.WATER,
+            diagram.thrust_kn,
+            diagram.height_m,
+        )
+    if not load.has_earthquake:
         return
     if unyielding:
-        yield "Earthquake increment", 2 * load.kh * static.weight.thrust_kn, 0.63 * height_m
+        yield (
+            "Earthquake increment",
+            LoadKind.EARTHQUAKE,
+            2 * load.kh * static.weight.thrust_kn,
+            0.63 * height_m,
+        )
     else:
         # Pore water shakes with the soil, so the increment is on the whole weight.
         shaken = pressures(partial(coulomb_active, delta_deg=0.0, kh=load.kh, kv=load.kv), water_kn_m3=0.0)
         still = pressures(rankine_active, water_kn_m3=0.0)
         yield (
             "Earthquake increment",
+            LoadKind.EARTHQUAKE,
             shaken.soil.cracked().thrust_kn - still.soil.cracked().thrust_kn,
             0.5 * height_m,
         )
 
 
 def _carried_fill(
-    drawn: _DrawnWall, layers: list[Layer], foot: Point, surface: Point, load: LoadCase
+    drawn: _DrawnWall, layers: GroundProfile, foot: Point, surface: Point, load: LoadCombination
 ) -> list[Force]:
     """The fill that lies on the wall, between its back and the vertical through the foot."""
     body, fill = drawn.body, drawn.fill
@@ -182,7 +205,8 @@ def _carried_fill(
     soil = shapely.union_all([part for part in shapely.get_parts(block - wall) if (part & behind).area > 1e-8])
     weighed, upper_m = np.zeros(3), top[1] + 100
     water_m = -np.inf if fill.water_depth_m is None else top[1] - fill.water_depth_m
-    for layer, lower_m in zip(layers, top[1] - np.cumsum([layer.thickness_m for layer in layers])):
+    bottoms_m = [*(each.depth_m for each in layers.layers[1:]), 1e3]
+    for layer, lower_m in zip(layers.materials, top[1] - np.array(bottoms_m)):
         wet_m = float(np.clip(water_m, lower_m, upper_m))
         for low_m, high_m, gamma_kn_m3 in (
             (wet_m, upper_m, layer.gamma_kn_m3),
@@ -191,16 +215,5 @@ def _carried_fill(
             if high_m > low_m and (part := soil & shapely.box(-100, low_m, 100, high_m)).area:
                 weighed += gamma_kn_m3 * part.area * np.array([1, part.centroid.x, part.centroid.y])
         upper_m = lower_m
-    forces = [weight("Fill on the wall", Area(*weighed), 1.0, load)]
-    if load.on_heel:
-        width_m = surface[0] - top[0]
-        forces.append(
-            Force(
-                "Traffic on top",
-                outward_kn=0.0,
-                downward_kn=load.surcharge_kpa * width_m * (1 + load.kv),
-                x_m=top[0] + width_m / 2,
-                z_m=top[1],
-            )
-        )
-    return forces
+    own = weight("Fill on the wall", LoadKind.SOIL_WEIGHT, Area(*weighed), 1.0, load)
+    return [own, *traffic_on_top(top[0], surface[0], top[1], load)]

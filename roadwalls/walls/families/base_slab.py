@@ -10,8 +10,8 @@ from roadwalls.common.arrays import Array, Values, round_up
 from roadwalls.mechanics import cantilever as statics
 from roadwalls.mechanics.cantilever import Action, StemAndSlab
 from roadwalls.mechanics.concrete import bar_count, choose_bars, least_steel_mm2
+from roadwalls.mechanics.loads import LoadCombination
 from roadwalls.mechanics.polygons import polygon
-from roadwalls.mechanics.rigid_body import LoadCase
 from roadwalls.walls.checks import Results, keep_worst
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families.slab_wall import Loading, envelope, frame_of
@@ -30,7 +30,7 @@ def layer_of(dims: Dims, layer: str) -> tuple[Values, Values]:
 
 
 def development_m(dims: Dims, layer: str, conditions: Conditions) -> Values:
-    return conditions.code.development_diameters * dims[f"{layer}_bar_mm"] / 1000
+    return conditions.concrete_code.development_diameters * dims[f"{layer}_bar_mm"] / 1000
 
 
 def _embedded_m(dims: Dims, layer: str, conditions: Conditions) -> Values:
@@ -76,7 +76,7 @@ def toe_cantilever(wall: StemAndSlab, each: Loading, conditions: Conditions) -> 
     own_kpa = statics.slab_kpa(wall, each.load)
     outside_m = np.maximum(wall.toe_m - effective_depth_mm(wall.slab_m, conditions) / 1000, 0)
     faces_m = np.stack(np.broadcast_arrays(wall.toe_m, outside_m))
-    up = statics.overhang_actions(wall, conditions.fill, each.base, own_kpa, faces_m, 0.0)
+    up = statics.overhang_actions(each.base, own_kpa, faces_m, 0.0)
     moment_knm, beside_knm, shear_kn = up.moment_knm[:, 0], up.moment_knm[:, 1], up.shear_kn[:, 1]
     return SlabFaces(
         _worst(Action(moment_knm, shear_kn)), _worst(Action(-moment_knm, shear_kn), beside_knm < 0)
@@ -85,11 +85,11 @@ def toe_cantilever(wall: StemAndSlab, each: Loading, conditions: Conditions) -> 
 
 def heel_cantilever(wall: StemAndSlab, each: Loading, conditions: Conditions) -> SlabFaces:
     load_kpa = statics.heel_load_kpa(wall, conditions.fill, each.load)
-    up = statics.overhang_actions(wall, conditions.fill, each.base, load_kpa, wall.back_m, wall.base_m)
+    up = statics.overhang_actions(each.base, load_kpa, wall.back_m, wall.base_m)
     return SlabFaces(_worst(up, up.moment_knm > 0), _worst(Action(-up.moment_knm, up.shear_kn)))
 
 
-def cross_slabs(wall: StemAndSlab, parts: Sequence[tuple[LoadCase, SlabFaces]]) -> list[Slab]:
+def cross_slabs(wall: StemAndSlab, parts: Sequence[tuple[LoadCombination, SlabFaces]]) -> list[Slab]:
     """The bottom and top layers. Each runs the whole width, so it takes whatever puts its face in tension."""
     return [
         Slab("toe", "bottom", wall.slab_m, envelope([(load, faces.bottom) for load, faces in parts])),

@@ -10,7 +10,6 @@ from roadwalls.common.arrays import Array, Values, round_up
 from roadwalls.mechanics.earth_pressure import max_lean_deg
 from roadwalls.mechanics.gravity import course_levels_m
 from roadwalls.mechanics.polygons import polygon
-from roadwalls.mechanics.rigid_body import LoadCase
 from roadwalls.mechanics.thrust import Thrust, coulomb_thrust
 from roadwalls.walls.checks import passes
 from roadwalls.walls.conditions import Conditions
@@ -88,10 +87,12 @@ def _and_courses_pass(verdict: Array, dims: Dims, load: Loader, conditions: Cond
 def passing(dims: Dims, load: Loader, conditions: Conditions) -> Array:
     """Which of a flat array of sections pass."""
     wall = load(dims, conditions)
-    # Most that fail do so in an earthquake, so the other loads are tried only on the rest.
-    verdict = passes(base_results(wall._replace(loads=wall.loads[-2:-1]), conditions), conditions)
+    # Most sections that fail do so in the strongest earthquake, so the other loads are tried only on the rest.
+    first = max(wall.loads, key=lambda each: (each.kh, each.kv))
+    verdict = passes(base_results(wall._replace(loads=[first]), conditions), conditions)
     if verdict.any():
-        rest = load(take_rows(dims, verdict), conditions)._replace(loads=[*wall.loads[:-2], wall.loads[-1]])
+        others = [each for each in wall.loads if each is not first]
+        rest = load(take_rows(dims, verdict), conditions)._replace(loads=others)
         verdict[verdict] = passes(base_results(rest, conditions), conditions)
     return _and_courses_pass(verdict, dims, load, conditions)
 
@@ -187,9 +188,6 @@ class BatteredWall(GravityWall):
     def thrust(self, dims: Dims, conditions: Conditions) -> Thrust:
         return coulomb_thrust(conditions.fill)
 
-    def loads(self, conditions: Conditions) -> tuple[LoadCase, ...]:
-        return conditions.load_cases
-
     def reach_m(self, dims: Dims, height_m: Values) -> Values:
         return reach_m(dims, height_m)
 
@@ -203,7 +201,7 @@ class BatteredWall(GravityWall):
         return LoadedWall(
             body,
             thrust=self.thrust(dims, conditions),
-            loads=self.loads(conditions),
+            loads=conditions.combinations,
             course_levels_m=levels_m,
             course_friction=friction,
         )

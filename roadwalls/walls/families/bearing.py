@@ -7,8 +7,10 @@ import numpy as np
 from roadwalls.codes.soils import general_shear_share
 from roadwalls.common.arrays import Array, Values, ratio
 from roadwalls.mechanics import bearing, settlement
-from roadwalls.mechanics.bearing import Subsoil, Terms
-from roadwalls.mechanics.rigid_body import WATER_KN_M3, LoadCase, Resultant
+from roadwalls.mechanics.bearing import Terms
+from roadwalls.mechanics.ground import Material
+from roadwalls.mechanics.loads import WATER_KN_M3, LoadCombination
+from roadwalls.mechanics.rigid_body import Resultant
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.foundation import embedment_m
 from roadwalls.walls.protocol import Dims
@@ -22,7 +24,7 @@ _LEAST = 1e-3
 class LoadedBase(NamedTuple):
     """A base in one load case. One that dips is taken by its plan, under the vertical and horizontal loads."""
 
-    load: LoadCase
+    load: LoadCombination
     resultant: Resultant
     width_m: Values  # in plan
     height_m: Values  # of the wall, above the toe
@@ -53,7 +55,7 @@ class LoadedBase(NamedTuple):
         return np.degrees(np.arctan2(np.abs(self.resultant.horizontal_kn), self.vertical_kn))
 
 
-def level_base(dims: Dims, load: LoadCase, resultant: Resultant) -> LoadedBase:
+def level_base(dims: Dims, load: LoadCombination, resultant: Resultant) -> LoadedBase:
     return LoadedBase(load, resultant, width_m=dims["base_width_m"], height_m=dims["height_m"])
 
 
@@ -86,7 +88,8 @@ def overburden_kpa(base: LoadedBase, conditions: Conditions, depth_m: Values) ->
 
 
 class Capacity(NamedTuple):
-    soil: Subsoil
+    soil: Material  # with its design values
+    surcharge_kpa: Array
     inclination: Terms
     general_kpa: Terms
     local_kpa: Terms
@@ -97,24 +100,21 @@ class Capacity(NamedTuple):
 
 def bearing_capacity(base: LoadedBase, conditions: Conditions) -> Capacity:
     """As a strip with no depth factors: a panel has neighbours, and the ground over its toe is refill."""
-    ground = conditions.ground
-    soil = Subsoil(
-        ground.phi_deg,
-        ground.cohesion_kpa,
-        ground.gamma_kn_m3,
-        surcharge_kpa=overburden_kpa(base, conditions, 0.0),
-        water_below_m=water_below_m(base, conditions),
-    )
+    soil = conditions.ground.design_values(base.load)
+    surcharge_kpa, water_m = overburden_kpa(base, conditions, 0.0), water_below_m(base, conditions)
     inclination = bearing.inclination_factors(base.inclination_deg, soil.phi_deg)
     general_kpa, local_kpa = (
-        bearing.net_ultimate_kpa(each, base.effective_width_m, inclination)
-        for each in (soil, soil.in_local_shear)
+        bearing.net_ultimate_kpa(
+            each, base.effective_width_m, inclination, surcharge_kpa=surcharge_kpa, water_below_m=water_m
+        )
+        for each in (soil, bearing.in_local_shear(soil))
     )
-    share = general_shear_share(conditions.criteria.ground.shear_failure, soil.phi_deg)
+    share = general_shear_share(conditions.criteria.ground.shear_failure, conditions.ground.phi_deg)
     ultimate_kpa: Values = share * sum(general_kpa) + (1 - share) * sum(local_kpa)
-    pressure_kpa = base.pressure_kpa - soil.surcharge_kpa
+    pressure_kpa = base.pressure_kpa - surcharge_kpa
     return Capacity(
         soil=soil,
+        surcharge_kpa=surcharge_kpa,
         inclination=inclination,
         general_kpa=general_kpa,
         local_kpa=local_kpa,
@@ -160,7 +160,7 @@ class Movement(NamedTuple):
 
 def movement(base: LoadedBase, conditions: Conditions) -> Movement:
     """Under the whole pressure: nothing is taken off for the ground that was dug out."""
-    rock_m = np.inf if conditions.rock_depth_m is None else conditions.rock_depth_m
+    rock_m = conditions.profile.rock_depth_m
     layers = _layers(base, conditions, np.maximum(rock_m - _least_cover_m(base, conditions), 0))
     # A base turns on the soil within a width of it. Rock may lie deeper under one edge, so it is not counted.
     near = _layers(base, conditions, base.width_m)
@@ -186,7 +186,7 @@ def with_subsoil(values: dict[str, Array], base: LoadedBase, conditions: Conditi
         found["bearing_capacity"] = bearing_capacity(base, conditions).factor
     if not conditions.limits_pressure:
         del found["bearing"]
-    if conditions.settles and base.load.case == "static":
+    if conditions.checks_settlement(base.load.case):
         moved = movement(base, conditions)
         found |= {"settlement": moved.settlement_mm, "tilt": moved.tilt_mm_m}
     return found

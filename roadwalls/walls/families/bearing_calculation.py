@@ -4,7 +4,8 @@ import math
 from collections.abc import Sequence
 
 from roadwalls.codes.soils import general_shear_share
-from roadwalls.mechanics.bearing import Subsoil, capacity_factors, water_factor
+from roadwalls.mechanics.bearing import capacity_factors, in_local_shear, water_factor
+from roadwalls.mechanics.ground import Material
 from roadwalls.mechanics.settlement import POISSON
 from roadwalls.walls.calculation import Calculation, figure
 from roadwalls.walls.conditions import Conditions
@@ -17,7 +18,11 @@ def subsoil_working(bases: Sequence[LoadedBase], conditions: Conditions) -> list
     if conditions.computes_bearing:
         tables += [_loads_table(bases, conditions), _capacity_table(bases, conditions)]
     if conditions.settles:
-        tables.append(_movement_table([base for base in bases if base.load.case == "static"], conditions))
+        tables.append(
+            _movement_table(
+                [base for base in bases if conditions.checks_settlement(base.load.case)], conditions
+            )
+        )
     return tables
 
 
@@ -41,7 +46,7 @@ def _loads_table(bases: Sequence[LoadedBase], conditions: Conditions) -> Calcula
         factors = (
             found.inclination.cohesion,
             found.inclination.weight,
-            water_factor(found.soil.water_below_m, base.effective_width_m),
+            water_factor(subsoil.water_below_m(base, conditions), base.effective_width_m),
         )
         rows.append(
             (
@@ -62,7 +67,7 @@ def _loads_table(bases: Sequence[LoadedBase], conditions: Conditions) -> Calcula
     )
 
 
-def _factors_text(soil: Subsoil) -> str:
+def _factors_text(soil: Material) -> str:
     nc, nq, ngamma = map(figure, capacity_factors(soil.phi_deg))
     return f"φ {soil.phi_deg:.4g}°, c {soil.cohesion_kpa:.4g} kPa, Nc {nc}, Nq {nq}, Nγ {ngamma}"
 
@@ -85,8 +90,9 @@ def _capacity_table(bases: Sequence[LoadedBase], conditions: Conditions) -> Calc
         for base, found in zip(bases, capacities)
     ]
     lines = (
-        f"Each sum is c·Nc·ic + q(Nq − 1)iq + ½B'γ·Nγ·iγ·W', with q = {figure(soil.surcharge_kpa, 1)} kPa, as a strip with no depth factors.",
-        f"General shear: {_factors_text(soil)}. Local shear, with two thirds of c and tan φ: {_factors_text(soil.in_local_shear)}.",
+        "Each sum is c·Nc·ic + q(Nq − 1)iq + ½B'γ·Nγ·iγ·W', "
+        f"with q = {figure(capacities[0].surcharge_kpa, 1)} kPa, as a strip with no depth factors.",
+        f"General shear: {_factors_text(soil)}. Local shear, with two thirds of c and tan φ: {_factors_text(in_local_shear(soil))}.",
         f"The net ultimate capacity is {share:.3g} × general + {1 - share:.3g} × local (ground.shear_failure). The factor is that over V/B' − q.",
         "The formula is second-hand, and is for level ground. On a hillside, slips beneath the wall decide whether the foundation holds.",
     )

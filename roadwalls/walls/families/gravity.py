@@ -9,7 +9,8 @@ import numpy as np
 from roadwalls.common.arrays import Array
 from roadwalls.mechanics import gravity
 from roadwalls.mechanics.gravity import Body
-from roadwalls.mechanics.rigid_body import Force, LoadCase, Point
+from roadwalls.mechanics.loads import Force, LoadCombination
+from roadwalls.mechanics.rigid_body import Point
 from roadwalls.mechanics.thrust import Thrust, coefficients, lean_deg
 from roadwalls.walls.calculation import Calculation, base_lines, figure, forces_table, inputs_table
 from roadwalls.walls.checks import Results, keep_worst
@@ -24,7 +25,7 @@ class LoadedWall(NamedTuple):
 
     body: Body
     thrust: Thrust
-    loads: Sequence[LoadCase]
+    loads: Sequence[LoadCombination]
     course_levels_m: Array
     course_friction: float
 
@@ -44,10 +45,10 @@ def body_of(shape: Shape, gamma_kn_m3: float, conditions: Conditions) -> Body:
     )
 
 
-def loaded_base(body: Body, forces: Sequence[Force], load: LoadCase) -> LoadedBase:
+def loaded_base(body: Body, forces: Sequence[Force], load: LoadCombination) -> LoadedBase:
     return LoadedBase(
         load,
-        gravity.on_base(body, forces),
+        gravity.on_base(body, forces, load),
         width_m=body.heel[0],
         height_m=body.back_top[1],
         heel_drop_m=-body.heel[1],
@@ -57,7 +58,7 @@ def loaded_base(body: Body, forces: Sequence[Force], load: LoadCase) -> LoadedBa
 def peak_pressures_kpa(wall: LoadedWall) -> Results:
     results: Results = {}
     for load in wall.loads:
-        base = gravity.on_base(wall.body, gravity.wall_forces(wall.body, wall.thrust, load))
+        base = gravity.on_base(wall.body, gravity.wall_forces(wall.body, wall.thrust, load), load)
         keep_worst(results, load.case, {"bearing": np.maximum(*base.pressures_kpa)})
     return results
 
@@ -87,7 +88,8 @@ def course_results(wall: LoadedWall) -> Results:
 
 
 def mean_pressure_kpa(wall: LoadedWall) -> Array:
-    base = gravity.on_base(wall.body, gravity.wall_forces(wall.body, wall.thrust, wall.loads[0]))
+    static = wall.loads[0]
+    base = gravity.on_base(wall.body, gravity.wall_forces(wall.body, wall.thrust, static), static)
     return base.vertical_kn / base.base_m
 
 
@@ -97,11 +99,12 @@ def coulomb_lines(wall: LoadedWall, conditions: Conditions) -> list[str]:
     lines = []
     height_m = wall.body.back_top[1] - wall.body.heel[1]
     for load in wall.loads:
-        static_k, own_k = coefficients(conditions.fill, lean, load)
-        shaken = f", (1 + kv) × Mononobe-Okabe = {figure(own_k, 4)}" if load.case == "earthquake" else ""
+        fill = conditions.fill.design_values(load)
+        static_k, own_k = coefficients(fill, lean, load)
+        shaken = f", (1 + kv) × Mononobe-Okabe = {figure(own_k, 4)}" if load.has_earthquake else ""
         lines.append(
             f"Back h = {figure(height_m, 3)} m, leaning {figure(lean)}°: Coulomb's Ka = {figure(static_k, 4)}{shaken}; "
-            f"q = {load.surcharge_kpa:g} kPa. Soil ½Kγh² and traffic Kqh dip {figure(lean + conditions.fill.delta_deg)}°."
+            f"q = {load.surcharge_kpa:g} kPa. Soil ½Kγh² and traffic Kqh dip {figure(lean + fill.delta_deg)}°."
         )
     return lines
 
@@ -112,16 +115,18 @@ def gravity_working(wall: LoadedWall, conditions: Conditions, thrust_lines: Sequ
     bases = []
     for load, thrust_line in zip(wall.loads, thrust_lines):
         forces = gravity.wall_forces(body, wall.thrust, load)
-        base = gravity.on_base(body, forces)
+        base = gravity.on_base(body, forces, load)
         level = gravity.on_heel_level(body, forces, footing, load)
-        tan_phi = np.tan(np.radians(footing.ground_phi_deg))
+        tan_phi = footing.ground_friction(load)
         lines = [
             f"Wall area {figure(body.area.area_m2, 3)} m². {thrust_line}",
-            *base_lines(base, footing.friction),
+            *base_lines(base, footing.base_friction(load)),
             f"Level through the heel, with the ground wedge: {figure(tan_phi, 3)} × {figure(level.normal_kn)} / "
             f"{figure(level.shear_kn)} = {figure(level.sliding(tan_phi), 3)}",
         ]
-        tables.append(forces_table(load, [*forces, *body.water_under((0.0, 0.0), body.heel)], base, lines))
+        tables.append(
+            forces_table(load, [*forces, *body.water_under((0.0, 0.0), body.heel, load)], base, lines)
+        )
         bases.append(loaded_base(body, forces, load))
     return [*tables, *subsoil_working(bases, conditions), _courses_table(wall)]
 

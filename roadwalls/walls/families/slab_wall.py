@@ -11,8 +11,9 @@ from roadwalls.codes.concrete import BLINDING_M, PARAPET_M
 from roadwalls.common.arrays import Array, Values, round_up, steps
 from roadwalls.mechanics import cantilever as statics
 from roadwalls.mechanics.cantilever import Action, StemAndSlab
+from roadwalls.mechanics.loads import WATER_KN_M3, Force, LoadCombination
 from roadwalls.mechanics.polygons import area_of, polygon, rectangle
-from roadwalls.mechanics.rigid_body import WATER_KN_M3, Force, LoadCase, Resultant, resolve
+from roadwalls.mechanics.rigid_body import Resultant, resolve
 from roadwalls.walls import measuring, trench
 from roadwalls.walls.calculation import (
     Calculation,
@@ -46,7 +47,7 @@ _EARTH_COST = 0.04
 
 
 class Loading(NamedTuple):
-    load: LoadCase
+    load: LoadCombination
     forces: list[Force]
     base: Resultant
     plane: Resultant  # on which it slides: the base, or the level of the key's tip
@@ -75,7 +76,7 @@ def _frame(dims: Dims, height_m: Values) -> StemAndSlab:
     )
 
 
-def envelope(actions: Sequence[tuple[LoadCase, Action]]) -> dict[str, Action]:
+def envelope(actions: Sequence[tuple[LoadCombination, Action]]) -> dict[str, Action]:
     """The greatest moment and shear of each case."""
     worst: dict[str, Action] = {}
     for load, (moment_knm, shear_kn) in actions:
@@ -92,16 +93,17 @@ def is_economic(slab: Slab, conditions: Conditions) -> Array:
     )
 
 
-def _passive_kn(dims: Dims, conditions: Conditions, load: LoadCase, base: Resultant) -> Array:
+def _passive_kn(dims: Dims, conditions: Conditions, load: LoadCombination, base: Resultant) -> Array:
     ground, key_m, water_m = conditions.ground, dims["key_m"], conditions.fill.water_depth_m
+    phi_deg = load.factors.design_angle_deg(ground.phi_deg)
     if conditions.criteria.concrete.shear_key == "bearing":
-        return statics.textbook_passive_kn(frame_of(dims, conditions), base, key_m, ground.phi_deg)
+        return statics.textbook_passive_kn(frame_of(dims, conditions), base, key_m, phi_deg)
     flooded = False if water_m is None else water_m < dims["height_m"] + key_m
     gamma_kn_m3 = (ground.gamma_kn_m3 - WATER_KN_M3 * flooded) * (1 + load.kv)
     # An earthquake tilts gravity, which steepens the fall in front.
     fall_deg = conditions.front_slope_deg + np.degrees(np.arctan2(load.kh, 1 + load.kv))
     return statics.key_passive_kn(
-        key_m, embedment_m(dims["height_m"], conditions), gamma_kn_m3, ground.phi_deg, fall_deg
+        key_m, embedment_m(dims["height_m"], conditions), gamma_kn_m3, phi_deg, fall_deg
     )
 
 
@@ -137,7 +139,7 @@ class SlabWall(FootedType):
     @abstractmethod
     def bar_pieces(self, dims: Dims, height_m: float, conditions: Conditions) -> list[Piece]: ...
 
-    def rib_forces(self, wall: StemAndSlab, conditions: Conditions, load: LoadCase) -> list[Force]:
+    def rib_forces(self, wall: StemAndSlab, conditions: Conditions, load: LoadCombination) -> list[Force]:
         return []
 
     def structure_items(self, conditions: Conditions) -> tuple[str, ...]:
@@ -166,7 +168,7 @@ class SlabWall(FootedType):
         wall = frame_of(dims, conditions)
         key_m = dims["key_m"]
         found = []
-        for load in conditions.heel_load_cases:
+        for load in conditions.heel_combinations:
             ribs = self.rib_forces(wall, conditions, load)
             forces = [*statics.wall_forces(wall, conditions.fill, load), *ribs]
             plane = base = statics.on_base(wall, forces)
@@ -182,7 +184,7 @@ class SlabWall(FootedType):
         results: Results = {}
         for load, _, base, plane, passive_kn in loadings:
             values = {
-                "sliding": plane.sliding(conditions.ground.base_friction, passive_kn),
+                "sliding": plane.sliding(conditions.footing.base_friction(load), passive_kn),
                 "overturning": base.overturning,
                 "eccentricity": base.eccentricity,
                 "bearing": np.maximum(*base.pressures_kpa),
@@ -194,7 +196,7 @@ class SlabWall(FootedType):
         key_m, on_key = dims["key_m"], []
         for each in loadings:
             # The key takes what the ground in front can give, or what friction leaves, whichever is more.
-            left_kn = each.base.shear_kn - conditions.ground.base_friction * each.base.normal_kn
+            left_kn = each.base.shear_kn - conditions.footing.base_friction(each.load) * each.base.normal_kn
             push_kn = np.maximum(each.passive_kn, left_kn) * (key_m > 0)
             on_key.append((each.load, Action(push_kn * key_m * 2 / 3, push_kn)))
         return [
@@ -281,7 +283,9 @@ class SlabWall(FootedType):
 
     def mean_pressure_kpa(self, dims: Dims, conditions: Conditions) -> Array:
         static = [
-            each.base.vertical_kn for each in self.loadings(dims, conditions) if each.load.case == "static"
+            each.base.vertical_kn
+            for each in self.loadings(dims, conditions)
+            if each.load.case == conditions.code.case_names[0]
         ]
         return np.maximum.reduce(static) / dims["base_width_m"]
 
@@ -337,12 +341,12 @@ class SlabWall(FootedType):
 
     def working(self, dims: Dims, conditions: Conditions) -> list[Calculation]:
         loadings = self.loadings(dims, conditions)
-        friction = conditions.ground.base_friction
         wall = (
             f"{self.title}, {conditions.criteria.concrete.gamma_kn_m3:g} kN/m³, with a {PARAPET_M:g} m parapet"
         )
         tables = [inputs_table(conditions, self.shape(dims, dims["height_m"]).outline, wall)]
         for load, forces, base, plane, passive_kn in loadings:
+            friction = conditions.footing.base_friction(load)
             lines = base_lines(base, friction)
             if dims["key_m"]:
                 lines[1] = (

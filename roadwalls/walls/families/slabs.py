@@ -9,7 +9,7 @@ from roadwalls.codes.concrete import BAR_DIAMETERS_MM, WIDEST_SPACING_MM
 from roadwalls.common.arrays import Array, Values
 from roadwalls.mechanics.cantilever import Action
 from roadwalls.mechanics.concrete import bar_count, choose_bars, least_steel_mm2, steel_provided_mm2
-from roadwalls.walls.calculation import Calculation, figure
+from roadwalls.walls.calculation import Calculation, by_case_text, figure
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.measures import Bar
 from roadwalls.walls.protocol import Dims, Piece
@@ -49,14 +49,14 @@ class Slab(NamedTuple):
 
     def governing(self, conditions: Conditions) -> Action:
         scaled = [
-            np.broadcast_arrays(*action) * np.array(conditions.code.case_factor(case))
+            np.broadcast_arrays(*action) * np.array(conditions.member_factor(case))
             for case, action in self.actions.items()
         ]
         return Action(*np.maximum.reduce(scaled))
 
     def needed_mm2(self, conditions: Conditions) -> Array:
         """For bending, for shear with no stirrups, and never less than the least allowed."""
-        code = conditions.code
+        code = conditions.concrete_code
         depth_mm = effective_depth_mm(self.thickness_m, conditions)
         moment_knm, shear_kn = self.governing(conditions)
         needed_mm2 = np.maximum(
@@ -69,15 +69,15 @@ class Slab(NamedTuple):
 
     def shares(self, dims: Dims, conditions: Conditions) -> dict[str, dict[str, Array]]:
         """By case, each action over the strength against it."""
-        code = conditions.code
+        code = conditions.concrete_code
         depth_mm = effective_depth_mm(self.thickness_m, conditions)
         steel_mm2 = provided_mm2(dims, self.layer)
         bending_knm = code.moment_capacity_knm(steel_mm2, depth_mm)
         shear_mpa = code.shear_strength_mpa(steel_mm2, depth_mm)
         return {
             case: {
-                f"{self.member}_bending": code.case_factor(case) * action.moment_knm / bending_knm,
-                f"{self.member}_shear": code.case_factor(case)
+                f"{self.member}_bending": conditions.member_factor(case) * action.moment_knm / bending_knm,
+                f"{self.member}_shear": conditions.member_factor(case)
                 * code.shear_stress_mpa(action.shear_kn, depth_mm)
                 / shear_mpa,
             }
@@ -88,7 +88,7 @@ class Slab(NamedTuple):
 def members_table(
     slabs: Sequence[Slab], dims: Dims, conditions: Conditions, lines: Sequence[str] = ()
 ) -> Calculation:
-    code, rows = conditions.code, []
+    code, rows = conditions.concrete_code, []
     for slab in slabs:
         depth_mm = effective_depth_mm(slab.thickness_m, conditions)
         steel_mm2 = provided_mm2(dims, slab.layer)
@@ -106,10 +106,11 @@ def members_table(
                 figure(code.shear_strength_mpa(steel_mm2, depth_mm), 3),
             )
         )
+    allowed = by_case_text(conditions, lambda case: conditions.member_factor(case.name))
     method = (
         f"M and V are the worst of all cases, before the load factor of {code.load_factor:g}."
         if code.limit_state
-        else "M and V are the worst of all cases, with earthquake ones times 0.75 for the higher stresses allowed."
+        else f"M and V are the worst of all cases. To allow for higher stresses they are multiplied by {allowed}."
     )
     said = f"{concrete_text(conditions)}. {method} Bars develop in {code.development_diameters:.1f} diameters."
     columns = ("Member", "M kNm", "V kN", "d mm", "Needs mm²", "Has mm²", "Bars, mm", "τv MPa", "τc MPa")

@@ -2,13 +2,13 @@
 
 from roadwalls.mechanics.cantilever import StemAndSlab, added_stem_forces
 from roadwalls.mechanics.earth_pressure import at_rest, rankine_active
-from roadwalls.walls.calculation import Calculation, figure
+from roadwalls.walls.calculation import Calculation, by_case_text, figure
 from roadwalls.walls.conditions import Conditions
 
 
 def stem_loads_working(wall: StemAndSlab, conditions: Conditions) -> list[Calculation]:
     fill = conditions.fill
-    forces = added_stem_forces(wall, fill, conditions.load_cases.with_traffic, wall.stem_m)
+    forces = added_stem_forces(wall, fill, conditions.combinations[0], wall.stem_m)
     if not forces:
         return []
     sizes = [(force.name, force.outward_kn, force.z_m - wall.slab_m) for force in forces]
@@ -17,8 +17,9 @@ def stem_loads_working(wall: StemAndSlab, conditions: Conditions) -> list[Calcul
     ]
     total_kn = sum(size_kn for _, size_kn, _ in sizes)
     rows.append(("Total", figure(total_kn), "", figure(sum(size_kn * arm_m for _, size_kn, arm_m in sizes))))
+    factors = by_case_text(conditions, lambda case: case.load_factors["stem_loads"].value)
     lines = [
-        "These act together, with traffic and without, but not in an earthquake. They size members, not the base's width."
+        f"These act together, with load factors of {factors}. They size the members, and not the width of the base."
     ]
     if wall.stem_loads.compaction:
         lines.append(

@@ -13,7 +13,7 @@ import numpy as np
 
 from roadwalls.codes import embedded as tables
 from roadwalls.common.arrays import Array
-from roadwalls.mechanics.concrete import Code, bar_area_mm2, bar_count, bar_mass_kg
+from roadwalls.mechanics.concrete import ConcreteCode, bar_area_mm2, bar_count, bar_mass_kg
 from roadwalls.mechanics.piles import round_moment_capacity_knm
 from roadwalls.mechanics.polygons import rectangle
 from roadwalls.walls import measuring
@@ -32,8 +32,8 @@ _WIDEST_LINK_MM = tables.LINKS_MM[-1][0]
 _DRAWN_M = 3.0
 
 
-def _limit_state(conditions: Conditions) -> Code:
-    return conditions.code._replace(limit_state=True)
+def _limit_state(conditions: Conditions) -> ConcreteCode:
+    return conditions.concrete_code._replace(limit_state=True)
 
 
 def _ring(centre: tuple[float, float], radius_m: float, count: int = 32) -> Array:
@@ -44,7 +44,7 @@ def _ring(centre: tuple[float, float], radius_m: float, count: int = 32) -> Arra
 @dataclass(frozen=True, eq=False)
 class CastWall(EmbeddedType):
     @abstractmethod
-    def list_members(self, code: Code, gamma_kn_m3: float) -> Iterator[Member]: ...
+    def list_members(self, code: ConcreteCode, gamma_kn_m3: float) -> Iterator[Member]: ...
 
     @abstractmethod
     def formed_m(self, member: Member) -> float:
@@ -73,8 +73,7 @@ class CastWall(EmbeddedType):
     def measure_member(self, member: Member, sited: SitedPanels, conditions: Conditions) -> list[Measure]:
         middle_m, under_cap_m = member.thickness_m / 2, sited.height_m - tables.CAP_DEPTH_M
         bored_m = np.maximum(sited.ground_z(np.full((1, 1, 1), middle_m))[..., 0], 0)
-        rock_depth_m = 0.0 if conditions.in_rock else conditions.rock_depth_m
-        soil_m = bored_m if rock_depth_m is None else np.minimum(bored_m, rock_depth_m)
+        soil_m = np.minimum(bored_m, conditions.profile.rock_depth_m)
 
         def volume(key: str, part: str, height_m: Array) -> Measure:
             return sited.volume(key, part, flat_area(member.concrete_m2 * height_m, middle_m), height_m)
@@ -103,7 +102,7 @@ class CastWall(EmbeddedType):
 
 
 @functools.lru_cache(maxsize=64)
-def _cheapest_first(kind: CastWall, code: Code, gamma_kn_m3: float) -> Sequence[Member]:
+def _cheapest_first(kind: CastWall, code: ConcreteCode, gamma_kn_m3: float) -> Sequence[Member]:
     return sorted(
         kind.list_members(code, gamma_kn_m3), key=lambda each: each.concrete_m2 + _STEEL_COST * each.steel_kg_m2
     )
@@ -131,7 +130,7 @@ class PileWall(CastWall):
         """Of the reinforced piles."""
         return 2 * (diameter_m - tables.SECANT_OVERLAP_M) if self.secant else diameter_m + tables.PILE_GAP_M
 
-    def list_members(self, code: Code, gamma_kn_m3: float) -> Iterator[Member]:
+    def list_members(self, code: ConcreteCode, gamma_kn_m3: float) -> Iterator[Member]:
         for diameter_m in tables.PILE_DIAMETERS_M:
             diameter_mm, pitch_m, pile_m2 = (
                 1000 * diameter_m,
@@ -237,7 +236,7 @@ class PileWall(CastWall):
 class DiaphragmWall(CastWall):
     _LINK_LEGS_PER_M = 3
 
-    def list_members(self, code: Code, gamma_kn_m3: float) -> Iterator[Member]:
+    def list_members(self, code: ConcreteCode, gamma_kn_m3: float) -> Iterator[Member]:
         for thickness_m in tables.DIAPHRAGM_THICKNESSES_M:
             for bars, bar_mm in _bar_sets(1000, 1e6 * thickness_m / 2):
                 steel_mm2 = bars * bar_area_mm2(bar_mm)

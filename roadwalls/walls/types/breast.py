@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from roadwalls.codes import masonry as tables
-from roadwalls.codes.soils import CLASSES, wall_friction_deg
+from roadwalls.codes.soils import wall_friction_deg
 from roadwalls.common.arrays import Array
 from roadwalls.mechanics.gravity import on_base, wall_forces
-from roadwalls.mechanics.rigid_body import LoadCase
+from roadwalls.mechanics.ground import GroundSection
 from roadwalls.mechanics.thrust import Fill, Thrust, lean_deg
-from roadwalls.mechanics.wedge import Back, Hill, Rock, wedge_thrust
+from roadwalls.mechanics.wedges.behind_a_back import WedgesBehind, wedge_thrust
 from roadwalls.walls.calculation import figure
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families import battered
@@ -22,21 +22,21 @@ from roadwalls.walls.types.masonry import MasonryWall
 
 # Wedges come out within this many heights of the back. A longer slide is not a breast wall's to hold (TI 3.3, 20.1b).
 WEDGE_HEIGHTS = 3
-# Dims here also hold hill_m and rock_m: the rise of the ground and of any rockhead above the wall's top, at these
-# numbers of its heights behind the top of its back.
+# Dims here also hold hill_m, (..., layers, points): the level of the ground, and of the top of each lower layer, above the
+# wall's top. The points are these numbers of wall heights behind the top of its back.
 HILL_STEPS = WEDGE_HEIGHTS * np.array([0, 0.04, 0.08, 0.13, 0.19, 0.26, 0.34, 0.43, 0.53, 0.64, 0.76, 0.88, 1])
 _STRIDE = 4
 
 
-def hill_of(dims: Dims) -> Hill:
-    rock = CLASSES["rock"]
-    beneath = Rock(dims["rock_m"], rock.phi_deg, rock.cohesion_kpa) if "rock_m" in dims else None
-    return Hill(HILL_STEPS, dims["hill_m"], dims["height_m"], beneath)
+def hill_of(dims: Dims, conditions: Conditions) -> GroundSection:
+    tops_m = list(np.moveaxis(dims["hill_m"], -2, 0))
+    x_m = HILL_STEPS * np.asarray(dims["height_m"])[..., None]
+    return GroundSection(x_m, tops_m, conditions.profile.materials[: len(tops_m)])
 
 
 def hillside_conditions(conditions: Conditions, gamma_kn_m3: float) -> Conditions:
     """The ground itself is what is retained, and it carries no traffic (TI 3.3)."""
-    ground, criteria = conditions.ground, conditions.criteria
+    ground = conditions.profile.materials[0]
     fill = Fill(
         phi_deg=ground.phi_deg,
         gamma_kn_m3=gamma_kn_m3,
@@ -45,7 +45,6 @@ def hillside_conditions(conditions: Conditions, gamma_kn_m3: float) -> Condition
         water_depth_m=conditions.fill.water_depth_m,
         cohesion_kpa=ground.cohesion_kpa,
     )
-    loads = criteria.loads.model_copy(update={"traffic_m": 0.0, "traffic_earthquake_m": 0.0})
     # In front there is a drain, or the hill falls away, so no cover counts toward bearing.
     # Each is fitted to its own hillside, so none is built to a type.
     return replace(
@@ -53,7 +52,7 @@ def hillside_conditions(conditions: Conditions, gamma_kn_m3: float) -> Condition
         fill=fill,
         known_cover_m=0.0,
         type_step_m=None,
-        criteria=criteria.model_copy(update={"loads": loads}),
+        has_traffic=False,
     )
 
 
@@ -61,7 +60,7 @@ class BreastWall(MasonryWall):
     def size(self, conditions: Conditions) -> Dims:
         """The starting sections, against level ground. `widen_to_hill` fits one to its own hillside."""
         table = self.table_sections(self.heights_m, conditions)
-        return {**table, "hill_m": np.zeros((len(self.heights_m), len(HILL_STEPS)))}
+        return {**table, "hill_m": np.zeros((len(self.heights_m), 1, len(HILL_STEPS)))}
 
     def class_limits_m(self, conditions: Conditions) -> tuple[float, float]:
         return 0.0, 0.0
@@ -70,58 +69,59 @@ class BreastWall(MasonryWall):
         return (self.table.footing_item, "masonry_mortar_m3")
 
     def thrust(self, dims: Dims, conditions: Conditions) -> Thrust:
-        return wedge_thrust(conditions.fill, hill_of(dims))
-
-    def loads(self, conditions: Conditions) -> tuple[LoadCase, ...]:
-        cases = conditions.load_cases
-        return cases.no_traffic, cases.kv_down, cases.kv_up
+        return wedge_thrust(conditions.fill, hill_of(dims, conditions))
 
     def roadside(self, sited: SitedPanels, dims: Dims) -> list[Measure]:
         return []
 
     def thrust_lines(self, dims: Dims, wall: LoadedWall, conditions: Conditions) -> list[str]:
-        heel, top, fill, hill = wall.body.heel, wall.body.back_top, conditions.fill, hill_of(dims)
-        back = Back(heel, top, hill, fill)
+        heel, top, fill, hill = wall.body.heel, wall.body.back_top, conditions.fill, hill_of(dims, conditions)
+        back = WedgesBehind(heel, top, hill, fill)
         lean = lean_deg(heel, top)
         lines = []
         for load in wall.loads:
-            wedge = back.worst(load)
+            wedge = back.critical(load)
             line = (
                 f"Back h = {figure(top[1] - heel[1], 3)} m, leaning {figure(lean)}°. The worst trial wedge comes out "
-                f"{figure(wedge.distance_m)} m behind the top and pushes {figure(wedge.thrust_kn)} kN, dipping {figure(lean + fill.delta_deg)}°."
+                f"{figure(wedge.distance_m)} m behind the top and pushes {figure(wedge.thrust_kn)} kN, "
+                f"dipping {figure(lean + fill.design_values(load).delta_deg)}°."
             )
-            if wedge.unbounded:
+            if wedge.is_longest_tried:
                 line += f" It is the longest tried, at {WEDGE_HEIGHTS}H: longer slides are left to the search for slips."
             lines.append(line)
-        for name, key in (("Ground", "hill_m"), ("Rockhead", "rock_m")):
-            if key in dims:
-                points = " ".join(f"({figure(x)}, {figure(z)})" for x, z in zip(hill.distance_m, dims[key]))
-                lines[0] += f" {name}, from the top of the back: {points}."
+        for number, top_m in enumerate(hill.tops_m, 1):
+            points = " ".join(f"({figure(x)}, {figure(z)})" for x, z in zip(hill.x_m, top_m))
+            lines[0] += (
+                f" {'Ground' if number == 1 else f'Top of layer {number}'}, from the top of the back: {points}."
+            )
         return lines
 
     def fit_worst_hill(self, dims: Dims, hills: Dims, conditions: Conditions) -> dict[str, Array]:
-        """Each section, with the ground that pushes it hardest. `hills` are (panels, slices, points)."""
+        """Each section, with the ground that pushes it hardest. `hills` are (panels, slices, layers, points)."""
         shape = self.shape(dims, dims["height_m"])
         heel, top = as_point(shape.heel[:, None]), as_point(shape.back_top[:, None])
-        back = Back(heel, top, hill_of({**hills, "height_m": dims["height_m"][:, None]}), conditions.fill)
-        thrust_kn = back.worst(conditions.load_cases.kv_down).thrust_kn
-        worst = (thrust_kn + 1e-6 * hills["hill_m"].sum(axis=-1)).argmax(axis=1)
+        back = WedgesBehind(
+            heel, top, hill_of({**hills, "height_m": dims["height_m"][:, None]}, conditions), conditions.fill
+        )
+        thrust_kn = np.max([back.critical(load).thrust_kn for load in conditions.combinations], axis=0)
+        worst = (thrust_kn + 1e-6 * hills["hill_m"][..., 0, :].sum(axis=-1)).argmax(axis=1)
         return {**dims, **take_rows(hills, (np.arange(len(worst)), worst))}
 
     def wedge_reach_m(self, dims: Dims, conditions: Conditions) -> Array:
         """How far behind the top the longest of the governing wedges comes out."""
         body = self.apply_loads(dims, conditions).body
-        back = Back(body.heel, body.back_top, hill_of(dims), conditions.fill)
-        return np.maximum.reduce([back.worst(load).distance_m for load in self.loads(conditions)])
+        back = WedgesBehind(body.heel, body.back_top, hill_of(dims, conditions), conditions.fill)
+        return np.maximum.reduce([back.critical(load).distance_m for load in conditions.combinations])
 
     def _hopeless(self, dims: Dims, conditions: Conditions) -> Array:
         """Under a sliding hill both the narrowest and the widest base fall far short, so none between is worth trying."""
-        far_short = 0.8 * conditions.limit("sliding", "earthquake")
+        load = max(conditions.combinations, key=lambda each: (each.kh, -each.kv))
+        far_short = 0.8 * conditions.limit("sliding", load.case)
         hopeless = np.ones(len(dims["height_m"]), dtype=bool)
         for width_m in (dims["base_width_m"], battered.widest_m(dims, conditions.fill.phi_deg)):
             wall = self.apply_loads(take_rows(battered.with_width(dims, width_m), hopeless), conditions)
-            base = on_base(wall.body, wall_forces(wall.body, wall.thrust, conditions.load_cases.kv_up))
-            hopeless[hopeless.copy()] = base.sliding(conditions.ground.base_friction) < far_short
+            base = on_base(wall.body, wall_forces(wall.body, wall.thrust, load), load)
+            hopeless[hopeless.copy()] = base.sliding(conditions.footing.base_friction(load)) < far_short
         return hopeless
 
     def widen_to_hill(self, dims: Dims, conditions: Conditions) -> tuple[dict[str, Array], Array]:

@@ -40,7 +40,7 @@ _TRIED_DEPTHS = np.linspace(0.05, 1, 20)[:, None]
 
 def _stem_at(wall: StemAndSlab, depth_m: Values, conditions: Conditions) -> Slab:
     actions = envelope(
-        [(load, stem_action(wall, conditions.fill, load, depth_m)) for load in conditions.load_cases]
+        [(load, stem_action(wall, conditions.fill, load, depth_m)) for load in conditions.combinations]
     )
     # Half the bars stop part way up, and the rest must still be close enough.
     return Slab(

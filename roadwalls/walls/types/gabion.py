@@ -88,7 +88,7 @@ class GabionWall(GravityWall):
         return LoadedWall(
             body,
             thrust=coulomb_thrust(conditions.fill),
-            loads=conditions.load_cases,
+            loads=conditions.combinations,
             course_levels_m=levels_m,
             course_friction=rules.course_friction,
         )

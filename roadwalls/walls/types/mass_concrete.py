@@ -97,7 +97,7 @@ class SemiGravityWall(PlainConcreteWall):
         """Under the peak pressure throughout, with shear at d from the face."""
         base = gravity.peak_pressures_kpa(self.apply_loads(dims, conditions))
         free_m = np.maximum(dims["toe_m"] - effective_depth_mm(dims["footing_m"], conditions) / 1000, 0)
-        pressures_kpa = {case: np.minimum(base["bearing", case], 1e6) for case in ("static", "earthquake")}
+        pressures_kpa = {case: np.minimum(peak_kpa, 1e6) for (_, case), peak_kpa in base.items()}
         actions = {
             case: Action(each * dims["toe_m"] ** 2 / 2, each * free_m) for case, each in pressures_kpa.items()
         }
@@ -123,7 +123,7 @@ class SemiGravityWall(PlainConcreteWall):
         return {**super().describe(dims), "Toe bars": bars_text(dims, "toe")}
 
     def _toe_bar_m(self, dims: Dims, conditions: Conditions) -> Array:
-        anchored_m = dims["toe_m"] + conditions.code.development_diameters * dims["toe_bar_mm"] / 1000
+        anchored_m = dims["toe_m"] + conditions.concrete_code.development_diameters * dims["toe_bar_mm"] / 1000
         return np.minimum(anchored_m, dims["base_width_m"] - 2 * cover_m(conditions))
 
     def measure(self, dims: Dims, sited: SitedPanels, conditions: Conditions) -> list[Measure]:

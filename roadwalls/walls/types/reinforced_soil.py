@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from roadwalls.common.arrays import Array, Values, round_up, steps
+from roadwalls.mechanics.loads import LoadCombination
 from roadwalls.mechanics.polygons import area_of, polygon, rectangle
 from roadwalls.mechanics.reinforced_soil import GeogridForces, block_forces, layer_forces, uniform_pressure_kpa
-from roadwalls.mechanics.rigid_body import LoadCase, Resultant, resolve
+from roadwalls.mechanics.rigid_body import Resultant, resolve
 from roadwalls.walls import measuring, trench
 from roadwalls.walls.calculation import (
     Calculation,
@@ -40,7 +41,7 @@ def _depths_m(dims: Dims) -> Array:
     return np.minimum(lifts * dims["spacing_m"], dims["height_m"] - dims["spacing_m"] / 2)
 
 
-def _layers(dims: Dims, conditions: Conditions, load: LoadCase) -> GeogridForces:
+def _layers(dims: Dims, conditions: Conditions, load: LoadCombination) -> GeogridForces:
     rules = conditions.criteria.reinforced_soil
     return layer_forces(
         dims["height_m"],
@@ -53,15 +54,15 @@ def _layers(dims: Dims, conditions: Conditions, load: LoadCase) -> GeogridForces
     )
 
 
-def _base(dims: Dims, conditions: Conditions, load: LoadCase) -> Resultant:
+def _base(dims: Dims, conditions: Conditions, load: LoadCombination) -> Resultant:
     forces = block_forces(dims["height_m"], dims["base_width_m"], conditions.fill, load)
     return resolve(forces, (dims["base_width_m"], 0.0))
 
 
-def _friction(conditions: Conditions) -> float:
+def _friction(conditions: Conditions, load: LoadCombination) -> float:
     """The block slides on the ground or on its lowest layer, whichever is smoother."""
     on_grid = conditions.criteria.reinforced_soil.interaction * np.tan(np.radians(conditions.fill.phi_deg))
-    return min(conditions.ground.base_friction, float(on_grid))
+    return min(conditions.ground.base_friction, float(on_grid)) / load.factors.friction
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +87,7 @@ class ReinforcedSoilWall(FootedType):
         needed_kn_m = np.maximum.reduce(
             [
                 _layers(dims, conditions, load).tension_kn.max(axis=0) / conditions.limit("rupture", load.case)
-                for load in conditions.load_cases
+                for load in conditions.combinations
             ]
         )
         dims["strength_kn_m"] = np.minimum(
@@ -105,10 +106,10 @@ class ReinforcedSoilWall(FootedType):
 
     def check(self, dims: Dims, conditions: Conditions) -> Results:
         results: Results = {}
-        for load in conditions.heel_load_cases:
+        for load in conditions.heel_combinations:
             base = _base(dims, conditions, load)
             values = {
-                "sliding": base.sliding(_friction(conditions)),
+                "sliding": base.sliding(_friction(conditions, load)),
                 "overturning": base.overturning,
                 "eccentricity": base.eccentricity,
                 "bearing": uniform_pressure_kpa(base),
@@ -123,7 +124,7 @@ class ReinforcedSoilWall(FootedType):
 
     def mean_pressure_kpa(self, dims: Dims, conditions: Conditions) -> Array:
         return (
-            _base(dims, conditions, conditions.load_cases.with_traffic._replace(on_heel=True)).vertical_kn
+            _base(dims, conditions, conditions.combinations[0]._replace(on_heel=True)).vertical_kn
             / dims["base_width_m"]
         )
 
@@ -176,39 +177,29 @@ class ReinforcedSoilWall(FootedType):
         tables = [
             inputs_table(conditions, self.shape(dims, height_m).outline, "The backfill, reinforced; TI 21")
         ]
-        for load in conditions.heel_load_cases:
+        for load in conditions.heel_combinations:
             base = _base(dims, conditions, load)
             lines = [
                 rankine_line(fill, load),
-                *base_lines(base, _friction(conditions))[:-1],
+                *base_lines(base, _friction(conditions, load))[:-1],
                 f"Pressure = N / (B − 2e) = {figure(uniform_pressure_kpa(base), 1)} kPa",
             ]
             tables.append(
                 forces_table(load, block_forces(height_m, dims["base_width_m"], fill, load), base, lines)
             )
-        bases = [level_base(dims, load, _base(dims, conditions, load)) for load in conditions.heel_load_cases]
+        bases = [level_base(dims, load, _base(dims, conditions, load)) for load in conditions.heel_combinations]
         tables += subsoil_working(bases, conditions)
-        cases = conditions.load_cases
-        static, down, up = (
-            _layers(dims, conditions, load) for load in (cases.with_traffic, cases.kv_down, cases.kv_up)
-        )
+        loads = [load for loads in conditions.loaded_combinations for load in loads]
+        layers = [_layers(dims, conditions, load) for load in loads]
         columns = (
             _depths_m(dims),
-            static.embedded_m,
-            static.tension_kn,
-            static.grip_kn,
-            down.tension_kn,
-            up.tension_kn,
-            up.grip_kn,
+            layers[0].embedded_m,
+            *(kn for each in layers for kn in (each.tension_kn, each.grip_kn)),
         )
         headings = (
             "Depth m",
             "Embedded m",
-            "Pull kN",
-            "Grip kN",
-            "Pull, kv down",
-            "Pull, kv up",
-            "Grip, kv up",
+            *(f"{force} kN. {load.title}" for load in loads for force in ("Pull", "Grip")),
         )
         said = (
             "Pull = Ka(γz + q) × spacing, plus a share of the active wedge's inertia. "

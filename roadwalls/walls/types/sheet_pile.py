@@ -43,13 +43,7 @@ class SheetPileWall(EmbeddedType):
         return "steel"
 
     def deepest_m(self, drop_m: float, conditions: Conditions) -> float:
-        if conditions.in_rock:
-            return 0.0
-        return (
-            self.max_height_m
-            if conditions.rock_depth_m is None
-            else min(drop_m + conditions.rock_depth_m, self.max_height_m)
-        )
+        return 0.0 if conditions.in_rock else min(drop_m + conditions.profile.rock_depth_m, self.max_height_m)
 
     def members(self, conditions: Conditions) -> Sequence[Member]:
         return [_member(*each) for each in tables.SHEET_SECTIONS]

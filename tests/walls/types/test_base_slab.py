@@ -5,9 +5,8 @@ import pytest
 from support import conditions
 
 from roadwalls.mechanics import cantilever as statics
-from roadwalls.mechanics.cantilever import StemAndSlab
-from roadwalls.mechanics.rigid_body import Force, resolve
-from roadwalls.mechanics.thrust import Fill
+from roadwalls.mechanics.loads import Force, LoadKind
+from roadwalls.mechanics.rigid_body import resolve
 from roadwalls.walls.registry import WALL_TYPES, catalogue
 
 STRIPS = 4000
@@ -34,8 +33,8 @@ def test_the_peaks_of_an_overhang_are_found_wherever_they_lie(seed):
     random = np.random.default_rng(seed)
     base_m, toe_m, normal_kn = random.uniform(3, 7), random.uniform(0.1, 2), random.uniform(200, 900)
     from_toe_m, head_m = base_m * random.uniform(0.2, 0.8), random.choice([0, 2, 5])
-    wall, fill = StemAndSlab(6, base_m, 0.5, toe_m, 0.4, 0.2, 25), Fill(30, 18, 0, 20, 6 - head_m)
-    base = resolve([Force("", 0.0, normal_kn, from_toe_m, 0.0)], (base_m, 0.0))
+    base = resolve([Force("", LoadKind.WALL_WEIGHT, 0.0, normal_kn, from_toe_m, 0.0)], (base_m, 0.0))
+    base = base._replace(uplift_kn=9.81 * head_m * base_m / 2)
     for face_m, edge_m, down_kpa in ((toe_m, 0, 12.5), (toe_m + 0.4, base_m, random.uniform(60, 200))):
         moment_knm, shear_kn = summed(
             lambda x_m, down_kpa=down_kpa: (
@@ -44,7 +43,7 @@ def test_the_peaks_of_an_overhang_are_found_wherever_they_lie(seed):
             edge_m,
             face_m,
         )
-        found = statics.overhang_actions(wall, fill, base, down_kpa, face_m, edge_m)
+        found = statics.overhang_actions(base, down_kpa, face_m, edge_m)
         assert np.abs(found.shear_kn).max() == pytest.approx(np.abs(shear_kn).max(), rel=1e-3, abs=0.01)
         for sign in (1, -1):
             assert max((sign * found.moment_knm).max(), 0) == pytest.approx(

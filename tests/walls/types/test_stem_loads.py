@@ -6,13 +6,13 @@ from support import conditions, run
 
 from roadwalls.mechanics import cantilever as statics
 from roadwalls.mechanics.cantilever import StemAndSlab
-from roadwalls.mechanics.rigid_body import LoadCase
+from roadwalls.mechanics.loads import LoadCombination
 from roadwalls.mechanics.stem_loads import StemLoads
 from roadwalls.mechanics.thrust import Fill
 from roadwalls.walls.registry import WALL_TYPES, catalogue
 
 WALL, FILL = StemAndSlab(5.5, 4, 0.5, 1, 0.4, 0.2, 25), Fill(30, 18, 0, 20)
-TRAFFIC = LoadCase("", "static", 12)
+TRAFFIC = LoadCombination("", "static", 12)
 ALL = {"loads.ice_kn_m": 10, "loads.swelling_kpa": 15, "loads.compaction": True}
 
 
@@ -34,12 +34,12 @@ def test_each_load_at_the_stems_foot(loads, moment_knm, shear_kn):
 
 
 def test_compaction_does_not_raise_the_waters_pressure():
-    found = at_foot(StemLoads(compaction=True), FILL._replace(water_depth_m=0), LoadCase("", "static"))
+    found = at_foot(StemLoads(compaction=True), FILL._replace(water_depth_m=0), LoadCombination("", "static"))
     assert found.shear_kn == pytest.approx((0.5 * (20 - 9.81) + 9.81) * 12.5)
 
 
 def test_none_acts_in_an_earthquake():
-    shaken = LoadCase("", "earthquake", kh=0.1)
+    shaken = next(load for load in conditions().combinations if load.case == "earthquake")
     assert at_foot(StemLoads(10, 20, True), load=shaken) == at_foot(StemLoads(), load=shaken)
 
 

@@ -26,7 +26,7 @@ from roadwalls.design.slopes.findings import CUT_SHORT, below_limit_note, slope_
 from roadwalls.design.slopes.grading import UNSOLVED
 from roadwalls.results.cuts import CutSpan
 from roadwalls.results.panel import Panel, wall_of
-from roadwalls.results.slope import CASES, CAUSES_IN_A_CUT
+from roadwalls.results.slope import CAUSES_IN_A_CUT
 from roadwalls.results.totals import cost_of
 from roadwalls.results.wall import Measurement, NailedFace
 
@@ -210,7 +210,7 @@ class _Builder:
             return panel
         circles = [cut.slope.circles for cut in span.sections if cut.slope]
         checks = slope_checks(
-            {case: min(each[case].factor for each in circles) for case in CASES}, self._batch.conditions
+            {case: min(each[case].factor for each in circles) for case in slope.circles}, self._batch.conditions
         )
         if wall is None:
             quantities = self._nail_bills[row]

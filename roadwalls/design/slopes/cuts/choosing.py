@@ -7,7 +7,7 @@ import numpy as np
 from roadwalls.common.arrays import Array
 from roadwalls.design.slopes.cuts.holding import lightest_path
 from roadwalls.design.slopes.cuts.trials import CutTrials, Obstacle
-from roadwalls.design.slopes.grading import NEAR_THE_BEST, UNSOLVED, Grade, grade_slips, in_either_case
+from roadwalls.design.slopes.grading import NEAR_THE_BEST, UNSOLVED, Grade, grade_slips, in_any_case
 
 # A worse grade outweighs any cost, and no treatment at all outweighs any grade.
 _GRADE_WEIGHT, _UNSOLVED_WEIGHT = 1e2, 1e5
@@ -59,7 +59,7 @@ def choose_treatments(trials: CutTrials) -> Array:
 
 
 def _below_limit(trials: CutTrials) -> Array:
-    return in_either_case(trials.factors < trials.limits)
+    return in_any_case(trials.factors < trials.limits)
 
 
 def _compare_with_nature(trials: CutTrials, wanted: Array) -> None:

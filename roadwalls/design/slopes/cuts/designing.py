@@ -30,7 +30,7 @@ from roadwalls.design.slopes.cuts.finding import (
 from roadwalls.design.slopes.cuts.reviewing import note_steps
 from roadwalls.design.slopes.cuts.trials import CutTrials
 from roadwalls.results.corridor import Corridor, Side, Stretch
-from roadwalls.results.cuts import Cut, CutSlopes, CutSpan
+from roadwalls.results.cuts import Cut, CutSlopes, CutSpan, FaceShape
 from roadwalls.results.panel import Panel
 
 _PREFIXES = {"breast": "B", "nailed": "N"}
@@ -151,14 +151,15 @@ def _name_panels(treated: Sequence[TreatedSpan], side: str) -> Iterator[TreatedS
 
 
 def _slopes_by_slice(side: Side, depths: CutDepths, spans: Sequence[CutSpan]) -> CutSlopes:
-    soil_slope, rock_slope = np.full((2, len(depths.depth_m)), np.nan)
+    faces = np.full((len(depths.depth_m), len(FaceShape._fields)), np.nan)
     for span in spans:
-        soil_slope[span.slices], rock_slope[span.slices] = span.treatment.soil_slope, span.treatment.rock_slope
+        faces[span.slices] = span.treatment.face
+    soil_slope = FaceShape._make(faces.T).soil_slope  # a view, so that changing it changes `faces`
     soil_slope[~depths.is_checked] = np.nan
     trimmed = np.flatnonzero(depths.is_trimmed)
     steepest = np.array([stretch.settings.earthwork.rock_cut_slope for stretch in side.stretches])
     soil_slope[trimmed] = steepest[side.stretch_index_at(trimmed)]
-    return CutSlopes(soil_slope, rock_slope, depths.is_checked)
+    return CutSlopes(faces, depths.is_checked)
 
 
 def cuts_at_stations(corridor: Corridor, spans: Sequence[CutSpan]) -> tuple[Cut, ...]:

@@ -112,14 +112,14 @@ def _make_room(cuts: CutBatch, natural: NaturalHalves, treatment: Treatment) -> 
 
 
 def _shape(cuts: CutBatch, natural: NaturalHalves, room: WallRoom, treatment: Treatment) -> HalfSections:
-    soil_slope = np.full(natural.formation_m.shape, treatment.soil_slope, np.float32)
+    soil_slope = np.full(natural.formation_m.shape, treatment.face.soil_slope, np.float32)
     if treatment.kind == "plain":
         earthwork, depths, at = cuts.stretch.settings.earthwork, cuts.depths, cuts.batch.slices
         soil_slope[~depths.is_checked[at]] = earthwork.soil_cut_slope
         soil_slope[depths.is_trimmed[at]] = earthwork.rock_cut_slope
     slopes = side_slopes(cuts.stretch)
     slopes = slopes._replace(
-        soil_m=np.float32(slopes.soil_m), soil_rise=1 / soil_slope, rock_rise=1 / treatment.rock_slope
+        face=treatment.face._replace(soil_slope=soil_slope), rock_depth_m=np.float32(slopes.rock_depth_m)
     )
     return shape_halves(natural, slopes, room)
 

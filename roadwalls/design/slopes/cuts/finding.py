@@ -54,9 +54,8 @@ def sound_depths(basis: DesignBasis, side: Side) -> CutDepths:
     for part in batches(len(shallow), 8192):
         at = shallow[part]
         plain = road.cut_halves(side, at)
-        steep_slopes = plain.slopes._replace(
-            soil_rise=np.maximum(plain.slopes.soil_rise, plain.slopes.rock_rise)
-        )
+        face = plain.slopes.face
+        steep_slopes = plain.slopes.with_face(soil_slope=np.minimum(face.soil_slope, face.rock_slope))
         steep = shape_halves(plain.natural, steep_slopes, wall_room(side, at, [None] * len(at)))
         chases, still_chases = (half.cut_height_m[:, 0] > CHASING_M for half in (plain, steep))
         is_trimmed[at] = chases & ~still_chases & side.stretches[0].settings.slope.design

@@ -12,9 +12,9 @@ from roadwalls.design.slopes.cuts.sections import CutSections
 from roadwalls.design.slopes.cuts.trials import CutTrials
 from roadwalls.design.slopes.findings import governing_check, place_circle, place_supports
 from roadwalls.design.slopes.grading import CAUSE_OF, Grade, grade_slips, worst_section
-from roadwalls.design.slopes.searching import Slips, holding_cohesion_kpa, slice_forces, slip_cases
+from roadwalls.design.slopes.searching import Slips, holding_cohesion_kpa, slice_forces
 from roadwalls.results.cuts import Cut
-from roadwalls.results.slope import CASES, SlopeCheck, Support
+from roadwalls.results.slope import SlopeCheck, Support
 
 _SECTIONS_AT_ONCE = 256
 
@@ -94,15 +94,17 @@ class CutRecords:
             found = np.array([trials.slips_at(*place, self._shown[place[0]]) for place in places])
             slips = Slips._make(np.moveaxis(found, -1, 0))
             yield from zip(
-                spans.tolist(), slice_forces(families, slips, slip_cases(trials.cuts.batch.conditions))
+                spans.tolist(), slice_forces(families, slips, trials.cuts.batch.conditions.loaded_combinations)
             )
 
     def _slope(self, place: Place) -> SlopeCheck:
         batch, span, origin = self._trials.cuts.batch, place[0], self._origin(place)
         circles = {
-            case: place_circle(slip, untouched, origin, batch.side.sign, batch.conditions)
+            case: place_circle(slip, untouched, origin, batch.side.sign)
             for case, slip, untouched in zip(
-                CASES, self._trials.slips_at(*place, self._shown[span]), self._untouched[place].tolist()
+                batch.conditions.code.case_names,
+                self._trials.slips_at(*place, self._shown[span]),
+                self._untouched[place].tolist(),
             )
         }
         return SlopeCheck(

@@ -14,15 +14,14 @@ from roadwalls.design.sections.ground import OUTER_M
 from roadwalls.design.slopes.cuts.faces import Faces
 from roadwalls.design.slopes.layers import (
     LEAST_REACH_M,
-    Hillside,
+    SlipCells,
     backfill_to_top,
-    founded_above_rock,
+    foundation_depth_m,
     lay_cells,
     layer_ground,
     layer_walls,
-    water_table_m,
 )
-from roadwalls.design.slopes.searching import Family, with_rockhead
+from roadwalls.design.slopes.searching import Family, slip_families
 from roadwalls.mechanics.nails import NailRows
 from roadwalls.mechanics.slips.search import SearchLimits
 from roadwalls.results.panel import Panel, wall_of
@@ -61,11 +60,12 @@ class CutSections:
 
         natural_m, settings = np.nan_to_num(natural_m), batch.settings
         # With no wall of its own, a cut takes its water from the top of the project's breast wall.
-        from_top_m = np.full(len(at), settings.breast.rise_m - (settings.ground.water_depth_m or 0))
-        water_m = water_table_m(natural_m, batch.side.formation_m[at], from_top_m, batch.conditions)
-        self._hill = Hillside(
-            first_m, cell_m, x_m, natural_m, water_m, batch.conditions, settings.cut.min_depth_m
+        profile, formation_m = batch.conditions.profile, batch.side.formation_m[at, None]
+        water_m = (
+            profile.water.levels_m(natural_m, settings.breast.rise_m, formation_m) if profile.water else None
         )
+        ground = profile.section(x_m, natural_m, water_m)
+        self._hill = SlipCells(first_m, cell_m, ground, batch.conditions, settings.cut.min_depth_m)
 
     def _natural_m(self, x_m: Array) -> Array:
         side, at = self._batch.side, self._at
@@ -95,7 +95,7 @@ class CutSections:
     def untouched(self) -> list[Family]:
         hill = self._hill
         limits = self._limits(hill.first_m, np.zeros_like(hill.first_m))
-        return with_rockhead(layer_ground(hill, hill.natural_m), limits, hill.conditions)
+        return slip_families(layer_ground(hill, hill.natural_m), limits, hill.conditions)
 
     def open_face(self) -> list[Family]:
         """Slips of a plain cut, or those that come out above a breast wall."""
@@ -103,7 +103,7 @@ class CutSections:
         foot = np.column_stack([faces.foot_m, faces.foot_z_m])
         surface_m = backfill_to_top(hill.x_m, self._finished_m, foot, faces.foot_m)
         limits = self._limits(np.where(faces.foot_z_m > 0, faces.foot_m, hill.first_m), faces.foot_m)
-        return with_rockhead(layer_ground(hill, surface_m), limits, hill.conditions)
+        return slip_families(layer_ground(hill, surface_m), limits, hill.conditions)
 
     def beneath_walls(self, panels: Sequence[Panel]) -> list[Family]:
         """`panels` has the breast wall at each slice."""
@@ -117,7 +117,7 @@ class CutSections:
             beneath=np.stack([walls.toe, walls.heel], axis=1),
         )
         built = layer_walls(hill, finished_m, walls, gamma_kn_m3)
-        return with_rockhead(built, limits, hill.conditions, founded_above_rock(hill, walls))
+        return slip_families(built, limits, hill.conditions, foundation_depth_m(hill, walls))
 
     def _wall_sections(self, panels: Sequence[Panel]) -> WallSection:
         walls = [wall_of(panel) for panel in panels]
@@ -158,7 +158,7 @@ class CutSections:
             length_m=length_m,
             dip_deg=rules.dip_deg,
             spacing_m=rules.spacing_m,
-            strengths=allowable_strengths(rules),
+            strengths=allowable_strengths(rules, self._batch.conditions.code),
         )
 
     @cached_property
@@ -173,8 +173,8 @@ class CutSections:
             entry_m=np.column_stack([np.minimum(crest_m + rules.spacing_m, self._last_m), self._last_m]),
             by_exit=True,
         )
-        return [Family(slopes, limits) for slopes, _ in self.open_face()]
+        return [family._replace(limits=limits) for family in self.open_face()]
 
     def nailed(self, length_m: Array) -> list[Family]:
         rows = self.nail_rows(length_m)
-        return [Family(slopes.with_nails(rows), limits) for slopes, limits in self._unnailed]
+        return [family.with_nails(rows) for family in self._unnailed]

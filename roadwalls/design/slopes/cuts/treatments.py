@@ -7,7 +7,7 @@ from roadwalls.common.arrays import Array, steps
 from roadwalls.design.slopes.cuts.finding import CutBatch
 from roadwalls.design.slopes.deepening import deepening_steps_m
 from roadwalls.results.corridor import Stretch
-from roadwalls.results.cuts import Treatment
+from roadwalls.results.cuts import FaceShape, Treatment
 
 _SLOPE_STEP = 0.25
 _RISE_STEP_M = 0.5
@@ -27,19 +27,24 @@ def list_treatments(stretch: Stretch) -> list[Treatment]:
     rock_slope = earthwork.rock_cut_slope
     steepest = rock_slope if in_rock else earthwork.soil_cut_slope
     slopes = _ladder(steepest, settings.cut.flattest_slope, _SLOPE_STEP) if designing else [steepest]
-    found = [Treatment("plain", slope, slope if in_rock else rock_slope) for slope in slopes]
+    found = [Treatment("plain", FaceShape(slope, slope if in_rock else rock_slope)) for slope in slopes]
 
     allowed = settings.cut.treatments
     if breast.enabled and "breast" in allowed and (not in_rock or len(allowed) == 1):
         rises_m = _ladder(breast.rise_m, breast.max_rise_m, _RISE_STEP_M) if designing else [breast.rise_m]
         above = dict.fromkeys((slopes[0], slopes[-1]))
-        walls = [Treatment("breast", slope, rock_slope, rise_m) for rise_m in rises_m for slope in above]
+        walls = [
+            Treatment("breast", FaceShape(slope, rock_slope), rise_m) for rise_m in rises_m for slope in above
+        ]
         depths_m = deepening_steps_m(settings.slope.max_deepening_m) if settings.slope.deepen else []
         found += [*walls, *(walls[0]._replace(deeper_m=deeper_m) for deeper_m in depths_m)]
 
     if designing and "nailed" in allowed:
         lengths_m = _ladder(nail_tables.SHORTEST_M, nails.max_length_m, nail_tables.LENGTH_STEP_M)
-        found += [Treatment("nailed", nails.face_slope, nails.face_slope, nail_m=each) for each in lengths_m]
+        found += [
+            Treatment("nailed", FaceShape(nails.face_slope, nails.face_slope), nail_m=each)
+            for each in lengths_m
+        ]
     return found
 
 

@@ -22,10 +22,10 @@ from roadwalls.design.slopes.cuts.finding import CHASING_M, CutBatch, span_key
 from roadwalls.design.slopes.cuts.nailed import price_nails
 from roadwalls.design.slopes.cuts.sections import CutSections
 from roadwalls.design.slopes.cuts.treatments import list_treatments, offer_treatments
-from roadwalls.design.slopes.searching import Family, Slips, critical_slips, least_factors, slip_cases
+from roadwalls.design.slopes.findings import slope_limits
+from roadwalls.design.slopes.searching import Family, Slips, critical_slips, least_factors
 from roadwalls.results.cuts import Treatment
 from roadwalls.results.panel import Panel
-from roadwalls.results.slope import CASES
 from roadwalls.results.totals import cost_of
 from roadwalls.walls.strip import VALLEY_REACH_M
 
@@ -56,8 +56,8 @@ class CutTrials:
         batch = cuts.batch
         self.kinds = np.array([treatment.kind for treatment in self.treatments])
         self.nail_m = np.array([treatment.nail_m for treatment in self.treatments])
-        self._cases = slip_cases(batch.conditions)
-        self.limits = np.array([batch.conditions.limit("global_slope", case) for case in CASES])
+        self._cases = batch.conditions.loaded_combinations
+        self.limits = slope_limits(batch.conditions)
 
         # Nails of every length share one face.
         shapes = list(dict.fromkeys(each._replace(nail_m=0.0) for each in self.treatments))
@@ -102,14 +102,14 @@ class CutTrials:
         self._row = np.where(self.kinds == "breast", first_alike(in_span), first_alike(self._at))
         self._cell = self._row * count + np.arange(count)
         shape = (len(self._at), count)
-        self._slips = np.full((*shape, len(CASES), len(Slips._fields)), np.inf)
+        self._slips = np.full((*shape, len(self.limits), len(Slips._fields)), np.inf)
         self._factors = np.full(
-            (*shape, len(CASES)), np.inf
+            (*shape, len(self.limits)), np.inf
         )  # of those slips, or of a few until they are found
-        self._untouched = np.full((*shape, len(CASES)), np.nan)
+        self._untouched = np.full((*shape, len(self.limits)), np.nan)
         self._obstacle = np.zeros(shape, dtype=int)
         self._is_sifted, self._is_searched, self._is_cut_short = np.zeros((3, *shape), dtype=bool)
-        self._spares_face = np.zeros((*shape, len(CASES)), dtype=bool)
+        self._spares_face = np.zeros((*shape, len(self.limits)), dtype=bool)
 
     def _by_span(self, by_row: Array) -> Array:
         return by_row.reshape(-1, *by_row.shape[2:]).take(self._cell, axis=0)
@@ -250,7 +250,7 @@ class CutTrials:
         """`least` is (rows, the treatments that share its face, cases)."""
         _, rows, numbers = self._same_face(rows, numbers)
         fresh = ~self._is_searched[rows, numbers]
-        np.minimum.at(self._factors, (rows[fresh], numbers[fresh]), least.reshape(-1, len(CASES))[fresh])
+        np.minimum.at(self._factors, (rows[fresh], numbers[fresh]), least.reshape(-1, len(self.limits))[fresh])
 
     def search_untouched(self, wanted: Array) -> None:
         done, wanted = ~np.isnan(self._untouched[..., 0]), self._one_of_each_face(wanted)
@@ -288,7 +288,7 @@ class CutTrials:
             water["water_depth_m"] = depth_m + treatment.rise_m - settings.breast.rise_m
         stretch = self.cuts.stretch.with_settings(
             breast={"rise_m": treatment.rise_m},
-            earthwork={"soil_cut_slope": treatment.soil_slope},
+            earthwork={"soil_cut_slope": treatment.face.soil_slope},
             ground=water,
         )
         side = replace(batch.side, stretches=(stretch,), stretch_index=np.zeros_like(batch.side.stretch_index))

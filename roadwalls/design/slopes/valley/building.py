@@ -11,7 +11,7 @@ from roadwalls.design.basis import DesignBasis
 from roadwalls.design.layout.building import add_notes, withdraw_wall
 from roadwalls.design.layout.review import Note
 from roadwalls.design.layout.ties import nail_through_foot
-from roadwalls.design.slopes.findings import CUT_SHORT, below_limit_note, reported_factor, slope_checks
+from roadwalls.design.slopes.findings import CUT_SHORT, below_limit_note, slope_checks
 from roadwalls.design.slopes.grading import BEST_OF, FAR_FROM_BEST_WORDS, UNSOLVED, WORSE_WORDS, Grade
 from roadwalls.design.slopes.valley.choosing import serves
 from roadwalls.design.slopes.valley.offers import Offer
@@ -19,7 +19,6 @@ from roadwalls.design.slopes.valley.records import SlopeRecords
 from roadwalls.design.slopes.valley.sections import foot_rows_m, least_height_m
 from roadwalls.design.slopes.valley.trials import Remedy, RemedyTrials
 from roadwalls.results.panel import Panel, wall_of
-from roadwalls.results.slope import CASES
 from roadwalls.results.valley import WIDER_REACH_M, Attempt, ValleySlope
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.foot_nails import FootNails, nails_title
@@ -49,9 +48,9 @@ def _with_slope(trials: RemedyTrials, remedy: Remedy, panel: Panel, valley: Vall
     unchecked = (
         [_TOO_LITTLE_TERRAIN if is_cut_short else _NO_CIRCLE] if trials.lacks_circles[remedy[:2]] else []
     )
-    if unchecked and math.isinf(valley.least_factors[0]):
+    if unchecked and math.isinf(min(valley.least_factors.values())):
         return add_notes(panel, unchecked)
-    checks = slope_checks(dict(zip(CASES, valley.least_factors)), conditions)
+    checks = slope_checks(valley.least_factors, conditions)
     notes = [*_slip_notes(valley, conditions), *unchecked]
     if is_cut_short:  # a remedy only just holds, so a longer slip may well undo it
         notes.append(Note(CUT_SHORT, review=bool(valley.attempts)))
@@ -69,7 +68,7 @@ def _slip_notes(valley: ValleySlope, conditions: Conditions) -> Iterator[Note]:
         yield Note(below_limit_note(subject, slope, conditions))
     elif slope.holding_cohesion_kpa is not None:
         yield Note(
-            f"Slips beneath it meet their limits, but the untouched ground computes at {slope.circles['static'].untouched:.2f}. "
+            f"Slips beneath it meet their limits, but the untouched ground computes at {slope.static.untouched:.2f}. "
             f"Nothing holds the ground in front, which needs a cohesion of {slope.holding_cohesion_kpa:g} kPa.",
             review=False,
         )
@@ -151,7 +150,7 @@ class Remedies:
             Attempt(
                 title=self._title(remedy),
                 cost_per_m=round(float(trials.cost[remedy]) / trials.walls[panel][0].length_m, 2),
-                factors=tuple(map(reported_factor, trials.factors[remedy].min(axis=0))),
+                factors=trials.by_case(trials.factors[remedy].min(axis=0)),
                 finding=self._finding(remedy, shown),
             )
             for remedy in sorted(searched, key=lambda remedy: trials.cost[remedy])
@@ -169,9 +168,10 @@ class Remedies:
             )
             panel = nail_through_foot(self._basis, bare, nails)
         if remedy[1:] != (0, 0):
-            static, shaken = trials.factors[number, 0, 0].min(axis=0)
+            first_factors = trials.by_case(trials.factors[number, 0, 0].min(axis=0))
+            factors = ", ".join(f"{factor:.2f} ({case})" for case, factor in first_factors.items())
             note = (
-                f"As first designed, its slips have factors of {static:.2f} static and {shaken:.2f} in an earthquake. "
+                f"As first designed, its slips have factors of safety of {factors}. "
                 f"{self._title(remedy)}: this {BEST_OF[Grade(self._grades[remedy])]}, and adds {panel.cost - first.cost:,.0f} to its cost."
             )
             panel = add_notes(panel, [Note(note, review=False)])

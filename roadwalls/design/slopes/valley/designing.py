@@ -99,11 +99,7 @@ def _key(road: FinishedRoad, freedom: _AllowedMoves, memory: DesignCache, panel:
         ("slope", memory.panel(panel), freedom.any_section, *freedom.beside.get(panel.panel, ())),
         memory.place(other.name, panel.slices[0], panel.slices[-1]),
         *(each and memory.shape(each) for each in dict.fromkeys(road.main_panels(other, at))),
-        *(
-            slopes[at].tobytes()
-            for cuts in road.cut_slopes.values()
-            for slopes in (cuts.soil_slope, cuts.rock_slope)
-        ),
+        *(cuts.faces[at].tobytes() for cuts in road.cut_slopes.values()),
     )
 
 

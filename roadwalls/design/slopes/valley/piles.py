@@ -76,7 +76,7 @@ def _critical_slips(trials: RemedyTrials, number: int) -> Iterator[Slip]:
                     float(slip.centre_x_m),
                     float(slip.centre_z_m) - wall.height_at_m(own),
                     float(slip.radius_m),
-                    bool(slip.on_rockhead),
+                    slip.floor_depth_m == trials.ground.conditions.profile.rock_depth_m,
                 )
 
 

@@ -6,13 +6,13 @@ import numpy as np
 
 from roadwalls.common.arrays import Array, Values
 from roadwalls.common.frozen import EMPTY_MAP, FrozenMap
-from roadwalls.design.slopes.findings import governing_check, place_circle, place_supports, reported_factor
+from roadwalls.design.slopes.findings import governing_check, place_circle, place_supports
 from roadwalls.design.slopes.grading import CAUSE_OF, Grade, grade_slips, worst_section
 from roadwalls.design.slopes.searching import Slips, critical_slips, holding_cohesion_kpa, slice_forces
 from roadwalls.design.slopes.valley.sections import WallSections
 from roadwalls.design.slopes.valley.trials import MOST_SECTIONS, Remedy, RemedyTrials
 from roadwalls.results.panel import VALLEY_ROLES, wall_of
-from roadwalls.results.slope import CASES, SlipCircle, SlopeCheck
+from roadwalls.results.slope import SlipCircle, SlopeCheck
 from roadwalls.results.valley import WIDER_REACH_M, Attempt, CheckedSection, ValleySlope
 
 # Places are rows of a panel, a wall, a nailing and a section.
@@ -68,9 +68,8 @@ class SlopeRecords:
                     untouched[number],
                     toe,
                     inward,
-                    self._trials.ground.conditions,
                 )
-                for number, case in enumerate(CASES)
+                for number, case in enumerate(self._trials.ground.conditions.code.case_names)
             }
         )
 
@@ -135,7 +134,7 @@ class SlopeRecords:
                 CheckedSection(
                     at=slices[own],
                     chainage_m=round(float(chainages_m[slices[own]]), 6),
-                    factors=tuple(map(reported_factor, trials.factors[remedy][section])),
+                    factors=trials.by_case(trials.factors[remedy][section]),
                     slope=self._slopes.get((panel, section)),
                 )
             )
@@ -146,6 +145,7 @@ class SlopeRecords:
             if circle.factor < limit and circle.factor < circle.untouched
         )
         return ValleySlope(
+            code=trials.ground.conditions.code,
             sections=tuple(sections),
             worst_section=self._worst[panel],
             wider=wider,

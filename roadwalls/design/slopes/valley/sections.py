@@ -14,18 +14,16 @@ from roadwalls.common.arrays import Array, Values, along_rows, steps
 from roadwalls.design.sections.finished import FinishedRoad
 from roadwalls.design.slopes.layers import (
     LEAST_REACH_M,
-    Hillside,
-    founded_above_rock,
+    SlipCells,
+    foundation_depth_m,
     lay_cells,
     layer_ground,
     layer_walls,
-    water_table_m,
 )
-from roadwalls.design.slopes.searching import Family, with_rockhead
+from roadwalls.design.slopes.searching import Family, slip_families
 from roadwalls.mechanics.nails import NailRows, NailStrength
 from roadwalls.mechanics.slips.search import SearchLimits
 from roadwalls.results.panel import Panel, wall_of
-from roadwalls.results.slope import CASES
 from roadwalls.results.wall import FoundedWall, WallSection
 from roadwalls.settings.slopes import Nails
 from roadwalls.site.terrain.surface import Terrain
@@ -125,11 +123,10 @@ class WallSections:
         natural_m = self._natural_m(x_m)
         self._missing = np.isnan(natural_m)
         natural_m = np.nan_to_num(natural_m)
-        water_depth_m = np.array([wall.design.conditions.fill.water_depth_m for wall in walls], dtype=float)
-        water_m = water_table_m(
-            natural_m, self.toes[:, 1], shapes.back_top[:, 1] - water_depth_m, ground.conditions
-        )
-        self._hill = Hillside(-reach_m, cell_m, x_m, natural_m, water_m, ground.conditions)
+        profile, water_m = ground.conditions.profile, None
+        if profile.water:
+            water_m = profile.water.levels_m(natural_m, shapes.back_top[:, 1:], self.toes[:, 1:])
+        self._hill = SlipCells(-reach_m, cell_m, profile.section(x_m, natural_m, water_m), ground.conditions)
         self._limits, self.is_cut_short = _search_limits(self._hill, shapes, self._missing)
 
     def _natural_m(self, x_m: Array) -> Array:
@@ -143,7 +140,7 @@ class WallSections:
     def untouched(self) -> list[Family]:
         """With no wall, a slip has nothing to pass beneath."""
         hill = self._hill
-        return with_rockhead(
+        return slip_families(
             layer_ground(hill, hill.natural_m), self._limits._replace(beneath=None), hill.conditions
         )
 
@@ -160,14 +157,14 @@ class WallSections:
             gamma_kn_m3=np.array([wall.design.kind.gamma_kn_m3(hill.conditions) for wall in self._walls]),
             traffic=(self._offsets_m >= left_m) & (self._offsets_m <= right_m),
         )
-        return with_rockhead(built, self._limits, hill.conditions, founded_above_rock(hill, self._shapes))
+        return slip_families(built, self._limits, hill.conditions, foundation_depth_m(hill, self._shapes))
 
     def built(self, ties: NailRows | None, picked: Array | None = None) -> list[Family]:
         """`picked` gives the section that each of the ties' is, where they are not simply these."""
         families = self._unnailed
         if picked is not None:
-            families = [Family(slopes.take(picked), limits.take(picked)) for slopes, limits in families]
-        return [Family(slopes.with_nails(ties), limits) for slopes, limits in families] if ties else families
+            families = [family.take(picked) for family in families]
+        return [family.with_nails(ties) for family in families] if ties else families
 
     def ties(self, rows: Array, length_m: Array, picked: Values = slice(None)) -> NailRows | None:
         """So many rows of nails of such a length, through the foot of each wall that is picked; or their anchors."""
@@ -196,7 +193,7 @@ class WallSections:
         table = np.full((5, count, max(ANCHOR_DEPTHS)), np.nan)
         spacing_m, strengths = (
             np.ones(count),
-            {case: np.zeros((len(NailStrength._fields), count)) for case in CASES},
+            {case: np.zeros((len(NailStrength._fields), count)) for case in conditions.code.case_names},
         )
         for row, section in enumerate(picked.tolist()):
             if anchors := anchors_of(self._walls[section].design):
@@ -294,7 +291,7 @@ def _stack_sections(walls: Sequence[FoundedWall], own_slices: Sequence[int]) -> 
     )
 
 
-def _search_limits(hill: Hillside, sections: WallSection, missing: Array) -> tuple[SearchLimits, Array]:
+def _search_limits(hill: SlipCells, sections: WallSection, missing: Array) -> tuple[SearchLimits, Array]:
     """Slips keep to the ground that runs unbroken from the wall. Also gives whether that cut any search short."""
     base_m, reach_m, cell_m = sections.heel[:, 0], -hill.first_m, hill.cell_m
     in_front = hill.x_m < base_m[:, None] / 2

@@ -4,7 +4,7 @@ A remedy is one of the walls on offer at a panel, with or without nails through 
 Until it is searched, its factors are the least of a few slips, so it can only turn out worse than it looks.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -12,14 +12,15 @@ import numpy as np
 
 from roadwalls.codes import nails as nail_tables
 from roadwalls.common.arrays import Array, Values, batches, steps
+from roadwalls.common.frozen import FrozenMap
 from roadwalls.design.basis import DesignBasis
+from roadwalls.design.slopes.findings import reported_factor, slope_limits
 from roadwalls.design.slopes.grading import grade_slips
-from roadwalls.design.slopes.searching import critical_slips, least_factors, slip_cases
+from roadwalls.design.slopes.searching import critical_slips, least_factors
 from roadwalls.design.slopes.valley.sections import WallGround, WallSections, foot_rows_m, slices_to_check
 from roadwalls.mechanics.nails import NailRows
 from roadwalls.mechanics.slips.search import has_circles
 from roadwalls.results.panel import Panel, wall_of
-from roadwalls.results.slope import CASES
 from roadwalls.results.totals import cost_of
 from roadwalls.settings.slopes import Nails
 from roadwalls.walls.foot_nails import measure_foot_nails
@@ -58,12 +59,12 @@ class RemedyTrials:
         self, basis: DesignBasis, ground: WallGround, walls: Sequence[Sequence[Panel]], nailings: Nailings
     ) -> None:
         self.ground, self.walls, self.nailings = ground, walls, nailings
-        self.cases = slip_cases(ground.conditions)
-        self.limits = np.array([ground.conditions.limit("global_slope", case) for case in CASES])
+        self.cases = ground.conditions.loaded_combinations
+        self.limits = slope_limits(ground.conditions)
         self.cost = self._price(basis)  # infinite where it is not on offer
         panels, most_walls, _ = self.cost.shape
-        self.factors = np.full((*self.cost.shape, MOST_SECTIONS, len(CASES)), np.inf)
-        self.untouched = np.full((panels, most_walls, 1, MOST_SECTIONS, len(CASES)), np.nan)
+        self.factors = np.full((*self.cost.shape, MOST_SECTIONS, len(self.limits)), np.inf)
+        self.untouched = np.full((panels, most_walls, 1, MOST_SECTIONS, len(self.limits)), np.nan)
         self.grades = np.zeros(self.cost.shape, dtype=int)  # of its worst section
         self.static = np.full(self.cost.shape, np.inf)  # its least static factor
         self.is_searched = np.zeros(self.cost.shape, dtype=bool)  # at every section
@@ -114,6 +115,10 @@ class RemedyTrials:
         remedies = dict.fromkeys(place[:3] for place in self._slips if place[0] == panel)
         return [remedy for remedy in remedies if np.isfinite(self.cost[remedy])]
 
+    def by_case(self, factors: Array) -> Mapping[str, float]:
+        """One factor of safety for each load case, as it is reported."""
+        return FrozenMap(zip(self.ground.conditions.code.case_names, map(reported_factor, factors)))
+
     def slips_at(self, remedy: Remedy, section: int) -> Array:
         """(cases, the fields of Slips)."""
         return self._slips[(*remedy, section)]
@@ -151,7 +156,7 @@ class RemedyTrials:
         self._find_own_slices(walls)
         for places, sections in self._in_parts([(*each, self._likely_worst(*each)) for each in walls]):
             first = [
-                self._first_shares[panel, self._first_worst(panel)][: len(CASES)]
+                self._first_shares[panel, self._first_worst(panel)][: len(self.limits)]
                 for panel in places[:, 0].tolist()
             ]
             self._try_every_nailing(places, sections, np.array([[*shares, *_SIFTING] for shares in first]))
@@ -198,7 +203,9 @@ class RemedyTrials:
             families = sections.built(self.ties(sections, nailing))
             slips, shares = critical_slips(families, self.cases)
             if np.isinf(slips.factor).any():
-                np.logical_or.at(self.lacks_circles, (panel, wall), ~has_circles(*families[0]))
+                np.logical_or.at(
+                    self.lacks_circles, (panel, wall), ~has_circles(families[0].slopes, families[0].limits)
+                )
                 # A wall whose slope cannot be searched is no remedy.
                 self.cost[:, 1:][self.lacks_circles[:, 1:]] = np.inf
             self._slips.update(zip(map(tuple, places.tolist()), np.stack(slips, axis=-1)))

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from roadwalls.errors import listed
 from roadwalls.outputs.drawing.canvas import Canvas
 from roadwalls.outputs.views.embedded import Diagram, diagrams_of
 from roadwalls.walls.protocol import Design
 
 _WIDTH_MM, _GAP_MM = 26.0, 14.0
-_LAYERS = {"static": "DIAGRAM", "earthquake": "DIAGRAM-EARTHQUAKE"}
 
 
 def draw_diagrams(design: Design, title: str, scale: float) -> Canvas:
@@ -26,8 +26,9 @@ def draw_diagrams(design: Design, title: str, scale: float) -> Canvas:
         if name != "Ground" or min(depth_m, length_m - depth_m) > mm(3):
             canvas.text(f"{name} {depth_m:.2f}", -mm(1.5), -depth_m, 1)
     canvas.text(f"{title}: DEPTHS 1:{scale:g}", 0, -length_m - mm(13), size_mm=3.0)
+    static, *others = design.conditions.code.case_names
     remarks = (
-        "For a metre of wall. Full lines are static, and dashed ones in an earthquake.",
+        f"For a metre of wall. Full lines: {static}. Dashed lines: {listed(others)}.",
         "They end where the wall balances, with its factor on the passive thrust.",
     )
     for number, remark in enumerate(remarks):
@@ -40,8 +41,10 @@ def _draw_diagram(canvas: Canvas, diagram: Diagram, left_m: float, length_m: flo
     per_unit_m = mm(_WIDTH_MM) / max(np.ptp(values), 1e-6)
     axis_m, middle_m = left_m - values.min() * per_unit_m, left_m + mm(_WIDTH_MM) / 2
     canvas.line("WALL-OUTLINE", [(axis_m, 0), (axis_m, -length_m)])
-    for case, curve in diagram.curves.items():
+    for number, curve in enumerate(diagram.curves.values()):
         closed = np.vstack([(0, 0), curve, (0, curve[-1, 1])])
-        canvas.line(_LAYERS[case], np.add(closed * (per_unit_m, -1), (axis_m, 0)))
+        canvas.line(
+            "DIAGRAM-EARTHQUAKE" if number else "DIAGRAM", np.add(closed * (per_unit_m, -1), (axis_m, 0))
+        )
     canvas.text(f"{diagram.title}, {diagram.unit}", middle_m, mm(4), 0.5)
     canvas.text(f"{round(values.min()):,} to {round(values.max()):,}", middle_m, -length_m - mm(4), 0.5)

@@ -132,7 +132,7 @@ def _dimension_tables(title: str, panels: Sequence[Panel], paper: Paper) -> Iter
         sizes = described[id(design)] = described.get(id(design)) or design.kind.describe(design.dims)
         row = (
             f"{design.height_m:.2f}",
-            design.conditions.criteria.ground.kind,
+            design.conditions.ground.class_name,
             design.material,
             f"{panel.base_width_m:.2f}",
             *sizes.values(),

@@ -77,7 +77,7 @@ def general_notes(plan: Plan) -> list[str]:
         f"Slip circles: {said['Slip circles']}.",
         f"Ground assumed: {said['Ground']}.",
         f"Backfill: {said['Backfill']}. Water: {said['Water']}.",
-        f"Traffic: {said['Traffic']}. Earthquake: {said['Earthquake']}.",
+        f"Load cases: {said['Load cases']}. Traffic, {said['Traffic']}. Earthquake: {said['Earthquake']}.",
         f"Masonry is random rubble: dry to {masonry.dry_to_m:g} m, banded to {masonry.banded_to_m:g} m, and in 1:6 cement "
         "mortar above that or in wet ground. Footings are PCC 1:4:8, or 1:3:6 under modified sections. Bond stones and "
         "coping are PCC 1:2:4.",

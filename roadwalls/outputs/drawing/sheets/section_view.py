@@ -141,7 +141,7 @@ def captions(section: CrossSection) -> Iterator[str]:
             flag = "" if cut.status == "ok" else f"  {_STATUS_WORDS[cut.status]}"
             lines[None, cut.side] = [f"{cut.treatment.title}, {cut.side}{flag}"]
         elif cut.treatment.kind == "breast" and cut.status in ("ok", "review"):
-            lines[cut.panel, cut.side][0] += f"; cut at {cut.treatment.soil_slope:g}H:1V"
+            lines[cut.panel, cut.side][0] += f"; cut at {cut.treatment.face.soil_slope:g}H:1V"
     for slip in section.slips:
         circle = slip.slope.governing_circle
         lines[slip.panel, slip.side].append(

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
+from roadwalls.codes.design_code import case_title
 from roadwalls.common.chainage import format_chainage, format_range
 from roadwalls.outputs.views.calculations.chapters import (
     Chapters,
     CutChapter,
     PanelChapter,
     least_factors,
-    share_used,
     valley_factors,
     worst_check,
 )
@@ -16,6 +16,7 @@ from roadwalls.results.cuts import CutSpan
 from roadwalls.results.panel import Panel
 from roadwalls.results.plan import Plan
 from roadwalls.walls.calculation import Calculation, checks_table, figure
+from roadwalls.walls.checks import share_used
 
 _PLACE = ("Panel", "Chainage", "Side")
 _NO_PANEL = "Cut"
@@ -59,12 +60,12 @@ def slope_list(chapter: PanelChapter) -> Calculation:
             *_place(panel),
             figure(panel.height_m) if panel.billed else "",
             figure(panel.slope.deepened_m) if panel.slope and panel.slope.deepened_m else "",
-            *(figure(factor, 3) for factor in valley_factors(panel)),
+            *(figure(factor, 3) for factor in valley_factors(panel).values()),
             _status(panel),
         )
         for panel in chapter.panels
     ]
-    columns = (*_PLACE, "H m", "Deepened m", "Static", "Earthquake", "Status")
+    columns = (*_PLACE, "H m", "Deepened m", *map(case_title, valley_factors(chapter.governing)), "Status")
     return Calculation("Panels in this chapter", columns, rows, (_LEAST_FACTORS,))
 
 
@@ -73,12 +74,12 @@ def cut_list(chapter: CutChapter) -> Calculation:
         (
             *_place(span),
             figure(max(cut.height_m for cut in span.sections)),
-            *(figure(factor, 3) for factor in least_factors(span)),
+            *(figure(factor, 3) for factor in least_factors(span).values()),
             _status(span),
         )
         for span in chapter.spans
     ]
-    columns = (*_PLACE, "Height m", "Static", "Earthquake", "Status")
+    columns = (*_PLACE, "Height m", *map(case_title, least_factors(chapter.governing)), "Status")
     return Calculation("Cuts in this chapter", columns, rows, (_LEAST_FACTORS,))
 
 

@@ -1,20 +1,17 @@
 """A plan's calculations gathered into chapters: one for each section of wall, and each treatment of a slope or a cut."""
 
-import math
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from roadwalls.codes.checks import RULES
 from roadwalls.common.chainage import format_chainage
 from roadwalls.outputs.views.tender import work_title
 from roadwalls.results.cuts import CutSpan
 from roadwalls.results.panel import Panel, wall_of
 from roadwalls.results.plan import Plan
-from roadwalls.results.slope import CASES
-from roadwalls.walls.checks import Check
+from roadwalls.walls.checks import Check, share_used
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.embedded.wall import anchors_of
 
@@ -49,12 +46,6 @@ def chapters_of(plan: Plan) -> Chapters:
     )
 
 
-def share_used(check: Check) -> float:
-    """1 at its limit, whichever way that lies."""
-    asked, given = (check.limit, check.value) if RULES[check.name].at_least else (check.value, check.limit)
-    return asked / given if given > 0 else math.inf
-
-
 def own_checks(panel: Panel) -> list[Check]:
     """The wall's, without those of the slope round it."""
     return [check for check in panel.checks if check.name != "global_slope"]
@@ -64,19 +55,19 @@ def worst_check(panel: Panel) -> Check:
     return max(own_checks(panel), key=share_used)
 
 
-def least_factors(span: CutSpan) -> tuple[float, ...]:
-    """By case, of all its sections."""
+def least_factors(span: CutSpan) -> dict[str, float]:
+    """The lowest factor of safety of any section, by case."""
     slopes = [cut.slope for cut in span.sections if cut.slope]
-    return tuple(min(slope.circles[case].factor for slope in slopes) for case in CASES)
+    return {case: min(slope.circles[case].factor for slope in slopes) for case in slopes[0].circles}
 
 
-def valley_factors(panel: Panel) -> tuple[float, ...]:
+def valley_factors(panel: Panel) -> dict[str, float]:
     assert panel.valley is not None
     return panel.valley.least_factors
 
 
-def _margin(factors: Sequence[float], conditions: Conditions) -> float:
-    return min(factor / conditions.limit("global_slope", case) for case, factor in zip(CASES, factors))
+def _margin(factors: Mapping[str, float], conditions: Conditions) -> float:
+    return min(factor / conditions.limit("global_slope", case) for case, factor in factors.items())
 
 
 def _gather(members: Iterable[_Member], key: Callable[[_Member], Hashable]) -> list[list[_Member]]:
@@ -100,7 +91,7 @@ def _headings(part: int, groups: Sequence[Sequence[_Member]], titles: Iterable[s
 
 
 def _on_ground(conditions: Conditions) -> str:
-    return f"in {conditions.criteria.ground.kind}"
+    return f"in {conditions.ground.class_name}"
 
 
 def _section_key(panel: Panel) -> Hashable:

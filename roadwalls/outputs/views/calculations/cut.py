@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterator
 
-from roadwalls.codes.soils import CLASSES
+from roadwalls.codes.design_code import case_title
 from roadwalls.common.chainage import format_chainage
 from roadwalls.mechanics.slips.bishop import SliceForces
 from roadwalls.outputs.views.calculations.slip_tables import slices_table, slips_table, supports_table
 from roadwalls.results.cuts import Cut, CutSpan
-from roadwalls.walls.calculation import Calculation, figure
+from roadwalls.walls.calculation import Calculation, by_case_text, figure, layer_rows, water_table_text
 from roadwalls.walls.nailing import strength_working
 
 _FINDINGS = {None: "ok", "marginal": "marginal", "hillside": "hillside", "wall": "made worse"}
@@ -21,43 +21,29 @@ def cut_working(span: CutSpan) -> list[Calculation]:
     if cut.slope is None:
         return tables
     if cut.slope.supports:
-        tables += [strength_working(span.stretch.settings.nails), supports_table(cut.slope)]
+        tables += [
+            strength_working(span.stretch.settings.nails, span.stretch.conditions.code),
+            supports_table(cut.slope),
+        ]
     tables += [_sections(span), slips_table(cut.slope, "the face, any wall or nails, and any water")]
     origin = "x is from the wall line and z from the formation"
     return [
         *tables,
-        *(slices_table(case, SliceForces(*forces), origin) for case, forces in span.slice_forces.items()),
+        *(
+            slices_table(span.stretch.conditions.code.case(case), SliceForces(*forces), origin)
+            for case, forces in span.slice_forces.items()
+        ),
     ]
 
 
 def _inputs(span: CutSpan) -> Calculation:
     cut, conditions, settings = span.worst, span.stretch.conditions, span.stretch.settings
-    ground, given, rock = conditions.ground, settings.ground, CLASSES["rock"]
     rows: list[tuple[str, ...]] = [
         ("Treatment" if span.is_designed else "Shown as", cut.treatment.title),
         ("Height h", f"{figure(cut.height_m)} m, from the formation to the crest"),
         ("Face (offset, level)", " ".join(f"({figure(x)}, {figure(z)})" for x, z in cut.face)),
-        (
-            f"Ground ({given.kind})",
-            f"φ {ground.phi_deg:g}°, c {ground.cohesion_kpa:g} kPa, γ {ground.gamma_kn_m3:g} kN/m³",
-        ),
-    ]
-    if conditions.rock_depth_m is not None:
-        rows.append(
-            (
-                f"Rock, {conditions.rock_depth_m:g} m down",
-                f"φ {rock.phi_deg:g}°, c {rock.cohesion_kpa:g} kPa, γ {rock.gamma_kn_m3:g} kN/m³",
-            )
-        )
-    water = "none"
-    if given.water_below_ground_m is not None:
-        water = f"{given.water_below_ground_m:g} m below the natural ground, and no higher than the face"
-    elif given.water_level_m is not None:
-        water = f"level, at {given.water_level_m:g} m"
-    elif given.water_depth_m is not None:
-        water = f"level, {settings.breast.rise_m - given.water_depth_m:+g} m from the formation"
-    rows += [
-        ("Water", water),
+        *layer_rows(conditions.profile),
+        ("Water", _water_text(span)),
         ("Earthquake", f"kh {conditions.kh:g}, kv ±{conditions.kv:g} ({conditions.kh_basis})"),
     ]
     reach = (
@@ -65,6 +51,15 @@ def _inputs(span: CutSpan) -> Calculation:
         f"Those under {settings.cut.min_depth_m:g} m deep are not counted."
     )
     return Calculation(f"The cut at {format_chainage(cut.chainage_m)}, {cut.side}", ("", ""), rows, (reach,))
+
+
+def _water_text(span: CutSpan) -> str:
+    water = span.stretch.conditions.profile.water
+    if water is None:
+        return "none"
+    if water.measured_from == "wall_top":
+        return f"level, {span.stretch.settings.breast.rise_m - water.value_m:+g} m from the formation"
+    return f"{water_table_text(water)}, and no higher than the face"
 
 
 def _attempts(span: CutSpan) -> Calculation:
@@ -84,9 +79,8 @@ def _attempts(span: CutSpan) -> Calculation:
         )
         rows.append((treatment.title, f"{at_least}{cost:,.0f}", *shown, finding.capitalize()))
     line = "Costs include the earthwork. One that is ruled out by its cost, or by a few slips, is not searched in full."
-    return Calculation(
-        "Treatments on offer", ("Treatment", "Cost a metre", "Static", "Earthquake", "Finding"), rows, (line,)
-    )
+    cases = map(case_title, span.stretch.conditions.code.case_names)
+    return Calculation("Treatments on offer", ("Treatment", "Cost a metre", *cases, "Finding"), rows, (line,))
 
 
 def _sections(span: CutSpan) -> Calculation:
@@ -98,11 +92,9 @@ def _sections(span: CutSpan) -> Calculation:
         (format_chainage(cut.chainage_m), figure(cut.height_m), *factors(cut), _FINDINGS[cut.cause])
         for cut in span.sections
     ]
-    static, shaken = (span.stretch.conditions.limit("global_slope", case) for case in ("static", "earthquake"))
-    columns = ("Chainage", "Height m", "Static", "Untouched", "Earthquake", "Untouched", "Finding")
+    conditions = span.stretch.conditions
+    headings = (heading for case in conditions.code.case_names for heading in (case_title(case), "Untouched"))
+    limits = by_case_text(conditions, lambda case: case.limit("global_slope"))
     return Calculation(
-        "Sections checked",
-        columns,
-        rows,
-        (f"The limits are {static:g} static, and {shaken:g} in an earthquake.",),
+        "Sections checked", ("Chainage", "Height m", *headings, "Finding"), rows, (f"The limits are {limits}.",)
     )

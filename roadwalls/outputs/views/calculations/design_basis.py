@@ -1,10 +1,17 @@
 """The basis of a plan's calculations: its sources, its methods, and the limit of each check that it makes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from roadwalls.codes.checks import RULES
+from roadwalls.codes.design_code import (
+    LOAD_FACTORS,
+    STRENGTH_FACTORS,
+    DesignCode,
+    Figure,
+    case_title,
+    design_code,
+)
 from roadwalls.results.plan import Plan
-from roadwalls.results.slope import CASES
 from roadwalls.walls.calculation import Calculation
 
 CLAUSE_SOURCES = (
@@ -24,11 +31,39 @@ _HOW_TO_READ = (
 def basis_tables(plan: Plan) -> Iterator[Calculation]:
     yield Calculation("How to read these calculations", (), [], _HOW_TO_READ)
     yield Calculation("Method", ("", ""), [("Sources", CLAUSE_SOURCES), *_methods(plan)])
-    if rows := _limit_rows(plan):
+    code = design_code(plan.project)
+    yield _load_cases_table(code)
+    if rows := _limit_rows(plan, code):
         line = "Where a check has several limits, they differ by zone."
         yield Calculation(
-            "Checks, and their limits", ("Check", "Static", "Earthquake", "Clause"), rows, (line,)
+            "Checks, and their limits", ("Check", *map(case_title, code.case_names), "Clause"), rows, (line,)
         )
+
+
+def _sources(figures: Iterable[Figure]) -> str:
+    return "; ".join(dict.fromkeys(each.source for each in figures))
+
+
+def _load_cases_table(code: DesignCode) -> Calculation:
+    by_name = {
+        "Traffic, as a depth of fill in m": [case.traffic_m for case in code.cases],
+        **{
+            f"{title}: factor": [case.load_factors[name] for case in code.cases]
+            for name, title in LOAD_FACTORS.items()
+        },
+        **{
+            title: [case.strength_factors[name] for case in code.cases]
+            for name, title in STRENGTH_FACTORS.items()
+        },
+    }
+    rows = [
+        (name, *(f"{each.value:g}" for each in figures), _sources(figures)) for name, figures in by_name.items()
+    ]
+    combinations = "; ".join(each.title for case in code.cases for each in case.combinations)
+    line = (
+        f"They are those of {code.title}. A zone may set other figures. The combinations are: {combinations}."
+    )
+    return Calculation("Load cases", ("", *map(case_title, code.case_names), "Source"), rows, (line,))
 
 
 def _methods(plan: Plan) -> Iterator[tuple[str, str]]:
@@ -37,7 +72,7 @@ def _methods(plan: Plan) -> Iterator[tuple[str, str]]:
     if any(not panel.is_embedded for panel in walls):
         yield (
             "Walls on a base",
-            "Each is a rigid body, checked static and in an earthquake with each sign of kv. Static thrust is Coulomb's or "
+            "Each is a rigid body, checked in every load case. Static thrust is Coulomb's or "
             "Rankine's, and that in an earthquake Mononobe-Okabe's; a wall that holds the hillside takes trial wedges on its "
             "own ground. Each chapter names its own, and lists every force and arm.",
         )
@@ -56,18 +91,23 @@ def _methods(plan: Plan) -> Iterator[tuple[str, str]]:
     )
 
 
-def _limit_rows(plan: Plan) -> list[tuple[str, ...]]:
+def _limit_rows(plan: Plan, code: DesignCode) -> list[tuple[str, ...]]:
     limits = {(check.name, check.case, check.limit) for panel in plan.panels for check in panel.checks}
     for stretch in {span.stretch for span in plan.cut_spans}:
-        limits |= {("global_slope", case, stretch.conditions.limit("global_slope", case)) for case in CASES}
+        limits |= {
+            ("global_slope", case, stretch.conditions.limit("global_slope", case)) for case in code.case_names
+        }
 
     def written(name: str, case: str) -> str:
         values = " or ".join(f"{each[2]:.4g}" for each in sorted(limits) if each[:2] == (name, case))
         return values and f"{'≥' if RULES[name].at_least else '≤'} {values}"
 
+    def clause(name: str) -> str:
+        return _sources(case.limits[name] for case in code.cases if name in case.limits) or RULES[name].clause
+
     made = {name for name, _, _ in limits}
     return [
-        (rule.title, *(written(name, case) for case in CASES), rule.clause)
+        (rule.title, *(written(name, case) for case in code.case_names), clause(name))
         for name, rule in RULES.items()
         if name in made
     ]

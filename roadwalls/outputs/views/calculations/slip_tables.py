@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from roadwalls.codes.design_code import LoadCase
 from roadwalls.mechanics.slips.bishop import SliceForces
 from roadwalls.results.slope import SlipCircle, SlopeCheck
 from roadwalls.walls.calculation import Calculation, figure
@@ -47,7 +48,7 @@ def circles_table(title: str, circles: Mapping[str, SlipCircle], lines: Sequence
         for case, circle in circles.items()
     ]
     on_rockhead = [
-        f"The {case} circle is cut off, and runs along the rockhead."
+        f"The {case} circle is cut off, and runs along the top of the layer {circle.rock_depth_m:g} m down."
         for case, circle in circles.items()
         if circle.rock_depth_m
     ]
@@ -65,7 +66,7 @@ def slips_table(slope: SlopeCheck, holding: str) -> Calculation:
     return circles_table("Critical slip circles", slope.circles, lines)
 
 
-def slices_table(case: str, forces: SliceForces, origin: str) -> Calculation:
+def slices_table(case: LoadCase, forces: SliceForces, origin: str) -> Calculation:
     columns = (
         "x m",
         "Base z m",
@@ -87,10 +88,10 @@ def slices_table(case: str, forces: SliceForces, origin: str) -> Calculation:
         f"F = {figure(resisting_kn)} / {figure(driving_kn)} = {figure(resisting_kn / driving_kn, 3)}, per metre of road. "
         f"{origin}, and each slice is b = {figure(forces.x_m[1] - forces.x_m[0], 3)} m wide.",
         "Resisting is (c b + (W + T sin i − u b) tan φ) / (cos α + sin α tan φ / F) + T cos(α + i), where i is the nails' dip. "
-        "Driving is W sin α. Along the rockhead each is multiplied by d / (R cos α), where d is the base's depth below the centre.",
+        "Driving is W sin α. Along the top of a layer, each is multiplied by d / (R cos α), where d is the base's depth below the centre.",
     ]
-    if case == "earthquake":
+    if case.load_factors["earthquake"].value:
         lines[1] = (
             "W includes the worse kv. Driving also holds the moment of kh × weight over R, shared among the slices by weight."
         )
-    return Calculation(f"Slices of the critical slip, {case}", columns, rows, tuple(lines))
+    return Calculation(f"Slices of the critical slip, {case.name}", columns, rows, tuple(lines))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from roadwalls.codes.design_code import case_title
 from roadwalls.common.chainage import format_chainage
 from roadwalls.mechanics.slips.bishop import SliceForces
 from roadwalls.outputs.views.calculations.slip_tables import (
@@ -33,24 +34,31 @@ def valley_working(panel: Panel, valley: ValleySlope, slope: SlopeCheck) -> Iter
         line = "It sizes nothing. The untouched ground is searched only where a factor is below its limit."
         yield circles_table(f"The wider search, {WIDER_REACH_M:g} m each way", valley.wider, [line])
     for case, forces in valley.slice_forces.items():
-        yield slices_table(case, SliceForces(*forces), "x is from the toe toward the hill and z above it")
+        yield slices_table(
+            valley.code.case(case), SliceForces(*forces), "x is from the toe toward the hill and z above it"
+        )
 
 
 def _attempts(valley: ValleySlope) -> Calculation:
     rows = [
-        (each.title, f"{each.cost_per_m:,.0f}", *map(figure, each.factors), each.finding.capitalize())
+        (each.title, f"{each.cost_per_m:,.0f}", *map(figure, each.factors.values()), each.finding.capitalize())
         for each in valley.attempts
     ]
     line = "Costs include the wall. The others on offer were ruled out by their cost, or by a few slips."
     return Calculation(
-        "Remedies searched", ("Remedy", "Cost a metre", "Static", "Earthquake", "Finding"), rows, (line,)
+        "Remedies searched",
+        ("Remedy", "Cost a metre", *map(case_title, valley.worst.factors), "Finding"),
+        rows,
+        (line,),
     )
 
 
 def _sections(valley: ValleySlope) -> Calculation:
     rows = [
-        (format_chainage(section.chainage_m), *(figure(factor, 3) for factor in section.factors))
+        (format_chainage(section.chainage_m), *(figure(factor, 3) for factor in section.factors.values()))
         for section in sorted(valley.sections, key=lambda section: section.at)
     ]
     line = "The panel's ends, where it is highest, and where it stands highest over the ground in front. The worst is shown."
-    return Calculation("Sections checked for slips", ("Chainage", "Static", "Earthquake"), rows, (line,))
+    return Calculation(
+        "Sections checked for slips", ("Chainage", *map(case_title, valley.worst.factors)), rows, (line,)
+    )

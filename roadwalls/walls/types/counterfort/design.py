@@ -12,8 +12,9 @@ from roadwalls.mechanics import cantilever as statics
 from roadwalls.mechanics import plates
 from roadwalls.mechanics.cantilever import Action, StemAndSlab
 from roadwalls.mechanics.concrete import bar_area_mm2, least_steel_mm2
+from roadwalls.mechanics.loads import Force, LoadCombination, LoadKind
 from roadwalls.mechanics.polygons import area_of
-from roadwalls.mechanics.rigid_body import Force, LoadCase, weight
+from roadwalls.mechanics.rigid_body import weight
 from roadwalls.walls.calculation import figure
 from roadwalls.walls.checks import Results, keep_worst
 from roadwalls.walls.conditions import Conditions
@@ -59,7 +60,7 @@ def _at_mid_span(slab: Slab, layer: str) -> Slab:
 def _stem_at(wall: StemAndSlab, depth_m: Values, layer: str, conditions: Conditions) -> Slab:
     loads = [
         (load, statics.stem_pressure_kpa(wall, conditions.fill, load, depth_m))
-        for load in conditions.load_cases
+        for load in conditions.combinations
     ]
     return Slab(
         "stem",
@@ -69,13 +70,15 @@ def _stem_at(wall: StemAndSlab, depth_m: Values, layer: str, conditions: Conditi
     )
 
 
-def _top_band_kpa(wall: StemAndSlab, load: LoadCase, conditions: Conditions) -> Array:
+def _top_band_kpa(wall: StemAndSlab, load: LoadCombination, conditions: Conditions) -> Array:
     """Ice and the parapet load the stem's top edge, and a band beneath it carries them to the ribs."""
     return statics.stem_action(wall, conditions.fill, load, _TOP_BAND_M).shear_kn / _TOP_BAND_M
 
 
 def _stem_top(wall: StemAndSlab, conditions: Conditions) -> Slab:
-    actions = [(load, _spanning(wall, _top_band_kpa(wall, load, conditions))) for load in conditions.load_cases]
+    actions = [
+        (load, _spanning(wall, _top_band_kpa(wall, load, conditions))) for load in conditions.combinations
+    ]
     return Slab("stem", "stem_upper", wall.stem_top_m, envelope(actions), short=True, place="stem top")
 
 
@@ -101,14 +104,22 @@ class _Rib(NamedTuple):
 class RibbedWall(SlabWall):
     behind: bool = True  # counterforts hang from the slabs in tension; buttresses prop them
 
-    def rib_forces(self, wall: StemAndSlab, conditions: Conditions, load: LoadCase) -> list[Force]:
+    def rib_forces(self, wall: StemAndSlab, conditions: Conditions, load: LoadCombination) -> list[Force]:
         gamma_kn_m3 = (
             (wall.gamma_kn_m3 - conditions.fill.gamma_kn_m3 * self.behind)
             * rib_thickness_m(wall.height_m)
             / SPACING_M
         )
         name = "Ribs, less the fill they displace" if self.behind else "Ribs"
-        return [weight(name, area_of(rib_outline(wall, wall.height_m, self.behind)), gamma_kn_m3, load)]
+        return [
+            weight(
+                name,
+                LoadKind.WALL_WEIGHT,
+                area_of(rib_outline(wall, wall.height_m, self.behind)),
+                gamma_kn_m3,
+                load,
+            )
+        ]
 
     def stem_slab(self, wall: StemAndSlab, conditions: Conditions) -> Slab:
         return _stem_at(wall, wall.stem_m, "stem", conditions)
@@ -121,12 +132,7 @@ class RibbedWall(SlabWall):
             if self.behind
             else statics.slab_kpa(wall, each.load)
         )
-        return np.maximum(
-            *(
-                np.abs(statics.net_upward_kpa(wall, conditions.fill, each.base, x_m, on_top_kpa))
-                for x_m in ends_m
-            )
-        )
+        return np.maximum(*(np.abs(statics.net_upward_kpa(each.base, x_m, on_top_kpa)) for x_m in ends_m))
 
     def base_slabs(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> list[Slab]:
         wall = frame_of(dims, conditions)
@@ -151,7 +157,7 @@ class RibbedWall(SlabWall):
     def _ribs(self, wall: StemAndSlab, loadings: Sequence[Loading], conditions: Conditions) -> list[_Rib]:
         found = []
         for each in loadings:
-            scale = SPACING_M * conditions.code.case_factor(each.load.case)
+            scale = SPACING_M * conditions.member_factor(each.load.case)
             action = statics.stem_action(wall, conditions.fill, each.load, wall.stem_m)
             on_stem_kpa = np.maximum(
                 statics.stem_pressure_kpa(wall, conditions.fill, each.load, wall.stem_m),
@@ -182,7 +188,7 @@ class RibbedWall(SlabWall):
 
     def _rib_capacity_knm(self, wall: StemAndSlab, steel_mm2: Array, conditions: Conditions) -> Array:
         """A counterfort is a T-beam with the stem as its flange, where the neutral axis falls within the stem."""
-        code = conditions.code
+        code = conditions.concrete_code
         web_mm, depth_mm = self._rib_section_mm(wall)
         flange_mm = 1000 * SPACING_M / 2
         axis_mm = code.steel_stress_mpa * steel_mm2 / (0.36 * code.grade.fck_mpa * flange_mm)
@@ -191,7 +197,7 @@ class RibbedWall(SlabWall):
 
     def _tie_steel_mm2(self, dims: Dims, rib: _Rib, conditions: Conditions) -> tuple[Array, Array]:
         """Per metre, in each leg. The level ties are also the rib's stirrups."""
-        code = conditions.code
+        code = conditions.concrete_code
         web_mm, depth_mm = self._rib_section_mm(frame_of(dims, conditions))
         concrete_mpa = code.shear_strength_mpa(dims["rib_bars"] * bar_area_mm2(RIB_BAR_MM), depth_mm, web_mm)
         beyond_mpa = np.maximum(code.shear_stress_mpa(rib.shear_kn, depth_mm, web_mm) - concrete_mpa, 0)
@@ -203,11 +209,11 @@ class RibbedWall(SlabWall):
         wall = frame_of(dims, conditions)
         ribs = self._ribs(wall, loadings, conditions)
         web_mm, depth_mm = self._rib_section_mm(wall)
-        needed_mm2 = conditions.code.steel_required_mm2(
+        needed_mm2 = conditions.concrete_code.steel_required_mm2(
             np.maximum.reduce([rib.moment_knm for rib in ribs]), depth_mm, web_mm
         )
         # IS 456 26.5.1.1 sets the least for a beam.
-        needed_mm2 = np.maximum(needed_mm2, 0.85 * web_mm * depth_mm / conditions.code.steel.fy_mpa)
+        needed_mm2 = np.maximum(needed_mm2, 0.85 * web_mm * depth_mm / conditions.concrete_code.steel.fy_mpa)
         room = 3 * np.floor((web_mm / 1000 - 2 * cover_m(conditions)) / _RIB_BAR_PITCH_M + 1)
         found = {"rib_m": web_mm / 1000, "rib_bar_mm": np.full_like(web_mm, RIB_BAR_MM)}
         found["rib_bars"] = np.minimum(np.ceil(needed_mm2 / bar_area_mm2(RIB_BAR_MM)), room)
@@ -218,7 +224,7 @@ class RibbedWall(SlabWall):
         return found
 
     def detail_shares(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> Results:
-        wall, code = frame_of(dims, conditions), conditions.code
+        wall, code = frame_of(dims, conditions), conditions.concrete_code
         bottom, top, *_ = self.base_slabs(dims, loadings, conditions)
         results = base_slab.slab_anchorage(dims, bottom, top, conditions)
         web_mm, depth_mm = self._rib_section_mm(wall)

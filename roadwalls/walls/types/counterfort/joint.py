@@ -36,8 +36,8 @@ def _net_upward_kpa(
         on_top_kpa = statics.slab_kpa(wall, each.load)
         near_m, far_m = wall.toe_m, np.maximum(wall.toe_m - SPACING_M / 2, 0)
     return (
-        statics.net_upward_kpa(wall, fill, each.base, near_m, on_top_kpa),
-        statics.net_upward_kpa(wall, fill, each.base, far_m, on_top_kpa),
+        statics.net_upward_kpa(each.base, near_m, on_top_kpa),
+        statics.net_upward_kpa(each.base, far_m, on_top_kpa),
     )
 
 
@@ -55,7 +55,7 @@ def joint_actions(wall: StemAndSlab, each: Loading, conditions: Conditions, behi
     # The stem's moment is balanced by a toe that is pushed up and a heel that is pushed down. Where the unribbed
     # one falls short of that, the ribbed one makes up the rest.
     if behind:
-        free_knm = statics.toe_action(wall, fill, each.base, statics.slab_kpa(wall, each.load)).moment_knm
+        free_knm = statics.toe_action(wall, each.base, statics.slab_kpa(wall, each.load)).moment_knm
         base_knm = free_knm + pressed.moment_knm
         pressed = pressed._replace(moment_knm=np.maximum(pressed.moment_knm, held.moment_knm - free_knm))
     else:

@@ -45,7 +45,7 @@ def test_steeper_and_deeper_cuts_take_more(tmp_path, slope_deg, cut_m, kind, sta
         (
             1.9,
             {"ground.cohesion_kpa": 2.5},
-            lambda chosen: {"slope.design": False, "earthwork.soil_cut_slope": chosen.soil_slope - 0.25},
+            lambda chosen: {"slope.design": False, "earthwork.soil_cut_slope": chosen.face.soil_slope - 0.25},
         ),
         (5, {"cut.treatments": "nailed"}, lambda chosen: {"nails.max_length_m": chosen.nail_m - 1.5}),
     ],
@@ -126,7 +126,7 @@ def test_a_flatter_cut_does_not_chase_up_the_hill_where_it_is_too_shallow_to_be_
         return rising(27, 1.9 - 1.5 * (x > 6))(x, y)
 
     plan = plan_cut(tmp_path, level, {"ground.cohesion_kpa": 2.5, "cut.treatments": "plain"})
-    assert plan.cuts[0].treatment.soil_slope > 1
+    assert plan.cuts[0].treatment.face.soil_slope > 1
     assert plan.stations.by_station("cut_height_m")[-1, 0] == pytest.approx(
         0.4 / (1 - np.tan(np.radians(27))), abs=0.01
     )

@@ -152,14 +152,14 @@ def test_the_low_end_of_a_panel_is_held_too(tmp_path):
     )
     highest, worst = flagged.valley.sections[0], flagged.valley.worst
     assert (highest.chainage_m, worst.chainage_m) == (8, 0)
-    assert worst.factors[0] < 1.3 < highest.factors[0]
-    assert min(section.factors[0] for section in held.valley.sections) >= 1.3
+    assert worst.factors["static"] < 1.3 < highest.factors["static"]
+    assert min(section.factors["static"] for section in held.valley.sections) >= 1.3
     (record,) = (
         each
         for each in json.loads((tmp_path / "out" / "plan.json").read_text())["panels"]
         if each["role"] == "retaining"
     )
-    assert record["slope"]["circles"]["static"]["factor"] == held.valley.sections[0].factors[0]
+    assert record["slope"]["circles"]["static"]["factor"] == held.valley.sections[0].factors["static"]
     assert [check["value"] for check in record["checks"] if check["name"] == "global_slope"] == list(
         held.valley.least_factors
     )

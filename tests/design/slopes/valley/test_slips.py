@@ -53,10 +53,10 @@ def test_the_search_is_within_two_per_cent_of_brute_force(demo_plan):
     for panel in [panel for panel in retaining(demo_plan) if not panel.ties][::10]:
         conditions = demo_plan.corridor.sides[panel.side].stretch_at(panel.slices.start).conditions
         ground = WallGround(road, terrain, conditions, demo_plan.project.nails)
-        ((slopes, limits),) = WallSections(ground, [panel], [panel.valley.worst.at - panel.slices.start]).built(
-            None
-        )
-        found = try_circles(slopes, limits, conditions.load_cases[:1], dense[None], 80)
+        ((slopes, limits, _),) = WallSections(
+            ground, [panel], [panel.valley.worst.at - panel.slices.start]
+        ).built(None)
+        found = try_circles(slopes, limits, conditions.combinations[:1], dense[None], 80)
         assert panel.slope.circles["static"].factor == pytest.approx(found.min(), rel=0.02)
 
 
