@@ -140,7 +140,7 @@ def test_the_contours_and_point_blocks_of_a_real_drawing():
 # What a reader says when it leaves something that may matter, or doubts what it read.
 DOUBTS = (
     "not read",
-    "slip",
+    "mistake",
     "benchmark",
     "kilometres",
     "datum",
