@@ -103,28 +103,20 @@ def _kind(name: str, types: set[Any], choices: Mapping[str, str]) -> str:
     if choices:
         return "choices" if tuple in types else "choice"
     by_type = {bool: "switch", dict: "names", tuple: "texts", float: "number", int: "number"}
-    return (
-        "chainage"
-        if name in _CHAINAGES
-        else next((kind for each, kind in by_type.items() if each in types), "text")
-    )
+    kinds = (kind for each, kind in by_type.items() if each in types)
+    return "chainage" if name in _CHAINAGES else next(kinds, "text")
 
 
 def _field(key: str, field: FieldInfo) -> FormField:
     name = key.rpartition(".")[2]
     ending = next((ending for ending in _UNITS if name.endswith(f"_{ending}")), "")
-    named = next(
-        (each for end, each in _NAMED.items() if key.endswith(end)),
-        dict.fromkeys(choices_of(field.annotation), ""),
-    )
+    plain = dict.fromkeys(choices_of(field.annotation), "")
+    named = next((each for end, each in _NAMED.items() if key.endswith(end)), plain)
     choices = {choice: _in_words(choice, figure) for choice, figure in named.items()}
     kind, about = _kind(name, _types_in(field.annotation), choices), field.description or ""
     # A definition gives such a default in brackets, at the end of its description.
-    usual = (
-        re.fullmatch(r"(.*) \(([^()]{1,30})\)", about)
-        if kind in ("number", "chainage") and field.default is None
-        else None
-    )
+    has_no_default = kind in ("number", "chainage") and field.default is None
+    usual = re.fullmatch(r"(.*) \(([^()]{1,30})\)", about) if has_no_default else None
     example = next(iter(field.examples or ()), None)
     such_as = f". Such as {_as_text(example)}" if kind in ("texts", "names") and example else ""
     return FormField(

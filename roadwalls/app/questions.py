@@ -39,11 +39,8 @@ _ALWAYS_SHOWN = (
 
 
 def reading_fields() -> dict[str, FormField]:
-    return {
-        key: field
-        for key, field in fields_of(Settings).items()
-        if key.startswith("inputs.") and key not in _NOT_ASKED
-    }
+    fields = fields_of(Settings)
+    return {key: fields[key] for key in fields if key.startswith("inputs.") and key not in _NOT_ASKED}
 
 
 def names_for(key: str, settings: Settings, names_found: NamesFound) -> Mapping[str, str]:

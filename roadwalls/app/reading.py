@@ -47,27 +47,18 @@ class FilesAsRead(NamedTuple):
             return []
         site, corridor, _ = self.survey
         chainages = format_range(*corridor.chainages_of(0, corridor.last_slice))
+        terrains = (f"{each.name}, at about {each.spacing_m:.3g} m" for each in site.terrain.surfaces)
         return [
             ("Road", f"{corridor.length_m:,.0f} m, {chainages}"),
             ("Grid", crs_title(site.crs)),
             ("Road levels", site.profile.source),
-            (
-                "Terrain",
-                listed(f"{each.name}, at about {each.spacing_m:.3g} m" for each in site.terrain.surfaces),
-            ),
+            ("Terrain", listed(terrains)),
         ]
 
 
 def inspect(path: Path, inputs: Inputs) -> dict[str, Any]:
     """Inspect a file. If it cannot be read, list that as a problem and do not raise an error."""
-    nothing: dict[str, Any] = {
-        "format": "",
-        "crs": "",
-        "alignments": [],
-        "surfaces": [],
-        "account": [],
-        "problems": [],
-    }
+    nothing = {"format": "", "crs": "", "alignments": [], "surfaces": [], "account": [], "problems": []}
     if path.is_dir():
         return {**nothing, "format": "Folder", "surfaces": [{"name": path.name}]}
     try:
@@ -77,11 +68,8 @@ def inspect(path: Path, inputs: Inputs) -> dict[str, Any]:
 
 
 def _read_log_lines(used: Iterable[str], left: Iterable[str], units: Iterable[str]) -> list[str]:
-    return [
-        f"{title}: {text}."
-        for title, texts in (("Used", used), ("Left", left), ("Units", units))
-        if (text := listed(texts, 12))
-    ]
+    lists = {"Used": used, "Left": left, "Units": units}
+    return [f"{title}: {text}." for title, texts in lists.items() if (text := listed(texts, 12))]
 
 
 def _crs_name(text: str | None) -> str:
@@ -91,12 +79,10 @@ def _crs_name(text: str | None) -> str:
 
 def _as_inspected(found: Mapping[str, Any]) -> FileReading:
     facts = [
-        *(f"Line {each['name'] or 'with no name'}: {each['length_m']:,.0f} m." for each in found["alignments"]),
-        *(
-            f"Ground {each['name']}: {each['points']:,} points."
-            for each in found["surfaces"]
-            if "points" in each
-        ),
+        f"Line {each['name'] or 'with no name'}: {each['length_m']:,.0f} m." for each in found["alignments"]
+    ]
+    facts += [
+        f"Ground {each['name']}: {each['points']:,} points." for each in found["surfaces"] if "points" in each
     ]
     more = [f"And {len(facts) - _MAX_FACTS:,} more."] if len(facts) > _MAX_FACTS else []
     kind = [f"Kind: {found['format']}. CRS: {_crs_name(found['crs'])}."] if found["format"] else []

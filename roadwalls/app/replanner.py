@@ -68,10 +68,8 @@ class Replanner:
             progress("Reading the inputs", 0)
             site = read_site(project)
             corridor = cut_corridor(site, settings)
-            self._read, self._cache = (
-                (key, Survey(site, corridor, sample_relief(site.terrain, corridor.xy))),
-                DesignCache(),
-            )
+            self._read = key, Survey(site, corridor, sample_relief(site.terrain, corridor.xy))
+            self._cache = DesignCache()
         survey = self._read[1]
         return survey._replace(site=with_chainage_warnings(survey.site, settings))
 

@@ -83,11 +83,8 @@ def _edit_text(text: str, edit: Edit) -> str:
     list_name = _as_typed(document, edit.list_name)
     tables: Any = document.get(list_name)
     if edit.number is None:
-        lines = [
-            f"{key} = {_item(value).as_string()}"
-            for key, value in (edit.values or {}).items()
-            if value is not None
-        ]
+        values = {key: value for key, value in (edit.values or {}).items() if value is not None}
+        lines = [f"{key} = {_item(value).as_string()}" for key, value in values.items()]
         if tables is None or isinstance(tables, AoT):
             return "\n".join([text.rstrip("\n"), "", f"[[{list_name}]]", *lines, ""])
         tables.append(tomlkit.value(f"{{ {', '.join(lines)} }}"))

@@ -1,6 +1,7 @@
 """One open project: its file, and what has been read, planned and written from it."""
 
 from collections.abc import Hashable, Sequence
+from itertools import chain
 from pathlib import Path
 from time import monotonic
 from typing import Any, NamedTuple
@@ -54,10 +55,8 @@ class Workspace:
     def version(self) -> Hashable:
         text, second = self.file.text, int(monotonic())
         if self._stamp[0] != (text, second):
-            self._stamp = (
-                (text, second),
-                stamp_inputs(Project(self.file.settings, self.folder, file=self.file.path)),
-            )
+            project = Project(self.file.settings, self.folder, file=self.file.path)
+            self._stamp = (text, second), stamp_inputs(project)
         return text, tuple(self.spare_files), self._additions, self._stamp[1]
 
     @property
@@ -79,14 +78,9 @@ class Workspace:
     def _read(self, progress: Progress) -> None:
         version, file = self.version, self.file
         if self.read_version != version:
+            spare = list(self.spare_files)
             self.reading = read_project(
-                file.path,
-                file.settings,
-                list(self.spare_files),
-                self._replanner,
-                self.names_found,
-                progress,
-                self.reading,
+                file.path, file.settings, spare, self._replanner, self.names_found, progress, self.reading
             )
             self.read_version = version
 
@@ -118,12 +112,8 @@ class Workspace:
                 found[name] = inspect(path, self.file.settings.inputs)
             self.spare_files = list(dict.fromkeys([*self.spare_files, *names]))
             values = dict(take_revisions(self.file.settings, names) if are_dropped else {})
-            in_use = {
-                Path(name).name
-                for own in files_by_role(self.file.settings).values()
-                for name in own
-                if are_dropped
-            }
+            used = chain(*files_by_role(self.file.settings).values())
+            in_use = {Path(name).name for name in used if are_dropped}
             new = {name: each for name, each in found.items() if Path(name).name not in in_use}
             guessed = {name: roles for name, roles in guess_roles(self.file.settings, new).items() if roles}
             self.file.edit(Edit({**use_as(self.file.settings, guessed), **values}))

@@ -56,13 +56,8 @@ def demo(out: Path, assignments: Sequence[str], only: str | None, quiet: bool) -
     from roadwalls.settings.files import parse_assignments
 
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        run(
-            plan_project,
-            load_project(write_sample(Path(scratch)), parse_assignments(assignments)),
-            only,
-            out,
-            quiet,
-        )
+        project = load_project(write_sample(Path(scratch)), parse_assignments(assignments))
+        run(plan_project, project, only, out, quiet)
         try:
             (out / "inputs").mkdir(exist_ok=True)
             for file in Path(scratch).iterdir():

@@ -69,11 +69,8 @@ def place_line(line: Line, reading: Reading, plan: Reading, inputs: Inputs) -> P
         settings = (*error.message.settings, *Message(line.choose_hint).settings)
         raise line.read_log.error(f"{error} {line.choose_hint}".strip(), *settings) from None
     scale = _true_scale(line, reading, parts)
-    own_m = (
-        [d * reading.metres_per_unit * scale for d in line.distances]
-        if line.distances
-        else list(map(distances_along_m, parts))
-    )
+    exact_m = [distance * reading.metres_per_unit * scale for distance in line.distances or ()]
+    own_m = exact_m or list(map(distances_along_m, parts))
     points = [walk(parts, step) for step in order]
     lengths_m = [np.abs(np.diff(walk(own_m, step))) for step in order]
     for index in range(1, len(order)):

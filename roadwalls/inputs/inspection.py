@@ -30,11 +30,9 @@ def _alignment_record(line: Line, inputs: Inputs, notes: list[str]) -> dict[str,
     reading = declared.plain_reading(own)
     plan = Reading(planning_crs_of(line, reading, [], inputs))
     alignment, _ = place_line(line, reading, plan, inputs)
-    notes += (
-        [*line.read_log.warnings, *stated_assumptions(own, reading)]
-        if reading != Reading(own.crs, own.frame.unit_m)
-        else line.read_log.warnings
-    )
+    notes += line.read_log.warnings
+    if reading != Reading(own.crs, own.frame.unit_m):
+        notes += stated_assumptions(own, reading)
     start, end = alignment.xy[[0, -1]].round(4).tolist()
     return {
         "name": line.name,
@@ -49,11 +47,8 @@ def _alignment_record(line: Line, inputs: Inputs, notes: list[str]) -> dict[str,
 
 def _surface_record(ground: Ground, inputs: Inputs) -> dict[str, Any]:
     unit_m = declared.plain_reading(declared.declared_by("terrain", ground, inputs)).metres_per_unit
-    return {
-        "name": ground.name,
-        "points": ground.count,
-        "bounds": [round(edge * unit_m, 6) for edge in ground.bounds],
-    }
+    bounds = [round(edge * unit_m, 6) for edge in ground.bounds]
+    return {"name": ground.name, "points": ground.count, "bounds": bounds}
 
 
 def inspect_file(path: Path, inputs: Inputs) -> dict[str, Any]:
@@ -74,32 +69,23 @@ def inspect_file(path: Path, inputs: Inputs) -> dict[str, Any]:
                 faults.append(Message(problem, *cause.settings, at=cause.place, advice=cause.advice))
             for number, part in enumerate(line.parts if found.format == "GIS" and not found.grounds else (), 1):
                 with contextlib.suppress(InputError):  # the fault is listed already
-                    alignments.append(
-                        _alignment_record(
-                            replace(line, parts=[part], name=f"{line.name}, part {number}"), inputs, notes
-                        )
-                    )
+                    alone = replace(line, parts=[part], name=f"{line.name}, part {number}")
+                    alignments.append(_alignment_record(alone, inputs, notes))
     surfaces = [_surface_record(ground, inputs) for ground in found.grounds]
     notes += [warning for read_log in found.read_logs.values() for warning in read_log.warnings]
     frames = [line.frame for line in found.lines] + [ground.frame for ground in found.grounds]
+    surfaces += [{"name": name, "points": count} for name, count in found.surveys]
+    read_logs = [
+        {"as": role, "used": log.used, "left": log.left, "units": list(dict.fromkeys(log.units))}
+        for role, log in found.read_logs.items()
+    ]
     return {
         "file": str(path),
         "format": found.format,
         **_frame_record(frames[0] if frames else CoordinateFrame()),
         "alignments": alignments,
-        "surfaces": [
-            *surfaces,
-            *({"name": name, "points": count} for name, count in found.surveys),
-        ],
-        "account": [
-            {
-                "as": role,
-                "used": read_log.used,
-                "left": read_log.left,
-                "units": list(dict.fromkeys(read_log.units)),
-            }
-            for role, read_log in found.read_logs.items()
-        ],
+        "surfaces": surfaces,
+        "account": read_logs,
         "notes": list(dict.fromkeys(notes)),
         "problems": faults,
     }

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -64,21 +65,15 @@ def read_site(project: Project) -> Site:
     pricing = load_pricing(project)
     notes += pricing.own_warnings
 
+    tiles = [source.tiles if isinstance(source, Raster) else [source.read_log] for source in sources]
     by_role = {
         "centreline": [line.read_log] if line else [],
-        "terrain": [
-            read_log
-            for source in sources
-            for read_log in (source.tiles if isinstance(source, Raster) else [source.read_log])
-        ],
+        "terrain": list(chain(*tiles)),
         "profile": [profile_log] if profile_log else [],
         "zones": project.zone_accounts,
         "rates": [pricing.read_log] if pricing.read_log else [],
     }
-    read_logs = [
-        *(folder for _, folder in listings.values() if folder),
-        *(read_log for each in by_role.values() for read_log in each),
-    ]
+    read_logs = [*(folder for _, folder in listings.values() if folder), *chain(*by_role.values())]
     names = [inputs.centreline, *terrain_names, inputs.profile, inputs.zones, settings.estimate.rates]
     input_files = _input_files(project, filter(None, names), by_role)
     points = sum(source.count for source in sources if not isinstance(source, Raster))
@@ -123,14 +118,9 @@ def _input_files(
         serves_twice = len({role for role, _ in own}) > 1
         whole = ReadLog(Path(name))
         for role, read_log in own:
-            used, left = (
-                [f"as {role}: {text}" if serves_twice else text for text in texts]
-                for texts in (read_log.used, read_log.left)
-            )
+            prefix = f"as {role}: " if serves_twice else ""
+            used, left = ([prefix + text for text in texts] for texts in (read_log.used, read_log.left))
             whole.include(ReadLog(whole.path, used, left, read_log.units))
-        files.append(
-            InputFile(
-                name, registry.sha256_of(source), tuple(whole.used), tuple(whole.left), tuple(whole.units)
-            )
-        )
+        digest = registry.sha256_of(source)
+        files.append(InputFile(name, digest, tuple(whole.used), tuple(whole.left), tuple(whole.units)))
     return tuple(files)

@@ -16,10 +16,8 @@ def _listed_in_file(project: Project, field: str) -> list[OneRoad]:
     from roadwalls.inputs.formats.vector.lines import select_lines
 
     inputs = project.settings.inputs
-    if (
-        not inputs.centreline
-        or (registry.format_of(path := locate(project.folder, inputs.centreline)) or "vector") != "vector"
-    ):
+    path = locate(project.folder, inputs.centreline) if inputs.centreline else None
+    if path is None or registry.format_of(path) not in ("vector", None):
         raise InputError(
             "inputs.each needs a GIS file as the centreline. For other files, list the roads under [[roads]].",
             "inputs.each",

@@ -79,26 +79,15 @@ def load_project(
         source = f"{path}, with its overrides"
     settings = validate(Settings, overlay(overlay({}, given), changed), source)
     settings = _with_reaches_in_metres(settings, source, notes)
-    settings = settings.model_copy(
-        update={
-            "roads": tuple(
-                _with_reaches_in_metres(road, f"{source}, {road.name}", notes) for road in settings.roads
-            )
-        }
-        if settings.roads
-        else {}
-    )
+    if settings.roads:
+        roads = tuple(_with_reaches_in_metres(road, f"{source}, {road.name}", notes) for road in settings.roads)
+        settings = settings.model_copy(update={"roads": roads})
     return with_zone_table(Project(settings, folder, tuple(notes), in_memory, path))
 
 
 def _with_reaches_in_metres(table: _WithReaches, source: str, notes: list[str]) -> _WithReaches:
-    return table.model_copy(
-        update={
-            name: in_metres(reaches, source, notes)
-            for name in ("zone", "work")
-            if (reaches := getattr(table, name))
-        }
-    )
+    lists = {"zone": table.zone, "work": table.work}
+    return table.model_copy(update={name: in_metres(own, source, notes) for name, own in lists.items() if own})
 
 
 def require_path(value: object, argument: str) -> str:
@@ -130,10 +119,8 @@ def with_zone_table(project: Project) -> Project:
     settings = project.settings
     if not settings.inputs.zones:
         return project
-    table = zones_in(
-        registry.read_book(project.find(settings.inputs.zones), settings.inputs, settings.inputs.zones_sheet),
-        settings.inputs,
-    )
+    book = registry.read_book(project.find(settings.inputs.zones), settings.inputs, settings.inputs.zones_sheet)
+    table = zones_in(book, settings.inputs)
     zones = in_metres(table.zones, table.path.name, table.read_log.warnings, may_be_km=table.bare_chainages)
     return project._replace(
         settings=settings.model_copy(update={"zone": (*zones, *settings.zone)}),

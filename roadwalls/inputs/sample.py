@@ -117,11 +117,8 @@ def road() -> tuple[Array, Array]:
     ).round(3)
     along_m = distances_along_m(xy)
     # The road is benched into the hill, more deeply in some reaches than in others.
-    bench_m = (
-        _hillside(xy[:, 0])[1]
-        * (2.3 + 1.5 * np.sin(along_m / 75 + 1))
-        * (1 - _bell(xy[:, 0], _HAIRPIN_X_M, 70))
-    )
+    away_from_hairpin = 1 - _bell(xy[:, 0], _HAIRPIN_X_M, 70)
+    bench_m = _hillside(xy[:, 0])[1] * (2.3 + 1.5 * np.sin(along_m / 75 + 1)) * away_from_hairpin
     level_m = gaussian_filter1d(ground_m(*xy.T) - bench_m, 14, mode="nearest")
     chainage_m = np.append(np.arange(0, along_m[-1] - 50, 100), np.ceil(along_m[-1]))
     curve_m = np.where((chainage_m > 0) & (chainage_m < chainage_m[-1]), 40, 0)
@@ -148,17 +145,10 @@ def write_sample(folder: Path) -> Path:
         folder / "terrain.tif", "w", height=x.shape[0], width=x.shape[1], transform=transform, **options
     ) as dem:
         dem.write((np.round(ground_m(x, y) * 64) / 64).astype("float32"), 1)
-    line = {
-        "type": "FeatureCollection",
-        "crs": {"type": "name", "properties": {"name": f"urn:ogc:def:crs:EPSG::{EPSG}"}},
-        "features": [
-            {
-                "type": "Feature",
-                "properties": {"name": "Sample valley road"},
-                "geometry": {"type": "LineString", "coordinates": (xy + ORIGIN).round(3).tolist()},
-            }
-        ],
-    }
+    crs = {"type": "name", "properties": {"name": f"urn:ogc:def:crs:EPSG::{EPSG}"}}
+    geometry = {"type": "LineString", "coordinates": (xy + ORIGIN).round(3).tolist()}
+    feature = {"type": "Feature", "properties": {"name": "Sample valley road"}, "geometry": geometry}
+    line = {"type": "FeatureCollection", "crs": crs, "features": [feature]}
     texts = {
         "centreline.geojson": json.dumps(line) + "\n",
         "profile.csv": "Chainage,Level,Curve length\n"

@@ -35,11 +35,8 @@ def list_files(project: Project, name: str) -> tuple[list[str], ReadLog | None]:
             raise other_format(other)
         raise InputError("this folder holds no terrain files. Name the folder that has the tiles.", at=path)
     read_log = ReadLog(path)
-    if inner := [
-        f"folder {each.name}"
-        for each in sorted(path.iterdir())
-        if each.is_dir() and any(map(registry.is_known, each.iterdir()))
-    ]:
+    folders = filter(Path.is_dir, sorted(path.iterdir()))
+    if inner := [f"folder {each.name}" for each in folders if any(map(registry.is_known, each.iterdir()))]:
         read_log.warn_unread(listed(inner, 12), "If it holds more tiles, give it as terrain too.")
     if others := [file.name for file in known if file not in files]:
         read_log.warn_unread(
@@ -86,10 +83,8 @@ def require_one_surface(where: str, surfaces: Sequence[Surface], road_xy: Array)
     for first, second in combinations(np.flatnonzero(counts).tolist(), 2):
         gap_m = np.abs(levels_m[first] - levels_m[second])
         gap_m = gap_m[np.isfinite(gap_m)]
-        if (
-            len(gap_m) > TILES_OVERLAP * counts[[first, second]].min()
-            and np.percentile(gap_m, 95) > SOURCES_AGREE_M
-        ):
+        overlap_widely = len(gap_m) > TILES_OVERLAP * counts[[first, second]].min()
+        if overlap_widely and np.percentile(gap_m, 95) > SOURCES_AGREE_M:
             raise InputError(
                 f"{surfaces[first].name} and {surfaces[second].name} cover the same ground, and differ by up to "
                 f"{gap_m.max():,.1f} m.",

@@ -39,11 +39,9 @@ def _flatten(given: Any) -> Any:
         return given
     flat = {}
     for name, value in given.items():
-        inner = (
-            {f".{key}": each for key, each in _flatten(value).items()}
-            if isinstance(value, Mapping)
-            else {"": value}
-        )
+        inner = {"": value}
+        if isinstance(value, Mapping):
+            inner = {f".{key}": each for key, each in _flatten(value).items()}
         flat.update({f"{name}{rest}".lower(): each for rest, each in inner.items()})
     return flat
 
@@ -65,10 +63,8 @@ class Table(BaseModel):
     @classmethod
     def _no_true_for_one(cls, given: Any) -> Any:
         for name, field in cls.model_fields.items() if isinstance(given, dict) else ():
-            if isinstance(given.get(name), bool) and bool not in (
-                field.annotation,
-                *get_args(field.annotation),
-            ):
+            takes_a_switch = bool in (field.annotation, *get_args(field.annotation))
+            if isinstance(given.get(name), bool) and not takes_a_switch:
                 raise ValueError(f"{name} takes a value, not true or false")
         return given
 

@@ -193,11 +193,8 @@ class Work(Reach):
             raise ValueError(f"a {self.kind} needs offset_m, its distance from the centreline")
         if self.kind == "revetment" and (self.thickness_m or 1) < 0.3:
             raise ValueError("a revetment's thickness_m is at least 0.3 (TI 3.6)")
-        takes = {
-            "return_wall": set(),
-            "toe_wall": {"offset_m", "height_m"},
-            "check_wall": {"offset_m", "height_m"},
-        }
+        wall_sizes = {"offset_m", "height_m"}
+        takes = {"return_wall": set(), "toe_wall": wall_sizes, "check_wall": wall_sizes}
         sizes = self.model_fields_set & {"offset_m", "height_m", "width_m", "thickness_m"}
         if idle := sizes - takes.get(self.kind, {"offset_m", "width_m", "thickness_m"}):
             raise ValueError(f"a {self.kind} takes no {' or '.join(sorted(idle))}")

@@ -72,10 +72,8 @@ class Control:
         default = self.field.default
         if not self._is_list:
             return self.field.typed(round(default, 4) if isinstance(default, float) else default)
-        return ", ".join(
-            self.field.choices[str(each).lower()]
-            for each in (default if isinstance(default, tuple) else [default])
-        )
+        defaults = default if isinstance(default, tuple) else [default]
+        return ", ".join(self.field.choices[str(each).lower()] for each in defaults)
 
     def read(self) -> Any:
         value = self._input.value
@@ -118,11 +116,6 @@ class Control:
     def _names_in(self, stored: Any) -> list[str]:
         if stored is None:
             return []
-        many = (
-            stored
-            if isinstance(stored, list | tuple)
-            else str(stored).split(",")
-            if self._takes_many
-            else [stored]
-        )
-        return [word(str(each)) if self._is_list else str(each).strip() for each in many]
+        if not isinstance(stored, list | tuple):
+            stored = str(stored).split(",") if self._takes_many else [stored]
+        return [word(str(each)) if self._is_list else str(each).strip() for each in stored]

@@ -66,10 +66,8 @@ def _show_reading(page: Page) -> None:
         return
     warnings = list(reading.survey.site.notes) if reading.survey else []
     if reading.problem:
-        alert(
-            _without_folder(reading.problem, workspace),
-            "problem" if workspace.file.settings.inputs.terrain else "advice",
-        )
+        kind = "problem" if workspace.file.settings.inputs.terrain else "advice"
+        alert(_without_folder(reading.problem, workspace), kind)
     for warning in warnings:
         alert(warning, "doubt")
     faults = [problem for file in reading.files.values() for problem in file.problems]
@@ -97,17 +95,14 @@ def _show_file(workspace: Workspace, name: str, file: FileReading) -> None:
             ui.label(name.removeprefix("inputs/") if name.startswith("inputs") else Path(name).name).classes(
                 "title grow"
             ).tooltip(name)
-            roles: ui.select = (
-                ui.select(
-                    {role: title for role, (_, title) in ROLES.items()},
-                    value=[role for role, names in by_role.items() if name in names],
-                    label="Used as",
-                    multiple=True,
-                    on_change=reporting()(lambda: workspace.use_file_as(name, roles.value)),
-                )
-                .props("dense outlined options-dense")
-                .classes("role")
+            roles: ui.select = ui.select(
+                {role: title for role, (_, title) in ROLES.items()},
+                value=[role for role, names in by_role.items() if name in names],
+                label="Used as",
+                multiple=True,
+                on_change=reporting()(lambda: workspace.use_file_as(name, roles.value)),
             )
+            roles.props("dense outlined options-dense").classes("role")
             button("Remove", partial(workspace.remove_file, name), quiet=True)
         if name in by_role["terrain"] and len(by_role["terrain"]) > 1:
             note(
@@ -124,10 +119,8 @@ def _show_file(workspace: Workspace, name: str, file: FileReading) -> None:
 def _show_all_questions(page: Page) -> None:
     workspace, form = page.workspace, page.new_form()
     for key, field in reading_fields().items():
-        form.add(
-            field,
-            {} if field.kind == "names" else names_for(key, workspace.file.settings, workspace.names_found),
-        )
+        names = names_for(key, workspace.file.settings, workspace.names_found)
+        form.add(field, {} if field.kind == "names" else names)
 
 
 def _show_road(page: Page) -> None:

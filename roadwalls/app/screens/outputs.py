@@ -54,9 +54,7 @@ def show_outputs(page: Page) -> None:
                 lambda: workspace.write([name for name, tick in ticks.items() if tick.value]),
                 main=True,
             )
-            watcher.on_change(
-                lambda: workspace.jobs.titles, lambda: write.set_enabled(WRITING not in workspace.jobs.titles)
-            )
+            _disable_during(page, write, WRITING)
             note("They replace the last ones. A file that you have edited there is kept under another name.")
         _watch_folder(workspace, watcher, OUT, lambda: None)
 
@@ -80,12 +78,14 @@ def show_optimiser(open_project: Callable[[Path], object], page: Page) -> None:
                 if key.startswith("optimise."):
                     form.add(field)
             start = button("Optimise", lambda: workspace.write(choose_outputs(None), optimise=True), main=True)
-            watcher.on_change(
-                lambda: workspace.jobs.titles,
-                lambda: start.set_enabled(OPTIMISING not in workspace.jobs.titles),
-            )
+            _disable_during(page, start, OPTIMISING)
             note("Allow about a minute for each kilometre.")
         _watch_folder(workspace, watcher, OPTIMISED, show_result)
+
+
+def _disable_during(page: Page, starter: ui.button, job_title: str) -> None:
+    jobs = page.workspace.jobs
+    page.watcher.on_change(lambda: jobs.titles, lambda: starter.set_enabled(job_title not in jobs.titles))
 
 
 def _watch_folder(workspace: Workspace, watcher: Watcher, folder: str, show_first: Callable[[], None]) -> None:
@@ -98,10 +98,8 @@ def _watch_folder(workspace: Workspace, watcher: Watcher, folder: str, show_firs
             when = time.strftime(
                 "%d %b %Y at %H:%M", time.localtime(max(path.stat().st_mtime for path in files.values()))
             )
-            alert(
-                f"These were written on {when}. The project {'has' if written else 'may have'} changed since.",
-                "doubt",
-            )
+            changed = "has changed" if written else "may have changed"
+            alert(f"These were written on {when}. The project {changed} since.", "doubt")
         show_first()
         heading("The files")
         note(f"They are in {workspace.folder / folder}.")

@@ -72,39 +72,29 @@ def _obstacles(page: Page, needs_plan: bool) -> Iterator[Obstacle]:
 
     if file.changed_on_disk:
         text = f"Another program has changed {file.path.name}. Nothing is saved or planned until you choose."
-        yield (
-            text,
-            "problem",
-            {"Use the file on disk": file.take_from_disk, "Overwrite it with this page's version": overwrite},
-        )
+        actions = {
+            "Use the file on disk": file.take_from_disk,
+            "Overwrite it with this page's version": overwrite,
+        }
+        yield text, "problem", dict(actions)
         return
     if page.refused:
-        yield (
-            f"Not saved, and not in the plan: {listed(page.refused)}.",
-            "problem",
-            {"Put back what is saved": page.drop_refused},
-        )
+        text = f"Not saved, and not in the plan: {listed(page.refused)}."
+        yield text, "problem", {"Put back what is saved": page.drop_refused}
     if workspace.jobs.failure:
         yield workspace.jobs.failure, "problem", {"Dismiss": workspace.jobs.forget_failure}
     if not workspace.has_given_up:
         return
     again = partial(workspace.keep_up, with_plan=needs_plan, again=True)
-    if workspace.read_version != workspace.version and not needs_plan:
+    is_read = workspace.read_version == workspace.version
+    if not is_read and not needs_plan:
         yield "The files have not been read.", "doubt", {"Read them": again}
-    elif (
-        needs_plan
-        and workspace.read_version == workspace.version
-        and workspace.reading
-        and workspace.reading.problem
-    ):
+    elif needs_plan and is_read and workspace.reading and workspace.reading.problem:
         text = f"The road cannot be planned yet. {in_app_words(workspace.reading.problem)}"
         yield text, "problem", {"Go to the files": partial(page.go_to, "Files")}
     elif needs_plan and workspace.planned_version != workspace.version:
-        yield (
-            "This plan is older than the project." if workspace.shown else "The road is not planned.",
-            "doubt",
-            {"Plan": again},
-        )
+        text = "This plan is older than the project." if workspace.shown else "The road is not planned."
+        yield text, "doubt", {"Plan": again}
 
 
 def watch_obstacles(page: Page, needs_plan: Callable[[], bool]) -> None:

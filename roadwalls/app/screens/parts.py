@@ -81,11 +81,8 @@ def dialog(title: str, on_close: Callable[[], object] = lambda: None) -> Iterato
         opened.delete()
 
     with ui.context.client.content:
-        opened = (
-            ui.dialog(value=True)
-            .props("no-backdrop-dismiss position=top transition-duration=0")
-            .on("hide", closed)
-        )
+        opened = ui.dialog(value=True).on("hide", closed)
+        opened.props("no-backdrop-dismiss position=top transition-duration=0")
     with opened, ui.card().classes("dialog"):
         heading(title)
         yield opened

@@ -76,12 +76,8 @@ def show_rates(page: Page) -> None:
             rate.text = "unpriced" if base is None else amount(base, decimals=2)
             billed = plan.totals.quantities.get(key, 0) + plan.totals.earthwork.get(key, 0) if plan else 0
             quantity.text = amount(billed, decimals=1) if billed else ""
-            cost.text = (
-                ""
-                if not (plan and billed)
-                else amount(billed * plan.rates[key])
-                if key in plan.rates
-                else "unpriced"
-            )
+            cost.text = ""
+            if plan and billed:
+                cost.text = amount(billed * plan.rates[key]) if key in plan.rates else "unpriced"
 
     watcher.on_change(lambda: (workspace.reading, workspace.planned_version, workspace.version), fill)

@@ -33,11 +33,8 @@ _ELSEWHERE = ("inputs", "roads", "format", *TABLES)
 
 def other_fields() -> dict[str, list[FormField]]:
     """Return the fields of the settings that have no screen of their own, by table."""
-    fields = [
-        field
-        for key, field in fields_of(Settings).items()
-        if key not in ("estimate.rates", "estimate.own_rates")
-    ]
+    on_the_rates_screen = ("estimate.rates", "estimate.own_rates")
+    fields = [field for key, field in fields_of(Settings).items() if key not in on_the_rates_screen]
     by_table = {name: list(own) for name, own in groupby(fields, lambda field: field.key.partition(".")[0])}
     return {name: own for name, own in by_table.items() if name not in _ELSEWHERE}
 

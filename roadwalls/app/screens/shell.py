@@ -64,10 +64,8 @@ def _show_project(current_project: OpenProject, workspace: Workspace, watcher: W
                 ui.tab(name).props(f"id=step-{name.lower()}")
         tabs.value = "Plan" if workspace.shown else "Files"
         saved = ui.label().classes("note grow n")
-        undo, redo = (
-            button("Undo", file.undo, quiet=True, repeats=True),
-            button("Redo", file.redo, quiet=True, repeats=True),
-        )
+        undo = button("Undo", file.undo, quiet=True, repeats=True)
+        redo = button("Redo", file.redo, quiet=True, repeats=True)
         button("Close project", partial(page.leave, current_project.close), quiet=True)
 
     def keep_up() -> None:
@@ -138,23 +136,17 @@ def show_start(current_project: OpenProject) -> None:
                 ui.label(
                     "A made-up valley road of 1.5 km, with a hairpin, rock and culverts. It shows every step."
                 )
-                button(
-                    "Open the sample",
-                    lambda: current_project.start("Sample valley", from_sample=True),
-                    main=True,
-                )
+                open_sample = partial(current_project.start, "Sample valley", from_sample=True)
+                button("Open the sample", open_sample, main=True)
             with box("card"):
                 heading("A saved project")
                 for path in recent_projects():
-                    button(
-                        path.parent.name if path.stem == "project" else path.stem,
-                        partial(current_project.open, path),
-                        quiet=True,
-                    ).props("align=left icon=folder")
-                button(
-                    "Open a project file",
-                    lambda: browse("Open a project", Path.cwd(), _is_project, current_project.open),
-                )
+                    title = path.parent.name if path.stem == "project" else path.stem
+                    button(title, partial(current_project.open, path), quiet=True).props(
+                        "align=left icon=folder"
+                    )
+                choose = partial(browse, "Open a project", Path.cwd(), _is_project, current_project.open)
+                button("Open a project file", choose)
 
 
 def _is_project(path: Path) -> bool:

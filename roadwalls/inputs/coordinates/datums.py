@@ -31,12 +31,8 @@ def is_in_nepal(longitude: float, latitude: float) -> bool:
 
 def with_intended_datum(crs: CRS, bounds: Box) -> CRS:
     """Return the CRS on the datum that was meant. Many .prj files name only the Everest ellipsoid, and PROJ then applies no shift."""
-    if (
-        crs.is_bound
-        and crs.source_crs
-        and crs.coordinate_operation
-        and not any(crs.coordinate_operation.towgs84)
-    ):
+    shift = crs.coordinate_operation
+    if crs.is_bound and crs.source_crs and shift and not any(shift.towgs84):
         crs = crs.source_crs if _is_everest(crs) else crs
     if crs.is_bound or not _is_everest(crs) or crs.datum is None or crs.ellipsoid is None:
         return crs
@@ -60,13 +56,9 @@ def _is_everest(crs: CRS) -> bool:
 
 def mutm_meridian(crs: CRS) -> int | None:
     projection = crs.coordinate_operation
-    if (
-        not crs.is_projected
-        or not _is_everest(crs)
-        or projection is None
-        or projection.method_name != "Transverse Mercator"
-        or systems.crs_unit_m(crs) != 1
-    ):
+    if not crs.is_projected or not _is_everest(crs) or projection is None:
+        return None
+    if projection.method_name != "Transverse Mercator" or systems.crs_unit_m(crs) != 1:
         return None
     values = sorted(round(float(parameter.value), 6) for parameter in projection.params)
     return next(

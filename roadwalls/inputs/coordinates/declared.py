@@ -64,11 +64,8 @@ def level_unit_m(role: str, frame: CoordinateFrame, inputs: Inputs) -> float | N
         return METRES_PER[unit]
     override = getattr(inputs, f"{role}_crs")
     overridden_m = override and vertical_unit_m(systems.parse_crs(override, f"inputs.{role}_crs"))
-    default = (
-        systems.parse_crs(inputs.crs, "inputs.crs")
-        if inputs.crs and not override and not on_earth(frame.crs)
-        else None
-    )
+    takes_default = not override and not on_earth(frame.crs)
+    default = systems.parse_crs(inputs.crs, "inputs.crs") if inputs.crs and takes_default else None
     return overridden_m or frame.level_unit_m or vertical_unit_m(frame.crs) or vertical_unit_m(default)
 
 
@@ -126,19 +123,11 @@ def options_for(one: DeclaredCoordinates, other: DeclaredCoordinates) -> list[Op
 
 
 def _crs_options(one: DeclaredCoordinates, other: DeclaredCoordinates) -> dict[CRS | None, float]:
-    if (
-        one.crs
-        and other.crs
-        and other.crs.is_bound
-        and not one.crs.is_bound
-        and (meridian := datums.mutm_meridian(one.crs))
-    ):
-        # Both are on one MUTM zone, and only the other gives its own shift.
-        return {
-            other.crs
-            if other.crs.source_crs and datums.mutm_meridian(other.crs.source_crs) == meridian
-            else one.crs: 0
-        }
+    # If both are on one MUTM zone, and only the other gives its own datum shift, that shift is used for both.
+    if one.crs and other.crs and other.crs.is_bound and not one.crs.is_bound:
+        meridian, theirs = datums.mutm_meridian(one.crs), other.crs.source_crs
+        if meridian:
+            return {other.crs if theirs and datums.mutm_meridian(theirs) == meridian else one.crs: 0}
     if one.crs_known:
         return {one.crs: 0}
     if other.crs is None:
@@ -177,11 +166,8 @@ def _swaps(one: DeclaredCoordinates, crs: CRS | None) -> dict[bool, float]:
     if one.swapped is not None:
         return {one.swapped: 0}
     in_degrees = crs is not None and crs.is_geographic and one.frame.axes != "fixed"
-    if (
-        in_degrees
-        and abs(one.bounds.top) > _NO_ROAD_BEYOND_LATITUDE > abs(one.bounds.right)
-        and not one.crs_known
-    ):
+    y_is_a_longitude = abs(one.bounds.top) > _NO_ROAD_BEYOND_LATITUDE > abs(one.bounds.right)
+    if in_degrees and y_is_a_longitude and not one.crs_known:
         return {True: 0}
     return _SWAPS[one.frame.axes]
 

@@ -91,13 +91,7 @@ def _fits(
             departure = of_road.departures * (1 + road.crs_known / 10) + of_terrain.departures * (
                 1 + terrain.crs_known / 10
             )
-            yield _Fit(
-                departure=departure,
-                share=share,
-                road=of_road.reading,
-                terrain=of_terrain.reading,
-                road_points=placed,
-            )
+            yield _Fit(departure, share, of_road.reading, of_terrain.reading, placed)
 
 
 def _match(
@@ -166,20 +160,15 @@ def _require_a_datum_shift(
     of_terrain: Reading,
     notes: list[str],
 ) -> None:
-    if (
-        of_road.crs is None
-        or of_terrain.crs is None
-        or not np.isfinite(middle := systems.middle_of(road.bounds, of_road)).all()
-    ):
+    if of_road.crs is None or of_terrain.crs is None:
+        return
+    if not np.isfinite(middle := systems.middle_of(road.bounds, of_road)).all():
         return
     shift = datums.shift_between(of_road.crs, of_terrain.crs, *middle)
     if shift.is_good:
         return
-    cure = (
-        datums.datum_cure("centreline", of_road.crs)
-        if shift.source_is_at_fault
-        else datums.datum_cure("terrain", of_terrain.crs)
-    )
+    role, crs = ("centreline", of_road.crs) if shift.source_is_at_fault else ("terrain", of_terrain.crs)
+    cure = datums.datum_cure(role, crs)
     said = f"{road.path.name} and {terrain.path.name} are on different datums. {shift.text}"
     if shift.is_unknown:
         raise InputError(f"{said} {cure}", *cure.settings)
@@ -193,10 +182,8 @@ def _wide_dem_warnings(road: DeclaredCoordinates, fit: _Fit, ground: Ground) -> 
     spare = min(ground.bounds.width, ground.bounds.height) - float(
         np.ptp(fit.road_points[np.isfinite(fit.road_points).all(axis=1)], axis=0).min()
     )
-    if (
-        spare * (METRES_IN_A_DEGREE if fit.terrain.crs.is_geographic else fit.terrain.metres_per_unit)
-        < 2 * _DATUM_ERROR_M
-    ):
+    unit_m = METRES_IN_A_DEGREE if fit.terrain.crs.is_geographic else fit.terrain.metres_per_unit
+    if spare * unit_m < 2 * _DATUM_ERROR_M:
         return
     said = f"A fit on a wide DEM does not prove the grid or datum of {road.path.name}: a wrong one is hundreds of metres out, and fits too."
     middle = systems.middle_of(road.bounds, fit.road)
@@ -212,12 +199,8 @@ def _mirror_warnings(
     road: DeclaredCoordinates, reading: Reading, terrains: Sequence[DeclaredCoordinates]
 ) -> Iterator[str]:
     """Warn if both files seem to give the northing first. They then fit each other, but left and right are swapped."""
-    if (
-        road.swapped is None
-        and not reading.swapped
-        and road.frame.axes != "named"
-        and is_northing_first(road.bounds)
-    ):
+    order_is_assumed = road.swapped is None and not reading.swapped and road.frame.axes != "named"
+    if order_is_assumed and is_northing_first(road.bounds):
         keys = ["inputs.centreline_axes", *(["inputs.terrain_axes"] if terrains else [])]
         problem = "its x looks like a northing, and its y like an easting. If so, the plan is mirrored, left for right"
         yield Message(f'{problem}: set {" and ".join(keys)} to "swapped".', *keys, at=road.path.name)

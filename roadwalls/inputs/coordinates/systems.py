@@ -87,11 +87,9 @@ def transformer_of(source: CRS, target: CRS) -> Transformer:
 
 
 def reprojects(source: Reading, target: Reading) -> bool:
-    return (
-        source.crs is not None
-        and target.crs is not None
-        and not source.crs.equals(target.crs, ignore_axis_order=True)
-    )
+    if source.crs is None or target.crs is None:
+        return False
+    return not source.crs.equals(target.crs, ignore_axis_order=True)
 
 
 def mover(source: Reading, target: Reading) -> Move:
@@ -125,11 +123,8 @@ def utm_zone(longitude: float, latitude: float) -> CRS:
 def mutm_zone(meridian: int) -> CRS:
     """Return a zone of Nepal's Modified UTM, which has no EPSG code."""
     projection = TransverseMercatorConversion(0, meridian, 500_000, 0, MUTM_SCALE)
-    return CRS.from_wkt(
-        ProjectedCRS(
-            projection, f"Nepal 1981 / MUTM {meridian}", geodetic_crs=CRS.from_epsg(NEPAL_1981)
-        ).to_wkt()
-    )
+    zone = ProjectedCRS(projection, f"Nepal 1981 / MUTM {meridian}", geodetic_crs=CRS.from_epsg(NEPAL_1981))
+    return CRS.from_wkt(zone.to_wkt())
 
 
 def longitude_latitude(reading: Reading, x: float, y: float) -> tuple[float, float]:

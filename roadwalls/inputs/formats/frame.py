@@ -40,10 +40,8 @@ def require_finite(path: Path, coordinates: Array) -> None:
 
 
 def unit_name(unit_m: float) -> str:
-    return next(
-        (name for size, name in _UNIT_NAMES.items() if abs(size - unit_m) < 1e-9),
-        f"units of {unit_m:g} m",
-    )
+    names = (name for size, name in _UNIT_NAMES.items() if abs(size - unit_m) < 1e-9)
+    return next(names, f"units of {unit_m:g} m")
 
 
 def could_be_degrees(bounds: Box) -> bool:

@@ -65,14 +65,9 @@ def _ground_chunks(read_log: ReadLog, point_count: int, classes: Sequence[int]) 
             "inputs.point_classes",
             at=path,
         )
-    read_log.include(
-        ReadLog(
-            path,
-            used=[text for number, text in found.items() if number in classes],
-            left=[text for number, text in found.items() if number not in classes]
-            + ([counted(withheld, "withheld point")] if withheld else []),
-        )
-    )
+    used = [text for number, text in found.items() if number in classes]
+    left = [text for number, text in found.items() if number not in classes]
+    read_log.include(ReadLog(path, used, left + ([counted(withheld, "withheld point")] if withheld else [])))
 
 
 def _frame_of(header: Any, read_log: ReadLog) -> CoordinateFrame:
@@ -107,16 +102,9 @@ def read_ground(path: Path, inputs: Inputs) -> PointStream:
         frame = _frame_of(header, read_log)
     if header.point_count > MAX_FILE_POINTS:
         raise InputError(f"it is past the limit of {MAX_FILE_POINTS:,} points. Clip it to the road.", at=path)
-    return PointStream(
-        read_log=read_log,
-        frame=frame,
-        name=path.stem,
-        bounds=Box(float(header.x_min), float(header.y_min), float(header.x_max), float(header.y_max)),
-        read_chunks=partial(
-            _ground_chunks, read_log, header.point_count, inputs.point_classes or GROUND_CLASSES
-        ),
-        max_edge_m=inputs.max_edge_m,
-    )
+    bounds = Box(float(header.x_min), float(header.y_min), float(header.x_max), float(header.y_max))
+    read_chunks = partial(_ground_chunks, read_log, header.point_count, inputs.point_classes or GROUND_CLASSES)
+    return PointStream(read_log, frame, path.stem, bounds, read_chunks)
 
 
 def contents(path: Path, inputs: Inputs) -> Contents:

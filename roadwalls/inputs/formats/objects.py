@@ -138,12 +138,8 @@ def cells_of(source: InMemory) -> Cells:
     if list(table.columns) != list(range(len(table.columns))):
         rows, labels = [headings, *rows], ["its column names", *labels]
     kept = [number for number, row in enumerate(rows) if any(row)]
-    return Cells(
-        ReadLog(source.path),
-        [rows[number] for number in kept],
-        [labels[number] for number in kept],
-        separator=None,
-    )
+    rows, labels = [rows[number] for number in kept], [labels[number] for number in kept]
+    return Cells(ReadLog(source.path), rows, labels, separator=None)
 
 
 def _text_columns(table: Any) -> tuple[list[str], list[list[str]]]:

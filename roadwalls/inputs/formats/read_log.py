@@ -74,14 +74,11 @@ class FromFile:
 
 def warnings_of(read_logs: Sequence[ReadLog]) -> list[str]:
     used = {(read_log.path, part) for read_log in read_logs for part in read_log.used}
-    return [
-        warning
-        for read_log in read_logs
-        for warning in (
-            *read_log.warnings,
-            *(text for part, text in read_log.unless_used.items() if (read_log.path, part) not in used),
-        )
-    ]
+    warnings = []
+    for read_log in read_logs:
+        warnings += read_log.warnings
+        warnings += [text for part, text in read_log.unless_used.items() if (read_log.path, part) not in used]
+    return warnings
 
 
 def counted(count: int, noun: str) -> str:

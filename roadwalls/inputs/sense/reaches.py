@@ -35,16 +35,12 @@ def in_metres(
     if not may_be_km or max(lengths) > _LONGEST_KM or has_whole_metres:
         raise InputError(f"{said}, though others are in metres. Is it in km? {_HOW}.", at=source)
     notes.append(Message(f"{said}, so all were taken as kilometres. {_HOW}.", at=source))
-    return tuple(
-        reach.model_copy(
-            update={
-                name: round(end * 1000, 6)
-                for name in ("start", "end")
-                if (end := getattr(reach, name)) is not None
-            }
-        )
-        for reach in reaches
-    )
+    return tuple(map(_from_kilometres, reaches))
+
+
+def _from_kilometres(reach: _AnyReach) -> _AnyReach:
+    ends = {"start": reach.start, "end": reach.end}
+    return reach.model_copy(update={name: round(km * 1000, 6) for name, km in ends.items() if km is not None})
 
 
 def check_for_kilometres(reaches: Sequence[Reach], noun: str, road: Alignment) -> Iterator[str]:

@@ -61,6 +61,11 @@ def choose(
     raise InputError(f"it has {count} {noun} named {wanted!r}. Set {key} to one of: {names}.", key, at=path)
 
 
+def choose_layer(path: Path, layers: Sequence[Any], wanted: str | None) -> Any:
+    """Return the CAD or GIS layer that holds the centreline."""
+    return choose(path, [(layer.name, layer) for layer in layers], wanted, "layer of lines", "inputs.layer")
+
+
 def choose_ground(
     read_log: ReadLog,
     choices: Sequence[tuple[str, _Choice]],

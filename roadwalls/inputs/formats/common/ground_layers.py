@@ -35,13 +35,8 @@ class LayerLevels:
 
     @cached_property
     def sample(self) -> Array:
-        every = np.concatenate(
-            [
-                np.reshape([*self.points], (-1, 3)),
-                np.reshape(self.triangles, (-1, 3)),
-                *densify(self.lines, 2.0, _MAX_POINTS),
-            ]
-        )
+        points, corners = np.reshape([*self.points], (-1, 3)), np.reshape(self.triangles, (-1, 3))
+        every = np.concatenate([points, corners, *densify(self.lines, 2.0, _MAX_POINTS)])
         return every[:: len(every) // _MAX_POINTS + 1]
 
     @cached_property
@@ -108,16 +103,12 @@ def _conflicts(layers: Mapping[str, LayerLevels]) -> tuple[str, dict[str, _Confl
     wide = [name for name, layer in layers.items() if layer.area >= widest / 2]
     main = max(wide, key=lambda name: (surface_names.ground_name_rank(name), len(layers[name].sample)))
     ground = _Surface(layers[main].sample)
-    found = {
-        name: _Conflict(*ground.departure(layer.sample), name in wide)
-        for name, layer in layers.items()
-        if name != main
-    }
-    return main, {
-        name: conflict
-        for name, conflict in found.items()
-        if conflict.share > (_SHARE_RESHAPED if conflict.is_wide else _SHARE_APART)
-    }
+    found = {}
+    for name in (name for name in layers if name != main):
+        conflict = _Conflict(*ground.departure(layers[name].sample), name in wide)
+        if conflict.share > (_SHARE_RESHAPED if conflict.is_wide else _SHARE_APART):
+            found[name] = conflict
+    return main, found
 
 
 def _warn_of_both(read_log: ReadLog, main: str, name: str, conflict: _Conflict, key: str) -> None:

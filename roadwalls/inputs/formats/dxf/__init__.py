@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from roadwalls.errors import InputError, listed
-from roadwalls.inputs.formats.common.choosing import choose, record_names
+from roadwalls.inputs.formats.common.choosing import choose_layer, record_names
 from roadwalls.inputs.formats.contents import Contents, Ground, Line
 from roadwalls.inputs.formats.dxf.drawing import CadLayer, Drawing, read_drawing
 from roadwalls.inputs.formats.dxf.ground import CENTRELINE, cloud_in, with_levels
@@ -57,9 +57,7 @@ def _line_in(drawing: Drawing, inputs: Inputs) -> Line:
             )
     if not layers:
         raise read_log.error("its model space holds no lines. Explode Civil 3D objects, or export LandXML.")
-    layer = choose(
-        read_log.path, [(layer.name, layer) for layer in layers], wanted, "layer of lines", "inputs.layer"
-    )
+    layer = choose_layer(read_log.path, layers, wanted)
     line = _line_of(drawing, layer, read_log)
     read_log.left += [f"layer {other.name}" for other in every if other is not layer]
     read_log.include(drawing.read_log)
@@ -77,13 +75,8 @@ def _line_of(drawing: Drawing, layer: CadLayer, read_log: ReadLog) -> Line:
                 "Give a profile, or draw it as a 3D polyline."
             )
         parts = [part * [1, 1, np.nan] for part in parts]
-    return Line(
-        read_log,
-        drawing.frame,
-        parts,
-        layer.name,
-        choose_hint=f"Layer {layer.name} must hold the centreline alone.",
-    )
+    hint = f"Layer {layer.name} must hold the centreline alone."
+    return Line(read_log, drawing.frame, parts, layer.name, choose_hint=hint)
 
 
 def contents(path: Path, inputs: Inputs) -> Contents:
@@ -109,10 +102,7 @@ def contents(path: Path, inputs: Inputs) -> Contents:
         found.grounds.append(cloud_in(drawing, inputs, None))
         found.read_logs["terrain"] = found.grounds[0].read_log
     except InputError as error:
-        if (
-            "centreline" not in found.read_logs
-            or inputs.terrain_layer
-            or sum(bool(with_levels(layer)) for layer in drawing.layers) > 1
-        ):
+        layers_with_levels = sum(bool(with_levels(layer)) for layer in drawing.layers)
+        if "centreline" not in found.read_logs or inputs.terrain_layer or layers_with_levels > 1:
             found.faults.append(error)
     return found

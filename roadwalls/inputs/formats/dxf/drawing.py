@@ -55,6 +55,10 @@ class CadLayer:
     rings: list[Array] = field(default_factory=list)  # circles too large to mark a point
     has_2d_lines: bool = False
 
+    @property
+    def is_empty(self) -> bool:
+        return not (self.lines or self.points or self.triangles or self.texts)
+
     @cached_property
     def written_levels(self) -> Array:
         """The x, y and level of each text that is a level, as (texts, 3)."""
@@ -103,10 +107,9 @@ class _Reader:
 
     def read(self) -> Drawing:
         self._add(self._document.modelspace(), None, 0)
-        read_log = ReadLog(
-            self._path,
-            used=[f"the contents of block {listed(sorted(self._opened), 12)}"] if self._opened else [],
-        )
+        read_log = ReadLog(self._path)
+        if self._opened:
+            read_log.used.append(f"the contents of block {listed(sorted(self._opened), 12)}")
         for kind, count in sorted(self._unread.items()):
             if _MAY_HOLD_GROUND.match(kind):
                 read_log.warn_unread(
@@ -118,11 +121,8 @@ class _Reader:
             read_log.warn_unread(
                 f"external reference {listed(sorted(self._references))}", "Bind it in CAD, if it is needed."
             )
-        return Drawing(
-            CoordinateFrame(unit_m=self._unit_m, unit_doubtful=self._unit_m is not None),
-            list(self._layers.values()),
-            read_log,
-        )
+        frame = CoordinateFrame(unit_m=self._unit_m, unit_doubtful=self._unit_m is not None)
+        return Drawing(frame, list(self._layers.values()), read_log)
 
     def _layer(self, raw_name: str, parent: CadLayer | None) -> CadLayer:
         """Return an entity's layer, ignoring letter case. In a block, layer 0 is the block's own layer, and a hidden block hides all."""
@@ -210,11 +210,8 @@ class _Reader:
             box = bbox.extents((each for each in block if each.dxftype() in _SHAPES), fast=True)
             reaches = [np.abs(tuple(corner) - base) for corner in (box.extmin, box.extmax) if box.has_data]
             for nested in block.query("INSERT"):
-                inner = (
-                    0
-                    if nested.block() is None
-                    else self._reach_of(nested.block(), depth + 1) * abs(nested.dxf.xscale)
-                )
+                child = nested.block()
+                inner = 0 if child is None else self._reach_of(child, depth + 1) * abs(nested.dxf.xscale)
                 reaches.append(np.abs(tuple(nested.dxf.insert) - base) + inner)
             self._reaches[block.name] = np.max([np.zeros(3), *reaches], axis=0)
         return self._reaches[block.name]

@@ -72,14 +72,7 @@ def cloud_in(drawing: Drawing, inputs: Inputs, road: CadLayer | None) -> Cloud:
 
 
 def _candidates(drawing: Drawing, inputs: Inputs, road: CadLayer | None, read_log: ReadLog) -> list[CadLayer]:
-    record_names(
-        _KEY,
-        (
-            layer.name
-            for layer in drawing.layers
-            if layer.lines or layer.points or layer.texts or layer.triangles
-        ),
-    )
+    record_names(_KEY, (layer.name for layer in drawing.layers if not layer.is_empty))
     if inputs.terrain_layer:
         choices = [
             (layer.name, layer) for layer in drawing.layers if with_levels(layer) or layer.points or layer.texts
@@ -135,11 +128,9 @@ def _without_leaders(levelled: Mapping[str, LayerLevels], read_log: ReadLog) -> 
     points = {tuple(point.round(3)) for layer in levelled.values() for point in layer.points}
 
     def is_leader(line: Array) -> bool:
-        return (
-            len(line) <= 3
-            and np.ptp(line[:, 2]) == 0
-            and sum(tuple(end) in points for end in line[[0, -1]].round(3)) == 1
-        )
+        if len(line) > 3 or np.ptp(line[:, 2]) != 0:
+            return False
+        return sum(tuple(end) in points for end in line[[0, -1]].round(3)) == 1
 
     kept = {}
     for name, layer in levelled.items():
@@ -190,17 +181,12 @@ def _log_layers(
             read_log.used.append(
                 f"layer {layer.name}: {' and '.join(counted(len(each), noun) for noun, each in parts.items() if each)}"
             )
-        elif layer.lines or layer.points or layer.triangles or layer.texts:
+        elif not layer.is_empty:
             read_log.left.append(f"layer {layer.name}")
         flat = sum(not line[:, 2].any() for line in layer.lines)
         # Layer 0 holds a little of everything.
-        if (
-            flat
-            and not of_faces
-            and not layer.is_hidden
-            and layer.name != "0"
-            and ((levels and levels.lines) or is_ground(layer.name))
-        ):
+        holds_contours = layer.name != "0" and ((levels and levels.lines) or is_ground(layer.name))
+        if flat and holds_contours and not of_faces and not layer.is_hidden:
             read_log.warn_unread(
                 f"{counted(flat, 'line')} at level 0 on layer {layer.name}",
                 "If they are contours, give them their elevations.",

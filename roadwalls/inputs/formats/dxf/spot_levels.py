@@ -65,11 +65,8 @@ def _pair(points: Array, texts: Array) -> Array:
     usual = np.median(texts[:, :2] - points[near_points.query(texts[:, :2])[1], :2], axis=0)
     _, middle = near_points.query(np.median(points[:, :2], axis=0))
     around = texts[near_texts.query(points[middle, :2], min(len(texts), 12))[1], :2] - points[middle, :2]
-    return max(
-        (paired_by(shift) for shift in (usual, *around) if np.hypot(*shift) < 3 * spacing),
-        key=len,
-        default=np.empty((0, 3)),
-    )
+    shifts = (shift for shift in (usual, *around) if np.hypot(*shift) < 3 * spacing)
+    return max(map(paired_by, shifts), key=len, default=np.empty((0, 3)))
 
 
 def levels_alone(labels: Sequence[CadLayer], read_log: ReadLog) -> dict[str, Array]:

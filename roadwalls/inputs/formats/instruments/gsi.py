@@ -50,13 +50,8 @@ def read_ground(path: Path, inputs: Inputs) -> Cloud:
         )
     if others:
         read_log.left.append(f"{counted(others, 'line')} of codes and set-ups")
-    return job_cloud(
-        read_log,
-        CoordinateFrame(unit_m=METRES_PER[units.pop()] if units else None),
-        points,
-        observations,
-        inputs,
-    )
+    frame = CoordinateFrame(unit_m=METRES_PER[units.pop()] if units else None)
+    return job_cloud(read_log, frame, points, observations)
 
 
 def contents(path: Path, inputs: Inputs) -> Contents:

@@ -94,12 +94,11 @@ def _geometry(
             continue
         own, along, miss = _element(document, element, unit_m)
         gap = abs(own[0] - points[-1][-1]) if points else 0.0
+        stated_length = document.number(element, "length", along[-1])
         mismatches = {
             "its Start misses the End before it": gap,
             "its radius and length miss its End": miss,
-            "its length differs from its coordinates": abs(
-                document.number(element, "length", along[-1]) - along[-1]
-            ),
+            "its length differs from its coordinates": abs(stated_length - along[-1]),
         }
         for cause, size in mismatches.items():
             if size * unit_m > max(max_gap_m, AGREE_M):
@@ -154,16 +153,10 @@ def _stationing(document: Document, alignment: Any, unit_m: float, length: float
 def line_of(document: Document, alignment: Any, inputs: Inputs) -> Line:
     unit_m = METRES_PER.get(inputs.centreline_unit or "") or document.frame.unit_m or 1.0
     read_log = document.new_read_log(f"alignment {alignment.get('name', '')!r}", alignment)
-    read_log.left += [
-        f"its {name}"
-        for name in ("Superelevation", "CrossSects", "ProfSurf")
-        if alignment.find(f".//{{*}}{name}") is not None
-    ]
-    if (
-        profiles_in(alignment)
-        and not design_profiles_in(alignment)
-        and not (inputs.profile_name or inputs.profile)
-    ):
+    not_read = ("Superelevation", "CrossSects", "ProfSurf")
+    read_log.left += [f"its {name}" for name in not_read if alignment.find(f".//{{*}}{name}") is not None]
+    has_only_the_ground = profiles_in(alignment) and not design_profiles_in(alignment)
+    if has_only_the_ground and not (inputs.profile_name or inputs.profile):
         read_log.warn_unread(
             f"profile {profiles_in(alignment)[0][0]!r}",
             "It is marked as the existing ground; inputs.profile_name can name it.",

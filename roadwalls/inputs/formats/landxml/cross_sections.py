@@ -22,35 +22,20 @@ def surfaces_in(alignment: Any) -> list[str]:
 def sections_of(document: Document, alignment: Any, inputs: Inputs) -> SectionSurvey:
     read_log = document.new_read_log(f"the cross-sections of {alignment.get('name', '')!r}", alignment)
     names = surfaces_in(alignment)
-    name = choose_ground(
-        read_log,
-        [(each, each) for each in names],
-        inputs.surface,
-        "surface in its cross-sections",
-        "inputs.surface",
-    )
+    choices = [(each, each) for each in names]
+    name = choose_ground(read_log, choices, inputs.surface, "surface in its cross-sections", "inputs.surface")
     unit_m = METRES_PER.get(inputs.terrain_unit or "") or document.frame.unit_m or 1.0
-    level_unit_m = (
-        METRES_PER.get(inputs.terrain_level_unit or inputs.terrain_unit or "")
-        or document.frame.level_unit_m
-        or unit_m
-    )
+    set_unit_m = METRES_PER.get(inputs.terrain_level_unit or inputs.terrain_unit or "")
+    level_unit_m = set_unit_m or document.frame.level_unit_m or unit_m
     read_log.state_unit("offsets", unit_m)
     read_log.state_unit("levels", level_unit_m)
     stationing = line_of(document, alignment, inputs).stationing
     start_m = document.number(alignment, "staStart", stationing.start_m / unit_m) * unit_m
     found: dict[float, tuple[Array, int]] = {}
     for section in alignment.iter("{*}CrossSect"):
-        lists = [
-            each
-            for surface in section.iterfind("{*}CrossSectSurf")
-            if surface.get("name", "") == name
-            for each in surface.iter("{*}PntList2D")
-        ]
-        points = np.concatenate([np.empty((0, 2)), *(document.rows(each, 2) for each in lists)]) * [
-            unit_m,
-            level_unit_m,
-        ]
+        surfaces = [each for each in section.iterfind("{*}CrossSectSurf") if each.get("name", "") == name]
+        lists = [document.rows(each, 2) for surface in surfaces for each in surface.iter("{*}PntList2D")]
+        points = np.concatenate([np.empty((0, 2)), *lists]) * [unit_m, level_unit_m]
         if len(points) < 2:
             continue
         if document.number(section, "angleSkew", 0.0):

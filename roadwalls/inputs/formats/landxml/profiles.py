@@ -34,11 +34,8 @@ def _curve_m(document: Document, element: Any, unit_m: float) -> tuple[float, fl
     """Return a vertical curve's lengths before and after the PVI, and its radius."""
     kind = local_name(element)
     if kind == "UnsymParaCurve":
-        return (
-            abs(document.number(element, "lengthIn")) * unit_m,
-            abs(document.number(element, "lengthOut")) * unit_m,
-            0.0,
-        )
+        before, after = (abs(document.number(element, name)) for name in ("lengthIn", "lengthOut"))
+        return before * unit_m, after * unit_m, 0.0
     if kind == "CircCurve" and document.curvature(element, "radius"):
         return 0.0, 0.0, unit_m / document.curvature(element, "radius")
     half_m = 0.0 if kind == "PVI" else abs(document.number(element, "length")) * unit_m / 2
@@ -71,15 +68,11 @@ def design_levels_of(
             if found is None:
                 raise document.error(elements[index], "a station equation skips this chainage")
             distances_m[index] = found
-    pvis = [
+    pvis = []
+    for index, (element, distance_m, level) in enumerate(zip(elements, distances_m, levels)):
         # A curve on an end point has no second grade to turn to.
-        Pvi(
-            distance_m,
-            level * level_unit_m,
-            *(_curve_m(document, element, unit_m) if 0 < index < len(elements) - 1 else ()),
-        )
-        for index, (element, distance_m, level) in enumerate(zip(elements, distances_m, levels))
-    ]
+        curve_m = _curve_m(document, element, unit_m) if 0 < index < len(elements) - 1 else ()
+        pvis.append(Pvi(distance_m, level * level_unit_m, *curve_m))
     name = profile.get("name", "")
     others = [f"profile {other!r}" for other, element in profiles_in(alignment) if element is not profile]
     read_log = ReadLog(document.path, used=[f"profile {name!r}"], left=others)

@@ -40,16 +40,8 @@ def cloud_of(document: Document, surface: Any, inputs: Inputs) -> Cloud:
         counted(len(points), "point")
         + (f" and {counted(len(lines), 'line')}" if faces is None else f" and {counted(len(faces), 'face')}")
     )
-    return Cloud(
-        read_log=read_log,
-        frame=document.frame,
-        points=points,
-        faces=faces,
-        lines=lines,
-        name=name,
-        max_edge_m=inputs.max_edge_m,
-        limits=_limits(document, surface, read_log, has_faces=faces is not None),
-    )
+    limits = _limits(document, surface, read_log, has_faces=faces is not None)
+    return Cloud(read_log, document.frame, points, faces, lines, name, limits)
 
 
 def is_other_than_ground(surface: Any) -> bool:

@@ -85,14 +85,8 @@ def _tile(read_log: ReadLog, member: str, given: Any) -> Tile:
             raise InputError("this is a colour picture, not a DEM. Export the levels as raw data.", at=path)
         if dataset.transform.is_identity or dataset.transform.is_degenerate:
             raise InputError("it has no position on the ground. Export it with its georeferencing.", at=path)
-        alpha = next(
-            (
-                band
-                for band, colour in zip(dataset.indexes[1:], dataset.colorinterp[1:])
-                if colour == ColorInterp.alpha
-            ),
-            None,
-        )
+        colours = zip(dataset.indexes[1:], dataset.colorinterp[1:])
+        alpha = next((band for band, colour in colours if colour == ColorInterp.alpha), None)
         band = _band_of_levels(dataset, alpha, read_log)
         unit = re.sub(r"[^a-z]", "", (dataset.units[band - 1] or "").lower())
         unit_m = next((size for spelling, size in _BAND_UNITS_M.items() if re.fullmatch(spelling, unit)), None)

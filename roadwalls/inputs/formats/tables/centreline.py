@@ -68,11 +68,8 @@ def _line(book: SheetCells, table: DataTable, axes: str, inputs: Inputs) -> Line
         points, not_used = np.column_stack([xy.real, xy.imag, np.full(len(xy), np.nan)]), [*not_used, "level"]
     else:
         _require_in_order(table, points)
-    length_m = (
-        None
-        if in_degrees
-        else float((distances_along_m(points) if distances is None else distances)[-1]) * unit_m
-    )
+    along = distances_along_m(points) if distances is None else distances
+    length_m = None if in_degrees else float(along[-1]) * unit_m
     first_m, last_m = _end_chainages_m(table, length_m)
     if last_m < first_m:
         points = points[::-1]

@@ -62,10 +62,8 @@ def _first_headings(cells: Cells) -> Iterator[str]:
 def _numbered_table(cells: Cells, indices: Mapping[str, int], naming: Naming) -> DataTable | None:
     """Return a table whose columns the project gives by number. It may have no header, and starts where its numbers do."""
     for start, row in enumerate(cells.rows[:HEADER_WITHIN_ROWS]):
-        numbers = sum(
-            is_numeric(cell) or bool(AMOUNT_START.match(cell))
-            for cell in (cell_at(row, index) for index in indices.values())
-        )
+        numbered = (cell_at(row, index) for index in indices.values())
+        numbers = sum(is_numeric(cell) or bool(AMOUNT_START.match(cell)) for cell in numbered)
         if numbers >= min(len(indices) / 2, 2):
             header = cells.rows[start - 1] if start else ()
             headed = columns_in(
@@ -98,11 +96,8 @@ def _possible_headers(cells: Cells, matcher: Matcher) -> Iterator[tuple[int, int
             joined = join_rows(row, below)
             under_banner = [heading for heading, lower in zip(joined, below) if lower]
             is_title = not any(map(matcher.knows, row)) and _places(matcher, joined) == _places(matcher, below)
-            if (
-                any(map(matcher.knows, under_banner))
-                and not is_title
-                and len({*filter(None, row)}) + (not row[0]) > 1
-            ):
+            has_several_headings = len({*filter(None, row)}) + (not row[0]) > 1
+            if any(map(matcher.knows, under_banner)) and not is_title and has_several_headings:
                 yield index, index + 1, joined
         yield index, index, row
 
@@ -146,13 +141,7 @@ def _rejoin_headings(row: Row, matcher: Matcher) -> list[str]:
     joined: list[str] = []
     for cell in row:
         # FRL RL is two columns, though Formation RL is one.
-        are_two = (
-            joined
-            and len(joined[-1]) < 4
-            and len(cell) < 4
-            and matcher.knows(joined[-1])
-            and matcher.knows(cell)
-        )
+        are_two = joined and all(len(each) < 4 and matcher.knows(each) for each in (joined[-1], cell))
         if joined and not are_two and squash(joined[-1] + re.sub(r"\s*[(\[].*", "", cell)) in known:
             joined[-1] += f" {cell}"
         else:
@@ -221,12 +210,8 @@ def _holds_measures(rows: Sequence[Row], column: TableColumn) -> bool:
 
 
 def warn_of_feet(cells: Cells, first: int, columns: Iterable[TableColumn], read_log: ReadLog) -> None:
-    titles = (
-        cell
-        for row in cells.rows[:first]
-        for cell in row
-        if re.search(r"(?i)\bin (feet|ft)\b|\((feet|ft)\.?\)", cell)
-    )
+    above = (cell for row in cells.rows[:first] for cell in row)
+    titles = (cell for cell in above if re.search(r"(?i)\bin (feet|ft)\b|\((feet|ft)\.?\)", cell))
     if (title := next(titles, None)) and not any(column.unit for column in columns):
         read_log.warn(
             f"it says {title[:60]!r}, but a unit is read only from a column's heading. If it is in feet, head the columns so, as RL (ft)."

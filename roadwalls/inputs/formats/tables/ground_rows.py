@@ -51,11 +51,8 @@ def _without_design_rows(table: DataTable) -> Array:
         texts = [cell_at(table.cells.rows[index], column.index_) for index in table.body]
         marks = {text for text in set(texts) if len(text) < 40 and not text.isdecimal() and is_design(text)}
         # A mark on the first row of a block stands for the block, where ground is marked so too.
-        if (
-            marks
-            and all(text in marks or is_ground(text) for text in set(texts) - {""})
-            and any(map(is_ground, set(texts)))
-        ):
+        others = set(texts) - marks - {""}
+        if marks and all(map(is_ground, others)) and any(map(is_ground, set(texts))):
             texts = filled_down(texts)
         design = np.array([text in marks for text in texts])
         if design.any() and not design.all():

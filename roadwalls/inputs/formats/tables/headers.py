@@ -65,11 +65,8 @@ def unit_named(text: str) -> str | None:
 
 
 def _words(heading: str) -> list[str]:
-    heading = re.sub(
-        r"(?i)\bus[ _]?(survey )?(ft|feet|foot)",
-        "usft",
-        _SYMBOL_IN_BRACKETS.sub(" ", FORCE_UNIT.sub(" ", heading[:120])),
-    )
+    heading = _SYMBOL_IN_BRACKETS.sub(" ", FORCE_UNIT.sub(" ", heading[:120]))
+    heading = re.sub(r"(?i)\bus[ _]?(survey )?(ft|feet|foot)", "usft", heading)
     return [squash(word) for word in re.split(r"[\s_,/()\[\]]+", heading)]
 
 

@@ -53,12 +53,8 @@ def _starts_with_names(cells: Cells, body: range, first: int, needed: int) -> bo
     whole = [int(name) for name in names if name.isdecimal() and len(name) < 10]
     if numbers > 3:
         return len(set(whole)) > len(rows) / 2 or not all(map(is_numeric, names))
-    return (
-        needed == 2
-        and numbers == 3
-        and whole[:1] in ([0], [1])
-        and whole == list(range(whole[0], whole[0] + len(rows)))
-    )
+    counts_up = whole[:1] in ([0], [1]) and whole == list(range(whole[0], whole[0] + len(rows)))
+    return needed == 2 and numbers == 3 and counts_up
 
 
 def bare_points(cells: Cells, inputs: Inputs, role: str) -> tuple[DataTable, str] | None:

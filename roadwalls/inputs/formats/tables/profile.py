@@ -65,11 +65,8 @@ def _transposed_if_across(cells: Cells) -> Cells:
     """Swap rows and columns if the table runs across the sheet, as the band under a longitudinal section does."""
     across = (row for row in cells.rows if sum(map(is_numeric, row)) > 1)
     rows = list(islice(across, _MAX_BAND_ROWS + 1))
-    if (
-        len(rows) > _MAX_BAND_ROWS
-        or not any(is_one_of(row[0], words.CHAINAGE) for row in rows)
-        or any(is_numeric(row[0]) for row in rows)
-    ):
+    has_chainage_row = any(is_one_of(row[0], words.CHAINAGE) for row in rows)
+    if len(rows) > _MAX_BAND_ROWS or not has_chainage_row or any(is_numeric(row[0]) for row in rows):
         return cells
     columns = {
         number: column for number, column in enumerate(zip_longest(*rows, fillvalue=""), 1) if any(column)
@@ -160,18 +157,11 @@ def _with_curves_from_their_ends(cells: Cells, pvis: list[Pvi], rows: list[int])
 
     ends = set()
     for point in range(1, len(pvis) - 1):
-        if (
-            is_marked(point, "pvi|vip|vpi")
-            and is_marked(point - 1, "bvc|pvc|vpc")
-            and is_marked(point + 1, "evc|pvt|vpt")
-        ):
+        has_both_ends = is_marked(point - 1, "bvc|pvc|vpc") and is_marked(point + 1, "evc|pvt|vpt")
+        if has_both_ends and is_marked(point, "pvi|vip|vpi"):
             before, pvi, after = pvis[point - 1 : point + 2]
-            pvis[point] = Pvi(
-                pvi.distance_m,
-                pvi.level_m,
-                pvi.distance_m - before.distance_m,
-                after.distance_m - pvi.distance_m,
-            )
+            before_m, after_m = pvi.distance_m - before.distance_m, after.distance_m - pvi.distance_m
+            pvis[point] = Pvi(pvi.distance_m, pvi.level_m, before_m, after_m)
             ends |= {point - 1, point + 1} - {0, len(pvis) - 1}
     kept = [point for point in range(len(pvis)) if point not in ends]
     return [pvis[point] for point in kept], [rows[point] for point in kept]
@@ -190,11 +180,8 @@ def _chainages_m(table: DataTable, stationing: Stationing, length_m: float) -> A
 def _require_the_design_column(table: DataTable, level_m: Array) -> None:
     """Refuse a plain RL beside other levels. On a longitudinal section it is as often the ground as the design."""
     level = table.columns["level"]
-    if (
-        "level" in table.naming.headings
-        or "ground" in table.columns
-        or not is_one_of(level.heading, words.PLAIN_LEVEL)
-    ):
+    is_decided = "level" in table.naming.headings or "ground" in table.columns
+    if is_decided or not is_one_of(level.heading, words.PLAIN_LEVEL):
         return
     if is_one_of(level.heading, words.NAMED_DESIGN):
         return

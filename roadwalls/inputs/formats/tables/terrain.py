@@ -94,17 +94,10 @@ def _joined(book: SheetCells, found: Sequence[tuple[Cells, _Found]], inputs: Inp
     clouds = [part for part in parts if isinstance(part, Cloud)]
     surveys = [part for part in parts if isinstance(part, SectionSurvey)]
     if not surveys and all(cloud.frame == clouds[0].frame for cloud in clouds):
-        return replace(
-            clouds[0],
-            read_log=read_log,
-            points=np.concatenate([cloud.points for cloud in clouds]),
-            name=book.path.stem,
-        )
-    if (
-        clouds
-        or len({survey.bare_chainages for survey in surveys}) > 1
-        or any(survey.fault for survey in surveys)
-    ):
+        points = np.concatenate([cloud.points for cloud in clouds])
+        return replace(clouds[0], read_log=read_log, points=points, name=book.path.stem)
+    chainages_differ = len({survey.bare_chainages for survey in surveys}) > 1
+    if clouds or chainages_differ or any(survey.fault for survey in surveys):
         raise book.read_log.error(
             "the sheets in inputs.terrain_layer are not laid out alike. Head them alike, or name one.",
             "inputs.terrain_layer",

@@ -29,10 +29,8 @@ class Unread(NamedTuple):
         if not len(self.numbers) or not len(known):
             return False
         typical = float(np.median(self.numbers))
-        return (
-            abs(typical) > 2 * _LEVEL_LIKE_M
-            and known.min() - _LEVEL_LIKE_M < typical < known.max() + _LEVEL_LIKE_M
-        )
+        is_in_range = known.min() - _LEVEL_LIKE_M < typical < known.max() + _LEVEL_LIKE_M
+        return abs(typical) > 2 * _LEVEL_LIKE_M and is_in_range
 
 
 def unread_columns(table: DataTable) -> Iterator[Unread]:
@@ -59,12 +57,8 @@ def _numbers_in(cells: list[str]) -> Array:
         elif looks_like_chainage(cell):
             with suppress(ValueError):
                 numbers.append(parse_chainage(cell))
-    only_counts = (
-        len(numbers) > 1
-        and numbers[0] == round(numbers[0], 0)
-        and (np.diff(numbers) == 1).all()
-        and numbers[0] < 2
-    )
+    starts_a_count = len(numbers) > 1 and numbers[0] == round(numbers[0], 0) and numbers[0] < 2
+    only_counts = starts_a_count and (np.diff(numbers) == 1).all()
     return np.array(
         [] if only_counts or len(numbers) < len(cells) / 2 or not np.isfinite(numbers).all() else numbers
     )

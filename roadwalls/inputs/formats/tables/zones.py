@@ -160,11 +160,8 @@ def zones_in(book: SheetCells, inputs: Inputs) -> ZoneTable:
     _require_known_columns(table)
     columns = {key: _values(table, key) for key in table.columns if key in _FIELDS}
     if "length" in table.columns:
-        from_m, to_m, length_m = (
-            np.array(columns["from"]),
-            np.array(columns["to"]),
-            table.lengths_m("length", math.nan),
-        )
+        from_m, to_m = np.array(columns["from"]), np.array(columns["to"])
+        length_m = table.lengths_m("length", math.nan)
         columns["to"] = np.where(np.isnan(to_m), from_m + length_m, to_m).tolist()
     zones = []
     for position, row in enumerate(table.body):

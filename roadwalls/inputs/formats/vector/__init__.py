@@ -31,11 +31,8 @@ def _rasters_in(path: Path) -> list[str]:
         suppress(sqlite3.Error),
         closing(sqlite3.connect(f"{path.absolute().as_uri()}?mode=ro&immutable=1", uri=True)) as package,
     ):
-        return [
-            name
-            for name, kind in package.execute("SELECT table_name, data_type FROM gpkg_contents")
-            if kind in ("tiles", "2d-gridded-coverage")
-        ]
+        tables = package.execute("SELECT table_name, data_type FROM gpkg_contents")
+        return [name for name, kind in tables if kind in ("tiles", "2d-gridded-coverage")]
     return []
 
 

@@ -132,11 +132,8 @@ def _datasets(path: Path, scratch: ExitStack) -> list[tuple[str | bytes, str]]:
 
 
 def _companions(path: Path) -> list[Path]:
-    return [
-        file
-        for file in path.absolute().parent.iterdir()
-        if file.stem.lower() == path.stem.lower() and file.is_file()
-    ]
+    beside = path.absolute().parent.iterdir()
+    return [file for file in beside if file.stem.lower() == path.stem.lower() and file.is_file()]
 
 
 def _member(path: Path, name: str) -> tuple[str | bytes, str]:

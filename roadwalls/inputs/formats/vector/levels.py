@@ -150,15 +150,7 @@ def cloud_of(read_log: ReadLog, layers: Sequence[GisLayer], inputs: Inputs) -> C
             f"{counted(len(triangles), 'triangle')} among the points", "They are too few to be the ground."
         )
         triangles = []
-    return Cloud(
-        read_log,
-        frame,
-        points=np.concatenate(points),
-        faces=None,
-        lines=lines + triangles,
-        name=name,
-        max_edge_m=inputs.max_edge_m,
-    )
+    return Cloud(read_log, frame, np.concatenate(points), lines=lines + triangles, name=name)
 
 
 def is_terrain(layer: GisLayer, inputs: Inputs) -> bool:

@@ -9,7 +9,7 @@ import shapely
 
 from roadwalls.common.arrays import Array
 from roadwalls.errors import InputError, Message, listed, nearest_hint
-from roadwalls.inputs.formats.common.choosing import choose, fold_case, record_names
+from roadwalls.inputs.formats.common.choosing import choose_layer, fold_case, record_names
 from roadwalls.inputs.formats.contents import Line
 from roadwalls.inputs.formats.frame import CoordinateFrame, require_finite
 from roadwalls.inputs.formats.read_log import ReadLog
@@ -87,11 +87,7 @@ def select_lines(path: Path, layers: Sequence[GisLayer], inputs: Inputs) -> GisL
     record_names("inputs.alignment", (name for layer in layers for name in layer.feature_names))
     record_names("inputs.where", _tests_of(layers))
     if inputs.layer:
-        layers = [
-            choose(
-                path, [(layer.name, layer) for layer in layers], inputs.layer, "layer of lines", "inputs.layer"
-            )
-        ]
+        layers = [choose_layer(path, layers, inputs.layer)]
     for where in re.split(r";(?=[^;=]+=)", inputs.where) if inputs.where else ():
         picked = [found for layer in layers if (found := picked_by(layer, where)) is not None]
         field = where.partition("=")[0].strip()
@@ -103,12 +99,8 @@ def select_lines(path: Path, layers: Sequence[GisLayer], inputs: Inputs) -> GisL
                 at=path,
             )
         if not any(len(layer.geometries) for layer in picked):
-            values = {
-                attribute_text(v)
-                for layer in layers
-                if (column := layer.field(field)) is not None
-                for v in column
-            }
+            columns = [column for layer in layers if (column := layer.field(field)) is not None]
+            values = {attribute_text(value) for column in columns for value in column}
             raise InputError(f"no line has {where}. The values are: {listed(sorted(values), 12)}.", at=path)
         layers = [layer for layer in picked if len(layer.geometries)]
     if inputs.alignment:
@@ -117,7 +109,7 @@ def select_lines(path: Path, layers: Sequence[GisLayer], inputs: Inputs) -> GisL
             cure = _how_to_pick(layers)
             raise InputError(f"no line is named {inputs.alignment!r}. {cure}", *cure.settings, at=path)
         layers = named
-    return choose(path, [(layer.name, layer) for layer in layers], None, "layer of lines", "inputs.layer")
+    return choose_layer(path, layers, None)
 
 
 def line_in(path: Path, layers: Sequence[GisLayer], inputs: Inputs) -> Line:

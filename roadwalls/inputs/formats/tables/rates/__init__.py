@@ -42,6 +42,7 @@ _AMOUNT = re.compile(
     rf"(?:{CURRENCY}\s*)?(?P<number>.*?\d)\s*(?P<lakh>lakhs?|lacs?)?\s*(?:/[-=–]|{CURRENCY})?\s*(?P<unit>(?:per\b|/).+|each)?",
     re.IGNORECASE,
 )
+_MULTIPLE_IN_A_TITLE = re.compile(r"(?i)\bin (thousand|lakh|lac|crore)")
 _MULTIPLES = {"thousand|000\\b": 1e3, "lakh|lac\\b|lacs": 1e5, "crore": 1e7}
 
 
@@ -95,11 +96,9 @@ def rates_in(book: SheetCells, inputs: Inputs, estimate: Estimate) -> Rates:
     read_log.used.append(counted(len(rates), "rate"))
     for table in tables:
         log_columns(table, not_used=("quantity", "amount", "serial"))
-    return Rates(
-        book.combined_log([table.cells for table in tables], [*(table.read_log for table in tables), read_log]),
-        rates,
-        _agency_items(priced, estimate),
-    )
+    read_logs = [*(table.read_log for table in tables), read_log]
+    whole = book.combined_log([table.cells for table in tables], read_logs)
+    return Rates(whole, rates, _agency_items(priced, estimate))
 
 
 def _agency_items(priced: Sequence[tuple[str, RateRow]], estimate: Estimate) -> dict[str, AgencyItem]:
@@ -137,14 +136,10 @@ def _require_whole_amount(row: RateRow) -> None:
     """Refuse a rate that was split in two, as 5,400 with no quotes is in a comma-separated file."""
     table, after = row.table, row.table.columns["rate"].index_ + 1
     cells = table.cells.rows[table.body[row.position]]
-    heading = cell_at(table.header, after)
+    heading, next_cell = cell_at(table.header, after), cell_at(cells, after)
     has_slipped = any(cells[max(len(table.header), 2) :]) or not heading or is_one_of(heading, words.CODE)
-    if (
-        table.cells.separator == ","
-        and has_slipped
-        and re.fullmatch(r"\D*\d{1,3}", row.rate)
-        and re.fullmatch(r"\d{2,3}(\.\d+)?\D{0,3}", cell_at(cells, after))
-    ):
+    looks_split = re.fullmatch(r"\D*\d{1,3}", row.rate) and re.fullmatch(r"\d{2,3}(\.\d+)?\D{0,3}", next_cell)
+    if table.cells.separator == "," and has_slipped and looks_split:
         raise table.error(
             row.position,
             f"the rate {row.rate},{cells[after]} is split at its comma. Put it in quotes, or write it without",
@@ -198,15 +193,8 @@ def _rate_of(key: str, row: RateRow, read_log: ReadLog) -> float:
     _require_whole_amount(row)
     heading = table.columns["rate"].heading
     rate *= _multiple_in((written and written["lakh"]) or heading)
-    if multiple := next(
-        (
-            cell
-            for above in table.cells.rows[: table.body[0]]
-            for cell in above
-            if cell != heading and re.search(r"(?i)\bin (thousand|lakh|lac|crore)", cell)
-        ),
-        None,
-    ):
+    titles = (cell for above in table.cells.rows[: table.body[0]] for cell in above if cell != heading)
+    if multiple := next(filter(_MULTIPLE_IN_A_TITLE.search, titles), None):
         read_log.warn(
             f"it says {multiple[:60]!r}, but the rates were taken as they stand. If that is meant, head their column so, as Rate (Rs in thousands)."
         )

@@ -59,15 +59,9 @@ def rows_of(table: DataTable) -> Iterator[RateRow]:
                 : next((depth for depth, parent in enumerate(parents) if parent.kind == kind), len(parents))
             ]
             above = parents[-1]
-            parents.append(
-                _Parent(
-                    kind,
-                    tuple(f"{each} {label}" for each in above.numbers),
-                    f"{above.wording} {wording}",
-                    unit or above.unit,
-                    read_on(above.cited, cited, (*cells, names[1])),
-                )
-            )
+            full_numbers = tuple(f"{each} {label}" for each in above.numbers)
+            cited = read_on(above.cited, cited, (*cells, names[1]))
+            parents.append(_Parent(kind, full_numbers, f"{above.wording} {wording}", unit or above.unit, cited))
         elif parents and not rate_above:  # the wording runs on
             above = parents[-1]
             # Under an item whose rate is left blank, it is another item, and must not be cited as that one.

@@ -66,11 +66,8 @@ def _label_of_offsets(row: Row) -> int | None:
     """Return the column where a row has the word Offset, if only numbers follow it."""
     for index in range(min(len(row), 6)):
         after = [cell for cell in row[index + 1 :] if cell]
-        if (
-            len(after) > 1
-            and all(is_numeric(cell) or split_offset(cell) for cell in after)
-            and _label_in(row, index) == "offset"
-        ):
+        are_offsets = len(after) > 1 and all(is_numeric(cell) or split_offset(cell) for cell in after)
+        if are_offsets and _label_in(row, index) == "offset":
             return index
     return None
 
@@ -83,11 +80,8 @@ def _caption(row: Row) -> str | None:
 
 
 def _offsets_over_levels(cells: Cells, label: int, read_log: ReadLog) -> Iterator[_Listed]:
-    headed = (
-        _LABELS.match(row[:label]).get("chainage")
-        for row in cells.rows[:HEADER_WITHIN_ROWS]
-        if not _caption(row)
-    )
+    top_rows = (row for row in cells.rows[:HEADER_WITHIN_ROWS] if not _caption(row))
+    headed = (_LABELS.match(row[:label]).get("chainage") for row in top_rows)
     column = next((columns[0] for columns in headed if columns), None)
     chainage, offsets, started, of_design = "", None, False, False
     for index, row in enumerate(cells.rows):

@@ -78,12 +78,8 @@ def gather(points: SheetPoints, inputs: Inputs) -> SectionSurvey:
 def _only_count_the_sections(table: DataTable, inputs: Inputs, chainages: list[float]) -> bool:
     """Say whether the chainages are serial numbers. Under Section No, 1, 2 and 3 are not metres."""
     is_numbered = "sec" in table.columns["chainage"].heading.lower() and "chainage" not in table.naming.headings
-    return (
-        is_numbered
-        and not inputs.section_spacing_m
-        and chainages[0] <= 1
-        and bool((np.diff(chainages) == 1).all())
-    )
+    count_up = chainages[0] <= 1 and bool((np.diff(chainages) == 1).all())
+    return is_numbered and not inputs.section_spacing_m and count_up
 
 
 def _left_to_right(points: SheetPoints, members: Array) -> Array:

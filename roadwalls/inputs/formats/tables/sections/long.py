@@ -101,11 +101,8 @@ def _with_chainages_in_place(table: DataTable) -> DataTable:
     chainages = table.texts("chainage")
     if len(on_left) < len(chainages) or not on_left[0]:
         return table
-    starts = [
-        0,
-        *(row for row in range(1, len(on_left)) if on_left[row] and not on_left[row - 1]),
-        len(on_left),
-    ]
+    returns_to_left = (row for row in range(1, len(on_left)) if on_left[row] and not on_left[row - 1])
+    starts = [0, *returns_to_left, len(on_left)]
     labels = [{*filter(None, chainages[start:stop])} for start, stop in pairwise(starts)]
     if any(len(label) != 1 for label in labels) or all(chainages[start] for start in starts[:-1]):
         return table
@@ -183,11 +180,8 @@ def ground_of_layers(
     are_numbered = all(map(is_numeric, layers))
     share_sections = sum(len(set(chainage_m[own].tolist())) for own in layers.values()) > len(sections)
     crossing = [name for name, own in layers.items() if offset_m[own].min() < 0 < offset_m[own].max()]
-    if (
-        not share_sections
-        or not crossing
-        or (in_one_run and not are_numbered and len(set(zip(chainage_m[rows], offset_m[rows]))) == len(rows))
-    ):
+    repeat_a_point = len(set(zip(chainage_m[rows], offset_m[rows]))) < len(rows)
+    if not share_sections or not crossing or (in_one_run and not are_numbered and not repeat_a_point):
         return list(layers)
     widths_m = {name: float(np.ptp(offset_m[own])) for name, own in layers.items()}
     widest, runner_up, *_ = sorted(widths_m, key=lambda name: -widths_m[name])

@@ -51,16 +51,10 @@ def read_points(cells: Cells, inputs: Inputs, naming: Naming) -> SheetPoints | N
         columns: dict[str, TableColumn] = {
             role: found[role][0] for role in ("chainage", "design", "layer") if role in found
         }
-        body = [
-            index
-            for index in range(last + 1, len(cells.rows))
-            if cells.rows[index] not in (cells.rows[last], above)
-        ]
-        body = (
-            body[1:]
-            if body and is_units(cells.rows[body[0]]) and {*map(unit_named, cells.rows[body[0]])} <= {"m", None}
-            else body
-        )
+        repeats = cells.rows[last], above
+        body = [index for index in range(last + 1, len(cells.rows)) if cells.rows[index] not in repeats]
+        if body and is_units(cells.rows[body[0]]) and {*map(unit_named, cells.rows[body[0]])} <= {"m", None}:
+            del body[0]
         table = DataTable(ReadLog(cells.path), cells, columns, body, naming, header=header)
         if not body or not any(map(is_numeric, cells.rows[body[0]])) or _is_half_a_header(table, row):
             continue
@@ -141,11 +135,8 @@ def _offset_headings(table: DataTable, banners: Row, place: Place) -> dict[Table
             if not re.fullmatch(r"[-+]?\d{0,6}[.,]?\d{1,6}", split[0]):
                 raise InputError(f"{column.heading!r} is not an offset. Correct it.", at=place)
             written[column._replace(unit=None)] = float(split[0].replace(",", ".")), split[1]
-    signs = (
-        _banner_signs(banners, {column.index_: size for column, (size, _) in written.items()}, place)
-        if banners
-        else {}
-    )
+    sizes = {column.index_: size for column, (size, _) in written.items()}
+    signs = _banner_signs(banners, sizes, place)
     return {
         column: sign * abs(size) if (sign := own_sign or signs.get(column.index_)) else size
         for column, (size, own_sign) in written.items()
