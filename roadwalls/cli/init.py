@@ -1,6 +1,7 @@
 """The commands that write one new file: init and qgis-plugin."""
 
 import io
+import os
 import shutil
 import sysconfig
 import zipfile
@@ -21,13 +22,7 @@ def init(file: Path) -> None:
     from roadwalls.settings.reference import project_template
 
     file = file / "project.toml" if file.is_dir() else file
-    if file.exists():
-        raise InputError(f"{file} already exists, and is left as it is. Give another name.")
-    try:
-        file.parent.mkdir(parents=True, exist_ok=True)
-        file.write_text(project_template(), "utf-8")
-    except OSError as error:
-        raise OutputError(f"it could not be written ({error.strerror}).", at=file) from None
+    _write_new(file, project_template().replace("\n", os.linesep).encode(), may_replace=False)
     print(f"Wrote {file}. Name your centreline and terrain in it, then run: roadwalls plan {file}")
 
 
@@ -42,16 +37,20 @@ _FOLDER = "roadwalls_qgis"
 def qgis_plugin(out: Path) -> None:
     """Write the QGIS plug-in, as a zip file to install from."""
     out = out / f"{_FOLDER}.zip" if out.is_dir() else out
-    if out.exists() and not _is_plugin(out):
-        raise InputError(f"{out} already exists, and is left as it is. Give another name.")
-    try:
-        out.parent.mkdir(parents=True, exist_ok=True)
-        out.write_bytes(_zipped_plugin())
-    except OSError as error:
-        raise OutputError(f"it could not be written ({error.strerror}).", at=out) from None
+    _write_new(out, _zipped_plugin(), may_replace=out.exists() and _is_plugin(out))
     print(f"Wrote {out}. In QGIS, choose Plugins > Manage and Install Plugins > Install from ZIP.")
     if program := shutil.which("roadwalls", path=sysconfig.get_path("scripts")) or shutil.which("roadwalls"):
         print(f"If QGIS cannot find the roadwalls program, it is {program}")
+
+
+def _write_new(file: Path, content: bytes, *, may_replace: bool) -> None:
+    if file.exists() and not may_replace:
+        raise InputError(f"{file} already exists, and is left as it is. Give another name.")
+    try:
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_bytes(content)
+    except OSError as error:
+        raise OutputError(f"it could not be written ({error.strerror}).", at=file) from None
 
 
 def _is_plugin(file: Path) -> bool:

@@ -16,7 +16,7 @@ from roadwalls.inputs.formats.contents import Ground, Line, SectionSurvey
 from roadwalls.inputs.formats.frame import WGS84
 from roadwalls.inputs.sections import nominal_line, sections_surface
 from roadwalls.inputs.sense.sections import in_metres, with_checked_levels
-from roadwalls.inputs.surfaces import place_ground, placement_of
+from roadwalls.inputs.surfaces import place_ground
 from roadwalls.settings.inputs import Inputs
 from roadwalls.settings.project import Settings
 from roadwalls.site.coordinates import crs_title
@@ -72,9 +72,7 @@ def place(
             along = as_drawn if has_own_line else alignment
             surfaces[source] = sections_surface(in_metres(surveys[source], along), along, settings)
         elif source in readings:
-            surfaces[source] = place_ground(
-                source, placement_of(source, readings[source], plan, inputs), road_xy
-            )
+            surfaces[source] = place_ground(source, readings[source], plan, inputs, road_xy)
     return Placed(PlacedRoad(alignment, plan.crs, (first_m, last_m), own_profile), road_xy, surfaces, to_globe)
 
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.common.chainage import format_chainage, format_range
-from roadwalls.inputs.clouds import MAX_POINTS
 from roadwalls.inputs.formats.contents import Line, SectionSurvey
 from roadwalls.inputs.formats.frame import CoordinateFrame
 from roadwalls.inputs.formats.read_log import ReadLog
+from roadwalls.inputs.surfaces import MAX_POINTS
 from roadwalls.settings.project import Settings
 from roadwalls.site.road.alignment import Alignment
 from roadwalls.site.road.stationing import Stationing
@@ -57,7 +57,7 @@ def sections_surface(survey: SectionSurvey, alignment: Alignment, settings: Sett
     ]
     sections.sort(key=lambda section: section.distance_m)
     gaps_m = np.diff([section.distance_m for section in sections])
-    max_gap_m = survey.max_gap_m or max(_ALWAYS_JOINED_M, 2.5 * float(np.median(gaps_m)))
+    max_gap_m = settings.inputs.max_edge_m or max(_ALWAYS_JOINED_M, 2.5 * float(np.median(gaps_m)))
     step_m = max(_STEP_M, 2 * survey.count / len(sections) * alignment.length_m / MAX_POINTS)
     patches = [
         _patch(alignment, settings.road.direction_smoothing_m, before, after, step_m)

@@ -1,6 +1,6 @@
 """Fields on the page. Each is saved as soon as it is left, or says why it was not."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from nicegui import ui
@@ -25,11 +25,6 @@ class Form:
         self._shown: dict[Control, Any] = {}
         self._usual: Callable[[str], Any] = lambda _: None
         self._unsaved: dict[Control, Any] = {}
-
-    def add_all(self, fields: Iterable[FormField]) -> None:
-        with box("fields"):
-            for field in fields:
-                self.add(field)
 
     def add(self, field: FormField, suggestions: Mapping[str, str] = EMPTY_MAP) -> None:
         with box("field"):

@@ -66,5 +66,6 @@ def show_settings(page: Page) -> None:
 def _fill_once(expansion: ui.expansion, form: Form, fields: list[FormField]) -> None:
     """Make a subject's fields when it is first opened, since there are hundreds in all."""
     if not list(expansion):
-        with expansion:
-            form.add_all(fields)
+        with expansion, box("fields"):
+            for field in fields:
+                form.add(field)

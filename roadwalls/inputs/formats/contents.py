@@ -1,6 +1,7 @@
 """What the readers return, in the file's own numbers: four kinds of terrain, a centreline and a profile."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -33,7 +34,6 @@ class Cloud(FromFile):
     faces: Array | None = None
     lines: Sequence[Array] = ()  # contours and breaklines
     name: str = ""
-    max_edge_m: float | None = None
     limits: Boundaries | None = None
 
     def __post_init__(self) -> None:
@@ -65,7 +65,6 @@ class PointStream(FromFile):
     name: str
     bounds: Box
     read_chunks: Callable[[], Iterator[Array]]
-    max_edge_m: float | None = None
 
     @property
     def count(self) -> int:
@@ -98,7 +97,6 @@ class SectionSurvey(FromFile):
     """Levels by chainage and offset. They have no coordinates until they are placed along a centreline."""
 
     sections: Mapping[float, Array]  # by rising chainage: (offset, level) in metres, from left to right
-    max_gap_m: float | None
     # From a section's number and a point's: where in the file that point stands.
     place: Callable[[int, int], Place]
     bare_chainages: bool = False  # plain numbers under a heading with no unit, which may be kilometres
@@ -166,3 +164,11 @@ class Contents:
     faults: list[InputError] = field(default_factory=list)
     # How it would be read, by what it would be read as: centreline, terrain, profile, zones or rates.
     read_logs: dict[str, ReadLog] = field(default_factory=dict)
+
+    @contextmanager
+    def listing_faults(self) -> Iterator[None]:
+        """List an error from the block as a fault, so that one bad part does not hide the rest of the file."""
+        try:
+            yield
+        except InputError as error:
+            self.faults.append(error)

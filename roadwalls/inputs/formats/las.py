@@ -13,11 +13,12 @@ from pyproj.exceptions import CRSError
 from roadwalls.common.arrays import Array
 from roadwalls.common.box import Box
 from roadwalls.errors import InputError, RoadwallsError, UnreadableError, listed, missing_extra
-from roadwalls.inputs.formats.contents import Contents, PointStream
+from roadwalls.inputs.formats.contents import PointStream
 from roadwalls.inputs.formats.frame import METRES_PER, CoordinateFrame, vertical_unit_m
 from roadwalls.inputs.formats.read_log import ReadLog, counted
 from roadwalls.settings.inputs import Inputs
 
+TITLE = "point cloud"
 GROUND_CLASSES = (2, 8, 11)  # ground, model key points and road surface
 MAX_FILE_POINTS = 500_000_000
 _CHUNK = 1_000_000
@@ -105,8 +106,3 @@ def read_ground(path: Path, inputs: Inputs) -> PointStream:
     bounds = Box(float(header.x_min), float(header.y_min), float(header.x_max), float(header.y_max))
     read_chunks = partial(_ground_chunks, read_log, header.point_count, inputs.point_classes or GROUND_CLASSES)
     return PointStream(read_log, frame, path.stem, bounds, read_chunks)
-
-
-def contents(path: Path, inputs: Inputs) -> Contents:
-    cloud = read_ground(path, inputs)
-    return Contents("point cloud", grounds=[cloud], read_logs={"terrain": cloud.read_log})

@@ -1,4 +1,7 @@
-"""Which module reads which file. A module gives `contents`, and `read_line` or `read_ground` or both."""
+"""Which module reads which file.
+
+A module has `read_line` or `read_ground` or both. For `inspect` it has `contents`, or only a TITLE if a file is one terrain.
+"""
 
 import importlib
 import re
@@ -95,7 +98,10 @@ def read_ground(source: Source, inputs: Inputs) -> Ground | SectionSurvey:
 
 def contents(path: Path, inputs: Inputs) -> Contents:
     if name := format_of(path):
-        return reader(name).contents(path, inputs)
+        if hasattr(module := reader(name), "contents"):
+            return module.contents(path, inputs)
+        ground = module.read_ground(path, inputs)
+        return Contents(module.TITLE, grounds=[ground], read_logs={"terrain": ground.read_log})
     with _naming_other_formats(path):
         try:
             return reader("raster").contents(path, inputs)

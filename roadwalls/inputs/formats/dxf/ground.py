@@ -68,7 +68,7 @@ def cloud_in(drawing: Drawing, inputs: Inputs, road: CadLayer | None) -> Cloud:
         return Cloud(read_log, drawing.frame, points, faces, name=name)
     points = np.reshape([point for layer in used.values() for point in layer.points], (-1, 3))
     lines = [line for layer in used.values() for line in (*layer.lines, *layer.triangles)]
-    return Cloud(read_log, drawing.frame, points, lines=lines, name=name, max_edge_m=inputs.max_edge_m)
+    return Cloud(read_log, drawing.frame, points, lines=lines, name=name)
 
 
 def _candidates(drawing: Drawing, inputs: Inputs, road: CadLayer | None, read_log: ReadLog) -> list[CadLayer]:

@@ -4,21 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from roadwalls.inputs.formats.contents import Cloud, Contents
+from roadwalls.inputs.formats.contents import Cloud
 from roadwalls.inputs.formats.frame import CoordinateFrame
 from roadwalls.inputs.formats.read_log import ReadLog, counted
-from roadwalls.settings.inputs import Inputs
 
 MAX_JOB_MB = 200
 _CURE = "Reduce them in the instrument's software, and export the coordinates."
 
 
 def job_cloud(
-    read_log: ReadLog,
-    frame: CoordinateFrame,
-    points: Sequence[Sequence[float]],
-    observations: int,
-    inputs: Inputs,
+    read_log: ReadLog, frame: CoordinateFrame, points: Sequence[Sequence[float]], observations: int
 ) -> Cloud:
     """Return a job's points as terrain. Each is an easting, a northing and a level, which is NaN if there is none."""
     every = np.reshape(points, (-1, 3))
@@ -30,8 +25,4 @@ def job_cloud(
     if len(levelled) < len(every):
         read_log.warn_unread(counted(len(every) - len(levelled), "point"), "They have no levels.")
     read_log.used.append(counted(len(levelled), "point"))
-    return Cloud(read_log, frame, levelled, name=read_log.path.stem, max_edge_m=inputs.max_edge_m)
-
-
-def job_contents(name: str, cloud: Cloud) -> Contents:
-    return Contents(name, grounds=[cloud], read_logs={"terrain": cloud.read_log})
+    return Cloud(read_log, frame, levelled, name=read_log.path.stem)

@@ -6,12 +6,13 @@ from pathlib import Path
 
 from roadwalls.common.text import read_text
 from roadwalls.errors import InputError, Place
-from roadwalls.inputs.formats.contents import Cloud, Contents
+from roadwalls.inputs.formats.contents import Cloud
 from roadwalls.inputs.formats.frame import METRES_PER, CoordinateFrame
-from roadwalls.inputs.formats.instruments import MAX_JOB_MB, job_cloud, job_contents
+from roadwalls.inputs.formats.instruments import MAX_JOB_MB, job_cloud
 from roadwalls.inputs.formats.read_log import ReadLog, counted
 from roadwalls.settings.inputs import Inputs
 
+TITLE = "Leica GSI"
 _WORD = re.compile(r"(\d\d)[\d.]{3}([\d.])([-+]\S*)")
 _EASTING, _NORTHING, _LEVEL = "81", "82", "83"
 _OBSERVED = {"21", "22", "31", "32"}
@@ -52,7 +53,3 @@ def read_ground(path: Path, inputs: Inputs) -> Cloud:
         read_log.left.append(f"{counted(others, 'line')} of codes and set-ups")
     frame = CoordinateFrame(unit_m=METRES_PER[units.pop()] if units else None)
     return job_cloud(read_log, frame, points, observations)
-
-
-def contents(path: Path, inputs: Inputs) -> Contents:
-    return job_contents("Leica GSI", read_ground(path, inputs))

@@ -6,12 +6,13 @@ from pathlib import Path
 
 from roadwalls.common.text import read_text
 from roadwalls.errors import InputError, Place
-from roadwalls.inputs.formats.contents import Cloud, Contents
+from roadwalls.inputs.formats.contents import Cloud
 from roadwalls.inputs.formats.frame import METRES_PER, CoordinateFrame
-from roadwalls.inputs.formats.instruments import MAX_JOB_MB, job_cloud, job_contents
+from roadwalls.inputs.formats.instruments import MAX_JOB_MB, job_cloud
 from roadwalls.inputs.formats.read_log import ReadLog, counted
 from roadwalls.settings.inputs import Inputs
 
+TITLE = "Sokkia SDR"
 _HEADER, _STATION, _COORDINATES, _OBSERVATION = "00", "02", "08", "09"
 # The header ends in six flags. The second is the unit of distance, and the fifth is 2 where easting comes first.
 _FLAGS = re.compile(r"\d(\d)\d\d(\d)\d\s*$")
@@ -49,10 +50,4 @@ def read_ground(path: Path, inputs: Inputs) -> Cloud:
     if others:
         read_log.left.append(f"{counted(others, 'record')} of stations, notes and settings")
     # Exporters disagree on whether the flag turns the record round, or only the display.
-    return job_cloud(
-        read_log, CoordinateFrame(unit_m=unit_m, axes="lettered"), points, len(observed - placed), inputs
-    )
-
-
-def contents(path: Path, inputs: Inputs) -> Contents:
-    return job_contents("Sokkia SDR", read_ground(path, inputs))
+    return job_cloud(read_log, CoordinateFrame(unit_m=unit_m, axes="lettered"), points, len(observed - placed))

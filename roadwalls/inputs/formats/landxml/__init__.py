@@ -65,7 +65,7 @@ def _ground_in(document: Document, inputs: Inputs) -> Ground | SectionSurvey:
         surface = choose_ground(
             choice, surfaces, inputs.surface, "surface", "inputs.surface", is_other_than_ground
         )
-        ground = cloud_of(document, surface, inputs)
+        ground = cloud_of(document, surface)
         choice.left += [f"the cross-sections of {name!r}" for name, _ in sectioned]
         ground.read_log.include(choice)
     elif surfaces and not inputs.surface:
@@ -80,19 +80,15 @@ def _ground_in(document: Document, inputs: Inputs) -> Ground | SectionSurvey:
 def contents(path: Path, inputs: Inputs) -> Contents:
     document, found = Document(path), Contents("LandXML")
     for name, alignment in _elements_by_name(document, "Alignment"):
-        try:
+        with found.listing_faults():
             found.lines.append(line_of(document, alignment, inputs))
-        except InputError as error:
-            found.faults.append(error)
         if profiles := profiles_in(alignment):
             found.facts.append(f"{name} has design levels, in: {listed(title for title, _ in profiles)}.")
         if names := surfaces_in(alignment):
             found.facts.append(f"{name} has cross-sections, of: {listed(names)}.")
     for _, surface in _elements_by_name(document, "Surface"):
-        try:
-            found.grounds.append(cloud_of(document, surface, inputs))
-        except InputError as error:
-            found.faults.append(error)
+        with found.listing_faults():
+            found.grounds.append(cloud_of(document, surface))
     if len(found.lines) == 1:
         found.read_logs["centreline"] = found.lines[0].read_log
     with suppress(InputError):  # it may have no ground, or several to choose from

@@ -56,7 +56,6 @@ def sections_of(document: Document, alignment: Any, inputs: Inputs) -> SectionSu
     return SectionSurvey(
         read_log=read_log,
         sections={chainage_m: points for chainage_m, (points, _) in found.items()},
-        max_gap_m=inputs.max_edge_m,
         place=lambda section, point: Place(document.path, f"line {lines[section]}"),
         on_own_line=True,
     )

@@ -19,7 +19,7 @@ from roadwalls.settings.inputs import Inputs
 _EAST_FIRST = [1, 0, 2]
 
 
-def cloud_of(document: Document, surface: Any, inputs: Inputs) -> Cloud:
+def cloud_of(document: Document, surface: Any) -> Cloud:
     name = surface.get("name", "")
     read_log = document.new_read_log(f"surface {name!r}", surface)
     elements = surface.findall("{*}Definition/{*}Pnts/{*}P")
@@ -137,4 +137,4 @@ def survey_points(document: Document, inputs: Inputs) -> Cloud | None:
         read_log.warn_unread(counted(flat, "point"), "They have no levels.")
     points = np.unique([point for name in names for point in layers[name].points], axis=0)
     read_log.used.append(counted(len(points), "point"))
-    return Cloud(read_log, document.frame, points, name="CgPoints", max_edge_m=inputs.max_edge_m)
+    return Cloud(read_log, document.frame, points, name="CgPoints")

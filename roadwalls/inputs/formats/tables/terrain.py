@@ -141,6 +141,4 @@ def _cloud(table: DataTable, axes: str, inputs: Inputs) -> Cloud:
     points = points[ground_rows(table, inputs, choose_layers)]
     table.read_log.used.append(counted(len(points), "point"))
     log_columns(table, not_used=("design", "code"), levels=points[:, 2])
-    return Cloud(
-        table.read_log, frame, points, name=table.cells.sheet or table.path.stem, max_edge_m=inputs.max_edge_m
-    )
+    return Cloud(table.read_log, frame, points, name=table.cells.sheet or table.path.stem)

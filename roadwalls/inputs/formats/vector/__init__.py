@@ -102,10 +102,8 @@ def contents(path: Path, inputs: Inputs) -> Contents:
             f"Layer {layer.name}: {len(layer.geometries):,} features; attributes: {listed(layer.fields, 15) or 'none'}."
         )
         if is_terrain(layer, inputs) and path.suffix.lower() != ".gpx":
-            try:
+            with found.listing_faults():
                 found.grounds.append(cloud_of(ReadLog(path), [layer], inputs))
-            except InputError as error:
-                found.faults.append(error)
         lines, by_name = layer.lines(), defaultdict(list)
         for index, name in enumerate(lines.feature_names):
             by_name[name].append(index)

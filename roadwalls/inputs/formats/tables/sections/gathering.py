@@ -68,7 +68,6 @@ def gather(points: SheetPoints, inputs: Inputs) -> SectionSurvey:
     return SectionSurvey(
         read_log=table.read_log,
         sections=sections,
-        max_gap_m=inputs.max_edge_m,
         place=lambda section, point: table.cells.place(table.body[rows[section][point]]),
         bare_chainages=not inputs.section_spacing_m and table.has_bare_chainages("chainage"),
         fault=fault,
