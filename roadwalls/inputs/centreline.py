@@ -37,6 +37,7 @@ class PlacedRoad(NamedTuple):
 
 
 def planning_crs_of(line: Line, reading: Reading, others: Sequence[CRS | None], inputs: Inputs) -> CRS | None:
+    """Return the CRS to plan in, or None for a site grid."""
     if reading.crs is None:
         return None
     centre = systems.middle_of(line.bounds, reading)
@@ -50,6 +51,7 @@ def planning_crs_of(line: Line, reading: Reading, others: Sequence[CRS | None], 
 
 
 def place_line(line: Line, reading: Reading, plan: Reading, inputs: Inputs) -> PlacedLine:
+    """Move a line to the plan's grid, join its parts, and measure its chainage."""
     level_unit_m = declared.level_unit_m("centreline", line.frame, inputs) or reading.metres_per_unit
     raw = np.concatenate(line.parts)
     moved = np.column_stack([*mover(reading, plan)(raw[:, 0], raw[:, 1]), raw[:, 2] * level_unit_m])

@@ -1,4 +1,4 @@
-"""Where the road's levels come from, and whether they can be believed."""
+"""Chooses where the road's levels come from, and checks them against the ground."""
 
 from dataclasses import replace
 

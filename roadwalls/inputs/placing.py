@@ -38,6 +38,7 @@ class Placed(NamedTuple):
 def place(
     line: Line | None, sources: Sequence[Ground | SectionSurvey], settings: Settings, notes: list[str]
 ) -> Placed:
+    """Put the centreline and each terrain file on the plan's grid, and add any warnings to `notes`."""
     inputs = settings.inputs
     grounds = [source for source in sources if not isinstance(source, SectionSurvey)]
     surveys = {

@@ -151,7 +151,7 @@ def test_from_dropped_files_through_a_rock_zone_to_a_workbook(page, app, tmp_pat
     assert any(isinstance(cell, int | float) and cell == pytest.approx(cost, abs=1) for cell in cells)
 
 
-def test_a_bad_file_and_a_doubtful_one_are_explained_and_put_right(page, app, tmp_path):
+def test_a_bad_file_and_an_ambiguous_one_are_explained_and_fixed(page, app, tmp_path):
     roads = write_lines(
         tmp_path / "roads.geojson", straight(), [(0, 30, 0), (50, 30, 0)], names=["Link", "Track"]
     )
@@ -197,7 +197,17 @@ def test_a_bad_file_and_a_doubtful_one_are_explained_and_put_right(page, app, tm
     assert "cohesion" not in project.read_text()
 
 
-def test_a_plan_can_be_cancelled_and_saved_work_outlives_the_server(page, app):
+def test_advice_is_in_the_apps_words_on_every_screen(page, tmp_path):
+    drop(page, write_dem(tmp_path / "hill.tif", hillside(30, 2)))
+    expect(page.locator(".alert:visible").first).to_contain_text("Add the centreline's file")
+    go_to(page, "Plan")
+    expect(page.locator(".banner")).to_contain_text("Add the centreline's file")
+    drop(page, write_lines(tmp_path / "road.geojson", straight()))
+    expect(page.locator(".alert:visible", has_text="Add a file of design levels")).to_have_count(1)
+    assert not re.search(r"--[a-z]|`roadwalls", page.locator("body").inner_text())
+
+
+def test_a_plan_can_be_cancelled_and_saved_work_remains_after_the_server_stops(page, app):
     """It kills the server, so it comes last."""
     press(page, "Open the sample")
     go_to(page, "Settings")

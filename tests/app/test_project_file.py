@@ -51,7 +51,7 @@ EDITS = [
 
 
 @given(st.lists(st.sampled_from(EDITS), max_size=6))
-def test_any_edits_say_what_was_asked_and_keep_every_comment(edits):
+def test_any_edits_set_what_was_asked_and_keep_every_comment(edits):
     text, path = TYPED, None
     for edit in edits:
         tables = parse_toml(text, path).get(edit.list_name, [])
@@ -145,7 +145,7 @@ def test_a_save_that_fails_leaves_the_file_whole(path, monkeypatch):
     assert file.settings.ground.phi_deg == 33
 
 
-def test_a_project_of_several_roads_is_sent_to_the_command_line(path):
+def test_a_project_of_several_roads_is_refused_by_the_app(path):
     path.write_text('inputs.each = "ID"\n')
     with pytest.raises(InputError, match="works on one road"):
         ProjectFile(path)

@@ -68,7 +68,7 @@ def test_a_role_that_two_files_could_fill_is_left_to_the_user(workspace):
     assert wait_for(workspace).problem == ""
 
 
-def test_a_doubtful_column_is_offered_from_the_files_own_headings(workspace, tmp_path):
+def test_an_ambiguous_column_is_asked_about_with_the_files_own_headings(workspace, tmp_path):
     (profile := tmp_path / "profile.csv").write_text("Chainage,Level A,Level B\n0,1000,1001\n96,1000,1001\n")
     workspace.add_files(
         [write_lines(tmp_path / "road.geojson", straight()), write_dem(tmp_path / "dem.tif", hillside(30, 2))]
@@ -85,7 +85,7 @@ def test_a_doubtful_column_is_offered_from_the_files_own_headings(workspace, tmp
     assert wait_for(workspace).survey.corridor.level_m == pytest.approx(1001)
 
 
-def test_a_workbook_of_rates_offers_its_sheets_and_takes_the_choice_with_it(workspace, tmp_path):
+def test_a_workbook_of_rates_lists_its_sheets_and_removing_it_drops_the_choice(workspace, tmp_path):
     book = openpyxl.Workbook()
     for year, rate in (("2024", 80), ("2025", 90)):
         for row in (("Item", "Rate"), ("steel_kg", rate)):

@@ -1,4 +1,4 @@
-"""Interrupted, killed, starved or offline, a run leaves the last good outputs whole."""
+"""A run that is interrupted, killed, short of memory or disk, or offline leaves the last good outputs whole."""
 
 import json
 import os
@@ -98,7 +98,7 @@ def test_a_workbook_held_open(out, monkeypatch):
     assert snapshot(out) == before
 
 
-def test_our_stale_files_go_and_the_users_stay(out):
+def test_our_old_files_are_removed_and_the_users_files_stay(out):
     (out / "report.html").write_text("mine too")
     assert "will not replace it" in run(*PLAN, "--only", "report", "--out", out).stderr
     assert run(*PLAN, "--only", "json", "--out", out).exit_code == 0

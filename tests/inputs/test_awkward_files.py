@@ -1,4 +1,4 @@
-"""Each folder of tests/cases/inputs holds made-up files with one trait of real ones. Each has a clean twin or a closed form."""
+"""Each folder of tests/cases/inputs holds made-up files with one oddity of real ones. Each is compared with a clean copy or a formula."""
 
 import functools
 import json
@@ -89,7 +89,7 @@ def inspected(path):
         ("points-xy-degrees", "points.csv", ("WGS 84",)),
     ],
 )
-def test_terrain_that_is_the_geotiffs_hillside(case, terrain, words):
+def test_each_terrain_file_gives_the_same_levels_as_the_geotiff(case, terrain, words):
     found = site(case, "survey.xml" if "empty" in case else "road.csv", terrain)
     assert found.alignment.length_m == pytest.approx(200, abs=0.01)
     assert ground_m(found) == pytest.approx(ground_m(hillside()), abs=0.2)
@@ -153,14 +153,16 @@ def test_cross_sections_of_the_same_hillside(case, centreline, terrain, words):
         ("wide-column-dropped", None, "sec_bench_mtr.csv", "sec_bench_ref.csv", {}),
     ],
 )
-def test_terrain_against_its_twin(case, centreline, terrain, twin, settings):
+def test_an_awkward_terrain_file_gives_the_same_levels_as_its_clean_copy(
+    case, centreline, terrain, twin, settings
+):
     expected_m = ground_m(site(case, centreline, twin), (-5, 0, 2, 5))
     assert ground_m(site(case, centreline, terrain, **settings), (-5, 0, 2, 5)) == pytest.approx(
         expected_m, abs=0.002
     )
 
 
-def test_contours_in_a_block_are_as_exploded(tmp_path):
+def test_contours_in_a_block_read_the_same_as_exploded_ones(tmp_path):
     drawing = ezdxf.readfile(CASES / "dxf-contours-in-block/survey.dxf")
     drawing.modelspace().query("INSERT")[0].explode()
     drawing.saveas(tmp_path / "exploded.dxf")
@@ -171,7 +173,7 @@ def test_contours_in_a_block_are_as_exploded(tmp_path):
     assert "the contents of block TOPO" in found.files[1].used
 
 
-def test_a_zipped_tile_is_as_unzipped(tmp_path):
+def test_a_zipped_tile_reads_the_same_as_an_unzipped_one(tmp_path):
     with zipfile.ZipFile(CASES / "srtm-hgt-zip/N27E085.SRTMGL3.hgt.zip") as archive:
         tile = archive.extract("N27E085.hgt", tmp_path)
     zipped, unzipped = (site("srtm-hgt-zip", terrain=file) for file in ("N27E085.SRTMGL3.hgt.zip", tile))
@@ -246,7 +248,7 @@ def test_an_arc_in_a_geopackage_is_within_a_millimetre():
     assert np.hypot(x - centre[0], y - centre[1]) == pytest.approx(np.hypot(*centre), abs=0.001)
 
 
-def test_a_flat_2d_polyline_is_no_profile():
+def test_a_flat_2d_polyline_is_not_used_as_a_profile():
     found = site("dxf-flat-polyline-elevation", "road.dxf")
     assert found.profile.assumed and said(found, "flat 2D line", "1510")
 
@@ -283,7 +285,7 @@ def test_mutm_spelt_with_bangladeshs_datum(tmp_path):
     assert said(found, "D_Everest_Bangladesh", "MUTM 84") and not said(twin, "datum")
 
 
-def test_a_fit_on_a_wide_dem_proves_no_grid():
+def test_a_fit_on_a_wide_dem_warns_that_the_grid_is_not_proved():
     assert said(site("datum-mutm-csv-no-crs"), "does not prove", "MUTM 87", "669 m")
     assert not said(site("datum-mutm-csv-no-crs", inputs__centreline_crs="MUTM 87"), "does not prove")
 
@@ -391,7 +393,7 @@ def test_a_mistyped_level_in_a_section_is_named_by_its_line(typo):
         ),
     ],
 )
-def test_what_is_refused_says_why(case, files, words):
+def test_a_refused_file_gives_the_reason(case, files, words):
     with pytest.raises(InputError, match=words):
         site(case, **files)
 

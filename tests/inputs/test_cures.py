@@ -198,7 +198,7 @@ REFUSALS = {
 
 
 @pytest.mark.parametrize("name", REFUSALS)
-def test_the_cure_works(tmp_path, name):
+def test_the_setting_that_an_error_names_fixes_it(tmp_path, name):
     files, cure = REFUSALS[name]
     files = {"profile": [("Ch", "FRL"), *PROFILE]} | (files(tmp_path) if callable(files) else files)
     (setting,) = cure

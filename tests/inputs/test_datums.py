@@ -1,4 +1,4 @@
-"""A datum change is made with a known shift, or is spoken of with its size and its cure."""
+"""A datum change is made with a known shift, or a message gives its size and how to fix it."""
 
 import re
 
@@ -80,7 +80,7 @@ def test_an_unknown_shift_is_refused_and_its_cure_works_as_written(tmp_path):
     assert ground_error_m(site) < 0.01 and not says(site, "datum")
 
 
-def test_two_files_on_one_unknown_datum_plan_but_have_no_place_on_the_globe(tmp_path):
+def test_two_files_on_one_unknown_datum_plan_but_have_no_longitude_and_latitude(tmp_path):
     given = files(tmp_path, "EPSG:32645", prj := PRJ.format("Site", 87, 0.9996))
     given["terrain"] = write_dem(tmp_path / "own.tif", lambda x, y: level(x, -y), origin=(EAST, NORTH), crs=prj)
     roadwalls.plan(**given, settings={"slope.enabled": False}, out=tmp_path / "out", only="gis")

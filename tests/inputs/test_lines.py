@@ -58,7 +58,7 @@ def test_a_hairpin_however_it_is_drawn(tmp_path, draw, units, size_m):
     )
 
 
-def test_layers_are_listed_and_a_template_unit_is_overruled_aloud(tmp_path):
+def test_layers_are_listed_and_a_template_unit_is_overruled_with_a_warning(tmp_path):
     def draw(space):
         space.add_polyline3d(np.array(straight(24)) + np.append(ORIGIN, 0), dxfattribs={"layer": "Road"})
         space.add_line((0, 0), (5, 5), dxfattribs={"layer": "Kerb"})
@@ -89,7 +89,7 @@ def test_shuffled_and_reversed_parts_are_joined(order, backward):
     ("other", "said"),
     [([(30, 0), (30, 9)], r"branch at \(500030.00"), ([(53, 0), (70, 0)], r"gap of 3.00 m from \(500050.00")],
 )
-def test_a_branch_or_a_gap_is_placed(tmp_path, other, said):
+def test_a_branch_or_a_gap_is_reported_with_its_position(tmp_path, other, said):
     line = write_lines(tmp_path / "a.geojson", [(0, 0), (50, 0)], other)
     with pytest.raises(roadwalls.InputError, match=said):
         roadwalls.plan(centreline=line, terrain=write_dem(tmp_path / "dem.tif", hillside(30, 2)))

@@ -1,4 +1,4 @@
-"""One hillside, written with random mixes of real files' traits, gives the clean result or a message that names the cause."""
+"""One hillside, written with random mixes of real files' oddities, gives the clean result or a message that names the cause."""
 
 import random
 
@@ -160,7 +160,7 @@ def profile(rng, folder, causes):
 
 
 @pytest.mark.parametrize("seed", range(150))
-def test_a_mix_of_traits(tmp_path, seed):
+def test_a_mix_of_real_files_faults_gives_the_clean_result_or_an_error(tmp_path, seed):
     rng, causes = random.Random(seed), []
     terrain, levels_file = (
         write(rng, tmp_path, causes) for write in (rng.choice([sections, survey_points, cad]), profile)

@@ -27,13 +27,13 @@ def test_rates_are_not_called_illustrative_once_every_billed_item_has_its_own(tm
     assert not any("illustrative" in warning for warning in plan.warnings)
 
 
-def test_own_rates_lie_over_a_file_and_leave_its_unpriced_items_unpriced(tmp_path):
+def test_own_rates_override_a_file_and_leave_its_unpriced_items_unpriced(tmp_path):
     (tmp_path / "rates.csv").write_text("Item,Rate\nexcavation_soil_m3,310\npcc_148_m3,5000\n")
     plan = plan_with(tmp_path, rates=tmp_path / "rates.csv", own_rates={"pcc_148_m3": 6000})
     assert plan.rates == {"excavation_soil_m3": 310, "pcc_148_m3": 6000}
 
 
-def test_a_rate_far_out_of_line_is_questioned(tmp_path):
+def test_a_rate_far_from_the_others_gives_a_warning(tmp_path):
     plan = plan_with(tmp_path, own_rates={"steel_kg": 85_000})
     assert any(warning.startswith("estimate.own_rates: steel_kg is 85,000") for warning in plan.warnings)
 

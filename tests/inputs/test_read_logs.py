@@ -1,4 +1,4 @@
-"""What might bear on the answer is read, or left aloud; and the plan keeps the account."""
+"""Whatever might change the result is read, or left with a warning. The plan keeps the read log."""
 
 import json
 import zipfile
@@ -48,7 +48,7 @@ def add_faces(space, layer, surface):
             space.add_3dface(corners, dxfattribs={"layer": layer})
 
 
-def test_inspect_and_plan_json_give_the_same_account(tmp_path):
+def test_inspect_and_plan_json_give_the_same_read_log(tmp_path):
     rows = [(*POINTS[0], "FRL", "Remarks"), *((*point, 1500, "rock") for point in spots())]
     book = write_book(
         tmp_path / "survey.xlsx", {"Old": POINTS, "Cover": [["Hill road"]], "Points": rows}, hidden=["Old"]
@@ -165,7 +165,7 @@ def test_labels_that_lie_nearer_to_the_next_point(tmp_path, scale, label):
     assert ground_error_m(load(tmp_path, tmp_path / "s.dxf")) < 1e-3
 
 
-def test_a_landxml_design_gives_way_to_survey_points(tmp_path):
+def test_landxml_survey_points_are_preferred_to_a_design_surface(tmp_path):
     points = "".join(f"<CgPoint name='{n}'>{y} {x} {z}</CgPoint>" for n, (x, y, z) in enumerate(spots()))
     edges = "".join(f"<CgPoint code='FRL'>{NORTH + 3} {EAST + c} {design(c)}</CgPoint>" for c in CHAINAGES)
     corners = "".join(f"<P>{y} {x} {z + 2}</P>" for x, y, z in spots())

@@ -55,7 +55,7 @@ def test_feet_against_metres_is_never_guessed_between_the_two_feet(tmp_path):
 
 
 @pytest.mark.parametrize("level", [0, -9999])
-def test_a_level_that_marks_a_hole_is_left_out_aloud(tmp_path, level):
+def test_a_level_that_marks_a_hole_is_left_out_with_a_warning(tmp_path, level):
     assert any(
         "no real level" in warning
         for warning in plan(tmp_path, write_points(tmp_path / "p.csv", spoil=level)).warnings

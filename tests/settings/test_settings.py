@@ -38,7 +38,7 @@ def test_chainage_forms(written):
 
 
 @pytest.mark.parametrize("written", ["12+34", "12,340", "twelve", "", "1e9", float("nan"), True, "12+3400"])
-def test_doubtful_chainages_are_refused(written):
+def test_ambiguous_chainages_are_refused(written):
     with pytest.raises(ValueError, match=r"chainage|could"):
         parse_chainage(written)
 

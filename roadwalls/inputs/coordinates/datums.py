@@ -78,6 +78,7 @@ def datum_cure(role: str, crs: CRS) -> Message:
 
 
 def shift_between(source: CRS, target: CRS, longitude: float, latitude: float) -> Shift:
+    """Return the shift between two datums at this place, with its accuracy in metres if that is known."""
     if datum_name(source) == datum_name(target) != "unknown" or not systems.reprojects(
         Reading(source), Reading(target)
     ):

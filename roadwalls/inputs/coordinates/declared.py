@@ -70,6 +70,7 @@ def level_unit_m(role: str, frame: CoordinateFrame, inputs: Inputs) -> float | N
 
 
 def declared_by(role: str, source: Line | Ground, inputs: Inputs) -> DeclaredCoordinates:
+    """Return what a file and the project say of the file's coordinates. `role` is centreline or terrain."""
     frame, bounds = source.frame, source.bounds
     override, unit, axes = (getattr(inputs, f"{role}_{name}") for name in ("crs", "unit", "axes"))
     own = on_earth(frame.crs)
@@ -112,6 +113,7 @@ def plain_reading(one: DeclaredCoordinates) -> Reading:
 
 
 def options_for(one: DeclaredCoordinates, other: DeclaredCoordinates) -> list[Option]:
+    """Return every CRS, unit and axis order that one file could have, given what the other declares."""
     options = []
     for crs, crs_cost in _crs_options(one, other).items():
         for (unit_m, unit_cost), (swapped, swap_cost) in product(

@@ -93,6 +93,7 @@ def reprojects(source: Reading, target: Reading) -> bool:
 
 
 def mover(source: Reading, target: Reading) -> Move:
+    """Return a function that converts x and y from one CRS, unit and axis order to another."""
     transformer = transformer_of(source.crs, target.crs) if reprojects(source, target) else None
     scale_in, scale_out = source.scale, target.scale
     if (source.crs is None) != (target.crs is None):

@@ -28,6 +28,7 @@ _RELIEF_M = 2.0
 def require_road_grades(
     distance_m: Array, level_m: Array, place: Callable[[int], Place], read_log: ReadLog
 ) -> None:
+    """Refuse a grade that no road has, and warn of an unlikely grade or change of grade."""
     rise_m, run_m = np.diff(level_m), np.diff(distance_m)
     grade = ratio(rise_m, run_m, 0.0)
     kink = np.pad(np.abs(np.diff(grade)), 1)

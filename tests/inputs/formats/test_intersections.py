@@ -70,7 +70,7 @@ def test_curves_that_do_not_fit(tmp_path, curves, said):
         read(tmp_path, [0, 100, 100 + 30j, 30j], curves)
 
 
-def test_a_setting_out_list_is_not_rounded_off_again(tmp_path):
+def test_a_setting_out_list_is_not_given_curves_again(tmp_path):
     on_arc = [cmath.rect(30, turn / 10) - 30 for turn in range(12)]
     rows = [("Easting", "Northing", "Radius"), *(((START + at).real, (START + at).imag, 30) for at in on_arc)]
     (tmp_path / "road.csv").write_text(text_of(rows))

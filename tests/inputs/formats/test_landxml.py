@@ -128,6 +128,6 @@ def test_real_alignments_agree_with_their_own_figures(name):
 
 
 @needs_data
-def test_a_choice_is_listed():
+def test_several_alignments_are_listed_to_choose_from():
     with pytest.raises(roadwalls.InputError, match=r"inputs.alignment to one of: 'KREIS1', 'A1'"):
         landxml.read_line(DATA / "landxml/stratis_klingenberg.xml", Inputs())

@@ -57,7 +57,7 @@ def test_an_amount_and_its_unit(tmp_path, unit, written, per_kg):
         (SCHEDULE, {"masonry_mortar_m3": "12.9"}, "fits no row"),
     ],
 )
-def test_what_is_refused(tmp_path, rows, mapped, said):
+def test_a_bad_table_of_rates_is_refused(tmp_path, rows, mapped, said):
     with pytest.raises(InputError, match=said):
         load(tmp_path, estimate__rates=rows, estimate__rate_items=mapped)
 

@@ -141,7 +141,7 @@ LAYOUTS = {
 
 @pytest.mark.parametrize("workbook", [False, True])
 @pytest.mark.parametrize("layout", LAYOUTS)
-def test_a_layout(tmp_path, layout, workbook):
+def test_each_layout_gives_the_same_ground(tmp_path, layout, workbook):
     rows = LAYOUTS[layout]
     assert (
         ground_error_m(load(tmp_path, write_book(tmp_path / "s.xlsx", {"XS": rows}) if workbook else rows))

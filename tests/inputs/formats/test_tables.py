@@ -92,7 +92,7 @@ def test_every_layout_of_cross_sections(tmp_path, text):
         ("E,N,RL\n1,2,3\n4,5,6,7\n7,9,9\n", "line 3: it has more numbers"),
     ],
 )
-def test_what_is_in_doubt_is_refused(tmp_path, text, said):
+def test_an_ambiguous_table_is_refused(tmp_path, text, said):
     (tmp_path / "s.csv").write_text(text)
     with pytest.raises(InputError, match=said):
         survey.read_ground(tmp_path / "s.csv", Inputs())

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from roadwalls.common.frozen import EMPTY_MAP
 from roadwalls.inputs.formats.tables.words import Vocabulary
 
-# Joins the rows of a header: "Levels - OGL".
+# A banner is a heading over several columns, such as Levels. This joins it to the heading below: "Levels - OGL".
 UNDER = " - "
 _UNITS = {
     "m": "m", "metre": "m", "metres": "m", "meter": "m", "meters": "m", "mtr": "m", "mtrs": "m", "masl": "m", "msl": "m",
@@ -57,6 +57,7 @@ class Naming(NamedTuple):
 
 
 def squash(text: str) -> str:
+    """Return the letters and digits of a text in lower case, so that R.L. and rl are the same."""
     return re.sub(r"[\W_]+", "", text.casefold())
 
 

@@ -32,8 +32,8 @@ def contents(path: Path, inputs: Inputs) -> Contents:
     book, found = read_book(path, inputs), Contents("table")
     found.facts.extend(f"Sheet {name} is hidden, and is read only if it is named." for name in book.hidden)
     for cells in book.sheets:
-        parted = {" ": "spaces", "\t": "tabs"}.get(cells.separator or "", repr(cells.separator))
-        text = f"Text in {cells.encoding or 'Unicode'}, separated by {parted}."
+        separator = {" ": "spaces", "\t": "tabs"}.get(cells.separator or "", repr(cells.separator))
+        text = f"Text in {cells.encoding or 'Unicode'}, separated by {separator}."
         found.facts.append(f"Sheet {cells.sheet}:" if cells.separator is None else text)
         try:
             _describe(book, cells, inputs, found)

@@ -87,7 +87,7 @@ def _require_known_columns(table: DataTable) -> None:
     for column in table.columns.values():
         if re.match(r"(?i)(left|right|[lr]\.?h\.?s)\b", column.heading) and UNDER in column.heading:
             raise table.read_log.error(
-                f"{column.title} is under a banner for one side. Give the side in a Side column."
+                f"{column.title} is under a heading for one side. Give the side in a Side column."
             )
     for column, _ in unread_columns(table):
         heading = column.heading

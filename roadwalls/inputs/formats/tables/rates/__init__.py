@@ -105,7 +105,7 @@ def _agency_items(priced: Sequence[tuple[str, RateRow]], estimate: Estimate) -> 
     items: dict[str, AgencyItem] = {}
     for key, row in sorted(priced, key=lambda each: not each[1].rate):  # a row with a rate comes first
         number, wording = row.cited.number, row.cited.wording
-        # A table of our own items may count its rows, and that is no item number.
+        # A table of our own items may count its rows, and that is not an item number.
         only_counts = number.rstrip(".").isdecimal() and number in row.table.texts("serial")
         is_converted = row.rate and size_in(row.unit, ITEMS[key].unit) not in (None, 1)
         own = AgencyItem(

@@ -28,6 +28,7 @@ def section_survey(cells: Cells, inputs: Inputs, naming: Naming) -> SectionSurve
 
 
 def without_design_columns(cells: Cells) -> Cells:
+    """Blank out the columns under a heading such as Proposed, which stand beside those under Existing."""
     if cells.separator == SPACES:
         return cells
     for row, below in zip(cells.rows[:HEADER_WITHIN_ROWS], cells.rows[1:]):

@@ -36,6 +36,7 @@ def chainages_m(table: DataTable, inputs: Inputs) -> tuple[Array, bool]:
 
 
 def gather(points: SheetPoints, inputs: Inputs) -> SectionSurvey:
+    """Group the points by chainage into cross-sections, each ordered from left to right."""
     table = points.table
     by_row_m, are_names = chainages_m(table, inputs)
     chainage_m = by_row_m[points.rows]

@@ -156,7 +156,7 @@ def _banner_signs(banners: Row, sizes: Mapping[int, float], place: Place) -> dic
     )
     if centre is None:
         raise InputError(
-            "it is not clear which offsets the banners above cover. Write each with its side, as 5L and 5R.",
+            "it is not clear which offsets the headings in the row above cover. Write each with its side, as 5L and 5R.",
             at=place,
         )
     return {index: starts[min(starts) if index < centre else max(starts)] for index in beside}
