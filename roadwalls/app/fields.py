@@ -134,4 +134,4 @@ def _field(key: str, field: FieldInfo) -> FormField:
 
 @functools.cache
 def fields_of(table: type[Table]) -> Mapping[str, FormField]:
-    return {key: _field(key, field) for key, field in leaf_fields(table)}
+    return {key: _field(key, field) for key, field in leaf_fields(table, in_lists=False)}

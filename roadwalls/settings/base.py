@@ -90,11 +90,16 @@ def dotted_keys(table: type[Table], prefix: str = "") -> Iterator[str]:
             yield from dotted_keys(inner, f"{prefix}{field.alias or name}.")
 
 
-def leaf_fields(table: type[Table], prefix: str = "") -> Iterator[tuple[str, FieldInfo]]:
+def leaf_fields(
+    table: type[Table], prefix: str = "", *, in_lists: bool = True
+) -> Iterator[tuple[str, FieldInfo]]:
+    """Yield each setting by its dotted key. Without `in_lists`, leave out those of lists such as [[ground.layer]]."""
     for name, field in table.model_fields.items():
-        inner = nested_table(field.annotation)
         dotted = prefix + (field.alias or name)
-        yield from leaf_fields(inner, f"{dotted}.") if inner else [(dotted, field)]
+        if not (inner := nested_table(field.annotation)):
+            yield dotted, field
+        elif in_lists or field.default != ():
+            yield from leaf_fields(inner, f"{dotted}.", in_lists=in_lists)
 
 
 class InvalidSettingsError(InputError):

@@ -7,6 +7,7 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic.fields import FieldInfo
 
 from roadwalls.settings.base import Table, nested_table
+from roadwalls.settings.design import GroundLayer
 from roadwalls.settings.project import FORMAT, Settings
 
 _FIRST = ("project", "inputs", "road", "ground", "backfill", "loads", "walls")
@@ -25,6 +26,8 @@ def _tables() -> Iterator[tuple[str, type[Table]]]:
         field = Settings.model_fields[name]
         if table := nested_table(field.annotation):
             yield (f"[[{name}]]" if field.default == () else f"[{name}]"), table
+        if name == "ground":
+            yield "[[ground.layer]]", GroundLayer
 
 
 def _keys(table: type[Table]) -> Iterator[tuple[str, FieldInfo]]:

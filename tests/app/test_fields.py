@@ -20,7 +20,8 @@ def test_every_setting_of_one_road_is_on_some_screen():
         f"{name}.{key}" for name, table in TABLES.items() for key in fields_of(table)
     }
     missing = {key for key in DEFINITIONS if key not in shown and not key.startswith("roads.")}
-    assert missing - {"format"} == {
+    layers = {key for key in missing if "ground.layer." in key}  # a list, which is typed in the project file
+    assert missing - layers - {"format"} == {
         "inputs.each",
         "estimate.own_rates",
     }  # the one is a network's; the other has its table

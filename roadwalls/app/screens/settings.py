@@ -7,7 +7,6 @@ from nicegui import ui
 
 from roadwalls.app.fields import FormField, fields_of
 from roadwalls.app.screens.forms import Form
-from roadwalls.app.screens.marking import TABLES
 from roadwalls.app.screens.page import Page
 from roadwalls.app.screens.parts import box, button, heading, note
 from roadwalls.settings.project import Settings
@@ -28,7 +27,7 @@ _SUBJECTS = {
     "optimise": "Limits for the optimiser",
 }
 # These have screens of their own.
-_ELSEWHERE = ("inputs", "roads", "format", *TABLES)
+_ELSEWHERE = ("inputs", "format")
 
 
 def other_fields() -> dict[str, list[FormField]]:

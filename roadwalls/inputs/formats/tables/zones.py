@@ -24,7 +24,7 @@ from roadwalls.settings.files import overlay
 from roadwalls.settings.inputs import Inputs
 from roadwalls.settings.project import MAX_ZONES, Zone
 
-_FIELDS = dict(leaf_fields(Zone))
+_FIELDS = dict(leaf_fields(Zone, in_lists=False))
 _CHAINAGE = ("chainage", "ch", "rd", "km")
 _OTHER_HEADINGS = {
     "from": (*words.qualified("from start", _CHAINAGE), "देखि", "से"),
