@@ -1,27 +1,29 @@
 """Cheapest selection: joints, types and proportions chosen together along each wall."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import groupby
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
 from roadwalls.codes.items import LATER_ITEMS
 from roadwalls.common.arrays import Array
+from roadwalls.common.choosing import Candidates, choose_cheapest
 from roadwalls.common.progress import Progress
 from roadwalls.design.basis import DesignBasis
 from roadwalls.design.layout.batches import Batch, batch_panels, batch_spans
 from roadwalls.design.layout.building import Choice
 from roadwalls.design.layout.designing import UNKNOWN_PREFIX
-from roadwalls.design.layout.embedded import embedded_types, pile_sites
+from roadwalls.design.layout.embedded import PileSite, PricedDesign, embedded_types, pile_sites
 from roadwalls.design.layout.founding_levels.choosing import lay_toes
 from roadwalls.design.layout.founding_levels.joints import least_cost_path
 from roadwalls.design.layout.selection import (
     Pick,
     build_picks,
-    catalogues_by_front_slope,
-    masonry_catalogues,
+    sections_on_offer,
     type_words,
+    unpriced_types,
 )
 from roadwalls.design.layout.spans import (
     Span,
@@ -31,14 +33,13 @@ from roadwalls.design.layout.spans import (
     split_into_runs,
     standard_spans,
 )
-from roadwalls.errors import InputError, listed
+from roadwalls.design.sections.finished import FinishedRoad
+from roadwalls.design.slopes.valley.settling import settle_walls
 from roadwalls.results.corridor import Corridor, Side
 from roadwalls.results.panel import VALLEY_ROLES, Panel
 from roadwalls.results.totals import sum_quantities, unpriced_cost
-from roadwalls.settings.project import Settings
-from roadwalls.walls.conditions import Conditions
-from roadwalls.walls.protocol import Catalogue
-from roadwalls.walls.registry import FOOTED_TYPES, WALL_TYPES, catalogue
+from roadwalls.walls.embedded.wall import EmbeddedType
+from roadwalls.walls.registry import FOOTED_TYPES
 from roadwalls.walls.siting import price_option
 
 _NAMES = tuple(FOOTED_TYPES)
@@ -46,10 +47,18 @@ _NAMES = tuple(FOOTED_TYPES)
 _UNSOLVED_PER_M = 1e9
 
 
-class HoldSlopes(Protocol):
-    """Gives the same walls, with whatever the slope beneath each panel needs, and their steps kept within the limit."""
+@dataclass(frozen=True)
+class _Stabiliser:
+    """Gives walls whatever the slope beneath each panel needs, and keeps their steps within the limit."""
 
-    def __call__(self, panels: Sequence[Panel], *, are_held: bool = False) -> list[Panel]: ...
+    basis: DesignBasis
+    road: FinishedRoad | None  # None where slips are not searched
+    progress: Progress
+
+    def __call__(self, panels: Sequence[Panel], *, are_held: bool = False) -> list[Panel]:
+        return settle_walls(
+            self.basis, self.road, panels, progress=self.progress, any_section=True, are_held=are_held
+        )
 
 
 class _Prices(NamedTuple):
@@ -60,9 +69,10 @@ class _Prices(NamedTuple):
 
 
 def cheapen_walls(
-    basis: DesignBasis, panels: Sequence[Panel], hold: HoldSlopes, progress: Progress
+    basis: DesignBasis, road: FinishedRoad | None, panels: Sequence[Panel], progress: Progress
 ) -> list[Panel]:
     """Standard panels, with the valley walls of any side whose zones ask for it chosen again for the least cost."""
+    hold = _Stabiliser(basis, road, progress)
     kept: list[Panel] = []
     chosen_again: dict[tuple[str, str], list[Panel]] = {}
     for panel in panels:
@@ -77,7 +87,7 @@ def cheapen_walls(
 
 
 def select_cheapest(
-    basis: DesignBasis, side: Side, standard: Sequence[Panel], hold: HoldSlopes, progress: Progress
+    basis: DesignBasis, side: Side, standard: Sequence[Panel], hold: _Stabiliser, progress: Progress
 ) -> list[Panel]:
     """The standard panels of one role, with their slopes held, and each wall replaced where its zones ask and that saves."""
     if not standard:
@@ -104,14 +114,6 @@ def select_cheapest(
     ]
 
 
-def unpriced_types(settings: Settings, conditions: Conditions, rates: Mapping[str, float]) -> list[str]:
-    return [
-        name
-        for name in settings.walls.types
-        if any(item not in rates for item in WALL_TYPES[name].structure_items(conditions))
-    ]
-
-
 def _asks_for_cheapest(side: Side, segment: int) -> bool:
     return side.stretch_at(segment).settings.walls.select == "cheapest"
 
@@ -126,24 +128,6 @@ def _candidate_spans(corridor: Corridor, side: Side, wall: Sequence[Panel]) -> I
         for end in range(1, len(run.nodes)):
             earliest = min(int(np.searchsorted(along_m, along_m[end] - run.longest_m)), end - 1)
             yield from (Span(run.nodes[start], run.nodes[end]) for start in range(earliest, end))
-
-
-def sections_on_offer(batch: Batch) -> Iterator[tuple[Catalogue, Array]]:
-    """Every allowed type in each of its proportions, with the rows of the batch that it may serve."""
-    refused = unpriced_types(batch.settings, batch.conditions, batch.basis.rates)
-    footed = [name for name in batch.settings.walls.types if name in FOOTED_TYPES]
-    allowed = [name for name in footed if name not in refused]
-    if footed and not allowed:
-        raise InputError(
-            f'walls.select = "cheapest" cannot compare {listed(refused)}: their structure is unpriced. Add its rates.'
-        )
-    strip = batch.sample_strip_for(masonry_catalogues(batch.conditions).values())
-    have_ground = np.flatnonzero(~np.isnan(strip.valley_slope_deg + strip.top_m).any(axis=1))
-    for name in allowed:
-        for usual, rows in catalogues_by_front_slope(name, batch, strip, have_ground):
-            # A type section has one proportion.
-            kinds = [usual.kind] if usual.conditions.type_step_m else usual.kind.variants(usual.conditions)
-            yield from ((catalogue(kind, usual.conditions), rows) for kind in kinds)
 
 
 def _price_spans(batch: Batch) -> Iterator[tuple[Span, _Prices]]:
@@ -192,7 +176,30 @@ def _reason(kind: int, costs: Array) -> str:
     return f"{name}, like its neighbours: a change to {_NAMES[cheapest]} would save only {saving:,.0f}."
 
 
-def _embed_where_cheaper(basis: DesignBasis, panels: Sequence[Panel], hold: HoldSlopes) -> list[Panel]:
+class _EmbeddedCandidates(Candidates):
+    """One panel's own wall, and then each embedded type. Arrays are (1, candidates)."""
+
+    def __init__(self, site: PileSite, kinds: Sequence[EmbeddedType], own_cost: float) -> None:
+        self._site, self._kinds = site, kinds
+        self._cost = np.array([[own_cost, *map(site.least_cost, kinds)]])
+        self._is_checked = np.arange(len(kinds) + 1) == 0
+        self.designs: dict[int, PricedDesign] = {}
+
+    def penalties(self) -> Array:
+        return self._cost
+
+    def not_yet_checked(self, is_picked: Array) -> Array:
+        return is_picked & ~self._is_checked
+
+    def check(self, wanted: Array) -> None:
+        number = int(wanted.argmax())
+        found = self._site.design(self._kinds[number - 1], as_fallback=False)
+        self._cost[0, number], self._is_checked[number] = np.inf, True
+        if not isinstance(found, str):
+            self._cost[0, number], self.designs[number] = found.cost, found
+
+
+def _embed_where_cheaper(basis: DesignBasis, panels: Sequence[Panel], hold: _Stabiliser) -> list[Panel]:
     """An embedded wall takes long to size, so it is tried only on the panels that the other types have settled."""
     rivals = []
     built = [
@@ -204,16 +211,10 @@ def _embed_where_cheaper(basis: DesignBasis, panels: Sequence[Panel], hold: Hold
         refused = unpriced_types(batch.settings, batch.conditions, basis.rates)
         kinds = [kind for kind in embedded_types(batch.settings.walls.types) if kind.name not in refused]
         for row, site in pile_sites(batch, np.arange(len(own) if kinds else 0)):
-            panel, to_beat = own[row], _cost([own[row]], basis.rates)
-            found = (
-                site.design(kind, as_fallback=False)
-                for kind in kinds
-                if kind.name != panel.type and site.least_cost(kind) < to_beat
-            )
-            best = min(
-                (each for each in found if not isinstance(each, str)), key=lambda each: each.cost, default=None
-            )
-            if best and best.cost < to_beat:
+            panel = own[row]
+            others = [kind for kind in kinds if kind.name != panel.type]
+            candidates = _EmbeddedCandidates(site, others, _cost([panel], basis.rates))
+            if best := candidates.designs.get(choose_cheapest(candidates).item()):
                 reason = (
                     f"{type_words(best.design.kind.name)} is the cheapest passing section of the types allowed."
                 )
@@ -263,7 +264,7 @@ def _keep_better_remedies(
 
 
 def _better_wall(
-    side: Side, standard: list[Panel], cheapest: list[Panel], hold: HoldSlopes, rates: Mapping[str, float]
+    side: Side, standard: list[Panel], cheapest: list[Panel], hold: _Stabiliser, rates: Mapping[str, float]
 ) -> list[Panel]:
     """The penalties can buy evenness at a price; a wall never pays more for it than standard selection would."""
     for panel in standard:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 from roadwalls.common.frozen import FrozenMap
@@ -102,8 +101,7 @@ def settle_valley_walls(
     road = None
     if settings.slope.enabled:
         road = finish_road(basis.corridor, basis.terrain, [*stepped, *hill_side.panels], hill_side.slopes)
-    settle = partial(settle_walls, basis, road, progress=progress)
-    return cheapen_walls(basis, settle(stepped), partial(settle, any_section=True), progress)
+    return cheapen_walls(basis, road, settle_walls(basis, road, stepped, progress=progress), progress)
 
 
 def complete_plan(

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from roadwalls.common.arrays import Array, Values
+from roadwalls.common.choosing import UNSOLVED, Candidates, choose_cheapest
 from roadwalls.walls.protocol import Dims, take_rows
 
 _FIRST_TRIED = 256
@@ -18,22 +19,34 @@ def family(**choices: Values) -> dict[str, Array]:
     return {name: grid.reshape(len(grid), -1) for name, grid in zip(choices, grids)}
 
 
+class _SectionCandidates(Candidates):
+    """Arrays are (heights, sections), with the cheapest section first."""
+
+    def __init__(self, dims: Dims, cost: Array, passing: Callable[[Dims], Array]) -> None:
+        self._dims, self._passing = dims, passing
+        self.order = np.argsort(cost, axis=1, kind="stable")
+        self._cost = np.take_along_axis(cost, self.order, axis=1).astype(float)
+        self._checked_count = 0
+
+    def penalties(self) -> Array:
+        return self._cost
+
+    def not_yet_checked(self, is_picked: Array) -> Array:
+        """Sections are quicker to check together, so the next ones in order of cost are checked with the pick."""
+        first, wanted = self._checked_count, np.zeros_like(is_picked)
+        wanted[is_picked[:, first:].any(axis=1), first : 2 * first + _FIRST_TRIED] = True
+        return wanted & np.isfinite(self._cost)
+
+    def check(self, wanted: Array) -> None:
+        passes = self._passing(take_rows(self._dims, (np.nonzero(wanted)[0], self.order[wanted])))
+        self._cost[wanted] = np.where(passes, self._cost[wanted], np.inf)
+        self._checked_count = 2 * self._checked_count + _FIRST_TRIED
+
+
 def cheapest_passing(dims: Dims, cost: Array, passing: Callable[[Dims], Array]) -> dict[str, Array]:
-    """One section for each row. Those that cannot be built cost infinity; where none passes, the dearest is shown."""
+    """One section for each row. One that cannot be built costs infinity. Where none passes, the most expensive is given."""
     dims = dict(zip(dims, np.broadcast_arrays(*dims.values())))
-    order = np.argsort(cost, axis=1, kind="stable")
-    buildable = np.isfinite(cost).sum(axis=1)
-    best = order[np.arange(len(cost)), np.maximum(buildable - 1, 0)]
-    waiting = np.arange(len(cost))
-    first = 0
-    count = _FIRST_TRIED
-    while len(waiting := waiting[buildable[waiting] > first]):
-        tried = order[waiting, first : first + count]
-        good = np.isfinite(cost[waiting[:, None], tried])
-        good[good.copy()] = passing(take_rows(dims, (waiting[np.nonzero(good)[0]], tried[good])))
-        hit = good.any(axis=1)
-        best[waiting[hit]] = tried[hit, good[hit].argmax(axis=1)]
-        waiting = waiting[~hit]
-        first = first + count
-        count = 2 * count
-    return take_rows(dims, (np.arange(len(best)), best))
+    candidates = _SectionCandidates(dims, cost, passing)
+    chosen, rows = choose_cheapest(candidates), np.arange(len(cost))
+    most_expensive = np.maximum(np.isfinite(cost).sum(axis=1) - 1, 0)
+    return take_rows(dims, (rows, candidates.order[rows, np.where(chosen == UNSOLVED, most_expensive, chosen)]))

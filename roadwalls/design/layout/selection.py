@@ -13,12 +13,14 @@ from roadwalls.design.layout.building import Choice, build_panels, leave_unbuilt
 from roadwalls.design.layout.embedded import PileSite, embedded_types, has_footed_type, pile_sites
 from roadwalls.design.layout.founding import choose_from
 from roadwalls.design.layout.spans import Span
+from roadwalls.errors import InputError, listed
 from roadwalls.results.panel import Panel
+from roadwalls.settings.project import Settings
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.embedded.sizing import NEEDS_MORE_TERRAIN
 from roadwalls.walls.foundation import NO_GROUND
 from roadwalls.walls.protocol import Catalogue
-from roadwalls.walls.registry import EMBEDDED_TYPES, FOOTED_TYPES, catalogue
+from roadwalls.walls.registry import EMBEDDED_TYPES, FOOTED_TYPES, WALL_TYPES, catalogue
 from roadwalls.walls.siting import WallOption, explain_refusals, price_option, price_tallest
 from roadwalls.walls.strip import Strip
 
@@ -203,3 +205,29 @@ def catalogues_by_front_slope(
         (catalogue(kind, replace(batch.conditions, front_slope_deg=float(each))), rows[classes_deg == each])
         for each in np.unique(classes_deg)
     ]
+
+
+def unpriced_types(settings: Settings, conditions: Conditions, rates: Mapping[str, float]) -> list[str]:
+    return [
+        name
+        for name in settings.walls.types
+        if any(item not in rates for item in WALL_TYPES[name].structure_items(conditions))
+    ]
+
+
+def sections_on_offer(batch: Batch) -> Iterator[tuple[Catalogue, Array]]:
+    """Every allowed type in each of its proportions, with the rows of the batch that it may serve."""
+    refused = unpriced_types(batch.settings, batch.conditions, batch.basis.rates)
+    footed = [name for name in batch.settings.walls.types if name in FOOTED_TYPES]
+    allowed = [name for name in footed if name not in refused]
+    if footed and not allowed:
+        raise InputError(
+            f'walls.select = "cheapest" cannot compare {listed(refused)}: their structure is unpriced. Add its rates.'
+        )
+    strip = batch.sample_strip_for(masonry_catalogues(batch.conditions).values())
+    have_ground = np.flatnonzero(~np.isnan(strip.valley_slope_deg + strip.top_m).any(axis=1))
+    for name in allowed:
+        for usual, rows in catalogues_by_front_slope(name, batch, strip, have_ground):
+            # A type section has one proportion.
+            kinds = [usual.kind] if usual.conditions.type_step_m else usual.kind.variants(usual.conditions)
+            yield from ((catalogue(kind, usual.conditions), rows) for kind in kinds)

@@ -6,10 +6,10 @@ from enum import IntEnum
 import numpy as np
 
 from roadwalls.common.arrays import Array
+from roadwalls.common.choosing import one_at_each_place
 
 # Below 1.0, a treatment must come this near the best static factor on offer.
 NEAR_THE_BEST = 0.98
-UNSOLVED = -1  # in place of the number of a treatment or a remedy
 
 
 class Grade(IntEnum):
@@ -40,6 +40,21 @@ def grade_slips(factors: Array, untouched: Array, limits: Array) -> Array:
 def in_any_case(flags: Array) -> Array:
     """As `any` along the last axis, which is slow on so short a one."""
     return np.asarray(functools.reduce(np.logical_or, np.moveaxis(flags, -1, 0)))
+
+
+def passes(static: Array, is_searched: Array, grades: Array) -> Array:
+    """Which candidates may be built, as far as is known. Arrays are (places, candidates), and `grades` are of the worst section.
+
+    `static` is the lowest static factor of safety, or 0 for a candidate that cannot be built.
+    """
+    best = np.where(is_searched, static, 0).max(axis=tuple(range(1, static.ndim)), keepdims=True)
+    return (static > 0) & (grades != Grade.WORSE) & (static >= np.minimum(NEAR_THE_BEST * best, 1))
+
+
+def with_the_best(is_picked: Array, static: Array) -> Array:
+    """The picks, and the safest candidate wherever a pick is below 1.0. Such a pick must be near the best, so that must be known."""
+    best = one_at_each_place(static.reshape(len(static), -1).argmax(axis=1), static.shape)
+    return is_picked | (best & (is_picked & (static < 1)).any(axis=tuple(range(1, static.ndim)), keepdims=True))
 
 
 def worst_section(grades: Array, factors: Array, limits: Array) -> Array:

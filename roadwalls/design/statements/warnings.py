@@ -7,9 +7,9 @@ import numpy as np
 
 from roadwalls.codes.items import EMBEDDED_ITEMS, NAILING_ITEMS
 from roadwalls.common.chainage import format_chainage
-from roadwalls.design.cheapest import unpriced_types
 from roadwalls.design.corridor.zones import idle_zone_warnings
 from roadwalls.design.layout.founding_levels.steps import list_joints
+from roadwalls.design.layout.selection import unpriced_types
 from roadwalls.design.sections.earthwork import SideEarthwork
 from roadwalls.design.slopes.findings import CUT_SHORT
 from roadwalls.design.statements.assumptions import stretches_in_force

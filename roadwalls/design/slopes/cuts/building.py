@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwalls.common.arrays import Array
+from roadwalls.common.choosing import UNSOLVED
 from roadwalls.design.layout.building import (
     PanelPlace,
     measure_panels,
@@ -23,7 +24,6 @@ from roadwalls.design.slopes.cuts.reviewing import review_face
 from roadwalls.design.slopes.cuts.trials import CutTrials, Obstacle
 from roadwalls.design.slopes.deepening import note_deepening
 from roadwalls.design.slopes.findings import CUT_SHORT, below_limit_note, slope_checks
-from roadwalls.design.slopes.grading import UNSOLVED
 from roadwalls.results.cuts import CutSpan
 from roadwalls.results.panel import Panel, wall_of
 from roadwalls.results.slope import CAUSES_IN_A_CUT

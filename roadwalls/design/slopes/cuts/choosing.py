@@ -5,9 +5,16 @@ from functools import partial
 import numpy as np
 
 from roadwalls.common.arrays import Array
+from roadwalls.common.choosing import UNSOLVED, Candidates, choose_cheapest
 from roadwalls.design.slopes.cuts.holding import lightest_path
 from roadwalls.design.slopes.cuts.trials import CutTrials, Obstacle
-from roadwalls.design.slopes.grading import NEAR_THE_BEST, UNSOLVED, Grade, grade_slips, in_any_case
+from roadwalls.design.slopes.grading import (
+    Grade,
+    grade_slips,
+    in_any_case,
+    passes,
+    with_the_best,
+)
 
 # A worse grade outweighs any cost, and no treatment at all outweighs any grade.
 _GRADE_WEIGHT, _UNSOLVED_WEIGHT = 1e2, 1e5
@@ -15,9 +22,7 @@ _GRADE_WEIGHT, _UNSOLVED_WEIGHT = 1e2, 1e5
 
 def serves(trials: CutTrials, grades: Array) -> Array:
     """(spans, treatments): which may be built, as far as is known."""
-    static = _static_on_offer(trials)
-    best = np.where(trials.is_searched, static, 0).max(axis=1, keepdims=True)
-    return (static > 0) & (grades != Grade.WORSE).all(axis=1) & (static >= np.minimum(NEAR_THE_BEST * best, 1))
+    return passes(_static_on_offer(trials), trials.is_searched, grades.max(axis=1))
 
 
 def _static_on_offer(trials: CutTrials) -> Array:
@@ -28,34 +33,51 @@ def _static_on_offer(trials: CutTrials) -> Array:
 
 
 def choose_treatments(trials: CutTrials) -> Array:
-    """Each span's place in the list of treatments, or UNSOLVED.
+    """Each span's place in the list of treatments, or UNSOLVED."""
+    return choose_cheapest(_TreatmentCandidates(trials))
 
-    The choice is made on what is known, which flatters; what it picks is then tried, and it is made again.
-    """
-    first, last = trials.cuts.batch.ends
-    chain = np.cumsum([0, *((first[1:] != last[:-1]) | np.diff(trials.cuts.takes_walls))])
-    chosen, changed = np.full(len(chain), UNSOLVED), np.ones(len(chain), dtype=bool)
-    # Each cut has its own measure, so that its treatment does not depend on what else is in the batch.
-    starts = np.flatnonzero(np.diff(chain, prepend=-1))
-    dearest_per_m = np.maximum.reduceat(trials.cost.max(axis=1) / trials.length_m, starts)[chain, None] + 1
-    weights = _weigh(trials, dearest_per_m)
-    is_member = _list_held(trials)
-    while True:
-        for number in np.unique(chain[changed]).tolist():
-            own = chain == number
-            chosen[own] = _hold(trials, is_member, weights[own], trials.length_m[own])
-        wanted = _doubts(trials, chosen)
-        if not wanted.any():
-            return chosen
-        before, hopeful = weights, wanted
+
+class _TreatmentCandidates(Candidates):
+    """Arrays are (spans, treatments). The treatments along one unbroken cut are picked together."""
+
+    def __init__(self, trials: CutTrials) -> None:
+        self._trials = trials
+        first, last = trials.cuts.batch.ends
+        self._cut = np.cumsum([0, *((first[1:] != last[:-1]) | np.diff(trials.cuts.takes_walls))])
+        # Each cut has its own scale of cost, so that its treatment does not depend on what else is in the batch.
+        starts = np.flatnonzero(np.diff(self._cut, prepend=-1))
+        self._scale = (
+            np.maximum.reduceat(trials.cost.max(axis=1) / trials.length_m, starts)[self._cut, None] + 1
+        )
+        self._penalties = _weigh(trials, self._scale)
+        self._picked, self._has_changed = np.full(len(first), UNSOLVED), np.ones(len(first), dtype=bool)
+        self._is_member = _list_held(trials)
+
+    def penalties(self) -> Array:
+        return self._penalties
+
+    def pick(self, penalties: Array) -> Array:
+        for number in np.unique(self._cut[self._has_changed]).tolist():
+            own = self._cut == number
+            self._picked[own] = _hold(self._trials, self._is_member, penalties[own], self._trials.length_m[own])
+        return self._picked
+
+    def not_yet_checked(self, is_picked: Array) -> Array:
+        trials = self._trials
+        lacks_natural_slope = (_below_limit(trials) & np.isnan(trials.untouched[..., 0])).any(axis=1)
+        return with_the_best(is_picked, _static_on_offer(trials)) & (~trials.is_searched | lacks_natural_slope)
+
+    def check(self, wanted: Array) -> None:
+        """The quick steps come first. A treatment goes on to the next step only if its penalty has not risen."""
+        trials, before, going_on = self._trials, self._penalties, wanted
         for step in (trials.sift, partial(_compare_with_nature, trials), trials.design_walls, trials.search):
-            step(hopeful)
-            weights = _weigh(trials, dearest_per_m)
-            hopeful = hopeful & (weights <= before) & (trials.obstacle == Obstacle.NONE)
-        # Where one treatment disappoints, the others will be wanted too, and are sifted together.
-        trials.sift((wanted & (weights > before)).any(axis=1, keepdims=True) & np.isfinite(weights))
-        weights = _weigh(trials, dearest_per_m)
-        changed = (weights != before).any(axis=1)
+            step(going_on)
+            penalties = _weigh(trials, self._scale)
+            going_on = going_on & (penalties <= before) & (trials.obstacle == Obstacle.NONE)
+        # Where one treatment turns out worse, the others will be wanted too, so they are filtered together.
+        trials.sift((wanted & (penalties > before)).any(axis=1, keepdims=True) & np.isfinite(penalties))
+        self._penalties = _weigh(trials, self._scale)
+        self._has_changed = (self._penalties != before).any(axis=1)
 
 
 def _below_limit(trials: CutTrials) -> Array:
@@ -79,17 +101,6 @@ def _weigh(trials: CutTrials, dearest_per_m: Array) -> Array:
     return np.where(
         usable, trials.cost / dearest_per_m + _GRADE_WEIGHT * demerit * trials.length_m[:, None], np.inf
     )
-
-
-def _doubts(trials: CutTrials, chosen: Array) -> Array:
-    """(spans, treatments): what must still be tried before this choice stands."""
-    numbers = np.arange(len(trials.treatments))
-    wanted = numbers == chosen[:, None]
-    # Below 1.0 a treatment must be near the best on offer, so that one must be known.
-    static = _static_on_offer(trials)
-    wanted |= (wanted & (static < 1)).any(axis=1, keepdims=True) & (numbers == static.argmax(axis=1)[:, None])
-    lacks_nature = (_below_limit(trials) & np.isnan(trials.untouched[..., 0])).any(axis=1)
-    return wanted & (~trials.is_searched | lacks_nature)
 
 
 def _list_held(trials: CutTrials) -> Array:

@@ -6,7 +6,7 @@ from typing import TypeAlias
 import numpy as np
 
 from roadwalls.common.arrays import Array
-from roadwalls.design.slopes.grading import UNSOLVED
+from roadwalls.common.choosing import UNSOLVED
 
 # The last option taken, and the path before it.
 Path: TypeAlias = "tuple[int, Path] | None"

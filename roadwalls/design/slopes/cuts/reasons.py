@@ -5,16 +5,10 @@ from itertools import compress
 import numpy as np
 
 from roadwalls.common.arrays import Array
+from roadwalls.common.choosing import UNSOLVED
 from roadwalls.design.slopes.cuts.choosing import serves
 from roadwalls.design.slopes.cuts.trials import CutTrials, Obstacle
-from roadwalls.design.slopes.grading import (
-    BEST_OF,
-    FAR_FROM_BEST_WORDS,
-    UNSOLVED,
-    WORSE_WORDS,
-    Grade,
-    grade_slips,
-)
+from roadwalls.design.slopes.grading import BEST_OF, FAR_FROM_BEST_WORDS, WORSE_WORDS, Grade, grade_slips
 from roadwalls.results.cuts import Attempts
 
 _OBSTACLES = {

@@ -7,12 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from roadwalls.common.chainage import format_chainage
+from roadwalls.common.choosing import UNSOLVED
 from roadwalls.design.basis import DesignBasis
 from roadwalls.design.layout.building import add_notes, withdraw_wall
 from roadwalls.design.layout.review import Note
 from roadwalls.design.layout.ties import nail_through_foot
 from roadwalls.design.slopes.findings import CUT_SHORT, below_limit_note, slope_checks
-from roadwalls.design.slopes.grading import BEST_OF, FAR_FROM_BEST_WORDS, UNSOLVED, WORSE_WORDS, Grade
+from roadwalls.design.slopes.grading import BEST_OF, FAR_FROM_BEST_WORDS, WORSE_WORDS, Grade
 from roadwalls.design.slopes.valley.choosing import serves
 from roadwalls.design.slopes.valley.offers import Offer
 from roadwalls.design.slopes.valley.records import SlopeRecords

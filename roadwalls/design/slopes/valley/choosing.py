@@ -1,10 +1,13 @@
 """The cheapest remedy that holds the slope beneath each panel."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from roadwalls.common.arrays import Array
-from roadwalls.design.slopes.grading import NEAR_THE_BEST, UNSOLVED, Grade
-from roadwalls.design.slopes.valley.trials import MOST_SECTIONS, RemedyTrials
+from roadwalls.common.choosing import Candidates, choose_cheapest
+from roadwalls.design.slopes.grading import Grade, in_any_case, passes, with_the_best
+from roadwalls.design.slopes.valley.trials import RemedyTrials
 
 
 def _static_on_offer(trials: RemedyTrials) -> Array:
@@ -13,9 +16,7 @@ def _static_on_offer(trials: RemedyTrials) -> Array:
 
 def serves(trials: RemedyTrials) -> Array:
     """Which remedies may be built, as far as is known."""
-    static = _static_on_offer(trials)
-    best = np.where(trials.is_searched, static, 0).max(axis=(1, 2), keepdims=True)
-    return (static > 0) & (trials.grades != Grade.WORSE) & (static >= np.minimum(NEAR_THE_BEST * best, 1))
+    return passes(_static_on_offer(trials), trials.is_searched, trials.grades)
 
 
 def _weigh(trials: RemedyTrials, worst_grade: Grade) -> Array:
@@ -26,38 +27,43 @@ def _weigh(trials: RemedyTrials, worst_grade: Grade) -> Array:
     return np.where(serves(trials) & (grades <= worst_grade), trials.cost + dearest * demerit, np.inf)
 
 
-def _marks(shape: tuple[int, ...], numbers: Array) -> Array:
-    """True at each panel's one remedy."""
-    return (np.arange(shape[1] * shape[2]) == numbers[:, None]).reshape(shape)
-
-
 def choose_remedies(trials: RemedyTrials, worst_grade: Grade = Grade.HILLSIDE) -> Array:
-    """Each panel's place among its (walls, nailings), flattened, or UNSOLVED.
-
-    The choice is made on what is known, which flatters; what it picks is then tried, and it is made again.
-    """
-    shape = trials.cost.shape
-    as_designed = _marks(shape, np.zeros(shape[0], dtype=int))
+    """Each panel's place among its (walls, nailings), flattened, or UNSOLVED."""
+    as_designed = np.zeros(trials.cost.shape, dtype=bool)
+    as_designed[:, 0, 0] = True
     trials.search(as_designed)
     trials.sift(as_designed[..., 0])
-    while True:
-        weights = _weigh(trials, worst_grade)
-        to_beat = np.where(trials.is_sifted[..., None], weights, np.inf).min(axis=(1, 2))
-        if (rivals := ~trials.is_sifted & (weights.min(axis=2) < to_beat[:, None])).any():
+    return choose_cheapest(_RemedyCandidates(trials, worst_grade))
+
+
+@dataclass
+class _RemedyCandidates(Candidates):
+    """Arrays are (panels, walls, nailings)."""
+
+    trials: RemedyTrials
+    worst_grade: Grade
+
+    def penalties(self) -> Array:
+        """Each wall that might beat the best so far is first tried with a few slips, which filters out most of them."""
+        trials = self.trials
+        while True:
+            penalties = _weigh(trials, self.worst_grade)
+            to_beat = np.where(trials.is_sifted[..., None], penalties, np.inf).min(axis=(1, 2))
+            if not (rivals := ~trials.is_sifted & (penalties.min(axis=2) < to_beat[:, None])).any():
+                return penalties
             trials.sift(rivals)
-            continue
-        chosen = np.where(np.isfinite(to_beat), weights.reshape(shape[0], -1).argmin(axis=1), UNSOLVED)
-        wanted = _marks(shape, chosen)
-        # Below 1.0 a remedy must be near the best on offer, so that one must be known.
-        static = _static_on_offer(trials)
-        best = _marks(shape, static.reshape(shape[0], -1).argmax(axis=1))
-        panel, wall, nailing = np.nonzero(wanted)
-        below_limit = np.zeros((*shape[:2], MOST_SECTIONS), dtype=bool)
-        below_limit[panel, wall] = (trials.factors[panel, wall, nailing] < trials.limits).any(axis=-1)
-        wanted |= best & (wanted & (static < 1)).any(axis=(1, 2), keepdims=True)
-        if (below_limit & np.isnan(trials.untouched[:, :, 0, :, 0])).any():
-            trials.search_untouched(below_limit)
-        elif (wanted & ~trials.is_searched).any():
-            trials.search(wanted & ~trials.is_searched)
+
+    def _lacks_natural_slope(self) -> Array:
+        """(panels, walls, nailings, sections): where a slip is below its limit, and the natural slope is not yet searched."""
+        trials = self.trials
+        return in_any_case(trials.factors < trials.limits) & np.isnan(trials.untouched[..., 0])
+
+    def not_yet_checked(self, is_picked: Array) -> Array:
+        wanted = with_the_best(is_picked, _static_on_offer(self.trials))
+        return wanted & (~self.trials.is_searched | self._lacks_natural_slope().any(axis=-1))
+
+    def check(self, wanted: Array) -> None:
+        if (sections := wanted[..., None] & self._lacks_natural_slope()).any():
+            self.trials.search_untouched(np.any(sections, axis=2))
         else:
-            return chosen
+            self.trials.search(wanted)

@@ -6,10 +6,10 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.design.basis import DesignBasis
-from roadwalls.design.cheapest import sections_on_offer
 from roadwalls.design.layout.batches import Batch, batch_panels
 from roadwalls.design.layout.building import Choice, build_panels
 from roadwalls.design.layout.founding import choose_from
+from roadwalls.design.layout.selection import sections_on_offer
 from roadwalls.design.slopes.deepening import deepening_steps_m
 from roadwalls.results.panel import Panel, wall_of
 from roadwalls.walls.foundation import find_foundation
