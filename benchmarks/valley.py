@@ -14,7 +14,7 @@ def length_m(panels):
 def remedy(panel):
     if not panel.billed:
         return panel.status
-    if panel.is_embedded:
+    if panel.founded and not panel.has_footing:
         return "piles"
     parts = [name for name, used in (("deeper", panel.slope.deepened_m), ("nails", panel.foot_nails)) if used]
     return " and ".join(parts) or "none"

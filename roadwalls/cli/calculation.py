@@ -26,13 +26,10 @@ def print_section(plan: Plan) -> None:
 
 def _print_panel(plan: Plan, panel: Panel) -> None:
     currency, grouping = plan.project.estimate.currency, plan.project.estimate.digit_grouping
-    if panel.founded and panel.is_embedded:
-        sizes = f"{panel.height_m:.2f} m long, of which {panel.foundation_depth_m:.2f} m is in the ground"
-        say(f"{panel.founded.design.kind.title}, {sizes}: {panel.status}")
-    elif panel.founded:
-        say(
-            f"{panel.founded.design.kind.title}, {panel.masonry}, {panel.height_m:.2f} m high on a {panel.base_width_m:.2f} m base: {panel.status}"
-        )
+    if wall := panel.founded:
+        kind, sizes = wall.design.kind, wall.design.kind.size_text(wall.design.dims, wall.height_m)
+        in_ground = f"{sizes}, of which {panel.foundation_depth_m:.2f} m is in the ground"
+        say(f"{kind.title}, {f'{panel.masonry}, {sizes}' if kind.has_footing else in_ground}: {panel.status}")
     elif panel.nailed:
         say(f"Nailed face, {panel.height_m:.2f} m high: {panel.status}")
     else:

@@ -159,7 +159,7 @@ def panel_record(panel: Panel) -> dict[str, Any]:
         "toe_line": _points(panel.toe_line),
         "section": _governing_section(panel),
         "slope": _slope_record(panel),
-        "embedded": _embedded_record(wall_of(panel).design) if panel.is_embedded else None,
+        "embedded": _embedded_record(wall_of(panel).design) if panel.has_depth_diagrams else None,
     }
 
 

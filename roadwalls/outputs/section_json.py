@@ -29,7 +29,7 @@ def section_record(plan: Plan) -> dict[str, Any]:
         record["dimensions"] = {
             name: finite(value, 4) for name, value in wall.design.dims.items() if isinstance(value, float)
         }
-        if panel.is_embedded:
+        if panel.has_depth_diagrams:
             record["diagrams"] = plain(diagrams_of(wall.design))
     elif face := panel.nailed:
         record["section"] = section_points(

@@ -1,7 +1,7 @@
 """One panel of a wall, as the Plan holds it."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -14,6 +14,7 @@ from roadwalls.results.valley import Ties, ValleySlope
 from roadwalls.results.wall import Deduction, EndReturn, FoundedWall, Measurement, NailedFace, Protection
 from roadwalls.walls.checks import Check, share_used
 from roadwalls.walls.foot_nails import FootNails
+from roadwalls.walls.protocol import WallType
 
 STATUSES = ("ok", "review", "unsolved", "no_data")
 MAIN_ROLES = ("retaining", "breast", "return")
@@ -115,8 +116,17 @@ class Panel:
         return self.founded.toe_line.points if self.founded else _NO_LINE
 
     @property
-    def is_embedded(self) -> bool:
-        return bool(self.founded and self.founded.design.kind.is_embedded)
+    def wall_type(self) -> WallType | None:
+        return self.founded.design.kind if self.founded else None
+
+    @property
+    def has_footing(self) -> bool:
+        """Whether a wall stands on a base here. Piles have none, so their tips may step by any amount."""
+        return bool(self.founded and self.founded.design.kind.has_footing)
+
+    @property
+    def has_depth_diagrams(self) -> bool:
+        return bool(self.founded and self.founded.design.kind.has_depth_diagrams)
 
     @property
     def foot_nails(self) -> FootNails | None:
@@ -130,6 +140,11 @@ class Panel:
     def measurements(self) -> list[Measurement]:
         works = (self.founded, self.nailed, self.protection, self.ties, *self.deductions)
         return [work.measurement for work in works if work and work.measurement]
+
+
+def wall_types_of(panels: Iterable[Panel]) -> list[WallType]:
+    """Each type that is built, once, in the order that it is first met."""
+    return list(dict.fromkeys(panel.wall_type for panel in panels if panel.wall_type))
 
 
 def wall_of(panel: Panel) -> FoundedWall:

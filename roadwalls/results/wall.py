@@ -8,7 +8,7 @@ import numpy as np
 from roadwalls.common.arrays import Array
 from roadwalls.common.frozen import LockedArrays
 from roadwalls.walls.measures import Measure
-from roadwalls.walls.protocol import Design
+from roadwalls.walls.protocol import Design, is_type_section
 
 
 class WallLine(NamedTuple):
@@ -102,7 +102,7 @@ class FoundedWall(NamedTuple):
     @property
     def height_m(self) -> float:
         """Where it is highest. A type section is checked at the next 0.05 m up."""
-        if "type_height_m" in self.design.dims:
+        if is_type_section(self.design.dims):
             return round(self.height_at_m(self.governing_index), 3)
         return self.design.height_m
 

@@ -5,10 +5,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+
 from roadwalls.codes import soils
 from roadwalls.codes.concrete import GRADES, STEELS
 from roadwalls.codes.design_code import DesignCode, LoadCase, design_code
 from roadwalls.codes.masonry import STEP_IN_ROCK_M, STEP_IN_SOIL_M
+from roadwalls.common.arrays import Values
 from roadwalls.errors import InputError, OutOfRangeError, listed
 from roadwalls.mechanics.bearing import MAX_PHI_DEG
 from roadwalls.mechanics.concrete import ConcreteCode
@@ -142,6 +145,16 @@ class Conditions:
 
     def checks_settlement(self, case: str) -> bool:
         return self.settles and "settlement" in self.code.case(case).limits
+
+
+def embedment_m(height_m: Values, conditions: Conditions) -> Values:
+    """TI 10.1 in soil; ours in rock."""
+    rules = conditions.criteria.foundation
+    return (
+        np.full(np.shape(height_m), rules.rock_depth_m)
+        if conditions.in_rock
+        else np.maximum(rules.soil_depth_m, 0.1 * height_m + 0.3)
+    )
 
 
 def soil_tables(ground: Ground) -> Sequence[GroundFigures]:

@@ -20,8 +20,6 @@ from roadwalls.walls.protocol import Design, Piece
 
 BEAM = Beam(height_m=0.5, thickness_m=0.35, bars=3, bar_mm=16, link_mm=10, link_spacing_mm=150)
 _WALL_ABOVE_BEAM_M = 0.3
-# A nail would cut the geogrid.
-_TYPES_WITHOUT = ("reinforced_soil",)
 
 
 class FootNails(NamedTuple):
@@ -39,10 +37,6 @@ def nails_title(rows: int, length_m: float) -> str:
     return f"{rows} row{'s' if rows > 1 else ''} of {length_m:g} m nails"
 
 
-def has_thin_stem(design: Design) -> bool:
-    return "stem_m" in design.dims
-
-
 def row_heights_m(design: Design, least_height_m: float, greatest_depth_m: float, rules: Nails) -> Array:
     """Of the level rows above the toe, from the lowest up. NaN for one that does not fit under the top.
 
@@ -50,14 +44,14 @@ def row_heights_m(design: Design, least_height_m: float, greatest_depth_m: float
     """
     dims = design.dims
     lowest_m = max(dims.get("footing_m", 0.0) + BEAM.height_m / 2, greatest_depth_m - tables.DEEPEST_HEAD_M)
-    if has_thin_stem(design):
+    if design.kind.has_thin_stem:
         to_heel_m = dims["base_width_m"] - dims["toe_m"] + BEAM.thickness_m
         lowest_m = max(
             lowest_m, dims["slab_m"] + to_heel_m * np.tan(np.radians(rules.foot_dip_deg)) + rules.hole_mm / 1000
         )
     heads_z_m = round_up(lowest_m, 0.05) + tables.FOOT_ROW_PITCH_M * np.arange(max(rules.foot_rows, 1))
     fits = heads_z_m + BEAM.height_m / 2 + _WALL_ABOVE_BEAM_M <= least_height_m + 1e-6
-    return np.where(fits & (design.kind.name not in _TYPES_WITHOUT), heads_z_m, np.nan)
+    return np.where(fits & design.kind.takes_foot_nails, heads_z_m, np.nan)
 
 
 def head_x_m(outline: Array, heads_z_m: Values) -> Array:
@@ -138,7 +132,7 @@ def describe_foot_nails(rules: Nails) -> str:
 def foot_nail_working(nails: FootNails, design: Design) -> Calculation:
     rules, conditions = nails.rules, design.conditions
     fill_kn_m = fill_reactions_kn_m(
-        np.array(nails.heads_z_m), nails.least_height_m, has_thin_stem(design), conditions
+        np.array(nails.heads_z_m), nails.least_height_m, design.kind.has_thin_stem, conditions
     )
     by_case_kn = (each.head_kn for each in foot_nail_strengths(rules, fill_kn_m, conditions).values())
     heads = [
@@ -147,7 +141,7 @@ def foot_nail_working(nails: FootNails, design: Design) -> Calculation:
     ]
     factors = by_case_text(conditions, lambda case: case.strength_factor("nail_head"))
     bending_kn, shear_kn = BEAM.allowable_pulls_kn(rules.spacing_m, conditions)
-    share = "on the metre of stem behind it" if has_thin_stem(design) else "shared among the rows"
+    share = "on the metre of stem behind it" if design.kind.has_thin_stem else "shared among the rows"
     lines = (
         f"{describe_foot_nails(rules)}, {BEAM.describe()}.",
         f"A head holds the least of the beam's {figure(bending_kn, 1)} kN in bending (T s / 8) and {figure(shear_kn, 1)} kN in shear (0.6 T), "

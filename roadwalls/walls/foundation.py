@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwalls.common.arrays import Array, Values
+from roadwalls.common.arrays import Array
 from roadwalls.mechanics.earth_pressure import rankine_depth_m
-from roadwalls.walls.conditions import Conditions
+from roadwalls.walls.conditions import Conditions, embedment_m
 from roadwalls.walls.protocol import Catalogue, Dims, FootedType, take_rows
 from roadwalls.walls.strip import Strip
 
@@ -15,16 +15,6 @@ NO_GROUND = -2
 _DUST_M = 1e-6
 _FIRST_BAND = 24
 _POINTS_AT_ONCE = 30_000
-
-
-def embedment_m(height_m: Values, conditions: Conditions) -> Values:
-    """TI 10.1 in soil; ours in rock."""
-    rules = conditions.criteria.foundation
-    return (
-        np.full(np.shape(height_m), rules.rock_depth_m)
-        if conditions.in_rock
-        else np.maximum(rules.soil_depth_m, 0.1 * height_m + 0.3)
-    )
 
 
 def least_depth_m(catalogue: Catalogue) -> Array:

@@ -4,16 +4,17 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from roadwalls.codes.masonry import HEIGHT_STEP_M, Bands
 from roadwalls.common.arrays import Array, Values, round_up
 from roadwalls.common.frozen import freeze_map
-from roadwalls.walls.calculation import Calculation
+from roadwalls.mechanics.earth_pressure import rankine_depth_m
+from roadwalls.walls.calculation import Calculation, figure
 from roadwalls.walls.checks import Checks, Results, list_checks, passes
-from roadwalls.walls.conditions import Conditions
+from roadwalls.walls.conditions import Conditions, embedment_m
 from roadwalls.walls.measures import Measure
 from roadwalls.walls.sited import SitedPanels
 from roadwalls.walls.strip import Strip
@@ -46,10 +47,36 @@ class Piece(NamedTuple):
 
 
 class WallType(ABC):
+    """A type declares its traits here, and code outside `walls/` asks for a trait, never for the type."""
+
     name: str
     title: str
     max_height_m: float
-    is_embedded = False
+    short_code: str  # that names it in an elevation
+
+    has_footing: ClassVar[
+        bool
+    ]  # it stands on a base in an open trench, so its toes are stepped and its trench is measured
+    method: ClassVar[tuple[str, str]]  # a heading and a few sentences, for the design basis
+    is_fitted_to_panel: ClassVar[bool] = (
+        False  # each design is for one panel's own ground, and no other panel shares it
+    )
+    has_depth_diagrams: ClassVar[bool] = (
+        False  # of pressure, shear and moment, with the ground that it was designed for
+    )
+    has_thin_stem: ClassVar[bool] = False  # on a base slab, with blinding under that
+    takes_foot_nails: ClassVar[bool] = False
+    has_masonry_classes: ClassVar[bool] = False  # it is dry, banded or in mortar, by its height
+    parapet_material: ClassVar[str] = "mortar"
+    caution: ClassVar[str] = ""  # ends a warning that starts with the length of such wall
+    drawing_note: ClassVar[str] = ""
+
+    def set_out_top_m(self, dims: Dims) -> float | None:
+        """The width of its top, where a builder sets that out."""
+        return dims.get("top_width_m")
+
+    def rib_thickness_m(self, dims: Dims) -> float | None:
+        return None
 
     @abstractmethod
     def structure_items(self, conditions: Conditions) -> tuple[str, ...]:
@@ -90,9 +117,43 @@ class WallType(ABC):
     def describe(self, dims: Dims) -> dict[str, str]:
         """The dimensions that a builder needs, by label."""
 
+    @abstractmethod
+    def size_text(self, dims: Dims, height_m: float) -> str:
+        """Its overall size, in a few words."""
+
+    @abstractmethod
+    def section_table(self, dims: Dims, conditions: Conditions) -> Calculation:
+        """The table of dimensions that opens its calculation."""
+
 
 class FootedType(WallType):
     """A type that stands on a base, and whose sections depend on their height and not on the terrain."""
+
+    has_footing = True
+    takes_foot_nails: ClassVar[bool] = True
+    method = (
+        "Walls on a base",
+        "Each is a rigid body, checked in every load case. Static thrust is Coulomb's or Rankine's, and that in an "
+        "earthquake Mononobe-Okabe's. A wall that retains the hillside takes trial wedges on its own ground. "
+        "Each chapter names its method, and lists every force and lever arm.",
+    )
+
+    def size_text(self, dims: Dims, height_m: float) -> str:
+        return f"{height_m:.2f} m high on a {dims['base_width_m']:.2f} m base"
+
+    def section_table(self, dims: Dims, conditions: Conditions) -> Calculation:
+        ground, pressure_kpa = conditions.ground, self.mean_pressure_kpa(dims, conditions)
+        rankine_m = rankine_depth_m(pressure_kpa, ground.gamma_kn_m3, ground.phi_deg)
+        sizes = {
+            "Height H": figure(dims["height_m"]),
+            "Base B": figure(dims["base_width_m"], 3),
+            **self.describe(dims),
+        }
+        depth = (
+            f"The toe needs {figure(embedment_m(dims['height_m'], conditions))} m of cover (TI 10.1), and Rankine's "
+            f"(V/B)/γ × Ka² = {figure(rankine_m)} m with V/B = {figure(pressure_kpa, 1)} kPa (TI 11.1)."
+        )
+        return Calculation("Section, in metres", ("", ""), [*sizes.items()], (depth,))
 
     def front_slope_class_deg(self, fall_deg: Array, conditions: Conditions) -> Array:
         """The front slope to size for. A type that takes nothing from the ground in front needs only one."""
@@ -113,6 +174,10 @@ class FootedType(WallType):
 
 def take_rows(dims: Dims, index: Values) -> dict[str, Array]:
     return {name: values[index] for name, values in dims.items()}
+
+
+def is_type_section(dims: Dims) -> bool:
+    return "type_height_m" in dims
 
 
 def type_height_m(dims: Dims) -> Values:
@@ -145,18 +210,13 @@ class Design:
     @property
     def trench_m(self) -> tuple[float, float]:
         """How far it is dug in front of its toe, and behind its toe."""
-        if self.kind.is_embedded:
+        if not self.kind.has_footing:
             return 0.0, self.base_width_m
         return self.conditions.working_space_m, self.base_width_m + self.conditions.dug_behind_m
 
     @property
     def material(self) -> str:
         return self.kind.material(type_height_m(self.dims), self.conditions)
-
-    @property
-    def holds_hillside(self) -> bool:
-        """Such a design is fitted to one panel's own ground, and no other shares it."""
-        return "hill_m" in self.dims or self.kind.is_embedded
 
     @property
     def ok(self) -> bool:

@@ -121,7 +121,7 @@ def _open_wall(
     front_m, back_m = map(float, span_at(outline, invert_m + culvert.depth_m / 2 - wall.toe_level_m))
     area_m2 = culvert.width_m * culvert.depth_m * (1 if culvert.height_m else math.pi / 4)
     noted = add_notes(panel, _notes(panel, at, culvert, name, invert_m))
-    if not panel.is_embedded:
+    if panel.has_footing:
         volumes_m3 = {
             max(BODY_ITEMS, key=lambda key: panel.quantities.get(key, 0.0)): area_m2 * (back_m - front_m),
             "backfill_stone_m3": area_m2 * wall.design.conditions.criteria.masonry.stone_backing_m,
@@ -135,7 +135,7 @@ def _notes(panel: Panel, at: int, culvert: Culvert, name: str, invert_m: float) 
         f"Culvert {name} passes through it, with its invert at {invert_m:.2f}. The checks are of the wall with no opening.",
         review=False,
     )
-    if panel.ties or panel.is_embedded:
+    if panel.ties or not panel.has_footing:
         yield Note(f"Its piles, nails or anchors must be set out clear of culvert {name}.")
     if max(culvert.width_m, culvert.depth_m) > _SMALL_OPENING_M:
         yield Note(

@@ -41,7 +41,7 @@ class CornerSection(NamedTuple):
         (in_front_m, behind_m), (heel_m, heel_z_m) = self.design.trench_m, self.shape.heel
         floor_m = np.interp(across_m, (self.toe_m, heel_m), (self.toe_level_m, heel_z_m))
         within = (across_m > self.toe_m - in_front_m) & (across_m < self.toe_m + behind_m)
-        return np.asarray(within & (z_m > floor_m) & (not self.design.kind.is_embedded))
+        return np.asarray(within & (z_m > floor_m) & self.design.kind.has_footing)
 
 
 def _centres(first_m: float, last_m: float) -> tuple[Array, float]:

@@ -9,7 +9,7 @@ from roadwalls.common.arrays import Array
 from roadwalls.design.layout.batches import Batch
 from roadwalls.results.wall import FoundedWall, WallBatch, WallSection
 from roadwalls.walls.measures import Measure
-from roadwalls.walls.protocol import Design, Dims, Shape, take_rows
+from roadwalls.walls.protocol import Design, Dims, Shape, is_type_section, take_rows
 from roadwalls.walls.sited import SitedPanels
 from roadwalls.walls.siting import WallOption
 
@@ -80,7 +80,7 @@ def _set_out(batch: Batch, chosen: ChosenWalls, governing: Array) -> WallBatch:
 
     toe_offset_m = side.sign * toe_m
     toes = np.column_stack([toe_offset_m[np.arange(len(governing)), governing], toe_level_m])
-    greatest_m = height_m.max(axis=1, keepdims=True) if "type_height_m" in dims else dims["height_m"]
+    greatest_m = height_m.max(axis=1, keepdims=True) if is_type_section(dims) else dims["height_m"]
     return WallBatch(
         top_points=points(toe_m + away * kind.reach_m(dims, height_m), toe_level_m + height_m),
         toe_points=points(toe_m, toe_level_m),

@@ -12,8 +12,8 @@ from roadwalls.design.layout.founding import ChosenWalls
 from roadwalls.design.layout.review import Note
 from roadwalls.results.panel import Panel
 from roadwalls.walls.checks import failing_names
-from roadwalls.walls.conditions import Conditions
-from roadwalls.walls.foundation import NO_GROUND, embedment_m, find_foundation
+from roadwalls.walls.conditions import Conditions, embedment_m
+from roadwalls.walls.foundation import NO_GROUND, find_foundation
 from roadwalls.walls.measures import price_measures
 from roadwalls.walls.protocol import Dims, list_designs, take_rows
 from roadwalls.walls.registry import catalogue

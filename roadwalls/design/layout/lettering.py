@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from roadwalls.results.panel import Panel
-from roadwalls.walls.protocol import Design
+from roadwalls.walls.protocol import Design, is_type_section
 from roadwalls.walls.registry import FOOTED_TYPES
 
 # With no I or O, which read as figures on a drawing.
@@ -14,7 +14,7 @@ _LETTERS = "ABCDEFGHJKLMNPQRSTUVWXYZ"
 def letter_type_sections(panels: Sequence[Panel]) -> list[Panel]:
     """By type and then by height. Zones with other ground or loads have other sections, and so other letters."""
     designs = (panel.founded.design for panel in panels if panel.founded)
-    sections = {design: _as_built(design) for design in designs if "type_height_m" in design.dims}
+    sections = {design: _as_built(design) for design in designs if is_type_section(design.dims)}
     letters = {section: _letter(number) for number, section in enumerate(sorted(set(sections.values())))}
     return [
         replace(panel, type_section=letters[sections[panel.founded.design]])

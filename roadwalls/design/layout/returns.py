@@ -154,7 +154,7 @@ def _lay_across(basis: DesignBasis, end: _End, start_m: float, far_m: float, sec
         sides=FrozenMap({side.name: side}),
     )
     # It must not stand on the backfill of the wall's trench, so it goes down as far.
-    highest_toe_m = np.inf if end.panel.is_embedded else wall_of(end.panel).toe_level_m
+    highest_toe_m = wall_of(end.panel).toe_level_m if end.panel.has_footing else np.inf
     span = Span(0, len(x_m) - 1, highest_toe_m=highest_toe_m)
     return Batch(
         replace(basis, corridor=corridor), side, "return", [span], stretch.settings, sections.conditions
@@ -177,7 +177,7 @@ def _build_return(basis: DesignBasis, end: _End) -> tuple[Panel, Corner] | None:
             )
             panel = _as_panel(batch, end, option, corner)
             in_wall_m3 = {key: panel.quantities.get(key, 0.0) * corner.share_in_wall for key in BODY_ITEMS}
-            if "slab_m" in design.dims:  # its blinding starts at the wall's heel
+            if design.kind.has_thin_stem:  # its blinding starts at the wall's heel
                 under_wall = (float(wall.shape.heel[0]) - start_m) / (far_m - start_m)
                 in_wall_m3["pcc_148_m3"] = panel.quantities["pcc_148_m3"] * min(under_wall, 1)
             return deduct(panel, "Less where it meets the wall", in_wall_m3, basis.rates), corner

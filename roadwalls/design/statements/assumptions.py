@@ -6,7 +6,6 @@ from pathlib import Path
 from roadwalls.codes import roads
 from roadwalls.codes.items import ITEMS
 from roadwalls.common.frozen import FrozenMap
-from roadwalls.design.layout.founding_levels.steps import has_footing
 from roadwalls.errors import listed
 from roadwalls.results.corridor import Corridor, Stretch
 from roadwalls.results.panel import Panel
@@ -174,7 +173,7 @@ def state_assumptions(
         )
     if "anchor_m" in totals.quantities:
         said["Anchors"] = _list_distinct(map(_anchors_text, conditions))
-    if any(map(has_footing, panels)):
+    if any(panel.has_footing for panel in panels):
         said["Foundations"] = (
             f"toes step by at most {_list_distinct(map(_steps_text, conditions))}. {_trench_text(settings)}"
         )

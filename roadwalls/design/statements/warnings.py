@@ -15,7 +15,7 @@ from roadwalls.design.slopes.findings import CUT_SHORT
 from roadwalls.design.statements.assumptions import stretches_in_force
 from roadwalls.errors import Advice, Message, listed
 from roadwalls.results.corridor import Corridor
-from roadwalls.results.panel import Panel, wall_of
+from roadwalls.results.panel import Panel, wall_of, wall_types_of
 from roadwalls.results.plan import Plan
 from roadwalls.results.slope import CAUSES, CAUSES_IN_A_CUT
 from roadwalls.results.totals import Totals
@@ -170,8 +170,11 @@ def _remedies(panels: Sequence[Panel]) -> Iterator[str]:
     if deepened := [(length_m, slope.deepening_cost) for length_m, slope in slopes if slope.deepened_m]:
         deepened_m, cost = map(sum, zip(*deepened))
         yield f"{deepened_m:,.0f} m of foundation is deepened against slips, which adds {cost:,.0f} to the cost."
-    if embedded_m := sum(panel.length_m for panel in panels if panel.is_embedded):
-        yield f"{embedded_m:,.0f} m of wall is embedded. It needs a rig and a bore log, and its deflection is not computed."
+    for caution in dict.fromkeys(kind.caution for kind in wall_types_of(panels) if kind.caution):
+        length_m = sum(
+            panel.length_m for panel in panels if panel.wall_type and panel.wall_type.caution == caution
+        )
+        yield f"{length_m:,.0f} m of wall {caution}"
     if nailed_m := sum(panel.length_m for panel in panels if panel.foot_nails):
         nails_cost = sum(slope.nailing_cost for _, slope in slopes)
         yield f"{nailed_m:,.0f} m of wall is nailed through its foot against slips, which adds {nails_cost:,.0f} to the cost."
@@ -198,7 +201,9 @@ def _assumed_bond(plan: Plan) -> Iterator[str]:
         yield Message(
             f"The bond of nails is assumed. Confirm it by pull-out tests, and set {' and '.join(keys)}.", *keys
         )
-    anchored = [wall_of(panel).design.conditions for panel in plan.panels if panel.is_embedded and panel.ties]
+    anchored = [
+        wall_of(panel).design.conditions for panel in plan.panels if panel.ties and not panel.foot_nails
+    ]
     if any(_lacks_a_bond(conditions.criteria.embedded, conditions) for conditions in anchored):
         keys = "embedded.soil_bond_kpa", "embedded.rock_bond_kpa"
         yield Message(

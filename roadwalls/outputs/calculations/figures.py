@@ -35,7 +35,7 @@ def wall_figures(sections: CrossSections, panel: Panel) -> Iterator[Figure]:
         slips=[], cuts=[]
     )
     yield _fitted(lambda scale: draw_section(section, scale, stating_scale=True))
-    if panel.is_embedded:
+    if panel.has_depth_diagrams:
         yield _fitted(lambda scale: draw_diagrams(wall_of(panel).design, panel.panel, scale))
 
 

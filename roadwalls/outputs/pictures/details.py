@@ -65,7 +65,7 @@ def own_views(panel: Panel) -> Iterator[Canvas]:
     """What a section across the road cannot show of it."""
     if panel.end_return:
         yield draw_return_section(panel, 100)
-    elif panel.is_embedded:
+    elif panel.has_depth_diagrams:
         yield draw_diagrams(wall_of(panel).design, panel.panel, 200)
 
 

@@ -57,7 +57,9 @@ def _chunk(plan: Plan, sections: CrossSections, panels: Sequence[Panel]) -> str:
                 "design": numbers.setdefault(design, len(numbers)) if design else None,
             }
         )
-    workings = [(design_working if design.holds_hillside else _shared_working)(design) for design in numbers]
+    workings = [
+        (design_working if design.kind.is_fitted_to_panel else _shared_working)(design) for design in numbers
+    ]
     text = orjson.dumps({"panels": details, "designs": workings}, default=tuple)
     return base64.b64encode(gzip.compress(text, _GZIP_LEVEL, mtime=0)).decode()
 

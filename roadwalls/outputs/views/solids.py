@@ -59,7 +59,7 @@ def _beam_outlines(panel: Panel, wall: FoundedWall, heights_m: Array) -> Iterato
 def _ribs(wall: FoundedWall, across: Array, heights_m: Array) -> Iterator[Mesh]:
     """As many as are measured, each as the section draws it."""
     design, (measures, row) = wall.design, wall.measurement
-    if "rib_m" not in design.dims:
+    if (thickness_m := design.kind.rib_thickness_m(design.dims)) is None:
         return
     count = round(next(measure.count[row] for measure in measures if measure.part == "Ribs"))
     along_m = distances_along_m(wall.top_line.xy)
@@ -71,7 +71,7 @@ def _ribs(wall: FoundedWall, across: Array, heights_m: Array) -> Iterator[Mesh]:
         )
         pieces = design.kind.pieces(design.dims, float(np.interp(rib_m, along_m, heights_m)), design.conditions)
         outline = next(piece.points[:-1] for piece in pieces if piece.label.startswith("Ribs"))
-        half = np.array([-inward[1], inward[0], 0]) * design.dims["rib_m"] / 2
+        half = np.array([-inward[1], inward[0], 0]) * thickness_m / 2
         yield sweep(np.array([toe - half, toe + half]), _unit(np.array([inward] * 2)), np.array([outline] * 2))
 
 

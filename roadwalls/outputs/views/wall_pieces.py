@@ -46,7 +46,7 @@ def wall_pieces(
     """`ground` is in the same terms, with x rising. With none, no excavation is shown."""
     shape, own_pieces, stone, earth = _body(design, round(height_m, 6))
     (heel_x, heel_z), (_, top_z), excavation = shape.heel, shape.back_top, []
-    if ground is not None and not design.kind.is_embedded:
+    if ground is not None and design.kind.has_footing:
         trench = _trench(design, shape, ground)
         excavation = [Piece("excavation", trench, filled=False)]
         far_x = trench[-1, 0]
@@ -54,7 +54,7 @@ def wall_pieces(
         natural = _area_beneath(ground[max(first - 2, 0) : last + 2])
         earth |= natural & shapely.box(heel_x, heel_z, far_x, top_z)
     earth -= stone
-    if ground is not None and design.kind.is_embedded:
+    if ground is not None and not design.kind.has_footing:
         stone -= _area_beneath(ground)
     backfill = filled_pieces(("earth", "stone"), [earth, stone], _LEAST_AREA_M2)
     through_foot = foot_nail_pieces(nails, shape.outline) if nails else []

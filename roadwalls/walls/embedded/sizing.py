@@ -62,7 +62,9 @@ def size_embedded(
             depths_m = _anchor_depths_m(thrusts, rows)
             member, found = _settle_member(kind, thrusts, depths_m, conditions)
             holding_m = [
-                each for each in lengths_m.tolist() if _is_embedded(thrusts, found, each, rows, conditions)
+                each
+                for each in lengths_m.tolist()
+                if _has_enough_embedment(thrusts, found, each, rows, conditions)
             ]
             if holding_m:
                 length_m = _carrying_length_m(thrusts, found, member, holding_m, conditions)
@@ -79,7 +81,7 @@ def _anchor_depths_m(thrusts: Thrusts, rows: int) -> tuple[float, ...]:
     )
 
 
-def _is_embedded(
+def _has_enough_embedment(
     thrusts: Thrusts, found: Sequence[Equilibrium], length_m: float, rows: int, conditions: Conditions
 ) -> bool:
     return all(

@@ -11,7 +11,7 @@ from roadwalls.common.arrays import Array, Values
 from roadwalls.mechanics.polygons import polygon, rectangle
 from roadwalls.walls import measuring, trench
 from roadwalls.walls.beams import Beam, heads_in_a_row, measure_beams
-from roadwalls.walls.calculation import Calculation
+from roadwalls.walls.calculation import Calculation, figure
 from roadwalls.walls.checks import Results
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.embedded.anchors import Anchors
@@ -32,7 +32,7 @@ def embedded_section(design: Design) -> EmbeddedSection:
 
 
 def anchors_of(design: Design) -> Anchors | None:
-    return embedded_section(design).anchors if design.kind.is_embedded else None
+    return embedded_section(design).anchors if isinstance(design.kind, EmbeddedType) else None
 
 
 def capping_beam(member: Member) -> Beam:
@@ -45,7 +45,16 @@ class EmbeddedType(WallType):
     name: str
     title: str
     max_height_m: float
-    is_embedded = True
+    short_code: str
+
+    has_footing = False
+    is_fitted_to_panel = has_depth_diagrams = True
+    method = (
+        "Embedded walls",
+        "By limit equilibrium on the panel's own ground, with a factor on the passive thrust. Deflection is not computed.",
+    )
+    caution = "is embedded. It needs a rig and a bore log, and its deflection is not computed."
+    drawing_note = "Embedded walls: their height is from top to toe. Above the ground, cast them in formwork. Dig nothing in front of them."
 
     @abstractmethod
     def members(self, conditions: Conditions) -> Sequence[Member]:
@@ -113,6 +122,13 @@ class EmbeddedType(WallType):
             ),
             *(_anchor_pieces(section.anchors, height_m, conditions) if section.anchors else ()),
         ]
+
+    def size_text(self, dims: Dims, height_m: float) -> str:
+        return f"{height_m:.2f} m long"
+
+    def section_table(self, dims: Dims, conditions: Conditions) -> Calculation:
+        sizes = {"Length H, top to toe": figure(dims["height_m"]), **self.describe(dims)}
+        return Calculation("Section, in metres", ("", ""), [*sizes.items()])
 
     def describe(self, dims: Dims) -> dict[str, str]:
         section: EmbeddedSection = dims["section"]

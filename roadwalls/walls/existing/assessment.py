@@ -13,12 +13,11 @@ from roadwalls.settings.project import Criteria
 from roadwalls.settings.wall_file import WallFile
 from roadwalls.walls.calculation import Calculation, checks_table, figure, inputs_table
 from roadwalls.walls.checks import Check, list_checks
-from roadwalls.walls.conditions import Conditions, conditions_of
+from roadwalls.walls.conditions import Conditions, conditions_of, embedment_m
 from roadwalls.walls.existing import thrusts
 from roadwalls.walls.existing.outline import body_from
 from roadwalls.walls.families import gravity
 from roadwalls.walls.families.gravity import LoadedWall
-from roadwalls.walls.foundation import embedment_m
 
 _THINNEST_COURSE_M = 0.05
 

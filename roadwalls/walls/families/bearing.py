@@ -11,8 +11,7 @@ from roadwalls.mechanics.bearing import Terms
 from roadwalls.mechanics.ground import Material
 from roadwalls.mechanics.loads import WATER_KN_M3, LoadCombination
 from roadwalls.mechanics.rigid_body import Resultant
-from roadwalls.walls.conditions import Conditions
-from roadwalls.walls.foundation import embedment_m
+from roadwalls.walls.conditions import Conditions, embedment_m
 from roadwalls.walls.protocol import Dims
 
 # The layers that settle, in widths of the base. At four widths a strip adds a fifth of its pressure.

@@ -24,12 +24,11 @@ from roadwalls.walls.calculation import (
     rankine_line,
 )
 from roadwalls.walls.checks import Results, keep_worst, passes
-from roadwalls.walls.conditions import Conditions
+from roadwalls.walls.conditions import Conditions, embedment_m
 from roadwalls.walls.families.bearing import level_base, with_subsoil
 from roadwalls.walls.families.bearing_calculation import subsoil_working
 from roadwalls.walls.families.slabs import Slab, chosen_bars, concrete_text, effective_depth_mm, members_table
 from roadwalls.walls.families.stem_loads import stem_loads_working
-from roadwalls.walls.foundation import embedment_m
 from roadwalls.walls.measures import Bar, Measure
 from roadwalls.walls.measuring import flat_area
 from roadwalls.walls.protocol import Dims, FootedType, Piece, Shape, take_rows
@@ -111,9 +110,13 @@ def _passive_kn(dims: Dims, conditions: Conditions, load: LoadCombination, base:
 class SlabWall(FootedType):
     name: str
     title: str
+    short_code: str
     lowest_m: float
     max_height_m: float
     toes_per_height: tuple[float, ...]
+
+    has_thin_stem = True
+    parapet_material = "rcc"
 
     @abstractmethod
     def stem_slab(self, wall: StemAndSlab, conditions: Conditions) -> Slab:

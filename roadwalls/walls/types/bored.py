@@ -312,6 +312,6 @@ class DiaphragmWall(CastWall):
         ]
 
 
-BORED_PILE = PileWall("bored_pile", "Contiguous bored piles", LONGEST_M)
-SECANT_PILE = PileWall("secant_pile", "Secant bored piles", LONGEST_M, secant=True)
-DIAPHRAGM = DiaphragmWall("diaphragm", "Diaphragm wall", LONGEST_M)
+BORED_PILE = PileWall("bored_pile", "Contiguous bored piles", LONGEST_M, "BP")
+SECANT_PILE = PileWall("secant_pile", "Secant bored piles", LONGEST_M, "SC", secant=True)
+DIAPHRAGM = DiaphragmWall("diaphragm", "Diaphragm wall", LONGEST_M, "DW")

@@ -57,6 +57,9 @@ def hillside_conditions(conditions: Conditions, gamma_kn_m3: float) -> Condition
 
 
 class BreastWall(MasonryWall):
+    is_fitted_to_panel = True
+    has_masonry_classes = False
+
     def size(self, conditions: Conditions) -> Dims:
         """The starting sections, against level ground. `widen_to_hill` fits one to its own hillside."""
         table = self.table_sections(self.heights_m, conditions)
@@ -136,6 +139,6 @@ class BreastWall(MasonryWall):
         return battered.with_width(dims, np.where(failing, widest_m, width_m)), ~failing
 
 
-BREAST = BreastWall("breast", "Breast wall", tables.BREAST)
-TOE_WALL = BreastWall("toe_wall", "Toe wall", tables.BREAST, 6.0)
-CHECK_WALL = BreastWall("check_wall", "Check wall", tables.BREAST, 6.0)
+BREAST = BreastWall("breast", "Breast wall", "B", tables.BREAST)
+TOE_WALL = BreastWall("toe_wall", "Toe wall", "TW", tables.BREAST, 6.0)
+CHECK_WALL = BreastWall("check_wall", "Check wall", "CW", tables.BREAST, 6.0)

@@ -199,10 +199,16 @@ class CantileverWall(SlabWall):
 CANTILEVER = CantileverWall(
     "cantilever",
     "RCC cantilever",
+    short_code="T",
     lowest_m=2.0,
     max_height_m=8.0,
     toes_per_height=(0.05, 0.1, 0.15, 0.2, 0.27, 0.35, 0.45),
 )
 CANTILEVER_L = CantileverWall(
-    "cantilever_l", "RCC cantilever, L-shaped", lowest_m=2.0, max_height_m=8.0, toes_per_height=(0.0,)
+    "cantilever_l",
+    "RCC cantilever, L-shaped",
+    short_code="L",
+    lowest_m=2.0,
+    max_height_m=8.0,
+    toes_per_height=(0.0,),
 )

@@ -44,6 +44,7 @@ def _courses(dims: Dims) -> list[tuple[Array, Array]]:
 class GabionWall(GravityWall):
     name: str = "gabion"
     title: str = "Gabion"
+    short_code: str = "G"
     max_height_m: float = MOST_COURSES * BASKET_M
 
     def structure_items(self, conditions: Conditions) -> tuple[str, ...]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import product
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 import shapely
@@ -34,8 +34,11 @@ class Mortaring(NamedTuple):
 class MasonryWall(battered.BatteredWall):
     name: str
     title: str
+    short_code: str
     table: SectionTable
     max_height_m: float = tables.MAX_HEIGHT_M
+
+    has_masonry_classes: ClassVar[bool] = True
 
     def structure_items(self, conditions: Conditions) -> tuple[str, ...]:
         return (self.table.footing_item, "masonry_mortar_m3", *(() if conditions.wet else ("masonry_dry_m3",)))
@@ -153,7 +156,7 @@ class _Reproportioned(MasonryWall):
 def _reproportion(wall: MasonryWall, batter: float, toe_m: float) -> MasonryWall:
     rows = (tables.TableRow(wall.max_height_m, batter, batter, toe_m, max(toe_m, tables.LEAST_FOOTING_M)),)
     table = wall.table._replace(soil=rows, rock=rows, clause=f"{wall.table.clause}, reproportioned")
-    return _Reproportioned(wall.name, wall.title, table)
+    return _Reproportioned(wall.name, wall.title, wall.short_code, table)
 
 
 class _Layer(NamedTuple):
@@ -229,5 +232,5 @@ def _bond_stones(
     )
 
 
-CONVENTIONAL = MasonryWall("conventional", "Conventional masonry", tables.CONVENTIONAL)
-MODIFIED = MasonryWall("modified", "Modified masonry", tables.MODIFIED)
+CONVENTIONAL = MasonryWall("conventional", "Conventional masonry", "C", tables.CONVENTIONAL)
+MODIFIED = MasonryWall("modified", "Modified masonry", "M", tables.MODIFIED)

@@ -41,6 +41,7 @@ _SKIN_BAR_MM = (12.0, 200.0)
 class PlainConcreteWall(BatteredWall):
     name: str
     title: str
+    short_code: str
     top_width_m: float
     batter: float
     toe_per_height: float
@@ -162,6 +163,7 @@ class SemiGravityWall(PlainConcreteWall):
 PLAIN_CONCRETE = PlainConcreteWall(
     "plain_concrete",
     "Plain concrete gravity",
+    short_code="PC",
     top_width_m=0.45,
     batter=6,
     toe_per_height=0.12,
@@ -171,6 +173,7 @@ PLAIN_CONCRETE = PlainConcreteWall(
 SEMI_GRAVITY = SemiGravityWall(
     "semi_gravity",
     "Semi-gravity",
+    short_code="SG",
     top_width_m=0.3,
     batter=8,
     toe_per_height=0.17,

@@ -69,7 +69,10 @@ def _friction(conditions: Conditions, load: LoadCombination) -> float:
 class ReinforcedSoilWall(FootedType):
     name: str = "reinforced_soil"
     title: str = "Reinforced soil"
+    short_code: str = "RS"
     max_height_m: float = 15.0
+
+    takes_foot_nails = False  # a nail would cut the geogrid
 
     def structure_items(self, conditions: Conditions) -> tuple[str, ...]:
         return ("reinforced_fill_m3", "geogrid_m2", "facing_m2")

@@ -67,4 +67,4 @@ class SheetPileWall(EmbeddedType):
         )
 
 
-SHEET_PILE = SheetPileWall("sheet_pile", "Steel sheet piles", max_height_m=20.0)
+SHEET_PILE = SheetPileWall("sheet_pile", "Steel sheet piles", max_height_m=20.0, short_code="SH")

@@ -9,7 +9,7 @@ import numpy as np
 
 from roadwalls.codes.masonry import SHORTEST_PANEL_M
 from roadwalls.design.basis import DesignBasis
-from roadwalls.design.layout.founding_levels.steps import has_footing, list_joints
+from roadwalls.design.layout.founding_levels.steps import list_joints
 from roadwalls.design.layout.spans import Span, by_wall, places_for_joints, split_into_runs
 from roadwalls.results.corridor import PANEL_SLACK_M, Corridor
 from roadwalls.results.panel import Panel, wall_of
@@ -60,14 +60,14 @@ def find_lengths_to_fix(basis: DesignBasis, panels: Sequence[Panel], afresh: boo
     failing = [joint for joint in joints if not joint.rule.allows(joint.step_m)]
     to_fix = {panel for joint in failing for panel in (joint.behind, joint.ahead)}
     if afresh:
-        to_fix |= {panel for panel in panels if has_footing(panel) and _is_type_section(panel)}
+        to_fix |= {panel for panel in panels if panel.has_footing and _is_type_section(panel)}
     to_fix = {panel for panel in to_fix if panel.role != "breast"}
     if not to_fix:
         return []
 
     groups: dict[tuple[str, str, int], list[WallLength]] = {}
     for wall in by_wall(panels).values():
-        for is_footed, consecutive in groupby(wall, has_footing):
+        for is_footed, consecutive in groupby(wall, lambda panel: panel.has_footing):
             if is_footed and to_fix.intersection(own := list(consecutive)):
                 group = own[0].side, own[0].role, own[0].slices[0] // _SLICES_AT_ONCE
                 groups.setdefault(group, []).append(WallLength(basis, own, to_fix))

@@ -51,18 +51,13 @@ class Joint(NamedTuple):
         return bool(self.rule.is_too_great(self.step_m))
 
 
-def has_footing(panel: Panel) -> bool:
-    """Piles stand on no bench, so their tips may step by any amount."""
-    return bool(panel.founded) and not panel.is_embedded
-
-
 def list_joints(corridor: Corridor, panels: Iterable[Panel]) -> Iterator[Joint]:
     """Wherever two footings meet along one line."""
 
     def line(panel: Panel) -> tuple[str, object]:
         return panel.side, (panel.role == "breast") if panel.is_main else panel.wall
 
-    footed = [panel for panel in panels if has_footing(panel)]
+    footed = [panel for panel in panels if panel.has_footing]
     starting = {(line(panel), panel.slices[0]): panel for panel in footed}
     for behind in footed:
         if (ahead := starting.get((line(behind), behind.slices[-1]))) and ahead is not behind:

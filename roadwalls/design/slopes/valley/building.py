@@ -208,7 +208,7 @@ class Remedies:
         ]
         reason = (
             f"Nothing holds the slope under a {first.type} wall {first.height_m:g} m high. It is below both its limit and the "
-            f"untouched ground; {'; '.join(tried[:1] if first.is_embedded else tried)}."
+            f"untouched ground; {'; '.join(tried if first.has_footing else tried[:1])}."
         )
         slips = [note for note in flagged.notes if note not in first.notes]
         return withdraw_wall(flagged, reason, allowance=float(cost[on_offer].max()), notes=slips[:1])

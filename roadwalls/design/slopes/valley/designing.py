@@ -12,7 +12,7 @@ from roadwalls.common.progress import Progress
 from roadwalls.common.threads import in_threads
 from roadwalls.design.basis import DesignBasis
 from roadwalls.design.cache import DesignCache
-from roadwalls.design.layout.founding_levels.steps import Joint, StepRule, has_footing
+from roadwalls.design.layout.founding_levels.steps import Joint, StepRule
 from roadwalls.design.layout.spans import named_as
 from roadwalls.design.sections.finished import FinishedRoad
 from roadwalls.design.slopes.grading import Grade
@@ -48,7 +48,7 @@ class _AllowedMoves(NamedTuple):
 
     def breaks_a_step(self, wall: Panel) -> bool:
         toe_level_m = wall_of(wall).toe_level_m
-        return has_footing(wall) and not all(
+        return wall.has_footing and not all(
             rule.allows(toe_level_m - level_m) for level_m, rule in self.beside.get(wall.panel, ())
         )
 
@@ -77,11 +77,13 @@ def hold_slopes(
         work, key = partial(_hold, basis, road, progress, freedom=freedom), partial(_key, road, freedom)
         return {each.panel: each for each in map(named_as, panels, basis.design_once(panels, work, key))}
 
-    held = hold([panel for panel in panels if panel.founded and not panel.is_embedded])
+    held = hold([panel for panel in panels if panel.has_footing])
     unsolved = {name: panel for name, panel in held.items() if not panel.founded}
     piled = {panel.panel: panel for panel in pile_unsolved(basis, list(unsolved.values()))}
     held |= piled
-    for name, panel in hold([panel for panel in (*panels, *piled.values()) if panel.is_embedded]).items():
+    for name, panel in hold(
+        [panel for panel in (*panels, *piled.values()) if panel.founded and not panel.has_footing]
+    ).items():
         held[name] = panel if panel.founded or name not in unsolved else _after_both(unsolved[name], panel)
     return [held.get(panel.panel, panel) for panel in panels]
 
@@ -139,7 +141,7 @@ def _by_zone(
 
 def _check(basis: DesignBasis, zone: _Zone, panels: Sequence[Panel]) -> tuple[list[Panel], list[Panel]]:
     """Those that are done with, and those that want a remedy."""
-    if panels[0].is_embedded:
+    if not panels[0].has_footing:
         panels = anchor_beyond_slips(basis, zone.ground, panels)
     trials, rules = (
         RemedyTrials(basis, zone.ground, [[panel] for panel in panels], NO_NAILS),
@@ -156,7 +158,7 @@ def _check(basis: DesignBasis, zone: _Zone, panels: Sequence[Panel]) -> tuple[li
 
 def _remedy(basis: DesignBasis, zone: _Zone, panels: Sequence[Panel], *, freedom: _AllowedMoves) -> list[Panel]:
     rules = zone.settings.slope
-    if panels[0].is_embedded:
+    if not panels[0].has_footing:
         return _choose(basis, zone, longer_piles(basis, zone.ground, panels, rules.max_deepening_m), freedom)
     offers = deeper_walls(basis, panels, rules.max_deepening_m)
     held = _choose(basis, zone, offers, freedom)
@@ -174,7 +176,7 @@ def _choose(
 ) -> list[Panel]:
     designed = zone.settings.slope.design
     walls = [[wall for wall, _ in own] for own in offers]
-    takes_nails = designed and not walls[0][0].is_embedded
+    takes_nails = designed and walls[0][0].has_footing
     trials = RemedyTrials(
         basis, zone.ground, walls, list_nailings(zone.settings.nails) if takes_nails else NO_NAILS
     )

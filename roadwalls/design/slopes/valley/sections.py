@@ -33,7 +33,6 @@ from roadwalls.walls.embedded.wall import anchors_of
 from roadwalls.walls.foot_nails import (
     fill_reactions_kn_m,
     foot_nail_strengths,
-    has_thin_stem,
     head_x_m,
     row_heights_m,
 )
@@ -168,7 +167,7 @@ class WallSections:
 
     def ties(self, rows: Array, length_m: Array, picked: Values = slice(None)) -> NailRows | None:
         """So many rows of nails of such a length, through the foot of each wall that is picked; or their anchors."""
-        if self._walls[0].design.kind.is_embedded:
+        if not self._walls[0].design.kind.has_footing:
             return self._anchor_rows(np.arange(len(self._walls))[picked])
         if not rows.any():
             return None
@@ -254,7 +253,7 @@ class WallSections:
             rock_from_m=enters_rock_m(along_m, cover_m, conditions),
             longest_m=np.where(np.isinf(free_m), 0, comes_out_m),
             least_height_m=np.array([[least_height_m(wall)] for wall in self._walls]),
-            has_thin_stem=np.array([[has_thin_stem(wall.design)] for wall in self._walls]),
+            has_thin_stem=np.array([[wall.design.kind.has_thin_stem] for wall in self._walls]),
         )
 
     def _opposite_heels_m(self, z_m: Array) -> Array:

@@ -60,5 +60,5 @@ def draw_dimensioned(canvas: Canvas, design: Design, height_m: float) -> None:
     front_m = float(design.kind.reach_m(dims, height_m))
     canvas.dimension((0, 0), (front_m, height_m), left_m - mm(3), vertical=True)
     canvas.dimension((0, 0), (design.base_width_m, -dims["heel_drop_m"]), bottom_m - mm(6))
-    if "top_width_m" in dims:
-        canvas.dimension((front_m, height_m), (front_m + dims["top_width_m"], height_m), top_m + mm(2.5))
+    if top_width_m := design.kind.set_out_top_m(dims):
+        canvas.dimension((front_m, height_m), (front_m + top_width_m, height_m), top_m + mm(2.5))

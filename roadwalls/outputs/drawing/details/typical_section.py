@@ -50,10 +50,10 @@ def _fittings(design: Design, panels: Sequence[Panel], depth_m: float) -> list[P
     billed = {key for panel in panels for key in panel.quantities}
     if "parapet_m" in billed:
         base_m = height_m + (design.conditions.criteria.masonry.coping_m if "coping_m3" in billed else 0)
-        width_m = min(_PARAPET_WIDTH_M, dims.get("top_width_m", _PARAPET_WIDTH_M))
+        width_m = min(_PARAPET_WIDTH_M, design.kind.set_out_top_m(dims) or _PARAPET_WIDTH_M)
         found.append(
             Piece(
-                "rcc" if "stem_m" in dims else "mortar",
+                design.kind.parapet_material,
                 corners_of((front_m, base_m, front_m + width_m, base_m + PARAPET_M)),
                 label="Parapet, to the agency's standard",
             )
@@ -100,7 +100,7 @@ def typical_section(
 ) -> Canvas:
     canvas, dims, height_m = Canvas(scale), design.dims, design.height_m
     mm, front_m = canvas.mm, float(design.kind.reach_m(dims, height_m))
-    ground = design_ground(design) if design.kind.is_embedded else None
+    ground = design_ground(design) if design.kind.has_depth_diagrams else None
     pieces = [*wall_pieces(design, height_m, ground, nails), *_fittings(design, panels, depth_m)]
     if nails:  # its bars are in the detail of its type
         pieces = [piece for piece in pieces if piece.material != "bar"]
@@ -118,10 +118,10 @@ def typical_section(
 
     canvas.dimension((0, 0), (front_m, height_m), left_m - mm(3), vertical=True)
     lowest_m = min(piece.points[:, 1].min() for piece in pieces if piece.material != "nail")
-    if not design.kind.is_embedded:  # whose thickness is too small to dimension, and is in its label
+    if design.kind.has_footing:  # a pile's thickness is too small to dimension, and is in its label
         canvas.dimension((0, 0), (dims["base_width_m"], -dims["heel_drop_m"]), lowest_m - mm(6))
-    if "top_width_m" in dims:
-        canvas.dimension((front_m, height_m), (front_m + dims["top_width_m"], height_m), top_m + mm(3))
+    if top_width_m := design.kind.set_out_top_m(dims):
+        canvas.dimension((front_m, height_m), (front_m + top_width_m, height_m), top_m + mm(3))
 
     level_m = call_out_pieces(canvas, pieces, right_m, top_m)
     canvas.text(

@@ -50,7 +50,7 @@ def foot_nail_details(panels: Sequence[Panel], paper: Paper) -> Iterator[Canvas]
 
 def embedded_details(panels: Sequence[Panel], paper: Paper) -> Iterator[Canvas]:
     """Each panel has a design of its own. For each type and number of rows, the one that bends most is drawn."""
-    embedded = [panel for panel in panels if panel.is_embedded]
+    embedded = [panel for panel in panels if panel.has_depth_diagrams]
     for _, alike in sorted(group_by(embedded, type_code).items()):
         panel = max(alike.panels, key=_greatest_moment_knm)
         design = wall_of(panel).design

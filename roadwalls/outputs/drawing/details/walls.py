@@ -95,7 +95,7 @@ def _draw_bond_stones(
 
 def type_details(plan: Plan) -> Iterator[Canvas]:
     paper = paper_of(plan)
-    footed = (panel for panel in plan.panels if panel.founded and not panel.is_embedded)
+    footed = (panel for panel in plan.panels if panel.has_footing)
     # A return at a wall's end is built as a retaining wall is, and has its own details below.
     groups = group_by(footed, lambda panel: (str(panel.type), "retaining" if panel.end_return else panel.role))
     for (name, role), group in sorted(groups.items()):

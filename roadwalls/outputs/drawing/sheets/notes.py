@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from roadwalls.outputs.views.type_sections import HOW_BUILT
+from roadwalls.results.panel import wall_types_of
 from roadwalls.results.plan import Plan
 from roadwalls.walls.foot_nails import describe_foot_nails
 
@@ -95,16 +96,10 @@ def general_notes(plan: Plan) -> list[str]:
             f"A type that ends +2N9 has 2 rows of 9 m nails through its foot: {describe_foot_nails(nailed[0].rules)}. Build sleeves into "
             "the wall, clear of its bars and ribs; prove the bond by pull-out tests, and nail before the fill is finished.",
         )
-    if any(panel.is_embedded for panel in plan.panels):
-        notes.insert(
-            -1,
-            "Embedded walls: their height is from top to toe. Above the ground, cast them in formwork. Dig nothing in front of them."
-            + (
-                f" A type that ends +2A has 2 rows of anchors: {said['Anchors']}. {_ANCHORING}"
-                if "Anchors" in said
-                else ""
-            ),
-        )
+    for note in dict.fromkeys(kind.drawing_note for kind in wall_types_of(plan.panels) if kind.drawing_note):
+        notes.insert(-1, note)
+    if "Anchors" in said:
+        notes.insert(-1, f"A type that ends +2A has 2 rows of anchors: {said['Anchors']}. {_ANCHORING}")
     if "Nails" in said:
         notes.insert(
             -1,

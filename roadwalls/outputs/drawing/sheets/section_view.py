@@ -90,7 +90,7 @@ def _dimension_wall(canvas: Canvas, wall: WallInSection, facing_road: bool) -> N
         vertical=True,
     )
     lowest_m = min(piece.points[:, 1].min() for piece in wall.pieces if piece.material != "nail")
-    if not wall.panel.is_embedded:
+    if wall.panel.has_footing:
         canvas.dimension(wall.toe, wall.heel, lowest_m - mm(5.5))
 
 
@@ -104,7 +104,7 @@ def _title(panel: Panel) -> str:
     if panel.type is None:
         return f"{name}  {_STATUS_WORDS[panel.status]}"
     kind = panel.type.replace("_", " ")
-    if panel.type in ("conventional", "modified"):
+    if panel.wall_type and panel.wall_type.has_masonry_classes:
         kind += f", {panel.masonry}"
     if panel.type_section:
         kind += f", section {panel.type_section}"

@@ -111,8 +111,7 @@ def _wall_title(panels: Sequence[Panel]) -> str:
         return f"Type {first.type_section}: {what}, to {height_m:.2f} m high"
     if first.role == "return":
         what += ", as a return"
-    sizes = "long" if first.is_embedded else f"high on a {design.base_width_m:.2f} m base"
-    return f"{what}, {height_m:.2f} m {sizes}, {_on_ground(design.conditions)}"
+    return f"{what}, {design.kind.size_text(design.dims, height_m)}, {_on_ground(design.conditions)}"
 
 
 def _wall_chapters(plan: Plan) -> list[PanelChapter]:
@@ -135,7 +134,7 @@ def remedy_title(panel: Panel) -> str:
     if not panel.billed:
         return "Slopes that nothing on offer holds"
     design = wall_of(panel).design
-    if panel.is_embedded:
+    if not panel.has_footing:
         return f"{design.kind.title}, {'anchored' if anchors_of(design) else 'with no anchors'}"
     remedies = []
     if panel.slope and panel.slope.deepened_m:

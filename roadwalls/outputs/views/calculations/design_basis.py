@@ -11,6 +11,7 @@ from roadwalls.codes.design_code import (
     case_title,
     design_code,
 )
+from roadwalls.results.panel import wall_types_of
 from roadwalls.results.plan import Plan
 from roadwalls.walls.calculation import Calculation
 
@@ -68,19 +69,7 @@ def _load_cases_table(code: DesignCode) -> Calculation:
 
 def _methods(plan: Plan) -> Iterator[tuple[str, str]]:
     """Only those that this plan uses."""
-    walls = [panel for panel in plan.panels if panel.founded]
-    if any(not panel.is_embedded for panel in walls):
-        yield (
-            "Walls on a base",
-            "Each is a rigid body, checked in every load case. Static thrust is Coulomb's or "
-            "Rankine's, and that in an earthquake Mononobe-Okabe's; a wall that holds the hillside takes trial wedges on its "
-            "own ground. Each chapter names its own, and lists every force and arm.",
-        )
-    if any(panel.is_embedded for panel in walls):
-        yield (
-            "Embedded walls",
-            "By limit equilibrium on the panel's own ground, with a factor on the passive thrust. Deflection is not computed.",
-        )
+    yield from dict.fromkeys(kind.method for kind in wall_types_of(plan.panels))
     if not plan.project.slope.enabled:
         yield "Slips", "NOT CHECKED, under walls or in cuts, since slope.enabled is false."
         return

@@ -104,6 +104,9 @@ class _Rib(NamedTuple):
 class RibbedWall(SlabWall):
     behind: bool = True  # counterforts hang from the slabs in tension; buttresses prop them
 
+    def rib_thickness_m(self, dims: Dims) -> float:
+        return dims["rib_m"]
+
     def rib_forces(self, wall: StemAndSlab, conditions: Conditions, load: LoadCombination) -> list[Force]:
         gamma_kn_m3 = (
             (wall.gamma_kn_m3 - conditions.fill.gamma_kn_m3 * self.behind)
@@ -342,6 +345,7 @@ class RibbedWall(SlabWall):
 COUNTERFORT = RibbedWall(
     "counterfort",
     "RCC counterfort",
+    short_code="CF",
     lowest_m=6.0,
     max_height_m=14.0,
     toes_per_height=(0.03, 0.07, 0.12, 0.18, 0.25, 0.33, 0.42),
@@ -349,6 +353,7 @@ COUNTERFORT = RibbedWall(
 BUTTRESS = RibbedWall(
     "buttress",
     "RCC buttress",
+    short_code="BU",
     lowest_m=6.0,
     max_height_m=14.0,
     toes_per_height=(0.2, 0.25, 0.3, 0.37, 0.45),
