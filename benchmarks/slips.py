@@ -51,7 +51,7 @@ def excess_over_brute_force(plan, terrain, count=40):
     for panel in walls[:: max(len(walls) // count, 1)]:
         conditions = plan.corridor.sides[panel.side].stretches[0].conditions
         ground = WallGround(road, terrain, conditions, plan.project.nails)
-        sections = WallSections(ground, [panel], [panel.valley.worst.at - panel.slices.start])
+        sections = WallSections(ground, [panel], [panel.valley.worst.at - panel.cross_sections.start])
         nails = panel.foot_nails
         rows, length_m = (len(nails.heads_z_m), nails.length_m) if nails else (0, 0.0)
         ((slopes, limits, _),) = sections.built(sections.ties(np.array([rows]), np.array([length_m])))

@@ -18,7 +18,7 @@ from roadwalls.outputs.views.cross_section import CrossSection, CrossSections
 from roadwalls.outputs.views.estimate import list_items
 from roadwalls.outputs.views.hillshade import Hillshade
 from roadwalls.results.cuts import CutSpan
-from roadwalls.results.panel import Panel, governing_slice
+from roadwalls.results.panel import Panel, governing_cross_section
 from roadwalls.results.plan import Plan
 from roadwalls.settings.project import Reach
 
@@ -76,13 +76,15 @@ class ShownPlan:
         panel = next((panel for panel in self.plan.panels if panel.panel == name), None)
         if panel is None:
             raise InputError(f"The plan no longer has a panel {name[:20]}.")
-        return self.at_slice(governing_slice(panel), panel)
+        return self.at_slice(governing_cross_section(panel), panel)
 
     def at_slice(self, at: int, focus: Panel | None = None) -> dict[str, Any]:
         section = self._sections.cut(at, None if focus and focus.end_return else focus)
         panels = [*([focus] if focus else []), *_panels_in(section)]
         plain = {
-            span.side: span for span in self.plan.cut_spans if at in span.slices and span.worst.panel is None
+            span.side: span
+            for span in self.plan.cut_spans
+            if at in span.cross_sections and span.worst.panel is None
         }
         walled = {panel.side for panel in panels if panel.cut}
         return {
@@ -103,7 +105,7 @@ class ShownPlan:
             "panel": panel.panel,
             "title": f"{panel.side.capitalize()}: {panel.panel}, {kind}{height}",
             "status": panel.status,
-            "why": [self._extent(panel, governing_slice(panel)), *details["why"]],
+            "why": [self._extent(panel, governing_cross_section(panel)), *details["why"]],
             "views": list(map(as_svg, own_views(panel))),
             "working": [
                 *details["first"],

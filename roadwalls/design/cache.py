@@ -59,7 +59,7 @@ class DesignCache:
             panel.base_width_m,
             panel.toe_level_m,
         )
-        place = self.place(panel.side, panel.slices[0], panel.slices[-1])
+        place = self.place(panel.side, panel.cross_sections[0], panel.cross_sections[-1])
         return place, panel.role, panel.billed, wall, panel.cut and panel.cut.treatment
 
     def panel(self, panel: Panel) -> Hashable:

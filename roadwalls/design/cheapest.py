@@ -16,8 +16,8 @@ from roadwalls.design.layout.batches import Batch, batch_panels, batch_spans
 from roadwalls.design.layout.building import Choice
 from roadwalls.design.layout.designing import UNKNOWN_PREFIX
 from roadwalls.design.layout.embedded import PileSite, PricedDesign, embedded_types, pile_sites
-from roadwalls.design.layout.founding_levels.choosing import lay_toes
-from roadwalls.design.layout.founding_levels.joints import least_cost_path
+from roadwalls.design.layout.founding_levels.choosing import choose_founding_levels
+from roadwalls.design.layout.founding_levels.joints import cheapest_spans_and_types
 from roadwalls.design.layout.selection import (
     Pick,
     build_picks,
@@ -107,7 +107,7 @@ def select_cheapest(
 
     batches = batch_spans(basis, side, list(picks), standard[0].role)
     built = [panel for batch in batches for panel in build_picks(batch, picks)]
-    stepped = lay_toes(basis, built, afresh=True, keep_types=True).panels
+    stepped = choose_founding_levels(basis, built, redo_type_sections=True, keep_types=True).panels
     cheapest = by_wall(_embed_where_cheaper(basis, hold(stepped), hold))
     return [
         panel for name in walls for panel in _better_wall(side, walls[name], cheapest[name], hold, basis.rates)
@@ -120,7 +120,7 @@ def _asks_for_cheapest(side: Side, segment: int) -> bool:
 
 def _candidate_spans(corridor: Corridor, side: Side, wall: Sequence[Panel]) -> Iterator[Span]:
     """Every span that a panel of this wall could take."""
-    for run in split_into_runs(corridor, side, wall[0].slices[0], wall[-1].slices[-1]):
+    for run in split_into_runs(corridor, side, wall[0].cross_sections[0], wall[-1].cross_sections[-1]):
         if not _asks_for_cheapest(side, run.nodes[0]):
             yield from standard_spans(side, [run])
             continue
@@ -158,8 +158,8 @@ def _pick_spans(
         else:
             costs[row, left_to_standard] = 0
     cost_per_m = sum(panel.cost for panel in standard) / sum(panel.length_m for panel in standard)
-    penalty_m = side.stretch_at(standard[0].slices.start).settings.walls.change_penalty_m
-    path = least_cost_path(spans, costs, penalty_m * cost_per_m)
+    penalty_m = side.stretch_at(standard[0].cross_sections.start).settings.walls.change_penalty_m
+    path = cheapest_spans_and_types(spans, costs, penalty_m * cost_per_m)
     for named, (span, kind) in zip(name_spans(standard[0].wall, [span for span, _ in path]), path):
         if kind == left_to_standard:
             yield named, Pick(None)
@@ -205,7 +205,7 @@ def _embed_where_cheaper(basis: DesignBasis, panels: Sequence[Panel], hold: _Sta
     built = [
         panel
         for panel in panels
-        if panel.billed and _asks_for_cheapest(basis.corridor.sides[panel.side], panel.slices.start)
+        if panel.billed and _asks_for_cheapest(basis.corridor.sides[panel.side], panel.cross_sections.start)
     ]
     for batch, own in batch_panels(basis, built):
         refused = unpriced_types(batch.settings, batch.conditions, basis.rates)
@@ -251,11 +251,14 @@ def _keep_better_remedies(
     standard: list[Panel], cheapest: list[Panel], rates: Mapping[str, float]
 ) -> list[Panel]:
     """Joints were chosen with no thought of slips. Between those that both share, the standard stays where its slope fares better."""
-    shared = sorted({panel.slices.start for panel in standard} & {panel.slices.start for panel in cheapest})
+    shared = sorted(
+        {panel.cross_sections.start for panel in standard} & {panel.cross_sections.start for panel in cheapest}
+    )
     kept: list[Panel] = []
     for start, stop in zip(shared, [*shared[1:], np.inf]):
         own, usual = (
-            [panel for panel in wall if start <= panel.slices.start < stop] for wall in (cheapest, standard)
+            [panel for panel in wall if start <= panel.cross_sections.start < stop]
+            for wall in (cheapest, standard)
         )
         if any(panel.valley and panel.valley.attempts for panel in own):
             own = min(own, usual, key=lambda part: _merit(part, rates))
@@ -268,7 +271,7 @@ def _better_wall(
 ) -> list[Panel]:
     """The penalties can buy evenness at a price; a wall never pays more for it than standard selection would."""
     for panel in standard:
-        stretch = side.stretch_at(panel.slices.start)
+        stretch = side.stretch_at(panel.cross_sections.start)
         if panel.type in FOOTED_TYPES and panel.type in unpriced_types(
             stretch.settings, stretch.conditions, rates
         ):

@@ -14,7 +14,7 @@ from roadwalls.design.drainage.culverts import place_culverts
 from roadwalls.design.drainage.drains import lay_drains, measure_drainage
 from roadwalls.design.drainage.gullies import find_gullies, note_gullies
 from roadwalls.design.layout.designing import design_main_walls, in_order_of_chainage, needs_by_side
-from roadwalls.design.layout.founding_levels.choosing import lay_toes
+from roadwalls.design.layout.founding_levels.choosing import choose_founding_levels
 from roadwalls.design.layout.founding_levels.steps import review_steps
 from roadwalls.design.layout.lettering import letter_type_sections
 from roadwalls.design.layout.returns import add_returns
@@ -72,7 +72,7 @@ def design_road(
     with begin_cuts(basis, needs if settings.slope.enabled else {}) as finish_cuts:
         walls = design_main_walls(basis, needs, progress, breast_walls=not settings.slope.enabled)
         progress("Stepping the foundations", 0)
-        walls = lay_toes(basis, walls, afresh=True, keep_types=False).panels
+        walls = choose_founding_levels(basis, walls, redo_type_sections=True, keep_types=False).panels
         hill_side = finish_cuts(progress)
     if on_cuts:
         on_cuts(basis, hill_side.spans)

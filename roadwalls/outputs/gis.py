@@ -59,14 +59,16 @@ _TEXT_COLUMNS = {
 }
 
 
-class GisLayer(NamedTuple):
+class OutputLayer(NamedTuple):
     name: str
     geometry_type: str
     geometries: Array
     columns: Mapping[str, Sequence[Any] | Array]
 
 
-def write_geopackage(path: Path, layers: Sequence[GisLayer], crs_wkt: str | None, styled: bool = False) -> None:
+def write_geopackage(
+    path: Path, layers: Sequence[OutputLayer], crs_wkt: str | None, styled: bool = False
+) -> None:
     # pyogrio takes what follows a ! for a name inside an archive.
     with tempfile.TemporaryDirectory() if "!" in str(path) else nullcontext(str(path.parent)) as folder:
         written = Path(folder, path.name)
@@ -79,7 +81,7 @@ def write_geopackage(path: Path, layers: Sequence[GisLayer], crs_wkt: str | None
             shutil.move(written, path)
 
 
-def _write_layer(path: Path, layer: GisLayer, crs_wkt: str | None) -> None:
+def _write_layer(path: Path, layer: OutputLayer, crs_wkt: str | None) -> None:
     fields = {
         key: np.array(values, dtype=object if key in _TEXT_COLUMNS else float)
         for key, values in layer.columns.items()
@@ -120,7 +122,7 @@ def _footprint(panel: Panel) -> shapely.Geometry:
     )
 
 
-def _cuts_layer(plan: Plan) -> GisLayer:
+def _cuts_layer(plan: Plan) -> OutputLayer:
     stretches = cut_stretches(plan.cut_spans)
     columns = {}
     for name in CutStretch._fields:
@@ -129,7 +131,7 @@ def _cuts_layer(plan: Plan) -> GisLayer:
                 columns[f"{case}_factor" if number else "factor"] = [each.factors[number] for each in stretches]
         elif name != "crest_xy":
             columns[name] = [getattr(each, name) for each in stretches]
-    return GisLayer(
+    return OutputLayer(
         "cuts",
         "LineString",
         np.array([shapely.LineString(each.crest_xy) for each in stretches], object),
@@ -137,7 +139,7 @@ def _cuts_layer(plan: Plan) -> GisLayer:
     )
 
 
-def _nails_layer(plan: Plan) -> GisLayer:
+def _nails_layer(plan: Plan) -> OutputLayer:
     tied = [(panel, ties) for panel in plan.panels if (ties := panel.nailed or panel.ties)]
     ends = np.concatenate(
         [np.zeros((0, 2, 3)), *(np.stack([ties.heads, ties.tips], axis=1) for _, ties in tied)]
@@ -147,10 +149,10 @@ def _nails_layer(plan: Plan) -> GisLayer:
         "length_m": np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1).round(2),
         "type": np.array([panel.tie_name for panel, ties in tied for _ in ties.heads], object),
     }
-    return GisLayer("nails", "LineString Z", np.asarray(shapely.linestrings(ends)), columns)
+    return OutputLayer("nails", "LineString Z", np.asarray(shapely.linestrings(ends)), columns)
 
 
-def _land_layer(plan: Plan) -> GisLayer:
+def _land_layer(plan: Plan) -> OutputLayer:
     rows = [
         (land, kind, area)
         for land in land_by_kilometre(plan)
@@ -165,10 +167,10 @@ def _land_layer(plan: Plan) -> GisLayer:
         "left_out_m": [sum(land.gaps_m.values()) for land, _, _ in rows],
         "notes": [describe_gaps([land]) for land, _, _ in rows],
     }
-    return GisLayer("land", "MultiPolygon", np.array([area for _, _, area in rows], object), columns)
+    return OutputLayer("land", "MultiPolygon", np.array([area for _, _, area in rows], object), columns)
 
 
-def _culverts_layer(plan: Plan) -> GisLayer:
+def _culverts_layer(plan: Plan) -> OutputLayer:
     culverts = plan.drainage.culverts
     columns: dict[str, list[Any]] = {
         "name": [each.name for each in culverts],
@@ -187,7 +189,7 @@ def _culverts_layer(plan: Plan) -> GisLayer:
         },
     }
     lines = np.array([shapely.LineString(each.ends_xy) for each in culverts], object)
-    return GisLayer("culverts", "LineString", lines, columns)
+    return OutputLayer("culverts", "LineString", lines, columns)
 
 
 def _geopackage(plan: Plan, path: Path) -> None:
@@ -199,10 +201,10 @@ def _geopackage(plan: Plan, path: Path) -> None:
     billed_columns = {key: [values[number] for number in billed] for key, values in columns.items()}
     centreline = np.array([shapely.LineString(plan.corridor.xy)])
     layers = (
-        GisLayer("panels", "LineString", tops, columns),
-        GisLayer("footprints", "MultiPolygon", footprints, billed_columns),
-        GisLayer("stations", "Point", shapely.points(plan.stations.xy), plan.stations.columns),
-        GisLayer("centreline", "LineString", centreline, {"name": [printable(plan.title)]}),
+        OutputLayer("panels", "LineString", tops, columns),
+        OutputLayer("footprints", "MultiPolygon", footprints, billed_columns),
+        OutputLayer("stations", "Point", shapely.points(plan.stations.xy), plan.stations.columns),
+        OutputLayer("centreline", "LineString", centreline, {"name": [printable(plan.title)]}),
         _cuts_layer(plan),
         _nails_layer(plan),
         _land_layer(plan),

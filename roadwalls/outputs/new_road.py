@@ -15,7 +15,7 @@ from pyproj import CRS
 from roadwalls.common.arrays import Array
 from roadwalls.common.text import printable
 from roadwalls.outputs.csv_tables import write_csv
-from roadwalls.outputs.gis import GisLayer, write_geopackage
+from roadwalls.outputs.gis import OutputLayer, write_geopackage
 from roadwalls.results.plan import Plan
 from roadwalls.results.studies import Optimisation
 from roadwalls.settings.project import PLACED_TABLES
@@ -95,7 +95,7 @@ def write(plan: Plan, road: Optimisation, folder: Path) -> None:
     profile = _profile(road)
     at_m = np.union1d(road.alignment.distance_m.round(4), profile[:, 0])
     points = np.column_stack([road.alignment.points(at_m), np.interp(at_m, *profile.T)])
-    layer = GisLayer("centreline", "LineString Z", np.array([shapely.LineString(points)]), {"name": [name]})
+    layer = OutputLayer("centreline", "LineString Z", np.array([shapely.LineString(points)]), {"name": [name]})
     write_geopackage(folder / "optimised.gpkg", [layer], crs_wkt)
     drawing = ezdxf.new("R2013", units=ezdxf.units.M)
     drawing.layers.add("CENTRELINE", color=1)

@@ -89,7 +89,7 @@ def _entities(plan: Plan, panel: Panel) -> Iterator[str]:
     )
     if not panel.billed:  # a line marks it, since a gap would look like a place that needs no wall
         side = plan.corridor.sides[panel.side]
-        line = np.column_stack([side.wall_xy[panel.slices], side.formation_m[panel.slices]])
+        line = np.column_stack([side.wall_xy[panel.cross_sections], side.formation_m[panel.cross_sections]])
         yield from _polylines("NOT-DESIGNED", line, tag)
         return
     body, fittings = solids_of(plan, panel)

@@ -12,7 +12,7 @@ from roadwalls.settings.project import Settings
 from roadwalls.site.road.alignment import distances_along_m
 from roadwalls.walls.conditions import Conditions, conditions_of
 
-SLICE_M = 1.0
+CROSS_SECTION_SPACING_M = 1.0
 PANEL_SLACK_M = 0.001
 
 
@@ -86,9 +86,9 @@ class Side(LockedArrays):
     def stretch_at(self, segment: int) -> Stretch:
         return self.stretches[self.stretch_index[segment]]
 
-    def stretch_index_at(self, slices: Array) -> Array:
+    def stretch_index_at(self, cross_sections: Array) -> Array:
         """A slice goes with the segment ahead of it, and the last with the one behind."""
-        return self.stretch_index[np.minimum(slices, len(self.stretch_index) - 1)]
+        return self.stretch_index[np.minimum(cross_sections, len(self.stretch_index) - 1)]
 
     def by_segment(self, values: Sequence[object]) -> Array:
         """One value for each stretch, spread along the road."""
@@ -124,7 +124,7 @@ class Corridor(LockedArrays):
     def opposite(self, side: str) -> Side:
         return self.sides["left" if side == "right" else "right"]
 
-    def slices_every(self, interval_m: float, first: int, last: int) -> list[int]:
+    def cross_sections_every(self, interval_m: float, first: int, last: int) -> list[int]:
         """Those from `first` to `last` whose chainage is a whole multiple of the interval."""
         multiples = self.chainage_m[first : last + 1] / interval_m
         whole = np.abs(multiples - np.round(multiples)) * interval_m < 0.003

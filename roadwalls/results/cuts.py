@@ -71,7 +71,7 @@ class Attempts(LockedArrays):
 class CutSpan(LockedArrays):
     """A panel's length of cut, whether or not it has a wall."""
 
-    slices: range
+    cross_sections: range
     from_m: float
     to_m: float
     length_m: float
@@ -100,7 +100,7 @@ class CutSpan(LockedArrays):
         return self.worst.treatment
 
     def follows(self, behind: "CutSpan") -> bool:
-        return (self.side, self.slices.start) == (behind.side, behind.slices[-1])
+        return (self.side, self.cross_sections.start) == (behind.side, behind.cross_sections[-1])
 
     @property
     def is_designed(self) -> bool:

@@ -47,7 +47,7 @@ class Panel:
 
     # For our own views and writers. Their types are not exported, and they may change in any release.
     type_section: str | None = field(default=None, repr=False)  # its letter, where walls are built to type
-    slices: range = field(default=range(0), repr=False)
+    cross_sections: range = field(default=range(0), repr=False)
     highest_toe_m: float = field(default=math.inf, repr=False)  # where it is deepened for a step
     founded: FoundedWall | None = field(default=None, repr=False)
     protection: Protection | None = field(default=None, repr=False)
@@ -153,13 +153,15 @@ def wall_of(panel: Panel) -> FoundedWall:
     return panel.founded
 
 
-def governing_slice(panel: Panel) -> int:
+def governing_cross_section(panel: Panel) -> int:
     """Where its section is shown: where its slips are worst, or else its wall highest, or else its middle."""
     if panel.end_return:
         return panel.end_return.at
     if searched := panel.cut or panel.valley:
         return searched.worst.at
-    return panel.slices[panel.founded.governing_index if panel.founded else len(panel.slices) // 2]
+    return panel.cross_sections[
+        panel.founded.governing_index if panel.founded else len(panel.cross_sections) // 2
+    ]
 
 
 def governing_check_text(panel: Panel) -> str | None:

@@ -124,7 +124,7 @@ def top_xy(plan: Plan, panel: Panel) -> Array:
         return panel.nailed.crest_line.xy
     if panel.protection:
         return panel.protection.near_line.xy
-    return plan.corridor.sides[panel.side].wall_xy[panel.slices]
+    return plan.corridor.sides[panel.side].wall_xy[panel.cross_sections]
 
 
 def most_copies(plan: Plan) -> int:

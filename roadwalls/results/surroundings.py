@@ -11,5 +11,5 @@ from roadwalls.site.terrain.relief import Relief
 @dataclass(frozen=True, eq=False)
 class Surroundings(LockedArrays):
     relief: Relief
-    section_slices: Array  # in order: those between stations at which a cross-section is shown
+    drawn_at: Array  # in order: those between stations at which a cross-section is shown
     half_sections_m: Mapping[str, Array]  # by side, the natural ground at each of those

@@ -78,26 +78,26 @@ class FoundedWall(NamedTuple):
     least_depth_m: float  # of ground over the toe
     governing_index: int  # among its own slices, the one at which it is highest
     governing_chainage_m: float
-    slice_count: int
+    cross_section_count: int
     batch: WallBatch
     row: int
     measure_row: int
 
     @property
     def top_line(self) -> WallLine:
-        return WallLine(self.batch.top_points[self.row, : self.slice_count])
+        return WallLine(self.batch.top_points[self.row, : self.cross_section_count])
 
     @property
     def toe_line(self) -> WallLine:
-        return WallLine(self.batch.toe_points[self.row, : self.slice_count])
+        return WallLine(self.batch.toe_points[self.row, : self.cross_section_count])
 
     @property
     def heel_line(self) -> WallLine:
-        return WallLine(self.batch.heel_points[self.row, : self.slice_count])
+        return WallLine(self.batch.heel_points[self.row, : self.cross_section_count])
 
     @property
     def toe_offset_m(self) -> Array:
-        return self.batch.toe_offset_m[self.row, : self.slice_count]
+        return self.batch.toe_offset_m[self.row, : self.cross_section_count]
 
     @property
     def height_m(self) -> float:
@@ -106,12 +106,12 @@ class FoundedWall(NamedTuple):
             return round(self.height_at_m(self.governing_index), 3)
         return self.design.height_m
 
-    def height_at_m(self, own_slice: int) -> float:
-        return self.top_line.levels_m.item(own_slice) - self.toe_level_m
+    def height_at_m(self, own_cross_section: int) -> float:
+        return self.top_line.levels_m.item(own_cross_section) - self.toe_level_m
 
     @property
     def depth_m(self) -> Array:
-        return self.batch.depth_m[self.row, : self.slice_count]
+        return self.batch.depth_m[self.row, : self.cross_section_count]
 
     @property
     def inward(self) -> int:

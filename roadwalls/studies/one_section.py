@@ -17,7 +17,7 @@ from roadwalls.design.layout.batches import Batch, batch_spans
 from roadwalls.design.layout.building import Choice, add_notes, build_panels
 from roadwalls.design.layout.embedded import has_footed_type
 from roadwalls.design.layout.founding import choose_from
-from roadwalls.design.layout.founding_levels.choosing import lay_toes
+from roadwalls.design.layout.founding_levels.choosing import choose_founding_levels
 from roadwalls.design.layout.hillside import design_breast_walls
 from roadwalls.design.layout.review import Note
 from roadwalls.design.layout.selection import MASONRY, fallback_order, select_standard
@@ -97,7 +97,7 @@ def _hold_and_complete(
     site: Site, settings: Settings, basis: DesignBasis, first: Panel, notes: Sequence[Note] = ()
 ) -> Plan:
     """Where nothing holds the slope, the wall is still shown as it was first designed."""
-    stepped = lay_toes(basis, [first], afresh=True, keep_types=False).panels
+    stepped = choose_founding_levels(basis, [first], redo_type_sections=True, keep_types=False).panels
     (panel,) = settle_valley_walls(basis, settings, stepped, TreatedCuts())
     if first.founded and not panel.founded and panel.valley:
         least = panel.valley.least_factors

@@ -53,7 +53,9 @@ def begin_soil_tests(
         if span.status != "no_data" and not (span.stretch.conditions.in_rock or span.is_ordinary)
     ]
     stretches = sorted(_gather(held), key=_cost, reverse=True)[:_MOST_TRIED]
-    places = [(own[0].side, slice(own[0].slices.start, own[-1].slices[-1])) for own in stretches]
+    places = [
+        (own[0].side, slice(own[0].cross_sections.start, own[-1].cross_sections[-1])) for own in stretches
+    ]
     works = [partial(_redesign, places=places, change=change) for change in (_with_more_cohesion, _as_rock)]
     with SharedJobs(basis, works, most_workers=basis.most_copies) as jobs:
         yield lambda: _rank(stretches, *jobs.finish())

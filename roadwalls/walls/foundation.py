@@ -77,10 +77,12 @@ def find_foundation(
     waiting = np.arange(len(found))
     while len(waiting):
         start[waiting] = _scan(
-            search, strip.one_slice(waiting, worst[waiting]), highest_m[waiting], start[waiting]
+            search, strip.one_cross_section(waiting, worst[waiting]), highest_m[waiting], start[waiting]
         )
         waiting = waiting[start[waiting] < len(entries)]
-        shortfall_m, missing = _try_every_slice(search, strip.take(waiting), highest_m[waiting], start[waiting])
+        shortfall_m, missing = _try_every_cross_section(
+            search, strip.take(waiting), highest_m[waiting], start[waiting]
+        )
         founded = shortfall_m.max(axis=1, initial=-np.inf) <= _DUST_M
         found[waiting[founded]] = np.where(missing[founded], NO_GROUND, entries[start[waiting[founded]]])
         worst[waiting] = np.argmax(shortfall_m, axis=1)
@@ -130,7 +132,9 @@ def _scan(search: _Search, strip: Strip, highest_m: Array, start: Array) -> Arra
     return first
 
 
-def _try_every_slice(search: _Search, strip: Strip, highest_m: Array, entry: Array) -> tuple[Array, Array]:
+def _try_every_cross_section(
+    search: _Search, strip: Strip, highest_m: Array, entry: Array
+) -> tuple[Array, Array]:
     """Each slice's shortfall under every rule, and whether a panel lacks ground that it needs."""
     shortfall_m, toe_m, toe_level_m = _point_shortfall_m(search, strip, highest_m, entry[:, None])
     base_m, drop_m = (search.dims[name][entry, None, None] for name in ("base_width_m", "heel_drop_m"))

@@ -39,8 +39,8 @@ class Strip:
     def with_top(self, top_m: Array) -> "Strip":
         return replace(self, top_m=top_m)
 
-    def one_slice(self, panels: Array, slices: Array) -> "Strip":
-        return self._index((panels[:, None], slices[:, None]))
+    def one_cross_section(self, panels: Array, cross_sections: Array) -> "Strip":
+        return self._index((panels[:, None], cross_sections[:, None]))
 
     def _index(self, index: Array | tuple[Array, Array]) -> "Strip":
         return replace(

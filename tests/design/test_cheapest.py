@@ -10,7 +10,7 @@ import roadwalls
 from roadwalls.codes.items import ITEMS
 from roadwalls.design.basis import basis_for
 from roadwalls.design.layout.batches import batch_spans
-from roadwalls.design.layout.founding_levels.joints import least_cost_path
+from roadwalls.design.layout.founding_levels.joints import cheapest_spans_and_types
 from roadwalls.design.layout.spans import Span
 from roadwalls.walls.registry import FOOTED_TYPES, catalogue
 from roadwalls.walls.siting import price_option
@@ -47,7 +47,9 @@ def test_the_path_is_the_least_of_all(bays, seed, penalty):
         for split in splits(bays)
         for kinds in product(range(3), repeat=len(split))
     )
-    assert total(least_cost_path(spans, costs, penalty)) == pytest.approx(min(map(total, every)), abs=0.03)
+    assert total(cheapest_spans_and_types(spans, costs, penalty)) == pytest.approx(
+        min(map(total, every)), abs=0.03
+    )
 
 
 def test_it_equals_exhaustive_search_over_joints_types_proportions_and_heights(tmp_path):

@@ -107,9 +107,9 @@ def test_sheets_past_autocads_limit_continue_in_other_files(tmp_path, monkeypatc
         files = [folder / "walls.dxf", *run_on]
         return [ezdxf.readfile(file).layout_names_in_taborder()[1:] for file in files]
 
-    assert dxf_files.MOST_SHEETS_IN_A_FILE <= 255
+    assert dxf_files.MAX_SHEETS_IN_A_FILE <= 255
     plan(tmp_path / "whole", "dxf", "--set", "drawings.paper=a3")
     (whole,) = layouts(tmp_path / "whole")
-    monkeypatch.setattr(dxf_files, "MOST_SHEETS_IN_A_FILE", 3)
+    monkeypatch.setattr(dxf_files, "MAX_SHEETS_IN_A_FILE", 3)
     assert "drawings/walls_sheets_4_to_" in plan(tmp_path / "split", "dxf", "--set", "drawings.paper=a3")
     assert layouts(tmp_path / "split") == [whole[start : start + 3] for start in range(0, len(whole), 3)]

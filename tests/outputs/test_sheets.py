@@ -14,9 +14,9 @@ from roadwalls.outputs.drawing.sheets.section_sheets import draw_on_datum
 from roadwalls.outputs.drawing.sheets.sheet_index import IndexEntry, tables_in_a_column
 from roadwalls.outputs.drawing.tables import tables
 from roadwalls.outputs.drawing.volumes import volumes_of
-from roadwalls.outputs.views.cross_section import CrossSections, Place
+from roadwalls.outputs.views.cross_section import CrossSections, SectionPlace
 from roadwalls.outputs.views.long_section import grades_of, profile_of
-from roadwalls.results.panel import governing_slice
+from roadwalls.results.panel import governing_cross_section
 
 RISE = np.tan(np.radians(15))
 
@@ -112,7 +112,7 @@ def test_a_joint_gives_the_areas_that_it_shows_and_those_that_are_billed(demo_pl
         CrossSections(demo_plan),
         demo_plan.sections_gdf().groupby("chainage_m")["cut_area_m2"].sum(),
     )
-    cut = [sections.cut(at) for at in sections.drawn_slices[:60]]
+    cut = [sections.cut(at) for at in sections.drawn_cross_sections[:60]]
     assert [section.billed.cut_m2 for section in cut] == pytest.approx([table[each.chainage_m] for each in cut])
     joint = max(cut, key=lambda section: abs(section.billed.cut_m2 - section.earthwork.cut_m2))
     said = " ".join(words(draw_on_datum(joint, 200)))
@@ -218,7 +218,11 @@ def test_a_long_index_shares_its_lines():
 
 def test_sections_cut_together_are_those_cut_alone(demo_plan):
     sections = CrossSections(demo_plan)
-    places = [Place(governing_slice(panel), panel) for panel in demo_plan.panels if panel.role == "breast"]
+    places = [
+        SectionPlace(governing_cross_section(panel), panel)
+        for panel in demo_plan.panels
+        if panel.role == "breast"
+    ]
     for place, together in zip(places, sections.cut_each(places), strict=True):
         alone = sections.cut(*place)
         assert np.concatenate(together.slopes) == pytest.approx(np.concatenate(alone.slopes), abs=1e-9)

@@ -105,7 +105,9 @@ def test_a_wall_that_runs_across_the_road_is_built_on_its_own_lines(tmp_path):
     panel = plan.panels[0]
     batch, names = panel.founded.batch, ("top_points", "toe_points", "heel_points")
     mirrored = replace(batch, **{name: getattr(batch, name)[..., [1, 0, 2]] for name in names})
-    across = replace(panel, role="return", founded=panel.founded._replace(batch=mirrored), slices=range(0))
+    across = replace(
+        panel, role="return", founded=panel.founded._replace(batch=mirrored), cross_sections=range(0)
+    )
     assert volume_m3(*solids_of(plan, across).body) == pytest.approx(structure_m3(panel), rel=1e-3)
 
 

@@ -98,7 +98,7 @@ def test_all_of_it_is_plain_data_that_cannot_be_changed(optimised, demo_plan, tm
 def test_a_pickled_plan_writes_every_output_again_without_its_inputs(optimised, tmp_path):
     plan, first = optimised
     again = pickle.loads(pickle.dumps(plan))
-    assert len(again.surroundings.section_slices) > 0
+    assert len(again.surroundings.drawn_at) > 0
     write_outputs(again, tmp_path, choose_outputs("all"), silent)
     expected, found = snapshot(first), snapshot(tmp_path)
     assert found.keys() == expected.keys()

@@ -8,11 +8,11 @@ import pytest
 from support import ROAD_LEVEL_M, hillside, plan_cut, rising, straight, write_dem, write_lines
 
 import roadwalls
-from roadwalls.studies.optimiser import forecast
+from roadwalls.studies.optimiser import cost_model as forecast
+from roadwalls.studies.optimiser.borderline_walls import running_borderline_cost
 from roadwalls.studies.optimiser.comparison import refusal_warnings, summarise_road
 from roadwalls.studies.optimiser.shortfalls import total_shortfalls
-from roadwalls.studies.optimiser.spared_walls import running_spared_cost
-from roadwalls.studies.optimiser.verifying import SHORTFALLS
+from roadwalls.studies.optimiser.verifying import PROBLEM_LENGTHS
 
 # Few sections and few treatments, so that each of the many plans is quick.
 MASONRY = {
@@ -81,14 +81,14 @@ def test_a_saving_that_needs_a_weak_cut_is_not_taken(under_a_steep_hill):
 
 def test_the_guarantee_does_not_rest_on_the_forecast(under_a_steep_hill, monkeypatch):
     inputs, before = under_a_steep_hill
-    per_metre = forecast.Forecast.per_metre
+    per_metre = forecast.CostModel.per_metre
 
     def blind(self, roads):
         figures = per_metre(self, roads)
-        figures[SHORTFALLS] = 0
+        figures[PROBLEM_LENGTHS] = 0
         return figures
 
-    monkeypatch.setattr(forecast.Forecast, "per_metre", blind)
+    monkeypatch.setattr(forecast.CostModel, "per_metre", blind)
     assert (in_doubt_m(roadwalls.optimise(**inputs)) <= in_doubt_m(before)).all()
 
 
@@ -135,7 +135,7 @@ def test_it_does_not_move_to_duck_under_the_rule_for_a_breast_wall(tmp_path):
     raised = write_lines(tmp_path / "up.geojson", np.add(straight(LENGTH_M), (0, 0, 0.1)))
     before, ducked = roadwalls.plan(**inputs), roadwalls.plan(**{**inputs, "centreline": raised})
     assert before.panels and not ducked.panels
-    assert running_spared_cost(ducked)[:, -1].sum() == pytest.approx(before.totals.cost, rel=0.3)
+    assert running_borderline_cost(ducked)[:, -1].sum() == pytest.approx(before.totals.cost, rel=0.3)
     assert sum(panel.length_m for panel in roadwalls.optimise(**inputs).panels) == pytest.approx(LENGTH_M)
 
 

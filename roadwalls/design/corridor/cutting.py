@@ -10,7 +10,7 @@ from roadwalls.codes.masonry import OVER_A_CULVERT_M, UNDER_A_CULVERT_M
 from roadwalls.common.arrays import Array, compact
 from roadwalls.common.frozen import EMPTY_MAP, FrozenMap
 from roadwalls.design.corridor.zones import lies_within, stretches_of, zone_edges_m
-from roadwalls.results.corridor import PANEL_SLACK_M, SLICE_M, Corridor, Side
+from roadwalls.results.corridor import CROSS_SECTION_SPACING_M, PANEL_SLACK_M, Corridor, Side
 from roadwalls.settings.project import Settings
 from roadwalls.site.road.formation import SIDES, Formation, formation_of, run_off
 from roadwalls.site.road.stationing import SAME_POINT_M
@@ -29,19 +29,19 @@ def cut_corridor(site: Site, settings: Settings) -> Corridor:
     nodes_m = {
         side: _merge_distances(stations_m, np.array(zone_edges_m(settings, alignment, side))) for side in SIDES
     }
-    corridor = _cut_slices(site, settings, formation, stations_m, nodes_m)
+    corridor = _place_cross_sections(site, settings, formation, stations_m, nodes_m)
     splits_m = {name: _splits_m(corridor, side) for name, side in corridor.sides.items()}
     if any(len(found) for found in splits_m.values()):
         nodes_m = {side: _merge_distances(nodes_m[side], splits_m[side]) for side in SIDES}
-        corridor = _cut_slices(site, settings, formation, stations_m, nodes_m)
+        corridor = _place_cross_sections(site, settings, formation, stations_m, nodes_m)
     return corridor
 
 
-def _cut_slices(
+def _place_cross_sections(
     site: Site, settings: Settings, formation: Formation, stations_m: Array, nodes_m: Mapping[str, Array]
 ) -> Corridor:
     alignment, stationing = site.alignment, site.alignment.stationing
-    metres_m = stationing.multiples_m(SLICE_M, alignment.length_m)
+    metres_m = stationing.multiples_m(CROSS_SECTION_SPACING_M, alignment.length_m)
     distance_m = _merge_distances(stations_m, *nodes_m.values(), metres_m)
     centreline = Corridor(
         distance_m=distance_m,
@@ -50,7 +50,7 @@ def _cut_slices(
         xy=alignment.points(distance_m),
         level_m=site.profile.levels_m(distance_m),
         curvature_per_m=np.interp(distance_m, formation.distance_m, formation.curvature_per_m),
-        stations=_slices_at(distance_m, stations_m),
+        stations=_cross_sections_at(distance_m, stations_m),
         sides=EMPTY_MAP,
     )
     right = alignment.rightward(distance_m, settings.road.direction_smoothing_m)
@@ -73,7 +73,7 @@ def _lay_side(
     wall_m = edge_m + settings.road.wall_margin_m
     formation_m = centreline.level_m + sign * formation.crossfall_at(distance_m) * edge_m
     is_node = np.zeros(len(distance_m), dtype=bool)
-    is_node[_slices_at(distance_m, nodes_m)] = True
+    is_node[_cross_sections_at(distance_m, nodes_m)] = True
     outward, top_m = sign * right, formation_m - settings.road.top_below_road_m
     return Side(
         name=name,
@@ -116,7 +116,7 @@ def _merge_distances(first: Array, *others: Array) -> Array:
     return kept
 
 
-def _slices_at(distance_m: Array, wanted_m: Array) -> Array:
+def _cross_sections_at(distance_m: Array, wanted_m: Array) -> Array:
     """Returns the number of the nearest cross-section to each wanted distance that lies on the road."""
     inside = (wanted_m >= distance_m[0]) & (wanted_m <= distance_m[-1])
     return np.unique(

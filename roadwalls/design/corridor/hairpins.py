@@ -11,7 +11,7 @@ from roadwalls.results.corridor import Corridor
 from roadwalls.results.wall import WallLine
 
 _LEG_REACH_M = 30.0
-_COARSE_SLICES = 8
+_COARSE_CROSS_SECTIONS = 8
 _CLEAR_OF_ROAD_M = 0.6
 
 
@@ -31,47 +31,49 @@ class OtherLegs:
         from scipy.spatial import cKDTree
 
         xy = self._corridor.xy
-        pairs = cKDTree(xy[::_COARSE_SLICES]).query_pairs(_LEG_REACH_M + _COARSE_SLICES, output_type="ndarray")
-        near = np.zeros(len(xy[::_COARSE_SLICES]), dtype=bool)
-        near[pairs[self._are_apart(*(pairs.T * _COARSE_SLICES))]] = True
+        pairs = cKDTree(xy[::_COARSE_CROSS_SECTIONS]).query_pairs(
+            _LEG_REACH_M + _COARSE_CROSS_SECTIONS, output_type="ndarray"
+        )
+        near = np.zeros(len(xy[::_COARSE_CROSS_SECTIONS]), dtype=bool)
+        near[pairs[self._are_apart(*(pairs.T * _COARSE_CROSS_SECTIONS))]] = True
         near[:-1] |= near[1:]
-        return np.repeat(near, _COARSE_SLICES)[: len(xy)]
+        return np.repeat(near, _COARSE_CROSS_SECTIONS)[: len(xy)]
 
     @cached_property
     def _tree(self) -> tuple[Any, Array]:
         from scipy.spatial import cKDTree
 
-        slices = np.flatnonzero(self.near)
-        return cKDTree(self._corridor.xy[slices]), slices
+        cross_sections = np.flatnonzero(self.near)
+        return cKDTree(self._corridor.xy[cross_sections]), cross_sections
 
-    def _clearances_m(self, own_slice: int, xy: Array) -> tuple[Array, Array]:
+    def _clearances_m(self, own_cross_section: int, xy: Array) -> tuple[Array, Array]:
         """Returns the cross-sections of other legs near these points, and the gap from each one's formation to the nearest point."""
-        tree, slices = self._tree
-        others = slices[
+        tree, cross_sections = self._tree
+        others = cross_sections[
             np.array(tree.query_ball_point(xy[len(xy) // 2], _LEG_REACH_M, return_sorted=True), np.intp)
         ]
-        others = others[self._are_apart(own_slice, others)]
+        others = others[self._are_apart(own_cross_section, others)]
         to_centreline_m = np.linalg.norm(xy[:, None] - self._corridor.xy[others], axis=-1).min(axis=0)
         return others, to_centreline_m - self._width_m[others]
 
-    def passed_under(self, own_slice: int, heads: Array, tips: Array) -> str | None:
+    def passed_under(self, own_cross_section: int, heads: Array, tips: Array) -> str | None:
         """Returns the chainage of another leg that these nails pass under, or None."""
         others, clear_m = self._clearances_m(
-            own_slice, np.linspace(heads[:, :2], tips[:, :2], 5).reshape(-1, 2)
+            own_cross_section, np.linspace(heads[:, :2], tips[:, :2], 5).reshape(-1, 2)
         )
         if not (clear_m < 0).any():
             return None
         return format_chainage(round(self._corridor.chainage_m[others[clear_m.argmin()]]))
 
     def describe_conflict(
-        self, own_slice: int, line: WallLine, height_m: float, facing_road: bool
+        self, own_cross_section: int, line: WallLine, height_m: float, facing_road: bool
     ) -> str | None:
         """Returns a note if a wall stands on another leg, or is close enough for one to load the other.
 
         `line` is the part of the wall furthest from its own road: a retaining wall's toe, or a breast wall's heel.
         """
         corridor = self._corridor
-        others, clear_m = self._clearances_m(own_slice, line.xy)
+        others, clear_m = self._clearances_m(own_cross_section, line.xy)
         above_m = line.levels_m[0] - corridor.level_m[others]
         # A leg within a 45° line of the foundation loads it, or cuts away the ground that supports it.
         if facing_road:

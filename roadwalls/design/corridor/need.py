@@ -63,7 +63,7 @@ def _test_fill(corridor: Corridor, side: Side, terrain: Terrain, ground_m: Array
     return needed, unknown
 
 
-def breast_cuts_m(stretch: Stretch) -> tuple[float, float]:
+def breast_wall_cut_range_m(stretch: Stretch) -> tuple[float, float]:
     """Returns the minimum and maximum depth of cut at the wall line for which a breast wall is built.
 
     In a deeper cut, the top of the rock is above the top of the wall.
@@ -76,7 +76,7 @@ def breast_cuts_m(stretch: Stretch) -> tuple[float, float]:
 
 def _needs_breast_wall(corridor: Corridor, side: Side, ground_m: Array, free: Array) -> Array:
     """Returns, for each segment, whether it is `free` for a breast wall and its cut is deep enough to need one."""
-    min_m, max_m = side.by_segment([breast_cuts_m(stretch) for stretch in side.stretches]).T
+    min_m, max_m = side.by_segment([breast_wall_cut_range_m(stretch) for stretch in side.stretches]).T
     cut_m = ground_m - side.formation_m
     free = free & (max_m > min_m)
     at_start, at_end = ((cut >= min_m - 1e-9) & (cut < max_m) for cut in (cut_m[:-1], cut_m[1:]))
@@ -107,9 +107,9 @@ def _apply_minimum_lengths(side: Side, walled: Array, free: Array, ground_m: Arr
     return walled
 
 
-def at_either_end(by_slice: Array) -> Array:
+def at_either_end(by_cross_section: Array) -> Array:
     """Returns, for each segment, whether the cross-section at either of its ends is flagged."""
-    return by_slice[:-1] | by_slice[1:]
+    return by_cross_section[:-1] | by_cross_section[1:]
 
 
 def spread_over_bays(ends: Array, flagged: Array) -> Array:

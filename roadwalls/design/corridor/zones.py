@@ -55,7 +55,7 @@ def stretches_of(settings: Settings, chainage_m: Array, side: str) -> tuple[list
     return stretches, index
 
 
-def idle_zone_warnings(settings: Settings, chainage_m: Array) -> Iterator[str]:
+def unused_zone_warnings(settings: Settings, chainage_m: Array) -> Iterator[str]:
     """Yields a warning for each zone or work that is off the road. The usual cause is a chainage in the wrong unit."""
     for kind, reaches in (("Zone", settings.zone), ("Work", settings.work)):
         for number, reach in enumerate(reaches, 1):

@@ -97,7 +97,7 @@ def _highest_invert_m(culvert: Culvert, panel: Panel) -> float:
 
 def _ground_at_toe_m(panel: Panel, at: int) -> float:
     wall = wall_of(panel)
-    return wall.toe_level_m + float(wall.depth_m[at - panel.slices.start])
+    return wall.toe_level_m + float(wall.depth_m[at - panel.cross_sections.start])
 
 
 def _invert_level_m(culvert: Culvert, panel: Panel, at: int) -> float:
@@ -111,7 +111,7 @@ def _open_wall(
     basis: DesignBasis, panel: Panel, at: int, culvert: Culvert, name: str, invert_m: float
 ) -> tuple[Panel, float]:
     """The panel with its opening, and the distance from the centreline to its face there."""
-    wall, own = wall_of(panel), at - panel.slices.start
+    wall, own = wall_of(panel), at - panel.cross_sections.start
     if invert_m + culvert.depth_m > wall.top_line.levels_m[own]:
         raise InputError(
             f"The culvert at {format_chainage(culvert.at)}: with invert_level_m = {invert_m:g} it stands above the top of "

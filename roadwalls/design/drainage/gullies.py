@@ -24,7 +24,7 @@ _STEP_M, _WANDER_STEPS = 3.0, 2
 _BANK_STEPS = round(_BANKS_M / _STEP_M)
 _ACROSS_M = _STEP_M * np.arange(-2 * _BANK_STEPS - _WANDER_STEPS, 2 * _BANK_STEPS + _WANDER_STEPS + 1)
 _RING = np.array([(np.cos(turn), np.sin(turn)) for turn in np.arange(8) * np.pi / 4])
-_EVERY_SLICES = 2
+_EVERY_CROSS_SECTIONS = 2
 # A wall or a culvert this near its bed, in slices or metres, stands in a gully.
 _NEAREST_FIRST = np.array(sorted(range(-8, 9), key=abs))
 _SERVED_WITHIN_M = 15.0
@@ -54,7 +54,9 @@ def find_gullies(
 
     corridor = basis.corridor
     numbers = [number_main_panels(corridor, panels, side) for side in corridor.sides]
-    tried = np.flatnonzero(maximum_filter1d(np.maximum(*numbers), len(_NEAREST_FIRST)) >= 0)[::_EVERY_SLICES]
+    tried = np.flatnonzero(maximum_filter1d(np.maximum(*numbers), len(_NEAREST_FIRST)) >= 0)[
+        ::_EVERY_CROSS_SECTIONS
+    ]
     depth_m, under_road_m = np.zeros((2, len(corridor.xy)))
     for part in batches(len(tried), 2048):
         depths_m = _notch_depths_m(basis.terrain, corridor.xy[tried[part]])

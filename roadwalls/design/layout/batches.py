@@ -18,7 +18,7 @@ from roadwalls.walls.protocol import Catalogue
 from roadwalls.walls.siting import extent_m
 from roadwalls.walls.strip import Strip
 
-_BATCH_SLICES = 16_384
+_BATCH_CROSS_SECTIONS = 16_384
 _FEW_SPANS = 64
 _WATER_STEP_M = 0.25
 _DEEPEST_WATER_M = 20.0
@@ -43,7 +43,7 @@ class Batch:
         return first, last
 
     @cached_property
-    def slices(self) -> Array:
+    def cross_sections(self) -> Array:
         """(spans, slices). A short span repeats its last."""
         first, last = self.ends
         return np.minimum(first[:, None] + np.arange((last - first).max() + 1), last[:, None])
@@ -54,7 +54,7 @@ class Batch:
         highest_m = np.array([span.highest_toe_m for span in self.spans])
         if self.role not in VALLEY_ROLES:
             return highest_m
-        segments = np.minimum(self.slices, self.ends[1][:, None] - 1)
+        segments = np.minimum(self.cross_sections, self.ends[1][:, None] - 1)
         return np.asarray(np.minimum(highest_m, self.side.culvert_toe_m[segments].min(axis=1)))
 
     def take(self, rows: Array) -> "Batch":
@@ -62,7 +62,7 @@ class Batch:
 
     def sample_strip(self, outside_m: float, inside_m: float, *, facing_road: bool = False) -> Strip:
         """The ground from in front of the wall line to behind it."""
-        terrain, at = self.basis.terrain, self.slices
+        terrain, at = self.basis.terrain, self.cross_sections
         step_m = terrain.step_m
         offsets_m = step_m * np.arange(-np.ceil(outside_m / step_m) - 1, np.ceil(inside_m / step_m) + 2)
         wall_xy = self.side.wall_xy[at]
@@ -72,8 +72,8 @@ class Batch:
         gain_per_m = ratio((np.diff(inward, axis=1) * along).sum(axis=-1), length_m, 0)
         return Strip(
             top_m=self.side.top_m[at],
-            length_m=_share_to_slices(length_m) + 1e-12,
-            gain_per_m=_share_to_slices(gain_per_m),
+            length_m=_share_to_cross_sections(length_m) + 1e-12,
+            gain_per_m=_share_to_cross_sections(gain_per_m),
             ground_m=terrain.across_m(wall_xy, inward, offsets_m),
             first_offset_m=float(offsets_m[0]),
             step_m=step_m,
@@ -86,11 +86,11 @@ class Batch:
         return self.sample_strip(outside_m, inside_m)
 
 
-def _share_to_slices(by_segment: Array) -> Array:
-    by_slice = np.zeros((len(by_segment), by_segment.shape[1] + 1))
-    by_slice[:, :-1] = by_segment / 2
-    by_slice[:, 1:] += by_segment / 2
-    return by_slice
+def _share_to_cross_sections(by_segment: Array) -> Array:
+    by_cross_section = np.zeros((len(by_segment), by_segment.shape[1] + 1))
+    by_cross_section[:, :-1] = by_segment / 2
+    by_cross_section[:, 1:] += by_segment / 2
+    return by_cross_section
 
 
 def batch_spans(
@@ -109,7 +109,7 @@ def batch_spans(
         conditions = stretch.conditions
         if water_depth_m is not None:
             conditions = replace(conditions, fill=conditions.fill._replace(water_depth_m=water_depth_m))
-        for part in batches(len(group), max(_BATCH_SLICES // (4 * size_class + 1), 1)):
+        for part in batches(len(group), max(_BATCH_CROSS_SECTIONS // (4 * size_class + 1), 1)):
             yield Batch(
                 basis=basis,
                 side=side,
@@ -138,7 +138,9 @@ def batch_panels(basis: DesignBasis, panels: Sequence[Panel]) -> Iterator[tuple[
     """Panels that are to be designed again: each batch, with the panels that its spans are."""
     groups: dict[tuple[str, str], dict[Span, Panel]] = {}
     for panel in panels:
-        span = Span(panel.slices[0], panel.slices[-1], panel.wall, panel.panel, panel.highest_toe_m)
+        span = Span(
+            panel.cross_sections[0], panel.cross_sections[-1], panel.wall, panel.panel, panel.highest_toe_m
+        )
         groups.setdefault((panel.side, panel.role), {})[span] = panel
     for (side, role), by_span in groups.items():
         for batch in batch_spans(basis, basis.corridor.sides[side], list(by_span), role):

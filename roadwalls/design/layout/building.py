@@ -41,7 +41,7 @@ class PanelPlace(TypedDict):
     from_m: float
     to_m: float
     length_m: float
-    slices: range
+    cross_sections: range
     highest_toe_m: float
 
 
@@ -123,7 +123,7 @@ def place_panels(batch: Batch) -> list[PanelPlace]:
             from_m=from_m,
             to_m=to_m,
             length_m=length_m,
-            slices=range(span.first, span.last + 1),
+            cross_sections=range(span.first, span.last + 1),
             highest_toe_m=span.highest_toe_m,
         )
         for span, from_m, to_m, length_m in zip(batch.spans, starts_m, ends_m, lengths_m)

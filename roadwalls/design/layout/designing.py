@@ -67,7 +67,9 @@ def design_main_walls(
 
 
 def in_order_of_chainage(panels: Iterable[Panel]) -> list[Panel]:
-    return sorted(panels, key=lambda panel: (panel.slices.start, panel.side, not panel.is_main, panel.panel))
+    return sorted(
+        panels, key=lambda panel: (panel.cross_sections.start, panel.side, not panel.is_main, panel.panel)
+    )
 
 
 def _design_stage(
@@ -86,7 +88,7 @@ def _design_stage(
         ):
             panels += done
             progress(title, len(panels) / len(spans))
-        by_start = {panel.slices.start: panel for panel in panels}
+        by_start = {panel.cross_sections.start: panel for panel in panels}
         return [by_start[span.first] for span in spans]
 
     def key(memory: DesignCache, span: Span) -> Hashable:

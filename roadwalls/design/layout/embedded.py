@@ -62,7 +62,7 @@ class PileSite:
 
     @cached_property
     def ground(self) -> PanelGround:
-        strip, at, sides = self._strip, self.batch.slices[0], self.batch.basis.corridor.sides
+        strip, at, sides = self._strip, self.batch.cross_sections[0], self.batch.basis.corridor.sides
         levels_m, offsets_m = strip.ground_m[0] - strip.top_m.max(), strip.offsets_m
         lowest_m, highest_m = levels_m.min(axis=0), levels_m.max(axis=0)
 
@@ -142,7 +142,7 @@ class PileSite:
         panel = add_notes(panel, _notes(section, self.batch.settings))
         if (anchors := section.anchors) is None:
             return panel
-        basis, top_m = self.batch.basis, self.batch.side.top_m[panel.slices, None]
+        basis, top_m = self.batch.basis, self.batch.side.top_m[panel.cross_sections, None]
         levels_m = top_m - np.array(anchors.depths_m)
         ties = set_out_ties(
             basis,
@@ -153,7 +153,8 @@ class PileSite:
             spacing_m=anchors.spacing_m,
         )
         return add_notes(
-            replace(panel, ties=ties), review_nails(basis, panel.slices, ties.heads, ties.tips, "anchors")
+            replace(panel, ties=ties),
+            review_nails(basis, panel.cross_sections, ties.heads, ties.tips, "anchors"),
         )
 
 

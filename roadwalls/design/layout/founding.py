@@ -39,7 +39,7 @@ def choose_from(option: WallOption, panels: Array) -> ChosenWalls:
 def found_walls(batch: Batch, chosen: ChosenWalls) -> list[FoundedWall]:
     corridor, sited = batch.basis.corridor, chosen.sited
     first, last = batch.ends
-    own = np.s_[chosen.rows, : batch.slices.shape[1]]
+    own = np.s_[chosen.rows, : batch.cross_sections.shape[1]]
     # The highest slice governs; of equal ones, that with the least ground over its toe.
     governing = np.argmax(np.round(sited.height_m[own], 6) - 1e-9 * sited.toe_depth_m[own], axis=1)
     together = _set_out(batch, chosen, governing)
@@ -57,7 +57,7 @@ def found_walls(batch: Batch, chosen: ChosenWalls) -> list[FoundedWall]:
             least_depth_m=least_depths_m[row],
             governing_index=indices[row],
             governing_chainage_m=chainages_m[row],
-            slice_count=counts[row],
+            cross_section_count=counts[row],
             batch=together,
             row=row,
             measure_row=measure_row,
@@ -67,7 +67,7 @@ def found_walls(batch: Batch, chosen: ChosenWalls) -> list[FoundedWall]:
 
 
 def _set_out(batch: Batch, chosen: ChosenWalls, governing: Array) -> WallBatch:
-    side, at = batch.side, batch.slices
+    side, at = batch.side, batch.cross_sections
     kind, dims, sited = chosen.designs[0].kind, chosen.dims, chosen.sited
     own = np.s_[chosen.rows, : at.shape[1]]
     toe_level_m, height_m = sited.toe_level_m[chosen.rows], sited.height_m[own]

@@ -49,7 +49,7 @@ def design_breast_walls(batch: Batch, deeper_m: float = 0.0) -> list[Panel]:
         reason=f"Soil stands {rules.min_cut_m:g} m or more above the formation at the back of the drain.",
         drain_below_top_m=rules.rise_m,
     )
-    formation_m = batch.side.formation_m[batch.slices]
+    formation_m = batch.side.formation_m[batch.cross_sections]
     working_m = batch.conditions.working_space_m
     strip = batch.sample_strip(working_m, VALLEY_REACH_M + 1 + working_m, facing_road=True)
     strip = strip.with_top(formation_m + rules.rise_m)
@@ -68,7 +68,7 @@ def hill_slope_deg(strip: Strip) -> Array:
 
 def breast_height_m(batch: Batch, ground_m: Array, rise_m: float, deeper_m: float) -> Array:
     """For each panel, from the ground at its wall line: (panels, slices)."""
-    formation_m = batch.side.formation_m[batch.slices]
+    formation_m = batch.side.formation_m[batch.cross_sections]
     top_m = formation_m.max(axis=1) + rise_m
     lowest_m = np.fmin(formation_m, ground_m).min(axis=1)
     exposed_m = np.nan_to_num(top_m - lowest_m, nan=1.0)
@@ -173,7 +173,7 @@ def _sample_hills(
 
     Also gives where the terrain ends behind each panel, or infinity.
     """
-    side, at = batch.side, batch.slices
+    side, at = batch.side, batch.cross_sections
     inward = side.outward[at] * (1 if duty.facing_road else -1)
     behind_m = height_m[:, None, None] * HILL_STEPS
     natural_m = (

@@ -25,8 +25,8 @@ def lay_protection(batch: Batch, road: FinishedRoad, work: Work, work_number: in
     kind = PROTECTIONS[work.kind]
     thickness_m = work.thickness_m or kind.usual_thickness_m
     side = road.corridor.sides[batch.side.name]
-    out_m = batch.side.wall_m[batch.slices, None] + work.width_m * _ACROSS
-    if (out_m[..., -1] > side.wall_m[batch.slices] + OUTER_M[-1]).any():
+    out_m = batch.side.wall_m[batch.cross_sections, None] + work.width_m * _ACROSS
+    if (out_m[..., -1] > side.wall_m[batch.cross_sections] + OUTER_M[-1]).any():
         raise InputError(
             f"work[{work_number}]: it reaches more than {OUTER_M[-1]:g} m past the wall line. Lessen offset_m or width_m."
         )
@@ -41,7 +41,7 @@ def lay_protection(batch: Batch, road: FinishedRoad, work: Work, work_number: in
     panels = leave_without_ground(batch.take(np.flatnonzero(~known)), "measure this protection")
     too_steep = f"The slope is steeper than the {kind.steepest_deg:g}° on which this stays put."
     for row, quantities in zip(np.flatnonzero(known).tolist(), measure_panels([measure], known)):
-        own = np.s_[row, : len(places[row]["slices"])]
+        own = np.s_[row, : len(places[row]["cross_sections"])]
         steep = slope_deg[row] > kind.steepest_deg
         protection = Protection(
             kind=work.kind,
@@ -68,12 +68,12 @@ def lay_protection(batch: Batch, road: FinishedRoad, work: Work, work_number: in
 
 def _surface_points(batch: Batch, road: FinishedRoad, side: Side, out_m: Array) -> Array:
     """(panels, slices, points, [x, y, level]) on the finished slope: cut, filled or untouched."""
-    slices = batch.slices.ravel()
-    centre_xy, outward = road.corridor.xy[slices], side.outward[slices]
-    by_slice_m = out_m.reshape(len(slices), -1)
-    levels_m = batch.basis.terrain.across_m(centre_xy, outward, by_slice_m)
-    road.cut_halves(side, slices).lay_surface(by_slice_m, levels_m)
-    plan_xy = centre_xy[:, None] + outward[:, None] * by_slice_m[..., None]
+    cross_sections = batch.cross_sections.ravel()
+    centre_xy, outward = road.corridor.xy[cross_sections], side.outward[cross_sections]
+    by_cross_section_m = out_m.reshape(len(cross_sections), -1)
+    levels_m = batch.basis.terrain.across_m(centre_xy, outward, by_cross_section_m)
+    road.cut_halves(side, cross_sections).lay_surface(by_cross_section_m, levels_m)
+    plan_xy = centre_xy[:, None] + outward[:, None] * by_cross_section_m[..., None]
     return np.dstack([plan_xy, levels_m]).reshape(*out_m.shape, 3)
 
 

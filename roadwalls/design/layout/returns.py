@@ -29,7 +29,7 @@ from roadwalls.walls.registry import FOOTED_TYPES, catalogue
 from roadwalls.walls.siting import WallOption, price_option
 
 _SHORTEST_M = 1.0
-_SLICE_M = 0.5
+_SPACING_M = 0.5
 # It lies under the road, so it has no parapet or pitching; and its earthwork is counted at the corner.
 _NOT_ITS_OWN = ("parapet", "toe_pitching", "excavation", "backfill")
 _NO_SLIPS = "It stands in the fill and the slope, and no slips are searched beneath it."
@@ -91,12 +91,12 @@ def _high_ends(basis: DesignBasis, panels: Sequence[Panel]) -> Iterator[_End]:
     for panel in panels:
         if panel.role != "retaining" or not panel.founded:
             continue
-        for at, sign in ((panel.slices[0], -1), (panel.slices[-1], 1)):
+        for at, sign in ((panel.cross_sections[0], -1), (panel.cross_sections[-1], 1)):
             if not 0 < at < corridor.last_slice or is_walled[panel.side][at if sign > 0 else at - 1]:
                 continue
             side = corridor.sides[panel.side]
             drop_m = (side.top_m[at] - basis.terrain.levels_m(*side.wall_xy[at, :, None])).item()
-            if drop_m > side.stretch_at(panel.slices.start).settings.walls.return_above_m + 1e-6:
+            if drop_m > side.stretch_at(panel.cross_sections.start).settings.walls.return_above_m + 1e-6:
                 other = corridor.opposite(panel.side)
                 beyond_m = 0.0 if is_walled[other.name][at - 1 : at + 1].any() else other.wall_m[at]
                 yield _End(panel, side, at, sign, drop_m, room_m=float(side.wall_m[at] + beyond_m))
@@ -106,7 +106,7 @@ def _catalogues(end: _End) -> Iterator[Catalogue]:
     """The wall's own, and then any other that is allowed."""
     design, allowed = (
         wall_of(end.panel).design,
-        end.side.stretch_at(end.panel.slices.start).settings.walls.types,
+        end.side.stretch_at(end.panel.cross_sections.start).settings.walls.types,
     )
     if isinstance(design.kind, FootedType):
         yield catalogue(design.kind, design.conditions)
@@ -117,7 +117,7 @@ def _catalogues(end: _End) -> Iterator[Catalogue]:
 
 def _reach_m(basis: DesignBasis, end: _End, start_m: float) -> float:
     """From the wall line: to where the ground comes up to its top, or as far as the fill would spill."""
-    rules = end.side.stretch_at(end.panel.slices.start).settings.walls
+    rules = end.side.stretch_at(end.panel.cross_sections.start).settings.walls
     x_m = np.arange(0, min(rules.fill_slope * end.drop_m, end.room_m, start_m + rules.max_panel_m) + 1e-6, 0.1)
     is_held = end.top_m - basis.terrain.levels_m(*end.points(x_m).T) <= rules.min_drop_m
     return max(float(x_m[is_held.argmax() if is_held.any() else -1]), start_m + _SHORTEST_M)
@@ -125,8 +125,12 @@ def _reach_m(basis: DesignBasis, end: _End, start_m: float) -> float:
 
 def _lay_across(basis: DesignBasis, end: _End, start_m: float, far_m: float, sections: Catalogue) -> Batch:
     """The return as a short, level road of its own, with its wall on the centreline."""
-    x_m = np.linspace(start_m, far_m, int(np.ceil((far_m - start_m) / _SLICE_M)) + 1)
-    xy, zeros, stretch = end.points(x_m), np.zeros(len(x_m)), end.side.stretch_at(end.panel.slices.start)
+    x_m = np.linspace(start_m, far_m, int(np.ceil((far_m - start_m) / _SPACING_M)) + 1)
+    xy, zeros, stretch = (
+        end.points(x_m),
+        np.zeros(len(x_m)),
+        end.side.stretch_at(end.panel.cross_sections.start),
+    )
     side = Side(
         name=end.side.name,
         sign=end.sign,
@@ -223,7 +227,7 @@ def _as_panel(batch: Batch, end: _End, option: WallOption, corner: Corner) -> Pa
         cost=cost_of(quantities, batch.basis.rates),
         quantities=quantities,
         checks=wall.design.checks,
-        slices=end.panel.slices[-2:] if end.sign > 0 else end.panel.slices[:2],
+        cross_sections=end.panel.cross_sections[-2:] if end.sign > 0 else end.panel.cross_sections[:2],
         founded=wall,
         end_return=EndReturn(end.panel.panel, end.at, corner.roadway_fill),
     )

@@ -39,7 +39,7 @@ def _too_steep(phi_deg: float, *, slips_are_checked: bool) -> Note:
 
 def review_walls(batch: Batch, walls: Sequence[FoundedWall], slope_deg: Array) -> list[list[Note]]:
     """Notes for each of a batch's walls, which were founded together."""
-    conditions, side, at = batch.conditions, batch.side, batch.slices
+    conditions, side, at = batch.conditions, batch.side, batch.cross_sections
     together = walls[0].batch
     facing_road = together.inward == side.sign
     # Distances out from the centreline, (panels, slices).
@@ -76,16 +76,16 @@ def review_walls(batch: Batch, walls: Sequence[FoundedWall], slope_deg: Array) -
 
 
 def review_nails(
-    basis: DesignBasis, slices: range, heads: Array, tips: Array, name: str = "nails"
+    basis: DesignBasis, cross_sections: range, heads: Array, tips: Array, name: str = "nails"
 ) -> Iterator[Note]:
     """Where a panel's nails or anchors end up. Both arrays are (nails, [x, y, level])."""
-    corridor, legs, middle = basis.corridor, basis.other_legs, slices[len(slices) // 2]
-    if legs.near[slices].any() and (where := legs.passed_under(middle, heads, tips)):
+    corridor, legs, middle = basis.corridor, basis.other_legs, cross_sections[len(cross_sections) // 2]
+    if legs.near[cross_sections].any() and (where := legs.passed_under(middle, heads, tips)):
         yield Note(
             f"Its {name} pass under another leg of the road, at {where}: keep them clear of that leg's works (TI 32.1)."
         )
     tip_offsets_m = (tips[:, :2] - corridor.xy[middle]) @ corridor.sides["right"].outward[middle]
-    if (-corridor.curvature_per_m[slices, None] * tip_offsets_m).max() >= 1:
+    if (-corridor.curvature_per_m[cross_sections, None] * tip_offsets_m).max() >= 1:
         yield Note(
             f"Its {name} reach the centre of the bend, and cross others: vary their dip on site.", review=False
         )
@@ -117,6 +117,6 @@ def note_clashing_heels(panels: Sequence[Panel], nearest: Mapping[str, NearestWo
     clash = nearest["left"].base_m + nearest["right"].base_m < 0
     reviewed = list(panels)
     for number, panel in enumerate(panels if clash.any() else ()):
-        if panel.founded and panel.is_main and clash[panel.slices].any():
+        if panel.founded and panel.is_main and clash[panel.cross_sections].any():
             reviewed[number] = replace(panel, status="review", notes=(*panel.notes, _HEELS_MEET))
     return reviewed

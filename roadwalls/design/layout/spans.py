@@ -9,7 +9,7 @@ import numpy as np
 
 from roadwalls.codes.masonry import SHORTEST_PANEL_M
 from roadwalls.common.arrays import Array, runs
-from roadwalls.results.corridor import PANEL_SLACK_M, SLICE_M, Corridor, Side
+from roadwalls.results.corridor import CROSS_SECTION_SPACING_M, PANEL_SLACK_M, Corridor, Side
 from roadwalls.results.panel import Panel
 
 
@@ -57,7 +57,9 @@ def places_for_joints(corridor: Corridor, side: Side, run: Run) -> list[int]:
     """A run's nodes, and every whole metre between them. A culvert's panel stays whole."""
     if np.isfinite(side.culvert_toe_m[run.nodes[0]]):
         return run.nodes
-    return sorted({*run.nodes, *corridor.slices_every(SLICE_M, run.nodes[0], run.nodes[-1])})
+    return sorted(
+        {*run.nodes, *corridor.cross_sections_every(CROSS_SECTION_SPACING_M, run.nodes[0], run.nodes[-1])}
+    )
 
 
 def standard_spans(side: Side, wall_runs: Sequence[Run]) -> list[Span]:
@@ -99,7 +101,7 @@ def wall_spans(
 def by_wall(panels: Iterable[Panel]) -> dict[str, list[Panel]]:
     """Each wall's panels, in order of chainage."""
     walls: dict[str, list[Panel]] = {}
-    for panel in sorted(panels, key=lambda panel: panel.slices.start):
+    for panel in sorted(panels, key=lambda panel: panel.cross_sections.start):
         walls.setdefault(panel.wall, []).append(panel)
     return walls
 

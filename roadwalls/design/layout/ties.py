@@ -23,13 +23,13 @@ def set_out_ties(
 ) -> Ties:
     """`heads` is (slices, rows from the top down, [x from the toe, level])."""
     side, wall = basis.corridor.sides[panel.side], wall_of(panel)
-    wall_m = side.along_wall_m[panel.slices]
+    wall_m = side.along_wall_m[panel.cross_sections]
     count = int(heads_in_a_row(panel.length_m, spacing_m))
     along_m = wall_m[0] + (np.arange(count) + 0.5) * panel.length_m / count
     place = np.interp(along_m, wall_m, np.arange(len(wall_m)))
 
     def at_columns(x_m: Array, level_m: Array) -> Array:
-        xy = wall.toe_line.xy[:, None] - side.outward[panel.slices][:, None] * x_m[..., None]
+        xy = wall.toe_line.xy[:, None] - side.outward[panel.cross_sections][:, None] * x_m[..., None]
         lines = np.dstack([xy, level_m]).reshape(len(wall_m), -1).T
         return along_rows(lines, np.broadcast_to(place, (len(lines), count))).T.reshape(-1, 3)
 
@@ -48,7 +48,7 @@ def nail_through_foot(basis: DesignBasis, panel: Panel, nails: FootNails) -> Pan
     ties = set_out_ties(
         basis,
         panel,
-        np.broadcast_to(heads, (wall.slice_count, *heads.shape)),
+        np.broadcast_to(heads, (wall.cross_section_count, *heads.shape)),
         length_m=nails.length_m,
         dip_deg=rules.foot_dip_deg,
         spacing_m=rules.spacing_m,
@@ -65,4 +65,4 @@ def nail_through_foot(basis: DesignBasis, panel: Panel, nails: FootNails) -> Pan
         cost=cost_of(quantities, basis.rates),
         ties=replace(ties, foot_nails=nails, measurement=Measurement(tuple(measures), 0)),
     )
-    return add_notes(nailed, review_nails(basis, panel.slices, ties.heads, ties.tips))
+    return add_notes(nailed, review_nails(basis, panel.cross_sections, ties.heads, ties.tips))

@@ -63,7 +63,7 @@ def _design_walls(
 def _review_against_nails(road: FinishedRoad, side: Side, work: Work, panel: Panel) -> Panel:
     """A protection must keep off a nailed face, and a wall off the nails behind it too."""
     reach_m = 0.0
-    for number in set(road.main_panel_numbers[side.name][panel.slices[:-1]].tolist()) - {-1}:
+    for number in set(road.main_panel_numbers[side.name][panel.cross_sections[:-1]].tolist()) - {-1}:
         if (beside := road.panels[number]).nailed and beside.cut:
             nail_m = beside.cut.treatment.nail_m if work.kind in _WALLS else 0.0
             reach_m = max(reach_m, nail_m + max(abs(cut.face[-1, 0]) for cut in beside.cut.sections))
@@ -84,7 +84,7 @@ def _move_wall_line(basis: DesignBasis, side: Side, work: Work, segments: Array)
 
 
 def _design_facing_downhill(batch: Batch, kind: BreastWall, road: FinishedRoad) -> Iterator[Panel]:
-    line, at = batch.side, batch.slices
+    line, at = batch.side, batch.cross_sections
     either_side_m = batch.basis.terrain.across_m(line.wall_xy[at], line.outward[at], np.array([-2.0, 2.0]))
     above_road = np.nan_to_num(np.diff(either_side_m, axis=-1)).sum(axis=(1, 2)) > 0
     main_numbers = road.main_panel_numbers[line.name][at[:, 0]].tolist()

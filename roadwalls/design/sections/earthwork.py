@@ -98,9 +98,11 @@ def _displaced_fill_m3(road: FinishedRoad, side: str) -> Array:
     displaced_m3 = np.zeros(road.corridor.last_slice)
     for panel in road.panels:
         if panel.side == side and panel.end_return:
-            displaced_m3[panel.slices[0]] += panel.end_return.displaced_fill_m3
+            displaced_m3[panel.cross_sections[0]] += panel.end_return.displaced_fill_m3
         elif panel.side == side and panel.role in VALLEY_ROLES and panel.founded:
             measures, row = panel.founded.measurement
             beyond = next(measure for measure in measures if measure.part == IN_ROADWAY_FILL)
-            displaced_m3[panel.slices[0] : panel.slices[-1]] += beyond.quantity[row] / (len(panel.slices) - 1)
+            displaced_m3[panel.cross_sections[0] : panel.cross_sections[-1]] += beyond.quantity[row] / (
+                len(panel.cross_sections) - 1
+            )
     return displaced_m3

@@ -70,51 +70,56 @@ class FinishedRoad:
     half_ground_m: HalfGround
     cut_slopes: Mapping[str, CutSlopes]  # by side, where slopes are checked
 
-    def main_panels(self, side: Side, slices: Array) -> list[Panel | None]:
+    def main_panels(self, side: Side, cross_sections: Array) -> list[Panel | None]:
         """At a joint a slice goes with the panel ahead; at a wall's end, with its last; and in a cut, with the cut's."""
         by_segment = self.main_panel_numbers[side.name]
-        ahead = by_segment[np.minimum(slices, len(by_segment) - 1)]
-        behind = by_segment[np.maximum(slices - 1, 0)]
+        ahead = by_segment[np.minimum(cross_sections, len(by_segment) - 1)]
+        behind = by_segment[np.maximum(cross_sections - 1, 0)]
         numbers = np.where(ahead >= 0, ahead, behind)
         if cuts := self.cut_slopes.get(side.name):
-            for row in np.flatnonzero(cuts.is_checked[slices] & (behind >= 0) & (numbers != behind)).tolist():
+            for row in np.flatnonzero(
+                cuts.is_checked[cross_sections] & (behind >= 0) & (numbers != behind)
+            ).tolist():
                 if self.panels[behind[row]].cut and not self.panels[ahead[row]].cut:
                     numbers[row] = behind[row]
         return [self.panels[number] if number >= 0 else None for number in numbers.tolist()]
 
-    def natural_halves(self, side: Side, slices: Array) -> NaturalHalves:
+    def natural_halves(self, side: Side, cross_sections: Array) -> NaturalHalves:
         return NaturalHalves(
-            out_m=half_offsets_m(side, slices),
-            ground_m=self.half_ground_m(side, slices),
-            centre_m=self.corridor.level_m[slices, None],
-            formation_m=side.formation_m[slices, None],
+            out_m=half_offsets_m(side, cross_sections),
+            ground_m=self.half_ground_m(side, cross_sections),
+            centre_m=self.corridor.level_m[cross_sections, None],
+            formation_m=side.formation_m[cross_sections, None],
         )
 
     def cut_halves(
-        self, side: Side, slices: Array, panels: Sequence[Panel | None] | None = None
+        self, side: Side, cross_sections: Array, panels: Sequence[Panel | None] | None = None
     ) -> HalfSections:
         """`panels`, one for each slice, stand in for the road's own."""
-        panels = self.main_panels(side, slices) if panels is None else panels
+        panels = self.main_panels(side, cross_sections) if panels is None else panels
         by_stretch = np.array([side_slopes(stretch).as_row() for stretch in side.stretches])
-        slopes = SideSlopes.from_row(by_stretch[side.stretch_index_at(slices)].T[..., None])
+        slopes = SideSlopes.from_row(by_stretch[side.stretch_index_at(cross_sections)].T[..., None])
         if cuts := self.cut_slopes.get(side.name):
-            chosen = cuts.faces[slices]
+            chosen = cuts.faces[cross_sections]
             for row, panel in enumerate(panels):
                 if panel and panel.cut:
                     chosen[row] = panel.cut.treatment.face
             faces = chosen.T[..., None]
             slopes = slopes._replace(face=FaceShape._make(np.where(np.isnan(faces), slopes.face, faces)))
-        return shape_halves(self.natural_halves(side, slices), slopes, wall_room(side, slices, panels))
+        return shape_halves(
+            self.natural_halves(side, cross_sections), slopes, wall_room(side, cross_sections, panels)
+        )
 
-    def cut_sections(self, slices: Array, preferred: Sequence[Sequence[Panel]]) -> FinishedSections:
+    def cut_sections(self, cross_sections: Array, preferred: Sequence[Sequence[Panel]]) -> FinishedSections:
         """Each slice has a list of panels to be shown in place of the road's own: at a joint, or on trial."""
-        panels = {name: self.main_panels(side, slices) for name, side in self.corridor.sides.items()}
+        panels = {name: self.main_panels(side, cross_sections) for name, side in self.corridor.sides.items()}
         for row, wanted in enumerate(preferred):
             for panel in wanted:
                 if panel.is_main:
                     panels[panel.side][row] = panel
         halves = {
-            name: self.cut_halves(side, slices, panels[name]) for name, side in self.corridor.sides.items()
+            name: self.cut_halves(side, cross_sections, panels[name])
+            for name, side in self.corridor.sides.items()
         }
         return FinishedSections(halves, panels)
 
@@ -135,13 +140,13 @@ def held_ground(
 ) -> HalfGround:
     """Ground that has been sampled already: at the stations, and wherever the surroundings hold it."""
 
-    def half_ground_m(side: Side, slices: Array) -> Array:
-        rows = np.searchsorted(corridor.stations, slices)
-        if (corridor.stations[rows] == slices).all():
+    def half_ground_m(side: Side, cross_sections: Array) -> Array:
+        rows = np.searchsorted(corridor.stations, cross_sections)
+        if (corridor.stations[rows] == cross_sections).all():
             return ground[side.name].at_stations_m[rows]
         assert surroundings is not None, "this plan was made for outputs that draw nothing"
-        rows = np.searchsorted(surroundings.section_slices, slices)
-        assert (surroundings.section_slices[rows] == slices).all(), "the plan holds no ground here"
+        rows = np.searchsorted(surroundings.drawn_at, cross_sections)
+        assert (surroundings.drawn_at[rows] == cross_sections).all(), "the plan holds no ground here"
         return surroundings.half_sections_m[side.name][rows]
 
     return half_ground_m

@@ -16,15 +16,17 @@ EDGE = len(INNER_SHARES) - 1
 WALL_LINE = len(INNER_SHARES)
 
 
-def half_offsets_m(side: Side, slices: Array) -> Array:
+def half_offsets_m(side: Side, cross_sections: Array) -> Array:
     """Distances from the centreline, (slices, points)."""
-    return np.hstack([side.edge_m[slices, None] * INNER_SHARES, side.wall_m[slices, None] + OUTER_M])
+    return np.hstack(
+        [side.edge_m[cross_sections, None] * INNER_SHARES, side.wall_m[cross_sections, None] + OUTER_M]
+    )
 
 
-def sample_halves_m(corridor: Corridor, terrain: Terrain, side: Side, slices: Array) -> Array:
-    ground_m = np.empty((len(slices), WALL_LINE + len(OUTER_M)), np.float32)
-    for part in batches(len(slices), 4096):
-        at = slices[part]
+def sample_halves_m(corridor: Corridor, terrain: Terrain, side: Side, cross_sections: Array) -> Array:
+    ground_m = np.empty((len(cross_sections), WALL_LINE + len(OUTER_M)), np.float32)
+    for part in batches(len(cross_sections), 4096):
+        at = cross_sections[part]
         ground_m[part] = terrain.across_m(corridor.xy[at], side.outward[at], half_offsets_m(side, at))
     return ground_m
 

@@ -30,11 +30,11 @@ def find_limits(
 ) -> Mapping[str, SideLimits]:
     corridor = road.corridor
 
-    def half_ground_m(side: Side, slices: Array) -> Array:
+    def half_ground_m(side: Side, cross_sections: Array) -> Array:
         """The stations' ground is held already. Only a joint between them needs the terrain."""
-        rows = np.searchsorted(corridor.stations, slices)
-        ground_m, between = ground[side.name].at_stations_m[rows], corridor.stations[rows] != slices
-        ground_m[between] = sample_halves_m(corridor, terrain, side, slices[between])
+        rows = np.searchsorted(corridor.stations, cross_sections)
+        ground_m, between = ground[side.name].at_stations_m[rows], corridor.stations[rows] != cross_sections
+        ground_m[between] = sample_halves_m(corridor, terrain, side, cross_sections[between])
         return ground_m
 
     anywhere = replace(road, half_ground_m=half_ground_m)
@@ -64,7 +64,7 @@ def _side_limits(
         *(panel for panel in panels if not panel.billed),
     ]
     for each in not_designed:
-        segments = slice(each.slices[0], each.slices[-1])
+        segments = slice(each.cross_sections[0], each.cross_sections[-1])
         gap[segments] = _GAPS[each.status]
         if isinstance(each, CutSpan) or each.is_main:
             slope_m[segments] = 0
@@ -108,27 +108,27 @@ def _slopes(road: FinishedRoad, side: Side, ground: SideGround) -> tuple[Array, 
 
 def _cut_bays(road: FinishedRoad, side: Side, ends: Array, numbers: Array) -> tuple[Array, Array]:
     """The slope's reach, and its Gap, at both ends of each bay, with the bay's own panel standing there."""
-    slices, numbers = ends.ravel(), numbers.repeat(2)
-    is_new = np.append(True, (np.diff(slices) != 0) | (np.diff(numbers) != 0))
-    slices, numbers = slices[is_new], numbers[is_new]
+    cross_sections, numbers = ends.ravel(), numbers.repeat(2)
+    is_new = np.append(True, (np.diff(cross_sections) != 0) | (np.diff(numbers) != 0))
+    cross_sections, numbers = cross_sections[is_new], numbers[is_new]
 
     def cut(part: slice) -> tuple[Array, Array]:
         panels = [road.panels[number] if number >= 0 else None for number in numbers[part].tolist()]
-        half = road.cut_halves(side, slices[part], panels)
+        half = road.cut_halves(side, cross_sections[part], panels)
         wall_m, in_cut = half.natural.wall_line_m, half.in_cut
         reach_m = np.where(in_cut, half.cut.end_m - wall_m, np.minimum(wall_m - half.fill.end_m, 0))
         unknown = half.lacks_ground | np.isnan(half.natural.cut_at_wall_line_m) | np.isnan(reach_m)
         gap = np.select([unknown, in_cut & half.cut_is_closed], [Gap.NO_DATA, Gap.OPEN_CUT], Gap.NONE)
         return reach_m[:, 0], gap[:, 0]
 
-    parts = [cut(part) for part in batches(len(slices), _AT_ONCE)]
+    parts = [cut(part) for part in batches(len(cross_sections), _AT_ONCE)]
     reach_m, gap = (np.concatenate(each)[np.cumsum(is_new) - 1].reshape(-1, 2) for each in zip(*parts))
     return reach_m, gap
 
 
 def _follow_crest(side: Side, span: CutSpan, slope_m: Array, gap: Array) -> None:
     """A cut whose slips were searched has its crest at every slice."""
-    first, last = span.slices[0], span.slices[-1]
+    first, last = span.cross_sections[0], span.cross_sections[-1]
     crest_m = np.linalg.norm(span.crest_xy - side.wall_xy[first : last + 1], axis=1)
     pairs_m = np.column_stack([crest_m[:-1], crest_m[1:]])
     in_cut = pairs_m.any(axis=1)
@@ -144,26 +144,28 @@ def _edges(side: Side, panels: Sequence[Panel]) -> Iterator[tuple[range, Array]]
         own = panel.side == side.name
         if wall := panel.founded:
             if own:
-                yield panel.slices, wall.toe_line.xy
+                yield panel.cross_sections, wall.toe_line.xy
             # A retaining wall's heel is under the road, unless its base is wide enough to cross it.
             if (own and panel.role != "retaining") or wall.design.base_width_m > side.wall_m[
-                panel.slices.start
+                panel.cross_sections.start
             ]:
-                yield panel.slices, wall.heel_line.xy
+                yield panel.cross_sections, wall.heel_line.xy
         elif own and panel.protection:
-            yield panel.slices, panel.protection.far_line.xy
+            yield panel.cross_sections, panel.protection.far_line.xy
 
 
 def _widen_to_works(side: Side, panels: Sequence[Panel], works_m: Array) -> None:
     if not (edges := list(_edges(side, panels))):
         return
-    firsts, counts = np.array([(slices.start, len(slices)) for slices, _ in edges]).T
+    firsts, counts = np.array([(cross_sections.start, len(cross_sections)) for cross_sections, _ in edges]).T
     stops = np.cumsum(counts)
-    slices = np.arange(stops[-1]) + np.repeat(firsts - stops + counts, counts)
+    cross_sections = np.arange(stops[-1]) + np.repeat(firsts - stops + counts, counts)
     xy = np.concatenate([line for _, line in edges])
-    out_m = ((xy - side.wall_xy[slices]) * side.outward[slices]).sum(axis=1)
+    out_m = ((xy - side.wall_xy[cross_sections]) * side.outward[cross_sections]).sum(axis=1)
     starts = np.delete(np.arange(stops[-1]), stops - 1)  # a line's last point starts no segment
-    np.fmax.at(works_m, slices[starts], np.column_stack([out_m[starts], out_m[starts + 1]]).astype(np.float32))
+    np.fmax.at(
+        works_m, cross_sections[starts], np.column_stack([out_m[starts], out_m[starts + 1]]).astype(np.float32)
+    )
 
 
 def _widen_to_culvert(corridor: Corridor, side: Side, culvert: PlacedCulvert, works_m: Array) -> None:
@@ -180,7 +182,7 @@ def _ties_m(corridor: Corridor, side: Side, panels: Sequence[Panel]) -> Array:
     ties_m = np.zeros(corridor.last_slice, np.float32)
     for panel in panels:
         if (ties := panel.nailed or panel.ties) and len(ties.heads):
-            own = slice(panel.slices.start, panel.slices.stop)
+            own = slice(panel.cross_sections.start, panel.cross_sections.stop)
             ahead = side.outward[own, ::-1] * (1, -1)
             # Each tie is measured in the cross-section that is nearest to its head.
             along_m = ((ties.heads[:, None, :2] - corridor.xy[own]) * ahead).sum(axis=2)

@@ -43,7 +43,7 @@ def nearest_works(corridor: Corridor, panels: Sequence[Panel], side: str) -> Nea
     nearest = NearestWorks(*np.full((2, len(corridor.xy)), np.inf))
     walled = [panel for panel in panels if panel.side == side and panel.founded and panel.is_main]
     if walled:
-        slices = np.fromiter(chain.from_iterable(panel.slices for panel in walled), np.intp)
+        cross_sections = np.fromiter(chain.from_iterable(panel.cross_sections for panel in walled), np.intp)
         toe_m = np.abs(np.concatenate([wall_of(panel).toe_offset_m for panel in walled]))
         # A breast wall's base runs away from the road.
         toward_road = np.array([panel.role != "breast" for panel in walled])
@@ -51,7 +51,9 @@ def nearest_works(corridor: Corridor, panels: Sequence[Panel], side: str) -> Nea
         widths_m = np.array([(each.base_width_m, each.trench_m[1]) for each in designs]).T * toward_road
         for nearest_m, width_m in zip(nearest, widths_m):
             np.minimum.at(
-                nearest_m, slices, toe_m - np.repeat(width_m, [len(panel.slices) for panel in walled])
+                nearest_m,
+                cross_sections,
+                toe_m - np.repeat(width_m, [len(panel.cross_sections) for panel in walled]),
             )
     return nearest
 
@@ -61,32 +63,32 @@ def number_main_panels(corridor: Corridor, panels: Sequence[Panel], side: str) -
     numbers = np.full(corridor.last_slice, -1)
     for number, panel in enumerate(panels):
         if panel.side == side and panel.is_main:
-            numbers[panel.slices[0] : panel.slices[-1]] = number
+            numbers[panel.cross_sections[0] : panel.cross_sections[-1]] = number
     return numbers
 
 
-def walls_in_place(side: Side, slices: Array, panels: Sequence[Panel | None]) -> WallsInPlace:
+def walls_in_place(side: Side, cross_sections: Array, panels: Sequence[Panel | None]) -> WallsInPlace:
     """`panels` has one for each slice."""
-    table = np.full((len(slices), len(WallsInPlace._fields)), np.nan)
-    for row, (at, panel) in enumerate(zip(slices.tolist(), panels)):
+    table = np.full((len(cross_sections), len(WallsInPlace._fields)), np.nan)
+    for row, (at, panel) in enumerate(zip(cross_sections.tolist(), panels)):
         if panel and (wall := panel.founded):
-            own = at - panel.slices.start
+            own = at - panel.cross_sections.start
             table[row] = wall.height_at_m(own), wall.depth_m[own], wall.toe_level_m, wall.toe_offset_m[own]
         elif panel and (face := panel.nailed):
-            own = at - panel.slices.start
+            own = at - panel.cross_sections.start
             table[row] = face.heights_m[own], 0, face.foot_line.levels_m[own], side.sign * side.wall_m[at]
     return WallsInPlace(*table.T)
 
 
-def wall_room(side: Side, slices: Array, panels: Sequence[Panel | None]) -> WallRoom:
+def wall_room(side: Side, cross_sections: Array, panels: Sequence[Panel | None]) -> WallRoom:
     """`panels` has one for each slice. One that is not designed still holds the fill, but takes no room."""
-    cut_from_m, cut_level_m = side.wall_m[slices], side.formation_m[slices]
-    trench_from_m, trench_to_m = np.zeros((2, len(slices)))
-    heel_m = np.full(len(slices), np.inf)
-    for row, (at, panel) in enumerate(zip(slices.tolist(), panels)):
+    cut_from_m, cut_level_m = side.wall_m[cross_sections], side.formation_m[cross_sections]
+    trench_from_m, trench_to_m = np.zeros((2, len(cross_sections)))
+    heel_m = np.full(len(cross_sections), np.inf)
+    for row, (at, panel) in enumerate(zip(cross_sections.tolist(), panels)):
         if not (panel and (wall := panel.founded)):
             continue
-        own = at - panel.slices.start
+        own = at - panel.cross_sections.start
         toe_offset_m = wall.toe_offset_m.item(own)
         toe_m = abs(toe_offset_m)
         in_front_m, behind_m = wall.design.trench_m

@@ -7,7 +7,7 @@ import numpy as np
 
 from roadwalls.codes.items import EMBEDDED_ITEMS, NAILING_ITEMS
 from roadwalls.common.chainage import format_chainage
-from roadwalls.design.corridor.zones import idle_zone_warnings
+from roadwalls.design.corridor.zones import unused_zone_warnings
 from roadwalls.design.layout.founding_levels.steps import list_joints
 from roadwalls.design.layout.selection import unpriced_types
 from roadwalls.design.sections.earthwork import SideEarthwork
@@ -47,7 +47,7 @@ def list_warnings(plan: Plan, site: Site, earthwork: Collection[SideEarthwork]) 
         *_unmeasured_earthwork(earthwork),
         *_steps(plan),
         *_drainage(plan),
-        *idle_zone_warnings(plan.project, plan.corridor.segment_chainage_m),
+        *unused_zone_warnings(plan.project, plan.corridor.segment_chainage_m),
     )
 
 

@@ -14,7 +14,7 @@ from roadwalls.outputs.drawing.sheets.section_view import draw_section
 from roadwalls.outputs.drawing.styles import LAYERS, LINETYPES
 from roadwalls.outputs.views.cross_section import CrossSection, CrossSections
 from roadwalls.results.cuts import CutSpan
-from roadwalls.results.panel import Panel, governing_slice, wall_of
+from roadwalls.results.panel import Panel, governing_cross_section, wall_of
 
 _SCALES = (50, 75, 100, 125, 150, 200, 250, 300, 400, 500, 750, 1000, 2000, 5000)
 _TALLEST_MM = 135.0
@@ -31,7 +31,7 @@ def wall_figures(sections: CrossSections, panel: Panel) -> Iterator[Figure]:
         yield _fitted(lambda scale: draw_return_section(panel, scale))
         return
     # Its slips, and any cut above it, are in another chapter. Without them it is drawn larger.
-    section = _one_side(sections.cut(governing_slice(panel), focus=panel), panel.side)._replace(
+    section = _one_side(sections.cut(governing_cross_section(panel), focus=panel), panel.side)._replace(
         slips=[], cuts=[]
     )
     yield _fitted(lambda scale: draw_section(section, scale, stating_scale=True))
@@ -40,7 +40,7 @@ def wall_figures(sections: CrossSections, panel: Panel) -> Iterator[Figure]:
 
 
 def slope_figure(sections: CrossSections, panel: Panel) -> Figure:
-    return _slip_figure(sections.cut(governing_slice(panel), focus=panel), panel.side, panel.panel)
+    return _slip_figure(sections.cut(governing_cross_section(panel), focus=panel), panel.side, panel.panel)
 
 
 def cut_figure(sections: CrossSections, span: CutSpan, panel: Panel | None) -> Figure:

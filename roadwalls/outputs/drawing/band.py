@@ -7,31 +7,31 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from roadwalls.outputs.drawing.canvas import Canvas, text_width
-from roadwalls.outputs.drawing.styles import LEAST_TEXT_MM, TEXT_MM
+from roadwalls.outputs.drawing.styles import MIN_TEXT_MM, TEXT_MM
 
-FLAT_ROW_MM = 4.6
+HORIZONTAL_ROW_MM = 4.6
 _PAD_MM = 0.6
 _VERTICAL_TEXT_PITCH = 1.5  # from one vertical text to the next, in heights of the letters
 
 
 class Row(NamedTuple):
     heading: str
-    height_mm: float = FLAT_ROW_MM  # in a taller row, the values are written vertically
+    height_mm: float = HORIZONTAL_ROW_MM  # in a taller row, the values are written vertically
 
     @property
-    def lies_flat(self) -> bool:
-        return self.height_mm <= FLAT_ROW_MM
+    def has_horizontal_text(self) -> bool:
+        return self.height_mm <= HORIZONTAL_ROW_MM
 
 
-def standing_row(heading: str, texts: Iterable[str], size_mm: float = LEAST_TEXT_MM) -> Row:
+def vertical_text_row(heading: str, texts: Iterable[str], size_mm: float = MIN_TEXT_MM) -> Row:
     """Returns a row that is tall enough for these texts, written vertically."""
     longest_mm = max((text_width(text, size_mm) for text in texts), default=0)
-    return Row(heading, max(longest_mm + _PAD_MM, FLAT_ROW_MM + 1))
+    return Row(heading, max(longest_mm + _PAD_MM, HORIZONTAL_ROW_MM + 1))
 
 
-def lies_within(text: str, room_mm: float) -> bool:
+def fits_horizontally(text: str, cell_width_mm: float) -> bool:
     """Returns whether the text, at the minimum size, fits horizontally in this width."""
-    return text_width(text, LEAST_TEXT_MM) + _PAD_MM <= room_mm
+    return text_width(text, MIN_TEXT_MM) + _PAD_MM <= cell_width_mm
 
 
 def level_text(level_m: float) -> str:
@@ -75,7 +75,9 @@ class Band:
         """Draws a vertical line across some rows."""
         self._canvas.line("TABLE", [(x, self.edges[first_row]), (x, self.edges[last_row + 1])])
 
-    def write(self, x: float, texts: Sequence[str], first_row: int = 0, room_mm: float = math.inf) -> bool:
+    def write(
+        self, x: float, texts: Sequence[str], first_row: int = 0, cell_width_mm: float = math.inf
+    ) -> bool:
         """Writes one text in each row from `first_row`, and returns True. `room_mm` is the width of their cell.
 
         If any text would touch one that is already there, this writes nothing and returns False.
@@ -85,10 +87,12 @@ class Band:
             if not text:
                 continue
             row, length = self._rows[number], text_width(text, 1)
-            is_horizontal = row.lies_flat or (math.isfinite(room_mm) and lies_within(text, room_mm))
-            fitting_mm = ((room_mm if is_horizontal else row.height_mm) - _PAD_MM) / length
-            narrow_mm = math.inf if is_horizontal else room_mm / 2
-            size_mm = max(min(self._size_mm, fitting_mm, narrow_mm), LEAST_TEXT_MM)
+            is_horizontal = row.has_horizontal_text or (
+                math.isfinite(cell_width_mm) and fits_horizontally(text, cell_width_mm)
+            )
+            fitting_mm = ((cell_width_mm if is_horizontal else row.height_mm) - _PAD_MM) / length
+            narrow_mm = math.inf if is_horizontal else cell_width_mm / 2
+            size_mm = max(min(self._size_mm, fitting_mm, narrow_mm), MIN_TEXT_MM)
             half = canvas.mm(size_mm * (length if is_horizontal else _VERTICAL_TEXT_PITCH)) / 2
             # The texts already there do not overlap, so only the last that starts before this one ends can touch it.
             before = bisect_left(taken := self._taken[number], (x + half,))

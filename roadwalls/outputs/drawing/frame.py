@@ -7,7 +7,7 @@ from roadwalls.common.box import Box
 from roadwalls.outputs.drawing.canvas import LINE_PITCH, PAPER, Canvas, Insert, wrap_text
 from roadwalls.outputs.drawing.sheet import SIZES_MM, Sheet
 from roadwalls.outputs.drawing.sheets.notes import cautions
-from roadwalls.outputs.drawing.styles import LEAST_TEXT_MM
+from roadwalls.outputs.drawing.styles import MIN_TEXT_MM
 from roadwalls.results.plan import Plan
 from roadwalls.version import __version__
 
@@ -53,10 +53,10 @@ def _field(canvas: Canvas, paper: Paper, cell: str, value: str, size: float = 1.
     left, right = (block.left + share * block.width for share in _CELLS[cell][::2])
     bottom, top = (block.bottom + share * block.height for share in _CELLS[cell][1::2])
     canvas.box("TABLE", (left, bottom, right, top))
-    label_mm = max(0.7 * paper.text_mm, LEAST_TEXT_MM)
+    label_mm = max(0.7 * paper.text_mm, MIN_TEXT_MM)
     canvas.text(label or cell, left + 1, top - 1.1 * label_mm, size_mm=label_mm)
     top -= 2 * label_mm
-    for size_mm in (size * paper.text_mm, paper.text_mm, label_mm, LEAST_TEXT_MM):
+    for size_mm in (size * paper.text_mm, paper.text_mm, label_mm, MIN_TEXT_MM):
         max_lines = int((top - bottom) / (LINE_PITCH * size_mm))
         if len(wrap_text(value, size_mm, right - left - 2)) <= max_lines:
             break
@@ -82,7 +82,7 @@ def frame_of(plan: Plan, notes_code: str) -> Canvas:
     return canvas
 
 
-def finish(sheets: Sequence[Sheet], frame: Canvas, plan: Plan, volume: str) -> None:
+def number_and_frame(sheets: Sequence[Sheet], frame: Canvas, plan: Plan, volume: str) -> None:
     """Numbers the sheets, and adds the frame and the title block to each."""
     paper = paper_of(plan)
     prefix = plan.project.project.drawing_number

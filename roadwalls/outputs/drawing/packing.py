@@ -28,7 +28,7 @@ class _Item(NamedTuple):
 _Placed = tuple[_Item, Box]
 
 
-def room_mm(paper: Paper) -> tuple[float, float]:
+def usable_size_mm(paper: Paper) -> tuple[float, float]:
     """Returns the width and the height on a sheet that drawings can use."""
     return paper.body.width - 2 * GAP_MM, paper.body.height - 2 * GAP_MM
 
@@ -43,7 +43,9 @@ def scales_from(scale: int) -> list[int]:
 
 
 def fits(canvas: Canvas, paper: Paper) -> bool:
-    return all(size <= area for size, area in zip(size_mm(canvas.bounds(), canvas.scale), room_mm(paper)))
+    return all(
+        size <= area for size, area in zip(size_mm(canvas.bounds(), canvas.scale), usable_size_mm(paper))
+    )
 
 
 def first_that_fits(draw: Callable[[float], Canvas], scales: Iterable[int], paper: Paper) -> Canvas:
@@ -59,7 +61,7 @@ def at_fitting_scale(draw: Callable[[float], Canvas], paper: Paper, largest: int
     for scale in (each for each in (25, 50, 100, 200, 500) if each >= largest):
         canvas = draw(scale)
         width_mm, height_mm = size_mm(canvas.bounds(), scale)
-        if height_mm <= min(room_mm(paper)[1], 270) and width_mm <= min(room_mm(paper)[0], 300):
+        if height_mm <= min(usable_size_mm(paper)[1], 270) and width_mm <= min(usable_size_mm(paper)[0], 300):
             break
     return canvas
 
@@ -87,7 +89,7 @@ def _sheet(paper: Paper, kind: str, placed: Iterable[_Placed], has_tables: bool 
 
 def sheets_in_rows(canvases: Iterable[Canvas], paper: Paper, kind: str) -> Iterator[tuple[Sheet, int]]:
     """Yields each sheet and the number of items on it. Items are in reading order, with the bottoms of a row level."""
-    width_mm, height_mm = room_mm(paper)
+    width_mm, height_mm = usable_size_mm(paper)
     items = list(map(_item, canvases))
     rows = [items[part] for part in _split_to_fit([item.width_mm for item in items], width_mm)]
     heights_mm = [max(item.height_mm for item in row) for row in rows]

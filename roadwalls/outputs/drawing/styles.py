@@ -110,4 +110,4 @@ LINE_LAYERS = {
 }
 STATUS_MARKS = {"ok": "", "review": " ?", "unsolved": " X", "no_data": " X"}
 # Heights of capitals. Nothing is printed smaller than the first.
-LEAST_TEXT_MM, TEXT_MM, TITLE_TEXT_MM = 1.8, 2.1, 3.0
+MIN_TEXT_MM, TEXT_MM, TITLE_TEXT_MM = 1.8, 2.1, 3.0

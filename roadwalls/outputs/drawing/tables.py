@@ -5,8 +5,8 @@ from itertools import accumulate, product
 
 from roadwalls.outputs.drawing.canvas import LINE_PITCH, PAPER, Canvas, text_width, wrap_text
 from roadwalls.outputs.drawing.frame import Paper
-from roadwalls.outputs.drawing.packing import room_mm
-from roadwalls.outputs.drawing.styles import LEAST_TEXT_MM, TEXT_MM, TITLE_TEXT_MM
+from roadwalls.outputs.drawing.packing import usable_size_mm
+from roadwalls.outputs.drawing.styles import MIN_TEXT_MM, TEXT_MM, TITLE_TEXT_MM
 
 _Rows = Sequence[Sequence[str]]
 TABLE_TITLE_MM = 6.0
@@ -52,9 +52,9 @@ def _lines(text: str, size_mm: float) -> list[str]:
 
 def tables(title: str, headings: Sequence[str], rows: _Rows, paper: Paper) -> Iterator[Canvas]:
     """Yields a table in parts that each fit a sheet. Every part has the headings and the first column."""
-    width_mm, height_mm = room_mm(paper)
+    width_mm, height_mm = usable_size_mm(paper)
     whole = [headings, *rows]
-    size_mm = TEXT_MM if sum(_widths_mm(whole, TEXT_MM)) <= width_mm else LEAST_TEXT_MM
+    size_mm = TEXT_MM if sum(_widths_mm(whole, TEXT_MM)) <= width_mm else MIN_TEXT_MM
     widths_mm = _widths_mm(whole, size_mm)
     heights_mm = [row_height_mm(size_mm, max(len(_lines(text, size_mm)) for text in row)) for row in whole]
     parts = list(

@@ -12,7 +12,7 @@ from roadwalls.common.chainage import format_chainage
 from roadwalls.outputs.drawing.canvas import Canvas
 from roadwalls.outputs.drawing.details.type_sections import type_section_sheets
 from roadwalls.outputs.drawing.details.walls import type_details
-from roadwalls.outputs.drawing.frame import finish, frame_of, paper_of, sheet_code
+from roadwalls.outputs.drawing.frame import frame_of, number_and_frame, paper_of, sheet_code
 from roadwalls.outputs.drawing.labels import Labeller
 from roadwalls.outputs.drawing.packing import nested_sheets
 from roadwalls.outputs.drawing.sheet import Sheet, Volume
@@ -138,7 +138,7 @@ class _Drafter:
             outlines.append(Outline(label, leg.outline, (leg.first + leg.last) // 2))
             sheets += own
         sheets += [*section_sheets(plan, self.sections, first, last), *after]
-        part = Part(first, last, [panel for panel in panels if first <= panel.slices.start < last])
+        part = Part(first, last, [panel for panel in panels if first <= panel.cross_sections.start < last])
         return Volume(file, model, self._with_key_plan(code, part, sheets, outlines))
 
     def _model(self, part: Part, lines: Sequence[contours.Contour]) -> Canvas:
@@ -164,7 +164,7 @@ class _Drafter:
         ]
         index = [IndexEntry(sheet_code(code, 1), "Key plan"), *entries, *files]
         bound = [key_plan(self.plan, part, outlines, index), *sheets]
-        finish(bound, self.frame, self.plan, code)
+        number_and_frame(bound, self.frame, self.plan, code)
         return bound
 
 

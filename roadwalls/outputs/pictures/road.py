@@ -36,7 +36,7 @@ def _panel_row(plan: Plan, panel: Panel, corner: Array) -> list[Any]:
         finite(panel.height_m),
         panel.slope and finite(panel.slope.static.factor, 2),
         round(panel.cost),
-        *round_all(plan.corridor.distance_m[[panel.slices[0], panel.slices[-1]]]),
+        *round_all(plan.corridor.distance_m[[panel.cross_sections[0], panel.cross_sections[-1]]]),
         round_all((ends_and_middle - corner) * (1, -1)),
     ]
 

@@ -15,10 +15,10 @@ from roadwalls.outputs.drawing.files.svg import as_svg
 from roadwalls.outputs.pictures.details import own_views, panel_details, section_views
 from roadwalls.outputs.pictures.road import road_data, round_all
 from roadwalls.outputs.views.calculations.panel import design_working
-from roadwalls.outputs.views.cross_section import CrossSections, Place
+from roadwalls.outputs.views.cross_section import CrossSections, SectionPlace
 from roadwalls.outputs.views.estimate import list_items
 from roadwalls.outputs.views.hillshade import shade_terrain
-from roadwalls.results.panel import Panel, governing_slice
+from roadwalls.results.panel import Panel, governing_cross_section
 from roadwalls.results.plan import Plan, most_copies, surroundings_of
 from roadwalls.results.studies import Optimisation
 from roadwalls.walls.protocol import Design
@@ -32,7 +32,7 @@ _MOST_MOVE_POINTS = 4000
 def _pictures(sections: CrossSections, panels: Sequence[Panel]) -> Iterator[str]:
     """Each panel's, as SVG."""
     across = sections.cut_each(
-        [Place(governing_slice(panel), panel) for panel in panels if not panel.end_return]
+        [SectionPlace(governing_cross_section(panel), panel) for panel in panels if not panel.end_return]
     )
     for panel in panels:
         views = (

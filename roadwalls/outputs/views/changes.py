@@ -20,17 +20,19 @@ class ChangedStretch(NamedTuple):
 def _works_by_segment(plan: Plan, side: str) -> list[str]:
     works = ["nothing"] * plan.corridor.last_slice
     cuts = [
-        (span.slices, "plain cut" if span.is_designed else "cut", span.status)
+        (span.cross_sections, "plain cut" if span.is_designed else "cut", span.status)
         for span in plan.cut_spans
         if span.side == side
     ]
     walls = [
-        (each.slices, each.type or "not designed", each.status)
+        (each.cross_sections, each.type or "not designed", each.status)
         for each in plan.panels
         if each.side == side and each.is_main
     ]
-    for slices, kind, status in (*cuts, *walls):
-        works[slices[0] : slices[-1]] = [f"{kind} ({status})".replace("_", " ")] * (len(slices) - 1)
+    for cross_sections, kind, status in (*cuts, *walls):
+        works[cross_sections[0] : cross_sections[-1]] = [f"{kind} ({status})".replace("_", " ")] * (
+            len(cross_sections) - 1
+        )
     return works
 
 

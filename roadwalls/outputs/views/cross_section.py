@@ -12,13 +12,13 @@ from roadwalls.codes.protection import PROTECTIONS
 from roadwalls.common.arrays import Array, batches
 from roadwalls.design.sections.areas import measure_areas
 from roadwalls.design.sections.finished import FinishedSections
-from roadwalls.design.sections.surroundings import drawn_slices, road_of
+from roadwalls.design.sections.surroundings import drawn_cross_sections, road_of
 from roadwalls.outputs.views.drainage import culverts_between
 from roadwalls.outputs.views.wall_pieces import nailed_pieces, wall_pieces
 from roadwalls.results.corridor import Side
 from roadwalls.results.cuts import Cut, CutSpan
 from roadwalls.results.drainage import PlacedCulvert
-from roadwalls.results.panel import VALLEY_ROLES, Panel, governing_slice, wall_of
+from roadwalls.results.panel import VALLEY_ROLES, Panel, governing_cross_section, wall_of
 from roadwalls.results.plan import Plan
 from roadwalls.results.slope import SlopeCheck
 from roadwalls.results.wall import NailedFace, Protection
@@ -27,7 +27,7 @@ from roadwalls.walls.protocol import Piece
 _AT_ONCE = 100
 
 
-class Place(NamedTuple):
+class SectionPlace(NamedTuple):
     at: int  # a slice
     focus: Panel | None = None
 
@@ -93,12 +93,12 @@ class CrossSections:
     """Cuts a plan's road wherever it holds the ground."""
 
     def __init__(self, plan: Plan) -> None:
-        self.drawn_slices = drawn_slices(plan)
+        self.drawn_cross_sections = drawn_cross_sections(plan)
         self._plan, self._road = plan, road_of(plan)
         self._works: dict[int, dict[str, Panel]] = {}  # placed works, by slice and wall
         for panel in plan.panels:
             if not panel.is_main and not panel.end_return:
-                for at in panel.slices:
+                for at in panel.cross_sections:
                     self._works.setdefault(at, {})[panel.wall] = panel
         self._billed_m2 = np.column_stack(
             [plan.stations.by_station(name).sum(axis=1) for name in ("cut_area_m2", "fill_area_m2")]
@@ -107,15 +107,17 @@ class CrossSections:
 
     def cut(self, at: int, focus: Panel | None = None) -> CrossSection:
         """At a joint it shows `focus`, else the panel that governs there, else the one ahead."""
-        return next(self.cut_each([Place(at, focus)]))
+        return next(self.cut_each([SectionPlace(at, focus)]))
 
-    def cut_each(self, places: Sequence[Place]) -> Iterator[CrossSection]:
+    def cut_each(self, places: Sequence[SectionPlace]) -> Iterator[CrossSection]:
         """Far sooner than one by one, since many are shaped at once."""
         corridor = self._road.corridor
         for part in batches(len(places), _AT_ONCE):
-            slices = np.array([place.at for place in places[part]])
+            cross_sections = np.array([place.at for place in places[part]])
             # The plan holds the ground at stations apart from that between them.
-            kinds = (corridor.stations[np.searchsorted(corridor.stations, slices)] == slices).tolist()
+            kinds = (
+                corridor.stations[np.searchsorted(corridor.stations, cross_sections)] == cross_sections
+            ).tolist()
             by_kind = {
                 kind: self._cut_together(
                     [place for place, own in zip(places[part], kinds) if own == kind], at_stations=kind
@@ -124,15 +126,15 @@ class CrossSections:
             }
             yield from (next(by_kind[kind]) for kind in kinds)
 
-    def _cut_together(self, places: Sequence[Place], at_stations: bool) -> Iterator[CrossSection]:
-        slices = np.array([place.at for place in places])
+    def _cut_together(self, places: Sequence[SectionPlace], at_stations: bool) -> Iterator[CrossSection]:
+        cross_sections = np.array([place.at for place in places])
         preferred = [
             [*behind, *([place.focus] if place.focus else [])]
-            for place, behind in zip(places, self._governing_behind(slices))
+            for place, behind in zip(places, self._governing_behind(cross_sections))
         ]
-        finished = self._road.cut_sections(slices, preferred)
-        earthworks = (self._at_stations if at_stations else self._between_stations)(slices, finished)
-        for row, (at, (shown, billed)) in enumerate(zip(slices.tolist(), earthworks)):
+        finished = self._road.cut_sections(cross_sections, preferred)
+        earthworks = (self._at_stations if at_stations else self._between_stations)(cross_sections, finished)
+        for row, (at, (shown, billed)) in enumerate(zip(cross_sections.tolist(), earthworks)):
             yield self._section(at, finished, row, shown, billed)
 
     def _section(
@@ -177,7 +179,7 @@ class CrossSections:
                 if not (panel.founded or panel.nailed)
             ],
             protections=[
-                (panel, _protection_piece(panel.protection, at - panel.slices.start))
+                (panel, _protection_piece(panel.protection, at - panel.cross_sections.start))
                 for panel in works
                 if panel.protection
             ],
@@ -216,33 +218,36 @@ class CrossSections:
                 )
 
     def _at_stations(
-        self, slices: Array, finished: FinishedSections
+        self, cross_sections: Array, finished: FinishedSections
     ) -> Iterator[tuple[EarthworkShapes, EarthworkShapes]]:
         """Each one's earthwork as shown, and as billed."""
         corridor = self._road.corridor
-        billed_m2 = self._billed_m2[np.searchsorted(corridor.stations, slices)].tolist()
-        ahead = zip(*(self._road.main_panels(side, slices) for side in corridor.sides.values()))
+        billed_m2 = self._billed_m2[np.searchsorted(corridor.stations, cross_sections)].tolist()
+        ahead = zip(*(self._road.main_panels(side, cross_sections) for side in corridor.sides.values()))
         as_billed = list(map(eq, ahead, zip(*finished.panels.values())))
         measured = [] if all(as_billed) else _measure(finished)
         for row, billed in enumerate(map(EarthworkShapes._make, billed_m2)):
             yield billed if as_billed[row] or math.isnan(sum(billed)) else measured[row], billed
 
     def _between_stations(
-        self, slices: Array, finished: FinishedSections
+        self, cross_sections: Array, finished: FinishedSections
     ) -> Iterator[tuple[EarthworkShapes, EarthworkShapes]]:
         """Only stations are billed, so here what is shown stands for both."""
         sides = self._road.corridor.sides.values()
-        for at, measured in zip(slices.tolist(), _measure(finished)):
+        for at, measured in zip(cross_sections.tolist(), _measure(finished)):
             is_measured = all(side.stretch_at(at).has_earthwork for side in sides)
             shown = measured if is_measured else EarthworkShapes(np.nan, np.nan)
             yield shown, shown
 
-    def _governing_behind(self, slices: Array) -> list[list[Panel]]:
+    def _governing_behind(self, cross_sections: Array) -> list[list[Panel]]:
         """For each slice, the panels that end at it and govern there, unless the one ahead does too."""
-        governing: list[list[Panel]] = [[] for _ in slices]
+        governing: list[list[Panel]] = [[] for _ in cross_sections]
         for side in self._road.corridor.sides.values():
-            either_side = (self._road.main_panels(side, each) for each in (np.maximum(slices - 1, 0), slices))
-            for panels, at, behind, ahead in zip(governing, slices.tolist(), *either_side):
+            either_side = (
+                self._road.main_panels(side, each)
+                for each in (np.maximum(cross_sections - 1, 0), cross_sections)
+            )
+            for panels, at, behind, ahead in zip(governing, cross_sections.tolist(), *either_side):
                 if behind and _governs(behind, at) and not (ahead and _governs(ahead, at)):
                     panels.append(behind)
         return governing
@@ -293,7 +298,7 @@ def _side_of(offset_m: float) -> str:
 
 
 def _governs(panel: Panel, at: int) -> bool:
-    return bool(panel.founded or panel.cut) and governing_slice(panel) == at
+    return bool(panel.founded or panel.cut) and governing_cross_section(panel) == at
 
 
 def _place_unbuilt(panel: Panel, finished: FinishedSections, row: int, side: Side, at: int) -> Array:
@@ -315,7 +320,7 @@ def _slip_surface(slope: SlopeCheck, ground: Array) -> Array:
 
 
 def _place_nails(panel: Panel, face: NailedFace, span: CutSpan, side: Side, at: int) -> NailsInSection:
-    rules, face_m = span.stretch.settings.nails, face.heights_m.item(at - panel.slices.start)
+    rules, face_m = span.stretch.settings.nails, face.heights_m.item(at - panel.cross_sections.start)
     foot, mirror = np.array([side.sign * side.wall_m[at], side.formation_m[at]]), np.array([side.sign, 1])
     pieces = [
         piece._replace(points=piece.points * mirror + foot)
@@ -325,7 +330,7 @@ def _place_nails(panel: Panel, face: NailedFace, span: CutSpan, side: Side, at: 
 
 
 def _place_wall(panel: Panel, at: int, ground: Array) -> WallInSection:
-    wall, own = wall_of(panel), at - panel.slices.start
+    wall, own = wall_of(panel), at - panel.cross_sections.start
     design = wall.design
     height_m = wall.height_at_m(own)
     toe = np.array([wall.toe_offset_m[own], wall.toe_level_m])
@@ -349,8 +354,8 @@ def _place_wall(panel: Panel, at: int, ground: Array) -> WallInSection:
     )
 
 
-def _protection_piece(protection: Protection, own_slice: int) -> Piece:
-    surface = protection.profiles[own_slice]
+def _protection_piece(protection: Protection, own_cross_section: int) -> Piece:
+    surface = protection.profiles[own_cross_section]
     way = np.sign(surface[-1, 0] - surface[0, 0])
     layer = shapely.LineString(surface).buffer(way * protection.thickness_m, single_sided=True)
     largest = max(shapely.get_parts(layer), key=lambda part: part.area)

@@ -63,7 +63,7 @@ def cut_stretches(spans: Sequence[CutSpan]) -> list[CutStretch]:
             runs[-1].append(span)
         else:
             runs.append([span])
-    return [_stretch_of(run) for run in sorted(runs, key=lambda run: run[0].slices.start)]
+    return [_stretch_of(run) for run in sorted(runs, key=lambda run: run[0].cross_sections.start)]
 
 
 def _stretch_of(spans: Sequence[CutSpan]) -> CutStretch:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from roadwalls.common.arrays import Array, runs
-from roadwalls.design.sections.surroundings import slices_of_works
+from roadwalls.design.sections.surroundings import cross_sections_of_works
 from roadwalls.outputs.views.drainage import culvert_segment
 from roadwalls.results.corridor import Side
 from roadwalls.results.plan import Plan
@@ -16,8 +16,8 @@ _LEAST_SLOPE_M = 0.05  # in plan; a narrower one is not drawn
 
 def segment_ends_xy(side: Side, first: int, out_m: Array) -> Array:
     """(segments, [start, end], [x, y]) at `out_m` past the wall line, for the segments from slice `first` on."""
-    slices = first + np.arange(len(out_m))[:, None] + np.array([0, 1])
-    return side.wall_xy[slices] + side.outward[slices] * out_m[..., None]
+    cross_sections = first + np.arange(len(out_m))[:, None] + np.array([0, 1])
+    return side.wall_xy[cross_sections] + side.outward[cross_sections] * out_m[..., None]
 
 
 def limit_line(side: Side, first: int, out_m: Array) -> Array:
@@ -30,8 +30,8 @@ def limit_line(side: Side, first: int, out_m: Array) -> Array:
 def worked_segments(plan: Plan) -> Array:
     """By segment, whether either side has works that a sheet must show."""
     worked = np.zeros(plan.corridor.last_slice, dtype=bool)
-    for slices in slices_of_works(plan):
-        worked[slices[0] : slices[-1]] = True
+    for cross_sections in cross_sections_of_works(plan):
+        worked[cross_sections[0] : cross_sections[-1]] = True
     for culvert in plan.drainage.culverts:
         worked[culvert_segment(plan.corridor, culvert)] = True
     return worked

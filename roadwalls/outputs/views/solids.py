@@ -25,7 +25,7 @@ class PanelSolids(NamedTuple):
 
 def solids_of(plan: Plan, panel: Panel) -> PanelSolids:
     if panel.nailed:
-        outward = plan.corridor.sides[panel.side].outward[panel.slices]
+        outward = plan.corridor.sides[panel.side].outward[panel.cross_sections]
         return PanelSolids(_facing(panel.nailed, outward), [])
     if panel.protection:
         return PanelSolids(_layer(panel.protection), [])

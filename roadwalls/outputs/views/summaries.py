@@ -54,7 +54,7 @@ def group_by(panels: Iterable[Panel], key: Callable[[Panel], _Key]) -> dict[_Key
 
 def _adjoins(behind: Panel, panel: Panel) -> bool:
     """By slices, since the chainage may jump at a joint."""
-    return panel.slices.start in behind.slices
+    return panel.cross_sections.start in behind.cross_sections
 
 
 def stretches(panels: Iterable[Panel], key: Callable[[Panel], _Key | None]) -> list[tuple[_Key, Group]]:

@@ -21,8 +21,8 @@ from roadwalls.design.sections.ground import OUTER_M, WALL_LINE, half_offsets_m,
 from roadwalls.design.sections.half import HalfSections, NaturalHalves, SideSlopes, shape_halves, side_slopes
 from roadwalls.design.sections.walls import WallRoom
 from roadwalls.results.corridor import Side, Stretch
+from roadwalls.studies.optimiser.borderline_walls import charged_cuts_m
 from roadwalls.studies.optimiser.planned_road import PlannedRoad
-from roadwalls.studies.optimiser.spared_walls import charged_cuts_m
 from roadwalls.studies.optimiser.wall_prices import WallPrices, price_nailed_face, price_walls
 
 _GROUND_STEP_M = 0.25
@@ -53,7 +53,7 @@ class MoveGrid(NamedTuple):
         return len(self.shifts_m), len(self.lifts_m)
 
     @property
-    def still(self) -> tuple[int, int]:
+    def no_move(self) -> tuple[int, int]:
         return len(self.shifts_m) // 2, len(self.lifts_m) // 2
 
 

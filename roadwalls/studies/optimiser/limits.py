@@ -46,7 +46,7 @@ def limits_of(road: PlannedRoad) -> MoveLimits:
     may_move = tightest(_may_move) & ~np.isnan(corridor.level_m)
     for panel in road.plan.panels:
         if panel.status == "no_data":
-            may_move[panel.slices] = False
+            may_move[panel.cross_sections] = False
     may_move[[0, -1]] = False
     return MoveLimits(
         distance_m=distance_m,

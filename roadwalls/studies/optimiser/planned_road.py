@@ -36,22 +36,24 @@ class PlannedRoad(NamedTuple):
         works = [(panel, cost_of(panel.quantities, rates) + panel.allowance) for panel in plan.panels]
         unwalled = [(span, span.allowance) for span in plan.cut_spans if span.worst.panel is None]
         earthwork = sum(rates[key] * np.nan_to_num(plan.stations.by_station(key)) for key in EARTHWORK_ITEMS)
-        return run_along(plan.corridor, [*works, *unwalled]) + run_by_station(
+        return running_total_of_parts(plan.corridor, [*works, *unwalled]) + running_total_of_stations(
             plan.corridor, np.array(earthwork)
         )
 
     @property
     def running_wall_m(self) -> Array:
         walls = (panel for panel in self.plan.panels if panel.billed and panel.is_main)
-        return run_along(self.corridor, ((panel, panel.length_m) for panel in walls)).sum(axis=0)
+        return running_total_of_parts(self.corridor, ((panel, panel.length_m) for panel in walls)).sum(axis=0)
 
 
-def run_along(corridor: Corridor, figures: Iterable[tuple[Panel | CutSpan, float]]) -> Array:
+def running_total_of_parts(corridor: Corridor, figures: Iterable[tuple[Panel | CutSpan, float]]) -> Array:
     """Returns the running total (sides, cross-sections) of values that are each spread evenly along a panel or a cut."""
-    by_slice = {side: np.zeros(len(corridor.xy)) for side in corridor.sides}
+    by_cross_section = {side: np.zeros(len(corridor.xy)) for side in corridor.sides}
     for part, value in figures:
-        by_slice[part.side][part.slices.start + 1 : part.slices.stop] += value / (len(part.slices) - 1)
-    return np.cumsum(list(by_slice.values()), axis=1)
+        by_cross_section[part.side][part.cross_sections.start + 1 : part.cross_sections.stop] += value / (
+            len(part.cross_sections) - 1
+        )
+    return np.cumsum(list(by_cross_section.values()), axis=1)
 
 
 def station_edges_m(corridor: Corridor) -> Array:
@@ -60,7 +62,7 @@ def station_edges_m(corridor: Corridor) -> Array:
     return np.concatenate([at_m[:1], (at_m[:-1] + at_m[1:]) / 2, at_m[-1:]])
 
 
-def run_by_station(corridor: Corridor, figures: Array) -> Array:
+def running_total_of_stations(corridor: Corridor, figures: Array) -> Array:
     """Returns the running total (sides, cross-sections) of values that are given as (stations, sides)."""
     edges_m = station_edges_m(corridor)
     return np.array([np.interp(corridor.distance_m, edges_m, np.cumsum([0, *side])) for side in figures.T])

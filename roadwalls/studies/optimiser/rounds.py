@@ -12,14 +12,14 @@ from roadwalls.common.arrays import Array
 from roadwalls.common.progress import Progress
 from roadwalls.results.studies import RoadSummary, Shortfalls
 from roadwalls.studies.optimiser.comparison import summarise_road
+from roadwalls.studies.optimiser.cost_model import CostModel
 from roadwalls.studies.optimiser.costs import move_grid
-from roadwalls.studies.optimiser.forecast import Forecast
 from roadwalls.studies.optimiser.limits import MoveLimits
 from roadwalls.studies.optimiser.planned_road import PlannedRoad
 from roadwalls.studies.optimiser.search import Controls, Search
 from roadwalls.studies.optimiser.shortfalls import allowed_shortfalls_m
 from roadwalls.studies.optimiser.spline import SPAN_M
-from roadwalls.studies.optimiser.verifying import COST, SHORTFALLS, NewRoad, VerifiedRoad, Verifier
+from roadwalls.studies.optimiser.verifying import COST, PROBLEM_LENGTHS, NewRoad, VerifiedRoad, Verifier
 
 _SEARCHES = 4
 # Without slip searches a plan is quick, so each of these adjustments (shift, lift) is tried too, in three rounds.
@@ -88,7 +88,7 @@ class _Rounds:
         self._progress = progress
         self._average_cost = summarise_road(before.plan).total_cost / before.plan.length_m + 1
         grid = move_grid(float(limits.shift_m.max()), float(limits.lift_m.max()))
-        self._model = Forecast(before, grid, limits, self._average_cost, progress)
+        self._model = CostModel(before, grid, limits, self._average_cost, progress)
         self._search = Search(before, grid, limits, self._average_cost)
         self._verifier = Verifier(before, self._search, limits)
         self._old = self._best_so_far = self._verifier.old_road()
@@ -145,7 +145,7 @@ class _Rounds:
 
     def _grown_at_m(self, road: VerifiedRoad) -> Array:
         """Returns the distances along the old road at which an excessive problem length has grown the most."""
-        growth = (road.by_point - self._old.by_point)[SHORTFALLS][self._excess_m(road) > 0]
+        growth = (road.by_point - self._old.by_point)[PROBLEM_LENGTHS][self._excess_m(road) > 0]
         return self._search.at_m[(growth > 0.5 * growth.max(initial=0)).any(axis=0)]
 
     @property
@@ -179,7 +179,7 @@ class _Rounds:
 
     def _raise_where_over(self, expected: Array, max_m: Array, max_penalty: float) -> bool:
         """Raises the penalty on each problem length that is expected to exceed `max_m`. Returns whether any was raised."""
-        is_over = (expected[SHORTFALLS] > np.maximum(max_m, _BAY_M / 4)) & (self._penalties < max_penalty)
+        is_over = (expected[PROBLEM_LENGTHS] > np.maximum(max_m, _BAY_M / 4)) & (self._penalties < max_penalty)
         self._penalties = self._penalties * np.where(is_over, _PENALTY_STEP, 1)
         return bool(is_over.any())
 

@@ -11,7 +11,11 @@ from roadwalls.results.panel import Panel
 from roadwalls.results.plan import Plan
 from roadwalls.results.slope import SlopeCheck
 from roadwalls.results.studies import TALL_CUT_M, Shortfalls
-from roadwalls.studies.optimiser.planned_road import run_along, run_by_station, station_edges_m
+from roadwalls.studies.optimiser.planned_road import (
+    running_total_of_parts,
+    running_total_of_stations,
+    station_edges_m,
+)
 
 # A road that swings aside is a little longer past the same ground. This is less than one slice of it.
 _SLACK_M, _SLACK_SHARE = 0.5, 0.005
@@ -44,10 +48,10 @@ def running_shortfalls_m(plan: Plan) -> Array:
     weak_unwalled = [span for span in plan.cut_spans if span.treatment.kind == "plain" and span.worst.cause]
 
     def along(parts: Sequence[Panel | CutSpan]) -> Array:
-        return run_along(corridor, ((part, part.length_m) for part in parts))
+        return running_total_of_parts(corridor, ((part, part.length_m) for part in parts))
 
     def at_stations(flags: Array) -> Array:
-        return run_by_station(corridor, flags * np.diff(station_edges_m(corridor))[:, None])
+        return running_total_of_stations(corridor, flags * np.diff(station_edges_m(corridor))[:, None])
 
     is_unmeasured = sum(np.isnan(stations.by_station(key)) for key in ("cut_soil_m3", "fill_m3")) > 0
     is_tall = (stations.by_station("cut_height_m") > TALL_CUT_M) & (stations.by_station("role") != "breast")

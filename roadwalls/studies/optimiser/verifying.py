@@ -9,17 +9,17 @@ from roadwalls.common.arrays import Array
 from roadwalls.design.corridor.cutting import cut_corridor
 from roadwalls.design.stages import plan_site
 from roadwalls.results.studies import RoadSummary, Shortfalls
+from roadwalls.studies.optimiser.borderline_walls import running_borderline_cost
 from roadwalls.studies.optimiser.comparison import summarise_road
 from roadwalls.studies.optimiser.limits import NEAR_M, LineViolations, MoveLimits, grades
 from roadwalls.studies.optimiser.moving import MovedRoad, move_road
-from roadwalls.studies.optimiser.planned_road import PlannedRoad, run_by_station, station_edges_m
+from roadwalls.studies.optimiser.planned_road import PlannedRoad, running_total_of_stations, station_edges_m
 from roadwalls.studies.optimiser.search import Controls, Search
 from roadwalls.studies.optimiser.shortfalls import running_shortfalls_m
-from roadwalls.studies.optimiser.spared_walls import running_spared_cost
 
 # The figures of each metre of road: its cost, its problem lengths, and its length of cut over the height limit.
 FIGURES = ("cost", *Shortfalls._fields, "too_high_m")
-COST, SHORTFALLS = 0, slice(1, -1)
+COST, PROBLEM_LENGTHS = 0, slice(1, -1)
 # A finished line may exceed a limit by this much, which is the error of measuring it.
 _CURVATURE_TOLERANCE, _GRADE_TOLERANCE, _CUT_TOLERANCE_M = 1.01, 0.0005, 0.25
 
@@ -98,9 +98,13 @@ class Verifier:
         too_high = (road.cut_heights_m > max_cut_m + _CUT_TOLERANCE_M) & has_moved
         higher_side = np.nan_to_num(road.plan.stations.by_station("cut_height_m")).argmax(axis=1)
         too_high_m = np.eye(2)[higher_side] * (too_high * np.diff(station_edges_m(new)))[:, None]
-        borderline = running_spared_cost(road.plan)
+        borderline = running_borderline_cost(road.plan)
         running = np.array(
-            [road.running_cost + borderline, *running_shortfalls_m(road.plan), run_by_station(new, too_high_m)]
+            [
+                road.running_cost + borderline,
+                *running_shortfalls_m(road.plan),
+                running_total_of_stations(new, too_high_m),
+            ]
         )
 
         def between(edges_m: Array, running: Array) -> Array:

@@ -16,7 +16,7 @@ from support import (
     straight,
 )
 
-from roadwalls.design.layout.founding_levels.joints import least_cost_toes
+from roadwalls.design.layout.founding_levels.joints import cheapest_toes
 from roadwalls.design.layout.founding_levels.steps import StepRule
 from roadwalls.walls.registry import FOOTED_TYPES
 
@@ -133,7 +133,7 @@ def test_no_other_choice_of_toes_costs_less(seed):
         step_m = np.abs(np.diff(toe_m[path])).round(6)
         return (step_m > 1).sum(), ((step_m > 0) & (step_m < 0.15)).sum(), cost[path].sum()
 
-    found = least_cost_toes(first, last, toe_m, cost, lambda _: StepRule(1.0, 0.15))
+    found = cheapest_toes(first, last, toe_m, cost, lambda _: StepRule(1.0, 0.15))
     assert rank(found) == pytest.approx(min(map(rank, paths(0))))
 
 

@@ -7,7 +7,7 @@ from support import (
 )
 
 from roadwalls.outputs.views.cross_section import CrossSections
-from roadwalls.results.panel import governing_slice
+from roadwalls.results.panel import governing_cross_section
 
 
 def test_each_panel_is_shown_where_it_was_checked_on_the_ground_that_is_there(tmp_path):
@@ -15,10 +15,10 @@ def test_each_panel_is_shown_where_it_was_checked_on_the_ground_that_is_there(tm
         return hillside(30, 2.5)(x, y) - 1.5 * np.exp(-(((x - 10) / 3) ** 2))
 
     plan = plan_on(tmp_path, level, straight(24), cell=0.25)
-    assert {governing_slice(panel) % 4 for panel in plan.panels} > {0}
+    assert {governing_cross_section(panel) % 4 for panel in plan.panels} > {0}
     sections = CrossSections(plan)
     for panel in plan.panels:
-        section = sections.cut(governing_slice(panel), focus=panel)
+        section = sections.cut(governing_cross_section(panel), focus=panel)
         offsets_m, ground_m = section.ground.T
         assert ground_m == pytest.approx(level(section.chainage_m, -offsets_m), abs=0.01)
         assert panel.panel in [slip.panel for slip in section.slips]

@@ -14,7 +14,7 @@ from roadwalls.design.layout.founding_levels.toe_levels import ToeCandidates, jo
 from roadwalls.design.layout.spans import Span
 
 # Spans are cached in short blocks, so that a change to one part of a long wall does not price the rest again.
-_SLICES_IN_A_BLOCK = 16
+_CROSS_SECTIONS_IN_A_BLOCK = 16
 _Block = dict[Span, SpanLimits]
 
 
@@ -43,7 +43,7 @@ def price_candidates(
     blocks = [
         (length, dict(block))
         for length, own in spans.items()
-        for _, block in groupby(own, lambda trial: trial[0].first // _SLICES_IN_A_BLOCK)
+        for _, block in groupby(own, lambda trial: trial[0].first // _CROSS_SECTIONS_IN_A_BLOCK)
     ]
     candidates: dict[WallLength, list[ToeCandidates]] = {length: [] for length in spans}
     for (length, _), found in zip(blocks, basis.design_once([block for _, block in blocks], price, cache_key)):

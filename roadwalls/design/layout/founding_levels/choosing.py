@@ -24,7 +24,7 @@ from roadwalls.design.layout.spans import Span, by_wall, number_panels
 from roadwalls.results.panel import Panel
 
 
-class LaidWalls(NamedTuple):
+class SteppedWalls(NamedTuple):
     panels: list[Panel]
     new: list[Panel]  # the panels among them that were built again
 
@@ -36,7 +36,9 @@ class _Redesign(NamedTuple):
     built: list[Panel]
 
 
-def lay_toes(basis: DesignBasis, panels: Sequence[Panel], *, afresh: bool, keep_types: bool) -> LaidWalls:
+def choose_founding_levels(
+    basis: DesignBasis, panels: Sequence[Panel], *, redo_type_sections: bool, keep_types: bool
+) -> SteppedWalls:
     """Returns the panels, split or deepened at the lowest cost so that their steps are within the limits.
 
     1. Find the lengths of wall in which a step breaks its limit (`find_lengths_to_fix`).
@@ -46,12 +48,12 @@ def lay_toes(basis: DesignBasis, panels: Sequence[Panel], *, afresh: bool, keep_
     5. Found, check and measure the chosen panels in full (`_build_chosen`).
     6. Put them in place of the old panels, and renumber the wall (`_replace_panels`).
 
-    With `afresh`, walls of type sections are laid out again even where their steps already pass.
+    With `redo_type_sections`, walls of type sections are laid out again even where their steps already pass.
     With `keep_types`, a zone that asks for the cheapest wall keeps the wall types that it has.
     """
     redesign, cache_key = partial(_redesign, basis, keep_types), partial(_cache_key, keep_types)
     redesigns: dict[WallLength, _Redesign] = {}
-    for group in find_lengths_to_fix(basis, panels, afresh):
+    for group in find_lengths_to_fix(basis, panels, redo_type_sections):
         redesigns.update(zip(group, basis.design_once(group, redesign, cache_key)))
     return _replace_panels(panels, redesigns)
 
@@ -85,7 +87,7 @@ def _build_chosen(basis: DesignBasis, chosen: Mapping[WallLength, ToeCandidates]
     any_length = next(iter(chosen))
     for batch in batch_spans(basis, any_length.side, list(picks), any_length.role):
         for panel in build_picks(batch, picks):
-            redesign, deeper_m = by_start[panel.slices.start]
+            redesign, deeper_m = by_start[panel.cross_sections.start]
             if deeper_m >= LEAST_STEP_M:
                 text = f"Its toe is {deeper_m:.2f} m below the minimum founding depth, to keep the steps within their limits."
                 panel = add_notes(panel, [Note(text, review=False)])
@@ -93,15 +95,15 @@ def _build_chosen(basis: DesignBasis, chosen: Mapping[WallLength, ToeCandidates]
     return redesigns
 
 
-def _replace_panels(panels: Sequence[Panel], redesigns: Mapping[WallLength, _Redesign]) -> LaidWalls:
+def _replace_panels(panels: Sequence[Panel], redesigns: Mapping[WallLength, _Redesign]) -> SteppedWalls:
     """Stage 6. Puts the new panels in place of the old ones, and renumbers each wall that has changed."""
     if not redesigns:
-        return LaidWalls(list(panels), [])
+        return SteppedWalls(list(panels), [])
     kept, new = set(panels), set()
     for length, (kept_starts, built) in redesigns.items():
-        kept -= {panel for panel in length.panels if panel.slices.start not in kept_starts}
+        kept -= {panel for panel in length.panels if panel.cross_sections.start not in kept_starts}
         new |= {replace(panel, wall=length.panels[0].wall) for panel in built}
-    result = LaidWalls([], [])
+    result = SteppedWalls([], [])
     for wall in by_wall(sorted(kept | new, key=lambda panel: panel.wall)).values():
         numbered = number_panels(wall) if new.intersection(wall) else wall
         result.panels.extend(numbered)

@@ -10,21 +10,21 @@ from roadwalls.design.layout.spans import Span, by_wall, number_panels, places_f
 from roadwalls.results.corridor import PANEL_SLACK_M, Corridor, Side
 from roadwalls.results.panel import Panel, wall_of
 
-MENDING_ROUNDS = 6
+STEP_FIXING_ROUNDS = 6
 
 
-def mend_spans(corridor: Corridor, side: Side, spans: Sequence[Span], panels: Sequence[Panel]) -> list[Span]:
+def fix_steps(corridor: Corridor, side: Side, spans: Sequence[Span], panels: Sequence[Panel]) -> list[Span]:
     """Returns the spans with a fix at each step that is too high: the lower panel is split, or else the higher is deepened."""
     by_start = {span.first: span for span in spans}
     for joint in (joint for joint in list_joints(corridor, panels) if joint.is_too_great):
         lower, higher = (joint.behind, joint.ahead) if joint.step_m > 0 else (joint.ahead, joint.behind)
         # A split buries less masonry, so it costs less wherever it works.
         if (middle := _split_at(corridor, side, joint, lower)) is not None:
-            span = by_start[lower.slices[0]]
+            span = by_start[lower.cross_sections[0]]
             by_start[span.first] = span._replace(last=middle)
-            by_start[middle] = span._replace(first=middle, last=lower.slices[-1])
+            by_start[middle] = span._replace(first=middle, last=lower.cross_sections[-1])
         else:
-            span = by_start[higher.slices[0]]
+            span = by_start[higher.cross_sections[0]]
             highest_m = min(span.highest_toe_m, wall_of(lower).toe_level_m + joint.rule.greatest_m)
             by_start[span.first] = span._replace(highest_toe_m=highest_m)
     return sorted(by_start.values())
@@ -37,7 +37,7 @@ def _split_at(corridor: Corridor, side: Side, joint: Joint, lower: Panel) -> int
     fall_m = (top_m[-1] if lower is joint.behind else top_m[0]) - top_m.min()
     if fall_m < min(2 * excess_m, joint.rule.greatest_m):
         return None
-    first, last = lower.slices[0], lower.slices[-1]
+    first, last = lower.cross_sections[0], lower.cross_sections[-1]
     places = [
         at
         for run in split_into_runs(corridor, side, first, last)
@@ -52,12 +52,12 @@ def design_within_steps(
     corridor: Corridor, side: Side, spans: Sequence[Span], design: Callable[[Sequence[Span]], list[Panel]]
 ) -> list[Panel]:
     """Designs these spans, then fixes and redesigns them until no step is too high. Returns the numbered panels."""
-    panels = dict(zip(spans, sorted(design(spans), key=lambda panel: panel.slices.start), strict=True))
-    for _ in range(MENDING_ROUNDS):
-        fixed = mend_spans(corridor, side, list(panels), list(panels.values()))
+    panels = dict(zip(spans, sorted(design(spans), key=lambda panel: panel.cross_sections.start), strict=True))
+    for _ in range(STEP_FIXING_ROUNDS):
+        fixed = fix_steps(corridor, side, list(panels), list(panels.values()))
         if not (new := [span for span in fixed if span not in panels]):
             break
-        built = {panel.slices.start: panel for panel in design(new)}
+        built = {panel.cross_sections.start: panel for panel in design(new)}
         # A step that is flagged for review is better than a panel with no foundation.
         if any(not panel.founded for panel in built.values()):
             break

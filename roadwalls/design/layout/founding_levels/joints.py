@@ -41,10 +41,10 @@ def choose_cheapest(length: WallLength, priced: Sequence[ToeCandidates]) -> ToeC
     )
     both = join_candidates([existing, new._replace(cost=cost)])
     rule_at = partial(step_rule, length.side)
-    return both.take(least_cost_toes(both.first, both.last, both.toe_level_m, both.cost + joint_cost, rule_at))
+    return both.take(cheapest_toes(both.first, both.last, both.toe_level_m, both.cost + joint_cost, rule_at))
 
 
-def least_cost_toes(
+def cheapest_toes(
     first: Array, last: Array, toe_level_m: Array, cost: Array, rule_at: Callable[[int], StepRule]
 ) -> list[int]:
     """Returns the numbers of the candidates that cover a wall from end to end at the lowest cost, with steps that pass.
@@ -52,7 +52,7 @@ def least_cost_toes(
     It works along the wall, joint by joint. Each candidate that starts at a joint is given the cheapest candidate to
     come before it. The answer is then read backward from the end of the wall.
     """
-    leaving, arriving = _by_slice(first), _by_slice(last)
+    leaving, arriving = _by_cross_section(first), _by_cross_section(last)
     levels_m, level = np.unique(toe_level_m.round(6), return_inverse=True)
     best = np.where(first == first.min(), cost, np.inf)  # from the wall's start to each candidate's end
     before = np.full(len(cost), -1)
@@ -76,14 +76,14 @@ def least_cost_toes(
     return path[::-1]
 
 
-def _by_slice(slices: Array) -> dict[int, Array]:
+def _by_cross_section(cross_sections: Array) -> dict[int, Array]:
     """Returns the numbers of the candidates at each cross-section."""
-    order = np.argsort(slices, kind="stable")
-    found, starts = np.unique(slices[order], return_index=True)
+    order = np.argsort(cross_sections, kind="stable")
+    found, starts = np.unique(cross_sections[order], return_index=True)
     return dict(zip(found.tolist(), np.split(order, starts[1:])))
 
 
-def least_cost_path(spans: Sequence[Span], costs: Array, penalty: float) -> list[tuple[Span, int]]:
+def cheapest_spans_and_types(spans: Sequence[Span], costs: Array, penalty: float) -> list[tuple[Span, int]]:
     """Returns the spans, each with its type, that cover a wall at the lowest cost. Each change of type adds `penalty`.
 
     Cheapest selection uses this before toes are stepped. Spans are in order of their far ends. `costs` is (spans, types).

@@ -22,7 +22,7 @@ _NEAR_M = 24.0
 # Toes are tried this much lower than the panels nearby seem to need.
 _BELOW_NEIGHBOURS_M = 0.3
 # Lengths are designed in groups of about this many cross-sections, to limit the memory that is used.
-_SLICES_AT_ONCE = 4000
+_CROSS_SECTIONS_AT_ONCE = 4000
 
 
 class WallLength:
@@ -31,7 +31,7 @@ class WallLength:
     def __init__(self, basis: DesignBasis, panels: list[Panel], to_fix: set[Panel]) -> None:
         self.panels, self.side, self.role = panels, basis.corridor.sides[panels[0].side], panels[0].role
         # The two ends count as joints.
-        self.joints = np.array([panels[0].slices[0], *(panel.slices[-1] for panel in panels)])
+        self.joints = np.array([panels[0].cross_sections[0], *(panel.cross_sections[-1] for panel in panels)])
         self.joints_m = self.side.along_wall_m[self.joints]
         self.needs_fixing = np.array([panel in to_fix for panel in panels])
         self.toe_levels_m = np.array([wall_of(panel).toe_level_m for panel in panels])
@@ -51,15 +51,17 @@ class SpanLimits(NamedTuple):
         return [kind for kind in kinds if isinstance(kind, FootedType)]
 
 
-def find_lengths_to_fix(basis: DesignBasis, panels: Sequence[Panel], afresh: bool) -> list[list[WallLength]]:
+def find_lengths_to_fix(
+    basis: DesignBasis, panels: Sequence[Panel], redo_type_sections: bool
+) -> list[list[WallLength]]:
     """Stage 1. Returns the lengths of wall in which a step breaks its limit, in groups of one side and one role.
 
-    With `afresh`, every panel of a type section needs fixing too. Breast walls are left to `hill_side.py`.
+    With `redo_type_sections`, every panel of a type section needs fixing too. Breast walls are left to `hill_side.py`.
     """
     joints = list_joints(basis.corridor, panels)
     failing = [joint for joint in joints if not joint.rule.allows(joint.step_m)]
     to_fix = {panel for joint in failing for panel in (joint.behind, joint.ahead)}
-    if afresh:
+    if redo_type_sections:
         to_fix |= {panel for panel in panels if panel.has_footing and _is_type_section(panel)}
     to_fix = {panel for panel in to_fix if panel.role != "breast"}
     if not to_fix:
@@ -69,7 +71,7 @@ def find_lengths_to_fix(basis: DesignBasis, panels: Sequence[Panel], afresh: boo
     for wall in by_wall(panels).values():
         for is_footed, consecutive in groupby(wall, lambda panel: panel.has_footing):
             if is_footed and to_fix.intersection(own := list(consecutive)):
-                group = own[0].side, own[0].role, own[0].slices[0] // _SLICES_AT_ONCE
+                group = own[0].side, own[0].role, own[0].cross_sections[0] // _CROSS_SECTIONS_AT_ONCE
                 groups.setdefault(group, []).append(WallLength(basis, own, to_fix))
     return list(groups.values())
 
@@ -96,11 +98,11 @@ def _possible_ends(corridor: Corridor, length: WallLength) -> list[tuple[int, in
     A span may cross an existing joint only between type sections.
     """
     side = length.side
-    found = {(panel.slices[0], panel.slices[-1]) for panel in length.panels}
+    found = {(panel.cross_sections[0], panel.cross_sections[-1]) for panel in length.panels}
     for is_type_section, consecutive in groupby(length.panels, _is_type_section):
         panels = list(consecutive)
         for part in [panels] if is_type_section else [[panel] for panel in panels]:
-            for run in split_into_runs(corridor, side, part[0].slices[0], part[-1].slices[-1]):
+            for run in split_into_runs(corridor, side, part[0].cross_sections[0], part[-1].cross_sections[-1]):
                 places = places_for_joints(corridor, side, run)
                 along_m = side.along_wall_m[places]
                 starts = along_m.searchsorted(along_m + SHORTEST_PANEL_M - PANEL_SLACK_M)

@@ -58,10 +58,10 @@ def list_joints(corridor: Corridor, panels: Iterable[Panel]) -> Iterator[Joint]:
         return panel.side, (panel.role == "breast") if panel.is_main else panel.wall
 
     footed = [panel for panel in panels if panel.has_footing]
-    starting = {(line(panel), panel.slices[0]): panel for panel in footed}
+    starting = {(line(panel), panel.cross_sections[0]): panel for panel in footed}
     for behind in footed:
-        if (ahead := starting.get((line(behind), behind.slices[-1]))) and ahead is not behind:
-            yield Joint(behind, ahead, step_rule(corridor.sides[behind.side], behind.slices[-1]))
+        if (ahead := starting.get((line(behind), behind.cross_sections[-1]))) and ahead is not behind:
+            yield Joint(behind, ahead, step_rule(corridor.sides[behind.side], behind.cross_sections[-1]))
 
 
 def review_steps(corridor: Corridor, panels: Sequence[Panel]) -> list[Panel]:

@@ -116,10 +116,10 @@ class _Builder:
         trials, number = self._trials, int(self._shown[row])
         left_out = None if self._chosen[row] != UNSOLVED else "unsolved" if self._has_ground[row] else "no_data"
         checked, attempts = self._records.checked_span(row, left_out), self._reasons.attempts(row)
-        treatment, slices = trials.treatments[number], place["slices"]
+        treatment, cross_sections = trials.treatments[number], place["cross_sections"]
         side = self._batch.side
-        crest_m = trials.faces.crest_m[trials.shape_of[number], row, : len(slices), None]
-        crest_xy = side.wall_xy[slices] + side.outward[slices] * np.nan_to_num(crest_m)
+        crest_m = trials.faces.crest_m[trials.shape_of[number], row, : len(cross_sections), None]
+        crest_xy = side.wall_xy[cross_sections] + side.outward[cross_sections] * np.nan_to_num(crest_m)
 
         wall = nailed = None
         if left_out:
@@ -140,11 +140,11 @@ class _Builder:
             own = (
                 self._wall_notes(row, wall)
                 if wall
-                else review_face(self._batch, slices, crest_xy, height_m, nailed)
+                else review_face(self._batch, cross_sections, crest_xy, height_m, nailed)
             )
             status, notes = status_and_texts((*self._slip_notes(row, checked), *own))
         span = CutSpan(
-            slices=slices,
+            cross_sections=cross_sections,
             from_m=place["from_m"],
             to_m=place["to_m"],
             length_m=place["length_m"],

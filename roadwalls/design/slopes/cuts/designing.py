@@ -15,7 +15,7 @@ from roadwalls.common.progress import Progress
 from roadwalls.common.workers import SharedJobs
 from roadwalls.design.basis import DesignBasis
 from roadwalls.design.cache import DesignCache
-from roadwalls.design.layout.founding_levels.hill_side import MENDING_ROUNDS, mend_spans
+from roadwalls.design.layout.founding_levels.hill_side import STEP_FIXING_ROUNDS, fix_steps
 from roadwalls.design.layout.review import Note
 from roadwalls.design.slopes.cuts.building import TreatedSpan, build_cuts
 from roadwalls.design.slopes.cuts.choosing import choose_treatments
@@ -75,11 +75,11 @@ def _join_up(
     slopes = {}
     for name, own in by_side.items():
         side = basis.corridor.sides[name]
-        own.sort(key=lambda each: each.span.slices.start)
+        own.sort(key=lambda each: each.span.cross_sections.start)
         for number, note in note_steps(basis.terrain, side, [span for span, _ in own]).items():
             own[number] = own[number]._replace(span=_add_note(own[number].span, note))
         treated += _name_panels(own, name)
-        slopes[name] = _slopes_by_slice(side, depths[name], [each.span for each in own])
+        slopes[name] = _faces_by_cross_section(side, depths[name], [each.span for each in own])
     return TreatedCuts(
         [panel for _, panel in treated if panel], [span for span, _ in treated], FrozenMap(slopes)
     )
@@ -110,8 +110,8 @@ def _treat_within_steps(cuts: CutBatch, unbroken: Sequence[range]) -> Iterator[l
     whole = iter(_treat_batch(with_spans(cuts, [span for spans in by_cut for span in spans])))
     for spans in by_cut:
         own = list(islice(whole, len(spans)))
-        for _ in range(MENDING_ROUNDS):
-            mended = mend_spans(corridor, side, spans, [panel for _, panel in own if panel])
+        for _ in range(STEP_FIXING_ROUNDS):
+            mended = fix_steps(corridor, side, spans, [panel for _, panel in own if panel])
             if mended == spans:
                 break
             again = _treat_batch(with_spans(cuts, mended))
@@ -138,9 +138,9 @@ def _name_panels(treated: Sequence[TreatedSpan], side: str) -> Iterator[TreatedS
     for span, panel in treated:
         if panel:
             prefix = (_PREFIXES[span.treatment.kind] if panel.billed else _LEFT_OUT_PREFIX) + side[0].upper()
-            number = number + 1 if behind == (prefix, span.slices.start) else 1
+            number = number + 1 if behind == (prefix, span.cross_sections.start) else 1
             walls[prefix] = walls.get(prefix, 0) + (number == 1)
-            behind, wall = (prefix, span.slices[-1]), f"{prefix}{walls[prefix]}"
+            behind, wall = (prefix, span.cross_sections[-1]), f"{prefix}{walls[prefix]}"
             span = replace(
                 span, sections=tuple(replace(cut, panel=f"{wall}-{number}") for cut in span.sections)
             )
@@ -150,10 +150,10 @@ def _name_panels(treated: Sequence[TreatedSpan], side: str) -> Iterator[TreatedS
         yield TreatedSpan(span, panel)
 
 
-def _slopes_by_slice(side: Side, depths: CutDepths, spans: Sequence[CutSpan]) -> CutSlopes:
+def _faces_by_cross_section(side: Side, depths: CutDepths, spans: Sequence[CutSpan]) -> CutSlopes:
     faces = np.full((len(depths.depth_m), len(FaceShape._fields)), np.nan)
     for span in spans:
-        faces[span.slices] = span.treatment.face
+        faces[span.cross_sections] = span.treatment.face
     soil_slope = FaceShape._make(faces.T).soil_slope  # a view, so that changing it changes `faces`
     soil_slope[~depths.is_checked] = np.nan
     trimmed = np.flatnonzero(depths.is_trimmed)

@@ -79,7 +79,7 @@ def shape_cuts(cuts: CutBatch, treatments: Sequence[Treatment], length_m: Array)
 
 def _sample_ground(cuts: CutBatch) -> NaturalHalves:
     """(spans, slices, points). Levels are taken from the formation, so that single precision is enough."""
-    basis, side, at = cuts.batch.basis, cuts.batch.side, cuts.batch.slices
+    basis, side, at = cuts.batch.basis, cuts.batch.side, cuts.batch.cross_sections
     formation_m = side.formation_m[at, None].astype(np.float32)
     ground_m = sample_halves_m(basis.corridor, basis.terrain, side, at.ravel())
     return NaturalHalves(
@@ -96,8 +96,8 @@ def _make_room(cuts: CutBatch, natural: NaturalHalves, treatment: Treatment) -> 
     if treatment.kind != "breast":
         return WallRoom(zeros > 0, wall_line_m, zeros, trench_from_m=zeros, trench_to_m=zeros), zeros[..., 0]
     batch = cuts.batch
-    formation_m = batch.side.formation_m[batch.slices]
-    ground_m = formation_m + cuts.depths.depth_m[batch.slices]
+    formation_m = batch.side.formation_m[batch.cross_sections]
+    ground_m = formation_m + cuts.depths.depth_m[batch.cross_sections]
     greatest_m = breast_height_m(batch, ground_m, treatment.rise_m, treatment.deeper_m)
     dims = take_rows(BREAST.table_sections(greatest_m, batch.conditions), np.s_[:, None])
     shape = BREAST.shape(dims, dims["height_m"] + formation_m - formation_m.max(axis=1, keepdims=True))
@@ -114,7 +114,7 @@ def _make_room(cuts: CutBatch, natural: NaturalHalves, treatment: Treatment) -> 
 def _shape(cuts: CutBatch, natural: NaturalHalves, room: WallRoom, treatment: Treatment) -> HalfSections:
     soil_slope = np.full(natural.formation_m.shape, treatment.face.soil_slope, np.float32)
     if treatment.kind == "plain":
-        earthwork, depths, at = cuts.stretch.settings.earthwork, cuts.depths, cuts.batch.slices
+        earthwork, depths, at = cuts.stretch.settings.earthwork, cuts.depths, cuts.batch.cross_sections
         soil_slope[~depths.is_checked[at]] = earthwork.soil_cut_slope
         soil_slope[depths.is_trimmed[at]] = earthwork.rock_cut_slope
     slopes = side_slopes(cuts.stretch)

@@ -18,19 +18,19 @@ _NOTED_STEP_M, _REVIEWED_STEP_M = 2.0, 3.5
 
 
 def review_face(
-    batch: Batch, slices: range, crest_xy: Array, height_m: float, nailed: NailedFace | None
+    batch: Batch, cross_sections: range, crest_xy: Array, height_m: float, nailed: NailedFace | None
 ) -> Iterator[Note]:
     """A plain or a nailed one. A breast wall is reviewed as a wall."""
     legs, side = batch.basis.other_legs, batch.side
     if batch.conditions.wet and not batch.conditions.water_declared:
         yield NO_WATER_LEVEL
-    middle, near_a_leg = slices[len(slices) // 2], legs.near[slices].any()
+    middle, near_a_leg = cross_sections[len(cross_sections) // 2], legs.near[cross_sections].any()
     if near_a_leg:
-        crest = WallLine(np.column_stack([crest_xy, side.formation_m[slices]]))
+        crest = WallLine(np.column_stack([crest_xy, side.formation_m[cross_sections]]))
         if conflict := legs.describe_conflict(middle, crest, height_m, facing_road=True):
             yield Note(conflict)
     if nailed and len(nailed.heads):
-        yield from review_nails(batch.basis, slices, nailed.heads, nailed.tips)
+        yield from review_nails(batch.basis, cross_sections, nailed.heads, nailed.tips)
 
 
 def note_steps(terrain: Terrain, side: Side, spans: Sequence[CutSpan]) -> dict[int, Note]:

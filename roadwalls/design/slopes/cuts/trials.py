@@ -79,7 +79,7 @@ class CutTrials:
     def _find_obstacles(self) -> Array:
         """Those that the shape of a face shows."""
         batch, faces = self.cuts.batch, self.faces
-        is_checked = self.cuts.depths.is_checked[batch.slices]
+        is_checked = self.cuts.depths.is_checked[batch.cross_sections]
         chases_unchecked = (faces.height_m - faces.foot_z_m > CHASING_M + 0.01) & ~is_checked
         is_closed = (faces.is_closed | chases_unchecked) & batch.settings.slope.design
         by_treatment = (flags[self.shape_of].any(axis=-1).T for flags in (faces.lacks_ground, is_closed))
@@ -293,7 +293,7 @@ class CutTrials:
         )
         side = replace(batch.side, stretches=(stretch,), stretch_index=np.zeros_like(batch.side.stretch_index))
         by_start = {
-            panel.slices.start: panel
+            panel.cross_sections.start: panel
             for alike in batch_spans(batch.basis, side, [batch.spans[span] for span in spans], "breast")
             for panel in design_breast_walls(alike, treatment.deeper_m)
         }

@@ -96,10 +96,10 @@ def _after_both(footed: Panel, embedded: Panel) -> Panel:
 
 def _key(road: FinishedRoad, freedom: _AllowedMoves, memory: DesignCache, panel: Panel) -> Hashable:
     """A slip may pass beneath the whole road, so it depends on what is built across it."""
-    at, other = np.array(panel.slices), road.corridor.opposite(panel.side)
+    at, other = np.array(panel.cross_sections), road.corridor.opposite(panel.side)
     return (
         ("slope", memory.panel(panel), freedom.any_section, *freedom.beside.get(panel.panel, ())),
-        memory.place(other.name, panel.slices[0], panel.slices[-1]),
+        memory.place(other.name, panel.cross_sections[0], panel.cross_sections[-1]),
         *(each and memory.shape(each) for each in dict.fromkeys(road.main_panels(other, at))),
         *(cuts.faces[at].tobytes() for cuts in road.cut_slopes.values()),
     )
@@ -131,7 +131,9 @@ def _by_zone(
 ) -> Iterator[tuple[_Zone, list[Panel]]]:
     alike: dict[Stretch, list[Panel]] = {}
     for panel in panels:
-        alike.setdefault(road.corridor.sides[panel.side].stretch_at(panel.slices.start), []).append(panel)
+        alike.setdefault(road.corridor.sides[panel.side].stretch_at(panel.cross_sections.start), []).append(
+            panel
+        )
     for stretch, group in alike.items():
         zone = _Zone(
             WallGround(road, basis.terrain, stretch.conditions, stretch.settings.nails), stretch.settings

@@ -69,7 +69,7 @@ def _resize(panel: Panel, site: PileSite, least_length_m: float, slips: Sequence
 def _critical_slips(trials: RemedyTrials, number: int) -> Iterator[Slip]:
     """In each case at each section, from the top of the wall there."""
     wall = wall_of(trials.walls[number][0])
-    for section, own in enumerate(trials.own_slices(number, 0)):
+    for section, own in enumerate(trials.own_cross_sections(number, 0)):
         for slip in map(Slips._make, trials.slips_at((number, 0, 0), section)):
             if np.isfinite(slip.factor):
                 yield Slip(

@@ -126,14 +126,16 @@ class SlopeRecords:
 
     def valley_slope(self, remedy: Remedy, attempts: tuple[Attempt, ...] = ()) -> ValleySlope:
         trials, (panel, wall, _) = self._trials, remedy
-        corridor, slices = trials.ground.road.corridor, trials.walls[panel][wall].slices
+        corridor, cross_sections = trials.ground.road.corridor, trials.walls[panel][wall].cross_sections
         sections = []
-        for section, own in enumerate(trials.own_slices(panel, wall)):
-            chainages_m = corridor.arriving_m if slices[own] == slices[-1] else corridor.chainage_m
+        for section, own in enumerate(trials.own_cross_sections(panel, wall)):
+            chainages_m = (
+                corridor.arriving_m if cross_sections[own] == cross_sections[-1] else corridor.chainage_m
+            )
             sections.append(
                 CheckedSection(
-                    at=slices[own],
-                    chainage_m=round(float(chainages_m[slices[own]]), 6),
+                    at=cross_sections[own],
+                    chainage_m=round(float(chainages_m[cross_sections[own]]), 6),
                     factors=trials.by_case(trials.factors[remedy][section]),
                     slope=self._slopes.get((panel, section)),
                 )

@@ -65,23 +65,23 @@ class _Holes(NamedTuple):
     has_thin_stem: Array
 
 
-def slices_to_check(ground: WallGround, panels: Sequence[Panel]) -> list[list[int]]:
+def cross_sections_to_check(ground: WallGround, panels: Sequence[Panel]) -> list[list[int]]:
     """Among each one's own: where it is highest, both its ends, and where its top stands highest over the ground in front."""
     walls, sides = [wall_of(panel) for panel in panels], ground.road.corridor.sides
     outward = [
-        sides[panel.side].outward[panel.slices] * -(wall.inward * sides[panel.side].sign)
+        sides[panel.side].outward[panel.cross_sections] * -(wall.inward * sides[panel.side].sign)
         for panel, wall in zip(panels, walls)
     ]
     toe_xy = np.concatenate([wall.toe_line.xy for wall in walls])
     top_m = np.concatenate([wall.top_line.levels_m for wall in walls])
     in_front_m = ground.terrain.across_m(toe_xy, np.concatenate(outward), _IN_FRONT_M)
     exposed_m = np.nan_to_num(top_m[:, None] - in_front_m).sum(axis=1).round(3)
-    by_wall_m = np.split(exposed_m, np.cumsum([wall.slice_count for wall in walls]))
-    return list(map(_telling_slices, walls, by_wall_m))
+    by_wall_m = np.split(exposed_m, np.cumsum([wall.cross_section_count for wall in walls]))
+    return list(map(_critical_cross_sections, walls, by_wall_m))
 
 
-def _telling_slices(wall: FoundedWall, exposed_m: Array) -> list[int]:
-    ends = (0, wall.slice_count - 1)
+def _critical_cross_sections(wall: FoundedWall, exposed_m: Array) -> list[int]:
+    ends = (0, wall.cross_section_count - 1)
     # An end that is just like the highest section, as on a level road over a plane, tells nothing more.
     others = [
         own for own in (*ends, int(exposed_m.argmax())) if exposed_m[own] != exposed_m[wall.governing_index]
@@ -104,15 +104,15 @@ class WallSections:
         self,
         ground: WallGround,
         panels: Sequence[Panel],
-        own_slices: Sequence[int],
+        own_cross_sections: Sequence[int],
         least_reach_m: float = LEAST_REACH_M,
     ) -> None:
         self._ground, self._panels = ground, panels
         self._walls = walls = [wall_of(panel) for panel in panels]
-        self._at = np.array([panel.slices[own] for panel, own in zip(panels, own_slices)])
-        self._shapes = shapes = _stack_sections(walls, own_slices)
+        self._at = np.array([panel.cross_sections[own] for panel, own in zip(panels, own_cross_sections)])
+        self._shapes = shapes = _stack_sections(walls, own_cross_sections)
         self.toes = np.array(
-            [(wall.toe_offset_m[own], wall.toe_level_m) for wall, own in zip(walls, own_slices)]
+            [(wall.toe_offset_m[own], wall.toe_level_m) for wall, own in zip(walls, own_cross_sections)]
         )
         self.inward = np.array([wall.inward for wall in walls])
 
@@ -264,13 +264,13 @@ class WallSections:
             side = road.corridor.opposite(panel.side)
             (other,) = road.main_panels(side, self._at[row, None])
             if other and other.founded and other.role != "breast":
-                wall, own = other.founded, self._at[row] - other.slices.start
+                wall, own = other.founded, self._at[row] - other.cross_sections.start
                 heel_x_m[row] = abs(wall.toe_offset_m[own] - self.toes[row, 0]) - wall.design.base_width_m
                 heel_z_m[row] = wall.heel_line.levels_m[own] - self.toes[row, 1]
         return np.where(z_m > heel_z_m[:, None, None] - _LEAST_COVER_M, heel_x_m[:, None, None], np.inf)
 
 
-def _stack_sections(walls: Sequence[FoundedWall], own_slices: Sequence[int]) -> WallSection:
+def _stack_sections(walls: Sequence[FoundedWall], own_cross_sections: Sequence[int]) -> WallSection:
     """Every wall's section from its own toe. One with fewer corners repeats its last."""
     alike: dict[WallType, list[int]] = {}
     for row, wall in enumerate(walls):
@@ -279,7 +279,9 @@ def _stack_sections(walls: Sequence[FoundedWall], own_slices: Sequence[int]) -> 
     for kind, rows in alike.items():
         sizes = [name for name, value in walls[rows[0]].design.dims.items() if isinstance(value, float)]
         dims = {name: np.array([walls[row].design.dims[name] for row in rows]) for name in sizes}
-        shapes.append(kind.shape(dims, np.array([walls[row].height_at_m(own_slices[row]) for row in rows])))
+        shapes.append(
+            kind.shape(dims, np.array([walls[row].height_at_m(own_cross_sections[row]) for row in rows]))
+        )
     corners = np.arange(max(shape.outline.shape[1] for shape in shapes))
     order = np.argsort([row for rows in alike.values() for row in rows])
     return WallSection(

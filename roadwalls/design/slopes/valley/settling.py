@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from roadwalls.common.progress import Progress
 from roadwalls.design.basis import DesignBasis
-from roadwalls.design.layout.founding_levels.choosing import lay_toes
+from roadwalls.design.layout.founding_levels.choosing import choose_founding_levels
 from roadwalls.design.layout.founding_levels.steps import list_joints
 from roadwalls.design.layout.spans import by_wall
 from roadwalls.design.sections.finished import FinishedRoad
@@ -25,11 +25,11 @@ def settle_walls(
 ) -> list[Panel]:
     """With no road, slips are not searched, and only the steps are mended."""
     if road is None:
-        return lay_toes(basis, panels, afresh=False, keep_types=any_section).panels
+        return choose_founding_levels(basis, panels, redo_type_sections=False, keep_types=any_section).panels
     held = list(panels) if are_held else hold_slopes(basis, road, panels, progress, any_section=any_section)
     settled: list[Panel] = []
     for _ in range(_ROUNDS):
-        laid = lay_toes(basis, held, afresh=False, keep_types=any_section)
+        laid = choose_founding_levels(basis, held, redo_type_sections=False, keep_types=any_section)
         if not laid.new:
             break
         joints = list(list_joints(basis.corridor, laid.panels))

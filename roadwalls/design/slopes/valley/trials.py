@@ -17,7 +17,12 @@ from roadwalls.design.basis import DesignBasis
 from roadwalls.design.slopes.findings import reported_factor, slope_limits
 from roadwalls.design.slopes.grading import grade_slips
 from roadwalls.design.slopes.searching import critical_slips, least_factors
-from roadwalls.design.slopes.valley.sections import WallGround, WallSections, foot_rows_m, slices_to_check
+from roadwalls.design.slopes.valley.sections import (
+    WallGround,
+    WallSections,
+    cross_sections_to_check,
+    foot_rows_m,
+)
 from roadwalls.mechanics.nails import NailRows
 from roadwalls.mechanics.slips.search import has_circles
 from roadwalls.results.panel import Panel, wall_of
@@ -78,7 +83,7 @@ class RemedyTrials:
         self._first_shares: dict[
             tuple[int, int], Array
         ] = {}  # of the critical slips as designed, by panel and section
-        self._own_slices: dict[tuple[int, int], list[int]] = {}
+        self._own_cross_sections: dict[tuple[int, int], list[int]] = {}
 
     def _price(self, basis: DesignBasis) -> Array:
         rates, rules = basis.choosing_rates, self.ground.nails
@@ -98,17 +103,17 @@ class RemedyTrials:
                 cost[panel, number] = np.where(self.nailings.rows <= rows_that_fit, with_nails, np.inf)
         return cost
 
-    def own_slices(self, panel: int, wall: int) -> list[int]:
+    def own_cross_sections(self, panel: int, wall: int) -> list[int]:
         """Its sections. The first is where it is highest."""
-        if (panel, wall) not in self._own_slices:
-            self._find_own_slices([(panel, wall)])
-        return self._own_slices[panel, wall]
+        if (panel, wall) not in self._own_cross_sections:
+            self._find_own_cross_sections([(panel, wall)])
+        return self._own_cross_sections[panel, wall]
 
-    def _find_own_slices(self, places: Sequence[Sequence[int]]) -> None:
+    def _find_own_cross_sections(self, places: Sequence[Sequence[int]]) -> None:
         """Of many at once, which is quicker. Each place starts with a panel and a wall."""
-        if new := sorted({(panel, wall) for panel, wall, *_ in places} - self._own_slices.keys()):
+        if new := sorted({(panel, wall) for panel, wall, *_ in places} - self._own_cross_sections.keys()):
             walls = [self.walls[panel][wall] for panel, wall in new]
-            self._own_slices.update(zip(new, slices_to_check(self.ground, walls)))
+            self._own_cross_sections.update(zip(new, cross_sections_to_check(self.ground, walls)))
 
     def tried(self, panel: int) -> list[Remedy]:
         """Those that were searched at any section, and can be built."""
@@ -126,7 +131,7 @@ class RemedyTrials:
     def cut_sections(self, places: Array, **options: float) -> WallSections:
         """`places` are rows that start with a panel and a wall, and end with a section."""
         walls = [self.walls[panel][wall] for panel, wall, *_ in places.tolist()]
-        own = [self.own_slices(panel, wall)[section] for panel, wall, *_, section in places.tolist()]
+        own = [self.own_cross_sections(panel, wall)[section] for panel, wall, *_, section in places.tolist()]
         return WallSections(self.ground, walls, own, **options)
 
     def ties(self, sections: WallSections, nailing: Array, picked: Values = slice(None)) -> NailRows | None:
@@ -142,8 +147,8 @@ class RemedyTrials:
 
     def _likely_worst(self, panel: int, wall: int) -> int:
         """The section that was worst as the panel was first designed. Most remedies need be tried nowhere else."""
-        worst = self.own_slices(panel, 0)[self._first_worst(panel)]
-        own = self.own_slices(panel, wall)
+        worst = self.own_cross_sections(panel, 0)[self._first_worst(panel)]
+        own = self.own_cross_sections(panel, wall)
         return own.index(worst) if worst in own else 0
 
     def _in_parts(self, places: Sequence[tuple[int, ...]]) -> Iterator[tuple[Array, WallSections]]:
@@ -153,7 +158,7 @@ class RemedyTrials:
     def sift(self, wanted: Array) -> None:
         """Try a few slips on these walls, with every nailing. Their panels have been searched as designed."""
         walls = np.argwhere(wanted).tolist()
-        self._find_own_slices(walls)
+        self._find_own_cross_sections(walls)
         for places, sections in self._in_parts([(*each, self._likely_worst(*each)) for each in walls]):
             first = [
                 self._first_shares[panel, self._first_worst(panel)][: len(self.limits)]
@@ -180,7 +185,7 @@ class RemedyTrials:
         """Its likely worst, and the others if it is still wanted after that."""
         waiting = [
             section
-            for section in range(len(self.own_slices(panel, wall)))
+            for section in range(len(self.own_cross_sections(panel, wall)))
             if (panel, wall, nailing, section) not in self._slips
         ]
         if (
@@ -195,7 +200,7 @@ class RemedyTrials:
     def search(self, wanted: Array) -> None:
         """Find critical slips of these remedies, and try them on the same walls' other nailings."""
         remedies = np.argwhere(wanted).tolist()
-        self._find_own_slices(remedies)
+        self._find_own_cross_sections(remedies)
         for places, sections in self._in_parts(
             [(*each, section) for each in remedies for section in self._next_sections(*each)]
         ):

@@ -79,7 +79,7 @@ def _draw_corner(placed: PlacedReturn, closed: Panel, scale: float) -> Canvas:
     wall_top, wall_toe, wall_heel = (
         placed.from_corner(line.xy) * turn for line in (wall.top_line, wall.toe_line, wall.heel_line)
     )
-    end = placed.at - closed.slices.start
+    end = placed.at - closed.cross_sections.start
     shown = Box(heel[0, 0] - _PAST_THE_HEEL_M, -100, 100, 100)
     for layer, line in (("WALL-TOP", wall_top), ("WALL-TOE", wall_toe), ("WALL-DETAIL", wall_heel)):
         draw_clipped(canvas, layer, line, shown)

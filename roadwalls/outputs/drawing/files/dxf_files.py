@@ -12,7 +12,7 @@ from roadwalls.outputs.drawing.volumes import count_volumes, volumes_of
 from roadwalls.results.plan import Plan
 
 # AutoCAD allows 255 layouts in a drawing.
-MOST_SHEETS_IN_A_FILE = 250
+MAX_SHEETS_IN_A_FILE = 250
 
 
 def list_jobs(plan: Plan, folder: Path) -> list[Callable[[Plan], list[str]]]:
@@ -37,7 +37,7 @@ def _write_volumes(folder: Path, numbers: range, plan: Plan) -> list[str]:
 
 def _within_layout_limit(volume: Volume) -> Iterator[Volume]:
     """Yields the volume, split into several files if it has too many sheets for one."""
-    for part in batches(len(volume.sheets), MOST_SHEETS_IN_A_FILE):
+    for part in batches(len(volume.sheets), MAX_SHEETS_IN_A_FILE):
         sheets = volume.sheets[part]
         extra_file = (
             f"drawings/{Path(volume.file).stem}_sheets_{part.start + 1}_to_{part.start + len(sheets)}.dxf"

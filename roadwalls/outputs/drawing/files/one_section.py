@@ -7,7 +7,7 @@ from roadwalls.errors import InputError, OutputError
 from roadwalls.outputs.drawing.details.type_sections import type_section_sheets
 from roadwalls.outputs.drawing.details.walls import type_details
 from roadwalls.outputs.drawing.files.dxf_volume import save_volume
-from roadwalls.outputs.drawing.frame import finish, frame_of, paper_of, sheet_code
+from roadwalls.outputs.drawing.frame import frame_of, number_and_frame, paper_of, sheet_code
 from roadwalls.outputs.drawing.packing import first_that_fits, nested_sheets
 from roadwalls.outputs.drawing.sheet import Volume
 from roadwalls.outputs.drawing.sheets.notes_sheet import notes_sheets
@@ -24,7 +24,7 @@ def write_section(plan: Plan, path: Path) -> None:
     drawn = nested_sheets([view, *type_details(plan)], paper_of(plan), "Wall section")
     drawn += type_section_sheets(plan)
     sheets = [*drawn, *notes_sheets(plan)]
-    finish(sheets, frame_of(plan, sheet_code("", len(drawn) + 1)), plan, "")
+    number_and_frame(sheets, frame_of(plan, sheet_code("", len(drawn) + 1)), plan, "")
     try:
         save_volume(Volume(path.name, view, sheets), path.parent)
     except OSError as error:

@@ -12,10 +12,10 @@ from roadwalls.outputs.drawing.band import (
     Band,
     Row,
     draw_level_scale,
+    fits_horizontally,
     headings_mm,
     level_text,
-    lies_within,
-    standing_row,
+    vertical_text_row,
 )
 from roadwalls.outputs.drawing.canvas import PAPER, Canvas
 from roadwalls.outputs.drawing.sheets.elevation_marks import MARKS_MM, draw_marks, marks_of
@@ -40,10 +40,10 @@ def _levels_m(
     top_m, toe_m = np.full((2, last + 1 - first), np.nan)
     ground_m = plan.ground[side].at_wall_line_m[first : last + 1].copy()
     for panel in panels:
-        start = max(panel.slices.start, first)
-        stop = min(panel.slices.stop, last + 1)
+        start = max(panel.cross_sections.start, first)
+        stop = min(panel.cross_sections.stop, last + 1)
         here = slice(start - first, stop - first)
-        own = slice(start - panel.slices.start, stop - panel.slices.start)
+        own = slice(start - panel.cross_sections.start, stop - panel.cross_sections.start)
         if wall := panel.founded:
             top_m[here] = wall.top_line.levels_m[own]
             toe_m[here] = wall.toe_level_m
@@ -112,10 +112,10 @@ class Elevation:
             draw_marks(canvas, self._marks, skyline, frame)
         draw_level_scale(canvas, -mm(_END_MM), datum_m, self._high_m + mm(_MARGIN_MM - 3))
         rows = list(self._rows(scale))
-        room_mm = self._figure_room_mm(scale) if rows[0].lies_flat else math.inf
+        cell_width_mm = self._figure_room_mm(scale) if rows[0].has_horizontal_text else math.inf
         band = Band(canvas, rows, -mm(_END_MM), x_m[-1] + mm(_END_MM), datum_m)
         for x, texts in zip(x_m[self._stations].tolist(), self._figures):
-            if band.write(x, texts, room_mm=room_mm):
+            if band.write(x, texts, cell_width_mm=cell_width_mm):
                 canvas.line("TABLE", [(x, datum_m), (x, datum_m + mm(1.5))])
         self._fill_panel_rows(band, scale)
         title_m = self._high_m + mm(self._above_mm + _TITLE_MM / 2)
@@ -127,7 +127,8 @@ class Elevation:
     def _shown(self, panel: Panel) -> slice:
         """Its slices, counted from the first of the elevation."""
         return slice(
-            max(panel.slices.start - self._first, 0), min(panel.slices.stop, self._last + 1) - self._first
+            max(panel.cross_sections.start - self._first, 0),
+            min(panel.cross_sections.stop, self._last + 1) - self._first,
         )
 
     def _ends_m(self, panel: Panel) -> tuple[float, float]:
@@ -139,16 +140,20 @@ class Elevation:
 
     def _rows(self, scale: float) -> Iterator[Row]:
         """Figures lie flat where all in their row have room to, and stand up where they have not."""
-        room_mm = self._figure_room_mm(scale)
-        has_room = all(lies_within(text, room_mm) for texts in self._figures for text in texts)
+        cell_width_mm = self._figure_room_mm(scale)
+        has_room = all(fits_horizontally(text, cell_width_mm) for texts in self._figures for text in texts)
         for number, heading in enumerate(_STATION_ROWS):
             yield (
-                Row(heading) if has_room else standing_row(heading, [texts[number] for texts in self._figures])
+                Row(heading)
+                if has_room
+                else vertical_text_row(heading, [texts[number] for texts in self._figures])
             )
         widths_mm = [(stop_m - start_m) * PAPER / scale for start_m, stop_m in map(self._ends_m, self._panels)]
         for heading, texts in self._panel_rows.items():
-            cramped = [text for text, width_mm in zip(texts, widths_mm) if not lies_within(text, width_mm)]
-            yield standing_row(heading, cramped) if cramped else Row(heading)
+            cramped = [
+                text for text, width_mm in zip(texts, widths_mm) if not fits_horizontally(text, width_mm)
+            ]
+            yield vertical_text_row(heading, cramped) if cramped else Row(heading)
 
     def _fill_panel_rows(self, band: Band, scale: float) -> None:
         first_row, ends_m = len(_STATION_ROWS), list(map(self._ends_m, self._panels))
@@ -158,7 +163,7 @@ class Elevation:
             band.write((start_m + stop_m) / 2, texts, first_row, (stop_m - start_m) * PAPER / scale)
 
     def _draw_panel(self, canvas: Canvas, panel: Panel) -> None:
-        here, shift = self._shown(panel), self._first - panel.slices.start
+        here, shift = self._shown(panel), self._first - panel.cross_sections.start
         own = slice(here.start + shift, here.stop + shift)
         x, road_m, ground_m = self._x_m[here], self._road_m[here], self._ground_m[here]
         if wall := panel.founded:

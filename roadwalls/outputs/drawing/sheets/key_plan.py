@@ -13,21 +13,21 @@ from roadwalls.common.chainage import format_chainage
 from roadwalls.outputs.drawing.canvas import PAPER, Canvas, Text, corners_of
 from roadwalls.outputs.drawing.frame import Paper, paper_of
 from roadwalls.outputs.drawing.labels import Labeller
-from roadwalls.outputs.drawing.packing import GAP_MM, room_mm
+from roadwalls.outputs.drawing.packing import GAP_MM, usable_size_mm
 from roadwalls.outputs.drawing.sheet import Sheet, View
 from roadwalls.outputs.drawing.sheets import map_marks
 from roadwalls.outputs.drawing.sheets.plan_labels import fan
 from roadwalls.outputs.drawing.sheets.plan_view import Part
 from roadwalls.outputs.drawing.sheets.section_view import draw_clipped
 from roadwalls.outputs.drawing.sheets.sheet_index import IndexEntry, tables_in_a_column, tables_in_a_row
-from roadwalls.outputs.drawing.styles import LEAST_TEXT_MM
+from roadwalls.outputs.drawing.styles import MIN_TEXT_MM
 from roadwalls.outputs.views import contours
 from roadwalls.results.panel import Panel
 from roadwalls.results.plan import Plan
 
 _MARGIN_MM = 18.0
 _SCALES = [round(step * 10**power) for power in range(2, 8) for step in (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5)]
-_TABLE_TEXT_MM = {"A1": 3.0, "A3": LEAST_TEXT_MM}
+_TABLE_TEXT_MM = {"A1": 3.0, "A3": MIN_TEXT_MM}
 _LABEL_MM = {"A1": 3.5, "A3": 2.5}
 _CONTOURS_APART_MM = 2.5
 _CONTOUR_DETAIL_MM = 1.0
@@ -68,7 +68,7 @@ def _layouts(
 ) -> Iterator[tuple[Canvas, Box]]:
     """The tables below the map, and beside it: a sheet with them drawn, and the frame that they leave."""
     body, size_mm = paper.body, _TABLE_TEXT_MM[paper.name]
-    width_mm, height_mm = room_mm(paper)
+    width_mm, height_mm = usable_size_mm(paper)
     whole = body._replace(top=body.top - map_marks.HEADER_MM)
 
     canvas, tables = (
@@ -165,7 +165,7 @@ def _call_out_chainages(labeller: Labeller, plan: Plan, part: Part, view: View) 
     written = shapely.union_all(
         [shapely.Polygon(each.corners()) for each in canvas.shapes if isinstance(each, Text)]
     )
-    rounds = corridor.slices_every(map_marks.round_step(40 * view.scale / PAPER), part.first, part.last)
+    rounds = corridor.cross_sections_every(map_marks.round_step(40 * view.scale / PAPER), part.first, part.last)
     for at in dict.fromkeys([part.first, part.last, *rounds]):
         road, text = view.to_paper(corridor.xy[at]), format_chainage(corridor.chainage_m[at])
         ways = [view.turn(side.outward[at]) for side in corridor.sides.values()]

@@ -91,7 +91,7 @@ def _fit_leg(plan: Plan, scale: int, first: int, last: int, panels: Sequence[Pan
 
 def legs_of(plan: Plan, scale: int, first: int, last: int, panels: Sequence[Panel], worked: Array) -> list[Leg]:
     """Each starts on the last round chainage before some works. `worked` says, by segment, where those are."""
-    rounds = [first, *plan.corridor.slices_every(CHAINAGE_LABEL_M, first + 1, last - 1), last]
+    rounds = [first, *plan.corridor.cross_sections_every(CHAINAGE_LABEL_M, first + 1, last - 1), last]
     legs: list[Leg] = []
     at = first
     while worked[at:last].any():
@@ -114,7 +114,7 @@ def _longest_leg(plan: Plan, scale: int, first: int, last: int, panels: Sequence
     reach_m = corridor.distance_m[first] + paper_of(plan).body.width * scale / PAPER
     furthest = min(int(np.searchsorted(corridor.distance_m, reach_m)), last)
     near = panels_between(panels, first, furthest)
-    ends = corridor.slices_every(CHAINAGE_LABEL_M, first + 1, furthest)
+    ends = corridor.cross_sections_every(CHAINAGE_LABEL_M, first + 1, furthest)
     if furthest == last or not ends:
         ends.append(furthest)
     for end in reversed(ends):
@@ -137,7 +137,7 @@ def _started_earlier(plan: Plan, scale: int, leg: Leg, starts: Sequence[int], pa
 def _evened(plan: Plan, scale: int, behind: Leg, ahead: Leg, panels: Sequence[Panel]) -> list[Leg]:
     """The last two legs share their length, so that the last sheet is not left nearly empty."""
     middle = (behind.first + ahead.last) // 2
-    for at in plan.corridor.slices_every(CHAINAGE_LABEL_M, middle, behind.last - 1):
+    for at in plan.corridor.cross_sections_every(CHAINAGE_LABEL_M, middle, behind.last - 1):
         fitted = [_fit_leg(plan, scale, *ends, panels) for ends in ((behind.first, at), (at, ahead.last))]
         if all(fitting for _, fitting in fitted):
             return [leg for leg, _ in fitted]

@@ -7,10 +7,17 @@ from itertools import pairwise
 import numpy as np
 
 from roadwalls.common.chainage import format_chainage, format_range
-from roadwalls.outputs.drawing.band import Band, Row, draw_level_scale, level_text, lies_within, standing_row
+from roadwalls.outputs.drawing.band import (
+    Band,
+    Row,
+    draw_level_scale,
+    fits_horizontally,
+    level_text,
+    vertical_text_row,
+)
 from roadwalls.outputs.drawing.canvas import PAPER, Canvas, corners_of
 from roadwalls.outputs.drawing.frame import paper_of
-from roadwalls.outputs.drawing.packing import STANDARD_SCALES, fits, room_mm, sheets_in_rows
+from roadwalls.outputs.drawing.packing import STANDARD_SCALES, fits, sheets_in_rows, usable_size_mm
 from roadwalls.outputs.drawing.sheet import Sheet
 from roadwalls.outputs.drawing.sheets.drainage import GULLY_WORDS
 from roadwalls.outputs.drawing.sheets.plan_view import panels_between
@@ -34,7 +41,7 @@ _WALL_BAR_MM = 4.0
 def long_section_sheets(plan: Plan, first: int, last: int, panels: Sequence[Panel]) -> Iterator[Sheet]:
     paper, corridor = paper_of(plan), plan.corridor
     length_m = corridor.distance_m[last] - corridor.distance_m[first]
-    width_mm = room_mm(paper)[0] - _BESIDE_MM
+    width_mm = usable_size_mm(paper)[0] - _BESIDE_MM
     larger = (each for each in STANDARD_SCALES if 100 <= each < paper.long_section_scale)
     scale = next((each for each in larger if length_m * PAPER / each <= width_mm), paper.long_section_scale)
     edges = _strip_edges(plan, first, last, width_mm * scale / PAPER)
@@ -59,7 +66,7 @@ def _strip_edges(plan: Plan, first: int, last: int, most_m: float) -> list[int]:
         start, start_m = edges[-1], distance_m[edges[-1]]
         furthest = int(np.searchsorted(distance_m, start_m + most_m, side="right")) - 1
         even_m = start_m + left_m / math.ceil(left_m / most_m)
-        ends = corridor.slices_every(20, start + 1, furthest) or [furthest]
+        ends = corridor.cross_sections_every(20, start + 1, furthest) or [furthest]
         edges.append(next((end for end in ends if distance_m[end] >= even_m), ends[-1]))
     return [*edges, last]
 
@@ -89,7 +96,7 @@ def _draw_strip(plan: Plan, profile: LongSection, panels: Sequence[Panel], scale
         *([Row("Culverts")] if crossings else []),
         Row("Grade"),
         *(
-            standing_row(name, [each[row] for each in figures], TEXT_MM)
+            vertical_text_row(name, [each[row] for each in figures], TEXT_MM)
             for row, name in enumerate(_FIGURE_ROWS)
         ),
     ]
@@ -107,7 +114,7 @@ def _draw_strip(plan: Plan, profile: LongSection, panels: Sequence[Panel], scale
         # Its full title where that lies within the band, and touches no other.
         width_mm = 2 * (min(x, length_m - x) / mm(1) + _END_MM)
         for text in labels:
-            if lies_within(text, width_mm) and band.write(x, [text], len(walls), width_mm):
+            if fits_horizontally(text, width_mm) and band.write(x, [text], len(walls), width_mm):
                 break
     _fill_grades(band, len(rows) - len(_FIGURE_ROWS) - 1, grades_of(profile, mm(_LEAST_GRADE_MM)), scale)
 
@@ -136,7 +143,7 @@ def _figured_stations(plan: Plan, profile: LongSection, apart_m: float) -> list[
     interval_m, count = plan.project.road.interval_m, len(profile.stations)
     steps_m = (step for step in (1, 2, 4, 5, 10, 20, 25, 30, 40, 50, 100) if step >= apart_m)
     step_m = next((step for step in steps_m if step % interval_m == 0), interval_m)
-    rounds = plan.corridor.slices_every(step_m, profile.first, profile.last)
+    rounds = plan.corridor.cross_sections_every(step_m, profile.first, profile.last)
     between = np.flatnonzero(np.isin(profile.first + profile.stations, rounds)).tolist()
     return list(dict.fromkeys([0, count - 1, *between])) if count else []
 
@@ -164,8 +171,8 @@ def _draw_walls(canvas: Canvas, band: Band, row: int, profile: LongSection, pane
     low, high = middle - mm(_WALL_BAR_MM / 2), middle + mm(_WALL_BAR_MM / 2)
 
     def ends_m(run: Sequence[Panel]) -> list[float]:
-        slices = np.array([run[0].slices[0], run[-1].slices[-1]]) - profile.first
-        return profile.x_m[slices.clip(0, len(profile.x_m) - 1)].tolist()
+        cross_sections = np.array([run[0].cross_sections[0], run[-1].cross_sections[-1]]) - profile.first
+        return profile.x_m[cross_sections.clip(0, len(profile.x_m) - 1)].tolist()
 
     for billed, run in stretches(panels, lambda panel: panel.billed):
         start_m, stop_m = ends_m(run.panels)
@@ -173,7 +180,7 @@ def _draw_walls(canvas: Canvas, band: Band, row: int, profile: LongSection, pane
             canvas.fill("unbuilt", corners_of((start_m, low, stop_m, high)))
             continue
         canvas.box("WALL-OUTLINE", (start_m, low, stop_m, high))
-        if lies_within(name := run.panels[0].wall, width_mm := (stop_m - start_m) / mm(1)):
+        if fits_horizontally(name := run.panels[0].wall, width_mm := (stop_m - start_m) / mm(1)):
             band.write((start_m + stop_m) / 2, [name], row, width_mm)
     for _, run in stretches(panels, lambda panel: panel.status == "review" or None):
         mark_review(canvas, np.column_stack([ends_m(run.panels), (high, high)]), np.array([0, 1]))
@@ -190,5 +197,5 @@ def _fill_grades(band: Band, row: int, grades: Sequence[Gradient], scale: int) -
             else (f"mean {percent:+.1f}%",)
         )
         width_mm = length_m * PAPER / scale
-        if text := next((text for text in texts if lies_within(text, width_mm)), None):
+        if text := next((text for text in texts if fits_horizontally(text, width_mm)), None):
             band.write((grade.from_m + grade.to_m) / 2, [text], row, width_mm)

@@ -9,7 +9,7 @@ import numpy as np
 from roadwalls.outputs.drawing.canvas import PAPER, Canvas, Insert, corners_of, upright_deg
 from roadwalls.outputs.drawing.labels import Labeller
 from roadwalls.outputs.drawing.sheet import View
-from roadwalls.outputs.drawing.styles import LEAST_TEXT_MM, TITLE_TEXT_MM
+from roadwalls.outputs.drawing.styles import MIN_TEXT_MM, TITLE_TEXT_MM
 from roadwalls.outputs.views.contours import Contour
 
 HEADER_MM = 8.0
@@ -61,7 +61,7 @@ def grid(canvas: Canvas, labeller: Labeller, view: View) -> None:
                         f"E {x + 0.0:.0f}  N {y + 0.0:.0f}",
                         point[0] + 2.5,
                         point[1] + 1.8,
-                        size_mm=LEAST_TEXT_MM,
+                        size_mm=MIN_TEXT_MM,
                         layer="GRID",
                     )
                 ]
@@ -87,7 +87,7 @@ def contour_levels(canvas: Canvas, labeller: Labeller, view: View, contours: Seq
                 middles[i, 0],
                 middles[i, 1],
                 0.5,
-                size_mm=LEAST_TEXT_MM,
+                size_mm=MIN_TEXT_MM,
                 angle_deg=upright_deg(math.degrees(math.atan2(*runs[i][::-1]))),
                 layer="CONTOUR-INDEX",
             )

@@ -6,12 +6,12 @@ import numpy as np
 
 from roadwalls.outputs.drawing.canvas import LINE_PITCH, PAPER, Canvas, corners_of
 from roadwalls.outputs.drawing.frame import Paper, paper_of
-from roadwalls.outputs.drawing.packing import GAP_MM, room_mm
+from roadwalls.outputs.drawing.packing import GAP_MM, usable_size_mm
 from roadwalls.outputs.drawing.sheet import Sheet
 from roadwalls.outputs.drawing.sheets.notes import general_notes
 from roadwalls.outputs.drawing.sheets.status_marks import mark_review
 from roadwalls.outputs.drawing.sheets.type_codes import describe_codes
-from roadwalls.outputs.drawing.styles import LEAST_TEXT_MM, MATERIALS, TEXT_MM
+from roadwalls.outputs.drawing.styles import MATERIALS, MIN_TEXT_MM, TEXT_MM
 from roadwalls.results.plan import Plan
 
 _LINES = {
@@ -22,7 +22,7 @@ _LINES = {
     "EXCAVATION": "Excavation", "SLIP-CIRCLE": "Critical slip circle", "CONTOUR-INDEX": "Contour",
     "WALL-RETURN": "Return, in elevation", "DRAIN": "Lined drain", "CULVERT": "Culvert", "GULLY": "Gully with no culvert",
 }  # fmt: skip
-_SIZES_MM = (7.0, 6.0, 5.0, 4.0, 3.5, 3.0, 2.5, TEXT_MM, LEAST_TEXT_MM)
+_SIZES_MM = (7.0, 6.0, 5.0, 4.0, 3.5, 3.0, 2.5, TEXT_MM, MIN_TEXT_MM)
 _NOTES_SHARE = 0.66  # of the sheet's width
 
 # Something drawn downward from (0, 0), with its height.
@@ -32,7 +32,7 @@ _Block = tuple[Canvas, float]
 def notes_sheets(plan: Plan) -> list[Sheet]:
     """In the largest letters that keep it to one sheet. Notes that are too many even for the least run on."""
     paper = paper_of(plan)
-    width_mm, height_mm = room_mm(paper)
+    width_mm, height_mm = usable_size_mm(paper)
     notes, materials, codes = general_notes(plan), _materials_used(plan), describe_codes(plan.panels)
     notes_mm = _NOTES_SHARE * width_mm
     for size_mm in _SIZES_MM:
@@ -54,7 +54,7 @@ def _flow(sheets: list[Sheet], paper: Paper, blocks: Sequence[_Block], left_mm: 
     """Down one column, adding sheets as they are needed."""
     number, used_mm = 0, 0.0
     for block, block_mm in blocks:
-        if used_mm and used_mm + block_mm > room_mm(paper)[1]:
+        if used_mm and used_mm + block_mm > usable_size_mm(paper)[1]:
             number, used_mm = number + 1, 0.0
         if number == len(sheets):
             sheets.append(Sheet(paper.name, "Notes and legend", "None"))

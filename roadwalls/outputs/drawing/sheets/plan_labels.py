@@ -36,7 +36,7 @@ def label_plan(labeller: Labeller, plan: Plan, part: Part, view: View | None = N
         labeller.reserve(project(np.concatenate([each.wall.top_line.xy, each.wall.toe_line.xy])))
     for culvert in culverts_between(plan, part.first, part.last):
         labeller.reserve(project(culvert_outline_xy(culvert)))
-    for at in plan.corridor.slices_every(CHAINAGE_LABEL_M, part.first, part.last):
+    for at in plan.corridor.cross_sections_every(CHAINAGE_LABEL_M, part.first, part.last):
         labels.label_chainage(at, chainage_layer)
 
     for area in _areas_kept_clear(plan, part):
@@ -89,11 +89,11 @@ class _PlanLabels:
 
     def label_panel(self, panel: Panel) -> None:
         plan, canvas = self.plan, self.labeller.canvas
-        middle = len(panel.slices) // 2
-        at, outer = panel.slices[middle], outer_xy(plan, panel)
+        middle = len(panel.cross_sections) // 2
+        at, outer = panel.cross_sections[middle], outer_xy(plan, panel)
         side = plan.corridor.sides[panel.side]
         edge = (outer[middle] + outer[-middle - 1]) / 2
-        crest_m = plan.limits[side.name].slope_m[min(at, panel.slices[-2]), 0]
+        crest_m = plan.limits[side.name].slope_m[min(at, panel.cross_sections[-2]), 0]
         slope_m = max(crest_m - (edge - side.wall_xy[at]) @ side.outward[at], 0) if panel.is_main else 0
         anchor, crest = self.project(np.array([edge, edge + slope_m * side.outward[at]]))
         start = crest if math.dist(anchor, crest) < canvas.mm(_NEAR_CREST_MM) else anchor

@@ -29,7 +29,7 @@ class Part(NamedTuple):
 
 def panels_between(panels: Sequence[Panel], first: int, last: int) -> list[Panel]:
     """The panels with any length between two slices."""
-    return [panel for panel in panels if panel.slices.start < last and panel.slices[-1] > first]
+    return [panel for panel in panels if panel.cross_sections.start < last and panel.cross_sections[-1] > first]
 
 
 def outer_xy(plan: Plan, panel: Panel) -> Array:
@@ -42,7 +42,7 @@ def outer_xy(plan: Plan, panel: Panel) -> Array:
         return panel.protection.far_line.xy
     if panel.nailed:
         return panel.nailed.crest_line.xy
-    return top_xy(plan, panel) + _FLAG_WIDTH_M * side.outward[panel.slices]
+    return top_xy(plan, panel) + _FLAG_WIDTH_M * side.outward[panel.cross_sections]
 
 
 def draw_plan(canvas: Canvas, plan: Plan, first: int, last: int, panels: Sequence[Panel]) -> None:
@@ -51,7 +51,7 @@ def draw_plan(canvas: Canvas, plan: Plan, first: int, last: int, panels: Sequenc
     for side in corridor.sides.values():
         canvas.line("ROAD-EDGE", corridor.xy[part] + side.outward[part] * side.edge_m[part, None])
     right = corridor.sides["right"].outward
-    major = set(corridor.slices_every(CHAINAGE_LABEL_M, first, last))
+    major = set(corridor.cross_sections_every(CHAINAGE_LABEL_M, first, last))
     for at in sorted(major.union(corridor.stations_between(first, last).tolist())):
         tick = right[at] * (0.9 if at in major else 0.3)
         canvas.line("CHAINAGE", [corridor.xy[at] - tick, corridor.xy[at] + tick])
@@ -62,10 +62,14 @@ def draw_plan(canvas: Canvas, plan: Plan, first: int, last: int, panels: Sequenc
     draw_drainage(canvas, plan, first, last)
     for span in plan.cut_spans:
         # A cut that is not designed may have no panel to say so.
-        if not (span.is_designed or span.worst.panel) and span.slices.start < last and span.slices[-1] > first:
+        if (
+            not (span.is_designed or span.worst.panel)
+            and span.cross_sections.start < last
+            and span.cross_sections[-1] > first
+        ):
             side = corridor.sides[span.side]
-            foot = side.wall_xy[span.slices]
-            canvas.fill("unbuilt", [*foot, *(foot + _FLAG_WIDTH_M * side.outward[span.slices])[::-1]])
+            foot = side.wall_xy[span.cross_sections]
+            canvas.fill("unbuilt", [*foot, *(foot + _FLAG_WIDTH_M * side.outward[span.cross_sections])[::-1]])
     for panel in panels:
         top, outer = top_xy(plan, panel), outer_xy(plan, panel)
         if face := panel.nailed:
@@ -75,7 +79,7 @@ def draw_plan(canvas: Canvas, plan: Plan, first: int, last: int, panels: Sequenc
         if not panel.billed:
             canvas.fill("unbuilt", np.concatenate([top, outer[::-1]]))
         elif panel.status == "review" and not panel.end_return:
-            mark_review(canvas, outer, corridor.sides[panel.side].outward[panel.slices])
+            mark_review(canvas, outer, corridor.sides[panel.side].outward[panel.cross_sections])
         if panel.protection:
             canvas.line("PROTECTION", np.concatenate([top, outer[::-1]]), closed=True)
         if end_return := panel.end_return:  # across the top of its wall, so that the two are seen to meet
@@ -92,13 +96,13 @@ def draw_plan(canvas: Canvas, plan: Plan, first: int, last: int, panels: Sequenc
 def draw_slope_ticks(canvas: Canvas, plan: Plan, first: int, last: int) -> None:
     """From the top of each slope, pointing down it: inward from a cut's top, and outward from a fill's."""
     spacing_m = round_step(canvas.mm(_TICK_SPACING_MM))
-    slices = np.array(plan.corridor.slices_every(spacing_m, first, last - 1), dtype=np.intp)
+    cross_sections = np.array(plan.corridor.cross_sections_every(spacing_m, first, last - 1), dtype=np.intp)
     for side in plan.corridor.sides.values():
-        slope_m = plan.limits[side.name].slope_m[slices, 0]
+        slope_m = plan.limits[side.name].slope_m[cross_sections, 0]
         top_m = np.maximum(slope_m, 0)
         foot_m = top_m - np.clip(slope_m / 2, -canvas.mm(_TICK_MM), canvas.mm(_TICK_MM))
         ticks = (
-            side.wall_xy[slices, None]
-            + side.outward[slices, None] * np.column_stack([top_m, foot_m])[..., None]
+            side.wall_xy[cross_sections, None]
+            + side.outward[cross_sections, None] * np.column_stack([top_m, foot_m])[..., None]
         )
         canvas.lines("SLOPE-TICK", ticks[np.abs(slope_m) > canvas.mm(2 * _TICK_MM)])

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from roadwalls.common.box import Box
-from roadwalls.outputs.drawing.band import Band, level_text, standing_row
+from roadwalls.outputs.drawing.band import Band, level_text, vertical_text_row
 from roadwalls.outputs.drawing.canvas import Canvas, text_width
 from roadwalls.outputs.drawing.frame import paper_of
 from roadwalls.outputs.drawing.packing import first_that_fits, scales_from, sheets_in_rows
@@ -20,8 +20,14 @@ from roadwalls.outputs.drawing.sheets.section_view import (
     section_title,
     section_window,
 )
-from roadwalls.outputs.drawing.styles import LEAST_TEXT_MM, TEXT_MM, TITLE_TEXT_MM
-from roadwalls.outputs.views.cross_section import CrossSection, CrossSections, EarthworkShapes, Place, ordinates
+from roadwalls.outputs.drawing.styles import MIN_TEXT_MM, TEXT_MM, TITLE_TEXT_MM
+from roadwalls.outputs.views.cross_section import (
+    CrossSection,
+    CrossSections,
+    EarthworkShapes,
+    SectionPlace,
+    ordinates,
+)
 from roadwalls.results.plan import Plan
 
 _HEADINGS = ("Design", "Ground", "Offset")
@@ -32,8 +38,8 @@ def section_sheets(plan: Plan, sections: CrossSections, first: int, last: int) -
     paper, wanted_scale = paper_of(plan), plan.project.drawings.section_scale
     # A section where two files meet goes with the one ahead.
     stop = last + 1 if last == plan.corridor.last_slice else last
-    slices = [at for at in sections.drawn_slices if first <= at < stop]
-    chainages_m = plan.corridor.chainage_m[slices].tolist()
+    cross_sections = [at for at in sections.drawn_cross_sections if first <= at < stop]
+    chainages_m = plan.corridor.chainage_m[cross_sections].tolist()
 
     def draw(section: CrossSection) -> Canvas:
         return first_that_fits(
@@ -42,7 +48,7 @@ def section_sheets(plan: Plan, sections: CrossSections, first: int, last: int) -
             paper,
         )
 
-    done, drawn = 0, map(draw, sections.cut_each([Place(at) for at in slices]))
+    done, drawn = 0, map(draw, sections.cut_each([SectionPlace(at) for at in cross_sections]))
     for sheet, count in sheets_in_rows(drawn, paper, "Cross-sections"):
         sheet.chainages_m = chainages_m[done], chainages_m[done + count - 1]
         done += count
@@ -83,8 +89,8 @@ def _draw_band(canvas: Canvas, section: CrossSection, window: Box, datum_m: floa
         (level_text(point.design_m), level_text(point.ground_m), offset_text(point.offset_m))
         for point in points
     ]
-    rows = [standing_row(name, [texts[row] for texts in figures]) for row, name in enumerate(_HEADINGS)]
-    band = Band(canvas, rows, window.left, window.right, datum_m, LEAST_TEXT_MM)
+    rows = [vertical_text_row(name, [texts[row] for texts in figures]) for row, name in enumerate(_HEADINGS)]
+    band = Band(canvas, rows, window.left, window.right, datum_m, MIN_TEXT_MM)
     for point, texts in zip(points, figures):
         if band.write(point.offset_m, texts):
             highest_m = max(level_m for level_m in (point.design_m, point.ground_m) if not math.isnan(level_m))

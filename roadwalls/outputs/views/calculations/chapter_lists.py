@@ -91,7 +91,7 @@ def protection_list(chapter: PanelChapter) -> Calculation:
 def _members(plan: Plan) -> list[Panel | CutSpan]:
     """Every panel, and every cut that has none, in order along the road."""
     members: list[Panel | CutSpan] = [*plan.panels, *(span for span in plan.cut_spans if not span.worst.panel)]
-    return sorted(members, key=lambda member: member.slices.start)
+    return sorted(members, key=lambda member: member.cross_sections.start)
 
 
 class ChapterIndex:
@@ -102,7 +102,9 @@ class ChapterIndex:
         self._sections = {panel.panel: chapter.number for chapter in built for panel in chapter.panels}
         self._slopes = {panel.panel: chapter.number for chapter in chapters.slopes for panel in chapter.panels}
         self._cuts = {
-            (span.side, span.slices): chapter.number for chapter in chapters.cuts for span in chapter.spans
+            (span.side, span.cross_sections): chapter.number
+            for chapter in chapters.cuts
+            for span in chapter.spans
         }
 
     def section(self, member: Panel | CutSpan) -> str:
@@ -110,7 +112,7 @@ class ChapterIndex:
 
     def slips(self, member: Panel | CutSpan) -> str:
         if span := (member.cut if isinstance(member, Panel) else member):
-            return self._cuts.get((span.side, span.slices), "")
+            return self._cuts.get((span.side, span.cross_sections), "")
         return self._slopes.get(_name(member), "")
 
     def both(self, member: Panel | CutSpan) -> str:

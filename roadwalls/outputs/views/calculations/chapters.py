@@ -152,7 +152,7 @@ def _treated_title(treatment: str, conditions: Conditions, falls_short: bool) ->
 def _slope_chapters(plan: Plan) -> list[PanelChapter]:
     def conditions(panel: Panel) -> Conditions:
         side = plan.corridor.sides[panel.side]
-        return side.stretches[side.stretch_index_at(np.array(panel.slices.start))].conditions
+        return side.stretches[side.stretch_index_at(np.array(panel.cross_sections.start))].conditions
 
     def margin(panel: Panel) -> float:
         return _margin(valley_factors(panel), conditions(panel))

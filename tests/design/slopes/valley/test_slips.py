@@ -51,10 +51,10 @@ def test_the_search_is_within_two_per_cent_of_brute_force(demo_plan):
     terrain = load_site(load_project(SAMPLES / "valley" / "project.toml")).terrain
     road = finish_road(demo_plan.corridor, terrain, demo_plan.panels, demo_plan.cut_slopes)
     for panel in [panel for panel in retaining(demo_plan) if not panel.ties][::10]:
-        conditions = demo_plan.corridor.sides[panel.side].stretch_at(panel.slices.start).conditions
+        conditions = demo_plan.corridor.sides[panel.side].stretch_at(panel.cross_sections.start).conditions
         ground = WallGround(road, terrain, conditions, demo_plan.project.nails)
         ((slopes, limits, _),) = WallSections(
-            ground, [panel], [panel.valley.worst.at - panel.slices.start]
+            ground, [panel], [panel.valley.worst.at - panel.cross_sections.start]
         ).built(None)
         found = try_circles(slopes, limits, conditions.combinations[:1], dense[None], 80)
         assert panel.slope.circles["static"].factor == pytest.approx(found.min(), rel=0.02)

@@ -30,7 +30,7 @@ _OWN_DEPTH_M = 1.0
 _OWN_PRIOR_WEIGHT = 0.08  # the estimate's relative weight at exactly the depth that was planned
 
 
-class Forecast:
+class CostModel:
     """The cost model. Its tables are (rows, moves), with a row for each station of one side and then of the other."""
 
     def __init__(
@@ -55,11 +55,11 @@ class Forecast:
 
     def _find_forbidden(self, max_cut_m: Array) -> Array:
         """Returns (stations, shifts, lifts): true where the cut would be too high, or the survey would end."""
-        still = np.s_[:, self._grid.still[0], self._grid.still[1], None, None]
+        no_move = np.s_[:, self._grid.no_move[0], self._grid.no_move[1], None, None]
         height_m = np.maximum(*(table.cut_height_m for table in self._tables))
         lacks_ground = np.logical_or(*(np.isnan(table.earthwork_cost) for table in self._tables))
-        too_high = height_m > np.maximum(max_cut_m[:, None, None], height_m[still])
-        return too_high | (lacks_ground & ~lacks_ground[still])
+        too_high = height_m > np.maximum(max_cut_m[:, None, None], height_m[no_move])
+        return too_high | (lacks_ground & ~lacks_ground[no_move])
 
     def per_metre(self, roads: Sequence[VerifiedRoad]) -> Array:
         """Returns the expected (figures, stations, shifts, lifts), for both sides together. `roads[0]` is the old road."""
@@ -76,7 +76,7 @@ class Forecast:
         expected[COST] = earthwork_cost + expected[COST] * self._unit_cost
         expected = expected.reshape(len(FIGURES), 2, -1, *self._grid.shape).sum(axis=1)
         # With no move the problem lengths are known exactly. Using them stops a high penalty from forcing a move.
-        shift, lift = self._grid.still
+        shift, lift = self._grid.no_move
         expected[1:, :, shift, lift] = roads[0].by_station[1:].sum(axis=1)
         return expected
 

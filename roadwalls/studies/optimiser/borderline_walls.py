@@ -7,7 +7,7 @@ import numpy as np
 
 from roadwalls.codes.items import ILLUSTRATIVE_RATES
 from roadwalls.common.arrays import Array
-from roadwalls.design.corridor.need import breast_cuts_m, spread_over_bays
+from roadwalls.design.corridor.need import breast_wall_cut_range_m, spread_over_bays
 from roadwalls.results.corridor import Side, Stretch
 from roadwalls.results.plan import Plan
 from roadwalls.studies.optimiser.wall_prices import price_breast_walls
@@ -17,11 +17,11 @@ MARGIN_M = 0.1
 
 def charged_cuts_m(stretch: Stretch) -> tuple[float, float]:
     """Returns the minimum and maximum depth of cut at the wall line for which the search counts a breast wall."""
-    min_m, max_m = breast_cuts_m(stretch)
+    min_m, max_m = breast_wall_cut_range_m(stretch)
     return (min_m - MARGIN_M, max_m) if max_m > min_m and stretch.wall != "forbid" else (np.inf, np.inf)
 
 
-def running_spared_cost(plan: Plan) -> Array:
+def running_borderline_cost(plan: Plan) -> Array:
     """Returns the running total (sides, cross-sections) of the cost of borderline breast walls."""
     return np.array([np.cumsum([0, *_borderline_cost(plan, side)]) for side in plan.corridor.sides.values()])
 
