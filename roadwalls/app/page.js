@@ -93,7 +93,7 @@ function buildViews(holder, detail) {
   const chainage = add(bar, "input", { id: "chainage", "aria-label": "Chainage", size: 9 });
   chainage.onchange = () => { goTo({ chainage: chainage.value }); chainage.blur(); };
   addButton(bar, "→", () => walk(1), "Forward one station");
-  add(bar, "span", { class: "note" }, "The arrow keys move one station along the road; with Shift, ten.");
+  add(bar, "span", { class: "note" }, "The arrow keys move one station; with Shift, ten.");
   add(detail, "div", { id: "detail" });
 }
 

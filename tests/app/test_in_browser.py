@@ -203,7 +203,10 @@ def test_advice_is_in_the_apps_words_on_every_screen(page, tmp_path):
     go_to(page, "Plan")
     expect(page.locator(".banner")).to_contain_text("Add the centreline's file")
     drop(page, write_lines(tmp_path / "road.geojson", straight()))
-    expect(page.locator(".alert:visible", has_text="Add a file of design levels")).to_have_count(1)
+    expect(page.locator("table.plain")).to_contain_text("96 m")
+    go_to(page, "Plan")
+    go_to(page, "Warnings and assumptions")
+    expect(page.locator(".alert:visible", has_text="Give your own under Rates")).to_have_count(1)
     assert not re.search(r"--[a-z]|`roadwalls", page.locator("body").inner_text())
 
 
