@@ -9,14 +9,11 @@ from roadwalls.common.chainage import format_chainage, format_range, parse_chain
 from roadwalls.common.money import format_amount, regroup
 from roadwalls.design.corridor.zones import lies_within
 from roadwalls.errors import InputError
-from roadwalls.outputs.drawing.files.svg import as_svg
-from roadwalls.outputs.pictures.details import own_views, panel_details, section_views
-from roadwalls.outputs.pictures.road import road_data, round_all
-from roadwalls.outputs.views.calculations.cut import cut_working
-from roadwalls.outputs.views.calculations.panel import design_working, regroup_working
+from roadwalls.outputs.pictures.details import as_svg, own_views, panel_details, section_views
+from roadwalls.outputs.pictures.road import Hillshade, road_data, round_all
+from roadwalls.outputs.views.calculations.panel import cut_working, design_working, regroup_working
 from roadwalls.outputs.views.cross_section import CrossSection, CrossSections
 from roadwalls.outputs.views.estimate import list_items
-from roadwalls.outputs.views.hillshade import Hillshade
 from roadwalls.results.cuts import CutSpan
 from roadwalls.results.panel import Panel, governing_cross_section
 from roadwalls.results.plan import Plan

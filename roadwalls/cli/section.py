@@ -64,7 +64,7 @@ def section(
 
     Ground, loads and rates come from the PROJECT file, if one is given, and from --set.
     """
-    from roadwalls.cli.calculation import print_section
+    from roadwalls.cli.summary import print_section
     from roadwalls.inputs.pricing import load_pricing
     from roadwalls.inputs.project import load_project
     from roadwalls.outputs.section_json import section_record
@@ -86,7 +86,7 @@ def section(
         SectionRequest(kind, height_m, drop_m, slope_deg or 0.0),
     )
     if dxf and (plan.cut_spans or plan.panels[0].founded):
-        from roadwalls.outputs.drawing.files.one_section import write_section
+        from roadwalls.outputs.drawing.files.dxf_files import write_section
 
         write_section(plan, dxf)
     elif dxf:

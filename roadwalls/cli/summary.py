@@ -1,15 +1,16 @@
-"""What the terminal says when a plan is done."""
+"""What the terminal prints when a plan, or one section, has been designed."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from roadwalls.cli.terminal import print_pairs, say, table
+from roadwalls.cli.terminal import CAUTION, print_pairs, print_working, say, table
 from roadwalls.codes.items import ITEMS
 from roadwalls.common.money import format_amount, regroup
 from roadwalls.errors import listed
-from roadwalls.outputs.views.cuts import cut_lengths_m
+from roadwalls.outputs.views.calculations.panel import calculation_of, cut_working, regroup_working
 from roadwalls.outputs.views.estimate import COST_TITLES, costs_of, list_items, recapitulate
-from roadwalls.results.panel import STATUSES
+from roadwalls.outputs.views.summaries import cut_lengths_m
+from roadwalls.results.panel import STATUSES, Panel
 from roadwalls.results.plan import Plan
 from roadwalls.settings.estimate import Estimate
 
@@ -136,3 +137,44 @@ def print_summary(plan: Plan, out: Path, files: Sequence[str], remarks: Sequence
             say(regroup(warning, plan.project.estimate.digit_grouping), "  - ")
     print()
     say(f"Written to {out}: {', '.join(files)}")
+
+
+def print_section(plan: Plan) -> None:
+    if plan.panels:
+        _print_panel(plan, plan.panels[0])
+    else:
+        (span,) = plan.cut_spans
+        for line in (
+            f"{span.treatment.title}, {span.worst.height_m:.2f} m high: {span.status}",
+            span.reason,
+            *span.notes,
+        ):
+            say(line)
+        print_working(regroup_working(cut_working(span), plan.project.estimate.digit_grouping))
+    print(f"\n{CAUTION}")
+
+
+def _print_panel(plan: Plan, panel: Panel) -> None:
+    currency, grouping = plan.project.estimate.currency, plan.project.estimate.digit_grouping
+    if wall := panel.founded:
+        kind, sizes = wall.design.kind, wall.design.kind.size_text(wall.design.dims, wall.height_m)
+        in_ground = f"{sizes}, of which {panel.foundation_depth_m:.2f} m is in the ground"
+        say(f"{kind.title}, {f'{panel.masonry}, {sizes}' if kind.has_footing else in_ground}: {panel.status}")
+    elif panel.nailed:
+        say(f"Nailed face, {panel.height_m:.2f} m high: {panel.status}")
+    else:
+        say(f"No wall: {panel.status}")
+    for line in (panel.reason, *panel.notes):
+        say(regroup(line, grouping))
+    if panel.allowance:
+        say(
+            f"Allow {currency} {money(plan, panel.allowance / panel.length_m)} a metre, the cost of the dearest thing tried."
+        )
+    print_working(regroup_working(calculation_of(panel), grouping))
+    if panel.quantities:
+        print(f"\nQuantities for one straight {panel.length_m:g} m panel")
+        print_quantities(plan, panel.quantities)
+        say(
+            f"{currency} {money(plan, panel.cost)}, or {money(plan, panel.cost / panel.length_m)} a metre. Rates are {plan.assumptions['Rates']}.",
+            "  ",
+        )

@@ -21,9 +21,9 @@ from roadwalls.common.chainage import format_chainage, format_range
 from roadwalls.common.progress import Progress
 from roadwalls.common.text import printable
 from roadwalls.outputs.gis_styles import STYLE_TABLE, style_columns
-from roadwalls.outputs.views.cuts import CutStretch, cut_stretches
 from roadwalls.outputs.views.drainage import describe_inverts
 from roadwalls.outputs.views.land import describe_gaps, land_by_kilometre
+from roadwalls.outputs.views.summaries import CutStretch, cut_stretches
 from roadwalls.results.panel import Panel, wall_of
 from roadwalls.results.plan import Plan, case_names, panel_columns, top_xy
 

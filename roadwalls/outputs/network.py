@@ -9,8 +9,8 @@ from roadwalls.common.money import regroup
 from roadwalls.common.source_records import AgencyItem
 from roadwalls.outputs.csv_tables import spelt_out, write_csv
 from roadwalls.outputs.views.estimate import COST_TITLES, ListedItem, add_percentages, list_items
-from roadwalls.outputs.workbook.percentages import percentage_formula
-from roadwalls.outputs.workbook.sheet import (
+from roadwalls.outputs.workbook.abstract import percentage_formula
+from roadwalls.outputs.workbook.book import (
     Book,
     Column,
     Formula,

@@ -10,8 +10,8 @@ import numpy as np
 import orjson
 
 from roadwalls.common.arrays import Array
-from roadwalls.outputs.views.cuts import cut_lengths_m
-from roadwalls.outputs.views.embedded import static_pulls_kn
+from roadwalls.outputs.views.summaries import cut_lengths_m
+from roadwalls.outputs.views.wall_pieces import static_pulls_kn
 from roadwalls.results.cuts import Cut
 from roadwalls.results.panel import Panel, wall_of
 from roadwalls.results.plan import Plan, case_names

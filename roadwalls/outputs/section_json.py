@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 
 from roadwalls.outputs.plan_json import check_records, cut_record, finite, panel_record, plain, section_points
-from roadwalls.outputs.views.calculations.cut import cut_working
-from roadwalls.outputs.views.calculations.panel import calculation_of
-from roadwalls.outputs.views.embedded import diagrams_of
+from roadwalls.outputs.views.calculations.panel import calculation_of, cut_working
+from roadwalls.outputs.views.wall_pieces import diagrams_of
 from roadwalls.results.cuts import CutSpan
 from roadwalls.results.plan import Plan
 from roadwalls.results.wall import WallSection

@@ -15,7 +15,7 @@ from roadwalls.common.progress import silent
 from roadwalls.outputs import calculations
 from roadwalls.outputs import registry as outputs
 from roadwalls.outputs.calculations.book import lay_out_book
-from roadwalls.outputs.calculations.lettering import width_mm
+from roadwalls.outputs.calculations.pages import width_mm
 from roadwalls.outputs.views.calculations.chapters import chapters_of
 from roadwalls.outputs.views.cross_section import CrossSections
 

@@ -12,8 +12,8 @@ from support import NO_BREAST, ORIGIN, ROAD_LEVEL_M, WALL_LINE_M, flat, hillside
 
 from roadwalls.outputs.drawing.canvas import Dimension, Path, Text
 from roadwalls.outputs.drawing.details.returns import return_details
-from roadwalls.outputs.drawing.details.type_sections import draw_type_section
-from roadwalls.outputs.drawing.sheets.section_sheets import draw_on_datum
+from roadwalls.outputs.drawing.details.sections import draw_type_section
+from roadwalls.outputs.drawing.sheets.cross_sections import draw_on_datum
 from roadwalls.outputs.drawing.volumes import volumes_of
 from roadwalls.outputs.views.cross_section import CrossSections
 from roadwalls.outputs.views.land import land_by_kilometre

@@ -8,14 +8,14 @@ import shapely
 from support import ORIGIN, ROAD_LEVEL_M, WALL_LINE_M, WALLS_ALONE, flat, hillside, plan_on, straight
 
 from roadwalls.outputs.drawing.canvas import Hatch, Path, Text
-from roadwalls.outputs.drawing.frame import PAPERS
 from roadwalls.outputs.drawing.packing import fits
-from roadwalls.outputs.drawing.sheets.section_sheets import draw_on_datum
-from roadwalls.outputs.drawing.sheets.sheet_index import IndexEntry, tables_in_a_column
+from roadwalls.outputs.drawing.sheet import PAPERS
+from roadwalls.outputs.drawing.sheets.cross_sections import draw_on_datum
+from roadwalls.outputs.drawing.sheets.key_plan import IndexEntry, tables_in_a_column
+from roadwalls.outputs.drawing.sheets.long_section import grades_of, profile_of
 from roadwalls.outputs.drawing.tables import tables
 from roadwalls.outputs.drawing.volumes import volumes_of
 from roadwalls.outputs.views.cross_section import CrossSections, SectionPlace
-from roadwalls.outputs.views.long_section import grades_of, profile_of
 from roadwalls.results.panel import governing_cross_section
 
 RISE = np.tan(np.radians(15))

@@ -14,7 +14,7 @@ from support import ROAD_LEVEL_M, hillside, plan_on, run, straight, write_dem, w
 from roadwalls import InputError
 from roadwalls.common.money import format_amount, regroup
 from roadwalls.inputs.project import load_project
-from roadwalls.outputs.views.tender import tender_stretches
+from roadwalls.outputs.views.summaries import tender_stretches
 
 TAX = "=GST <b>मूल्य</b>"
 PROJECT = f"""

@@ -21,7 +21,7 @@ from support import (
 from roadwalls.common.mesh import sweep
 from roadwalls.common.progress import silent
 from roadwalls.outputs import walls_3d
-from roadwalls.outputs.views.solids import solids_of
+from roadwalls.outputs.walls_3d import solids_of
 
 STRUCTURE = ("pcc_148_m3", "pcc_136_m3", "masonry_mortar_m3", "masonry_dry_m3", "bond_stones_m3", "rcc_m3")
 

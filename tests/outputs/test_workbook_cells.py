@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 import xlsxwriter
 
-from roadwalls.outputs.workbook.sheet import Column, Formula, Worksheet, open_book
+from roadwalls.outputs.workbook.book import Column, Formula, Worksheet, open_book
 
 VALUES = [0, -1.5, 1 / 3, 1e-7, 1e22, "", " a", "b ", "=1+1", "<&>\"'", "सड़क", None]
 FORMULAS = [Formula('IF(A5<1,"a"&"b",0)', "a<b"), Formula("A5+B5", -1.5)]

@@ -16,9 +16,7 @@ from roadwalls.app.wording import in_app_words
 from roadwalls.app.workspace import Workspace
 from roadwalls.common.chainage import format_range
 from roadwalls.common.money import regroup
-from roadwalls.outputs.views.attention import attention_list
-from roadwalls.outputs.views.changes import changed_stretches
-from roadwalls.outputs.views.cuts import cut_stretches
+from roadwalls.outputs.views.summaries import attention_list, changed_stretches, cut_stretches
 from roadwalls.results.plan import Plan
 
 _MOST_ROWS = 60

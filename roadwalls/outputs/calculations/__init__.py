@@ -10,8 +10,16 @@ from roadwalls.version import __version__
 
 try:
     from roadwalls.outputs.calculations.book import lay_out_book
-    from roadwalls.outputs.calculations.lettering import put_text, wrap
-    from roadwalls.outputs.calculations.pages import BODY, PAPER_MM, TEXT_MM, WIDTH_MM, Bookmark, BookPage
+    from roadwalls.outputs.calculations.pages import (
+        BODY,
+        PAPER_MM,
+        TEXT_MM,
+        WIDTH_MM,
+        Bookmark,
+        BookPage,
+        put_text,
+        wrap,
+    )
     from roadwalls.outputs.drawing.files.pdf_text import POINTS_PER_MM, PdfCanvas
 except ImportError:
     raise missing_extra("PDF output", "pdf") from None

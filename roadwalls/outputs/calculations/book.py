@@ -9,7 +9,7 @@ from roadwalls.common.money import regroup
 from roadwalls.common.progress import Progress
 from roadwalls.outputs.calculations import figures
 from roadwalls.outputs.calculations.pages import Bookmark, Pages
-from roadwalls.outputs.views.calculations import chapter_lists as lists
+from roadwalls.outputs.views.calculations import chapters as lists
 from roadwalls.outputs.views.calculations.chapters import (
     CUTS_PART,
     PROTECTION_PART,
@@ -20,9 +20,13 @@ from roadwalls.outputs.views.calculations.chapters import (
     chapters_of,
     own_checks,
 )
-from roadwalls.outputs.views.calculations.cut import cut_working
 from roadwalls.outputs.views.calculations.design_basis import basis_tables
-from roadwalls.outputs.views.calculations.panel import design_working, regroup_working, slip_working
+from roadwalls.outputs.views.calculations.panel import (
+    cut_working,
+    design_working,
+    regroup_working,
+    slip_working,
+)
 from roadwalls.outputs.views.cross_section import CrossSections
 from roadwalls.results.cuts import CutSpan
 from roadwalls.results.panel import Panel, wall_of

@@ -5,12 +5,11 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from roadwalls.common.arrays import Array
-from roadwalls.outputs.calculations.lettering import width_mm
-from roadwalls.outputs.calculations.pages import WIDTH_MM, Figure
+from roadwalls.outputs.calculations.pages import WIDTH_MM, Figure, width_mm
 from roadwalls.outputs.drawing.canvas import PAPER, Canvas, Hatch, Path, Text
-from roadwalls.outputs.drawing.details.diagrams import draw_diagrams
 from roadwalls.outputs.drawing.details.returns import draw_return_section
-from roadwalls.outputs.drawing.sheets.section_view import draw_section
+from roadwalls.outputs.drawing.details.valley_supports import draw_diagrams
+from roadwalls.outputs.drawing.sheets.cross_sections import draw_section
 from roadwalls.outputs.drawing.styles import LAYERS, LINETYPES
 from roadwalls.outputs.views.cross_section import CrossSection, CrossSections
 from roadwalls.results.cuts import CutSpan

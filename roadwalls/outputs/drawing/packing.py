@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 from roadwalls.common.box import Box
 from roadwalls.outputs.drawing.canvas import PAPER, Canvas
-from roadwalls.outputs.drawing.frame import Paper
-from roadwalls.outputs.drawing.sheet import Sheet, View
+from roadwalls.outputs.drawing.sheet import Paper, Sheet, View
 
 GAP_MM = 6.0
 STANDARD_SCALES = (

@@ -10,24 +10,26 @@ import shapely
 from roadwalls.common.arrays import Array
 from roadwalls.common.chainage import format_chainage
 from roadwalls.outputs.drawing.canvas import Canvas
-from roadwalls.outputs.drawing.details.type_sections import type_section_sheets
+from roadwalls.outputs.drawing.details.sections import type_section_sheets
 from roadwalls.outputs.drawing.details.walls import type_details
-from roadwalls.outputs.drawing.frame import frame_of, number_and_frame, paper_of, sheet_code
 from roadwalls.outputs.drawing.labels import Labeller
 from roadwalls.outputs.drawing.packing import nested_sheets
-from roadwalls.outputs.drawing.sheet import Sheet, Volume
-from roadwalls.outputs.drawing.sheets.key_plan import Outline, key_plan
-from roadwalls.outputs.drawing.sheets.legs import legs_of, plan_scale
+from roadwalls.outputs.drawing.sheet import Sheet, Volume, frame_of, number_and_frame, paper_of, sheet_code
+from roadwalls.outputs.drawing.sheets.cross_sections import section_sheets
+from roadwalls.outputs.drawing.sheets.key_plan import IndexEntry, Outline, key_plan
 from roadwalls.outputs.drawing.sheets.long_section import long_section_sheets
-from roadwalls.outputs.drawing.sheets.notes_sheet import notes_sheets
-from roadwalls.outputs.drawing.sheets.plan_labels import label_plan
-from roadwalls.outputs.drawing.sheets.plan_view import Part, draw_plan, draw_slope_ticks, panels_between
-from roadwalls.outputs.drawing.sheets.route_sheets import route_sheets
-from roadwalls.outputs.drawing.sheets.section_sheets import section_sheets
-from roadwalls.outputs.drawing.sheets.sheet_index import IndexEntry
+from roadwalls.outputs.drawing.sheets.notes import notes_sheets
+from roadwalls.outputs.drawing.sheets.plan_view import (
+    Part,
+    draw_plan,
+    draw_slope_ticks,
+    label_plan,
+    panels_between,
+)
+from roadwalls.outputs.drawing.sheets.route_sheets import legs_of, plan_scale, route_sheets
 from roadwalls.outputs.views import contours
 from roadwalls.outputs.views.cross_section import CrossSections
-from roadwalls.outputs.views.limit_lines import worked_segments
+from roadwalls.outputs.views.land import worked_segments
 from roadwalls.results.plan import Plan
 
 _OVERLAP_CROSS_SECTIONS = 60

@@ -1,5 +1,6 @@
-"""A wall with its backfill and excavation, or a nailed face, as shapes in its own x and z."""
+"""Walls as shapes to draw: backfill, excavation, nailed faces, diagrams of embedded walls, and returns."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -8,7 +9,12 @@ import numpy as np
 import shapely
 
 from roadwalls.common.arrays import Array, Values
+from roadwalls.results.panel import Panel, wall_of
+from roadwalls.results.plan import Plan
+from roadwalls.results.wall import FoundedWall
 from roadwalls.settings.slopes import Nails
+from roadwalls.walls.embedded.anchors import along_anchor_kn
+from roadwalls.walls.embedded.wall import EmbeddedType, embedded_section
 from roadwalls.walls.foot_nails import FootNails, foot_nail_pieces
 from roadwalls.walls.nailing import along_dip_m, facing_outline, head_heights_m
 from roadwalls.walls.pieces import filled_pieces
@@ -87,3 +93,91 @@ def nailed_pieces(face_m: float, nail_m: float, rules: Nails) -> list[Piece]:
     ]
     nails = [Piece("nail", np.array([head, np.add(head, (in_m, -down_m))]), filled=False) for head in heads]
     return [Piece("sprayed", facing_outline(face_m, rules)), *nails]
+
+
+class Diagram(NamedTuple):
+    title: str
+    unit: str
+    curves: dict[str, Array]  # by case: points of (value, depth below the top)
+
+
+def diagrams_of(design: Design) -> list[Diagram]:
+    """For a metre of wall. Each load case is shown under the combination that bends the wall most."""
+    section = embedded_section(design)
+    by_moment = sorted(zip(section.equilibria, section.balances), key=lambda each: each[1].greatest_moment_knm)
+    worst = {equilibrium.load.case: balance for equilibrium, balance in by_moment}
+    pressure, shear, moment = {}, {}, {}
+    for case in design.conditions.code.case_names:
+        balance = worst[case]
+        step_m, middle_m = np.diff(balance.depth_m), (balance.depth_m[1:] + balance.depth_m[:-1]) / 2
+        is_step = step_m > 1e-3  # not the two sides of an anchor
+        pressure[case] = np.column_stack(
+            [np.diff(balance.net_thrust_kn)[is_step] / step_m[is_step], middle_m[is_step]]
+        )
+        shear[case] = np.column_stack([balance.shear_kn, balance.depth_m])
+        moment[case] = np.column_stack([balance.moment_knm, balance.depth_m])
+    return [
+        Diagram("Net pressure", "kPa", pressure),
+        Diagram("Shear", "kN", shear),
+        Diagram("Moment", "kNm", moment),
+    ]
+
+
+def design_ground(design: Design) -> Array:
+    """The lowest natural ground along its panel, in the wall's own x and z."""
+    ground = embedded_section(design).ground
+    x_m = np.concatenate([-ground.front_m[:0:-1], ground.behind_m])
+    return np.column_stack(
+        [x_m, np.concatenate([ground.front_z_m[:0:-1], ground.lowest_behind_z_m]) + design.height_m]
+    )
+
+
+def plan_pieces(design: Design) -> list[Piece]:
+    assert isinstance(design.kind, EmbeddedType)
+    return design.kind.plan_pieces(embedded_section(design).member)
+
+
+def static_pulls_kn(design: Design) -> list[float]:
+    """Along one anchor of each row."""
+    section = embedded_section(design)
+    if section.anchors is None:
+        return []
+    return along_anchor_kn(section.balances[0].pulls_kn, section.anchors.spacing_m, design.conditions).tolist()
+
+
+class PlacedReturn(NamedTuple):
+    panel: Panel
+    closes: str  # the name of the panel at that end
+    at: int  # the slice there
+    corner_xy: Array  # on the wall line
+    axes: Array  # ([along the road and away from the wall, out from the road], [x, y])
+
+    @property
+    def wall(self) -> FoundedWall:
+        return wall_of(self.panel)
+
+    @property
+    def top_level_m(self) -> float:
+        return float(self.wall.top_line.levels_m[0])
+
+    @property
+    def in_from_wall_line_m(self) -> tuple[float, float]:
+        """Of its two ends. The first is at the back of the wall's top."""
+        near_m, far_m = (-self.from_corner(self.wall.top_line.xy[[0, -1]])[:, 1]).tolist()
+        return near_m, far_m
+
+    def from_corner(self, xy: Array) -> Array:
+        return np.asarray((xy - self.corner_xy) @ self.axes.T)
+
+
+def placed_returns(plan: Plan, panels: Sequence[Panel]) -> list[PlacedReturn]:
+    """Of those panels that are returns."""
+    found = []
+    for panel in panels:
+        if end := panel.end_return:
+            side = plan.corridor.sides[panel.side]
+            east, north = side.outward[end.at] * side.sign
+            onward = np.array([-north, east]) * -wall_of(panel).inward
+            axes = np.array([onward, side.outward[end.at]])
+            found.append(PlacedReturn(panel, end.closes, end.at, side.wall_xy[end.at], axes))
+    return found

@@ -1,12 +1,12 @@
 """The abstract of cost: walls, the allowance and roadway earthwork, each apart and with its own percentages."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from roadwalls.outputs.views.estimate import add_percentages, list_items
-from roadwalls.outputs.workbook.percentages import percentage_formula, with_percentages_formula
+from roadwalls.outputs.workbook.book import Book, Column, Formula, Input, Percent, Worksheet, letter_of
 from roadwalls.outputs.workbook.priced import caveat, scheduled_quantities
-from roadwalls.outputs.workbook.sheet import Book, Column, Formula, Input, Percent, Worksheet, letter_of
 from roadwalls.results.plan import Plan
+from roadwalls.settings.estimate import Percentage
 
 
 def add_abstract(book: Book, plan: Plan) -> Mapping[str, str]:
@@ -123,3 +123,19 @@ class _Abstract:
             self._add(
                 "flag", wording="The allowance, with the same percentages", amount=Formula(formula, total)
             )
+
+
+def percentage_formula(percentage: Percentage, percent_cell: str, letter: str, works_row: int, row: int) -> str:
+    """For a line in `row`, in a column that holds the works' total and then each percentage in turn."""
+    base = f"{letter}{works_row}"
+    if not percentage.on_works and row > works_row + 1:
+        base = f"SUM({base}:{letter}{row - 1})"
+    return f"{base}*{percent_cell}"
+
+
+def with_percentages_formula(cell: str, percentages: Sequence[Percentage], percent_cells: Sequence[str]) -> str:
+    """One cell's amount with every percentage added, where they have no lines of their own."""
+    total = cell
+    for percentage, percent_cell in zip(percentages, percent_cells):
+        total = f"({total}+{cell}*{percent_cell})" if percentage.on_works else f"{total}*(1+{percent_cell})"
+    return total

@@ -1,11 +1,10 @@
 """The sheets behind the money: measurements, bars, the masonry comparison and the assumptions."""
 
 from roadwalls.common.money import regroup
-from roadwalls.outputs.views.estimate import list_items
-from roadwalls.outputs.views.measurement_book import Entry, bar_lines, entries_of
+from roadwalls.outputs.views.estimate import Entry, bar_lines, entries_of, list_items
 from roadwalls.outputs.views.summaries import Group, group_by
+from roadwalls.outputs.workbook.book import Book, Column, Formula, Worksheet
 from roadwalls.outputs.workbook.priced import caveat
-from roadwalls.outputs.workbook.sheet import Book, Column, Formula, Worksheet
 from roadwalls.results.panel import Panel, kilometre_of, wall_of
 from roadwalls.results.plan import Plan
 from roadwalls.version import __version__

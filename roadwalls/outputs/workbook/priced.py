@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from roadwalls.common.money import format_amount
 from roadwalls.outputs.views.estimate import list_items
 from roadwalls.outputs.views.summaries import Group, group_by
-from roadwalls.outputs.workbook.sheet import (
+from roadwalls.outputs.workbook.book import (
     HEADER_ROW,
     Book,
     Column,

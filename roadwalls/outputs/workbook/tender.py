@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-from roadwalls.outputs.views.tender import TenderStretch, tender_stretches
-from roadwalls.outputs.workbook.sheet import Book, Column, Formula, Worksheet, letter_of
+from roadwalls.outputs.views.summaries import TenderStretch, tender_stretches
+from roadwalls.outputs.workbook.book import Book, Column, Formula, Worksheet, letter_of
 from roadwalls.results.plan import Plan
 
 _COLUMNS = (

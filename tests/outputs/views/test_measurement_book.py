@@ -1,4 +1,4 @@
-from roadwalls.outputs.views.measurement_book import entries_of
+from roadwalls.outputs.views.estimate import entries_of
 from roadwalls.results.panel import Panel
 from roadwalls.results.wall import Deduction
 

@@ -8,11 +8,11 @@ import numpy as np
 from roadwalls.codes.nails import MESH_SPACING_MM, TOP_ROW_M
 from roadwalls.common.arrays import Array
 from roadwalls.outputs.drawing.canvas import Canvas, corners_of
-from roadwalls.outputs.drawing.frame import Paper
 from roadwalls.outputs.drawing.labels import call_out
 from roadwalls.outputs.drawing.packing import at_fitting_scale
+from roadwalls.outputs.drawing.sheet import Paper
+from roadwalls.outputs.drawing.sheets.cross_sections import draw_pieces
 from roadwalls.outputs.drawing.sheets.elevation import head_mark
-from roadwalls.outputs.drawing.sheets.section_view import draw_pieces
 from roadwalls.outputs.drawing.tables import tables
 from roadwalls.outputs.views.wall_pieces import nailed_pieces
 from roadwalls.results.panel import Panel

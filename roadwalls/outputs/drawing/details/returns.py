@@ -7,17 +7,16 @@ import numpy as np
 
 from roadwalls.common.box import Box
 from roadwalls.common.chainage import format_chainage
-from roadwalls.outputs.drawing.band import level_text
 from roadwalls.outputs.drawing.canvas import Canvas
-from roadwalls.outputs.drawing.details.type_sections import caption_lines, draw_dimensioned
-from roadwalls.outputs.drawing.frame import paper_of
+from roadwalls.outputs.drawing.details.sections import caption_lines, draw_dimensioned
 from roadwalls.outputs.drawing.labels import call_out
 from roadwalls.outputs.drawing.packing import at_fitting_scale
-from roadwalls.outputs.drawing.sheets.section_view import caption_beneath, draw_clipped
-from roadwalls.outputs.drawing.sheets.type_codes import type_code
+from roadwalls.outputs.drawing.sheet import paper_of
+from roadwalls.outputs.drawing.sheets.cross_sections import caption_beneath, draw_clipped
+from roadwalls.outputs.drawing.sheets.marks import type_code
 from roadwalls.outputs.drawing.styles import TITLE_TEXT_MM
-from roadwalls.outputs.drawing.tables import tables
-from roadwalls.outputs.views.returns import PlacedReturn, placed_returns
+from roadwalls.outputs.drawing.tables import level_text, tables
+from roadwalls.outputs.views.wall_pieces import PlacedReturn, placed_returns
 from roadwalls.results.panel import Panel, wall_of
 from roadwalls.results.plan import Plan
 

@@ -11,16 +11,16 @@ from roadwalls.common.arrays import Array
 from roadwalls.outputs.drawing.canvas import Canvas, corners_of
 from roadwalls.outputs.drawing.details.nails import nail_details
 from roadwalls.outputs.drawing.details.returns import return_details
-from roadwalls.outputs.drawing.details.typical_section import (
+from roadwalls.outputs.drawing.details.sections import (
     WEEP_M,
     has_weep_holes,
     typical_section,
     weep_levels_m,
 )
 from roadwalls.outputs.drawing.details.valley_supports import embedded_details, foot_nail_details
-from roadwalls.outputs.drawing.frame import Paper, paper_of
 from roadwalls.outputs.drawing.packing import at_fitting_scale
-from roadwalls.outputs.drawing.sheets.drainage import culvert_tables
+from roadwalls.outputs.drawing.sheet import Paper, paper_of
+from roadwalls.outputs.drawing.sheets.plan_view import culvert_tables
 from roadwalls.outputs.drawing.tables import tables
 from roadwalls.outputs.views.summaries import group_by
 from roadwalls.results.panel import Panel, wall_of

@@ -2,35 +2,124 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from roadwalls.common.arrays import Array, runs
+from roadwalls.common.arrays import Array, batches, runs
 from roadwalls.common.box import Box
-from roadwalls.common.chainage import format_chainage
+from roadwalls.common.chainage import format_chainage, format_range
 from roadwalls.outputs.drawing.canvas import PAPER, Canvas, Text, corners_of
-from roadwalls.outputs.drawing.frame import Paper, paper_of
 from roadwalls.outputs.drawing.labels import Labeller
 from roadwalls.outputs.drawing.packing import GAP_MM, usable_size_mm
-from roadwalls.outputs.drawing.sheet import Sheet, View
-from roadwalls.outputs.drawing.sheets import map_marks
-from roadwalls.outputs.drawing.sheets.plan_labels import fan
-from roadwalls.outputs.drawing.sheets.plan_view import Part
-from roadwalls.outputs.drawing.sheets.section_view import draw_clipped
-from roadwalls.outputs.drawing.sheets.sheet_index import IndexEntry, tables_in_a_column, tables_in_a_row
+from roadwalls.outputs.drawing.sheet import Paper, Sheet, View, paper_of
+from roadwalls.outputs.drawing.sheets import marks
+from roadwalls.outputs.drawing.sheets.cross_sections import draw_clipped
+from roadwalls.outputs.drawing.sheets.plan_view import Part, fan
 from roadwalls.outputs.drawing.styles import MIN_TEXT_MM
+from roadwalls.outputs.drawing.tables import TABLE_TITLE_MM, draw_table, row_height_mm
 from roadwalls.outputs.views import contours
+from roadwalls.outputs.views.summaries import group_by
 from roadwalls.results.panel import Panel
 from roadwalls.results.plan import Plan
 
+_BETWEEN_MM = 6.0
+_WIDER = 1.1  # a fuller index may have longer chainages than the one that was measured
 _MARGIN_MM = 18.0
 _SCALES = [round(step * 10**power) for power in range(2, 8) for step in (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5)]
 _TABLE_TEXT_MM = {"A1": 3.0, "A3": MIN_TEXT_MM}
 _LABEL_MM = {"A1": 3.5, "A3": 2.5}
 _CONTOURS_APART_MM = 2.5
 _CONTOUR_DETAIL_MM = 1.0
+
+
+class IndexEntry(NamedTuple):
+    """A sheet, or a long road's file of sheets."""
+
+    code: str
+    kind: str
+    chainages_m: tuple[float, float] | None = None
+
+
+def tables_in_a_column(
+    entries: Sequence[IndexEntry], panels: Sequence[Panel], size_mm: float, height_mm: float
+) -> Canvas:
+    """The index above the walls, within this height."""
+    summary = _summary(panels, size_mm)
+    most = _rows_within(height_mm - summary.bounds().height - _BETWEEN_MM, size_mm)
+    canvas = _index(_index_rows(entries, most), size_mm)
+    canvas.add(summary, 0, canvas.bounds().bottom - _BETWEEN_MM - TABLE_TITLE_MM)
+    return canvas
+
+
+def tables_in_a_row(
+    entries: Sequence[IndexEntry], panels: Sequence[Panel], size_mm: float, room: Box
+) -> Canvas:
+    """The walls, and then the index in as many columns as there is room for."""
+    canvas, most = _summary(panels, size_mm), _rows_within(room.height, size_mm)
+    column_mm = _index(_index_rows(entries, most), size_mm).bounds().width + _BETWEEN_MM
+    columns = max(int((room.width - canvas.bounds().width) / (_WIDER * column_mm)), 1)
+    rows = _index_rows(entries, most * columns)
+    for part in batches(len(rows), math.ceil(len(rows) / columns)):
+        canvas.add(_index(rows[part], size_mm, is_first=not part.start), canvas.bounds().right + _BETWEEN_MM)
+    return canvas
+
+
+def _rows_within(height_mm: float, size_mm: float) -> int:
+    return int((height_mm - TABLE_TITLE_MM) / row_height_mm(size_mm)) - 1
+
+
+def _index(rows: Sequence[Sequence[str]], size_mm: float, is_first: bool = True) -> Canvas:
+    return draw_table("INDEX OF SHEETS" if is_first else "", [("Sheet", "Title", "Chainage"), *rows], size_mm)
+
+
+def _index_rows(entries: Sequence[IndexEntry], most: int) -> list[tuple[str, str, str]]:
+    """Sheets of one title share a line. Where lines are still too many, the commonest kind shares them further."""
+    groups = [list(alike) for _, alike in groupby(entries, lambda entry: entry[1:])]
+    # A plan with no elevation goes with those that have one.
+    by_kind = [list(alike) for _, alike in groupby(groups, lambda group: group[0].kind.split()[0])]
+    shares = [1] * len(by_kind)  # how many groups to a line
+
+    def lines(number: int) -> int:
+        return math.ceil(len(by_kind[number]) / shares[number])
+
+    while sum(map(lines, range(len(shares)))) > max(most, len(shares)):
+        shares[max(range(len(shares)), key=lines)] += 1
+    return [
+        _index_row([entry for group in alike[part] for entry in group])
+        for alike, share in zip(by_kind, shares)
+        for part in batches(len(alike), share)
+    ]
+
+
+def _index_row(entries: Sequence[IndexEntry]) -> tuple[str, str, str]:
+    first, last = entries[0], entries[-1]
+    chainages = (
+        format_range(first.chainages_m[0], last.chainages_m[1])
+        if first.chainages_m and last.chainages_m
+        else ""
+    )
+    codes = first.code if first is last else f"{first.code} to {last.code}"
+    return codes, max((entry.kind for entry in entries), key=len), chainages
+
+
+def _summary(panels: Sequence[Panel], size_mm: float) -> Canvas:
+    rows = [
+        (
+            name.replace("_", " "),
+            f"{len(group.panels):,}",
+            *(
+                f"{sum(p.length_m for p in group.panels if p.status in wanted):,.1f}"
+                for wanted in (("ok",), ("review",), ("unsolved", "no_data"))
+            ),
+            f"{max(p.height_m or 0 for p in group.panels):.2f}" if group.built_m else "",
+        )
+        for name, group in sorted(group_by(panels, lambda panel: panel.type or "not designed").items())
+    ]
+    headings = ("Type", "Panels", "Ok", "Review", "Not designed", "Highest")
+    return draw_table("WALLS, in metres", [headings, *(rows or [("None is needed", *[""] * 5)])], size_mm)
 
 
 class Outline(NamedTuple):
@@ -54,12 +143,12 @@ def key_plan(plan: Plan, part: Part, outlines: Sequence[Outline], entries: Seque
     for line in lines:
         draw_clipped(canvas, "CONTOUR-INDEX" if line.is_index else "CONTOUR", view.to_paper(line.points), frame)
     title = f"KEY PLAN, 1:{view.scale:,}. Contours at {step_m:g} m. Heavy lines are walls."
-    map_marks.north_and_scale(canvas, labeller, view, title)
+    marks.north_and_scale(canvas, labeller, view, title)
     _draw_road(labeller, plan, part, view)
     _draw_outlines(labeller, plan, view, outlines)
     _call_out_chainages(labeller, plan, part, view)
-    map_marks.grid(canvas, labeller, view)
-    map_marks.contour_levels(canvas, labeller, view, lines)
+    marks.grid(canvas, labeller, view)
+    marks.contour_levels(canvas, labeller, view, lines)
     return sheet
 
 
@@ -69,7 +158,7 @@ def _layouts(
     """The tables below the map, and beside it: a sheet with them drawn, and the frame that they leave."""
     body, size_mm = paper.body, _TABLE_TEXT_MM[paper.name]
     width_mm, height_mm = usable_size_mm(paper)
-    whole = body._replace(top=body.top - map_marks.HEADER_MM)
+    whole = body._replace(top=body.top - marks.HEADER_MM)
 
     canvas, tables = (
         Canvas(PAPER),
@@ -165,7 +254,7 @@ def _call_out_chainages(labeller: Labeller, plan: Plan, part: Part, view: View) 
     written = shapely.union_all(
         [shapely.Polygon(each.corners()) for each in canvas.shapes if isinstance(each, Text)]
     )
-    rounds = corridor.cross_sections_every(map_marks.round_step(40 * view.scale / PAPER), part.first, part.last)
+    rounds = corridor.cross_sections_every(marks.round_step(40 * view.scale / PAPER), part.first, part.last)
     for at in dict.fromkeys([part.first, part.last, *rounds]):
         road, text = view.to_paper(corridor.xy[at]), format_chainage(corridor.chainage_m[at])
         ways = [view.turn(side.outward[at]) for side in corridor.sides.values()]

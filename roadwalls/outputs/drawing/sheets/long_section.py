@@ -3,11 +3,19 @@
 import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
+from roadwalls.common.arrays import Array, runs
 from roadwalls.common.chainage import format_chainage, format_range
-from roadwalls.outputs.drawing.band import (
+from roadwalls.outputs.drawing.canvas import PAPER, Canvas, corners_of
+from roadwalls.outputs.drawing.packing import STANDARD_SCALES, fits, sheets_in_rows, usable_size_mm
+from roadwalls.outputs.drawing.sheet import Sheet, paper_of
+from roadwalls.outputs.drawing.sheets.marks import REVIEW_MARK_MM, mark_review
+from roadwalls.outputs.drawing.sheets.plan_view import GULLY_WORDS, panels_between
+from roadwalls.outputs.drawing.styles import TEXT_MM, TITLE_TEXT_MM
+from roadwalls.outputs.drawing.tables import (
     Band,
     Row,
     draw_level_scale,
@@ -15,20 +23,13 @@ from roadwalls.outputs.drawing.band import (
     level_text,
     vertical_text_row,
 )
-from roadwalls.outputs.drawing.canvas import PAPER, Canvas, corners_of
-from roadwalls.outputs.drawing.frame import paper_of
-from roadwalls.outputs.drawing.packing import STANDARD_SCALES, fits, sheets_in_rows, usable_size_mm
-from roadwalls.outputs.drawing.sheet import Sheet
-from roadwalls.outputs.drawing.sheets.drainage import GULLY_WORDS
-from roadwalls.outputs.drawing.sheets.plan_view import panels_between
-from roadwalls.outputs.drawing.sheets.status_marks import REVIEW_MARK_MM, mark_review
-from roadwalls.outputs.drawing.styles import TEXT_MM, TITLE_TEXT_MM
 from roadwalls.outputs.views.drainage import culvert_label, culverts_between, gullies_between
-from roadwalls.outputs.views.long_section import Gradient, LongSection, grades_of, profile_of
 from roadwalls.outputs.views.summaries import stretches
 from roadwalls.results.panel import Panel
 from roadwalls.results.plan import Plan
 
+_SAME_GRADE = 2e-6  # from one metre to the next; the flattest vertical curve changes by more
+_MEANS_OVER = 1.5  # times the least length of a grade
 _FIGURE_ROWS = ("Cut +, fill -", "Road level", "Ground level", "Chainage")
 _BESIDE_MM = 42.0  # for the headings, and the band's ends
 _END_MM = 3.0
@@ -36,6 +37,69 @@ _FIGURES_APART_MM = 8.0
 _LEAST_GRADE_MM = 14.0  # a shorter one has no room for its figure
 _MOST_STRETCH = 10
 _WALL_BAR_MM = 4.0
+
+
+class LongSection(NamedTuple):
+    """Arrays are by slice, counted from `first`, except the ground, which is held at stations."""
+
+    first: int
+    x_m: Array  # along the centreline
+    chainage_m: Array
+    road_m: Array
+    stations: Array
+    ground_m: Array  # by station; NaN where it is missing
+
+    @property
+    def last(self) -> int:
+        return self.first + len(self.x_m) - 1
+
+
+class Gradient(NamedTuple):
+    from_m: float  # along the profile
+    to_m: float
+    rise: float  # per metre of chainage
+    is_steady: bool  # else it is the mean over a vertical curve, or over a road that follows the ground
+
+
+def profile_of(plan: Plan, first: int, last: int) -> LongSection:
+    corridor, part = plan.corridor, slice(first, last + 1)
+    rows = slice(*np.searchsorted(corridor.stations, [first, last + 1]))
+    return LongSection(
+        first=first,
+        x_m=corridor.distance_m[part] - corridor.distance_m[first],
+        chainage_m=corridor.chainage_m[part],
+        road_m=corridor.level_m[part],
+        stations=corridor.stations[rows] - first,
+        ground_m=plan.ground["left"].at_stations_m[rows, 0].astype(float),
+    )
+
+
+def grades_of(profile: LongSection, least_m: float) -> list[Gradient]:
+    """Each steady grade of at least this length, to the nearest slice, and means over what lies between them."""
+    x_m, road_m = profile.x_m, profile.road_m
+    rises = np.diff(road_m) / np.diff(x_m)
+    steady = [
+        (start, stop + 1)
+        for start, stop in runs(np.abs(np.diff(rises)) < _SAME_GRADE)
+        if x_m[stop + 1] - x_m[start] >= least_m
+    ]
+    varies = np.isfinite(rises)
+    for start, stop in steady:
+        varies[start:stop] = False
+    spans = [(start, stop, True) for start, stop in steady]
+    for start, stop in runs(varies):
+        count = max(int((x_m[stop] - x_m[start]) / (_MEANS_OVER * least_m)), 1)
+        edges = np.unique(np.linspace(start, stop, count + 1).round().astype(int)).tolist()
+        spans += [(behind, ahead, False) for behind, ahead in zip(edges, edges[1:])]
+    return [
+        Gradient(
+            from_m=float(x_m[start]),
+            to_m=float(x_m[stop]),
+            rise=float((road_m[stop] - road_m[start]) / (x_m[stop] - x_m[start])),
+            is_steady=is_steady,
+        )
+        for start, stop, is_steady in sorted(spans)
+    ]
 
 
 def long_section_sheets(plan: Plan, first: int, last: int, panels: Sequence[Panel]) -> Iterator[Sheet]:

@@ -1,4 +1,4 @@
-"""Marks on a sheet's map: north arrow, scale bar, grid and contour levels."""
+"""Marks that several sheets use: north arrow, scale bar, grid, contour levels, the review zigzag and walls' type codes."""
 
 import math
 from collections.abc import Sequence
@@ -6,16 +6,23 @@ from itertools import groupby
 
 import numpy as np
 
+from roadwalls.common.arrays import Array
 from roadwalls.outputs.drawing.canvas import PAPER, Canvas, Insert, corners_of, upright_deg
 from roadwalls.outputs.drawing.labels import Labeller
 from roadwalls.outputs.drawing.sheet import View
 from roadwalls.outputs.drawing.styles import MIN_TEXT_MM, TITLE_TEXT_MM
 from roadwalls.outputs.views.contours import Contour
+from roadwalls.results.panel import Panel
+from roadwalls.walls.embedded.wall import anchors_of
 
 HEADER_MM = 8.0
 _ARROW = Canvas(PAPER)
 _ARROW.line("TEXT", [(0, 7), (-2.2, -6), (0, -3.5), (2.2, -6)], closed=True)
 _ARROW.line("TEXT", [(0, 7), (0, -3.5)])
+REVIEW_MARK_MM = 1.8  # from the wall to the zigzag's far side
+_NEAR_MM, _PITCH_MM = 0.7, 1.0
+_PROTECTION_CODES = {"revetment": "RV", "pitching": "P", "riprap": "RR", "gabion_mattress": "GM", "turf": "TF"}
+_MASONRY_CODES = {"dry": "d", "banded": "b", "mortar": "m"}
 
 
 def round_step(at_least: float) -> float:
@@ -93,3 +100,47 @@ def contour_levels(canvas: Canvas, labeller: Labeller, view: View, contours: Seq
             )
             for i in (seen[quarter:] + seen[:quarter])[::3][:12]
         )
+
+
+def mark_review(canvas: Canvas, edge: Array, outward: Array) -> None:
+    """A zigzag along an edge. `outward` is the way off the wall: one unit vector, or one for each point."""
+    along = np.append(0, np.cumsum(np.linalg.norm(np.diff(edge, axis=0), axis=1)))
+    if not np.isfinite(along[-1]):
+        return
+    at = np.linspace(0, along[-1], 2 * max(round(along[-1] / canvas.mm(2 * _PITCH_MM)), 1) + 1)
+    points, ways = (
+        np.column_stack([np.interp(at, along, values) for values in line.T])
+        for line in (edge, np.broadcast_to(outward, edge.shape))
+    )
+    off = np.where(np.arange(len(at)) % 2, canvas.mm(REVIEW_MARK_MM), canvas.mm(_NEAR_MM))
+    canvas.line("STATUS-REVIEW", points + ways * off[:, None])
+
+
+def _shows_masonry(panel: Panel) -> bool:
+    return bool(panel.wall_type and panel.wall_type.has_masonry_classes)
+
+
+def type_code(panel: Panel) -> str:
+    if panel.type is None:
+        return "none"
+    if panel.nailed and panel.cut:
+        return f"N{panel.cut.treatment.nail_m:g}"
+    masonry = _MASONRY_CODES.get(panel.masonry or "", "") if _shows_masonry(panel) else ""
+    nails = f"+{len(nailed.heads_z_m)}N{nailed.length_m:g}" if (nailed := panel.foot_nails) else ""
+    anchors = anchors_of(panel.founded.design) if panel.founded else None
+    return (
+        (panel.wall_type.short_code if panel.wall_type else _PROTECTION_CODES[panel.type])
+        + masonry
+        + (f"+{len(anchors.depths_m)}A" if anchors else nails)
+    )
+
+
+def describe_codes(panels: Sequence[Panel]) -> str:
+    names = {}
+    for panel in panels:
+        if panel.nailed:
+            names["N"] = "nailed, with the length of its nails"
+        elif panel.type:
+            masonry = f" {panel.masonry}" if _shows_masonry(panel) else ""
+            names[type_code(panel).partition("+")[0]] = panel.type.replace("_", " ") + masonry
+    return "; ".join(f"{code} {name}" for code, name in sorted(names.items())) or "none"
