@@ -24,7 +24,7 @@ _SIDECARS = (
     ".wld", ".tfw", ".tifw", ".tiffw", ".j2w", ".jp2w", ".blw", ".bilw",
 )  # fmt: skip
 _PACKAGE = Path(__file__).parent.parent
-_SOURCE_SUFFIXES = (".py", ".html", ".css", ".js")
+_SOURCE_SUFFIXES = (".py", ".toml", ".html", ".css", ".js")
 # The libraries that read a number, compute one, or write an output.
 _LIBRARIES = (
     "charset-normalizer", "contourpy", "ezdxf", "jinja2", "laspy", "lxml", "numba", "numpy", "orjson", "pyogrio",
