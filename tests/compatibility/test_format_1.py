@@ -11,14 +11,18 @@ import pytest
 import roadwalls
 from roadwalls.cli import failures, main
 from roadwalls.codes.items import ILLUSTRATIVE_RATES, ITEMS
+from roadwalls.inputs.project import load_project
 from roadwalls.outputs.registry import choose_outputs
 from roadwalls.results.studies import Shortfalls
 from roadwalls.settings.base import leaf_fields
 from roadwalls.settings.project import Settings
 from roadwalls.settings.wall_file import WallFile
+from roadwalls.walls.conditions import conditions_of
 from roadwalls.walls.registry import WALL_TYPES
 
 HERE = Path(__file__).parent
+# Each released commit, with a project in its format and the plan that it gives for that project.
+RELEASES = {"3e549ee": ("project_1.toml", "plan_1.json"), "8e49df5": ("project_1b.toml", "plan_1b.json")}
 
 
 def choices(annotation):
@@ -91,6 +95,16 @@ def test_the_interface_has_lost_nothing():
     assert set((HERE / "interface.txt").read_text().splitlines()) - set(interface()) == set()
 
 
+@pytest.mark.parametrize("commit", RELEASES)
+def test_what_each_release_stored_still_opens(commit):
+    project, plan = (HERE / name for name in RELEASES[commit])
+    stored = json.loads(plan.read_text())
+    settings = Settings.model_validate(stored["settings"])
+    assert stored["format"] == settings.format == 1
+    assert load_project(project).settings.project.name == settings.project.name
+    assert conditions_of(load_project(project).settings).code == conditions_of(settings).code
+
+
 def test_a_format_1_project_still_gives_a_format_1_plan(tmp_path):
     roadwalls.plan(HERE / "project_1.toml", out=tmp_path, only="schedule")
     stored, fresh = (json.loads(file.read_text()) for file in (HERE / "plan_1.json", tmp_path / "plan.json"))
@@ -126,7 +140,7 @@ def test_with_cuts_left_undesigned_it_gives_the_stored_walls():
     assert fresh.totals.cost == pytest.approx(1_746_000, rel=0.02)
 
 
-def test_the_second_releases_project_gives_its_stored_plan(tmp_path):
+def test_release_8e49df5s_project_gives_its_stored_plan(tmp_path):
     """It has nails in a cut and through a foot, a deeper toe, anchored piles, a return and a culvert."""
     roadwalls.plan(HERE / "project_1b.toml", out=tmp_path, only="json")
     stored, fresh = (json.loads(file.read_text()) for file in (HERE / "plan_1b.json", tmp_path / "plan.json"))
@@ -137,6 +151,6 @@ def test_the_second_releases_project_gives_its_stored_plan(tmp_path):
         assert fresh["totals"][key] == pytest.approx(stored["totals"][key], rel=0.02)
 
 
-def test_the_settings_in_the_second_releases_plan_are_read_whole():
+def test_the_settings_in_release_8e49df5s_plan_are_read_whole():
     stored = json.loads((HERE / "plan_1b.json").read_text())["settings"]
     assert Settings.model_validate(stored).model_dump(mode="json", by_alias=True, exclude_unset=True) == stored
