@@ -19,7 +19,7 @@ SEISMIC_FACTOR_KEYS = ("importance_factor", "response_reduction", "sa_g")
 
 
 def _code_name(given: Any) -> Any:
-    """Also as it is cited: IS 1893:2016."""
+    """Accept a standard's name as it is cited too, such as IS 1893:2016."""
     return word(given.replace(":", " ")) if isinstance(given, str) else given
 
 
@@ -88,7 +88,6 @@ class Ground(GroundFigures):
         example=4,
         title="Water table, below ground",
     )
-
     layer: tuple[GroundLayer, ...] = key((), "Layers from the natural surface down", max_length=MAX_LAYERS)
 
     @model_validator(mode="after")
@@ -97,7 +96,8 @@ class Ground(GroundFigures):
             return self
         if given := [name for name in (*FIGURE_KEYS, "rock_depth_m") if getattr(self, name) is not None]:
             raise ValueError(
-                f"with layers, give each layer its own class, thickness and figures, and leave out {given[0]}"
+                f"with layers, give each layer its own class, thickness and figures, and leave out {given[0]}. "
+                "A zone that sets its class replaces the layers"
             )
         if "kind" in self.model_fields_set and self.kind != self.layer[0].kind:
             raise ValueError(
@@ -153,35 +153,39 @@ class Loads(Table):
 
 
 class Limits(Table):
-    sliding: float = key(1.5, "Least factor against sliding, on the base and on courses", 1, 10)
+    """Each key that a project sets overrides the design code. The defaults shown are the code's own figures."""
+
+    sliding: float = key(1.5, "Minimum factor of safety against sliding, on the base and on courses", 1, 10)
     sliding_earthquake: float = key(1.25, "The same in an earthquake", 1, 10)
-    overturning: float = key(2.0, "Least factor against overturning", 1, 10)
+    overturning: float = key(2.0, "Minimum factor of safety against overturning", 1, 10)
     overturning_earthquake: float = key(1.5, "The same in an earthquake", 1, 10)
-    eccentricity: float = key(1 / 6, "Greatest e/B on the base", 0.01, 0.4)
+    eccentricity: float = key(1 / 6, "Maximum e/B on the base", 0.01, 0.4)
     eccentricity_earthquake: float = key(1 / 6, "The same in an earthquake", 0.01, 0.4)
-    course_eccentricity: float = key(1 / 4, "Greatest e/B on a course", 0.01, 0.4)
+    course_eccentricity: float = key(1 / 4, "Maximum e/B on a course", 0.01, 0.4)
     course_eccentricity_earthquake: float = key(1 / 3, "The same in an earthquake", 0.01, 0.4)
-    pull_out: float = key(2.0, "Least factor against pulling out a layer of geogrid", 1, 10)
+    pull_out: float = key(2.0, "Minimum factor of safety against pulling out a layer of geogrid", 1, 10)
     pull_out_earthquake: float = key(1.5, "The same in an earthquake", 1, 10)
-    rupture: float = key(0.55, "Greatest share of a geogrid's strength that is used", 0.1, 1)
+    rupture: float = key(0.55, "Maximum share of a geogrid's strength that is used", 0.1, 1)
     rupture_earthquake: float = key(0.55, "The same in an earthquake", 0.1, 1)
-    embedment: float = key(1.5, "Least factor on the passive resistance to an embedded wall", 1, 10)
+    embedment: float = key(1.5, "Minimum factor of safety on the passive resistance to an embedded wall", 1, 10)
     embedment_earthquake: float = key(1.1, "The same in an earthquake", 1, 10)
-    global_slope: float = key(1.3, "Least factor on a slip, beneath a wall or in a cut", 1, 10)
+    global_slope: float = key(1.3, "Minimum factor of safety on a slip, beneath a wall or in a cut", 1, 10)
     global_slope_earthquake: float = key(1.1, "The same in an earthquake", 1, 10)
     bearing_earthquake_factor: float = key(1.5, "Safe bearing is raised by this in an earthquake", 1, 2)
-    bearing_capacity: float = key(3.0, "Least factor on the net ultimate capacity by IS 6403", 1, 10)
+    bearing_capacity: float = key(
+        3.0, "Minimum factor of safety on the net ultimate capacity by IS 6403", 1, 10
+    )
     bearing_capacity_earthquake: float = key(1.5, "The same in an earthquake", 1, 10)
-    settlement_mm: float = key(50.0, "Greatest settlement, where the soil's stiffness is given", 1, 1000)
-    tilt_mm_m: float = key(10.0, "Greatest tilt, in mm for each metre of height", 0.1, 100)
+    settlement_mm: float = key(50.0, "Maximum settlement, where the soil's stiffness is given", 1, 1000)
+    tilt_mm_m: float = key(10.0, "Maximum tilt, in mm for each metre of height", 0.1, 100)
 
 
 class Foundation(Table):
-    soil_depth_m: float = key(0.6, "Least toe depth in soil; never less than 0.1H + 0.3", 0.3, 5)
-    rock_depth_m: float = key(0.3, "Least toe depth in rock", 0, 5)
-    front_m: float = key(0.6, "Least width of ground in front of the toe", 0, 3)
+    soil_depth_m: float = key(0.6, "Minimum toe depth in soil; never less than 0.1H + 0.3", 0.3, 5)
+    rock_depth_m: float = key(0.3, "Minimum toe depth in rock", 0, 5)
+    front_m: float = key(0.6, "Minimum width of ground in front of the toe", 0, 3)
     max_step_m: float | None = key(
-        None, "Greatest step between neighbouring toes (soil 1, rock 2)", 0.15, 20, example=1
+        None, "Maximum step between neighbouring toes (soil 1, rock 2)", 0.15, 20, example=1
     )
     max_toe_m: float = key(1.8, "Longest toe projection of a masonry wall", 0, 3)
     level_in_front: bool = key(
@@ -194,8 +198,8 @@ class Masonry(Table):
     top_width_m: float = key(0.6, "Width of the top", 0.3, 2)
     gamma_kn_m3: float = key(22.0, "Unit weight of masonry and its footing", 12, 28)
     course_friction: float = key(0.7, "Friction between courses", 0.2, 1)
-    dry_to_m: float = key(3.0, "Greatest height in dry masonry", 0, 10)
-    banded_to_m: float = key(6.0, "Greatest height in banded masonry", 0, 10)
+    dry_to_m: float = key(3.0, "Maximum height in dry masonry", 0, 10)
+    banded_to_m: float = key(6.0, "Maximum height in banded masonry", 0, 10)
     coping_m: float = key(0.075, "Thickness of the coping", 0, 0.3)
     stone_backing_m: float = key(0.6, "Width of hand-packed stone behind any wall", 0.1, 2)
     weep_spacing_m: float = key(1.5, "Spacing of weep holes, each way", 0.3, 5)
@@ -222,4 +226,4 @@ class Gabion(Table):
 class ReinforcedSoil(Table):
     spacing_m: float = key(0.6, "Height between layers of geogrid", 0.3, 0.8)
     interaction: float = key(0.67, "Friction on the geogrid, as a share of the fill's tan φ", 0.3, 1)
-    max_strength_kn_m: float = key(200.0, "Strongest geogrid to be had, as long-term strength", 20, 400)
+    max_strength_kn_m: float = key(200.0, "Strongest geogrid available, as long-term strength", 20, 400)

@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, model_validator
 
 from roadwalls.settings.base import AnyCase, Chainage, Table, Text, key, validate
 from roadwalls.settings.design import (
+    FIGURE_KEYS,
     WATER_KEYS,
     Backfill,
     Concrete,
@@ -320,4 +321,6 @@ def superseded_keys(table: Table, over: dict[str, Any]) -> set[str]:
         names |= {"strength_preset", "bearing_preset", "friction_preset", "rock_depth_m"}
     if over.get("bearing_method") == "safe_pressure":  # it asks for the road's figure, so keeps it
         names.discard("bearing_method")
+    if isinstance(table, Ground) and names & {"class", "layer"} and (table.layer or "layer" in names):
+        names |= {"layer", "class", "rock_depth_m", *FIGURE_KEYS}  # layers are replaced whole
     return names.union(*(_SUPERSEDES.get(name, ()) for name in names))
