@@ -80,11 +80,8 @@ def section(
     pricing = load_pricing(loaded)
     for warning in (*(pricing.read_log.warnings if pricing.read_log else ()), *pricing.own_warnings):
         print(printable(warning), file=sys.stderr)
-    plan = design_section(
-        loaded.settings,
-        pricing.rates,
-        SectionRequest(kind, height_m, drop_m, slope_deg or 0.0),
-    )
+    request = SectionRequest(kind, height_m, drop_m, slope_deg or 0.0)
+    plan = design_section(loaded.settings, pricing.rates, request)
     if dxf and (plan.cut_spans or plan.panels[0].founded):
         from roadwalls.outputs.drawing.files.dxf_files import write_section
 

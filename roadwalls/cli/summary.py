@@ -57,13 +57,11 @@ def _print_lengths(title: str, lengths_m: Mapping[str, Mapping[str, float]]) -> 
 def _print_studies(plan: Plan, currency: str) -> None:
     if found := plan.confidence:
         print()
-        table(
-            ("With the terrain's error", "Planned", "P10", "P50", "P90"),
-            [
-                (name, *(money(plan, v) for v in (each.planned, *each.percentiles)))
-                for name, each in found.project.items()
-            ],
-        )
+        rows = [
+            (name, *(money(plan, value) for value in (each.planned, *each.percentiles)))
+            for name, each in found.project.items()
+        ]
+        table(("With the terrain's error", "Planned", "P10", "P50", "P90"), rows)
     if moved := plan.optimisation:
         before, after = moved.before.total_cost, moved.after.total_cost
         print()
@@ -76,12 +74,9 @@ def _print_studies(plan: Plan, currency: str) -> None:
         )
         for move in moved.moves[:3]:
             say(f"{move.text}, and saves {money(plan, move.saving)}.", "  - ")
-        if rows := moved.shortfall_rows:
+        if rows := [(title, f"{old_m:,.0f}", f"{new_m:,.0f}") for title, old_m, new_m in moved.shortfall_rows]:
             print()
-            table(
-                ("Length, m", "Before", "After"),
-                [(title, f"{old_m:,.0f}", f"{new_m:,.0f}") for title, old_m, new_m in rows],
-            )
+            table(("Length, m", "Before", "After"), rows)
 
 
 def _cost_of_walls(plan: Plan) -> str:
@@ -113,10 +108,9 @@ def print_summary(plan: Plan, out: Path, files: Sequence[str], remarks: Sequence
         _print_lengths("Cut by treatment, m", cut_lengths_m(plan.cut_spans))
     if totals.quantities:
         print()
-        dearest = sorted(totals.quantities, key=lambda key: -totals.quantities[key] * plan.rates.get(key, 1e9))[
-            :_MAIN_QUANTITIES
-        ]
-        print_quantities(plan, {key: value for key, value in totals.quantities.items() if key in dearest})
+        by_cost = sorted(totals.quantities, key=lambda key: -totals.quantities[key] * plan.rates.get(key, 1e9))
+        main = by_cost[:_MAIN_QUANTITIES]
+        print_quantities(plan, {key: value for key, value in totals.quantities.items() if key in main})
     print()
     say(_cost_of_walls(plan))
     if totals.earthwork:
@@ -144,11 +138,8 @@ def print_section(plan: Plan) -> None:
         _print_panel(plan, plan.panels[0])
     else:
         (span,) = plan.cut_spans
-        for line in (
-            f"{span.treatment.title}, {span.worst.height_m:.2f} m high: {span.status}",
-            span.reason,
-            *span.notes,
-        ):
+        title = f"{span.treatment.title}, {span.worst.height_m:.2f} m high: {span.status}"
+        for line in (title, span.reason, *span.notes):
             say(line)
         print_working(regroup_working(cut_working(span), plan.project.estimate.digit_grouping))
     print(f"\n{CAUTION}")

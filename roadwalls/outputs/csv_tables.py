@@ -3,7 +3,7 @@
 import codecs
 import functools
 import shutil
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, count, repeat
 from operator import attrgetter
 from pathlib import Path
@@ -79,12 +79,8 @@ def number_texts(rounded: Array, missing: str = "") -> list[str]:
     values = np.ascontiguousarray(rounded, dtype=float)
     if (np.abs(values) > 1e15).any():  # where the two write an exponent or infinity differently
         return [repr(value) if value == value else missing for value in values.tolist()]
-    return (
-        orjson.dumps(values, option=orjson.OPT_SERIALIZE_NUMPY)
-        .decode()[1:-1]
-        .replace("null", missing)
-        .split(",")
-    )
+    text = orjson.dumps(values, option=orjson.OPT_SERIALIZE_NUMPY).decode()
+    return text[1:-1].replace("null", missing).split(",")
 
 
 def _levels_word(plan: Plan) -> str:
@@ -111,28 +107,26 @@ def _section_rows(plan: Plan) -> Iterator[Sequence[str]]:
 
 
 def _schedule_rows(plan: Plan) -> Iterator[Sequence[str]]:
-    levels = _levels_word(plan)
-    columns_of = attrgetter(*PANEL_COLUMNS)
+    """Yields the header, and then a row for each panel."""
+    levels, columns_of = _levels_word(plan), attrgetter(*PANEL_COLUMNS)
+    extras: dict[str, Callable[[Panel], object]] = {
+        "conventional_cost": lambda panel: panel.alternatives.get("conventional"),
+        "modified_cost": lambda panel: panel.alternatives.get("modified"),
+        "road_levels": lambda _: levels,
+        "reason": lambda panel: spelt_out(panel.reason),
+        "notes": lambda panel: spelt_out(" ".join(panel.notes)),
+        "allowance": attrgetter("allowance"),
+        "deepened_m": lambda panel: panel.slope.deepened_m if panel.slope else 0.0,
+        "foot_nails": lambda panel: panel.foot_nails and panel.foot_nails.title,
+        "type_section": attrgetter("type_section"),
+        "governing_check": governing_check_text,
+    }
+    yield (*PANEL_COLUMNS, *WALL_ITEMS, *extras)
     for panel in plan.panels:
-        extras = (
-            panel.alternatives.get("conventional"),
-            panel.alternatives.get("modified"),
-            levels,
-            spelt_out(panel.reason),
-            spelt_out(" ".join(panel.notes)),
-            panel.allowance,
-            panel.slope.deepened_m if panel.slope else 0.0,
-            panel.foot_nails and panel.foot_nails.title,
-            panel.type_section,
-            governing_check_text(panel),
-        )
         yield (
-            *[
-                str(round(value, 3)) if isinstance(value, float) else _plain(value)
-                for value in columns_of(panel)
-            ],
+            *[str(round(each, 3)) if isinstance(each, float) else _plain(each) for each in columns_of(panel)],
             *map(str, map(panel.quantities.get, WALL_ITEMS, repeat("0"))),
-            *map(_plain, extras),
+            *[_plain(value_of(panel)) for value_of in extras.values()],
         )
 
 
@@ -164,21 +158,7 @@ def _setting_out_rows(plan: Plan) -> Iterator[Sequence[str]]:
 
 def write(plan: Plan, folder: Path, progress: Progress) -> None:
     _write_cells(folder / "sections.csv", [*plan.stations.columns, "road_levels"], _section_rows(plan))
-    extras = (
-        "conventional_cost",
-        "modified_cost",
-        "road_levels",
-        "reason",
-        "notes",
-        "allowance",
-        "deepened_m",
-        "foot_nails",
-        "type_section",
-        "governing_check",
-    )
-    _write_cells(folder / "schedule.csv", [*PANEL_COLUMNS, *WALL_ITEMS, *extras], _schedule_rows(plan))
-    _write_cells(
-        folder / "setting_out.csv",
-        ("point", "easting", "northing", "level", "code"),
-        _setting_out_rows(plan),
-    )
+    schedule = _schedule_rows(plan)
+    _write_cells(folder / "schedule.csv", next(schedule), schedule)
+    header = ("point", "easting", "northing", "level", "code")
+    _write_cells(folder / "setting_out.csv", header, _setting_out_rows(plan))

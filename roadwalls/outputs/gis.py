@@ -36,27 +36,9 @@ _KML_COLOURS = {
     "road": "ffffffff",
     "culvert": "ffdc3c00",
 }
-_TEXT_COLUMNS = {
-    "governing_check",
-    "panel",
-    "wall",
-    "side",
-    "role",
-    "type",
-    "masonry",
-    "status",
-    "reason",
-    "notes",
-    "terrain_source",
-    "name",
-    "treatment",
-    "description",
-    "cause",
-    "cut_treatment",
-    "cut_status",
-    "kind",
-    "type_section",
-}
+_PANEL_TEXTS = ("panel", "wall", "side", "role", "type", "masonry", "type_section", "status", "reason", "notes")
+_CUT_TEXTS = ("treatment", "description", "cause", "cut_treatment", "cut_status")
+_TEXT_COLUMNS = {*_PANEL_TEXTS, *_CUT_TEXTS, "governing_check", "terrain_source", "name", "kind"}
 
 
 class OutputLayer(NamedTuple):
@@ -117,9 +99,8 @@ def _footprint(panel: Panel) -> shapely.Geometry:
         near, far = panel.nailed.foot_line, panel.nailed.crest_line
     else:
         near, far = wall_of(panel).toe_line, wall_of(panel).heel_line
-    return shapely.multipolygons(
-        shapely.get_parts(shapely.polygons(np.concatenate([near.xy, far.xy[::-1]])).buffer(0))
-    )
+    outline = shapely.polygons(np.concatenate([near.xy, far.xy[::-1]]))
+    return shapely.multipolygons(shapely.get_parts(outline.buffer(0)))
 
 
 def _cuts_layer(plan: Plan) -> OutputLayer:
@@ -131,12 +112,8 @@ def _cuts_layer(plan: Plan) -> OutputLayer:
                 columns[f"{case}_factor" if number else "factor"] = [each.factors[number] for each in stretches]
         elif name != "crest_xy":
             columns[name] = [getattr(each, name) for each in stretches]
-    return OutputLayer(
-        "cuts",
-        "LineString",
-        np.array([shapely.LineString(each.crest_xy) for each in stretches], object),
-        columns,
-    )
+    crests = np.array([shapely.LineString(each.crest_xy) for each in stretches], object)
+    return OutputLayer("cuts", "LineString", crests, columns)
 
 
 def _nails_layer(plan: Plan) -> OutputLayer:
@@ -176,24 +153,17 @@ def _culverts_layer(plan: Plan) -> OutputLayer:
         "name": [each.name for each in culverts],
         "description": [printable(each.remark) for each in culverts],
         "type": ["pipe" if each.is_pipe else "slab" for each in culverts],
-        **{
-            name: [getattr(each, name) for each in culverts]
-            for name in ("chainage_m", "width_m", "height_m", "length_m")
-        },
-        **{
-            f"{side}_invert_m": [
-                next((opening.invert_level_m for opening in each.openings if opening.side == side), None)
-                for each in culverts
-            ]
-            for side in plan.corridor.sides
-        },
     }
+    for name in ("chainage_m", "width_m", "height_m", "length_m"):
+        columns[name] = [getattr(each, name) for each in culverts]
+    inverts_m = [{each.side: each.invert_level_m for each in culvert.openings[::-1]} for culvert in culverts]
+    for side in plan.corridor.sides:
+        columns[f"{side}_invert_m"] = [by_side.get(side) for by_side in inverts_m]
     lines = np.array([shapely.LineString(each.ends_xy) for each in culverts], object)
     return OutputLayer("culverts", "LineString", lines, columns)
 
 
 def _geopackage(plan: Plan, path: Path) -> None:
-    crs_wkt = plan.sources.crs_wkt
     columns = panel_columns(plan)
     tops = np.array([shapely.LineString(top_xy(plan, panel)) for panel in plan.panels], object)
     billed = [number for number, panel in enumerate(plan.panels) if panel.billed]
@@ -210,7 +180,7 @@ def _geopackage(plan: Plan, path: Path) -> None:
         _land_layer(plan),
         _culverts_layer(plan),
     )
-    write_geopackage(path, layers, crs_wkt, styled=True)
+    write_geopackage(path, layers, plan.sources.crs_wkt, styled=True)
 
 
 def _kml(plan: Plan, crs: CRS) -> Iterator[str]:
@@ -231,13 +201,8 @@ def _kml(plan: Plan, crs: CRS) -> Iterator[str]:
     yield f'<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2"><Document><name>{text(plan.title)}</name>\n'
     for name, colour in _KML_COLOURS.items():
         yield f'<Style id="{name}"><LineStyle><color>{colour}</color><width>{1 if name == "road" else 5}</width></LineStyle></Style>\n'
-    corridor = plan.corridor
-    yield placemark(
-        "Centreline",
-        "road",
-        ["Green is ok, orange is for review, and red or purple is not designed."],
-        corridor.xy[corridor.stations],
-    )
+    legend = "Green is ok, orange is for review, and red or purple is not designed."
+    yield placemark("Centreline", "road", [legend], plan.corridor.xy[plan.corridor.stations])
     for panel in plan.panels:
         about = [f"{format_range(panel.from_m, panel.to_m)}, {panel.side}: {panel.status}"]
         if panel.founded:
@@ -250,18 +215,12 @@ def _kml(plan: Plan, crs: CRS) -> Iterator[str]:
             about.append(f"nailed: height {panel.height_m:.2f} m")
         yield placemark(panel.panel, panel.status, [*about, panel.reason, *panel.notes], top_xy(plan, panel))
     for cut in cut_stretches([span for span in plan.cut_spans if span.worst.panel is None]):
-        about = [
-            f"{format_range(cut.from_m, cut.to_m)}, {cut.side}: {cut.status}",
-            f"{cut.length_m:.0f} m long, up to {cut.height_m:.1f} m high",
-            cut.reason,
-            cut.notes,
-        ]
-        yield placemark(cut.description, cut.status, about, cut.crest_xy)
+        place = f"{format_range(cut.from_m, cut.to_m)}, {cut.side}: {cut.status}"
+        size = f"{cut.length_m:.0f} m long, up to {cut.height_m:.1f} m high"
+        yield placemark(cut.description, cut.status, [place, size, cut.reason, cut.notes], cut.crest_xy)
     for culvert in plan.drainage.culverts:
-        about = [
-            f"{format_chainage(culvert.chainage_m)}: {culvert.title}, {culvert.length_m:.1f} m long",
-            culvert.remark,
-        ]
+        size = f"{culvert.title}, {culvert.length_m:.1f} m long"
+        about = [f"{format_chainage(culvert.chainage_m)}: {size}", culvert.remark]
         if culvert.openings:
             about.append(f"Invert {describe_inverts(culvert)}")
         yield placemark(f"Culvert {culvert.name}", "culvert", about, np.array(culvert.ends_xy))
@@ -282,6 +241,5 @@ def write(plan: Plan, folder: Path, progress: Progress) -> list[str]:
     with zipfile.ZipFile(folder / "walls.kmz", "w") as archive, archive.open(member, "w") as file:
         for part in _kml(plan, crs):
             file.write(part.encode())
-    return (
-        [f"walls.kmz is only roughly placed. {plan.sources.globe.remark}"] if plan.sources.globe.remark else []
-    )
+    remark = plan.sources.globe.remark
+    return [f"walls.kmz is only roughly placed. {remark}"] if remark else []

@@ -8,7 +8,7 @@ from roadwalls.codes.items import ITEMS, WALL_ITEMS
 from roadwalls.common.money import regroup
 from roadwalls.common.source_records import AgencyItem
 from roadwalls.outputs.csv_tables import spelt_out, write_csv
-from roadwalls.outputs.views.estimate import COST_TITLES, ListedItem, add_percentages, list_items
+from roadwalls.outputs.views.estimate import COST_TITLES, ListedItem, add_percentages, costs_of, list_items
 from roadwalls.outputs.workbook.abstract import percentage_formula
 from roadwalls.outputs.workbook.book import (
     Book,
@@ -47,16 +47,9 @@ class RoadResult(NamedTuple):
     def figures(self) -> list[float | None]:
         if self.totals is None:
             return [None] * len(_FIGURES)
-        lengths_m = self.totals.length_by_status_m
-        return [
-            self.length_m,
-            lengths_m["ok"] + lengths_m["review"],
-            lengths_m["review"],
-            self.totals.left_out_m,
-            self.totals.cost,
-            self.totals.earthwork_cost,
-            self.totals.allowance,
-        ]
+        totals, by_status_m = self.totals, self.totals.length_by_status_m
+        wall_m, review_m = by_status_m["ok"] + by_status_m["review"], by_status_m["review"]
+        return [self.length_m, wall_m, review_m, totals.left_out_m, *costs_of(totals)]
 
     @property
     def quantities(self) -> Mapping[str, float]:
@@ -91,13 +84,9 @@ def _add_abstract(
     keys = list(items)
     failed = sum(road.totals is None for road in roads)
     left_out_m = sum(road.totals.left_out_m for road in roads if road.totals)
-    sheet = Worksheet(
-        book,
-        "Abstract",
-        title="Combined abstract of cost",
-        remark=f"Left out: {failed} roads that failed, and {left_out_m:,.1f} m that is unsolved or has no data. See each road's assumptions.",
-        columns=[*_COLUMNS, *item_columns(items.values()), Column("Remarks", width=40)],
-    )
+    remark = f"Left out: {failed} roads that failed, and {left_out_m:,.1f} m that is unsolved or has no data. See each road's assumptions."
+    columns = [*_COLUMNS, *item_columns(items.values()), Column("Remarks", width=40)]
+    sheet = Worksheet(book, "Abstract", "Combined abstract of cost", remark, columns)
     rates = next(road.rates for road in roads if road.totals)
     rate_row = sheet.row
     sheet.add(["Rate", *[None] * (len(_COLUMNS) - 1), *(Input(rates.get(key)) for key in keys)], "strong")
@@ -111,21 +100,15 @@ def _add_abstract(
                 sheet.amount(len(_COLUMNS), wall_items, rate_row, cost),
                 sheet.amount(len(_COLUMNS) + wall_items, len(keys) - wall_items, rate_row, earthwork_cost),
             ]
-        cells = [
-            *road.labels,
-            *lengths_m,
-            *amounts,
-            allowance,
-            *map(road.quantities.get, keys),
-            regroup(" ".join(road.remarks), estimate.digit_grouping),
-        ]
+        remarks = regroup(" ".join(road.remarks), estimate.digit_grouping)
+        cells = [*road.labels, *lengths_m, *amounts, allowance, *map(road.quantities.get, keys), remarks]
         sheet.add(cells, "" if road.totals else "flag")
 
-    columns = zip(*([*road.figures, *map(road.quantities.get, keys)] for road in roads))
+    by_column = zip(*([*road.figures, *map(road.quantities.get, keys)] for road in roads))
     first_figure = len(_COLUMNS) - len(_FIGURES)
     totals = [
         sheet.total(index, rate_row + 1, sum(filter(None, values)))
-        for index, values in enumerate(columns, first_figure)
+        for index, values in enumerate(by_column, first_figure)
     ]
     sheet.add(["Total", None, None, *totals], "total")
     if percentages := estimate.added_percentages:
@@ -155,6 +138,6 @@ def _add_wording(book: Book, items: Mapping[str, ListedItem]) -> None:
         Column("Measured as", "wrap", 32), Column("Rate as scheduled", "wrap", 22),
     )  # fmt: skip
     remark = "In the order of the Abstract's columns."
-    sheet = Worksheet(book, "Items", title="The items in full", remark=remark, columns=columns)
+    sheet = Worksheet(book, "Items", "The items in full", remark, columns)
     for item in items.values():
         sheet.add([item.number or None, item.wording, item.unit, item.our_wording, item.quoted_rate or None])

@@ -43,11 +43,10 @@ def plain(value: Any) -> Any:
         return finite(value, 4)
     if value is None or isinstance(value, str):
         return value
-    if hasattr(value, "_asdict") or isinstance(value, Mapping):
-        return {
-            str(name): plain(each)
-            for name, each in (value if isinstance(value, Mapping) else value._asdict()).items()
-        }
+    if hasattr(value, "_asdict"):
+        value = value._asdict()
+    if isinstance(value, Mapping):
+        return {str(name): plain(each) for name, each in value.items()}
     if isinstance(value, tuple | list | np.ndarray):
         return [plain(each) for each in value]
     return value
@@ -101,12 +100,8 @@ def _slope_record(panel: Panel) -> dict[str, Any] | None:
     if valley is None or (highest := valley.sections[0].slope) is None:
         return record
     sections = [
-        {
-            "chainage_m": section.chainage_m,
-            "factors": section.factors,
-            "circles": section.slope and section.slope.circles,
-        }
-        for section in valley.sections
+        {"chainage_m": each.chainage_m, "factors": each.factors, "circles": each.slope and each.slope.circles}
+        for each in valley.sections
     ]
     wider = {"chainage_m": valley.worst.chainage_m, "circles": valley.wider} if valley.wider else None
     return record | plain(
@@ -121,14 +116,8 @@ def _embedded_record(design: Design) -> dict[str, Any]:
         shared = {"spacing_m": anchors.spacing_m, "strands": anchors.strands}
         by_row = zip(anchors.depths_m, anchors.free_m, anchors.bond_m, static_pulls_kn(design))
         rows = [dict(zip(("depth_m", "free_m", "bond_m", "pull_kn"), row)) | shared for row in by_row]
-    return plain(
-        {
-            "drop_m": section.ground.drop_m,
-            "embedment_m": section.embedment_m,
-            "section": section.member.title,
-            "anchors": rows,
-        }
-    )
+    depths_m = {"drop_m": section.ground.drop_m, "embedment_m": section.embedment_m}
+    return plain({**depths_m, "section": section.member.title, "anchors": rows})
 
 
 def panel_record(panel: Panel) -> dict[str, Any]:
@@ -198,12 +187,10 @@ def header(plan: Plan) -> dict[str, Any]:
 def write(plan: Plan, folder: Path) -> None:
     """In ASCII, so that it reads the same in any code page."""
     cases = case_names(plan)
+    cut_lines = (orjson.dumps(cut_record(cut, cases)) for cut in plan.cuts)
     with (folder / "plan.json").open("wb") as file:
         file.write(json.dumps(header(plan), indent=1, allow_nan=False).removesuffix("\n}").encode())
-        for name, lines in (
-            ("panels", _panel_lines(plan)),
-            ("cuts", (orjson.dumps(cut_record(cut, cases)) for cut in plan.cuts)),
-        ):
+        for name, lines in (("panels", _panel_lines(plan)), ("cuts", cut_lines)):
             file.write(f',\n "{name}": ['.encode())
             file.writelines((b",\n  " if number else b"\n  ") + line for number, line in enumerate(lines))
             file.write(b"\n ]")

@@ -28,7 +28,7 @@ _APPLICATION = "ROADWALLS"
 _COLOURS = {"CENTRELINE": 7, "NOT-DESIGNED": 1, "NAILS": 6, "ANCHORS": 6, "RIBS-AND-BEAMS": 8}
 _REVIEW_COLOUR = 30
 _TYPE_COLOURS = {"conventional": 43, "modified": 151, "breast": 73, "nailed": 253}
-_OTHER_TYPE_COLOUR = 131
+_OTHER_COLOUR = 131
 _BEYOND_THE_WALLS_M = 20.0
 _ENTITIES = "  2\nENTITIES\n"
 _POINT = "10\n%.4f\n20\n%.4f\n30\n%.4f\n"
@@ -132,18 +132,16 @@ def _layer_of(panel: Panel) -> str:
     return f"WALL-{panel.type}{'-REVIEW' if panel.status == 'review' else ''}".upper()
 
 
+def _colour_of(panel: Panel) -> int:
+    return _REVIEW_COLOUR if panel.status == "review" else _TYPE_COLOURS.get(str(panel.type), _OTHER_COLOUR)
+
+
 def _empty_drawing(plan: Plan) -> str:
     """Returns the text of a DXF with the layers and the opening view, but no entities."""
     drawing: Any = Drawing.new("R12")  # ezdxf.new would set units, and warn that this release has none
     drawing.header["$HANDLING"] = 0
     drawing.appids.add(_APPLICATION)
-    colours = {
-        _layer_of(panel): _REVIEW_COLOUR
-        if panel.status == "review"
-        else _TYPE_COLOURS.get(str(panel.type), _OTHER_TYPE_COLOUR)
-        for panel in plan.panels
-        if panel.billed
-    }
+    colours = {_layer_of(panel): _colour_of(panel) for panel in plan.panels if panel.billed}
     for name, colour in (colours | _COLOURS).items():
         drawing.layers.add(name, color=colour)
 

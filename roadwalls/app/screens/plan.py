@@ -26,11 +26,7 @@ def _figures(plan: Plan) -> Iterator[tuple[str, float, str]]:
     """Each one's title, value and unit."""
     totals, currency = plan.totals, plan.project.estimate.currency
     lengths_m = totals.length_by_status_m
-    yield (
-        "Walls" + (", at illustrative rates" if plan.sources.rates_illustrative else ""),
-        totals.cost,
-        currency,
-    )
+    yield "Walls, at illustrative rates" if plan.sources.rates_illustrative else "Walls", totals.cost, currency
     yield totals.earthwork_title, totals.earthwork_cost, currency
     yield "Length of wall", lengths_m["ok"] + lengths_m["review"], "m"
     yield "Of that, for review", lengths_m["review"], "m"
@@ -81,13 +77,11 @@ def _show_figures(workspace: Workspace) -> None:
     for (title, value, unit), earlier in zip(_figures(shown.plan), before):
         with box("figure"):
             with box("line"):
-                ui.label(
-                    f"{shown.amount(value)} m" if unit == "m" else f"{unit} {shown.amount(value)}"
-                ).classes("amount")
+                amount = shown.amount(value)
+                ui.label(f"{amount} m" if unit == "m" else f"{unit} {amount}").classes("amount")
                 if change := round(value) - round(earlier):
-                    ui.label(f"{'+' if change > 0 else '−'}{shown.amount(abs(change))}").classes(
-                        f"change {'up' if change > 0 else 'down'}"
-                    )
+                    sign, way = ("+", "up") if change > 0 else ("−", "down")
+                    ui.label(f"{sign}{shown.amount(abs(change))}").classes(f"change {way}")
             note(title)
 
 
@@ -133,18 +127,13 @@ def _list_concerns(workspace: Workspace, shown: ShownPlan) -> None:
     plan, rows = shown.plan, []
     for group, worst, status, _ in attention_list(plan.panels):
         why = " ".join(worst.notes) if status == "review" else worst.reason
-        rows.append(
-            (f"{format_range(group.from_m, group.to_m)}, {worst.side}", why, {"panel": worst.panel}, status)
-        )
+        place = f"{format_range(group.from_m, group.to_m)}, {worst.side}"
+        rows.append((place, why, {"panel": worst.panel}, status))
     for cut in cut_stretches(plan.cut_spans):
         if cut.status != "ok" and not cut.panel:
-            why, middle = (
-                cut.notes if cut.status == "review" else cut.reason,
-                f"{(cut.from_m + cut.to_m) / 2:.2f}",
-            )
-            rows.append(
-                (f"{format_range(cut.from_m, cut.to_m)}, {cut.side}", why, {"chainage": middle}, cut.status)
-            )
+            why = cut.notes if cut.status == "review" else cut.reason
+            place = f"{format_range(cut.from_m, cut.to_m)}, {cut.side}"
+            rows.append((place, why, {"chainage": f"{(cut.from_m + cut.to_m) / 2:.2f}"}, cut.status))
     for place, why, target, status in sorted(rows, key=lambda row: row[3] == "review")[:_MOST_ROWS]:
         _row(place, regroup(why, plan.project.estimate.digit_grouping), dict(target), status)
     _say_rest(len(rows), "Every panel and every cut passes every check.")
@@ -155,11 +144,8 @@ def _list_marks(workspace: Workspace, shown: ShownPlan) -> None:
         start = place.replace(",", " ").split()[0]
         with _row(place, said, {"distance": 0} if start == "start" else {"chainage": start}):
             button("Change", partial(change_mark, workspace, list_name, number), quiet=True)
-            button(
-                "Remove",
-                partial(_remove_mark, workspace, workspace.file.text, Edit(None, list_name, number), place),
-                quiet=True,
-            )
+            remove = partial(_remove_mark, workspace, workspace.file.text, Edit(None, list_name, number), place)
+            button("Remove", remove, quiet=True)
     if zones := workspace.file.settings.inputs.zones:
         note(f"More zones come from {zones}. Change those in that file.")
     note("Where zones overlap, the later one's settings win. To add one, press Mark a stretch.")
@@ -179,11 +165,8 @@ def _list_changes(workspace: Workspace, shown: ShownPlan) -> None:
     corridor, changes = shown.plan.corridor, list(changed_stretches(workspace.earlier_plan, shown.plan))
     for side, first, last, before, after in sorted(changes, key=lambda each: each.first)[:_MOST_ROWS]:
         middle_m = float(corridor.distance_m[[first, last]].mean())
-        _row(
-            f"{format_range(*corridor.chainages_of(first, last))}, {side}",
-            f"Was {before}; now {after}.",
-            {"distance": middle_m},
-        )
+        place = f"{format_range(*corridor.chainages_of(first, last))}, {side}"
+        _row(place, f"Was {before}; now {after}.", {"distance": middle_m})
     _say_rest(
         len(changes), "No work changed its kind or its status. Any change of size is in the totals above."
     )

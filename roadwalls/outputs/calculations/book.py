@@ -10,16 +10,7 @@ from roadwalls.common.progress import Progress
 from roadwalls.outputs.calculations import figures
 from roadwalls.outputs.calculations.pages import Bookmark, Pages
 from roadwalls.outputs.views.calculations import chapters as lists
-from roadwalls.outputs.views.calculations.chapters import (
-    CUTS_PART,
-    PROTECTION_PART,
-    SLOPES_PART,
-    WALLS_PART,
-    CutChapter,
-    PanelChapter,
-    chapters_of,
-    own_checks,
-)
+from roadwalls.outputs.views.calculations.chapters import CutChapter, PanelChapter, chapters_of, own_checks
 from roadwalls.outputs.views.calculations.design_basis import basis_tables
 from roadwalls.outputs.views.calculations.panel import (
     cut_working,
@@ -104,14 +95,14 @@ class _Chapters:
         self._add_tables(lists.doubt_lists(plan, self._index))
 
     def add_chapters(self) -> None:
-        for wall in self._part(WALLS_PART, "Wall sections", self._chapters.walls):
+        for wall in self._part(lists.WALLS_PART, "Wall sections", self._chapters.walls):
             self._add_wall(wall)
-        for slope in self._part(SLOPES_PART, "Slopes under walls", self._chapters.slopes):
+        for slope in self._part(lists.SLOPES_PART, "Slopes under walls", self._chapters.slopes):
             self._add_slope(slope)
-        for cut in self._part(CUTS_PART, "Cuts", self._chapters.cuts):
+        for cut in self._part(lists.CUTS_PART, "Cuts", self._chapters.cuts):
             self._add_cut(cut)
         if self._chapters.protections:
-            for layer in self._part(PROTECTION_PART, "Slope protection", self._chapters.protections):
+            for layer in self._part(lists.PROTECTION_PART, "Slope protection", self._chapters.protections):
                 self._add_protection(layer)
 
     def _part(self, number: int, title: str, chapters: Sequence[_Chapter]) -> Iterator[_Chapter]:
@@ -136,11 +127,8 @@ class _Chapters:
 
     def _add_wall(self, chapter: PanelChapter) -> None:
         panel, slips = chapter.governing, self._index.slips(chapter.governing)
-        self._introduce(
-            panel,
-            len(chapter.panels),
-            f"Its slip circles are in {slips}." if slips else "Its slip circles are not checked.",
-        )
+        see_also = f"Its slip circles are in {slips}." if slips else "Its slip circles are not checked."
+        self._introduce(panel, len(chapter.panels), see_also)
         for figure in figures.wall_figures(self._sections, panel):
             self.pages.figure(figure)
         steps = design_working(wall_of(panel).design)

@@ -9,8 +9,8 @@ from roadwalls.outputs.calculations.pages import WIDTH_MM, Figure, width_mm
 from roadwalls.outputs.drawing.canvas import PAPER, Canvas, Hatch, Path, Text
 from roadwalls.outputs.drawing.details.returns import draw_return_section
 from roadwalls.outputs.drawing.details.valley_supports import draw_diagrams
+from roadwalls.outputs.drawing.files.pdf_text import path_commands, pen_commands
 from roadwalls.outputs.drawing.sheets.cross_sections import draw_section
-from roadwalls.outputs.drawing.styles import LAYERS, LINETYPES
 from roadwalls.outputs.views.cross_section import CrossSection, CrossSections
 from roadwalls.results.cuts import CutSpan
 from roadwalls.results.panel import Panel, governing_cross_section, wall_of
@@ -30,9 +30,8 @@ def wall_figures(sections: CrossSections, panel: Panel) -> Iterator[Figure]:
         yield _fitted(lambda scale: draw_return_section(panel, scale))
         return
     # Its slips, and any cut above it, are in another chapter. Without them it is drawn larger.
-    section = _one_side(sections.cut(governing_cross_section(panel), focus=panel), panel.side)._replace(
-        slips=[], cuts=[]
-    )
+    section = sections.cut(governing_cross_section(panel), focus=panel)
+    section = _one_side(section, panel.side)._replace(slips=[], cuts=[])
     yield _fitted(lambda scale: draw_section(section, scale, stating_scale=True))
     if panel.has_depth_diagrams:
         yield _fitted(lambda scale: draw_diagrams(wall_of(panel).design, panel.panel, scale))
@@ -81,7 +80,7 @@ def _fitted(draw: Callable[[float], Canvas]) -> Figure:
         else:
             commands.append(_command(shape, (shape.points - corner_m) * per_m))
     # Under each text, so that a ground line does not strike it out.
-    blanks = (f"1 g {_path(_text_corners(text, 1))}f" for text in texts)
+    blanks = (f"1 g {path_commands(_text_corners(text, 1))}f" for text in texts)
     return Figure((float(across_mm), float(up_mm)), " ".join([*commands, *blanks]), texts)
 
 
@@ -98,14 +97,7 @@ def _text_corners(text: Text, per_m: float) -> Array:
     return corners @ np.array([[cosine, sine], [-sine, cosine]]) + (text.x, text.y)
 
 
-def _path(points_mm: Array) -> str:
-    return " l ".join(f"{x:.2f} {y:.2f}" for x, y in points_mm.tolist()).replace(" l ", " m ", 1) + " l "
-
-
 def _command(shape: Path | Hatch, points_mm: Array) -> str:
     if isinstance(shape, Hatch):
-        return f"{_TINTS.get(shape.material, _OTHER_TINT)} rg {_path(points_mm)}f"
-    pen = LAYERS[shape.layer]
-    colour = " ".join(f"{part / 255:.2f}" for part in pen.rgb)
-    dashes = " ".join(f"{abs(dash):g}" for dash in LINETYPES.get(pen.linetype, ()))
-    return f"{colour} RG {pen.weight_mm} w [{dashes}] 0 d {_path(points_mm)}{'s' if shape.closed else 'S'}"
+        return f"{_TINTS.get(shape.material, _OTHER_TINT)} rg {path_commands(points_mm)}f"
+    return pen_commands(shape.layer) + path_commands(points_mm) + ("s" if shape.closed else "S")

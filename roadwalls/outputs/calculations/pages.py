@@ -179,9 +179,7 @@ class Pages:
         if step.title:
             height_mm = (len(step.rows) + len(step.lines) + 2) * (_LINE_MM + _ROW_GAP_MM)
             self.heading(
-                step.title,
-                "table",
-                height_mm if height_mm < _TALLEST_UNBROKEN_MM else _KEPT_TOGETHER_MM,
+                step.title, "table", height_mm if height_mm < _TALLEST_UNBROKEN_MM else _KEPT_TOGETHER_MM
             )
         if step.rows:
             self.table(step.columns, step.rows)

@@ -229,11 +229,8 @@ class Canvas:
         return top - len(lines) * pitch
 
     def dimension(self, first: Values, second: Values, at: float, vertical: bool = False) -> None:
-        self.shapes.append(
-            Dimension(
-                (float(first[0]), float(first[1])), (float(second[0]), float(second[1])), float(at), vertical
-            )
-        )
+        start, end = ((float(point[0]), float(point[1])) for point in (first, second))
+        self.shapes.append(Dimension(start, end, float(at), vertical))
 
     def exploded(self) -> Iterator[Path | Hatch | Text]:
         """Yields the shapes, with each dimension as lines and a text. Inserts are left out."""
@@ -273,12 +270,8 @@ class Canvas:
             elif isinstance(shape, Hatch):
                 self.shapes.append(Hatch(shape.material, shape.points + shift))
             elif isinstance(shape, Dimension):
-                self.dimension(
-                    shape.first + shift,
-                    shape.second + shift,
-                    shape.at + (dx if shape.vertical else dy),
-                    shape.vertical,
-                )
+                at = shape.at + (dx if shape.vertical else dy)
+                self.dimension(shape.first + shift, shape.second + shift, at, shape.vertical)
             else:
                 self.shapes.append(shape._replace(x=shape.x + dx, y=shape.y + dy))
 
@@ -290,6 +283,10 @@ def _all_known(points: Array) -> bool:
 def corners_of(box: Sequence[float]) -> Array:
     left, bottom, right, top = box
     return np.array([(left, bottom), (right, bottom), (right, top), (left, top)])
+
+
+def direction_deg(vector: Array) -> float:
+    return math.degrees(math.atan2(vector[1], vector[0]))
 
 
 def upright_deg(angle_deg: float) -> float:

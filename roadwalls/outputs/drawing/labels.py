@@ -1,16 +1,16 @@
 """Places labels so that they touch nothing and stay inside their frame."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import product
 
 import shapely
 
-from roadwalls.common.arrays import Array
+from roadwalls.common.arrays import Array, Values
 from roadwalls.common.box import Box
 from roadwalls.outputs.drawing.canvas import Canvas, Text
-from roadwalls.outputs.drawing.styles import TEXT_MM
+from roadwalls.outputs.drawing.styles import CAPTION_LINE_MM, TEXT_MM, TITLE_TEXT_MM
 
 
 class _ReservedArea:
@@ -72,13 +72,20 @@ class Labeller:
         return None
 
 
-def call_out(canvas: Canvas, calls: Iterable[tuple[Array, str]], right_m: float, top_m: float) -> float:
+def call_out(canvas: Canvas, calls: Mapping[str, Values], right_m: float, top_m: float) -> float:
     """Draws a leader from each point to its text, in a column to the right of a detail. Returns the y of the lowest."""
     mm = canvas.mm
     level_m = top_m + mm(4)
-    for (x, y), text in sorted(calls, key=lambda call: -call[0][1]):
+    for text, (x, y) in sorted(calls.items(), key=lambda call: -call[1][1]):
         level_m = min(y, level_m - mm(2.2 * TEXT_MM))
         canvas.line("TABLE", [(x, y), (right_m + mm(5), level_m), (right_m + mm(7), level_m)])
         canvas.box("TABLE", (x - mm(0.2), y - mm(0.2), x + mm(0.2), y + mm(0.2)))
         canvas.text(text, right_m + mm(8), level_m)
     return level_m
+
+
+def draw_title(canvas: Canvas, title: str, left_m: float, level_m: float, remarks: Iterable[str] = ()) -> None:
+    """Writes the title of a drawing, with any remarks beneath it."""
+    canvas.text(title, left_m, level_m, size_mm=TITLE_TEXT_MM)
+    for number, remark in enumerate(remarks):
+        canvas.text(remark, left_m, level_m - canvas.mm(4.5 + number * CAPTION_LINE_MM))

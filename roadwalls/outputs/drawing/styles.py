@@ -111,3 +111,4 @@ LINE_LAYERS = {
 STATUS_MARKS = {"ok": "", "review": " ?", "unsolved": " X", "no_data": " X"}
 # Heights of capitals. Nothing is printed smaller than the first.
 MIN_TEXT_MM, TEXT_MM, TITLE_TEXT_MM = 1.8, 2.1, 3.0
+CAPTION_LINE_MM = 3.5  # from one line of a caption to the next

@@ -75,13 +75,8 @@ def _chunk(plan: Plan, sections: CrossSections, panels: Sequence[Panel]) -> str:
     items = list_items(plan.sources.agency_items)
     for panel, svg in zip(panels, _pictures(sections, panels)):
         design = panel.founded.design if panel.founded else None
-        details.append(
-            {
-                **panel_details(plan, panel, items),
-                "svg": svg,
-                "design": numbers.setdefault(design, len(numbers)) if design else None,
-            }
-        )
+        number = numbers.setdefault(design, len(numbers)) if design else None
+        details.append({**panel_details(plan, panel, items), "svg": svg, "design": number})
     workings = [
         (design_working if design.kind.is_fitted_to_panel else _shared_working)(design) for design in numbers
     ]

@@ -111,13 +111,11 @@ class CrossSections:
 
     def cut_each(self, places: Sequence[SectionPlace]) -> Iterator[CrossSection]:
         """Far sooner than one by one, since many are shaped at once."""
-        corridor = self._road.corridor
+        stations = self._road.corridor.stations
         for part in batches(len(places), _AT_ONCE):
             cross_sections = np.array([place.at for place in places[part]])
             # The plan holds the ground at stations apart from that between them.
-            kinds = (
-                corridor.stations[np.searchsorted(corridor.stations, cross_sections)] == cross_sections
-            ).tolist()
+            kinds = (stations[np.searchsorted(stations, cross_sections)] == cross_sections).tolist()
             by_kind = {
                 kind: self._cut_together(
                     [place for place, own in zip(places[part], kinds) if own == kind], at_stations=kind
@@ -242,11 +240,9 @@ class CrossSections:
     def _governing_behind(self, cross_sections: Array) -> list[list[Panel]]:
         """For each slice, the panels that end at it and govern there, unless the one ahead does too."""
         governing: list[list[Panel]] = [[] for _ in cross_sections]
+        previous = np.maximum(cross_sections - 1, 0)
         for side in self._road.corridor.sides.values():
-            either_side = (
-                self._road.main_panels(side, each)
-                for each in (np.maximum(cross_sections - 1, 0), cross_sections)
-            )
+            either_side = (self._road.main_panels(side, each) for each in (previous, cross_sections))
             for panels, at, behind, ahead in zip(governing, cross_sections.tolist(), *either_side):
                 if behind and _governs(behind, at) and not (ahead and _governs(ahead, at)):
                     panels.append(behind)
@@ -312,20 +308,16 @@ def _slip_surface(slope: SlopeCheck, ground: Array) -> Array:
     circle = slope.governing_circle
     offsets_m, levels_m = circle.arc.T
     if circle.rock_depth_m is not None:
-        levels_m = np.maximum(
-            levels_m,
-            np.interp(offsets_m, ground[:, 0], ground[:, 1], left=np.nan, right=np.nan) - circle.rock_depth_m,
-        )
+        ground_m = np.interp(offsets_m, ground[:, 0], ground[:, 1], left=np.nan, right=np.nan)
+        levels_m = np.maximum(levels_m, ground_m - circle.rock_depth_m)
     return np.column_stack([offsets_m, levels_m])
 
 
 def _place_nails(panel: Panel, face: NailedFace, span: CutSpan, side: Side, at: int) -> NailsInSection:
     rules, face_m = span.stretch.settings.nails, face.heights_m.item(at - panel.cross_sections.start)
     foot, mirror = np.array([side.sign * side.wall_m[at], side.formation_m[at]]), np.array([side.sign, 1])
-    pieces = [
-        piece._replace(points=piece.points * mirror + foot)
-        for piece in nailed_pieces(face_m, span.treatment.nail_m, rules)
-    ]
+    from_foot = nailed_pieces(face_m, span.treatment.nail_m, rules)
+    pieces = [piece._replace(points=piece.points * mirror + foot) for piece in from_foot]
     return NailsInSection(panel, pieces, foot, crest=foot + mirror * (face_m * rules.face_slope, face_m))
 
 
@@ -336,13 +328,8 @@ def _place_wall(panel: Panel, at: int, ground: Array) -> WallInSection:
     toe = np.array([wall.toe_offset_m[own], wall.toe_level_m])
     mirror = np.array([wall.inward, 1])
     own_ground = ((ground - toe) * mirror)[np.isfinite(ground[:, 1])][:: wall.inward]
-    pieces = [
-        piece._replace(points=piece.points * mirror + toe)
-        for piece in wall_pieces(
-            design, height_m, own_ground if len(own_ground) > 1 else None, panel.foot_nails
-        )
-        if piece.material != "bar"
-    ]
+    from_toe = wall_pieces(design, height_m, own_ground if len(own_ground) > 1 else None, panel.foot_nails)
+    pieces = [each._replace(points=each.points * mirror + toe) for each in from_toe if each.material != "bar"]
     return WallInSection(
         panel=panel,
         pieces=pieces,

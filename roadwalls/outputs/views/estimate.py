@@ -14,7 +14,6 @@ from roadwalls.common.arrays import Values
 from roadwalls.results.panel import Panel
 from roadwalls.results.totals import Totals
 from roadwalls.settings.estimate import Percentage
-from roadwalls.walls.measures import Measure
 
 
 class ListedItem(NamedTuple):
@@ -34,13 +33,8 @@ def list_items(agency_items: Mapping[str, AgencyItem]) -> dict[str, ListedItem]:
     listed = {}
     for key, ours in ITEMS.items():
         theirs = agency_items.get(key, AgencyItem())
-        listed[key] = ListedItem(
-            number=theirs.number,
-            wording=theirs.wording or ours.description,
-            our_wording=ours.description,
-            unit=ours.unit,
-            quoted_rate=theirs.quoted_rate,
-        )
+        wording = theirs.wording or ours.description
+        listed[key] = ListedItem(theirs.number, wording, ours.description, ours.unit, theirs.quoted_rate)
     return listed
 
 
@@ -151,19 +145,15 @@ class BarLine(NamedTuple):
 
 def bar_lines(panel: Panel) -> Iterator[BarLine]:
     for measures, row in panel.measurements:
-        yield from _bar_lines(measures, row)
-
-
-def _bar_lines(measures: Sequence[Measure], row: int) -> Iterator[BarLine]:
-    for measure in measures:
-        if (bar := measure.bar) and measure.quantity[row] > 0:
-            yield BarLine(
-                mark=bar.mark,
-                place=bar.place,
-                diameter_mm=_own(bar.diameter_mm, row),
-                spacing_mm=_own(bar.spacing_mm, row),
-                legs_m=tuple(_own(leg_m, row) for leg_m in bar.legs_m),
-                number=_own(bar.count, row),
-                length_m=_own(measure.length_m, row),
-                mass_kg=_own(measure.quantity, row),
-            )
+        for measure in measures:
+            if (bar := measure.bar) and measure.quantity[row] > 0:
+                yield BarLine(
+                    mark=bar.mark,
+                    place=bar.place,
+                    diameter_mm=_own(bar.diameter_mm, row),
+                    spacing_mm=_own(bar.spacing_mm, row),
+                    legs_m=tuple(_own(leg_m, row) for leg_m in bar.legs_m),
+                    number=_own(bar.count, row),
+                    length_m=_own(measure.length_m, row),
+                    mass_kg=_own(measure.quantity, row),
+                )

@@ -36,6 +36,10 @@ class Group:
         return sum(panel.length_m for panel in self.panels if not panel.billed)
 
     @property
+    def length_m(self) -> float:
+        return self.built_m + self.left_out_m
+
+    @property
     def quantities(self) -> Mapping[str, float]:
         return sum_quantities([panel.quantities for panel in self.panels])
 
@@ -63,11 +67,6 @@ def group_by(panels: Iterable[Panel], key: Callable[[Panel], _Key]) -> dict[_Key
     return {name: Group(group) for name, group in members.items()}
 
 
-def _adjoins(behind: Panel, panel: Panel) -> bool:
-    """By slices, since the chainage may jump at a joint."""
-    return panel.cross_sections.start in behind.cross_sections
-
-
 def stretches(panels: Iterable[Panel], key: Callable[[Panel], _Key | None]) -> list[tuple[_Key, Group]]:
     """Runs of neighbouring panels of one wall that share a key other than None."""
     found: list[tuple[_Key, list[Panel]]] = []
@@ -75,7 +74,8 @@ def stretches(panels: Iterable[Panel], key: Callable[[Panel], _Key | None]) -> l
     for panel in panels:
         name, run = key(panel), open_runs.pop(panel.wall, None)
         if name is not None:
-            if run is None or run[0] != name or not _adjoins(run[1][-1], panel):
+            # Cross-sections are compared, and not chainages, since the chainage may jump at a joint.
+            if run is None or run[0] != name or panel.cross_sections.start not in run[1][-1].cross_sections:
                 found.append(run := (name, []))
             run[1].append(panel)
             open_runs[panel.wall] = run
@@ -95,35 +95,22 @@ def _margin(panel: Panel) -> float:
     )
 
 
-def _kind(panel: Panel) -> str | None:
-    return None if panel.status == "ok" else panel.status
-
-
-def _concerns(found: Sequence[tuple[str, Group]]) -> Iterator[Concern]:
-    for kind, group in found:
+def _concerns(panels: Sequence[Panel], kind_of: Callable[[Panel], str | None]) -> Iterator[Concern]:
+    for kind, group in stretches(panels, kind_of):
         worst = min(group.panels, key=_margin)
         yield Concern(group, worst, kind, _margin(worst))
 
 
 def attention_list(panels: Sequence[Panel]) -> list[Concern]:
     order = ("unsolved", "no_data", "review")
-    found = _concerns(stretches(panels, _kind))
-    return sorted(
-        found,
-        key=lambda each: (
-            order.index(each.kind),
-            min(each.margin, 1),
-            -each.group.built_m - each.group.left_out_m,
-        ),
-    )
+    found = _concerns(panels, lambda panel: None if panel.status == "ok" else panel.status)
+    return sorted(found, key=lambda each: (order.index(each.kind), min(each.margin, 1), -each.group.length_m))
 
 
 def slip_stretches(panels: Sequence[Panel]) -> list[Concern]:
     """Where to investigate the ground. A stretch's kind is its cause."""
-    return sorted(
-        _concerns(stretches(panels, lambda panel: panel.slope.cause if panel.slope else None)),
-        key=lambda each: each.margin,
-    )
+    found = _concerns(panels, lambda panel: panel.slope.cause if panel.slope else None)
+    return sorted(found, key=lambda each: each.margin)
 
 
 class WallClass(NamedTuple):
@@ -260,10 +247,8 @@ def _stretch_of(spans: Sequence[CutSpan]) -> CutStretch:
     def factors(span: CutSpan) -> list[float]:
         if span.worst.slope is None:
             return [math.inf] * (len(span.stretch.conditions.code.cases) + 1)
-        return [
-            *(circle.factor for circle in span.worst.slope.circles.values()),
-            span.worst.slope.static.untouched,
-        ]
+        slope = span.worst.slope
+        return [*(circle.factor for circle in slope.circles.values()), slope.static.untouched]
 
     worst = min(spans, key=lambda span: (not span.worst.cause, factors(span)))
     *by_case, untouched = (factor if math.isfinite(factor) else None for factor in factors(worst))
@@ -308,9 +293,8 @@ def _works_by_segment(plan: Plan, side: str) -> list[str]:
         if each.side == side and each.is_main
     ]
     for cross_sections, kind, status in (*cuts, *walls):
-        works[cross_sections[0] : cross_sections[-1]] = [f"{kind} ({status})".replace("_", " ")] * (
-            len(cross_sections) - 1
-        )
+        text = f"{kind} ({status})".replace("_", " ")
+        works[cross_sections[0] : cross_sections[-1]] = [text] * (len(cross_sections) - 1)
     return works
 
 

@@ -33,16 +33,8 @@ class TypeSection(NamedTuple):
         built = " to ".join(dict.fromkeys(f"{each:.2f}" for each in (min(heights_m), max(heights_m))))
         others = "; ".join(f"{name}: {size}" for name, size in sizes.items())
         what = (self.letter, *(name.replace("_", " ") for name in (design.kind.name, design.material)))
-        return (
-            *what,
-            design.height_m,
-            built,
-            design.base_width_m,
-            *own,
-            len(self.panels),
-            self.length_m,
-            others,
-        )
+        sizes_m = (design.height_m, built, design.base_width_m, *own)
+        return (*what, *sizes_m, len(self.panels), self.length_m, others)
 
 
 def _as_number(size: str) -> str | float:

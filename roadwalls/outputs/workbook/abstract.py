@@ -51,14 +51,8 @@ class _Abstract:
         self._percentages = plan.project.estimate.added_percentages
         self._percent_cells: list[str] = []  # where each is typed
         self._letters = {name: letter_of(index) for index, name in enumerate(columns)}
-        self._sheet = Worksheet(
-            book,
-            "Abstract",
-            title="Abstract of cost",
-            remark=caveat(plan) or "Change a shaded rate, and every amount follows.",
-            columns=list(columns.values()),
-            frozen_columns=0,
-        )
+        remark = caveat(plan) or "Change a shaded rate, and every amount follows."
+        self._sheet = Worksheet(book, "Abstract", "Abstract of cost", remark, list(columns.values()), frozen=0)
 
     def _add(self, look: str = "", **cells: object) -> None:
         self._sheet.add([cells.get(name) for name in self._letters], look)

@@ -12,7 +12,7 @@ import re
 import shutil
 import tempfile
 import zipfile
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
 from pathlib import Path
@@ -212,27 +212,18 @@ class Worksheet:
     """One sheet of the workbook. Rows are written in order, and are not kept in memory."""
 
     def __init__(
-        self,
-        book: Book,
-        name: str,
-        *,
-        title: str,
-        remark: str,
-        columns: Sequence[Column],
-        frozen_columns: int = 1,
+        self, book: Book, name: str, title: str, remark: str, columns: Sequence[Column], frozen: int = 1
     ) -> None:
+        """Starts the sheet. `frozen` is the number of columns that stay in view as it scrolls."""
         self._book, self._columns = book, columns
         self._worksheet, self._rows = book.add_sheet(name, len(columns))
         self._letters = [letter_of(index) for index in range(len(columns))]
         self._wrapped = [index for index, column in enumerate(columns) if column.style == "wrap"]
         self._formats: dict[str, list[int]] = {}  # by look, each column's
-        self._set_up_page(frozen_columns)
+        self._set_up_page(frozen)
         # LibreOffice does not grow a row to fit the title's larger letters.
-        for text, look, height in (
-            (book.title, "title", 21),
-            (title, "strong", None),
-            (remark, "remark", None),
-        ):
+        headings = ((book.title, "title", 21), (title, "strong", None), (remark, "remark", None))
+        for text, look, height in headings:
             self._rows.add(cell_xml(f"A{self.row}", book.format_number("text", look), text), height)
         self.add([column.heading for column in columns], "header")
 
@@ -241,7 +232,7 @@ class Worksheet:
         """The number of the next row to be written."""
         return self._rows.count + 1
 
-    def _set_up_page(self, frozen_columns: int) -> None:
+    def _set_up_page(self, frozen: int) -> None:
         worksheet = self._worksheet
         for index, column in enumerate(self._columns):
             worksheet.set_column(index, index, column.width)
@@ -253,7 +244,7 @@ class Worksheet:
         worksheet.set_margins(0.5, 0.5, 0.6, 0.7)
         worksheet.repeat_rows(HEADER_ROW - 1)
         worksheet.set_footer("&L&A&RPage &P of &N")
-        worksheet.freeze_panes(HEADER_ROW, frozen_columns)
+        worksheet.freeze_panes(HEADER_ROW, frozen)
 
     def add(self, values: Sequence[object], look: str = "") -> None:
         """Writes the next row. None leaves a cell empty."""
@@ -290,20 +281,20 @@ class Worksheet:
 
     def total(self, index: int, first_row: int, value: float) -> Formula:
         """Returns the sum of a column, from `first_row` to the last row that was written."""
-        letter = letter_of(index)
-        return Formula(
-            f"SUM({letter}{first_row}:{letter}{self.row - 1})" if self.row > first_row else "0", value
-        )
+        cells = f"{letter_of(index)}{first_row}:{letter_of(index)}{self.row - 1}"
+        return Formula(f"SUM({cells})" if self.row > first_row else "0", value)
+
+    def add_totals(self, sums: Mapping[int, float], first_row: int = HEADER_ROW + 1) -> None:
+        """Writes a row with the totals of some columns. `sums` gives their values, by column number."""
+        totals = {index: self.total(index, first_row, value) for index, value in sums.items()}
+        self.add(["Total", *map(totals.get, range(1, len(self._columns)))], "total")
 
     def amount(self, first_index: int, count: int, rate_row: int, value: float) -> Formula:
         """Returns the amount for the next row: its quantities in `count` columns, times their rates in `rate_row`."""
         if not count:
             return Formula("0", value)
-        first = letter_of(first_index)
-        last = letter_of(first_index + count - 1)
-        return Formula(
-            f"SUMPRODUCT({first}{self.row}:{last}{self.row},{first}${rate_row}:{last}${rate_row})", value
-        )
+        first, last, row = letter_of(first_index), letter_of(first_index + count - 1), self.row
+        return Formula(f"SUMPRODUCT({first}{row}:{last}{row},{first}${rate_row}:{last}${rate_row})", value)
 
 
 def _count_lines(text: str, width: float) -> int:

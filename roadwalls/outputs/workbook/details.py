@@ -30,7 +30,7 @@ def add_measurements(book: Book, plan: Plan) -> None:
         *(Column(name, "three", 9) for name in ("L m", "B m", "H m")), Column("Quantity", "two", 13), Column("Unit", width=7),
     )  # fmt: skip
     remark = "L follows each part's centroid; B and H are means. For steel, B is kg per metre."
-    sheet = Worksheet(book, "Measurements", title="Details of measurement", remark=remark, columns=columns)
+    sheet = Worksheet(book, "Measurements", "Details of measurement", remark, columns)
     by_item: dict[str, list[tuple[str, Group, Entry]]] = {key: [] for key in plan.totals.quantities}
     for name, group in groups.items():
         for entry in entries_of(group.panels):
@@ -55,8 +55,8 @@ def add_bar_schedule(book: Book, plan: Plan) -> None:
         Column("kg/m", "three", 8), Column("Laps and waste", "percent", 8), Column("Mass kg", "two", 13),
     )  # fmt: skip
     remark = "Legs meet at right angles. Upright bars are at the panel's mean height: cut each to suit its top."
-    sheet = Worksheet(book, "Bar schedule", title="Bar-bending schedule", remark=remark, columns=columns)
-    first_row, total_kg = sheet.row, 0.0
+    sheet = Worksheet(book, "Bar schedule", "Bar-bending schedule", remark, columns)
+    total_kg = 0.0
     for panel in (panel for panel in plan.panels if "steel_kg" in panel.quantities):
         waste = wall_of(panel).design.conditions.criteria.concrete.waste_pct / 100
         for bar in bar_lines(panel):
@@ -65,23 +65,9 @@ def add_bar_schedule(book: Book, plan: Plan) -> None:
             legs_m = [*bar.legs_m, None, None][:3]  # a link's fourth leg is its second again
             unit_kg = bar.mass_kg / (1 + waste) / bar.length_m / bar.number
             mass = Formula(f"J{row}*K{row}*L{row}*(1+M{row})", bar.mass_kg)
-            sheet.add(
-                [
-                    panel.panel,
-                    bar.mark,
-                    bar.place,
-                    bar.diameter_mm,
-                    bar.spacing_mm or None,
-                    shape,
-                    *legs_m,
-                    bar.length_m,
-                    bar.number,
-                    unit_kg,
-                    waste,
-                    mass,
-                ]
-            )
-    sheet.add(["Total", *[None] * 12, sheet.total(13, first_row, total_kg)], "total")
+            what = (panel.panel, bar.mark, bar.place, bar.diameter_mm, bar.spacing_mm or None, shape)
+            sheet.add([*what, *legs_m, bar.length_m, bar.number, unit_kg, waste, mass])
+    sheet.add_totals({13: total_kg})
 
 
 def _comparable(panel: Panel) -> bool:
@@ -95,21 +81,13 @@ def add_comparison(book: Book, plan: Plan) -> None:
         Column("Conventional", "money", 15), Column("Modified", "money", 15), Column("Modified saves", "money", 15), Column("Share", "percent", 8),
     )  # fmt: skip
     remark = "Costs at the rates that the plan was made with, where both sections pass and find a foundation, before any remedy for the slope."
-    sheet = Worksheet(
-        book,
-        "Conventional v modified",
-        title="Conventional against modified masonry",
-        remark=remark,
-        columns=columns,
-    )
+    sheet = Worksheet(book, "Conventional v modified", "Conventional against modified masonry", remark, columns)
     first_row, totals = sheet.row, [0.0, 0.0]
 
     def saving(conventional: float, modified: float) -> list[Formula]:
         row, saved = sheet.row, conventional - modified
-        return [
-            Formula(f"F{row}-G{row}", saved),
-            Formula(f"IF(F{row}=0,0,H{row}/F{row})", saved / conventional if conventional else 0),
-        ]
+        share = saved / conventional if conventional else 0
+        return [Formula(f"F{row}-G{row}", saved), Formula(f"IF(F{row}=0,0,H{row}/F{row})", share)]
 
     for name, group in groups.items():
         if panels := [panel for panel in group.panels if _comparable(panel)]:
@@ -118,37 +96,21 @@ def add_comparison(book: Book, plan: Plan) -> None:
             ]
             chosen = {panel.type for panel in panels}
             slope_deg = max(panel.valley_slope_deg or 0 for panel in panels)
-            sheet.add(
-                [
-                    name,
-                    panels[0].from_m,
-                    panels[-1].to_m,
-                    slope_deg,
-                    chosen.pop() if len(chosen) == 1 else "mixed",
-                    *costs,
-                    *saving(*costs),
-                ]
-            )
+            where = (name, panels[0].from_m, panels[-1].to_m, slope_deg)
+            sheet.add([*where, chosen.pop() if len(chosen) == 1 else "mixed", *costs, *saving(*costs)])
             totals = [total + cost for total, cost in zip(totals, costs)]
     sums = [sheet.total(5 + index, first_row, total) for index, total in enumerate(totals)]
     sheet.add(["Total", *[None] * 4, *sums, *saving(*totals)], "total")
 
 
 def add_assumptions(book: Book, plan: Plan) -> None:
-    sheet = Worksheet(
-        book,
-        "Assumptions",
-        title="Assumptions and warnings",
-        remark=caveat(plan),
-        columns=(Column("Subject", "wrap", 22), Column("Statement", "wrap", 86)),
-        frozen_columns=0,
-    )
+    columns = (Column("Subject", "wrap", 22), Column("Statement", "wrap", 86))
+    sheet = Worksheet(book, "Assumptions", "Assumptions and warnings", caveat(plan), columns, frozen=0)
     for subject, text in plan.assumptions.items():
         sheet.add([subject, text])
     for warning in plan.warnings:
         sheet.add(["Warning", regroup(warning, plan.project.estimate.digit_grouping)], "flag")
     for file in plan.sources.files:
         sheet.add(["Input", file.text])
-    sheet.add(
-        ["Made with", f"roadwalls {__version__}. An engineer must review the result before anything is built."]
-    )
+    caution = "An engineer must review the result before anything is built."
+    sheet.add(["Made with", f"roadwalls {__version__}. {caution}"])

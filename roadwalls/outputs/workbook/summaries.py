@@ -29,39 +29,22 @@ _M2_IN_A_HECTARE = 10_000
 def add_type_sections(book: Book, plan: Plan) -> None:
     sections = type_sections(plan.panels)
     columns = [Column(heading, *_TYPE_SECTION_STYLES.get(heading, ("two", 10))) for heading in HEADINGS]
-    sheet = Worksheet(
-        book, "Type sections", title="Type sections, in metres", remark=f"{HOW_BUILT}.", columns=columns
-    )
-    first_row, at = sheet.row, HEADINGS.index("Panels")
+    sheet = Worksheet(book, "Type sections", "Type sections, in metres", f"{HOW_BUILT}.", columns)
     for section in sections:
         sheet.add(section.row)
-    count = sheet.total(at, first_row, sum(len(section.panels) for section in sections))
-    length = sheet.total(at + 1, first_row, sum(section.length_m for section in sections))
-    sheet.add(["Total", *[None] * (at - 1), count, length, None], "total")
+    at, count = HEADINGS.index("Panels"), sum(len(section.panels) for section in sections)
+    sheet.add_totals({at: count, at + 1: sum(section.length_m for section in sections)})
 
 
 def add_cut_lengths(book: Book, plan: Plan) -> None:
-    columns = (
-        Column("Treatment", width=14),
-        *(Column(f"{status} m", "two", 13) for status in (*STATUSES, "All")),
-    )
-    sheet = Worksheet(
-        book,
-        "Cut lengths",
-        title="Length of cut by treatment and status",
-        remark="Along the wall line.",
-        columns=columns,
-    )
-    first_row, lengths_m = sheet.row, cut_lengths_m(plan.cut_spans)
+    columns = [Column("Treatment", width=14), *(Column(f"{each} m", "two", 13) for each in (*STATUSES, "All"))]
+    remark = "Lengths are along the wall line."
+    sheet = Worksheet(book, "Cut lengths", "Length of cut by treatment and status", remark, columns)
+    lengths_m, last = cut_lengths_m(plan.cut_spans), letter_of(len(STATUSES))
     rows = [[*by_status.values(), sum(by_status.values())] for by_status in lengths_m.values()]
     for kind, (*by_status_m, all_m) in zip(lengths_m, rows):
-        sheet.add(
-            [kind, *by_status_m, Formula(f"SUM(B{sheet.row}:{letter_of(len(STATUSES))}{sheet.row})", all_m)]
-        )
-    sheet.add(
-        ["Total", *(sheet.total(index, first_row, sum(column)) for index, column in enumerate(zip(*rows), 1))],
-        "total",
-    )
+        sheet.add([kind, *by_status_m, Formula(f"SUM(B{sheet.row}:{last}{sheet.row})", all_m)])
+    sheet.add_totals(dict(enumerate(map(sum, zip(*rows)), 1)))
 
 
 def add_cuts(book: Book, plan: Plan) -> None:
@@ -72,29 +55,19 @@ def add_cuts(book: Book, plan: Plan) -> None:
         Column("Untouched, static", "two", 12), Column("Status"), Column("Cause"),
         Column("Worst panel"), Column("Allowance", "money", 14),
     )  # fmt: skip
-    sheet = Worksheet(
-        book, "Cuts", title="Treatment of the cuts", remark=caveat(plan), columns=columns, frozen_columns=3
-    )
-    first_row, stretches = sheet.row, cut_stretches(plan.cut_spans)
+    sheet = Worksheet(book, "Cuts", "Treatment of the cuts", caveat(plan), columns, frozen=3)
+    stretches = cut_stretches(plan.cut_spans)
     for cut in stretches:
         where = (cut.side, cut.from_m, cut.to_m, cut.length_m, cut.description, cut.height_m)
         found = (*cut.factors, cut.untouched_factor, cut.status, cut.cause, cut.panel)
         sheet.add([*where, *found, cut.allowance or None], "" if cut.status in ("ok", "review") else "flag")
-    length = sheet.total(3, first_row, sum(cut.length_m for cut in stretches))
-    allowance = sheet.total(len(columns) - 1, first_row, sum(cut.allowance for cut in stretches))
-    sheet.add(["Total", None, None, length, *[None] * (len(columns) - 5), allowance], "total")
+    length_m, allowance = sum(cut.length_m for cut in stretches), sum(cut.allowance for cut in stretches)
+    sheet.add_totals({3: length_m, len(columns) - 1: allowance})
 
 
 def add_land(book: Book, plan: Plan) -> None:
-    sheet = Worksheet(
-        book,
-        "Land",
-        title="Land taken, by kilometre",
-        remark=_LAND_REMARK,
-        columns=_LAND_COLUMNS,
-        frozen_columns=2,
-    )
-    first_row, lands, rows = sheet.row, land_by_kilometre(plan), []
+    sheet = Worksheet(book, "Land", "Land taken, by kilometre", _LAND_REMARK, _LAND_COLUMNS, frozen=2)
+    lands, rows = land_by_kilometre(plan), []
     for land in lands:
         works_m2, tied_m2, unknown_m = land.works.area, land.over_ties.area, sum(land.gaps_m.values())
         both_m2, row = works_m2 + tied_m2, sheet.row
@@ -102,29 +75,18 @@ def add_land(book: Book, plan: Plan) -> None:
         both = Formula(f"D{row}+E{row}", both_m2), Formula(f"F{row}/{_M2_IN_A_HECTARE}", both_ha)
         sheet.add([land.from_m, land.to_m, land.length_m, works_m2, tied_m2, *both, unknown_m])
         rows.append((land.length_m, works_m2, tied_m2, both_m2, both_ha, unknown_m))
-    totals = [sheet.total(index, first_row, sum(column)) for index, column in enumerate(zip(*rows), 2)]
-    sheet.add(["Total", None, *totals], "total")
+    sheet.add_totals(dict(enumerate(map(sum, zip(*rows)), 2)))
     if gaps := describe_gaps(lands):
         sheet.add_heading(gaps)
 
 
 def add_confidence(book: Book, found: Confidence) -> None:
-    columns = (
-        Column("Part", width=26),
-        Column("Measure", width=16),
-        *(Column(name, "money", 15) for name in ("Planned", "P10", "P50", "P90")),
-    )
-    sheet = Worksheet(
-        book,
-        "Confidence",
-        title="Range of the estimate",
-        remark=f"From {found.runs} replans on terrain with errors.",
-        columns=columns,
-    )
-    parts = {"Whole road": found.project} | {
-        f"km {km} to {km + 1}": each for km, each in found.by_kilometre.items()
-    }
-    for name, spreads in parts.items():
+    figures = [Column(name, "money", 15) for name in ("Planned", "P10", "P50", "P90")]
+    columns = [Column("Part", width=26), Column("Measure", width=16), *figures]
+    remark = f"From {found.runs} replans on terrain with errors."
+    sheet = Worksheet(book, "Confidence", "Range of the estimate", remark, columns)
+    by_kilometre = {f"km {km} to {km + 1}": each for km, each in found.by_kilometre.items()}
+    for name, spreads in {"Whole road": found.project, **by_kilometre}.items():
         for measure, spread in spreads.items():
             sheet.add([name, measure, spread.planned, *spread.percentiles])
     for row in found.sensitivity:
@@ -134,18 +96,10 @@ def add_confidence(book: Book, found: Confidence) -> None:
 
 
 def add_optimisation(book: Book, moved: Optimisation, earthwork_title: str) -> None:
-    columns = (
-        Column("Item", width=44),
-        Column("Unit", width=7),
-        *(Column(name, "money", 15) for name in ("Before", "After", "Change")),
-    )
-    sheet = Worksheet(
-        book,
-        "Before and after",
-        title="The old road against the optimised one",
-        remark="Both are planned in full.",
-        columns=columns,
-    )
+    figures = [Column(name, "money", 15) for name in ("Before", "After", "Change")]
+    columns = [Column("Item", width=44), Column("Unit", width=7), *figures]
+    title = "The old road against the optimised one"
+    sheet = Worksheet(book, "Before and after", title, "Both are planned in full.", columns)
     before, after = moved.before, moved.after
     rows = [
         (item.description, item.unit, before.quantities.get(key, 0), after.quantities.get(key, 0))

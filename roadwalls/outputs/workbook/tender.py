@@ -17,9 +17,7 @@ _REMARK = "Lengths are along the wall, so on a bend they differ from the chainag
 
 
 def add_tender_schedule(book: Book, plan: Plan) -> None:
-    sheet = Worksheet(
-        book, "Tender schedule", title="Schedule of walls", remark=_REMARK, columns=_COLUMNS, frozen_columns=3
-    )
+    sheet = Worksheet(book, "Tender schedule", "Schedule of walls", _REMARK, _COLUMNS, frozen=3)
     every = tender_stretches(plan.panels)
     billed = [stretch for stretch in every if stretch.is_billed]
     left_out = [stretch for stretch in every if not stretch.is_billed]
@@ -28,10 +26,8 @@ def add_tender_schedule(book: Book, plan: Plan) -> None:
         sheet.add([])
         sheet.add_heading("Not designed, and in no quantity or cost")
         left_out_rows = _add_stretches(sheet, left_out, "Total not designed")
-        both = Formula(
-            "+".join(f"{letter_of(_LENGTH)}{rows.stop}" for rows in (billed_rows, left_out_rows)),
-            sum(stretch.length_m for stretch in every),
-        )
+        formula = "+".join(f"{letter_of(_LENGTH)}{rows.stop}" for rows in (billed_rows, left_out_rows))
+        both = Formula(formula, sum(stretch.length_m for stretch in every))
         _add_total(sheet, "Built and not designed together", [both, None])
     if billed:
         sheet.add([])
@@ -40,11 +36,8 @@ def add_tender_schedule(book: Book, plan: Plan) -> None:
 
 
 def _lengths_m(stretches: Sequence[TenderStretch]) -> dict[int, float]:
-    """By column."""
-    return {
-        _LENGTH: sum(stretch.length_m for stretch in stretches),
-        _REVIEW: sum(stretch.review_m for stretch in stretches),
-    }
+    """Returns the total length and the length for review, by column number."""
+    return {_LENGTH: sum(row.length_m for row in stretches), _REVIEW: sum(row.review_m for row in stretches)}
 
 
 def _add_total(sheet: Worksheet, title: str, lengths: Sequence[Formula | None]) -> None:
@@ -58,10 +51,8 @@ def _add_stretches(sheet: Worksheet, stretches: Sequence[TenderStretch], total_t
         kind = stretch.wall_class
         where = (number, stretch.from_m, stretch.to_m, stretch.side)
         what = (kind.work, kind.type, kind.height_class if stretch.is_billed else None, stretch.type_section)
-        sheet.add(
-            [*where, *what, stretch.length_m, stretch.review_m or None, stretch.panels],
-            "" if stretch.is_billed else "flag",
-        )
+        cells = [*where, *what, stretch.length_m, stretch.review_m or None, stretch.panels]
+        sheet.add(cells, "" if stretch.is_billed else "flag")
     totals = [sheet.total(index, first_row, length_m) for index, length_m in _lengths_m(stretches).items()]
     _add_total(sheet, total_title, totals)
     return range(first_row, sheet.row - 1)

@@ -9,12 +9,11 @@ from roadwalls.common.box import Box
 from roadwalls.common.chainage import format_chainage
 from roadwalls.outputs.drawing.canvas import Canvas
 from roadwalls.outputs.drawing.details.sections import caption_lines, draw_dimensioned
-from roadwalls.outputs.drawing.labels import call_out
+from roadwalls.outputs.drawing.labels import call_out, draw_title
 from roadwalls.outputs.drawing.packing import at_fitting_scale
 from roadwalls.outputs.drawing.sheet import paper_of
-from roadwalls.outputs.drawing.sheets.cross_sections import caption_beneath, draw_clipped
+from roadwalls.outputs.drawing.sheets.cross_sections import draw_clipped
 from roadwalls.outputs.drawing.sheets.marks import type_code
-from roadwalls.outputs.drawing.styles import TITLE_TEXT_MM
 from roadwalls.outputs.drawing.tables import level_text, tables
 from roadwalls.outputs.views.wall_pieces import PlacedReturn, placed_returns
 from roadwalls.results.panel import Panel, wall_of
@@ -41,14 +40,9 @@ def return_details(plan: Plan) -> Iterator[Canvas]:
 def _row(placed: PlacedReturn) -> tuple[str, ...]:
     panel, wall = placed.panel, placed.wall
     where = (panel.panel, placed.closes, format_chainage(wall.governing_chainage_m), panel.side)
-    sizes_m = (
-        placed.top_level_m - wall.toe_level_m,
-        wall.design.base_width_m,
-        placed.top_level_m,
-        wall.toe_level_m,
-        panel.length_m,
-        placed.in_from_wall_line_m[1],
-    )
+    levels_m = (placed.top_level_m, wall.toe_level_m)
+    lengths_m = (panel.length_m, placed.in_from_wall_line_m[1])
+    sizes_m = (placed.top_level_m - wall.toe_level_m, wall.design.base_width_m, *levels_m, *lengths_m)
     return (*where, type_code(panel), panel.type_section or "-", *(f"{each + 1e-9:.2f}" for each in sizes_m))
 
 
@@ -63,7 +57,8 @@ def draw_return_section(panel: Panel, scale: float) -> Canvas:
         *([f"Section {panel.type_section}"] if panel.type_section else []),
         *caption_lines(wall.design),
     ]
-    caption_beneath(canvas, f"RETURN {panel.panel}: SECTION 1:{scale:g}", lines, canvas.bounds().left)
+    left_m, bottom_m, _, _ = canvas.bounds()
+    draw_title(canvas, f"RETURN {panel.panel}: SECTION 1:{scale:g}", left_m, bottom_m - canvas.mm(3), lines)
     return canvas
 
 
@@ -72,12 +67,8 @@ def _draw_corner(placed: PlacedReturn, closed: Panel, scale: float) -> Canvas:
     canvas, wall, own = Canvas(scale), wall_of(closed), placed.wall
     # Seen from above, never mirrored.
     mm, turn = canvas.mm, np.array([1, np.sign(np.linalg.det(placed.axes))])
-    top, toe, heel = (
-        placed.from_corner(line.xy) * turn for line in (own.top_line, own.toe_line, own.heel_line)
-    )
-    wall_top, wall_toe, wall_heel = (
-        placed.from_corner(line.xy) * turn for line in (wall.top_line, wall.toe_line, wall.heel_line)
-    )
+    lines = [line for each in (own, wall) for line in (each.top_line, each.toe_line, each.heel_line)]
+    top, toe, heel, wall_top, wall_toe, wall_heel = (placed.from_corner(line.xy) * turn for line in lines)
     end = placed.at - closed.cross_sections.start
     shown = Box(heel[0, 0] - _PAST_THE_HEEL_M, -100, 100, 100)
     for layer, line in (("WALL-TOP", wall_top), ("WALL-TOE", wall_toe), ("WALL-DETAIL", wall_heel)):
@@ -91,20 +82,15 @@ def _draw_corner(placed: PlacedReturn, closed: Panel, scale: float) -> Canvas:
     canvas.dimension(heel[0], heel[-1], left_m - mm(3), vertical=True)
     canvas.dimension((0, 0), heel[-1], left_m - mm(10), vertical=True)
     canvas.dimension(heel[-1], toe[-1], top_m + mm(3) if turn[1] < 0 else bottom_m - mm(6))
-    calls = [
-        (wall_toe[end], f"Toe of {closed.panel}"),
-        (wall_top[end], "Wall line, at the wall's end"),
-        (0.7 * toe[0] + 0.3 * toe[-1], "Toe of the return"),
-        (wall_heel[end], f"Heel of {closed.panel}"),
-        (0.25 * top[0] + 0.75 * top[-1], "Front of its top, under the road"),
-    ]
+    calls = {
+        f"Toe of {closed.panel}": wall_toe[end],
+        "Wall line, at the wall's end": wall_top[end],
+        "Toe of the return": 0.7 * toe[0] + 0.3 * toe[-1],
+        f"Heel of {closed.panel}": wall_heel[end],
+        "Front of its top, under the road": 0.25 * top[0] + 0.75 * top[-1],
+    }
     level_m = min(call_out(canvas, calls, right_m, top_m), canvas.bounds().bottom)
-    canvas.text(
-        f"RETURN {placed.panel.panel}: PLAN 1:{scale:g}",
-        left_m - mm(13),
-        level_m - mm(5),
-        size_mm=TITLE_TEXT_MM,
-    )
     remark = "Build it against the wall's back. Its length is from the back of the wall's top."
-    canvas.text(remark, left_m - mm(13), level_m - mm(9.5))
+    title = f"RETURN {placed.panel.panel}: PLAN 1:{scale:g}"
+    draw_title(canvas, title, left_m - mm(13), level_m - mm(5), [remark])
     return canvas

@@ -11,10 +11,10 @@ from roadwalls.codes.concrete import PARAPET_M
 from roadwalls.common.arrays import Array
 from roadwalls.common.box import Box
 from roadwalls.outputs.drawing.canvas import Canvas, corners_of
-from roadwalls.outputs.drawing.labels import call_out
+from roadwalls.outputs.drawing.labels import call_out, draw_title
 from roadwalls.outputs.drawing.packing import first_that_fits, nested_sheets, scales_from
 from roadwalls.outputs.drawing.sheet import Paper, Sheet, paper_of
-from roadwalls.outputs.drawing.sheets.cross_sections import caption_beneath, draw_clipped, draw_pieces
+from roadwalls.outputs.drawing.sheets.cross_sections import draw_clipped, draw_pieces
 from roadwalls.outputs.drawing.styles import MATERIALS
 from roadwalls.outputs.drawing.tables import tables
 from roadwalls.outputs.views.type_sections import HEADINGS, TypeSection, type_sections
@@ -30,11 +30,8 @@ _SCALES = {"A1": 50, "A3": 100}
 _IN_THE_CAPTION = ("Face", "Toe p", "Footing t", "Base dip")
 
 
-def _span_m(outline: Array, level_m: float) -> tuple[float, float]:
-    left, _, right, _ = (
-        shapely.Polygon(outline).buffer(0) & shapely.box(-50, level_m, 50, level_m + 1e-3)
-    ).bounds
-    return left, right
+def _strip_at(outline: Array, level_m: float) -> shapely.Geometry:
+    return shapely.Polygon(outline).buffer(0) & shapely.box(-50, level_m, 50, level_m + 1e-3)
 
 
 def weep_levels_m(design: Design, depth_m: float) -> Array:
@@ -58,42 +55,21 @@ def _fittings(design: Design, panels: Sequence[Panel], depth_m: float) -> list[P
     if "parapet_m" in billed:
         base_m = height_m + (design.conditions.criteria.masonry.coping_m if "coping_m3" in billed else 0)
         width_m = min(_PARAPET_WIDTH_M, design.kind.set_out_top_m(dims) or _PARAPET_WIDTH_M)
-        found.append(
-            Piece(
-                design.kind.parapet_material,
-                corners_of((front_m, base_m, front_m + width_m, base_m + PARAPET_M)),
-                label="Parapet, to the agency's standard",
-            )
-        )
+        corners = corners_of((front_m, base_m, front_m + width_m, base_m + PARAPET_M))
+        found.append(Piece(design.kind.parapet_material, corners, label="Parapet, to the agency's standard"))
     if "toe_pitching_m2" in billed and height_m > masonry_rules.PITCHING_ABOVE_HEIGHT_M:
-        found.append(
-            Piece(
-                "dry",
-                corners_of((-masonry_rules.PITCHING_WIDTH_M, depth_m - 0.15, 0, depth_m)),
-                label="Toe pitching 1.0 wide, 0.15 thick",
-            )
-        )
+        corners = corners_of((-masonry_rules.PITCHING_WIDTH_M, depth_m - 0.15, 0, depth_m))
+        found.append(Piece("dry", corners, label="Toe pitching 1.0 wide, 0.15 thick"))
     for level_m in weep_levels_m(design, depth_m) if has_weep_holes(panels) else ():
-        left, right = _span_m(outline, level_m)
-        rise_m = (right - left) / 20
-        hole = [
-            (left, level_m),
-            (right, level_m + rise_m),
-            (right, level_m + rise_m + WEEP_M),
-            (left, level_m + WEEP_M),
-            (left, level_m),
-        ]
-        found.append(Piece("detail", np.array(hole), filled=False, label="Weep hole 80 mm, 1 in 20"))
+        left, _, right, _ = _strip_at(outline, level_m).bounds
+        hole = corners_of((left, level_m, right, level_m + WEEP_M))[[0, 1, 2, 3, 0]]
+        hole[1:3, 1] += (right - left) / 20
+        found.append(Piece("detail", hole, filled=False, label="Weep hole 80 mm, 1 in 20"))
     if "bond_stones_m3" in billed:
         level_m = height_m - 0.28  # above the highest weep hole
-        left, right = _span_m(outline, level_m)
-        found.append(
-            Piece(
-                "concrete",
-                corners_of((left, level_m, right, level_m + 0.15)),
-                label="Bond stones 0.15 × 0.15, 2 per m² of face",
-            )
-        )
+        left, _, right, _ = _strip_at(outline, level_m).bounds
+        corners = corners_of((left, level_m, right, level_m + 0.15))
+        found.append(Piece("concrete", corners, label="Bond stones 0.15 × 0.15, 2 per m² of face"))
     return found
 
 
@@ -106,7 +82,7 @@ def typical_section(
     nails: FootNails | None = None,
 ) -> Canvas:
     canvas, dims, height_m = Canvas(scale), design.dims, design.height_m
-    mm, front_m = canvas.mm, float(design.kind.reach_m(dims, height_m))
+    mm = canvas.mm
     ground = design_ground(design) if design.kind.has_depth_diagrams else None
     pieces = [*wall_pieces(design, height_m, ground, nails), *_fittings(design, panels, depth_m)]
     if nails:  # its bars are in the detail of its type
@@ -115,7 +91,7 @@ def typical_section(
     left_m, bottom_m, right_m, top_m = canvas.bounds()
     left_m = min(left_m, -1.0)
     if ground is None:
-        face_m, _ = _span_m(design.kind.shape(dims, height_m).outline, depth_m)
+        face_m = _strip_at(design.kind.shape(dims, height_m).outline, depth_m).bounds[0]
         canvas.line("GROUND", [(left_m, depth_m), (np.nan_to_num(face_m), depth_m)])
     else:
         draw_clipped(canvas, "GROUND", ground, Box(left_m - 1, bottom_m, right_m, height_m))
@@ -123,17 +99,10 @@ def typical_section(
         canvas.dimension((0, 0), (0, depth_m), left_m - mm(3), vertical=True)
         left_m -= mm(7)
 
-    canvas.dimension((0, 0), (front_m, height_m), left_m - mm(3), vertical=True)
     lowest_m = min(piece.points[:, 1].min() for piece in pieces if piece.material != "nail")
-    if design.kind.has_footing:  # a pile's thickness is too small to dimension, and is in its label
-        canvas.dimension((0, 0), (dims["base_width_m"], -dims["heel_drop_m"]), lowest_m - mm(6))
-    if top_width_m := design.kind.set_out_top_m(dims):
-        canvas.dimension((front_m, height_m), (front_m + top_width_m, height_m), top_m + mm(3))
-
-    level_m = call_out_pieces(canvas, pieces, right_m, top_m)
-    canvas.text(
-        f"{title}: SECTION 1:{scale:g}", left_m - mm(6), min(bottom_m - mm(13), level_m - mm(6)), size_mm=3.0
-    )
+    _add_dimensions(canvas, design, height_m, Box(left_m, lowest_m, right_m, top_m))
+    level_m = min(bottom_m - mm(13), call_out_pieces(canvas, pieces, right_m, top_m) - mm(6))
+    draw_title(canvas, f"{title}: SECTION 1:{scale:g}", left_m - mm(6), level_m)
     return canvas
 
 
@@ -142,9 +111,7 @@ def call_out_pieces(canvas: Canvas, pieces: Sequence[Piece], right_m: float, top
     named = {
         piece.label or (MATERIALS[piece.material].title if piece.filled else ""): piece for piece in pieces
     }
-    calls = [
-        (_inside(piece, 0.2 + 0.37 * n % 0.7), text) for n, (text, piece) in enumerate(named.items()) if text
-    ]
+    calls = {text: _inside(each, 0.2 + 0.37 * n % 0.7) for n, (text, each) in enumerate(named.items()) if text}
     return call_out(canvas, calls, right_m, top_m)
 
 
@@ -153,8 +120,7 @@ def _inside(piece: Piece, share: float) -> Array:
     if not piece.filled:
         return shapely.get_coordinates(shapely.LineString(piece.points).interpolate(0.6, normalized=True))[0]
     level_m = piece.points[:, 1].min() + share * np.ptp(piece.points[:, 1])
-    band = shapely.Polygon(piece.points).buffer(0) & shapely.box(-50, level_m, 50, level_m + 1e-3)
-    return shapely.get_coordinates(band.point_on_surface())[0]
+    return shapely.get_coordinates(_strip_at(piece.points, level_m).point_on_surface())[0]
 
 
 def type_section_sheets(plan: Plan) -> list[Sheet]:
@@ -179,26 +145,29 @@ def draw_type_section(section: TypeSection, scale: float) -> Canvas:
     canvas, design = Canvas(scale), section.design
     draw_dimensioned(canvas, design, design.height_m)
     lines = [*caption_lines(design), f"H up to {design.height_m:.2f}"]
-    caption_beneath(canvas, f"SECTION {section.letter}  1:{scale:g}", lines, canvas.bounds().left)
+    left_m, bottom_m, _, _ = canvas.bounds()
+    draw_title(canvas, f"SECTION {section.letter}  1:{scale:g}", left_m, bottom_m - canvas.mm(3), lines)
     return canvas
 
 
 def caption_lines(design: Design) -> list[str]:
     """What it is, and the sizes that are too small to dimension."""
     sizes = design.kind.describe(design.dims)
-    what = design.kind.name.replace("_", " ").capitalize() + (
-        f", {design.material}" if design.kind.bands else ""
-    )
+    masonry = f", {design.material}" if design.kind.bands else ""
+    what = design.kind.name.replace("_", " ").capitalize() + masonry
     return [what, *(f"{name} {sizes[name]}" for name in _IN_THE_CAPTION if name in sizes)]
 
 
 def draw_dimensioned(canvas: Canvas, design: Design, height_m: float) -> None:
     """The wall alone, from its toe, with its height, its base and its top."""
-    mm, dims = canvas.mm, design.dims
-    draw_pieces(canvas, design.kind.pieces(dims, height_m, design.conditions))
-    left_m, bottom_m, _, top_m = canvas.bounds()
-    front_m = float(design.kind.reach_m(dims, height_m))
-    canvas.dimension((0, 0), (front_m, height_m), left_m - mm(3), vertical=True)
-    canvas.dimension((0, 0), (design.base_width_m, -dims["heel_drop_m"]), bottom_m - mm(6))
+    draw_pieces(canvas, design.kind.pieces(design.dims, height_m, design.conditions))
+    _add_dimensions(canvas, design, height_m, canvas.bounds())
+
+
+def _add_dimensions(canvas: Canvas, design: Design, height_m: float, drawn: Box) -> None:
+    mm, dims, front_m = canvas.mm, design.dims, float(design.kind.reach_m(design.dims, height_m))
+    canvas.dimension((0, 0), (front_m, height_m), drawn.left - mm(3), vertical=True)
+    if design.kind.has_footing:  # a pile's thickness is too small to dimension, and is in its label
+        canvas.dimension((0, 0), (design.base_width_m, -dims["heel_drop_m"]), drawn.bottom - mm(6))
     if top_width_m := design.kind.set_out_top_m(dims):
-        canvas.dimension((front_m, height_m), (front_m + top_width_m, height_m), top_m + mm(2.5))
+        canvas.dimension((front_m, height_m), (front_m + top_width_m, height_m), drawn.top + mm(3))

@@ -11,13 +11,9 @@ from roadwalls.common.arrays import Array
 from roadwalls.outputs.drawing.canvas import Canvas, corners_of
 from roadwalls.outputs.drawing.details.nails import nail_details
 from roadwalls.outputs.drawing.details.returns import return_details
-from roadwalls.outputs.drawing.details.sections import (
-    WEEP_M,
-    has_weep_holes,
-    typical_section,
-    weep_levels_m,
-)
+from roadwalls.outputs.drawing.details.sections import WEEP_M, has_weep_holes, typical_section, weep_levels_m
 from roadwalls.outputs.drawing.details.valley_supports import embedded_details, foot_nail_details
+from roadwalls.outputs.drawing.labels import draw_title
 from roadwalls.outputs.drawing.packing import at_fitting_scale
 from roadwalls.outputs.drawing.sheet import Paper, paper_of
 from roadwalls.outputs.drawing.sheets.plan_view import culvert_tables
@@ -56,9 +52,8 @@ def typical_face(design: Design, weep_holes: bool, depth_m: float, title: str, s
 
     canvas.line("GROUND", [(-0.3, depth_m), (_PANEL_M + 0.3, depth_m)])
     canvas.dimension((0, 0), (_PANEL_M, 0), -mm(6))
-    canvas.text(f"{title}: FACE 1:{scale:g}", 0, -mm(13), size_mm=3.0)
-    for number, remark in enumerate([*remarks, "Each end has a 25 mm open joint, through the footing too."]):
-        canvas.text(remark, 0, -mm(18 + 3.6 * number))
+    remarks.append("Each end has a 25 mm open joint, through the footing too.")
+    draw_title(canvas, f"{title}: FACE 1:{scale:g}", 0, -mm(13), remarks)
     return canvas
 
 
@@ -106,15 +101,13 @@ def type_details(plan: Plan) -> Iterator[Canvas]:
             by_height = sorted(alike.panels, key=lambda panel: panel.height_m or 0)
             wall = wall_of(by_height[len(by_height) * 3 // 4])  # a fairly tall one
             design = wall.design
-            depth_m = (
-                min(max(wall.least_depth_m, 0.3), 0.1 * design.height_m + 0.6) if role != "breast" else 0.6
-            )
-            label = f"{title}, {material.upper()}" if name in ("conventional", "modified") else title
+            usual_m = min(max(wall.least_depth_m, 0.3), 0.1 * design.height_m + 0.6)
+            depth_m = 0.6 if role == "breast" else usual_m
+            label = f"{title}, {material.upper()}" if design.kind.has_masonry_classes else title
             yield at_fitting_scale(partial(typical_section, design, alike.panels, depth_m, label), paper)
             if design.kind.bands:
-                yield at_fitting_scale(
-                    partial(typical_face, design, has_weep_holes(alike.panels), depth_m, label), paper
-                )
+                draw_face = partial(typical_face, design, has_weep_holes(alike.panels), depth_m, label)
+                yield at_fitting_scale(draw_face, paper)
         if unlettered := [panel for panel in group.panels if not panel.type_section]:
             yield from _dimension_tables(title, unlettered, paper)
     yield from return_details(plan)
@@ -130,15 +123,9 @@ def _dimension_tables(title: str, panels: Sequence[Panel], paper: Paper) -> Iter
     for panel in sorted(panels, key=lambda panel: (panel.height_m, panel.base_width_m)):
         design = wall_of(panel).design
         sizes = described[id(design)] = described.get(id(design)) or design.kind.describe(design.dims)
-        row = (
-            f"{design.height_m:.2f}",
-            design.conditions.ground.class_name,
-            design.material,
-            f"{panel.base_width_m:.2f}",
-            *sizes.values(),
-        )
+        ground = design.conditions.ground.class_name
+        row = (f"{design.height_m:.2f}", ground, design.material, f"{panel.base_width_m:.2f}", *sizes.values())
         lengths_m[row] = lengths_m.get(row, 0) + panel.length_m
     rows = [(*row, f"{length_m:.1f}") for row, length_m in lengths_m.items()]
-    yield from tables(
-        f"{title}: DIMENSIONS", ("H", "Ground", "Made of", "Base B", *sizes, "Length"), rows, paper
-    )
+    headings = ("H", "Ground", "Made of", "Base B", *sizes, "Length")
+    yield from tables(f"{title}: DIMENSIONS", headings, rows, paper)

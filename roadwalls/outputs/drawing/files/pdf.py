@@ -11,28 +11,14 @@ from roadwalls.common.progress import Progress
 from roadwalls.errors import missing_extra
 from roadwalls.outputs.drawing.canvas import PAPER, Dimension, Hatch, Insert, Path, Text
 from roadwalls.outputs.drawing.sheet import Sheet, View
-from roadwalls.outputs.drawing.styles import LAYERS, LINETYPES, MATERIALS, MODEL_ONLY_LAYERS
+from roadwalls.outputs.drawing.styles import LAYERS, MATERIALS, MODEL_ONLY_LAYERS
 from roadwalls.outputs.drawing.volumes import count_volumes, volumes_of
 from roadwalls.results.plan import Plan
 
 try:
-    from roadwalls.outputs.drawing.files.pdf_text import PdfCanvas, draw_text
+    from roadwalls.outputs.drawing.files.pdf_text import PdfCanvas, draw_text, path_commands, pen_commands
 except ImportError:
     raise missing_extra("PDF output", "pdf") from None
-
-
-def _path(points: Array) -> str:
-    return ("{:.2f} {:.2f} m " + "{:.2f} {:.2f} l " * (len(points) - 1)).format(*points.ravel().tolist())
-
-
-def _pen(layer: str) -> str:
-    """Returns the operators that set a layer's colour, line width and dashes."""
-    style = LAYERS[layer]
-    dashes = " ".join(f"{abs(dash):g}" for dash in LINETYPES.get(style.linetype, ()))
-    return (
-        "{:.2f} {:.2f} {:.2f} RG ".format(*(part / 255 for part in style.rgb))
-        + f"{style.weight_mm} w [{dashes}] 0 d "
-    )
 
 
 def _hatch_commands(fill: Hatch, points: Array) -> str:
@@ -47,11 +33,10 @@ def _hatch_commands(fill: Hatch, points: Array) -> str:
         parts.append(f"q {cosine:.6f} {sine:.6f} {-sine:.6f} {cosine:.6f} 0 0 cm [{dashes}] 0 d ")
         for row in range(math.ceil(low / lines.spacing_mm), math.floor(high / lines.spacing_mm) + 1):
             start = left - (left - row * lines.stagger_mm) % period
-            parts.append(
-                f"{start:.2f} {row * lines.spacing_mm:.2f} m {right:.2f} {row * lines.spacing_mm:.2f} l "
-            )
+            y = row * lines.spacing_mm
+            parts.append(f"{start:.2f} {y:.2f} m {right:.2f} {y:.2f} l ")
         parts.append("S Q ")
-    return f"q {_path(points)}h W n {_pen(material.layer)}{''.join(parts)}Q"
+    return f"q {path_commands(points)}h W n {pen_commands(material.layer)}{''.join(parts)}Q"
 
 
 def _draw_view(page: PdfCanvas, view: View, visible_mm: Box) -> None:
@@ -68,20 +53,20 @@ def _draw_view(page: PdfCanvas, view: View, visible_mm: Box) -> None:
 
 def _draw_shape(page: PdfCanvas, shape: Path | Hatch | Text, view: View, visible_mm: Box) -> None:
     points = view.to_paper(np.array([[shape.x, shape.y]]) if isinstance(shape, Text) else shape.points)
-    if (points.max(axis=0) < visible_mm.low_corner).any() or (
-        points.min(axis=0) > visible_mm.high_corner
-    ).any():
+    low, high = visible_mm.low_corner, visible_mm.high_corner
+    if (points.max(axis=0) < low).any() or (points.min(axis=0) > high).any():
         return
     if isinstance(shape, Text):
         if shape.layer == "DIMENSION":  # on a white patch, so that a ground line does not strike it out
-            page.addLiteral(f"1 g {_path(view.to_paper(np.array(shape.corners(-0.08 * shape.height))))}f")
+            patch = view.to_paper(np.array(shape.corners(-0.08 * shape.height)))
+            page.addLiteral(f"1 g {path_commands(patch)}f")
         page.setFillColorRGB(*(part / 255 for part in LAYERS[shape.layer].rgb))
         x, y = points[0].tolist()
         draw_text(page, shape, x, y, shape.height * PAPER / view.canvas.scale, shape.angle_deg + view.twist_deg)
     elif isinstance(shape, Hatch):
         page.addLiteral(_hatch_commands(shape, points))
     else:
-        page.addLiteral(_pen(shape.layer) + _path(points) + ("s" if shape.closed else "S"))
+        page.addLiteral(pen_commands(shape.layer) + path_commands(points) + ("s" if shape.closed else "S"))
 
 
 def _add_sheet(page: PdfCanvas, sheet: Sheet) -> None:

@@ -1,4 +1,4 @@
-"""A PDF file and its text. Text is in Helvetica, or in a font on this computer for the letters that Helvetica lacks."""
+"""A PDF file, its lines and its text. Text is in Helvetica, or in a font on this computer for the letters that Helvetica lacks."""
 
 import contextlib
 import functools
@@ -11,8 +11,10 @@ from typing import Any
 from reportlab.pdfbase import pdfmetrics, ttfonts
 from reportlab.pdfgen.canvas import Canvas
 
+from roadwalls.common.arrays import Array
 from roadwalls.common.text import printable
 from roadwalls.outputs.drawing.canvas import Text
+from roadwalls.outputs.drawing.styles import LAYERS, LINETYPES
 
 POINTS_PER_MM = 72 / 25.4
 _NO_FONT = (
@@ -122,3 +124,15 @@ def draw_text(page: PdfCanvas, text: Text, x: float, y: float, height: float, an
         page.drawString(left, -height / 2, letters)
         left += width
     page.restoreState()
+
+
+def path_commands(points: Array) -> str:
+    return ("{:.2f} {:.2f} m " + "{:.2f} {:.2f} l " * (len(points) - 1)).format(*points.ravel().tolist())
+
+
+def pen_commands(layer: str) -> str:
+    """Returns the operators that set a layer's colour, line width and dashes."""
+    style = LAYERS[layer]
+    dashes = " ".join(f"{abs(dash):g}" for dash in LINETYPES.get(style.linetype, ()))
+    colour = " ".join(f"{part / 255:.2f}" for part in style.rgb)
+    return f"{colour} RG {style.weight_mm} w [{dashes}] 0 d "

@@ -1,7 +1,7 @@
 """A dimensioned cross-section, and the sheets on which each has a datum, a band of levels and its areas of cut and fill."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain
 
 import numpy as np
@@ -11,10 +11,18 @@ from roadwalls.common.arrays import Array, runs
 from roadwalls.common.box import Box, box_around
 from roadwalls.common.chainage import format_chainage
 from roadwalls.outputs.drawing.canvas import Canvas, text_width
+from roadwalls.outputs.drawing.labels import draw_title
 from roadwalls.outputs.drawing.packing import first_that_fits, scales_from, sheets_in_rows
 from roadwalls.outputs.drawing.sheet import Sheet, paper_of
 from roadwalls.outputs.drawing.sheets.marks import round_step
-from roadwalls.outputs.drawing.styles import LINE_LAYERS, MIN_TEXT_MM, STATUS_MARKS, TEXT_MM, TITLE_TEXT_MM
+from roadwalls.outputs.drawing.styles import (
+    CAPTION_LINE_MM,
+    LINE_LAYERS,
+    MIN_TEXT_MM,
+    STATUS_MARKS,
+    TEXT_MM,
+    TITLE_TEXT_MM,
+)
 from roadwalls.outputs.drawing.tables import Band, level_text, vertical_text_row
 from roadwalls.outputs.views.cross_section import (
     CrossSection,
@@ -36,7 +44,6 @@ _STATUS_WORDS = {
     "unsolved": "NOT DESIGNED: no section serves",
     "no_data": "NOT DESIGNED: no terrain",
 }
-CAPTION_LINE_MM = 3.5
 _MARGIN_M = 2.5
 _DRAIN_SYMBOL_M = 0.3  # its depth is the agency's to set
 _HEADINGS = ("Design", "Ground", "Offset")
@@ -86,10 +93,8 @@ def section_window(section: CrossSection, whole_slips: bool = False) -> Box:
     built_m = points[np.isfinite(points[:, 1]), 1]
     if not len(built_m):
         built_m = np.array([np.nan_to_num(np.fmin.reduce(ground_m))])
-    low_m = max(
-        np.fmin.reduce(ground_m, initial=built_m.min()),
-        built_m.min() - (9 if any(len(points) == 1 for _, points in section.unbuilt) else 2),
-    )
+    below_m = 9 if any(len(points) == 1 for _, points in section.unbuilt) else 2
+    low_m = max(np.fmin.reduce(ground_m, initial=built_m.min()), built_m.min() - below_m)
     high_m = min(np.fmax.reduce(ground_m, initial=built_m.max()), built_m.max() + 4)
     return Box(float(left_m), float(low_m) - 0.3, float(right_m), float(high_m) + 0.3)
 
@@ -98,12 +103,8 @@ def _dimension_wall(canvas: Canvas, wall: WallInSection, facing_road: bool) -> N
     mm = canvas.mm
     # The height goes on the side away from the road, where there is room.
     anchor, way = (wall.heel, wall.inward) if facing_road else (wall.toe, -wall.inward)
-    canvas.dimension(
-        wall.toe,
-        wall.front_top,
-        anchor[0] + way * (mm(7 if way > 0 else 3.5) + 0.6 * facing_road),
-        vertical=True,
-    )
+    at_m = anchor[0] + way * (mm(7 if way > 0 else 3.5) + 0.6 * facing_road)
+    canvas.dimension(wall.toe, wall.front_top, at_m, vertical=True)
     lowest_m = min(piece.points[:, 1].min() for piece in wall.pieces if piece.material != "nail")
     if wall.panel.has_footing:
         canvas.dimension(wall.toe, wall.heel, lowest_m - mm(5.5))
@@ -229,30 +230,20 @@ def _caption(canvas: Canvas, section: CrossSection, title: str, left_m: float) -
         for name, level_m in (("road", section.road_level_m), ("ground", ground_m))
         if np.isfinite(level_m)
     )
-    caption_beneath(canvas, title, [f"Centreline: {levels or 'no levels'}", *captions(section)], left_m)
-
-
-def caption_beneath(canvas: Canvas, title: str, lines: Iterable[str], left_m: float) -> None:
-    """Below all that is drawn so far."""
-    mm, bottom_m = canvas.mm, canvas.bounds().bottom
-    canvas.text(title, left_m, bottom_m - mm(3), size_mm=TITLE_TEXT_MM)
-    for number, line in enumerate(lines):
-        canvas.text(line, left_m, bottom_m - mm(7.5 + number * CAPTION_LINE_MM))
+    lines = [f"Centreline: {levels or 'no levels'}", *captions(section)]
+    draw_title(canvas, title, left_m, canvas.bounds().bottom - canvas.mm(3), lines)
 
 
 def section_sheets(plan: Plan, sections: CrossSections, first: int, last: int) -> Iterator[Sheet]:
-    paper, wanted_scale = paper_of(plan), plan.project.drawings.section_scale
+    paper, wanted = paper_of(plan), plan.project.drawings.section_scale
+    scales = scales_from(wanted)
     # A section where two files meet goes with the one ahead.
     stop = last + 1 if last == plan.corridor.last_slice else last
     cross_sections = [at for at in sections.drawn_cross_sections if first <= at < stop]
     chainages_m = plan.corridor.chainage_m[cross_sections].tolist()
 
     def draw(section: CrossSection) -> Canvas:
-        return first_that_fits(
-            lambda scale: draw_on_datum(section, scale, stating_scale=scale != wanted_scale),
-            scales_from(wanted_scale),
-            paper,
-        )
+        return first_that_fits(lambda scale: draw_on_datum(section, scale, scale != wanted), scales, paper)
 
     done, drawn = 0, map(draw, sections.cut_each([SectionPlace(at) for at in cross_sections]))
     for sheet, count in sheets_in_rows(drawn, paper, "Cross-sections"):

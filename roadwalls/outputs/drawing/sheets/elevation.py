@@ -206,11 +206,8 @@ class Elevation:
         cell_width_mm = self._figure_room_mm(scale)
         has_room = all(fits_horizontally(text, cell_width_mm) for texts in self._figures for text in texts)
         for number, heading in enumerate(_STATION_ROWS):
-            yield (
-                Row(heading)
-                if has_room
-                else vertical_text_row(heading, [texts[number] for texts in self._figures])
-            )
+            figures = [own[number] for own in self._figures]
+            yield Row(heading) if has_room else vertical_text_row(heading, figures)
         widths_mm = [(stop_m - start_m) * PAPER / scale for start_m, stop_m in map(self._ends_m, self._panels)]
         for heading, texts in self._panel_rows.items():
             cramped = [

@@ -11,7 +11,7 @@ import shapely
 from roadwalls.common.arrays import Array, batches, runs
 from roadwalls.common.box import Box
 from roadwalls.common.chainage import format_chainage, format_range
-from roadwalls.outputs.drawing.canvas import PAPER, Canvas, Text, corners_of
+from roadwalls.outputs.drawing.canvas import PAPER, Canvas, Text, corners_of, direction_deg
 from roadwalls.outputs.drawing.labels import Labeller
 from roadwalls.outputs.drawing.packing import GAP_MM, usable_size_mm
 from roadwalls.outputs.drawing.sheet import Paper, Sheet, View, paper_of
@@ -96,28 +96,19 @@ def _index_rows(entries: Sequence[IndexEntry], most: int) -> list[tuple[str, str
 
 def _index_row(entries: Sequence[IndexEntry]) -> tuple[str, str, str]:
     first, last = entries[0], entries[-1]
-    chainages = (
-        format_range(first.chainages_m[0], last.chainages_m[1])
-        if first.chainages_m and last.chainages_m
-        else ""
-    )
+    start, end = first.chainages_m, last.chainages_m
+    chainages = format_range(start[0], end[1]) if start and end else ""
     codes = first.code if first is last else f"{first.code} to {last.code}"
     return codes, max((entry.kind for entry in entries), key=len), chainages
 
 
 def _summary(panels: Sequence[Panel], size_mm: float) -> Canvas:
-    rows = [
-        (
-            name.replace("_", " "),
-            f"{len(group.panels):,}",
-            *(
-                f"{sum(p.length_m for p in group.panels if p.status in wanted):,.1f}"
-                for wanted in (("ok",), ("review",), ("unsolved", "no_data"))
-            ),
-            f"{max(p.height_m or 0 for p in group.panels):.2f}" if group.built_m else "",
-        )
-        for name, group in sorted(group_by(panels, lambda panel: panel.type or "not designed").items())
-    ]
+    rows = []
+    for name, group in sorted(group_by(panels, lambda panel: panel.type or "not designed").items()):
+        statuses = (("ok",), ("review",), ("unsolved", "no_data"))
+        lengths = [f"{sum(p.length_m for p in group.panels if p.status in each):,.1f}" for each in statuses]
+        highest = f"{max(p.height_m or 0 for p in group.panels):.2f}" if group.built_m else ""
+        rows.append((name.replace("_", " "), f"{len(group.panels):,}", *lengths, highest))
     headings = ("Type", "Panels", "Ok", "Review", "Not designed", "Highest")
     return draw_table("WALLS, in metres", [headings, *(rows or [("None is needed", *[""] * 5)])], size_mm)
 
@@ -160,10 +151,8 @@ def _layouts(
     width_mm, height_mm = usable_size_mm(paper)
     whole = body._replace(top=body.top - marks.HEADER_MM)
 
-    canvas, tables = (
-        Canvas(PAPER),
-        tables_in_a_row(entries, panels, size_mm, Box(0, 0, width_mm, height_mm / 4)),
-    )
+    canvas = Canvas(PAPER)
+    tables = tables_in_a_row(entries, panels, size_mm, Box(0, 0, width_mm, height_mm / 4))
     taken = tables.bounds()
     canvas.add(tables, body.left + GAP_MM - taken.left, body.bottom + GAP_MM - taken.bottom)
     bottom = body.bottom + taken.height + 2 * GAP_MM
@@ -258,16 +247,8 @@ def _call_out_chainages(labeller: Labeller, plan: Plan, part: Part, view: View) 
     for at in dict.fromkeys([part.first, part.last, *rounds]):
         road, text = view.to_paper(corridor.xy[at]), format_chainage(corridor.chainage_m[at])
         ways = [view.turn(side.outward[at]) for side in corridor.sides.values()]
-        fans = [
-            fan(
-                canvas,
-                text,
-                road + way * (_wall_offset_mm(view) + 0.7),
-                math.degrees(math.atan2(*way[::-1])),
-                "TEXT",
-            )
-            for way in ways
-        ]
+        out_mm = _wall_offset_mm(view) + 0.7
+        fans = [fan(canvas, text, road + way * out_mm, direction_deg(way), "TEXT") for way in ways]
         options = (text for either in zip(*fans) for text in either)
         clear = (
             text for text in options if not written.intersects(shapely.LineString([road, (text.x, text.y)]))

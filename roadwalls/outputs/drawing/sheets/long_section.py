@@ -91,15 +91,11 @@ def grades_of(profile: LongSection, least_m: float) -> list[Gradient]:
         count = max(int((x_m[stop] - x_m[start]) / (_MEANS_OVER * least_m)), 1)
         edges = np.unique(np.linspace(start, stop, count + 1).round().astype(int)).tolist()
         spans += [(behind, ahead, False) for behind, ahead in zip(edges, edges[1:])]
-    return [
-        Gradient(
-            from_m=float(x_m[start]),
-            to_m=float(x_m[stop]),
-            rise=float((road_m[stop] - road_m[start]) / (x_m[stop] - x_m[start])),
-            is_steady=is_steady,
-        )
-        for start, stop, is_steady in sorted(spans)
-    ]
+    gradients = []
+    for start, stop, is_steady in sorted(spans):
+        rise = (road_m[stop] - road_m[start]) / (x_m[stop] - x_m[start])
+        gradients.append(Gradient(float(x_m[start]), float(x_m[stop]), float(rise), is_steady))
+    return gradients
 
 
 def long_section_sheets(plan: Plan, first: int, last: int, panels: Sequence[Panel]) -> Iterator[Sheet]:
@@ -255,11 +251,8 @@ def _fill_grades(band: Band, row: int, grades: Sequence[Gradient], scale: int) -
         band.rule(x, row, row)
     for grade in grades:
         length_m, percent = grade.to_m - grade.from_m, round(100 * grade.rise, 2) + 0.0
-        texts = (
-            (f"{percent:+.2f}% for {length_m:.0f} m", f"{percent:+.2f}%")
-            if grade.is_steady
-            else (f"mean {percent:+.1f}%",)
-        )
+        steady = (f"{percent:+.2f}% for {length_m:.0f} m", f"{percent:+.2f}%")
+        texts = steady if grade.is_steady else (f"mean {percent:+.1f}%",)
         width_mm = length_m * PAPER / scale
         if text := next((text for text in texts if fits_horizontally(text, width_mm)), None):
             band.write((grade.from_m + grade.to_m) / 2, [text], row, width_mm)

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from itertools import groupby
 
 import numpy as np
 
 from roadwalls.common.arrays import Array
-from roadwalls.outputs.drawing.canvas import PAPER, Canvas, Insert, corners_of, upright_deg
+from roadwalls.outputs.drawing.canvas import PAPER, Canvas, Insert, corners_of, direction_deg, upright_deg
 from roadwalls.outputs.drawing.labels import Labeller
 from roadwalls.outputs.drawing.sheet import View
 from roadwalls.outputs.drawing.styles import MIN_TEXT_MM, TITLE_TEXT_MM
@@ -55,24 +56,12 @@ def grid(canvas: Canvas, labeller: Labeller, view: View) -> None:
     crossings = np.array(np.meshgrid(east, north)).reshape(2, -1).T
     arms = 2 * view.turn(np.eye(2))
     for (x, y), point in zip(crossings, view.to_paper(crossings)):
-        if (
-            left + 3 < point[0] < right - 3
-            and bottom + 3 < point[1] < top - 3
-            and labeller.is_free((point + np.concatenate([arms, -arms])).tolist())
-        ):
+        is_inside = left + 3 < point[0] < right - 3 and bottom + 3 < point[1] < top - 3
+        if is_inside and labeller.is_free((point + np.concatenate([arms, -arms])).tolist()):
             for arm in arms:
                 canvas.line("GRID", [point - arm, point + arm])
-            labeller.place(
-                [
-                    canvas.label(
-                        f"E {x + 0.0:.0f}  N {y + 0.0:.0f}",
-                        point[0] + 2.5,
-                        point[1] + 1.8,
-                        size_mm=MIN_TEXT_MM,
-                        layer="GRID",
-                    )
-                ]
-            )
+            text, at = f"E {x + 0.0:.0f}  N {y + 0.0:.0f}", np.add(point, (2.5, 1.8))
+            labeller.place([canvas.label(text, at[0], at[1], size_mm=MIN_TEXT_MM, layer="GRID")])
 
 
 def contour_levels(canvas: Canvas, labeller: Labeller, view: View, contours: Sequence[Contour]) -> None:
@@ -88,16 +77,9 @@ def contour_levels(canvas: Canvas, labeller: Labeller, view: View, contours: Seq
     for owner, pieces in groupby(np.flatnonzero(in_frame & (owners[1:] == owners[:-1])).tolist(), owners.item):
         seen = list(pieces)
         quarter = math.ceil(len(seen) / 4)
+        label = partial(canvas.label, f"{index[owner].level_m:g}", size_mm=MIN_TEXT_MM, layer="CONTOUR-INDEX")
         labeller.place(
-            canvas.label(
-                f"{index[owner].level_m:g}",
-                middles[i, 0],
-                middles[i, 1],
-                0.5,
-                size_mm=MIN_TEXT_MM,
-                angle_deg=upright_deg(math.degrees(math.atan2(*runs[i][::-1]))),
-                layer="CONTOUR-INDEX",
-            )
+            label(middles[i, 0], middles[i, 1], 0.5, angle_deg=upright_deg(direction_deg(runs[i])))
             for i in (seen[quarter:] + seen[:quarter])[::3][:12]
         )
 

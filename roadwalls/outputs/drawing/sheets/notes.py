@@ -17,6 +17,11 @@ from roadwalls.walls.foot_nails import describe_foot_nails
 _ANCHORING = (
     "Fill to each row, sleeve it against settlement, and proof-test and lock it off before filling higher."
 )
+_FOOT_NAILING = (
+    "Build sleeves into the wall, clear of its bars and ribs; prove the bond by pull-out tests, "
+    "and nail before the fill is finished."
+)
+_FACE_NAILING = "Cut from the top in lifts of one row, and nail and spray each before the next."
 _LINES = {
     "ROAD-CENTRELINE": "Road centreline", "ROAD-EDGE": "Edge of the formation", "GROUND": "Ground",
     "WALL-TOP": "Top of wall", "WALL-TOE": "Toe of wall, in plan", "WALL-FOUNDATION": "Foundation",
@@ -62,8 +67,7 @@ def _drainage_notes(plan: Plan) -> Iterator[str]:
 
 
 def general_notes(plan: Plan) -> list[str]:
-    settings, said, quantities = plan.project, plan.assumptions, plan.totals.quantities
-    masonry = settings.masonry
+    settings, said, masonry = plan.project, plan.assumptions, plan.project.masonry
     notes = [
         "An engineer must review these drawings, and confirm the founding strata in every trench, before building.",
         f"Dimensions and levels are in metres. Coordinates are in {said['Coordinates']}. Left and right face rising chainage.",
@@ -94,27 +98,24 @@ def general_notes(plan: Plan) -> list[str]:
         "Each panel has one level toe, and its top follows the road.",
         *_layout_notes(plan),
         *_drainage_notes(plan),
+        *_construction_notes(plan),
         "Clauses marked TI are of the Border Roads Organisation's Technical Instruction No 5 (2022).",
     ]
-    if nailed := [panel.foot_nails for panel in plan.panels if panel.foot_nails]:
-        notes.insert(
-            -1,
-            f"A type that ends +2N9 has 2 rows of 9 m nails through its foot: {describe_foot_nails(nailed[0].rules)}. Build sleeves into "
-            "the wall, clear of its bars and ribs; prove the bond by pull-out tests, and nail before the fill is finished.",
-        )
-    for note in dict.fromkeys(kind.drawing_note for kind in wall_types_of(plan.panels) if kind.drawing_note):
-        notes.insert(-1, note)
-    if "Anchors" in said:
-        notes.insert(-1, f"A type that ends +2A has 2 rows of anchors: {said['Anchors']}. {_ANCHORING}")
-    if "Nails" in said:
-        notes.insert(
-            -1,
-            f"Nailed faces: {said['Nails']}. Prove the bond by pull-out tests first. Cut from the top in lifts of one row, and "
-            "nail and spray each before the next.",
-        )
-    if "steel_kg" in quantities:
-        notes.insert(-1, f"Reinforced concrete: {said['Concrete']}.")
     return notes
+
+
+def _construction_notes(plan: Plan) -> Iterator[str]:
+    said = plan.assumptions
+    if nailed := [panel.foot_nails for panel in plan.panels if panel.foot_nails]:
+        rules = describe_foot_nails(nailed[0].rules)
+        yield f"A type that ends +2N9 has 2 rows of 9 m nails through its foot: {rules}. {_FOOT_NAILING}"
+    yield from dict.fromkeys(kind.drawing_note for kind in wall_types_of(plan.panels) if kind.drawing_note)
+    if "Anchors" in said:
+        yield f"A type that ends +2A has 2 rows of anchors: {said['Anchors']}. {_ANCHORING}"
+    if "Nails" in said:
+        yield f"Nailed faces: {said['Nails']}. Prove the bond by pull-out tests first. {_FACE_NAILING}"
+    if "steel_kg" in plan.totals.quantities:
+        yield f"Reinforced concrete: {said['Concrete']}."
 
 
 def notes_sheets(plan: Plan) -> list[Sheet]:

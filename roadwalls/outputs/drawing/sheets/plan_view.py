@@ -10,21 +10,13 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.common.chainage import format_chainage
-from roadwalls.outputs.drawing.canvas import Canvas, Text, upright_deg
+from roadwalls.outputs.drawing.canvas import Canvas, Text, direction_deg, upright_deg
 from roadwalls.outputs.drawing.labels import Labeller
 from roadwalls.outputs.drawing.sheet import View, paper_of
 from roadwalls.outputs.drawing.sheets.marks import REVIEW_MARK_MM, mark_review, round_step
 from roadwalls.outputs.drawing.styles import STATUS_MARKS
 from roadwalls.outputs.drawing.tables import tables
-from roadwalls.outputs.views.drainage import (
-    culvert_label,
-    culvert_outline_xy,
-    culvert_segment,
-    culverts_between,
-    describe_inverts,
-    drain_lines,
-    gullies_between,
-)
+from roadwalls.outputs.views import drainage
 from roadwalls.outputs.views.land import cut_tops, fill_toes, tie_limits
 from roadwalls.outputs.views.wall_pieces import PlacedReturn, placed_returns
 from roadwalls.results.panel import Panel
@@ -81,11 +73,8 @@ def draw_plan(canvas: Canvas, plan: Plan, first: int, last: int, panels: Sequenc
     draw_drainage(canvas, plan, first, last)
     for span in plan.cut_spans:
         # A cut that is not designed may have no panel to say so.
-        if (
-            not (span.is_designed or span.worst.panel)
-            and span.cross_sections.start < last
-            and span.cross_sections[-1] > first
-        ):
+        is_shown = span.cross_sections.start < last and span.cross_sections[-1] > first
+        if is_shown and not (span.is_designed or span.worst.panel):
             side = corridor.sides[span.side]
             foot = side.wall_xy[span.cross_sections]
             canvas.fill("unbuilt", [*foot, *(foot + _FLAG_WIDTH_M * side.outward[span.cross_sections])[::-1]])
@@ -134,38 +123,32 @@ def _gully_ends_xy(plan: Plan, at: int) -> Array:
 
 def draw_drainage(canvas: Canvas, plan: Plan, first: int, last: int) -> None:
     for side in plan.corridor.sides.values():
-        for line in drain_lines(plan, side, first, last):
+        for line in drainage.drain_lines(plan, side, first, last):
             canvas.line("DRAIN", line)
-    for culvert in culverts_between(plan, first, last):
-        canvas.line("CULVERT", culvert_outline_xy(culvert), closed=True)
-    for gully in gullies_between(plan, first, last):
+    for culvert in drainage.culverts_between(plan, first, last):
+        canvas.line("CULVERT", drainage.culvert_outline_xy(culvert), closed=True)
+    for gully in drainage.gullies_between(plan, first, last):
         canvas.line("GULLY", _gully_ends_xy(plan, gully.at))
 
 
 def crossings(plan: Plan, first: int, last: int) -> Iterator[tuple[str, int, Array]]:
     """Each culvert's and gully's label, its slice, and its left and right ends."""
-    for culvert in culverts_between(plan, first, last):
+    for culvert in drainage.culverts_between(plan, first, last):
         yield (
-            culvert_label(culvert),
-            culvert_segment(plan.corridor, culvert),
+            drainage.culvert_label(culvert),
+            drainage.culvert_segment(plan.corridor, culvert),
             np.array(culvert.ends_xy),
         )
-    for gully in gullies_between(plan, first, last):
+    for gully in drainage.gullies_between(plan, first, last):
         yield GULLY_WORDS, gully.at, _gully_ends_xy(plan, gully.at)
 
 
 def culvert_tables(plan: Plan) -> Iterator[Canvas]:
-    rows = [
-        (
-            culvert.name,
-            format_chainage(culvert.chainage_m),
-            culvert.title,
-            f"{culvert.length_m:.2f}",
-            describe_inverts(culvert) or "through no wall: set on site",
-            culvert.remark,
-        )
-        for culvert in plan.drainage.culverts
-    ]
+    rows = []
+    for culvert in plan.drainage.culverts:
+        chainage, length = format_chainage(culvert.chainage_m), f"{culvert.length_m:.2f}"
+        inverts = drainage.describe_inverts(culvert) or "through no wall: set on site"
+        rows.append((culvert.name, chainage, culvert.title, length, inverts, culvert.remark))
     headings = ("Culvert", "Chainage", "Opening", "Length", "Invert level", "Name")
     return tables("CULVERTS", headings, rows, paper_of(plan))
 
@@ -180,8 +163,8 @@ def label_plan(labeller: Labeller, plan: Plan, part: Part, view: View | None = N
     labels, returns = _PlanLabels(labeller, plan, project, panel_layer), placed_returns(plan, part.panels)
     for each in returns:
         labeller.reserve(project(np.concatenate([each.wall.top_line.xy, each.wall.toe_line.xy])))
-    for culvert in culverts_between(plan, part.first, part.last):
-        labeller.reserve(project(culvert_outline_xy(culvert)))
+    for culvert in drainage.culverts_between(plan, part.first, part.last):
+        labeller.reserve(project(drainage.culvert_outline_xy(culvert)))
     for at in plan.corridor.cross_sections_every(CHAINAGE_LABEL_M, part.first, part.last):
         labels.label_chainage(at, chainage_layer)
 
@@ -255,8 +238,7 @@ class _PlanLabels:
     def _direction_deg(self, at: int, toward: Array) -> float:
         xy = self.plan.corridor.xy[at]
         here, there = self.project(np.array([xy, xy + toward]))
-        east, north = there - here
-        return math.degrees(math.atan2(north, east))
+        return direction_deg(there - here)
 
 
 def _areas_kept_clear(plan: Plan, part: Part) -> Iterator[Array]:

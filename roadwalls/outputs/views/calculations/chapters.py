@@ -82,17 +82,15 @@ def _gather(members: Iterable[_Member], key: Callable[[_Member], Hashable]) -> l
     return list(groups.values())
 
 
-def _headings(part: int, groups: Sequence[Sequence[_Member]], titles: Iterable[str]) -> list[tuple[str, str]]:
-    """Numbers and titles. Chapters that differ only in their ground or loads are told apart by where they start."""
-    titles = list(titles)
+def _headed(
+    part: int, groups: Sequence[list[_Member]], title: Callable[[list[_Member]], str]
+) -> Iterator[tuple[str, str, list[_Member]]]:
+    """Yields each group's number, title and members. Where titles are equal, each also says where its group starts."""
+    titles = list(map(title, groups))
     counts = Counter(titles)
-    return [
-        (
-            f"{part}.{number}",
-            f"{title} (from {format_chainage(group[0].from_m)})" if counts[title] > 1 else title,
-        )
-        for number, (group, title) in enumerate(zip(groups, titles), 1)
-    ]
+    for number, (group, text) in enumerate(zip(groups, titles), 1):
+        start = f" (from {format_chainage(group[0].from_m)})" if counts[text] > 1 else ""
+        yield f"{part}.{number}", text + start, group
 
 
 def _on_ground(conditions: Conditions) -> str:
@@ -129,10 +127,8 @@ def _wall_chapters(plan: Plan) -> list[PanelChapter]:
 
     groups = _gather((panel for panel in plan.panels if panel.billed and panel.founded), _section_key)
     groups.sort(key=order)
-    headings = _headings(WALLS_PART, groups, map(_wall_title, groups))
-    return [
-        PanelChapter(*heading, panels, max(panels, key=demand)) for heading, panels in zip(headings, groups)
-    ]
+    headed = _headed(WALLS_PART, groups, _wall_title)
+    return [PanelChapter(number, text, panels, max(panels, key=demand)) for number, text, panels in headed]
 
 
 def remedy_title(panel: Panel) -> str:
@@ -168,10 +164,8 @@ def _slope_chapters(plan: Plan) -> list[PanelChapter]:
     searched = (panel for panel in plan.panels if panel.valley and panel.slope)
     groups = _gather(searched, lambda panel: (title(panel), conditions(panel)))
     groups.sort(key=lambda panels: (not panels[0].billed, _nail_sizes(panels[0]), title(panels[0])))
-    headings = _headings(SLOPES_PART, groups, (title(panels[0]) for panels in groups))
-    return [
-        PanelChapter(*heading, panels, min(panels, key=margin)) for heading, panels in zip(headings, groups)
-    ]
+    headed = _headed(SLOPES_PART, groups, lambda panels: title(panels[0]))
+    return [PanelChapter(number, text, panels, min(panels, key=margin)) for number, text, panels in headed]
 
 
 def _nail_sizes(panel: Panel) -> tuple[float, ...]:
@@ -189,22 +183,20 @@ def _cut_chapters(plan: Plan) -> list[CutChapter]:
     searched = (span for span in plan.cut_spans if span.worst.slope)
     groups = _gather(searched, lambda span: (title(span), span.stretch.design_key))
     groups.sort(key=lambda spans: (not spans[0].is_designed, spans[0].treatment, title(spans[0])))
-    headings = _headings(CUTS_PART, groups, (title(spans[0]) for spans in groups))
-    return [CutChapter(*heading, spans, min(spans, key=margin)) for heading, spans in zip(headings, groups)]
+    headed = _headed(CUTS_PART, groups, lambda spans: title(spans[0]))
+    return [CutChapter(number, text, spans, min(spans, key=margin)) for number, text, spans in headed]
 
 
 def _protection_chapters(plan: Plan) -> list[PanelChapter]:
     def title(panel: Panel) -> str:
         assert panel.protection is not None
-        return (
-            f"{panel.protection.kind.replace('_', ' ').capitalize()}, {panel.protection.thickness_m:g} m thick"
-        )
+        kind = panel.protection.kind.replace("_", " ").capitalize()
+        return f"{kind}, {panel.protection.thickness_m:g} m thick"
 
     groups = _gather((panel for panel in plan.panels if panel.protection), title)
-    headings = _headings(PROTECTION_PART, groups, (title(panels[0]) for panels in groups))
     return [
-        PanelChapter(*heading, panels, max(panels, key=lambda panel: panel.valley_slope_deg or 0))
-        for heading, panels in zip(headings, groups)
+        PanelChapter(number, text, panels, max(panels, key=lambda panel: panel.valley_slope_deg or 0))
+        for number, text, panels in _headed(PROTECTION_PART, groups, lambda panels: title(panels[0]))
     ]
 
 
@@ -240,30 +232,22 @@ def wall_list(chapter: PanelChapter) -> Calculation:
 
 
 def slope_list(chapter: PanelChapter) -> Calculation:
-    rows = [
-        (
-            *_place(panel),
-            figure(panel.height_m) if panel.billed else "",
-            figure(panel.slope.deepened_m) if panel.slope and panel.slope.deepened_m else "",
-            *(figure(factor, 3) for factor in valley_factors(panel).values()),
-            _status(panel),
-        )
-        for panel in chapter.panels
-    ]
+    rows = []
+    for panel in chapter.panels:
+        height = figure(panel.height_m) if panel.billed else ""
+        deepened = figure(panel.slope.deepened_m) if panel.slope and panel.slope.deepened_m else ""
+        factors = [figure(factor, 3) for factor in valley_factors(panel).values()]
+        rows.append((*_place(panel), height, deepened, *factors, _status(panel)))
     columns = (*_PLACE, "H m", "Deepened m", *map(case_title, valley_factors(chapter.governing)), "Status")
     return Calculation("Panels in this chapter", columns, rows, (_LEAST_FACTORS,))
 
 
 def cut_list(chapter: CutChapter) -> Calculation:
-    rows = [
-        (
-            *_place(span),
-            figure(max(cut.height_m for cut in span.sections)),
-            *(figure(factor, 3) for factor in least_factors(span).values()),
-            _status(span),
-        )
-        for span in chapter.spans
-    ]
+    rows = []
+    for span in chapter.spans:
+        factors = [figure(factor, 3) for factor in least_factors(span).values()]
+        height_m = max(cut.height_m for cut in span.sections)
+        rows.append((*_place(span), figure(height_m), *factors, _status(span)))
     columns = (*_PLACE, "Height m", *map(case_title, least_factors(chapter.governing)), "Status")
     return Calculation("Cuts in this chapter", columns, rows, (_LEAST_FACTORS,))
 
@@ -287,9 +271,7 @@ class ChapterIndex:
         self._sections = {panel.panel: chapter.number for chapter in built for panel in chapter.panels}
         self._slopes = {panel.panel: chapter.number for chapter in chapters.slopes for panel in chapter.panels}
         self._cuts = {
-            (span.side, span.cross_sections): chapter.number
-            for chapter in chapters.cuts
-            for span in chapter.spans
+            (span.side, span.cross_sections): each.number for each in chapters.cuts for span in each.spans
         }
 
     def section(self, member: Panel | CutSpan) -> str:

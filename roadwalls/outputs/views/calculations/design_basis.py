@@ -2,15 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 
+from roadwalls.codes import design_code as codes
 from roadwalls.codes.checks import RULES
-from roadwalls.codes.design_code import (
-    LOAD_FACTORS,
-    STRENGTH_FACTORS,
-    DesignCode,
-    Figure,
-    case_title,
-    design_code,
-)
+from roadwalls.codes.design_code import DesignCode, Figure, case_title, design_code
 from roadwalls.results.panel import wall_types_of
 from roadwalls.results.plan import Plan
 from roadwalls.walls.calculation import Calculation
@@ -36,9 +30,8 @@ def basis_tables(plan: Plan) -> Iterator[Calculation]:
     yield _load_cases_table(code)
     if rows := _limit_rows(plan, code):
         line = "Where a check has several limits, they differ by zone."
-        yield Calculation(
-            "Checks, and their limits", ("Check", *map(case_title, code.case_names), "Clause"), rows, (line,)
-        )
+        columns = ("Check", *map(case_title, code.case_names), "Clause")
+        yield Calculation("Checks, and their limits", columns, rows, (line,))
 
 
 def _sources(figures: Iterable[Figure]) -> str:
@@ -46,24 +39,16 @@ def _sources(figures: Iterable[Figure]) -> str:
 
 
 def _load_cases_table(code: DesignCode) -> Calculation:
-    by_name = {
-        "Traffic, as a depth of fill in m": [case.traffic_m for case in code.cases],
-        **{
-            f"{title}: factor": [case.load_factors[name] for case in code.cases]
-            for name, title in LOAD_FACTORS.items()
-        },
-        **{
-            title: [case.strength_factors[name] for case in code.cases]
-            for name, title in STRENGTH_FACTORS.items()
-        },
-    }
+    by_name = {"Traffic, as a depth of fill in m": [case.traffic_m for case in code.cases]}
+    for name, title in codes.LOAD_FACTORS.items():
+        by_name[f"{title}: factor"] = [case.load_factors[name] for case in code.cases]
+    for name, title in codes.STRENGTH_FACTORS.items():
+        by_name[title] = [case.strength_factors[name] for case in code.cases]
     rows = [
         (name, *(f"{each.value:g}" for each in figures), _sources(figures)) for name, figures in by_name.items()
     ]
     combinations = "; ".join(each.title for case in code.cases for each in case.combinations)
-    line = (
-        f"They are those of {code.title}. A zone may set other figures. The combinations are: {combinations}."
-    )
+    line = f"These follow {code.title}. A zone may set other values. The combinations are: {combinations}."
     return Calculation("Load cases", ("", *map(case_title, code.case_names), "Source"), rows, (line,))
 
 

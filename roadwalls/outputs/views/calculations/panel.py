@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 import numpy as np
 
 from roadwalls.codes.design_code import LoadCase, case_title
+from roadwalls.common.arrays import Array
 from roadwalls.common.chainage import format_chainage
 from roadwalls.common.money import regroup
 from roadwalls.mechanics.slips.bishop import SliceForces
@@ -57,24 +58,15 @@ def slip_working(panel: Panel) -> list[Calculation]:
 
 def cut_working(span: CutSpan) -> list[Calculation]:
     """In full for its worst section."""
-    cut = span.worst
+    slope, code = span.worst.slope, span.stretch.conditions.code
     tables = [_cut_inputs(span), _treatments_tried(span)]
-    if cut.slope is None:
+    if slope is None:
         return tables
-    if cut.slope.supports:
-        tables += [
-            strength_working(span.stretch.settings.nails, span.stretch.conditions.code),
-            supports_table(cut.slope),
-        ]
-    tables += [_cut_sections(span), slips_table(cut.slope, "the face, any wall or nails, and any water")]
+    if slope.supports:
+        tables += [strength_working(span.stretch.settings.nails, code), supports_table(slope)]
+    tables += [_cut_sections(span), slips_table(slope, "the face, any wall or nails, and any water")]
     origin = "x is from the wall line and z from the formation"
-    return [
-        *tables,
-        *(
-            slices_table(span.stretch.conditions.code.case(case), SliceForces(*forces), origin)
-            for case, forces in span.slice_forces.items()
-        ),
-    ]
+    return tables + [slices_table(code.case(case), each, origin) for case, each in span.slice_forces.items()]
 
 
 def _cut_inputs(span: CutSpan) -> Calculation:
@@ -106,13 +98,8 @@ def _water_text(span: CutSpan) -> str:
 def _treatments_tried(span: CutSpan) -> Calculation:
     tried = span.attempts
     rows: list[tuple[str, ...]] = []
-    for treatment, finding, cost, factors, is_searched in zip(
-        tried.treatments,
-        tried.findings,
-        tried.cost_per_m.tolist(),
-        tried.factors.tolist(),
-        tried.is_searched.tolist(),
-    ):
+    figures = (tried.cost_per_m.tolist(), tried.factors.tolist(), tried.is_searched.tolist())
+    for treatment, finding, cost, factors, is_searched in zip(tried.treatments, tried.findings, *figures):
         at_least = "≥ " if treatment.kind == "breast" and not is_searched else ""
         shown = (
             figure(each) if is_searched else f"≤ {figure(each)}" if math.isfinite(each) else ""
@@ -136,9 +123,8 @@ def _cut_sections(span: CutSpan) -> Calculation:
     conditions = span.stretch.conditions
     headings = (heading for case in conditions.code.case_names for heading in (case_title(case), "Untouched"))
     limits = by_case_text(conditions, lambda case: case.limit("global_slope"))
-    return Calculation(
-        "Sections checked", ("Chainage", "Height m", *headings, "Finding"), rows, (f"The limits are {limits}.",)
-    )
+    columns = ("Chainage", "Height m", *headings, "Finding")
+    return Calculation("Sections checked", columns, rows, (f"The required factors of safety are {limits}.",))
 
 
 def valley_working(panel: Panel, valley: ValleySlope, slope: SlopeCheck) -> Iterator[Calculation]:
@@ -156,10 +142,9 @@ def valley_working(panel: Panel, valley: ValleySlope, slope: SlopeCheck) -> Iter
     if valley.wider:
         line = "It sizes nothing. The untouched ground is searched only where a factor is below its limit."
         yield circles_table(f"The wider search, {WIDER_REACH_M:g} m each way", valley.wider, [line])
+    origin = "x is from the toe toward the hill and z above it"
     for case, forces in valley.slice_forces.items():
-        yield slices_table(
-            valley.code.case(case), SliceForces(*forces), "x is from the toe toward the hill and z above it"
-        )
+        yield slices_table(valley.code.case(case), forces, origin)
 
 
 def _remedies_tried(valley: ValleySlope) -> Calculation:
@@ -168,12 +153,8 @@ def _remedies_tried(valley: ValleySlope) -> Calculation:
         for each in valley.attempts
     ]
     line = "Costs include the wall. The others on offer were ruled out by their cost, or by a few slips."
-    return Calculation(
-        "Remedies searched",
-        ("Remedy", "Cost a metre", *map(case_title, valley.worst.factors), "Finding"),
-        rows,
-        (line,),
-    )
+    columns = ("Treatment", "Cost per metre", *map(case_title, valley.worst.factors), "Finding")
+    return Calculation("Treatments tried", columns, rows, (line,))
 
 
 def _valley_sections(valley: ValleySlope) -> Calculation:
@@ -182,9 +163,8 @@ def _valley_sections(valley: ValleySlope) -> Calculation:
         for section in sorted(valley.sections, key=lambda section: section.at)
     ]
     line = "The panel's ends, where it is highest, and where it stands highest over the ground in front. The worst is shown."
-    return Calculation(
-        "Sections checked for slips", ("Chainage", *map(case_title, valley.worst.factors)), rows, (line,)
-    )
+    columns = ("Chainage", *map(case_title, valley.worst.factors))
+    return Calculation("Sections checked for slips", columns, rows, (line,))
 
 
 def supports_table(slope: SlopeCheck, name: str = "nails") -> Calculation:
@@ -196,29 +176,14 @@ def supports_table(slope: SlopeCheck, name: str = "nails") -> Calculation:
         )
         for number, row in enumerate(slope.supports, 1)
     ]
-    columns = (
-        "Row",
-        "Head offset",
-        "Head level",
-        "Tip offset",
-        "Tip level",
-        "Bonded from, m",
-        "In rock from, m",
-    )
+    ends = ("Head offset", "Head level", "Tip offset", "Tip level")
+    columns = ("Row", *ends, "Bonded from, m", "In rock from, m")
     return Calculation(f"Rows of {name}", columns, rows)
 
 
 def circles_table(title: str, circles: Mapping[str, SlipCircle], lines: Sequence[str]) -> Calculation:
-    columns = (
-        "Case",
-        "Factor",
-        "Untouched ground",
-        "Comes out at",
-        "Enters at",
-        "Centre offset",
-        "Centre level",
-        "Radius m",
-    )
+    circle_columns = ("Comes out at", "Enters at", "Centre offset", "Centre level", "Radius m")
+    columns = ("Case", "Factor of safety", "Natural slope", *circle_columns)
     rows = [
         (case, *("" if math.isnan(value) else figure(value) for value in circle[: len(columns) - 1]))  # type: ignore[arg-type]
         for case, circle in circles.items()
@@ -242,19 +207,10 @@ def slips_table(slope: SlopeCheck, holding: str) -> Calculation:
     return circles_table("Critical slip circles", slope.circles, lines)
 
 
-def slices_table(case: LoadCase, forces: SliceForces, origin: str) -> Calculation:
-    columns = (
-        "x m",
-        "Base z m",
-        "α°",
-        "W kN",
-        "u kPa",
-        "c kPa",
-        "φ°",
-        "Nails T kN",
-        "Resisting kN",
-        "Driving kN",
-    )
+def slices_table(case: LoadCase, by_slice: Array, origin: str) -> Calculation:
+    forces = SliceForces(*by_slice)
+    on_base = ("x m", "Base z m", "α°", "W kN", "u kPa", "c kPa", "φ°")
+    columns = (*on_base, "Nails T kN", "Resisting kN", "Driving kN")
     row_format = " ".join(["%.2f"] * len(forces))
     rows = [
         tuple((row_format % tuple(row)).split()) for row in (np.array(forces, float).T.round(2) + 0.0).tolist()
