@@ -12,13 +12,10 @@ from roadwalls.common.frozen import FrozenMap
 from roadwalls.results.corridor import Corridor
 from roadwalls.results.cuts import Cut, CutSlopes, CutSpan
 from roadwalls.results.drainage import Drainage
-from roadwalls.results.limits import SideLimits
 from roadwalls.results.panel import Panel, governing_check_text
-from roadwalls.results.resolved import resolved_settings
-from roadwalls.results.sources import Sources
-from roadwalls.results.stations import SideGround, StationTable
+from roadwalls.results.sections import SideGround, SideLimits, StationTable, Surroundings
+from roadwalls.results.sources import Sources, resolved_settings
 from roadwalls.results.studies import Confidence, Optimisation, SoilTest
-from roadwalls.results.surroundings import Surroundings
 from roadwalls.results.totals import Totals
 from roadwalls.settings.project import Settings
 

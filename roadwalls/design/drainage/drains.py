@@ -11,7 +11,7 @@ from roadwalls.design.sections.finished import FinishedRoad
 from roadwalls.results.corridor import Corridor
 from roadwalls.results.drainage import Drainage
 from roadwalls.results.panel import VALLEY_ROLES
-from roadwalls.results.stations import SideGround
+from roadwalls.results.sections import SideGround
 
 
 def lay_drains(road: FinishedRoad, ground: Mapping[str, SideGround]) -> Mapping[str, Array]:

@@ -18,8 +18,7 @@ from roadwalls.design.sections.walls import number_main_panels, wall_room
 from roadwalls.results.corridor import Corridor, Side
 from roadwalls.results.cuts import CutSlopes, FaceShape
 from roadwalls.results.panel import Panel
-from roadwalls.results.stations import SideGround
-from roadwalls.results.surroundings import Surroundings
+from roadwalls.results.sections import SideGround, Surroundings
 from roadwalls.site.road.formation import SIDES
 from roadwalls.site.terrain.surface import Terrain
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from roadwalls.common.arrays import Array, batches
 from roadwalls.results.corridor import Corridor, Side
-from roadwalls.results.stations import SideGround
+from roadwalls.results.sections import SideGround
 from roadwalls.site.terrain.surface import Terrain
 from roadwalls.walls.strip import VALLEY_REACH_M, valley_slope_deg
 

@@ -12,9 +12,8 @@ from roadwalls.design.sections.ground import sample_halves_m
 from roadwalls.results.corridor import Corridor, Side
 from roadwalls.results.cuts import CutSpan
 from roadwalls.results.drainage import PlacedCulvert
-from roadwalls.results.limits import Gap, SideLimits
 from roadwalls.results.panel import Panel
-from roadwalls.results.stations import SideGround
+from roadwalls.results.sections import Gap, SideGround, SideLimits
 from roadwalls.site.terrain.surface import Terrain
 
 _AT_ONCE = 1024

@@ -11,7 +11,7 @@ from roadwalls.design.sections.ground import half_slope_deg
 from roadwalls.design.sections.walls import walls_in_place
 from roadwalls.results.corridor import Side
 from roadwalls.results.cuts import Cut
-from roadwalls.results.stations import SideGround, StationTable
+from roadwalls.results.sections import SideGround, StationTable
 from roadwalls.site.terrain.surface import Terrain
 
 

@@ -9,7 +9,7 @@ from roadwalls.design.sections.finished import FinishedRoad, held_ground
 from roadwalls.design.sections.ground import sample_halves_m
 from roadwalls.results.panel import governing_cross_section
 from roadwalls.results.plan import Plan
-from roadwalls.results.surroundings import Surroundings
+from roadwalls.results.sections import Surroundings
 from roadwalls.site.terrain.relief import Relief, sample_relief
 from roadwalls.site.terrain.surface import Terrain
 

@@ -1,11 +1,14 @@
-"""What was found at each station."""
+"""What is sampled and measured on the cross-sections: the natural ground, the table of stations, and the limits of the works."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
+from enum import IntEnum
 
 import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.common.frozen import LockedArrays
+from roadwalls.site.terrain.relief import Relief
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,3 +64,33 @@ class StationTable(LockedArrays):
     def by_station(self, name: str) -> Array:
         """A column as (stations, [left, right])."""
         return getattr(self, name).reshape(-1, 2)
+
+
+class Gap(IntEnum):
+    """Why a side's limit is not known."""
+
+    NONE = 0
+    UNSOLVED = 1  # a wall, a cut or a placed work is not designed
+    NO_DATA = 2  # the terrain ends too soon
+    OPEN_CUT = 3  # the cut does not meet the ground within its reach
+    NO_EARTHWORK = 4  # none is measured here, as on a bridge
+
+
+@dataclass(frozen=True, eq=False)
+class SideLimits(LockedArrays):
+    """Arrays are by segment, and distances are in plan, out from the wall line.
+
+    A limit can step at a joint, so it is (segments, [at its start, at its end]).
+    """
+
+    slope_m: Array  # to the top of a cut; or negative, to the toe of a fill; 0 where there is neither
+    works_m: Array  # to the outermost of that, a wall's base, a placed work and a culvert
+    ties_m: Array  # (segments,), to the furthest tip of a nail or an anchor, from a wall on either side
+    gap: Array  # (segments,) of Gap; `works_m` then holds only what is known
+
+
+@dataclass(frozen=True, eq=False)
+class Surroundings(LockedArrays):
+    relief: Relief
+    drawn_at: Array  # in order: those between stations at which a cross-section is shown
+    half_sections_m: Mapping[str, Array]  # by side, the natural ground at each of those
