@@ -1,17 +1,93 @@
-"""What every wall of one road is designed against."""
+"""What every wall of one road is designed against, and the cache of what has already been designed.
+
+With a cache, a change to the zones redesigns only the parts that it affects, and the result is the same as without one.
+So each cached step must depend only on what is in its key, and never on what else is in its batch.
+"""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
 
 from roadwalls.codes.items import ILLUSTRATIVE_RATES
+from roadwalls.common.arrays import Array
 from roadwalls.common.cores import cores
 from roadwalls.common.frozen import FrozenMap
-from roadwalls.design.cache import DesignCache, Item, Result
 from roadwalls.design.corridor.hairpins import OtherLegs
-from roadwalls.results.corridor import Corridor
+from roadwalls.results.corridor import Corridor, Side
+from roadwalls.results.panel import Panel
+from roadwalls.settings.project import Settings
 from roadwalls.site.site import Site
 from roadwalls.site.terrain.surface import Terrain
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+_MOST_RESULTS = 500_000
+_BY_STRETCH = {"zone", "culvert"}
+
+
+class DesignCache:
+    """For one site."""
+
+    def __init__(self) -> None:
+        self._road: Hashable = None
+        self._results: dict[Hashable, Any] = {}
+        self._numbers: dict[Hashable, int] = {}  # of every different set of settings that has been met
+        self._in_force: dict[str, Array] = {}
+
+    def begin(self, corridor: Corridor, settings: Settings) -> None:
+        """Before each plan. All is forgotten if the road's lines, or any setting outside a zone, have changed."""
+        lines = (
+            corridor.distance_m,
+            *(each for side in corridor.sides.values() for each in (side.wall_xy, side.edge_m, side.top_m)),
+        )
+        road = (_text_of(settings), *(each.tobytes() for each in lines))
+        if road != self._road or len(self._results) > _MOST_RESULTS:
+            self._road, self._results = road, {}
+        self._in_force = {name: self._by_segment(side) for name, side in corridor.sides.items()}
+
+    def _by_segment(self, side: Side) -> Array:
+        numbers = [
+            self._numbers.setdefault((_text_of(stretch.settings), stretch.wall), len(self._numbers))
+            for stretch in side.stretches
+        ]
+        return np.column_stack([side.by_segment(numbers), side.is_node[:-1], side.culvert_toe_m])
+
+    def place(self, side: str, first: int, last: int) -> Hashable:
+        """A length of one side, with all that is in force along it and on the segments next to it."""
+        return side, first, last, self._in_force[side][max(first - 1, 0) : last + 1].tobytes()
+
+    def shape(self, panel: Panel) -> Hashable:
+        """Where it is, and what a cross-section shows of it."""
+        wall = panel.founded and (
+            panel.founded.design.kind,
+            panel.height_m,
+            panel.base_width_m,
+            panel.toe_level_m,
+        )
+        place = self.place(panel.side, panel.cross_sections[0], panel.cross_sections[-1])
+        return place, panel.role, panel.billed, wall, panel.cut and panel.cut.treatment
+
+    def panel(self, panel: Panel) -> Hashable:
+        """All that it is, but for its name."""
+        depth = (panel.highest_toe_m, panel.slope and panel.slope.deepened_m)
+        return self.shape(panel), depth, panel.status, panel.reason, panel.notes, panel.cost, panel.allowance
+
+    def recall(
+        self,
+        items: Sequence[Item],
+        keys: Sequence[Hashable],
+        work: Callable[[Sequence[Item]], Iterable[Result]],
+    ) -> list[Result]:
+        if new := {key: item for key, item in zip(keys, items) if key not in self._results}:
+            self._results.update(list(zip(new, work(list(new.values())), strict=True)))
+        return [self._results[key] for key in keys]
+
+
+def _text_of(settings: Settings) -> str:
+    return settings.model_dump_json(exclude=_BY_STRETCH, exclude_unset=True)
 
 
 @dataclass(frozen=True, eq=False)

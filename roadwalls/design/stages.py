@@ -6,25 +6,26 @@ from typing import NamedTuple
 
 from roadwalls.common.frozen import FrozenMap
 from roadwalls.common.progress import Progress, silent
-from roadwalls.design.basis import DesignBasis, basis_for
-from roadwalls.design.cache import DesignCache
+from roadwalls.design.basis import DesignBasis, DesignCache, basis_for
 from roadwalls.design.cheapest import cheapen_walls
 from roadwalls.design.corridor.cutting import cut_corridor
-from roadwalls.design.drainage.culverts import place_culverts
-from roadwalls.design.drainage.drains import lay_drains, measure_drainage
+from roadwalls.design.drainage.drains import lay_drains, measure_drainage, place_culverts
 from roadwalls.design.drainage.gullies import find_gullies, note_gullies
-from roadwalls.design.layout.designing import design_main_walls, in_order_of_chainage, needs_by_side
+from roadwalls.design.layout.designing import (
+    design_main_walls,
+    in_order_of_chainage,
+    letter_type_sections,
+    needs_by_side,
+)
 from roadwalls.design.layout.founding_levels.choosing import choose_founding_levels
 from roadwalls.design.layout.founding_levels.steps import review_steps
-from roadwalls.design.layout.lettering import letter_type_sections
 from roadwalls.design.layout.returns import add_returns
 from roadwalls.design.layout.review import note_clashing_heels, note_crossing_ties
 from roadwalls.design.layout.works import design_works
-from roadwalls.design.sections.earthwork import earthwork_totals, measure_earthwork
+from roadwalls.design.sections.earthwork import earthwork_totals, measure_earthwork, tabulate_stations
 from roadwalls.design.sections.finished import finish_road, held_ground
-from roadwalls.design.sections.ground import sample_side
+from roadwalls.design.sections.half import sample_side
 from roadwalls.design.sections.limits import find_limits
-from roadwalls.design.sections.stations import tabulate_stations
 from roadwalls.design.sections.walls import nearest_works
 from roadwalls.design.slopes.cuts.designing import TreatedCuts, begin_cuts, cuts_at_stations
 from roadwalls.design.slopes.valley.designing import hold_slopes

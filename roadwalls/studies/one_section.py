@@ -13,15 +13,13 @@ from roadwalls.common.progress import silent
 from roadwalls.design.basis import DesignBasis, basis_for
 from roadwalls.design.corridor.cutting import cut_corridor
 from roadwalls.design.corridor.need import Need, find_needs
-from roadwalls.design.layout.batches import Batch, batch_spans
-from roadwalls.design.layout.building import Choice, add_notes, build_panels
+from roadwalls.design.layout.building import Choice, add_notes, build_panels, choose_from
 from roadwalls.design.layout.embedded import has_footed_type
-from roadwalls.design.layout.founding import choose_from
 from roadwalls.design.layout.founding_levels.choosing import choose_founding_levels
 from roadwalls.design.layout.hillside import design_breast_walls
 from roadwalls.design.layout.review import Note
 from roadwalls.design.layout.selection import MASONRY, fallback_order, select_standard
-from roadwalls.design.layout.spans import Span
+from roadwalls.design.layout.spans import Batch, Span, batch_spans
 from roadwalls.design.slopes.cuts.designing import TreatedCuts, begin_cuts
 from roadwalls.design.slopes.findings import slope_checks
 from roadwalls.design.stages import RoadWorks, complete_plan, settle_valley_walls

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support import plan_on, site_on, straight
 
-from roadwalls.design.cache import DesignCache
+from roadwalls.design.basis import DesignCache
 from roadwalls.design.slopes import searching
 from roadwalls.design.stages import plan_site
 from roadwalls.inputs.project import load_project

@@ -1,6 +1,6 @@
-"""Places the cross-sections, stations and possible joints (nodes) along a road, and sets out each side's lines."""
+"""Places the cross-sections, stations and possible joints (nodes) along a road, and sets out each side's lines and zones."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -8,13 +8,16 @@ import numpy as np
 from roadwalls.codes import roads
 from roadwalls.codes.masonry import OVER_A_CULVERT_M, UNDER_A_CULVERT_M
 from roadwalls.common.arrays import Array, compact
+from roadwalls.common.chainage import format_chainage
 from roadwalls.common.frozen import EMPTY_MAP, FrozenMap
-from roadwalls.design.corridor.zones import lies_within, stretches_of, zone_edges_m
-from roadwalls.results.corridor import CROSS_SECTION_SPACING_M, PANEL_SLACK_M, Corridor, Side
-from roadwalls.settings.project import Settings
+from roadwalls.results.corridor import CROSS_SECTION_SPACING_M, PANEL_SLACK_M, Corridor, Side, Stretch
+from roadwalls.settings.project import Reach, Settings
+from roadwalls.site.road.alignment import Alignment
 from roadwalls.site.road.formation import SIDES, Formation, formation_of, run_off
 from roadwalls.site.road.stationing import SAME_POINT_M
 from roadwalls.site.site import Site
+from roadwalls.walls.conditions import conditions_of
+from roadwalls.walls.registry import wall_type
 
 
 def cut_corridor(site: Site, settings: Settings) -> Corridor:
@@ -134,3 +137,59 @@ def _splits_m(corridor: Corridor, side: Side) -> Array:
         np.linspace(along_m[bay], along_m[bay + 1], pieces[bay] + 1)[1:-1] for bay in np.flatnonzero(pieces > 1)
     ]
     return np.interp(np.concatenate([[], *at_m]), side.along_wall_m, corridor.distance_m)
+
+
+def _stretch(settings: Settings, wall: str) -> Stretch:
+    for name in settings.walls.types:
+        wall_type(name)  # refuses an unknown name
+    return Stretch(settings, conditions_of(settings), wall)
+
+
+def zone_edges_m(settings: Settings, alignment: Alignment, side: str) -> list[float]:
+    """Returns the distances at which a zone, a placed wall or a culvert starts or ends on one side."""
+    ends = {
+        end
+        for zone in (*settings.zone, *settings.work, *(culvert.reach for culvert in settings.culvert))
+        if zone.side in (side, "both")
+        for end in (zone.start, zone.end)
+    }
+    return [
+        found
+        for end in ends
+        if end is not None
+        for found in alignment.stationing.distances_m(end, alignment.length_m)
+    ]
+
+
+def stretches_of(settings: Settings, chainage_m: Array, side: str) -> tuple[list[Stretch], Array]:
+    """Returns each different set of settings on one side, and the number of the set in force at each chainage."""
+    stretches = [_stretch(settings, "auto")]
+    index = np.zeros(len(chainage_m), dtype=np.intp)
+    known: dict[tuple[int, str], int] = {}
+    for zone in settings.zone:
+        if zone.side not in (side, "both"):
+            continue
+        inside = np.flatnonzero(lies_within(chainage_m, zone))
+        before = index[inside]
+        changes = zone.model_dump_json(exclude_unset=True, exclude={"start", "end", "side", "name"})
+        for under in np.unique(before).tolist():
+            if (under, changes) not in known:
+                known[under, changes] = len(stretches)
+                wall = zone.wall if "wall" in zone.model_fields_set else stretches[under].wall
+                stretches.append(_stretch(stretches[under].settings.within(zone), wall))
+            index[inside[before == under]] = known[under, changes]
+    return stretches, index
+
+
+def unused_zone_warnings(settings: Settings, chainage_m: Array) -> Iterator[str]:
+    """Yields a warning for each zone or work that is off the road. The usual cause is a chainage in the wrong unit."""
+    for kind, reaches in (("Zone", settings.zone), ("Work", settings.work)):
+        for number, reach in enumerate(reaches, 1):
+            if not lies_within(chainage_m, reach).any():
+                ends = " to ".join(format_chainage(end) for end in (reach.start, reach.end) if end is not None)
+                yield f"{kind} {number} ({ends}) lies outside the planned road, and changes nothing."
+
+
+def lies_within(chainage_m: Array, reach: Reach) -> Array:
+    from_m, to_m = reach.range_m
+    return (chainage_m > from_m) & (chainage_m < to_m)

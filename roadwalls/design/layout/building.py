@@ -1,4 +1,4 @@
-"""A batch's spans as Panels: founded, reviewed, measured and priced, or left unbuilt with the reason."""
+"""Turns chosen designs into Panels: sets out each wall and its ties, and then reviews, measures and prices it."""
 
 import sys
 from collections.abc import Iterable, Mapping, Sequence
@@ -8,17 +8,114 @@ from typing import NamedTuple, TypedDict
 
 import numpy as np
 
-from roadwalls.common.arrays import Array
+from roadwalls.common.arrays import Array, Values, along_rows
 from roadwalls.common.frozen import EMPTY_MAP, FrozenMap
-from roadwalls.design.layout.batches import Batch
-from roadwalls.design.layout.founding import ChosenWalls, found_walls
-from roadwalls.design.layout.review import Note, review_walls
-from roadwalls.results.panel import Panel
+from roadwalls.design.basis import DesignBasis
+from roadwalls.design.layout.review import Note, review_nails, review_walls
+from roadwalls.design.layout.spans import Batch
+from roadwalls.results.panel import Panel, wall_of
 from roadwalls.results.totals import cost_of, sum_quantities
-from roadwalls.results.wall import Deduction
+from roadwalls.results.valley import Ties
+from roadwalls.results.wall import Deduction, FoundedWall, Measurement, WallBatch, WallSection
+from roadwalls.walls.beams import heads_in_a_row
+from roadwalls.walls.foot_nails import FootNails, head_x_m, measure_foot_nails
 from roadwalls.walls.measures import Measure
+from roadwalls.walls.nailing import along_dip_m
+from roadwalls.walls.protocol import Design, Dims, Shape, is_type_section, take_rows
+from roadwalls.walls.sited import SitedPanels
+from roadwalls.walls.siting import WallOption
 
 _NOTHING_BILLED = "Nothing is billed for this panel."
+
+
+class ChosenWalls(NamedTuple):
+    """A design of one type for each span of a batch."""
+
+    designs: Sequence[Design]
+    dims: Dims  # the same, as (spans, 1)
+    sited: SitedPanels
+    measures: Sequence[Measure]
+    rows: Array  # each span's place in `sited` and `measures`, which may hold other panels too
+
+
+def choose_from(option: WallOption, panels: Array) -> ChosenWalls:
+    """The walls that an option offers to some of its panels."""
+    entry = option.entry[panels]
+    return ChosenWalls(
+        designs=[option.catalogue.designs[number] for number in entry.tolist()],
+        dims=take_rows(option.catalogue.dims, entry[:, None]),
+        sited=option.sited,
+        measures=option.measures,
+        rows=np.cumsum(option.entry >= 0)[panels] - 1,
+    )
+
+
+def found_walls(batch: Batch, chosen: ChosenWalls) -> list[FoundedWall]:
+    corridor, sited = batch.basis.corridor, chosen.sited
+    first, last = batch.ends
+    own = np.s_[chosen.rows, : batch.cross_sections.shape[1]]
+    # The highest slice governs; of equal ones, that with the least ground over its toe.
+    governing = np.argmax(np.round(sited.height_m[own], 6) - 1e-9 * sited.toe_depth_m[own], axis=1)
+    together = _set_out(batch, chosen, governing)
+
+    at = np.minimum(first + governing, last)
+    chainages_m = np.where(at == last, np.round(corridor.arriving_m[last], 6), corridor.chainage_m[at]).tolist()
+    indices = (at - first).tolist()
+    counts = (last - first + 1).tolist()
+    toe_levels_m = sited.toe_level_m[chosen.rows, 0].tolist()
+    least_depths_m = together.depth_m.min(axis=1).tolist()
+    return [
+        FoundedWall(
+            design=chosen.designs[row],
+            toe_level_m=toe_levels_m[row],
+            least_depth_m=least_depths_m[row],
+            governing_index=indices[row],
+            governing_chainage_m=chainages_m[row],
+            cross_section_count=counts[row],
+            batch=together,
+            row=row,
+            measure_row=measure_row,
+        )
+        for row, measure_row in enumerate(chosen.rows.tolist())
+    ]
+
+
+def _set_out(batch: Batch, chosen: ChosenWalls, governing: Array) -> WallBatch:
+    side, at = batch.side, batch.cross_sections
+    kind, dims, sited = chosen.designs[0].kind, chosen.dims, chosen.sited
+    own = np.s_[chosen.rows, : at.shape[1]]
+    toe_level_m, height_m = sited.toe_level_m[chosen.rows], sited.height_m[own]
+    away = 1 if sited.facing_road else -1  # how distance from the centreline changes from toe to heel
+    toe_m = side.wall_m[at] + away * sited.toe_offset_m[own]
+    centre_xy, outward = batch.basis.corridor.xy[at], side.outward[at]
+
+    def points(out_m: Array, level_m: Array) -> Array:
+        return np.dstack([centre_xy + outward * out_m[..., None], np.broadcast_to(level_m, out_m.shape)])
+
+    toe_offset_m = side.sign * toe_m
+    toes = np.column_stack([toe_offset_m[np.arange(len(governing)), governing], toe_level_m])
+    greatest_m = height_m.max(axis=1, keepdims=True) if is_type_section(dims) else dims["height_m"]
+    return WallBatch(
+        top_points=points(toe_m + away * kind.reach_m(dims, height_m), toe_level_m + height_m),
+        toe_points=points(toe_m, toe_level_m),
+        heel_points=points(toe_m + away * dims["base_width_m"], toe_level_m - dims["heel_drop_m"]),
+        toe_offset_m=toe_offset_m,
+        depth_m=sited.toe_depth_m[own],
+        sections=_place_sections(kind.shape(dims, greatest_m), toes, away * side.sign),
+        inward=away * side.sign,
+        measures=tuple(chosen.measures),
+    )
+
+
+def _place_sections(shapes: Shape, toes: Array, inward: int) -> WallSection:
+    """From each wall's own x and z to offsets and levels. The shapes are (panels, 1, ...)."""
+    mirror = [inward, 1]
+    return WallSection(
+        outline=shapes.outline[:, 0] * mirror + toes[:, None],
+        toe=toes,
+        heel=shapes.heel[:, 0] * mirror + toes,
+        back_top=shapes.back_top[:, 0] * mirror + toes,
+    )
 
 
 class Choice(NamedTuple):
@@ -163,3 +260,53 @@ def deduct(panel: Panel, part: str, volumes_m3: Mapping[str, float], rates: Mapp
         cost=cost_of(quantities, rates),
         deductions=(*panel.deductions, *less),
     )
+
+
+def set_out_ties(
+    basis: DesignBasis, panel: Panel, heads: Array, *, length_m: Values, dip_deg: float, spacing_m: float
+) -> Ties:
+    """`heads` is (slices, rows from the top down, [x from the toe, level])."""
+    side, wall = basis.corridor.sides[panel.side], wall_of(panel)
+    wall_m = side.along_wall_m[panel.cross_sections]
+    count = int(heads_in_a_row(panel.length_m, spacing_m))
+    along_m = wall_m[0] + (np.arange(count) + 0.5) * panel.length_m / count
+    place = np.interp(along_m, wall_m, np.arange(len(wall_m)))
+
+    def at_columns(x_m: Array, level_m: Array) -> Array:
+        xy = wall.toe_line.xy[:, None] - side.outward[panel.cross_sections][:, None] * x_m[..., None]
+        lines = np.dstack([xy, level_m]).reshape(len(wall_m), -1).T
+        return along_rows(lines, np.broadcast_to(place, (len(lines), count))).T.reshape(-1, 3)
+
+    in_m, down_m = along_dip_m(length_m, dip_deg)
+    x_m, level_m = heads[..., 0], heads[..., 1]
+    return Ties(
+        at_columns(x_m, level_m), at_columns(x_m + in_m, level_m - down_m), np.repeat(along_m, x_m.shape[1])
+    )
+
+
+def nail_through_foot(basis: DesignBasis, panel: Panel, nails: FootNails) -> Panel:
+    """The panel with its nails set out, reviewed, measured and priced."""
+    wall, rules = wall_of(panel), nails.rules
+    heads_z_m = np.array(nails.heads_z_m[::-1])
+    heads = np.column_stack([head_x_m(wall.section_from_toe.outline, heads_z_m), wall.toe_level_m + heads_z_m])
+    ties = set_out_ties(
+        basis,
+        panel,
+        np.broadcast_to(heads, (wall.cross_section_count, *heads.shape)),
+        length_m=nails.length_m,
+        dip_deg=rules.foot_dip_deg,
+        spacing_m=rules.spacing_m,
+    )
+    measures = measure_foot_nails(
+        np.array([panel.length_m]), len(heads), nails.length_m, rules, wall.design.conditions
+    )
+    quantities = FrozenMap(
+        sum_quantities([panel.quantities, *measure_panels(measures, np.zeros(1, dtype=np.intp))])
+    )
+    nailed = replace(
+        panel,
+        quantities=quantities,
+        cost=cost_of(quantities, basis.rates),
+        ties=replace(ties, foot_nails=nails, measurement=Measurement(tuple(measures), 0)),
+    )
+    return add_notes(nailed, review_nails(basis, panel.cross_sections, ties.heads, ties.tips))

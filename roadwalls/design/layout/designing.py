@@ -1,25 +1,29 @@
-"""The main walls of a road: where walls are needed, and what each one is."""
+"""Designs the main walls of a road: finds where they are needed, designs each panel, and letters the type sections."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 from roadwalls.common.arrays import Array
 from roadwalls.common.progress import Progress
 from roadwalls.common.threads import in_threads
-from roadwalls.design.basis import DesignBasis
-from roadwalls.design.cache import DesignCache
+from roadwalls.design.basis import DesignBasis, DesignCache
 from roadwalls.design.corridor.need import Need, find_needs
-from roadwalls.design.layout.batches import Batch, batch_spans
 from roadwalls.design.layout.building import leave_without_ground
 from roadwalls.design.layout.founding_levels.hill_side import design_within_steps
 from roadwalls.design.layout.hillside import design_breast_walls
 from roadwalls.design.layout.selection import select_standard
-from roadwalls.design.layout.spans import Span, named_as, wall_spans
+from roadwalls.design.layout.spans import Batch, Span, batch_spans, named_as, wall_spans
 from roadwalls.design.layout.works import work_segments
 from roadwalls.results.corridor import Side
 from roadwalls.results.panel import Panel
 from roadwalls.settings.project import Work
+from roadwalls.walls.protocol import Design, is_type_section
+from roadwalls.walls.registry import FOOTED_TYPES
+
+# With no I or O, which read as figures on a drawing.
+_LETTERS = "ABCDEFGHJKLMNPQRSTUVWXYZ"
 
 
 class _Stage(NamedTuple):
@@ -98,3 +102,30 @@ def _design_stage(
         return list(map(named_as, spans, basis.design_once(spans, design_anew, key)))
 
     return design_within_steps(basis.corridor, side, spans, design) if stage.role == "breast" else design(spans)
+
+
+def letter_type_sections(panels: Sequence[Panel]) -> list[Panel]:
+    """By type and then by height. Zones with other ground or loads have other sections, and so other letters."""
+    designs = (panel.founded.design for panel in panels if panel.founded)
+    sections = {design: _as_built(design) for design in designs if is_type_section(design.dims)}
+    letters = {section: _letter(number) for number, section in enumerate(sorted(set(sections.values())))}
+    return [
+        replace(panel, type_section=letters[sections[panel.founded.design]])
+        if panel.founded and panel.founded.design in sections
+        else panel
+        for panel in panels
+    ]
+
+
+def _as_built(design: Design) -> tuple[int, float, str, str]:
+    """All that a mason needs, but for the height."""
+    sizes = sorted((name, size) for name, size in design.dims.items() if name != "height_m")
+    concrete = design.conditions.criteria.concrete if design.material == "rcc" else None
+    backing_m = design.conditions.criteria.masonry.stone_backing_m
+    order = list(FOOTED_TYPES).index(design.kind.name)
+    return order, design.dims["type_height_m"], design.material, repr((sizes, backing_m, concrete))
+
+
+def _letter(number: int) -> str:
+    before, last = divmod(number, len(_LETTERS))
+    return (_letter(before - 1) if before else "") + _LETTERS[last]

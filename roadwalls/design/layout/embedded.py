@@ -9,11 +9,9 @@ import numpy as np
 
 from roadwalls.codes import embedded as tables
 from roadwalls.common.arrays import Array
-from roadwalls.design.layout.batches import Batch
-from roadwalls.design.layout.building import Choice, add_notes, build_panels
-from roadwalls.design.layout.founding import ChosenWalls
+from roadwalls.design.layout.building import Choice, ChosenWalls, add_notes, build_panels, set_out_ties
 from roadwalls.design.layout.review import Note, review_nails
-from roadwalls.design.layout.ties import set_out_ties
+from roadwalls.design.layout.spans import Batch
 from roadwalls.results.panel import Panel
 from roadwalls.settings.project import Settings
 from roadwalls.settings.walls import Walls

@@ -6,10 +6,15 @@ import numpy as np
 
 from roadwalls.codes.masonry import HEIGHT_STEP_M
 from roadwalls.common.arrays import Array, Values, round_up
-from roadwalls.design.layout.batches import Batch
-from roadwalls.design.layout.building import Choice, build_panels, leave_unbuilt, leave_without_ground
-from roadwalls.design.layout.founding import ChosenWalls
+from roadwalls.design.layout.building import (
+    Choice,
+    ChosenWalls,
+    build_panels,
+    leave_unbuilt,
+    leave_without_ground,
+)
 from roadwalls.design.layout.review import Note
+from roadwalls.design.layout.spans import Batch
 from roadwalls.results.panel import Panel
 from roadwalls.walls.checks import failing_names
 from roadwalls.walls.conditions import Conditions, embedment_m

@@ -9,7 +9,7 @@ import shapely
 
 from roadwalls.common.arrays import Array
 from roadwalls.design.basis import DesignBasis
-from roadwalls.design.layout.batches import Batch
+from roadwalls.design.layout.spans import Batch
 from roadwalls.design.sections.walls import NearestWorks
 from roadwalls.results.panel import Panel
 from roadwalls.results.wall import FoundedWall, WallLine

@@ -8,11 +8,15 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.common.frozen import FrozenMap
-from roadwalls.design.layout.batches import Batch
-from roadwalls.design.layout.building import Choice, build_panels, leave_unbuilt, leave_without_ground
+from roadwalls.design.layout.building import (
+    Choice,
+    build_panels,
+    choose_from,
+    leave_unbuilt,
+    leave_without_ground,
+)
 from roadwalls.design.layout.embedded import PileSite, embedded_types, has_footed_type, pile_sites
-from roadwalls.design.layout.founding import choose_from
-from roadwalls.design.layout.spans import Span
+from roadwalls.design.layout.spans import Batch, Span
 from roadwalls.errors import InputError, listed
 from roadwalls.results.panel import Panel
 from roadwalls.settings.project import Settings

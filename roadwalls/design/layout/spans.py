@@ -1,16 +1,31 @@
-"""Walls cut into the spans of their panels (TI 26.4)."""
+"""Divides each wall into the spans of its panels (TI 26.4), and groups similar spans in batches that are designed together."""
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from roadwalls.codes.masonry import SHORTEST_PANEL_M
-from roadwalls.common.arrays import Array, runs
-from roadwalls.results.corridor import CROSS_SECTION_SPACING_M, PANEL_SLACK_M, Corridor, Side
-from roadwalls.results.panel import Panel
+from roadwalls.common.arrays import Array, batches, ratio, runs
+from roadwalls.design.basis import DesignBasis
+from roadwalls.results.corridor import CROSS_SECTION_SPACING_M, PANEL_SLACK_M, Corridor, Side, Stretch
+from roadwalls.results.panel import VALLEY_ROLES, Panel
+from roadwalls.settings.project import Settings
+from roadwalls.site.terrain.surface import Terrain
+from roadwalls.walls.conditions import Conditions
+from roadwalls.walls.protocol import Catalogue
+from roadwalls.walls.siting import extent_m
+from roadwalls.walls.strip import Strip
+
+_BATCH_CROSS_SECTIONS = 16_384
+_FEW_SPANS = 64
+_WATER_STEP_M = 0.25
+_DEEPEST_WATER_M = 20.0
+# Water that follows the ground is taken, for one wall, as level beneath the highest ground this near its line.
+_NEAR_THE_WALL_M = np.linspace(-4, 4, 9)
 
 
 class Span(NamedTuple):
@@ -114,3 +129,124 @@ def named_as(named: Span | Panel, panel: Panel) -> Panel:
     """A panel that is remembered from an earlier plan may have had another name there."""
     is_same = (panel.wall, panel.panel) == (named.wall, named.panel)
     return panel if is_same else replace(panel, wall=named.wall, panel=named.panel)
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    basis: DesignBasis
+    side: Side
+    role: str
+    spans: Sequence[Span]
+    settings: Settings  # those of their stretch
+    conditions: Conditions
+
+    @cached_property
+    def ends(self) -> tuple[Array, Array]:
+        """The first and the last slice of each span."""
+        first = np.array([span.first for span in self.spans], dtype=np.intp)
+        last = np.array([span.last for span in self.spans], dtype=np.intp)
+        return first, last
+
+    @cached_property
+    def cross_sections(self) -> Array:
+        """(spans, slices). A short span repeats its last."""
+        first, last = self.ends
+        return np.minimum(first[:, None] + np.arange((last - first).max() + 1), last[:, None])
+
+    @cached_property
+    def highest_toe_m(self) -> Array:
+        """By span, where a step or a culvert takes its toe down."""
+        highest_m = np.array([span.highest_toe_m for span in self.spans])
+        if self.role not in VALLEY_ROLES:
+            return highest_m
+        segments = np.minimum(self.cross_sections, self.ends[1][:, None] - 1)
+        return np.asarray(np.minimum(highest_m, self.side.culvert_toe_m[segments].min(axis=1)))
+
+    def take(self, rows: Array) -> "Batch":
+        return replace(self, spans=[self.spans[row] for row in rows.tolist()])
+
+    def sample_strip(self, outside_m: float, inside_m: float, *, facing_road: bool = False) -> Strip:
+        """The ground from in front of the wall line to behind it."""
+        terrain, at = self.basis.terrain, self.cross_sections
+        step_m = terrain.step_m
+        offsets_m = step_m * np.arange(-np.ceil(outside_m / step_m) - 1, np.ceil(inside_m / step_m) + 2)
+        wall_xy = self.side.wall_xy[at]
+        inward = self.side.outward[at] * (1 if facing_road else -1)
+        along = np.diff(wall_xy, axis=1)
+        length_m = np.hypot(along[..., 0], along[..., 1])
+        gain_per_m = ratio((np.diff(inward, axis=1) * along).sum(axis=-1), length_m, 0)
+        return Strip(
+            top_m=self.side.top_m[at],
+            length_m=_share_to_cross_sections(length_m) + 1e-12,
+            gain_per_m=_share_to_cross_sections(gain_per_m),
+            ground_m=terrain.across_m(wall_xy, inward, offsets_m),
+            first_offset_m=float(offsets_m[0]),
+            step_m=step_m,
+            highest_toe_m=self.highest_toe_m,
+        )
+
+    def sample_strip_for(self, catalogues: Iterable[Catalogue]) -> Strip:
+        """As much of the ground as any of these sections needs."""
+        outside_m, inside_m = np.max([extent_m(each) for each in catalogues], axis=0)
+        return self.sample_strip(outside_m, inside_m)
+
+
+def _share_to_cross_sections(by_segment: Array) -> Array:
+    by_cross_section = np.zeros((len(by_segment), by_segment.shape[1] + 1))
+    by_cross_section[:, :-1] = by_segment / 2
+    by_cross_section[:, 1:] += by_segment / 2
+    return by_cross_section
+
+
+def batch_spans(
+    basis: DesignBasis, side: Side, spans: Sequence[Span], role: str = "retaining"
+) -> Iterator[Batch]:
+    """Spans alike in zone, water and number of slices, so that little is padded."""
+    groups: dict[tuple[int, float | None, int], list[Span]] = {}
+    # A few spans take less time padded than apart.
+    least_class = 2 if len(spans) <= _FEW_SPANS else 0
+    for span, index in zip(spans, side.stretch_index[[span.first for span in spans]].tolist()):
+        water_depth_m = _water_depth_m(basis.terrain, side, span, side.stretches[index], role)
+        size_class = max((span.last - span.first + 3) // 4, least_class)
+        groups.setdefault((index, water_depth_m, size_class), []).append(span)
+    for (index, water_depth_m, size_class), group in groups.items():
+        stretch = side.stretches[index]
+        conditions = stretch.conditions
+        if water_depth_m is not None:
+            conditions = replace(conditions, fill=conditions.fill._replace(water_depth_m=water_depth_m))
+        for part in batches(len(group), max(_BATCH_CROSS_SECTIONS // (4 * size_class + 1), 1)):
+            yield Batch(
+                basis=basis,
+                side=side,
+                role=role,
+                spans=group[part],
+                settings=stretch.settings,
+                conditions=conditions,
+            )
+
+
+def _water_depth_m(terrain: Terrain, side: Side, span: Span, stretch: Stretch, role: str) -> float | None:
+    """A water table that is not given from the wall's top, as a depth below it. It is rounded toward more water."""
+    own, settings, water = slice(span.first, span.last + 1), stretch.settings, stretch.conditions.profile.water
+    if water is None or water.measured_from == "wall_top":
+        return None
+    level_m = water.value_m
+    if water.measured_from == "ground":
+        ground_m = terrain.across_m(side.wall_xy[own], side.outward[own], _NEAR_THE_WALL_M)
+        level_m = np.fmax.reduce(ground_m, axis=None) - water.value_m
+    top_m = side.formation_m[own].max() + settings.breast.rise_m if role == "breast" else side.top_m[own].max()
+    below_m = np.nan_to_num(top_m - level_m)
+    return float(np.clip(below_m // _WATER_STEP_M * _WATER_STEP_M, 0, _DEEPEST_WATER_M))
+
+
+def batch_panels(basis: DesignBasis, panels: Sequence[Panel]) -> Iterator[tuple[Batch, list[Panel]]]:
+    """Panels that are to be designed again: each batch, with the panels that its spans are."""
+    groups: dict[tuple[str, str], dict[Span, Panel]] = {}
+    for panel in panels:
+        span = Span(
+            panel.cross_sections[0], panel.cross_sections[-1], panel.wall, panel.panel, panel.highest_toe_m
+        )
+        groups.setdefault((panel.side, panel.role), {})[span] = panel
+    for (side, role), by_span in groups.items():
+        for batch in batch_spans(basis, basis.corridor.sides[side], list(by_span), role):
+            yield batch, [by_span[span] for span in batch.spans]

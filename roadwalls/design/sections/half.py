@@ -1,18 +1,56 @@
-"""Half of a finished cross-section, from the centreline out: ground, road, wall, cut and fill.
+"""Half of a finished cross-section, from the centreline out: its ground, road, wall, cut and fill, and their areas.
 
-Many are shaped at once. A line through their points is (..., points), and one figure for each is (..., 1).
+Many are shaped at once. A line through their points is (..., points), and one value for each is (..., 1).
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from roadwalls.common.arrays import Array, Values, along_rows, ratio
+from roadwalls.common.arrays import Array, Values, along_rows, batches, ratio
 from roadwalls.design.sections.face import FAR_M, count_leading, either_side, face_levels_m, lay_out_face
-from roadwalls.design.sections.ground import EDGE, OUTER_M, WALL_LINE
 from roadwalls.design.sections.walls import WallRoom
-from roadwalls.results.corridor import Stretch
+from roadwalls.mechanics.polygons import positive_area
+from roadwalls.results.corridor import Corridor, Side, Stretch
 from roadwalls.results.cuts import FaceShape
+from roadwalls.results.sections import SideGround
+from roadwalls.site.terrain.surface import Terrain
+from roadwalls.walls.strip import VALLEY_REACH_M, valley_slope_deg
+
+# At shares of the way from the centreline to the edge, and then at distances beyond the wall line.
+INNER_SHARES = np.linspace(0, 1, 7)
+OUTER_M = np.concatenate([np.arange(0, 8, 0.5), np.arange(8, 33.0)])
+# The numbers of two of those points.
+EDGE = len(INNER_SHARES) - 1
+WALL_LINE = len(INNER_SHARES)
+
+
+def half_offsets_m(side: Side, cross_sections: Array) -> Array:
+    """Distances from the centreline, (slices, points)."""
+    return np.hstack(
+        [side.edge_m[cross_sections, None] * INNER_SHARES, side.wall_m[cross_sections, None] + OUTER_M]
+    )
+
+
+def sample_halves_m(corridor: Corridor, terrain: Terrain, side: Side, cross_sections: Array) -> Array:
+    ground_m = np.empty((len(cross_sections), WALL_LINE + len(OUTER_M)), np.float32)
+    for part in batches(len(cross_sections), 4096):
+        at = cross_sections[part]
+        ground_m[part] = terrain.across_m(corridor.xy[at], side.outward[at], half_offsets_m(side, at))
+    return ground_m
+
+
+def sample_side(corridor: Corridor, terrain: Terrain, side: Side) -> SideGround:
+    return SideGround(
+        at_wall_line_m=terrain.levels_m(*side.wall_xy.T),
+        at_stations_m=sample_halves_m(corridor, terrain, side, corridor.stations),
+    )
+
+
+def half_slope_deg(ground_m: Array) -> Array:
+    """The valley slope of half-sections."""
+    valley_m = ground_m[..., WALL_LINE:][..., OUTER_M <= VALLEY_REACH_M]
+    return valley_slope_deg(valley_m, step_m=float(OUTER_M[1]))
 
 
 class NaturalHalves(NamedTuple):
@@ -168,3 +206,45 @@ def _meet_ground(out_m: Array, depth_m: Array, from_m: Array) -> tuple[Array, Ar
     share = np.where(before_m > 0, ratio(before_m, before_m - after_m, 1), 0)
     met_m = np.maximum(near_m + (far_m - near_m) * share, from_m)
     return np.where(count == len(OUTER_M), FAR_M, met_m), np.isnan(after_m)
+
+
+class Areas(NamedTuple):
+    """Each is ([cut in soil, cut in rock, fill], ...)."""
+
+    area_m2: Array  # NaN where ground that they need is missing
+    moment_m3: Array  # about the centreline
+
+
+def measure_areas(half: HalfSections, opposite_trench_m: Values = 0.0, opposite_heel_m: Values = 0.0) -> Areas:
+    """They start past the centreline where the other side's trench or heel reaches over it, to a negative offset."""
+    cut_from_m, fill_from_m = np.maximum(-opposite_trench_m, 0), np.maximum(-opposite_heel_m, 0)
+    all_cut = _cut_below(half, 0.0, cut_from_m)
+    no_rock = np.min(half.slopes.rock_depth_m) >= FAR_M
+    rock_cut = np.zeros_like(all_cut) if no_rock else _cut_below(half, half.slopes.rock_depth_m, cut_from_m)
+    area_m2, moment_m3 = np.stack([all_cut - rock_cut, rock_cut, _fill(half, fill_from_m)], axis=1)
+    return Areas(np.where(half.lacks_ground[..., 0], np.nan, area_m2), moment_m3)
+
+
+def _cut_below(half: HalfSections, below_ground_m: Values, from_m: Values) -> Array:
+    """The area and moment of the cut that lies more than some depth below the ground."""
+    natural, wall = half.natural, half.wall
+    inside = np.s_[..., : WALL_LINE + 1]
+    outside = np.s_[..., WALL_LINE:]
+    # In front of a breast wall the cut goes down to the drain, not to the wall's top.
+    over_road_m = half.cut.depth_m[inside].copy()
+    over_road_m[..., WALL_LINE, None] = natural.cut_at_wall_line_m
+    front_m = np.where(wall.trench_to_m > 0, wall.trench_from_m, natural.wall_line_m)
+    in_front = positive_area(natural.out_m[inside], over_road_m - below_ground_m, from_m, front_m)
+    behind = positive_area(
+        natural.out_m[outside], half.cut.depth_m[outside] - below_ground_m, wall.trench_to_m, half.cut.end_m
+    )
+    return in_front + behind
+
+
+def _fill(half: HalfSections, from_m: Values) -> Array:
+    """The area and moment of the fill, up to its own toe or to a retaining wall's heel."""
+    out_m, wall = half.natural.out_m, half.wall
+    to_m = np.minimum(half.fill.end_m, wall.heel_m)
+    # Most fill is narrow, so the points beyond the widest are left out.
+    used = np.s_[..., : int((out_m < to_m).sum(axis=-1).max(initial=0)) + 1]
+    return positive_area(out_m[used], half.fill.depth_m[used], from_m, to_m)

@@ -8,7 +8,7 @@ import numpy as np
 from roadwalls.common.arrays import Array, batches
 from roadwalls.common.frozen import FrozenMap
 from roadwalls.design.sections.finished import FinishedRoad
-from roadwalls.design.sections.ground import sample_halves_m
+from roadwalls.design.sections.half import sample_halves_m
 from roadwalls.results.corridor import Corridor, Side
 from roadwalls.results.cuts import CutSpan
 from roadwalls.results.drainage import PlacedCulvert

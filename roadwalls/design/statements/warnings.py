@@ -7,7 +7,7 @@ import numpy as np
 
 from roadwalls.codes.items import EMBEDDED_ITEMS, NAILING_ITEMS
 from roadwalls.common.chainage import format_chainage
-from roadwalls.design.corridor.zones import unused_zone_warnings
+from roadwalls.design.corridor.cutting import unused_zone_warnings
 from roadwalls.design.layout.founding_levels.steps import list_joints
 from roadwalls.design.layout.selection import unpriced_types
 from roadwalls.design.sections.earthwork import SideEarthwork

@@ -16,9 +16,18 @@ from roadwalls.codes.items import EARTHWORK_ITEMS, ILLUSTRATIVE_RATES
 from roadwalls.common.arrays import Array, along_rows, batches, steps
 from roadwalls.common.progress import Progress
 from roadwalls.common.threads import in_threads
-from roadwalls.design.sections.areas import measure_areas
-from roadwalls.design.sections.ground import OUTER_M, WALL_LINE, half_offsets_m, half_slope_deg
-from roadwalls.design.sections.half import HalfSections, NaturalHalves, SideSlopes, shape_halves, side_slopes
+from roadwalls.design.sections.half import (
+    OUTER_M,
+    WALL_LINE,
+    HalfSections,
+    NaturalHalves,
+    SideSlopes,
+    half_offsets_m,
+    half_slope_deg,
+    measure_areas,
+    shape_halves,
+    side_slopes,
+)
 from roadwalls.design.sections.walls import WallRoom
 from roadwalls.results.corridor import Side, Stretch
 from roadwalls.studies.optimiser.borderline_walls import charged_cuts_m

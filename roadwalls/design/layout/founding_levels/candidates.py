@@ -6,12 +6,10 @@ from itertools import groupby
 import numpy as np
 
 from roadwalls.common.threads import in_threads
-from roadwalls.design.basis import DesignBasis
-from roadwalls.design.cache import DesignCache
-from roadwalls.design.layout.batches import batch_spans
+from roadwalls.design.basis import DesignBasis, DesignCache
 from roadwalls.design.layout.founding_levels.lengths import SpanLimits, WallLength
 from roadwalls.design.layout.founding_levels.toe_levels import ToeCandidates, join_candidates, price_toe_levels
-from roadwalls.design.layout.spans import Span
+from roadwalls.design.layout.spans import Span, batch_spans
 
 # Spans are cached in short blocks, so that a change to one part of a long wall does not price the rest again.
 _CROSS_SECTIONS_IN_A_BLOCK = 16

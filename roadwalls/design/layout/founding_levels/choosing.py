@@ -10,9 +10,7 @@ from functools import partial
 from typing import NamedTuple
 
 from roadwalls.codes.masonry import LEAST_STEP_M
-from roadwalls.design.basis import DesignBasis
-from roadwalls.design.cache import DesignCache
-from roadwalls.design.layout.batches import batch_spans
+from roadwalls.design.basis import DesignBasis, DesignCache
 from roadwalls.design.layout.building import add_notes
 from roadwalls.design.layout.founding_levels.candidates import price_candidates
 from roadwalls.design.layout.founding_levels.joints import choose_cheapest
@@ -20,7 +18,7 @@ from roadwalls.design.layout.founding_levels.lengths import WallLength, find_len
 from roadwalls.design.layout.founding_levels.toe_levels import ToeCandidates
 from roadwalls.design.layout.review import Note
 from roadwalls.design.layout.selection import Pick, build_picks
-from roadwalls.design.layout.spans import Span, by_wall, number_panels
+from roadwalls.design.layout.spans import Span, batch_spans, by_wall, number_panels
 from roadwalls.results.panel import Panel
 
 

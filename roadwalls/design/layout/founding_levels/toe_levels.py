@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwalls.common.arrays import Array
-from roadwalls.design.layout.batches import Batch
 from roadwalls.design.layout.founding_levels.lengths import SpanLimits
 from roadwalls.design.layout.selection import catalogues_by_front_slope, masonry_catalogues, standard_order
-from roadwalls.design.layout.spans import Span
+from roadwalls.design.layout.spans import Batch, Span
 from roadwalls.walls.foundation import NO_GROUND, stays_founded
 from roadwalls.walls.protocol import Catalogue, FootedType
 from roadwalls.walls.registry import catalogue
