@@ -9,10 +9,10 @@ from support import ROAD_LEVEL_M, hillside, plan_cut, rising, straight, write_de
 
 import roadwalls
 from roadwalls.studies.optimiser import cost_model as forecast
-from roadwalls.studies.optimiser.borderline_walls import running_borderline_cost
-from roadwalls.studies.optimiser.comparison import refusal_warnings, summarise_road
-from roadwalls.studies.optimiser.shortfalls import total_shortfalls
+from roadwalls.studies.optimiser.optimising import refusal_warnings
+from roadwalls.studies.optimiser.planned_road import summarise_road, total_shortfalls
 from roadwalls.studies.optimiser.verifying import PROBLEM_LENGTHS
+from roadwalls.studies.optimiser.wall_prices import running_borderline_cost
 
 # Few sections and few treatments, so that each of the many plans is quick.
 MASONRY = {

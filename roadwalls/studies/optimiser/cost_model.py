@@ -15,7 +15,7 @@ from roadwalls.common.progress import Progress
 from roadwalls.results.corridor import Side
 from roadwalls.results.studies import TALL_CUT_M
 from roadwalls.studies.optimiser.costs import LikelyWork, MoveGrid, SideTable, tabulate_side
-from roadwalls.studies.optimiser.limits import MoveLimits
+from roadwalls.studies.optimiser.moving import MoveLimits
 from roadwalls.studies.optimiser.planned_road import PlannedRoad
 from roadwalls.studies.optimiser.verifying import COST, FIGURES, VerifiedRoad
 

@@ -30,9 +30,8 @@ from roadwalls.design.sections.half import (
 )
 from roadwalls.design.sections.walls import WallRoom
 from roadwalls.results.corridor import Side, Stretch
-from roadwalls.studies.optimiser.borderline_walls import charged_cuts_m
 from roadwalls.studies.optimiser.planned_road import PlannedRoad
-from roadwalls.studies.optimiser.wall_prices import WallPrices, price_nailed_face, price_walls
+from roadwalls.studies.optimiser.wall_prices import WallPrices, charged_cuts_m, price_nailed_face, price_walls
 
 _GROUND_STEP_M = 0.25
 _STATIONS_AT_ONCE = 24

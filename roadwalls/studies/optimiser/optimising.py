@@ -1,25 +1,33 @@
 """Plans the old road, finds a cheaper one that keeps within every limit, and compares the two."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from roadwalls.codes.items import DRAINAGE_ITEMS, ITEMS, LATER_ITEMS
+from roadwalls.common.arrays import Array, runs
+from roadwalls.common.chainage import format_range
 from roadwalls.common.progress import Progress, silent
 from roadwalls.design.stages import plan_site
 from roadwalls.errors import InputError, listed
 from roadwalls.results.plan import Plan
-from roadwalls.results.studies import Move, Optimisation
+from roadwalls.results.studies import SHORTFALL_TITLES, Move, Optimisation, RoadSummary
 from roadwalls.settings.base import Table
 from roadwalls.settings.project import Settings
 from roadwalls.site.site import Site
 from roadwalls.studies.confidence import add_confidence
-from roadwalls.studies.optimiser.comparison import list_moves, move_warnings, refusal_warnings, summarise_road
-from roadwalls.studies.optimiser.limits import limits_of
-from roadwalls.studies.optimiser.moving import move_road
-from roadwalls.studies.optimiser.planned_road import PlannedRoad
+from roadwalls.studies.optimiser.moving import limits_of, move_road
+from roadwalls.studies.optimiser.planned_road import (
+    PlannedRoad,
+    allowed_shortfalls_m,
+    summarise_road,
+)
 from roadwalls.studies.optimiser.rounds import find_best_road
+
+_MAX_MOVES = 10
+_LONGEST_MOVE_M = 300.0
+_MIN_MOVE_M = 0.05
 
 
 def _require_rates(site: Site, settings: Settings) -> None:
@@ -71,3 +79,91 @@ def optimise_site(
         warnings += refusal_warnings(optimisation.before, cheapest)
     plan = add_confidence(after.site, after.plan, progress)
     return replace(plan, warnings=(*warnings, *plan.warnings), optimisation=optimisation)
+
+
+def move_warnings(before: Plan, after: Plan) -> Iterator[str]:
+    """Yields a warning for each cost that the comparison leaves out or only estimates."""
+    slope = after.project.slope
+    if after is not before and not (slope.enabled and slope.design):
+        key = "slope.design" if slope.enabled else "slope.enabled"
+        yield f"With {key} = false, the saving leaves out the cost of stabilising the cuts, which the moves may deepen."
+    if unpriced := [key for key in ITEMS if key in (*before.totals.unpriced, *after.totals.unpriced)]:
+        yield f"The two roads are compared with illustrative rates for {listed(unpriced)}, which are unpriced."
+
+
+def refusal_warnings(old: RoadSummary, cheapest: RoadSummary) -> Iterator[str]:
+    """Yields the reason why the road is not moved, if a cheaper road was planned and rejected."""
+    rows = zip(SHORTFALL_TITLES, old.shortfalls, cheapest.shortfalls, allowed_shortfalls_m(old.shortfalls))
+    grown = [
+        f"{title.lower()}: {old_m:,.0f} to {new_m:,.0f} m"
+        for title, old_m, new_m, max_m in rows
+        if new_m > max_m
+    ]
+    if grown and cheapest.total_cost < old.total_cost:
+        saving = 1 - cheapest.total_cost / old.total_cost
+        yield f"The road is not moved. A move would save {saving:.0%}, but more slope would fail or be unchecked ({'; '.join(grown)})."
+
+
+def _split(first: int, last: int, size_m: Array, distance_m: Array) -> list[tuple[int, int]]:
+    """Divides a long move into parts for the list, at the places where the move is smallest."""
+    if distance_m[last] - distance_m[first] <= _LONGEST_MOVE_M:
+        return [(first, last)]
+    margin = (last - first) // 4
+    middle = first + margin + int(np.argmin(size_m[first + margin : last - margin]))
+    return [*_split(first, middle, size_m, distance_m), *_split(middle, last, size_m, distance_m)]
+
+
+def _moved_stretches(shift_m: Array, lift_m: Array, distance_m: Array) -> Iterator[tuple[int, int]]:
+    """Yields the first and last cross-section of each move: to the right, to the left, or in level alone."""
+    size_m = np.abs(shift_m) + np.abs(lift_m)
+    in_level_alone = (np.abs(shift_m) <= _MIN_MOVE_M) & (np.abs(lift_m) > 0.02)
+    for moved in (shift_m > _MIN_MOVE_M, shift_m < -_MIN_MOVE_M, in_level_alone):
+        for start, stop in runs(moved):
+            yield from _split(start, stop - 1, size_m, distance_m)
+
+
+def _largest_m(moves_m: Array) -> float:
+    """Returns the largest move in the main direction of these moves."""
+    return float(moves_m.max() if moves_m.sum() > 0 else moves_m.min())
+
+
+def list_moves(
+    before: PlannedRoad, after: PlannedRoad, old_m: Array, shift_m: Array, lift_m: Array
+) -> tuple[Move, ...]:
+    """Returns the moves that save the most, each with a sentence that describes it.
+
+    `old_m` gives the old road's distance at each new cross-section. The shift and lift are given at the old ones.
+    """
+    corridor, ground = before.corridor, before.plan.ground
+    old_cost, new_cost = (road.running_cost.sum(axis=0) for road in (before, after))
+    saved = old_cost - np.interp(corridor.distance_m, old_m, new_cost)
+    removed_m = before.running_wall_m - np.interp(corridor.distance_m, old_m, after.running_wall_m)
+    right_higher_m = np.nan_to_num(ground["right"].at_wall_line_m - ground["left"].at_wall_line_m)
+    moves = []
+    for first, last in _moved_stretches(shift_m, lift_m, corridor.distance_m):
+        own = slice(first, last + 1)
+        saving, wall_m = float(saved[last] - saved[first]), float(removed_m[last] - removed_m[first])
+        aside_m, up_m = _largest_m(shift_m[own]), _largest_m(lift_m[own])
+        words = []
+        if abs(aside_m) > _MIN_MOVE_M:
+            way = "into the hill" if right_higher_m[own] @ shift_m[own] > 0 else "toward the valley"
+            words.append(f"{abs(aside_m):.1f} m {way}")
+        if abs(up_m) > _MIN_MOVE_M:
+            words.append(f"{abs(up_m):.1f} m {'higher' if up_m > 0 else 'lower'}")
+        if saving > 0 and words:
+            from_m, to_m = (float(round(corridor.chainage_m[end])) for end in (first, last))
+            effect = (
+                f"removes {wall_m:.0f} m of wall" if wall_m >= 2 else "makes the walls and earthwork smaller"
+            )
+            moves.append(
+                Move(
+                    from_m=from_m,
+                    to_m=to_m,
+                    shift_m=round(aside_m, 2),
+                    level_change_m=round(up_m, 2),
+                    wall_removed_m=round(wall_m, 1),
+                    saving=round(saving, 2),
+                    text=f"{format_range(from_m, to_m)}: {' and '.join(words)} {effect}",
+                )
+            )
+    return tuple(sorted(moves, key=lambda move: -move.saving)[:_MAX_MOVES])

@@ -11,13 +11,11 @@ import numpy as np
 from roadwalls.common.arrays import Array
 from roadwalls.common.progress import Progress
 from roadwalls.results.studies import RoadSummary, Shortfalls
-from roadwalls.studies.optimiser.comparison import summarise_road
 from roadwalls.studies.optimiser.cost_model import CostModel
 from roadwalls.studies.optimiser.costs import move_grid
-from roadwalls.studies.optimiser.limits import MoveLimits
-from roadwalls.studies.optimiser.planned_road import PlannedRoad
+from roadwalls.studies.optimiser.moving import MoveLimits
+from roadwalls.studies.optimiser.planned_road import PlannedRoad, allowed_shortfalls_m, summarise_road
 from roadwalls.studies.optimiser.search import Controls, Search
-from roadwalls.studies.optimiser.shortfalls import allowed_shortfalls_m
 from roadwalls.studies.optimiser.spline import SPAN_M
 from roadwalls.studies.optimiser.verifying import COST, PROBLEM_LENGTHS, NewRoad, VerifiedRoad, Verifier
 

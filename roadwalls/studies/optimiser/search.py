@@ -11,7 +11,7 @@ from scipy.ndimage import maximum_filter1d
 
 from roadwalls.common.arrays import Array, Values
 from roadwalls.studies.optimiser.costs import MoveGrid
-from roadwalls.studies.optimiser.limits import LineViolations, MoveLimits, grades
+from roadwalls.studies.optimiser.moving import LineViolations, MoveLimits, grades
 from roadwalls.studies.optimiser.planned_road import PlannedRoad
 from roadwalls.studies.optimiser.spline import Spline, SplineValues, combinations_of
 

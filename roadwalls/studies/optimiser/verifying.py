@@ -9,13 +9,16 @@ from roadwalls.common.arrays import Array
 from roadwalls.design.corridor.cutting import cut_corridor
 from roadwalls.design.stages import plan_site
 from roadwalls.results.studies import RoadSummary, Shortfalls
-from roadwalls.studies.optimiser.borderline_walls import running_borderline_cost
-from roadwalls.studies.optimiser.comparison import summarise_road
-from roadwalls.studies.optimiser.limits import NEAR_M, LineViolations, MoveLimits, grades
-from roadwalls.studies.optimiser.moving import MovedRoad, move_road
-from roadwalls.studies.optimiser.planned_road import PlannedRoad, running_total_of_stations, station_edges_m
+from roadwalls.studies.optimiser.moving import NEAR_M, LineViolations, MovedRoad, MoveLimits, grades, move_road
+from roadwalls.studies.optimiser.planned_road import (
+    PlannedRoad,
+    running_shortfalls_m,
+    running_total_of_stations,
+    station_edges_m,
+    summarise_road,
+)
 from roadwalls.studies.optimiser.search import Controls, Search
-from roadwalls.studies.optimiser.shortfalls import running_shortfalls_m
+from roadwalls.studies.optimiser.wall_prices import running_borderline_cost
 
 # The figures of each metre of road: its cost, its problem lengths, and its length of cut over the height limit.
 FIGURES = ("cost", *Shortfalls._fields, "too_high_m")
