@@ -19,14 +19,8 @@ BAR_DIAMETERS_MM = (16.0, 20.0, 25.0, 32.0)
 CLOSEST_BARS_MM, WIDEST_BARS_MM = 125.0, 250.0
 FEWEST_BARS_IN_A_PILE = 6
 STEEL_PCT = (0.4, 2.5)
-LINKS_MM = (
-    (10.0, 200.0),
-    (12.0, 200.0),
-    (12.0, 150.0),
-    (12.0, 100.0),
-    (16.0, 125.0),
-    (16.0, 100.0),
-)  # and their spacing
+# The diameter of the links, and their spacing.
+LINKS_MM = ((10.0, 200.0), (12.0, 200.0), (12.0, 150.0), (12.0, 100.0), (16.0, 125.0), (16.0, 100.0))
 CAP_DEPTH_M = 0.6
 
 # Elastic modulus in cm³ and mass in kg, for a metre of wall and of its face: typical of rolled Z sections.

@@ -1,4 +1,4 @@
-"""Items of work, after TI Tables 9 to 11, with illustrative rates in rupees."""
+"""Items of work, after TI Tables 9 to 11, with illustrative rates in rupees; and the kinds of slope protection."""
 
 from typing import NamedTuple
 
@@ -76,3 +76,21 @@ DRAINAGE_ITEMS = {
 }
 ITEMS = WALL_ITEMS | EARTHWORK_ITEMS | DRAINAGE_ITEMS
 ILLUSTRATIVE_RATES = {key: float(item.illustrative_rate) for key, item in ITEMS.items()}
+
+
+class ProtectionKind(NamedTuple):
+    """A kind of slope protection, after TI 3.6 and IPS part two. The steepest slopes are our own figures."""
+
+    item: str
+    usual_thickness_m: float
+    steepest_deg: float  # the steepest slope on which it may be laid
+    material: str  # as it is drawn
+
+
+PROTECTIONS = {
+    "revetment": ProtectionKind("revetment_m3", 0.3, 76.0, "mortar"),
+    "pitching": ProtectionKind("pitching_m2", 0.3, 45.0, "dry"),
+    "riprap": ProtectionKind("riprap_m3", 0.5, 34.0, "stone"),
+    "gabion_mattress": ProtectionKind("gabion_mattress_m3", 0.3, 45.0, "gabion"),
+    "turf": ProtectionKind("turf_m2", 0.1, 45.0, "earth"),
+}

@@ -98,9 +98,8 @@ def ground_figures(ground: GroundFigures) -> dict[str, float]:
         if strength.density_t_m3:
             figures["gamma_kn_m3"] = strength.density_t_m3 * KPA_PER_T_M2
     if ground.bearing_preset:
-        figures["bearing_kpa"] = KPA_PER_T_M2 * _preset(
-            BEARING_PRESETS, ground.bearing_preset, "ground.bearing_preset"
-        )
+        bearing_t_m2 = _preset(BEARING_PRESETS, ground.bearing_preset, "ground.bearing_preset")
+        figures["bearing_kpa"] = KPA_PER_T_M2 * bearing_t_m2
     if ground.friction_preset:
         figures["base_friction"] = _preset(FRICTION_PRESETS, ground.friction_preset, "ground.friction_preset")
     figures |= ground.model_dump(include=set(figures), exclude_none=True)
@@ -122,10 +121,8 @@ def backfill_figures(backfill: Backfill) -> tuple[float, float, float]:
     phi_deg = backfill.phi_deg or strength.phi_deg
     gamma_kn_m3 = backfill.gamma_kn_m3 or (strength.density_t_m3 or 0) * KPA_PER_T_M2 or BACKFILL_GAMMA_KN_M3
     delta_deg = backfill.wall_friction_deg
-    if delta_deg is None and backfill.wall_friction_preset:
-        delta_deg = _preset(
-            WALL_FRICTION_PRESETS, backfill.wall_friction_preset, "backfill.wall_friction_preset"
-        )
+    if delta_deg is None and (name := backfill.wall_friction_preset):
+        delta_deg = _preset(WALL_FRICTION_PRESETS, name, "backfill.wall_friction_preset")
     if delta_deg is not None and delta_deg > phi_deg:
         raise InputError(
             f"backfill.wall_friction_deg = {delta_deg:g} cannot exceed the fill's φ of {phi_deg:g}°."
@@ -161,10 +158,8 @@ def _kh_of_2016(loads: Loads) -> tuple[float, str]:
             f"IS 1893:2016 gives kh = {product} = {kh:g}, and walls are designed to at most {MAX_KH:g}. "
             "Check loads.importance_factor, loads.response_reduction and loads.sa_g."
         )
-    return (
-        kh,
-        f"Zone {loads.seismic_zone.upper()} of IS 1893:2016: (Z/2)(I/R)(Sa/g) = {product}, with Z second-hand",
-    )
+    source = f"Zone {loads.seismic_zone.upper()} of IS 1893:2016"
+    return kh, f"{source}: (Z/2)(I/R)(Sa/g) = {product}, with Z not checked against the original code"
 
 
 def earthquake_figures(loads: Loads) -> tuple[float, float, str]:

@@ -1,4 +1,7 @@
-"""The ultimate bearing capacity of a shallow footing on level ground, by IS 6403 (second-hand)."""
+"""The bearing capacity of a shallow footing on level ground, and how far it settles and tilts as it is loaded.
+
+IS 6403 and Hough's method (FHWA GEC 6) are not checked against the originals. Consolidation and creep are not included.
+"""
 
 from typing import NamedTuple
 
@@ -10,6 +13,7 @@ from roadwalls.mechanics.ground import Material
 
 MAX_PHI_DEG = 50.0  # where the standard's table ends
 LOCAL_SHEAR = 2 / 3  # of c and of tan φ
+POISSON = 0.3  # Poisson's ratio of the ground
 
 
 class Terms(NamedTuple):
@@ -72,3 +76,28 @@ def net_ultimate_kpa(
     for correction in corrections:
         terms = Terms(*(term * factor for term, factor in zip(terms, correction)))
     return terms
+
+
+def spread_kpa(pressure_kpa: Values, width_m: Values, depth_m: Values, length_m: float = np.inf) -> Array:
+    """The stress that a footing adds, spread at 2 down to 1 across on every side."""
+    require((width_m > 0) & (depth_m >= 0), "A spread needs a width_m, and a depth_m beneath it.")
+    return pressure_kpa / ((1 + depth_m / width_m) * (1 + depth_m / length_m))
+
+
+def hough_strain(added_kpa: Values, overburden_kpa: Values, bearing_index: Values) -> Array:
+    """Hough's method for granular soil, log10(1 + Δσ/σ0)/C' (FHWA GEC 6, second-hand)."""
+    require(np.asarray(overburden_kpa) > 0, "Hough's method needs an overburden_kpa above 0.")
+    require(np.asarray(added_kpa) >= 0, "Hough's method is for loading: added_kpa cannot be negative.")
+    require(np.asarray(bearing_index) > 0, "Hough's method needs a bearing_index above 0.")
+    return np.log10(1 + added_kpa / overburden_kpa) / bearing_index
+
+
+def settlement_mm(strain: Array, thickness_m: Array) -> Array:
+    """Over the layers that are the first axis."""
+    return 1000 * (strain * thickness_m).sum(axis=0)
+
+
+def rigid_tilt(moment_knm: Values, width_m: Values, modulus_kpa: Values) -> Array:
+    """In radians, of a rigid strip on deep elastic ground: 16(1 − ν²)M/πEB²."""
+    require((width_m > 0) & (modulus_kpa > 0), "Tilt needs a width_m and a modulus_kpa above 0.")
+    return 16 * (1 - POISSON**2) * moment_knm / (np.pi * modulus_kpa * np.square(width_m))

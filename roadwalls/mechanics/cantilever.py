@@ -1,4 +1,4 @@
-"""A wall on a slab: its stability by Rankine on the vertical through the heel, and the actions in its members."""
+"""A concrete wall on a base slab: its stability by Rankine on the vertical through the heel, and the actions in its members."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,12 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwalls.common.arrays import Array, Values, ratio
-from roadwalls.mechanics.earth_pressure import rankine_passive
+from roadwalls.mechanics.earth_pressure import rankine_passive, require
 from roadwalls.mechanics.loads import Force, LoadCombination, LoadKind
 from roadwalls.mechanics.polygons import area_of, polygon, rectangle
 from roadwalls.mechanics.rigid_body import Resultant, resolve, uplift, weight
-from roadwalls.mechanics.stem_loads import NO_STEM_LOADS, StemLoads, stem_forces
-from roadwalls.mechanics.thrust import Fill, carried_fill, rankine_thrust
+from roadwalls.mechanics.thrust import NO_STEM_LOADS, Fill, StemLoads, carried_fill, rankine_thrust, stem_forces
+
+# A slab between ribs also bends square to the edge at which it is built into another slab. These coefficients are upper bounds
+# on thin-plate solutions for a long slab under an even load, with and without a free overhang beyond the end rib.
+EDGE_MOMENT = 0.07  # of wl²: 0.057 between ribs, and 0.068 at the end of an overhang
+REVERSE_MOMENT = 0.015  # of wl², on the other face, further from the edge
+EDGE_SHEAR = 0.47  # of wl
+# A moment applied along the edge dies out within about half a span, and that takes shear.
+_SHEAR_PER_EDGE_MOMENT = 2.0
 
 
 class StemAndSlab(NamedTuple):
@@ -54,9 +61,7 @@ class Action(NamedTuple):
 
 def outline(wall: StemAndSlab, key_depth_m: Values = 0.0, key_width_m: Values = 0.0) -> Array:
     """Without the parapet. The key hangs under the stem, flush with its front."""
-    toe_m = wall.toe_m
-    back_m = wall.back_m
-    key_m = wall.toe_m + key_width_m
+    toe_m, back_m, key_m = wall.toe_m, wall.back_m, wall.toe_m + key_width_m
     return polygon(
         (0, 0), (toe_m, 0), (toe_m, -key_depth_m), (key_m, -key_depth_m), (key_m, 0), (wall.base_m, 0),
         (wall.base_m, wall.slab_m), (back_m, wall.slab_m), (back_m, wall.height_m),
@@ -66,13 +71,9 @@ def outline(wall: StemAndSlab, key_depth_m: Values = 0.0, key_width_m: Values = 
 
 def _above(wall: StemAndSlab, fill: Fill, load: LoadCombination, depth_m: Values) -> list[Force]:
     """The stem and parapet above a depth."""
-    level_m = wall.height_m - depth_m
-    back_m = wall.back_m
-    top_m = wall.height_m
-    front_m = back_m - wall.stem_top_m
-    stem = polygon(
-        (back_m - wall.thickness_m(depth_m), level_m), (back_m, level_m), (back_m, top_m), (front_m, top_m)
-    )
+    back_m, top_m, level_m = wall.back_m, wall.height_m, wall.height_m - depth_m
+    front_m, lower_front_m = back_m - wall.stem_top_m, back_m - wall.thickness_m(depth_m)
+    stem = polygon((lower_front_m, level_m), (back_m, level_m), (back_m, top_m), (front_m, top_m))
     forces = [weight("Stem", LoadKind.WALL_WEIGHT, area_of(stem), wall.gamma_kn_m3, load)]
     if wall.parapet_m:
         parapet = area_of(rectangle(front_m, top_m, back_m, top_m + wall.parapet_m))
@@ -85,20 +86,13 @@ def _above(wall: StemAndSlab, fill: Fill, load: LoadCombination, depth_m: Values
 
 def wall_forces(wall: StemAndSlab, fill: Fill, load: LoadCombination, below_m: Values = 0.0) -> list[Force]:
     """All that acts on the block above a level `below_m` under the base."""
-    foot = (wall.base_m, -below_m)
+    foot, top = (wall.base_m, -below_m), (wall.base_m, wall.height_m)
+    slab = area_of(rectangle(0, 0, wall.base_m, wall.slab_m))
     forces = [
         *_above(wall, fill, load, wall.stem_m),
-        weight(
-            "Base slab",
-            LoadKind.WALL_WEIGHT,
-            area_of(rectangle(0, 0, wall.base_m, wall.slab_m)),
-            wall.gamma_kn_m3,
-            load,
-        ),
-        *carried_fill(
-            "Fill over the heel", (wall.back_m, wall.slab_m), (wall.base_m, wall.height_m), fill, load
-        ),
-        *rankine_thrust(fill)(foot, (wall.base_m, wall.height_m), load),
+        weight("Base slab", LoadKind.WALL_WEIGHT, slab, wall.gamma_kn_m3, load),
+        *carried_fill("Fill over the heel", (wall.back_m, wall.slab_m), top, fill, load),
+        *rankine_thrust(fill)(foot, top, load),
     ]
     if fill.water_depth_m is not None:
         forces.append(uplift((0.0, -below_m), foot, wall.height_m - fill.water_depth_m + below_m, load))
@@ -113,13 +107,8 @@ def at_key_tip(
     wall: StemAndSlab, fill: Fill, load: LoadCombination, key_m: Values, gamma_kn_m3: float
 ) -> list[Force]:
     """A key moves the sliding plane down to its tip, and takes the ground above that plane along."""
-    ground = weight(
-        "Ground beside the key",
-        LoadKind.SOIL_WEIGHT,
-        area_of(rectangle(0, -key_m, wall.base_m, 0)),
-        gamma_kn_m3,
-        load,
-    )
+    beside = area_of(rectangle(0, -key_m, wall.base_m, 0))
+    ground = weight("Ground beside the key", LoadKind.SOIL_WEIGHT, beside, gamma_kn_m3, load)
     return [*wall_forces(wall, fill, load, key_m), ground]
 
 
@@ -162,12 +151,7 @@ def _uplift_kpa(base: Resultant, x_m: Values) -> Values:
     return 2 * base.uplift_kn / base.base_m * x_m / base.base_m
 
 
-def _upward(
-    base: Resultant,
-    ends_m: tuple[Values, Values],
-    less_kpa: Values,
-    about_m: Values,
-) -> Action:
+def _upward(base: Resultant, ends_m: tuple[Values, Values], less_kpa: Values, about_m: Values) -> Action:
     """Ground and water under part of the slab, less an even load on it."""
     start_m, end_m, _, _ = _pressure_line(base)
     near_m, far_m = (np.clip(x_m, start_m, end_m) for x_m in ends_m)
@@ -260,3 +244,26 @@ def stem_pressure_kpa(wall: StemAndSlab, fill: Fill, load: LoadCombination, dept
 def continuous_slab(load_kpa: Values, span_m: Values, support_m: Values) -> tuple[Action, Array]:
     """wl²/12 and the shear at a support's face; and wl²/16 at mid-span."""
     return Action(load_kpa * span_m**2 / 12, load_kpa * (span_m - support_m) / 2), load_kpa * span_m**2 / 16
+
+
+def built_in_edge(load_kpa: Values, span_m: float, rib_m: Values, width_m: Values) -> Action:
+    """At an edge that cannot turn. A narrow slab takes no more than it would as a cantilever with no ribs."""
+    require(np.asarray(load_kpa) >= 0, "load_kpa is the size of the load, and cannot be negative.")
+    require(np.asarray(rib_m) < span_m, "Ribs must be thinner than their spacing span_m.")
+    return Action(
+        load_kpa * np.minimum(EDGE_MOMENT * span_m**2, width_m**2 / 2),
+        load_kpa * np.minimum(EDGE_SHEAR * (span_m - rib_m), width_m),
+    )
+
+
+def reverse_moment_knm(load_kpa: Values, span_m: float) -> Array:
+    return REVERSE_MOMENT * np.asarray(load_kpa) * span_m**2
+
+
+def after_turning(
+    edge: Action, others_knm: Values, thickness_m: Values, other_m: Values, span_m: float
+) -> Action:
+    """With the slab's share, by stiffness, of what the joint's other moments leave unbalanced. Relief is not counted."""
+    share = thickness_m**3 / (thickness_m**3 + other_m**3)
+    added_knm = share * np.maximum(others_knm - edge.moment_knm, 0)
+    return Action(edge.moment_knm + added_knm, edge.shear_kn + _SHEAR_PER_EDGE_MOMENT * added_knm / span_m)

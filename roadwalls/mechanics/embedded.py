@@ -64,9 +64,8 @@ def turning_moments_knm(
         thrust_kn * (depth_m - anchors_m[-1]) - summed(depth_m, thrust_kn)
         for thrust_kn in (driving_kn, passive_kn)
     )
-    return driving_knm + _upper_pull_kn(depth_m, driving_kn, anchors_m) * (
-        anchors_m[-1] - anchors_m[0]
-    ), passive_knm
+    upper_anchor_knm = _upper_pull_kn(depth_m, driving_kn, anchors_m) * (anchors_m[-1] - anchors_m[0])
+    return driving_knm + upper_anchor_knm, passive_knm
 
 
 def passive_factors(depth_m: Array, driving_kn: Array, passive_kn: Array, anchors_m: Sequence[float]) -> Array:

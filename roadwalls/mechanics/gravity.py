@@ -89,18 +89,12 @@ def on_courses(
     front, back = span_at(body.outline, levels_m)
     above = area_of(body.outline, levels_m)
     toe, heel = (front, levels_m), (back, levels_m)
-    return [
-        resolve(
-            [
-                weight("Wall", LoadKind.WALL_WEIGHT, above, body.gamma_kn_m3, load),
-                *thrust(heel, body.back_top, load),
-                *body.water_under(toe, heel, load),
-            ],
-            heel,
-            toe,
-        )
-        for load in loads
-    ]
+
+    def forces(load: LoadCombination) -> list[Force]:
+        own = weight("Wall", LoadKind.WALL_WEIGHT, above, body.gamma_kn_m3, load)
+        return [own, *thrust(heel, body.back_top, load), *body.water_under(toe, heel, load)]
+
+    return [resolve(forces(load), heel, toe) for load in loads]
 
 
 def course_levels_m(height_m: Values, lowest_m: Values, course_m: float) -> Array:

@@ -52,10 +52,8 @@ def area_of(outline: Array, above_m: Values = None, dip: Values = 0.0) -> Area:
             z0, z1 = z0 + dip * x0, z1 + dip * x1
             run = (x1 - x0) / np.where(np.abs(z1 - z0) < 1e-12, np.inf, z1 - z0)
             cut0, cut1 = np.maximum(z0, above_m), np.maximum(z1, above_m)
-            x0 = x0 + run * (cut0 - z0)
-            z0 = cut0
-            x1 = x1 + run * (cut1 - z1)
-            z1 = cut1
+            x0, z0 = x0 + run * (cut0 - z0), cut0
+            x1, z1 = x1 + run * (cut1 - z1), cut1
         rise, both = z1 - z0, x0 + x1
         area = area + rise * both
         x_moment = x_moment + rise * (both * both - x0 * x1)

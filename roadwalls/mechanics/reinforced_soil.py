@@ -19,14 +19,11 @@ class GeogridForces(NamedTuple):
 
 def block_forces(height_m: Values, length_m: Values, fill: Fill, load: LoadCombination) -> list[Force]:
     heel, top = (length_m, 0.0), (length_m, height_m)
-    water = (
-        [] if fill.water_depth_m is None else [uplift((0.0, 0.0), heel, height_m - fill.water_depth_m, load)]
-    )
-    return [
-        *carried_fill("Reinforced block", (0.0, 0.0), top, fill, load),
-        *rankine_thrust(fill)(heel, top, load),
-        *water,
-    ]
+    block = carried_fill("Reinforced block", (0.0, 0.0), top, fill, load)
+    forces = block + rankine_thrust(fill)(heel, top, load)
+    if fill.water_depth_m is not None:
+        forces.append(uplift((0.0, 0.0), heel, height_m - fill.water_depth_m, load))
+    return forces
 
 
 def uniform_pressure_kpa(base: Resultant) -> Array:
@@ -54,6 +51,5 @@ def layer_forces(
     soil_kpa = ka * (factors.earth_pressure * effective_kpa + load.surcharge_kpa)
     tension_kn = (soil_kpa + factors.water * WATER_KN_M3 * wet_m + inertia_kpa) * spacing_m
     embedded_m = np.maximum(length_m - np.sqrt(ka) * (height_m - depth_m), 0)
-    return GeogridForces(
-        tension_kn, embedded_m, 2 * interaction * np.tan(np.radians(fill.phi_deg)) * effective_kpa * embedded_m
-    )
+    grip_kn = 2 * interaction * np.tan(np.radians(fill.phi_deg)) * effective_kpa * embedded_m
+    return GeogridForces(tension_kn, embedded_m, grip_kn)

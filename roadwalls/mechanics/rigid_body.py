@@ -84,16 +84,7 @@ def resolve(forces: Iterable[Force], heel: Point, toe: Point = (0.0, 0.0)) -> Re
     cosine, sine = run / base_m, fall / base_m
     normal = vertical * cosine + horizontal * sine
     shear = horizontal * cosine - vertical * sine
-    return Resultant(
-        vertical_kn=vertical,
-        horizontal_kn=horizontal,
-        resisting_knm=resisting,
-        overturning_knm=overturning,
-        normal_kn=normal,
-        shear_kn=shear,
-        base_m=base_m,
-        uplift_kn=uplift_kn,
-    )
+    return Resultant(vertical, horizontal, resisting, overturning, normal, shear, base_m, uplift_kn)
 
 
 def base_pressures_kpa(normal_kn: Values, base_m: Values, eccentricity_m: Values) -> tuple[Array, Array]:

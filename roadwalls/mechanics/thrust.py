@@ -1,4 +1,4 @@
-"""The forces that drained or flooded fill puts on a plane from a foot to a top."""
+"""The forces that drained or flooded fill puts on a back, which runs straight from a foot to a top."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwalls.common.arrays import Array, Values
-from roadwalls.mechanics.earth_pressure import coulomb_active
+from roadwalls.mechanics.earth_pressure import at_rest, coulomb_active, rankine_active, require
 from roadwalls.mechanics.loads import WATER_KN_M3, Force, LoadCombination, LoadKind
 from roadwalls.mechanics.polygons import Area
 from roadwalls.mechanics.rigid_body import Point, weight
@@ -157,7 +157,34 @@ def carried_fill(name: str, low: Point, high: Point, fill: Fill, load: LoadCombi
     forces = [weight(name, LoadKind.SOIL_WEIGHT, block(high[1] - low[1]), fill.gamma_kn_m3, load)]
     if fill.water_depth_m is not None:
         wet = block(np.maximum(high[1] - fill.water_depth_m - low[1], 0))
-        forces.append(
-            weight("Its saturation", LoadKind.SOIL_WEIGHT, wet, fill.saturated_kn_m3 - fill.gamma_kn_m3, load)
-        )
+        gain_kn_m3 = fill.saturated_kn_m3 - fill.gamma_kn_m3
+        forces.append(weight("Its saturation", LoadKind.SOIL_WEIGHT, wet, gain_kn_m3, load))
     return forces + traffic_on_top(low[0], high[0], high[1], load)
+
+
+class StemLoads(NamedTuple):
+    ice_kn: float = 0.0  # along the top
+    swelling_kpa: float = 0.0  # over the whole height
+    compaction: bool = False  # the fill presses at rest
+
+
+NO_STEM_LOADS = StemLoads()
+
+
+def stem_forces(loads: StemLoads, foot: Point, top: Point, fill: Fill, load: LoadCombination) -> list[Force]:
+    """The forces beyond active pressure, in kN, on a vertical back under level fill (IPS 7.5)."""
+    if not (load.factors.stem_loads and any(loads)):
+        return []
+    require(fill.slope_deg == 0, "Ice, swelling and compaction are taken only under level fill.")
+    height_m, parts = top[1] - foot[1], []
+    if loads.ice_kn:
+        parts.append(ThrustPart("Ice", LoadKind.STEM_LOAD, loads.ice_kn, 1))
+    if loads.swelling_kpa:
+        parts.append(ThrustPart("Swelling", LoadKind.STEM_LOAD, loads.swelling_kpa * height_m, 1 / 2))
+    if loads.compaction:
+        excess_k = at_rest(fill.phi_deg) - rankine_active(fill.phi_deg)
+        parts += [
+            part._replace(name=f"Compaction: {part.name.lower()}", kind=LoadKind.STEM_LOAD)
+            for part in fill_parts(height_m, fill, load, excess_k, excess_k)
+        ]
+    return [on_plane(part, foot, top, 0, load) for part in parts]

@@ -5,7 +5,7 @@ import pytest
 from textbook import depth_factors, shape_factors
 
 from roadwalls.errors import OutOfRangeError
-from roadwalls.mechanics import bearing, settlement
+from roadwalls.mechanics import bearing
 from roadwalls.mechanics.ground import Material
 
 
@@ -18,9 +18,9 @@ def test_is_6403_square():
 
 def test_hough_settlement_of_gec_6_example_b_1():
     thickness_m = np.array([2.1, 4.7, 3, 3])
-    added_kpa = settlement.spread_kpa(240, 3, np.cumsum(thickness_m) - thickness_m / 2, length_m=3)
-    strain = settlement.hough_strain(added_kpa, np.array([65.7, 132, 193, 222]), np.array([65, 120, 102, 110]))
-    assert settlement.settlement_mm(strain, thickness_m) == pytest.approx(21.5, rel=3e-3)  # printed as 21
+    added_kpa = bearing.spread_kpa(240, 3, np.cumsum(thickness_m) - thickness_m / 2, length_m=3)
+    strain = bearing.hough_strain(added_kpa, np.array([65.7, 132, 193, 222]), np.array([65, 120, 102, 110]))
+    assert bearing.settlement_mm(strain, thickness_m) == pytest.approx(21.5, rel=3e-3)  # printed as 21
 
 
 def test_clay_approaches_prandtls_figure():
@@ -41,7 +41,7 @@ def test_a_rigid_strips_tilt_agrees_with_flamants_solution():
     loads_kn = 2 * 50 * x_m / 20_000
     sinks_m = -2 * (1 - 0.3**2) / (np.pi * 20_000) * (loads_kn * np.log(np.abs(x_m - 0.5))).sum()
     assert (loads_kn * x_m).sum() == pytest.approx(50)
-    assert settlement.rigid_tilt(50, 2, 20_000) == pytest.approx(sinks_m / 0.5, rel=2e-3)
+    assert bearing.rigid_tilt(50, 2, 20_000) == pytest.approx(sinks_m / 0.5, rel=2e-3)
 
 
 @pytest.mark.parametrize(
@@ -52,9 +52,9 @@ def test_a_rigid_strips_tilt_agrees_with_flamants_solution():
         lambda: shape_factors(3, 2),
         lambda: depth_factors(-1, 2, 30),
         lambda: bearing.net_ultimate_kpa(Material(30, 0, 18), 0),
-        lambda: settlement.hough_strain(10, 0, 75),
-        lambda: settlement.spread_kpa(100, 0, 1),
-        lambda: settlement.rigid_tilt(10, 2, 0),
+        lambda: bearing.hough_strain(10, 0, 75),
+        lambda: bearing.spread_kpa(100, 0, 1),
+        lambda: bearing.rigid_tilt(10, 2, 0),
     ],
 )
 def test_each_raises_outside_its_range(call):

@@ -4,11 +4,10 @@ from support import cases
 from textbook import coulomb_passive
 
 from roadwalls.mechanics import embedded
-from roadwalls.mechanics.earth_pressure import coulomb_active
+from roadwalls.mechanics.concrete import round_moment_capacity_knm
+from roadwalls.mechanics.earth_pressure import coulomb_active, layered_pressures
 from roadwalls.mechanics.ground import GroundProfile, GroundSection, Material
-from roadwalls.mechanics.layers import layered_pressures
 from roadwalls.mechanics.loads import LoadCombination
-from roadwalls.mechanics.piles import round_moment_capacity_knm
 from roadwalls.mechanics.wedges.by_depth import active_thrust, passive_thrust_kn, wedges_by_depth
 
 STATIC = LoadCombination("", "static")

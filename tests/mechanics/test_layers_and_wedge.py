@@ -5,9 +5,8 @@ from hypothesis import strategies as st
 from support import assert_matches, each_case
 
 from roadwalls.errors import OutOfRangeError
-from roadwalls.mechanics.earth_pressure import coulomb_active, rankine_active
+from roadwalls.mechanics.earth_pressure import coulomb_active, crack_water, layered_pressures, rankine_active
 from roadwalls.mechanics.ground import GroundProfile, GroundSection, Material
-from roadwalls.mechanics.layers import crack_water, layered_pressures
 from roadwalls.mechanics.loads import LoadCombination, PartialFactors
 from roadwalls.mechanics.thrust import Fill
 from roadwalls.mechanics.wedges.behind_a_back import WedgesBehind

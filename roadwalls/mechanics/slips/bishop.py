@@ -108,9 +108,8 @@ class Slopes:
 
     def take(self, sections: Array) -> "Slopes":
         """Some of these sections, or some of them many times, with no nails."""
-        return self._with_ground(
-            **{name: getattr(self.ground, name)[sections] for name in ("row", "first_m", "cell_m")}
-        )
+        row, first_m, cell_m = self.ground.row, self.ground.first_m, self.ground.cell_m
+        return self._with_ground(row=row[sections], first_m=first_m[sections], cell_m=cell_m[sections])
 
     def along_top_of(self, material: int) -> "Slopes":
         """The same sections with no nails, in which a circle that reaches this material is cut off and runs along its top."""
@@ -137,15 +136,8 @@ class Slopes:
         return np.where(is_above, along_m + _ALONG_NAIL_M / 2, 0).max(axis=-1)
 
     def with_nails(self, nails: NailRows) -> "Slopes":
-        places = (
-            nails.head_x_m,
-            nails.head_z_m,
-            nails.rock_from_m,
-            self._nails_to_floor_m(nails),
-            nails.length_m,
-            nails.free_m,
-            nails.spacing_m,
-        )
+        along_m = (nails.rock_from_m, self._nails_to_floor_m(nails), nails.length_m, nails.free_m)
+        places = (nails.head_x_m, nails.head_z_m, *along_m, nails.spacing_m)
         strengths = zip(*nails.strengths.values())
         dip = math.radians(nails.dip_deg)
         figures: list[Values] = [
@@ -171,14 +163,8 @@ class Slopes:
     def _solve(self, circles: Circles, loads: Sequence[LoadCombination], slices: int, forces: Array) -> Array:
         from roadwalls.mechanics.slips.bishop_kernel import solve, working_table
 
-        return solve(
-            self.ground,
-            self.nails,
-            np.array(circles, float),
-            self.load_table(loads),
-            working_table(slices),
-            forces,
-        ).T
+        table, work = self.load_table(loads), working_table(slices)
+        return solve(self.ground, self.nails, np.array(circles, float), table, work, forces).T
 
     def load_table(self, loads: Sequence[LoadCombination]) -> Array:
         """A row for each combination: q, kh, kv, its case's place in the nails' strengths, and its factors on tan φ, c and water.
@@ -190,16 +176,8 @@ class Slopes:
             factors, weight = load.factors, load.factors.soil_weight
             case = self.nail_cases.index(load.case) if self.nails.head_x_m.size else 0
             earthquake = (weight * load.kh, weight * load.kv + (weight - 1))
-            rows.append(
-                (
-                    load.surcharge_kpa / weight,
-                    *earthquake,
-                    case,
-                    factors.friction,
-                    factors.cohesion,
-                    factors.water,
-                )
-            )
+            on_slices = (factors.friction, factors.cohesion, factors.water)
+            rows.append((load.surcharge_kpa / weight, *earthquake, case, *on_slices))
         return np.array(rows, float).reshape(-1, 7)
 
 

@@ -45,12 +45,11 @@ class Critical(NamedTuple):
 def _grid(limits: SearchLimits) -> Array:
     if not limits.by_exit:
         return _COARSE
-    return np.array(
-        [(exit, *rest) for exit in np.linspace(0, 1, limits.exit_m.shape[1]) for rest in _FROM_AN_EXIT]
-    )
+    exits = np.linspace(0, 1, limits.exit_m.shape[1])
+    return np.array([(exit, *rest) for exit in exits for rest in _FROM_AN_EXIT])
 
 
-def _reach(limits: SearchLimits) -> "SearchRanges":
+def _ranges(limits: SearchLimits) -> "SearchRanges":
     from roadwalls.mechanics.slips.search_kernel import SearchRanges
 
     beneath = np.empty((len(limits.exit_m), 0, 2)) if limits.beneath is None else limits.beneath
@@ -70,21 +69,10 @@ def critical_circles(
     from roadwalls.mechanics.slips.bishop_kernel import working_table
     from roadwalls.mechanics.slips.search_kernel import search
 
-    loads, sections = (
-        slopes.load_table([load for loads in cases for load in loads]),
-        np.arange(len(limits.exit_m)),
-    )
-    found = search(
-        slopes.ground,
-        slopes.nails,
-        _reach(limits),
-        _grid(limits),
-        limits.by_exit,
-        loads,
-        _case_edges(cases),
-        working_table(slices),
-        halvings,
-    )
+    ranges, grid, work = _ranges(limits), _grid(limits), working_table(slices)
+    loads, edges = slopes.load_table([load for loads in cases for load in loads]), _case_edges(cases)
+    found = search(slopes.ground, slopes.nails, ranges, grid, limits.by_exit, loads, edges, work, halvings)
+    sections = np.arange(len(limits.exit_m))
     return [Critical(table[:, 0], Circles(sections, *table[:, 4:].T), table[:, 1:4]) for table in found]
 
 
@@ -95,17 +83,15 @@ def try_circles(
     from roadwalls.mechanics.slips.bishop_kernel import working_table
     from roadwalls.mechanics.slips.search_kernel import try_each
 
-    shares = np.array(shares, float, order="C")
-    return try_each(
-        slopes.ground, slopes.nails, _reach(limits), shares, slopes.load_table(loads), working_table(slices)
-    )
+    shares, work = np.array(shares, float, order="C"), working_table(slices)
+    return try_each(slopes.ground, slopes.nails, _ranges(limits), shares, slopes.load_table(loads), work)
 
 
 def has_circles(slopes: Slopes, limits: SearchLimits) -> Array:
     """By section. Under a wide base in a very steep hill, every circle may overhang."""
     from roadwalls.mechanics.slips.search_kernel import any_exist
 
-    return any_exist(slopes.ground, _reach(limits), _grid(limits))
+    return any_exist(slopes.ground, _ranges(limits), _grid(limits))
 
 
 def least_among(slopes: Slopes, limits: SearchLimits, cases: Cases, shares: Array) -> Array:

@@ -59,16 +59,13 @@ class _PlanesFromFoot:
         """The mean tan φ and c on each plane. The list is empty where the ground has one layer."""
         if len(ground.materials) == 1:
             return []
+
+        def below_m(top_m: Array, share: float) -> Array:
+            level_m = _level_at_m(ground.x_m, top_m, self._back_m + run_m * share)
+            return level_m + self._height_m - rise_m * share
+
         below_tops_m = [
-            np.stack(
-                [
-                    _level_at_m(ground.x_m, top_m, self._back_m + run_m * share)
-                    + self._height_m
-                    - rise_m * share
-                    for share in _ALONG_A_PLANE
-                ],
-                axis=-1,
-            )
+            np.stack([below_m(top_m, share) for share in _ALONG_A_PLANE], axis=-1)
             for top_m in ground.tops_m[1:]
         ]
         materials = [Material(self._fill.phi_deg, self._fill.cohesion_kpa, 0), *ground.materials[1:]]
@@ -100,9 +97,8 @@ class _PlanesFromFoot:
         if delta_deg not in self._to_points:
             self._to_points[delta_deg] = self._wedges(self._sizes, delta_deg, self._is_buried)
         point, count = self._to_points[delta_deg].critical(load)[1][..., None], run_m.shape[-1]
-        near = np.clip(point + np.array([-1, 0, 1]), 0, count - 1) + count * np.arange(point.size).reshape(
-            point.shape
-        )
+        row_starts = count * np.arange(point.size).reshape(point.shape)
+        near = np.clip(point + np.array([-1, 0, 1]), 0, count - 1) + row_starts
         closer = self._wedges([each.take(near) @ _BETWEEN_POINTS for each in self._sizes], delta_deg)
         thrust_kn, plane = closer.critical(load)
         out_m = np.take_along_axis(closer.run_m, plane[..., None], axis=-1)[..., 0]
@@ -121,9 +117,8 @@ class WedgesBehind:
         back_m, height_m = np.asarray(foot[0] - top[0]), top[1] - foot[1]
         for top_m in ground.tops_m[:0:-1]:
             share = np.clip(-_level_at_m(ground.x_m, top_m, back_m[..., None])[..., 0] / height_m, 1e-3, 1)
-            self._upper.append(
-                _PlanesFromFoot((top[0] + back_m * share, top[1] - height_m * share), top, ground, fill)
-            )
+            on_layer = (top[0] + back_m * share, top[1] - height_m * share)
+            self._upper.append(_PlanesFromFoot(on_layer, top, ground, fill))
 
     def critical(self, load: LoadCombination) -> CriticalWedge:
         """The wedge with the highest thrust. The load factor on earth pressure is not yet applied to it."""

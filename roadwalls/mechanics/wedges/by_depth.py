@@ -32,10 +32,8 @@ def wedges_by_depth(
     buried_m = np.maximum(ground.surface_m[0] + depth_m, 1e-6)
     run_m = np.clip(buried_m[:, None] * _EXITS_PER_DEPTH, 1e-9, np.maximum(reach_m, 1e-9)[:, None])
     rise_m = np.interp(run_m, ground.x_m, ground.surface_m) + depth_m[:, None]
-    x_m, plane_m = (
-        run_m[..., None] * _ALONG_A_PLANE,
-        rise_m[..., None] * _ALONG_A_PLANE - depth_m[:, None, None],
-    )
+    x_m = run_m[..., None] * _ALONG_A_PLANE
+    plane_m = rise_m[..., None] * _ALONG_A_PLANE - depth_m[:, None, None]
     below_tops_m = [np.interp(x_m, ground.x_m, top_m) - plane_m for top_m in ground.tops_m]
 
     gains_kn_m3 = np.diff([0, *(each.gamma_kn_m3 for each in ground.materials)])

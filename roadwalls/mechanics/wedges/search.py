@@ -59,12 +59,11 @@ class TrialWedges:
         P = (W ((1 + kv) sin(α − φ) + kh cos(α − φ)) − c L cos φ) / cos(α − φ − dip). For a passive wedge, φ, c and kh change sign.
         """
         vertical, horizontal, resisting, on_wall = self._resolve(load, direction)
-        weight_kn = (
-            self.weight_kn + load.surcharge_kpa * self.traffic_m if load.surcharge_kpa else self.weight_kn
-        )
-        driving = (
-            vertical * (1 + load.kv) + horizontal * (direction * load.kh) if load.has_earthquake else vertical
-        )
+        weight_kn, driving = self.weight_kn, vertical
+        if load.surcharge_kpa:
+            weight_kn = weight_kn + load.surcharge_kpa * self.traffic_m
+        if load.has_earthquake:
+            driving = vertical * (1 + load.kv) + horizontal * (direction * load.kh)
         return (weight_kn * driving - resisting) / on_wall
 
     def critical(
@@ -91,10 +90,8 @@ def strength_along(materials: Sequence[Material], below_tops_m: Sequence[Array])
     friction: Values = np.tan(np.radians(materials[0].phi_deg))
     cohesion_kpa: Values = materials[0].cohesion_kpa
     for above, below, depth_m in zip(materials, materials[1:], below_tops_m):
-        inside_m, either_side_m = np.maximum(depth_m, 0), np.abs(depth_m)
-        share = ratio(
-            inside_m[..., 1:] + inside_m[..., :-1], either_side_m[..., 1:] + either_side_m[..., :-1], 0
-        )
+        inside_m, size_m = np.maximum(depth_m, 0), np.abs(depth_m)
+        share = ratio(inside_m[..., 1:] + inside_m[..., :-1], size_m[..., 1:] + size_m[..., :-1], 0)
         friction = friction + share * (np.tan(np.radians(below.phi_deg)) - np.tan(np.radians(above.phi_deg)))
         cohesion_kpa = cohesion_kpa + share * (below.cohesion_kpa - above.cohesion_kpa)
     return friction, cohesion_kpa
