@@ -88,6 +88,10 @@ def on_courses(
     """For each load case, the wall above each level. `levels_m` is (courses, ...) against the body's (...)."""
     front, back = span_at(body.outline, levels_m)
     above = area_of(body.outline, levels_m)
+    if (has_no_wall := front > back).any():
+        # A type section may be cut down to its footing. Its course goes at the top, where it carries no load and so fails.
+        back, levels_m = (np.where(has_no_wall, *pair) for pair in zip(body.back_top, (back, levels_m)))
+        front = np.where(has_no_wall, back - 1, front)
     toe, heel = (front, levels_m), (back, levels_m)
 
     def forces(load: LoadCombination) -> list[Force]:

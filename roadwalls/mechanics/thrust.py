@@ -57,14 +57,19 @@ def on_plane(part: ThrustPart, foot: Point, top: Point, dip_deg: Values, load: L
     return load.factored(Force(name, kind, size_kn * np.cos(dip), size_kn * np.sin(dip), x_m, z_m))
 
 
+def _under_water(height_m: Values, water_depth_m: float) -> tuple[Array, Array]:
+    """The height of a back that is under water, and the share of the whole height at which the water's thrust acts."""
+    wet_m = np.maximum(height_m - water_depth_m, 0)
+    return wet_m, wet_m / np.maximum(height_m, 1e-9) / 3
+
+
 def water_forces(foot: Point, top: Point, fill: Fill, load: LoadCombination) -> list[Force]:
     """The hydrostatic thrust ½ γw h², in kN, square to the back. The list is empty where the fill is drained."""
     if fill.water_depth_m is None:
         return []
-    height_m, lean = top[1] - foot[1], lean_deg(foot, top)
-    wet_m = np.maximum(height_m - fill.water_depth_m, 0)
+    (wet_m, share), lean = _under_water(top[1] - foot[1], fill.water_depth_m), lean_deg(foot, top)
     size_kn = WATER_KN_M3 * wet_m**2 / 2 / np.cos(np.radians(lean))
-    return [on_plane(ThrustPart("Water", LoadKind.WATER, size_kn, wet_m / height_m / 3), foot, top, lean, load)]
+    return [on_plane(ThrustPart("Water", LoadKind.WATER, size_kn, share), foot, top, lean, load)]
 
 
 def thrust_parts(
@@ -94,10 +99,10 @@ def fill_parts(
     dry_kn = shaking_kn = fill.gamma_kn_m3 * height_m**2 / 2
     buoyancy = []
     if fill.water_depth_m is not None:
-        wet_m = np.maximum(height_m - fill.water_depth_m, 0)
+        wet_m, share = _under_water(height_m, fill.water_depth_m)
         gain_kn_m3 = fill.saturated_kn_m3 - fill.gamma_kn_m3
         relief_kn = static_k * (gain_kn_m3 - WATER_KN_M3) * wet_m**2 / 2
-        buoyancy = [ThrustPart("Buoyancy of soil", LoadKind.EARTH_PRESSURE, relief_kn, wet_m / height_m / 3)]
+        buoyancy = [ThrustPart("Buoyancy of soil", LoadKind.EARTH_PRESSURE, relief_kn, share)]
         # Pore water moves with the soil in an earthquake, so the increment is on the whole weight.
         shaking_kn = dry_kn + gain_kn_m3 * wet_m**2 / 2
     traffic_kn, increment_k = load.surcharge_kpa * height_m, earthquake_k - static_k

@@ -144,3 +144,22 @@ def test_polygon_moments_agree_with_shapely(seed, level, dip):
 
 def test_span():
     assert span_at(rectangle(1, 0, 3, 2), 0.0) == (1, 3)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("water_depth_m", [None, 0.0])
+def test_a_course_with_no_wall_above_it_fails_and_gives_no_nan(water_depth_m):
+    """This is a type section that has been cut down to the top of its footing."""
+    body = body_of([(0, 0), (2, 0), (2, 4), (0, 4)], water_depth_m=water_depth_m)
+    thrust = coulomb_thrust(Fill(30, 18, 0, 20, water_depth_m))
+    (courses,) = gravity.on_courses(body, np.array([1.0, 4.0, 4.5]), thrust, [STILL])
+    (alone,) = gravity.on_courses(body, np.array([1.0]), thrust, [STILL])
+    assert courses.sliding(0.7).tolist() == [*alone.sliding(0.7), 0, 0]
+    assert courses.eccentricity.tolist() == [*alone.eccentricity, np.inf, np.inf]
+
+
+@pytest.mark.parametrize("unknown", ["outward_kn", "downward_kn", "x_m", "z_m"])
+def test_a_force_with_a_nan_fails_the_check_of_eccentricity(unknown):
+    force = Force("", LoadKind.WALL_WEIGHT, 1.0, 100.0, 1.0, 1.0)
+    assert resolve([force], (2.0, 0.0)).eccentricity <= 1 / 6
+    assert not resolve([force._replace(**{unknown: np.nan})], (2.0, 0.0)).eccentricity <= 1 / 6
