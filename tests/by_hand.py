@@ -1,4 +1,4 @@
-"""Bishop's method on a cut, written apart from the product: from a polyline, in double precision, by brute force.
+"""Bishop's method on a cut, written separately from the product: from a polyline, in double precision, by brute force.
 
 x runs out from the wall line. Nothing here is shared with roadwalls.
 """
@@ -20,6 +20,8 @@ class Slope(NamedTuple):
     rock_depth: float = np.inf
     water_depth: float = np.inf  # below the natural ground
     nails: tuple = ()  # head x, head z, tip x, tip z, and the Support
+    subsoil: tuple = SOIL  # a second soil, between the first and the rock
+    subsoil_depth: float = np.inf
 
 
 def cut_slope(cut, ground, wall_line_m, formation_m, **given):
@@ -35,7 +37,7 @@ def cut_slope(cut, ground, wall_line_m, formation_m, **given):
 
 
 def factors(slope, x0, x1, turn, kh=0.0, kv=0.0, on_rock=False, slices=50):
-    """Of the arcs from x0 to x1 that turn through this share of the most that they can."""
+    """The factors of safety of arcs from x0 to x1. `turn` runs from 0 for the flattest arc to 1 for the deepest."""
     z0, z1 = np.interp(x0, slope.x, slope.surface), np.interp(x1, slope.x, slope.surface)
     half = np.maximum(turn * np.arctan2(x1 - x0, np.abs(z1 - z0)), 0.01)
     radius = np.hypot(x1 - x0, z1 - z0) / 2 / np.sin(half)
@@ -56,9 +58,12 @@ def factors(slope, x0, x1, turn, kh=0.0, kv=0.0, on_rock=False, slices=50):
     top, natural = np.interp(x, slope.x, slope.surface), np.interp(x, slope.x, slope.natural)
     depth = np.maximum(top - base, 0)
     rock = np.clip(natural - slope.rock_depth - base, 0, depth) * (not on_rock)
-    weight = (slope.soil[2] * (depth - rock) + ROCK[2] * rock) * width
-    tan_phi = np.tan(np.radians(np.where(rock > 0, ROCK[0], slope.soil[0])))
-    cohesion = np.where(rock > 0, ROCK[1], slope.soil[1]) * (depth > 0.01)
+    subsoil = np.clip(natural - slope.subsoil_depth - base, rock, depth) - rock
+    weight = (slope.soil[2] * (depth - subsoil - rock) + slope.subsoil[2] * subsoil + ROCK[2] * rock) * width
+    phi, cohesion = (
+        np.select([rock > 0, subsoil > 0], [ROCK[i], slope.subsoil[i]], slope.soil[i]) for i in (0, 1)
+    )
+    tan_phi, cohesion = np.tan(np.radians(phi)), cohesion * (depth > 0.01)
     pore = 9.81 * np.maximum(np.minimum(natural - slope.water_depth, top) - base, 0)
 
     pressing, nail_moment = weight * (1 + kv), 0
@@ -93,7 +98,7 @@ def factors(slope, x0, x1, turn, kh=0.0, kv=0.0, on_rock=False, slices=50):
         )
         pressing[place] += pull * sine
         nail_moment = nail_moment + pull * ((cz - crossing_z) * cosine - (crossing_x - cx) * sine)
-        # What its pressing adds to the normal force is part of that moment, and must not be counted twice.
+        # The nail's addition to the normal force is part of that moment, and must not be counted twice.
         nail_moment += pull * sine * ((crossing_x - cx) - (cz - crossing_z) * np.tan(alpha[place]))
 
     # Moments about the centre, with the arms of the shear and of the normal force on each base.
@@ -113,13 +118,13 @@ def factors(slope, x0, x1, turn, kh=0.0, kv=0.0, on_rock=False, slices=50):
 
 
 def least_factor(slope, crest_m, height_m, kh=0.0, from_m=-2.0, count=12):
-    """From 2 m in front of the foot up to the crest, and in to max(2h, 10 m) beyond it."""
+    """The lowest factor of safety. Slips come out between 2 m in front of the foot and the crest, and enter up to max(2h, 10 m) beyond it."""
     heads = [nail[0] + 1e-3 for nail in slope.nails]
     exits = np.union1d(
         np.linspace(max(from_m, 0), crest_m, count), [from_m, from_m / 2 if from_m < 0 else from_m, *heads]
     )
     entries = crest_m + max(2 * height_m, 10) * np.linspace(0, 1, 2 * count) ** 1.5
-    if slope.nails:  # the facing holds what is nearer
+    if slope.nails:  # the facing supports the ground that is nearer the crest
         entries = np.union1d(entries[entries > crest_m + 1.5], crest_m + 1.5)
     else:
         entries = np.union1d(entries, np.linspace(0, crest_m, count // 2))

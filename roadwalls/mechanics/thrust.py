@@ -187,7 +187,8 @@ def stem_forces(loads: StemLoads, foot: Point, top: Point, fill: Fill, load: Loa
     if loads.swelling_kpa:
         parts.append(ThrustPart("Swelling", LoadKind.STEM_LOAD, loads.swelling_kpa * height_m, 1 / 2))
     if loads.compaction:
-        excess_k = at_rest(fill.phi_deg) - rankine_active(fill.phi_deg)
+        phi_deg = fill.design_values(load).phi_deg
+        excess_k = at_rest(phi_deg) - rankine_active(phi_deg)
         parts += [
             part._replace(name=f"Compaction: {part.name.lower()}", kind=LoadKind.STEM_LOAD)
             for part in fill_parts(height_m, fill, load, excess_k, excess_k)

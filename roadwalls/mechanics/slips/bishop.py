@@ -176,7 +176,8 @@ class Slopes:
             factors, weight = load.factors, load.factors.soil_weight
             case = self.nail_cases.index(load.case) if self.nails.head_x_m.size else 0
             earthquake = (weight * load.kh, weight * load.kv + (weight - 1))
-            on_slices = (factors.friction, factors.cohesion, factors.water)
+            # The kernel divides by one row's factor on water to reach the next row's, so it cannot be exactly 0.
+            on_slices = (factors.friction, factors.cohesion, max(factors.water, 1e-12))
             rows.append((load.surcharge_kpa / weight, *earthquake, case, *on_slices))
         return np.array(rows, float).reshape(-1, 7)
 
