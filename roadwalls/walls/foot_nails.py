@@ -11,11 +11,17 @@ from roadwalls.mechanics.loads import WATER_KN_M3
 from roadwalls.mechanics.nails import NailStrength
 from roadwalls.mechanics.polygons import span_at
 from roadwalls.settings.slopes import Nails
-from roadwalls.walls.beams import Beam, heads_in_a_row, measure_beams
 from roadwalls.walls.calculation import Calculation, by_case_text, figure
 from roadwalls.walls.conditions import Conditions
-from roadwalls.walls.measures import Measure
-from roadwalls.walls.nailing import allowable_strengths, along_dip_m, strength_table
+from roadwalls.walls.measuring import Measure
+from roadwalls.walls.nailing import (
+    Beam,
+    allowable_strengths,
+    along_dip_m,
+    heads_in_a_row,
+    measure_beams,
+    strength_table,
+)
 from roadwalls.walls.protocol import Design, Piece
 
 BEAM = Beam(height_m=0.5, thickness_m=0.35, bars=3, bar_mm=16, link_mm=10, link_spacing_mm=150)

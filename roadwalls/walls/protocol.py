@@ -1,4 +1,4 @@
-"""What every wall type offers. In a section, x runs from the toe toward the fill and z up from the toe."""
+"""What every wall type provides. In a section, x runs from the toe toward the fill and z up from the toe."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
+import shapely
 
 from roadwalls.codes.masonry import HEIGHT_STEP_M, Bands
 from roadwalls.common.arrays import Array, Values, round_up
@@ -15,8 +16,7 @@ from roadwalls.mechanics.earth_pressure import rankine_depth_m
 from roadwalls.walls.calculation import Calculation, figure
 from roadwalls.walls.checks import Checks, Results, list_checks, passes
 from roadwalls.walls.conditions import Conditions, embedment_m
-from roadwalls.walls.measures import Measure
-from roadwalls.walls.sited import SitedPanels
+from roadwalls.walls.measuring import Measure, SitedPanels
 from roadwalls.walls.strip import Strip
 
 # Named dimensions of one section or of many. Every type has height_m, base_width_m and heel_drop_m, and
@@ -275,3 +275,13 @@ class Catalogue:
     @cached_property
     def mean_pressure_kpa(self) -> Array:
         return self.kind.mean_pressure_kpa(self.dims, self.conditions)
+
+
+def filled_pieces(materials: Sequence[str], areas: Values, least_area_m2: float) -> list[Piece]:
+    """The outline of each part of each area, without the slivers."""
+    parts, owners = shapely.get_parts(areas, return_index=True)
+    return [
+        Piece(materials[owner], shapely.get_coordinates(outline)[:-1])
+        for owner, outline, area_m2 in zip(owners, shapely.get_exterior_ring(parts), shapely.area(parts))
+        if area_m2 > least_area_m2
+    ]

@@ -7,7 +7,7 @@ from roadwalls.errors import InputError, nearest_hint
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.embedded.wall import EmbeddedType
 from roadwalls.walls.protocol import Catalogue, FootedType, WallType
-from roadwalls.walls.type_sections import build_to_type
+from roadwalls.walls.sizing import build_to_type
 from roadwalls.walls.types import bored, cantilever, gabion, masonry, mass_concrete, reinforced_soil, sheet_pile
 from roadwalls.walls.types.counterfort import design as counterfort
 

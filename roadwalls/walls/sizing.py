@@ -1,12 +1,12 @@
-"""Sizing by search: of a family of sections for each height, the cheapest that passes."""
+"""Sizing a type: the cheapest section that passes at each height, and type sections."""
 
 from collections.abc import Callable
 
 import numpy as np
 
-from roadwalls.common.arrays import Array, Values
+from roadwalls.common.arrays import Array, Values, round_up
 from roadwalls.common.choosing import UNSOLVED, Candidates, choose_cheapest
-from roadwalls.walls.protocol import Dims, take_rows
+from roadwalls.walls.protocol import Catalogue, Dims, take_rows
 
 _FIRST_TRIED = 256
 
@@ -50,3 +50,21 @@ def cheapest_passing(dims: Dims, cost: Array, passing: Callable[[Dims], Array]) 
     chosen, rows = choose_cheapest(candidates), np.arange(len(cost))
     most_expensive = np.maximum(np.isfinite(cost).sum(axis=1) - 1, 0)
     return take_rows(dims, (rows, candidates.order[rows, np.where(chosen == UNSOLVED, most_expensive, chosen)]))
+
+
+def type_rows(heights_m: Array, step_m: float) -> Array:
+    """For each height, the place among them of the type that it is built to."""
+    return np.searchsorted(heights_m, round_up(heights_m, step_m) + 1e-9) - 1
+
+
+def build_to_type(own: Catalogue, step_m: float) -> Catalogue:
+    """At each height, the section of the next multiple up, checked as it is built to that height."""
+    heights_m = own.dims["height_m"]
+    next_up = type_rows(heights_m, step_m)
+    dims = {**take_rows(own.dims, next_up), "height_m": heights_m, "type_height_m": heights_m[next_up]}
+    # A type that fails at its full height is built to none.
+    results = {
+        check: np.where(own.passing[next_up], values, own.results[check][next_up])
+        for check, values in own.kind.check(dims, own.conditions).items()
+    }
+    return Catalogue(own.kind, own.conditions, dims, results)

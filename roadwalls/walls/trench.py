@@ -11,9 +11,8 @@ import numpy as np
 from roadwalls.common.arrays import Array, Values, ratio
 from roadwalls.mechanics.polygons import Area, positive_area
 from roadwalls.walls.conditions import Conditions
-from roadwalls.walls.measures import Measure
+from roadwalls.walls.measuring import Measure, SitedPanels
 from roadwalls.walls.protocol import Shape
-from roadwalls.walls.sited import SitedPanels
 
 _UNDER_THE_BASE = np.linspace(0, 1, 13)
 _BESIDE_IT = np.linspace(0, 1, 4)

@@ -13,10 +13,9 @@ from roadwalls.codes import embedded as tables
 from roadwalls.common.arrays import Array, round_up, steps
 from roadwalls.mechanics.nails import NailStrength, bond_kn_m
 from roadwalls.settings.walls import Embedded
-from roadwalls.walls.beams import Beam
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.embedded.thrusts import PanelGround, Thrusts
-from roadwalls.walls.nailing import along_dip_m, enters_rock_m
+from roadwalls.walls.nailing import Beam, along_dip_m, enters_rock_m
 
 WALINGS = (
     Beam(0.5, 0.45, bars=4, bar_mm=20, link_mm=12, link_spacing_mm=150),

@@ -1,4 +1,4 @@
-"""What the embedded types share. A design's `section` holds its ground and its analysis; its other dims are plain sizes."""
+"""What the embedded types share. A design's `section` has its ground and its analysis; its other dims are plain sizes."""
 
 from abc import abstractmethod
 from collections.abc import Sequence
@@ -10,17 +10,15 @@ from roadwalls.codes import embedded as tables
 from roadwalls.common.arrays import Array, Values
 from roadwalls.mechanics.polygons import polygon, rectangle
 from roadwalls.walls import measuring, trench
-from roadwalls.walls.beams import Beam, heads_in_a_row, measure_beams
 from roadwalls.walls.calculation import Calculation, figure
 from roadwalls.walls.checks import Results
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.embedded.anchors import Anchors
 from roadwalls.walls.embedded.calculation import embedded_working
 from roadwalls.walls.embedded.section import EmbeddedSection, Member, check_section
-from roadwalls.walls.measures import Measure
-from roadwalls.walls.nailing import along_dip_m
+from roadwalls.walls.measuring import Measure, SitedPanels
+from roadwalls.walls.nailing import Beam, along_dip_m, heads_in_a_row, measure_beams
 from roadwalls.walls.protocol import Design, Dims, Piece, Shape, WallType
-from roadwalls.walls.sited import SitedPanels
 
 _DUG_FOR_A_WALING_M = 1.0
 

@@ -13,8 +13,7 @@ from roadwalls.common.arrays import steps
 from roadwalls.errors import OutOfRangeError
 from roadwalls.mechanics.polygons import span_at
 from roadwalls.walls.checks import failing_names
-from roadwalls.walls.existing.assessment import Assessment
-from roadwalls.walls.existing.outline import corners_of
+from roadwalls.walls.existing.assessment import Assessment, corners_of
 
 
 class Remedy(NamedTuple):

@@ -16,9 +16,8 @@ from roadwalls.walls.checks import Results, keep_worst
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families.slab_wall import Loading, envelope, frame_of
 from roadwalls.walls.families.slabs import Slab, Spacing, bar_piece, bars_text, effective_depth_mm, spaced_bar
-from roadwalls.walls.measures import Bar
+from roadwalls.walls.measuring import Bar, SitedPanels
 from roadwalls.walls.protocol import Dims, Piece
-from roadwalls.walls.sited import SitedPanels
 
 
 def cover_m(conditions: Conditions) -> float:

@@ -15,8 +15,7 @@ from roadwalls.mechanics.thrust import Thrust, coefficients, lean_deg
 from roadwalls.walls.calculation import Calculation, base_lines, figure, forces_table, inputs_table
 from roadwalls.walls.checks import Results, keep_worst
 from roadwalls.walls.conditions import Conditions
-from roadwalls.walls.families.bearing import LoadedBase, with_subsoil
-from roadwalls.walls.families.bearing_calculation import subsoil_working
+from roadwalls.walls.families.bearing import LoadedBase, subsoil_working, with_subsoil
 from roadwalls.walls.protocol import Dims, FootedType, Shape
 
 

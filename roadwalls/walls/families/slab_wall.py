@@ -1,4 +1,4 @@
-"""What RCC walls on a base slab share: outline, stability, sizing and concrete (TI 18, 19)."""
+"""What reinforced concrete walls on a base slab share: outline, stability, sizing and quantities (TI 18, 19)."""
 
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
@@ -10,7 +10,8 @@ import numpy as np
 from roadwalls.codes.concrete import BLINDING_M, PARAPET_M
 from roadwalls.common.arrays import Array, Values, round_up, steps
 from roadwalls.mechanics import cantilever as statics
-from roadwalls.mechanics.cantilever import Action, StemAndSlab
+from roadwalls.mechanics.cantilever import Action, StemAndSlab, added_stem_forces
+from roadwalls.mechanics.earth_pressure import at_rest, rankine_active
 from roadwalls.mechanics.loads import WATER_KN_M3, Force, LoadCombination
 from roadwalls.mechanics.polygons import area_of, polygon, rectangle
 from roadwalls.mechanics.rigid_body import Resultant, resolve
@@ -18,6 +19,7 @@ from roadwalls.walls import measuring, trench
 from roadwalls.walls.calculation import (
     Calculation,
     base_lines,
+    by_case_text,
     figure,
     forces_table,
     inputs_table,
@@ -25,14 +27,10 @@ from roadwalls.walls.calculation import (
 )
 from roadwalls.walls.checks import Results, keep_worst, passes
 from roadwalls.walls.conditions import Conditions, embedment_m
-from roadwalls.walls.families.bearing import level_base, with_subsoil
-from roadwalls.walls.families.bearing_calculation import subsoil_working
+from roadwalls.walls.families.bearing import level_base, subsoil_working, with_subsoil
 from roadwalls.walls.families.slabs import Slab, chosen_bars, concrete_text, effective_depth_mm, members_table
-from roadwalls.walls.families.stem_loads import stem_loads_working
-from roadwalls.walls.measures import Bar, Measure
-from roadwalls.walls.measuring import flat_area
+from roadwalls.walls.measuring import Bar, Measure, SitedPanels, flat_area
 from roadwalls.walls.protocol import Dims, FootedType, Piece, Shape, take_rows
-from roadwalls.walls.sited import SitedPanels
 from roadwalls.walls.sizing import cheapest_passing, family
 
 _FRONT_SLOPE_CLASSES_DEG = np.array([10.0, 20.0, 90.0])
@@ -374,3 +372,30 @@ def _passive_basis(conditions: Conditions) -> str:
 
 def over_cases(loadings: Sequence[Loading], action: Callable[[Loading], Action]) -> dict[str, Action]:
     return envelope([(each.load, action(each)) for each in loadings])
+
+
+def stem_loads_working(wall: StemAndSlab, conditions: Conditions) -> list[Calculation]:
+    fill = conditions.fill
+    forces = added_stem_forces(wall, fill, conditions.combinations[0], wall.stem_m)
+    if not forces:
+        return []
+    sizes = [(force.name, force.outward_kn, force.z_m - wall.slab_m) for force in forces]
+    rows: list[tuple[str, ...]] = [
+        (name, figure(size_kn), figure(arm_m, 3), figure(size_kn * arm_m)) for name, size_kn, arm_m in sizes
+    ]
+    total_kn = sum(size_kn for _, size_kn, _ in sizes)
+    rows.append(("Total", figure(total_kn), "", figure(sum(size_kn * arm_m for _, size_kn, arm_m in sizes))))
+    factors = by_case_text(conditions, lambda case: case.load_factors["stem_loads"].value)
+    lines = [
+        f"These act together, with load factors of {factors}. They size the members, and not the width of the base."
+    ]
+    if wall.stem_loads.compaction:
+        lines.append(
+            f"Compaction raises the pressure from Ka = {figure(rankine_active(fill.phi_deg), 4)} "
+            f"to K0 = 1 − sin φ = {figure(at_rest(fill.phi_deg), 4)}."
+        )
+    return [
+        Calculation(
+            "Added on the stem (IPS 7.5)", ("Load", "H kN", "Above the slab, m", "M kNm"), rows, tuple(lines)
+        )
+    ]

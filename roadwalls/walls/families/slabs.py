@@ -11,7 +11,7 @@ from roadwalls.mechanics.cantilever import Action
 from roadwalls.mechanics.concrete import bar_count, choose_bars, least_steel_mm2, steel_provided_mm2
 from roadwalls.walls.calculation import Calculation, by_case_text, figure
 from roadwalls.walls.conditions import Conditions
-from roadwalls.walls.measures import Bar
+from roadwalls.walls.measuring import Bar
 from roadwalls.walls.protocol import Dims, Piece
 
 

@@ -21,10 +21,8 @@ from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.embedded.section import Member
 from roadwalls.walls.embedded.thrusts import LONGEST_M
 from roadwalls.walls.embedded.wall import EmbeddedType
-from roadwalls.walls.measures import Bar, Measure
-from roadwalls.walls.measuring import flat_area
+from roadwalls.walls.measuring import Bar, Measure, SitedPanels, flat_area
 from roadwalls.walls.protocol import Piece
-from roadwalls.walls.sited import SitedPanels
 
 # A kilogram of steel, against a cubic metre bored and concreted.
 _STEEL_COST = 0.005

@@ -15,9 +15,8 @@ from roadwalls.walls.calculation import figure
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families import battered
 from roadwalls.walls.families.gravity import LoadedWall, as_point
-from roadwalls.walls.measures import Measure
+from roadwalls.walls.measuring import Measure, SitedPanels
 from roadwalls.walls.protocol import Dims, take_rows
-from roadwalls.walls.sited import SitedPanels
 from roadwalls.walls.types.masonry import MasonryWall
 
 # Wedges come out within this many heights of the back. A longer slide is not a breast wall's to hold (TI 3.3, 20.1b).

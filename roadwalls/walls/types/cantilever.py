@@ -31,9 +31,8 @@ from roadwalls.walls.families.slabs import (
     provided_mm2,
     spaced_bar,
 )
-from roadwalls.walls.measures import Bar
+from roadwalls.walls.measuring import Bar, SitedPanels
 from roadwalls.walls.protocol import Dims, Piece
-from roadwalls.walls.sited import SitedPanels
 
 _TRIED_DEPTHS = np.linspace(0.05, 1, 20)[:, None]
 

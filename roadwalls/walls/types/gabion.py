@@ -14,9 +14,8 @@ from roadwalls.walls.checks import passes
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families import gravity
 from roadwalls.walls.families.gravity import GravityWall, LoadedWall
-from roadwalls.walls.measures import Measure
+from roadwalls.walls.measuring import Measure, SitedPanels
 from roadwalls.walls.protocol import Dims, Piece, Shape
-from roadwalls.walls.sited import SitedPanels
 from roadwalls.walls.sizing import cheapest_passing, family
 
 BASKET_M = 1.0

@@ -16,11 +16,17 @@ from roadwalls.mechanics.polygons import Area, area_of, rectangle, span_at
 from roadwalls.walls import measuring, trench
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families import battered
-from roadwalls.walls.measures import Measure
-from roadwalls.walls.pieces import filled_pieces
-from roadwalls.walls.protocol import Dims, FootedType, Piece, broadcast_dims, take_rows, type_height_m
-from roadwalls.walls.sited import SitedPanels
-from roadwalls.walls.type_sections import type_rows
+from roadwalls.walls.measuring import Measure, SitedPanels
+from roadwalls.walls.protocol import (
+    Dims,
+    FootedType,
+    Piece,
+    broadcast_dims,
+    filled_pieces,
+    take_rows,
+    type_height_m,
+)
+from roadwalls.walls.sizing import type_rows
 
 
 class Mortaring(NamedTuple):

@@ -28,9 +28,8 @@ from roadwalls.walls.families.slabs import (
     members_table,
     spaced_bar,
 )
-from roadwalls.walls.measures import Measure
+from roadwalls.walls.measuring import Measure, SitedPanels
 from roadwalls.walls.protocol import Dims, Piece, broadcast_dims
-from roadwalls.walls.sited import SitedPanels
 
 _HEIGHT_STEP_M = 0.25
 _BASE_DIP = 1 / 4

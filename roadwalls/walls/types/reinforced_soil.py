@@ -20,12 +20,9 @@ from roadwalls.walls.calculation import (
 )
 from roadwalls.walls.checks import Results, keep_worst, passes
 from roadwalls.walls.conditions import Conditions
-from roadwalls.walls.families.bearing import level_base, with_subsoil
-from roadwalls.walls.families.bearing_calculation import subsoil_working
-from roadwalls.walls.measures import Measure
-from roadwalls.walls.measuring import flat_area
+from roadwalls.walls.families.bearing import level_base, subsoil_working, with_subsoil
+from roadwalls.walls.measuring import Measure, SitedPanels, flat_area
 from roadwalls.walls.protocol import Dims, FootedType, Piece, Shape
-from roadwalls.walls.sited import SitedPanels
 from roadwalls.walls.sizing import cheapest_passing, family
 
 _FACING_M = 0.15

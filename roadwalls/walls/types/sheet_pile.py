@@ -9,9 +9,8 @@ from roadwalls.codes.concrete import STEEL_KG_M3
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.embedded.section import Member
 from roadwalls.walls.embedded.wall import EmbeddedType
-from roadwalls.walls.measures import Measure
+from roadwalls.walls.measuring import Measure, SitedPanels
 from roadwalls.walls.protocol import Piece
-from roadwalls.walls.sited import SitedPanels
 
 _IN_THE_CAP_M = 0.3
 _PAIR_M = 1.4

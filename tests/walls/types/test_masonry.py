@@ -9,11 +9,10 @@ from roadwalls.codes.masonry import Bands
 from roadwalls.common.arrays import steps
 from roadwalls.mechanics.polygons import area_of, polygon
 from roadwalls.walls.families import battered
-from roadwalls.walls.foundation import find_foundation, least_depth_m
+from roadwalls.walls.foundation import find_foundation, least_depth_m, price_option
+from roadwalls.walls.measuring import SitedPanels
 from roadwalls.walls.protocol import Catalogue, broadcast_dims, take_rows
 from roadwalls.walls.registry import catalogue
-from roadwalls.walls.sited import SitedPanels
-from roadwalls.walls.siting import price_option
 from roadwalls.walls.strip import Strip, plane_strip
 from roadwalls.walls.trench import IN_ROADWAY_FILL
 from roadwalls.walls.types.masonry import CONVENTIONAL, MODIFIED, Mortaring, stonework

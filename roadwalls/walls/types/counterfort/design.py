@@ -25,14 +25,13 @@ from roadwalls.walls.families.base_slab import (
 )
 from roadwalls.walls.families.slab_wall import Loading, SlabWall, envelope, frame_of, over_cases
 from roadwalls.walls.families.slabs import Slab, bars_text, chosen_bars, effective_depth_mm, provided_mm2
-from roadwalls.walls.measures import Bar, Measure
+from roadwalls.walls.measuring import Bar, Measure, SitedPanels
 from roadwalls.walls.protocol import Dims, Piece
-from roadwalls.walls.sited import SitedPanels
 from roadwalls.walls.types.counterfort import reinforcement
-from roadwalls.walls.types.counterfort.joint import joint_actions
 from roadwalls.walls.types.counterfort.ribs import (
     RIB_BAR_MM,
     SPACING_M,
+    joint_actions,
     rib_count,
     rib_foot_m,
     rib_outline,

@@ -10,9 +10,8 @@ from roadwalls.walls.families import base_slab
 from roadwalls.walls.families.base_slab import cover_m, distribution_bars, end_on, layer_of, run_m
 from roadwalls.walls.families.slab_wall import frame_of
 from roadwalls.walls.families.slabs import Spacing, bar_piece, bars_text, spaced_bar
-from roadwalls.walls.measures import Bar
+from roadwalls.walls.measuring import Bar, SitedPanels
 from roadwalls.walls.protocol import Dims, Piece
-from roadwalls.walls.sited import SitedPanels
 from roadwalls.walls.types.counterfort.ribs import RIB_BAR_MM, SPACING_M, rib_count, rib_foot_m, rib_outline
 
 

@@ -1,12 +1,17 @@
-"""The ribs' spacing and shape."""
+"""The ribs' spacing and shape, and the bending where the stem meets the base between ribs."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from roadwalls.common.arrays import Array, Values, round_up
-from roadwalls.mechanics.cantilever import StemAndSlab
+from roadwalls.mechanics import cantilever as statics
+from roadwalls.mechanics import plates
+from roadwalls.mechanics.cantilever import Action, StemAndSlab
 from roadwalls.mechanics.polygons import polygon
 from roadwalls.walls.conditions import Conditions
-from roadwalls.walls.families.base_slab import development_m
+from roadwalls.walls.families.base_slab import SlabFaces, development_m
+from roadwalls.walls.families.slab_wall import Loading
 from roadwalls.walls.protocol import Dims
 
 SPACING_M = 3.0
@@ -32,3 +37,60 @@ def rib_outline(wall: StemAndSlab, height_m: Values, behind: bool) -> Array:
 def rib_foot_m(dims: Dims, conditions: Conditions) -> Array:
     """The leg that a rib's main bars turn through at the bottom of the slab."""
     return np.minimum(round_up(development_m(dims, "rib", conditions), 0.05), dims["base_width_m"] / 3)
+
+
+class StemJoint(NamedTuple):
+    """In one load case, per metre of wall."""
+
+    stem_kpa: Array
+    base_knm: Array  # what the toe and the heel together put on the joint
+    stem_back: Action
+    stem_front: Action
+    ribbed_base: SlabFaces
+
+
+def _net_upward_kpa(
+    wall: StemAndSlab, each: Loading, conditions: Conditions, behind: bool
+) -> tuple[Array, Array]:
+    """On the ribbed part of the base, at the stem and half a span from it. Load further off goes to the ribs."""
+    fill = conditions.fill
+    if behind:
+        on_top_kpa = statics.heel_load_kpa(wall, fill, each.load)
+        near_m, far_m = wall.back_m, np.minimum(wall.back_m + SPACING_M / 2, wall.base_m)
+    else:
+        on_top_kpa = statics.slab_kpa(wall, each.load)
+        near_m, far_m = wall.toe_m, np.maximum(wall.toe_m - SPACING_M / 2, 0)
+    return (
+        statics.net_upward_kpa(each.base, near_m, on_top_kpa),
+        statics.net_upward_kpa(each.base, far_m, on_top_kpa),
+    )
+
+
+def joint_actions(wall: StemAndSlab, each: Loading, conditions: Conditions, behind: bool) -> StemJoint:
+    fill = conditions.fill
+
+    def edge(load_kpa: Values, width_m: Values) -> Action:
+        return plates.built_in_edge(np.maximum(load_kpa, 0), SPACING_M, rib_thickness_m(wall.height_m), width_m)
+
+    net_kpa = _net_upward_kpa(wall, each, conditions, behind)
+    ribbed_m = wall.heel_m if behind else wall.toe_m
+    lifted, pressed = edge(np.maximum(*net_kpa), ribbed_m), edge(-np.minimum(*net_kpa), ribbed_m)
+    stem_kpa = statics.stem_pressure_kpa(wall, fill, each.load, wall.stem_m)
+    held = edge(stem_kpa, wall.stem_m)
+    # The stem's moment is balanced by a toe that is pushed up and a heel that is pushed down. Where the unribbed
+    # one falls short of that, the ribbed one makes up the rest.
+    if behind:
+        free_knm = statics.toe_action(wall, each.base, statics.slab_kpa(wall, each.load)).moment_knm
+        base_knm = free_knm + pressed.moment_knm
+        pressed = pressed._replace(moment_knm=np.maximum(pressed.moment_knm, held.moment_knm - free_knm))
+    else:
+        free_knm = statics.heel_action(wall, fill, each.base, each.load).moment_knm
+        base_knm = free_knm + lifted.moment_knm
+        lifted = lifted._replace(moment_knm=np.maximum(lifted.moment_knm, held.moment_knm - free_knm))
+    return StemJoint(
+        stem_kpa=stem_kpa,
+        base_knm=base_knm,
+        stem_back=plates.after_turning(held, base_knm, wall.stem_base_m, wall.slab_m, SPACING_M),
+        stem_front=Action(plates.reverse_moment_knm(stem_kpa, SPACING_M), np.zeros_like(stem_kpa)),
+        ribbed_base=SlabFaces(bottom=lifted, top=pressed),
+    )
