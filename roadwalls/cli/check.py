@@ -45,10 +45,8 @@ def check(file: Path, assignments: Sequence[str], strict: bool, as_json: bool) -
     if as_json:
         print(json.dumps(assessment_record(wall, remedies) | {"notes": [*notes, *wall.notes]}, indent=1))
     else:
-        say(
-            f"{wall_file.wall.name or file.name}: "
-            + ("every check passes." if wall.ok else f"FAILS {failing_names(wall.checks)}.")
-        )
+        verdict = "every check passes" if wall.ok else f"FAILS {failing_names(wall.checks)}"
+        say(f"{wall_file.wall.name or file.name}: {verdict}.")
         for note in (*notes, *wall.notes):
             say(note)
         print_working(wall.working)

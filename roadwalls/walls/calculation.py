@@ -1,7 +1,8 @@
 """A calculation as tables that the terminal and the report both print."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 from roadwalls.codes.checks import RULES
@@ -29,6 +30,10 @@ def figure(value: object, decimals: int = 2) -> str:
     return f"{number:z.{decimals}f}" if math.isfinite(number) else "∞"
 
 
+def figures(values: Iterable[object], decimals: int = 2) -> tuple[str, ...]:
+    return tuple(figure(value, decimals) for value in values)
+
+
 def bearing_text(conditions: Conditions) -> str:
     """With the soil's stiffness, where it has one."""
     ground = conditions.criteria.ground
@@ -37,18 +42,16 @@ def bearing_text(conditions: Conditions) -> str:
         parts.append("bearing by IS 6403")
     if conditions.limits_pressure:
         parts.append(f"safe bearing {conditions.ground.bearing_kpa:g} kPa")
-    if conditions.settles:
-        parts.append(
-            f"modulus {ground.modulus_mpa:g} MPa"
-            if ground.modulus_mpa
-            else f"Hough's C' {ground.bearing_index:g}"
-        )
+    if conditions.settles and ground.modulus_mpa:
+        parts.append(f"modulus {ground.modulus_mpa:g} MPa")
+    elif conditions.settles:
+        parts.append(f"Hough's C' {ground.bearing_index:g}")
     elif ground.modulus_mpa or ground.bearing_index:
         parts.append("taken not to settle")
     return ", ".join(parts)
 
 
-def strength_text(material: Material) -> str:
+def strength_text(material: Material | Fill) -> str:
     return f"φ {material.phi_deg:g}°, c {material.cohesion_kpa:g} kPa, γ {material.gamma_kn_m3:g} kN/m³"
 
 
@@ -59,13 +62,11 @@ def foundation_text(conditions: Conditions) -> str:
 
 def layer_rows(profile: GroundProfile) -> list[tuple[str, str]]:
     """Each layer's class and depth, and its strength."""
-    return [
-        (
-            f"{material.class_name.capitalize()}, from {f'{depth_m:g} m down' if depth_m else 'the surface'}",
-            strength_text(material),
-        )
-        for depth_m, material in profile.layers
-    ]
+    rows = []
+    for depth_m, material in profile.layers:
+        top = f"{depth_m:g} m down" if depth_m else "the surface"
+        rows.append((f"{material.class_name.capitalize()}, from {top}", strength_text(material)))
+    return rows
 
 
 def water_table_text(water: WaterTable) -> str:
@@ -75,16 +76,10 @@ def water_table_text(water: WaterTable) -> str:
 
 
 def stem_loads_text(conditions: Conditions) -> str:
-    ice_kn, swelling_kpa, compaction = conditions.stem_loads
-    loads = {
-        f"ice {ice_kn:g} kN/m": ice_kn,
-        f"swelling {swelling_kpa:g} kPa": swelling_kpa,
-        "compaction": compaction,
-    }
-    return (
-        ", ".join(name for name, given in loads.items() if given)
-        + ": only on the stems of cantilever, counterfort and buttress walls, and not in stability (IPS 7.5)"
-    )
+    ice_kn, swelling_kpa, _ = conditions.stem_loads
+    names = (f"ice {ice_kn:g} kN/m", f"swelling {swelling_kpa:g} kPa", "compaction")
+    given = ", ".join(compress(names, conditions.stem_loads))
+    return f"{given}: only on the stems of cantilever, counterfort and buttress walls, and not in stability (IPS 7.5)"
 
 
 def by_case_text(conditions: Conditions, value: Callable[[LoadCase], float], unit: str = "") -> str:
@@ -109,10 +104,7 @@ def inputs_table(conditions: Conditions, outline: Array, wall: str) -> Calculati
     if fill.water_depth_m is not None:
         water = f"{fill.water_depth_m:g} m below the top; saturated fill {fill.saturated_kn_m3:g} kN/m³"
     rows: list[tuple[str, ...]] = [
-        (
-            "Retained",
-            f"φ {fill.phi_deg:g}°, c {fill.cohesion_kpa:g} kPa, γ {fill.gamma_kn_m3:g} kN/m³, wall friction δ {fill.delta_deg:.4g}°",
-        ),
+        ("Retained", f"{strength_text(fill)}, wall friction δ {fill.delta_deg:.4g}°"),
         *(layer_rows(conditions.profile) if len(conditions.profile.layers) > 1 else ()),
         (f"Ground under the base ({ground.class_name})", foundation_text(conditions)),
         ("Wall", wall),
@@ -122,25 +114,22 @@ def inputs_table(conditions: Conditions, outline: Array, wall: str) -> Calculati
         *([("Stem loads", stem_loads_text(conditions))] if any(conditions.stem_loads) else ()),
         ("Outline (x, z)", " ".join(dict.fromkeys(f"({figure(x, 3)}, {figure(z, 3)})" for x, z in outline))),
     ]
-    return Calculation(
-        "Inputs", ("", ""), rows, ("x is from the toe toward the fill, z up from the toe; per metre of wall.",)
-    )
+    axes = "x is measured from the toe toward the fill, and z up from the toe. Forces are per metre of wall."
+    return Calculation("Inputs", ("", ""), rows, (axes,))
 
 
 def forces_table(
     load: LoadCombination, forces: Sequence[Force], total: Resultant, lines: Sequence[str]
 ) -> Calculation:
-    rows: list[tuple[str, ...]] = [
-        (
-            f.name,
-            figure(f.downward_kn),
-            figure(f.x_m, 3),
-            figure(f.outward_kn),
-            figure(f.z_m, 3),
-            *map(figure, moments_knm(f)),
+    rows: list[tuple[str, ...]] = []
+    for force in forces:
+        sizes = (
+            figure(force.downward_kn),
+            figure(force.x_m, 3),
+            figure(force.outward_kn),
+            figure(force.z_m, 3),
         )
-        for f in forces
-    ]
+        rows.append((force.name, *sizes, *figures(moments_knm(force))))
     sums = map(figure, (total.resisting_knm, total.overturning_knm))
     rows.append(("Total", figure(total.vertical_kn), "", figure(total.horizontal_kn), "", *sums))
     columns = ("Force", "V kN", "Arm x m", "H kN", "Arm z m", "Resisting kNm", "Overturning kNm")
@@ -165,16 +154,8 @@ def checks_table(checks: Sequence[Check]) -> Calculation:
         rule = RULES[check.name]
         decimals = 1 if check.limit > 20 else 3
         limit = f"{'≥' if rule.at_least else '≤'} {figure(check.limit, decimals)}"
-        rows.append(
-            (
-                rule.title,
-                check.case,
-                figure(check.value, decimals),
-                limit,
-                "ok" if check.ok else "FAILS",
-                rule.clause,
-            )
-        )
+        result = "ok" if check.ok else "FAILS"
+        rows.append((rule.title, check.case, figure(check.value, decimals), limit, result, rule.clause))
     return Calculation("Checks", ("Check", "Case", "Value", "Limit", "Result", "Clause"), rows)
 
 

@@ -101,9 +101,8 @@ class Conditions:
         traffic_kpa = self.traffic_m(case) * self.fill.gamma_kn_m3 * factors.traffic
         kh, kv = (each * figures["earthquake"].value for each in (self.kh, self.kv))
         for each in case.combinations:
-            yield LoadCombination(
-                each.title, case.name, traffic_kpa * each.traffic, kh, kv * each.kv, factors=factors
-            )
+            surcharge_kpa = traffic_kpa * each.traffic
+            yield LoadCombination(each.title, case.name, surcharge_kpa, kh, kv * each.kv, factors=factors)
 
     def traffic_m(self, case: LoadCase) -> float:
         """The traffic in one case, as a depth of fill, before its load factor."""
@@ -150,11 +149,15 @@ class Conditions:
 def embedment_m(height_m: Values, conditions: Conditions) -> Values:
     """TI 10.1 in soil; ours in rock."""
     rules = conditions.criteria.foundation
-    return (
-        np.full(np.shape(height_m), rules.rock_depth_m)
-        if conditions.in_rock
-        else np.maximum(rules.soil_depth_m, 0.1 * height_m + 0.3)
-    )
+    if conditions.in_rock:
+        return np.full(np.shape(height_m), rules.rock_depth_m)
+    return np.maximum(rules.soil_depth_m, 0.1 * height_m + 0.3)
+
+
+def water_below_top_m(profile: GroundProfile) -> float | None:
+    """The depth of the water table, where it is given from the top of the wall. Others are converted for each panel."""
+    water = profile.water
+    return water.value_m if water and water.measured_from == "wall_top" else None
 
 
 def soil_tables(ground: Ground) -> Sequence[GroundFigures]:
@@ -183,12 +186,13 @@ def conditions_of(settings: Criteria) -> Conditions:
         for table in soil_tables(criteria.ground):
             _require_tested_soil(table)
     phi_deg, gamma_kn_m3, delta_deg = soils.backfill_figures(criteria.backfill)
+    profile, saturated_kn_m3 = ground_profile(criteria.ground), gamma_kn_m3 + soils.SATURATION_KN_M3
     fill = Fill(
         phi_deg,
         gamma_kn_m3,
         delta_deg,
-        saturated_kn_m3=gamma_kn_m3 + soils.SATURATION_KN_M3,
-        water_depth_m=criteria.ground.water_depth_m,
+        saturated_kn_m3=saturated_kn_m3,
+        water_depth_m=water_below_top_m(profile),
     )
     kh, kv, basis = soils.earthquake_figures(criteria.loads)
     try:
@@ -199,15 +203,7 @@ def conditions_of(settings: Criteria) -> Conditions:
             "Mononobe-Okabe has no solution. Lower loads.kh, or raise backfill.phi_deg."
             + (f" kh is from {basis}." if criteria.loads.kh is None and kh else "")
         ) from None
-    conditions = Conditions(
-        criteria,
-        design_code(settings),
-        profile=ground_profile(criteria.ground),
-        fill=fill,
-        kh=kh,
-        kv=kv,
-        kh_basis=basis,
-    )
+    conditions = Conditions(criteria, design_code(settings), profile, fill, kh, kv, kh_basis=basis)
     if not isinstance(settings, Settings):
         return conditions
     return replace(

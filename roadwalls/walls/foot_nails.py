@@ -22,7 +22,7 @@ from roadwalls.walls.nailing import (
     measure_beams,
     strength_table,
 )
-from roadwalls.walls.protocol import Design, Piece
+from roadwalls.walls.protocol import Design, Piece, line_piece
 
 BEAM = Beam(height_m=0.5, thickness_m=0.35, bars=3, bar_mm=16, link_mm=10, link_spacing_mm=150)
 _WALL_ABOVE_BEAM_M = 0.3
@@ -52,9 +52,8 @@ def row_heights_m(design: Design, least_height_m: float, greatest_depth_m: float
     lowest_m = max(dims.get("footing_m", 0.0) + BEAM.height_m / 2, greatest_depth_m - tables.DEEPEST_HEAD_M)
     if design.kind.has_thin_stem:
         to_heel_m = dims["base_width_m"] - dims["toe_m"] + BEAM.thickness_m
-        lowest_m = max(
-            lowest_m, dims["slab_m"] + to_heel_m * np.tan(np.radians(rules.foot_dip_deg)) + rules.hole_mm / 1000
-        )
+        fall_m = to_heel_m * np.tan(np.radians(rules.foot_dip_deg))
+        lowest_m = max(lowest_m, dims["slab_m"] + fall_m + rules.hole_mm / 1000)
     heads_z_m = round_up(lowest_m, 0.05) + tables.FOOT_ROW_PITCH_M * np.arange(max(rules.foot_rows, 1))
     fits = heads_z_m + BEAM.height_m / 2 + _WALL_ABOVE_BEAM_M <= least_height_m + 1e-6
     return np.where(fits & design.kind.takes_foot_nails, heads_z_m, np.nan)
@@ -79,9 +78,8 @@ def fill_reactions_kn_m(heads_z_m: Array, height_m: Values, thin_stem: Values, c
     """
     rows = np.maximum(np.isfinite(heads_z_m).sum(axis=-1, keepdims=True), 1)
     shared_m2, band_m2 = height_m**2 / 2 / rows, (height_m - heads_z_m) * tables.FOOT_ROW_PITCH_M
-    return _passive_kpa_per_m(conditions) * np.where(
-        thin_stem, np.fmin(shared_m2, band_m2), shared_m2 + 0 * band_m2
-    )
+    reacting_m2 = np.where(thin_stem, np.fmin(shared_m2, band_m2), shared_m2 + 0 * band_m2)
+    return _passive_kpa_per_m(conditions) * reacting_m2
 
 
 def foot_nail_strengths(rules: Nails, fill_kn_m: Array, conditions: Conditions) -> dict[str, NailStrength]:
@@ -111,20 +109,12 @@ def foot_nail_pieces(nails: FootNails, outline: Array) -> list[Piece]:
     heads_z_m = np.array(nails.heads_z_m)
     beams_z_m = heads_z_m[:, None] + (-BEAM.height_m / 2, BEAM.height_m / 2)
     faces_x_m, _ = span_at(outline, beams_z_m)  # a beam is cast against the face
-    pieces = []
-    for x_m, z_m, (low_x_m, high_x_m), (low_m, high_m) in zip(
-        head_x_m(outline, heads_z_m), heads_z_m, faces_x_m, beams_z_m
-    ):
+    rules, heads_x_m, pieces = nails.rules, head_x_m(outline, heads_z_m), []
+    label = f"{rules.bar_mm:g} mm nails at {rules.spacing_m:g}, {rules.foot_dip_deg:g}° down, sleeved through the wall"
+    for x_m, z_m, (low_x_m, high_x_m), (low_m, high_m) in zip(heads_x_m, heads_z_m, faces_x_m, beams_z_m):
         beam = np.array([(x_m, low_m), (low_x_m, low_m), (high_x_m, high_m), (x_m, high_m)])
-        pieces += [
-            Piece("rcc", beam, label=f"Beam {BEAM.describe()}"),
-            Piece(
-                "nail",
-                np.array([(x_m, z_m), (x_m + in_m, z_m - down_m)]),
-                filled=False,
-                label=f"{nails.rules.bar_mm:g} mm nails at {nails.rules.spacing_m:g}, {nails.rules.foot_dip_deg:g}° down, sleeved through the wall",
-            ),
-        ]
+        pieces.append(Piece("rcc", beam, label=f"Beam {BEAM.describe()}"))
+        pieces.append(line_piece("nail", [(x_m, z_m), (x_m + in_m, z_m - down_m)], label))
     return pieces
 
 

@@ -52,9 +52,8 @@ def stays_founded(catalogue: Catalogue, strip: Strip, entries: Array, is_wanted:
     while len(waiting):
         count = counts[waiting[0]]
         panels, waiting = np.split(waiting, [_POINTS_AT_ONCE // (count * strip.top_m.shape[1]) + 1])
-        shortfall_m, _, _ = _point_shortfall_m(
-            search, strip.take(panels), highest_m[panels], entries[panels, :count]
-        )
+        tried = entries[panels, :count]
+        shortfall_m, _, _ = _point_shortfall_m(search, strip.take(panels), highest_m[panels], tried)
         stays[panels, :count] &= shortfall_m.max(axis=1) <= _DUST_M
     return stays
 
@@ -80,11 +79,10 @@ def find_foundation(
     start = np.searchsorted(search.dims["height_m"], least_m - _DUST_M)
     waiting = np.arange(len(found))
     while len(waiting):
-        start[waiting] = _scan(
-            search, strip.one_cross_section(waiting, worst[waiting]), highest_m[waiting], start[waiting]
-        )
+        at_worst = strip.one_cross_section(waiting, worst[waiting])
+        start[waiting] = _scan(search, at_worst, highest_m[waiting], start[waiting])
         waiting = waiting[start[waiting] < len(entries)]
-        shortfall_m, missing = _try_every_cross_section(
+        shortfall_m, missing = _check_whole_panels(
             search, strip.take(waiting), highest_m[waiting], start[waiting]
         )
         founded = shortfall_m.max(axis=1, initial=-np.inf) <= _DUST_M
@@ -126,9 +124,8 @@ def _scan(search: _Search, strip: Strip, highest_m: Array, start: Array) -> Arra
     band = _FIRST_BAND
     while len(waiting):
         entry = np.minimum(first[waiting, None] + np.arange(band), count - 1)
-        accepted = (
-            _point_shortfall_m(search, strip.take(waiting), highest_m[waiting], entry)[0][:, 0] <= _DUST_M
-        )
+        shortfall_m, _, _ = _point_shortfall_m(search, strip.take(waiting), highest_m[waiting], entry)
+        accepted = shortfall_m[:, 0] <= _DUST_M
         hit = accepted.any(axis=1)
         first[waiting] = np.minimum(first[waiting] + np.where(hit, accepted.argmax(axis=1), band), count)
         waiting = waiting[~hit & (first[waiting] < count)]
@@ -136,9 +133,7 @@ def _scan(search: _Search, strip: Strip, highest_m: Array, start: Array) -> Arra
     return first
 
 
-def _try_every_cross_section(
-    search: _Search, strip: Strip, highest_m: Array, entry: Array
-) -> tuple[Array, Array]:
+def _check_whole_panels(search: _Search, strip: Strip, highest_m: Array, entry: Array) -> tuple[Array, Array]:
     """Each slice's shortfall under every rule, and whether a panel lacks ground that it needs."""
     shortfall_m, toe_m, toe_level_m = _point_shortfall_m(search, strip, highest_m, entry[:, None])
     base_m, drop_m = (search.dims[name][entry, None, None] for name in ("base_width_m", "heel_drop_m"))
@@ -185,9 +180,8 @@ def measure_option(catalogue: Catalogue, strip: Strip, entry: Array, rates: Mapp
     dims = take_rows(catalogue.dims, entry[founded, None])
     toe_level_m = catalogue.highest_m(strip)[:, None] - dims["height_m"]
     height_m = strip.top_m - toe_level_m
-    sited = SitedPanels(
-        strip, toe_level_m, np.broadcast_to(-catalogue.kind.reach_m(dims, height_m), height_m.shape)
-    )
+    toe_offset_m = np.broadcast_to(-catalogue.kind.reach_m(dims, height_m), height_m.shape)
+    sited = SitedPanels(strip, toe_level_m, toe_offset_m)
     measures = catalogue.kind.measure(dims, sited, catalogue.conditions) if len(founded) else []
     cost = np.full(len(entry), np.inf)
     cost[founded] = price_measures(measures, rates)
@@ -211,9 +205,8 @@ def explain_refusals(catalogue: Catalogue, strip: Strip) -> list[str]:
     for entry in find_foundation(catalogue, strip, usable=~catalogue.passing).tolist():
         if entry >= 0:
             design = catalogue.designs[entry]
-            reasons.append(
-                f"{kind.name} is founded at {design.height_m:g} m but fails {failing_names(design.checks)}"
-            )
+            failing = failing_names(design.checks)
+            reasons.append(f"{kind.name} is founded at {design.height_m:g} m but fails {failing}")
         elif entry == NO_GROUND:
             reasons.append(f"{kind.name} has no passing section within the ground that is known")
         else:

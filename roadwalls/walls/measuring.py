@@ -75,12 +75,8 @@ class SitedPanels:
         return self.height_m - self.drain_below_top_m
 
     def take(self, panels: Array) -> "SitedPanels":
-        return replace(
-            self,
-            strip=self.strip.take(panels),
-            toe_level_m=self.toe_level_m[panels],
-            toe_offset_m=self.toe_offset_m[panels],
-        )
+        level_m, offset_m = self.toe_level_m[panels], self.toe_offset_m[panels]
+        return replace(self, strip=self.strip.take(panels), toe_level_m=level_m, toe_offset_m=offset_m)
 
     def ground_z(self, x_m: Array) -> Array:
         return self.strip.ground_at(self.toe_offset_m[..., None] + x_m) - self.toe_level_m[..., None]
@@ -99,13 +95,8 @@ class SitedPanels:
     def volume(self, key: str, part: str, area: Area, height_m: Values, share: Values = 1.0) -> Measure:
         """`share` is the part of the length, for each panel, that has this area."""
         volume_m3 = self.swept(area.area_m2, area.x_moment_m3) * share
-        return Measure(
-            key,
-            part,
-            quantity=volume_m3,
-            length_m=ratio(volume_m3, self.mean(area.area_m2), 0),
-            height_m=self.mean(height_m),
-        )
+        length_m = ratio(volume_m3, self.mean(area.area_m2), 0)
+        return Measure(key, part, volume_m3, length_m, self.mean(height_m))
 
     def surface(self, key: str, part: str, width_m: Values, x_m: Values) -> Measure:
         area_m2 = self.swept(width_m, width_m * x_m)
@@ -128,11 +119,9 @@ def roadside(sited: SitedPanels, height_m: Array) -> list[Measure]:
 
 def weep_holes(sited: SitedPanels, footing_m: Values, conditions: Conditions, wanted: Values = True) -> Measure:
     """On a staggered grid over the face that stands clear of the ground (TI 31.1)."""
-    buried_m = (
-        np.minimum(sited.toe_depth_m, conditions.criteria.foundation.soil_depth_m)
-        if sited.facing_road
-        else sited.toe_depth_m
-    )
+    buried_m = sited.toe_depth_m
+    if sited.facing_road:
+        buried_m = np.minimum(buried_m, conditions.criteria.foundation.soil_depth_m)
     exposed_m2 = sited.mean(np.maximum(sited.height_m - np.maximum(buried_m, footing_m), 0)) * sited.length_m
     count = np.ceil(exposed_m2 / conditions.criteria.masonry.weep_spacing_m**2 - 1e-3) * wanted
     return Measure("weep_holes", "Through the face", count, count=count)
@@ -140,9 +129,8 @@ def weep_holes(sited: SitedPanels, footing_m: Values, conditions: Conditions, wa
 
 def coping(sited: SitedPanels, width_m: Array, back_m: Array, conditions: Conditions) -> Measure:
     thickness_m = conditions.criteria.masonry.coping_m
-    return sited.volume(
-        "coping_m3", "Coping", flat_area(width_m * thickness_m, back_m - width_m / 2), thickness_m
-    )
+    area = flat_area(width_m * thickness_m, back_m - width_m / 2)
+    return sited.volume("coping_m3", "Coping", area, thickness_m)
 
 
 def formwork(sited: SitedPanels, outline: Array) -> list[Measure]:
@@ -160,14 +148,6 @@ def steel(bars: Sequence[Bar], conditions: Conditions) -> list[Measure]:
         length_m = np.round(sum(bar.legs_m), 2)
         mass_kg = bar_mass_kg(bar.diameter_mm, length_m * bar.count, conditions.criteria.concrete.waste_pct)
         measures.append(
-            Measure(
-                "steel_kg",
-                f"{bar.mark}: {bar.place}",
-                quantity=mass_kg,
-                length_m=length_m,
-                height_m=None,
-                count=bar.count,
-                bar=bar,
-            )
+            Measure("steel_kg", f"{bar.mark}: {bar.place}", mass_kg, length_m, count=bar.count, bar=bar)
         )
     return measures

@@ -107,11 +107,8 @@ def describe_nails(rules: Nails) -> str:
 
 def _strength_row(name: str, ultimate: float, factor_name: str, code: DesignCode) -> tuple[str, ...]:
     factors = [case.strength_factor(factor_name) for case in code.cases]
-    return (
-        name,
-        figure(ultimate, 1),
-        *(cell for each in factors for cell in (figure(each), figure(ultimate / each, 1))),
-    )
+    by_case = (cell for each in factors for cell in (figure(each), figure(ultimate / each, 1)))
+    return (name, figure(ultimate, 1), *by_case)
 
 
 def strength_table(
@@ -124,12 +121,8 @@ def strength_table(
         _strength_row(f"Bond in soil, at {soil_kpa:g} kPa, kN/m", ultimate.soil_bond_kn_m, "nail_bond", code),
         _strength_row(f"Bond in rock, at {rock_kpa:g} kPa, kN/m", ultimate.rock_bond_kn_m, "nail_bond", code),
     ]
-    columns = (
-        "Part",
-        "Ultimate",
-        *(heading for name in code.case_names for heading in ("Factor", case_title(name))),
-    )
-    return Calculation("Strength of a nail", columns, [*rows, *head_rows], tuple(lines))
+    by_case = (heading for name in code.case_names for heading in ("Factor", case_title(name)))
+    return Calculation("Strength of a nail", ("Part", "Ultimate", *by_case), [*rows, *head_rows], tuple(lines))
 
 
 def strength_working(rules: Nails, code: DesignCode) -> Calculation:
@@ -162,14 +155,12 @@ class Beam(NamedTuple):
     def allowable_pulls_kn(self, spacing_m: float, conditions: Conditions) -> tuple[float, float]:
         """On each head: by bending, and by shear."""
         code, width_mm = conditions.concrete_code, 1000 * self.height_m
-        depth_mm = (
-            1000 * self.thickness_m - conditions.criteria.concrete.cover_mm - self.link_mm - self.bar_mm / 2
-        )
+        cover_mm = conditions.criteria.concrete.cover_mm
+        depth_mm = 1000 * self.thickness_m - cover_mm - self.link_mm - self.bar_mm / 2
         steel_mm2 = self.bars * bar_area_mm2(self.bar_mm)
         moment_knm = code.moment_capacity_knm(steel_mm2, depth_mm, width_mm)
-        shear_kn = code.linked_shear_capacity_kn(
-            steel_mm2, depth_mm, width_mm, 2 * bar_area_mm2(self.link_mm) / self.link_spacing_mm
-        )
+        links_mm2_mm = 2 * bar_area_mm2(self.link_mm) / self.link_spacing_mm
+        shear_kn = code.linked_shear_capacity_kn(steel_mm2, depth_mm, width_mm, links_mm2_mm)
         return float(moment_knm / (_MOMENT_PER_PULL_AND_SPACING * spacing_m)), float(shear_kn / _SHEAR_PER_PULL)
 
 
@@ -186,17 +177,15 @@ def measure_beams(
     run_m = np.maximum(length_m - clear_m, 0)
     link_legs_m = (beam.height_m - clear_m, beam.thickness_m - clear_m) * 2
     links = count * bar_count(run_m, beam.link_spacing_mm)
+    main_bars = count * 2 * beam.bars + 0 * length_m
     bars = [
-        Bar(
-            f"{mark}1", f"{part.lower()}, along", beam.bar_mm, 0, (run_m,), count * 2 * beam.bars + 0 * length_m
-        ),
+        Bar(f"{mark}1", f"{part.lower()}, along", beam.bar_mm, 0, (run_m,), main_bars),
         Bar(f"{mark}2", f"{part.lower()}, links", beam.link_mm, beam.link_spacing_mm, link_legs_m, links),
     ]
     formed_m = beam.height_m + beam.thickness_m
+    volume_m3 = count * length_m * beam.height_m * beam.thickness_m
     return [
-        Measure(
-            "rcc_m3", part, count * length_m * beam.height_m * beam.thickness_m, length_m, beam.height_m, count
-        ),
+        Measure("rcc_m3", part, volume_m3, length_m, beam.height_m, count),
         Measure("formwork_m2", part, count * length_m * formed_m, length_m, count=count),
         *steel(bars, conditions),
     ]

@@ -13,6 +13,7 @@ from roadwalls.codes.masonry import HEIGHT_STEP_M, Bands
 from roadwalls.common.arrays import Array, Values, round_up
 from roadwalls.common.frozen import freeze_map
 from roadwalls.mechanics.earth_pressure import rankine_depth_m
+from roadwalls.mechanics.polygons import polygon, rectangle
 from roadwalls.walls.calculation import Calculation, figure
 from roadwalls.walls.checks import Checks, Results, list_checks, passes
 from roadwalls.walls.conditions import Conditions, embedment_m
@@ -46,24 +47,25 @@ class Piece(NamedTuple):
     label: str = ""
 
 
+def line_piece(material: str, points: Values, label: str = "") -> Piece:
+    return Piece(material, np.array(points), filled=False, label=label)
+
+
+@dataclass(frozen=True, eq=False)
 class WallType(ABC):
     """A type declares its traits here, and code outside `walls/` asks for a trait, never for the type."""
 
     name: str
     title: str
+    short_code: str  # names it in an elevation
     max_height_m: float
-    short_code: str  # that names it in an elevation
 
-    has_footing: ClassVar[
-        bool
-    ]  # it stands on a base in an open trench, so its toes are stepped and its trench is measured
+    built_of: ClassVar[str]  # the name of its material
+    main_items: ClassVar[tuple[str, ...]]  # its cost means nothing without a rate for each of these
+    has_footing: ClassVar[bool]  # it stands in an open trench, so its toe is stepped and the trench is measured
     method: ClassVar[tuple[str, str]]  # a heading and a few sentences, for the design basis
-    is_fitted_to_panel: ClassVar[bool] = (
-        False  # each design is for one panel's own ground, and no other panel shares it
-    )
-    has_depth_diagrams: ClassVar[bool] = (
-        False  # of pressure, shear and moment, with the ground that it was designed for
-    )
+    is_fitted_to_panel: ClassVar[bool] = False  # each design is for one panel's own ground, and is not shared
+    has_depth_diagrams: ClassVar[bool] = False  # of pressure, shear and moment
     has_thin_stem: ClassVar[bool] = False  # on a base slab, with blinding under that
     takes_foot_nails: ClassVar[bool] = False
     has_masonry_classes: ClassVar[bool] = False  # it is dry, banded or in mortar, by its height
@@ -78,9 +80,11 @@ class WallType(ABC):
     def rib_thickness_m(self, dims: Dims) -> float | None:
         return None
 
-    @abstractmethod
     def structure_items(self, conditions: Conditions) -> tuple[str, ...]:
-        """The items without whose rates its cost means nothing."""
+        return self.main_items
+
+    def material(self, height_m: float, conditions: Conditions) -> str:
+        return self.built_of
 
     @property
     def bands(self) -> Bands | None:
@@ -90,21 +94,20 @@ class WallType(ABC):
     @abstractmethod
     def gamma_kn_m3(self, conditions: Conditions) -> float: ...
 
-    @abstractmethod
     def reach_m(self, dims: Dims, height_m: Values) -> Values:
-        """From the wall line out to the toe, where the wall is `height_m` high."""
+        """The distance from the wall line out to the toe, where the wall is `height_m` high."""
+        return np.zeros_like(dims["height_m"])
 
-    @abstractmethod
-    def shape(self, dims: Dims, height_m: Values) -> Shape: ...
+    def shape(self, dims: Dims, height_m: Values) -> Shape:
+        """The section where the wall is `height_m` high. It is a rectangle unless the type says otherwise."""
+        width_m = dims["base_width_m"]
+        return Shape(rectangle(0, 0, width_m, height_m), polygon((width_m, 0), (width_m, height_m)))
 
     @abstractmethod
     def check(self, dims: Dims, conditions: Conditions) -> Results: ...
 
     @abstractmethod
     def measure(self, dims: Dims, sited: SitedPanels, conditions: Conditions) -> list[Measure]: ...
-
-    @abstractmethod
-    def material(self, height_m: float, conditions: Conditions) -> str: ...
 
     @abstractmethod
     def pieces(self, dims: Dims, height_m: float, conditions: Conditions) -> list[Piece]: ...
@@ -144,16 +147,12 @@ class FootedType(WallType):
     def section_table(self, dims: Dims, conditions: Conditions) -> Calculation:
         ground, pressure_kpa = conditions.ground, self.mean_pressure_kpa(dims, conditions)
         rankine_m = rankine_depth_m(pressure_kpa, ground.gamma_kn_m3, ground.phi_deg)
-        sizes = {
-            "Height H": figure(dims["height_m"]),
-            "Base B": figure(dims["base_width_m"], 3),
-            **self.describe(dims),
-        }
+        sizes = {"Height H": figure(dims["height_m"]), "Base B": figure(dims["base_width_m"], 3)}
         depth = (
             f"The toe needs {figure(embedment_m(dims['height_m'], conditions))} m of cover (TI 10.1), and Rankine's "
             f"(V/B)/γ × Ka² = {figure(rankine_m)} m with V/B = {figure(pressure_kpa, 1)} kPa (TI 11.1)."
         )
-        return Calculation("Section, in metres", ("", ""), [*sizes.items()], (depth,))
+        return Calculation("Section, in metres", ("", ""), [*(sizes | self.describe(dims)).items()], (depth,))
 
     def front_slope_class_deg(self, fall_deg: Array, conditions: Conditions) -> Array:
         """The front slope to size for. A type that takes nothing from the ground in front needs only one."""
@@ -243,11 +242,8 @@ class _Row(Mapping[str, Any]):
 
 
 def list_designs(kind: WallType, dims: Dims, results: Results, conditions: Conditions) -> list[Design]:
-    dims = freeze_map(dims)
-    return [
-        Design(kind, _Row(dims, row), conditions, checks)
-        for row, checks in enumerate(list_checks(results, conditions))
-    ]
+    dims, rows = freeze_map(dims), list_checks(results, conditions)
+    return [Design(kind, _Row(dims, row), conditions, checks) for row, checks in enumerate(rows)]
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,16 +6,17 @@ import numpy as np
 
 from roadwalls.common.arrays import Array, Values, round_up
 from roadwalls.common.choosing import UNSOLVED, Candidates, choose_cheapest
-from roadwalls.walls.protocol import Catalogue, Dims, take_rows
+from roadwalls.walls.checks import passes
+from roadwalls.walls.conditions import Conditions
+from roadwalls.walls.protocol import Catalogue, Dims, WallType, take_rows
 
 _FIRST_TRIED = 256
 
 
 def family(**choices: Values) -> dict[str, Array]:
     """Every combination, as (heights, candidates). The first choice is the height."""
-    grids = np.meshgrid(
-        *(np.atleast_1d(np.asarray(each, dtype=float)) for each in choices.values()), indexing="ij"
-    )
+    axes = (np.atleast_1d(np.asarray(each, dtype=float)) for each in choices.values())
+    grids = np.meshgrid(*axes, indexing="ij")
     return {name: grid.reshape(len(grid), -1) for name, grid in zip(choices, grids)}
 
 
@@ -50,6 +51,10 @@ def cheapest_passing(dims: Dims, cost: Array, passing: Callable[[Dims], Array]) 
     chosen, rows = choose_cheapest(candidates), np.arange(len(cost))
     most_expensive = np.maximum(np.isfinite(cost).sum(axis=1) - 1, 0)
     return take_rows(dims, (rows, candidates.order[rows, np.where(chosen == UNSOLVED, most_expensive, chosen)]))
+
+
+def cheapest_section(kind: WallType, dims: Dims, cost: Array, conditions: Conditions) -> dict[str, Array]:
+    return cheapest_passing(dims, cost, lambda some: passes(kind.check(some, conditions), conditions))
 
 
 def type_rows(heights_m: Array, step_m: float) -> Array:

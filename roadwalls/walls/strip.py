@@ -43,10 +43,8 @@ class Strip:
         return self._index((panels[:, None], cross_sections[:, None]))
 
     def _index(self, index: Array | tuple[Array, Array]) -> "Strip":
-        return replace(
-            self,
-            **{name: getattr(self, name)[index] for name in ("top_m", "length_m", "gain_per_m", "ground_m")},
-        )
+        by_cross_section = ("top_m", "length_m", "gain_per_m", "ground_m")
+        return replace(self, **{name: getattr(self, name)[index] for name in by_cross_section})
 
     @property
     def valley_slope_deg(self) -> Array:
@@ -75,11 +73,4 @@ def plane_strip(drop_m: Array, slope_deg: Array, length_m: float = 1.0) -> Strip
     offsets_m = np.arange(-16.0, 25.0)
     ground_m = (np.tan(np.radians(slope_deg))[:, None] * offsets_m - drop_m[:, None])[:, None, :]
     zero = np.zeros((len(drop_m), 1))
-    return Strip(
-        top_m=zero,
-        length_m=zero + length_m,
-        gain_per_m=zero,
-        ground_m=ground_m,
-        first_offset_m=-16.0,
-        step_m=1.0,
-    )
+    return Strip(zero, zero + length_m, gain_per_m=zero, ground_m=ground_m, first_offset_m=-16.0, step_m=1.0)

@@ -64,12 +64,8 @@ def anchor_bonds_kpa(rules: Embedded) -> tuple[float, float]:
 def anchor_strength(strands: int, head_kn: float, case: str, conditions: Conditions) -> NailStrength:
     """Allowable."""
     rules, factor = conditions.criteria.embedded, conditions.code.case(case).strength_factor
-    soil_kn_m, rock_kn_m = (
-        bond_kn_m(rules.hole_mm, kpa) / factor("anchor_bond") for kpa in anchor_bonds_kpa(rules)
-    )
-    return NailStrength(
-        strands * tables.STRAND_BREAKING_KN * factor("anchor_tendon"), head_kn, soil_kn_m, rock_kn_m
-    )
+    bonds_kn_m = (bond_kn_m(rules.hole_mm, kpa) / factor("anchor_bond") for kpa in anchor_bonds_kpa(rules))
+    return NailStrength(strands * tables.STRAND_BREAKING_KN * factor("anchor_tendon"), head_kn, *bonds_kn_m)
 
 
 def along_anchor_kn(level_kn_m: Array, spacing_m: float, conditions: Conditions) -> Array:
@@ -110,14 +106,11 @@ def lay_anchors(
     rock_from_m = enters_rock_m(along_m, natural_m - z_m, conditions)
     is_covered = np.minimum(natural_m, 0) - z_m >= tables.COVER_OVER_BOND_M
 
-    run = max(
-        np.interp(length_m, thrusts.depth_m, thrusts.wedge_run),
-        math.tan(math.radians(45 - conditions.fill.phi_deg / 2)),
-    )
+    rankine_run = math.tan(math.radians(45 - conditions.fill.phi_deg / 2))
+    run = max(np.interp(length_m, thrusts.depth_m, thrusts.wedge_run), rankine_run)
     in_wedge = x_m < run * (length_m + z_m)
-    least_free_m = np.where(in_wedge, along_m + _STEP_M, 0).max(axis=1) + max(
-        tables.CLEAR_OF_A_SLIP_M, thrusts.retained_m / 5
-    )
+    clearance_m = max(tables.CLEAR_OF_A_SLIP_M, thrusts.retained_m / 5)
+    least_free_m = np.where(in_wedge, along_m + _STEP_M, 0).max(axis=1) + clearance_m
     for slip in slips:
         inside = np.hypot(x_m - slip.centre_x_m, z_m - slip.centre_z_m) < slip.radius_m
         leaves_m = np.where(inside, along_m + _STEP_M, 0).max(axis=1)
@@ -128,32 +121,21 @@ def lay_anchors(
     for row, covered in enumerate(is_covered):
         can_start = covered & (along_m >= round_up(max(least_free_m[row], tables.LEAST_FREE_M), _STEP_M))
         free_m = float(along_m[can_start.argmax()])
-        bond_m = _bond_m(
-            free_m, rock_from_m[row], {case: each[row] for case, each in pulls_kn.items()}, conditions
-        )
+        row_pulls_kn = {case: each[row] for case, each in pulls_kn.items()}
+        bond_m = _bond_m(free_m, rock_from_m[row], row_pulls_kn, conditions)
         is_bonded = (along_m >= free_m) & (along_m <= free_m + bond_m)
         if not can_start.any() or free_m + bond_m > rules.max_anchor_m or not covered[is_bonded].all():
             return None
         lengths_m.append((free_m, bond_m))
     all_free_m, all_bond_m = np.array(lengths_m).T
-    return Anchors(
-        depths_m=depths_m,
-        spacing_m=spacing_m,
-        strands=int(np.clip(math.ceil(strands), *tables.STRANDS)),
-        waling=waling,
-        free_m=all_free_m,
-        bond_m=all_bond_m,
-        rock_from_m=rock_from_m,
-    )
+    strands = int(np.clip(math.ceil(strands), *tables.STRANDS))
+    return Anchors(depths_m, spacing_m, strands, waling, all_free_m, all_bond_m, rock_from_m)
 
 
 def _bond_m(free_m: float, rock_from_m: float, pulls_kn: Mapping[str, float], conditions: Conditions) -> float:
     bonds_m = steps(*tables.BOND_LENGTHS_M, _STEP_M)
-    holds = np.all(
-        [
-            anchor_strength(1, 0, case, conditions).bonded_kn(free_m, free_m + bonds_m, rock_from_m) >= pull_kn
-            for case, pull_kn in pulls_kn.items()
-        ],
-        axis=0,
-    )
-    return float(bonds_m[holds.argmax() if holds.any() else -1])
+    passes = np.ones(len(bonds_m), dtype=bool)
+    for case, pull_kn in pulls_kn.items():
+        strength = anchor_strength(1, 0, case, conditions)
+        passes &= strength.bonded_kn(free_m, free_m + bonds_m, rock_from_m) >= pull_kn
+    return float(bonds_m[passes.argmax() if passes.any() else -1])

@@ -7,7 +7,7 @@ import numpy as np
 from roadwalls.codes import embedded as tables
 from roadwalls.mechanics import embedded as statics
 from roadwalls.mechanics.embedded import Balance
-from roadwalls.walls.calculation import Calculation, by_case_text, factors_lines, figure, inputs_table
+from roadwalls.walls.calculation import Calculation, by_case_text, factors_lines, figure, figures, inputs_table
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.embedded.anchors import Anchors, along_anchor_kn, anchor_bonds_kpa
 from roadwalls.walls.embedded.section import EmbeddedSection, anchor_strengths, passive_factor, vertical_load
@@ -59,12 +59,8 @@ def _inputs(section: EmbeddedSection, title: str, conditions: Conditions) -> Cal
 def _load_table(section: EmbeddedSection, equilibrium: Equilibrium, balance: Balance) -> Calculation:
     thrusts, anchors_m = section.thrusts, section.anchors.depths_m if section.anchors else ()
     end_m = balance.depth_m[-1]
-    marked_m = [
-        end_m,
-        balance.depth_m[np.abs(balance.moment_knm).argmax()],
-        *anchors_m,
-        *(each + 1e-6 for each in anchors_m),
-    ]
+    peak_m = balance.depth_m[np.abs(balance.moment_knm).argmax()]
+    marked_m = [end_m, peak_m, *anchors_m, *(each + 1e-6 for each in anchors_m)]
     depths_m = np.union1d(np.arange(0, end_m, np.ceil(2 * end_m / _MOST_ROWS) / 2), marked_m)
     driving_kn, passive_kn = (
         np.interp(depths_m, thrusts.depth_m, each) for each in (equilibrium.driving_kn, equilibrium.passive_kn)
@@ -74,30 +70,18 @@ def _load_table(section: EmbeddedSection, equilibrium: Equilibrium, balance: Bal
         (figure(depth_m), *(figure(each, 1) for each in values))
         for depth_m, *values in zip(depths_m, driving_kn, passive_kn, passive_kn / balance.factor, *on_wall)
     ]
-    about = (
-        "the lower anchor, which is a hinge"
-        if len(anchors_m) > 1
-        else "the anchor"
-        if anchors_m
-        else "that depth"
+    about = ("that depth", "the anchor", "the lower anchor, which is a hinge")[len(anchors_m)]
+    moments_knm = statics.turning_moments_knm(
+        thrusts.depth_m, equilibrium.driving_kn, equilibrium.passive_kn, anchors_m
     )
-    driving_knm, passive_knm = (
-        np.interp(end_m, thrusts.depth_m, each)
-        for each in statics.turning_moments_knm(
-            thrusts.depth_m, equilibrium.driving_kn, equilibrium.passive_kn, anchors_m
-        )
-    )
+    driving_knm, passive_knm = (np.interp(end_m, thrusts.depth_m, each) for each in moments_knm)
     counts_to_m = turning_depth_m(thrusts, section.length_m, anchored=bool(anchors_m))
-    pivot = (
-        ""
-        if anchors_m
-        else f", and pivots at {figure(counts_to_m)} m, since its embedment is {statics.BEYOND_THE_PIVOT:g} times the pivot's"
-    )
+    pivot = f", and pivots at {figure(counts_to_m)} m, since it is embedded {statics.BEYOND_THE_PIVOT:g} times as deep as its pivot"
     factor = passive_factor(thrusts, equilibrium, section.length_m, anchored=bool(anchors_m))
     lines = [
         f"It balances at {figure(end_m)} m. About {about}, passive over driving is {figure(passive_knm, 1)} / {figure(driving_knm, 1)} kNm = "
         f"{figure(balance.factor, 3)}. Thrusts are summed from the top, with any water.",
-        f"The wall is {section.length_m:g} m long{pivot}. There the factor is {figure(factor, 3)}.",
+        f"The wall is {section.length_m:g} m long{'' if anchors_m else pivot}. There the factor is {figure(factor, 3)}.",
     ]
     if anchors_m:
         lines.append(f"Level pull of each row: {', '.join(figure(each, 1) for each in balance.pulls_kn)} kN.")
@@ -107,13 +91,11 @@ def _load_table(section: EmbeddedSection, equilibrium: Equilibrium, balance: Bal
 
 def _member_table(section: EmbeddedSection, strength_line: str) -> Calculation:
     member, balances = section.member, section.balances
-    rows: list[tuple[str, ...]] = [
-        (
-            "Moment, kNm",
-            figure(max(each.greatest_moment_knm for each in balances), 1),
-            figure(member.moment_knm, 1),
-        ),
-        ("Shear, kN", figure(max(each.greatest_shear_kn for each in balances), 1), figure(member.shear_kn, 1)),
+    moment_knm = max(each.greatest_moment_knm for each in balances)
+    shear_kn = max(each.greatest_shear_kn for each in balances)
+    rows = [
+        ("Moment, kNm", *figures((moment_knm, member.moment_knm), 1)),
+        ("Shear, kN", *figures((shear_kn, member.shear_kn), 1)),
     ]
     return Calculation("The wall's strength, per metre", ("", "Greatest", "Allowed"), rows, (strength_line,))
 
@@ -125,16 +107,10 @@ def _anchors_table(section: EmbeddedSection, anchors: Anchors, conditions: Condi
         strength = strengths[equilibrium.load.case]
         pulls_kn = along_anchor_kn(balance.pulls_kn, anchors.spacing_m, conditions)
         bonds_kn = strength.bonded_kn(anchors.free_m, anchors.length_m, anchors.rock_from_m)
-        rows += [
-            (
-                equilibrium.load.title,
-                *map(figure, sizes_m),
-                *(figure(each, 1) for each in (pull_kn, strength.bar_kn, bond_kn)),
-            )
-            for *sizes_m, pull_kn, bond_kn in zip(
-                anchors.depths_m, anchors.free_m, anchors.bond_m, pulls_kn, bonds_kn
-            )
-        ]
+        by_row = zip(anchors.depths_m, anchors.free_m, anchors.bond_m, pulls_kn, bonds_kn)
+        for *sizes_m, pull_kn, bond_kn in by_row:
+            forces = figures((pull_kn, strength.bar_kn, bond_kn), 1)
+            rows.append((equilibrium.load.title, *figures(sizes_m), *forces))
     soil_kpa, rock_kpa = anchor_bonds_kpa(rules)
     bending_kn, shear_kn = anchors.waling.allowable_pulls_kn(anchors.spacing_m, conditions)
     shares = by_case_text(conditions, lambda case: case.strength_factor("anchor_tendon"))
@@ -162,9 +138,5 @@ def _vertical_table(section: EmbeddedSection, conditions: Conditions) -> Calcula
         f"safe bearing and exp(π tan φ) × the mean passive pressure / {tables.VERTICAL_FACTOR:g}, up to {tables.MOST_TOE_KPA:g} kPa. "
         f"The faces take friction on the thrusts below the ground, and cohesion, at {section.member.roughness:.2g} of φ and c, over the same factor."
     )
-    return Calculation(
-        "Vertical load, per metre",
-        ("Case", "Weight kN", "Anchors kN", "Toe allows", "Faces allow", "Share"),
-        rows,
-        (line,),
-    )
+    columns = ("Case", "Weight kN", "Anchors kN", "Toe allows", "Faces allow", "Share")
+    return Calculation("Vertical load, per metre", columns, rows, (line,))

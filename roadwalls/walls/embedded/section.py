@@ -75,39 +75,33 @@ def vertical_load(
     thrusts: Thrusts, equilibrium: Equilibrium, member: Member, length_m: float, conditions: Conditions
 ) -> VerticalLoad:
     """The toe bears as Prandtl's strip, under the cover that the mean passive pressure stands for, which a falling slope lessens."""
-    balance, soil = equilibrium.balance, conditions.ground.design_values(equilibrium.load)
+    balance, load = equilibrium.balance, equilibrium.load
+    soil = conditions.ground.design_values(load)
     assert balance is not None
     counted_m = length_m - thrusts.retained_m
     in_rock_m = min(max(counted_m + tables.IGNORED_IN_FRONT_M - conditions.profile.rock_depth_m, 0), counted_m)
-    at_toe = conditions.profile.weakest(rock=True).design_values(equilibrium.load) if in_rock_m else soil
+    at_toe = conditions.profile.weakest(rock=True).design_values(load) if in_rock_m else soil
 
     mean_passive_kpa = float(np.interp(length_m, thrusts.depth_m, equilibrium.passive_kn)) / counted_m
-    by_prandtl_kpa = (
-        math.exp(math.pi * math.tan(math.radians(at_toe.phi_deg))) * mean_passive_kpa / tables.VERTICAL_FACTOR
-    )
+    prandtl = math.exp(math.pi * math.tan(math.radians(at_toe.phi_deg)))
+    by_prandtl_kpa = prandtl * mean_passive_kpa / tables.VERTICAL_FACTOR
     safe_kpa = at_toe.bearing_kpa if in_rock_m or conditions.limits_pressure else 0.0
-    displaced_kpa = soil.gamma_kn_m3 * counted_m - WATER_KN_M3 * min(
-        max(length_m - thrusts.water_depth_m, 0), counted_m
-    )
+    flooded_m = min(max(length_m - thrusts.water_depth_m, 0), counted_m)
+    displaced_kpa = soil.gamma_kn_m3 * counted_m - WATER_KN_M3 * flooded_m
 
     # Friction comes from what the ground is known to press with: the active thrust behind, and the reaction in front.
     behind_kn = float(np.diff(np.interp([thrusts.retained_m, length_m], thrusts.depth_m, thrusts.soil_kn))[0])
-    in_front_kn = (
-        float(np.interp(balance.depth_m[-1], thrusts.depth_m, equilibrium.passive_kn)) / balance.factor
+    passive_kn = float(np.interp(balance.depth_m[-1], thrusts.depth_m, equilibrium.passive_kn))
+    friction_kn = math.tan(math.radians(member.roughness * soil.phi_deg)) * (
+        behind_kn + passive_kn / balance.factor
     )
-    friction_kn = math.tan(math.radians(member.roughness * soil.phi_deg)) * (behind_kn + in_front_kn)
-    adhesion_kn = (
-        2 * member.roughness * (soil.cohesion_kpa * (counted_m - in_rock_m) + at_toe.cohesion_kpa * in_rock_m)
-    )
+    cohesion_kn = soil.cohesion_kpa * (counted_m - in_rock_m) + at_toe.cohesion_kpa * in_rock_m
+    dip = math.radians(conditions.criteria.embedded.anchor_dip_deg)
     return VerticalLoad(
-        weight_kn=member.weight_kpa
-        * length_m
-        * (1 + equilibrium.load.kv)
-        * equilibrium.load.factors.wall_weight,
-        from_anchors_kn=float(balance.pulls_kn.sum())
-        * math.tan(math.radians(conditions.criteria.embedded.anchor_dip_deg)),
+        weight_kn=member.weight_kpa * length_m * (1 + load.kv) * load.factors.wall_weight,
+        from_anchors_kn=float(balance.pulls_kn.sum()) * math.tan(dip),
         toe_kn=member.bearing_m2 * (max(safe_kpa, min(by_prandtl_kpa, tables.MOST_TOE_KPA)) + displaced_kpa),
-        faces_kn=(friction_kn + adhesion_kn) / tables.VERTICAL_FACTOR,
+        faces_kn=(friction_kn + 2 * member.roughness * cohesion_kn) / tables.VERTICAL_FACTOR,
     )
 
 

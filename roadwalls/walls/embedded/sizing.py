@@ -21,7 +21,7 @@ from roadwalls.walls.embedded.thrusts import (
     loaded_height_m,
 )
 from roadwalls.walls.embedded.wall import EmbeddedType
-from roadwalls.walls.protocol import Design
+from roadwalls.walls.protocol import Design, Dims
 
 NEEDS_MORE_TERRAIN = "needs more ground than the terrain holds"
 
@@ -60,14 +60,12 @@ def size_embedded(
             yield too_short
         else:
             depths_m = _anchor_depths_m(thrusts, rows)
-            member, found = _settle_member(kind, thrusts, depths_m, conditions)
-            holding_m = [
-                each
-                for each in lengths_m.tolist()
-                if _has_enough_embedment(thrusts, found, each, rows, conditions)
+            member, found = _choose_member(kind, thrusts, depths_m, conditions)
+            passing_m = [
+                each for each in lengths_m.tolist() if _is_deep_enough(thrusts, found, each, rows, conditions)
             ]
-            if holding_m:
-                length_m = _carrying_length_m(thrusts, found, member, holding_m, conditions)
+            if passing_m:
+                length_m = _carrying_length_m(thrusts, found, member, passing_m, conditions)
                 section = EmbeddedSection(ground, thrusts, length_m, member, anchors=None, equilibria=found)
                 yield from _with_anchors(kind, section, depths_m, brief.slips, conditions)
             else:
@@ -81,7 +79,7 @@ def _anchor_depths_m(thrusts: Thrusts, rows: int) -> tuple[float, ...]:
     )
 
 
-def _has_enough_embedment(
+def _is_deep_enough(
     thrusts: Thrusts, found: Sequence[Equilibrium], length_m: float, rows: int, conditions: Conditions
 ) -> bool:
     return all(
@@ -92,7 +90,7 @@ def _has_enough_embedment(
     )
 
 
-def _settle_member(
+def _choose_member(
     kind: EmbeddedType, thrusts: Thrusts, depths_m: Sequence[float], conditions: Conditions
 ) -> tuple[Member, tuple[Equilibrium, ...]]:
     """The cheapest that carries its own inertia too; or the strongest, which then fails."""
@@ -104,10 +102,10 @@ def _settle_member(
         balances = [each.balance for each in found if each.balance]
         moment_knm = max((each.greatest_moment_knm for each in balances), default=0)
         shear_kn = max((each.greatest_shear_kn for each in balances), default=0)
-        member = next(
-            (each for each in members if each.moment_knm >= moment_knm and each.shear_kn >= shear_kn),
-            members[-1],
+        strong_enough = (
+            each for each in members if each.moment_knm >= moment_knm and each.shear_kn >= shear_kn
         )
+        member = next(strong_enough, members[-1])
     return member, found
 
 
@@ -151,25 +149,22 @@ def _with_anchors(
             length_m=section.length_m,
             slips=slips,
         )
-        yield (
-            _checked(kind, section._replace(anchors=anchors), conditions)
-            if anchors
-            else "has no known ground to bond its anchors in"
-        )
+        if anchors:
+            yield _checked(kind, section._replace(anchors=anchors), conditions)
+        else:
+            yield "has no known ground to bond its anchors in"
 
 
 def _checked(kind: EmbeddedType, section: EmbeddedSection, conditions: Conditions) -> Design | str:
-    dims = freeze_map(
-        {
-            "height_m": section.length_m,
-            "base_width_m": section.member.thickness_m,
-            "heel_drop_m": 0.0,
-            "drop_m": section.ground.drop_m,
-            "embedment_m": section.embedment_m,
-            "anchor_rows": float(len(section.anchors.depths_m) if section.anchors else 0),
-            "section": section,
-        }
-    )
+    dims: Dims = {
+        "height_m": section.length_m,
+        "base_width_m": section.member.thickness_m,
+        "heel_drop_m": 0.0,
+        "drop_m": section.ground.drop_m,
+        "embedment_m": section.embedment_m,
+        "anchor_rows": float(len(section.anchors.depths_m) if section.anchors else 0),
+        "section": section,
+    }
     (checks,) = list_checks(kind.check(dims, conditions), conditions)
-    design = Design(kind, dims, conditions, checks)
+    design = Design(kind, freeze_map(dims), conditions, checks)
     return design if design.ok else f"fails {failing_names(checks)}"

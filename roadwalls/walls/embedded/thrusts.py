@@ -11,12 +11,7 @@ from roadwalls.mechanics import embedded as statics
 from roadwalls.mechanics.embedded import Balance
 from roadwalls.mechanics.ground import GroundSection, Material
 from roadwalls.mechanics.loads import LoadCombination
-from roadwalls.mechanics.wedges.by_depth import (
-    active_thrust,
-    passive_thrust_kn,
-    water_thrust_kn,
-    wedges_by_depth,
-)
+from roadwalls.mechanics.wedges import by_depth
 from roadwalls.walls.conditions import Conditions
 
 DEPTH_STEP_M = 0.125
@@ -68,14 +63,11 @@ def _ground_each_side(ground: PanelGround, conditions: Conditions) -> tuple[Grou
     natural_m = np.where(surface_m > 0, surface_m, ground.lowest_behind_z_m)
     fill_is_wet = behind_water_m is not None and behind_water_m[0] > natural_m[0]
     backfill = Material(fill.phi_deg, 0, fill.saturated_kn_m3 if fill_is_wet else fill.gamma_kn_m3)
-    behind = profile.section(ground.behind_m, natural_m, behind_water_m).cut_to(
-        np.minimum(natural_m, surface_m)
-    )
+    behind = profile.section(ground.behind_m, natural_m, behind_water_m)
+    behind = behind.cut_to(np.minimum(natural_m, surface_m)).under_fill(backfill, surface_m)
     natural_m = np.minimum(ground.front_z_m, 0)
-    in_front = profile.section(ground.front_m, natural_m, front_water_m).cut_to(
-        natural_m - rules.IGNORED_IN_FRONT_M
-    )
-    return behind.under_fill(backfill, surface_m), in_front
+    in_front = profile.section(ground.front_m, natural_m, front_water_m)
+    return behind, in_front.cut_to(natural_m - rules.IGNORED_IN_FRONT_M)
 
 
 def find_thrusts(ground: PanelGround, conditions: Conditions) -> Thrusts:
@@ -88,23 +80,22 @@ def find_thrusts(ground: PanelGround, conditions: Conditions) -> Thrusts:
     behind, in_front = _ground_each_side(ground, conditions)
 
     reach_m = np.maximum(rules.PASSIVE_REACH_PER_DEPTH * (depth_m - retained_m), rules.PASSIVE_REACH_M)
-    wedges = wedges_by_depth(in_front, depth_m, np.minimum(reach_m, ground.front_m[-1]))
-    passive_kn = np.array([passive_thrust_kn(wedges, load) for load in loads])
+    wedges = by_depth.wedges_by_depth(in_front, depth_m, np.minimum(reach_m, ground.front_m[-1]))
+    passive_kn = np.array([by_depth.passive_thrust_kn(wedges, load) for load in loads])
     # A wall gains nothing past the depth of greatest resistance, and above that has no more than the weakest wedge beneath.
     count = max(int(passive_kn.argmax(axis=1).min()) + 1, 2)
     passive_kn = np.maximum(np.minimum.accumulate(passive_kn[:, count - 1 :: -1], axis=1)[:, ::-1], 0)
     runs_off_terrain = known_m < LONGEST_M and count == len(depth_m)
     depth_m = depth_m[:count]
 
-    wedges = wedges_by_depth(
-        behind, depth_m, np.minimum(rules.ACTIVE_REACH_PER_DEPTH * depth_m, ground.behind_m[-1]), ground.road_m
-    )
-    active_kn, runs = zip(*(active_thrust(wedges, load) for load in loads))
+    reach_m = np.minimum(rules.ACTIVE_REACH_PER_DEPTH * depth_m, ground.behind_m[-1])
+    wedges = by_depth.wedges_by_depth(behind, depth_m, reach_m, ground.road_m)
+    active_kn, runs = zip(*(by_depth.active_thrust(wedges, load) for load in loads))
     return Thrusts(
         depth_m=depth_m,
-        soil_kn=active_thrust(wedges, loads[0].soil_alone)[0],
+        soil_kn=by_depth.active_thrust(wedges, loads[0].soil_alone)[0],
         active_kn=np.array(active_kn),
-        water_kn=water_thrust_kn(behind, depth_m) - water_thrust_kn(in_front, depth_m),
+        water_kn=by_depth.water_thrust_kn(behind, depth_m) - by_depth.water_thrust_kn(in_front, depth_m),
         passive_kn=passive_kn,
         wedge_run=np.max(runs, axis=0),
         retained_m=retained_m,
@@ -147,30 +138,20 @@ def equilibria(
     """`weight_kpa` is that of a m² of the wall, which shakes in an earthquake."""
     found, depth_m = [], thrusts.depth_m
     for number, load in enumerate(combinations_of(conditions)):
-        parapet_kn = (
-            conditions.criteria.loads.parapet_kn_m * load.factors.traffic if load.surcharge_kpa else 0.0
-        )
+        parapet_kn = conditions.criteria.loads.parapet_kn_m * load.factors.traffic * bool(load.surcharge_kpa)
         inertia_kn = load.kh * load.factors.wall_weight * weight_kpa * depth_m
-        driving_kn = (
-            _ground_thrust_kn(thrusts, number, anchors_m)
-            + load.factors.water * thrusts.water_kn
-            + parapet_kn
-            + inertia_kn
-        )
+        water_kn = load.factors.water * thrusts.water_kn
+        driving_kn = _ground_thrust_kn(thrusts, number, anchors_m) + water_kn + parapet_kn + inertia_kn
         loading = (depth_m, driving_kn, thrusts.passive_kn[number], anchors_m)
         factors = statics.passive_factors(*loading)
-        holds = (factors >= conditions.limit("embedment", load.case)) & (
-            depth_m >= loaded_height_m(thrusts, len(anchors_m))
-        )
-        balance = statics.balance_at(*loading, end=int(holds.argmax())) if holds.any() else None
+        is_below_load = depth_m >= loaded_height_m(thrusts, len(anchors_m))
+        passes = (factors >= conditions.limit("embedment", load.case)) & is_below_load
+        balance = statics.balance_at(*loading, end=int(passes.argmax())) if passes.any() else None
         found.append(Equilibrium(load, driving_kn, thrusts.passive_kn[number], factors, balance))
     return found
 
 
 def turning_depth_m(thrusts: Thrusts, length_m: float, *, anchored: bool) -> float:
     """How far down a wall of this length counts in its balance."""
-    return (
-        length_m
-        if anchored
-        else thrusts.retained_m + (length_m - thrusts.retained_m) / statics.BEYOND_THE_PIVOT
-    )
+    pivot_m = thrusts.retained_m + (length_m - thrusts.retained_m) / statics.BEYOND_THE_PIVOT
+    return length_m if anchored else pivot_m

@@ -2,13 +2,12 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from roadwalls.codes import embedded as tables
-from roadwalls.common.arrays import Array, Values
-from roadwalls.mechanics.polygons import polygon, rectangle
+from roadwalls.common.arrays import Array
+from roadwalls.mechanics.polygons import rectangle
 from roadwalls.walls import measuring, trench
 from roadwalls.walls.calculation import Calculation, figure
 from roadwalls.walls.checks import Results
@@ -18,7 +17,7 @@ from roadwalls.walls.embedded.calculation import embedded_working
 from roadwalls.walls.embedded.section import EmbeddedSection, Member, check_section
 from roadwalls.walls.measuring import Measure, SitedPanels
 from roadwalls.walls.nailing import Beam, along_dip_m, heads_in_a_row, measure_beams
-from roadwalls.walls.protocol import Design, Dims, Piece, Shape, WallType
+from roadwalls.walls.protocol import Design, Dims, Piece, WallType, line_piece
 
 _DUG_FOR_A_WALING_M = 1.0
 
@@ -38,13 +37,7 @@ def capping_beam(member: Member) -> Beam:
     return Beam(tables.CAP_DEPTH_M, member.thickness_m, bars=3, bar_mm=16, link_mm=10, link_spacing_mm=200)
 
 
-@dataclass(frozen=True, eq=False)
 class EmbeddedType(WallType):
-    name: str
-    title: str
-    max_height_m: float
-    short_code: str
-
     has_footing = False
     is_fitted_to_panel = has_depth_diagrams = True
     method = (
@@ -72,13 +65,6 @@ class EmbeddedType(WallType):
         """Below its top, where the highest ground along it stands `drop_m` beneath that."""
         return self.max_height_m
 
-    def reach_m(self, dims: Dims, height_m: Values) -> Values:
-        return np.zeros_like(dims["height_m"])
-
-    def shape(self, dims: Dims, height_m: Values) -> Shape:
-        thickness_m = dims["base_width_m"]
-        return Shape(rectangle(0, 0, thickness_m, height_m), polygon((thickness_m, 0), (thickness_m, height_m)))
-
     def check(self, dims: Dims, conditions: Conditions) -> Results:
         return check_section(dims["section"], conditions)
 
@@ -105,20 +91,12 @@ class EmbeddedType(WallType):
         ]
 
     def pieces(self, dims: Dims, height_m: float, conditions: Conditions) -> list[Piece]:
-        section: EmbeddedSection = dims["section"]
-        member, under_cap_m = section.member, height_m - tables.CAP_DEPTH_M
+        member, anchors = dims["section"].member, dims["section"].anchors
+        under_cap_m, cap = height_m - tables.CAP_DEPTH_M, f"Capping beam {capping_beam(member).describe()}"
         return [
-            Piece(
-                self.material(height_m, conditions),
-                rectangle(0, 0, member.thickness_m, under_cap_m),
-                label=member.title,
-            ),
-            Piece(
-                "rcc",
-                rectangle(0, under_cap_m, member.thickness_m, height_m),
-                label=f"Capping beam {capping_beam(member).describe()}",
-            ),
-            *(_anchor_pieces(section.anchors, height_m, conditions) if section.anchors else ()),
+            Piece(self.built_of, rectangle(0, 0, member.thickness_m, under_cap_m), label=member.title),
+            Piece("rcc", rectangle(0, under_cap_m, member.thickness_m, height_m), label=cap),
+            *(_anchor_pieces(anchors, height_m, conditions) if anchors else ()),
         ]
 
     def size_text(self, dims: Dims, height_m: float) -> str:
@@ -140,6 +118,7 @@ class EmbeddedType(WallType):
 
 def _measure_anchors(anchors: Anchors, sited: SitedPanels, conditions: Conditions) -> list[Measure]:
     count, waling = heads_in_a_row(sited.length_m, anchors.spacing_m), anchors.waling
+    rows = len(anchors.depths_m)
     # Where the ground is higher than at its worst, a waling is dug in.
     under_waling_m = sited.height_m[..., None] - np.array(anchors.depths_m) - waling.height_m / 2
     buried_m = np.maximum(sited.toe_depth_m[..., None] - under_waling_m, 0).max(axis=-1)
@@ -150,17 +129,15 @@ def _measure_anchors(anchors: Anchors, sited: SitedPanels, conditions: Condition
             Measure("anchor_m", f"Row {row}", count * length_m, length_m=length_m, count=count)
             for row, length_m in enumerate(anchors.length_m.tolist(), 1)
         ),
-        Measure(
-            "anchor_heads", "On walings", count * len(anchors.depths_m), count=count * len(anchors.depths_m)
-        ),
-        *measure_beams(waling, "Walings", "W", sited.length_m, float(len(anchors.depths_m)), conditions),
+        Measure("anchor_heads", "On walings", count * rows, count=count * rows),
+        *measure_beams(waling, "Walings", "W", sited.length_m, float(rows), conditions),
         sited.volume(dug, "For walings", trench, buried_m),
     ]
 
 
 def _anchor_pieces(anchors: Anchors, height_m: float, conditions: Conditions) -> list[Piece]:
     rules, waling, pieces = conditions.criteria.embedded, anchors.waling, []
-    strands = f"{anchors.strands} strands of {tables.STRAND_MM:g}"
+    label = f"Anchors at {anchors.spacing_m:g}, {anchors.strands} strands of {tables.STRAND_MM:g}, {rules.anchor_dip_deg:g}° down"
     across = np.array(along_dip_m(rules.hole_mm / 1000, rules.anchor_dip_deg))[::-1]
     for depth_m, free_m, bond_m in zip(anchors.depths_m, anchors.free_m, anchors.bond_m):
         head: Array = np.array([-waling.thickness_m, height_m - depth_m])
@@ -168,21 +145,11 @@ def _anchor_pieces(anchors: Anchors, height_m: float, conditions: Conditions) ->
             head + np.multiply(along_dip_m(each, rules.anchor_dip_deg), (1, -1))
             for each in (free_m, free_m + bond_m)
         )
-        bond = np.array(
-            [bond_starts - across, tip - across, tip + across, bond_starts + across, bond_starts - across]
-        )
+        bond = [bond_starts - across, tip - across, tip + across, bond_starts + across, bond_starts - across]
+        beam = rectangle(head[0], head[1] - waling.height_m / 2, 0, head[1] + waling.height_m / 2)
         pieces += [
-            Piece(
-                "rcc",
-                rectangle(head[0], head[1] - waling.height_m / 2, 0, head[1] + waling.height_m / 2),
-                label=f"Waling {waling.describe()}",
-            ),
-            Piece(
-                "nail",
-                np.array([head, tip]),
-                filled=False,
-                label=f"Anchors at {anchors.spacing_m:g}, {strands}, {rules.anchor_dip_deg:g}° down, {free_m:g} free",
-            ),
-            Piece("nail", bond, filled=False, label=f"Bond {bond_m:g} long, in a {rules.hole_mm:g} mm hole"),
+            Piece("rcc", beam, label=f"Waling {waling.describe()}"),
+            line_piece("nail", [head, tip], f"{label}, {free_m:g} free"),
+            line_piece("nail", bond, f"Bond {bond_m:g} long, in a {rules.hole_mm:g} mm hole"),
         ]
     return pieces

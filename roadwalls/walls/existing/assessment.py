@@ -23,6 +23,18 @@ from roadwalls.walls.families.gravity import LoadedWall
 MAX_SIZE_M = 50.0
 _BASE_WITHIN = 0.35  # of the height, from the bottom
 _THINNEST_COURSE_M = 0.05
+_UNSTABLE_HILL = (
+    "The worst wedge is the longest tried, so the hillside is unstable and the thrust may be higher."
+)
+_NO_WATER_LEVEL = (
+    "The ground is wet but has no water level, so it is checked as drained: set ground.water_depth_m."
+)
+_BELOW_THE_BASE = (
+    "What lies below the line from toe to heel, such as a key, adds weight but no passive resistance."
+)
+_LEVEL_GROUND = "IS 6403 is for level ground. On a hillside, check slips beneath the wall as well."
+_STEM_LOADS = "Ice, swelling and compaction load only a stem's reinforcement, so they change nothing here."
+_NOT_CHECKED = "The strength of its material or reinforcement, and slips beneath it, are not checked."
 
 
 def corners_of(shape: shapely.Polygon) -> Array:
@@ -50,22 +62,13 @@ def body_from(wall: DrawnWall, gamma_kn_m3: float, water_depth_m: float | None) 
     toe, heel, top = (
         np.array(given or points[i]) * way for given, i in zip((wall.toe, wall.heel, wall.back_top), found)
     )
-    if (
-        heel[0] - toe[0] < 0.1
-        or top[1] - max(toe[1], heel[1]) < 0.3
-        or abs(heel[1] - toe[1]) > heel[0] - toe[0]
-    ):
+    base_m, height_m = heel[0] - toe[0], top[1] - max(toe[1], heel[1])
+    if base_m < 0.1 or height_m < 0.3 or abs(heel[1] - toe[1]) > base_m:
         raise InputError(
             "The wall's base and back cannot be told from its outline. Set wall.toe, wall.heel and wall.back_top."
         )
     outline = corners_of(shapely.Polygon(points * way - toe))
-    return Body(
-        outline,
-        heel=tuple(heel - toe),
-        back_top=tuple(top - toe),
-        gamma_kn_m3=gamma_kn_m3,
-        water_depth_m=water_depth_m,
-    )
+    return Body(outline, tuple(heel - toe), tuple(top - toe), gamma_kn_m3, water_depth_m)
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,17 +89,11 @@ class Assessment:
         levels_m = course_levels_m(body.back_top[1], lowest_m, COURSE_M)
         # A wall is weakest just above a ledge, such as the top of its footing.
         z_m = body.outline[:, 1]
-        ledges_m = z_m[
-            (z_m == np.roll(z_m, 1)) & (z_m > lowest_m) & (z_m < body.back_top[1] - _THINNEST_COURSE_M)
-        ]
-        levels_m = np.union1d(levels_m[:-1] if len(levels_m) > 1 else levels_m, ledges_m)
-        return LoadedWall(
-            body,
-            thrust=thrusts.thrust_by(self.theory, self.file, body, conditions.fill),
-            loads=conditions.heel_combinations if carries_fill else conditions.combinations,
-            course_levels_m=levels_m,
-            course_friction=conditions.criteria.masonry.course_friction,
-        )
+        is_ledge = (z_m == np.roll(z_m, 1)) & (z_m > lowest_m) & (z_m < body.back_top[1] - _THINNEST_COURSE_M)
+        levels_m = np.union1d(levels_m[:-1] if len(levels_m) > 1 else levels_m, z_m[is_ledge])
+        thrust = thrusts.thrust_by(self.theory, self.file, body, conditions.fill)
+        loads = conditions.heel_combinations if carries_fill else conditions.combinations
+        return LoadedWall(body, thrust, loads, levels_m, conditions.criteria.masonry.course_friction)
 
     @cached_property
     def checks(self) -> tuple[Check, ...]:
@@ -110,10 +107,8 @@ class Assessment:
         ground = conditions.ground
         rankine_m = rankine_depth_m(gravity.mean_pressure_kpa(wall), ground.gamma_kn_m3, ground.phi_deg)
         least_m = round(float(max(embedment_m(self.body.back_top[1], conditions), rankine_m)), 3)
-        return (
-            *checks,
-            Check("foundation_depth", wall.loads[0].case, value=depth_m, limit=least_m, ok=depth_m >= least_m),
-        )
+        depth = Check("foundation_depth", wall.loads[0].case, depth_m, limit=least_m, ok=depth_m >= least_m)
+        return (*checks, depth)
 
     @property
     def ok(self) -> bool:
@@ -123,31 +118,18 @@ class Assessment:
     def notes(self) -> list[str]:
         body, conditions = self.body, self.conditions
         heel, top = (f"({figure(x)}, {figure(z)})" for x, z in (body.heel, body.back_top))
-        notes = [
-            f"From the toe, the heel is at {heel} and the top of the back at {top}.",
-            f"Thrust: {thrusts.TITLES[self.theory]}.",
-        ]
-        if self.theory == "wedge" and thrusts.hill_is_unstable(
-            self.file, body, conditions.fill, conditions.combinations
-        ):
-            notes.append(
-                "The worst wedge is the longest tried: the hillside itself is unstable, and the true thrust may be greater."
-            )
-        if conditions.wet and not conditions.water_declared:
-            notes.append(
-                "The ground is wet but has no water level, so it is checked as drained: set ground.water_depth_m."
-            )
-        if (body.outline[:, 1] < body.outline[:, 0] * body.heel[1] / body.heel[0] - 0.01).any():
-            notes.append(
-                "What lies below the line from toe to heel, such as a key, adds weight but no passive resistance."
-            )
-        if conditions.computes_bearing:
-            notes.append("IS 6403 is for level ground. On a hillside, check slips beneath the wall as well.")
-        if any(conditions.stem_loads):
-            notes.append(
-                "Ice, swelling and compaction load only a stem's reinforcement, so they change nothing here."
-            )
-        return [*notes, "The strength of its material or reinforcement, and slips beneath it, are not checked."]
+        is_unstable = self.theory == "wedge" and thrusts.hill_is_unstable(self.file, body, conditions)
+        is_below_base = body.outline[:, 1] < body.outline[:, 0] * body.heel[1] / body.heel[0] - 0.01
+        applies = {
+            f"From the toe, the heel is at {heel} and the top of the back at {top}.": True,
+            f"Thrust: {thrusts.TITLES[self.theory]}.": True,
+            _UNSTABLE_HILL: is_unstable,
+            _NO_WATER_LEVEL: conditions.wet and not conditions.water_declared,
+            _BELOW_THE_BASE: is_below_base.any(),
+            _LEVEL_GROUND: conditions.computes_bearing,
+            _STEM_LOADS: any(conditions.stem_loads),
+        }
+        return [*(note for note in applies if applies[note]), _NOT_CHECKED]
 
     @property
     def working(self) -> list[Calculation]:

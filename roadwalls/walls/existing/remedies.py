@@ -12,6 +12,7 @@ from roadwalls.codes.masonry import REMEDIAL_TOE_WALLS, TOE_STEP_M
 from roadwalls.common.arrays import steps
 from roadwalls.errors import OutOfRangeError
 from roadwalls.mechanics.polygons import span_at
+from roadwalls.mechanics.rigid_body import Point
 from roadwalls.walls.checks import failing_names
 from roadwalls.walls.existing.assessment import Assessment, corners_of
 
@@ -22,19 +23,12 @@ class Remedy(NamedTuple):
     mends: bool  # every check then passes
 
 
-def _add_block(
-    wall: Assessment, added: list[tuple[float, float]], toe: tuple[float, float], heel: tuple[float, float]
-) -> Assessment:
+def _add_block(wall: Assessment, added: list[Point], toe: Point, heel: Point) -> Assessment:
     body = wall.body
     whole = shapely.union(shapely.Polygon(body.outline), shapely.MultiPoint(added).convex_hull, grid_size=1e-4)
     outline = corners_of(max(shapely.get_parts(whole), key=lambda part: part.area)) - toe
-    moved = replace(
-        body,
-        outline=outline,
-        heel=tuple(np.subtract(heel, toe)),
-        back_top=tuple(np.subtract(body.back_top, toe)),
-    )
-    return replace(wall, body=moved)
+    new_heel, new_top = (tuple(np.subtract(point, toe)) for point in (heel, body.back_top))
+    return replace(wall, body=replace(body, outline=outline, heel=new_heel, back_top=new_top))
 
 
 def _block_in_front(wall: Assessment, width_m: float, height_m: float) -> Assessment:
@@ -43,9 +37,8 @@ def _block_in_front(wall: Assessment, width_m: float, height_m: float) -> Assess
     height_m = min(height_m, body.back_top[1] - 0.01)
     toe = (-width_m, -width_m * body.heel[1] / body.heel[0])
     face_m = float(span_at(body.outline, height_m)[0])
-    return _add_block(
-        wall, [toe, (0, 0), (face_m + 1e-3, height_m), (-width_m, max(height_m, toe[1] + 0.1))], toe, body.heel
-    )
+    corners = [toe, (0, 0), (face_m + 1e-3, height_m), (-width_m, max(height_m, toe[1] + 0.1))]
+    return _add_block(wall, corners, toe, body.heel)
 
 
 def _wider_heel(wall: Assessment, extra_m: float) -> Assessment:
@@ -66,9 +59,8 @@ def _least(sizes_m: Iterable[float], changed: Callable[[float], Assessment]) -> 
 
 def _outcome(name: str, text: str, changed: Assessment) -> Remedy:
     left = failing_names(changed.checks)
-    return Remedy(
-        name, f"{text} " + (f"It would still fail {left}." if left else "Every check then passes."), not left
-    )
+    outcome = f"It would still fail {left}." if left else "Every check then passes."
+    return Remedy(name, f"{text} {outcome}", mends=not left)
 
 
 def remedies_for(wall: Assessment) -> Iterator[Remedy]:
@@ -77,11 +69,8 @@ def remedies_for(wall: Assessment) -> Iterator[Remedy]:
     body, conditions = wall.body, wall.conditions
     failed = {check.name: check for check in wall.checks if not check.ok}
     if depth := failed.pop("foundation_depth", None):
-        yield Remedy(
-            "depth",
-            f"Underpin it, or raise and protect the ground, for {depth.limit:.2f} m of cover over the toe.",
-            not failed,
-        )
+        text = f"Underpin it, or raise and protect the ground, for {depth.limit:.2f} m of cover over the toe."
+        yield Remedy("depth", text, mends=not failed)
     if not failed:
         return
     if body.water_depth_m is not None:
@@ -92,11 +81,8 @@ def remedies_for(wall: Assessment) -> Iterator[Remedy]:
         worst = max(check.value / check.limit for check in wall.checks if check.name == "bearing")
         if math.isfinite(worst):
             needed_kpa = math.ceil(worst * conditions.ground.bearing_kpa)
-            yield Remedy(
-                "bearing",
-                f"Show by test, or by improving the ground, a safe bearing of {needed_kpa} kPa.",
-                depth is None,
-            )
+            text = f"Show by test, or by improving the ground, a safe bearing of {needed_kpa} kPa."
+            yield Remedy("bearing", text, mends=depth is None)
     toes_m = steps(TOE_STEP_M, conditions.criteria.foundation.max_toe_m, TOE_STEP_M).tolist()
     if toe_m := _least(toes_m, lambda size_m: _block_in_front(wall, size_m, max(size_m, 0.3))):
         text = f"Project the toe a further {toe_m:.2f} m, {max(toe_m, 0.3):.2f} m thick (TI 16)."

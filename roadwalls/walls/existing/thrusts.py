@@ -1,6 +1,6 @@
 """The thrust on a drawn wall, by the theory that its file asks for or that its shape and fill need."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -20,6 +20,7 @@ from roadwalls.mechanics.rigid_body import Point, weight
 from roadwalls.mechanics.thrust import Fill, Thrust, coulomb_thrust, lean_deg, rankine_thrust, traffic_on_top
 from roadwalls.mechanics.wedges.behind_a_back import WedgesBehind, wedge_thrust
 from roadwalls.settings.wall_file import WallFile
+from roadwalls.walls.conditions import Conditions
 
 _WEDGE_REACH_M = 30.0
 TITLES = {
@@ -44,13 +45,13 @@ def theory_for(file: WallFile, body: Body, fill: Fill) -> str:
     layered = bool(file.layer)
     if retained.surface and retained.slope_deg:
         raise InputError("Set retained.surface or retained.slope_deg, not both.")
-    too_steep = retained.slope_deg > fill.phi_deg - np.degrees(np.arctan2(*_shaking(file)))
+    kh, kv, _ = earthquake_figures(file.loads)
+    too_steep = retained.slope_deg > fill.phi_deg - np.degrees(np.arctan2(kh, 1 - kv))
     by_wedge = retained.surface or too_steep or (retained.cohesion_kpa and retained.slope_deg)
     theory: str = retained.theory
     if theory == "auto":
-        theory = (
-            "wedge" if by_wedge else "rankine" if layered or flat_back or retained.cohesion_kpa else "coulomb"
-        )
+        by_rankine = layered or flat_back or retained.cohesion_kpa
+        theory = "wedge" if by_wedge else "rankine" if by_rankine else "coulomb"
     if theory in ("coulomb", "wedge"):
         if flat_back:
             raise OutOfRangeError(
@@ -72,11 +73,6 @@ def theory_for(file: WallFile, body: Body, fill: Fill) -> str:
     return theory
 
 
-def _shaking(file: WallFile) -> tuple[float, float]:
-    kh, kv, _ = earthquake_figures(file.loads)
-    return kh, 1 - kv
-
-
 def hill_of(file: WallFile, fill: Fill) -> GroundSection:
     """Past its last point, a given surface is taken as level."""
     points = [point for point in file.retained.surface if point != (0, 0)]
@@ -88,9 +84,9 @@ def hill_of(file: WallFile, fill: Fill) -> GroundSection:
     return GroundSection(even_m, [np.interp(even_m, distance_m, rise_m)], [_as_material(fill)])
 
 
-def hill_is_unstable(file: WallFile, body: Body, fill: Fill, loads: tuple[LoadCombination, ...]) -> bool:
-    wedges = WedgesBehind(body.heel, body.back_top, hill_of(file, fill), fill)
-    return any(wedges.critical(load).is_longest_tried for load in loads)
+def hill_is_unstable(file: WallFile, body: Body, conditions: Conditions) -> bool:
+    wedges = WedgesBehind(body.heel, body.back_top, hill_of(file, conditions.fill), conditions.fill)
+    return any(wedges.critical(load).is_longest_tried for load in conditions.combinations)
 
 
 def thrust_by(theory: str, file: WallFile, body: Body, fill: Fill) -> Thrust:
@@ -98,20 +94,18 @@ def thrust_by(theory: str, file: WallFile, body: Body, fill: Fill) -> Thrust:
         return coulomb_thrust(fill)
     if theory == "wedge":
         return wedge_thrust(fill, hill_of(file, fill))
-    return _at_each_foot(partial(_on_vertical, _DrawnWall(theory, file, body, fill)))
+    return partial(_at_each_foot, _DrawnWall(theory, file, body, fill))
 
 
-def _at_each_foot(one: Callable[[Point, Point, LoadCombination], list[Force]]) -> Thrust:
-    def thrust(foot: Point, top: Point, load: LoadCombination) -> list[Force]:
-        if not np.ndim(foot[1]):
-            return one(foot, top, load)
-        each = [one(point, top, load) for point in zip(*foot)]
-        return [
-            Force(same[0].name, same[0].kind, *np.array([force[2:] for force in same], dtype=float).T)
-            for same in zip(*each)
-        ]
-
-    return thrust
+def _at_each_foot(wall: _DrawnWall, foot: Point, top: Point, load: LoadCombination) -> list[Force]:
+    """`_on_vertical` for one foot, or for the foot of each course as arrays."""
+    if not np.ndim(foot[1]):
+        return _on_vertical(wall, foot, top, load)
+    each = [_on_vertical(wall, point, top, load) for point in zip(*foot)]
+    return [
+        Force(same[0].name, same[0].kind, *np.array([force[2:] for force in same], dtype=float).T)
+        for same in zip(*each)
+    ]
 
 
 def _on_vertical(wall: _DrawnWall, foot: Point, top: Point, load: LoadCombination) -> list[Force]:
@@ -161,37 +155,26 @@ def _layered_thrusts(
     water_depth_m, unyielding = wall.fill.water_depth_m, wall.theory == "at_rest"
     pressures = partial(layered_pressures, layers, height_m, load.surcharge_kpa, water_depth_m)
     static = pressures(at_rest if unyielding else rankine_active)
-    diagrams = {"Soil and traffic": static.soil.cracked()}
+    soil = static.soil.cracked()
+    yield "Soil and traffic", LoadKind.EARTH_PRESSURE, soil.thrust_kn, soil.height_m
     if water_depth_m is not None:
-        diagrams["Water"] = static.water
+        yield "Water", LoadKind.WATER, static.water.thrust_kn, static.water.height_m
     if wall.file.retained.crack_water and any(each.cohesion_kpa for each in layers.materials):
-        diagrams["Water in the tension crack"] = crack_water(static.soil)
-    for name, diagram in diagrams.items():
-        yield (
-            name,
-            LoadKind.EARTH_PRESSURE if name == "Soil and traffic" else LoadKind.WATER,
-            diagram.thrust_kn,
-            diagram.height_m,
-        )
-    if not load.has_earthquake:
-        return
-    if unyielding:
+        crack = crack_water(static.soil)
+        yield "Water in the tension crack", LoadKind.WATER, crack.thrust_kn, crack.height_m
+    if load.has_earthquake and unyielding:
         yield (
             "Earthquake increment",
             LoadKind.EARTHQUAKE,
             2 * load.kh * static.weight.thrust_kn,
             0.63 * height_m,
         )
-    else:
-        # Pore water shakes with the soil, so the increment is on the whole weight.
-        shaken = pressures(partial(coulomb_active, delta_deg=0.0, kh=load.kh, kv=load.kv), water_kn_m3=0.0)
+    elif load.has_earthquake:
+        # Pore water moves with the soil, so the increment is on the whole weight.
+        seismic = pressures(partial(coulomb_active, delta_deg=0.0, kh=load.kh, kv=load.kv), water_kn_m3=0.0)
         still = pressures(rankine_active, water_kn_m3=0.0)
-        yield (
-            "Earthquake increment",
-            LoadKind.EARTHQUAKE,
-            shaken.soil.cracked().thrust_kn - still.soil.cracked().thrust_kn,
-            0.5 * height_m,
-        )
+        increment_kn = seismic.soil.cracked().thrust_kn - still.soil.cracked().thrust_kn
+        yield "Earthquake increment", LoadKind.EARTHQUAKE, increment_kn, 0.5 * height_m
 
 
 def _carried_fill(

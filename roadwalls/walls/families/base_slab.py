@@ -12,20 +12,25 @@ from roadwalls.mechanics.cantilever import Action, StemAndSlab
 from roadwalls.mechanics.concrete import bar_count, choose_bars, least_steel_mm2
 from roadwalls.mechanics.loads import LoadCombination
 from roadwalls.mechanics.polygons import polygon
+from roadwalls.mechanics.rigid_body import Point
 from roadwalls.walls.checks import Results, keep_worst
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families.slab_wall import Loading, envelope, frame_of
-from roadwalls.walls.families.slabs import Slab, Spacing, bar_piece, bars_text, effective_depth_mm, spaced_bar
+from roadwalls.walls.families.slabs import (
+    BarSize,
+    Slab,
+    bar_piece,
+    bars_text,
+    effective_depth_mm,
+    layer_of,
+    spaced_bar,
+)
 from roadwalls.walls.measuring import Bar, SitedPanels
 from roadwalls.walls.protocol import Dims, Piece
 
 
 def cover_m(conditions: Conditions) -> float:
     return conditions.criteria.concrete.cover_mm / 1000
-
-
-def layer_of(dims: Dims, layer: str) -> tuple[Values, Values]:
-    return dims[f"{layer}_bar_mm"], dims[f"{layer}_spacing_mm"]
 
 
 def development_m(dims: Dims, layer: str, conditions: Conditions) -> Values:
@@ -121,18 +126,16 @@ def across_bars(dims: Dims, sited: SitedPanels, conditions: Conditions) -> list[
     key_run_m = run_m(sited, dims["toe_m"], conditions)
     key_leg_m = dims["key_m"] + dims["slab_m"] - 2 * clear_m
     key_legs_m = (key_leg_m, dims["stem_m"] - 2 * clear_m, key_leg_m)
-    along_key = Spacing(*distribution_bars(dims["stem_m"]), dims["key_m"], times=2 * keyed)
+    along_key = distribution_bars(dims["stem_m"])
     return [
-        spaced_bar("B1", "slab, bottom, across", legs_m, Spacing(*layer_of(dims, "bottom"), longest_m)),
-        spaced_bar("B2", "slab, top, across", legs_m, Spacing(*layer_of(dims, "top"), longest_m)),
-        spaced_bar("K1", "key, U-bars", key_legs_m, Spacing(*layer_of(dims, "key"), key_run_m, times=keyed)),
-        spaced_bar("K2", "key, along", (key_run_m,), along_key),
+        spaced_bar("B1", "slab, bottom, across", legs_m, layer_of(dims, "bottom"), longest_m),
+        spaced_bar("B2", "slab, top, across", legs_m, layer_of(dims, "top"), longest_m),
+        spaced_bar("K1", "key, U-bars", key_legs_m, layer_of(dims, "key"), key_run_m, times=keyed),
+        spaced_bar("K2", "key, along", (key_run_m,), along_key, dims["key_m"], times=2 * keyed),
     ]
 
 
-def end_on(
-    start: tuple[float, float], end: tuple[float, float], bars: tuple[Values, Values], name: str
-) -> list[Piece]:
+def end_on(start: Point, end: Point, bars: BarSize, name: str) -> list[Piece]:
     """Bars that run along the wall, seen end-on between two points of a section."""
     count = int(bar_count(np.hypot(*np.subtract(end, start)), bars[1]))
     ring = 0.012 * np.array([(1, 0), (0, 1), (-1, 0), (0, -1), (1, 0)])
@@ -143,27 +146,24 @@ def end_on(
     ]
 
 
+def along_slab_pieces(dims: Dims, from_m: float, to_m: float, bars: BarSize, clear_m: float) -> list[Piece]:
+    levels_m = (1.5 * clear_m, dims["slab_m"] - 1.5 * clear_m)
+    return [piece for z_m in levels_m for piece in end_on((from_m, z_m), (to_m, z_m), bars, "B3, both faces,")]
+
+
 def across_pieces(dims: Dims, conditions: Conditions) -> list[Piece]:
     clear_m = cover_m(conditions)
-    base_m = dims["base_width_m"]
-    slab_m = dims["slab_m"]
-    toe_m = dims["toe_m"]
-    low = ((clear_m, clear_m), (base_m - clear_m, clear_m))
-    high = ((1.5 * clear_m, slab_m - clear_m), (base_m - 1.5 * clear_m, slab_m - clear_m))
+    base_m, top_m = dims["base_width_m"], dims["slab_m"] - clear_m
+
+    def u_bar(left_m: float, right_m: float, ends_m: float, turn_m: float) -> Array:
+        return polygon((left_m, ends_m), (left_m, turn_m), (right_m, turn_m), (right_m, ends_m))
+
     pieces = [
-        bar_piece(
-            polygon((clear_m, slab_m - clear_m), *low, (base_m - clear_m, slab_m - clear_m)),
-            f"B1 {bars_text(dims, 'bottom')}",
-        ),
-        bar_piece(
-            polygon((1.5 * clear_m, clear_m), *high, (base_m - 1.5 * clear_m, clear_m)),
-            f"B2 {bars_text(dims, 'top')}",
-        ),
+        bar_piece(u_bar(clear_m, base_m - clear_m, top_m, clear_m), f"B1 {bars_text(dims, 'bottom')}"),
+        bar_piece(u_bar(1.5 * clear_m, base_m - 1.5 * clear_m, clear_m, top_m), f"B2 {bars_text(dims, 'top')}"),
     ]
     if dims["key_m"]:
-        left = toe_m + clear_m
-        right = toe_m + dims["stem_m"] - clear_m
-        tip = clear_m - dims["key_m"]
-        key = polygon((left, slab_m - clear_m), (left, tip), (right, tip), (right, slab_m - clear_m))
+        toe_m = dims["toe_m"]
+        key = u_bar(toe_m + clear_m, toe_m + dims["stem_m"] - clear_m, top_m, clear_m - dims["key_m"])
         pieces.append(bar_piece(key, f"K1 {bars_text(dims, 'key')}, with K2 bars along"))
     return pieces

@@ -29,37 +29,13 @@ def _lower_face_m(dims: Dims, height_m: Values) -> Values:
 
 def reach_m(dims: Dims, height_m: Values) -> Values:
     lower_m = _lower_face_m(dims, height_m)
-    return (
-        dims["toe_m"]
-        + lower_m / dims["lower_batter"]
-        + (height_m - dims["footing_m"] - lower_m) / dims["batter"]
-    )
-
-
-def shape(dims: Dims, height_m: Values) -> Shape:
-    toe_m = dims["toe_m"]
-    footing_m = dims["footing_m"]
-    front_m = reach_m(dims, height_m)
-    lower_m = _lower_face_m(dims, height_m)
-    heel = (dims["base_width_m"], -dims["heel_drop_m"])
-    back_top = (front_m + dims["top_width_m"], height_m)
-    kink = [(toe_m + lower_m / dims["lower_batter"], footing_m + lower_m)]
-    face = [
-        (front_m, height_m),
-        *(kink if np.any(dims["batter"] != dims["lower_batter"]) else []),
-        (toe_m, footing_m),
-    ]
-    return Shape(polygon((0, 0), heel, back_top, *face, (0, footing_m)), polygon(heel, back_top))
+    upper_m = height_m - dims["footing_m"] - lower_m
+    return dims["toe_m"] + lower_m / dims["lower_batter"] + upper_m / dims["batter"]
 
 
 def with_width(dims: Dims, base_width_m: Array) -> dict[str, Array]:
-    least_m = dims["footing_m"] + _LEAST_BODY_M
-    return {
-        **dims,
-        "base_width_m": base_width_m,
-        "heel_drop_m": base_width_m * dims["base_dip"],
-        "least_height_m": least_m,
-    }
+    drop_m, lowest_m = base_width_m * dims["base_dip"], dims["footing_m"] + _LEAST_BODY_M
+    return {**dims, "base_width_m": base_width_m, "heel_drop_m": drop_m, "least_height_m": lowest_m}
 
 
 def with_table_width(dims: Dims, width_per_height: float) -> dict[str, Array]:
@@ -72,9 +48,8 @@ def with_table_width(dims: Dims, width_per_height: float) -> dict[str, Array]:
 def widest_m(dims: Dims, phi_deg: float) -> Array:
     """The base at which the back leans as far as Coulomb's wedge allows."""
     lean = np.tan(np.radians(max_lean_deg(phi_deg)))
-    return (reach_m(dims, dims["height_m"]) + dims["top_width_m"] + lean * dims["height_m"]) / (
-        1 - lean * dims["base_dip"]
-    )
+    back_top_m = reach_m(dims, dims["height_m"]) + dims["top_width_m"]
+    return (back_top_m + lean * dims["height_m"]) / (1 - lean * dims["base_dip"])
 
 
 def _and_courses_pass(verdict: Array, dims: Dims, load: Loader, conditions: Conditions) -> Array:
@@ -115,9 +90,8 @@ def least_passing_width_m(dims: Dims, load: Loader, conditions: Conditions, stri
     def tried(rows: Array, steps: Array, wanted: Array) -> Array:
         widths_m = np.round(start_m[rows, None] + HEEL_STEP_M * steps, 6)[wanted]
         good = wanted.copy()
-        good[wanted] = passing(
-            with_width(take_rows(dims, rows[np.nonzero(wanted)[0]]), widths_m), load, conditions
-        )
+        sections = with_width(take_rows(dims, rows[np.nonzero(wanted)[0]]), widths_m)
+        good[wanted] = passing(sections, load, conditions)
         hit: Any = good.any(axis=1)
         found[rows[hit]] = steps[hit, good[hit].argmax(axis=1)]
         return hit
@@ -139,14 +113,8 @@ def least_passing_width_m(dims: Dims, load: Loader, conditions: Conditions, stri
 
 def project_toe(dims: Dims, extra_m: float, width_per_height: float) -> dict[str, Array]:
     toe_m = np.round(dims["toe_m"] + extra_m, 6)
-    return with_table_width(
-        {
-            **dims,
-            "toe_m": toe_m,
-            "footing_m": np.maximum(dims["footing_m"], toe_m * dims.get("footing_per_toe", 1.0)),
-        },
-        width_per_height,
-    )
+    footing_m = np.maximum(dims["footing_m"], toe_m * dims.get("footing_per_toe", 1.0))
+    return with_table_width({**dims, "toe_m": toe_m, "footing_m": footing_m}, width_per_height)
 
 
 def size_until_passing(
@@ -158,9 +126,8 @@ def size_until_passing(
     waiting, step = np.arange(len(final["height_m"])), 0
     while len(waiting):
         trial = project_toe(take_rows(table, waiting), step * TOE_STEP_M, width_per_height)
-        can_project = trial["toe_m"] + TOE_STEP_M <= np.minimum(
-            max_toe_m, trial["height_m"] - 2 * _LEAST_BODY_M
-        )
+        longest_m = np.minimum(max_toe_m, trial["height_m"] - 2 * _LEAST_BODY_M)
+        can_project = trial["toe_m"] + TOE_STEP_M <= longest_m
         widen = np.flatnonzero(~(_failing_only_bearing(trial, load, conditions) & can_project))
         width_m = np.full(len(waiting), np.nan)
         width_m[widen] = least_passing_width_m(take_rows(trial, widen), load, conditions)
@@ -171,19 +138,6 @@ def size_until_passing(
     return final
 
 
-def describe(dims: Dims) -> dict[str, str]:
-    face = f"1 in {dims['batter']:g}"
-    if dims["lower_batter"] != dims["batter"] and _lower_face_m(dims, dims["height_m"]) > 0:
-        face += f", 1 in {dims['lower_batter']:g} below {UPPER_FACE_M:g} m"
-    return {
-        "Top": f"{dims['top_width_m']:.2f}",
-        "Face": face,
-        "Toe p": f"{dims['toe_m']:.2f}",
-        "Footing t": f"{dims['footing_m']:.2f}",
-        "Base dip": f"1:{1 / dims['base_dip']:g}" if dims["base_dip"] else "level",
-    }
-
-
 class BatteredWall(GravityWall):
     def thrust(self, dims: Dims, conditions: Conditions) -> Thrust:
         return coulomb_thrust(conditions.fill)
@@ -192,19 +146,31 @@ class BatteredWall(GravityWall):
         return reach_m(dims, height_m)
 
     def shape(self, dims: Dims, height_m: Values) -> Shape:
-        return shape(dims, height_m)
+        toe_m = dims["toe_m"]
+        footing_m = dims["footing_m"]
+        front_m = reach_m(dims, height_m)
+        lower_m = _lower_face_m(dims, height_m)
+        heel = (dims["base_width_m"], -dims["heel_drop_m"])
+        back_top = (front_m + dims["top_width_m"], height_m)
+        has_kink = np.any(dims["batter"] != dims["lower_batter"])
+        kink = [(toe_m + lower_m / dims["lower_batter"], footing_m + lower_m)] if has_kink else []
+        face = [(front_m, height_m), *kink, (toe_m, footing_m)]
+        return Shape(polygon((0, 0), heel, back_top, *face, (0, footing_m)), polygon(heel, back_top))
 
     def apply_loads(self, dims: Dims, conditions: Conditions) -> LoadedWall:
-        body = body_of(shape(dims, dims["height_m"]), self.gamma_kn_m3(conditions), conditions)
+        body = body_of(self.shape(dims, dims["height_m"]), self.gamma_kn_m3(conditions), conditions)
         levels_m = course_levels_m(dims["height_m"], dims["footing_m"], COURSE_M)
         friction = conditions.criteria.masonry.course_friction
-        return LoadedWall(
-            body,
-            thrust=self.thrust(dims, conditions),
-            loads=conditions.combinations,
-            course_levels_m=levels_m,
-            course_friction=friction,
-        )
+        return LoadedWall(body, self.thrust(dims, conditions), conditions.combinations, levels_m, friction)
 
     def describe(self, dims: Dims) -> dict[str, str]:
-        return describe(dims)
+        face = f"1 in {dims['batter']:g}"
+        if dims["lower_batter"] != dims["batter"] and _lower_face_m(dims, dims["height_m"]) > 0:
+            face += f", 1 in {dims['lower_batter']:g} below {UPPER_FACE_M:g} m"
+        return {
+            "Top": f"{dims['top_width_m']:.2f}",
+            "Face": face,
+            "Toe p": f"{dims['toe_m']:.2f}",
+            "Footing t": f"{dims['footing_m']:.2f}",
+            "Base dip": f"1:{1 / dims['base_dip']:g}" if dims["base_dip"] else "level",
+        }

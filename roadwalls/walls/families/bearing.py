@@ -9,13 +9,12 @@ import numpy as np
 from roadwalls.codes.soils import general_shear_share
 from roadwalls.common.arrays import Array, Values, ratio
 from roadwalls.mechanics import bearing, settlement
-from roadwalls.mechanics.bearing import Terms, capacity_factors, in_local_shear, water_factor
+from roadwalls.mechanics.bearing import Terms
 from roadwalls.mechanics.ground import Material
 from roadwalls.mechanics.loads import WATER_KN_M3, LoadCombination
 from roadwalls.mechanics.rigid_body import Resultant
-from roadwalls.mechanics.settlement import POISSON
-from roadwalls.walls.calculation import Calculation, figure
-from roadwalls.walls.conditions import Conditions, embedment_m
+from roadwalls.walls.calculation import Calculation, figure, figures
+from roadwalls.walls.conditions import Conditions, embedment_m, water_below_top_m
 from roadwalls.walls.protocol import Dims
 
 # The layers that settle, in widths of the base. At four widths a strip adds a fifth of its pressure.
@@ -75,12 +74,12 @@ def counted_cover_m(base: LoadedBase, conditions: Conditions) -> Array:
 def water_below_m(base: LoadedBase, conditions: Conditions) -> Values:
     """From the base's lowest point down to the water, taken as level. Negative where the base is under it."""
     base_depth_m = base.height_m + base.heel_drop_m
-    ground = conditions.criteria.ground
     if conditions.fill.water_depth_m is not None:
         return conditions.fill.water_depth_m - base_depth_m
-    if ground.water_depth_m is not None:  # draining the fill does not drain the ground beneath it
-        return np.maximum(ground.water_depth_m - base_depth_m, 0)
-    return 0.0 if ground.wet else np.inf
+    # Draining the fill does not drain the ground beneath it.
+    if (depth_m := water_below_top_m(conditions.profile)) is not None:
+        return np.maximum(depth_m - base_depth_m, 0)
+    return 0.0 if conditions.criteria.ground.wet else np.inf
 
 
 def overburden_kpa(base: LoadedBase, conditions: Conditions, depth_m: Values) -> Array:
@@ -115,15 +114,9 @@ def bearing_capacity(base: LoadedBase, conditions: Conditions) -> Capacity:
     share = general_shear_share(conditions.criteria.ground.shear_failure, conditions.ground.phi_deg)
     ultimate_kpa: Values = share * sum(general_kpa) + (1 - share) * sum(local_kpa)
     pressure_kpa = base.pressure_kpa - surcharge_kpa
+    factor = np.where(base.stands, ratio(ultimate_kpa, pressure_kpa, np.inf), 0.0)
     return Capacity(
-        soil=soil,
-        surcharge_kpa=surcharge_kpa,
-        inclination=inclination,
-        general_kpa=general_kpa,
-        local_kpa=local_kpa,
-        net_ultimate_kpa=ultimate_kpa,
-        net_pressure_kpa=pressure_kpa,
-        factor=np.where(base.stands, ratio(ultimate_kpa, pressure_kpa, np.inf), 0.0),
+        soil, surcharge_kpa, inclination, general_kpa, local_kpa, ultimate_kpa, pressure_kpa, factor
     )
 
 
@@ -148,9 +141,7 @@ def _layers(base: LoadedBase, conditions: Conditions, down_to_m: Values) -> Sett
         strain = settlement.hough_strain(added_kpa, before_kpa, ground.bearing_index)
     else:
         strain = added_kpa / (1000 * ground.modulus_mpa)
-    return SettlingLayers(
-        np.diff(edges_m, axis=0), depth_m, overburden_kpa=before_kpa, added_kpa=added_kpa, strain=strain
-    )
+    return SettlingLayers(np.diff(edges_m, axis=0), depth_m, before_kpa, added_kpa, strain)
 
 
 class Movement(NamedTuple):
@@ -169,17 +160,9 @@ def movement(base: LoadedBase, conditions: Conditions) -> Movement:
     near = _layers(base, conditions, base.width_m)
     modulus_kpa = (near.added_kpa * near.thickness_m).sum(axis=0) / (near.strain * near.thickness_m).sum(axis=0)
     moment_knm = base.vertical_kn * base.eccentricity_m
-    return Movement(
-        layers=layers,
-        settlement_mm=np.where(
-            base.stands, settlement.settlement_mm(layers.strain, layers.thickness_m), np.inf
-        ),
-        modulus_kpa=modulus_kpa,
-        moment_knm=moment_knm,
-        tilt_mm_m=np.where(
-            base.stands, 1000 * settlement.rigid_tilt(moment_knm, base.width_m, modulus_kpa), np.inf
-        ),
-    )
+    settlement_mm = np.where(base.stands, settlement.settlement_mm(layers.strain, layers.thickness_m), np.inf)
+    tilt = np.where(base.stands, settlement.rigid_tilt(moment_knm, base.width_m, modulus_kpa), np.inf)
+    return Movement(layers, settlement_mm, modulus_kpa, moment_knm, tilt_mm_m=1000 * tilt)
 
 
 def with_subsoil(values: dict[str, Array], base: LoadedBase, conditions: Conditions) -> dict[str, Array]:
@@ -195,20 +178,24 @@ def with_subsoil(values: dict[str, Array], base: LoadedBase, conditions: Conditi
     return found
 
 
+def stability_values(
+    base: LoadedBase, sliding: Array, bearing_kpa: Array, conditions: Conditions
+) -> dict[str, Array]:
+    """The values of all the stability checks on a level base, by the name of the check."""
+    turning = {"overturning": base.resultant.overturning, "eccentricity": base.resultant.eccentricity}
+    return with_subsoil({"sliding": sliding, **turning, "bearing": bearing_kpa}, base, conditions)
+
+
 def subsoil_working(bases: Sequence[LoadedBase], conditions: Conditions) -> list[Calculation]:
     tables = []
     if conditions.computes_bearing:
         tables += [_loads_table(bases, conditions), _capacity_table(bases, conditions)]
-    if conditions.settles:
-        tables.append(
-            _movement_table(
-                [base for base in bases if conditions.checks_settlement(base.load.case)], conditions
-            )
-        )
+    if settling := [base for base in bases if conditions.checks_settlement(base.load.case)]:
+        tables.append(_movement_table(settling, conditions))
     return tables
 
 
-def _surroundings_lines(base: LoadedBase, conditions: Conditions) -> list[str]:
+def _surroundings_line(base: LoadedBase, conditions: Conditions) -> str:
     cover = "No ground over the toe is counted, since it may fall away in front (foundation.level_in_front)."
     if cover_m := float(counted_cover_m(base, conditions)):
         cover = f"The ground in front is stated to be level, so {figure(cover_m)} m of cover over the toe is counted."
@@ -218,39 +205,31 @@ def _surroundings_lines(base: LoadedBase, conditions: Conditions) -> list[str]:
     water = "There is no water table."
     if math.isfinite(water_m):
         water = f"Water is taken {figure(abs(water_m))} m {'below' if water_m > 0 else 'above'} the base's lowest point."
-    return [f"{cover} {water}"]
+    return f"{cover} {water}"
 
 
 def _loads_table(bases: Sequence[LoadedBase], conditions: Conditions) -> Calculation:
     rows: list[tuple[str, ...]] = []
     for base in bases:
-        found = bearing_capacity(base, conditions)
-        factors = (
-            found.inclination.cohesion,
-            found.inclination.weight,
-            water_factor(water_below_m(base, conditions), base.effective_width_m),
+        inclination = bearing_capacity(base, conditions).inclination
+        water = bearing.water_factor(water_below_m(base, conditions), base.effective_width_m)
+        sizes = (
+            figure(base.resultant.vertical_kn, 1),
+            figure(base.effective_width_m, 3),
+            figure(base.inclination_deg),
         )
-        rows.append(
-            (
-                base.load.title,
-                figure(base.resultant.vertical_kn, 1),
-                figure(base.effective_width_m, 3),
-                figure(base.inclination_deg),
-                *(figure(factor, 3) for factor in factors),
-            )
-        )
+        rows.append((base.load.title, *sizes, *figures((inclination.cohesion, inclination.weight, water), 3)))
     said = (
         f"In plan B = {figure(bases[0].width_m, 3)} m, and B' = B − 2e. The load leans α = atan(H/V) from the vertical: "
         "ic = iq = (1 − α/90)², and iγ = (1 − α/φ)² up to φ. W' runs from 0.5, with water at the base, to 1 with water B' beneath it."
     )
     columns = ("Case", "V kN", "B' m", "α°", "ic, iq", "iγ", "W'")
-    return Calculation(
-        "Load on the ground (IS 6403)", columns, rows, (said, *_surroundings_lines(bases[0], conditions))
-    )
+    lines = (said, _surroundings_line(bases[0], conditions))
+    return Calculation("Load on the ground (IS 6403)", columns, rows, lines)
 
 
 def _factors_text(soil: Material) -> str:
-    nc, nq, ngamma = map(figure, capacity_factors(soil.phi_deg))
+    nc, nq, ngamma = figures(bearing.capacity_factors(soil.phi_deg))
     return f"φ {soil.phi_deg:.4g}°, c {soil.cohesion_kpa:.4g} kPa, Nc {nc}, Nq {nq}, Nγ {ngamma}"
 
 
@@ -258,23 +237,16 @@ def _capacity_table(bases: Sequence[LoadedBase], conditions: Conditions) -> Calc
     capacities = [bearing_capacity(base, conditions) for base in bases]
     soil = capacities[0].soil
     share = general_shear_share(conditions.criteria.ground.shear_failure, soil.phi_deg)
-    rows: list[tuple[str, ...]] = [
-        (
-            base.load.title,
-            *(
-                " + ".join(figure(term, 1) for term in terms) if weight else "not used"
-                for terms, weight in ((found.general_kpa, share), (found.local_kpa, 1 - share))
-            ),
-            figure(found.net_ultimate_kpa, 1),
-            figure(found.net_pressure_kpa, 1),
-            figure(found.factor, 3),
-        )
-        for base, found in zip(bases, capacities)
-    ]
+    rows: list[tuple[str, ...]] = []
+    for base, found in zip(bases, capacities):
+        modes = ((found.general_kpa, share), (found.local_kpa, 1 - share))
+        sums = (" + ".join(figures(terms, 1)) if weight else "not used" for terms, weight in modes)
+        net = figures((found.net_ultimate_kpa, found.net_pressure_kpa), 1)
+        rows.append((base.load.title, *sums, *net, figure(found.factor, 3)))
     lines = (
         "Each sum is c·Nc·ic + q(Nq − 1)iq + ½B'γ·Nγ·iγ·W', "
         f"with q = {figure(capacities[0].surcharge_kpa, 1)} kPa, as a strip with no depth factors.",
-        f"General shear: {_factors_text(soil)}. Local shear, with two thirds of c and tan φ: {_factors_text(in_local_shear(soil))}.",
+        f"General shear: {_factors_text(soil)}. Local shear, with two thirds of c and tan φ: {_factors_text(bearing.in_local_shear(soil))}.",
         f"The net ultimate capacity is {share:.3g} × general + {1 - share:.3g} × local (ground.shear_failure). The factor is that over V/B' − q.",
         "The formula is second-hand, and is for level ground. On a hillside, slips beneath the wall decide whether the foundation holds.",
     )
@@ -288,10 +260,8 @@ def _movement_table(bases: Sequence[LoadedBase], conditions: Conditions) -> Calc
     base, found = max(moved, key=lambda each: float(each[1].settlement_mm))
     rows: list[tuple[str, ...]] = [
         (
-            figure(depth_m),
-            figure(thickness_m),
-            figure(before_kpa, 1),
-            figure(added_kpa, 1),
+            *figures((depth_m, thickness_m)),
+            *figures((before_kpa, added_kpa), 1),
             figure(1000 * strain * thickness_m),
         )
         for thickness_m, depth_m, before_kpa, added_kpa, strain in zip(*found.layers)
@@ -309,8 +279,8 @@ def _movement_table(bases: Sequence[LoadedBase], conditions: Conditions) -> Calc
     lines = (
         f"{base.load.title}: V/B' = {figure(base.pressure_kpa, 1)} kPa on B' = {figure(base.effective_width_m, 3)} m, and Δσ = V/(B' + z). "
         f"Strain is {strain}, down to {LAYER_EDGES[-1]:g}B or to rock.",
-        *(() if ground.modulus_mpa else _surroundings_lines(base, conditions)),
-        f"{turned_base.load.title}: tilt = 16(1 − ν²)M/πEB² = {figure(turned.tilt_mm_m)} mm a metre, {toward}, with ν = {POISSON:g}, "
+        *(() if ground.modulus_mpa else [_surroundings_line(base, conditions)]),
+        f"{turned_base.load.title}: tilt = 16(1 − ν²)M/πEB² = {figure(turned.tilt_mm_m)} mm a metre, {toward}, with ν = {settlement.POISSON:g}, "
         f"M = V·e = {figure(turned.moment_knm, 1)} kNm, B = {figure(base.width_m, 3)} m and E = {figure(turned.modulus_kpa / 1000)} MPa{secant}.",
         "These are estimates. They leave out consolidation, creep, earthquakes, and the weight of the fill beyond the heel.",
     )

@@ -1,7 +1,7 @@
 """What every gravity type shares: its checks, and the working behind them."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ from roadwalls.common.arrays import Array
 from roadwalls.mechanics import gravity
 from roadwalls.mechanics.gravity import Body
 from roadwalls.mechanics.loads import Force, LoadCombination
-from roadwalls.mechanics.rigid_body import Point
+from roadwalls.mechanics.rigid_body import Point, Resultant
 from roadwalls.mechanics.thrust import Thrust, coefficients, lean_deg
 from roadwalls.walls.calculation import Calculation, base_lines, figure, forces_table, inputs_table
 from roadwalls.walls.checks import Results, keep_worst
@@ -28,6 +28,12 @@ class LoadedWall(NamedTuple):
     course_levels_m: Array
     course_friction: float
 
+    def on_base(self, load: LoadCombination) -> Resultant:
+        return gravity.on_base(self.body, gravity.wall_forces(self.body, self.thrust, load), load)
+
+    def on_courses(self) -> Iterator[tuple[LoadCombination, Resultant]]:
+        return zip(self.loads, gravity.on_courses(self.body, self.course_levels_m, self.thrust, self.loads))
+
 
 def as_point(points: Array) -> Point:
     """From (..., 2) to an x and a z."""
@@ -35,31 +41,15 @@ def as_point(points: Array) -> Point:
 
 
 def body_of(shape: Shape, gamma_kn_m3: float, conditions: Conditions) -> Body:
-    return Body(
-        outline=shape.outline,
-        heel=as_point(shape.heel),
-        back_top=as_point(shape.back_top),
-        gamma_kn_m3=gamma_kn_m3,
-        water_depth_m=conditions.fill.water_depth_m,
-    )
+    heel, back_top = as_point(shape.heel), as_point(shape.back_top)
+    return Body(shape.outline, heel, back_top, gamma_kn_m3, conditions.fill.water_depth_m)
 
 
 def loaded_base(body: Body, forces: Sequence[Force], load: LoadCombination) -> LoadedBase:
+    resultant = gravity.on_base(body, forces, load)
     return LoadedBase(
-        load,
-        gravity.on_base(body, forces, load),
-        width_m=body.heel[0],
-        height_m=body.back_top[1],
-        heel_drop_m=-body.heel[1],
+        load, resultant, width_m=body.heel[0], height_m=body.back_top[1], heel_drop_m=-body.heel[1]
     )
-
-
-def peak_pressures_kpa(wall: LoadedWall) -> Results:
-    results: Results = {}
-    for load in wall.loads:
-        base = gravity.on_base(wall.body, gravity.wall_forces(wall.body, wall.thrust, load), load)
-        keep_worst(results, load.case, {"bearing": np.maximum(*base.pressures_kpa)})
-    return results
 
 
 def base_results(wall: LoadedWall, conditions: Conditions) -> Results:
@@ -75,20 +65,17 @@ def base_results(wall: LoadedWall, conditions: Conditions) -> Results:
 
 def course_results(wall: LoadedWall) -> Results:
     results: Results = {}
-    for load, courses in zip(
-        wall.loads, gravity.on_courses(wall.body, wall.course_levels_m, wall.thrust, wall.loads)
-    ):
-        values = {
-            "course_sliding": courses.sliding(wall.course_friction).min(axis=0),
-            "course_eccentricity": courses.eccentricity.max(axis=0),
-        }
-        keep_worst(results, load.case, values)
+    for load, courses in wall.on_courses():
+        sliding, eccentricity = (
+            courses.sliding(wall.course_friction).min(axis=0),
+            courses.eccentricity.max(axis=0),
+        )
+        keep_worst(results, load.case, {"course_sliding": sliding, "course_eccentricity": eccentricity})
     return results
 
 
 def mean_pressure_kpa(wall: LoadedWall) -> Array:
-    static = wall.loads[0]
-    base = gravity.on_base(wall.body, gravity.wall_forces(wall.body, wall.thrust, static), static)
+    base = wall.on_base(wall.loads[0])
     return base.vertical_kn / base.base_m
 
 
@@ -123,18 +110,15 @@ def gravity_working(wall: LoadedWall, conditions: Conditions, thrust_lines: Sequ
             f"Level through the heel, with the ground wedge: {figure(tan_phi, 3)} × {figure(level.normal_kn)} / "
             f"{figure(level.shear_kn)} = {figure(level.sliding(tan_phi), 3)}",
         ]
-        tables.append(
-            forces_table(load, [*forces, *body.water_under((0.0, 0.0), body.heel, load)], base, lines)
-        )
+        uplift = body.water_under((0.0, 0.0), body.heel, load)
+        tables.append(forces_table(load, [*forces, *uplift], base, lines))
         bases.append(loaded_base(body, forces, load))
     return [*tables, *subsoil_working(bases, conditions), _courses_table(wall)]
 
 
 def _courses_table(wall: LoadedWall) -> Calculation:
     rows: list[tuple[str, ...]] = []
-    for load, courses in zip(
-        wall.loads, gravity.on_courses(wall.body, wall.course_levels_m, wall.thrust, wall.loads)
-    ):
+    for load, courses in wall.on_courses():
         sliding = courses.sliding(wall.course_friction)
         for worst in dict.fromkeys([int(np.argmin(sliding)), int(np.argmax(courses.eccentricity))]):
             sizes = (wall.course_levels_m, courses.base_m, courses.normal_kn, courses.shear_kn)
@@ -142,9 +126,8 @@ def _courses_table(wall: LoadedWall) -> Calculation:
             factors = (figure(sliding[worst], 3), figure(courses.eccentricity[worst], 3))
             rows.append((load.title, *(figure(size[worst]) for size in sizes), figure(moment_knm), *factors))
     columns = ("Case", "Level z m", "Width m", "V kN", "H kN", "Net moment kNm", "Sliding", "|e|/B")
-    return Calculation(
-        "Worst courses", columns, rows, (f"Friction between courses is {wall.course_friction:g}.",)
-    )
+    line = f"The coefficient of friction between courses is {wall.course_friction:g}."
+    return Calculation("Worst courses", columns, rows, (line,))
 
 
 class GravityWall(FootedType):

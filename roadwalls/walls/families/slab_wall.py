@@ -1,7 +1,7 @@
 """What reinforced concrete walls on a base slab share: outline, stability, sizing and quantities (TI 18, 19)."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -27,7 +27,7 @@ from roadwalls.walls.calculation import (
 )
 from roadwalls.walls.checks import Results, keep_worst, passes
 from roadwalls.walls.conditions import Conditions, embedment_m
-from roadwalls.walls.families.bearing import level_base, subsoil_working, with_subsoil
+from roadwalls.walls.families.bearing import level_base, stability_values, subsoil_working
 from roadwalls.walls.families.slabs import Slab, chosen_bars, concrete_text, effective_depth_mm, members_table
 from roadwalls.walls.measuring import Bar, Measure, SitedPanels, flat_area
 from roadwalls.walls.protocol import Dims, FootedType, Piece, Shape, take_rows
@@ -85,9 +85,8 @@ def envelope(actions: Sequence[tuple[LoadCombination, Action]]) -> dict[str, Act
 
 
 def is_economic(slab: Slab, conditions: Conditions) -> Array:
-    return slab.needed_mm2(conditions) <= 10 * ECONOMIC_STEEL_PCT * effective_depth_mm(
-        slab.thickness_m, conditions
-    )
+    depth_mm = effective_depth_mm(slab.thickness_m, conditions)
+    return slab.needed_mm2(conditions) <= 10 * ECONOMIC_STEEL_PCT * depth_mm
 
 
 def _passive_kn(dims: Dims, conditions: Conditions, load: LoadCombination, base: Resultant) -> Array:
@@ -99,20 +98,17 @@ def _passive_kn(dims: Dims, conditions: Conditions, load: LoadCombination, base:
     gamma_kn_m3 = (ground.gamma_kn_m3 - WATER_KN_M3 * flooded) * (1 + load.kv)
     # An earthquake tilts gravity, which steepens the fall in front.
     fall_deg = conditions.front_slope_deg + np.degrees(np.arctan2(load.kh, 1 + load.kv))
-    return statics.key_passive_kn(
-        key_m, embedment_m(dims["height_m"], conditions), gamma_kn_m3, phi_deg, fall_deg
-    )
+    cover_m = embedment_m(dims["height_m"], conditions)
+    return statics.key_passive_kn(key_m, cover_m, gamma_kn_m3, phi_deg, fall_deg)
 
 
 @dataclass(frozen=True, eq=False)
 class SlabWall(FootedType):
-    name: str
-    title: str
-    short_code: str
     lowest_m: float
-    max_height_m: float
     toes_per_height: tuple[float, ...]
 
+    built_of = "rcc"
+    main_items = ("rcc_m3", "steel_kg", "formwork_m2")
     has_thin_stem = True
     parapet_material = "rcc"
 
@@ -143,14 +139,8 @@ class SlabWall(FootedType):
     def rib_forces(self, wall: StemAndSlab, conditions: Conditions, load: LoadCombination) -> list[Force]:
         return []
 
-    def structure_items(self, conditions: Conditions) -> tuple[str, ...]:
-        return ("rcc_m3", "steel_kg", "formwork_m2")
-
     def gamma_kn_m3(self, conditions: Conditions) -> float:
         return conditions.criteria.concrete.gamma_kn_m3
-
-    def material(self, height_m: float, conditions: Conditions) -> str:
-        return "rcc"
 
     def front_slope_class_deg(self, fall_deg: Array, conditions: Conditions) -> Array:
         return _FRONT_SLOPE_CLASSES_DEG[np.searchsorted(_FRONT_SLOPE_CLASSES_DEG, fall_deg)]
@@ -176,21 +166,17 @@ class SlabWall(FootedType):
             if np.any(key_m):
                 at_tip = statics.at_key_tip(wall, conditions.fill, load, key_m, conditions.ground.gamma_kn_m3)
                 plane = resolve([*at_tip, *ribs], (wall.base_m, -key_m), (0.0, -key_m))
-            found.append(
-                Loading(load, forces, base, plane=plane, passive_kn=_passive_kn(dims, conditions, load, base))
-            )
+            found.append(Loading(load, forces, base, plane, _passive_kn(dims, conditions, load, base)))
         return found
 
     def _stability(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> Results:
         results: Results = {}
         for load, _, base, plane, passive_kn in loadings:
-            values = {
-                "sliding": plane.sliding(conditions.footing.base_friction(load), passive_kn),
-                "overturning": base.overturning,
-                "eccentricity": base.eccentricity,
-                "bearing": np.maximum(*base.pressures_kpa),
-            }
-            keep_worst(results, load.case, with_subsoil(values, level_base(dims, load, base), conditions))
+            sliding = plane.sliding(conditions.footing.base_friction(load), passive_kn)
+            values = stability_values(
+                level_base(dims, load, base), sliding, np.maximum(*base.pressures_kpa), conditions
+            )
+            keep_worst(results, load.case, values)
         return results
 
     def slabs(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> list[Slab]:
@@ -210,8 +196,7 @@ class SlabWall(FootedType):
         loadings = self.loadings(dims, conditions)
         results = self._stability(dims, loadings, conditions)
         for slab in self.slabs(dims, loadings, conditions):
-            for case, values in slab.shares(dims, conditions).items():
-                keep_worst(results, case, values)
+            slab.add_checks(results, dims, conditions)
         return results | self.detail_shares(dims, loadings, conditions)
 
     def _reinforce(self, dims: Dims, conditions: Conditions) -> tuple[dict[str, Array], Array]:
@@ -228,14 +213,8 @@ class SlabWall(FootedType):
         return whole | self.add_details(whole, loadings, conditions), lean
 
     def _stems_m(self, heights_m: Array, top_m: float, conditions: Conditions) -> Array:
-        dims = family(
-            height_m=heights_m,
-            stem_m=steps(0.25, 2.0, 0.05),
-            top_width_m=top_m,
-            toe_m=0,
-            base_width_m=9,
-            slab_m=0.3,
-        )
+        others = {"top_width_m": top_m, "toe_m": 0, "base_width_m": 9, "slab_m": 0.3}
+        dims = family(height_m=heights_m, stem_m=steps(0.25, 2.0, 0.05), **others)
 
         def serving(some: Dims) -> Array:
             return is_economic(self.stem_slab(frame_of(some, conditions), conditions), conditions)
@@ -245,9 +224,8 @@ class SlabWall(FootedType):
     def _candidates(self, conditions: Conditions) -> tuple[dict[str, Array], Array]:
         heights_m = steps(self.lowest_m, self.max_height_m, 1.0)
         rule = conditions.criteria.concrete.shear_key
-        keyed = rule == "bearing" or (
-            rule == "rankine" and conditions.front_slope_deg < conditions.ground.phi_deg
-        )
+        is_gentle = conditions.front_slope_deg < conditions.ground.phi_deg
+        keyed = rule == "bearing" or (rule == "rankine" and is_gentle)
         top_width_m = 0.2 if self.max_height_m <= 8 else 0.25
         dims = family(
             height_m=heights_m,
@@ -263,9 +241,8 @@ class SlabWall(FootedType):
             dims[name] = round_up(dims[name] * height_m, step_m)
         dims["slab_m"] = np.maximum(dims["slab_m"], 0.3)
         dims["least_height_m"] = dims["slab_m"] + 0.3
-        dims["stem_m"] = np.broadcast_to(
-            self._stems_m(heights_m, top_width_m, conditions)[:, None], height_m.shape
-        )
+        stems_m = self._stems_m(heights_m, top_width_m, conditions)
+        dims["stem_m"] = np.broadcast_to(stems_m[:, None], height_m.shape)
         area_m2 = area_of(self.shape(dims, height_m).outline).area_m2
         # On a slope a longer toe makes a taller wall, whose section grows about as its height squared.
         taller_m = dims["toe_m"] * np.tan(np.radians(min(conditions.front_slope_deg, 35)))
@@ -283,11 +260,8 @@ class SlabWall(FootedType):
         return self._reinforce(cheapest_passing(*self._candidates(conditions), passing), conditions)[0]
 
     def mean_pressure_kpa(self, dims: Dims, conditions: Conditions) -> Array:
-        static = [
-            each.base.vertical_kn
-            for each in self.loadings(dims, conditions)
-            if each.load.case == conditions.code.case_names[0]
-        ]
+        loadings, first_case = self.loadings(dims, conditions), conditions.code.case_names[0]
+        static = [each.base.vertical_kn for each in loadings if each.load.case == first_case]
         return np.maximum.reduce(static) / dims["base_width_m"]
 
     def measure(self, dims: Dims, sited: SitedPanels, conditions: Conditions) -> list[Measure]:
@@ -297,16 +271,12 @@ class SlabWall(FootedType):
         key_m = dims["key_m"]
         key_x_m = dims["toe_m"] + dims["stem_m"] / 2
         dug = trench.excavation(sited, section, conditions, under_m=BLINDING_M)
+        blinding = flat_area(BLINDING_M * (base_m - dims["stem_m"] * (key_m > 0)), base_m / 2)
         for_key = flat_area(np.maximum(key_m - BLINDING_M, 0) * dims["stem_m"], key_x_m)
         return [
             *dug,
             sited.volume(dug[-1].key if conditions.in_rock else dug[0].key, "Key", for_key, key_m - BLINDING_M),
-            sited.volume(
-                "pcc_148_m3",
-                "Blinding",
-                flat_area(BLINDING_M * (base_m - dims["stem_m"] * (key_m > 0)), base_m / 2),
-                BLINDING_M,
-            ),
+            sited.volume("pcc_148_m3", "Blinding", blinding, BLINDING_M),
             sited.volume("rcc_m3", "Base slab", area_of(rectangle(0, 0, base_m, slab_m)), slab_m),
             sited.volume("rcc_m3", "Stem", area_of(section.outline, slab_m), sited.height_m - slab_m),
             sited.volume("rcc_m3", "Key", flat_area(key_m * dims["stem_m"], key_x_m), key_m),
@@ -320,12 +290,9 @@ class SlabWall(FootedType):
     def pieces(self, dims: Dims, height_m: float, conditions: Conditions) -> list[Piece]:
         toe_m, base_m = dims["toe_m"], dims["base_width_m"]
         beds = [(0, toe_m), (toe_m + dims["stem_m"], base_m)] if dims["key_m"] else [(0, base_m)]
+        blinding = (rectangle(from_m, -BLINDING_M, to_m, 0) for from_m, to_m in beds if to_m > from_m)
         return [
-            *(
-                Piece("concrete", rectangle(a, -BLINDING_M, b, 0), label="Blinding, PCC 1:4:8")
-                for a, b in beds
-                if b > a
-            ),
+            *(Piece("concrete", each, label="Blinding, PCC 1:4:8") for each in blinding),
             Piece("rcc", self.shape(dims, height_m).outline, label=concrete_text(conditions)),
             *self.bar_pieces(dims, height_m, conditions),
         ]
@@ -342,9 +309,7 @@ class SlabWall(FootedType):
 
     def working(self, dims: Dims, conditions: Conditions) -> list[Calculation]:
         loadings = self.loadings(dims, conditions)
-        wall = (
-            f"{self.title}, {conditions.criteria.concrete.gamma_kn_m3:g} kN/m³, with a {PARAPET_M:g} m parapet"
-        )
+        wall = f"{self.title}, {self.gamma_kn_m3(conditions):g} kN/m³, with a {PARAPET_M:g} m parapet"
         tables = [inputs_table(conditions, self.shape(dims, dims["height_m"]).outline, wall)]
         for load, forces, base, plane, passive_kn in loadings:
             friction = conditions.footing.base_friction(load)
@@ -370,21 +335,18 @@ def _passive_basis(conditions: Conditions) -> str:
     return f"by Rankine under ground that falls at up to {conditions.front_slope_deg:g}°"
 
 
-def over_cases(loadings: Sequence[Loading], action: Callable[[Loading], Action]) -> dict[str, Action]:
-    return envelope([(each.load, action(each)) for each in loadings])
-
-
 def stem_loads_working(wall: StemAndSlab, conditions: Conditions) -> list[Calculation]:
     fill = conditions.fill
     forces = added_stem_forces(wall, fill, conditions.combinations[0], wall.stem_m)
     if not forces:
         return []
-    sizes = [(force.name, force.outward_kn, force.z_m - wall.slab_m) for force in forces]
-    rows: list[tuple[str, ...]] = [
-        (name, figure(size_kn), figure(arm_m, 3), figure(size_kn * arm_m)) for name, size_kn, arm_m in sizes
-    ]
-    total_kn = sum(size_kn for _, size_kn, _ in sizes)
-    rows.append(("Total", figure(total_kn), "", figure(sum(size_kn * arm_m for _, size_kn, arm_m in sizes))))
+    rows: list[tuple[str, ...]] = []
+    total_kn = total_knm = 0.0
+    for force in forces:
+        size_kn, arm_m = force.outward_kn, force.z_m - wall.slab_m
+        rows.append((force.name, figure(size_kn), figure(arm_m, 3), figure(size_kn * arm_m)))
+        total_kn, total_knm = total_kn + size_kn, total_knm + size_kn * arm_m
+    rows.append(("Total", figure(total_kn), "", figure(total_knm)))
     factors = by_case_text(conditions, lambda case: case.load_factors["stem_loads"].value)
     lines = [
         f"These act together, with load factors of {factors}. They size the members, and not the width of the base."
@@ -394,8 +356,5 @@ def stem_loads_working(wall: StemAndSlab, conditions: Conditions) -> list[Calcul
             f"Compaction raises the pressure from Ka = {figure(rankine_active(fill.phi_deg), 4)} "
             f"to K0 = 1 − sin φ = {figure(at_rest(fill.phi_deg), 4)}."
         )
-    return [
-        Calculation(
-            "Added on the stem (IPS 7.5)", ("Load", "H kN", "Above the slab, m", "M kNm"), rows, tuple(lines)
-        )
-    ]
+    columns = ("Load", "H kN", "Above the slab, m", "M kNm")
+    return [Calculation("Added on the stem (IPS 7.5)", columns, rows, tuple(lines))]

@@ -9,10 +9,17 @@ from roadwalls.codes.concrete import BAR_DIAMETERS_MM, WIDEST_SPACING_MM
 from roadwalls.common.arrays import Array, Values
 from roadwalls.mechanics.cantilever import Action
 from roadwalls.mechanics.concrete import bar_count, choose_bars, least_steel_mm2, steel_provided_mm2
-from roadwalls.walls.calculation import Calculation, by_case_text, figure
+from roadwalls.walls.calculation import Calculation, by_case_text, figures
+from roadwalls.walls.checks import Results, keep_worst
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.measuring import Bar
 from roadwalls.walls.protocol import Dims, Piece
+
+BarSize = tuple[Values, Values]  # diameter and spacing, in mm
+
+
+def layer_of(dims: Dims, layer: str) -> BarSize:
+    return dims[f"{layer}_bar_mm"], dims[f"{layer}_spacing_mm"]
 
 
 def effective_depth_mm(thickness_m: Values, conditions: Conditions) -> Values:
@@ -21,7 +28,7 @@ def effective_depth_mm(thickness_m: Values, conditions: Conditions) -> Values:
 
 
 def provided_mm2(dims: Dims, layer: str) -> Array:
-    return steel_provided_mm2(dims[f"{layer}_bar_mm"], dims[f"{layer}_spacing_mm"])
+    return steel_provided_mm2(*layer_of(dims, layer))
 
 
 def bars_text(dims: Dims, layer: str) -> str:
@@ -74,15 +81,19 @@ class Slab(NamedTuple):
         steel_mm2 = provided_mm2(dims, self.layer)
         bending_knm = code.moment_capacity_knm(steel_mm2, depth_mm)
         shear_mpa = code.shear_strength_mpa(steel_mm2, depth_mm)
-        return {
-            case: {
-                f"{self.member}_bending": conditions.member_factor(case) * action.moment_knm / bending_knm,
-                f"{self.member}_shear": conditions.member_factor(case)
-                * code.shear_stress_mpa(action.shear_kn, depth_mm)
-                / shear_mpa,
+        found = {}
+        for case, (moment_knm, shear_kn) in self.actions.items():
+            factor = conditions.member_factor(case)
+            found[case] = {
+                f"{self.member}_bending": factor * moment_knm / bending_knm,
+                f"{self.member}_shear": factor * code.shear_stress_mpa(shear_kn, depth_mm) / shear_mpa,
             }
-            for case, action in self.actions.items()
-        }
+        return found
+
+    def add_checks(self, results: Results, dims: Dims, conditions: Conditions) -> Results:
+        for case, values in self.shares(dims, conditions).items():
+            keep_worst(results, case, values)
+        return results
 
 
 def members_table(
@@ -93,19 +104,11 @@ def members_table(
         depth_mm = effective_depth_mm(slab.thickness_m, conditions)
         steel_mm2 = provided_mm2(dims, slab.layer)
         moment_knm, shear_kn = slab.governing(conditions)
-        rows.append(
-            (
-                (slab.place or slab.layer).replace("_", " ").capitalize(),
-                *(figure(value, 1) for value in (moment_knm, shear_kn)),
-                *(
-                    figure(value, 0)
-                    for value in (depth_mm, code.steel_required_mm2(moment_knm, depth_mm), steel_mm2)
-                ),
-                bars_text(dims, slab.layer),
-                figure(code.shear_stress_mpa(shear_kn, depth_mm), 3),
-                figure(code.shear_strength_mpa(steel_mm2, depth_mm), 3),
-            )
-        )
+        name = (slab.place or slab.layer).replace("_", " ").capitalize()
+        actions = figures((moment_knm, shear_kn), 1)
+        steel = figures((depth_mm, code.steel_required_mm2(moment_knm, depth_mm), steel_mm2), 0)
+        shear_mpa = (code.shear_stress_mpa(shear_kn, depth_mm), code.shear_strength_mpa(steel_mm2, depth_mm))
+        rows.append((name, *actions, *steel, bars_text(dims, slab.layer), *figures(shear_mpa, 3)))
     allowed = by_case_text(conditions, lambda case: conditions.member_factor(case.name))
     method = (
         f"M and V are the worst of all cases, before the load factor of {code.load_factor:g}."
@@ -117,20 +120,11 @@ def members_table(
     return Calculation("Members, per metre", columns, rows, (said, *lines))
 
 
-class Spacing(NamedTuple):
-    """Bars of one size, evenly spaced over some width."""
-
-    diameter_mm: Values
-    spacing_mm: Values
-    over_m: Values
-    times: Values = 1  # the faces or the ribs that each have them
-
-
-def spaced_bar(mark: str, place: str, legs_m: tuple[Values, ...], bars: Spacing) -> Bar:
-    count = bars.times * bar_count(bars.over_m, bars.spacing_mm)
-    return Bar(
-        mark, place, diameter_mm=bars.diameter_mm, spacing_mm=bars.spacing_mm, legs_m=legs_m, count=count
-    )
+def spaced_bar(
+    mark: str, place: str, legs_m: tuple[Values, ...], size: BarSize, over_m: Values, times: Values = 1
+) -> Bar:
+    """Bars of one size, evenly spaced over a width, in each of `times` faces or ribs."""
+    return Bar(mark, place, *size, legs_m, count=times * bar_count(over_m, size[1]))
 
 
 def bar_piece(points: Array, label: str) -> Piece:

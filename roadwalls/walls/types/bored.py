@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from roadwalls.codes import embedded as tables
-from roadwalls.common.arrays import Array
+from roadwalls.common.arrays import Array, Values
 from roadwalls.mechanics.concrete import ConcreteCode, bar_area_mm2, bar_count, bar_mass_kg
 from roadwalls.mechanics.piles import round_moment_capacity_knm
 from roadwalls.mechanics.polygons import rectangle
@@ -22,7 +22,7 @@ from roadwalls.walls.embedded.section import Member
 from roadwalls.walls.embedded.thrusts import LONGEST_M
 from roadwalls.walls.embedded.wall import EmbeddedType
 from roadwalls.walls.measuring import Bar, Measure, SitedPanels, flat_area
-from roadwalls.walls.protocol import Piece
+from roadwalls.walls.protocol import Piece, line_piece
 
 # A kilogram of steel, against a cubic metre bored and concreted.
 _STEEL_COST = 0.005
@@ -39,8 +39,13 @@ def _ring(centre: tuple[float, float], radius_m: float, count: int = 32) -> Arra
     return np.add(centre, radius_m * np.column_stack([np.cos(angles), np.sin(angles)]))
 
 
-@dataclass(frozen=True, eq=False)
+def _bar_ends(centres: Values, member: Member) -> list[Piece]:
+    return [line_piece("bar", _ring(centre, member.bar_mm / 2000, 6)) for centre in centres]
+
+
 class CastWall(EmbeddedType):
+    built_of = "rcc"
+
     @abstractmethod
     def list_members(self, code: ConcreteCode, gamma_kn_m3: float) -> Iterator[Member]: ...
 
@@ -52,18 +57,11 @@ class CastWall(EmbeddedType):
     def bars(self, member: Member, length_m: Array, height_m: Array) -> list[Bar]: ...
 
     def structure_items(self, conditions: Conditions) -> tuple[str, ...]:
-        return (
-            "boring_rock_m3" if conditions.in_rock else "boring_soil_m3",
-            "pile_concrete_m3",
-            "steel_kg",
-            "anchor_m",
-        )
+        boring = "boring_rock_m3" if conditions.in_rock else "boring_soil_m3"
+        return (boring, "pile_concrete_m3", "steel_kg", "anchor_m")
 
     def gamma_kn_m3(self, conditions: Conditions) -> float:
         return conditions.criteria.concrete.gamma_kn_m3
-
-    def material(self, height_m: float, conditions: Conditions) -> str:
-        return "rcc"
 
     def members(self, conditions: Conditions) -> Sequence[Member]:
         return _cheapest_first(self, _limit_state(conditions), self.gamma_kn_m3(conditions))
@@ -72,6 +70,8 @@ class CastWall(EmbeddedType):
         middle_m, under_cap_m = member.thickness_m / 2, sited.height_m - tables.CAP_DEPTH_M
         bored_m = np.maximum(sited.ground_z(np.full((1, 1, 1), middle_m))[..., 0], 0)
         soil_m = np.minimum(bored_m, conditions.profile.rock_depth_m)
+        formwork_m = self.formed_m(member) * np.maximum(under_cap_m - bored_m, 0)
+        bars = self.bars(member, sited.path_m(middle_m), sited.mean(sited.height_m) - 0.15)
 
         def volume(key: str, part: str, height_m: Array) -> Measure:
             return sited.volume(key, part, flat_area(member.concrete_m2 * height_m, middle_m), height_m)
@@ -80,15 +80,8 @@ class CastWall(EmbeddedType):
             volume("boring_soil_m3", "To the toe", soil_m),
             volume("boring_rock_m3", "To the toe", bored_m - soil_m),
             volume("pile_concrete_m3", "Under the capping beam", under_cap_m),
-            sited.surface(
-                "formwork_m2",
-                "Above the ground",
-                self.formed_m(member) * np.maximum(under_cap_m - bored_m, 0),
-                middle_m,
-            ),
-            *measuring.steel(
-                self.bars(member, sited.path_m(middle_m), sited.mean(sited.height_m) - 0.15), conditions
-            ),
+            sited.surface("formwork_m2", "Above the ground", formwork_m, middle_m),
+            *measuring.steel(bars, conditions),
         ]
 
     def strength_line(self, member: Member, conditions: Conditions) -> str:
@@ -101,20 +94,17 @@ class CastWall(EmbeddedType):
 
 @functools.lru_cache(maxsize=64)
 def _cheapest_first(kind: CastWall, code: ConcreteCode, gamma_kn_m3: float) -> Sequence[Member]:
-    return sorted(
-        kind.list_members(code, gamma_kn_m3), key=lambda each: each.concrete_m2 + _STEEL_COST * each.steel_kg_m2
-    )
+    members = kind.list_members(code, gamma_kn_m3)
+    return sorted(members, key=lambda each: each.concrete_m2 + _STEEL_COST * each.steel_kg_m2)
 
 
 def _bar_sets(girth_mm: float, concrete_mm2: float, fewest: int = 1) -> list[tuple[int, float]]:
     """The counts and diameters that fit along a girth, and are neither too little steel nor too much."""
-    counts = range(
-        max(math.ceil(girth_mm / tables.WIDEST_BARS_MM), fewest), int(girth_mm / tables.CLOSEST_BARS_MM) + 1
-    )
+    fewest = max(math.ceil(girth_mm / tables.WIDEST_BARS_MM), fewest)
     least_pct, most_pct = tables.STEEL_PCT
     return [
         (count, bar_mm)
-        for count in counts
+        for count in range(fewest, int(girth_mm / tables.CLOSEST_BARS_MM) + 1)
         for bar_mm in tables.BAR_DIAMETERS_MM
         if least_pct <= 100 * count * bar_area_mm2(bar_mm) / concrete_mm2 <= most_pct
     ]
@@ -130,15 +120,11 @@ class PileWall(CastWall):
 
     def list_members(self, code: ConcreteCode, gamma_kn_m3: float) -> Iterator[Member]:
         for diameter_m in tables.PILE_DIAMETERS_M:
-            diameter_mm, pitch_m, pile_m2 = (
-                1000 * diameter_m,
-                self.pitch_m(diameter_m),
-                math.pi * diameter_m**2 / 4,
-            )
+            diameter_mm, pitch_m = 1000 * diameter_m, self.pitch_m(diameter_m)
+            pile_m2 = math.pi * diameter_m**2 / 4
             concrete_m2, hoop_mm = pile_m2 * (1 + self.secant) / pitch_m, diameter_mm - 2 * tables.COVER_MM
-            for bars, bar_mm in _bar_sets(
-                math.pi * (hoop_mm - 2 * _WIDEST_LINK_MM - 32), 1e6 * pile_m2, tables.FEWEST_BARS_IN_A_PILE
-            ):
+            girth_mm = math.pi * (hoop_mm - 2 * _WIDEST_LINK_MM - 32)
+            for bars, bar_mm in _bar_sets(girth_mm, 1e6 * pile_m2, tables.FEWEST_BARS_IN_A_PILE):
                 steel_mm2, ring_mm = bars * bar_area_mm2(bar_mm), hoop_mm - 2 * _WIDEST_LINK_MM - bar_mm
                 moment_knm = round_moment_capacity_knm(
                     diameter_mm, ring_mm, steel_mm2, code.grade.fck_mpa, code.steel.fy_mpa
@@ -171,38 +157,21 @@ class PileWall(CastWall):
 
     def bars(self, member: Member, length_m: Array, height_m: Array) -> list[Bar]:
         """Piles run on past the joints, so a panel may hold part of one."""
-        piles, hoop_m = (
-            length_m / self.pitch_m(member.thickness_m),
-            math.pi * (member.thickness_m - 2 * tables.COVER_MM / 1000),
-        )
-        hoops = np.round(piles * bar_count(height_m, member.link_spacing_mm))
+        piles = length_m / self.pitch_m(member.thickness_m)
+        hoop_m = math.pi * (member.thickness_m - 2 * tables.COVER_MM / 1000)
+        uprights = np.maximum(np.round(piles * member.bars), 1)
+        hoops = np.maximum(np.round(piles * bar_count(height_m, member.link_spacing_mm)), 1)
         return [
-            Bar(
-                "P1",
-                "piles, upright",
-                member.bar_mm,
-                0,
-                (height_m,),
-                np.maximum(np.round(piles * member.bars), 1),
-            ),
-            Bar(
-                "P2",
-                "piles, hoops (their girth)",
-                member.link_mm,
-                member.link_spacing_mm,
-                (hoop_m,),
-                np.maximum(hoops, 1),
-            ),
+            Bar("P1", "piles, upright", member.bar_mm, 0, (height_m,), uprights),
+            Bar("P2", "piles, hoops (their girth)", member.link_mm, member.link_spacing_mm, (hoop_m,), hoops),
         ]
 
     def measure_member(self, member: Member, sited: SitedPanels, conditions: Conditions) -> list[Measure]:
-        exposed_m = np.maximum(sited.height_m - tables.CAP_DEPTH_M - sited.toe_depth_m, 0)
-        facing = (
-            []
-            if self.secant
-            else [sited.surface("sprayed_facing_m2", "Over the gaps between piles", exposed_m, 0.0)]
-        )
-        return [*super().measure_member(member, sited, conditions), *facing]
+        measures = super().measure_member(member, sited, conditions)
+        if not self.secant:
+            exposed_m = np.maximum(sited.height_m - tables.CAP_DEPTH_M - sited.toe_depth_m, 0)
+            measures.append(sited.surface("sprayed_facing_m2", "Over the gaps between piles", exposed_m, 0.0))
+        return measures
 
     def plan_pieces(self, member: Member) -> list[Piece]:
         radius_m, pitch_m = member.thickness_m / 2, self.pitch_m(member.thickness_m)
@@ -210,17 +179,12 @@ class PileWall(CastWall):
         hoop_m = radius_m - tables.COVER_MM / 1000
         pieces = [Piece("rcc", _ring((x_m, radius_m), radius_m)[:-1], label=member.title) for x_m in centres_m]
         for x_m in centres_m:
-            pieces.append(Piece("bar", _ring((x_m, radius_m), hoop_m), filled=False))
-            pieces += [
-                Piece("bar", _ring(bar, member.bar_mm / 2000, 6), filled=False)
-                for bar in _ring((x_m, radius_m), hoop_m - 0.03, member.bars)[:-1]
-            ]
+            pieces.append(line_piece("bar", _ring((x_m, radius_m), hoop_m)))
+            pieces += _bar_ends(_ring((x_m, radius_m), hoop_m - 0.03, member.bars)[:-1], member)
         if not self.secant:
             facing = rectangle(-radius_m, -0.1, centres_m[-1] + radius_m, 0)
-            return [
-                *pieces,
-                Piece("sprayed", facing, label="Sprayed concrete above the ground, with drains in the gaps"),
-            ]
+            label = "Sprayed concrete above the ground, with drains in the gaps"
+            return [*pieces, Piece("sprayed", facing, label=label)]
         for x_m in centres_m[:-1] + pitch_m / 2:
             plain = _ring((x_m, radius_m), radius_m)[:-1]
             # The reinforced piles are bored through its sides.
@@ -264,52 +228,28 @@ class DiaphragmWall(CastWall):
     def bars(self, member: Member, length_m: Array, height_m: Array) -> list[Bar]:
         levels, hook_m = bar_count(height_m, member.link_spacing_mm), 10 * member.link_mm / 1000
         tie_legs_m = (hook_m, member.thickness_m - 2 * tables.COVER_MM / 1000, hook_m)
+        uprights = 2 * np.ceil(length_m * member.bars - 1e-6)
+        ties = levels * np.ceil(length_m * self._LINK_LEGS_PER_M - 1e-6)
+        links = (member.link_mm, member.link_spacing_mm)
         return [
             Bar(
-                "D1",
-                "diaphragm, upright, both faces",
-                member.bar_mm,
-                1000 / member.bars,
-                (height_m,),
-                2 * np.ceil(length_m * member.bars - 1e-6),
+                "D1", "diaphragm, upright, both faces", member.bar_mm, 1000 / member.bars, (height_m,), uprights
             ),
-            Bar(
-                "D2",
-                "diaphragm, level, both faces",
-                member.link_mm,
-                member.link_spacing_mm,
-                (length_m,),
-                2 * levels,
-            ),
-            Bar(
-                "D3",
-                "diaphragm, ties",
-                member.link_mm,
-                member.link_spacing_mm,
-                tie_legs_m,
-                levels * np.ceil(length_m * self._LINK_LEGS_PER_M - 1e-6),
-            ),
+            Bar("D2", "diaphragm, level, both faces", *links, (length_m,), 2 * levels),
+            Bar("D3", "diaphragm, ties", *links, tie_legs_m, ties),
         ]
 
     def plan_pieces(self, member: Member) -> list[Piece]:
         cover_m, thickness_m = tables.COVER_MM / 1000, member.thickness_m
         pieces = [Piece("rcc", rectangle(0, 0, _DRAWN_M, thickness_m), label=member.title)]
+        bars_m = np.arange(0.5, _DRAWN_M * member.bars) / member.bars
         for y_m, inward in ((cover_m, 1), (thickness_m - cover_m, -1)):
-            pieces.append(Piece("bar", np.array([(0, y_m), (_DRAWN_M, y_m)]), filled=False))
-            pieces += [
-                Piece("bar", _ring((x_m, y_m + inward * 0.03), member.bar_mm / 2000, 6), filled=False)
-                for x_m in np.arange(0.5, _DRAWN_M * member.bars) / member.bars
-            ]
+            pieces.append(line_piece("bar", [(0, y_m), (_DRAWN_M, y_m)]))
+            pieces += _bar_ends([(x_m, y_m + inward * 0.03) for x_m in bars_m], member)
         ties_m = np.arange(0.5, _DRAWN_M * self._LINK_LEGS_PER_M) / self._LINK_LEGS_PER_M
-        return [
-            *pieces,
-            *(
-                Piece("bar", np.array([(x_m, cover_m), (x_m, thickness_m - cover_m)]), filled=False)
-                for x_m in ties_m
-            ),
-        ]
+        return pieces + [line_piece("bar", [(x_m, cover_m), (x_m, thickness_m - cover_m)]) for x_m in ties_m]
 
 
-BORED_PILE = PileWall("bored_pile", "Contiguous bored piles", LONGEST_M, "BP")
-SECANT_PILE = PileWall("secant_pile", "Secant bored piles", LONGEST_M, "SC", secant=True)
-DIAPHRAGM = DiaphragmWall("diaphragm", "Diaphragm wall", LONGEST_M, "DW")
+BORED_PILE = PileWall("bored_pile", "Contiguous bored piles", "BP", LONGEST_M)
+SECANT_PILE = PileWall("secant_pile", "Secant bored piles", "SC", LONGEST_M, secant=True)
+DIAPHRAGM = DiaphragmWall("diaphragm", "Diaphragm wall", "DW", LONGEST_M)

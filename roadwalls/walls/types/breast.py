@@ -7,7 +7,6 @@ import numpy as np
 from roadwalls.codes import masonry as tables
 from roadwalls.codes.soils import wall_friction_deg
 from roadwalls.common.arrays import Array
-from roadwalls.mechanics.gravity import on_base, wall_forces
 from roadwalls.mechanics.ground import GroundSection
 from roadwalls.mechanics.thrust import Fill, Thrust, lean_deg
 from roadwalls.mechanics.wedges.behind_a_back import WedgesBehind, wedge_thrust
@@ -46,13 +45,7 @@ def hillside_conditions(conditions: Conditions, gamma_kn_m3: float) -> Condition
     )
     # In front there is a drain, or the hill falls away, so no cover counts toward bearing.
     # Each is fitted to its own hillside, so none is built to a type.
-    return replace(
-        conditions,
-        fill=fill,
-        known_cover_m=0.0,
-        type_step_m=None,
-        has_traffic=False,
-    )
+    return replace(conditions, fill=fill, known_cover_m=0.0, type_step_m=None, has_traffic=False)
 
 
 class BreastWall(MasonryWall):
@@ -93,18 +86,16 @@ class BreastWall(MasonryWall):
             lines.append(line)
         for number, top_m in enumerate(hill.tops_m, 1):
             points = " ".join(f"({figure(x)}, {figure(z)})" for x, z in zip(hill.x_m, top_m))
-            lines[0] += (
-                f" {'Ground' if number == 1 else f'Top of layer {number}'}, from the top of the back: {points}."
-            )
+            name = "Ground" if number == 1 else f"Top of layer {number}"
+            lines[0] += f" {name}, from the top of the back: {points}."
         return lines
 
     def fit_worst_hill(self, dims: Dims, hills: Dims, conditions: Conditions) -> dict[str, Array]:
         """Each section, with the ground that pushes it hardest. `hills` are (panels, slices, layers, points)."""
         shape = self.shape(dims, dims["height_m"])
         heel, top = as_point(shape.heel[:, None]), as_point(shape.back_top[:, None])
-        back = WedgesBehind(
-            heel, top, hill_of({**hills, "height_m": dims["height_m"][:, None]}, conditions), conditions.fill
-        )
+        hill = hill_of({**hills, "height_m": dims["height_m"][:, None]}, conditions)
+        back = WedgesBehind(heel, top, hill, conditions.fill)
         thrust_kn = np.max([back.critical(load).thrust_kn for load in conditions.combinations], axis=0)
         worst = (thrust_kn + 1e-6 * hills["hill_m"][..., 0, :].sum(axis=-1)).argmax(axis=1)
         return {**dims, **take_rows(hills, (np.arange(len(worst)), worst))}
@@ -122,8 +113,8 @@ class BreastWall(MasonryWall):
         hopeless = np.ones(len(dims["height_m"]), dtype=bool)
         for width_m in (dims["base_width_m"], battered.widest_m(dims, conditions.fill.phi_deg)):
             wall = self.apply_loads(take_rows(battered.with_width(dims, width_m), hopeless), conditions)
-            base = on_base(wall.body, wall_forces(wall.body, wall.thrust, load), load)
-            hopeless[hopeless.copy()] = base.sliding(conditions.footing.base_friction(load)) < far_short
+            sliding = wall.on_base(load).sliding(conditions.footing.base_friction(load))
+            hopeless[hopeless.copy()] = sliding < far_short
         return hopeless
 
     def widen_to_hill(self, dims: Dims, conditions: Conditions) -> tuple[dict[str, Array], Array]:
@@ -138,6 +129,6 @@ class BreastWall(MasonryWall):
         return battered.with_width(dims, np.where(failing, widest_m, width_m)), ~failing
 
 
-BREAST = BreastWall("breast", "Breast wall", "B", tables.BREAST)
-TOE_WALL = BreastWall("toe_wall", "Toe wall", "TW", tables.BREAST, 6.0)
-CHECK_WALL = BreastWall("check_wall", "Check wall", "CW", tables.BREAST, 6.0)
+BREAST = BreastWall("breast", "Breast wall", "B", tables.MAX_HEIGHT_M, tables.BREAST)
+TOE_WALL = BreastWall("toe_wall", "Toe wall", "TW", 6.0, tables.BREAST)
+CHECK_WALL = BreastWall("check_wall", "Check wall", "CW", 6.0, tables.BREAST)

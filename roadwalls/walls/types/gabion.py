@@ -1,7 +1,5 @@
 """Gabion walls of whole baskets, stepped in front and behind (TI 9.3)."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from roadwalls.common.arrays import Array, Values, round_up, steps
@@ -10,13 +8,12 @@ from roadwalls.mechanics.gravity import course_levels_m
 from roadwalls.mechanics.polygons import area_of, polygon, rectangle
 from roadwalls.mechanics.thrust import coulomb_thrust
 from roadwalls.walls import measuring, trench
-from roadwalls.walls.checks import passes
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families import gravity
 from roadwalls.walls.families.gravity import GravityWall, LoadedWall
 from roadwalls.walls.measuring import Measure, SitedPanels
 from roadwalls.walls.protocol import Dims, Piece, Shape
-from roadwalls.walls.sizing import cheapest_passing, family
+from roadwalls.walls.sizing import cheapest_section, family
 
 BASKET_M = 1.0
 WIDTH_STEP_M = 0.5
@@ -32,22 +29,15 @@ def _courses(dims: Dims) -> list[tuple[Array, Array]]:
     for number in range(MOST_COURSES):
         course = np.minimum(number, last)
         share = course / np.maximum(last, 1)
-        width_m = round_up(
-            dims["base_width_m"] + (dims["top_width_m"] - dims["base_width_m"]) * share, WIDTH_STEP_M
-        )
+        taper_m = (dims["top_width_m"] - dims["base_width_m"]) * share
+        width_m = round_up(dims["base_width_m"] + taper_m, WIDTH_STEP_M)
         found.append((course * dims["step_m"], course * dims["step_m"] + width_m))
     return found
 
 
-@dataclass(frozen=True, eq=False)
 class GabionWall(GravityWall):
-    name: str = "gabion"
-    title: str = "Gabion"
-    short_code: str = "G"
-    max_height_m: float = MOST_COURSES * BASKET_M
-
-    def structure_items(self, conditions: Conditions) -> tuple[str, ...]:
-        return ("gabion_m3",)
+    built_of = "gabion"
+    main_items = ("gabion_m3",)
 
     def size(self, conditions: Conditions) -> Dims:
         dims = family(
@@ -64,11 +54,7 @@ class GabionWall(GravityWall):
         seated = (np.diff(backs_m, axis=0) <= 1e-9).all(axis=0)
         seated &= np.abs(backs_m[-1] - fronts_m[-1] - dims["top_width_m"]) < 1e-9
         cost = area_of(self.shape(dims, dims["height_m"]).outline).area_m2 + _REACH_COST * fronts_m[-1]
-        return cheapest_passing(
-            dims,
-            np.where(seated & leans.all(axis=0), cost, np.inf),
-            lambda some: passes(self.check(some, conditions), conditions),
-        )
+        return cheapest_section(self, dims, np.where(seated & leans.all(axis=0), cost, np.inf), conditions)
 
     def reach_m(self, dims: Dims, height_m: Values) -> Values:
         return (dims["height_m"] / BASKET_M - 1) * dims["step_m"]
@@ -85,13 +71,8 @@ class GabionWall(GravityWall):
         rules, height_m = conditions.criteria.gabion, dims["height_m"]
         body = gravity.body_of(self.shape(dims, height_m), rules.gamma_kn_m3, conditions)
         levels_m = course_levels_m(height_m, np.minimum(BASKET_M, height_m - BASKET_M), BASKET_M)
-        return LoadedWall(
-            body,
-            thrust=coulomb_thrust(conditions.fill),
-            loads=conditions.combinations,
-            course_levels_m=levels_m,
-            course_friction=rules.course_friction,
-        )
+        thrust = coulomb_thrust(conditions.fill)
+        return LoadedWall(body, thrust, conditions.combinations, levels_m, rules.course_friction)
 
     def measure(self, dims: Dims, sited: SitedPanels, conditions: Conditions) -> list[Measure]:
         section = self.shape(dims, sited.height_m)
@@ -107,15 +88,13 @@ class GabionWall(GravityWall):
     def gamma_kn_m3(self, conditions: Conditions) -> float:
         return conditions.criteria.gabion.gamma_kn_m3
 
-    def material(self, height_m: float, conditions: Conditions) -> str:
-        return "gabion"
-
     def pieces(self, dims: Dims, height_m: float, conditions: Conditions) -> list[Piece]:
+        label = "Baskets 1.0 high, laced"
         return [
             Piece(
                 "gabion",
                 rectangle(front_m, n * BASKET_M, back_m, min((n + 1) * BASKET_M, height_m)),
-                label="Baskets 1.0 high, laced",
+                label=label,
             )
             for n, (front_m, back_m) in enumerate(_courses(dims))
             if n * BASKET_M < height_m - 1e-6
@@ -129,4 +108,4 @@ class GabionWall(GravityWall):
         }
 
 
-GABION = GabionWall()
+GABION = GabionWall("gabion", "Gabion", "G", max_height_m=MOST_COURSES * BASKET_M)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import product
-from typing import ClassVar, NamedTuple
+from typing import ClassVar
 
 import numpy as np
 import shapely
@@ -16,6 +16,7 @@ from roadwalls.mechanics.polygons import Area, area_of, rectangle, span_at
 from roadwalls.walls import measuring, trench
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families import battered
+from roadwalls.walls.families.battered import size_until_passing
 from roadwalls.walls.measuring import Measure, SitedPanels
 from roadwalls.walls.protocol import (
     Dims,
@@ -28,21 +29,12 @@ from roadwalls.walls.protocol import (
 )
 from roadwalls.walls.sizing import type_rows
 
-
-class Mortaring(NamedTuple):
-    """Which panels are laid wholly dry, and which wholly in mortar. The rest are banded."""
-
-    dry: Array
-    mortar: Array
+_Line = tuple[float, float]  # its level at the toe, and its dip
 
 
 @dataclass(frozen=True, eq=False)
 class MasonryWall(battered.BatteredWall):
-    name: str
-    title: str
-    short_code: str
     table: SectionTable
-    max_height_m: float = tables.MAX_HEIGHT_M
 
     has_masonry_classes: ClassVar[bool] = True
 
@@ -78,13 +70,10 @@ class MasonryWall(battered.BatteredWall):
     def size(self, conditions: Conditions) -> Dims:
         """Under type sections only the types are sized, since every other height takes one of theirs."""
         heights_m, step_m = self.heights_m, conditions.type_step_m
-        sized, own = np.unique(
-            type_rows(heights_m, step_m) if step_m else np.arange(len(heights_m)), return_inverse=True
-        )
+        rows = type_rows(heights_m, step_m) if step_m else np.arange(len(heights_m))
+        sized, own = np.unique(rows, return_inverse=True)
         table = self.table_sections(heights_m[sized], conditions)
-        dims = battered.size_until_passing(
-            table, self.width_per_height(conditions), self.apply_loads, conditions
-        )
+        dims = size_until_passing(table, self.width_per_height(conditions), self.apply_loads, conditions)
         return {**take_rows(dims, own), "height_m": heights_m}
 
     def variants(self, conditions: Conditions) -> Sequence[FootedType]:
@@ -114,13 +103,11 @@ class MasonryWall(battered.BatteredWall):
         dry_to_m, banded_to_m = self.class_limits_m(conditions)
         dry = type_height_m(dims)[:, 0] <= dry_to_m
         mortar = ~dry & (type_height_m(dims)[:, 0] > banded_to_m)
-        body = area_of(section.outline, dims["footing_m"], dims["base_dip"])
+        footing = area_of(section.outline).less(area_of(section.outline, dims["footing_m"], dims["base_dip"]))
         return [
             *trench.excavation(sited, section, conditions),
-            sited.volume(
-                self.table.footing_item, "Footing", area_of(section.outline).less(body), dims["footing_m"]
-            ),
-            *stonework(sited, section.outline, dims, self.bands, Mortaring(dry, mortar)),
+            sited.volume(self.table.footing_item, "Footing", footing, dims["footing_m"]),
+            *stonework(sited, section.outline, dims, self.bands, dry, mortar),
             *trench.backfill(sited, section, conditions),
             measuring.coping(sited, dims["top_width_m"], section.back[..., -1, 0], conditions),
             measuring.weep_holes(sited, dims["footing_m"], conditions, mortar),
@@ -142,10 +129,7 @@ class MasonryWall(battered.BatteredWall):
         coping = rectangle(
             front_m, height_m, front_m + dims["top_width_m"], height_m + conditions.criteria.masonry.coping_m
         )
-        return [
-            *_cut_into_layers(outline, [_Layer(*layer) for layer in layers]),
-            Piece("concrete", coping, label="Coping"),
-        ]
+        return [*_cut_into_layers(outline, layers), Piece("concrete", coping, label="Coping")]
 
 
 class _Reproportioned(MasonryWall):
@@ -162,51 +146,42 @@ class _Reproportioned(MasonryWall):
 def _reproportion(wall: MasonryWall, batter: float, toe_m: float) -> MasonryWall:
     rows = (tables.TableRow(wall.max_height_m, batter, batter, toe_m, max(toe_m, tables.LEAST_FOOTING_M)),)
     table = wall.table._replace(soil=rows, rock=rows, clause=f"{wall.table.clause}, reproportioned")
-    return _Reproportioned(wall.name, wall.title, wall.short_code, table)
+    return _Reproportioned(wall.name, wall.title, wall.short_code, tables.MAX_HEIGHT_M, table)
 
 
-class _Layer(NamedTuple):
-    """It lies between two lines, each given as its level at the toe and its dip."""
-
-    material: str
-    low: tuple[float, float]
-    high: tuple[float, float]
-
-
-def _cut_into_layers(outline: Array, layers: Sequence[_Layer]) -> list[Piece]:
-    layers = [layer for layer in layers if layer.low != layer.high]
+def _cut_into_layers(outline: Array, layers: Sequence[tuple[str, _Line, _Line]]) -> list[Piece]:
+    """The outline is cut into layers, each given as a material and the lines below and above it."""
+    layers = [(material, low, high) for material, low, high in layers if low != high]
     far_m = float(outline[:, 0].max()) + 0.01
     strips = [
         [(0, low_m), (far_m, low_m - low_dip * far_m), (far_m, high_m - high_dip * far_m), (0, high_m)]
         for _, (low_m, low_dip), (high_m, high_dip) in layers
     ]
     cut = shapely.intersection(shapely.buffer(shapely.polygons(outline), 0), shapely.polygons(np.array(strips)))
-    return filled_pieces([layer.material for layer in layers], cut, least_area_m2=1e-4)
+    return filled_pieces([material for material, _, _ in layers], cut, least_area_m2=1e-4)
 
 
 def stonework(
-    sited: SitedPanels, outline: Array, dims: Dims, bands: Bands, mortaring: Mortaring
+    sited: SitedPanels, outline: Array, dims: Dims, bands: Bands, dry: Array, mortar: Array
 ) -> list[Measure]:
     """Masonry net of bond stones, and the bond stones (TI Tables 9 and 10)."""
     face_m = sited.height_m - dims["footing_m"]
     body = area_of(outline, dims["footing_m"], dims["base_dip"])
     masonry = [
-        sited.volume("masonry_dry_m3", "Body", body, face_m, mortaring.dry),
-        sited.volume("masonry_mortar_m3", "Body", body, face_m, mortaring.mortar),
+        sited.volume("masonry_dry_m3", "Body", body, face_m, dry),
+        sited.volume("masonry_mortar_m3", "Body", body, face_m, mortar),
     ]
-    banded = ~mortaring.dry & ~mortaring.mortar
+    banded = ~dry & ~mortar
     if banded.any():
         top = area_of(outline, sited.height_m - bands.top_m)
         above_bottom = area_of(outline, dims["footing_m"] + bands.bottom_m, dims["base_dip"])
-        middle = above_bottom.less(top)
+        middle, upright = above_bottom.less(top), bands.upright_share
         middle_m = face_m - bands.top_m - bands.bottom_m
         masonry += [
             sited.volume("masonry_mortar_m3", "Top band", top, bands.top_m, banded),
             sited.volume("masonry_mortar_m3", "Bottom band", body.less(above_bottom), bands.bottom_m, banded),
-            sited.volume("masonry_mortar_m3", "Upright bands", middle, middle_m, banded * bands.upright_share),
-            sited.volume(
-                "masonry_dry_m3", "Between bands", middle, middle_m, banded * (1 - bands.upright_share)
-            ),
+            sited.volume("masonry_mortar_m3", "Upright bands", middle, middle_m, banded * upright),
+            sited.volume("masonry_dry_m3", "Between bands", middle, middle_m, banded * (1 - upright)),
         ]
     face_x_m, _ = span_at(outline, dims["footing_m"] + face_m / 2)
     return [*masonry, *_bond_stones(sited, body, face_m, face_x_m, masonry)]
@@ -223,20 +198,15 @@ def _bond_stones(
     body_m3 = sited.swept(body.area_m2, body.x_moment_m3)
     for key in ("masonry_dry_m3", "masonry_mortar_m3"):
         share = ratio(sum(measure.quantity for measure in masonry if measure.key == key), body_m3, 0)
-        yield Measure(
-            key,
-            "Less bond stones",
-            -stones_m3 * share,
-            length_m=length_m,
-            height_m=side_m,
-            count=-count * share,
-        )
+        yield Measure(key, "Less bond stones", -stones_m3 * share, length_m, side_m, count=-count * share)
     yield Measure("bond_stones_m3", "Bond stones", stones_m3, length_m=length_m, height_m=side_m, count=count)
     moulds = count / tables.BOND_STONE_MOULD_USES
     yield Measure(
-        "formwork_m2", "Bond stone moulds", moulds * 2 * length_m * side_m, length_m=length_m, count=2 * moulds
+        "formwork_m2", "Bond stone moulds", moulds * 2 * length_m * side_m, length_m, count=2 * moulds
     )
 
 
-CONVENTIONAL = MasonryWall("conventional", "Conventional masonry", "C", tables.CONVENTIONAL)
-MODIFIED = MasonryWall("modified", "Modified masonry", "M", tables.MODIFIED)
+CONVENTIONAL = MasonryWall(
+    "conventional", "Conventional masonry", "C", tables.MAX_HEIGHT_M, tables.CONVENTIONAL
+)
+MODIFIED = MasonryWall("modified", "Modified masonry", "M", tables.MAX_HEIGHT_M, tables.MODIFIED)

@@ -3,53 +3,46 @@
 Toe and footing start within the NPTEL lecture's 0.12H to 0.17H, and the base at its 0.5H. The rest is ours.
 """
 
-from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
 from roadwalls.codes import masonry as tables
-from roadwalls.common.arrays import Array, Values, round_up, steps
+from roadwalls.common.arrays import Array, round_up, steps
 from roadwalls.mechanics.cantilever import Action
 from roadwalls.mechanics.concrete import choose_bars, least_steel_mm2
 from roadwalls.mechanics.polygons import area_of, polygon
 from roadwalls.walls import measuring, trench
 from roadwalls.walls.calculation import Calculation
-from roadwalls.walls.checks import Results, keep_worst
+from roadwalls.walls.checks import Results
 from roadwalls.walls.conditions import Conditions
-from roadwalls.walls.families import gravity
 from roadwalls.walls.families.base_slab import cover_m
 from roadwalls.walls.families.battered import BatteredWall, size_until_passing
+from roadwalls.walls.families.slab_wall import envelope
 from roadwalls.walls.families.slabs import (
     Slab,
-    Spacing,
     bar_piece,
     bars_text,
     effective_depth_mm,
+    layer_of,
     members_table,
     spaced_bar,
 )
 from roadwalls.walls.measuring import Measure, SitedPanels
-from roadwalls.walls.protocol import Dims, Piece, broadcast_dims
+from roadwalls.walls.protocol import Dims, Piece, broadcast_dims, take_rows
 
 _HEIGHT_STEP_M = 0.25
 _BASE_DIP = 1 / 4
 _SKIN_BAR_MM = (12.0, 200.0)
 
 
-@dataclass(frozen=True, eq=False)
 class PlainConcreteWall(BatteredWall):
-    name: str
-    title: str
-    short_code: str
-    top_width_m: float
-    batter: float
-    toe_per_height: float
-    footing_per_toe: float
-    item: str
-    max_height_m: float = tables.MAX_HEIGHT_M
-
-    def structure_items(self, conditions: Conditions) -> tuple[str, ...]:
-        return (self.item, "formwork_m2")
+    top_width_m = 0.45
+    batter = 6
+    toe_per_height = 0.12
+    footing_per_toe = 1.0
+    built_of = "concrete"
+    main_items: ClassVar[tuple[str, ...]] = ("pcc_136_m3", "formwork_m2")  # its concrete is first
 
     def size(self, conditions: Conditions) -> Dims:
         height_m = steps(tables.MIN_HEIGHT_M, self.max_height_m, _HEIGHT_STEP_M)
@@ -68,14 +61,11 @@ class PlainConcreteWall(BatteredWall):
     def gamma_kn_m3(self, conditions: Conditions) -> float:
         return conditions.criteria.concrete.plain_gamma_kn_m3
 
-    def material(self, height_m: float, conditions: Conditions) -> str:
-        return "concrete"
-
     def measure(self, dims: Dims, sited: SitedPanels, conditions: Conditions) -> list[Measure]:
         section = self.shape(dims, sited.height_m)
         return [
             *trench.excavation(sited, section, conditions),
-            sited.volume(self.item, "Body and footing", area_of(section.outline), sited.height_m),
+            sited.volume(self.main_items[0], "Body and footing", area_of(section.outline), sited.height_m),
             *measuring.formwork(sited, section.outline),
             *trench.backfill(sited, section, conditions),
             measuring.weep_holes(sited, dims["footing_m"], conditions),
@@ -83,41 +73,37 @@ class PlainConcreteWall(BatteredWall):
         ]
 
     def pieces(self, dims: Dims, height_m: float, conditions: Conditions) -> list[Piece]:
-        return [Piece(self.material(height_m, conditions), self.shape(dims, height_m).outline)]
+        return [Piece(self.built_of, self.shape(dims, height_m).outline)]
 
 
 class SemiGravityWall(PlainConcreteWall):
-    def structure_items(self, conditions: Conditions) -> tuple[str, ...]:
-        return (*super().structure_items(conditions), "steel_kg")
-
-    def material(self, height_m: float, conditions: Conditions) -> str:
-        return "rcc"
+    top_width_m = 0.3
+    batter = 8
+    toe_per_height = 0.17
+    footing_per_toe = 0.6
+    built_of = "rcc"
+    main_items = ("rcc_m3", "formwork_m2", "steel_kg")
 
     def _toe(self, dims: Dims, conditions: Conditions) -> Slab:
         """Under the peak pressure throughout, with shear at d from the face."""
-        base = gravity.peak_pressures_kpa(self.apply_loads(dims, conditions))
+        wall = self.apply_loads(dims, conditions)
         free_m = np.maximum(dims["toe_m"] - effective_depth_mm(dims["footing_m"], conditions) / 1000, 0)
-        pressures_kpa = {case: np.minimum(peak_kpa, 1e6) for (_, case), peak_kpa in base.items()}
-        actions = {
-            case: Action(each * dims["toe_m"] ** 2 / 2, each * free_m) for case, each in pressures_kpa.items()
-        }
-        return Slab("toe", "toe", dims["footing_m"], actions)
+        peaks_kpa = [
+            (load, np.minimum(np.maximum(*wall.on_base(load).pressures_kpa), 1e6)) for load in wall.loads
+        ]
+        actions = [(load, Action(kpa * dims["toe_m"] ** 2 / 2, kpa * free_m)) for load, kpa in peaks_kpa]
+        return Slab("toe", "toe", dims["footing_m"], envelope(actions))
 
     def size(self, conditions: Conditions) -> Dims:
         dims = super().size(conditions)
         return {**dims, **self._toe(dims, conditions).bars(conditions)}
 
     def check(self, dims: Dims, conditions: Conditions) -> Results:
-        results = super().check(dims, conditions)
-        for case, values in self._toe(dims, conditions).shares(dims, conditions).items():
-            keep_worst(results, case, values)
-        return results
+        return self._toe(dims, conditions).add_checks(super().check(dims, conditions), dims, conditions)
 
     def working(self, dims: Dims, conditions: Conditions) -> list[Calculation]:
-        return [
-            *super().working(dims, conditions),
-            members_table([self._toe(dims, conditions)], dims, conditions),
-        ]
+        toe = members_table([self._toe(dims, conditions)], dims, conditions)
+        return [*super().working(dims, conditions), toe]
 
     def describe(self, dims: Dims) -> dict[str, str]:
         return {**super().describe(dims), "Toe bars": bars_text(dims, "toe")}
@@ -127,7 +113,7 @@ class SemiGravityWall(PlainConcreteWall):
         return np.minimum(anchored_m, dims["base_width_m"] - 2 * cover_m(conditions))
 
     def measure(self, dims: Dims, sited: SitedPanels, conditions: Conditions) -> list[Measure]:
-        own: dict[str, Values] = {name: values[:, 0] for name, values in dims.items()}
+        own = take_rows(dims, np.s_[:, 0])
         clear_m = cover_m(conditions)
         back = self.shape(dims, sited.height_m).back
         run_m = np.maximum(np.maximum(sited.path_m(0.0), sited.length_m) - 2 * clear_m, 0)
@@ -136,12 +122,10 @@ class SemiGravityWall(PlainConcreteWall):
         along = choose_bars(least_steel_mm2(1000 * own["footing_m"]))
         toe_legs_m = (own["footing_m"] - 2 * clear_m, across_m)
         bars = [
-            spaced_bar(
-                "T1", "toe, bottom", toe_legs_m, Spacing(own["toe_bar_mm"], own["toe_spacing_mm"], run_m)
-            ),
-            spaced_bar("T2", "toe, along", (run_m,), Spacing(*along, across_m)),
-            spaced_bar("S1", "back, upright", (back_m,), Spacing(*_SKIN_BAR_MM, run_m)),
-            spaced_bar("S2", "back, along", (run_m,), Spacing(*_SKIN_BAR_MM, back_m)),
+            spaced_bar("T1", "toe, bottom", toe_legs_m, layer_of(own, "toe"), run_m),
+            spaced_bar("T2", "toe, along", (run_m,), along, across_m),
+            spaced_bar("S1", "back, upright", (back_m,), _SKIN_BAR_MM, run_m),
+            spaced_bar("S2", "back, along", (run_m,), _SKIN_BAR_MM, back_m),
         ]
         return [*super().measure(dims, sited, conditions), *measuring.steel(bars, conditions)]
 
@@ -159,23 +143,5 @@ class SemiGravityWall(PlainConcreteWall):
         ]
 
 
-PLAIN_CONCRETE = PlainConcreteWall(
-    "plain_concrete",
-    "Plain concrete gravity",
-    short_code="PC",
-    top_width_m=0.45,
-    batter=6,
-    toe_per_height=0.12,
-    footing_per_toe=1.0,
-    item="pcc_136_m3",
-)
-SEMI_GRAVITY = SemiGravityWall(
-    "semi_gravity",
-    "Semi-gravity",
-    short_code="SG",
-    top_width_m=0.3,
-    batter=8,
-    toe_per_height=0.17,
-    footing_per_toe=0.6,
-    item="rcc_m3",
-)
+PLAIN_CONCRETE = PlainConcreteWall("plain_concrete", "Plain concrete gravity", "PC", tables.MAX_HEIGHT_M)
+SEMI_GRAVITY = SemiGravityWall("semi_gravity", "Semi-gravity", "SG", tables.MAX_HEIGHT_M)

@@ -31,15 +31,12 @@ def _member(modulus_cm3: float, mass_kg_m2: float) -> Member:
 
 
 class SheetPileWall(EmbeddedType):
-    def structure_items(self, conditions: Conditions) -> tuple[str, ...]:
-        return ("sheet_pile_kg", "anchor_m")
+    built_of = "steel"
+    main_items = ("sheet_pile_kg", "anchor_m")
 
     def gamma_kn_m3(self, conditions: Conditions) -> float:
         """Its pans are full of soil."""
         return conditions.ground.gamma_kn_m3
-
-    def material(self, height_m: float, conditions: Conditions) -> str:
-        return "steel"
 
     def deepest_m(self, drop_m: float, conditions: Conditions) -> float:
         return 0.0 if conditions.in_rock else min(drop_m + conditions.profile.rock_depth_m, self.max_height_m)
@@ -50,9 +47,8 @@ class SheetPileWall(EmbeddedType):
     def measure_member(self, member: Member, sited: SitedPanels, conditions: Conditions) -> list[Measure]:
         height_m = sited.mean(sited.height_m) - tables.CAP_DEPTH_M + _IN_THE_CAP_M
         length_m = sited.path_m(member.thickness_m / 2)
-        return [
-            Measure("sheet_pile_kg", "Sheets", member.steel_kg_m2 * length_m * height_m, length_m, height_m)
-        ]
+        mass_kg = member.steel_kg_m2 * length_m * height_m
+        return [Measure("sheet_pile_kg", "Sheets", mass_kg, length_m, height_m)]
 
     def plan_pieces(self, member: Member) -> list[Piece]:
         pair = np.array([(0, 0), (0.25, 0), (0.5, 1), (0.75, 1)]) * (_PAIR_M, member.thickness_m)

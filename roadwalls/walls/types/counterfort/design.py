@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -23,20 +24,12 @@ from roadwalls.walls.families.base_slab import (
     cover_m,
     development_m,
 )
-from roadwalls.walls.families.slab_wall import Loading, SlabWall, envelope, frame_of, over_cases
+from roadwalls.walls.families.slab_wall import Loading, SlabWall, envelope, frame_of
 from roadwalls.walls.families.slabs import Slab, bars_text, chosen_bars, effective_depth_mm, provided_mm2
 from roadwalls.walls.measuring import Bar, Measure, SitedPanels
 from roadwalls.walls.protocol import Dims, Piece
-from roadwalls.walls.types.counterfort import reinforcement
-from roadwalls.walls.types.counterfort.ribs import (
-    RIB_BAR_MM,
-    SPACING_M,
-    joint_actions,
-    rib_count,
-    rib_foot_m,
-    rib_outline,
-    rib_thickness_m,
-)
+from roadwalls.walls.types.counterfort import reinforcement, ribs
+from roadwalls.walls.types.counterfort.ribs import RIB_BAR_MM, SPACING_M, joint_actions, rib_thickness_m
 
 _MID_SPAN = 12 / 16
 _TOP_BAND_M = 0.5
@@ -57,16 +50,11 @@ def _at_mid_span(slab: Slab, layer: str) -> Slab:
 
 
 def _stem_at(wall: StemAndSlab, depth_m: Values, layer: str, conditions: Conditions) -> Slab:
-    loads = [
-        (load, statics.stem_pressure_kpa(wall, conditions.fill, load, depth_m))
+    actions = [
+        (load, _spanning(wall, statics.stem_pressure_kpa(wall, conditions.fill, load, depth_m)))
         for load in conditions.combinations
     ]
-    return Slab(
-        "stem",
-        layer,
-        wall.thickness_m(depth_m),
-        envelope([(load, _spanning(wall, kpa)) for load, kpa in loads]),
-    )
+    return Slab("stem", layer, wall.thickness_m(depth_m), envelope(actions))
 
 
 def _top_band_kpa(wall: StemAndSlab, load: LoadCombination, conditions: Conditions) -> Array:
@@ -84,9 +72,8 @@ def _stem_top(wall: StemAndSlab, conditions: Conditions) -> Slab:
 def _starter_m(dims: Dims, conditions: Conditions) -> Array:
     """How far the bars at the stem's foot rise. Their moment is gone a third of a span up (IS 456 26.2.3.1)."""
     beyond_mm = np.maximum(effective_depth_mm(dims["stem_m"], conditions), 12 * dims["stem_foot_bar_mm"])
-    return round_up(
-        np.maximum(SPACING_M / 3 + beyond_mm / 1000, development_m(dims, "stem_foot", conditions)), 0.05
-    )
+    rise_m = SPACING_M / 3 + beyond_mm / 1000
+    return round_up(np.maximum(rise_m, development_m(dims, "stem_foot", conditions)), 0.05)
 
 
 class _Rib(NamedTuple):
@@ -107,38 +94,22 @@ class RibbedWall(SlabWall):
         return dims["rib_m"]
 
     def rib_forces(self, wall: StemAndSlab, conditions: Conditions, load: LoadCombination) -> list[Force]:
-        gamma_kn_m3 = (
-            (wall.gamma_kn_m3 - conditions.fill.gamma_kn_m3 * self.behind)
-            * rib_thickness_m(wall.height_m)
-            / SPACING_M
-        )
+        net_kn_m3 = wall.gamma_kn_m3 - conditions.fill.gamma_kn_m3 * self.behind
+        gamma_kn_m3 = net_kn_m3 * rib_thickness_m(wall.height_m) / SPACING_M
         name = "Ribs, less the fill they displace" if self.behind else "Ribs"
-        return [
-            weight(
-                name,
-                LoadKind.WALL_WEIGHT,
-                area_of(rib_outline(wall, wall.height_m, self.behind)),
-                gamma_kn_m3,
-                load,
-            )
-        ]
+        side = area_of(ribs.rib_outline(wall, wall.height_m, self.behind))
+        return [weight(name, LoadKind.WALL_WEIGHT, side, gamma_kn_m3, load)]
 
     def stem_slab(self, wall: StemAndSlab, conditions: Conditions) -> Slab:
         return _stem_at(wall, wall.stem_m, "stem", conditions)
 
     def _spanned_kpa(self, wall: StemAndSlab, each: Loading, conditions: Conditions) -> Array:
         """The greatest net load on the part of the base that spans between ribs."""
-        ends_m = (wall.back_m, wall.base_m) if self.behind else (0.0, wall.toe_m)
-        on_top_kpa = (
-            statics.heel_load_kpa(wall, conditions.fill, each.load)
-            if self.behind
-            else statics.slab_kpa(wall, each.load)
-        )
-        return np.maximum(*(np.abs(statics.net_upward_kpa(each.base, x_m, on_top_kpa)) for x_m in ends_m))
+        return np.maximum(*map(np.abs, ribs.ribbed_base_kpa(wall, each, conditions, self.behind)))
 
     def base_slabs(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> list[Slab]:
         wall = frame_of(dims, conditions)
-        spanned = over_cases(loadings, lambda each: _spanning(wall, self._spanned_kpa(wall, each, conditions)))
+        spanned = [(each.load, _spanning(wall, self._spanned_kpa(wall, each, conditions))) for each in loadings]
         overhang = base_slab.toe_cantilever if self.behind else base_slab.heel_cantilever
         joints = [(each.load, joint_actions(wall, each, conditions, self.behind)) for each in loadings]
         across = [(each.load, overhang(wall, each, conditions)) for each in loadings]
@@ -148,7 +119,7 @@ class RibbedWall(SlabWall):
         return [
             *base_slab.cross_slabs(wall, across),
             # The net load can change sign across the slab, so both faces get the bars for wl²/12.
-            Slab("heel" if self.behind else "toe", "slab_along", wall.slab_m, spanned),
+            Slab("heel" if self.behind else "toe", "slab_along", wall.slab_m, envelope(spanned)),
             _at_mid_span(self.stem_slab(wall, conditions), "stem_span"),
             _stem_at(wall, wall.stem_m / 2, "stem_upper", conditions),
             _stem_top(wall, conditions),
@@ -167,19 +138,13 @@ class RibbedWall(SlabWall):
             )
             on_slab_kpa = self._spanned_kpa(wall, each, conditions)
             # In an earthquake the rib also holds back its own mass.
-            held = area_of(rib_outline(wall, wall.height_m, self.behind))
+            held = area_of(ribs.rib_outline(wall, wall.height_m, self.behind))
             share = rib_thickness_m(wall.height_m) / SPACING_M
             inertia_kn = each.load.kh * held.area_m2 * wall.gamma_kn_m3 * share
             tie_scale = scale if self.behind else 0.0  # a buttress is pushed on, and needs no ties for that
-            found.append(
-                _Rib(
-                    case=each.load.case,
-                    moment_knm=scale * (action.moment_knm + inertia_kn * wall.stem_m / 3),
-                    shear_kn=scale * (action.shear_kn + inertia_kn),
-                    stem_pull_kn_m=tie_scale * on_stem_kpa,
-                    slab_pull_kn_m=tie_scale * on_slab_kpa,
-                )
-            )
+            moment_knm = scale * (action.moment_knm + inertia_kn * wall.stem_m / 3)
+            pulls_kn_m = (tie_scale * on_stem_kpa, tie_scale * on_slab_kpa)
+            found.append(_Rib(each.load.case, moment_knm, scale * (action.shear_kn + inertia_kn), *pulls_kn_m))
         return found
 
     def _rib_section_mm(self, wall: StemAndSlab) -> tuple[Array, Array]:
@@ -209,17 +174,16 @@ class RibbedWall(SlabWall):
 
     def add_details(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> dict[str, Array]:
         wall = frame_of(dims, conditions)
-        ribs = self._ribs(wall, loadings, conditions)
+        actions = self._ribs(wall, loadings, conditions)
         web_mm, depth_mm = self._rib_section_mm(wall)
-        needed_mm2 = conditions.concrete_code.steel_required_mm2(
-            np.maximum.reduce([rib.moment_knm for rib in ribs]), depth_mm, web_mm
-        )
+        moment_knm = np.maximum.reduce([rib.moment_knm for rib in actions])
+        needed_mm2 = conditions.concrete_code.steel_required_mm2(moment_knm, depth_mm, web_mm)
         # IS 456 26.5.1.1 sets the least for a beam.
         needed_mm2 = np.maximum(needed_mm2, 0.85 * web_mm * depth_mm / conditions.concrete_code.steel.fy_mpa)
         room = 3 * np.floor((web_mm / 1000 - 2 * cover_m(conditions)) / _RIB_BAR_PITCH_M + 1)
         found = {"rib_m": web_mm / 1000, "rib_bar_mm": np.full_like(web_mm, RIB_BAR_MM)}
         found["rib_bars"] = np.minimum(np.ceil(needed_mm2 / bar_area_mm2(RIB_BAR_MM)), room)
-        ties_mm2 = np.max([self._tie_steel_mm2({**dims, **found}, rib, conditions) for rib in ribs], axis=0)
+        ties_mm2 = np.max([self._tie_steel_mm2({**dims, **found}, rib, conditions) for rib in actions], axis=0)
         found["starter_m"] = _starter_m(dims, conditions)
         for layer, steel_mm2 in zip(("level_tie", "upright_tie"), ties_mm2):
             found |= chosen_bars(layer, np.maximum(steel_mm2, least_steel_mm2(web_mm) / 2))
@@ -231,35 +195,25 @@ class RibbedWall(SlabWall):
         results = base_slab.slab_anchorage(dims, bottom, top, conditions)
         web_mm, depth_mm = self._rib_section_mm(wall)
         capacity_knm = self._rib_capacity_knm(wall, dims["rib_bars"] * bar_area_mm2(RIB_BAR_MM), conditions)
-        given_m = (
-            wall.slab_m
-            - cover_m(conditions)
-            + BEND_DIAMETERS * RIB_BAR_MM / 1000
-            + rib_foot_m(dims, conditions)
-        )
+        bend_m = BEND_DIAMETERS * RIB_BAR_MM / 1000
+        given_m = wall.slab_m - cover_m(conditions) + bend_m + ribs.rib_foot_m(dims, conditions)
+        stem_anchorage = base_slab.stem_anchorage(dims, "stem_foot", conditions)
+        level_given_mm2, upright_given_mm2 = provided_mm2(dims, "level_tie"), provided_mm2(dims, "upright_tie")
         for rib in self._ribs(wall, loadings, conditions):
             level_mm2, upright_mm2 = self._tie_steel_mm2(dims, rib, conditions)
             values = {
                 "rib_bending": rib.moment_knm / capacity_knm,
                 "rib_shear": code.shear_stress_mpa(rib.shear_kn, depth_mm, web_mm) / code.greatest_shear_mpa,
-                "ties": np.maximum(
-                    level_mm2 / provided_mm2(dims, "level_tie"), upright_mm2 / provided_mm2(dims, "upright_tie")
-                ),
-                "anchorage": np.maximum(
-                    development_m(dims, "rib", conditions) / given_m,
-                    base_slab.stem_anchorage(dims, "stem_foot", conditions),
-                ),
+                "ties": np.maximum(level_mm2 / level_given_mm2, upright_mm2 / upright_given_mm2),
+                "anchorage": np.maximum(development_m(dims, "rib", conditions) / given_m, stem_anchorage),
             }
             keep_worst(results, rib.case, values)
         return results
 
     def detail_lines(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> list[str]:
         wall = frame_of(dims, conditions)
-        ribs = self._ribs(wall, loadings, conditions)
-        moment_knm = max(rib.moment_knm for rib in ribs)
-        shear_kn = max(rib.shear_kn for rib in ribs)
-        stem_pull_kn_m = max(rib.stem_pull_kn_m for rib in ribs)
-        slab_pull_kn_m = max(rib.slab_pull_kn_m for rib in ribs)
+        _, *actions = zip(*self._ribs(wall, loadings, conditions))
+        moment_knm, shear_kn, stem_pull_kn_m, slab_pull_kn_m = map(max, actions)
         web_mm, depth_mm = self._rib_section_mm(wall)
         capacity_knm = self._rib_capacity_knm(wall, dims["rib_bars"] * bar_area_mm2(RIB_BAR_MM), conditions)
         joints = [joint_actions(wall, each, conditions, self.behind) for each in loadings]
@@ -280,42 +234,28 @@ class RibbedWall(SlabWall):
 
     def measure(self, dims: Dims, sited: SitedPanels, conditions: Conditions) -> list[Measure]:
         wall = frame_of(dims, conditions)
-        count = rib_count(sited.length_m)
+        count = ribs.rib_count(sited.length_m)
         rib_m = dims["rib_m"][:, 0]
         foot_m = (wall.heel_m if self.behind else wall.toe_m)[:, 0]
         rise_m = sited.mean(sited.height_m - wall.slab_m)
         side_m2 = foot_m * rise_m / 2
-        measures = [
-            Measure(
-                "rcc_m3", "Ribs", quantity=count * rib_m * side_m2, length_m=rib_m, height_m=rise_m, count=count
-            ),
-            Measure(
-                "formwork_m2",
-                "Ribs",
-                quantity=count * (2 * side_m2 + rib_m * np.hypot(foot_m, rise_m)),
-                length_m=rise_m,
-                height_m=None,
-                count=count,
-            ),
-        ]
+        volume_m3 = count * rib_m * side_m2
+        formwork_m2 = count * (2 * side_m2 + rib_m * np.hypot(foot_m, rise_m))
         if self.behind:
             in_earth = np.maximum(1 - conditions.criteria.masonry.stone_backing_m / foot_m, 0) ** 2
             shares = {"backfill_stone_m3": 1 - in_earth, "backfill_earth_m3": in_earth}
         else:
             buried = np.clip(sited.mean(sited.toe_depth_m - wall.slab_m) / rise_m, 0, 1)
             shares = {"backfill_earth_m3": 1 - (1 - buried) ** 2}
-        measures += [
-            Measure(
-                key,
-                "Less ribs",
-                quantity=-count * rib_m * side_m2 * share,
-                length_m=rib_m,
-                height_m=rise_m,
-                count=-count,
-            )
-            for key, share in shares.items()
+        return [
+            *super().measure(dims, sited, conditions),
+            Measure("rcc_m3", "Ribs", volume_m3, rib_m, rise_m, count),
+            Measure("formwork_m2", "Ribs", formwork_m2, length_m=rise_m, count=count),
+            *(
+                Measure(key, "Less ribs", -volume_m3 * share, rib_m, rise_m, -count)
+                for key, share in shares.items()
+            ),
         ]
-        return [*super().measure(dims, sited, conditions), *measures]
 
     def bars(self, dims: Dims, sited: SitedPanels, conditions: Conditions) -> list[Bar]:
         return reinforcement.schedule_bars(dims, sited, conditions, self.behind)
@@ -336,25 +276,13 @@ class RibbedWall(SlabWall):
             "R2": "level_tie",
             "R3": "upright_tie",
         }
-        ribs = {"Rib": f"{dims['rib_m']:.2f}", "R1": f"{dims['rib_bars']:g} of {RIB_BAR_MM:g}"}
+        rib = {"Rib": f"{dims['rib_m']:.2f}", "R1": f"{dims['rib_bars']:g} of {RIB_BAR_MM:g}"}
         bars = {mark: bars_text(dims, layer) for mark, layer in layers.items()}
-        return super().describe(dims) | ribs | bars | {"S5 rises": f"{dims['starter_m']:.2f}"}
+        return super().describe(dims) | rib | bars | {"S5 rises": f"{dims['starter_m']:.2f}"}
 
 
-COUNTERFORT = RibbedWall(
-    "counterfort",
-    "RCC counterfort",
-    short_code="CF",
-    lowest_m=6.0,
-    max_height_m=14.0,
-    toes_per_height=(0.03, 0.07, 0.12, 0.18, 0.25, 0.33, 0.42),
-)
-BUTTRESS = RibbedWall(
-    "buttress",
-    "RCC buttress",
-    short_code="BU",
-    lowest_m=6.0,
-    max_height_m=14.0,
-    toes_per_height=(0.2, 0.25, 0.3, 0.37, 0.45),
-    behind=False,
-)
+_COUNTERFORT_TOES = (0.03, 0.07, 0.12, 0.18, 0.25, 0.33, 0.42)  # as shares of the height
+_BUTTRESS_TOES = (0.2, 0.25, 0.3, 0.37, 0.45)
+_ribbed = partial(RibbedWall, max_height_m=14.0, lowest_m=6.0)
+COUNTERFORT = _ribbed("counterfort", "RCC counterfort", "CF", toes_per_height=_COUNTERFORT_TOES)
+BUTTRESS = _ribbed("buttress", "RCC buttress", "BU", toes_per_height=_BUTTRESS_TOES, behind=False)

@@ -7,11 +7,11 @@ from roadwalls.common.arrays import Values
 from roadwalls.mechanics.polygons import polygon
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.families import base_slab
-from roadwalls.walls.families.base_slab import cover_m, distribution_bars, end_on, layer_of, run_m
+from roadwalls.walls.families.base_slab import cover_m, distribution_bars, end_on, run_m
 from roadwalls.walls.families.slab_wall import frame_of
-from roadwalls.walls.families.slabs import Spacing, bar_piece, bars_text, spaced_bar
+from roadwalls.walls.families.slabs import bar_piece, bars_text, layer_of, spaced_bar
 from roadwalls.walls.measuring import Bar, SitedPanels
-from roadwalls.walls.protocol import Dims, Piece
+from roadwalls.walls.protocol import Dims, Piece, line_piece
 from roadwalls.walls.types.counterfort.ribs import RIB_BAR_MM, SPACING_M, rib_count, rib_foot_m, rib_outline
 
 
@@ -35,59 +35,25 @@ def schedule_bars(dims: Dims, sited: SitedPanels, conditions: Conditions, behind
         np.minimum(dims["starter_m"] + wall.slab_m - clear_m, stem_height_m),
     )
     along_stem, along_slab = (stem_run_m,), (slab_run_m,)
+    main_legs_m, upright_legs_m = (rib_foot_m(dims, conditions), main_m), (upright_m, across_m, upright_m)
+    upper_m, unribbed_m = rise_m / 2 + PARAPET_M - clear_m, free_m + dims["stem_m"] - clear_m
+    slab_bars = distribution_bars(wall.slab_m)
 
-    def layer(name: str, over_m: Values, times: Values = 1) -> Spacing:
-        return Spacing(*layer_of(dims, name), over_m, times)
-
-    def both_faces(thickness_m: Values, over_m: Values) -> Spacing:
-        return Spacing(*distribution_bars(thickness_m), over_m, times=2)
+    def bar(mark: str, place: str, legs_m: Values, layer: str, over_m: Values, times: Values = 1) -> Bar:
+        return spaced_bar(mark, place, legs_m, layer_of(dims, layer), over_m, times)
 
     return [
-        spaced_bar("S1", "lower stem, along, back", along_stem, layer("stem", rise_m / 2)),
-        spaced_bar("S2", "lower stem, along, front", along_stem, layer("stem_span", rise_m / 2)),
-        spaced_bar(
-            "S3",
-            "upper stem, along, both faces",
-            along_stem,
-            layer("stem_upper", rise_m / 2 + PARAPET_M - clear_m, times=2),
-        ),
-        spaced_bar(
-            "S4", "stem, upright, both faces", (stem_height_m,), layer("stem_upright", stem_run_m, times=2)
-        ),
-        spaced_bar("S5", "stem foot, upright, back", starter_legs_m, layer("stem_foot", stem_run_m)),
+        bar("S1", "lower stem, along, back", along_stem, "stem", rise_m / 2),
+        bar("S2", "lower stem, along, front", along_stem, "stem_span", rise_m / 2),
+        bar("S3", "upper stem, along, both faces", along_stem, "stem_upper", upper_m, times=2),
+        bar("S4", "stem, upright, both faces", (stem_height_m,), "stem_upright", stem_run_m, times=2),
+        bar("S5", "stem foot, upright, back", starter_legs_m, "stem_foot", stem_run_m),
         *base_slab.across_bars(dims, sited, conditions),
-        spaced_bar(
-            "B3",
-            "slab under ribs, along, both faces",
-            along_slab,
-            layer("slab_along", ribbed_m - clear_m, times=2),
-        ),
-        spaced_bar(
-            "B4",
-            "rest of slab, along, both faces",
-            along_slab,
-            both_faces(wall.slab_m, free_m + dims["stem_m"] - clear_m),
-        ),
-        Bar(
-            "R1",
-            "ribs, main",
-            diameter_mm=dims["rib_bar_mm"],
-            spacing_mm=0,
-            legs_m=(rib_foot_m(dims, conditions), main_m),
-            count=ribs * dims["rib_bars"],
-        ),
-        spaced_bar(
-            "R2",
-            "ribs, level ties (mean length)",
-            (level_m, across_m, level_m),
-            layer("level_tie", rise_m, times=ribs),
-        ),
-        spaced_bar(
-            "R3",
-            "ribs, upright ties (mean length)",
-            (upright_m, across_m, upright_m),
-            layer("upright_tie", ribbed_m, times=ribs),
-        ),
+        bar("B3", "slab under ribs, along, both faces", along_slab, "slab_along", ribbed_m - clear_m, times=2),
+        spaced_bar("B4", "rest of slab, along, both faces", along_slab, slab_bars, unribbed_m, times=2),
+        Bar("R1", "ribs, main", dims["rib_bar_mm"], 0, main_legs_m, count=ribs * dims["rib_bars"]),
+        bar("R2", "ribs, level ties (mean length)", (level_m, across_m, level_m), "level_tie", rise_m, ribs),
+        bar("R3", "ribs, upright ties (mean length)", upright_legs_m, "upright_tie", ribbed_m, ribs),
     ]
 
 
@@ -117,29 +83,21 @@ def draw_bars(dims: Dims, height_m: float, conditions: Conditions, behind: bool)
     )
     ribs = f"Ribs {dims['rib_m']:.2f} thick, at most {SPACING_M:g} apart; slabs overhang 0.4 of that"
     over_slab_m = wall.slab_m + clear_m
-    pieces = [
-        Piece("detail", np.vstack([rib, rib[0]]), filled=False, label=ribs),
+    starters = f"S5 {bars_text(dims, 'stem_foot')}, in line with S4, to {dims['starter_m']:.2f} above the slab"
+    from_m, to_m = (wall.base_m - 2 * clear_m, wall.back_m) if behind else (2 * clear_m, wall.toe_m)
+    back, front, upper, slab = (
+        layer_of(dims, name) for name in ("stem", "stem_span", "stem_upper", "slab_along")
+    )
+    return [
+        line_piece("detail", [*rib, rib[0]], ribs),
         bar_piece(main, f"R1 {dims['rib_bars']:g} bars of {RIB_BAR_MM:g} in each rib"),
         bar_piece(level_tie, f"R2 ties {bars_text(dims, 'level_tie')}"),
         bar_piece(upright_tie, f"R3 ties {bars_text(dims, 'upright_tie')}"),
-        *end_on((back_m, over_slab_m), (back_m, middle_m), layer_of(dims, "stem"), "S1"),
-        *end_on(
-            (front_m, middle_m), (wall.toe_m + 1.5 * clear_m, over_slab_m), layer_of(dims, "stem_span"), "S2"
-        ),
-        *end_on(
-            (back_m, middle_m + 2 * clear_m),
-            (back_m, height_m),
-            layer_of(dims, "stem_upper"),
-            "S3, both faces,",
-        ),
+        *end_on((back_m, over_slab_m), (back_m, middle_m), back, "S1"),
+        *end_on((front_m, middle_m), (wall.toe_m + 1.5 * clear_m, over_slab_m), front, "S2"),
+        *end_on((back_m, middle_m + 2 * clear_m), (back_m, height_m), upper, "S3, both faces,"),
         bar_piece(upright, f"S4, both faces, {bars_text(dims, 'stem_upright')}"),
-        bar_piece(
-            starter,
-            f"S5 {bars_text(dims, 'stem_foot')}, in line with S4, to {dims['starter_m']:.2f} above the slab",
-        ),
+        bar_piece(starter, starters),
         *base_slab.across_pieces(dims, conditions),
+        *base_slab.along_slab_pieces(dims, from_m, to_m, slab, clear_m),
     ]
-    from_m, to_m = (wall.base_m - 2 * clear_m, wall.back_m) if behind else (2 * clear_m, wall.toe_m)
-    for level_m in (1.5 * clear_m, wall.slab_m - 1.5 * clear_m):
-        pieces += end_on((from_m, level_m), (to_m, level_m), layer_of(dims, "slab_along"), "B3, both faces,")
-    return pieces

@@ -49,21 +49,17 @@ class StemJoint(NamedTuple):
     ribbed_base: SlabFaces
 
 
-def _net_upward_kpa(
-    wall: StemAndSlab, each: Loading, conditions: Conditions, behind: bool
-) -> tuple[Array, Array]:
-    """On the ribbed part of the base, at the stem and half a span from it. Load further off goes to the ribs."""
-    fill = conditions.fill
+def ribbed_base_kpa(
+    wall: StemAndSlab, each: Loading, conditions: Conditions, behind: bool, within_m: float = np.inf
+) -> list[Array]:
+    """The net upward load on the ribbed part of the base: at the stem, and at its edge or `within_m` from the stem."""
     if behind:
-        on_top_kpa = statics.heel_load_kpa(wall, fill, each.load)
-        near_m, far_m = wall.back_m, np.minimum(wall.back_m + SPACING_M / 2, wall.base_m)
+        on_top_kpa = statics.heel_load_kpa(wall, conditions.fill, each.load)
+        ends_m = (wall.back_m, np.minimum(wall.back_m + within_m, wall.base_m))
     else:
         on_top_kpa = statics.slab_kpa(wall, each.load)
-        near_m, far_m = wall.toe_m, np.maximum(wall.toe_m - SPACING_M / 2, 0)
-    return (
-        statics.net_upward_kpa(each.base, near_m, on_top_kpa),
-        statics.net_upward_kpa(each.base, far_m, on_top_kpa),
-    )
+        ends_m = (wall.toe_m, np.maximum(wall.toe_m - within_m, 0))
+    return [statics.net_upward_kpa(each.base, x_m, on_top_kpa) for x_m in ends_m]
 
 
 def joint_actions(wall: StemAndSlab, each: Loading, conditions: Conditions, behind: bool) -> StemJoint:
@@ -72,7 +68,8 @@ def joint_actions(wall: StemAndSlab, each: Loading, conditions: Conditions, behi
     def edge(load_kpa: Values, width_m: Values) -> Action:
         return plates.built_in_edge(np.maximum(load_kpa, 0), SPACING_M, rib_thickness_m(wall.height_m), width_m)
 
-    net_kpa = _net_upward_kpa(wall, each, conditions, behind)
+    # Load that is more than half a span from the stem goes to the ribs.
+    net_kpa = ribbed_base_kpa(wall, each, conditions, behind, within_m=SPACING_M / 2)
     ribbed_m = wall.heel_m if behind else wall.toe_m
     lifted, pressed = edge(np.maximum(*net_kpa), ribbed_m), edge(-np.minimum(*net_kpa), ribbed_m)
     stem_kpa = statics.stem_pressure_kpa(wall, fill, each.load, wall.stem_m)
