@@ -98,8 +98,7 @@ def name_cells(section, x, z, ground_z, soil_m, finished_z=None):
 
 
 def soil_depth_m(design):
-    conditions = design.conditions
-    return 0 if conditions.in_rock else np.inf if conditions.rock_depth_m is None else conditions.rock_depth_m
+    return design.conditions.profile.rock_depth_m
 
 
 def _cuts_through(panel, per_metre):

@@ -15,7 +15,7 @@ from roadwalls.walls.protocol import Catalogue, broadcast_dims, take_rows
 from roadwalls.walls.registry import catalogue
 from roadwalls.walls.strip import Strip, plane_strip
 from roadwalls.walls.trench import IN_ROADWAY_FILL
-from roadwalls.walls.types.masonry import CONVENTIONAL, MODIFIED, Mortaring, stonework
+from roadwalls.walls.types.masonry import CONVENTIONAL, MODIFIED, stonework
 
 SOIL, ROCK = conditions(), conditions(ground__class="rock")
 
@@ -117,7 +117,8 @@ def test_bro_tables_9_and_10(case):
         outline,
         {"footing_m": 0.0, "base_dip": 0.0},
         bands,
-        Mortaring(dry=np.array([False]), mortar=np.array([False])),
+        dry=np.array([False]),
+        mortar=np.array([False]),
     )
 
     def gross(key):
