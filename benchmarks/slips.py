@@ -20,7 +20,7 @@ DENSE = np.array(list(product(np.linspace(0, 1, 41), np.linspace(0, 1, 61), np.l
 
 
 def our_rate():
-    """ACADS 1(a), with making the circles counted in the time."""
+    """Return the circles tried in a second on the slope ACADS 1(a), and the lowest factor of safety. The time includes making them."""
     ground_m = np.interp((np.arange(900) + 0.5) / 10, [0, 30, 50, 90], [25, 25, 35, 35])
     slopes = Slopes(np.zeros(1), np.array([0.1]), [Material(19.6, 3, 20)], [ground_m[None]])
     limits, shares = (

@@ -41,13 +41,13 @@ def _line(elements, count):
 
 
 class Solution(NamedTuple):
-    joint_knm: float  # the greatest moment square to the joint, per metre
-    joint_kn: float  # the greatest shear there, between ribs
-    reverse_knm: float  # the greatest of the other sign, away from the joint
+    joint_knm: float  # the maximum moment square to the joint, per metre
+    joint_kn: float  # the maximum shear there, between ribs
+    reverse_knm: float  # the maximum of the other sign, away from the joint
 
 
 def solve(plates, span_m, overhang=0.0, fixed_joint=False):
-    """For the first plate. The wall is symmetric about a rib, with one span and then perhaps a free overhang."""
+    """Return the actions in the first plate. The wall is symmetric about a rib, with one span and then perhaps a free overhang."""
     along_m = np.linspace(0, span_m, 13)
     if overhang:
         along_m = np.append(along_m, span_m * (1 + overhang * np.linspace(0, 1, 7)[1:]))
@@ -55,7 +55,7 @@ def solve(plates, span_m, overhang=0.0, fixed_joint=False):
     along = [
         (x, dx, 2 * n + np.arange(4), ones, ones) for n, (x, dx) in enumerate(zip(along_m, np.diff(along_m)))
     ]
-    # The plates share the joint's slope. Each has its own deflection there, held, so that its reaction can be read.
+    # The plates share the joint's slope. Each has its own deflection there, which is fixed so that its reaction can be read.
     out, count, on_ribs = [], 1 + len(plates), []
     for number, plate in enumerate(plates, 1):
         nodes_m, last = plate.length_m * np.linspace(0, 1, 17) ** 2, [number, 0]
@@ -72,15 +72,15 @@ def solve(plates, span_m, overhang=0.0, fixed_joint=False):
         + POISSON * (mixed + mixed.T)
         + 2 * (1 - POISSON) * sparse.kron(x[1, 1], y[1, 1])
     ).tocsr()
-    held = np.zeros((len(x_loads), count), dtype=bool)
-    held[:, 1 : 1 + len(plates)] = held[1] = True
-    held[:, 0] |= fixed_joint
-    held[np.ix_([0, 24], on_ribs)] = True
-    held[25] |= not overhang
-    free = ~held.ravel()
-    deflection = np.zeros(held.size)
+    fixed = np.zeros((len(x_loads), count), dtype=bool)
+    fixed[:, 1 : 1 + len(plates)] = fixed[1] = True
+    fixed[:, 0] |= fixed_joint
+    fixed[np.ix_([0, 24], on_ribs)] = True
+    fixed[25] |= not overhang
+    free = ~fixed.ravel()
+    deflection = np.zeros(fixed.size)
     deflection[free] = spsolve(stiffness[free][:, free].tocsc(), np.kron(x_loads, y_loads)[free])
-    deflection = deflection.reshape(held.shape)
+    deflection = deflection.reshape(fixed.shape)
 
     def moment_knm(column, row):
         (_, dx, i, _, _), (y_m, dy, j, rigidity, _) = column, row
@@ -90,5 +90,5 @@ def solve(plates, span_m, overhang=0.0, fixed_joint=False):
 
     moments_knm = np.array([[moment_knm(column, row) for row in out[:16]] for column in along])
     # The reactions of the joint's own line, taken at mid-span.
-    reactions = (np.kron(x_loads, y_loads) - stiffness @ deflection.ravel()).reshape(held.shape)
+    reactions = (np.kron(x_loads, y_loads) - stiffness @ deflection.ravel()).reshape(fixed.shape)
     return Solution(moments_knm[:, 0].max(), reactions[12, 1] / x_loads[12], -moments_knm.min())

@@ -22,14 +22,14 @@ def coulomb_passive(
 
 
 def shape_factors(width_m: float, length_m: float) -> Terms:
-    """Of a rectangle. A strip's length is infinite, and a square has figures of its own."""
+    """Return IS 6403's shape factors for a rectangle. A strip's length is infinite, and a square has figures of its own."""
     require(0 < width_m <= length_m, "A footing's width_m is its shorter side.")
     share = width_m / length_m
     return Terms(1.3, 1.2, 0.8) if share == 1 else Terms(1 + 0.2 * share, 1 + 0.2 * share, 1 - 0.4 * share)
 
 
 def depth_factors(depth_m: float, width_m: float, phi_deg: float) -> Terms:
-    """They credit the strength of the ground above the base, so that ground must be level and well compacted."""
+    """Return IS 6403's depth factors. They count the strength of the ground above the base, so that ground must be level and well compacted."""
     require(depth_m >= 0 and width_m > 0, "Depth factors need a depth_m of 0 or more, and a width_m.")
     gain = depth_m / width_m * np.tan(np.pi / 4 + np.radians(phi_deg) / 2)
     frictional = 1 + 0.1 * gain if phi_deg >= 10 else 1.0

@@ -1,7 +1,7 @@
-"""Concrete and steel to IS 456:2000. The figures and clause numbers are second-hand.
+"""Concrete and steel to IS 456:2000. The figures and clause numbers are not checked against the original code.
 
-Those for M20 and Fe 415 agree with the worked examples; the shear tables are tested against their closed form,
-and M30's first working stress is held to it (0.19, where 0.20 is quoted).
+Those for M20 and Fe 415 agree with the worked examples. The shear tables are tested against their closed form,
+which gives M30's first working stress as 0.19 MPa. We use that, although 0.20 is often quoted.
 """
 
 from typing import NamedTuple
@@ -36,9 +36,9 @@ DEFORMED_BAR_BOND = 1.6
 LEAST_STEEL_PCT = 0.12
 WIDEST_SPACING_MM = 300.0
 STEEL_KG_M3 = 7850.0
-BEND_DIAMETERS = 8  # what a right-angled bend is worth as anchorage
+BEND_DIAMETERS = 8  # the anchorage value of a right-angled bend
 
-# Detailing choices of ours.
+# Our own detailing choices.
 BAR_DIAMETERS_MM = (10, 12, 16, 20, 25, 32)
 CLOSEST_SPACING_MM = 100.0
 BLINDING_M = 0.1

@@ -36,6 +36,8 @@ STRENGTH_FACTORS = {
 
 
 class Rule(NamedTuple):
+    """One check: what it measures, whether its limit is a minimum, and its source."""
+
     title: str
     at_least: bool
     clause: str
@@ -106,7 +108,7 @@ class LoadCase:
         return self.strength_factors[name].value
 
     def limit(self, check: str) -> float:
-        """The limit of one check. That of `bearing` is a multiple of the safe bearing pressure."""
+        """Return the limit of one check. The limit of `bearing` is a multiple of the safe bearing pressure."""
         if (fixed := RULES[check].limit) is not None:
             return fixed
         if check not in self.limits:
@@ -130,12 +132,12 @@ class DesignCode:
 
 
 def case_title(name: str) -> str:
-    """A load case's name, as the heading of a column."""
+    """Return a load case's name as the heading of a column."""
     return name.replace("_", " ").capitalize()
 
 
 def design_code(settings: Criteria) -> DesignCode:
-    """The design code, with each figure that the project sets in place of the code's own."""
+    """Return the design code, with each figure that the project sets in place of the code's own."""
     overrides = tuple(
         (f"{name}.{key}", getattr(table, key))
         for name in ("limits", "loads", "nails")
@@ -159,9 +161,8 @@ def _read_toml(file: Path) -> dict[str, Any]:
 def _read_case(written: Mapping[str, Any], overrides: Mapping[str, float]) -> LoadCase:
     def figure(own: Mapping[str, Any]) -> Figure:
         value = overrides.get(own.get("setting", ""), own["value"])
-        return Figure(
-            float(value), own["source"] if value == own["value"] else "the project", own.get("setting")
-        )
+        source = own["source"] if value == own["value"] else "the project"
+        return Figure(float(value), source, own.get("setting"))
 
     def figures(table: str, needed: Mapping[str, str]) -> Mapping[str, Figure]:
         if missing := [name for name in needed if name not in written[table]]:

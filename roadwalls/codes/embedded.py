@@ -1,14 +1,14 @@
-"""Figures for embedded walls and their anchors. The references name these walls (IPS 5.1) but give none, so all are ours."""
+"""Figures for embedded walls and their anchors. IPS 5.1 names these walls but gives no figures, so all are our own."""
 
-IGNORED_IN_FRONT_M = 0.5  # of the ground's top, which may be dug or washed away
+IGNORED_IN_FRONT_M = 0.5  # this depth of ground in front may be dug or washed away
 LEAST_EMBEDMENT_M = 2.0
 LENGTH_STEP_M = 0.5
-# Passive wedges come out within this, or within so many times their depth if that is more.
+# Passive wedges come out within this distance, or within this multiple of their depth if that is more.
 PASSIVE_REACH_M, PASSIVE_REACH_PER_DEPTH = 30.0, 2.5
-# Longer slides behind the wall are left to the search for slips. Rankine's wedge needs the lesser reach.
+# Longer slides behind the wall are left to the search for slips. Rankine's wedge needs the shorter reach.
 ACTIVE_REACH_PER_DEPTH, LEAST_ACTIVE_REACH_PER_DEPTH = 1.5, 0.7
 VERTICAL_FACTOR = 2.5
-MOST_TOE_KPA = 2000.0  # allowed by calculation
+MOST_TOE_KPA = 2000.0  # the maximum that a calculation may allow under the toe
 
 PILE_DIAMETERS_M = (0.6, 0.75, 0.9, 1.2, 1.5)
 PILE_GAP_M = 0.1
@@ -23,17 +23,17 @@ STEEL_PCT = (0.4, 2.5)
 LINKS_MM = ((10.0, 200.0), (12.0, 200.0), (12.0, 150.0), (12.0, 100.0), (16.0, 125.0), (16.0, 100.0))
 CAP_DEPTH_M = 0.6
 
-# Elastic modulus in cm³ and mass in kg, for a metre of wall and of its face: typical of rolled Z sections.
+# Elastic section modulus in cm³ and mass in kg, for a metre of wall and of its face: typical of rolled Z sections.
 SHEET_SECTIONS = ((1200.0, 100.0), (1800.0, 120.0), (2600.0, 150.0), (3600.0, 180.0), (5000.0, 245.0))
 SHEET_DEPTH_M = 0.45
 SHEET_YIELD_MPA = 355.0
-SHEET_BENDING_SHARE, SHEET_SHEAR_SHARE = 0.55, 0.33  # of that, allowed
+SHEET_BENDING_SHARE, SHEET_SHEAR_SHARE = 0.55, 0.33  # of the yield stress, allowed
 SHEET_LEFT_AFTER_RUST = 0.8
 SHEET_WEB_SHARE = 0.3  # of its steel
 
 STRAND_MM, STRAND_BREAKING_KN = 15.2, 260.0
 STRANDS = (2, 9)
-SOIL_BOND_KPA, ROCK_BOND_KPA = 250.0, 600.0  # grouted under pressure, until tests give better
+SOIL_BOND_KPA, ROCK_BOND_KPA = 250.0, 600.0  # grouted under pressure, until tests give better figures
 BOND_LENGTHS_M = (3.0, 12.0)
 LEAST_FREE_M = 4.5
 CLEAR_OF_A_SLIP_M = 1.5

@@ -22,7 +22,7 @@ EMBEDDED_ITEMS = {
     "anchor_m": Item("Ground anchors, drilled and grouted", "m", 3500),
     "anchor_heads": Item("Anchor heads, stressed and proof-tested", "no.", 15000),
 }
-# A rates file of format 1's first release has none of these.
+# Rates files from the first release have none of these items.
 LATER_ITEMS = NAILING_ITEMS | EMBEDDED_ITEMS
 WALL_ITEMS = {
     "excavation_soil_m3": Item("Excavation for foundations in soil", "m³", 300),
@@ -52,23 +52,15 @@ WALL_ITEMS = {
     "turf_m2": Item("Turfing", "m²", 80),
     **LATER_ITEMS,
 }
-# What the section of a wall on a footing may be made of.
-BODY_ITEMS = (
-    "pcc_148_m3",
-    "pcc_136_m3",
-    "masonry_mortar_m3",
-    "masonry_dry_m3",
-    "bond_stones_m3",
-    "rcc_m3",
-    "gabion_m3",
-    "reinforced_fill_m3",
-)
+# The materials of the body of a wall on a footing.
+_MASONRY_ITEMS = ("masonry_mortar_m3", "masonry_dry_m3", "bond_stones_m3")
+BODY_ITEMS = ("pcc_148_m3", "pcc_136_m3", *_MASONRY_ITEMS, "rcc_m3", "gabion_m3", "reinforced_fill_m3")
 EARTHWORK_ITEMS = {
     "cut_soil_m3": Item("Roadway cut in soil", "m³", 200),
     "cut_rock_m3": Item("Roadway cut in rock", "m³", 700),
     "fill_m3": Item("Roadway fill", "m³", 250),
 }
-# Like earthwork, they stand beside the walls' total. Older rates files lack them too.
+# Like earthwork, these items are not in the walls' total. Older rates files lack them too.
 DRAINAGE_ITEMS = {
     "hill_drain_m": Item("Lined drain on the hill side, 0.6 m wide", "m", 900),
     "pipe_culvert_m": Item("Pipe culvert, complete with its trench, bedding and catch pit", "m", 12000),

@@ -7,7 +7,7 @@ MAX_HEIGHT_M = 10.0
 HEIGHT_STEP_M = 0.05
 HEEL_STEP_M = 0.05
 TOE_STEP_M = 0.15
-TOES_M = (0.0, 0.15, 0.3, 0.45, 0.6, 0.9, 1.2, 1.5)  # that cheapest selection tries
+TOES_M = (0.0, 0.15, 0.3, 0.45, 0.6, 0.9, 1.2, 1.5)  # the toe lengths that cheapest selection tries
 LEAST_FOOTING_M = 0.3
 COURSE_M = 0.6  # TI 24.1
 UPPER_FACE_M = 8.0  # TI Table 1: in rock the batter changes this far below the top
@@ -40,7 +40,7 @@ class SectionTable(NamedTuple):
     footing_item: str
     bands: Bands
     clause: str
-    batters: tuple[float, ...] = ()  # that cheapest selection may give its face
+    batters: tuple[float, ...] = ()  # the face batters that cheapest selection tries
 
 
 CONVENTIONAL = SectionTable(
@@ -97,7 +97,7 @@ BREAST = SectionTable(
 
 
 class RemedialToeWall(NamedTuple):
-    for_height_m: float  # of the damaged wall that it props
+    for_height_m: float  # of the damaged wall that it supports
     height_m: float
     width_m: float
 
@@ -115,6 +115,6 @@ SHORTEST_PANEL_M = 2.0
 LEAST_STEP_M = 0.15
 SHORTEST_WALL_M = 8.0  # and the shortest gap
 
-# A culvert's opening (ours): the wall over it, and the least from its invert down to the toe.
+# A culvert's opening (ours): the wall over it, and the minimum from its invert down to the toe.
 OVER_A_CULVERT_M = 0.6
 UNDER_A_CULVERT_M = 0.6

@@ -1,9 +1,9 @@
-"""Road geometry. The figures are second-hand, from digests of IRC:SP:48 and IRC:52."""
+"""Road geometry. The figures come from summaries of IRC:SP:48 and IRC:52, and are not checked against the original codes."""
 
 from roadwalls.settings.project import Road
 
 FORMATION_WIDTH_M = {"single_lane": 6.25, "two_lane": 8.8, "district": 4.75, "village": 4.0}
-# Greatest radius in metres, and the widening up to it.
+# Each pair is a maximum radius and the widening up to that radius, in metres.
 _SINGLE_LANE_WIDENING_M = ((20.0, 0.9), (60.0, 0.6))
 _TWO_LANE_WIDENING_M = ((40.0, 1.5), (60.0, 1.2), (100.0, 0.9), (300.0, 0.6))
 SUPERELEVATION_DIVISOR = 225.0

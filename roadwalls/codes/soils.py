@@ -1,4 +1,4 @@
-"""Ground figures: the planning defaults, and the published tables as named presets.
+"""The ground's figures: the defaults for planning, and the published tables as named presets.
 
 Where a table gives a range, the preset takes its safe end.
 """
@@ -27,12 +27,12 @@ CLASSES = {
 BACKFILL_PHI_DEG = 33.0
 BACKFILL_GAMMA_KN_M3 = 18.0
 MAX_WALL_FRICTION_DEG = 22.5  # TI Table 5
-# Ours, after common practice: φ stands in for the density of the soil.
+# Ours, after common practice: φ is used as a measure of the density of the soil.
 LOCAL_TO_GENERAL_PHI_DEG = (28.0, 36.0)
 
 # TI's figures, which it takes from IS 1893:1984.
 ZONE_KH = {"none": 0.0, "ii": 0.02, "iii": 0.04, "iv": 0.05, "v": 0.08}
-# Z of IS 1893:2016, second-hand.
+# Z of IS 1893:2016, not checked against the original code.
 ZONE_FACTORS = {"none": 0.0, "ii": 0.10, "iii": 0.16, "iv": 0.24, "v": 0.36}
 
 STRENGTH_PRESETS = {
@@ -90,7 +90,7 @@ def _preset(table: Mapping[str, _Entry], name: str, setting: str) -> _Entry:
 
 
 def ground_figures(ground: GroundFigures) -> dict[str, float]:
-    """The class's figures, under any presets, under any figures set outright."""
+    """Return the figures of the ground's class. A preset overrides them, and a figure that the project sets overrides both."""
     figures = dict(CLASSES[ground.kind])
     if ground.strength_preset:
         strength = _preset(STRENGTH_PRESETS, ground.strength_preset, "ground.strength_preset")
@@ -107,14 +107,14 @@ def ground_figures(ground: GroundFigures) -> dict[str, float]:
 
 
 def general_shear_share(shear_failure: str, phi_deg: float) -> float:
-    """How far a soil is from failing by local shear, toward general shear."""
+    """Return a share from 0, where the soil fails by local shear, to 1, where it fails by general shear."""
     loose_deg, dense_deg = LOCAL_TO_GENERAL_PHI_DEG
     by_phi = min(max((phi_deg - loose_deg) / (dense_deg - loose_deg), 0.0), 1.0)
     return {"general": 1.0, "local": 0.0}.get(shear_failure, by_phi)
 
 
 def backfill_figures(backfill: Backfill) -> tuple[float, float, float]:
-    """φ, γ and wall friction δ."""
+    """Return the backfill's φ in degrees, its γ in kN/m³, and the wall friction δ in degrees."""
     strength = Strength(BACKFILL_PHI_DEG)
     if backfill.strength_preset:
         strength = _preset(STRENGTH_PRESETS, backfill.strength_preset, "backfill.strength_preset")
@@ -135,9 +135,9 @@ def wall_friction_deg(phi_deg: float) -> float:
 
 
 def _kh_of_1984(loads: Loads) -> tuple[float, str]:
-    if idle := [f"loads.{name}" for name in SEISMIC_FACTOR_KEYS if getattr(loads, name) is not None]:
+    if unused := [f"loads.{name}" for name in SEISMIC_FACTOR_KEYS if getattr(loads, name) is not None]:
         raise InputError(
-            f'IS 1893:1984 has no use for {listed(idle)}. Set loads.seismic_code = "is_1893_2016", or leave them out.'
+            f'IS 1893:1984 does not use {listed(unused)}. Set loads.seismic_code = "is_1893_2016", or leave them out.'
         )
     kh = ZONE_KH[loads.seismic_zone]
     return kh, f"Zone {loads.seismic_zone.upper()} of IS 1893:1984; later editions give about twice this"
@@ -163,7 +163,7 @@ def _kh_of_2016(loads: Loads) -> tuple[float, str]:
 
 
 def earthquake_figures(loads: Loads) -> tuple[float, float, str]:
-    """kh, kv, and where kh came from."""
+    """Return kh, kv, and a few words on where kh came from."""
     by_2016 = loads.seismic_code == "is_1893_2016"
     kh, basis = _kh_of_2016(loads) if by_2016 else _kh_of_1984(loads)
     if by_2016 and loads.kh not in (None, kh):

@@ -22,7 +22,7 @@ _SHEAR_PER_EDGE_MOMENT = 2.0
 
 
 class StemAndSlab(NamedTuple):
-    """The stem is vertical on the fill side, and battered in front."""
+    """The sizes of a wall on a slab. The stem is vertical on the fill side, and battered in front."""
 
     height_m: Values
     base_m: Values
@@ -37,17 +37,21 @@ class StemAndSlab(NamedTuple):
 
     @property
     def back_m(self) -> Values:
+        """Return the distance in metres from the toe to the back of the stem [geometry]."""
         return self.toe_m + self.stem_base_m
 
     @property
     def heel_m(self) -> Values:
+        """Return the length in metres of the slab behind the stem [geometry]."""
         return self.base_m - self.back_m
 
     @property
     def stem_m(self) -> Values:
+        """Return the height in metres of the stem above the slab [geometry]."""
         return self.height_m - self.slab_m
 
     def thickness_m(self, depth_m: Values) -> Values:
+        """Return the stem's thickness in metres at a depth below its top [geometry]."""
         return self.stem_top_m + (self.stem_base_m - self.stem_top_m) * depth_m / self.stem_m
 
 
@@ -56,11 +60,12 @@ class Action(NamedTuple):
     shear_kn: Array
 
     def with_more(self, moment_knm: Values) -> "Action":
+        """Return the same shear, with a further moment in kNm added [statics]."""
         return self._replace(moment_knm=self.moment_knm + moment_knm)
 
 
 def outline(wall: StemAndSlab, key_depth_m: Values = 0.0, key_width_m: Values = 0.0) -> Array:
-    """Without the parapet. The key hangs under the stem, flush with its front."""
+    """Return the wall's corners in metres, without the parapet. The key lies under the stem, flush with its front [geometry]."""
     toe_m, back_m, key_m = wall.toe_m, wall.back_m, wall.toe_m + key_width_m
     return polygon(
         (0, 0), (toe_m, 0), (toe_m, -key_depth_m), (key_m, -key_depth_m), (key_m, 0), (wall.base_m, 0),
@@ -70,7 +75,7 @@ def outline(wall: StemAndSlab, key_depth_m: Values = 0.0, key_width_m: Values = 
 
 
 def _above(wall: StemAndSlab, fill: Fill, load: LoadCombination, depth_m: Values) -> list[Force]:
-    """The stem and parapet above a depth."""
+    """Return the weights of the stem and the parapet above a depth, and the load on the parapet."""
     back_m, top_m, level_m = wall.back_m, wall.height_m, wall.height_m - depth_m
     front_m, lower_front_m = back_m - wall.stem_top_m, back_m - wall.thickness_m(depth_m)
     stem = polygon((lower_front_m, level_m), (back_m, level_m), (back_m, top_m), (front_m, top_m))
@@ -85,7 +90,7 @@ def _above(wall: StemAndSlab, fill: Fill, load: LoadCombination, depth_m: Values
 
 
 def wall_forces(wall: StemAndSlab, fill: Fill, load: LoadCombination, below_m: Values = 0.0) -> list[Force]:
-    """All that acts on the block above a level `below_m` under the base."""
+    """Return every force, in kN, on the wall and the fill over its heel, down to `below_m` under the base [TI 18.2]."""
     foot, top = (wall.base_m, -below_m), (wall.base_m, wall.height_m)
     slab = area_of(rectangle(0, 0, wall.base_m, wall.slab_m))
     forces = [
@@ -100,13 +105,14 @@ def wall_forces(wall: StemAndSlab, fill: Fill, load: LoadCombination, below_m: V
 
 
 def on_base(wall: StemAndSlab, forces: Sequence[Force]) -> Resultant:
+    """Return the resultant of some forces on the wall's level base, in kN and kNm [TI 18.2]."""
     return resolve(forces, (wall.base_m, 0.0))
 
 
 def at_key_tip(
     wall: StemAndSlab, fill: Fill, load: LoadCombination, key_m: Values, gamma_kn_m3: float
 ) -> list[Force]:
-    """A key moves the sliding plane down to its tip, and takes the ground above that plane along."""
+    """Return the forces in kN above the plane through the key's tip, with the ground that slides along [TI 19, shear key]."""
     beside = area_of(rectangle(0, -key_m, wall.base_m, 0))
     ground = weight("Ground beside the key", LoadKind.SOIL_WEIGHT, beside, gamma_kn_m3, load)
     return [*wall_forces(wall, fill, load, key_m), ground]
@@ -115,7 +121,7 @@ def at_key_tip(
 def key_passive_kn(
     key_m: Values, cover_m: Values, gamma_kn_m3: float, phi_deg: float, fall_deg: float
 ) -> Array:
-    """Rankine's horizontal passive force on the key alone, under ground that falls away. None at φ or steeper."""
+    """Return the horizontal passive force on the key in kN. It is 0 where the ground in front falls at φ or more [Rankine]."""
     if fall_deg >= phi_deg:
         return np.zeros(np.shape(key_m))
     horizontal_k = rankine_passive(phi_deg, fall_deg) * np.cos(np.radians(fall_deg))
@@ -123,12 +129,12 @@ def key_passive_kn(
 
 
 def textbook_passive_kn(wall: StemAndSlab, base: Resultant, key_m: Values, phi_deg: float) -> Array:
-    """Kp times the bearing pressure over the key (TI 19). It is optimistic, and takes the ground as level."""
+    """Return Kp × the bearing pressure × the key's depth, in kN. It is optimistic, and assumes level ground [TI 19, shear key]."""
     return rankine_passive(phi_deg) * pressure_at_kpa(base, wall.toe_m) * key_m
 
 
 def _pressure_line(base: Resultant) -> tuple[Array, Array, Array, Array]:
-    """Where the base presses, and the pressures at the two ends of that."""
+    """Return the two ends of the base's contact with the ground, in metres from the toe, and the pressure at each in kPa."""
     toe_kpa, heel_kpa = (np.minimum(each, 1e9) for each in base.pressures_kpa)
     contact_m = np.clip(3 * (base.base_m / 2 - np.abs(base.eccentricity_m)), 1e-6, base.base_m)
     start_m = np.where(base.eccentricity_m >= 0, 0, base.base_m - contact_m)
@@ -136,11 +142,13 @@ def _pressure_line(base: Resultant) -> tuple[Array, Array, Array, Array]:
 
 
 def pressure_at_kpa(base: Resultant, x_m: Values) -> Array:
+    """Return the ground's pressure on the base in kPa, at `x_m` from the toe [TI 18.2.3]."""
     start_m, end_m, first_kpa, last_kpa = _pressure_line(base)
     return first_kpa + (last_kpa - first_kpa) * np.clip((x_m - start_m) / (end_m - start_m), 0, 1)
 
 
 def _trapezoid(from_m: Values, to_m: Values, first_kpa: Values, last_kpa: Values, about_m: Values) -> Action:
+    """Return the moment about `about_m`, and the force, of a pressure that varies linearly between two points."""
     length_m = to_m - from_m
     force_kn = length_m * (first_kpa + last_kpa) / 2
     return Action(force_kn * (from_m - about_m) + length_m**2 * (first_kpa + 2 * last_kpa) / 6, force_kn)
@@ -152,7 +160,7 @@ def _uplift_kpa(base: Resultant, x_m: Values) -> Values:
 
 
 def _upward(base: Resultant, ends_m: tuple[Values, Values], less_kpa: Values, about_m: Values) -> Action:
-    """Ground and water under part of the slab, less an even load on it."""
+    """Return the action of the ground and water under part of the slab, minus a uniform downward load of `less_kpa`."""
     start_m, end_m, _, _ = _pressure_line(base)
     near_m, far_m = (np.clip(x_m, start_m, end_m) for x_m in ends_m)
     ground = _trapezoid(near_m, far_m, pressure_at_kpa(base, near_m), pressure_at_kpa(base, far_m), about_m)
@@ -162,41 +170,47 @@ def _upward(base: Resultant, ends_m: tuple[Values, Values], less_kpa: Values, ab
 
 
 def slab_kpa(wall: StemAndSlab, load: LoadCombination) -> Values:
+    """Return the base slab's own factored weight in kPa, with the vertical earthquake [statics]."""
     return wall.slab_m * wall.gamma_kn_m3 * (1 + load.kv) * load.factors.wall_weight
 
 
 def heel_load_kpa(wall: StemAndSlab, fill: Fill, load: LoadCombination) -> Array:
+    """Return the factored downward load on the heel in kPa: its own weight, the fill and any traffic [TI 19.3]."""
     over = carried_fill("", (wall.back_m, wall.slab_m), (wall.base_m, wall.height_m), fill, load)
     return slab_kpa(wall, load) + ratio(sum(force.downward_kn for force in over), wall.heel_m, 0)
 
 
 def net_upward_kpa(base: Resultant, x_m: Values, less_kpa: Values) -> Array:
+    """Return the pressure of ground and water under the slab at `x_m`, minus a downward load of `less_kpa`, in kPa [statics]."""
     return pressure_at_kpa(base, x_m) + _uplift_kpa(base, x_m) - less_kpa
 
 
 def _overhang(base: Resultant, less_kpa: Values, at_m: Values, edge_m: Values) -> Action:
-    """At a section of the slab, from the loads between it and a free edge. Positive when they push up."""
+    """Return the action at a section of the slab, from the loads between it and a free edge. Upward loads are positive."""
     up = _upward(base, (np.minimum(at_m, edge_m), np.maximum(at_m, edge_m)), less_kpa, at_m)
     return Action(np.sign(edge_m - at_m) * up.moment_knm, up.shear_kn)
 
 
 def toe_action(wall: StemAndSlab, base: Resultant, own_kpa: Values, shear_from_m: Values = 0.0) -> Action:
-    """At the stem's front, positive with tension underneath. Shear is taken `shear_from_m` further out."""
+    """Return the toe's moment in kNm at the stem's front, and its shear in kN `shear_from_m` further out [TI 19.4].
+
+    The moment is positive with tension underneath.
+    """
     bending = _overhang(base, own_kpa, wall.toe_m, 0.0)
     shearing = _overhang(base, own_kpa, np.maximum(wall.toe_m - shear_from_m, 0), 0.0)
     return Action(bending.moment_knm, shearing.shear_kn)
 
 
 def heel_action(wall: StemAndSlab, fill: Fill, base: Resultant, load: LoadCombination) -> Action:
-    """At the stem's back, positive with tension on top."""
+    """Return the heel's moment in kNm and shear in kN at the stem's back, positive with tension on top [TI 19.3]."""
     up = _overhang(base, heel_load_kpa(wall, fill, load), wall.back_m, wall.base_m)
     return Action(-up.moment_knm, -up.shear_kn)
 
 
 def overhang_actions(base: Resultant, less_kpa: Values, face_m: Values, edge_m: Values) -> Action:
-    """A slab that runs from the stem's face to a free edge, at each section where its moment or shear can peak.
+    """Return the moments in kNm and shears in kN of a toe or a heel, at each section where either can peak [statics].
 
-    Arrays are (sections, ...). Moments are positive with tension underneath, and shears upward.
+    Arrays are (sections, ...). Moments are positive with tension underneath, and shears are positive upward.
     """
     low_m, high_m = np.minimum(face_m, edge_m), np.maximum(face_m, edge_m)
 
@@ -217,17 +231,22 @@ def overhang_actions(base: Resultant, less_kpa: Values, face_m: Values, edge_m: 
 
 
 def added_stem_forces(wall: StemAndSlab, fill: Fill, load: LoadCombination, depth_m: Values) -> list[Force]:
+    """Return the forces in kN of ice, swelling and compaction on the stem above a depth [IPS 7.5]."""
     foot, top = (wall.back_m, wall.height_m - depth_m), (wall.back_m, wall.height_m)
     return stem_forces(wall.stem_loads, foot, top, fill, load)
 
 
 def added_stem_knm(wall: StemAndSlab, fill: Fill, load: LoadCombination) -> Values:
-    """At the stem's foot. The pressure under the base knows nothing of it, so the slab must be given it apart."""
+    """Return the moment in kNm of ice, swelling and compaction at the stem's foot [statics].
+
+    The pressure under the base does not include these loads, so this moment must be added to the slab separately.
+    """
     forces = added_stem_forces(wall, fill, load, wall.stem_m)
     return sum(force.outward_kn * (force.z_m - wall.slab_m) for force in forces)
 
 
 def stem_action(wall: StemAndSlab, fill: Fill, load: LoadCombination, depth_m: Values) -> Action:
+    """Return the stem's moment in kNm and shear in kN at a depth below its top [TI 19.2]."""
     level_m = wall.height_m - depth_m
     thrust = rankine_thrust(fill)((wall.back_m, level_m), (wall.back_m, wall.height_m), load)
     forces = [*thrust, *_above(wall, fill, load, depth_m), *added_stem_forces(wall, fill, load, depth_m)]
@@ -236,18 +255,22 @@ def stem_action(wall: StemAndSlab, fill: Fill, load: LoadCombination, depth_m: V
 
 
 def stem_pressure_kpa(wall: StemAndSlab, fill: Fill, load: LoadCombination, depth_m: Values) -> Array:
+    """Return the horizontal pressure on the stem in kPa at a depth, as the rate at which its shear grows [statics]."""
     step_m = 1e-4
     above, at = (stem_action(wall, fill, load, each).shear_kn for each in (depth_m - step_m, depth_m))
     return (at - above) / step_m
 
 
 def continuous_slab(load_kpa: Values, span_m: Values, support_m: Values) -> tuple[Action, Array]:
-    """wl²/12 and the shear at a support's face; and wl²/16 at mid-span."""
+    """Return w l²/12 and the shear at a support's face, and w l²/16 at mid-span, in kNm and kN [continuous beam coefficients]."""
     return Action(load_kpa * span_m**2 / 12, load_kpa * (span_m - support_m) / 2), load_kpa * span_m**2 / 16
 
 
 def built_in_edge(load_kpa: Values, span_m: float, rib_m: Values, width_m: Values) -> Action:
-    """At an edge that cannot turn. A narrow slab takes no more than it would as a cantilever with no ribs."""
+    """Return the moment in kNm and shear in kN at the fixed edge of a slab between ribs [thin-plate theory].
+
+    A narrow slab takes no more than it would as a cantilever with no ribs.
+    """
     require(np.asarray(load_kpa) >= 0, "load_kpa is the size of the load, and cannot be negative.")
     require(np.asarray(rib_m) < span_m, "Ribs must be thinner than their spacing span_m.")
     return Action(
@@ -257,13 +280,17 @@ def built_in_edge(load_kpa: Values, span_m: float, rib_m: Values, width_m: Value
 
 
 def reverse_moment_knm(load_kpa: Values, span_m: float) -> Array:
+    """Return the moment in kNm that puts the other face in tension, further from the fixed edge [thin-plate theory]."""
     return REVERSE_MOMENT * np.asarray(load_kpa) * span_m**2
 
 
 def after_turning(
     edge: Action, others_knm: Values, thickness_m: Values, other_m: Values, span_m: float
 ) -> Action:
-    """With the slab's share, by stiffness, of what the joint's other moments leave unbalanced. Relief is not counted."""
+    """Return the edge's action once the joint rotates, in kNm and kN [moment distribution].
+
+    The slab takes its share, by stiffness, of the joint's unbalanced moment. A share that would relieve it is not counted.
+    """
     share = thickness_m**3 / (thickness_m**3 + other_m**3)
     added_knm = share * np.maximum(others_knm - edge.moment_knm, 0)
     return Action(edge.moment_knm + added_knm, edge.shear_kn + _SHEAR_PER_EDGE_MOMENT * added_knm / span_m)

@@ -15,8 +15,9 @@ from roadwalls.mechanics.ground import GroundProfile
 from roadwalls.mechanics.loads import WATER_KN_M3
 
 
-def require(holds: Values, message: str) -> None:
-    if not np.asarray(holds).all():
+def require(condition: Values, message: str) -> None:
+    """Raise OutOfRangeError with this message unless the condition is true everywhere [no formula]."""
+    if not np.asarray(condition).all():
         raise OutOfRangeError(message)
 
 
@@ -35,19 +36,19 @@ def _rankine_terms(phi_deg: Values, slope_deg: Values) -> tuple[Array, Array]:
 
 
 def rankine_active(phi_deg: Values, slope_deg: Values = 0.0) -> Array:
-    """Ka on a vertical plane; the thrust is parallel to the slope (TI 14, Cases I and II)."""
+    """Return Rankine's Ka on a vertical plane. The thrust is parallel to the slope [TI 14, Cases I and II]."""
     cosine, root = _rankine_terms(phi_deg, slope_deg)
     return cosine * (cosine - root) / (cosine + root)
 
 
 def rankine_passive(phi_deg: Values, slope_deg: Values = 0.0) -> Array:
-    """Kp on a vertical plane; the force is parallel to the slope (TI 14, Case V)."""
+    """Return Rankine's Kp on a vertical plane. The force is parallel to the slope [Rankine; TI 14, Case V, misprints it]."""
     cosine, root = _rankine_terms(phi_deg, slope_deg)
     return cosine * (cosine + root) / (cosine - root)
 
 
 def at_rest(phi_deg: Values, slope_deg: Values = 0.0) -> Array:
-    """Jaky's K0 for normally consolidated fill, times (1 + sin slope) under rising ground."""
+    """Return K0 = 1 − sin φ for normally consolidated fill, times (1 + sin slope) under rising ground [Jaky]."""
     phi, _ = _friction_rad(phi_deg)
     require((slope_deg >= 0) & (slope_deg <= phi_deg), "At-rest pressure needs slope_deg from 0 to phi_deg.")
     return (1 - np.sin(phi)) * (1 + np.sin(np.radians(slope_deg)))
@@ -61,7 +62,10 @@ def coulomb_active(
     kh: float = 0.0,
     kv: float = 0.0,
 ) -> Array:
-    """Coulomb's Ka (IPS Eq. 2), or with kh and kv (1 + kv) times Mononobe-Okabe's. kv is positive downward."""
+    """Return Coulomb's Ka or, in an earthquake, (1 + kv) times Mononobe-Okabe's [IPS Eq. 2, corrected; TI Example 5].
+
+    kv is positive downward.
+    """
     phi, delta = _friction_rad(phi_deg, delta_deg)
     lean, slope = np.radians(lean_deg), np.radians(slope_deg)
     tilt = np.arctan2(kh, 1 + kv)
@@ -78,47 +82,48 @@ def coulomb_active(
 
 
 def rankine_depth_m(pressure_kpa: Values, gamma_kn_m3: Values, phi_deg: Values) -> Array:
-    """Least foundation depth for a base pressure (TI 11.1)."""
+    """Return the minimum foundation depth in metres for a base pressure, (p / γ) Ka² [TI 11.1]."""
     return pressure_kpa / gamma_kn_m3 * rankine_active(phi_deg) ** 2
 
 
 def max_lean_deg(phi_deg: float) -> float:
-    """Past this lean the wedge slips within the fill, not on the back, and Coulomb's formula stops holding."""
+    """Return the back's maximum lean in degrees, 45° − φ/2. Beyond it the wedge slips within the fill, not on the back [Rankine]."""
     return 45 - phi_deg / 2
 
 
 class PressureDiagram(NamedTuple):
-    """Pressure that is straight between depths. Each array is (pieces, 2): the top and the bottom of a piece."""
+    """A pressure that varies linearly between depths. Each array is (pieces, 2): the top and the bottom of a piece."""
 
     depth_m: Array
     pressure_kpa: Array
 
     @property
     def thrust_kn(self) -> float:
+        """Return the thrust in kN, which is the area of the diagram [statics]."""
         return float(np.diff(self.depth_m)[:, 0] @ self.pressure_kpa.mean(axis=1))
 
     @property
     def moment_knm(self) -> float:
-        """About the foot."""
-        arm_m = self.depth_m[-1, 1] - self.depth_m
-        pressure_kpa = self.pressure_kpa
+        """Return the diagram's moment about its foot, in kNm [statics]."""
+        arm_m, pressure_kpa = self.depth_m[-1, 1] - self.depth_m, self.pressure_kpa
         simpson = (arm_m * pressure_kpa).sum(axis=1) + arm_m.sum(axis=1) * pressure_kpa.sum(axis=1)
         return float(np.diff(self.depth_m)[:, 0] @ simpson / 6)
 
     @property
     def height_m(self) -> float:
+        """Return the height in metres above the foot at which the thrust acts [statics]."""
         return self.moment_knm / self.thrust_kn if self.thrust_kn else 0.0
 
     def cracked(self) -> "PressureDiagram":
-        """Without tension, which soil cannot keep up."""
-        depth_m = self.depth_m.copy()
-        pressure_kpa = self.pressure_kpa
-        pulled = np.clip(ratio(-pressure_kpa[:, 0], np.diff(pressure_kpa)[:, 0], 0), 0, 1)
-        depth_m[:, 0] += pulled * np.diff(depth_m)[:, 0]
+        """Return the diagram without its tension, since soil cracks instead of pulling on a wall [TI 14, Example 2]."""
+        depth_m, pressure_kpa = self.depth_m.copy(), self.pressure_kpa
+        in_tension = np.clip(ratio(-pressure_kpa[:, 0], np.diff(pressure_kpa)[:, 0], 0), 0, 1)
+        depth_m[:, 0] += in_tension * np.diff(depth_m)[:, 0]
         return PressureDiagram(depth_m, np.maximum(pressure_kpa, 0))
 
     @property
     def crack_depth_m(self) -> float:
+        """Return the depth in metres of the tension crack, at which the pressure first rises above 0 [TI 14, Example 2]."""
         cracked = self.cracked()
         pressed = cracked.pressure_kpa[:, 1] > 0
         return float(cracked.depth_m[pressed.argmax(), 0] if pressed.any() else self.depth_m[-1, 1])
@@ -138,7 +143,7 @@ def layered_pressures(
     coefficient: Callable[[float], Array] = rankine_active,
     water_kn_m3: float = WATER_KN_M3,
 ) -> Pressures:
-    """Rankine and Bell: K σ' − 2c √K in each layer, in kPa. The water table is `water_depth_m` down (TI 14, Examples 1 and 2)."""
+    """Return the pressures in kPa on a vertical plane. The soil's is K σ' − 2 c √K in each layer [TI 14, Cases III to V]."""
     tops_m = [layer.depth_m for layer in profile.layers[1:]]
     water_m = height_m if water_depth_m is None else water_depth_m
     edges_m = np.unique(np.minimum([0.0, *tops_m, water_m, height_m], height_m))
@@ -157,8 +162,7 @@ def layered_pressures(
 
 
 def crack_water(soil: PressureDiagram, water_kn_m3: float = WATER_KN_M3) -> PressureDiagram:
-    """Rain standing in the tension crack."""
+    """Return the pressure in kPa of rain water that fills the tension crack [hydrostatics]."""
     crack_m = soil.crack_depth_m
-    return PressureDiagram(
-        np.array([[0, crack_m], [crack_m, soil.depth_m[-1, 1]]]), np.array([[0, water_kn_m3 * crack_m], [0, 0]])
-    )
+    depth_m = np.array([[0, crack_m], [crack_m, soil.depth_m[-1, 1]]])
+    return PressureDiagram(depth_m, np.array([[0, water_kn_m3 * crack_m], [0, 0]]))

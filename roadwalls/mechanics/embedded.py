@@ -1,6 +1,7 @@
 """Limit equilibrium of an embedded wall: free-standing about a pivot, or anchored with free earth support.
 
-Loads are thrusts, summed from the top down to each of some depths. With two rows of anchors there is a hinge at the lower.
+Loads are given as thrusts, summed from the top down to each depth. With two rows of anchors there is a hinge at the lower row.
+The methods are tested against the Caltrans Trenching and Shoring Manual's examples, but not checked against the original.
 """
 
 from collections.abc import Sequence
@@ -10,44 +11,50 @@ import numpy as np
 
 from roadwalls.common.arrays import Array, ratio
 
-# A free-standing wall goes this much further than its pivot, for the ground behind its toe to push back.
+# A free-standing wall goes this much further than its pivot, so that the ground behind its toe can push back.
 BEYOND_THE_PIVOT = 1.2
 # Anchors stop a wall from leaning, so it carries more than the active thrust, and higher up.
 APPARENT_FACTOR = 1.3
 
 
 class Balance(NamedTuple):
-    """From the top down to the depth at which the wall balances. Each anchor's depth stands twice."""
+    """The wall in equilibrium, from its top down to the depth at which it balances. Each anchor's depth is listed twice."""
 
     factor: float  # by which the passive thrust is divided
     depth_m: Array
     net_thrust_kn: Array  # of the ground and water, toward the valley
     shear_kn: Array
     moment_knm: Array  # positive with tension on the side of the fill
-    pulls_kn: Array  # level, on a metre of wall
+    pulls_kn: Array  # the anchors' horizontal forces, on a metre of wall
 
     @property
     def greatest_shear_kn(self) -> float:
+        """Return the maximum shear in the wall, in either direction, in kN [statics]."""
         return float(np.abs(self.shear_kn).max())
 
     @property
     def greatest_moment_knm(self) -> float:
+        """Return the maximum moment in the wall, in either direction, in kNm [statics]."""
         return float(np.abs(self.moment_knm).max())
 
 
 def summed(depth_m: Array, values: Array) -> Array:
-    """Integrated from the top: a pressure gives a thrust, and a thrust its moment about each depth."""
+    """Integrate from the top down. A pressure in kPa gives a thrust in kN, and a thrust gives its moment in kNm [statics]."""
     return np.concatenate([[0], np.cumsum(np.diff(depth_m) * (values[1:] + values[:-1]) / 2)])
 
 
 def apparent_thrust_kn(depth_m: Array, active_kn: float, height_m: float, anchors_m: Sequence[float]) -> Array:
-    """The trapezoid over the retained height: it rises over two thirds of the top span, and falls over two thirds of the lowest."""
+    """Return the thrust in kN down to each depth on an anchored wall, which totals 1.3 times the active one [Caltrans trapezoid].
+
+    The pressure rises over two thirds of the top span, and falls over two thirds of the lowest span.
+    """
     corners_m = (0, 2 * anchors_m[0] / 3, height_m - 2 * (height_m - anchors_m[-1]) / 3, height_m)
     shape = summed(depth_m, np.interp(depth_m, corners_m, (0, 1, 1, 0)))
     return APPARENT_FACTOR * active_kn * shape / shape[-1]
 
 
 def _upper_pull_kn(depth_m: Array, driving_kn: Array, anchors_m: Sequence[float]) -> float:
+    """Return the force in the upper of two anchors, from moments about the hinge at the lower one."""
     if len(anchors_m) < 2:
         return 0.0
     upper_m, lower_m = anchors_m
@@ -57,7 +64,7 @@ def _upper_pull_kn(depth_m: Array, driving_kn: Array, anchors_m: Sequence[float]
 def turning_moments_knm(
     depth_m: Array, driving_kn: Array, passive_kn: Array, anchors_m: Sequence[float]
 ) -> tuple[Array, Array]:
-    """Driving and passive, for a wall that ends at each depth: about that depth, or about the lowest anchor."""
+    """Return the driving and passive moments in kNm of a wall that ends at each depth, about that depth or the lowest anchor [statics]."""
     if not len(anchors_m):
         return summed(depth_m, driving_kn), summed(depth_m, passive_kn)
     driving_knm, passive_knm = (
@@ -69,7 +76,7 @@ def turning_moments_knm(
 
 
 def passive_factors(depth_m: Array, driving_kn: Array, passive_kn: Array, anchors_m: Sequence[float]) -> Array:
-    """For a wall that ends at each depth."""
+    """Return the factor of safety, passive moment over driving moment, of a wall that ends at each depth [statics]."""
     driving_knm, passive_knm = turning_moments_knm(depth_m, driving_kn, passive_kn, anchors_m)
     return np.where(passive_knm > 0, ratio(passive_knm, driving_knm, np.inf), 0)
 
@@ -77,7 +84,7 @@ def passive_factors(depth_m: Array, driving_kn: Array, passive_kn: Array, anchor
 def balance_at(
     depth_m: Array, driving_kn: Array, passive_kn: Array, anchors_m: Sequence[float], end: int
 ) -> Balance:
-    """The wall down to its `end`th depth, with just enough of the passive thrust to hold it."""
+    """Return the forces in kN and moments in kNm of a wall that ends at `depth_m[end]`, using only the passive thrust it needs [statics]."""
     factor = float(passive_factors(depth_m, driving_kn, passive_kn, anchors_m)[end])
     net_kn = driving_kn - passive_kn / max(factor, 1e-9)
     upper_kn = _upper_pull_kn(depth_m, driving_kn, anchors_m)

@@ -1,4 +1,4 @@
-"""Stability of a gravity wall of any outline: on its base, and on its courses."""
+"""The stability of a gravity wall of any outline, on its base and on its courses."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -24,14 +24,16 @@ class Body:
 
     @cached_property
     def area(self) -> Area:
+        """Return the area of the wall's section in m², and its moments [geometry]."""
         return area_of(self.outline)
 
     @cached_property
     def ground_wedge(self) -> Area:
-        """Between the dipping base and the level of the heel."""
+        """Return the area in m² of the ground between the dipping base and the level of the heel [geometry]."""
         return area_of(polygon((0, 0), (0.0, self.heel[1]), self.heel))
 
     def water_under(self, toe: Point, heel: Point, load: LoadCombination) -> list[Force]:
+        """Return the uplift in kN on a base or a course. The list is empty where the fill is drained [hydrostatics]."""
         if self.water_depth_m is None:
             return []
         return [uplift(toe, heel, self.back_top[1] - self.water_depth_m - heel[1], load)]
@@ -43,26 +45,27 @@ class Footing(NamedTuple):
     ground_gamma_kn_m3: float
 
     def base_friction(self, load: LoadCombination) -> float:
-        """The design value of μ between the base and the ground."""
+        """Return the design value of μ between the base and the ground [partial factors]."""
         return self.friction / load.factors.friction
 
     def ground_friction(self, load: LoadCombination) -> float:
-        """The design value of tan φ within the ground."""
+        """Return the design value of tan φ within the ground [partial factors]."""
         return np.tan(np.radians(self.ground_phi_deg)) / load.factors.friction
 
 
 def wall_forces(body: Body, thrust: Thrust, load: LoadCombination) -> list[Force]:
-    """Weight and thrust. Coulomb's wedge already holds the soil over the back, so that is not added."""
+    """Return the wall's weight and the thrust, in kN. The soil over the back is in Coulomb's wedge, so it is not added [TI 15.1]."""
     own = weight("Wall", LoadKind.WALL_WEIGHT, body.area, body.gamma_kn_m3, load)
     return [own, *thrust(body.heel, body.back_top, load)]
 
 
 def on_base(body: Body, forces: Sequence[Force], load: LoadCombination) -> Resultant:
+    """Return the resultant of some forces and of any uplift on the dipping base, in kN and kNm [TI Example 5]."""
     return resolve([*forces, *body.water_under((0.0, 0.0), body.heel, load)], body.heel)
 
 
 def on_heel_level(body: Body, forces: Sequence[Force], footing: Footing, load: LoadCombination) -> Resultant:
-    """The wall and the ground wedge under its dipping base, on the level plane through the heel."""
+    """Return the resultant in kN on the level plane through the heel, with the ground wedge under the base [statics]."""
     front = (0.0, body.heel[1])
     wedge = weight("Ground wedge", LoadKind.SOIL_WEIGHT, body.ground_wedge, footing.ground_gamma_kn_m3, load)
     return resolve([*forces, wedge, *body.water_under(front, body.heel, load)], body.heel, front)
@@ -71,6 +74,7 @@ def on_heel_level(body: Body, forces: Sequence[Force], footing: Footing, load: L
 def base_values(
     body: Body, forces: Sequence[Force], footing: Footing, load: LoadCombination
 ) -> dict[str, Array]:
+    """Return the value of each check on the base: three factors of safety, |e|/B, and the peak pressure in kPa [TI 15.2, 15.4]."""
     base = on_base(body, forces, load)
     level = on_heel_level(body, forces, footing, load)
     return {
@@ -85,7 +89,7 @@ def base_values(
 def on_courses(
     body: Body, levels_m: Array, thrust: Thrust, loads: Sequence[LoadCombination]
 ) -> list[Resultant]:
-    """For each load case, the wall above each level. `levels_m` is (courses, ...) against the body's (...)."""
+    """Return, for each combination, the resultant in kN and kNm of the wall above each level. Levels are (courses, ...) [statics]."""
     front, back = span_at(body.outline, levels_m)
     above = area_of(body.outline, levels_m)
     if (has_no_wall := front > back).any():
@@ -102,7 +106,7 @@ def on_courses(
 
 
 def course_levels_m(height_m: Values, lowest_m: Values, course_m: float) -> Array:
-    """Levels counted from the top, down to and including the lowest, which repeats to fill the array."""
+    """Return the levels of the courses in metres, from the top down to the lowest, which repeats to fill the array [geometry]."""
     count = max(int(np.ceil(np.max(height_m - lowest_m, initial=0) / course_m - 1e-9)), 1)
     depth_m = course_m * np.arange(1, count + 1).reshape(-1, *[1] * np.ndim(height_m - lowest_m))
     return np.maximum(height_m - depth_m, lowest_m)

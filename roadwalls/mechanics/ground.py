@@ -26,14 +26,17 @@ class Material(NamedTuple):
 
     @property
     def class_name(self) -> str:
+        """Return "rock" or "soil" [no formula]."""
         return "rock" if self.is_rock else "soil"
 
     def design_values(self, load: LoadCombination) -> "Material":
-        """The same material, with tan φ and c divided by the combination's partial factors."""
-        factors = load.factors
-        return self._replace(
-            phi_deg=factors.design_angle_deg(self.phi_deg), cohesion_kpa=self.cohesion_kpa / factors.cohesion
-        )
+        """Return the material with its tan φ and its cohesion divided by the combination's factors [partial factors]."""
+        phi_deg = load.factors.design_angle_deg(self.phi_deg)
+        return self._replace(phi_deg=phi_deg, cohesion_kpa=self.cohesion_kpa / load.factors.cohesion)
+
+
+def _is_stronger(one: Material, other: Material) -> bool:
+    return one.is_rock != other.is_rock or one.phi_deg > other.phi_deg or one.cohesion_kpa > other.cohesion_kpa
 
 
 class Layer(NamedTuple):
@@ -48,13 +51,12 @@ class WaterTable(NamedTuple):
     value_m: float
 
     def levels_m(self, natural_m: Array, wall_top_m: Values, origin_level_m: Values) -> Array:
-        """Its level under each point of the natural ground. All three levels are measured up from `origin_level_m`."""
+        """Return the water's level in metres under each point of the natural ground. All levels are from `origin_level_m` [geometry]."""
         if self.measured_from == "ground":
             return natural_m - self.value_m
-        level_m = (
-            wall_top_m - self.value_m if self.measured_from == "wall_top" else self.value_m - origin_level_m
-        )
-        return np.broadcast_to(level_m, natural_m.shape)
+        if self.measured_from == "wall_top":
+            return np.broadcast_to(wall_top_m - self.value_m, natural_m.shape)
+        return np.broadcast_to(self.value_m - origin_level_m, natural_m.shape)
 
 
 class GroundSection(NamedTuple):
@@ -67,14 +69,15 @@ class GroundSection(NamedTuple):
 
     @property
     def surface_m(self) -> Array:
+        """Return the level of the surface at each point, in metres [no formula]."""
         return self.tops_m[0]
 
     def cut_to(self, surface_m: Array) -> "GroundSection":
-        """The same ground with a new surface. The lower layers are cut off wherever they would stand above it."""
+        """Return the ground with a new surface. The lower layers are cut off wherever they would rise above it [geometry]."""
         return self._replace(tops_m=[surface_m, *(np.minimum(top_m, surface_m) for top_m in self.tops_m[1:])])
 
     def under_fill(self, fill: Material, surface_m: Array) -> "GroundSection":
-        """The same ground, with fill placed on it up to a surface."""
+        """Return the ground with fill placed on it, up to a new surface [geometry]."""
         return self._replace(tops_m=[surface_m, *self.tops_m], materials=[fill, *self.materials])
 
 
@@ -89,50 +92,42 @@ class GroundProfile:
     def from_thicknesses(
         cls, layers: Iterable[tuple[float, Material]], water: WaterTable | None = None
     ) -> "GroundProfile":
-        """From each layer's thickness in metres and its material, listed from the top."""
+        """Return the profile of some layers, each given as its thickness in metres and its material, from the top [geometry]."""
         thicknesses_m, materials = zip(*layers)
         return cls(tuple(map(Layer, accumulate(thicknesses_m, initial=0.0), materials)), water)
 
     @property
     def materials(self) -> list[Material]:
+        """Return the material of each layer, from the top [no formula]."""
         return [layer.material for layer in self.layers]
 
     @property
     def is_all_rock(self) -> bool:
+        """Return whether the rock starts at the surface [no formula]."""
         return self.layers[0].material.is_rock
 
     @cached_property
     def rock_depth_m(self) -> float:
-        """The depth to the top of the rock. It is infinite where there is no rock."""
+        """Return the depth in metres to the top of the rock. It is infinite where there is no rock [no formula]."""
         return next((layer.depth_m for layer in self.layers if layer.material.is_rock), math.inf)
 
     def weakest(self, *, rock: bool) -> Material:
-        """The lowest of each figure among the layers of rock, or among those of soil."""
-        return Material._make(
-            None if None in figures else min(figures)
-            for figures in zip(*(each for each in self.materials if each.is_rock == rock))
-        )
+        """Return a material with the lowest of each figure among the layers of rock, or among those of soil [roadwalls]."""
+        by_figure = zip(*(each for each in self.materials if each.is_rock == rock))
+        return Material._make(None if None in figures else min(figures) for figures in by_figure)
 
     @cached_property
     def under_a_base(self) -> Material:
-        """What a foundation is checked on. One section serves at many depths, so it takes the weakest soil's figures."""
+        """Return the material that a base is checked on. One section is used at many depths, so this is the weakest soil [roadwalls]."""
         return self.weakest(rock=self.is_all_rock)
 
     @cached_property
     def slip_plane_layers(self) -> tuple[Layer, ...]:
-        """The layers along whose tops the ground above may slide: the rock under soil, and any that is stronger than the one above."""
-        return tuple(
-            layer
-            for above, layer in zip(self.materials, self.layers[1:])
-            if layer.depth_m
-            and (
-                layer.material.is_rock != above.is_rock
-                or layer.material.phi_deg > above.phi_deg
-                or layer.material.cohesion_kpa > above.cohesion_kpa
-            )
-        )
+        """Return the layers along whose tops a slip may run: rock under soil, and any with more φ or c than the one above [roadwalls]."""
+        pairs = zip(self.materials, self.layers[1:])
+        return tuple(layer for above, layer in pairs if layer.depth_m and _is_stronger(layer.material, above))
 
     def section(self, x_m: Array, natural_m: Array, water_m: Array | None = None) -> GroundSection:
-        """The layers drawn under the natural ground of some cross-sections."""
+        """Return the layers as levels in metres, parallel to the natural ground of some cross-sections [geometry]."""
         lower_m = (natural_m - layer.depth_m for layer in self.layers[1:])
         return GroundSection(x_m, [natural_m, *lower_m], self.materials, water_m)

@@ -44,7 +44,7 @@ class PartialFactors(NamedTuple):
     cohesion: float = 1.0
 
     def on(self, kind: LoadKind) -> float:
-        """The factor that a force of this kind has still to take.
+        """Return the factor that is still to be applied to a force of this kind [partial factors].
 
         Traffic and earthquake forces come from a combination's surcharge, kh and kv, which are factored already.
         """
@@ -53,7 +53,7 @@ class PartialFactors(NamedTuple):
         return self.water if kind == LoadKind.UPLIFT else getattr(self, kind)
 
     def design_angle_deg(self, angle_deg: float) -> float:
-        """A friction angle in degrees, with its tangent divided by the factor on friction."""
+        """Return a friction angle in degrees, with its tangent divided by the factor on friction [partial factors]."""
         if self.friction == 1:
             return angle_deg
         return math.degrees(math.atan(math.tan(math.radians(angle_deg)) / self.friction))
@@ -72,15 +72,16 @@ class LoadCombination(NamedTuple):
 
     @property
     def has_earthquake(self) -> bool:
+        """Return whether kh or kv acts [no formula]."""
         return bool(self.kh or self.kv)
 
     @property
     def soil_alone(self) -> "LoadCombination":
-        """The same factors, with no traffic and no earthquake."""
+        """Return the combination with the same factors, but no traffic and no earthquake [no formula]."""
         return self._replace(surcharge_kpa=0.0, kh=0.0, kv=0.0)
 
     def factored(self, force: Force) -> Force:
-        """The force, multiplied by the factor on its kind of load."""
+        """Return the force in kN, multiplied by the factor on its kind of load [partial factors]."""
         if (factor := self.factors.on(force.kind)) == 1:
             return force
         return force._replace(outward_kn=factor * force.outward_kn, downward_kn=factor * force.downward_kn)

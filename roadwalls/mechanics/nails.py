@@ -1,4 +1,4 @@
-"""What a grouted nail and its head can hold, and the pull that it gives where a slip crosses it."""
+"""The strength of a grouted nail and of its head. The method of FHWA GEC 7 is not checked against the original."""
 
 import math
 from collections.abc import Mapping
@@ -11,18 +11,19 @@ from roadwalls.mechanics.concrete import bar_area_mm2
 
 
 def bar_yield_kn(diameter_mm: float, yield_mpa: float) -> float:
+    """Return the force in kN at which a nail's bar yields: its area times fy [statics]."""
     return float(bar_area_mm2(diameter_mm)) * yield_mpa / 1000
 
 
 def bond_kn_m(hole_mm: float, bond_kpa: float) -> float:
-    """Between the grout and the ground, on each metre of hole."""
+    """Return the ultimate bond between grout and ground, in kN for each metre of hole: π D times the bond stress [FHWA GEC 7]."""
     return math.pi * hole_mm / 1000 * bond_kpa
 
 
 def facing_bending_kn(thickness_mm: float, mesh_mm2_m: float, yield_mpa: float, cylinder_mpa: float) -> float:
-    """The pull on a head at which a facing, with one mesh at mid-depth, yields at the nails and between them.
+    """Return the force in kN on a nail head at which a facing with one mesh at mid-depth fails in bending [statics].
 
-    On a square grid, w l² / 8 is the sum of those two moments, and w l² is one nail's load.
+    On a square grid, the moments at the nails and between them add up to w l²/8, and w l² is one nail's load.
     """
     tension_n_m = mesh_mm2_m * yield_mpa
     lever_mm = thickness_mm / 2 - tension_n_m / (0.85 * cylinder_mpa * 1000) / 2
@@ -30,12 +31,12 @@ def facing_bending_kn(thickness_mm: float, mesh_mm2_m: float, yield_mpa: float, 
 
 
 def facing_punching_kn(thickness_mm: float, plate_mm: float, cylinder_mpa: float) -> float:
-    """0.33 √f'c on a cone through the facing, whose mean diameter is the plate's width plus the thickness."""
+    """Return the punching strength in kN: 0.33 √f'c on a cone whose mean diameter is the plate plus the facing [FHWA GEC 7]."""
     return 0.33 * math.sqrt(cylinder_mpa) * math.pi * (plate_mm + thickness_mm) * thickness_mm / 1000
 
 
 class NailStrength(NamedTuple):
-    """Allowable, in one case."""
+    """A nail's allowable forces in one load case."""
 
     bar_kn: Values
     head_kn: Values
@@ -43,7 +44,7 @@ class NailStrength(NamedTuple):
     rock_bond_kn_m: Values
 
     def bonded_kn(self, from_m: Values, to_m: Values, rock_from_m: Values) -> Array:
-        """Between two distances along the nail."""
+        """Return the allowable bond force in kN between two distances along the nail, in soil and then in rock [statics]."""
         length_m = np.maximum(to_m - from_m, 0)
         in_rock_m = np.clip(to_m - rock_from_m, 0, length_m)
         return self.soil_bond_kn_m * (length_m - in_rock_m) + self.rock_bond_kn_m * in_rock_m
@@ -65,7 +66,7 @@ class NailRows(NamedTuple):
     free_m: Values = 0.0  # from the head, with no bond
 
     def spread(self, values: Values) -> Array:
-        """One of those figures, as (sections, rows)."""
+        """Return one of the nails' figures as an array of (sections, rows) [no formula]."""
         spread = np.empty(self.head_x_m.shape)
         spread[:] = values[:, None] if np.ndim(values) == 1 else values
         return spread

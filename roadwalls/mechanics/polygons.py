@@ -14,14 +14,16 @@ class Area(NamedTuple):
 
     @property
     def centroid(self) -> tuple[Array, Array]:
+        """Return the x and z of the centroid, in metres [geometry]."""
         return ratio(self.x_moment_m3, self.area_m2, 0), ratio(self.z_moment_m3, self.area_m2, 0)
 
     def less(self, other: "Area") -> "Area":
+        """Return this area minus another, with its moments, in m² and m³ [geometry]."""
         return Area(*(mine - theirs for mine, theirs in zip(self, other)))
 
 
 def polygon(*points: tuple[Values, Values]) -> Array:
-    """Stored vertex by vertex, which is the order that the formulas below read it in."""
+    """Return an outline from its corners in metres. It is stored corner by corner, which is how it is read [geometry]."""
     shapes = {getattr(value, "shape", ()) for point in points for value in point}
     if shapes == {()}:
         return np.array(points, float)
@@ -33,6 +35,7 @@ def polygon(*points: tuple[Values, Values]) -> Array:
 
 
 def rectangle(left: Values, bottom: Values, right: Values, top: Values) -> Array:
+    """Return the outline of a rectangle from its four sides, in metres [geometry]."""
     return polygon((left, bottom), (right, bottom), (right, top), (left, top))
 
 
@@ -42,9 +45,9 @@ def _edges(outline: Array) -> list[tuple[Array, Array, Array, Array]]:
 
 
 def area_of(outline: Array, above_m: Values = None, dip: Values = 0.0) -> Area:
-    """The polygon, or its part above the line z = above_m - dip × x.
+    """Return the area in m², and the moments, of a polygon or of its part above the line z = above_m − dip × x [geometry].
 
-    By Green's theorem along z, in which the cut itself adds nothing, so no clipped polygon is built.
+    It uses Green's theorem along z, in which the cutting line adds nothing, so no clipped polygon is built.
     """
     area = x_moment = z_moment = np.zeros(())
     for x0, z0, x1, z1 in _edges(outline):
@@ -62,7 +65,7 @@ def area_of(outline: Array, above_m: Values = None, dip: Values = 0.0) -> Area:
 
 
 def span_at(outline: Array, level_m: Values) -> tuple[Array, Array]:
-    """The least and greatest x of the polygon just above a level."""
+    """Return the polygon's lowest and highest x just above a level, in metres: (inf, −inf) if none of it is there [geometry]."""
     front, back = np.full((), np.inf), np.full((), -np.inf)
     for x0, z0, x1, z1 in _edges(outline):
         crosses = (z0 > level_m + 1e-9) != (z1 > level_m + 1e-9)
@@ -73,22 +76,22 @@ def span_at(outline: Array, level_m: Values) -> tuple[Array, Array]:
 
 
 def steep_length_m(outline: Array) -> Array:
-    """The length of the sides steeper than 45°, which wet concrete needs a form for."""
+    """Return the length in metres of the sides that are steeper than 45°, where wet concrete needs formwork [geometry]."""
     sides = ((np.abs(x1 - x0), np.abs(z1 - z0)) for x0, z0, x1, z1 in _edges(outline))
     return sum((np.hypot(run, rise) * (rise > run) for run, rise in sides), np.zeros(()))
 
 
 def positive_area(x_m: Array, depth_m: Array, from_m: Values = None, to_m: Values = None) -> Array:
-    """The area, and its moment about x = 0, of the positive part of a depth that is straight between points.
+    """Return the area in m², and its moment about x = 0, of the positive part of a depth that is linear between points [geometry].
 
-    The points lie along the last axis. Any limits are given together.
+    The points lie along the last axis. Give both `from_m` and `to_m`, or neither.
     """
     start_m, stop_m = x_m[..., :-1], x_m[..., 1:]
     start_depth_m, stop_depth_m = depth_m[..., :-1], depth_m[..., 1:]
     if from_m is None:
         area_m2 = _positive_strips(start_m, stop_m, start_depth_m, stop_depth_m)
         return np.array([area_m2.sum(axis=-1), (area_m2 * (start_m + stop_m)).sum(axis=-1) / 2])
-    # Most strips lie outside the limits, and are left as nothing.
+    # Most strips lie outside the limits, and are left as 0.
     near_m, far_m = start_m, stop_m
     start_m, stop_m = np.maximum(near_m, from_m), np.minimum(far_m, to_m)
     within = (stop_m > start_m) & ~((start_depth_m <= 0) & (stop_depth_m <= 0))

@@ -1,4 +1,7 @@
-"""A reinforced-soil block: the forces on it as a whole, and the pull in each layer (tie-back wedge method)."""
+"""A reinforced-soil block: the forces on it as a whole, and the tension in each layer.
+
+The tie-back wedge method and Meyerhof's pressure are not checked against an original.
+"""
 
 from typing import NamedTuple
 
@@ -18,6 +21,7 @@ class GeogridForces(NamedTuple):
 
 
 def block_forces(height_m: Values, length_m: Values, fill: Fill, load: LoadCombination) -> list[Force]:
+    """Return the forces in kN on the block, which acts as a gravity wall: weight, Rankine's thrust and uplift [TI 21.6.1]."""
     heel, top = (length_m, 0.0), (length_m, height_m)
     block = carried_fill("Reinforced block", (0.0, 0.0), top, fill, load)
     forces = block + rankine_thrust(fill)(heel, top, load)
@@ -27,7 +31,7 @@ def block_forces(height_m: Values, length_m: Values, fill: Fill, load: LoadCombi
 
 
 def uniform_pressure_kpa(base: Resultant) -> Array:
-    """Meyerhof's, over B − 2e: a flexible block does not press as a trapezoid."""
+    """Return the base pressure N / (B − 2e) in kPa. It is uniform, because the block is flexible [Meyerhof]."""
     return ratio(base.normal_kn, base.base_m - 2 * np.abs(base.eccentricity_m), np.inf)
 
 
@@ -40,7 +44,10 @@ def layer_forces(
     load: LoadCombination,
     interaction: float,
 ) -> GeogridForces:
-    """Traffic adds to the pull but not to the grip. The layers share the active wedge's inertia equally."""
+    """Return each layer's tension and pull-out resistance in kN, and its anchored length in metres [TI 21.6; tie-back wedge].
+
+    Traffic adds to the tension, but not to the resistance. The layers share the active wedge's inertia equally.
+    """
     fill, factors = fill.design_values(load), load.factors
     ka = rankine_active(fill.phi_deg)
     wet_m = 0.0 if fill.water_depth_m is None else np.maximum(depth_m - fill.water_depth_m, 0)

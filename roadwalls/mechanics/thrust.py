@@ -11,7 +11,7 @@ from roadwalls.mechanics.loads import WATER_KN_M3, Force, LoadCombination, LoadK
 from roadwalls.mechanics.polygons import Area
 from roadwalls.mechanics.rigid_body import Point, weight
 
-# Gives the forces on the back between a foot and a top, in one load case.
+# Gives the forces on the back between a foot and a top, in one load combination.
 Thrust = Callable[[Point, Point, LoadCombination], list[Force]]
 
 
@@ -25,7 +25,7 @@ class Fill(NamedTuple):
     cohesion_kpa: float = 0.0  # counted by the trial wedge alone
 
     def design_values(self, load: LoadCombination) -> "Fill":
-        """The same fill, with its strength divided by the combination's factors."""
+        """Return the fill with its tan φ, tan δ and cohesion divided by the combination's factors [partial factors]."""
         factors = load.factors
         if factors.friction == factors.cohesion == 1:
             return self
@@ -37,6 +37,7 @@ class Fill(NamedTuple):
 
 
 def lean_deg(foot: Point, top: Point) -> Array:
+    """Return the back's angle from the vertical in degrees, positive when the fill rests on it [geometry]."""
     return np.degrees(np.arctan2(foot[0] - top[0], top[1] - foot[1]))
 
 
@@ -50,7 +51,7 @@ class ThrustPart(NamedTuple):
 
 
 def on_plane(part: ThrustPart, foot: Point, top: Point, dip_deg: Values, load: LoadCombination) -> Force:
-    """A part of the thrust as a factored force, which dips `dip_deg` below the horizontal."""
+    """Return a part of the thrust as a factored force in kN, which dips `dip_deg` below the horizontal [statics]."""
     name, kind, size_kn, share = part
     dip = np.radians(dip_deg)
     x_m, z_m = foot[0] + (top[0] - foot[0]) * share, foot[1] + (top[1] - foot[1]) * share
@@ -64,7 +65,7 @@ def _under_water(height_m: Values, water_depth_m: float) -> tuple[Array, Array]:
 
 
 def water_forces(foot: Point, top: Point, fill: Fill, load: LoadCombination) -> list[Force]:
-    """The hydrostatic thrust ½ γw h², in kN, square to the back. The list is empty where the fill is drained."""
+    """Return the water's thrust ½ γw h² in kN, square to the back. The list is empty for drained fill [TI 14, Case III]."""
     if fill.water_depth_m is None:
         return []
     (wet_m, share), lean = _under_water(top[1] - foot[1], fill.water_depth_m), lean_deg(foot, top)
@@ -73,30 +74,27 @@ def water_forces(foot: Point, top: Point, fill: Fill, load: LoadCombination) -> 
 
 
 def thrust_parts(
-    soil_kn: Values,
-    traffic_kn: Values,
-    soil_increment_kn: Values,
-    traffic_increment_kn: Values,
-    load: LoadCombination,
+    soil_kn: Values, traffic_kn: Values, soil_extra_kn: Values, traffic_extra_kn: Values, load: LoadCombination
 ) -> list[ThrustPart]:
-    """Soil acts at h/3 and traffic at h/2. Their earthquake increments act at h/2 and 2h/3 (TI Example 5)."""
+    """Return the parts of a thrust in kN, each with the height at which it acts [TI Example 5; roadwalls for traffic].
+
+    Soil acts at h/3 and traffic at h/2. Their earthquake increments act at h/2 and 2h/3.
+    """
     parts = [ThrustPart("Soil", LoadKind.EARTH_PRESSURE, soil_kn, 1 / 3)]
     if load.surcharge_kpa:
         parts.append(ThrustPart("Traffic", LoadKind.TRAFFIC, traffic_kn, 1 / 2))
     if load.has_earthquake:
-        parts.append(ThrustPart("Soil, earthquake increment", LoadKind.EARTHQUAKE, soil_increment_kn, 1 / 2))
+        parts.append(ThrustPart("Soil, earthquake increment", LoadKind.EARTHQUAKE, soil_extra_kn, 1 / 2))
     if load.has_earthquake and load.surcharge_kpa:
-        parts.append(
-            ThrustPart("Traffic, earthquake increment", LoadKind.EARTHQUAKE, traffic_increment_kn, 2 / 3)
-        )
+        parts.append(ThrustPart("Traffic, earthquake increment", LoadKind.EARTHQUAKE, traffic_extra_kn, 2 / 3))
     return parts
 
 
 def fill_parts(
     height_m: Values, fill: Fill, load: LoadCombination, static_k: Values, earthquake_k: Values
 ) -> list[ThrustPart]:
-    """The soil's thrust ½ K γ h² and the traffic's K q h, in kN, on a back `height_m` high (TI Example 5)."""
-    dry_kn = shaking_kn = fill.gamma_kn_m3 * height_m**2 / 2
+    """Return the soil's thrust ½ K γ h² and the traffic's K q h, in kN, with any earthquake increments [TI 14, Cases III and IV]."""
+    dry_kn = seismic_kn = fill.gamma_kn_m3 * height_m**2 / 2
     buoyancy = []
     if fill.water_depth_m is not None:
         wet_m, share = _under_water(height_m, fill.water_depth_m)
@@ -104,23 +102,23 @@ def fill_parts(
         relief_kn = static_k * (gain_kn_m3 - WATER_KN_M3) * wet_m**2 / 2
         buoyancy = [ThrustPart("Buoyancy of soil", LoadKind.EARTH_PRESSURE, relief_kn, share)]
         # Pore water moves with the soil in an earthquake, so the increment is on the whole weight.
-        shaking_kn = dry_kn + gain_kn_m3 * wet_m**2 / 2
+        seismic_kn = dry_kn + gain_kn_m3 * wet_m**2 / 2
     traffic_kn, increment_k = load.surcharge_kpa * height_m, earthquake_k - static_k
     soil, *others = thrust_parts(
-        static_k * dry_kn, static_k * traffic_kn, increment_k * shaking_kn, increment_k * traffic_kn, load
+        static_k * dry_kn, static_k * traffic_kn, increment_k * seismic_kn, increment_k * traffic_kn, load
     )
     return [soil, *buoyancy, *others]
 
 
 def coefficients(fill: Fill, lean: Values, load: LoadCombination) -> tuple[Array, Array]:
-    """Coulomb's static coefficient, and Mononobe-Okabe's in this combination. `fill` has its design values."""
+    """Return the static Ka, and the Ka of this combination's earthquake. `fill` has its design values [TI Example 5]."""
     angles = (fill.phi_deg, fill.delta_deg, lean, fill.slope_deg)
     static_k = coulomb_active(*angles)
     return static_k, coulomb_active(*angles, load.kh, load.kv) if load.has_earthquake else static_k
 
 
 def coulomb_forces(fill: Fill, foot: Point, top: Point, load: LoadCombination) -> list[Force]:
-    """The forces on a back by Coulomb and Mononobe-Okabe. `fill` has its design values."""
+    """Return the factored forces in kN on a back. `fill` has its design values [Coulomb and Mononobe-Okabe; TI Example 5]."""
     lean = lean_deg(foot, top)
     parts = fill_parts(top[1] - foot[1], fill, load, *coefficients(fill, lean, load))
     soil = [on_plane(part, foot, top, lean + fill.delta_deg, load) for part in parts]
@@ -128,22 +126,22 @@ def coulomb_forces(fill: Fill, foot: Point, top: Point, load: LoadCombination) -
 
 
 def coulomb_thrust(fill: Fill) -> Thrust:
-    """Coulomb's thrust, inclined at the wall friction δ to the normal of the back."""
+    """Return the function that gives the forces in kN on a back, inclined at the wall friction δ to its normal [Coulomb]."""
     return lambda foot, top, load: coulomb_forces(fill.design_values(load), foot, top, load)
 
 
 def rankine_fill(fill: Fill, load: LoadCombination) -> Fill:
-    """On a vertical plane, Coulomb's thrust with δ equal to the slope of the fill is Rankine's."""
+    """Return the fill's design values with δ equal to its slope, so that Coulomb's formula gives Rankine's thrust [Rankine]."""
     return fill.design_values(load)._replace(delta_deg=fill.slope_deg)
 
 
 def rankine_thrust(fill: Fill) -> Thrust:
-    """Rankine's thrust on a vertical plane. It is parallel to the surface of the fill."""
+    """Return the function that gives the forces in kN on a vertical plane, parallel to the fill's surface [Rankine]."""
     return lambda foot, top, load: coulomb_forces(rankine_fill(fill, load), foot, top, load)
 
 
 def traffic_on_top(from_m: Values, to_m: Values, level_m: Values, load: LoadCombination) -> list[Force]:
-    """The traffic that stands on the fill over a wall, in kN, in a combination that has it there."""
+    """Return the weight in kN of traffic on the fill over a wall, if the combination has traffic there [statics]."""
     if not load.on_heel:
         return []
     down_kn = load.surcharge_kpa * (to_m - from_m) * (1 + load.kv)
@@ -151,7 +149,7 @@ def traffic_on_top(from_m: Values, to_m: Values, level_m: Values, load: LoadComb
 
 
 def carried_fill(name: str, low: Point, high: Point, fill: Fill, load: LoadCombination) -> list[Force]:
-    """The weight of a rectangle of fill that reaches the surface, and of any traffic that stands on it."""
+    """Return the weight in kN of a rectangle of fill that reaches the surface, and of any traffic on it [statics]."""
     width_m = high[0] - low[0]
     middle_m = (high[0] + low[0]) / 2
 
@@ -168,6 +166,8 @@ def carried_fill(name: str, low: Point, high: Point, fill: Fill, load: LoadCombi
 
 
 class StemLoads(NamedTuple):
+    """Ice, swelling and compaction. A stem is designed for these loads, but they are left out of a wall's stability."""
+
     ice_kn: float = 0.0  # along the top
     swelling_kpa: float = 0.0  # over the whole height
     compaction: bool = False  # the fill presses at rest
@@ -177,7 +177,7 @@ NO_STEM_LOADS = StemLoads()
 
 
 def stem_forces(loads: StemLoads, foot: Point, top: Point, fill: Fill, load: LoadCombination) -> list[Force]:
-    """The forces beyond active pressure, in kN, on a vertical back under level fill (IPS 7.5)."""
+    """Return the forces in kN of ice, swelling and compaction on a vertical back under level fill [IPS 7.5; roadwalls for sizes]."""
     if not (load.factors.stem_loads and any(loads)):
         return []
     require(fill.slope_deg == 0, "Ice, swelling and compaction are taken only under level fill.")

@@ -13,7 +13,7 @@ def ground_profile(ground: Ground) -> GroundProfile:
 
 
 def _layers_as_given(ground: Ground) -> list[tuple[float, GroundFigures]]:
-    """Each layer's thickness and its table. `rock_depth_m` is a short way to give two layers."""
+    """Return each layer's thickness and its settings. `rock_depth_m` is a short way to give two layers."""
     if ground.layer:
         return [(layer.thickness_m or 0.0, layer) for layer in ground.layer]
     if ground.rock_depth_m is None or ground.kind == "rock":

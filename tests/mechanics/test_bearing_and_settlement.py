@@ -1,4 +1,4 @@
-"""IS 6403 and Hough's method. The two worked cases are second-hand, from other programs' verification sets."""
+"""IS 6403 and Hough's method. The two worked cases come from other programs' tests, and are not checked against the originals."""
 
 import numpy as np
 import pytest
@@ -27,7 +27,7 @@ def test_clay_approaches_prandtls_figure():
     assert bearing.capacity_factors(1e-3).cohesion == pytest.approx(2 + np.pi, rel=1e-3)
 
 
-def test_the_corrections():
+def test_the_corrections_for_shape_inclination_water_and_local_shear():
     assert shape_factors(2, np.inf) == (1, 1, 1)
     assert bearing.inclination_factors(15, 30) == pytest.approx((25 / 36, 25 / 36, 1 / 4))
     assert bearing.inclination_factors(45, 30) == pytest.approx((1 / 4, 1 / 4, 0))
@@ -57,6 +57,6 @@ def test_a_rigid_strips_tilt_agrees_with_flamants_solution():
         lambda: bearing.rigid_tilt(10, 2, 0),
     ],
 )
-def test_each_raises_outside_its_range(call):
+def test_each_formula_raises_outside_its_range(call):
     with pytest.raises(OutOfRangeError):
         call()

@@ -8,7 +8,7 @@ from roadwalls.mechanics.nails import NailRows, NailStrength
 from roadwalls.mechanics.slips.bishop import Circles, SliceForces, Slopes
 from roadwalls.mechanics.slips.search import SearchLimits, critical_circles, holding_cohesion_kpa
 
-STILL = LoadCombination("", "static")
+STATIC = LoadCombination("", "static")
 
 
 def slope_of(ground, material, **options):
@@ -32,7 +32,7 @@ def soil(case):
     )
 
 
-def least(slopes, exit_m, entry_m, load=STILL):
+def lowest(slopes, exit_m, entry_m, load=STATIC):
     return critical_circles(slopes, SearchLimits(np.array([exit_m]), np.array([entry_m])), [[load]], 50, 6)[
         0
     ].value[0]
@@ -42,23 +42,23 @@ def least(slopes, exit_m, entry_m, load=STILL):
 def test_published_minima(case):
     x = [point[0] for point in case["ground"]]
     middle = (x[1] + x[2]) / 2
-    found = least(
+    found = lowest(
         slope_of(case["ground"], soil(case)),
         (x[0], middle),
         (middle, x[3]),
-        STILL._replace(kh=case.get("kh", 0)),
+        STATIC._replace(kh=case.get("kh", 0)),
     )
     assert found == pytest.approx(case["bishop_min"], rel=0.005)
 
 
 @each_case("slopes", "fredlund_krahn")
 def test_a_published_circle(case):
-    """Mirrored, since our slips move toward falling x."""
+    """The slope is mirrored, since our slips move toward falling x."""
     (x, z), radius = case["circle"]["centre"], case["circle"]["radius"]
     ends = (-x - (radius**2 - (z - 20) ** 2) ** 0.5, -x + (radius**2 - (z - 60) ** 2) ** 0.5)
     circle = one_circle(*ends, -x, z, radius)
     slopes = slope_of([(-x, z) for x, z in case["ground"][::-1]], soil(case))
-    assert slopes.factors(circle, [STILL], 50)[0, 0] == pytest.approx(case["bishop"], rel=0.005)
+    assert slopes.factors(circle, [STATIC], 50)[0, 0] == pytest.approx(case["bishop"], rel=0.005)
 
 
 @pytest.mark.parametrize("slope_deg", [20, 35, 50])
@@ -69,21 +69,21 @@ def test_a_cohesionless_plane(slope_deg, kh):
         Material(35, 0, 19),
     )
     expect = np.tan(np.radians(35)) / np.tan(np.radians(slope_deg) + np.arctan(kh))
-    assert least(slopes, (-15, -2), (2, 15), STILL._replace(kh=kh)) == pytest.approx(expect, rel=0.005)
+    assert lowest(slopes, (-15, -2), (2, 15), STATIC._replace(kh=kh)) == pytest.approx(expect, rel=0.005)
 
 
 def test_a_flooded_cohesionless_plane():
     slopes = slope_of([(-20, -5), (20, 5)], Material(35, 0, 19), water_m=np.full((1, 1800), 99.0))
     expect = (1 - 9.81 / 19 * (1 + 0.25**2)) * np.tan(np.radians(35)) / 0.25
-    assert least(slopes, (-15, -2), (2, 15)) == pytest.approx(expect, rel=0.005)
+    assert lowest(slopes, (-15, -2), (2, 15)) == pytest.approx(expect, rel=0.005)
 
 
-def test_the_holding_cohesion_gives_a_factor_of_one():
+def test_the_cohesion_found_for_a_slope_gives_it_a_factor_of_safety_of_one():
     ground, limits = [(-20, 0), (0, 0), (8, 12), (30, 12)], ((-10, 3), (4, 25))
     (needed_kpa,) = holding_cohesion_kpa(
         slope_of(ground, Material(30, 1, 19)), SearchLimits(*(np.array([each]) for each in limits))
     )
-    assert least(slope_of(ground, Material(30, needed_kpa, 19)), *limits) == pytest.approx(1, abs=0.01)
+    assert lowest(slope_of(ground, Material(30, needed_kpa, 19)), *limits) == pytest.approx(1, abs=0.01)
 
 
 def one_circle(*values):
@@ -110,14 +110,14 @@ def test_a_published_nailed_wall(case):
         spacing_m=given["spacing_m"],
         strengths=dict.fromkeys(("static", "earthquake"), NailStrength(given["force_kn"], 1e3, 1e3, 1e3)),
     )
-    found = slopes.with_nails(nails).factors(one_circle(0, top_m, *centre, radius_m), [STILL], 32)
+    found = slopes.with_nails(nails).factors(one_circle(0, top_m, *centre, radius_m), [STATIC], 32)
     assert found[0, 0] == pytest.approx(case["published"], rel=0.003)
 
 
 @each_case("supports", "fredlund_krahn_composite")
 @pytest.mark.parametrize(("name", "pore_ratio"), [("dry", 0), ("ru_025", 0.25)])
 def test_a_published_slip_along_a_seam(case, name, pore_ratio):
-    """Mirrored, and in metres. The pore ratio is given as the water table that makes it on this slip."""
+    """The slope is mirrored, and in metres. The pore ratio is given as the water table that makes it on this slip."""
     foot_m, psf_kpa, pcf_kn_m3 = 0.3048, 0.0478803, 0.157087
     ground_x, ground_z = np.array(case["ground"][::-1]).T * [[-foot_m], [foot_m]]
     x, z, radius = (case["circle"][key] * foot_m for key in ("x", "z", "radius"))
@@ -139,8 +139,8 @@ def test_a_published_slip_along_a_seam(case, name, pore_ratio):
     ).along_top_of(2)
     ends = (-x - (radius**2 - (z - ground_z[0]) ** 2) ** 0.5, -x + (radius**2 - (z - ground_z[-1]) ** 2) ** 0.5)
     circle = one_circle(*ends, -x, z, radius)
-    assert slopes.factors(circle, [STILL], 32)[0, 0] == pytest.approx(case["published"][name], rel=0.01)
-    table = SliceForces(*slopes.slice_forces(circle, STILL, 32)[0])
+    assert slopes.factors(circle, [STATIC], 32)[0, 0] == pytest.approx(case["published"][name], rel=0.01)
+    table = SliceForces(*slopes.slice_forces(circle, STATIC, 32)[0])
     assert table.resisting_kn.sum() / table.driving_kn.sum() == pytest.approx(case["published"][name], rel=0.01)
 
 
@@ -148,8 +148,8 @@ def test_a_published_slip_along_a_seam(case, name, pore_ratio):
     ("crossing_m", "rock_from_m", "pull_kn"),
     [(1, 99, 60 + 15), (6.5, 99, 130), (15, 99, 3 * 15), (19, 99, 0), (15, 16, 15 + 2 * 45), (1, 0, 60 + 45)],
 )
-def test_a_nail_gives_the_least_of_its_head_its_bar_and_its_bond(crossing_m, rock_from_m, pull_kn):
-    """A level nail, whose head is `crossing_m` short of where a circle of radius 50 passes 30 below its centre."""
+def test_a_nail_gives_the_lowest_of_its_head_its_bar_and_its_bond(crossing_m, rock_from_m, pull_kn):
+    """The nail is level, and its head is `crossing_m` short of where a circle of radius 50 passes 30 below its centre."""
     nails = NailRows(
         head_x_m=np.array([[40.0 - crossing_m]]),
         head_z_m=np.array([[-30.0]]),
@@ -160,5 +160,5 @@ def test_a_nail_gives_the_least_of_its_head_its_bar_and_its_bond(crossing_m, roc
         strengths=dict.fromkeys(("static", "earthquake"), NailStrength(130, 60, 15, 45)),
     )
     slopes = slope_of([(0, -50), (10, -20), (60, -14)], Material(30, 5, 19)).with_nails(nails)
-    table = SliceForces(*slopes.slice_forces(one_circle(0, 47, 0, 0, 50), STILL, 32)[0])
+    table = SliceForces(*slopes.slice_forces(one_circle(0, 47, 0, 0, 50), STATIC, 32)[0])
     assert table.nail_kn.sum() == pytest.approx(pull_kn)

@@ -93,7 +93,7 @@ def test_at_rest_is_jakys():
     st.floats(0, 0.2),
     st.floats(-0.1, 0.1),
 )
-def test_thrust_is_the_greatest_of_all_trial_wedges(phi_deg, friction_share, lean_deg, slope_deg, kh, kv):
+def test_thrust_is_the_highest_of_all_trial_wedges(phi_deg, friction_share, lean_deg, slope_deg, kh, kv):
     """Each wedge's force polygon is solved as two linear equations, with none of the closed form's algebra."""
     phi, dip, lean, slope = np.radians([phi_deg, phi_deg * friction_share + lean_deg, lean_deg, slope_deg])
     plane = np.linspace(slope + 1e-3, np.pi / 2, 4000)

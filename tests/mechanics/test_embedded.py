@@ -61,7 +61,7 @@ def test_caltrans_anchored_sheet_pile():
 
 
 @pytest.mark.parametrize("anchors", [(), (1.0,), (0.75, 2.5)])
-def test_every_balance_closes_and_two_rows_meet_at_a_hinge(anchors):
+def test_the_forces_are_in_equilibrium_and_two_rows_meet_at_a_hinge(anchors):
     loading = (DEPTH, 3 * DEPTH**2 + 6 * DEPTH, 90 * np.maximum(DEPTH - 4, 0) ** 2, anchors)
     balance = embedded.balance_at(*loading, first_with(1.5, *loading))
     assert 1.5 <= balance.factor < 1.8
@@ -94,8 +94,8 @@ def test_on_a_plane_the_wedges_are_coulombs_and_mononobe_okabes(slope_deg, kh, k
     )
     # An earthquake is the same wall and ground, tilted under a greater gravity.
     tilted = coulomb_passive(35, 0, -tilt_deg, slope_deg - tilt_deg)
-    shaken = np.hypot(kh, 1 + kv) * tilted * np.cos(np.radians(tilt_deg)) ** 2
-    assert passive_thrust_kn(wedges(slope_deg), load)[-1] == pytest.approx(half_kn * shaken, rel=0.005)
+    seismic_k = np.hypot(kh, 1 + kv) * tilted * np.cos(np.radians(tilt_deg)) ** 2
+    assert passive_thrust_kn(wedges(slope_deg), load)[-1] == pytest.approx(half_kn * seismic_k, rel=0.005)
 
 
 def test_cohesion_water_and_layers_agree_with_rankine_and_bell():
@@ -120,7 +120,7 @@ def test_ground_that_falls_more_steeply_than_its_phi_resists_nothing():
 
 @pytest.mark.parametrize(("diameter", "steel_pct"), [(600, 0.5), (900, 1.5), (1200, 2.5)])
 def test_a_round_section_agrees_with_a_stress_block_and_a_yielding_ring(diameter, steel_pct):
-    """The usual closed form. It has every bar at yield, so it gives a little more."""
+    """The usual closed form has every bar at yield, so it gives a little more."""
     radius, ring, area = diameter / 2, diameter / 2 - 100, np.pi * diameter**2 / 4
     steel = steel_pct / 100 * area
     half = np.linspace(0.01, np.pi / 2, 4000)  # the angle of the block of concrete

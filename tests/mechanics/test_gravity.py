@@ -12,7 +12,7 @@ from roadwalls.mechanics.polygons import area_of, polygon, rectangle, span_at
 from roadwalls.mechanics.rigid_body import base_pressures_kpa, resolve, weight
 from roadwalls.mechanics.thrust import Fill, ThrustPart, coulomb_thrust, lean_deg, on_plane
 
-STILL = LoadCombination("", "static")
+STATIC = LoadCombination("", "static")
 
 
 def body_of(points, gamma=22.0, water_depth_m=None):
@@ -60,11 +60,11 @@ def test_bro_example_4(case):
         (g["toe_m"], slab),
         (0, slab),
     )
-    wall = weight("Wall", LoadKind.WALL_WEIGHT, area_of(outline), g["gamma_wall_kn_m3"], STILL)
+    wall = weight("Wall", LoadKind.WALL_WEIGHT, area_of(outline), g["gamma_wall_kn_m3"], STATIC)
     if g["theory"] == "coulomb":
         ka = coulomb_active(g["phi_deg"], g["delta_deg"], lean_deg((base, 0), top))
         (thrust,) = coulomb_thrust(Fill(g["phi_deg"], g["gamma_kn_m3"], g["delta_deg"], 20))(
-            (base, 0), top, STILL
+            (base, 0), top, STATIC
         )
     else:
         ka, x = rankine_active(g["phi_deg"]), g["thrust_from_toe_m"]
@@ -73,7 +73,7 @@ def test_bro_example_4(case):
             (x, 0),
             (x, height),
             g["thrust_angle_deg"],
-            STILL,
+            STATIC,
         )
     total = resolve([wall, thrust], (base, 0))
     found = {
@@ -104,10 +104,10 @@ def test_a_resultant_off_the_base_has_no_finite_pressure():
 
 
 def test_water_and_uplift_on_a_block_by_hand():
-    """2 m × 4 m at 22 kN/m³, Ka = 1/3, water 1 m below the top."""
+    """The block is 2 m × 4 m at 22 kN/m³. Ka is 1/3, and the water is 1 m below the top."""
     body = body_of([(0, 0), (2, 0), (2, 4), (0, 4)], water_depth_m=1.0)
     base = gravity.on_base(
-        body, gravity.wall_forces(body, coulomb_thrust(Fill(30, 18, 0, 20, 1.0)), STILL), STILL
+        body, gravity.wall_forces(body, coulomb_thrust(Fill(30, 18, 0, 20, 1.0)), STATIC), STATIC
     )
     dry, under_dry, submerged, water, lift = 3.0, 18.0, 10.19 * 9 / 6, 9.81 * 9 / 2, 9.81 * 3
     assert base.horizontal_kn == pytest.approx(dry + under_dry + submerged + water)
@@ -119,7 +119,7 @@ def test_water_and_uplift_on_a_block_by_hand():
 
 def test_a_course_is_the_wall_above_it_by_hand():
     body = body_of([(0, 0), (2, 0), (2, 4), (0, 4)])
-    (courses,) = gravity.on_courses(body, np.array([1.0]), coulomb_thrust(Fill(30, 18, 0, 20)), [STILL])
+    (courses,) = gravity.on_courses(body, np.array([1.0]), coulomb_thrust(Fill(30, 18, 0, 20)), [STATIC])
     assert courses.sliding(0.7) == pytest.approx([0.7 * 132 / 27])
     assert courses.eccentricity == pytest.approx([27 / 132 / 2])
 
@@ -142,7 +142,7 @@ def test_polygon_moments_agree_with_shapely(seed, level, dip):
     )
 
 
-def test_span():
+def test_the_span_of_a_rectangle_at_its_base():
     assert span_at(rectangle(1, 0, 3, 2), 0.0) == (1, 3)
 
 
@@ -152,8 +152,8 @@ def test_a_course_with_no_wall_above_it_fails_and_gives_no_nan(water_depth_m):
     """This is a type section that has been cut down to the top of its footing."""
     body = body_of([(0, 0), (2, 0), (2, 4), (0, 4)], water_depth_m=water_depth_m)
     thrust = coulomb_thrust(Fill(30, 18, 0, 20, water_depth_m))
-    (courses,) = gravity.on_courses(body, np.array([1.0, 4.0, 4.5]), thrust, [STILL])
-    (alone,) = gravity.on_courses(body, np.array([1.0]), thrust, [STILL])
+    (courses,) = gravity.on_courses(body, np.array([1.0, 4.0, 4.5]), thrust, [STATIC])
+    (alone,) = gravity.on_courses(body, np.array([1.0]), thrust, [STATIC])
     assert courses.sliding(0.7).tolist() == [*alone.sliding(0.7), 0, 0]
     assert courses.eccentricity.tolist() == [*alone.eccentricity, np.inf, np.inf]
 

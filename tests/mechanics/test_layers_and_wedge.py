@@ -93,7 +93,7 @@ def test_the_wedge_with_cohesion_is_bells_thrust():
 
 
 @pytest.mark.parametrize(("slope_deg", "kh"), [(33, 0.08), (40, 0), (60, 0.2)])
-def test_past_mononobe_okabe_the_wedge_is_finite_and_says_that_the_hill_moves(slope_deg, kh):
+def test_past_mononobe_okabe_the_wedge_is_finite_and_reports_that_the_hillside_slides(slope_deg, kh):
     with pytest.raises(OutOfRangeError, match="slope_deg"):
         coulomb_active(35, 20, 0, slope_deg, kh)
     found = wedge(2, 0, slope_deg, Fill(35, 18, 20, 20), LoadCombination("", "", 0, kh))
@@ -103,12 +103,12 @@ def test_past_mononobe_okabe_the_wedge_is_finite_and_says_that_the_hill_moves(sl
 
 @pytest.mark.parametrize("soil_m", [0, 2, 3.5, 5, 8])
 def test_over_strong_rock_only_the_soil_pushes(soil_m):
-    """Rankine's thrust on the depth of soil, acting a third of the way up that depth."""
+    """The thrust is Rankine's on the depth of soil, and acts a third of the way up that depth."""
     hill = level_ground((soil_m, ANY), (0, Material(45, 50, 24)))
-    back, still = WedgesBehind((0.0, 0.0), (0.0, 5.0), hill, Fill(30, 18, 0, 18)), LoadCombination("", "")
-    assert back.critical(still).thrust_kn == pytest.approx(9 * min(soil_m, 5) ** 2 / 3, rel=1e-3, abs=1e-3)
+    back, static = WedgesBehind((0.0, 0.0), (0.0, 5.0), hill, Fill(30, 18, 0, 18)), LoadCombination("", "")
+    assert back.critical(static).thrust_kn == pytest.approx(9 * min(soil_m, 5) ** 2 / 3, rel=1e-3, abs=1e-3)
     if soil_m:
-        assert back.foot_of_thrust(still)[1] == pytest.approx(max(5 - soil_m, 0))
+        assert back.foot_of_thrust(static)[1] == pytest.approx(max(5 - soil_m, 0))
 
 
 def test_a_wedge_wholly_in_weak_rock_takes_its_strength():
@@ -121,14 +121,14 @@ def test_a_wedge_wholly_in_weak_rock_takes_its_strength():
 
 @pytest.mark.parametrize(("first_m", "second_m"), [(1, 2), (2, 1.5), (0.5, 4)])
 def test_two_layers_of_the_same_soil_over_rock_push_as_one(first_m, second_m):
-    """Rankine's ½ Ka γ h² on the whole depth of soil."""
+    """The thrust is Rankine's ½ Ka γ h² on the whole depth of soil."""
     ground = level_ground((first_m, ANY), (second_m, ANY), (0, Material(45, 50, 24)))
     found = WedgesBehind((0.0, 0.0), (0.0, 5.0), ground, Fill(30, 18, 0, 18)).critical(LoadCombination("", ""))
     assert found.thrust_kn == pytest.approx(18 * (first_m + second_m) ** 2 / 6, rel=1e-3)
 
 
 def test_the_factors_on_strength_give_the_thrust_of_the_weaker_soil():
-    """Bell's ½ Ka γ h² − 2 c √Ka h, with tan φ and c divided by 1.25 and 2."""
+    """The thrust is Bell's ½ Ka γ h² − 2 c √Ka h, with tan φ and c divided by 1.25 and 2."""
     load = LoadCombination("", "", factors=PartialFactors(friction=1.25, cohesion=2))
     ka = np.tan(np.pi / 4 - np.arctan(np.tan(np.radians(30)) / 1.25) / 2) ** 2
     found = wedge(5, 0, 0, Fill(30, 18, 0, 18, cohesion_kpa=6), load)

@@ -1,6 +1,6 @@
-"""Sections made ready for Bishop's simplified method, and the factors of many circles in them.
+"""Cross-sections prepared for Bishop's simplified method (1955; not checked against the original paper).
 
-The slip moves toward falling x. The method itself is in `bishop_kernel`, which takes a while to load, and so is
+The slip moves toward falling x. The method itself is in `bishop_kernel`, which is slow to load, and so is
 imported only where a slip is tried.
 """
 
@@ -16,13 +16,14 @@ from roadwalls.mechanics.ground import Material
 from roadwalls.mechanics.loads import WATER_KN_M3, LoadCombination
 from roadwalls.mechanics.nails import NailRows
 
-GREATEST_FACTOR = 1e3  # where next to nothing drives a slip
+GREATEST_FACTOR = 1e3  # the factor of safety where almost nothing drives a slip
 _ALONG_NAIL_M = 0.1
+_BY_MATERIAL = ("friction", "cohesion_kpa", "gamma_kn_m3")
 _NO_TABLE, _NO_FORCES = np.empty((0, 0)), np.empty((0, 0, 0))
 
 
 class Circles(NamedTuple):
-    """Flat arrays. Each arc runs below its centre, from where it comes out to where it enters."""
+    """Slip circles, as flat arrays. Each arc lies below its centre, from its exit (downhill) to its entry (uphill)."""
 
     section: Array
     exit_m: Array
@@ -42,16 +43,16 @@ class SliceForces(NamedTuple):
     pore_kpa: Array
     cohesion_kpa: Array
     phi_deg: Array
-    nail_kn: Array  # the pull of the nails that cross it
+    nail_kn: Array  # the force in the nails that cross it
     resisting_kn: Array  # both are moments about the centre, over the radius
     driving_kn: Array
 
 
 class Slopes:
-    """Sections with the same materials, given at the middles of equal cells from `first_m`: (sections, cells).
+    """Cross-sections with the same materials, given at the middles of equal cells from `first_m`: (sections, cells).
 
-    `tops_m` holds the surface, then the top of each lower material. A body that no circle cuts, such as a wall,
-    is `extra_kpa` more than the first material weighs, at a height of `extra_z_m`. A slip that is nowhere
+    `tops_m` has the surface, then the top of each lower material. A body that no circle cuts, such as a wall,
+    weighs `extra_kpa` more than the first material would, at a level of `extra_z_m`. A slip that is nowhere
     `least_depth_m` deep is not counted.
     """
 
@@ -93,7 +94,7 @@ class Slopes:
             gamma_kn_m3=gamma_kn_m3,
             water_kn_m3=float(WATER_KN_M3),
             least_depth_m=float(least_depth_m),
-            greatest_factor=GREATEST_FACTOR,
+            max_factor=GREATEST_FACTOR,
         )
         nothing: list[Values] = [*[_NO_TABLE] * 7, *[_NO_FORCES] * 4, 0.0, 1.0]
         self.nails = self._no_nails = NailTables(*nothing)
@@ -107,24 +108,20 @@ class Slopes:
         return changed
 
     def take(self, sections: Array) -> "Slopes":
-        """Some of these sections, or some of them many times, with no nails."""
+        """Return some of these cross-sections, which may repeat, without their nails [no formula]."""
         row, first_m, cell_m = self.ground.row, self.ground.first_m, self.ground.cell_m
         return self._with_ground(row=row[sections], first_m=first_m[sections], cell_m=cell_m[sections])
 
     def along_top_of(self, material: int) -> "Slopes":
-        """The same sections with no nails, in which a circle that reaches this material is cut off and runs along its top."""
-        upper = {
-            name: getattr(self.ground, name)[:material] for name in ("friction", "cohesion_kpa", "gamma_kn_m3")
-        }
-        by_material = np.split(self.ground.tops_m, len(self.ground.friction))
-        changed = self._with_ground(
-            tops_m=np.concatenate(by_material[:material]), floor_m=by_material[material], **upper
-        )
+        """Return the cross-sections without nails, so that a circle that reaches this material runs along its top [geometry]."""
+        upper = {name: getattr(self.ground, name)[:material] for name in _BY_MATERIAL}
+        tops_m = np.split(self.ground.tops_m, len(self.ground.friction))
+        changed = self._with_ground(tops_m=np.concatenate(tops_m[:material]), floor_m=tops_m[material], **upper)
         changed.floor_is_rock = self._is_rock[material] and not self._is_rock[material - 1]
         return changed
 
     def _nails_to_floor_m(self, nails: NailRows) -> Array:
-        """How far along each nail it passes beneath the top of the layer that slips run along."""
+        """Return the distance along each nail at which it passes beneath the top of the layer that slips run along."""
         if self.floor_is_rock:
             return nails.rock_from_m
         ground, dip = self.ground, math.radians(nails.dip_deg)
@@ -136,6 +133,7 @@ class Slopes:
         return np.where(is_above, along_m + _ALONG_NAIL_M / 2, 0).max(axis=-1)
 
     def with_nails(self, nails: NailRows) -> "Slopes":
+        """Return the same cross-sections with these nails or anchors in them [no formula]."""
         along_m = (nails.rock_from_m, self._nails_to_floor_m(nails), nails.length_m, nails.free_m)
         places = (nails.head_x_m, nails.head_z_m, *along_m, nails.spacing_m)
         strengths = zip(*nails.strengths.values())
@@ -151,23 +149,23 @@ class Slopes:
         return nailed
 
     def factors(self, circles: Circles, loads: Sequence[LoadCombination], slices: int) -> Array:
-        """(loads, circles). Infinite where nothing drives the slip."""
+        """Return the factors of safety as (loads, circles). One is infinite where nothing drives the slip [Bishop]."""
         return self._solve(circles, loads, slices, _NO_FORCES)
 
     def slice_forces(self, circles: Circles, load: LoadCombination, slices: int) -> Array:
-        """(circles, the fields of SliceForces, slices)."""
+        """Return the slices of each circle, in metres, kN and kPa, as (circles, the fields of SliceForces, slices) [Bishop]."""
         forces = np.empty((len(circles.section), len(SliceForces._fields), slices))
         self._solve(circles, [load], slices, forces)
-        return forces.astype(np.float32)  # a long road keeps very many
+        return forces.astype(np.float32)  # to save memory on a long road
 
     def _solve(self, circles: Circles, loads: Sequence[LoadCombination], slices: int, forces: Array) -> Array:
-        from roadwalls.mechanics.slips.bishop_kernel import solve, working_table
+        from roadwalls.mechanics.slips.bishop_kernel import slice_table, solve
 
-        table, work = self.load_table(loads), working_table(slices)
+        table, work = self.load_table(loads), slice_table(slices)
         return solve(self.ground, self.nails, np.array(circles, float), table, work, forces).T
 
     def load_table(self, loads: Sequence[LoadCombination]) -> Array:
-        """A row for each combination: q, kh, kv, its case's place in the nails' strengths, and its factors on tan φ, c and water.
+        """Return a row for each combination: q in kPa, kh, kv, its case's number, and its factors on tan φ, c and water [partial factors].
 
         The factor f on the weight of soil goes into q, kh and kv, since f W (1 + kv) = W (1 + f kv + f − 1).
         """
@@ -183,7 +181,7 @@ class Slopes:
 
 
 def _at_edges(by_cell: Array) -> Array:
-    padded = np.concatenate(
-        [2 * by_cell[:, :1] - by_cell[:, 1:2], by_cell, 2 * by_cell[:, -1:] - by_cell[:, -2:-1]], axis=1
-    )
+    """Return values at the edges of the cells, from those at their middles."""
+    before, after = 2 * by_cell[:, :1] - by_cell[:, 1:2], 2 * by_cell[:, -1:] - by_cell[:, -2:-1]
+    padded = np.concatenate([before, by_cell, after], axis=1)
     return (padded[:, 1:] + padded[:, :-1]) / 2

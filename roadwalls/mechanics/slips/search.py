@@ -1,7 +1,7 @@
-"""The search for each section's critical circle: a coarse grid, then refinement from its best places.
+"""The search for each cross-section's critical circle: a coarse grid, then a pattern search from its best points.
 
-A circle is three shares, each from 0 to 1: where it comes out, where it enters, and how deep it is between the
-shallowest that passes beneath the wall and the deepest that does not overhang.
+A circle is given by three shares, each from 0 to 1: the place of its exit, the place of its entry, and its depth between
+the shallowest arc that passes beneath the wall and the deepest arc that does not overhang.
 """
 
 from collections.abc import Sequence
@@ -22,16 +22,17 @@ _COARSE = np.array(list(product(np.linspace(0, 1, 7), np.linspace(0, 1, 9), (0, 
 # The entries and depths that are tried from each of several exits, where each has a minimum of its own.
 _FROM_AN_EXIT = list(product((0, 0.2, 0.45, 0.72, 1), (0.1, 0.3, 0.5, 0.75)))
 
-Cases = Sequence[Sequence[LoadCombination]]  # each with its loads
+Cases = Sequence[Sequence[LoadCombination]]  # the combinations of each load case
 
 
 class SearchLimits(NamedTuple):
     exit_m: Array  # (sections, 2 or more): from, any places between that must be tried, and to
     entry_m: Array
     beneath: Array | None = None  # (sections, points, 2) that every circle must pass under
-    by_exit: bool = False  # the factor jumps at each of those exits, as at the heads of nails
+    by_exit: bool = False  # the factor of safety jumps at each of those exits, as at the heads of nails
 
     def take(self, sections: Array) -> "SearchLimits":
+        """Return the limits of some of the cross-sections [no formula]."""
         beneath = None if self.beneath is None else self.beneath[sections]
         return SearchLimits(self.exit_m[sections], self.entry_m[sections], beneath, self.by_exit)
 
@@ -53,9 +54,8 @@ def _ranges(limits: SearchLimits) -> "SearchRanges":
     from roadwalls.mechanics.slips.search_kernel import SearchRanges
 
     beneath = np.empty((len(limits.exit_m), 0, 2)) if limits.beneath is None else limits.beneath
-    return SearchRanges._make(
-        np.array(each, float, order="C") for each in (limits.exit_m, limits.entry_m, beneath)
-    )
+    arrays = (limits.exit_m, limits.entry_m, beneath)
+    return SearchRanges._make(np.array(each, float, order="C") for each in arrays)
 
 
 def _case_edges(cases: Cases) -> Array:
@@ -65,11 +65,11 @@ def _case_edges(cases: Cases) -> Array:
 def critical_circles(
     slopes: Slopes, limits: SearchLimits, cases: Cases, slices: int = SLICES, halvings: int = 4
 ) -> list[Critical]:
-    """For each case, the least factor under any of its loads."""
-    from roadwalls.mechanics.slips.bishop_kernel import working_table
+    """Return, for each load case, the circle with the lowest factor of safety under any of its combinations [Bishop]."""
+    from roadwalls.mechanics.slips.bishop_kernel import slice_table
     from roadwalls.mechanics.slips.search_kernel import search
 
-    ranges, grid, work = _ranges(limits), _grid(limits), working_table(slices)
+    ranges, grid, work = _ranges(limits), _grid(limits), slice_table(slices)
     loads, edges = slopes.load_table([load for loads in cases for load in loads]), _case_edges(cases)
     found = search(slopes.ground, slopes.nails, ranges, grid, limits.by_exit, loads, edges, work, halvings)
     sections = np.arange(len(limits.exit_m))
@@ -79,27 +79,30 @@ def critical_circles(
 def try_circles(
     slopes: Slopes, limits: SearchLimits, loads: Sequence[LoadCombination], shares: Array, slices: int = SLICES
 ) -> Array:
-    """Of `shares` as (sections, tries, 3): the factors as (sections, tries, loads). Infinite where there is no circle."""
-    from roadwalls.mechanics.slips.bishop_kernel import working_table
+    """Return the factors of safety of `shares` (sections, tries, 3) as (sections, tries, loads), infinite for no circle [Bishop]."""
+    from roadwalls.mechanics.slips.bishop_kernel import slice_table
     from roadwalls.mechanics.slips.search_kernel import try_each
 
-    shares, work = np.array(shares, float, order="C"), working_table(slices)
+    shares, work = np.array(shares, float, order="C"), slice_table(slices)
     return try_each(slopes.ground, slopes.nails, _ranges(limits), shares, slopes.load_table(loads), work)
 
 
 def has_circles(slopes: Slopes, limits: SearchLimits) -> Array:
-    """By section. Under a wide base in a very steep hill, every circle may overhang."""
+    """Return whether each cross-section has any circle. Under a wide base in a very steep hill, all may overhang [geometry]."""
     from roadwalls.mechanics.slips.search_kernel import any_exist
 
     return any_exist(slopes.ground, _ranges(limits), _grid(limits))
 
 
 def least_among(slopes: Slopes, limits: SearchLimits, cases: Cases, shares: Array) -> Array:
-    """(sections, cases): the least factor of these circles, which no search can exceed. `shares` is (sections, tries, 3)."""
+    """Return the lowest factor of safety of these circles as (sections, cases). It is an upper bound on a search's result [Bishop]."""
     factors = try_circles(slopes, limits, [load for loads in cases for load in loads], shares)
     return np.minimum.reduceat(factors.min(axis=1), _case_edges(cases)[:-1], axis=1)
 
 
 def holding_cohesion_kpa(slopes: Slopes, limits: SearchLimits) -> Array:
-    """The cohesion at which each section just stands. A search under no loads finds it, negated."""
+    """Return the top soil's cohesion in kPa at which each cross-section's factor of safety is 1, with no loads [Bishop].
+
+    A search with no load combinations finds this cohesion, with its sign changed.
+    """
     return -critical_circles(slopes, limits, [[]], halvings=3)[0].value

@@ -1,4 +1,7 @@
-"""The search for one section's critical circle after another, compiled by Numba. `slip_search` describes it."""
+"""The search for each cross-section's critical circle, compiled by Numba. `search.py` explains a circle's three shares.
+
+`search` tries a coarse grid, `_starting_points` picks the best of it, and `_refine` moves each of those to a minimum.
+"""
 
 import math
 from itertools import product
@@ -11,7 +14,7 @@ from roadwalls.mechanics.slips.bishop_kernel import (
     Circle,
     GroundTables,
     NailTables,
-    Slices,
+    SliceTable,
     find_factors,
     holding_cohesion_kpa,
     read_at,
@@ -22,16 +25,16 @@ _FLATTEST_RAD = 0.01
 _NEIGHBOURS = np.array([step for step in product((-1, 0, 1), repeat=3) if 0 < np.abs(step).sum() < 3])
 _STEPS = _NEIGHBOURS * np.array([1 / 12, 1 / 16, 1 / 8])
 _EXITS_REFINED = 3
-_APART = 0.3
-_NEAR_SCALE = 0.25
-_HOPELESS = 0.15  # a start this much worse than the best is not refined
-_ANY_GAIN = 1.002  # with room for the last digits of a factor
+_FAR_APART = 0.3  # in any one of the three shares
+_NEAR_SCALE = 0.25  # the first step from another case's critical circle
+_FAR_WORSE = 0.15  # a start this much worse than the best is not refined
+_MARGIN = 1.002  # on a ceiling, to allow for the last digits of a factor of safety
 
 Shares = tuple[float, float, float]
 
 
 class SearchRanges(NamedTuple):
-    """The fields of Limits."""
+    """The arrays of SearchLimits."""
 
     exit_m: Array
     entry_m: Array
@@ -45,48 +48,49 @@ def _surface_m(ground: GroundTables, section: int, x_m: float) -> float:
 
 
 @inner
-def _circle_at(ground: GroundTables, reach: SearchRanges, section: int, shares: Shares) -> tuple[Circle, bool]:
-    """The circle, and whether it exists."""
-    x0 = read_at(reach.exit_m, section, shares[0] * (reach.exit_m.shape[1] - 1))
-    x1 = read_at(reach.entry_m, section, shares[1] * (reach.entry_m.shape[1] - 1))
+def _circle_at(ground: GroundTables, ranges: SearchRanges, section: int, shares: Shares) -> tuple[Circle, bool]:
+    """Return the circle that three shares give, and whether it exists."""
+    x0 = read_at(ranges.exit_m, section, shares[0] * (ranges.exit_m.shape[1] - 1))
+    x1 = read_at(ranges.entry_m, section, shares[1] * (ranges.entry_m.shape[1] - 1))
     z0, z1 = _surface_m(ground, section, x0), _surface_m(ground, section, x1)
     run, rise = x1 - x0, z1 - z0
-    least, most = _FLATTEST_RAD, math.atan2(run, abs(rise))
-    for point in range(reach.beneath.shape[1]):
-        x, z = reach.beneath[section, point, 0], reach.beneath[section, point, 1]
+    # These angles lie between the chord and the arc at its ends. At the maximum, the higher end is vertical.
+    min_angle, max_angle = _FLATTEST_RAD, math.atan2(run, abs(rise))
+    for point in range(ranges.beneath.shape[1]):
+        x, z = ranges.beneath[section, point, 0], ranges.beneath[section, point, 1]
         # The arc through a point turns, from end to end, twice as much as the two chords to it do.
-        least = max(least, math.atan2(z1 - z, x1 - x) - math.atan2(z - z0, x - x0))
-    exists = least <= most and run > 0.05
-    back = 0.5 / math.tan(least + (most - least) * shares[2] if exists else 1.0)
-    radius_m = math.sqrt((run * run + rise * rise) * (0.25 + back * back))
-    return Circle(section, x0, x1, (x0 + x1) / 2 - rise * back, (z0 + z1) / 2 + run * back, radius_m), exists
+        min_angle = max(min_angle, math.atan2(z1 - z, x1 - x) - math.atan2(z - z0, x - x0))
+    exists = min_angle <= max_angle and run > 0.05
+    centre_back = 0.5 / math.tan(min_angle + (max_angle - min_angle) * shares[2] if exists else 1.0)
+    radius_m = math.sqrt((run * run + rise * rise) * (0.25 + centre_back * centre_back))
+    centre_x_m, centre_z_m = (x0 + x1) / 2 - rise * centre_back, (z0 + z1) / 2 + run * centre_back
+    return Circle(section, x0, x1, centre_x_m, centre_z_m, radius_m), exists
 
 
 @apart
-def _try(
+def _try_circles(
     ground: GroundTables,
     nails: NailTables,
-    reach: SearchRanges,
+    ranges: SearchRanges,
     section: int,
     shares: Array,
     count: int,
     loads: Array,
     ceilings: Array,
-    slack: float,
-    work: Slices,
+    margin: float,
+    work: SliceTable,
     values: Array,
 ) -> None:
-    """For the first `count` rows of `shares`, fills in a factor for each load; or, with no loads, the holding cohesion
-    negated. A call costs as much as a circle does, so it is given many.
+    """Fill in the factor of safety under each load for the first `count` rows of `shares`. Many go in one call, for speed.
 
-    Each load's ceiling comes down to `slack` times the least factor so far.
+    With no loads, the value is minus the cohesion at which F is 1. Each load's ceiling falls to `margin` times its lowest F so far.
     """
     for number in range(count):
-        circle, exists = _circle_at(ground, reach, section, _shares_at(shares, number))
+        circle, exists = _circle_at(ground, ranges, section, _shares_at(shares, number))
         if exists and len(loads):
             find_factors(ground, nails, circle, loads, ceilings, work, values, number)
             for k in range(len(loads)):
-                ceilings[k] = min(ceilings[k], slack * values[number, k])
+                ceilings[k] = min(ceilings[k], margin * values[number, k])
         elif exists:
             values[number, 0] = -holding_cohesion_kpa(ground, circle, work)
         for k in range(max(len(loads), 1)):
@@ -105,24 +109,24 @@ def _put(table: Array, row: int, shares: Shares) -> None:
 
 
 @inner
-def _least(values: Array, start: int, stop: int) -> float:
-    least = values[start]
+def _minimum(values: Array, start: int, stop: int) -> float:
+    lowest = values[start]
     for k in range(start + 1, stop):
-        least = min(least, values[k])
-    return least
+        lowest = min(lowest, values[k])
+    return lowest
 
 
 @inner
-def _least_in_row(values: Array, row: int, start: int, stop: int) -> float:
-    least = values[row, start]
+def _minimum_in_row(values: Array, row: int, start: int, stop: int) -> float:
+    lowest = values[row, start]
     for k in range(start + 1, stop):
-        least = min(least, values[row, k])
-    return least
+        lowest = min(lowest, values[row, k])
+    return lowest
 
 
 @inner
-def _lowest(values: Array) -> int:
-    """The place of the least, and the first of equals."""
+def _place_of_lowest(values: Array) -> int:
+    """Return the place of the lowest value, or of the first among equals."""
     lowest = 0
     for k in range(len(values)):
         if values[k] < values[lowest]:
@@ -131,36 +135,37 @@ def _lowest(values: Array) -> int:
 
 
 @inner
-def _gap(shares: Shares, others: Shares) -> float:
+def _distance(shares: Shares, others: Shares) -> float:
     return max(abs(shares[0] - others[0]), abs(shares[1] - others[1]), abs(shares[2] - others[2]))
 
 
 @making_arrays
-def _starts(coarse: Array, grid: Array, exit_m: Array, by_exit: bool) -> Array:
-    """Places in the grid: the best from each of the best exits, or the best and the best well apart from it."""
+def _starting_points(coarse: Array, grid: Array, exit_m: Array, by_exit: bool) -> Array:
+    """Return points of the grid: the best from each of the best exits, or else the best and the best that is far from it."""
     if not by_exit:
         starts, others = np.empty(2, np.intp), coarse.copy()
-        starts[0] = _lowest(coarse)
+        starts[0] = _place_of_lowest(coarse)
         for k in range(len(grid)):
-            if _gap(_shares_at(grid, k), _shares_at(grid, starts[0])) <= _APART:
+            if _distance(_shares_at(grid, k), _shares_at(grid, starts[0])) <= _FAR_APART:
                 others[k] = np.inf
-        starts[1] = _lowest(others)
+        starts[1] = _place_of_lowest(others)
         return starts
-    each, least = len(grid) // len(exit_m), np.empty(len(exit_m))
+    per_exit, lowest = len(grid) // len(exit_m), np.empty(len(exit_m))
     for k in range(len(exit_m)):
         # An exit that repeats the one before, or has no circle, comes after all others but those already taken.
         is_new = k == 0 or exit_m[k] > exit_m[k - 1]
-        least[k] = min(_least(coarse, k * each, (k + 1) * each) if is_new else np.inf, 1e300)
+        lowest[k] = min(_minimum(coarse, k * per_exit, (k + 1) * per_exit) if is_new else np.inf, 1e300)
     starts = np.empty(min(_EXITS_REFINED, len(exit_m)), np.intp)
     for number in range(len(starts)):
-        k = _lowest(least)
-        starts[number], least[k] = k * each + _lowest(coarse[k * each : (k + 1) * each]), np.inf
+        k = _place_of_lowest(lowest)
+        starts[number] = k * per_exit + _place_of_lowest(coarse[k * per_exit : (k + 1) * per_exit])
+        lowest[k] = np.inf
     return starts
 
 
 @inner
-def _list_steps(at: Shares, scale: float, tried: Array) -> int:
-    """Fills in the places one step away, and counts them. A step off the edge that lands where a shorter step does is left out."""
+def _list_neighbours(at: Shares, scale: float, tried: Array) -> int:
+    """Fill in the points one step away, and return their count. A step off the edge that repeats a shorter step is left out."""
     count = 0
     for direction in range(len(_STEPS)):
         is_new = True
@@ -176,30 +181,30 @@ def _list_steps(at: Shares, scale: float, tried: Array) -> int:
 def _refine(
     ground: GroundTables,
     nails: NailTables,
-    reach: SearchRanges,
+    ranges: SearchRanges,
     section: int,
     loads: Array,
-    work: Slices,
+    work: SliceTable,
     at: Array,
     best: Array,
     scale: Array,
     halvings: int,
 ) -> None:
-    """A pattern search from each row of `at`, which is moved, with `best` its value."""
+    """Move each row of `at` to its best neighbour, and halve its step when that gains little. `best` has each row's value."""
     values, tried = np.empty((len(_STEPS), max(len(loads), 1))), np.empty((len(_STEPS), 3))
     moving, ceilings = np.empty(len(best), np.bool_), np.empty(len(loads))
     for start in range(len(best)):
-        moving[start] = best[start] < np.inf and best[start] <= best[0] + _HOPELESS * abs(best[0])
-    for turn in range(4 * halvings):
+        moving[start] = best[start] < np.inf and best[start] <= best[0] + _FAR_WORSE * abs(best[0])
+    for iteration in range(4 * halvings):
         for start in range(len(best)):
             if not moving[start]:
                 continue
-            count = _list_steps(_shares_at(at, start), scale[start], tried)
-            ceilings[:] = _ANY_GAIN * best[start]
-            _try(ground, nails, reach, section, tried, count, loads, ceilings, _ANY_GAIN, work, values)
+            count = _list_neighbours(_shares_at(at, start), scale[start], tried)
+            ceilings[:] = _MARGIN * best[start]
+            _try_circles(ground, nails, ranges, section, tried, count, loads, ceilings, _MARGIN, work, values)
             lowest, pick = np.inf, 0
             for number in range(count):
-                value = _least_in_row(values, number, 0, values.shape[1])
+                value = _minimum_in_row(values, number, 0, values.shape[1])
                 if value < lowest:
                     lowest, pick = value, number
             gains_little = not lowest < best[start] - 3e-4 * abs(best[start])
@@ -208,10 +213,10 @@ def _refine(
                 best[start] = lowest
             if gains_little:
                 scale[start] /= 2
-        leading = _least(best, 0, len(best))
+        leading = _minimum(best, 0, len(best))
         for start in range(len(best)):
-            is_hopeless = turn > 0 and best[start] > leading + 0.06 * scale[start] * abs(leading)
-            if is_hopeless or scale[start] <= 0.5**halvings:
+            is_far_worse = iteration > 0 and best[start] > leading + 0.06 * scale[start] * abs(leading)
+            if is_far_worse or scale[start] <= 0.5**halvings:
                 moving[start] = False
 
 
@@ -219,7 +224,7 @@ def _refine(
 def search(
     ground: GroundTables,
     nails: NailTables,
-    reach: SearchRanges,
+    ranges: SearchRanges,
     grid: Array,
     by_exit: bool,
     loads: Array,
@@ -227,70 +232,62 @@ def search(
     table: Array,
     halvings: int,
 ) -> Array:
-    """(cases, sections, 9): the least value, its three shares, and its circle. A case's loads lie between two `case_edges`."""
-    found, work = np.empty((len(case_edges) - 1, len(reach.exit_m), 9)), table[0]
+    """Return (cases, sections, 9): the lowest factor of safety, its three shares, and its circle in metres [Bishop].
+
+    A case's loads lie between two neighbours in `case_edges`.
+    """
+    found, work = np.empty((len(case_edges) - 1, len(ranges.exit_m), 9)), table[0]
     coarse, values = np.empty((len(found), len(grid))), np.empty((len(grid), max(len(loads), 1)))
-    near, ceilings = np.empty((1, 3)), np.empty(len(loads))
-    for section in range(len(reach.exit_m)):
+    near, ceilings, margin = np.empty((1, 3)), np.empty(len(loads)), _MARGIN + _FAR_WORSE
+    for section in range(len(ranges.exit_m)):
         ceilings[:] = np.inf
-        _try(
-            ground, nails, reach, section, grid, len(grid), loads, ceilings, _ANY_GAIN + _HOPELESS, work, values
-        )
+        _try_circles(ground, nails, ranges, section, grid, len(grid), loads, ceilings, margin, work, values)
         for case in range(len(found)):
             for k in range(len(grid)):
-                coarse[case, k] = _least_in_row(values, k, case_edges[case], case_edges[case + 1])
+                coarse[case, k] = _minimum_in_row(values, k, case_edges[case], case_edges[case + 1])
         for case in range(len(found)):
-            own_loads = loads[case_edges[case] : case_edges[case + 1]]
-            starts = _starts(coarse[case], grid, reach.exit_m[section], by_exit)
+            own = loads[case_edges[case] : case_edges[case + 1]]
+            starts = _starting_points(coarse[case], grid, ranges.exit_m[section], by_exit)
             at, best, scale = np.empty((len(starts), 3)), np.empty(len(starts)), np.empty(len(starts))
             for start, k in enumerate(starts):
                 _put(at, start, _shares_at(grid, k))
                 best[start], scale[start] = coarse[case, k], 1.0
-            # The critical circle of the case before is often near, and then stands in for the first start.
-            if case and _gap(_shares_at(near, 0), _shares_at(at, 0)) < _APART:
+            # The critical circle of the case before is often near, and then replaces the first start.
+            if case and _distance(_shares_at(near, 0), _shares_at(at, 0)) < _FAR_APART:
                 ceilings[:] = np.inf
-                _try(ground, nails, reach, section, near, len(near), own_loads, ceilings, np.inf, work, values)
-                value = _least_in_row(values, 0, 0, len(own_loads))
+                _try_circles(
+                    ground, nails, ranges, section, near, len(near), own, ceilings, np.inf, work, values
+                )
+                value = _minimum_in_row(values, 0, 0, len(own))
                 if value < best[0]:
                     _put(at, 0, _shares_at(near, 0))
                     best[0], scale[0] = value, _NEAR_SCALE
-            _refine(ground, nails, reach, section, own_loads, work, at, best, scale, halvings)
-            shares, row = _shares_at(at, _lowest(best)), found[case, section]
+            _refine(ground, nails, ranges, section, own, work, at, best, scale, halvings)
+            shares, row = _shares_at(at, _place_of_lowest(best)), found[case, section]
             _put(near, 0, shares)
-            row[0], (row[1], row[2], row[3]) = _least(best, 0, len(best)), shares
-            _, row[4], row[5], row[6], row[7], row[8] = _circle_at(ground, reach, section, shares)[0]
+            row[0], (row[1], row[2], row[3]) = _minimum(best, 0, len(best)), shares
+            _, row[4], row[5], row[6], row[7], row[8] = _circle_at(ground, ranges, section, shares)[0]
     return found
 
 
 @compiled
 def try_each(
-    ground: GroundTables, nails: NailTables, reach: SearchRanges, shares: Array, loads: Array, table: Array
+    ground: GroundTables, nails: NailTables, ranges: SearchRanges, shares: Array, loads: Array, table: Array
 ) -> Array:
-    """Of `shares` as (sections, tries, 3): the factors as (sections, tries, loads)."""
+    """Return the factors of safety of `shares` (sections, tries, 3) as (sections, tries, loads) [Bishop]."""
     sections, tries, _ = shares.shape
     factors, no_ceilings = np.empty((sections, tries, len(loads))), np.full(len(loads), np.inf)
     for section in range(sections):
-        _try(
-            ground,
-            nails,
-            reach,
-            section,
-            shares[section],
-            tries,
-            loads,
-            no_ceilings,
-            np.inf,
-            table[0],
-            factors[section],
-        )
+        own, values = shares[section], factors[section]
+        _try_circles(ground, nails, ranges, section, own, tries, loads, no_ceilings, np.inf, table[0], values)
     return factors
 
 
 @compiled
-def any_exist(ground: GroundTables, reach: SearchRanges, grid: Array) -> Array:
-    """By section: whether any of these shares is a circle."""
-    found = np.zeros(len(reach.exit_m), np.bool_)
+def any_exist(ground: GroundTables, ranges: SearchRanges, grid: Array) -> Array:
+    """Return, for each cross-section, whether any point of the grid gives a circle [geometry]."""
+    found = np.zeros(len(ranges.exit_m), np.bool_)
     for section in range(len(found)):
         for k in range(len(grid)):
-            found[section] |= _circle_at(ground, reach, section, _shares_at(grid, k))[1]
+            found[section] |= _circle_at(ground, ranges, section, _shares_at(grid, k))[1]
     return found

@@ -28,7 +28,7 @@ class CriticalWedge(NamedTuple):
 
 
 def _level_at_m(x_m: Array, levels_m: Array, at_m: Array) -> Array:
-    """The level of each line (..., points) at distances (..., any). A line is level beyond its ends."""
+    """Return the level of each line (..., points) at distances (..., any). A line is level beyond its ends."""
     shares = (at_m[..., None] - x_m[..., None, :-1]) / np.diff(x_m)[..., None, :]
     point = np.clip(shares, 0, 1).sum(axis=-1)
     shape = np.broadcast_shapes(point.shape[:-1], levels_m.shape[:-1])
@@ -56,7 +56,7 @@ class _PlanesFromFoot:
         self._to_points: dict[float, TrialWedges] = {}
 
     def _strength(self, ground: GroundSection, run_m: Array, rise_m: Array) -> list[Array]:
-        """The mean tan φ and c on each plane. The list is empty where the ground has one layer."""
+        """Return the mean tan φ and c on each plane. The list is empty where the ground has one layer."""
         if len(ground.materials) == 1:
             return []
 
@@ -93,6 +93,7 @@ class _PlanesFromFoot:
         )
 
     def critical(self, load: LoadCombination) -> CriticalWedge:
+        """Return the wedge with the highest thrust in kN: first among the ground's points, then between them [Coulomb]."""
         delta_deg, run_m = load.factors.design_angle_deg(self._fill.delta_deg), self._sizes[0]
         if delta_deg not in self._to_points:
             self._to_points[delta_deg] = self._wedges(self._sizes, delta_deg, self._is_buried)
@@ -103,7 +104,7 @@ class _PlanesFromFoot:
         thrust_kn, plane = closer.critical(load)
         out_m = np.take_along_axis(closer.run_m, plane[..., None], axis=-1)[..., 0]
         is_longest = (out_m > run_m[..., -1] - 1e-9) & (thrust_kn > 0)
-        # Cohesion may keep the ground up with no help, but it cannot pull on the wall.
+        # Cohesion may keep the ground stable with no wall, but it cannot pull on the wall.
         return CriticalWedge(np.maximum(thrust_kn, 0), out_m + self._back_m[..., 0], is_longest)
 
 
@@ -121,7 +122,7 @@ class WedgesBehind:
             self._upper.append(_PlanesFromFoot(on_layer, top, ground, fill))
 
     def critical(self, load: LoadCombination) -> CriticalWedge:
-        """The wedge with the highest thrust. The load factor on earth pressure is not yet applied to it."""
+        """Return the wedge with the highest thrust in kN, before the load factor on earth pressure [Coulomb]."""
         worst = self._whole.critical(load)
         for upper in (planes.critical(load) for planes in self._upper):
             is_worse = upper.thrust_kn > worst.thrust_kn
@@ -129,7 +130,10 @@ class WedgesBehind:
         return worst
 
     def foot_of_thrust(self, load: LoadCombination) -> Point:
-        """Where the pressure ends: the top of a lower layer, wherever the ground above it pushes. That is the safe side."""
+        """Return the point in metres at which the pressure ends: the top of a lower layer, if the ground above it pushes [roadwalls].
+
+        This puts the thrust higher on the wall, which is the safe side.
+        """
         x_m, z_m = self.foot
         for planes in self._upper:
             pushes = planes.critical(load).thrust_kn > 0
@@ -138,7 +142,7 @@ class WedgesBehind:
 
 
 def wedge_thrust(fill: Fill, ground: GroundSection) -> Thrust:
-    """The critical wedge's thrust, split into the same parts as Coulomb's so that each acts at its own height."""
+    """Return the function that gives the critical wedge's forces in kN, in the same parts as Coulomb's formula [Coulomb]."""
     last: list[tuple[WedgesBehind, dict[LoadCombination, Array]]] = []
 
     def thrust(foot: Point, top: Point, load: LoadCombination) -> list[Force]:

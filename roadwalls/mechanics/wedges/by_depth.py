@@ -15,11 +15,11 @@ _EXITS_PER_DEPTH = np.geomspace(0.15, 60, 54)
 _ALONG_A_PLANE = np.linspace(0, 1, 11)
 _TRAPEZOID_RULE = np.array([0.5, *[1.0] * 9, 0.5]) / 10
 _IN_THE_AIR_M = 0.02
-_LEAST_COSINE = 0.02
+_MIN_COSINE = 0.02
 
 
 def water_thrust_kn(ground: GroundSection, depth_m: Array) -> Array:
-    """The hydrostatic thrust ½ γw h² on the wall, in kN, down to each depth."""
+    """Return the water's thrust ½ γw h² on the wall in kN, down to each depth [hydrostatics]."""
     if ground.water_m is None:
         return np.zeros_like(depth_m)
     return WATER_KN_M3 * np.maximum(min(ground.water_m[0], ground.surface_m[0]) + depth_m, 0) ** 2 / 2
@@ -28,7 +28,7 @@ def water_thrust_kn(ground: GroundSection, depth_m: Array) -> Array:
 def wedges_by_depth(
     ground: GroundSection, depth_m: Array, reach_m: Array, traffic_to_m: float = 0.0
 ) -> TrialWedges:
-    """The wedges from each depth of the wall that come out within that depth's reach. Arrays are (depths, planes)."""
+    """Return the wedges from each depth that come out within its reach, in metres and kN. Arrays are (depths, planes) [Coulomb]."""
     buried_m = np.maximum(ground.surface_m[0] + depth_m, 1e-6)
     run_m = np.clip(buried_m[:, None] * _EXITS_PER_DEPTH, 1e-9, np.maximum(reach_m, 1e-9)[:, None])
     rise_m = np.interp(run_m, ground.x_m, ground.surface_m) + depth_m[:, None]
@@ -37,9 +37,8 @@ def wedges_by_depth(
     below_tops_m = [np.interp(x_m, ground.x_m, top_m) - plane_m for top_m in ground.tops_m]
 
     gains_kn_m3 = np.diff([0, *(each.gamma_kn_m3 for each in ground.materials)])
-    column_kpa = np.sum(
-        [gain * np.maximum(below_m, 0) for gain, below_m in zip(gains_kn_m3, below_tops_m)], axis=0
-    )
+    by_layer_kpa = [gain * np.maximum(below_m, 0) for gain, below_m in zip(gains_kn_m3, below_tops_m)]
+    column_kpa = np.sum(by_layer_kpa, axis=0)
     # Friction is averaged by the weight that presses on the plane, and cohesion by length.
     pressing_kpa = column_kpa[..., 1:] + column_kpa[..., :-1] + 1e-9
     friction, cohesion_kpa = strength_along(ground.materials, below_tops_m[1:])
@@ -62,10 +61,10 @@ def wedges_by_depth(
 
 
 def active_thrust(wedges: TrialWedges, load: LoadCombination) -> tuple[Array, Array]:
-    """By depth: the soil's factored thrust in kN, with no tension; and the critical plane's run for each metre of rise."""
+    """Return, by depth, the soil's factored thrust in kN with no tension, and the critical plane's run over its rise [Coulomb]."""
 
     def without_tension_kn(load: LoadCombination) -> tuple[Array, Array]:
-        thrust_kn, plane = wedges.critical(load, ACTIVE, _LEAST_COSINE)
+        thrust_kn, plane = wedges.critical(load, ACTIVE, _MIN_COSINE)
         return np.cumsum(np.maximum(np.diff(np.nan_to_num(thrust_kn), prepend=0), 0)), plane
 
     thrust_kn, plane = without_tension_kn(load)
@@ -76,5 +75,5 @@ def active_thrust(wedges: TrialWedges, load: LoadCombination) -> tuple[Array, Ar
 
 
 def passive_thrust_kn(wedges: TrialWedges, load: LoadCombination) -> Array:
-    """By depth, the soil's resistance in kN. It is negative where the ground would slide away by itself."""
-    return np.nan_to_num(wedges.critical(load, PASSIVE, _LEAST_COSINE)[0])
+    """Return the soil's resistance in kN by depth. It is negative where the ground would slide away by itself [Coulomb]."""
+    return np.nan_to_num(wedges.critical(load, PASSIVE, _MIN_COSINE)[0])

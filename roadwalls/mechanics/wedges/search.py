@@ -1,4 +1,4 @@
-"""Coulomb's trial wedge: the force that holds each wedge of soil, and the search for the critical one."""
+"""Coulomb's trial wedge: the force that supports each wedge of soil, and the search for the critical wedge."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -39,7 +39,7 @@ class TrialWedges:
     _resolved: dict[tuple[float, float], _Resolved] = field(default_factory=dict)
 
     def _resolve(self, load: LoadCombination, direction: int) -> _Resolved:
-        """These depend on the soil's strength and not on the loads, so most combinations share them."""
+        """Return the terms that depend on the soil's strength and not on the loads. Most combinations share them."""
         key = on_friction, on_cohesion = direction * load.factors.friction, direction * load.factors.cohesion
         if key not in self._resolved:
             run_m, rise_m, tan_phi = self.run_m, self.rise_m, self.friction / on_friction
@@ -54,7 +54,7 @@ class TrialWedges:
         return self._resolved[key]
 
     def thrusts_kn(self, load: LoadCombination, direction: int = ACTIVE) -> Array:
-        """The soil's force on the wall from each wedge, in kN, by the wedge's polygon of forces. Water on the wall is not in it.
+        """Return each wedge's force on the wall in kN, by its polygon of forces, without the water on the wall [Coulomb].
 
         P = (W ((1 + kv) sin(α − φ) + kh cos(α − φ)) − c L cos φ) / cos(α − φ − dip). For a passive wedge, φ, c and kh change sign.
         """
@@ -67,23 +67,23 @@ class TrialWedges:
         return (weight_kn * driving - resisting) / on_wall
 
     def critical(
-        self, load: LoadCombination, direction: int = ACTIVE, least_cosine: float = 0.0
+        self, load: LoadCombination, direction: int = ACTIVE, min_cosine: float = 0.0
     ) -> tuple[Array, Array]:
-        """The highest active thrust or the lowest passive one, in kN, and the number of its plane. It is NaN if no wedge can slide.
+        """Return the highest active or lowest passive thrust in kN, or NaN if no wedge can slide, and its plane's number [Coulomb].
 
-        Planes whose cos(α − φ) is under `least_cosine` are left out, since friction locks their wedges.
+        Planes whose cos(α − φ) is under `min_cosine` are left out, since friction locks their wedges.
         """
         can_slide = self.is_buried
-        if least_cosine:
+        if min_cosine:
             horizontal = self._resolve(load, direction).horizontal
-            can_slide = can_slide & (horizontal > least_cosine * np.hypot(self.run_m, self.rise_m))
+            can_slide = can_slide & (horizontal > min_cosine * np.hypot(self.run_m, self.rise_m))
         worse_kn = np.where(can_slide, direction * self.thrusts_kn(load, direction), -np.inf)
         worst_kn = worse_kn.max(axis=-1)
         return np.where(worst_kn > -np.inf, direction * worst_kn, np.nan), worse_kn.argmax(axis=-1)
 
 
 def strength_along(materials: Sequence[Material], below_tops_m: Sequence[Array]) -> tuple[Values, Values]:
-    """Tan φ, and c in kPa, on each piece of a plane. A piece that crosses into a layer takes each strength by its length.
+    """Return tan φ, and c in kPa, on each piece of a plane. A piece in two layers takes the mean by length [geometry].
 
     `below_tops_m` has (..., points along the plane) for each layer but the first: how far the point is below that layer's top.
     """
