@@ -24,7 +24,7 @@ MAX_SIZE_M = 50.0
 _BASE_WITHIN = 0.35  # of the height, from the bottom
 _THINNEST_COURSE_M = 0.05
 _UNSTABLE_HILL = (
-    "The worst wedge is the longest tried, so the hillside is unstable and the thrust may be higher."
+    "The worst wedge is the longest tried, so the hillside itself is unstable and the thrust may be higher."
 )
 _NO_WATER_LEVEL = (
     "The ground is wet but has no water level, so it is checked as drained: set ground.water_depth_m."
