@@ -151,7 +151,7 @@ def test_a_type_section_has_one_chapter_with_the_calculation_of_its_worst_panel(
 def test_a_plain_cut_is_drawn_with_its_own_face_and_slip_even_at_a_joint(book):
     plan = book[0]
     for span in (span for span in plan.cut_spans if not span.worst.panel):
-        section = CrossSections(plan).cut_plain(span.worst)
+        section = CrossSections(plan).cut_plain(span)
         (slip,) = section.slips
         assert slip.slope is span.worst.slope
         assert not [face for face in section.nailed if face.panel.side == span.side]

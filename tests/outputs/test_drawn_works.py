@@ -194,3 +194,18 @@ def test_a_gully_with_no_culvert_is_marked(tmp_path):
     assert "GULLY, no culvert" in words(sheet.canvas) and "GULLY, no culvert" in words(sheet.views[1].canvas)
     assert bounds(volume.model, "GULLY")[:, 0] - ORIGIN[0] == pytest.approx([48], abs=1)
     assert "A GULLY crosses" in " ".join(words(sheet_of(volume, "Notes and legend").canvas))
+
+
+def test_a_cross_section_shows_the_top_of_each_layer_on_the_side_that_has_it(tmp_path):
+    layers = [{"thickness_m": 0.8}, {"thickness_m": 1.2, "cohesion_kpa": 15}, {"class": "rock"}]
+    zone = {"from": 0, "to": 16, "side": "right", "ground.layer": layers}
+    ground = hillside(30, 2.5)
+    sections = CrossSections(plan_on(tmp_path, ground, straight(48), {**QUICK, "zone": [zone]}))
+    layered, uniform = (draw_on_datum(sections.cut(at), 100) for at in (8, 32))
+    tops = lines(layered, "GROUND-LAYER")
+    assert len(tops) == 2
+    for (offsets_m, levels_m), depth_m in zip(map(np.transpose, tops), (0.8, 2.0)):
+        assert offsets_m.min() == 0
+        assert ground(8, -offsets_m) - levels_m == pytest.approx(depth_m, abs=0.01)
+    assert {"Layer 2, soil", "Layer 3, rock"} <= set(words(layered))
+    assert not lines(uniform, "GROUND-LAYER")

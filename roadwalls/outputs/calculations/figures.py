@@ -42,7 +42,7 @@ def slope_figure(sections: CrossSections, panel: Panel) -> Figure:
 
 
 def cut_figure(sections: CrossSections, span: CutSpan, panel: Panel | None) -> Figure:
-    section = sections.cut(span.worst.at, focus=panel) if panel else sections.cut_plain(span.worst)
+    section = sections.cut(span.worst.at, focus=panel) if panel else sections.cut_plain(span)
     return _slip_figure(section, span.side, span.worst.panel)
 
 

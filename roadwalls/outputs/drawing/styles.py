@@ -28,6 +28,7 @@ LAYERS = {
     "CONTOUR-INDEX": LayerStyle(34, (160, 115, 70), 0.18),
     "GRID": LayerStyle(8, _GREY, 0.13),
     "GROUND": LayerStyle(94, (20, 110, 40), 0.25),
+    "GROUND-LAYER": LayerStyle(34, (160, 115, 70), 0.13, "RW-LONG-DASHED"),
     "WALL-TOP": LayerStyle(7, _BLACK, 0.5),
     "WALL-TOE": LayerStyle(150, (0, 70, 160), 0.25, "RW-DASHED"),
     "WALL-JOINT": LayerStyle(7, _BLACK, 0.25),

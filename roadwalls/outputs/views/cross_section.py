@@ -13,6 +13,7 @@ from roadwalls.common.arrays import Array, batches
 from roadwalls.design.sections.areas import measure_areas
 from roadwalls.design.sections.finished import FinishedSections
 from roadwalls.design.sections.surroundings import drawn_cross_sections, road_of
+from roadwalls.mechanics.ground import GroundProfile
 from roadwalls.outputs.views.drainage import culverts_between
 from roadwalls.outputs.views.wall_pieces import nailed_pieces, wall_pieces
 from roadwalls.results.corridor import Side
@@ -75,6 +76,7 @@ class CrossSection(NamedTuple):
     chainage_m: float
     road_level_m: float
     ground: Array  # NaN where it is missing
+    profiles: dict[str, GroundProfile]  # by side
     road: Array  # left edge, centreline, right edge
     slopes: list[Array]  # verges, drains, and cut and fill slopes
     walls: list[WallInSection]
@@ -157,6 +159,7 @@ class CrossSections:
             chainage_m=float(corridor.chainage_m[at]),
             road_level_m=float(corridor.level_m[at]),
             ground=ground,
+            profiles={name: _profile(corridor.sides[name], at, panel) for name, panel in by_side.items()},
             road=finished.road_line(row),
             slopes=finished.slope_lines(row),
             walls=walls,
@@ -187,8 +190,9 @@ class CrossSections:
             culverts=culverts_between(self._plan, at, at),
         )
 
-    def cut_plain(self, cut: Cut) -> CrossSection:
+    def cut_plain(self, span: CutSpan) -> CrossSection:
         """Through a cut that has no panel. At a joint, it takes the place of its neighbour's treatment."""
+        cut = span.worst
         section, sign = self.cut(cut.at), self._road.corridor.sides[cut.side].sign
 
         def stays(panel: Panel) -> bool:
@@ -202,6 +206,7 @@ class CrossSections:
             nailed=[face for face in section.nailed if stays(face.panel)],
             unbuilt=[each for each in section.unbuilt if stays(each[0])],
             cuts=[cut],
+            profiles={**section.profiles, cut.side: span.stretch.conditions.profile},
             slips=[SlipInSection(None, cut.side, slope, _slip_surface(slope, section.ground))] if slope else [],
         )
 
@@ -247,6 +252,23 @@ class CrossSections:
                 if behind and _governs(behind, at) and not (ahead and _governs(ahead, at)):
                     panels.append(behind)
         return governing
+
+
+def _profile(side: Side, at: int, panel: Panel | None) -> GroundProfile:
+    """Returns the ground's layers on one side. Where two zones meet, they are those of the panel that is shown."""
+    last_segment = panel.cross_sections[-2] if panel else len(side.stretch_index) - 1
+    return side.stretch_at(min(at, last_segment)).conditions.profile
+
+
+def layer_tops(section: CrossSection) -> Iterator[tuple[str, Array]]:
+    """Yields a label and a line for the top of each layer below the surface. The two sides may be in different zones."""
+    (left, right), offsets_m = section.profiles.values(), section.ground[:, 0]
+    halves = [(left, section.ground)]
+    if left.layers != right.layers:
+        halves = [(left, section.ground[offsets_m <= 0]), (right, section.ground[offsets_m >= 0])]
+    for profile, surface in halves:
+        for number, (depth_m, material) in enumerate(profile.layers[1:], 2):
+            yield f"Layer {number}, {material.class_name}", surface - (0, depth_m)
 
 
 def _measure(finished: FinishedSections) -> list[EarthworkShapes]:

@@ -10,8 +10,8 @@ import shapely
 from roadwalls.common.arrays import Array, runs
 from roadwalls.common.box import Box, box_around
 from roadwalls.common.chainage import format_chainage
-from roadwalls.outputs.drawing.canvas import Canvas, text_width
-from roadwalls.outputs.drawing.labels import draw_title
+from roadwalls.outputs.drawing.canvas import Canvas, Hatch, Path, Text, text_width
+from roadwalls.outputs.drawing.labels import Labeller, draw_title
 from roadwalls.outputs.drawing.packing import first_that_fits, scales_from, sheets_in_rows
 from roadwalls.outputs.drawing.sheet import Sheet, paper_of
 from roadwalls.outputs.drawing.sheets.marks import round_step
@@ -31,6 +31,7 @@ from roadwalls.outputs.views.cross_section import (
     NailsInSection,
     SectionPlace,
     WallInSection,
+    layer_tops,
     ordinates,
 )
 from roadwalls.results.panel import Panel, wall_of
@@ -212,6 +213,35 @@ def draw_works(canvas: Canvas, section: CrossSection, box: Box, dimensioned: boo
         canvas.line("ROAD-CENTRELINE", [(0, section.road_level_m - mm(3)), (0, high_m + mm(2))])
         left_edge, _, right_edge = section.road
         canvas.dimension(left_edge, right_edge, high_m + mm(4))
+    if tops := list(layer_tops(section)):
+        _draw_layers(canvas, tops, box)
+
+
+def _draw_layers(canvas: Canvas, tops: Sequence[tuple[str, Array]], box: Box) -> None:
+    """Draws the top of each layer of the ground, and names it just under its line, wherever nothing else is drawn."""
+    for _, line in tops:
+        draw_clipped(canvas, "GROUND-LAYER", line, box)
+    labeller = Labeller(canvas, box)
+    drawn = [_geometry_of(shape) for shape in canvas.exploded()]
+    for text, line in tops:
+        labels = _labels_under(canvas, text, line, box)
+        labeller.place(label for label in labels if not shapely.intersects(_geometry_of(label), drawn).any())
+
+
+def _geometry_of(shape: Path | Hatch | Text) -> shapely.Geometry:
+    if isinstance(shape, Path):
+        return shapely.linestrings(shape.points)
+    return shapely.polygons(shape.corners() if isinstance(shape, Text) else shape.points)
+
+
+def _labels_under(canvas: Canvas, text: str, line: Array, box: Box) -> Iterator[Text]:
+    """Yields places for a label along the underside of a line, starting with those furthest from the road."""
+    half_m = canvas.mm(text_width(text, MIN_TEXT_MM) / 2)
+    for x_m in sorted(np.arange(box.left, box.right, canvas.mm(3)), key=abs, reverse=True):
+        low_m, y_m, high_m = np.interp((x_m - half_m, x_m, x_m + half_m), *line.T, left=np.nan, right=np.nan)
+        if box.bottom < y_m < box.top and math.isfinite(angle := math.atan2(high_m - low_m, 2 * half_m)):
+            y_m -= canvas.mm(1.8) / math.cos(angle)
+            yield canvas.label(text, x_m, y_m, 0.5, size_mm=MIN_TEXT_MM, angle_deg=math.degrees(angle))
 
 
 def _mark_unbuilt(canvas: Canvas, edge: Array, box: Box) -> None:
