@@ -11,7 +11,7 @@ from roadwalls.design.corridor.zones import lies_within
 from roadwalls.errors import InputError
 from roadwalls.outputs.pictures.details import as_svg, own_views, panel_details, section_views
 from roadwalls.outputs.pictures.road import Hillshade, road_data, round_all
-from roadwalls.outputs.views.calculations.panel import cut_working, design_working, regroup_working
+from roadwalls.outputs.views.calculations.panel import cut_tables, design_working, regroup_tables
 from roadwalls.outputs.views.cross_section import CrossSection, CrossSections
 from roadwalls.outputs.views.estimate import list_items
 from roadwalls.results.cuts import CutSpan
@@ -48,7 +48,7 @@ class ShownPlan:
         }
 
     def distances_of(self, reach: Reach) -> list[float]:
-        """From and to, along the line; or nothing, if it is off the road."""
+        """Returns the start and the end of a reach as distances along the road, or an empty list if it is off the road."""
         corridor = self.plan.corridor
         inside = np.flatnonzero(lies_within(corridor.segment_chainage_m, reach))
         return corridor.distance_m[[inside[0], inside[-1] + 1]].tolist() if len(inside) else []
@@ -69,7 +69,7 @@ class ShownPlan:
         return int(corridor.stations[gaps_m.argmin()])
 
     def at_panel(self, name: str) -> dict[str, Any]:
-        """At the section that governs it."""
+        """Returns what the page shows at the cross-section that governs a panel."""
         panel = next((panel for panel in self.plan.panels if panel.panel == name), None)
         if panel is None:
             raise InputError(f"The plan no longer has a panel {name[:20]}.")
@@ -121,7 +121,7 @@ class ShownPlan:
                 *(regroup(text, self._grouping) for text in (span.reason, *span.notes)),
             ],
             "views": [],
-            "working": regroup_working(cut_working(span), self._grouping),
+            "working": regroup_tables(cut_tables(span), self._grouping),
         }
 
     def _extent(self, work: Panel | CutSpan, governing: int) -> str:

@@ -7,7 +7,7 @@ from roadwalls.cli.terminal import CAUTION, print_pairs, print_working, say, tab
 from roadwalls.codes.items import ITEMS
 from roadwalls.common.money import format_amount, regroup
 from roadwalls.errors import listed
-from roadwalls.outputs.views.calculations.panel import calculation_of, cut_working, regroup_working
+from roadwalls.outputs.views.calculations.panel import calculation_of, cut_tables, regroup_tables
 from roadwalls.outputs.views.estimate import COST_TITLES, costs_of, list_items, recapitulate
 from roadwalls.outputs.views.summaries import cut_lengths_m
 from roadwalls.results.panel import STATUSES, Panel
@@ -36,7 +36,7 @@ def print_quantities(plan: Plan, quantities: Mapping[str, float]) -> None:
 
 
 def print_percentages(costs: Sequence[float], estimate: Estimate) -> None:
-    """`costs` are those of COST_TITLES."""
+    """Prints any percentages on the costs, which are in the order of COST_TITLES."""
     if estimate.percentages:
         rows = [
             (title, *(format_amount(amount, estimate.digit_grouping) for amount in amounts))
@@ -66,7 +66,7 @@ def _print_studies(plan: Plan, currency: str) -> None:
         before, after = moved.before.total_cost, moved.after.total_cost
         print()
         if not moved.moves:
-            say("No move within the limits pays, so the road stays as it is.")
+            say("No move within the limits saves money, so the road stays as it is.")
             return
         say(
             f"Moving the road takes walls and earthwork from {currency} {money(plan, before)} to {money(plan, after)}, "
@@ -80,12 +80,12 @@ def _print_studies(plan: Plan, currency: str) -> None:
 
 
 def _cost_of_walls(plan: Plan) -> str:
-    """With all that the figure leaves out, since this is the line that gets quoted."""
+    """Returns the cost of the walls together with all that it leaves out, since this is the line that people quote."""
     totals, currency = plan.totals, plan.project.estimate.currency
     text = f"Walls cost {currency} {money(plan, totals.cost)}"
     text += f", with {totals.left_out_m:,.1f} m left out." if totals.left_out_m else "."
     if unpriced := [key for key in totals.unpriced if key in totals.quantities]:
-        text += f" That holds nothing for what is unpriced: {listed(unpriced)}."
+        text += f" That includes nothing for the unpriced items: {listed(unpriced)}."
     if totals.allowance:
         text += f" Allow {currency} {money(plan, totals.allowance)} more for what is unsolved."
     return text
@@ -119,7 +119,7 @@ def print_summary(plan: Plan, out: Path, files: Sequence[str], remarks: Sequence
             for key, value in totals.earthwork.items()
         )
         say(
-            f"{totals.earthwork_title}, beside that: {currency} {money(plan, totals.earthwork_cost)}, for {volumes}."
+            f"{totals.earthwork_title}, in addition: {currency} {money(plan, totals.earthwork_cost)}, for {volumes}."
         )
     print_percentages(costs_of(totals), plan.project.estimate)
     _print_studies(plan, currency)
@@ -141,7 +141,7 @@ def print_section(plan: Plan) -> None:
         title = f"{span.treatment.title}, {span.worst.height_m:.2f} m high: {span.status}"
         for line in (title, span.reason, *span.notes):
             say(line)
-        print_working(regroup_working(cut_working(span), plan.project.estimate.digit_grouping))
+        print_working(regroup_tables(cut_tables(span), plan.project.estimate.digit_grouping))
     print(f"\n{CAUTION}")
 
 
@@ -159,9 +159,9 @@ def _print_panel(plan: Plan, panel: Panel) -> None:
         say(regroup(line, grouping))
     if panel.allowance:
         say(
-            f"Allow {currency} {money(plan, panel.allowance / panel.length_m)} a metre, the cost of the dearest thing tried."
+            f"Allow {currency} {money(plan, panel.allowance / panel.length_m)} a metre, the cost of the most expensive option tried."
         )
-    print_working(regroup_working(calculation_of(panel), grouping))
+    print_working(regroup_tables(calculation_of(panel), grouping))
     if panel.quantities:
         print(f"\nQuantities for one straight {panel.length_m:g} m panel")
         print_quantities(plan, panel.quantities)

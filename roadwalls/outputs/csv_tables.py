@@ -24,13 +24,13 @@ _PANELS_AT_ONCE = 500
 
 
 def safe_text(text: str) -> str:
-    """Text that a spreadsheet will not run as a formula."""
+    """Returns the text in a form that a spreadsheet will not run as a formula."""
     text = printable(text)
     return f"'{text}" if text.lstrip()[:1] in ("=", "+", "-", "@") else text
 
 
 def spelt_out(text: str) -> str:
-    """Our own symbols in ASCII, so that a file needs no byte-order mark, which some programs stumble on."""
+    """Returns the text with our symbols in ASCII, so that a file needs no byte-order mark, which some programs misread."""
     if not text.isascii():
         for symbol, spelling in _SYMBOLS.items():
             text = text.replace(symbol, spelling)
@@ -38,7 +38,7 @@ def spelt_out(text: str) -> str:
 
 
 def _plain(value: object) -> str:
-    """A cell, quoted if it needs to be. This is what the csv module writes, in half its time."""
+    """Returns a cell, quoted if necessary. The csv module writes the same, but takes twice as long."""
     if value is None:
         return ""
     text = str(value)
@@ -75,7 +75,7 @@ def _is_ascii(path: Path) -> bool:
 
 
 def number_texts(rounded: Array, missing: str = "") -> list[str]:
-    """Each as Python prints it, but far sooner. They have at most four decimals, and there is at least one."""
+    """Returns each number as Python prints it, but much faster. There must be at least one, with at most four decimals."""
     values = np.ascontiguousarray(rounded, dtype=float)
     if (np.abs(values) > 1e15).any():  # where the two write an exponent or infinity differently
         return [repr(value) if value == value else missing for value in values.tolist()]
@@ -131,7 +131,7 @@ def _schedule_rows(plan: Plan) -> Iterator[Sequence[str]]:
 
 
 def _setting_out_points(panel: Panel) -> Iterator[tuple[list[str], Array]]:
-    """Each line's or group's names, and its points."""
+    """Yields the names and the points of each line of the panel, and of its nail or anchor heads."""
     lines = {}
     if wall := panel.founded:
         lines = {"TOP": wall.top_line, "TOE": wall.toe_line, "HEEL": wall.heel_line}

@@ -1,4 +1,4 @@
-"""plan.json, a panel or a cut to a line, so that a long road never stands in memory as text."""
+"""Writes plan.json with one panel or cut on each line, so that a long road's text is never all in memory."""
 
 import json
 import math
@@ -23,7 +23,7 @@ from roadwalls.walls.embedded.wall import embedded_section
 from roadwalls.walls.protocol import Design
 
 _ASCII = bytes(range(128))
-_MOST_KNOWN_CHECKS = 5000
+_MAX_CACHED_CHECKS = 5000
 
 
 def finite(value: float | None, decimals: int = 3) -> float | None:
@@ -38,7 +38,7 @@ def check_records(checks: Sequence[Check]) -> list[dict[str, Any]]:
 
 
 def plain(value: Any) -> Any:
-    """Records as tables of rounded numbers."""
+    """Returns a record as dicts and lists, with its numbers rounded."""
     if isinstance(value, float):
         return finite(value, 4)
     if value is None or isinstance(value, str):
@@ -95,7 +95,7 @@ def cut_record(cut: Cut, cases: Sequence[str]) -> dict[str, Any]:
 
 
 def _slope_record(panel: Panel) -> dict[str, Any] | None:
-    """Under a wall, `circles` and `supports` are those of the panel's `section`, and the rest is of its worst."""
+    """Returns the slope's record. Under a wall, `circles` and `supports` are of the panel's `section`, and the rest of its worst."""
     record, valley = plain(panel.slope), panel.valley
     if valley is None or (highest := valley.sections[0].slope) is None:
         return record
@@ -121,7 +121,7 @@ def _embedded_record(design: Design) -> dict[str, Any]:
 
 
 def panel_record(panel: Panel) -> dict[str, Any]:
-    """Everything but the checks."""
+    """Returns a panel's record, without its checks."""
     return {
         "panel": panel.panel,
         "wall": panel.wall,
@@ -185,7 +185,7 @@ def header(plan: Plan) -> dict[str, Any]:
 
 
 def write(plan: Plan, folder: Path) -> None:
-    """In ASCII, so that it reads the same in any code page."""
+    """Writes plan.json in ASCII, so that it reads the same in any code page."""
     cases = case_names(plan)
     cut_lines = (orjson.dumps(cut_record(cut, cases)) for cut in plan.cuts)
     with (folder / "plan.json").open("wb") as file:
@@ -198,10 +198,10 @@ def write(plan: Plan, folder: Path) -> None:
 
 
 def _panel_lines(plan: Plan) -> Iterator[bytes]:
-    known: dict[int, orjson.Fragment] = {}  # many panels hold the very same checks
+    known: dict[int, orjson.Fragment] = {}  # many panels share one list of checks
     for panel in plan.panels:
         if id(panel.checks) not in known:
-            if len(known) == _MOST_KNOWN_CHECKS:
+            if len(known) == _MAX_CACHED_CHECKS:
                 known.clear()
             known[id(panel.checks)] = orjson.Fragment(orjson.dumps(check_records(panel.checks)))
         record = panel_record(panel)

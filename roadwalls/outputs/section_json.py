@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from roadwalls.outputs.plan_json import check_records, cut_record, finite, panel_record, plain, section_points
-from roadwalls.outputs.views.calculations.panel import calculation_of, cut_working
+from roadwalls.outputs.views.calculations.panel import calculation_of, cut_tables
 from roadwalls.outputs.views.wall_pieces import diagrams_of
 from roadwalls.results.cuts import CutSpan
 from roadwalls.results.plan import Plan
@@ -18,7 +18,7 @@ _OF_A_ROAD = ("panel", "wall", "side", "from_m", "to_m", "toe_line")
 
 
 def section_record(plan: Plan) -> dict[str, Any]:
-    """A panel of plan.json, with its points from the toe: x toward the fill, z up. A cut keeps its offsets and levels."""
+    """Returns a panel as in plan.json, but with points from the toe: x toward the fill, z up. A cut keeps offsets and levels."""
     if not plan.panels:
         return _plain_cut_record(plan.cut_spans[0])
     (panel,) = plan.panels
@@ -52,7 +52,7 @@ def _plain_cut_record(span: CutSpan) -> dict[str, Any]:
         "reason": span.reason,
         "notes": span.notes,
         "cut": _cut_record(span),
-        "calculation": [table._asdict() for table in cut_working(span)],
+        "calculation": [table._asdict() for table in cut_tables(span)],
     }
 
 

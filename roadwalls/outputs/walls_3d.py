@@ -21,7 +21,7 @@ from roadwalls.site.road.alignment import distances_along_m
 from roadwalls.walls.embedded.wall import anchors_of
 from roadwalls.walls.foot_nails import foot_nail_pieces
 
-_LEAST_FACE_M = 0.01  # where a cut runs out, so that its facing is still a solid
+_MIN_FACE_M = 0.01  # where a cut runs out, so that its facing is still a solid
 _RIB_OVERHANG = 0.4  # of the slabs past the end ribs, in spans, as the drawings give it
 _APPLICATION = "ROADWALLS"
 # AutoCAD's colour indices.
@@ -61,7 +61,7 @@ def _unit(vectors: Array) -> Array:
 
 
 def _beam_outlines(panel: Panel, wall: FoundedWall, heights_m: Array) -> Iterator[Array]:
-    """Nail beams are level, and walings follow the top."""
+    """Yields the outlines of nail beams, which are level, and of walings, which follow the top."""
     if nails := panel.foot_nails:
         for piece in foot_nail_pieces(nails, wall.section_from_toe.outline):
             if piece.filled:
@@ -74,7 +74,7 @@ def _beam_outlines(panel: Panel, wall: FoundedWall, heights_m: Array) -> Iterato
 
 
 def _ribs(wall: FoundedWall, across: Array, heights_m: Array) -> Iterator[Mesh]:
-    """As many as are measured, each as the section draws it."""
+    """Yields as many ribs as are measured, each shaped as the section draws it."""
     design, (measures, row) = wall.design, wall.measurement
     if (thickness_m := design.kind.rib_thickness_m(design.dims)) is None:
         return
@@ -93,16 +93,16 @@ def _ribs(wall: FoundedWall, across: Array, heights_m: Array) -> Iterator[Mesh]:
 
 
 def _facing(face: NailedFace, outward: Array) -> Mesh:
-    """It is sprayed on the cut, so it stands toward the road from the foot and the crest."""
+    """Returns the sprayed facing, which lies on the road's side of the cut's foot and crest."""
     level_thickness_m = abs(face.section.heel[0] - face.section.toe[0])
     back_m = ((face.crest_line.xy - face.foot_line.xy) * outward).sum(axis=1)
-    crests = np.column_stack([back_m, np.maximum(face.heights_m, _LEAST_FACE_M)])
+    crests = np.column_stack([back_m, np.maximum(face.heights_m, _MIN_FACE_M)])
     feet, out = np.zeros_like(crests), np.array([-level_thickness_m, 0])
     return sweep(face.foot_line.points, outward, np.stack([feet + out, feet, crests, crests + out], axis=1))
 
 
 def _layer(protection: Protection) -> Mesh:
-    """It lies on the slope, with upright edges."""
+    """Returns a protection as a layer on the slope, with vertical edges."""
     near, far = protection.near_line, protection.far_line
     surface = protection.profiles - protection.profiles[:, :1]
     surface[..., 0] = np.abs(surface[..., 0])

@@ -31,7 +31,7 @@ def written(tmp_path_factory):
     return plan, folder / "out"
 
 
-def test_plan_json(written):
+def test_plan_json_has_a_record_for_each_cut(written):
     _, out = written
     stored = json.loads((out / "plan.json").read_text())
     lengths_m = stored["totals"]["cut_length_m"]
@@ -51,7 +51,7 @@ def test_plan_json(written):
     assert np.ptp(np.array(nailed["section"]["outline"])[:, 1]) == pytest.approx(nailed["height_m"], abs=0.01)
 
 
-def test_the_workbook_the_tables_and_the_map(written):
+def test_the_workbook_the_tables_and_the_map_show_the_cuts(written):
     plan, out = written
     book = openpyxl.load_workbook(out / "schedule.xlsx", data_only=True)
     *rows, total = book["Cut lengths"].iter_rows(min_row=5, values_only=True)
@@ -81,7 +81,7 @@ def test_the_report_says_where_a_test_could_save_most(tmp_path):
     assert f"{test.saving:,.0f}" in (tmp_path / "out" / "report.html").read_text("utf-8")
 
 
-def test_the_terminal(written, tmp_path):
+def test_the_terminal_lists_the_cuts(written, tmp_path):
     _, out = written
     files = ("--centreline", out.parent / "road.geojson", "--terrain", out.parent / "dem.tif")
     said = run(
@@ -111,7 +111,7 @@ def test_section_prints_a_cuts_whole_calculation(tmp_path, kind, drop_m, found):
     record = json.loads(run(*asked, "--json").stdout)
     assert (record["type"], record["cut"]["treatment"], record["status"]) == (found, found, "ok")
     said = run(*asked, "--dxf", tmp_path / "cut.dxf").stdout
-    assert all(title in said for title in ("Treatments on offer", "Slices of the critical slip, earthquake"))
+    assert all(title in said for title in ("Treatments tried", "Slices of the critical slip, earthquake"))
     assert f"= {record['cut']['factors']['static']:.3f}, per metre" in said
     assert (tmp_path / "cut.dxf").exists()
 

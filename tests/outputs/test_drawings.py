@@ -89,7 +89,7 @@ def test_a_cliff_shrinks_its_elevation_and_not_the_plan(tmp_path):
     assert "1:500, 1:2000" in [sheet.scale for sheet in volume.sheets]
 
 
-def test_the_dxf_is_sound_and_in_true_coordinates(written):
+def test_the_dxf_is_valid_and_in_true_coordinates(written):
     plan, out = written
     drawing = ezdxf.readfile(out / "walls.dxf")
     audit = drawing.audit()

@@ -37,7 +37,7 @@ def page(browser, report):
     assert faults == []
 
 
-def test_it_opens_on_the_answer_with_the_worst_first(page, report):
+def test_the_report_opens_on_the_answer_with_the_worst_first(page, report):
     expect(page.locator("h1")).to_have_text("<script>x()</script>")
     expect(page.locator(".figures")).to_contain_text(f"{report[0].totals.cost:,.0f}")
     assert page.locator("#attention .tag").all_inner_texts()[:2] == ["unsolved", "review"]
@@ -57,7 +57,7 @@ def test_choosing_a_panel_shows_its_section_and_calculation(page, report, where)
         "TI 15.2.2",
         f"{panel.checks[0].value:.3f}",
         "Arm x m",
-        "Untouched ground",
+        "Natural slope",
         f"{panel.height_m:.2f}",
     ):
         expect(page.locator("#detail")).to_contain_text(text)
@@ -76,7 +76,7 @@ def test_the_table_filters_and_the_colours_change(page, report):
     expect(page.locator("#legend")).to_contain_text("conventional")
 
 
-def test_it_prints(page):
+def test_the_report_prints(page):
     page.emulate_media(media="print")
     expect(page.locator("#search")).to_be_hidden()
     assert page.pdf().startswith(b"%PDF")

@@ -77,7 +77,7 @@ def convert(path, kind, folder):
     )
 
 
-def test_alike_neighbours_are_joined_and_what_is_unsolved_stands_apart(written):
+def test_similar_neighbours_are_joined_and_unsolved_panels_are_listed_separately(written):
     folder, _, totals = written
     rows = rows_of(folder / "out" / "schedule.xlsx", "Tender schedule")
     assert [(*row[1:7], row[8]) for row in rows if isinstance(row[0], int)] == [

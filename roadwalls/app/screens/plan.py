@@ -19,11 +19,11 @@ from roadwalls.common.money import regroup
 from roadwalls.outputs.views.summaries import attention_list, changed_stretches, cut_stretches
 from roadwalls.results.plan import Plan
 
-_MOST_ROWS = 60
+_MAX_ROWS = 60
 
 
 def _figures(plan: Plan) -> Iterator[tuple[str, float, str]]:
-    """Each one's title, value and unit."""
+    """Yields the title, value and unit of each total."""
     totals, currency = plan.totals, plan.project.estimate.currency
     lengths_m = totals.length_by_status_m
     yield "Walls, at illustrative rates" if plan.sources.rates_illustrative else "Walls", totals.cost, currency
@@ -62,7 +62,7 @@ def show_plan(page: Page) -> None:
 
 
 def on_marked(workspace: Workspace | None, event: events.GenericEventArguments) -> None:
-    """A stretch was dragged over. Its ends go to the nearest stations."""
+    """Marks the stretch that the user dragged over. Its ends move to the nearest stations."""
     if workspace and (shown := workspace.shown):
         corridor = shown.plan.corridor
         first, last = sorted(shown.station_near(float(each)) for each in event.args)
@@ -116,11 +116,11 @@ def _row(place: str, text: str, target: dict[str, object], status: str = "") -> 
     return row
 
 
-def _say_rest(count: int, nothing: str) -> None:
+def _note_unlisted(count: int, nothing: str) -> None:
     if not count:
         note(nothing)
-    elif count > _MOST_ROWS:
-        note(f"And {count - _MOST_ROWS:,} more, which the outputs list.")
+    elif count > _MAX_ROWS:
+        note(f"And {count - _MAX_ROWS:,} more, which the outputs list.")
 
 
 def _list_concerns(workspace: Workspace, shown: ShownPlan) -> None:
@@ -134,9 +134,9 @@ def _list_concerns(workspace: Workspace, shown: ShownPlan) -> None:
             why = cut.notes if cut.status == "review" else cut.reason
             place = f"{format_range(cut.from_m, cut.to_m)}, {cut.side}"
             rows.append((place, why, {"chainage": f"{(cut.from_m + cut.to_m) / 2:.2f}"}, cut.status))
-    for place, why, target, status in sorted(rows, key=lambda row: row[3] == "review")[:_MOST_ROWS]:
+    for place, why, target, status in sorted(rows, key=lambda row: row[3] == "review")[:_MAX_ROWS]:
         _row(place, regroup(why, plan.project.estimate.digit_grouping), dict(target), status)
-    _say_rest(len(rows), "Every panel and every cut passes every check.")
+    _note_unlisted(len(rows), "Every panel and every cut passes every check.")
 
 
 def _list_marks(workspace: Workspace, shown: ShownPlan) -> None:
@@ -152,7 +152,7 @@ def _list_marks(workspace: Workspace, shown: ShownPlan) -> None:
 
 
 def _remove_mark(workspace: Workspace, listed_from: str, edit: Edit, place: str) -> None:
-    # If the list is out of date, its numbers may be another's.
+    # If the list is out of date, its numbers may now point to other entries.
     if workspace.file.text == listed_from:
         workspace.file.edit(edit)
         ui.notify(f"The {edit.list_name} at {place} is removed. Undo brings it back.")
@@ -163,11 +163,11 @@ def _list_changes(workspace: Workspace, shown: ShownPlan) -> None:
         note("After a change, this lists where the plan differs from the one before.")
         return
     corridor, changes = shown.plan.corridor, list(changed_stretches(workspace.earlier_plan, shown.plan))
-    for side, first, last, before, after in sorted(changes, key=lambda each: each.first)[:_MOST_ROWS]:
+    for side, first, last, before, after in sorted(changes, key=lambda each: each.first)[:_MAX_ROWS]:
         middle_m = float(corridor.distance_m[[first, last]].mean())
         place = f"{format_range(*corridor.chainages_of(first, last))}, {side}"
         _row(place, f"Was {before}; now {after}.", {"distance": middle_m})
-    _say_rest(
+    _note_unlisted(
         len(changes), "No work changed its kind or its status. Any change of size is in the totals above."
     )
 

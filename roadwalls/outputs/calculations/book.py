@@ -13,10 +13,10 @@ from roadwalls.outputs.views.calculations import chapters as lists
 from roadwalls.outputs.views.calculations.chapters import CutChapter, PanelChapter, chapters_of, own_checks
 from roadwalls.outputs.views.calculations.design_basis import basis_tables
 from roadwalls.outputs.views.calculations.panel import (
-    cut_working,
+    cut_tables,
     design_working,
-    regroup_working,
-    slip_working,
+    regroup_tables,
+    slip_tables,
 )
 from roadwalls.outputs.views.cross_section import CrossSections
 from roadwalls.results.cuts import CutSpan
@@ -79,7 +79,7 @@ class _Chapters:
         self._panels = {panel.panel: panel for panel in plan.panels}
 
     def _add_tables(self, tables: Iterable[Calculation]) -> None:
-        for table in regroup_working(tables, self._grouping):
+        for table in regroup_tables(tables, self._grouping):
             self.pages.calculation(table)
 
     def add_opening_parts(self) -> None:
@@ -92,7 +92,7 @@ class _Chapters:
             self._add_tables([Calculation("Warnings", ("",), [(warning,) for warning in plan.warnings])])
         pages.calculation(Calculation("Inputs", ("",), [(file.text,) for file in plan.sources.files]))
         pages.start("3", "Not designed, and for review", is_part=True)
-        self._add_tables(lists.doubt_lists(plan, self._index))
+        self._add_tables(lists.attention_lists(plan, self._index))
 
     def add_chapters(self) -> None:
         for wall in self._part(lists.WALLS_PART, "Wall sections", self._chapters.walls):
@@ -140,13 +140,13 @@ class _Chapters:
         self.pages.figure(figures.slope_figure(self._sections, panel))
         checks = [check for check in panel.checks if check not in own_checks(panel)]
         results = [checks_table(checks)] if checks else []
-        self._add_tables([*slip_working(panel), *results, lists.slope_list(chapter)])
+        self._add_tables([*slip_tables(panel), *results, lists.slope_list(chapter)])
 
     def _add_cut(self, chapter: CutChapter) -> None:
         span = chapter.governing
         self._introduce(span, len(chapter.spans), self._wall_reference(span))
         self.pages.figure(figures.cut_figure(self._sections, span, self._panels.get(span.worst.panel or "")))
-        self._add_tables([*cut_working(span), lists.cut_list(chapter)])
+        self._add_tables([*cut_tables(span), lists.cut_list(chapter)])
 
     def _add_protection(self, chapter: PanelChapter) -> None:
         self.pages.paragraph(f"{chapter.governing.reason} Only the steepness of its slope is checked.")

@@ -27,14 +27,14 @@ _OTHER_TINT = "0.78 0.80 0.82"
 
 def wall_figures(sections: CrossSections, panel: Panel) -> Iterator[Figure]:
     if panel.end_return:
-        yield _fitted(lambda scale: draw_return_section(panel, scale))
+        yield _at_largest_scale(lambda scale: draw_return_section(panel, scale))
         return
     # Its slips, and any cut above it, are in another chapter. Without them it is drawn larger.
     section = sections.cut(governing_cross_section(panel), focus=panel)
     section = _one_side(section, panel.side)._replace(slips=[], cuts=[])
-    yield _fitted(lambda scale: draw_section(section, scale, stating_scale=True))
+    yield _at_largest_scale(lambda scale: draw_section(section, scale, stating_scale=True))
     if panel.has_depth_diagrams:
-        yield _fitted(lambda scale: draw_diagrams(wall_of(panel).design, panel.panel, scale))
+        yield _at_largest_scale(lambda scale: draw_diagrams(wall_of(panel).design, panel.panel, scale))
 
 
 def slope_figure(sections: CrossSections, panel: Panel) -> Figure:
@@ -49,11 +49,11 @@ def cut_figure(sections: CrossSections, span: CutSpan, panel: Panel | None) -> F
 def _slip_figure(section: CrossSection, side: str, panel_name: str | None) -> Figure:
     own = [slip for slip in section.slips if (slip.side, slip.panel) == (side, panel_name)]
     section = _one_side(section, side)._replace(slips=own)
-    return _fitted(lambda scale: draw_section(section, scale, stating_scale=True, whole_slips=True))
+    return _at_largest_scale(lambda scale: draw_section(section, scale, stating_scale=True, whole_slips=True))
 
 
 def _one_side(section: CrossSection, side: str) -> CrossSection:
-    """Long nails across the road would halve the scale."""
+    """Returns the section with the works of one side only, since long nails on the other would halve the scale."""
     return section._replace(
         walls=[wall for wall in section.walls if wall.panel.side == side],
         nailed=[face for face in section.nailed if face.panel.side == side],
@@ -63,7 +63,7 @@ def _one_side(section: CrossSection, side: str) -> CrossSection:
     )
 
 
-def _fitted(draw: Callable[[float], Canvas]) -> Figure:
+def _at_largest_scale(draw: Callable[[float], Canvas]) -> Figure:
     for scale in _SCALES:
         canvas = draw(scale)
         shapes, per_m = list(canvas.exploded()), PAPER / scale
@@ -89,7 +89,7 @@ def _extent(shape: Path | Hatch | Text, per_m: float) -> Array:
 
 
 def _text_corners(text: Text, per_m: float) -> Array:
-    """By its true width here; the canvas allows for wider fonts."""
+    """Returns a text's corners from its true width in this font. The canvas's own estimate allows for wider fonts."""
     across = width_mm(text.text, round(text.height * per_m, 3)) / per_m
     left, right, half = -text.align * across, (1 - text.align) * across, 0.7 * text.height
     cosine, sine = np.cos(np.radians(text.angle_deg)), np.sin(np.radians(text.angle_deg))

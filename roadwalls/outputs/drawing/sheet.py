@@ -137,7 +137,7 @@ def sheet_code(volume: str, number: int) -> str:
 
 
 def cautions(plan: Plan, notes_code: str) -> str:
-    """What no sheet may be without, since one can reach the site alone."""
+    """Returns the warnings that every sheet carries, since one sheet may reach the site alone."""
     coarse = "THE TERRAIN IS TOO COARSE FOR DESIGN. " if is_too_coarse(plan) else ""
     assumed = "Road levels are assumed. " if plan.sources.levels_assumed else ""
     return (

@@ -146,7 +146,7 @@ class Band:
     def write(
         self, x: float, texts: Sequence[str], first_row: int = 0, cell_width_mm: float = math.inf
     ) -> bool:
-        """Writes one text in each row from `first_row`, and returns True. `room_mm` is the width of their cell.
+        """Writes one text in each row from `first_row`, and returns True. `cell_width_mm` is the width of their cell.
 
         If any text would touch one that is already there, this writes nothing and returns False.
         """
@@ -175,13 +175,13 @@ class Band:
         return True
 
 
-def draw_level_scale(canvas: Canvas, x: float, datum_m: float, top_m: float, stretch: float = 1.0) -> None:
-    """Draws a scale of levels, upward from the datum. A level is drawn at y = `stretch` × level."""
+def draw_level_scale(canvas: Canvas, x: float, datum_m: float, top_m: float, exaggeration: float = 1.0) -> None:
+    """Draws a scale of levels, upward from the datum. A level is drawn at y = `exaggeration` × level."""
     mm = canvas.mm
-    step_m = next((step for step in (1, 2, 5, 10, 20, 50, 100) if step * stretch >= mm(6)), 200)
-    canvas.line("TABLE", [(x, datum_m * stretch), (x, top_m * stretch)])
+    step_m = next((step for step in (1, 2, 5, 10, 20, 50, 100) if step * exaggeration >= mm(6)), 200)
+    canvas.line("TABLE", [(x, datum_m * exaggeration), (x, top_m * exaggeration)])
     for level_m in range(
-        math.ceil((datum_m + mm(5) / stretch) / step_m) * step_m, math.floor(top_m) + 1, step_m
+        math.ceil((datum_m + mm(5) / exaggeration) / step_m) * step_m, math.floor(top_m) + 1, step_m
     ):
-        canvas.line("TABLE", [(x - mm(1), level_m * stretch), (x, level_m * stretch)])
-        canvas.text(str(level_m), x - mm(2), level_m * stretch, 1)
+        canvas.line("TABLE", [(x - mm(1), level_m * exaggeration), (x, level_m * exaggeration)])
+        canvas.text(str(level_m), x - mm(2), level_m * exaggeration, 1)

@@ -4,6 +4,6 @@ from importlib import resources
 
 
 def with_pictures(package: str, kind: str) -> str:
-    """A package's page.css or page.js, after the pictures' own."""
+    """Returns the pictures' CSS or script, followed by a package's own page.css or page.js."""
     files = (resources.files(__name__) / f"pictures.{kind}", resources.files(package) / f"page.{kind}")
     return "".join(file.read_text("utf-8") for file in files)

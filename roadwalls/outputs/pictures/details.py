@@ -11,7 +11,7 @@ from roadwalls.outputs.drawing.canvas import PAPER, Canvas, Hatch, Path, Text
 from roadwalls.outputs.drawing.details.returns import draw_return_section
 from roadwalls.outputs.drawing.details.valley_supports import draw_diagrams
 from roadwalls.outputs.drawing.sheets.cross_sections import draw_section
-from roadwalls.outputs.views.calculations.panel import regroup_working, slip_working
+from roadwalls.outputs.views.calculations.panel import regroup_tables, slip_tables
 from roadwalls.outputs.views.cross_section import CrossSection
 from roadwalls.outputs.views.estimate import ListedItem
 from roadwalls.results.panel import Panel, wall_of
@@ -57,15 +57,15 @@ def _quantities(plan: Plan, panel: Panel, items: Mapping[str, ListedItem]) -> li
         for key, value in panel.quantities.items()
     ]
     others = tuple(
-        f"As {name} masonry, before any remedy for its slope: "
-        + (f"{format_amount(cost, grouping)}." if cost else "no section serves.")
+        f"As {name} masonry, before any treatment of its slope: "
+        + (f"{format_amount(cost, grouping)}." if cost else "no section passes.")
         for name, cost in panel.alternatives.items()
     )
     return [Calculation("Quantities", ("Item", "Quantity", "Unit", "Amount"), rows, others)] if rows else []
 
 
 def _draw_within(section: CrossSection, within_mm: tuple[float, float], whole_slips: bool) -> Canvas:
-    """Lettering keeps its size on paper, so this takes the largest scale at which the picture fits."""
+    """Draws a section at the largest scale at which it fits, so that its lettering keeps its size."""
     for scale in _SCALES:
         canvas = draw_section(section, scale, whole_slips=whole_slips)
         left, bottom, right, top = canvas.bounds()
@@ -89,7 +89,7 @@ def section_views(
 
 
 def own_views(panel: Panel) -> Iterator[Canvas]:
-    """What a section across the road cannot show of it."""
+    """Yields the views of a panel that a cross-section of the road cannot show."""
     if panel.end_return:
         yield draw_return_section(panel, 100)
     elif panel.has_depth_diagrams:
@@ -97,13 +97,13 @@ def own_views(panel: Panel) -> Iterator[Canvas]:
 
 
 def panel_details(plan: Plan, panel: Panel, items: Mapping[str, ListedItem]) -> dict[str, Any]:
-    """The working of its design, which many panels share, goes between `first` and `last`."""
+    """Returns a panel's notes and tables. Its design's calculation, which many panels share, goes between `first` and `last`."""
     grouping = plan.project.estimate.digit_grouping
     return {
         "why": [regroup(text, grouping) for text in (panel.reason, *panel.notes)],
         "first": [
             *([checks_table(panel.checks)] if panel.checks else ()),
-            *regroup_working(slip_working(panel), grouping),
+            *regroup_tables(slip_tables(panel), grouping),
         ],
         "last": _quantities(plan, panel, items),
     }

@@ -1,5 +1,5 @@
 "use strict";
-// The map, the long section and the tables of working. A place on the road is its distance from the line's start.
+// The map, the long section and the tables of calculations. A place on the road is its distance from the line's start.
 const pictures = (() => {
 const FIELDS = ["name", "side", "type", "material", "letter", "status", "from", "to", "length", "height", "slip", "cost", "start", "end", "line"];
 const words = (name) => name.replaceAll("_", " ");

@@ -17,7 +17,7 @@ from roadwalls.results.plan import Plan, top_xy
 from roadwalls.site.terrain.relief import Relief
 
 _LIGHT_EAST, _LIGHT_NORTH, _LIGHT_UP = -0.5, 0.5, 0.707  # from the north-west
-_MOST_LINE_POINTS = 12_000
+_MAX_LINE_POINTS = 12_000
 
 
 class Hillshade(NamedTuple):
@@ -64,7 +64,7 @@ def round_all(values: Array, decimals: int = 1) -> list[float | None]:
 
 
 def _panel_row(plan: Plan, panel: Panel, corner: Array) -> list[Any]:
-    """In the order that pictures.js unpacks them."""
+    """Returns a panel's values, in the order in which pictures.js unpacks them."""
     top = top_xy(plan, panel)
     ends_and_middle = top[[0, len(top) // 2, -1]]
     return [
@@ -86,9 +86,9 @@ def _panel_row(plan: Plan, panel: Panel, corner: Array) -> list[Any]:
 
 
 def road_data(corridor: Corridor, shade: Hillshade, plan: Plan | None = None) -> dict[str, Any]:
-    """With no plan, it is the bare road."""
+    """Returns all that the map and the long section draw. With no plan, that is the road alone."""
     corner = np.array([shade.west_m, shade.north_m])
-    every = max(len(corridor.xy) // _MOST_LINE_POINTS, 2)
+    every = max(len(corridor.xy) // _MAX_LINE_POINTS, 2)
     at = np.union1d(np.arange(0, len(corridor.xy), every), corridor.last_slice)
     return {
         "shade": [shade.width_m, shade.height_m, shade.jpeg_base64],

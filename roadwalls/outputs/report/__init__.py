@@ -44,7 +44,7 @@ from roadwalls.walls.protocol import Design
 MAX_DETAILED_PANELS = 20_000
 _CHUNK = 100
 _GZIP_LEVEL = 4  # the usual 6 takes twice as long, to save a tenth
-_MOST_MOVE_POINTS = 4000
+_MAX_MOVE_POINTS = 4000
 _MEASURES = {
     "wall_length_m": "Wall length, m",
     "masonry_m3": "Masonry, m³",
@@ -55,7 +55,7 @@ _MEASURES = {
 
 
 def _pictures(sections: CrossSections, panels: Sequence[Panel]) -> Iterator[str]:
-    """Each panel's, as SVG."""
+    """Yields each panel's pictures, as SVG."""
     across = sections.cut_each(
         [SectionPlace(governing_cross_section(panel), panel) for panel in panels if not panel.end_return]
     )
@@ -66,7 +66,7 @@ def _pictures(sections: CrossSections, panels: Sequence[Panel]) -> Iterator[str]
         yield "".join(map(as_svg, (*views, *own_views(panel))))
 
 
-_shared_working = lru_cache(maxsize=512)(design_working)
+_shared_tables = lru_cache(maxsize=512)(design_working)
 
 
 def _chunk(plan: Plan, sections: CrossSections, panels: Sequence[Panel]) -> str:
@@ -77,15 +77,15 @@ def _chunk(plan: Plan, sections: CrossSections, panels: Sequence[Panel]) -> str:
         design = panel.founded.design if panel.founded else None
         number = numbers.setdefault(design, len(numbers)) if design else None
         details.append({**panel_details(plan, panel, items), "svg": svg, "design": number})
-    workings = [
-        (design_working if design.kind.is_fitted_to_panel else _shared_working)(design) for design in numbers
+    designs = [
+        (design_working if design.kind.is_fitted_to_panel else _shared_tables)(design) for design in numbers
     ]
-    text = orjson.dumps({"panels": details, "designs": workings}, default=tuple)
+    text = orjson.dumps({"panels": details, "designs": designs}, default=tuple)
     return base64.b64encode(gzip.compress(text, _GZIP_LEVEL, mtime=0)).decode()
 
 
 def _move_columns(moved: Optimisation) -> list[list[float | None]]:
-    every = max(len(moved.shift_m) // _MOST_MOVE_POINTS, 1)
+    every = max(len(moved.shift_m) // _MAX_MOVE_POINTS, 1)
     return [
         round_all(column[::every], 2) for column in (moved.old_chainage_m, moved.shift_m, moved.level_change_m)
     ]
@@ -111,7 +111,7 @@ def page_data(plan: Plan, progress: Progress) -> dict[str, Any]:
 
 
 def _rates_source(plan: Plan) -> str:
-    """In short. The assumptions name the items."""
+    """Returns, in a few words, where the rates come from. The assumptions name the items."""
     estimate = plan.project.estimate
     if not (estimate.rates or plan.sources.rates_illustrative):
         return "the project's own"

@@ -25,14 +25,14 @@ class Contour(NamedTuple):
 
 
 def interval_m(plan: Plan, scale: float, apart_mm: float = 5.0) -> float:
-    """The least round interval that keeps contours about this far apart on this road's hillsides."""
+    """Returns the smallest round interval that keeps contours about this far apart on this road's hillsides."""
     slopes = np.abs(plan.stations.valley_slope_deg)
     typical = np.tan(np.radians(np.nanpercentile(slopes, 75))) if np.isfinite(slopes).any() else 1.0
     return next((step for step in _INTERVALS_M if step >= typical * apart_mm * scale / 1000), _INTERVALS_M[-1])
 
 
 def contours_near(plan: Plan, first: int, last: int, step_m: float) -> list[Contour]:
-    """Along the road between two slices."""
+    """Returns the contours beside the road between two cross-sections."""
     tiles = surroundings_of(plan).relief.tiles
     road = cKDTree(plan.corridor.xy[first : last + 1 : 4])
     traced = (each for tile in tiles for each in _trace_tile(tile, road, step_m))
@@ -40,7 +40,7 @@ def contours_near(plan: Plan, first: int, last: int, step_m: float) -> list[Cont
 
 
 def contours_over(plan: Plan, step_m: float, detail_m: float) -> list[Contour]:
-    """Along the whole road, in a wider band, for a map on which `detail_m` is the least that shows."""
+    """Returns contours in a wider band along the whole road, for a map that shows no detail under `detail_m`."""
     grid = surroundings_of(plan).relief.overview
     every = max(min(int(detail_m / grid.spacing_m), min(grid.levels_m.shape) // 4), 1)
     x, y, levels_m = (values[::every, ::every] for values in (*grid.points, grid.levels_m))
@@ -58,7 +58,7 @@ def _join(
         owners = np.repeat(np.arange(len(lines)), list(map(len, lines)))
         parts = shapely.linestrings(np.concatenate(lines).round(3), indices=owners)
         joined = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(parts)))
-        # The tolerance is a fraction of a pen's width, so it need not guard, slowly, against lines that cross.
+        # The tolerance is a fraction of a pen's width, so the slow test for lines that cross is not needed.
         simple = shapely.simplify(joined, tolerance_m, preserve_topology=False)
         contours += [
             Contour(number * step_m, shapely.get_coordinates(line), is_index=number % _INDEX_EVERY == 0)
@@ -82,5 +82,5 @@ def _trace(x: Array, y: Array, levels_m: Array, step_m: float) -> Iterator[tuple
         return
     generator = contour_generator(x, y, np.ma.masked_invalid(levels_m))
     for number in range(math.ceil(np.nanmin(levels_m) / step_m), math.floor(np.nanmax(levels_m) / step_m) + 1):
-        # Just off the round level, which a DEM in whole metres would hit along whole terraces.
+        # The level is just off the round figure, since a DEM in whole metres has flat terraces at exactly that level.
         yield number, generator.lines(number * step_m + _OFF_THE_LEVEL_M)

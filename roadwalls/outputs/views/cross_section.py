@@ -29,7 +29,7 @@ _AT_ONCE = 100
 
 
 class SectionPlace(NamedTuple):
-    at: int  # a slice
+    at: int  # the number of a cross-section
     focus: Panel | None = None
 
 
@@ -51,7 +51,7 @@ class NailsInSection(NamedTuple):
 
 
 class SlipInSection(NamedTuple):
-    """A critical slip, in the section that it was found on."""
+    """A critical slip surface, in the cross-section where it was found."""
 
     panel: str | None
     side: str
@@ -92,12 +92,12 @@ class CrossSection(NamedTuple):
 
 
 class CrossSections:
-    """Cuts a plan's road wherever it holds the ground."""
+    """Makes the finished cross-sections of a plan's road, wherever the plan has stored the ground."""
 
     def __init__(self, plan: Plan) -> None:
         self.drawn_cross_sections = drawn_cross_sections(plan)
         self._plan, self._road = plan, road_of(plan)
-        self._works: dict[int, dict[str, Panel]] = {}  # placed works, by slice and wall
+        self._works: dict[int, dict[str, Panel]] = {}  # placed works, by cross-section and wall
         for panel in plan.panels:
             if not panel.is_main and not panel.end_return:
                 for at in panel.cross_sections:
@@ -108,15 +108,15 @@ class CrossSections:
         self._cuts = {(cut.at, cut.side, cut.panel): cut for span in plan.cut_spans for cut in span.sections}
 
     def cut(self, at: int, focus: Panel | None = None) -> CrossSection:
-        """At a joint it shows `focus`, else the panel that governs there, else the one ahead."""
+        """Returns one cross-section. At a joint it shows `focus`, or else the panel that governs there, or else the one ahead."""
         return next(self.cut_each([SectionPlace(at, focus)]))
 
     def cut_each(self, places: Sequence[SectionPlace]) -> Iterator[CrossSection]:
-        """Far sooner than one by one, since many are shaped at once."""
+        """Yields the cross-sections at many places. They are shaped in batches, which is much faster than one by one."""
         stations = self._road.corridor.stations
         for part in batches(len(places), _AT_ONCE):
             cross_sections = np.array([place.at for place in places[part]])
-            # The plan holds the ground at stations apart from that between them.
+            # The plan stores the ground at stations separately from the ground between them.
             kinds = (stations[np.searchsorted(stations, cross_sections)] == cross_sections).tolist()
             by_kind = {
                 kind: self._cut_together(
@@ -191,7 +191,7 @@ class CrossSections:
         )
 
     def cut_plain(self, span: CutSpan) -> CrossSection:
-        """Through a cut that has no panel. At a joint, it takes the place of its neighbour's treatment."""
+        """Returns the worst cross-section of a cut that has no panel. At a joint, it shows this cut and not its neighbour."""
         cut = span.worst
         section, sign = self.cut(cut.at), self._road.corridor.sides[cut.side].sign
 
@@ -211,11 +211,11 @@ class CrossSections:
         )
 
     def _drains(self, at: int, finished: FinishedSections, row: int) -> Iterator[Array]:
-        """Where one runs up to this slice, and the section shows a cut for it to lie in."""
+        """Yields the lips of each drain that reaches this cross-section and lies in a cut there."""
         for name, side in self._road.corridor.sides.items():
             panel = finished.panels[name][row]
-            has_room = finished.halves[name].in_cut.item(row) and not (panel and panel.role in VALLEY_ROLES)
-            if has_room and self._plan.drainage.has_drain[name][max(at - 1, 0) : at + 1].any():
+            lies_in_cut = finished.halves[name].in_cut.item(row) and not (panel and panel.role in VALLEY_ROLES)
+            if lies_in_cut and self._plan.drainage.has_drain[name][max(at - 1, 0) : at + 1].any():
                 yield np.array(
                     [(side.sign * out_m[at], side.formation_m[at]) for out_m in (side.edge_m, side.wall_m)]
                 )
@@ -223,7 +223,7 @@ class CrossSections:
     def _at_stations(
         self, cross_sections: Array, finished: FinishedSections
     ) -> Iterator[tuple[EarthworkShapes, EarthworkShapes]]:
-        """Each one's earthwork as shown, and as billed."""
+        """Yields the earthwork of each cross-section as shown, and as billed."""
         corridor = self._road.corridor
         billed_m2 = self._billed_m2[np.searchsorted(corridor.stations, cross_sections)].tolist()
         ahead = zip(*(self._road.main_panels(side, cross_sections) for side in corridor.sides.values()))
@@ -235,7 +235,7 @@ class CrossSections:
     def _between_stations(
         self, cross_sections: Array, finished: FinishedSections
     ) -> Iterator[tuple[EarthworkShapes, EarthworkShapes]]:
-        """Only stations are billed, so here what is shown stands for both."""
+        """Yields the earthwork as shown, twice, since only stations are billed."""
         sides = self._road.corridor.sides.values()
         for at, measured in zip(cross_sections.tolist(), _measure(finished)):
             is_measured = all(side.stretch_at(at).has_earthwork for side in sides)
@@ -243,7 +243,7 @@ class CrossSections:
             yield shown, shown
 
     def _governing_behind(self, cross_sections: Array) -> list[list[Panel]]:
-        """For each slice, the panels that end at it and govern there, unless the one ahead does too."""
+        """Returns, for each cross-section, the panels that end and govern there, unless the panel ahead also governs there."""
         governing: list[list[Panel]] = [[] for _ in cross_sections]
         previous = np.maximum(cross_sections - 1, 0)
         for side in self._road.corridor.sides.values():
@@ -284,7 +284,7 @@ def _measure(finished: FinishedSections) -> list[EarthworkShapes]:
 
 
 def ordinates(section: CrossSection, round_offsets_m: Iterable[float]) -> list[Ordinate]:
-    """The points that set a section out, the chief first, and then those at some round offsets."""
+    """Returns the points that set out a section: the main ones first, and then those at the round offsets."""
     left_edge, centre, right_edge = section.road
     unbuilt_sides = {panel.side for panel, _ in section.unbuilt}
     slopes = [line for line in section.slopes if _side_of(line[-1, 0]) not in unbuilt_sides]

@@ -11,12 +11,12 @@ from roadwalls.results.plan import Plan
 
 
 def culvert_segment(corridor: Corridor, culvert: PlacedCulvert) -> int:
-    """The one that holds its centre."""
+    """Returns the number of the segment of road that contains the culvert's centre."""
     return min(int(np.searchsorted(corridor.distance_m, culvert.distance_m, "right")), corridor.last_slice) - 1
 
 
 def culverts_between(plan: Plan, first: int, last: int) -> list[PlacedCulvert]:
-    """Those with any width between two slices."""
+    """Returns the culverts that lie wholly or partly between two cross-sections."""
     from_m, to_m = plan.corridor.distance_m[[first, last]]
     return [
         culvert
@@ -26,12 +26,12 @@ def culverts_between(plan: Plan, first: int, last: int) -> list[PlacedCulvert]:
 
 
 def gullies_between(plan: Plan, first: int, last: int) -> list[Gully]:
-    """Each once, though it may cross a wall on both sides."""
+    """Returns each gully between two cross-sections once, even if it crosses a wall on both sides."""
     return list({gully.at: gully for gully in plan.drainage.gullies if first <= gully.at <= last}.values())
 
 
 def culvert_outline_xy(culvert: PlacedCulvert) -> Array:
-    """Of its opening."""
+    """Returns the corners of the culvert's opening, in plan."""
     left, right = np.array(culvert.ends_xy)
     east, north = (right - left) / np.hypot(*(right - left))
     half = np.array([-north, east]) * culvert.width_m / 2
@@ -39,7 +39,7 @@ def culvert_outline_xy(culvert: PlacedCulvert) -> Array:
 
 
 def drain_lines(plan: Plan, side: Side, first: int, last: int) -> Iterator[Array]:
-    """Along its middle, between the formation's edge and the wall line."""
+    """Yields the centreline of each drain, which lies between the formation's edge and the wall line."""
     for start, stop in runs(plan.drainage.has_drain[side.name][first:last]):
         own = slice(first + start, first + stop + 1)
         yield plan.corridor.xy[own] + side.outward[own] * ((side.edge_m[own] + side.wall_m[own]) / 2)[:, None]
@@ -50,5 +50,5 @@ def culvert_label(culvert: PlacedCulvert) -> str:
 
 
 def describe_inverts(culvert: PlacedCulvert) -> str:
-    """It has a level only where it passes through a wall."""
+    """Returns the culvert's invert levels in words. It has a level only where it passes through a wall."""
     return "; ".join(f"{each.invert_level_m:.2f} in {each.panel}, {each.side}" for each in culvert.openings)

@@ -25,7 +25,7 @@ class ListedItem(NamedTuple):
 
     @property
     def short_title(self) -> str:
-        """For a heading with no room for an agency's wording."""
+        """A title for a heading that is too small for the agency's wording."""
         return f"{self.our_wording} (item {self.number})" if self.number else self.our_wording
 
 
@@ -45,7 +45,7 @@ class PercentageLine(NamedTuple):
 
 
 class Additions(NamedTuple):
-    """Percentages on several costs that are kept apart, as walls, earthwork and the allowance are."""
+    """Percentages added separately to several costs, such as walls, earthwork and the allowance."""
 
     lines: list[PercentageLine]
     totals: tuple[float, ...]  # each cost with its percentages
@@ -72,7 +72,7 @@ def costs_of(totals: Totals) -> tuple[float, float, float]:
 def recapitulate(
     costs: Sequence[float], percentages: Sequence[Percentage]
 ) -> list[tuple[str, Sequence[float]]]:
-    """The works, each percentage and the total, as titled rows of amounts."""
+    """Returns the works, each percentage and the total, as rows with a title and amounts."""
     lines, totals = add_percentages(costs, percentages)
     added = [
         (f"{line.percentage.name}, {line.percentage.percent:g}% of {line.taken_on}", line.amounts)
@@ -82,7 +82,7 @@ def recapitulate(
 
 
 class Entry(NamedTuple):
-    """The product of the dimensions that it has is its quantity."""
+    """A line of the measurement book. Its quantity is the product of the dimensions that it has."""
 
     key: str
     part: str
@@ -98,7 +98,7 @@ _Line = tuple[float, float, float, float]
 
 
 def entries_of(panels: Sequence[Panel]) -> list[Entry]:
-    """One line for each part. Over several panels, lengths or numbers add up and the other sizes are means."""
+    """Returns a line for each part. Over several panels, lengths or numbers are added and the other sizes are means."""
     parts: defaultdict[tuple[str, str], list[_Line]] = defaultdict(list)
     for panel in panels:
         for measures, row in panel.measurements:
@@ -111,7 +111,7 @@ def entries_of(panels: Sequence[Panel]) -> list[Entry]:
 
 
 def _own(values: Values, row: int) -> float:
-    """One panel's, from a batch's array or from a figure that they all share."""
+    """Returns one panel's value, from an array for its batch or from a value that the whole batch shares."""
     if isinstance(values, np.ndarray) and values.ndim:
         return float(values.item(row))
     return math.nan if values is None else float(values)

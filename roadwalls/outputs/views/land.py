@@ -14,7 +14,7 @@ from roadwalls.results.limits import Gap
 from roadwalls.results.plan import Plan
 
 _SAME_M = 0.001
-_LEAST_SLOPE_M = 0.05  # in plan; a narrower one is not drawn
+_MIN_SLOPE_M = 0.05  # in plan; a narrower one is not drawn
 GAP_TITLES = {
     Gap.UNSOLVED: "not designed",
     Gap.NO_DATA: "no terrain",
@@ -25,20 +25,20 @@ _SLIVER_M2 = 0.001  # what rounding leaves between two outlines
 
 
 def segment_ends_xy(side: Side, first: int, out_m: Array) -> Array:
-    """(segments, [start, end], [x, y]) at `out_m` past the wall line, for the segments from slice `first` on."""
+    """Returns the ends of each segment from `first` on, at `out_m` past the wall line, as (segments, 2 ends, x and y)."""
     cross_sections = first + np.arange(len(out_m))[:, None] + np.array([0, 1])
     return side.wall_xy[cross_sections] + side.outward[cross_sections] * out_m[..., None]
 
 
 def limit_line(side: Side, first: int, out_m: Array) -> Array:
-    """Those points as one line, which steps square to the road where the limit does."""
+    """Returns the segments' ends as one line. It steps square to the road wherever the limit does."""
     steps = np.abs(out_m[1:, 0] - out_m[:-1, 1]) > _SAME_M
     kept = np.column_stack([np.append(True, steps), np.ones(len(out_m), dtype=bool)])
     return segment_ends_xy(side, first, out_m)[kept]
 
 
 def worked_segments(plan: Plan) -> Array:
-    """By segment, whether either side has works that a sheet must show."""
+    """Returns, for each segment, whether either side has works that a sheet must show."""
     worked = np.zeros(plan.corridor.last_slice, dtype=bool)
     for cross_sections in cross_sections_of_works(plan):
         worked[cross_sections[0] : cross_sections[-1]] = True
@@ -56,16 +56,16 @@ def fill_toes(plan: Plan, side: Side, first: int, last: int) -> Iterator[Array]:
 
 
 def tie_limits(plan: Plan, side: Side, first: int, last: int) -> Iterator[Array]:
-    """Only where nails or anchors reach past the works."""
+    """Yields the lines of the tips of nails or anchors, where they reach past the works."""
     limits = plan.limits[side.name]
     ties_m = limits.ties_m[first:last, None].repeat(2, axis=1)
     return _lines(side, first, ties_m, inner_m=limits.works_m[first:last])
 
 
 def _lines(side: Side, first: int, out_m: Array, inner_m: Array | None = None) -> Iterator[Array]:
-    """Where one stops short of the road's end, it turns in to the wall line, or to an inner limit."""
+    """Yields limit lines. A line that stops before the road's end turns in to the wall line, or to an inner limit."""
     inner_m = np.zeros_like(out_m) if inner_m is None else inner_m
-    for start, stop in runs((out_m - inner_m).max(axis=1) > _LEAST_SLOPE_M):
+    for start, stop in runs((out_m - inner_m).max(axis=1) > _MIN_SLOPE_M):
         inner_xy = segment_ends_xy(side, first + start, np.minimum(inner_m[start:stop], out_m[start:stop]))
         before = [inner_xy[0, 0]] if start else []
         after = [inner_xy[-1, 1]] if stop < len(out_m) else []
@@ -73,7 +73,7 @@ def _lines(side: Side, first: int, out_m: Array, inner_m: Array | None = None) -
 
 
 class Land(NamedTuple):
-    """Of one kilometre. Areas are in plan."""
+    """The land taken in one kilometre. Areas are in plan."""
 
     from_m: float
     to_m: float
@@ -84,6 +84,7 @@ class Land(NamedTuple):
 
 
 def land_by_kilometre(plan: Plan) -> list[Land]:
+    """Returns the land taken in each kilometre. Ground that two parts of the road share is counted in the first."""
     corridor, parts = plan.corridor, _kilometres(plan.corridor)
     works = np.array([_strip(corridor, first, _works_m(plan, first, last)) for first, last in parts])
     tied = np.array([_tied_strip(plan, first, last) for first, last in parts])
@@ -102,33 +103,33 @@ def land_by_kilometre(plan: Plan) -> list[Land]:
 
 
 def describe_gaps(lands: Sequence[Land]) -> str:
-    """Empty where nothing is left out."""
+    """Returns a sentence on where the limit is not known, or an empty text if it is known everywhere."""
     lengths_m = {title: sum(land.gaps_m[gap] for land in lands) for gap, title in GAP_TITLES.items()}
     causes = "; ".join(f"{length_m:,.1f} m {title}" for title, length_m in lengths_m.items() if length_m)
     return causes and f"More land may be needed beside the road where its limit is not known: {causes}."
 
 
 def _kilometres(corridor: Corridor) -> list[tuple[int, int]]:
-    """The first and last slice of each. A station equation may bring a kilometre round twice."""
+    """Returns the first and last cross-section of each kilometre. After a station equation, one may come twice."""
     changes = 1 + np.flatnonzero(np.diff(corridor.segment_chainage_m // 1000))
     edges = [0, *changes.tolist(), corridor.last_slice]
     return list(zip(edges, edges[1:]))
 
 
 def _gaps_m(plan: Plan, first: int, last: int) -> dict[Gap, float]:
-    """By chainage, with the two sides added."""
+    """Returns the length of centreline beside which the limit is not known, by cause, with the two sides added."""
     segment_m = np.diff(plan.corridor.distance_m[first : last + 1])
     by_gap_m = sum(np.bincount(side.gap[first:last], segment_m, len(Gap)) for side in plan.limits.values())
     return {gap: round(float(np.take(by_gap_m, gap)), 3) for gap in GAP_TITLES}
 
 
 def _works_m(plan: Plan, first: int, last: int) -> Array:
-    """(sides, segments, ends)."""
+    """Returns how far the works reach past the wall lines, as (sides, segments, ends)."""
     return np.array([plan.limits[name].works_m[first:last] for name in plan.corridor.sides])
 
 
 def _tied_strip(plan: Plan, first: int, last: int) -> shapely.Geometry:
-    """The works and the ground over their ties together, or nothing where no tie reaches past them."""
+    """Returns the works together with the ground over their nails and anchors, or nothing if none reaches past the works."""
     works_m = _works_m(plan, first, last)
     ties_m = np.array([plan.limits[name].ties_m[first:last, None] for name in plan.corridor.sides])
     if not (ties_m > works_m).any():
@@ -137,7 +138,7 @@ def _tied_strip(plan: Plan, first: int, last: int) -> shapely.Geometry:
 
 
 def _strip(corridor: Corridor, first: int, out_m: Array) -> shapely.Geometry:
-    """All the ground that the cross-sections sweep, out to (sides, segments, ends) past the wall lines."""
+    """Returns the ground that the cross-sections cover, out to `out_m` past the wall lines, given as (sides, segments, ends)."""
     ahead = [_runs_ahead(side, first, own_m) for side, own_m in zip(corridor.sides.values(), out_m)]
     pieces = list(_simple_pieces(corridor, first, out_m, np.all(ahead, axis=0)))
     return pieces[0] if len(pieces) == 1 else _polygons_of(shapely.union_all(pieces))
@@ -146,7 +147,7 @@ def _strip(corridor: Corridor, first: int, out_m: Array) -> shapely.Geometry:
 def _simple_pieces(
     corridor: Corridor, first: int, out_m: Array, runs_ahead: Array
 ) -> Iterator[shapely.Geometry]:
-    """Inside a hairpin the sections cross, and its legs may overlap. So a strip is halved until it does neither."""
+    """Yields a strip as valid polygons. It is halved wherever its sections cross or its parts overlap, as in a hairpin."""
     half = len(runs_ahead) // 2
     if runs_ahead.all() and (outline := _outline(corridor, first, out_m)).is_valid:
         yield outline
@@ -163,7 +164,7 @@ def _outline(corridor: Corridor, first: int, out_m: Array) -> shapely.Geometry:
 
 
 def _runs_ahead(side: Side, first: int, out_m: Array) -> Array:
-    """By segment, whether its limit ends ahead of the section that it starts on, and starts behind the next."""
+    """Returns, for each segment, whether its limit moves forward along the road, as seen from both of its cross-sections."""
     step = np.diff(segment_ends_xy(side, first, out_m), axis=1)[:, 0]
     outward = side.outward[first : first + len(out_m) + 1]
     of_start, of_end = (
@@ -174,7 +175,7 @@ def _runs_ahead(side: Side, first: int, out_m: Array) -> Array:
 
 
 def _count_once(areas: Array) -> Array:
-    """Each less all that come before it."""
+    """Returns each area without any ground that is in an earlier one."""
     own = areas.copy()
     for later, earlier in shapely.STRtree(areas).query(areas).T.tolist():
         if earlier < later:

@@ -23,7 +23,7 @@ _NO_TREATMENT = "none"
 
 @dataclass(frozen=True)
 class Group:
-    """Its sums are made when they are asked for, since most readers need few."""
+    """A group of panels. Its sums are made only when they are asked for, since most readers need few."""
 
     panels: list[Panel]
 
@@ -68,7 +68,7 @@ def group_by(panels: Iterable[Panel], key: Callable[[Panel], _Key]) -> dict[_Key
 
 
 def stretches(panels: Iterable[Panel], key: Callable[[Panel], _Key | None]) -> list[tuple[_Key, Group]]:
-    """Runs of neighbouring panels of one wall that share a key other than None."""
+    """Returns the runs of neighbouring panels of one wall that have the same key. A key of None is in no run."""
     found: list[tuple[_Key, list[Panel]]] = []
     open_runs: dict[str, tuple[_Key, list[Panel]]] = {}
     for panel in panels:
@@ -83,10 +83,12 @@ def stretches(panels: Iterable[Panel], key: Callable[[Panel], _Key | None]) -> l
 
 
 class Concern(NamedTuple):
+    """A stretch that needs an engineer's attention, with its worst panel."""
+
     group: Group
     worst: Panel
     kind: str
-    margin: float  # the worst slip circle's factor over its limit
+    margin: float  # the worst slip circle's factor of safety, divided by its limit
 
 
 def _margin(panel: Panel) -> float:
@@ -102,23 +104,24 @@ def _concerns(panels: Sequence[Panel], kind_of: Callable[[Panel], str | None]) -
 
 
 def attention_list(panels: Sequence[Panel]) -> list[Concern]:
+    """Returns the stretches that are not ok, the worst first."""
     order = ("unsolved", "no_data", "review")
     found = _concerns(panels, lambda panel: None if panel.status == "ok" else panel.status)
     return sorted(found, key=lambda each: (order.index(each.kind), min(each.margin, 1), -each.group.length_m))
 
 
 def slip_stretches(panels: Sequence[Panel]) -> list[Concern]:
-    """Where to investigate the ground. A stretch's kind is its cause."""
+    """Returns the stretches where the ground should be investigated. The kind of each is the cause of its slip."""
     found = _concerns(panels, lambda panel: panel.slope.cause if panel.slope else None)
     return sorted(found, key=lambda each: each.margin)
 
 
 class WallClass(NamedTuple):
-    """What a tender tells apart."""
+    """The kind of work, type and height that a tender lists as one class."""
 
     work: str
     type: str
-    up_to_m: int  # the whole metre at or above its greatest height; 0 for what has no height
+    up_to_m: int  # the whole metre at or above its maximum height; 0 for what has no height
 
     @property
     def height_class(self) -> str:
@@ -163,12 +166,12 @@ def _class_of(panel: Panel) -> WallClass:
 
 
 def _length_m(panels: Sequence[Panel]) -> float:
-    """Rounded panel by panel, as the plan's totals are, so that the two agree exactly."""
+    """Returns the total length. Each panel is rounded as in the plan's totals, so that the two agree exactly."""
     return round(sum(round(panel.length_m, 3) for panel in panels), 3)
 
 
 def tender_stretches(panels: Sequence[Panel]) -> list[TenderStretch]:
-    """Every panel is in one, billed or not. They come in the panels' order."""
+    """Returns the stretches of the tender schedule, in the panels' order. They include panels that are not billed."""
     return [
         TenderStretch(
             from_m=group.from_m,
@@ -196,7 +199,7 @@ def _cut_title(span: CutSpan) -> str:
 
 
 def cut_lengths_m(spans: Sequence[CutSpan]) -> dict[str, dict[str, float]]:
-    """Along the wall line, by treatment and then by status."""
+    """Returns the length of cut along the wall line, by treatment and then by status."""
     lengths_m = {kind: dict.fromkeys(STATUSES, 0.0) for kind in (*TREATMENTS, _NO_TREATMENT)}
     for span in spans:
         lengths_m[_cut_kind(span)][span.status] += span.length_m
@@ -208,7 +211,7 @@ def cut_lengths_m(spans: Sequence[CutSpan]) -> dict[str, dict[str, float]]:
 
 
 class CutStretch(NamedTuple):
-    """Neighbouring spans with one treatment and one status. Its factors and words are those of the worst."""
+    """Neighbouring spans of cut with one treatment and status. Its factors of safety and notes are the worst span's."""
 
     side: str
     from_m: float
@@ -229,7 +232,7 @@ class CutStretch(NamedTuple):
 
 
 def cut_stretches(spans: Sequence[CutSpan]) -> list[CutStretch]:
-    """In order of chainage."""
+    """Returns the cuts as stretches, in order of chainage."""
     runs: list[list[CutSpan]] = []
     for behind, span in zip([None, *spans], spans):
         if (
@@ -274,7 +277,7 @@ def _stretch_of(spans: Sequence[CutSpan]) -> CutStretch:
 
 class ChangedStretch(NamedTuple):
     side: str
-    first: int  # slices of the later plan
+    first: int  # cross-sections of the later plan
     last: int
     before: str
     after: str
@@ -299,7 +302,7 @@ def _works_by_segment(plan: Plan, side: str) -> list[str]:
 
 
 def changed_stretches(before: Plan, after: Plan) -> Iterator[ChangedStretch]:
-    """Where the kind of work or its status differs. They are matched by chainage."""
+    """Yields the stretches where the kind of work or its status differs. The plans are matched by chainage."""
     old_m, new_m = before.corridor.segment_chainage_m, after.corridor.segment_chainage_m
     if np.array_equal(old_m, new_m):
         behind = np.arange(len(new_m))

@@ -19,13 +19,13 @@ HEADINGS = (
 
 class TypeSection(NamedTuple):
     letter: str
-    design: Design  # at the greatest height that it is for
+    design: Design  # at the maximum height that it is for
     panels: list[Panel]
     length_m: float
 
     @property
     def row(self) -> tuple[str | float, ...]:
-        """Under HEADINGS."""
+        """The cells of its row in a table that has HEADINGS."""
         design = self.design
         sizes = {_COLUMN_OF.get(name, name): size for name, size in design.kind.describe(design.dims).items()}
         own = [_as_number(sizes.pop(name, "")) for name in _OWN_COLUMNS]
@@ -42,7 +42,7 @@ def _as_number(size: str) -> str | float:
 
 
 def type_sections(panels: Sequence[Panel]) -> list[TypeSection]:
-    """In the order of their letters."""
+    """Returns the type sections, in the order of their letters."""
     groups = group_by((panel for panel in panels if panel.type_section), lambda panel: str(panel.type_section))
     return [
         TypeSection(letter, _at_full_height(group.panels), group.panels, group.built_m)
@@ -51,7 +51,7 @@ def type_sections(panels: Sequence[Panel]) -> list[TypeSection]:
 
 
 def _at_full_height(panels: Sequence[Panel]) -> Design:
-    """Or at the highest that is built, where the masonry changes class below the full height."""
+    """Returns the design at its type's full height. If the masonry would change class there, returns the highest built."""
     highest = max((wall_of(panel).design for panel in panels), key=lambda design: design.height_m)
     full = replace(highest, dims={**highest.dims, "height_m": type_height_m(highest.dims)})
     return full if full.material == highest.material else highest

@@ -21,11 +21,11 @@ from roadwalls.walls.pieces import filled_pieces
 from roadwalls.walls.protocol import Design, Piece, Shape
 
 _FAR_M = 100.0
-_LEAST_AREA_M2 = 0.005
+_MIN_AREA_M2 = 0.005
 
 
 class _Body(NamedTuple):
-    """What of a wall does not depend on the ground."""
+    """The shapes of a wall that do not depend on the ground."""
 
     shape: Shape
     pieces: list[Piece]
@@ -49,7 +49,7 @@ def _body(design: Design, height_m: float) -> _Body:
 def wall_pieces(
     design: Design, height_m: float, ground: Array | None, nails: FootNails | None = None
 ) -> list[Piece]:
-    """`ground` is in the same terms, with x rising. With none, no excavation is shown."""
+    """Returns a wall's shapes, from its toe. `ground` has the same axes, with x rising; without it, no excavation is shown."""
     shape, own_pieces, stone, earth = _body(design, round(height_m, 6))
     (heel_x, heel_z), (_, top_z), excavation = shape.heel, shape.back_top, []
     if ground is not None and design.kind.has_footing:
@@ -62,13 +62,13 @@ def wall_pieces(
     earth -= stone
     if ground is not None and not design.kind.has_footing:
         stone -= _area_beneath(ground)
-    backfill = filled_pieces(("earth", "stone"), [earth, stone], _LEAST_AREA_M2)
+    backfill = filled_pieces(("earth", "stone"), [earth, stone], _MIN_AREA_M2)
     through_foot = foot_nail_pieces(nails, shape.outline) if nails else []
     return [*backfill, *own_pieces, *excavation, *through_foot]
 
 
 def _area(outline: Values) -> shapely.Geometry:
-    """It is mended if it touches itself."""
+    """Returns the outline as a polygon, which is repaired if it touches itself."""
     return shapely.buffer(shapely.polygons(np.asarray(outline)), 0)
 
 
@@ -84,7 +84,7 @@ def _trench(design: Design, shape: Shape, ground: Array) -> Array:
 
 
 def nailed_pieces(face_m: float, nail_m: float, rules: Nails) -> list[Piece]:
-    """x runs into the hill from the foot of the cut."""
+    """Returns a nailed face's shapes. x runs into the hill from the foot of the cut."""
     if not face_m > 0:
         return []
     in_m, down_m = along_dip_m(nail_m, rules.dip_deg)
@@ -102,7 +102,7 @@ class Diagram(NamedTuple):
 
 
 def diagrams_of(design: Design) -> list[Diagram]:
-    """For a metre of wall. Each load case is shown under the combination that bends the wall most."""
+    """Returns the diagrams for a metre of wall. Each load case is shown for the combination with the largest moment."""
     section = embedded_section(design)
     by_moment = sorted(zip(section.equilibria, section.balances), key=lambda each: each[1].greatest_moment_knm)
     worst = {equilibrium.load.case: balance for equilibrium, balance in by_moment}
@@ -124,7 +124,7 @@ def diagrams_of(design: Design) -> list[Diagram]:
 
 
 def design_ground(design: Design) -> Array:
-    """The lowest natural ground along its panel, in the wall's own x and z."""
+    """Returns the lowest natural ground along an embedded wall's panel, in the wall's own x and z."""
     ground = embedded_section(design).ground
     x_m = np.concatenate([-ground.front_m[:0:-1], ground.behind_m])
     return np.column_stack(
@@ -138,7 +138,7 @@ def plan_pieces(design: Design) -> list[Piece]:
 
 
 def static_pulls_kn(design: Design) -> list[float]:
-    """Along one anchor of each row."""
+    """Returns the static force along one anchor of each row."""
     section = embedded_section(design)
     if section.anchors is None:
         return []
@@ -146,9 +146,11 @@ def static_pulls_kn(design: Design) -> list[float]:
 
 
 class PlacedReturn(NamedTuple):
+    """A return wall, set out from the end of the wall that it closes."""
+
     panel: Panel
     closes: str  # the name of the panel at that end
-    at: int  # the slice there
+    at: int  # the cross-section there
     corner_xy: Array  # on the wall line
     axes: Array  # ([along the road and away from the wall, out from the road], [x, y])
 
@@ -162,7 +164,7 @@ class PlacedReturn(NamedTuple):
 
     @property
     def in_from_wall_line_m(self) -> tuple[float, float]:
-        """Of its two ends. The first is at the back of the wall's top."""
+        """The distances of its two ends from the wall line. The first end is at the back of the wall's top."""
         near_m, far_m = (-self.from_corner(self.wall.top_line.xy[[0, -1]])[:, 1]).tolist()
         return near_m, far_m
 
@@ -171,7 +173,7 @@ class PlacedReturn(NamedTuple):
 
 
 def placed_returns(plan: Plan, panels: Sequence[Panel]) -> list[PlacedReturn]:
-    """Of those panels that are returns."""
+    """Returns the setting out of each panel that is a return."""
     found = []
     for panel in panels:
         if end := panel.end_return:

@@ -10,7 +10,7 @@ from roadwalls.settings.estimate import Percentage
 
 
 def add_abstract(book: Book, plan: Plan) -> Mapping[str, str]:
-    """Gives the cell of each item's rate."""
+    """Adds the Abstract, and returns the cell of each item's rate."""
     totals, abstract = plan.totals, _Abstract(book, plan)
     abstract.add_items(scheduled_quantities(plan), "Total for walls", totals.cost)
     abstract.add_percentages("Walls, with percentages", totals.cost)
@@ -25,7 +25,7 @@ def add_abstract(book: Book, plan: Plan) -> Mapping[str, str]:
 
 
 def _columns(plan: Plan) -> dict[str, Column]:
-    """Those for the agency's schedule are there only if it fills them."""
+    """Returns the columns by name. Those for the agency's schedule are included only if it fills them."""
     currency, keys = plan.project.estimate.currency, (*plan.totals.quantities, *plan.totals.earthwork)
     theirs = [item for key, item in plan.sources.agency_items.items() if key in keys]
     columns = {
@@ -58,7 +58,7 @@ class _Abstract:
         self._sheet.add([cells.get(name) for name in self._letters], look)
 
     def _cell(self, name: str) -> str:
-        """In the next row."""
+        """Returns the name of a cell in the next row."""
         return f"{self._letters[name]}{self._sheet.row}"
 
     def _add_total(self, title: str, first_row: int, value: float) -> None:
@@ -91,7 +91,7 @@ class _Abstract:
         self._add_total(title, first_row, cost)
 
     def add_percentages(self, title: str, cost: float) -> None:
-        """Under the total that was last written. Each is typed once, the first time that it comes."""
+        """Adds the percentages under the last total. Each is an input where it first appears, and a reference after that."""
         if not self._percentages:
             return
         works_row, (lines, (total,)) = self._sheet.row - 1, add_percentages([cost], self._percentages)
@@ -120,7 +120,7 @@ class _Abstract:
 
 
 def percentage_formula(percentage: Percentage, percent_cell: str, letter: str, works_row: int, row: int) -> str:
-    """For a line in `row`, in a column that holds the works' total and then each percentage in turn."""
+    """Returns the formula for a percentage in `row`, in a column that has the works' total and then each percentage."""
     base = f"{letter}{works_row}"
     if not percentage.on_works and row > works_row + 1:
         base = f"SUM({base}:{letter}{row - 1})"
@@ -128,7 +128,7 @@ def percentage_formula(percentage: Percentage, percent_cell: str, letter: str, w
 
 
 def with_percentages_formula(cell: str, percentages: Sequence[Percentage], percent_cells: Sequence[str]) -> str:
-    """One cell's amount with every percentage added, where they have no lines of their own."""
+    """Returns a formula that adds every percentage to one cell's amount, for use where they have no rows of their own."""
     total = cell
     for percentage, percent_cell in zip(percentages, percent_cells):
         total = f"({total}+{cell}*{percent_cell})" if percentage.on_works else f"{total}*(1+{percent_cell})"

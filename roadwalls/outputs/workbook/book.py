@@ -46,7 +46,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "header": {"bold": True, "bg_color": "#E3E9EF", "bottom": 1, "text_wrap": True},
 }
 _MAX_ROWS = 1_048_576  # in Excel
-_CUT_SHORT = "Excel holds no more rows, so this sheet stops here. Plan the road in ranges to see the rest."
+_CUT_SHORT = "Excel allows no more rows, so this sheet stops here. Plan the road in ranges to see the rest."
 # Places in the XML that XlsxWriter writes.
 _EXTENT = re.compile(r'(?<=<dimension ref=")[^"]*')
 _ROWS = re.compile(r"<sheetData/>|<sheetData>.*</sheetData>")

@@ -80,8 +80,10 @@ def add_comparison(book: Book, plan: Plan) -> None:
         Column(unit), Column("From", "chainage"), Column("To", "chainage"), Column("Valley slope °", "one"), Column("Chosen", width=15),
         Column("Conventional", "money", 15), Column("Modified", "money", 15), Column("Modified saves", "money", 15), Column("Share", "percent", 8),
     )  # fmt: skip
-    remark = "Costs at the rates that the plan was made with, where both sections pass and find a foundation, before any remedy for the slope."
-    sheet = Worksheet(book, "Conventional v modified", "Conventional against modified masonry", remark, columns)
+    remark = "Costs at the rates that the plan was made with, where both sections pass and find a foundation, before any treatment of the slope."
+    sheet = Worksheet(
+        book, "Conventional v modified", "Conventional and modified masonry compared", remark, columns
+    )
     first_row, totals = sheet.row, [0.0, 0.0]
 
     def saving(conventional: float, modified: float) -> list[Formula]:

@@ -50,9 +50,9 @@ def add_cut_lengths(book: Book, plan: Plan) -> None:
 def add_cuts(book: Book, plan: Plan) -> None:
     columns = (
         Column("Side", width=8), Column("From", "chainage"), Column("To", "chainage"), Column("Length m", "two"),
-        Column("Treatment", width=34), Column("Greatest height m", "two"),
-        *(Column(f"{case_title(case)} factor", "two", 12) for case in case_names(plan)),
-        Column("Untouched, static", "two", 12), Column("Status"), Column("Cause"),
+        Column("Treatment", width=34), Column("Maximum height m", "two"),
+        *(Column(f"{case_title(case)} factor of safety", "two", 12) for case in case_names(plan)),
+        Column("Natural slope, static", "two", 12), Column("Status"), Column("Cause"),
         Column("Worst panel"), Column("Allowance", "money", 14),
     )  # fmt: skip
     sheet = Worksheet(book, "Cuts", "Treatment of the cuts", caveat(plan), columns, frozen=3)
@@ -83,7 +83,7 @@ def add_land(book: Book, plan: Plan) -> None:
 def add_confidence(book: Book, found: Confidence) -> None:
     figures = [Column(name, "money", 15) for name in ("Planned", "P10", "P50", "P90")]
     columns = [Column("Part", width=26), Column("Measure", width=16), *figures]
-    remark = f"From {found.runs} replans on terrain with errors."
+    remark = f"From {found.runs} plans, each on terrain with random errors."
     sheet = Worksheet(book, "Confidence", "Range of the estimate", remark, columns)
     by_kilometre = {f"km {km} to {km + 1}": each for km, each in found.by_kilometre.items()}
     for name, spreads in {"Whole road": found.project, **by_kilometre}.items():
@@ -98,7 +98,7 @@ def add_confidence(book: Book, found: Confidence) -> None:
 def add_optimisation(book: Book, moved: Optimisation, earthwork_title: str) -> None:
     figures = [Column(name, "money", 15) for name in ("Before", "After", "Change")]
     columns = [Column("Item", width=44), Column("Unit", width=7), *figures]
-    title = "The old road against the optimised one"
+    title = "The old road compared with the optimised road"
     sheet = Worksheet(book, "Before and after", title, "Both are planned in full.", columns)
     before, after = moved.before, moved.after
     rows = [

@@ -13,7 +13,7 @@ _COLUMNS = (
     Column("Of it, for review m", "two", 11), Column("Panels", width=24),
 )  # fmt: skip
 _WORK, _LENGTH, _REVIEW = 4, 8, 9
-_REMARK = "Lengths are along the wall, so on a bend they differ from the chainage. Each panel is classed by its greatest height, from toe to top."
+_REMARK = "Lengths are along the wall, so on a bend they differ from the chainage. Each panel is classed by its maximum height, from toe to top."
 
 
 def add_tender_schedule(book: Book, plan: Plan) -> None:
@@ -45,7 +45,7 @@ def _add_total(sheet: Worksheet, title: str, lengths: Sequence[Formula | None]) 
 
 
 def _add_stretches(sheet: Worksheet, stretches: Sequence[TenderStretch], total_title: str) -> range:
-    """Gives their rows. The next holds their total."""
+    """Adds the stretches and then their total, and returns the rows of the stretches."""
     first_row = sheet.row
     for number, stretch in enumerate(stretches, 1):
         kind = stretch.wall_class
@@ -63,7 +63,7 @@ def _add_class_totals(sheet: Worksheet, stretches: Sequence[TenderStretch], rows
         return f"{letter_of(index)}${rows[0]}:{letter_of(index)}${rows[-1]}"
 
     def add(names: Sequence[str | None], members: Sequence[TenderStretch], matched: int, look: str) -> None:
-        """A row that sums the stretches whose first `matched` names are its own."""
+        """Adds a row that sums the stretches whose first `matched` names are the same as its own."""
         alike = ",".join(f"{cells(at)},{letter_of(at)}{sheet.row}" for at in range(_WORK, _WORK + matched))
         sums = (
             Formula(f"SUMIFS({cells(index)},{alike})", length_m)

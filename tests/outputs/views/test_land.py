@@ -105,7 +105,7 @@ def test_rolling_ground_against_a_count_of_cells(tmp_path):
     assert areas_m2(plan)[0] == pytest.approx(shaped.sum() * 0.1 * 0.02, rel=0.01)
 
 
-def test_it_says_what_it_leaves_out(tmp_path):
+def test_the_land_says_where_the_limit_is_not_known(tmp_path):
     def level(x, y):
         cliff = np.where((np.abs(x - 12) < 3) & (y < -2), -60, 0)
         return np.where((np.abs(x - 36) < 3) & (y < -2), np.nan, ROAD_LEVEL_M + cliff)

@@ -98,7 +98,7 @@ def _face(face_m: float, rules: Nails, title: str, scale: float) -> Canvas:
 
 
 def _head(rules: Nails, title: str) -> Canvas:
-    """Drawn with the face upright and the nail square to it, as they are within a degree at the usual angles."""
+    """Draws a nail head with the face upright and the nail square to it, which is within a degree at the usual angles."""
     canvas = Canvas(10)
     facing_m = rules.facing_mm / 1000
     plate_m, bar_m, hole_m = (size_mm / 2000 for size_mm in (rules.plate_mm, rules.bar_mm, rules.hole_mm))

@@ -47,7 +47,7 @@ def _row(placed: PlacedReturn) -> tuple[str, ...]:
 
 
 def draw_return_section(panel: Panel, scale: float) -> Canvas:
-    """Cut along the road, where it is highest."""
+    """Draws a return's section along the road, where it is highest."""
     canvas, wall = Canvas(scale), wall_of(panel)
     height_m = wall.height_at_m(wall.governing_index)
     draw_dimensioned(canvas, wall.design, height_m)
@@ -63,7 +63,7 @@ def draw_return_section(panel: Panel, scale: float) -> Canvas:
 
 
 def _draw_corner(placed: PlacedReturn, closed: Panel, scale: float) -> Canvas:
-    """In plan, turned so that the wall runs off to the left."""
+    """Draws the corner in plan, turned so that the wall runs to the left."""
     canvas, wall, own = Canvas(scale), wall_of(closed), placed.wall
     # Seen from above, never mirrored.
     mm, turn = canvas.mm, np.array([1, np.sign(np.linalg.det(placed.axes))])

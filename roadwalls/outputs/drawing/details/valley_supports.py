@@ -25,7 +25,7 @@ _WIDTH_MM, _GAP_MM = 26.0, 14.0
 
 
 def foot_nail_details(panels: Sequence[Panel], paper: Paper) -> Iterator[Canvas]:
-    """Of the commonest type of wall, the one with most rows; and a line for each panel."""
+    """Yields a section of the commonest type of nailed wall, with its most rows, and a table of all such panels."""
     title = "NAILS THROUGH THE FOOT"
     nailed = [(panel, nails) for panel in panels if (nails := panel.foot_nails)]
     if not nailed:
@@ -46,10 +46,10 @@ def foot_nail_details(panels: Sequence[Panel], paper: Paper) -> Iterator[Canvas]
 
 
 def embedded_details(panels: Sequence[Panel], paper: Paper) -> Iterator[Canvas]:
-    """Each panel has a design of its own. For each type and number of rows, the one that bends most is drawn."""
+    """Yields the details and tables. For each type and number of anchor rows, the panel with the largest moment is drawn."""
     embedded = [panel for panel in panels if panel.has_depth_diagrams]
     for _, alike in sorted(group_by(embedded, type_code).items()):
-        panel = max(alike.panels, key=_greatest_moment_knm)
+        panel = max(alike.panels, key=_max_moment_knm)
         design = wall_of(panel).design
         title = f"{design.kind.name.replace('_', ' ').upper()}, {panel.panel}"
         embedment_m = embedded_section(design).embedment_m
@@ -62,7 +62,7 @@ def embedded_details(panels: Sequence[Panel], paper: Paper) -> Iterator[Canvas]:
     yield from tables("ANCHORS", headings, [row for panel in embedded for row in _anchor_rows(panel)], paper)
 
 
-def _greatest_moment_knm(panel: Panel) -> float:
+def _max_moment_knm(panel: Panel) -> float:
     return max(each.greatest_moment_knm for each in embedded_section(wall_of(panel).design).balances)
 
 
@@ -91,7 +91,7 @@ def _anchor_rows(panel: Panel) -> Iterator[tuple[str, ...]]:
 
 
 def draw_diagrams(design: Design, title: str, scale: float) -> Canvas:
-    """y is the level above the top of the wall. Each diagram has a scale of its own across."""
+    """Draws net pressure, shear and moment side by side, each to its own scale. y is the level above the wall's top."""
     canvas, length_m = Canvas(scale), design.height_m
     mm, diagrams = canvas.mm, diagrams_of(design)
     right_m = mm(len(diagrams) * (_WIDTH_MM + _GAP_MM) - _GAP_MM / 2)
@@ -105,7 +105,7 @@ def draw_diagrams(design: Design, title: str, scale: float) -> Canvas:
     static, *others = design.conditions.code.case_names
     remarks = (
         f"For a metre of wall. Full lines: {static}. Dashed lines: {listed(others)}.",
-        "They end where the wall balances, with its factor on the passive thrust.",
+        "They end where the wall is in equilibrium, with the passive thrust factored.",
     )
     draw_title(canvas, f"{title}: DEPTHS 1:{scale:g}", 0, -length_m - mm(13), remarks)
     return canvas

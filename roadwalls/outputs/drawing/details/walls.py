@@ -28,7 +28,7 @@ _PANEL_M = 8.0
 
 
 def typical_face(design: Design, weep_holes: bool, depth_m: float, title: str, scale: float) -> Canvas:
-    """One panel of masonry seen from in front: bands, bond stones, weep holes and joints."""
+    """Draws one panel of masonry from in front, with its bands, bond stones, weep holes and joints."""
     canvas = Canvas(scale)
     mm, height_m, footing_m = canvas.mm, design.height_m, design.dims["footing_m"]
     remarks = []
@@ -58,7 +58,7 @@ def typical_face(design: Design, weep_holes: bool, depth_m: float, title: str, s
 
 
 def _stagger(levels_m: Array, pitch_m: float, to_m: float) -> list[tuple[float, float]]:
-    """Points in rows, each row shifted by half the pitch from the one before."""
+    """Returns points in rows, each row shifted by half the pitch from the one before."""
     return [
         (x, level_m)
         for row, level_m in enumerate(levels_m)

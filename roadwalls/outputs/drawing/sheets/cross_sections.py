@@ -42,7 +42,7 @@ from roadwalls.walls.protocol import Piece
 
 _STATUS_WORDS = {
     "review": "REVIEW",
-    "unsolved": "NOT DESIGNED: no section serves",
+    "unsolved": "NOT DESIGNED: no section passes",
     "no_data": "NOT DESIGNED: no terrain",
 }
 _MARGIN_M = 2.5
@@ -75,7 +75,7 @@ def draw_clipped(canvas: Canvas, layer: str, points: Array, box: Box) -> None:
 
 
 def section_window(section: CrossSection, whole_slips: bool = False) -> Box:
-    """What is built, cut and filled, with enough ground round it to read it by."""
+    """Returns a box round all that is built, cut and filled, with some ground around it."""
     points = np.concatenate(
         [
             section.road,
@@ -102,7 +102,7 @@ def section_window(section: CrossSection, whole_slips: bool = False) -> Box:
 
 def _dimension_wall(canvas: Canvas, wall: WallInSection, facing_road: bool) -> None:
     mm = canvas.mm
-    # The height goes on the side away from the road, where there is room.
+    # The height goes on the side away from the road, where there is space.
     anchor, way = (wall.heel, wall.inward) if facing_road else (wall.toe, -wall.inward)
     at_m = anchor[0] + way * (mm(7 if way > 0 else 3.5) + 0.6 * facing_road)
     canvas.dimension(wall.toe, wall.front_top, at_m, vertical=True)
@@ -112,7 +112,7 @@ def _dimension_wall(canvas: Canvas, wall: WallInSection, facing_road: bool) -> N
 
 
 def offset_text(offset_m: float) -> str:
-    """Half a centimetre rounds away from the centreline, so that 3.125 and 3.725 go the same way."""
+    """Returns an offset to 10 mm. A half rounds away from the centreline, so that 3.125 and 3.725 round the same way."""
     return f"{round(float(offset_m) * (1 + 1e-9), 2) + 0.0:.2f}"
 
 
@@ -144,7 +144,7 @@ def _nails_caption(face: NailsInSection) -> str:
 
 
 def captions(section: CrossSection) -> Iterator[str]:
-    """Each wall or cut, with its slip beneath it."""
+    """Yields the lines that describe each wall or cut, each followed by its slip circle."""
     described = [
         *((wall.panel, list(_wall_captions(wall))) for wall in section.walls),
         *((face.panel, [_nails_caption(face)]) for face in section.nailed),
@@ -162,7 +162,7 @@ def captions(section: CrossSection) -> Iterator[str]:
     for slip in section.slips:
         circle = slip.slope.governing_circle
         lines[slip.panel, slip.side].append(
-            f"Slip circle {figure(circle.factor)}, {slip.slope.governing}; untouched {figure(circle.untouched)}"
+            f"Factor of safety {figure(circle.factor)}, {slip.slope.governing}; natural slope {figure(circle.untouched)}"
         )
     culverts = (f"Culvert {each.name} crosses here, and is not drawn" for each in section.culverts)
     return chain(*lines.values(), culverts)
@@ -171,7 +171,7 @@ def captions(section: CrossSection) -> Iterator[str]:
 def draw_section(
     section: CrossSection, scale: float, stating_scale: bool = False, whole_slips: bool = False
 ) -> Canvas:
-    """With its captions beneath, and no band."""
+    """Returns a cross-section with its captions beneath, and no band."""
     canvas, box = Canvas(scale), section_window(section, whole_slips)
     draw_works(canvas, section, box, dimensioned=not whole_slips)
     _caption(canvas, section, section_title(section, scale, stating_scale), box.left)
@@ -245,7 +245,7 @@ def _labels_under(canvas: Canvas, text: str, line: Array, box: Box) -> Iterator[
 
 
 def _mark_unbuilt(canvas: Canvas, edge: Array, box: Box) -> None:
-    """A band behind the face of a cut, or down from the one point where a wall's top would be."""
+    """Hatches a band behind the face of a cut, or down from the point where a wall's top would be."""
     offset_m, level_m = edge[0]
     if len(edge) == 1:
         top_m = level_m if np.isfinite(level_m) else box.top
@@ -299,7 +299,7 @@ def draw_on_datum(section: CrossSection, scale: float, stating_scale: bool = Fal
     lines = list(captions(section))
     if (billed := _areas_text(section.billed)) != areas:
         lines.append(f"Billed past the joint: {billed.lower().rstrip('.')}")
-    _caption_in_the_sky(canvas, works, lines, band.left, max(drawn.right, window.right))
+    _caption_above(canvas, works, lines, band.left, max(drawn.right, window.right))
     return canvas
 
 
@@ -332,10 +332,8 @@ def _areas_text(earthwork: EarthworkShapes) -> str:
     return f"Cut {earthwork.cut_m2:.2f} m², fill {earthwork.fill_m2:.2f} m²."
 
 
-def _caption_in_the_sky(
-    canvas: Canvas, works: Canvas, lines: Sequence[str], left_m: float, right_m: float
-) -> None:
-    """Over the lower side of the section, where they cost the least paper."""
+def _caption_above(canvas: Canvas, works: Canvas, lines: Sequence[str], left_m: float, right_m: float) -> None:
+    """Writes the captions above the lower side of the section, where they use the least paper."""
     if not lines:
         return
     mm, points = canvas.mm, works.extent_points()

@@ -42,7 +42,7 @@ _UP = np.array([0, 1])
 
 
 class ElevationMark(NamedTuple):
-    """Points are (distance along the wall line, level)."""
+    """A return, a culvert's opening or a gully in an elevation. Points are (distance along the wall line, level)."""
 
     layer: str
     points: Array
@@ -50,7 +50,7 @@ class ElevationMark(NamedTuple):
 
 
 def marks_of(plan: Plan, side: str, first: int, last: int, panels: Sequence[Panel]) -> Iterator[ElevationMark]:
-    """`panels` are that side's."""
+    """Yields the returns, culverts and gullies of one side. `panels` are those of that side."""
     along_m = plan.corridor.sides[side].along_wall_m
     for culvert in culverts_between(plan, first, last):
         for opening in (each for each in culvert.openings if each.side == side):
@@ -70,7 +70,7 @@ def marks_of(plan: Plan, side: str, first: int, last: int, panels: Sequence[Pane
 
 
 def _opening(culvert: PlacedCulvert) -> Array:
-    """From the middle of its invert."""
+    """Returns the outline of a culvert's opening, from the middle of its invert."""
     half_m = culvert.width_m / 2
     if culvert.is_pipe:
         return np.column_stack([np.sin(_TURN), 1 - np.cos(_TURN)]) * half_m
@@ -78,7 +78,7 @@ def _opening(culvert: PlacedCulvert) -> Array:
 
 
 def draw_marks(canvas: Canvas, marks: Sequence[ElevationMark], skyline: Array, frame: Box) -> None:
-    """Each label stands clear above the `skyline` of the walls and the road, with a leader down to its mark."""
+    """Draws the marks. Each label stands above the `skyline` of the walls and the road, with a leader to its mark."""
     mm, labeller = canvas.mm, Labeller(canvas, frame)
     for (x0, y0), (x1, y1) in pairwise(skyline.tolist()):
         labeller.reserve(np.array([(x0, y0 + mm(2)), (x1, y1 + mm(2)), (x0, frame.bottom), (x1, frame.bottom)]))
@@ -99,7 +99,7 @@ def draw_marks(canvas: Canvas, marks: Sequence[ElevationMark], skyline: Array, f
 def _levels_m(
     plan: Plan, side: str, first: int, last: int, panels: Sequence[Panel]
 ) -> tuple[Array, Array, Array]:
-    """Top, ground and foundation at each slice. At a joint they are those of the panel ahead."""
+    """Returns the top, ground and foundation levels at each cross-section. At a joint they are those of the panel ahead."""
     top_m, toe_m = np.full((2, last + 1 - first), np.nan)
     ground_m = plan.ground[side].at_wall_line_m[first : last + 1].copy()
     for panel in panels:
@@ -117,7 +117,7 @@ def _levels_m(
 
 
 class Elevation:
-    """One side's main walls and their returns between two slices. x is the distance along the wall line, and y the level."""
+    """One side's main walls and returns between two cross-sections. x is the distance along the wall line, and y the level."""
 
     def __init__(self, plan: Plan, side: str, first: int, last: int, panels: Sequence[Panel]) -> None:
         corridor, along_m = plan.corridor, plan.corridor.sides[side].along_wall_m
@@ -144,7 +144,7 @@ class Elevation:
         interval_m, walled = plan.project.road.interval_m, np.isfinite(top_m[self._stations])
         is_whole = np.diff(corridor.distance_m[first + self._stations]) > interval_m - 0.01
         bays_m = np.diff(self._x_m[self._stations])[is_whole & (walled[:-1] | walled[1:])]
-        self._least_bay_m = float(bays_m.min(initial=interval_m))
+        self._min_bay_m = float(bays_m.min(initial=interval_m))
         self._figures = [
             [format_chainage(chainage_m), *map(level_text, own_m)]
             for chainage_m, own_m in zip(
@@ -154,7 +154,7 @@ class Elevation:
         self._title = f"{side.upper()} SIDE, {format_range(*corridor.chainages_of(first, last))}"
 
     def size_mm(self, scale: float) -> tuple[float, float]:
-        """Without drawing it."""
+        """Returns the width and the height on paper, without drawing the elevation."""
         band_mm = sum(row.height_mm for row in self._rows(scale))
         return (
             self._x_m[-1] * PAPER / scale + headings_mm(_STATION_ROWS) + 2 * _END_MM,
@@ -175,7 +175,7 @@ class Elevation:
             draw_marks(canvas, self._marks, skyline, frame)
         draw_level_scale(canvas, -mm(_END_MM), datum_m, self._high_m + mm(_MARGIN_MM - 3))
         rows = list(self._rows(scale))
-        cell_width_mm = self._figure_room_mm(scale) if rows[0].has_horizontal_text else math.inf
+        cell_width_mm = self._cell_width_mm(scale) if rows[0].has_horizontal_text else math.inf
         band = Band(canvas, rows, -mm(_END_MM), x_m[-1] + mm(_END_MM), datum_m)
         for x, texts in zip(x_m[self._stations].tolist(), self._figures):
             if band.write(x, texts, cell_width_mm=cell_width_mm):
@@ -188,7 +188,7 @@ class Elevation:
         return canvas
 
     def _shown(self, panel: Panel) -> slice:
-        """Its slices, counted from the first of the elevation."""
+        """Returns the panel's cross-sections, counted from the first in the elevation."""
         return slice(
             max(panel.cross_sections.start - self._first, 0),
             min(panel.cross_sections.stop, self._last + 1) - self._first,
@@ -198,16 +198,16 @@ class Elevation:
         x_m = self._x_m[self._shown(panel)]
         return float(x_m[0]), float(x_m[-1])
 
-    def _figure_room_mm(self, scale: float) -> float:
-        return min(self._least_bay_m * PAPER / scale, 2 * _END_MM)
+    def _cell_width_mm(self, scale: float) -> float:
+        return min(self._min_bay_m * PAPER / scale, 2 * _END_MM)
 
     def _rows(self, scale: float) -> Iterator[Row]:
-        """Figures lie flat where all in their row have room to, and stand up where they have not."""
-        cell_width_mm = self._figure_room_mm(scale)
-        has_room = all(fits_horizontally(text, cell_width_mm) for texts in self._figures for text in texts)
+        """Yields the rows of the band. A row's figures are horizontal if they all fit, and vertical otherwise."""
+        cell_width_mm = self._cell_width_mm(scale)
+        all_fit = all(fits_horizontally(text, cell_width_mm) for texts in self._figures for text in texts)
         for number, heading in enumerate(_STATION_ROWS):
             figures = [own[number] for own in self._figures]
-            yield Row(heading) if has_room else vertical_text_row(heading, figures)
+            yield Row(heading) if all_fit else vertical_text_row(heading, figures)
         widths_mm = [(stop_m - start_m) * PAPER / scale for start_m, stop_m in map(self._ends_m, self._panels)]
         for heading, texts in self._panel_rows.items():
             cramped = [
@@ -248,7 +248,7 @@ class Elevation:
 
 
 def _panel_rows(panels: Sequence[Panel]) -> dict[str, list[str]]:
-    """By heading, a text for each panel."""
+    """Returns a text for each panel, by the heading of its row."""
     rows = {
         "Height": [f"{panel.height_m:.2f}" if panel.height_m else "X" for panel in panels],
         "Section": [panel.type_section or "" for panel in panels],
@@ -261,7 +261,7 @@ def _panel_rows(panels: Sequence[Panel]) -> dict[str, list[str]]:
 def _draw_nailed(
     canvas: Canvas, panel: Panel, face: NailedFace, x_m: Array, own: slice, origin_m: float
 ) -> None:
-    """The part of it on these of its slices, with a cross at each head."""
+    """Draws the part of a nailed face that lies on the cross-sections `own`, with a cross at each nail head."""
     crest, foot = (np.column_stack([x_m, line.levels_m[own]]) for line in (face.crest_line, face.foot_line))
     if panel.status == "review":
         mark_review(canvas, crest, _UP)

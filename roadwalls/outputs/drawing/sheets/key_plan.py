@@ -46,22 +46,22 @@ class IndexEntry(NamedTuple):
 def tables_in_a_column(
     entries: Sequence[IndexEntry], panels: Sequence[Panel], size_mm: float, height_mm: float
 ) -> Canvas:
-    """The index above the walls, within this height."""
+    """Returns the index above the summary of walls, within this height."""
     summary = _summary(panels, size_mm)
-    most = _rows_within(height_mm - summary.bounds().height - _BETWEEN_MM, size_mm)
-    canvas = _index(_index_rows(entries, most), size_mm)
+    max_rows = _rows_within(height_mm - summary.bounds().height - _BETWEEN_MM, size_mm)
+    canvas = _index(_index_rows(entries, max_rows), size_mm)
     canvas.add(summary, 0, canvas.bounds().bottom - _BETWEEN_MM - TABLE_TITLE_MM)
     return canvas
 
 
 def tables_in_a_row(
-    entries: Sequence[IndexEntry], panels: Sequence[Panel], size_mm: float, room: Box
+    entries: Sequence[IndexEntry], panels: Sequence[Panel], size_mm: float, space: Box
 ) -> Canvas:
-    """The walls, and then the index in as many columns as there is room for."""
-    canvas, most = _summary(panels, size_mm), _rows_within(room.height, size_mm)
-    column_mm = _index(_index_rows(entries, most), size_mm).bounds().width + _BETWEEN_MM
-    columns = max(int((room.width - canvas.bounds().width) / (_WIDER * column_mm)), 1)
-    rows = _index_rows(entries, most * columns)
+    """Returns the summary of walls, followed by the index in as many columns as will fit."""
+    canvas, max_rows = _summary(panels, size_mm), _rows_within(space.height, size_mm)
+    column_mm = _index(_index_rows(entries, max_rows), size_mm).bounds().width + _BETWEEN_MM
+    columns = max(int((space.width - canvas.bounds().width) / (_WIDER * column_mm)), 1)
+    rows = _index_rows(entries, max_rows * columns)
     for part in batches(len(rows), math.ceil(len(rows) / columns)):
         canvas.add(_index(rows[part], size_mm, is_first=not part.start), canvas.bounds().right + _BETWEEN_MM)
     return canvas
@@ -75,8 +75,8 @@ def _index(rows: Sequence[Sequence[str]], size_mm: float, is_first: bool = True)
     return draw_table("INDEX OF SHEETS" if is_first else "", [("Sheet", "Title", "Chainage"), *rows], size_mm)
 
 
-def _index_rows(entries: Sequence[IndexEntry], most: int) -> list[tuple[str, str, str]]:
-    """Sheets of one title share a line. Where lines are still too many, the commonest kind shares them further."""
+def _index_rows(entries: Sequence[IndexEntry], max_rows: int) -> list[tuple[str, str, str]]:
+    """Returns the index. Sheets with one title share a row. If the rows are too many, the commonest kind is merged further."""
     groups = [list(alike) for _, alike in groupby(entries, lambda entry: entry[1:])]
     # A plan with no elevation goes with those that have one.
     by_kind = [list(alike) for _, alike in groupby(groups, lambda group: group[0].kind.split()[0])]
@@ -85,7 +85,7 @@ def _index_rows(entries: Sequence[IndexEntry], most: int) -> list[tuple[str, str
     def lines(number: int) -> int:
         return math.ceil(len(by_kind[number]) / shares[number])
 
-    while sum(map(lines, range(len(shares)))) > max(most, len(shares)):
+    while sum(map(lines, range(len(shares)))) > max(max_rows, len(shares)):
         shares[max(range(len(shares)), key=lines)] += 1
     return [
         _index_row([entry for group in alike[part] for entry in group])
@@ -110,7 +110,9 @@ def _summary(panels: Sequence[Panel], size_mm: float) -> Canvas:
         highest = f"{max(p.height_m or 0 for p in group.panels):.2f}" if group.built_m else ""
         rows.append((name.replace("_", " "), f"{len(group.panels):,}", *lengths, highest))
     headings = ("Type", "Panels", "Ok", "Review", "Not designed", "Highest")
-    return draw_table("WALLS, in metres", [headings, *(rows or [("None is needed", *[""] * 5)])], size_mm)
+    return draw_table(
+        "SUMMARY OF WALLS, in metres", [headings, *(rows or [("None is needed", *[""] * 5)])], size_mm
+    )
 
 
 class Outline(NamedTuple):
@@ -118,7 +120,7 @@ class Outline(NamedTuple):
 
     label: str
     corners: Array
-    middle: int  # the slice half way along its road
+    middle: int  # the cross-section half way along its road
 
 
 def key_plan(plan: Plan, part: Part, outlines: Sequence[Outline], entries: Sequence[IndexEntry]) -> Sheet:
@@ -146,7 +148,7 @@ def key_plan(plan: Plan, part: Part, outlines: Sequence[Outline], entries: Seque
 def _layouts(
     paper: Paper, entries: Sequence[IndexEntry], panels: Sequence[Panel]
 ) -> Iterator[tuple[Canvas, Box]]:
-    """The tables below the map, and beside it: a sheet with them drawn, and the frame that they leave."""
+    """Yields two layouts, with the tables below the map and beside it: each is a canvas with the tables, and the map's frame."""
     body, size_mm = paper.body, _TABLE_TEXT_MM[paper.name]
     width_mm, height_mm = usable_size_mm(paper)
     whole = body._replace(top=body.top - marks.HEADER_MM)
@@ -169,14 +171,14 @@ def _layouts(
 
 
 def _fit_view(points: Array, canvas: Canvas, frame: Box) -> View:
-    """North is up, unless a turn gives a scale that is larger by more than a quarter."""
+    """Returns a view of all the points. North is up, unless turning the view gives a scale over a quarter larger."""
     hull = shapely.get_coordinates(shapely.convex_hull(shapely.linestrings(points)))
-    room = np.array([frame.width, frame.height]) - 2 * _MARGIN_MM
+    space = np.array([frame.width, frame.height]) - 2 * _MARGIN_MM
     views = []
     for twist_deg in sorted(range(-90, 90, 5), key=abs):
         turned = View(canvas, frame, (0, 0), PAPER, twist_deg).turn(hull)
         low, high = turned.min(axis=0), turned.max(axis=0)
-        scale = next(scale for scale in _SCALES if ((high - low) * PAPER / scale <= room).all())
+        scale = next(scale for scale in _SCALES if ((high - low) * PAPER / scale <= space).all())
         east, north = View(canvas, frame, (0, 0), PAPER, -twist_deg).turn((low + high) / 2).tolist()
         views.append(View(canvas, frame, (east, north), scale, twist_deg))
     best = min(views, key=lambda view: view.scale)
@@ -190,7 +192,7 @@ def _contours(plan: Plan, part: Part, step_m: float, scale: float) -> list[conto
 
 
 def _wall_offset_mm(view: View) -> float:
-    """From the road's line to a wall's, kept wide enough to see."""
+    """Returns the distance on paper from the road's line to a wall's, which is kept wide enough to see."""
     return max(4 * PAPER / view.scale, 0.9)
 
 
@@ -215,7 +217,7 @@ def _draw_road(labeller: Labeller, plan: Plan, part: Part, view: View) -> None:
 
 
 def _draw_outlines(labeller: Labeller, plan: Plan, view: View, outlines: Sequence[Outline]) -> None:
-    """Each is named outside the side that is nearest to the middle of its road, or else outside another."""
+    """Draws each outline, and names it outside the side nearest to the middle of its road, or else outside another side."""
     canvas, size_mm = labeller.canvas, _LABEL_MM[paper_of(plan).name]
     boxes = [view.to_paper(outline.corners) for outline in outlines]
     for corners in boxes:

@@ -29,18 +29,18 @@ from roadwalls.results.panel import Panel
 from roadwalls.results.plan import Plan
 
 _SAME_GRADE = 2e-6  # from one metre to the next; the flattest vertical curve changes by more
-_MEANS_OVER = 1.5  # times the least length of a grade
+_MEANS_OVER = 1.5  # times the minimum length of a grade
 _FIGURE_ROWS = ("Cut +, fill -", "Road level", "Ground level", "Chainage")
 _BESIDE_MM = 42.0  # for the headings, and the band's ends
 _END_MM = 3.0
 _FIGURES_APART_MM = 8.0
-_LEAST_GRADE_MM = 14.0  # a shorter one has no room for its figure
-_MOST_STRETCH = 10
+_MIN_GRADE_MM = 14.0  # a shorter one is too narrow for its figure
+_MAX_EXAGGERATION = 10
 _WALL_BAR_MM = 4.0
 
 
 class LongSection(NamedTuple):
-    """Arrays are by slice, counted from `first`, except the ground, which is held at stations."""
+    """The road and ground along the centreline. Arrays are by cross-section from `first`, but the ground is by station."""
 
     first: int
     x_m: Array  # along the centreline
@@ -74,21 +74,21 @@ def profile_of(plan: Plan, first: int, last: int) -> LongSection:
     )
 
 
-def grades_of(profile: LongSection, least_m: float) -> list[Gradient]:
-    """Each steady grade of at least this length, to the nearest slice, and means over what lies between them."""
+def grades_of(profile: LongSection, min_length_m: float) -> list[Gradient]:
+    """Returns each steady grade of at least this length, to the nearest cross-section, and the mean grades between them."""
     x_m, road_m = profile.x_m, profile.road_m
     rises = np.diff(road_m) / np.diff(x_m)
     steady = [
         (start, stop + 1)
         for start, stop in runs(np.abs(np.diff(rises)) < _SAME_GRADE)
-        if x_m[stop + 1] - x_m[start] >= least_m
+        if x_m[stop + 1] - x_m[start] >= min_length_m
     ]
     varies = np.isfinite(rises)
     for start, stop in steady:
         varies[start:stop] = False
     spans = [(start, stop, True) for start, stop in steady]
     for start, stop in runs(varies):
-        count = max(int((x_m[stop] - x_m[start]) / (_MEANS_OVER * least_m)), 1)
+        count = max(int((x_m[stop] - x_m[start]) / (_MEANS_OVER * min_length_m)), 1)
         edges = np.unique(np.linspace(start, stop, count + 1).round().astype(int)).tolist()
         spans += [(behind, ahead, False) for behind, ahead in zip(edges, edges[1:])]
     gradients = []
@@ -118,22 +118,22 @@ def long_section_sheets(plan: Plan, first: int, last: int, panels: Sequence[Pane
         yield sheet
 
 
-def _strip_edges(plan: Plan, first: int, last: int, most_m: float) -> list[int]:
-    """Strips of about one length, which end on round chainages where they can."""
+def _strip_edges(plan: Plan, first: int, last: int, max_length_m: float) -> list[int]:
+    """Returns the ends of strips of about equal length, at round chainages where possible."""
     corridor, edges = plan.corridor, [first]
     distance_m = corridor.distance_m
-    while (left_m := distance_m[last] - distance_m[edges[-1]]) > most_m:
+    while (left_m := distance_m[last] - distance_m[edges[-1]]) > max_length_m:
         start, start_m = edges[-1], distance_m[edges[-1]]
-        furthest = int(np.searchsorted(distance_m, start_m + most_m, side="right")) - 1
-        even_m = start_m + left_m / math.ceil(left_m / most_m)
+        furthest = int(np.searchsorted(distance_m, start_m + max_length_m, side="right")) - 1
+        even_m = start_m + left_m / math.ceil(left_m / max_length_m)
         ends = corridor.cross_sections_every(20, start + 1, furthest) or [furthest]
         edges.append(next((end for end in ends if distance_m[end] >= even_m), ends[-1]))
     return [*edges, last]
 
 
 def _fit_strip(plan: Plan, profile: LongSection, panels: Sequence[Panel], scale: int) -> tuple[Canvas, int]:
-    """With its vertical scale: the largest that fits, up to ten times the horizontal."""
-    for vertical in (each for each in STANDARD_SCALES if each * _MOST_STRETCH >= scale):
+    """Returns a strip and its vertical scale, which is the largest that fits, up to ten times the horizontal scale."""
+    for vertical in (each for each in STANDARD_SCALES if each * _MAX_EXAGGERATION >= scale):
         canvas = _draw_strip(plan, profile, panels, scale, vertical)
         if fits(canvas, paper_of(plan)):
             break
@@ -141,14 +141,14 @@ def _fit_strip(plan: Plan, profile: LongSection, panels: Sequence[Panel], scale:
 
 
 def _draw_strip(plan: Plan, profile: LongSection, panels: Sequence[Panel], scale: int, vertical: int) -> Canvas:
-    """x is the distance along the centreline, and y the level, stretched."""
-    canvas, stretch = Canvas(scale), scale / vertical
+    """Draws one strip. x is the distance along the centreline, and y is the level, exaggerated."""
+    canvas, exaggeration = Canvas(scale), scale / vertical
     mm, length_m = canvas.mm, float(profile.x_m[-1])
     levels_m = np.concatenate([profile.road_m, profile.ground_m])
     known_m = levels_m[np.isfinite(levels_m)] if np.isfinite(levels_m).any() else np.zeros(1)
-    datum_m, top_m = math.floor(known_m.min() - mm(8) / stretch), known_m.max() + mm(4) / stretch
+    datum_m, top_m = math.floor(known_m.min() - mm(8) / exaggeration), known_m.max() + mm(4) / exaggeration
 
-    shown = _figured_stations(plan, profile, mm(_FIGURES_APART_MM))
+    shown = _stations_with_figures(plan, profile, mm(_FIGURES_APART_MM))
     figures = [_figures(profile, number) for number in shown]
     walls, crossings = _walls_by_row(plan, panels), list(_crossings(plan, profile))
     rows = [
@@ -160,36 +160,36 @@ def _draw_strip(plan: Plan, profile: LongSection, panels: Sequence[Panel], scale
             for row, name in enumerate(_FIGURE_ROWS)
         ),
     ]
-    band = Band(canvas, rows, -mm(_END_MM), length_m + mm(_END_MM), datum_m * stretch)
+    band = Band(canvas, rows, -mm(_END_MM), length_m + mm(_END_MM), datum_m * exaggeration)
     for number, texts in zip(shown, figures):
         at = profile.stations[number]
         if band.write(x := profile.x_m[at], texts, first_row=len(rows) - len(_FIGURE_ROWS)):
             high_m = np.fmax(profile.road_m[at], profile.ground_m[number])
-            canvas.line("ORDINATE", [(x, datum_m * stretch), (x, high_m * stretch)])
+            canvas.line("ORDINATE", [(x, datum_m * exaggeration), (x, high_m * exaggeration)])
     for row, own in enumerate(walls.values()):
         _draw_walls(canvas, band, row, profile, own)
     for x, layer, labels in crossings:
         road_m = np.interp(x, profile.x_m, profile.road_m)
-        canvas.line(layer, [(x, datum_m * stretch), (x, road_m * stretch)])
+        canvas.line(layer, [(x, datum_m * exaggeration), (x, road_m * exaggeration)])
         # Its full title where that lies within the band, and touches no other.
         width_mm = 2 * (min(x, length_m - x) / mm(1) + _END_MM)
         for text in labels:
             if fits_horizontally(text, width_mm) and band.write(x, [text], len(walls), width_mm):
                 break
-    _fill_grades(band, len(rows) - len(_FIGURE_ROWS) - 1, grades_of(profile, mm(_LEAST_GRADE_MM)), scale)
+    _fill_grades(band, len(rows) - len(_FIGURE_ROWS) - 1, grades_of(profile, mm(_MIN_GRADE_MM)), scale)
 
-    canvas.line("GROUND", np.column_stack([profile.x_m[profile.stations], profile.ground_m * stretch]))
-    canvas.line("ROAD-SURFACE", np.column_stack([profile.x_m, profile.road_m * stretch]))
-    draw_level_scale(canvas, -mm(_END_MM), datum_m, top_m, stretch)
-    canvas.text(f"Datum {datum_m:.2f}", band.left + mm(1), datum_m * stretch + mm(2))
+    canvas.line("GROUND", np.column_stack([profile.x_m[profile.stations], profile.ground_m * exaggeration]))
+    canvas.line("ROAD-SURFACE", np.column_stack([profile.x_m, profile.road_m * exaggeration]))
+    draw_level_scale(canvas, -mm(_END_MM), datum_m, top_m, exaggeration)
+    canvas.text(f"Datum {datum_m:.2f}", band.left + mm(1), datum_m * exaggeration + mm(2))
     chainages = format_range(*plan.corridor.chainages_of(profile.first, profile.last))
     title = f"CENTRELINE, {chainages}, H 1:{scale}, V 1:{vertical}"
-    canvas.text(title, band.left, top_m * stretch + mm(5), size_mm=TITLE_TEXT_MM)
+    canvas.text(title, band.left, top_m * exaggeration + mm(5), size_mm=TITLE_TEXT_MM)
     return canvas
 
 
 def _crossings(plan: Plan, profile: LongSection) -> Iterator[tuple[float, str, tuple[str, ...]]]:
-    """Culverts and gullies: where each is, its layer, and its labels from the longest down."""
+    """Yields the distance, the layer and the labels (longest first) of each culvert and gully."""
     ends = profile.first, profile.last
     for culvert in culverts_between(plan, *ends):
         x_m = np.clip(culvert.distance_m - plan.corridor.distance_m[profile.first], 0, profile.x_m[-1])
@@ -198,8 +198,8 @@ def _crossings(plan: Plan, profile: LongSection) -> Iterator[tuple[float, str, t
         yield float(profile.x_m[gully.at - profile.first]), "GULLY", (GULLY_WORDS, "GULLY")
 
 
-def _figured_stations(plan: Plan, profile: LongSection, apart_m: float) -> list[int]:
-    """The first and the last, and those at the least round multiple of the interval that keeps them apart."""
+def _stations_with_figures(plan: Plan, profile: LongSection, apart_m: float) -> list[int]:
+    """Returns the stations that get figures: the first, the last, and those at a round interval that keeps them apart."""
     interval_m, count = plan.project.road.interval_m, len(profile.stations)
     steps_m = (step for step in (1, 2, 4, 5, 10, 20, 25, 30, 40, 50, 100) if step >= apart_m)
     step_m = next((step for step in steps_m if step % interval_m == 0), interval_m)
@@ -226,7 +226,7 @@ def _walls_by_row(plan: Plan, panels: Sequence[Panel]) -> dict[str, list[Panel]]
 
 
 def _draw_walls(canvas: Canvas, band: Band, row: int, profile: LongSection, panels: Sequence[Panel]) -> None:
-    """A bar for each wall with its name, hatched where it is not designed, under a zigzag where it needs review."""
+    """Draws a named bar for each wall. It is hatched where not designed, and has a zigzag above where it needs review."""
     mm, middle = canvas.mm, band.middle(row)
     low, high = middle - mm(_WALL_BAR_MM / 2), middle + mm(_WALL_BAR_MM / 2)
 

@@ -119,7 +119,7 @@ def _construction_notes(plan: Plan) -> Iterator[str]:
 
 
 def notes_sheets(plan: Plan) -> list[Sheet]:
-    """In the largest letters that keep it to one sheet. Notes that are too many even for the least run on."""
+    """Returns the notes in the largest letters that fit one sheet. If even the smallest do not, they continue on more sheets."""
     paper = paper_of(plan)
     width_mm, height_mm = usable_size_mm(paper)
     notes, materials, codes = general_notes(plan), _materials_used(plan), describe_codes(plan.panels)
@@ -140,7 +140,7 @@ def notes_sheets(plan: Plan) -> list[Sheet]:
 
 
 def _flow(sheets: list[Sheet], paper: Paper, blocks: Sequence[_Block], left_mm: float) -> None:
-    """Down one column, adding sheets as they are needed."""
+    """Places blocks down one column, and adds sheets as they are needed."""
     number, used_mm = 0, 0.0
     for block, block_mm in blocks:
         if used_mm and used_mm + block_mm > usable_size_mm(paper)[1]:

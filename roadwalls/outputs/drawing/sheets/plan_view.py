@@ -31,7 +31,7 @@ _NEAR_CREST_MM = 18.0  # a label needs this much to lie on a slope, and otherwis
 
 
 class Part(NamedTuple):
-    """The road between two slices, with its panels."""
+    """The road between two cross-sections, with its panels."""
 
     first: int
     last: int
@@ -39,12 +39,12 @@ class Part(NamedTuple):
 
 
 def panels_between(panels: Sequence[Panel], first: int, last: int) -> list[Panel]:
-    """The panels with any length between two slices."""
+    """Returns the panels that lie wholly or partly between two cross-sections."""
     return [panel for panel in panels if panel.cross_sections.start < last and panel.cross_sections[-1] > first]
 
 
 def outer_xy(plan: Plan, panel: Panel) -> Array:
-    """The edge of the panel's mark that is furthest from the road."""
+    """Returns the edge of the panel, in plan, that is furthest from the road."""
     side = plan.corridor.sides[panel.side]
     if wall := panel.founded:
         faces_road = wall.inward == side.sign and not panel.end_return
@@ -102,7 +102,7 @@ def draw_plan(canvas: Canvas, plan: Plan, first: int, last: int, panels: Sequenc
 
 
 def draw_slope_ticks(canvas: Canvas, plan: Plan, first: int, last: int) -> None:
-    """From the top of each slope, pointing down it: inward from a cut's top, and outward from a fill's."""
+    """Draws ticks that point down each slope from its top: inward for a cut, and outward for a fill."""
     spacing_m = round_step(canvas.mm(_TICK_SPACING_MM))
     cross_sections = np.array(plan.corridor.cross_sections_every(spacing_m, first, last - 1), dtype=np.intp)
     for side in plan.corridor.sides.values():
@@ -132,7 +132,7 @@ def draw_drainage(canvas: Canvas, plan: Plan, first: int, last: int) -> None:
 
 
 def crossings(plan: Plan, first: int, last: int) -> Iterator[tuple[str, int, Array]]:
-    """Each culvert's and gully's label, its slice, and its left and right ends."""
+    """Yields the label, cross-section, and left and right ends of each culvert and gully."""
     for culvert in drainage.culverts_between(plan, first, last):
         yield (
             drainage.culvert_label(culvert),
@@ -154,9 +154,9 @@ def culvert_tables(plan: Plan) -> Iterator[Canvas]:
 
 
 def label_plan(labeller: Labeller, plan: Plan, part: Part, view: View | None = None) -> None:
-    """Chainages along the road, then what crosses it, then panels outside their walls: those that are not ok first.
+    """Labels the chainages, then culverts and gullies, and then the panels, starting with those that are not ok.
 
-    With a view they go on its sheet; with none, in model space, on layers that the sheets hide.
+    With a view, the labels go on its sheet. Without one, they go in model space, on layers that the sheets hide.
     """
     chainage_layer, panel_layer = ("TEXT", "TEXT") if view else ("CHAINAGE-LABEL", "PANEL-LABEL")
     project: Callable[[Array], Array] = view.to_paper if view else np.asarray
@@ -194,7 +194,7 @@ class _PlanLabels:
         self.labeller.place(canvas.label(text, x, y, 0.5, angle_deg=angle_deg, layer=layer) for x, y in places)
 
     def label_crossing(self, text: str, at: int, ends_xy: Array) -> None:
-        """Beyond whichever end has room nearer."""
+        """Labels a culvert or a gully beyond whichever of its ends has free space nearer."""
         canvas, ends = self.labeller.canvas, self.project(ends_xy)
         self.labeller.reserve(ends)
         fans = [
@@ -207,7 +207,7 @@ class _PlanLabels:
                 return
 
     def label_return(self, placed: PlacedReturn) -> None:
-        """It lies under the road, so its name stands outside the wall line, just past the wall's end."""
+        """Labels a return outside the wall line, just past the wall's end, since the return itself lies under the road."""
         canvas, toe_xy, outward = self.labeller.canvas, placed.wall.toe_line.xy[0], placed.axes[1]
         toe, start = self.project(np.array([toe_xy, toe_xy + outward * placed.in_from_wall_line_m[0]]))
         name = placed.panel.panel + STATUS_MARKS[placed.panel.status]
@@ -242,7 +242,7 @@ class _PlanLabels:
 
 
 def _areas_kept_clear(plan: Plan, part: Part) -> Iterator[Array]:
-    """The road and the panels, in pieces short enough to be nearly convex."""
+    """Yields the road and the panels, in pieces that are short enough to be nearly convex."""
     for start in range(part.first, part.last, 4):
         ends = [start, min(start + 4, part.last)]
         yield np.concatenate([side.wall_xy[ends] for side in plan.corridor.sides.values()])
@@ -258,7 +258,7 @@ def _unit(angle_deg: float) -> Array:
 
 
 def fan(canvas: Canvas, text: str, anchor: Array, angle_deg: float, layer: str) -> Iterator[Text]:
-    """Places that run outward from an anchor, the nearest and squarest first."""
+    """Yields places for a label around an anchor point, starting with the nearest and the closest to the given angle."""
     for gap_mm in (1.2, 5, 10, 16, 24, 34, 46):
         for swing_deg in (0, 20, -20, 45, -45) if gap_mm > 2 else (0,):
             angle = angle_deg + swing_deg

@@ -24,12 +24,12 @@ from roadwalls.results.plan import Plan
 
 ELEVATIONS_ON_A_SHEET = {"A1": 2, "A3": 1}
 ELEVATION_PAD_MM = 5.0
-_LABEL_ROOM_MM = 16.0
+_LABEL_SPACE_MM = 16.0
 _LARGER_SCALES = (100, 200, 250)
 _MATCH_LINE_M = 11.0
 _MATCH_TEXT_MM = 2.5
 _BESIDE_THE_ROAD_M = 7.0
-_MOST_PAD_MM = 25.0
+_MAX_PAD_MM = 25.0
 _PLAN_SHARE = 0.4  # of the height, where a plan and its elevations do not both fit at their scale
 
 
@@ -44,17 +44,17 @@ class Leg(NamedTuple):
 
     @property
     def outline(self) -> Array:
-        """The corners of that, on the ground."""
+        """The corners of the rectangle round its works, on the ground."""
         cosine, sine = math.cos(math.radians(self.twist_deg)), math.sin(math.radians(self.twist_deg))
         corners = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) * self.size_m / 2
         return corners @ np.array([[cosine, -sine], [sine, cosine]]) + self.centre
 
     def plan_height_mm(self, scale: float) -> float:
-        return self.size_m[1] * PAPER / scale + 2 * _LABEL_ROOM_MM + HEADER_MM
+        return self.size_m[1] * PAPER / scale + 2 * _LABEL_SPACE_MM + HEADER_MM
 
 
 def plan_scale(plan: Plan) -> int:
-    """The project's, else the paper's own, or a larger one if the whole road then goes on one sheet."""
+    """Returns the project's scale, or else the paper's usual one, or a larger one if the whole road then fits one sheet."""
     if given := plan.project.drawings.plan_scale:
         return given
     paper = paper_of(plan)
@@ -66,19 +66,19 @@ def plan_scale(plan: Plan) -> int:
 
 
 def elevations_of(plan: Plan, first: int, last: int, panels: Sequence[Panel]) -> list[Elevation]:
-    """Of each side that has a wall between two slices."""
+    """Returns an elevation for each side that has a wall between two cross-sections."""
     walls = [panel for panel in panels_between(panels, first, last) if panel.is_main or panel.end_return]
     by_side = {name: [panel for panel in walls if panel.side == name] for name in plan.corridor.sides}
     return [Elevation(plan, name, first, last, own) for name, own in by_side.items() if own]
 
 
 def _fit_leg(plan: Plan, scale: int, first: int, last: int, panels: Sequence[Panel]) -> tuple[Leg, bool]:
-    """Along its chord if that fits above its elevations, else turned as little from it as will."""
+    """Returns a leg, and whether it fits above its elevations. It lies along its chord, or is turned as little as will fit."""
     paper, corridor = paper_of(plan), plan.corridor
     sizes_mm = [elevation.size_mm(scale) for elevation in elevations_of(plan, first, last, panels)]
     heights_mm = sorted((height_mm + ELEVATION_PAD_MM for _, height_mm in sizes_mm), reverse=True)
     plan_mm = paper.body.height - HEADER_MM - sum(heights_mm[: ELEVATIONS_ON_A_SHEET[paper.name]])
-    room_m = (np.array([paper.body.width, plan_mm]) - 2 * _LABEL_ROOM_MM) * scale / PAPER
+    space_m = (np.array([paper.body.width, plan_mm]) - 2 * _LABEL_SPACE_MM) * scale / PAPER
 
     origin = corridor.xy[first]
     limits = [
@@ -91,7 +91,7 @@ def _fit_leg(plan: Plan, scale: int, first: int, last: int, panels: Sequence[Pan
     axes = np.array([[np.cos(angles), np.sin(angles)], [-np.sin(angles), np.cos(angles)]])
     along = np.einsum("nc,aci->nai", np.concatenate(limits) - origin, axes)
     low, high = along.min(axis=0), along.max(axis=0)
-    fitting = (high - low <= room_m[:, None]).all(axis=0)
+    fitting = (high - low <= space_m[:, None]).all(axis=0)
     best = int(np.argmax(fitting))
     east, north = (origin + (low + high)[:, best] / 2 @ axes[..., best]).tolist()
     width_m, height_m = (high - low)[:, best].tolist()
@@ -101,7 +101,7 @@ def _fit_leg(plan: Plan, scale: int, first: int, last: int, panels: Sequence[Pan
 
 
 def legs_of(plan: Plan, scale: int, first: int, last: int, panels: Sequence[Panel], worked: Array) -> list[Leg]:
-    """Each starts on the last round chainage before some works. `worked` says, by segment, where those are."""
+    """Returns the legs. Each starts at the last round chainage before some works. `worked` marks the segments with works."""
     rounds = [first, *plan.corridor.cross_sections_every(CHAINAGE_LABEL_M, first + 1, last - 1), last]
     legs: list[Leg] = []
     at = first
@@ -115,12 +115,12 @@ def legs_of(plan: Plan, scale: int, first: int, last: int, panels: Sequence[Pane
         behind = legs[-2].last if len(legs) > 1 else first
         legs[-1] = _started_earlier(plan, scale, legs[-1], [at for at in rounds if at >= behind], panels)
     if len(legs) > 1 and legs[-2].last == legs[-1].first:
-        legs[-2:] = _evened(plan, scale, legs[-2], legs[-1], panels)
+        legs[-2:] = _balanced(plan, scale, legs[-2], legs[-1], panels)
     return [leg for leg in legs if worked[leg.first : leg.last].any()]
 
 
 def _longest_leg(plan: Plan, scale: int, first: int, last: int, panels: Sequence[Panel]) -> Leg:
-    """It ends on a round chainage where one fits. Where nothing does, its sheet must take a smaller scale."""
+    """Returns the longest leg that fits, ending at a round chainage if it can. If none fits, its sheet takes a smaller scale."""
     corridor = plan.corridor
     reach_m = corridor.distance_m[first] + paper_of(plan).body.width * scale / PAPER
     furthest = min(int(np.searchsorted(corridor.distance_m, reach_m)), last)
@@ -136,7 +136,7 @@ def _longest_leg(plan: Plan, scale: int, first: int, last: int, panels: Sequence
 
 
 def _started_earlier(plan: Plan, scale: int, leg: Leg, starts: Sequence[int], panels: Sequence[Panel]) -> Leg:
-    """Works at the very end of the road take the road before them, to fill their sheet."""
+    """Returns the road's last leg, extended backward to fill its sheet."""
     for start in reversed([start for start in starts if start < leg.first]):
         longer, fitting = _fit_leg(plan, scale, start, leg.last, panels)
         if not fitting:
@@ -145,8 +145,8 @@ def _started_earlier(plan: Plan, scale: int, leg: Leg, starts: Sequence[int], pa
     return leg
 
 
-def _evened(plan: Plan, scale: int, behind: Leg, ahead: Leg, panels: Sequence[Panel]) -> list[Leg]:
-    """The last two legs share their length, so that the last sheet is not left nearly empty."""
+def _balanced(plan: Plan, scale: int, behind: Leg, ahead: Leg, panels: Sequence[Panel]) -> list[Leg]:
+    """Returns the last two legs with about equal lengths, so that the last sheet is not nearly empty."""
     middle = (behind.first + ahead.last) // 2
     for at in plan.corridor.cross_sections_every(CHAINAGE_LABEL_M, middle, behind.last - 1):
         fitted = [_fit_leg(plan, scale, *ends, panels) for ends in ((behind.first, at), (at, ahead.last))]
@@ -163,7 +163,7 @@ def route_sheets(
     panels: Sequence[Panel],
     joins: Collection[int],
 ) -> Iterator[Sheet]:
-    """`joins` are the slices at which one sheet carries on from another."""
+    """Yields one leg's sheets. `joins` are the cross-sections at which one sheet continues from another."""
     paper, corridor = paper_of(plan), plan.corridor
     chainages_m = corridor.chainages_of(leg.first, leg.last)
     elevations = elevations_of(plan, leg.first, leg.last, panels)
@@ -173,7 +173,7 @@ def route_sheets(
         scales = ", ".join(f"1:{each}" for each in dict.fromkeys((plan_scale, elevation_scale)))
         sheet = Sheet(paper.name, "Plan and elevation" if shown else "Plan", scales, chainages_m)
         spare_mm = body.height - leg.plan_height_mm(plan_scale) - _height_mm(shown, elevation_scale)
-        pad_mm = min(max(spare_mm, 0) / (len(shown) + 2), _MOST_PAD_MM)
+        pad_mm = min(max(spare_mm, 0) / (len(shown) + 2), _MAX_PAD_MM)
         bottom = _stack_elevations(sheet, body, [each.draw(elevation_scale) for each in shown], pad_mm)
         frame = body._replace(bottom=bottom, top=body.top - marks.HEADER_MM)
         view = View(model, frame, leg.centre, plan_scale, leg.twist_deg, in_place=True)
@@ -195,15 +195,15 @@ def _height_mm(elevations: Sequence[Elevation], scale: int) -> float:
 
 
 def _by_sheet(paper: Paper, leg: Leg, elevations: list[Elevation], scale: int) -> list[list[Elevation]]:
-    """Both sides share a sheet wherever there is room."""
-    has_room = leg.plan_height_mm(scale) + _height_mm(elevations, scale) <= paper.body.height
-    if has_room or len(elevations) <= ELEVATIONS_ON_A_SHEET[paper.name]:
+    """Returns the elevations for each sheet. Both sides share a sheet if they fit."""
+    both_fit = leg.plan_height_mm(scale) + _height_mm(elevations, scale) <= paper.body.height
+    if both_fit or len(elevations) <= ELEVATIONS_ON_A_SHEET[paper.name]:
         return [elevations]
     return [[elevation] for elevation in elevations]
 
 
 def _fitting_scales(paper: Paper, leg: Leg, elevations: Sequence[Elevation], scale: int) -> tuple[int, int]:
-    """The plan's and the elevations'. Only a cut too wide for the paper, or a cliff, forces a smaller one."""
+    """Returns the scales of the plan and the elevations. Only a very wide cut, or a cliff, makes either smaller."""
     body = paper.body
     plan_mm = max(body.height - _height_mm(elevations, scale), _PLAN_SHARE * body.height)
     plan_scale = next(
@@ -222,7 +222,7 @@ def _fitting_scales(paper: Paper, leg: Leg, elevations: Sequence[Elevation], sca
 
 
 def _stack_elevations(sheet: Sheet, body: Box, canvases: Sequence[Canvas], pad_mm: float) -> float:
-    """Up from the foot of the sheet, with the first on top. Gives the level above them."""
+    """Places the elevations at the foot of the sheet, with the first on top, and returns the y above them."""
     bottom = body.bottom
     for canvas in reversed(canvases):
         _, height_mm = size_mm(canvas.bounds(), canvas.scale)
@@ -233,8 +233,8 @@ def _stack_elevations(sheet: Sheet, body: Box, canvases: Sequence[Canvas], pad_m
     return bottom
 
 
-def _matches(view: View, plan: Plan, leg: Leg) -> Iterator[tuple[int, int, Array]]:
-    """Each end of a leg that the road carries on from: its slice, the way beyond it, and its line on the paper."""
+def _match_line_ends(view: View, plan: Plan, leg: Leg) -> Iterator[tuple[int, int, Array]]:
+    """Yields each end of a leg where the road continues: its cross-section, the direction beyond it, and its line on paper."""
     corridor = plan.corridor
     for at, way in ((leg.first, -1), (leg.last, 1)):
         if 0 < at < len(corridor.xy) - 1:
@@ -245,7 +245,7 @@ def _matches(view: View, plan: Plan, leg: Leg) -> Iterator[tuple[int, int, Array
 
 
 def _match_lines(canvas: Canvas, labeller: Labeller, view: View, plan: Plan, leg: Leg) -> None:
-    for _, _, ends in _matches(view, plan, leg):
+    for _, _, ends in _match_line_ends(view, plan, leg):
         canvas.line("MATCH-LINE", ends)
         labeller.reserve(ends)
 
@@ -254,12 +254,12 @@ def _label_match_lines(
     canvas: Canvas, labeller: Labeller, view: View, plan: Plan, leg: Leg, joins: Collection[int]
 ) -> None:
     corridor = plan.corridor
-    for at, way, ends in _matches(view, plan, leg):
+    for at, way, ends in _match_line_ends(view, plan, leg):
         across = corridor.sides["right"].outward[at]
         ahead = view.turn(way * np.array([-across[1], across[0]]))
         angle_deg = upright_deg(math.degrees(math.atan2(*(ends[1] - ends[0])[::-1])))
         text = f"{'MATCH LINE' if at in joins else 'SHEET ENDS'} {format_chainage(corridor.chainage_m[at])}"
-        # Clear of the road and its walls, on whichever side has room.
+        # Clear of the road and its walls, on whichever side has space.
         aside_mm = text_width(text, _MATCH_TEXT_MM) / 2 + _BESIDE_THE_ROAD_M * PAPER / view.scale
         places = (
             view.to_paper(corridor.xy[at]) + view.turn(across) * side * (aside_mm + further_mm) + ahead * gap_mm

@@ -21,14 +21,14 @@ _Member = TypeVar("_Member", Panel, CutSpan)
 WALLS_PART, SLOPES_PART, CUTS_PART, PROTECTION_PART = 4, 5, 6, 7
 _PLACE = ("Panel", "Chainage", "Side")
 _NO_PANEL = "Cut"
-_LEAST_FACTORS = "Factors are the least of its sections."
+_LOWEST_FACTORS = "Each factor of safety is the lowest of the cross-sections that were checked."
 
 
 class PanelChapter(NamedTuple):
     number: str
     title: str
     panels: list[Panel]
-    governing: Panel  # the one whose working is given
+    governing: Panel  # the one whose calculation is given
 
 
 class CutChapter(NamedTuple):
@@ -52,7 +52,7 @@ def chapters_of(plan: Plan) -> Chapters:
 
 
 def own_checks(panel: Panel) -> list[Check]:
-    """The wall's, without those of the slope round it."""
+    """Returns the wall's own checks, without those of the slope around it."""
     return [check for check in panel.checks if check.name != "global_slope"]
 
 
@@ -60,8 +60,8 @@ def worst_check(panel: Panel) -> Check:
     return max(own_checks(panel), key=share_used)
 
 
-def least_factors(span: CutSpan) -> dict[str, float]:
-    """The lowest factor of safety of any section, by case."""
+def lowest_factors(span: CutSpan) -> dict[str, float]:
+    """Returns the lowest factor of safety of any cross-section, by load case."""
     slopes = [cut.slope for cut in span.sections if cut.slope]
     return {case: min(slope.circles[case].factor for slope in slopes) for case in slopes[0].circles}
 
@@ -98,7 +98,7 @@ def _on_ground(conditions: Conditions) -> str:
 
 
 def _section_key(panel: Panel) -> Hashable:
-    """A wall that holds a hillside is checked on its own ground, but those of one size are one section to build."""
+    """Returns a key that is equal for walls of one section, even if each was checked on its own hillside."""
     if panel.type_section:
         return panel.type_section
     design = wall_of(panel).design
@@ -131,9 +131,9 @@ def _wall_chapters(plan: Plan) -> list[PanelChapter]:
     return [PanelChapter(number, text, panels, max(panels, key=demand)) for number, text, panels in headed]
 
 
-def remedy_title(panel: Panel) -> str:
+def treatment_title(panel: Panel) -> str:
     if not panel.billed:
-        return "Slopes that nothing on offer holds"
+        return "Slopes that no treatment stabilises"
     design = wall_of(panel).design
     if not panel.has_footing:
         return f"{design.kind.title}, {'anchored' if anchors_of(design) else 'with no anchors'}"
@@ -146,7 +146,7 @@ def remedy_title(panel: Panel) -> str:
 
 
 def _treated_title(treatment: str, conditions: Conditions, falls_short: bool) -> str:
-    """Those below their limit have a chapter of their own, so that the rest have a working that passes."""
+    """Returns a chapter's title. Slopes below their limit get their own chapter, so the others show a calculation that passes."""
     return f"{treatment}, {_on_ground(conditions)}" + (": below the limit" if falls_short else "")
 
 
@@ -159,7 +159,7 @@ def _slope_chapters(plan: Plan) -> list[PanelChapter]:
         return _margin(valley_factors(panel), conditions(panel))
 
     def title(panel: Panel) -> str:
-        return _treated_title(remedy_title(panel), conditions(panel), panel.billed and margin(panel) < 1)
+        return _treated_title(treatment_title(panel), conditions(panel), panel.billed and margin(panel) < 1)
 
     searched = (panel for panel in plan.panels if panel.valley and panel.slope)
     groups = _gather(searched, lambda panel: (title(panel), conditions(panel)))
@@ -174,10 +174,10 @@ def _nail_sizes(panel: Panel) -> tuple[float, ...]:
 
 def _cut_chapters(plan: Plan) -> list[CutChapter]:
     def margin(span: CutSpan) -> float:
-        return _margin(least_factors(span), span.stretch.conditions)
+        return _margin(lowest_factors(span), span.stretch.conditions)
 
     def title(span: CutSpan) -> str:
-        treatment = span.treatment.title if span.is_designed else "Cuts that nothing on offer holds"
+        treatment = span.treatment.title if span.is_designed else "Cuts that no treatment stabilises"
         return _treated_title(treatment, span.stretch.conditions, span.is_designed and margin(span) < 1)
 
     searched = (span for span in plan.cut_spans if span.worst.slope)
@@ -226,8 +226,8 @@ def wall_list(chapter: PanelChapter) -> Calculation:
         ((title, case, value, limit, *_),) = checks_table([check]).rows
         worst = (f"{title}; {case}", value, limit, figure(share_used(check)))
         rows.append((*_place(panel), figure(panel.height_m), *worst, _status(panel)))
-    columns = (*_PLACE, "H m", "Worst check", "Value", "Limit", "Used", "Status")
-    line = "Each has its own checks, at its greatest height H. Used is 1 at the limit. Slips are in their own chapters."
+    columns = (*_PLACE, "H m", "Worst check", "Value", "Limit", "Utilisation", "Status")
+    line = "Each panel is checked at its maximum height H. Utilisation is 1 at the limit. Slips are in their own chapters."
     return Calculation("Panels built to this section", columns, rows, (line,))
 
 
@@ -239,17 +239,17 @@ def slope_list(chapter: PanelChapter) -> Calculation:
         factors = [figure(factor, 3) for factor in valley_factors(panel).values()]
         rows.append((*_place(panel), height, deepened, *factors, _status(panel)))
     columns = (*_PLACE, "H m", "Deepened m", *map(case_title, valley_factors(chapter.governing)), "Status")
-    return Calculation("Panels in this chapter", columns, rows, (_LEAST_FACTORS,))
+    return Calculation("Panels in this chapter", columns, rows, (_LOWEST_FACTORS,))
 
 
 def cut_list(chapter: CutChapter) -> Calculation:
     rows = []
     for span in chapter.spans:
-        factors = [figure(factor, 3) for factor in least_factors(span).values()]
+        factors = [figure(factor, 3) for factor in lowest_factors(span).values()]
         height_m = max(cut.height_m for cut in span.sections)
         rows.append((*_place(span), figure(height_m), *factors, _status(span)))
-    columns = (*_PLACE, "Height m", *map(case_title, least_factors(chapter.governing)), "Status")
-    return Calculation("Cuts in this chapter", columns, rows, (_LEAST_FACTORS,))
+    columns = (*_PLACE, "Height m", *map(case_title, lowest_factors(chapter.governing)), "Status")
+    return Calculation("Cuts in this chapter", columns, rows, (_LOWEST_FACTORS,))
 
 
 def protection_list(chapter: PanelChapter) -> Calculation:
@@ -258,7 +258,7 @@ def protection_list(chapter: PanelChapter) -> Calculation:
 
 
 def _members(plan: Plan) -> list[Panel | CutSpan]:
-    """Every panel, and every cut that has none, in order along the road."""
+    """Returns every panel, and every cut that has no panel, in order along the road."""
     members: list[Panel | CutSpan] = [*plan.panels, *(span for span in plan.cut_spans if not span.worst.panel)]
     return sorted(members, key=lambda member: member.cross_sections.start)
 
@@ -286,8 +286,8 @@ class ChapterIndex:
         return ", ".join(filter(None, (self.section(member), self.slips(member))))
 
 
-def doubt_lists(plan: Plan, index: ChapterIndex) -> Iterator[Calculation]:
-    """Whatever is not `ok`, each with its cause."""
+def attention_lists(plan: Plan, index: ChapterIndex) -> Iterator[Calculation]:
+    """Yields the lists of all that is not `ok`, each with its cause."""
     members = _members(plan)
 
     def listed(title: str, statuses: Sequence[str], why: Callable[[Panel | CutSpan], str]) -> Calculation:

@@ -11,11 +11,11 @@ from roadwalls.walls.calculation import Calculation
 
 CLAUSE_SOURCES = (
     "TI is the Border Roads Organisation's Technical Instruction No 5 (2022), and IPS the Iranian Petroleum Standard for "
-    "Retaining Walls and Slope Protection. IS 456 is quoted second-hand. A rule marked roadwalls is this program's own."
+    "Retaining Walls and Slope Protection. The clauses of IS 456 are not checked against the original code. A rule marked roadwalls is this program's own."
 )
 _HOW_TO_READ = (
     "Every panel and every cut is checked on its own. Those that are built alike share a chapter, which lists each with its "
-    "worst result, and gives the full working of the one that comes nearest to a limit, or falls furthest short of it. "
+    "worst result, and gives the full calculation of the one that comes nearest to a limit, or falls furthest short of it. "
     "The index leads from any panel or cut to its chapters.",
     "Forces are for a metre of wall. In a wall's section x runs from the toe toward the fill, and z up from the toe. Across "
     "the road, offsets are from the centreline, and positive to the right. Lengths and levels are in metres. A figure shows "
@@ -53,14 +53,14 @@ def _load_cases_table(code: DesignCode) -> Calculation:
 
 
 def _methods(plan: Plan) -> Iterator[tuple[str, str]]:
-    """Only those that this plan uses."""
+    """Yields the subject and description of each method that this plan uses."""
     yield from dict.fromkeys(kind.method for kind in wall_types_of(plan.panels))
     if not plan.project.slope.enabled:
         yield "Slips", "NOT CHECKED, under walls or in cuts, since slope.enabled is false."
         return
     yield (
         "Slips",
-        "Bishop's simplified method, at several sections of each panel and cut. The untouched ground is searched too, to show "
+        "Bishop's simplified method, at several sections of each panel and cut. The natural slope is searched too, to show "
         "whether the works make a slope worse. Nails and anchors count at their allowable strengths.",
     )
 

@@ -30,18 +30,18 @@ _FINDINGS = {None: "ok", "marginal": "marginal", "hillside": "hillside", "wall":
 
 
 def design_working(design: Design) -> list[Calculation]:
-    """The part that every panel built to this design shares."""
+    """Returns the tables that all panels built to this design share."""
     kind, dims, conditions = design.kind, design.dims, design.conditions
     return [kind.section_table(dims, conditions), *kind.working(dims, conditions)]
 
 
 def calculation_of(panel: Panel) -> list[Calculation]:
     wall = design_working(panel.founded.design) if panel.founded else []
-    return [*wall, *slip_working(panel), *([checks_table(panel.checks)] if panel.checks else ())]
+    return [*wall, *slip_tables(panel), *([checks_table(panel.checks)] if panel.checks else ())]
 
 
-def regroup_working(tables: Iterable[Calculation], grouping: str) -> list[Calculation]:
-    """With the costs in their cells grouped as the project asks."""
+def regroup_tables(tables: Iterable[Calculation], grouping: str) -> list[Calculation]:
+    """Returns the tables with the digits of their costs grouped as the project asks."""
     if grouping == "thousands":
         return list(tables)
     return [
@@ -50,16 +50,16 @@ def regroup_working(tables: Iterable[Calculation], grouping: str) -> list[Calcul
     ]
 
 
-def slip_working(panel: Panel) -> list[Calculation]:
+def slip_tables(panel: Panel) -> list[Calculation]:
     if panel.cut:
-        return cut_working(panel.cut)
-    return list(valley_working(panel, panel.valley, panel.slope)) if panel.valley and panel.slope else []
+        return cut_tables(panel.cut)
+    return list(valley_tables(panel, panel.valley, panel.slope)) if panel.valley and panel.slope else []
 
 
-def cut_working(span: CutSpan) -> list[Calculation]:
-    """In full for its worst section."""
+def cut_tables(span: CutSpan) -> list[Calculation]:
+    """Returns a cut's calculation, which is given in full for its worst cross-section."""
     slope, code = span.worst.slope, span.stretch.conditions.code
-    tables = [_cut_inputs(span), _treatments_tried(span)]
+    tables = [_cut_inputs(span), _cut_treatments_tried(span)]
     if slope is None:
         return tables
     if slope.supports:
@@ -95,7 +95,7 @@ def _water_text(span: CutSpan) -> str:
     return f"{water_table_text(water)}, and no higher than the face"
 
 
-def _treatments_tried(span: CutSpan) -> Calculation:
+def _cut_treatments_tried(span: CutSpan) -> Calculation:
     tried = span.attempts
     rows: list[tuple[str, ...]] = []
     figures = (tried.cost_per_m.tolist(), tried.factors.tolist(), tried.is_searched.tolist())
@@ -106,9 +106,9 @@ def _treatments_tried(span: CutSpan) -> Calculation:
             for each in factors
         )
         rows.append((treatment.title, f"{at_least}{cost:,.0f}", *shown, finding.capitalize()))
-    line = "Costs include the earthwork. One that is ruled out by its cost, or by a few slips, is not searched in full."
+    line = "Costs include the earthwork. The other figures are factors of safety. A treatment that is ruled out by its cost, or by a few trial slips, is not searched in full."
     cases = map(case_title, span.stretch.conditions.code.case_names)
-    return Calculation("Treatments on offer", ("Treatment", "Cost a metre", *cases, "Finding"), rows, (line,))
+    return Calculation("Treatments tried", ("Treatment", "Cost per metre", *cases, "Finding"), rows, (line,))
 
 
 def _cut_sections(span: CutSpan) -> Calculation:
@@ -121,16 +121,18 @@ def _cut_sections(span: CutSpan) -> Calculation:
         for cut in span.sections
     ]
     conditions = span.stretch.conditions
-    headings = (heading for case in conditions.code.case_names for heading in (case_title(case), "Untouched"))
+    headings = (
+        heading for case in conditions.code.case_names for heading in (case_title(case), "Natural slope")
+    )
     limits = by_case_text(conditions, lambda case: case.limit("global_slope"))
     columns = ("Chainage", "Height m", *headings, "Finding")
     return Calculation("Sections checked", columns, rows, (f"The required factors of safety are {limits}.",))
 
 
-def valley_working(panel: Panel, valley: ValleySlope, slope: SlopeCheck) -> Iterator[Calculation]:
-    """In full for its worst section."""
+def valley_tables(panel: Panel, valley: ValleySlope, slope: SlopeCheck) -> Iterator[Calculation]:
+    """Yields the calculation of the slope under a wall, which is given in full for its worst cross-section."""
     if valley.attempts:
-        yield _remedies_tried(valley)
+        yield _valley_treatments_tried(valley)
     if panel.foot_nails:
         yield foot_nail_working(panel.foot_nails, wall_of(panel).design)
     if slope.supports:
@@ -140,19 +142,19 @@ def valley_working(panel: Panel, valley: ValleySlope, slope: SlopeCheck) -> Iter
     wall = "the wall" if panel.billed else "the wall as first designed"
     yield slips_table(slope, f"{wall}, fill, traffic and any water")
     if valley.wider:
-        line = "It sizes nothing. The untouched ground is searched only where a factor is below its limit."
+        line = "This search does not size the wall. The natural slope is searched only where a factor of safety is below its limit."
         yield circles_table(f"The wider search, {WIDER_REACH_M:g} m each way", valley.wider, [line])
     origin = "x is from the toe toward the hill and z above it"
     for case, forces in valley.slice_forces.items():
         yield slices_table(valley.code.case(case), forces, origin)
 
 
-def _remedies_tried(valley: ValleySlope) -> Calculation:
+def _valley_treatments_tried(valley: ValleySlope) -> Calculation:
     rows = [
         (each.title, f"{each.cost_per_m:,.0f}", *map(figure, each.factors.values()), each.finding.capitalize())
         for each in valley.attempts
     ]
-    line = "Costs include the wall. The others on offer were ruled out by their cost, or by a few slips."
+    line = "Costs include the wall. The other figures are factors of safety. Other candidates were ruled out by their cost, or by a few trial slips."
     columns = ("Treatment", "Cost per metre", *map(case_title, valley.worst.factors), "Finding")
     return Calculation("Treatments tried", columns, rows, (line,))
 
@@ -162,7 +164,7 @@ def _valley_sections(valley: ValleySlope) -> Calculation:
         (format_chainage(section.chainage_m), *(figure(factor, 3) for factor in section.factors.values()))
         for section in sorted(valley.sections, key=lambda section: section.at)
     ]
-    line = "The panel's ends, where it is highest, and where it stands highest over the ground in front. The worst is shown."
+    line = "These are at the panel's ends, at its maximum height, and where it stands highest above the ground in front. The worst is shown."
     columns = ("Chainage", *map(case_title, valley.worst.factors))
     return Calculation("Sections checked for slips", columns, rows, (line,))
 
@@ -196,13 +198,13 @@ def circles_table(title: str, circles: Mapping[str, SlipCircle], lines: Sequence
     return Calculation(title, columns, rows, (*lines, *on_rockhead))
 
 
-def slips_table(slope: SlopeCheck, holding: str) -> Calculation:
+def slips_table(slope: SlopeCheck, included: str) -> Calculation:
     lines = [
-        f"Bishop's simplified method on the section shown, with {holding}. Offsets are from the centreline."
+        f"Bishop's simplified method on the section shown, with {included}. Offsets are from the centreline."
     ]
     if slope.holding_cohesion_kpa is not None:
         lines.append(
-            f"The untouched ground would just stand with a cohesion of {slope.holding_cohesion_kpa:g} kPa."
+            f"The natural slope would have a factor of safety of 1.0 with a cohesion of {slope.holding_cohesion_kpa:g} kPa."
         )
     return circles_table("Critical slip circles", slope.circles, lines)
 
@@ -224,6 +226,6 @@ def slices_table(case: LoadCase, by_slice: Array, origin: str) -> Calculation:
     ]
     if case.load_factors["earthquake"].value:
         lines[1] = (
-            "W includes the worse kv. Driving also holds the moment of kh × weight over R, shared among the slices by weight."
+            "W includes the worse kv. Driving also includes the moment of kh × weight over R, shared among the slices by weight."
         )
     return Calculation(f"Slices of the critical slip, {case.name}", columns, rows, tuple(lines))
