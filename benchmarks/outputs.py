@@ -21,7 +21,7 @@ def plan(centreline, terrain, out, *flags, **where):
 
 
 def real(folder):
-    """The two take turns, so that a busy spell slows them alike. Each figure is a median."""
+    """The two versions run in turn, so that a busy machine slows both equally. Each figure is a median."""
     earlier = check_out(FIRST_RELEASE, folder / "earlier")
     for code in (earlier, ROOT):  # as pip leaves it
         compileall.compile_dir(code / "roadwalls", quiet=1)

@@ -71,7 +71,7 @@ def test_the_report_says_where_a_test_could_save_most(tmp_path):
     plan = plan_cut(tmp_path, rising(38, 3), length_m=24, out=tmp_path / "out", only="report")
     (test,) = plan.soil_tests
     assert (test.side, test.from_m, test.to_m) == ("left", 0, 24)
-    # In rock a cut at 1H:4V stands alone, and costs its digging.
+    # In rock a cut at 1H:4V needs no support, so its only cost is the excavation.
     rise = np.tan(np.radians(38))
     area_m2 = (3 - rise * WALL_LINE_M / 2) * WALL_LINE_M + 3 * 3 / (1 - rise / 4) / 8
     assert test.in_rock == pytest.approx(700 * area_m2 * 24, rel=0.01)

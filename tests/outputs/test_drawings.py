@@ -25,7 +25,7 @@ MIXED = {
 
 
 def troubled(x, y):
-    """With a cliff that nothing serves, and a hole in the survey."""
+    """Returns ground with a cliff where no wall passes, and a hole in the survey."""
     return np.where(np.abs(x - 90) < 3, np.nan, hillside(35, 3)(x, y) - 30 * (np.abs(x - 74) < 3) * (y < 0))
 
 
@@ -76,6 +76,11 @@ def test_no_text_is_under_1_8_mm_or_overlaps_or_leaves_its_frame(tmp_path, paper
     )
     hairpin = {"road.from": 700, "road.to": 1060, "drawings.paper": paper}
     assert_legible(roadwalls.plan(SAMPLES / "valley" / "project.toml", settings=hairpin))
+
+
+def test_the_labels_of_thin_ground_layers_do_not_overlap(tmp_path):
+    layers = [{"thickness_m": 0.3}, {"thickness_m": 0.2, "cohesion_kpa": 15}, {"class": "rock"}]
+    assert_legible(plan_on(tmp_path, hillside(30, 2.5), straight(16), {"ground.layer": layers}))
 
 
 def test_a_cliff_shrinks_its_elevation_and_not_the_plan(tmp_path):

@@ -34,7 +34,7 @@ def lines(canvas, layer):
 
 
 def columns(canvas):
-    """The standing figures of a band, from the top down, by their x."""
+    """Returns the vertical figures of a band, from the top down, by their x."""
     found = {}
     for text in sorted(texts(canvas), key=lambda text: -text.y):
         if text.angle_deg == 90:
@@ -141,7 +141,7 @@ def test_a_vertical_curve_is_not_given_as_a_steady_grade(two_walls):
     x_m = profile.x_m
     # +6% and -2%, joined by a parabola from 60 m to 80 m.
     road_m = 0.06 * x_m - 0.08 * (np.clip(x_m - 60, 0, 20) ** 2 / 40 + np.maximum(x_m - 80, 0))
-    grades = grades_of(profile._replace(road_m=road_m), least_m=14)
+    grades = grades_of(profile._replace(road_m=road_m), min_length_m=14)
     assert np.array(grades) == pytest.approx(
         np.array([(0, 60, 0.06, 1), (60, 80, 0.02, 0), (80, 140, -0.02, 1)])
     )
@@ -175,7 +175,7 @@ def test_the_notes_are_on_one_sheet_and_a_caution_is_on_all(two_walls):
 
 def test_a_short_road_is_drawn_larger_unless_its_scale_is_set(tmp_path):
     plan = plan_on(tmp_path, hillside(30, 3), straight(40), {**WALLS_ALONE, "drawings.section_interval_m": 100})
-    # 40 m is 400 mm at 1:100, which A1 holds, and 200 mm at 1:200, which A3 does.
+    # 40 m is 400 mm at 1:100, which fits A1, and 200 mm at 1:200, which fits A3.
     for keys, scale in (({}, "1:100"), ({"paper": "a3"}, "1:200"), ({"plan_scale": 500}, "1:500")):
         (volume,) = volumes_of(with_drawings(plan, **keys))
         assert [sheet.scale for sheet in sheets_of(volume, "Plan and elevation")] == [scale]

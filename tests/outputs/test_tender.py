@@ -66,7 +66,7 @@ def rows_of(path, sheet):
 
 
 def abstract_amounts(path):
-    """By description, the first time that each comes."""
+    """Returns the rows by description, each where it first appears."""
     return {row[2]: row[6] for row in reversed(rows_of(path, "Abstract"))}
 
 

@@ -10,7 +10,7 @@ import shapely
 from roadwalls.common.arrays import Array, runs
 from roadwalls.common.box import Box, box_around
 from roadwalls.common.chainage import format_chainage
-from roadwalls.outputs.drawing.canvas import Canvas, Hatch, Path, Text, text_width
+from roadwalls.outputs.drawing.canvas import Canvas, Text, text_width
 from roadwalls.outputs.drawing.labels import Labeller, draw_title
 from roadwalls.outputs.drawing.packing import first_that_fits, scales_from, sheets_in_rows
 from roadwalls.outputs.drawing.sheet import Sheet, paper_of
@@ -184,7 +184,7 @@ def section_title(section: CrossSection, scale: float, stating_scale: bool) -> s
 
 
 def draw_works(canvas: Canvas, section: CrossSection, box: Box, dimensioned: bool = True) -> None:
-    mm = canvas.mm
+    mm, layers = canvas.mm, _draw_layers(canvas, section, box)  # first, so that a slip along a layer shows
     for wall in section.walls:
         draw_pieces(canvas, wall.pieces)
     for face in section.nailed:
@@ -213,35 +213,32 @@ def draw_works(canvas: Canvas, section: CrossSection, box: Box, dimensioned: boo
         canvas.line("ROAD-CENTRELINE", [(0, section.road_level_m - mm(3)), (0, high_m + mm(2))])
         left_edge, _, right_edge = section.road
         canvas.dimension(left_edge, right_edge, high_m + mm(4))
-    if tops := list(layer_tops(section)):
-        _draw_layers(canvas, tops, box)
+    if layers:
+        _label_layers(canvas, layers)
 
 
-def _draw_layers(canvas: Canvas, tops: Sequence[tuple[str, Array]], box: Box) -> None:
-    """Draws the top of each layer of the ground, and names it just under its line, wherever nothing else is drawn."""
-    for _, line in tops:
-        draw_clipped(canvas, "GROUND-LAYER", line, box)
-    labeller = Labeller(canvas, box)
-    drawn = [_geometry_of(shape) for shape in canvas.exploded()]
-    for text, line in tops:
-        labels = _labels_under(canvas, text, line, box)
-        labeller.place(label for label in labels if not shapely.intersects(_geometry_of(label), drawn).any())
+def _draw_layers(canvas: Canvas, section: CrossSection, box: Box) -> list[list[Text]]:
+    """Draws the top of each layer of the ground. Returns, for each, a label beyond either end of it, the higher first."""
+    layers = []
+    for text, line in layer_tops(section):
+        top = Canvas(canvas.scale)
+        draw_clipped(top, "GROUND-LAYER", line, box)
+        if top.shapes:
+            canvas.add(top)
+            left, right = top.extent_points()[[0, -1]] + np.outer((-1, 1), (canvas.mm(1), 0))
+            ends = sorted([(*left, 1), (*right, 0)], key=lambda end: -end[1])
+            layers.append([canvas.label(text, x, y, align, size_mm=MIN_TEXT_MM) for x, y, align in ends])
+    return layers
 
 
-def _geometry_of(shape: Path | Hatch | Text) -> shapely.Geometry:
-    if isinstance(shape, Path):
-        return shapely.linestrings(shape.points)
-    return shapely.polygons(shape.corners() if isinstance(shape, Text) else shape.points)
-
-
-def _labels_under(canvas: Canvas, text: str, line: Array, box: Box) -> Iterator[Text]:
-    """Yields places for a label along the underside of a line, starting with those furthest from the road."""
-    half_m = canvas.mm(text_width(text, MIN_TEXT_MM) / 2)
-    for x_m in sorted(np.arange(box.left, box.right, canvas.mm(3)), key=abs, reverse=True):
-        low_m, y_m, high_m = np.interp((x_m - half_m, x_m, x_m + half_m), *line.T, left=np.nan, right=np.nan)
-        if box.bottom < y_m < box.top and math.isfinite(angle := math.atan2(high_m - low_m, 2 * half_m)):
-            y_m -= canvas.mm(1.8) / math.cos(angle)
-            yield canvas.label(text, x_m, y_m, 0.5, size_mm=MIN_TEXT_MM, angle_deg=math.degrees(angle))
+def _label_layers(canvas: Canvas, layers: Sequence[Sequence[Text]]) -> None:
+    """Adds the first of each layer's labels that touches no other text."""
+    labeller = Labeller(canvas)
+    for shape in canvas.exploded():
+        if isinstance(shape, Text):
+            labeller.reserve(np.array(shape.corners()))
+    for labels in layers:
+        labeller.place(labels)
 
 
 def _mark_unbuilt(canvas: Canvas, edge: Array, box: Box) -> None:

@@ -11,7 +11,8 @@ from roadwalls.walls.calculation import Calculation
 
 CLAUSE_SOURCES = (
     "TI is the Border Roads Organisation's Technical Instruction No 5 (2022), and IPS the Iranian Petroleum Standard for "
-    "Retaining Walls and Slope Protection. The clauses of IS 456 are not checked against the original code. A rule marked roadwalls is this program's own."
+    "Retaining Walls and Slope Protection. The clauses of IS 456 are not checked against the original code. "
+    "A rule marked roadwalls is this program's own."
 )
 _HOW_TO_READ = (
     "Every panel and every cut is checked on its own. Those that are built alike share a chapter, which lists each with its "

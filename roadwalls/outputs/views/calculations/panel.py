@@ -106,7 +106,10 @@ def _cut_treatments_tried(span: CutSpan) -> Calculation:
             for each in factors
         )
         rows.append((treatment.title, f"{at_least}{cost:,.0f}", *shown, finding.capitalize()))
-    line = "Costs include the earthwork. The other figures are factors of safety. A treatment that is ruled out by its cost, or by a few trial slips, is not searched in full."
+    line = (
+        "Costs include the earthwork. The other figures are factors of safety. "
+        "A treatment that is ruled out by its cost, or by a few trial slips, is not searched in full."
+    )
     cases = map(case_title, span.stretch.conditions.code.case_names)
     return Calculation("Treatments tried", ("Treatment", "Cost per metre", *cases, "Finding"), rows, (line,))
 
