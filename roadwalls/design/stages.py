@@ -1,4 +1,20 @@
-"""The stages of a plan, in order."""
+"""The stages of a plan, in order. Each number below marks its place in the code that follows.
+
+The road
+    1. Take a cross-section at every metre, and set out the wall line on each side.
+    2. Find where each side needs a wall.
+The works
+    3. Divide each wall into panels, and give each panel the standard section that passes its checks.
+    4. Choose the founding levels, so that the steps between panels are within their limit.
+    5. Check each cut for slips, and choose the cheapest treatment that passes.
+    6. Check the slope under each wall, and stabilise it where it fails. Find cheaper walls where a zone asks for them.
+    7. Add the minor works that the project places: toe walls, check walls and slope protection.
+    8. Add returns at the ends of walls, letter the type sections, and place the culverts.
+The Plan
+    9. Note works that clash, lay the hill-side drain, and find gullies.
+    10. Measure the cut and fill, and add up the quantities and costs.
+    11. Collect the results in the Plan, with its assumptions and warnings.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -23,7 +39,7 @@ from roadwalls.design.layout.returns import add_returns
 from roadwalls.design.layout.review import note_clashing_heels, note_crossing_ties
 from roadwalls.design.layout.works import design_works
 from roadwalls.design.sections.earthwork import earthwork_totals, measure_earthwork, tabulate_stations
-from roadwalls.design.sections.finished import finish_road, held_ground
+from roadwalls.design.sections.finished import finish_road, stored_ground
 from roadwalls.design.sections.half import sample_side
 from roadwalls.design.sections.limits import find_limits
 from roadwalls.design.sections.walls import nearest_works
@@ -41,12 +57,12 @@ from roadwalls.settings.project import Settings
 from roadwalls.site.coordinates import crs_text
 from roadwalls.site.site import Site
 
-# Is told of the cuts as soon as they are designed, so that a study of them need not wait for the rest.
+# This is called as soon as the cuts are designed, so that a study of them can start early.
 OnCuts = Callable[[DesignBasis, Sequence[CutSpan]], None]
 
 
 class RoadWorks(NamedTuple):
-    panels: Sequence[Panel]  # in order of chainage, the hill side's among them
+    panels: Sequence[Panel]  # in order of chainage, including those on the hill side
     hill_side: TreatedCuts = TreatedCuts()
     culverts: tuple[PlacedCulvert, ...] = ()
 
@@ -58,6 +74,8 @@ def plan_site(
     memory: DesignCache | None = None,
     on_cuts: OnCuts | None = None,
 ) -> Plan:
+    """Returns the plan of one road."""
+    # 1. Cross-sections and wall lines.
     progress("Cutting sections", 0)
     basis = basis_for(site, cut_corridor(site, settings), memory)
     if memory:
@@ -68,37 +86,43 @@ def plan_site(
 def design_road(
     basis: DesignBasis, settings: Settings, progress: Progress = silent, on_cuts: OnCuts | None = None
 ) -> RoadWorks:
-    """With no search for slips, a breast wall is built wherever the rule asks for one, and cuts are left as they are."""
+    """Stages 2 to 8. If slips are not checked, cuts get no treatment, and a depth rule places the breast walls."""
+    # 2. Where walls are needed. Worker processes then start on the cuts, while stages 3 and 4 run here.
     corridor, needs = basis.corridor, needs_by_side(basis, settings.work)
     with begin_cuts(basis, needs if settings.slope.enabled else {}) as finish_cuts:
+        # 3. Panels and their sections.
         walls = design_main_walls(basis, needs, progress, breast_walls=not settings.slope.enabled)
+        # 4. Founding levels.
         progress("Stepping the foundations", 0)
         walls = choose_founding_levels(basis, walls, redo_type_sections=True, keep_types=False).panels
+        # 5. Cuts.
         hill_side = finish_cuts(progress)
     if on_cuts:
         on_cuts(basis, hill_side.spans)
-    panels = [*settle_valley_walls(basis, settings, walls, hill_side, progress), *hill_side.panels]
+
+    # 6. Slopes under walls, and cheaper walls.
+    panels = [*finish_valley_walls(basis, settings, walls, hill_side, progress), *hill_side.panels]
+
+    # 7. Minor works.
     if settings.work:
         road = finish_road(corridor, basis.terrain, panels, hill_side.slopes)
-        placed = [
-            panel
-            for side in corridor.sides.values()
-            for panel in design_works(basis, side, settings.work, road)
-        ]
+        placed = list(design_works(basis, settings.work, road))
         panels += hold_slopes(basis, road, placed, progress) if settings.slope.enabled else placed
+
+    # 8. Returns, letters and culverts. Any step that is still too high is first flagged for review.
     panels = add_returns(basis, review_steps(corridor, panels))
     panels, culverts = place_culverts(basis, settings.culvert, letter_type_sections(panels))
     return RoadWorks(in_order_of_chainage(panels), hill_side, culverts)
 
 
-def settle_valley_walls(
+def finish_valley_walls(
     basis: DesignBasis,
     settings: Settings,
     stepped: Sequence[Panel],
     hill_side: TreatedCuts,
     progress: Progress = silent,
 ) -> list[Panel]:
-    """The standard walls with their slopes held, and then the cheapest wherever a zone asks for that."""
+    """Stage 6. Returns the walls with their slopes stabilised, and made cheaper where a zone asks for that."""
     road = None
     if settings.slope.enabled:
         road = finish_road(basis.corridor, basis.terrain, [*stepped, *hill_side.panels], hill_side.slopes)
@@ -108,23 +132,28 @@ def settle_valley_walls(
 def complete_plan(
     site: Site, settings: Settings, basis: DesignBasis, works: RoadWorks, progress: Progress = silent
 ) -> Plan:
-    """The stages that follow once the walls and cuts are designed."""
-    corridor, terrain = basis.corridor, basis.terrain
+    """Stages 9 to 11. Returns the Plan of the works that have been designed."""
+    corridor, terrain, sides = basis.corridor, basis.terrain, basis.corridor.sides.items()
     panels, hill_side, culverts = works
     road = finish_road(corridor, terrain, panels, hill_side.slopes)
 
+    # 9. Clashes and drainage.
     progress("Measuring cut and fill", 0)
     nearest = {side: nearest_works(corridor, panels, side) for side in corridor.sides}
     panels = note_crossing_ties(note_clashing_heels(panels, nearest))
-    ground = FrozenMap({name: sample_side(corridor, terrain, side) for name, side in corridor.sides.items()})
+    ground = FrozenMap({name: sample_side(corridor, terrain, side) for name, side in sides})
     drainage = Drainage(culverts, lay_drains(road, ground), find_gullies(basis, panels, culverts))
     panels = note_gullies(panels, drainage.gullies)
-    road = replace(road, panels=panels, half_ground_m=held_ground(corridor, ground))
+
+    # 10. Earthwork and totals.
+    road = replace(road, panels=panels, half_ground_m=stored_ground(corridor, ground, road.half_ground_m))
     earthwork = measure_earthwork(road, nearest)
     roadway = {**earthwork_totals(earthwork.values()), **measure_drainage(corridor, drainage)}
     totals = totals_of(panels, hill_side.spans, roadway, basis.rates)
 
+    # 11. The Plan.
     cuts = cuts_at_stations(corridor, hill_side.spans)
+    limits = {name: find_limits(road, side, ground[name], hill_side.spans, drainage) for name, side in sides}
     plan = Plan(
         crs=crs_text(site.crs),
         length_m=corridor.length_m,
@@ -144,6 +173,6 @@ def complete_plan(
         cuts=cuts,
         cut_slopes=hill_side.slopes,
         drainage=drainage,
-        limits=find_limits(road, terrain, ground, hill_side.spans, culverts),
+        limits=FrozenMap(limits),
     )
     return replace(plan, warnings=list_warnings(plan, site, earthwork.values()))

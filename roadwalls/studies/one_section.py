@@ -22,7 +22,7 @@ from roadwalls.design.layout.selection import MASONRY, fallback_order, select_st
 from roadwalls.design.layout.spans import Batch, Span, batch_spans
 from roadwalls.design.slopes.cuts.designing import TreatedCuts, begin_cuts
 from roadwalls.design.slopes.findings import slope_checks
-from roadwalls.design.stages import RoadWorks, complete_plan, settle_valley_walls
+from roadwalls.design.stages import RoadWorks, complete_plan, finish_valley_walls
 from roadwalls.errors import InputError
 from roadwalls.results.panel import Panel
 from roadwalls.results.plan import Plan
@@ -96,7 +96,7 @@ def _hold_and_complete(
 ) -> Plan:
     """Where nothing holds the slope, the wall is still shown as it was first designed."""
     stepped = choose_founding_levels(basis, [first], redo_type_sections=True, keep_types=False).panels
-    (panel,) = settle_valley_walls(basis, settings, stepped, TreatedCuts())
+    (panel,) = finish_valley_walls(basis, settings, stepped, TreatedCuts())
     if first.founded and not panel.founded and panel.valley:
         least = panel.valley.least_factors
         checks = first.founded.design.checks.followed_by(slope_checks(least, first.founded.design.conditions))

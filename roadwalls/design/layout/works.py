@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import product
 
 import numpy as np
 
@@ -37,9 +38,9 @@ def work_segments(corridor: Corridor, side: Side, work: Work) -> Array:
     return lies_within(corridor.segment_chainage_m, work) & (work.side in (side.name, "both"))
 
 
-def design_works(basis: DesignBasis, side: Side, works: Sequence[Work], road: FinishedRoad) -> Iterator[Panel]:
+def design_works(basis: DesignBasis, works: Sequence[Work], road: FinishedRoad) -> Iterator[Panel]:
     """All but return walls, which are main walls themselves, and are already on the road."""
-    for number, work in enumerate(works, 1):
+    for side, (number, work) in product(basis.corridor.sides.values(), enumerate(works, 1)):
         segments = work_segments(basis.corridor, side, work)
         if work.kind == "return_wall" or not segments.any():
             continue
@@ -101,9 +102,8 @@ def _design_facing_downhill(batch: Batch, kind: BreastWall, road: FinishedRoad) 
         (~above_road & retained, False, (_UNDER_A_WALL,)),
     ):
         if wanted.any():
-            yield from design_placed_walls(
-                batch.take(np.flatnonzero(wanted)), kind, facing_road=facing_road, notes=notes
-            )
+            part = batch.take(np.flatnonzero(wanted))
+            yield from design_placed_walls(part, kind, facing_road=facing_road, notes=notes)
 
 
 def lay_protection(batch: Batch, road: FinishedRoad, work: Work, work_number: int) -> list[Panel]:

@@ -10,10 +10,10 @@ from roadwalls.common.arrays import Array, batches
 from roadwalls.common.threads import in_threads
 from roadwalls.design.sections.finished import FinishedRoad
 from roadwalls.design.sections.half import half_slope_deg, measure_areas
-from roadwalls.design.sections.walls import NearestWorks, walls_in_place
+from roadwalls.design.sections.walls import NearestWorks
 from roadwalls.results.corridor import Corridor, Side
 from roadwalls.results.cuts import Cut
-from roadwalls.results.panel import VALLEY_ROLES
+from roadwalls.results.panel import VALLEY_ROLES, Panel
 from roadwalls.results.sections import SideGround, StationTable
 from roadwalls.site.terrain.surface import Terrain
 from roadwalls.walls.trench import IN_ROADWAY_FILL
@@ -39,11 +39,8 @@ def measure_earthwork(road: FinishedRoad, nearest: Mapping[str, NearestWorks]) -
     sides = road.corridor.sides
     opposite = {name: road.corridor.opposite(name).name for name in sides}
     gross = {name: _measure_side(road, side, nearest[opposite[name]]) for name, side in sides.items()}
-    fill_m3 = {
-        name: gross[name].volumes_m3["fill_m3"]
-        - _share_to_stations(road.corridor, _displaced_fill_m3(road, name))
-        for name in sides
-    }
+    displaced_m3 = {name: _share_to_stations(road.corridor, _displaced_fill_m3(road, name)) for name in sides}
+    fill_m3 = {name: gross[name].volumes_m3["fill_m3"] - displaced_m3[name] for name in sides}
     net = {}
     for name, side in gross.items():
         # What one side's fill is too small to give up stands past the centreline, in the other's.
@@ -75,11 +72,7 @@ def _measure_side(road: FinishedRoad, side: Side, opposite: NearestWorks) -> Sid
         cut_height_m=cut_height_m,
         cut_area_m2=soil_m2 + rock_m2,
         fill_area_m2=fill_m2,
-        volumes_m3={
-            "cut_soil_m3": soil_m3.round(3),
-            "cut_rock_m3": rock_m3.round(3),
-            "fill_m3": fill_m3,
-        },
+        volumes_m3={"cut_soil_m3": soil_m3.round(3), "cut_rock_m3": rock_m3.round(3), "fill_m3": fill_m3},
         closed_m=float(length_m[is_closed].sum()),
         unknown_m=float(length_m[np.isnan(area_m2).any(axis=0)].sum()),
         skipped_m=float(segment_m[~measured & unsaid].sum()),
@@ -105,9 +98,8 @@ def _displaced_fill_m3(road: FinishedRoad, side: str) -> Array:
         elif panel.side == side and panel.role in VALLEY_ROLES and panel.founded:
             measures, row = panel.founded.measurement
             beyond = next(measure for measure in measures if measure.part == IN_ROADWAY_FILL)
-            displaced_m3[panel.cross_sections[0] : panel.cross_sections[-1]] += beyond.quantity[row] / (
-                len(panel.cross_sections) - 1
-            )
+            first, last = panel.cross_sections[0], panel.cross_sections[-1]
+            displaced_m3[first:last] += beyond.quantity[row] / (last - first)
     return displaced_m3
 
 
@@ -123,9 +115,8 @@ def tabulate_stations(
         for name, side in road.corridor.sides.items()
     )
     # Each side's column is let go as it is used, since a long road's are large.
-    return StationTable(
-        **{name: np.column_stack([left.pop(name), right.pop(name)]).ravel() for name in list(left)}
-    )
+    columns = {name: np.column_stack([left.pop(name), right.pop(name)]).ravel() for name in list(left)}
+    return StationTable(**columns)
 
 
 def _side_table(
@@ -137,12 +128,7 @@ def _side_table(
     cuts: Sequence[Cut],
 ) -> StationTable:
     corridor, at = road.corridor, road.corridor.stations
-    panels = road.main_panels(side, at)
-    walls = walls_in_place(side, at, panels)
     ground_m = ground.at_wall_line_m[at]
-
-    def texts(name: str) -> Array:
-        return np.array([panel and getattr(panel, name) for panel in panels], dtype=object)
 
     return StationTable(
         chainage_m=corridor.chainage_m[at],
@@ -155,14 +141,7 @@ def _side_table(
         ground_level_m=ground_m,
         drop_m=side.top_m[at] - ground_m,
         valley_slope_deg=half_slope_deg(ground.at_stations_m),
-        panel=texts("panel"),
-        role=texts("role"),
-        type=texts("type"),
-        status=texts("status"),
-        height_m=walls.height_m,
-        foundation_depth_m=walls.depth_m,
-        toe_level_m=walls.toe_level_m,
-        toe_offset_m=walls.toe_offset_m,
+        **_wall_columns(side, at, road.main_panels(side, at)),
         cut_height_m=earthwork.cut_height_m,
         cut_area_m2=earthwork.cut_area_m2,
         fill_area_m2=earthwork.fill_area_m2,
@@ -170,6 +149,22 @@ def _side_table(
         terrain_source=_source_names(terrain, side.wall_xy[at], ground_m),
         **_cut_columns(at, [cut for cut in cuts if cut.side == side.name]),
     )
+
+
+def _wall_columns(side: Side, stations: Array, panels: Sequence[Panel | None]) -> dict[str, Array]:
+    """Returns the columns that describe each station's panel. A size is NaN where no wall is designed."""
+    sizes = np.full((len(stations), 4), np.nan)
+    for row, (at, panel) in enumerate(zip(stations.tolist(), panels)):
+        if panel and (wall := panel.founded):
+            own = at - panel.cross_sections.start
+            sizes[row] = wall.height_at_m(own), wall.depth_m[own], wall.toe_level_m, wall.toe_offset_m[own]
+        elif panel and (face := panel.nailed):
+            own = at - panel.cross_sections.start
+            sizes[row] = face.heights_m[own], 0, face.foot_line.levels_m[own], side.sign * side.wall_m[at]
+    columns = dict(zip(("height_m", "foundation_depth_m", "toe_level_m", "toe_offset_m"), sizes.T))
+    for name in ("panel", "role", "type", "status"):
+        columns[name] = np.array([panel and getattr(panel, name) for panel in panels], dtype=object)
+    return columns
 
 
 def _cut_columns(stations: Array, cuts: Sequence[Cut]) -> dict[str, Array]:

@@ -37,9 +37,8 @@ def lay_out_face(
         start_m, level_m, rise = face[-1]
         top_m = ground_m - np.choose(layer, depths_m)
         end_m = _leaves_layer_m(run_m, top_m - (level_m + rise * (run_m - start_m)), start_m)
-        end_m = np.where(
-            np.choose(layer, depths_m) > 0, end_m, FAR_M
-        )  # the top layer is left only at the crest
+        # The face leaves the top layer only at its crest.
+        end_m = np.where(np.choose(layer, depths_m) > 0, end_m, FAR_M)
         width_m, is_bench = 0, np.zeros((), bool)
         if benches:
             to_bench_m = start_m + (bench_level_m - level_m) / rise
@@ -76,9 +75,8 @@ def _leaves_layer_m(run_m: Array, below_top_m: Array, start_m: Values) -> Array:
     first_outside = np.minimum(count_leading(is_inside), run_m.shape[-1] - 1)
     before_m, after_m = either_side(below_top_m, first_outside)
     near_m, far_m = either_side(run_m, first_outside)
-    return np.maximum(
-        near_m + (far_m - near_m) * np.clip(ratio(before_m, before_m - after_m, 0), 0, 1), start_m
-    )
+    share = np.clip(ratio(before_m, before_m - after_m, 0), 0, 1)
+    return np.maximum(near_m + (far_m - near_m) * share, start_m)
 
 
 def count_leading(flags: Array) -> Array:

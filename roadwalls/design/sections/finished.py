@@ -25,7 +25,7 @@ from roadwalls.design.sections.walls import number_main_panels, wall_room
 from roadwalls.results.corridor import Corridor, Side
 from roadwalls.results.cuts import CutSlopes, FaceShape
 from roadwalls.results.panel import Panel, governing_cross_section
-from roadwalls.results.plan import Plan
+from roadwalls.results.plan import Plan, surroundings_of
 from roadwalls.results.sections import SideGround, Surroundings
 from roadwalls.site.road.formation import SIDES
 from roadwalls.site.terrain.relief import Relief, sample_relief
@@ -85,9 +85,8 @@ class FinishedRoad:
         behind = by_segment[np.maximum(cross_sections - 1, 0)]
         numbers = np.where(ahead >= 0, ahead, behind)
         if cuts := self.cut_slopes.get(side.name):
-            for row in np.flatnonzero(
-                cuts.is_checked[cross_sections] & (behind >= 0) & (numbers != behind)
-            ).tolist():
+            at_joint = cuts.is_checked[cross_sections] & (behind >= 0) & (numbers != behind)
+            for row in np.flatnonzero(at_joint).tolist():
                 if self.panels[behind[row]].cut and not self.panels[ahead[row]].cut:
                     numbers[row] = behind[row]
         return [self.panels[number] if number >= 0 else None for number in numbers.tolist()]
@@ -114,21 +113,18 @@ class FinishedRoad:
                     chosen[row] = panel.cut.treatment.face
             faces = chosen.T[..., None]
             slopes = slopes._replace(face=FaceShape._make(np.where(np.isnan(faces), slopes.face, faces)))
-        return shape_halves(
-            self.natural_halves(side, cross_sections), slopes, wall_room(side, cross_sections, panels)
-        )
+        footprint = wall_room(side, cross_sections, panels)
+        return shape_halves(self.natural_halves(side, cross_sections), slopes, footprint)
 
     def cut_sections(self, cross_sections: Array, preferred: Sequence[Sequence[Panel]]) -> FinishedSections:
         """Each slice has a list of panels to be shown in place of the road's own: at a joint, or on trial."""
-        panels = {name: self.main_panels(side, cross_sections) for name, side in self.corridor.sides.items()}
+        sides = self.corridor.sides.items()
+        panels = {name: self.main_panels(side, cross_sections) for name, side in sides}
         for row, wanted in enumerate(preferred):
             for panel in wanted:
                 if panel.is_main:
                     panels[panel.side][row] = panel
-        halves = {
-            name: self.cut_halves(side, cross_sections, panels[name])
-            for name, side in self.corridor.sides.items()
-        }
+        halves = {name: self.cut_halves(side, cross_sections, panels[name]) for name, side in sides}
         return FinishedSections(halves, panels)
 
 
@@ -143,51 +139,35 @@ def finish_road(
     return FinishedRoad(corridor, panels, numbers, partial(sample_halves_m, corridor, terrain), cut_slopes)
 
 
-def held_ground(
-    corridor: Corridor, ground: Mapping[str, SideGround], surroundings: Surroundings | None = None
-) -> HalfGround:
-    """Ground that has been sampled already: at the stations, and wherever the surroundings hold it."""
+def stored_ground(corridor: Corridor, ground: Mapping[str, SideGround], between: HalfGround) -> HalfGround:
+    """Returns a reader of the ground that is stored at the stations. It asks `between` for any other cross-section."""
 
-    def half_ground_m(side: Side, cross_sections: Array) -> Array:
-        rows = np.searchsorted(corridor.stations, cross_sections)
-        if (corridor.stations[rows] == cross_sections).all():
-            return ground[side.name].at_stations_m[rows]
-        assert surroundings is not None, "this plan was made for outputs that draw nothing"
-        rows = np.searchsorted(surroundings.drawn_at, cross_sections)
-        assert (surroundings.drawn_at[rows] == cross_sections).all(), "the plan holds no ground here"
-        return surroundings.half_sections_m[side.name][rows]
+    def half_ground_m(side: Side, at: Array) -> Array:
+        rows = np.searchsorted(corridor.stations, at)
+        ground_m = ground[side.name].at_stations_m[rows]
+        if (is_between := corridor.stations[rows] != at).any():
+            ground_m[is_between] = between(side, at[is_between])
+        return ground_m
 
     return half_ground_m
 
 
 def add_surroundings(plan: Plan, terrain: Terrain, relief: Relief | None = None) -> Plan:
-    """`relief` spares sampling it again for the same road."""
-    corridor = plan.corridor
-    shown = [
-        *drawn_cross_sections(plan),
-        *map(governing_cross_section, plan.panels),
-        *(cut.worst.at for cut in plan.cut_spans),
-    ]
-    cross_sections = np.setdiff1d(np.array(shown, dtype=np.intp), corridor.stations)
-    halves_m = {
-        name: sample_halves_m(corridor, terrain, side, cross_sections) for name, side in corridor.sides.items()
-    }
-    return replace(
-        plan,
-        surroundings=Surroundings(
-            relief or sample_relief(terrain, corridor.xy), cross_sections, FrozenMap(halves_m)
-        ),
-    )
+    """Returns the plan with the ground that its drawings show, so that no output reads the terrain. A given `relief` is reused."""
+    corridor, worst = plan.corridor, [cut.worst.at for cut in plan.cut_spans]
+    shown = [*drawn_cross_sections(plan), *map(governing_cross_section, plan.panels), *worst]
+    at = np.setdiff1d(np.array(shown, dtype=np.intp), corridor.stations)
+    halves_m = {name: sample_halves_m(corridor, terrain, side, at) for name, side in corridor.sides.items()}
+    relief = relief or sample_relief(terrain, corridor.xy)
+    return replace(plan, surroundings=Surroundings(relief, at, FrozenMap(halves_m)))
 
 
 def drawn_cross_sections(plan: Plan) -> list[int]:
     """Where the sheets show a cross-section: at the project's interval or at every station, wherever there are works."""
     corridor, interval_m = plan.corridor, plan.project.drawings.section_interval_m
-    wanted = (
-        corridor.cross_sections_every(interval_m, 0, corridor.last_slice)
-        if interval_m
-        else corridor.stations.tolist()
-    )
+    wanted = corridor.stations.tolist()
+    if interval_m:
+        wanted = corridor.cross_sections_every(interval_m, 0, corridor.last_slice)
     has_works = np.zeros(len(corridor.xy), dtype=bool)
     for cross_sections in cross_sections_of_works(plan):
         has_works[cross_sections.start : cross_sections.stop] = True
@@ -201,6 +181,13 @@ def cross_sections_of_works(plan: Plan) -> list[range]:
 
 
 def road_of(plan: Plan) -> FinishedRoad:
-    """A finished plan's road. It can be cut wherever the plan holds the ground."""
-    ground = held_ground(plan.corridor, plan.ground, plan.surroundings)
+    """Returns the finished road of a plan. It has ground only at the stations and at the cross-sections that are drawn."""
+
+    def drawn_ground_m(side: Side, at: Array) -> Array:
+        drawn = surroundings_of(plan)
+        rows = np.searchsorted(drawn.drawn_at, at)
+        assert (drawn.drawn_at[rows] == at).all(), "the plan holds no ground here"
+        return drawn.half_sections_m[side.name][rows]
+
+    ground = stored_ground(plan.corridor, plan.ground, drawn_ground_m)
     return FinishedRoad(plan.corridor, plan.panels, plan.main_panel_numbers, ground, plan.cut_slopes)

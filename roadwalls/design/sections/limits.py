@@ -1,57 +1,25 @@
 """The top of each cut, the toe of each fill, and the furthest that walls, placed works, culverts and ties reach."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from roadwalls.common.arrays import Array, batches
-from roadwalls.common.frozen import FrozenMap
 from roadwalls.design.sections.finished import FinishedRoad
-from roadwalls.design.sections.half import sample_halves_m
 from roadwalls.results.corridor import Corridor, Side
 from roadwalls.results.cuts import CutSpan
-from roadwalls.results.drainage import PlacedCulvert
+from roadwalls.results.drainage import Drainage, PlacedCulvert
 from roadwalls.results.panel import Panel
 from roadwalls.results.sections import Gap, SideGround, SideLimits
-from roadwalls.site.terrain.surface import Terrain
 
 _AT_ONCE = 1024
 _GAPS = {"unsolved": Gap.UNSOLVED, "no_data": Gap.NO_DATA}
 
 
 def find_limits(
-    road: FinishedRoad,
-    terrain: Terrain,
-    ground: Mapping[str, SideGround],
-    spans: Sequence[CutSpan],
-    culverts: Sequence[PlacedCulvert],
-) -> Mapping[str, SideLimits]:
-    corridor = road.corridor
-
-    def half_ground_m(side: Side, cross_sections: Array) -> Array:
-        """The stations' ground is held already. Only a joint between them needs the terrain."""
-        rows = np.searchsorted(corridor.stations, cross_sections)
-        ground_m, between = ground[side.name].at_stations_m[rows], corridor.stations[rows] != cross_sections
-        ground_m[between] = sample_halves_m(corridor, terrain, side, cross_sections[between])
-        return ground_m
-
-    anywhere = replace(road, half_ground_m=half_ground_m)
-    return FrozenMap(
-        {
-            name: _side_limits(anywhere, side, ground[name], spans, culverts)
-            for name, side in corridor.sides.items()
-        }
-    )
-
-
-def _side_limits(
-    road: FinishedRoad,
-    side: Side,
-    ground: SideGround,
-    spans: Sequence[CutSpan],
-    culverts: Sequence[PlacedCulvert],
+    road: FinishedRoad, side: Side, ground: SideGround, spans: Sequence[CutSpan], drainage: Drainage
 ) -> SideLimits:
+    """Returns how far the slopes, the works and the ties reach on one side."""
     panels = [panel for panel in road.panels if panel.side == side.name]
     own_spans = [span for span in spans if span.side == side.name]
     slope_m, gap = _slopes(road, side, ground)
@@ -70,7 +38,7 @@ def _side_limits(
     works_m = np.abs(slope_m)
     for part in batches(len(road.panels), _AT_ONCE):
         _widen_to_works(side, road.panels[part], works_m)
-    for culvert in culverts:
+    for culvert in drainage.culverts:
         _widen_to_culvert(road.corridor, side, culvert, works_m)
     return SideLimits(slope_m, works_m, _ties_m(road.corridor, side, road.panels), gap)
 
@@ -145,9 +113,8 @@ def _edges(side: Side, panels: Sequence[Panel]) -> Iterator[tuple[range, Array]]
             if own:
                 yield panel.cross_sections, wall.toe_line.xy
             # A retaining wall's heel is under the road, unless its base is wide enough to cross it.
-            if (own and panel.role != "retaining") or wall.design.base_width_m > side.wall_m[
-                panel.cross_sections.start
-            ]:
+            is_wide = wall.design.base_width_m > side.wall_m[panel.cross_sections.start]
+            if is_wide or (own and panel.role != "retaining"):
                 yield panel.cross_sections, wall.heel_line.xy
         elif own and panel.protection:
             yield panel.cross_sections, panel.protection.far_line.xy
@@ -162,9 +129,8 @@ def _widen_to_works(side: Side, panels: Sequence[Panel], works_m: Array) -> None
     xy = np.concatenate([line for _, line in edges])
     out_m = ((xy - side.wall_xy[cross_sections]) * side.outward[cross_sections]).sum(axis=1)
     starts = np.delete(np.arange(stops[-1]), stops - 1)  # a line's last point starts no segment
-    np.fmax.at(
-        works_m, cross_sections[starts], np.column_stack([out_m[starts], out_m[starts + 1]]).astype(np.float32)
-    )
+    ends_m = np.column_stack([out_m[starts], out_m[starts + 1]]).astype(np.float32)
+    np.fmax.at(works_m, cross_sections[starts], ends_m)
 
 
 def _widen_to_culvert(corridor: Corridor, side: Side, culvert: PlacedCulvert, works_m: Array) -> None:

@@ -12,15 +12,6 @@ from roadwalls.results.corridor import Corridor, Side
 from roadwalls.results.panel import Panel, wall_of
 
 
-class WallsInPlace(NamedTuple):
-    """A value for each of some slices of one side. NaN where no wall is designed."""
-
-    height_m: Array
-    depth_m: Array  # of ground over the toe
-    toe_level_m: Array
-    toe_offset_m: Array
-
-
 class WallRoom(NamedTuple):
     """What walls change in half-sections. Arrays are (..., 1), and distances are out from the centreline."""
 
@@ -49,12 +40,9 @@ def nearest_works(corridor: Corridor, panels: Sequence[Panel], side: str) -> Nea
         toward_road = np.array([panel.role != "breast" for panel in walled])
         designs = [wall_of(panel).design for panel in walled]
         widths_m = np.array([(each.base_width_m, each.trench_m[1]) for each in designs]).T * toward_road
+        counts = [len(panel.cross_sections) for panel in walled]
         for nearest_m, width_m in zip(nearest, widths_m):
-            np.minimum.at(
-                nearest_m,
-                cross_sections,
-                toe_m - np.repeat(width_m, [len(panel.cross_sections) for panel in walled]),
-            )
+            np.minimum.at(nearest_m, cross_sections, toe_m - np.repeat(width_m, counts))
     return nearest
 
 
@@ -65,19 +53,6 @@ def number_main_panels(corridor: Corridor, panels: Sequence[Panel], side: str) -
         if panel.side == side and panel.is_main:
             numbers[panel.cross_sections[0] : panel.cross_sections[-1]] = number
     return numbers
-
-
-def walls_in_place(side: Side, cross_sections: Array, panels: Sequence[Panel | None]) -> WallsInPlace:
-    """`panels` has one for each slice."""
-    table = np.full((len(cross_sections), len(WallsInPlace._fields)), np.nan)
-    for row, (at, panel) in enumerate(zip(cross_sections.tolist(), panels)):
-        if panel and (wall := panel.founded):
-            own = at - panel.cross_sections.start
-            table[row] = wall.height_at_m(own), wall.depth_m[own], wall.toe_level_m, wall.toe_offset_m[own]
-        elif panel and (face := panel.nailed):
-            own = at - panel.cross_sections.start
-            table[row] = face.heights_m[own], 0, face.foot_line.levels_m[own], side.sign * side.wall_m[at]
-    return WallsInPlace(*table.T)
 
 
 def wall_room(side: Side, cross_sections: Array, panels: Sequence[Panel | None]) -> WallRoom:
@@ -94,10 +69,8 @@ def wall_room(side: Side, cross_sections: Array, panels: Sequence[Panel | None])
         in_front_m, behind_m = wall.design.trench_m
         if panel.role == "breast":
             top = wall.top_line
-            back_m = (
-                math.dist(top.xy[own].tolist(), wall.toe_line.xy[own].tolist())
-                + wall.design.dims["top_width_m"]
-            )
+            front_m = math.dist(top.xy[own].tolist(), wall.toe_line.xy[own].tolist())
+            back_m = front_m + wall.design.dims["top_width_m"]
             cut_from_m[row] = abs(toe_offset_m + wall.inward * back_m)
             cut_level_m[row] = top.levels_m[own]
             trench_from_m[row] = toe_m  # the working space in front lies under the drain
@@ -106,13 +79,6 @@ def wall_room(side: Side, cross_sections: Array, panels: Sequence[Panel | None])
             trench_from_m[row] = toe_m - behind_m
             trench_to_m[row] = toe_m + in_front_m
             heel_m[row] = toe_m - wall.design.base_width_m
-    return WallRoom(
-        holds_fill=np.array(
-            [panel is not None and bool(panel.founded or not panel.cut) for panel in panels], dtype=bool
-        )[:, None],
-        cut_from_m=cut_from_m[:, None],
-        cut_level_m=cut_level_m[:, None],
-        trench_from_m=trench_from_m[:, None],
-        trench_to_m=trench_to_m[:, None],
-        heel_m=heel_m[:, None],
-    )
+    holds_fill = np.array([bool(panel and (panel.founded or not panel.cut)) for panel in panels], dtype=bool)
+    columns = holds_fill, cut_from_m, cut_level_m, trench_from_m, trench_to_m, heel_m
+    return WallRoom._make(column[:, None] for column in columns)
