@@ -24,6 +24,7 @@ from roadwalls.site.terrain.surface import Terrain
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+_Work = Callable[[Sequence[Item]], Iterable[Result]]
 _MOST_RESULTS = 500_000
 _BY_STRETCH = {"zone", "culvert"}
 
@@ -39,11 +40,8 @@ class DesignCache:
 
     def begin(self, corridor: Corridor, settings: Settings) -> None:
         """Before each plan. All is forgotten if the road's lines, or any setting outside a zone, have changed."""
-        lines = (
-            corridor.distance_m,
-            *(each for side in corridor.sides.values() for each in (side.wall_xy, side.edge_m, side.top_m)),
-        )
-        road = (_text_of(settings), *(each.tobytes() for each in lines))
+        lines = [each for side in corridor.sides.values() for each in (side.wall_xy, side.edge_m, side.top_m)]
+        road = (_text_of(settings), *(each.tobytes() for each in (corridor.distance_m, *lines)))
         if road != self._road or len(self._results) > _MOST_RESULTS:
             self._road, self._results = road, {}
         self._in_force = {name: self._by_segment(side) for name, side in corridor.sides.items()}
@@ -60,13 +58,8 @@ class DesignCache:
         return side, first, last, self._in_force[side][max(first - 1, 0) : last + 1].tobytes()
 
     def shape(self, panel: Panel) -> Hashable:
-        """Where it is, and what a cross-section shows of it."""
-        wall = panel.founded and (
-            panel.founded.design.kind,
-            panel.height_m,
-            panel.base_width_m,
-            panel.toe_level_m,
-        )
+        """Returns a key for a panel's place and for all that a cross-section shows of it."""
+        wall = panel.founded and (panel.wall_type, panel.height_m, panel.base_width_m, panel.toe_level_m)
         place = self.place(panel.side, panel.cross_sections[0], panel.cross_sections[-1])
         return place, panel.role, panel.billed, wall, panel.cut and panel.cut.treatment
 
@@ -75,11 +68,8 @@ class DesignCache:
         depth = (panel.highest_toe_m, panel.slope and panel.slope.deepened_m)
         return self.shape(panel), depth, panel.status, panel.reason, panel.notes, panel.cost, panel.allowance
 
-    def recall(
-        self,
-        items: Sequence[Item],
-        keys: Sequence[Hashable],
-        work: Callable[[Sequence[Item]], Iterable[Result]],
+    def results_for(
+        self, items: Sequence[Item], keys: Sequence[Hashable], work: _Work[Item, Result]
     ) -> list[Result]:
         if new := {key: item for key, item in zip(keys, items) if key not in self._results}:
             self._results.update(list(zip(new, work(list(new.values())), strict=True)))
@@ -112,18 +102,14 @@ class DesignBasis:
         return cores() if self.memory is None and self.terrain.reopen is not None else 0
 
     def design_once(
-        self,
-        items: Sequence[Item],
-        work: Callable[[Sequence[Item]], Iterable[Result]],
-        key: Callable[[DesignCache, Item], Hashable],
+        self, items: Sequence[Item], work: _Work[Item, Result], key: Callable[[DesignCache, Item], Hashable]
     ) -> list[Result]:
         """A result for each item, in order. With a memory, `work` is given only those whose key is new."""
         if self.memory is None:
             return list(work(items)) if len(items) else []
-        return self.memory.recall(items, [key(self.memory, item) for item in items], work)
+        return self.memory.results_for(items, [key(self.memory, item) for item in items], work)
 
 
 def basis_for(site: Site, corridor: Corridor, memory: DesignCache | None = None) -> DesignBasis:
-    return DesignBasis(
-        corridor, site.terrain, FrozenMap(ILLUSTRATIVE_RATES if site.rates is None else site.rates), memory
-    )
+    rates = FrozenMap(ILLUSTRATIVE_RATES if site.rates is None else site.rates)
+    return DesignBasis(corridor, site.terrain, rates, memory)

@@ -18,7 +18,7 @@ from roadwalls.design.layout.embedded import has_footed_type
 from roadwalls.design.layout.founding_levels.choosing import choose_founding_levels
 from roadwalls.design.layout.hillside import design_breast_walls
 from roadwalls.design.layout.review import Note
-from roadwalls.design.layout.selection import MASONRY, fallback_order, select_standard
+from roadwalls.design.layout.selection import select_standard, standard_types
 from roadwalls.design.layout.spans import Batch, Span, batch_spans
 from roadwalls.design.slopes.cuts.designing import TreatedCuts, begin_cuts
 from roadwalls.design.slopes.findings import slope_checks
@@ -38,11 +38,12 @@ from roadwalls.walls.checks import failing_names
 from roadwalls.walls.conditions import conditions_of
 from roadwalls.walls.foundation import least_depth_m
 from roadwalls.walls.protocol import Catalogue
-from roadwalls.walls.registry import FOOTED_TYPES, catalogue, wall_type
+from roadwalls.walls.registry import catalogue, wall_type
 from roadwalls.walls.siting import measure_option
 
 PANEL_M = 8.0
 TOP_LEVEL_M = 100.0
+_Rates = Mapping[str, float] | None
 
 
 class SectionRequest(NamedTuple):
@@ -54,9 +55,7 @@ class SectionRequest(NamedTuple):
     slope_deg: float
 
 
-def _lay_plane(
-    settings: Settings, rates: Mapping[str, float] | None, drop_m: float, slope_deg: float
-) -> tuple[Site, Batch]:
+def _lay_plane(settings: Settings, rates: _Rates, drop_m: float, slope_deg: float) -> tuple[Site, Batch]:
     """A road heading east, with one panel on its right."""
     if settings.ground.water_level_m is not None:
         raise InputError(
@@ -80,18 +79,14 @@ def _lay_plane(
 
 
 def _design_for_drop(
-    settings: Settings,
-    rates: Mapping[str, float] | None,
-    drop_m: float,
-    slope_deg: float,
-    notes: Sequence[Note] = (),
+    settings: Settings, rates: _Rates, drop_m: float, slope_deg: float, notes: Sequence[Note] = ()
 ) -> Plan:
     site, batch = _lay_plane(settings, rates, drop_m, slope_deg)
     (first,) = select_standard(batch)
-    return _hold_and_complete(site, settings, batch.basis, first, notes)
+    return _check_slope_and_complete(site, settings, batch.basis, first, notes)
 
 
-def _hold_and_complete(
+def _check_slope_and_complete(
     site: Site, settings: Settings, basis: DesignBasis, first: Panel, notes: Sequence[Note] = ()
 ) -> Plan:
     """Where nothing holds the slope, the wall is still shown as it was first designed."""
@@ -104,9 +99,7 @@ def _hold_and_complete(
     return complete_plan(site, settings, basis, RoadWorks([add_notes(panel, notes)]))
 
 
-def _design_for_cut(
-    settings: Settings, rates: Mapping[str, float] | None, cut_m: float, slope_deg: float
-) -> Plan:
+def _design_for_cut(settings: Settings, rates: _Rates, cut_m: float, slope_deg: float) -> Plan:
     """The ground stands `cut_m` above the formation, and rises away from the road."""
     site, batch = _lay_plane(settings, rates, -cut_m - settings.road.top_below_road_m, -slope_deg)
     basis, hill_side = batch.basis, TreatedCuts()
@@ -120,7 +113,7 @@ def _design_for_cut(
         return complete_plan(site, settings, basis, RoadWorks(hill_side.panels, hill_side))
     if is_breast_wall:
         (wall,) = design_breast_walls(replace(batch, role="breast"))
-        return _hold_and_complete(site, settings, basis, wall)
+        return _check_slope_and_complete(site, settings, basis, wall)
     raise InputError(
         f"A cut is designed by its slips, so it needs slope.enabled, and a --drop over {settings.cut.min_depth_m:g} m."
     )
@@ -128,10 +121,8 @@ def _design_for_cut(
 
 def _pick_section(settings: Settings, height_m: float, slope_deg: float) -> tuple[Catalogue, int]:
     """The first allowed type that passes at this height, else the first that is built so high."""
-    allowed = settings.walls.types
     conditions = conditions_of(settings)
-    masonry = MASONRY[::-1] if slope_deg >= settings.walls.steep_deg else MASONRY
-    kinds = [FOOTED_TYPES[name] for name in (*masonry, *fallback_order(allowed)) if name in allowed]
+    kinds = standard_types(settings.walls.types, is_steep=slope_deg >= settings.walls.steep_deg)
     failing = []
     for kind in (kind for kind in kinds if height_m <= kind.max_height_m + 1e-9):
         front_deg = float(kind.front_slope_class_deg(np.array([slope_deg]), conditions)[0])
@@ -148,9 +139,7 @@ def _pick_section(settings: Settings, height_m: float, slope_deg: float) -> tupl
     return failing[0]
 
 
-def _design_for_height(
-    settings: Settings, rates: Mapping[str, float] | None, height_m: float, slope_deg: float
-) -> Plan:
+def _design_for_height(settings: Settings, rates: _Rates, height_m: float, slope_deg: float) -> Plan:
     """The wall stands with its toe at the least depth. If nothing passes, it is shown with its failed checks."""
     sections, entry = _pick_section(settings, height_m, slope_deg)
     # The height is given, so nails are the only remedy.
@@ -164,16 +153,12 @@ def _design_for_height(
     site, batch = _lay_plane(settings, rates, drop_m, slope_deg)
     option = measure_option(sections, batch.sample_strip_for([sections]), np.array([entry]), batch.basis.rates)
 
-    choice = Choice(
-        f"{design.kind.name.capitalize()} is the first allowed type that passes at this height.", slope_deg
-    )
-    if abs(design.height_m - height_m) >= 1e-6:
-        choice = choice._replace(
-            notes=(Note(f"{height_m:g} m is raised to the next standard height.", review=False),)
-        )
+    reason = f"{design.kind.name.capitalize()} is the first allowed type that passes at this height."
+    raised = Note(f"{height_m:g} m is raised to the next standard height.", review=False)
+    choice = Choice(reason, slope_deg, notes=(raised,) if abs(design.height_m - height_m) >= 1e-6 else ())
     (panel,) = build_panels(batch, choose_from(option, np.array([0])), [choice])
     if design.ok:
-        return _hold_and_complete(site, settings, batch.basis, panel)
+        return _check_slope_and_complete(site, settings, batch.basis, panel)
     reason = f"No allowed section passes at this height. This {design.kind.name} one fails {failing_names(design.checks)}."
     panel = replace(panel, status="unsolved", reason=reason, cost=0.0, quantities=EMPTY_MAP)
     return complete_plan(site, settings.with_keys(slope={"enabled": False}), batch.basis, RoadWorks([panel]))
@@ -191,28 +176,19 @@ def _fix_treatment(settings: Settings, kind: str) -> Settings:
     return settings.with_keys(**changes)
 
 
-def design_section(settings: Settings, rates: Mapping[str, float] | None, request: SectionRequest) -> Plan:
+def design_section(settings: Settings, rates: _Rates, request: SectionRequest) -> Plan:
     """A plan of one panel, from its height or else its drop. Zones belong to a road, and are left out."""
     kind, height_m, drop_m, slope_deg = request
-    settings = settings.model_copy(
-        update={
-            "zone": (),
-            "work": (),
-            "culvert": (),
-            "road": settings.road.model_copy(update={"interval_m": PANEL_M}),
-        }
-    )
+    road = settings.road.model_copy(update={"interval_m": PANEL_M})
+    settings = settings.model_copy(update={"zone": (), "work": (), "culvert": (), "road": road})
     if kind and word(kind) in ("cut", *TREATMENTS):
         if height_m is not None:
             raise InputError(
                 "The height of a cut follows from its treatment. Give --drop, the depth of the cut, and --slope."
             )
         return _design_for_cut(_fix_treatment(settings, word(kind)), rates, drop_m or 0.0, slope_deg)
-    names = (
-        [wall_type(word(kind), "--type").name]
-        if kind
-        else [wall_type(name).name for name in settings.walls.types]
-    )
+    kinds = [wall_type(word(kind), "--type")] if kind else map(wall_type, settings.walls.types)
+    names = [each.name for each in kinds]
     walls = settings.walls.model_copy(update={"types": tuple(names), "max_panel_m": PANEL_M})
     settings = settings.model_copy(update={"walls": walls})
     if height_m is not None and not has_footed_type(names):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -100,9 +101,8 @@ def _culvert_toe_m(centreline: Corridor, settings: Settings, top_m: Array) -> Ar
     for culvert in settings.culvert:
         if len(own := np.flatnonzero(lies_within(chainage_m, culvert.reach))):
             # Where the road has no level, a very high toe level still marks the culvert's place.
-            highest_m = (
-                np.nan_to_num(top_m[[*own, own[-1] + 1]].min(), nan=1e4) - OVER_A_CULVERT_M - culvert.depth_m
-            )
+            lowest_top_m = np.nan_to_num(top_m[[*own, own[-1] + 1]].min(), nan=1e4)
+            highest_m = lowest_top_m - OVER_A_CULVERT_M - culvert.depth_m
             invert_m = highest_m if culvert.invert_level_m is None else min(culvert.invert_level_m, highest_m)
             toe_m[own] = np.minimum(toe_m[own], invert_m - UNDER_A_CULVERT_M)
     return toe_m
@@ -122,9 +122,8 @@ def _merge_distances(first: Array, *others: Array) -> Array:
 def _cross_sections_at(distance_m: Array, wanted_m: Array) -> Array:
     """Returns the number of the nearest cross-section to each wanted distance that lies on the road."""
     inside = (wanted_m >= distance_m[0]) & (wanted_m <= distance_m[-1])
-    return np.unique(
-        np.round(np.interp(wanted_m[inside], distance_m, np.arange(len(distance_m)))).astype(np.intp)
-    )
+    numbers = np.interp(wanted_m[inside], distance_m, np.arange(len(distance_m)))
+    return np.unique(np.round(numbers).astype(np.intp))
 
 
 def _splits_m(corridor: Corridor, side: Side) -> Array:
@@ -147,18 +146,10 @@ def _stretch(settings: Settings, wall: str) -> Stretch:
 
 def zone_edges_m(settings: Settings, alignment: Alignment, side: str) -> list[float]:
     """Returns the distances at which a zone, a placed wall or a culvert starts or ends on one side."""
-    ends = {
-        end
-        for zone in (*settings.zone, *settings.work, *(culvert.reach for culvert in settings.culvert))
-        if zone.side in (side, "both")
-        for end in (zone.start, zone.end)
-    }
-    return [
-        found
-        for end in ends
-        if end is not None
-        for found in alignment.stationing.distances_m(end, alignment.length_m)
-    ]
+    reaches = (*settings.zone, *settings.work, *(culvert.reach for culvert in settings.culvert))
+    ends = {end for each in reaches if each.side in (side, "both") for end in (each.start, each.end)}
+    distances_m = (alignment.stationing.distances_m(end, alignment.length_m) for end in ends if end is not None)
+    return list(chain.from_iterable(distances_m))
 
 
 def stretches_of(settings: Settings, chainage_m: Array, side: str) -> tuple[list[Stretch], Array]:

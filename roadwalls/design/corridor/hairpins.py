@@ -11,7 +11,7 @@ from roadwalls.results.corridor import Corridor
 from roadwalls.results.wall import WallLine
 
 _LEG_REACH_M = 30.0
-_COARSE_CROSS_SECTIONS = 8
+_STRIDE = 8  # the first, rough search takes one cross-section in this many
 _CLEAR_OF_ROAD_M = 0.6
 
 
@@ -31,13 +31,11 @@ class OtherLegs:
         from scipy.spatial import cKDTree
 
         xy = self._corridor.xy
-        pairs = cKDTree(xy[::_COARSE_CROSS_SECTIONS]).query_pairs(
-            _LEG_REACH_M + _COARSE_CROSS_SECTIONS, output_type="ndarray"
-        )
-        near = np.zeros(len(xy[::_COARSE_CROSS_SECTIONS]), dtype=bool)
-        near[pairs[self._are_apart(*(pairs.T * _COARSE_CROSS_SECTIONS))]] = True
+        pairs = cKDTree(xy[::_STRIDE]).query_pairs(_LEG_REACH_M + _STRIDE, output_type="ndarray")
+        near = np.zeros(len(xy[::_STRIDE]), dtype=bool)
+        near[pairs[self._are_apart(*(pairs.T * _STRIDE))]] = True
         near[:-1] |= near[1:]
-        return np.repeat(near, _COARSE_CROSS_SECTIONS)[: len(xy)]
+        return np.repeat(near, _STRIDE)[: len(xy)]
 
     @cached_property
     def _tree(self) -> tuple[Any, Array]:
@@ -46,34 +44,29 @@ class OtherLegs:
         cross_sections = np.flatnonzero(self.near)
         return cKDTree(self._corridor.xy[cross_sections]), cross_sections
 
-    def _clearances_m(self, own_cross_section: int, xy: Array) -> tuple[Array, Array]:
+    def _clearances_m(self, at: int, xy: Array) -> tuple[Array, Array]:
         """Returns the cross-sections of other legs near these points, and the gap from each one's formation to the nearest point."""
         tree, cross_sections = self._tree
-        others = cross_sections[
-            np.array(tree.query_ball_point(xy[len(xy) // 2], _LEG_REACH_M, return_sorted=True), np.intp)
-        ]
-        others = others[self._are_apart(own_cross_section, others)]
+        found = tree.query_ball_point(xy[len(xy) // 2], _LEG_REACH_M, return_sorted=True)
+        others = cross_sections[np.array(found, np.intp)]
+        others = others[self._are_apart(at, others)]
         to_centreline_m = np.linalg.norm(xy[:, None] - self._corridor.xy[others], axis=-1).min(axis=0)
         return others, to_centreline_m - self._width_m[others]
 
-    def passed_under(self, own_cross_section: int, heads: Array, tips: Array) -> str | None:
+    def passed_under(self, at: int, heads: Array, tips: Array) -> str | None:
         """Returns the chainage of another leg that these nails pass under, or None."""
-        others, clear_m = self._clearances_m(
-            own_cross_section, np.linspace(heads[:, :2], tips[:, :2], 5).reshape(-1, 2)
-        )
+        others, clear_m = self._clearances_m(at, np.linspace(heads[:, :2], tips[:, :2], 5).reshape(-1, 2))
         if not (clear_m < 0).any():
             return None
         return format_chainage(round(self._corridor.chainage_m[others[clear_m.argmin()]]))
 
-    def describe_conflict(
-        self, own_cross_section: int, line: WallLine, height_m: float, facing_road: bool
-    ) -> str | None:
+    def describe_conflict(self, at: int, line: WallLine, height_m: float, facing_road: bool) -> str | None:
         """Returns a note if a wall stands on another leg, or is close enough for one to load the other.
 
         `line` is the part of the wall furthest from its own road: a retaining wall's toe, or a breast wall's heel.
         """
         corridor = self._corridor
-        others, clear_m = self._clearances_m(own_cross_section, line.xy)
+        others, clear_m = self._clearances_m(at, line.xy)
         above_m = line.levels_m[0] - corridor.level_m[others]
         # A leg within a 45° line of the foundation loads it, or cuts away the ground that supports it.
         if facing_road:

@@ -28,12 +28,6 @@ from roadwalls.settings.project import Culvert
 _SMALL_OPENING_M = 1.5
 
 
-def segment_of(corridor: Corridor, chainage_m: float) -> int | None:
-    """The first that holds a chainage, if the planned road does."""
-    holds = (corridor.chainage_m[:-1] <= chainage_m) & (chainage_m <= corridor.arriving_m[1:])
-    return int(holds.argmax()) if holds.any() else None
-
-
 def place_culverts(
     basis: DesignBasis, culverts: Sequence[Culvert], panels: Sequence[Panel]
 ) -> tuple[list[Panel], tuple[PlacedCulvert, ...]]:
@@ -44,8 +38,10 @@ def place_culverts(
     numbers = {name: number_main_panels(corridor, panels, name) for name in corridor.sides}
     placed: list[PlacedCulvert] = []
     for culvert in sorted(culverts, key=lambda culvert: culvert.at):
-        if (at := segment_of(corridor, culvert.at)) is None:
+        contains = (corridor.chainage_m[:-1] <= culvert.at) & (culvert.at <= corridor.arriving_m[1:])
+        if not contains.any():
             continue
+        at = int(contains.argmax())
         if placed and culvert.at - placed[-1].chainage_m < (culvert.width_m + placed[-1].width_m) / 2:
             raise InputError(
                 f"The culverts at {format_chainage(placed[-1].chainage_m)} and {format_chainage(culvert.at)} overlap. "

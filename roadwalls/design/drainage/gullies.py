@@ -34,9 +34,8 @@ def _notch_depths_m(terrain: Terrain, xy: Array) -> Array:
     """(points, distances up the hill, places of the bed): how far the ground lies below the chord between its banks."""
     rise = np.nan_to_num(terrain.across_m(xy[:, None], _RING, np.array([_BANKS_M]))[..., 0] @ _RING)
     uphill = ratio(rise, np.hypot(*rise.T)[:, None], 0)[:, None]
-    levels_m = terrain.across_m(
-        xy[:, None] + uphill * _UP_THE_HILL_M[:, None], uphill[..., ::-1] * [-1, 1], _ACROSS_M
-    )
+    along_contour = uphill[..., ::-1] * [-1, 1]
+    levels_m = terrain.across_m(xy[:, None] + uphill * _UP_THE_HILL_M[:, None], along_contour, _ACROSS_M)
     far_left_m, left_m, bed_m, right_m, far_right_m = (
         levels_m[..., first : first + 2 * _WANDER_STEPS + 1] for first in _BANK_STEPS * np.arange(5)
     )
@@ -54,9 +53,8 @@ def find_gullies(
 
     corridor = basis.corridor
     numbers = [number_main_panels(corridor, panels, side) for side in corridor.sides]
-    tried = np.flatnonzero(maximum_filter1d(np.maximum(*numbers), len(_NEAREST_FIRST)) >= 0)[
-        ::_EVERY_CROSS_SECTIONS
-    ]
+    near_a_wall = maximum_filter1d(np.maximum(*numbers), len(_NEAREST_FIRST)) >= 0
+    tried = np.flatnonzero(near_a_wall)[::_EVERY_CROSS_SECTIONS]
     depth_m, under_road_m = np.zeros((2, len(corridor.xy)))
     for part in batches(len(tried), 2048):
         depths_m = _notch_depths_m(basis.terrain, corridor.xy[tried[part]])

@@ -25,6 +25,7 @@ from roadwalls.walls.protocol import Design, Dims, Shape, is_type_section, take_
 from roadwalls.walls.sited import SitedPanels
 from roadwalls.walls.siting import WallOption
 
+ONLY_ROW = np.zeros(1, dtype=np.intp)  # of a batch that has one span
 _NOTHING_BILLED = "Nothing is billed for this panel."
 
 
@@ -254,16 +255,12 @@ def deduct(panel: Panel, part: str, volumes_m3: Mapping[str, float], rates: Mapp
     if not less:
         return panel
     quantities = sum_quantities([panel.quantities, {key: -each for key, each in taken_m3.items()}])
-    return replace(
-        panel,
-        quantities=quantities,
-        cost=cost_of(quantities, rates),
-        deductions=(*panel.deductions, *less),
-    )
+    deductions = (*panel.deductions, *less)
+    return replace(panel, quantities=quantities, cost=cost_of(quantities, rates), deductions=deductions)
 
 
 def set_out_ties(
-    basis: DesignBasis, panel: Panel, heads: Array, *, length_m: Values, dip_deg: float, spacing_m: float
+    basis: DesignBasis, panel: Panel, heads: Array, length_m: Values, dip_deg: float, spacing_m: float
 ) -> Ties:
     """`heads` is (slices, rows from the top down, [x from the toe, level])."""
     side, wall = basis.corridor.sides[panel.side], wall_of(panel)
@@ -279,9 +276,8 @@ def set_out_ties(
 
     in_m, down_m = along_dip_m(length_m, dip_deg)
     x_m, level_m = heads[..., 0], heads[..., 1]
-    return Ties(
-        at_columns(x_m, level_m), at_columns(x_m + in_m, level_m - down_m), np.repeat(along_m, x_m.shape[1])
-    )
+    tips = at_columns(x_m + in_m, level_m - down_m)
+    return Ties(at_columns(x_m, level_m), tips, np.repeat(along_m, x_m.shape[1]))
 
 
 def nail_through_foot(basis: DesignBasis, panel: Panel, nails: FootNails) -> Panel:
@@ -289,24 +285,11 @@ def nail_through_foot(basis: DesignBasis, panel: Panel, nails: FootNails) -> Pan
     wall, rules = wall_of(panel), nails.rules
     heads_z_m = np.array(nails.heads_z_m[::-1])
     heads = np.column_stack([head_x_m(wall.section_from_toe.outline, heads_z_m), wall.toe_level_m + heads_z_m])
-    ties = set_out_ties(
-        basis,
-        panel,
-        np.broadcast_to(heads, (wall.cross_section_count, *heads.shape)),
-        length_m=nails.length_m,
-        dip_deg=rules.foot_dip_deg,
-        spacing_m=rules.spacing_m,
-    )
-    measures = measure_foot_nails(
-        np.array([panel.length_m]), len(heads), nails.length_m, rules, wall.design.conditions
-    )
-    quantities = FrozenMap(
-        sum_quantities([panel.quantities, *measure_panels(measures, np.zeros(1, dtype=np.intp))])
-    )
-    nailed = replace(
-        panel,
-        quantities=quantities,
-        cost=cost_of(quantities, basis.rates),
-        ties=replace(ties, foot_nails=nails, measurement=Measurement(tuple(measures), 0)),
-    )
+    heads = np.broadcast_to(heads, (wall.cross_section_count, *heads.shape))
+    ties = set_out_ties(basis, panel, heads, nails.length_m, rules.foot_dip_deg, rules.spacing_m)
+    lengths_m, conditions = np.array([panel.length_m]), wall.design.conditions
+    measures = measure_foot_nails(lengths_m, len(heads_z_m), nails.length_m, rules, conditions)
+    quantities = sum_quantities([panel.quantities, *measure_panels(measures, ONLY_ROW)])
+    ties = replace(ties, foot_nails=nails, measurement=Measurement(tuple(measures), 0))
+    nailed = replace(panel, quantities=quantities, cost=cost_of(quantities, basis.rates), ties=ties)
     return add_notes(nailed, review_nails(basis, panel.cross_sections, ties.heads, ties.tips))

@@ -34,16 +34,12 @@ class _Stage(NamedTuple):
 
 
 UNKNOWN_PREFIX = "X"
+_leave_unknown = partial(leave_without_ground, needed_to="tell whether a wall is needed")
 _STAGES = (
     _Stage(Need.RETAINING, "", "retaining", select_standard),
     _Stage(Need.RETURN, "RT", "return", select_standard),
     _Stage(Need.BREAST, "B", "breast", design_breast_walls),
-    _Stage(
-        Need.UNKNOWN,
-        UNKNOWN_PREFIX,
-        "retaining",
-        partial(leave_without_ground, needed_to="tell whether a wall is needed"),
-    ),
+    _Stage(Need.UNKNOWN, UNKNOWN_PREFIX, "retaining", _leave_unknown),
 )
 
 
@@ -87,16 +83,15 @@ def _design_stage(
     def design_anew(spans: Sequence[Span]) -> list[Panel]:
         progress(title, 0)
         panels: list[Panel] = []
-        for done in in_threads(
-            stage.design, ((batch,) for batch in batch_spans(basis, side, spans, stage.role))
-        ):
+        batches = batch_spans(basis, side, spans, stage.role)
+        for done in in_threads(stage.design, ((batch,) for batch in batches)):
             panels += done
             progress(title, len(panels) / len(spans))
         by_start = {panel.cross_sections.start: panel for panel in panels}
         return [by_start[span.first] for span in spans]
 
-    def key(memory: DesignCache, span: Span) -> Hashable:
-        return stage.need, memory.place(side.name, span.first, span.last), span.highest_toe_m
+    def key(cache: DesignCache, span: Span) -> Hashable:
+        return stage.need, cache.place(side.name, span.first, span.last), span.highest_toe_m
 
     def design(spans: Sequence[Span]) -> list[Panel]:
         return list(map(named_as, spans, basis.design_once(spans, design_anew, key)))

@@ -9,7 +9,14 @@ import numpy as np
 
 from roadwalls.codes import embedded as tables
 from roadwalls.common.arrays import Array
-from roadwalls.design.layout.building import Choice, ChosenWalls, add_notes, build_panels, set_out_ties
+from roadwalls.design.layout.building import (
+    ONLY_ROW,
+    Choice,
+    ChosenWalls,
+    add_notes,
+    build_panels,
+    set_out_ties,
+)
 from roadwalls.design.layout.review import Note, review_nails
 from roadwalls.design.layout.spans import Batch
 from roadwalls.results.panel import Panel
@@ -28,7 +35,6 @@ _BASE_PER_DROP = 0.6  # of a wall across the road, which is not yet designed
 _ACROSS_THE_ROAD = Note(
     "Its anchors pass through the wall or the face of the fill across the road: design the two sides as one."
 )
-_ONLY_ROW = np.zeros(1, dtype=np.intp)
 
 
 class PricedDesign(NamedTuple):
@@ -53,9 +59,8 @@ class PileSite:
     def __init__(self, batch: Batch) -> None:
         self.batch = batch
         in_front_m = tables.PASSIVE_REACH_PER_DEPTH * LONGEST_M
-        behind_m = max(
-            tables.ACTIVE_REACH_PER_DEPTH * LONGEST_M, batch.conditions.criteria.embedded.max_anchor_m
-        )
+        anchor_m = batch.conditions.criteria.embedded.max_anchor_m
+        behind_m = max(tables.ACTIVE_REACH_PER_DEPTH * LONGEST_M, anchor_m)
         self._strip = batch.sample_strip(in_front_m, behind_m)
 
     @cached_property
@@ -96,9 +101,8 @@ class PileSite:
 
     def least_cost(self, kind: EmbeddedType) -> float:
         """No wall of this type costs less here."""
-        return self._bare_cost(
-            kind, kind.members(self.batch.conditions)[0], self.ground.drop_m + tables.LEAST_EMBEDMENT_M
-        )
+        lightest = kind.members(self.batch.conditions)[0]
+        return self._bare_cost(kind, lightest, self.ground.drop_m + tables.LEAST_EMBEDMENT_M)
 
     def greatest_cost(self, kind: EmbeddedType) -> float:
         """Of its strongest section at its greatest length."""
@@ -114,11 +118,8 @@ class PileSite:
             sited = self._sited(design.height_m)
             measures = kind.measure(design.dims, sited, conditions)
             priced.append(PricedDesign(design, sited, measures, self._price(measures)))
-        return (
-            min(priced, key=lambda each: each.cost)
-            if priced
-            else f"{kind.name} {', or '.join(dict.fromkeys(refusals))}"
-        )
+        why_none = f"{kind.name} {', or '.join(dict.fromkeys(refusals))}"
+        return min(priced, key=lambda each: each.cost) if priced else why_none
 
     def design(self, kind: EmbeddedType, *, as_fallback: bool) -> PricedDesign | str:
         """Ground that no footed wall can stand in gets anchors wherever they can be bonded."""
@@ -131,32 +132,23 @@ class PileSite:
 
     def build(self, priced: PricedDesign, choice: Choice) -> Panel:
         design, section = priced.design, embedded_section(priced.design)
-        dims = {
-            name: np.full((1, 1), design.dims[name]) for name in ("height_m", "base_width_m", "heel_drop_m")
-        }
-        (panel,) = build_panels(
-            self.batch, ChosenWalls([design], dims, priced.sited, priced.measures, _ONLY_ROW), [choice]
-        )
+        sizes = ("height_m", "base_width_m", "heel_drop_m")
+        dims = {name: np.full((1, 1), design.dims[name]) for name in sizes}
+        chosen = ChosenWalls([design], dims, priced.sited, priced.measures, ONLY_ROW)
+        (panel,) = build_panels(self.batch, chosen, [choice])
         panel = add_notes(panel, _notes(section, self.batch.settings))
         if (anchors := section.anchors) is None:
             return panel
         basis, top_m = self.batch.basis, self.batch.side.top_m[panel.cross_sections, None]
         levels_m = top_m - np.array(anchors.depths_m)
-        ties = set_out_ties(
-            basis,
-            panel,
-            np.stack([np.full_like(levels_m, -anchors.waling.thickness_m), levels_m], axis=-1),
-            length_m=anchors.length_m,
-            dip_deg=design.conditions.criteria.embedded.anchor_dip_deg,
-            spacing_m=anchors.spacing_m,
-        )
-        return add_notes(
-            replace(panel, ties=ties),
-            review_nails(basis, panel.cross_sections, ties.heads, ties.tips, "anchors"),
-        )
+        heads = np.stack([np.full_like(levels_m, -anchors.waling.thickness_m), levels_m], axis=-1)
+        dip_deg = design.conditions.criteria.embedded.anchor_dip_deg
+        ties = set_out_ties(basis, panel, heads, anchors.length_m, dip_deg, anchors.spacing_m)
+        notes = review_nails(basis, panel.cross_sections, ties.heads, ties.tips, "anchors")
+        return add_notes(replace(panel, ties=ties), notes)
 
 
-def _room_behind_m(ground: PanelGround, rules: Walls) -> Array:
+def _anchor_ceiling_m(ground: PanelGround, rules: Walls) -> Array:
     """The road, and then its fill slope; or the ground under the wall that must stand there if that fill misses the ground."""
     beyond_m, natural_m = ground.behind_m - ground.road_m, ground.lowest_behind_z_m
     fill_m = -np.maximum(beyond_m, 0) / rules.fill_slope
@@ -171,9 +163,8 @@ def _notes(section: EmbeddedSection, settings: Settings) -> Iterator[Note]:
     if anchors := section.anchors:
         behind_m, dip = section.ground.behind_m, np.radians(settings.embedded.anchor_dip_deg)
         top_row_m = -anchors.depths_m[0] - np.tan(dip) * (behind_m + anchors.waling.thickness_m)
-        if (top_row_m > _room_behind_m(section.ground, settings.walls))[
-            behind_m < anchors.free_m[0] * np.cos(dip)
-        ].any():
+        along_free_length = behind_m < anchors.free_m[0] * np.cos(dip)
+        if (top_row_m > _anchor_ceiling_m(section.ground, settings.walls))[along_free_length].any():
             yield _ACROSS_THE_ROAD
     if (known_m := section.ground.front_m[-1]) < tables.PASSIVE_REACH_M:
         yield Note(

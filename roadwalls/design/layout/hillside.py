@@ -60,9 +60,8 @@ def design_breast_walls(batch: Batch, deeper_m: float = 0.0) -> list[Panel]:
     strip = strip.with_top(formation_m + rules.rise_m)
     ground_at_toe_m = strip.ground_at(np.zeros((*formation_m.shape, 1)))[..., 0]
     height_m = breast_height_m(batch, ground_at_toe_m, rules.rise_m, deeper_m)
-    return _fit_to_hill(
-        batch, duty, strip, BREAST.table_sections(height_m, duty.conditions), hill_slope_deg(strip)
-    )
+    starting = BREAST.table_sections(height_m, duty.conditions)
+    return _fit_to_hill(batch, duty, strip, starting, hill_slope_deg(strip))
 
 
 def hill_slope_deg(strip: Strip) -> Array:
@@ -87,13 +86,9 @@ def design_placed_walls(
     batch: Batch, kind: BreastWall, *, facing_road: bool, notes: tuple[Note, ...]
 ) -> list[Panel]:
     """The batch's side is the wall's own line and top. It is founded like a retaining wall."""
+    conditions = hillside_conditions(batch.conditions, batch.settings.breast.gamma_kn_m3)
     duty = _Duty(
-        kind=kind,
-        conditions=hillside_conditions(batch.conditions, batch.settings.breast.gamma_kn_m3),
-        facing_road=facing_road,
-        cut_slope=None,
-        reason="The project places it here.",
-        notes=notes,
+        kind, conditions, facing_road, cut_slope=None, reason="The project places it here.", notes=notes
     )
     sections = catalogue(kind, duty.conditions)
     outside_m, inside_m = extent_m(sections)
@@ -105,10 +100,7 @@ def design_placed_walls(
     unsolved = np.flatnonzero((entry < 0) & ~lacks_ground)
     why = f"It finds no foundation within {kind.max_height_m:g} m."
     allowances = price_tallest(sections, strip.take(unsolved), batch.basis.choosing_rates).tolist()
-    refusals = [
-        Choice(why, each, allowance=allowance)
-        for each, allowance in zip(slope_deg[unsolved].tolist(), allowances)
-    ]
+    refusals = [Choice(why, float(slope_deg[row]), allowance=each) for row, each in zip(unsolved, allowances)]
     panels = leave_unbuilt(batch.take(unsolved), "unsolved", refusals)
     panels += leave_without_ground(batch.take(np.flatnonzero(lacks_ground)), "design this wall")
     if len(founded := np.flatnonzero((entry >= 0) & ~lacks_ground)):
@@ -134,20 +126,15 @@ def _fit_to_hill(batch: Batch, duty: _Duty, strip: Strip, starting: Dims, slope_
     measures = kind.measure(take_rows(dims, np.s_[:, None]), sited, conditions)
     allowances = price_measures(measures, batch.basis.choosing_rates).tolist()
     unsolved = np.flatnonzero(~passing)
-    refusals = [
-        Choice(
-            f"No width passes: it fails {failing_names(designs[row].checks)}.",
-            float(slope_deg[row]),
-            allowance=allowances[row],
-        )
-        for row in unsolved
-    ]
+    refusals = []
+    for row in unsolved:
+        why = f"No width passes: it fails {failing_names(designs[row].checks)}."
+        refusals.append(Choice(why, float(slope_deg[row]), allowance=allowances[row]))
     panels += leave_unbuilt(batch.take(unsolved), "unsolved", refusals)
 
     if len(rows := np.flatnonzero(passing)):
-        chosen = ChosenWalls(
-            [designs[row] for row in rows], take_rows(dims, rows[:, None]), sited, measures, rows
-        )
+        passed = [designs[row] for row in rows]
+        chosen = ChosenWalls(passed, take_rows(dims, rows[:, None]), sited, measures, rows)
         choices = [Choice(duty.reason, float(slope_deg[row]), notes=_notes(duty, known_m[row])) for row in rows]
         panels += build_panels(batch.take(rows), chosen, choices)
     return panels
@@ -160,12 +147,13 @@ def _site_walls(duty: _Duty, strip: Strip, starting: Dims) -> tuple[SitedPanels,
     reach_m = duty.kind.reach_m(dims, strip.top_m - toe_level_m)
     # A breast wall has its toe on the wall line; the others have the front of their top there.
     toe_offset_m = np.zeros_like(reach_m) if duty.kind is BREAST else -reach_m
+    rise_behind = 1 / duty.cut_slope if duty.cut_slope else _UNCUT_RISE
     sited = SitedPanels(
         strip,
         toe_level_m,
         toe_offset_m,
         duty.facing_road,
-        rise_behind=1 / duty.cut_slope if duty.cut_slope else _UNCUT_RISE,
+        rise_behind=rise_behind,
         drain_below_top_m=duty.drain_below_top_m,
     )
     return sited, toe_offset_m + reach_m + dims["top_width_m"]
@@ -181,9 +169,8 @@ def _sample_hills(
     side, at = batch.side, batch.cross_sections
     inward = side.outward[at] * (1 if duty.facing_road else -1)
     behind_m = height_m[:, None, None] * HILL_STEPS
-    natural_m = (
-        batch.basis.terrain.across_m(side.wall_xy[at], inward, back_m[..., None] + behind_m) - top_m[..., None]
-    )
+    ground_m = batch.basis.terrain.across_m(side.wall_xy[at], inward, back_m[..., None] + behind_m)
+    natural_m = ground_m - top_m[..., None]
     known = np.logical_and.accumulate(np.isfinite(natural_m), axis=-1)
     last_known = np.maximum(known.sum(axis=-1, keepdims=True) - 1, 0)
     natural_m = np.where(known, natural_m, np.nan_to_num(np.take_along_axis(natural_m, last_known, axis=-1)))
@@ -206,9 +193,8 @@ def _lacks_ground(duty: _Duty, sited: SitedPanels, dims: Dims, known_m: Array) -
     strip = sited.strip
     lacking: Values = np.isnan(strip.top_m).any(axis=1)
     cut_short = np.isfinite(known_m)
-    lacking[cut_short] |= (
-        duty.kind.wedge_reach_m(take_rows(dims, cut_short), duty.conditions) >= known_m[cut_short]
-    )
+    wedge_m = duty.kind.wedge_reach_m(take_rows(dims, cut_short), duty.conditions)
+    lacking[cut_short] |= wedge_m >= known_m[cut_short]
     from_m = sited.toe_offset_m.min(initial=0) - duty.conditions.working_space_m
     to_m = dims["base_width_m"].max() + duty.conditions.dug_behind_m
     under = (strip.offsets_m > from_m - strip.step_m) & (strip.offsets_m < to_m + strip.step_m)
@@ -216,9 +202,5 @@ def _lacks_ground(duty: _Duty, sited: SitedPanels, dims: Dims, known_m: Array) -
 
 
 def _notes(duty: _Duty, known_m: float) -> tuple[Note, ...]:
-    if np.isinf(known_m):
-        return duty.notes
-    return (
-        *duty.notes,
-        Note(f"The terrain ends {known_m:.1f} m behind it, so longer wedges were not tried.", review=False),
-    )
+    text = f"The terrain ends {known_m:.1f} m behind it, so longer wedges were not tried."
+    return duty.notes if np.isinf(known_m) else (*duty.notes, Note(text, review=False))

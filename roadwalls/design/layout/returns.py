@@ -14,19 +14,26 @@ from roadwalls.common.arrays import Array
 from roadwalls.common.frozen import FrozenMap
 from roadwalls.common.threads import in_threads
 from roadwalls.design.basis import DesignBasis
-from roadwalls.design.layout.building import add_notes, choose_from, deduct, found_walls, measure_panels
+from roadwalls.design.layout.building import (
+    ONLY_ROW,
+    add_notes,
+    choose_from,
+    deduct,
+    found_walls,
+    measure_panels,
+)
 from roadwalls.design.layout.review import Note
-from roadwalls.design.layout.selection import standard_order
+from roadwalls.design.layout.selection import standard_types
 from roadwalls.design.layout.spans import Batch, Span
 from roadwalls.design.sections.walls import number_main_panels
 from roadwalls.mechanics.polygons import span_at
-from roadwalls.results.corridor import Corridor, Side
+from roadwalls.results.corridor import Corridor, Side, Stretch
 from roadwalls.results.panel import Panel, wall_of
 from roadwalls.results.totals import cost_of
 from roadwalls.results.wall import EndReturn
 from roadwalls.walls.measures import Measure
 from roadwalls.walls.protocol import Catalogue, Design, FootedType, Shape
-from roadwalls.walls.registry import FOOTED_TYPES, catalogue
+from roadwalls.walls.registry import catalogue
 from roadwalls.walls.siting import WallOption, price_option
 
 _SHORTEST_M = 1.0
@@ -49,9 +56,8 @@ class CornerSection(NamedTuple):
     def of(cls, design: Design, top_m: float, toe_level_m: float) -> "CornerSection":
         height_m = top_m - toe_level_m
         toe_m = -float(design.kind.reach_m(design.dims, height_m))
-        shape = Shape._make(
-            points + np.array([toe_m, toe_level_m]) for points in design.kind.shape(design.dims, height_m)
-        )
+        toe = np.array([toe_m, toe_level_m])
+        shape = Shape._make(points + toe for points in design.kind.shape(design.dims, height_m))
         return cls(design, shape, toe_m, toe_level_m)
 
     def back_m(self, z_m: Array) -> Array:
@@ -140,15 +146,15 @@ class _End(NamedTuple):
     at: int
     sign: int  # +1 at its higher chainage
     drop_m: float
-    room_m: float  # from the wall line to the other side's works
+    clear_m: float  # from the wall line to the other side's works
+
+    @property
+    def stretch(self) -> Stretch:
+        return self.side.stretch_at(self.panel.cross_sections.start)
 
     @property
     def top_m(self) -> float:
         return float(self.side.top_m[self.at])
-
-    @property
-    def inward(self) -> Array:
-        return np.asarray(-self.side.outward[self.at])
 
     @property
     def onward(self) -> Array:
@@ -157,7 +163,7 @@ class _End(NamedTuple):
         return np.array([-north, east]) * self.sign
 
     def points(self, x_m: Array) -> Array:
-        return np.asarray(self.side.wall_xy[self.at] + self.inward * x_m[:, None])
+        return np.asarray(self.side.wall_xy[self.at] + self.side.outward[self.at] * -x_m[:, None])
 
 
 def add_returns(basis: DesignBasis, panels: Sequence[Panel]) -> list[Panel]:
@@ -167,7 +173,7 @@ def add_returns(basis: DesignBasis, panels: Sequence[Panel]) -> list[Panel]:
     all_built = basis.design_once(
         ends,
         lambda ends: in_threads(_build_return, ((basis, end) for end in ends)),
-        lambda memory, end: ("return", memory.panel(end.panel), end.panel.panel, end.at, end.room_m),
+        lambda memory, end: ("return", memory.panel(end.panel), end.panel.panel, end.at, end.clear_m),
     )
     for end, built in zip(ends, all_built):
         panel = changed[end.panel.panel]
@@ -196,26 +202,21 @@ def _high_ends(basis: DesignBasis, panels: Sequence[Panel]) -> Iterator[_End]:
             if drop_m > side.stretch_at(panel.cross_sections.start).settings.walls.return_above_m + 1e-6:
                 other = corridor.opposite(panel.side)
                 beyond_m = 0.0 if is_walled[other.name][at - 1 : at + 1].any() else other.wall_m[at]
-                yield _End(panel, side, at, sign, drop_m, room_m=float(side.wall_m[at] + beyond_m))
+                yield _End(panel, side, at, sign, drop_m, clear_m=float(side.wall_m[at] + beyond_m))
 
 
 def _catalogues(end: _End) -> Iterator[Catalogue]:
-    """The wall's own, and then any other that is allowed."""
-    design, allowed = (
-        wall_of(end.panel).design,
-        end.side.stretch_at(end.panel.cross_sections.start).settings.walls.types,
-    )
-    if isinstance(design.kind, FootedType):
-        yield catalogue(design.kind, design.conditions)
-    for name, suits in standard_order(allowed, np.zeros(1, dtype=bool)):
-        if suits.all():
-            yield catalogue(FOOTED_TYPES[name], design.conditions)
+    """Yields the sections of the wall's own type, and then those of each allowed type."""
+    design = wall_of(end.panel).design
+    own = [design.kind] if isinstance(design.kind, FootedType) else []
+    for kind in (*own, *standard_types(end.stretch.settings.walls.types, is_steep=False)):
+        yield catalogue(kind, design.conditions)
 
 
 def _reach_m(basis: DesignBasis, end: _End, start_m: float) -> float:
     """From the wall line: to where the ground comes up to its top, or as far as the fill would spill."""
-    rules = end.side.stretch_at(end.panel.cross_sections.start).settings.walls
-    x_m = np.arange(0, min(rules.fill_slope * end.drop_m, end.room_m, start_m + rules.max_panel_m) + 1e-6, 0.1)
+    rules = end.stretch.settings.walls
+    x_m = np.arange(0, min(rules.fill_slope * end.drop_m, end.clear_m, start_m + rules.max_panel_m) + 1e-6, 0.1)
     is_held = end.top_m - basis.terrain.levels_m(*end.points(x_m).T) <= rules.min_drop_m
     return max(float(x_m[is_held.argmax() if is_held.any() else -1]), start_m + _SHORTEST_M)
 
@@ -223,11 +224,7 @@ def _reach_m(basis: DesignBasis, end: _End, start_m: float) -> float:
 def _lay_across(basis: DesignBasis, end: _End, start_m: float, far_m: float, sections: Catalogue) -> Batch:
     """The return as a short, level road of its own, with its wall on the centreline."""
     x_m = np.linspace(start_m, far_m, int(np.ceil((far_m - start_m) / _SPACING_M)) + 1)
-    xy, zeros, stretch = (
-        end.points(x_m),
-        np.zeros(len(x_m)),
-        end.side.stretch_at(end.panel.cross_sections.start),
-    )
+    xy, zeros, stretch = end.points(x_m), np.zeros(len(x_m)), end.stretch
     side = Side(
         name=end.side.name,
         sign=end.sign,
@@ -257,9 +254,8 @@ def _lay_across(basis: DesignBasis, end: _End, start_m: float, far_m: float, sec
     # It must not stand on the backfill of the wall's trench, so it goes down as far.
     highest_toe_m = wall_of(end.panel).toe_level_m if end.panel.has_footing else np.inf
     span = Span(0, len(x_m) - 1, highest_toe_m=highest_toe_m)
-    return Batch(
-        replace(basis, corridor=corridor), side, "return", [span], stretch.settings, sections.conditions
-    )
+    own_basis = replace(basis, corridor=corridor)
+    return Batch(own_basis, side, "return", [span], stretch.settings, sections.conditions)
 
 
 def _build_return(basis: DesignBasis, end: _End) -> tuple[Panel, Corner] | None:
@@ -293,22 +289,18 @@ def _measure(option: WallOption, corner: Corner) -> list[Measure]:
         ("backfill_stone_m3", "Behind the back", corner.stone),
         ("backfill_earth_m3", "Refill", corner.refill),
     )
-    return [
-        *(measure for measure in option.measures if not measure.key.startswith(_NOT_ITS_OWN)),
-        *(
-            Measure(key, part, np.array([each]), sited.length_m, sited.height_m[:, 0])
-            for key, part, each in earthwork_m3
-        ),
-    ]
+    measures = [measure for measure in option.measures if not measure.key.startswith(_NOT_ITS_OWN)]
+    for key, part, volume_m3 in earthwork_m3:
+        measures.append(Measure(key, part, np.array([volume_m3]), sited.length_m, sited.height_m[:, 0]))
+    return measures
 
 
 def _as_panel(batch: Batch, end: _End, option: WallOption, corner: Corner) -> Panel:
-    chosen = choose_from(option, np.zeros(1, dtype=np.intp))._replace(measures=_measure(option, corner))
+    chosen = choose_from(option, ONLY_ROW)._replace(measures=_measure(option, corner))
     (wall,), (quantities,) = found_walls(batch, chosen), measure_panels(chosen.measures, chosen.rows)
     top_width_m = CornerSection.of(wall.design, end.top_m, wall.toe_level_m).shape.back_top[0]
-    from_m, to_m = sorted(
-        round(wall.governing_chainage_m - end.sign * each, 3) for each in (0, float(top_width_m))
-    )
+    ends_m = (round(wall.governing_chainage_m - end.sign * each, 3) for each in (0, float(top_width_m)))
+    from_m, to_m = sorted(ends_m)
     name = end.panel.wall + ("B" if end.sign > 0 else "A")
     return Panel(
         panel=f"{name}-1",

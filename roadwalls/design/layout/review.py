@@ -30,13 +30,6 @@ _CLOSES_THE_ROAD = Note("Its excavation passes the centreline, which closes an e
 _HEELS_MEET = "One wall's heel meets the wall across the road: design the two as one. Where they overlap, work is counted twice."
 
 
-def _too_steep(phi_deg: float, *, slips_are_checked: bool) -> Note:
-    words = f"The ground is steeper than its φ of {phi_deg:g}°"
-    if slips_are_checked:
-        return Note(f"{words}.", review=False)
-    return Note(f"{words}: confirm that the hillside itself stands.")
-
-
 def review_walls(batch: Batch, walls: Sequence[FoundedWall], slope_deg: Array) -> list[list[Note]]:
     """Notes for each of a batch's walls, which were founded together."""
     conditions, side, at = batch.conditions, batch.side, batch.cross_sections
@@ -53,10 +46,10 @@ def review_walls(batch: Batch, walls: Sequence[FoundedWall], slope_deg: Array) -
             notes[row].append(note)
 
     phi_deg = conditions.ground.phi_deg
-    add(
-        (np.abs(slope_deg) if facing_road else slope_deg) > phi_deg,
-        _too_steep(phi_deg, slips_are_checked=batch.settings.slope.enabled),
-    )
+    steep = f"The ground is steeper than its φ of {phi_deg:g}°"
+    unchecked = Note(f"{steep}: confirm that the hillside itself is stable.")
+    is_steep = (np.abs(slope_deg) if facing_road else slope_deg) > phi_deg
+    add(is_steep, Note(f"{steep}.", review=False) if batch.settings.slope.enabled else unchecked)
     if conditions.wet and not conditions.water_declared:
         add(np.ones(len(walls), dtype=bool), NO_WATER_LEVEL)
     share_of_radius = -side.sign * batch.basis.corridor.curvature_per_m[at] * np.maximum(toe_m, heel_m)
@@ -68,9 +61,8 @@ def review_walls(batch: Batch, walls: Sequence[FoundedWall], slope_deg: Array) -
     outermost = together.heel_points if facing_road else together.toe_points
     for row in np.flatnonzero(legs.near[at].any(axis=1)).tolist():
         middle = (batch.spans[row].first + batch.spans[row].last) // 2
-        if conflict := legs.describe_conflict(
-            middle, WallLine(outermost[row]), walls[row].design.height_m, facing_road
-        ):
+        line, height_m = WallLine(outermost[row]), walls[row].design.height_m
+        if conflict := legs.describe_conflict(middle, line, height_m, facing_road):
             notes[row].append(Note(conflict))
     return notes
 
@@ -93,18 +85,12 @@ def review_nails(
 
 def note_crossing_ties(panels: Sequence[Panel]) -> list[Panel]:
     """Nails or anchors from walls on both sides, where they overlap in plan."""
-    tied = [
-        (
-            number,
-            panel.side,
-            shapely.convex_hull(shapely.multipoints(np.vstack([ties.heads, ties.tips])[:, :2])),
-        )
-        for number, panel in enumerate(panels)
-        if (ties := panel.ties)
-    ]
+    tied = {number: panel.ties for number, panel in enumerate(panels) if panel.ties}
     noted = list(panels)
     if tied:
-        numbers, sides, areas = map(np.array, zip(*tied))
+        numbers, sides = np.array(list(tied)), np.array([panels[number].side for number in tied])
+        ends = [shapely.multipoints(np.vstack([ties.heads, ties.tips])[:, :2]) for ties in tied.values()]
+        areas = shapely.convex_hull(ends)
         own, other = shapely.STRtree(areas).query(areas, predicate="intersects")
         for number in np.unique(numbers[own[sides[own] != sides[other]]]).tolist():
             note = f"Its {panels[number].tie_name}s cross those of a wall opposite: move one side's by half their spacing."

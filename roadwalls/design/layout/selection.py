@@ -1,6 +1,6 @@
 """Standard selection: the masonry section that suits the valley slope, then the other, then the fallbacks, with embedded walls last."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -23,7 +23,7 @@ from roadwalls.settings.project import Settings
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.embedded.sizing import NEEDS_MORE_TERRAIN
 from roadwalls.walls.foundation import NO_GROUND
-from roadwalls.walls.protocol import Catalogue
+from roadwalls.walls.protocol import Catalogue, FootedType
 from roadwalls.walls.registry import EMBEDDED_TYPES, FOOTED_TYPES, WALL_TYPES, catalogue
 from roadwalls.walls.siting import WallOption, explain_refusals, price_option, price_tallest
 from roadwalls.walls.strip import Strip
@@ -40,8 +40,13 @@ def standard_order(allowed: Sequence[str], is_steep: Array) -> list[tuple[str, A
     """The footed types in the order that they are tried, each with the panels that it is then offered to."""
     everywhere = np.ones_like(is_steep)
     masonry = (("modified", is_steep), ("conventional", everywhere), ("modified", ~is_steep))
-    fallbacks = ((name, everywhere) for name in fallback_order(allowed))
+    fallbacks = ((name, everywhere) for name in FOOTED_TYPES if name not in MASONRY)
     return [(name, suits) for name, suits in (*masonry, *fallbacks) if name in allowed]
+
+
+def standard_types(allowed: Sequence[str], is_steep: bool) -> list[FootedType]:
+    """Returns the same order of types for a single panel."""
+    return [FOOTED_TYPES[name] for name, suits in standard_order(allowed, np.array(is_steep)) if suits]
 
 
 def select_standard(batch: Batch) -> list[Panel]:
@@ -55,16 +60,15 @@ def select_standard(batch: Batch) -> list[Panel]:
         waiting = np.flatnonzero(selection.is_waiting & suits)
         if name in MASONRY:
             if len(waiting):
-                selection.offer(masonry[name], strip, waiting, option_rows=waiting)
+                selection.try_footed(masonry[name], strip, waiting, option_rows=waiting)
             continue
         for sections, rows in catalogues_by_front_slope(name, batch, strip, waiting):
             own_strip = batch.take(rows).sample_strip_for([sections])
-            selection.offer(
-                price_option(sections, own_strip, rates), own_strip, rows, option_rows=np.arange(len(rows))
-            )
+            option = price_option(sections, own_strip, rates)
+            selection.try_footed(option, own_strip, rows, option_rows=np.arange(len(rows)))
     if embedded_types(allowed):
         for row, site in pile_sites(batch, np.flatnonzero(selection.is_waiting)):
-            selection.offer_embedded(row, site)
+            selection.try_embedded(row, site)
     return selection.finish()
 
 
@@ -78,11 +82,11 @@ class _Selection:
         self._lacks_ground = np.isnan(self._slope_deg) | np.isnan(strip.top_m).any(axis=1)
         self._refusals: list[list[str]] = [[] for _ in batch.spans]
         self._panels: list[Panel] = []
-        self._least_allowances = np.zeros(len(batch.spans))
+        self._min_allowances = np.zeros(len(batch.spans))
         self.is_steep = self._slope_deg >= batch.settings.walls.steep_deg
         self.is_waiting = ~self._lacks_ground
 
-    def offer(self, option: WallOption, strip: Strip, rows: Array, option_rows: Array) -> None:
+    def try_footed(self, option: WallOption, strip: Strip, rows: Array, option_rows: Array) -> None:
         """`rows` of the batch are `option_rows` of the option, and of the strip that it was priced on."""
         entry = option.entry[option_rows]
         founded, lacks_ground = entry >= 0, entry == NO_GROUND
@@ -94,12 +98,11 @@ class _Selection:
             choices = [self._choice(row, self._reason(row, name)) for row in rows[founded].tolist()]
             chosen = choose_from(option, option_rows[founded])
             self._panels += build_panels(self._batch.take(rows[founded]), chosen, choices)
-        for row, why in zip(
-            rows[refused], explain_refusals(option.catalogue, strip.take(option_rows[refused]))
-        ):
+        reasons = explain_refusals(option.catalogue, strip.take(option_rows[refused]))
+        for row, why in zip(rows[refused], reasons):
             self._refusals[row].append(why)
 
-    def offer_embedded(self, row: int, site: PileSite) -> None:
+    def try_embedded(self, row: int, site: PileSite) -> None:
         allowed = self._batch.settings.walls.types
         is_fallback = has_footed_type(allowed)
         for kind in embedded_types(allowed):
@@ -110,19 +113,17 @@ class _Selection:
                 return
             self._refusals[row].append(found)
         if not is_fallback:
-            self._least_allowances[row] = max(map(site.greatest_cost, embedded_types(allowed)))
+            self._min_allowances[row] = max(map(site.greatest_cost, embedded_types(allowed)))
             if all(NEEDS_MORE_TERRAIN in why for why in self._refusals[row]):
                 self._lacks_ground[row], self.is_waiting[row] = True, False
 
     def finish(self) -> list[Panel]:
         unsolved = np.flatnonzero(self.is_waiting)
-        allowances = np.maximum(_allowances(self._batch.take(unsolved)), self._least_allowances[unsolved])
-        choices = [
-            self._choice(row, f"No allowed section serves: {'; '.join(self._refusals[row])}.")._replace(
-                allowance=allowance
-            )
-            for row, allowance in zip(unsolved.tolist(), allowances.tolist())
-        ]
+        allowances = np.maximum(_allowances(self._batch.take(unsolved)), self._min_allowances[unsolved])
+        choices = []
+        for row, allowance in zip(unsolved.tolist(), allowances.tolist()):
+            choice = self._choice(row, f"No allowed section passes: {'; '.join(self._refusals[row])}.")
+            choices.append(choice._replace(allowance=allowance))
         return [
             *self._panels,
             *leave_unbuilt(self._batch.take(unsolved), "unsolved", choices),
@@ -166,14 +167,10 @@ def build_picks(batch: Batch, picks: Mapping[Span, Pick]) -> Iterator[Panel]:
 
 def _allowances(batch: Batch) -> Array:
     """Every allowed footed type was tried up to its greatest height: the cost of the dearest of those."""
-    allowed = batch.settings.walls.types
-    tried = [
-        catalogue(kind, batch.conditions)
-        for name, kind in FOOTED_TYPES.items()
-        if name in allowed and batch.spans
-    ]
-    if not tried:
+    kinds = [kind for name, kind in FOOTED_TYPES.items() if name in batch.settings.walls.types]
+    if not (kinds and batch.spans):
         return np.zeros(len(batch.spans))
+    tried = [catalogue(kind, batch.conditions) for kind in kinds]
     strip = batch.sample_strip_for(tried)
     return np.max([price_tallest(each, strip, batch.basis.choosing_rates) for each in tried], axis=0)
 
@@ -195,10 +192,6 @@ def masonry_costs(options: Mapping[str, WallOption]) -> list[FrozenMap]:
     ]
 
 
-def fallback_order(allowed: Iterable[str]) -> list[str]:
-    return [name for name in FOOTED_TYPES if name in allowed and name not in MASONRY]
-
-
 def catalogues_by_front_slope(
     name: str, batch: Batch, strip: Strip, rows: Array
 ) -> list[tuple[Catalogue, Array]]:
@@ -212,11 +205,8 @@ def catalogues_by_front_slope(
 
 
 def unpriced_types(settings: Settings, conditions: Conditions, rates: Mapping[str, float]) -> list[str]:
-    return [
-        name
-        for name in settings.walls.types
-        if any(item not in rates for item in WALL_TYPES[name].structure_items(conditions))
-    ]
+    items = {name: WALL_TYPES[name].structure_items(conditions) for name in settings.walls.types}
+    return [name for name in settings.walls.types if any(item not in rates for item in items[name])]
 
 
 def sections_on_offer(batch: Batch) -> Iterator[tuple[Catalogue, Array]]:

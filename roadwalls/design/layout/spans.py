@@ -54,9 +54,8 @@ def split_into_runs(corridor: Corridor, side: Side, first: int, last: int) -> li
     at_culvert = np.isfinite(side.culvert_toe_m[np.array([inner - 1, inner])])
     beside_culverts = set(inner[at_culvert[0] != at_culvert[1]].tolist())
     joints |= beside_culverts
-    nodes = np.setdiff1d(nodes, [at for at in inner[at_culvert.all(axis=0)] if at not in joints]).astype(
-        np.intp
-    )
+    inside_culverts = [at for at in inner[at_culvert.all(axis=0)] if at not in joints]
+    nodes = np.setdiff1d(nodes, inside_culverts).astype(np.intp)
     cuts = [0, *np.searchsorted(nodes, sorted(joints)).tolist(), len(nodes) - 1]
     return [
         Run(
@@ -72,9 +71,8 @@ def places_for_joints(corridor: Corridor, side: Side, run: Run) -> list[int]:
     """A run's nodes, and every whole metre between them. A culvert's panel stays whole."""
     if np.isfinite(side.culvert_toe_m[run.nodes[0]]):
         return run.nodes
-    return sorted(
-        {*run.nodes, *corridor.cross_sections_every(CROSS_SECTION_SPACING_M, run.nodes[0], run.nodes[-1])}
-    )
+    metres = corridor.cross_sections_every(CROSS_SECTION_SPACING_M, run.nodes[0], run.nodes[-1])
+    return sorted({*run.nodes, *metres})
 
 
 def standard_spans(side: Side, wall_runs: Sequence[Run]) -> list[Span]:
@@ -215,14 +213,7 @@ def batch_spans(
         if water_depth_m is not None:
             conditions = replace(conditions, fill=conditions.fill._replace(water_depth_m=water_depth_m))
         for part in batches(len(group), max(_BATCH_CROSS_SECTIONS // (4 * size_class + 1), 1)):
-            yield Batch(
-                basis=basis,
-                side=side,
-                role=role,
-                spans=group[part],
-                settings=stretch.settings,
-                conditions=conditions,
-            )
+            yield Batch(basis, side, role, group[part], stretch.settings, conditions)
 
 
 def _water_depth_m(terrain: Terrain, side: Side, span: Span, stretch: Stretch, role: str) -> float | None:
@@ -243,9 +234,8 @@ def batch_panels(basis: DesignBasis, panels: Sequence[Panel]) -> Iterator[tuple[
     """Panels that are to be designed again: each batch, with the panels that its spans are."""
     groups: dict[tuple[str, str], dict[Span, Panel]] = {}
     for panel in panels:
-        span = Span(
-            panel.cross_sections[0], panel.cross_sections[-1], panel.wall, panel.panel, panel.highest_toe_m
-        )
+        at = panel.cross_sections
+        span = Span(at[0], at[-1], panel.wall, panel.panel, panel.highest_toe_m)
         groups.setdefault((panel.side, panel.role), {})[span] = panel
     for (side, role), by_span in groups.items():
         for batch in batch_spans(basis, basis.corridor.sides[side], list(by_span), role):
