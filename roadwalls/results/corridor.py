@@ -1,7 +1,7 @@
 """The road cut into slices a metre apart, with each side's edge, wall line and zones."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -27,13 +27,8 @@ class Stretch:
     @property
     def design_key(self) -> tuple[object, ...]:
         """Stretches that share this can share a panel."""
-        return (
-            self.conditions,
-            self.settings.walls,
-            self.settings.breast,
-            self.settings.nails,
-            self.settings.earthwork.soil_cut_slope,
-        )
+        own = self.settings
+        return self.conditions, own.walls, own.breast, own.nails, own.earthwork.soil_cut_slope
 
     @property
     def cut_key(self) -> tuple[object, ...]:
@@ -82,6 +77,9 @@ class Side(LockedArrays):
     @cached_property
     def asks_for_cheapest(self) -> bool:
         return any(stretch.settings.walls.select == "cheapest" for stretch in self.stretches)
+
+    def with_stretches(self, change: Callable[[Stretch], Stretch]) -> "Side":
+        return replace(self, stretches=tuple(map(change, self.stretches)))
 
     def stretch_at(self, segment: int) -> Stretch:
         return self.stretches[self.stretch_index[segment]]

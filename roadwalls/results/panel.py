@@ -159,9 +159,8 @@ def governing_cross_section(panel: Panel) -> int:
         return panel.end_return.at
     if searched := panel.cut or panel.valley:
         return searched.worst.at
-    return panel.cross_sections[
-        panel.founded.governing_index if panel.founded else len(panel.cross_sections) // 2
-    ]
+    index = panel.founded.governing_index if panel.founded else len(panel.cross_sections) // 2
+    return panel.cross_sections[index]
 
 
 def governing_check_text(panel: Panel) -> str | None:

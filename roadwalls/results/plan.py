@@ -90,9 +90,7 @@ def case_names(plan: Plan) -> tuple[str, ...]:
 
 
 def is_all_ok(plan: Plan) -> bool:
-    return all(panel.status == "ok" for panel in plan.panels) and all(
-        span.status == "ok" for span in plan.cut_spans
-    )
+    return all(part.status == "ok" for parts in (plan.panels, plan.cut_spans) for part in parts)
 
 
 def surroundings_of(plan: Plan) -> Surroundings:

@@ -21,9 +21,8 @@ class Totals:
 
     @property
     def earthwork_title(self) -> str:
-        return "Roadway earthwork" + (
-            "" if DRAINAGE_ITEMS.keys().isdisjoint(self.earthwork) else " and drainage"
-        )
+        has_drainage = not DRAINAGE_ITEMS.keys().isdisjoint(self.earthwork)
+        return "Roadway earthwork and drainage" if has_drainage else "Roadway earthwork"
 
     @property
     def left_out_m(self) -> float:

@@ -2,7 +2,6 @@
 
 import contextlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -35,11 +34,8 @@ def _with_more_cohesion(stretch: Stretch) -> Mapping[str, object]:
     more = [
         {} if each.is_rock else {"cohesion_kpa": each.cohesion_kpa + MORE_COHESION_KPA} for each in materials
     ]
-    return (
-        {"layer": tuple(layer.model_copy(update=keys) for layer, keys in zip(layers, more))}
-        if layers
-        else more[0]
-    )
+    changed = tuple(layer.model_copy(update=keys) for layer, keys in zip(layers, more))
+    return {"layer": changed} if layers else more[0]
 
 
 @contextlib.contextmanager
@@ -47,15 +43,10 @@ def begin_soil_tests(
     basis: DesignBasis, spans: Sequence[CutSpan]
 ) -> Iterator[Callable[[], tuple[SoilTest, ...]]]:
     """Workers start on the study. The function that this gives finishes it."""
-    held = [
-        span
-        for span in spans
-        if span.status != "no_data" and not (span.stretch.conditions.in_rock or span.is_ordinary)
-    ]
-    stretches = sorted(_gather(held), key=_cost, reverse=True)[:_MOST_TRIED]
-    places = [
-        (own[0].side, slice(own[0].cross_sections.start, own[-1].cross_sections[-1])) for own in stretches
-    ]
+    in_soil = [span for span in spans if not span.stretch.conditions.in_rock]
+    treated = [span for span in in_soil if span.status != "no_data" and not span.is_ordinary]
+    stretches = sorted(_gather(treated), key=_cost, reverse=True)[:_MOST_TRIED]
+    places = [(own[0].side, slice(own[0].cross_sections[0], own[-1].cross_sections[-1])) for own in stretches]
     works = [partial(_redesign, places=places, change=change) for change in (_with_more_cohesion, _as_rock)]
     with SharedJobs(basis, works, most_workers=basis.most_copies) as jobs:
         yield lambda: _rank(stretches, *jobs.finish())
@@ -69,40 +60,31 @@ def _rank(
         SoilTest(own[0].side, own[0].from_m, own[-1].to_m, round(_cost(own), 2), rock_cost, cohesion_cost)
         for own, rock_cost, cohesion_cost in zip(stretches, in_rock, with_cohesion)
     ]
-    return tuple(
-        sorted((test for test in tests if test.saving > 0.01 * test.cost), key=lambda test: -test.saving)[
-            :_MOST_LISTED
-        ]
-    )
+    useful = [test for test in tests if test.saving > 0.01 * test.cost]
+    return tuple(sorted(useful, key=lambda test: -test.saving)[:_MOST_LISTED])
 
 
 def _cost(spans: Sequence[CutSpan]) -> float:
     return sum(span.cost + span.allowance for span in spans)
 
 
-def _gather(spans: Sequence[CutSpan]) -> Iterator[list[CutSpan]]:
-    own: list[CutSpan] = []
+def _gather(spans: Sequence[CutSpan]) -> list[list[CutSpan]]:
+    """Groups consecutive spans into stretches that one trial pit can represent."""
+    groups: list[list[CutSpan]] = []
     for span in spans:
-        if own and not (span.follows(own[-1]) and span.to_m - own[0].from_m <= _STRETCH_M):
-            yield own
-            own = []
-        own.append(span)
-    if own:
-        yield own
+        if not (groups and span.follows(groups[-1][-1]) and span.to_m - groups[-1][0].from_m <= _STRETCH_M):
+            groups.append([])
+        groups[-1].append(span)
+    return groups
 
 
 def _redesign(basis: DesignBasis, places: Sequence[tuple[str, slice]], change: Change) -> list[float]:
     """The cost of the cuts at each place: a side, and some of its segments."""
     by_segment: dict[str, Array] = {}
     for name in {name for name, _ in places}:
-        side = basis.corridor.sides[name]
-        side = replace(
-            side, stretches=tuple(each.with_settings(ground=change(each)) for each in side.stretches)
-        )
-        needs, wanted = (
-            find_needs(basis.corridor, side, basis.terrain),
-            np.zeros(basis.corridor.last_slice, bool),
-        )
+        side = basis.corridor.sides[name].with_stretches(lambda each: each.with_settings(ground=change(each)))
+        needs = find_needs(basis.corridor, side, basis.terrain)
+        wanted = np.zeros(len(needs), bool)
         for own_side, segments in places:
             wanted[segments] |= own_side == name
         by_segment[name] = np.zeros(len(wanted))

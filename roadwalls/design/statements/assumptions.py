@@ -16,7 +16,6 @@ from roadwalls.settings.project import Settings
 from roadwalls.settings.slopes import Nails
 from roadwalls.site.coordinates import crs_title
 from roadwalls.site.site import Site
-from roadwalls.site.terrain.surface import Surface
 from roadwalls.walls.calculation import (
     foundation_text,
     layer_rows,
@@ -31,6 +30,7 @@ from roadwalls.walls.foot_nails import describe_foot_nails
 from roadwalls.walls.nailing import bonds_kpa, describe_nails
 
 _MOST_LISTED = 5
+_BOND = ", with an ultimate bond of {:g} kPa in soil and {:g} in rock"
 
 
 def stretches_in_force(corridor: Corridor) -> list[Stretch]:
@@ -62,26 +62,11 @@ def _water_text(conditions: Conditions) -> str:
     return f"water {water_table_text(water)}" if water else "fill is drained (TI 17.3d)"
 
 
-def _terrain_text(surface: Surface) -> str:
-    return (
-        f"{surface.name} ({'cells of' if surface.gridded else 'points about every'} {surface.spacing_m:.3g} m)"
-    )
-
-
 def _formation_text(settings: Settings) -> str:
     road = settings.road
     width_m = roads.half_width_m(road, "left") + roads.half_width_m(road, "right")
     by_zone = ", or as zones set it" if any("road" in zone.model_fields_set for zone in settings.zone) else ""
     return f"{width_m:g} m wide{by_zone}, with sections every {road.interval_m:g} m"
-
-
-def _backfill_text(conditions: Conditions) -> str:
-    fill = conditions.fill
-    return f"φ {fill.phi_deg:g}°, γ {fill.gamma_kn_m3:g} kN/m³, δ {fill.delta_deg:.3g}°"
-
-
-def _earthquake_text(conditions: Conditions) -> str:
-    return f"kh {conditions.kh:g}, kv ±{conditions.kv:g} ({conditions.kh_basis})"
 
 
 def _earthwork_text(settings: Settings) -> str:
@@ -95,23 +80,20 @@ def _earthwork_text(settings: Settings) -> str:
 def _slips_text(settings: Settings) -> str:
     if not settings.slope.enabled:
         return "NOT CHECKED (slope.enabled is false)"
-    return "by Bishop, under every wall and in every cut" + (
-        "" if settings.slope.design else "; slopes are NOT DESIGNED (slope.design is false)"
+    undesigned = "" if settings.slope.design else "; slopes are NOT DESIGNED (slope.design is false)"
+    return f"by Bishop, under every wall and in every cut{undesigned}"
+
+
+def _nails_text(describe: Callable[[Nails], str], all_rules: Iterable[Nails]) -> str:
+    return _list_distinct(
+        describe(rules) + _BOND.format(*bonds_kpa(rules)) for rules in dict.fromkeys(all_rules)
     )
-
-
-def _nails_text(describe: Callable[[Nails], str], rules: Nails) -> str:
-    soil_kpa, rock_kpa = bonds_kpa(rules)
-    return f"{describe(rules)}, with an ultimate bond of {soil_kpa:g} kPa in soil and {rock_kpa:g} in rock"
 
 
 def _anchors_text(conditions: Conditions) -> str:
     rules = conditions.criteria.embedded
-    soil_kpa, rock_kpa = anchor_bonds_kpa(rules)
-    return (
-        f"strands grouted under pressure in {rules.hole_mm:g} mm holes, {rules.anchor_dip_deg:g}° down, "
-        f"with an ultimate bond of {soil_kpa:g} kPa in soil and {rock_kpa:g} in rock"
-    )
+    strands = f"strands grouted under pressure in {rules.hole_mm:g} mm holes, {rules.anchor_dip_deg:g}° down"
+    return strands + _BOND.format(*anchor_bonds_kpa(rules))
 
 
 def _steps_text(conditions: Conditions) -> str:
@@ -119,43 +101,37 @@ def _steps_text(conditions: Conditions) -> str:
     return f"{conditions.max_step_m:g} m in {conditions.ground.class_name}{typed}"
 
 
-def _trench_text(settings: Settings) -> str:
-    working_m = settings.estimate.working_space_m
-    space = f"{working_m:g} m of working space each side" if working_m else "no working space"
-    return f"Trenches have upright sides and {space}; refill is taken to be as firm as the ground"
-
-
-def _ends_text(stretches: Sequence[Stretch]) -> str:
-    heights = _list_distinct(f"{stretch.settings.walls.return_above_m:g} m" for stretch in stretches)
-    return f"a retaining wall has a return where it ends over {heights} above the ground, except at the ends of the planned road"
-
-
 def state_assumptions(
     site: Site, settings: Settings, corridor: Corridor, panels: Sequence[Panel], totals: Totals
 ) -> dict[str, str]:
     stretches = stretches_in_force(corridor)
     conditions = [stretch.conditions for stretch in stretches]
+    fills = [each.fill for each in conditions]
     said = {
         "Coordinates": crs_title(site.crs),
-        "Terrain": _list_distinct(map(_terrain_text, site.terrain.surfaces)),
+        "Terrain": _list_distinct(
+            f"{each.name} ({'cells of' if each.gridded else 'points about every'} {each.spacing_m:.3g} m)"
+            for each in site.terrain.surfaces
+        ),
         "Road levels": site.profile.source,
         "Formation": _formation_text(settings),
         "Ground": _list_distinct(map(_ground_text, conditions)),
-        "Backfill": _list_distinct(map(_backfill_text, conditions)),
+        "Backfill": _list_distinct(
+            f"φ {fill.phi_deg:g}°, γ {fill.gamma_kn_m3:g} kN/m³, δ {fill.delta_deg:.3g}°" for fill in fills
+        ),
         "Water": _list_distinct(map(_water_text, conditions)),
         "Load cases": f"{listed(conditions[0].code.case_names)}, by {conditions[0].code.title}",
         "Traffic": _list_distinct(map(traffic_text, conditions)),
-        "Earthquake": _list_distinct(map(_earthquake_text, conditions)),
+        "Earthquake": _list_distinct(
+            f"kh {each.kh:g}, kv ±{each.kv:g} ({each.kh_basis})" for each in conditions
+        ),
     }
     if computed := [each for each in conditions if each.computes_bearing]:
-        slips = (
-            "slips speak for the foundation"
-            if settings.slope.enabled
-            else "it is too high, and slips are NOT CHECKED"
-        )
-        said["Bearing"] = (
-            f"{_list_distinct(map(_capacity_text, computed))}. That is for level ground: on a hillside {slips}"
-        )
+        slips = "the slip checks govern the foundation"
+        if not settings.slope.enabled:
+            slips = "it is too high, and slips are NOT CHECKED"
+        capacity = _list_distinct(map(_capacity_text, computed))
+        said["Bearing"] = f"{capacity}. That is for level ground: on a hillside {slips}"
     if loaded := [each for each in conditions if any(each.stem_loads)]:
         said["Stem loads"] = _list_distinct(map(stem_loads_text, loaded))
     if units := [f"{Path(file.path).name} has {', '.join(file.units)}" for file in site.files if file.units]:
@@ -164,20 +140,19 @@ def state_assumptions(
         said["Concrete"] = _list_distinct(map(concrete_text, conditions))
     said["Slip circles"] = _slips_text(settings)
     if any(panel.nailed for panel in panels):
-        said["Nails"] = _list_distinct(
-            _nails_text(describe_nails, stretch.settings.nails) for stretch in stretches
-        )
+        said["Nails"] = _nails_text(describe_nails, [stretch.settings.nails for stretch in stretches])
     if through_foot := [panel.foot_nails.rules for panel in panels if panel.foot_nails]:
-        said["Foot nails"] = _list_distinct(
-            _nails_text(describe_foot_nails, rules) for rules in dict.fromkeys(through_foot)
-        )
+        said["Foot nails"] = _nails_text(describe_foot_nails, through_foot)
     if "anchor_m" in totals.quantities:
         said["Anchors"] = _list_distinct(map(_anchors_text, conditions))
     if any(panel.has_footing for panel in panels):
-        said["Foundations"] = (
-            f"toes step by at most {_list_distinct(map(_steps_text, conditions))}. {_trench_text(settings)}"
-        )
-        said["Wall ends"] = _ends_text(stretches)
+        steps, working_m = _list_distinct(map(_steps_text, conditions)), settings.estimate.working_space_m
+        space = f"{working_m:g} m of working space each side" if working_m else "no working space"
+        trenches = f"Trenches have vertical sides and {space}; refill is assumed to be as firm as the ground"
+        said["Foundations"] = f"toes step by at most {steps}. {trenches}"
+        heights = _list_distinct(f"{stretch.settings.walls.return_above_m:g} m" for stretch in stretches)
+        returns = f"a retaining wall has a return where it ends over {heights} above the ground"
+        said["Wall ends"] = f"{returns}, except at the ends of the planned road"
     if settings.culvert:
         said["Culverts"] = "as the project sizes them: their flow and strength are not checked"
     said["Earthwork"] = _list_distinct(_earthwork_text(stretch.settings) for stretch in stretches)

@@ -101,10 +101,8 @@ def _coarse_terrain(plan: Plan) -> Iterator[str]:
 
 
 def _left_out(totals: Totals) -> Iterator[str]:
-    for status, cause in (
-        ("unsolved", "of wall has no solution"),
-        ("no_data", "of roadside has no terrain data"),
-    ):
+    causes = {"unsolved": "of wall has no solution", "no_data": "of roadside has no terrain data"}
+    for status, cause in causes.items():
         if length_m := totals.length_by_status_m[status]:
             yield f"{length_m:,.1f} m {cause} ({status}), and is left out of every total."
     if totals.allowance:
@@ -152,9 +150,7 @@ def _pricing(plan: Plan) -> Iterator[str]:
 
 
 def _failing_slopes(panels: Sequence[Panel]) -> Iterator[str]:
-    checked = [
-        (panel, panel.slope, panel.valley) for panel in panels if panel.slope and panel.valley and panel.billed
-    ]
+    checked = [(each, each.slope, each.valley) for each in panels if each.slope and each.valley and each.billed]
     for cause, words in CAUSES.items():
         if below_m := sum(panel.length_m for panel, slope, _ in checked if slope.cause == cause):
             yield f"Slip circles are below their limit under {below_m:,.0f} m of wall. {words}."
@@ -171,9 +167,7 @@ def _remedies(panels: Sequence[Panel]) -> Iterator[str]:
         deepened_m, cost = map(sum, zip(*deepened))
         yield f"{deepened_m:,.0f} m of foundation is deepened against slips, which adds {cost:,.0f} to the cost."
     for caution in dict.fromkeys(kind.caution for kind in wall_types_of(panels) if kind.caution):
-        length_m = sum(
-            panel.length_m for panel in panels if panel.wall_type and panel.wall_type.caution == caution
-        )
+        length_m = sum(each.length_m for each in panels if each.wall_type and each.wall_type.caution == caution)
         yield f"{length_m:,.0f} m of wall {caution}"
     if nailed_m := sum(panel.length_m for panel in panels if panel.foot_nails):
         nails_cost = sum(slope.nailing_cost for _, slope in slopes)
@@ -188,27 +182,19 @@ def _lacks_a_bond(rules: Nails | Embedded, conditions: Conditions) -> bool:
 
 
 def _assumed_bond(plan: Plan) -> Iterator[str]:
-    nails = [
-        (span.stretch.settings.nails, span.stretch.conditions)
-        for span in plan.cut_spans
-        if span.is_designed and span.treatment.kind == "nailed"
-    ]
-    nails += [
-        (panel.foot_nails.rules, wall_of(panel).design.conditions) for panel in plan.panels if panel.foot_nails
-    ]
-    if any(_lacks_a_bond(rules, conditions) for rules, conditions in nails):
-        keys = "nails.soil_bond_kpa", "nails.rock_bond_kpa"
-        yield Message(
-            f"The bond of nails is assumed. Confirm it by pull-out tests, and set {' and '.join(keys)}.", *keys
-        )
-    anchored = [
-        wall_of(panel).design.conditions for panel in plan.panels if panel.ties and not panel.foot_nails
-    ]
-    if any(_lacks_a_bond(conditions.criteria.embedded, conditions) for conditions in anchored):
-        keys = "embedded.soil_bond_kpa", "embedded.rock_bond_kpa"
-        yield Message(
-            f"The bond of anchors is assumed. Confirm it by tests, and set {' and '.join(keys)}.", *keys
-        )
+    nailed = [span.stretch for span in plan.cut_spans if span.is_designed and span.treatment.kind == "nailed"]
+    tied = [(panel.foot_nails, wall_of(panel).design.conditions) for panel in plan.panels if panel.ties]
+    nails = [(stretch.settings.nails, stretch.conditions) for stretch in nailed]
+    nails += [(foot_nails.rules, conditions) for foot_nails, conditions in tied if foot_nails]
+    anchors = [(conditions.criteria.embedded, conditions) for foot_nails, conditions in tied if not foot_nails]
+    for name, table, tests, uses in (
+        ("nails", "nails", "pull-out tests", nails),
+        ("anchors", "embedded", "tests", anchors),
+    ):
+        if any(_lacks_a_bond(rules, conditions) for rules, conditions in uses):
+            keys = f"{table}.soil_bond_kpa", f"{table}.rock_bond_kpa"
+            text = f"The bond of {name} is assumed. Confirm it by {tests}, and set {' and '.join(keys)}."
+            yield Message(text, *keys)
 
 
 def _compared_at_illustrative_rates(plan: Plan) -> Iterator[str]:
@@ -216,11 +202,8 @@ def _compared_at_illustrative_rates(plan: Plan) -> Iterator[str]:
     if lacking and plan.project.slope.design and not all(span.is_ordinary for span in plan.cut_spans):
         yield f"Treatments of cuts were compared at the illustrative rates for {listed(lacking)}, which your rates lack."
     lacking = [key for key in _ITEMS_OF_A_REMEDY if key not in plan.rates]
-    if (
-        lacking
-        and plan.project.slope.design
-        and any(panel.valley and panel.valley.attempts for panel in plan.panels)
-    ):
+    has_remedies = any(panel.valley and panel.valley.attempts for panel in plan.panels)
+    if lacking and plan.project.slope.design and has_remedies:
         yield f"Remedies under walls were compared at the illustrative rates for {listed(lacking)}, which your rates lack."
     if lacking := [key for key in plan.totals.unpriced if key in EMBEDDED_ITEMS]:
         yield f"Embedded walls were sized at the illustrative rates for {listed(lacking)}, which your rates lack."
