@@ -34,12 +34,7 @@ class CostModel:
     """The cost model. Its tables are (rows, moves), with a row for each station of one side and then of the other."""
 
     def __init__(
-        self,
-        road: PlannedRoad,
-        grid: MoveGrid,
-        limits: MoveLimits,
-        average_cost: float,
-        progress: Progress,
+        self, road: PlannedRoad, grid: MoveGrid, limits: MoveLimits, average_cost: float, progress: Progress
     ) -> None:
         sides, stations = road.corridor.sides.values(), road.corridor.stations
         self._grid = grid
@@ -64,9 +59,8 @@ class CostModel:
     def per_metre(self, roads: Sequence[VerifiedRoad]) -> Array:
         """Returns the expected (figures, stations, shifts, lifts), for both sides together. `roads[0]` is the old road."""
         planned = np.tile(np.array([self._nearest_moves(road) for road in roads]).T, (2, 1))
-        found = np.stack([road.by_station.reshape(len(FIGURES), -1) for road in roads], axis=-1).astype(
-            np.float32
-        )
+        by_road = [road.by_station.reshape(len(FIGURES), -1) for road in roads]
+        found = np.stack(by_road, axis=-1).astype(np.float32)
         earthwork_cost = np.nan_to_num(self._table.earthwork_cost)
         found[COST] = (found[COST] - _at(earthwork_cost, planned)) / _at(self._unit_cost, planned)
 

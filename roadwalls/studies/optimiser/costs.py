@@ -31,7 +31,13 @@ from roadwalls.design.sections.half import (
 from roadwalls.design.sections.walls import WallRoom
 from roadwalls.results.corridor import Side, Stretch
 from roadwalls.studies.optimiser.planned_road import PlannedRoad
-from roadwalls.studies.optimiser.wall_prices import WallPrices, charged_cuts_m, price_nailed_face, price_walls
+from roadwalls.studies.optimiser.wall_prices import (
+    WallPrices,
+    charged_cuts_m,
+    look_up,
+    price_nailed_face,
+    price_walls,
+)
 
 _GROUND_STEP_M = 0.25
 _STATIONS_AT_ONCE = 24
@@ -77,12 +83,10 @@ class SideTable(NamedTuple):
     cut_height_m: Array
 
 
-def move_grid(shift_m: float, lift_m: float) -> MoveGrid:
-    return MoveGrid(_grid_m(shift_m, 12), _grid_m(lift_m, 4))
-
-
-def _grid_m(limit_m: float, most_steps: int) -> Array:
-    count = min(int(np.ceil(limit_m / 0.25)), most_steps)
+def grid_steps_m(limits_m: Array, max_steps: int) -> Array:
+    """Returns the moves to tabulate each way, up to the largest limit, about 0.25 m apart where `max_steps` allows."""
+    limit_m = float(limits_m.max())
+    count = min(int(np.ceil(limit_m / 0.25)), max_steps)
     return np.linspace(-limit_m, limit_m, 2 * count + 1)
 
 
@@ -133,12 +137,8 @@ def _move_halves(road: PlannedRoad, side: Side, at: Array, grid: MoveGrid) -> Na
     shifted_m = along_rows(hillside_m, place.reshape(len(at), -1)).reshape(place.shape)
     ground_m = (shifted_m[:, :, None] - grid.lifts_m[:, None]).astype(_SINGLE)
     formation_m = (side.formation_m[at, None] - level_m).astype(_SINGLE)[:, None, None]
-    return NaturalHalves(
-        out_m=np.broadcast_to(out_m[:, None], ground_m.shape),
-        ground_m=ground_m,
-        centre_m=np.zeros_like(formation_m),
-        formation_m=formation_m,
-    )
+    out_m = np.broadcast_to(out_m[:, None], ground_m.shape)
+    return NaturalHalves(out_m, ground_m, centre_m=np.zeros_like(formation_m), formation_m=formation_m)
 
 
 def _estimate(
@@ -149,15 +149,16 @@ def _estimate(
     drop_m = -cut_m - settings.road.top_below_road_m
     valley_deg = half_slope_deg(natural.ground_m)[..., None]
     retaining, breast = _guess_walls(stretch, natural, drop_m)
-    heel_m = (natural.wall_line_m - prices.heel_m(drop_m, valley_deg)).astype(_SINGLE)
+    to_heel_m = np.nan_to_num(look_up(prices.heels_m, drop_m, valley_deg))
+    heel_m = (natural.wall_line_m - to_heel_m).astype(_SINGLE)
     if _may_nail(stretch):
         half, face_m, holds_cut = _shape_with_nails(stretch, natural, retaining, breast, heel_m)
         cut_cost = price_nailed_face(stretch, rates, face_m)
     else:
-        half = _shape_with_breast_walls(stretch, natural, retaining, breast, heel_m)
+        half = shape_halves(natural, _slopes_of(stretch), _room(stretch, natural, retaining, breast, heel_m))
         face_m, holds_cut, cut_cost = half.cut_height_m, breast, prices.breast_cost(cut_m)
 
-    wall_cost = prices.retaining_cost(drop_m, valley_deg)
+    wall_cost = look_up(prices.costs, drop_m, valley_deg)
     work = np.select(
         [retaining & np.isnan(wall_cost), retaining, breast, cut_m > settings.cut.min_depth_m],
         [LikelyWork.NO_SECTION, LikelyWork.RETAINING, LikelyWork.WALLED_CUT, LikelyWork.CUT],
@@ -183,12 +184,6 @@ def _may_nail(stretch: Stretch) -> bool:
 
 def _slopes_of(stretch: Stretch) -> SideSlopes:
     return SideSlopes.from_row(np.array(side_slopes(stretch).as_row(), _SINGLE))
-
-
-def _shape_with_breast_walls(
-    stretch: Stretch, natural: NaturalHalves, retaining: Array, breast: Array, heel_m: Array
-) -> HalfSections:
-    return shape_halves(natural, _slopes_of(stretch), _room(stretch, natural, retaining, breast, heel_m))
 
 
 def _room(stretch: Stretch, natural: NaturalHalves, retaining: Array, breast: Array, heel_m: Array) -> WallRoom:

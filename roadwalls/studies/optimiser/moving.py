@@ -44,10 +44,8 @@ def limits_of(road: PlannedRoad) -> MoveLimits:
 
     def tightest(limit_of: Callable[[Stretch], float]) -> Array:
         """Returns, at each cross-section, the lowest limit of the segments that meet there on either side."""
-        left, right = (
-            side.by_segment([limit_of(each) for each in side.stretches]) for side in corridor.sides.values()
-        )
-        by_segment = np.minimum(left, right)
+        by_side = (side.by_segment(list(map(limit_of, side.stretches))) for side in corridor.sides.values())
+        by_segment = np.minimum(*by_side)
         return np.minimum(np.append(by_segment, by_segment[-1]), np.insert(by_segment, 0, by_segment[0]))
 
     def no_worse(limit: Array, existing: Array) -> Array:
@@ -58,21 +56,16 @@ def limits_of(road: PlannedRoad) -> MoveLimits:
         if panel.status == "no_data":
             may_move[panel.cross_sections] = False
     may_move[[0, -1]] = False
+    old_curvature = np.abs(corridor.curvature_per_m)
+    old_grade = np.nan_to_num(np.abs(grades(road.site, distance_m)))
+    old_cut_m = np.interp(distance_m, distance_m[corridor.stations], road.cut_heights_m)
     return MoveLimits(
         distance_m=distance_m,
         shift_m=np.where(may_move, tightest(lambda zone: zone.settings.optimise.max_shift_m), 0.0),
         lift_m=np.where(may_move, tightest(lambda zone: zone.settings.optimise.max_level_change_m), 0.0),
-        curvature_per_m=no_worse(
-            tightest(lambda zone: 1 / zone.settings.optimise.min_radius_m), np.abs(corridor.curvature_per_m)
-        ),
-        grade=no_worse(
-            tightest(lambda zone: zone.settings.optimise.max_grade),
-            np.nan_to_num(np.abs(grades(road.site, distance_m))),
-        ),
-        cut_m=no_worse(
-            tightest(lambda zone: zone.settings.optimise.max_cut_m),
-            np.interp(distance_m, distance_m[corridor.stations], road.cut_heights_m),
-        ),
+        curvature_per_m=no_worse(tightest(lambda zone: 1 / zone.settings.optimise.min_radius_m), old_curvature),
+        grade=no_worse(tightest(lambda zone: zone.settings.optimise.max_grade), old_grade),
+        cut_m=no_worse(tightest(lambda zone: zone.settings.optimise.max_cut_m), old_cut_m),
     )
 
 
@@ -116,13 +109,8 @@ def move_road(
     notes = site.notes
     if line.stationing.equations:
         notes += ("The new road's chainage runs on without the old one's station equations.",)
-    moved = replace(
-        site,
-        alignment=alignment,
-        profile=_lift_profile(site, old_m, alignment.distance_m, lift_m),
-        range_m=(0.0, alignment.length_m),
-        notes=notes,
-    )
+    profile = _lift_profile(site, old_m, alignment.distance_m, lift_m)
+    moved = replace(site, alignment=alignment, profile=profile, range_m=(0.0, alignment.length_m), notes=notes)
 
     def new_chainage_m(chainage_m: float) -> float:
         distance_m = line.stationing.distance_after_m(chainage_m, line.length_m, -1.0)
@@ -164,18 +152,11 @@ def _carry_settings(settings: Settings, new_chainage_m: Callable[[float], float]
 
     def carry(reach: _Reach) -> _Reach:
         ends = {"start": reach.start, "end": reach.end}
-        return reach.model_copy(
-            update={name: new_chainage_m(end) for name, end in ends.items() if end is not None}
-        )
+        moved = {name: new_chainage_m(end) for name, end in ends.items() if end is not None}
+        return reach.model_copy(update=moved)
 
     road = {key: value for key, value in settings.road.given().items() if key not in _OLD_LINE_KEYS}
-    return settings.model_copy(
-        update={
-            "road": Road.model_validate(road),
-            "zone": tuple(map(carry, settings.zone)),
-            "work": tuple(map(carry, settings.work)),
-            "culvert": tuple(
-                each.model_copy(update={"at": new_chainage_m(each.at)}) for each in settings.culvert
-            ),
-        }
-    )
+    culverts = tuple(each.model_copy(update={"at": new_chainage_m(each.at)}) for each in settings.culvert)
+    zones, works = tuple(map(carry, settings.zone)), tuple(map(carry, settings.work))
+    changes = {"road": Road.model_validate(road), "zone": zones, "work": works, "culvert": culverts}
+    return settings.model_copy(update=changes)

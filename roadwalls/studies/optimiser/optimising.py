@@ -152,18 +152,10 @@ def list_moves(
             words.append(f"{abs(up_m):.1f} m {'higher' if up_m > 0 else 'lower'}")
         if saving > 0 and words:
             from_m, to_m = (float(round(corridor.chainage_m[end])) for end in (first, last))
-            effect = (
-                f"removes {wall_m:.0f} m of wall" if wall_m >= 2 else "makes the walls and earthwork smaller"
-            )
-            moves.append(
-                Move(
-                    from_m=from_m,
-                    to_m=to_m,
-                    shift_m=round(aside_m, 2),
-                    level_change_m=round(up_m, 2),
-                    wall_removed_m=round(wall_m, 1),
-                    saving=round(saving, 2),
-                    text=f"{format_range(from_m, to_m)}: {' and '.join(words)} {effect}",
-                )
-            )
+            effect = "makes the walls and earthwork smaller"
+            if wall_m >= 2:
+                effect = f"removes {wall_m:.0f} m of wall"
+            text = f"{format_range(from_m, to_m)}: {' and '.join(words)} {effect}"
+            aside_m, up_m = round(aside_m, 2), round(up_m, 2)
+            moves.append(Move(from_m, to_m, aside_m, up_m, round(wall_m, 1), round(saving, 2), text))
     return tuple(sorted(moves, key=lambda move: -move.saving)[:_MAX_MOVES])

@@ -43,9 +43,8 @@ class PlannedRoad(NamedTuple):
         works = [(panel, cost_of(panel.quantities, rates) + panel.allowance) for panel in plan.panels]
         unwalled = [(span, span.allowance) for span in plan.cut_spans if span.worst.panel is None]
         earthwork = sum(rates[key] * np.nan_to_num(plan.stations.by_station(key)) for key in EARTHWORK_ITEMS)
-        return running_total_of_parts(plan.corridor, [*works, *unwalled]) + running_total_of_stations(
-            plan.corridor, np.array(earthwork)
-        )
+        of_parts = running_total_of_parts(plan.corridor, [*works, *unwalled])
+        return of_parts + running_total_of_stations(plan.corridor, np.array(earthwork))
 
     @property
     def running_wall_m(self) -> Array:
@@ -57,9 +56,8 @@ def running_total_of_parts(corridor: Corridor, figures: Iterable[tuple[Panel | C
     """Returns the running total (sides, cross-sections) of values that are each spread evenly along a panel or a cut."""
     by_cross_section = {side: np.zeros(len(corridor.xy)) for side in corridor.sides}
     for part, value in figures:
-        by_cross_section[part.side][part.cross_sections.start + 1 : part.cross_sections.stop] += value / (
-            len(part.cross_sections) - 1
-        )
+        first, last = part.cross_sections[0], part.cross_sections[-1]
+        by_cross_section[part.side][first + 1 : last + 1] += value / (last - first)
     return np.cumsum(list(by_cross_section.values()), axis=1)
 
 

@@ -4,7 +4,6 @@ Problem lengths are kept down by a penalty on each metre of them. Only a road th
 """
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from roadwalls.common.arrays import Array
 from roadwalls.common.progress import Progress
 from roadwalls.results.studies import RoadSummary, Shortfalls
 from roadwalls.studies.optimiser.cost_model import CostModel
-from roadwalls.studies.optimiser.costs import move_grid
+from roadwalls.studies.optimiser.costs import MoveGrid, grid_steps_m
 from roadwalls.studies.optimiser.moving import MoveLimits
 from roadwalls.studies.optimiser.planned_road import PlannedRoad, allowed_shortfalls_m, summarise_road
 from roadwalls.studies.optimiser.search import Controls, Search
@@ -52,15 +51,12 @@ _BAY_M = 4.0
 _Find = Callable[[], tuple[Controls, Array]]
 
 
-class Outcome(NamedTuple):
-    best: NewRoad | None  # None if no planned road is both cheaper and allowed
-    cheapest: RoadSummary | None  # of all that were planned, allowed or not
-
-
-def find_best_road(before: PlannedRoad, limits: MoveLimits, progress: Progress) -> Outcome:
-    """Returns the cheapest allowed road that the search finds, if there is one."""
+def find_best_road(
+    before: PlannedRoad, limits: MoveLimits, progress: Progress
+) -> tuple[NewRoad | None, RoadSummary | None]:
+    """Returns the best road that is both cheaper and allowed, if there is one, and the cheapest planned road, allowed or not."""
     if not (limits.shift_m.any() or limits.lift_m.any()) or before.plan.length_m < 3 * SPAN_M:
-        return Outcome(None, None)
+        return None, None
     rounds = _Rounds(before, limits, progress)
     # 1. Search several times, each time with a better cost model.
     for _ in range(_SEARCHES):
@@ -76,7 +72,7 @@ def find_best_road(before: PlannedRoad, limits: MoveLimits, progress: Progress) 
         if rounds.is_allowed(road) or not is_worth_it:
             break
         road = rounds.fix(road, share, reach_m)
-    return Outcome(rounds.best, rounds.cheapest_planned())
+    return rounds.best, rounds.cheapest_planned()
 
 
 class _Rounds:
@@ -85,7 +81,7 @@ class _Rounds:
     def __init__(self, before: PlannedRoad, limits: MoveLimits, progress: Progress) -> None:
         self._progress = progress
         self._average_cost = summarise_road(before.plan).total_cost / before.plan.length_m + 1
-        grid = move_grid(float(limits.shift_m.max()), float(limits.lift_m.max()))
+        grid = MoveGrid(grid_steps_m(limits.shift_m, 12), grid_steps_m(limits.lift_m, 4))
         self._model = CostModel(before, grid, limits, self._average_cost, progress)
         self._search = Search(before, grid, limits, self._average_cost)
         self._verifier = Verifier(before, self._search, limits)

@@ -38,11 +38,6 @@ class Controls(NamedTuple):
     lift_m: Array
 
 
-class Combination(NamedTuple):
-    controls: Controls
-    sources: Array  # (3, points): the roads that gave the three controls of each point's span
-
-
 class Search:
     """Adds up costs and checks limits at points about 2 m apart. `average_cost` is that of a metre of the old road."""
 
@@ -152,9 +147,8 @@ class Search:
                     choices = self._whole_range_m(axis)
                 else:
                     # A move of zero is always a choice, so some road always keeps within the limits.
-                    choices = np.column_stack(
-                        [now_m + limit_m * share * np.arange(-2, 3), np.zeros_like(now_m)]
-                    )
+                    nearby_m = now_m + limit_m * share * np.arange(-2, 3)
+                    choices = np.column_stack([nearby_m, np.zeros_like(now_m)])
                 controls = self._improve(controls, axis, np.where(free, choices, now_m), self._cost)
         return controls
 
@@ -171,7 +165,7 @@ class Search:
         start = self._improve(self.no_move, _SHIFT, self._whole_range_m(_SHIFT), at_best_lift)
         start = self._improve(start, _LIFT, self._whole_range_m(_LIFT), self._cost)
         starts = (start, *(self.no_move._replace(lift_m=way * self._bounds[_LIFT]) for way in (0, -1, 1)))
-        return self.refine(self.combine([self._iterate(each, (None, 1 / 4)) for each in starts]).controls)
+        return self.refine(self.combine([self._iterate(each, (None, 1 / 4)) for each in starts])[0])
 
     def refine(self, controls: Controls) -> Controls:
         return self._iterate(controls, (1 / 2, 1 / 4, 1 / 8, 1 / 16))
@@ -183,10 +177,11 @@ class Search:
             for now_m, by_m, bound in zip(controls, (shift_m, lift_m), self._bounds)
         )
 
-    def combine(self, roads: Sequence[Controls], planned_costs: Sequence[Array] = ()) -> Combination:
+    def combine(self, roads: Sequence[Controls], planned_costs: Sequence[Array] = ()) -> tuple[Controls, Array]:
         """Returns the cheapest road that takes each control value from one of these roads.
 
         With `planned_costs` from full plans, only the cost of the transitions between the roads is estimated.
+        Also returns (3, points): the roads that gave the three controls of each point's span.
         """
         shifts_m, lifts_m = np.array(roads).transpose(1, 2, 0)
         planned = np.array(planned_costs, np.float32).T
@@ -207,7 +202,7 @@ class Search:
 
         path = np.arange(len(shifts_m)), self.spline.cheapest(len(roads), self.at_m, cost)
         sources = path[1][self.spline.locate(self.at_m)[0] + np.arange(3)[:, None]]
-        return Combination(Controls(shifts_m[path], lifts_m[path]), sources)
+        return Controls(shifts_m[path], lifts_m[path]), sources
 
     def keep_line_limits(self, controls: Controls, measure: Callable[[Controls], LineViolations]) -> Controls:
         """Returns the move, changed as needed until the finished line is within its limits on curvature and grade.

@@ -58,12 +58,11 @@ class Verifier:
         moved = self._move(controls)
         corridor = cut_corridor(moved.site, moved.settings)
         old_m = moved.on_old_road_m(corridor.distance_m)
-        max_curvature = _CURVATURE_TOLERANCE * np.interp(
-            old_m, self._limits.distance_m, self._limits.curvature_per_m
-        )
+        max_curvature = np.interp(old_m, self._limits.distance_m, self._limits.curvature_per_m)
         max_grade = np.interp(old_m, self._limits.distance_m, self._limits.grade)
         in_plan, in_level = self._near_a_move(controls, old_m)
-        curvature = np.fmax(np.abs(corridor.curvature_per_m) - max_curvature, 0) * in_plan
+        curvature = np.fmax(np.abs(corridor.curvature_per_m) - _CURVATURE_TOLERANCE * max_curvature, 0)
+        curvature *= in_plan
         grade = np.fmax(np.abs(grades(moved.site, corridor.distance_m)) - max_grade - _GRADE_TOLERANCE, 0)
         broken = (in_plan | in_level) & (curvature + grade > 0)
         return LineViolations(old_m[broken], curvature[broken], grade[broken])
@@ -102,13 +101,8 @@ class Verifier:
         higher_side = np.nan_to_num(road.plan.stations.by_station("cut_height_m")).argmax(axis=1)
         too_high_m = np.eye(2)[higher_side] * (too_high * np.diff(station_edges_m(new)))[:, None]
         borderline = running_borderline_cost(road.plan)
-        running = np.array(
-            [
-                road.running_cost + borderline,
-                *running_shortfalls_m(road.plan),
-                running_total_of_stations(new, too_high_m),
-            ]
-        )
+        cost, over_height_m = road.running_cost + borderline, running_total_of_stations(new, too_high_m)
+        running = np.array([cost, *running_shortfalls_m(road.plan), over_height_m])
 
         def between(edges_m: Array, running: Array) -> Array:
             return np.diff(np.apply_along_axis(lambda row: np.interp(edges_m, old_m, row), -1, running))

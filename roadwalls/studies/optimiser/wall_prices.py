@@ -38,12 +38,6 @@ class WallPrices(NamedTuple):
     heels_m: Array  # from the wall line, toward the road
     breast_costs: Array  # by depth of cut, at the same steps as the drops
 
-    def retaining_cost(self, drop_m: Array, slope_deg: Array) -> Array:
-        return _look_up(self.costs, drop_m, slope_deg)
-
-    def heel_m(self, drop_m: Array, slope_deg: Array) -> Array:
-        return np.nan_to_num(_look_up(self.heels_m, drop_m, slope_deg))
-
     def breast_cost(self, cut_m: Array) -> Array:
         return np.interp(cut_m, _DROPS_M, self.breast_costs)
 
@@ -58,18 +52,16 @@ def price_walls(stretch: Stretch, rates: Mapping[str, float]) -> WallPrices:
         founded = option.entry >= 0
         cost_per_m = option.cost / _PANEL_M
         own_heels_m = np.zeros(len(drop_m))
-        own_heels_m[founded] = (
-            option.sited.toe_offset_m[:, 0] + option.catalogue.dims["base_width_m"][option.entry[founded]]
-        )
+        base_m = option.catalogue.dims["base_width_m"][option.entry[founded]]
+        own_heels_m[founded] = option.sited.toe_offset_m[:, 0] + base_m
         takes = np.isnan(costs) & suits
         if rules.select == "cheapest":
             takes |= cost_per_m < costs
         takes &= founded
         costs[takes], heels_m[takes] = cost_per_m[takes], own_heels_m[takes]
     by_drop = (len(_DROPS_M), len(_SLOPES_DEG))
-    return WallPrices(
-        costs.reshape(by_drop), heels_m.reshape(by_drop), price_breast_walls(stretch, rates, _DROPS_M)
-    )
+    breast_costs = price_breast_walls(stretch, rates, _DROPS_M)
+    return WallPrices(costs.reshape(by_drop), heels_m.reshape(by_drop), breast_costs)
 
 
 def price_breast_walls(stretch: Stretch, rates: Mapping[str, float], cuts_m: Array) -> Array:
@@ -96,7 +88,7 @@ def price_nailed_face(stretch: Stretch, rates: Mapping[str, float], height_m: Ar
     return height_m * (nails_per_m2 + rates["sprayed_facing_m2"] * np.hypot(1, rules.face_slope))
 
 
-def _look_up(table: Array, drop_m: Array, slope_deg: Array) -> Array:
+def look_up(table: Array, drop_m: Array, slope_deg: Array) -> Array:
     """Between drops, at the next steeper slope. NaN where the slope is not known."""
     column = np.clip(np.searchsorted(_SLOPES_DEG, np.nan_to_num(slope_deg)), 0, len(_SLOPES_DEG) - 1)
     place = np.clip(np.nan_to_num(drop_m) / _DROPS_M[1], 0, len(_DROPS_M) - 1.001)
