@@ -152,7 +152,7 @@ DOUBTS = (
 
 
 @pytest.mark.parametrize("file", sorted(DATA.glob("*/*")), ids=lambda file: file.name)
-def test_a_real_file_is_inspected_with_no_doubt(file):
+def test_a_real_file_is_inspected_with_no_warning(file):
     notes = inspect_file(file, Inputs())["notes"]
     assert [note for note in notes if any(doubt in note for doubt in DOUBTS)] == []
 
@@ -168,7 +168,7 @@ def test_a_real_file_is_inspected_with_no_doubt(file):
         (None, "survey/cross_sections.xlsx"),
     ],
 )
-def test_a_real_survey_is_read_with_no_doubt(road, terrain):
+def test_a_real_survey_is_read_with_no_warning(road, terrain):
     site = load_site(load_project(None, {"inputs.section_spacing_m": 20}, road and DATA / road, DATA / terrain))
     assert [note for note in site.notes if any(doubt in note for doubt in DOUBTS)] == []
 
@@ -192,7 +192,7 @@ def test_landxml_cross_sections_agree_with_the_same_files_surface():
     assert np.nanmedian(np.abs(np.subtract(*levels_m))) < 0.02
 
 
-def test_culmine_is_built_to_few_type_sections_with_its_steps_in_bounds(culmine):
+def test_culmine_is_built_to_few_type_sections_with_its_steps_within_limits(culmine):
     typed = plan("lecco/culmine_road.geojson", "lecco/dem.tif", **{"walls.type_step_m": 0.5})
     assert len({panel.type_section for panel in retaining(typed) if panel.type_section}) <= 16
     assert sum(panel.cost for panel in retaining(typed)) <= 1.1 * sum(
@@ -206,7 +206,7 @@ def test_culmine_is_built_to_few_type_sections_with_its_steps_in_bounds(culmine)
 
 
 def test_culmines_bill_agrees_with_a_fine_grid(culmine):
-    # A wall's end gives up some backfill to its return, which this count does not know of.
+    # A return replaces some of the backfill at a wall's end, which this count ignores.
     panels = [panel for panel in retaining(culmine) if has_footing(panel) and not panel.deductions][::4]
     count = count_walls(panels, ground_of(DATA / "lecco/dem.tif"), cell_m=0.04, per_metre=1)
     assert billed(panels) == pytest.approx({name: count[name] for name in billed(panels)}, rel=0.01)

@@ -25,24 +25,24 @@ from roadwalls.site.terrain.surface import Terrain
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 _Work = Callable[[Sequence[Item]], Iterable[Result]]
-_MOST_RESULTS = 500_000
-_BY_STRETCH = {"zone", "culvert"}
+_MAX_RESULTS = 500_000
+_LOCAL_TABLES = {"zone", "culvert"}
 
 
 class DesignCache:
-    """For one site."""
+    """The results already found for one site, each stored under a key that names all that it depends on."""
 
     def __init__(self) -> None:
         self._road: Hashable = None
         self._results: dict[Hashable, Any] = {}
-        self._numbers: dict[Hashable, int] = {}  # of every different set of settings that has been met
+        self._numbers: dict[Hashable, int] = {}  # a number for each different set of settings
         self._in_force: dict[str, Array] = {}
 
     def begin(self, corridor: Corridor, settings: Settings) -> None:
-        """Before each plan. All is forgotten if the road's lines, or any setting outside a zone, have changed."""
+        """Prepares for a plan. The cache is emptied if the road's lines, or any setting outside a zone, have changed."""
         lines = [each for side in corridor.sides.values() for each in (side.wall_xy, side.edge_m, side.top_m)]
         road = (_text_of(settings), *(each.tobytes() for each in (corridor.distance_m, *lines)))
-        if road != self._road or len(self._results) > _MOST_RESULTS:
+        if road != self._road or len(self._results) > _MAX_RESULTS:
             self._road, self._results = road, {}
         self._in_force = {name: self._by_segment(side) for name, side in corridor.sides.items()}
 
@@ -54,7 +54,7 @@ class DesignCache:
         return np.column_stack([side.by_segment(numbers), side.is_node[:-1], side.culvert_toe_m])
 
     def place(self, side: str, first: int, last: int) -> Hashable:
-        """A length of one side, with all that is in force along it and on the segments next to it."""
+        """Returns a key for a length of one side, with the settings in force along it and on the segments next to it."""
         return side, first, last, self._in_force[side][max(first - 1, 0) : last + 1].tobytes()
 
     def shape(self, panel: Panel) -> Hashable:
@@ -64,7 +64,7 @@ class DesignCache:
         return place, panel.role, panel.billed, wall, panel.cut and panel.cut.treatment
 
     def panel(self, panel: Panel) -> Hashable:
-        """All that it is, but for its name."""
+        """Returns a key for a whole panel, without its name."""
         depth = (panel.highest_toe_m, panel.slope and panel.slope.deepened_m)
         return self.shape(panel), depth, panel.status, panel.reason, panel.notes, panel.cost, panel.allowance
 
@@ -77,11 +77,13 @@ class DesignCache:
 
 
 def _text_of(settings: Settings) -> str:
-    return settings.model_dump_json(exclude=_BY_STRETCH, exclude_unset=True)
+    return settings.model_dump_json(exclude=_LOCAL_TABLES, exclude_unset=True)
 
 
 @dataclass(frozen=True, eq=False)
 class DesignBasis:
+    """What all the walls of one road share: its cross-sections, its terrain and the rates."""
+
     corridor: Corridor
     terrain: Terrain
     rates: Mapping[str, float]
@@ -93,23 +95,23 @@ class DesignBasis:
 
     @cached_property
     def choosing_rates(self) -> Mapping[str, float]:
-        """For what must not take an unpriced item as free: the treatment of a cut, and an allowance."""
+        """The rates for comparing candidates and for allowances. An unpriced item takes its illustrative rate, and is not free."""
         return {**ILLUSTRATIVE_RATES, **self.rates}
 
     @property
     def most_copies(self) -> int:
-        """How many workers may each hold one. What is remembered must stay here."""
+        """The number of worker processes that may each have a copy. It is 0 with a cache, which must stay in this process."""
         return cores() if self.memory is None and self.terrain.reopen is not None else 0
 
     def design_once(
         self, items: Sequence[Item], work: _Work[Item, Result], key: Callable[[DesignCache, Item], Hashable]
     ) -> list[Result]:
-        """A result for each item, in order. With a memory, `work` is given only those whose key is new."""
+        """Returns a result for each item, in order. With a cache, `work` is given only the items whose key is new."""
         if self.memory is None:
             return list(work(items)) if len(items) else []
         return self.memory.results_for(items, [key(self.memory, item) for item in items], work)
 
 
-def basis_for(site: Site, corridor: Corridor, memory: DesignCache | None = None) -> DesignBasis:
+def basis_for(site: Site, corridor: Corridor, cache: DesignCache | None = None) -> DesignBasis:
     rates = FrozenMap(ILLUSTRATIVE_RATES if site.rates is None else site.rates)
-    return DesignBasis(corridor, site.terrain, rates, memory)
+    return DesignBasis(corridor, site.terrain, rates, cache)

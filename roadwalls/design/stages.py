@@ -71,15 +71,15 @@ def plan_site(
     site: Site,
     settings: Settings,
     progress: Progress = silent,
-    memory: DesignCache | None = None,
+    cache: DesignCache | None = None,
     on_cuts: OnCuts | None = None,
 ) -> Plan:
     """Returns the plan of one road."""
     # 1. Cross-sections and wall lines.
     progress("Cutting sections", 0)
-    basis = basis_for(site, cut_corridor(site, settings), memory)
-    if memory:
-        memory.begin(basis.corridor, settings)
+    basis = basis_for(site, cut_corridor(site, settings), cache)
+    if cache:
+        cache.begin(basis.corridor, settings)
     return complete_plan(site, settings, basis, design_road(basis, settings, progress, on_cuts), progress)
 
 

@@ -1,4 +1,4 @@
-"""The road cut into slices a metre apart, with each side's edge, wall line and zones."""
+"""The road as cross-sections a metre apart, with each side's edge, wall line and zones."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -18,7 +18,7 @@ PANEL_SLACK_M = 0.001
 
 @dataclass(frozen=True, eq=False)
 class Stretch:
-    """The settings in force on some of one side: the project's, under any zones there."""
+    """The settings in force on a part of one side: the project's settings, as changed by any zones there."""
 
     settings: Settings
     conditions: Conditions
@@ -26,18 +26,18 @@ class Stretch:
 
     @property
     def design_key(self) -> tuple[object, ...]:
-        """Stretches that share this can share a panel."""
+        """Two stretches with the same key can share a panel."""
         own = self.settings
         return self.conditions, own.walls, own.breast, own.nails, own.earthwork.soil_cut_slope
 
     @property
     def cut_key(self) -> tuple[object, ...]:
-        """Stretches that share this can share the treatment of a cut."""
+        """Two stretches with the same key can share the treatment of a cut."""
         return (*self.design_key, self.settings.cut, self.settings.earthwork, self.wall)
 
     @property
     def has_earthwork(self) -> bool:
-        """Where walls are forbidden there is most often a bridge or a tunnel."""
+        """Whether cut and fill are measured. By default they are not where walls are forbidden, which is usually a bridge or a tunnel."""
         enabled = self.settings.earthwork.enabled
         return self.wall != "forbid" if enabled is None else enabled
 
@@ -48,7 +48,10 @@ class Stretch:
 
 @dataclass(frozen=True, eq=False)
 class Side(LockedArrays):
-    """Arrays are by slice, except `stretch_index` and `culvert_toe_m`, which are by segment: from one slice to the next."""
+    """One side of the road. Arrays are by cross-section, except `stretch_index` and `culvert_toe_m`, which are by segment.
+
+    A segment runs from one cross-section to the next.
+    """
 
     name: str
     sign: int  # of its offsets: -1 on the left
@@ -61,7 +64,7 @@ class Side(LockedArrays):
     stretches: tuple[Stretch, ...]
     stretch_index: Array
     is_node: Array  # where a joint may fall
-    culvert_toe_m: Array  # the highest toe that leaves room for a culvert; infinite where there is none
+    culvert_toe_m: Array  # the highest toe that clears a culvert; infinite where there is none
 
     @cached_property
     def along_wall_m(self) -> Array:
@@ -71,7 +74,7 @@ class Side(LockedArrays):
 
     @property
     def stretches_in_force(self) -> list[Stretch]:
-        """Without those that later zones cover altogether."""
+        """The stretches, without any that later zones cover completely."""
         return [self.stretches[index] for index in np.unique(self.stretch_index)]
 
     @cached_property
@@ -85,17 +88,17 @@ class Side(LockedArrays):
         return self.stretches[self.stretch_index[segment]]
 
     def stretch_index_at(self, cross_sections: Array) -> Array:
-        """A slice goes with the segment ahead of it, and the last with the one behind."""
+        """Returns the stretch of the segment ahead of each cross-section. The last cross-section takes the segment behind it."""
         return self.stretch_index[np.minimum(cross_sections, len(self.stretch_index) - 1)]
 
     def by_segment(self, values: Sequence[object]) -> Array:
-        """One value for each stretch, spread along the road."""
+        """Takes a value for each stretch, and returns the value at each segment."""
         return np.array(values)[self.stretch_index]
 
 
 @dataclass(frozen=True, eq=False)
 class Corridor(LockedArrays):
-    """Arrays are by slice, except `stations`."""
+    """The centreline and both sides. Arrays are by cross-section, except `stations`."""
 
     distance_m: Array
     chainage_m: Array
@@ -103,7 +106,7 @@ class Corridor(LockedArrays):
     xy: Array
     level_m: Array
     curvature_per_m: Array  # positive where the road turns left
-    stations: Array  # slice numbers
+    stations: Array  # numbers of cross-sections
     sides: Mapping[str, Side]
 
     @property
@@ -116,20 +119,20 @@ class Corridor(LockedArrays):
 
     @property
     def segment_chainage_m(self) -> Array:
-        """At the middle of each segment."""
+        """The chainage at the middle of each segment."""
         return self.chainage_m[:-1] + np.diff(self.distance_m) / 2
 
     def opposite(self, side: str) -> Side:
         return self.sides["left" if side == "right" else "right"]
 
     def cross_sections_every(self, interval_m: float, first: int, last: int) -> list[int]:
-        """Those from `first` to `last` whose chainage is a whole multiple of the interval."""
+        """Returns the cross-sections from `first` to `last` whose chainage is a whole multiple of the interval."""
         multiples = self.chainage_m[first : last + 1] / interval_m
         whole = np.abs(multiples - np.round(multiples)) * interval_m < 0.003
         return (first + np.flatnonzero(whole)).tolist()
 
     def chainages_of(self, first: int, last: int) -> tuple[float, float]:
-        """From and to, of the road between two slices."""
+        """Returns the chainages at which the road between two cross-sections starts and ends."""
         return float(self.chainage_m[first]), float(self.arriving_m[last])
 
     def stations_between(self, first: int, last: int) -> Array:

@@ -38,10 +38,10 @@ class PlacedCulvert(NamedTuple):
 
 
 class Gully(NamedTuple):
-    """One that crosses a wall."""
+    """A gully that crosses a wall."""
 
     panel: str
-    at: int  # the slice
+    at: int  # the cross-section
     chainage_m: float
     depth_m: float
 

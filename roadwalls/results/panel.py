@@ -25,7 +25,7 @@ lock_arrays(_NO_LINE)
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Panel:
-    """Where no wall is designed (`unsolved`, `no_data`), its type, height and the like are None."""
+    """A length of wall between two joints. If it is not designed (`unsolved`, `no_data`), its type and sizes are None."""
 
     panel: str
     wall: str
@@ -40,12 +40,12 @@ class Panel:
     valley_slope_deg: float | None = None
     cost: float = 0.0
     quantities: Mapping[str, float] = field(default_factory=FrozenMap)
-    # What each masonry type would cost here; None where it cannot serve.
+    # What each masonry type would cost here; None where it does not pass.
     alternatives: Mapping[str, float | None] = field(default_factory=FrozenMap)
     checks: Sequence[Check] = ()
-    allowance: float = 0.0  # where it is unsolved: the cost of the dearest thing that was tried
+    allowance: float = 0.0  # where it is unsolved: the cost of the most expensive candidate that was tried
 
-    # For our own views and writers. Their types are not exported, and they may change in any release.
+    # For the outputs only. Their types are not exported, and they may change in any release.
     type_section: str | None = field(default=None, repr=False)  # its letter, where walls are built to type
     cross_sections: range = field(default=range(0), repr=False)
     highest_toe_m: float = field(default=math.inf, repr=False)  # where it is deepened for a step
@@ -103,7 +103,7 @@ class Panel:
 
     @property
     def foundation_depth_m(self) -> float | None:
-        """The least depth of ground over the toe."""
+        """The minimum depth of ground over the toe."""
         if self.nailed:
             return 0.0
         return self.founded.least_depth_m if self.founded else None
@@ -143,18 +143,18 @@ class Panel:
 
 
 def wall_types_of(panels: Iterable[Panel]) -> list[WallType]:
-    """Each type that is built, once, in the order that it is first met."""
+    """Returns each wall type that is built, in the order of its first panel."""
     return list(dict.fromkeys(panel.wall_type for panel in panels if panel.wall_type))
 
 
 def wall_of(panel: Panel) -> FoundedWall:
-    """For a panel that is known to have one."""
+    """Returns the wall of a panel that is known to have one."""
     assert panel.founded is not None
     return panel.founded
 
 
 def governing_cross_section(panel: Panel) -> int:
-    """Where its section is shown: where its slips are worst, or else its wall highest, or else its middle."""
+    """Returns the cross-section that is drawn: where the slips are worst, or else where the wall is highest, or else the middle."""
     if panel.end_return:
         return panel.end_return.at
     if searched := panel.cut or panel.valley:
@@ -164,11 +164,11 @@ def governing_cross_section(panel: Panel) -> int:
 
 
 def governing_check_text(panel: Panel) -> str | None:
-    """The check that comes nearest to its limit, or fails by most, with its load case."""
+    """Returns the name and load case of the check that is nearest to its limit, or that fails by the most."""
     check = max(panel.checks, key=share_used, default=None)
     return check and f"{check.name} ({check.case})"
 
 
 def kilometre_of(panel: Panel) -> int:
-    """A panel counts in the kilometre that holds its middle."""
+    """Returns the kilometre in which a panel is counted, which is the one that contains its middle."""
     return int((panel.from_m + panel.to_m) / 2 // 1000)

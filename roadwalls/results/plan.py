@@ -27,12 +27,12 @@ PANEL_COLUMNS = (
     "toe_level_m", "foundation_depth_m", "valley_slope_deg", "status", "cost",
 )  # fmt: skip
 
-_MOST_PANELS_COPIED = 25_000
+_MAX_PANELS_COPIED = 25_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Plan:
-    """It holds no file, so it can be pickled and used where its inputs are not."""
+    """The design and estimate of one road. It keeps no file open, so it can be pickled and used without its inputs."""
 
     crs: str | None
     length_m: float
@@ -43,7 +43,7 @@ class Plan:
     rates: Mapping[str, float]
     title: str
 
-    # For our own views and writers. Their types are not exported, and they may change in any release.
+    # For the outputs only. Their types are not exported, and they may change in any release.
     project: Settings
     sources: Sources
     corridor: Corridor
@@ -85,7 +85,7 @@ class Plan:
 
 
 def case_names(plan: Plan) -> tuple[str, ...]:
-    """The load cases that the plan is checked in."""
+    """Returns the names of the load cases in which the plan is checked."""
     return design_code(plan.project).case_names
 
 
@@ -112,7 +112,7 @@ def panel_columns(plan: Plan) -> dict[str, list[Any]]:
 
 
 def top_xy(plan: Plan, panel: Panel) -> Array:
-    """In plan: the top's outer edge, or the wall line where nothing is designed."""
+    """Returns a panel's line in plan: the outer edge of its top, or the wall line where nothing is designed."""
     if panel.founded:
         return panel.founded.top_line.xy
     if panel.nailed:
@@ -123,5 +123,5 @@ def top_xy(plan: Plan, panel: Panel) -> Array:
 
 
 def most_copies(plan: Plan) -> int:
-    """How many workers may each hold one. Those of a very long road would not leave room for the rest."""
-    return _MOST_PANELS_COPIED // max(len(plan.panels), 1)
+    """Returns how many worker processes may each have a copy of the plan. A very long road's copies would fill the memory."""
+    return _MAX_PANELS_COPIED // max(len(plan.panels), 1)

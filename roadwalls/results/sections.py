@@ -15,7 +15,7 @@ from roadwalls.site.terrain.relief import Relief
 class SideGround(LockedArrays):
     """The natural ground on one side."""
 
-    at_wall_line_m: Array  # by slice
+    at_wall_line_m: Array  # by cross-section
     at_stations_m: Array  # (stations, points of a half-section)
 
 
@@ -62,7 +62,7 @@ class StationTable(LockedArrays):
         return np.column_stack([self.x, self.y])
 
     def by_station(self, name: str) -> Array:
-        """A column as (stations, [left, right])."""
+        """Returns a column as (stations, [left, right])."""
         return getattr(self, name).reshape(-1, 2)
 
 
@@ -91,6 +91,8 @@ class SideLimits(LockedArrays):
 
 @dataclass(frozen=True, eq=False)
 class Surroundings(LockedArrays):
+    """The ground that only the drawings and the report show."""
+
     relief: Relief
-    drawn_at: Array  # in order: those between stations at which a cross-section is shown
+    drawn_at: Array  # the cross-sections between stations that are drawn, in order
     half_sections_m: Mapping[str, Array]  # by side, the natural ground at each of those

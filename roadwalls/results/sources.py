@@ -20,7 +20,7 @@ class TerrainSource(NamedTuple):
 
     @property
     def is_too_coarse(self) -> bool:
-        """Good for comparing routes and a first budget, but not for design."""
+        """Whether it is good enough only for comparing routes and for a first budget, and not for design."""
         return self.gridded and self.spacing_m > COARSEST_DESIGN_GRID_M * 1.01
 
 
@@ -36,13 +36,13 @@ class Sources(NamedTuple):
     globe: Globe
     terrain: tuple[TerrainSource, ...]  # the most trusted first
     crs_wkt: str | None
-    levels_assumed: bool  # from the ground, for want of a design profile
+    levels_assumed: bool  # from the ground, because there is no design profile
     rates_illustrative: bool
     agency_items: Mapping[str, AgencyItem] = EMPTY_MAP  # by our key, from the rates file
 
 
 def resolved_settings(settings: Settings) -> dict[str, Any]:
-    """Every setting, with the figures that classes and presets stand for filled in."""
+    """Returns every setting as plan.json records it, with the values of classes and presets filled in."""
     resolved = settings.model_dump(mode="json", by_alias=True, exclude={*PLACED_TABLES, "roads"})
     conditions = conditions_of(settings)
     left_m, right_m = (roads.half_width_m(settings.road, side) for side in ("left", "right"))

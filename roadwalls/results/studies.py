@@ -1,4 +1,4 @@
-"""What the studies that run on request add to a Plan."""
+"""The results that optional studies add to a Plan: confidence, soil tests and moving the road."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from roadwalls.settings.project import Settings
 from roadwalls.site.road.alignment import Alignment
 from roadwalls.site.road.profile import Profile
 
-MORE_COHESION_KPA = 10.0  # that a soil test might find
+MORE_COHESION_KPA = 10.0  # the extra cohesion that a soil test might find
 
 
 class TerrainError(NamedTuple):
@@ -21,18 +21,20 @@ class TerrainError(NamedTuple):
 
 
 class Spread(NamedTuple):
+    """The planned value of one measure, and the range in which its true value probably lies."""
+
     planned: float
     p10: float
     p50: float
     p90: float
-    replanned: tuple[float, ...]  # the same percentiles of the replans as they came
+    replanned: tuple[float, ...]  # the same percentiles of the replans, unadjusted
 
     @property
     def percentiles(self) -> tuple[float, float, float]:
         return self.p10, self.p50, self.p90
 
 
-class DoubtfulStretch(NamedTuple):
+class UncertainStretch(NamedTuple):
     """A stretch where a better survey would help."""
 
     from_m: float
@@ -42,7 +44,7 @@ class DoubtfulStretch(NamedTuple):
 
 
 class Sensitivity(NamedTuple):
-    """None where the changed figures lie outside a formula's range."""
+    """The cost of the walls with one input changed. Values are None if that input is outside a formula's range."""
 
     change: str
     cost: float | None
@@ -56,12 +58,12 @@ class Confidence(NamedTuple):
     errors: tuple[TerrainError, ...]
     project: Mapping[str, Spread]
     by_kilometre: Mapping[int, Mapping[str, Spread]]
-    survey_first: tuple[DoubtfulStretch, ...]
+    survey_first: tuple[UncertainStretch, ...]
     sensitivity: tuple[Sensitivity, ...]
 
 
 class SoilTest(NamedTuple):
-    """A stretch of cut, with what it costs to dig and hold, any allowance included."""
+    """A stretch of cut, with the cost of digging and stabilising it in three kinds of ground. Allowances are included."""
 
     side: str
     from_m: float
@@ -76,11 +78,11 @@ class SoilTest(NamedTuple):
 
 
 class Move(NamedTuple):
-    """Chainages are the old road's."""
+    """One stretch in which the optimiser moves the road. Chainages are those of the old road."""
 
     from_m: float
     to_m: float
-    shift_m: float  # the greatest in the way that it mostly goes; positive to the right
+    shift_m: float  # the largest shift in its main direction; positive to the right
     level_change_m: float
     wall_removed_m: float
     saving: float
@@ -91,24 +93,24 @@ TALL_CUT_M = 10.0
 
 
 class Shortfalls(NamedTuple):
-    """Lengths of roadside that are in doubt. Moving the road may lengthen none of them."""
+    """The problem lengths: roadside that fails a check or cannot be checked. Moving the road may not increase any of them."""
 
     below_limit_m: float  # cut, and slope under a wall, that is below its limit or unsolved
-    below_one_m: float  # of that, what has a static factor below 1 or is unsolved
+    below_one_m: float  # the part of that with a static factor of safety below 1, or unsolved
     unsolved_m: float
     no_data_m: float
     cut_short_m: float  # it passes, but the terrain ends before the longest slips
     tall_unwalled_m: float
     weak_unwalled_m: float
-    flagged_m: float  # what is below its limit or unsolved, with the valley wall that the wider search flags
+    flagged_m: float  # all of below_limit_m, and any valley wall that the wider search for slips flags
 
 
 SHORTFALL_TITLES = (
     "Slope below its limit or unsolved",
-    "Slope below a static factor of 1, or unsolved",
+    "Slope below a static factor of safety of 1, or unsolved",
     "Slope unsolved",
-    "Not designed or measured, for want of terrain",
-    "Not fully checked, for want of terrain",
+    "Not designed or measured, because terrain is missing",
+    "Not fully checked, because terrain is missing",
     f"Unwalled cut over {TALL_CUT_M:g} m high",
     "Unwalled cut below its limit",
     "Slope below its limit or unsolved, with wider slips",
@@ -116,7 +118,7 @@ SHORTFALL_TITLES = (
 
 
 class RoadSummary(NamedTuple):
-    """One road's side of a comparison."""
+    """The totals of one road, by which the old road and the new are compared."""
 
     length_m: float
     wall_length_m: float
@@ -130,7 +132,7 @@ class RoadSummary(NamedTuple):
 
     @property
     def total_cost(self) -> float:
-        """Neither what is unsolved nor what is unpriced is free."""
+        """The whole cost, including the allowance for unsolved work and the estimated cost of unpriced items."""
         return self.cost + self.earthwork_cost + self.allowance + self.unpriced_cost
 
 
@@ -150,6 +152,6 @@ class Optimisation(LockedArrays):
 
     @property
     def shortfall_rows(self) -> list[tuple[str, float, float]]:
-        """Each one's title, and its length before and after. Those that neither road has are left out."""
+        """The title of each problem length that either road has, with its length before and after."""
         rows = zip(SHORTFALL_TITLES, self.before.shortfalls, self.after.shortfalls)
         return [(title, old_m, new_m) for title, old_m, new_m in rows if old_m or new_m]

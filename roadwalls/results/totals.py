@@ -1,4 +1,4 @@
-"""Quantities and costs, summed."""
+"""The total quantities and costs of a plan."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -43,12 +43,12 @@ def cost_of(quantities: Mapping[str, float], rates: Mapping[str, float]) -> floa
 
 
 def unpriced_cost(quantities: Mapping[str, float], rates: Mapping[str, float]) -> float:
-    """Of the items that have no rate, at the illustrative ones."""
+    """Returns the cost, at the illustrative rates, of the items that have no rate."""
     return cost_of({key: value for key, value in quantities.items() if key not in rates}, ILLUSTRATIVE_RATES)
 
 
 def allowance_of(panels: Sequence[Panel], cut_spans: Sequence[CutSpan]) -> float:
-    """An unsolved cut has a panel that holds its allowance, unless no wall may stand there."""
+    """Returns the total allowance. An unsolved cut's allowance is on its panel, unless walls are forbidden and it has no panel."""
     unwalled = (span.allowance for span in cut_spans if span.worst.panel is None)
     return round(sum(panel.allowance for panel in panels) + sum(unwalled), 2)
 

@@ -12,9 +12,9 @@ from roadwalls.walls.protocol import Design, is_type_section
 
 
 class WallLine(NamedTuple):
-    """An edge of a panel, with a point at each slice."""
+    """An edge of a panel, with a point at each cross-section."""
 
-    points: Array  # (slices, [x, y, level])
+    points: Array  # (cross-sections, [x, y, level])
 
     @property
     def xy(self) -> Array:
@@ -26,7 +26,7 @@ class WallLine(NamedTuple):
 
 
 class WallSection(NamedTuple):
-    """Points are (offset, level), with offsets positive to the right."""
+    """A wall's section in its place. Points are (offset, level), with offsets positive to the right."""
 
     outline: Array
     toe: Array
@@ -42,7 +42,7 @@ class Measurement(NamedTuple):
 
 
 class Deduction(NamedTuple):
-    """A volume that something else takes the place of, such as a return or a culvert."""
+    """A volume of a wall that is replaced by another work, such as a return or a culvert."""
 
     key: str
     part: str
@@ -55,9 +55,9 @@ class Deduction(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class WallBatch(LockedArrays):
-    """Panels that were founded together. A long road has too many to give each its own arrays.
+    """The arrays of panels that were founded together. A long road has too many panels to give each its own arrays.
 
-    Arrays are (panels, slices, ...), and a short panel repeats its last slice.
+    Arrays are (panels, cross-sections, ...), and a short panel repeats its last cross-section.
     """
 
     top_points: Array  # the top's outer edge
@@ -66,17 +66,17 @@ class WallBatch(LockedArrays):
     toe_offset_m: Array
     depth_m: Array  # of ground over the toe
     sections: WallSection  # (panels, ...), each where it is highest
-    inward: int  # the way that offsets run from toe to heel
+    inward: int  # +1 if offsets increase from the toe to the heel, or else -1
     measures: tuple[Measure, ...]
 
 
 class FoundedWall(NamedTuple):
-    """A design standing in its place. Lines and arrays have a value for each of the panel's slices."""
+    """A design set out in its place. Lines and arrays have a value for each of the panel's cross-sections."""
 
     design: Design
     toe_level_m: float
     least_depth_m: float  # of ground over the toe
-    governing_index: int  # among its own slices, the one at which it is highest
+    governing_index: int  # among its own cross-sections, the one at which it is highest
     governing_chainage_m: float
     cross_section_count: int
     batch: WallBatch
@@ -101,7 +101,7 @@ class FoundedWall(NamedTuple):
 
     @property
     def height_m(self) -> float:
-        """Where it is highest. A type section is checked at the next 0.05 m up."""
+        """The wall's maximum height. A type section is checked at this height rounded up to 0.05 m."""
         if is_type_section(self.design.dims):
             return round(self.height_at_m(self.governing_index), 3)
         return self.design.height_m
@@ -119,12 +119,12 @@ class FoundedWall(NamedTuple):
 
     @property
     def section(self) -> WallSection:
-        """At the governing slice."""
+        """The section at the governing cross-section."""
         return WallSection._make([points[self.row] for points in self.batch.sections])
 
     @property
     def section_from_toe(self) -> WallSection:
-        """The same in its own terms: x from the toe toward what it retains, and z up."""
+        """The governing section, with x measured from the toe toward the retained ground, and z up from the toe."""
         section = self.section
         return WallSection._make([(points - section.toe) * [self.inward, 1] for points in section])
 
@@ -134,14 +134,14 @@ class FoundedWall(NamedTuple):
 
 
 class EndReturn(NamedTuple):
-    """What marks a wall as one that runs square to the road, to close the end of another.
+    """The details of a return, which runs square to the road to close the end of another wall.
 
-    The offsets of its section run along the road, from that end toward rising chainage.
+    The offsets of its section run along the road, from that end toward the higher chainage.
     """
 
     closes: str  # the name of the panel at that end
-    at: int  # the slice there
-    displaced_fill_m3: float  # of the roadway's
+    at: int  # the cross-section there
+    displaced_fill_m3: float  # the roadway fill that it replaces
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,7 +152,7 @@ class Protection(LockedArrays):
     thickness_m: float
     near_line: WallLine  # the edge nearer to the road
     far_line: WallLine
-    profiles: Array  # (slices, points, [offset, level])
+    profiles: Array  # (cross-sections, points, [offset, level])
     measurement: Measurement
 
 
@@ -168,5 +168,5 @@ class NailedFace(LockedArrays):
 
     @property
     def heights_m(self) -> Array:
-        """By slice."""
+        """The height of the face at each cross-section."""
         return self.crest_line.levels_m - self.foot_line.levels_m

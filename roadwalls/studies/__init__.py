@@ -1,1 +1,1 @@
-"""What runs the planner for another purpose: one section alone, confidence, and moving the road."""
+"""Studies that run the design for another purpose: one section alone, confidence, soil tests, and moving the road."""

@@ -16,7 +16,7 @@ from roadwalls.errors import InputError
 from roadwalls.results.corridor import Corridor, Stretch
 from roadwalls.results.panel import Panel, kilometre_of
 from roadwalls.results.plan import Plan
-from roadwalls.results.studies import Confidence, DoubtfulStretch, Sensitivity, Spread, TerrainError
+from roadwalls.results.studies import Confidence, Sensitivity, Spread, TerrainError, UncertainStretch
 from roadwalls.results.totals import allowance_of
 from roadwalls.settings.project import Settings
 from roadwalls.site.road.profile import profile_from_ground
@@ -99,7 +99,7 @@ def _bins(corridor: Corridor, size_m: float) -> range:
     return range(int(both_m.min() // size_m), int((both_m.max() - 1e-6) // size_m) + 1)
 
 
-def _rank_stretches(costs: Array, stretches: range, corridor: Corridor) -> Iterator[DoubtfulStretch]:
+def _rank_stretches(costs: Array, stretches: range, corridor: Corridor) -> Iterator[UncertainStretch]:
     """Yields the stretches whose cost varies most between replans. `costs` is (replans, stretches)."""
     variance = costs.var(axis=0).round(2)
     p10, p90 = np.percentile(costs, (10, 90), axis=0)
@@ -107,7 +107,7 @@ def _rank_stretches(costs: Array, stretches: range, corridor: Corridor) -> Itera
     ends_m = np.clip(ends_m, corridor.chainage_m.min(), corridor.arriving_m.max())
     for number in np.argsort(-variance, kind="stable")[:_STRETCHES_LISTED]:
         if variance[number]:
-            yield DoubtfulStretch(
+            yield UncertainStretch(
                 from_m=float(ends_m[number]),
                 to_m=float(ends_m[number + 1]),
                 cost_range=round(float(p90[number] - p10[number]), 2),
@@ -146,7 +146,7 @@ def add_confidence(site: Site, plan: Plan, progress: Progress) -> Plan:
 
 
 def _scale_bearing(now: Conditions, factor: float) -> _Tables:
-    """A computed capacity is scaled through the factor that it must reach."""
+    """Returns settings that scale the safe bearing pressure. A computed capacity is scaled through its required factor of safety."""
     capacity = [case.limits["bearing_capacity"] for case in now.code.cases if now.computes_bearing]
     scaled = [{"bearing_kpa": factor * each.bearing_kpa} for each in now.profile.materials]
     layers = tuple(layer.model_copy(update=keys) for layer, keys in zip(now.criteria.ground.layer, scaled))
@@ -169,7 +169,7 @@ _VARIATIONS: dict[str, Callable[[Conditions], _Tables]] = {
 def study_sensitivity(
     basis: DesignBasis, settings: Settings, cost: float, progress: Progress
 ) -> Iterator[Sensitivity]:
-    """`cost` is that of the walls with the project's own figures."""
+    """Yields the cost of the walls with each variation. `cost` is their cost with the project's own figures."""
     for number, (title, tables) in enumerate(_VARIATIONS.items()):
         progress("Replanning with other figures", number / len(_VARIATIONS))
         try:

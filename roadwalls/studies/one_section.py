@@ -1,4 +1,4 @@
-"""One section with no road: planned as a straight panel on a plane slope, by the code that plans a road."""
+"""Designs one section with no road. It is planned as a straight panel on a plane slope, by the code that plans a road."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -47,7 +47,7 @@ _Rates = Mapping[str, float] | None
 
 
 class SectionRequest(NamedTuple):
-    """A height, or else a drop. For a cut the drop is its depth at the wall line."""
+    """The section to design, given by its height or else by its drop. For a cut, the drop is its depth at the wall line."""
 
     kind: str | None
     height_m: float | None
@@ -56,7 +56,7 @@ class SectionRequest(NamedTuple):
 
 
 def _lay_plane(settings: Settings, rates: _Rates, drop_m: float, slope_deg: float) -> tuple[Site, Batch]:
-    """A road heading east, with one panel on its right."""
+    """Returns a short road that heads east on a plane hillside, and a batch of one panel on its right."""
     if settings.ground.water_level_m is not None:
         raise InputError(
             "ground.water_level_m needs a road's levels. For one section, set ground.water_depth_m."
@@ -89,18 +89,18 @@ def _design_for_drop(
 def _check_slope_and_complete(
     site: Site, settings: Settings, basis: DesignBasis, first: Panel, notes: Sequence[Note] = ()
 ) -> Plan:
-    """Where nothing holds the slope, the wall is still shown as it was first designed."""
+    """Returns the plan, with the slope checked and stabilised. If no remedy passes, the wall is shown as it was first designed."""
     stepped = choose_founding_levels(basis, [first], redo_type_sections=True, keep_types=False).panels
     (panel,) = finish_valley_walls(basis, settings, stepped, TreatedCuts())
     if first.founded and not panel.founded and panel.valley:
-        least = panel.valley.least_factors
-        checks = first.founded.design.checks.followed_by(slope_checks(least, first.founded.design.conditions))
+        lowest = panel.valley.least_factors
+        checks = first.founded.design.checks.followed_by(slope_checks(lowest, first.founded.design.conditions))
         panel = replace(panel, founded=first.founded, checks=checks)
     return complete_plan(site, settings, basis, RoadWorks([add_notes(panel, notes)]))
 
 
 def _design_for_cut(settings: Settings, rates: _Rates, cut_m: float, slope_deg: float) -> Plan:
-    """The ground stands `cut_m` above the formation, and rises away from the road."""
+    """Returns the plan of a cut. The ground is `cut_m` above the formation, and rises away from the road."""
     site, batch = _lay_plane(settings, rates, -cut_m - settings.road.top_below_road_m, -slope_deg)
     basis, hill_side = batch.basis, TreatedCuts()
     is_breast_wall = settings.cut.treatments == ("breast",)
@@ -115,12 +115,12 @@ def _design_for_cut(settings: Settings, rates: _Rates, cut_m: float, slope_deg: 
         (wall,) = design_breast_walls(replace(batch, role="breast"))
         return _check_slope_and_complete(site, settings, basis, wall)
     raise InputError(
-        f"A cut is designed by its slips, so it needs slope.enabled, and a --drop over {settings.cut.min_depth_m:g} m."
+        f"A cut is designed by checking its slips, so it needs slope.enabled, and a --drop over {settings.cut.min_depth_m:g} m."
     )
 
 
 def _pick_section(settings: Settings, height_m: float, slope_deg: float) -> tuple[Catalogue, int]:
-    """The first allowed type that passes at this height, else the first that is built so high."""
+    """Returns the first allowed type that passes at this height, or else the first that can be built this high."""
     conditions = conditions_of(settings)
     kinds = standard_types(settings.walls.types, is_steep=slope_deg >= settings.walls.steep_deg)
     failing = []
@@ -134,13 +134,13 @@ def _pick_section(settings: Settings, height_m: float, slope_deg: float) -> tupl
     if not failing:
         tallest = max(kinds, key=lambda kind: kind.max_height_m)
         raise InputError(
-            f"--height {height_m:g} is more than any allowed type is built to: {tallest.name} stops at {tallest.max_height_m:g} m."
+            f"--height {height_m:g} is more than the maximum height of every allowed type: {tallest.name} stops at {tallest.max_height_m:g} m."
         )
     return failing[0]
 
 
 def _design_for_height(settings: Settings, rates: _Rates, height_m: float, slope_deg: float) -> Plan:
-    """The wall stands with its toe at the least depth. If nothing passes, it is shown with its failed checks."""
+    """Returns the plan of a wall with its toe at the minimum depth. If nothing passes, the wall is shown with its failed checks."""
     sections, entry = _pick_section(settings, height_m, slope_deg)
     # The height is given, so nails are the only remedy.
     settings = settings.with_keys(
@@ -165,7 +165,7 @@ def _design_for_height(settings: Settings, rates: _Rates, height_m: float, slope
 
 
 def _fix_treatment(settings: Settings, kind: str) -> Settings:
-    """`cut` leaves the choice open."""
+    """Returns settings that allow only this treatment. The kind `cut` leaves the choice open."""
     changes: dict[str, dict[str, object]] = {"walls": {"max_panel_m": PANEL_M}}
     if kind != "cut":
         changes["cut"] = {"treatments": (kind,)}
@@ -177,7 +177,7 @@ def _fix_treatment(settings: Settings, kind: str) -> Settings:
 
 
 def design_section(settings: Settings, rates: _Rates, request: SectionRequest) -> Plan:
-    """A plan of one panel, from its height or else its drop. Zones belong to a road, and are left out."""
+    """Returns a plan of one panel, from its height or else its drop. Zones belong to a road, and are ignored."""
     kind, height_m, drop_m, slope_deg = request
     road = settings.road.model_copy(update={"interval_m": PANEL_M})
     settings = settings.model_copy(update={"zone": (), "work": (), "culvert": (), "road": road})

@@ -1,4 +1,4 @@
-"""Where a trial pit or a soil test could save most: the dearest cuts, designed again in better ground."""
+"""Finds where a trial pit or a soil test could save the most, by designing the most expensive cuts again in better ground."""
 
 import contextlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -19,8 +19,8 @@ from roadwalls.results.cuts import CutSpan
 from roadwalls.results.studies import MORE_COHESION_KPA, SoilTest
 from roadwalls.settings.design import WATER_KEYS, Ground
 
-_STRETCH_M = 60.0  # about as much as one pit speaks for
-_MOST_TRIED, _MOST_LISTED = 15, 10
+_STRETCH_M = 60.0  # about the length that one trial pit represents
+_MAX_TRIED, _MAX_LISTED = 15, 10
 
 Change = Callable[[Stretch], Mapping[str, object]]
 
@@ -42,10 +42,10 @@ def _with_more_cohesion(stretch: Stretch) -> Mapping[str, object]:
 def begin_soil_tests(
     basis: DesignBasis, spans: Sequence[CutSpan]
 ) -> Iterator[Callable[[], tuple[SoilTest, ...]]]:
-    """Workers start on the study. The function that this gives finishes it."""
+    """Starts the study in worker processes, and yields a function that waits for its results."""
     in_soil = [span for span in spans if not span.stretch.conditions.in_rock]
     treated = [span for span in in_soil if span.status != "no_data" and not span.is_ordinary]
-    stretches = sorted(_gather(treated), key=_cost, reverse=True)[:_MOST_TRIED]
+    stretches = sorted(_gather(treated), key=_cost, reverse=True)[:_MAX_TRIED]
     places = [(own[0].side, slice(own[0].cross_sections[0], own[-1].cross_sections[-1])) for own in stretches]
     works = [partial(_redesign, places=places, change=change) for change in (_with_more_cohesion, _as_rock)]
     with SharedJobs(basis, works, most_workers=basis.most_copies) as jobs:
@@ -55,13 +55,13 @@ def begin_soil_tests(
 def _rank(
     stretches: Sequence[Sequence[CutSpan]], with_cohesion: Sequence[float], in_rock: Sequence[float]
 ) -> tuple[SoilTest, ...]:
-    """The greatest saving first."""
+    """Returns the tests that could save over 1% of their stretch's cost, with the largest saving first."""
     tests = [
         SoilTest(own[0].side, own[0].from_m, own[-1].to_m, round(_cost(own), 2), rock_cost, cohesion_cost)
         for own, rock_cost, cohesion_cost in zip(stretches, in_rock, with_cohesion)
     ]
     useful = [test for test in tests if test.saving > 0.01 * test.cost]
-    return tuple(sorted(useful, key=lambda test: -test.saving)[:_MOST_LISTED])
+    return tuple(sorted(useful, key=lambda test: -test.saving)[:_MAX_LISTED])
 
 
 def _cost(spans: Sequence[CutSpan]) -> float:
@@ -79,7 +79,7 @@ def _gather(spans: Sequence[CutSpan]) -> list[list[CutSpan]]:
 
 
 def _redesign(basis: DesignBasis, places: Sequence[tuple[str, slice]], change: Change) -> list[float]:
-    """The cost of the cuts at each place: a side, and some of its segments."""
+    """Returns the cost of the cuts at each place, with the ground changed. A place is a side and some of its segments."""
     by_segment: dict[str, Array] = {}
     for name in {name for name, _ in places}:
         side = basis.corridor.sides[name].with_stretches(lambda each: each.with_settings(ground=change(each)))

@@ -43,9 +43,9 @@ def written(plan, folder):
     return (folder / "plan.json").read_text(), [slip_working(panel) for panel in plan.panels], findings
 
 
-def test_a_plan_from_memory_is_the_plan_made_afresh(site, tmp_path):
-    chance, memory, zones = random.Random(4), DesignCache(), []
-    first = plan_site(site, settings_of(), memory=memory)
+def test_a_plan_made_with_the_cache_equals_one_made_without(site, tmp_path):
+    chance, cache, zones = random.Random(4), DesignCache(), []
+    first = plan_site(site, settings_of(), cache=cache)
     assert {"retaining", "breast"} <= {panel.role for panel in first.panels}
     for number, marks in enumerate(MARKS):
         del zones[:-1]
@@ -53,7 +53,7 @@ def test_a_plan_from_memory_is_the_plan_made_afresh(site, tmp_path):
             start, side = chance.randrange(LENGTH_M - 20), chance.choice(["left", "right", "both"])
             zones.append({"from": start, "to": start + chance.randrange(7, 20), "side": side, **mark})
         settings = settings_of(zone=zones, culvert=[{"at": 47}] if number == 1 else [])
-        again = plan_site(site, settings, memory=memory)
+        again = plan_site(site, settings, cache=cache)
         assert written(again, tmp_path) == written(plan_site(site, settings), tmp_path), zones
 
 
@@ -66,11 +66,11 @@ def test_only_what_a_zone_touches_is_searched_again(site, monkeypatch):
 
     def sections_searched(settings):
         searched.clear()
-        plan_site(site, settings, memory=memory)
+        plan_site(site, settings, cache=cache)
         return sum(searched)
 
     monkeypatch.setattr(searching.slip_search, "critical_circles", counting)
-    memory = DesignCache()
+    cache = DesignCache()
     whole = sections_searched(settings_of())
     assert 0 < sections_searched(settings_of(zone=[{"from": 116, "ground": {"cohesion_kpa": 6}}])) < whole / 3
     assert sections_searched(settings_of()) == 0

@@ -113,13 +113,13 @@ def test_a_gully_between_two_stations_is_seen(tmp_path):
     assert (panel.from_m, panel.to_m, panel.height_m) == (40, 44, 4.3)
 
 
-def test_fill_serves_where_it_meets_the_ground_within_8_m(tmp_path):
+def test_no_wall_is_needed_where_fill_meets_the_ground_within_8_m(tmp_path):
     """On level ground a 1.5:1 fill from the edge reaches 8 m at 5.33 m high, which is a drop of 5.18 m."""
     assert not plan_on(tmp_path, hillside(0, 5.1)).panels
     assert {p.side for p in plan_on(tmp_path, hillside(0, 5.3)).panels} == {"left", "right"}
 
 
-def test_on_a_grade_the_toe_is_level_and_draws_in(tmp_path):
+def test_on_a_grade_the_toe_is_level_and_moves_in_as_the_wall_gets_lower(tmp_path):
     panels = retaining(plan_on(tmp_path, lambda x, y: hillside(30, 2)(x, y) + 0.08 * x, straight(grade=0.08)))
     assert np.diff([p.toe_level_m for p in panels]) == pytest.approx(0.64)
     toe = panels[0].toe_line

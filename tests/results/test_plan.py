@@ -58,7 +58,7 @@ def optimised(tmp_path_factory):
 
 
 def faults_in(value, path, seen):
-    """Whatever can be reached from a value that is not plain data, or can be changed."""
+    """Finds every part of a value that is not plain data, or that can be changed."""
     if isinstance(value, PLAIN) or id(value) in seen:
         return
     seen[id(value)] = value
@@ -88,7 +88,7 @@ def faults_in(value, path, seen):
 
 
 @pytest.mark.parametrize("pickled", [False, True])
-def test_all_of_it_is_plain_data_that_cannot_be_changed(optimised, demo_plan, tmp_path, pickled):
+def test_the_whole_plan_is_plain_data_that_cannot_be_changed(optimised, demo_plan, tmp_path, pickled):
     holed = plan_on(tmp_path, lambda x, y: np.where(x < 20, hillside(75, 6)(x, y), np.nan), straight(32))
     assert {panel.status for panel in holed.panels} >= {"unsolved", "no_data"}
     for plan in (optimised[0], demo_plan, holed):
@@ -117,7 +117,7 @@ def test_its_settings_can_be_edited_for_another_run_without_changing_it(tmp_path
     assert roadwalls.plan(settings=settings).totals.cost > plan.totals.cost
 
 
-def test_its_frames_are_the_callers_own(demo_plan):
+def test_changing_a_data_frame_does_not_change_the_plan(demo_plan):
     sections = demo_plan.sections_gdf()
     sections.loc[0, "drop_m"] = 99
     assert demo_plan.sections_gdf().loc[0, "drop_m"] != 99

@@ -1,4 +1,4 @@
-"""A move may not buy its saving with slopes in doubt. Lengths are measured here from what a Plan shows."""
+"""A move may not save money by leaving more slope that fails or is unchecked. Lengths are measured here from the Plan."""
 
 import json
 
@@ -39,7 +39,7 @@ def total(plan):
 
 
 def in_doubt_m(plan):
-    """Below its limit or unsolved; and unsolved alone."""
+    """Returns the length that is below its limit or unsolved, and the length that is unsolved."""
     walls = [panel for panel in plan.panels if panel.role == "retaining"]
     failing = [panel for panel in walls if any(not check.ok for check in panel.checks)]
     for span in plan.cut_spans:
@@ -79,7 +79,7 @@ def test_a_saving_that_needs_a_weak_cut_is_not_taken(under_a_steep_hill):
     assert total(after) <= total(before)
 
 
-def test_the_guarantee_does_not_rest_on_the_forecast(under_a_steep_hill, monkeypatch):
+def test_no_problem_length_grows_even_if_the_cost_model_is_wrong(under_a_steep_hill, monkeypatch):
     inputs, before = under_a_steep_hill
     per_metre = forecast.CostModel.per_metre
 
@@ -93,7 +93,7 @@ def test_the_guarantee_does_not_rest_on_the_forecast(under_a_steep_hill, monkeyp
 
 
 @pytest.mark.parametrize(("seed", "design"), [(1, True), (2, False)])
-def test_on_any_hillside_no_more_is_left_in_doubt_and_the_outputs_say_so(tmp_path, seed, design):
+def test_on_any_hillside_no_problem_length_grows_and_the_outputs_say_so(tmp_path, seed, design):
     random = np.random.default_rng(seed)
     slope_deg, drop_m, phase = random.uniform((34, 2.5, 0), (39, 4, 6))
 
@@ -120,7 +120,7 @@ def test_on_any_hillside_no_more_is_left_in_doubt_and_the_outputs_say_so(tmp_pat
     assert row[2:4] == pytest.approx((old_m[0], new_m[0]), abs=0.01)
 
 
-def test_with_slips_unchecked_it_still_leaves_no_tall_unwalled_cut(tmp_path):
+def test_with_slips_unchecked_a_move_still_leaves_no_tall_unwalled_cut(tmp_path):
     """At 1:1 under a 43° hill, a cut 0.7 m deep is 10 m high, and far too shallow for a breast wall."""
     inputs = inputs_on(tmp_path, steep_above, UNCHECKED)
     before, after = roadwalls.plan(**inputs), roadwalls.optimise(**inputs)
@@ -128,8 +128,8 @@ def test_with_slips_unchecked_it_still_leaves_no_tall_unwalled_cut(tmp_path):
     assert total(after) < total(before)
 
 
-def test_it_does_not_move_to_duck_under_the_rule_for_a_breast_wall(tmp_path):
-    """Raising the road by 0.1 m would take a cut of 2.05 m to 1.95 m, and be rid of the whole wall."""
+def test_the_road_is_not_moved_only_to_avoid_the_rule_for_a_breast_wall(tmp_path):
+    """Raising the road by 0.1 m would take a cut of 2.05 m to 1.95 m, and remove the whole wall."""
     limits = {"optimise.max_shift_m": 0, "optimise.max_level_change_m": 0.1}
     inputs = inputs_on(tmp_path, rising(10, 2.05), UNCHECKED | limits)
     raised = write_lines(tmp_path / "up.geojson", np.add(straight(LENGTH_M), (0, 0, 0.1)))
@@ -139,14 +139,14 @@ def test_it_does_not_move_to_duck_under_the_rule_for_a_breast_wall(tmp_path):
     assert sum(panel.length_m for panel in roadwalls.optimise(**inputs).panels) == pytest.approx(LENGTH_M)
 
 
-def test_it_says_why_a_cheaper_road_was_refused(under_a_steep_hill):
+def test_a_warning_says_why_a_cheaper_road_was_refused(under_a_steep_hill):
     old = summarise_road(under_a_steep_hill[1])
     cheaper = old._replace(
         cost=old.cost - old.total_cost / 4, shortfalls=old.shortfalls._replace(no_data_m=40.0)
     )
     (warning,) = refusal_warnings(old, cheaper)
     assert "save 25%" in warning
-    assert "for want of terrain: 0 to 40 m" in warning
+    assert "because terrain is missing: 0 to 40 m" in warning
     assert not list(refusal_warnings(old, old))
 
 

@@ -24,14 +24,14 @@ from roadwalls.results.panel import VALLEY_ROLES, Panel, wall_of
 from roadwalls.results.sections import SideGround
 from roadwalls.settings.project import Culvert
 
-# An opening up to this wide takes about as much from the thrust as from the wall's weight.
+# An opening up to this width reduces the thrust about as much as it reduces the wall's weight.
 _SMALL_OPENING_M = 1.5
 
 
 def place_culverts(
     basis: DesignBasis, culverts: Sequence[Culvert], panels: Sequence[Panel]
 ) -> tuple[list[Panel], tuple[PlacedCulvert, ...]]:
-    """The same panels with their openings, and the culverts that lie on the planned road."""
+    """Returns the panels with their openings, and the culverts that lie on the planned road."""
     corridor, opened = basis.corridor, list(panels)
     if not culverts:
         return opened, ()
@@ -79,7 +79,7 @@ def place_culverts(
 
 
 def _open_end_m(basis: DesignBasis, side: Side, at: int) -> float:
-    """From the centreline, on a side with no wall: the back of the drain, or the foot of the fill."""
+    """Returns the distance from the centreline to a culvert's end where there is no wall: the back of the drain or the fill's toe."""
     rules = side.stretch_at(at).settings.walls
     from_edge_m = np.arange(0, rules.fill_reach_m + 1e-6, 0.1)
     ground_m = basis.terrain.across_m(basis.corridor.xy[at], side.outward[at], side.edge_m[at] + from_edge_m)
@@ -102,7 +102,7 @@ def _ground_at_toe_m(panel: Panel, at: int) -> float:
 
 
 def _invert_level_m(culvert: Culvert, panel: Panel, at: int) -> float:
-    """It comes out on the ground, above the footing, unless that leaves too little wall over it."""
+    """Returns the level of the outlet: on the ground and above the footing, unless that leaves too little wall over it."""
     if culvert.invert_level_m is not None:
         return culvert.invert_level_m
     return min(max(_ground_at_toe_m(panel, at), _footing_level_m(panel)), _highest_invert_m(culvert, panel))
@@ -111,7 +111,7 @@ def _invert_level_m(culvert: Culvert, panel: Panel, at: int) -> float:
 def _open_wall(
     basis: DesignBasis, panel: Panel, at: int, culvert: Culvert, name: str, invert_m: float
 ) -> tuple[Panel, float]:
-    """The panel with its opening, and the distance from the centreline to its face there."""
+    """Returns the panel with its opening, and the distance from the centreline to its face there."""
     wall, own = wall_of(panel), at - panel.cross_sections.start
     if invert_m + culvert.depth_m > wall.top_line.levels_m[own]:
         raise InputError(
@@ -147,14 +147,14 @@ def _notes(panel: Panel, at: int, culvert: Culvert, name: str, invert_m: float) 
     outfall_m = invert_m - _ground_at_toe_m(panel, at)
     if outfall_m < -0.05:
         yield Note(
-            f"{name} comes out {-outfall_m:.1f} m below the ground, and needs a channel dug.", review=False
+            f"{name} comes out {-outfall_m:.1f} m below the ground, so a channel must be dug.", review=False
         )
     else:
         yield Note(f"{name} discharges at the toe: protect the ground there from scour.", review=False)
 
 
 def lay_drains(road: FinishedRoad, ground: Mapping[str, SideGround]) -> Mapping[str, Array]:
-    """By side and segment: every bay that is in cut and has no valley wall, where its zone asks."""
+    """Returns, by side and segment, where the drain runs: in each bay that is in cut with no valley wall, if its zone asks for one."""
     is_valley_wall = np.array([*(panel.role in VALLEY_ROLES for panel in road.panels), False])
     has_drain = {}
     for name, side in road.corridor.sides.items():

@@ -1,4 +1,4 @@
-"""Gullies that cross a wall where no culvert is placed. The test is ours."""
+"""Finds gullies that cross a wall where no culvert is placed. The test for a gully is our own."""
 
 from collections.abc import Sequence
 
@@ -15,23 +15,23 @@ from roadwalls.results.panel import Panel
 from roadwalls.site.terrain.surface import Terrain
 
 # A gully is a notch this deep, between banks this far from its bed.
-LEAST_DEPTH_M = 1.5
+MIN_DEPTH_M = 1.5
 _BANKS_M = 15.0
-# It must show at all these distances up and down the hill, which a bench, a quarry or a dip in the road does not.
+# It must be found at all these distances up and down the hill. That excludes a bench, a quarry or a dip in the road.
 _UP_THE_HILL_M = np.array([-20.0, -10.0, 10.0, 20.0])
-# Levels are taken along the contour at these steps. The bed may wander by two of them.
+# Levels are taken along the contour at these steps. The bed may be up to two steps to either side.
 _STEP_M, _WANDER_STEPS = 3.0, 2
 _BANK_STEPS = round(_BANKS_M / _STEP_M)
 _ACROSS_M = _STEP_M * np.arange(-2 * _BANK_STEPS - _WANDER_STEPS, 2 * _BANK_STEPS + _WANDER_STEPS + 1)
 _RING = np.array([(np.cos(turn), np.sin(turn)) for turn in np.arange(8) * np.pi / 4])
 _EVERY_CROSS_SECTIONS = 2
-# A wall or a culvert this near its bed, in slices or metres, stands in a gully.
+# A wall or a culvert this near its bed, in cross-sections or in metres, is taken to be in a gully.
 _NEAREST_FIRST = np.array(sorted(range(-8, 9), key=abs))
-_SERVED_WITHIN_M = 15.0
+_CULVERT_WITHIN_M = 15.0
 
 
 def _notch_depths_m(terrain: Terrain, xy: Array) -> Array:
-    """(points, distances up the hill, places of the bed): how far the ground lies below the chord between its banks."""
+    """Returns the depth of the ground below the line between its banks, as (points, distances up the hill, places of the bed)."""
     rise = np.nan_to_num(terrain.across_m(xy[:, None], _RING, np.array([_BANKS_M]))[..., 0] @ _RING)
     uphill = ratio(rise, np.hypot(*rise.T)[:, None], 0)[:, None]
     along_contour = uphill[..., ::-1] * [-1, 1]
@@ -40,7 +40,7 @@ def _notch_depths_m(terrain: Terrain, xy: Array) -> Array:
         levels_m[..., first : first + 2 * _WANDER_STEPS + 1] for first in _BANK_STEPS * np.arange(5)
     )
     depth_m, wider_m = (left_m + right_m) / 2 - bed_m, (far_left_m + far_right_m) / 2 - bed_m
-    # The foot of a slope lies below that chord too, but has only one bank.
+    # The foot of a slope lies below that line too, but has only one bank.
     has_banks = np.minimum(left_m, right_m) > bed_m
     # Over twice the width a V is twice as deep, and a rounded hollow four times.
     return np.where(has_banks & ~(wider_m > 3 * depth_m), depth_m, 0)
@@ -49,7 +49,7 @@ def _notch_depths_m(terrain: Terrain, xy: Array) -> Array:
 def find_gullies(
     basis: DesignBasis, panels: Sequence[Panel], culverts: Sequence[PlacedCulvert]
 ) -> tuple[Gully, ...]:
-    from scipy.ndimage import maximum_filter1d  # slow to load, and a worker has no use for it
+    from scipy.ndimage import maximum_filter1d  # slow to load, and worker processes do not need it
 
     corridor = basis.corridor
     numbers = [number_main_panels(corridor, panels, side) for side in corridor.sides]
@@ -61,12 +61,12 @@ def find_gullies(
         depth_m[tried[part]] = depths_m.max(axis=-1).min(axis=-1)
         under_road_m[tried[part]] = depths_m[..., _WANDER_STEPS].mean(axis=-1) + 1e-3
 
-    served_m = np.array([culvert.distance_m for culvert in culverts])
+    culverts_m = np.array([culvert.distance_m for culvert in culverts])
     gullies = []
     # Notches close together are one gully.
-    for first, stop in runs(maximum_filter1d(depth_m, len(_NEAREST_FIRST)) >= LEAST_DEPTH_M):
+    for first, stop in runs(maximum_filter1d(depth_m, len(_NEAREST_FIRST)) >= MIN_DEPTH_M):
         at = first + int(under_road_m[first:stop].argmax())
-        if (np.abs(served_m - corridor.distance_m[at]) <= _SERVED_WITHIN_M).any():
+        if (np.abs(culverts_m - corridor.distance_m[at]) <= _CULVERT_WITHIN_M).any():
             continue
         near = np.clip(at + _NEAREST_FIRST, 0, corridor.last_slice - 1)
         walls = [panels[found[0]] for own in numbers if len(found := own[near][own[near] >= 0])]

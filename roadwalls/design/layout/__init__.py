@@ -1,1 +1,1 @@
-"""Walls cut into panels, and each panel's section chosen, founded and measured."""
+"""Divides the walls into panels, and then chooses, founds and measures each panel's section."""

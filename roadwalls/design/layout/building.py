@@ -30,17 +30,17 @@ _NOTHING_BILLED = "Nothing is billed for this panel."
 
 
 class ChosenWalls(NamedTuple):
-    """A design of one type for each span of a batch."""
+    """A design for each span of a batch. All are of one wall type."""
 
     designs: Sequence[Design]
-    dims: Dims  # the same, as (spans, 1)
+    dims: Dims  # their dimensions, as (spans, 1)
     sited: SitedPanels
     measures: Sequence[Measure]
     rows: Array  # each span's place in `sited` and `measures`, which may hold other panels too
 
 
 def choose_from(option: WallOption, panels: Array) -> ChosenWalls:
-    """The walls that an option offers to some of its panels."""
+    """Returns the designs that an option gives for some of its panels."""
     entry = option.entry[panels]
     return ChosenWalls(
         designs=[option.catalogue.designs[number] for number in entry.tolist()],
@@ -52,10 +52,11 @@ def choose_from(option: WallOption, panels: Array) -> ChosenWalls:
 
 
 def found_walls(batch: Batch, chosen: ChosenWalls) -> list[FoundedWall]:
+    """Sets out each chosen wall on the ground, and finds the cross-section at which it is highest."""
     corridor, sited = batch.basis.corridor, chosen.sited
     first, last = batch.ends
     own = np.s_[chosen.rows, : batch.cross_sections.shape[1]]
-    # The highest slice governs; of equal ones, that with the least ground over its toe.
+    # The highest cross-section governs. If several are equal, it is the one with the least ground over its toe.
     governing = np.argmax(np.round(sited.height_m[own], 6) - 1e-9 * sited.toe_depth_m[own], axis=1)
     together = _set_out(batch, chosen, governing)
 
@@ -95,21 +96,21 @@ def _set_out(batch: Batch, chosen: ChosenWalls, governing: Array) -> WallBatch:
 
     toe_offset_m = side.sign * toe_m
     toes = np.column_stack([toe_offset_m[np.arange(len(governing)), governing], toe_level_m])
-    greatest_m = height_m.max(axis=1, keepdims=True) if is_type_section(dims) else dims["height_m"]
+    tallest_m = height_m.max(axis=1, keepdims=True) if is_type_section(dims) else dims["height_m"]
     return WallBatch(
         top_points=points(toe_m + away * kind.reach_m(dims, height_m), toe_level_m + height_m),
         toe_points=points(toe_m, toe_level_m),
         heel_points=points(toe_m + away * dims["base_width_m"], toe_level_m - dims["heel_drop_m"]),
         toe_offset_m=toe_offset_m,
         depth_m=sited.toe_depth_m[own],
-        sections=_place_sections(kind.shape(dims, greatest_m), toes, away * side.sign),
+        sections=_place_sections(kind.shape(dims, tallest_m), toes, away * side.sign),
         inward=away * side.sign,
         measures=tuple(chosen.measures),
     )
 
 
 def _place_sections(shapes: Shape, toes: Array, inward: int) -> WallSection:
-    """From each wall's own x and z to offsets and levels. The shapes are (panels, 1, ...)."""
+    """Converts shapes (panels, 1, ...) from each wall's own x and z to offsets and levels."""
     mirror = [inward, 1]
     return WallSection(
         outline=shapes.outline[:, 0] * mirror + toes[:, None],
@@ -120,7 +121,7 @@ def _place_sections(shapes: Shape, toes: Array, inward: int) -> WallSection:
 
 
 class Choice(NamedTuple):
-    """Why a panel has the section that it has, or has none."""
+    """The reason why a panel has its section, or has none."""
 
     reason: str
     slope_deg: float
@@ -144,6 +145,7 @@ class PanelPlace(TypedDict):
 
 
 def build_panels(batch: Batch, chosen: ChosenWalls, choices: Sequence[Choice]) -> list[Panel]:
+    """Returns a Panel for each span of a batch, with its chosen wall set out, reviewed, measured and priced."""
     walls = found_walls(batch, chosen)
     reviews = review_walls(batch, walls, np.array([choice.slope_deg for choice in choices]))
     bills = measure_panels(chosen.measures, chosen.rows)
@@ -183,7 +185,7 @@ def leave_unbuilt(batch: Batch, status: str, choices: Sequence[Choice]) -> list[
 
 
 def withdraw_wall(panel: Panel, reason: str, *, allowance: float, notes: Iterable[str] = ()) -> Panel:
-    """A panel whose wall turns out not to serve."""
+    """Returns the panel as unsolved, with no wall and nothing billed. This is for a wall that fails a later check."""
     return replace(
         panel,
         status="unsolved",
@@ -229,7 +231,7 @@ def place_panels(batch: Batch) -> list[PanelPlace]:
 
 
 def measure_panels(measures: Sequence[Measure], rows: Array) -> list[Mapping[str, float]]:
-    """Each panel's quantities, rounded as they are billed, so that rows add up to totals exactly."""
+    """Returns each panel's quantities, rounded as they are billed, so that the rows add up to the totals exactly."""
     sums: dict[str, Array] = {}
     for measure in measures:
         sums[measure.key] = sums.get(measure.key, 0.0) + measure.quantity[rows]
@@ -249,7 +251,7 @@ def add_notes(panel: Panel, notes: Iterable[Note]) -> Panel:
 
 
 def deduct(panel: Panel, part: str, volumes_m3: Mapping[str, float], rates: Mapping[str, float]) -> Panel:
-    """The panel less what something else takes the place of, as far as it has that much."""
+    """Returns the panel less the volumes that another work replaces. No quantity goes below zero."""
     taken_m3 = {key: round(min(each, panel.quantities.get(key, 0.0)), 3) for key, each in volumes_m3.items()}
     less = [Deduction(key, part, each) for key, each in taken_m3.items() if each]
     if not less:
@@ -262,7 +264,7 @@ def deduct(panel: Panel, part: str, volumes_m3: Mapping[str, float], rates: Mapp
 def set_out_ties(
     basis: DesignBasis, panel: Panel, heads: Array, length_m: Values, dip_deg: float, spacing_m: float
 ) -> Ties:
-    """`heads` is (slices, rows from the top down, [x from the toe, level])."""
+    """Places nails or anchors evenly along a panel. `heads` is (cross-sections, rows from the top down, [x from the toe, level])."""
     side, wall = basis.corridor.sides[panel.side], wall_of(panel)
     wall_m = side.along_wall_m[panel.cross_sections]
     count = int(heads_in_a_row(panel.length_m, spacing_m))
@@ -281,7 +283,7 @@ def set_out_ties(
 
 
 def nail_through_foot(basis: DesignBasis, panel: Panel, nails: FootNails) -> Panel:
-    """The panel with its nails set out, reviewed, measured and priced."""
+    """Returns the panel with nails through its foot, which are set out, reviewed, measured and priced."""
     wall, rules = wall_of(panel), nails.rules
     heads_z_m = np.array(nails.heads_z_m[::-1])
     heads = np.column_stack([head_x_m(wall.section_from_toe.outline, heads_z_m), wall.toe_level_m + heads_z_m])

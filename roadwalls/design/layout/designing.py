@@ -22,7 +22,7 @@ from roadwalls.settings.project import Work
 from roadwalls.walls.protocol import Design, is_type_section
 from roadwalls.walls.registry import FOOTED_TYPES
 
-# With no I or O, which read as figures on a drawing.
+# I and O are left out, because on a drawing they look like 1 and 0.
 _LETTERS = "ABCDEFGHJKLMNPQRSTUVWXYZ"
 
 
@@ -44,7 +44,7 @@ _STAGES = (
 
 
 def needs_by_side(basis: DesignBasis, works: Sequence[Work]) -> dict[str, Array]:
-    """A Need for each segment."""
+    """Returns a Need for each segment of each side, including the return walls that the project places."""
     needs = {}
     for name, side in basis.corridor.sides.items():
         needs[name] = find_needs(basis.corridor, side, basis.terrain)
@@ -57,6 +57,7 @@ def needs_by_side(basis: DesignBasis, works: Sequence[Work]) -> dict[str, Array]
 def design_main_walls(
     basis: DesignBasis, needs: Mapping[str, Array], progress: Progress, *, breast_walls: bool
 ) -> list[Panel]:
+    """Returns the panels of all the walls that stand along the wall lines."""
     return [
         panel
         for name, need in needs.items()
@@ -75,6 +76,7 @@ def in_order_of_chainage(panels: Iterable[Panel]) -> list[Panel]:
 def _design_stage(
     basis: DesignBasis, side: Side, stage: _Stage, walled: Array, progress: Progress
 ) -> list[Panel]:
+    """Returns the panels of the walls that meet one kind of need on one side."""
     spans = wall_spans(basis.corridor, side, walled, stage.prefix + side.name[0].upper())
     if not spans:
         return []
@@ -100,7 +102,7 @@ def _design_stage(
 
 
 def letter_type_sections(panels: Sequence[Panel]) -> list[Panel]:
-    """By type and then by height. Zones with other ground or loads have other sections, and so other letters."""
+    """Gives each type section a letter, in order of type and then height. A zone with a different section gets a different letter."""
     designs = (panel.founded.design for panel in panels if panel.founded)
     sections = {design: _as_built(design) for design in designs if is_type_section(design.dims)}
     letters = {section: _letter(number) for number, section in enumerate(sorted(set(sections.values())))}
@@ -113,7 +115,7 @@ def letter_type_sections(panels: Sequence[Panel]) -> list[Panel]:
 
 
 def _as_built(design: Design) -> tuple[int, float, str, str]:
-    """All that a mason needs, but for the height."""
+    """Returns a key for all that a mason needs to know of a section, except the height to which it is built."""
     sizes = sorted((name, size) for name, size in design.dims.items() if name != "height_m")
     concrete = design.conditions.criteria.concrete if design.material == "rcc" else None
     backing_m = design.conditions.criteria.masonry.stone_backing_m

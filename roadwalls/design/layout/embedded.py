@@ -1,4 +1,4 @@
-"""Embedded walls, each sized on its own panel's ground."""
+"""Designs embedded walls. Each is sized for its own panel's ground."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -45,7 +45,7 @@ class PricedDesign(NamedTuple):
 
 
 def embedded_types(allowed: Sequence[str]) -> list[EmbeddedType]:
-    """In the order that they are tried."""
+    """Returns the allowed embedded types, in the order in which they are tried."""
     return [kind for name, kind in EMBEDDED_TYPES.items() if name in allowed]
 
 
@@ -54,7 +54,7 @@ def has_footed_type(allowed: Sequence[str]) -> bool:
 
 
 class PileSite:
-    """The ground at one span, for any embedded wall there."""
+    """The ground at one span, on which any type of embedded wall can be designed."""
 
     def __init__(self, batch: Batch) -> None:
         self.batch = batch
@@ -100,16 +100,16 @@ class PileSite:
         return self._price(kind.measure_parts(member, None, self._sited(length_m), self.batch.conditions))
 
     def least_cost(self, kind: EmbeddedType) -> float:
-        """No wall of this type costs less here."""
+        """Returns a lower bound on the cost of any wall of this type here."""
         lightest = kind.members(self.batch.conditions)[0]
         return self._bare_cost(kind, lightest, self.ground.drop_m + tables.LEAST_EMBEDMENT_M)
 
-    def greatest_cost(self, kind: EmbeddedType) -> float:
-        """Of its strongest section at its greatest length."""
+    def max_cost(self, kind: EmbeddedType) -> float:
+        """Returns the cost of this type's strongest section at its maximum length."""
         return self._bare_cost(kind, kind.members(self.batch.conditions)[-1], kind.max_height_m)
 
     def cheapest(self, kind: EmbeddedType, brief: Brief) -> PricedDesign | str:
-        """Or why there is none."""
+        """Returns the cheapest design that passes, or the reason why none does."""
         conditions, priced, refusals = self.batch.conditions, [], []
         for design in size_embedded(kind, self.ground, self.thrusts, brief, conditions):
             if isinstance(design, str):
@@ -122,7 +122,7 @@ class PileSite:
         return min(priced, key=lambda each: each.cost) if priced else why_none
 
     def design(self, kind: EmbeddedType, *, as_fallback: bool) -> PricedDesign | str:
-        """Ground that no footed wall can stand in gets anchors wherever they can be bonded."""
+        """Returns a design, or the reason why none passes. Where every wall on a footing has failed, anchors are preferred."""
         rows = self.batch.conditions.criteria.embedded.anchor_rows
         if rows is not None:
             return self.cheapest(kind, Brief((rows,)))
@@ -149,7 +149,7 @@ class PileSite:
 
 
 def _anchor_ceiling_m(ground: PanelGround, rules: Walls) -> Array:
-    """The road, and then its fill slope; or the ground under the wall that must stand there if that fill misses the ground."""
+    """Returns the levels that anchors must stay below: the road, and then the fill slope or the base of the wall across the road."""
     beyond_m, natural_m = ground.behind_m - ground.road_m, ground.lowest_behind_z_m
     fill_m = -np.maximum(beyond_m, 0) / rules.fill_slope
     is_near = (beyond_m >= 0) & (beyond_m <= rules.fill_reach_m)

@@ -1,4 +1,4 @@
-"""Walls that hold the hillside itself: breast walls along the drain, and toe and check walls where placed."""
+"""Designs the walls that retain the hillside itself: breast walls along the drain, and placed toe and check walls."""
 
 from typing import NamedTuple
 
@@ -27,12 +27,12 @@ from roadwalls.walls.siting import extent_m, price_tallest
 from roadwalls.walls.strip import VALLEY_REACH_M, Strip, valley_slope_deg
 from roadwalls.walls.types.breast import BREAST, HILL_STEPS, BreastWall, hillside_conditions
 
-# Steeper than any hillside, so that the ground behind a wall with no cut is put back as it was.
+# This is steeper than any hillside, so the ground behind a wall with no cut is refilled to its natural level.
 _UNCUT_RISE = 100.0
 
 
 class _Duty(NamedTuple):
-    """What a batch's walls are there to do."""
+    """The job that a batch's walls must do."""
 
     kind: BreastWall
     conditions: Conditions
@@ -44,7 +44,7 @@ class _Duty(NamedTuple):
 
 
 def design_breast_walls(batch: Batch, deeper_m: float = 0.0) -> list[Panel]:
-    """The toe is at the back of the drain, and the cut starts from the top of the wall."""
+    """Returns a breast wall for each span. Its toe is at the back of the drain, and the cut starts from its top."""
     rules = batch.settings.breast
     duty = _Duty(
         kind=BREAST,
@@ -65,13 +65,13 @@ def design_breast_walls(batch: Batch, deeper_m: float = 0.0) -> list[Panel]:
 
 
 def hill_slope_deg(strip: Strip) -> Array:
-    """For each panel that faces the road, the valley slope where the hill rises most steeply: it is negative."""
+    """Returns the steepest slope of the hill behind each panel that faces the road. It is negative, because the ground rises."""
     behind = (strip.offsets_m >= 0) & (strip.offsets_m <= VALLEY_REACH_M)
     return valley_slope_deg(strip.ground_m[..., behind], strip.step_m).min(axis=1)
 
 
 def breast_height_m(batch: Batch, ground_m: Array, rise_m: float, deeper_m: float) -> Array:
-    """For each panel, from the ground at its wall line: (panels, slices)."""
+    """Returns the height of each panel. `ground_m` is the ground at the wall line, as (panels, cross-sections)."""
     formation_m = batch.side.formation_m[batch.cross_sections]
     top_m = formation_m.max(axis=1) + rise_m
     lowest_m = np.fmin(formation_m, ground_m).min(axis=1)
@@ -85,7 +85,7 @@ def breast_height_m(batch: Batch, ground_m: Array, rise_m: float, deeper_m: floa
 def design_placed_walls(
     batch: Batch, kind: BreastWall, *, facing_road: bool, notes: tuple[Note, ...]
 ) -> list[Panel]:
-    """The batch's side is the wall's own line and top. It is founded like a retaining wall."""
+    """Returns toe or check walls, founded like retaining walls. The batch's side gives their own line and top level."""
     conditions = hillside_conditions(batch.conditions, batch.settings.breast.gamma_kn_m3)
     duty = _Duty(
         kind, conditions, facing_road, cut_slope=None, reason="The project places it here.", notes=notes
@@ -98,7 +98,7 @@ def design_placed_walls(
     lacks_ground = (entry == NO_GROUND) | np.isnan(strip.top_m).any(axis=1) | np.isnan(slope_deg)
 
     unsolved = np.flatnonzero((entry < 0) & ~lacks_ground)
-    why = f"It finds no foundation within {kind.max_height_m:g} m."
+    why = f"It cannot be founded within a height of {kind.max_height_m:g} m."
     allowances = price_tallest(sections, strip.take(unsolved), batch.basis.choosing_rates).tolist()
     refusals = [Choice(why, float(slope_deg[row]), allowance=each) for row, each in zip(unsolved, allowances)]
     panels = leave_unbuilt(batch.take(unsolved), "unsolved", refusals)
@@ -110,7 +110,7 @@ def design_placed_walls(
 
 
 def _fit_to_hill(batch: Batch, duty: _Duty, strip: Strip, starting: Dims, slope_deg: Array) -> list[Panel]:
-    """Widen each starting section against the worst of its own hillside, and build those that stand."""
+    """Widens each starting section for the highest thrust from its own hillside, and builds the sections that pass."""
     kind, conditions = duty.kind, duty.conditions
     sited, back_m = _site_walls(duty, strip, starting)
     hills, known_m = _sample_hills(batch, duty, strip.top_m, back_m, starting["height_m"])
@@ -141,7 +141,7 @@ def _fit_to_hill(batch: Batch, duty: _Duty, strip: Strip, starting: Dims, slope_
 
 
 def _site_walls(duty: _Duty, strip: Strip, starting: Dims) -> tuple[SitedPanels, Array]:
-    """The walls on their ground, and at each slice the distance from the wall line to the back of the top."""
+    """Returns the walls on their ground, and the distance from the wall line to the back of the top at each cross-section."""
     dims = take_rows(starting, np.s_[:, None])
     toe_level_m = strip.top_m.max(axis=1, keepdims=True) - dims["height_m"]
     reach_m = duty.kind.reach_m(dims, strip.top_m - toe_level_m)
@@ -162,9 +162,9 @@ def _site_walls(duty: _Duty, strip: Strip, starting: Dims) -> tuple[SitedPanels,
 def _sample_hills(
     batch: Batch, duty: _Duty, top_m: Array, back_m: Array, height_m: Array
 ) -> tuple[Dims, Array]:
-    """The finished ground and the top of each lower layer, above each slice's top. Past the end of the terrain they are held level.
+    """Returns the heights above each wall's top of the finished ground and of each layer. They are level beyond the terrain.
 
-    Also gives where the terrain ends behind each panel, or infinity.
+    Also returns the distance behind each panel at which the terrain ends, or infinity.
     """
     side, at = batch.side, batch.cross_sections
     inward = side.outward[at] * (1 if duty.facing_road else -1)
@@ -189,7 +189,7 @@ def _sample_hills(
 
 
 def _lacks_ground(duty: _Duty, sited: SitedPanels, dims: Dims, known_m: Array) -> Array:
-    """For each panel: whether terrain is missing in its trench, or within its governing wedge."""
+    """Returns, for each panel, whether terrain is missing in its trench or within its governing wedge."""
     strip = sited.strip
     lacking: Values = np.isnan(strip.top_m).any(axis=1)
     cut_short = np.isfinite(known_m)

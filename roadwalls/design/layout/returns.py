@@ -38,14 +38,14 @@ from roadwalls.walls.siting import WallOption, price_option
 
 _SHORTEST_M = 1.0
 _SPACING_M = 0.5
-# It lies under the road, so it has no parapet or pitching; and its earthwork is counted at the corner.
+# A return lies under the road, so it has no parapet or pitching. Its earthwork is measured at the corner instead.
 _NOT_ITS_OWN = ("parapet", "toe_pitching", "excavation", "backfill")
-_NO_SLIPS = "It stands in the fill and the slope, and no slips are searched beneath it."
+_NO_SLIPS = "It stands in the fill and the slope, and it is not checked for slips beneath it."
 _CELL_M = 0.05
 
 
 class CornerSection(NamedTuple):
-    """One wall's section at the corner, from the front of its top and in levels."""
+    """One wall's section at the corner. Distances are from the front of its top, and heights are levels."""
 
     design: Design
     shape: Shape
@@ -65,7 +65,7 @@ class CornerSection(NamedTuple):
         return np.interp(z_m, levels_m + 1e-9 * np.arange(len(levels_m)), back_m)
 
     def is_dug(self, across_m: Array, z_m: Array) -> Array:
-        """Whether these points lie in its trench."""
+        """Returns whether these points lie in the wall's trench."""
         (in_front_m, behind_m), (heel_m, heel_z_m) = self.design.trench_m, self.shape.heel
         floor_m = np.interp(across_m, (self.toe_m, heel_m), (self.toe_level_m, heel_z_m))
         within = (across_m > self.toe_m - in_front_m) & (across_m < self.toe_m + behind_m)
@@ -78,19 +78,19 @@ def _centres(first_m: float, last_m: float) -> tuple[Array, float]:
 
 
 def _stagger(rows: int, stride: float) -> Array:
-    """Shares of a cell, evenly spread, so that a flat face is not cut the same way in every row."""
+    """Returns evenly spread fractions of a cell. They shift each row, so that errors at a flat face cancel out."""
     return np.asarray(np.arange(rows) * stride % 1 - 0.5)
 
 
 class Corner(NamedTuple):
-    """Volumes in m³."""
+    """The volumes, in m³, of earthwork where a return meets its wall."""
 
     dug_soil: float  # beyond the wall's own trench
     dug_rock: float
     stone: float
     refill: float
     share_in_wall: float  # of the return's section, run in from the back of the wall's top
-    # What the return and its stone take the place of.
+    # The volumes that the return and its stone backing replace.
     wall_stone: float
     wall_earth: float
     roadway_fill: float
@@ -99,7 +99,10 @@ class Corner(NamedTuple):
 def count_corner(
     wall: CornerSection, end: CornerSection, far_m: float, ground_m: Callable[[Array, Array], Array]
 ) -> Corner:
-    """`end` is the return, which runs as far as `far_m`. `ground_m` gives levels at a grid of x and y."""
+    """Measures a corner cell by cell, so that nothing is billed twice.
+
+    `end` is the return, which runs as far as `far_m`. `ground_m` gives levels on a grid of x and y.
+    """
     conditions = end.design.conditions
     backing_m, (in_front_m, behind_m) = conditions.criteria.masonry.stone_backing_m, end.design.trench_m
     xs, x_cell_m = _centres(wall.shape.back_top[0], far_m)
@@ -139,7 +142,7 @@ def count_corner(
 
 
 class _End(NamedTuple):
-    """Of a wall."""
+    """An end of a retaining wall."""
 
     panel: Panel
     side: Side
@@ -158,7 +161,7 @@ class _End(NamedTuple):
 
     @property
     def onward(self) -> Array:
-        """Along the road, away from the wall."""
+        """The unit vector along the road, pointing away from the wall."""
         east, north = self.side.outward[self.at] * self.side.sign
         return np.array([-north, east]) * self.sign
 
@@ -167,13 +170,13 @@ class _End(NamedTuple):
 
 
 def add_returns(basis: DesignBasis, panels: Sequence[Panel]) -> list[Panel]:
-    """The same panels, less the backfill that returns displace, and the returns."""
+    """Returns the panels, with a return added at each high end. The backfill that a return replaces is deducted."""
     changed, returns = {panel.panel: panel for panel in panels}, []
     ends = list(_high_ends(basis, panels))
     all_built = basis.design_once(
         ends,
         lambda ends: in_threads(_build_return, ((basis, end) for end in ends)),
-        lambda memory, end: ("return", memory.panel(end.panel), end.panel.panel, end.at, end.clear_m),
+        lambda cache, end: ("return", cache.panel(end.panel), end.panel.panel, end.at, end.clear_m),
     )
     for end, built in zip(ends, all_built):
         panel = changed[end.panel.panel]
@@ -182,13 +185,13 @@ def add_returns(basis: DesignBasis, panels: Sequence[Panel]) -> list[Panel]:
             displaced_m3 = {"backfill_stone_m3": built[1].wall_stone, "backfill_earth_m3": built[1].wall_earth}
             changed[panel.panel] = deduct(panel, "Less the return", displaced_m3, basis.rates)
         else:
-            text = f"It ends {end.drop_m:.1f} m above the ground, and no return can be founded there: nothing holds the fill."
+            text = f"It ends {end.drop_m:.1f} m above the ground, and no return can be founded there: nothing retains the fill."
             changed[panel.panel] = add_notes(panel, [Note(text)])
     return [*changed.values(), *returns]
 
 
 def _high_ends(basis: DesignBasis, panels: Sequence[Panel]) -> Iterator[_End]:
-    """Not at the ends of the planned road, where the wall may well go on, nor beside a wall that is not designed."""
+    """Yields each wall end that needs a return. There is none where the planned road ends, or beside an undesigned wall."""
     corridor = basis.corridor
     is_walled = {name: number_main_panels(corridor, panels, name) >= 0 for name in corridor.sides}
     for panel in panels:
@@ -214,15 +217,15 @@ def _catalogues(end: _End) -> Iterator[Catalogue]:
 
 
 def _reach_m(basis: DesignBasis, end: _End, start_m: float) -> float:
-    """From the wall line: to where the ground comes up to its top, or as far as the fill would spill."""
+    """Returns how far a return runs in from the wall line: until the ground rises to its top, or as far as the fill would spill."""
     rules = end.stretch.settings.walls
     x_m = np.arange(0, min(rules.fill_slope * end.drop_m, end.clear_m, start_m + rules.max_panel_m) + 1e-6, 0.1)
-    is_held = end.top_m - basis.terrain.levels_m(*end.points(x_m).T) <= rules.min_drop_m
-    return max(float(x_m[is_held.argmax() if is_held.any() else -1]), start_m + _SHORTEST_M)
+    is_retained = end.top_m - basis.terrain.levels_m(*end.points(x_m).T) <= rules.min_drop_m
+    return max(float(x_m[is_retained.argmax() if is_retained.any() else -1]), start_m + _SHORTEST_M)
 
 
 def _lay_across(basis: DesignBasis, end: _End, start_m: float, far_m: float, sections: Catalogue) -> Batch:
-    """The return as a short, level road of its own, with its wall on the centreline."""
+    """Returns a batch in which the return is a wall on the centreline of a short, level road of its own."""
     x_m = np.linspace(start_m, far_m, int(np.ceil((far_m - start_m) / _SPACING_M)) + 1)
     xy, zeros, stretch = end.points(x_m), np.zeros(len(x_m)), end.stretch
     side = Side(
@@ -251,7 +254,7 @@ def _lay_across(basis: DesignBasis, end: _End, start_m: float, far_m: float, sec
         stations=np.array([0, len(x_m) - 1]),
         sides=FrozenMap({side.name: side}),
     )
-    # It must not stand on the backfill of the wall's trench, so it goes down as far.
+    # It must not stand on the backfill of the wall's trench, so its toe is at least as low as the wall's.
     highest_toe_m = wall_of(end.panel).toe_level_m if end.panel.has_footing else np.inf
     span = Span(0, len(x_m) - 1, highest_toe_m=highest_toe_m)
     own_basis = replace(basis, corridor=corridor)
@@ -311,7 +314,7 @@ def _as_panel(batch: Batch, end: _End, option: WallOption, corner: Corner) -> Pa
         to_m=to_m,
         length_m=batch.basis.corridor.length_m,
         status="ok",
-        reason=f"{end.panel.panel} ends {end.drop_m:.1f} m above the ground, so this runs in, square to the road, to hold the fill.",
+        reason=f"{end.panel.panel} ends {end.drop_m:.1f} m above the ground, so this runs in, square to the road, to retain the fill.",
         notes=(_NO_SLIPS,),
         cost=cost_of(quantities, batch.basis.rates),
         quantities=quantities,

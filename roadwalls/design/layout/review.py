@@ -1,4 +1,4 @@
-"""What makes a wall that passes its own checks need an engineer's eye."""
+"""Finds the reasons why an engineer should review a wall that passes its own checks."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -17,7 +17,7 @@ from roadwalls.results.wall import FoundedWall, WallLine
 
 class Note(NamedTuple):
     text: str
-    review: bool = True  # false for one that only informs
+    review: bool = True  # false if the note is only for information
 
 
 NO_WATER_LEVEL = Note(
@@ -31,11 +31,11 @@ _HEELS_MEET = "One wall's heel meets the wall across the road: design the two as
 
 
 def review_walls(batch: Batch, walls: Sequence[FoundedWall], slope_deg: Array) -> list[list[Note]]:
-    """Notes for each of a batch's walls, which were founded together."""
+    """Returns the notes for each of a batch's walls, which were founded together."""
     conditions, side, at = batch.conditions, batch.side, batch.cross_sections
     together = walls[0].batch
     facing_road = together.inward == side.sign
-    # Distances out from the centreline, (panels, slices).
+    # Distances out from the centreline, (panels, cross-sections).
     toe_m = side.sign * together.toe_offset_m
     base_m = np.array([wall.design.base_width_m for wall in walls])[:, None]
     heel_m = toe_m + base_m if facing_road else toe_m - base_m
@@ -70,7 +70,7 @@ def review_walls(batch: Batch, walls: Sequence[FoundedWall], slope_deg: Array) -
 def review_nails(
     basis: DesignBasis, cross_sections: range, heads: Array, tips: Array, name: str = "nails"
 ) -> Iterator[Note]:
-    """Where a panel's nails or anchors end up. Both arrays are (nails, [x, y, level])."""
+    """Yields notes on what a panel's nails or anchors pass through. Both arrays are (nails, [x, y, level])."""
     corridor, legs, middle = basis.corridor, basis.other_legs, cross_sections[len(cross_sections) // 2]
     if legs.near[cross_sections].any() and (where := legs.passed_under(middle, heads, tips)):
         yield Note(
@@ -84,7 +84,7 @@ def review_nails(
 
 
 def note_crossing_ties(panels: Sequence[Panel]) -> list[Panel]:
-    """Nails or anchors from walls on both sides, where they overlap in plan."""
+    """Returns the panels, with a note where the nails or anchors of walls on opposite sides overlap in plan."""
     tied = {number: panel.ties for number, panel in enumerate(panels) if panel.ties}
     noted = list(panels)
     if tied:
@@ -99,7 +99,7 @@ def note_crossing_ties(panels: Sequence[Panel]) -> list[Panel]:
 
 
 def note_clashing_heels(panels: Sequence[Panel], nearest: Mapping[str, NearestWorks]) -> list[Panel]:
-    """`nearest` is by side."""
+    """Returns the panels, flagged for review where the bases of walls on opposite sides overlap. `nearest` is by side."""
     clash = nearest["left"].base_m + nearest["right"].base_m < 0
     reviewed = list(panels)
     for number, panel in enumerate(panels if clash.any() else ()):

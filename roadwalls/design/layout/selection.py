@@ -1,4 +1,4 @@
-"""Standard selection: the masonry section that suits the valley slope, then the other, then the fallbacks, with embedded walls last."""
+"""Standard selection: tries the masonry type that suits the valley slope, the other masonry type, other types, and then piles."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -32,12 +32,12 @@ MASONRY = ("conventional", "modified")
 
 
 class Pick(NamedTuple):
-    sections: Catalogue | None  # None leaves the span to standard selection, which says why nothing serves
+    sections: Catalogue | None  # None leaves the span to standard selection, which says why nothing passes
     reason: str = ""
 
 
 def standard_order(allowed: Sequence[str], is_steep: Array) -> list[tuple[str, Array]]:
-    """The footed types in the order that they are tried, each with the panels that it is then offered to."""
+    """Returns the types with footings in the order in which they are tried. Each has a flag for the panels that try it then."""
     everywhere = np.ones_like(is_steep)
     masonry = (("modified", is_steep), ("conventional", everywhere), ("modified", ~is_steep))
     fallbacks = ((name, everywhere) for name in FOOTED_TYPES if name not in MASONRY)
@@ -50,6 +50,7 @@ def standard_types(allowed: Sequence[str], is_steep: bool) -> list[FootedType]:
 
 
 def select_standard(batch: Batch) -> list[Panel]:
+    """Returns a panel for each span, with the first type in the standard order that passes there."""
     allowed, rates = batch.settings.walls.types, batch.basis.rates
     catalogues = masonry_catalogues(batch.conditions)
     strip = batch.sample_strip_for(catalogues.values())
@@ -73,7 +74,7 @@ def select_standard(batch: Batch) -> list[Panel]:
 
 
 class _Selection:
-    """A batch's panels, as each type in turn is offered to those that are still waiting."""
+    """The state of a batch's panels while each type in turn is tried on those that have no wall yet."""
 
     def __init__(self, batch: Batch, strip: Strip, alternatives: Sequence[FrozenMap]) -> None:
         self._batch = batch
@@ -87,7 +88,7 @@ class _Selection:
         self.is_waiting = ~self._lacks_ground
 
     def try_footed(self, option: WallOption, strip: Strip, rows: Array, option_rows: Array) -> None:
-        """`rows` of the batch are `option_rows` of the option, and of the strip that it was priced on."""
+        """Builds this option wherever it passes. `rows` of the batch are `option_rows` of the option and of its strip."""
         entry = option.entry[option_rows]
         founded, lacks_ground = entry >= 0, entry == NO_GROUND
         refused = ~founded & ~lacks_ground
@@ -113,7 +114,7 @@ class _Selection:
                 return
             self._refusals[row].append(found)
         if not is_fallback:
-            self._min_allowances[row] = max(map(site.greatest_cost, embedded_types(allowed)))
+            self._min_allowances[row] = max(map(site.max_cost, embedded_types(allowed)))
             if all(NEEDS_MORE_TERRAIN in why for why in self._refusals[row]):
                 self._lacks_ground[row], self.is_waiting[row] = True, False
 
@@ -144,6 +145,7 @@ class _Selection:
 
 
 def build_picks(batch: Batch, picks: Mapping[Span, Pick]) -> Iterator[Panel]:
+    """Yields a panel for each span, built from the catalogue that has already been chosen for it."""
     rates = batch.basis.rates
     masonry = masonry_catalogues(batch.conditions)
     alike: dict[Catalogue | None, list[int]] = {}
@@ -166,7 +168,7 @@ def build_picks(batch: Batch, picks: Mapping[Span, Pick]) -> Iterator[Panel]:
 
 
 def _allowances(batch: Batch) -> Array:
-    """Every allowed footed type was tried up to its greatest height: the cost of the dearest of those."""
+    """Returns the allowance for each unsolved span: the highest cost of any allowed type with a footing, at its maximum height."""
     kinds = [kind for name, kind in FOOTED_TYPES.items() if name in batch.settings.walls.types]
     if not (kinds and batch.spans):
         return np.zeros(len(batch.spans))
@@ -176,7 +178,7 @@ def _allowances(batch: Batch) -> Array:
 
 
 def type_words(name: str) -> str:
-    """To start a sentence."""
+    """Returns the name of a wall type as it is written at the start of a sentence."""
     return name.replace("_", " ").capitalize() if name in EMBEDDED_TYPES else name.capitalize()
 
 
@@ -185,7 +187,7 @@ def masonry_catalogues(conditions: Conditions) -> dict[str, Catalogue]:
 
 
 def masonry_costs(options: Mapping[str, WallOption]) -> list[FrozenMap]:
-    """For each panel, what each masonry type would cost. None where it cannot serve."""
+    """Returns, for each panel, what each masonry type would cost. The cost is None where that type does not pass."""
     costs = np.round([options[name].cost for name in MASONRY], 2).T.tolist()
     return [
         FrozenMap({name: cost if cost < np.inf else None for name, cost in zip(MASONRY, row)}) for row in costs
@@ -195,7 +197,7 @@ def masonry_costs(options: Mapping[str, WallOption]) -> list[FrozenMap]:
 def catalogues_by_front_slope(
     name: str, batch: Batch, strip: Strip, rows: Array
 ) -> list[tuple[Catalogue, Array]]:
-    """A type's catalogues, each with the rows that it serves. Only a type that leans on the ground in front has several."""
+    """Returns a type's catalogues, each with the rows that use it. Only a type that relies on the ground in front has several."""
     kind = FOOTED_TYPES[name]
     classes_deg = kind.front_slope_class_deg(strip.take(rows).steepest_fall_deg, batch.conditions)
     return [
@@ -210,7 +212,7 @@ def unpriced_types(settings: Settings, conditions: Conditions, rates: Mapping[st
 
 
 def sections_on_offer(batch: Batch) -> Iterator[tuple[Catalogue, Array]]:
-    """Every allowed type in each of its proportions, with the rows of the batch that it may serve."""
+    """Yields the catalogue of every allowed type in each of its proportions, with the rows for which it is a candidate."""
     refused = unpriced_types(batch.settings, batch.conditions, batch.basis.rates)
     footed = [name for name in batch.settings.walls.types if name in FOOTED_TYPES]
     allowed = [name for name in footed if name not in refused]

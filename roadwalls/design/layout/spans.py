@@ -24,12 +24,14 @@ _BATCH_CROSS_SECTIONS = 16_384
 _FEW_SPANS = 64
 _WATER_STEP_M = 0.25
 _DEEPEST_WATER_M = 20.0
-# Water that follows the ground is taken, for one wall, as level beneath the highest ground this near its line.
+# For one wall, a water table that follows the ground is taken as level, below the highest ground at these offsets.
 _NEAR_THE_WALL_M = np.linspace(-4, 4, 9)
 
 
 class Span(NamedTuple):
-    first: int  # slice numbers, both included
+    """The length of wall that one panel covers."""
+
+    first: int  # numbers of cross-sections, both included
     last: int
     wall: str = ""
     panel: str = ""
@@ -37,7 +39,7 @@ class Span(NamedTuple):
 
 
 class Run(NamedTuple):
-    """Part of a wall in which joints are free to fall on any node."""
+    """A part of a wall in which a joint may be placed at any node."""
 
     nodes: list[int]
     longest_m: float
@@ -45,7 +47,7 @@ class Run(NamedTuple):
 
 
 def split_into_runs(corridor: Corridor, side: Side, first: int, last: int) -> list[Run]:
-    """The wall between two slices, cut where a zone changes its design, at each station equation, and either side of a culvert."""
+    """Divides a wall at its fixed joints: where a zone changes its design, at each station equation, and each side of a culvert."""
     nodes = first + np.union1d(np.flatnonzero(side.is_node[first:last]), [0, last - first])
     inner = nodes[1:-1]
     zone_ends = inner[side.stretch_index[inner - 1] != side.stretch_index[inner]].tolist()
@@ -68,7 +70,7 @@ def split_into_runs(corridor: Corridor, side: Side, first: int, last: int) -> li
 
 
 def places_for_joints(corridor: Corridor, side: Side, run: Run) -> list[int]:
-    """A run's nodes, and every whole metre between them. A culvert's panel stays whole."""
+    """Returns a run's nodes, and every whole metre between them. A culvert's panel is never divided."""
     if np.isfinite(side.culvert_toe_m[run.nodes[0]]):
         return run.nodes
     metres = corridor.cross_sections_every(CROSS_SECTION_SPACING_M, run.nodes[0], run.nodes[-1])
@@ -76,20 +78,20 @@ def places_for_joints(corridor: Corridor, side: Side, run: Run) -> list[int]:
 
 
 def standard_spans(side: Side, wall_runs: Sequence[Run]) -> list[Span]:
-    """Bays joined from the low-chainage end while the panel is short enough."""
+    """Joins bays into spans, starting at the lower chainage, until each span is as long as a panel may be."""
     spans = []
     for nodes, longest_m, ends_at_culvert in wall_runs:
         along_m, first = side.along_wall_m[nodes].tolist(), 0
         for last in range(1, len(nodes)):
             is_full = last == len(nodes) - 1 or along_m[last + 1] - along_m[first] > longest_m
-            # A sliver before a culvert goes with the bay behind it.
-            leaves_sliver = (
+            # A very short bay before a culvert is joined to the bay behind it.
+            leaves_short_bay = (
                 ends_at_culvert
                 and last == len(nodes) - 3
                 and along_m[-1] - along_m[-2] < SHORTEST_PANEL_M
                 and along_m[-1] - along_m[first] > longest_m
             )
-            if is_full or leaves_sliver:
+            if is_full or leaves_short_bay:
                 spans.append(Span(nodes[first], nodes[last]))
                 first = last
     return spans
@@ -102,7 +104,7 @@ def name_spans(wall: str, spans: Sequence[Span]) -> list[Span]:
 def wall_spans(
     corridor: Corridor, side: Side, walled: Array, prefix: str, *, number_a_lone_wall: bool = True
 ) -> list[Span]:
-    """The named spans of the walls on the segments that are `walled`."""
+    """Returns the named spans of the walls on the segments that are `walled`."""
     walls = runs(walled)
     spans: list[Span] = []
     for number, (first, last) in enumerate(walls, 1):
@@ -112,7 +114,7 @@ def wall_spans(
 
 
 def by_wall(panels: Iterable[Panel]) -> dict[str, list[Panel]]:
-    """Each wall's panels, in order of chainage."""
+    """Returns each wall's panels, in order of chainage."""
     walls: dict[str, list[Panel]] = {}
     for panel in sorted(panels, key=lambda panel: panel.cross_sections.start):
         walls.setdefault(panel.wall, []).append(panel)
@@ -124,13 +126,15 @@ def number_panels(wall: Sequence[Panel]) -> list[Panel]:
 
 
 def named_as(named: Span | Panel, panel: Panel) -> Panel:
-    """A panel that is remembered from an earlier plan may have had another name there."""
+    """Returns the panel with the name of `named`. A panel from the cache may have had another name in the earlier plan."""
     is_same = (panel.wall, panel.panel) == (named.wall, named.panel)
     return panel if is_same else replace(panel, wall=named.wall, panel=named.panel)
 
 
 @dataclass(frozen=True, eq=False)
 class Batch:
+    """Spans of one side that share their design conditions, so that they can be designed together as arrays."""
+
     basis: DesignBasis
     side: Side
     role: str
@@ -140,20 +144,20 @@ class Batch:
 
     @cached_property
     def ends(self) -> tuple[Array, Array]:
-        """The first and the last slice of each span."""
+        """The first and the last cross-section of each span."""
         first = np.array([span.first for span in self.spans], dtype=np.intp)
         last = np.array([span.last for span in self.spans], dtype=np.intp)
         return first, last
 
     @cached_property
     def cross_sections(self) -> Array:
-        """(spans, slices). A short span repeats its last."""
+        """The numbers of the cross-sections, as (spans, cross-sections). A short span repeats its last one."""
         first, last = self.ends
         return np.minimum(first[:, None] + np.arange((last - first).max() + 1), last[:, None])
 
     @cached_property
     def highest_toe_m(self) -> Array:
-        """By span, where a step or a culvert takes its toe down."""
+        """The highest toe level that a step or a culvert allows for each span. It is infinite where there is no such limit."""
         highest_m = np.array([span.highest_toe_m for span in self.spans])
         if self.role not in VALLEY_ROLES:
             return highest_m
@@ -164,7 +168,7 @@ class Batch:
         return replace(self, spans=[self.spans[row] for row in rows.tolist()])
 
     def sample_strip(self, outside_m: float, inside_m: float, *, facing_road: bool = False) -> Strip:
-        """The ground from in front of the wall line to behind it."""
+        """Returns the ground from `outside_m` in front of the wall line to `inside_m` behind it."""
         terrain, at = self.basis.terrain, self.cross_sections
         step_m = terrain.step_m
         offsets_m = step_m * np.arange(-np.ceil(outside_m / step_m) - 1, np.ceil(inside_m / step_m) + 2)
@@ -184,7 +188,7 @@ class Batch:
         )
 
     def sample_strip_for(self, catalogues: Iterable[Catalogue]) -> Strip:
-        """As much of the ground as any of these sections needs."""
+        """Returns a strip of ground that is wide enough for any section in these catalogues."""
         outside_m, inside_m = np.max([extent_m(each) for each in catalogues], axis=0)
         return self.sample_strip(outside_m, inside_m)
 
@@ -199,13 +203,13 @@ def _share_to_cross_sections(by_segment: Array) -> Array:
 def batch_spans(
     basis: DesignBasis, side: Side, spans: Sequence[Span], role: str = "retaining"
 ) -> Iterator[Batch]:
-    """Spans alike in zone, water and number of slices, so that little is padded."""
+    """Yields batches of spans with the same zone and water depth. Their lengths are similar, so that the arrays need little padding."""
     groups: dict[tuple[int, float | None, int], list[Span]] = {}
-    # A few spans take less time padded than apart.
-    least_class = 2 if len(spans) <= _FEW_SPANS else 0
+    # With only a few spans, one padded batch is quicker than several small ones.
+    min_class = 2 if len(spans) <= _FEW_SPANS else 0
     for span, index in zip(spans, side.stretch_index[[span.first for span in spans]].tolist()):
         water_depth_m = _water_depth_m(basis.terrain, side, span, side.stretches[index], role)
-        size_class = max((span.last - span.first + 3) // 4, least_class)
+        size_class = max((span.last - span.first + 3) // 4, min_class)
         groups.setdefault((index, water_depth_m, size_class), []).append(span)
     for (index, water_depth_m, size_class), group in groups.items():
         stretch = side.stretches[index]
@@ -217,7 +221,7 @@ def batch_spans(
 
 
 def _water_depth_m(terrain: Terrain, side: Side, span: Span, stretch: Stretch, role: str) -> float | None:
-    """A water table that is not given from the wall's top, as a depth below it. It is rounded toward more water."""
+    """Returns the water table's depth below the wall's top, rounded to higher water. It is None if no conversion is needed."""
     own, settings, water = slice(span.first, span.last + 1), stretch.settings, stretch.conditions.profile.water
     if water is None or water.measured_from == "wall_top":
         return None
@@ -231,7 +235,7 @@ def _water_depth_m(terrain: Terrain, side: Side, span: Span, stretch: Stretch, r
 
 
 def batch_panels(basis: DesignBasis, panels: Sequence[Panel]) -> Iterator[tuple[Batch, list[Panel]]]:
-    """Panels that are to be designed again: each batch, with the panels that its spans are."""
+    """Yields batches for panels that are to be designed again. Each comes with the panel for each of its spans."""
     groups: dict[tuple[str, str], dict[Span, Panel]] = {}
     for panel in panels:
         at = panel.cross_sections

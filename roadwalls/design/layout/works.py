@@ -29,7 +29,9 @@ from roadwalls.walls.types.breast import CHECK_WALL, TOE_WALL, BreastWall
 
 _WALLS = {"toe_wall": TOE_WALL, "check_wall": CHECK_WALL}
 _ON_NAILS = "It lies on a nailed face, or over its nails, which were designed without it."
-_UNDER_A_WALL = Note("It holds the hillside, but not the retaining wall above it: check the two together.")
+_UNDER_A_WALL = Note(
+    "It retains the hillside, but does not support the retaining wall above it: check the two together."
+)
 _ACROSS = np.linspace(0, 1, 25)
 _REASON = "The project places it here. It protects the surface, and retains nothing."
 
@@ -39,7 +41,7 @@ def work_segments(corridor: Corridor, side: Side, work: Work) -> Array:
 
 
 def design_works(basis: DesignBasis, works: Sequence[Work], road: FinishedRoad) -> Iterator[Panel]:
-    """All but return walls, which are main walls themselves, and are already on the road."""
+    """Yields the panels of every placed work except return walls, which are designed with the main walls."""
     for side, (number, work) in product(basis.corridor.sides.values(), enumerate(works, 1)):
         segments = work_segments(basis.corridor, side, work)
         if work.kind == "return_wall" or not segments.any():
@@ -68,7 +70,7 @@ def _design_walls(
 
 
 def _review_against_nails(road: FinishedRoad, side: Side, work: Work, panel: Panel) -> Panel:
-    """A protection must keep off a nailed face, and a wall off the nails behind it too."""
+    """Flags a protection that lies on a nailed face, and a wall that stands on that face or over its nails."""
     reach_m = 0.0
     for number in set(road.main_panel_numbers[side.name][panel.cross_sections[:-1]].tolist()) - {-1}:
         if (beside := road.panels[number]).nailed and beside.cut:
@@ -80,7 +82,7 @@ def _review_against_nails(road: FinishedRoad, side: Side, work: Work, panel: Pan
 
 
 def _move_wall_line(basis: DesignBasis, side: Side, work: Work, segments: Array) -> Side:
-    """The side, with its wall line moved out to the work, and its top at the work's height above the ground."""
+    """Returns the side with its wall line moved out to the work, and its top at the work's height above the ground."""
     if work.offset_m is None:
         return side
     wall_xy = basis.corridor.xy + side.outward * work.offset_m
@@ -107,14 +109,14 @@ def _design_facing_downhill(batch: Batch, kind: BreastWall, road: FinishedRoad) 
 
 
 def lay_protection(batch: Batch, road: FinishedRoad, work: Work, work_number: int) -> list[Panel]:
-    """The batch's side has the protection's near edge as its wall line."""
+    """Returns panels of a protection, measured along the finished slope. The batch's wall line is its nearer edge."""
     kind = PROTECTIONS[work.kind]
     thickness_m = work.thickness_m or kind.usual_thickness_m
     side = road.corridor.sides[batch.side.name]
     out_m = batch.side.wall_m[batch.cross_sections, None] + work.width_m * _ACROSS
     if (out_m[..., -1] > side.wall_m[batch.cross_sections] + OUTER_M[-1]).any():
         raise InputError(
-            f"work[{work_number}]: it reaches more than {OUTER_M[-1]:g} m past the wall line. Lessen offset_m or width_m."
+            f"work[{work_number}]: it reaches more than {OUTER_M[-1]:g} m past the wall line. Reduce offset_m or width_m."
         )
     points = _surface_points(batch, road, side, out_m)
     levels_m = points[..., 2]
@@ -125,7 +127,7 @@ def lay_protection(batch: Batch, road: FinishedRoad, work: Work, work_number: in
 
     known = np.isfinite(measure.quantity)
     panels = leave_without_ground(batch.take(np.flatnonzero(~known)), "measure this protection")
-    too_steep = f"The slope is steeper than the {kind.steepest_deg:g}° on which this stays put."
+    too_steep = f"The slope is steeper than the {kind.steepest_deg:g}° on which this protection is stable."
     for row, quantities in zip(np.flatnonzero(known).tolist(), measure_panels([measure], known)):
         own = np.s_[row, : len(places[row]["cross_sections"])]
         steep = slope_deg[row] > kind.steepest_deg
@@ -153,7 +155,7 @@ def lay_protection(batch: Batch, road: FinishedRoad, work: Work, work_number: in
 
 
 def _surface_points(batch: Batch, road: FinishedRoad, side: Side, out_m: Array) -> Array:
-    """(panels, slices, points, [x, y, level]) on the finished slope: cut, filled or untouched."""
+    """Returns points (panels, cross-sections, points, [x, y, level]) on the finished slope, which may be cut, fill or natural."""
     cross_sections = batch.cross_sections.ravel()
     centre_xy, outward = road.corridor.xy[cross_sections], side.outward[cross_sections]
     by_cross_section_m = out_m.reshape(len(cross_sections), -1)

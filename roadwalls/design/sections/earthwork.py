@@ -22,20 +22,20 @@ _STATIONS_AT_ONCE = 1024
 
 
 class SideEarthwork(NamedTuple):
-    """Arrays are by station. Each stands for the road half way to its neighbours."""
+    """One side's earthwork. Arrays are by station, and each station represents the road half way to its neighbours."""
 
     cut_height_m: Array
     cut_area_m2: Array
     fill_area_m2: Array
     volumes_m3: Mapping[str, Array]  # by item
     # Lengths of roadside.
-    closed_m: float  # where the cut does not meet the ground
+    open_cut_m: float  # where the cut does not meet the ground
     unknown_m: float  # where the terrain ends too soon
     skipped_m: float  # where walls are forbidden, as on a bridge
 
 
 def measure_earthwork(road: FinishedRoad, nearest: Mapping[str, NearestWorks]) -> dict[str, SideEarthwork]:
-    """Both are by side."""
+    """Returns the cut and fill on each side, less the fill that walls and their backing replace. `nearest` is by side."""
     sides = road.corridor.sides
     opposite = {name: road.corridor.opposite(name).name for name in sides}
     gross = {name: _measure_side(road, side, nearest[opposite[name]]) for name, side in sides.items()}
@@ -43,7 +43,7 @@ def measure_earthwork(road: FinishedRoad, nearest: Mapping[str, NearestWorks]) -
     fill_m3 = {name: gross[name].volumes_m3["fill_m3"] - displaced_m3[name] for name in sides}
     net = {}
     for name, side in gross.items():
-        # What one side's fill is too small to give up stands past the centreline, in the other's.
+        # A deduction that exceeds one side's fill lies past the centreline, so it is taken from the other side.
         own_m3 = np.maximum(fill_m3[name], 0) + np.fmin(fill_m3[opposite[name]], 0)
         net[name] = side._replace(volumes_m3={**side.volumes_m3, "fill_m3": np.maximum(own_m3, 0).round(3)})
     return net
@@ -67,15 +67,15 @@ def _measure_side(road: FinishedRoad, side: Side, opposite: NearestWorks) -> Sid
     swept_m2 = np.maximum(area_m2 + side.sign * corridor.curvature_per_m[stations] * moment_m3, 0)
     soil_m3, rock_m3, fill_m3 = np.where(length_m > 0, swept_m2 * length_m, 0)
     soil_m2, rock_m2, fill_m2 = np.where(length_m > 0, area_m2, np.nan)
-    unsaid = side.by_segment([stretch.settings.earthwork.enabled is None for stretch in side.stretches])
+    is_unset = side.by_segment([stretch.settings.earthwork.enabled is None for stretch in side.stretches])
     return SideEarthwork(
         cut_height_m=cut_height_m,
         cut_area_m2=soil_m2 + rock_m2,
         fill_area_m2=fill_m2,
         volumes_m3={"cut_soil_m3": soil_m3.round(3), "cut_rock_m3": rock_m3.round(3), "fill_m3": fill_m3},
-        closed_m=float(length_m[is_closed].sum()),
+        open_cut_m=float(length_m[is_closed].sum()),
         unknown_m=float(length_m[np.isnan(area_m2).any(axis=0)].sum()),
-        skipped_m=float(segment_m[~measured & unsaid].sum()),
+        skipped_m=float(segment_m[~measured & is_unset].sum()),
     )
 
 
@@ -90,7 +90,7 @@ def _share_to_stations(corridor: Corridor, by_segment: Array) -> Array:
 
 
 def _displaced_fill_m3(road: FinishedRoad, side: str) -> Array:
-    """By segment: the walls' stone backing and returns that stand where roadway fill would."""
+    """Returns, for each segment, the volume of roadway fill that is replaced by returns and by the walls' stone backing."""
     displaced_m3 = np.zeros(road.corridor.last_slice)
     for panel in road.panels:
         if panel.side == side and panel.end_return:
@@ -114,7 +114,7 @@ def tabulate_stations(
         _side_table(road, terrain, side, ground[name], earthwork[name], cuts).columns
         for name, side in road.corridor.sides.items()
     )
-    # Each side's column is let go as it is used, since a long road's are large.
+    # Each side's column is freed as it is used, because on a long road the columns are large.
     columns = {name: np.column_stack([left.pop(name), right.pop(name)]).ravel() for name in list(left)}
     return StationTable(**columns)
 
@@ -178,7 +178,7 @@ def _cut_columns(stations: Array, cuts: Sequence[Cut]) -> dict[str, Array]:
 
 
 def _source_names(terrain: Terrain, xy: Array, ground_m: Array) -> Array:
-    """The file that each point takes its level from."""
+    """Returns the name of the terrain file that gives each point its level."""
     several = len(terrain.surfaces) > 1
     index = np.argmax(np.isfinite(terrain.levels_by_surface_m(xy)), axis=0) if several else 0
     names = np.array([*(surface.name for surface in terrain.surfaces), None], dtype=object)

@@ -12,7 +12,7 @@ import numpy as np
 from roadwalls.common.arrays import Array, Values, ratio
 from roadwalls.results.cuts import FaceShape
 
-FAR_M = 1e4  # stands for "never": rock that is not there, or a slope that does not meet the ground
+FAR_M = 1e4  # means "never": rock that is not there, or a slope that does not meet the ground
 
 
 class Segment(NamedTuple):
@@ -26,7 +26,7 @@ class Segment(NamedTuple):
 def lay_out_face(
     run_m: Array, ground_m: Array, foot_level_m: Array, rock_depth_m: Values, shape: FaceShape
 ) -> list[Segment]:
-    """The face's segments, from the foot up. It climbs through each layer in turn, and steps back at each bench."""
+    """Returns the face's segments, from the foot up. It climbs through each layer in turn, and steps back at each bench."""
     depths_m, rises = _layers_from_below(rock_depth_m, shape)
     benches = 0
     if np.any(shape.bench_width_m):
@@ -52,7 +52,7 @@ def lay_out_face(
 
 
 def face_levels_m(face: Sequence[Segment], run_m: Array) -> Array:
-    """The face's level at each distance. Its first segment is carried on in front of the foot."""
+    """Returns the face's level at each distance. Its first segment is extended in front of the foot."""
     levels_m = face[0].level_m + face[0].rise * run_m
     for start_m, level_m, rise in face[1:]:
         levels_m = np.where(run_m > start_m, level_m + rise * (run_m - start_m), levels_m)
@@ -60,7 +60,7 @@ def face_levels_m(face: Sequence[Segment], run_m: Array) -> Array:
 
 
 def _layers_from_below(rock_depth_m: Values, shape: FaceShape) -> tuple[list[Values], list[Values]]:
-    """The depth to the top of each class of ground, and the face's rise in it. The deepest is first."""
+    """Returns the depth to the top of each class of ground, and the face's rise in it. The deepest is first."""
     has_rock, soil_rise = np.less(rock_depth_m, FAR_M), 1 / shape.soil_slope
     if not has_rock.any():
         return [0], [soil_rise]
@@ -70,7 +70,7 @@ def _layers_from_below(rock_depth_m: Values, shape: FaceShape) -> tuple[list[Val
 
 
 def _leaves_layer_m(run_m: Array, below_top_m: Array, start_m: Values) -> Array:
-    """Where a segment first rises through the top of its layer. `below_top_m` is how far it is under that top."""
+    """Returns where a segment first rises through the top of its layer. `below_top_m` is its depth below that top."""
     is_inside = (below_top_m > 0) | ((run_m < start_m) & np.greater(start_m, 0))
     first_outside = np.minimum(count_leading(is_inside), run_m.shape[-1] - 1)
     before_m, after_m = either_side(below_top_m, first_outside)
@@ -80,10 +80,10 @@ def _leaves_layer_m(run_m: Array, below_top_m: Array, start_m: Values) -> Array:
 
 
 def count_leading(flags: Array) -> Array:
-    """How many points are true before the first that is not."""
+    """Returns the number of points that are true before the first false one."""
     return np.where(flags.all(axis=-1), flags.shape[-1], flags.argmin(axis=-1))[..., None]
 
 
 def either_side(line: Array, point: Array) -> tuple[Array, Array]:
-    """A line's values at the point before this one, and at this one."""
+    """Returns a line's values at the point before this one, and at this one."""
     return np.take_along_axis(line, np.maximum(point - 1, 0), axis=-1), np.take_along_axis(line, point, axis=-1)

@@ -31,18 +31,18 @@ from roadwalls.site.road.formation import SIDES
 from roadwalls.site.terrain.relief import Relief, sample_relief
 from roadwalls.site.terrain.surface import Terrain
 
-# The natural ground of one side's half-sections at some slices.
+# Returns the natural ground of one side's half-sections at some cross-sections.
 HalfGround = Callable[[Side, Array], Array]
 
 
 class FinishedSections(NamedTuple):
-    """Whole cross-sections at some slices. Points are (offset, level), with offsets positive to the right."""
+    """Some whole cross-sections. Points are (offset, level), with offsets positive to the right."""
 
     halves: Mapping[str, HalfSections]  # by side
-    panels: Mapping[str, Sequence[Panel | None]]  # by side, the main wall at each slice
+    panels: Mapping[str, Sequence[Panel | None]]  # by side, the main wall at each cross-section
 
     def surface_m(self, offsets_m: Array, natural_m: Array) -> Array:
-        """The finished levels at (sections, any offsets), given the natural ones there. Walls' bodies are not in it."""
+        """Returns the finished levels at (sections, any offsets), from the natural levels there. The walls are not included."""
         levels_m = natural_m.copy()
         for side, half in self.halves.items():
             half.lay_surface(SIDES[side] * offsets_m, levels_m)
@@ -55,7 +55,7 @@ class FinishedSections(NamedTuple):
         return np.concatenate([np.flipud(to_left[1:]), to_right])
 
     def road_line(self, row: int) -> Array:
-        """The left edge, the centreline and the right edge."""
+        """Returns three points: the left edge, the centreline and the right edge."""
         left, right = self.halves["left"].natural, self.halves["right"].natural
         return np.array(
             [
@@ -66,7 +66,7 @@ class FinishedSections(NamedTuple):
         )
 
     def slope_lines(self, row: int) -> list[Array]:
-        """Verges, and cut and fill slopes."""
+        """Returns the lines of the verges, the cut slopes and the fill slopes."""
         return [line * [SIDES[side], 1] for side, half in self.halves.items() for line in half.slope_lines(row)]
 
 
@@ -79,7 +79,7 @@ class FinishedRoad:
     cut_slopes: Mapping[str, CutSlopes]  # by side, where slopes are checked
 
     def main_panels(self, side: Side, cross_sections: Array) -> list[Panel | None]:
-        """At a joint a slice goes with the panel ahead; at a wall's end, with its last; and in a cut, with the cut's."""
+        """Returns the main panel at each cross-section. At a joint this is the panel ahead, unless only the one behind supports a cut."""
         by_segment = self.main_panel_numbers[side.name]
         ahead = by_segment[np.minimum(cross_sections, len(by_segment) - 1)]
         behind = by_segment[np.maximum(cross_sections - 1, 0)]
@@ -102,7 +102,7 @@ class FinishedRoad:
     def cut_halves(
         self, side: Side, cross_sections: Array, panels: Sequence[Panel | None] | None = None
     ) -> HalfSections:
-        """`panels`, one for each slice, stand in for the road's own."""
+        """Returns one side's half-sections. Any `panels`, one for each cross-section, are used in place of the road's own."""
         panels = self.main_panels(side, cross_sections) if panels is None else panels
         by_stretch = np.array([side_slopes(stretch).as_row() for stretch in side.stretches])
         slopes = SideSlopes.from_row(by_stretch[side.stretch_index_at(cross_sections)].T[..., None])
@@ -117,7 +117,7 @@ class FinishedRoad:
         return shape_halves(self.natural_halves(side, cross_sections), slopes, footprint)
 
     def cut_sections(self, cross_sections: Array, preferred: Sequence[Sequence[Panel]]) -> FinishedSections:
-        """Each slice has a list of panels to be shown in place of the road's own: at a joint, or on trial."""
+        """Returns whole cross-sections. Each has a list of `preferred` panels to show in place of the road's own."""
         sides = self.corridor.sides.items()
         panels = {name: self.main_panels(side, cross_sections) for name, side in sides}
         for row, wanted in enumerate(preferred):
@@ -134,7 +134,7 @@ def finish_road(
     panels: Sequence[Panel],
     cut_slopes: Mapping[str, CutSlopes] = EMPTY_MAP,
 ) -> FinishedRoad:
-    """While planning: the ground is sampled as it is needed."""
+    """Returns the finished road during the design, when its ground is read from the terrain as it is needed."""
     numbers = freeze_map({side: number_main_panels(corridor, panels, side) for side in corridor.sides})
     return FinishedRoad(corridor, panels, numbers, partial(sample_halves_m, corridor, terrain), cut_slopes)
 
@@ -163,7 +163,7 @@ def add_surroundings(plan: Plan, terrain: Terrain, relief: Relief | None = None)
 
 
 def drawn_cross_sections(plan: Plan) -> list[int]:
-    """Where the sheets show a cross-section: at the project's interval or at every station, wherever there are works."""
+    """Returns the cross-sections that the sheets show: wherever there are works, at the project's interval or at every station."""
     corridor, interval_m = plan.corridor, plan.project.drawings.section_interval_m
     wanted = corridor.stations.tolist()
     if interval_m:
@@ -175,7 +175,7 @@ def drawn_cross_sections(plan: Plan) -> list[int]:
 
 
 def cross_sections_of_works(plan: Plan) -> list[range]:
-    """Of every panel, and of every cut that is flatter than the project's or not ok."""
+    """Returns the range of every panel, and of every cut that is flatter than the project's slope or is not ok."""
     cuts = [span.cross_sections for span in plan.cut_spans if not span.is_ordinary]
     return [*(panel.cross_sections for panel in plan.panels), *cuts]
 

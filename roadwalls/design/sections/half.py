@@ -17,7 +17,7 @@ from roadwalls.results.sections import SideGround
 from roadwalls.site.terrain.surface import Terrain
 from roadwalls.walls.strip import VALLEY_REACH_M, valley_slope_deg
 
-# At shares of the way from the centreline to the edge, and then at distances beyond the wall line.
+# The ground is sampled at these fractions of the way to the edge, and then at these distances beyond the wall line.
 INNER_SHARES = np.linspace(0, 1, 7)
 OUTER_M = np.concatenate([np.arange(0, 8, 0.5), np.arange(8, 33.0)])
 # The numbers of two of those points.
@@ -26,7 +26,7 @@ WALL_LINE = len(INNER_SHARES)
 
 
 def half_offsets_m(side: Side, cross_sections: Array) -> Array:
-    """Distances from the centreline, (slices, points)."""
+    """Returns the distances from the centreline at which the ground is sampled, as (cross-sections, points)."""
     return np.hstack(
         [side.edge_m[cross_sections, None] * INNER_SHARES, side.wall_m[cross_sections, None] + OUTER_M]
     )
@@ -48,13 +48,13 @@ def sample_side(corridor: Corridor, terrain: Terrain, side: Side) -> SideGround:
 
 
 def half_slope_deg(ground_m: Array) -> Array:
-    """The valley slope of half-sections."""
+    """Returns the valley slope of each half-section."""
     valley_m = ground_m[..., WALL_LINE:][..., OUTER_M <= VALLEY_REACH_M]
     return valley_slope_deg(valley_m, step_m=float(OUTER_M[1]))
 
 
 class NaturalHalves(NamedTuple):
-    """The ground, and the road that is to be laid on it."""
+    """The natural ground of some half-sections, and the levels of the road that is to be built on it."""
 
     out_m: Array  # each point's distance from the centreline
     ground_m: Array  # NaN where it is missing
@@ -71,12 +71,12 @@ class NaturalHalves(NamedTuple):
 
     @property
     def cut_at_wall_line_m(self) -> Array:
-        """Negative in fill."""
+        """The depth of cut at the wall line. It is negative in fill."""
         return self.ground_m[..., WALL_LINE, None] - self.formation_m
 
 
 class SideSlopes(NamedTuple):
-    """How the road's cut and fill are sloped. The fill's fall is for each metre out."""
+    """The slopes of the road's cut and fill. `fill_fall` is the fill's fall for each metre out."""
 
     face: FaceShape
     rock_depth_m: Values
@@ -89,7 +89,7 @@ class SideSlopes(NamedTuple):
 
     @classmethod
     def from_row(cls, row: Array) -> "SideSlopes":
-        """The reverse of `as_row`. Each figure may be an array."""
+        """Reverses `as_row`. Each value may be an array."""
         count = len(cls._fields) - 1
         return cls(FaceShape._make(row[count:]), *row[:count])
 
@@ -98,7 +98,7 @@ class SideSlopes(NamedTuple):
 
 
 class Face(NamedTuple):
-    """The road's surface, carried on past its edge as a cut or a fill slope."""
+    """The road's surface, extended past its edge as a cut slope or a fill slope."""
 
     levels_m: Array
     depth_m: Array  # of the cut or the fill at each point; negative once it is past the ground
@@ -111,7 +111,7 @@ class HalfSections(NamedTuple):
     wall: WallRoom
     cut: Face
     fill: Face
-    cut_is_closed: Array  # it did not meet the ground within its reach, and ends in a vertical face
+    cut_is_closed: Array  # the cut does not meet the ground within its reach, so a vertical face ends it
     lacks_ground: Array  # the terrain ends before a slope does
 
     @property
@@ -120,14 +120,14 @@ class HalfSections(NamedTuple):
 
     @property
     def cut_height_m(self) -> Array:
-        """From the formation to the top of the cut."""
+        """The height from the formation to the top of the cut."""
         natural = self.natural
         outer_point = np.interp(self.cut.end_m - natural.wall_line_m, OUTER_M, np.arange(len(OUTER_M)))
         top_m = along_rows(self.cut.levels_m, WALL_LINE + np.nan_to_num(outer_point))
         return np.where(self.in_cut, top_m - natural.formation_m, 0.0)
 
     def lay_surface(self, out_m: Array, levels_m: Array) -> None:
-        """Change natural levels, (sections, any points), to the finished ones wherever the road has shaped them."""
+        """Changes natural levels, (sections, any points), to the finished levels wherever there is cut or fill."""
         in_cut = self.in_cut
         cut_m = self.cut.levels_m.copy()
         cut_m[:, WALL_LINE:] = np.maximum(cut_m[:, WALL_LINE:], self.natural.formation_m)
@@ -137,7 +137,7 @@ class HalfSections(NamedTuple):
             levels_m[row, own] = np.interp(out_m[row, own], self.natural.out_m[row], surface_m[row])
 
     def slope_lines(self, row: int) -> list[Array]:
-        """One section's verge and cut, or its fill slope, as (distance out, level)."""
+        """Returns one section's verge and cut, or its fill slope, as lines of (distance out, level)."""
         out_m = self.natural.out_m[row]
         formation_m = self.natural.formation_m.item(row)
 
@@ -169,6 +169,7 @@ def side_slopes(stretch: Stretch) -> SideSlopes:
 
 
 def shape_halves(natural: NaturalHalves, slopes: SideSlopes, wall: WallRoom) -> HalfSections:
+    """Returns the finished half-sections: a cut slope and a fill slope are each extended until they meet the ground."""
     out_m, edge_m = natural.out_m, natural.edge_m
     road_m = natural.centre_m + (natural.formation_m - natural.centre_m) * out_m[..., :WALL_LINE] / edge_m
 
@@ -183,22 +184,22 @@ def shape_halves(natural: NaturalHalves, slopes: SideSlopes, wall: WallRoom) -> 
     fill_m = np.concatenate([road_m, fill_slope_m], axis=-1)
     fill_depth_m = fill_m - natural.ground_m
     fill_toe_m, fill_runs_off_terrain = _meet_ground(out_m, fill_depth_m, edge_m)
-    # Fill that does not find the ground within its reach ends at the wall line, against a wall or a kerb.
-    held = fill_toe_m > edge_m + np.where(wall.holds_fill, 0, slopes.fill_reach_m)
+    # Fill that does not meet the ground within its reach ends at the wall line, against a wall or a kerb.
+    is_retained = fill_toe_m > edge_m + np.where(wall.holds_fill, 0, slopes.fill_reach_m)
 
     return HalfSections(
         natural=natural,
         slopes=slopes,
         wall=wall,
         cut=Face(cut_m, cut_depth_m, end_m=np.minimum(crest_m, cut_limit_m)),
-        fill=Face(fill_m, fill_depth_m, end_m=np.where(held, natural.wall_line_m, fill_toe_m)),
+        fill=Face(fill_m, fill_depth_m, end_m=np.where(is_retained, natural.wall_line_m, fill_toe_m)),
         cut_is_closed=crest_m > cut_limit_m,
-        lacks_ground=(cut_runs_off_terrain & (crest_m <= cut_limit_m)) | (fill_runs_off_terrain & ~held),
+        lacks_ground=(cut_runs_off_terrain & (crest_m <= cut_limit_m)) | (fill_runs_off_terrain & ~is_retained),
     )
 
 
 def _meet_ground(out_m: Array, depth_m: Array, from_m: Array) -> tuple[Array, Array]:
-    """Where a slope that starts at `from_m` first meets the ground, and whether the terrain ends before that."""
+    """Returns where a slope that starts at `from_m` first meets the ground, and whether the terrain ends before that."""
     count = count_leading((depth_m[..., WALL_LINE:] > 0) | (out_m[..., WALL_LINE:] < from_m))
     first_past = WALL_LINE + np.minimum(count, len(OUTER_M) - 1)
     before_m, after_m = either_side(depth_m, first_past)
@@ -209,14 +210,14 @@ def _meet_ground(out_m: Array, depth_m: Array, from_m: Array) -> tuple[Array, Ar
 
 
 class Areas(NamedTuple):
-    """Each is ([cut in soil, cut in rock, fill], ...)."""
+    """Roadway earthwork, as ([cut in soil, cut in rock, fill], ...). It leaves out what a wall's own items measure."""
 
     area_m2: Array  # NaN where ground that they need is missing
     moment_m3: Array  # about the centreline
 
 
 def measure_areas(half: HalfSections, opposite_trench_m: Values = 0.0, opposite_heel_m: Values = 0.0) -> Areas:
-    """They start past the centreline where the other side's trench or heel reaches over it, to a negative offset."""
+    """Returns the areas of cut and fill, less any part where the other side's trench or heel crosses the centreline."""
     cut_from_m, fill_from_m = np.maximum(-opposite_trench_m, 0), np.maximum(-opposite_heel_m, 0)
     all_cut = _cut_below(half, 0.0, cut_from_m)
     no_rock = np.min(half.slopes.rock_depth_m) >= FAR_M
@@ -226,7 +227,7 @@ def measure_areas(half: HalfSections, opposite_trench_m: Values = 0.0, opposite_
 
 
 def _cut_below(half: HalfSections, below_ground_m: Values, from_m: Values) -> Array:
-    """The area and moment of the cut that lies more than some depth below the ground."""
+    """Returns the area and moment of the cut that lies more than a given depth below the ground."""
     natural, wall = half.natural, half.wall
     inside = np.s_[..., : WALL_LINE + 1]
     outside = np.s_[..., WALL_LINE:]
@@ -242,7 +243,7 @@ def _cut_below(half: HalfSections, below_ground_m: Values, from_m: Values) -> Ar
 
 
 def _fill(half: HalfSections, from_m: Values) -> Array:
-    """The area and moment of the fill, up to its own toe or to a retaining wall's heel."""
+    """Returns the area and moment of the fill, out to its own toe or to a retaining wall's heel."""
     out_m, wall = half.natural.out_m, half.wall
     to_m = np.minimum(half.fill.end_m, wall.heel_m)
     # Most fill is narrow, so the points beyond the widest are left out.

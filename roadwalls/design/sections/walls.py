@@ -1,4 +1,4 @@
-"""Which main wall stands at a slice, and the room that it takes in a half-section."""
+"""Finds which main wall stands at a cross-section, and its footprint in the half-section."""
 
 import math
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ from roadwalls.results.panel import Panel, wall_of
 
 
 class WallRoom(NamedTuple):
-    """What walls change in half-sections. Arrays are (..., 1), and distances are out from the centreline."""
+    """The footprints of walls in half-sections. Arrays are (..., 1), and distances are out from the centreline."""
 
     holds_fill: Array  # so that no fill slope runs out past it
     cut_from_m: Array  # where the cut starts: the wall line, or the back of a breast wall's top
@@ -24,7 +24,7 @@ class WallRoom(NamedTuple):
 
 
 class NearestWorks(NamedTuple):
-    """By slice, how near the centreline one side's main walls come: negative once past it."""
+    """The distance from the centreline to one side's main walls, by cross-section. It is negative where they cross it."""
 
     base_m: Array
     trench_m: Array
@@ -47,7 +47,7 @@ def nearest_works(corridor: Corridor, panels: Sequence[Panel], side: str) -> Nea
 
 
 def number_main_panels(corridor: Corridor, panels: Sequence[Panel], side: str) -> Array:
-    """For each segment, the place in `panels` of the main wall's panel there, or -1."""
+    """Returns, for each segment, the index in `panels` of the main wall's panel there, or -1."""
     numbers = np.full(corridor.last_slice, -1)
     for number, panel in enumerate(panels):
         if panel.side == side and panel.is_main:
@@ -56,7 +56,7 @@ def number_main_panels(corridor: Corridor, panels: Sequence[Panel], side: str) -
 
 
 def wall_room(side: Side, cross_sections: Array, panels: Sequence[Panel | None]) -> WallRoom:
-    """`panels` has one for each slice. One that is not designed still holds the fill, but takes no room."""
+    """Returns the footprint of the panel at each cross-section. An undesigned panel still ends the fill, but has no trench."""
     cut_from_m, cut_level_m = side.wall_m[cross_sections], side.formation_m[cross_sections]
     trench_from_m, trench_to_m = np.zeros((2, len(cross_sections)))
     heel_m = np.full(len(cross_sections), np.inf)

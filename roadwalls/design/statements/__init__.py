@@ -1,1 +1,1 @@
-"""What a plan assumed and what it warns of, in words that every output repeats."""
+"""The assumptions and warnings of a plan, in the words that every output prints."""

@@ -1,4 +1,4 @@
-"""What a plan assumed, by subject."""
+"""Lists the assumptions of a plan by subject, and describes its sources."""
 
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
@@ -29,7 +29,7 @@ from roadwalls.walls.families.slabs import concrete_text
 from roadwalls.walls.foot_nails import describe_foot_nails
 from roadwalls.walls.nailing import bonds_kpa, describe_nails
 
-_MOST_LISTED = 5
+_MAX_LISTED = 5
 _BOND = ", with an ultimate bond of {:g} kPa in soil and {:g} in rock"
 
 
@@ -39,8 +39,8 @@ def stretches_in_force(corridor: Corridor) -> list[Stretch]:
 
 def _list_distinct(texts: Iterable[str]) -> str:
     distinct = list(dict.fromkeys(texts))
-    if len(distinct) > _MOST_LISTED:
-        distinct[_MOST_LISTED:] = [f"and {len(distinct) - _MOST_LISTED} more by zone"]
+    if len(distinct) > _MAX_LISTED:
+        distinct[_MAX_LISTED:] = [f"and {len(distinct) - _MAX_LISTED} more by zone"]
     return "; ".join(distinct)
 
 
@@ -53,8 +53,8 @@ def _ground_text(conditions: Conditions) -> str:
 
 
 def _capacity_text(conditions: Conditions) -> str:
-    cover = "the toe's least cover" if conditions.criteria.foundation.level_in_front else "no cover"
-    return f"by IS 6403 (second-hand), with {cover} counted and no depth factors"
+    cover = "the toe's minimum cover" if conditions.criteria.foundation.level_in_front else "no cover"
+    return f"by IS 6403 (not checked against the original code), with {cover} counted and no depth factors"
 
 
 def _water_text(conditions: Conditions) -> str:

@@ -1,4 +1,4 @@
-"""What a plan warns of."""
+"""Lists the warnings of a plan."""
 
 import math
 from collections.abc import Collection, Iterator, Sequence
@@ -53,10 +53,10 @@ def list_warnings(plan: Plan, site: Site, earthwork: Collection[SideEarthwork]) 
 
 def _steps(plan: Plan) -> Iterator[str]:
     joints = list(list_joints(plan.corridor, plan.panels))
-    if over := [format_chainage(joint.ahead.from_m) for joint in joints if joint.is_too_great]:
+    if over := [format_chainage(joint.ahead.from_m) for joint in joints if joint.is_too_high]:
         yield (
             f"At {len(over):,} of {len(joints):,} joints, neither a deeper toe nor a shorter panel keeps the step within its "
-            f"limit: {listed(over)}. The panels there are for review."
+            f"limit: {listed(over)}. The panels there are flagged for review."
         )
 
 
@@ -106,7 +106,10 @@ def _left_out(totals: Totals) -> Iterator[str]:
         if length_m := totals.length_by_status_m[status]:
             yield f"{length_m:,.1f} m {cause} ({status}), and is left out of every total."
     if totals.allowance:
-        yield f"An allowance of {totals.allowance:,.0f} stands beside the totals for what is unsolved: the cost of the dearest thing tried there."
+        yield (
+            f"An allowance of {totals.allowance:,.0f} for the unsolved work is shown separately from the totals. "
+            "It is the cost of the most expensive candidate tried there."
+        )
 
 
 def _assumed_ground(corridor: Corridor) -> Iterator[str]:
@@ -153,11 +156,11 @@ def _failing_slopes(panels: Sequence[Panel]) -> Iterator[str]:
     checked = [(each, each.slope, each.valley) for each in panels if each.slope and each.valley and each.billed]
     for cause, words in CAUSES.items():
         if below_m := sum(panel.length_m for panel, slope, _ in checked if slope.cause == cause):
-            yield f"Slip circles are below their limit under {below_m:,.0f} m of wall. {words}."
+            yield f"The factor of safety against slips is below its limit under {below_m:,.0f} m of wall. {words}."
     if wider_m := sum(panel.length_m for panel, _, valley in checked if valley.wider_case):
         yield (
-            f"Under {wider_m:,.0f} m of wall, a longer slip within {WIDER_REACH_M:g} m is below both its limit and the "
-            "untouched ground. The road and its traffic lower it, and nothing is sized for it."
+            f"Under {wider_m:,.0f} m of wall, a longer slip within {WIDER_REACH_M:g} m is less safe than required, and less safe than "
+            "the natural slope. The road and its traffic lower its factor of safety, and no support is designed for it."
         )
 
 
@@ -175,7 +178,7 @@ def _remedies(panels: Sequence[Panel]) -> Iterator[str]:
 
 
 def _lacks_a_bond(rules: Nails | Embedded, conditions: Conditions) -> bool:
-    """In any ground that is there. A test in rock says nothing of the soil."""
+    """Returns whether the bond is not given for some ground that is present. A test in rock does not apply to the soil."""
     has_soil = conditions.profile.rock_depth_m > 0
     has_rock = conditions.profile.rock_depth_m < math.inf
     return (has_soil and rules.soil_bond_kpa is None) or (has_rock and rules.rock_bond_kpa is None)
@@ -213,25 +216,25 @@ def _cuts(plan: Plan) -> Iterator[str]:
     rules, spans = plan.project.slope, plan.cut_spans
     if not (rules.enabled and rules.design):
         key = "slope.design" if rules.enabled else "slope.enabled"
-        yield Message(f"The estimate holds no slope support, since {key} is false.", key)
+        yield Message(f"The estimate includes no slope support, since {key} is false.", key)
     for cause, words in CAUSES_IN_A_CUT.items():
         if below_m := sum(span.length_m for span in spans if span.is_designed and span.worst.cause == cause):
-            yield f"Slips are below their limit in {below_m:,.0f} m of cut. {words}."
+            yield f"The factor of safety against slips is below its limit in {below_m:,.0f} m of cut. {words}."
     for status, words in (
-        ("unsolved", "cannot be held by any treatment on offer"),
+        ("unsolved", "cannot be stabilised by any allowed treatment"),
         ("no_data", "is not checked, since the terrain ends too soon"),
     ):
         if length_m := sum(span.length_m for span in spans if span.status == status):
             yield f"{length_m:,.0f} m of cut {words}."
     if short_m := sum(span.length_m for span in spans if CUT_SHORT in span.notes):
-        yield f"Above {short_m:,.0f} m of cut the terrain ends before the search for slips does, so the factors may be too high."
+        yield f"Above {short_m:,.0f} m of cut the terrain ends before the search for slips does, so the factors of safety may be too high."
 
 
 def _unmeasured_earthwork(sides: Collection[SideEarthwork]) -> Iterator[str]:
-    if closed_m := sum(side.closed_m for side in sides):
+    if open_cut_m := sum(side.open_cut_m for side in sides):
         yield (
-            f"On {closed_m:,.0f} m of roadside the cut does not meet the ground within its reach, and is closed there: "
-            "its volume is too low."
+            f"On {open_cut_m:,.0f} m of roadside the cut does not meet the ground within its reach. "
+            "It is measured only that far, so its volume is too low."
         )
     if unknown_m := sum(side.unknown_m for side in sides):
         yield f"On {unknown_m:,.0f} m of roadside cut and fill are not measured, since the terrain ends before their slopes do."

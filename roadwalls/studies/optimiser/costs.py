@@ -1,7 +1,7 @@
-"""What a metre of road would need and cost at each station, for a grid of shifts and level changes.
+"""Estimates what a metre of road would need and cost at each station, for a grid of shifts and level changes.
 
-These are first guesses from the shape of the ground, for the search alone. Every figure that is reported comes from a
-full plan. Levels are taken from the road's own, so that single precision is enough.
+These estimates come from the shape of the ground, and only the search uses them. Every reported figure comes from a
+full plan. Levels are measured from the road's own level, so that single precision is enough.
 """
 
 from collections.abc import Mapping
@@ -42,8 +42,8 @@ from roadwalls.studies.optimiser.wall_prices import (
 _GROUND_STEP_M = 0.25
 _STATIONS_AT_ONCE = 24
 _SINGLE = np.float32
-# A plain cut in soil that is higher than this seldom meets its limit.
-_STANDS_TO_M = 4.0
+# A plain cut in soil that is higher than this seldom has the required factor of safety.
+_STABLE_TO_M = 4.0
 # Slips follow the steepest stretch of hillside that is about this long in plan.
 _SLIP_M = 8.0
 
@@ -53,9 +53,9 @@ class LikelyWork(IntEnum):
 
     NOTHING = 0  # fill, or a cut too shallow to check
     CUT = 1
-    WALLED_CUT = 2  # deep enough for the rule that asks a breast wall
+    WALLED_CUT = 2  # deep enough for the rule that requires a breast wall
     RETAINING = 3
-    NO_SECTION = 4  # a retaining wall that no catalogue holds
+    NO_SECTION = 4  # a retaining wall for which no section passes
 
 
 class MoveGrid(NamedTuple):
@@ -72,13 +72,13 @@ class MoveGrid(NamedTuple):
 
 
 class SideTable(NamedTuple):
-    """Arrays are (stations, shifts, lifts), and costs are per metre."""
+    """The estimates for one side. Arrays are (stations, shifts, lifts), and costs are per metre."""
 
     work: Array
     depth_m: Array  # of the cut at the wall line; negative in fill
     slope_deg: Array  # of the hillside that its slips would pass through
     earthwork_cost: Array  # NaN where ground is missing
-    support_cost: Array  # of a wall or nails, were they needed
+    support_cost: Array  # of a wall or nails, if they are needed
     is_supported: Array
     cut_height_m: Array
 
@@ -109,16 +109,16 @@ def tabulate_side(road: PlannedRoad, side: Side, grid: MoveGrid, progress: Progr
 
 
 def _by_bays(table: SideTable) -> SideTable:
-    """A bay is designed for the worse of its ends, so a station shares what its neighbours need."""
+    """Returns the table with each station's needs spread to its neighbours, because a bay is designed for its worse end."""
     work = maximum_filter1d(table.work, 3, axis=0).astype(np.intp)
     retains = work >= LikelyWork.RETAINING
     wall_cost = table.support_cost * (table.work >= LikelyWork.RETAINING)
     bays = np.maximum(wall_cost[1:], wall_cost[:-1])
     wall_cost = (np.concatenate([bays, bays[-1:]]) + np.concatenate([bays[:1], bays])) / 2
-    least_m, most_m = (extreme(table.depth_m, 3, axis=0) for extreme in (minimum_filter1d, maximum_filter1d))
+    min_m, max_m = (extreme(table.depth_m, 3, axis=0) for extreme in (minimum_filter1d, maximum_filter1d))
     return table._replace(
         work=work,
-        depth_m=np.where(retains, least_m, most_m),
+        depth_m=np.where(retains, min_m, max_m),
         slope_deg=maximum_filter1d(table.slope_deg, 3, axis=0),
         support_cost=np.where(retains, wall_cost, table.support_cost),
         is_supported=maximum_filter1d(table.is_supported, 3, axis=0) > 0,
@@ -126,7 +126,7 @@ def _by_bays(table: SideTable) -> SideTable:
 
 
 def _move_halves(road: PlannedRoad, side: Side, at: Array, grid: MoveGrid) -> NaturalHalves:
-    """(stations, shifts, lifts, points). The road stays, and the ground is moved the other way beneath it."""
+    """Returns half-sections (stations, shifts, lifts, points). In place of the road, the ground is moved the opposite way."""
     corridor, shifts_m = road.corridor, grid.shifts_m
     level_m = corridor.level_m[at, None]
     sampled_m = steps(shifts_m[0] - 1, side.wall_m.max() + OUTER_M[-1] + shifts_m[-1] + 1, _GROUND_STEP_M)
@@ -144,7 +144,7 @@ def _move_halves(road: PlannedRoad, side: Side, at: Array, grid: MoveGrid) -> Na
 def _estimate(
     stretch: Stretch, prices: WallPrices, rates: Mapping[str, float], natural: NaturalHalves
 ) -> SideTable:
-    """For a few stations, each judged alone."""
+    """Returns the estimates for a few stations, without regard to their neighbours."""
     settings, cut_m = stretch.settings, natural.cut_at_wall_line_m
     drop_m = -cut_m - settings.road.top_below_road_m
     valley_deg = half_slope_deg(natural.ground_m)[..., None]
@@ -152,11 +152,13 @@ def _estimate(
     to_heel_m = np.nan_to_num(look_up(prices.heels_m, drop_m, valley_deg))
     heel_m = (natural.wall_line_m - to_heel_m).astype(_SINGLE)
     if _may_nail(stretch):
-        half, face_m, holds_cut = _shape_with_nails(stretch, natural, retaining, breast, heel_m)
+        half, face_m, supports_cut = _shape_with_nails(stretch, natural, retaining, breast, heel_m)
         cut_cost = price_nailed_face(stretch, rates, face_m)
     else:
-        half = shape_halves(natural, _slopes_of(stretch), _room(stretch, natural, retaining, breast, heel_m))
-        face_m, holds_cut, cut_cost = half.cut_height_m, breast, prices.breast_cost(cut_m)
+        half = shape_halves(
+            natural, _slopes_of(stretch), _footprint(stretch, natural, retaining, breast, heel_m)
+        )
+        face_m, supports_cut, cut_cost = half.cut_height_m, breast, prices.breast_cost(cut_m)
 
     wall_cost = look_up(prices.costs, drop_m, valley_deg)
     work = np.select(
@@ -171,7 +173,7 @@ def _estimate(
         slope_deg=_hillside_deg(natural, np.where(cut_m > 0, face_m, drop_m + 1.5)),
         earthwork_cost=np.where((retaining & np.isnan(valley_deg))[..., 0], np.nan, earthwork_cost),
         support_cost=np.nan_to_num(np.where(retaining, wall_cost, cut_cost)[..., 0]),
-        is_supported=(retaining | holds_cut)[..., 0],
+        is_supported=(retaining | supports_cut)[..., 0],
         cut_height_m=np.nan_to_num(half.cut_height_m[..., 0]),
     )
 
@@ -186,7 +188,9 @@ def _slopes_of(stretch: Stretch) -> SideSlopes:
     return SideSlopes.from_row(np.array(side_slopes(stretch).as_row(), _SINGLE))
 
 
-def _room(stretch: Stretch, natural: NaturalHalves, retaining: Array, breast: Array, heel_m: Array) -> WallRoom:
+def _footprint(
+    stretch: Stretch, natural: NaturalHalves, retaining: Array, breast: Array, heel_m: Array
+) -> WallRoom:
     wall_line_m, rise_m = natural.wall_line_m, stretch.settings.breast.rise_m
     # The starting section: toe, batter and top.
     breast_back_m = wall_line_m + _SINGLE(0.9 + (rise_m + 0.45) / 3)
@@ -203,18 +207,21 @@ def _room(stretch: Stretch, natural: NaturalHalves, retaining: Array, breast: Ar
 def _shape_with_nails(
     stretch: Stretch, natural: NaturalHalves, retaining: Array, breast: Array, heel_m: Array
 ) -> tuple[HalfSections, Array, Array]:
-    """The sections, nailed where a plain cut is unlikely to serve; a nailed face's height; and where it is built."""
-    room, plain = _room(stretch, natural, retaining, np.zeros_like(breast), heel_m), _slopes_of(stretch)
+    """Returns the sections with nails where a plain cut would probably fail, the height of a nailed face, and where it is used."""
+    footprint, plain = (
+        _footprint(stretch, natural, retaining, np.zeros_like(breast), heel_m),
+        _slopes_of(stretch),
+    )
     slope = _SINGLE(stretch.settings.nails.face_slope)
-    steep = shape_halves(natural, plain.with_face(soil_slope=slope, rock_slope=slope), room)
-    is_high = shape_halves(natural, plain, room).cut_height_m > _STANDS_TO_M
+    steep = shape_halves(natural, plain.with_face(soil_slope=slope, rock_slope=slope), footprint)
+    is_high = shape_halves(natural, plain, footprint).cut_height_m > _STABLE_TO_M
     is_nailed = breast | (is_high & (not stretch.conditions.in_rock))
     slopes = plain.with_face(soil_slope=np.where(is_nailed, slope, plain.face.soil_slope))
-    return shape_halves(natural, slopes, room), steep.cut_height_m, is_nailed
+    return shape_halves(natural, slopes, footprint), steep.cut_height_m, is_nailed
 
 
 def _hillside_deg(natural: NaturalHalves, height_m: Array) -> Array:
-    """The steepest stretch that rises from a cut, or falls from a wall, of this height, within the reach of its slips."""
+    """Returns the steepest slope above a cut, or below a wall, of this height, within the reach of its slips."""
     ends = np.flatnonzero(OUTER_M >= _SLIP_M)
     starts = np.searchsorted(OUTER_M, OUTER_M[ends] - _SLIP_M)
     ground_m = natural.ground_m[..., WALL_LINE:]
@@ -226,7 +233,7 @@ def _hillside_deg(natural: NaturalHalves, height_m: Array) -> Array:
 
 
 def _guess_walls(stretch: Stretch, natural: NaturalHalves, drop_m: Array) -> tuple[Array, Array]:
-    """Where a retaining wall would be needed, and where a breast wall is charged for."""
+    """Returns where a retaining wall would be needed, and where the cost of a breast wall is counted."""
     if stretch.wall == "forbid":
         nowhere = np.zeros(drop_m.shape, dtype=bool)
         return nowhere, nowhere
@@ -235,6 +242,6 @@ def _guess_walls(stretch: Stretch, natural: NaturalHalves, drop_m: Array) -> tup
     over_fill = natural.ground_m[..., WALL_LINE:] >= natural.formation_m - from_edge_m / rules.fill_slope
     fill_meets = (over_fill & (from_edge_m <= rules.fill_reach_m)).any(axis=-1, keepdims=True)
     retaining = ((drop_m > rules.min_drop_m) & ~fill_meets) | (stretch.wall == "force")
-    least_m, most_m = np.array(charged_cuts_m(stretch))
+    min_m, max_m = np.array(charged_cuts_m(stretch))
     cut_m = natural.cut_at_wall_line_m
-    return retaining, ~retaining & (cut_m >= least_m) & (cut_m < most_m)
+    return retaining, ~retaining & (cut_m >= min_m) & (cut_m < max_m)

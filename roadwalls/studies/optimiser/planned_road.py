@@ -18,7 +18,7 @@ from roadwalls.results.studies import TALL_CUT_M, RoadSummary, Shortfalls
 from roadwalls.results.totals import cost_of, unpriced_cost
 from roadwalls.site.site import Site
 
-# A road that swings aside is a little longer past the same ground. This is less than one slice of it.
+# A shifted road is slightly longer past the same ground, so a problem length may grow by less than one segment.
 _SLACK_M, _SLACK_SHARE = 0.5, 0.005
 
 
@@ -83,7 +83,7 @@ def total_shortfalls(plan: Plan) -> Shortfalls:
 
 
 def running_shortfalls_m(plan: Plan) -> Array:
-    """(shortfalls, sides, slices), from the start of the road, in the order of Shortfalls."""
+    """Returns the running total of each problem length, as (fields of Shortfalls, sides, cross-sections)."""
     corridor, stations = plan.corridor, plan.stations
     slopes: list[tuple[Panel | CutSpan, SlopeCheck | None]] = [
         *((panel, panel.slope) for panel in plan.panels if not panel.cut),

@@ -34,7 +34,7 @@ MARGIN_M = 0.1
 
 
 class WallPrices(NamedTuple):
-    costs: Array  # (drops, slopes); NaN where no wall serves
+    costs: Array  # (drops, slopes); NaN where no wall passes
     heels_m: Array  # from the wall line, toward the road
     breast_costs: Array  # by depth of cut, at the same steps as the drops
 
@@ -65,7 +65,7 @@ def price_walls(stretch: Stretch, rates: Mapping[str, float]) -> WallPrices:
 
 
 def price_breast_walls(stretch: Stretch, rates: Mapping[str, float], cuts_m: Array) -> Array:
-    """The starting section, under a 35° hillside."""
+    """Returns the cost per metre of a breast wall's starting section, under a 35° hillside, for each depth of cut."""
     rise_m = stretch.settings.breast.rise_m
     height_m = np.full((len(cuts_m), 1), rise_m + 0.6 + _PANEL_ALLOWANCE_M)
     dims = take_rows(BREAST.table_sections(height_m[:, 0], stretch.conditions), np.s_[:, None])
@@ -81,7 +81,7 @@ def price_breast_walls(stretch: Stretch, rates: Mapping[str, float], cuts_m: Arr
 
 
 def price_nailed_face(stretch: Stretch, rates: Mapping[str, float], height_m: Array) -> Array:
-    """With nails of a usual length for its height."""
+    """Returns the cost per metre of a nailed face, with nails of a usual length for its height."""
     rules = stretch.settings.nails
     nail_m = np.clip(_NAIL_PER_HEIGHT * height_m, SHORTEST_M, rules.max_length_m)
     nails_per_m2 = (nail_m * rates["nail_m"] + rates["nail_heads"]) / rules.spacing_m**2
@@ -89,7 +89,7 @@ def price_nailed_face(stretch: Stretch, rates: Mapping[str, float], height_m: Ar
 
 
 def look_up(table: Array, drop_m: Array, slope_deg: Array) -> Array:
-    """Between drops, at the next steeper slope. NaN where the slope is not known."""
+    """Interpolates a table between drops, at the next steeper slope. Returns NaN where the slope is not known."""
     column = np.clip(np.searchsorted(_SLOPES_DEG, np.nan_to_num(slope_deg)), 0, len(_SLOPES_DEG) - 1)
     place = np.clip(np.nan_to_num(drop_m) / _DROPS_M[1], 0, len(_DROPS_M) - 1.001)
     row = place.astype(np.intp)

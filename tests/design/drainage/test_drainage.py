@@ -61,12 +61,12 @@ def test_the_opening_is_taken_out_of_the_wall_and_its_backing(tmp_path):
     assert "slab_culvert_m" in opened.totals.earthwork
 
 
-def test_a_low_wall_goes_down_to_make_room(tmp_path):
+def test_a_low_wall_is_deepened_to_clear_a_culvert(tmp_path):
     plan = with_culverts(tmp_path, {"at": 13, "width_m": 1.4}, drop_m=0.8, **{"walls.fill_reach_m": 0.5})
     panel, (opening,) = pierced(plan), plan.drainage.culverts[0].openings
     assert opening.invert_level_m + 1.4 <= ROAD_LEVEL_M - 0.15 - 0.6 + 1e-6
     assert panel.founded.toe_level_m <= opening.invert_level_m - 0.6 + 1e-6
-    assert any("needs a channel dug" in note for note in panel.notes)
+    assert any("a channel must be dug" in note for note in panel.notes)
 
 
 def test_a_wide_opening_is_for_review(tmp_path):
@@ -83,7 +83,7 @@ def test_a_wide_opening_is_for_review(tmp_path):
         ([{"width_m": 1}], "at"),
     ],
 )
-def test_a_culvert_that_cannot_be_is_refused(tmp_path, culverts, message):
+def test_an_impossible_culvert_is_refused(tmp_path, culverts, message):
     with pytest.raises(roadwalls.InputError, match=message):
         with_culverts(tmp_path, *culverts)
 
@@ -139,7 +139,7 @@ def test_only_a_notch_that_runs_down_the_hill_is_a_gully(tmp_path, ground):
     assert all(panel.from_m - 2 <= 48 <= panel.to_m + 2 for panel in noted)
 
 
-def test_a_culvert_serves_its_gully(tmp_path):
+def test_a_gully_with_a_culvert_has_no_warning(tmp_path):
     plan = plan_on(
         tmp_path,
         lambda x, y: hillside(30, 1.5)(x, y) - GROUNDS["gully"](x, y),

@@ -34,7 +34,7 @@ def test_a_wall_that_fails_under_its_own_wedge_is_not_billed(tmp_path):
     standing = plan_on(tmp_path, hillside(50, 1), straight(16), {"slope.enabled": False})
     for unsolved, built in zip(breasts(plan), breasts(standing), strict=True):
         assert unsolved.allowance > built.cost > 0
-    assert any("closed there" in warning for warning in plan.warnings)
+    assert any("measured only that far" in warning for warning in plan.warnings)
 
 
 def test_rock_behind_a_breast_wall_takes_its_thrust_away(tmp_path):

@@ -1,4 +1,4 @@
-"""The bill beside a count of small cells, none of which has two names."""
+"""The billed quantities are compared with a count of small cells, in which no cell belongs to two items."""
 
 from collections import Counter
 

@@ -43,7 +43,7 @@ def test_each_high_end_runs_in_until_the_ground_comes_up(tmp_path):
 @pytest.mark.parametrize(
     ("drop_m", "more", "count"), [(1.45, {}, 0), (1.55, {}, 2), (3, {"walls.return_above_m": 3.5}, 0)]
 )
-def test_a_low_end_needs_none(tmp_path, drop_m, more, count):
+def test_a_low_end_needs_no_return(tmp_path, drop_m, more, count):
     plan = plan_on(tmp_path, hillside(35, drop_m), straight(32), {**BRIDGES, **more})
     assert (len(retaining(plan)), len(returns(plan))) == (2, count)
 

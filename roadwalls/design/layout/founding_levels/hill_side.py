@@ -16,7 +16,7 @@ STEP_FIXING_ROUNDS = 6
 def fix_steps(corridor: Corridor, side: Side, spans: Sequence[Span], panels: Sequence[Panel]) -> list[Span]:
     """Returns the spans with a fix at each step that is too high: the lower panel is split, or else the higher is deepened."""
     by_start = {span.first: span for span in spans}
-    for joint in (joint for joint in list_joints(corridor, panels) if joint.is_too_great):
+    for joint in (joint for joint in list_joints(corridor, panels) if joint.is_too_high):
         lower, higher = (joint.behind, joint.ahead) if joint.step_m > 0 else (joint.ahead, joint.behind)
         # A split buries less masonry, so it costs less wherever it works.
         if (middle := _split_at(corridor, side, joint, lower)) is not None:
@@ -25,17 +25,17 @@ def fix_steps(corridor: Corridor, side: Side, spans: Sequence[Span], panels: Seq
             by_start[middle] = span._replace(first=middle, last=lower.cross_sections[-1])
         else:
             span = by_start[higher.cross_sections[0]]
-            highest_m = min(span.highest_toe_m, wall_of(lower).toe_level_m + joint.rule.greatest_m)
+            highest_m = min(span.highest_toe_m, wall_of(lower).toe_level_m + joint.rule.max_step_m)
             by_start[span.first] = span._replace(highest_toe_m=highest_m)
     return sorted(by_start.values())
 
 
 def _split_at(corridor: Corridor, side: Side, joint: Joint, lower: Panel) -> int | None:
     """Returns the whole metre nearest to the middle of the lower panel, or None if a split would not reduce the step enough."""
-    excess_m = abs(joint.step_m) - joint.rule.greatest_m
+    excess_m = abs(joint.step_m) - joint.rule.max_step_m
     top_m = wall_of(lower).top_line.levels_m
     fall_m = (top_m[-1] if lower is joint.behind else top_m[0]) - top_m.min()
-    if fall_m < min(2 * excess_m, joint.rule.greatest_m):
+    if fall_m < min(2 * excess_m, joint.rule.max_step_m):
         return None
     first, last = lower.cross_sections[0], lower.cross_sections[-1]
     places = [

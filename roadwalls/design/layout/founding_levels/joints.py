@@ -63,8 +63,8 @@ def cheapest_toes(
         behind = behind[np.append(True, level[behind[1:]] != level[behind[:-1]])]
         ahead_levels, own_level = np.unique(level[ahead], return_inverse=True)
         rule, step_m = rule_at(at), levels_m[ahead_levels, None] - levels_m[level[behind]]
-        so_far = best[behind] + _TOO_GREAT * rule.is_too_great(step_m)
-        if rule.least_m:
+        so_far = best[behind] + _TOO_GREAT * rule.is_too_high(step_m)
+        if rule.min_step_m:
             so_far += _TOO_SMALL * rule.is_too_small(step_m)
         before[ahead] = behind[so_far.argmin(axis=1)][own_level]
         best[ahead] = so_far.min(axis=1)[own_level] + cost[ahead]
