@@ -1,7 +1,7 @@
 """Cheapest selection: joints, types and proportions chosen together along each wall."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from itertools import groupby
 from typing import NamedTuple
 
@@ -13,18 +13,11 @@ from roadwalls.common.choosing import Candidates, choose_cheapest
 from roadwalls.common.progress import Progress
 from roadwalls.design.basis import DesignBasis
 from roadwalls.design.layout.batches import Batch, batch_panels, batch_spans
-from roadwalls.design.layout.building import Choice
 from roadwalls.design.layout.designing import UNKNOWN_PREFIX
 from roadwalls.design.layout.embedded import PileSite, PricedDesign, embedded_types, pile_sites
 from roadwalls.design.layout.founding_levels.choosing import choose_founding_levels
 from roadwalls.design.layout.founding_levels.joints import cheapest_spans_and_types
-from roadwalls.design.layout.selection import (
-    Pick,
-    build_picks,
-    sections_on_offer,
-    type_words,
-    unpriced_types,
-)
+from roadwalls.design.layout.selection import Pick, build_picks, sections_on_offer, type_words, unpriced_types
 from roadwalls.design.layout.spans import (
     Span,
     by_wall,
@@ -34,7 +27,9 @@ from roadwalls.design.layout.spans import (
     standard_spans,
 )
 from roadwalls.design.sections.finished import FinishedRoad
-from roadwalls.design.slopes.valley.settling import settle_walls
+from roadwalls.design.slopes.findings import unbuilt_m
+from roadwalls.design.slopes.valley.candidates import same_choice
+from roadwalls.design.slopes.valley.designing import settle_walls
 from roadwalls.results.corridor import Corridor, Side
 from roadwalls.results.panel import VALLEY_ROLES, Panel
 from roadwalls.results.totals import sum_quantities, unpriced_cost
@@ -43,26 +38,14 @@ from roadwalls.walls.registry import FOOTED_TYPES
 from roadwalls.walls.siting import price_option
 
 _NAMES = tuple(FOOTED_TYPES)
-# Dearer than any wall, so that a metre is left unsolved only where nothing serves.
-_UNSOLVED_PER_M = 1e9
-
-
-@dataclass(frozen=True)
-class _Stabiliser:
-    """Gives walls whatever the slope beneath each panel needs, and keeps their steps within the limit."""
-
-    basis: DesignBasis
-    road: FinishedRoad | None  # None where slips are not searched
-    progress: Progress
-
-    def __call__(self, panels: Sequence[Panel], *, are_held: bool = False) -> list[Panel]:
-        return settle_walls(
-            self.basis, self.road, panels, progress=self.progress, any_section=True, are_held=are_held
-        )
+_UNSOLVED_PER_M = 1e9  # more than any wall costs, so a span is left unsolved only where nothing passes
+_Stabilise = Callable[
+    ..., list[Panel]
+]  # gives walls the remedies that their slopes need, and fixes their steps
 
 
 class _Prices(NamedTuple):
-    """For one span, by type: the least cost, and the catalogue that gives it."""
+    """The lowest cost of each wall type for one span, and the catalogue of sections that gives it."""
 
     costs: Array
     catalogues: Array
@@ -71,8 +54,8 @@ class _Prices(NamedTuple):
 def cheapen_walls(
     basis: DesignBasis, road: FinishedRoad | None, panels: Sequence[Panel], progress: Progress
 ) -> list[Panel]:
-    """Standard panels, with the valley walls of any side whose zones ask for it chosen again for the least cost."""
-    hold = _Stabiliser(basis, road, progress)
+    """Return the panels, with the valley walls chosen again for the lowest cost wherever a zone asks for that."""
+    stabilise = partial(settle_walls, basis, road, progress=progress, any_section=True)
     kept: list[Panel] = []
     chosen_again: dict[tuple[str, str], list[Panel]] = {}
     for panel in panels:
@@ -82,16 +65,14 @@ def cheapen_walls(
         else:
             kept.append(panel)
     for (name, _), standard in chosen_again.items():
-        kept += select_cheapest(basis, basis.corridor.sides[name], standard, hold, progress)
+        kept += _select_cheapest(basis, basis.corridor.sides[name], standard, stabilise, progress)
     return kept
 
 
-def select_cheapest(
-    basis: DesignBasis, side: Side, standard: Sequence[Panel], hold: _Stabiliser, progress: Progress
+def _select_cheapest(
+    basis: DesignBasis, side: Side, standard: Sequence[Panel], stabilise: _Stabilise, progress: Progress
 ) -> list[Panel]:
-    """The standard panels of one role, with their slopes held, and each wall replaced where its zones ask and that saves."""
-    if not standard:
-        return []
+    """Return the standard panels of one side and role, with each wall replaced where its zones ask and that saves money."""
     walls = by_wall(standard)
     candidates = {name: list(_candidate_spans(basis.corridor, side, panels)) for name, panels in walls.items()}
 
@@ -108,9 +89,11 @@ def select_cheapest(
     batches = batch_spans(basis, side, list(picks), standard[0].role)
     built = [panel for batch in batches for panel in build_picks(batch, picks)]
     stepped = choose_founding_levels(basis, built, redo_type_sections=True, keep_types=True).panels
-    cheapest = by_wall(_embed_where_cheaper(basis, hold(stepped), hold))
+    cheapest = by_wall(_embed_where_cheaper(basis, stabilise(stepped), stabilise))
     return [
-        panel for name in walls for panel in _better_wall(side, walls[name], cheapest[name], hold, basis.rates)
+        panel
+        for name in walls
+        for panel in _better_wall(side, walls[name], cheapest[name], stabilise, basis.rates)
     ]
 
 
@@ -119,7 +102,7 @@ def _asks_for_cheapest(side: Side, segment: int) -> bool:
 
 
 def _candidate_spans(corridor: Corridor, side: Side, wall: Sequence[Panel]) -> Iterator[Span]:
-    """Every span that a panel of this wall could take."""
+    """Yield every span that a panel of this wall could take."""
     for run in split_into_runs(corridor, side, wall[0].cross_sections[0], wall[-1].cross_sections[-1]):
         if not _asks_for_cheapest(side, run.nodes[0]):
             yield from standard_spans(side, [run])
@@ -133,9 +116,8 @@ def _candidate_spans(corridor: Corridor, side: Side, wall: Sequence[Panel]) -> I
 def _price_spans(batch: Batch) -> Iterator[tuple[Span, _Prices]]:
     costs = np.full((len(batch.spans), len(_NAMES)), np.inf)
     catalogues = np.full(costs.shape, None)
-    for (name, _), alike in groupby(
-        sections_on_offer(batch), lambda each: (each[0].kind.name, each[0].conditions)
-    ):
+    by_type = groupby(sections_on_offer(batch), lambda each: (each[0].kind.name, each[0].conditions))
+    for (name, _), alike in by_type:
         variants, (rows, *_) = zip(*alike)
         strip, column = batch.take(rows).sample_strip_for(variants), _NAMES.index(name)
         for sections in variants:
@@ -149,7 +131,7 @@ def _price_spans(batch: Batch) -> Iterator[tuple[Span, _Prices]]:
 def _pick_spans(
     side: Side, standard: Sequence[Panel], spans: Sequence[Span], prices: Mapping[Span, _Prices]
 ) -> Iterator[tuple[Span, Pick]]:
-    """The named spans that make one wall cheapest."""
+    """Yield the named spans that make one wall cheapest, each with its section."""
     left_to_standard = len(_NAMES)  # one more column, after the types'
     costs = np.full((len(spans), len(_NAMES) + 1), np.inf)
     for row, span in enumerate(spans):
@@ -177,7 +159,7 @@ def _reason(kind: int, costs: Array) -> str:
 
 
 class _EmbeddedCandidates(Candidates):
-    """One panel's own wall, and then each embedded type. Arrays are (1, candidates)."""
+    """The candidates for one panel: its own wall, and then each embedded type. Arrays are (1, candidates)."""
 
     def __init__(self, site: PileSite, kinds: Sequence[EmbeddedType], own_cost: float) -> None:
         self._site, self._kinds = site, kinds
@@ -199,14 +181,11 @@ class _EmbeddedCandidates(Candidates):
             self._cost[0, number], self.designs[number] = found.cost, found
 
 
-def _embed_where_cheaper(basis: DesignBasis, panels: Sequence[Panel], hold: _Stabiliser) -> list[Panel]:
-    """An embedded wall takes long to size, so it is tried only on the panels that the other types have settled."""
-    rivals = []
-    built = [
-        panel
-        for panel in panels
-        if panel.billed and _asks_for_cheapest(basis.corridor.sides[panel.side], panel.cross_sections.start)
-    ]
+def _embed_where_cheaper(basis: DesignBasis, panels: Sequence[Panel], stabilise: _Stabilise) -> list[Panel]:
+    """Replace panels by embedded walls where those do better. They are slow to size, so the joints are not chosen again."""
+    embedded = []
+    sides = basis.corridor.sides
+    built = [p for p in panels if p.billed and _asks_for_cheapest(sides[p.side], p.cross_sections.start)]
     for batch, own in batch_panels(basis, built):
         refused = unpriced_types(batch.settings, batch.conditions, basis.rates)
         kinds = [kind for kind in embedded_types(batch.settings.walls.types) if kind.name not in refused]
@@ -218,31 +197,19 @@ def _embed_where_cheaper(basis: DesignBasis, panels: Sequence[Panel], hold: _Sta
                 reason = (
                     f"{type_words(best.design.kind.name)} is the cheapest passing section of the types allowed."
                 )
-                rivals.append(
-                    site.build(best, Choice(reason, panel.valley_slope_deg or 0.0, panel.alternatives))
-                )
-    held = {panel.panel: panel for panel in hold(rivals)}
-    return [
-        min(panel, held.get(panel.panel, panel), key=lambda each: _merit([each], basis.rates))
-        for panel in panels
-    ]
+                embedded.append(site.build(best, same_choice(panel, reason)))
+    found = {panel.panel: panel for panel in stabilise(embedded)}
+    return [min(own, found.get(own.panel, own), key=lambda each: _rank([each], basis.rates)) for own in panels]
 
 
-def _merit(panels: Sequence[Panel], rates: Mapping[str, float]) -> tuple[float, float, float]:
-    """The less, the better."""
-    return _unbuilt_m(panels), _below_limit_m(panels), _cost(panels, rates)
-
-
-def _unbuilt_m(panels: Sequence[Panel]) -> float:
-    return round(sum(panel.length_m for panel in panels if not panel.founded), 3)
-
-
-def _below_limit_m(panels: Sequence[Panel]) -> float:
-    return round(sum(panel.length_m for panel in panels if panel.slope and panel.slope.cause), 3)
+def _rank(panels: Sequence[Panel], rates: Mapping[str, float]) -> tuple[float, float, float]:
+    """Return the unbuilt length, the length whose slope is below its limit, and the cost. Lower is better, in that order."""
+    below_limit_m = sum(panel.length_m for panel in panels if panel.slope and panel.slope.cause)
+    return round(unbuilt_m(panels), 3), round(below_limit_m, 3), _cost(panels, rates)
 
 
 def _cost(panels: Sequence[Panel], rates: Mapping[str, float]) -> float:
-    """Nails and piles are not free for want of a rate."""
+    """Return the cost of these panels, with illustrative rates for any nails and piles that have no rate."""
     later = sum_quantities([{key: panel.quantities.get(key, 0.0) for key in LATER_ITEMS} for panel in panels])
     return sum(panel.cost for panel in panels) + unpriced_cost(later, rates)
 
@@ -250,31 +217,28 @@ def _cost(panels: Sequence[Panel], rates: Mapping[str, float]) -> float:
 def _keep_better_remedies(
     standard: list[Panel], cheapest: list[Panel], rates: Mapping[str, float]
 ) -> list[Panel]:
-    """Joints were chosen with no thought of slips. Between those that both share, the standard stays where its slope fares better."""
+    """Keep the standard panels between shared joints where they rank better, since the new joints were chosen without slips."""
     shared = sorted(
-        {panel.cross_sections.start for panel in standard} & {panel.cross_sections.start for panel in cheapest}
+        set.intersection(*({p.cross_sections.start for p in wall} for wall in (standard, cheapest)))
     )
     kept: list[Panel] = []
     for start, stop in zip(shared, [*shared[1:], np.inf]):
-        own, usual = (
-            [panel for panel in wall if start <= panel.cross_sections.start < stop]
-            for wall in (cheapest, standard)
-        )
+        own = [panel for panel in cheapest if start <= panel.cross_sections.start < stop]
+        usual = [panel for panel in standard if start <= panel.cross_sections.start < stop]
         if any(panel.valley and panel.valley.attempts for panel in own):
-            own = min(own, usual, key=lambda part: _merit(part, rates))
+            own = min(own, usual, key=lambda part: _rank(part, rates))
         kept += own
     return number_panels(kept)
 
 
 def _better_wall(
-    side: Side, standard: list[Panel], cheapest: list[Panel], hold: _Stabiliser, rates: Mapping[str, float]
+    side: Side, standard: list[Panel], cheapest: list[Panel], stabilise: _Stabilise, rates: Mapping[str, float]
 ) -> list[Panel]:
-    """The penalties can buy evenness at a price; a wall never pays more for it than standard selection would."""
+    """Return the better of the two walls. The penalty for changes of type must never make a wall cost more than the standard one."""
     for panel in standard:
         stretch = side.stretch_at(panel.cross_sections.start)
-        if panel.type in FOOTED_TYPES and panel.type in unpriced_types(
-            stretch.settings, stretch.conditions, rates
-        ):
+        unpriced = unpriced_types(stretch.settings, stretch.conditions, rates)
+        if panel.type in FOOTED_TYPES and panel.type in unpriced:
             return cheapest  # the standard wall only looks cheap
-    cheapest = hold(_keep_better_remedies(standard, cheapest, rates), are_held=True)
-    return min(cheapest, standard, key=lambda wall: (_unbuilt_m(wall), _cost(wall, rates)))
+    cheapest = stabilise(_keep_better_remedies(standard, cheapest, rates), are_stabilised=True)
+    return min(cheapest, standard, key=lambda wall: (round(unbuilt_m(wall), 3), _cost(wall, rates)))

@@ -41,10 +41,10 @@ class Treatment(NamedTuple):
 class Cut(LockedArrays):
     """One cross-section of a cut."""
 
-    at: int  # its slice
+    at: int  # the index of its cross-section
     chainage_m: float
     side: str
-    treatment: Treatment  # where it is unsolved, the one that came nearest
+    treatment: Treatment  # where it is unsolved, the one that is drawn and measured
     panel: str | None
     status: str  # by its slips alone
     height_m: float  # from the formation to the crest
@@ -58,13 +58,13 @@ class Cut(LockedArrays):
 
 @dataclass(frozen=True, eq=False)
 class Attempts(LockedArrays):
-    """Every treatment that was on offer for one span."""
+    """Every treatment that was allowed for one span."""
 
     treatments: tuple[Treatment, ...]
     findings: tuple[str, ...]
     cost_per_m: Array  # with its earthwork
     factors: Array  # (treatments, cases); infinite where no slip was tried
-    is_searched: Array  # else its cost is the least that it could be, and its factors the most
+    is_searched: Array  # if not, its cost is a lower bound and its factors are upper bounds
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +85,7 @@ class CutSpan(LockedArrays):
     worst_section: int
     slice_forces: Mapping[str, Array]  # by case, on the worst section's critical slip
     attempts: Attempts
-    crest_xy: Array  # by slice
+    crest_xy: Array  # by cross-section
 
     @property
     def worst(self) -> Cut:
@@ -108,19 +108,16 @@ class CutSpan(LockedArrays):
 
     @property
     def is_ordinary(self) -> bool:
-        """A plain cut that stands at the project's own slope."""
+        """Whether it is a plain cut that stands at the project's own slope."""
         earthwork = self.stretch.settings.earthwork
         own_slope = earthwork.rock_cut_slope if self.stretch.conditions.in_rock else earthwork.soil_cut_slope
-        return (
-            self.status == "ok"
-            and self.treatment.kind == "plain"
-            and self.treatment.face.soil_slope == own_slope
-        )
+        treatment = self.treatment
+        return self.status == "ok" and treatment.kind == "plain" and treatment.face.soil_slope == own_slope
 
 
 @dataclass(frozen=True, eq=False)
 class CutSlopes(LockedArrays):
-    """One side's cuts by slice, wherever their slopes are not simply the project's."""
+    """The faces of one side's cuts by cross-section, wherever they were designed."""
 
-    faces: Array  # (slices, the fields of a FaceShape); NaN elsewhere
+    faces: Array  # (cross-sections, the fields of a FaceShape); NaN elsewhere
     is_checked: Array

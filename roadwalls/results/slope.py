@@ -9,27 +9,26 @@ import numpy as np
 from roadwalls.common.arrays import Array
 
 _ALONG_AN_ARC = np.linspace(0, 1, 33)
+# Why a slope is below its limit, by the value of `cause`.
 CAUSES = {
-    "hillside": "The hillside already computes as unstable, so the soil figures need testing",
-    "marginal": "The untouched hillside is below the limit too, and the works make it no worse",
-    "wall": "The road and its traffic lower it",
+    "hillside": "The natural slope is unstable with these soil figures, so the ground needs testing",
+    "marginal": "The natural slope is below the limit too, and the works make it no less safe",
+    "wall": "The road and its traffic lower the factor of safety",
 }
-CAUSES_IN_A_CUT = {**CAUSES, "wall": "The cut lowers it"}
+CAUSES_IN_A_CUT = {**CAUSES, "wall": "The cut lowers the factor of safety"}
 
 
 class SlipCircle(NamedTuple):
     """The critical circle of one case, in the governing section's offsets and levels."""
 
     factor: float
-    untouched: float  # the least factor of the ground as it was; NaN where a wider search had no need of it
+    untouched: float  # the natural slope's factor of safety; NaN where a wider search did not need it
     exit_m: float
     entry_m: float
     centre_offset_m: float
     centre_level_m: float
     radius_m: float
-    rock_depth_m: float | None = (
-        None  # where the circle is cut off, and runs along the top of a layer this deep
-    )
+    rock_depth_m: float | None = None  # if the circle is cut off along the top of a layer this deep
 
     @property
     def arc(self) -> Array:
@@ -58,7 +57,7 @@ class SlopeCheck(NamedTuple):
     circles: Mapping[str, SlipCircle]  # by case
     governing: str  # the case that is nearest its limit, or furthest below it
     cause: str | None  # one of CAUSES, where it is below its limit
-    holding_cohesion_kpa: float | None  # where the untouched ground computes below 1
+    holding_cohesion_kpa: float | None  # with which the natural slope just stands, if its factor is below 1
     deepened_m: float = 0.0
     deepening_cost: float = 0.0
     supports: tuple[Support, ...] = ()

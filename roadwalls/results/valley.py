@@ -15,7 +15,7 @@ WIDER_REACH_M = 30.0
 
 
 class CheckedSection(NamedTuple):
-    at: int  # its slice
+    at: int  # the index of its cross-section
     chainage_m: float
     factors: Mapping[str, float]  # by case
     slope: SlopeCheck | None  # kept in full where the wall is highest, and where its slips are worst
@@ -26,7 +26,7 @@ class Attempt(NamedTuple):
 
     title: str
     cost_per_m: float  # with the wall
-    factors: Mapping[str, float]  # by case, the least of its sections
+    factors: Mapping[str, float]  # by case, the lowest of its sections
     finding: str
 
 
@@ -36,11 +36,9 @@ class ValleySlope(LockedArrays):
     sections: tuple[CheckedSection, ...]  # the first is where the wall is highest
     worst_section: int
     wider: Mapping[str, SlipCircle]  # by case, at the worst section; empty where it is not searched
-    wider_case: str | None  # one in which that slip is below both its limit and the untouched ground
+    wider_case: str | None  # a case in which that slip is less safe than required, and than the natural slope
     attempts: tuple[Attempt, ...]  # empty where no remedy was needed
-    slice_forces: Mapping[
-        str, Array
-    ]  # by case, on the worst section's critical slip, where nails or anchors cross it
+    slice_forces: Mapping[str, Array]  # by case, on the worst critical slip, if nails or anchors cross it
 
     @property
     def worst(self) -> CheckedSection:

@@ -1,4 +1,4 @@
-"""Settings for the slopes beside the road: how they are cut, checked and held."""
+"""Settings for the slopes beside the road: how they are cut, checked and stabilised."""
 
 from typing import Annotated, Literal
 
@@ -9,9 +9,9 @@ TREATMENTS = ("plain", "breast", "nailed")
 
 class Slope(Table):
     enabled: bool = key(True, "Search for slips, under every wall and in every cut")
-    design: bool = key(True, "Hold each cut, and the slope under each wall; false only flags")
-    deepen: bool = key(False, "Offer deeper breast walls too; with design off, deepen valley walls")
-    max_deepening_m: float = key(3.0, "The most that a foundation is deepened by", 0.25, 6)
+    design: bool = key(True, "Stabilise cuts and the slopes under walls; false only checks them")
+    deepen: bool = key(False, "Try deeper breast walls too; with design off, deepen valley walls")
+    max_deepening_m: float = key(3.0, "Maximum extra depth of a foundation", 0.25, 6)
 
 
 class Earthwork(Table):
@@ -26,10 +26,10 @@ class Earthwork(Table):
 
 class CutSettings(Table):
     treatments: Annotated[tuple[Literal["plain", "breast", "nailed"], ...], EachInAnyCase] = key(
-        TREATMENTS, "Treatments that may be used; name one to fix it", min_length=1
+        TREATMENTS, "Treatments that may be used; name only one to require it", min_length=1
     )
     flattest_slope: float = key(1.5, "Flattest cut that is tried, horizontal to 1 vertical", 0.1, 4)
-    hold_m: float = key(12.0, "Least length of one treatment", 0, 200)
+    hold_m: float = key(12.0, "Minimum length of one treatment", 0, 200)
     min_depth_m: float = key(
         0.5, "A shallower cut at the wall line is not checked, nor a shallower slip", 0.1, 1
     )
@@ -37,8 +37,8 @@ class CutSettings(Table):
 
 class Breast(Table):
     enabled: bool = key(True, "Build breast walls on the hill side")
-    rise_m: float = key(1.5, "Least height above the formation", 0.6, 3)
-    max_rise_m: float = key(3.0, "Greatest height above it that is tried", 0.6, 3)
+    rise_m: float = key(1.5, "Minimum height above the formation", 0.6, 3)
+    max_rise_m: float = key(3.0, "Maximum height above the formation", 0.6, 3)
     min_cut_m: float = key(2.0, "A cut in soil as deep as this takes a breast wall or nails", 0.5, 20)
     gamma_kn_m3: float = key(20.0, "Unit weight of the hillside behind it", 11, 28)
 
@@ -47,7 +47,7 @@ class Nails(Table):
     face_slope: float = key(0.25, "Slope of a nailed face, horizontal to 1 vertical", 0.1, 1)
     spacing_m: float = key(1.5, "Spacing of nails, each way", 0.75, 2)
     dip_deg: float = key(15.0, "Dip below the horizontal", 5, 30)
-    foot_rows: int = key(3, "Most rows through the foot of a valley wall; 0 for none", 0, 3)
+    foot_rows: int = key(3, "Maximum rows through the foot of a valley wall; 0 for none", 0, 3)
     foot_dip_deg: float = key(20.0, "Their dip below the horizontal", 5, 35)
     max_length_m: float = key(15.0, "Longest nail; lengths start at 3 and rise by 1.5", 3, 24)
     bar_mm: float = key(25.0, "Diameter of the Fe500 bar", 16, 40)

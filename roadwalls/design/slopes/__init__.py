@@ -1,1 +1,1 @@
-"""The slope as a whole: slips searched under the walls, and what is done about them."""
+"""The stability of the slopes on both sides of the road: the search for slips, and the works that stabilise them."""

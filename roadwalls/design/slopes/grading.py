@@ -1,63 +1,74 @@
-"""How well a treatment holds a slope, against its limits and against the ground as it was."""
+"""The acceptance rule for both sides of the road: which candidates may be built, and the words that say why."""
 
 import functools
 from enum import IntEnum
 
 import numpy as np
 
-from roadwalls.common.arrays import Array
+from roadwalls.common.arrays import Array, Values
 from roadwalls.common.choosing import one_at_each_place
 
-# Below 1.0, a treatment must come this near the best static factor on offer.
+# A candidate whose static factor of safety is below 1.0 must reach this share of the best candidate's.
 NEAR_THE_BEST = 0.98
 
 
 class Grade(IntEnum):
+    """How safe a candidate leaves the slope. A lower grade is preferred, whatever it costs."""
+
     OK = 0  # it meets every limit
-    MARGINAL = 1  # or is no worse than the untouched ground, and reaches 1.0 static
-    HILLSIDE = 2  # or is no worse than ground that itself computes below 1.0
-    WORSE = 3
+    MARGINAL = 1  # below a limit, but as safe as the natural slope, with a static factor of 1.0 or more
+    HILLSIDE = 2  # as safe as the natural slope, but with a static factor below 1.0
+    WORSE = 3  # below a limit, and less safe than the natural slope. It is never built
 
 
 CAUSE_OF = {Grade.OK: None, Grade.MARGINAL: "marginal", Grade.HILLSIDE: "hillside", Grade.WORSE: "wall"}
-WORSE_WORDS = "it is below both its limit and the untouched ground"
-FAR_FROM_BEST_WORDS = "it is below 1.0, and over 2% below the best"
-BEST_OF = {
-    Grade.OK: "is the cheapest treatment that meets every limit",
-    Grade.MARGINAL: "is the cheapest treatment that leaves the slope no worse than it was, since none meets every limit",
-    Grade.HILLSIDE: "is the cheapest treatment within 2% of the best static factor on offer, since none reaches 1.0",
+WHY_CHOSEN = {
+    Grade.OK: "This is the cheapest treatment that meets every limit",
+    Grade.MARGINAL: "No treatment meets every limit. This is the cheapest that is as safe as the natural slope",
+    Grade.HILLSIDE: "No treatment reaches a static factor of safety of 1.0. This is the cheapest that is within 2% of the safest",
 }
 
 
-def grade_slips(factors: Array, untouched: Array, limits: Array) -> Array:
-    """The last axis is by case. Untouched ground that has not been searched is given the benefit of the doubt."""
-    below = factors < limits
-    no_worse = np.where(factors[..., 0] >= 1, Grade.MARGINAL, Grade.HILLSIDE)
-    failing = np.where(in_any_case(below & (factors < untouched)), Grade.WORSE, no_worse)
-    return np.where(in_any_case(below), failing, Grade.OK)
+def is_worse(factors: Values, natural: Values, limits: Values) -> Values:
+    """Return where a slip is less safe than required, and than the natural slope. That is false while `natural` is NaN."""
+    return (factors < limits) & (factors < natural)
+
+
+def grade_slips(factors: Array, natural: Array, limits: Array) -> Array:
+    """Return the Grade of each set of factors of safety. The last axis is by load case, and the static case is first."""
+    as_safe = np.where(factors[..., 0] >= 1, Grade.MARGINAL, Grade.HILLSIDE)
+    failing = np.where(in_any_case(is_worse(factors, natural, limits)), Grade.WORSE, as_safe)
+    return np.where(in_any_case(factors < limits), failing, Grade.OK)
 
 
 def in_any_case(flags: Array) -> Array:
-    """As `any` along the last axis, which is slow on so short a one."""
+    """Return `flags.any(axis=-1)`. numpy's own is slow on so short an axis."""
     return np.asarray(functools.reduce(np.logical_or, np.moveaxis(flags, -1, 0)))
 
 
 def passes(static: Array, is_searched: Array, grades: Array) -> Array:
-    """Which candidates may be built, as far as is known. Arrays are (places, candidates), and `grades` are of the worst section.
-
-    `static` is the lowest static factor of safety, or 0 for a candidate that cannot be built.
-    """
+    """Return which candidates may be built, as far as is known. The arguments are the arrays of `trials.Trials`."""
+    # A WORSE candidate still counts as the best. Otherwise a far larger cut could win only because its longer search
+    # finds a less stable natural slope.
     best = np.where(is_searched, static, 0).max(axis=tuple(range(1, static.ndim)), keepdims=True)
     return (static > 0) & (grades != Grade.WORSE) & (static >= np.minimum(NEAR_THE_BEST * best, 1))
 
 
+def why_rejected(grades: Array, may_be_built: Array) -> dict[str, Array]:
+    """Return each reason for which `passes` rejects a candidate, with where it applies."""
+    return {
+        "it is less safe than required, and less safe than the natural slope": grades == Grade.WORSE,
+        "its static factor of safety is below 1.0, and another treatment is over 2% safer": ~may_be_built,
+    }
+
+
 def with_the_best(is_picked: Array, static: Array) -> Array:
-    """The picks, and the safest candidate wherever a pick is below 1.0. Such a pick must be near the best, so that must be known."""
+    """Return the picks, and also the safest candidate wherever a pick is below 1.0, since `passes` compares the two."""
     best = one_at_each_place(static.reshape(len(static), -1).argmax(axis=1), static.shape)
     return is_picked | (best & (is_picked & (static < 1)).any(axis=tuple(range(1, static.ndim)), keepdims=True))
 
 
-def worst_section(grades: Array, factors: Array, limits: Array) -> Array:
-    """Of the sections on the last axis of `grades`: that of the worst grade, and then of the least margin."""
+def worst_section(factors: Array, natural: Array, limits: Array) -> Array:
+    """Return each place's cross-section with the worst grade, and then the lowest margin. Arrays are (places, sections, cases)."""
     margin = np.minimum((factors / limits).min(axis=-1), 9)
-    return np.asarray((10 * grades - margin).argmax(axis=-1))
+    return np.asarray((10 * grade_slips(factors, natural, limits) - margin).argmax(axis=-1))

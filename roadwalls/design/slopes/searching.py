@@ -1,4 +1,4 @@
-"""The worst slip of several families: circles, and the same cut off along the top of each stronger layer."""
+"""The search for the critical slip among whole circles, and circles that are cut off along the top of a stronger layer."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -15,6 +15,8 @@ from roadwalls.walls.conditions import Conditions
 
 
 class Family(NamedTuple):
+    """One kind of slip in some cross-sections, with the limits of its search."""
+
     slopes: Slopes
     limits: SearchLimits
     floor_depth_m: float = 0.0  # of the layer along whose top its slips run; 0 for whole circles
@@ -27,22 +29,26 @@ class Family(NamedTuple):
 
 
 class Slips(NamedTuple):
-    """The critical slip of each section and case. Arrays are (sections, cases)."""
+    """The fields of a critical slip. A table of slips has these on its last axis, so `table[..., 0]` is its factors."""
 
-    factor: Array
-    exit_m: Array
-    entry_m: Array
-    centre_x_m: Array
-    centre_z_m: Array
-    radius_m: Array
-    family: Array  # its place among those that were searched
-    floor_depth_m: Array
+    factor: Values
+    exit_m: Values
+    entry_m: Values
+    centre_x_m: Values
+    centre_z_m: Values
+    radius_m: Values
+    family: Values  # its index among the families that were searched
+    floor_depth_m: Values
+
+    @classmethod
+    def of(cls, table: Array) -> "Slips":
+        return cls._make(np.moveaxis(table, -1, 0))
 
 
 def slip_families(
     slopes: Slopes, limits: SearchLimits, conditions: Conditions, below_m: Values = 0.0
 ) -> list[Family]:
-    """The circles, and the slips along the top of each stronger layer. In each section those must pass deeper than `below_m`."""
+    """Return the whole circles, and the slips along the top of each stronger layer that lies deeper than `below_m`."""
     profile, families = conditions.profile, [Family(slopes, limits)]
     for layer in profile.slip_plane_layers:
         if np.any(can_slide := layer.depth_m > below_m):
@@ -54,43 +60,42 @@ def slip_families(
     return families
 
 
-def critical_slips(families: Sequence[Family], cases: Cases) -> tuple[Slips, Array]:
-    """Also gives the shares of every family's critical circles, as (sections, circles, 3)."""
+def critical_slips(families: Sequence[Family], cases: Cases) -> tuple[Array, Array]:
+    """Return a table of slips by section and case, and every family's critical circles as shares (sections, circles, 3)."""
     found = [slip_search.critical_circles(slopes, limits, cases) for slopes, limits, _ in families]
-    # (fields, families, sections, cases)
-    table = np.array([[(each.value, *each.circles[1:]) for each in by_case] for by_case in found]).transpose(
-        2, 0, 3, 1
-    )
-    # A circle that misses a layer is in that layer's family too, and is called a circle.
+    by_family = np.array([[(each.value, *each.circles[1:]) for each in by_case] for by_case in found])
+    table = by_family.transpose(2, 0, 3, 1)  # (fields, families, sections, cases)
+    # A circle that misses a layer is in that layer's family too. The margin of 0.2% makes sure that it is reported as a circle.
     floor_depth_m = np.array([family.floor_depth_m for family in families])
     worst = (table[0] * np.where(floor_depth_m > 0, 1.002, 1)[:, None, None]).argmin(axis=0)
     factor, *circle = np.take_along_axis(table, worst[None, None], axis=1)[:, 0]
     shares = np.stack([each.shares for by_case in found for each in by_case], axis=1)
-    return Slips._make([factor, *circle, worst, floor_depth_m[worst]]), shares
+    return np.stack([factor, *circle, worst, floor_depth_m[worst]], axis=-1), shares
 
 
-def holding_cohesion_kpa(families: Sequence[Family]) -> Array:
-    return np.max([slip_search.holding_cohesion_kpa(slopes, limits) for slopes, limits, _ in families], axis=0)
+def lowest_factors_among(families: Sequence[Family], cases: Cases, shares: Array) -> Array:
+    """Return the lowest factors of safety of a few circles, as (sections, cases). The true ones can only be lower."""
+    return np.min(
+        [slip_search.least_among(each.slopes, each.limits, cases, shares) for each in families], axis=0
+    )
 
 
-def slice_forces(families: Sequence[Family], slips: Slips, cases: Cases) -> list[Mapping[str, Array]]:
-    """For each section, its critical slips' slices by case, under whichever load gives the lower factor."""
-    tables: list[dict[str, Array]] = [{} for _ in slips.factor]
+def cohesion_to_stand_kpa(families: Sequence[Family]) -> list[float]:
+    """Return the cohesion at which each section has a static factor of safety of 1.0."""
+    by_family = [slip_search.holding_cohesion_kpa(slopes, limits) for slopes, limits, _ in families]
+    return np.max(by_family, axis=0).round(1).tolist()
+
+
+def slice_forces(families: Sequence[Family], slips: Array, cases: Cases) -> list[Mapping[str, Array]]:
+    """Return the forces on the slices of each section's critical slips, by case, under the load that gives the lowest factor."""
+    tables: list[dict[str, Array]] = [{} for _ in slips]
     for column, loads in enumerate(cases):
-        own = Slips._make(values[:, column] for values in slips)
+        own = Slips.of(slips[:, column])
         for number, (slopes, *_) in enumerate(families):
             rows = np.flatnonzero((own.family == number) & np.isfinite(own.factor))
             circles = Circles(rows, *(getattr(own, name)[rows] for name in Circles._fields[1:]))
             forces = np.array([slopes.slice_forces(circles, load, SLICES) for load in loads])
-            for place, (row, load) in enumerate(
-                zip(rows, slopes.factors(circles, loads, SLICES).argmin(axis=0))
-            ):
+            worst_load = slopes.factors(circles, loads, SLICES).argmin(axis=0)
+            for place, (row, load) in enumerate(zip(rows, worst_load)):
                 tables[row][loads[0].case] = forces[load, place].copy()
     return [freeze_map(table) for table in tables]
-
-
-def least_factors(families: Sequence[Family], cases: Cases, shares: Array) -> Array:
-    """(sections, cases), of a few circles. No search can find more."""
-    return np.min(
-        [slip_search.least_among(slopes, limits, cases, shares) for slopes, limits, _ in families], axis=0
-    )

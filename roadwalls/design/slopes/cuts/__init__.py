@@ -1,1 +1,1 @@
-"""The hill side: every cut checked for slips, and given the cheapest treatment that holds it."""
+"""The hill side: every cut is checked for slips, and takes the cheapest treatment that stabilises it."""

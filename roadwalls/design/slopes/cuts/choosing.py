@@ -1,39 +1,26 @@
-"""The cheapest treatment that holds each span, kept for some way along the road."""
+"""The choice of the cheapest treatment for each span. One treatment must continue for some length along the cut."""
 
-from functools import partial
+import math
+from typing import TypeAlias
 
 import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.common.choosing import UNSOLVED, Candidates, choose_cheapest
-from roadwalls.design.slopes.cuts.holding import lightest_path
 from roadwalls.design.slopes.cuts.trials import CutTrials, Obstacle
-from roadwalls.design.slopes.grading import (
-    Grade,
-    grade_slips,
-    in_any_case,
-    passes,
-    with_the_best,
-)
+from roadwalls.design.slopes.grading import Grade
 
-# A worse grade outweighs any cost, and no treatment at all outweighs any grade.
-_GRADE_WEIGHT, _UNSOLVED_WEIGHT = 1e2, 1e5
+# Penalties for a metre of cut, where the most expensive treatment has 1. A worse grade always outweighs a lower cost.
+_GRADE_PENALTY, _UNSOLVED_PENALTY = 1e2, 1e5
 
-
-def serves(trials: CutTrials, grades: Array) -> Array:
-    """(spans, treatments): which may be built, as far as is known."""
-    return passes(_static_on_offer(trials), trials.is_searched, grades.max(axis=1))
-
-
-def _static_on_offer(trials: CutTrials) -> Array:
-    """0 where it cannot be built. One that is worse than its own untouched ground is still on offer, so that a far
-    larger cut does not win merely because its longer search finds the hill less steady.
-    """
-    return np.where(trials.obstacle == Obstacle.NONE, trials.factors[..., 0].min(axis=1), 0)
+_Path: TypeAlias = "tuple[int, _Path] | None"  # the last option that was taken, and the path before it
+_Best: TypeAlias = tuple[float, _Path]  # the lowest penalty so far, and the path that gives it
+# A state is an option, its length so far (up to the minimum), and whether it began at the start or after an unsolved span.
+_States: TypeAlias = dict[tuple[int, float, bool], _Best]
 
 
 def choose_treatments(trials: CutTrials) -> Array:
-    """Each span's place in the list of treatments, or UNSOLVED."""
+    """Return the number of each span's treatment, or UNSOLVED."""
     return choose_cheapest(_TreatmentCandidates(trials))
 
 
@@ -41,79 +28,103 @@ class _TreatmentCandidates(Candidates):
     """Arrays are (spans, treatments). The treatments along one unbroken cut are picked together."""
 
     def __init__(self, trials: CutTrials) -> None:
-        self._trials = trials
+        self._trials, self._settings = trials, trials.cuts.stretch.settings
         first, last = trials.cuts.batch.ends
         self._cut = np.cumsum([0, *((first[1:] != last[:-1]) | np.diff(trials.cuts.takes_walls))])
         # Each cut has its own scale of cost, so that its treatment does not depend on what else is in the batch.
         starts = np.flatnonzero(np.diff(self._cut, prepend=-1))
-        self._scale = (
-            np.maximum.reduceat(trials.cost.max(axis=1) / trials.length_m, starts)[self._cut, None] + 1
-        )
-        self._penalties = _weigh(trials, self._scale)
+        highest_per_m = np.maximum.reduceat(trials.cost.max(axis=1) / trials.length_m, starts)
+        self._scale = highest_per_m[self._cut, None] + 1
+        self._penalties = self._find_penalties()
         self._picked, self._has_changed = np.full(len(first), UNSOLVED), np.ones(len(first), dtype=bool)
-        self._is_member = _list_held(trials)
+        # Treatments that differ only in nail length or foundation depth are one option: those may change at any joint.
+        options = [each._replace(nail_m=0.0, deeper_m=0.0) for each in trials.treatments]
+        self._is_in_option = np.array([[each == one for each in options] for one in dict.fromkeys(options)])
+
+    def _find_penalties(self) -> Array:
+        trials = self._trials
+        if self._settings.slope.design:
+            usable, grades = trials.may_be_built(), trials.mean_grades
+        else:  # the only choice is the smallest deepening that meets the limits
+            deeper_m = np.array([each.deeper_m for each in trials.treatments])
+            usable, grades = trials.obstacle == Obstacle.NONE, (trials.grades != Grade.OK) * (1 + deeper_m)
+        penalties = trials.cost / self._scale + _GRADE_PENALTY * grades * trials.length_m[:, None]
+        return np.where(usable, penalties, np.inf)
 
     def penalties(self) -> Array:
         return self._penalties
 
     def pick(self, penalties: Array) -> Array:
+        min_length_m = self._settings.cut.hold_m - 1e-3 if self._settings.slope.design else 0.0
         for number in np.unique(self._cut[self._has_changed]).tolist():
             own = self._cut == number
-            self._picked[own] = _hold(self._trials, self._is_member, penalties[own], self._trials.length_m[own])
+            by_option = np.where(self._is_in_option, penalties[own][:, None], np.inf)
+            lengths_m = self._trials.length_m[own].tolist()
+            options = lowest_penalty_path(by_option.min(axis=-1).tolist(), lengths_m, min_length_m)
+            treatments = by_option[np.arange(len(options)), options].argmin(axis=-1)
+            self._picked[own] = np.where(options == UNSOLVED, UNSOLVED, treatments)
         return self._picked
 
     def not_yet_checked(self, is_picked: Array) -> Array:
-        trials = self._trials
-        lacks_natural_slope = (_below_limit(trials) & np.isnan(trials.untouched[..., 0])).any(axis=1)
-        return with_the_best(is_picked, _static_on_offer(trials)) & (~trials.is_searched | lacks_natural_slope)
+        return self._trials.not_yet_checked(is_picked)
 
     def check(self, wanted: Array) -> None:
-        """The quick steps come first. A treatment goes on to the next step only if its penalty has not risen."""
+        """Take the quick steps first. A treatment goes on to the next step only if its penalty has not risen."""
         trials, before, going_on = self._trials, self._penalties, wanted
-        for step in (trials.sift, partial(_compare_with_nature, trials), trials.design_walls, trials.search):
+
+        def search_natural_slope(wanted: Array) -> None:
+            trials.search_natural_slope(wanted[..., None] & trials.needs_natural_slope())
+
+        steps = trials.filter_with_few_slips, search_natural_slope, trials.design_walls, trials.search_in_full
+        for step in steps:
             step(going_on)
-            penalties = _weigh(trials, self._scale)
+            penalties = self._find_penalties()
             going_on = going_on & (penalties <= before) & (trials.obstacle == Obstacle.NONE)
         # Where one treatment turns out worse, the others will be wanted too, so they are filtered together.
-        trials.sift((wanted & (penalties > before)).any(axis=1, keepdims=True) & np.isfinite(penalties))
-        self._penalties = _weigh(trials, self._scale)
+        has_risen = (wanted & (penalties > before)).any(axis=1, keepdims=True)
+        trials.filter_with_few_slips(has_risen & np.isfinite(penalties))
+        self._penalties = self._find_penalties()
         self._has_changed = (self._penalties != before).any(axis=1)
 
 
-def _below_limit(trials: CutTrials) -> Array:
-    return in_any_case(trials.factors < trials.limits)
+def lowest_penalty_path(penalties: list[list[float]], lengths_m: list[float], min_length_m: float) -> Array:
+    """Return each span's option, or UNSOLVED, for the lowest total of `penalties` (spans, options), by dynamic programming.
+
+    An option continues for `min_length_m`. It may be shorter only if it has no neighbour at either end.
+    """
+    gap = (UNSOLVED, min_length_m, True)
+    states: _States = {gap: (0.0, None)}
+    for by_option, span_m in zip(penalties, lengths_m):
+        may_end, may_change = _best_states(states, min_length_m)
+        ahead: _States = {gap: (may_end[0] + _UNSOLVED_PENALTY * span_m, (UNSOLVED, may_end[1]))}
+        beginning = [
+            ((option, 0.0, after_a_gap), start)
+            for option, penalty in enumerate(by_option)
+            if penalty < math.inf
+            for after_a_gap, start in ((False, may_change), (True, states[gap]))
+        ]
+        for (option, so_far_m, after_a_gap), (penalty, path) in (*states.items(), *beginning):
+            if option != UNSOLVED and (total := penalty + by_option[option]) < math.inf:
+                so_far_m += span_m
+                state = (option, so_far_m if so_far_m < min_length_m else min_length_m, after_a_gap)
+                if state not in ahead or total < ahead[state][0]:
+                    ahead[state] = (total, (option, path))
+        states = ahead
+
+    picks, ((_, path), _) = [], _best_states(states, min_length_m)
+    while path:
+        option, path = path
+        picks.append(option)
+    return np.array(picks[::-1])
 
 
-def _compare_with_nature(trials: CutTrials, wanted: Array) -> None:
-    trials.search_untouched(wanted[:, None] & _below_limit(trials))
-
-
-def _weigh(trials: CutTrials, dearest_per_m: Array) -> Array:
-    """(spans, treatments): cost, under a penalty for its grade. Infinite where it does not serve."""
-    grades = grade_slips(trials.factors, trials.untouched, trials.limits)
-    if trials.cuts.stretch.settings.slope.design:
-        usable, demerit = serves(trials, grades), trials.mean_over_sections(grades)
-    else:
-        # Nothing is chosen but the least deepening that meets the limits.
-        usable = trials.obstacle == Obstacle.NONE
-        deeper_m = np.array([each.deeper_m for each in trials.treatments])
-        demerit = (grades != Grade.OK).any(axis=1) * (1 + deeper_m)
-    return np.where(
-        usable, trials.cost / dearest_per_m + _GRADE_WEIGHT * demerit * trials.length_m[:, None], np.inf
-    )
-
-
-def _list_held(trials: CutTrials) -> Array:
-    """(what is held along a cut, treatments): which are the same but for nails and depth, which may change at any joint."""
-    held = [each._replace(nail_m=0.0, deeper_m=0.0) for each in trials.treatments]
-    return np.array([[each == one for each in held] for one in dict.fromkeys(held)])
-
-
-def _hold(trials: CutTrials, is_member: Array, weights: Array, length_m: Array) -> Array:
-    """The lightest choice along one unbroken cut."""
-    by_member = np.where(is_member, weights[:, None], np.inf)
-    options = by_member.min(axis=-1).tolist()  # by span, and by what is held
-    settings = trials.cuts.stretch.settings
-    hold_m = settings.cut.hold_m - 1e-3 if settings.slope.design else 0.0
-    picks = lightest_path(options, length_m.tolist(), hold_m, _UNSOLVED_WEIGHT)
-    return np.where(picks == UNSOLVED, UNSOLVED, by_member[np.arange(len(picks)), picks].argmin(axis=-1))
+def _best_states(states: _States, min_length_m: float) -> tuple[_Best, _Best]:
+    """Return the best path that may end here, and the best that may change to another option here."""
+    may_end: _Best = (math.inf, None)
+    may_change = may_end
+    for (option, so_far_m, after_a_gap), so_far in states.items():
+        if so_far[0] < may_end[0] and (so_far_m >= min_length_m or after_a_gap):
+            may_end = so_far
+        if so_far[0] < may_change[0] and so_far_m >= min_length_m and option != UNSOLVED:
+            may_change = so_far
+    return may_end, may_change

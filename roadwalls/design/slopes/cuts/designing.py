@@ -1,4 +1,4 @@
-"""Every cut of a road, treated and named."""
+"""The design of every cut on a road: batches are treated by workers, and then joined up and named."""
 
 import contextlib
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
@@ -17,7 +17,8 @@ from roadwalls.design.basis import DesignBasis
 from roadwalls.design.cache import DesignCache
 from roadwalls.design.layout.founding_levels.hill_side import STEP_FIXING_ROUNDS, fix_steps
 from roadwalls.design.layout.review import Note
-from roadwalls.design.slopes.cuts.building import TreatedSpan, build_cuts
+from roadwalls.design.sections.ground import OUTER_M
+from roadwalls.design.slopes.cuts.building import CutBuilder, TreatedSpan
 from roadwalls.design.slopes.cuts.choosing import choose_treatments
 from roadwalls.design.slopes.cuts.finding import (
     CutBatch,
@@ -27,14 +28,16 @@ from roadwalls.design.slopes.cuts.finding import (
     span_key,
     with_spans,
 )
-from roadwalls.design.slopes.cuts.reviewing import note_steps
 from roadwalls.design.slopes.cuts.trials import CutTrials
-from roadwalls.results.corridor import Corridor, Side, Stretch
+from roadwalls.design.slopes.findings import unbuilt_m
+from roadwalls.results.corridor import Corridor, Side
 from roadwalls.results.cuts import Cut, CutSlopes, CutSpan, FaceShape
 from roadwalls.results.panel import Panel
+from roadwalls.site.terrain.surface import Terrain
 
 _PREFIXES = {"breast": "B", "nailed": "N"}
 _LEFT_OUT_PREFIX = "U"
+_NOTED_STEP_M, _REVIEWED_STEP_M = 2.0, 3.5
 
 
 class TreatedCuts(NamedTuple):
@@ -45,7 +48,7 @@ class TreatedCuts(NamedTuple):
 
 @contextlib.contextmanager
 def begin_cuts(basis: DesignBasis, needs: Mapping[str, Array]) -> Iterator[Callable[[Progress], TreatedCuts]]:
-    """Workers start on the cuts. The function that this gives finishes them. `needs` is by side and segment."""
+    """Start the workers on the cuts, and yield a function that finishes them. `needs` is by side and segment."""
     sides = {name: basis.corridor.sides[name] for name in needs}
     depths = {name: sound_depths(basis, side) for name, side in sides.items()}
     found = [cuts for name, side in sides.items() for cuts in find_cuts(basis, side, needs[name], depths[name])]
@@ -55,17 +58,14 @@ def begin_cuts(basis: DesignBasis, needs: Mapping[str, Array]) -> Iterator[Calla
     def finish(progress: Progress) -> TreatedCuts:
         by_side: dict[str, list[TreatedSpan]] = {name: [] for name in sides}
         for cuts, treated in zip(found, jobs.finish(partial(progress, "Designing the cuts"))):
-            # A worker's spans hold a copy of their stretch.
-            own = (each._replace(span=_in_stretch(each.span, cuts.stretch)) for each in treated)
-            by_side[cuts.batch.side.name] += own
+            for span, panel in treated:
+                if span.stretch is not cuts.stretch:  # a worker's spans have a copy of it
+                    span = replace(span, stretch=cuts.stretch)
+                by_side[cuts.batch.side.name].append(TreatedSpan(span, panel))
         return _join_up(basis, by_side, depths)
 
     with SharedJobs(found, works, most_workers=basis.most_copies) as jobs:
         yield finish
-
-
-def _in_stretch(span: CutSpan, stretch: Stretch) -> CutSpan:
-    return span if span.stretch is stretch else replace(span, stretch=stretch)
 
 
 def _join_up(
@@ -76,18 +76,19 @@ def _join_up(
     for name, own in by_side.items():
         side = basis.corridor.sides[name]
         own.sort(key=lambda each: each.span.cross_sections.start)
-        for number, note in note_steps(basis.terrain, side, [span for span, _ in own]).items():
-            own[number] = own[number]._replace(span=_add_note(own[number].span, note))
+        for number, note in _step_notes(basis.terrain, side, [span for span, _ in own]).items():
+            span, panel = own[number]
+            status = "review" if note.review and span.is_designed else span.status
+            own[number] = TreatedSpan(replace(span, status=status, notes=(*span.notes, note.text)), panel)
         treated += _name_panels(own, name)
         slopes[name] = _faces_by_cross_section(side, depths[name], [each.span for each in own])
-    return TreatedCuts(
-        [panel for _, panel in treated if panel], [span for span, _ in treated], FrozenMap(slopes)
-    )
+    panels = [panel for _, panel in treated if panel]
+    return TreatedCuts(panels, [span for span, _ in treated], FrozenMap(slopes))
 
 
 def _treat_batch(cuts: CutBatch) -> list[TreatedSpan]:
     trials = CutTrials(cuts)
-    return list(build_cuts(trials, choose_treatments(trials)))
+    return list(CutBuilder(trials, choose_treatments(trials)).build())
 
 
 def _treat_unbroken_cuts(found: Sequence[CutBatch], number: int) -> list[TreatedSpan]:
@@ -96,43 +97,56 @@ def _treat_unbroken_cuts(found: Sequence[CutBatch], number: int) -> list[Treated
     edges = [0, *(np.flatnonzero(first[1:] != last[:-1]) + 1).tolist(), len(first)]
     unbroken = [range(start, stop) for start, stop in pairwise(edges)]
 
-    def key(memory: DesignCache, rows: range) -> Hashable:
-        return "cut", *(span_key(memory, cuts, row) for row in rows)
+    def key(cache: DesignCache, rows: range) -> Hashable:
+        return "cut", *(span_key(cache, cuts, row) for row in rows)
 
     by_cut = cuts.batch.basis.design_once(unbroken, partial(_treat_within_steps, cuts), key)
     return [each for treated in by_cut for each in treated]
 
 
 def _treat_within_steps(cuts: CutBatch, unbroken: Sequence[range]) -> Iterator[list[TreatedSpan]]:
-    """Each unbroken cut is treated again wherever the toes of its breast walls step too far."""
+    """Yield the spans of each unbroken cut. It is treated again if the toes of its breast walls step too far."""
     corridor, side = cuts.batch.basis.corridor, cuts.batch.side
     by_cut = [[cuts.batch.spans[row] for row in rows] for rows in unbroken]
     whole = iter(_treat_batch(with_spans(cuts, [span for spans in by_cut for span in spans])))
     for spans in by_cut:
         own = list(islice(whole, len(spans)))
         for _ in range(STEP_FIXING_ROUNDS):
-            mended = fix_steps(corridor, side, spans, [panel for _, panel in own if panel])
-            if mended == spans:
+            fixed = fix_steps(corridor, side, spans, [panel for _, panel in own if panel])
+            if fixed == spans:
                 break
-            again = _treat_batch(with_spans(cuts, mended))
-            # A step for review is better than a cut that nothing holds.
-            if _left_out_m(again) > _left_out_m(own) + 1e-6:
-                break
-            spans, own = mended, again
+            again = _treat_batch(with_spans(cuts, fixed))
+            if unbuilt_m(each.span for each in again) > unbuilt_m(each.span for each in own) + 1e-6:
+                break  # a step for review is better than an unsolved cut
+            spans, own = fixed, again
         yield own
 
 
-def _left_out_m(treated: Sequence[TreatedSpan]) -> float:
-    return sum(span.length_m for span, _ in treated if not span.is_designed)
+def _step_notes(terrain: Terrain, side: Side, spans: Sequence[CutSpan]) -> dict[int, Note]:
+    """Return a note for each span that is cut much deeper than its neighbour, which leaves a face across the road's line."""
+    step_m = np.zeros(len(spans))
+    for number, (behind, ahead) in enumerate(pairwise(spans)):
+        last, first = behind.sections[-1], ahead.sections[0]
+        if last.at == first.at and not np.array_equal(last.face, first.face):
+            at = first.at
+            ground_m = terrain.across_m(side.wall_xy[at], side.outward[at], OUTER_M)
+            behind_m, ahead_m = (_surface_m(cut, side.wall_m[at] + OUTER_M, ground_m) for cut in (last, first))
+            step_m[number] = max(step_m[number], np.nan_to_num(ahead_m - behind_m).max())
+            step_m[number + 1] = np.nan_to_num(behind_m - ahead_m).max()
+    words = "Where it meets the next treatment, the ground steps by {:.1f} m. Flatten or support that end on site: it is not checked or measured."
+    return {
+        number: Note(words.format(step_m[number]), review=step_m[number] > _REVIEWED_STEP_M)
+        for number in np.flatnonzero(step_m > _NOTED_STEP_M).tolist()
+    }
 
 
-def _add_note(span: CutSpan, note: Note) -> CutSpan:
-    status = "review" if note.review and span.is_designed else span.status
-    return replace(span, status=status, notes=(*span.notes, note.text))
+def _surface_m(cut: Cut, out_m: Array, ground_m: Array) -> Array:
+    offsets_m, levels_m = cut.face.T
+    return np.fmin(np.interp(out_m, np.abs(offsets_m), levels_m, right=np.nan), ground_m)
 
 
 def _name_panels(treated: Sequence[TreatedSpan], side: str) -> Iterator[TreatedSpan]:
-    """Neighbours of one kind are one wall."""
+    """Name the panels. Neighbours of one kind make one wall."""
     walls: dict[str, int] = {}
     behind, number = ("", -1), 0
     for span, panel in treated:
@@ -141,12 +155,9 @@ def _name_panels(treated: Sequence[TreatedSpan], side: str) -> Iterator[TreatedS
             number = number + 1 if behind == (prefix, span.cross_sections.start) else 1
             walls[prefix] = walls.get(prefix, 0) + (number == 1)
             behind, wall = (prefix, span.cross_sections[-1]), f"{prefix}{walls[prefix]}"
-            span = replace(
-                span, sections=tuple(replace(cut, panel=f"{wall}-{number}") for cut in span.sections)
-            )
-            panel = replace(
-                panel, wall=wall, panel=f"{wall}-{number}", status=span.status, notes=span.notes, cut=span
-            )
+            name = f"{wall}-{number}"
+            span = replace(span, sections=tuple(replace(cut, panel=name) for cut in span.sections))
+            panel = replace(panel, wall=wall, panel=name, status=span.status, notes=span.notes, cut=span)
         yield TreatedSpan(span, panel)
 
 
@@ -163,7 +174,7 @@ def _faces_by_cross_section(side: Side, depths: CutDepths, spans: Sequence[CutSp
 
 
 def cuts_at_stations(corridor: Corridor, spans: Sequence[CutSpan]) -> tuple[Cut, ...]:
-    """In order of chainage. At a joint a station goes with the span ahead, unless only the one behind has a panel."""
+    """Return the cuts at stations, in order. At a joint the span ahead is taken, unless only the one behind has a panel."""
     stations = set(corridor.stations.tolist())
     found: dict[tuple[int, str], Cut] = {}
     for cut in (cut for span in spans for cut in span.sections if cut.at in stations):

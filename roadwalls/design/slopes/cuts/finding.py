@@ -18,19 +18,19 @@ from roadwalls.design.sections.walls import wall_room
 from roadwalls.results.corridor import Side, Stretch
 
 # A shallow cut is checked after all if its face would climb this high.
-CHASING_M = 2.0
+MAX_UNCHECKED_HEIGHT_M = 2.0
 # The ground between two stations is checked too where the cut is this much deeper than at both.
 _DEEPER_BETWEEN_M = 0.25
 _SPANS_AT_ONCE = 600
-_LONGEST_CHAIN = 2000
+_MAX_SPANS_AT_ONCE = 2000  # where there is no gap at which to end a batch
 
 
 class CutDepths(NamedTuple):
-    """One side, by slice."""
+    """The cut at each cross-section of one side."""
 
     depth_m: Array  # at the wall line
     is_checked: Array
-    is_trimmed: Array  # too shallow to check, and cut as steeply as rock so that it does not chase up the hill
+    is_trimmed: Array  # too shallow to check, and cut as steeply as rock so that it soon meets the ground
 
 
 class CutBatch(NamedTuple):
@@ -40,11 +40,17 @@ class CutBatch(NamedTuple):
     stretch: Stretch
     asks_breast_wall: Array
     takes_walls: Array  # none may stand where they are forbidden, or where a retaining wall does
-    sections: Array  # (spans, sections): slices. A span with fewer repeats its last
+    sections: Array  # (spans, sections): the cross-sections to check. A span with fewer repeats its last
     depths: CutDepths
+
+    @property
+    def is_distinct(self) -> Array:
+        """Which of `sections` are not repeats."""
+        return np.diff(self.sections, prepend=-1) > 0
 
 
 def sound_depths(basis: DesignBasis, side: Side) -> CutDepths:
+    """Measure the depth of cut at each cross-section, and decide where it is checked for slips."""
     depth_m = basis.terrain.levels_m(*side.wall_xy.T) - side.formation_m
     stretch = side.stretch_index_at(np.arange(len(depth_m)))
     is_checked = depth_m > np.array([each.settings.cut.min_depth_m for each in side.stretches])[stretch]
@@ -57,14 +63,14 @@ def sound_depths(basis: DesignBasis, side: Side) -> CutDepths:
         face = plain.slopes.face
         steep_slopes = plain.slopes.with_face(soil_slope=np.minimum(face.soil_slope, face.rock_slope))
         steep = shape_halves(plain.natural, steep_slopes, wall_room(side, at, [None] * len(at)))
-        chases, still_chases = (half.cut_height_m[:, 0] > CHASING_M for half in (plain, steep))
-        is_trimmed[at] = chases & ~still_chases & side.stretches[0].settings.slope.design
-        is_checked[at] = chases & ~is_trimmed[at]
+        is_high, stays_high = (half.cut_height_m[:, 0] > MAX_UNCHECKED_HEIGHT_M for half in (plain, steep))
+        is_trimmed[at] = is_high & ~stays_high & side.stretches[0].settings.slope.design
+        is_checked[at] = is_high & ~is_trimmed[at]
     return CutDepths(depth_m, is_checked, is_trimmed)
 
 
 def find_cuts(basis: DesignBasis, side: Side, need: Array, depths: CutDepths) -> Iterator[CutBatch]:
-    """`need` is by segment."""
+    """Yield the spans of cut on one side, in batches. `need` is by segment."""
     in_cut, takes_walls = _cut_segments(side, need, depths.is_checked)
     keys = [stretch.cut_key for stretch in side.stretches]
     first_alike: dict[tuple[object, ...], int] = {}
@@ -83,63 +89,54 @@ def find_cuts(basis: DesignBasis, side: Side, need: Array, depths: CutDepths) ->
         for spans in _split_at_gaps(all_spans):
             batch = Batch(basis, side, "breast", spans, stretch.settings, stretch.conditions)
             starts, _ = batch.ends
-            yield CutBatch(
-                batch=batch,
-                stretch=stretch,
-                asks_breast_wall=need[starts] == Need.BREAST,
-                takes_walls=takes_walls[starts],
-                sections=_pick_sections(batch, depths),
-                depths=depths,
-            )
+            asks_wall, sections = need[starts] == Need.BREAST, _pick_sections(batch, depths)
+            yield CutBatch(batch, stretch, asks_wall, takes_walls[starts], sections, depths)
 
 
-def span_key(memory: DesignCache, cuts: CutBatch, row: int) -> Hashable:
-    """All that the treatment of one span depends on, but for its neighbours'."""
+def span_key(cache: DesignCache, cuts: CutBatch, row: int) -> Hashable:
+    """Return the cache key for all that one span's treatment depends on, apart from its neighbours."""
     span = cuts.batch.spans[row]
-    place = memory.place(cuts.batch.side.name, span.first, span.last)
+    place = cache.place(cuts.batch.side.name, span.first, span.last)
     return place, span.highest_toe_m, cuts.asks_breast_wall.item(row), cuts.takes_walls.item(row)
 
 
 def with_spans(cuts: CutBatch, spans: Sequence[Span]) -> CutBatch:
-    """Some of the same cuts, with more joints or deeper toes."""
+    """Return a batch for some of the same cuts, which may have more joints or deeper toes."""
     batch = replace(cuts.batch, spans=spans)
     within = np.searchsorted(cuts.batch.ends[0], batch.ends[0], "right") - 1
-    return cuts._replace(
-        batch=batch,
-        asks_breast_wall=cuts.asks_breast_wall[within],
-        takes_walls=cuts.takes_walls[within],
-        sections=_pick_sections(batch, cuts.depths),
+    asks_wall, takes_walls = cuts.asks_breast_wall[within], cuts.takes_walls[within]
+    return CutBatch(
+        batch, cuts.stretch, asks_wall, takes_walls, _pick_sections(batch, cuts.depths), cuts.depths
     )
 
 
 def _cut_segments(side: Side, need: Array, is_checked: Array) -> tuple[Array, Array]:
-    """By segment: whether its bay is a cut to be checked, and whether a wall may stand in it."""
+    """Return, by segment, whether its bay is a cut to be checked, and whether a wall may stand in it."""
     nodes = np.flatnonzero(side.is_node)
-
     is_dug = side.by_segment([stretch.has_earthwork or stretch.wall != "forbid" for stretch in side.stretches])
     is_free = np.isin(need, (Need.NONE, Need.BREAST))
     in_cut = spread_over_bays(nodes, at_either_end(is_checked)) & is_free & is_dug
     if not side.stretches[0].settings.slope.design:
         in_cut |= need == Need.BREAST
-    # A station in cut between two bays of retaining wall is checked all the same.
+    # A station in cut between two bays of retaining wall is still checked.
     passed_over = is_checked & side.is_node & ~np.append(in_cut, False) & ~np.insert(in_cut, 0, False)
     in_cut |= spread_over_bays(nodes, at_either_end(passed_over)) & np.isin(need, (Need.RETAINING, Need.RETURN))
     return in_cut, is_free & side.by_segment([stretch.wall != "forbid" for stretch in side.stretches])
 
 
 def _split_at_gaps(spans: list[Span]) -> Iterator[list[Span]]:
-    """Parts small enough to hold in memory. A treatment runs on from span to span, so they end at gaps where they can."""
+    """Yield batches that fit in memory. They end at gaps where they can, since a treatment runs on from span to span."""
     start = 0
     for stop in range(1, len(spans)):
         at_gap = spans[stop].first != spans[stop - 1].last
-        if stop - start >= (_SPANS_AT_ONCE if at_gap else _LONGEST_CHAIN):
+        if stop - start >= (_SPANS_AT_ONCE if at_gap else _MAX_SPANS_AT_ONCE):
             yield spans[start:stop]
             start = stop
     yield spans[start:]
 
 
 def _pick_sections(batch: Batch, depths: CutDepths) -> Array:
-    """Each span's stations and joints that are in cut, and its deepest slice where they miss that."""
+    """Return each span's stations and joints that are in cut, and its deepest cross-section if that is clearly deeper."""
     picked, known_m = [], np.where(np.isnan(depths.depth_m), -np.inf, depths.depth_m)
     for span in batch.spans:
         own = np.arange(span.first, span.last + 1)
@@ -150,5 +147,5 @@ def _pick_sections(batch: Batch, depths: CutDepths) -> Array:
         if not len(nodes) or depths.depth_m[deepest] > depths.depth_m[nodes].max() + _DEEPER_BETWEEN_M:
             nodes = np.union1d(nodes, deepest)
         picked.append(nodes)
-    most = np.arange(max(map(len, picked)))
-    return np.array([nodes.take(most, mode="clip") for nodes in picked])
+    columns = np.arange(max(map(len, picked)))
+    return np.array([nodes.take(columns, mode="clip") for nodes in picked])

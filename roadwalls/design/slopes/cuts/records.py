@@ -1,25 +1,35 @@
-"""The cross-sections of a batch of cuts once each has its treatment, as the Plan holds them."""
+"""What the Plan records of each span of cut: its checked cross-sections, and the reason for its treatment."""
 
 from collections.abc import Iterator, Mapping
-from itertools import repeat
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
 from roadwalls.common.arrays import Array, batches
-from roadwalls.common.frozen import EMPTY_MAP, FrozenMap
+from roadwalls.common.choosing import UNSOLVED, one_at_each_place
+from roadwalls.common.frozen import EMPTY_MAP
 from roadwalls.design.slopes.cuts.sections import CutSections
-from roadwalls.design.slopes.cuts.trials import CutTrials
-from roadwalls.design.slopes.findings import governing_check, place_circle, place_supports
-from roadwalls.design.slopes.grading import CAUSE_OF, Grade, grade_slips, worst_section
-from roadwalls.design.slopes.searching import Slips, holding_cohesion_kpa, slice_forces
-from roadwalls.results.cuts import Cut
-from roadwalls.results.slope import SlopeCheck, Support
+from roadwalls.design.slopes.cuts.trials import CutTrials, Obstacle
+from roadwalls.design.slopes.findings import (
+    BELOW_LIMIT,
+    SectionOrigin,
+    list_findings,
+    place_supports,
+    record_slopes,
+)
+from roadwalls.design.slopes.grading import WHY_CHOSEN, Grade, in_any_case, why_rejected, worst_section
+from roadwalls.design.slopes.searching import cohesion_to_stand_kpa, slice_forces
+from roadwalls.design.slopes.trials import SECTIONS_AT_ONCE
+from roadwalls.results.cuts import Attempts, Cut
 
-_SECTIONS_AT_ONCE = 256
-
-# A span, and one of its sections.
-Place = tuple[int, int]
+_OBSTACLES = {
+    Obstacle.NAILS_COME_OUT: "its nails come out of the ground, or pass the end of the terrain",
+    Obstacle.WALL_FAILS: "the wall fails its own checks",
+    Obstacle.MISSES_THE_GROUND: "it does not meet the ground within its reach",
+    Obstacle.NO_TERRAIN: "terrain is missing",
+}
+_KINDS = {"plain": "a plain cut", "breast": "a breast wall", "nailed": "a nailed face"}
 
 
 class CheckedSpan(NamedTuple):
@@ -28,111 +38,107 @@ class CheckedSpan(NamedTuple):
     slice_forces: Mapping[str, Array]
 
 
-class CutRecords:
-    """`shown` is each span's treatment. Its slips, and the untouched ground, are searched wherever it `has_ground`."""
+def record_spans(trials: CutTrials, shown: Array, is_solved: Array, has_ground: Array) -> Iterator[CheckedSpan]:
+    """Yield each span with its `shown` treatment, which has been searched wherever it `has_ground`."""
+    batch, side, each_span = trials.cuts.batch, trials.cuts.batch.side, np.arange(len(shown))
+    by_span = trials.factors[each_span, shown], trials.natural_factors[each_span, shown]
+    worst = worst_section(*by_span, trials.limits)
 
-    def __init__(self, trials: CutTrials, shown: Array, has_ground: Array) -> None:
-        self._trials, self._shown, self._has_ground = trials, shown, has_ground
-        own = np.s_[np.arange(len(shown)), :, shown]
-        self._untouched, factors = trials.untouched[own], trials.factors[own]
-        self._grade = grade_slips(factors, self._untouched, trials.limits)
-        self._worst = worst_section(self._grade, factors, trials.limits)
+    # From here on, arrays have a row for each checked cross-section of each span.
+    spans, sections = np.nonzero(trials.cuts.is_distinct)
+    numbers, at = shown[spans], trials.cuts.sections[spans, sections]
+    factors, natural = (each[spans, sections] for each in by_span)
+    slips = trials.slips_at(spans, sections, numbers)
+    origins = [SectionOrigin(side.sign * side.wall_m.item(i), side.formation_m.item(i), side.sign) for i in at]
+    is_nailed = trials.kinds[numbers] == "nailed"
+    has_wall = np.array([trials.built_wall(*each) is not None for each in enumerate(shown.tolist())])[spans]
 
-        is_distinct = np.diff(trials.cuts.sections, prepend=-1) > 0
-        self._faces = dict(self._trace_faces(is_distinct))
-        is_own = has_ground[:, None] & is_distinct
-        is_worst = np.arange(is_own.shape[1]) == self._worst[:, None]
-        self._supports = dict(self._find_supports(is_own & (trials.kinds[shown] == "nailed")[:, None]))
-        self._holding_kpa = dict(
-            self._find_holding(is_own & (self._grade != Grade.OK) & (self._untouched[..., 0] < 1))
+    def in_batches(wanted: Array) -> Iterator[tuple[list[int], CutSections]]:
+        all_rows = np.flatnonzero(wanted & has_ground[spans]).tolist()
+        for rows in (all_rows[part] for part in batches(len(all_rows), SECTIONS_AT_ONCE)):
+            yield rows, trials.sections(spans[rows], at[rows], numbers[rows])
+
+    slopes = list(record_slopes(slips, natural, trials.limits, origins, batch.conditions))
+    for rows, own in in_batches(is_nailed):
+        nails = own.nail_rows(trials.nail_m[numbers[rows]])
+        for row, supports in zip(rows, place_supports(nails, (origins[row] for row in rows))):
+            slopes[row] = slopes[row]._replace(supports=supports)
+    for rows, own in in_batches(in_any_case(factors < trials.limits) & (natural[:, 0] < 1)):
+        for row, kpa in zip(rows, cohesion_to_stand_kpa(own.natural_slope())):
+            slopes[row] = slopes[row]._replace(holding_cohesion_kpa=kpa)
+    forces: dict[int, Mapping[str, Array]] = {}
+    for is_alike in (has_wall, is_nailed, ~has_wall & ~is_nailed):
+        for rows, own in in_batches(is_alike & (sections == worst[spans])):
+            families = trials.families(own, spans[rows], numbers[rows])
+            forces.update(zip(spans[rows].tolist(), slice_forces(families, slips[rows], trials.cases)))
+
+    cuts: list[list[Cut]] = [[] for _ in shown]
+    faces = trials.faces_at(spans, at, numbers)
+    for row, (span, points) in enumerate(zip(spans.tolist(), faces.trace())):
+        slope = slopes[row] if has_ground[span] else None
+        if is_solved[span]:
+            status = "review" if slope and slope.cause else "ok"
+        else:
+            status = "unsolved" if has_ground[span] else "no_data"
+        cut = Cut(
+            at=at.item(row),
+            chainage_m=round(batch.basis.corridor.chainage_m.item(at[row]), 6),
+            side=side.name,
+            treatment=trials.treatments[shown[span]],
+            panel=None,
+            status=status,
+            height_m=round(faces.height_m.item(row), 3),
+            face=points * (side.sign, 1) + origins[row][:2],
+            slope=slope,
         )
-        self._slice_forces: dict[int, Mapping[str, Array]] = {}
-        has_wall = np.array(
-            [trials.built_wall(span, number) is not None for span, number in enumerate(shown.tolist())]
+        cuts[span].append(cut)
+    for span, own_cuts in enumerate(cuts):
+        yield CheckedSpan(tuple(own_cuts), worst.item(span), forces.get(span, EMPTY_MAP))
+
+
+def explain_choices(trials: CutTrials, chosen: Array) -> Iterator[tuple[str, Attempts]]:
+    """Yield the reason for each span's treatment, and what became of every treatment that was allowed there."""
+    grades, cost_per_m = trials.mean_grades, trials.cost / trials.length_m[:, None]
+    own, may_be_built = np.s_[np.arange(len(chosen)), chosen, None], trials.may_be_built()
+    is_better = (grades < grades[own]) | ((grades == grades[own]) & (cost_per_m < cost_per_m[own]))
+    would_win_alone = may_be_built & is_better
+    reasons = {
+        **{words: trials.obstacle == obstacle for obstacle, words in _OBSTACLES.items()},
+        **why_rejected(trials.grades, may_be_built),
+        "it passes over too short a length, beside another treatment": chosen[:, None] == UNSOLVED,
+        BELOW_LIMIT: grades > grades[own],
+        "it differs from its neighbours": would_win_alone,
+    }
+    findings = list_findings(one_at_each_place(chosen, grades.shape), reasons)
+    factors, settings = trials.factors.min(axis=2), trials.cuts.stretch.settings
+    for span, (number, is_allowed) in enumerate(zip(chosen.tolist(), trials.obstacle != Obstacle.NOT_ALLOWED)):
+        attempts = Attempts(
+            treatments=tuple(compress(trials.treatments, is_allowed.tolist())),
+            findings=tuple(findings[span, is_allowed]),
+            cost_per_m=cost_per_m[span, is_allowed],
+            factors=factors[span, is_allowed],
+            is_searched=trials.is_searched[span, is_allowed],
         )
-        for alike in (has_wall, trials.kinds[shown] == "nailed", ~has_wall & (trials.kinds[shown] != "nailed")):
-            self._slice_forces.update(self._find_slice_forces(is_own & is_worst & alike[:, None]))
-
-    def _cut_sections(self, wanted: Array) -> Iterator[tuple[Array, list[Place], CutSections]]:
-        """A few at a time, with their spans and places."""
-        all_spans, all_sections = np.nonzero(wanted)
-        for part in batches(len(all_spans), _SECTIONS_AT_ONCE):
-            spans, sections = all_spans[part], all_sections[part]
-            at = self._trials.cuts.sections[spans, sections]
-            yield (
-                spans,
-                list(zip(spans.tolist(), sections.tolist())),
-                self._trials.sections(spans, at, self._shown[spans]),
+        title = trials.treatments[number].title
+        if number == UNSOLVED:
+            reason = _unsolved_reason(trials, span, attempts)
+        elif not settings.slope.design:
+            reason = f"{title}, as the project sets it: slopes are checked, but not designed."
+        elif would_win_alone[span].any():
+            reason = (
+                f"{title}, like its neighbours: one treatment continues for at least {settings.cut.hold_m:g} m."
             )
+        else:
+            reason = f"{title}. {WHY_CHOSEN[Grade(trials.grades[span, number])]}."
+        yield reason, attempts
 
-    def _origin(self, place: Place) -> tuple[float, float]:
-        side, at = self._trials.cuts.batch.side, self._trials.cuts.sections.item(place)
-        return side.sign * side.wall_m.item(at), side.formation_m.item(at)
 
-    def _trace_faces(self, wanted: Array) -> Iterator[tuple[Place, tuple[float, Array]]]:
-        """Each one's height, and its points."""
-        spans, sections = np.nonzero(wanted)
-        faces = self._trials.faces_at(spans, self._trials.cuts.sections[wanted], self._shown[spans])
-        mirror, places = (self._trials.cuts.batch.side.sign, 1), zip(spans.tolist(), sections.tolist())
-        for place, height_m, points in zip(places, faces.height_m.tolist(), faces.trace()):
-            yield place, (round(height_m, 3), points * mirror + self._origin(place))
-
-    def _find_supports(self, wanted: Array) -> Iterator[tuple[Place, tuple[Support, ...]]]:
-        inward = self._trials.cuts.batch.side.sign
-        for spans, places, sections in self._cut_sections(wanted):
-            nails = sections.nail_rows(self._trials.nail_m[self._shown[spans]])
-            yield from zip(places, place_supports(nails, map(self._origin, places), repeat(inward)))
-
-    def _find_holding(self, wanted: Array) -> Iterator[tuple[Place, float]]:
-        for _, places, sections in self._cut_sections(wanted):
-            yield from zip(places, holding_cohesion_kpa(sections.untouched()).round(1).tolist())
-
-    def _find_slice_forces(self, wanted: Array) -> Iterator[tuple[int, Mapping[str, Array]]]:
-        trials = self._trials
-        for spans, places, sections in self._cut_sections(wanted):
-            families = trials.families(sections, spans, self._shown[spans])
-            found = np.array([trials.slips_at(*place, self._shown[place[0]]) for place in places])
-            slips = Slips._make(np.moveaxis(found, -1, 0))
-            yield from zip(
-                spans.tolist(), slice_forces(families, slips, trials.cuts.batch.conditions.loaded_combinations)
-            )
-
-    def _slope(self, place: Place) -> SlopeCheck:
-        batch, span, origin = self._trials.cuts.batch, place[0], self._origin(place)
-        circles = {
-            case: place_circle(slip, untouched, origin, batch.side.sign)
-            for case, slip, untouched in zip(
-                batch.conditions.code.case_names,
-                self._trials.slips_at(*place, self._shown[span]),
-                self._untouched[place].tolist(),
-            )
-        }
-        return SlopeCheck(
-            circles=FrozenMap(circles),
-            governing=governing_check(circles, batch.conditions).case,
-            cause=CAUSE_OF[Grade(self._grade[place])],
-            holding_cohesion_kpa=self._holding_kpa.get(place),
-            supports=self._supports.get(place, ()),
-        )
-
-    def checked_span(self, span: int, left_out: str | None) -> CheckedSpan:
-        """`left_out` is the status of one that is not designed."""
-        trials, number = self._trials, self._shown[span]
-        batch, cuts = trials.cuts.batch, []
-        for section, at in enumerate(dict.fromkeys(trials.cuts.sections[span].tolist())):
-            height_m, face = self._faces[span, section]
-            slope = self._slope((span, section)) if self._has_ground[span] else None
-            cuts.append(
-                Cut(
-                    at=at,
-                    chainage_m=round(float(batch.basis.corridor.chainage_m[at]), 6),
-                    side=batch.side.name,
-                    treatment=trials.treatments[number],
-                    panel=None,
-                    status=left_out or ("review" if slope and slope.cause else "ok"),
-                    height_m=height_m,
-                    face=face,
-                    slope=slope,
-                )
-            )
-        return CheckedSpan(tuple(cuts), int(self._worst[span]), self._slice_forces.get(span, EMPTY_MAP))
+def _unsolved_reason(trials: CutTrials, span: int, attempts: Attempts) -> str:
+    by_kind: dict[str, dict[str, None]] = {}
+    for treatment, finding in zip(attempts.treatments, attempts.findings):
+        by_kind.setdefault(treatment.kind, {})[finding] = None
+    tried = " ".join(f"As {_KINDS[kind]}, {'; or '.join(findings)}." for kind, findings in by_kind.items())
+    if not trials.cuts.takes_walls[span]:
+        tried += " Nothing else was tried, since a retaining wall stands here or walls are forbidden."
+    advice = "Test the ground, or move the road away from the hill."
+    return f"No treatment stabilises this cut.{trials.describe_safest(span, 'The best treatment')} {tried} {advice}"

@@ -8,31 +8,27 @@ from functools import cached_property
 
 import numpy as np
 
-from roadwalls.common.arrays import Array, along_rows, steps
+from roadwalls.common.arrays import Array, along_rows
 from roadwalls.design.layout.batches import Batch
 from roadwalls.design.sections.ground import OUTER_M
 from roadwalls.design.slopes.cuts.faces import Faces
 from roadwalls.design.slopes.layers import (
-    LEAST_REACH_M,
+    MIN_REACH_M,
     SlipCells,
     backfill_to_top,
+    drill_holes,
     foundation_depth_m,
+    ground_over_m,
     lay_cells,
-    layer_ground,
     layer_walls,
+    natural_ground,
 )
-from roadwalls.design.slopes.searching import Family, slip_families
+from roadwalls.design.slopes.searching import Family, Slips, slip_families
 from roadwalls.mechanics.nails import NailRows
 from roadwalls.mechanics.slips.search import SearchLimits
 from roadwalls.results.panel import Panel, wall_of
 from roadwalls.results.wall import WallSection
-from roadwalls.walls.nailing import (
-    ALONG_NAIL_STEP_M,
-    allowable_strengths,
-    along_dip_m,
-    enters_rock_m,
-    head_heights_m,
-)
+from roadwalls.walls.nailing import ALONG_NAIL_STEP_M, allowable_strengths, enters_rock_m, head_heights_m
 from roadwalls.walls.types.breast import BREAST
 
 IN_FRONT_M = 2.0  # of the foot, where a slip may come out
@@ -44,43 +40,35 @@ _HEADS_TRIED = np.linspace(1, 0, 4)  # as shares of the way down the rows
 
 
 class CutSections:
-    """Some slices of one side, each with a face."""
+    """Some cross-sections of one side, each with the face of a cut. The methods give the families of slips to search."""
 
     def __init__(self, batch: Batch, at: Array, faces: Faces) -> None:
         self._batch, self._at, self._faces = batch, at, faces
-        last_m = faces.crest_m + np.maximum(2 * faces.height_m, LEAST_REACH_M)
+        last_m = faces.crest_m + np.maximum(2 * faces.height_m, MIN_REACH_M)
         first_m = np.full(len(at), -IN_FRONT_M)
         cell_m, x_m = lay_cells(first_m, last_m)
         natural_m = self._natural_m(x_m)
         known_m = np.where(np.isnan(natural_m), x_m - 2 * cell_m[:, None], np.inf).min(axis=1)
-        self.is_cut_short = known_m < last_m
-        # Slips beyond the crest cannot be judged on less ground than the cut is high.
+        self.terrain_ends = known_m < last_m
+        # Slips beyond the crest cannot be judged unless the terrain reaches one cut height past it.
         self.lacks_ground = faces.lacks_ground | (known_m < faces.crest_m + faces.height_m)
         self._last_m = np.clip(known_m, faces.crest_m, last_m)
 
-        natural_m, settings = np.nan_to_num(natural_m), batch.settings
-        # With no wall of its own, a cut takes its water from the top of the project's breast wall.
-        profile, formation_m = batch.conditions.profile, batch.side.formation_m[at, None]
-        water_m = (
-            profile.water.levels_m(natural_m, settings.breast.rise_m, formation_m) if profile.water else None
-        )
-        ground = profile.section(x_m, natural_m, water_m)
+        # A cut takes its water table from the top of the project's own breast wall, whatever its treatment.
+        settings, formation_m = batch.settings, batch.side.formation_m[at, None]
+        ground = natural_ground(x_m, natural_m, settings.breast.rise_m, formation_m, batch.conditions)
         self._hill = SlipCells(first_m, cell_m, ground, batch.conditions, settings.cut.min_depth_m)
 
     def _natural_m(self, x_m: Array) -> Array:
-        side, at = self._batch.side, self._at
-        return (
-            self._batch.basis.terrain.across_m(side.wall_xy[at], side.outward[at], x_m)
-            - side.formation_m[at, None]
-        )
+        side, at, terrain = self._batch.side, self._at, self._batch.basis.terrain
+        return terrain.across_m(side.wall_xy[at], side.outward[at], x_m) - side.formation_m[at, None]
 
-    @property
-    def cell_m(self) -> Array:
-        return self._hill.cell_m
+    def exits_at_crest(self, slips: Slips) -> Array:
+        return slips.exit_m > (self._faces.crest_m - self._hill.cell_m)[:, None]
 
     @cached_property
     def _finished_m(self) -> Array:
-        """From the foot of the face out. In front of that it is level."""
+        """The finished level of each cell. In front of the foot of the face it is level."""
         faces, x_m, natural_m = self._faces, self._hill.x_m, self._hill.natural_m
         face_m = along_rows(np.nan_to_num(faces.levels_m), np.interp(x_m, OUTER_M, np.arange(len(OUTER_M))))
         cut_m = np.where(x_m < faces.crest_m[:, None], np.minimum(face_m, natural_m), natural_m)
@@ -92,21 +80,21 @@ class CutSections:
         beyond_m = crest_m[:, None] + (self._last_m - crest_m)[:, None] * _ENTRIES_BEYOND
         return SearchLimits(exit_m, np.column_stack([foot_m + (crest_m - foot_m) * _LOWEST_ENTRY, beyond_m]))
 
-    def untouched(self) -> list[Family]:
+    def natural_slope(self) -> list[Family]:
         hill = self._hill
         limits = self._limits(hill.first_m, np.zeros_like(hill.first_m))
-        return slip_families(layer_ground(hill, hill.natural_m), limits, hill.conditions)
+        return slip_families(hill.cut_to(hill.natural_m), limits, hill.conditions)
 
     def open_face(self) -> list[Family]:
-        """Slips of a plain cut, or those that come out above a breast wall."""
+        """Return the slips of a plain cut, or those that come out above a breast wall."""
         hill, faces = self._hill, self._faces
         foot = np.column_stack([faces.foot_m, faces.foot_z_m])
         surface_m = backfill_to_top(hill.x_m, self._finished_m, foot, faces.foot_m)
         limits = self._limits(np.where(faces.foot_z_m > 0, faces.foot_m, hill.first_m), faces.foot_m)
-        return slip_families(layer_ground(hill, surface_m), limits, hill.conditions)
+        return slip_families(hill.cut_to(surface_m), limits, hill.conditions)
 
     def beneath_walls(self, panels: Sequence[Panel]) -> list[Family]:
-        """`panels` has the breast wall at each slice."""
+        """Return the slips that pass beneath breast walls. `panels` has the wall of each cross-section."""
         hill, walls = self._hill, self._wall_sections(panels)
         finished_m = np.where(hill.x_m < self._faces.foot_m[:, None], 0, self._finished_m)
         gamma_kn_m3 = np.full(len(panels), BREAST.gamma_kn_m3(hill.conditions))
@@ -130,21 +118,18 @@ class CutSections:
 
     @cached_property
     def _holes(self) -> tuple[Array, Array, Array]:
-        """(sections, rows): the height of each head, where its hole enters rock, and how far it stays in known ground."""
+        """By section and row: the height of the head, where its hole enters rock, and how far it stays in known ground."""
         rules, conditions = self._batch.settings.nails, self._batch.conditions
         head_z_m = head_heights_m(self._faces.height_m, rules)
-        along_m = steps(0, rules.max_length_m + ALONG_NAIL_STEP_M, ALONG_NAIL_STEP_M)
-        in_m, down_m = along_dip_m(along_m, rules.dip_deg)
-        x_m = np.nan_to_num(head_z_m)[..., None] * rules.face_slope + in_m
-        profile_m = self._natural_m(ALONG_NAIL_STEP_M * np.arange(x_m.max() / ALONG_NAIL_STEP_M + 2))
-        ground_m = along_rows(profile_m, x_m.reshape(len(x_m), -1) / ALONG_NAIL_STEP_M).reshape(x_m.shape)
-        cover_m = ground_m - (head_z_m[..., None] - down_m)
+        head_x_m = np.nan_to_num(head_z_m) * rules.face_slope
+        along_m, x_m, z_m = drill_holes(head_x_m, head_z_m, rules.dip_deg, rules.max_length_m)
+        cover_m = ground_over_m(x_m, self._natural_m, 0, ALONG_NAIL_STEP_M) - z_m
         is_out = ~(cover_m > 0) & (along_m > 0) & ~np.isnan(head_z_m)[..., None]
         rock_from_m = enters_rock_m(along_m, cover_m, conditions)
         return head_z_m, rock_from_m, np.where(is_out, along_m, np.inf).min(axis=-1)
 
     @property
-    def longest_nail_m(self) -> Array:
+    def nails_come_out_m(self) -> Array:
         """A nail as long as this comes out of the ground, or passes the end of the terrain."""
         return self._holes[2].min(axis=1)
 
@@ -163,7 +148,7 @@ class CutSections:
 
     @cached_property
     def _unnailed(self) -> list[Family]:
-        """Slips are tried from just above the heads. The facing spans from nail to nail, and holds a thinner sliver."""
+        """The slips to try, which come out just above the heads. They enter one spacing past the crest: the facing supports less."""
         rules, crest_m, (head_z_m, _, _) = self._batch.settings.nails, self._faces.crest_m, self._holes
         lowest_row = np.maximum(np.isfinite(head_z_m).sum(axis=1, keepdims=True) - 1, 0)
         rows = np.round(lowest_row * _HEADS_TRIED).astype(np.intp)

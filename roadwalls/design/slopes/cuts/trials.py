@@ -1,13 +1,15 @@
-"""What is known so far of each treatment at each span of a batch, and the steps that find out more.
+"""The trials of every treatment at each span of a batch of cuts. `slopes.trials` describes their steps.
 
-Until a treatment is searched, its factors are the least of a few slips and its cost leaves out some of a breast wall.
-It can only turn out worse than it looks, so one that already looks worse than another is never searched.
+A cut has one more step, which designs its breast walls. Until then a wall's cost is a lower bound.
+
+Results are stored as (rows, treatments), with a row for each checked cross-section. Two spans share the row at their
+joint, so that it is searched once. After each step, `_gather` copies the rows into the public arrays, by span.
 """
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import replace
 from enum import IntEnum
-from functools import cached_property, partial
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -17,152 +19,139 @@ from roadwalls.common.arrays import Array, batches
 from roadwalls.design.cache import DesignCache
 from roadwalls.design.layout.batches import batch_spans
 from roadwalls.design.layout.hillside import design_breast_walls
-from roadwalls.design.slopes.cuts.faces import Faces, shape_cuts
-from roadwalls.design.slopes.cuts.finding import CHASING_M, CutBatch, span_key
+from roadwalls.design.slopes.cuts.faces import Faces, allowed_treatments, list_treatments, shape_cuts
+from roadwalls.design.slopes.cuts.finding import MAX_UNCHECKED_HEIGHT_M, CutBatch, span_key
 from roadwalls.design.slopes.cuts.nailed import price_nails
 from roadwalls.design.slopes.cuts.sections import CutSections
-from roadwalls.design.slopes.cuts.treatments import list_treatments, offer_treatments
-from roadwalls.design.slopes.findings import slope_limits
-from roadwalls.design.slopes.searching import Family, Slips, critical_slips, least_factors
+from roadwalls.design.slopes.grading import grade_slips
+from roadwalls.design.slopes.searching import Family, Slips, critical_slips, lowest_factors_among
+from roadwalls.design.slopes.trials import SECTIONS_AT_ONCE, Trials
 from roadwalls.results.cuts import Treatment
 from roadwalls.results.panel import Panel
 from roadwalls.results.totals import cost_of
 from roadwalls.walls.strip import VALLEY_REACH_M
 
-# Exit, entry and depth of the few circles that sift out most treatments: from the foot, half way up, and near the top.
-_SIFTING = np.array(list(product((1 / 6, 3 / 6, 5 / 6), (2 / 8, 4 / 8, 6 / 8, 1), (0.12, 0.35, 0.65))))
-_SECTIONS_AT_ONCE = 256
+# The filter's circles, as shares of their exit, entry and depth. They come out at the foot, half way up and near the top.
+_FEW_SLIPS = np.array(list(product((1 / 6, 3 / 6, 5 / 6), (2 / 8, 4 / 8, 6 / 8, 1), (0.12, 0.35, 0.65))))
 
-# Given sections with their rows and treatments, it finds arrays that have a value for each.
-Step = Callable[[CutSections, Array, Array], tuple[Array, ...]]
+# A step is given cross-sections, their rows and their treatments' numbers. It returns arrays that are by cross-section.
+_Step = Callable[[CutSections, Array, Array], tuple[Array, ...]]
+_Cells = tuple[Array, Array]  # rows, and the numbers of treatments
 
 
 class Obstacle(IntEnum):
-    """Why a treatment cannot be built at a span, whatever its slips. The greatest is the one that is told."""
+    """Why a treatment cannot be built at a span, whatever its slips. Where several apply, the highest is reported."""
 
     NONE = 0
     NAILS_COME_OUT = 1
     WALL_FAILS = 2
-    CLOSED = 3
-    NO_GROUND = 4
-    NOT_OFFERED = 5
+    MISSES_THE_GROUND = 3
+    NO_TERRAIN = 4
+    NOT_ALLOWED = 5
 
 
-class CutTrials:
-    """Public arrays are (spans, treatments), or (spans, sections, treatments, ...)."""
+class CutTrials(Trials):
+    """The places are spans, and the candidates are treatments. A treatment's number is its index in `treatments`."""
 
     def __init__(self, cuts: CutBatch) -> None:
+        super().__init__(cuts.batch.conditions)
         self.cuts, self.treatments = cuts, list_treatments(cuts.stretch)
-        batch = cuts.batch
         self.kinds = np.array([treatment.kind for treatment in self.treatments])
         self.nail_m = np.array([treatment.nail_m for treatment in self.treatments])
-        self._cases = batch.conditions.loaded_combinations
-        self.limits = slope_limits(batch.conditions)
+        self.strip = cuts.batch.sample_strip(0, VALLEY_REACH_M, facing_road=True)
+        self.length_m = self.strip.length_m.sum(axis=1)
+        self._shape_and_price()
+        self.obstacle = self._find_obstacles()
+        self._make_rows()
+        self._gather()
 
-        # Nails of every length share one face.
+    def _shape_and_price(self) -> None:
+        # Nails of every length share one shape of face, which is the last.
         shapes = list(dict.fromkeys(each._replace(nail_m=0.0) for each in self.treatments))
         self.shape_of = np.array([shapes.index(each._replace(nail_m=0.0)) for each in self.treatments])
-        self.strip = batch.sample_strip(0, VALLEY_REACH_M, facing_road=True)
-        self.length_m = self.strip.length_m.sum(axis=1)
-        self.faces, earthwork_cost, wall_cost = shape_cuts(cuts, shapes, self.strip.length_m)
+        self.faces, earthwork_cost, wall_cost = shape_cuts(self.cuts, shapes, self.strip.length_m)
+        self.nailed_face_m = face_m = np.nan_to_num(self.faces.height_m[-1]).astype(float)
         self.earthwork_cost = earthwork_cost[self.shape_of].T
-        self.support_cost = wall_cost[self.shape_of].T
+        self.support_cost = wall_cost[self.shape_of].T  # of the breast wall or the nails
         for number in np.flatnonzero(self.kinds == "nailed"):
-            self.support_cost[:, number] = price_nails(
-                batch, self.strip, self.nailed_face_m, self.nail_m[number]
-            )
-        self._walls: dict[tuple[int, int], Panel] = {}
-        self._is_designed = np.broadcast_to(self.kinds != "breast", self.support_cost.shape).copy()
-        self._span_obstacle = self._find_obstacles()
-        self._keep_by_section()
+            self.support_cost[:, number] = price_nails(self.cuts.batch, self.strip, face_m, self.nail_m[number])
+        self._walls: dict[tuple[int, int], Panel] = {}  # by span and treatment
+        self._needs_wall_design = np.tile(self.kinds == "breast", (len(self.length_m), 1))
 
     def _find_obstacles(self) -> Array:
-        """Those that the shape of a face shows."""
+        """Return the obstacles that the shapes of the faces already show."""
         batch, faces = self.cuts.batch, self.faces
         is_checked = self.cuts.depths.is_checked[batch.cross_sections]
-        chases_unchecked = (faces.height_m - faces.foot_z_m > CHASING_M + 0.01) & ~is_checked
-        is_closed = (faces.is_closed | chases_unchecked) & batch.settings.slope.design
-        by_treatment = (flags[self.shape_of].any(axis=-1).T for flags in (faces.lacks_ground, is_closed))
+        is_too_high = (faces.height_m - faces.foot_z_m > MAX_UNCHECKED_HEIGHT_M + 0.01) & ~is_checked
+        misses_ground = (faces.misses_ground | is_too_high) & batch.settings.slope.design
+        by_treatment = (flags[self.shape_of].any(axis=-1).T for flags in (faces.lacks_ground, misses_ground))
         return np.select(
-            [~offer_treatments(self.cuts, self.treatments), *by_treatment],
-            [Obstacle.NOT_OFFERED, Obstacle.NO_GROUND, Obstacle.CLOSED],
+            [~allowed_treatments(self.cuts, self.treatments), *by_treatment],
+            [Obstacle.NOT_ALLOWED, Obstacle.NO_TERRAIN, Obstacle.MISSES_THE_GROUND],
         )
 
-    def _keep_by_section(self) -> None:
-        """A row for each section of each span. Neighbours share the row at their joint, unless each has its own wall."""
-        sections, count = self.cuts.sections, len(self.treatments)
-        self._span = np.repeat(np.arange(len(sections)), sections.shape[1])
-        self._at = sections.ravel()
+    def _make_rows(self) -> None:
+        sections, numbers = self.cuts.sections, np.arange(len(self.treatments))
+        self._span, self._at = np.indices(sections.shape)[0].ravel(), sections.ravel()  # of each row
 
-        def first_alike(keys: Array) -> Array:
+        def first_row_with(keys: Array) -> Array:
             _, first, alike = np.unique(keys, return_index=True, return_inverse=True)
             return first[alike].reshape(*sections.shape, 1)
 
+        # (spans, sections, treatments). Each span has its own breast wall, so it shares no row for that treatment.
         in_span = self._span * (self._at.max() + 1) + self._at
-        self._row = np.where(self.kinds == "breast", first_alike(in_span), first_alike(self._at))
-        self._cell = self._row * count + np.arange(count)
-        shape = (len(self._at), count)
-        self._slips = np.full((*shape, len(self.limits), len(Slips._fields)), np.inf)
-        self._factors = np.full(
-            (*shape, len(self.limits)), np.inf
-        )  # of those slips, or of a few until they are found
-        self._untouched = np.full((*shape, len(self.limits)), np.nan)
-        self._obstacle = np.zeros(shape, dtype=int)
-        self._is_sifted, self._is_searched, self._is_cut_short = np.zeros((3, *shape), dtype=bool)
-        self._spares_face = np.zeros((*shape, len(self.limits)), dtype=bool)
+        self._row = np.where(self.kinds == "breast", first_row_with(in_span), first_row_with(self._at))
+        self._cell = self._row * len(numbers) + numbers
+        shape, cases = (len(self._at), len(numbers)), len(self.limits)
+
+        # These depend on the face alone. They are found once for all lengths of nail, and stored under the longest.
+        self._face_number = np.where(self.kinds == "nailed", numbers[-1], numbers)
+        self._is_filtered, self._terrain_ends, self._lacks_ground = np.zeros((3, *shape), dtype=bool)
+        self._nails_come_out_m = np.full(shape, np.inf)
+        self._natural_factors = np.full((*shape, cases), np.nan)
+
+        self._factors = np.full((*shape, cases), np.inf)
+        self._is_searched = np.zeros(shape, dtype=bool)
+        self._slips = np.full((*shape, cases, len(Slips._fields)), np.inf)
+        self._exits_at_crest = np.zeros((*shape, cases), dtype=bool)
 
     def _by_span(self, by_row: Array) -> Array:
-        return by_row.reshape(-1, *by_row.shape[2:]).take(self._cell, axis=0)
+        """Rearrange (rows, treatments, ...) as (spans, treatments, sections, ...)."""
+        return by_row.reshape(-1, *by_row.shape[2:]).take(self._cell, axis=0).swapaxes(1, 2)
 
-    def mean_over_sections(self, values: Array) -> Array:
-        """Of (spans, sections, treatments). A section that is only repeated to fill its row counts once."""
-        return np.asarray(values.mean(axis=1, where=np.diff(self.cuts.sections, prepend=-1)[..., None] > 0))
+    def _at_any_section(self, by_face: Array) -> Array:
+        return np.take(self._by_span(by_face).any(axis=2), self._face_number, axis=1)
 
-    @property
-    def nailed_face_m(self) -> Array:
-        """(spans, slices): its height. It is the last of the shapes, wherever nails are on offer."""
-        return np.nan_to_num(self.faces.height_m[-1]).astype(float)
+    def _gather(self) -> None:
+        natural = self._natural_factors.take(self._face_number, axis=1)
+        # A slip that comes out at the crest is a slip of the natural slope too, though that search may have missed it.
+        natural = np.where(self._exits_at_crest, np.minimum(natural, self._factors), natural)
+        self.natural_factors = self._by_span(natural.round(3))
+        self.factors = self._by_span(self._factors.round(3))
+        self.static = np.where(self.obstacle == Obstacle.NONE, self.factors[..., 0].min(axis=2), 0)
+        self.is_searched = self._by_span(self._is_searched).all(axis=2) & ~self._needs_wall_design
+        grades = grade_slips(self.factors, self.natural_factors, self.limits)
+        self.grades = grades.max(axis=2)
+        self.mean_grades = grades.mean(axis=2, where=self.cuts.is_distinct[:, None])
 
     @property
     def cost(self) -> Array:
         return self.earthwork_cost + self.support_cost
 
-    @property
-    def obstacle(self) -> Array:
-        return np.maximum(self._span_obstacle, self._by_span(self._obstacle).max(axis=1))
-
-    @cached_property
-    def factors(self) -> Array:
-        """(spans, sections, treatments, cases)."""
-        return self._by_span(self._factors).round(3)
-
-    @cached_property
-    def untouched(self) -> Array:
-        """The same of the ground as it was, between the same limits. NaN where it has not been searched."""
-        # A slip that comes out at the crest is one of the untouched ground's, though its search may have missed it.
-        return self._by_span(
-            np.where(self._spares_face, np.minimum(self._untouched, self._factors), self._untouched)
-        ).round(3)
-
-    @property
-    def is_searched(self) -> Array:
-        return self._by_span(self._is_searched).all(axis=1) & self._is_designed
-
-    def slips_at(self, span: int, section: int, number: int) -> list[Slips]:
-        """By case."""
-        return list(map(Slips._make, self._slips[self._row[span, section, number], number].tolist()))
+    def terrain_ends(self) -> Array:
+        """Return where the terrain ends within the reach of the slips."""
+        return self._at_any_section(self._terrain_ends)
 
     def built_wall(self, span: int, number: int) -> Panel | None:
         wall = self._walls.get((span, number))
         return wall if wall and wall.founded else None
 
-    @property
-    def is_cut_short(self) -> Array:
-        """The terrain ends within the reach of its slips."""
-        return np.asarray(self._by_span(self._is_cut_short).any(axis=1))
+    def slips_at(self, spans: Array, sections: Array, numbers: Array) -> Array:
+        """Return the critical slips that were found, as (cross-sections, cases, the fields of Slips)."""
+        return self._slips[self._row[spans, sections, numbers], numbers]
 
     def faces_at(self, spans: Array, at: Array, numbers: Array) -> Faces:
-        """At these slices of these spans, as these treatments shape them."""
+        """Return the faces that these treatments give these spans, at the cross-sections `at`."""
         first, _ = self.cuts.batch.ends
         return self.faces.take((self.shape_of[numbers], spans, at - first[spans]))
 
@@ -170,150 +159,131 @@ class CutTrials:
         return CutSections(self.cuts.batch, at, self.faces_at(spans, at, numbers))
 
     def families(self, sections: CutSections, spans: Array, numbers: Array) -> list[Family]:
-        """Every slip that counts. The treatments are of one kind."""
+        """Return every family of slips that must be searched. The treatments must be of one kind."""
         if self.kinds[numbers[0]] == "nailed":
             return sections.nailed(self.nail_m[numbers])
         built = list(filter(None, map(self.built_wall, spans.tolist(), numbers.tolist())))
         return [*sections.open_face(), *(sections.beneath_walls(built) if len(built) == len(spans) else ())]
 
-    def _find(
-        self, step: Step, wanted: Array, done: Array, by_kind: Array
-    ) -> Iterator[tuple[Array, Array, list[Array]]]:
-        """The rows and treatments that are wanted and not done, with what the step finds. `wanted` may be by section."""
-        if wanted.ndim == 2:
-            wanted = wanted[:, None]
-        waiting = np.zeros_like(done)
-        spans, sections, numbers = np.nonzero(wanted & ~self._by_span(done))
-        waiting[self._row[spans, sections, numbers], numbers] = True
+    def filter_with_few_slips(self, wanted: Array) -> None:
+        """Lower the factors to those of a few slips. This also finds missing terrain, and nails that come out."""
+        waiting = self._rows_of(wanted, self._face_number) & ~self._is_filtered
+        for cells, (*flags, come_out_m, factors) in self._run(self._filter, waiting, self.kinds == "nailed"):
+            self._terrain_ends[cells], self._lacks_ground[cells] = flags
+            self._nails_come_out_m[cells], self._is_filtered[cells] = come_out_m, True
+            self._lower_factors(cells, factors)
+            lacks_ground = self._at_any_section(self._lacks_ground)
+            comes_out = self.nail_m >= self._by_span(self._nails_come_out_m).min(axis=2)[:, self._face_number]
+            found = np.select([lacks_ground, comes_out], [Obstacle.NO_TERRAIN, Obstacle.NAILS_COME_OUT])
+            self.obstacle = np.maximum(self.obstacle, found)
 
-        def work(places: Sequence[list[int]]) -> Iterator[tuple[Any, ...]]:
-            for part in batches(len(places), _SECTIONS_AT_ONCE):
-                rows, numbers = np.transpose(places[part])
-                yield from zip(*step(self.sections(self._span[rows], self._at[rows], numbers), rows, numbers))
-
-        def key(memory: DesignCache, place: list[int]) -> Hashable:
-            row, number = place
-            return step.__name__, self._key(memory, self._span.item(row), number), self._at.item(row)
-
-        for kind in np.unique(by_kind):
-            places = np.argwhere(waiting & (by_kind == kind))
-            if found := self.cuts.batch.basis.design_once(places.tolist(), work, key):
-                yield places[:, 0], places[:, 1], list(map(np.array, zip(*found)))
-                for outdated in ("factors", "untouched"):
-                    vars(self).pop(outdated, None)
-
-    def _key(self, memory: DesignCache, span: int, number: int) -> Hashable:
-        return span_key(memory, self.cuts, span), self.treatments[number]
-
-    def _same_face(self, rows: Array, numbers: Array) -> tuple[Array, Array, Array]:
-        """Every treatment that shares the face of one of these: that one's place among them, its row, and the treatment."""
-        place, alike = np.nonzero(self.shape_of[numbers, None] == self.shape_of)
-        return place, rows[place], alike
-
-    def _one_of_each_face(self, wanted: Array) -> Array:
-        is_nailed = self.kinds == "nailed"
-        once = wanted & ~is_nailed
-        once[..., -1] |= wanted[..., is_nailed].any(axis=-1)
-        return once
-
-    def sift(self, wanted: Array) -> None:
-        """Try a few slips."""
-        found = self._find(self._sift, self._one_of_each_face(wanted), self._is_sifted, self.kinds == "nailed")
-        for rows, numbers, (is_cut_short, lacks_ground, longest_nail_m, least) in found:
-            place, alike_rows, alike = self._same_face(rows, numbers)
-            self._is_sifted[alike_rows, alike] = True
-            self._is_cut_short[alike_rows, alike] = is_cut_short[place]
-            self._obstacle[alike_rows, alike] = np.select(
-                [lacks_ground[place], self.nail_m[alike] >= longest_nail_m[place]],
-                [Obstacle.NO_GROUND, Obstacle.NAILS_COME_OUT],
-            )
-            self._lower_factors(rows, numbers, least)
-
-    def _sift(self, sections: CutSections, rows: Array, numbers: Array) -> tuple[Array, ...]:
-        shares = np.broadcast_to(_SIFTING, (len(rows), *_SIFTING.shape))
+    def _filter(self, sections: CutSections, rows: Array, numbers: Array) -> tuple[Array, ...]:
+        shares = np.broadcast_to(_FEW_SLIPS, (len(rows), *_FEW_SLIPS.shape))
         if self.kinds[numbers[0]] == "nailed":
-            longest_nail_m, least = sections.longest_nail_m, self._try_every_length(sections, shares)
+            come_out_m, factors = sections.nails_come_out_m, self._try_every_length(sections, shares)
         else:
-            longest_nail_m = np.full(len(rows), np.inf)
-            least = least_factors(sections.open_face(), self._cases, shares)[:, None]
-        return sections.is_cut_short, sections.lacks_ground, longest_nail_m, least
+            come_out_m = np.full(len(rows), np.inf)
+            factors = lowest_factors_among(sections.open_face(), self.cases, shares)[:, None]
+        return sections.terrain_ends, sections.lacks_ground, come_out_m, factors
 
-    def _try_every_length(self, sections: CutSections, shares: Array) -> Array:
-        """(sections, lengths of nail, cases)."""
-        by_length = [
-            least_factors(sections.nailed(np.full(len(shares), length_m)), self._cases, shares)
-            for length_m in self.nail_m[self.kinds == "nailed"]
-        ]
-        return np.stack(by_length, axis=1)
+    def search_natural_slope(self, wanted: Array) -> None:
+        """Find the factors of the natural slope. `wanted` may be by section."""
+        waiting = self._rows_of(wanted, self._face_number) & np.isnan(self._natural_factors[..., 0])
+        for cells, (factors,) in self._run(self._search_natural, waiting, np.zeros(len(self.kinds))):
+            self._natural_factors[cells] = factors
 
-    def _lower_factors(self, rows: Array, numbers: Array, least: Array) -> None:
-        """`least` is (rows, the treatments that share its face, cases)."""
-        _, rows, numbers = self._same_face(rows, numbers)
-        fresh = ~self._is_searched[rows, numbers]
-        np.minimum.at(self._factors, (rows[fresh], numbers[fresh]), least.reshape(-1, len(self.limits))[fresh])
-
-    def search_untouched(self, wanted: Array) -> None:
-        done, wanted = ~np.isnan(self._untouched[..., 0]), self._one_of_each_face(wanted)
-        for rows, numbers, (factors,) in self._find(
-            self._search_untouched, wanted, done, np.zeros(len(self.kinds))
-        ):
-            place, alike_rows, alike = self._same_face(rows, numbers)
-            self._untouched[alike_rows, alike] = factors[place]
-
-    def _search_untouched(self, sections: CutSections, rows: Array, numbers: Array) -> tuple[Array, ...]:
-        slips, _ = critical_slips(sections.untouched(), self._cases)
-        return (slips.factor,)
+    def _search_natural(self, sections: CutSections, rows: Array, numbers: Array) -> tuple[Array, ...]:
+        slips, _ = critical_slips(sections.natural_slope(), self.cases)
+        return (slips[..., 0],)
 
     def design_walls(self, wanted: Array) -> None:
-        """Found and widen the breast walls, which gives their true cost."""
-        waiting = wanted & ~self._is_designed
+        """Design these breast walls, which gives their true cost."""
+        waiting, basis = wanted & self._needs_wall_design, self.cuts.batch.basis
         for number in np.flatnonzero(waiting.any(axis=0)).tolist():
             spans = np.flatnonzero(waiting[:, number]).tolist()
-            work, key = partial(self._design_walls, self.treatments[number]), partial(self._key, number=number)
-            for span, panel in zip(spans, self.cuts.batch.basis.design_once(spans, work, key)):
-                self._walls[span, number] = panel
-                self.support_cost[span, number] = (
-                    cost_of(panel.quantities, self.cuts.batch.basis.choosing_rates) + panel.allowance
-                )
+            work = partial(_design_walls, self.cuts, self.treatments[number])
+            for span, panel in zip(spans, basis.design_once(spans, work, partial(self._key, number=number))):
+                cell = span, number
+                self._walls[cell], self._needs_wall_design[cell] = panel, False
+                self.support_cost[cell] = cost_of(panel.quantities, basis.choosing_rates) + panel.allowance
                 if not panel.founded:
-                    obstacle = Obstacle.NO_GROUND if panel.status == "no_data" else Obstacle.WALL_FAILS
-                    self._span_obstacle[span, number] = max(self._span_obstacle[span, number], obstacle)
-        self._is_designed |= waiting
+                    obstacle = Obstacle.NO_TERRAIN if panel.status == "no_data" else Obstacle.WALL_FAILS
+                    self.obstacle[cell] = max(self.obstacle[cell], obstacle)
+        if waiting.any():
+            self._gather()
 
-    def _design_walls(self, treatment: Treatment, spans: Sequence[int]) -> list[Panel]:
-        batch, settings = self.cuts.batch, self.cuts.stretch.settings
-        water = {}
-        if (depth_m := settings.ground.water_depth_m) is not None:
-            # The water table stays where it is as the wall's top rises.
-            water["water_depth_m"] = depth_m + treatment.rise_m - settings.breast.rise_m
-        stretch = self.cuts.stretch.with_settings(
-            breast={"rise_m": treatment.rise_m},
-            earthwork={"soil_cut_slope": treatment.face.soil_slope},
-            ground=water,
-        )
-        side = replace(batch.side, stretches=(stretch,), stretch_index=np.zeros_like(batch.side.stretch_index))
-        by_start = {
-            panel.cross_sections.start: panel
-            for alike in batch_spans(batch.basis, side, [batch.spans[span] for span in spans], "breast")
-            for panel in design_breast_walls(alike, treatment.deeper_m)
-        }
-        return [by_start[batch.spans[span].first] for span in spans]
-
-    def search(self, wanted: Array) -> None:
-        """Find the critical slips."""
-        found = self._find(self._search, wanted, self._is_searched, self.kinds)
-        for rows, numbers, (slips, spares_face, *by_length) in found:
-            self._slips[rows, numbers], self._spares_face[rows, numbers] = slips, spares_face
-            self._factors[rows, numbers], self._is_searched[rows, numbers] = slips[..., 0], True
-            for least in by_length:
-                self._lower_factors(rows, numbers, least)
+    def search_in_full(self, wanted: Array) -> None:
+        """Find the critical slips. Those of a nailed face are also tried on every other length of nail."""
+        waiting = self._rows_of(wanted, np.arange(len(self.kinds))) & ~self._is_searched
+        for cells, (slips, exits_at_crest, *by_length) in self._run(self._search, waiting, self.kinds):
+            self._slips[cells], self._exits_at_crest[cells] = slips, exits_at_crest
+            self._factors[cells], self._is_searched[cells] = slips[..., 0], True
+            if by_length:
+                self._lower_factors(cells, by_length[0])
 
     def _search(self, sections: CutSections, rows: Array, numbers: Array) -> tuple[Array, ...]:
-        """The critical slips of a nailed face are tried on every other length of nail too."""
-        spans = self._span[rows]
-        slips, shares = critical_slips(self.families(sections, spans, numbers), self._cases)
-        crest_m = self.faces_at(spans, self._at[rows], numbers).crest_m
-        found = np.stack(slips, axis=-1), slips.exit_m > (crest_m - sections.cell_m)[:, None]
-        return (
-            (*found, self._try_every_length(sections, shares)) if self.kinds[numbers[0]] == "nailed" else found
-        )
+        slips, shares = critical_slips(self.families(sections, self._span[rows], numbers), self.cases)
+        by_length = [self._try_every_length(sections, shares)] if self.kinds[numbers[0]] == "nailed" else []
+        return slips, sections.exits_at_crest(Slips.of(slips)), *by_length
+
+    def _try_every_length(self, sections: CutSections, shares: Array) -> Array:
+        """Return the lowest factors of these circles, as (cross-sections, lengths of nail, cases)."""
+        lengths_m = self.nail_m[self.kinds == "nailed"]
+        nailed = (sections.nailed(np.full(len(shares), length_m)) for length_m in lengths_m)
+        return np.stack([lowest_factors_among(families, self.cases, shares) for families in nailed], axis=1)
+
+    def _lower_factors(self, cells: _Cells, factors: Array) -> None:
+        """Keep any lower factors, unless searched in full. `factors` is (rows, the treatments with that face, cases)."""
+        place, numbers = np.nonzero(self.shape_of[cells[1], None] == self.shape_of)
+        rows, factors = cells[0][place], factors.reshape(-1, len(self.limits))
+        is_open = ~self._is_searched[rows, numbers]
+        np.minimum.at(self._factors, (rows[is_open], numbers[is_open]), factors[is_open])
+
+    def _rows_of(self, wanted: Array, stored_under: Array) -> Array:
+        """Rearrange flags by span, and perhaps by section, as (rows, treatments)."""
+        spans, numbers, sections = np.nonzero(np.broadcast_to(np.atleast_3d(wanted), self.factors.shape[:3]))
+        by_row = np.zeros_like(self._is_searched)
+        by_row[self._row[spans, sections, numbers], stored_under[numbers]] = True
+        return by_row
+
+    def _run(self, step: _Step, waiting: Array, groups: Array) -> Iterator[tuple[_Cells, list[Array]]]:
+        """Run a step on one group of treatments at a time, through the cache. Yield the cells and its results."""
+
+        def work(cells: Sequence[list[int]]) -> Iterator[tuple[Any, ...]]:
+            for part in batches(len(cells), SECTIONS_AT_ONCE):
+                rows, numbers = np.transpose(cells[part])
+                yield from zip(*step(self.sections(self._span[rows], self._at[rows], numbers), rows, numbers))
+
+        def key(cache: DesignCache, cell: list[int]) -> Hashable:
+            row, number = cell
+            return step.__name__, self._key(cache, self._span.item(row), number), self._at.item(row)
+
+        for group in np.unique(groups):
+            cells = np.argwhere(waiting & (groups == group))
+            if found := self.cuts.batch.basis.design_once(cells.tolist(), work, key):
+                yield (cells[:, 0], cells[:, 1]), list(map(np.array, zip(*found)))
+        if waiting.any():
+            self._gather()
+
+    def _key(self, cache: DesignCache, span: int, number: int) -> Hashable:
+        return span_key(cache, self.cuts, span), self.treatments[number]
+
+
+def _design_walls(cuts: CutBatch, treatment: Treatment, spans: Sequence[int]) -> list[Panel]:
+    """Return the breast wall of each of these spans, designed as if the project had set this treatment's figures."""
+    batch, settings, water = cuts.batch, cuts.stretch.settings, {}
+    if (depth_m := settings.ground.water_depth_m) is not None:
+        # The water table stays where it is as the wall's top rises.
+        water["water_depth_m"] = depth_m + treatment.rise_m - settings.breast.rise_m
+    stretch = cuts.stretch.with_settings(
+        breast={"rise_m": treatment.rise_m},
+        earthwork={"soil_cut_slope": treatment.face.soil_slope},
+        ground=water,
+    )
+    side = replace(batch.side, stretches=(stretch,), stretch_index=np.zeros_like(batch.side.stretch_index))
+    by_start = {
+        panel.cross_sections.start: panel
+        for alike in batch_spans(batch.basis, side, [batch.spans[span] for span in spans], "breast")
+        for panel in design_breast_walls(alike, treatment.deeper_m)
+    }
+    return [by_start[batch.spans[span].first] for span in spans]

@@ -1,1 +1,1 @@
-"""The valley side: the slope beneath each wall checked for slips, and given the cheapest remedy that holds it."""
+"""The valley side: the slope beneath each wall is checked for slips, and takes the cheapest remedy that stabilises it."""

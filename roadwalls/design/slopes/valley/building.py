@@ -1,4 +1,4 @@
-"""Panels with the slope beneath them checked: flagged, given their remedy, or left unsolved."""
+"""Panels once the slope beneath them is checked: flagged, given their remedy, or left unsolved."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -6,17 +6,23 @@ from dataclasses import replace
 
 import numpy as np
 
+from roadwalls.common.arrays import Array
 from roadwalls.common.chainage import format_chainage
-from roadwalls.common.choosing import UNSOLVED
+from roadwalls.common.choosing import UNSOLVED, one_at_each_place
 from roadwalls.design.basis import DesignBasis
 from roadwalls.design.layout.building import add_notes, withdraw_wall
 from roadwalls.design.layout.review import Note
 from roadwalls.design.layout.ties import nail_through_foot
-from roadwalls.design.slopes.findings import CUT_SHORT, below_limit_note, slope_checks
-from roadwalls.design.slopes.grading import BEST_OF, FAR_FROM_BEST_WORDS, WORSE_WORDS, Grade
-from roadwalls.design.slopes.valley.choosing import serves
-from roadwalls.design.slopes.valley.offers import Offer
-from roadwalls.design.slopes.valley.records import SlopeRecords
+from roadwalls.design.slopes.findings import (
+    BELOW_LIMIT,
+    CUT_SHORT,
+    below_limit_note,
+    list_findings,
+    slope_checks,
+)
+from roadwalls.design.slopes.grading import WHY_CHOSEN, Grade, why_rejected
+from roadwalls.design.slopes.valley.candidates import CandidateWall
+from roadwalls.design.slopes.valley.records import record_valley_slopes
 from roadwalls.design.slopes.valley.sections import foot_rows_m, least_height_m
 from roadwalls.design.slopes.valley.trials import Remedy, RemedyTrials
 from roadwalls.results.panel import Panel, wall_of
@@ -24,41 +30,32 @@ from roadwalls.results.valley import WIDER_REACH_M, Attempt, ValleySlope
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.foot_nails import FootNails, nails_title
 
-_TOO_LITTLE_TERRAIN = Note(
+_TOO_LITTLE_TERRAIN = (
     "The terrain ends too near the wall for a slip circle to pass beneath it, so the slope is not checked."
 )
-_NO_CIRCLE = Note(
+_TOO_STEEP = (
     "The hill is too steep for a slip circle to pass beneath its base, so the slope is not checked there."
 )
 
 
 def flag_panels(trials: RemedyTrials, panels: Sequence[int]) -> list[Panel]:
-    """These panels as they were designed, with what their search found."""
-    if not panels:
-        return []
+    """Return these panels as they were designed, with what their search found."""
     shown = [(panel, 0, 0) for panel in panels]
-    records = SlopeRecords(trials, shown, designed=False)
-    return [
-        _with_slope(trials, remedy, trials.walls[remedy[0]][0], records.valley_slope(remedy))
-        for remedy in shown
-    ]
+    slopes = record_valley_slopes(trials, shown, designed=False) if shown else ()
+    return [_with_slope(trials, each, trials.walls[each[0]][0], valley) for each, valley in zip(shown, slopes)]
 
 
 def _with_slope(trials: RemedyTrials, remedy: Remedy, panel: Panel, valley: ValleySlope) -> Panel:
-    conditions, is_cut_short = trials.ground.conditions, trials.is_cut_short[remedy[:2]]
-    unchecked = (
-        [_TOO_LITTLE_TERRAIN if is_cut_short else _NO_CIRCLE] if trials.lacks_circles[remedy[:2]] else []
-    )
-    if unchecked and math.isinf(min(valley.least_factors.values())):
-        return add_notes(panel, unchecked)
-    checks = slope_checks(valley.least_factors, conditions)
-    notes = [*_slip_notes(valley, conditions), *unchecked]
-    if is_cut_short:  # a remedy only just holds, so a longer slip may well undo it
+    terrain_ends, unchecked = trials.terrain_ends[remedy[:2]], []
+    if trials.lacks_circles[remedy[:2]]:
+        unchecked.append(Note(_TOO_LITTLE_TERRAIN if terrain_ends else _TOO_STEEP))
+        if math.isinf(min(valley.least_factors.values())):
+            return add_notes(panel, unchecked)
+    notes = [*_slip_notes(valley, trials.conditions), *unchecked]
+    if terrain_ends:  # a remedy only just passes, so it may well fail in a longer slip
         notes.append(Note(CUT_SHORT, review=bool(valley.attempts)))
-    checked = replace(
-        panel, checks=wall_of(panel).design.checks.followed_by(checks), slope=valley.worst.slope, valley=valley
-    )
-    return add_notes(checked, notes)
+    checks = wall_of(panel).design.checks.followed_by(slope_checks(valley.least_factors, trials.conditions))
+    return add_notes(replace(panel, checks=checks, slope=valley.worst.slope, valley=valley), notes)
 
 
 def _slip_notes(valley: ValleySlope, conditions: Conditions) -> Iterator[Note]:
@@ -69,146 +66,113 @@ def _slip_notes(valley: ValleySlope, conditions: Conditions) -> Iterator[Note]:
         yield Note(below_limit_note(subject, slope, conditions))
     elif slope.holding_cohesion_kpa is not None:
         yield Note(
-            f"Slips beneath it meet their limits, but the untouched ground computes at {slope.static.untouched:.2f}. "
-            f"Nothing holds the ground in front, which needs a cohesion of {slope.holding_cohesion_kpa:g} kPa.",
+            f"Slips beneath it meet their limits, but the natural slope has a factor of safety of only {slope.static.untouched:.2f}. "
+            f"Nothing stabilises the ground in front of it, which needs a cohesion of {slope.holding_cohesion_kpa:g} kPa just to stand.",
             review=False,
         )
     if case := valley.wider_case:
         circle, limit = valley.wider[case], conditions.limit("global_slope", case)
         yield Note(
-            f"Within {WIDER_REACH_M:g} m each way, a longer slip has a factor of {circle.factor:.3f} ({case}; the limit is {limit:g}), "
-            f"against {circle.untouched:.3f} on the untouched ground. The road and its traffic lower it, and nothing is sized for it."
+            f"Within {WIDER_REACH_M:g} m each way, a longer slip has a factor of safety of {circle.factor:.3f} ({case}), where {limit:g} is "
+            f"required. The natural slope has {circle.untouched:.3f}, so the road and its traffic lower it. Nothing is designed for this slip."
         )
 
 
-class Remedies:
-    """What became of each panel of some trials. `offers` are their walls, each with its section at the least depth."""
+class RemedyBuilder:
+    """Builds the panels of some trials. `candidates` are the trials' walls, and `designed` is the setting `slope.design`."""
 
     def __init__(
         self,
         basis: DesignBasis,
         trials: RemedyTrials,
-        offers: Sequence[Sequence[Offer]],
-        chosen: Sequence[int],
-        *,
+        candidates: Sequence[list[CandidateWall]],
         designed: bool,
     ) -> None:
-        self._basis, self._trials, self._offers, self._designed = basis, trials, offers, designed
-        self._is_solved = [number != UNSOLVED for number in chosen]
-        nailings = len(trials.nailings.rows)
-        self._shown = [
-            (panel, max(number, 0) // nailings, max(number, 0) % nailings)
-            for panel, number in enumerate(chosen)
-        ]
-        self._records = SlopeRecords(trials, self._shown, designed=designed)
-        self._grades, self._serves = trials.grades, serves(trials)
+        self._basis, self._trials, self._candidates, self._designed = basis, trials, candidates, designed
 
-    def build(self) -> list[Panel]:
-        return [
-            self._remedied(remedy) if solved else self._left(remedy)
-            for remedy, solved in zip(self._shown, self._is_solved)
-        ]
-
-    def _lower_m(self, remedy: Remedy) -> float:
-        wall, shallowest = self._offers[remedy[0]][remedy[1]]
-        return round(wall_of(shallowest).toe_level_m - wall_of(wall).toe_level_m, 3)
+    def build(self, chosen: Array) -> Iterator[Panel]:
+        """Yield each panel with its chosen remedy. One that is UNSOLVED shows the slope as first designed."""
+        trials = self._trials
+        own = np.arange(len(chosen)), *np.divmod(np.maximum(chosen, 0), len(trials.layouts.rows))
+        shown = [(panel, wall, layout) for panel, wall, layout in np.transpose(own).tolist()]
+        slopes = list(record_valley_slopes(trials, shown, self._designed))
+        is_cheaper = trials.cost < trials.cost[own][:, None, None]
+        reasons = {
+            **why_rejected(trials.grades, trials.may_be_built()),
+            BELOW_LIMIT: trials.grades > np.where(chosen == UNSOLVED, -1, trials.grades[own])[:, None, None],
+            "its step to a neighbour breaks the rules": is_cheaper & trials.breaks_a_step[..., None],
+        }
+        findings = list_findings(one_at_each_place(chosen, trials.cost.shape), reasons)
+        for remedy, valley, number in zip(shown, slopes, chosen):
+            valley = replace(valley, attempts=tuple(self._attempts(remedy[0], findings)))
+            yield self._unsolved(remedy[0], valley) if number == UNSOLVED else self._remedied(remedy, valley)
 
     def _title(self, remedy: Remedy) -> str:
-        panel, wall, nailing = remedy
-        rows, length_m = (each[nailing] for each in self._trials.nailings)
-        parts = []
-        if lower_m := self._lower_m(remedy):
-            parts.append(f"a foundation {lower_m:.2f} m deeper")
+        panel, wall, layout = remedy
+        candidate, (rows, length_m) = (
+            self._candidates[panel][wall],
+            (each[layout] for each in self._trials.layouts),
+        )
+        parts = [f"a foundation {candidate.deepened_m:.2f} m deeper"] if candidate.deepened_m else []
         if rows:
             parts.append(f"{nails_title(rows, length_m)} through the foot")
-        title = " with ".join(parts) or "the wall alone"
-        _, shallowest = self._offers[panel][wall]
-        if shallowest is not self._offers[panel][0][0]:
-            title = (
-                f"{shallowest.type}, {shallowest.height_m:g} m high on {shallowest.base_width_m:.2f} m: {title}"
-            )
+        title, section = " with ".join(parts) or "the wall alone", candidate.shallowest
+        if section is not self._trials.walls[panel][0]:
+            title = f"{section.type}, {section.height_m:g} m high on {section.base_width_m:.2f} m: {title}"
         return title[0].upper() + title[1:]
 
-    def _finding(self, remedy: Remedy, shown: Remedy) -> str:
-        is_solved = self._is_solved[shown[0]]
-        if is_solved and remedy == shown:
-            return "chosen"
-        if self._grades[remedy] == Grade.WORSE:
-            return WORSE_WORDS
-        if not self._serves[remedy]:
-            return FAR_FROM_BEST_WORDS
-        if not is_solved or self._grades[remedy] > self._grades[shown]:
-            return "it is below its limit"
-        is_cheaper = self._trials.cost[remedy] < self._trials.cost[shown]
-        if is_cheaper and self._trials.breaks_a_step[remedy[:2]]:
-            return "its step to a neighbour breaks the rules"
-        return "it costs more"
+    def _attempts(self, panel: int, findings: Array) -> Iterator[Attempt]:
+        """Yield each remedy that can be built and was searched at any section, from the cheapest up."""
+        trials = self._trials
+        searched = dict.fromkeys((panel, cell[1], cell[2]) for cell in trials.slips if cell[0] == panel)
+        for remedy in sorted(searched, key=lambda remedy: trials.cost[remedy]):
+            if np.isfinite(trials.cost[remedy]):
+                cost_per_m = round(float(trials.cost[remedy]) / trials.walls[panel][0].length_m, 2)
+                factors = trials.by_case(trials.factors[remedy].min(axis=0))
+                yield Attempt(self._title(remedy), cost_per_m, factors, findings[remedy])
 
-    def _attempts(self, shown: Remedy) -> tuple[Attempt, ...]:
-        trials, panel = self._trials, shown[0]
-        searched = trials.tried(panel)
-        return tuple(
-            Attempt(
-                title=self._title(remedy),
-                cost_per_m=round(float(trials.cost[remedy]) / trials.walls[panel][0].length_m, 2),
-                factors=trials.by_case(trials.factors[remedy].min(axis=0)),
-                finding=self._finding(remedy, shown),
-            )
-            for remedy in sorted(searched, key=lambda remedy: trials.cost[remedy])
-        )
-
-    def _remedied(self, remedy: Remedy) -> Panel:
-        trials, (number, wall, nailing) = self._trials, remedy
-        (bare, shallowest), first = self._offers[number][wall], self._offers[number][0][0]
-        panel = bare
-        if rows := trials.nailings.rows[nailing]:
-            rules, founded = trials.ground.nails, wall_of(bare)
+    def _remedied(self, remedy: Remedy, valley: ValleySlope) -> Panel:
+        trials, (number, wall, layout) = self._trials, remedy
+        candidate = self._candidates[number][wall]
+        panel = candidate.wall
+        if rows := trials.layouts.rows[layout]:
+            rules, founded = trials.ground.nails, wall_of(panel)
             heads_z_m = tuple(foot_rows_m(founded, rules)[:rows].tolist())
-            nails = FootNails(
-                rules, heads_z_m, float(trials.nailings.length_m[nailing]), least_height_m(founded)
-            )
-            panel = nail_through_foot(self._basis, bare, nails)
-        if remedy[1:] != (0, 0):
+            nails = FootNails(rules, heads_z_m, float(trials.layouts.length_m[layout]), least_height_m(founded))
+            panel = nail_through_foot(self._basis, panel, nails)
+        if wall or layout:
             first_factors = trials.by_case(trials.factors[number, 0, 0].min(axis=0))
             factors = ", ".join(f"{factor:.2f} ({case})" for case, factor in first_factors.items())
+            added = panel.cost - trials.walls[number][0].cost
             note = (
                 f"As first designed, its slips have factors of safety of {factors}. "
-                f"{self._title(remedy)}: this {BEST_OF[Grade(self._grades[remedy])]}, and adds {panel.cost - first.cost:,.0f} to its cost."
+                f"{self._title(remedy)}: this adds {added:,.0f} to its cost. {WHY_CHOSEN[Grade(trials.grades[remedy])]}."
             )
             panel = add_notes(panel, [Note(note, review=False)])
-        checked = _with_slope(trials, remedy, panel, self._records.valley_slope(remedy, self._attempts(remedy)))
+        checked = _with_slope(trials, remedy, panel, valley)
         if checked.slope is None:
             return checked
         slope = checked.slope._replace(
-            deepened_m=self._lower_m(remedy),
-            deepening_cost=round(bare.cost - shallowest.cost, 2),
-            nailing_cost=round(panel.cost - bare.cost, 2),
+            deepened_m=candidate.deepened_m,
+            deepening_cost=round(candidate.wall.cost - candidate.shallowest.cost, 2),
+            nailing_cost=round(panel.cost - candidate.wall.cost, 2),
         )
         return replace(checked, slope=slope)
 
-    def _left(self, remedy: Remedy) -> Panel:
-        """Nothing on offer holds it."""
-        trials, first = self._trials, self._offers[remedy[0]][0][0]
-        flagged = _with_slope(trials, remedy, first, self._records.valley_slope(remedy, self._attempts(remedy)))
+    def _unsolved(self, number: int, valley: ValleySlope) -> Panel:
+        trials, first = self._trials, self._trials.walls[number][0]
+        flagged = _with_slope(trials, (number, 0, 0), first, valley)
         if not self._designed:
             return add_notes(
-                flagged, [Note("No deepening on offer meets the limit, so the first design stays.")]
+                flagged, [Note("No deeper foundation meets the limit, so the first design stays.")]
             )
-        cost = trials.cost[remedy[0]]
-        on_offer = np.isfinite(cost)
-        deepest_m = max(self._lower_m((remedy[0], wall, 0)) for wall in range(len(self._offers[remedy[0]])))
-        most_rows = trials.nailings.rows[on_offer.any(axis=0)].max()
-        tried = [
-            f"a foundation up to {deepest_m:g} m deeper does not mend that"
-            if deepest_m
-            else "it cannot be founded deeper",
-            f"up to {nails_title(most_rows, trials.nailings.length_m[on_offer.any(axis=0)].max())} do not"
-            if most_rows
-            else "no nails fit",
-        ]
-        reason = (
-            f"Nothing holds the slope under a {first.type} wall {first.height_m:g} m high. It is below both its limit and the "
-            f"untouched ground; {'; '.join(tried if first.has_footing else tried[:1])}."
-        )
+        fits = np.isfinite(trials.cost[number])
+        deepest_m = max(each.deepened_m for each in self._candidates[number])
+        tried = f"It was tried up to {deepest_m:g} m deeper." if deepest_m else "It cannot be founded deeper."
+        if first.has_footing:
+            rows, length_m = (each[fits.any(axis=0)].max() for each in trials.layouts)
+            tried += f" It was tried with up to {nails_title(rows, length_m)}." if rows else " No nails fit."
+        wall = f"a {first.type} wall {first.height_m:g} m high"
+        reason = f"Nothing stabilises the slope under {wall}.{trials.describe_safest(number, 'Its best remedy')} {tried}"
         slips = [note for note in flagged.notes if note not in first.notes]
-        return withdraw_wall(flagged, reason, allowance=float(cost[on_offer].max()), notes=slips[:1])
+        return withdraw_wall(flagged, reason, allowance=float(trials.cost[number][fits].max()), notes=slips[:1])

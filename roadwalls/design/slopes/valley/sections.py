@@ -10,15 +10,18 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwalls.codes.embedded import ANCHOR_DEPTHS
-from roadwalls.common.arrays import Array, Values, along_rows, steps
+from roadwalls.common.arrays import Array, Values
 from roadwalls.design.sections.finished import FinishedRoad
+from roadwalls.design.slopes.findings import SectionOrigin
 from roadwalls.design.slopes.layers import (
-    LEAST_REACH_M,
+    MIN_REACH_M,
     SlipCells,
+    drill_holes,
     foundation_depth_m,
+    ground_over_m,
     lay_cells,
-    layer_ground,
     layer_walls,
+    natural_ground,
 )
 from roadwalls.design.slopes.searching import Family, slip_families
 from roadwalls.mechanics.nails import NailRows, NailStrength
@@ -30,21 +33,16 @@ from roadwalls.site.terrain.surface import Terrain
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.embedded.section import anchor_strengths
 from roadwalls.walls.embedded.wall import anchors_of
-from roadwalls.walls.foot_nails import (
-    fill_reactions_kn_m,
-    foot_nail_strengths,
-    head_x_m,
-    row_heights_m,
-)
-from roadwalls.walls.nailing import ALONG_NAIL_STEP_M, along_dip_m, enters_rock_m
+from roadwalls.walls.foot_nails import fill_reactions_kn_m, foot_nail_strengths, head_x_m, row_heights_m
+from roadwalls.walls.nailing import ALONG_NAIL_STEP_M, enters_rock_m
 from roadwalls.walls.protocol import WallType
 
-_LEAST_COVER_M = 0.3
+_MIN_COVER_M = 0.3
 _IN_FRONT_M = np.linspace(0, 8, 9)
 
 
 class WallGround(NamedTuple):
-    """What walls that share one zone stand in."""
+    """The finished road, the terrain and the settings that the walls of one zone share."""
 
     road: FinishedRoad
     terrain: Terrain
@@ -53,20 +51,19 @@ class WallGround(NamedTuple):
 
 
 class _Holes(NamedTuple):
-    """For nails through the foot: (sections, rows)."""
+    """The holes for nails through the foot of walls. Arrays are (sections, rows)."""
 
     head_x_m: Array
     head_z_m: Array
     free_m: Array  # through the wall and its fill
     rock_from_m: Array
     longest_m: Array  # a nail as long as this leaves the known ground
-    # Of the wall: (sections, 1).
-    least_height_m: Array
-    has_thin_stem: Array
+    least_height_m: Array  # of the wall: (sections, 1)
+    has_thin_stem: Array  # (sections, 1)
 
 
-def cross_sections_to_check(ground: WallGround, panels: Sequence[Panel]) -> list[list[int]]:
-    """Among each one's own: where it is highest, both its ends, and where its top stands highest over the ground in front."""
+def sections_to_check(ground: WallGround, panels: Sequence[Panel]) -> list[list[int]]:
+    """Return where each panel is checked: where it is highest, its ends, and where it stands highest over the ground in front."""
     walls, sides = [wall_of(panel) for panel in panels], ground.road.corridor.sides
     outward = [
         sides[panel.side].outward[panel.cross_sections] * -(wall.inward * sides[panel.side].sign)
@@ -83,10 +80,9 @@ def cross_sections_to_check(ground: WallGround, panels: Sequence[Panel]) -> list
 def _critical_cross_sections(wall: FoundedWall, exposed_m: Array) -> list[int]:
     ends = (0, wall.cross_section_count - 1)
     # An end that is just like the highest section, as on a level road over a plane, tells nothing more.
-    others = [
-        own for own in (*ends, int(exposed_m.argmax())) if exposed_m[own] != exposed_m[wall.governing_index]
-    ]
-    return list(dict.fromkeys([wall.governing_index, *others]))
+    highest = wall.governing_index
+    others = [own for own in (*ends, int(exposed_m.argmax())) if exposed_m[own] != exposed_m[highest]]
+    return list(dict.fromkeys([highest, *others]))
 
 
 def foot_rows_m(wall: FoundedWall, rules: Nails) -> Array:
@@ -98,54 +94,46 @@ def least_height_m(wall: FoundedWall) -> float:
 
 
 class WallSections:
-    """One for each of these panels, at one of its own slices."""
+    """One cross-section through each of these panels. `indices` are counted from each panel's start."""
 
     def __init__(
         self,
         ground: WallGround,
         panels: Sequence[Panel],
-        own_cross_sections: Sequence[int],
-        least_reach_m: float = LEAST_REACH_M,
+        indices: Sequence[int],
+        min_reach_m: float = MIN_REACH_M,
     ) -> None:
         self._ground, self._panels = ground, panels
         self._walls = walls = [wall_of(panel) for panel in panels]
-        self._at = np.array([panel.cross_sections[own] for panel, own in zip(panels, own_cross_sections)])
-        self._shapes = shapes = _stack_sections(walls, own_cross_sections)
-        self.toes = np.array(
-            [(wall.toe_offset_m[own], wall.toe_level_m) for wall, own in zip(walls, own_cross_sections)]
-        )
-        self.inward = np.array([wall.inward for wall in walls])
+        self._at = np.array([panel.cross_sections[own] for panel, own in zip(panels, indices)])
+        self._shapes = shapes = _stack_sections(walls, indices)
+        self.origins = [
+            SectionOrigin(float(wall.toe_offset_m[own]), float(wall.toe_level_m), int(wall.inward))
+            for wall, own in zip(walls, indices)
+        ]
+        self._toe_offset_m, self._toe_level_m, self._inward = np.array(self.origins).T[..., None]
 
-        reach_m = np.maximum([2 * wall.design.height_m for wall in walls], least_reach_m)
+        reach_m = np.maximum([2 * wall.design.height_m for wall in walls], min_reach_m)
         cell_m, x_m = lay_cells(-reach_m, shapes.heel[:, 0] + reach_m)
-        self._offsets_m = self.toes[:, :1] + self.inward[:, None] * x_m
+        self._offsets_m = self._toe_offset_m + self._inward * x_m
         natural_m = self._natural_m(x_m)
-        self._missing = np.isnan(natural_m)
-        natural_m = np.nan_to_num(natural_m)
-        profile, water_m = ground.conditions.profile, None
-        if profile.water:
-            water_m = profile.water.levels_m(natural_m, shapes.back_top[:, 1:], self.toes[:, 1:])
-        self._hill = SlipCells(-reach_m, cell_m, profile.section(x_m, natural_m, water_m), ground.conditions)
-        self._limits, self.is_cut_short = _search_limits(self._hill, shapes, self._missing)
+        layers = natural_ground(x_m, natural_m, shapes.back_top[:, 1:], self._toe_level_m, ground.conditions)
+        self._hill = SlipCells(-reach_m, cell_m, layers, ground.conditions)
+        self._limits, self.terrain_ends = _search_limits(self._hill, shapes, np.isnan(natural_m))
 
     def _natural_m(self, x_m: Array) -> Array:
-        corridor, at = self._ground.road.corridor, self._at
-        offsets_m = self.toes[:, :1] + self.inward[:, None] * x_m
-        levels_m = self._ground.terrain.across_m(
-            corridor.xy[at], corridor.sides["right"].outward[at], offsets_m
-        )
-        return levels_m - self.toes[:, 1:]
+        corridor, offsets_m = self._ground.road.corridor, self._toe_offset_m + self._inward * x_m
+        xy, to_the_right = corridor.xy[self._at], corridor.sides["right"].outward[self._at]
+        return self._ground.terrain.across_m(xy, to_the_right, offsets_m) - self._toe_level_m
 
-    def untouched(self) -> list[Family]:
-        """With no wall, a slip has nothing to pass beneath."""
+    def natural_slope(self) -> list[Family]:
+        """Return the slips of the natural slope, which have no wall to pass beneath."""
         hill = self._hill
-        return slip_families(
-            layer_ground(hill, hill.natural_m), self._limits._replace(beneath=None), hill.conditions
-        )
+        return slip_families(hill.cut_to(hill.natural_m), self._limits._replace(beneath=None), hill.conditions)
 
     @cached_property
     def _unnailed(self) -> list[Family]:
-        hill, road, toe_level_m = self._hill, self._ground.road, self.toes[:, 1:]
+        hill, road, toe_level_m = self._hill, self._ground.road, self._toe_level_m
         finished = road.cut_sections(self._at, [[panel] for panel in self._panels])
         finished_m = finished.surface_m(self._offsets_m, hill.natural_m + toe_level_m) - toe_level_m
         left_m, right_m = (side.sign * side.edge_m[self._at, None] for side in road.corridor.sides.values())
@@ -159,14 +147,14 @@ class WallSections:
         return slip_families(built, self._limits, hill.conditions, foundation_depth_m(hill, self._shapes))
 
     def built(self, ties: NailRows | None, picked: Array | None = None) -> list[Family]:
-        """`picked` gives the section that each of the ties' is, where they are not simply these."""
+        """Return the slips with the walls and any ties in place. `picked` is the section for each of the ties' rows, if given."""
         families = self._unnailed
         if picked is not None:
             families = [family.take(picked) for family in families]
         return [family.with_nails(ties) for family in families] if ties else families
 
     def ties(self, rows: Array, length_m: Array, picked: Values = slice(None)) -> NailRows | None:
-        """So many rows of nails of such a length, through the foot of each wall that is picked; or their anchors."""
+        """Return `rows` rows of nails of `length_m` through the foot of each picked wall, or an embedded wall's anchors."""
         if not self._walls[0].design.kind.has_footing:
             return self._anchor_rows(np.arange(len(self._walls))[picked])
         if not rows.any():
@@ -187,23 +175,16 @@ class WallSections:
         )
 
     def _anchor_rows(self, picked: Array) -> NailRows | None:
-        """An anchor gives no more than its waling takes."""
+        """Return the rows of anchors. An anchor pulls no more than its waling can carry."""
         conditions, count = self._hill.conditions, len(picked)
         table = np.full((5, count, max(ANCHOR_DEPTHS)), np.nan)
-        spacing_m, strengths = (
-            np.ones(count),
-            {case: np.zeros((len(NailStrength._fields), count)) for case in conditions.code.case_names},
-        )
+        spacing_m = np.ones(count)
+        strengths = {case: np.zeros((len(NailStrength._fields), count)) for case in conditions.code.case_names}
         for row, section in enumerate(picked.tolist()):
             if anchors := anchors_of(self._walls[section].design):
                 heads_z_m = self._shapes.back_top[section, 1] - np.array(anchors.depths_m)
-                figures = (
-                    -anchors.waling.thickness_m,
-                    heads_z_m,
-                    anchors.rock_from_m,
-                    anchors.length_m,
-                    anchors.free_m,
-                )
+                head = -anchors.waling.thickness_m, heads_z_m
+                figures = *head, anchors.rock_from_m, anchors.length_m, anchors.free_m
                 table[:, row, : len(heads_z_m)] = np.broadcast_arrays(*figures)
                 spacing_m[row] = anchors.spacing_m
                 for case, strength in anchor_strengths(anchors, conditions).items():
@@ -223,7 +204,7 @@ class WallSections:
         )
 
     def nails_fit(self, rows: Array, length_m: Array) -> Array:
-        """(sections, nailings): whether every row stays in known ground."""
+        """Return whether every row of each layout stays in known ground, as (sections, layouts)."""
         longest_m = np.minimum.accumulate(self._holes.longest_m, axis=1)
         return (rows == 0) | (length_m < longest_m[:, np.maximum(rows - 1, 0)])
 
@@ -232,14 +213,9 @@ class WallSections:
         rules, conditions = self._ground.nails, self._hill.conditions
         heads_z_m = np.array([foot_rows_m(wall, rules) for wall in self._walls])
         heads_x_m = head_x_m(self._shapes.outline[:, None], np.nan_to_num(heads_z_m))
-        along_m = steps(0, rules.max_length_m + ALONG_NAIL_STEP_M, ALONG_NAIL_STEP_M)
-        in_m, down_m = along_dip_m(along_m, rules.foot_dip_deg)
-        x_m, z_m = heads_x_m[..., None] + in_m, heads_z_m[..., None] - down_m
-
-        profile_x_m = steps(-1, x_m.max() + 1, 2 * ALONG_NAIL_STEP_M)
-        place = (x_m.reshape(len(x_m), -1) - profile_x_m[0]) / (2 * ALONG_NAIL_STEP_M)
-        cover_m = along_rows(self._natural_m(profile_x_m), place).reshape(x_m.shape) - z_m
-        is_covered = (cover_m > _LEAST_COVER_M) & (x_m < self._opposite_heels_m(z_m))
+        along_m, x_m, z_m = drill_holes(heads_x_m, heads_z_m, rules.foot_dip_deg, rules.max_length_m)
+        cover_m = ground_over_m(x_m, self._natural_m, -1, 2 * ALONG_NAIL_STEP_M) - z_m
+        is_covered = (cover_m > _MIN_COVER_M) & (x_m < self._opposite_heels_m(z_m))
 
         heel_x_m, heel_z_m = self._shapes.heel.T[..., None, None]
         past_the_trench = (x_m > heel_x_m + conditions.dug_behind_m) | (z_m < heel_z_m)
@@ -257,7 +233,7 @@ class WallSections:
         )
 
     def _opposite_heels_m(self, z_m: Array) -> Array:
-        """The x at which nails at these levels would meet a retaining wall across the road, or infinity."""
+        """Return the x at which nails at these levels would meet a retaining wall across the road, or infinity."""
         road = self._ground.road
         heel_x_m, heel_z_m = np.full((2, len(self._at)), np.inf)
         for row, panel in enumerate(self._panels):
@@ -265,13 +241,15 @@ class WallSections:
             (other,) = road.main_panels(side, self._at[row, None])
             if other and other.founded and other.role != "breast":
                 wall, own = other.founded, self._at[row] - other.cross_sections.start
-                heel_x_m[row] = abs(wall.toe_offset_m[own] - self.toes[row, 0]) - wall.design.base_width_m
-                heel_z_m[row] = wall.heel_line.levels_m[own] - self.toes[row, 1]
-        return np.where(z_m > heel_z_m[:, None, None] - _LEAST_COVER_M, heel_x_m[:, None, None], np.inf)
+                heel_x_m[row] = (
+                    abs(wall.toe_offset_m[own] - self._toe_offset_m[row, 0]) - wall.design.base_width_m
+                )
+                heel_z_m[row] = wall.heel_line.levels_m[own] - self._toe_level_m[row, 0]
+        return np.where(z_m > heel_z_m[:, None, None] - _MIN_COVER_M, heel_x_m[:, None, None], np.inf)
 
 
-def _stack_sections(walls: Sequence[FoundedWall], own_cross_sections: Sequence[int]) -> WallSection:
-    """Every wall's section from its own toe. One with fewer corners repeats its last."""
+def _stack_sections(walls: Sequence[FoundedWall], indices: Sequence[int]) -> WallSection:
+    """Return every wall's section, measured from its own toe. One with fewer corners repeats its last."""
     alike: dict[WallType, list[int]] = {}
     for row, wall in enumerate(walls):
         alike.setdefault(wall.design.kind, []).append(row)
@@ -279,9 +257,8 @@ def _stack_sections(walls: Sequence[FoundedWall], own_cross_sections: Sequence[i
     for kind, rows in alike.items():
         sizes = [name for name, value in walls[rows[0]].design.dims.items() if isinstance(value, float)]
         dims = {name: np.array([walls[row].design.dims[name] for row in rows]) for name in sizes}
-        shapes.append(
-            kind.shape(dims, np.array([walls[row].height_at_m(own_cross_sections[row]) for row in rows]))
-        )
+        heights_m = np.array([walls[row].height_at_m(indices[row]) for row in rows])
+        shapes.append(kind.shape(dims, heights_m))
     corners = np.arange(max(shape.outline.shape[1] for shape in shapes))
     order = np.argsort([row for rows in alike.values() for row in rows])
     return WallSection(
@@ -293,7 +270,7 @@ def _stack_sections(walls: Sequence[FoundedWall], own_cross_sections: Sequence[i
 
 
 def _search_limits(hill: SlipCells, sections: WallSection, missing: Array) -> tuple[SearchLimits, Array]:
-    """Slips keep to the ground that runs unbroken from the wall. Also gives whether that cut any search short."""
+    """Return limits that keep slips within unbroken terrain, and whether missing terrain shortened them."""
     base_m, reach_m, cell_m = sections.heel[:, 0], -hill.first_m, hill.cell_m
     in_front = hill.x_m < base_m[:, None] / 2
     known_from_m = np.where(missing & in_front, hill.x_m, -np.inf).max(axis=1) + 2 * cell_m
@@ -307,7 +284,7 @@ def _search_limits(hill: SlipCells, sections: WallSection, missing: Array) -> tu
 
 
 def _undersides(sections: WallSection) -> Array:
-    """The toe, the heel, and the corners of any key."""
+    """Return the points that a slip must pass beneath: the toe, the heel, and the corners of any key."""
     heel_x_m, heel_z_m = sections.heel.T[..., None]
     x_m, z_m = np.moveaxis(sections.outline, -1, 0)
     below_base = z_m < x_m * (heel_z_m / heel_x_m) - 1e-6

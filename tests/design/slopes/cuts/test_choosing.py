@@ -10,8 +10,8 @@ from support import ROAD_LEVEL_M, WALL_LINE_M, flat, old_rates, plan_cut, rising
 from roadwalls.design.basis import basis_for
 from roadwalls.design.corridor.need import find_needs
 from roadwalls.design.slopes.cuts import choosing
+from roadwalls.design.slopes.cuts.choosing import lowest_penalty_path
 from roadwalls.design.slopes.cuts.finding import find_cuts, sound_depths
-from roadwalls.design.slopes.cuts.holding import lightest_path
 from roadwalls.design.slopes.cuts.trials import CutTrials
 
 
@@ -77,7 +77,12 @@ def test_skipping_searches_changes_no_choice(tmp_path):
     basis = basis_for(site, plan.corridor)
     (cuts,) = find_cuts(basis, side, find_needs(plan.corridor, side, site.terrain), sound_depths(basis, side))
     trials = CutTrials(cuts)
-    for step in (trials.sift, trials.design_walls, trials.search, trials.search_untouched):
+    for step in (
+        trials.filter_with_few_slips,
+        trials.design_walls,
+        trials.search_in_full,
+        trials.search_natural_slope,
+    ):
         step(trials.obstacle == 0)
     chosen = [
         trials.treatments[number] if number >= 0 else None for number in choosing.choose_treatments(trials)
@@ -98,12 +103,12 @@ def test_the_path_is_the_lightest_that_keeps_each_treatment_for_its_length(seed)
 
     allowed = [path for path in product(range(3), repeat=7) if min(held_m(path)) >= 12]
     lightest = min(allowed, key=lambda path: weights[range(7), path].sum())
-    assert tuple(lightest_path(weights.tolist(), length_m.tolist(), 12, 1e5)) == lightest
+    assert tuple(lowest_penalty_path(weights.tolist(), length_m.tolist(), 12)) == lightest
 
 
 def test_a_treatment_is_brief_only_where_it_has_no_neighbour():
     first, second, neither = [1, np.inf], [np.inf, 1], [np.inf, np.inf]
-    found = lightest_path([first, first, first, second, neither, second, neither], [4.0] * 7, 12, 1e5)
+    found = lowest_penalty_path([first, first, first, second, neither, second, neither], [4.0] * 7, 12)
     assert found.tolist() == [0, 0, 0, -1, -1, 1, -1]
 
 

@@ -57,7 +57,7 @@ def test_no_nail_comes_out_of_the_back_of_a_ridge(tmp_path):
 
     (span,) = plan_cut(tmp_path, ridge, NAILED, cell=0.25).cut_spans
     assert not span.is_designed
-    assert "leave the known ground" in span.reason
+    assert "come out of the ground" in span.reason
 
 
 def test_nails_inside_a_hairpin_are_noted(tmp_path):

@@ -19,9 +19,9 @@ from support import (
 
 from roadwalls.design.basis import basis_for
 from roadwalls.design.sections.finished import finish_road
-from roadwalls.design.slopes.valley.offers import deeper_walls
+from roadwalls.design.slopes.valley.candidates import deeper_walls
 from roadwalls.design.slopes.valley.sections import WallGround
-from roadwalls.design.slopes.valley.trials import RemedyTrials, list_nailings
+from roadwalls.design.slopes.valley.trials import RemedyTrials, list_nail_layouts
 
 ONE_PANEL = straight(8)
 # The hill side is left as a plain cut, which is what by_polygons draws.
@@ -52,7 +52,7 @@ def test_a_nailed_wall_agrees_with_polygons_sliced_by_hand(tmp_path, slope_deg, 
 def test_nails_are_headed_on_the_face_bonded_only_in_the_ground_and_billed(tmp_path):
     first, panel = (wall(tmp_path, 32, 4.5, NAILS_ALONE | more) for more in (NO_REMEDY, {}))
     section, rows, length_m = panel.founded.section, len(panel.slope.supports), panel.foot_nails.length_m
-    assert first.slope.cause == "wall" and "The road and its traffic lower it" in " ".join(first.notes)
+    assert first.slope.cause == "wall" and "The road and its traffic lower the factor" in " ".join(first.notes)
     for row in panel.slope.supports:
         run_m, fall_m = np.subtract(row.head, row.tip)
         assert (np.degrees(np.arctan2(fall_m, run_m)), np.hypot(run_m, fall_m)) == pytest.approx((20, length_m))
@@ -86,9 +86,9 @@ def test_no_remedy_on_offer_is_cheaper_and_meets_both_limits(tmp_path, slope_deg
     basis = type(basis)(basis.corridor, basis.terrain, flagged.rates)
     road = finish_road(flagged.corridor, site.terrain, flagged.panels, flagged.cut_slopes)
     ground = WallGround(road, site.terrain, chosen.founded.design.conditions, flagged.project.nails)
-    (offers,) = deeper_walls(basis, retaining(flagged), 3.0)
-    trials = RemedyTrials(basis, ground, [[each for each, _ in offers]], list_nailings(ground.nails))
-    trials.search(np.isfinite(trials.cost))
+    (candidates,) = deeper_walls(basis, retaining(flagged), 3.0)
+    trials = RemedyTrials(basis, ground, [[each for each, _ in candidates]], list_nail_layouts(ground.nails))
+    trials.search_in_full(np.isfinite(trials.cost))
     holds = (trials.factors >= trials.limits).all(axis=(-1, -2))
     assert chosen.slope.cause is None
     assert chosen.cost == pytest.approx(trials.cost[holds].min(), rel=1e-4)
@@ -128,7 +128,7 @@ def test_what_nothing_holds_is_unsolved_with_the_dearest_thing_tried(tmp_path):
     (panel,) = retaining(plan)
     assert (panel.status, panel.type, panel.cost) == ("unsolved", None, 0)
     assert first.cost < panel.allowance < 1.2 * first.cost
-    assert "Nothing holds the slope" in panel.reason and plan.totals.left_out_m >= 8
+    assert "Nothing stabilises the slope" in panel.reason and plan.totals.left_out_m >= 8
 
 
 def test_the_low_end_of_a_panel_is_held_too(tmp_path):
@@ -161,7 +161,7 @@ def test_the_low_end_of_a_panel_is_held_too(tmp_path):
     )
     assert record["slope"]["circles"]["static"]["factor"] == held.valley.sections[0].factors["static"]
     assert [check["value"] for check in record["checks"] if check["name"] == "global_slope"] == list(
-        held.valley.least_factors
+        held.valley.least_factors.values()
     )
 
 
