@@ -22,7 +22,7 @@ print(time.perf_counter() - started)
 
 
 def costs(plan):
-    """In millions: walls and nails, all roadway cut, and the allowance."""
+    """Return the cost in millions of the walls and nails, all the roadway cut, and the allowance."""
     hill = [panel for panel in plan.panels if panel.role == "breast"]
     cut = sum(plan.rates[key] * value for key, value in plan.totals.earthwork.items() if key != "fill_m3")
     parts = np.array([sum(panel.cost for panel in hill), cut, sum(panel.allowance for panel in hill)]) / 1e6
@@ -37,7 +37,7 @@ def lengths(plan):
 
 
 def excess_over_brute_force(plan, terrain, count=40):
-    """Of plain and nailed cuts whose factor is under 2, static and in an earthquake."""
+    """Yield how far our factor of safety exceeds that by brute force, for plain and nailed cuts where it is under 2."""
     cuts = [
         cut for cut in plan.cuts if cut.treatment.kind != "breast" and cut.slope.circles["static"].factor < 2
     ]

@@ -24,7 +24,7 @@ def rough(x, y):
 
 
 def splits(bays):
-    """Every way to cover so many bays with panels of one or two."""
+    """Return every way to cover this many bays with panels of one or two."""
     return (
         [[]]
         if bays == 0
@@ -33,7 +33,7 @@ def splits(bays):
 
 
 @given(st.integers(1, 5), st.integers(0, 10_000), st.floats(0, 60))
-def test_the_path_is_the_least_of_all(bays, seed, penalty):
+def test_the_path_is_the_cheapest_of_all(bays, seed, penalty):
     spans = [Span(first, last) for last in range(1, bays + 1) for first in range(max(last - 2, 0), last)]
     costs = np.random.default_rng(seed).integers(10, 100, (len(spans), 3)).astype(float)
 
@@ -52,13 +52,13 @@ def test_the_path_is_the_least_of_all(bays, seed, penalty):
     )
 
 
-def test_it_equals_exhaustive_search_over_joints_types_proportions_and_heights(tmp_path):
+def test_cheapest_selection_equals_exhaustive_search_over_joints_types_proportions_and_heights(tmp_path):
     plan = plan_on(
         tmp_path, rough, straight(16), {**CHEAPEST, "walls.change_penalty_m": 0, "foundation.max_step_m": 20}
     )
     basis = basis_for(site_on(tmp_path), plan.corridor)
 
-    def least(first, last):
+    def lowest_cost(first, last):
         (batch,) = batch_spans(basis, plan.corridor.sides["right"], [Span(4 * first, 4 * last)])
         kinds = [
             kind
@@ -70,12 +70,12 @@ def test_it_equals_exhaustive_search_over_joints_types_proportions_and_heights(t
             for kind in kinds
         )
 
-    costs = {ends: least(*ends) for ends in {ends for split in splits(4) for ends in split}}
+    costs = {ends: lowest_cost(*ends) for ends in {ends for split in splits(4) for ends in split}}
     assert plan.totals.cost == pytest.approx(min(sum(map(costs.get, split)) for split in splits(4)), rel=1e-4)
 
 
 @pytest.mark.parametrize("penalty_m", [0, 100])
-def test_it_passes_every_check_and_never_costs_more_than_standard(tmp_path, penalty_m):
+def test_cheapest_selection_passes_every_check_and_never_costs_more_than_standard(tmp_path, penalty_m):
     standard, cheapest = (
         plan_on(tmp_path, rough, straight(48), s)
         for s in (MASONRY, {**CHEAPEST, "walls.change_penalty_m": penalty_m})
@@ -87,7 +87,7 @@ def test_it_passes_every_check_and_never_costs_more_than_standard(tmp_path, pena
     assert not penalty_m or len({panel.type for panel in retaining(cheapest)}) == 1
 
 
-def test_a_zone_alone_can_ask_for_it(tmp_path):
+def test_a_zone_alone_can_ask_for_cheapest_selection(tmp_path):
     zoned = plan_on(
         tmp_path, rough, straight(32), {**MASONRY, "zone": [{"from": 16, "walls": {"select": "cheapest"}}]}
     )

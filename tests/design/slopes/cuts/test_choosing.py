@@ -1,4 +1,4 @@
-"""Which treatment a cut takes, and what is said where none serves."""
+"""Which treatment a cut takes, and what is said where none passes."""
 
 from itertools import groupby, product
 
@@ -33,7 +33,7 @@ def uneven(x, y):
         (55, 3, "nailed", "review", "hillside"),
     ],
 )
-def test_steeper_and_deeper_cuts_take_more(tmp_path, slope_deg, cut_m, kind, status, cause):
+def test_steeper_and_deeper_cuts_need_more_support(tmp_path, slope_deg, cut_m, kind, status, cause):
     (span,) = plan_cut(tmp_path, rising(slope_deg, cut_m)).cut_spans
     assert (span.treatment.kind, span.status, span.worst.cause) == (kind, status, cause)
     assert (span.worst.slope.holding_cohesion_kpa is not None) == (cause == "hillside")
@@ -51,12 +51,12 @@ def test_steeper_and_deeper_cuts_take_more(tmp_path, slope_deg, cut_m, kind, sta
     ],
     ids=["flatter", "longer"],
 )
-def test_by_brute_force_the_chosen_treatment_holds_and_the_next_cheaper_does_not(
+def test_by_brute_force_the_chosen_treatment_passes_and_the_next_cheaper_does_not(
     tmp_path, cut_m, settings, next_cheaper
 ):
     level, soil = rising(24, cut_m), (35, settings.get("ground.cohesion_kpa", 5), 19)
 
-    def holds(cut):
+    def passes(cut):
         slope = by_hand.cut_slope(
             cut, lambda x: level(0, WALL_LINE_M + x), WALL_LINE_M, ROAD_LEVEL_M, soil=soil
         )
@@ -67,8 +67,8 @@ def test_by_brute_force_the_chosen_treatment_holds_and_the_next_cheaper_does_not
         )
 
     chosen = plan_cut(tmp_path, level, settings).cuts[0]
-    assert holds(chosen)
-    assert not holds(plan_cut(tmp_path, level, settings | next_cheaper(chosen.treatment)).cuts[0])
+    assert passes(chosen)
+    assert not passes(plan_cut(tmp_path, level, settings | next_cheaper(chosen.treatment)).cuts[0])
 
 
 def test_skipping_searches_changes_no_choice(tmp_path):
@@ -92,28 +92,28 @@ def test_skipping_searches_changes_no_choice(tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_the_path_is_the_lightest_that_keeps_each_treatment_for_its_length(seed):
+def test_the_path_has_the_lowest_penalty_that_keeps_each_treatment_for_its_length(seed):
     random = np.random.default_rng(seed)
-    weights, length_m = random.random((7, 3)), random.choice([4.0, 8.0], 7)
+    penalties, length_m = random.random((7, 3)), random.choice([4.0, 8.0], 7)
 
-    def held_m(path):
+    def run_lengths_m(path):
         return [
             sum(length for _, length in run) for _, run in groupby(zip(path, length_m), lambda each: each[0])
         ]
 
-    allowed = [path for path in product(range(3), repeat=7) if min(held_m(path)) >= 12]
-    lightest = min(allowed, key=lambda path: weights[range(7), path].sum())
-    assert tuple(lowest_penalty_path(weights.tolist(), length_m.tolist(), 12)) == lightest
+    allowed = [path for path in product(range(3), repeat=7) if min(run_lengths_m(path)) >= 12]
+    lowest = min(allowed, key=lambda path: penalties[range(7), path].sum())
+    assert tuple(lowest_penalty_path(penalties.tolist(), length_m.tolist(), 12)) == lowest
 
 
-def test_a_treatment_is_brief_only_where_it_has_no_neighbour():
+def test_a_treatment_is_short_only_where_it_has_no_neighbour():
     first, second, neither = [1, np.inf], [np.inf, 1], [np.inf, np.inf]
     found = lowest_penalty_path([first, first, first, second, neither, second, neither], [4.0] * 7, 12)
     assert found.tolist() == [0, 0, 0, -1, -1, 1, -1]
 
 
-def test_a_huge_cut_below_1_does_not_win_over_steadier_nails(tmp_path):
-    """The hill steepens far above the road, so the longer a cut's search, the worse its untouched ground."""
+def test_a_huge_cut_below_1_does_not_win_over_safer_nails(tmp_path):
+    """The hill steepens far above the road, so the longer a cut's search, the less safe its natural slope."""
 
     def level(x, y):
         return np.minimum(rising(43, 3)(x, y) + 0.45 * np.maximum(y - 22, 0), ROAD_LEVEL_M + 31)
@@ -126,7 +126,7 @@ def test_a_huge_cut_below_1_does_not_win_over_steadier_nails(tmp_path):
     assert span.treatment.kind == "nailed"
 
 
-def test_a_flatter_cut_does_not_chase_up_the_hill_where_it_is_too_shallow_to_be_checked(tmp_path):
+def test_a_flatter_cut_does_not_run_far_uphill_where_it_is_too_shallow_to_be_checked(tmp_path):
     def level(x, y):
         return rising(27, 1.9 - 1.5 * (x > 6))(x, y)
 
@@ -137,16 +137,16 @@ def test_a_flatter_cut_does_not_chase_up_the_hill_where_it_is_too_shallow_to_be_
     )
 
 
-def test_a_short_survey_does_not_make_a_doubtful_cut_ok_or_a_sound_one_unsolved(tmp_path):
-    doubtful, sound = (
+def test_a_short_survey_does_not_make_a_marginal_cut_ok_or_a_stable_one_unsolved(tmp_path):
+    marginal, stable = (
         plan_cut(tmp_path, rising(slope_deg, 3), box=(-20, -20, 30, to_m))
         for slope_deg, to_m in ((42, 12), (33, 9))
     )
-    assert (doubtful.panels[0].status, sound.panels[0].status) == ("review", "no_data")
-    assert any("may be too high" in warning for warning in doubtful.warnings)
+    assert (marginal.panels[0].status, stable.panels[0].status) == ("review", "no_data")
+    assert any("may be too high" in warning for warning in marginal.warnings)
 
 
-def test_one_treatment_is_held_for_12_m(tmp_path):
+def test_one_treatment_continues_for_12_m(tmp_path):
     def lengths_m(hold_m):
         spans = plan_cut(
             tmp_path, uneven, {"cut.hold_m": hold_m, "walls.max_panel_m": 4}, length_m=96
@@ -175,10 +175,11 @@ def test_a_cut_that_cannot_meet_the_ground_is_unsolved_and_not_closed_with_a_ver
     (panel,) = plan.panels
     assert (panel.status, panel.cost, {cut.status for cut in plan.cuts}) == ("unsolved", 0, {"unsolved"})
     assert "does not meet the ground" in panel.reason
+    assert "factor of safety" not in panel.reason  # nothing could be built, so there is none to give
     assert plan.totals.allowance == panel.allowance > 0
 
 
-def test_the_allowance_is_the_dearest_thing_tried(tmp_path):
+def test_the_allowance_is_the_most_expensive_treatment_tried(tmp_path):
     """Five rows of 15 m nails on each 1.5 m, with their heads, a weep hole, and the facing."""
     plan = plan_cut(
         tmp_path, rising(35, 5.4), {"cut.treatments": "nailed", "ground.phi_deg": 12, "ground.cohesion_kpa": 25}
@@ -192,13 +193,23 @@ def test_the_allowance_is_the_dearest_thing_tried(tmp_path):
     assert any(f"{panel.allowance:,.0f}" in warning for warning in plan.warnings)
 
 
+def test_an_unsolved_cut_says_what_is_required_what_the_best_gives_and_what_might_help(tmp_path):
+    weak = {"cut.treatments": "nailed", "ground.phi_deg": 12, "ground.cohesion_kpa": 25}
+    (span,) = plan_cut(tmp_path, rising(35, 5.4), weak).cut_spans
+    best = span.attempts.factors[:, 0].max()
+    assert best < 1.3
+    assert "A factor of safety of 1.3 is required (static). The best treatment gives" in span.reason
+    assert f" {best:g}, and is less safe than the natural slope." in span.reason
+    assert span.reason.endswith("Test the ground, or move the road away from the hill.")
+
+
 def test_solid_rock_needs_nothing(tmp_path):
     plan = plan_cut(tmp_path, rising(30, 4), {"ground.rock_depth_m": 1})
     assert not plan.panels
     assert {(cut.treatment.kind, cut.status) for cut in plan.cuts} == {("plain", "ok")}
 
 
-def test_a_shallow_cut_is_trimmed_and_does_not_chase_up_the_hill(tmp_path):
+def test_a_shallow_cut_is_trimmed_so_that_it_meets_the_ground_soon(tmp_path):
     plan = plan_cut(tmp_path, rising(50, 0.4))
     assert not plan.cuts
     assert plan.stations.by_station("cut_height_m")[:, 0] == pytest.approx(
@@ -238,7 +249,7 @@ def test_with_either_switch_off_nothing_is_supported_and_it_says_so(tmp_path, sw
     assert all(words in " ".join(plan.warnings) for words in ("holds no slope support", "closed there"))
 
 
-def test_undesigned_cuts_keep_the_breast_walls_of_the_rule_however_short(tmp_path):
+def test_with_design_off_a_breast_wall_stands_wherever_the_rule_asks(tmp_path):
     flagged, unchecked = (
         plan_cut(tmp_path, lambda x, y: flat(1.5)(x, y) + (abs(x - 18) < 1), {switch: False}, length_m=40)
         for switch in ("slope.design", "slope.enabled")
@@ -268,9 +279,9 @@ def test_rates_from_before_nails_give_the_same_choice_and_list_them_as_unpriced(
     assert any("compared at the illustrative rates for nail_m" in warning for warning in old.warnings)
 
 
-def test_dear_nails_give_way_to_a_breast_wall(tmp_path):
-    (tmp_path / "dear.csv").write_text(old_rates(tmp_path).read_text() + "\nnail_m,6000")
-    (panel,) = plan_cut(tmp_path, flat(2.5), {"estimate.rates": str(tmp_path / "dear.csv")}).panels
+def test_expensive_nails_give_way_to_a_breast_wall(tmp_path):
+    (tmp_path / "expensive.csv").write_text(old_rates(tmp_path).read_text() + "\nnail_m,6000")
+    (panel,) = plan_cut(tmp_path, flat(2.5), {"estimate.rates": str(tmp_path / "expensive.csv")}).panels
     assert (panel.type, panel.status) == ("breast", "ok")
 
 

@@ -1,4 +1,4 @@
-"""The factors of cuts, against closed forms and a separate Bishop by brute force."""
+"""The factors of safety of cuts, against closed forms and a separate Bishop by brute force."""
 
 import by_hand
 import numpy as np
@@ -16,8 +16,8 @@ def assert_agrees(cut, level, **given):
     crest_m = abs(cut.face[-1, 0]) - WALL_LINE_M
     for circle, kh in zip(cut.slope.circles.values(), (0, 0.08)):
         assert circle.factor == pytest.approx(by_hand.least_factor(slope, crest_m, cut.height_m, kh), rel=0.02)
-    untouched = by_hand.least_factor(by_hand.untouched(slope), crest_m, cut.height_m)
-    assert cut.slope.circles["static"].untouched == pytest.approx(untouched, rel=0.02)
+    natural = by_hand.least_factor(by_hand.untouched(slope), crest_m, cut.height_m)
+    assert cut.slope.circles["static"].untouched == pytest.approx(natural, rel=0.02)
 
 
 @pytest.mark.parametrize("treatment", [UNWALLED, NAILED], ids=["plain", "nailed"])
@@ -60,7 +60,7 @@ def test_a_slip_along_the_rockhead_governs_and_says_so(tmp_path):
     assert cut.slope.circles["static"].rock_depth_m == 1.5
 
 
-def test_soil_on_a_ridge_of_rock_has_a_sane_factor(tmp_path):
+def test_soil_on_a_ridge_of_rock_has_a_reasonable_factor_of_safety(tmp_path):
     """Here the rockhead rises past the centre of some circles."""
 
     def ridge(x, y):

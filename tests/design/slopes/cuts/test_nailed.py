@@ -14,7 +14,7 @@ def test_a_nails_allowable_strengths(tmp_path):
     assert nail.head_kn == pytest.approx(2 * 283 * 0.1 * 500 / 265 / 1.5, rel=0.04)
 
 
-def test_its_quantities_and_earthwork(tmp_path):
+def test_the_quantities_and_earthwork_of_a_nailed_face(tmp_path):
     plan = plan_cut(tmp_path, rising(20, 3.5), NAILED, length_m=30)
     height_m = 3.5 / (1 - np.tan(np.radians(20)) / 4)
     nail_m = plan.cuts[0].treatment.nail_m

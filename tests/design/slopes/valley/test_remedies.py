@@ -42,14 +42,14 @@ def wall(folder, slope_deg, drop_m, settings=None):
 @pytest.mark.parametrize(("slope_deg", "drop_m", "settings"), [(35, 4, {}), (36, 2.5, NAILS_ALONE)])
 def test_a_nailed_wall_agrees_with_polygons_sliced_by_hand(tmp_path, slope_deg, drop_m, settings):
     panel = wall(tmp_path, slope_deg, drop_m, settings)
-    static, shaken = panel.slope.circles.values()
+    static, seismic = panel.slope.circles.values()
     assert panel.slope.supports and panel.slope.cause is None
     assert static.factor == pytest.approx(by_polygons(panel, static, slope_deg, drop_m), rel=0.015)
-    both_ways = [by_polygons(panel, shaken, slope_deg, drop_m, 0.08, kv, 10.8) for kv in (0.04, -0.04)]
-    assert shaken.factor == pytest.approx(min(both_ways), rel=0.015)
+    both_ways = [by_polygons(panel, seismic, slope_deg, drop_m, 0.08, kv, 10.8) for kv in (0.04, -0.04)]
+    assert seismic.factor == pytest.approx(min(both_ways), rel=0.015)
 
 
-def test_nails_are_headed_on_the_face_bonded_only_in_the_ground_and_billed(tmp_path):
+def test_nails_start_on_the_face_bond_only_in_the_ground_and_are_billed(tmp_path):
     first, panel = (wall(tmp_path, 32, 4.5, NAILS_ALONE | more) for more in (NO_REMEDY, {}))
     section, rows, length_m = panel.founded.section, len(panel.slope.supports), panel.foot_nails.length_m
     assert first.slope.cause == "wall" and "The road and its traffic lower the factor" in " ".join(first.notes)
@@ -70,8 +70,8 @@ def test_nails_are_headed_on_the_face_bonded_only_in_the_ground_and_billed(tmp_p
 @pytest.mark.parametrize(
     ("slope_deg", "drop_m", "rates"), [(32, 4.5, {}), (37, 2, {}), (33, 3, {"nail_m": 20_000})]
 )
-def test_no_remedy_on_offer_is_cheaper_and_meets_both_limits(tmp_path, slope_deg, drop_m, rates):
-    """Every one is searched in full, with none of the planner's short cuts."""
+def test_no_other_remedy_is_cheaper_and_meets_both_limits(tmp_path, slope_deg, drop_m, rates):
+    """Every remedy is searched in full, with none of the planner's short cuts."""
     lines = old_rates(tmp_path).read_text() + "".join(
         f"\n{key},{rate}" for key, rate in {"nail_m": 1500, "nail_heads": 800, **rates}.items()
     )
@@ -89,14 +89,14 @@ def test_no_remedy_on_offer_is_cheaper_and_meets_both_limits(tmp_path, slope_deg
     (candidates,) = deeper_walls(basis, retaining(flagged), 3.0)
     trials = RemedyTrials(basis, ground, [[each for each, _ in candidates]], list_nail_layouts(ground.nails))
     trials.search_in_full(np.isfinite(trials.cost))
-    holds = (trials.factors >= trials.limits).all(axis=(-1, -2))
+    passes = (trials.factors >= trials.limits).all(axis=(-1, -2))
     assert chosen.slope.cause is None
-    assert chosen.cost == pytest.approx(trials.cost[holds].min(), rel=1e-4)
+    assert chosen.cost == pytest.approx(trials.cost[passes].min(), rel=1e-4)
     assert bool(chosen.slope.deepened_m) or not rates
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_nothing_is_billed_that_is_below_both_its_limit_and_nature(tmp_path, seed):
+def test_nothing_is_billed_that_is_less_safe_than_both_its_limit_and_the_natural_slope(tmp_path, seed):
     random = np.random.default_rng(seed)
     settings = {
         "ground.cohesion_kpa": random.uniform(0, 12),
@@ -122,22 +122,24 @@ def test_weaker_ground_costs_more_while_the_limits_are_met(tmp_path):
     assert (np.diff([panel.cost for panel in panels]) > 0).all()
 
 
-def test_what_nothing_holds_is_unsolved_with_the_dearest_thing_tried(tmp_path):
+def test_an_unsolved_panel_says_why_and_allows_for_the_most_expensive_remedy(tmp_path):
     barred = {"nails.foot_rows": 0, "slope.max_deepening_m": 0.25, **NO_PILES}
     plan, first = plan_wall(tmp_path, 32, 4.5, barred), wall(tmp_path, 32, 4.5, NO_REMEDY)
     (panel,) = retaining(plan)
     assert (panel.status, panel.type, panel.cost) == ("unsolved", None, 0)
     assert first.cost < panel.allowance < 1.2 * first.cost
     assert "Nothing stabilises the slope" in panel.reason and plan.totals.left_out_m >= 8
+    assert "A factor of safety of 1.3 is required (static). Its best remedy gives" in panel.reason
+    assert panel.reason.endswith("No nails fit. Test the ground, or move the road toward the hill.")
 
 
-def test_the_low_end_of_a_panel_is_held_too(tmp_path):
+def test_the_low_end_of_a_panel_is_stabilised_too(tmp_path):
     """The road climbs, so the wall is highest at its far end; but the ground is lowest at its near one."""
 
     def ground(x, y):
         return hillside(33, 4)(x, y) + 0.3 * np.clip(x, 0, 8)
 
-    flagged, held = (
+    flagged, stabilised = (
         retaining(
             plan_on(
                 tmp_path,
@@ -153,19 +155,19 @@ def test_the_low_end_of_a_panel_is_held_too(tmp_path):
     highest, worst = flagged.valley.sections[0], flagged.valley.worst
     assert (highest.chainage_m, worst.chainage_m) == (8, 0)
     assert worst.factors["static"] < 1.3 < highest.factors["static"]
-    assert min(section.factors["static"] for section in held.valley.sections) >= 1.3
+    assert min(section.factors["static"] for section in stabilised.valley.sections) >= 1.3
     (record,) = (
         each
         for each in json.loads((tmp_path / "out" / "plan.json").read_text())["panels"]
         if each["role"] == "retaining"
     )
-    assert record["slope"]["circles"]["static"]["factor"] == held.valley.sections[0].factors["static"]
+    assert record["slope"]["circles"]["static"]["factor"] == stabilised.valley.sections[0].factors["static"]
     assert [check["value"] for check in record["checks"] if check["name"] == "global_slope"] == list(
-        held.valley.least_factors.values()
+        stabilised.valley.least_factors.values()
     )
 
 
-def test_the_wider_search_flags_and_sizes_nothing(tmp_path):
+def test_the_wider_search_flags_a_panel_but_changes_no_design(tmp_path):
     """A bench 12 m wide, and then a long steep slope."""
 
     def ground(fall):
@@ -234,7 +236,7 @@ def test_a_section_of_a_given_height_keeps_it_and_shows_its_nails():
     assert found["height_m"] == 6 and found["slope"]["supports"]
     titles = [table["title"] for table in found["calculation"]]
     assert {
-        "Remedies searched",
+        "Treatments tried",
         "Strength of a nail",
         "Rows of nails",
         "Slices of the critical slip, static",

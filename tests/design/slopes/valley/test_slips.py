@@ -32,11 +32,13 @@ NO_BREAST = {"breast.enabled": False, **NO_REMEDY}
 )
 def test_the_factor_agrees_with_polygons_sliced_by_hand(tmp_path, slope_deg, drop_m, settings, given):
     (panel,) = retaining(plan_on(tmp_path, hillside(slope_deg, drop_m), ONE_PANEL, NO_BREAST | settings))
-    static, shaken = panel.slope.circles.values()
+    static, seismic = panel.slope.circles.values()
     assert static.factor == pytest.approx(by_polygons(panel, static, slope_deg, drop_m, **given), rel=0.015)
-    both_ways = [by_polygons(panel, shaken, slope_deg, drop_m, 0.08, kv, 10.8, **given) for kv in (0.04, -0.04)]
-    assert shaken.factor == pytest.approx(min(both_ways), rel=0.015)
-    for circle in (static, shaken):
+    both_ways = [
+        by_polygons(panel, seismic, slope_deg, drop_m, 0.08, kv, 10.8, **given) for kv in (0.04, -0.04)
+    ]
+    assert seismic.factor == pytest.approx(min(both_ways), rel=0.015)
+    for circle in (static, seismic):
         toe, heel = panel.founded.section.toe, panel.founded.section.heel
         assert (
             np.hypot(*(np.array([toe, heel]) - (circle.centre_offset_m, circle.centre_level_m)).T).max()
@@ -60,7 +62,7 @@ def test_the_search_is_within_two_per_cent_of_brute_force(demo_plan):
         assert panel.slope.circles["static"].factor == pytest.approx(found.min(), rel=0.02)
 
 
-def test_an_untouched_cohesionless_plane(tmp_path):
+def test_a_natural_cohesionless_plane_has_the_factor_of_an_infinite_slope(tmp_path):
     (panel,) = retaining(plan_on(tmp_path, hillside(30, 2.5), ONE_PANEL, {"ground.cohesion_kpa": 0}))
     assert panel.slope.circles["static"].untouched == pytest.approx(
         np.tan(np.radians(35)) / np.tan(np.radians(30)), rel=0.005
@@ -70,7 +72,7 @@ def test_an_untouched_cohesionless_plane(tmp_path):
 @pytest.mark.parametrize(
     ("slope_deg", "drop_m", "cause"), [(20, 4.5, None), (32, 4.5, "wall"), (50, 1.5, "hillside")]
 )
-def test_with_design_off_it_flags_and_never_sizes(tmp_path, slope_deg, drop_m, cause):
+def test_with_design_off_it_flags_and_changes_no_design(tmp_path, slope_deg, drop_m, cause):
     on, off = (
         plan_on(tmp_path, hillside(slope_deg, drop_m), ONE_PANEL, {**NO_BREAST, "slope.enabled": wanted})
         for wanted in (True, False)
@@ -82,7 +84,7 @@ def test_with_design_off_it_flags_and_never_sizes(tmp_path, slope_deg, drop_m, c
     assert "global_slope" not in {check.name for check in unchecked.checks}
 
 
-def test_the_cohesion_that_is_reported_just_holds_the_hill(tmp_path):
+def test_the_cohesion_that_is_reported_gives_the_natural_slope_a_factor_of_1(tmp_path):
     (panel,) = retaining(plan_on(tmp_path, hillside(50, 1.5), ONE_PANEL, NO_BREAST))
     (again,) = retaining(
         plan_on(
@@ -113,6 +115,6 @@ def test_deepening_meets_the_limit_and_is_priced_or_else_the_first_design_stays(
     assert (kept.status, kept.cost) == ("review", first.cost)
 
 
-def test_terrain_that_ends_within_reach_is_said(tmp_path):
+def test_terrain_that_ends_within_reach_is_noted(tmp_path):
     (panel,) = retaining(plan_on(tmp_path, hillside(30, 2.5), ONE_PANEL, NO_BREAST, box=(-20, -13, 30, 30)))
     assert "longest were not tried" in " ".join(panel.notes)
