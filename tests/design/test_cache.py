@@ -9,7 +9,7 @@ from roadwalls.design.slopes import searching
 from roadwalls.design.stages import plan_site
 from roadwalls.inputs.project import load_project
 from roadwalls.outputs import plan_json
-from roadwalls.outputs.views.calculations.panel import slip_working
+from roadwalls.outputs.views.calculations.panel import slip_tables
 from roadwalls.settings.reference import PREFERENCES
 
 LENGTH_M = 120
@@ -40,7 +40,7 @@ def settings_of(**tables):
 def written(plan, folder):
     plan_json.write(plan, folder)
     findings = [span.attempts.findings for span in plan.cut_spans]
-    return (folder / "plan.json").read_text(), [slip_working(panel) for panel in plan.panels], findings
+    return (folder / "plan.json").read_text(), [slip_tables(panel) for panel in plan.panels], findings
 
 
 def test_a_plan_made_with_the_cache_equals_one_made_without(site, tmp_path):
