@@ -1,4 +1,4 @@
-"""Bishop's method beneath a valley wall on a plane, written apart from the product."""
+"""Bishop's method beneath a valley wall on a plane, written independently of the product."""
 
 import numpy as np
 import shapely
@@ -6,12 +6,12 @@ from by_hand import SHAKEN
 from support import ROAD_LEVEL_M, WALL_LINE_M
 
 
-def tie_forces(support, circle, shaken):
+def tie_forces(support, circle, seismic):
     """Where a circle crosses a row, as an offset; and its pull on a metre of road, downward and about the centre."""
     head, tip = np.array(support.head), np.array(support.tip)
     centre, length = np.array([circle.centre_offset_m, circle.centre_level_m]), np.hypot(*(tip - head))
     inside = shapely.LineString([head, tip]) & shapely.Point(centre).buffer(circle.radius_m, 256)
-    bar, bond, at_head = SHAKEN if shaken else (1, 1, 1)
+    bar, bond, at_head = SHAKEN if seismic else (1, 1, 1)
     before, beyond = max(inside.length - support.free_m, 0), length - max(inside.length, support.free_m)
     bond_kn_m = bond * support.bond_kn_m
     pull = (

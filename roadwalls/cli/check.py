@@ -19,13 +19,13 @@ bearing_kpa = 200
 """
 
 
-@click.command(epilog=f"The least that WALL.toml holds:\n\n{EXAMPLE}")
+@click.command(epilog=f"The smallest WALL.toml:\n\n{EXAMPLE}")
 @click.argument("file", metavar="WALL.toml", type=PATH)
 @set_option
 @click.option("--strict", is_flag=True, help="Exit with status 3 if a check fails.")
 @json_option
 def check(file: Path, assignments: Sequence[str], strict: bool, as_json: bool) -> None:
-    """Check a wall that is already drawn or built, and say what would mend it."""
+    """Check a wall that is already drawn or built, and say what would fix it."""
     from roadwalls.cli.terminal import CAUTION, print_working, say
     from roadwalls.outputs.section_json import assessment_record
     from roadwalls.settings.base import validate
@@ -49,9 +49,9 @@ def check(file: Path, assignments: Sequence[str], strict: bool, as_json: bool) -
         say(f"{wall_file.wall.name or file.name}: {verdict}.")
         for note in (*notes, *wall.notes):
             say(note)
-        print_working(wall.working)
+        print_working(wall.calculation)
         if remedies:
-            print("\nWhat would mend it")
+            print("\nWhat would fix it")
             for remedy in remedies:
                 say(remedy.text, "  - ")
             if not any(remedy.mends for remedy in remedies):

@@ -1,1 +1,1 @@
-"""What every wall type shares: its conditions, checks, foundation, measurement and working."""
+"""What every wall type shares: its conditions, checks, foundation, measurement and calculation."""

@@ -1,7 +1,7 @@
 """A calculation as tables that the terminal and the report both print."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import compress
 from typing import NamedTuple
 
@@ -19,6 +19,8 @@ _RULE_ORDER = {name: number for number, name in enumerate(RULES)}
 
 
 class Calculation(NamedTuple):
+    """One table of a printed calculation, with the sentences that follow it."""
+
     title: str
     columns: tuple[str, ...]
     rows: list[tuple[str, ...]]
@@ -35,7 +37,7 @@ def figures(values: Iterable[object], decimals: int = 2) -> tuple[str, ...]:
 
 
 def bearing_text(conditions: Conditions) -> str:
-    """With the soil's stiffness, where it has one."""
+    """How bearing is checked, and the soil's stiffness if it has one."""
     ground = conditions.criteria.ground
     parts = []
     if conditions.computes_bearing:
@@ -47,7 +49,7 @@ def bearing_text(conditions: Conditions) -> str:
     elif conditions.settles:
         parts.append(f"Hough's C' {ground.bearing_index:g}")
     elif ground.modulus_mpa or ground.bearing_index:
-        parts.append("taken not to settle")
+        parts.append("assumed not to settle")
     return ", ".join(parts)
 
 
@@ -55,13 +57,17 @@ def strength_text(material: Material | Fill) -> str:
     return f"φ {material.phi_deg:g}°, c {material.cohesion_kpa:g} kPa, γ {material.gamma_kn_m3:g} kN/m³"
 
 
+def shear_strength_text(material: Material | Fill) -> str:
+    return f"φ {material.phi_deg:.4g}°, c {material.cohesion_kpa:.4g} kPa"
+
+
 def foundation_text(conditions: Conditions) -> str:
-    """The figures of the ground under a wall's base."""
+    """The strength, friction and bearing of the ground under a wall's base."""
     return f"{strength_text(conditions.ground)}, base μ {conditions.ground.base_friction:g}, {bearing_text(conditions)}"
 
 
 def layer_rows(profile: GroundProfile) -> list[tuple[str, str]]:
-    """Each layer's class and depth, and its strength."""
+    """One row for each layer of ground: its class and depth, and its strength."""
     rows = []
     for depth_m, material in profile.layers:
         top = f"{depth_m:g} m down" if depth_m else "the surface"
@@ -83,7 +89,7 @@ def stem_loads_text(conditions: Conditions) -> str:
 
 
 def by_case_text(conditions: Conditions, value: Callable[[LoadCase], float], unit: str = "") -> str:
-    """A figure that differs by load case, such as "1.2 m (static), 0.6 m (earthquake)"."""
+    """A figure in each load case of the design code, such as "1.2 m (static), 0.6 m (earthquake)"."""
     return ", ".join(f"{value(case):g}{unit} ({case.name})" for case in conditions.code.cases)
 
 
@@ -91,11 +97,34 @@ def traffic_text(conditions: Conditions) -> str:
     return f"as a depth of fill: {by_case_text(conditions, conditions.traffic_m, ' m')}"
 
 
-def factors_lines(load: LoadCombination) -> list[str]:
-    """A line that gives the combination's partial factors, unless they are all 1."""
-    used = {name: value for name, value in load.factors._asdict().items() if value not in (0, 1)}
-    named = ", ".join(f"{name.replace('_', ' ')} {value:g}" for name, value in used.items())
-    return [f"The figures include these partial factors: {named}."] if used else []
+def factors_lines(
+    load: LoadCombination, conditions: Conditions, retained: Sequence[Material] = ()
+) -> list[str]:
+    """The combination's partial factors and design values, where it has any. `retained` is given where the fill has layers."""
+    factors = {name.replace("_", " "): value for name, value in load.factors._asdict().items() if value != 1}
+    factors.pop("stem loads", None)  # the table of those loads gives their factors
+    named = ", ".join(f"{name} {value:g}" for name, value in factors.items())
+    lines = [f"The figures include these partial factors: {named}."] if factors else []
+    if load.has_earthquake and load.kh != conditions.kh:
+        lines.append(f"With its load factor, the earthquake has kh {load.kh:.4g} and kv {load.kv:z.4g}.")
+    if (load.factors.friction, load.factors.cohesion) != (1, 1):
+        lines.append(f"Design values: {'; '.join(_design_values(load, conditions, retained))}.")
+    return lines
+
+
+def _design_values(
+    load: LoadCombination, conditions: Conditions, retained: Sequence[Material]
+) -> Iterator[str]:
+    for number, layer in enumerate(retained, 1):
+        yield f"retained layer {number} {shear_strength_text(layer.design_values(load))}"
+    if not retained:
+        fill = conditions.fill.design_values(load)
+        yield f"retained soil {shear_strength_text(fill)}, δ {fill.delta_deg:.4g}°"
+    if len(conditions.profile.layers) > 1:
+        for number, layer in enumerate(conditions.profile.materials, 1):
+            yield f"ground layer {number} {shear_strength_text(layer.design_values(load))}"
+    ground = shear_strength_text(conditions.ground.design_values(load))
+    yield f"ground under the base {ground}, μ {conditions.footing.base_friction(load):.3g}"
 
 
 def inputs_table(conditions: Conditions, outline: Array, wall: str) -> Calculation:
@@ -133,10 +162,11 @@ def forces_table(
     sums = map(figure, (total.resisting_knm, total.overturning_knm))
     rows.append(("Total", figure(total.vertical_kn), "", figure(total.horizontal_kn), "", *sums))
     columns = ("Force", "V kN", "Arm x m", "H kN", "Arm z m", "Resisting kNm", "Overturning kNm")
-    return Calculation(load.title, columns, rows, (*factors_lines(load), *lines))
+    return Calculation(load.title, columns, rows, tuple(lines))
 
 
 def base_lines(base: Resultant, friction: float, passive_kn: float = 0.0) -> list[str]:
+    """The lines that show sliding, overturning, eccentricity and pressure on a base."""
     toe_kpa, heel_kpa = base.pressures_kpa
     resists = f"{friction:.3g} × {figure(base.normal_kn)}" + (f" + {figure(passive_kn)}" if passive_kn else "")
     return [
@@ -161,5 +191,5 @@ def checks_table(checks: Sequence[Check]) -> Calculation:
 
 def rankine_line(fill: Fill, load: LoadCombination) -> str:
     static_k, own_k = coefficients(rankine_fill(fill, load), 0.0, load)
-    shaken = f", (1 + kv) × Mononobe-Okabe = {figure(own_k, 4)}" if load.has_earthquake else ""
-    return f"On the vertical through the heel: Rankine's Ka = {figure(static_k, 4)}{shaken}; q = {load.surcharge_kpa:g} kPa."
+    seismic = f", (1 + kv) × Mononobe-Okabe = {figure(own_k, 4)}" if load.has_earthquake else ""
+    return f"On the vertical through the heel: Rankine's Ka = {figure(static_k, 4)}{seismic}; q = {load.surcharge_kpa:g} kPa."

@@ -16,6 +16,8 @@ Results = dict[tuple[str, str], Array]
 
 
 class Check(NamedTuple):
+    """One check in one load case: its value, its limit and whether it passes."""
+
     name: str
     case: str
     value: float
@@ -24,6 +26,7 @@ class Check(NamedTuple):
 
 
 def keep_worst(results: Results, case: str, values: Mapping[str, Array]) -> None:
+    """Add these values to the results, keeping the worse value where a check is already there."""
     for name, value in values.items():
         worse = np.minimum if RULES[name].at_least else np.maximum
         results[name, case] = worse(results[name, case], value) if (name, case) in results else value
@@ -34,6 +37,7 @@ def meets(name: str, value: Values, limit: float) -> Values:
 
 
 def passes(results: Results, conditions: Conditions, ignoring: str = "") -> Array:
+    """Which sections pass every check, apart from the one that is ignored."""
     verdict = np.ones((), dtype=bool)
     for (name, case), value in results.items():
         if name != ignoring:
@@ -42,7 +46,7 @@ def passes(results: Results, conditions: Conditions, ignoring: str = "") -> Arra
 
 
 class Checks(Sequence[Check]):
-    """One section's row of a table of results. A long road has too many checks to keep an object for each."""
+    """One section's checks, read from a table of many. A long road has too many checks to keep an object for each."""
 
     __slots__ = ("_columns", "_row", "_values")
 
@@ -72,18 +76,19 @@ class Checks(Sequence[Check]):
 
 @functools.lru_cache(maxsize=256)
 def _shared(columns: tuple[tuple[str, str, float], ...]) -> Sequence[tuple[str, str, float]]:
+    """Equal columns are stored only once."""
     return columns
 
 
 def list_checks(results: Results, conditions: Conditions) -> list[Checks]:
-    """The checks of each section of a flat array."""
+    """The checks of each section, from results that are one-dimensional arrays."""
     columns = tuple((name, case, conditions.limit(name, case)) for name, case in results)
     values = np.column_stack(list(results.values()))
     return [Checks(columns, values, row) for row in range(len(values))]
 
 
 def share_used(check: Check) -> float:
-    """1 at its limit, whichever way that lies."""
+    """How near a check is to failing: 1 at its limit, and more than 1 when it fails."""
     asked, given = (check.limit, check.value) if RULES[check.name].at_least else (check.value, check.limit)
     return asked / given if given > 0 else math.inf
 

@@ -1,4 +1,4 @@
-"""The ground, fill and loads that a section is designed for, as plain figures."""
+"""The ground, fill and loads that a section is designed for."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -28,6 +28,8 @@ from roadwalls.site.ground import ground_profile
 
 @dataclass(frozen=True)
 class Conditions:
+    """Everything that a section's design depends on, apart from its type and its height."""
+
     criteria: Criteria
     code: DesignCode
     profile: GroundProfile
@@ -35,9 +37,9 @@ class Conditions:
     kh: float
     kv: float
     kh_basis: str
-    # The steepest fall of the ground in front of the toe, for walls that lean on it.
+    # The steepest fall of the ground in front of the toe, for walls that take passive resistance from it.
     front_slope_deg: float = 90.0
-    # The most ground that may be counted over the toe, for a wall that is not founded by the usual rules.
+    # The maximum depth of ground that counts over the toe, for a wall that is not founded by the usual rules.
     known_cover_m: float = math.inf
     has_traffic: bool = True
     working_space_m: float = 0.0
@@ -45,7 +47,7 @@ class Conditions:
 
     @property
     def dug_behind_m(self) -> float:
-        """From the heel to the back of the trench."""
+        """The distance from the heel to the back of the trench."""
         return self.criteria.masonry.stone_backing_m + self.working_space_m
 
     @property
@@ -75,14 +77,14 @@ class Conditions:
 
     @property
     def limits_pressure(self) -> bool:
-        """Computed bearing takes the place of an assumed safe pressure, but not of one that the project states."""
+        """Whether base pressure is checked. Computed bearing replaces an assumed safe pressure, but not a stated one."""
         return not self.computes_bearing or any(
             each.bearing_kpa or each.bearing_preset for each in soil_tables(self.criteria.ground)
         )
 
     @property
     def settles(self) -> bool:
-        """A stiffness is the soil's, so a zone of rock does not inherit it."""
+        """Whether settlement is computed. The stiffness settings describe soil, so a zone of rock ignores them."""
         return not self.in_rock and any(getattr(self.criteria.ground, name) for name in STIFFNESS_KEYS)
 
     @property
@@ -91,7 +93,7 @@ class Conditions:
 
     @cached_property
     def combinations(self) -> tuple[LoadCombination, ...]:
-        """Every load combination of every case, with the static case first. Two that are alike are given once."""
+        """Every load combination of every case, in the design code's order. Two that are alike are given once."""
         found = (load for case in self.code.cases for load in self._combinations_of(case))
         return tuple({load[1:]: load for load in found}.values())
 
@@ -110,7 +112,7 @@ class Conditions:
 
     @property
     def heel_combinations(self) -> tuple[LoadCombination, ...]:
-        """For a wall that carries fill. Traffic on that fill counts only where it harms, so both are tried."""
+        """The combinations for a wall that carries fill. Traffic on that fill may help or harm, so both are tried."""
         over = (
             load._replace(title=f"{load.title}, traffic over the heel", on_heel=True)
             for load in self.combinations
@@ -120,7 +122,7 @@ class Conditions:
 
     @cached_property
     def loaded_combinations(self) -> tuple[tuple[LoadCombination, ...], ...]:
-        """By case, the combinations that have its traffic. Slips and embedded walls are checked under these."""
+        """For each case, the combinations that include its traffic. Slips and embedded walls are checked under these."""
         by_case = ([load for load in self.combinations if load.case == name] for name in self.code.case_names)
         return tuple(tuple(load for load in loads if load.surcharge_kpa) or tuple(loads) for loads in by_case)
 
@@ -135,7 +137,7 @@ class Conditions:
         return ConcreteCode(GRADES[concrete.grade], STEELS[concrete.steel], concrete.method == "limit_state")
 
     def member_factor(self, case: str) -> float:
-        """What a concrete member's forces are multiplied by, to allow for the higher working stresses of some cases."""
+        """The factor on a concrete member's forces, which allows for the higher working stresses of some cases."""
         return 1.0 if self.concrete_code.limit_state else self.code.case(case).strength_factor("working_stress")
 
     def limit(self, check: str, case: str) -> float:
@@ -147,7 +149,7 @@ class Conditions:
 
 
 def embedment_m(height_m: Values, conditions: Conditions) -> Values:
-    """TI 10.1 in soil; ours in rock."""
+    """The minimum depth of ground over the toe. In soil it is from TI 10.1; in rock it is this program's rule."""
     rules = conditions.criteria.foundation
     if conditions.in_rock:
         return np.full(np.shape(height_m), rules.rock_depth_m)
@@ -181,6 +183,7 @@ def _require_tested_soil(ground: GroundFigures) -> None:
 
 
 def conditions_of(settings: Criteria) -> Conditions:
+    """The conditions that a project's or a zone's settings describe."""
     criteria = Criteria.model_construct(**{name: getattr(settings, name) for name in Criteria.model_fields})
     if criteria.ground.bearing_method == "is_6403":
         for table in soil_tables(criteria.ground):

@@ -1,4 +1,4 @@
-"""Rows of nails through the foot of a valley wall, each headed on a beam. They count against slips, and in no other check."""
+"""Rows of nails through the foot of a valley wall, with their heads on beams. They count only in the check for slips."""
 
 from typing import NamedTuple
 
@@ -32,7 +32,7 @@ class FootNails(NamedTuple):
     rules: Nails
     heads_z_m: tuple[float, ...]  # of each row, above the underside of the toe
     length_m: float
-    least_height_m: float  # of the wall along its panel
+    lowest_wall_m: float  # of the wall along its panel
 
     @property
     def title(self) -> str:
@@ -43,38 +43,38 @@ def nails_title(rows: int, length_m: float) -> str:
     return f"{rows} row{'s' if rows > 1 else ''} of {length_m:g} m nails"
 
 
-def row_heights_m(design: Design, least_height_m: float, greatest_depth_m: float, rules: Nails) -> Array:
-    """Of the level rows above the toe, from the lowest up. NaN for one that does not fit under the top.
+def row_heights_m(design: Design, lowest_wall_m: float, deepest_m: float, rules: Nails) -> Array:
+    """The height of each row above the toe, lowest first. It is NaN for a row that does not fit under the top.
 
-    The lowest beam sits on the footing, or higher where the ground in front would bury it, or its nails would cut a heel's bars.
+    The lowest beam sits on the footing. It is raised if the ground in front would bury it, or its nails would cut the heel's bars.
     """
     dims = design.dims
-    lowest_m = max(dims.get("footing_m", 0.0) + BEAM.height_m / 2, greatest_depth_m - tables.DEEPEST_HEAD_M)
+    lowest_m = max(dims.get("footing_m", 0.0) + BEAM.height_m / 2, deepest_m - tables.DEEPEST_HEAD_M)
     if design.kind.has_thin_stem:
         to_heel_m = dims["base_width_m"] - dims["toe_m"] + BEAM.thickness_m
         fall_m = to_heel_m * np.tan(np.radians(rules.foot_dip_deg))
         lowest_m = max(lowest_m, dims["slab_m"] + fall_m + rules.hole_mm / 1000)
     heads_z_m = round_up(lowest_m, 0.05) + tables.FOOT_ROW_PITCH_M * np.arange(max(rules.foot_rows, 1))
-    fits = heads_z_m + BEAM.height_m / 2 + _WALL_ABOVE_BEAM_M <= least_height_m + 1e-6
+    fits = heads_z_m + BEAM.height_m / 2 + _WALL_ABOVE_BEAM_M <= lowest_wall_m + 1e-6
     return np.where(fits & design.kind.takes_foot_nails, heads_z_m, np.nan)
 
 
 def head_x_m(outline: Array, heads_z_m: Values) -> Array:
-    """On the front of each beam."""
+    """The x of each nail head, which is on the front of its beam."""
     return span_at(outline, heads_z_m)[0] - BEAM.thickness_m
 
 
 def _passive_kpa_per_m(conditions: Conditions) -> float:
-    """The nails pull the wall back against its fill, which can press no harder than this."""
+    """The fill's passive pressure per metre of depth. It limits how hard the nails can pull the wall back."""
     fill = conditions.fill
     gamma_kn_m3 = fill.saturated_kn_m3 - WATER_KN_M3 if conditions.water_declared else fill.gamma_kn_m3
     return float(rankine_passive(fill.phi_deg)) * gamma_kn_m3
 
 
 def fill_reactions_kn_m(heads_z_m: Array, height_m: Values, thin_stem: Values, conditions: Conditions) -> Array:
-    """The most that the fill gives each row, of (..., rows) with NaN for none.
+    """The maximum reaction that the fill gives each row. Arrays are (..., rows), with NaN where there is no row.
 
-    A thick wall shares the whole passive thrust among its rows. A thin stem is not designed to, so each has only the band behind it.
+    A thick wall shares the whole passive thrust among its rows. A thin stem cannot, so each row has only the band of fill behind it.
     """
     rows = np.maximum(np.isfinite(heads_z_m).sum(axis=-1, keepdims=True), 1)
     shared_m2, band_m2 = height_m**2 / 2 / rows, (height_m - heads_z_m) * tables.FOOT_ROW_PITCH_M
@@ -83,7 +83,7 @@ def fill_reactions_kn_m(heads_z_m: Array, height_m: Values, thin_stem: Values, c
 
 
 def foot_nail_strengths(rules: Nails, fill_kn_m: Array, conditions: Conditions) -> dict[str, NailStrength]:
-    """Allowable, by case. A head holds the lesser of its beam and the fill behind the wall."""
+    """Allowable strengths in each load case. A head is limited by its beam, and by the fill behind the wall."""
     beam_kn = min(BEAM.allowable_pulls_kn(rules.spacing_m, conditions))
     factors = {case.name: case.strength_factor("nail_head") for case in conditions.code.cases}
     return {
@@ -104,7 +104,7 @@ def measure_foot_nails(
 
 
 def foot_nail_pieces(nails: FootNails, outline: Array) -> list[Piece]:
-    """In the wall's own x and z."""
+    """The beams and nails to draw, in the wall's own x and z."""
     in_m, down_m = along_dip_m(nails.length_m, nails.rules.foot_dip_deg)
     heads_z_m = np.array(nails.heads_z_m)
     beams_z_m = heads_z_m[:, None] + (-BEAM.height_m / 2, BEAM.height_m / 2)
@@ -128,7 +128,7 @@ def describe_foot_nails(rules: Nails) -> str:
 def foot_nail_working(nails: FootNails, design: Design) -> Calculation:
     rules, conditions = nails.rules, design.conditions
     fill_kn_m = fill_reactions_kn_m(
-        np.array(nails.heads_z_m), nails.least_height_m, design.kind.has_thin_stem, conditions
+        np.array(nails.heads_z_m), nails.lowest_wall_m, design.kind.has_thin_stem, conditions
     )
     by_case_kn = (each.head_kn for each in foot_nail_strengths(rules, fill_kn_m, conditions).values())
     heads = [
@@ -140,8 +140,9 @@ def foot_nail_working(nails: FootNails, design: Design) -> Calculation:
     share = "on the metre of stem behind it" if design.kind.has_thin_stem else "shared among the rows"
     lines = (
         f"{describe_foot_nails(rules)}, {BEAM.describe()}.",
-        f"A head holds the least of the beam's {figure(bending_kn, 1)} kN in bending (T s / 8) and {figure(shear_kn, 1)} kN in shear (0.6 T), "
-        f"and the fill's passive thrust on {figure(nails.least_height_m)} m of wall, {share}: "
+        f"A head's strength is the lowest of the beam's {figure(bending_kn, 1)} kN in bending (T s / 8) "
+        f"and {figure(shear_kn, 1)} kN in shear (0.6 T), "
+        f"and the fill's passive thrust on {figure(nails.lowest_wall_m)} m of wall, {share}: "
         f"{', '.join(figure(each, 1) for each in fill_kn_m)} kN/m, divided by {factors}.",
         "No bond is counted in the wall or in fill. The wall passes its own checks without the nails.",
     )

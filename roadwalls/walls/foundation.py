@@ -16,20 +16,23 @@ from roadwalls.walls.strip import VALLEY_REACH_M, Strip
 
 NO_FOUNDATION = -1
 NO_GROUND = -2
-_DUST_M = 1e-6
+_TOLERANCE_M = 1e-6
 _FIRST_BAND = 24
 _POINTS_AT_ONCE = 30_000
 
 
 def least_depth_m(catalogue: Catalogue) -> Array:
+    """The minimum depth of each section's toe: the larger of TI 10.1's and Rankine's (TI 11.1)."""
     ground = catalogue.conditions.ground
     rankine_m = rankine_depth_m(catalogue.mean_pressure_kpa, ground.gamma_kn_m3, ground.phi_deg)
     return np.maximum(embedment_m(catalogue.dims["height_m"], catalogue.conditions), rankine_m)
 
 
 class _Search(NamedTuple):
+    """The sections that a search may choose among, lowest first. An entry is the index of one of them."""
+
     kind: FootedType
-    dims: Dims  # with depth_m, the least toe depth
+    dims: Dims  # with depth_m, the minimum depth of the toe
     conditions: Conditions
 
     @property
@@ -43,10 +46,10 @@ def _search_among(catalogue: Catalogue, entries: Array | slice) -> _Search:
 
 
 def stays_founded(catalogue: Catalogue, strip: Strip, entries: Array, is_wanted: Array) -> Array:
-    """Which of the wanted (panels, entries) pass, and keep the rules at toe, front and heel. They lie below one that is founded."""
+    """Which wanted (panels, entries) pass, and meet the rules at toe, front and heel. Each is deeper than one that is founded."""
     search, highest_m = _search_among(catalogue, slice(None)), catalogue.highest_m(strip)
     stays = is_wanted & catalogue.passing[entries]
-    # Panels that want as many entries are tried together, in parts that fit the processor's cache.
+    # Panels that need a similar number of entries are tried together, in parts that fit the processor's cache.
     counts = np.max(stays * np.arange(1, stays.shape[1] + 1), axis=1, initial=0)
     waiting = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
     while len(waiting):
@@ -54,17 +57,17 @@ def stays_founded(catalogue: Catalogue, strip: Strip, entries: Array, is_wanted:
         panels, waiting = np.split(waiting, [_POINTS_AT_ONCE // (count * strip.top_m.shape[1]) + 1])
         tried = entries[panels, :count]
         shortfall_m, _, _ = _point_shortfall_m(search, strip.take(panels), highest_m[panels], tried)
-        stays[panels, :count] &= shortfall_m.max(axis=1) <= _DUST_M
+        stays[panels, :count] &= shortfall_m.max(axis=1) <= _TOLERANCE_M
     return stays
 
 
 def find_foundation(
     catalogue: Catalogue, strip: Strip, usable: Array | None = None, least_height_m: Array | None = None
 ) -> Array:
-    """For each panel, the first of the catalogue's usable sections that is founded at every slice.
+    """For each panel, the entry of the lowest usable section that is founded at every cross-section.
 
-    Workable heights have gaps where a table changes row, so this scans and never bisects. It scans one slice, tries
-    the answer on all of them, and scans on from there at whichever slice refused it.
+    The workable heights have gaps where a table changes row, so bisection would miss some. This scans the heights at one
+    cross-section, tries the answer on all of them, and continues the scan at whichever cross-section failed.
     """
     entries = np.flatnonzero(catalogue.passing if usable is None else usable)
     found = np.full(len(strip.top_m), NO_FOUNDATION)
@@ -73,10 +76,10 @@ def find_foundation(
     search, highest_m = _search_among(catalogue, entries), catalogue.highest_m(strip)
     outside_m = strip.ground_m[..., (strip.offsets_m <= 0) & (strip.offsets_m >= -1.5)].mean(axis=-1)
     worst = np.argmin(np.nan_to_num(outside_m, nan=np.inf), axis=1)
-    least_m = np.zeros(len(found)) if least_height_m is None else least_height_m
+    minimum_m = np.zeros(len(found)) if least_height_m is None else least_height_m
     if strip.highest_toe_m is not None:
-        least_m = np.fmax(least_m, highest_m - strip.highest_toe_m)
-    start = np.searchsorted(search.dims["height_m"], least_m - _DUST_M)
+        minimum_m = np.fmax(minimum_m, highest_m - strip.highest_toe_m)
+    start = np.searchsorted(search.dims["height_m"], minimum_m - _TOLERANCE_M)
     waiting = np.arange(len(found))
     while len(waiting):
         at_worst = strip.one_cross_section(waiting, worst[waiting])
@@ -85,7 +88,7 @@ def find_foundation(
         shortfall_m, missing = _check_whole_panels(
             search, strip.take(waiting), highest_m[waiting], start[waiting]
         )
-        founded = shortfall_m.max(axis=1, initial=-np.inf) <= _DUST_M
+        founded = shortfall_m.max(axis=1, initial=-np.inf) <= _TOLERANCE_M
         found[waiting[founded]] = np.where(missing[founded], NO_GROUND, entries[start[waiting[founded]]])
         worst[waiting] = np.argmax(shortfall_m, axis=1)
         waiting = waiting[~founded]
@@ -96,9 +99,9 @@ def find_foundation(
 def _point_shortfall_m(
     search: _Search, strip: Strip, highest_m: Array, entry: Array
 ) -> tuple[Array, Array, Array]:
-    """How far each (panel, slice, entry) misses the rules at toe, front and heel; with its toe's offset and level.
+    """How far each (panel, cross-section, entry) misses the rules at toe, front and heel, and its toe's offset and level.
 
-    Missing ground breaks no rule here, so that it is reported and not stepped over.
+    Missing ground breaks no rule here. It is reported later, so that the search does not pass over it.
     """
     dims = {name: values[entry][:, None, :] for name, values in search.dims.items()}
     toe_level_m = highest_m[:, None, None] - dims["height_m"]
@@ -113,19 +116,19 @@ def _point_shortfall_m(
 
 
 def _scan(search: _Search, strip: Strip, highest_m: Array, start: Array) -> Array:
-    """The first entry from `start` that this one slice accepts, or the number of entries if it accepts none."""
+    """The first entry from `start` that is founded at this one cross-section, or the number of entries if there is none."""
     count = len(search.dims["height_m"])
     # No toe can be higher than the highest ground outside the wall line allows.
     ceiling_m = strip.ground_m[:, 0, strip.offsets_m <= 0].max(axis=1)
     reaches_m = np.maximum.accumulate(search.dims["height_m"] - search.dims["depth_m"])
     needed_m = np.nan_to_num(highest_m - ceiling_m, nan=-np.inf)
-    first = np.maximum(start, np.searchsorted(reaches_m, needed_m - 2 * _DUST_M))
+    first = np.maximum(start, np.searchsorted(reaches_m, needed_m - 2 * _TOLERANCE_M))
     waiting = np.flatnonzero(first < count)
     band = _FIRST_BAND
     while len(waiting):
         entry = np.minimum(first[waiting, None] + np.arange(band), count - 1)
         shortfall_m, _, _ = _point_shortfall_m(search, strip.take(waiting), highest_m[waiting], entry)
-        accepted = shortfall_m[:, 0] <= _DUST_M
+        accepted = shortfall_m[:, 0] <= _TOLERANCE_M
         hit = accepted.any(axis=1)
         first[waiting] = np.minimum(first[waiting] + np.where(hit, accepted.argmax(axis=1), band), count)
         waiting = waiting[~hit & (first[waiting] < count)]
@@ -134,7 +137,7 @@ def _scan(search: _Search, strip: Strip, highest_m: Array, start: Array) -> Arra
 
 
 def _check_whole_panels(search: _Search, strip: Strip, highest_m: Array, entry: Array) -> tuple[Array, Array]:
-    """Each slice's shortfall under every rule, and whether a panel lacks ground that it needs."""
+    """Each cross-section's shortfall under every rule, and whether each panel needs ground that is missing."""
     shortfall_m, toe_m, toe_level_m = _point_shortfall_m(search, strip, highest_m, entry[:, None])
     base_m, drop_m = (search.dims[name][entry, None, None] for name in ("base_width_m", "heel_drop_m"))
     low_m = -max(search.front_m, search.conditions.working_space_m) - strip.step_m
@@ -154,7 +157,7 @@ def _check_whole_panels(search: _Search, strip: Strip, highest_m: Array, entry: 
 
 @dataclass(frozen=True, eq=False)
 class WallOption:
-    """`entry` and `cost` cover every panel of the strip; the gauge and measures cover the founded ones."""
+    """One type tried on a batch. `entry` and `cost` cover every panel; `sited` and `measures` cover only the founded ones."""
 
     catalogue: Catalogue
     entry: Array
@@ -164,17 +167,19 @@ class WallOption:
 
 
 def price_option(catalogue: Catalogue, strip: Strip, rates: Mapping[str, float]) -> WallOption:
+    """Find a foundation for this type on each panel, and price it."""
     return measure_option(catalogue, strip, find_foundation(catalogue, strip), rates)
 
 
 def price_tallest(catalogue: Catalogue, strip: Strip, rates: Mapping[str, float]) -> Array:
-    """On each panel, whether or not it passes or finds a foundation. Missing ground is taken as level with the top."""
+    """The cost of the tallest section on each panel, even if it fails. Missing ground is taken as level with the top."""
     known = replace(strip, ground_m=np.where(np.isnan(strip.ground_m), strip.top_m[..., None], strip.ground_m))
     tallest = np.full(len(strip.top_m), len(catalogue.passing) - 1)
     return measure_option(catalogue, known, tallest, rates).cost
 
 
 def measure_option(catalogue: Catalogue, strip: Strip, entry: Array, rates: Mapping[str, float]) -> WallOption:
+    """Place the given entry on each panel, and measure and price it. A negative entry means no wall."""
     founded = np.flatnonzero(entry >= 0)
     strip = strip.take(founded)
     dims = take_rows(catalogue.dims, entry[founded, None])
@@ -189,7 +194,7 @@ def measure_option(catalogue: Catalogue, strip: Strip, entry: Array, rates: Mapp
 
 
 def extent_m(catalogue: Catalogue) -> tuple[float, float]:
-    """How far outside and inside the wall line its sections need to see the ground."""
+    """How far outside and inside the wall line the ground must be known, for any of these sections."""
     dims, conditions = catalogue.dims, catalogue.conditions
     in_front_m = max(conditions.criteria.foundation.front_m, conditions.working_space_m)
     outside_m = np.max(catalogue.kind.reach_m(dims, dims["height_m"])) + in_front_m
@@ -199,7 +204,7 @@ def extent_m(catalogue: Catalogue) -> tuple[float, float]:
 
 
 def explain_refusals(catalogue: Catalogue, strip: Strip) -> list[str]:
-    """For panels on which a type found no place, the reason."""
+    """For each panel on which this type could not be built, the reason."""
     kind = catalogue.kind
     reasons = []
     for entry in find_foundation(catalogue, strip, usable=~catalogue.passing).tolist():

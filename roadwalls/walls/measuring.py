@@ -16,10 +16,13 @@ from roadwalls.walls.strip import Strip
 
 
 class Measure(NamedTuple):
-    """One line of a measurement book for each panel of a batch. Breadth is whatever makes the product right."""
+    """One line of the measurement book, such as the concrete in the stem. Its arrays have a value for each panel of a batch.
 
-    key: str
-    part: str
+    The breadth is not stored: it is the quantity divided by count × length × height.
+    """
+
+    key: str  # the item of the bill, such as "rcc_m3"
+    part: str  # such as "Stem"
     quantity: Array
     length_m: Values = None
     height_m: Values = None
@@ -28,7 +31,7 @@ class Measure(NamedTuple):
 
 
 class Bar(NamedTuple):
-    """One mark of a bar schedule, for each panel of a batch."""
+    """One line of a bar bending schedule. Its arrays have a value for each panel of a batch."""
 
     mark: str
     place: str
@@ -44,13 +47,17 @@ def price_measures(measures: list[Measure], rates: Mapping[str, float]) -> Array
 
 @dataclass(frozen=True, eq=False)
 class SitedPanels:
-    """A batch of panels standing on their ground. Arrays are (panels, slices), x and z from each slice's toe."""
+    """A batch of panels whose toes have been placed on their ground. It turns areas in section into quantities.
+
+    Arrays are (panels, cross-sections), and x and z are measured from the toe at each cross-section. An area is multiplied by
+    the length of its own centroid's path, so that a wall on a bend is measured correctly.
+    """
 
     strip: Strip
     toe_level_m: Array  # (panels, 1)
     toe_offset_m: Array
     facing_road: bool = False  # it faces the road, as a breast wall does
-    rise_behind: float = 0.0  # of the finished ground, for each metre behind its top
+    rise_behind: float = 0.0  # of the finished ground, per metre behind the top of the wall
     drain_below_top_m: float = 0.0  # where the ground in front is cut down to a drain
 
     @cached_property
@@ -71,7 +78,7 @@ class SitedPanels:
 
     @property
     def front_z_m(self) -> Array:
-        """The highest that the finished ground in front can stand."""
+        """The highest level of the finished ground in front."""
         return self.height_m - self.drain_below_top_m
 
     def take(self, panels: Array) -> "SitedPanels":
@@ -79,12 +86,15 @@ class SitedPanels:
         return replace(self, strip=self.strip.take(panels), toe_level_m=level_m, toe_offset_m=offset_m)
 
     def ground_z(self, x_m: Array) -> Array:
+        """The height of the natural ground above the toe, at these distances behind the toe."""
         return self.strip.ground_at(self.toe_offset_m[..., None] + x_m) - self.toe_level_m[..., None]
 
     def mean(self, values: Values) -> Array:
+        """The mean along each panel, weighted by length."""
         return (values * self.strip.length_m).sum(axis=1) / self.length_m
 
     def swept(self, size: Values, x_moment: Values) -> Array:
+        """An area or a width, integrated along each panel. `x_moment` is its first moment about the toe."""
         # Past the centre of a bend a path runs backward; there is nothing to build there.
         return np.maximum(size * self._toe_share_m + x_moment * self.strip.gain_per_m, 0).sum(axis=1)
 
@@ -93,7 +103,7 @@ class SitedPanels:
         return self.swept(1.0, x_m)
 
     def volume(self, key: str, part: str, area: Area, height_m: Values, share: Values = 1.0) -> Measure:
-        """`share` is the part of the length, for each panel, that has this area."""
+        """The volume of an area along each panel. `share` is the part of the panel's length that has this area."""
         volume_m3 = self.swept(area.area_m2, area.x_moment_m3) * share
         length_m = ratio(volume_m3, self.mean(area.area_m2), 0)
         return Measure(key, part, volume_m3, length_m, self.mean(height_m))
@@ -104,7 +114,7 @@ class SitedPanels:
 
 
 def flat_area(area_m2: Values, x_m: Values) -> Area:
-    """An area whose level does not matter."""
+    """An area with its centroid at `x_m`, for uses in which its level does not matter."""
     return Area(area_m2, area_m2 * x_m, np.zeros(()))
 
 
@@ -118,7 +128,7 @@ def roadside(sited: SitedPanels, height_m: Array) -> list[Measure]:
 
 
 def weep_holes(sited: SitedPanels, footing_m: Values, conditions: Conditions, wanted: Values = True) -> Measure:
-    """On a staggered grid over the face that stands clear of the ground (TI 31.1)."""
+    """Weep holes on a staggered grid, over the part of the face that is above the ground (TI 31.1)."""
     buried_m = sited.toe_depth_m
     if sited.facing_road:
         buried_m = np.minimum(buried_m, conditions.criteria.foundation.soil_depth_m)
@@ -134,7 +144,7 @@ def coping(sited: SitedPanels, width_m: Array, back_m: Array, conditions: Condit
 
 
 def formwork(sited: SitedPanels, outline: Array) -> list[Measure]:
-    """The steep faces, and both ends of the panel."""
+    """Formwork for the steep faces, and for both ends of the panel."""
     area = area_of(outline)
     return [
         sited.surface("formwork_m2", "Faces", steep_length_m(outline), area.centroid[0]),

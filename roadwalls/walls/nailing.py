@@ -17,13 +17,15 @@ from roadwalls.walls.calculation import Calculation, figure
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.measuring import Bar, Measure, steel
 
-ALONG_NAIL_STEP_M = 0.25  # at which the ground over a hole is looked at
-# An end head is half a spacing from the joint, so the overhang there takes T s / 8. An inner head shears by up to 0.6 T.
+ALONG_NAIL_STEP_M = 0.25  # the ground over a hole is sampled at this interval
+# T is the pull and s the spacing. The beam overhangs its end head by s / 2, which gives T s / 8. Shear is up to 0.6 T.
 _MOMENT_PER_PULL_AND_SPACING = 1 / 8
 _SHEAR_PER_PULL = 0.6
 
 
 class _Ultimate(NamedTuple):
+    """The ultimate strength of each part of a nail."""
+
     bar_kn: float
     bending_kn: float
     punching_kn: float
@@ -32,7 +34,7 @@ class _Ultimate(NamedTuple):
 
 
 def bonds_kpa(rules: Nails) -> tuple[float, float]:
-    """In soil and in rock."""
+    """A nail's ultimate bond stress in soil, and in rock."""
     return rules.soil_bond_kpa or tables.SOIL_BOND_KPA, rules.rock_bond_kpa or tables.ROCK_BOND_KPA
 
 
@@ -68,9 +70,9 @@ def allowable_strengths(rules: Nails, code: DesignCode) -> dict[str, NailStrengt
 
 
 def head_heights_m(face_m: Array, rules: Nails) -> Array:
-    """(..., rows) above the foot of faces of these heights, from the top down. NaN where a face has no such row.
+    """The heights of the rows above the foot of each face, as (..., rows) from the top down. A missing row is NaN.
 
-    Rows hang from the crest, since it is the soil above the top one that no nail holds.
+    Rows are set out from the crest, because no nail supports the soil above the top row.
     """
     top_m = face_m - tables.TOP_ROW_M
     count = np.floor((np.nan_to_num(top_m) - tables.LOWEST_ROW_M) / rules.spacing_m + 1e-6) + 1
@@ -79,20 +81,20 @@ def head_heights_m(face_m: Array, rules: Nails) -> Array:
 
 
 def enters_rock_m(along_m: Array, cover_m: Array, conditions: Conditions) -> Array:
-    """Where a hole passes into rock for good. `cover_m` is (..., points): the ground over it, at even steps along it."""
+    """The distance along a hole after which it stays in rock. `cover_m` is the ground over it, as (..., points)."""
     if (rock_depth_m := conditions.profile.rock_depth_m) == 0:
         return np.zeros(cover_m.shape[:-1])
     return np.where(cover_m < rock_depth_m, along_m + along_m[1], 0).max(axis=-1)
 
 
 def along_dip_m(length_m: Values, dip_deg: float) -> tuple[Values, Values]:
-    """How far into the hill, and how far down."""
+    """The horizontal and the vertical part of a length along a dipping hole."""
     dip = math.radians(dip_deg)
     return length_m * math.cos(dip), length_m * math.sin(dip)
 
 
 def facing_outline(face_m: float, rules: Nails) -> Array:
-    """Anticlockwise from its toe, with x into the hill from the foot of the cut. It is sprayed on the cut face."""
+    """The sprayed concrete on a cut face, anticlockwise from its toe. x runs into the hill from the foot of the cut."""
     level_m = rules.facing_mm / 1000 * math.hypot(1, rules.face_slope)
     crest_m = face_m * rules.face_slope
     return np.array([(-level_m, 0), (0, 0), (crest_m, face_m), (crest_m - level_m, face_m)])
@@ -114,7 +116,7 @@ def _strength_row(name: str, ultimate: float, factor_name: str, code: DesignCode
 def strength_table(
     rules: Nails, code: DesignCode, head_rows: Sequence[tuple[str, ...]], lines: Sequence[str]
 ) -> Calculation:
-    """Each part of a nail: its ultimate strength, and then its factor and its allowable strength in each load case."""
+    """A table of each part of a nail: its ultimate strength, then its factor and allowable strength in each load case."""
     ultimate, (soil_kpa, rock_kpa) = _ultimate(rules), bonds_kpa(rules)
     rows = [
         _strength_row(f"Bar, at {tables.YIELD_MPA:g} MPa, kN", ultimate.bar_kn, "nail_bar", code),
@@ -130,17 +132,21 @@ def strength_working(rules: Nails, code: DesignCode) -> Calculation:
     head = _strength_row("Head, kN", min(ultimate.bending_kn, ultimate.punching_kn), "nail_head", code)
     lines = (
         f"{describe_nails(rules)}.",
-        f"A head holds the lesser of the facing's {figure(ultimate.bending_kn, 1)} kN in bending, which is 8 × (the moment at a nail + "
-        f"that between) with {figure(_mesh_mm2_m(rules), 0)} mm²/m at mid-depth, and its {figure(ultimate.punching_kn, 1)} kN in punching, which is "
+        f"A head's strength is the lower of the facing's {figure(ultimate.bending_kn, 1)} kN in bending, which is 8 × (the moment at a nail + "
+        f"the moment between nails) with {figure(_mesh_mm2_m(rules), 0)} mm²/m at mid-depth, "
+        f"and its {figure(ultimate.punching_kn, 1)} kN in punching, which is "
         f"0.33 √{tables.CYLINDER_MPA:g} × π × ({rules.plate_mm:g} + {rules.facing_mm:g}) × {rules.facing_mm:g}.",
-        "Where a slip crosses a nail, its pull is the least of the bar, the bond beyond the slip, and the head with the bond before it.",
+        "Where a slip crosses a nail, its pull is the lowest of three strengths: the bar, the bond beyond the slip, "
+        "and the head plus the bond in front of the slip.",
     )
     return strength_table(rules, code, [head], lines)
 
 
 class Beam(NamedTuple):
+    """A level concrete beam on the face of a wall, which spreads the pull of a row of nails or anchors."""
+
     height_m: float  # on the face
-    thickness_m: float  # out from it
+    thickness_m: float  # out from the face
     bars: int  # in each of its two upright faces
     bar_mm: float
     link_mm: float
@@ -153,7 +159,7 @@ class Beam(NamedTuple):
         )
 
     def allowable_pulls_kn(self, spacing_m: float, conditions: Conditions) -> tuple[float, float]:
-        """On each head: by bending, and by shear."""
+        """The allowable pull on each head, as limited by the beam's bending and by its shear."""
         code, width_mm = conditions.concrete_code, 1000 * self.height_m
         cover_mm = conditions.criteria.concrete.cover_mm
         depth_mm = 1000 * self.thickness_m - cover_mm - self.link_mm - self.bar_mm / 2
@@ -165,14 +171,14 @@ class Beam(NamedTuple):
 
 
 def heads_in_a_row(length_m: Values, spacing_m: Values) -> Array:
-    """They are spread evenly along a panel, no further apart than the spacing."""
+    """The number of heads along a panel. They are evenly spread, and no further apart than the spacing."""
     return np.ceil(length_m / spacing_m - 1e-3)
 
 
 def measure_beams(
     beam: Beam, part: str, mark: str, length_m: Array, count: Values, conditions: Conditions
 ) -> list[Measure]:
-    """`count` beams on each panel. `mark` is the letter of their bars."""
+    """The concrete, formwork and steel of `count` beams on each panel. `mark` is the letter of their bars."""
     clear_m = 2 * conditions.criteria.concrete.cover_mm / 1000
     run_m = np.maximum(length_m - clear_m, 0)
     link_legs_m = (beam.height_m - clear_m, beam.thickness_m - clear_m) * 2

@@ -20,12 +20,15 @@ from roadwalls.walls.conditions import Conditions, embedment_m
 from roadwalls.walls.measuring import Measure, SitedPanels
 from roadwalls.walls.strip import Strip
 
-# Named dimensions of one section or of many. Every type has height_m, base_width_m and heel_drop_m, and
-# least_height_m: how low its top may come where the road falls along a panel. A type section has type_height_m.
+# The dimensions of a section by name, such as dims["toe_m"]. Each is a number for one section, or an array for many.
+# Every type has height_m, base_width_m and heel_drop_m (how far the heel lies below the toe). A footed type also has
+# least_height_m, the lowest that it may be built where the road falls along a panel. A type section has type_height_m.
 Dims = Mapping[str, Values]
 
 
 class Shape(NamedTuple):
+    """The outline of a section, and the line of its back."""
+
     outline: Array  # (..., vertices, 2), anticlockwise from the toe
     back: Array  # (..., points, 2): what the backfill lies against, from the heel up
 
@@ -53,7 +56,7 @@ def line_piece(material: str, points: Values, label: str = "") -> Piece:
 
 @dataclass(frozen=True, eq=False)
 class WallType(ABC):
-    """A type declares its traits here, and code outside `walls/` asks for a trait, never for the type."""
+    """A type of wall, such as gabion or cantilever. Code outside `walls/` asks for one of its traits, never for its name."""
 
     name: str
     title: str
@@ -70,11 +73,11 @@ class WallType(ABC):
     takes_foot_nails: ClassVar[bool] = False
     has_masonry_classes: ClassVar[bool] = False  # it is dry, banded or in mortar, by its height
     parapet_material: ClassVar[str] = "mortar"
-    caution: ClassVar[str] = ""  # ends a warning that starts with the length of such wall
+    caution: ClassVar[str] = ""  # the end of a warning, which starts with the length of wall of this type
     drawing_note: ClassVar[str] = ""
 
     def set_out_top_m(self, dims: Dims) -> float | None:
-        """The width of its top, where a builder sets that out."""
+        """The width of the top, for a type whose builder sets that out."""
         return dims.get("top_width_m")
 
     def rib_thickness_m(self, dims: Dims) -> float | None:
@@ -88,7 +91,7 @@ class WallType(ABC):
 
     @property
     def bands(self) -> Bands | None:
-        """Of a type that is laid in stone."""
+        """The mortar bands of a stone masonry type."""
         return None
 
     @abstractmethod
@@ -113,8 +116,11 @@ class WallType(ABC):
     def pieces(self, dims: Dims, height_m: float, conditions: Conditions) -> list[Piece]: ...
 
     @abstractmethod
-    def working(self, dims: Dims, conditions: Conditions) -> list[Calculation]:
+    def calculation(self, dims: Dims, conditions: Conditions) -> list[Calculation]:
         """The whole calculation of one section, so that it can be redone by hand."""
+
+    def working(self, dims: Dims, conditions: Conditions) -> list[Calculation]:
+        return self.calculation(dims, conditions)
 
     @abstractmethod
     def describe(self, dims: Dims) -> dict[str, str]:
@@ -122,11 +128,11 @@ class WallType(ABC):
 
     @abstractmethod
     def size_text(self, dims: Dims, height_m: float) -> str:
-        """Its overall size, in a few words."""
+        """The overall size, in a few words."""
 
     @abstractmethod
     def section_table(self, dims: Dims, conditions: Conditions) -> Calculation:
-        """The table of dimensions that opens its calculation."""
+        """The table of dimensions that comes first in the calculation."""
 
 
 class FootedType(WallType):
@@ -136,8 +142,8 @@ class FootedType(WallType):
     takes_foot_nails: ClassVar[bool] = True
     method = (
         "Walls on a base",
-        "Each is a rigid body, checked in every load case. Static thrust is Coulomb's or Rankine's, and that in an "
-        "earthquake Mononobe-Okabe's. A wall that retains the hillside takes trial wedges on its own ground. "
+        "Each is a rigid body, checked in every load case. Thrust is by Coulomb or Rankine, and by Mononobe-Okabe in any "
+        "case with an earthquake. A wall that retains the hillside is checked by trial wedges on its own ground. "
         "Each chapter names its method, and lists every force and lever arm.",
     )
 
@@ -149,26 +155,26 @@ class FootedType(WallType):
         rankine_m = rankine_depth_m(pressure_kpa, ground.gamma_kn_m3, ground.phi_deg)
         sizes = {"Height H": figure(dims["height_m"]), "Base B": figure(dims["base_width_m"], 3)}
         depth = (
-            f"The toe needs {figure(embedment_m(dims['height_m'], conditions))} m of cover (TI 10.1), and Rankine's "
+            f"The toe needs {figure(embedment_m(dims['height_m'], conditions))} m of cover (TI 10.1), and Rankine's minimum depth "
             f"(V/B)/γ × Ka² = {figure(rankine_m)} m with V/B = {figure(pressure_kpa, 1)} kPa (TI 11.1)."
         )
         return Calculation("Section, in metres", ("", ""), [*(sizes | self.describe(dims)).items()], (depth,))
 
     def front_slope_class_deg(self, fall_deg: Array, conditions: Conditions) -> Array:
-        """The front slope to size for. A type that takes nothing from the ground in front needs only one."""
+        """The front slope to design for. A type that takes no support from the ground in front needs only one class."""
         return np.full(len(fall_deg), 90.0)
 
     def variants(self, conditions: Conditions) -> Sequence["FootedType"]:
-        """The proportions that cheapest selection chooses among."""
+        """The proportions to choose among, when the cheapest wall is wanted."""
         return (self,)
 
     @abstractmethod
     def size(self, conditions: Conditions) -> Dims:
-        """A section for each height that it is built to, lowest first: one that passes wherever any does."""
+        """One section for each height, lowest first. It passes if any section of that height can."""
 
     @abstractmethod
     def mean_pressure_kpa(self, dims: Dims, conditions: Conditions) -> Array:
-        """The static V/B, for Rankine's least depth."""
+        """V/B in the design code's first case, for Rankine's minimum depth of foundation."""
 
 
 def take_rows(dims: Dims, index: Values) -> dict[str, Array]:
@@ -180,12 +186,12 @@ def is_type_section(dims: Dims) -> bool:
 
 
 def type_height_m(dims: Dims) -> Values:
-    """The height that a section is drawn up for: its own, unless it is a type section."""
+    """The height that a section was designed for. A type section may be built lower than that."""
     return dims.get("type_height_m", dims["height_m"])
 
 
 def broadcast_dims(**dims: Values) -> dict[str, Array]:
-    """Numbers and arrays as arrays of one shape."""
+    """The given numbers and arrays, as arrays of one shape."""
     return dict(zip(dims, (np.array(values, dtype=float) for values in np.broadcast_arrays(*dims.values()))))
 
 
@@ -208,7 +214,7 @@ class Design:
 
     @property
     def trench_m(self) -> tuple[float, float]:
-        """How far it is dug in front of its toe, and behind its toe."""
+        """How far the trench reaches in front of the toe, and behind the toe."""
         if not self.kind.has_footing:
             return 0.0, self.base_width_m
         return self.conditions.working_space_m, self.base_width_m + self.conditions.dug_behind_m
@@ -248,7 +254,11 @@ def list_designs(kind: WallType, dims: Dims, results: Results, conditions: Condi
 
 @dataclass(frozen=True, eq=False)
 class Catalogue:
-    """A type's sections under one set of conditions. Fill is level, so they do not depend on the terrain."""
+    """A type's standard sections, one for each height, with their checks under one set of conditions.
+
+    The fill behind them is level, so they do not depend on the terrain. They are sized once, and each panel then takes the lowest
+    one that has a foundation on its ground. An entry is the index of a section in these arrays.
+    """
 
     kind: FootedType
     conditions: Conditions
@@ -256,7 +266,7 @@ class Catalogue:
     results: Results = field(repr=False)
 
     def highest_m(self, strip: Strip) -> Array:
-        """By panel, the level that heights are taken down from. Under type sections it is round, so that toes can be level."""
+        """The level that each panel's height is measured down from. For type sections it is rounded up, so that toes line up."""
         highest_m = strip.top_m.max(axis=1)
         return round_up(highest_m, HEIGHT_STEP_M) if self.conditions.type_step_m else highest_m
 
@@ -273,11 +283,11 @@ class Catalogue:
         return self.kind.mean_pressure_kpa(self.dims, self.conditions)
 
 
-def filled_pieces(materials: Sequence[str], areas: Values, least_area_m2: float) -> list[Piece]:
-    """The outline of each part of each area, without the slivers."""
+def filled_pieces(materials: Sequence[str], areas: Values, min_area_m2: float) -> list[Piece]:
+    """One piece for each polygon of these shapely areas, leaving out any that is too small to draw."""
     parts, owners = shapely.get_parts(areas, return_index=True)
     return [
         Piece(materials[owner], shapely.get_coordinates(outline)[:-1])
         for owner, outline, area_m2 in zip(owners, shapely.get_exterior_ring(parts), shapely.area(parts))
-        if area_m2 > least_area_m2
+        if area_m2 > min_area_m2
     ]

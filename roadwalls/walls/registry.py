@@ -40,6 +40,7 @@ def wall_type(name: str, setting: str = "walls.types") -> WallType:
 
 
 def catalogue(kind: FootedType, conditions: Conditions) -> Catalogue:
+    """A type's sections under these conditions. They are sized once and then cached."""
     with _SIZING:  # so that two threads do not size the same sections
         return _size_catalogue(kind, conditions)
 

@@ -14,14 +14,14 @@ _FIRST_TRIED = 256
 
 
 def family(**choices: Values) -> dict[str, Array]:
-    """Every combination, as (heights, candidates). The first choice is the height."""
+    """Every combination of the choices, as arrays of (heights, candidates). The first choice is the height."""
     axes = (np.atleast_1d(np.asarray(each, dtype=float)) for each in choices.values())
     grids = np.meshgrid(*axes, indexing="ij")
     return {name: grid.reshape(len(grid), -1) for name, grid in zip(choices, grids)}
 
 
 class _SectionCandidates(Candidates):
-    """Arrays are (heights, sections), with the cheapest section first."""
+    """The sections that could be built at each height. Arrays are (heights, sections), with the cheapest first."""
 
     def __init__(self, dims: Dims, cost: Array, passing: Callable[[Dims], Array]) -> None:
         self._dims, self._passing = dims, passing
@@ -33,7 +33,7 @@ class _SectionCandidates(Candidates):
         return self._cost
 
     def not_yet_checked(self, is_picked: Array) -> Array:
-        """Sections are quicker to check together, so the next ones in order of cost are checked with the pick."""
+        """The pick and the next sections in order of cost, because it is quicker to check many together."""
         first, wanted = self._checked_count, np.zeros_like(is_picked)
         wanted[is_picked[:, first:].any(axis=1), first : 2 * first + _FIRST_TRIED] = True
         return wanted & np.isfinite(self._cost)
@@ -45,7 +45,7 @@ class _SectionCandidates(Candidates):
 
 
 def cheapest_passing(dims: Dims, cost: Array, passing: Callable[[Dims], Array]) -> dict[str, Array]:
-    """One section for each row. One that cannot be built costs infinity. Where none passes, the most expensive is given."""
+    """The cheapest section that passes in each row, or else the most expensive. One that cannot be built has an infinite cost."""
     dims = dict(zip(dims, np.broadcast_arrays(*dims.values())))
     candidates = _SectionCandidates(dims, cost, passing)
     chosen, rows = choose_cheapest(candidates), np.arange(len(cost))
@@ -58,16 +58,19 @@ def cheapest_section(kind: WallType, dims: Dims, cost: Array, conditions: Condit
 
 
 def type_rows(heights_m: Array, step_m: float) -> Array:
-    """For each height, the place among them of the type that it is built to."""
+    """For each height, the index of the type section that it uses: the next multiple of `step_m` up."""
     return np.searchsorted(heights_m, round_up(heights_m, step_m) + 1e-9) - 1
 
 
 def build_to_type(own: Catalogue, step_m: float) -> Catalogue:
-    """At each height, the section of the next multiple up, checked as it is built to that height."""
+    """A catalogue in which each height uses the section of the next multiple of `step_m`, checked at the height built.
+
+    TI 7.1 builds from standard designs. The step between them is this program's rule.
+    """
     heights_m = own.dims["height_m"]
     next_up = type_rows(heights_m, step_m)
     dims = {**take_rows(own.dims, next_up), "height_m": heights_m, "type_height_m": heights_m[next_up]}
-    # A type that fails at its full height is built to none.
+    # A type section that fails at its full height is not used at any lower height.
     results = {
         check: np.where(own.passing[next_up], values, own.results[check][next_up])
         for check, values in own.kind.check(dims, own.conditions).items()

@@ -1,4 +1,4 @@
-"""The ground under a batch of panels, seen from the wall line at every metre."""
+"""The ground along a batch of panels, sampled on cross-sections at every metre."""
 
 from dataclasses import dataclass, replace
 
@@ -11,25 +11,26 @@ VALLEY_REACH_M = 6.0
 
 @dataclass(frozen=True, eq=False)
 class Strip:
-    """Arrays are (panels, slices); a short panel repeats its last slice with no length.
+    """The natural ground on both sides of the wall line, and the level of the wall's top, along a batch of panels.
 
-    An offset runs from the wall line toward what the wall retains.
+    Arrays are (panels, cross-sections). A short panel is padded by repeating its last cross-section with no length.
+    An offset is measured from the wall line, and is positive toward what the wall retains.
     """
 
     top_m: Array
-    length_m: Array  # the share of the wall line that each slice stands for
-    gain_per_m: Array  # what that share gains per metre of offset, on a bend
-    ground_m: Array  # (panels, slices, offsets)
+    length_m: Array  # the length of wall line that each cross-section represents
+    gain_per_m: Array  # how much that length grows per metre of offset, on a bend
+    ground_m: Array  # levels, as (panels, cross-sections, offsets)
     first_offset_m: float
     step_m: float
-    highest_toe_m: Array | None = None  # by panel, where a toe must keep down to its neighbour's
+    highest_toe_m: Array | None = None  # by panel, where a toe must stay near its neighbour's level
 
     @property
     def offsets_m(self) -> Array:
         return self.first_offset_m + self.step_m * np.arange(self.ground_m.shape[-1])
 
     def ground_at(self, offset_m: Array) -> Array:
-        """Levels at offsets shaped (panels, slices, any)."""
+        """The ground levels at these offsets, which are (panels, cross-sections, any number)."""
         return along_rows(self.ground_m, (offset_m - self.first_offset_m) / self.step_m)
 
     def take(self, panels: Array) -> "Strip":
@@ -48,13 +49,13 @@ class Strip:
 
     @property
     def valley_slope_deg(self) -> Array:
-        """At each slice of a retaining wall."""
+        """The slope of the ground outside a retaining wall, at each cross-section."""
         outward = np.flatnonzero((self.offsets_m <= 1e-9) & (self.offsets_m >= -VALLEY_REACH_M - 1e-9))[::-1]
         return valley_slope_deg(self.ground_m[..., outward], self.step_m)
 
     @property
     def steepest_fall_deg(self) -> Array:
-        """For each panel, the steepest 2 m of the ground outside the wall line. Missing ground counts as a cliff."""
+        """For each panel, the slope of the steepest 2 m outside the wall line. Missing ground counts as vertical."""
         ground_m = self.ground_m[..., self.offsets_m <= 1e-9]
         steps = round(2 / self.step_m)
         fall_m = (ground_m[..., steps:] - ground_m[..., :-steps]).max(axis=(1, 2))

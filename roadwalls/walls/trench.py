@@ -23,7 +23,7 @@ IN_ROADWAY_FILL = "Beyond the heel, above the ground"
 
 
 def _between(first: Values, last: Values, shares: Array = _BESIDE_IT) -> Array:
-    """Points along a last axis."""
+    """Points from `first` to `last`, along a new last axis."""
     first, last = np.asarray(first)[..., None], np.asarray(last)[..., None]
     return first + (last - first) * shares
 
@@ -36,7 +36,7 @@ def _area(x_m: Array, depth_m: Array) -> Area:
 def excavation(
     sited: SitedPanels, shape: Shape, conditions: Conditions, part: str = "Foundation", under_m: float = 0.0
 ) -> list[Measure]:
-    """The natural ground in the trench. The base may lie on a bed that is `under_m` thick."""
+    """The natural ground that is dug from the trench. The base may lie on a bed that is `under_m` thick."""
     heel_x_m, heel_z_m = np.moveaxis(shape.heel, -1, 0)
     floors = [
         (_between(0, heel_x_m, _UNDER_THE_BASE), _between(0, heel_z_m, _UNDER_THE_BASE) - under_m),
@@ -78,7 +78,9 @@ class _BackSegment(NamedTuple):
 
 
 def _segments_of(shape: Shape) -> list[_BackSegment]:
-    x_m, z_m = np.moveaxis(shape.back, (-1, -2), (0, 1))  # each is (points, panels, slices), from the heel up
+    x_m, z_m = np.moveaxis(
+        shape.back, (-1, -2), (0, 1)
+    )  # each is (points, panels, cross-sections), from the heel up
     return [
         _BackSegment(foot_z, rise_m, foot_width_m=x_m[0] - foot_x, widening_m=-run_m)
         for foot_x, foot_z, run_m, rise_m in zip(x_m, z_m, np.diff(x_m, axis=0), np.diff(z_m, axis=0))
@@ -87,7 +89,7 @@ def _segments_of(shape: Shape) -> list[_BackSegment]:
 
 
 def backfill(sited: SitedPanels, shape: Shape, conditions: Conditions) -> list[Measure]:
-    """Stone behind the whole back; earth to the vertical through the heel, and wherever else the trench was dug."""
+    """Stone backing behind the whole back, and earth fill over the heel and in the rest of the trench."""
     segments, backing_m = _segments_of(shape), conditions.criteria.masonry.stone_backing_m
     heel_x_m, height_m = shape.heel[..., 0], shape.back_top[..., 1] - shape.heel[..., 1]
     stone, earth = _wedge_areas(segments, heel_x_m, backing_m)
@@ -104,7 +106,7 @@ def backfill(sited: SitedPanels, shape: Shape, conditions: Conditions) -> list[M
 
 
 def stone_above_ground(sited: SitedPanels, shape: Shape, conditions: Conditions) -> Measure:
-    """All the backing of an upright wall that is bored or driven, and has no trench."""
+    """The stone backing of a bored or driven wall. It has no trench, so all its backing is above the ground."""
     backing_m = conditions.criteria.masonry.stone_backing_m
     _, standing = _stone_beyond_heel(sited, _segments_of(shape), shape.heel[..., 0], backing_m)
     return sited.volume("backfill_stone_m3", IN_ROADWAY_FILL, standing, standing.area_m2 / backing_m)
@@ -132,7 +134,7 @@ def _wedge_areas(segments: Sequence[_BackSegment], heel_m: Array, backing_m: flo
 def _stone_beyond_heel(
     sited: SitedPanels, segments: Sequence[_BackSegment], heel_m: Array, backing_m: float
 ) -> tuple[Area, Area]:
-    """What lies below the natural ground, and what stands above it."""
+    """The stone backing beyond the heel: the part below the natural ground, and the part above it."""
     wholes, aboves = [], []
     for foot_z, rise_m, foot_width_m, widening_m in segments:
         at_foot_m = np.maximum(backing_m - foot_width_m, 0)
@@ -153,7 +155,7 @@ def _stone_beyond_heel(
 
 
 def _refill_behind(sited: SitedPanels, shape: Shape, conditions: Conditions) -> Area:
-    """Up to the natural ground or the finished one, whichever is lower. Stone beyond the heel is still in it."""
+    """The refill behind the heel, up to the lower of the natural and the finished ground. It includes any stone there."""
     (heel_x_m, heel_z_m), (top_x_m, top_z_m) = (
         np.moveaxis(each, -1, 0) for each in (shape.heel, shape.back_top)
     )
@@ -169,7 +171,7 @@ def _refill_behind(sited: SitedPanels, shape: Shape, conditions: Conditions) -> 
 
 
 def _refill_in_front(sited: SitedPanels, shape: Shape, conditions: Conditions) -> Area:
-    """Over every edge of the face that looks upward, and in the working space."""
+    """The refill over each upward-facing edge of the wall's front, and in the working space."""
     x_m, z_m = np.moveaxis(shape.outline, (-1, -2), (0, 1))
     front_m = np.where(z_m >= shape.back_top[..., 1] - 1e-9, x_m, np.inf).min(axis=0)
     floors = []

@@ -73,7 +73,7 @@ def test_a_slope_past_the_formula_is_refused_by_name_or_left_to_the_wedge(tmp_pa
     assert "hillside itself is unstable" in " ".join(found["notes"])
 
 
-def test_the_wider_heel_that_is_offered_passes_and_is_the_least(tmp_path):
+def test_the_suggested_wider_heel_is_the_narrowest_that_passes(tmp_path):
     def outline(extra_m):
         return [[0, 0], [2.6 + extra_m, 0], [1.85, 5], [1.25, 5]]
 
@@ -84,7 +84,7 @@ def test_the_wider_heel_that_is_offered_passes_and_is_the_least(tmp_path):
     assert "1.5 m high and 1 m wide" in remedies["toe_wall"]["text"]
 
 
-def test_the_sample_fails_and_strict_says_so():
+def test_the_sample_wall_fails_and_strict_exits_with_status_3():
     result = run("check", SAMPLES / "walls" / "old_wall.toml", "--strict")
     assert result.exit_code == 3
     assert "Drain the fill" in result.stdout

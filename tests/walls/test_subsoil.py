@@ -1,4 +1,4 @@
-"""Computed bearing, settlement and tilt, from the settings to the printed working."""
+"""Computed bearing, settlement and tilt, from the settings to the printed calculation."""
 
 import json
 from dataclasses import replace
@@ -24,7 +24,7 @@ LEVEL = {"foundation.level_in_front": True}
 
 
 def values(settings, vertical_kn=300.0, lean_deg=15.0, offset_m=0.25, **changes):
-    """Of a 3 m base under a 5 m wall."""
+    """The check values of a 3 m base under a 5 m wall."""
     force = Force(
         "", LoadKind.WALL_WEIGHT, vertical_kn * np.tan(np.radians(lean_deg)), vertical_kn, 1.5 - offset_m, 0.0
     )
@@ -123,7 +123,7 @@ def test_two_stiffnesses_are_refused():
     assert "set modulus_mpa or bearing_index, not both" in result.output
 
 
-def test_a_stated_safe_pressure_still_holds():
+def test_a_stated_safe_pressure_is_still_checked():
     assert set(values(TESTED)) == {"bearing_capacity"}
     assert set(values(TESTED | {"ground.bearing_kpa": 150})) == {"bearing", "bearing_capacity"}
     assert set(values({})) == {"bearing"}
@@ -135,7 +135,7 @@ def test_the_resolved_settings_are_the_same_project():
 
 
 @pytest.mark.parametrize("name", FOOTED_TYPES)
-def test_every_type_is_sized_to_them_and_shows_the_working(name):
+def test_every_type_is_sized_for_the_subsoil_and_shows_the_calculation(name):
     sections = catalogue(FOOTED_TYPES[name], conditions(**TESTED, ground__modulus_mpa=40))
     design = sections.designs[int(np.searchsorted(sections.dims["height_m"], 6 - 1e-6))]
     found = {(check.name, check.case): check.value for check in design.checks}
@@ -144,7 +144,7 @@ def test_every_type_is_sized_to_them_and_shows_the_working(name):
     assert ("bearing", "static") not in found
     assert f"{found['bearing_capacity', 'static']:.3f}" in [row[-1] for row in tables["Bearing capacity"].rows]
     assert tables["Settlement and tilt"].rows[-1][-1] == f"{found['settlement', 'static']:.2f}"
-    assert f"= {found['tilt', 'static']:.2f} mm a metre" in " ".join(tables["Settlement and tilt"].lines)
+    assert f"= {found['tilt', 'static']:.2f} mm per metre" in " ".join(tables["Settlement and tilt"].lines)
 
 
 def test_a_tighter_limit_on_tilt_widens_the_wall():

@@ -1,1 +1,1 @@
-"""Embedded walls, which the ground in front of them holds up: one analysis for piles, diaphragms and sheets."""
+"""Embedded walls, which are supported by the ground in front: one analysis for piles, diaphragms and sheets."""

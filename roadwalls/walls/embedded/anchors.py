@@ -36,7 +36,7 @@ class Slip(NamedTuple):
 
 
 class Anchors(NamedTuple):
-    """Arrays are by row, from the top down."""
+    """The rows of anchors on one wall. Arrays have a value for each row, from the top down."""
 
     depths_m: tuple[float, ...]  # of the heads, below the top
     spacing_m: float
@@ -57,19 +57,19 @@ class Anchors(NamedTuple):
 
 
 def anchor_bonds_kpa(rules: Embedded) -> tuple[float, float]:
-    """In soil and in rock."""
+    """An anchor's ultimate bond stress in soil, and in rock."""
     return rules.soil_bond_kpa or tables.SOIL_BOND_KPA, rules.rock_bond_kpa or tables.ROCK_BOND_KPA
 
 
 def anchor_strength(strands: int, head_kn: float, case: str, conditions: Conditions) -> NailStrength:
-    """Allowable."""
+    """One anchor's allowable strengths in one load case."""
     rules, factor = conditions.criteria.embedded, conditions.code.case(case).strength_factor
     bonds_kn_m = (bond_kn_m(rules.hole_mm, kpa) / factor("anchor_bond") for kpa in anchor_bonds_kpa(rules))
     return NailStrength(strands * tables.STRAND_BREAKING_KN * factor("anchor_tendon"), head_kn, *bonds_kn_m)
 
 
 def along_anchor_kn(level_kn_m: Array, spacing_m: float, conditions: Conditions) -> Array:
-    """One anchor's pull, from the level pull on a metre of wall."""
+    """The pull along one anchor, from the horizontal pull on a metre of wall."""
     return level_kn_m * spacing_m / math.cos(math.radians(conditions.criteria.embedded.anchor_dip_deg))
 
 
@@ -84,15 +84,15 @@ def lay_anchors(
     length_m: float,
     slips: Sequence[Slip],
 ) -> Anchors | None:
-    """The least that take these pulls, by case, on a wall of this length; or the most, which then fail their checks.
+    """The smallest anchors that carry these pulls, by case, on a wall of this length; or else the largest, which then fail.
 
-    None where no anchor of an allowed length can be bonded in known ground.
+    It returns None where no anchor of an allowed length can be bonded in known ground.
     """
     rules = conditions.criteria.embedded
     pulls_kn = {case: along_anchor_kn(each, spacing_m, conditions) for case, each in level_pulls_kn_m.items()}
-    greatest_level_kn = spacing_m * max(each.max() for each in level_pulls_kn_m.values())
+    peak_level_kn = spacing_m * max(each.max() for each in level_pulls_kn_m.values())
     waling = next(
-        (each for each in WALINGS if min(each.allowable_pulls_kn(spacing_m, conditions)) >= greatest_level_kn),
+        (each for each in WALINGS if min(each.allowable_pulls_kn(spacing_m, conditions)) >= peak_level_kn),
         WALINGS[-1],
     )
     strands = max(
@@ -110,16 +110,16 @@ def lay_anchors(
     run = max(np.interp(length_m, thrusts.depth_m, thrusts.wedge_run), rankine_run)
     in_wedge = x_m < run * (length_m + z_m)
     clearance_m = max(tables.CLEAR_OF_A_SLIP_M, thrusts.retained_m / 5)
-    least_free_m = np.where(in_wedge, along_m + _STEP_M, 0).max(axis=1) + clearance_m
+    minimum_free_m = np.where(in_wedge, along_m + _STEP_M, 0).max(axis=1) + clearance_m
     for slip in slips:
         inside = np.hypot(x_m - slip.centre_x_m, z_m - slip.centre_z_m) < slip.radius_m
         leaves_m = np.where(inside, along_m + _STEP_M, 0).max(axis=1)
         leaves_m = np.minimum(leaves_m, rock_from_m) if slip.on_rockhead else leaves_m
-        least_free_m = np.maximum(least_free_m, leaves_m + tables.CLEAR_OF_A_SLIP_M)
+        minimum_free_m = np.maximum(minimum_free_m, leaves_m + tables.CLEAR_OF_A_SLIP_M)
 
     lengths_m = []
     for row, covered in enumerate(is_covered):
-        can_start = covered & (along_m >= round_up(max(least_free_m[row], tables.LEAST_FREE_M), _STEP_M))
+        can_start = covered & (along_m >= round_up(max(minimum_free_m[row], tables.LEAST_FREE_M), _STEP_M))
         free_m = float(along_m[can_start.argmax()])
         row_pulls_kn = {case: each[row] for case, each in pulls_kn.items()}
         bond_m = _bond_m(free_m, rock_from_m[row], row_pulls_kn, conditions)
@@ -133,6 +133,7 @@ def lay_anchors(
 
 
 def _bond_m(free_m: float, rock_from_m: float, pulls_kn: Mapping[str, float], conditions: Conditions) -> float:
+    """The shortest bonded length that carries the pull in every case, or else the longest allowed."""
     bonds_m = steps(*tables.BOND_LENGTHS_M, _STEP_M)
     passes = np.ones(len(bonds_m), dtype=bool)
     for case, pull_kn in pulls_kn.items():

@@ -17,7 +17,7 @@ from roadwalls.walls.embedded.thrusts import Equilibrium, PanelGround, Thrusts, 
 
 
 class Member(NamedTuple):
-    """The wall's own cross-section. Its strengths are allowable, and they and its sizes are for a metre of wall."""
+    """The piles, diaphragm or sheets that the wall is made of. Strengths are allowable, and all figures are per metre of wall."""
 
     thickness_m: float
     title: str
@@ -25,10 +25,10 @@ class Member(NamedTuple):
     shear_kn: float
     bearing_m2: float  # under its toe
     weight_kpa: float  # for each m² of face
-    roughness: float = 1.0  # the share of the ground's φ and c that its faces grip with
+    roughness: float = 1.0  # the share of the ground's φ and c that acts on its faces
     concrete_m2: float = 0.0
     steel_kg_m2: float = 0.0
-    # Of one pile, or of one face of a metre of diaphragm.
+    # The bars of one pile, or of one face of a metre of diaphragm.
     bars: int = 0
     bar_mm: float = 0.0
     link_mm: float = 0.0
@@ -36,12 +36,14 @@ class Member(NamedTuple):
 
 
 class EmbeddedSection(NamedTuple):
+    """One embedded wall: its ground, its length, its member and anchors, and its analysis."""
+
     ground: PanelGround
     thrusts: Thrusts
     length_m: float
     member: Member
     anchors: Anchors | None
-    equilibria: tuple[Equilibrium, ...]  # each has its balance
+    equilibria: tuple[Equilibrium, ...]  # one for each load combination
 
     @property
     def embedment_m(self) -> float:
@@ -53,7 +55,7 @@ class EmbeddedSection(NamedTuple):
 
 
 class VerticalLoad(NamedTuple):
-    """On a metre of wall."""
+    """The downward loads on a metre of wall, and what the ground allows."""
 
     weight_kn: float
     from_anchors_kn: float
@@ -66,7 +68,7 @@ class VerticalLoad(NamedTuple):
 
 
 def passive_factor(thrusts: Thrusts, equilibrium: Equilibrium, length_m: float, *, anchored: bool) -> float:
-    """At the last depth that is tabled above its pivot or toe."""
+    """The factor of safety on passive resistance, at the last analysed depth above the wall's pivot or toe."""
     last = np.searchsorted(thrusts.depth_m, turning_depth_m(thrusts, length_m, anchored=anchored) + 1e-9) - 1
     return float(equilibrium.factors[last])
 
@@ -74,7 +76,10 @@ def passive_factor(thrusts: Thrusts, equilibrium: Equilibrium, length_m: float, 
 def vertical_load(
     thrusts: Thrusts, equilibrium: Equilibrium, member: Member, length_m: float, conditions: Conditions
 ) -> VerticalLoad:
-    """The toe bears as Prandtl's strip, under the cover that the mean passive pressure stands for, which a falling slope lessens."""
+    """The vertical load check. The toe is Prandtl's strip footing, with a surcharge found from the mean passive pressure.
+
+    That pressure is lower where the ground falls away, so the toe bears less there.
+    """
     balance, load = equilibrium.balance, equilibrium.load
     soil = conditions.ground.design_values(load)
     assert balance is not None
@@ -89,7 +94,7 @@ def vertical_load(
     flooded_m = min(max(length_m - thrusts.water_depth_m, 0), counted_m)
     displaced_kpa = soil.gamma_kn_m3 * counted_m - WATER_KN_M3 * flooded_m
 
-    # Friction comes from what the ground is known to press with: the active thrust behind, and the reaction in front.
+    # Friction comes from the known normal forces: the active thrust behind, and the passive reaction in front.
     behind_kn = float(np.diff(np.interp([thrusts.retained_m, length_m], thrusts.depth_m, thrusts.soil_kn))[0])
     passive_kn = float(np.interp(balance.depth_m[-1], thrusts.depth_m, equilibrium.passive_kn))
     friction_kn = math.tan(math.radians(member.roughness * soil.phi_deg)) * (
@@ -106,7 +111,7 @@ def vertical_load(
 
 
 def anchor_strengths(anchors: Anchors, conditions: Conditions) -> dict[str, NailStrength]:
-    """By case. A head holds what its waling does."""
+    """An anchor's allowable strengths in each load case. Its head is as strong as its waling."""
     head_kn = min(anchors.waling.allowable_pulls_kn(anchors.spacing_m, conditions))
     return {
         case: anchor_strength(anchors.strands, head_kn, case, conditions) for case in conditions.code.case_names

@@ -1,4 +1,4 @@
-"""The least embedded wall that passes, with each number of anchor rows."""
+"""Sizing an embedded wall: the shortest and lightest that passes, with each number of anchor rows."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -23,26 +23,29 @@ from roadwalls.walls.embedded.thrusts import (
 from roadwalls.walls.embedded.wall import EmbeddedType
 from roadwalls.walls.protocol import Design, Dims
 
-NEEDS_MORE_TERRAIN = "needs more ground than the terrain holds"
+NEEDS_MORE_TERRAIN = "needs ground beyond the edge of the terrain"
 
 
 class Brief(NamedTuple):
-    """What is asked of the wall, beyond its checks."""
+    """What an embedded wall must provide as well as passing its checks.
+
+    It gives the numbers of anchor rows to try, a minimum length, and the slip circles that anchors must be bonded beyond.
+    """
 
     anchor_rows: Sequence[int]
-    least_length_m: float = 0.0
+    min_length_m: float = 0.0
     slips: Sequence[Slip] = ()
 
 
 def size_embedded(
     kind: EmbeddedType, ground: PanelGround, thrusts: Thrusts, brief: Brief, conditions: Conditions
 ) -> Iterator[Design | str]:
-    """Each design that passes, and for each arrangement that cannot, the reason."""
+    """Yield each design that passes, and a reason for each arrangement of anchors that fails."""
     deepest_m = kind.deepest_m(-float(ground.highest_behind_z_m[0]), conditions)
-    least_m = round_up(
-        max(ground.drop_m + tables.LEAST_EMBEDMENT_M, brief.least_length_m), tables.LENGTH_STEP_M
+    minimum_m = round_up(
+        max(ground.drop_m + tables.LEAST_EMBEDMENT_M, brief.min_length_m), tables.LENGTH_STEP_M
     )
-    lengths_m = steps(float(least_m), min(deepest_m, thrusts.depth_m[-1]), tables.LENGTH_STEP_M)
+    lengths_m = steps(float(minimum_m), min(deepest_m, thrusts.depth_m[-1]), tables.LENGTH_STEP_M)
     if deepest_m < kind.max_height_m:
         too_short = "cannot be driven into rock"
     elif thrusts.runs_off_terrain:
@@ -50,9 +53,9 @@ def size_embedded(
     else:
         too_short = f"finds too little passive resistance within {kind.max_height_m:g} m"
     for rows in brief.anchor_rows:
-        if not rows and ground.drop_m > (most_m := conditions.criteria.embedded.free_standing_to_m):
+        if not rows and ground.drop_m > (maximum_m := conditions.criteria.embedded.free_standing_to_m):
             if len(brief.anchor_rows) == 1:
-                yield f"does not stand free above {most_m:g} m"
+                yield f"needs anchors for a drop of more than {maximum_m:g} m"
         elif rows == 2 and thrusts.retained_m < tables.LEAST_HEIGHT_FOR_TWO_ROWS_M:
             if len(brief.anchor_rows) == 1:
                 yield "is too low for two rows of anchors"
@@ -93,7 +96,7 @@ def _is_deep_enough(
 def _choose_member(
     kind: EmbeddedType, thrusts: Thrusts, depths_m: Sequence[float], conditions: Conditions
 ) -> tuple[Member, tuple[Equilibrium, ...]]:
-    """The cheapest that carries its own inertia too; or the strongest, which then fails."""
+    """The cheapest member that is strong enough, with its own inertia included; or else the strongest, which then fails."""
     members = kind.members(conditions)
     member, weight_kpa = members[0], 0.0
     while member.weight_kpa > weight_kpa:
@@ -116,7 +119,7 @@ def _carrying_length_m(
     lengths_m: Sequence[float],
     conditions: Conditions,
 ) -> float:
-    """The least that takes the vertical load; or the greatest, which then fails."""
+    """The shortest length that carries the vertical load; or else the longest, which then fails."""
     for length_m in lengths_m:
         if all(vertical_load(thrusts, each, member, length_m, conditions).share <= 1 for each in found):
             break
@@ -130,7 +133,7 @@ def _with_anchors(
     slips: Sequence[Slip],
     conditions: Conditions,
 ) -> Iterator[Design | str]:
-    """At the usual spacing, and at half of it."""
+    """Yield the section with anchors at the usual spacing and at half of it, or the reason why each fails."""
     if not depths_m:
         yield _checked(kind, section, conditions)
         return

@@ -1,4 +1,4 @@
-"""What the ground on each side of one panel does to an embedded wall, and how that wall balances."""
+"""The thrusts of the ground on each side of one panel of embedded wall, and the wall's equilibrium under them."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -22,7 +22,7 @@ class PanelGround(NamedTuple):
     """The worst ground along a panel, as levels above its highest top. Each line ends where the terrain does."""
 
     front_m: Array  # out from the wall line
-    front_z_m: Array  # the lowest
+    front_z_m: Array  # the lowest ground in front
     behind_m: Array
     lowest_behind_z_m: Array
     highest_behind_z_m: Array
@@ -35,17 +35,17 @@ class PanelGround(NamedTuple):
 
 
 class Thrusts(NamedTuple):
-    """On a metre of wall, summed from its top down to each depth. Arrays are (depths), or (loads, depths)."""
+    """The thrusts on a metre of wall, summed from its top down to each depth. Arrays are (depths), or (loads, depths)."""
 
-    depth_m: Array  # as far as the ground is known, and the passive thrust still grows
+    depth_m: Array  # as deep as the ground is known and the passive thrust still grows
     soil_kn: Array  # active, with no traffic or earthquake
     active_kn: Array
-    water_kn: Array  # behind, less in front
+    water_kn: Array  # that behind the wall, minus that in front
     passive_kn: Array
-    wedge_run: Array  # of the flattest active plane, for each metre that it rises
-    retained_m: float  # to where the ground in front is counted
+    wedge_run: Array  # horizontal run of the flattest active plane, per metre of rise
+    retained_m: float  # from the top down to where the ground in front starts to count
     water_depth_m: float  # just behind the wall; infinite where there is none
-    runs_off_terrain: bool  # which is why the depths end
+    runs_off_terrain: bool  # the depths stop because the terrain ends
 
 
 def combinations_of(conditions: Conditions) -> list[LoadCombination]:
@@ -53,7 +53,7 @@ def combinations_of(conditions: Conditions) -> list[LoadCombination]:
 
 
 def _ground_each_side(ground: PanelGround, conditions: Conditions) -> tuple[GroundSection, GroundSection]:
-    """Behind the wall, and in front of it. Beyond the road the hill is taken as it was, with nothing cut from it."""
+    """The ground behind the wall, and in front of it. Beyond the road the hillside is taken as it was before any cut."""
     fill, profile, water = conditions.fill, conditions.profile, conditions.profile.water
     behind_water_m, front_water_m = (
         water.levels_m(natural_m, 0.0, ground.top_level_m) if water else None
@@ -82,7 +82,7 @@ def find_thrusts(ground: PanelGround, conditions: Conditions) -> Thrusts:
     reach_m = np.maximum(rules.PASSIVE_REACH_PER_DEPTH * (depth_m - retained_m), rules.PASSIVE_REACH_M)
     wedges = by_depth.wedges_by_depth(in_front, depth_m, np.minimum(reach_m, ground.front_m[-1]))
     passive_kn = np.array([by_depth.passive_thrust_kn(wedges, load) for load in loads])
-    # A wall gains nothing past the depth of greatest resistance, and above that has no more than the weakest wedge beneath.
+    # The depths stop where passive resistance peaks. No depth is given more resistance than a weaker wedge below it.
     count = max(int(passive_kn.argmax(axis=1).min()) + 1, 2)
     passive_kn = np.maximum(np.minimum.accumulate(passive_kn[:, count - 1 :: -1], axis=1)[:, ::-1], 0)
     runs_off_terrain = known_m < LONGEST_M and count == len(depth_m)
@@ -109,7 +109,7 @@ def loaded_height_m(thrusts: Thrusts, anchor_rows: int) -> float:
 
 
 def _ground_thrust_kn(thrusts: Thrusts, load: int, anchors_m: Sequence[float]) -> Array:
-    """Over the retained height, what traffic and an earthquake add is spread evenly."""
+    """The soil's thrust down to each depth. Over the retained height, the extra from traffic or an earthquake is spread evenly."""
     depth_m, height_m = thrusts.depth_m, loaded_height_m(thrusts, len(anchors_m))
     soil_kn, active_kn = (
         float(np.interp(height_m, depth_m, each)) for each in (thrusts.soil_kn, thrusts.active_kn[load])
@@ -123,19 +123,19 @@ def _ground_thrust_kn(thrusts: Thrusts, load: int, anchors_m: Sequence[float]) -
 
 
 class Equilibrium(NamedTuple):
-    """A wall with some anchors under one load, whatever its length."""
+    """The forces on a wall with given anchors, under one load combination. They do not depend on the wall's length."""
 
     load: LoadCombination
     driving_kn: Array
     passive_kn: Array
-    factors: Array  # on the passive moment, by depth
-    balance: Balance | None  # at the least depth that has the factor asked for
+    factors: Array  # passive moment over driving moment, at each depth
+    balance: Balance | None  # at the shallowest depth that has the required factor of safety
 
 
 def equilibria(
     thrusts: Thrusts, anchors_m: Sequence[float], weight_kpa: float, conditions: Conditions
 ) -> list[Equilibrium]:
-    """`weight_kpa` is that of a m² of the wall, which shakes in an earthquake."""
+    """The equilibrium under each load combination. `weight_kpa` is the weight of a m² of wall, which gives its inertia."""
     found, depth_m = [], thrusts.depth_m
     for number, load in enumerate(combinations_of(conditions)):
         parapet_kn = conditions.criteria.loads.parapet_kn_m * load.factors.traffic * bool(load.surcharge_kpa)
@@ -152,6 +152,6 @@ def equilibria(
 
 
 def turning_depth_m(thrusts: Thrusts, length_m: float, *, anchored: bool) -> float:
-    """How far down a wall of this length counts in its balance."""
+    """The depth down to which moments are taken: the toe of an anchored wall, or the pivot of a free-standing one."""
     pivot_m = thrusts.retained_m + (length_m - thrusts.retained_m) / statics.BEYOND_THE_PIVOT
     return length_m if anchored else pivot_m

@@ -13,7 +13,7 @@ from roadwalls.walls.calculation import Calculation, figure
 from roadwalls.walls.checks import Results
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.embedded.anchors import Anchors
-from roadwalls.walls.embedded.calculation import embedded_working
+from roadwalls.walls.embedded.calculation import embedded_calculation
 from roadwalls.walls.embedded.section import EmbeddedSection, Member, check_section
 from roadwalls.walls.measuring import Measure, SitedPanels
 from roadwalls.walls.nailing import Beam, along_dip_m, heads_in_a_row, measure_beams
@@ -23,7 +23,7 @@ _DUG_FOR_A_WALING_M = 1.0
 
 
 def embedded_section(design: Design) -> EmbeddedSection:
-    """For a design that is known to be embedded."""
+    """The section of a design that is known to be embedded."""
     dims: Dims = design.dims
     return dims["section"]
 
@@ -33,44 +33,48 @@ def anchors_of(design: Design) -> Anchors | None:
 
 
 def capping_beam(member: Member) -> Beam:
-    """It ties the heads together, and carries the parapet."""
+    """The beam that ties the heads of the piles together, and carries the parapet."""
     return Beam(tables.CAP_DEPTH_M, member.thickness_m, bars=3, bar_mm=16, link_mm=10, link_spacing_mm=200)
 
 
 class EmbeddedType(WallType):
+    """A type that is bored or driven into the ground, and is sized for each panel's own ground."""
+
     has_footing = False
     is_fitted_to_panel = has_depth_diagrams = True
     method = (
         "Embedded walls",
         "By limit equilibrium on the panel's own ground, with a factor on the passive thrust. Deflection is not computed.",
     )
-    caution = "is embedded. It needs a rig and a bore log, and its deflection is not computed."
+    caution = "is embedded. It needs a piling rig and a borehole log, and its deflection is not computed."
     drawing_note = "Embedded walls: their height is from top to toe. Above the ground, cast them in formwork. Dig nothing in front of them."
 
     @abstractmethod
     def members(self, conditions: Conditions) -> Sequence[Member]:
-        """The cheapest first."""
+        """The members that it can be built of, cheapest first."""
 
     @abstractmethod
     def measure_member(self, member: Member, sited: SitedPanels, conditions: Conditions) -> list[Measure]: ...
 
     @abstractmethod
     def plan_pieces(self, member: Member) -> list[Piece]:
-        """A few metres of it seen from above: x along the wall, and y from its face toward the fill."""
+        """A few metres of the wall in plan: x runs along it, and y from its face toward the fill."""
 
     @abstractmethod
     def strength_line(self, member: Member, conditions: Conditions) -> str: ...
 
     def deepest_m(self, drop_m: float, conditions: Conditions) -> float:
-        """Below its top, where the highest ground along it stands `drop_m` beneath that."""
+        """The maximum length, where the highest ground along the wall is `drop_m` below its top."""
         return self.max_height_m
 
     def check(self, dims: Dims, conditions: Conditions) -> Results:
         return check_section(dims["section"], conditions)
 
-    def working(self, dims: Dims, conditions: Conditions) -> list[Calculation]:
+    def calculation(self, dims: Dims, conditions: Conditions) -> list[Calculation]:
         section = dims["section"]
-        return embedded_working(section, self.title, self.strength_line(section.member, conditions), conditions)
+        return embedded_calculation(
+            section, self.title, self.strength_line(section.member, conditions), conditions
+        )
 
     def measure(self, dims: Dims, sited: SitedPanels, conditions: Conditions) -> list[Measure]:
         section = dims["section"]
@@ -119,7 +123,7 @@ class EmbeddedType(WallType):
 def _measure_anchors(anchors: Anchors, sited: SitedPanels, conditions: Conditions) -> list[Measure]:
     count, waling = heads_in_a_row(sited.length_m, anchors.spacing_m), anchors.waling
     rows = len(anchors.depths_m)
-    # Where the ground is higher than at its worst, a waling is dug in.
+    # Where the ground in front is higher than its lowest point, a trench is dug for the waling.
     under_waling_m = sited.height_m[..., None] - np.array(anchors.depths_m) - waling.height_m / 2
     buried_m = np.maximum(sited.toe_depth_m[..., None] - under_waling_m, 0).max(axis=-1)
     trench = measuring.flat_area(buried_m * (waling.thickness_m + _DUG_FOR_A_WALING_M), -waling.thickness_m)

@@ -42,7 +42,7 @@ def corners_of(shape: shapely.Polygon) -> Array:
 
 
 def body_from(wall: DrawnWall, gamma_kn_m3: float, water_depth_m: float | None) -> Body:
-    """Moved so that its toe is the origin, and mirrored if its heel was given to the left of that."""
+    """The outline as a body with its toe at the origin. It is mirrored if its heel was given to the left of its toe."""
     shape = shapely.Polygon(wall.outline)
     if not shape.is_valid or shape.area < 0.01:
         raise InputError(
@@ -65,7 +65,7 @@ def body_from(wall: DrawnWall, gamma_kn_m3: float, water_depth_m: float | None) 
     base_m, height_m = heel[0] - toe[0], top[1] - max(toe[1], heel[1])
     if base_m < 0.1 or height_m < 0.3 or abs(heel[1] - toe[1]) > base_m:
         raise InputError(
-            "The wall's base and back cannot be told from its outline. Set wall.toe, wall.heel and wall.back_top."
+            "The wall's base and back cannot be found from its outline. Set wall.toe, wall.heel and wall.back_top."
         )
     outline = corners_of(shapely.Polygon(points * way - toe))
     return Body(outline, tuple(heel - toe), tuple(top - toe), gamma_kn_m3, water_depth_m)
@@ -73,6 +73,8 @@ def body_from(wall: DrawnWall, gamma_kn_m3: float, water_depth_m: float | None) 
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
+    """A wall from a wall file, with its checks, notes and calculation."""
+
     file: WallFile
     body: Body
     conditions: Conditions
@@ -106,8 +108,8 @@ class Assessment:
             return tuple(checks)
         ground = conditions.ground
         rankine_m = rankine_depth_m(gravity.mean_pressure_kpa(wall), ground.gamma_kn_m3, ground.phi_deg)
-        least_m = round(float(max(embedment_m(self.body.back_top[1], conditions), rankine_m)), 3)
-        depth = Check("foundation_depth", wall.loads[0].case, depth_m, limit=least_m, ok=depth_m >= least_m)
+        minimum_m = round(float(max(embedment_m(self.body.back_top[1], conditions), rankine_m)), 3)
+        depth = Check("foundation_depth", wall.loads[0].case, depth_m, limit=minimum_m, ok=depth_m >= minimum_m)
         return (*checks, depth)
 
     @property
@@ -132,7 +134,7 @@ class Assessment:
         return [*(note for note in applies if applies[note]), _NOT_CHECKED]
 
     @property
-    def working(self) -> list[Calculation]:
+    def calculation(self) -> list[Calculation]:
         wall, conditions = self._loaded_wall, self.conditions
         inputs = inputs_table(conditions, self.body.outline, f"As drawn, {self.body.gamma_kn_m3:g} kN/m³")
         if self.file.layer:
@@ -142,10 +144,12 @@ class Assessment:
             )
             inputs.rows[0] = ("Retained", layers)
         lines = gravity.coulomb_lines(wall, conditions) if self.theory == "coulomb" else [""] * len(wall.loads)
-        *cases, courses = gravity.gravity_working(wall, conditions, lines)
+        *cases, courses = gravity.gravity_calculation(wall, conditions, lines, thrusts.fill_layers(self.file))
         if self.file.wall.courses:
             cases.append(courses)
         return [inputs, *cases, checks_table(self.checks)]
+
+    working = calculation
 
 
 def assess(file: WallFile) -> Assessment:

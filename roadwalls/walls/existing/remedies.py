@@ -1,4 +1,4 @@
-"""What would mend a wall that fails. Each remedy is tried alone, and checked as the wall itself was."""
+"""What would fix a wall that fails. Each remedy is tried alone, and checked in the same way as the wall."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator
@@ -32,7 +32,7 @@ def _add_block(wall: Assessment, added: list[Point], toe: Point, heel: Point) ->
 
 
 def _block_in_front(wall: Assessment, width_m: float, height_m: float) -> Assessment:
-    """Its underside carries the base's line forward."""
+    """The wall with a block added in front. The block's underside continues the line of the base."""
     body = wall.body
     height_m = min(height_m, body.back_top[1] - 0.01)
     toe = (-width_m, -width_m * body.heel[1] / body.heel[0])
@@ -47,7 +47,8 @@ def _wider_heel(wall: Assessment, extra_m: float) -> Assessment:
     return _add_block(wall, [(x_m / 2, z_m / 2), heel, top], (0, 0), heel)
 
 
-def _least(sizes_m: Iterable[float], changed: Callable[[float], Assessment]) -> float | None:
+def _smallest_passing(sizes_m: Iterable[float], changed: Callable[[float], Assessment]) -> float | None:
+    """The first size at which the changed wall passes every check except its depth, or None."""
     for size_m in sizes_m:
         try:
             if all(check.ok or check.name == "foundation_depth" for check in changed(size_m).checks):
@@ -84,10 +85,12 @@ def remedies_for(wall: Assessment) -> Iterator[Remedy]:
             text = f"Show by test, or by improving the ground, a safe bearing of {needed_kpa} kPa."
             yield Remedy("bearing", text, mends=depth is None)
     toes_m = steps(TOE_STEP_M, conditions.criteria.foundation.max_toe_m, TOE_STEP_M).tolist()
-    if toe_m := _least(toes_m, lambda size_m: _block_in_front(wall, size_m, max(size_m, 0.3))):
+    if toe_m := _smallest_passing(toes_m, lambda size_m: _block_in_front(wall, size_m, max(size_m, 0.3))):
         text = f"Project the toe a further {toe_m:.2f} m, {max(toe_m, 0.3):.2f} m thick (TI 16)."
         yield _outcome("toe", text, _block_in_front(wall, toe_m, max(toe_m, 0.3)))
-    if heel_m := _least(steps(0.1, body.back_top[1], 0.1).tolist(), lambda size_m: _wider_heel(wall, size_m)):
+    if heel_m := _smallest_passing(
+        steps(0.1, body.back_top[1], 0.1).tolist(), lambda size_m: _wider_heel(wall, size_m)
+    ):
         text = f"Widen the heel by {heel_m:.2f} m, with a straight back up to the top (TI 7.1g)."
         yield _outcome("heel", text, _wider_heel(wall, heel_m))
     row = next((row for row in REMEDIAL_TOE_WALLS if row.for_height_m >= body.back_top[1] - 1e-6), None)

@@ -39,6 +39,7 @@ class _DrawnWall(NamedTuple):
 
 
 def theory_for(file: WallFile, body: Body, fill: Fill) -> str:
+    """The theory of earth pressure to use. It raises an error if the one asked for does not apply to this wall."""
     retained = file.retained
     lean = float(lean_deg(body.heel, body.back_top))
     flat_back = lean > max_lean_deg(fill.phi_deg)
@@ -74,7 +75,7 @@ def theory_for(file: WallFile, body: Body, fill: Fill) -> str:
 
 
 def hill_of(file: WallFile, fill: Fill) -> GroundSection:
-    """Past its last point, a given surface is taken as level."""
+    """The ground behind the wall. Beyond its last given point it is taken as level."""
     points = [point for point in file.retained.surface if point != (0, 0)]
     points = points or [(_WEDGE_REACH_M, _WEDGE_REACH_M * np.tan(np.radians(file.retained.slope_deg)))]
     distance_m, rise_m = np.array([(0, 0), *points]).T
@@ -98,7 +99,7 @@ def thrust_by(theory: str, file: WallFile, body: Body, fill: Fill) -> Thrust:
 
 
 def _at_each_foot(wall: _DrawnWall, foot: Point, top: Point, load: LoadCombination) -> list[Force]:
-    """`_on_vertical` for one foot, or for the foot of each course as arrays."""
+    """The forces of `_on_vertical` for one foot, or as arrays for the foot of each course."""
     if not np.ndim(foot[1]):
         return _on_vertical(wall, foot, top, load)
     each = [_on_vertical(wall, point, top, load) for point in zip(*foot)]
@@ -131,11 +132,13 @@ def _as_material(fill: Fill) -> Material:
     return Material(fill.phi_deg, fill.cohesion_kpa, fill.gamma_kn_m3, saturated_kn_m3=fill.saturated_kn_m3)
 
 
+def fill_layers(file: WallFile) -> list[Material]:
+    return [Material(**each.model_dump(exclude={"thickness_m"})) for each in file.layer]
+
+
 def _retained_profile(wall: _DrawnWall, height_m: float, load: LoadCombination) -> GroundProfile:
-    """What the wall retains, with its design values. Soil at rest gets no help from its cohesion."""
-    layers = [
-        (each.thickness_m, Material(**each.model_dump(exclude={"thickness_m"}))) for each in wall.file.layer
-    ]
+    """The layers that the wall retains, with their design values. Cohesion is ignored for soil at rest."""
+    layers = list(zip((each.thickness_m for each in wall.file.layer), fill_layers(wall.file)))
     layers = layers or [(height_m, _as_material(wall.fill))]
     total_m = sum(thickness_m for thickness_m, _ in layers)
     require(
@@ -151,7 +154,7 @@ def _retained_profile(wall: _DrawnWall, height_m: float, load: LoadCombination) 
 def _layered_thrusts(
     wall: _DrawnWall, layers: GroundProfile, height_m: float, load: LoadCombination
 ) -> Iterator[tuple[str, LoadKind, Values, Values]]:
-    """Each one's name, kind, size, and height above the foot."""
+    """The name, kind, size in kN and height above the foot of each thrust."""
     water_depth_m, unyielding = wall.fill.water_depth_m, wall.theory == "at_rest"
     pressures = partial(layered_pressures, layers, height_m, load.surcharge_kpa, water_depth_m)
     static = pressures(at_rest if unyielding else rankine_active)

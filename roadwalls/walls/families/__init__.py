@@ -1,1 +1,1 @@
-"""What a family of types has in common: gravity walls, battered ones, and walls of reinforced slabs."""
+"""What each family of types shares: gravity walls, battered walls, and reinforced concrete walls on a base slab."""

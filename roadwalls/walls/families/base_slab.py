@@ -1,4 +1,4 @@
-"""The toe and the heel as cantilevers from the stem: their actions, their anchorage and their bars."""
+"""The toe and the heel as cantilevers from the stem: their moments and shears, their anchorage and their bars."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -42,19 +42,20 @@ def _embedded_m(dims: Dims, layer: str, conditions: Conditions) -> Values:
 
 
 def stem_leg_m(dims: Dims, layer: str, conditions: Conditions) -> Values:
-    """The leg that bars from the stem's back turn through, toward the toe, at the bottom of the slab."""
+    """The length of the bent leg of the stem's back bars, which points toward the toe at the bottom of the slab."""
     lacking_m = development_m(dims, layer, conditions) - _embedded_m(dims, layer, conditions)
     wanted_m = round_up(np.maximum(lacking_m + 1e-3, 0.3), 0.05)
     return np.minimum(wanted_m, dims["toe_m"] + dims["stem_m"] - 2 * cover_m(conditions))
 
 
 def stem_anchorage(dims: Dims, layer: str, conditions: Conditions) -> Array:
+    """The development length that the stem's bars need, divided by the length that they have."""
     given_m = _embedded_m(dims, layer, conditions) + stem_leg_m(dims, layer, conditions)
     return development_m(dims, layer, conditions) / given_m
 
 
 def distribution_bars(thickness_m: Values) -> tuple[Array, Array]:
-    """In each face, half of the least steel."""
+    """The distribution bars in each face, which are half of the minimum steel."""
     return choose_bars(least_steel_mm2(1000 * thickness_m) / 2)
 
 
@@ -64,19 +65,19 @@ def run_m(sited: SitedPanels, x_m: Array, conditions: Conditions) -> Array:
 
 
 class SlabFaces(NamedTuple):
-    """What the base slab's two layers of cross bars take, in one load case."""
+    """The moment and shear on the base slab's bottom and top bars, in one load combination."""
 
     bottom: Action
     top: Action
 
 
 def _worst(action: Action, where: Values = True) -> Action:
-    """Over the sections that are the first axis."""
+    """The maximum moment and shear along the slab. The first axis is the position along it."""
     return Action(action.moment_knm.max(axis=0), np.where(where, np.abs(action.shear_kn), 0).max(axis=0))
 
 
 def toe_cantilever(wall: StemAndSlab, each: Loading, conditions: Conditions) -> SlabFaces:
-    """The ground's push carries load near the stem straight into it, so shear counts from d outside its face."""
+    """The actions in the toe. Pressure near the stem goes straight into it, so shear is taken at d from the stem's face."""
     own_kpa = statics.slab_kpa(wall, each.load)
     outside_m = np.maximum(wall.toe_m - effective_depth_mm(wall.slab_m, conditions) / 1000, 0)
     faces_m = np.stack(np.broadcast_arrays(wall.toe_m, outside_m))
@@ -94,7 +95,7 @@ def heel_cantilever(wall: StemAndSlab, each: Loading, conditions: Conditions) ->
 
 
 def cross_slabs(wall: StemAndSlab, parts: Sequence[tuple[LoadCombination, SlabFaces]]) -> list[Slab]:
-    """The bottom and top layers. Each runs the whole width, so it takes whatever puts its face in tension."""
+    """The bottom and top layers of bars. Each runs the whole width, so it takes every moment that puts its face in tension."""
     return [
         Slab("toe", "bottom", wall.slab_m, envelope([(load, faces.bottom) for load, faces in parts])),
         Slab("heel", "top", wall.slab_m, envelope([(load, faces.top) for load, faces in parts])),
@@ -102,7 +103,7 @@ def cross_slabs(wall: StemAndSlab, parts: Sequence[tuple[LoadCombination, SlabFa
 
 
 def slab_anchorage(dims: Dims, bottom: Slab, top: Slab, conditions: Conditions) -> Results:
-    """Each layer is turned at both edges of the slab, and needs length in proportion to its stress."""
+    """The anchorage check of both layers. Each is bent at both edges, and needs length in proportion to its stress."""
     wall = frame_of(dims, conditions)
     clear_m = cover_m(conditions)
     results: Results = {}
@@ -116,7 +117,7 @@ def slab_anchorage(dims: Dims, bottom: Slab, top: Slab, conditions: Conditions) 
 
 
 def across_bars(dims: Dims, sited: SitedPanels, conditions: Conditions) -> list[Bar]:
-    """The slab's bars square to the wall, and the key's."""
+    """The slab's bars at right angles to the wall, and the key's bars."""
     clear_m = cover_m(conditions)
     base_m = dims["base_width_m"]
     keyed = dims["key_m"] > 0

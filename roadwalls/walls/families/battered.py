@@ -20,7 +20,7 @@ from roadwalls.walls.protocol import Dims, Shape, take_rows
 Loader = Callable[[Dims, Conditions], LoadedWall]
 _WIDTHS_AT_ONCE = 12
 _FEW_SECTIONS = 600
-_LEAST_BODY_M = 0.1
+_MIN_BODY_M = 0.1
 
 
 def _lower_face_m(dims: Dims, height_m: Values) -> Values:
@@ -28,39 +28,40 @@ def _lower_face_m(dims: Dims, height_m: Values) -> Values:
 
 
 def reach_m(dims: Dims, height_m: Values) -> Values:
+    """The distance from the wall line out to the toe, where the wall is `height_m` high."""
     lower_m = _lower_face_m(dims, height_m)
     upper_m = height_m - dims["footing_m"] - lower_m
     return dims["toe_m"] + lower_m / dims["lower_batter"] + upper_m / dims["batter"]
 
 
 def with_width(dims: Dims, base_width_m: Array) -> dict[str, Array]:
-    drop_m, lowest_m = base_width_m * dims["base_dip"], dims["footing_m"] + _LEAST_BODY_M
+    drop_m, lowest_m = base_width_m * dims["base_dip"], dims["footing_m"] + _MIN_BODY_M
     return {**dims, "base_width_m": base_width_m, "heel_drop_m": drop_m, "least_height_m": lowest_m}
 
 
 def with_table_width(dims: Dims, width_per_height: float) -> dict[str, Array]:
-    """With the table's footing width, or the least at which the back does not overhang."""
+    """The sections with the table's base width, widened if the back would otherwise overhang."""
     height_m = dims["height_m"]
     table_m = np.maximum(dims["toe_m"] + 0.4 * height_m, width_per_height * height_m) + 0.3
     return with_width(dims, round_up(np.maximum(table_m, reach_m(dims, height_m) + dims["top_width_m"]), 0.001))
 
 
 def widest_m(dims: Dims, phi_deg: float) -> Array:
-    """The base at which the back leans as far as Coulomb's wedge allows."""
+    """The base width at which the back leans as far as Coulomb's theory allows."""
     lean = np.tan(np.radians(max_lean_deg(phi_deg)))
     back_top_m = reach_m(dims, dims["height_m"]) + dims["top_width_m"]
     return (back_top_m + lean * dims["height_m"]) / (1 - lean * dims["base_dip"])
 
 
 def _and_courses_pass(verdict: Array, dims: Dims, load: Loader, conditions: Conditions) -> Array:
-    """Courses are slow to check, so only the sections that are still in the running are tried."""
+    """The verdict after the courses are checked too. That is slow, so it is done only for sections that still pass."""
     if verdict.any():
         verdict[verdict] = passes(course_results(load(take_rows(dims, verdict), conditions)), conditions)
     return verdict
 
 
 def passing(dims: Dims, load: Loader, conditions: Conditions) -> Array:
-    """Which of a flat array of sections pass."""
+    """Which sections of a one-dimensional array pass every check."""
     wall = load(dims, conditions)
     # Most sections that fail do so in the strongest earthquake, so the other loads are tried only on the rest.
     first = max(wall.loads, key=lambda each: (each.kh, each.kv))
@@ -78,10 +79,10 @@ def _failing_only_bearing(dims: Dims, load: Loader, conditions: Conditions) -> A
     return _and_courses_pass(verdict, dims, load, conditions)
 
 
-def least_passing_width_m(dims: Dims, load: Loader, conditions: Conditions, stride: int = 1) -> Array:
-    """The narrowest passing base from each section's own, in heel steps. NaN where none passes.
+def narrowest_passing_width_m(dims: Dims, load: Loader, conditions: Conditions, stride: int = 1) -> Array:
+    """The narrowest base that passes, found by widening each section's heel in steps. It is NaN where none passes.
 
-    A stride tries only every so many steps, and the widest, and then goes back over the steps that it last skipped.
+    With a stride, only every so many steps are tried, and the widest. The steps skipped just before the first pass are then tried.
     """
     start_m = dims["base_width_m"]
     last = np.floor(np.maximum(widest_m(dims, conditions.fill.phi_deg) - start_m, 0) / HEEL_STEP_M + 1e-7)
@@ -112,6 +113,7 @@ def least_passing_width_m(dims: Dims, load: Loader, conditions: Conditions, stri
 
 
 def project_toe(dims: Dims, extra_m: float, width_per_height: float) -> dict[str, Array]:
+    """The sections with a longer toe, and a footing that is thick enough for it (TI 16)."""
     toe_m = np.round(dims["toe_m"] + extra_m, 6)
     footing_m = np.maximum(dims["footing_m"], toe_m * dims.get("footing_per_toe", 1.0))
     return with_table_width({**dims, "toe_m": toe_m, "footing_m": footing_m}, width_per_height)
@@ -120,17 +122,17 @@ def project_toe(dims: Dims, extra_m: float, width_per_height: float) -> dict[str
 def size_until_passing(
     table: Dims, width_per_height: float, load: Loader, conditions: Conditions
 ) -> dict[str, Array]:
-    """Each section changed until it passes; one that never does is left as the table gives it."""
+    """Widen each section's heel, or lengthen its toe, until it passes. One that never passes is left as the table gives it."""
     final = {name: values.copy() for name, values in with_table_width(table, width_per_height).items()}
     max_toe_m = conditions.criteria.foundation.max_toe_m + 1e-9
     waiting, step = np.arange(len(final["height_m"])), 0
     while len(waiting):
         trial = project_toe(take_rows(table, waiting), step * TOE_STEP_M, width_per_height)
-        longest_m = np.minimum(max_toe_m, trial["height_m"] - 2 * _LEAST_BODY_M)
+        longest_m = np.minimum(max_toe_m, trial["height_m"] - 2 * _MIN_BODY_M)
         can_project = trial["toe_m"] + TOE_STEP_M <= longest_m
         widen = np.flatnonzero(~(_failing_only_bearing(trial, load, conditions) & can_project))
         width_m = np.full(len(waiting), np.nan)
-        width_m[widen] = least_passing_width_m(take_rows(trial, widen), load, conditions)
+        width_m[widen] = narrowest_passing_width_m(take_rows(trial, widen), load, conditions)
         done = ~np.isnan(width_m)
         for name, values in with_width(trial, width_m).items():
             final[name][waiting[done]] = values[done]

@@ -1,7 +1,7 @@
 """The ground under a wall's base: bearing capacity by IS 6403, settlement and tilt, and their calculation."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,18 +13,18 @@ from roadwalls.mechanics.bearing import Terms
 from roadwalls.mechanics.ground import Material
 from roadwalls.mechanics.loads import WATER_KN_M3, LoadCombination
 from roadwalls.mechanics.rigid_body import Resultant
-from roadwalls.walls.calculation import Calculation, figure, figures
+from roadwalls.walls.calculation import Calculation, figure, figures, shear_strength_text
 from roadwalls.walls.conditions import Conditions, embedment_m, water_below_top_m
 from roadwalls.walls.protocol import Dims
 
 # The layers that settle, in widths of the base. At four widths a strip adds a fifth of its pressure.
 LAYER_EDGES = np.array([0, 0.05, 0.15, 0.3, 0.6, 1, 1.5, 2, 3, 4])
-# Keeps the formulae in range for a section that floats or topples, whose results are then overruled.
-_LEAST = 1e-3
+# This keeps the formulae in range for a section that floats or overturns. Such a section fails anyway.
+_TINY = 1e-3
 
 
 class LoadedBase(NamedTuple):
-    """A base in one load case. One that dips is taken by its plan, under the vertical and horizontal loads."""
+    """A base under one load combination. A dipping base is taken by its width in plan, with the vertical and horizontal loads."""
 
     load: LoadCombination
     resultant: Resultant
@@ -42,11 +42,11 @@ class LoadedBase(NamedTuple):
 
     @property
     def effective_width_m(self) -> Array:
-        return np.maximum(self.width_m - 2 * self.eccentricity_m, _LEAST)
+        return np.maximum(self.width_m - 2 * self.eccentricity_m, _TINY)
 
     @property
     def vertical_kn(self) -> Array:
-        return np.maximum(self.resultant.vertical_kn, _LEAST)
+        return np.maximum(self.resultant.vertical_kn, _TINY)
 
     @property
     def pressure_kpa(self) -> Array:
@@ -61,18 +61,18 @@ def level_base(dims: Dims, load: LoadCombination, resultant: Resultant) -> Loade
     return LoadedBase(load, resultant, width_m=dims["base_width_m"], height_m=dims["height_m"])
 
 
-def _least_cover_m(base: LoadedBase, conditions: Conditions) -> Array:
-    """What every panel is sure to have. Rankine's depth is left out, or a heavier wall would earn more bearing."""
+def _minimum_cover_m(base: LoadedBase, conditions: Conditions) -> Array:
+    """The cover that every panel is sure to have. Rankine's depth is left out, or a heavier wall would gain bearing capacity."""
     return np.minimum(embedment_m(base.height_m, conditions), conditions.known_cover_m)
 
 
 def counted_cover_m(base: LoadedBase, conditions: Conditions) -> Array:
-    """On a hillside the ground over the toe ends just in front of it, and holds nothing down."""
-    return _least_cover_m(base, conditions) * conditions.criteria.foundation.level_in_front
+    """The cover that counts as surcharge. On a hillside it is zero, because the ground falls away in front of the toe."""
+    return _minimum_cover_m(base, conditions) * conditions.criteria.foundation.level_in_front
 
 
 def water_below_m(base: LoadedBase, conditions: Conditions) -> Values:
-    """From the base's lowest point down to the water, taken as level. Negative where the base is under it."""
+    """The depth of the water table below the base's lowest point. It is negative where the base is under water."""
     base_depth_m = base.height_m + base.heel_drop_m
     if conditions.fill.water_depth_m is not None:
         return conditions.fill.water_depth_m - base_depth_m
@@ -101,7 +101,7 @@ class Capacity(NamedTuple):
 
 
 def bearing_capacity(base: LoadedBase, conditions: Conditions) -> Capacity:
-    """As a strip with no depth factors: a panel has neighbours, and the ground over its toe is refill."""
+    """The capacity of a strip footing (IS 6403). It has no depth factors, because the ground over the toe is refill."""
     soil = conditions.ground.design_values(base.load)
     surcharge_kpa, water_m = overburden_kpa(base, conditions, 0.0), water_below_m(base, conditions)
     inclination = bearing.inclination_factors(base.inclination_deg, soil.phi_deg)
@@ -121,7 +121,7 @@ def bearing_capacity(base: LoadedBase, conditions: Conditions) -> Capacity:
 
 
 class SettlingLayers(NamedTuple):
-    """Arrays are (layers, ...), and stresses are at each layer's middle."""
+    """The layers of soil under a base. Arrays are (layers, ...), and stresses are at each layer's middle."""
 
     thickness_m: Array
     depth_m: Array
@@ -134,7 +134,7 @@ def _layers(base: LoadedBase, conditions: Conditions, down_to_m: Values) -> Sett
     ground = conditions.criteria.ground
     widths_m, down_to_m, _ = np.broadcast_arrays(base.width_m, down_to_m, base.vertical_kn)
     edges_m = np.minimum(np.multiply.outer(LAYER_EDGES, widths_m), down_to_m)
-    depth_m = np.maximum((edges_m[1:] + edges_m[:-1]) / 2, _LEAST)
+    depth_m = np.maximum((edges_m[1:] + edges_m[:-1]) / 2, _TINY)
     before_kpa = overburden_kpa(base, conditions, depth_m)
     added_kpa = settlement.spread_kpa(base.pressure_kpa, base.effective_width_m, depth_m)
     if ground.modulus_mpa is None:
@@ -153,10 +153,10 @@ class Movement(NamedTuple):
 
 
 def movement(base: LoadedBase, conditions: Conditions) -> Movement:
-    """Under the whole pressure: nothing is taken off for the ground that was dug out."""
+    """The settlement and tilt under the whole pressure. Nothing is taken off for the ground that was dug out."""
     rock_m = conditions.profile.rock_depth_m
-    layers = _layers(base, conditions, np.maximum(rock_m - _least_cover_m(base, conditions), 0))
-    # A base turns on the soil within a width of it. Rock may lie deeper under one edge, so it is not counted.
+    layers = _layers(base, conditions, np.maximum(rock_m - _minimum_cover_m(base, conditions), 0))
+    # Tilt depends on the soil within one width of the base. Rock may lie deeper under one edge, so it is not counted.
     near = _layers(base, conditions, base.width_m)
     modulus_kpa = (near.added_kpa * near.thickness_m).sum(axis=0) / (near.strain * near.thickness_m).sum(axis=0)
     moment_knm = base.vertical_kn * base.eccentricity_m
@@ -166,7 +166,7 @@ def movement(base: LoadedBase, conditions: Conditions) -> Movement:
 
 
 def with_subsoil(values: dict[str, Array], base: LoadedBase, conditions: Conditions) -> dict[str, Array]:
-    """A base's check values, with those that the project asks of the ground beneath it."""
+    """A base's check values, with bearing capacity, settlement and tilt added where the project asks for them."""
     found = dict(values)
     if conditions.computes_bearing:
         found["bearing_capacity"] = bearing_capacity(base, conditions).factor
@@ -186,7 +186,7 @@ def stability_values(
     return with_subsoil({"sliding": sliding, **turning, "bearing": bearing_kpa}, base, conditions)
 
 
-def subsoil_working(bases: Sequence[LoadedBase], conditions: Conditions) -> list[Calculation]:
+def subsoil_calculation(bases: Sequence[LoadedBase], conditions: Conditions) -> list[Calculation]:
     tables = []
     if conditions.computes_bearing:
         tables += [_loads_table(bases, conditions), _capacity_table(bases, conditions)]
@@ -196,11 +196,11 @@ def subsoil_working(bases: Sequence[LoadedBase], conditions: Conditions) -> list
 
 
 def _surroundings_line(base: LoadedBase, conditions: Conditions) -> str:
-    cover = "No ground over the toe is counted, since it may fall away in front (foundation.level_in_front)."
+    cover = "No ground over the toe is counted, because it may fall away in front (foundation.level_in_front)."
     if cover_m := float(counted_cover_m(base, conditions)):
         cover = f"The ground in front is stated to be level, so {figure(cover_m)} m of cover over the toe is counted."
     elif conditions.criteria.foundation.level_in_front:
-        cover = "No ground over the toe is counted, since none is known to stay there."
+        cover = "No ground over the toe is counted, because it is not known to stay in place."
     water_m = float(water_below_m(base, conditions))
     water = "There is no water table."
     if math.isfinite(water_m):
@@ -219,24 +219,34 @@ def _loads_table(bases: Sequence[LoadedBase], conditions: Conditions) -> Calcula
             figure(base.inclination_deg),
         )
         rows.append((base.load.title, *sizes, *figures((inclination.cohesion, inclination.weight, water), 3)))
-    said = (
-        f"In plan B = {figure(bases[0].width_m, 3)} m, and B' = B − 2e. The load leans α = atan(H/V) from the vertical: "
+    explanation = (
+        f"In plan B = {figure(bases[0].width_m, 3)} m, and B' = B − 2e. The load is inclined at α = atan(H/V) from the vertical: "
         "ic = iq = (1 − α/90)², and iγ = (1 − α/φ)² up to φ. W' runs from 0.5, with water at the base, to 1 with water B' beneath it."
     )
     columns = ("Case", "V kN", "B' m", "α°", "ic, iq", "iγ", "W'")
-    lines = (said, _surroundings_line(bases[0], conditions))
+    lines = (explanation, _surroundings_line(bases[0], conditions))
     return Calculation("Load on the ground (IS 6403)", columns, rows, lines)
 
 
 def _factors_text(soil: Material) -> str:
     nc, nq, ngamma = figures(bearing.capacity_factors(soil.phi_deg))
-    return f"φ {soil.phi_deg:.4g}°, c {soil.cohesion_kpa:.4g} kPa, Nc {nc}, Nq {nq}, Nγ {ngamma}"
+    return f"{shear_strength_text(soil)}, Nc {nc}, Nq {nq}, Nγ {ngamma}"
+
+
+def _soil_lines(bases: Sequence[LoadedBase], conditions: Conditions) -> Iterator[str]:
+    """One line for each set of design values. It names its load cases, unless no case has a factor on strength."""
+    by_case = {base.load.case: conditions.ground.design_values(base.load) for base in bases}
+    is_factored = set(by_case.values()) != {conditions.ground}
+    for soil in dict.fromkeys(by_case.values()):
+        cases = ", ".join(case for case in by_case if by_case[case] == soil)
+        general, local = _factors_text(soil), _factors_text(bearing.in_local_shear(soil))
+        heading = f"Design values ({cases}). " if is_factored else ""
+        yield f"{heading}General shear: {general}. Local shear, with two thirds of c and tan φ: {local}."
 
 
 def _capacity_table(bases: Sequence[LoadedBase], conditions: Conditions) -> Calculation:
     capacities = [bearing_capacity(base, conditions) for base in bases]
-    soil = capacities[0].soil
-    share = general_shear_share(conditions.criteria.ground.shear_failure, soil.phi_deg)
+    share = general_shear_share(conditions.criteria.ground.shear_failure, conditions.ground.phi_deg)
     rows: list[tuple[str, ...]] = []
     for base, found in zip(bases, capacities):
         modes = ((found.general_kpa, share), (found.local_kpa, 1 - share))
@@ -244,11 +254,12 @@ def _capacity_table(bases: Sequence[LoadedBase], conditions: Conditions) -> Calc
         net = figures((found.net_ultimate_kpa, found.net_pressure_kpa), 1)
         rows.append((base.load.title, *sums, *net, figure(found.factor, 3)))
     lines = (
-        "Each sum is c·Nc·ic + q(Nq − 1)iq + ½B'γ·Nγ·iγ·W', "
+        "The three terms are c·Nc·ic + q(Nq − 1)iq + ½B'γ·Nγ·iγ·W', "
         f"with q = {figure(capacities[0].surcharge_kpa, 1)} kPa, as a strip with no depth factors.",
-        f"General shear: {_factors_text(soil)}. Local shear, with two thirds of c and tan φ: {_factors_text(bearing.in_local_shear(soil))}.",
-        f"The net ultimate capacity is {share:.3g} × general + {1 - share:.3g} × local (ground.shear_failure). The factor is that over V/B' − q.",
-        "The formula is second-hand, and is for level ground. On a hillside, slips beneath the wall decide whether the foundation holds.",
+        *_soil_lines(bases, conditions),
+        f"The net ultimate capacity is {share:.3g} × general + {1 - share:.3g} × local (ground.shear_failure). "
+        "The factor of safety divides it by V/B' − q.",
+        "The formula is not checked against the original code, and is for level ground. On a hillside, slips beneath the wall govern.",
     )
     columns = ("Case", "General kPa", "Local kPa", "Ultimate", "V/B' − q", "Factor")
     return Calculation("Bearing capacity (IS 6403, TI 9.1)", columns, rows, lines)
@@ -274,15 +285,15 @@ def _movement_table(bases: Sequence[LoadedBase], conditions: Conditions) -> Calc
         else f"Hough's log10(1 + Δσ/σ0)/C', with C' = {ground.bearing_index:g}"
     )
     turned_base, turned = max(moved, key=lambda each: float(each[1].tilt_mm_m))
-    secant = "" if ground.modulus_mpa else ", which is stress over strain within B of the base"
+    secant = "" if ground.modulus_mpa else ", which is the stress divided by the strain within B of the base"
     toward = "outward" if turned_base.resultant.eccentricity_m >= 0 else "toward the fill"
     lines = (
         f"{base.load.title}: V/B' = {figure(base.pressure_kpa, 1)} kPa on B' = {figure(base.effective_width_m, 3)} m, and Δσ = V/(B' + z). "
         f"Strain is {strain}, down to {LAYER_EDGES[-1]:g}B or to rock.",
         *(() if ground.modulus_mpa else [_surroundings_line(base, conditions)]),
-        f"{turned_base.load.title}: tilt = 16(1 − ν²)M/πEB² = {figure(turned.tilt_mm_m)} mm a metre, {toward}, with ν = {settlement.POISSON:g}, "
+        f"{turned_base.load.title}: tilt = 16(1 − ν²)M/πEB² = {figure(turned.tilt_mm_m)} mm per metre, {toward}, with ν = {settlement.POISSON:g}, "
         f"M = V·e = {figure(turned.moment_knm, 1)} kNm, B = {figure(base.width_m, 3)} m and E = {figure(turned.modulus_kpa / 1000)} MPa{secant}.",
-        "These are estimates. They leave out consolidation, creep, earthquakes, and the weight of the fill beyond the heel.",
+        "These are estimates. They leave out consolidation, creep, settlement due to shaking, and the weight of the fill beyond the heel.",
     )
-    columns = ("Depth z m", "Layer m", "σ0 kPa", "Δσ kPa", "Settles mm")
+    columns = ("Depth z m", "Layer m", "σ0 kPa", "Δσ kPa", "Settlement mm")
     return Calculation("Settlement and tilt (IPS 8.2.5)", columns, rows, lines)

@@ -1,4 +1,4 @@
-"""What every gravity type shares: its checks, and the working behind them."""
+"""What every gravity type shares: its checks, and their calculation."""
 
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
@@ -9,18 +9,26 @@ import numpy as np
 from roadwalls.common.arrays import Array
 from roadwalls.mechanics import gravity
 from roadwalls.mechanics.gravity import Body
+from roadwalls.mechanics.ground import Material
 from roadwalls.mechanics.loads import Force, LoadCombination
 from roadwalls.mechanics.rigid_body import Point, Resultant
 from roadwalls.mechanics.thrust import Thrust, coefficients, lean_deg
-from roadwalls.walls.calculation import Calculation, base_lines, figure, forces_table, inputs_table
+from roadwalls.walls.calculation import (
+    Calculation,
+    base_lines,
+    factors_lines,
+    figure,
+    forces_table,
+    inputs_table,
+)
 from roadwalls.walls.checks import Results, keep_worst
 from roadwalls.walls.conditions import Conditions
-from roadwalls.walls.families.bearing import LoadedBase, subsoil_working, with_subsoil
+from roadwalls.walls.families.bearing import LoadedBase, subsoil_calculation, with_subsoil
 from roadwalls.walls.protocol import Dims, FootedType, Shape
 
 
 class LoadedWall(NamedTuple):
-    """Sections with all that acts on them."""
+    """One or many gravity sections, with the thrust and the load combinations that act on them."""
 
     body: Body
     thrust: Thrust
@@ -36,7 +44,7 @@ class LoadedWall(NamedTuple):
 
 
 def as_point(points: Array) -> Point:
-    """From (..., 2) to an x and a z."""
+    """The x and the z of points that are given as (..., 2)."""
     return points[..., 0], points[..., 1]
 
 
@@ -57,7 +65,9 @@ def base_results(wall: LoadedWall, conditions: Conditions) -> Results:
     for load in wall.loads:
         forces = gravity.wall_forces(wall.body, wall.thrust, load)
         values = gravity.base_values(wall.body, forces, conditions.footing, load)
-        if conditions.computes_bearing or conditions.settles:  # it resolves the forces again
+        if (
+            conditions.computes_bearing or conditions.settles
+        ):  # only then is it worth resolving the forces again
             values = with_subsoil(values, loaded_base(wall.body, forces, load), conditions)
         keep_worst(results, load.case, values)
     return results
@@ -80,22 +90,24 @@ def mean_pressure_kpa(wall: LoadedWall) -> Array:
 
 
 def coulomb_lines(wall: LoadedWall, conditions: Conditions) -> list[str]:
-    """For each load case, where its thrust comes from."""
+    """For each load combination, a line that shows how its thrust is found."""
     lean = lean_deg(wall.body.heel, wall.body.back_top)
     lines = []
     height_m = wall.body.back_top[1] - wall.body.heel[1]
     for load in wall.loads:
         fill = conditions.fill.design_values(load)
         static_k, own_k = coefficients(fill, lean, load)
-        shaken = f", (1 + kv) × Mononobe-Okabe = {figure(own_k, 4)}" if load.has_earthquake else ""
+        seismic = f", (1 + kv) × Mononobe-Okabe = {figure(own_k, 4)}" if load.has_earthquake else ""
         lines.append(
-            f"Back h = {figure(height_m, 3)} m, leaning {figure(lean)}°: Coulomb's Ka = {figure(static_k, 4)}{shaken}; "
-            f"q = {load.surcharge_kpa:g} kPa. Soil ½Kγh² and traffic Kqh dip {figure(lean + fill.delta_deg)}°."
+            f"Back h = {figure(height_m, 3)} m, leaning {figure(lean)}°: Coulomb's Ka = {figure(static_k, 4)}{seismic}; "
+            f"q = {load.surcharge_kpa:g} kPa. The thrusts of soil, ½Kγh², and of traffic, Kqh, dip {figure(lean + fill.delta_deg)}°."
         )
     return lines
 
 
-def gravity_working(wall: LoadedWall, conditions: Conditions, thrust_lines: Sequence[str]) -> list[Calculation]:
+def gravity_calculation(
+    wall: LoadedWall, conditions: Conditions, thrust_lines: Sequence[str], retained: Sequence[Material] = ()
+) -> list[Calculation]:
     body, footing = wall.body, conditions.footing
     tables = []
     bases = []
@@ -105,15 +117,16 @@ def gravity_working(wall: LoadedWall, conditions: Conditions, thrust_lines: Sequ
         level = gravity.on_heel_level(body, forces, footing, load)
         tan_phi = footing.ground_friction(load)
         lines = [
+            *factors_lines(load, conditions, retained),
             f"Wall area {figure(body.area.area_m2, 3)} m². {thrust_line}",
             *base_lines(base, footing.base_friction(load)),
-            f"Level through the heel, with the ground wedge: {figure(tan_phi, 3)} × {figure(level.normal_kn)} / "
+            f"Sliding on the level plane through the heel, with the ground wedge: {figure(tan_phi, 3)} × {figure(level.normal_kn)} / "
             f"{figure(level.shear_kn)} = {figure(level.sliding(tan_phi), 3)}",
         ]
         uplift = body.water_under((0.0, 0.0), body.heel, load)
         tables.append(forces_table(load, [*forces, *uplift], base, lines))
         bases.append(loaded_base(body, forces, load))
-    return [*tables, *subsoil_working(bases, conditions), _courses_table(wall)]
+    return [*tables, *subsoil_calculation(bases, conditions), _courses_table(wall)]
 
 
 def _courses_table(wall: LoadedWall) -> Calculation:
@@ -131,7 +144,7 @@ def _courses_table(wall: LoadedWall) -> Calculation:
 
 
 class GravityWall(FootedType):
-    """A type that stands by its own weight. It says what acts on it; the checks follow."""
+    """A type that stands by its own weight. A subclass gives the loads, and this class makes the checks."""
 
     @abstractmethod
     def apply_loads(self, dims: Dims, conditions: Conditions) -> LoadedWall: ...
@@ -146,7 +159,7 @@ class GravityWall(FootedType):
     def mean_pressure_kpa(self, dims: Dims, conditions: Conditions) -> Array:
         return mean_pressure_kpa(self.apply_loads(dims, conditions))
 
-    def working(self, dims: Dims, conditions: Conditions) -> list[Calculation]:
+    def calculation(self, dims: Dims, conditions: Conditions) -> list[Calculation]:
         wall = self.apply_loads(dims, conditions)
         inputs = inputs_table(conditions, wall.body.outline, f"{self.title}, {wall.body.gamma_kn_m3:g} kN/m³")
-        return [inputs, *gravity_working(wall, conditions, self.thrust_lines(dims, wall, conditions))]
+        return [inputs, *gravity_calculation(wall, conditions, self.thrust_lines(dims, wall, conditions))]

@@ -20,6 +20,7 @@ from roadwalls.walls.calculation import (
     Calculation,
     base_lines,
     by_case_text,
+    factors_lines,
     figure,
     forces_table,
     inputs_table,
@@ -27,7 +28,7 @@ from roadwalls.walls.calculation import (
 )
 from roadwalls.walls.checks import Results, keep_worst, passes
 from roadwalls.walls.conditions import Conditions, embedment_m
-from roadwalls.walls.families.bearing import level_base, stability_values, subsoil_working
+from roadwalls.walls.families.bearing import level_base, stability_values, subsoil_calculation
 from roadwalls.walls.families.slabs import Slab, chosen_bars, concrete_text, effective_depth_mm, members_table
 from roadwalls.walls.measuring import Bar, Measure, SitedPanels, flat_area
 from roadwalls.walls.protocol import Dims, FootedType, Piece, Shape, take_rows
@@ -37,17 +38,19 @@ _FRONT_SLOPE_CLASSES_DEG = np.array([10.0, 20.0, 90.0])
 _KEYS_M = (0.0, 0.3, 0.6, 0.9)
 _BASES_PER_HEIGHT = steps(0.44, 1.6, 0.04)
 _SLABS_PER_HEIGHT = (0.05, 0.065, 0.08, 0.1, 0.125, 0.16)
-# Past this much steel a thicker member is the cheaper one.
+# With more steel than this, a thicker member is cheaper.
 ECONOMIC_STEEL_PCT = 0.75
-# Digging and filling a m² over the slab, against a m² of reinforced concrete.
+# The cost of digging and refilling, as a share of the cost of the same volume of reinforced concrete.
 _EARTH_COST = 0.04
 
 
 class Loading(NamedTuple):
+    """The forces on a wall in one load combination, and their resultants."""
+
     load: LoadCombination
     forces: list[Force]
     base: Resultant
-    plane: Resultant  # on which it slides: the base, or the level of the key's tip
+    plane: Resultant  # the plane of sliding: the base, or the level of the key's tip
     passive_kn: Array
 
 
@@ -74,7 +77,7 @@ def _frame(dims: Dims, height_m: Values) -> StemAndSlab:
 
 
 def envelope(actions: Sequence[tuple[LoadCombination, Action]]) -> dict[str, Action]:
-    """The greatest moment and shear of each case."""
+    """The maximum moment and shear in each load case."""
     worst: dict[str, Action] = {}
     for load, (moment_knm, shear_kn) in actions:
         before = worst.get(load.case, Action(np.zeros(()), np.zeros(())))
@@ -90,6 +93,7 @@ def is_economic(slab: Slab, conditions: Conditions) -> Array:
 
 
 def _passive_kn(dims: Dims, conditions: Conditions, load: LoadCombination, base: Resultant) -> Array:
+    """The passive force on the shear key."""
     ground, key_m, water_m = conditions.ground, dims["key_m"], conditions.fill.water_depth_m
     phi_deg = load.factors.design_angle_deg(ground.phi_deg)
     if conditions.criteria.concrete.shear_key == "bearing":
@@ -104,6 +108,8 @@ def _passive_kn(dims: Dims, conditions: Conditions, load: LoadCombination, base:
 
 @dataclass(frozen=True, eq=False)
 class SlabWall(FootedType):
+    """A reinforced concrete type with a thin stem on a base slab."""
+
     lowest_m: float
     toes_per_height: tuple[float, ...]
 
@@ -131,7 +137,7 @@ class SlabWall(FootedType):
 
     @abstractmethod
     def bars(self, dims: Dims, sited: SitedPanels, conditions: Conditions) -> list[Bar]:
-        """`dims` here are flat: one value for each panel."""
+        """The bar schedule. Here `dims` have one value for each panel."""
 
     @abstractmethod
     def bar_pieces(self, dims: Dims, height_m: float, conditions: Conditions) -> list[Piece]: ...
@@ -182,7 +188,7 @@ class SlabWall(FootedType):
     def slabs(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> list[Slab]:
         key_m, on_key = dims["key_m"], []
         for each in loadings:
-            # The key takes what the ground in front can give, or what friction leaves, whichever is more.
+            # The key takes the larger of the passive force and the shear that base friction does not resist.
             left_kn = each.base.shear_kn - conditions.footing.base_friction(each.load) * each.base.normal_kn
             push_kn = np.maximum(each.passive_kn, left_kn) * (key_m > 0)
             on_key.append((each.load, Action(push_kn * key_m * 2 / 3, push_kn)))
@@ -200,28 +206,30 @@ class SlabWall(FootedType):
         return results | self.detail_shares(dims, loadings, conditions)
 
     def _reinforce(self, dims: Dims, conditions: Conditions) -> tuple[dict[str, Array], Array]:
-        """With its bars, and whether they are few enough to be economic."""
+        """The sections with their bars chosen, and whether each has little enough steel to be economic."""
         loadings = self.loadings(dims, conditions)
         whole = dict(dims)
         lean = np.ones((), dtype=bool)
         needed_mm2: dict[str, Array] = {}
         for slab in self.slabs(dims, loadings, conditions):
-            # A layer that serves several sections suits the worst.
+            # A layer of bars that runs through several sections is sized for the worst of them.
             needed_mm2[slab.layer] = np.maximum(slab.needed_mm2(conditions), needed_mm2.get(slab.layer, 0))
             whole |= chosen_bars(slab.layer, needed_mm2[slab.layer], slab.widest_mm)
             lean = lean & (slab.short or is_economic(slab, conditions))
         return whole | self.add_details(whole, loadings, conditions), lean
 
     def _stems_m(self, heights_m: Array, top_m: float, conditions: Conditions) -> Array:
+        """For each height, the thinnest stem that has an economic amount of steel."""
         others = {"top_width_m": top_m, "toe_m": 0, "base_width_m": 9, "slab_m": 0.3}
         dims = family(height_m=heights_m, stem_m=steps(0.25, 2.0, 0.05), **others)
 
-        def serving(some: Dims) -> Array:
+        def is_thick_enough(some: Dims) -> Array:
             return is_economic(self.stem_slab(frame_of(some, conditions), conditions), conditions)
 
-        return cheapest_passing(dims, dims["stem_m"], serving)["stem_m"]
+        return cheapest_passing(dims, dims["stem_m"], is_thick_enough)["stem_m"]
 
     def _candidates(self, conditions: Conditions) -> tuple[dict[str, Array], Array]:
+        """Every section that may be tried at each height, and its relative cost."""
         heights_m = steps(self.lowest_m, self.max_height_m, 1.0)
         rule = conditions.criteria.concrete.shear_key
         is_gentle = conditions.front_slope_deg < conditions.ground.phi_deg
@@ -307,7 +315,7 @@ class SlabWall(FootedType):
         }
         return {label: f"{dims[name]:.2f}" for label, name in sizes.items()}
 
-    def working(self, dims: Dims, conditions: Conditions) -> list[Calculation]:
+    def calculation(self, dims: Dims, conditions: Conditions) -> list[Calculation]:
         loadings = self.loadings(dims, conditions)
         wall = f"{self.title}, {self.gamma_kn_m3(conditions):g} kN/m³, with a {PARAPET_M:g} m parapet"
         tables = [inputs_table(conditions, self.shape(dims, dims["height_m"]).outline, wall)]
@@ -316,28 +324,30 @@ class SlabWall(FootedType):
             lines = base_lines(base, friction)
             if dims["key_m"]:
                 lines[1] = (
-                    f"At the key's tip, with the ground beside it: N = {figure(plane.normal_kn)} kN, "
+                    f"At the key's tip, including the ground beside the key: N = {figure(plane.normal_kn)} kN, "
                     f"T = {figure(plane.shear_kn)} kN, passive {figure(passive_kn)} kN {_passive_basis(conditions)}. "
                     + base_lines(plane, friction, float(passive_kn))[1]
                 )
-            tables.append(forces_table(load, forces, base, [rankine_line(conditions.fill, load), *lines]))
+            lines = [*factors_lines(load, conditions), rankine_line(conditions.fill, load), *lines]
+            tables.append(forces_table(load, forces, base, lines))
         slabs = [
             slab for slab in self.slabs(dims, loadings, conditions) if slab.member != "key" or dims["key_m"]
         ]
-        tables += subsoil_working([level_base(dims, each.load, each.base) for each in loadings], conditions)
-        tables += stem_loads_working(frame_of(dims, conditions), conditions)
+        tables += subsoil_calculation([level_base(dims, each.load, each.base) for each in loadings], conditions)
+        tables += stem_loads_calculation(frame_of(dims, conditions), conditions)
         return [*tables, members_table(slabs, dims, conditions, self.detail_lines(dims, loadings, conditions))]
 
 
 def _passive_basis(conditions: Conditions) -> str:
     if conditions.criteria.concrete.shear_key == "bearing":
-        return "by Kp × bearing pressure"
-    return f"by Rankine under ground that falls at up to {conditions.front_slope_deg:g}°"
+        return "from Kp × bearing pressure"
+    return f"by Rankine, for ground in front that falls at up to {conditions.front_slope_deg:g}°"
 
 
-def stem_loads_working(wall: StemAndSlab, conditions: Conditions) -> list[Calculation]:
-    fill = conditions.fill
-    forces = added_stem_forces(wall, fill, conditions.combinations[0], wall.stem_m)
+def stem_loads_calculation(wall: StemAndSlab, conditions: Conditions) -> list[Calculation]:
+    load = max(conditions.combinations, key=lambda each: each.factors.stem_loads)
+    phi_deg = conditions.fill.design_values(load).phi_deg
+    forces = added_stem_forces(wall, conditions.fill, load, wall.stem_m)
     if not forces:
         return []
     rows: list[tuple[str, ...]] = []
@@ -349,12 +359,13 @@ def stem_loads_working(wall: StemAndSlab, conditions: Conditions) -> list[Calcul
     rows.append(("Total", figure(total_kn), "", figure(total_knm)))
     factors = by_case_text(conditions, lambda case: case.load_factors["stem_loads"].value)
     lines = [
-        f"These act together, with load factors of {factors}. They size the members, and not the width of the base."
+        f"These act together, with load factors of {factors}. The table is for this combination: {load.title}. "
+        "They affect the members, and not the width of the base."
     ]
     if wall.stem_loads.compaction:
         lines.append(
-            f"Compaction raises the pressure from Ka = {figure(rankine_active(fill.phi_deg), 4)} "
-            f"to K0 = 1 − sin φ = {figure(at_rest(fill.phi_deg), 4)}."
+            f"Compaction raises the pressure from Ka = {figure(rankine_active(phi_deg), 4)} "
+            f"to K0 = 1 − sin φ = {figure(at_rest(phi_deg), 4)}."
         )
     columns = ("Load", "H kN", "Above the slab, m", "M kNm")
     return [Calculation("Added on the stem (IPS 7.5)", columns, rows, tuple(lines))]

@@ -1,4 +1,4 @@
-"""A metre strip of reinforced slab: the bars that it needs, the share of its strength used, and the working."""
+"""A metre strip of reinforced slab: the bars that it needs, the share of its strength that is used, and the calculation."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -23,7 +23,7 @@ def layer_of(dims: Dims, layer: str) -> BarSize:
 
 
 def effective_depth_mm(thickness_m: Values, conditions: Conditions) -> Values:
-    """To the centre of the thickest bar, so that it holds whichever is chosen."""
+    """The depth to the centre of the thickest bar, which is on the safe side for any bar that is chosen."""
     return 1000 * thickness_m - conditions.criteria.concrete.cover_mm - BAR_DIAMETERS_MM[-1] / 2
 
 
@@ -45,14 +45,16 @@ def concrete_text(conditions: Conditions) -> str:
 
 
 class Slab(NamedTuple):
+    """A metre strip of a stem, toe, heel or key, with the moment and shear on one layer of its bars."""
+
     member: str  # names its checks
     layer: str  # names its bars in a section's dimensions
     thickness_m: Values
     actions: Mapping[str, Action]  # the worst in each case, unfactored
     widest_mm: float = WIDEST_SPACING_MM
-    faces: int = 1  # that share the least steel
-    short: bool = False  # bars that cost too little to be a reason for a thicker member
-    place: str = ""  # names its row in the working, where a layer serves several sections
+    faces: int = 1  # the number of faces that share the minimum steel
+    short: bool = False  # short bars cost little, so they never call for a thicker member
+    place: str = ""  # names its row in the calculation, where one layer runs through several sections
 
     def governing(self, conditions: Conditions) -> Action:
         scaled = [
@@ -62,7 +64,7 @@ class Slab(NamedTuple):
         return Action(*np.maximum.reduce(scaled))
 
     def needed_mm2(self, conditions: Conditions) -> Array:
-        """For bending, for shear with no stirrups, and never less than the least allowed."""
+        """The steel needed for bending and for shear without stirrups, and not less than the minimum steel."""
         code = conditions.concrete_code
         depth_mm = effective_depth_mm(self.thickness_m, conditions)
         moment_knm, shear_kn = self.governing(conditions)
@@ -75,7 +77,7 @@ class Slab(NamedTuple):
         return chosen_bars(self.layer, self.needed_mm2(conditions), self.widest_mm)
 
     def shares(self, dims: Dims, conditions: Conditions) -> dict[str, dict[str, Array]]:
-        """By case, each action over the strength against it."""
+        """In each load case, the moment and the shear as shares of the slab's strength."""
         code = conditions.concrete_code
         depth_mm = effective_depth_mm(self.thickness_m, conditions)
         steel_mm2 = provided_mm2(dims, self.layer)
@@ -115,9 +117,19 @@ def members_table(
         if code.limit_state
         else f"M and V are the worst of all cases. To allow for higher stresses they are multiplied by {allowed}."
     )
-    said = f"{concrete_text(conditions)}. {method} Bars develop in {code.development_diameters:.1f} diameters."
-    columns = ("Member", "M kNm", "V kN", "d mm", "Needs mm²", "Has mm²", "Bars, mm", "τv MPa", "τc MPa")
-    return Calculation("Members, per metre", columns, rows, (said, *lines))
+    explanation = f"{concrete_text(conditions)}. {method} The development length is {code.development_diameters:.1f} bar diameters."
+    columns = (
+        "Member",
+        "M kNm",
+        "V kN",
+        "d mm",
+        "Required mm²",
+        "Provided mm²",
+        "Bars, mm",
+        "τv MPa",
+        "τc MPa",
+    )
+    return Calculation("Members, per metre", columns, rows, (explanation, *lines))
 
 
 def spaced_bar(

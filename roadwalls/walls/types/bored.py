@@ -24,7 +24,7 @@ from roadwalls.walls.embedded.wall import EmbeddedType
 from roadwalls.walls.measuring import Bar, Measure, SitedPanels, flat_area
 from roadwalls.walls.protocol import Piece, line_piece
 
-# A kilogram of steel, against a cubic metre bored and concreted.
+# The cost of a kilogram of steel, as a share of the cost of a cubic metre bored and concreted.
 _STEEL_COST = 0.005
 _WIDEST_LINK_MM = tables.LINKS_MM[-1][0]
 _DRAWN_M = 3.0
@@ -51,7 +51,7 @@ class CastWall(EmbeddedType):
 
     @abstractmethod
     def formed_m(self, member: Member) -> float:
-        """The girth of the formwork, for a metre of wall."""
+        """The area of formwork for each m² of wall face."""
 
     @abstractmethod
     def bars(self, member: Member, length_m: Array, height_m: Array) -> list[Bar]: ...
@@ -88,7 +88,7 @@ class CastWall(EmbeddedType):
         concrete = conditions.criteria.concrete
         return (
             f"{concrete.grade.upper()} and Fe {concrete.steel.removeprefix('fe')} under {tables.COVER_MM:g} mm of cover, by IS 456's limit state, "
-            f"over its load factor of {_limit_state(conditions).load_factor:g}."
+            f"divided by its load factor of {_limit_state(conditions).load_factor:g}."
         )
 
 
@@ -99,14 +99,14 @@ def _cheapest_first(kind: CastWall, code: ConcreteCode, gamma_kn_m3: float) -> S
 
 
 def _bar_sets(girth_mm: float, concrete_mm2: float, fewest: int = 1) -> list[tuple[int, float]]:
-    """The counts and diameters that fit along a girth, and are neither too little steel nor too much."""
+    """Each count and diameter of bars that fits along a girth, and is within the limits on the percentage of steel."""
     fewest = max(math.ceil(girth_mm / tables.WIDEST_BARS_MM), fewest)
-    least_pct, most_pct = tables.STEEL_PCT
+    min_pct, max_pct = tables.STEEL_PCT
     return [
         (count, bar_mm)
         for count in range(fewest, int(girth_mm / tables.CLOSEST_BARS_MM) + 1)
         for bar_mm in tables.BAR_DIAMETERS_MM
-        if least_pct <= 100 * count * bar_area_mm2(bar_mm) / concrete_mm2 <= most_pct
+        if min_pct <= 100 * count * bar_area_mm2(bar_mm) / concrete_mm2 <= max_pct
     ]
 
 
@@ -115,7 +115,7 @@ class PileWall(CastWall):
     secant: bool = False  # plain piles close the gaps between the reinforced ones
 
     def pitch_m(self, diameter_m: float) -> float:
-        """Of the reinforced piles."""
+        """The distance between the centres of the reinforced piles."""
         return 2 * (diameter_m - tables.SECANT_OVERLAP_M) if self.secant else diameter_m + tables.PILE_GAP_M
 
     def list_members(self, code: ConcreteCode, gamma_kn_m3: float) -> Iterator[Member]:
@@ -156,7 +156,7 @@ class PileWall(CastWall):
         return 4 * member.concrete_m2 / member.thickness_m
 
     def bars(self, member: Member, length_m: Array, height_m: Array) -> list[Bar]:
-        """Piles run on past the joints, so a panel may hold part of one."""
+        """The bar schedule. Piles take no account of panel joints, so a panel may have a fraction of one."""
         piles = length_m / self.pitch_m(member.thickness_m)
         hoop_m = math.pi * (member.thickness_m - 2 * tables.COVER_MM / 1000)
         uprights = np.maximum(np.round(piles * member.bars), 1)

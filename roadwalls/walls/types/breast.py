@@ -1,4 +1,4 @@
-"""Masonry that holds a hillside: breast, toe and check walls. Thrust is by trial wedge on the real ground."""
+"""Masonry that retains a hillside: breast, toe and check walls. Thrust is by trial wedge on the real ground."""
 
 from dataclasses import replace
 
@@ -18,9 +18,9 @@ from roadwalls.walls.measuring import Measure, SitedPanels
 from roadwalls.walls.protocol import Dims, take_rows
 from roadwalls.walls.types.masonry import MasonryWall
 
-# Wedges come out within this many heights of the back. A longer slide is not a breast wall's to hold (TI 3.3, 20.1b).
+# Wedges meet the ground within this many wall heights. A breast wall does not retain a longer slide (TI 3.3, 20.1b).
 WEDGE_HEIGHTS = 3
-# Dims here also hold hill_m, (..., layers, points): the level of the ground, and of the top of each lower layer, above the
+# Dims here also have hill_m, (..., layers, points): the level of the ground, and of the top of each lower layer, above the
 # wall's top. The points are these numbers of wall heights behind the top of its back.
 HILL_STEPS = WEDGE_HEIGHTS * np.array([0, 0.04, 0.08, 0.13, 0.19, 0.26, 0.34, 0.43, 0.53, 0.64, 0.76, 0.88, 1])
 _STRIDE = 4
@@ -33,7 +33,7 @@ def hill_of(dims: Dims, conditions: Conditions) -> GroundSection:
 
 
 def hillside_conditions(conditions: Conditions, gamma_kn_m3: float) -> Conditions:
-    """The ground itself is what is retained, and it carries no traffic (TI 3.3)."""
+    """The conditions for a wall that retains the natural ground, which carries no traffic (TI 3.3)."""
     ground = conditions.profile.materials[0]
     fill = Fill(
         phi_deg=ground.phi_deg,
@@ -44,7 +44,7 @@ def hillside_conditions(conditions: Conditions, gamma_kn_m3: float) -> Condition
         cohesion_kpa=ground.cohesion_kpa,
     )
     # In front there is a drain, or the hill falls away, so no cover counts toward bearing.
-    # Each is fitted to its own hillside, so none is built to a type.
+    # Each wall is fitted to its own hillside, so type sections are not used.
     return replace(conditions, fill=fill, known_cover_m=0.0, type_step_m=None, has_traffic=False)
 
 
@@ -77,12 +77,12 @@ class BreastWall(MasonryWall):
         for load in wall.loads:
             wedge = back.critical(load)
             line = (
-                f"Back h = {figure(top[1] - heel[1], 3)} m, leaning {figure(lean)}°. The worst trial wedge comes out "
-                f"{figure(wedge.distance_m)} m behind the top and pushes {figure(wedge.thrust_kn)} kN, "
+                f"Back h = {figure(top[1] - heel[1], 3)} m, leaning {figure(lean)}°. The worst trial wedge meets the ground "
+                f"{figure(wedge.distance_m)} m behind the top. Its thrust is {figure(wedge.thrust_kn)} kN, "
                 f"dipping {figure(lean + fill.design_values(load).delta_deg)}°."
             )
             if wedge.is_longest_tried:
-                line += f" It is the longest tried, at {WEDGE_HEIGHTS}H: longer slides are left to the search for slips."
+                line += f" It is the longest tried, at {WEDGE_HEIGHTS}H: the slope check covers longer slides."
             lines.append(line)
         for number, top_m in enumerate(hill.tops_m, 1):
             points = " ".join(f"({figure(x)}, {figure(z)})" for x, z in zip(hill.x_m, top_m))
@@ -91,7 +91,7 @@ class BreastWall(MasonryWall):
         return lines
 
     def fit_worst_hill(self, dims: Dims, hills: Dims, conditions: Conditions) -> dict[str, Array]:
-        """Each section, with the ground that pushes it hardest. `hills` are (panels, slices, layers, points)."""
+        """Each section with the hillside that gives the highest thrust. `hills` are (panels, cross-sections, layers, points)."""
         shape = self.shape(dims, dims["height_m"])
         heel, top = as_point(shape.heel[:, None]), as_point(shape.back_top[:, None])
         hill = hill_of({**hills, "height_m": dims["height_m"][:, None]}, conditions)
@@ -101,28 +101,28 @@ class BreastWall(MasonryWall):
         return {**dims, **take_rows(hills, (np.arange(len(worst)), worst))}
 
     def wedge_reach_m(self, dims: Dims, conditions: Conditions) -> Array:
-        """How far behind the top the longest of the governing wedges comes out."""
+        """How far behind the top the longest of the critical wedges meets the ground."""
         body = self.apply_loads(dims, conditions).body
         back = WedgesBehind(body.heel, body.back_top, hill_of(dims, conditions), conditions.fill)
         return np.maximum.reduce([back.critical(load).distance_m for load in conditions.combinations])
 
-    def _hopeless(self, dims: Dims, conditions: Conditions) -> Array:
-        """Under a sliding hill both the narrowest and the widest base fall far short, so none between is worth trying."""
+    def _fails_by_far(self, dims: Dims, conditions: Conditions) -> Array:
+        """Which sections fail in sliding by so much, at both their narrowest and widest base, that no other width is tried."""
         load = max(conditions.combinations, key=lambda each: (each.kh, -each.kv))
         far_short = 0.8 * conditions.limit("sliding", load.case)
-        hopeless = np.ones(len(dims["height_m"]), dtype=bool)
+        fails = np.ones(len(dims["height_m"]), dtype=bool)
         for width_m in (dims["base_width_m"], battered.widest_m(dims, conditions.fill.phi_deg)):
-            wall = self.apply_loads(take_rows(battered.with_width(dims, width_m), hopeless), conditions)
+            wall = self.apply_loads(take_rows(battered.with_width(dims, width_m), fails), conditions)
             sliding = wall.on_base(load).sliding(conditions.footing.base_friction(load))
-            hopeless[hopeless.copy()] = sliding < far_short
-        return hopeless
+            fails[fails.copy()] = sliding < far_short
+        return fails
 
     def widen_to_hill(self, dims: Dims, conditions: Conditions) -> tuple[dict[str, Array], Array]:
-        """The sections, and which of them pass. One that fails is given the widest base that was tried."""
+        """The sections widened until they pass, and which of them do. One that fails is given the widest base that was tried."""
         width_m = np.full(len(dims["height_m"]), np.nan)
-        hopeful = ~self._hopeless(dims, conditions)
-        width_m[hopeful] = battered.least_passing_width_m(
-            take_rows(dims, hopeful), self.apply_loads, conditions, _STRIDE
+        may_pass = ~self._fails_by_far(dims, conditions)
+        width_m[may_pass] = battered.narrowest_passing_width_m(
+            take_rows(dims, may_pass), self.apply_loads, conditions, _STRIDE
         )
         failing = np.isnan(width_m)
         widest_m = np.maximum(battered.widest_m(dims, conditions.fill.phi_deg), dims["base_width_m"])

@@ -81,8 +81,8 @@ class CantileverWall(SlabWall):
         shared = " Toe and heel share the moment added on the stem, in proportion to their lengths."
         return [
             "The stem is taken at its foot. Toe and heel are taken wherever M and V peak, "
-            "but the toe's shear no nearer than d to the stem. "
-            f"Half the stem's bars suffice down to {figure(dims['halved_above_m'])} m below the top; "
+            "except that the toe's shear is taken at least d from the stem. "
+            f"Half the stem's bars are enough down to {figure(dims['halved_above_m'])} m below the top; "
             f"the others stop {figure(dims['short_bar_m'])} m above the slab."
             + (shared if any(conditions.stem_loads) else "")
         ]

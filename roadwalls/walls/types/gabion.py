@@ -17,16 +17,16 @@ from roadwalls.walls.sizing import cheapest_section, family
 
 BASKET_M = 1.0
 WIDTH_STEP_M = 0.5
-MOST_COURSES = 6
-# A step in front puts the toe further down the hill; this is its cost, in m² of section for each metre.
+MAX_COURSES = 6
+# A step in front puts the toe further down the hill. Each metre of that costs as much as this many m² of section.
 _REACH_COST = 1.0
 
 
 def _courses(dims: Dims) -> list[tuple[Array, Array]]:
-    """The front and back of each course from the bottom. A lower wall repeats its top one."""
+    """The x of the front and the back of each course, from the bottom. A lower wall repeats its top course."""
     last = np.round(dims["height_m"] / BASKET_M) - 1
     found = []
-    for number in range(MOST_COURSES):
+    for number in range(MAX_COURSES):
         course = np.minimum(number, last)
         share = course / np.maximum(last, 1)
         taper_m = (dims["top_width_m"] - dims["base_width_m"]) * share
@@ -49,7 +49,7 @@ class GabionWall(GravityWall):
             least_height_m=BASKET_M / 2,
         )
         fronts_m, backs_m = np.moveaxis(np.array(_courses(dims)), 1, 0)
-        above_m = np.maximum(dims["height_m"] - BASKET_M * np.arange(MOST_COURSES)[:, None, None], BASKET_M)
+        above_m = np.maximum(dims["height_m"] - BASKET_M * np.arange(MAX_COURSES)[:, None, None], BASKET_M)
         leans = (backs_m - backs_m[-1]) / above_m <= np.tan(np.radians(max_lean_deg(conditions.fill.phi_deg)))
         seated = (np.diff(backs_m, axis=0) <= 1e-9).all(axis=0)
         seated &= np.abs(backs_m[-1] - fronts_m[-1] - dims["top_width_m"]) < 1e-9
@@ -108,4 +108,4 @@ class GabionWall(GravityWall):
         }
 
 
-GABION = GabionWall("gabion", "Gabion", "G", max_height_m=MOST_COURSES * BASKET_M)
+GABION = GabionWall("gabion", "Gabion", "G", max_height_m=MAX_COURSES * BASKET_M)

@@ -68,7 +68,7 @@ class MasonryWall(battered.BatteredWall):
         return self.table.bands
 
     def size(self, conditions: Conditions) -> Dims:
-        """Under type sections only the types are sized, since every other height takes one of theirs."""
+        """A section for each height. With type sections only those are sized, because every other height uses one of them."""
         heights_m, step_m = self.heights_m, conditions.type_step_m
         rows = type_rows(heights_m, step_m) if step_m else np.arange(len(heights_m))
         sized, own = np.unique(rows, return_inverse=True)
@@ -90,7 +90,7 @@ class MasonryWall(battered.BatteredWall):
         return measuring.roadside(sited, dims["height_m"])
 
     def class_limits_m(self, conditions: Conditions) -> tuple[float, float]:
-        """The greatest heights in dry and in banded masonry (TI 4.2, 5.3)."""
+        """The maximum heights of dry and of banded masonry (TI 4.2, 5.3)."""
         masonry = conditions.criteria.masonry
         return (0.0, 0.0) if conditions.wet else (masonry.dry_to_m + 1e-9, masonry.banded_to_m + 1e-9)
 
@@ -133,12 +133,12 @@ class MasonryWall(battered.BatteredWall):
 
 
 class _Reproportioned(MasonryWall):
-    """One batter and one toe at every height; only the heel is widened."""
+    """A masonry wall with one batter and one toe at every height. Only its heel is widened."""
 
     def size(self, conditions: Conditions) -> Dims:
         above_footing = self.heights_m > self.table.soil[0].footing_m + 0.2
         start = self.table_sections(self.heights_m[above_footing], conditions)
-        width_m = battered.least_passing_width_m(start, self.apply_loads, conditions)
+        width_m = battered.narrowest_passing_width_m(start, self.apply_loads, conditions)
         return battered.with_width(start, np.where(np.isnan(width_m), start["base_width_m"], width_m))
 
 
@@ -158,13 +158,13 @@ def _cut_into_layers(outline: Array, layers: Sequence[tuple[str, _Line, _Line]])
         for _, (low_m, low_dip), (high_m, high_dip) in layers
     ]
     cut = shapely.intersection(shapely.buffer(shapely.polygons(outline), 0), shapely.polygons(np.array(strips)))
-    return filled_pieces([material for material, _, _ in layers], cut, least_area_m2=1e-4)
+    return filled_pieces([material for material, _, _ in layers], cut, min_area_m2=1e-4)
 
 
 def stonework(
     sited: SitedPanels, outline: Array, dims: Dims, bands: Bands, dry: Array, mortar: Array
 ) -> list[Measure]:
-    """Masonry net of bond stones, and the bond stones (TI Tables 9 and 10)."""
+    """The masonry less bond stones, and the bond stones (TI Tables 9 and 10). A panel that is neither dry nor in mortar is banded."""
     face_m = sited.height_m - dims["footing_m"]
     body = area_of(outline, dims["footing_m"], dims["base_dip"])
     masonry = [
@@ -190,7 +190,7 @@ def stonework(
 def _bond_stones(
     sited: SitedPanels, body: Area, face_m: Array, face_x_m: Array, masonry: Sequence[Measure]
 ) -> Iterator[Measure]:
-    """They are taken out of each class of masonry in proportion to its volume."""
+    """The bond stones, which are deducted from each class of masonry in proportion to its volume."""
     side_m = tables.BOND_STONE_SIDE_M
     count = tables.BOND_STONES_PER_M2 * sited.swept(face_m, face_m * face_x_m)
     length_m = tables.BOND_STONE_LENGTH_RATIO * sited.mean(body.area_m2) / sited.mean(face_m)

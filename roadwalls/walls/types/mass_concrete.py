@@ -1,6 +1,6 @@
 """Plain concrete gravity walls, and semi-gravity ones, whose reinforced toe lets the body be thinner.
 
-Toe and footing start within the NPTEL lecture's 0.12H to 0.17H, and the base at its 0.5H. The rest is ours.
+Toe and footing start within the NPTEL lecture's 0.12H to 0.17H, and the base at its 0.5H. The other rules are this program's own.
 """
 
 from typing import ClassVar
@@ -85,7 +85,7 @@ class SemiGravityWall(PlainConcreteWall):
     main_items = ("rcc_m3", "formwork_m2", "steel_kg")
 
     def _toe(self, dims: Dims, conditions: Conditions) -> Slab:
-        """Under the peak pressure throughout, with shear at d from the face."""
+        """The toe as a cantilever, with the peak pressure under all of it, and shear taken at d from the face."""
         wall = self.apply_loads(dims, conditions)
         free_m = np.maximum(dims["toe_m"] - effective_depth_mm(dims["footing_m"], conditions) / 1000, 0)
         peaks_kpa = [
@@ -101,9 +101,9 @@ class SemiGravityWall(PlainConcreteWall):
     def check(self, dims: Dims, conditions: Conditions) -> Results:
         return self._toe(dims, conditions).add_checks(super().check(dims, conditions), dims, conditions)
 
-    def working(self, dims: Dims, conditions: Conditions) -> list[Calculation]:
+    def calculation(self, dims: Dims, conditions: Conditions) -> list[Calculation]:
         toe = members_table([self._toe(dims, conditions)], dims, conditions)
-        return [*super().working(dims, conditions), toe]
+        return [*super().calculation(dims, conditions), toe]
 
     def describe(self, dims: Dims) -> dict[str, str]:
         return {**super().describe(dims), "Toe bars": bars_text(dims, "toe")}

@@ -11,6 +11,7 @@ from roadwalls.walls import measuring, trench
 from roadwalls.walls.calculation import (
     Calculation,
     base_lines,
+    factors_lines,
     figure,
     figures,
     forces_table,
@@ -19,19 +20,19 @@ from roadwalls.walls.calculation import (
 )
 from roadwalls.walls.checks import Results, keep_worst
 from roadwalls.walls.conditions import Conditions
-from roadwalls.walls.families.bearing import level_base, stability_values, subsoil_working
+from roadwalls.walls.families.bearing import level_base, stability_values, subsoil_calculation
 from roadwalls.walls.measuring import Measure, SitedPanels, flat_area
 from roadwalls.walls.protocol import Dims, FootedType, Piece, line_piece
 from roadwalls.walls.sizing import cheapest_section, family
 
 _FACING_M = 0.15
 _PAD_WIDTH_M, _PAD_DEPTH_M = 0.35, 0.15
-_LEAST_LENGTH_M = 2.5
+_MIN_LENGTH_M = 2.5
 _STRENGTH_STEP_KN_M = 20.0
 
 
 def _depths_m(dims: Dims) -> Array:
-    """(layers, ...), each in the middle of its lift. A lower wall repeats its last."""
+    """The depth of each geogrid, in the middle of its lift, as (layers, ...). A lower wall repeats its last one."""
     count = int(np.max(np.round(dims["height_m"] / dims["spacing_m"]), initial=1))
     lifts = (np.arange(count) + 0.5).reshape(-1, *[1] * np.ndim(dims["height_m"]))
     return np.minimum(lifts * dims["spacing_m"], dims["height_m"] - dims["spacing_m"] / 2)
@@ -49,7 +50,7 @@ def _base(dims: Dims, conditions: Conditions, load: LoadCombination) -> Resultan
 
 
 def _friction(conditions: Conditions, load: LoadCombination) -> float:
-    """The block slides on the ground or on its lowest layer, whichever is smoother."""
+    """The design value of μ. The block slides on the ground or on its lowest geogrid, whichever has less friction."""
     on_grid = conditions.criteria.reinforced_soil.interaction * np.tan(np.radians(conditions.fill.phi_deg))
     return min(conditions.ground.base_friction, float(on_grid)) / load.factors.friction
 
@@ -68,7 +69,7 @@ class ReinforcedSoilWall(FootedType):
             heel_drop_m=0,
             least_height_m=rules.spacing_m,
         )
-        dims["base_width_m"] += round_up(np.maximum(0.7 * dims["height_m"], _LEAST_LENGTH_M), 0.25)
+        dims["base_width_m"] += round_up(np.maximum(0.7 * dims["height_m"], _MIN_LENGTH_M), 0.25)
         needed_kn_m = [
             _layers(dims, conditions, load).tension_kn.max(axis=0) / conditions.limit("rupture", load.case)
             for load in conditions.combinations
@@ -125,7 +126,7 @@ class ReinforcedSoilWall(FootedType):
             *(line_piece("geogrid", [(0, z_m), (length_m, z_m)], label) for z_m in levels_m),
         ]
 
-    def working(self, dims: Dims, conditions: Conditions) -> list[Calculation]:
+    def calculation(self, dims: Dims, conditions: Conditions) -> list[Calculation]:
         height_m, fill = dims["height_m"], conditions.fill
         outline, bases = self.shape(dims, height_m).outline, []
         tables = [inputs_table(conditions, outline, "The backfill, reinforced; TI 21")]
@@ -135,23 +136,24 @@ class ReinforcedSoilWall(FootedType):
                 block_forces(height_m, dims["base_width_m"], fill, load),
             )
             lines = [
+                *factors_lines(load, conditions),
                 rankine_line(fill, load),
                 *base_lines(base, _friction(conditions, load))[:-1],
                 f"Pressure = N / (B − 2e) = {figure(uniform_pressure_kpa(base), 1)} kPa",
             ]
             tables.append(forces_table(load, forces, base, lines))
             bases.append(level_base(dims, load, base))
-        tables += subsoil_working(bases, conditions)
+        tables += subsoil_calculation(bases, conditions)
         loads = [load for loads in conditions.loaded_combinations for load in loads]
         layers = [_layers(dims, conditions, load) for load in loads]
         forces_kn = (kn for each in layers for kn in (each.tension_kn, each.grip_kn))
         rows = [figures(row) for row in zip(_depths_m(dims), layers[0].embedded_m, *forces_kn)]
         headings = (f"{force} kN. {load.title}" for load in loads for force in ("Pull", "Grip"))
-        said = (
+        explanation = (
             "Pull = Ka(γz + q) × spacing, plus a share of the active wedge's inertia. "
             f"Grip = 2 × {conditions.criteria.reinforced_soil.interaction:g} tan φ × γz × the length beyond Rankine's plane."
         )
-        return [*tables, Calculation("Layers", ("Depth m", "Embedded m", *headings), rows, (said,))]
+        return [*tables, Calculation("Layers", ("Depth m", "Embedded m", *headings), rows, (explanation,))]
 
     def describe(self, dims: Dims) -> dict[str, str]:
         return {

@@ -35,7 +35,7 @@ class SheetPileWall(EmbeddedType):
     main_items = ("sheet_pile_kg", "anchor_m")
 
     def gamma_kn_m3(self, conditions: Conditions) -> float:
-        """Its pans are full of soil."""
+        """The unit weight of the ground, because soil fills the troughs of the sheets."""
         return conditions.ground.gamma_kn_m3
 
     def deepest_m(self, drop_m: float, conditions: Conditions) -> float:
@@ -57,8 +57,9 @@ class SheetPileWall(EmbeddedType):
 
     def strength_line(self, member: Member, conditions: Conditions) -> str:
         return (
-            f"{tables.SHEET_BENDING_SHARE:g} of the yield stress on the modulus, and {tables.SHEET_SHEAR_SHARE:g} of it on webs that hold "
-            f"{tables.SHEET_WEB_SHARE:g} of the steel, with {tables.SHEET_LEFT_AFTER_RUST:g} of the section left after rust."
+            f"{tables.SHEET_BENDING_SHARE:g} of the yield stress is allowed in bending, and {tables.SHEET_SHEAR_SHARE:g} of it in shear. "
+            f"The webs are {tables.SHEET_WEB_SHARE:g} of the steel, "
+            f"and {tables.SHEET_LEFT_AFTER_RUST:g} of the section is left after corrosion."
         )
 
 

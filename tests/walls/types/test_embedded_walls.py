@@ -123,7 +123,7 @@ def test_piles_are_the_last_remedy_for_a_slope(tmp_path):
     assert "since nothing holds the slope under a conventional wall" in panel.reason
 
 
-def test_ground_that_cannot_stand_in_front_holds_no_pile(tmp_path):
+def test_unstable_ground_in_front_supports_no_pile(tmp_path):
     panel = wall(tmp_path, 45, 3, {"walls.types": ["bored_pile"]})
     assert panel.status == "unsolved" and "too little passive resistance" in panel.reason
 
@@ -174,7 +174,7 @@ def test_worse_ground_never_needs_a_shorter_wall(tmp_path, seed):
     assert all(panel.cost + panel.allowance >= first.cost for panel in worse[1:])
 
 
-def test_terrain_that_ends_in_front_is_said_or_refused(tmp_path):
+def test_terrain_that_ends_in_front_is_reported_or_refused(tmp_path):
     given = {"walls.types": ["bored_pile"], **UNCHECKED}
     short, shorter = (
         retaining(plan_wall(tmp_path, hillside(10, 3), given, box=(-30, south, 40, 60)))[0]

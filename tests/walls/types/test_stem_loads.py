@@ -38,13 +38,13 @@ def test_compaction_does_not_raise_the_waters_pressure():
     assert found.shear_kn == pytest.approx((0.5 * (20 - 9.81) + 9.81) * 12.5)
 
 
-def test_none_acts_in_an_earthquake():
-    shaken = next(load for load in conditions().combinations if load.case == "earthquake")
-    assert at_foot(StemLoads(10, 20, True), load=shaken) == at_foot(StemLoads(), load=shaken)
+def test_no_stem_load_acts_in_an_earthquake():
+    seismic = next(load for load in conditions().combinations if load.case == "earthquake")
+    assert at_foot(StemLoads(10, 20, True), load=seismic) == at_foot(StemLoads(), load=seismic)
 
 
 @pytest.mark.parametrize("name", ["cantilever", "counterfort", "buttress"])
-def test_they_load_the_members_and_leave_stability_alone(name):
+def test_stem_loads_act_on_the_members_and_not_on_stability(name):
     kind, plain = WALL_TYPES[name], conditions(ground__bearing_kpa=300)
     loaded, sections = conditions(ground__bearing_kpa=300, **ALL), catalogue(kind, plain)
     results = kind.check(sections.dims, loaded)
@@ -55,7 +55,7 @@ def test_they_load_the_members_and_leave_stability_alone(name):
     assert catalogue(kind, loaded).passing[:3].all()
 
 
-def test_an_l_walls_heel_holds_all_that_is_added_to_its_stem():
+def test_an_l_walls_heel_carries_all_that_is_added_to_its_stem():
     kind = WALL_TYPES["cantilever_l"]
     dims = catalogue(kind, conditions()).designs[2].dims
     plain, iced = (
@@ -72,7 +72,7 @@ def test_the_top_of_a_ribbed_stem_spans_with_the_ice():
 
 
 @pytest.mark.parametrize("name", ["cantilever", "conventional"])
-def test_the_working_shows_them_or_says_that_they_do_not_apply(name):
+def test_the_calculation_shows_stem_loads_or_says_that_they_do_not_apply(name):
     said = run(
         "section", "--height", 4, "--type", name, *(f"--set={k}={str(v).lower()}" for k, v in ALL.items())
     ).stdout

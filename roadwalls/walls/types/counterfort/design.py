@@ -58,7 +58,7 @@ def _stem_at(wall: StemAndSlab, depth_m: Values, layer: str, conditions: Conditi
 
 
 def _top_band_kpa(wall: StemAndSlab, load: LoadCombination, conditions: Conditions) -> Array:
-    """Ice and the parapet load the stem's top edge, and a band beneath it carries them to the ribs."""
+    """The pressure on the top band of the stem, which carries the ice and parapet loads to the ribs."""
     return statics.stem_action(wall, conditions.fill, load, _TOP_BAND_M).shear_kn / _TOP_BAND_M
 
 
@@ -70,14 +70,14 @@ def _stem_top(wall: StemAndSlab, conditions: Conditions) -> Slab:
 
 
 def _starter_m(dims: Dims, conditions: Conditions) -> Array:
-    """How far the bars at the stem's foot rise. Their moment is gone a third of a span up (IS 456 26.2.3.1)."""
+    """How far the bars at the stem's foot rise. The moment ends a third of a span up, and they run on by IS 456 26.2.3.1."""
     beyond_mm = np.maximum(effective_depth_mm(dims["stem_m"], conditions), 12 * dims["stem_foot_bar_mm"])
     rise_m = SPACING_M / 3 + beyond_mm / 1000
     return round_up(np.maximum(rise_m, development_m(dims, "stem_foot", conditions)), 0.05)
 
 
 class _Rib(NamedTuple):
-    """One rib in one load case, scaled as that case's stresses allow."""
+    """The actions on one rib in one load combination, multiplied by that case's factor for working stress."""
 
     case: str
     moment_knm: Array
@@ -88,7 +88,7 @@ class _Rib(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class RibbedWall(SlabWall):
-    behind: bool = True  # counterforts hang from the slabs in tension; buttresses prop them
+    behind: bool = True  # counterforts are behind the stem, in tension; buttresses are in front
 
     def rib_thickness_m(self, dims: Dims) -> float:
         return dims["rib_m"]
@@ -104,7 +104,7 @@ class RibbedWall(SlabWall):
         return _stem_at(wall, wall.stem_m, "stem", conditions)
 
     def _spanned_kpa(self, wall: StemAndSlab, each: Loading, conditions: Conditions) -> Array:
-        """The greatest net load on the part of the base that spans between ribs."""
+        """The maximum net load on the part of the base that spans between ribs."""
         return np.maximum(*map(np.abs, ribs.ribbed_base_kpa(wall, each, conditions, self.behind)))
 
     def base_slabs(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> list[Slab]:
@@ -137,24 +137,24 @@ class RibbedWall(SlabWall):
                 _top_band_kpa(wall, each.load, conditions),
             )
             on_slab_kpa = self._spanned_kpa(wall, each, conditions)
-            # In an earthquake the rib also holds back its own mass.
-            held = area_of(ribs.rib_outline(wall, wall.height_m, self.behind))
+            # In an earthquake the rib also resists its own inertia.
+            side = area_of(ribs.rib_outline(wall, wall.height_m, self.behind))
             share = rib_thickness_m(wall.height_m) / SPACING_M
-            inertia_kn = each.load.kh * held.area_m2 * wall.gamma_kn_m3 * share
-            tie_scale = scale if self.behind else 0.0  # a buttress is pushed on, and needs no ties for that
+            inertia_kn = each.load.kh * side.area_m2 * wall.gamma_kn_m3 * share
+            tie_scale = scale if self.behind else 0.0  # the slabs press on a buttress, so it needs no ties
             moment_knm = scale * (action.moment_knm + inertia_kn * wall.stem_m / 3)
             pulls_kn_m = (tie_scale * on_stem_kpa, tie_scale * on_slab_kpa)
             found.append(_Rib(each.load.case, moment_knm, scale * (action.shear_kn + inertia_kn), *pulls_kn_m))
         return found
 
     def _rib_section_mm(self, wall: StemAndSlab) -> tuple[Array, Array]:
-        """Width, and effective depth square to the sloping edge."""
+        """A rib's width, and its effective depth at right angles to its sloping edge."""
         foot_m = wall.heel_m if self.behind else wall.toe_m
         depth_m = (foot_m + wall.stem_base_m) * wall.stem_m / np.hypot(wall.stem_m, foot_m) - _RIB_BAR_DEPTH_M
         return 1000 * rib_thickness_m(wall.height_m), 1000 * depth_m
 
     def _rib_capacity_knm(self, wall: StemAndSlab, steel_mm2: Array, conditions: Conditions) -> Array:
-        """A counterfort is a T-beam with the stem as its flange, where the neutral axis falls within the stem."""
+        """A rib's moment of resistance. A counterfort is a T-beam with the stem as its flange, if the neutral axis is in the stem."""
         code = conditions.concrete_code
         web_mm, depth_mm = self._rib_section_mm(wall)
         flange_mm = 1000 * SPACING_M / 2
@@ -163,7 +163,7 @@ class RibbedWall(SlabWall):
         return code.moment_capacity_knm(steel_mm2, depth_mm, np.where(flanged, flange_mm, web_mm))
 
     def _tie_steel_mm2(self, dims: Dims, rib: _Rib, conditions: Conditions) -> tuple[Array, Array]:
-        """Per metre, in each leg. The level ties are also the rib's stirrups."""
+        """The steel per metre in each leg of the level ties and of the upright ties. The level ties are also the rib's stirrups."""
         code = conditions.concrete_code
         web_mm, depth_mm = self._rib_section_mm(frame_of(dims, conditions))
         concrete_mpa = code.shear_strength_mpa(dims["rib_bars"] * bar_area_mm2(RIB_BAR_MM), depth_mm, web_mm)
@@ -178,11 +178,11 @@ class RibbedWall(SlabWall):
         web_mm, depth_mm = self._rib_section_mm(wall)
         moment_knm = np.maximum.reduce([rib.moment_knm for rib in actions])
         needed_mm2 = conditions.concrete_code.steel_required_mm2(moment_knm, depth_mm, web_mm)
-        # IS 456 26.5.1.1 sets the least for a beam.
+        # IS 456 26.5.1.1 gives the minimum steel for a beam.
         needed_mm2 = np.maximum(needed_mm2, 0.85 * web_mm * depth_mm / conditions.concrete_code.steel.fy_mpa)
-        room = 3 * np.floor((web_mm / 1000 - 2 * cover_m(conditions)) / _RIB_BAR_PITCH_M + 1)
+        max_bars = 3 * np.floor((web_mm / 1000 - 2 * cover_m(conditions)) / _RIB_BAR_PITCH_M + 1)
         found = {"rib_m": web_mm / 1000, "rib_bar_mm": np.full_like(web_mm, RIB_BAR_MM)}
-        found["rib_bars"] = np.minimum(np.ceil(needed_mm2 / bar_area_mm2(RIB_BAR_MM)), room)
+        found["rib_bars"] = np.minimum(np.ceil(needed_mm2 / bar_area_mm2(RIB_BAR_MM)), max_bars)
         ties_mm2 = np.max([self._tie_steel_mm2({**dims, **found}, rib, conditions) for rib in actions], axis=0)
         found["starter_m"] = _starter_m(dims, conditions)
         for layer, steel_mm2 in zip(("level_tie", "upright_tie"), ties_mm2):
@@ -220,15 +220,16 @@ class RibbedWall(SlabWall):
         joint = max(joints, key=lambda each: float(each.stem_back.moment_knm))
         return [
             f"Slabs span up to {SPACING_M:g} m between ribs, with wl²/12 at a rib and wl²/16 between. "
-            f"The upper stem is taken at half its height, and in its top {_TOP_BAND_M:g} m with all that loads its edge.",
-            f"Beside their joint, stem and base also bend square to it, with M = {plates.EDGE_MOMENT:g}wl² "
+            f"The upper stem is taken at half its height, and in its top {_TOP_BAND_M:g} m with the loads on its top edge.",
+            f"Near their joint, stem and base also bend at right angles to it, with M = {plates.EDGE_MOMENT:g}wl² "
             f"and V = {plates.EDGE_SHEAR:g}w × the clear span. "
             f"The stem's foot has w = {figure(joint.stem_kpa, 1)} kPa. Toe and heel put {figure(joint.base_knm, 1)} kNm on the joint, "
-            f"and the stem takes a share of any excess by thickness³, which brings it to {figure(joint.stem_back.moment_knm, 1)} kNm (S5). "
+            f"and the stem takes a share of any excess in proportion to thickness³, "
+            f"which brings it to {figure(joint.stem_back.moment_knm, 1)} kNm (S5). "
             f"Above that, its front face takes {plates.REVERSE_MOMENT:g}wl² (S4).",
             f"Each rib, {web_mm:.0f} wide with d = {depth_mm:.0f} mm, takes M = {figure(moment_knm, 0)} kNm and V = {figure(shear_kn, 0)} kN. "
             f"{dims['rib_bars']:g} bars of {RIB_BAR_MM:g} mm resist {figure(capacity_knm, 0)} kNm.",
-            f"Two-legged ties hold {figure(stem_pull_kn_m, 0)} kN/m from the stem, with the shear ({bars_text(dims, 'level_tie')}), "
+            f"Two-legged ties carry {figure(stem_pull_kn_m, 0)} kN/m from the stem, as well as the shear ({bars_text(dims, 'level_tie')}), "
             f"and {figure(slab_pull_kn_m, 0)} kN/m from the slab ({bars_text(dims, 'upright_tie')}).",
         ]
 

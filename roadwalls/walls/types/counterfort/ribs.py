@@ -35,12 +35,12 @@ def rib_outline(wall: StemAndSlab, height_m: Values, behind: bool) -> Array:
 
 
 def rib_foot_m(dims: Dims, conditions: Conditions) -> Array:
-    """The leg that a rib's main bars turn through at the bottom of the slab."""
+    """The length of the bent leg of a rib's main bars, at the bottom of the slab."""
     return np.minimum(round_up(development_m(dims, "rib", conditions), 0.05), dims["base_width_m"] / 3)
 
 
 class StemJoint(NamedTuple):
-    """In one load case, per metre of wall."""
+    """The actions at the joint of stem and base, per metre of wall, in one load combination."""
 
     stem_kpa: Array
     base_knm: Array  # what the toe and the heel together put on the joint
@@ -63,6 +63,7 @@ def ribbed_base_kpa(
 
 
 def joint_actions(wall: StemAndSlab, each: Loading, conditions: Conditions, behind: bool) -> StemJoint:
+    """The bending at right angles to the joint. Stem and base span between ribs, but each is also built into the other."""
     fill = conditions.fill
 
     def edge(load_kpa: Values, width_m: Values) -> Action:
@@ -73,21 +74,21 @@ def joint_actions(wall: StemAndSlab, each: Loading, conditions: Conditions, behi
     ribbed_m = wall.heel_m if behind else wall.toe_m
     lifted, pressed = edge(np.maximum(*net_kpa), ribbed_m), edge(-np.minimum(*net_kpa), ribbed_m)
     stem_kpa = statics.stem_pressure_kpa(wall, fill, each.load, wall.stem_m)
-    held = edge(stem_kpa, wall.stem_m)
-    # The stem's moment is balanced by a toe that is pushed up and a heel that is pushed down. Where the unribbed
-    # one falls short of that, the ribbed one makes up the rest.
+    stem_edge = edge(stem_kpa, wall.stem_m)
+    # The stem's moment is balanced by a toe that is pushed up and a heel that is pushed down. The part of the
+    # base that has ribs takes whatever moment the other part does not.
     if behind:
         free_knm = statics.toe_action(wall, each.base, statics.slab_kpa(wall, each.load)).moment_knm
         base_knm = free_knm + pressed.moment_knm
-        pressed = pressed._replace(moment_knm=np.maximum(pressed.moment_knm, held.moment_knm - free_knm))
+        pressed = pressed._replace(moment_knm=np.maximum(pressed.moment_knm, stem_edge.moment_knm - free_knm))
     else:
         free_knm = statics.heel_action(wall, fill, each.base, each.load).moment_knm
         base_knm = free_knm + lifted.moment_knm
-        lifted = lifted._replace(moment_knm=np.maximum(lifted.moment_knm, held.moment_knm - free_knm))
+        lifted = lifted._replace(moment_knm=np.maximum(lifted.moment_knm, stem_edge.moment_knm - free_knm))
     return StemJoint(
         stem_kpa=stem_kpa,
         base_knm=base_knm,
-        stem_back=plates.after_turning(held, base_knm, wall.stem_base_m, wall.slab_m, SPACING_M),
+        stem_back=plates.after_turning(stem_edge, base_knm, wall.stem_base_m, wall.slab_m, SPACING_M),
         stem_front=Action(plates.reverse_moment_knm(stem_kpa, SPACING_M), np.zeros_like(stem_kpa)),
         ribbed_base=SlabFaces(bottom=lifted, top=pressed),
     )
