@@ -117,8 +117,8 @@ def shape_cuts(cuts: CutBatch, treatments: Sequence[Treatment], length_m: Array)
     wall_rate = min(rates[key] for key in (*BREAST.structure_items(cuts.batch.conditions), "bond_stones_m3"))
     faces, earthwork_cost, wall_cost = [], [], []
     for treatment in treatments:
-        room, wall_m2 = _wall_footprint(cuts, natural, treatment)
-        half = _shape(cuts, natural, room, treatment)
+        footprint, wall_m2 = _wall_footprint(cuts, natural, treatment)
+        half = _shape(cuts, natural, footprint, treatment)
         faces.append(_faces_of(half))
         cost_per_m = np.tensordot(earthwork_rates, np.nan_to_num(measure_areas(half).area_m2), 1)
         earthwork_cost.append((cost_per_m * length_m).sum(axis=1))
@@ -150,17 +150,17 @@ def _wall_footprint(cuts: CutBatch, natural: NaturalHalves, treatment: Treatment
     max_height_m = breast_height_m(batch, ground_m, treatment.rise_m, treatment.deeper_m)
     dims = take_rows(BREAST.table_sections(max_height_m, batch.conditions), np.s_[:, None])
     shape = BREAST.shape(dims, dims["height_m"] + formation_m - formation_m.max(axis=1, keepdims=True))
-    room = WallRoom(
+    footprint = WallRoom(
         holds_fill=zeros == 0,
         cut_from_m=wall_line_m + shape.back_top[..., :1].astype(np.float32),
         cut_level_m=zeros + np.float32(treatment.rise_m),
         trench_from_m=wall_line_m,
         trench_to_m=wall_line_m + (shape.heel[..., :1] + batch.conditions.dug_behind_m).astype(np.float32),
     )
-    return room, area_of(shape.outline).area_m2
+    return footprint, area_of(shape.outline).area_m2
 
 
-def _shape(cuts: CutBatch, natural: NaturalHalves, room: WallRoom, treatment: Treatment) -> HalfSections:
+def _shape(cuts: CutBatch, natural: NaturalHalves, footprint: WallRoom, treatment: Treatment) -> HalfSections:
     soil_slope = np.full(natural.formation_m.shape, treatment.face.soil_slope, np.float32)
     if treatment.kind == "plain":
         earthwork, depths, at = cuts.stretch.settings.earthwork, cuts.depths, cuts.batch.cross_sections
@@ -168,7 +168,9 @@ def _shape(cuts: CutBatch, natural: NaturalHalves, room: WallRoom, treatment: Tr
         soil_slope[depths.is_trimmed[at]] = earthwork.rock_cut_slope
     slopes = side_slopes(cuts.stretch)
     face = treatment.face._replace(soil_slope=soil_slope)
-    return shape_halves(natural, slopes._replace(face=face, rock_depth_m=np.float32(slopes.rock_depth_m)), room)
+    return shape_halves(
+        natural, slopes._replace(face=face, rock_depth_m=np.float32(slopes.rock_depth_m)), footprint
+    )
 
 
 def _faces_of(half: HalfSections) -> Faces:

@@ -23,7 +23,7 @@ from roadwalls.design.slopes.findings import (
 from roadwalls.design.slopes.grading import WHY_CHOSEN, Grade, why_rejected
 from roadwalls.design.slopes.valley.candidates import CandidateWall
 from roadwalls.design.slopes.valley.records import record_valley_slopes
-from roadwalls.design.slopes.valley.sections import foot_rows_m, least_height_m
+from roadwalls.design.slopes.valley.sections import foot_rows_m, min_height_m
 from roadwalls.design.slopes.valley.trials import Remedy, RemedyTrials
 from roadwalls.results.panel import Panel, wall_of
 from roadwalls.results.valley import WIDER_REACH_M, Attempt, ValleySlope
@@ -138,7 +138,7 @@ class RemedyBuilder:
         if rows := trials.layouts.rows[layout]:
             rules, founded = trials.ground.nails, wall_of(panel)
             heads_z_m = tuple(foot_rows_m(founded, rules)[:rows].tolist())
-            nails = FootNails(rules, heads_z_m, float(trials.layouts.length_m[layout]), least_height_m(founded))
+            nails = FootNails(rules, heads_z_m, float(trials.layouts.length_m[layout]), min_height_m(founded))
             panel = nail_through_foot(self._basis, panel, nails)
         if wall or layout:
             first_factors = trials.by_case(trials.factors[number, 0, 0].min(axis=0))

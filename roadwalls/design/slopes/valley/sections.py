@@ -58,7 +58,7 @@ class _Holes(NamedTuple):
     free_m: Array  # through the wall and its fill
     rock_from_m: Array
     longest_m: Array  # a nail as long as this leaves the known ground
-    least_height_m: Array  # of the wall: (sections, 1)
+    min_height_m: Array  # of the wall: (sections, 1)
     has_thin_stem: Array  # (sections, 1)
 
 
@@ -86,10 +86,10 @@ def _critical_cross_sections(wall: FoundedWall, exposed_m: Array) -> list[int]:
 
 
 def foot_rows_m(wall: FoundedWall, rules: Nails) -> Array:
-    return row_heights_m(wall.design, least_height_m(wall), float(wall.depth_m.max()), rules)
+    return row_heights_m(wall.design, min_height_m(wall), float(wall.depth_m.max()), rules)
 
 
-def least_height_m(wall: FoundedWall) -> float:
+def min_height_m(wall: FoundedWall) -> float:
     return float(wall.top_line.levels_m.min()) - wall.toe_level_m
 
 
@@ -162,7 +162,7 @@ class WallSections:
         rules, holes = self._ground.nails, _Holes._make(values[picked] for values in self._holes)
         is_used = (np.arange(holes.head_z_m.shape[1]) < rows[:, None]) & np.isfinite(holes.head_z_m)
         heads_z_m, conditions = np.where(is_used, holes.head_z_m, np.nan), self._hill.conditions
-        fill_kn_m = fill_reactions_kn_m(heads_z_m, holes.least_height_m, holes.has_thin_stem, conditions)
+        fill_kn_m = fill_reactions_kn_m(heads_z_m, holes.min_height_m, holes.has_thin_stem, conditions)
         return NailRows(
             head_x_m=np.where(is_used, holes.head_x_m, np.nan),
             head_z_m=heads_z_m,
@@ -228,7 +228,7 @@ class WallSections:
             free_m=np.minimum(free_m, along_m[-1]),
             rock_from_m=enters_rock_m(along_m, cover_m, conditions),
             longest_m=np.where(np.isinf(free_m), 0, comes_out_m),
-            least_height_m=np.array([[least_height_m(wall)] for wall in self._walls]),
+            min_height_m=np.array([[min_height_m(wall)] for wall in self._walls]),
             has_thin_stem=np.array([[wall.design.kind.has_thin_stem] for wall in self._walls]),
         )
 
