@@ -6,7 +6,7 @@ import sys
 import numpy as np
 from common import REAL_ROADS, ROOT, real_road, real_site, row
 
-from roadwalls.outputs.views.cuts import cut_lengths_m
+from roadwalls.outputs.views.summaries import cut_lengths_m
 
 sys.path.insert(0, str(ROOT / "tests"))
 import by_hand

@@ -9,9 +9,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 from roadwalls.common.progress import Progress, silent
 from roadwalls.common.speed_ups import collect_seldom
 from roadwalls.common.workers import stop_workers
-from roadwalls.design.basis import DesignBasis, basis_for
-from roadwalls.design.cache import DesignCache
-from roadwalls.design.sections.surroundings import add_surroundings
+from roadwalls.design.basis import DesignBasis, DesignCache, basis_for
+from roadwalls.design.sections.finished import add_surroundings
 from roadwalls.design.stages import plan_site
 from roadwalls.errors import InputError, listed
 from roadwalls.inputs.loading import load_site

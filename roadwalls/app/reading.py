@@ -8,15 +8,14 @@ from roadwalls.app.replanner import Replanner, Survey, stamp_inputs
 from roadwalls.app.roles import files_by_role
 from roadwalls.codes.items import ILLUSTRATIVE_RATES
 from roadwalls.common.chainage import format_range
-from roadwalls.common.input_file import InputFile
 from roadwalls.common.progress import Progress
+from roadwalls.common.source_records import InputFile
 from roadwalls.errors import InputError, listed
 from roadwalls.inputs.formats.common.choosing import NamesFound, collecting_names
 from roadwalls.inputs.inspection import inspect_file
 from roadwalls.inputs.pricing import read_rates
 from roadwalls.inputs.project import Project, load_project, locate
-from roadwalls.outputs.pictures.road import road_data
-from roadwalls.outputs.views.hillshade import Hillshade, shade_terrain
+from roadwalls.outputs.pictures.road import Hillshade, road_data, shade_terrain
 from roadwalls.settings.inputs import Inputs
 from roadwalls.settings.project import Settings
 from roadwalls.site.coordinates import crs_title

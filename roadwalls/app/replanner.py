@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from roadwalls.api import plan_for_outputs
-from roadwalls.common.garbage import collect_seldom
 from roadwalls.common.progress import Progress
-from roadwalls.design.cache import DesignCache
+from roadwalls.common.speed_ups import collect_seldom
+from roadwalls.design.basis import DesignCache
 from roadwalls.design.corridor.cutting import cut_corridor
-from roadwalls.design.sections.surroundings import add_surroundings
+from roadwalls.design.sections.finished import add_surroundings
 from roadwalls.design.stages import plan_site
 from roadwalls.inputs.loading import read_site, with_chainage_warnings
 from roadwalls.inputs.project import Project, input_paths

@@ -7,7 +7,7 @@ import numpy as np
 
 from roadwalls.common.chainage import format_chainage, format_range, parse_chainage
 from roadwalls.common.money import format_amount, regroup
-from roadwalls.design.corridor.zones import lies_within
+from roadwalls.design.corridor.cutting import lies_within
 from roadwalls.errors import InputError
 from roadwalls.outputs.pictures.details import as_svg, own_views, panel_details, section_views
 from roadwalls.outputs.pictures.road import Hillshade, road_data, round_all

@@ -13,7 +13,7 @@ from roadwalls.cli.failures import NOT_ALL_OK
 from roadwalls.cli.summary import print_summary
 from roadwalls.common.text import printable
 from roadwalls.inputs.project import Project, input_paths, load_project
-from roadwalls.network.options import ONE_AT_A_TIME, NetworkOptions
+from roadwalls.network.workers import ONE_AT_A_TIME, NetworkOptions
 from roadwalls.outputs.registry import choose_outputs
 from roadwalls.results.plan import is_all_ok
 from roadwalls.settings.files import parse_assignments

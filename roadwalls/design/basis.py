@@ -13,8 +13,8 @@ import numpy as np
 
 from roadwalls.codes.items import ILLUSTRATIVE_RATES
 from roadwalls.common.arrays import Array
-from roadwalls.common.cores import cores
 from roadwalls.common.frozen import FrozenMap
+from roadwalls.common.threads import cores
 from roadwalls.design.corridor.hairpins import OtherLegs
 from roadwalls.results.corridor import Corridor, Side
 from roadwalls.results.panel import Panel

@@ -12,14 +12,16 @@ from roadwalls.common.arrays import Array
 from roadwalls.common.choosing import Candidates, choose_cheapest
 from roadwalls.common.progress import Progress
 from roadwalls.design.basis import DesignBasis
-from roadwalls.design.layout.batches import Batch, batch_panels, batch_spans
 from roadwalls.design.layout.designing import UNKNOWN_PREFIX
 from roadwalls.design.layout.embedded import PileSite, PricedDesign, embedded_types, pile_sites
 from roadwalls.design.layout.founding_levels.choosing import choose_founding_levels
 from roadwalls.design.layout.founding_levels.joints import cheapest_spans_and_types
 from roadwalls.design.layout.selection import Pick, build_picks, sections_on_offer, type_words, unpriced_types
 from roadwalls.design.layout.spans import (
+    Batch,
     Span,
+    batch_panels,
+    batch_spans,
     by_wall,
     name_spans,
     number_panels,
@@ -34,8 +36,8 @@ from roadwalls.results.corridor import Corridor, Side
 from roadwalls.results.panel import VALLEY_ROLES, Panel
 from roadwalls.results.totals import sum_quantities, unpriced_cost
 from roadwalls.walls.embedded.wall import EmbeddedType
+from roadwalls.walls.foundation import price_option
 from roadwalls.walls.registry import FOOTED_TYPES
-from roadwalls.walls.siting import price_option
 
 _NAMES = tuple(FOOTED_TYPES)
 _UNSOLVED_PER_M = 1e9  # more than any wall costs, so a span is left unsolved only where nothing passes

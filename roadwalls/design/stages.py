@@ -44,8 +44,7 @@ from roadwalls.design.sections.half import sample_side
 from roadwalls.design.sections.limits import find_limits
 from roadwalls.design.sections.walls import nearest_works
 from roadwalls.design.slopes.cuts.designing import TreatedCuts, begin_cuts, cuts_at_stations
-from roadwalls.design.slopes.valley.designing import hold_slopes
-from roadwalls.design.slopes.valley.settling import settle_walls
+from roadwalls.design.slopes.valley.designing import hold_slopes, settle_walls
 from roadwalls.design.statements.assumptions import describe_sources, state_assumptions
 from roadwalls.design.statements.warnings import list_warnings
 from roadwalls.results.cuts import CutSpan

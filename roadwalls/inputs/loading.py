@@ -8,7 +8,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from roadwalls.common.input_file import InputFile
+from roadwalls.common.source_records import InputFile
 from roadwalls.errors import Advice, InputError
 from roadwalls.inputs import terrain_files
 from roadwalls.inputs.formats import registry

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from roadwalls.codes.items import ILLUSTRATIVE_RATES, ITEMS
-from roadwalls.common.agency_item import AgencyItem
+from roadwalls.common.source_records import AgencyItem
 from roadwalls.errors import InputError, nearest_hint
 from roadwalls.inputs.formats import registry
 from roadwalls.inputs.formats.read_log import ReadLog

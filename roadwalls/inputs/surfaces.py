@@ -22,10 +22,9 @@ from roadwalls.inputs.sense.points import (
     warn_of_spikes,
 )
 from roadwalls.settings.inputs import Inputs
-from roadwalls.site.terrain.bounded import Bounded
 from roadwalls.site.terrain.grid import Grid, fit_quadratic
 from roadwalls.site.terrain.surface import Surface
-from roadwalls.site.terrain.tin import Tin, densify, triangulate
+from roadwalls.site.terrain.tin import Bounded, Tin, densify, triangulate
 
 
 def place_ground(ground: Ground, reading: Reading, plan: Reading, inputs: Inputs, road_xy: Array) -> Surface:

@@ -4,9 +4,8 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from roadwalls.codes import roads
-from roadwalls.common.agency_item import AgencyItem
 from roadwalls.common.frozen import EMPTY_MAP
-from roadwalls.common.input_file import InputFile
+from roadwalls.common.source_records import AgencyItem, InputFile
 from roadwalls.settings.project import PLACED_TABLES, Settings
 from roadwalls.walls.conditions import conditions_of
 

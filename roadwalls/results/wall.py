@@ -7,7 +7,7 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.common.frozen import LockedArrays
-from roadwalls.walls.measures import Measure
+from roadwalls.walls.measuring import Measure
 from roadwalls.walls.protocol import Design, is_type_section
 
 

@@ -5,8 +5,7 @@ from dataclasses import dataclass, field
 
 from pyproj import CRS
 
-from roadwalls.common.agency_item import AgencyItem
-from roadwalls.common.input_file import InputFile
+from roadwalls.common.source_records import AgencyItem, InputFile
 from roadwalls.site.coordinates import Shift
 from roadwalls.site.road.alignment import Alignment
 from roadwalls.site.road.profile import Profile

@@ -32,14 +32,12 @@ from roadwalls.settings.slopes import TREATMENTS
 from roadwalls.site.road.alignment import Alignment
 from roadwalls.site.road.profile import Profile
 from roadwalls.site.site import Site
-from roadwalls.site.terrain.plane import Plane
-from roadwalls.site.terrain.surface import Terrain
+from roadwalls.site.terrain.surface import Plane, Terrain
 from roadwalls.walls.checks import failing_names
 from roadwalls.walls.conditions import conditions_of
-from roadwalls.walls.foundation import least_depth_m
+from roadwalls.walls.foundation import least_depth_m, measure_option
 from roadwalls.walls.protocol import Catalogue
 from roadwalls.walls.registry import catalogue, wall_type
-from roadwalls.walls.siting import measure_option
 
 PANEL_M = 8.0
 TOP_LEVEL_M = 100.0

@@ -5,8 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import compress
 from typing import NamedTuple
 
-from roadwalls.codes.checks import RULES
-from roadwalls.codes.design_code import LoadCase
+from roadwalls.codes.design_code import RULES, LoadCase
 from roadwalls.common.arrays import Array
 from roadwalls.mechanics.ground import GroundProfile, Material, WaterTable
 from roadwalls.mechanics.loads import Force, LoadCombination

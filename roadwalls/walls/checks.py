@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from roadwalls.codes.checks import RULES
+from roadwalls.codes.design_code import RULES
 from roadwalls.common.arrays import Array, Values
 from roadwalls.walls.conditions import Conditions
 

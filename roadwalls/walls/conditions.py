@@ -19,8 +19,7 @@ from roadwalls.mechanics.earth_pressure import coulomb_active
 from roadwalls.mechanics.gravity import Footing
 from roadwalls.mechanics.ground import GroundProfile, Material
 from roadwalls.mechanics.loads import LoadCombination, PartialFactors
-from roadwalls.mechanics.stem_loads import StemLoads
-from roadwalls.mechanics.thrust import Fill
+from roadwalls.mechanics.thrust import Fill, StemLoads
 from roadwalls.settings.design import STIFFNESS_KEYS, Ground, GroundFigures
 from roadwalls.settings.project import Criteria, Settings
 from roadwalls.site.ground import ground_profile

@@ -12,7 +12,7 @@ from roadwalls.app.questions import questions
 from roadwalls.app.roles import files_by_role
 from roadwalls.app.toml_edits import Edit
 from roadwalls.app.transfers import output_files
-from roadwalls.outputs.views.changes import changed_stretches
+from roadwalls.outputs.views.summaries import changed_stretches
 
 
 @pytest.fixture

@@ -25,7 +25,7 @@ from support import (
 )
 
 from roadwalls.codes import design_code
-from roadwalls.codes.checks import RULES
+from roadwalls.codes.design_code import RULES
 from roadwalls.design.slopes.grading import Grade, grade_slips
 from roadwalls.errors import InputError
 from roadwalls.settings.project import Settings
@@ -174,7 +174,7 @@ def test_a_third_case_governs_the_slopes_and_is_printed_in_every_output(tmp_path
     assert "convoy_factor" in pyogrio.read_info(out / "walls.gpkg", layer="cuts")["fields"]
     assert "convoy" in zipfile.ZipFile(out / "walls.kmz").read("doc.kml").decode()
     cells = [cell for row in openpyxl.load_workbook(out / "schedule.xlsx")["Cuts"].values for cell in row]
-    assert "Convoy factor" in cells
+    assert "Convoy factor of safety" in cells
     assert '<th class="n">Convoy' in (out / "report.html").read_text("utf-8")
     drawing = ezdxf.readfile(out / "walls.dxf")
     assert any("convoy" in text.dxf.text for text in drawing.modelspace().query("TEXT"))

@@ -9,11 +9,10 @@ from support import hillside, plan_on, retaining, site_on, straight
 import roadwalls
 from roadwalls.codes.items import ITEMS
 from roadwalls.design.basis import basis_for
-from roadwalls.design.layout.batches import batch_spans
 from roadwalls.design.layout.founding_levels.joints import cheapest_spans_and_types
-from roadwalls.design.layout.spans import Span
+from roadwalls.design.layout.spans import Span, batch_spans
+from roadwalls.walls.foundation import price_option
 from roadwalls.walls.registry import FOOTED_TYPES, catalogue
-from roadwalls.walls.siting import price_option
 
 MASONRY = {"walls.types": ["conventional", "modified"], "slope.enabled": False, "breast.enabled": False}
 CHEAPEST = {**MASONRY, "walls.select": "cheapest"}

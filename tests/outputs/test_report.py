@@ -41,7 +41,7 @@ def test_the_report_opens_on_the_answer_with_the_worst_first(page, report):
     expect(page.locator("h1")).to_have_text("<script>x()</script>")
     expect(page.locator(".figures")).to_contain_text(f"{report[0].totals.cost:,.0f}")
     assert page.locator("#attention .tag").all_inner_texts()[:2] == ["unsolved", "review"]
-    expect(page.locator("#detail")).to_contain_text("No allowed section serves")
+    expect(page.locator("#detail")).to_contain_text("No allowed section passes")
 
 
 @pytest.mark.parametrize("where", ["#map", "#long", "#panels"])

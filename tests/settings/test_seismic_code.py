@@ -4,7 +4,7 @@ import pytest
 from support import conditions, hillside, plan_on, run, straight
 
 from roadwalls.errors import InputError
-from roadwalls.results.resolved import resolved_settings
+from roadwalls.results.sources import resolved_settings
 from roadwalls.settings.project import Settings
 from roadwalls.walls.conditions import conditions_of
 

@@ -11,7 +11,7 @@ from roadwalls.errors import InputError
 from roadwalls.mechanics.loads import Force, LoadCombination, LoadKind
 from roadwalls.mechanics.rigid_body import resolve
 from roadwalls.outputs.views.calculations.panel import design_working
-from roadwalls.results.resolved import resolved_settings
+from roadwalls.results.sources import resolved_settings
 from roadwalls.settings.project import Settings
 from roadwalls.walls.conditions import conditions_of
 from roadwalls.walls.families.bearing import LoadedBase, with_subsoil

@@ -13,7 +13,7 @@ from roadwalls.app.toml_edits import Edit, value_at
 from roadwalls.app.wording import in_app_words
 from roadwalls.app.workspace import OPTIMISING, WRITING, Workspace
 from roadwalls.errors import InputError, listed
-from roadwalls.results.resolved import resolved_settings
+from roadwalls.results.sources import resolved_settings
 
 
 class Page:

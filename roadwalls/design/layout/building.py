@@ -17,13 +17,11 @@ from roadwalls.results.panel import Panel, wall_of
 from roadwalls.results.totals import cost_of, sum_quantities
 from roadwalls.results.valley import Ties
 from roadwalls.results.wall import Deduction, FoundedWall, Measurement, WallBatch, WallSection
-from roadwalls.walls.beams import heads_in_a_row
 from roadwalls.walls.foot_nails import FootNails, head_x_m, measure_foot_nails
-from roadwalls.walls.measures import Measure
-from roadwalls.walls.nailing import along_dip_m
+from roadwalls.walls.foundation import WallOption
+from roadwalls.walls.measuring import Measure, SitedPanels
+from roadwalls.walls.nailing import along_dip_m, heads_in_a_row
 from roadwalls.walls.protocol import Design, Dims, Shape, is_type_section, take_rows
-from roadwalls.walls.sited import SitedPanels
-from roadwalls.walls.siting import WallOption
 
 ONLY_ROW = np.zeros(1, dtype=np.intp)  # of a batch that has one span
 _NOTHING_BILLED = "Nothing is billed for this panel."

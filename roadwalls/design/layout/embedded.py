@@ -26,10 +26,9 @@ from roadwalls.walls.embedded.section import EmbeddedSection, Member
 from roadwalls.walls.embedded.sizing import Brief, size_embedded
 from roadwalls.walls.embedded.thrusts import LONGEST_M, PanelGround, Thrusts, find_thrusts
 from roadwalls.walls.embedded.wall import EmbeddedType, embedded_section
-from roadwalls.walls.measures import Measure, price_measures
+from roadwalls.walls.measuring import Measure, SitedPanels, price_measures
 from roadwalls.walls.protocol import Design
 from roadwalls.walls.registry import EMBEDDED_TYPES, FOOTED_TYPES
-from roadwalls.walls.sited import SitedPanels
 
 _BASE_PER_DROP = 0.6  # of a wall across the road, which is not yet designed
 _ACROSS_THE_ROAD = Note(

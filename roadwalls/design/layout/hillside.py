@@ -18,12 +18,10 @@ from roadwalls.design.layout.spans import Batch
 from roadwalls.results.panel import Panel
 from roadwalls.walls.checks import failing_names
 from roadwalls.walls.conditions import Conditions, embedment_m
-from roadwalls.walls.foundation import NO_GROUND, find_foundation
-from roadwalls.walls.measures import price_measures
+from roadwalls.walls.foundation import NO_GROUND, extent_m, find_foundation, price_tallest
+from roadwalls.walls.measuring import SitedPanels, price_measures
 from roadwalls.walls.protocol import Dims, list_designs, take_rows
 from roadwalls.walls.registry import catalogue
-from roadwalls.walls.sited import SitedPanels
-from roadwalls.walls.siting import extent_m, price_tallest
 from roadwalls.walls.strip import VALLEY_REACH_M, Strip, valley_slope_deg
 from roadwalls.walls.types.breast import BREAST, HILL_STEPS, BreastWall, hillside_conditions
 

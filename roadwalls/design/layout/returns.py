@@ -31,10 +31,10 @@ from roadwalls.results.corridor import Corridor, Side, Stretch
 from roadwalls.results.panel import Panel, wall_of
 from roadwalls.results.totals import cost_of
 from roadwalls.results.wall import EndReturn
-from roadwalls.walls.measures import Measure
+from roadwalls.walls.foundation import WallOption, price_option
+from roadwalls.walls.measuring import Measure
 from roadwalls.walls.protocol import Catalogue, Design, FootedType, Shape
 from roadwalls.walls.registry import catalogue
-from roadwalls.walls.siting import WallOption, price_option
 
 _SHORTEST_M = 1.0
 _SPACING_M = 0.5

@@ -22,10 +22,9 @@ from roadwalls.results.panel import Panel
 from roadwalls.settings.project import Settings
 from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.embedded.sizing import NEEDS_MORE_TERRAIN
-from roadwalls.walls.foundation import NO_GROUND
+from roadwalls.walls.foundation import NO_GROUND, WallOption, explain_refusals, price_option, price_tallest
 from roadwalls.walls.protocol import Catalogue, FootedType
 from roadwalls.walls.registry import EMBEDDED_TYPES, FOOTED_TYPES, WALL_TYPES, catalogue
-from roadwalls.walls.siting import WallOption, explain_refusals, price_option, price_tallest
 from roadwalls.walls.strip import Strip
 
 MASONRY = ("conventional", "modified")

@@ -16,8 +16,8 @@ from roadwalls.results.panel import VALLEY_ROLES, Panel
 from roadwalls.settings.project import Settings
 from roadwalls.site.terrain.surface import Terrain
 from roadwalls.walls.conditions import Conditions
+from roadwalls.walls.foundation import extent_m
 from roadwalls.walls.protocol import Catalogue
-from roadwalls.walls.siting import extent_m
 from roadwalls.walls.strip import Strip
 
 _BATCH_CROSS_SECTIONS = 16_384

@@ -7,7 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from roadwalls.codes.protection import PROTECTIONS
+from roadwalls.codes.items import PROTECTIONS
 from roadwalls.common.arrays import Array
 from roadwalls.design.basis import DesignBasis
 from roadwalls.design.corridor.cutting import lies_within
@@ -24,7 +24,7 @@ from roadwalls.results.panel import Panel
 from roadwalls.results.totals import cost_of
 from roadwalls.results.wall import Measurement, Protection, WallLine
 from roadwalls.settings.project import Work
-from roadwalls.walls.measures import Measure
+from roadwalls.walls.measuring import Measure
 from roadwalls.walls.types.breast import CHECK_WALL, TOE_WALL, BreastWall
 
 _WALLS = {"toe_wall": TOE_WALL, "check_wall": CHECK_WALL}

@@ -8,11 +8,10 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from roadwalls.codes.protection import PROTECTIONS
+from roadwalls.codes.items import PROTECTIONS
 from roadwalls.common.arrays import Array, batches
-from roadwalls.design.sections.areas import measure_areas
-from roadwalls.design.sections.finished import FinishedSections
-from roadwalls.design.sections.surroundings import drawn_cross_sections, road_of
+from roadwalls.design.sections.finished import FinishedSections, drawn_cross_sections, road_of
+from roadwalls.design.sections.half import measure_areas
 from roadwalls.mechanics.ground import GroundProfile
 from roadwalls.outputs.views.drainage import culverts_between
 from roadwalls.outputs.views.wall_pieces import nailed_pieces, wall_pieces

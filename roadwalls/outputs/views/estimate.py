@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwalls.codes.items import ITEMS
-from roadwalls.common.agency_item import AgencyItem
 from roadwalls.common.arrays import Values
+from roadwalls.common.source_records import AgencyItem
 from roadwalls.results.panel import Panel
 from roadwalls.results.totals import Totals
 from roadwalls.settings.estimate import Percentage

@@ -7,11 +7,11 @@ import numpy as np
 import shapely
 
 from roadwalls.common.arrays import Array, runs
-from roadwalls.design.sections.surroundings import cross_sections_of_works
+from roadwalls.design.sections.finished import cross_sections_of_works
 from roadwalls.outputs.views.drainage import culvert_segment
 from roadwalls.results.corridor import Corridor, Side
-from roadwalls.results.limits import Gap
 from roadwalls.results.plan import Plan
+from roadwalls.results.sections import Gap
 
 _SAME_M = 0.001
 _MIN_SLOPE_M = 0.05  # in plan; a narrower one is not drawn

@@ -17,8 +17,7 @@ from roadwalls.walls.embedded.anchors import along_anchor_kn
 from roadwalls.walls.embedded.wall import EmbeddedType, embedded_section
 from roadwalls.walls.foot_nails import FootNails, foot_nail_pieces
 from roadwalls.walls.nailing import along_dip_m, facing_outline, head_heights_m
-from roadwalls.walls.pieces import filled_pieces
-from roadwalls.walls.protocol import Design, Piece, Shape
+from roadwalls.walls.protocol import Design, Piece, Shape, filled_pieces
 
 _FAR_M = 100.0
 _MIN_AREA_M2 = 0.005

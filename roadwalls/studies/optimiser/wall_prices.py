@@ -16,11 +16,10 @@ from roadwalls.design.corridor.need import breast_wall_cut_range_m, spread_over_
 from roadwalls.design.layout.selection import standard_order
 from roadwalls.results.corridor import Side, Stretch
 from roadwalls.results.plan import Plan
-from roadwalls.walls.measures import price_measures
+from roadwalls.walls.foundation import price_option
+from roadwalls.walls.measuring import SitedPanels, price_measures
 from roadwalls.walls.protocol import take_rows
 from roadwalls.walls.registry import FOOTED_TYPES, catalogue
-from roadwalls.walls.sited import SitedPanels
-from roadwalls.walls.siting import price_option
 from roadwalls.walls.strip import plane_strip
 from roadwalls.walls.types.breast import BREAST
 

@@ -10,10 +10,17 @@ import shapely
 from roadwalls.codes.soils import earthquake_figures
 from roadwalls.common.arrays import Values
 from roadwalls.errors import InputError, OutOfRangeError
-from roadwalls.mechanics.earth_pressure import at_rest, coulomb_active, max_lean_deg, rankine_active, require
+from roadwalls.mechanics.earth_pressure import (
+    at_rest,
+    coulomb_active,
+    crack_water,
+    layered_pressures,
+    max_lean_deg,
+    rankine_active,
+    require,
+)
 from roadwalls.mechanics.gravity import Body
 from roadwalls.mechanics.ground import GroundProfile, GroundSection, Material
-from roadwalls.mechanics.layers import crack_water, layered_pressures
 from roadwalls.mechanics.loads import Force, LoadCombination, LoadKind
 from roadwalls.mechanics.polygons import Area
 from roadwalls.mechanics.rigid_body import Point, weight

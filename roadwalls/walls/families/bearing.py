@@ -8,7 +8,7 @@ import numpy as np
 
 from roadwalls.codes.soils import general_shear_share
 from roadwalls.common.arrays import Array, Values, ratio
-from roadwalls.mechanics import bearing, settlement
+from roadwalls.mechanics import bearing
 from roadwalls.mechanics.bearing import Terms
 from roadwalls.mechanics.ground import Material
 from roadwalls.mechanics.loads import WATER_KN_M3, LoadCombination
@@ -136,9 +136,9 @@ def _layers(base: LoadedBase, conditions: Conditions, down_to_m: Values) -> Sett
     edges_m = np.minimum(np.multiply.outer(LAYER_EDGES, widths_m), down_to_m)
     depth_m = np.maximum((edges_m[1:] + edges_m[:-1]) / 2, _TINY)
     before_kpa = overburden_kpa(base, conditions, depth_m)
-    added_kpa = settlement.spread_kpa(base.pressure_kpa, base.effective_width_m, depth_m)
+    added_kpa = bearing.spread_kpa(base.pressure_kpa, base.effective_width_m, depth_m)
     if ground.modulus_mpa is None:
-        strain = settlement.hough_strain(added_kpa, before_kpa, ground.bearing_index)
+        strain = bearing.hough_strain(added_kpa, before_kpa, ground.bearing_index)
     else:
         strain = added_kpa / (1000 * ground.modulus_mpa)
     return SettlingLayers(np.diff(edges_m, axis=0), depth_m, before_kpa, added_kpa, strain)
@@ -160,8 +160,8 @@ def movement(base: LoadedBase, conditions: Conditions) -> Movement:
     near = _layers(base, conditions, base.width_m)
     modulus_kpa = (near.added_kpa * near.thickness_m).sum(axis=0) / (near.strain * near.thickness_m).sum(axis=0)
     moment_knm = base.vertical_kn * base.eccentricity_m
-    settlement_mm = np.where(base.stands, settlement.settlement_mm(layers.strain, layers.thickness_m), np.inf)
-    tilt = np.where(base.stands, settlement.rigid_tilt(moment_knm, base.width_m, modulus_kpa), np.inf)
+    settlement_mm = np.where(base.stands, bearing.settlement_mm(layers.strain, layers.thickness_m), np.inf)
+    tilt = np.where(base.stands, bearing.rigid_tilt(moment_knm, base.width_m, modulus_kpa), np.inf)
     return Movement(layers, settlement_mm, modulus_kpa, moment_knm, tilt_mm_m=1000 * tilt)
 
 
@@ -291,7 +291,7 @@ def _movement_table(bases: Sequence[LoadedBase], conditions: Conditions) -> Calc
         f"{base.load.title}: V/B' = {figure(base.pressure_kpa, 1)} kPa on B' = {figure(base.effective_width_m, 3)} m, and Δσ = V/(B' + z). "
         f"Strain is {strain}, down to {LAYER_EDGES[-1]:g}B or to rock.",
         *(() if ground.modulus_mpa else [_surroundings_line(base, conditions)]),
-        f"{turned_base.load.title}: tilt = 16(1 − ν²)M/πEB² = {figure(turned.tilt_mm_m)} mm per metre, {toward}, with ν = {settlement.POISSON:g}, "
+        f"{turned_base.load.title}: tilt = 16(1 − ν²)M/πEB² = {figure(turned.tilt_mm_m)} mm per metre, {toward}, with ν = {bearing.POISSON:g}, "
         f"M = V·e = {figure(turned.moment_knm, 1)} kNm, B = {figure(base.width_m, 3)} m and E = {figure(turned.modulus_kpa / 1000)} MPa{secant}.",
         "These are estimates. They leave out consolidation, creep, settlement due to shaking, and the weight of the fill beyond the heel.",
     )

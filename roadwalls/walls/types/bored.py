@@ -13,8 +13,13 @@ import numpy as np
 
 from roadwalls.codes import embedded as tables
 from roadwalls.common.arrays import Array, Values
-from roadwalls.mechanics.concrete import ConcreteCode, bar_area_mm2, bar_count, bar_mass_kg
-from roadwalls.mechanics.piles import round_moment_capacity_knm
+from roadwalls.mechanics.concrete import (
+    ConcreteCode,
+    bar_area_mm2,
+    bar_count,
+    bar_mass_kg,
+    round_moment_capacity_knm,
+)
 from roadwalls.mechanics.polygons import rectangle
 from roadwalls.walls import measuring
 from roadwalls.walls.conditions import Conditions

@@ -4,10 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import NO_BREAST, flat, plan_on, site_on, straight
 
-from roadwalls.design.sections.areas import measure_areas
 from roadwalls.design.sections.face import FAR_M, face_levels_m, lay_out_face
 from roadwalls.design.sections.finished import finish_road
-from roadwalls.design.sections.half import shape_halves
+from roadwalls.design.sections.half import measure_areas, shape_halves
 from roadwalls.results.cuts import FaceShape
 
 RUN_M = np.arange(0, 30.01, 0.25)[None]

@@ -18,7 +18,7 @@ from support import (
 )
 
 from roadwalls.outputs.views.land import describe_gaps, land_by_kilometre
-from roadwalls.results.limits import Gap
+from roadwalls.results.sections import Gap
 
 EDGE_M = 6.25 / 2
 

@@ -21,7 +21,7 @@ from support import (
 )
 
 from roadwalls.mechanics.earth_pressure import coulomb_active
-from roadwalls.outputs.views.measurement_book import bar_lines, entries_of
+from roadwalls.outputs.views.estimate import bar_lines, entries_of
 from roadwalls.walls.embedded.wall import embedded_section
 from roadwalls.walls.registry import EMBEDDED_TYPES
 
@@ -120,7 +120,7 @@ def test_anchored_piles_are_the_last_fallback_unless_they_are_left_out(tmp_path)
 def test_piles_are_the_last_remedy_for_a_slope(tmp_path):
     panel = wall(tmp_path, 32, 4.5, {"nails.foot_rows": 0, "slope.max_deepening_m": 0.25})
     assert (panel.type, panel.slope.cause) == ("bored_pile", None)
-    assert "since nothing holds the slope under a conventional wall" in panel.reason
+    assert "since nothing stabilises the slope under a conventional wall" in panel.reason
 
 
 def test_unstable_ground_in_front_supports_no_pile(tmp_path):

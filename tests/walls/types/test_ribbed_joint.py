@@ -6,8 +6,8 @@ from plates import Plate, solve
 from support import conditions, hillside, plan_on, retaining, straight
 
 from roadwalls.errors import OutOfRangeError
-from roadwalls.mechanics.plates import built_in_edge
-from roadwalls.outputs.views.measurement_book import bar_lines
+from roadwalls.mechanics.cantilever import built_in_edge
+from roadwalls.outputs.views.estimate import bar_lines
 from roadwalls.walls.registry import WALL_TYPES, catalogue
 
 KA = np.tan(np.radians(28.5)) ** 2

@@ -7,8 +7,7 @@ from support import conditions, run
 from roadwalls.mechanics import cantilever as statics
 from roadwalls.mechanics.cantilever import StemAndSlab
 from roadwalls.mechanics.loads import LoadCombination
-from roadwalls.mechanics.stem_loads import StemLoads
-from roadwalls.mechanics.thrust import Fill
+from roadwalls.mechanics.thrust import Fill, StemLoads
 from roadwalls.walls.registry import WALL_TYPES, catalogue
 
 WALL, FILL = StemAndSlab(5.5, 4, 0.5, 1, 0.4, 0.2, 25), Fill(30, 18, 0, 20)

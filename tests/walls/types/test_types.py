@@ -6,7 +6,7 @@ import shapely
 from support import conditions, hillside, plan_on, retaining, run, straight, total
 
 from roadwalls.outputs.views.calculations.panel import calculation_of
-from roadwalls.outputs.views.measurement_book import bar_lines
+from roadwalls.outputs.views.estimate import bar_lines
 from roadwalls.walls.registry import FOOTED_TYPES, catalogue
 
 STRUCTURE = {

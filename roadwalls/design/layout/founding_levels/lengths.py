@@ -14,7 +14,7 @@ from roadwalls.design.layout.spans import Span, by_wall, places_for_joints, spli
 from roadwalls.results.corridor import PANEL_SLACK_M, Corridor
 from roadwalls.results.panel import Panel, wall_of
 from roadwalls.results.totals import cost_of
-from roadwalls.walls.measures import price_measures
+from roadwalls.walls.measuring import price_measures
 from roadwalls.walls.protocol import FootedType
 
 # Panels this near to a step that breaks its limit may be changed to fix it.

@@ -10,10 +10,9 @@ from roadwalls.common.arrays import Array
 from roadwalls.design.layout.founding_levels.lengths import SpanLimits
 from roadwalls.design.layout.selection import catalogues_by_front_slope, masonry_catalogues, standard_order
 from roadwalls.design.layout.spans import Batch, Span
-from roadwalls.walls.foundation import NO_GROUND, stays_founded
+from roadwalls.walls.foundation import NO_GROUND, measure_option, price_option, stays_founded
 from roadwalls.walls.protocol import Catalogue, FootedType
 from roadwalls.walls.registry import catalogue
-from roadwalls.walls.siting import measure_option, price_option
 from roadwalls.walls.strip import plane_strip
 
 

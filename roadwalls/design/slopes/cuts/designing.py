@@ -13,11 +13,10 @@ from roadwalls.common.arrays import Array
 from roadwalls.common.frozen import EMPTY_MAP, FrozenMap
 from roadwalls.common.progress import Progress
 from roadwalls.common.workers import SharedJobs
-from roadwalls.design.basis import DesignBasis
-from roadwalls.design.cache import DesignCache
+from roadwalls.design.basis import DesignBasis, DesignCache
 from roadwalls.design.layout.founding_levels.hill_side import STEP_FIXING_ROUNDS, fix_steps
 from roadwalls.design.layout.review import Note
-from roadwalls.design.sections.ground import OUTER_M
+from roadwalls.design.sections.half import OUTER_M
 from roadwalls.design.slopes.cuts.building import CutBuilder, TreatedSpan
 from roadwalls.design.slopes.cuts.choosing import choose_treatments
 from roadwalls.design.slopes.cuts.finding import (

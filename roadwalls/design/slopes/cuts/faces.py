@@ -12,9 +12,17 @@ from roadwalls.codes import nails as nail_tables
 from roadwalls.codes.items import EARTHWORK_ITEMS
 from roadwalls.common.arrays import Array, steps
 from roadwalls.design.layout.hillside import breast_height_m
-from roadwalls.design.sections.areas import measure_areas
-from roadwalls.design.sections.ground import OUTER_M, WALL_LINE, half_offsets_m, sample_halves_m
-from roadwalls.design.sections.half import HalfSections, NaturalHalves, shape_halves, side_slopes
+from roadwalls.design.sections.half import (
+    OUTER_M,
+    WALL_LINE,
+    HalfSections,
+    NaturalHalves,
+    half_offsets_m,
+    measure_areas,
+    sample_halves_m,
+    shape_halves,
+    side_slopes,
+)
 from roadwalls.design.sections.walls import WallRoom
 from roadwalls.design.slopes.cuts.finding import CutBatch
 from roadwalls.design.slopes.trials import deepening_steps_m

@@ -7,11 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwalls.common.arrays import Array, batches
-from roadwalls.design.basis import DesignBasis
-from roadwalls.design.cache import DesignCache
+from roadwalls.design.basis import DesignBasis, DesignCache
 from roadwalls.design.corridor.need import Need, at_either_end, spread_over_bays
-from roadwalls.design.layout.batches import Batch
-from roadwalls.design.layout.spans import Span, split_into_runs, standard_spans
+from roadwalls.design.layout.spans import Batch, Span, split_into_runs, standard_spans
 from roadwalls.design.sections.finished import finish_road
 from roadwalls.design.sections.half import shape_halves
 from roadwalls.design.sections.walls import wall_room

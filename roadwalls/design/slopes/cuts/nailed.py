@@ -5,12 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwalls.common.arrays import Array, Values, along_rows
-from roadwalls.design.layout.batches import Batch
+from roadwalls.design.layout.spans import Batch
 from roadwalls.results.cuts import Cut
 from roadwalls.results.wall import Measurement, NailedFace, WallLine, WallSection
-from roadwalls.walls.measures import Measure, price_measures
+from roadwalls.walls.measuring import Measure, SitedPanels, price_measures
 from roadwalls.walls.nailing import along_dip_m, facing_outline, head_heights_m
-from roadwalls.walls.sited import SitedPanels
 from roadwalls.walls.strip import Strip
 
 

@@ -9,8 +9,8 @@ from functools import cached_property
 import numpy as np
 
 from roadwalls.common.arrays import Array, along_rows
-from roadwalls.design.layout.batches import Batch
-from roadwalls.design.sections.ground import OUTER_M
+from roadwalls.design.layout.spans import Batch
+from roadwalls.design.sections.half import OUTER_M
 from roadwalls.design.slopes.cuts.faces import Faces
 from roadwalls.design.slopes.layers import (
     MIN_REACH_M,

@@ -16,9 +16,9 @@ from typing import Any
 import numpy as np
 
 from roadwalls.common.arrays import Array, batches
-from roadwalls.design.cache import DesignCache
-from roadwalls.design.layout.batches import batch_spans
+from roadwalls.design.basis import DesignCache
 from roadwalls.design.layout.hillside import design_breast_walls
+from roadwalls.design.layout.spans import batch_spans
 from roadwalls.design.slopes.cuts.faces import Faces, allowed_treatments, list_treatments, shape_cuts
 from roadwalls.design.slopes.cuts.finding import MAX_UNCHECKED_HEIGHT_M, CutBatch, span_key
 from roadwalls.design.slopes.cuts.nailed import price_nails

@@ -10,9 +10,8 @@ from roadwalls.common.arrays import Array
 from roadwalls.common.chainage import format_chainage
 from roadwalls.common.choosing import UNSOLVED, one_at_each_place
 from roadwalls.design.basis import DesignBasis
-from roadwalls.design.layout.building import add_notes, withdraw_wall
+from roadwalls.design.layout.building import add_notes, nail_through_foot, withdraw_wall
 from roadwalls.design.layout.review import Note
-from roadwalls.design.layout.ties import nail_through_foot
 from roadwalls.design.slopes.findings import (
     BELOW_LIMIT,
     CUT_SHORT,

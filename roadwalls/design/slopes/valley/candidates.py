@@ -7,16 +7,14 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.design.basis import DesignBasis
-from roadwalls.design.layout.batches import Batch, batch_panels
-from roadwalls.design.layout.building import Choice, build_panels
-from roadwalls.design.layout.founding import choose_from
+from roadwalls.design.layout.building import Choice, build_panels, choose_from
 from roadwalls.design.layout.selection import sections_on_offer
+from roadwalls.design.layout.spans import Batch, batch_panels
 from roadwalls.design.slopes.trials import deepening_steps_m
 from roadwalls.results.panel import Panel, wall_of
-from roadwalls.walls.foundation import find_foundation
+from roadwalls.walls.foundation import find_foundation, measure_option, price_option
 from roadwalls.walls.protocol import Catalogue, FootedType
 from roadwalls.walls.registry import catalogue
-from roadwalls.walls.siting import measure_option, price_option
 
 _CHEAPEST_FEW = 4
 

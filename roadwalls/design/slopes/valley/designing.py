@@ -8,8 +8,7 @@ import numpy as np
 from roadwalls.common.arrays import batches
 from roadwalls.common.progress import Progress
 from roadwalls.common.threads import in_threads
-from roadwalls.design.basis import DesignBasis
-from roadwalls.design.cache import DesignCache
+from roadwalls.design.basis import DesignBasis, DesignCache
 from roadwalls.design.layout.founding_levels.choosing import choose_founding_levels
 from roadwalls.design.layout.founding_levels.steps import Joint, StepRule, list_joints
 from roadwalls.design.layout.spans import by_wall, named_as

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from roadwalls.design.basis import DesignBasis
-from roadwalls.design.layout.batches import batch_panels
 from roadwalls.design.layout.building import add_notes
 from roadwalls.design.layout.embedded import PileSite, embedded_types, pile_sites
 from roadwalls.design.layout.review import Note
 from roadwalls.design.layout.selection import type_words
+from roadwalls.design.layout.spans import batch_panels
 from roadwalls.design.slopes.searching import Slips
 from roadwalls.design.slopes.valley.candidates import CandidateWall, same_choice
 from roadwalls.design.slopes.valley.sections import WallGround

@@ -26,7 +26,7 @@ from roadwalls.results.panel import Panel, wall_of
 from roadwalls.results.totals import cost_of
 from roadwalls.settings.slopes import Nails
 from roadwalls.walls.foot_nails import measure_foot_nails
-from roadwalls.walls.measures import price_measures
+from roadwalls.walls.measuring import price_measures
 
 MAX_SECTIONS = 4
 # The filter's circles, as shares of their exit, entry and depth. They are short and long, and pass just beneath the wall.

@@ -3,8 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from roadwalls.codes import design_code as codes
-from roadwalls.codes.checks import RULES
-from roadwalls.codes.design_code import DesignCode, Figure, case_title, design_code
+from roadwalls.codes.design_code import RULES, DesignCode, Figure, case_title, design_code
 from roadwalls.results.panel import wall_types_of
 from roadwalls.results.plan import Plan
 from roadwalls.walls.calculation import Calculation

@@ -10,7 +10,6 @@ import numpy as np
 from roadwalls.codes.concrete import BEND_DIAMETERS
 from roadwalls.common.arrays import Array, Values, round_up
 from roadwalls.mechanics import cantilever as statics
-from roadwalls.mechanics import plates
 from roadwalls.mechanics.cantilever import Action, StemAndSlab
 from roadwalls.mechanics.concrete import bar_area_mm2, least_steel_mm2
 from roadwalls.mechanics.loads import Force, LoadCombination, LoadKind
@@ -221,12 +220,12 @@ class RibbedWall(SlabWall):
         return [
             f"Slabs span up to {SPACING_M:g} m between ribs, with wl²/12 at a rib and wl²/16 between. "
             f"The upper stem is taken at half its height, and in its top {_TOP_BAND_M:g} m with the loads on its top edge.",
-            f"Near their joint, stem and base also bend at right angles to it, with M = {plates.EDGE_MOMENT:g}wl² "
-            f"and V = {plates.EDGE_SHEAR:g}w × the clear span. "
+            f"Near their joint, stem and base also bend at right angles to it, with M = {statics.EDGE_MOMENT:g}wl² "
+            f"and V = {statics.EDGE_SHEAR:g}w × the clear span. "
             f"The stem's foot has w = {figure(joint.stem_kpa, 1)} kPa. Toe and heel put {figure(joint.base_knm, 1)} kNm on the joint, "
             f"and the stem takes a share of any excess in proportion to thickness³, "
             f"which brings it to {figure(joint.stem_back.moment_knm, 1)} kNm (S5). "
-            f"Above that, its front face takes {plates.REVERSE_MOMENT:g}wl² (S4).",
+            f"Above that, its front face takes {statics.REVERSE_MOMENT:g}wl² (S4).",
             f"Each rib, {web_mm:.0f} wide with d = {depth_mm:.0f} mm, takes M = {figure(moment_knm, 0)} kNm and V = {figure(shear_kn, 0)} kN. "
             f"{dims['rib_bars']:g} bars of {RIB_BAR_MM:g} mm resist {figure(capacity_knm, 0)} kNm.",
             f"Two-legged ties carry {figure(stem_pull_kn_m, 0)} kN/m from the stem, as well as the shear ({bars_text(dims, 'level_tie')}), "

@@ -6,7 +6,6 @@ import numpy as np
 
 from roadwalls.common.arrays import Array, Values, round_up
 from roadwalls.mechanics import cantilever as statics
-from roadwalls.mechanics import plates
 from roadwalls.mechanics.cantilever import Action, StemAndSlab
 from roadwalls.mechanics.polygons import polygon
 from roadwalls.walls.conditions import Conditions
@@ -67,7 +66,9 @@ def joint_actions(wall: StemAndSlab, each: Loading, conditions: Conditions, behi
     fill = conditions.fill
 
     def edge(load_kpa: Values, width_m: Values) -> Action:
-        return plates.built_in_edge(np.maximum(load_kpa, 0), SPACING_M, rib_thickness_m(wall.height_m), width_m)
+        return statics.built_in_edge(
+            np.maximum(load_kpa, 0), SPACING_M, rib_thickness_m(wall.height_m), width_m
+        )
 
     # Load that is more than half a span from the stem goes to the ribs.
     net_kpa = ribbed_base_kpa(wall, each, conditions, behind, within_m=SPACING_M / 2)
@@ -88,7 +89,7 @@ def joint_actions(wall: StemAndSlab, each: Loading, conditions: Conditions, behi
     return StemJoint(
         stem_kpa=stem_kpa,
         base_knm=base_knm,
-        stem_back=plates.after_turning(stem_edge, base_knm, wall.stem_base_m, wall.slab_m, SPACING_M),
-        stem_front=Action(plates.reverse_moment_knm(stem_kpa, SPACING_M), np.zeros_like(stem_kpa)),
+        stem_back=statics.after_turning(stem_edge, base_knm, wall.stem_base_m, wall.slab_m, SPACING_M),
+        stem_front=Action(statics.reverse_moment_knm(stem_kpa, SPACING_M), np.zeros_like(stem_kpa)),
         ribbed_base=SlabFaces(bottom=lifted, top=pressed),
     )

@@ -215,7 +215,7 @@ def test_a_shallow_cut_is_trimmed_so_that_it_meets_the_ground_soon(tmp_path):
     assert plan.stations.by_station("cut_height_m")[:, 0] == pytest.approx(
         0.4 / (1 - np.tan(np.radians(50)) / 4), abs=0.01
     )
-    assert not any("closed there" in warning for warning in plan.warnings)
+    assert not any("measured only that far" in warning for warning in plan.warnings)
 
 
 def test_a_spur_between_two_stations_is_checked(tmp_path):
@@ -246,7 +246,9 @@ def test_with_either_switch_off_nothing_is_supported_and_it_says_so(tmp_path, sw
     plan = plan_cut(tmp_path, rising(50, 1.5), {switch: False}, box=(-20, -20, 30, 120))
     assert not plan.panels
     assert {cut.status for cut in plan.cuts} == ({"review"} if switch == "slope.design" else set())
-    assert all(words in " ".join(plan.warnings) for words in ("holds no slope support", "closed there"))
+    assert all(
+        words in " ".join(plan.warnings) for words in ("includes no slope support", "measured only that far")
+    )
 
 
 def test_with_design_off_a_breast_wall_stands_wherever_the_rule_asks(tmp_path):

@@ -10,7 +10,7 @@ from roadwalls.design.slopes.valley.sections import WallGround, WallSections
 from roadwalls.inputs.loading import load_site
 from roadwalls.inputs.project import load_project
 from roadwalls.mechanics.slips.search import try_circles
-from roadwalls.outputs.views.attention import slip_stretches
+from roadwalls.outputs.views.summaries import slip_stretches
 
 ONE_PANEL = straight(8)
 NO_BREAST = {"breast.enabled": False, **NO_REMEDY}

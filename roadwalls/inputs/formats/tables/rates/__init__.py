@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from roadwalls.codes.items import ITEMS
-from roadwalls.common.agency_item import AgencyItem
+from roadwalls.common.source_records import AgencyItem
 from roadwalls.errors import listed, nearest_hint
 from roadwalls.inputs.formats.common.choosing import fold_case
 from roadwalls.inputs.formats.frame import METRES_PER

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from roadwalls.codes.items import ITEMS
-from roadwalls.common.agency_item import AgencyItem
+from roadwalls.common.source_records import AgencyItem
 from roadwalls.errors import InputError, listed, nearest_hint
 from roadwalls.inputs.formats.tables.headers import squash
 from roadwalls.inputs.formats.tables.table import DataTable

@@ -1,3 +1,0 @@
-"""Moved to `codes.items`."""
-
-from roadwalls.codes.items import PROTECTIONS  # noqa: F401

@@ -1,3 +1,0 @@
-"""This is now in common/source_records.py."""
-
-from roadwalls.common.source_records import InputFile as InputFile

@@ -1,3 +1,0 @@
-"""Moved to design.basis."""
-
-from roadwalls.design.basis import DesignCache, Item, Result  # noqa: F401

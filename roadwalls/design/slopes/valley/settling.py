@@ -1,1 +1,0 @@
-from roadwalls.design.slopes.valley.designing import settle_walls  # noqa: F401

@@ -1,3 +1,0 @@
-"""Moved to `mechanics.concrete`."""
-
-from roadwalls.mechanics.concrete import round_moment_capacity_knm  # noqa: F401

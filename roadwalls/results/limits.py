@@ -1,3 +1,0 @@
-"""Moved to results.sections."""
-
-from roadwalls.results.sections import Gap, SideLimits  # noqa: F401

@@ -1,3 +1,0 @@
-"""Moved to results.sources."""
-
-from roadwalls.results.sources import resolved_settings  # noqa: F401

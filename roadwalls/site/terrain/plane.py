@@ -1,3 +1,0 @@
-"""This is now in site/terrain/surface.py."""
-
-from roadwalls.site.terrain.surface import Plane as Plane

@@ -1,3 +1,0 @@
-"""Moved to `walls.measuring`."""
-
-from roadwalls.walls.measuring import Bar, Measure, price_measures  # noqa: F401
