@@ -32,7 +32,7 @@ def replan(workspace, change):
     workspace.keep_up(with_plan=True)
     workspace.jobs.wait(3600)
     assert workspace.planned_version == workspace.version, workspace.jobs.failure
-    return workspace.shown.picture, workspace.shown.at_slice(0)
+    return workspace.shown.picture, workspace.shown.at_cross_section(0)
 
 
 def written(plan, folder):

@@ -103,11 +103,11 @@ def plan_for_outputs(
     settings: Settings,
     output_names: Sequence[str],
     progress: Progress,
-    memory: DesignCache | None = None,
+    cache: DesignCache | None = None,
 ) -> Plan:
     """Plan the site, and add the studies and the surrounding ground that these outputs show."""
     with _Extras(site, settings, output_names) as extras:
-        result = plan_site(site, settings, progress, memory, on_cuts=extras.begin)
+        result = plan_site(site, settings, progress, cache, on_cuts=extras.begin)
         return extras.add_to(add_confidence(site, result, progress), progress)
 
 
@@ -138,7 +138,7 @@ class _Extras(contextlib.ExitStack):
     def begin(self, basis: DesignBasis, spans: Sequence[CutSpan]) -> None:
         if self._wants_soil_tests:
             # The study's ground is not the project's, so it cannot use the cache.
-            self._finish_soil_tests = self.enter_context(begin_soil_tests(replace(basis, memory=None), spans))
+            self._finish_soil_tests = self.enter_context(begin_soil_tests(replace(basis, cache=None), spans))
 
     def add_to(self, result: Plan, progress: Progress) -> Plan:
         if self._terrain:

@@ -9,7 +9,7 @@ import numpy as np
 
 SOIL, ROCK = (35, 5, 19), (45, 50, 24)
 # A nail's strength in an earthquake over its static one: the bar, the bond and the head.
-SHAKEN = (1.8 / 1.35, 2 / 1.5, 1.5 / 1.1)
+EARTHQUAKE_GAIN = (1.8 / 1.35, 2 / 1.5, 1.5 / 1.1)
 
 
 class Slope(NamedTuple):
@@ -78,7 +78,7 @@ def factors(slope, x0, x1, turn, kh=0.0, kv=0.0, on_rock=False, slices=50):
         before = np.zeros(len(x0))
         for halving in range(1, 12):
             before += length / 2**halving * in_mass(before + length / 2**halving)
-        bar, bond, head = SHAKEN if kh else (1, 1, 1)
+        bar, bond, head = EARTHQUAKE_GAIN if kh else (1, 1, 1)
         rock_from = np.inf if nail.rock_from_m is None else nail.rock_from_m
 
         def bonded(to, nail=nail, rock_from=rock_from, bond=bond):

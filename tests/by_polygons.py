@@ -2,7 +2,7 @@
 
 import numpy as np
 import shapely
-from by_hand import SHAKEN
+from by_hand import EARTHQUAKE_GAIN
 from support import ROAD_LEVEL_M, WALL_LINE_M
 
 
@@ -11,7 +11,7 @@ def tie_forces(support, circle, seismic):
     head, tip = np.array(support.head), np.array(support.tip)
     centre, length = np.array([circle.centre_offset_m, circle.centre_level_m]), np.hypot(*(tip - head))
     inside = shapely.LineString([head, tip]) & shapely.Point(centre).buffer(circle.radius_m, 256)
-    bar, bond, at_head = SHAKEN if seismic else (1, 1, 1)
+    bar, bond, at_head = EARTHQUAKE_GAIN if seismic else (1, 1, 1)
     before, beyond = max(inside.length - support.free_m, 0), length - max(inside.length, support.free_m)
     bond_kn_m = bond * support.bond_kn_m
     pull = (

@@ -20,7 +20,7 @@ class _Cancelled(BaseException):
 class Job:
     title: str
     work: Callable[[Progress], None]
-    gives_way: bool  # a later job cancels this one, because its result would be out of date
+    is_replaceable: bool  # a later job cancels this one, because its result would be out of date
     stage: str = ""
     share: float = 0.0
     is_cancelled: bool = False
@@ -48,11 +48,11 @@ class Jobs:
         with self._changed:
             return [job.title for job in self._queue if not job.is_cancelled]
 
-    def start(self, title: str, work: Callable[[Progress], None], *, gives_way: bool) -> None:
+    def start(self, title: str, work: Callable[[Progress], None], *, is_replaceable: bool) -> None:
         with self._changed:
             for job in self._queue:
-                job.is_cancelled |= job.gives_way
-            self._queue.append(Job(title, work, gives_way))
+                job.is_cancelled |= job.is_replaceable
+            self._queue.append(Job(title, work, is_replaceable))
             self.failure = ""
             if len(self._queue) == 1:
                 threading.Thread(target=self._run_all, daemon=True).start()

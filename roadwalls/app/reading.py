@@ -45,7 +45,7 @@ class FilesAsRead(NamedTuple):
         if not self.survey:
             return []
         site, corridor, _ = self.survey
-        chainages = format_range(*corridor.chainages_of(0, corridor.last_slice))
+        chainages = format_range(*corridor.chainages_of(0, corridor.last_cross_section))
         terrains = (f"{each.name}, at about {each.spacing_m:.3g} m" for each in site.terrain.surfaces)
         return [
             ("Road", f"{corridor.length_m:,.0f} m, {chainages}"),

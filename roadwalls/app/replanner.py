@@ -8,7 +8,7 @@ from roadwalls.api import plan_for_outputs
 from roadwalls.common.progress import Progress
 from roadwalls.common.speed_ups import collect_seldom
 from roadwalls.design.basis import DesignCache
-from roadwalls.design.corridor.cutting import cut_corridor
+from roadwalls.design.corridor.setting_out import build_corridor
 from roadwalls.design.sections.finished import add_surroundings
 from roadwalls.design.stages import plan_site
 from roadwalls.inputs.loading import read_site, with_chainage_warnings
@@ -67,7 +67,7 @@ class Replanner:
         if self._read is None or self._read[0] != key:
             progress("Reading the inputs", 0)
             site = read_site(project)
-            corridor = cut_corridor(site, settings)
+            corridor = build_corridor(site, settings)
             self._read = key, Survey(site, corridor, sample_relief(site.terrain, corridor.xy))
             self._cache = DesignCache()
         survey = self._read[1]

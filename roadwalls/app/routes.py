@@ -76,7 +76,7 @@ def routes_for(current_project: OpenProject) -> APIRouter:
             if panel:
                 return _as_json(plan.at_panel(panel))
             return _as_json(
-                plan.at_slice(plan.station_at(chainage) if chainage else plan.station_near(distance))
+                plan.at_cross_section(plan.station_at(chainage) if chainage else plan.station_near(distance))
             )
 
     @contextlib.contextmanager

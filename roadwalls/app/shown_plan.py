@@ -7,11 +7,11 @@ import numpy as np
 
 from roadwalls.common.chainage import format_chainage, format_range, parse_chainage
 from roadwalls.common.money import format_amount, regroup
-from roadwalls.design.corridor.cutting import lies_within
+from roadwalls.design.corridor.setting_out import lies_within
 from roadwalls.errors import InputError
 from roadwalls.outputs.pictures.details import as_svg, own_views, panel_details, section_views
 from roadwalls.outputs.pictures.road import Hillshade, road_data, round_all
-from roadwalls.outputs.views.calculations.panel import cut_tables, design_working, regroup_tables
+from roadwalls.outputs.views.calculations.panel import cut_tables, design_tables, regroup_tables
 from roadwalls.outputs.views.cross_section import CrossSection, CrossSections
 from roadwalls.outputs.views.estimate import list_items
 from roadwalls.results.cuts import CutSpan
@@ -64,7 +64,7 @@ class ShownPlan:
             raise InputError(f"{error}.") from None
         if gaps_m.min() > self.plan.project.road.interval_m:
             raise InputError(
-                f"The road runs from {format_range(*corridor.chainages_of(0, corridor.last_slice))}."
+                f"The road runs from {format_range(*corridor.chainages_of(0, corridor.last_cross_section))}."
             )
         return int(corridor.stations[gaps_m.argmin()])
 
@@ -73,9 +73,9 @@ class ShownPlan:
         panel = next((panel for panel in self.plan.panels if panel.panel == name), None)
         if panel is None:
             raise InputError(f"The plan no longer has a panel {name[:20]}.")
-        return self.at_slice(governing_cross_section(panel), panel)
+        return self.at_cross_section(governing_cross_section(panel), panel)
 
-    def at_slice(self, at: int, focus: Panel | None = None) -> dict[str, Any]:
+    def at_cross_section(self, at: int, focus: Panel | None = None) -> dict[str, Any]:
         section = self._sections.cut(at, None if focus and focus.end_return else focus)
         panels = [*([focus] if focus else []), *_panels_in(section)]
         plain = {
@@ -106,7 +106,7 @@ class ShownPlan:
             "views": list(map(as_svg, own_views(panel))),
             "working": [
                 *details["first"],
-                *(design_working(panel.founded.design) if panel.founded else ()),
+                *(design_tables(panel.founded.design) if panel.founded else ()),
                 *details["last"],
             ],
         }

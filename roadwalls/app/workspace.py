@@ -73,7 +73,7 @@ class Workspace:
             return
         self._asked = version, with_plan
         work = self._plan if with_plan else self._read
-        self.jobs.start(PLANNING if with_plan else READING, work, gives_way=True)
+        self.jobs.start(PLANNING if with_plan else READING, work, is_replaceable=True)
 
     def _read(self, progress: Progress) -> None:
         version, file = self.version, self.file
@@ -119,7 +119,7 @@ class Workspace:
             self.file.edit(Edit({**use_as(self.file.settings, guessed), **values}))
             self._additions += 1
 
-        self.jobs.start(READING, work, gives_way=False)
+        self.jobs.start(READING, work, is_replaceable=False)
 
     def use_file_as(self, name: str, roles: Sequence[str]) -> None:
         displaced = list(self.reading.files) if self.reading else []
@@ -149,4 +149,4 @@ class Workspace:
             )
 
         self._asked = (None, False)  # whatever this displaces is asked for again
-        self.jobs.start(OPTIMISING if optimise else WRITING, work, gives_way=False)
+        self.jobs.start(OPTIMISING if optimise else WRITING, work, is_replaceable=False)

@@ -26,7 +26,7 @@ bearing_kpa = 200
 @json_option
 def check(file: Path, assignments: Sequence[str], strict: bool, as_json: bool) -> None:
     """Check a wall that is already drawn or built, and say what would fix it."""
-    from roadwalls.cli.terminal import CAUTION, print_working, say
+    from roadwalls.cli.terminal import CAUTION, print_calculations, say
     from roadwalls.outputs.section_json import assessment_record
     from roadwalls.settings.base import validate
     from roadwalls.settings.files import overlay, parse_assignments, read_toml
@@ -49,7 +49,7 @@ def check(file: Path, assignments: Sequence[str], strict: bool, as_json: bool) -
         say(f"{wall_file.wall.name or file.name}: {verdict}.")
         for note in (*notes, *wall.notes):
             say(note)
-        print_working(wall.calculation)
+        print_calculations(wall.calculation)
         if remedies:
             print("\nWhat would fix it")
             for remedy in remedies:

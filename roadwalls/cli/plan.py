@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from roadwalls.cli.options import PATH, only_option, quiet_option, road_options, set_option
-from roadwalls.cli.starting import whole_machine
+from roadwalls.cli.starting import use_all_cores
 from roadwalls.errors import OutputError, missing_extra
 
 
@@ -18,7 +18,7 @@ from roadwalls.errors import OutputError, missing_extra
 @road_options
 def plan(**options: Any) -> None:
     """Plan a road's walls, from a PROJECT file or from --centreline and --terrain alone."""
-    with whole_machine():
+    with use_all_cores():
         from roadwalls.api import plan_project
         from roadwalls.cli.running import run_from_options
 
@@ -33,7 +33,7 @@ def optimise(**options: Any) -> None:
     The new road has no more slope below its required factor of safety, or unsolved, than the old road.
     The limits are settings, such as --set optimise.max_shift_m=2 --set optimise.max_level_change_m=0.5.
     """
-    with whole_machine():
+    with use_all_cores():
         from roadwalls.api import optimise_project
         from roadwalls.cli.running import run_from_options
 

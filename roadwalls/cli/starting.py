@@ -13,7 +13,7 @@ OWN_PROCESS = "roadwalls is this process's program, and not called by another"
 
 
 @contextlib.contextmanager
-def whole_machine() -> Iterator[None]:
+def use_all_cores() -> Iterator[None]:
     """Start the workers first, so that they load their libraries while this process loads its own."""
     from roadwalls.common.workers import worker_processes
 

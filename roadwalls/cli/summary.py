@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from roadwalls.cli.terminal import CAUTION, print_pairs, print_working, say, table
+from roadwalls.cli.terminal import CAUTION, print_calculations, print_pairs, say, table
 from roadwalls.codes.items import ITEMS
 from roadwalls.common.money import format_amount, regroup
 from roadwalls.errors import listed
@@ -141,7 +141,7 @@ def print_section(plan: Plan) -> None:
         title = f"{span.treatment.title}, {span.worst.height_m:.2f} m high: {span.status}"
         for line in (title, span.reason, *span.notes):
             say(line)
-        print_working(regroup_tables(cut_tables(span), plan.project.estimate.digit_grouping))
+        print_calculations(regroup_tables(cut_tables(span), plan.project.estimate.digit_grouping))
     print(f"\n{CAUTION}")
 
 
@@ -161,7 +161,7 @@ def _print_panel(plan: Plan, panel: Panel) -> None:
         say(
             f"Allow {currency} {money(plan, panel.allowance / panel.length_m)} a metre, the cost of the most expensive option tried."
         )
-    print_working(regroup_tables(calculation_of(panel), grouping))
+    print_calculations(regroup_tables(calculation_of(panel), grouping))
     if panel.quantities:
         print(f"\nQuantities for one straight {panel.length_m:g} m panel")
         print_quantities(plan, panel.quantities)

@@ -42,7 +42,7 @@ def print_pairs(pairs: Sequence[Sequence[str]]) -> None:
         say(text, f"  {label:<{width}}  ")
 
 
-def print_working(tables: Sequence[Calculation]) -> None:
+def print_calculations(tables: Sequence[Calculation]) -> None:
     for calculation in tables:
         print(f"\n{calculation.title}")
         if calculation.rows and any(calculation.columns):

@@ -14,7 +14,7 @@ class ConcreteGrade(NamedTuple):
     working_bond_mpa: float
     shear_mpa: tuple[float, ...]  # Table 19
     working_shear_mpa: tuple[float, ...]  # Table 23
-    greatest_shear_mpa: tuple[float, float]  # Tables 20 and 24
+    max_shear_mpa: tuple[float, float]  # Tables 20 and 24
 
 
 class Steel(NamedTuple):
@@ -33,7 +33,7 @@ STEELS = {"fe415": Steel(415, 230, 0.48), "fe500": Steel(500, 275, 0.46)}
 
 LOAD_FACTOR = 1.5
 DEFORMED_BAR_BOND = 1.6
-LEAST_STEEL_PCT = 0.12
+MIN_STEEL_PCT = 0.12
 WIDEST_SPACING_MM = 300.0
 STEEL_KG_M3 = 7850.0
 BEND_DIAMETERS = 8  # the anchorage value of a right-angled bend

@@ -1,14 +1,14 @@
 """Figures for embedded walls and their anchors. IPS 5.1 names these walls but gives no figures, so all are our own."""
 
 IGNORED_IN_FRONT_M = 0.5  # this depth of ground in front may be dug or washed away
-LEAST_EMBEDMENT_M = 2.0
+MIN_EMBEDMENT_M = 2.0
 LENGTH_STEP_M = 0.5
 # Passive wedges come out within this distance, or within this multiple of their depth if that is more.
 PASSIVE_REACH_M, PASSIVE_REACH_PER_DEPTH = 30.0, 2.5
 # Longer slides behind the wall are left to the search for slips. Rankine's wedge needs the shorter reach.
-ACTIVE_REACH_PER_DEPTH, LEAST_ACTIVE_REACH_PER_DEPTH = 1.5, 0.7
+ACTIVE_REACH_PER_DEPTH, MIN_ACTIVE_REACH_PER_DEPTH = 1.5, 0.7
 VERTICAL_FACTOR = 2.5
-MOST_TOE_KPA = 2000.0  # the maximum that a calculation may allow under the toe
+MAX_TOE_KPA = 2000.0  # the maximum that a calculation may allow under the toe
 
 PILE_DIAMETERS_M = (0.6, 0.75, 0.9, 1.2, 1.5)
 PILE_GAP_M = 0.1
@@ -35,9 +35,9 @@ STRAND_MM, STRAND_BREAKING_KN = 15.2, 260.0
 STRANDS = (2, 9)
 SOIL_BOND_KPA, ROCK_BOND_KPA = 250.0, 600.0  # grouted under pressure, until tests give better figures
 BOND_LENGTHS_M = (3.0, 12.0)
-LEAST_FREE_M = 4.5
+MIN_FREE_M = 4.5
 CLEAR_OF_A_SLIP_M = 1.5
 COVER_OVER_BOND_M = 2.0
 # As shares of the retained height, by the number of rows.
 ANCHOR_DEPTHS = {0: (), 1: (0.25,), 2: (0.2, 0.6)}
-LEAST_ANCHORED_HEIGHT_M, LEAST_HEIGHT_FOR_TWO_ROWS_M = 2.0, 4.0
+MIN_ANCHORED_HEIGHT_M, MIN_HEIGHT_FOR_TWO_ROWS_M = 2.0, 4.0

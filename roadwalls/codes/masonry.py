@@ -8,7 +8,7 @@ HEIGHT_STEP_M = 0.05
 HEEL_STEP_M = 0.05
 TOE_STEP_M = 0.15
 TOES_M = (0.0, 0.15, 0.3, 0.45, 0.6, 0.9, 1.2, 1.5)  # the toe lengths that cheapest selection tries
-LEAST_FOOTING_M = 0.3
+MIN_FOOTING_M = 0.3
 COURSE_M = 0.6  # TI 24.1
 UPPER_FACE_M = 8.0  # TI Table 1: in rock the batter changes this far below the top
 
@@ -112,7 +112,7 @@ STEP_IN_SOIL_M = 1.0
 STEP_IN_ROCK_M = 2.0
 SHORTEST_PANEL_M = 2.0
 # Under type sections (ours).
-LEAST_STEP_M = 0.15
+MIN_STEP_M = 0.15
 SHORTEST_WALL_M = 8.0  # and the shortest gap
 
 # A culvert's opening (ours): the wall over it, and the minimum from its invert down to the toe.

@@ -194,7 +194,7 @@ class SharedJobs(Generic[_Result]):
     """
 
     def __init__(
-        self, shared: _Shared, works: Sequence[Callable[[_Shared], _Result]], *, most_workers: int = _MAX_JOBS
+        self, shared: _Shared, works: Sequence[Callable[[_Shared], _Result]], *, max_workers: int = _MAX_JOBS
     ) -> None:
         """Each worker holds a copy of `shared`, so `most_workers` limits the memory that they use."""
         self._shared, self._works = shared, works
@@ -202,11 +202,11 @@ class SharedJobs(Generic[_Result]):
         self._worker_ended: list[threading.Event] = []
         self._results: dict[int, _Result] = {}
         pool = _POOL.get()
-        if pool and pool.workers and works and most_workers:
+        if pool and pool.workers and works and max_workers:
             self._worker_ended = [threading.Event() for _ in works]
             if pool.last_shared is None or pool.last_shared[0] is not shared:
                 pool.last_shared = shared, pickle_call(_set_shared, shared)
-            for worker in pool.workers[:most_workers]:
+            for worker in pool.workers[:max_workers]:
                 worker.start_task(partial(self._give_jobs_to, worker, pool.last_shared[1]))
 
     def __enter__(self) -> "SharedJobs[_Result]":

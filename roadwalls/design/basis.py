@@ -87,7 +87,7 @@ class DesignBasis:
     corridor: Corridor
     terrain: Terrain
     rates: Mapping[str, float]
-    memory: DesignCache | None = None
+    cache: DesignCache | None = None
 
     @cached_property
     def other_legs(self) -> OtherLegs:
@@ -99,17 +99,17 @@ class DesignBasis:
         return {**ILLUSTRATIVE_RATES, **self.rates}
 
     @property
-    def most_copies(self) -> int:
+    def max_copies(self) -> int:
         """The number of worker processes that may each have a copy. It is 0 with a cache, which must stay in this process."""
-        return cores() if self.memory is None and self.terrain.reopen is not None else 0
+        return cores() if self.cache is None and self.terrain.reopen is not None else 0
 
     def design_once(
         self, items: Sequence[Item], work: _Work[Item, Result], key: Callable[[DesignCache, Item], Hashable]
     ) -> list[Result]:
         """Returns a result for each item, in order. With a cache, `work` is given only the items whose key is new."""
-        if self.memory is None:
+        if self.cache is None:
             return list(work(items)) if len(items) else []
-        return self.memory.results_for(items, [key(self.memory, item) for item in items], work)
+        return self.cache.results_for(items, [key(self.cache, item) for item in items], work)
 
 
 def basis_for(site: Site, corridor: Corridor, cache: DesignCache | None = None) -> DesignBasis:

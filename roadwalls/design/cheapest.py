@@ -16,7 +16,7 @@ from roadwalls.design.layout.designing import UNKNOWN_PREFIX
 from roadwalls.design.layout.embedded import PileSite, PricedDesign, embedded_types, pile_sites
 from roadwalls.design.layout.founding_levels.choosing import choose_founding_levels
 from roadwalls.design.layout.founding_levels.joints import cheapest_spans_and_types
-from roadwalls.design.layout.selection import Pick, build_picks, sections_on_offer, type_words, unpriced_types
+from roadwalls.design.layout.selection import Pick, build_picks, candidate_sections, type_words, unpriced_types
 from roadwalls.design.layout.spans import (
     Batch,
     Span,
@@ -31,7 +31,7 @@ from roadwalls.design.layout.spans import (
 from roadwalls.design.sections.finished import FinishedRoad
 from roadwalls.design.slopes.findings import unbuilt_m
 from roadwalls.design.slopes.valley.candidates import same_choice
-from roadwalls.design.slopes.valley.designing import settle_walls
+from roadwalls.design.slopes.valley.designing import stabilise_and_fix_steps
 from roadwalls.results.corridor import Corridor, Side
 from roadwalls.results.panel import VALLEY_ROLES, Panel
 from roadwalls.results.totals import sum_quantities, unpriced_cost
@@ -57,7 +57,7 @@ def cheapen_walls(
     basis: DesignBasis, road: FinishedRoad | None, panels: Sequence[Panel], progress: Progress
 ) -> list[Panel]:
     """Return the panels, with the valley walls chosen again for the lowest cost wherever a zone asks for that."""
-    stabilise = partial(settle_walls, basis, road, progress=progress, any_section=True)
+    stabilise = partial(stabilise_and_fix_steps, basis, road, progress=progress, any_section=True)
     kept: list[Panel] = []
     chosen_again: dict[tuple[str, str], list[Panel]] = {}
     for panel in panels:
@@ -118,7 +118,7 @@ def _candidate_spans(corridor: Corridor, side: Side, wall: Sequence[Panel]) -> I
 def _price_spans(batch: Batch) -> Iterator[tuple[Span, _Prices]]:
     costs = np.full((len(batch.spans), len(_NAMES)), np.inf)
     catalogues = np.full(costs.shape, None)
-    by_type = groupby(sections_on_offer(batch), lambda each: (each[0].kind.name, each[0].conditions))
+    by_type = groupby(candidate_sections(batch), lambda each: (each[0].kind.name, each[0].conditions))
     for (name, _), alike in by_type:
         variants, (rows, *_) = zip(*alike)
         strip, column = batch.take(rows).sample_strip_for(variants), _NAMES.index(name)
@@ -165,7 +165,7 @@ class _EmbeddedCandidates(Candidates):
 
     def __init__(self, site: PileSite, kinds: Sequence[EmbeddedType], own_cost: float) -> None:
         self._site, self._kinds = site, kinds
-        self._cost = np.array([[own_cost, *map(site.least_cost, kinds)]])
+        self._cost = np.array([[own_cost, *map(site.cost_lower_bound, kinds)]])
         self._is_checked = np.arange(len(kinds) + 1) == 0
         self.designs: dict[int, PricedDesign] = {}
 

@@ -24,7 +24,7 @@ from roadwalls.common.frozen import FrozenMap
 from roadwalls.common.progress import Progress, silent
 from roadwalls.design.basis import DesignBasis, DesignCache, basis_for
 from roadwalls.design.cheapest import cheapen_walls
-from roadwalls.design.corridor.cutting import cut_corridor
+from roadwalls.design.corridor.setting_out import build_corridor
 from roadwalls.design.drainage.drains import lay_drains, measure_drainage, place_culverts
 from roadwalls.design.drainage.gullies import find_gullies, note_gullies
 from roadwalls.design.layout.designing import (
@@ -44,7 +44,7 @@ from roadwalls.design.sections.half import sample_side
 from roadwalls.design.sections.limits import find_limits
 from roadwalls.design.sections.walls import nearest_works
 from roadwalls.design.slopes.cuts.designing import TreatedCuts, begin_cuts, cuts_at_stations
-from roadwalls.design.slopes.valley.designing import hold_slopes, settle_walls
+from roadwalls.design.slopes.valley.designing import stabilise_and_fix_steps, stabilise_slopes
 from roadwalls.design.statements.assumptions import describe_sources, state_assumptions
 from roadwalls.design.statements.warnings import list_warnings
 from roadwalls.results.cuts import CutSpan
@@ -76,7 +76,7 @@ def plan_site(
     """Returns the plan of one road."""
     # 1. Cross-sections and wall lines.
     progress("Cutting sections", 0)
-    basis = basis_for(site, cut_corridor(site, settings), cache)
+    basis = basis_for(site, build_corridor(site, settings), cache)
     if cache:
         cache.begin(basis.corridor, settings)
     return complete_plan(site, settings, basis, design_road(basis, settings, progress, on_cuts), progress)
@@ -106,7 +106,7 @@ def design_road(
     if settings.work:
         road = finish_road(corridor, basis.terrain, panels, hill_side.slopes)
         placed = list(design_works(basis, settings.work, road))
-        panels += hold_slopes(basis, road, placed, progress) if settings.slope.enabled else placed
+        panels += stabilise_slopes(basis, road, placed, progress) if settings.slope.enabled else placed
 
     # 8. Returns, letters and culverts. Any step that is still too high is first flagged for review.
     panels = add_returns(basis, review_steps(corridor, panels))
@@ -125,7 +125,9 @@ def finish_valley_walls(
     road = None
     if settings.slope.enabled:
         road = finish_road(basis.corridor, basis.terrain, [*stepped, *hill_side.panels], hill_side.slopes)
-    return cheapen_walls(basis, road, settle_walls(basis, road, stepped, progress=progress), progress)
+    return cheapen_walls(
+        basis, road, stabilise_and_fix_steps(basis, road, stepped, progress=progress), progress
+    )
 
 
 def complete_plan(

@@ -70,7 +70,7 @@ def read_site(project: Project) -> Site:
         "centreline": [line.read_log] if line else [],
         "terrain": list(chain(*tiles)),
         "profile": [profile_log] if profile_log else [],
-        "zones": project.zone_accounts,
+        "zones": project.zone_read_logs,
         "rates": [pricing.read_log] if pricing.read_log else [],
     }
     read_logs = [*(folder for _, folder in listings.values() if folder), *chain(*by_role.values())]

@@ -40,7 +40,7 @@ class Project(NamedTuple):
     notes: tuple[str, ...] = ()
     in_memory: Mapping[str, InMemory] = EMPTY_MAP  # by the names that stand for them in the settings
     file: Path | None = None
-    zone_accounts: tuple[ReadLog, ...] = ()
+    zone_read_logs: tuple[ReadLog, ...] = ()
 
     def find(self, name: str) -> Source:
         return self.in_memory.get(name) or locate(self.folder, name)
@@ -124,7 +124,7 @@ def with_zone_table(project: Project) -> Project:
     zones = in_metres(table.zones, table.path.name, table.read_log.warnings, may_be_km=table.bare_chainages)
     return project._replace(
         settings=settings.model_copy(update={"zone": (*zones, *settings.zone)}),
-        zone_accounts=(*project.zone_accounts, table.read_log),
+        zone_read_logs=(*project.zone_read_logs, table.read_log),
     )
 
 

@@ -59,7 +59,7 @@ class Action(NamedTuple):
     moment_knm: Array
     shear_kn: Array
 
-    def with_more(self, moment_knm: Values) -> "Action":
+    def plus_moment(self, moment_knm: Values) -> "Action":
         """Return the same shear, with a further moment in kNm added [statics]."""
         return self._replace(moment_knm=self.moment_knm + moment_knm)
 

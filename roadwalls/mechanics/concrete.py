@@ -61,9 +61,9 @@ class ConcreteCode(NamedTuple):
         return self.steel_stress_mpa / (4 * rules.DEFORMED_BAR_BOND * bond_mpa)
 
     @property
-    def greatest_shear_mpa(self) -> float:
+    def max_shear_mpa(self) -> float:
         """Return the maximum shear stress τc,max in MPa, even with stirrups [IS 456 Tables 20 and 24]."""
-        return self.grade.greatest_shear_mpa[0 if self.limit_state else 1]
+        return self.grade.max_shear_mpa[0 if self.limit_state else 1]
 
     def depth_required_mm(self, moment_knm: Values, width_mm: Values = STRIP_MM) -> Array:
         """Return the effective depth in mm of the balanced section for a moment [IS 456 38.1 or B-1]."""
@@ -112,7 +112,7 @@ class ConcreteCode(NamedTuple):
         """Return the unfactored shear in kN that concrete and vertical links carry. Links count as Fe 415 at most [IS 456 40 or B-5]."""
         link_mpa = self.steel_stress_mpa * min(415 / self.steel.fy_mpa, 1)
         stress_mpa = self.shear_strength_mpa(steel_mm2, depth_mm, width_mm) + link_mpa * links_mm2_mm / width_mm
-        return np.minimum(stress_mpa, self.greatest_shear_mpa) * width_mm * depth_mm / (1e3 * self.load_factor)
+        return np.minimum(stress_mpa, self.max_shear_mpa) * width_mm * depth_mm / (1e3 * self.load_factor)
 
     def tie_steel_mm2(self, pull_kn: Values) -> Array:
         """Return the steel in mm² that carries a direct tension at its design stress [statics]."""
@@ -129,9 +129,9 @@ def steel_provided_mm2(diameter_mm: Values, spacing_mm: Values) -> Array:
     return bar_area_mm2(diameter_mm) * STRIP_MM / spacing_mm
 
 
-def least_steel_mm2(thickness_mm: Values) -> Values:
+def minimum_steel_mm2(thickness_mm: Values) -> Values:
     """Return the minimum steel in mm² in one metre of slab, which is 0.12% of its section [IS 456]."""
-    return rules.LEAST_STEEL_PCT / 100 * STRIP_MM * thickness_mm
+    return rules.MIN_STEEL_PCT / 100 * STRIP_MM * thickness_mm
 
 
 def choose_bars(steel_mm2: Values, widest_mm: Values = rules.WIDEST_SPACING_MM) -> tuple[Array, Array]:

@@ -28,12 +28,12 @@ class Balance(NamedTuple):
     pulls_kn: Array  # the anchors' horizontal forces, on a metre of wall
 
     @property
-    def greatest_shear_kn(self) -> float:
+    def max_shear_kn(self) -> float:
         """Return the maximum shear in the wall, in either direction, in kN [statics]."""
         return float(np.abs(self.shear_kn).max())
 
     @property
-    def greatest_moment_knm(self) -> float:
+    def max_moment_knm(self) -> float:
         """Return the maximum moment in the wall, in either direction, in kNm [statics]."""
         return float(np.abs(self.moment_knm).max())
 

@@ -48,7 +48,7 @@ class RoadJob(NamedTuple):
             # A key that is set to its default may still override another.
             project.settings.model_dump_json(exclude_unset=True),
             project.notes,
-            [read_log.warnings for read_log in project.zone_accounts],
+            [read_log.warnings for read_log in project.zone_read_logs],
             # optimised.toml names the terrain by its full path.
             project.folder.resolve() if self.planner is optimise_project else None,
         )

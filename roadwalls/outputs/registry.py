@@ -11,7 +11,7 @@ from roadwalls.common.progress import Progress, silent
 from roadwalls.common.workers import SharedJobs
 from roadwalls.errors import InputError, nearest_hint
 from roadwalls.outputs import plan_json
-from roadwalls.results.plan import Plan, most_copies
+from roadwalls.results.plan import Plan, max_copies
 
 
 class _Output(NamedTuple):
@@ -82,7 +82,7 @@ def write_all(plan: Plan, folder: Path, names: Sequence[str], progress: Progress
         progress(f"Writing {jobs[round(share * len(jobs))][0]}", share)
 
     later_remarks: list[str] = []
-    with SharedJobs(plan, [job for _, job in jobs], most_workers=most_copies(plan)) as shared:
+    with SharedJobs(plan, [job for _, job in jobs], max_workers=max_copies(plan)) as shared:
         for output in (output for output in outputs if output.is_paged):
             progress(f"Writing the {output.title}", 0)
             for module in output.modules:

@@ -114,7 +114,7 @@ class Corridor(LockedArrays):
         return float(self.distance_m[-1] - self.distance_m[0])
 
     @property
-    def last_slice(self) -> int:
+    def last_cross_section(self) -> int:
         return len(self.distance_m) - 1
 
     @property

@@ -122,6 +122,6 @@ def top_xy(plan: Plan, panel: Panel) -> Array:
     return plan.corridor.sides[panel.side].wall_xy[panel.cross_sections]
 
 
-def most_copies(plan: Plan) -> int:
+def max_copies(plan: Plan) -> int:
     """Returns how many worker processes may each have a copy of the plan. A very long road's copies would fill the memory."""
     return _MAX_PANELS_COPIED // max(len(plan.panels), 1)

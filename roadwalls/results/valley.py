@@ -45,7 +45,7 @@ class ValleySlope(LockedArrays):
         return self.sections[self.worst_section]
 
     @property
-    def least_factors(self) -> dict[str, float]:
+    def lowest_factors(self) -> dict[str, float]:
         """The lowest factor of safety of any section, by case."""
         return {case: min(section.factors[case] for section in self.sections) for case in self.worst.factors}
 

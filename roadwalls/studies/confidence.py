@@ -10,7 +10,7 @@ from roadwalls.common.arrays import Array
 from roadwalls.common.frozen import FrozenMap
 from roadwalls.common.progress import Progress
 from roadwalls.design.basis import DesignBasis, basis_for
-from roadwalls.design.corridor.cutting import cut_corridor
+from roadwalls.design.corridor.setting_out import build_corridor
 from roadwalls.design.stages import design_road
 from roadwalls.errors import InputError
 from roadwalls.results.corridor import Corridor, Stretch
@@ -21,8 +21,8 @@ from roadwalls.results.totals import allowance_of
 from roadwalls.settings.project import Settings
 from roadwalls.site.road.profile import profile_from_ground
 from roadwalls.site.site import Site
-from roadwalls.site.terrain.errors import ErrorField, disturb_terrain
 from roadwalls.site.terrain.surface import Surface
+from roadwalls.site.terrain.survey_error import ErrorField, disturb_terrain
 from roadwalls.walls.conditions import Conditions
 
 MEASURES = ("wall_length_m", "masonry_m3", "cost", "left_out_m", "allowance")
@@ -128,7 +128,7 @@ def add_confidence(site: Site, plan: Plan, progress: Progress) -> Plan:
     for run in range(rules.runs):
         progress("Replanning with random terrain errors", run / rules.runs)
         other = with_error(site, settings, errors, (rules.seed, run))
-        panels = design_road(basis_for(other, cut_corridor(other, settings)), settings).panels
+        panels = design_road(basis_for(other, build_corridor(other, settings)), settings).panels
         tallies.append(_tally(panels, kilometres, stretches))
     replanned, stretch_costs = map(np.array, zip(*tallies))
 

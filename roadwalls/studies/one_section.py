@@ -11,8 +11,8 @@ from roadwalls.codes.roads import half_width_m
 from roadwalls.common.frozen import EMPTY_MAP
 from roadwalls.common.progress import silent
 from roadwalls.design.basis import DesignBasis, basis_for
-from roadwalls.design.corridor.cutting import cut_corridor
 from roadwalls.design.corridor.need import Need, find_needs
+from roadwalls.design.corridor.setting_out import build_corridor
 from roadwalls.design.layout.building import Choice, add_notes, build_panels, choose_from
 from roadwalls.design.layout.embedded import has_footed_type
 from roadwalls.design.layout.founding_levels.choosing import choose_founding_levels
@@ -35,7 +35,7 @@ from roadwalls.site.site import Site
 from roadwalls.site.terrain.surface import Plane, Terrain
 from roadwalls.walls.checks import failing_names
 from roadwalls.walls.conditions import conditions_of
-from roadwalls.walls.foundation import least_depth_m, measure_option
+from roadwalls.walls.foundation import measure_option, minimum_depth_m
 from roadwalls.walls.protocol import Catalogue
 from roadwalls.walls.registry import catalogue, wall_type
 
@@ -70,8 +70,8 @@ def _lay_plane(settings: Settings, rates: _Rates, drop_m: float, slope_deg: floa
         range_m=(0, PANEL_M),
         rates=rates,
     )
-    corridor = cut_corridor(site, settings)
-    span = Span(0, corridor.last_slice, "R1", "R1-1")
+    corridor = build_corridor(site, settings)
+    span = Span(0, corridor.last_cross_section, "R1", "R1-1")
     (batch,) = batch_spans(basis_for(site, corridor), corridor.sides["right"], [span])
     return site, batch
 
@@ -91,7 +91,7 @@ def _check_slope_and_complete(
     stepped = choose_founding_levels(basis, [first], redo_type_sections=True, keep_types=False).panels
     (panel,) = finish_valley_walls(basis, settings, stepped, TreatedCuts())
     if first.founded and not panel.founded and panel.valley:
-        lowest = panel.valley.least_factors
+        lowest = panel.valley.lowest_factors
         checks = first.founded.design.checks.followed_by(slope_checks(lowest, first.founded.design.conditions))
         panel = replace(panel, founded=first.founded, checks=checks)
     return complete_plan(site, settings, basis, RoadWorks([add_notes(panel, notes)]))
@@ -146,7 +146,7 @@ def _design_for_height(settings: Settings, rates: _Rates, height_m: float, slope
     )
     design = sections.designs[entry]
     rise = math.tan(math.radians(slope_deg))
-    depth_m = max(float(least_depth_m(sections)[entry]), rise * settings.foundation.front_m)
+    depth_m = max(float(minimum_depth_m(sections)[entry]), rise * settings.foundation.front_m)
     drop_m = design.height_m - depth_m - rise * float(design.kind.reach_m(design.dims, design.height_m))
     site, batch = _lay_plane(settings, rates, drop_m, slope_deg)
     option = measure_option(sections, batch.sample_strip_for([sections]), np.array([entry]), batch.basis.rates)

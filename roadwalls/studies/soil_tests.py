@@ -12,7 +12,7 @@ from roadwalls.design.basis import DesignBasis
 from roadwalls.design.corridor.need import Need, find_needs
 from roadwalls.design.slopes.cuts.building import price_cuts
 from roadwalls.design.slopes.cuts.choosing import choose_treatments
-from roadwalls.design.slopes.cuts.finding import find_cuts, sound_depths
+from roadwalls.design.slopes.cuts.finding import find_cuts, measure_cut_depths
 from roadwalls.design.slopes.cuts.trials import CutTrials
 from roadwalls.results.corridor import Stretch
 from roadwalls.results.cuts import CutSpan
@@ -48,7 +48,7 @@ def begin_soil_tests(
     stretches = sorted(_gather(treated), key=_cost, reverse=True)[:_MAX_TRIED]
     places = [(own[0].side, slice(own[0].cross_sections[0], own[-1].cross_sections[-1])) for own in stretches]
     works = [partial(_redesign, places=places, change=change) for change in (_with_more_cohesion, _as_rock)]
-    with SharedJobs(basis, works, most_workers=basis.most_copies) as jobs:
+    with SharedJobs(basis, works, max_workers=basis.max_copies) as jobs:
         yield lambda: _rank(stretches, *jobs.finish())
 
 
@@ -88,7 +88,9 @@ def _redesign(basis: DesignBasis, places: Sequence[tuple[str, slice]], change: C
         for own_side, segments in places:
             wanted[segments] |= own_side == name
         by_segment[name] = np.zeros(len(wanted))
-        for cuts in find_cuts(basis, side, np.where(wanted, needs, Need.UNKNOWN), sound_depths(basis, side)):
+        for cuts in find_cuts(
+            basis, side, np.where(wanted, needs, Need.UNKNOWN), measure_cut_depths(basis, side)
+        ):
             trials = CutTrials(cuts)
             priced = price_cuts(trials, choose_treatments(trials))
             for span, cost in zip(cuts.batch.spans, priced.cost.round(2) + priced.allowance):

@@ -125,7 +125,7 @@ def describe_foot_nails(rules: Nails) -> str:
     )
 
 
-def foot_nail_working(nails: FootNails, design: Design) -> Calculation:
+def foot_nail_calculation(nails: FootNails, design: Design) -> Calculation:
     rules, conditions = nails.rules, design.conditions
     fill_kn_m = fill_reactions_kn_m(
         np.array(nails.heads_z_m), nails.lowest_wall_m, design.kind.has_thin_stem, conditions

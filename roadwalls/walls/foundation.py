@@ -21,7 +21,7 @@ _FIRST_BAND = 24
 _POINTS_AT_ONCE = 30_000
 
 
-def least_depth_m(catalogue: Catalogue) -> Array:
+def minimum_depth_m(catalogue: Catalogue) -> Array:
     """The minimum depth of each section's toe: the larger of TI 10.1's and Rankine's (TI 11.1)."""
     ground = catalogue.conditions.ground
     rankine_m = rankine_depth_m(catalogue.mean_pressure_kpa, ground.gamma_kn_m3, ground.phi_deg)
@@ -41,7 +41,7 @@ class _Search(NamedTuple):
 
 
 def _search_among(catalogue: Catalogue, entries: Array | slice) -> _Search:
-    dims = take_rows({**catalogue.dims, "depth_m": least_depth_m(catalogue)}, entries)
+    dims = take_rows({**catalogue.dims, "depth_m": minimum_depth_m(catalogue)}, entries)
     return _Search(catalogue.kind, dims, catalogue.conditions)
 
 

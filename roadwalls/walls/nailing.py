@@ -127,7 +127,7 @@ def strength_table(
     return Calculation("Strength of a nail", ("Part", "Ultimate", *by_case), [*rows, *head_rows], tuple(lines))
 
 
-def strength_working(rules: Nails, code: DesignCode) -> Calculation:
+def strength_calculation(rules: Nails, code: DesignCode) -> Calculation:
     ultimate = _ultimate(rules)
     head = _strength_row("Head, kN", min(ultimate.bending_kn, ultimate.punching_kn), "nail_head", code)
     lines = (

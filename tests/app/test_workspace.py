@@ -152,7 +152,7 @@ def test_every_station_and_panel_can_be_shown(planned):
     assert {"return", "retaining"} < {panel.role for panel in shown.plan.panels}
     for panel in shown.plan.panels:
         assert shown.at_panel(panel.panel)["works"][0]["panel"] == panel.panel
-    assert [shown.at_slice(shown.station_near(at))["chainage"] for at in range(0, 41, 4)] == [
+    assert [shown.at_cross_section(shown.station_near(at))["chainage"] for at in range(0, 41, 4)] == [
         f"0+{at:03}" for at in range(0, 41, 4)
     ]
 

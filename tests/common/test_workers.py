@@ -79,9 +79,9 @@ def test_python_exits_without_waiting_for_a_busy_worker(tmp_path):
 def test_no_more_workers_hold_a_copy_than_are_allowed(monkeypatch, left_to_workers):
     monkeypatch.setattr("roadwalls.common.workers.cores", lambda: 3)
     with worker_processes():
-        with SharedJobs(None, [worker_jobs.work_slowly] * 8, most_workers=1) as jobs:
+        with SharedJobs(None, [worker_jobs.work_slowly] * 8, max_workers=1) as jobs:
             assert len(set(jobs.finish())) == 1
-        with SharedJobs(None, [partial(worker_jobs.square, 2)], most_workers=0) as jobs:
+        with SharedJobs(None, [partial(worker_jobs.square, 2)], max_workers=0) as jobs:
             assert jobs.finish() == [(4, False)]
     assert left_to_workers == [True] * 8
 

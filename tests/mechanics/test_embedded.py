@@ -37,7 +37,7 @@ def test_caltrans_cantilever_piles():
     found = {
         "balance_depth_ft": pivot,
         "depth_ft": embedded.BEYOND_THE_PIVOT * pivot,
-        "moment_kip_ft": balance.greatest_moment_knm / 1000,
+        "moment_kip_ft": balance.max_moment_knm / 1000,
     }
     assert found == pytest.approx(case["published"], rel=0.002)
 

@@ -70,8 +70,8 @@ def test_members(case):
         "modular_ratio": code.modular_ratio, "k": code.neutral_axis, "j": code.balanced_lever, "r_mpa": code.moment_factor_mpa,
         "r_lim_mpa": code.moment_factor_mpa, "development_length_diameters": code.development_diameters,
         "p_toe_face_kpa": statics.pressure_at_kpa(base, wall.toe_m), "p_heel_face_kpa": statics.pressure_at_kpa(base, wall.back_m),
-        "stem_min_steel_mm2": concrete.least_steel_mm2(given["min_steel_thickness_mm"][0]),
-        "base_min_steel_mm2": concrete.least_steel_mm2(given["min_steel_thickness_mm"][1]),
+        "stem_min_steel_mm2": concrete.minimum_steel_mm2(given["min_steel_thickness_mm"][0]),
+        "base_min_steel_mm2": concrete.minimum_steel_mm2(given["min_steel_thickness_mm"][1]),
     }  # fmt: skip
     for (name, (moment_knm, shear_kn)), *bars in zip(
         actions.items(), given["bar_dia_mm"], given["bar_spacing_mm"]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from support import hillside, plan_on, straight
 
-from roadwalls.site.terrain.errors import ErrorField
+from roadwalls.site.terrain.survey_error import ErrorField
 
 ON = {"confidence.enabled": True, "confidence.runs": 8, "slope.enabled": False, "walls.types": ["conventional"]}
 

@@ -10,7 +10,7 @@ from support import conditions, hillside, plan_on, retaining, run, straight
 from roadwalls.errors import InputError
 from roadwalls.mechanics.loads import Force, LoadCombination, LoadKind
 from roadwalls.mechanics.rigid_body import resolve
-from roadwalls.outputs.views.calculations.panel import design_working
+from roadwalls.outputs.views.calculations.panel import design_tables
 from roadwalls.results.sources import resolved_settings
 from roadwalls.settings.project import Settings
 from roadwalls.walls.conditions import conditions_of
@@ -139,7 +139,7 @@ def test_every_type_is_sized_for_the_subsoil_and_shows_the_calculation(name):
     sections = catalogue(FOOTED_TYPES[name], conditions(**TESTED, ground__modulus_mpa=40))
     design = sections.designs[int(np.searchsorted(sections.dims["height_m"], 6 - 1e-6))]
     found = {(check.name, check.case): check.value for check in design.checks}
-    tables = {table.title.split(" (")[0]: table for table in design_working(design)}
+    tables = {table.title.split(" (")[0]: table for table in design_tables(design)}
     assert design.ok
     assert ("bearing", "static") not in found
     assert f"{found['bearing_capacity', 'static']:.3f}" in [row[-1] for row in tables["Bearing capacity"].rows]

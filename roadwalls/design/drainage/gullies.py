@@ -68,7 +68,7 @@ def find_gullies(
         at = first + int(under_road_m[first:stop].argmax())
         if (np.abs(culverts_m - corridor.distance_m[at]) <= _CULVERT_WITHIN_M).any():
             continue
-        near = np.clip(at + _NEAREST_FIRST, 0, corridor.last_slice - 1)
+        near = np.clip(at + _NEAREST_FIRST, 0, corridor.last_cross_section - 1)
         walls = [panels[found[0]] for own in numbers if len(found := own[near][own[near] >= 0])]
         chainage_m, own_m = float(corridor.chainage_m[at]), round(float(depth_m[first:stop].max()), 1)
         gullies += [Gully(wall.panel, at, chainage_m, own_m) for wall in walls]

@@ -98,10 +98,10 @@ class PileSite:
     def _bare_cost(self, kind: EmbeddedType, member: Member, length_m: float) -> float:
         return self._price(kind.measure_parts(member, None, self._sited(length_m), self.batch.conditions))
 
-    def least_cost(self, kind: EmbeddedType) -> float:
+    def cost_lower_bound(self, kind: EmbeddedType) -> float:
         """Returns a lower bound on the cost of any wall of this type here."""
         lightest = kind.members(self.batch.conditions)[0]
-        return self._bare_cost(kind, lightest, self.ground.drop_m + tables.LEAST_EMBEDMENT_M)
+        return self._bare_cost(kind, lightest, self.ground.drop_m + tables.MIN_EMBEDMENT_M)
 
     def max_cost(self, kind: EmbeddedType) -> float:
         """Returns the cost of this type's strongest section at its maximum length."""

@@ -198,7 +198,7 @@ def _high_ends(basis: DesignBasis, panels: Sequence[Panel]) -> Iterator[_End]:
         if panel.role != "retaining" or not panel.founded:
             continue
         for at, sign in ((panel.cross_sections[0], -1), (panel.cross_sections[-1], 1)):
-            if not 0 < at < corridor.last_slice or is_walled[panel.side][at if sign > 0 else at - 1]:
+            if not 0 < at < corridor.last_cross_section or is_walled[panel.side][at if sign > 0 else at - 1]:
                 continue
             side = corridor.sides[panel.side]
             drop_m = (side.top_m[at] - basis.terrain.levels_m(*side.wall_xy[at, :, None])).item()

@@ -210,7 +210,7 @@ def unpriced_types(settings: Settings, conditions: Conditions, rates: Mapping[st
     return [name for name in settings.walls.types if any(item not in rates for item in items[name])]
 
 
-def sections_on_offer(batch: Batch) -> Iterator[tuple[Catalogue, Array]]:
+def candidate_sections(batch: Batch) -> Iterator[tuple[Catalogue, Array]]:
     """Yields the catalogue of every allowed type in each of its proportions, with the rows for which it is a candidate."""
     refused = unpriced_types(batch.settings, batch.conditions, batch.basis.rates)
     footed = [name for name in batch.settings.walls.types if name in FOOTED_TYPES]

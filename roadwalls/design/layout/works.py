@@ -10,7 +10,7 @@ import numpy as np
 from roadwalls.codes.items import PROTECTIONS
 from roadwalls.common.arrays import Array
 from roadwalls.design.basis import DesignBasis
-from roadwalls.design.corridor.cutting import lies_within
+from roadwalls.design.corridor.setting_out import lies_within
 from roadwalls.design.layout.building import leave_without_ground, measure_panels, place_panels
 from roadwalls.design.layout.founding_levels.hill_side import design_within_steps
 from roadwalls.design.layout.hillside import design_placed_walls

@@ -55,7 +55,7 @@ def _measure_side(road: FinishedRoad, side: Side, opposite: NearestWorks) -> Sid
     def measure(at: Array) -> tuple[Array, ...]:
         half = road.cut_halves(side, at)
         areas = measure_areas(half, opposite.trench_m[at, None], opposite.base_m[at, None])
-        return areas.area_m2, areas.moment_m3, half.cut_is_closed[:, 0], half.cut_height_m[:, 0]
+        return areas.area_m2, areas.moment_m3, half.cut_misses_ground[:, 0], half.cut_height_m[:, 0]
 
     parts = in_threads(measure, ((stations[part],) for part in batches(len(stations), _STATIONS_AT_ONCE)))
     area_m2, moment_m3, is_closed, cut_height_m = (np.concatenate(each, axis=-1) for each in zip(*parts))
@@ -91,7 +91,7 @@ def _share_to_stations(corridor: Corridor, by_segment: Array) -> Array:
 
 def _displaced_fill_m3(road: FinishedRoad, side: str) -> Array:
     """Returns, for each segment, the volume of roadway fill that is replaced by returns and by the walls' stone backing."""
-    displaced_m3 = np.zeros(road.corridor.last_slice)
+    displaced_m3 = np.zeros(road.corridor.last_cross_section)
     for panel in road.panels:
         if panel.side == side and panel.end_return:
             displaced_m3[panel.cross_sections[0]] += panel.end_return.displaced_fill_m3

@@ -21,7 +21,7 @@ from roadwalls.design.sections.half import (
     shape_halves,
     side_slopes,
 )
-from roadwalls.design.sections.walls import number_main_panels, wall_room
+from roadwalls.design.sections.walls import number_main_panels, wall_footprint
 from roadwalls.results.corridor import Corridor, Side
 from roadwalls.results.cuts import CutSlopes, FaceShape
 from roadwalls.results.panel import Panel, governing_cross_section
@@ -113,7 +113,7 @@ class FinishedRoad:
                     chosen[row] = panel.cut.treatment.face
             faces = chosen.T[..., None]
             slopes = slopes._replace(face=FaceShape._make(np.where(np.isnan(faces), slopes.face, faces)))
-        footprint = wall_room(side, cross_sections, panels)
+        footprint = wall_footprint(side, cross_sections, panels)
         return shape_halves(self.natural_halves(side, cross_sections), slopes, footprint)
 
     def cut_sections(self, cross_sections: Array, preferred: Sequence[Sequence[Panel]]) -> FinishedSections:
@@ -167,7 +167,7 @@ def drawn_cross_sections(plan: Plan) -> list[int]:
     corridor, interval_m = plan.corridor, plan.project.drawings.section_interval_m
     wanted = corridor.stations.tolist()
     if interval_m:
-        wanted = corridor.cross_sections_every(interval_m, 0, corridor.last_slice)
+        wanted = corridor.cross_sections_every(interval_m, 0, corridor.last_cross_section)
     has_works = np.zeros(len(corridor.xy), dtype=bool)
     for cross_sections in cross_sections_of_works(plan):
         has_works[cross_sections.start : cross_sections.stop] = True

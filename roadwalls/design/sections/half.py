@@ -9,7 +9,7 @@ import numpy as np
 
 from roadwalls.common.arrays import Array, Values, along_rows, batches, ratio
 from roadwalls.design.sections.face import FAR_M, count_leading, either_side, face_levels_m, lay_out_face
-from roadwalls.design.sections.walls import WallRoom
+from roadwalls.design.sections.walls import WallFootprint
 from roadwalls.mechanics.polygons import positive_area
 from roadwalls.results.corridor import Corridor, Side, Stretch
 from roadwalls.results.cuts import FaceShape
@@ -108,10 +108,10 @@ class Face(NamedTuple):
 class HalfSections(NamedTuple):
     natural: NaturalHalves
     slopes: SideSlopes
-    wall: WallRoom
+    wall: WallFootprint
     cut: Face
     fill: Face
-    cut_is_closed: Array  # the cut does not meet the ground within its reach, so a vertical face ends it
+    cut_misses_ground: Array  # the cut does not meet the ground within its reach, so a vertical face ends it
     lacks_ground: Array  # the terrain ends before a slope does
 
     @property
@@ -152,7 +152,7 @@ class HalfSections(NamedTuple):
         verge = np.array([(out_m[EDGE], formation_m), (out_m[WALL_LINE], formation_m)])
         foot_m, crest_m = self.wall.cut_from_m.item(row), self.cut.end_m.item(row)
         cut = trace(self.cut, foot_m, max(crest_m, foot_m))
-        if self.cut_is_closed.item(row):
+        if self.cut_misses_ground.item(row):
             cut = np.vstack([cut, (crest_m, np.interp(crest_m, out_m, self.natural.ground_m[row]))])
         return [verge, cut]
 
@@ -168,7 +168,7 @@ def side_slopes(stretch: Stretch) -> SideSlopes:
     )
 
 
-def shape_halves(natural: NaturalHalves, slopes: SideSlopes, wall: WallRoom) -> HalfSections:
+def shape_halves(natural: NaturalHalves, slopes: SideSlopes, wall: WallFootprint) -> HalfSections:
     """Returns the finished half-sections: a cut slope and a fill slope are each extended until they meet the ground."""
     out_m, edge_m = natural.out_m, natural.edge_m
     road_m = natural.centre_m + (natural.formation_m - natural.centre_m) * out_m[..., :WALL_LINE] / edge_m
@@ -185,7 +185,7 @@ def shape_halves(natural: NaturalHalves, slopes: SideSlopes, wall: WallRoom) -> 
     fill_depth_m = fill_m - natural.ground_m
     fill_toe_m, fill_runs_off_terrain = _meet_ground(out_m, fill_depth_m, edge_m)
     # Fill that does not meet the ground within its reach ends at the wall line, against a wall or a kerb.
-    is_retained = fill_toe_m > edge_m + np.where(wall.holds_fill, 0, slopes.fill_reach_m)
+    is_retained = fill_toe_m > edge_m + np.where(wall.retains_fill, 0, slopes.fill_reach_m)
 
     return HalfSections(
         natural=natural,
@@ -193,7 +193,7 @@ def shape_halves(natural: NaturalHalves, slopes: SideSlopes, wall: WallRoom) -> 
         wall=wall,
         cut=Face(cut_m, cut_depth_m, end_m=np.minimum(crest_m, cut_limit_m)),
         fill=Face(fill_m, fill_depth_m, end_m=np.where(is_retained, natural.wall_line_m, fill_toe_m)),
-        cut_is_closed=crest_m > cut_limit_m,
+        cut_misses_ground=crest_m > cut_limit_m,
         lacks_ground=(cut_runs_off_terrain & (crest_m <= cut_limit_m)) | (fill_runs_off_terrain & ~is_retained),
     )
 

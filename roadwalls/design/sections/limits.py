@@ -51,9 +51,9 @@ def _slopes(road: FinishedRoad, side: Side, ground: SideGround) -> tuple[Array, 
     ends, bay_numbers = np.column_stack([breaks[:-1], breaks[1:]]), numbers[breaks[:-1]]
 
     # There is no slope at a wall that retains fill, as on most of a valley side. The last entry is for no panel.
-    holds_fill = np.array([*(panel.role != "breast" for panel in road.panels), False])[bay_numbers]
+    retains_fill = np.array([*(panel.role != "breast" for panel in road.panels), False])[bay_numbers]
     in_fill = ~(ground.at_wall_line_m[ends] > side.formation_m[ends]).any(axis=1)
-    sloped = ~(holds_fill & in_fill)
+    sloped = ~(retains_fill & in_fill)
     measured = side.by_segment([stretch.has_earthwork for stretch in side.stretches])[breaks[:-1]]
     wanted = sloped & measured
 
@@ -85,7 +85,7 @@ def _cut_bays(road: FinishedRoad, side: Side, ends: Array, numbers: Array) -> tu
         wall_m, in_cut = half.natural.wall_line_m, half.in_cut
         reach_m = np.where(in_cut, half.cut.end_m - wall_m, np.minimum(wall_m - half.fill.end_m, 0))
         unknown = half.lacks_ground | np.isnan(half.natural.cut_at_wall_line_m) | np.isnan(reach_m)
-        gap = np.select([unknown, in_cut & half.cut_is_closed], [Gap.NO_DATA, Gap.OPEN_CUT], Gap.NONE)
+        gap = np.select([unknown, in_cut & half.cut_misses_ground], [Gap.NO_DATA, Gap.OPEN_CUT], Gap.NONE)
         return reach_m[:, 0], gap[:, 0]
 
     parts = [cut(part) for part in batches(len(cross_sections), _AT_ONCE)]
@@ -144,7 +144,7 @@ def _widen_to_culvert(corridor: Corridor, side: Side, culvert: PlacedCulvert, wo
 
 def _ties_m(corridor: Corridor, side: Side, panels: Sequence[Panel]) -> Array:
     """Returns how far ties reach past the wall line. A valley wall's ties run under the road, and may pass its other side."""
-    ties_m = np.zeros(corridor.last_slice, np.float32)
+    ties_m = np.zeros(corridor.last_cross_section, np.float32)
     for panel in panels:
         if (ties := panel.nailed or panel.ties) and len(ties.heads):
             own = slice(panel.cross_sections.start, panel.cross_sections.stop)

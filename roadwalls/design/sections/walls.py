@@ -12,10 +12,10 @@ from roadwalls.results.corridor import Corridor, Side
 from roadwalls.results.panel import Panel, wall_of
 
 
-class WallRoom(NamedTuple):
+class WallFootprint(NamedTuple):
     """The footprints of walls in half-sections. Arrays are (..., 1), and distances are out from the centreline."""
 
-    holds_fill: Array  # so that no fill slope runs out past it
+    retains_fill: Array  # so that no fill slope runs out past it
     cut_from_m: Array  # where the cut starts: the wall line, or the back of a breast wall's top
     cut_level_m: Array
     trench_from_m: Array  # its own excavation lies between these; both are 0 with no wall
@@ -48,14 +48,14 @@ def nearest_works(corridor: Corridor, panels: Sequence[Panel], side: str) -> Nea
 
 def number_main_panels(corridor: Corridor, panels: Sequence[Panel], side: str) -> Array:
     """Returns, for each segment, the index in `panels` of the main wall's panel there, or -1."""
-    numbers = np.full(corridor.last_slice, -1)
+    numbers = np.full(corridor.last_cross_section, -1)
     for number, panel in enumerate(panels):
         if panel.side == side and panel.is_main:
             numbers[panel.cross_sections[0] : panel.cross_sections[-1]] = number
     return numbers
 
 
-def wall_room(side: Side, cross_sections: Array, panels: Sequence[Panel | None]) -> WallRoom:
+def wall_footprint(side: Side, cross_sections: Array, panels: Sequence[Panel | None]) -> WallFootprint:
     """Returns the footprint of the panel at each cross-section. An undesigned panel still ends the fill, but has no trench."""
     cut_from_m, cut_level_m = side.wall_m[cross_sections], side.formation_m[cross_sections]
     trench_from_m, trench_to_m = np.zeros((2, len(cross_sections)))
@@ -79,6 +79,6 @@ def wall_room(side: Side, cross_sections: Array, panels: Sequence[Panel | None])
             trench_from_m[row] = toe_m - behind_m
             trench_to_m[row] = toe_m + in_front_m
             heel_m[row] = toe_m - wall.design.base_width_m
-    holds_fill = np.array([bool(panel and (panel.founded or not panel.cut)) for panel in panels], dtype=bool)
-    columns = holds_fill, cut_from_m, cut_level_m, trench_from_m, trench_to_m, heel_m
-    return WallRoom._make(column[:, None] for column in columns)
+    retains_fill = np.array([bool(panel and (panel.founded or not panel.cut)) for panel in panels], dtype=bool)
+    columns = retains_fill, cut_from_m, cut_level_m, trench_from_m, trench_to_m, heel_m
+    return WallFootprint._make(column[:, None] for column in columns)

@@ -11,7 +11,7 @@ from roadwalls.common.frozen import FrozenMap
 from roadwalls.design.slopes.grading import CAUSE_OF, Grade, grade_slips
 from roadwalls.design.slopes.searching import Slips
 from roadwalls.mechanics.nails import NailRows
-from roadwalls.mechanics.slips.bishop import GREATEST_FACTOR
+from roadwalls.mechanics.slips.bishop import MAX_FACTOR
 from roadwalls.results.cuts import CutSpan
 from roadwalls.results.panel import Panel
 from roadwalls.results.slope import CAUSES, SlipCircle, SlopeCheck, Support
@@ -19,7 +19,7 @@ from roadwalls.walls.calculation import figure
 from roadwalls.walls.checks import Check
 from roadwalls.walls.conditions import Conditions
 
-CUT_SHORT = "The terrain ends within the reach of the slip circles, so the longest were not tried."
+TERRAIN_ENDS_NOTE = "The terrain ends within the reach of the slip circles, so the longest were not tried."
 BELOW_LIMIT = "it is less safe than required"
 
 
@@ -35,7 +35,7 @@ class SectionOrigin(NamedTuple):
 
 
 def reported_factor(factor: Values) -> float:
-    return math.inf if factor >= GREATEST_FACTOR else round(float(factor), 3)
+    return math.inf if factor >= MAX_FACTOR else round(float(factor), 3)
 
 
 def place_circles(

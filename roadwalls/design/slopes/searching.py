@@ -76,7 +76,7 @@ def critical_slips(families: Sequence[Family], cases: Cases) -> tuple[Array, Arr
 def lowest_factors_among(families: Sequence[Family], cases: Cases, shares: Array) -> Array:
     """Return the lowest factors of safety of a few circles, as (sections, cases). The true ones can only be lower."""
     return np.min(
-        [slip_search.least_among(each.slopes, each.limits, cases, shares) for each in families], axis=0
+        [slip_search.lowest_among(each.slopes, each.limits, cases, shares) for each in families], axis=0
     )
 
 

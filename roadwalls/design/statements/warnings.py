@@ -7,11 +7,11 @@ import numpy as np
 
 from roadwalls.codes.items import EMBEDDED_ITEMS, NAILING_ITEMS
 from roadwalls.common.chainage import format_chainage
-from roadwalls.design.corridor.cutting import unused_zone_warnings
+from roadwalls.design.corridor.setting_out import unused_zone_warnings
 from roadwalls.design.layout.founding_levels.steps import list_joints
 from roadwalls.design.layout.selection import unpriced_types
 from roadwalls.design.sections.earthwork import SideEarthwork
-from roadwalls.design.slopes.findings import CUT_SHORT
+from roadwalls.design.slopes.findings import TERRAIN_ENDS_NOTE
 from roadwalls.design.statements.assumptions import stretches_in_force
 from roadwalls.errors import Advice, Message, listed
 from roadwalls.results.corridor import Corridor
@@ -226,7 +226,7 @@ def _cuts(plan: Plan) -> Iterator[str]:
     ):
         if length_m := sum(span.length_m for span in spans if span.status == status):
             yield f"{length_m:,.0f} m of cut {words}."
-    if short_m := sum(span.length_m for span in spans if CUT_SHORT in span.notes):
+    if short_m := sum(span.length_m for span in spans if TERRAIN_ENDS_NOTE in span.notes):
         yield f"Above {short_m:,.0f} m of cut the terrain ends before the search for slips does, so the factors of safety may be too high."
 
 

@@ -16,7 +16,7 @@ from roadwalls.mechanics.ground import Material
 from roadwalls.mechanics.loads import WATER_KN_M3, LoadCombination
 from roadwalls.mechanics.nails import NailRows
 
-GREATEST_FACTOR = 1e3  # the factor of safety where almost nothing drives a slip
+MAX_FACTOR = 1e3  # the factor of safety where almost nothing drives a slip
 _ALONG_NAIL_M = 0.1
 _BY_MATERIAL = ("friction", "cohesion_kpa", "gamma_kn_m3")
 _NO_TABLE, _NO_FORCES = np.empty((0, 0)), np.empty((0, 0, 0))
@@ -94,7 +94,7 @@ class Slopes:
             gamma_kn_m3=gamma_kn_m3,
             water_kn_m3=float(WATER_KN_M3),
             least_depth_m=float(least_depth_m),
-            max_factor=GREATEST_FACTOR,
+            max_factor=MAX_FACTOR,
         )
         nothing: list[Values] = [*[_NO_TABLE] * 7, *[_NO_FORCES] * 4, 0.0, 1.0]
         self.nails = self._no_nails = NailTables(*nothing)

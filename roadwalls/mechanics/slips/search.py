@@ -94,7 +94,7 @@ def has_circles(slopes: Slopes, limits: SearchLimits) -> Array:
     return any_exist(slopes.ground, _ranges(limits), _grid(limits))
 
 
-def least_among(slopes: Slopes, limits: SearchLimits, cases: Cases, shares: Array) -> Array:
+def lowest_among(slopes: Slopes, limits: SearchLimits, cases: Cases, shares: Array) -> Array:
     """Return the lowest factor of safety of these circles as (sections, cases). It is an upper bound on a search's result [Bishop]."""
     factors = try_circles(slopes, limits, [load for loads in cases for load in loads], shares)
     return np.minimum.reduceat(factors.min(axis=1), _case_edges(cases)[:-1], axis=1)

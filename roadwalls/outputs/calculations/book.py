@@ -14,7 +14,7 @@ from roadwalls.outputs.views.calculations.chapters import CutChapter, PanelChapt
 from roadwalls.outputs.views.calculations.design_basis import basis_tables
 from roadwalls.outputs.views.calculations.panel import (
     cut_tables,
-    design_working,
+    design_tables,
     regroup_tables,
     slip_tables,
 )
@@ -131,7 +131,7 @@ class _Chapters:
         self._introduce(panel, len(chapter.panels), see_also)
         for figure in figures.wall_figures(self._sections, panel):
             self.pages.figure(figure)
-        steps = design_working(wall_of(panel).design)
+        steps = design_tables(wall_of(panel).design)
         self._add_tables([*steps, checks_table(own_checks(panel)), lists.wall_list(chapter)])
 
     def _add_slope(self, chapter: PanelChapter) -> None:

@@ -94,7 +94,7 @@ class _Drafter:
     def general_volume(self, code: str, sheets: Sequence[Sheet], parts: dict[str, tuple[int, int]]) -> Volume:
         """Returns a long road's first volume: the key plan of its parts, and then `sheets`."""
         plan = self.plan
-        whole = Part(0, plan.corridor.last_slice, plan.panels)
+        whole = Part(0, plan.corridor.last_cross_section, plan.panels)
         outlines = [
             Outline(f"Part {number}", _rectangle_round(plan.corridor.xy[first : last + 1]), (first + last) // 2)
             for number, (first, last) in parts.items()
@@ -120,7 +120,7 @@ class _Drafter:
         plan = self.plan
         wide = (
             max(first - _OVERLAP_CROSS_SECTIONS, 0),
-            min(last + _OVERLAP_CROSS_SECTIONS, plan.corridor.last_slice),
+            min(last + _OVERLAP_CROSS_SECTIONS, plan.corridor.last_cross_section),
         )
         panels = panels_between(plan.panels, *wide)
         lines = contours.contours_near(plan, *wide, contours.interval_m(plan, self.scale))

@@ -89,7 +89,7 @@ def road_data(corridor: Corridor, shade: Hillshade, plan: Plan | None = None) ->
     """Returns all that the map and the long section draw. With no plan, that is the road alone."""
     corner = np.array([shade.west_m, shade.north_m])
     every = max(len(corridor.xy) // _MAX_LINE_POINTS, 2)
-    at = np.union1d(np.arange(0, len(corridor.xy), every), corridor.last_slice)
+    at = np.union1d(np.arange(0, len(corridor.xy), every), corridor.last_cross_section)
     return {
         "shade": [shade.width_m, shade.height_m, shade.jpeg_base64],
         "panels": [_panel_row(plan, panel, corner) for panel in plan.panels] if plan else [],

@@ -24,7 +24,7 @@ from roadwalls.outputs.pictures import with_pictures
 from roadwalls.outputs.pictures.details import as_svg, own_views, panel_details, section_views
 from roadwalls.outputs.pictures.road import road_data, round_all, shade_terrain
 from roadwalls.outputs.views.calculations.design_basis import CLAUSE_SOURCES
-from roadwalls.outputs.views.calculations.panel import design_working
+from roadwalls.outputs.views.calculations.panel import design_tables
 from roadwalls.outputs.views.cross_section import CrossSections, SectionPlace
 from roadwalls.outputs.views.estimate import COST_TITLES, costs_of, list_items, recapitulate
 from roadwalls.outputs.views.summaries import (
@@ -35,7 +35,7 @@ from roadwalls.outputs.views.summaries import (
     slip_stretches,
 )
 from roadwalls.results.panel import Panel, governing_cross_section
-from roadwalls.results.plan import Plan, case_names, most_copies, surroundings_of
+from roadwalls.results.plan import Plan, case_names, max_copies, surroundings_of
 from roadwalls.results.slope import CAUSES, CAUSES_IN_A_CUT
 from roadwalls.results.studies import MORE_COHESION_KPA, Optimisation
 from roadwalls.version import __version__
@@ -66,7 +66,7 @@ def _pictures(sections: CrossSections, panels: Sequence[Panel]) -> Iterator[str]
         yield "".join(map(as_svg, (*views, *own_views(panel))))
 
 
-_shared_tables = lru_cache(maxsize=512)(design_working)
+_shared_tables = lru_cache(maxsize=512)(design_tables)
 
 
 def _chunk(plan: Plan, sections: CrossSections, panels: Sequence[Panel]) -> str:
@@ -78,7 +78,7 @@ def _chunk(plan: Plan, sections: CrossSections, panels: Sequence[Panel]) -> str:
         number = numbers.setdefault(design, len(numbers)) if design else None
         details.append({**panel_details(plan, panel, items), "svg": svg, "design": number})
     designs = [
-        (design_working if design.kind.is_fitted_to_panel else _shared_tables)(design) for design in numbers
+        (design_tables if design.kind.is_fitted_to_panel else _shared_tables)(design) for design in numbers
     ]
     text = orjson.dumps({"panels": details, "designs": designs}, default=tuple)
     return base64.b64encode(gzip.compress(text, _GZIP_LEVEL, mtime=0)).decode()
@@ -99,7 +99,7 @@ def _chunks(numbers: range, plan: Plan) -> list[str]:
 def page_data(plan: Plan, progress: Progress) -> dict[str, Any]:
     count = math.ceil(min(len(plan.panels), MAX_DETAILED_PANELS) / _CHUNK)
     works = [partial(_chunks, numbers) for numbers in split_into_jobs(count)]
-    with SharedJobs(plan, works, most_workers=most_copies(plan)) as jobs:
+    with SharedJobs(plan, works, max_workers=max_copies(plan)) as jobs:
         road = road_data(plan.corridor, shade_terrain(surroundings_of(plan).relief, plan.corridor.xy), plan)
         by_job = jobs.finish(partial(progress, "Writing the report"))
     return {

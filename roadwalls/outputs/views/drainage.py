@@ -12,7 +12,10 @@ from roadwalls.results.plan import Plan
 
 def culvert_segment(corridor: Corridor, culvert: PlacedCulvert) -> int:
     """Returns the number of the segment of road that contains the culvert's centre."""
-    return min(int(np.searchsorted(corridor.distance_m, culvert.distance_m, "right")), corridor.last_slice) - 1
+    return (
+        min(int(np.searchsorted(corridor.distance_m, culvert.distance_m, "right")), corridor.last_cross_section)
+        - 1
+    )
 
 
 def culverts_between(plan: Plan, first: int, last: int) -> list[PlacedCulvert]:

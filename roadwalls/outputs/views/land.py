@@ -39,7 +39,7 @@ def limit_line(side: Side, first: int, out_m: Array) -> Array:
 
 def worked_segments(plan: Plan) -> Array:
     """Returns, for each segment, whether either side has works that a sheet must show."""
-    worked = np.zeros(plan.corridor.last_slice, dtype=bool)
+    worked = np.zeros(plan.corridor.last_cross_section, dtype=bool)
     for cross_sections in cross_sections_of_works(plan):
         worked[cross_sections[0] : cross_sections[-1]] = True
     for culvert in plan.drainage.culverts:
@@ -112,7 +112,7 @@ def describe_gaps(lands: Sequence[Land]) -> str:
 def _kilometres(corridor: Corridor) -> list[tuple[int, int]]:
     """Returns the first and last cross-section of each kilometre. After a station equation, one may come twice."""
     changes = 1 + np.flatnonzero(np.diff(corridor.segment_chainage_m // 1000))
-    edges = [0, *changes.tolist(), corridor.last_slice]
+    edges = [0, *changes.tolist(), corridor.last_cross_section]
     return list(zip(edges, edges[1:]))
 
 

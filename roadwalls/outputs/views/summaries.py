@@ -284,7 +284,7 @@ class ChangedStretch(NamedTuple):
 
 
 def _works_by_segment(plan: Plan, side: str) -> list[str]:
-    works = ["nothing"] * plan.corridor.last_slice
+    works = ["nothing"] * plan.corridor.last_cross_section
     cuts = [
         (span.cross_sections, "plain cut" if span.is_designed else "cut", span.status)
         for span in plan.cut_spans

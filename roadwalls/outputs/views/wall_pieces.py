@@ -103,7 +103,7 @@ class Diagram(NamedTuple):
 def diagrams_of(design: Design) -> list[Diagram]:
     """Returns the diagrams for a metre of wall. Each load case is shown for the combination with the largest moment."""
     section = embedded_section(design)
-    by_moment = sorted(zip(section.equilibria, section.balances), key=lambda each: each[1].greatest_moment_knm)
+    by_moment = sorted(zip(section.equilibria, section.balances), key=lambda each: each[1].max_moment_knm)
     worst = {equilibrium.load.case: balance for equilibrium, balance in by_moment}
     pressure, shear, moment = {}, {}, {}
     for case in design.conditions.code.case_names:

@@ -28,7 +28,7 @@ from roadwalls.design.sections.half import (
     shape_halves,
     side_slopes,
 )
-from roadwalls.design.sections.walls import WallRoom
+from roadwalls.design.sections.walls import WallFootprint
 from roadwalls.results.corridor import Side, Stretch
 from roadwalls.studies.optimiser.planned_road import PlannedRoad
 from roadwalls.studies.optimiser.wall_prices import (
@@ -190,12 +190,12 @@ def _slopes_of(stretch: Stretch) -> SideSlopes:
 
 def _footprint(
     stretch: Stretch, natural: NaturalHalves, retaining: Array, breast: Array, heel_m: Array
-) -> WallRoom:
+) -> WallFootprint:
     wall_line_m, rise_m = natural.wall_line_m, stretch.settings.breast.rise_m
     # The starting section: toe, batter and top.
     breast_back_m = wall_line_m + _SINGLE(0.9 + (rise_m + 0.45) / 3)
-    return WallRoom(
-        holds_fill=retaining,
+    return WallFootprint(
+        retains_fill=retaining,
         cut_from_m=np.where(breast, breast_back_m, wall_line_m),
         cut_level_m=np.where(breast, natural.formation_m + _SINGLE(rise_m), natural.formation_m),
         trench_from_m=np.select([breast, retaining], [wall_line_m, heel_m], _SINGLE(0)),

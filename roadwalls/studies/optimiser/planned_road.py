@@ -8,7 +8,7 @@ import numpy as np
 from roadwalls.codes.items import EARTHWORK_ITEMS, ILLUSTRATIVE_RATES
 from roadwalls.common.arrays import Array
 from roadwalls.common.frozen import FrozenMap
-from roadwalls.design.slopes.findings import CUT_SHORT
+from roadwalls.design.slopes.findings import TERRAIN_ENDS_NOTE
 from roadwalls.results.corridor import Corridor
 from roadwalls.results.cuts import CutSpan
 from roadwalls.results.panel import Panel
@@ -125,7 +125,7 @@ def running_shortfalls_m(plan: Plan) -> Array:
 def _is_cut_short(part: Panel | CutSpan, slope: SlopeCheck | None) -> bool:
     if slope is None:
         return isinstance(part, Panel) and part.founded is not None
-    return part.status == "review" and not slope.cause and CUT_SHORT in part.notes
+    return part.status == "review" and not slope.cause and TERRAIN_ENDS_NOTE in part.notes
 
 
 def summarise_road(plan: Plan) -> RoadSummary:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from roadwalls.common.arrays import Array
-from roadwalls.design.corridor.cutting import cut_corridor
+from roadwalls.design.corridor.setting_out import build_corridor
 from roadwalls.design.stages import plan_site
 from roadwalls.results.studies import RoadSummary, Shortfalls
 from roadwalls.studies.optimiser.moving import NEAR_M, LineViolations, MovedRoad, MoveLimits, grades, move_road
@@ -56,7 +56,7 @@ class Verifier:
     def line_violations(self, controls: Controls) -> LineViolations:
         """Checks the curvature and grade of the line wherever it has moved. This needs no plan."""
         moved = self._move(controls)
-        corridor = cut_corridor(moved.site, moved.settings)
+        corridor = build_corridor(moved.site, moved.settings)
         old_m = moved.on_old_road_m(corridor.distance_m)
         max_curvature = np.interp(old_m, self._limits.distance_m, self._limits.curvature_per_m)
         max_grade = np.interp(old_m, self._limits.distance_m, self._limits.grade)

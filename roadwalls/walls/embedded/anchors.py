@@ -119,7 +119,7 @@ def lay_anchors(
 
     lengths_m = []
     for row, covered in enumerate(is_covered):
-        can_start = covered & (along_m >= round_up(max(minimum_free_m[row], tables.LEAST_FREE_M), _STEP_M))
+        can_start = covered & (along_m >= round_up(max(minimum_free_m[row], tables.MIN_FREE_M), _STEP_M))
         free_m = float(along_m[can_start.argmax()])
         row_pulls_kn = {case: each[row] for case, each in pulls_kn.items()}
         bond_m = _bond_m(free_m, rock_from_m[row], row_pulls_kn, conditions)

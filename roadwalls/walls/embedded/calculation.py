@@ -95,8 +95,8 @@ def _load_table(
 
 def _member_table(section: EmbeddedSection, strength_line: str) -> Calculation:
     member, balances = section.member, section.balances
-    moment_knm = max(each.greatest_moment_knm for each in balances)
-    shear_kn = max(each.greatest_shear_kn for each in balances)
+    moment_knm = max(each.max_moment_knm for each in balances)
+    shear_kn = max(each.max_shear_kn for each in balances)
     rows = [
         ("Moment, kNm", *figures((moment_knm, member.moment_knm), 1)),
         ("Shear, kN", *figures((shear_kn, member.shear_kn), 1)),
@@ -139,7 +139,7 @@ def _vertical_table(section: EmbeddedSection, conditions: Conditions) -> Calcula
     rows = [(load.title, *(figure(each, 1) for each in found), figure(found.share, 3)) for load, found in loads]
     line = (
         f"The toe, of {figure(section.member.bearing_m2, 3)} m², may carry the weight of the ground that it displaces, plus the larger of any "
-        f"safe bearing and exp(π tan φ) × the mean passive pressure / {tables.VERTICAL_FACTOR:g}, up to {tables.MOST_TOE_KPA:g} kPa. "
+        f"safe bearing and exp(π tan φ) × the mean passive pressure / {tables.VERTICAL_FACTOR:g}, up to {tables.MAX_TOE_KPA:g} kPa. "
         f"The faces add friction from the thrusts below the ground, and adhesion. "
         f"These use {section.member.roughness:.2g} of φ and c, and are divided by the same factor."
     )

@@ -105,7 +105,7 @@ def vertical_load(
     return VerticalLoad(
         weight_kn=member.weight_kpa * length_m * (1 + load.kv) * load.factors.wall_weight,
         from_anchors_kn=float(balance.pulls_kn.sum()) * math.tan(dip),
-        toe_kn=member.bearing_m2 * (max(safe_kpa, min(by_prandtl_kpa, tables.MOST_TOE_KPA)) + displaced_kpa),
+        toe_kn=member.bearing_m2 * (max(safe_kpa, min(by_prandtl_kpa, tables.MAX_TOE_KPA)) + displaced_kpa),
         faces_kn=(friction_kn + 2 * member.roughness * cohesion_kn) / tables.VERTICAL_FACTOR,
     )
 
@@ -138,8 +138,8 @@ def check_section(section: EmbeddedSection, conditions: Conditions) -> Results:
         case = equilibrium.load.case
         values: dict[str, Values] = {
             "embedment": passive_factor(thrusts, equilibrium, section.length_m, anchored=anchors is not None),
-            "pile_bending": balance.greatest_moment_knm / member.moment_knm,
-            "pile_shear": balance.greatest_shear_kn / member.shear_kn,
+            "pile_bending": balance.max_moment_knm / member.moment_knm,
+            "pile_shear": balance.max_shear_kn / member.shear_kn,
             "vertical_load": vertical_load(thrusts, equilibrium, member, section.length_m, conditions).share,
             **(_anchor_shares(anchors, balance, case, conditions) if anchors else {}),
         }

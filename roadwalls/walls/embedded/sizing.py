@@ -42,9 +42,7 @@ def size_embedded(
 ) -> Iterator[Design | str]:
     """Yield each design that passes, and a reason for each arrangement of anchors that fails."""
     deepest_m = kind.deepest_m(-float(ground.highest_behind_z_m[0]), conditions)
-    minimum_m = round_up(
-        max(ground.drop_m + tables.LEAST_EMBEDMENT_M, brief.min_length_m), tables.LENGTH_STEP_M
-    )
+    minimum_m = round_up(max(ground.drop_m + tables.MIN_EMBEDMENT_M, brief.min_length_m), tables.LENGTH_STEP_M)
     lengths_m = steps(float(minimum_m), min(deepest_m, thrusts.depth_m[-1]), tables.LENGTH_STEP_M)
     if deepest_m < kind.max_height_m:
         too_short = "cannot be driven into rock"
@@ -56,7 +54,7 @@ def size_embedded(
         if not rows and ground.drop_m > (maximum_m := conditions.criteria.embedded.free_standing_to_m):
             if len(brief.anchor_rows) == 1:
                 yield f"needs anchors for a drop of more than {maximum_m:g} m"
-        elif rows == 2 and thrusts.retained_m < tables.LEAST_HEIGHT_FOR_TWO_ROWS_M:
+        elif rows == 2 and thrusts.retained_m < tables.MIN_HEIGHT_FOR_TWO_ROWS_M:
             if len(brief.anchor_rows) == 1:
                 yield "is too low for two rows of anchors"
         elif not len(lengths_m):
@@ -103,8 +101,8 @@ def _choose_member(
         weight_kpa = member.weight_kpa
         found = tuple(equilibria(thrusts, depths_m, weight_kpa, conditions))
         balances = [each.balance for each in found if each.balance]
-        moment_knm = max((each.greatest_moment_knm for each in balances), default=0)
-        shear_kn = max((each.greatest_shear_kn for each in balances), default=0)
+        moment_knm = max((each.max_moment_knm for each in balances), default=0)
+        shear_kn = max((each.max_shear_kn for each in balances), default=0)
         strong_enough = (
             each for each in members if each.moment_knm >= moment_knm and each.shear_kn >= shear_kn
         )

@@ -74,7 +74,7 @@ def find_thrusts(ground: PanelGround, conditions: Conditions) -> Thrusts:
     retained_m, loads = ground.drop_m + rules.IGNORED_IN_FRONT_M, combinations_of(conditions)
     known_m = min(
         retained_m + ground.front_m[-1] / rules.PASSIVE_REACH_PER_DEPTH,
-        ground.behind_m[-1] / rules.LEAST_ACTIVE_REACH_PER_DEPTH,
+        ground.behind_m[-1] / rules.MIN_ACTIVE_REACH_PER_DEPTH,
     )
     depth_m = steps(0, max(min(known_m, LONGEST_M), DEPTH_STEP_M), DEPTH_STEP_M)
     behind, in_front = _ground_each_side(ground, conditions)
@@ -100,12 +100,12 @@ def find_thrusts(ground: PanelGround, conditions: Conditions) -> Thrusts:
         wedge_run=np.max(runs, axis=0),
         retained_m=retained_m,
         water_depth_m=np.inf if behind.water_m is None else max(-float(behind.water_m[0]), 0.0),
-        runs_off_terrain=bool(runs_off_terrain or known_m < retained_m + rules.LEAST_EMBEDMENT_M),
+        runs_off_terrain=bool(runs_off_terrain or known_m < retained_m + rules.MIN_EMBEDMENT_M),
     )
 
 
 def loaded_height_m(thrusts: Thrusts, anchor_rows: int) -> float:
-    return max(thrusts.retained_m, rules.LEAST_ANCHORED_HEIGHT_M) if anchor_rows else thrusts.retained_m
+    return max(thrusts.retained_m, rules.MIN_ANCHORED_HEIGHT_M) if anchor_rows else thrusts.retained_m
 
 
 def _ground_thrust_kn(thrusts: Thrusts, load: int, anchors_m: Sequence[float]) -> Array:

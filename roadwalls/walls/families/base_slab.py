@@ -9,7 +9,7 @@ from roadwalls.codes.concrete import BEND_DIAMETERS
 from roadwalls.common.arrays import Array, Values, round_up
 from roadwalls.mechanics import cantilever as statics
 from roadwalls.mechanics.cantilever import Action, StemAndSlab
-from roadwalls.mechanics.concrete import bar_count, choose_bars, least_steel_mm2
+from roadwalls.mechanics.concrete import bar_count, choose_bars, minimum_steel_mm2
 from roadwalls.mechanics.loads import LoadCombination
 from roadwalls.mechanics.polygons import polygon
 from roadwalls.mechanics.rigid_body import Point
@@ -56,7 +56,7 @@ def stem_anchorage(dims: Dims, layer: str, conditions: Conditions) -> Array:
 
 def distribution_bars(thickness_m: Values) -> tuple[Array, Array]:
     """The distribution bars in each face, which are half of the minimum steel."""
-    return choose_bars(least_steel_mm2(1000 * thickness_m) / 2)
+    return choose_bars(minimum_steel_mm2(1000 * thickness_m) / 2)
 
 
 def run_m(sited: SitedPanels, x_m: Array, conditions: Conditions) -> Array:

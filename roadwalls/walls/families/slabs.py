@@ -8,7 +8,7 @@ import numpy as np
 from roadwalls.codes.concrete import BAR_DIAMETERS_MM, WIDEST_SPACING_MM
 from roadwalls.common.arrays import Array, Values
 from roadwalls.mechanics.cantilever import Action
-from roadwalls.mechanics.concrete import bar_count, choose_bars, least_steel_mm2, steel_provided_mm2
+from roadwalls.mechanics.concrete import bar_count, choose_bars, minimum_steel_mm2, steel_provided_mm2
 from roadwalls.walls.calculation import Calculation, by_case_text, figures
 from roadwalls.walls.checks import Results, keep_worst
 from roadwalls.walls.conditions import Conditions
@@ -71,7 +71,7 @@ class Slab(NamedTuple):
         needed_mm2 = np.maximum(
             code.steel_required_mm2(moment_knm, depth_mm), code.steel_for_shear_mm2(shear_kn, depth_mm)
         )
-        return np.maximum(needed_mm2, least_steel_mm2(1000 * self.thickness_m) / self.faces)
+        return np.maximum(needed_mm2, minimum_steel_mm2(1000 * self.thickness_m) / self.faces)
 
     def bars(self, conditions: Conditions) -> dict[str, Array]:
         return chosen_bars(self.layer, self.needed_mm2(conditions), self.widest_mm)

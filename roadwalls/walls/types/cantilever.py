@@ -50,8 +50,8 @@ class CantileverWall(SlabWall):
             heel = base_slab.heel_cantilever(wall, each, conditions)
             # What ice, swelling and compaction add to the stem goes into the toe and the heel, by their lengths.
             added_knm = added_stem_knm(wall, conditions.fill, each.load)
-            toe = toe._replace(bottom=toe.bottom.with_more(added_knm * toe_share))
-            heel = heel._replace(top=heel.top.with_more(added_knm * (1 - toe_share)))
+            toe = toe._replace(bottom=toe.bottom.plus_moment(added_knm * toe_share))
+            heel = heel._replace(top=heel.top.plus_moment(added_knm * (1 - toe_share)))
             parts += [(each.load, toe), (each.load, heel)]
         return base_slab.cross_slabs(wall, parts)
 

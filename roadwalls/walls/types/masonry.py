@@ -144,7 +144,7 @@ class _Reproportioned(MasonryWall):
 
 @cache
 def _reproportion(wall: MasonryWall, batter: float, toe_m: float) -> MasonryWall:
-    rows = (tables.TableRow(wall.max_height_m, batter, batter, toe_m, max(toe_m, tables.LEAST_FOOTING_M)),)
+    rows = (tables.TableRow(wall.max_height_m, batter, batter, toe_m, max(toe_m, tables.MIN_FOOTING_M)),)
     table = wall.table._replace(soil=rows, rock=rows, clause=f"{wall.table.clause}, reproportioned")
     return _Reproportioned(wall.name, wall.title, wall.short_code, tables.MAX_HEIGHT_M, table)
 

@@ -10,7 +10,7 @@ import numpy as np
 from roadwalls.codes import masonry as tables
 from roadwalls.common.arrays import Array, round_up, steps
 from roadwalls.mechanics.cantilever import Action
-from roadwalls.mechanics.concrete import choose_bars, least_steel_mm2
+from roadwalls.mechanics.concrete import choose_bars, minimum_steel_mm2
 from roadwalls.mechanics.polygons import area_of, polygon
 from roadwalls.walls import measuring, trench
 from roadwalls.walls.calculation import Calculation
@@ -119,7 +119,7 @@ class SemiGravityWall(PlainConcreteWall):
         run_m = np.maximum(np.maximum(sited.path_m(0.0), sited.length_m) - 2 * clear_m, 0)
         back_m = sited.mean(np.linalg.norm(back[..., 1, :] - back[..., 0, :], axis=-1)) - 2 * clear_m
         across_m = self._toe_bar_m(own, conditions)
-        along = choose_bars(least_steel_mm2(1000 * own["footing_m"]))
+        along = choose_bars(minimum_steel_mm2(1000 * own["footing_m"]))
         toe_legs_m = (own["footing_m"] - 2 * clear_m, across_m)
         bars = [
             spaced_bar("T1", "toe, bottom", toe_legs_m, layer_of(own, "toe"), run_m),

@@ -9,7 +9,7 @@ from roadwalls.codes.masonry import Bands
 from roadwalls.common.arrays import steps
 from roadwalls.mechanics.polygons import area_of, polygon
 from roadwalls.walls.families import battered
-from roadwalls.walls.foundation import find_foundation, least_depth_m, price_option
+from roadwalls.walls.foundation import find_foundation, minimum_depth_m, price_option
 from roadwalls.walls.measuring import SitedPanels
 from roadwalls.walls.protocol import Catalogue, broadcast_dims, take_rows
 from roadwalls.walls.registry import catalogue
@@ -195,7 +195,7 @@ def test_the_search_agrees_with_trying_every_height_on_rough_ground(seed, kind):
             x = offsets_m + kind.reach_m(dims, top - toe_m)
             under = np.concatenate([x[(x > -0.6) & (x < dims["base_width_m"])], [-0.6, dims["base_width_m"]]])
             if (
-                np.interp(0, x, ground) < toe_m + least_depth_m(sections)[entry]
+                np.interp(0, x, ground) < toe_m + minimum_depth_m(sections)[entry]
                 or top - toe_m < dims["least_height_m"]
             ):
                 return False

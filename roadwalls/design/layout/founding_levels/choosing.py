@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from roadwalls.codes.masonry import LEAST_STEP_M
+from roadwalls.codes.masonry import MIN_STEP_M
 from roadwalls.design.basis import DesignBasis, DesignCache
 from roadwalls.design.layout.building import add_notes
 from roadwalls.design.layout.founding_levels.candidates import price_candidates
@@ -86,7 +86,7 @@ def _build_chosen(basis: DesignBasis, chosen: Mapping[WallLength, ToeCandidates]
     for batch in batch_spans(basis, any_length.side, list(picks), any_length.role):
         for panel in build_picks(batch, picks):
             redesign, deeper_m = by_start[panel.cross_sections.start]
-            if deeper_m >= LEAST_STEP_M:
+            if deeper_m >= MIN_STEP_M:
                 text = f"Its toe is {deeper_m:.2f} m below the minimum founding depth, to keep the steps within their limits."
                 panel = add_notes(panel, [Note(text, review=False)])
             redesign.built.append(panel)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwalls.codes.masonry import LEAST_STEP_M
+from roadwalls.codes.masonry import MIN_STEP_M
 from roadwalls.common.arrays import Values
 from roadwalls.design.layout.building import add_notes
 from roadwalls.design.layout.review import Note
@@ -33,7 +33,7 @@ def step_rule(side: Side, at: int) -> StepRule:
     """Returns the limits on a step at this cross-section. Between two zones, the lower maximum applies."""
     behind, ahead = (side.stretch_at(segment).conditions for segment in (at - 1, at))
     is_typed = behind.type_step_m and ahead.type_step_m
-    return StepRule(min(behind.max_step_m, ahead.max_step_m), LEAST_STEP_M if is_typed else 0.0)
+    return StepRule(min(behind.max_step_m, ahead.max_step_m), MIN_STEP_M if is_typed else 0.0)
 
 
 class Joint(NamedTuple):

@@ -14,7 +14,7 @@ from roadwalls.design.layout.review import NO_WATER_LEVEL, Note, review_nails
 from roadwalls.design.slopes.cuts.nailed import lay_nails, measure_nails, set_out_nails
 from roadwalls.design.slopes.cuts.records import explain_choices, record_spans
 from roadwalls.design.slopes.cuts.trials import CutTrials, Obstacle
-from roadwalls.design.slopes.findings import CUT_SHORT, below_limit_note, slope_checks
+from roadwalls.design.slopes.findings import TERRAIN_ENDS_NOTE, below_limit_note, slope_checks
 from roadwalls.results.cuts import CutSpan
 from roadwalls.results.panel import Panel, wall_of
 from roadwalls.results.slope import CAUSES_IN_A_CUT
@@ -170,7 +170,7 @@ class CutBuilder:
             yield Note(below_limit_note(subject, slope, conditions, CAUSES_IN_A_CUT))
         if slope and self._terrain_ends[row]:
             limit = conditions.limit("global_slope", slope.governing)
-            yield Note(CUT_SHORT, review=slope.governing_circle.factor < _AMPLE_MARGIN * limit)
+            yield Note(TERRAIN_ENDS_NOTE, review=slope.governing_circle.factor < _AMPLE_MARGIN * limit)
 
     def _face_notes(self, span: CutSpan, panel: Panel | None) -> Iterator[Note]:
         """Yield the notes on a plain or nailed face, other than those on its slips."""

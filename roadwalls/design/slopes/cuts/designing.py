@@ -23,7 +23,7 @@ from roadwalls.design.slopes.cuts.finding import (
     CutBatch,
     CutDepths,
     find_cuts,
-    sound_depths,
+    measure_cut_depths,
     span_key,
     with_spans,
 )
@@ -49,7 +49,7 @@ class TreatedCuts(NamedTuple):
 def begin_cuts(basis: DesignBasis, needs: Mapping[str, Array]) -> Iterator[Callable[[Progress], TreatedCuts]]:
     """Start the workers on the cuts, and yield a function that finishes them. `needs` is by side and segment."""
     sides = {name: basis.corridor.sides[name] for name in needs}
-    depths = {name: sound_depths(basis, side) for name, side in sides.items()}
+    depths = {name: measure_cut_depths(basis, side) for name, side in sides.items()}
     found = [cuts for name, side in sides.items() for cuts in find_cuts(basis, side, needs[name], depths[name])]
     found.sort(key=lambda cuts: -len(cuts.sections))  # so that no long batch is left for last
     works = [partial(_treat_unbroken_cuts, number=number) for number in range(len(found))]
@@ -63,7 +63,7 @@ def begin_cuts(basis: DesignBasis, needs: Mapping[str, Array]) -> Iterator[Calla
                 by_side[cuts.batch.side.name].append(TreatedSpan(span, panel))
         return _join_up(basis, by_side, depths)
 
-    with SharedJobs(found, works, most_workers=basis.most_copies) as jobs:
+    with SharedJobs(found, works, max_workers=basis.max_copies) as jobs:
         yield finish
 
 

@@ -23,7 +23,7 @@ from roadwalls.design.sections.half import (
     shape_halves,
     side_slopes,
 )
-from roadwalls.design.sections.walls import WallRoom
+from roadwalls.design.sections.walls import WallFootprint
 from roadwalls.design.slopes.cuts.finding import CutBatch
 from roadwalls.design.slopes.trials import deepening_steps_m
 from roadwalls.mechanics.polygons import area_of
@@ -147,19 +147,23 @@ def _sample_ground(cuts: CutBatch) -> NaturalHalves:
     )
 
 
-def _wall_footprint(cuts: CutBatch, natural: NaturalHalves, treatment: Treatment) -> tuple[WallRoom, Array]:
+def _wall_footprint(
+    cuts: CutBatch, natural: NaturalHalves, treatment: Treatment
+) -> tuple[WallFootprint, Array]:
     """Return the footprint and the area of a breast wall's starting section. Both are zero for other treatments."""
     wall_line_m, zeros = natural.wall_line_m, natural.formation_m
     if treatment.kind != "breast":
-        return WallRoom(zeros > 0, wall_line_m, zeros, trench_from_m=zeros, trench_to_m=zeros), zeros[..., 0]
+        return WallFootprint(zeros > 0, wall_line_m, zeros, trench_from_m=zeros, trench_to_m=zeros), zeros[
+            ..., 0
+        ]
     batch = cuts.batch
     formation_m = batch.side.formation_m[batch.cross_sections]
     ground_m = formation_m + cuts.depths.depth_m[batch.cross_sections]
     max_height_m = breast_height_m(batch, ground_m, treatment.rise_m, treatment.deeper_m)
     dims = take_rows(BREAST.table_sections(max_height_m, batch.conditions), np.s_[:, None])
     shape = BREAST.shape(dims, dims["height_m"] + formation_m - formation_m.max(axis=1, keepdims=True))
-    footprint = WallRoom(
-        holds_fill=zeros == 0,
+    footprint = WallFootprint(
+        retains_fill=zeros == 0,
         cut_from_m=wall_line_m + shape.back_top[..., :1].astype(np.float32),
         cut_level_m=zeros + np.float32(treatment.rise_m),
         trench_from_m=wall_line_m,
@@ -168,7 +172,9 @@ def _wall_footprint(cuts: CutBatch, natural: NaturalHalves, treatment: Treatment
     return footprint, area_of(shape.outline).area_m2
 
 
-def _shape(cuts: CutBatch, natural: NaturalHalves, footprint: WallRoom, treatment: Treatment) -> HalfSections:
+def _shape(
+    cuts: CutBatch, natural: NaturalHalves, footprint: WallFootprint, treatment: Treatment
+) -> HalfSections:
     soil_slope = np.full(natural.formation_m.shape, treatment.face.soil_slope, np.float32)
     if treatment.kind == "plain":
         earthwork, depths, at = cuts.stretch.settings.earthwork, cuts.depths, cuts.batch.cross_sections
@@ -188,7 +194,7 @@ def _faces_of(half: HalfSections) -> Faces:
         foot_z_m=foot_z_m[..., 0],
         crest_m=(half.cut.end_m - wall_line_m)[..., 0],
         height_m=np.fmax(half.cut_height_m, foot_z_m)[..., 0],
-        misses_ground=half.cut_is_closed[..., 0],
+        misses_ground=half.cut_misses_ground[..., 0],
         lacks_ground=(half.lacks_ground & ~(half.natural.cut_at_wall_line_m <= 0))[..., 0],
         levels_m=half.cut.levels_m[..., WALL_LINE:].astype(np.float32),
     )

@@ -12,7 +12,7 @@ from roadwalls.design.corridor.need import Need, at_either_end, spread_over_bays
 from roadwalls.design.layout.spans import Batch, Span, split_into_runs, standard_spans
 from roadwalls.design.sections.finished import finish_road
 from roadwalls.design.sections.half import shape_halves
-from roadwalls.design.sections.walls import wall_room
+from roadwalls.design.sections.walls import wall_footprint
 from roadwalls.results.corridor import Side, Stretch
 
 # A shallow cut is checked after all if its face would climb this high.
@@ -47,7 +47,7 @@ class CutBatch(NamedTuple):
         return np.diff(self.sections, prepend=-1) > 0
 
 
-def sound_depths(basis: DesignBasis, side: Side) -> CutDepths:
+def measure_cut_depths(basis: DesignBasis, side: Side) -> CutDepths:
     """Measure the depth of cut at each cross-section, and decide where it is checked for slips."""
     depth_m = basis.terrain.levels_m(*side.wall_xy.T) - side.formation_m
     stretch = side.stretch_index_at(np.arange(len(depth_m)))
@@ -60,7 +60,7 @@ def sound_depths(basis: DesignBasis, side: Side) -> CutDepths:
         plain = road.cut_halves(side, at)
         face = plain.slopes.face
         steep_slopes = plain.slopes.with_face(soil_slope=np.minimum(face.soil_slope, face.rock_slope))
-        steep = shape_halves(plain.natural, steep_slopes, wall_room(side, at, [None] * len(at)))
+        steep = shape_halves(plain.natural, steep_slopes, wall_footprint(side, at, [None] * len(at)))
         is_high, stays_high = (half.cut_height_m[:, 0] > MAX_UNCHECKED_HEIGHT_M for half in (plain, steep))
         is_trimmed[at] = is_high & ~stays_high & side.stretches[0].settings.slope.design
         is_checked[at] = is_high & ~is_trimmed[at]

@@ -14,7 +14,7 @@ from roadwalls.design.layout.building import add_notes, nail_through_foot, withd
 from roadwalls.design.layout.review import Note
 from roadwalls.design.slopes.findings import (
     BELOW_LIMIT,
-    CUT_SHORT,
+    TERRAIN_ENDS_NOTE,
     below_limit_note,
     list_findings,
     slope_checks,
@@ -48,12 +48,12 @@ def _with_slope(trials: RemedyTrials, remedy: Remedy, panel: Panel, valley: Vall
     terrain_ends, unchecked = trials.terrain_ends[remedy[:2]], []
     if trials.lacks_circles[remedy[:2]]:
         unchecked.append(Note(_TOO_LITTLE_TERRAIN if terrain_ends else _TOO_STEEP))
-        if math.isinf(min(valley.least_factors.values())):
+        if math.isinf(min(valley.lowest_factors.values())):
             return add_notes(panel, unchecked)
     notes = [*_slip_notes(valley, trials.conditions), *unchecked]
     if terrain_ends:  # a remedy only just passes, so it may well fail in a longer slip
-        notes.append(Note(CUT_SHORT, review=bool(valley.attempts)))
-    checks = wall_of(panel).design.checks.followed_by(slope_checks(valley.least_factors, trials.conditions))
+        notes.append(Note(TERRAIN_ENDS_NOTE, review=bool(valley.attempts)))
+    checks = wall_of(panel).design.checks.followed_by(slope_checks(valley.lowest_factors, trials.conditions))
     return add_notes(replace(panel, checks=checks, slope=valley.worst.slope, valley=valley), notes)
 
 

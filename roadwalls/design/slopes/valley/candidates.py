@@ -8,7 +8,7 @@ import numpy as np
 from roadwalls.common.arrays import Array
 from roadwalls.design.basis import DesignBasis
 from roadwalls.design.layout.building import Choice, build_panels, choose_from
-from roadwalls.design.layout.selection import sections_on_offer
+from roadwalls.design.layout.selection import candidate_sections
 from roadwalls.design.layout.spans import Batch, batch_panels
 from roadwalls.design.slopes.trials import deepening_steps_m
 from roadwalls.results.panel import Panel, wall_of
@@ -68,7 +68,7 @@ def other_sections(
 
 def _promising_sections(batch: Batch) -> Iterator[tuple[Catalogue, Array]]:
     """Yield each section with the rows at which, before any remedy, it is among the cheapest few or the cheapest of its type."""
-    allowed = list(sections_on_offer(batch))
+    allowed = list(candidate_sections(batch))
     if not allowed:
         return
     strip = batch.sample_strip_for(sections for sections, _ in allowed)

@@ -35,7 +35,7 @@ _ROUNDS = 4
 _ADVICE = "Test the ground, or move the road toward the hill."
 
 
-def hold_slopes(
+def stabilise_slopes(
     basis: DesignBasis,
     road: FinishedRoad,
     panels: Sequence[Panel],
@@ -74,7 +74,7 @@ def hold_slopes(
     return [done.get(panel.panel, panel) for panel in panels]
 
 
-def settle_walls(
+def stabilise_and_fix_steps(
     basis: DesignBasis,
     road: FinishedRoad | None,
     panels: Sequence[Panel],
@@ -87,14 +87,14 @@ def settle_walls(
     if road is None:
         return choose_founding_levels(basis, panels, redo_type_sections=False, keep_types=any_section).panels
     if not are_stabilised:
-        panels = hold_slopes(basis, road, panels, progress, any_section=any_section)
+        panels = stabilise_slopes(basis, road, panels, progress, any_section=any_section)
     finished: list[Panel] = []
     for _ in range(_ROUNDS):
         stepped = choose_founding_levels(basis, panels, redo_type_sections=False, keep_types=any_section)
         if not stepped.new:
             break
         joints = list(list_joints(basis.corridor, stepped.panels))
-        checked = hold_slopes(basis, road, stepped.new, progress, any_section=any_section, joints=joints)
+        checked = stabilise_slopes(basis, road, stepped.new, progress, any_section=any_section, joints=joints)
         by_name = {panel.panel: panel for panel in checked}
         before, panels = by_wall(panels), []
         for name, wall in by_wall(by_name.get(panel.panel, panel) for panel in stepped.panels).items():

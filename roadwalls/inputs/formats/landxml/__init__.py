@@ -43,16 +43,16 @@ def _ground_in(document: Document, inputs: Inputs) -> Ground | SectionSurvey:
         in_sections = any(
             fold_case(name) == fold_case(inputs.surface) for _, each in sectioned for name in surfaces_in(each)
         )
-        gives_way = not has_it and (in_sections or not surfaces)
+        is_replaceable = not has_it and (in_sections or not surfaces)
     else:
-        gives_way = all(is_other_than_ground(surface) or is_empty(surface) for _, surface in surfaces)
+        is_replaceable = all(is_other_than_ground(surface) or is_empty(surface) for _, surface in surfaces)
     ground: Ground | SectionSurvey | None = None
-    if gives_way and sectioned:
+    if is_replaceable and sectioned:
         alignment = choose(
             document.path, sectioned, inputs.alignment, "alignment with cross-sections", "inputs.alignment"
         )
         ground = sections_of(document, alignment, inputs)
-    elif gives_way:
+    elif is_replaceable:
         ground = survey_points(document, inputs)
     if ground is None:
         if not surfaces:

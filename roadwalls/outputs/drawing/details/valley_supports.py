@@ -63,7 +63,7 @@ def embedded_details(panels: Sequence[Panel], paper: Paper) -> Iterator[Canvas]:
 
 
 def _max_moment_knm(panel: Panel) -> float:
-    return max(each.greatest_moment_knm for each in embedded_section(wall_of(panel).design).balances)
+    return max(each.max_moment_knm for each in embedded_section(wall_of(panel).design).balances)
 
 
 def _plan(design: Design, title: str) -> Canvas:

@@ -265,7 +265,7 @@ def section_sheets(plan: Plan, sections: CrossSections, first: int, last: int) -
     paper, wanted = paper_of(plan), plan.project.drawings.section_scale
     scales = scales_from(wanted)
     # A section where two files meet goes with the one ahead.
-    stop = last + 1 if last == plan.corridor.last_slice else last
+    stop = last + 1 if last == plan.corridor.last_cross_section else last
     cross_sections = [at for at in sections.drawn_cross_sections if first <= at < stop]
     chainages_m = plan.corridor.chainage_m[cross_sections].tolist()
 

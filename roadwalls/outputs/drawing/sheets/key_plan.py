@@ -186,7 +186,7 @@ def _fit_view(points: Array, canvas: Canvas, frame: Box) -> View:
 
 
 def _contours(plan: Plan, part: Part, step_m: float, scale: float) -> list[contours.Contour]:
-    if (part.first, part.last) == (0, plan.corridor.last_slice):
+    if (part.first, part.last) == (0, plan.corridor.last_cross_section):
         return contours.contours_over(plan, step_m, detail_m=_CONTOUR_DETAIL_MM * scale / PAPER)
     return contours.contours_near(plan, part.first, part.last, step_m)
 

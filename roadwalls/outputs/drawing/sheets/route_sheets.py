@@ -60,7 +60,7 @@ def plan_scale(plan: Plan) -> int:
     paper = paper_of(plan)
     for scale in _LARGER_SCALES:
         could_fit = scale < paper.plan_scale and plan.length_m * PAPER / scale < paper.body.width
-        if could_fit and _fit_leg(plan, scale, 0, plan.corridor.last_slice, plan.panels)[1]:
+        if could_fit and _fit_leg(plan, scale, 0, plan.corridor.last_cross_section, plan.panels)[1]:
             return scale
     return paper.plan_scale
 

@@ -68,7 +68,7 @@ def lowest_factors(span: CutSpan) -> dict[str, float]:
 
 def valley_factors(panel: Panel) -> dict[str, float]:
     assert panel.valley is not None
-    return panel.valley.least_factors
+    return panel.valley.lowest_factors
 
 
 def _margin(factors: Mapping[str, float], conditions: Conditions) -> float:

@@ -22,21 +22,21 @@ from roadwalls.walls.calculation import (
     layer_rows,
     water_table_text,
 )
-from roadwalls.walls.foot_nails import foot_nail_working
-from roadwalls.walls.nailing import strength_working
+from roadwalls.walls.foot_nails import foot_nail_calculation
+from roadwalls.walls.nailing import strength_calculation
 from roadwalls.walls.protocol import Design
 
 _FINDINGS = {None: "ok", "marginal": "marginal", "hillside": "hillside", "wall": "made worse"}
 
 
-def design_working(design: Design) -> list[Calculation]:
+def design_tables(design: Design) -> list[Calculation]:
     """Returns the tables that all panels built to this design share."""
     kind, dims, conditions = design.kind, design.dims, design.conditions
     return [kind.section_table(dims, conditions), *kind.working(dims, conditions)]
 
 
 def calculation_of(panel: Panel) -> list[Calculation]:
-    wall = design_working(panel.founded.design) if panel.founded else []
+    wall = design_tables(panel.founded.design) if panel.founded else []
     return [*wall, *slip_tables(panel), *([checks_table(panel.checks)] if panel.checks else ())]
 
 
@@ -63,7 +63,7 @@ def cut_tables(span: CutSpan) -> list[Calculation]:
     if slope is None:
         return tables
     if slope.supports:
-        tables += [strength_working(span.stretch.settings.nails, code), supports_table(slope)]
+        tables += [strength_calculation(span.stretch.settings.nails, code), supports_table(slope)]
     tables += [_cut_sections(span), slips_table(slope, "the face, any wall or nails, and any water")]
     origin = "x is from the wall line and z from the formation"
     return tables + [slices_table(code.case(case), each, origin) for case, each in span.slice_forces.items()]
@@ -137,7 +137,7 @@ def valley_tables(panel: Panel, valley: ValleySlope, slope: SlopeCheck) -> Itera
     if valley.attempts:
         yield _valley_treatments_tried(valley)
     if panel.foot_nails:
-        yield foot_nail_working(panel.foot_nails, wall_of(panel).design)
+        yield foot_nail_calculation(panel.foot_nails, wall_of(panel).design)
     if slope.supports:
         yield supports_table(slope, f"{panel.tie_name}s")
     if len(valley.sections) > 1:

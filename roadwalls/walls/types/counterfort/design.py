@@ -11,7 +11,7 @@ from roadwalls.codes.concrete import BEND_DIAMETERS
 from roadwalls.common.arrays import Array, Values, round_up
 from roadwalls.mechanics import cantilever as statics
 from roadwalls.mechanics.cantilever import Action, StemAndSlab
-from roadwalls.mechanics.concrete import bar_area_mm2, least_steel_mm2
+from roadwalls.mechanics.concrete import bar_area_mm2, minimum_steel_mm2
 from roadwalls.mechanics.loads import Force, LoadCombination, LoadKind
 from roadwalls.mechanics.polygons import area_of
 from roadwalls.mechanics.rigid_body import weight
@@ -185,7 +185,7 @@ class RibbedWall(SlabWall):
         ties_mm2 = np.max([self._tie_steel_mm2({**dims, **found}, rib, conditions) for rib in actions], axis=0)
         found["starter_m"] = _starter_m(dims, conditions)
         for layer, steel_mm2 in zip(("level_tie", "upright_tie"), ties_mm2):
-            found |= chosen_bars(layer, np.maximum(steel_mm2, least_steel_mm2(web_mm) / 2))
+            found |= chosen_bars(layer, np.maximum(steel_mm2, minimum_steel_mm2(web_mm) / 2))
         return found
 
     def detail_shares(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> Results:
@@ -202,7 +202,7 @@ class RibbedWall(SlabWall):
             level_mm2, upright_mm2 = self._tie_steel_mm2(dims, rib, conditions)
             values = {
                 "rib_bending": rib.moment_knm / capacity_knm,
-                "rib_shear": code.shear_stress_mpa(rib.shear_kn, depth_mm, web_mm) / code.greatest_shear_mpa,
+                "rib_shear": code.shear_stress_mpa(rib.shear_kn, depth_mm, web_mm) / code.max_shear_mpa,
                 "ties": np.maximum(level_mm2 / level_given_mm2, upright_mm2 / upright_given_mm2),
                 "anchorage": np.maximum(development_m(dims, "rib", conditions) / given_m, stem_anchorage),
             }

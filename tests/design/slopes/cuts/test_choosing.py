@@ -11,7 +11,7 @@ from roadwalls.design.basis import basis_for
 from roadwalls.design.corridor.need import find_needs
 from roadwalls.design.slopes.cuts import choosing
 from roadwalls.design.slopes.cuts.choosing import lowest_penalty_path
-from roadwalls.design.slopes.cuts.finding import find_cuts, sound_depths
+from roadwalls.design.slopes.cuts.finding import find_cuts, measure_cut_depths
 from roadwalls.design.slopes.cuts.trials import CutTrials
 
 
@@ -75,7 +75,9 @@ def test_skipping_searches_changes_no_choice(tmp_path):
     plan = plan_cut(tmp_path, uneven, length_m=96)
     site, side = site_on(tmp_path), plan.corridor.sides["left"]
     basis = basis_for(site, plan.corridor)
-    (cuts,) = find_cuts(basis, side, find_needs(plan.corridor, side, site.terrain), sound_depths(basis, side))
+    (cuts,) = find_cuts(
+        basis, side, find_needs(plan.corridor, side, site.terrain), measure_cut_depths(basis, side)
+    )
     trials = CutTrials(cuts)
     for step in (
         trials.filter_with_few_slips,

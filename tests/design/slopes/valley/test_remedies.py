@@ -163,7 +163,7 @@ def test_the_low_end_of_a_panel_is_stabilised_too(tmp_path):
     )
     assert record["slope"]["circles"]["static"]["factor"] == stabilised.valley.sections[0].factors["static"]
     assert [check["value"] for check in record["checks"] if check["name"] == "global_slope"] == list(
-        stabilised.valley.least_factors.values()
+        stabilised.valley.lowest_factors.values()
     )
 
 

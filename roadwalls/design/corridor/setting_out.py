@@ -21,7 +21,7 @@ from roadwalls.walls.conditions import conditions_of
 from roadwalls.walls.registry import wall_type
 
 
-def cut_corridor(site: Site, settings: Settings) -> Corridor:
+def build_corridor(site: Site, settings: Settings) -> Corridor:
     """Returns the corridor. It has a cross-section at each whole metre, each station and each end of a zone."""
     alignment, stationing = site.alignment, site.alignment.stationing
     formation = formation_of(alignment, settings.road)
@@ -97,7 +97,7 @@ def _lay_side(
 
 def _culvert_toe_m(centreline: Corridor, settings: Settings, top_m: Array) -> Array:
     """Returns, for each segment, the highest level at which a wall's toe clears a culvert. It is infinite elsewhere."""
-    toe_m, chainage_m = np.full(centreline.last_slice, np.inf), centreline.segment_chainage_m
+    toe_m, chainage_m = np.full(centreline.last_cross_section, np.inf), centreline.segment_chainage_m
     for culvert in settings.culvert:
         if len(own := np.flatnonzero(lies_within(chainage_m, culvert.reach))):
             # Where the road has no level, a very high toe level still marks the culvert's place.
