@@ -1,6 +1,6 @@
 // What must answer the mouse at once: the map, the long section, the chosen chainage, and dropped files.
 const roadwalls = (() => {
-const { add, addWorking, words } = pictures;
+const { add, addCalculation, words } = pictures;
 const byId = (id) => document.getElementById(id);
 const tell = (message) => Quasar.Notify.create({ message, type: "negative", multiLine: true, closeBtn: "Close", timeout: 0 });
 
@@ -150,10 +150,10 @@ function showSection(section, name) {
   for (const work of section.works) {
     add(add(detail, "h3", {}, `${work.title} `), "span", { class: `tag ${work.status}` }, words(work.status));
     add(detail, "p", {}, work.why.join(" "));
-    if (!work.working.length) continue;
-    const working = fold(detail, work.title.split(":")[0], "Calculation");
-    add(working, "div").innerHTML = work.views.join("");
-    work.working.forEach((table) => addWorking(working, table));
+    if (!work.calculation.length) continue;
+    const calculation = fold(detail, work.title.split(":")[0], "Calculation");
+    add(calculation, "div").innerHTML = work.views.join("");
+    work.calculation.forEach((table) => addCalculation(calculation, table));
   }
   if (section.views[1]) add(fold(detail, "slips", "The whole slope, with its critical slips"), "div").innerHTML = section.views[1];
 }

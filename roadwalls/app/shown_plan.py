@@ -104,7 +104,7 @@ class ShownPlan:
             "status": panel.status,
             "why": [self._extent(panel, governing_cross_section(panel)), *details["why"]],
             "views": list(map(as_svg, own_views(panel))),
-            "working": [
+            "calculation": [
                 *details["first"],
                 *(design_tables(panel.founded.design) if panel.founded else ()),
                 *details["last"],
@@ -121,7 +121,7 @@ class ShownPlan:
                 *(regroup(text, self._grouping) for text in (span.reason, *span.notes)),
             ],
             "views": [],
-            "working": regroup_tables(cut_tables(span), self._grouping),
+            "calculation": regroup_tables(cut_tables(span), self._grouping),
         }
 
     def _extent(self, work: Panel | CutSpan, governing: int) -> str:

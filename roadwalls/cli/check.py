@@ -41,7 +41,7 @@ def check(file: Path, assignments: Sequence[str], strict: bool, as_json: bool) -
         wall = assess(wall_file)
         remedies = list(remedies_for(wall))
     except InputError as error:
-        raise InputError(f"{file}: {error}") from None
+        raise InputError(error.message, at=file) from None
     if as_json:
         print(json.dumps(assessment_record(wall, remedies) | {"notes": [*notes, *wall.notes]}, indent=1))
     else:

@@ -85,7 +85,7 @@ _Entry = TypeVar("_Entry")
 
 def _preset(table: Mapping[str, _Entry], name: str, setting: str) -> _Entry:
     if name not in table:
-        raise InputError(f"{setting}: there is no preset {name!r}. {nearest_hint(name, table)}")
+        raise InputError(f"{setting}: there is no preset {name!r}. {nearest_hint(name, table)}", setting)
     return table[name]
 
 
@@ -125,7 +125,8 @@ def backfill_figures(backfill: Backfill) -> tuple[float, float, float]:
         delta_deg = _preset(WALL_FRICTION_PRESETS, name, "backfill.wall_friction_preset")
     if delta_deg is not None and delta_deg > phi_deg:
         raise InputError(
-            f"backfill.wall_friction_deg = {delta_deg:g} cannot exceed the fill's φ of {phi_deg:g}°."
+            f"backfill.wall_friction_deg = {delta_deg:g} cannot exceed the fill's φ of {phi_deg:g}°.",
+            "backfill.wall_friction_deg",
         )
     return phi_deg, round(gamma_kn_m3, 3), wall_friction_deg(phi_deg) if delta_deg is None else delta_deg
 
@@ -137,7 +138,8 @@ def wall_friction_deg(phi_deg: float) -> float:
 def _kh_of_1984(loads: Loads) -> tuple[float, str]:
     if unused := [f"loads.{name}" for name in SEISMIC_FACTOR_KEYS if getattr(loads, name) is not None]:
         raise InputError(
-            f'IS 1893:1984 does not use {listed(unused)}. Set loads.seismic_code = "is_1893_2016", or leave them out.'
+            f'IS 1893:1984 does not use {listed(unused)}. Set loads.seismic_code = "is_1893_2016", or leave them out.',
+            "loads.seismic_code",
         )
     kh = ZONE_KH[loads.seismic_zone]
     return kh, f"Zone {loads.seismic_zone.upper()} of IS 1893:1984; later editions give about twice this"
@@ -148,7 +150,8 @@ def _kh_of_2016(loads: Loads) -> tuple[float, str]:
         lacking = [f"loads.{name}" for name in SEISMIC_FACTOR_KEYS if getattr(loads, name) is None]
         raise InputError(
             'loads.seismic_code = "is_1893_2016" gives kh as (Z/2)(I/R)(Sa/g), and assumes none of I, R and Sa/g. '
-            f"Set {listed(lacking)}."
+            f"Set {listed(lacking)}.",
+            "loads.seismic_code",
         )
     zone_factor = ZONE_FACTORS[loads.seismic_zone]
     kh = round(zone_factor / 2 * loads.importance_factor / loads.response_reduction * loads.sa_g, 6)
@@ -156,7 +159,10 @@ def _kh_of_2016(loads: Loads) -> tuple[float, str]:
     if kh > MAX_KH and loads.kh is None:
         raise InputError(
             f"IS 1893:2016 gives kh = {product} = {kh:g}, and walls are designed to at most {MAX_KH:g}. "
-            "Check loads.importance_factor, loads.response_reduction and loads.sa_g."
+            "Check loads.importance_factor, loads.response_reduction and loads.sa_g.",
+            "loads.importance_factor",
+            "loads.response_reduction",
+            "loads.sa_g",
         )
     source = f"Zone {loads.seismic_zone.upper()} of IS 1893:2016"
     return kh, f"{source}: (Z/2)(I/R)(Sa/g) = {product}, with Z not checked against the original code"

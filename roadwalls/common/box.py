@@ -40,7 +40,7 @@ class Box(NamedTuple):
             and self.top > other.bottom
         )
 
-    def holds(self, other: "Box") -> bool:
+    def contains(self, other: "Box") -> bool:
         return (
             self.left <= other.left
             and self.bottom <= other.bottom

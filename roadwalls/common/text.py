@@ -32,17 +32,18 @@ def require_file(path: Path, limit_mb: float | None = None) -> None:
     try:
         if not path.is_file():
             cause = "it is a folder, not a file" if path.is_dir() else "there is no such file"
-            raise InputError(f"{path}: {cause}. Check the name; a project's paths start at its own folder.")
+            raise InputError(f"{cause}. Check the name; a project's paths start at its own folder.", at=path)
         size = path.stat().st_size
         path.open("rb").close()
     except (OSError, ValueError) as error:
-        raise InputError(f"{path}: it cannot be opened ({error}). Close it in other programs.") from None
+        raise InputError(f"it cannot be opened ({error}). Close it in other programs.", at=path) from None
     if size == 0:
-        raise InputError(f"{path}: the file is empty. Export or copy it again.")
+        raise InputError("the file is empty. Export or copy it again.", at=path)
     if limit_mb is not None and size > limit_mb * 1e6:
         raise InputError(
-            f"{path}: at {size / 1e6:,.0f} MB it is past the limit of {limit_mb:g} MB for this kind of file. "
-            "Clip it to the road, or split it."
+            f"at {size / 1e6:,.0f} MB it is past the limit of {limit_mb:g} MB for this kind of file. "
+            "Clip it to the road, or split it.",
+            at=path,
         )
 
 
@@ -61,12 +62,14 @@ def read_text(path: Path, limit_mb: float, encoding: str | None = None) -> tuple
     try:
         text = raw.decode(known or "utf-8")
     except LookupError:
-        raise InputError(f"inputs.encoding: {encoding!r} is not an encoding. Try cp1252.") from None
+        raise InputError(
+            f"inputs.encoding: {encoding!r} is not an encoding. Try cp1252.", "inputs.encoding"
+        ) from None
     except UnicodeError:
-        raise InputError(f"{path}: it is not {known} text, or is cut off. Save it again as UTF-8.") from None
+        raise InputError(f"it is not {known} text, or is cut off. Save it again as UTF-8.", at=path) from None
     text = text.rstrip("\x00\x1a").lstrip("\ufeff")
     if "\x00" in text:
-        raise InputError(f"{path}: this is not a text file. Check that it is the file you meant.")
+        raise InputError("this is not a text file. Check that it is the file you meant.", at=path)
     return text.replace("\r\n", "\n").replace("\r", "\n"), inferred
 
 

@@ -196,7 +196,7 @@ class SharedJobs(Generic[_Result]):
     def __init__(
         self, shared: _Shared, works: Sequence[Callable[[_Shared], _Result]], *, max_workers: int = _MAX_JOBS
     ) -> None:
-        """Each worker holds a copy of `shared`, so `most_workers` limits the memory that they use."""
+        """Each worker holds a copy of `shared`, so `max_workers` limits the memory that they use."""
         self._shared, self._works = shared, works
         self._taken_by: dict[int, Worker | None] = {}  # by job number; None is this process
         self._worker_ended: list[threading.Event] = []

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from roadwalls.common.digest import digest_of
-from roadwalls.errors import OutputError
+from roadwalls.errors import Advice, OutputError
 from roadwalls.outputs.ownership import decide_changes
 
 MANIFEST = ".roadwalls-files.json"
@@ -80,13 +80,13 @@ def _explain(error: OSError, out: Path) -> OutputError:
     if error.errno in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT):
         cause = "the disk is full. Free some space"
     elif isinstance(error, FileExistsError | NotADirectoryError):
-        cause = f"{name} is a file where a folder is needed. Choose another --out"
+        cause = f"{name} is a file where a folder is needed. Move it"
     elif isinstance(error, PermissionError):
         cause = f"{name} is open in another program, such as Excel or AutoCAD, or is read-only. Close it"
     else:
         cause = f"{error.strerror or error}. Fix that"
     return OutputError(
-        f"{out}: the outputs could not be written: {cause}, and run again. The last good ones are unchanged."
+        f"the outputs could not be written: {cause}, and run again. The last good ones are unchanged.", at=out
     )
 
 
@@ -105,7 +105,7 @@ def _lock_folder(out: Path) -> Iterator[None]:
                 fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except (BlockingIOError, PermissionError):
             raise OutputError(
-                f"{out}: another run is writing here. Wait for it, or choose another --out."
+                "another run is writing here. Wait for it.", at=out, advice=Advice.CHOOSE_OTHER_FOLDER
             ) from None
         except OSError:
             pass  # some network drives have no locks

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from roadwalls.common.digest import digest_of
-from roadwalls.errors import OutputError, listed
+from roadwalls.errors import Advice, OutputError, listed
 
 # SQLite replays a log that it finds beside a GeoPackage, even into a new one. A log may hold unsaved edits.
 _LOGS = ("-wal", "-journal")
@@ -34,7 +34,8 @@ def decide_changes(
         found = digest_of(file) if file.is_file() else None
         if name in fresh and (file.is_dir() or (name not in ours and found not in (None, fresh[name]))):
             raise OutputError(
-                f"{file} was not written by roadwalls, which will not replace it. Move it, or choose another --out."
+                f"{file} was not written by roadwalls, which will not replace it. Move it.",
+                advice=Advice.CHOOSE_OTHER_FOLDER,
             )
         is_input = file.resolve() in input_paths
         is_edited = found is not None and (found != ours.get(name, found) or _has_log(out, name))

@@ -66,5 +66,5 @@ def assessment_record(wall: Assessment, remedies: Sequence[Remedy]) -> dict[str,
         "section": section_points(section),
         "checks": check_records(wall.checks),
         "remedies": [remedy._asdict() for remedy in remedies],
-        "calculation": [table._asdict() for table in wall.working],
+        "calculation": [table._asdict() for table in wall.calculation],
     }

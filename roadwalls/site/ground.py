@@ -1,15 +1,31 @@
 """The ground profile that a project's settings describe."""
 
 from roadwalls.codes import soils
+from roadwalls.errors import InputError
 from roadwalls.mechanics.ground import GroundProfile, Material, WaterTable
 from roadwalls.settings.design import Ground, GroundFigures, GroundLayer
 
 
 def ground_profile(ground: Ground) -> GroundProfile:
-    return GroundProfile.from_thicknesses(
+    profile = GroundProfile.from_thicknesses(
         ((thickness_m, _material(figures)) for thickness_m, figures in _layers_as_given(ground)),
         _water_table(ground),
     )
+    if ground.layer:
+        _refuse_weak_rock(profile)
+    return profile
+
+
+def _refuse_weak_rock(profile: GroundProfile) -> None:
+    """A base is checked on the weakest soil, which is safe only if the rock below is no weaker."""
+    for number, material in enumerate(profile.materials, 1):
+        for name in ("phi_deg", "base_friction", "bearing_kpa"):
+            if (own := getattr(material, name)) < (soil := getattr(profile.under_a_base, name)):
+                raise InputError(
+                    f"ground.layer {number} is rock, but its {name} of {own:g} is below the soil's {soil:g}. "
+                    "Correct one of them, or give that layer as soil.",
+                    "ground.layer",
+                )
 
 
 def _layers_as_given(ground: Ground) -> list[tuple[float, GroundFigures]]:

@@ -57,7 +57,9 @@ def _lay_plane(settings: Settings, rates: _Rates, drop_m: float, slope_deg: floa
     """Returns a short road that heads east on a plane hillside, and a batch of one panel on its right."""
     if settings.ground.water_level_m is not None:
         raise InputError(
-            "ground.water_level_m needs a road's levels. For one section, set ground.water_depth_m."
+            "ground.water_level_m needs a road's levels. For one section, set ground.water_depth_m.",
+            "ground.water_level_m",
+            "ground.water_depth_m",
         )
     road, ends_m = settings.road, np.array([0.0, PANEL_M])
     rise = math.tan(math.radians(slope_deg))
@@ -113,7 +115,8 @@ def _design_for_cut(settings: Settings, rates: _Rates, cut_m: float, slope_deg: 
         (wall,) = design_breast_walls(replace(batch, role="breast"))
         return _check_slope_and_complete(site, settings, basis, wall)
     raise InputError(
-        f"A cut is designed by checking its slips, so it needs slope.enabled, and a --drop over {settings.cut.min_depth_m:g} m."
+        f"A cut is designed by checking its slips, so it needs slope.enabled, and a --drop over {settings.cut.min_depth_m:g} m.",
+        "slope.enabled",
     )
 
 

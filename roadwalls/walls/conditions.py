@@ -105,6 +105,11 @@ class Conditions:
             surcharge_kpa = traffic_kpa * each.traffic
             yield LoadCombination(each.title, case.name, surcharge_kpa, kh, kv * each.kv, factors=factors)
 
+    @cached_property
+    def weakest_fill(self) -> Fill:
+        """The fill with its lowest design values in any load case, for a size that all the cases share."""
+        return min((self.fill.design_values(load) for load in self.combinations), key=lambda fill: fill.phi_deg)
+
     def traffic_m(self, case: LoadCase) -> float:
         """The traffic in one case, as a depth of fill, before its load factor."""
         return case.traffic_m.value if self.has_traffic else 0.0
@@ -170,15 +175,24 @@ def _require_tested_soil(ground: GroundFigures) -> None:
     asked = 'ground.bearing_method = "is_6403"'
     otherwise = 'set ground.bearing_method = "safe_pressure" there'
     if ground.kind == "rock":
-        raise InputError(f"{asked} is for soil. Rock takes a safe pressure (TI 9.1, 9.3): {otherwise}.")
+        raise InputError(
+            f"{asked} is for soil. Rock takes a safe pressure (TI 9.1, 9.3): {otherwise}.",
+            "ground.bearing_method",
+        )
     names = ("phi_deg", "cohesion_kpa", "gamma_kn_m3")
     if lacking := [f"ground.{name}" for name in names if getattr(ground, name) is None]:
         raise InputError(
             f"{asked} needs tested soil (TI 9.1), and takes no default or preset. "
-            f"Set {listed(lacking)}; or, where the soil is untested, {otherwise}."
+            f"Set {listed(lacking)}; or, where the soil is untested, {otherwise}.",
+            *lacking,
+            "ground.bearing_method",
         )
     if (ground.phi_deg or 0) > MAX_PHI_DEG:
-        raise InputError(f"{asked} stops at a φ of {MAX_PHI_DEG:g}°. Lower ground.phi_deg, or {otherwise}.")
+        raise InputError(
+            f"{asked} stops at a φ of {MAX_PHI_DEG:g}°. Lower ground.phi_deg, or {otherwise}.",
+            "ground.phi_deg",
+            "ground.bearing_method",
+        )
 
 
 def conditions_of(settings: Criteria) -> Conditions:
@@ -203,7 +217,9 @@ def conditions_of(settings: Criteria) -> Conditions:
         raise InputError(
             f"loads.kh = {kh:g} with kv = {kv:g} is more than a backfill of φ {phi_deg:g}° can stand even when level: "
             "Mononobe-Okabe has no solution. Lower loads.kh, or raise backfill.phi_deg."
-            + (f" kh is from {basis}." if criteria.loads.kh is None and kh else "")
+            + (f" kh is from {basis}." if criteria.loads.kh is None and kh else ""),
+            "loads.kh",
+            "backfill.phi_deg",
         ) from None
     conditions = Conditions(criteria, design_code(settings), profile, fill, kh, kv, kh_basis=basis)
     if not isinstance(settings, Settings):

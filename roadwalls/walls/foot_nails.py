@@ -66,7 +66,7 @@ def head_x_m(outline: Array, heads_z_m: Values) -> Array:
 
 def _passive_kpa_per_m(conditions: Conditions) -> float:
     """The fill's passive pressure per metre of depth. It limits how hard the nails can pull the wall back."""
-    fill = conditions.fill
+    fill = conditions.weakest_fill
     gamma_kn_m3 = fill.saturated_kn_m3 - WATER_KN_M3 if conditions.water_declared else fill.gamma_kn_m3
     return float(rankine_passive(fill.phi_deg)) * gamma_kn_m3
 

@@ -119,9 +119,6 @@ class WallType(ABC):
     def calculation(self, dims: Dims, conditions: Conditions) -> list[Calculation]:
         """The whole calculation of one section, so that it can be redone by hand."""
 
-    def working(self, dims: Dims, conditions: Conditions) -> list[Calculation]:
-        return self.calculation(dims, conditions)
-
     @abstractmethod
     def describe(self, dims: Dims) -> dict[str, str]:
         """The dimensions that a builder needs, by label."""

@@ -35,7 +35,9 @@ WALL_TYPES: dict[str, WallType] = {**FOOTED_TYPES, **EMBEDDED_TYPES}
 
 def wall_type(name: str, setting: str = "walls.types") -> WallType:
     if name not in WALL_TYPES:
-        raise InputError(f"{setting}: there is no wall type {name!r}. {nearest_hint(name, WALL_TYPES)}")
+        raise InputError(
+            f"{setting}: there is no wall type {name!r}. {nearest_hint(name, WALL_TYPES)}", setting
+        )
     return WALL_TYPES[name]
 
 

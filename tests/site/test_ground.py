@@ -115,6 +115,10 @@ def test_a_zone_replaces_the_layers_or_gives_its_own(tmp_path):
         ({"layer": three_layers(WEAK), "phi_deg": 30}, "leave out phi_deg"),
         ({"layer": three_layers(WEAK), "rock_depth_m": 2}, "leave out rock_depth_m"),
         ({"layer": three_layers(WEAK), "class": "rock"}, "first layer is soil"),
+        (
+            {"layer": [{"thickness_m": 1}, {**ROCK, "bearing_kpa": 150}]},
+            "layer 2 is rock, but its bearing_kpa of 150",
+        ),
         ({"layer": [{"thickness_m": 1}] * 13}, "limit of 12"),
     ],
 )

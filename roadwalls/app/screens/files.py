@@ -69,7 +69,7 @@ def _show_reading(page: Page) -> None:
         kind = "problem" if workspace.file.settings.inputs.terrain else "advice"
         alert(_without_folder(reading.problem, workspace), kind)
     for warning in warnings:
-        alert(warning, "doubt")
+        alert(warning, "warning")
     faults = [problem for file in reading.files.values() for problem in file.problems]
     messages = [reading.problem, *warnings, *(faults if reading.problem else ())]
     if asked := list(questions(messages, workspace.file.settings, workspace.names_found)):
@@ -113,7 +113,7 @@ def _show_file(workspace: Workspace, name: str, file: FileReading) -> None:
         for problem in file.problems:
             alert(_without_folder(problem, workspace))
         if not (roles.value or file.problems):
-            alert("It is not used. Say what it is, in the box above.", "doubt")
+            alert("It is not used. Say what it is, in the box above.", "warning")
 
 
 def _show_all_questions(page: Page) -> None:

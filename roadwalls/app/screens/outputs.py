@@ -99,12 +99,12 @@ def _watch_folder(workspace: Workspace, watcher: Watcher, folder: str, show_firs
                 "%d %b %Y at %H:%M", time.localtime(max(path.stat().st_mtime for path in files.values()))
             )
             changed = "has changed" if written else "may have changed"
-            alert(f"These were written on {when}. The project {changed} since.", "doubt")
+            alert(f"These were written on {when}. The project {changed} since.", "warning")
         show_first()
         heading("The files")
         note(f"They are in {workspace.folder / folder}.")
         for remark in written.remarks if written else ():
-            alert(remark, "doubt")
+            alert(remark, "warning")
         with box("downloads"):
             for name in dict.fromkeys([*_FILES, *files]):
                 if (path := files.get(name)) and "/" not in name:

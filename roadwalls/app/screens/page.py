@@ -88,13 +88,13 @@ def _obstacles(page: Page, needs_plan: bool) -> Iterator[Obstacle]:
     again = partial(workspace.keep_up, with_plan=needs_plan, again=True)
     is_read = workspace.read_version == workspace.version
     if not is_read and not needs_plan:
-        yield "The files have not been read.", "doubt", {"Read them": again}
+        yield "The files have not been read.", "warning", {"Read them": again}
     elif needs_plan and is_read and workspace.reading and workspace.reading.problem:
         text = f"The road cannot be planned yet. {in_app_words(workspace.reading.problem)}"
         yield text, "problem", {"Go to the files": partial(page.go_to, "Files")}
     elif needs_plan and workspace.planned_version != workspace.version:
         text = "This plan is older than the project." if workspace.shown else "The road is not planned."
-        yield text, "doubt", {"Plan": again}
+        yield text, "warning", {"Plan": again}
 
 
 def watch_obstacles(page: Page, needs_plan: Callable[[], bool]) -> None:

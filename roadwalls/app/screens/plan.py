@@ -174,5 +174,5 @@ def _list_changes(workspace: Workspace, shown: ShownPlan) -> None:
 
 def _list_statements(workspace: Workspace, shown: ShownPlan) -> None:
     for warning in shown.plan.warnings:
-        alert(regroup(in_app_words(warning), shown.plan.project.estimate.digit_grouping), "doubt")
+        alert(regroup(in_app_words(warning), shown.plan.project.estimate.digit_grouping), "warning")
     table([], [list(pair) for pair in shown.plan.assumptions.items()], numeric_from=2)

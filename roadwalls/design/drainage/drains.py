@@ -45,7 +45,8 @@ def place_culverts(
         if placed and culvert.at - placed[-1].chainage_m < (culvert.width_m + placed[-1].width_m) / 2:
             raise InputError(
                 f"The culverts at {format_chainage(placed[-1].chainage_m)} and {format_chainage(culvert.at)} overlap. "
-                "Move one, or give them as one wider opening."
+                "Move one, or give them as one wider opening.",
+                "culvert.at",
             )
         name, past_m = f"C{len(placed) + 1}", culvert.at - float(corridor.chainage_m[at])
         out_m, openings = {}, []
@@ -116,7 +117,8 @@ def _open_wall(
     if invert_m + culvert.depth_m > wall.top_line.levels_m[own]:
         raise InputError(
             f"The culvert at {format_chainage(culvert.at)}: with invert_level_m = {invert_m:g} it stands above the top of "
-            f"the wall, which is at {wall.top_line.levels_m[own]:.2f}. Lower it, or leave the level out."
+            f"the wall, which is at {wall.top_line.levels_m[own]:.2f}. Lower it, or leave the level out.",
+            "culvert.invert_level_m",
         )
     outline = wall.design.kind.shape(wall.design.dims, wall.height_at_m(own)).outline
     front_m, back_m = map(float, span_at(outline, invert_m + culvert.depth_m / 2 - wall.toe_level_m))

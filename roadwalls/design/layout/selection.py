@@ -24,7 +24,7 @@ from roadwalls.walls.conditions import Conditions
 from roadwalls.walls.embedded.sizing import NEEDS_MORE_TERRAIN
 from roadwalls.walls.foundation import NO_GROUND, WallOption, explain_refusals, price_option, price_tallest
 from roadwalls.walls.protocol import Catalogue, FootedType
-from roadwalls.walls.registry import EMBEDDED_TYPES, FOOTED_TYPES, WALL_TYPES, catalogue
+from roadwalls.walls.registry import FOOTED_TYPES, WALL_TYPES, catalogue
 from roadwalls.walls.strip import Strip
 
 MASONRY = ("conventional", "modified")
@@ -178,7 +178,7 @@ def _allowances(batch: Batch) -> Array:
 
 def type_words(name: str) -> str:
     """Returns the name of a wall type as it is written at the start of a sentence."""
-    return name.replace("_", " ").capitalize() if name in EMBEDDED_TYPES else name.capitalize()
+    return name.replace("_", " ").capitalize()
 
 
 def masonry_catalogues(conditions: Conditions) -> dict[str, Catalogue]:
@@ -217,7 +217,8 @@ def candidate_sections(batch: Batch) -> Iterator[tuple[Catalogue, Array]]:
     allowed = [name for name in footed if name not in refused]
     if footed and not allowed:
         raise InputError(
-            f'walls.select = "cheapest" cannot compare {listed(refused)}: their structure is unpriced. Add its rates.'
+            f'walls.select = "cheapest" cannot compare {listed(refused)}: their structure is unpriced. Add its rates.',
+            "walls.select",
         )
     strip = batch.sample_strip_for(masonry_catalogues(batch.conditions).values())
     have_ground = np.flatnonzero(~np.isnan(strip.valley_slope_deg + strip.top_m).any(axis=1))

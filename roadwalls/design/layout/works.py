@@ -48,7 +48,8 @@ def design_works(basis: DesignBasis, works: Sequence[Work], road: FinishedRoad) 
             continue
         if work.offset_m is not None and work.offset_m < side.edge_m[:-1][segments].max():
             raise InputError(
-                f"work[{number}]: offset_m = {work.offset_m:g} lies on the road. It is measured from the centreline."
+                f"work[{number}]: offset_m = {work.offset_m:g} lies on the road. It is measured from the centreline.",
+                "work.offset_m",
             )
         line = _move_wall_line(basis, side, work, segments)
         name = f"W{number}{side.name[0].upper()}"
@@ -116,7 +117,9 @@ def lay_protection(batch: Batch, road: FinishedRoad, work: Work, work_number: in
     out_m = batch.side.wall_m[batch.cross_sections, None] + work.width_m * _ACROSS
     if (out_m[..., -1] > side.wall_m[batch.cross_sections] + OUTER_M[-1]).any():
         raise InputError(
-            f"work[{work_number}]: it reaches more than {OUTER_M[-1]:g} m past the wall line. Reduce offset_m or width_m."
+            f"work[{work_number}]: it reaches more than {OUTER_M[-1]:g} m past the wall line. Reduce offset_m or width_m.",
+            "work.offset_m",
+            "work.width_m",
         )
     points = _surface_points(batch, road, side, out_m)
     levels_m = points[..., 2]

@@ -26,7 +26,7 @@ _SPELLINGS = (
 
 
 def is_in_nepal(longitude: float, latitude: float) -> bool:
-    return _NEPAL.holds(Box(longitude, latitude, longitude, latitude))
+    return _NEPAL.contains(Box(longitude, latitude, longitude, latitude))
 
 
 def with_intended_datum(crs: CRS, bounds: Box) -> CRS:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from roadwalls.common.arrays import Array
-from roadwalls.outputs.calculations.pages import WIDTH_MM, Figure, width_mm
+from roadwalls.outputs.calculations.pages import WIDTH_MM, PageFigure, width_mm
 from roadwalls.outputs.drawing.canvas import PAPER, Canvas, Hatch, Path, Text
 from roadwalls.outputs.drawing.details.returns import draw_return_section
 from roadwalls.outputs.drawing.details.valley_supports import draw_diagrams
@@ -25,7 +25,7 @@ _TINTS = {
 _OTHER_TINT = "0.78 0.80 0.82"
 
 
-def wall_figures(sections: CrossSections, panel: Panel) -> Iterator[Figure]:
+def wall_figures(sections: CrossSections, panel: Panel) -> Iterator[PageFigure]:
     if panel.end_return:
         yield _at_largest_scale(lambda scale: draw_return_section(panel, scale))
         return
@@ -37,16 +37,16 @@ def wall_figures(sections: CrossSections, panel: Panel) -> Iterator[Figure]:
         yield _at_largest_scale(lambda scale: draw_diagrams(wall_of(panel).design, panel.panel, scale))
 
 
-def slope_figure(sections: CrossSections, panel: Panel) -> Figure:
+def slope_figure(sections: CrossSections, panel: Panel) -> PageFigure:
     return _slip_figure(sections.cut(governing_cross_section(panel), focus=panel), panel.side, panel.panel)
 
 
-def cut_figure(sections: CrossSections, span: CutSpan, panel: Panel | None) -> Figure:
+def cut_figure(sections: CrossSections, span: CutSpan, panel: Panel | None) -> PageFigure:
     section = sections.cut(span.worst.at, focus=panel) if panel else sections.cut_plain(span)
     return _slip_figure(section, span.side, span.worst.panel)
 
 
-def _slip_figure(section: CrossSection, side: str, panel_name: str | None) -> Figure:
+def _slip_figure(section: CrossSection, side: str, panel_name: str | None) -> PageFigure:
     own = [slip for slip in section.slips if (slip.side, slip.panel) == (side, panel_name)]
     section = _one_side(section, side)._replace(slips=own)
     return _at_largest_scale(lambda scale: draw_section(section, scale, stating_scale=True, whole_slips=True))
@@ -63,7 +63,7 @@ def _one_side(section: CrossSection, side: str) -> CrossSection:
     )
 
 
-def _at_largest_scale(draw: Callable[[float], Canvas]) -> Figure:
+def _at_largest_scale(draw: Callable[[float], Canvas]) -> PageFigure:
     for scale in _SCALES:
         canvas = draw(scale)
         shapes, per_m = list(canvas.exploded()), PAPER / scale
@@ -81,7 +81,7 @@ def _at_largest_scale(draw: Callable[[float], Canvas]) -> Figure:
             commands.append(_command(shape, (shape.points - corner_m) * per_m))
     # Under each text, so that a ground line does not strike it out.
     blanks = (f"1 g {path_commands(_text_corners(text, 1))}f" for text in texts)
-    return Figure((float(across_mm), float(up_mm)), " ".join([*commands, *blanks]), texts)
+    return PageFigure((float(across_mm), float(up_mm)), " ".join([*commands, *blanks]), texts)
 
 
 def _extent(shape: Path | Hatch | Text, per_m: float) -> Array:

@@ -86,7 +86,7 @@ def put_text(page: PdfCanvas, text: Text, bold: bool = False) -> None:
     page.drawString(round(left, 2), round(text.y - text.height / 2, 2), text.text)
 
 
-class Figure(NamedTuple):
+class PageFigure(NamedTuple):
     """A drawing, in millimetres from its own bottom left corner."""
 
     size_mm: tuple[float, float]
@@ -165,7 +165,7 @@ class Pages:
         top_mm = self._top_mm + 3 * _HEADINGS_MM["part"]
         self.marks.append(Bookmark(number, title, is_part, len(self.pages) - 1, top_mm))
 
-    def figure(self, figure: Figure) -> None:
+    def figure(self, figure: PageFigure) -> None:
         across_mm, height_mm = figure.size_mm
         self._break_page_for(height_mm + 4)
         x_mm, y_mm = BODY.left + (WIDTH_MM - across_mm) / 2, self._top_mm - 2 - height_mm

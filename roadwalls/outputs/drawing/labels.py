@@ -52,7 +52,7 @@ class Labeller:
 
     def is_free(self, corners: Sequence[Sequence[float]]) -> bool:
         own = _box_round(corners)
-        if self._frame and not self._frame.holds(own):
+        if self._frame and not self._frame.contains(own):
             return False
         near = [
             area.shape

@@ -171,4 +171,4 @@ def _highest_gap(item: _Item, taken: Sequence[Box], area: Box) -> Box | None:
         for top in sorted({area.top, *(box.bottom for box in clear)}, reverse=True)
         for left in sorted({area.left, *(box.right for box in clear)})
     )
-    return next((box for box in places if area.holds(box) and not any(map(box.overlaps, clear))), None)
+    return next((box for box in places if area.contains(box) and not any(map(box.overlaps, clear))), None)

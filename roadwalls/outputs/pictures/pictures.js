@@ -263,7 +263,7 @@ function makeLongSection(svg, on, size) {
   return { load, draw, zoom, reveal, whole: () => show(first, last - first) };
 }
 
-function addWorking(parent, [title, columns, rows, lines]) {
+function addCalculation(parent, [title, columns, rows, lines]) {
   const block = add(parent, "div");
   add(block, "h4", {}, title);
   const table = add(block, "table");
@@ -279,5 +279,5 @@ function addWorking(parent, [title, columns, rows, lines]) {
   lines.forEach((line) => add(block, "p", {}, line));
 }
 
-return { LEFT, add, addWorking, chainageAxis, makeLongSection, makeMap, pathOf, readRoad, rule, typeOf, words };
+return { LEFT, add, addCalculation, chainageAxis, makeLongSection, makeMap, pathOf, readRoad, rule, typeOf, words };
 })();

@@ -1,4 +1,4 @@
-const { LEFT, add, addWorking, chainageAxis, pathOf, rule, typeOf, words } = pictures;
+const { LEFT, add, addCalculation, chainageAxis, pathOf, rule, typeOf, words } = pictures;
 const byId = (id) => document.getElementById(id);
 const data = pictures.readRoad(JSON.parse(byId("data").textContent));
 const { panels, types, number } = data;
@@ -55,8 +55,8 @@ async function choose(panel) {
   const own = chunk.panels[panel.index % data.chunk];
   own.why.forEach((line) => add(detail, "p", {}, line));
   add(detail, "div", { class: "two" }).innerHTML = own.svg;
-  const working = add(detail, "div", { class: "working" });
-  [...own.first, ...(chunk.designs[own.design] ?? []), ...own.last].forEach((table) => addWorking(working, table));
+  const calculation = add(detail, "div", { class: "calculation" });
+  [...own.first, ...(chunk.designs[own.design] ?? []), ...own.last].forEach((table) => addCalculation(calculation, table));
 }
 
 function paint() {

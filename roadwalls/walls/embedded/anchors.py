@@ -106,7 +106,7 @@ def lay_anchors(
     rock_from_m = enters_rock_m(along_m, natural_m - z_m, conditions)
     is_covered = np.minimum(natural_m, 0) - z_m >= tables.COVER_OVER_BOND_M
 
-    rankine_run = math.tan(math.radians(45 - conditions.fill.phi_deg / 2))
+    rankine_run = math.tan(math.radians(45 - conditions.weakest_fill.phi_deg / 2))
     run = max(np.interp(length_m, thrusts.depth_m, thrusts.wedge_run), rankine_run)
     in_wedge = x_m < run * (length_m + z_m)
     clearance_m = max(tables.CLEAR_OF_A_SLIP_M, thrusts.retained_m / 5)

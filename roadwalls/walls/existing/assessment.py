@@ -46,15 +46,18 @@ def body_from(wall: DrawnWall, gamma_kn_m3: float, water_depth_m: float | None) 
     shape = shapely.Polygon(wall.outline)
     if not shape.is_valid or shape.area < 0.01:
         raise InputError(
-            "wall.outline crosses itself or encloses nothing. List its corners in order round the wall."
+            "wall.outline crosses itself or encloses nothing. List its corners in order round the wall.",
+            "wall.outline",
         )
     points = corners_of(shape)
     if np.ptp(points, axis=0).max() > MAX_SIZE_M:
-        raise InputError(f"wall.outline is more than {MAX_SIZE_M:g} m across. Give it in metres.")
+        raise InputError(
+            f"wall.outline is more than {MAX_SIZE_M:g} m across. Give it in metres.", "wall.outline"
+        )
     for name in ("toe", "heel", "back_top"):
         given = getattr(wall, name)
         if given and shape.exterior.distance(shapely.Point(given)) > 0.005:
-            raise InputError(f"wall.{name} = {list(given)} does not lie on wall.outline.")
+            raise InputError(f"wall.{name} = {list(given)} does not lie on wall.outline.", "wall.outline")
     way = np.array([-1 if wall.toe and wall.heel and wall.heel[0] < wall.toe[0] else 1, 1])
     x, z = (points * way).T
     low = z <= z.min() + _BASE_WITHIN * np.ptp(z)
@@ -65,7 +68,10 @@ def body_from(wall: DrawnWall, gamma_kn_m3: float, water_depth_m: float | None) 
     base_m, height_m = heel[0] - toe[0], top[1] - max(toe[1], heel[1])
     if base_m < 0.1 or height_m < 0.3 or abs(heel[1] - toe[1]) > base_m:
         raise InputError(
-            "The wall's base and back cannot be found from its outline. Set wall.toe, wall.heel and wall.back_top."
+            "The wall's base and back cannot be found from its outline. Set wall.toe, wall.heel and wall.back_top.",
+            "wall.toe",
+            "wall.heel",
+            "wall.back_top",
         )
     outline = corners_of(shapely.Polygon(points * way - toe))
     return Body(outline, tuple(heel - toe), tuple(top - toe), gamma_kn_m3, water_depth_m)
@@ -149,13 +155,14 @@ class Assessment:
             cases.append(courses)
         return [inputs, *cases, checks_table(self.checks)]
 
-    working = calculation
-
 
 def assess(file: WallFile) -> Assessment:
     for name in ("water_level_m", "water_below_ground_m"):
         if getattr(file.ground, name) is not None:
-            raise InputError(f"ground.{name} needs a road's levels. For one wall, set ground.water_depth_m.")
+            raise InputError(
+                f"ground.{name} needs a road's levels. For one wall, set ground.water_depth_m.",
+                "ground.water_depth_m",
+            )
     shared = {name: getattr(file, name) for name in WallFile.model_fields if name in Criteria.model_fields}
     conditions = conditions_of(Criteria(**shared))
     fill = conditions.fill._replace(slope_deg=file.retained.slope_deg, cohesion_kpa=file.retained.cohesion_kpa)

@@ -52,7 +52,9 @@ def theory_for(file: WallFile, body: Body, fill: Fill) -> str:
     flat_back = lean > max_lean_deg(fill.phi_deg)
     layered = bool(file.layer)
     if retained.surface and retained.slope_deg:
-        raise InputError("Set retained.surface or retained.slope_deg, not both.")
+        raise InputError(
+            "Set retained.surface or retained.slope_deg, not both.", "retained.surface", "retained.slope_deg"
+        )
     kh, kv, _ = earthquake_figures(file.loads)
     too_steep = retained.slope_deg > fill.phi_deg - np.degrees(np.arctan2(kh, 1 - kv))
     by_wedge = retained.surface or too_steep or (retained.cohesion_kpa and retained.slope_deg)
@@ -64,20 +66,28 @@ def theory_for(file: WallFile, body: Body, fill: Fill) -> str:
         if flat_back:
             raise OutOfRangeError(
                 f"The back leans {lean:.1f}°, past the {max_lean_deg(fill.phi_deg):.1f}° (45° − φ/2) at which a wedge "
-                'slips on it. Use retained.theory = "rankine", with level or evenly sloping fill.'
+                'slips on it. Use retained.theory = "rankine", with level or evenly sloping fill.',
+                "retained.theory",
             )
         if layered:
-            raise InputError('[[layer]] needs level fill, and retained.theory = "rankine" or "at_rest".')
+            raise InputError(
+                '[[layer]] needs level fill, and retained.theory = "rankine" or "at_rest".', "retained.theory"
+            )
         if theory == "coulomb" and retained.cohesion_kpa:
             raise InputError(
-                'Coulomb\'s formula takes no retained.cohesion_kpa. Use retained.theory = "wedge".'
+                'Coulomb\'s formula takes no retained.cohesion_kpa. Use retained.theory = "wedge".',
+                "retained.cohesion_kpa",
+                "retained.theory",
             )
     elif retained.slope_deg and (layered or retained.cohesion_kpa or theory == "at_rest"):
         raise InputError(
-            'Layers, cohesion and at-rest pressure need level fill here. Use retained.theory = "wedge".'
+            'Layers, cohesion and at-rest pressure need level fill here. Use retained.theory = "wedge".',
+            "retained.theory",
         )
     if retained.surface and theory != "wedge":
-        raise InputError('retained.surface needs retained.theory = "wedge".')
+        raise InputError(
+            'retained.surface needs retained.theory = "wedge".', "retained.surface", "retained.theory"
+        )
     return theory
 
 
@@ -87,7 +97,9 @@ def hill_of(file: WallFile, fill: Fill) -> GroundSection:
     points = points or [(_WEDGE_REACH_M, _WEDGE_REACH_M * np.tan(np.radians(file.retained.slope_deg)))]
     distance_m, rise_m = np.array([(0, 0), *points]).T
     if (np.diff(distance_m) <= 0).any():
-        raise InputError("retained.surface: its distances must rise from 0, the top of the back.")
+        raise InputError(
+            "retained.surface: its distances must rise from 0, the top of the back.", "retained.surface"
+        )
     even_m = np.union1d(np.linspace(0, _WEDGE_REACH_M, 241), distance_m[distance_m < _WEDGE_REACH_M])
     return GroundSection(even_m, [np.interp(even_m, distance_m, rise_m)], [_as_material(fill)])
 

@@ -63,7 +63,7 @@ def draw_clipped(canvas: Canvas, layer: str, points: Array, box: Box) -> None:
     if len(points) < 2:
         return
     extent = box_around(points)
-    if box.holds(extent):
+    if box.contains(extent):
         canvas.line(layer, points)
         return
     known = [(0, len(points))] if math.isfinite(sum(extent)) else runs(np.isfinite(points.sum(axis=1)))

@@ -32,7 +32,7 @@ _FINDINGS = {None: "ok", "marginal": "marginal", "hillside": "hillside", "wall":
 def design_tables(design: Design) -> list[Calculation]:
     """Returns the tables that all panels built to this design share."""
     kind, dims, conditions = design.kind, design.dims, design.conditions
-    return [kind.section_table(dims, conditions), *kind.working(dims, conditions)]
+    return [kind.section_table(dims, conditions), *kind.calculation(dims, conditions)]
 
 
 def calculation_of(panel: Panel) -> list[Calculation]:
