@@ -4,7 +4,7 @@ from fine_grid import billed, count_walls, ground_of
 from support import DATA, needs_data, retaining
 
 import roadwalls
-from roadwalls.design.layout.founding_levels.steps import has_footing, list_joints
+from roadwalls.design.layout.founding_levels.steps import list_joints
 from roadwalls.inputs.formats.registry import read_ground
 from roadwalls.inputs.inspection import inspect_file
 from roadwalls.inputs.loading import load_site
@@ -207,6 +207,6 @@ def test_culmine_is_built_to_few_type_sections_with_its_steps_within_limits(culm
 
 def test_culmines_bill_agrees_with_a_fine_grid(culmine):
     # A return replaces some of the backfill at a wall's end, which this count ignores.
-    panels = [panel for panel in retaining(culmine) if has_footing(panel) and not panel.deductions][::4]
+    panels = [panel for panel in retaining(culmine) if panel.has_footing and not panel.deductions][::4]
     count = count_walls(panels, ground_of(DATA / "lecco/dem.tif"), cell_m=0.04, per_metre=1)
     assert billed(panels) == pytest.approx({name: count[name] for name in billed(panels)}, rel=0.01)

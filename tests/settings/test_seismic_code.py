@@ -33,7 +33,7 @@ def test_the_default_stays():
 def test_no_factor_is_assumed_and_none_is_ignored(name):
     with pytest.raises(InputError, match=f"Set {name}"):
         conditions(**{key: value for key, value in DOTTED.items() if key != name})
-    with pytest.raises(InputError, match=f"no use for {name}"):
+    with pytest.raises(InputError, match=f"does not use {name}"):
         conditions(**{name: 1})
 
 
