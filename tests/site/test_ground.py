@@ -18,6 +18,7 @@ from support import (
 )
 
 from roadwalls.errors import InputError
+from roadwalls.walls.types.breast import hillside_conditions
 
 ROCK = {"class": "rock"}
 FIRM = {"phi_deg": 36, "cohesion_kpa": 15, "gamma_kn_m3": 20, "bearing_kpa": 300}
@@ -41,6 +42,10 @@ def test_a_base_is_checked_on_the_weakest_soil_wherever_it_lies():
     found = conditions(ground__layer=three_layers(WEAK))
     assert [layer.depth_m for layer in found.profile.layers] == [0, 1.5, 4]
     assert (found.ground.phi_deg, found.ground.cohesion_kpa, found.limit("bearing", "static")) == (24, 6, 150)
+
+
+def test_the_friction_on_a_breast_wall_is_that_of_the_weakest_soil():
+    assert hillside_conditions(conditions(ground__layer=three_layers(WEAK)), 20).fill.delta_deg == 24 * 2 / 3
 
 
 def test_a_layer_split_in_two_gives_the_same_plan(tmp_path):

@@ -38,7 +38,9 @@ def hillside_conditions(conditions: Conditions, gamma_kn_m3: float) -> Condition
     fill = Fill(
         phi_deg=ground.phi_deg,
         gamma_kn_m3=gamma_kn_m3,
-        delta_deg=wall_friction_deg(ground.phi_deg),
+        delta_deg=wall_friction_deg(
+            conditions.ground.phi_deg
+        ),  # that of the weakest soil, wherever it meets the back
         saturated_kn_m3=gamma_kn_m3,
         water_depth_m=conditions.fill.water_depth_m,
         cohesion_kpa=ground.cohesion_kpa,
