@@ -4,7 +4,7 @@ import sys
 
 from common import REAL_ROADS, ROOT, real_road, row
 
-from roadwalls.design.layout.founding_levels.steps import has_footing, list_joints
+from roadwalls.design.layout.founding_levels.steps import list_joints
 
 sys.path.insert(0, str(ROOT / "tests"))
 from fine_grid import billed, count_walls, ground_of
@@ -35,7 +35,7 @@ def compare(name, plan):
     panels = [
         panel
         for panel in plan.panels
-        if panel.role == "retaining" and has_footing(panel) and not panel.deductions
+        if panel.role == "retaining" and panel.has_footing and not panel.deductions
     ]
     count = count_walls(panels, ground_of(REAL_ROADS[name][1]))
     apart = (

@@ -13,7 +13,7 @@ from roadwalls.codes.masonry import MIN_STEP_M
 from roadwalls.design.basis import DesignBasis, DesignCache
 from roadwalls.design.layout.building import add_notes
 from roadwalls.design.layout.founding_levels.candidates import price_candidates
-from roadwalls.design.layout.founding_levels.joints import choose_cheapest
+from roadwalls.design.layout.founding_levels.joints import cheapest_joints_and_toes
 from roadwalls.design.layout.founding_levels.lengths import WallLength, find_lengths_to_fix, list_trial_spans
 from roadwalls.design.layout.founding_levels.toe_levels import ToeCandidates
 from roadwalls.design.layout.review import Note
@@ -60,7 +60,7 @@ def _redesign(basis: DesignBasis, keep_types: bool, lengths: Sequence[WallLength
     """Stages 2 to 5, for lengths of one side and role. A length that is already in the cache skips them."""
     spans = {length: list_trial_spans(basis.corridor, length) for length in lengths}
     candidates = price_candidates(basis, spans, keep_types)
-    chosen = {length: choose_cheapest(length, candidates[length]) for length in lengths}
+    chosen = {length: cheapest_joints_and_toes(length, candidates[length]) for length in lengths}
     return _build_chosen(basis, chosen)
 
 

@@ -17,7 +17,7 @@ _JOINT_AS_WALL_M = 0.5
 _TOO_GREAT, _TOO_SMALL = 1e12, 1e9
 
 
-def choose_cheapest(length: WallLength, priced: Sequence[ToeCandidates]) -> ToeCandidates:
+def cheapest_joints_and_toes(length: WallLength, priced: Sequence[ToeCandidates]) -> ToeCandidates:
     """Returns the candidates to use along a length, in order. Its existing panels are candidates too."""
     joint_cost = _JOINT_AS_WALL_M * length.costs.sum() / np.ptp(length.joints_m)
     existing = ToeCandidates(

@@ -48,7 +48,7 @@ def _load_cases_table(code: DesignCode) -> Calculation:
         (name, *(f"{each.value:g}" for each in figures), _sources(figures)) for name, figures in by_name.items()
     ]
     combinations = "; ".join(each.title for case in code.cases for each in case.combinations)
-    line = f"These follow {code.title}. A zone may set other values. The combinations are: {combinations}."
+    line = f"The design code is based on {code.title}. A zone may set other values. The combinations are: {combinations}."
     return Calculation("Load cases", ("", *map(case_title, code.case_names), "Source"), rows, (line,))
 
 
