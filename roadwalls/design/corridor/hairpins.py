@@ -21,7 +21,7 @@ class OtherLegs:
         self._width_m = np.maximum(*(side.wall_m for side in corridor.sides.values()))
 
     def _are_apart(self, first: Array | int, second: Array) -> Array:
-        """Two cross-sections are on different legs if they are much further apart by road than in a straight line."""
+        """Returns whether pairs of cross-sections are on different legs: further apart by road than twice the straight distance, plus 10 m."""
         xy, distance_m = self._corridor.xy, self._corridor.distance_m
         return np.abs(distance_m[first] - distance_m[second]) > 2 * np.hypot(*(xy[first] - xy[second]).T) + 10
 
@@ -45,7 +45,7 @@ class OtherLegs:
         return cKDTree(self._corridor.xy[cross_sections]), cross_sections
 
     def _clearances_m(self, at: int, xy: Array) -> tuple[Array, Array]:
-        """Returns the cross-sections of other legs near these points, and the gap from each one's formation to the nearest point."""
+        """Returns the cross-sections of other legs near these points, and the gap from each one's wall line (the wider) to the nearest point."""
         tree, cross_sections = self._tree
         found = tree.query_ball_point(xy[len(xy) // 2], _LEG_REACH_M, return_sorted=True)
         others = cross_sections[np.array(found, np.intp)]

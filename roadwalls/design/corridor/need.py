@@ -20,7 +20,7 @@ class Need(IntEnum):
 
 
 def find_needs(corridor: Corridor, side: Side, terrain: Terrain) -> Array:
-    """Returns a Need for each segment of one side. A wall that is needed anywhere in a bay fills that whole bay."""
+    """Returns a Need for each segment of one side. A wall needed anywhere between two stations runs from the one to the other."""
     ground_m = terrain.levels_m(*side.wall_xy.T)
     needed, unknown = _test_fill(corridor, side, terrain, ground_m)
     wall_rule = side.by_segment([stretch.wall for stretch in side.stretches])
@@ -38,7 +38,7 @@ def find_needs(corridor: Corridor, side: Side, terrain: Terrain) -> Array:
 
 
 def _test_fill(corridor: Corridor, side: Side, terrain: Terrain, ground_m: Array) -> tuple[Array, Array]:
-    """Returns two flags for each cross-section: fill does not meet the ground within its reach; and terrain is missing."""
+    """Returns two flags for each cross-section: a wall is needed (a high drop, and fill cannot meet the ground); and terrain is missing."""
     rules = [stretch.settings.walls for stretch in side.stretches]
     stretch = side.stretch_index_at(np.arange(len(ground_m)))
     min_drop_m = np.array([rule.min_drop_m for rule in rules])[stretch]
@@ -66,7 +66,7 @@ def _test_fill(corridor: Corridor, side: Side, terrain: Terrain, ground_m: Array
 def breast_wall_cut_range_m(stretch: Stretch) -> tuple[float, float]:
     """Returns the minimum and maximum depth of cut at the wall line for which a breast wall is built.
 
-    In a deeper cut, the top of the rock is above the top of the wall.
+    In a deeper cut, the top of the rock is above the top of the wall. The maximum is 0 where no breast wall may be built.
     """
     breast, profile = stretch.settings.breast, stretch.conditions.profile
     if not breast.enabled or profile.is_all_rock:
@@ -75,7 +75,7 @@ def breast_wall_cut_range_m(stretch: Stretch) -> tuple[float, float]:
 
 
 def _needs_breast_wall(corridor: Corridor, side: Side, ground_m: Array, free: Array) -> Array:
-    """Returns, for each segment, whether it is `free` for a breast wall and its cut is deep enough to need one."""
+    """Returns, for each segment, whether it gets a breast wall: it is `free`, and in or next to a cut whose depth is in the range for one."""
     min_m, max_m = side.by_segment([breast_wall_cut_range_m(stretch) for stretch in side.stretches]).T
     cut_m = ground_m - side.formation_m
     free = free & (max_m > min_m)
@@ -85,7 +85,7 @@ def _needs_breast_wall(corridor: Corridor, side: Side, ground_m: Array, free: Ar
 
 
 def _apply_minimum_lengths(side: Side, walled: Array, free: Array, ground_m: Array) -> Array:
-    """With type sections, extends each short wall into the next bays (lower ground first), and closes each short gap."""
+    """Returns `walled` with walls of type sections lengthened to the minimum (toward the lower ground), and shorter gaps between them closed."""
     is_type_section = side.by_segment([bool(stretch.conditions.type_step_m) for stretch in side.stretches])
     if not is_type_section.any():
         return walled
@@ -118,7 +118,7 @@ def spread_over_bays(ends: Array, flagged: Array) -> Array:
 
 
 def _close_gaps(corridor: Corridor, walled: Array) -> Array:
-    """Adds a wall in any single open bay that lies between two walls."""
+    """Returns `walled`, with a wall added wherever the gap between two walls is only from one station to the next."""
     starts, stops = corridor.stations[:-1], corridor.stations[1:]
     gap = np.zeros(len(starts), dtype=bool)
     gap[1:-1] = walled[starts[1:-1] - 1] & walled[stops[1:-1]]

@@ -96,7 +96,7 @@ def _lay_side(
 
 
 def _culvert_toe_m(centreline: Corridor, settings: Settings, top_m: Array) -> Array:
-    """Returns, for each segment, the highest level at which a wall's toe clears a culvert. It is infinite elsewhere."""
+    """Returns, for each segment, the highest toe level that is far enough below a culvert. It is infinite where there is no culvert."""
     toe_m, chainage_m = np.full(centreline.last_cross_section, np.inf), centreline.segment_chainage_m
     for culvert in settings.culvert:
         if len(own := np.flatnonzero(lies_within(chainage_m, culvert.reach))):
@@ -109,7 +109,7 @@ def _culvert_toe_m(centreline: Corridor, settings: Settings, top_m: Array) -> Ar
 
 
 def _merge_distances(first: Array, *others: Array) -> Array:
-    """Merges groups of distances, in order. One is dropped if it nearly repeats an earlier one, or is outside the first group."""
+    """Returns all the distances, sorted. One from `others` is dropped if it nearly repeats another, or is outside the range of `first`."""
     kept = np.unique(first)
     for extra in others:
         extra = np.unique(np.round(extra[(extra > kept[0]) & (extra < kept[-1])], 9))
@@ -127,7 +127,7 @@ def _cross_sections_at(distance_m: Array, wanted_m: Array) -> Array:
 
 
 def _splits_m(corridor: Corridor, side: Side) -> Array:
-    """Returns the distances that divide equally each bay that is longer, along the wall, than a panel may be."""
+    """Returns the distances of the extra nodes that divide a bay into equal parts, where its wall line is longer than a panel may be."""
     nodes = np.flatnonzero(side.is_node)
     along_m = side.along_wall_m[nodes]
     longest_m = side.by_segment([stretch.settings.walls.max_panel_m for stretch in side.stretches])[nodes[:-1]]
@@ -145,7 +145,7 @@ def _stretch(settings: Settings, wall: str) -> Stretch:
 
 
 def zone_edges_m(settings: Settings, alignment: Alignment, side: str) -> list[float]:
-    """Returns the distances at which a zone, a placed wall or a culvert starts or ends on one side."""
+    """Returns the distances at which a zone, any placed work or a culvert starts or ends on one side."""
     reaches = (*settings.zone, *settings.work, *(culvert.reach for culvert in settings.culvert))
     ends = {end for each in reaches if each.side in (side, "both") for end in (each.start, each.end)}
     distances_m = (alignment.stationing.distances_m(end, alignment.length_m) for end in ends if end is not None)
