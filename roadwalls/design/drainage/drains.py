@@ -103,7 +103,7 @@ def _ground_at_toe_m(panel: Panel, at: int) -> float:
 
 
 def _invert_level_m(culvert: Culvert, panel: Panel, at: int) -> float:
-    """Returns the level of the outlet: on the ground and above the footing, unless that leaves too little wall over it."""
+    """Returns the outlet's invert level: the project's, or else the higher of ground and footing, lowered to leave enough wall over it."""
     if culvert.invert_level_m is not None:
         return culvert.invert_level_m
     return min(max(_ground_at_toe_m(panel, at), _footing_level_m(panel)), _highest_invert_m(culvert, panel))
@@ -112,7 +112,7 @@ def _invert_level_m(culvert: Culvert, panel: Panel, at: int) -> float:
 def _open_wall(
     basis: DesignBasis, panel: Panel, at: int, culvert: Culvert, name: str, invert_m: float
 ) -> tuple[Panel, float]:
-    """Returns the panel with its opening, and the distance from the centreline to its face there."""
+    """Returns the panel with notes on the opening and its volume deducted, and the distance from the centreline to the wall's front there."""
     wall, own = wall_of(panel), at - panel.cross_sections.start
     if invert_m + culvert.depth_m > wall.top_line.levels_m[own]:
         raise InputError(
@@ -156,7 +156,7 @@ def _notes(panel: Panel, at: int, culvert: Culvert, name: str, invert_m: float) 
 
 
 def lay_drains(road: FinishedRoad, ground: Mapping[str, SideGround]) -> Mapping[str, Array]:
-    """Returns, by side and segment, where the drain runs: in each bay that is in cut with no valley wall, if its zone asks for one."""
+    """Returns, by side and segment, whether there is a drain. It runs in each bay in cut with no valley wall, if the settings ask for one."""
     is_valley_wall = np.array([*(panel.role in VALLEY_ROLES for panel in road.panels), False])
     has_drain = {}
     for name, side in road.corridor.sides.items():

@@ -17,7 +17,7 @@ from roadwalls.site.terrain.surface import Terrain
 # A gully is a notch this deep, between banks this far from its bed.
 MIN_DEPTH_M = 1.5
 _BANKS_M = 15.0
-# It must be found at all these distances up and down the hill. That excludes a bench, a quarry or a dip in the road.
+# The notch must be present at all these distances up and down the hill. That excludes a bench, a quarry or a dip in the road.
 _UP_THE_HILL_M = np.array([-20.0, -10.0, 10.0, 20.0])
 # Levels are taken along the contour at these steps. The bed may be up to two steps to either side.
 _STEP_M, _WANDER_STEPS = 3.0, 2
@@ -31,7 +31,7 @@ _CULVERT_WITHIN_M = 15.0
 
 
 def _notch_depths_m(terrain: Terrain, xy: Array) -> Array:
-    """Returns the depth of the ground below the line between its banks, as (points, distances up the hill, places of the bed)."""
+    """Returns the depth of a bed below its two banks, as (points, distances up the hill, trial places of the bed). It is 0 unless V-shaped."""
     rise = np.nan_to_num(terrain.across_m(xy[:, None], _RING, np.array([_BANKS_M]))[..., 0] @ _RING)
     uphill = ratio(rise, np.hypot(*rise.T)[:, None], 0)[:, None]
     along_contour = uphill[..., ::-1] * [-1, 1]
