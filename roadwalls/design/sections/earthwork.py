@@ -22,7 +22,7 @@ _STATIONS_AT_ONCE = 1024
 
 
 class SideEarthwork(NamedTuple):
-    """One side's earthwork. Arrays are by station, and each station represents the road half way to its neighbours."""
+    """One side's earthwork. Arrays are by station, and a station's volumes cover the road half way to each of its neighbours."""
 
     cut_height_m: Array
     cut_area_m2: Array

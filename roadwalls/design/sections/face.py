@@ -1,7 +1,7 @@
 """The face of a cut, as a polyline from its foot. It changes slope at each layer of the ground, and may have benches.
 
 Many faces are laid out at once. `run_m` is (..., points): distances out from the foot, at which the ground is known.
-One figure for each face is (..., 1).
+An array with one value for each face is (..., 1).
 """
 
 from collections.abc import Sequence
@@ -26,7 +26,7 @@ class Segment(NamedTuple):
 def lay_out_face(
     run_m: Array, ground_m: Array, foot_level_m: Array, rock_depth_m: Values, shape: FaceShape
 ) -> list[Segment]:
-    """Returns the face's segments, from the foot up. It climbs through each layer in turn, and steps back at each bench."""
+    """Returns the straight parts of the face, from the foot up. It rises at the rock's slope and then the soil's, and is horizontal at a bench."""
     depths_m, rises = _layers_from_below(rock_depth_m, shape)
     benches = 0
     if np.any(shape.bench_width_m):
@@ -52,7 +52,7 @@ def lay_out_face(
 
 
 def face_levels_m(face: Sequence[Segment], run_m: Array) -> Array:
-    """Returns the face's level at each distance. Its first segment is extended in front of the foot."""
+    """Returns the face's level at each distance. Its first straight part is extended in front of the foot."""
     levels_m = face[0].level_m + face[0].rise * run_m
     for start_m, level_m, rise in face[1:]:
         levels_m = np.where(run_m > start_m, level_m + rise * (run_m - start_m), levels_m)
@@ -60,7 +60,7 @@ def face_levels_m(face: Sequence[Segment], run_m: Array) -> Array:
 
 
 def _layers_from_below(rock_depth_m: Values, shape: FaceShape) -> tuple[list[Values], list[Values]]:
-    """Returns the depth to the top of each class of ground, and the face's rise in it. The deepest is first."""
+    """Returns the depths to the top of the rock (if any) and of the soil, in that order, and the face's rise per metre in each."""
     has_rock, soil_rise = np.less(rock_depth_m, FAR_M), 1 / shape.soil_slope
     if not has_rock.any():
         return [0], [soil_rise]
@@ -70,7 +70,7 @@ def _layers_from_below(rock_depth_m: Values, shape: FaceShape) -> tuple[list[Val
 
 
 def _leaves_layer_m(run_m: Array, below_top_m: Array, start_m: Values) -> Array:
-    """Returns where a segment first rises through the top of its layer. `below_top_m` is its depth below that top."""
+    """Returns the distance from the foot at which a part of the face leaves its layer. `below_top_m` is its depth below the layer's top."""
     is_inside = (below_top_m > 0) | ((run_m < start_m) & np.greater(start_m, 0))
     first_outside = np.minimum(count_leading(is_inside), run_m.shape[-1] - 1)
     before_m, after_m = either_side(below_top_m, first_outside)
@@ -80,10 +80,10 @@ def _leaves_layer_m(run_m: Array, below_top_m: Array, start_m: Values) -> Array:
 
 
 def count_leading(flags: Array) -> Array:
-    """Returns the number of points that are true before the first false one."""
+    """Returns the number of true flags before the first false one along the last axis, as (..., 1)."""
     return np.where(flags.all(axis=-1), flags.shape[-1], flags.argmin(axis=-1))[..., None]
 
 
 def either_side(line: Array, point: Array) -> tuple[Array, Array]:
-    """Returns a line's values at the point before this one, and at this one."""
+    """Returns the values of `line` at the indices `point` - 1 and `point`. At index 0, both are the first value."""
     return np.take_along_axis(line, np.maximum(point - 1, 0), axis=-1), np.take_along_axis(line, point, axis=-1)

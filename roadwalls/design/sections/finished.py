@@ -42,7 +42,7 @@ class FinishedSections(NamedTuple):
     panels: Mapping[str, Sequence[Panel | None]]  # by side, the main wall at each cross-section
 
     def surface_m(self, offsets_m: Array, natural_m: Array) -> Array:
-        """Returns the finished levels at (sections, any offsets), from the natural levels there. The walls are not included."""
+        """Returns the finished levels at `offsets_m`, given the natural levels there. All are (sections, points). Walls are not included."""
         levels_m = natural_m.copy()
         for side, half in self.halves.items():
             half.lay_surface(SIDES[side] * offsets_m, levels_m)
@@ -79,7 +79,10 @@ class FinishedRoad:
     cut_slopes: Mapping[str, CutSlopes]  # by side, where slopes are checked
 
     def main_panels(self, side: Side, cross_sections: Array) -> list[Panel | None]:
-        """Returns the main panel at each cross-section. At a joint this is the panel ahead, unless only the one behind supports a cut."""
+        """Returns the main panel at each cross-section, or None.
+
+        At a joint it is the panel ahead, unless there is none, or only the panel behind supports a cut.
+        """
         by_segment = self.main_panel_numbers[side.name]
         ahead = by_segment[np.minimum(cross_sections, len(by_segment) - 1)]
         behind = by_segment[np.maximum(cross_sections - 1, 0)]
@@ -140,7 +143,7 @@ def finish_road(
 
 
 def stored_ground(corridor: Corridor, ground: Mapping[str, SideGround], between: HalfGround) -> HalfGround:
-    """Returns a reader of the ground that is stored at the stations. It asks `between` for any other cross-section."""
+    """Returns a function that gives the ground of half-sections: from `ground` at a station, and from `between` at any other cross-section."""
 
     def half_ground_m(side: Side, at: Array) -> Array:
         rows = np.searchsorted(corridor.stations, at)
@@ -175,7 +178,7 @@ def drawn_cross_sections(plan: Plan) -> list[int]:
 
 
 def cross_sections_of_works(plan: Plan) -> list[range]:
-    """Returns the range of every panel, and of every cut that is flatter than the project's slope or is not ok."""
+    """Returns the cross-sections of every panel, and of every cut except a plain one at the project's slope whose status is "ok"."""
     cuts = [span.cross_sections for span in plan.cut_spans if not span.is_ordinary]
     return [*(panel.cross_sections for panel in plan.panels), *cuts]
 

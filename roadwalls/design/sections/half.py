@@ -1,6 +1,6 @@
 """Half of a finished cross-section, from the centreline out: its ground, road, wall, cut and fill, and their areas.
 
-Many are shaped at once. A line through their points is (..., points), and one value for each is (..., 1).
+Many half-sections are computed at once. An array of their points is (..., points), and one with a single value for each is (..., 1).
 """
 
 from typing import NamedTuple
@@ -48,7 +48,7 @@ def sample_side(corridor: Corridor, terrain: Terrain, side: Side) -> SideGround:
 
 
 def half_slope_deg(ground_m: Array) -> Array:
-    """Returns the valley slope of each half-section."""
+    """Returns the best-fit slope of the ground in the 6 m beyond each half-section's wall line. It is positive where the ground falls."""
     valley_m = ground_m[..., WALL_LINE:][..., OUTER_M <= VALLEY_REACH_M]
     return valley_slope_deg(valley_m, step_m=float(OUTER_M[1]))
 
@@ -89,7 +89,7 @@ class SideSlopes(NamedTuple):
 
     @classmethod
     def from_row(cls, row: Array) -> "SideSlopes":
-        """Reverses `as_row`. Each value may be an array."""
+        """Returns the slopes from values in the order that `as_row` gives. Each value may be an array."""
         count = len(cls._fields) - 1
         return cls(FaceShape._make(row[count:]), *row[:count])
 
@@ -127,7 +127,7 @@ class HalfSections(NamedTuple):
         return np.where(self.in_cut, top_m - natural.formation_m, 0.0)
 
     def lay_surface(self, out_m: Array, levels_m: Array) -> None:
-        """Changes natural levels, (sections, any points), to the finished levels wherever there is cut or fill."""
+        """Changes `levels_m` in place from natural to finished levels, where there is cut or fill. It and `out_m` are (sections, points)."""
         in_cut = self.in_cut
         cut_m = self.cut.levels_m.copy()
         cut_m[:, WALL_LINE:] = np.maximum(cut_m[:, WALL_LINE:], self.natural.formation_m)
@@ -137,7 +137,7 @@ class HalfSections(NamedTuple):
             levels_m[row, own] = np.interp(out_m[row, own], self.natural.out_m[row], surface_m[row])
 
     def slope_lines(self, row: int) -> list[Array]:
-        """Returns one section's verge and cut, or its fill slope, as lines of (distance out, level)."""
+        """Returns one section's verge and cut, or its fill slope, as lines of (distance out, level). A wall in fill gives no line."""
         out_m = self.natural.out_m[row]
         formation_m = self.natural.formation_m.item(row)
 
@@ -169,7 +169,7 @@ def side_slopes(stretch: Stretch) -> SideSlopes:
 
 
 def shape_halves(natural: NaturalHalves, slopes: SideSlopes, wall: WallFootprint) -> HalfSections:
-    """Returns the finished half-sections: a cut slope and a fill slope are each extended until they meet the ground."""
+    """Returns the finished half-sections. A cut and a fill slope each run until they meet the ground, unless a wall or their reach ends them."""
     out_m, edge_m = natural.out_m, natural.edge_m
     road_m = natural.centre_m + (natural.formation_m - natural.centre_m) * out_m[..., :WALL_LINE] / edge_m
 
@@ -199,7 +199,7 @@ def shape_halves(natural: NaturalHalves, slopes: SideSlopes, wall: WallFootprint
 
 
 def _meet_ground(out_m: Array, depth_m: Array, from_m: Array) -> tuple[Array, Array]:
-    """Returns where a slope that starts at `from_m` first meets the ground, and whether the terrain ends before that."""
+    """Returns the distance out at which a slope from `from_m` first meets the ground (or FAR_M), and whether the terrain ends before that."""
     count = count_leading((depth_m[..., WALL_LINE:] > 0) | (out_m[..., WALL_LINE:] < from_m))
     first_past = WALL_LINE + np.minimum(count, len(OUTER_M) - 1)
     before_m, after_m = either_side(depth_m, first_past)
@@ -210,7 +210,7 @@ def _meet_ground(out_m: Array, depth_m: Array, from_m: Array) -> tuple[Array, Ar
 
 
 class Areas(NamedTuple):
-    """Roadway earthwork, as ([cut in soil, cut in rock, fill], ...). It leaves out what a wall's own items measure."""
+    """The roadway's cut and fill, less what is billed with a wall. The first axis of each array is [cut in soil, cut in rock, fill]."""
 
     area_m2: Array  # NaN where ground that they need is missing
     moment_m3: Array  # about the centreline

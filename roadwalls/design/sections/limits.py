@@ -19,7 +19,7 @@ _GAPS = {"unsolved": Gap.UNSOLVED, "no_data": Gap.NO_DATA}
 def find_limits(
     road: FinishedRoad, side: Side, ground: SideGround, spans: Sequence[CutSpan], drainage: Drainage
 ) -> SideLimits:
-    """Returns how far the slopes, the works and the ties reach on one side."""
+    """Returns how far out from one side's wall line the slopes, the works and the ties reach, and the reason wherever that is not known."""
     panels = [panel for panel in road.panels if panel.side == side.name]
     own_spans = [span for span in spans if span.side == side.name]
     slope_m, gap = _slopes(road, side, ground)
@@ -44,13 +44,13 @@ def find_limits(
 
 
 def _slopes(road: FinishedRoad, side: Side, ground: SideGround) -> tuple[Array, Array]:
-    """Returns each segment's slope limit and Gap. The limit is found at stations and joints, and is straight between them."""
+    """Returns each segment's slope reach (negative in fill) and Gap. Reach is computed at stations, joints and zone ends, and interpolated."""
     corridor, numbers = road.corridor, road.main_panel_numbers[side.name]
     changes = 1 + np.flatnonzero(np.diff(numbers) | np.diff(side.stretch_index))
     breaks = np.union1d(corridor.stations, changes)
     ends, bay_numbers = np.column_stack([breaks[:-1], breaks[1:]]), numbers[breaks[:-1]]
 
-    # There is no slope at a wall that retains fill, as on most of a valley side. The last entry is for no panel.
+    # There is no slope at a wall that retains fill, as on most of a valley side. The last value is for no panel.
     retains_fill = np.array([*(panel.role != "breast" for panel in road.panels), False])[bay_numbers]
     in_fill = ~(ground.at_wall_line_m[ends] > side.formation_m[ends]).any(axis=1)
     sloped = ~(retains_fill & in_fill)
@@ -74,7 +74,7 @@ def _slopes(road: FinishedRoad, side: Side, ground: SideGround) -> tuple[Array, 
 
 
 def _cut_bays(road: FinishedRoad, side: Side, ends: Array, numbers: Array) -> tuple[Array, Array]:
-    """Returns the slope's reach, and its Gap, at both ends of each bay, with the bay's own panel in place."""
+    """Returns the slope's reach (negative in fill) and its Gap at each pair of `ends`, with the panel that `numbers` gives for that pair."""
     cross_sections, numbers = ends.ravel(), numbers.repeat(2)
     is_new = np.append(True, (np.diff(cross_sections) != 0) | (np.diff(numbers) != 0))
     cross_sections, numbers = cross_sections[is_new], numbers[is_new]
@@ -94,7 +94,7 @@ def _cut_bays(road: FinishedRoad, side: Side, ends: Array, numbers: Array) -> tu
 
 
 def _follow_crest(side: Side, span: CutSpan, slope_m: Array, gap: Array) -> None:
-    """Sets the limit to the crest of a checked cut, which is known at every cross-section."""
+    """Sets `slope_m` to the distance of a checked cut's crest from the wall line, at every cross-section of the cut, and clears `gap` there."""
     first, last = span.cross_sections[0], span.cross_sections[-1]
     crest_m = np.linalg.norm(span.crest_xy - side.wall_xy[first : last + 1], axis=1)
     pairs_m = np.column_stack([crest_m[:-1], crest_m[1:]])
@@ -104,7 +104,7 @@ def _follow_crest(side: Side, span: CutSpan, slope_m: Array, gap: Array) -> None
 
 
 def _edges(side: Side, panels: Sequence[Panel]) -> Iterator[tuple[range, Array]]:
-    """Yields the lines in plan that may be the outermost on this side, each with its cross-sections."""
+    """Yields the lines in plan that may be outermost on this side (toes, heels, far edges of protection), each with its cross-sections."""
     for panel in panels:
         if panel.end_return:  # it runs in from the wall line, under the road
             continue
@@ -134,7 +134,7 @@ def _widen_to_works(side: Side, panels: Sequence[Panel], works_m: Array) -> None
 
 
 def _widen_to_culvert(corridor: Corridor, side: Side, culvert: PlacedCulvert, works_m: Array) -> None:
-    """Moves the limit out to a culvert's end. Its outfall and any channel are not designed, so no land is shown for them."""
+    """Increases `works_m` to reach a culvert's end. The outfall and any channel are not designed, so no land is shown for them."""
     from_m, to_m = culvert.distance_m - culvert.width_m / 2, culvert.distance_m + culvert.width_m / 2
     segments = np.flatnonzero((corridor.distance_m[1:] > from_m) & (corridor.distance_m[:-1] < to_m))
     at = segments[len(segments) // 2]
@@ -143,7 +143,7 @@ def _widen_to_culvert(corridor: Corridor, side: Side, culvert: PlacedCulvert, wo
 
 
 def _ties_m(corridor: Corridor, side: Side, panels: Sequence[Panel]) -> Array:
-    """Returns how far ties reach past the wall line. A valley wall's ties run under the road, and may pass its other side."""
+    """Returns, for each segment, how far nails or anchors reach past this side's wall line, including those of a wall across the road."""
     ties_m = np.zeros(corridor.last_cross_section, np.float32)
     for panel in panels:
         if (ties := panel.nailed or panel.ties) and len(ties.heads):

@@ -24,7 +24,7 @@ class WallFootprint(NamedTuple):
 
 
 class NearestWorks(NamedTuple):
-    """The distance from the centreline to one side's main walls, by cross-section. It is negative where they cross it."""
+    """Distances from the centreline to the bases and trenches of one side's main walls, by cross-section. Negative means past the centreline."""
 
     base_m: Array
     trench_m: Array
@@ -56,7 +56,7 @@ def number_main_panels(corridor: Corridor, panels: Sequence[Panel], side: str) -
 
 
 def wall_footprint(side: Side, cross_sections: Array, panels: Sequence[Panel | None]) -> WallFootprint:
-    """Returns the footprint of the panel at each cross-section. An undesigned panel still ends the fill, but has no trench."""
+    """Returns the footprint of the panel at each cross-section. An undesigned valley wall still retains the fill, but has no trench."""
     cut_from_m, cut_level_m = side.wall_m[cross_sections], side.formation_m[cross_sections]
     trench_from_m, trench_to_m = np.zeros((2, len(cross_sections)))
     heel_m = np.full(len(cross_sections), np.inf)
