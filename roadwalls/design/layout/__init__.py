@@ -1,1 +1,1 @@
-"""Divides the walls into panels, and then chooses, founds and measures each panel's section."""
+"""Divides the walls into panels, and then chooses each panel's section and foundation, and measures it."""

@@ -38,7 +38,7 @@ class ChosenWalls(NamedTuple):
 
 
 def choose_from(option: WallOption, panels: Array) -> ChosenWalls:
-    """Returns the designs that an option gives for some of its panels."""
+    """Returns the designs of one priced wall type (`option`), for the panels with these row numbers."""
     entry = option.entry[panels]
     return ChosenWalls(
         designs=[option.catalogue.designs[number] for number in entry.tolist()],
@@ -50,7 +50,7 @@ def choose_from(option: WallOption, panels: Array) -> ChosenWalls:
 
 
 def found_walls(batch: Batch, chosen: ChosenWalls) -> list[FoundedWall]:
-    """Sets out each chosen wall on the ground, and finds the cross-section at which it is highest."""
+    """Returns each chosen wall, set out on its foundation, with the cross-section at which it is highest."""
     corridor, sited = batch.basis.corridor, chosen.sited
     first, last = batch.ends
     own = np.s_[chosen.rows, : batch.cross_sections.shape[1]]
@@ -229,7 +229,7 @@ def place_panels(batch: Batch) -> list[PanelPlace]:
 
 
 def measure_panels(measures: Sequence[Measure], rows: Array) -> list[Mapping[str, float]]:
-    """Returns each panel's quantities, rounded as they are billed, so that the rows add up to the totals exactly."""
+    """Returns each panel's quantities by item, rounded to 3 decimals as billed, so that the panels add up to the totals exactly."""
     sums: dict[str, Array] = {}
     for measure in measures:
         sums[measure.key] = sums.get(measure.key, 0.0) + measure.quantity[rows]
@@ -262,7 +262,7 @@ def deduct(panel: Panel, part: str, volumes_m3: Mapping[str, float], rates: Mapp
 def set_out_ties(
     basis: DesignBasis, panel: Panel, heads: Array, length_m: Values, dip_deg: float, spacing_m: float
 ) -> Ties:
-    """Places nails or anchors evenly along a panel. `heads` is (cross-sections, rows from the top down, [x from the toe, level])."""
+    """Returns nails or anchors spaced evenly along a panel. `heads` is (cross-sections, rows from the top down, [x from the toe, level])."""
     side, wall = basis.corridor.sides[panel.side], wall_of(panel)
     wall_m = side.along_wall_m[panel.cross_sections]
     count = int(heads_in_a_row(panel.length_m, spacing_m))
@@ -281,7 +281,7 @@ def set_out_ties(
 
 
 def nail_through_foot(basis: DesignBasis, panel: Panel, nails: FootNails) -> Panel:
-    """Returns the panel with nails through its foot, which are set out, reviewed, measured and priced."""
+    """Returns the panel with nails through the lower part of its wall. They are set out, reviewed, measured and priced."""
     wall, rules = wall_of(panel), nails.rules
     heads_z_m = np.array(nails.heads_z_m[::-1])
     heads = np.column_stack([head_x_m(wall.section_from_toe.outline, heads_z_m), wall.toe_level_m + heads_z_m])

@@ -57,7 +57,7 @@ def needs_by_side(basis: DesignBasis, works: Sequence[Work]) -> dict[str, Array]
 def design_main_walls(
     basis: DesignBasis, needs: Mapping[str, Array], progress: Progress, *, breast_walls: bool
 ) -> list[Panel]:
-    """Returns the panels of all the walls that stand along the wall lines."""
+    """Returns the panels along both wall lines, even where terrain is missing. Breast walls are left out unless `breast_walls` is true."""
     return [
         panel
         for name, need in needs.items()
@@ -115,7 +115,7 @@ def letter_type_sections(panels: Sequence[Panel]) -> list[Panel]:
 
 
 def _as_built(design: Design) -> tuple[int, float, str, str]:
-    """Returns a key for all that a mason needs to know of a section, except the height to which it is built."""
+    """Returns a key that is equal for two type sections if they differ only in the height to which they are built."""
     sizes = sorted((name, size) for name, size in design.dims.items() if name != "height_m")
     concrete = design.conditions.criteria.concrete if design.material == "rcc" else None
     backing_m = design.conditions.criteria.masonry.stone_backing_m

@@ -104,7 +104,7 @@ class PileSite:
         return self._bare_cost(kind, lightest, self.ground.drop_m + tables.MIN_EMBEDMENT_M)
 
     def max_cost(self, kind: EmbeddedType) -> float:
-        """Returns the cost of this type's strongest section at its maximum length."""
+        """Returns the cost of this type's most expensive section at its maximum length, without anchors."""
         return self._bare_cost(kind, kind.members(self.batch.conditions)[-1], kind.max_height_m)
 
     def cheapest(self, kind: EmbeddedType, brief: Brief) -> PricedDesign | str:
@@ -121,7 +121,10 @@ class PileSite:
         return min(priced, key=lambda each: each.cost) if priced else why_none
 
     def design(self, kind: EmbeddedType, *, as_fallback: bool) -> PricedDesign | str:
-        """Returns a design, or the reason why none passes. Where every wall on a footing has failed, anchors are preferred."""
+        """Returns the cheapest passing design, or the reason why none passes.
+
+        With `as_fallback` (no footed type passed), an anchored wall is preferred, unless the project sets the rows of anchors.
+        """
         rows = self.batch.conditions.criteria.embedded.anchor_rows
         if rows is not None:
             return self.cheapest(kind, Brief((rows,)))
@@ -148,7 +151,7 @@ class PileSite:
 
 
 def _anchor_ceiling_m(ground: PanelGround, rules: Walls) -> Array:
-    """Returns the levels that anchors must stay below: the road, and then the fill slope or the base of the wall across the road."""
+    """Returns the heights, from the wall's top, that anchors must stay below: the road, then the far side's fill slope or estimated wall base."""
     beyond_m, natural_m = ground.behind_m - ground.road_m, ground.lowest_behind_z_m
     fill_m = -np.maximum(beyond_m, 0) / rules.fill_slope
     is_near = (beyond_m >= 0) & (beyond_m <= rules.fill_reach_m)

@@ -30,7 +30,7 @@ _UNCUT_RISE = 100.0
 
 
 class _Duty(NamedTuple):
-    """The job that a batch's walls must do."""
+    """What the walls of one batch share: their type, their conditions, the way they face, any cut above them, and their notes."""
 
     kind: BreastWall
     conditions: Conditions
@@ -63,13 +63,13 @@ def design_breast_walls(batch: Batch, deeper_m: float = 0.0) -> list[Panel]:
 
 
 def hill_slope_deg(strip: Strip) -> Array:
-    """Returns the steepest slope of the hill behind each panel that faces the road. It is negative, because the ground rises."""
+    """Returns the steepest best-fit slope of the 6 m of hill behind each panel that faces the road. It is negative where the ground rises."""
     behind = (strip.offsets_m >= 0) & (strip.offsets_m <= VALLEY_REACH_M)
     return valley_slope_deg(strip.ground_m[..., behind], strip.step_m).min(axis=1)
 
 
 def breast_height_m(batch: Batch, ground_m: Array, rise_m: float, deeper_m: float) -> Array:
-    """Returns the height of each panel. `ground_m` is the ground at the wall line, as (panels, cross-sections)."""
+    """Returns each panel's height from toe to top, capped at the type's maximum. `ground_m` is at the wall line, (panels, cross-sections)."""
     formation_m = batch.side.formation_m[batch.cross_sections]
     top_m = formation_m.max(axis=1) + rise_m
     lowest_m = np.fmin(formation_m, ground_m).min(axis=1)
@@ -83,7 +83,7 @@ def breast_height_m(batch: Batch, ground_m: Array, rise_m: float, deeper_m: floa
 def design_placed_walls(
     batch: Batch, kind: BreastWall, *, facing_road: bool, notes: tuple[Note, ...]
 ) -> list[Panel]:
-    """Returns toe or check walls, founded like retaining walls. The batch's side gives their own line and top level."""
+    """Returns the panels of toe or check walls, founded like retaining walls. `batch.side` has their line and top level, not the road's."""
     conditions = hillside_conditions(batch.conditions, batch.settings.breast.gamma_kn_m3)
     duty = _Duty(
         kind, conditions, facing_road, cut_slope=None, reason="The project places it here.", notes=notes
@@ -108,7 +108,7 @@ def design_placed_walls(
 
 
 def _fit_to_hill(batch: Batch, duty: _Duty, strip: Strip, starting: Dims, slope_deg: Array) -> list[Panel]:
-    """Widens each starting section for the highest thrust from its own hillside, and builds the sections that pass."""
+    """Returns a panel for each span, its section widened for its hillside's highest thrust. One that fails or lacks terrain is left unbuilt."""
     kind, conditions = duty.kind, duty.conditions
     sited, back_m = _site_walls(duty, strip, starting)
     hills, known_m = _sample_hills(batch, duty, strip.top_m, back_m, starting["height_m"])
@@ -160,7 +160,7 @@ def _site_walls(duty: _Duty, strip: Strip, starting: Dims) -> tuple[SitedPanels,
 def _sample_hills(
     batch: Batch, duty: _Duty, top_m: Array, back_m: Array, height_m: Array
 ) -> tuple[Dims, Array]:
-    """Returns the heights above each wall's top of the finished ground and of each layer. They are level beyond the terrain.
+    """Returns the heights of the finished ground and of each layer above each wall's top. Past the terrain, natural ground is horizontal.
 
     Also returns the distance behind each panel at which the terrain ends, or infinity.
     """
@@ -187,7 +187,7 @@ def _sample_hills(
 
 
 def _lacks_ground(duty: _Duty, sited: SitedPanels, dims: Dims, known_m: Array) -> Array:
-    """Returns, for each panel, whether terrain is missing in its trench or within its governing wedge."""
+    """Returns, for each panel, whether terrain is missing in its longest critical wedge, or over the width of the batch's widest trench."""
     strip = sited.strip
     lacking: Values = np.isnan(strip.top_m).any(axis=1)
     cut_short = np.isfinite(known_m)

@@ -45,7 +45,7 @@ _CELL_M = 0.05
 
 
 class CornerSection(NamedTuple):
-    """One wall's section at the corner. Distances are from the front of its top, and heights are levels."""
+    """The section of a wall or of its return, at the corner. Each point is (distance behind the front of its top, level)."""
 
     design: Design
     shape: Shape
@@ -78,7 +78,7 @@ def _centres(first_m: float, last_m: float) -> tuple[Array, float]:
 
 
 def _stagger(rows: int, stride: float) -> Array:
-    """Returns evenly spread fractions of a cell. They shift each row, so that errors at a flat face cancel out."""
+    """Returns a shift for each row of grid points, from -0.5 to 0.5 of their spacing, so that counting errors at a flat surface cancel out."""
     return np.asarray(np.arange(rows) * stride % 1 - 0.5)
 
 
@@ -89,7 +89,7 @@ class Corner(NamedTuple):
     dug_rock: float
     stone: float
     refill: float
-    share_in_wall: float  # of the return's section, run in from the back of the wall's top
+    share_in_wall: float  # the fraction (not m³) of the return's body that would lie inside the wall
     # The volumes that the return and its stone backing replace.
     wall_stone: float
     wall_earth: float
@@ -99,7 +99,7 @@ class Corner(NamedTuple):
 def count_corner(
     wall: CornerSection, end: CornerSection, far_m: float, ground_m: Callable[[Array, Array], Array]
 ) -> Corner:
-    """Measures a corner cell by cell, so that nothing is billed twice.
+    """Returns the volumes at a corner, by counting cubes of about 5 cm, so that nothing is billed twice.
 
     `end` is the return, which runs as far as `far_m`. `ground_m` gives levels on a grid of x and y.
     """
@@ -170,7 +170,7 @@ class _End(NamedTuple):
 
 
 def add_returns(basis: DesignBasis, panels: Sequence[Panel]) -> list[Panel]:
-    """Returns the panels, with a return added at each high end. The backfill that a return replaces is deducted."""
+    """Returns the panels, with a return at each high wall end, or a note if none can be founded. Backfill that it replaces is deducted."""
     changed, returns = {panel.panel: panel for panel in panels}, []
     ends = list(_high_ends(basis, panels))
     all_built = basis.design_once(
@@ -191,7 +191,7 @@ def add_returns(basis: DesignBasis, panels: Sequence[Panel]) -> list[Panel]:
 
 
 def _high_ends(basis: DesignBasis, panels: Sequence[Panel]) -> Iterator[_End]:
-    """Yields each wall end that needs a return. There is none where the planned road ends, or beside an undesigned wall."""
+    """Yields each end of a founded retaining wall that is high enough to need a return, unless another main panel or the road's end is there."""
     corridor = basis.corridor
     is_walled = {name: number_main_panels(corridor, panels, name) >= 0 for name in corridor.sides}
     for panel in panels:
@@ -209,7 +209,7 @@ def _high_ends(basis: DesignBasis, panels: Sequence[Panel]) -> Iterator[_End]:
 
 
 def _catalogues(end: _End) -> Iterator[Catalogue]:
-    """Yields the sections of the wall's own type, and then those of each allowed type."""
+    """Yields the catalogues to try for a return: the wall's own type first, then each allowed type. Embedded types are left out."""
     design = wall_of(end.panel).design
     own = [design.kind] if isinstance(design.kind, FootedType) else []
     for kind in (*own, *standard_types(end.stretch.settings.walls.types, is_steep=False)):
@@ -217,7 +217,11 @@ def _catalogues(end: _End) -> Iterator[Catalogue]:
 
 
 def _reach_m(basis: DesignBasis, end: _End, start_m: float) -> float:
-    """Returns how far a return runs in from the wall line: until the ground rises to its top, or as far as the fill would spill."""
+    """Returns how far a return runs in from the wall line: until the ground is within `min_drop_m` of its top.
+
+    It stops sooner at the width of a fill slope as high as the wall's end, at the other side's works, or at the longest panel.
+    It always runs at least 1 m past `start_m`.
+    """
     rules = end.stretch.settings.walls
     x_m = np.arange(0, min(rules.fill_slope * end.drop_m, end.clear_m, start_m + rules.max_panel_m) + 1e-6, 0.1)
     is_retained = end.top_m - basis.terrain.levels_m(*end.points(x_m).T) <= rules.min_drop_m
@@ -225,7 +229,7 @@ def _reach_m(basis: DesignBasis, end: _End, start_m: float) -> float:
 
 
 def _lay_across(basis: DesignBasis, end: _End, start_m: float, far_m: float, sections: Catalogue) -> Batch:
-    """Returns a batch in which the return is a wall on the centreline of a short, level road of its own."""
+    """Returns a batch of one span that treats the return as an ordinary wall, on the centreline of a short, imaginary, horizontal road."""
     x_m = np.linspace(start_m, far_m, int(np.ceil((far_m - start_m) / _SPACING_M)) + 1)
     xy, zeros, stretch = end.points(x_m), np.zeros(len(x_m)), end.stretch
     side = Side(

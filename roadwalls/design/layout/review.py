@@ -31,7 +31,7 @@ _HEELS_MEET = "One wall's heel meets the wall across the road: design the two as
 
 
 def review_walls(batch: Batch, walls: Sequence[FoundedWall], slope_deg: Array) -> list[list[Note]]:
-    """Returns the notes for each of a batch's walls, which were founded together."""
+    """Returns each wall's notes: on steep or wet ground, a tight bend, a trench past the centreline, or another leg of the road nearby."""
     conditions, side, at = batch.conditions, batch.side, batch.cross_sections
     together = walls[0].batch
     facing_road = together.inward == side.sign
@@ -70,7 +70,7 @@ def review_walls(batch: Batch, walls: Sequence[FoundedWall], slope_deg: Array) -
 def review_nails(
     basis: DesignBasis, cross_sections: range, heads: Array, tips: Array, name: str = "nails"
 ) -> Iterator[Note]:
-    """Yields notes on what a panel's nails or anchors pass through. Both arrays are (nails, [x, y, level])."""
+    """Yields a note if nails or anchors pass under another leg, or reach a bend's centre. `heads` and `tips` are (nails, [x, y, level])."""
     corridor, legs, middle = basis.corridor, basis.other_legs, cross_sections[len(cross_sections) // 2]
     if legs.near[cross_sections].any() and (where := legs.passed_under(middle, heads, tips)):
         yield Note(

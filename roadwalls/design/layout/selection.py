@@ -1,4 +1,4 @@
-"""Standard selection: tries the masonry type that suits the valley slope, the other masonry type, other types, and then piles."""
+"""Standard selection: tries the masonry type that suits the valley slope, the other one, other footed types, and then embedded walls."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -36,7 +36,7 @@ class Pick(NamedTuple):
 
 
 def standard_order(allowed: Sequence[str], is_steep: Array) -> list[tuple[str, Array]]:
-    """Returns the types with footings in the order in which they are tried. Each has a flag for the panels that try it then."""
+    """Returns the allowed footed types in the order of trial, each with a flag for the panels to try it on. Steep ones try modified first."""
     everywhere = np.ones_like(is_steep)
     masonry = (("modified", is_steep), ("conventional", everywhere), ("modified", ~is_steep))
     fallbacks = ((name, everywhere) for name in FOOTED_TYPES if name not in MASONRY)
@@ -44,12 +44,12 @@ def standard_order(allowed: Sequence[str], is_steep: Array) -> list[tuple[str, A
 
 
 def standard_types(allowed: Sequence[str], is_steep: bool) -> list[FootedType]:
-    """Returns the same order of types for a single panel."""
+    """Returns the allowed footed types in the order in which they are tried on one panel."""
     return [FOOTED_TYPES[name] for name, suits in standard_order(allowed, np.array(is_steep)) if suits]
 
 
 def select_standard(batch: Batch) -> list[Panel]:
-    """Returns a panel for each span, with the first type in the standard order that passes there."""
+    """Returns a panel for each span, in no fixed order, with the first type in the standard order that passes. If none does, it is unbuilt."""
     allowed, rates = batch.settings.walls.types, batch.basis.rates
     catalogues = masonry_catalogues(batch.conditions)
     strip = batch.sample_strip_for(catalogues.values())
@@ -87,7 +87,10 @@ class _Selection:
         self.is_waiting = ~self._lacks_ground
 
     def try_footed(self, option: WallOption, strip: Strip, rows: Array, option_rows: Array) -> None:
-        """Builds this option wherever it passes. `rows` of the batch are `option_rows` of the option and of its strip."""
+        """Builds one priced wall type (`option`) wherever it passes, and records the reason wherever it fails.
+
+        `rows` are the spans' numbers in the batch, and `option_rows` their numbers in `option` and `strip`.
+        """
         entry = option.entry[option_rows]
         founded, lacks_ground = entry >= 0, entry == NO_GROUND
         refused = ~founded & ~lacks_ground
@@ -144,7 +147,7 @@ class _Selection:
 
 
 def build_picks(batch: Batch, picks: Mapping[Span, Pick]) -> Iterator[Panel]:
-    """Yields a panel for each span, built from the catalogue that has already been chosen for it."""
+    """Yields a panel for each span, built from the catalogue already chosen for it, or by standard selection if it has none."""
     rates = batch.basis.rates
     masonry = masonry_catalogues(batch.conditions)
     alike: dict[Catalogue | None, list[int]] = {}
@@ -196,7 +199,7 @@ def masonry_costs(options: Mapping[str, WallOption]) -> list[FrozenMap]:
 def catalogues_by_front_slope(
     name: str, batch: Batch, strip: Strip, rows: Array
 ) -> list[tuple[Catalogue, Array]]:
-    """Returns a type's catalogues, each with the rows that use it. Only a type that relies on the ground in front has several."""
+    """Returns a type's catalogues, each with the batch's rows that use it. There are several only if the slope in front affects the design."""
     kind = FOOTED_TYPES[name]
     classes_deg = kind.front_slope_class_deg(strip.take(rows).steepest_fall_deg, batch.conditions)
     return [
@@ -211,7 +214,7 @@ def unpriced_types(settings: Settings, conditions: Conditions, rates: Mapping[st
 
 
 def candidate_sections(batch: Batch) -> Iterator[tuple[Catalogue, Array]]:
-    """Yields the catalogue of every allowed type in each of its proportions, with the rows for which it is a candidate."""
+    """Yields the catalogue of each variant of each allowed footed type that has rates, with the batch's rows for which it is a candidate."""
     refused = unpriced_types(batch.settings, batch.conditions, batch.basis.rates)
     footed = [name for name in batch.settings.walls.types if name in FOOTED_TYPES]
     allowed = [name for name in footed if name not in refused]

@@ -24,7 +24,7 @@ _BATCH_CROSS_SECTIONS = 16_384
 _FEW_SPANS = 64
 _WATER_STEP_M = 0.25
 _DEEPEST_WATER_M = 20.0
-# For one wall, a water table that follows the ground is taken as level, below the highest ground at these offsets.
+# For one wall, a water table that follows the ground is taken as horizontal, below the highest ground at these offsets.
 _NEAR_THE_WALL_M = np.linspace(-4, 4, 9)
 
 
@@ -47,7 +47,7 @@ class Run(NamedTuple):
 
 
 def split_into_runs(corridor: Corridor, side: Side, first: int, last: int) -> list[Run]:
-    """Divides a wall at its fixed joints: where a zone changes its design, at each station equation, and each side of a culvert."""
+    """Returns a wall's runs. It is divided where a zone changes its design, at each station equation, and on each side of a culvert."""
     nodes = first + np.union1d(np.flatnonzero(side.is_node[first:last]), [0, last - first])
     inner = nodes[1:-1]
     zone_ends = inner[side.stretch_index[inner - 1] != side.stretch_index[inner]].tolist()
@@ -70,7 +70,7 @@ def split_into_runs(corridor: Corridor, side: Side, first: int, last: int) -> li
 
 
 def places_for_joints(corridor: Corridor, side: Side, run: Run) -> list[int]:
-    """Returns a run's nodes, and every whole metre between them. A culvert's panel is never divided."""
+    """Returns the cross-sections where a joint may fall: a run's nodes, and every whole metre between them except at a culvert."""
     if np.isfinite(side.culvert_toe_m[run.nodes[0]]):
         return run.nodes
     metres = corridor.cross_sections_every(CROSS_SECTION_SPACING_M, run.nodes[0], run.nodes[-1])
@@ -203,7 +203,7 @@ def _share_to_cross_sections(by_segment: Array) -> Array:
 def batch_spans(
     basis: DesignBasis, side: Side, spans: Sequence[Span], role: str = "retaining"
 ) -> Iterator[Batch]:
-    """Yields batches of spans with the same zone and water depth. Their lengths are similar, so that the arrays need little padding."""
+    """Yields batches of spans with the same stretch and water depth. Their lengths are similar, so that the arrays need little padding."""
     groups: dict[tuple[int, float | None, int], list[Span]] = {}
     # With only a few spans, one padded batch is quicker than several small ones.
     min_class = 2 if len(spans) <= _FEW_SPANS else 0
@@ -221,7 +221,10 @@ def batch_spans(
 
 
 def _water_depth_m(terrain: Terrain, side: Side, span: Span, stretch: Stretch, role: str) -> float | None:
-    """Returns the water table's depth below the wall's top, rounded to higher water. It is None if no conversion is needed."""
+    """Returns the water table's depth below the wall's top, rounded down to a multiple of 0.25 m.
+
+    It is None if there is no water table, or if the project already gives its depth from the wall's top.
+    """
     own, settings, water = slice(span.first, span.last + 1), stretch.settings, stretch.conditions.profile.water
     if water is None or water.measured_from == "wall_top":
         return None

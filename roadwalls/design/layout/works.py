@@ -71,7 +71,7 @@ def _design_walls(
 
 
 def _review_against_nails(road: FinishedRoad, side: Side, work: Work, panel: Panel) -> Panel:
-    """Flags a protection that lies on a nailed face, and a wall that stands on that face or over its nails."""
+    """Returns the panel, flagged for review if it is a protection on a nailed face, or a wall on that face or over its nails."""
     reach_m = 0.0
     for number in set(road.main_panel_numbers[side.name][panel.cross_sections[:-1]].tolist()) - {-1}:
         if (beside := road.panels[number]).nailed and beside.cut:
@@ -110,7 +110,7 @@ def _design_facing_downhill(batch: Batch, kind: BreastWall, road: FinishedRoad) 
 
 
 def lay_protection(batch: Batch, road: FinishedRoad, work: Work, work_number: int) -> list[Panel]:
-    """Returns panels of a protection, measured along the finished slope. The batch's wall line is its nearer edge."""
+    """Returns panels of slope protection, measured along the finished slope. The batch's wall line is the edge nearer to the road."""
     kind = PROTECTIONS[work.kind]
     thickness_m = work.thickness_m or kind.usual_thickness_m
     side = road.corridor.sides[batch.side.name]

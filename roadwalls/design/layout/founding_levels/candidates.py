@@ -1,4 +1,4 @@
-"""Stage 3: the candidates of all the trial spans. This module divides up the work, and `toe_levels.py` does the pricing."""
+"""Stage 3 of `choosing.py`: the candidates of all the trial spans. This module divides up the work, and `toe_levels.py` prices them."""
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
@@ -19,7 +19,7 @@ _Block = dict[Span, SpanLimits]
 def price_candidates(
     basis: DesignBasis, spans: Mapping[WallLength, Iterable[tuple[Span, SpanLimits]]], keep_types: bool
 ) -> dict[WallLength, list[ToeCandidates]]:
-    """Takes the trial spans of lengths of one side and role, and returns each length's candidates, block by block."""
+    """Returns the priced candidates of each length of wall, in blocks of nearby spans. All the lengths must have one side and one role."""
     side, role = next((length.side, length.role) for length in spans)
 
     def cache_key(cache: DesignCache, block: _Block) -> Hashable:

@@ -1,4 +1,4 @@
-"""The method for valley walls, from the first stage to the last.
+"""Chooses the founding levels of valley walls, in the six stages that `choose_founding_levels` lists.
 
 With type sections, the joints and toes of a whole wall are chosen together. Otherwise its joints stay, and more may be added.
 """
@@ -42,8 +42,8 @@ def choose_founding_levels(
     1. Find the lengths of wall in which a step breaks its limit (`find_lengths_to_fix`).
     2. List the spans there that could be panels (`list_trial_spans`).
     3. Price each span at each useful toe level, which gives the candidates (`price_candidates`).
-    4. Choose the cheapest row of candidates whose steps pass (`choose_cheapest`).
-    5. Found, check and measure the chosen panels in full (`_build_chosen`).
+    4. Choose the cheapest sequence of candidates whose steps pass (`cheapest_joints_and_toes`).
+    5. Set out, check and measure the chosen panels in full (`_build_chosen`).
     6. Put them in place of the old panels, and renumber the wall (`_replace_panels`).
 
     With `redo_type_sections`, walls of type sections are laid out again even where their steps already pass.
@@ -57,7 +57,7 @@ def choose_founding_levels(
 
 
 def _redesign(basis: DesignBasis, keep_types: bool, lengths: Sequence[WallLength]) -> list[_Redesign]:
-    """Stages 2 to 5, for lengths of one side and role. A length that is already in the cache skips them."""
+    """Stages 2 to 5. Returns the kept and the new panels of each length of wall. All the lengths must have one side and one role."""
     spans = {length: list_trial_spans(basis.corridor, length) for length in lengths}
     candidates = price_candidates(basis, spans, keep_types)
     chosen = {length: cheapest_joints_and_toes(length, candidates[length]) for length in lengths}

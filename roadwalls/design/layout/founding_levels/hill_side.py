@@ -31,7 +31,7 @@ def fix_steps(corridor: Corridor, side: Side, spans: Sequence[Span], panels: Seq
 
 
 def _split_at(corridor: Corridor, side: Side, joint: Joint, lower: Panel) -> int | None:
-    """Returns the whole metre nearest to the middle of the lower panel, or None if a split would not reduce the step enough."""
+    """Returns the place for a joint nearest the lower panel's middle, or None if a split would gain too little or leave too short a panel."""
     excess_m = abs(joint.step_m) - joint.rule.max_step_m
     top_m = wall_of(lower).top_line.levels_m
     fall_m = (top_m[-1] if lower is joint.behind else top_m[0]) - top_m.min()
@@ -51,7 +51,7 @@ def _split_at(corridor: Corridor, side: Side, joint: Joint, lower: Panel) -> int
 def design_within_steps(
     corridor: Corridor, side: Side, spans: Sequence[Span], design: Callable[[Sequence[Span]], list[Panel]]
 ) -> list[Panel]:
-    """Designs these spans, then fixes and redesigns them until no step is too high. Returns the numbered panels."""
+    """Returns the numbered panels of these spans, redesigned up to 6 times to fix high steps. It stops if a fix leaves a panel with no wall."""
     panels = dict(zip(spans, sorted(design(spans), key=lambda panel: panel.cross_sections.start), strict=True))
     for _ in range(STEP_FIXING_ROUNDS):
         fixed = fix_steps(corridor, side, list(panels), list(panels.values()))

@@ -1,4 +1,4 @@
-"""Stage 4: the row of candidates that covers a wall at the lowest cost. It is a shortest path, found by dynamic programming."""
+"""Stage 4 of `choosing.py`: the sequence of candidates that covers a wall at the lowest cost. It is solved as a shortest path."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -18,7 +18,7 @@ _TOO_GREAT, _TOO_SMALL = 1e12, 1e9
 
 
 def cheapest_joints_and_toes(length: WallLength, priced: Sequence[ToeCandidates]) -> ToeCandidates:
-    """Returns the candidates to use along a length, in order. Its existing panels are candidates too."""
+    """Returns the cheapest sequence of candidates along a length of wall, with a penalty for each joint. Existing panels are candidates too."""
     joint_cost = _JOINT_AS_WALL_M * length.costs.sum() / np.ptp(length.joints_m)
     existing = ToeCandidates(
         first=length.joints[:-1],
@@ -50,7 +50,7 @@ def cheapest_toes(
     """Returns the numbers of the candidates that cover a wall from end to end at the lowest cost, with steps that pass.
 
     It works along the wall, joint by joint. Each candidate that starts at a joint is given the cheapest candidate to
-    come before it. The answer is then read backward from the end of the wall.
+    come before it. The answer is then read backward from the end of the wall. A step is outside its limits only if no choice avoids that.
     """
     leaving, arriving = _by_cross_section(first), _by_cross_section(last)
     levels_m, level = np.unique(toe_level_m.round(6), return_inverse=True)
@@ -77,7 +77,7 @@ def cheapest_toes(
 
 
 def _by_cross_section(cross_sections: Array) -> dict[int, Array]:
-    """Returns the numbers of the candidates at each cross-section."""
+    """Takes one cross-section for each candidate, and returns the numbers of the candidates at each of those cross-sections."""
     order = np.argsort(cross_sections, kind="stable")
     found, starts = np.unique(cross_sections[order], return_index=True)
     return dict(zip(found.tolist(), np.split(order, starts[1:])))
@@ -86,7 +86,7 @@ def _by_cross_section(cross_sections: Array) -> dict[int, Array]:
 def cheapest_spans_and_types(spans: Sequence[Span], costs: Array, penalty: float) -> list[tuple[Span, int]]:
     """Returns the spans, each with its type, that cover a wall at the lowest cost. Each change of type adds `penalty`.
 
-    Cheapest selection uses this before toes are stepped. Spans are in order of their far ends. `costs` is (spans, types).
+    Cheapest selection uses this before it chooses founding levels. Spans are sorted by `last`. `costs` is (spans, types).
     """
     kinds = np.arange(costs.shape[1])
     # For each joint, and each type that ends there: the lowest cost so far, the last span, and the type before it.

@@ -1,4 +1,4 @@
-"""Stages 1 and 2: the lengths of wall that need fixing, and the spans that could replace their panels."""
+"""Stages 1 and 2 of `choosing.py`: the lengths of wall whose steps need fixing, and the spans that could replace their panels."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -54,7 +54,7 @@ class SpanLimits(NamedTuple):
 def find_lengths_to_fix(
     basis: DesignBasis, panels: Sequence[Panel], redo_type_sections: bool
 ) -> list[list[WallLength]]:
-    """Stage 1. Returns the lengths of wall in which a step breaks its limit, in groups of one side and one role.
+    """Stage 1. Returns the lengths of wall in which a step is too high or too small, in groups of one side and one role.
 
     With `redo_type_sections`, every panel of a type section needs fixing too. Breast walls are left to `hill_side.py`.
     """
@@ -93,7 +93,7 @@ def list_trial_spans(corridor: Corridor, length: WallLength) -> Iterator[tuple[S
 
 
 def _possible_ends(corridor: Corridor, length: WallLength) -> list[tuple[int, int]]:
-    """Returns the first and last cross-section of every span that is neither too short nor too long for a panel.
+    """Returns the first and last cross-section of every existing panel, and of every span that is neither too short nor too long for one.
 
     A span may cross an existing joint only between type sections.
     """
@@ -118,7 +118,7 @@ def _panels_near(length: WallLength, number: int) -> slice:
 
 
 def _lowest_useful_toe_m(length: WallLength, number: int) -> float:
-    """Returns how low a panel may need to go, so that panels of full length can step from it to any toe nearby."""
+    """Returns the lowest toe level to try for a panel: 0.3 m below the level from which full-length panels can step down to any toe nearby."""
     near, starts_m, ends_m = _panels_near(length, number), length.joints_m[:-1], length.joints_m[1:]
     gaps_m = np.maximum(np.maximum(starts_m[near] - ends_m[number], starts_m[number] - ends_m[near]), 0)
     stretch = length.side.stretch_at(length.joints[number])
@@ -135,7 +135,7 @@ def _is_deepened(panel: Panel) -> bool:
 
 
 def _cost_without_nails(basis: DesignBasis, panel: Panel) -> float:
-    """Nails are left out of the comparison, because any panel that replaces this one would need them too."""
+    """Returns a panel's cost without its nails. They are left out because any panel that replaces this one would need them too."""
     cost = cost_of(panel.quantities, basis.choosing_rates)
     if panel.ties and panel.ties.measurement:
         measures, row = panel.ties.measurement

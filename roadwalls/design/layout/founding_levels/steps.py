@@ -1,4 +1,4 @@
-"""Steps between the toes of neighbouring panels: their limits, and the joints that break them."""
+"""Steps between the toes of neighbouring panels: their limits, and the joints at which a step is outside them."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
@@ -52,7 +52,7 @@ class Joint(NamedTuple):
 
 
 def list_joints(corridor: Corridor, panels: Iterable[Panel]) -> Iterator[Joint]:
-    """Yields each joint at which two footings meet along one line."""
+    """Yields each joint between two panels with footings: two valley walls, two breast walls, or two panels of one minor work."""
 
     def line(panel: Panel) -> tuple[str, object]:
         return panel.side, (panel.role == "breast") if panel.is_main else panel.wall

@@ -47,7 +47,7 @@ def join_candidates(parts: Iterable[ToeCandidates]) -> ToeCandidates:
 
 
 def price_toe_levels(batch: Batch, limits: Mapping[Span, SpanLimits], keep_types: bool) -> ToeCandidates:
-    """Returns a candidate for each toe level at which a span of the batch is founded, within that span's limits."""
+    """Returns a priced candidate for each span of the batch at each toe level where a section passes, over the range that `limits` gives."""
     own = [limits[span] for span in batch.spans]
     highest_m, lowest_m = np.array([(each.highest_m, each.lowest_m) for each in own]).T
     if keep_types and batch.settings.walls.select == "cheapest":
@@ -56,7 +56,7 @@ def price_toe_levels(batch: Batch, limits: Mapping[Span, SpanLimits], keep_types
 
 
 def _in_standard_order(batch: Batch, highest_m: Array, lowest_m: Array) -> Iterator[ToeCandidates]:
-    """Tries the types in the order of standard selection. Each is used only below the lowest toe of those before it."""
+    """Yields each type's candidates, in the order of standard selection. A type is used only below the lowest toe of the types before it."""
     strip = batch.sample_strip_for(masonry_catalogues(batch.conditions).values())
     slope_deg, rules = strip.valley_slope_deg.max(axis=1), batch.settings.walls
     waiting = np.isfinite(slope_deg)
@@ -78,7 +78,7 @@ def _in_standard_order(batch: Batch, highest_m: Array, lowest_m: Array) -> Itera
 def _in_existing_types(
     batch: Batch, kinds: Sequence[Sequence[FootedType]], highest_m: Array, lowest_m: Array
 ) -> Iterator[ToeCandidates]:
-    """Tries each span in the types of the panels that it would replace."""
+    """Yields each span's candidates in the wall types of the panels that it would replace."""
     strip = batch.sample_strip_for(masonry_catalogues(batch.conditions).values())
     has_ground = np.isfinite(strip.valley_slope_deg).all(axis=1)
     for kind in dict.fromkeys(kind for own in kinds for kind in own):
@@ -90,7 +90,7 @@ def _in_existing_types(
 def _price_type(
     batch: Batch, sections: Catalogue, rows: Array, highest_m: Array, lowest_m: Array
 ) -> _PricedType:
-    """Prices one catalogue on these rows of the batch. The top is fixed, so each taller section gives a lower toe."""
+    """Returns one catalogue's candidates on these rows. A taller section gives a lower toe, and its extra cost is estimated, not measured."""
     rates = batch.basis.choosing_rates
     shallowest = price_option(sections, batch.take(rows).sample_strip_for([sections]), rates)
     is_founded, strip = shallowest.entry >= 0, shallowest.sited.strip
@@ -105,7 +105,7 @@ def _price_type(
     is_tried, entry = entry <= stop[:, None], np.minimum(entry, tallest)
     passing = np.nonzero(stays_founded(sections, strip, entry, is_tried))
 
-    # To the measured cost, add what the taller section and the deeper trench would add on level ground.
+    # To the measured cost, add what the taller section and the deeper trench would add on horizontal ground.
     cost_per_m, per_m_of_cover = _level_ground_costs(sections, tuple(rates.items()))
     deeper_m = heights_m[entry] - heights_m[shortest]
     extra_per_m = cost_per_m[entry] - cost_per_m[shortest] + per_m_of_cover[entry] * deeper_m
@@ -122,7 +122,7 @@ def _price_type(
 
 @lru_cache(maxsize=256)
 def _level_ground_costs(sections: Catalogue, rate_items: tuple[tuple[str, float], ...]) -> tuple[Array, Array]:
-    """Returns each section's cost per metre with 0.5 m of cover over its toe, and what each metre more of cover adds."""
+    """Returns each section's cost per metre on horizontal ground with 0.5 m of cover over its toe, and what each further metre of cover adds."""
     rates, heights_m, panel_m = dict(rate_items), sections.dims["height_m"], 8.0
     strips = (plane_strip(heights_m - cover_m, 0 * heights_m, panel_m) for cover_m in (0.5, 1.0))
     every = np.arange(len(heights_m))
