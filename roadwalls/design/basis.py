@@ -30,7 +30,7 @@ _LOCAL_TABLES = {"zone", "culvert"}
 
 
 class DesignCache:
-    """The results already found for one site, each stored under a key that names all that it depends on."""
+    """The results already computed for one site. Each is stored under a key that names all that the result depends on."""
 
     def __init__(self) -> None:
         self._road: Hashable = None
@@ -39,7 +39,7 @@ class DesignCache:
         self._in_force: dict[str, Array] = {}
 
     def begin(self, corridor: Corridor, settings: Settings) -> None:
-        """Prepares for a plan. The cache is emptied if the road's lines, or any setting outside a zone, have changed."""
+        """Prepares for a plan. Empties the cache if it is full, or if the road's lines or any setting but zones and culverts changed."""
         lines = [each for side in corridor.sides.values() for each in (side.wall_xy, side.edge_m, side.top_m)]
         road = (_text_of(settings), *(each.tobytes() for each in (corridor.distance_m, *lines)))
         if road != self._road or len(self._results) > _MAX_RESULTS:
@@ -58,7 +58,7 @@ class DesignCache:
         return side, first, last, self._in_force[side][max(first - 1, 0) : last + 1].tobytes()
 
     def shape(self, panel: Panel) -> Hashable:
-        """Returns a key for a panel's place and for all that a cross-section shows of it."""
+        """Returns a key for a panel's place, and for what a cross-section shows of it: its wall's type, size and toe, and any treatment."""
         wall = panel.founded and (panel.wall_type, panel.height_m, panel.base_width_m, panel.toe_level_m)
         place = self.place(panel.side, panel.cross_sections[0], panel.cross_sections[-1])
         return place, panel.role, panel.billed, wall, panel.cut and panel.cut.treatment
@@ -95,12 +95,12 @@ class DesignBasis:
 
     @cached_property
     def choosing_rates(self) -> Mapping[str, float]:
-        """The rates for comparing candidates and for allowances. An unpriced item takes its illustrative rate, and is not free."""
+        """The rates for comparing candidates and for allowances. An item that the project does not price takes its illustrative rate."""
         return {**ILLUSTRATIVE_RATES, **self.rates}
 
     @property
     def max_copies(self) -> int:
-        """The number of worker processes that may each have a copy. It is 0 with a cache, which must stay in this process."""
+        """The number of worker processes that may each have a copy of this basis. It is 0 with a cache, or if they cannot reopen the terrain."""
         return cores() if self.cache is None and self.terrain.reopen is not None else 0
 
     def design_once(

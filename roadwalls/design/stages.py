@@ -121,7 +121,7 @@ def finish_valley_walls(
     hill_side: TreatedCuts,
     progress: Progress = silent,
 ) -> list[Panel]:
-    """Stage 6. Returns the walls with their slopes stabilised, and made cheaper where a zone asks for that."""
+    """Stage 6. Returns the walls with their slopes stabilised and their steps fixed again, and made cheaper where a zone asks for that."""
     road = None
     if settings.slope.enabled:
         road = finish_road(basis.corridor, basis.terrain, [*stepped, *hill_side.panels], hill_side.slopes)
