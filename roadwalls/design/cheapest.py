@@ -74,7 +74,7 @@ def cheapen_walls(
 def _select_cheapest(
     basis: DesignBasis, side: Side, standard: Sequence[Panel], stabilise: _Stabilise, progress: Progress
 ) -> list[Panel]:
-    """Return the standard panels of one side and role, with each wall replaced where its zones ask and that saves money."""
+    """Return the panels of one side and role. Each standard wall is designed again for the lowest cost, and `_better_wall` keeps one."""
     walls = by_wall(standard)
     candidates = {name: list(_candidate_spans(basis.corridor, side, panels)) for name, panels in walls.items()}
 
@@ -184,7 +184,10 @@ class _EmbeddedCandidates(Candidates):
 
 
 def _embed_where_cheaper(basis: DesignBasis, panels: Sequence[Panel], stabilise: _Stabilise) -> list[Panel]:
-    """Replace panels by embedded walls where those do better. They are slow to size, so the joints are not chosen again."""
+    """Return the panels, each replaced by a cheaper embedded wall if that also comes first by `_rank` once its slope is stabilised.
+
+    Only billed panels in zones that ask for the cheapest are tried. Embedded walls are slow to size, so the joints stay as they are.
+    """
     embedded = []
     sides = basis.corridor.sides
     built = [p for p in panels if p.billed and _asks_for_cheapest(sides[p.side], p.cross_sections.start)]
@@ -219,7 +222,7 @@ def _cost(panels: Sequence[Panel], rates: Mapping[str, float]) -> float:
 def _keep_better_remedies(
     standard: list[Panel], cheapest: list[Panel], rates: Mapping[str, float]
 ) -> list[Panel]:
-    """Keep the standard panels between shared joints where they rank better, since the new joints were chosen without slips."""
+    """Return `cheapest`, but between joints that both walls share, use the standard panels if a remedy was tried and they win by `_rank`."""
     shared = sorted(
         set.intersection(*({p.cross_sections.start for p in wall} for wall in (standard, cheapest)))
     )
@@ -236,7 +239,10 @@ def _keep_better_remedies(
 def _better_wall(
     side: Side, standard: list[Panel], cheapest: list[Panel], stabilise: _Stabilise, rates: Mapping[str, float]
 ) -> list[Panel]:
-    """Return the better of the two walls. The penalty for changes of type must never make a wall cost more than the standard one."""
+    """Return the standard wall or the one chosen again: whichever leaves less unbuilt, or else costs less.
+
+    If the standard wall has a footed type with missing rates, its cost is too low to compare, so the other is returned.
+    """
     for panel in standard:
         stretch = side.stretch_at(panel.cross_sections.start)
         unpriced = unpriced_types(stretch.settings, stretch.conditions, rates)

@@ -1,4 +1,4 @@
-"""What a search for slips found, turned into the Plan's records, checks and notes."""
+"""The results of a search for slips, turned into the Plan's records, checks and notes."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -41,7 +41,7 @@ def reported_factor(factor: Values) -> float:
 def place_circles(
     slips: Array, natural: Array, origin: SectionOrigin, conditions: Conditions
 ) -> Mapping[str, SlipCircle]:
-    """Return one cross-section's critical circles in offsets and levels. `slips` is (cases, the fields of Slips)."""
+    """Return one cross-section's critical circle for each load case, in offsets and levels. `slips` is (cases, the fields of Slips)."""
     circles = [
         SlipCircle(
             factor=reported_factor(slip.factor),
@@ -61,7 +61,7 @@ def place_circles(
 def record_slopes(
     slips: Array, natural: Array, limits: Array, origins: Iterable[SectionOrigin], conditions: Conditions
 ) -> Iterator[SlopeCheck]:
-    """Yield the check of each cross-section, as yet without its supports or its back-calculated cohesion."""
+    """Yield the SlopeCheck of each cross-section. The caller adds any nails or anchors, and the cohesion that the natural slope needs."""
     grades = grade_slips(slips[..., 0].round(3), natural, limits).tolist()
     for own_slips, own_natural, origin, grade in zip(slips, natural, origins, grades):
         circles = place_circles(own_slips, own_natural, origin, conditions)
@@ -108,7 +108,7 @@ def governing_check(factors: Mapping[str, float], conditions: Conditions) -> Che
 
 
 def list_findings(is_chosen: Array, reasons: Mapping[str, Array]) -> Array:
-    """Return what became of each candidate, in words. For one that is not chosen, that is the first reason that applies."""
+    """Return, for each candidate, "chosen", or else the first of `reasons` that applies to it, or else "it costs more"."""
     findings: dict[str, Values] = {"chosen": is_chosen, **reasons, "it costs more": np.True_}
     return np.array(list(findings), dtype=object)[np.argmax(np.broadcast_arrays(*findings.values()), axis=0)]
 

@@ -30,7 +30,7 @@ WHY_CHOSEN = {
 
 
 def is_worse(factors: Values, natural: Values, limits: Values) -> Values:
-    """Return where a slip is less safe than required, and than the natural slope. That is false while `natural` is NaN."""
+    """Return where a slip is less safe than required, and less safe than the natural slope. It is false where `natural` is NaN."""
     return (factors < limits) & (factors < natural)
 
 
@@ -47,7 +47,10 @@ def in_any_case(flags: Array) -> Array:
 
 
 def passes(static: Array, is_searched: Array, grades: Array) -> Array:
-    """Return which candidates may be built, as far as is known. The arguments are the arrays of `trials.Trials`."""
+    """Return which candidates may be built, on the slips tried so far. The arguments are the arrays of `trials.Trials`.
+
+    None may be WORSE. Each needs a static factor of safety of 1.0, or within 2% of the safest that is fully searched at its place.
+    """
     # A WORSE candidate still counts as the best. Otherwise a far larger cut could win only because its longer search
     # finds a less stable natural slope.
     best = np.where(is_searched, static, 0).max(axis=tuple(range(1, static.ndim)), keepdims=True)
@@ -63,12 +66,12 @@ def why_rejected(grades: Array, may_be_built: Array) -> dict[str, Array]:
 
 
 def with_the_best(is_picked: Array, static: Array) -> Array:
-    """Return the picks, and also the safest candidate wherever a pick is below 1.0, since `passes` compares the two."""
+    """Return flags for the picked candidates, and for the safest one wherever a pick's static factor of safety is below 1.0."""
     best = one_at_each_place(static.reshape(len(static), -1).argmax(axis=1), static.shape)
     return is_picked | (best & (is_picked & (static < 1)).any(axis=tuple(range(1, static.ndim)), keepdims=True))
 
 
 def worst_section(factors: Array, natural: Array, limits: Array) -> Array:
-    """Return each place's cross-section with the worst grade, and then the lowest margin. Arrays are (places, sections, cases)."""
+    """Return each place's section with the worst grade, and then the lowest ratio of factor to limit. Inputs are (places, sections, cases)."""
     margin = np.minimum((factors / limits).min(axis=-1), 9)
     return np.asarray((10 * grade_slips(factors, natural, limits) - margin).argmax(axis=-1))

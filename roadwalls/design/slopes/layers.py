@@ -39,20 +39,20 @@ class SlipCells(NamedTuple):
         return self.ground.surface_m
 
     def as_slopes(self, ground: GroundSection, **options: Values) -> Slopes:
-        """Return a finished shape of this ground, ready for Bishop's method."""
+        """Return `ground`, which is given at these same cells, in the form that Bishop's method takes."""
         return Slopes(
             self.first_m, self.cell_m, ground.materials, ground.tops_m, water_m=ground.water_m, **options
         )
 
     def cut_to(self, surface_m: Array) -> Slopes:
-        """Return the natural ground alone, up to this surface."""
+        """Return the natural ground with everything above `surface_m` removed, in the form that Bishop's method takes."""
         return self.as_slopes(self.ground.cut_to(surface_m), least_depth_m=self.min_depth_m)
 
 
 def natural_ground(
     x_m: Array, natural_m: Array, top_m: Values, datum_m: Array, conditions: Conditions
 ) -> GroundSection:
-    """Return the layers and water under these levels. `top_m` is the wall's top, and `datum_m` the true level of z = 0."""
+    """Return the layers and the water table under the natural surface. `top_m` is the wall's top, and `datum_m` the true level of z = 0."""
     profile, natural_m = conditions.profile, np.nan_to_num(natural_m)
     water_m = profile.water.levels_m(natural_m, top_m, datum_m) if profile.water else None
     return profile.section(x_m, natural_m, water_m)
@@ -65,7 +65,7 @@ def lay_cells(first_m: Array, last_m: Array) -> tuple[Array, Array]:
 
 
 def backfill_to_top(x_m: Array, finished_m: Array, back_top: Array, heel_x_m: Array) -> Array:
-    """Return the surface with backfill level with a wall's top, as far back as the finished ground stays below that."""
+    """Return the surface, filled up to a wall's top. The fill ends where the finished ground reaches that level, or 6 m behind the heel."""
     back_x_m, back_z_m = back_top.T[..., None]
     behind = x_m >= back_x_m
     low_ground = np.logical_and.accumulate(~behind | (finished_m < back_z_m), axis=1)
@@ -117,13 +117,13 @@ def foundation_depth_m(hill: SlipCells, walls: WallSection) -> Array:
 def drill_holes(
     head_x_m: Array, head_z_m: Array, dip_deg: float, max_length_m: float
 ) -> tuple[Array, Array, Array]:
-    """Return even steps along a nail's hole, and the x and z at each as (sections, rows, steps)."""
+    """Return equally spaced distances along a nail's hole, and the x and the z at each, as (sections, rows, distances)."""
     along_m = steps(0, max_length_m + ALONG_NAIL_STEP_M, ALONG_NAIL_STEP_M)
     in_m, down_m = along_dip_m(along_m, dip_deg)
     return along_m, head_x_m[..., None] + in_m, head_z_m[..., None] - down_m
 
 
 def ground_over_m(x_m: Array, natural_m: Callable[[Array], Array], first_m: float, step_m: float) -> Array:
-    """Return the natural level over each point of some holes, from levels that are read every `step_m` from `first_m`."""
+    """Return the natural ground level at each `x_m` of some nail holes, interpolated between levels read every `step_m` from `first_m`."""
     levels_m = natural_m(steps(first_m, x_m.max() + 1, step_m))
     return along_rows(levels_m, (x_m.reshape(len(x_m), -1) - first_m) / step_m).reshape(x_m.shape)

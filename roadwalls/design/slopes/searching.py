@@ -29,7 +29,7 @@ class Family(NamedTuple):
 
 
 class Slips(NamedTuple):
-    """The fields of a critical slip. A table of slips has these on its last axis, so `table[..., 0]` is its factors."""
+    """The fields of a critical slip. A table of slips has these on its last axis, so `table[..., 0]` is its factors of safety."""
 
     factor: Values
     exit_m: Values
@@ -48,7 +48,7 @@ class Slips(NamedTuple):
 def slip_families(
     slopes: Slopes, limits: SearchLimits, conditions: Conditions, below_m: Values = 0.0
 ) -> list[Family]:
-    """Return the whole circles, and the slips along the top of each stronger layer that lies deeper than `below_m`."""
+    """Return the family of whole circles, and a family along the top of each stronger layer that lies deeper than `below_m`."""
     profile, families = conditions.profile, [Family(slopes, limits)]
     for layer in profile.slip_plane_layers:
         if np.any(can_slide := layer.depth_m > below_m):
@@ -61,7 +61,10 @@ def slip_families(
 
 
 def critical_slips(families: Sequence[Family], cases: Cases) -> tuple[Array, Array]:
-    """Return a table of slips by section and case, and every family's critical circles as shares (sections, circles, 3)."""
+    """Return the critical slips (sections, cases, the fields of Slips), and every family's critical circles (sections, circles, 3).
+
+    Each of those circles is given as `shares`: its exit, entry and depth, each from 0 to 1 within the limits of the search.
+    """
     found = [slip_search.critical_circles(slopes, limits, cases) for slopes, limits, _ in families]
     by_family = np.array([[(each.value, *each.circles[1:]) for each in by_case] for by_case in found])
     table = by_family.transpose(2, 0, 3, 1)  # (fields, families, sections, cases)
@@ -74,14 +77,14 @@ def critical_slips(families: Sequence[Family], cases: Cases) -> tuple[Array, Arr
 
 
 def lowest_factors_among(families: Sequence[Family], cases: Cases, shares: Array) -> Array:
-    """Return the lowest factors of safety of a few circles, as (sections, cases). The true ones can only be lower."""
+    """Return the lowest factor of safety of the circles in `shares`, as (sections, cases). It is an upper bound on the true one."""
     return np.min(
         [slip_search.lowest_among(each.slopes, each.limits, cases, shares) for each in families], axis=0
     )
 
 
 def cohesion_to_stand_kpa(families: Sequence[Family]) -> list[float]:
-    """Return the cohesion at which each section has a static factor of safety of 1.0."""
+    """Return the cohesion that the top soil of each section needs for a factor of safety of 1.0, with no traffic or earthquake."""
     by_family = [slip_search.holding_cohesion_kpa(slopes, limits) for slopes, limits, _ in families]
     return np.max(by_family, axis=0).round(1).tolist()
 

@@ -28,7 +28,7 @@ def deepening_steps_m(max_m: float) -> list[float]:
 
 
 class Trials(ABC):
-    """What is known so far of every candidate at some places. Arrays are (places, candidates); candidates may have two axes."""
+    """What is known so far of every candidate at some spans or panels. Arrays are (places, candidates); candidates may have two axes."""
 
     factors: Array  # (..., sections, cases): the lowest factor of safety found so far, or infinity
     natural_factors: Array  # (..., sections, cases): those of the natural slope, or NaN until it is searched
@@ -65,7 +65,7 @@ class Trials(ABC):
         return FrozenMap(zip(self.conditions.code.case_names, map(reported_factor, factors)))
 
     def describe_safest(self, place: int, subject: str) -> str:
-        """Return a sentence, after a space, on how far a place's safest candidate falls short. It is empty if there is none."""
+        """Return text that compares a place's safest candidate with its limit. It is empty if that meets the limits, or none can be built."""
         best = (place, *np.unravel_index(self.static[place].argmax(), self.static.shape[1:]))
         check = governing_check(self.by_case(self.factors[best].min(axis=0)), self.conditions)
         if check.ok or not self.static[best]:

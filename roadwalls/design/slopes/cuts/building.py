@@ -45,7 +45,7 @@ class CutCosts(NamedTuple):
 
 
 def price_cuts(trials: CutTrials, chosen: Array) -> CutCosts:
-    """Return the cost of each span, and the allowance for each one that is unsolved."""
+    """Return each span's cost, any allowance, the treatment to draw, and whether there is enough terrain to check it."""
     spans, is_unsolved = np.arange(len(chosen)), chosen == UNSOLVED
     # An unsolved span shows the longest nails that fit, since their face needs the least digging; or else a plain cut.
     has_nails = (trials.nail_m > 0) & (trials.obstacle != Obstacle.NOT_ALLOWED)
@@ -64,9 +64,9 @@ def price_cuts(trials: CutTrials, chosen: Array) -> CutCosts:
 
 
 def _allowances(trials: CutTrials, earthwork_cost: Array) -> Array:
-    """Return the cost of each span's most expensive treatment that fits, less the earthwork that is already measured.
+    """Return the cost of each span's most expensive allowed treatment whose face meets known ground, less the earthwork already measured.
 
-    Where no wall or nails fit, return the whole cost of the most expensive treatment that is allowed.
+    Where no wall or nailed face meets it, or the result is not positive, return the whole cost of the most expensive allowed treatment.
     """
     fits, is_allowed = trials.obstacle < Obstacle.MISSES_THE_GROUND, trials.obstacle < Obstacle.NOT_ALLOWED
     extra = np.where(fits, trials.cost, 0).max(axis=1) - earthwork_cost

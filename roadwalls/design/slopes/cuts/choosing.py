@@ -1,4 +1,4 @@
-"""The choice of the cheapest treatment for each span. One treatment must continue for some length along the cut."""
+"""The choice of the cheapest treatment for each span. A treatment must continue along the cut for at least `cut.hold_m`."""
 
 import math
 from typing import TypeAlias
@@ -90,7 +90,7 @@ class _TreatmentCandidates(Candidates):
 def lowest_penalty_path(penalties: list[list[float]], lengths_m: list[float], min_length_m: float) -> Array:
     """Return each span's option, or UNSOLVED, for the lowest total of `penalties` (spans, options), by dynamic programming.
 
-    An option continues for `min_length_m`. It may be shorter only if it has no neighbour at either end.
+    An option must continue for `min_length_m`. It may be shorter only if each of its ends is at an unsolved span or an end of the cut.
     """
     gap = (UNSOLVED, min_length_m, True)
     states: _States = {gap: (0.0, None)}
@@ -119,7 +119,7 @@ def lowest_penalty_path(penalties: list[list[float]], lengths_m: list[float], mi
 
 
 def _best_states(states: _States, min_length_m: float) -> tuple[_Best, _Best]:
-    """Return the best path that may end here, and the best that may change to another option here."""
+    """Return the lowest penalty, with its path, among the states that may end here; and the same among those that may change option here."""
     may_end: _Best = (math.inf, None)
     may_change = may_end
     for (option, so_far_m, after_a_gap), so_far in states.items():

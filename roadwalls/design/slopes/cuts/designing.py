@@ -1,4 +1,4 @@
-"""The design of every cut on a road: batches are treated by workers, and then joined up and named."""
+"""The design of every cut on a road. Workers choose the treatments, batch by batch. Their spans are then put in order and named."""
 
 import contextlib
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
@@ -104,7 +104,7 @@ def _treat_unbroken_cuts(found: Sequence[CutBatch], number: int) -> list[Treated
 
 
 def _treat_within_steps(cuts: CutBatch, unbroken: Sequence[range]) -> Iterator[list[TreatedSpan]]:
-    """Yield the spans of each unbroken cut. It is treated again if the toes of its breast walls step too far."""
+    """Yield the treated spans of each continuous cut. If a step between breast walls is too high, spans are changed and treated again."""
     corridor, side = cuts.batch.basis.corridor, cuts.batch.side
     by_cut = [[cuts.batch.spans[row] for row in rows] for rows in unbroken]
     whole = iter(_treat_batch(with_spans(cuts, [span for spans in by_cut for span in spans])))
@@ -122,7 +122,7 @@ def _treat_within_steps(cuts: CutBatch, unbroken: Sequence[range]) -> Iterator[l
 
 
 def _step_notes(terrain: Terrain, side: Side, spans: Sequence[CutSpan]) -> dict[int, Note]:
-    """Return a note for each span that is cut much deeper than its neighbour, which leaves a face across the road's line."""
+    """Return notes by span number, where a span is cut over 2 m deeper than its neighbour. That leaves an end face, square to the road."""
     step_m = np.zeros(len(spans))
     for number, (behind, ahead) in enumerate(pairwise(spans)):
         last, first = behind.sections[-1], ahead.sections[0]

@@ -116,7 +116,7 @@ class Faces(NamedTuple):
 
 
 def shape_cuts(cuts: CutBatch, treatments: Sequence[Treatment], length_m: Array) -> tuple[Faces, Array, Array]:
-    """Return the faces as (treatments, spans, cross-sections), the cost of earthwork, and a lower bound on a wall's cost.
+    """Return the faces as (treatments, spans, cross-sections), the cost of earthwork, and a lower bound on a breast wall's cost.
 
     Costs are (treatments, spans). `length_m` is the length of wall line that each cross-section of each span stands for.
     """
@@ -150,7 +150,7 @@ def _sample_ground(cuts: CutBatch) -> NaturalHalves:
 def _wall_footprint(
     cuts: CutBatch, natural: NaturalHalves, treatment: Treatment
 ) -> tuple[WallFootprint, Array]:
-    """Return the footprint and the area of a breast wall's starting section. Both are zero for other treatments."""
+    """Return the footprint and the area of a breast wall's section from the table, before any enlarging. Other treatments give zeros."""
     wall_line_m, zeros = natural.wall_line_m, natural.formation_m
     if treatment.kind != "breast":
         return WallFootprint(zeros > 0, wall_line_m, zeros, trench_from_m=zeros, trench_to_m=zeros), zeros[

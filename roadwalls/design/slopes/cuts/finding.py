@@ -48,7 +48,7 @@ class CutBatch(NamedTuple):
 
 
 def measure_cut_depths(basis: DesignBasis, side: Side) -> CutDepths:
-    """Measure the depth of cut at each cross-section, and decide where it is checked for slips."""
+    """Return the depth of cut at each cross-section, where it is checked for slips, and where a shallow cut is made steeper instead."""
     depth_m = basis.terrain.levels_m(*side.wall_xy.T) - side.formation_m
     stretch = side.stretch_index_at(np.arange(len(depth_m)))
     is_checked = depth_m > np.array([each.settings.cut.min_depth_m for each in side.stretches])[stretch]
@@ -68,7 +68,7 @@ def measure_cut_depths(basis: DesignBasis, side: Side) -> CutDepths:
 
 
 def find_cuts(basis: DesignBasis, side: Side, need: Array, depths: CutDepths) -> Iterator[CutBatch]:
-    """Yield the spans of cut on one side, in batches. `need` is by segment."""
+    """Yield the spans of cut on one side, in batches. `need` has the Need of each segment."""
     in_cut, takes_walls = _cut_segments(side, need, depths.is_checked)
     keys = [stretch.cut_key for stretch in side.stretches]
     first_alike: dict[tuple[object, ...], int] = {}
@@ -99,7 +99,7 @@ def span_key(cache: DesignCache, cuts: CutBatch, row: int) -> Hashable:
 
 
 def with_spans(cuts: CutBatch, spans: Sequence[Span]) -> CutBatch:
-    """Return a batch for some of the same cuts, which may have more joints or deeper toes."""
+    """Return a batch of `spans`, which lie within the spans of `cuts`, but may have more joints or deeper toes."""
     batch = replace(cuts.batch, spans=spans)
     within = np.searchsorted(cuts.batch.ends[0], batch.ends[0], "right") - 1
     asks_wall, takes_walls = cuts.asks_breast_wall[within], cuts.takes_walls[within]
@@ -123,7 +123,7 @@ def _cut_segments(side: Side, need: Array, is_checked: Array) -> tuple[Array, Ar
 
 
 def _split_at_gaps(spans: list[Span]) -> Iterator[list[Span]]:
-    """Yield batches that fit in memory. They end at gaps where they can, since a treatment runs on from span to span."""
+    """Yield lists of spans that fit in memory. Each ends between two separate cuts if it can, since neighbours are treated together."""
     start = 0
     for stop in range(1, len(spans)):
         at_gap = spans[stop].first != spans[stop - 1].last
@@ -134,7 +134,7 @@ def _split_at_gaps(spans: list[Span]) -> Iterator[list[Span]]:
 
 
 def _pick_sections(batch: Batch, depths: CutDepths) -> Array:
-    """Return each span's stations and joints that are in cut, and its deepest cross-section if that is clearly deeper."""
+    """Return each span's nodes and ends that are in a checked cut. Add its deepest cross-section if over 0.25 m deeper, or if it has none."""
     picked, known_m = [], np.where(np.isnan(depths.depth_m), -np.inf, depths.depth_m)
     for span in batch.spans:
         own = np.arange(span.first, span.last + 1)

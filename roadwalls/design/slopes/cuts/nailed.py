@@ -23,7 +23,7 @@ class NailGrid(NamedTuple):
 
 
 def price_nails(batch: Batch, strip: Strip, face_m: Array, length_m: float) -> Array:
-    """Return each span's approximate cost. The columns can be laid out only once its neighbours are chosen."""
+    """Return the approximate cost of each span's nails and facing. The exact count of nails depends on which neighbours are nailed too."""
     rules = batch.settings.nails
     rows, columns = np.isfinite(head_heights_m(face_m, rules)).sum(axis=-1), strip.length_m / rules.spacing_m
     count, column_count = (rows * columns).sum(axis=1), ((rows > 0) * columns).sum(axis=1)
@@ -32,7 +32,7 @@ def price_nails(batch: Batch, strip: Strip, face_m: Array, length_m: float) -> A
 
 
 def lay_nails(batch: Batch, face_m: Array, is_nailed: Array) -> NailGrid:
-    """Spread columns of nails evenly along each unbroken face, no further apart than the spacing."""
+    """Return the places of the nails. Columns are equally spaced along each continuous nailed face, no further apart than `spacing_m`."""
     rules, wall_m = batch.settings.nails, batch.side.along_wall_m
     first, last = batch.ends
     starts = ~(is_nailed & np.roll(is_nailed, 1) & (first == np.roll(last, 1)))

@@ -39,7 +39,7 @@ class CheckedSpan(NamedTuple):
 
 
 def record_spans(trials: CutTrials, shown: Array, is_solved: Array, has_ground: Array) -> Iterator[CheckedSpan]:
-    """Yield each span with its `shown` treatment, which has been searched wherever it `has_ground`."""
+    """Yield the checked cross-sections of each span, with the treatment numbered in `shown`. That must be searched wherever `has_ground`."""
     batch, side, each_span = trials.cuts.batch, trials.cuts.batch.side, np.arange(len(shown))
     by_span = trials.factors[each_span, shown], trials.natural_factors[each_span, shown]
     worst = worst_section(*by_span, trials.limits)

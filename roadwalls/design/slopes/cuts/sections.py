@@ -68,7 +68,7 @@ class CutSections:
 
     @cached_property
     def _finished_m(self) -> Array:
-        """The finished level of each cell. In front of the foot of the face it is level."""
+        """The level of the ground after cutting, in each cell. In front of the foot of the face, the ground is horizontal."""
         faces, x_m, natural_m = self._faces, self._hill.x_m, self._hill.natural_m
         face_m = along_rows(np.nan_to_num(faces.levels_m), np.interp(x_m, OUTER_M, np.arange(len(OUTER_M))))
         cut_m = np.where(x_m < faces.crest_m[:, None], np.minimum(face_m, natural_m), natural_m)
@@ -118,7 +118,7 @@ class CutSections:
 
     @cached_property
     def _holes(self) -> tuple[Array, Array, Array]:
-        """By section and row: the height of the head, where its hole enters rock, and how far it stays in known ground."""
+        """The height of each nail's head, and the distances along its hole to rock and to where it leaves known ground, as (sections, rows)."""
         rules, conditions = self._batch.settings.nails, self._batch.conditions
         head_z_m = head_heights_m(self._faces.height_m, rules)
         head_x_m = np.nan_to_num(head_z_m) * rules.face_slope
@@ -130,7 +130,7 @@ class CutSections:
 
     @property
     def nails_come_out_m(self) -> Array:
-        """A nail as long as this comes out of the ground, or passes the end of the terrain."""
+        """For each cross-section, the shortest length at which any nail would come out of the ground, or pass the end of the terrain."""
         return self._holes[2].min(axis=1)
 
     def nail_rows(self, length_m: Array) -> NailRows:
@@ -148,7 +148,7 @@ class CutSections:
 
     @cached_property
     def _unnailed(self) -> list[Family]:
-        """The slips to try, which come out just above the heads. They enter one spacing past the crest: the facing supports less."""
+        """The slips of a nailed face, without nails. The facing supports thin slips, so these enter at least one nail spacing past the crest."""
         rules, crest_m, (head_z_m, _, _) = self._batch.settings.nails, self._faces.crest_m, self._holes
         lowest_row = np.maximum(np.isfinite(head_z_m).sum(axis=1, keepdims=True) - 1, 0)
         rows = np.round(lowest_row * _HEADS_TRIED).astype(np.intp)

@@ -79,7 +79,7 @@ class CutTrials(Trials):
         self._needs_wall_design = np.tile(self.kinds == "breast", (len(self.length_m), 1))
 
     def _find_obstacles(self) -> Array:
-        """Return the obstacles that the shapes of the faces already show."""
+        """Return the Obstacle of each (span, treatment), as far as the settings and the shapes of the faces show it before any search."""
         batch, faces = self.cuts.batch, self.faces
         is_checked = self.cuts.depths.is_checked[batch.cross_sections]
         is_too_high = (faces.height_m - faces.foot_z_m > MAX_UNCHECKED_HEIGHT_M + 0.01) & ~is_checked
@@ -139,7 +139,7 @@ class CutTrials(Trials):
         return self.earthwork_cost + self.support_cost
 
     def terrain_ends(self) -> Array:
-        """Return where the terrain ends within the reach of the slips."""
+        """Return (spans, treatments): true where the terrain ends too soon for the longest slips to be tried."""
         return self._at_any_section(self._terrain_ends)
 
     def built_wall(self, span: int, number: int) -> Panel | None:
@@ -147,7 +147,7 @@ class CutTrials(Trials):
         return wall if wall and wall.founded else None
 
     def slips_at(self, spans: Array, sections: Array, numbers: Array) -> Array:
-        """Return the critical slips that were found, as (cross-sections, cases, the fields of Slips)."""
+        """Return the stored critical slips of the treatments in `numbers`, as (cross-sections, cases, the fields of Slips)."""
         return self._slips[self._row[spans, sections, numbers], numbers]
 
     def faces_at(self, spans: Array, at: Array, numbers: Array) -> Faces:
@@ -166,7 +166,7 @@ class CutTrials(Trials):
         return [*sections.open_face(), *(sections.beneath_walls(built) if len(built) == len(spans) else ())]
 
     def filter_with_few_slips(self, wanted: Array) -> None:
-        """Lower the factors to those of a few slips. This also finds missing terrain, and nails that come out."""
+        """Try a few slips on the wanted treatments, and store their factors of safety. Also mark missing terrain, and nails that come out."""
         waiting = self._rows_of(wanted, self._face_number) & ~self._is_filtered
         for cells, (*flags, come_out_m, factors) in self._run(self._filter, waiting, self.kinds == "nailed"):
             self._terrain_ends[cells], self._lacks_ground[cells] = flags
@@ -187,7 +187,7 @@ class CutTrials(Trials):
         return sections.terrain_ends, sections.lacks_ground, come_out_m, factors
 
     def search_natural_slope(self, wanted: Array) -> None:
-        """Find the factors of the natural slope. `wanted` may be by section."""
+        """Search the natural slope, and store its factors of safety. `wanted` is (spans, treatments), or (spans, treatments, sections)."""
         waiting = self._rows_of(wanted, self._face_number) & np.isnan(self._natural_factors[..., 0])
         for cells, (factors,) in self._run(self._search_natural, waiting, np.zeros(len(self.kinds))):
             self._natural_factors[cells] = factors
@@ -233,21 +233,21 @@ class CutTrials(Trials):
         return np.stack([lowest_factors_among(families, self.cases, shares) for families in nailed], axis=1)
 
     def _lower_factors(self, cells: _Cells, factors: Array) -> None:
-        """Keep any lower factors, unless searched in full. `factors` is (rows, the treatments with that face, cases)."""
+        """Store `factors` (rows, treatments with the same face, cases) where they are below the stored ones and no full search has been made."""
         place, numbers = np.nonzero(self.shape_of[cells[1], None] == self.shape_of)
         rows, factors = cells[0][place], factors.reshape(-1, len(self.limits))
         is_open = ~self._is_searched[rows, numbers]
         np.minimum.at(self._factors, (rows[is_open], numbers[is_open]), factors[is_open])
 
     def _rows_of(self, wanted: Array, stored_under: Array) -> Array:
-        """Rearrange flags by span, and perhaps by section, as (rows, treatments)."""
+        """Return the flags `wanted` (spans, treatments, and perhaps sections) as (rows, treatments), in the columns that `stored_under` gives."""
         spans, numbers, sections = np.nonzero(np.broadcast_to(np.atleast_3d(wanted), self.factors.shape[:3]))
         by_row = np.zeros_like(self._is_searched)
         by_row[self._row[spans, sections, numbers], stored_under[numbers]] = True
         return by_row
 
     def _run(self, step: _Step, waiting: Array, groups: Array) -> Iterator[tuple[_Cells, list[Array]]]:
-        """Run a step on one group of treatments at a time, through the cache. Yield the cells and its results."""
+        """Run `step` wherever `waiting`, for one group of treatments at a time, using the cache. Yield (rows, treatments) and the results."""
 
         def work(cells: Sequence[list[int]]) -> Iterator[tuple[Any, ...]]:
             for part in batches(len(cells), SECTIONS_AT_ONCE):
@@ -270,7 +270,7 @@ class CutTrials(Trials):
 
 
 def _design_walls(cuts: CutBatch, treatment: Treatment, spans: Sequence[int]) -> list[Panel]:
-    """Return the breast wall of each of these spans, designed as if the project had set this treatment's figures."""
+    """Return the breast wall of each of these spans, designed with this treatment's rise, face slope and extra depth of foundation."""
     batch, settings, water = cuts.batch, cuts.stretch.settings, {}
     if (depth_m := settings.ground.water_depth_m) is not None:
         # The water table stays where it is as the wall's top rises.

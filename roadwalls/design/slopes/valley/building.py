@@ -1,4 +1,4 @@
-"""Panels once the slope beneath them is checked: flagged, given their remedy, or left unsolved."""
+"""Panels once the slope beneath them is checked: kept as designed with the results added, given a remedy, or left unsolved."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -38,7 +38,7 @@ _TOO_STEEP = (
 
 
 def flag_panels(trials: RemedyTrials, panels: Sequence[int]) -> list[Panel]:
-    """Return these panels as they were designed, with what their search found."""
+    """Return the numbered panels as first designed, with the checks and notes from their search for slips added."""
     shown = [(panel, 0, 0) for panel in panels]
     slopes = record_valley_slopes(trials, shown, designed=False) if shown else ()
     return [_with_slope(trials, each, trials.walls[each[0]][0], valley) for each, valley in zip(shown, slopes)]
@@ -121,7 +121,7 @@ class RemedyBuilder:
         return title[0].upper() + title[1:]
 
     def _attempts(self, panel: int, findings: Array) -> Iterator[Attempt]:
-        """Yield each remedy that can be built and was searched at any section, from the cheapest up."""
+        """Yield each remedy that fits and was searched at one section or more, from the cheapest up, with the reason it was or was not chosen."""
         trials = self._trials
         searched = dict.fromkeys((panel, cell[1], cell[2]) for cell in trials.slips if cell[0] == panel)
         for remedy in sorted(searched, key=lambda remedy: trials.cost[remedy]):

@@ -52,7 +52,7 @@ def deeper_walls(basis: DesignBasis, panels: Sequence[Panel], max_m: float) -> l
 def other_sections(
     basis: DesignBasis, panels: Sequence[Panel], to_beat: Sequence[float], max_m: float
 ) -> list[list[CandidateWall]]:
-    """Return each panel's other allowed sections, at each depth at which they cost less than `to_beat`."""
+    """Return, for each panel, walls of the sections from `_promising_sections`, at each depth at which they cost less than `to_beat`."""
     found: dict[str, list[CandidateWall]] = {panel.panel: [] for panel in panels}
     ceilings = dict(zip(found, to_beat))
     for batch, firsts in batch_panels(basis, panels):
@@ -67,7 +67,7 @@ def other_sections(
 
 
 def _promising_sections(batch: Batch) -> Iterator[tuple[Catalogue, Array]]:
-    """Yield each section with the rows at which, before any remedy, it is among the cheapest few or the cheapest of its type."""
+    """Yield each catalogue, and the batch's rows where its wall, with no remedy, is among the four cheapest or is the cheapest of its type."""
     allowed = list(candidate_sections(batch))
     if not allowed:
         return
@@ -92,7 +92,7 @@ def _found_deeper(
     ceiling: Array | float,
     reason: str = "",
 ) -> Iterator[tuple[int, Panel]]:
-    """Yield rows with ever taller walls that cost less than `ceiling`, starting above `heights_m` or at the lowest that fits."""
+    """Yield (row, panel) for each wall under `ceiling` in cost, up to `max_m` taller than `heights_m` (if None, from the lowest that fits)."""
     strip, all_heights_m = batch.sample_strip_for([sections]), sections.dims["height_m"]
     extras_m = deepening_steps_m(max_m) if max_m else []
     if heights_m is None:

@@ -46,8 +46,8 @@ def stabilise_slopes(
 ) -> list[Panel]:
     """Return the panels in order, with the slope beneath each wall checked and, where the project asks, stabilised.
 
-    With `any_section`, a zone that asks for the cheapest may change the section as part of the remedy. Among remedies
-    of the same grade, one that keeps to the rules for steps at these `joints` comes first.
+    Where no remedy passes, an embedded wall is tried, and then the panel is unsolved. With `any_section`, a zone that asks for
+    the cheapest walls may change the section too. Within one Grade, a remedy with allowed steps at these `joints` is preferred.
     """
     neighbours: dict[str, list[tuple[float, StepRule]]] = {}
     for behind, ahead, rule in joints:
@@ -83,7 +83,7 @@ def stabilise_and_fix_steps(
     any_section: bool = False,
     are_stabilised: bool = False,
 ) -> list[Panel]:
-    """Stabilise the slopes and fix the steps between toes in turn, since each can undo the other. With no road, only fix steps."""
+    """Return the panels after stabilising slopes and fixing steps in turn, since each can undo the other. If `road` is None, only fix steps."""
     if road is None:
         return choose_founding_levels(basis, panels, redo_type_sections=False, keep_types=any_section).panels
     if not are_stabilised:
@@ -116,7 +116,7 @@ class _Stabiliser:
     ]  # by panel: their toe levels, and the steps allowed
 
     def stabilise(self, panels: Sequence[Panel]) -> dict[str, Panel]:
-        """Return these panels by name, through the cache. The walls must be all on footings, or all embedded."""
+        """Return these panels by name, with their slopes checked and any remedy added. They must be all on footings, or all embedded."""
         found = self.basis.design_once(panels, self._check_and_remedy, self._key)
         return {each.panel: each for each in map(named_as, panels, found)}
 

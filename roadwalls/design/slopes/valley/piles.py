@@ -53,7 +53,7 @@ def pile_unsolved(basis: DesignBasis, unsolved: Sequence[Panel]) -> list[Panel]:
 
 
 def _resize(panel: Panel, site: PileSite, min_length_m: float, slips: Sequence[Slip] = ()) -> Panel | None:
-    """Size the wall again, with the same type and as many rows of anchors."""
+    """Return the embedded wall sized again, at least `min_length_m` long, with the same type and rows of anchors; or None if none passes."""
     design = wall_of(panel).design
     brief = Brief((int(design.dims["anchor_rows"]),), min_length_m, slips)
     priced = site.cheapest(EMBEDDED_TYPES[design.kind.name], brief)
@@ -61,7 +61,7 @@ def _resize(panel: Panel, site: PileSite, min_length_m: float, slips: Sequence[S
 
 
 def _critical_slips(trials: RemedyTrials, number: int) -> Iterator[Slip]:
-    """Yield the slip of each load case at each section, measured from the top of the wall there."""
+    """Yield the critical slip of each load case at each checked section, with x from the wall's toe and z from its top."""
     wall, rock_depth_m = wall_of(trials.walls[number][0]), trials.conditions.profile.rock_depth_m
     for section, own in enumerate(trials.checked_at[number, 0]):
         for slip in map(Slips._make, trials.slips[number, 0, 0, section].tolist()):
@@ -99,7 +99,7 @@ def _bond_beyond_slips(
 
 
 def anchor_beyond_slips(basis: DesignBasis, ground: WallGround, panels: Sequence[Panel]) -> list[Panel]:
-    """Return these embedded walls, in any order, with their anchors lengthened past their critical slips."""
+    """Return these embedded walls, in any order, with anchors bonded beyond their critical slips, or with a note where that is not possible."""
     own, sites = zip(*_sites(basis, panels))
     return _bond_beyond_slips(basis, ground, own, sites)
 

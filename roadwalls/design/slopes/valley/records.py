@@ -18,7 +18,7 @@ from roadwalls.results.valley import WIDER_REACH_M, CheckedSection, ValleySlope
 def record_valley_slopes(
     trials: RemedyTrials, shown: Sequence[Remedy], designed: bool
 ) -> Iterator[ValleySlope]:
-    """Yield the slope under each of these searched remedies. `designed` is false where slopes are only flagged."""
+    """Yield the record of the slope under each remedy in `shown`, which must be searched. `designed` is false if slopes are only checked."""
     panels, walls, layouts = np.array(shown).T
     factors = trials.factors[panels, walls, layouts]
     wanted = np.zeros(trials.natural_factors.shape[:-1], dtype=bool)
@@ -86,7 +86,7 @@ def _slice_forces(trials: RemedyTrials, cells: Array) -> dict[int, Mapping[str, 
 
 
 def _search_wider(trials: RemedyTrials, cells: Array) -> Iterator[tuple[int, Mapping[str, SlipCircle]]]:
-    """Yield each panel with the circles of a longer search. The natural slope is searched only where they are below a limit."""
+    """Yield each panel's number, and its critical circles within WIDER_REACH_M. The natural slope is searched only where one is below a limit."""
     if not len(cells):
         return
     sections = trials.sections(cells, WIDER_REACH_M)

@@ -63,7 +63,7 @@ class _Holes(NamedTuple):
 
 
 def sections_to_check(ground: WallGround, panels: Sequence[Panel]) -> list[list[int]]:
-    """Return where each panel is checked: where it is highest, its ends, and where it stands highest over the ground in front."""
+    """Return the cross-sections to check, counted from each panel's start: its highest, its ends, and its highest above the ground in front."""
     walls, sides = [wall_of(panel) for panel in panels], ground.road.corridor.sides
     outward = [
         sides[panel.side].outward[panel.cross_sections] * -(wall.inward * sides[panel.side].sign)
@@ -147,7 +147,7 @@ class WallSections:
         return slip_families(built, self._limits, hill.conditions, foundation_depth_m(hill, self._shapes))
 
     def built(self, ties: NailRows | None, picked: Array | None = None) -> list[Family]:
-        """Return the slips with the walls and any ties in place. `picked` is the section for each of the ties' rows, if given."""
+        """Return the families of slips with the walls and any ties in place. If given, `picked` says which section each set of ties is in."""
         families = self._unnailed
         if picked is not None:
             families = [family.take(picked) for family in families]
@@ -284,7 +284,7 @@ def _search_limits(hill: SlipCells, sections: WallSection, missing: Array) -> tu
 
 
 def _undersides(sections: WallSection) -> Array:
-    """Return the points that a slip must pass beneath: the toe, the heel, and the corners of any key."""
+    """Return the points that a slip must pass beneath: the toe, the heel, and the corners of any shear key."""
     heel_x_m, heel_z_m = sections.heel.T[..., None]
     x_m, z_m = np.moveaxis(sections.outline, -1, 0)
     below_base = z_m < x_m * (heel_z_m / heel_x_m) - 1e-6

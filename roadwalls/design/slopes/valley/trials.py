@@ -51,7 +51,7 @@ def list_nail_layouts(rules: Nails) -> NailLayouts:
 
 
 class RemedyTrials(Trials):
-    """The places are panels, and the candidates are (walls, layouts). `cells` are rows of (panel, wall, layout, section)."""
+    """The places are panels, and the candidates are (walls, layouts). Here `cells` are indices, as rows of (panel, wall, layout, section)."""
 
     def __init__(
         self, basis: DesignBasis, ground: WallGround, walls: Sequence[Sequence[Panel]], layouts: NailLayouts
@@ -108,13 +108,13 @@ class RemedyTrials(Trials):
         self.is_filtered |= wanted
 
     def search_natural_slope(self, wanted: Array) -> None:
-        """Find the factors of the natural slope at these (panels, walls, 1, sections)."""
+        """Search the natural slope, and store its factors of safety. `wanted` is (panels, walls, 1, sections)."""
         for cells, sections in self._in_batches(np.argwhere(wanted & np.isnan(self.natural_factors[..., 0]))):
             slips, _ = critical_slips(sections.natural_slope(), self.cases)
             self.natural_factors[tuple(cells.T)] = slips[..., 0].round(3)
 
     def search_in_full(self, wanted: Array) -> None:
-        """Find the critical slips of these remedies, and also try them on the same walls' other layouts."""
+        """Search the sections from `_next_sections` for these remedies' critical slips. Try those slips on the walls' other layouts too."""
         waiting = [(*each, at) for each in self._list_wanted(wanted) for at in self._next_sections(*each)]
         for cells, sections in self._in_batches(waiting):
             panel, wall, layout, _ = cells.T
@@ -135,7 +135,7 @@ class RemedyTrials(Trials):
             self._first_circles.update(zip(map(tuple, cells[is_first][:, [0, 3]].tolist()), shares[is_first]))
 
     def _try_every_layout(self, cells: Array, sections: WallSections, shares: Array) -> None:
-        """Rule out the layouts that do not fit. Lower the factors of the others to those of these circles."""
+        """Rule out the layouts whose nails do not fit. Try the circles in `shares` on the others, and store any lower factors of safety."""
         panel, wall, _, section = cells.T
         if self.layouts.rows.any():
             row, layout = np.nonzero(~sections.nails_fit(*self.layouts))
@@ -149,7 +149,7 @@ class RemedyTrials(Trials):
             np.minimum.at(self.factors, tuple(others[is_open].T), factors)
 
     def _next_sections(self, panel: int, wall: int, layout: int) -> list[int]:
-        """Return the sections to search now. A remedy's likely worst comes first, alone, since most remedies fail there."""
+        """Return the sections to search now, and mark the remedy as searched if they are its last. Its likely worst section goes first, alone."""
         count = len(self.checked_at[panel, wall])
         waiting = [section for section in range(count) if (panel, wall, layout, section) not in self.slips]
         if (wall or layout) and len(waiting) > 1 and (first := self._likely_worst(panel, wall)) in waiting:
@@ -162,7 +162,7 @@ class RemedyTrials(Trials):
         return int((self.factors[panel, 0, 0] / self.limits).min(axis=-1).argmin())
 
     def _likely_worst(self, panel: int, wall: int) -> int:
-        """Return this wall's section at the place that is worst as first designed, or else its highest section."""
+        """Return this wall's section at the place where the wall as first designed is least safe. If it has none there, return its highest."""
         worst, own = self.checked_at[panel, 0][self._first_worst(panel)], self.checked_at[panel, wall]
         return own.index(worst) if worst in own else 0
 
