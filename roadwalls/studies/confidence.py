@@ -1,4 +1,4 @@
-"""How far the estimate can be trusted: the road is planned again with random errors in the terrain, and with other soil figures."""
+"""How far the estimate can be trusted: the road is planned again with random terrain errors, and with other φ, bearing pressure and kh."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -63,7 +63,7 @@ def with_error(site: Site, settings: Settings, errors: Sequence[TerrainError], s
 
 
 def _tally(panels: Sequence[Panel], kilometres: range, stretches: range) -> tuple[Array, Array]:
-    """Returns the totals of MEASURES for each kilometre, and the cost of each stretch."""
+    """Returns the totals of MEASURES for each kilometre, and the cost of the panels in each 200 m length of road."""
     by_km = np.zeros((len(kilometres), len(MEASURES)))
     by_stretch = np.zeros(len(stretches))
     for panel in panels:
@@ -77,7 +77,7 @@ def _tally(panels: Sequence[Panel], kilometres: range, stretches: range) -> tupl
 
 
 def _spreads(planned: Array, replanned: Array) -> Mapping[str, Spread]:
-    """Returns P10, P50 and P90 of each measure. Each is found from the plan's value minus each replan's change.
+    """Returns the 10th, 50th and 90th percentiles of each of MEASURES, taken over (plan - (replan - plan)), but not below zero.
 
     Survey error adds wall on average, and the plan already has its own survey's error. A replan differs from the plan as the
     plan differs from the true ground, so the replans' own percentiles would count that error twice.
@@ -100,7 +100,7 @@ def _bins(corridor: Corridor, size_m: float) -> range:
 
 
 def _rank_stretches(costs: Array, stretches: range, corridor: Corridor) -> Iterator[UncertainStretch]:
-    """Yields the stretches whose cost varies most between replans. `costs` is (replans, stretches)."""
+    """Yields up to five 200 m lengths of road whose cost varies most between replans. `costs` is (replans, those lengths)."""
     variance = costs.var(axis=0).round(2)
     p10, p90 = np.percentile(costs, (10, 90), axis=0)
     ends_m = _STRETCH_M * np.arange(stretches.start, stretches.stop + 1)
@@ -116,7 +116,7 @@ def _rank_stretches(costs: Array, stretches: range, corridor: Corridor) -> Itera
 
 
 def add_confidence(site: Site, plan: Plan, progress: Progress) -> Plan:
-    """Returns the plan with the range of its estimate added, if the project asks for that."""
+    """Returns the plan with the range of its estimate, the places to survey first and the sensitivity study, if the project asks for them."""
     settings, corridor, rules = plan.project, plan.corridor, plan.project.confidence
     if not rules.enabled:
         return plan
@@ -169,7 +169,7 @@ _VARIATIONS: dict[str, Callable[[Conditions], _Tables]] = {
 def study_sensitivity(
     basis: DesignBasis, settings: Settings, cost: float, progress: Progress
 ) -> Iterator[Sensitivity]:
-    """Yields the cost of the walls with each variation. `cost` is their cost with the project's own figures."""
+    """Yields the cost of the walls with each change in _VARIATIONS. `cost` is their cost with the project's own settings."""
     for number, (title, tables) in enumerate(_VARIATIONS.items()):
         progress("Replanning with other figures", number / len(_VARIATIONS))
         try:

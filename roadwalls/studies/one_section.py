@@ -45,7 +45,7 @@ _Rates = Mapping[str, float] | None
 
 
 class SectionRequest(NamedTuple):
-    """The section to design, given by its height or else by its drop. For a cut, the drop is its depth at the wall line."""
+    """The section to design, by its height or else its drop: from the wall's top to the ground, or the depth of a cut, at the wall line."""
 
     kind: str | None
     height_m: float | None
@@ -121,7 +121,7 @@ def _design_for_cut(settings: Settings, rates: _Rates, cut_m: float, slope_deg: 
 
 
 def _pick_section(settings: Settings, height_m: float, slope_deg: float) -> tuple[Catalogue, int]:
-    """Returns the first allowed type that passes at this height, or else the first that can be built this high."""
+    """Returns the catalogue and entry of the first allowed type that passes at this height, or else of the first that can be this high."""
     conditions = conditions_of(settings)
     kinds = standard_types(settings.walls.types, is_steep=slope_deg >= settings.walls.steep_deg)
     failing = []

@@ -55,7 +55,7 @@ def begin_soil_tests(
 def _rank(
     stretches: Sequence[Sequence[CutSpan]], with_cohesion: Sequence[float], in_rock: Sequence[float]
 ) -> tuple[SoilTest, ...]:
-    """Returns the tests that could save over 1% of their stretch's cost, with the largest saving first."""
+    """Returns up to ten soil tests that could each save over 1% of the cost of their length of cut, with the largest saving first."""
     tests = [
         SoilTest(own[0].side, own[0].from_m, own[-1].to_m, round(_cost(own), 2), rock_cost, cohesion_cost)
         for own, rock_cost, cohesion_cost in zip(stretches, in_rock, with_cohesion)
@@ -69,7 +69,7 @@ def _cost(spans: Sequence[CutSpan]) -> float:
 
 
 def _gather(spans: Sequence[CutSpan]) -> list[list[CutSpan]]:
-    """Groups consecutive spans into stretches that one trial pit can represent."""
+    """Returns consecutive spans in groups of at most 60 m, which is about the length that one trial pit represents."""
     groups: list[list[CutSpan]] = []
     for span in spans:
         if not (groups and span.follows(groups[-1][-1]) and span.to_m - groups[-1][0].from_m <= _STRETCH_M):
@@ -79,7 +79,7 @@ def _gather(spans: Sequence[CutSpan]) -> list[list[CutSpan]]:
 
 
 def _redesign(basis: DesignBasis, places: Sequence[tuple[str, slice]], change: Change) -> list[float]:
-    """Returns the cost of the cuts at each place, with the ground changed. A place is a side and some of its segments."""
+    """Returns the cost and allowances of the cuts at each place, with the ground changed. A place is a side and some of its segments."""
     by_segment: dict[str, Array] = {}
     for name in {name for name, _ in places}:
         side = basis.corridor.sides[name].with_stretches(lambda each: each.with_settings(ground=change(each)))

@@ -49,7 +49,7 @@ class CostModel:
         self.is_forbidden = self._find_forbidden(limits.cut_m[stations])
 
     def _find_forbidden(self, max_cut_m: Array) -> Array:
-        """Returns (stations, shifts, lifts): true where the cut would be too high, or the survey would end."""
+        """Returns (stations, shifts, lifts): true where a move raises a cut above both its limit and its old height, or leaves the survey."""
         no_move = np.s_[:, self._grid.no_move[0], self._grid.no_move[1], None, None]
         height_m = np.maximum(*(table.cut_height_m for table in self._tables))
         lacks_ground = np.logical_or(*(np.isnan(table.earthwork_cost) for table in self._tables))
@@ -57,7 +57,7 @@ class CostModel:
         return too_high | (lacks_ground & ~lacks_ground[no_move])
 
     def per_metre(self, roads: Sequence[VerifiedRoad]) -> Array:
-        """Returns the expected (figures, stations, shifts, lifts), for both sides together. `roads[0]` is the old road."""
+        """Returns each of FIGURES per metre of road, as (figures, stations, shifts, lifts), corrected by `roads`. The first is the old road."""
         planned = np.tile(np.array([self._nearest_moves(road) for road in roads]).T, (2, 1))
         by_road = [road.by_station.reshape(len(FIGURES), -1) for road in roads]
         found = np.stack(by_road, axis=-1).astype(np.float32)
@@ -130,14 +130,14 @@ def _number_zones(sides: Sequence[Side], stations: Array) -> Array:
 
 
 def _cells_of(table: SideTable) -> Array:
-    """Returns the cell of each row and move. A cell is a class of similar work, depth and slope."""
+    """Returns a class number for each row and move. A class (`cell` in this module) has one kind of work, and similar depth and slope."""
     depth_m = np.where(table.work >= LikelyWork.RETAINING, -table.depth_m, table.depth_m)
     depth, slope = (np.round(each).astype(np.intp) for each in (depth_m / _DEPTH_STEP_M, table.slope_deg))
     return np.asarray(np.ravel_multi_index((table.work, depth, slope), _CELLS, mode="clip"))
 
 
 def _smooth(cells: Array, errors: Array, weights: Array) -> Array:
-    """Returns, for each cell, the mean error of the stations in and near it. It falls to zero far from all stations."""
+    """Returns, for each class from `_cells_of`, the weighted mean error of the stations in it and in similar classes. With none, it is zero."""
     count, total = (
         np.bincount(cells.ravel(), each.ravel(), int(np.prod(_CELLS))).reshape(_CELLS)
         for each in (weights, weights * errors)

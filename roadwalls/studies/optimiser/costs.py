@@ -44,7 +44,7 @@ _STATIONS_AT_ONCE = 24
 _SINGLE = np.float32
 # A plain cut in soil that is higher than this seldom has the required factor of safety.
 _STABLE_TO_M = 4.0
-# Slips follow the steepest stretch of hillside that is about this long in plan.
+# Slips follow the steepest part of the hillside that is about this long in plan.
 _SLIP_M = 8.0
 
 
@@ -109,7 +109,7 @@ def tabulate_side(road: PlannedRoad, side: Side, grid: MoveGrid, progress: Progr
 
 
 def _by_bays(table: SideTable) -> SideTable:
-    """Returns the table with each station's needs spread to its neighbours, because a bay is designed for its worse end."""
+    """Returns the table with each station given the greatest need of itself and its two neighbours, since a bay is designed for its worse end."""
     work = maximum_filter1d(table.work, 3, axis=0).astype(np.intp)
     retains = work >= LikelyWork.RETAINING
     wall_cost = table.support_cost * (table.work >= LikelyWork.RETAINING)
@@ -221,7 +221,7 @@ def _shape_with_nails(
 
 
 def _hillside_deg(natural: NaturalHalves, height_m: Array) -> Array:
-    """Returns the steepest slope above a cut, or below a wall, of this height, within the reach of its slips."""
+    """Returns the steepest mean slope over about 8 m of hillside, above a cut or below a wall of this height, within the reach of its slips."""
     ends = np.flatnonzero(OUTER_M >= _SLIP_M)
     starts = np.searchsorted(OUTER_M, OUTER_M[ends] - _SLIP_M)
     ground_m = natural.ground_m[..., WALL_LINE:]

@@ -38,7 +38,10 @@ class MoveLimits(NamedTuple):
 
 
 def limits_of(road: PlannedRoad) -> MoveLimits:
-    """Returns the limits in the settings, relaxed wherever the old road already exceeds them."""
+    """Returns the limits in the settings. Those on curvature, grade and cut height are relaxed where the old road exceeds them.
+
+    No move is allowed at the road's ends, in a fixed zone (by default, one that forbids walls), or where levels or terrain are missing.
+    """
     corridor = road.corridor
     distance_m = corridor.distance_m
 

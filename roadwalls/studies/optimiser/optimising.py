@@ -92,7 +92,7 @@ def move_warnings(before: Plan, after: Plan) -> Iterator[str]:
 
 
 def refusal_warnings(old: RoadSummary, cheapest: RoadSummary) -> Iterator[str]:
-    """Yields the reason why the road is not moved, if a cheaper road was planned and rejected."""
+    """Yields a warning that the road is not moved, if the cheapest planned road saves money but has more of some problem length."""
     rows = zip(SHORTFALL_TITLES, old.shortfalls, cheapest.shortfalls, allowed_shortfalls_m(old.shortfalls))
     grown = [
         f"{title.lower()}: {old_m:,.0f} to {new_m:,.0f} m"
@@ -105,7 +105,7 @@ def refusal_warnings(old: RoadSummary, cheapest: RoadSummary) -> Iterator[str]:
 
 
 def _split(first: int, last: int, size_m: Array, distance_m: Array) -> list[tuple[int, int]]:
-    """Divides a long move into parts for the list, at the places where the move is smallest."""
+    """Returns the first and last cross-section of each part of a move. One over 300 m is divided where it is smallest in its middle half."""
     if distance_m[last] - distance_m[first] <= _LONGEST_MOVE_M:
         return [(first, last)]
     margin = (last - first) // 4
@@ -123,7 +123,7 @@ def _moved_stretches(shift_m: Array, lift_m: Array, distance_m: Array) -> Iterat
 
 
 def _largest_m(moves_m: Array) -> float:
-    """Returns the largest move in the main direction of these moves."""
+    """Returns the most positive of these moves if their sum is positive, or else the most negative."""
     return float(moves_m.max() if moves_m.sum() > 0 else moves_m.min())
 
 

@@ -37,7 +37,7 @@ class PlannedRoad(NamedTuple):
 
     @property
     def running_cost(self) -> Array:
-        """The running total (sides, cross-sections) of walls, earthwork, allowances and unpriced items."""
+        """The running total (sides, cross-sections) of the cost of walls, earthwork and allowances. Unpriced items take illustrative rates."""
         plan = self.plan
         rates = {**ILLUSTRATIVE_RATES, **plan.rates}
         works = [(panel, cost_of(panel.quantities, rates) + panel.allowance) for panel in plan.panels]

@@ -54,7 +54,10 @@ _Find = Callable[[], tuple[Controls, Array]]
 def find_best_road(
     before: PlannedRoad, limits: MoveLimits, progress: Progress
 ) -> tuple[NewRoad | None, RoadSummary | None]:
-    """Returns the best road that is both cheaper and allowed, if there is one, and the cheapest planned road, allowed or not."""
+    """Returns the cheapest moved road that is allowed and saves money, or None; and a summary of the cheapest road planned, allowed or not.
+
+    That summary may be of the old road. Both are None if the limits allow no move, or the road is shorter than 48 m.
+    """
     if not (limits.shift_m.any() or limits.lift_m.any()) or before.plan.length_m < 3 * SPAN_M:
         return None, None
     rounds = _Rounds(before, limits, progress)
@@ -93,7 +96,7 @@ class _Rounds:
         self.best: NewRoad | None = None
 
     def is_allowed(self, road: VerifiedRoad) -> bool:
-        """A road is allowed if no problem length has grown, and no cut is too high."""
+        """Returns whether no cut is too high, and no problem length has grown by more than 0.5% or 0.5 m, whichever is less."""
         return not (self._excess_m(road).any() or len(road.too_high_at_m))
 
     def cheapest_planned(self) -> RoadSummary:
@@ -103,7 +106,7 @@ class _Rounds:
         return road.charged_cost < (1 - _MIN_GAIN) * self._best_so_far.charged_cost
 
     def search_again(self) -> None:
-        """Searches with the corrected cost model, and plans the road that is found."""
+        """Searches for the cheapest move with the corrected cost model, and plans that road in full."""
         self._progress("Searching for the cheapest road", len(self._roads) / (_SEARCHES + 1))
         found: list[Controls] = []
 
@@ -122,7 +125,7 @@ class _Rounds:
         return self._plan(self._combine(keeping=None))
 
     def fix(self, road: VerifiedRoad, share: float, reach_m: float) -> VerifiedRoad:
-        """Uses parts of other planned roads where this one is not allowed. Where that changes nothing, reduces the move."""
+        """Returns a new planned road, with parts of other roads where this one is not allowed. Where that changes nothing, the move is reduced."""
         self._target_m = self._target_m - self._excess_m(road)
         controls = self._combine(keeping=road)
         places_m = road.too_high_at_m
@@ -138,7 +141,7 @@ class _Rounds:
         return np.maximum(road.summary.shortfalls - self._allowed_m, 0)
 
     def _grown_at_m(self, road: VerifiedRoad) -> Array:
-        """Returns the distances along the old road at which an excessive problem length has grown the most."""
+        """Returns the distances along the old road at which a problem length that is over its limit has grown by over half the largest growth."""
         growth = (road.by_point - self._old.by_point)[PROBLEM_LENGTHS][self._excess_m(road) > 0]
         return self._search.at_m[(growth > 0.5 * growth.max(initial=0)).any(axis=0)]
 
@@ -148,9 +151,9 @@ class _Rounds:
         return np.array([1, *self._average_cost * self._penalties, self._average_cost * _MAX_PENALTY])
 
     def _raise_penalties(self, find: _Find, max_penalty: float) -> Controls:
-        """Repeats `find` with higher penalties until no problem length is expected to grow, and returns that move.
+        """Returns the move from `find`, after raising the penalties until no problem length is expected to grow, or they reach `max_penalty`.
 
-        It then goes on, to leave a margin, for as long as that costs only a small part of the saving.
+        It then raises them further, to leave a margin, while that loses less than a tenth of the saving.
         """
         # A problem length changes by whole bays as the stations move.
         margin_m = 0.7 * np.sqrt(_BAY_M * self._allowed_m)
@@ -194,7 +197,7 @@ class _Rounds:
         return self._raise_penalties(combine, _MAX_PENALTY)
 
     def _plan(self, controls: Controls) -> VerifiedRoad:
-        """Plans a move in full, unless that was done before. Corrects the cost model, and keeps the road if it is the best."""
+        """Brings a move within the line's limits and returns its road. A new road is planned in full, corrects the model, and may become `best`."""
         controls = self._search.keep_line_limits(controls, self._verifier.line_violations)
         for road in self._roads:
             if _is_same(controls, road.controls):

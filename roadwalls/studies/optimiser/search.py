@@ -113,7 +113,7 @@ class Search:
         return total + _FORBIDDEN * (broken & ((shift.value_m != 0) | (lift.value_m != 0)))
 
     def _column(self, controls: Array, points: Array) -> SplineValues:
-        """Returns one move at these points as a column, to broadcast against the combinations of the other."""
+        """Returns a shift or a lift at these points as (points, 1), so that it broadcasts against the combinations tried for the other."""
         return SplineValues._make(
             values[:, None].astype(np.float32) for values in self.spline.at(controls, self.at_m[points])
         )
@@ -205,7 +205,7 @@ class Search:
         return Controls(shifts_m[path], lifts_m[path]), sources
 
     def keep_line_limits(self, controls: Controls, measure: Callable[[Controls], LineViolations]) -> Controls:
-        """Returns the move, changed as needed until the finished line is within its limits on curvature and grade.
+        """Returns the move, changed until the finished line is within its limits on curvature and grade. If that fails, returns no move.
 
         That line is measured over several metres, with any kinks, so it can break a limit that the search's points keep.
         """

@@ -1,7 +1,7 @@
 """A smooth move along the road, as a quadratic B-spline, and the cheapest such move by dynamic programming.
 
-Each span of the spline depends on only three control values. They fix its position, direction and curvature, so the
-search can apply the limits on all three exactly, one span at a time.
+Here a span is one piece of the spline, about 16 m long. It depends on only three control values. They fix its position,
+direction and curvature, so the search can apply the limits on all three exactly, one span at a time.
 """
 
 from collections.abc import Callable
@@ -63,7 +63,7 @@ class Spline:
         return self._move(a, b, c, t[:, None].astype(np.float32))
 
     def cheapest(self, options: int, distance_m: Array, cost: Callable[[Array], Array]) -> Array:
-        """Returns the best option for each control. `cost` takes the numbers of points, and returns (points, options³)."""
+        """Returns the option for each control that gives the lowest total cost. `cost` takes indices of points, and returns (points, options³)."""
         starts = np.searchsorted(self.locate(distance_m)[0], np.arange(self.spans + 1))
         best = np.zeros((options, options))
         previous = np.empty((self.spans, options, options), np.int8)

@@ -54,7 +54,7 @@ class Verifier:
         self._before, self._search, self._limits = before, search, limits
 
     def line_violations(self, controls: Controls) -> LineViolations:
-        """Checks the curvature and grade of the line wherever it has moved. This needs no plan."""
+        """Returns where the moved line is too sharp or too steep. Only places near a move are checked, and no plan is needed."""
         moved = self._move(controls)
         corridor = build_corridor(moved.site, moved.settings)
         old_m = moved.on_old_road_m(corridor.distance_m)

@@ -1,4 +1,4 @@
-"""The cost of a metre of wall or nailed face in one zone, tabulated by drop and slope on plane hillsides.
+"""The cost of a metre of wall or nailed face in one zone, on plane hillsides, by slope and by drop (the wall's top above the ground).
 
 A breast wall is borderline where the cut is only a few centimetres too shallow to need one. The search counts its cost,
 so that the road is never moved only to get under the rule. No reported cost includes it.
@@ -64,7 +64,7 @@ def price_walls(stretch: Stretch, rates: Mapping[str, float]) -> WallPrices:
 
 
 def price_breast_walls(stretch: Stretch, rates: Mapping[str, float], cuts_m: Array) -> Array:
-    """Returns the cost per metre of a breast wall's starting section, under a 35° hillside, for each depth of cut."""
+    """Returns the cost per metre of a breast wall from the table, not enlarged, under a 35° hillside, for each depth of cut."""
     rise_m = stretch.settings.breast.rise_m
     height_m = np.full((len(cuts_m), 1), rise_m + 0.6 + _PANEL_ALLOWANCE_M)
     dims = take_rows(BREAST.table_sections(height_m[:, 0], stretch.conditions), np.s_[:, None])
@@ -80,7 +80,7 @@ def price_breast_walls(stretch: Stretch, rates: Mapping[str, float], cuts_m: Arr
 
 
 def price_nailed_face(stretch: Stretch, rates: Mapping[str, float], height_m: Array) -> Array:
-    """Returns the cost per metre of a nailed face, with nails of a usual length for its height."""
+    """Returns the approximate cost per metre of a nailed face. Its nails are 0.8 times its height, within the limits on their length."""
     rules = stretch.settings.nails
     nail_m = np.clip(_NAIL_PER_HEIGHT * height_m, SHORTEST_M, rules.max_length_m)
     nails_per_m2 = (nail_m * rates["nail_m"] + rates["nail_heads"]) / rules.spacing_m**2
@@ -108,7 +108,7 @@ def running_borderline_cost(plan: Plan) -> Array:
 
 
 def _borderline_cost(plan: Plan, side: Side) -> Array:
-    """Returns that cost for each segment of one side."""
+    """Returns the cost of a borderline breast wall on each segment of one side, or zero where there is none."""
     rates = {**ILLUSTRATIVE_RATES, **plan.rates}
     min_m, max_m = side.by_segment([charged_cuts_m(stretch) for stretch in side.stretches]).T
     cut_m = plan.ground[side.name].at_wall_line_m - side.formation_m
