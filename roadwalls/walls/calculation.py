@@ -36,7 +36,7 @@ def figures(values: Iterable[object], decimals: int = 2) -> tuple[str, ...]:
 
 
 def bearing_text(conditions: Conditions) -> str:
-    """How bearing is checked, and the soil's stiffness if it has one."""
+    """Return a phrase that says how bearing is checked, with the soil's stiffness if settlement is computed."""
     ground = conditions.criteria.ground
     parts = []
     if conditions.computes_bearing:
@@ -61,7 +61,7 @@ def shear_strength_text(material: Material | Fill) -> str:
 
 
 def foundation_text(conditions: Conditions) -> str:
-    """The strength, friction and bearing of the ground under a wall's base."""
+    """Return a phrase with the strength, base friction and bearing of the ground under a wall's base."""
     return f"{strength_text(conditions.ground)}, base μ {conditions.ground.base_friction:g}, {bearing_text(conditions)}"
 
 
@@ -88,7 +88,7 @@ def stem_loads_text(conditions: Conditions) -> str:
 
 
 def by_case_text(conditions: Conditions, value: Callable[[LoadCase], float], unit: str = "") -> str:
-    """A figure in each load case of the design code, such as "1.2 m (static), 0.6 m (earthquake)"."""
+    """Return a phrase that gives `value` in each load case, such as "1.2 m (static), 0.6 m (earthquake)"."""
     return ", ".join(f"{value(case):g}{unit} ({case.name})" for case in conditions.code.cases)
 
 
@@ -99,7 +99,7 @@ def traffic_text(conditions: Conditions) -> str:
 def factors_lines(
     load: LoadCombination, conditions: Conditions, retained: Sequence[Material] = ()
 ) -> list[str]:
-    """The combination's partial factors and design values, where it has any. `retained` is given where the fill has layers."""
+    """Return sentences on any partial factors, factored kh and design values in this combination. `retained` is any layers of fill."""
     factors = {name.replace("_", " "): value for name, value in load.factors._asdict().items() if value != 1}
     factors.pop("stem loads", None)  # the table of those loads gives their factors
     named = ", ".join(f"{name} {value:g}" for name, value in factors.items())

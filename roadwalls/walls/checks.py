@@ -1,4 +1,4 @@
-"""Check values against their limits: as arrays while sizing, and as records for one section."""
+"""The values of checks and their limits: as arrays while sizing, and as records for one section."""
 
 import functools
 import math
@@ -76,7 +76,7 @@ class Checks(Sequence[Check]):
 
 @functools.lru_cache(maxsize=256)
 def _shared(columns: tuple[tuple[str, str, float], ...]) -> Sequence[tuple[str, str, float]]:
-    """Equal columns are stored only once."""
+    """Return the cached tuple that equals `columns`, so that sections with the same checks share one copy in memory."""
     return columns
 
 

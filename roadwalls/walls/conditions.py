@@ -67,7 +67,7 @@ class Conditions:
 
     @property
     def ground(self) -> Material:
-        """The ground that a wall's base is checked on."""
+        """The material that a wall's base is checked on: the weakest soil, or the weakest rock if there is no soil."""
         return self.profile.under_a_base
 
     @property
@@ -76,7 +76,7 @@ class Conditions:
 
     @property
     def limits_pressure(self) -> bool:
-        """Whether base pressure is checked. Computed bearing replaces an assumed safe pressure, but not a stated one."""
+        """Whether base pressure is checked against a safe pressure. With IS 6403, it is checked only if the user set one, or a preset."""
         return not self.computes_bearing or any(
             each.bearing_kpa or each.bearing_preset for each in soil_tables(self.criteria.ground)
         )
@@ -107,7 +107,7 @@ class Conditions:
 
     @cached_property
     def weakest_fill(self) -> Fill:
-        """The fill with its lowest design values in any load case, for a size that all the cases share."""
+        """The fill, with the design values of the combination that gives it the lowest φ. It is for sizes that all load cases share."""
         return min((self.fill.design_values(load) for load in self.combinations), key=lambda fill: fill.phi_deg)
 
     def traffic_m(self, case: LoadCase) -> float:
@@ -116,7 +116,7 @@ class Conditions:
 
     @property
     def heel_combinations(self) -> tuple[LoadCombination, ...]:
-        """The combinations for a wall that carries fill. Traffic on that fill may help or harm, so both are tried."""
+        """Every combination, and then each one that has traffic again, with the traffic also over the heel, where it may help or harm."""
         over = (
             load._replace(title=f"{load.title}, traffic over the heel", on_heel=True)
             for load in self.combinations
@@ -126,7 +126,7 @@ class Conditions:
 
     @cached_property
     def loaded_combinations(self) -> tuple[tuple[LoadCombination, ...], ...]:
-        """For each case, the combinations that include its traffic. Slips and embedded walls are checked under these."""
+        """For each load case, its combinations with traffic, or all of them if none has traffic. Slips and embedded walls use these."""
         by_case = ([load for load in self.combinations if load.case == name] for name in self.code.case_names)
         return tuple(tuple(load for load in loads if load.surcharge_kpa) or tuple(loads) for loads in by_case)
 
@@ -141,7 +141,7 @@ class Conditions:
         return ConcreteCode(GRADES[concrete.grade], STEELS[concrete.steel], concrete.method == "limit_state")
 
     def member_factor(self, case: str) -> float:
-        """The factor on a concrete member's forces, which allows for the higher working stresses of some cases."""
+        """Return the factor on a concrete member's forces: 1 in limit state design, or else one that allows for a case's higher stresses."""
         return 1.0 if self.concrete_code.limit_state else self.code.case(case).strength_factor("working_stress")
 
     def limit(self, check: str, case: str) -> float:
@@ -161,13 +161,13 @@ def embedment_m(height_m: Values, conditions: Conditions) -> Values:
 
 
 def water_below_top_m(profile: GroundProfile) -> float | None:
-    """The depth of the water table, where it is given from the top of the wall. Others are converted for each panel."""
+    """Return the water table's depth below the wall's top, or None if there is no water table or it is measured from another level."""
     water = profile.water
     return water.value_m if water and water.measured_from == "wall_top" else None
 
 
 def soil_tables(ground: Ground) -> Sequence[GroundFigures]:
-    """The tables of settings that give the soil's figures, or the rock's where there is no soil."""
+    """Return the settings of each soil layer; or of each rock layer if none is soil; or `ground` itself if it lists no layers."""
     return [each for each in ground.layer if each.kind == "soil"] or ground.layer or [ground]
 
 

@@ -1,4 +1,4 @@
-"""Rows of nails through the foot of a valley wall, with their heads on beams. They count only in the check for slips."""
+"""Rows of nails through the lowest part of a valley wall, with their heads on beams. They count only in the check for slips."""
 
 from typing import NamedTuple
 
@@ -44,9 +44,9 @@ def nails_title(rows: int, length_m: float) -> str:
 
 
 def row_heights_m(design: Design, lowest_wall_m: float, deepest_m: float, rules: Nails) -> Array:
-    """The height of each row above the toe, lowest first. It is NaN for a row that does not fit under the top.
+    """Return each row's height above the toe, lowest first. It is NaN if the row does not fit under the top, or the type takes no nails.
 
-    The lowest beam sits on the footing. It is raised if the ground in front would bury it, or its nails would cut the heel's bars.
+    The lowest beam sits on the footing. It is raised if it would be too deep in the ground for a rig, or its nails would hit the heel.
     """
     dims = design.dims
     lowest_m = max(dims.get("footing_m", 0.0) + BEAM.height_m / 2, deepest_m - tables.DEEPEST_HEAD_M)
@@ -65,16 +65,16 @@ def head_x_m(outline: Array, heads_z_m: Values) -> Array:
 
 
 def _passive_kpa_per_m(conditions: Conditions) -> float:
-    """The fill's passive pressure per metre of depth. It limits how hard the nails can pull the wall back."""
+    """Return the fill's passive pressure per metre of depth, taking all the fill as submerged if there is a water table."""
     fill = conditions.weakest_fill
     gamma_kn_m3 = fill.saturated_kn_m3 - WATER_KN_M3 if conditions.water_declared else fill.gamma_kn_m3
     return float(rankine_passive(fill.phi_deg)) * gamma_kn_m3
 
 
 def fill_reactions_kn_m(heads_z_m: Array, height_m: Values, thin_stem: Values, conditions: Conditions) -> Array:
-    """The maximum reaction that the fill gives each row. Arrays are (..., rows), with NaN where there is no row.
+    """Return the most that the fill's passive pressure can resist of each row's pull, as (..., rows), with NaN where there is no row.
 
-    A thick wall shares the whole passive thrust among its rows. A thin stem cannot, so each row has only the band of fill behind it.
+    The rows share the whole passive thrust equally. On a thin stem, each row is also limited to the band of fill behind it.
     """
     rows = np.maximum(np.isfinite(heads_z_m).sum(axis=-1, keepdims=True), 1)
     shared_m2, band_m2 = height_m**2 / 2 / rows, (height_m - heads_z_m) * tables.FOOT_ROW_PITCH_M

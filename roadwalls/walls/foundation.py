@@ -46,7 +46,10 @@ def _search_among(catalogue: Catalogue, entries: Array | slice) -> _Search:
 
 
 def stays_founded(catalogue: Catalogue, strip: Strip, entries: Array, is_wanted: Array) -> Array:
-    """Which wanted (panels, entries) pass, and meet the rules at toe, front and heel. Each is deeper than one that is founded."""
+    """Return which wanted (panels, entries) pass their checks, and meet the rules of `_point_shortfall_m` at every cross-section.
+
+    Each entry must be at least as tall as one that is founded on its panel, because the ground between toe and heel is not tested.
+    """
     search, highest_m = _search_among(catalogue, slice(None)), catalogue.highest_m(strip)
     stays = is_wanted & catalogue.passing[entries]
     # Panels that need a similar number of entries are tried together, in parts that fit the processor's cache.
@@ -64,9 +67,10 @@ def stays_founded(catalogue: Catalogue, strip: Strip, entries: Array, is_wanted:
 def find_foundation(
     catalogue: Catalogue, strip: Strip, usable: Array | None = None, least_height_m: Array | None = None
 ) -> Array:
-    """For each panel, the entry of the lowest usable section that is founded at every cross-section.
+    """Return each panel's entry of the lowest usable section that is founded at every cross-section, or NO_FOUNDATION or NO_GROUND.
 
-    The workable heights have gaps where a table changes row, so bisection would miss some. This scans the heights at one
+    NO_GROUND means that this section needs ground which the terrain lacks. By default, the usable sections are those that pass.
+    The heights that can be founded have gaps, so bisection would miss some. This scans the heights at one
     cross-section, tries the answer on all of them, and continues the scan at whichever cross-section failed.
     """
     entries = np.flatnonzero(catalogue.passing if usable is None else usable)
@@ -99,8 +103,9 @@ def find_foundation(
 def _point_shortfall_m(
     search: _Search, strip: Strip, highest_m: Array, entry: Array
 ) -> tuple[Array, Array, Array]:
-    """How far each (panel, cross-section, entry) misses the rules at toe, front and heel, and its toe's offset and level.
+    """Return the worst shortfall of each (panel, cross-section, entry), and its toe's offset and level. Zero or less is a pass.
 
+    The rules are a minimum height of wall, a minimum depth of toe, and ground no lower than the base in front and at the heel.
     Missing ground breaks no rule here. It is reported later, so that the search does not pass over it.
     """
     dims = {name: values[entry][:, None, :] for name, values in search.dims.items()}
@@ -116,7 +121,7 @@ def _point_shortfall_m(
 
 
 def _scan(search: _Search, strip: Strip, highest_m: Array, start: Array) -> Array:
-    """The first entry from `start` that is founded at this one cross-section, or the number of entries if there is none."""
+    """Return each panel's first entry from `start` with no shortfall at the strip's one cross-section, or else the number of entries."""
     count = len(search.dims["height_m"])
     # No toe can be higher than the highest ground outside the wall line allows.
     ceiling_m = strip.ground_m[:, 0, strip.offsets_m <= 0].max(axis=1)
@@ -137,7 +142,7 @@ def _scan(search: _Search, strip: Strip, highest_m: Array, start: Array) -> Arra
 
 
 def _check_whole_panels(search: _Search, strip: Strip, highest_m: Array, entry: Array) -> tuple[Array, Array]:
-    """Each cross-section's shortfall under every rule, and whether each panel needs ground that is missing."""
+    """Return each cross-section's shortfall, now also testing all the ground under and in front of the base; and which panels lack terrain."""
     shortfall_m, toe_m, toe_level_m = _point_shortfall_m(search, strip, highest_m, entry[:, None])
     base_m, drop_m = (search.dims[name][entry, None, None] for name in ("base_width_m", "heel_drop_m"))
     low_m = -max(search.front_m, search.conditions.working_space_m) - strip.step_m
@@ -172,7 +177,7 @@ def price_option(catalogue: Catalogue, strip: Strip, rates: Mapping[str, float])
 
 
 def price_tallest(catalogue: Catalogue, strip: Strip, rates: Mapping[str, float]) -> Array:
-    """The cost of the tallest section on each panel, even if it fails. Missing ground is taken as level with the top."""
+    """Return the cost of the tallest section on each panel, even if it fails. Missing ground is given the level of the wall's top."""
     known = replace(strip, ground_m=np.where(np.isnan(strip.ground_m), strip.top_m[..., None], strip.ground_m))
     tallest = np.full(len(strip.top_m), len(catalogue.passing) - 1)
     return measure_option(catalogue, known, tallest, rates).cost
@@ -194,7 +199,7 @@ def measure_option(catalogue: Catalogue, strip: Strip, entry: Array, rates: Mapp
 
 
 def extent_m(catalogue: Catalogue) -> tuple[float, float]:
-    """How far outside and inside the wall line the ground must be known, for any of these sections."""
+    """Return how far outside and inside the wall line these sections need ground, if the top falls by up to 3 m along a panel."""
     dims, conditions = catalogue.dims, catalogue.conditions
     in_front_m = max(conditions.criteria.foundation.front_m, conditions.working_space_m)
     outside_m = np.max(catalogue.kind.reach_m(dims, dims["height_m"])) + in_front_m
@@ -204,7 +209,7 @@ def extent_m(catalogue: Catalogue) -> tuple[float, float]:
 
 
 def explain_refusals(catalogue: Catalogue, strip: Strip) -> list[str]:
-    """For each panel on which this type could not be built, the reason."""
+    """Return, for each panel of the strip, the reason why this type cannot be built there. Pass only panels that it was refused on."""
     kind = catalogue.kind
     reasons = []
     for entry in find_foundation(catalogue, strip, usable=~catalogue.passing).tolist():

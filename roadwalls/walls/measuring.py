@@ -78,7 +78,7 @@ class SitedPanels:
 
     @property
     def front_z_m(self) -> Array:
-        """The highest level of the finished ground in front."""
+        """The maximum height of the finished ground in front, above the toe: that of the wall's top, or of the drain if there is one."""
         return self.height_m - self.drain_below_top_m
 
     def take(self, panels: Array) -> "SitedPanels":
@@ -94,16 +94,16 @@ class SitedPanels:
         return (values * self.strip.length_m).sum(axis=1) / self.length_m
 
     def swept(self, size: Values, x_moment: Values) -> Array:
-        """An area or a width, integrated along each panel. `x_moment` is its first moment about the toe."""
+        """Return the volume of an area, or the area of a width, along each panel. `x_moment` is the first moment of `size` about the toe."""
         # Past the centre of a bend a path runs backward; there is nothing to build there.
         return np.maximum(size * self._toe_share_m + x_moment * self.strip.gain_per_m, 0).sum(axis=1)
 
     def path_m(self, x_m: Values) -> Array:
-        """The panel's length at some distance behind its toe."""
+        """Return each panel's length along a line `x_m` behind its toe. On a bend, this differs from its length on the wall line."""
         return self.swept(1.0, x_m)
 
     def volume(self, key: str, part: str, area: Area, height_m: Values, share: Values = 1.0) -> Measure:
-        """The volume of an area along each panel. `share` is the part of the panel's length that has this area."""
+        """Return the measure of an area's volume along each panel. `share` is the fraction of that volume to bill."""
         volume_m3 = self.swept(area.area_m2, area.x_moment_m3) * share
         length_m = ratio(volume_m3, self.mean(area.area_m2), 0)
         return Measure(key, part, volume_m3, length_m, self.mean(height_m))
@@ -119,7 +119,7 @@ def flat_area(area_m2: Values, x_m: Values) -> Area:
 
 
 def roadside(sited: SitedPanels, height_m: Array) -> list[Measure]:
-    """The parapet, and pitching under the taller walls (TI 34.1)."""
+    """Return the measures of the parapet, and of the stone pitching in front of the toe of walls above a set height (TI 34.1)."""
     width_m = np.where(height_m > masonry.PITCHING_ABOVE_HEIGHT_M + 1e-9, masonry.PITCHING_WIDTH_M, 0.0)
     return [
         Measure("parapet_m", "Along the top", sited.length_m, sited.length_m),
@@ -128,7 +128,7 @@ def roadside(sited: SitedPanels, height_m: Array) -> list[Measure]:
 
 
 def weep_holes(sited: SitedPanels, footing_m: Values, conditions: Conditions, wanted: Values = True) -> Measure:
-    """Weep holes on a staggered grid, over the part of the face that is above the ground (TI 31.1)."""
+    """Return the count of weep holes in the wall's front, above both ground and footing (TI 31.1). It is 0 where not `wanted`."""
     buried_m = sited.toe_depth_m
     if sited.facing_road:
         buried_m = np.minimum(buried_m, conditions.criteria.foundation.soil_depth_m)
@@ -144,7 +144,7 @@ def coping(sited: SitedPanels, width_m: Array, back_m: Array, conditions: Condit
 
 
 def formwork(sited: SitedPanels, outline: Array) -> list[Measure]:
-    """Formwork for the steep faces, and for both ends of the panel."""
+    """Return the measures of formwork for the outline's sides that are steeper than 45°, and for both ends of each panel."""
     area = area_of(outline)
     return [
         sited.surface("formwork_m2", "Faces", steep_length_m(outline), area.centroid[0]),

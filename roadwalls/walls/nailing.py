@@ -81,7 +81,7 @@ def head_heights_m(face_m: Array, rules: Nails) -> Array:
 
 
 def enters_rock_m(along_m: Array, cover_m: Array, conditions: Conditions) -> Array:
-    """The distance along a hole after which it stays in rock. `cover_m` is the ground over it, as (..., points)."""
+    """Return the distance along a hole after which it stays in rock. `cover_m` is the depth of ground over it, as (..., points)."""
     if (rock_depth_m := conditions.profile.rock_depth_m) == 0:
         return np.zeros(cover_m.shape[:-1])
     return np.where(cover_m < rock_depth_m, along_m + along_m[1], 0).max(axis=-1)
@@ -94,7 +94,7 @@ def along_dip_m(length_m: Values, dip_deg: float) -> tuple[Values, Values]:
 
 
 def facing_outline(face_m: float, rules: Nails) -> Array:
-    """The sprayed concrete on a cut face, anticlockwise from its toe. x runs into the hill from the foot of the cut."""
+    """Return the outline of the sprayed concrete on a cut's face, anticlockwise. x runs into the hill from the foot of the cut."""
     level_m = rules.facing_mm / 1000 * math.hypot(1, rules.face_slope)
     crest_m = face_m * rules.face_slope
     return np.array([(-level_m, 0), (0, 0), (crest_m, face_m), (crest_m - level_m, face_m)])
@@ -143,7 +143,7 @@ def strength_calculation(rules: Nails, code: DesignCode) -> Calculation:
 
 
 class Beam(NamedTuple):
-    """A level concrete beam on the face of a wall, which spreads the pull of a row of nails or anchors."""
+    """A horizontal concrete beam on the front of a wall, which carries the heads of a row of nails or anchors, or caps piles."""
 
     height_m: float  # on the face
     thickness_m: float  # out from the face
@@ -159,7 +159,7 @@ class Beam(NamedTuple):
         )
 
     def allowable_pulls_kn(self, spacing_m: float, conditions: Conditions) -> tuple[float, float]:
-        """The allowable pull on each head, as limited by the beam's bending and by its shear."""
+        """Return two allowable pulls on each head: the one that the beam's bending allows, and the one that its shear allows."""
         code, width_mm = conditions.concrete_code, 1000 * self.height_m
         cover_mm = conditions.criteria.concrete.cover_mm
         depth_mm = 1000 * self.thickness_m - cover_mm - self.link_mm - self.bar_mm / 2
@@ -171,7 +171,7 @@ class Beam(NamedTuple):
 
 
 def heads_in_a_row(length_m: Values, spacing_m: Values) -> Array:
-    """The number of heads along a panel. They are evenly spread, and no further apart than the spacing."""
+    """Return the number of heads in one row along a panel: the fewest that are no further apart than `spacing_m`."""
     return np.ceil(length_m / spacing_m - 1e-3)
 
 

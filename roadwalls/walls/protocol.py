@@ -77,7 +77,7 @@ class WallType(ABC):
     drawing_note: ClassVar[str] = ""
 
     def set_out_top_m(self, dims: Dims) -> float | None:
-        """The width of the top, for a type whose builder sets that out."""
+        """Return the width of the top, to dimension on the drawing, or None if the type's dims have no such width."""
         return dims.get("top_width_m")
 
     def rib_thickness_m(self, dims: Dims) -> float | None:
@@ -91,7 +91,7 @@ class WallType(ABC):
 
     @property
     def bands(self) -> Bands | None:
-        """The mortar bands of a stone masonry type."""
+        """The sizes of the bands laid in mortar in a banded masonry wall, or None for a type that is not stone masonry."""
         return None
 
     @abstractmethod
@@ -158,20 +158,20 @@ class FootedType(WallType):
         return Calculation("Section, in metres", ("", ""), [*(sizes | self.describe(dims)).items()], (depth,))
 
     def front_slope_class_deg(self, fall_deg: Array, conditions: Conditions) -> Array:
-        """The front slope to design for. A type that takes no support from the ground in front needs only one class."""
+        """Return the slope in front to design each panel for. Here it is always 90°, which means that the ground in front gives no support."""
         return np.full(len(fall_deg), 90.0)
 
     def variants(self, conditions: Conditions) -> Sequence["FootedType"]:
-        """The proportions to choose among, when the cheapest wall is wanted."""
+        """Return this type and its variants in other proportions, to choose among when the cheapest wall is wanted."""
         return (self,)
 
     @abstractmethod
     def size(self, conditions: Conditions) -> Dims:
-        """One section for each height, lowest first. It passes if any section of that height can."""
+        """Return one section for each height, lowest first. Where none of the sizes tried passes, the section returned is one that fails."""
 
     @abstractmethod
     def mean_pressure_kpa(self, dims: Dims, conditions: Conditions) -> Array:
-        """V/B in the design code's first case, for Rankine's minimum depth of foundation."""
+        """Return the vertical load divided by the base's width, in the static case. It is for Rankine's minimum depth of foundation."""
 
 
 def take_rows(dims: Dims, index: Values) -> dict[str, Array]:
@@ -211,7 +211,7 @@ class Design:
 
     @property
     def trench_m(self) -> tuple[float, float]:
-        """How far the trench reaches in front of the toe, and behind the toe."""
+        """How far the trench reaches in front of the toe, and behind the toe. For an embedded wall, this is only the wall's own width."""
         if not self.kind.has_footing:
             return 0.0, self.base_width_m
         return self.conditions.working_space_m, self.base_width_m + self.conditions.dug_behind_m
@@ -253,8 +253,8 @@ def list_designs(kind: WallType, dims: Dims, results: Results, conditions: Condi
 class Catalogue:
     """A type's standard sections, one for each height, with their checks under one set of conditions.
 
-    The fill behind them is level, so they do not depend on the terrain. They are sized once, and each panel then takes the lowest
-    one that has a foundation on its ground. An entry is the index of a section in these arrays.
+    The fill behind them is horizontal, so they do not depend on the terrain. They are sized once, and each panel then takes the
+    lowest one that has a foundation on its ground. An entry is the index of a section in these arrays.
     """
 
     kind: FootedType
@@ -263,7 +263,7 @@ class Catalogue:
     results: Results = field(repr=False)
 
     def highest_m(self, strip: Strip) -> Array:
-        """The level that each panel's height is measured down from. For type sections it is rounded up, so that toes line up."""
+        """Return the highest level of each panel's top, from which its height is measured. Type sections round it up, so that toes line up."""
         highest_m = strip.top_m.max(axis=1)
         return round_up(highest_m, HEIGHT_STEP_M) if self.conditions.type_step_m else highest_m
 

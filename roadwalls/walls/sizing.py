@@ -33,7 +33,7 @@ class _SectionCandidates(Candidates):
         return self._cost
 
     def not_yet_checked(self, is_picked: Array) -> Array:
-        """The pick and the next sections in order of cost, because it is quicker to check many together."""
+        """Return the next group of sections in order of cost, at each height whose pick is not yet checked. A group is quicker to check."""
         first, wanted = self._checked_count, np.zeros_like(is_picked)
         wanted[is_picked[:, first:].any(axis=1), first : 2 * first + _FIRST_TRIED] = True
         return wanted & np.isfinite(self._cost)
@@ -45,7 +45,7 @@ class _SectionCandidates(Candidates):
 
 
 def cheapest_passing(dims: Dims, cost: Array, passing: Callable[[Dims], Array]) -> dict[str, Array]:
-    """The cheapest section that passes in each row, or else the most expensive. One that cannot be built has an infinite cost."""
+    """Return each row's cheapest section that passes, or else its most expensive of finite cost. Infinite cost means it cannot be built."""
     dims = dict(zip(dims, np.broadcast_arrays(*dims.values())))
     candidates = _SectionCandidates(dims, cost, passing)
     chosen, rows = choose_cheapest(candidates), np.arange(len(cost))
@@ -58,7 +58,7 @@ def cheapest_section(kind: WallType, dims: Dims, cost: Array, conditions: Condit
 
 
 def type_rows(heights_m: Array, step_m: float) -> Array:
-    """For each height, the index of the type section that it uses: the next multiple of `step_m` up."""
+    """Return the index of each height's type section: the height rounded up to a multiple of `step_m`, or else the tallest below that."""
     return np.searchsorted(heights_m, round_up(heights_m, step_m) + 1e-9) - 1
 
 

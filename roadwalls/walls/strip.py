@@ -49,7 +49,7 @@ class Strip:
 
     @property
     def valley_slope_deg(self) -> Array:
-        """The slope of the ground outside a retaining wall, at each cross-section."""
+        """The least-squares slope of the first 6 m of ground outside the wall line, at each cross-section. A fall outward is positive."""
         outward = np.flatnonzero((self.offsets_m <= 1e-9) & (self.offsets_m >= -VALLEY_REACH_M - 1e-9))[::-1]
         return valley_slope_deg(self.ground_m[..., outward], self.step_m)
 
@@ -70,7 +70,7 @@ def valley_slope_deg(ground_m: Array, step_m: float) -> Array:
 
 
 def plane_strip(drop_m: Array, slope_deg: Array, length_m: float = 1.0) -> Strip:
-    """Straight panels on plane slopes, with their tops at level 0."""
+    """Return a strip of straight panels on plane slopes. Each top is at level 0, and `drop_m` above the ground at the wall line."""
     offsets_m = np.arange(-16.0, 25.0)
     ground_m = (np.tan(np.radians(slope_deg))[:, None] * offsets_m - drop_m[:, None])[:, None, :]
     zero = np.zeros((len(drop_m), 1))

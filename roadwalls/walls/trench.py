@@ -18,12 +18,12 @@ _UNDER_THE_BASE = np.linspace(0, 1, 13)
 _BESIDE_IT = np.linspace(0, 1, 4)
 _GAUSS_AT = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
 _NOTHING = Area(np.zeros(()), np.zeros(()), np.zeros(()))
-# Stone that stands above the natural ground there takes the place of roadway fill.
+# Stone backing that is beyond the heel and above the natural ground takes the place of roadway fill.
 IN_ROADWAY_FILL = "Beyond the heel, above the ground"
 
 
 def _between(first: Values, last: Values, shares: Array = _BESIDE_IT) -> Array:
-    """Points from `first` to `last`, along a new last axis."""
+    """Return the points at these `shares` of the way from `first` to `last`, along a new last axis."""
     first, last = np.asarray(first)[..., None], np.asarray(last)[..., None]
     return first + (last - first) * shares
 
@@ -36,7 +36,7 @@ def _area(x_m: Array, depth_m: Array) -> Area:
 def excavation(
     sited: SitedPanels, shape: Shape, conditions: Conditions, part: str = "Foundation", under_m: float = 0.0
 ) -> list[Measure]:
-    """The natural ground that is dug from the trench. The base may lie on a bed that is `under_m` thick."""
+    """Return the measures of the soil and the rock dug from the trench, including `under_m` below the base for a bed of concrete."""
     heel_x_m, heel_z_m = np.moveaxis(shape.heel, -1, 0)
     floors = [
         (_between(0, heel_x_m, _UNDER_THE_BASE), _between(0, heel_z_m, _UNDER_THE_BASE) - under_m),
@@ -89,7 +89,7 @@ def _segments_of(shape: Shape) -> list[_BackSegment]:
 
 
 def backfill(sited: SitedPanels, shape: Shape, conditions: Conditions) -> list[Measure]:
-    """Stone backing behind the whole back, and earth fill over the heel and in the rest of the trench."""
+    """Return the measures of stone backing behind the wall's whole back, and of earth over the heel and in the rest of the trench."""
     segments, backing_m = _segments_of(shape), conditions.criteria.masonry.stone_backing_m
     heel_x_m, height_m = shape.heel[..., 0], shape.back_top[..., 1] - shape.heel[..., 1]
     stone, earth = _wedge_areas(segments, heel_x_m, backing_m)
@@ -106,14 +106,14 @@ def backfill(sited: SitedPanels, shape: Shape, conditions: Conditions) -> list[M
 
 
 def stone_above_ground(sited: SitedPanels, shape: Shape, conditions: Conditions) -> Measure:
-    """The stone backing of a bored or driven wall. It has no trench, so all its backing is above the ground."""
+    """Return the measure of an embedded wall's stone backing. There is no trench, so only the part above the natural ground is billed."""
     backing_m = conditions.criteria.masonry.stone_backing_m
     _, standing = _stone_beyond_heel(sited, _segments_of(shape), shape.heel[..., 0], backing_m)
     return sited.volume("backfill_stone_m3", IN_ROADWAY_FILL, standing, standing.area_m2 / backing_m)
 
 
 def _wedge_areas(segments: Sequence[_BackSegment], heel_m: Array, backing_m: float) -> tuple[Area, Area]:
-    """The stone and the earth in front of the vertical through the heel."""
+    """Return the areas of stone backing and of earth that lie between the wall's back and the vertical through the heel."""
     stone_m2 = stone_moment_m3 = wedge_m2 = wedge_moment_m3 = np.zeros(())
     for segment in segments:
         # The wedge is as wide as the stone at this share of the rise; each side of it is integrated exactly.

@@ -1,6 +1,6 @@
 """Rows of ground anchors on concrete walings: their strands, and their free and bonded lengths.
 
-x runs from the wall's face toward the hill, and levels are above its top.
+x runs from the wall's face toward the hill, and levels are measured upward from the wall's top.
 """
 
 import math
@@ -27,7 +27,7 @@ _STEP_M = 0.5
 
 
 class Slip(NamedTuple):
-    """A circle that anchors must be bonded beyond."""
+    """A slip circle. An anchor's bonded length must lie beyond it."""
 
     centre_x_m: float
     centre_z_m: float
@@ -62,7 +62,7 @@ def anchor_bonds_kpa(rules: Embedded) -> tuple[float, float]:
 
 
 def anchor_strength(strands: int, head_kn: float, case: str, conditions: Conditions) -> NailStrength:
-    """One anchor's allowable strengths in one load case."""
+    """Return one anchor's allowable strengths in one load case. The head's strength is `head_kn`, unchanged."""
     rules, factor = conditions.criteria.embedded, conditions.code.case(case).strength_factor
     bonds_kn_m = (bond_kn_m(rules.hole_mm, kpa) / factor("anchor_bond") for kpa in anchor_bonds_kpa(rules))
     return NailStrength(strands * tables.STRAND_BREAKING_KN * factor("anchor_tendon"), head_kn, *bonds_kn_m)
@@ -84,7 +84,7 @@ def lay_anchors(
     length_m: float,
     slips: Sequence[Slip],
 ) -> Anchors | None:
-    """The smallest anchors that carry these pulls, by case, on a wall of this length; or else the largest, which then fail.
+    """Return the smallest anchors that carry these horizontal pulls, on a wall `length_m` from top to toe; or else the largest, which fail.
 
     It returns None where no anchor of an allowed length can be bonded in known ground.
     """

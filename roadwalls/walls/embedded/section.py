@@ -76,9 +76,9 @@ def passive_factor(thrusts: Thrusts, equilibrium: Equilibrium, length_m: float, 
 def vertical_load(
     thrusts: Thrusts, equilibrium: Equilibrium, member: Member, length_m: float, conditions: Conditions
 ) -> VerticalLoad:
-    """The vertical load check. The toe is Prandtl's strip footing, with a surcharge found from the mean passive pressure.
+    """Return the downward loads and what the ground allows. The toe is Prandtl's strip footing, surcharged by the mean passive pressure.
 
-    That pressure is lower where the ground falls away, so the toe bears less there.
+    The passive pressure is lower where the ground falls away, so the toe bears less there.
     """
     balance, load = equilibrium.balance, equilibrium.load
     soil = conditions.ground.design_values(load)

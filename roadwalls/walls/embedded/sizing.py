@@ -1,4 +1,4 @@
-"""Sizing an embedded wall: the shortest and lightest that passes, with each number of anchor rows."""
+"""Sizing an embedded wall: the cheapest member and the shortest length that pass, with each number of anchor rows."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -94,7 +94,7 @@ def _is_deep_enough(
 def _choose_member(
     kind: EmbeddedType, thrusts: Thrusts, depths_m: Sequence[float], conditions: Conditions
 ) -> tuple[Member, tuple[Equilibrium, ...]]:
-    """The cheapest member that is strong enough, with its own inertia included; or else the strongest, which then fails."""
+    """Return the cheapest member that is strong enough, or else the strongest; and the equilibria, which include the wall's own inertia."""
     members = kind.members(conditions)
     member, weight_kpa = members[0], 0.0
     while member.weight_kpa > weight_kpa:
@@ -131,7 +131,7 @@ def _with_anchors(
     slips: Sequence[Slip],
     conditions: Conditions,
 ) -> Iterator[Design | str]:
-    """Yield the section with anchors at the usual spacing and at half of it, or the reason why each fails."""
+    """Yield a design, or why it fails, for anchors at the project's spacing and at half of it. With no anchors, yield only one."""
     if not depths_m:
         yield _checked(kind, section, conditions)
         return

@@ -19,7 +19,7 @@ LONGEST_M = 30.0
 
 
 class PanelGround(NamedTuple):
-    """The worst ground along a panel, as levels above its highest top. Each line ends where the terrain does."""
+    """The lowest and highest ground along a panel, as levels above the highest point of its top. Each line ends where the terrain does."""
 
     front_m: Array  # out from the wall line
     front_z_m: Array  # the lowest ground in front
@@ -53,7 +53,10 @@ def combinations_of(conditions: Conditions) -> list[LoadCombination]:
 
 
 def _ground_each_side(ground: PanelGround, conditions: Conditions) -> tuple[GroundSection, GroundSection]:
-    """The ground behind the wall, and in front of it. Beyond the road the hillside is taken as it was before any cut."""
+    """Return the ground behind the wall, with the road's fill, and the ground in front, less the top layer that is ignored.
+
+    Beyond the road, the hillside is taken as it was before any cut.
+    """
     fill, profile, water = conditions.fill, conditions.profile, conditions.profile.water
     behind_water_m, front_water_m = (
         water.levels_m(natural_m, 0.0, ground.top_level_m) if water else None
@@ -109,7 +112,10 @@ def loaded_height_m(thrusts: Thrusts, anchor_rows: int) -> float:
 
 
 def _ground_thrust_kn(thrusts: Thrusts, load: int, anchors_m: Sequence[float]) -> Array:
-    """The soil's thrust down to each depth. Over the retained height, the extra from traffic or an earthquake is spread evenly."""
+    """Return the active thrust down to each depth. With anchors, the soil's part over the retained height is the apparent trapezoid.
+
+    Over that height, the extra thrust from traffic or an earthquake is a uniform pressure. `load` is the number of a combination.
+    """
     depth_m, height_m = thrusts.depth_m, loaded_height_m(thrusts, len(anchors_m))
     soil_kn, active_kn = (
         float(np.interp(height_m, depth_m, each)) for each in (thrusts.soil_kn, thrusts.active_kn[load])

@@ -1,4 +1,4 @@
-"""What the embedded types share. A design's `section` has its ground and its analysis; its other dims are plain sizes."""
+"""What the embedded types share. In a design's dims, "section" is its `EmbeddedSection`, and the others are numbers."""
 
 from abc import abstractmethod
 from collections.abc import Sequence
@@ -23,7 +23,7 @@ _DUG_FOR_A_WALING_M = 1.0
 
 
 def embedded_section(design: Design) -> EmbeddedSection:
-    """The section of a design that is known to be embedded."""
+    """Return the `EmbeddedSection` of a design, which must be of an embedded type."""
     dims: Dims = design.dims
     return dims["section"]
 

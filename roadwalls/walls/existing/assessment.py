@@ -42,7 +42,7 @@ def corners_of(shape: shapely.Polygon) -> Array:
 
 
 def body_from(wall: DrawnWall, gamma_kn_m3: float, water_depth_m: float | None) -> Body:
-    """The outline as a body with its toe at the origin. It is mirrored if its heel was given to the left of its toe."""
+    """Validate the outline, and return it as a body with its toe at the origin. It is mirrored if its heel was given left of its toe."""
     shape = shapely.Polygon(wall.outline)
     if not shape.is_valid or shape.area < 0.01:
         raise InputError(

@@ -1,4 +1,4 @@
-"""What would fix a wall that fails. Each remedy is tried alone, and checked in the same way as the wall."""
+"""What would fix an existing wall that fails. Each repair is tried alone, and one that drains or reshapes the wall is checked again."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator
@@ -48,7 +48,7 @@ def _wider_heel(wall: Assessment, extra_m: float) -> Assessment:
 
 
 def _smallest_passing(sizes_m: Iterable[float], changed: Callable[[float], Assessment]) -> float | None:
-    """The first size at which the changed wall passes every check except its depth, or None."""
+    """Return the first size at which the changed wall passes every check except the depth of its foundation, or None."""
     for size_m in sizes_m:
         try:
             if all(check.ok or check.name == "foundation_depth" for check in changed(size_m).checks):

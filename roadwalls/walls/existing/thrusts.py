@@ -92,7 +92,7 @@ def theory_for(file: WallFile, body: Body, fill: Fill) -> str:
 
 
 def hill_of(file: WallFile, fill: Fill) -> GroundSection:
-    """The ground behind the wall. Beyond its last given point it is taken as level."""
+    """Return the first 30 m of ground behind the wall. Beyond its last given point it is taken as horizontal."""
     points = [point for point in file.retained.surface if point != (0, 0)]
     points = points or [(_WEDGE_REACH_M, _WEDGE_REACH_M * np.tan(np.radians(file.retained.slope_deg)))]
     distance_m, rise_m = np.array([(0, 0), *points]).T
@@ -118,7 +118,7 @@ def thrust_by(theory: str, file: WallFile, body: Body, fill: Fill) -> Thrust:
 
 
 def _at_each_foot(wall: _DrawnWall, foot: Point, top: Point, load: LoadCombination) -> list[Force]:
-    """The forces of `_on_vertical` for one foot, or as arrays for the foot of each course."""
+    """Return the forces of `_on_vertical`. `foot` is the heel, or arrays of the back of each course, which give arrays of forces."""
     if not np.ndim(foot[1]):
         return _on_vertical(wall, foot, top, load)
     each = [_on_vertical(wall, point, top, load) for point in zip(*foot)]
@@ -129,7 +129,7 @@ def _at_each_foot(wall: _DrawnWall, foot: Point, top: Point, load: LoadCombinati
 
 
 def _on_vertical(wall: _DrawnWall, foot: Point, top: Point, load: LoadCombination) -> list[Force]:
-    """The fill that the wall carries, and the thrust on the vertical through its foot."""
+    """Return the loads of fill and traffic on the wall, and the thrusts on the vertical through `foot`, or `top` if that is further back."""
     fill = wall.fill
     (foot_x_m, foot_z_m), (top_x_m, top_z_m) = foot, top
     plane_m = max(foot_x_m, top_x_m)
@@ -173,7 +173,7 @@ def _retained_profile(wall: _DrawnWall, height_m: float, load: LoadCombination) 
 def _layered_thrusts(
     wall: _DrawnWall, layers: GroundProfile, height_m: float, load: LoadCombination
 ) -> Iterator[tuple[str, LoadKind, Values, Values]]:
-    """The name, kind, size in kN and height above the foot of each thrust."""
+    """Yield each thrust's name, kind, size in kN, and height above the bottom of the `height_m` that is retained."""
     water_depth_m, unyielding = wall.fill.water_depth_m, wall.theory == "at_rest"
     pressures = partial(layered_pressures, layers, height_m, load.surcharge_kpa, water_depth_m)
     static = pressures(at_rest if unyielding else rankine_active)
@@ -202,7 +202,7 @@ def _layered_thrusts(
 def _carried_fill(
     drawn: _DrawnWall, layers: GroundProfile, foot: Point, surface: Point, load: LoadCombination
 ) -> list[Force]:
-    """The fill that lies on the wall, between its back and the vertical through the foot."""
+    """Return the weight of the fill between the wall's back and the vertical through `surface`, and of any traffic on that fill."""
     body, fill = drawn.body, drawn.fill
     top, wall = body.back_top, shapely.Polygon(body.outline)
     block = shapely.Polygon([(0, foot[1]), (surface[0], foot[1]), surface, top, (0, top[1])]).buffer(0)

@@ -55,12 +55,12 @@ def stem_anchorage(dims: Dims, layer: str, conditions: Conditions) -> Array:
 
 
 def distribution_bars(thickness_m: Values) -> tuple[Array, Array]:
-    """The distribution bars in each face, which are half of the minimum steel."""
+    """Return the diameter and spacing of the distribution bars in each face of a slab. Each face has half of the minimum steel."""
     return choose_bars(minimum_steel_mm2(1000 * thickness_m) / 2)
 
 
 def run_m(sited: SitedPanels, x_m: Array, conditions: Conditions) -> Array:
-    """The panel's length inside its cover, at a distance behind the toe."""
+    """Return each panel's length at `x_m` behind the toe, less the concrete cover at both ends."""
     return np.maximum(sited.path_m(x_m[:, None]) - 2 * cover_m(conditions), 0)
 
 
@@ -72,12 +72,12 @@ class SlabFaces(NamedTuple):
 
 
 def _worst(action: Action, where: Values = True) -> Action:
-    """The maximum moment and shear along the slab. The first axis is the position along it."""
+    """Return the maximum moment and absolute shear along the slab, which is the first axis. Shear counts only where `where` is true."""
     return Action(action.moment_knm.max(axis=0), np.where(where, np.abs(action.shear_kn), 0).max(axis=0))
 
 
 def toe_cantilever(wall: StemAndSlab, each: Loading, conditions: Conditions) -> SlabFaces:
-    """The actions in the toe. Pressure near the stem goes straight into it, so shear is taken at d from the stem's face."""
+    """Return the toe's worst moments and shears. Shear is taken no nearer the stem than the effective depth, as nearer load goes into it."""
     own_kpa = statics.slab_kpa(wall, each.load)
     outside_m = np.maximum(wall.toe_m - effective_depth_mm(wall.slab_m, conditions) / 1000, 0)
     faces_m = np.stack(np.broadcast_arrays(wall.toe_m, outside_m))
@@ -103,7 +103,7 @@ def cross_slabs(wall: StemAndSlab, parts: Sequence[tuple[LoadCombination, SlabFa
 
 
 def slab_anchorage(dims: Dims, bottom: Slab, top: Slab, conditions: Conditions) -> Results:
-    """The anchorage check of both layers. Each is bent at both edges, and needs length in proportion to its stress."""
+    """Return the anchorage check of both layers of bars: the length needed at their stress, divided by the length given, with its bend."""
     wall = frame_of(dims, conditions)
     clear_m = cover_m(conditions)
     results: Results = {}
@@ -137,7 +137,7 @@ def across_bars(dims: Dims, sited: SitedPanels, conditions: Conditions) -> list[
 
 
 def end_on(start: Point, end: Point, bars: BarSize, name: str) -> list[Piece]:
-    """Bars that run along the wall, seen end-on between two points of a section."""
+    """Return the pieces that draw bars running along the wall, as small rings evenly spaced from `start` to `end` in the section."""
     count = int(bar_count(np.hypot(*np.subtract(end, start)), bars[1]))
     ring = 0.012 * np.array([(1, 0), (0, 1), (-1, 0), (0, -1), (1, 0)])
     label = f"{name} {float(bars[0]):g} at {float(bars[1]):g}"

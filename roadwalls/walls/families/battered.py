@@ -40,7 +40,7 @@ def with_width(dims: Dims, base_width_m: Array) -> dict[str, Array]:
 
 
 def with_table_width(dims: Dims, width_per_height: float) -> dict[str, Array]:
-    """The sections with the table's base width, widened if the back would otherwise overhang."""
+    """Return the sections with a base 0.3 m wider than the larger of toe + 0.4H and `width_per_height` × H, or more if the back overhangs."""
     height_m = dims["height_m"]
     table_m = np.maximum(dims["toe_m"] + 0.4 * height_m, width_per_height * height_m) + 0.3
     return with_width(dims, round_up(np.maximum(table_m, reach_m(dims, height_m) + dims["top_width_m"]), 0.001))
@@ -54,7 +54,7 @@ def widest_m(dims: Dims, phi_deg: float) -> Array:
 
 
 def _and_courses_pass(verdict: Array, dims: Dims, load: Loader, conditions: Conditions) -> Array:
-    """The verdict after the courses are checked too. That is slow, so it is done only for sections that still pass."""
+    """Update and return `verdict`, failing each section whose courses fail. That check is slow, so only passing sections have it."""
     if verdict.any():
         verdict[verdict] = passes(course_results(load(take_rows(dims, verdict), conditions)), conditions)
     return verdict
@@ -80,9 +80,9 @@ def _failing_only_bearing(dims: Dims, load: Loader, conditions: Conditions) -> A
 
 
 def narrowest_passing_width_m(dims: Dims, load: Loader, conditions: Conditions, stride: int = 1) -> Array:
-    """The narrowest base that passes, found by widening each section's heel in steps. It is NaN where none passes.
+    """Return each section's narrowest base that passes, widening its heel in equal steps up to `widest_m`. It is NaN where none passes.
 
-    With a stride, only every so many steps are tried, and the widest. The steps skipped just before the first pass are then tried.
+    With a `stride` of n, only every nth width and the widest are tried, and then those skipped just before the first that passes.
     """
     start_m = dims["base_width_m"]
     last = np.floor(np.maximum(widest_m(dims, conditions.fill.phi_deg) - start_m, 0) / HEEL_STEP_M + 1e-7)
@@ -104,7 +104,7 @@ def narrowest_passing_width_m(dims: Dims, load: Loader, conditions: Conditions, 
         waiting = waiting[~hit]
         first = first + count
         count = min(count + 3, _WIDTHS_AT_ONCE) // stride or 1
-        if stride == 1 and len(waiting):  # a few sections take as long to check as some hundreds
+        if stride == 1 and len(waiting):  # checking hundreds takes no longer than checking a few
             count = max(count, _FEW_SECTIONS // len(waiting))
     if stride > 1 and len(rows := np.flatnonzero(found > 0)):
         steps = found[rows, None] + np.arange(1 - stride, 0)
@@ -122,7 +122,10 @@ def project_toe(dims: Dims, extra_m: float, width_per_height: float) -> dict[str
 def size_until_passing(
     table: Dims, width_per_height: float, load: Loader, conditions: Conditions
 ) -> dict[str, Array]:
-    """Widen each section's heel, or lengthen its toe, until it passes. One that never passes is left as the table gives it."""
+    """Return the sections, enlarged until they pass. One that never passes is left as the table gives it.
+
+    The toe is lengthened where only bearing fails, or where no width of heel passes. Otherwise the heel is widened.
+    """
     final = {name: values.copy() for name, values in with_table_width(table, width_per_height).items()}
     max_toe_m = conditions.criteria.foundation.max_toe_m + 1e-9
     waiting, step = np.arange(len(final["height_m"])), 0

@@ -17,7 +17,7 @@ from roadwalls.walls.calculation import Calculation, figure, figures, shear_stre
 from roadwalls.walls.conditions import Conditions, embedment_m, water_below_top_m
 from roadwalls.walls.protocol import Dims
 
-# The layers that settle, in widths of the base. At four widths a strip adds a fifth of its pressure.
+# The depths of the layers that settle, in base widths. At a depth of four widths, the added stress is a fifth of the base pressure.
 LAYER_EDGES = np.array([0, 0.05, 0.15, 0.3, 0.6, 1, 1.5, 2, 3, 4])
 # This keeps the formulae in range for a section that floats or overturns. Such a section fails anyway.
 _TINY = 1e-3
@@ -62,17 +62,17 @@ def level_base(dims: Dims, load: LoadCombination, resultant: Resultant) -> Loade
 
 
 def _minimum_cover_m(base: LoadedBase, conditions: Conditions) -> Array:
-    """The cover that every panel is sure to have. Rankine's depth is left out, or a heavier wall would gain bearing capacity."""
+    """Return the depth of ground that every toe is sure to have over it. It omits Rankine's depth, or a heavier wall would gain capacity."""
     return np.minimum(embedment_m(base.height_m, conditions), conditions.known_cover_m)
 
 
 def counted_cover_m(base: LoadedBase, conditions: Conditions) -> Array:
-    """The cover that counts as surcharge. On a hillside it is zero, because the ground falls away in front of the toe."""
+    """Return the depth of ground over the toe that counts as surcharge. It is zero unless `foundation.level_in_front` is set."""
     return _minimum_cover_m(base, conditions) * conditions.criteria.foundation.level_in_front
 
 
 def water_below_m(base: LoadedBase, conditions: Conditions) -> Values:
-    """The depth of the water table below the base's lowest point. It is negative where the base is under water."""
+    """Return the water's depth below the base's lowest point: negative only if the fill is flooded, and infinite in dry ground."""
     base_depth_m = base.height_m + base.heel_drop_m
     if conditions.fill.water_depth_m is not None:
         return conditions.fill.water_depth_m - base_depth_m
@@ -101,7 +101,7 @@ class Capacity(NamedTuple):
 
 
 def bearing_capacity(base: LoadedBase, conditions: Conditions) -> Capacity:
-    """The capacity of a strip footing (IS 6403). It has no depth factors, because the ground over the toe is refill."""
+    """Return the capacity and factor of safety as a strip footing (IS 6403), with no depth factors, since the toe is under refill."""
     soil = conditions.ground.design_values(base.load)
     surcharge_kpa, water_m = overburden_kpa(base, conditions, 0.0), water_below_m(base, conditions)
     inclination = bearing.inclination_factors(base.inclination_deg, soil.phi_deg)
@@ -153,7 +153,7 @@ class Movement(NamedTuple):
 
 
 def movement(base: LoadedBase, conditions: Conditions) -> Movement:
-    """The settlement and tilt under the whole pressure. Nothing is taken off for the ground that was dug out."""
+    """Return the settlement and tilt under the gross base pressure: the weight of the ground that was dug out is not subtracted."""
     rock_m = conditions.profile.rock_depth_m
     layers = _layers(base, conditions, np.maximum(rock_m - _minimum_cover_m(base, conditions), 0))
     # Tilt depends on the soil within one width of the base. Rock may lie deeper under one edge, so it is not counted.
@@ -166,7 +166,7 @@ def movement(base: LoadedBase, conditions: Conditions) -> Movement:
 
 
 def with_subsoil(values: dict[str, Array], base: LoadedBase, conditions: Conditions) -> dict[str, Array]:
-    """A base's check values, with bearing capacity, settlement and tilt added where the project asks for them."""
+    """Return the check values plus any bearing capacity, settlement and tilt asked for, and less "bearing" if no safe pressure applies."""
     found = dict(values)
     if conditions.computes_bearing:
         found["bearing_capacity"] = bearing_capacity(base, conditions).factor
@@ -181,7 +181,7 @@ def with_subsoil(values: dict[str, Array], base: LoadedBase, conditions: Conditi
 def stability_values(
     base: LoadedBase, sliding: Array, bearing_kpa: Array, conditions: Conditions
 ) -> dict[str, Array]:
-    """The values of all the stability checks on a level base, by the name of the check."""
+    """Return the values of all the stability checks on a horizontal base, by the name of the check."""
     turning = {"overturning": base.resultant.overturning, "eccentricity": base.resultant.eccentricity}
     return with_subsoil({"sliding": sliding, **turning, "bearing": bearing_kpa}, base, conditions)
 
@@ -234,7 +234,7 @@ def _factors_text(soil: Material) -> str:
 
 
 def _soil_lines(bases: Sequence[LoadedBase], conditions: Conditions) -> Iterator[str]:
-    """One line for each set of design values. It names its load cases, unless no case has a factor on strength."""
+    """Yield a line of bearing capacity factors for each set of the soil's design values, naming its cases if any strength is factored."""
     by_case = {base.load.case: conditions.ground.design_values(base.load) for base in bases}
     is_factored = set(by_case.values()) != {conditions.ground}
     for soil in dict.fromkeys(by_case.values()):

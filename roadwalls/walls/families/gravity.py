@@ -90,7 +90,7 @@ def mean_pressure_kpa(wall: LoadedWall) -> Array:
 
 
 def coulomb_lines(wall: LoadedWall, conditions: Conditions) -> list[str]:
-    """For each load combination, a line that shows how its thrust is found."""
+    """Return, for each load combination, a line of text that shows how Coulomb's thrust is calculated."""
     lean = lean_deg(wall.body.heel, wall.body.back_top)
     lines = []
     height_m = wall.body.back_top[1] - wall.body.heel[1]

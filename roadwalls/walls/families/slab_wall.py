@@ -77,7 +77,7 @@ def _frame(dims: Dims, height_m: Values) -> StemAndSlab:
 
 
 def envelope(actions: Sequence[tuple[LoadCombination, Action]]) -> dict[str, Action]:
-    """The maximum moment and shear in each load case."""
+    """Return the maximum moment and the maximum absolute shear in each load case. A negative moment counts as zero."""
     worst: dict[str, Action] = {}
     for load, (moment_knm, shear_kn) in actions:
         before = worst.get(load.case, Action(np.zeros(()), np.zeros(())))
@@ -120,14 +120,14 @@ class SlabWall(FootedType):
 
     @abstractmethod
     def stem_slab(self, wall: StemAndSlab, conditions: Conditions) -> Slab:
-        """The stem at its foot."""
+        """Return the stem at its lowest point, as a `Slab` with the moment and shear there."""
 
     @abstractmethod
     def base_slabs(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> list[Slab]: ...
 
     @abstractmethod
     def add_details(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> dict[str, Array]:
-        """The rest of the reinforcement, once the main bars are chosen."""
+        """Return the extra dims that describe the rest of the reinforcement, once the main bars are in `dims`."""
 
     @abstractmethod
     def detail_shares(self, dims: Dims, loadings: Sequence[Loading], conditions: Conditions) -> Results: ...
@@ -206,7 +206,7 @@ class SlabWall(FootedType):
         return results | self.detail_shares(dims, loadings, conditions)
 
     def _reinforce(self, dims: Dims, conditions: Conditions) -> tuple[dict[str, Array], Array]:
-        """The sections with their bars chosen, and whether each has little enough steel to be economic."""
+        """Return the sections with their bars chosen, and whether each needs at most ECONOMIC_STEEL_PCT of steel, apart from short bars."""
         loadings = self.loadings(dims, conditions)
         whole = dict(dims)
         lean = np.ones((), dtype=bool)
@@ -219,7 +219,7 @@ class SlabWall(FootedType):
         return whole | self.add_details(whole, loadings, conditions), lean
 
     def _stems_m(self, heights_m: Array, top_m: float, conditions: Conditions) -> Array:
-        """For each height, the thinnest stem that has an economic amount of steel."""
+        """Return, for each height, the thinnest stem that needs at most ECONOMIC_STEEL_PCT of steel, or else the thickest tried."""
         others = {"top_width_m": top_m, "toe_m": 0, "base_width_m": 9, "slab_m": 0.3}
         dims = family(height_m=heights_m, stem_m=steps(0.25, 2.0, 0.05), **others)
 

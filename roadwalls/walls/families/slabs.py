@@ -1,4 +1,4 @@
-"""A metre strip of reinforced slab: the bars that it needs, the share of its strength that is used, and the calculation."""
+"""A one-metre width of reinforced slab: the bars that it needs, the share of its strength that is used, and the calculation."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -23,7 +23,7 @@ def layer_of(dims: Dims, layer: str) -> BarSize:
 
 
 def effective_depth_mm(thickness_m: Values, conditions: Conditions) -> Values:
-    """The depth to the centre of the thickest bar, which is on the safe side for any bar that is chosen."""
+    """Return the effective depth, assuming the thickest bar in the table. That is on the safe side for any bar that is chosen."""
     return 1000 * thickness_m - conditions.criteria.concrete.cover_mm - BAR_DIAMETERS_MM[-1] / 2
 
 
@@ -45,7 +45,7 @@ def concrete_text(conditions: Conditions) -> str:
 
 
 class Slab(NamedTuple):
-    """A metre strip of a stem, toe, heel or key, with the moment and shear on one layer of its bars."""
+    """A one-metre width of a stem, toe, heel or key, with the moment and shear on one layer of its bars."""
 
     member: str  # names its checks
     layer: str  # names its bars in a section's dimensions
@@ -135,7 +135,7 @@ def members_table(
 def spaced_bar(
     mark: str, place: str, legs_m: tuple[Values, ...], size: BarSize, over_m: Values, times: Values = 1
 ) -> Bar:
-    """Bars of one size, evenly spaced over a width, in each of `times` faces or ribs."""
+    """Return a line of the bar schedule, for bars of one size spaced over `over_m`, in each of `times` faces or ribs."""
     return Bar(mark, place, *size, legs_m, count=times * bar_count(over_m, size[1]))
 
 

@@ -1,6 +1,6 @@
 """Walls of concrete cast in the ground: contiguous and secant bored piles, and diaphragm walls (IPS 5.1).
 
-Above the ground they are carried up in formwork, and the fill is placed against them.
+Above the ground they are cast in formwork, and the fill is placed against them.
 """
 
 import functools
@@ -104,7 +104,7 @@ def _cheapest_first(kind: CastWall, code: ConcreteCode, gamma_kn_m3: float) -> S
 
 
 def _bar_sets(girth_mm: float, concrete_mm2: float, fewest: int = 1) -> list[tuple[int, float]]:
-    """Each count and diameter of bars that fits along a girth, and is within the limits on the percentage of steel."""
+    """Return each (count, diameter) of bars that, along `girth_mm`, is within the limits on spacing and on the percentage of steel."""
     fewest = max(math.ceil(girth_mm / tables.WIDEST_BARS_MM), fewest)
     min_pct, max_pct = tables.STEEL_PCT
     return [
@@ -161,7 +161,7 @@ class PileWall(CastWall):
         return 4 * member.concrete_m2 / member.thickness_m
 
     def bars(self, member: Member, length_m: Array, height_m: Array) -> list[Bar]:
-        """The bar schedule. Piles take no account of panel joints, so a panel may have a fraction of one."""
+        """Return the bar schedule. Piles are spaced without regard to the joints between panels, so a panel may have a fraction of a pile."""
         piles = length_m / self.pitch_m(member.thickness_m)
         hoop_m = math.pi * (member.thickness_m - 2 * tables.COVER_MM / 1000)
         uprights = np.maximum(np.round(piles * member.bars), 1)

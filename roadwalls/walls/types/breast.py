@@ -55,7 +55,7 @@ class BreastWall(MasonryWall):
     has_masonry_classes = False
 
     def size(self, conditions: Conditions) -> Dims:
-        """The starting sections, against level ground. `widen_to_hill` fits one to its own hillside."""
+        """Return the table's sections, not yet widened, with horizontal ground behind. `widen_to_hill` fits one to its own hillside."""
         table = self.table_sections(self.heights_m, conditions)
         return {**table, "hill_m": np.zeros((len(self.heights_m), 1, len(HILL_STEPS)))}
 
@@ -93,7 +93,7 @@ class BreastWall(MasonryWall):
         return lines
 
     def fit_worst_hill(self, dims: Dims, hills: Dims, conditions: Conditions) -> dict[str, Array]:
-        """Each section with the hillside that gives the highest thrust. `hills` are (panels, cross-sections, layers, points)."""
+        """Return each section with its panel's hillside of highest thrust. `hills` are (panels, cross-sections, layers, points)."""
         shape = self.shape(dims, dims["height_m"])
         heel, top = as_point(shape.heel[:, None]), as_point(shape.back_top[:, None])
         hill = hill_of({**hills, "height_m": dims["height_m"][:, None]}, conditions)
@@ -103,13 +103,13 @@ class BreastWall(MasonryWall):
         return {**dims, **take_rows(hills, (np.arange(len(worst)), worst))}
 
     def wedge_reach_m(self, dims: Dims, conditions: Conditions) -> Array:
-        """How far behind the top the longest of the critical wedges meets the ground."""
+        """Return how far behind the top of the back the critical wedge meets the ground, in the combination where that is furthest."""
         body = self.apply_loads(dims, conditions).body
         back = WedgesBehind(body.heel, body.back_top, hill_of(dims, conditions), conditions.fill)
         return np.maximum.reduce([back.critical(load).distance_m for load in conditions.combinations])
 
     def _fails_by_far(self, dims: Dims, conditions: Conditions) -> Array:
-        """Which sections fail in sliding by so much, at both their narrowest and widest base, that no other width is tried."""
+        """Return which sections have under 80% of the required factor of safety in sliding, at both their narrowest and their widest base."""
         load = max(conditions.combinations, key=lambda each: (each.kh, -each.kv))
         far_short = 0.8 * conditions.limit("sliding", load.case)
         fails = np.ones(len(dims["height_m"]), dtype=bool)

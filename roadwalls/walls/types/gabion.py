@@ -23,7 +23,7 @@ _REACH_COST = 1.0
 
 
 def _courses(dims: Dims) -> list[tuple[Array, Array]]:
-    """The x of the front and the back of each course, from the bottom. A lower wall repeats its top course."""
+    """Return the x of the front and back of each course, from the bottom. A wall with fewer than MAX_COURSES repeats its top course."""
     last = np.round(dims["height_m"] / BASKET_M) - 1
     found = []
     for number in range(MAX_COURSES):

@@ -68,7 +68,7 @@ class MasonryWall(battered.BatteredWall):
         return self.table.bands
 
     def size(self, conditions: Conditions) -> Dims:
-        """A section for each height. With type sections only those are sized, because every other height uses one of them."""
+        """Return a section for each height. Where type sections are used, only they are sized, and each other height copies the next one up."""
         heights_m, step_m = self.heights_m, conditions.type_step_m
         rows = type_rows(heights_m, step_m) if step_m else np.arange(len(heights_m))
         sized, own = np.unique(rows, return_inverse=True)
@@ -150,7 +150,7 @@ def _reproportion(wall: MasonryWall, batter: float, toe_m: float) -> MasonryWall
 
 
 def _cut_into_layers(outline: Array, layers: Sequence[tuple[str, _Line, _Line]]) -> list[Piece]:
-    """The outline is cut into layers, each given as a material and the lines below and above it."""
+    """Return the pieces that draw the outline in layers. Each layer is given as its material, and the lines below and above it."""
     layers = [(material, low, high) for material, low, high in layers if low != high]
     far_m = float(outline[:, 0].max()) + 0.01
     strips = [
@@ -164,7 +164,7 @@ def _cut_into_layers(outline: Array, layers: Sequence[tuple[str, _Line, _Line]])
 def stonework(
     sited: SitedPanels, outline: Array, dims: Dims, bands: Bands, dry: Array, mortar: Array
 ) -> list[Measure]:
-    """The masonry less bond stones, and the bond stones (TI Tables 9 and 10). A panel that is neither dry nor in mortar is banded."""
+    """Return the measures of masonry, bond stones and their moulds (TI Tables 9, 10). A panel neither `dry` nor `mortar` is banded."""
     face_m = sited.height_m - dims["footing_m"]
     body = area_of(outline, dims["footing_m"], dims["base_dip"])
     masonry = [
@@ -190,7 +190,7 @@ def stonework(
 def _bond_stones(
     sited: SitedPanels, body: Area, face_m: Array, face_x_m: Array, masonry: Sequence[Measure]
 ) -> Iterator[Measure]:
-    """The bond stones, which are deducted from each class of masonry in proportion to its volume."""
+    """Yield the measures of the bond stones, of formwork for their moulds, and of their volume deducted from each class of masonry."""
     side_m = tables.BOND_STONE_SIDE_M
     count = tables.BOND_STONES_PER_M2 * sited.swept(face_m, face_m * face_x_m)
     length_m = tables.BOND_STONE_LENGTH_RATIO * sited.mean(body.area_m2) / sited.mean(face_m)

@@ -1,6 +1,7 @@
 """Plain concrete gravity walls, and semi-gravity ones, whose reinforced toe lets the body be thinner.
 
-Toe and footing start within the NPTEL lecture's 0.12H to 0.17H, and the base at its 0.5H. The other rules are this program's own.
+For a height H, toe and footing start at about 0.12H to 0.17H, as in the NPTEL lecture. The base starts at toe + 0.4H + 0.3 m,
+which is above the lecture's 0.5H. The other rules are this program's own.
 """
 
 from typing import ClassVar
@@ -85,7 +86,7 @@ class SemiGravityWall(PlainConcreteWall):
     main_items = ("rcc_m3", "formwork_m2", "steel_kg")
 
     def _toe(self, dims: Dims, conditions: Conditions) -> Slab:
-        """The toe as a cantilever, with the peak pressure under all of it, and shear taken at d from the face."""
+        """Return the toe as a cantilever slab, with the peak base pressure under all of it. Shear is taken one effective depth from its root."""
         wall = self.apply_loads(dims, conditions)
         free_m = np.maximum(dims["toe_m"] - effective_depth_mm(dims["footing_m"], conditions) / 1000, 0)
         peaks_kpa = [

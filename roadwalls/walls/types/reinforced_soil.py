@@ -32,7 +32,7 @@ _STRENGTH_STEP_KN_M = 20.0
 
 
 def _depths_m(dims: Dims) -> Array:
-    """The depth of each geogrid, in the middle of its lift, as (layers, ...). A lower wall repeats its last one."""
+    """Return each geogrid's depth, in the middle of its layer of fill, as (layers, ...). A wall with fewer layers repeats its deepest."""
     count = int(np.max(np.round(dims["height_m"] / dims["spacing_m"]), initial=1))
     lifts = (np.arange(count) + 0.5).reshape(-1, *[1] * np.ndim(dims["height_m"]))
     return np.minimum(lifts * dims["spacing_m"], dims["height_m"] - dims["spacing_m"] / 2)
@@ -50,7 +50,7 @@ def _base(dims: Dims, conditions: Conditions, load: LoadCombination) -> Resultan
 
 
 def _friction(conditions: Conditions, load: LoadCombination) -> float:
-    """The design value of μ. The block slides on the ground or on its lowest geogrid, whichever has less friction."""
+    """Return the design coefficient of friction for sliding: that on the ground or that on the lowest geogrid, whichever is less."""
     on_grid = conditions.criteria.reinforced_soil.interaction * np.tan(np.radians(conditions.fill.phi_deg))
     return min(conditions.ground.base_friction, float(on_grid)) / load.factors.friction
 

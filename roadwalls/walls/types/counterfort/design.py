@@ -1,4 +1,4 @@
-"""The design of a ribbed wall's slabs, ribs and ties."""
+"""The design of a ribbed wall: its slabs, its ribs, and the bars that tie the slabs to the ribs."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -57,7 +57,7 @@ def _stem_at(wall: StemAndSlab, depth_m: Values, layer: str, conditions: Conditi
 
 
 def _top_band_kpa(wall: StemAndSlab, load: LoadCombination, conditions: Conditions) -> Array:
-    """The pressure on the top band of the stem, which carries the ice and parapet loads to the ribs."""
+    """Return the mean horizontal pressure on the top 0.5 m of the stem, including the loads from ice and the parapet."""
     return statics.stem_action(wall, conditions.fill, load, _TOP_BAND_M).shear_kn / _TOP_BAND_M
 
 
@@ -69,7 +69,10 @@ def _stem_top(wall: StemAndSlab, conditions: Conditions) -> Slab:
 
 
 def _starter_m(dims: Dims, conditions: Conditions) -> Array:
-    """How far the bars at the stem's foot rise. The moment ends a third of a span up, and they run on by IS 456 26.2.3.1."""
+    """Return how far the stem's starter bars rise above the slab, which is at least their development length.
+
+    The moment ends at a height of a third of the ribs' spacing, and the bars run on beyond that by IS 456 26.2.3.1.
+    """
     beyond_mm = np.maximum(effective_depth_mm(dims["stem_m"], conditions), 12 * dims["stem_foot_bar_mm"])
     rise_m = SPACING_M / 3 + beyond_mm / 1000
     return round_up(np.maximum(rise_m, development_m(dims, "stem_foot", conditions)), 0.05)
@@ -153,7 +156,7 @@ class RibbedWall(SlabWall):
         return 1000 * rib_thickness_m(wall.height_m), 1000 * depth_m
 
     def _rib_capacity_knm(self, wall: StemAndSlab, steel_mm2: Array, conditions: Conditions) -> Array:
-        """A rib's moment of resistance. A counterfort is a T-beam with the stem as its flange, if the neutral axis is in the stem."""
+        """Return a rib's moment of resistance. In limit state design, a counterfort is a T-beam if its neutral axis is within the stem."""
         code = conditions.concrete_code
         web_mm, depth_mm = self._rib_section_mm(wall)
         flange_mm = 1000 * SPACING_M / 2
@@ -162,7 +165,7 @@ class RibbedWall(SlabWall):
         return code.moment_capacity_knm(steel_mm2, depth_mm, np.where(flanged, flange_mm, web_mm))
 
     def _tie_steel_mm2(self, dims: Dims, rib: _Rib, conditions: Conditions) -> tuple[Array, Array]:
-        """The steel per metre in each leg of the level ties and of the upright ties. The level ties are also the rib's stirrups."""
+        """Return the steel per metre in each leg of a rib's horizontal ties, which are also its stirrups, and of its vertical ties."""
         code = conditions.concrete_code
         web_mm, depth_mm = self._rib_section_mm(frame_of(dims, conditions))
         concrete_mpa = code.shear_strength_mpa(dims["rib_bars"] * bar_area_mm2(RIB_BAR_MM), depth_mm, web_mm)

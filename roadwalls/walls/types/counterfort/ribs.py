@@ -51,7 +51,7 @@ class StemJoint(NamedTuple):
 def ribbed_base_kpa(
     wall: StemAndSlab, each: Loading, conditions: Conditions, behind: bool, within_m: float = np.inf
 ) -> list[Array]:
-    """The net upward load on the ribbed part of the base: at the stem, and at its edge or `within_m` from the stem."""
+    """Return the net upward pressure on the base's ribbed part: at the stem, and at its edge or `within_m` from the stem, if nearer."""
     if behind:
         on_top_kpa = statics.heel_load_kpa(wall, conditions.fill, each.load)
         ends_m = (wall.back_m, np.minimum(wall.back_m + within_m, wall.base_m))
@@ -62,7 +62,7 @@ def ribbed_base_kpa(
 
 
 def joint_actions(wall: StemAndSlab, each: Loading, conditions: Conditions, behind: bool) -> StemJoint:
-    """The bending at right angles to the joint. Stem and base span between ribs, but each is also built into the other."""
+    """Return the moments and shears where the stem meets the base. Both span between ribs, but each is also fixed to the other."""
     fill = conditions.fill
 
     def edge(load_kpa: Values, width_m: Values) -> Action:
