@@ -1,1 +1,1 @@
-"""The Plan regrouped for reading: summaries, calculations, the measurement book and cross-sections."""
+"""The Plan's results grouped for the outputs: summaries, calculations, the measurement book and cross-sections."""

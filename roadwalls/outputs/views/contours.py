@@ -25,14 +25,14 @@ class Contour(NamedTuple):
 
 
 def interval_m(plan: Plan, scale: float, apart_mm: float = 5.0) -> float:
-    """Returns the smallest round interval that keeps contours about this far apart on this road's hillsides."""
+    """Returns the smallest round contour interval that puts contours `apart_mm` apart on paper, on the road's 75th-percentile valley slope."""
     slopes = np.abs(plan.stations.valley_slope_deg)
     typical = np.tan(np.radians(np.nanpercentile(slopes, 75))) if np.isfinite(slopes).any() else 1.0
     return next((step for step in _INTERVALS_M if step >= typical * apart_mm * scale / 1000), _INTERVALS_M[-1])
 
 
 def contours_near(plan: Plan, first: int, last: int, step_m: float) -> list[Contour]:
-    """Returns the contours beside the road between two cross-sections."""
+    """Returns the contours within CONTOUR_REACH_M of the road between two cross-sections. `step_m` is the contour interval."""
     tiles = surroundings_of(plan).relief.tiles
     road = cKDTree(plan.corridor.xy[first : last + 1 : 4])
     traced = (each for tile in tiles for each in _trace_tile(tile, road, step_m))
@@ -40,7 +40,7 @@ def contours_near(plan: Plan, first: int, last: int, step_m: float) -> list[Cont
 
 
 def contours_over(plan: Plan, step_m: float, detail_m: float) -> list[Contour]:
-    """Returns contours in a wider band along the whole road, for a map that shows no detail under `detail_m`."""
+    """Returns coarse contours along the whole road, over a wider band than `contours_near`. Details smaller than `detail_m` are lost."""
     grid = surroundings_of(plan).relief.overview
     every = max(min(int(detail_m / grid.spacing_m), min(grid.levels_m.shape) // 4), 1)
     x, y, levels_m = (values[::every, ::every] for values in (*grid.points, grid.levels_m))

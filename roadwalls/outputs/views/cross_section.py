@@ -1,4 +1,4 @@
-"""One finished cross-section as shapes in (offset, level), for whatever draws it."""
+"""Makes each finished cross-section as shapes for the drawings, the report and the app. Points are (offset, level)."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -50,7 +50,7 @@ class NailsInSection(NamedTuple):
 
 
 class SlipInSection(NamedTuple):
-    """A critical slip surface, in the cross-section where it was found."""
+    """A critical slip surface, as points of (offset, level) in the cross-section that was analysed."""
 
     panel: str | None
     side: str
@@ -59,7 +59,7 @@ class SlipInSection(NamedTuple):
 
 
 class EarthworkShapes(NamedTuple):
-    """The roadway's areas, without what the walls' own items measure. NaN where they are not measured."""
+    """The roadway's areas of cut and fill, without the walls' own trenches and backfill. They are NaN where they are not measured."""
 
     cut_m2: float
     fill_m2: float
@@ -107,11 +107,11 @@ class CrossSections:
         self._cuts = {(cut.at, cut.side, cut.panel): cut for span in plan.cut_spans for cut in span.sections}
 
     def cut(self, at: int, focus: Panel | None = None) -> CrossSection:
-        """Returns one cross-section. At a joint it shows `focus`, or else the panel that governs there, or else the one ahead."""
+        """Returns one cross-section. At a joint it shows the panel `focus`, or else the panel that it governs, or else the panel ahead."""
         return next(self.cut_each([SectionPlace(at, focus)]))
 
     def cut_each(self, places: Sequence[SectionPlace]) -> Iterator[CrossSection]:
-        """Yields the cross-sections at many places. They are shaped in batches, which is much faster than one by one."""
+        """Yields the cross-section at each place, in order. They are made many at a time, which is much faster than one by one."""
         stations = self._road.corridor.stations
         for part in batches(len(places), _AT_ONCE):
             cross_sections = np.array([place.at for place in places[part]])
@@ -210,7 +210,7 @@ class CrossSections:
         )
 
     def _drains(self, at: int, finished: FinishedSections, row: int) -> Iterator[Array]:
-        """Yields the lips of each drain that reaches this cross-section and lies in a cut there."""
+        """Yields the two top edges of each side drain at this cross-section, as (offset, level). Only a side that is in cut shows a drain."""
         for name, side in self._road.corridor.sides.items():
             panel = finished.panels[name][row]
             lies_in_cut = finished.halves[name].in_cut.item(row) and not (panel and panel.role in VALLEY_ROLES)
@@ -222,7 +222,7 @@ class CrossSections:
     def _at_stations(
         self, cross_sections: Array, finished: FinishedSections
     ) -> Iterator[tuple[EarthworkShapes, EarthworkShapes]]:
-        """Yields the earthwork of each cross-section as shown, and as billed."""
+        """Yields two sets of areas for each station: as drawn, and as billed. They differ where a joint is drawn with the panel behind it."""
         corridor = self._road.corridor
         billed_m2 = self._billed_m2[np.searchsorted(corridor.stations, cross_sections)].tolist()
         ahead = zip(*(self._road.main_panels(side, cross_sections) for side in corridor.sides.values()))
@@ -234,7 +234,7 @@ class CrossSections:
     def _between_stations(
         self, cross_sections: Array, finished: FinishedSections
     ) -> Iterator[tuple[EarthworkShapes, EarthworkShapes]]:
-        """Yields the earthwork as shown, twice, since only stations are billed."""
+        """Yields the areas as drawn, for cross-sections between stations. These are not billed, so the same areas are also given as `billed`."""
         sides = self._road.corridor.sides.values()
         for at, measured in zip(cross_sections.tolist(), _measure(finished)):
             is_measured = all(side.stretch_at(at).has_earthwork for side in sides)
@@ -242,7 +242,7 @@ class CrossSections:
             yield shown, shown
 
     def _governing_behind(self, cross_sections: Array) -> list[list[Panel]]:
-        """Returns, for each cross-section, the panels that end and govern there, unless the panel ahead also governs there."""
+        """Returns, for each cross-section, the panels that end there and that it governs, unless it also governs the panel ahead."""
         governing: list[list[Panel]] = [[] for _ in cross_sections]
         previous = np.maximum(cross_sections - 1, 0)
         for side in self._road.corridor.sides.values():
@@ -283,7 +283,7 @@ def _measure(finished: FinishedSections) -> list[EarthworkShapes]:
 
 
 def ordinates(section: CrossSection, round_offsets_m: Iterable[float]) -> list[Ordinate]:
-    """Returns the points that set out a section: the main ones first, and then those at the round offsets."""
+    """Returns the offsets and levels for setting out: first at the road, the walls and the slopes' ends, and then at `round_offsets_m`."""
     left_edge, centre, right_edge = section.road
     unbuilt_sides = {panel.side for panel, _ in section.unbuilt}
     slopes = [line for line in section.slopes if _side_of(line[-1, 0]) not in unbuilt_sides]

@@ -53,5 +53,5 @@ def culvert_label(culvert: PlacedCulvert) -> str:
 
 
 def describe_inverts(culvert: PlacedCulvert) -> str:
-    """Returns the culvert's invert levels in words. It has a level only where it passes through a wall."""
+    """Returns, as text, the culvert's invert level in each wall that it passes through. The text is empty if it passes through none."""
     return "; ".join(f"{each.invert_level_m:.2f} in {each.panel}, {each.side}" for each in culvert.openings)

@@ -1,4 +1,4 @@
-"""The estimate as a works department reads it: the agency's items, percentages, and quantities as No × L × B × H."""
+"""The estimate in the form that a works department uses: the agency's items, percentages, and quantities as No × L × B × H."""
 
 import math
 from collections import defaultdict
@@ -25,7 +25,7 @@ class ListedItem(NamedTuple):
 
     @property
     def short_title(self) -> str:
-        """A title for a heading that is too small for the agency's wording."""
+        """The item's short description, with the agency's item number if it has one, for places where the agency's wording is too long."""
         return f"{self.our_wording} (item {self.number})" if self.number else self.our_wording
 
 
@@ -72,7 +72,7 @@ def costs_of(totals: Totals) -> tuple[float, float, float]:
 def recapitulate(
     costs: Sequence[float], percentages: Sequence[Percentage]
 ) -> list[tuple[str, Sequence[float]]]:
-    """Returns the works, each percentage and the total, as rows with a title and amounts."""
+    """Returns rows of (title, amounts): the costs of the works, then each percentage, then the totals. A row has one amount for each cost."""
     lines, totals = add_percentages(costs, percentages)
     added = [
         (f"{line.percentage.name}, {line.percentage.percent:g}% of {line.taken_on}", line.amounts)
@@ -82,7 +82,7 @@ def recapitulate(
 
 
 class Entry(NamedTuple):
-    """A line of the measurement book. Its quantity is the product of the dimensions that it has."""
+    """A line of the measurement book. Its quantity is number × length × breadth × height, without any that is None."""
 
     key: str
     part: str
@@ -98,7 +98,10 @@ _Line = tuple[float, float, float, float]
 
 
 def entries_of(panels: Sequence[Panel]) -> list[Entry]:
-    """Returns a line for each part. Over several panels, lengths or numbers are added and the other sizes are means."""
+    """Returns a line of the measurement book for each part of these panels, such as the footing.
+
+    Lengths or numbers are added over the panels, and height is a mean. Breadth is calculated back from the quantity.
+    """
     parts: defaultdict[tuple[str, str], list[_Line]] = defaultdict(list)
     for panel in panels:
         for measures, row in panel.measurements:

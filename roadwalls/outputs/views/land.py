@@ -31,7 +31,7 @@ def segment_ends_xy(side: Side, first: int, out_m: Array) -> Array:
 
 
 def limit_line(side: Side, first: int, out_m: Array) -> Array:
-    """Returns the segments' ends as one line. It steps square to the road wherever the limit does."""
+    """Returns a line in plan through the points from `segment_ends_xy`. Where `out_m` jumps, the line runs square to the road."""
     steps = np.abs(out_m[1:, 0] - out_m[:-1, 1]) > _SAME_M
     kept = np.column_stack([np.append(True, steps), np.ones(len(out_m), dtype=bool)])
     return segment_ends_xy(side, first, out_m)[kept]
@@ -56,14 +56,17 @@ def fill_toes(plan: Plan, side: Side, first: int, last: int) -> Iterator[Array]:
 
 
 def tie_limits(plan: Plan, side: Side, first: int, last: int) -> Iterator[Array]:
-    """Yields the lines of the tips of nails or anchors, where they reach past the works."""
+    """Yields lines in plan along the tips of the nails or anchors, where these reach past the limit of the other works."""
     limits = plan.limits[side.name]
     ties_m = limits.ties_m[first:last, None].repeat(2, axis=1)
     return _lines(side, first, ties_m, inner_m=limits.works_m[first:last])
 
 
 def _lines(side: Side, first: int, out_m: Array, inner_m: Array | None = None) -> Iterator[Array]:
-    """Yields limit lines. A line that stops before the road's end turns in to the wall line, or to an inner limit."""
+    """Yields a line in plan wherever `out_m` is beyond `inner_m` (by default, the wall line).
+
+    Each end of a line turns in to meet that inner limit, except at the first and the last of the given cross-sections.
+    """
     inner_m = np.zeros_like(out_m) if inner_m is None else inner_m
     for start, stop in runs((out_m - inner_m).max(axis=1) > _MIN_SLOPE_M):
         inner_xy = segment_ends_xy(side, first + start, np.minimum(inner_m[start:stop], out_m[start:stop]))
@@ -103,21 +106,21 @@ def land_by_kilometre(plan: Plan) -> list[Land]:
 
 
 def describe_gaps(lands: Sequence[Land]) -> str:
-    """Returns a sentence on where the limit is not known, or an empty text if it is known everywhere."""
+    """Returns a sentence that gives the lengths of roadside where the limit of the works is not known, by cause, or "" if there are none."""
     lengths_m = {title: sum(land.gaps_m[gap] for land in lands) for gap, title in GAP_TITLES.items()}
     causes = "; ".join(f"{length_m:,.1f} m {title}" for title, length_m in lengths_m.items() if length_m)
     return causes and f"More land may be needed beside the road where its limit is not known: {causes}."
 
 
 def _kilometres(corridor: Corridor) -> list[tuple[int, int]]:
-    """Returns the first and last cross-section of each kilometre. After a station equation, one may come twice."""
+    """Returns the first and last cross-section of each kilometre of chainage. A station equation can make a kilometre appear twice."""
     changes = 1 + np.flatnonzero(np.diff(corridor.segment_chainage_m // 1000))
     edges = [0, *changes.tolist(), corridor.last_cross_section]
     return list(zip(edges, edges[1:]))
 
 
 def _gaps_m(plan: Plan, first: int, last: int) -> dict[Gap, float]:
-    """Returns the length of centreline beside which the limit is not known, by cause, with the two sides added."""
+    """Returns the length of road where the limit of the works is not known, by cause. The lengths on the two sides are added."""
     segment_m = np.diff(plan.corridor.distance_m[first : last + 1])
     by_gap_m = sum(np.bincount(side.gap[first:last], segment_m, len(Gap)) for side in plan.limits.values())
     return {gap: round(float(np.take(by_gap_m, gap)), 3) for gap in GAP_TITLES}
@@ -129,7 +132,7 @@ def _works_m(plan: Plan, first: int, last: int) -> Array:
 
 
 def _tied_strip(plan: Plan, first: int, last: int) -> shapely.Geometry:
-    """Returns the works together with the ground over their nails and anchors, or nothing if none reaches past the works."""
+    """Returns the area in plan of the works with their nails and anchors. It is empty if no nail or anchor reaches past the works."""
     works_m = _works_m(plan, first, last)
     ties_m = np.array([plan.limits[name].ties_m[first:last, None] for name in plan.corridor.sides])
     if not (ties_m > works_m).any():
@@ -138,7 +141,7 @@ def _tied_strip(plan: Plan, first: int, last: int) -> shapely.Geometry:
 
 
 def _strip(corridor: Corridor, first: int, out_m: Array) -> shapely.Geometry:
-    """Returns the ground that the cross-sections cover, out to `out_m` past the wall lines, given as (sides, segments, ends)."""
+    """Returns the area in plan of the road, out to `out_m` past each wall line. `out_m` is (sides, segments from `first`, ends)."""
     ahead = [_runs_ahead(side, first, own_m) for side, own_m in zip(corridor.sides.values(), out_m)]
     pieces = list(_simple_pieces(corridor, first, out_m, np.all(ahead, axis=0)))
     return pieces[0] if len(pieces) == 1 else _polygons_of(shapely.union_all(pieces))
@@ -147,7 +150,7 @@ def _strip(corridor: Corridor, first: int, out_m: Array) -> shapely.Geometry:
 def _simple_pieces(
     corridor: Corridor, first: int, out_m: Array, runs_ahead: Array
 ) -> Iterator[shapely.Geometry]:
-    """Yields a strip as valid polygons. It is halved wherever its sections cross or its parts overlap, as in a hairpin."""
+    """Yields the road's area in plan as valid polygons. A length whose outline crosses itself, as at a hairpin, is halved until none does."""
     half = len(runs_ahead) // 2
     if runs_ahead.all() and (outline := _outline(corridor, first, out_m)).is_valid:
         yield outline
@@ -164,7 +167,7 @@ def _outline(corridor: Corridor, first: int, out_m: Array) -> shapely.Geometry:
 
 
 def _runs_ahead(side: Side, first: int, out_m: Array) -> Array:
-    """Returns, for each segment, whether its limit moves forward along the road, as seen from both of its cross-sections."""
+    """Returns, for each segment, whether the line at `out_m` runs forward along the road. Inside a sharp bend it can run backward."""
     step = np.diff(segment_ends_xy(side, first, out_m), axis=1)[:, 0]
     outward = side.outward[first : first + len(out_m) + 1]
     of_start, of_end = (

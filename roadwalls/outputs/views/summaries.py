@@ -1,4 +1,4 @@
-"""Panels and cuts grouped into stretches: for summaries, the tender, the list that needs attention, and changes."""
+"""Groups neighbouring panels or cuts that are alike: for summaries, the tender, the list of problems, and comparing two plans."""
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
@@ -23,7 +23,7 @@ _NO_TREATMENT = "none"
 
 @dataclass(frozen=True)
 class Group:
-    """A group of panels. Its sums are made only when they are asked for, since most readers need few."""
+    """A group of panels, with their total lengths, quantities and costs. Each total is calculated only when it is asked for."""
 
     panels: list[Panel]
 
@@ -68,7 +68,7 @@ def group_by(panels: Iterable[Panel], key: Callable[[Panel], _Key]) -> dict[_Key
 
 
 def stretches(panels: Iterable[Panel], key: Callable[[Panel], _Key | None]) -> list[tuple[_Key, Group]]:
-    """Returns the runs of neighbouring panels of one wall that have the same key. A key of None is in no run."""
+    """Returns (key, group) for each group of adjoining panels of one wall that have the same key. Panels whose key is None are left out."""
     found: list[tuple[_Key, list[Panel]]] = []
     open_runs: dict[str, tuple[_Key, list[Panel]]] = {}
     for panel in panels:
@@ -83,7 +83,7 @@ def stretches(panels: Iterable[Panel], key: Callable[[Panel], _Key | None]) -> l
 
 
 class Concern(NamedTuple):
-    """A stretch that needs an engineer's attention, with its worst panel."""
+    """Adjoining panels that need an engineer's attention for one reason (`kind`), with the one that is least safe against slips."""
 
     group: Group
     worst: Panel
@@ -104,14 +104,14 @@ def _concerns(panels: Sequence[Panel], kind_of: Callable[[Panel], str | None]) -
 
 
 def attention_list(panels: Sequence[Panel]) -> list[Concern]:
-    """Returns the stretches that are not ok, the worst first."""
+    """Returns the groups of panels that are not ok: unsolved, then no data, then review. In each, the least safe and the longest are first."""
     order = ("unsolved", "no_data", "review")
     found = _concerns(panels, lambda panel: None if panel.status == "ok" else panel.status)
     return sorted(found, key=lambda each: (order.index(each.kind), min(each.margin, 1), -each.group.length_m))
 
 
 def slip_stretches(panels: Sequence[Panel]) -> list[Concern]:
-    """Returns the stretches where the ground should be investigated. The kind of each is the cause of its slip."""
+    """Returns the groups of adjoining panels whose slope is below its limit, with the least safe first. `kind` is the cause."""
     found = _concerns(panels, lambda panel: panel.slope.cause if panel.slope else None)
     return sorted(found, key=lambda each: each.margin)
 
@@ -171,7 +171,7 @@ def _length_m(panels: Sequence[Panel]) -> float:
 
 
 def tender_stretches(panels: Sequence[Panel]) -> list[TenderStretch]:
-    """Returns the stretches of the tender schedule, in the panels' order. They include panels that are not billed."""
+    """Returns the tender schedule's rows: one for adjoining panels of one class and type section. Panels that are not billed are included."""
     return [
         TenderStretch(
             from_m=group.from_m,
@@ -211,7 +211,10 @@ def cut_lengths_m(spans: Sequence[CutSpan]) -> dict[str, dict[str, float]]:
 
 
 class CutStretch(NamedTuple):
-    """Neighbouring spans of cut with one treatment and status. Its factors of safety and notes are the worst span's."""
+    """Adjoining spans of cut with one treatment and status. Its factors of safety and notes are all from one span, the worst.
+
+    That is the span with the lowest static factor of safety, among those that have a `cause` if any has.
+    """
 
     side: str
     from_m: float
@@ -232,7 +235,7 @@ class CutStretch(NamedTuple):
 
 
 def cut_stretches(spans: Sequence[CutSpan]) -> list[CutStretch]:
-    """Returns the cuts as stretches, in order of chainage."""
+    """Returns the cuts in order along the road, with adjoining spans joined where they have the same treatment and status."""
     runs: list[list[CutSpan]] = []
     for behind, span in zip([None, *spans], spans):
         if (
@@ -302,7 +305,7 @@ def _works_by_segment(plan: Plan, side: str) -> list[str]:
 
 
 def changed_stretches(before: Plan, after: Plan) -> Iterator[ChangedStretch]:
-    """Yields the stretches where the kind of work or its status differs. The plans are matched by chainage."""
+    """Yields each length of roadside where the two plans differ in the kind of work or its status. The plans are matched by chainage."""
     old_m, new_m = before.corridor.segment_chainage_m, after.corridor.segment_chainage_m
     if np.array_equal(old_m, new_m):
         behind = np.arange(len(new_m))

@@ -25,7 +25,7 @@ class TypeSection(NamedTuple):
 
     @property
     def row(self) -> tuple[str | float, ...]:
-        """The cells of its row in a table that has HEADINGS."""
+        """The values of this type section's row in a table, in the order of HEADINGS."""
         design = self.design
         sizes = {_COLUMN_OF.get(name, name): size for name, size in design.kind.describe(design.dims).items()}
         own = [_as_number(sizes.pop(name, "")) for name in _OWN_COLUMNS]
@@ -51,7 +51,7 @@ def type_sections(panels: Sequence[Panel]) -> list[TypeSection]:
 
 
 def _at_full_height(panels: Sequence[Panel]) -> Design:
-    """Returns the design at its type's full height. If the masonry would change class there, returns the highest built."""
+    """Returns the type section at the full height that it was designed for, or its highest panel's design if the masonry class would differ."""
     highest = max((wall_of(panel).design for panel in panels), key=lambda design: design.height_m)
     full = replace(highest, dims={**highest.dims, "height_m": type_height_m(highest.dims)})
     return full if full.material == highest.material else highest

@@ -48,7 +48,7 @@ def _body(design: Design, height_m: float) -> _Body:
 def wall_pieces(
     design: Design, height_m: float, ground: Array | None, nails: FootNails | None = None
 ) -> list[Piece]:
-    """Returns a wall's shapes, from its toe. `ground` has the same axes, with x rising; without it, no excavation is shown."""
+    """Returns the shapes of a wall, its backfill, trench and foot nails, in x and z from the toe. The trench needs `ground`, in the same axes."""
     shape, own_pieces, stone, earth = _body(design, round(height_m, 6))
     (heel_x, heel_z), (_, top_z), excavation = shape.heel, shape.back_top, []
     if ground is not None and design.kind.has_footing:
@@ -101,7 +101,7 @@ class Diagram(NamedTuple):
 
 
 def diagrams_of(design: Design) -> list[Diagram]:
-    """Returns the diagrams for a metre of wall. Each load case is shown for the combination with the largest moment."""
+    """Returns net pressure, shear and moment per metre of an embedded wall. Each load case uses its combination with the largest moment."""
     section = embedded_section(design)
     by_moment = sorted(zip(section.equilibria, section.balances), key=lambda each: each[1].max_moment_knm)
     worst = {equilibrium.load.case: balance for equilibrium, balance in by_moment}
@@ -145,7 +145,7 @@ def static_pulls_kn(design: Design) -> list[float]:
 
 
 class PlacedReturn(NamedTuple):
-    """A return wall, set out from the end of the wall that it closes."""
+    """An end return, set out from the end of the wall that it closes."""
 
     panel: Panel
     closes: str  # the name of the panel at that end
@@ -163,7 +163,7 @@ class PlacedReturn(NamedTuple):
 
     @property
     def in_from_wall_line_m(self) -> tuple[float, float]:
-        """The distances of its two ends from the wall line. The first end is at the back of the wall's top."""
+        """The distances of the return's two ends inward from the wall line. The first end is at the back of the top of the wall that it closes."""
         near_m, far_m = (-self.from_corner(self.wall.top_line.xy[[0, -1]])[:, 1]).tolist()
         return near_m, far_m
 
@@ -172,7 +172,7 @@ class PlacedReturn(NamedTuple):
 
 
 def placed_returns(plan: Plan, panels: Sequence[Panel]) -> list[PlacedReturn]:
-    """Returns the setting out of each panel that is a return."""
+    """Returns a PlacedReturn for each of these panels that is an end return."""
     found = []
     for panel in panels:
         if end := panel.end_return:

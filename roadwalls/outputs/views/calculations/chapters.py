@@ -85,7 +85,7 @@ def _gather(members: Iterable[_Member], key: Callable[[_Member], Hashable]) -> l
 def _headed(
     part: int, groups: Sequence[list[_Member]], title: Callable[[list[_Member]], str]
 ) -> Iterator[tuple[str, str, list[_Member]]]:
-    """Yields each group's number, title and members. Where titles are equal, each also says where its group starts."""
+    """Yields each group's chapter number, title and members. A title that several groups share also gets the chainage where each starts."""
     titles = list(map(title, groups))
     counts = Counter(titles)
     for number, (group, text) in enumerate(zip(groups, titles), 1):
@@ -98,7 +98,7 @@ def _on_ground(conditions: Conditions) -> str:
 
 
 def _section_key(panel: Panel) -> Hashable:
-    """Returns a key that is equal for walls of one section, even if each was checked on its own hillside."""
+    """Returns a key that is equal for panels with the same wall section, so that they share a chapter."""
     if panel.type_section:
         return panel.type_section
     design = wall_of(panel).design
@@ -146,7 +146,7 @@ def treatment_title(panel: Panel) -> str:
 
 
 def _treated_title(treatment: str, conditions: Conditions, falls_short: bool) -> str:
-    """Returns a chapter's title. Slopes below their limit get their own chapter, so the others show a calculation that passes."""
+    """Returns a chapter's title: the treatment, the ground, and "below the limit" if `falls_short`. Such slopes get their own chapter."""
     return f"{treatment}, {_on_ground(conditions)}" + (": below the limit" if falls_short else "")
 
 
@@ -287,7 +287,7 @@ class ChapterIndex:
 
 
 def attention_lists(plan: Plan, index: ChapterIndex) -> Iterator[Calculation]:
-    """Yields the lists of all that is not `ok`, each with its cause."""
+    """Yields two tables of panels and cuts, with the reason for each: those that are not designed, and those that are for review."""
     members = _members(plan)
 
     def listed(title: str, statuses: Sequence[str], why: Callable[[Panel | CutSpan], str]) -> Calculation:
