@@ -158,7 +158,7 @@ class Canvas:
     _measured: int = field(default=0, init=False, repr=False)
 
     def mm(self, paper_mm: float) -> float:
-        """Returns the length on this canvas that is printed as so many millimetres."""
+        """Returns the length on this canvas that is printed as `paper_mm` millimetres."""
         return paper_mm * self.scale / 1000
 
     def line(self, layer: str, points: Values, closed: bool = False) -> None:
@@ -219,7 +219,7 @@ class Canvas:
     def paragraph(
         self, text: str, x: float, top: float, width: float, size_mm: float = TEXT_MM, max_lines: int = 1000
     ) -> float:
-        """Adds wrapped text, cut short after `max_lines` lines. Returns the y of its bottom edge."""
+        """Adds text wrapped to `width`, and returns the y of its bottom edge. After `max_lines` lines, the rest is replaced by "..."."""
         lines = wrap_text(text, self.mm(size_mm), width)
         pitch = self.mm(size_mm * LINE_PITCH)
         if len(lines) > max_lines:
@@ -241,7 +241,7 @@ class Canvas:
                 yield shape
 
     def extent_points(self) -> Array:
-        """Returns the points of all the lines, and the corners of all the texts."""
+        """Returns the points of all lines, and the corners of all texts, including those of dimensions. Inserts are left out."""
         lines, corners = [self._extent], []
         for shape in self.shapes[self._measured :]:
             if isinstance(shape, Path):
@@ -290,5 +290,5 @@ def direction_deg(vector: Array) -> float:
 
 
 def upright_deg(angle_deg: float) -> float:
-    """Returns the angle of the same line, in the direction in which text along it is not upside down."""
+    """Returns the angle, turned by 180° if necessary, so that text written at it is not upside down."""
     return (angle_deg + 89.999) % 180 - 89.999

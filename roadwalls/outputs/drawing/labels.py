@@ -1,4 +1,4 @@
-"""Places labels so that they touch nothing and stay inside their frame."""
+"""Places labels clear of each other and of reserved areas. Also draws the leaders and the title of a detail."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -30,7 +30,7 @@ def _box_round(corners: Sequence[Sequence[float]]) -> Box:
 
 
 class Labeller:
-    """Records the areas in use on a canvas, in a grid of cells so that those near a label are quick to find."""
+    """Places labels on a canvas where they touch no other label or reserved area. A grid of squares makes nearby areas quick to find."""
 
     def __init__(self, canvas: Canvas, frame: Box | None = None) -> None:
         self.canvas, self._frame = canvas, frame
@@ -63,7 +63,7 @@ class Labeller:
         return not near or not shapely.intersects(shapely.polygons(corners), near).any()
 
     def place(self, candidates: Iterable[Text]) -> Text | None:
-        """Adds the first candidate that is in a free place, and returns it. Returns None if there is none."""
+        """Adds the first of these texts that lies in a free place, and returns it. Returns None if no place is free."""
         for text in candidates:
             if self.is_free(text.corners(self.canvas.mm(0.25))):
                 self._take(_ReservedArea(text.corners()))

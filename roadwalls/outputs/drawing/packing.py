@@ -56,7 +56,7 @@ def first_that_fits(draw: Callable[[float], Canvas], scales: Iterable[int], pape
 
 
 def at_fitting_scale(draw: Callable[[float], Canvas], paper: Paper, largest: int = 25) -> Canvas:
-    """Returns a type detail at the largest scale at which it fits both the sheet and 300 × 270 mm."""
+    """Returns the drawing at the largest scale, from 1:`largest`, at which it fits both the sheet and 300 × 270 mm, or else at 1:500."""
     for scale in (each for each in (25, 50, 100, 200, 500) if each >= largest):
         canvas = draw(scale)
         width_mm, height_mm = size_mm(canvas.bounds(), scale)
@@ -71,7 +71,7 @@ def _item(canvas: Canvas) -> _Item:
 
 
 def _sheet(paper: Paper, kind: str, placed: Iterable[_Placed], has_tables: bool = False) -> Sheet:
-    """Returns a sheet on which items of one scale share a viewport. Tables, in millimetres, go on the paper itself."""
+    """Returns a sheet with one viewport for the items of each scale. With `has_tables`, items in millimetres go directly on the paper."""
     by_scale: dict[float, Canvas] = {}
     for (canvas, bounds, _, _), box in placed:
         shared = by_scale.setdefault(canvas.scale, Canvas(canvas.scale))
@@ -87,7 +87,7 @@ def _sheet(paper: Paper, kind: str, placed: Iterable[_Placed], has_tables: bool 
 
 
 def sheets_in_rows(canvases: Iterable[Canvas], paper: Paper, kind: str) -> Iterator[tuple[Sheet, int]]:
-    """Yields each sheet and the number of items on it. Items are in reading order, with the bottoms of a row level."""
+    """Yields each sheet and the number of drawings on it. The drawings are in reading order, in rows with their bottom edges aligned."""
     width_mm, height_mm = usable_size_mm(paper)
     items = list(map(_item, canvases))
     rows = [items[part] for part in _split_to_fit([item.width_mm for item in items], width_mm)]
@@ -103,7 +103,7 @@ def sheets_in_rows(canvases: Iterable[Canvas], paper: Paper, kind: str) -> Itera
 
 
 def _split_to_fit(sizes_mm: Sequence[float], available_mm: float) -> list[slice]:
-    """Splits items into runs that each fit the length. The last two runs are balanced, so the last is not nearly empty."""
+    """Returns ranges of items that each fit in `available_mm`. The last two are made about equal, so that the last is not nearly empty."""
 
     def length_mm(start: int, stop: int) -> float:
         return sum(sizes_mm[start:stop]) + GAP_MM * (stop - start - 1)
@@ -118,7 +118,7 @@ def _split_to_fit(sizes_mm: Sequence[float], available_mm: float) -> list[slice]
 
 
 def _spread(sizes_mm: Sequence[float], available_mm: float) -> Iterator[float]:
-    """Yields where each item starts, with the spare length shared equally between the gaps."""
+    """Yields the distance at which each item starts. The spare length is shared equally between the gaps and the two ends."""
     spare_mm = (available_mm - sum(sizes_mm) - GAP_MM * (len(sizes_mm) - 1)) / (len(sizes_mm) + 1)
     at_mm = spare_mm
     for each_mm in sizes_mm:
@@ -127,7 +127,7 @@ def _spread(sizes_mm: Sequence[float], available_mm: float) -> Iterator[float]:
 
 
 def nested_sheets(canvases: Iterable[Canvas], paper: Paper, kind: str) -> list[Sheet]:
-    """Returns sheets for items of very different sizes. Each item goes in the highest gap that is big enough."""
+    """Returns sheets for drawings of very different sizes. Each drawing goes in the highest free space that is big enough."""
     left, bottom, right, top = paper.body
     area = Box(left + GAP_MM, bottom + GAP_MM, right - GAP_MM, top - GAP_MM)
     sheets = _nest(map(_item, canvases), area)

@@ -117,7 +117,7 @@ def paper_of(plan: Plan) -> Paper:
 
 
 def _field(canvas: Canvas, paper: Paper, cell: str, value: str, size: float = 1.0, label: str = "") -> None:
-    """Draws one cell of the title block. A long value is made smaller, down to the minimum size, and then cut short."""
+    """Draws one box of the title block. A long text is written smaller, down to the minimum size, and is then shortened."""
     block = paper.border._replace(top=paper.body.bottom)
     left, right = (block.left + share * block.width for share in _CELLS[cell][::2])
     bottom, top = (block.bottom + share * block.height for share in _CELLS[cell][1::2])

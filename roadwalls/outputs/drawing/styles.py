@@ -69,7 +69,7 @@ MODEL_ONLY_LAYERS = ("CHAINAGE-LABEL", "PANEL-LABEL")
 
 
 class HatchLines(NamedTuple):
-    """A family of parallel lines."""
+    """One set of parallel lines in a hatch pattern."""
 
     angle_deg: float
     spacing_mm: float

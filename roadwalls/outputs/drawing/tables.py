@@ -73,7 +73,7 @@ def tables(title: str, headings: Sequence[str], rows: _Rows, paper: Paper) -> It
 
 
 def _split(sizes_mm: Sequence[float], available_mm: float) -> list[list[int]]:
-    """Returns the numbers of the rows or columns in each part. Every part starts with number 0."""
+    """Returns the numbers of the rows (or columns) in each part of a table that is too large. Number 0, the headings, is in every part."""
     parts: list[list[int]] = []
     for number in range(1, len(sizes_mm)):
         if not parts or sum(sizes_mm[each] for each in (*parts[-1], number)) > available_mm:
@@ -140,7 +140,7 @@ class Band:
         return (self.edges[row] + self.edges[row + 1]) / 2
 
     def rule(self, x: float, first_row: int, last_row: int) -> None:
-        """Draws a vertical line across some rows."""
+        """Draws a vertical line at `x`, through the rows from `first_row` to `last_row`."""
         self._canvas.line("TABLE", [(x, self.edges[first_row]), (x, self.edges[last_row + 1])])
 
     def write(

@@ -38,7 +38,7 @@ _AFTER_KEY_PLAN = 2  # the number of the sheet that follows it
 
 
 def parts_of(plan: Plan) -> list[tuple[int, int]]:
-    """Returns the first and the last cross-section of each file."""
+    """Returns the first and the last cross-section of each part of the road that gets its own DXF file."""
     corridor, file_m = plan.corridor, plan.project.drawings.file_length_m
     last = len(corridor.xy) - 1
     if plan.length_m <= 1.25 * file_m:
@@ -57,7 +57,7 @@ def count_volumes(plan: Plan) -> int:
 
 
 def volumes_of(plan: Plan, wanted: range | None = None) -> Iterator[Volume]:
-    """Yields all the volumes, or those with the wanted numbers. Volume 0 holds the notes and the details."""
+    """Yields all the volumes, or those numbered in `wanted`. Volume 0 has the notes and the details, and on a short road every other sheet."""
     parts = parts_of(plan)
     digits = max(2, math.ceil(math.log10(len(parts) + 1)))
     general = "0" * digits + "-" if len(parts) > 1 else ""

@@ -31,7 +31,7 @@ def nail_details(panels: Sequence[Panel], paper: Paper) -> Iterator[Canvas]:
             alike.setdefault(panel.cut.stretch.settings.nails, []).append((panel, panel.cut.treatment.nail_m))
     for number, (rules, own) in enumerate(alike.items(), 1):
         title = "NAILED FACE" + (f" {number}" if len(alike) > 1 else "")
-        # A fairly tall one, with two rows at least.
+        # The panel at the 75th percentile of height is drawn, made high enough for two rows of nails.
         panel, nail_m = sorted(own, key=lambda each: each[0].height_m or 0)[len(own) * 3 // 4]
         face_m = max(panel.height_m or 0, rules.spacing_m + 2 * TOP_ROW_M)
         yield at_fitting_scale(partial(_section, face_m, nail_m, rules, title), paper)
@@ -98,7 +98,7 @@ def _face(face_m: float, rules: Nails, title: str, scale: float) -> Canvas:
 
 
 def _head(rules: Nails, title: str) -> Canvas:
-    """Draws a nail head with the face upright and the nail square to it, which is within a degree at the usual angles."""
+    """Draws a nail head. For simplicity the face is vertical and the nail square to it. At the default slope and dip, it is square within 1°."""
     canvas = Canvas(10)
     facing_m = rules.facing_mm / 1000
     plate_m, bar_m, hole_m = (size_mm / 2000 for size_mm in (rules.plate_mm, rules.bar_mm, rules.hole_mm))

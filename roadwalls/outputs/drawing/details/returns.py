@@ -1,4 +1,4 @@
-"""Details of returns: the highest in plan and in section, and a line for each."""
+"""Details of end returns: a plan and a section of the highest one, and a table of them all."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -47,7 +47,7 @@ def _row(placed: PlacedReturn) -> tuple[str, ...]:
 
 
 def draw_return_section(panel: Panel, scale: float) -> Canvas:
-    """Draws a return's section along the road, where it is highest."""
+    """Draws an end return's section where it is highest. The section's plane is parallel to the road."""
     canvas, wall = Canvas(scale), wall_of(panel)
     height_m = wall.height_at_m(wall.governing_index)
     draw_dimensioned(canvas, wall.design, height_m)
@@ -63,7 +63,7 @@ def draw_return_section(panel: Panel, scale: float) -> Canvas:
 
 
 def _draw_corner(placed: PlacedReturn, closed: Panel, scale: float) -> Canvas:
-    """Draws the corner in plan, turned so that the wall runs to the left."""
+    """Draws, in plan, the corner where an end return meets the panel that it closes. That panel runs to the left."""
     canvas, wall, own = Canvas(scale), wall_of(closed), placed.wall
     # Seen from above, never mirrored.
     mm, turn = canvas.mm, np.array([1, np.sign(np.linalg.det(placed.axes))])

@@ -47,7 +47,7 @@ def has_weep_holes(panels: Sequence[Panel]) -> bool:
 
 
 def _fittings(design: Design, panels: Sequence[Panel], depth_m: float) -> list[Piece]:
-    """Returns the parts that are too small to show in the cross-sections."""
+    """Returns the shapes of the parapet, toe pitching, weep holes and bond stones, where these panels are billed for them."""
     dims, height_m, found = design.dims, design.height_m, []
     outline = design.kind.shape(dims, height_m).outline
     front_m = float(design.kind.reach_m(dims, height_m))
@@ -107,7 +107,7 @@ def typical_section(
 
 
 def call_out_pieces(canvas: Canvas, pieces: Sequence[Piece], right_m: float, top_m: float) -> float:
-    """Labels each piece with a leader, and returns the level of the lowest text."""
+    """Labels the pieces with leaders, one for each different label or material, and returns the y of the lowest text."""
     named = {
         piece.label or (MATERIALS[piece.material].title if piece.filled else ""): piece for piece in pieces
     }
@@ -116,7 +116,7 @@ def call_out_pieces(canvas: Canvas, pieces: Sequence[Piece], right_m: float, top
 
 
 def _inside(piece: Piece, share: float) -> Array:
-    """Returns the point where a leader starts. It is `share` of the way up a filled piece, so that leaders stay apart."""
+    """Returns the point where a piece's leader starts: the fraction `share` of the way up a filled piece, or 0.6 of the way along a line."""
     if not piece.filled:
         return shapely.get_coordinates(shapely.LineString(piece.points).interpolate(0.6, normalized=True))[0]
     level_m = piece.points[:, 1].min() + share * np.ptp(piece.points[:, 1])
@@ -151,7 +151,7 @@ def draw_type_section(section: TypeSection, scale: float) -> Canvas:
 
 
 def caption_lines(design: Design) -> list[str]:
-    """Returns the wall's type, and the sizes that are too small to dimension."""
+    """Returns the lines of a section's caption: the wall's type, and then the sizes that are too small to show as dimensions."""
     sizes = design.kind.describe(design.dims)
     masonry = f", {design.material}" if design.kind.bands else ""
     what = design.kind.name.replace("_", " ").capitalize() + masonry
@@ -159,7 +159,7 @@ def caption_lines(design: Design) -> list[str]:
 
 
 def draw_dimensioned(canvas: Canvas, design: Design, height_m: float) -> None:
-    """Draws the wall alone, from its toe, with the dimensions of its height, its base and its top."""
+    """Draws the wall alone, with its toe at (0, 0), and dimensions its height, base width and top width."""
     draw_pieces(canvas, design.kind.pieces(design.dims, height_m, design.conditions))
     _add_dimensions(canvas, design, height_m, canvas.bounds())
 

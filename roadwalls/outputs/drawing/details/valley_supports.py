@@ -25,7 +25,7 @@ _WIDTH_MM, _GAP_MM = 26.0, 14.0
 
 
 def foot_nail_details(panels: Sequence[Panel], paper: Paper) -> Iterator[Canvas]:
-    """Yields a section of the commonest type of nailed wall, with its most rows, and a table of all such panels."""
+    """Yields one section with foot nails, and a table of all panels that have them. The section is the commonest type's with the most rows."""
     title = "NAILS THROUGH THE FOOT"
     nailed = [(panel, nails) for panel in panels if (nails := panel.foot_nails)]
     if not nailed:
@@ -46,7 +46,7 @@ def foot_nail_details(panels: Sequence[Panel], paper: Paper) -> Iterator[Canvas]
 
 
 def embedded_details(panels: Sequence[Panel], paper: Paper) -> Iterator[Canvas]:
-    """Yields the details and tables. For each type and number of anchor rows, the panel with the largest moment is drawn."""
+    """Yields the details and tables of embedded walls. For each type and number of anchor rows, the panel with the largest moment is drawn."""
     embedded = [panel for panel in panels if panel.has_depth_diagrams]
     for _, alike in sorted(group_by(embedded, type_code).items()):
         panel = max(alike.panels, key=_max_moment_knm)
@@ -91,7 +91,7 @@ def _anchor_rows(panel: Panel) -> Iterator[tuple[str, ...]]:
 
 
 def draw_diagrams(design: Design, title: str, scale: float) -> Canvas:
-    """Draws net pressure, shear and moment side by side, each to its own scale. y is the level above the wall's top."""
+    """Draws an embedded wall's net pressure, shear and moment side by side, each to its own scale. y is 0 at its top, and negative below."""
     canvas, length_m = Canvas(scale), design.height_m
     mm, diagrams = canvas.mm, diagrams_of(design)
     right_m = mm(len(diagrams) * (_WIDTH_MM + _GAP_MM) - _GAP_MM / 2)

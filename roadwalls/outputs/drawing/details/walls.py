@@ -99,7 +99,7 @@ def type_details(plan: Plan) -> Iterator[Canvas]:
             title += " RETURN WALL"
         for material, alike in sorted(group_by(group.panels, lambda panel: str(panel.masonry)).items()):
             by_height = sorted(alike.panels, key=lambda panel: panel.height_m or 0)
-            wall = wall_of(by_height[len(by_height) * 3 // 4])  # a fairly tall one
+            wall = wall_of(by_height[len(by_height) * 3 // 4])  # at the 75th percentile of height
             design = wall.design
             usual_m = min(max(wall.least_depth_m, 0.3), 0.1 * design.height_m + 0.6)
             depth_m = 0.6 if role == "breast" else usual_m

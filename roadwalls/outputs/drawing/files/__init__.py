@@ -1,1 +1,1 @@
-"""Drawings saved as DXF, PDF or SVG."""
+"""Saves the drawings as DXF or PDF."""

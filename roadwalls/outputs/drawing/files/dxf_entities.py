@@ -90,7 +90,7 @@ class Entities:
         )
 
     def dimension_picture(self, dimension: Dimension) -> str:
-        """Returns what CAD shows of a dimension until it is edited: its lines, ticks, text and defining points."""
+        """Returns the DXF entities that CAD displays for a dimension until it is edited: its lines, ticks, text and defining points."""
         first, second, first_tick, second_tick, label = self._dimension_points(dimension)
         mm, vertical = self._mm, dimension.vertical
         turned, size = _rotation(90 * vertical), f"{2 * TICK_MM * mm:.12g}"
@@ -148,7 +148,7 @@ def block_record(name: str, handle: str, table: str) -> str:
 
 
 def _point(point: Point, number: int = 0) -> str:
-    """Returns point `number` of an entity, with enough decimals to keep the 1e-7 that is added to a dimension's end."""
+    """Returns the DXF tags of an entity's point `number`, with enough decimals to keep the 1e-7 that `_dimension_points` adds."""
     return f"1{number}\n{point[0]:.9f}\n2{number}\n{point[1]:.9f}\n3{number}\n0\n"
 
 
@@ -162,7 +162,7 @@ def _rotation(angle_deg: float) -> str:
 
 @functools.cache
 def _pattern(material: str, mm: float) -> str:
-    """Returns a hatch's families of lines, with {x} and {y} in place of their origin."""
+    """Returns the DXF tags of a material's hatch pattern, with {x} and {y} in place of its origin. `mm` is 1 mm of paper, in drawing units."""
     families = MATERIALS[material].hatches
     text = f"75\n0\n76\n1\n52\n0\n41\n{_STANDARD_SCALE * mm}\n77\n0\n78\n{len(families)}\n"
     for lines in families:

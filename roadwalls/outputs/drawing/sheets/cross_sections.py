@@ -1,4 +1,4 @@
-"""A dimensioned cross-section, and the sheets on which each has a datum, a band of levels and its areas of cut and fill."""
+"""Draws cross-sections with their dimensions, and arranges them on sheets, each with a datum, a table of levels and its earthwork areas."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -112,7 +112,7 @@ def _dimension_wall(canvas: Canvas, wall: WallInSection, facing_road: bool) -> N
 
 
 def offset_text(offset_m: float) -> str:
-    """Returns an offset to 10 mm. A half rounds away from the centreline, so that 3.125 and 3.725 round the same way."""
+    """Returns an offset as text, to 0.01 m. Halves always round away from the centreline: 3.125 gives 3.13, and 3.725 gives 3.73."""
     return f"{round(float(offset_m) * (1 + 1e-9), 2) + 0.0:.2f}"
 
 
@@ -144,7 +144,7 @@ def _nails_caption(face: NailsInSection) -> str:
 
 
 def captions(section: CrossSection) -> Iterator[str]:
-    """Yields the lines that describe each wall or cut, each followed by its slip circle."""
+    """Returns the caption's lines: each wall or cut, followed by its factor of safety against slips, and then any culverts."""
     described = [
         *((wall.panel, list(_wall_captions(wall))) for wall in section.walls),
         *((face.panel, [_nails_caption(face)]) for face in section.nailed),
@@ -171,7 +171,7 @@ def captions(section: CrossSection) -> Iterator[str]:
 def draw_section(
     section: CrossSection, scale: float, stating_scale: bool = False, whole_slips: bool = False
 ) -> Canvas:
-    """Returns a cross-section with its captions beneath, and no band."""
+    """Draws a cross-section with its captions beneath, and no table of levels. `whole_slips` shows the slips in full, without wall dimensions."""
     canvas, box = Canvas(scale), section_window(section, whole_slips)
     draw_works(canvas, section, box, dimensioned=not whole_slips)
     _caption(canvas, section, section_title(section, scale, stating_scale), box.left)
@@ -218,7 +218,7 @@ def draw_works(canvas: Canvas, section: CrossSection, box: Box, dimensioned: boo
 
 
 def _draw_layers(canvas: Canvas, section: CrossSection, box: Box) -> list[list[Text]]:
-    """Draws the top of each layer of the ground. Returns, for each, a label beyond either end of it, the higher first."""
+    """Draws the top of each layer of the ground. Returns two possible labels for each, one at each end of its line, with the higher first."""
     layers = []
     for text, line in layer_tops(section):
         top = Canvas(canvas.scale)
@@ -232,7 +232,7 @@ def _draw_layers(canvas: Canvas, section: CrossSection, box: Box) -> list[list[T
 
 
 def _label_layers(canvas: Canvas, layers: Sequence[Sequence[Text]]) -> None:
-    """Adds the first of each layer's labels that touches no other text."""
+    """Labels each layer of the ground, with the first of its possible labels that touches no other text."""
     labeller = Labeller(canvas)
     for shape in canvas.exploded():
         if isinstance(shape, Text):
@@ -242,7 +242,7 @@ def _label_layers(canvas: Canvas, layers: Sequence[Sequence[Text]]) -> None:
 
 
 def _mark_unbuilt(canvas: Canvas, edge: Array, box: Box) -> None:
-    """Hatches a band behind the face of a cut, or down from the point where a wall's top would be."""
+    """Hatches a band to mark what is not designed: behind the face of a cut, or down from the point where a wall's top would be."""
     offset_m, level_m = edge[0]
     if len(edge) == 1:
         top_m = level_m if np.isfinite(level_m) else box.top

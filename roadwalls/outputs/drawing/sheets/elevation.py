@@ -1,4 +1,4 @@
-"""One side's walls developed along the wall line, with ground, stepped foundations and a data band."""
+"""Draws the developed elevation of one side's walls (the wall line laid out straight), with the ground and a table of levels beneath."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -70,7 +70,7 @@ def marks_of(plan: Plan, side: str, first: int, last: int, panels: Sequence[Pane
 
 
 def _opening(culvert: PlacedCulvert) -> Array:
-    """Returns the outline of a culvert's opening, from the middle of its invert."""
+    """Returns the outline of a culvert's opening, with (0, 0) at the middle of its invert."""
     half_m = culvert.width_m / 2
     if culvert.is_pipe:
         return np.column_stack([np.sin(_TURN), 1 - np.cos(_TURN)]) * half_m
@@ -78,7 +78,7 @@ def _opening(culvert: PlacedCulvert) -> Array:
 
 
 def draw_marks(canvas: Canvas, marks: Sequence[ElevationMark], skyline: Array, frame: Box) -> None:
-    """Draws the marks. Each label stands above the `skyline` of the walls and the road, with a leader to its mark."""
+    """Draws returns, culverts and gullies. Each has a leader to a label above `skyline`, the line along the top of the walls and the road."""
     mm, labeller = canvas.mm, Labeller(canvas, frame)
     for (x0, y0), (x1, y1) in pairwise(skyline.tolist()):
         labeller.reserve(np.array([(x0, y0 + mm(2)), (x1, y1 + mm(2)), (x0, frame.bottom), (x1, frame.bottom)]))
@@ -188,7 +188,7 @@ class Elevation:
         return canvas
 
     def _shown(self, panel: Panel) -> slice:
-        """Returns the panel's cross-sections, counted from the first in the elevation."""
+        """Returns the range of the panel's cross-sections that the elevation shows, numbered from the elevation's first cross-section."""
         return slice(
             max(panel.cross_sections.start - self._first, 0),
             min(panel.cross_sections.stop, self._last + 1) - self._first,
@@ -202,7 +202,7 @@ class Elevation:
         return min(self._min_bay_m * PAPER / scale, 2 * _END_MM)
 
     def _rows(self, scale: float) -> Iterator[Row]:
-        """Yields the rows of the band. A row's figures are horizontal if they all fit, and vertical otherwise."""
+        """Yields the rows of the table under the elevation. Figures are written horizontally if they all fit, and otherwise vertically."""
         cell_width_mm = self._cell_width_mm(scale)
         all_fit = all(fits_horizontally(text, cell_width_mm) for texts in self._figures for text in texts)
         for number, heading in enumerate(_STATION_ROWS):
@@ -248,7 +248,7 @@ class Elevation:
 
 
 def _panel_rows(panels: Sequence[Panel]) -> dict[str, list[str]]:
-    """Returns a text for each panel, by the heading of its row."""
+    """Returns the table's rows that describe the panels, as {heading: a text for each panel}. Empty rows are left out."""
     rows = {
         "Height": [f"{panel.height_m:.2f}" if panel.height_m else "X" for panel in panels],
         "Section": [panel.type_section or "" for panel in panels],

@@ -1,4 +1,4 @@
-"""A volume's first sheet: its road on the contours, where each sheet or file lies, and the index."""
+"""Draws a volume's first sheet: a contour map of its road with the outline of each sheet or file, the index, and a summary of walls."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -36,7 +36,7 @@ _CONTOUR_DETAIL_MM = 1.0
 
 
 class IndexEntry(NamedTuple):
-    """A sheet, or a long road's file of sheets."""
+    """One line of the index: a sheet, or on a long road a DXF file of sheets."""
 
     code: str
     kind: str
@@ -76,7 +76,7 @@ def _index(rows: Sequence[Sequence[str]], size_mm: float, is_first: bool = True)
 
 
 def _index_rows(entries: Sequence[IndexEntry], max_rows: int) -> list[tuple[str, str, str]]:
-    """Returns the index. Sheets with one title share a row. If the rows are too many, the commonest kind is merged further."""
+    """Returns the index's rows. Consecutive sheets with one title share a row. To fit `max_rows`, sheets of one kind also share rows."""
     groups = [list(alike) for _, alike in groupby(entries, lambda entry: entry[1:])]
     # A plan with no elevation goes with those that have one.
     by_kind = [list(alike) for _, alike in groupby(groups, lambda group: group[0].kind.split()[0])]
@@ -148,7 +148,7 @@ def key_plan(plan: Plan, part: Part, outlines: Sequence[Outline], entries: Seque
 def _layouts(
     paper: Paper, entries: Sequence[IndexEntry], panels: Sequence[Panel]
 ) -> Iterator[tuple[Canvas, Box]]:
-    """Yields two layouts, with the tables below the map and beside it: each is a canvas with the tables, and the map's frame."""
+    """Yields each possible layout, as (canvas with the tables, frame for the map): the tables below the map if they fit, and then beside it."""
     body, size_mm = paper.body, _TABLE_TEXT_MM[paper.name]
     width_mm, height_mm = usable_size_mm(paper)
     whole = body._replace(top=body.top - marks.HEADER_MM)
@@ -171,7 +171,7 @@ def _layouts(
 
 
 def _fit_view(points: Array, canvas: Canvas, frame: Box) -> View:
-    """Returns a view of all the points. North is up, unless turning the view gives a scale over a quarter larger."""
+    """Returns a view of all the points. North is up, unless turning the view would draw the map more than 1.25 times as large."""
     hull = shapely.get_coordinates(shapely.convex_hull(shapely.linestrings(points)))
     space = np.array([frame.width, frame.height]) - 2 * _MARGIN_MM
     views = []
@@ -192,7 +192,7 @@ def _contours(plan: Plan, part: Part, step_m: float, scale: float) -> list[conto
 
 
 def _wall_offset_mm(view: View) -> float:
-    """Returns the distance on paper from the road's line to a wall's, which is kept wide enough to see."""
+    """Returns how far from the centreline walls are drawn on the key plan: 4 m to scale, but at least 0.9 mm."""
     return max(4 * PAPER / view.scale, 0.9)
 
 
@@ -217,7 +217,7 @@ def _draw_road(labeller: Labeller, plan: Plan, part: Part, view: View) -> None:
 
 
 def _draw_outlines(labeller: Labeller, plan: Plan, view: View, outlines: Sequence[Outline]) -> None:
-    """Draws each outline, and names it outside the side nearest to the middle of its road, or else outside another side."""
+    """Draws the outline of each sheet or file. Its label goes outside the edge nearest to its road's middle, or another edge if that is full."""
     canvas, size_mm = labeller.canvas, _LABEL_MM[paper_of(plan).name]
     boxes = [view.to_paper(outline.corners) for outline in outlines]
     for corners in boxes:

@@ -75,7 +75,7 @@ def profile_of(plan: Plan, first: int, last: int) -> LongSection:
 
 
 def grades_of(profile: LongSection, min_length_m: float) -> list[Gradient]:
-    """Returns each steady grade of at least this length, to the nearest cross-section, and the mean grades between them."""
+    """Returns the grades along the road: each constant grade at least `min_length_m` long, and mean grades for the road between those."""
     x_m, road_m = profile.x_m, profile.road_m
     rises = np.diff(road_m) / np.diff(x_m)
     steady = [
@@ -119,7 +119,7 @@ def long_section_sheets(plan: Plan, first: int, last: int, panels: Sequence[Pane
 
 
 def _strip_edges(plan: Plan, first: int, last: int, max_length_m: float) -> list[int]:
-    """Returns the ends of strips of about equal length, at round chainages where possible."""
+    """Returns the cross-sections that divide the long section into about equal parts, up to `max_length_m` and at round chainages if possible."""
     corridor, edges = plan.corridor, [first]
     distance_m = corridor.distance_m
     while (left_m := distance_m[last] - distance_m[edges[-1]]) > max_length_m:
@@ -132,7 +132,7 @@ def _strip_edges(plan: Plan, first: int, last: int, max_length_m: float) -> list
 
 
 def _fit_strip(plan: Plan, profile: LongSection, panels: Sequence[Panel], scale: int) -> tuple[Canvas, int]:
-    """Returns a strip and its vertical scale, which is the largest that fits, up to ten times the horizontal scale."""
+    """Draws one part of the long section at the largest vertical scale that fits, exaggerated at most 10 times. Returns it and that scale."""
     for vertical in (each for each in STANDARD_SCALES if each * _MAX_EXAGGERATION >= scale):
         canvas = _draw_strip(plan, profile, panels, scale, vertical)
         if fits(canvas, paper_of(plan)):
@@ -141,7 +141,7 @@ def _fit_strip(plan: Plan, profile: LongSection, panels: Sequence[Panel], scale:
 
 
 def _draw_strip(plan: Plan, profile: LongSection, panels: Sequence[Panel], scale: int, vertical: int) -> Canvas:
-    """Draws one strip. x is the distance along the centreline, and y is the level, exaggerated."""
+    """Draws one part of the long section, at 1:`scale` along the centreline (x) and 1:`vertical` for levels (y)."""
     canvas, exaggeration = Canvas(scale), scale / vertical
     mm, length_m = canvas.mm, float(profile.x_m[-1])
     levels_m = np.concatenate([profile.road_m, profile.ground_m])
@@ -189,7 +189,7 @@ def _draw_strip(plan: Plan, profile: LongSection, panels: Sequence[Panel], scale
 
 
 def _crossings(plan: Plan, profile: LongSection) -> Iterator[tuple[float, str, tuple[str, ...]]]:
-    """Yields the distance, the layer and the labels (longest first) of each culvert and gully."""
+    """Yields, for each culvert and gully, its x on the long section, its DXF layer, and its possible labels with the longest first."""
     ends = profile.first, profile.last
     for culvert in culverts_between(plan, *ends):
         x_m = np.clip(culvert.distance_m - plan.corridor.distance_m[profile.first], 0, profile.x_m[-1])
@@ -199,7 +199,7 @@ def _crossings(plan: Plan, profile: LongSection) -> Iterator[tuple[float, str, t
 
 
 def _stations_with_figures(plan: Plan, profile: LongSection, apart_m: float) -> list[int]:
-    """Returns the stations that get figures: the first, the last, and those at a round interval that keeps them apart."""
+    """Returns the indices in `profile.stations` whose levels are written: the first, the last, and others at a round interval."""
     interval_m, count = plan.project.road.interval_m, len(profile.stations)
     steps_m = (step for step in (1, 2, 4, 5, 10, 20, 25, 30, 40, 50, 100) if step >= apart_m)
     step_m = next((step for step in steps_m if step % interval_m == 0), interval_m)

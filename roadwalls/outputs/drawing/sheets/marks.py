@@ -32,7 +32,7 @@ def round_step(at_least: float) -> float:
 
 
 def north_and_scale(canvas: Canvas, labeller: Labeller, view: View, title: str) -> None:
-    """Draws the north arrow. The title and the scale bar go in a strip above the view, where no line can cross them."""
+    """Draws the north arrow in the view. Draws the title and the scale bar just above the view, where no line can cross them."""
     left, _, right, top = view.frame_mm
     x, y = right - 14, top - 14
     twist = math.radians(view.twist_deg)
@@ -85,7 +85,7 @@ def contour_levels(canvas: Canvas, labeller: Labeller, view: View, contours: Seq
 
 
 def mark_review(canvas: Canvas, edge: Array, outward: Array) -> None:
-    """Draws a zigzag beside an edge, where it hides nothing. `outward` is one unit vector, or one for each point."""
+    """Draws the zigzag that means "needs review" just outside an edge. `outward` is one unit vector, or one for each point."""
     along = np.append(0, np.cumsum(np.linalg.norm(np.diff(edge, axis=0), axis=1)))
     if not np.isfinite(along[-1]):
         return

@@ -119,7 +119,7 @@ def _construction_notes(plan: Plan) -> Iterator[str]:
 
 
 def notes_sheets(plan: Plan) -> list[Sheet]:
-    """Returns the notes in the largest letters that fit one sheet. If even the smallest do not, they continue on more sheets."""
+    """Returns the sheet of notes and legend, in the largest letters that fit. If even the smallest do not fit, it returns several sheets."""
     paper = paper_of(plan)
     width_mm, height_mm = usable_size_mm(paper)
     notes, materials, codes = general_notes(plan), _materials_used(plan), describe_codes(plan.panels)
@@ -140,7 +140,7 @@ def notes_sheets(plan: Plan) -> list[Sheet]:
 
 
 def _flow(sheets: list[Sheet], paper: Paper, blocks: Sequence[_Block], left_mm: float) -> None:
-    """Places blocks down one column, and adds sheets as they are needed."""
+    """Places the notes or the legend's lines one below another, in a column `left_mm` from the left. Adds to `sheets` when a column is full."""
     number, used_mm = 0, 0.0
     for block, block_mm in blocks:
         if used_mm and used_mm + block_mm > usable_size_mm(paper)[1]:

@@ -44,7 +44,7 @@ def panels_between(panels: Sequence[Panel], first: int, last: int) -> list[Panel
 
 
 def outer_xy(plan: Plan, panel: Panel) -> Array:
-    """Returns the edge of the panel, in plan, that is furthest from the road."""
+    """Returns the panel's outer edge in plan. For an end return it is the toe line, and for an unbuilt panel the edge of its hatched mark."""
     side = plan.corridor.sides[panel.side]
     if wall := panel.founded:
         faces_road = wall.inward == side.sign and not panel.end_return
@@ -154,7 +154,7 @@ def culvert_tables(plan: Plan) -> Iterator[Canvas]:
 
 
 def label_plan(labeller: Labeller, plan: Plan, part: Part, view: View | None = None) -> None:
-    """Labels the chainages, then culverts and gullies, and then the panels, starting with those that are not ok.
+    """Labels the chainages, culverts, gullies, end returns and then the other panels, starting with those that are not ok.
 
     With a view, the labels go on its sheet. Without one, they go in model space, on layers that the sheets hide.
     """
@@ -194,7 +194,7 @@ class _PlanLabels:
         self.labeller.place(canvas.label(text, x, y, 0.5, angle_deg=angle_deg, layer=layer) for x, y in places)
 
     def label_crossing(self, text: str, at: int, ends_xy: Array) -> None:
-        """Labels a culvert or a gully beyond whichever of its ends has free space nearer."""
+        """Labels a culvert or a gully, in the nearest free place beyond either of its ends."""
         canvas, ends = self.labeller.canvas, self.project(ends_xy)
         self.labeller.reserve(ends)
         fans = [
@@ -242,7 +242,7 @@ class _PlanLabels:
 
 
 def _areas_kept_clear(plan: Plan, part: Part) -> Iterator[Array]:
-    """Yields the road and the panels, in pieces that are short enough to be nearly convex."""
+    """Yields the areas in plan that labels must not cover: the road and the panels, in pieces short enough to be nearly convex."""
     for start in range(part.first, part.last, 4):
         ends = [start, min(start + 4, part.last)]
         yield np.concatenate([side.wall_xy[ends] for side in plan.corridor.sides.values()])
@@ -258,7 +258,7 @@ def _unit(angle_deg: float) -> Array:
 
 
 def fan(canvas: Canvas, text: str, anchor: Array, angle_deg: float, layer: str) -> Iterator[Text]:
-    """Yields places for a label around an anchor point, starting with the nearest and the closest to the given angle."""
+    """Yields a label in each place to try around `anchor`, starting with the nearest to it and to the direction `angle_deg`."""
     for gap_mm in (1.2, 5, 10, 16, 24, 34, 46):
         for swing_deg in (0, 20, -20, 45, -45) if gap_mm > 2 else (0,):
             angle = angle_deg + swing_deg

@@ -1,4 +1,4 @@
-"""Plan-and-elevation sheets. The road is divided into legs that each fit one sheet; road with no works is left out."""
+"""Draws the plan-and-elevation sheets, leaving out road with no works. In this module a "leg" is the length of road on one sheet."""
 
 import math
 from collections.abc import Collection, Iterator, Sequence
@@ -34,7 +34,7 @@ _PLAN_SHARE = 0.4  # of the height, where a plan and its elevations do not both 
 
 
 class Leg(NamedTuple):
-    """The piece of road on one sheet, and how its plan is turned."""
+    """The length of road on one sheet (not a leg between hairpins), and the rotation of its plan on the paper."""
 
     first: int
     last: int
@@ -73,7 +73,7 @@ def elevations_of(plan: Plan, first: int, last: int, panels: Sequence[Panel]) ->
 
 
 def _fit_leg(plan: Plan, scale: int, first: int, last: int, panels: Sequence[Panel]) -> tuple[Leg, bool]:
-    """Returns a leg, and whether it fits above its elevations. It lies along its chord, or is turned as little as will fit."""
+    """Returns a Leg, and whether its plan and elevations fit a sheet. Its chord runs across the sheet, unless it must be turned to fit."""
     paper, corridor = paper_of(plan), plan.corridor
     sizes_mm = [elevation.size_mm(scale) for elevation in elevations_of(plan, first, last, panels)]
     heights_mm = sorted((height_mm + ELEVATION_PAD_MM for _, height_mm in sizes_mm), reverse=True)
@@ -101,7 +101,7 @@ def _fit_leg(plan: Plan, scale: int, first: int, last: int, panels: Sequence[Pan
 
 
 def legs_of(plan: Plan, scale: int, first: int, last: int, panels: Sequence[Panel], worked: Array) -> list[Leg]:
-    """Returns the legs. Each starts at the last round chainage before some works. `worked` marks the segments with works."""
+    """Returns the length of road for each sheet, starting at a round chainage before the next works. `worked` marks the segments with works."""
     rounds = [first, *plan.corridor.cross_sections_every(CHAINAGE_LABEL_M, first + 1, last - 1), last]
     legs: list[Leg] = []
     at = first
@@ -120,7 +120,7 @@ def legs_of(plan: Plan, scale: int, first: int, last: int, panels: Sequence[Pane
 
 
 def _longest_leg(plan: Plan, scale: int, first: int, last: int, panels: Sequence[Panel]) -> Leg:
-    """Returns the longest leg that fits, ending at a round chainage if it can. If none fits, its sheet takes a smaller scale."""
+    """Returns the longest Leg from `first` that fits a sheet, ending at a round chainage if it can. If none fits, returns the shortest tried."""
     corridor = plan.corridor
     reach_m = corridor.distance_m[first] + paper_of(plan).body.width * scale / PAPER
     furthest = min(int(np.searchsorted(corridor.distance_m, reach_m)), last)
@@ -136,7 +136,7 @@ def _longest_leg(plan: Plan, scale: int, first: int, last: int, panels: Sequence
 
 
 def _started_earlier(plan: Plan, scale: int, leg: Leg, starts: Sequence[int], panels: Sequence[Panel]) -> Leg:
-    """Returns the road's last leg, extended backward to fill its sheet."""
+    """Returns the last sheet's Leg, extended backward through `starts` for as long as it still fits the sheet."""
     for start in reversed([start for start in starts if start < leg.first]):
         longer, fitting = _fit_leg(plan, scale, start, leg.last, panels)
         if not fitting:
@@ -146,7 +146,7 @@ def _started_earlier(plan: Plan, scale: int, leg: Leg, starts: Sequence[int], pa
 
 
 def _balanced(plan: Plan, scale: int, behind: Leg, ahead: Leg, panels: Sequence[Panel]) -> list[Leg]:
-    """Returns the last two legs with about equal lengths, so that the last sheet is not nearly empty."""
+    """Returns the last two sheets' Legs made more equal, so that the last sheet is not nearly empty. They are unchanged if that does not fit."""
     middle = (behind.first + ahead.last) // 2
     for at in plan.corridor.cross_sections_every(CHAINAGE_LABEL_M, middle, behind.last - 1):
         fitted = [_fit_leg(plan, scale, *ends, panels) for ends in ((behind.first, at), (at, ahead.last))]
@@ -163,7 +163,7 @@ def route_sheets(
     panels: Sequence[Panel],
     joins: Collection[int],
 ) -> Iterator[Sheet]:
-    """Yields one leg's sheets. `joins` are the cross-sections at which one sheet continues from another."""
+    """Yields the one or two sheets that show a Leg. `joins` are the cross-sections at which one sheet continues from another."""
     paper, corridor = paper_of(plan), plan.corridor
     chainages_m = corridor.chainages_of(leg.first, leg.last)
     elevations = elevations_of(plan, leg.first, leg.last, panels)
@@ -203,7 +203,7 @@ def _by_sheet(paper: Paper, leg: Leg, elevations: list[Elevation], scale: int) -
 
 
 def _fitting_scales(paper: Paper, leg: Leg, elevations: Sequence[Elevation], scale: int) -> tuple[int, int]:
-    """Returns the scales of the plan and the elevations. Only a very wide cut, or a cliff, makes either smaller."""
+    """Returns the scales of the plan and of the elevations: `scale`, or a smaller one where a very wide cut or a cliff would not fit."""
     body = paper.body
     plan_mm = max(body.height - _height_mm(elevations, scale), _PLAN_SHARE * body.height)
     plan_scale = next(
@@ -234,7 +234,7 @@ def _stack_elevations(sheet: Sheet, body: Box, canvases: Sequence[Canvas], pad_m
 
 
 def _match_line_ends(view: View, plan: Plan, leg: Leg) -> Iterator[tuple[int, int, Array]]:
-    """Yields each end of a leg where the road continues: its cross-section, the direction beyond it, and its line on paper."""
+    """Yields each end of a Leg where the road continues: its cross-section, -1 for the start or 1 for the end, and its match line on paper."""
     corridor = plan.corridor
     for at, way in ((leg.first, -1), (leg.last, 1)):
         if 0 < at < len(corridor.xy) - 1:
