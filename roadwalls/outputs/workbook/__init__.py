@@ -1,4 +1,4 @@
-"""schedule.xlsx. Rates are typed once, on the Abstract; every amount and total is a formula with its value cached."""
+"""Writes schedule.xlsx. Rates are typed once, on the Abstract, and the priced sheets follow by formulas. Allowances and studies do not."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""The abstract of cost: walls, the allowance and roadway earthwork, each apart and with its own percentages."""
+"""The abstract of cost. Walls, the allowance and roadway earthwork are totalled separately, and the percentages are added to each."""
 
 from collections.abc import Mapping, Sequence
 
@@ -25,7 +25,7 @@ def add_abstract(book: Book, plan: Plan) -> Mapping[str, str]:
 
 
 def _columns(plan: Plan) -> dict[str, Column]:
-    """Returns the columns by name. Those for the agency's schedule are included only if it fills them."""
+    """Returns the Abstract's columns by name. A column for the agency's item number, wording or rate is included only if an item has one."""
     currency, keys = plan.project.estimate.currency, (*plan.totals.quantities, *plan.totals.earthwork)
     theirs = [item for key, item in plan.sources.agency_items.items() if key in keys]
     columns = {
@@ -58,7 +58,7 @@ class _Abstract:
         self._sheet.add([cells.get(name) for name in self._letters], look)
 
     def _cell(self, name: str) -> str:
-        """Returns the name of a cell in the next row."""
+        """Returns the reference, such as F12, of the cell in column `name` of the next row."""
         return f"{self._letters[name]}{self._sheet.row}"
 
     def _add_total(self, title: str, first_row: int, value: float) -> None:
@@ -91,7 +91,7 @@ class _Abstract:
         self._add_total(title, first_row, cost)
 
     def add_percentages(self, title: str, cost: float) -> None:
-        """Adds the percentages under the last total. Each is an input where it first appears, and a reference after that."""
+        """Adds the percentages under the last total, and then a new total. Each is typed in only once, and later rows refer to that cell."""
         if not self._percentages:
             return
         works_row, (lines, (total,)) = self._sheet.row - 1, add_percentages([cost], self._percentages)
@@ -120,7 +120,7 @@ class _Abstract:
 
 
 def percentage_formula(percentage: Percentage, percent_cell: str, letter: str, works_row: int, row: int) -> str:
-    """Returns the formula for a percentage in `row`, in a column that has the works' total and then each percentage."""
+    """Returns the formula for a percentage's amount in `row`. Column `letter` has the works' total in `works_row`, then earlier percentages."""
     base = f"{letter}{works_row}"
     if not percentage.on_works and row > works_row + 1:
         base = f"SUM({base}:{letter}{row - 1})"

@@ -128,7 +128,7 @@ class Book:
         self._rows: dict[str, Rows] = {}  # by the name of their sheet's part of the file
 
     def format_number(self, style: str, look: str = "") -> int:
-        """Returns the number of a cell format. `style` is the column's style, and `look` is the row's."""
+        """Returns the index of a cell format, adding it if it is new. `style` is a key of _NUMBER_FORMATS, and `look` is a key of _LOOKS."""
         properties = {"num_format": self._number_formats[style], "valign": "top", "text_wrap": style == "wrap"}
         if style in ("text", "wrap") and look not in ("title", "remark"):
             properties |= {"indent": 1, "align": "left"}
@@ -280,7 +280,7 @@ class Worksheet:
         self._rows.add(cells, _height(lines))
 
     def total(self, index: int, first_row: int, value: float) -> Formula:
-        """Returns the sum of a column, from `first_row` to the last row that was written."""
+        """Returns a formula that sums column `index`, from `first_row` to the last row that was written. `value` is its result."""
         cells = f"{letter_of(index)}{first_row}:{letter_of(index)}{self.row - 1}"
         return Formula(f"SUM({cells})" if self.row > first_row else "0", value)
 
@@ -290,7 +290,7 @@ class Worksheet:
         self.add(["Total", *map(totals.get, range(1, len(self._columns)))], "total")
 
     def amount(self, first_index: int, count: int, rate_row: int, value: float) -> Formula:
-        """Returns the amount for the next row: its quantities in `count` columns, times their rates in `rate_row`."""
+        """Returns a formula for the next row's amount: its quantities in `count` columns from `first_index`, times their rates in `rate_row`."""
         if not count:
             return Formula("0", value)
         first, last, row = letter_of(first_index), letter_of(first_index + count - 1), self.row

@@ -1,4 +1,4 @@
-"""The sheets behind the money: measurements, bars, the masonry comparison and the assumptions."""
+"""The sheets that support the estimate: measurements, the bar schedule, conventional against modified masonry, and the assumptions."""
 
 from roadwalls.common.money import regroup
 from roadwalls.outputs.views.estimate import Entry, bar_lines, entries_of, list_items

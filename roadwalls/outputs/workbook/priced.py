@@ -53,7 +53,7 @@ def caveat(plan: Plan) -> str:
 
 
 def scheduled_quantities(plan: Plan) -> dict[str, Formula]:
-    """Returns each item's total, as a reference to the Schedule."""
+    """Returns each item's total quantity, as a formula that refers to the totals row of the Schedule sheet."""
     total_row = HEADER_ROW + 2 + len(plan.panels)
     return {
         key: Formula(f"Schedule!{letter_of(len(_SCHEDULE_LEAD) + 1 + index)}{total_row}", value)

@@ -1,4 +1,4 @@
-"""The tender schedule: stretches of wall, their totals by type and height, and what is left out."""
+"""The tender schedule: lengths of wall by chainage, their totals by type and height, and the lengths that are not designed."""
 
 from collections.abc import Sequence
 from itertools import groupby
@@ -45,7 +45,7 @@ def _add_total(sheet: Worksheet, title: str, lengths: Sequence[Formula | None]) 
 
 
 def _add_stretches(sheet: Worksheet, stretches: Sequence[TenderStretch], total_title: str) -> range:
-    """Adds the stretches and then their total, and returns the rows of the stretches."""
+    """Adds a row for each length of wall, and then their total. Returns the range of row numbers, without the total's."""
     first_row = sheet.row
     for number, stretch in enumerate(stretches, 1):
         kind = stretch.wall_class
@@ -63,7 +63,7 @@ def _add_class_totals(sheet: Worksheet, stretches: Sequence[TenderStretch], rows
         return f"{letter_of(index)}${rows[0]}:{letter_of(index)}${rows[-1]}"
 
     def add(names: Sequence[str | None], members: Sequence[TenderStretch], matched: int, look: str) -> None:
-        """Adds a row that sums the stretches whose first `matched` names are the same as its own."""
+        """Adds a row that sums the lengths of wall with the same work and type, and also the same height class if `matched` is 3."""
         alike = ",".join(f"{cells(at)},{letter_of(at)}{sheet.row}" for at in range(_WORK, _WORK + matched))
         sums = (
             Formula(f"SUMIFS({cells(index)},{alike})", length_m)
