@@ -1,1 +1,1 @@
-"""The Plan regrouped, and one module or package for each output. No engineering is done here."""
+"""The Plan's results grouped for presentation, and one module or package for each output. No engineering is done here."""

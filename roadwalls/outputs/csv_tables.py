@@ -1,4 +1,4 @@
-"""sections.csv, schedule.csv and setting_out.csv: one header, and no total rows."""
+"""Writes sections.csv, schedule.csv and setting_out.csv. Each has one row of headings, and no row of totals."""
 
 import codecs
 import functools
@@ -30,7 +30,7 @@ def safe_text(text: str) -> str:
 
 
 def spelt_out(text: str) -> str:
-    """Returns the text with our symbols in ASCII, so that a file needs no byte-order mark, which some programs misread."""
+    """Returns the text with the symbols in _SYMBOLS spelt in ASCII. An ASCII file needs no byte-order mark, which some programs misread."""
     if not text.isascii():
         for symbol, spelling in _SYMBOLS.items():
             text = text.replace(symbol, spelling)
@@ -38,7 +38,7 @@ def spelt_out(text: str) -> str:
 
 
 def _plain(value: object) -> str:
-    """Returns a cell, quoted if necessary. The csv module writes the same, but takes twice as long."""
+    """Returns the value as the text of a CSV cell, quoted if necessary. The csv module writes the same, but takes twice as long."""
     if value is None:
         return ""
     text = str(value)
@@ -75,7 +75,7 @@ def _is_ascii(path: Path) -> bool:
 
 
 def number_texts(rounded: Array, missing: str = "") -> list[str]:
-    """Returns each number as Python prints it, but much faster. There must be at least one, with at most four decimals."""
+    """Returns each number as text, as `repr` would but faster, and NaN as `missing`. Give at least one, rounded to four decimals or fewer."""
     values = np.ascontiguousarray(rounded, dtype=float)
     if (np.abs(values) > 1e15).any():  # where the two write an exponent or infinity differently
         return [repr(value) if value == value else missing for value in values.tolist()]
@@ -131,7 +131,7 @@ def _schedule_rows(plan: Plan) -> Iterator[Sequence[str]]:
 
 
 def _setting_out_points(panel: Panel) -> Iterator[tuple[list[str], Array]]:
-    """Yields the names and the points of each line of the panel, and of its nail or anchor heads."""
+    """Yields names and points for setting out: the two ends of each of the panel's top, toe and heel lines, then its nail or anchor heads."""
     lines = {}
     if wall := panel.founded:
         lines = {"TOP": wall.top_line, "TOE": wall.toe_line, "HEEL": wall.heel_line}

@@ -34,7 +34,7 @@ class Staging(NamedTuple):
 
 @contextlib.contextmanager
 def stage_outputs(out: Path, inputs: Collection[Path]) -> Iterator[Staging]:
-    """Give a folder to write in. If the block succeeds, its files replace the last run's in `out`. `inputs` are never lost."""
+    """Give a folder to write in. If the `with` block succeeds, its files replace the last run's in `out`. Files in `inputs` are never lost."""
     made = not out.exists()
     staging = Staging(out / _WORK / "new", remarks=[], unchanged={}, to_remove=[])
     try:
@@ -65,7 +65,7 @@ def own_files(out: Path) -> list[str]:
 
 
 def carry_over(out: Path, staging: Staging, folders: Collection[str]) -> set[str]:
-    """Leave the last run's files in these subfolders where they are. Return the subfolders that had any."""
+    """Mark the last run's files in these subfolders to be kept unchanged. Return the subfolders that have any such file."""
     found = set()
     for name, digest in _names_in(out / MANIFEST).items():
         folder = name.partition("/")[0]
@@ -131,7 +131,7 @@ def _ignore_interrupts() -> Iterator[None]:
 
 
 def _names_in(path: Path) -> dict[str, str]:
-    """Read a manifest or a journal. Names that would lead out of the folder are ignored."""
+    """Return the file names in a manifest or a journal, each with its checksum or its change. Names outside the folder are ignored."""
     try:
         listed = json.loads(path.read_text("utf-8"))
         return {

@@ -1,4 +1,4 @@
-"""walls.gpkg for QGIS, and walls.kmz for a phone on site."""
+"""Writes walls.gpkg for QGIS, and walls.kmz for a map on a phone at the site."""
 
 import html
 import shutil

@@ -117,7 +117,7 @@ def _add_abstract(
 
 
 def _add_percentages(sheet: Worksheet, costs: Sequence[float], percentages: Sequence[Percentage]) -> None:
-    """Add the percentages under the totals of walls, earthwork and allowance. Each rate is in the column before them."""
+    """Add a row for each percentage under the totals of walls, earthwork and allowance, and then a row of the new totals."""
     first, works_row = len(_COLUMNS) - len(costs), sheet.row - 1
     lines, totals = add_percentages(costs, percentages)
     for percentage, taken_on, amounts in lines:

@@ -14,7 +14,7 @@ _SIDE_FILES = (*_LOGS, "-shm")
 
 
 class FolderChanges(NamedTuple):
-    """What happens to the files already in the folder. Names are relative to it."""
+    """What is to be done with the files already in the output folder. File names are relative to that folder."""
 
     manifest: dict[str, str]  # the digest that each output had when we wrote it
     kept_as: dict[str, str]  # the user's files that have an output's name, and their new names
@@ -25,7 +25,10 @@ class FolderChanges(NamedTuple):
 def decide_changes(
     out: Path, ours: Mapping[str, str], fresh: Mapping[str, str], inputs: Collection[Path]
 ) -> FolderChanges:
-    """Decide what to do with each file in the folder. `ours` is the last run's manifest, and `fresh` is this run's."""
+    """Return which files to keep, rename or remove, or raise OutputError if an output would replace a file that roadwalls did not write.
+
+    `ours` has the checksum of each file of the last run, by name, and `fresh` has those of this run.
+    """
     input_paths = {path.resolve() for path in inputs}
     changes = FolderChanges(manifest=dict(fresh), kept_as={}, removed=[], remarks=[])
     stale = []
@@ -76,7 +79,7 @@ def _has_log(out: Path, name: str) -> bool:
 
 
 def _keep_aside(out: Path, name: str, changes: FolderChanges) -> str:
-    """Choose the first free name for a file that is kept, such as schedule.kept-1.xlsx, and return it."""
+    """Choose an unused name for a user's file, such as schedule.kept-1.xlsx. Record it in `changes`, and return it."""
     path = Path(name)
     new_names = (path.with_name(f"{path.stem}.kept-{number}{path.suffix}").as_posix() for number in count(1))
     new_name = next(new_name for new_name in new_names if not (out / new_name).exists())

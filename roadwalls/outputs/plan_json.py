@@ -38,7 +38,7 @@ def check_records(checks: Sequence[Check]) -> list[dict[str, Any]]:
 
 
 def plain(value: Any) -> Any:
-    """Returns a record as dicts and lists, with its numbers rounded."""
+    """Returns the value as dicts and lists for JSON. Floats are rounded to four decimals, and NaN and infinity become None."""
     if isinstance(value, float):
         return finite(value, 4)
     if value is None or isinstance(value, str):
@@ -95,7 +95,10 @@ def cut_record(cut: Cut, cases: Sequence[str]) -> dict[str, Any]:
 
 
 def _slope_record(panel: Panel) -> dict[str, Any] | None:
-    """Returns the slope's record. Under a wall, `circles` and `supports` are of the panel's `section`, and the rest of its worst."""
+    """Returns the record of the panel's slope check, or None if it has none.
+
+    Under a valley wall, `circles` and `supports` are from its highest cross-section, and `sections` lists all that were checked.
+    """
     record, valley = plain(panel.slope), panel.valley
     if valley is None or (highest := valley.sections[0].slope) is None:
         return record
@@ -121,7 +124,7 @@ def _embedded_record(design: Design) -> dict[str, Any]:
 
 
 def panel_record(panel: Panel) -> dict[str, Any]:
-    """Returns a panel's record, without its checks."""
+    """Returns the panel as a dict for plan.json, without its checks."""
     return {
         "panel": panel.panel,
         "wall": panel.wall,

@@ -1,4 +1,4 @@
-"""The table of outputs, by their --only names, and the writing of those that are chosen."""
+"""Lists the outputs by the names that --only takes, and writes the chosen ones."""
 
 import importlib
 from collections.abc import Callable, Iterable, Sequence
@@ -36,7 +36,7 @@ _OUTPUTS = {
 
 
 def choose_outputs(only: str | Iterable[str] | None) -> tuple[str, ...]:
-    """Return the output names that --only asks for. `json` alone means only plan.json, and `all` means everything."""
+    """Return the output names that --only asks for, or the defaults for None. `json` adds no name, since plan.json is always written."""
     if only is None:
         return tuple(name for name, output in _OUTPUTS.items() if output.by_default)
     typed = only if isinstance(only, Iterable) and not isinstance(only, str) else str(only).split(",")
@@ -65,7 +65,7 @@ def _load(module: str) -> ModuleType:
 
 
 def write_all(plan: Plan, folder: Path, names: Sequence[str], progress: Progress) -> list[str]:
-    """Write the named outputs and return any remarks. Workers start on the jobs while paged outputs are written here."""
+    """Write the named outputs, plan.json and any optimised road, and return any remarks. Outputs with `is_paged` stay in this process."""
     outputs = [_OUTPUTS[name] for name in names]
     # Split outputs take longest, so they go first.
     jobs: list[tuple[str, Callable[[Plan], list[str]]]] = [

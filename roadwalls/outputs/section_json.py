@@ -18,7 +18,10 @@ _OF_A_ROAD = ("panel", "wall", "side", "from_m", "to_m", "toe_line")
 
 
 def section_record(plan: Plan) -> dict[str, Any]:
-    """Returns a panel as in plan.json, but with points from the toe: x toward the fill, z up. A cut keeps offsets and levels."""
+    """Returns the JSON record for `roadwalls section`: the plan's one panel, or its cut if it has no panel.
+
+    The points of `section` are from the toe, with x toward the fill and z up. The points of `cut` are offsets and levels.
+    """
     if not plan.panels:
         return _plain_cut_record(plan.cut_spans[0])
     (panel,) = plan.panels

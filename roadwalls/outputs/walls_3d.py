@@ -61,7 +61,7 @@ def _unit(vectors: Array) -> Array:
 
 
 def _beam_outlines(panel: Panel, wall: FoundedWall, heights_m: Array) -> Iterator[Array]:
-    """Yields the outlines of nail beams, which are level, and of walings, which follow the top."""
+    """Yields the outlines of each beam at the panel's cross-sections. Nail beams are horizontal, and walings are parallel to the top."""
     if nails := panel.foot_nails:
         for piece in foot_nail_pieces(nails, wall.section_from_toe.outline):
             if piece.filled:
@@ -74,7 +74,7 @@ def _beam_outlines(panel: Panel, wall: FoundedWall, heights_m: Array) -> Iterato
 
 
 def _ribs(wall: FoundedWall, across: Array, heights_m: Array) -> Iterator[Mesh]:
-    """Yields as many ribs as are measured, each shaped as the section draws it."""
+    """Yields a solid for each rib that the quantities count, evenly spaced along the panel. A wall with no ribs yields nothing."""
     design, (measures, row) = wall.design, wall.measurement
     if (thickness_m := design.kind.rib_thickness_m(design.dims)) is None:
         return
@@ -93,7 +93,7 @@ def _ribs(wall: FoundedWall, across: Array, heights_m: Array) -> Iterator[Mesh]:
 
 
 def _facing(face: NailedFace, outward: Array) -> Mesh:
-    """Returns the sprayed facing, which lies on the road's side of the cut's foot and crest."""
+    """Returns the sprayed concrete of a nailed face as a solid, which lies against the face on the side toward the road."""
     level_thickness_m = abs(face.section.heel[0] - face.section.toe[0])
     back_m = ((face.crest_line.xy - face.foot_line.xy) * outward).sum(axis=1)
     crests = np.column_stack([back_m, np.maximum(face.heights_m, _MIN_FACE_M)])
@@ -102,7 +102,7 @@ def _facing(face: NailedFace, outward: Array) -> Mesh:
 
 
 def _layer(protection: Protection) -> Mesh:
-    """Returns a protection as a layer on the slope, with vertical edges."""
+    """Returns slope protection as a solid layer that lies on the slope, with vertical edges."""
     near, far = protection.near_line, protection.far_line
     surface = protection.profiles - protection.profiles[:, :1]
     surface[..., 0] = np.abs(surface[..., 0])
@@ -161,7 +161,7 @@ def _empty_drawing(plan: Plan) -> str:
 
 
 def _ties(panel: Panel) -> tuple[Array, ...]:
-    """Returns the heads and the tips of any nails or anchors."""
+    """Returns the heads and the tips of the panel's nails or anchors, or () if it has none."""
     ties = panel.nailed or panel.ties
     return (ties.heads, ties.tips) if ties else ()
 

@@ -57,7 +57,7 @@ def _add_bookmarks(document: PdfCanvas, page: BookPage, marks: list[Bookmark]) -
 
 
 def _margin_texts(title: str, running_head: str, page_label: str) -> list[Text]:
-    """Returns the texts of a page's head and foot."""
+    """Returns the texts of a page's header and footer."""
 
     def shortened(text: str, max_width_mm: float) -> str:
         first, *rest = wrap(text, TEXT_MM, max_width_mm - 6)

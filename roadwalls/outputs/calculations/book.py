@@ -106,7 +106,7 @@ class _Chapters:
                 self._add_protection(layer)
 
     def _part(self, number: int, title: str, chapters: Sequence[_Chapter]) -> Iterator[_Chapter]:
-        """Starts the part, and then yields each chapter after adding its heading."""
+        """Starts one part of the book, and then yields each of its chapters after adding that chapter's heading."""
         self.pages.start(str(number), title, is_part=True, new_page=bool(chapters))
         if not chapters:
             self.pages.paragraph("None was calculated for this road.")

@@ -53,7 +53,7 @@ def _slip_figure(section: CrossSection, side: str, panel_name: str | None) -> Pa
 
 
 def _one_side(section: CrossSection, side: str) -> CrossSection:
-    """Returns the section with the works of one side only, since long nails on the other would halve the scale."""
+    """Returns the cross-section with the works of one side only, since long nails on the other side would force a smaller scale."""
     return section._replace(
         walls=[wall for wall in section.walls if wall.panel.side == side],
         nailed=[face for face in section.nailed if face.panel.side == side],

@@ -113,7 +113,7 @@ class BookPage:
 
 
 class Pages:
-    """A run of pages. All are laid out before any is drawn, so that the contents can give their numbers."""
+    """A sequence of pages. All are laid out before any is drawn, so that the table of contents can give their numbers."""
 
     def __init__(self) -> None:
         self.pages: list[BookPage] = []

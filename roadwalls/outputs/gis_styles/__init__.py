@@ -100,7 +100,7 @@ STYLES = {
 
 
 def style_columns(layer_names: Iterable[str]) -> dict[str, Array]:
-    """Returns a row for each layer, with all the columns of QGIS's own table, so that users can save more styles in it."""
+    """Returns QGIS's table of styles as columns, with a row for each layer. It has every column, so that users can save more styles in it."""
     names = list(layer_names)
 
     def every_row(value: object, dtype: DTypeLike = object) -> Array:

@@ -109,7 +109,7 @@ def _option_xml(name: str, value: str, kind: str = "QString") -> str:
 
 
 def _expressions_xml(expressions: Mapping[str, str]) -> str:
-    """Returns the properties that QGIS computes for each feature."""
+    """Returns the XML for properties that QGIS computes for each feature, from {property name: expression}."""
     is_expression = _option_xml("active", "true", "bool") + _option_xml("type", _EXPRESSION, "int")
     properties = "".join(
         f'<Option name="{name}" type="Map">{is_expression}{_option_xml("expression", text)}</Option>'

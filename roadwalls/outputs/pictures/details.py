@@ -65,7 +65,7 @@ def _quantities(plan: Plan, panel: Panel, items: Mapping[str, ListedItem]) -> li
 
 
 def _draw_within(section: CrossSection, within_mm: tuple[float, float], whole_slips: bool) -> Canvas:
-    """Draws a section at the largest scale at which it fits, so that its lettering keeps its size."""
+    """Draws a cross-section at the largest scale that fits `within_mm`, or else at 1:750, so that the page need not shrink its text."""
     for scale in _SCALES:
         canvas = draw_section(section, scale, whole_slips=whole_slips)
         left, bottom, right, top = canvas.bounds()
@@ -89,7 +89,7 @@ def section_views(
 
 
 def own_views(panel: Panel) -> Iterator[Canvas]:
-    """Yields the views of a panel that a cross-section of the road cannot show."""
+    """Yields the drawings that the road's cross-section cannot show: an end return's section, or an embedded wall's diagrams."""
     if panel.end_return:
         yield draw_return_section(panel, 100)
     elif panel.has_depth_diagrams:
@@ -97,7 +97,7 @@ def own_views(panel: Panel) -> Iterator[Canvas]:
 
 
 def panel_details(plan: Plan, panel: Panel, items: Mapping[str, ListedItem]) -> dict[str, Any]:
-    """Returns a panel's notes and tables. Its design's calculation, which many panels share, goes between `first` and `last`."""
+    """Returns a panel's notes (`why`), checks and slips (`first`), and quantities (`last`). The wall's own calculation is not included."""
     grouping = plan.project.estimate.digit_grouping
     return {
         "why": [regroup(text, grouping) for text in (panel.reason, *panel.notes)],

@@ -86,7 +86,7 @@ def _panel_row(plan: Plan, panel: Panel, corner: Array) -> list[Any]:
 
 
 def road_data(corridor: Corridor, shade: Hillshade, plan: Plan | None = None) -> dict[str, Any]:
-    """Returns all that the map and the long section draw. With no plan, that is the road alone."""
+    """Returns the data from which pictures.js draws the map and the long section. With no plan, it has no panels."""
     corner = np.array([shade.west_m, shade.north_m])
     every = max(len(corridor.xy) // _MAX_LINE_POINTS, 2)
     at = np.union1d(np.arange(0, len(corridor.xy), every), corridor.last_cross_section)

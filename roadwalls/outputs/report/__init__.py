@@ -1,4 +1,4 @@
-"""Writes report.html, one file that needs no network. Panels' details are compressed in chunks, and opened when chosen."""
+"""Writes report.html, one file that needs no internet. The panels' details are compressed in it, and unpacked when a panel is chosen."""
 
 import base64
 import gzip
@@ -111,7 +111,7 @@ def page_data(plan: Plan, progress: Progress) -> dict[str, Any]:
 
 
 def _rates_source(plan: Plan) -> str:
-    """Returns, in a few words, where the rates come from. The assumptions name the items."""
+    """Returns, in a few words, where the rates come from. The plan's assumptions say which items have which rates."""
     estimate = plan.project.estimate
     if not (estimate.rates or plan.sources.rates_illustrative):
         return "the project's own"
