@@ -1,4 +1,4 @@
-"""The bearing capacity of a shallow footing on level ground, and how far it settles and tilts as it is loaded.
+"""The bearing capacity of a shallow footing on horizontal ground, and how far it settles and tilts as it is loaded.
 
 IS 6403 and Hough's method (FHWA GEC 6) are not checked against the originals. Consolidation and creep are not included.
 """
@@ -79,7 +79,7 @@ def net_ultimate_kpa(
 
 
 def spread_kpa(pressure_kpa: Values, width_m: Values, depth_m: Values, length_m: float = np.inf) -> Array:
-    """Return the stress in kPa that a footing adds at a depth, spread at 2 down to 1 across on every side [2:1 method]."""
+    """Return the vertical stress in kPa that a footing adds at a depth z. Its load acts there on an area (B + z) × (L + z) [2:1 method]."""
     require((width_m > 0) & (depth_m >= 0), "A spread needs a width_m, and a depth_m beneath it.")
     return pressure_kpa / ((1 + depth_m / width_m) * (1 + depth_m / length_m))
 
@@ -98,6 +98,6 @@ def settlement_mm(strain: Array, thickness_m: Array) -> Array:
 
 
 def rigid_tilt(moment_knm: Values, width_m: Values, modulus_kpa: Values) -> Array:
-    """Return the tilt in radians of a rigid strip on deep ground, 16 (1 − ν²) M / (π E B²) [theory of elasticity]."""
+    """Return the tilt in radians of a long rigid footing on deep elastic ground, 16 (1 − ν²) M / (π E B²) [theory of elasticity]."""
     require((width_m > 0) & (modulus_kpa > 0), "Tilt needs a width_m and a modulus_kpa above 0.")
     return 16 * (1 - POISSON**2) * moment_knm / (np.pi * modulus_kpa * np.square(width_m))

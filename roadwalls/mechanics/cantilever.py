@@ -1,4 +1,4 @@
-"""A concrete wall on a base slab: its stability by Rankine on the vertical through the heel, and the actions in its members."""
+"""A concrete wall on a base slab: its stability, with Rankine's thrust on a vertical plane at the heel, and its moments and shears."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -75,7 +75,7 @@ def outline(wall: StemAndSlab, key_depth_m: Values = 0.0, key_width_m: Values = 
 
 
 def _above(wall: StemAndSlab, fill: Fill, load: LoadCombination, depth_m: Values) -> list[Force]:
-    """Return the weights of the stem and the parapet above a depth, and the load on the parapet."""
+    """Return the weights of the parapet and of the stem above a depth, with their inertia, and traffic's horizontal load on the parapet."""
     back_m, top_m, level_m = wall.back_m, wall.height_m, wall.height_m - depth_m
     front_m, lower_front_m = back_m - wall.stem_top_m, back_m - wall.thickness_m(depth_m)
     stem = polygon((lower_front_m, level_m), (back_m, level_m), (back_m, top_m), (front_m, top_m))
@@ -90,7 +90,7 @@ def _above(wall: StemAndSlab, fill: Fill, load: LoadCombination, depth_m: Values
 
 
 def wall_forces(wall: StemAndSlab, fill: Fill, load: LoadCombination, below_m: Values = 0.0) -> list[Force]:
-    """Return every force, in kN, on the wall and the fill over its heel, down to `below_m` under the base [TI 18.2]."""
+    """Return the weights, earth thrust and uplift in kN for the stability checks. Thrust acts down to `below_m` under the base [TI 18.2]."""
     foot, top = (wall.base_m, -below_m), (wall.base_m, wall.height_m)
     slab = area_of(rectangle(0, 0, wall.base_m, wall.slab_m))
     forces = [
@@ -105,14 +105,14 @@ def wall_forces(wall: StemAndSlab, fill: Fill, load: LoadCombination, below_m: V
 
 
 def on_base(wall: StemAndSlab, forces: Sequence[Force]) -> Resultant:
-    """Return the resultant of some forces on the wall's level base, in kN and kNm [TI 18.2]."""
+    """Return the resultant of some forces on the wall's horizontal base, in kN and kNm [TI 18.2]."""
     return resolve(forces, (wall.base_m, 0.0))
 
 
 def at_key_tip(
     wall: StemAndSlab, fill: Fill, load: LoadCombination, key_m: Values, gamma_kn_m3: float
 ) -> list[Force]:
-    """Return the forces in kN above the plane through the key's tip, with the ground that slides along [TI 19, shear key]."""
+    """Return the forces in kN above the horizontal plane at the key's tip, with the weight of the ground under the base [TI 19, shear key]."""
     beside = area_of(rectangle(0, -key_m, wall.base_m, 0))
     ground = weight("Ground beside the key", LoadKind.SOIL_WEIGHT, beside, gamma_kn_m3, load)
     return [*wall_forces(wall, fill, load, key_m), ground]
@@ -129,7 +129,7 @@ def key_passive_kn(
 
 
 def textbook_passive_kn(wall: StemAndSlab, base: Resultant, key_m: Values, phi_deg: float) -> Array:
-    """Return Kp × the bearing pressure × the key's depth, in kN. It is optimistic, and assumes level ground [TI 19, shear key]."""
+    """Return Kp × base pressure at the key × key depth, in kN. It assumes horizontal ground, and may be too high [TI 19, shear key]."""
     return rankine_passive(phi_deg) * pressure_at_kpa(base, wall.toe_m) * key_m
 
 
@@ -155,12 +155,12 @@ def _trapezoid(from_m: Values, to_m: Values, first_kpa: Values, last_kpa: Values
 
 
 def _uplift_kpa(base: Resultant, x_m: Values) -> Values:
-    """The water pressure under a level base, which rises evenly from zero at the toe."""
+    """Return the water pressure under a horizontal base at `x_m`. It rises linearly from zero at the toe."""
     return 2 * base.uplift_kn / base.base_m * x_m / base.base_m
 
 
 def _upward(base: Resultant, ends_m: tuple[Values, Values], less_kpa: Values, about_m: Values) -> Action:
-    """Return the action of the ground and water under part of the slab, minus a uniform downward load of `less_kpa`."""
+    """Return the moment about `about_m`, and the force, of ground and water under part of the slab, minus a downward load of `less_kpa`."""
     start_m, end_m, _, _ = _pressure_line(base)
     near_m, far_m = (np.clip(x_m, start_m, end_m) for x_m in ends_m)
     ground = _trapezoid(near_m, far_m, pressure_at_kpa(base, near_m), pressure_at_kpa(base, far_m), about_m)
@@ -186,7 +186,7 @@ def net_upward_kpa(base: Resultant, x_m: Values, less_kpa: Values) -> Array:
 
 
 def _overhang(base: Resultant, less_kpa: Values, at_m: Values, edge_m: Values) -> Action:
-    """Return the action at a section of the slab, from the loads between it and a free edge. Upward loads are positive."""
+    """Return the moment and shear in the slab at `at_m`, from the loads between there and the free edge. Upward loads are positive."""
     up = _upward(base, (np.minimum(at_m, edge_m), np.maximum(at_m, edge_m)), less_kpa, at_m)
     return Action(np.sign(edge_m - at_m) * up.moment_knm, up.shear_kn)
 
@@ -208,9 +208,9 @@ def heel_action(wall: StemAndSlab, fill: Fill, base: Resultant, load: LoadCombin
 
 
 def overhang_actions(base: Resultant, less_kpa: Values, face_m: Values, edge_m: Values) -> Action:
-    """Return the moments in kNm and shears in kN of a toe or a heel, at each section where either can peak [statics].
+    """Return the moments in kNm and shears in kN of a toe or a heel, at the four places where either can be highest [statics].
 
-    Arrays are (sections, ...). Moments are positive with tension underneath, and shears are positive upward.
+    Arrays are (places, ...). Moments are positive with tension underneath, and shears are positive upward.
     """
     low_m, high_m = np.minimum(face_m, edge_m), np.maximum(face_m, edge_m)
 
@@ -246,7 +246,7 @@ def added_stem_knm(wall: StemAndSlab, fill: Fill, load: LoadCombination) -> Valu
 
 
 def stem_action(wall: StemAndSlab, fill: Fill, load: LoadCombination, depth_m: Values) -> Action:
-    """Return the stem's moment in kNm and shear in kN at a depth below its top [TI 19.2]."""
+    """Return the stem's moment in kNm and shear in kN at a depth below its top, from the horizontal forces alone [TI 19.2]."""
     level_m = wall.height_m - depth_m
     thrust = rankine_thrust(fill)((wall.back_m, level_m), (wall.back_m, wall.height_m), load)
     forces = [*thrust, *_above(wall, fill, load, depth_m), *added_stem_forces(wall, fill, load, depth_m)]
@@ -280,16 +280,16 @@ def built_in_edge(load_kpa: Values, span_m: float, rib_m: Values, width_m: Value
 
 
 def reverse_moment_knm(load_kpa: Values, span_m: float) -> Array:
-    """Return the moment in kNm that puts the other face in tension, further from the fixed edge [thin-plate theory]."""
+    """Return the sagging moment in kNm of a slab between ribs, away from its fixed edge and opposite to the moment there [thin-plate theory]."""
     return REVERSE_MOMENT * np.asarray(load_kpa) * span_m**2
 
 
 def after_turning(
     edge: Action, others_knm: Values, thickness_m: Values, other_m: Values, span_m: float
 ) -> Action:
-    """Return the edge's action once the joint rotates, in kNm and kN [moment distribution].
+    """Return the moment in kNm and shear in kN at a slab's fixed edge, after the corner of stem and base rotates [moment distribution].
 
-    The slab takes its share, by stiffness, of the joint's unbalanced moment. A share that would relieve it is not counted.
+    The slab takes a share, by stiffness, of the amount by which `others_knm` exceeds its own moment. Its moment is never reduced.
     """
     share = thickness_m**3 / (thickness_m**3 + other_m**3)
     added_knm = share * np.maximum(others_knm - edge.moment_knm, 0)

@@ -135,9 +135,9 @@ def minimum_steel_mm2(thickness_mm: Values) -> Values:
 
 
 def choose_bars(steel_mm2: Values, widest_mm: Values = rules.WIDEST_SPACING_MM) -> tuple[Array, Array]:
-    """Return the diameter and spacing in mm of the thinnest bars that give this steel in a metre without crowding [roadwalls].
+    """Return the diameter and spacing in mm of the thinnest bars that give this steel in a metre, at least 100 mm apart [roadwalls].
 
-    Where no bar does, it returns the heaviest layer that can be built, which then fails its check.
+    Where no bar can, it returns the thickest bars at 100 mm centres. That is too little steel, so the section then fails its check.
     """
     diameters_mm = np.array(rules.BAR_DIAMETERS_MM, dtype=float)
     spacings_mm = ratio(STRIP_MM * bar_area_mm2(diameters_mm), np.asarray(steel_mm2)[..., None], 1e6) // 10 * 10
@@ -149,7 +149,7 @@ def choose_bars(steel_mm2: Values, widest_mm: Values = rules.WIDEST_SPACING_MM) 
 def cutoff_depth_m(
     section_depth_m: Values, depth_mm: Values, diameter_mm: Values, least_mm: Values = 0.0
 ) -> Array:
-    """Return the depth in metres at which bars may stop: d or 12 diameters past where they are last needed [IS 456 26.2.3.1]."""
+    """Return the depth in metres where bars may stop: `section_depth_m` minus the largest of d, 12 diameters and `least_mm` [IS 456 26.2.3.1]."""
     return section_depth_m - np.maximum(np.maximum(depth_mm, 12 * diameter_mm), least_mm) / 1000
 
 
@@ -177,7 +177,7 @@ def round_moment_capacity_knm(
     bars_mm2 = np.asarray(steel_mm2)[..., None] / len(_AROUND)
 
     def forces_n(axis_mm: Array) -> tuple[Array, Array]:
-        """Return the forces in the strips of concrete and round the ring, positive in compression."""
+        """Return the forces in N in each thin layer of concrete and in each part of the ring of steel, positive in compression."""
         concrete_strain, steel_strain = (
             _CRUSHING_STRAIN * (1 - (radius_mm - z_mm) / axis_mm[..., None])
             for z_mm in (strips_z_mm, bars_z_mm)

@@ -1,4 +1,4 @@
-"""Earth pressure coefficients, and pressure diagrams under level layers. A formula raises an error outside its range.
+"""Earth pressure coefficients, and pressure diagrams for horizontal layers. A formula raises an error outside its range.
 
 `lean_deg` is the back's angle from the vertical, positive when the fill rests on it. `slope_deg` rises away from the wall.
 Jaky's formula is not checked against the original.
@@ -143,7 +143,7 @@ def layered_pressures(
     coefficient: Callable[[float], Array] = rankine_active,
     water_kn_m3: float = WATER_KN_M3,
 ) -> Pressures:
-    """Return the pressures in kPa on a vertical plane. The soil's is K σ' − 2 c √K in each layer [TI 14, Cases III to V]."""
+    """Return diagrams in kPa of soil pressure (K σ' − 2 c √K), water pressure and vertical stress, down a wall [TI 14, Cases III to V]."""
     tops_m = [layer.depth_m for layer in profile.layers[1:]]
     water_m = height_m if water_depth_m is None else water_depth_m
     edges_m = np.unique(np.minimum([0.0, *tops_m, water_m, height_m], height_m))

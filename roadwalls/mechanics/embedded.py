@@ -18,7 +18,7 @@ APPARENT_FACTOR = 1.3
 
 
 class Balance(NamedTuple):
-    """The wall in equilibrium, from its top down to the depth at which it balances. Each anchor's depth is listed twice."""
+    """The forces in an embedded wall in equilibrium, by depth. Each anchor has two depths, just above and just below its pull."""
 
     factor: float  # by which the passive thrust is divided
     depth_m: Array
@@ -44,9 +44,9 @@ def summed(depth_m: Array, values: Array) -> Array:
 
 
 def apparent_thrust_kn(depth_m: Array, active_kn: float, height_m: float, anchors_m: Sequence[float]) -> Array:
-    """Return the thrust in kN down to each depth on an anchored wall, which totals 1.3 times the active one [Caltrans trapezoid].
+    """Return the thrust in kN down to each depth on an anchored wall. Its total is 1.3 times the active thrust [Caltrans trapezoid].
 
-    The pressure rises over two thirds of the top span, and falls over two thirds of the lowest span.
+    The pressure rises over 2/3 of the height above the top anchor, and falls to 0 over 2/3 of the height below the lowest anchor.
     """
     corners_m = (0, 2 * anchors_m[0] / 3, height_m - 2 * (height_m - anchors_m[-1]) / 3, height_m)
     shape = summed(depth_m, np.interp(depth_m, corners_m, (0, 1, 1, 0)))
@@ -64,7 +64,7 @@ def _upper_pull_kn(depth_m: Array, driving_kn: Array, anchors_m: Sequence[float]
 def turning_moments_knm(
     depth_m: Array, driving_kn: Array, passive_kn: Array, anchors_m: Sequence[float]
 ) -> tuple[Array, Array]:
-    """Return the driving and passive moments in kNm of a wall that ends at each depth, about that depth or the lowest anchor [statics]."""
+    """Return the driving and passive moments in kNm of a wall that ends at each depth, about its lowest anchor, or its tip if none [statics]."""
     if not len(anchors_m):
         return summed(depth_m, driving_kn), summed(depth_m, passive_kn)
     driving_knm, passive_knm = (

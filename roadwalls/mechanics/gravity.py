@@ -65,7 +65,7 @@ def on_base(body: Body, forces: Sequence[Force], load: LoadCombination) -> Resul
 
 
 def on_heel_level(body: Body, forces: Sequence[Force], footing: Footing, load: LoadCombination) -> Resultant:
-    """Return the resultant in kN on the level plane through the heel, with the ground wedge under the base [statics]."""
+    """Return the resultant in kN on the horizontal plane through the heel, adding uplift and the wedge of ground under the base [statics]."""
     front = (0.0, body.heel[1])
     wedge = weight("Ground wedge", LoadKind.SOIL_WEIGHT, body.ground_wedge, footing.ground_gamma_kn_m3, load)
     return resolve([*forces, wedge, *body.water_under(front, body.heel, load)], body.heel, front)
@@ -74,7 +74,7 @@ def on_heel_level(body: Body, forces: Sequence[Force], footing: Footing, load: L
 def base_values(
     body: Body, forces: Sequence[Force], footing: Footing, load: LoadCombination
 ) -> dict[str, Array]:
-    """Return the value of each check on the base: three factors of safety, |e|/B, and the peak pressure in kPa [TI 15.2, 15.4]."""
+    """Return, by name, the factors of safety in sliding (on two planes) and overturning, |e|/B, and the peak pressure in kPa [TI 15.2, 15.4]."""
     base = on_base(body, forces, load)
     level = on_heel_level(body, forces, footing, load)
     return {
@@ -106,7 +106,7 @@ def on_courses(
 
 
 def course_levels_m(height_m: Values, lowest_m: Values, course_m: float) -> Array:
-    """Return the levels of the courses in metres, from the top down to the lowest, which repeats to fill the array [geometry]."""
+    """Return the level in metres of the bottom of each course, from the top down. Any below `lowest_m` is given as `lowest_m` [geometry]."""
     count = max(int(np.ceil(np.max(height_m - lowest_m, initial=0) / course_m - 1e-9)), 1)
     depth_m = course_m * np.arange(1, count + 1).reshape(-1, *[1] * np.ndim(height_m - lowest_m))
     return np.maximum(height_m - depth_m, lowest_m)

@@ -51,7 +51,7 @@ class WaterTable(NamedTuple):
     value_m: float
 
     def levels_m(self, natural_m: Array, wall_top_m: Values, origin_level_m: Values) -> Array:
-        """Return the water's level in metres under each point of the natural ground. All levels are from `origin_level_m` [geometry]."""
+        """Return the level of the water table in metres at each point of `natural_m`. Levels are heights above `origin_level_m` [geometry]."""
         if self.measured_from == "ground":
             return natural_m - self.value_m
         if self.measured_from == "wall_top":
@@ -118,7 +118,7 @@ class GroundProfile:
 
     @cached_property
     def under_a_base(self) -> Material:
-        """Return the material that a base is checked on. One section is used at many depths, so this is the weakest soil [roadwalls]."""
+        """Return the material that a base is checked on: the lowest figures of all soil layers, or of all rock if there is no soil [roadwalls]."""
         return self.weakest(rock=self.is_all_rock)
 
     @cached_property

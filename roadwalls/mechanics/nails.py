@@ -31,7 +31,7 @@ def facing_bending_kn(thickness_mm: float, mesh_mm2_m: float, yield_mpa: float, 
 
 
 def facing_punching_kn(thickness_mm: float, plate_mm: float, cylinder_mpa: float) -> float:
-    """Return the punching strength in kN: 0.33 √f'c on a cone whose mean diameter is the plate plus the facing [FHWA GEC 7]."""
+    """Return the punching strength in kN: 0.33 √f'c π D h, where h is the facing's thickness and D is the plate's side plus h [FHWA GEC 7]."""
     return 0.33 * math.sqrt(cylinder_mpa) * math.pi * (plate_mm + thickness_mm) * thickness_mm / 1000
 
 
@@ -66,7 +66,7 @@ class NailRows(NamedTuple):
     free_m: Values = 0.0  # from the head, with no bond
 
     def spread(self, values: Values) -> Array:
-        """Return one of the nails' figures as an array of (sections, rows) [no formula]."""
+        """Return one value, or one for each section, repeated to fill an array of (sections, rows) [no formula]."""
         spread = np.empty(self.head_x_m.shape)
         spread[:] = values[:, None] if np.ndim(values) == 1 else values
         return spread

@@ -23,7 +23,7 @@ class Area(NamedTuple):
 
 
 def polygon(*points: tuple[Values, Values]) -> Array:
-    """Return an outline from its corners in metres. It is stored corner by corner, which is how it is read [geometry]."""
+    """Return an outline of (..., vertices, 2) from its corners (x, z) in metres. Any x or z may be an array, for many outlines [geometry]."""
     shapes = {getattr(value, "shape", ()) for point in points for value in point}
     if shapes == {()}:
         return np.array(points, float)
@@ -47,7 +47,7 @@ def _edges(outline: Array) -> list[tuple[Array, Array, Array, Array]]:
 def area_of(outline: Array, above_m: Values = None, dip: Values = 0.0) -> Area:
     """Return the area in m², and the moments, of a polygon or of its part above the line z = above_m − dip × x [geometry].
 
-    It uses Green's theorem along z, in which the cutting line adds nothing, so no clipped polygon is built.
+    It sums over the edges, by Green's theorem. The part of the boundary on that line adds nothing, so no clipped polygon is built.
     """
     area = x_moment = z_moment = np.zeros(())
     for x0, z0, x1, z1 in _edges(outline):
@@ -82,9 +82,10 @@ def steep_length_m(outline: Array) -> Array:
 
 
 def positive_area(x_m: Array, depth_m: Array, from_m: Values = None, to_m: Values = None) -> Array:
-    """Return the area in m², and its moment about x = 0, of the positive part of a depth that is linear between points [geometry].
+    """Return the area in m² where a depth is positive, and its approximate moment in m³ about x = 0 [geometry].
 
-    The points lie along the last axis. Give both `from_m` and `to_m`, or neither.
+    The depth is linear between points, which lie along the last axis. For the moment, the area between two points is taken to act
+    midway between them. To count only the part from `from_m` to `to_m`, give both.
     """
     start_m, stop_m = x_m[..., :-1], x_m[..., 1:]
     start_depth_m, stop_depth_m = depth_m[..., :-1], depth_m[..., 1:]
@@ -108,7 +109,7 @@ def positive_area(x_m: Array, depth_m: Array, from_m: Values = None, to_m: Value
 
 
 def _positive_strips(start_m: Array, stop_m: Array, start_depth_m: Array, stop_depth_m: Array) -> Array:
-    """One formula gives a trapezium where both depths are positive, and a triangle where the sign changes."""
+    """Return the area of positive depth between each two points: a trapezium, or a triangle where the depth changes sign."""
     positive_m = np.maximum(start_depth_m, 0) + np.maximum(stop_depth_m, 0)
     either_way_m = np.abs(start_depth_m) + np.abs(stop_depth_m)
     return np.where(stop_m > start_m, (stop_m - start_m) * positive_m**2 / (2 * either_way_m + 1e-9), 0)

@@ -44,7 +44,7 @@ def layer_forces(
     load: LoadCombination,
     interaction: float,
 ) -> GeogridForces:
-    """Return each layer's tension and pull-out resistance in kN, and its anchored length in metres [TI 21.6; tie-back wedge].
+    """Return each layer's tension in kN, its length in metres beyond the active wedge, and its pull-out resistance [TI 21.6; tie-back wedge].
 
     Traffic adds to the tension, but not to the resistance. The layers share the active wedge's inertia equally.
     """

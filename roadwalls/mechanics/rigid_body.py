@@ -60,7 +60,7 @@ def weight(name: str, kind: LoadKind, body: Area, gamma_kn_m3: Values, load: Loa
 
 
 def uplift(toe: Point, heel: Point, head_m: Values, load: LoadCombination) -> Force:
-    """Return the factored uplift in kN. The head falls linearly from `head_m` at the heel to 0 at the drained toe [hydrostatics]."""
+    """Return the factored uplift in kN. The head of water falls linearly from `head_m` at the heel to 0 at the toe [hydrostatics]."""
     mean_kpa = WATER_KN_M3 * np.maximum(head_m, 0) / 2
     run, rise = heel[0] - toe[0], heel[1] - toe[1]
     x_m, z_m = toe[0] + run * 2 / 3, toe[1] + rise * 2 / 3

@@ -1,4 +1,4 @@
-"""The forces that drained or flooded fill puts on a back, which runs straight from a foot to a top."""
+"""The forces that drained or flooded fill puts on the back of a wall. The back is a straight line from `foot` up to `top`."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -51,7 +51,7 @@ class ThrustPart(NamedTuple):
 
 
 def on_plane(part: ThrustPart, foot: Point, top: Point, dip_deg: Values, load: LoadCombination) -> Force:
-    """Return a part of the thrust as a factored force in kN, which dips `dip_deg` below the horizontal [statics]."""
+    """Return a part of the thrust as a factored force in kN on the back, which acts at `dip_deg` below the horizontal [statics]."""
     name, kind, size_kn, share = part
     dip = np.radians(dip_deg)
     x_m, z_m = foot[0] + (top[0] - foot[0]) * share, foot[1] + (top[1] - foot[1]) * share
@@ -59,7 +59,7 @@ def on_plane(part: ThrustPart, foot: Point, top: Point, dip_deg: Values, load: L
 
 
 def _under_water(height_m: Values, water_depth_m: float) -> tuple[Array, Array]:
-    """The height of a back that is under water, and the share of the whole height at which the water's thrust acts."""
+    """Return the height of the back that is under water, and the height of the water's thrust as a share of the back's height."""
     wet_m = np.maximum(height_m - water_depth_m, 0)
     return wet_m, wet_m / np.maximum(height_m, 1e-9) / 3
 
@@ -93,7 +93,7 @@ def thrust_parts(
 def fill_parts(
     height_m: Values, fill: Fill, load: LoadCombination, static_k: Values, earthquake_k: Values
 ) -> list[ThrustPart]:
-    """Return the soil's thrust ½ K γ h² and the traffic's K q h, in kN, with any earthquake increments [TI 14, Cases III and IV]."""
+    """Return the thrusts in kN of soil, ½ K γ h², and of traffic, K q h, with any buoyancy and earthquake parts [TI 14, Cases III and IV]."""
     dry_kn = seismic_kn = fill.gamma_kn_m3 * height_m**2 / 2
     buoyancy = []
     if fill.water_depth_m is not None:
@@ -111,14 +111,14 @@ def fill_parts(
 
 
 def coefficients(fill: Fill, lean: Values, load: LoadCombination) -> tuple[Array, Array]:
-    """Return the static Ka, and the Ka of this combination's earthquake. `fill` has its design values [TI Example 5]."""
+    """Return the static Ka, and Ka in this combination's earthquake. `fill` must already have its partial factors applied [TI Example 5]."""
     angles = (fill.phi_deg, fill.delta_deg, lean, fill.slope_deg)
     static_k = coulomb_active(*angles)
     return static_k, coulomb_active(*angles, load.kh, load.kv) if load.has_earthquake else static_k
 
 
 def coulomb_forces(fill: Fill, foot: Point, top: Point, load: LoadCombination) -> list[Force]:
-    """Return the factored forces in kN on a back. `fill` has its design values [Coulomb and Mononobe-Okabe; TI Example 5]."""
+    """Return the factored thrusts in kN of soil, traffic and water. Give `fill` as design values [Coulomb and Mononobe-Okabe; TI Example 5]."""
     lean = lean_deg(foot, top)
     parts = fill_parts(top[1] - foot[1], fill, load, *coefficients(fill, lean, load))
     soil = [on_plane(part, foot, top, lean + fill.delta_deg, load) for part in parts]
@@ -177,7 +177,7 @@ NO_STEM_LOADS = StemLoads()
 
 
 def stem_forces(loads: StemLoads, foot: Point, top: Point, fill: Fill, load: LoadCombination) -> list[Force]:
-    """Return the forces in kN of ice, swelling and compaction on a vertical back under level fill [IPS 7.5; roadwalls for sizes]."""
+    """Return the forces in kN of ice, swelling and compaction on a vertical back, under a horizontal surface [IPS 7.5; roadwalls for sizes]."""
     if not (load.factors.stem_loads and any(loads)):
         return []
     require(fill.slope_deg == 0, "Ice, swelling and compaction are taken only under level fill.")

@@ -49,11 +49,11 @@ class SliceForces(NamedTuple):
 
 
 class Slopes:
-    """Cross-sections with the same materials, given at the middles of equal cells from `first_m`: (sections, cells).
+    """Cross-sections with the same materials, ready for Bishop's method. Arrays are (sections, cells), and the cells start at `first_m`.
 
-    `tops_m` has the surface, then the top of each lower material. A body that no circle cuts, such as a wall,
-    weighs `extra_kpa` more than the first material would, at a level of `extra_z_m`. A slip that is nowhere
-    `least_depth_m` deep is not counted.
+    `tops_m` has the level of the surface, then of the top of each lower material, at the middle of each cell. `extra_kpa` is how
+    much more a wall or other body weighs than the first material in its place, and it acts at the level `extra_z_m`. `traffic` is
+    the share of each cell that carries traffic. A slip that is nowhere `least_depth_m` deep is not counted.
     """
 
     def __init__(
@@ -113,7 +113,7 @@ class Slopes:
         return self._with_ground(row=row[sections], first_m=first_m[sections], cell_m=cell_m[sections])
 
     def along_top_of(self, material: int) -> "Slopes":
-        """Return the cross-sections without nails, so that a circle that reaches this material runs along its top [geometry]."""
+        """Return the cross-sections with this material's top as the floor, along which deeper circles run. Nails are dropped [geometry]."""
         upper = {name: getattr(self.ground, name)[:material] for name in _BY_MATERIAL}
         tops_m = np.split(self.ground.tops_m, len(self.ground.friction))
         changed = self._with_ground(tops_m=np.concatenate(tops_m[:material]), floor_m=tops_m[material], **upper)
@@ -149,7 +149,7 @@ class Slopes:
         return nailed
 
     def factors(self, circles: Circles, loads: Sequence[LoadCombination], slices: int) -> Array:
-        """Return the factors of safety as (loads, circles). One is infinite where nothing drives the slip [Bishop]."""
+        """Return the factors of safety as (loads, circles): infinite where a slip is too shallow, cannot rotate, or is not driven [Bishop]."""
         return self._solve(circles, loads, slices, _NO_FORCES)
 
     def slice_forces(self, circles: Circles, load: LoadCombination, slices: int) -> Array:

@@ -105,7 +105,7 @@ def read_at(table: Array, row: int, cells: float) -> float:
 
 @inner
 def _read_along(table: Array, row: int, first: float, step: float, work: SliceTable) -> None:
-    """Fill in `sampled` with a table's values at equal steps, one step for each slice."""
+    """Fill in `work.sampled` with one row of a table, read at `first` and then at one more `step` for each slice. Both are in cells."""
     for i in range(work.count + 1):
         work.sampled[i] = read_at(table, row, first + step * i)
 
@@ -145,7 +145,9 @@ def _bases_on_floor(circle: Circle, width_m: float, work: SliceTable) -> bool:
 
 @inner
 def _cut_slices(ground: GroundTables, circle: Circle, work: SliceTable) -> tuple[bool, float, float]:
-    """Fill in each slice's W, u, c and tan φ. Return whether the slip counts, and Σ W d / R for the ground and for 1 kPa of traffic."""
+    """Fill in each slice's W, u, c and tan φ. Return three things: whether the slip is deep enough and can rotate,
+    Σ W d / R of the ground, and Σ W d / R of 1 kPa of traffic.
+    """
     count, section = work.count, circle.section
     row, width_m = ground.row[section], (circle.entry_m - circle.exit_m) / count
     first = (circle.exit_m - ground.first_m[section]) / ground.cell_m[section]
@@ -276,7 +278,7 @@ def _f_times_m_alpha(factor: float, work: SliceTable, i: int) -> float:
 
 @inner
 def _is_safer_than(factor: float, driving: float, by_nails: float, work: SliceTable) -> bool:
-    """Return whether the slip's factor of safety is above this one: with its strength divided by it, the slip is still stable."""
+    """Return whether the slip's factor of safety is above `factor`, which is so if it is stable with its strength divided by `factor`."""
     total = by_nails / factor
     for i in range(work.count):
         total += work.strength_kpa[i] / _f_times_m_alpha(factor, work, i)
@@ -287,7 +289,7 @@ def _is_safer_than(factor: float, driving: float, by_nails: float, work: SliceTa
 def _solve_factor(
     driving: float, by_nails: float, max_factor: float, ceiling: float, work: SliceTable
 ) -> float:
-    """Return F from Bishop's equation. It is infinite where nothing drives the slip."""
+    """Return F from Bishop's equation, up to `max_factor`. It is 1e200 if above `ceiling`, and infinite if nothing drives the slip."""
     if not driving > 1e-3:
         return np.inf
     if ceiling < max_factor and _is_safer_than(ceiling, driving, by_nails, work):
@@ -330,7 +332,7 @@ def find_factors(
 ) -> float:
     """Fill in one circle's factors of safety under each row of `Slopes.load_table`. Return the last driving moment in kPa [Bishop].
 
-    A factor of safety that is above its load's ceiling is not solved for, which saves most of a search's time.
+    A ceiling is the highest factor of safety that the search still needs. One above it is given as 1e200, which saves most of the time.
     """
     is_valid, ground_wd, traffic_wd = _cut_slices(ground, circle, work)
     # The columns of `loads` are q, kh, kv, the case, and the factors on tan φ, c and water.
@@ -359,7 +361,7 @@ def solve(
 ) -> Array:
     """Return the factors of safety as (circles, loads). `circles` has a row for each field of a Circle [Bishop].
 
-    Where `forces` has a place for each circle, it is filled in with the fields of SliceForces under the last load.
+    Unless `forces` is empty, it is filled in with each circle's SliceForces under the last load.
     """
     factors, work = np.empty((circles.shape[1], len(loads))), table[0]
     no_ceilings = np.full(len(loads), np.inf)

@@ -27,12 +27,12 @@ def inner(function: _Function) -> _Function:
 
 
 def apart(function: _Function) -> _Function:
-    """Compile a function like `inner`, but separately, since a copy in each caller would be slow to compile [no formula]."""
+    """Compile a function that only compiled code calls. It is not copied into its callers, which would be slow to compile [no formula]."""
     return numba.njit(**_NO_NEW_ARRAYS)(function)
 
 
 def making_arrays(function: _Function) -> _Function:
-    """Compile a function that only compiled code calls and that makes new arrays, which the two above cannot [no formula]."""
+    """Compile a function that only compiled code calls and that makes new arrays, which `inner` and `apart` do not allow [no formula]."""
     return numba.njit(**{**_OPTIONS, "_nrt": True})(function)
 
 

@@ -79,7 +79,7 @@ def critical_circles(
 def try_circles(
     slopes: Slopes, limits: SearchLimits, loads: Sequence[LoadCombination], shares: Array, slices: int = SLICES
 ) -> Array:
-    """Return the factors of safety of `shares` (sections, tries, 3) as (sections, tries, loads), infinite for no circle [Bishop]."""
+    """Return the factors of safety as (sections, tries, loads). Each try is a circle's three shares; infinite if it has no circle [Bishop]."""
     from roadwalls.mechanics.slips.bishop_kernel import slice_table
     from roadwalls.mechanics.slips.search_kernel import try_each
 
@@ -88,7 +88,7 @@ def try_circles(
 
 
 def has_circles(slopes: Slopes, limits: SearchLimits) -> Array:
-    """Return whether each cross-section has any circle. Under a wide base in a very steep hill, all may overhang [geometry]."""
+    """Return whether the coarse grid gives any circle in each cross-section. Under a wide base on a steep hill, all may overhang [geometry]."""
     from roadwalls.mechanics.slips.search_kernel import any_exist
 
     return any_exist(slopes.ground, _ranges(limits), _grid(limits))

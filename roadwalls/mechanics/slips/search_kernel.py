@@ -81,9 +81,10 @@ def _try_circles(
     work: SliceTable,
     values: Array,
 ) -> None:
-    """Fill in the factor of safety under each load for the first `count` rows of `shares`. Many go in one call, for speed.
+    """Fill in `values` with the factor of safety under each load, for the circles in the first `count` rows of `shares`.
 
-    With no loads, the value is minus the cohesion at which F is 1. Each load's ceiling falls to `margin` times its lowest F so far.
+    With no loads, the value is minus the cohesion at which F is 1. Each load's ceiling, above which F is not computed, is lowered
+    to `margin` times its lowest F so far.
     """
     for number in range(count):
         circle, exists = _circle_at(ground, ranges, section, _shares_at(shares, number))
@@ -126,7 +127,7 @@ def _minimum_in_row(values: Array, row: int, start: int, stop: int) -> float:
 
 @inner
 def _place_of_lowest(values: Array) -> int:
-    """Return the place of the lowest value, or of the first among equals."""
+    """Return the index of the lowest value, or of the first among equals."""
     lowest = 0
     for k in range(len(values)):
         if values[k] < values[lowest]:
@@ -141,7 +142,7 @@ def _distance(shares: Shares, others: Shares) -> float:
 
 @making_arrays
 def _starting_points(coarse: Array, grid: Array, exit_m: Array, by_exit: bool) -> Array:
-    """Return points of the grid: the best from each of the best exits, or else the best and the best that is far from it."""
+    """Return the grid points to refine, by index: the lowest, and the lowest far from it. With `by_exit`, the lowest at up to three exits."""
     if not by_exit:
         starts, others = np.empty(2, np.intp), coarse.copy()
         starts[0] = _place_of_lowest(coarse)
@@ -165,7 +166,7 @@ def _starting_points(coarse: Array, grid: Array, exit_m: Array, by_exit: bool) -
 
 @inner
 def _list_neighbours(at: Shares, scale: float, tried: Array) -> int:
-    """Fill in the points one step away, and return their count. A step off the edge that repeats a shorter step is left out."""
+    """Fill in `tried` with the shares one step from `at`, kept within 0 to 1, and return their count. A step blocked at 0 or 1 is left out."""
     count = 0
     for direction in range(len(_STEPS)):
         is_new = True
@@ -190,7 +191,7 @@ def _refine(
     scale: Array,
     halvings: int,
 ) -> None:
-    """Move each row of `at` to its best neighbour, and halve its step when that gains little. `best` has each row's value."""
+    """Move each circle in `at`, step by step, to a lower factor of safety, kept in `best`. A step that lowers it under 0.03% is halved."""
     values, tried = np.empty((len(_STEPS), max(len(loads), 1))), np.empty((len(_STEPS), 3))
     moving, ceilings = np.empty(len(best), np.bool_), np.empty(len(loads))
     for start in range(len(best)):
@@ -234,7 +235,7 @@ def search(
 ) -> Array:
     """Return (cases, sections, 9): the lowest factor of safety, its three shares, and its circle in metres [Bishop].
 
-    A case's loads lie between two neighbours in `case_edges`.
+    The combinations of case k are the rows of `loads` from `case_edges[k]` up to `case_edges[k + 1]`.
     """
     found, work = np.empty((len(case_edges) - 1, len(ranges.exit_m), 9)), table[0]
     coarse, values = np.empty((len(found), len(grid))), np.empty((len(grid), max(len(loads), 1)))
@@ -274,7 +275,7 @@ def search(
 def try_each(
     ground: GroundTables, nails: NailTables, ranges: SearchRanges, shares: Array, loads: Array, table: Array
 ) -> Array:
-    """Return the factors of safety of `shares` (sections, tries, 3) as (sections, tries, loads) [Bishop]."""
+    """Return the factors of safety as (sections, tries, loads). `shares` is (sections, tries, 3), and gives the circles [Bishop]."""
     sections, tries, _ = shares.shape
     factors, no_ceilings = np.empty((sections, tries, len(loads))), np.full(len(loads), np.inf)
     for section in range(sections):

@@ -28,7 +28,7 @@ class CriticalWedge(NamedTuple):
 
 
 def _level_at_m(x_m: Array, levels_m: Array, at_m: Array) -> Array:
-    """Return the level of each line (..., points) at distances (..., any). A line is level beyond its ends."""
+    """Return the level of each line (..., points) at distances (..., any). A line is horizontal beyond its ends."""
     shares = (at_m[..., None] - x_m[..., None, :-1]) / np.diff(x_m)[..., None, :]
     point = np.clip(shares, 0, 1).sum(axis=-1)
     shape = np.broadcast_shapes(point.shape[:-1], levels_m.shape[:-1])
@@ -36,7 +36,7 @@ def _level_at_m(x_m: Array, levels_m: Array, at_m: Array) -> Array:
 
 
 class _PlanesFromFoot:
-    """The planes from one point on the back to the ground."""
+    """The trial slip planes from one point on the wall's back up to each point of the ground's surface."""
 
     def __init__(self, foot: Point, top: Point, ground: GroundSection, fill: Fill) -> None:
         require(0 <= fill.delta_deg <= fill.phi_deg, "Wall friction delta_deg must lie from 0 to phi_deg.")
@@ -109,7 +109,7 @@ class _PlanesFromFoot:
 
 
 class WedgesBehind:
-    """The wedges on one back. Where the back passes into a lower layer, the ground above may slide alone, and that is tried too."""
+    """The trial wedges behind one wall. Planes start at the foot of its back, and also where the back passes into each lower layer."""
 
     def __init__(self, foot: Point, top: Point, ground: GroundSection, fill: Fill) -> None:
         self.foot = foot
@@ -130,9 +130,9 @@ class WedgesBehind:
         return worst
 
     def foot_of_thrust(self, load: LoadCombination) -> Point:
-        """Return the point in metres at which the pressure ends: the top of a lower layer, if the ground above it pushes [roadwalls].
+        """Return the lowest point (x, z) in metres of the pressure diagram on the back [roadwalls].
 
-        This puts the thrust higher on the wall, which is the safe side.
+        It is the top of the highest lower layer above which the ground alone gives a thrust, or else the foot. A higher point is safer.
         """
         x_m, z_m = self.foot
         for planes in self._upper:
@@ -142,7 +142,7 @@ class WedgesBehind:
 
 
 def wedge_thrust(fill: Fill, ground: GroundSection) -> Thrust:
-    """Return the function that gives the critical wedge's forces in kN, in the same parts as Coulomb's formula [Coulomb]."""
+    """Return the function that gives the critical wedge's forces in kN: soil, traffic, their earthquake increments, and water [Coulomb]."""
     last: list[tuple[WedgesBehind, dict[LoadCombination, Array]]] = []
 
     def thrust(foot: Point, top: Point, load: LoadCombination) -> list[Force]:

@@ -1,6 +1,6 @@
 """Thrust on a smooth vertical wall down to each depth, by trial wedge.
 
-x runs away from the wall on the side in question, and levels are measured up from the top of the wall.
+x runs away from the wall, into the ground that is being analysed, and levels are measured up from the top of the wall.
 """
 
 import numpy as np
@@ -28,7 +28,7 @@ def water_thrust_kn(ground: GroundSection, depth_m: Array) -> Array:
 def wedges_by_depth(
     ground: GroundSection, depth_m: Array, reach_m: Array, traffic_to_m: float = 0.0
 ) -> TrialWedges:
-    """Return the wedges from each depth that come out within its reach, in metres and kN. Arrays are (depths, planes) [Coulomb]."""
+    """Return the trial wedges as (depths, planes), in metres and kN. Each plane meets the surface within `reach_m` of the wall [Coulomb]."""
     buried_m = np.maximum(ground.surface_m[0] + depth_m, 1e-6)
     run_m = np.clip(buried_m[:, None] * _EXITS_PER_DEPTH, 1e-9, np.maximum(reach_m, 1e-9)[:, None])
     rise_m = np.interp(run_m, ground.x_m, ground.surface_m) + depth_m[:, None]

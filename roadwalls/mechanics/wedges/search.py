@@ -14,7 +14,7 @@ ACTIVE, PASSIVE = 1, -1  # the wedge slides down toward the wall, or the wall pu
 
 
 class _Resolved(NamedTuple):
-    """Forces are resolved square to the reaction on the plane, so that the reaction drops out."""
+    """The terms of a wedge's equilibrium, resolved at right angles to the reaction on its plane, so that the reaction is not needed."""
 
     vertical: Array  # L sin(α − φ), where the plane is L long and rises at α
     horizontal: Array  # L cos(α − φ)
@@ -83,7 +83,7 @@ class TrialWedges:
 
 
 def strength_along(materials: Sequence[Material], below_tops_m: Sequence[Array]) -> tuple[Values, Values]:
-    """Return tan φ, and c in kPa, on each piece of a plane. A piece in two layers takes the mean by length [geometry].
+    """Return tan φ, and c in kPa, between each two points along a plane. Where that crosses layers, it is the mean by length [geometry].
 
     `below_tops_m` has (..., points along the plane) for each layer but the first: how far the point is below that layer's top.
     """
