@@ -1,7 +1,7 @@
 """Concrete and steel to IS 456:2000. The figures and clause numbers are not checked against the original code.
 
-Those for M20 and Fe 415 agree with the worked examples. The shear tables are tested against their closed form,
-which gives M30's first working stress as 0.19 MPa. We use that, although 0.20 is often quoted.
+Those for M20 and Fe 415 agree with the worked examples. The shear tables are tested against the formula that they come from.
+It gives 0.19 MPa for M30 in the first row of Table 23. We use that, although 0.20 is often quoted.
 """
 
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""Items of work, after TI Tables 9 to 11, with illustrative rates in rupees; and the kinds of slope protection."""
+"""Items of work, based on TI Tables 9 to 11, with illustrative rates in rupees; and the kinds of slope protection."""
 
 from typing import NamedTuple
 
@@ -71,7 +71,7 @@ ILLUSTRATIVE_RATES = {key: float(item.illustrative_rate) for key, item in ITEMS.
 
 
 class ProtectionKind(NamedTuple):
-    """A kind of slope protection, after TI 3.6 and IPS part two. The steepest slopes are our own figures."""
+    """A kind of slope protection, based on TI 3.6 and IPS part two. The steepest slopes are our own figures."""
 
     item: str
     usual_thickness_m: float

@@ -1,4 +1,4 @@
-"""Figures for soil nails, after FHWA Geotechnical Engineering Circular 7. They are not checked against the original."""
+"""Figures for soil nails, based on FHWA Geotechnical Engineering Circular 7. They are not checked against the original."""
 
 SHORTEST_M = 3.0
 LENGTH_STEP_M = 1.5

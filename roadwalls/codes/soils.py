@@ -107,7 +107,7 @@ def ground_figures(ground: GroundFigures) -> dict[str, float]:
 
 
 def general_shear_share(shear_failure: str, phi_deg: float) -> float:
-    """Return a share from 0, where the soil fails by local shear, to 1, where it fails by general shear."""
+    """Return the weight given to general shear failure in bearing: 0 for local and 1 for general. For "auto", it rises as φ goes from 28° to 36°."""
     loose_deg, dense_deg = LOCAL_TO_GENERAL_PHI_DEG
     by_phi = min(max((phi_deg - loose_deg) / (dense_deg - loose_deg), 0.0), 1.0)
     return {"general": 1.0, "local": 0.0}.get(shear_failure, by_phi)
