@@ -26,13 +26,13 @@ class Stretch:
 
     @property
     def design_key(self) -> tuple[object, ...]:
-        """Two stretches with the same key can share a panel."""
+        """The conditions and settings that decide a wall's design. Two stretches can share a panel if these are equal."""
         own = self.settings
         return self.conditions, own.walls, own.breast, own.nails, own.earthwork.soil_cut_slope
 
     @property
     def cut_key(self) -> tuple[object, ...]:
-        """Two stretches with the same key can share the treatment of a cut."""
+        """The conditions and settings that decide a cut's design. Two stretches can share a treatment if these are equal."""
         return (*self.design_key, self.settings.cut, self.settings.earthwork, self.wall)
 
     @property
@@ -88,7 +88,7 @@ class Side(LockedArrays):
         return self.stretches[self.stretch_index[segment]]
 
     def stretch_index_at(self, cross_sections: Array) -> Array:
-        """Returns the stretch of the segment ahead of each cross-section. The last cross-section takes the segment behind it."""
+        """Returns the index in `stretches` of the segment ahead of each cross-section. The last cross-section takes the segment behind it."""
         return self.stretch_index[np.minimum(cross_sections, len(self.stretch_index) - 1)]
 
     def by_segment(self, values: Sequence[object]) -> Array:

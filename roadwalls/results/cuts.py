@@ -1,4 +1,4 @@
-"""The cuts on the hill side: how each is treated, and what the search for slips found in it."""
+"""The cuts on the hill side: the treatment of each, and its critical slips."""
 
 import math
 from collections.abc import Mapping
@@ -58,7 +58,7 @@ class Cut(LockedArrays):
 
 @dataclass(frozen=True, eq=False)
 class Attempts(LockedArrays):
-    """Every treatment that was allowed for one span."""
+    """Every treatment that was allowed for one span, with its cost, its factors of safety, and why it was or was not chosen."""
 
     treatments: tuple[Treatment, ...]
     findings: tuple[str, ...]
@@ -69,7 +69,7 @@ class Attempts(LockedArrays):
 
 @dataclass(frozen=True, eq=False)
 class CutSpan(LockedArrays):
-    """A panel's length of cut, whether or not it has a wall."""
+    """One span of cut, with its treatment, cost and checked cross-sections. It may have no wall."""
 
     cross_sections: range
     from_m: float
@@ -108,7 +108,7 @@ class CutSpan(LockedArrays):
 
     @property
     def is_ordinary(self) -> bool:
-        """Whether it is a plain cut that stands at the project's own slope."""
+        """Whether it is a plain cut at the slope that the earthwork settings give, and its status is "ok"."""
         earthwork = self.stretch.settings.earthwork
         own_slope = earthwork.rock_cut_slope if self.stretch.conditions.in_rock else earthwork.soil_cut_slope
         treatment = self.treatment

@@ -67,7 +67,7 @@ class StationTable(LockedArrays):
 
 
 class Gap(IntEnum):
-    """Why a side's limit is not known."""
+    """Why the outer limit of the works is not known on a segment."""
 
     NONE = 0
     UNSOLVED = 1  # a wall, a cut or a placed work is not designed
@@ -78,9 +78,9 @@ class Gap(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class SideLimits(LockedArrays):
-    """Arrays are by segment, and distances are in plan, out from the wall line.
+    """How far the works extend on one side. Arrays are by segment, and distances are in plan, out from the wall line.
 
-    A limit can step at a joint, so it is (segments, [at its start, at its end]).
+    A limit can change suddenly at a joint, so `slope_m` and `works_m` are (segments, [at its start, at its end]).
     """
 
     slope_m: Array  # to the top of a cut; or negative, to the toe of a fill; 0 where there is neither

@@ -1,4 +1,4 @@
-"""What the search for slips found, beneath a wall or in a cut."""
+"""The results of the search for slips, beneath a wall or in a cut."""
 
 import math
 from collections.abc import Mapping
@@ -19,7 +19,7 @@ CAUSES_IN_A_CUT = {**CAUSES, "wall": "The cut lowers the factor of safety"}
 
 
 class SlipCircle(NamedTuple):
-    """The critical circle of one case, in the governing section's offsets and levels."""
+    """The slip circle with the lowest factor of safety in one load case, placed by offsets and levels in its cross-section."""
 
     factor: float
     untouched: float  # the natural slope's factor of safety; NaN where a wider search did not need it
@@ -40,7 +40,7 @@ class SlipCircle(NamedTuple):
 
 
 class Support(NamedTuple):
-    """A row of nails or anchors. Points are (offset, level), and strengths are one nail's: allowable, and static."""
+    """A row of nails or anchors. Points are (offset, level). Strengths are the allowable ones of one nail, in the static case."""
 
     head: tuple[float, float]
     tip: tuple[float, float]

@@ -19,12 +19,12 @@ class TerrainSource(NamedTuple):
 
     @property
     def is_too_coarse(self) -> bool:
-        """Whether it is good enough only for comparing routes and for a first budget, and not for design."""
+        """Whether it is a grid with cells over 5 m. That is good enough for comparing routes and for a first budget, but not for design."""
         return self.gridded and self.spacing_m > COARSEST_DESIGN_GRID_M * 1.01
 
 
 class Globe(NamedTuple):
-    """Whether the plan's grid can be put on WGS 84, as a KMZ needs."""
+    """Whether the plan's coordinates can be converted to latitude and longitude on WGS 84, as a KMZ needs."""
 
     is_known: bool = True
     remark: str = ""

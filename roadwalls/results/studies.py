@@ -21,7 +21,7 @@ class TerrainError(NamedTuple):
 
 
 class Spread(NamedTuple):
-    """The planned value of one measure, and the range in which its true value probably lies."""
+    """The planned value of one cost or quantity, and the 10th, 50th and 90th percentiles of its true value, given the terrain's error."""
 
     planned: float
     p10: float
@@ -35,7 +35,7 @@ class Spread(NamedTuple):
 
 
 class UncertainStretch(NamedTuple):
-    """A stretch where a better survey would help."""
+    """A length of road whose cost varies much with the terrain's error, so that a better survey would help."""
 
     from_m: float
     to_m: float
@@ -63,7 +63,7 @@ class Confidence(NamedTuple):
 
 
 class SoilTest(NamedTuple):
-    """A stretch of cut, with the cost of digging and stabilising it in three kinds of ground. Allowances are included."""
+    """A length of cut, with its cost in the ground as given, in rock, and with 10 kPa more cohesion. Allowances are included."""
 
     side: str
     from_m: float
@@ -78,7 +78,7 @@ class SoilTest(NamedTuple):
 
 
 class Move(NamedTuple):
-    """One stretch in which the optimiser moves the road. Chainages are those of the old road."""
+    """One length of road that the optimiser moves. Chainages are those of the old road."""
 
     from_m: float
     to_m: float

@@ -1,4 +1,4 @@
-"""The slope beneath a wall: the sections that were searched, the remedies that were tried, and what ties it back."""
+"""The slope beneath a wall: the cross-sections that were searched for slips, the remedies that were tried, and any nails or anchors."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ class CheckedSection(NamedTuple):
 
 
 class Attempt(NamedTuple):
-    """A remedy that was searched."""
+    """A remedy that was tried, with its cost and the factors of safety that the search for slips gave."""
 
     title: str
     cost_per_m: float  # with the wall

@@ -12,7 +12,7 @@ from roadwalls.walls.protocol import Design, is_type_section
 
 
 class WallLine(NamedTuple):
-    """An edge of a panel, with a point at each cross-section."""
+    """Any edge of a panel, such as its top or its toe, with a point at each cross-section."""
 
     points: Array  # (cross-sections, [x, y, level])
 
@@ -119,12 +119,12 @@ class FoundedWall(NamedTuple):
 
     @property
     def section(self) -> WallSection:
-        """The section at the governing cross-section."""
+        """The wall's section at the cross-section where it is highest."""
         return WallSection._make([points[self.row] for points in self.batch.sections])
 
     @property
     def section_from_toe(self) -> WallSection:
-        """The governing section, with x measured from the toe toward the retained ground, and z up from the toe."""
+        """The section where the wall is highest, with x measured from the toe toward the retained ground, and z up from the toe."""
         section = self.section
         return WallSection._make([(points - section.toe) * [self.inward, 1] for points in section])
 
