@@ -1,4 +1,4 @@
-"""What every table of settings shares: strict keys, forgiving spelling, one clear message."""
+"""What every table of settings shares: unknown keys are refused, choices may be in any letter case, and errors are put in plain words."""
 
 import difflib
 import re
@@ -105,11 +105,11 @@ def leaf_fields(
 class InvalidSettingsError(InputError):
     """Some settings are unknown, or have values that they cannot take."""
 
-    problems_within_entry: tuple[str, ...] = ()  # without the entry of a list, such as zone[2], that each is in
+    problems_within_entry: tuple[str, ...] = ()  # the same problems, without a prefix such as zone[2]
 
 
 def validate(table: type[AnyTable], given: Mapping[str, Any], source: object) -> AnyTable:
-    """Return the settings as a table, or raise one error for the first five problems. `source` is their place."""
+    """Return the settings as a table, or raise one error for the first five problems. The error names `source` as their file or place."""
     try:
         return table.model_validate(given)
     except ValidationError as failure:

@@ -19,7 +19,7 @@ SEISMIC_FACTOR_KEYS = ("importance_factor", "response_reduction", "sa_g")
 
 
 def _code_name(given: Any) -> Any:
-    """Accept a standard's name as it is cited too, such as IS 1893:2016."""
+    """Turn a standard's name as it is cited, such as IS 1893:2016, into the setting's spelling, is_1893_2016."""
     return word(given.replace(":", " ")) if isinstance(given, str) else given
 
 

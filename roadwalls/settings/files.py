@@ -1,4 +1,4 @@
-"""Project files and --set, as people type them."""
+"""Reads project files and the values of --set, and accepts some common typing mistakes."""
 
 import re
 import tomllib
@@ -82,7 +82,7 @@ def _lower_keys(value: Any, path: Path) -> Any:
 
 
 def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
-    """Turn KEY=VALUE texts into dotted keys and values. A single value stays text, since its own setting knows how to read it."""
+    """Return KEY=VALUE texts as a dict by dotted key. A list, a table or a quoted text is read as TOML. Any other value stays text."""
     parsed: dict[str, Any] = {}
     for assignment in assignments:
         name, equals, written = (part.strip() for part in assignment.partition("="))

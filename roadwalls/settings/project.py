@@ -123,7 +123,7 @@ class Optimise(Table):
 
 
 class Reach(Table):
-    """A stretch of chainage, on one side or both."""
+    """A range of chainage, on one side of the road or both."""
 
     start: Chainage | None = key(None, "Start (the road's)", alias="from", example="0+400")
     end: Chainage | None = key(None, "End (the road's)", alias="to", example="0+520")
@@ -173,7 +173,7 @@ WorkKind = Literal[
 
 
 class Work(Reach):
-    """Something that the engineer places, and roadwalls sizes and measures."""
+    """A minor work, such as a toe wall or pitching. The engineer places it by chainage, and roadwalls sizes and measures it."""
 
     side: Sides = key(..., "Side, looking toward rising chainage", example="right")
     kind: Annotated[WorkKind, AnyCase] = key(..., "What to build", alias="type", example="check_wall")
@@ -227,7 +227,7 @@ class Culvert(Table):
 
 
 class OneRoad(Table):
-    """One of a project's several roads. Its tables override the project's."""
+    """One of a project's several roads. Its settings override the project's, and its zones, works and culverts are added to the project's."""
 
     name: Text = key(..., "Names its folder and its row in the abstract", example="Kalpa link")
     inputs: Inputs = Inputs()
@@ -241,7 +241,7 @@ class OneRoad(Table):
 
 
 class Criteria(Table):
-    """The settings that are needed to design one cross-section, without a road."""
+    """The settings that are needed to design one wall section, without a road."""
 
     ground: Ground = Ground()
     backfill: Backfill = Backfill()
@@ -315,7 +315,7 @@ _SUPERSEDES = {
 
 
 def superseded_keys(table: Table, over: dict[str, Any]) -> set[str]:
-    """Return the road's keys that must be dropped inside a zone, as a soil's bearing pressure must be in a rock zone."""
+    """Return the keys of `table` that a zone's keys, `over`, replace or cancel. A rock zone cancels the soil's bearing pressure, for example."""
     names = set(over)
     if isinstance(table, Ground) and over.get("class", table.kind) != table.kind:
         names |= {"strength_preset", "bearing_preset", "friction_preset", "rock_depth_m"}
