@@ -1,4 +1,4 @@
-"""Messages for the user, and every error that roadwalls raises on purpose."""
+"""Messages for the user, and the exceptions that carry them."""
 
 import difflib
 from collections.abc import Iterable
@@ -18,7 +18,7 @@ class Place(NamedTuple):
 
 
 class Advice(Enum):
-    """A cure that is carried out in one way in the terminal, and in another way in the app.
+    """What the user should do about a problem, where that differs between the terminal and the app.
 
     Each has the terminal's words, and then the settings that it changes. app/wording.py has the app's words.
     """
@@ -91,11 +91,11 @@ class InputError(RoadwallsError):
 
 
 class UnreadableError(InputError):
-    """A file does not open as the format that it was taken for."""
+    """A file cannot be read in the format that it seemed to have."""
 
 
 class OutOfRangeError(InputError):
-    """A value lies outside the range in which a formula holds."""
+    """A value lies outside the range in which a formula is valid."""
 
 
 class OutputError(RoadwallsError):

@@ -21,7 +21,7 @@ def _is_wgs84(crs: CRS) -> bool:
 
 
 class Shift(NamedTuple):
-    """From one datum to another, at one place."""
+    """The conversion of coordinates from one datum to another, and its accuracy at the site."""
 
     source: CRS
     target: CRS
@@ -29,7 +29,7 @@ class Shift(NamedTuple):
 
     @property
     def is_unknown(self) -> bool:
-        """Between two datums on the modern ellipsoid, making no shift is rarely far out."""
+        """Whether no conversion is known and the error may be large. It is small if both datums use the WGS 84 or GRS 80 ellipsoid."""
         return self.error_m is None and not all(map(_is_modern, (self.source, self.target)))
 
     @property

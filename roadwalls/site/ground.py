@@ -17,7 +17,7 @@ def ground_profile(ground: Ground) -> GroundProfile:
 
 
 def _refuse_weak_rock(profile: GroundProfile) -> None:
-    """A base is checked on the weakest soil, which is safe only if the rock below is no weaker."""
+    """Raise InputError if rock has a lower φ, base friction or bearing pressure than the weakest soil, on which a base is checked."""
     for number, material in enumerate(profile.materials, 1):
         for name in ("phi_deg", "base_friction", "bearing_kpa"):
             if (own := getattr(material, name)) < (soil := getattr(profile.under_a_base, name)):
