@@ -211,9 +211,9 @@ def cut_lengths_m(spans: Sequence[CutSpan]) -> dict[str, dict[str, float]]:
 
 
 class CutStretch(NamedTuple):
-    """Adjoining spans of cut with one treatment and status. Its factors of safety and notes are all from one span, the worst.
+    """Adjoining spans of cut with one treatment and status. Its factors of safety come from one cross-section, so may not be the lowest.
 
-    That is the span with the lowest static factor of safety, among those that have a `cause` if any has.
+    Of the spans' `worst` cross-sections, it is the one with the lowest static factor of safety. Any that has a `cause` is preferred.
     """
 
     side: str
