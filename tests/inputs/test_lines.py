@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from support import ORIGIN, hillside, plan_on, straight, write_dem, write_lines
 
 import roadwalls
+from roadwalls.inputs.centreline import join_order, walk
 from roadwalls.inputs.inspection import inspect_file
-from roadwalls.inputs.joining import join_order, walk
 from roadwalls.settings.inputs import Inputs
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from pyproj import CRS
 
 from roadwalls.common.box import Box
-from roadwalls.inputs.coordinates import datums, systems
+from roadwalls.inputs.coordinates import systems
 from roadwalls.inputs.coordinates.systems import Reading, crs_unit_m, on_earth
 from roadwalls.inputs.formats.contents import Cloud, Ground, Line
 from roadwalls.inputs.formats.frame import METRES_PER, WGS84, CoordinateFrame, could_be_degrees, vertical_unit_m
@@ -82,7 +82,7 @@ def declared_by(role: str, source: Line | Ground, inputs: Inputs) -> DeclaredCoo
         frame = replace(frame, crs=systems.parse_crs(override, f"inputs.{role}_crs"))
     elif inputs.crs and not own:
         frame = replace(frame, crs=systems.parse_crs(inputs.crs, "inputs.crs"))
-    if (given := on_earth(frame.crs)) and (meant := datums.with_intended_datum(given, bounds)) is not given:
+    if (given := on_earth(frame.crs)) and (meant := systems.with_intended_datum(given, bounds)) is not given:
         if given.datum and meant.datum and given.datum.name.replace("_", " ") != meant.datum.name:
             source.read_log.warn(
                 f"its CRS, {given.name}, gives its datum as {given.datum.name!r}. It was taken as "
@@ -127,9 +127,9 @@ def options_for(one: DeclaredCoordinates, other: DeclaredCoordinates) -> list[Op
 def _crs_options(one: DeclaredCoordinates, other: DeclaredCoordinates) -> dict[CRS | None, float]:
     # If both are on one MUTM zone, and only the other gives its own datum shift, that shift is used for both.
     if one.crs and other.crs and other.crs.is_bound and not one.crs.is_bound:
-        meridian, theirs = datums.mutm_meridian(one.crs), other.crs.source_crs
+        meridian, theirs = systems.mutm_meridian(one.crs), other.crs.source_crs
         if meridian:
-            return {other.crs if theirs and datums.mutm_meridian(theirs) == meridian else one.crs: 0}
+            return {other.crs if theirs and systems.mutm_meridian(theirs) == meridian else one.crs: 0}
     if one.crs_known:
         return {one.crs: 0}
     if other.crs is None:
@@ -142,7 +142,7 @@ def _crs_options(one: DeclaredCoordinates, other: DeclaredCoordinates) -> dict[C
     zones: list[CRS | None] = [other.crs] if other.crs.is_projected else []
     if not zones or other.crs.name.endswith("Pseudo-Mercator"):
         zones = [*(systems.utm_zone(*end) for end in ends), *zones]
-    in_nepal = any(datums.is_in_nepal(*end) for end in ends)
+    in_nepal = any(systems.is_in_nepal(*end) for end in ends)
     mutm: dict[CRS | None, float] = {
         systems.mutm_zone(meridian): 0.5 for meridian in systems.MUTM_MERIDIANS if in_nepal
     }

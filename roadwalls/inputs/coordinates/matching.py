@@ -13,7 +13,7 @@ import numpy as np
 
 from roadwalls.common.arrays import Array, Values
 from roadwalls.errors import InputError, Message
-from roadwalls.inputs.coordinates import datums, systems
+from roadwalls.inputs.coordinates import systems
 from roadwalls.inputs.coordinates.declared import (
     DeclaredCoordinates,
     Option,
@@ -164,11 +164,11 @@ def _require_a_datum_shift(
         return
     if not np.isfinite(middle := systems.middle_of(road.bounds, of_road)).all():
         return
-    shift = datums.shift_between(of_road.crs, of_terrain.crs, *middle)
+    shift = systems.shift_between(of_road.crs, of_terrain.crs, *middle)
     if shift.is_good:
         return
     role, crs = ("centreline", of_road.crs) if shift.source_is_at_fault else ("terrain", of_terrain.crs)
-    cure = datums.datum_cure(role, crs)
+    cure = systems.datum_cure(role, crs)
     said = f"{road.path.name} and {terrain.path.name} are on different datums. {shift.text}"
     if shift.is_unknown:
         raise InputError(f"{said} {cure}", *cure.settings)
@@ -187,7 +187,7 @@ def _wide_dem_warnings(road: DeclaredCoordinates, fit: _Fit, ground: Ground) -> 
         return
     said = f"A fit on a wide DEM does not prove the grid or datum of {road.path.name}: a wrong one is hundreds of metres out, and fits too."
     middle = systems.middle_of(road.bounds, fit.road)
-    if crs.is_projected and datums.is_in_nepal(*middle) and "MUTM" not in crs.name:
+    if crs.is_projected and systems.is_in_nepal(*middle) and "MUTM" not in crs.name:
         for meridian in systems.MUTM_MERIDIANS:
             other = systems.middle_of(road.bounds, replace(fit.road, crs=systems.mutm_zone(meridian)))
             if (apart_m := systems.distance_m(middle, other)) < 5000:

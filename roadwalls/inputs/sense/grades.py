@@ -9,7 +9,7 @@ from roadwalls.common.chainage import format_chainage
 from roadwalls.errors import InputError, Message, Place
 from roadwalls.inputs.formats.contents import DesignLevels, Line
 from roadwalls.inputs.formats.read_log import ReadLog
-from roadwalls.inputs.sense.points import are_real_levels
+from roadwalls.inputs.sense.ground import are_real_levels
 from roadwalls.site.road.alignment import Alignment
 from roadwalls.site.road.profile import Profile, ProfileError, profile_from_pvis
 

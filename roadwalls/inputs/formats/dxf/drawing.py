@@ -1,9 +1,11 @@
-"""A drawing's model space, layer by layer, with the blocks that hold parts of it opened out."""
+"""A drawing's model space as points, layer by layer, with the blocks that hold parts of it opened out."""
 
+import contextlib
 import logging
+import math
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -16,10 +18,12 @@ from ezdxf import bbox
 from roadwalls.common.arrays import Array
 from roadwalls.common.text import require_file
 from roadwalls.errors import InputError, RoadwallsError, UnreadableError, listed
+from roadwalls.inputs.formats.common import curves
 from roadwalls.inputs.formats.common.choosing import fold_case
-from roadwalls.inputs.formats.dxf import geometry
 from roadwalls.inputs.formats.frame import METRES_PER, CoordinateFrame
 from roadwalls.inputs.formats.read_log import ReadLog
+from roadwalls.inputs.formats.tables.headers import is_one_of
+from roadwalls.inputs.formats.tables.words import GROUND_LEVEL
 from roadwalls.site.terrain.surface import HIGHEST_GROUND_M
 
 MAX_DXF_MB = 300
@@ -39,8 +43,10 @@ _UNITS_M = {
 # A block or circle smaller than these marks one point.
 _WIDEST_SYMBOL_M = 30.0
 _WIDEST_MARK_M = 10.0
-_SHAPES = (*geometry.CURVES, "3DFACE", "MESH", "POINT", "CIRCLE")
+_CURVES = ("LINE", "ARC", "LWPOLYLINE", "POLYLINE", "SPLINE", "ELLIPSE")
+_SHAPES = (*_CURVES, "3DFACE", "MESH", "POINT", "CIRCLE")
 _MAY_HOLD_GROUND = re.compile(r"AEC|ACAD_PROXY|3DSOLID|BODY|REGION|.*SURFACE")
+_LEVEL = re.compile(r"(?:(?:r\.?l|o?g\.?l|el|elev|z|x)[.:=\s]*)?\+?\s*(\d{1,4}[.,]\d{1,4})\s*m?", re.IGNORECASE)
 
 
 @dataclass(eq=False)
@@ -62,7 +68,7 @@ class CadLayer:
     @cached_property
     def written_levels(self) -> Array:
         """The x, y and level of each text that is a level, as (texts, 3)."""
-        levels = [(x, y, level) for x, y, text in self.texts if (level := geometry.level_in(text))]
+        levels = [(x, y, level) for x, y, text in self.texts if (level := level_in(text))]
         return np.reshape(levels, (-1, 3))
 
 
@@ -160,8 +166,8 @@ class _Reader:
 
     def _add_plain(self, entity: Any, layer: CadLayer, *, in_block: bool) -> None:
         kind = entity.dxftype()
-        if geometry.is_mesh(entity):
-            layer.triangles += geometry.triangles_of(entity)
+        if is_mesh(entity):
+            layer.triangles += triangles_of(entity)
         elif kind == "POINT":
             layer.points.append(np.array(tuple(entity.dxf.location)))
         elif kind in ("TEXT", "MTEXT"):
@@ -170,12 +176,12 @@ class _Reader:
         elif kind == "CIRCLE" and self._is_small(2 * entity.dxf.radius, _WIDEST_MARK_M, entity.dxf.center.z):
             layer.points.append(np.array(tuple(entity.ocs().to_wcs(entity.dxf.center))))
         elif kind == "CIRCLE":
-            layer.rings.append(geometry.vertices_of(entity, self._fineness_m))
-        elif len(line := geometry.vertices_of(entity, self._fineness_m)) > 1:
+            layer.rings.append(vertices_of(entity, self._fineness_m))
+        elif len(line := vertices_of(entity, self._fineness_m)) > 1:
             if kind == "POLYLINE" and entity.is_2d_polyline and not line[:, 2].any():
                 line[:, 2] = self._old_elevation(line[0])
             layer.lines.append(line)
-            layer.has_2d_lines |= geometry.is_2d(entity)
+            layer.has_2d_lines |= is_2d(entity)
             if not in_block:
                 layer.own_lines.append(line)
 
@@ -191,7 +197,7 @@ class _Reader:
             return
         self._count_from_blocks(insert.mcount - 1, depth)
         for each in insert.multi_insert() if insert.mcount > 1 else [insert]:
-            point = np.array(geometry.block_point(each))
+            point = np.array(block_point(each))
             if block is None or self._is_symbol(each, block, point[2]):
                 layer.points.append(point)
             else:
@@ -242,3 +248,86 @@ def _elevations_in_group_38(path: Path) -> dict[tuple[float, float], float]:
             elif elevation and entity == b"VERTEX" and code == b"20":
                 found[x, float(value)], elevation = elevation, 0.0
     return found
+
+
+def is_mesh(entity: Any) -> bool:
+    kind = entity.dxftype()
+    return kind in ("3DFACE", "MESH") or (
+        kind == "POLYLINE" and (entity.is_poly_face_mesh or entity.is_polygon_mesh)
+    )
+
+
+def is_2d(entity: Any) -> bool:
+    """Say whether an entity has one elevation, and not a level for each vertex."""
+    kind = entity.dxftype()
+    return kind in ("ARC", "LWPOLYLINE") or (kind == "POLYLINE" and entity.is_2d_polyline)
+
+
+def _in_world(entity: Any, points: Array, level: float) -> Array:
+    """Convert points to the drawing's axes. A mirrored arc or polyline is stored in its own axes."""
+    axes = entity.ocs()
+    local = np.column_stack([points.real, points.imag, np.full(len(points), level)])
+    return local @ np.array([tuple(axes.ux), tuple(axes.uy), tuple(axes.uz)])
+
+
+def _close_if(entity: Any, vertices: list[Any]) -> list[Any]:
+    return vertices + vertices[:1] if entity.is_closed else vertices
+
+
+def vertices_of(entity: Any, unit_m: float) -> Array:
+    kind, dxf = entity.dxftype(), entity.dxf
+    if kind == "LINE":
+        return np.array([tuple(dxf.start), tuple(dxf.end)])
+    if kind in ("ARC", "CIRCLE"):
+        centre = complex(dxf.center.x, dxf.center.y)
+        first_deg, turn_deg = (
+            (dxf.start_angle, (dxf.end_angle - dxf.start_angle) % 360) if kind == "ARC" else (0, 360)
+        )
+        turn, start = math.radians(turn_deg), centre + dxf.radius * np.exp(1j * math.radians(first_deg))
+        return _in_world(entity, curves.arc_about(centre, start, turn, unit_m), dxf.center.z)
+    if kind in ("SPLINE", "ELLIPSE"):
+        return np.array([tuple(point) for point in entity.flattening(4 * curves.SAGITTA_M / unit_m)])
+    if kind == "LWPOLYLINE":
+        rows, level = entity.get_points("xyb"), dxf.elevation
+    else:
+        # A spline-fitted polyline also stores its control frame, which is not on the line.
+        kept = [vertex.dxf for vertex in entity.vertices if not vertex.dxf.flags & 16]
+        if entity.is_3d_polyline:
+            return np.array(_close_if(entity, [tuple(vertex.location) for vertex in kept]))
+        rows = [(vertex.location.x, vertex.location.y, vertex.bulge) for vertex in kept]
+        level = dxf.elevation.z or (kept[0].location.z if kept else 0.0)
+    x, y, bulges = np.reshape(_close_if(entity, rows), (-1, 3)).T
+    points = x + 1j * y
+    if bulges[:-1].any():
+        arcs = (curves.bulge_arc(*segment, unit_m)[1:] for segment in zip(points[:-1], points[1:], bulges))
+        points = np.concatenate([points[:1], *arcs])
+    return _in_world(entity, points, level)
+
+
+def level_in(text: str) -> float | None:
+    """Return the level in a label, if just one of its lines is a level. A level has decimals, and a point's number has none."""
+    found = [level[1] for line in text.splitlines()[:6] if (level := _LEVEL.fullmatch(line.strip(" ()")[:40]))]
+    return float(found[0].replace(",", ".")) if len(found) == 1 else None
+
+
+def block_point(entity: Any) -> tuple[float, float, float]:
+    x, y, level = entity.ocs().to_wcs(entity.dxf.insert)
+    if level:
+        return x, y, level
+    for attribute in entity.attribs:
+        if is_one_of(attribute.dxf.tag.rstrip("0123456789"), GROUND_LEVEL):
+            with contextlib.suppress(ValueError):
+                return x, y, level_in(attribute.dxf.text) or float(attribute.dxf.text.replace(",", "."))
+    return x, y, level
+
+
+def triangles_of(entity: Any) -> Iterator[Array]:
+    if entity.dxftype() == "MESH":
+        vertices = np.array([tuple(vertex) for vertex in entity.vertices])
+        faces = [vertices[list(face)] for face in entity.faces]
+    else:
+        parts = [entity] if entity.dxftype() == "3DFACE" else entity.virtual_entities()
+        faces = [np.array([tuple(corner) for corner in part.wcs_vertices()]) for part in parts]
+    for corners in faces:
+        for second in range(1, len(corners) - 1):
+            yield corners[[0, second, second + 1]]

@@ -7,11 +7,16 @@ from typing import Any
 from roadwalls.errors import Advice, InputError, listed
 from roadwalls.inputs.formats.common.choosing import choose, choose_ground, fold_case
 from roadwalls.inputs.formats.contents import Contents, Ground, Line, SectionSurvey
-from roadwalls.inputs.formats.landxml.alignments import line_of
-from roadwalls.inputs.formats.landxml.cross_sections import sections_of, surfaces_in
+from roadwalls.inputs.formats.landxml.alignments import line_of, profiles_in
 from roadwalls.inputs.formats.landxml.document import Document
-from roadwalls.inputs.formats.landxml.profiles import profiles_in
-from roadwalls.inputs.formats.landxml.surfaces import cloud_of, is_empty, is_other_than_ground, survey_points
+from roadwalls.inputs.formats.landxml.ground import (
+    cloud_of,
+    is_empty,
+    is_other_than_ground,
+    sections_of,
+    surfaces_in,
+    survey_points,
+)
 from roadwalls.inputs.formats.read_log import ReadLog
 from roadwalls.settings.inputs import Inputs
 

@@ -1,30 +1,140 @@
-"""A workbook's sheets as cells. A text file is a book of one sheet."""
+"""Reads a file's sheets as cells. A text file is a book of one sheet, whatever separates its cells."""
 
+import csv
+import posixpath
+import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+from xml.sax.saxutils import unescape
 
-from roadwalls.common.text import require_file
-from roadwalls.errors import InputError, Message, UnreadableError, listed
+from roadwalls.common.text import read_text, require_file
+from roadwalls.errors import InputError, Message, Place, UnreadableError, listed
 from roadwalls.inputs.formats.common import archives
 from roadwalls.inputs.formats.common.choosing import fold_case, record_names, sheets_key
+from roadwalls.inputs.formats.common.xml import parse_xml
 from roadwalls.inputs.formats.read_log import FromFile, ReadLog, counted
 from roadwalls.inputs.formats.tables.cells import (
+    AMOUNT_START,
+    EXCEL_ERROR,
+    MAX_COLUMNS,
     MAX_TABLE_MB,
+    SPACES,
     Cells,
     Row,
     cell_text,
     is_numeric,
+    plain_digits,
     require_size,
     without_dittos,
 )
-from roadwalls.inputs.formats.tables.delimited import read_delimited
-from roadwalls.inputs.formats.tables.xlsx import SheetMarks, Xlsx
 from roadwalls.settings.inputs import Inputs
 
+# A sheet is loaded as a full grid, out to its furthest cell.
+MAX_SHEET_CELLS = 20_000_000
+_DIMENSION = re.compile(rb'<(?:\w+:)?dimension ref="(?:\w+:)?([A-Z]{1,3})(\d{1,8})"')
+_FILLED_CELL = re.compile(rb"<(?:\w+:)?c\s([^>]*)(?<!/)>(.*?)</(?:\w+:)?c>", re.DOTALL)
+_ADDRESS = re.compile(rb'\br="([A-Z]{1,3})(\d{1,8})"')
+_FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
+_FORMULA_TEXT = re.compile(rb"<(?:\w+:)?f\b[^>]*>([^<]*)")
+_VALUE = re.compile(rb"<(?:\w+:)?v>([^<]+)")
+_HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row\s[^>]*\bhidden="(?:1|true)"[^>]*>')
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
+_SEPARATORS = ("\t", ";", "|", ",", SPACES)
+_MAX_LINES_IN_A_CELL = 30
+_MAX_LETTERS_IN_A_LINE = 40 * MAX_COLUMNS
+# One cell of a spaced line: quoted text, "Km 12.340", "12 + 340", "Level (m)", or a word.
+_SPACED_CELL = re.compile(
+    r'"([^"]*)"|((?:(?:ch|km)\.? +)*-?\d\S*(?: \+ \d\S*)?(?!\S)|\S+(?: [(\[][^)\]]*[)\]])?)', re.I
+)
+
+
+class SheetMarks(NamedTuple):
+    # By row and column from 0: the error, or the formula, in each cell that has no value.
+    valueless: dict[tuple[int, int], str]
+    hidden_rows: set[int]
+
+
+class Xlsx:
+    """What an .xlsx sheet's XML shows and its values do not: its size, errors, formulas with no value, and hidden rows."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        book, links = (
+            parse_xml(self._read(name), path) for name in ("xl/workbook.xml", "xl/_rels/workbook.xml.rels")
+        )
+        targets = {link.get("Id"): posixpath.join("xl", link.get("Target", "")).lstrip("/") for link in links}
+        self._parts = {
+            sheet.get("name"): targets.get(link, "")
+            for sheet in book.iter("{*}sheet")
+            for attribute, link in sheet.attrib.items()
+            if attribute.endswith("}id")
+        }
+        self._never_calculated = any(
+            each.get("fullCalcOnLoad") in ("1", "true") for each in book.iter("{*}calcPr")
+        )
+
+    def _read(self, name: str) -> bytes:
+        return archives.read_member(self._path, name, archives.MAX_UNPACKED_MB)
+
+    def marks_of(self, sheet: str) -> SheetMarks:
+        """Return a sheet's cells with no value, and its hidden rows. Refuse a sheet whose size is past the limits."""
+        xml = self._read(self._parts.get(sheet, sheet))
+        self._require_reach(sheet, xml)
+        hidden = (re.search(rb'\br="(\d+)"', tag) for tag in _HIDDEN_ROW.findall(xml))
+        return SheetMarks(self._valueless(xml), {int(row[1]) - 1 for row in hidden if row})
+
+    def _require_reach(self, sheet: str, xml: bytes) -> None:
+        stated = _DIMENSION.search(xml[:5000])
+        if stated and stated[0].count(b":") and _is_within_limits(*_row_and_column(stated)):
+            return
+        # The stated size counts cells that are only formatted.
+        found = (_ADDRESS.search(cell[1]) for cell in _FILLED_CELL.finditer(xml))
+        cells = {_row_and_column(address): address for address in found if address}
+        rows, columns = (max(axis) for axis in zip((0, 0), *cells))
+        if not _is_within_limits(rows, columns):
+            furthest = b"".join(
+                cells[max(cells, key=lambda cell: (cell[0] + 1) * (cell[1] + 1))].groups()
+            ).decode()
+            raise InputError(
+                f"it reaches out to cell {furthest}, past the limit of {MAX_COLUMNS:,} columns "
+                f"or {MAX_SHEET_CELLS:,} cells. If that cell is a stray, delete it.",
+                at=Place(self._path, f"sheet {sheet!r}"),
+            )
+
+    def _valueless(self, xml: bytes) -> dict[tuple[int, int], str]:
+        if b't="e"' not in xml and not _FORMULA.search(xml):
+            return {}
+        valueless, formulas, any_calculated = {}, {}, False
+        for cell in _FILLED_CELL.finditer(xml):
+            attributes, inner = cell.groups()
+            formula, is_error = _FORMULA_TEXT.search(inner), b't="e"' in attributes
+            if not (formula or is_error) or not (address := _ADDRESS.search(attributes)):
+                continue
+            at, value = _row_and_column(address), _VALUE.search(inner)
+            if is_error:
+                valueless[at] = value[1].decode(errors="replace") if value else "#N/A"
+            elif formula:
+                formulas[at] = "=" + unescape(formula[1].decode(errors="replace"))
+                if not value and b't="str"' not in attributes:
+                    valueless[at] = formulas[at]
+            any_calculated |= value is not None and value[1] != b"0"
+        # Some programs save 0 for every formula, and leave Excel to work them out.
+        return valueless | formulas if self._never_calculated and not any_calculated else valueless
+
+
+def _row_and_column(address: re.Match[bytes]) -> tuple[int, int]:
+    column = 0
+    for letter in address[1]:
+        column = column * 26 + letter - ord("A") + 1
+    return int(address[2]) - 1, column - 1
+
+
+def _is_within_limits(last_row: int, last_column: int) -> bool:
+    return last_column < MAX_COLUMNS and (last_row + 1) * (last_column + 1) <= MAX_SHEET_CELLS
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,3 +259,108 @@ def _cells_of(path: Path, sheet: Any, marks: SheetMarks | None) -> Cells:
         sheet=sheet.name,
         blanks_may_be_errors=marks is None,
     )
+
+
+def read_delimited(path: Path, encoding: str | None) -> Cells:
+    text, inferred = read_text(path, MAX_TABLE_MB, encoding)
+    require_size(path, text.count("\n"), 0)
+    lines = plain_digits(text).split("\n")
+    del text
+    if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE):
+        separator, lines[0] = declared[1], ""
+    else:
+        separator = _separator([line for line in lines[:2000] if line.strip()][:200])
+    longest = max(lines, key=len)
+    if len(longest) > _MAX_LETTERS_IN_A_LINE:
+        raise InputError(
+            f"it is past the limit of {MAX_COLUMNS:,} columns or "
+            f"{_MAX_LETTERS_IN_A_LINE:,} letters in a row. Check that this is a table.",
+            at=Place(path, f"line {lines.index(longest) + 1}"),
+        )
+    if separator != SPACES:
+        _rejoin_broken_cells(lines, separator)
+    rows: list[Row] = []
+    numbers = []
+    comments = 0
+    for number, line in enumerate(lines, 1):
+        row = _split(line, separator)
+        if len(row) > MAX_COLUMNS:
+            require_size(path, 0, max((index + 1 for index, cell in enumerate(row) if cell), default=0))
+        if rows and _is_comment(line, row):
+            comments += 1
+        elif any(row):
+            rows.append(row)
+            numbers.append(number)
+    read_log = ReadLog(path, left=[counted(comments, "comment line")] if comments else [])
+    return Cells(read_log, without_dittos(rows), numbers, separator, encoding=inferred)
+
+
+def _is_comment(line: str, row: Row) -> bool:
+    return (
+        line.lstrip().startswith(("#", "//"))
+        and not any(map(is_numeric, row[1:]))
+        and not EXCEL_ERROR.match(row[0])
+    )
+
+
+def _rejoin_broken_cells(lines: list[str], separator: str) -> None:
+    """Rejoin quoted cells that hold line breaks. A lone quote may be a ditto mark, so rows of numbers are never joined."""
+    mark = re.escape(separator)
+    opens = re.compile(rf'(?:^|{mark}) *"(?:[^"]|"")*$')
+    closes = re.compile(rf'((?:[^"]|"")*)" *(?:{mark}|$)')
+    for first, line in enumerate(lines):
+        last = first
+        while (
+            '"' in line
+            and line.count('"') % 2
+            and opens.search(line)
+            and '"' not in map(str.strip, line.split(separator))
+        ):
+            last += 1
+            if last >= min(len(lines), first + _MAX_LINES_IN_A_CELL):
+                break
+            closing = closes.match(lines[last])
+            inside = closing[1] if closing else lines[last]
+            if sum(is_numeric(cell.strip()) for cell in inside.split(separator)) > 1 or (
+                not closing and '"' in inside.replace('""', "")
+            ):
+                break
+            line = f"{line} {lines[last]}"
+            if line.count('"') % 2 == 0:
+                lines[first : last + 1] = [line, *[""] * (last - first)]
+
+
+def _split(line: str, separator: str) -> Row:
+    if separator == SPACES:
+        if not re.search(r'["(\[+]|km|ch', line, re.IGNORECASE):
+            return tuple(line.split())
+        return tuple(quoted or bare for quoted, bare in _SPACED_CELL.findall(line))
+    plain = tuple(map(str.strip, line.split(separator)))
+    # A quote that is a cell by itself is a ditto mark.
+    if '"' in line and plain.count('"') < line.count('"'):
+        return tuple(map(str.strip, next(csv.reader([line], delimiter=separator, skipinitialspace=True))))
+    return plain
+
+
+def _separator(lines: Sequence[str]) -> str:
+    """Return the separator that leaves the most rows with several cells and a clean number."""
+
+    def merit(separator: str) -> tuple[float, float]:
+        rows = [[cell for cell in _split(line[:5000], separator) if cell] for line in lines]
+        useful = [
+            row
+            for row in rows
+            if len(row) > 1 and any(is_numeric(cell) or AMOUNT_START.match(cell) for cell in row)
+        ]
+        if not useful:
+            return 0, sum(len(row) > 1 for row in rows) / 1000
+        if separator in "\t;|" and len(useful) >= len(rows) / 2 - 3:
+            return 2, len(useful)
+        # "0,0 100,5" split at commas, or "1, 2" at spaces, leaves cells that are neither word nor number.
+        torn = sum(
+            bool(re.fullmatch(r"[-\d+.]+ +[-\d+. ]+|.*,|[^,]*,[^,]*,.*", c)) for row in useful for c in row
+        )
+        steady = Counter(map(len, useful)).most_common(1)[0][1]
+        return 1, len(useful) - torn + steady / 1000 - (separator == SPACES) / 2
+
+    return max(_SEPARATORS, key=merit) if lines else ","

@@ -10,8 +10,7 @@ from roadwalls.inputs.formats.common.choosing import fold_case, record_names
 from roadwalls.inputs.formats.common.surface_names import is_design, is_ground
 from roadwalls.inputs.formats.read_log import counted
 from roadwalls.inputs.formats.tables.cells import cell_at, filled_down
-from roadwalls.inputs.formats.tables.table import DataTable
-from roadwalls.inputs.formats.tables.unread import unread_columns
+from roadwalls.inputs.formats.tables.table import DataTable, unread_columns
 from roadwalls.settings.inputs import Inputs
 
 # From each layer's positions in the table, to the names of those that are ground.

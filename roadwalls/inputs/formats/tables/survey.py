@@ -13,8 +13,8 @@ from roadwalls.inputs.formats.tables.cells import Cells
 from roadwalls.inputs.formats.tables.centreline import line_in
 from roadwalls.inputs.formats.tables.profile import profile_table
 from roadwalls.inputs.formats.tables.rates import rates_table
+from roadwalls.inputs.formats.tables.table import log_columns
 from roadwalls.inputs.formats.tables.terrain import any_ground_in, ground_in, headed_ground
-from roadwalls.inputs.formats.tables.unread import log_columns
 from roadwalls.inputs.formats.tables.zones import zones_table
 from roadwalls.settings.estimate import Estimate
 from roadwalls.settings.inputs import Inputs

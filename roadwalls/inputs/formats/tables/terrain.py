@@ -21,8 +21,7 @@ from roadwalls.inputs.formats.tables.ground_rows import ground_rows
 from roadwalls.inputs.formats.tables.headers import Naming, squash
 from roadwalls.inputs.formats.tables.points import bare_points, coordinates_of, headed_points, naming_of
 from roadwalls.inputs.formats.tables.sections.offsets import split_offset
-from roadwalls.inputs.formats.tables.table import DataTable
-from roadwalls.inputs.formats.tables.unread import log_columns
+from roadwalls.inputs.formats.tables.table import DataTable, log_columns
 from roadwalls.settings.inputs import Inputs
 
 VOCABULARY = {

@@ -17,8 +17,7 @@ from roadwalls.inputs.formats.tables.cells import EXCEL_ERROR, Cells
 from roadwalls.inputs.formats.tables.finding import headed_table, headings_seen, require_roles
 from roadwalls.inputs.formats.tables.headers import FORCE_UNIT, UNDER, squash
 from roadwalls.inputs.formats.tables.points import naming_of
-from roadwalls.inputs.formats.tables.table import DataTable
-from roadwalls.inputs.formats.tables.unread import log_columns, unread_columns
+from roadwalls.inputs.formats.tables.table import DataTable, log_columns, unread_columns
 from roadwalls.settings.base import leaf_fields, suggest_key, validate, word
 from roadwalls.settings.files import overlay
 from roadwalls.settings.inputs import Inputs

@@ -18,8 +18,7 @@ from roadwalls.inputs.formats.tables.cells import CURRENCY, Cells, cell_at
 from roadwalls.inputs.formats.tables.finding import headed_table, headings_seen, require_roles
 from roadwalls.inputs.formats.tables.headers import Naming, TableColumn, is_one_of, squash
 from roadwalls.inputs.formats.tables.rates.rows import NAMING_ROLES, OUR_KEYS, RateRow, mapped_rows, rows_of
-from roadwalls.inputs.formats.tables.table import DataTable
-from roadwalls.inputs.formats.tables.unread import log_columns, unread_columns
+from roadwalls.inputs.formats.tables.table import DataTable, log_columns, unread_columns
 from roadwalls.settings.base import word
 from roadwalls.settings.estimate import Estimate
 from roadwalls.settings.inputs import Inputs

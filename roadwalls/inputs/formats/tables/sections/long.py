@@ -1,5 +1,6 @@
-"""A row for each point: with one column of offsets, or with Left, Centre and Right. It may be a level book."""
+"""A row for each point: with one column of offsets, or with Left, Centre and Right. It may be a level book, with staff readings."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -16,7 +17,6 @@ from roadwalls.inputs.formats.tables.cells import SPACES, Cells, is_numeric
 from roadwalls.inputs.formats.tables.finding import HEADER_WITHIN_ROWS, headed_table
 from roadwalls.inputs.formats.tables.ground_rows import ground_rows
 from roadwalls.inputs.formats.tables.headers import Matcher, Naming, TableColumn
-from roadwalls.inputs.formats.tables.sections import level_book
 from roadwalls.inputs.formats.tables.sections.gathering import SheetPoints, chainages_m
 from roadwalls.inputs.formats.tables.sections.offsets import (
     CENTRE,
@@ -26,10 +26,25 @@ from roadwalls.inputs.formats.tables.sections.offsets import (
     offsets_m,
     split_offset,
 )
-from roadwalls.inputs.formats.tables.table import DataTable
-from roadwalls.inputs.formats.tables.unread import log_columns
+from roadwalls.inputs.formats.tables.table import DataTable, log_columns
 from roadwalls.settings.inputs import Inputs
 
+_STAFF_READINGS = {
+    "backsight": ("bs", "backsight", "backsights"),
+    "intermediate": ("is", "intermediatesight", "intersight", "intsight", "intermediate"),
+    "foresight": ("fs", "foresight", "foresights"),
+    "collimation": (
+        "hi",
+        "hc",
+        "hoc",
+        "hoi",
+        "hpc",
+        "heightofinstrument",
+        "heightofcollimation",
+        "collimation",
+    ),
+}
+_MARK = re.compile(r"(?:on )?(?:c\.?p|t\.?p|[tp]?\.?b\.?m|change ?point|bench ?mark)(?![a-z]).*", re.IGNORECASE)
 _SIGN_OF_COLUMN = {"left": -1, "centre": None, "right": 1}
 VOCABULARY = {
     "chainage": (*words.CHAINAGE, "section", "sectionno", "crosssection", "xsection"),
@@ -42,10 +57,47 @@ VOCABULARY = {
     "design": words.NAMED_DESIGN,
     "layer": words.LAYER,
     "code": words.CODE,
-    **level_book.VOCABULARY,
+    **_STAFF_READINGS,
 }
 # The ground is surveyed at least this much wider than a design is drawn.
 _WIDER = 1.5
+
+
+def is_mark(text: str) -> bool:
+    """Say whether a text names a change point or a benchmark, such as CP1 or TBM 3."""
+    return _MARK.fullmatch(text) is not None
+
+
+def is_benchmark(text: str) -> bool:
+    """Say whether a text names a benchmark. A change point may be on the ground, but a benchmark is a pillar or a parapet."""
+    return is_mark(text) and re.match(r"(?i)(on )?([tp]?\.?b\.?m|bench)", text) is not None
+
+
+def is_level_book(table: DataTable) -> bool:
+    return "backsight" in table.columns and "foresight" in table.columns
+
+
+def reduced_levels(table: DataTable) -> Array:
+    """Return the book's own RL on each row. A blank is reduced by the height of collimation, or is NaN if that is unknown."""
+    back, between, fore, stated = (
+        table.numbers(role, math.nan) if role in table.columns else np.full(len(table.body), math.nan)
+        for role in _STAFF_READINGS
+    )
+    levels = table.numbers("level", math.nan)
+    blank = np.isnan(levels)
+    collimation = math.nan
+    for row in range(len(levels)):
+        if blank[row]:
+            levels[row] = collimation - (fore[row] if math.isnan(between[row]) else between[row])
+        if not math.isnan(back[row]):
+            collimation = stated[row] if math.isnan(levels[row]) else levels[row] + back[row]
+        elif not math.isnan(fore[row]):
+            collimation = math.nan  # the instrument has moved on
+    if reduced := int((blank & np.isfinite(levels)).sum()):
+        table.read_log.warn(
+            f"{reduced:,} blank levels were reduced from the staff readings. The book's closing error was not checked."
+        )
+    return levels
 
 
 def _is_enough(roles: set[str]) -> bool:
@@ -63,7 +115,7 @@ def read_points(cells: Cells, inputs: Inputs, naming: Naming) -> SheetPoints | N
         return None
     table = _with_chainages_in_place(table)
     level_unit = inputs.terrain_level_unit or inputs.terrain_unit
-    reduced = level_book.reduced_levels(table) if level_book.is_level_book(table) else None
+    reduced = reduced_levels(table) if is_level_book(table) else None
     is_point, is_kept = _sort_rows(table)
     rows = np.flatnonzero(is_point[is_kept])
     points = table.with_rows(np.flatnonzero(is_point).tolist())
@@ -82,7 +134,7 @@ def read_points(cells: Cells, inputs: Inputs, naming: Naming) -> SheetPoints | N
         return ground_of_layers(points, layers, chainages_m(table, inputs)[0][rows], offset_m)
 
     ground = ground_rows(points, inputs, choose_layers)
-    log_columns(table, not_used=("design", "code", *([] if reduced is not None else level_book.VOCABULARY)))
+    log_columns(table, not_used=("design", "code", *([] if reduced is not None else _STAFF_READINGS)))
     return SheetPoints(table, rows[ground], offset_m[ground], level_m[ground])
 
 
@@ -135,12 +187,12 @@ def _sort_rows(table: DataTable) -> tuple[Array, Array]:
     is_point, is_kept, marks = np.ones(len(offsets), bool), np.ones(len(offsets), bool), 0
     for position, (chainage, offset) in enumerate(zip(chainages, offsets)):
         row = table.cells.rows[table.body[position]]
-        on_benchmark = bool(sights[position]) and any(map(level_book.is_benchmark, row))
+        on_benchmark = bool(sights[position]) and any(map(is_benchmark, row))
         if (
             on_benchmark
-            or level_book.is_mark(chainage)
-            or level_book.is_mark(offset)
-            or (not offset.strip("-") and (sights[position] or any(map(level_book.is_mark, row))))
+            or is_mark(chainage)
+            or is_mark(offset)
+            or (not offset.strip("-") and (sights[position] or any(map(is_mark, row))))
         ):
             marks += 1
             is_point[position], is_kept[position] = False, is_numeric(chainage)

@@ -25,8 +25,7 @@ from roadwalls.inputs.formats.tables.headers import (
 from roadwalls.inputs.formats.tables.sections import long
 from roadwalls.inputs.formats.tables.sections.gathering import SheetPoints, chainages_m
 from roadwalls.inputs.formats.tables.sections.offsets import offsets_m, sign_of, split_offset
-from roadwalls.inputs.formats.tables.table import DataTable
-from roadwalls.inputs.formats.tables.unread import log_columns, unread_columns
+from roadwalls.inputs.formats.tables.table import DataTable, log_columns, unread_columns
 from roadwalls.settings.inputs import Inputs
 
 _VOCABULARY = {
