@@ -63,8 +63,8 @@ def _placement(ground: Ground, reading: Reading, plan: Reading, inputs: Inputs) 
         )
     is_in_small_units = level_unit_m is None and ground.frame.unit_doubtful and reading.metres_per_unit <= 0.1
     if is_in_small_units and has_levels_in_metres(ground):
-        ground.read_log.warn(
-            "its levels are too small to be in its own unit, and were taken in metres. To change this, set inputs.terrain_level_unit.",
+        ground.read_log.warn_of_choice(
+            "its levels are too small to be in its own unit, and were taken in metres",
             "inputs.terrain_level_unit",
         )
         level_unit_m = 1.0
@@ -145,9 +145,8 @@ def _triangulated(
     except ValueError as error:
         raise cloud.read_log.error(f"{error}. Is this the centreline, given as terrain?") from None
     if max_edge_m is None:
-        cloud.read_log.warn(
-            f"a gap of over {longest_m:.0f} m between points is taken as unsurveyed. To change this, set inputs.max_edge_m.",
-            "inputs.max_edge_m",
+        cloud.read_log.warn_of_choice(
+            f"a gap of over {longest_m:.0f} m between points is taken as unsurveyed", "inputs.max_edge_m"
         )
     return points, faces
 

@@ -84,9 +84,9 @@ def declared_by(role: str, source: Line | Ground, inputs: Inputs) -> DeclaredCoo
         frame = replace(frame, crs=systems.parse_crs(inputs.crs, "inputs.crs"))
     if (given := on_earth(frame.crs)) and (meant := systems.with_intended_datum(given, bounds)) is not given:
         if given.datum and meant.datum and given.datum.name.replace("_", " ") != meant.datum.name:
-            source.read_log.warn(
+            source.read_log.warn_of_choice(
                 f"its CRS, {given.name}, gives its datum as {given.datum.name!r}. It was taken as "
-                f"{crs_title(meant)}. To change this, set inputs.{role}_crs.",
+                f"{crs_title(meant)}",
                 f"inputs.{role}_crs",
             )
         frame = replace(frame, crs=meant)

@@ -107,9 +107,8 @@ def _tile(read_log: ReadLog, member: str, given: Any) -> Tile:
         unit = re.sub(r"[^a-z]", "", (dataset.units[band - 1] or "").lower())
         unit_m = next((size for spelling, size in _BAND_UNITS_M.items() if re.fullmatch(spelling, unit)), None)
         if unit and unit_m is None and unit not in ("unknown", "unspecified", "none"):
-            read_log.warn(
-                f"its values are in {dataset.units[band - 1][:30]!r}, which is not a known unit of level. "
-                f"To change this, set inputs.terrain_level_unit.",
+            read_log.warn_of_choice(
+                f"its values are in {dataset.units[band - 1][:30]!r}, which is not a known unit of level",
                 "inputs.terrain_level_unit",
             )
         crs = with_its_spheroid(CRS.from_wkt(dataset.crs.to_wkt()) if dataset.crs else None, path)

@@ -44,6 +44,14 @@ class ReadLog:
         self.left.append(what)
         self.warn(f"not read: {what}. {why}", *settings)
 
+    def warn_of_choice(self, choice: str, setting: str, *, unread: str = "") -> None:
+        """Warn of a choice that a setting can change. `unread` is the part that was left because of it, if any."""
+        said = f"{choice}. To change this, set {setting}."
+        if unread:
+            self.warn_unread(unread, said, setting)
+        else:
+            self.warn(said, setting)
+
     @property
     def what_was_left(self) -> str:
         """A sentence that lists what was left unread, for an error that this may have caused."""

@@ -81,10 +81,7 @@ def choose_ground(
     if wanted is None and len(names) > 1 and len(possible) == 1:
         wanted = possible[0]
         others = listed(repr(name) for name in names if name != wanted)
-        read_log.warn(
-            f"the ground was taken to be {wanted!r}, by its name, and not {others}. To change this, set {key}.",
-            key,
-        )
+        read_log.warn_of_choice(f"the ground was taken to be {wanted!r}, by its name, and not {others}", key)
     elif wanted is None and len(names) == 1 and not possible:
         read_log.warn(
             f"its only {noun}, {names[0]!r}, seems not to be the existing ground, but was taken for it."

@@ -49,9 +49,7 @@ def ground_layers(layers: Mapping[str, LayerLevels], read_log: ReadLog, key: str
     record_names(key, layers)
     kept = [name for name, layer in layers.items() if not _is_named_otherwise(name, layer)] or list(layers)
     if named := [name for name in layers if name not in kept]:
-        read_log.warn_unread(
-            f"layer {listed(named, 12)}", f"By its name it is not the ground. To change this, set {key}.", key
-        )
+        read_log.warn_of_choice("By its name it is not the ground", key, unread=f"layer {listed(named, 12)}")
     main, conflicts = _conflicts({name: layers[name] for name in kept})
     for name, conflict in conflicts.items():
         gap = f"typically {conflict.gap_m:.1f} m"
@@ -71,10 +69,8 @@ def ground_layers(layers: Mapping[str, LayerLevels], read_log: ReadLog, key: str
             not layers[name].lines and not layers[name].triangles and conflict.share <= _SHARE_APART
         )
         if (is_less_sure and not is_only_points) if conflict.is_wide else not is_surveyed:
-            read_log.warn_unread(
-                f"layer {name}",
-                f"It lies {gap} off the ground of layer {main}. To change this, set {key}.",
-                key,
+            read_log.warn_of_choice(
+                f"It lies {gap} off the ground of layer {main}", key, unread=f"layer {name}"
             )
             kept.remove(name)
         else:

@@ -38,9 +38,8 @@ def _line_in(drawing: Drawing, inputs: Inputs) -> Line:
         # Lines inside blocks, as a title block's are, count only where there are no others.
         layers = likely if len(likely) == 1 else [layer for layer in shown if layer.own_lines] or shown
         if len(likely) == 1 and len(shown) > 1:
-            read_log.warn(
-                f"the centreline was taken from layer {likely[0].name}, by its name. To change this, set inputs.layer.",
-                "inputs.layer",
+            read_log.warn_of_choice(
+                f"the centreline was taken from layer {likely[0].name}, by its name", "inputs.layer"
             )
         if hidden := [
             layer.name for layer in every if layer.is_hidden and (CENTRELINE.search(layer.name) or not shown)
@@ -50,11 +49,7 @@ def _line_in(drawing: Drawing, inputs: Inputs) -> Line:
                     f"layer {listed(hidden)} is frozen or off. Set inputs.layer to the centreline's layer.",
                     "inputs.layer",
                 )
-            read_log.warn_unread(
-                f"layer {listed(hidden)}",
-                "It is frozen or off. To change this, set inputs.layer.",
-                "inputs.layer",
-            )
+            read_log.warn_of_choice("It is frozen or off", "inputs.layer", unread=f"layer {listed(hidden)}")
     if not layers:
         raise read_log.error("its model space holds no lines. Explode Civil 3D objects, or export LandXML.")
     layer = choose_layer(read_log.path, layers, wanted)

@@ -57,9 +57,8 @@ def cloud_in(drawing: Drawing, inputs: Inputs, road: CadLayer | None) -> Cloud:
     if inputs.terrain_layer:
         warn_of_conflicts(used, read_log, _KEY)
     else:
-        read_log.warn(
-            f"the ground is {'the 3D faces' if meshed else 'all that has a level'} on {name}. To change this, set {_KEY}.",
-            _KEY,
+        read_log.warn_of_choice(
+            f"the ground is {'the 3D faces' if meshed else 'all that has a level'} on {name}", _KEY
         )
     if meshed:
         points, faces = from_triangles(
@@ -95,10 +94,8 @@ def _candidates(drawing: Drawing, inputs: Inputs, road: CadLayer | None, read_lo
         replace(layer, lines=[]) if layer is road else layer for layer in drawing.layers if layer not in roads
     ]
     if hidden := [layer.name for layer in layers if layer.is_hidden and with_levels(layer)]:
-        read_log.warn_unread(
-            f"layer {listed(hidden, 12)}",
-            f"It has levels, but is frozen or off. To change this, set {_KEY}.",
-            _KEY,
+        read_log.warn_of_choice(
+            "It has levels, but is frozen or off", _KEY, unread=f"layer {listed(hidden, 12)}"
         )
     return [layer for layer in layers if not layer.is_hidden]
 
@@ -162,10 +159,10 @@ def _faces_of_the_ground(
     if is_named:
         return {}
     for name, layer in meshed.items():
-        read_log.warn_unread(
-            f"{counted(len(layer.triangles), 'face')} on layer {name}",
-            f"They cover little of the survey. To change this, set {_KEY}.",
+        read_log.warn_of_choice(
+            "They cover little of the survey",
             _KEY,
+            unread=f"{counted(len(layer.triangles), 'face')} on layer {name}",
         )
         layer.triangles.clear()
     return {}

@@ -74,9 +74,9 @@ def _ground_in(document: Document, inputs: Inputs) -> Ground | SectionSurvey:
         choice.left += [f"the cross-sections of {name!r}" for name, _ in sectioned]
         ground.read_log.include(choice)
     elif surfaces and not inputs.surface:
-        ground.read_log.warn(
+        ground.read_log.warn_of_choice(
             f"surface {listed(repr(name) for name, _ in surfaces)} is empty, or is marked as something other than the ground, "
-            "and was not used. To change this, set inputs.surface.",
+            "and was not used",
             "inputs.surface",
         )
     return ground

@@ -29,10 +29,8 @@ def ground_rows(table: DataTable, inputs: Inputs, choose_layers: LayerChooser) -
     if kept is None:
         kept = [name for name in names if not is_design(name)] or names
         if design_layers := [name for name in names if name not in kept]:
-            table.read_log.warn_unread(
-                f"layer {listed(design_layers)}",
-                "By its name it is not the ground. To change this, set inputs.surface.",
-                "inputs.surface",
+            table.read_log.warn_of_choice(
+                "By its name it is not the ground", "inputs.surface", unread=f"layer {listed(design_layers)}"
             )
         if len(kept) > 1:
             kept = choose_layers({name: np.flatnonzero(keep & (layers == name)) for name in kept})

@@ -69,10 +69,10 @@ def _warn_of_other_levels(read_log: ReadLog, layer: GisLayer, levels: Array, own
         with suppress(InputError):
             gap = np.abs(_field_levels(read_log.path, layer, field)[owners] - levels)
             if np.median(gap) > SAME_LEVEL_M:
-                read_log.warn_unread(
-                    f"attribute {field}",
-                    f"It differs from Z, which was used, typically by {np.median(gap):,.1f}. To change this, set inputs.level_field.",
+                read_log.warn_of_choice(
+                    f"It differs from Z, which was used, typically by {np.median(gap):,.1f}",
                     "inputs.level_field",
+                    unread=f"attribute {field}",
                 )
 
 
@@ -113,9 +113,8 @@ def cloud_of(read_log: ReadLog, layers: Sequence[GisLayer], inputs: Inputs) -> C
             read_log.used.append(f"attribute {field}")
             if not inputs.level_field:
                 others_named = "".join(f", not {other}" for other in _level_fields(layer)[1:3])
-                read_log.warn(
-                    f"levels are from the attribute {field}{others_named}. To change this, set inputs.level_field.",
-                    "inputs.level_field",
+                read_log.warn_of_choice(
+                    f"levels are from the attribute {field}{others_named}", "inputs.level_field"
                 )
         elif np.isnan(coordinates[:, 2]).any():
             number = owner[part[np.argmax(np.isnan(coordinates[:, 2]))]] + 1

@@ -248,10 +248,10 @@ def ground_of_layers(
             f"to the existing ground, one of: {listed(layers)}.",
             "inputs.surface",
         )
-    points.read_log.warn_unread(
-        f"layer {listed(name for name in layers if name != ground)} in {points.columns['layer'].title}",
-        f"Layer {ground} was taken as the ground, {reason}. To change this, set inputs.surface.",
+    points.read_log.warn_of_choice(
+        f"Layer {ground} was taken as the ground, {reason}",
         "inputs.surface",
+        unread=f"layer {listed(name for name in layers if name != ground)} in {points.columns['layer'].title}",
     )
     return [ground]
 
