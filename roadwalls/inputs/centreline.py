@@ -21,21 +21,17 @@ from roadwalls.site.road.alignment import MAX_LENGTH_M, Alignment, distances_alo
 from roadwalls.site.road.profile import Profile
 
 MIN_LENGTH_M = 1.0
+# Gives the levels that came with the line. They are read only if wanted.
+OwnProfile = Callable[[], Profile | None]
 # A part's number, and whether it is walked backward.
 Step = tuple[int, bool]
-
-
-class PlacedLine(NamedTuple):
-    alignment: Alignment  # as it was drawn
-    # The levels that came with the line. Read only if wanted.
-    own_profile: Callable[[], Profile | None]
 
 
 class PlacedRoad(NamedTuple):
     alignment: Alignment  # running the way that the project asks
     crs: CRS | None
     range_m: tuple[float, float]  # the distances to plan between
-    own_profile: Callable[[], Profile | None]  # of the line as it was drawn
+    own_profile: OwnProfile  # of the line as it was drawn
 
 
 def planning_crs_of(line: Line, reading: Reading, others: Sequence[CRS | None], inputs: Inputs) -> CRS | None:
@@ -52,8 +48,8 @@ def planning_crs_of(line: Line, reading: Reading, others: Sequence[CRS | None], 
     return systems.planning_crs([asked, reading.crs, *others], *centre)
 
 
-def place_line(line: Line, reading: Reading, plan: Reading, inputs: Inputs) -> PlacedLine:
-    """Move a line to the plan's grid, join its parts, and measure its chainage."""
+def place_line(line: Line, reading: Reading, plan: Reading, inputs: Inputs) -> tuple[Alignment, OwnProfile]:
+    """Move a line to the plan's grid, join its parts, and measure its chainage. It runs as it was drawn."""
     level_unit_m = declared.level_unit_m("centreline", line.frame, inputs) or reading.metres_per_unit
     raw = np.concatenate(line.parts)
     moved = np.column_stack([*mover(reading, plan)(raw[:, 0], raw[:, 1]), raw[:, 2] * level_unit_m])
@@ -107,7 +103,7 @@ def place_line(line: Line, reading: Reading, plan: Reading, inputs: Inputs) -> P
             return replace(profile, distance_m=profile.distance_m * scale)
         return profile_from_z(line, alignment, joined[distinct, 2], level_unit_m)
 
-    return PlacedLine(alignment, own_profile)
+    return alignment, own_profile
 
 
 def _true_scale(line: Line, reading: Reading, parts: Sequence[Array]) -> float:

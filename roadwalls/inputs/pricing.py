@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from roadwalls.codes.items import ILLUSTRATIVE_RATES, ITEMS
 from roadwalls.common.source_records import AgencyItem
-from roadwalls.errors import InputError, nearest_hint
 from roadwalls.inputs.formats import registry
 from roadwalls.inputs.formats.read_log import ReadLog
 from roadwalls.inputs.formats.tables.rates import Rates, rates_in
+from roadwalls.inputs.formats.tables.rates.rows import require_item
 from roadwalls.inputs.project import Project
 
 
@@ -27,9 +27,8 @@ def read_rates(project: Project) -> Rates | None:
     inputs, estimate = project.settings.inputs, project.settings.estimate
     if not estimate.rates:
         return None
-    rates = rates_in(
-        registry.read_book(project.find(estimate.rates), inputs, estimate.rates_sheet), inputs, estimate
-    )
+    book = registry.read_book(project.find(estimate.rates), inputs, estimate.rates_sheet)
+    rates = rates_in(book, inputs, estimate)
     warn_of_odd_rates(rates, estimate.currency, "give its unit in a Unit column")
     return rates
 
@@ -38,11 +37,7 @@ def load_pricing(project: Project) -> Pricing:
     estimate, filed = project.settings.estimate, read_rates(project)
     own = Rates(ReadLog(Path("estimate.own_rates")), estimate.own_rates or {}, {})
     for key in own.by_item:
-        if key not in ITEMS:
-            raise InputError(
-                f"estimate.own_rates.{key}: there is no such item. {nearest_hint(key, ITEMS)}",
-                "estimate.own_rates",
-            )
+        require_item(key, "estimate.own_rates")
     warn_of_odd_rates(own, estimate.currency, "that it is for that unit")
     if not filed:
         return Pricing(

@@ -1,7 +1,6 @@
 """A raster, points, contours and faces, or surveyed cross-sections, made into a surface on the plan's grid."""
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -12,8 +11,7 @@ from roadwalls.common.box import box_around
 from roadwalls.common.chainage import format_chainage, format_range
 from roadwalls.errors import InputError
 from roadwalls.inputs.coordinates import declared, systems
-from roadwalls.inputs.coordinates.declared import has_levels_in_metres
-from roadwalls.inputs.coordinates.systems import Placement, Reading, mover
+from roadwalls.inputs.coordinates.systems import Move, Reading, mover
 from roadwalls.inputs.formats.contents import (
     Boundaries,
     Cloud,
@@ -44,6 +42,15 @@ _PAST_THE_END_M = 0.3
 _ALWAYS_JOINED_M = 50.0
 
 
+class Placement(NamedTuple):
+    """How a terrain file's numbers relate to the plan's grid."""
+
+    to_plan: Move
+    from_plan: Move
+    level_unit_m: float
+    reprojects: bool
+
+
 def place_ground(ground: Ground, reading: Reading, plan: Reading, inputs: Inputs, road_xy: Array) -> Surface:
     placement = _placement(ground, reading, plan, inputs)
     if isinstance(ground, Raster):
@@ -62,18 +69,16 @@ def _placement(ground: Ground, reading: Reading, plan: Reading, inputs: Inputs) 
             "inputs.terrain_level_unit",
         )
     is_in_small_units = level_unit_m is None and ground.frame.unit_doubtful and reading.metres_per_unit <= 0.1
-    if is_in_small_units and has_levels_in_metres(ground):
+    if is_in_small_units and declared.has_levels_in_metres(ground):
         ground.read_log.warn_of_choice(
             "its levels are too small to be in its own unit, and were taken in metres",
             "inputs.terrain_level_unit",
         )
         level_unit_m = 1.0
-    ground.read_log.state_unit("levels", level_unit_m or reading.metres_per_unit)
+    level_unit_m = level_unit_m or reading.metres_per_unit
+    ground.read_log.state_unit("levels", level_unit_m)
     return Placement(
-        to_plan=mover(reading, plan),
-        from_plan=mover(plan, reading),
-        level_unit_m=level_unit_m or reading.metres_per_unit,
-        reprojects=systems.reprojects(reading, plan),
+        mover(reading, plan), mover(plan, reading), level_unit_m, systems.reprojects(reading, plan)
     )
 
 
@@ -136,7 +141,7 @@ def _triangulated(
     if len(points) > _CLIP_ABOVE_POINTS:
         points = points[_are_near(points, road_xy)]
     if len(points) > MAX_POINTS:
-        raise _too_many(cloud.path)
+        raise _too_many(cloud)
     try:
         if len(points) < 3:
             raise ValueError("fewer than three of its points lie near the road")
@@ -166,7 +171,7 @@ def _clip_to_road(stream: PointStream, placement: Placement, road_xy: Array) -> 
         plan_xy = np.column_stack(placement.to_plan(points[:, 0], points[:, 1]))
         kept.append(points[_are_near(plan_xy, road_xy)])
         if sum(map(len, kept)) > MAX_POINTS:
-            raise _too_many(stream.path)
+            raise _too_many(stream)
     return Cloud(stream.read_log, stream.frame, np.concatenate(kept))
 
 
@@ -192,13 +197,12 @@ def _are_near(points: Array, road_xy: Array) -> Array:
     return cKDTree(road_xy).query(points[:, :2], distance_upper_bound=CORRIDOR_M)[0] < np.inf
 
 
-def _too_many(path: Path) -> InputError:
-    return InputError(
+def _too_many(ground: Ground) -> InputError:
+    return ground.read_log.error(
         f"it has more than the limit of {MAX_POINTS:,} points within {CORRIDOR_M:g} m of the road. "
         "Thin it, grid it to a DEM, or plan a part with road.from and road.to.",
         "road.from",
         "road.to",
-        at=path,
     )
 
 

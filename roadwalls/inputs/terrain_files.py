@@ -12,7 +12,7 @@ from roadwalls.inputs.formats import registry
 from roadwalls.inputs.formats.common import surface_names
 from roadwalls.inputs.formats.common.choosing import ground_files
 from roadwalls.inputs.formats.contents import Ground, Raster, SectionSurvey
-from roadwalls.inputs.formats.other_formats import is_other_format, other_format
+from roadwalls.inputs.formats.other_formats import refuse_other_formats
 from roadwalls.inputs.formats.read_log import InMemory, ReadLog, Source
 from roadwalls.inputs.project import Project
 from roadwalls.settings.inputs import Inputs
@@ -31,8 +31,7 @@ def list_files(project: Project, name: str) -> tuple[list[str], ReadLog | None]:
     )
     files = [file for file in known if registry.format_of(file) == "raster"] or known
     if not files:
-        if other := next(filter(is_other_format, sorted(path.iterdir())), None):
-            raise other_format(other)
+        refuse_other_formats(sorted(path.iterdir()))
         raise InputError("this folder holds no terrain files. Name the folder that has the tiles.", at=path)
     read_log = ReadLog(path)
     folders = filter(Path.is_dir, sorted(path.iterdir()))

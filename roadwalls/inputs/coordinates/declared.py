@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 from pyproj import CRS
@@ -51,8 +52,7 @@ class DeclaredCoordinates(FromFile):
         return not self.crs_known and unit_is_open and are_degrees(self.bounds)
 
 
-@dataclass(frozen=True)
-class Option:
+class Option(NamedTuple):
     reading: Reading
     departures: float  # a penalty for differing from what the file says
     share_needed: float
@@ -181,11 +181,6 @@ _WIDEST_SURVEY_M = 50_000.0
 def are_degrees(bounds: Box) -> bool:
     """Say whether the numbers are degrees. As metres they would span less than a road's width. Numbers near 0, 0 are a site grid."""
     return could_be_degrees(bounds) and min(abs(bounds.left), abs(bounds.bottom)) > 0.5
-
-
-def is_northing_first(bounds: Box) -> bool:
-    """Say whether x is a northing. In UTM and MUTM an easting has six figures, and a Himalayan northing has seven."""
-    return 1e6 < bounds.left < 1e7 and 1e5 < bounds.bottom < 9e5
 
 
 def has_levels_in_metres(source: Line | Ground) -> bool:

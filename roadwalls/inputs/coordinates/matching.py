@@ -12,16 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwalls.common.arrays import Array, Values
+from roadwalls.common.box import Box
 from roadwalls.errors import InputError, Message
-from roadwalls.inputs.coordinates import systems
-from roadwalls.inputs.coordinates.declared import (
-    DeclaredCoordinates,
-    Option,
-    declared_by,
-    is_northing_first,
-    options_for,
-    plain_reading,
-)
+from roadwalls.inputs.coordinates import declared, systems
+from roadwalls.inputs.coordinates.declared import DeclaredCoordinates, Option, options_for, plain_reading
 from roadwalls.inputs.coordinates.systems import Reading, mover
 from roadwalls.inputs.formats.contents import Cloud, Ground, Line
 from roadwalls.inputs.formats.frame import METRES_IN_A_DEGREE, unit_name
@@ -71,29 +65,6 @@ def _cover_test(ground: Ground) -> Callable[[Array], Values]:
     return lambda xy: tree.query(xy, distance_upper_bound=reach)[0] < np.inf
 
 
-def _fits(
-    road: DeclaredCoordinates,
-    road_points: Array,
-    road_reading: Reading | None,
-    terrain: DeclaredCoordinates,
-    ground: Ground,
-) -> Iterator[_Fit]:
-    covers = _cover_test(ground)
-    road_options = [Option(road_reading, 0, 0)] if road_reading else options_for(road, terrain)
-    for of_road, of_terrain in product(road_options, options_for(terrain, road)):
-        crs_pair = (of_road.reading.crs, of_terrain.reading.crs)
-        if None in crs_pair and any(crs is not None and crs.is_geographic for crs in crs_pair):
-            continue
-        placed = np.column_stack(mover(of_road.reading, of_terrain.reading)(*road_points.T))
-        share = float(np.mean(covers(np.nan_to_num(placed, posinf=1e30, neginf=-1e30))))
-        if share >= max(of_road.share_needed, of_terrain.share_needed, 1e-9):
-            # Between two files that disagree, the one with its own CRS is trusted.
-            departure = of_road.departures * (1 + road.crs_known / 10) + of_terrain.departures * (
-                1 + terrain.crs_known / 10
-            )
-            yield _Fit(departure, share, of_road.reading, of_terrain.reading, placed)
-
-
 def _match(
     road: DeclaredCoordinates,
     road_points: Array,
@@ -102,18 +73,28 @@ def _match(
     ground: Ground,
 ) -> _Fit | None:
     """Return the readings that put the road on the terrain, or None if there are none."""
-    fits = list(_fits(road, road_points, road_reading, terrain, ground))
+    covers, fits = _cover_test(ground), []
+    road_options = [Option(road_reading, 0, 0)] if road_reading else options_for(road, terrain)
+    # Between two files that disagree, the one with its own CRS is trusted.
+    road_weight, terrain_weight = 1 + road.crs_known / 10, 1 + terrain.crs_known / 10
+    for of_road, of_terrain in product(road_options, options_for(terrain, road)):
+        crs_pair = (of_road.reading.crs, of_terrain.reading.crs)
+        if None in crs_pair and any(crs is not None and crs.is_geographic for crs in crs_pair):
+            continue
+        placed = np.column_stack(mover(of_road.reading, of_terrain.reading)(*road_points.T))
+        share = float(np.mean(covers(np.nan_to_num(placed, posinf=1e30, neginf=-1e30))))
+        if share >= max(of_road.share_needed, of_terrain.share_needed, 1e-9):
+            departure = of_road.departures * road_weight + of_terrain.departures * terrain_weight
+            fits.append(_Fit(departure, share, of_road.reading, of_terrain.reading, placed))
     if not fits:
         return None
     best = min(fits, key=lambda fit: (fit.departure, -fit.share))
     for other in fits:
         if other.departure > best.departure or other.share < 0.8 * best.share:
             continue
-        apart = (
-            np.abs(other.road_points - best.road_points).max() * best.terrain.metres_per_unit > _SAME_PLACE_M
-        )
+        apart_m = np.abs(other.road_points - best.road_points).max() * best.terrain.metres_per_unit
         for one, first, second in ((road, best.road, other.road), (terrain, best.terrain, other.terrain)):
-            if first.swapped != second.swapped or (apart and first != second):
+            if first.swapped != second.swapped or (apart_m > _SAME_PLACE_M and first != second):
                 raise _ambiguity_error(one, first, second)
     return best
 
@@ -122,9 +103,9 @@ def match_files(
     line: Line, grounds: Sequence[Ground], inputs: Inputs, notes: list[str], *, one_must_fit: bool
 ) -> tuple[Reading, dict[Ground, Reading]]:
     """Return how to read the centreline, and how to read each terrain file that it touches."""
-    road = declared_by("centreline", line, inputs)
+    road = declared.declared_by("centreline", line, inputs)
     road_points = sample_points_along(line)
-    terrains = {ground: declared_by("terrain", ground, inputs) for ground in grounds}
+    terrains = {ground: declared.declared_by("terrain", ground, inputs) for ground in grounds}
     road_reading: Reading | None = None
     readings: dict[Ground, Reading] = {}
     # Files that have a CRS come first, and fix the road's. The rest are then compared with the road.
@@ -144,7 +125,7 @@ def match_files(
     if road_reading is None and one_must_fit:
         terrain = terrains[grounds[0]]
         _require_a_datum_shift(road, plain_reading(road), terrain, plain_reading(terrain), notes)
-        raise _off_the_terrain(road, terrains[grounds[0]])
+        raise _off_the_terrain(road, terrain)
     if road_reading is None:
         road_reading = plain_reading(road)
         notes += stated_assumptions(road, road_reading)
@@ -179,9 +160,8 @@ def _wide_dem_warnings(road: DeclaredCoordinates, fit: _Fit, ground: Ground) -> 
     crs = fit.road.crs
     if road.crs_known or crs is None or fit.terrain.crs is None or isinstance(ground, Cloud):
         return
-    spare = min(ground.bounds.width, ground.bounds.height) - float(
-        np.ptp(fit.road_points[np.isfinite(fit.road_points).all(axis=1)], axis=0).min()
-    )
+    placed = fit.road_points[np.isfinite(fit.road_points).all(axis=1)]
+    spare = min(ground.bounds.width, ground.bounds.height) - float(np.ptp(placed, axis=0).min())
     unit_m = METRES_IN_A_DEGREE if fit.terrain.crs.is_geographic else fit.terrain.metres_per_unit
     if spare * unit_m < 2 * _DATUM_ERROR_M:
         return
@@ -200,10 +180,15 @@ def _mirror_warnings(
 ) -> Iterator[str]:
     """Warn if both files seem to give the northing first. They then fit each other, but left and right are swapped."""
     order_is_assumed = road.swapped is None and not reading.swapped and road.frame.axes != "named"
-    if order_is_assumed and is_northing_first(road.bounds):
+    if order_is_assumed and _is_northing_first(road.bounds):
         keys = ["inputs.centreline_axes", *(["inputs.terrain_axes"] if terrains else [])]
         problem = "its x looks like a northing, and its y like an easting. If so, the plan is mirrored, left for right"
         yield Message(f'{problem}: set {" and ".join(keys)} to "swapped".', *keys, at=road.path.name)
+
+
+def _is_northing_first(bounds: Box) -> bool:
+    """Say whether x is a northing. In UTM and MUTM an easting has six figures, and a Himalayan northing has seven."""
+    return 1e6 < bounds.left < 1e7 and 1e5 < bounds.bottom < 9e5
 
 
 def _ambiguity_error(one: DeclaredCoordinates, first: Reading, second: Reading) -> InputError:
@@ -257,9 +242,8 @@ def stated_assumptions(one: DeclaredCoordinates, reading: Reading) -> list[str]:
 def _off_the_terrain(road: DeclaredCoordinates, terrain: DeclaredCoordinates) -> InputError:
     def extent(one: DeclaredCoordinates) -> str:
         left, bottom, right, top = (f"{value:.7g}" for value in one.bounds)
-        return f"x {left} to {right}, y {bottom} to {top}, " + (
-            f"in {crs_title(one.crs)}" if one.crs else "with no CRS"
-        )
+        system = f"in {crs_title(one.crs)}" if one.crs else "with no CRS"
+        return f"x {left} to {right}, y {bottom} to {top}, {system}"
 
     cure = "Check that the files are of the same place"
     if road.crs is None or terrain.crs is None:

@@ -172,16 +172,6 @@ def planning_crs(candidates: list[CRS | None], longitude: float, latitude: float
     return utm_zone(longitude, latitude)
 
 
-@dataclass(frozen=True)
-class Placement:
-    """How a terrain file's numbers relate to the plan's grid."""
-
-    to_plan: Move
-    from_plan: Move
-    level_unit_m: float
-    reprojects: bool
-
-
 def is_in_nepal(longitude: float, latitude: float) -> bool:
     return _NEPAL.contains(Box(longitude, latitude, longitude, latitude))
 

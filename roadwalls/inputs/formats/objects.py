@@ -5,7 +5,7 @@ import io
 import os
 import re
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -40,9 +40,8 @@ def _is_a(value: object, module: str, *classes: str) -> bool:
 
 
 def _is_raster(value: object) -> bool:
-    return _is_a(value, "rasterio.io", "DatasetReader", "DatasetWriter", "BufferedDatasetWriter") or _is_a(
-        value, "rasterio.vrt", "WarpedVRT"
-    )
+    is_warped = _is_a(value, "rasterio.vrt", "WarpedVRT")
+    return is_warped or _is_a(value, "rasterio.io", "DatasetReader", "DatasetWriter", "BufferedDatasetWriter")
 
 
 def is_one_input(value: object) -> bool:
@@ -62,9 +61,8 @@ def accept(value: object, role: str, number: int | None = None) -> str | InMemor
         return os.fsdecode(value)
     kind = None
     if role == "centreline":
-        if _is_a(value, "geopandas", "GeoDataFrame", "GeoSeries") or _is_a(
-            value, "shapely", "LineString", "MultiLineString"
-        ):
+        is_line = _is_a(value, "shapely", "LineString", "MultiLineString")
+        if is_line or _is_a(value, "geopandas", "GeoDataFrame", "GeoSeries"):
             kind = "geometry"
     elif role == "terrain" and _is_raster(value):
         if file := _plain_file(value):
@@ -137,9 +135,7 @@ def cells_of(source: InMemory) -> Cells:
     labels = [f"index {label}" for label in table.index]
     if list(table.columns) != list(range(len(table.columns))):
         rows, labels = [headings, *rows], ["its column names", *labels]
-    kept = [number for number, row in enumerate(rows) if any(row)]
-    rows, labels = [rows[number] for number in kept], [labels[number] for number in kept]
-    return Cells(ReadLog(source.path), rows, labels, separator=None)
+    return Cells(ReadLog(source.path), rows, labels, separator=None).without_blank_rows()
 
 
 def _text_columns(table: Any) -> tuple[list[str], list[list[str]]]:
@@ -163,36 +159,29 @@ def _layer_of(source: InMemory) -> "GisLayer":
 
     value = source.value
     if _is_a(value, "shapely", "Geometry"):
-        return GisLayer(
-            name="", crs=None, geometries=np.array([value], dtype=object), fields={}, is_trace=False
-        )
+        return GisLayer(name="", crs=None, geometries=np.array([value], dtype=object), fields={})
     fields = {}
     if _is_a(value, "geopandas", "GeoDataFrame"):
         if value.active_geometry_name not in value.columns:
             raise InputError("it has no geometry column. Name one with set_geometry().", at=source.name)
         headings, columns = _text_columns(value.drop(columns=value.active_geometry_name))
         fields = {heading: np.array(texts, dtype=object) for heading, texts in zip(headings, columns)}
-    return GisLayer(name="", crs=value.crs, geometries=value.geometry.to_numpy(), fields=fields, is_trace=False)
+    return GisLayer(name="", crs=value.crs, geometries=value.geometry.to_numpy(), fields=fields)
 
 
 def sha256_of(source: InMemory) -> str:
     """Return a digest of the object's content, so that a plan shows whether two runs had the same input."""
     digest = hashlib.sha256()
-    for part in _content(source):
-        digest.update(part)
-    return digest.hexdigest()
-
-
-def _content(source: InMemory) -> Iterator[bytes]:
     if source.kind == "raster":
         from roadwalls.inputs.formats import raster
 
-        yield from raster.dataset_bytes(source.path, source.value)
+        for part in raster.dataset_bytes(source.path, source.value):
+            digest.update(part)
     elif source.kind == "table":
-        yield repr(cells_of(source).rows).encode()
+        digest.update(repr(cells_of(source).rows).encode())
     else:
         layer = _layer_of(source)
-        yield repr(
-            (layer.crs and layer.crs.to_wkt(), {name: list(texts) for name, texts in layer.fields.items()})
-        ).encode()
-        yield from filter(None, shapely.to_wkb(layer.geometries))
+        fields = {name: list(texts) for name, texts in layer.fields.items()}
+        digest.update(repr((layer.crs and layer.crs.to_wkt(), fields)).encode())
+        digest.update(b"".join(filter(None, shapely.to_wkb(layer.geometries))))
+    return digest.hexdigest()

@@ -1,5 +1,6 @@
 """File formats that roadwalls does not read. The message names each, and says how to export it."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 from roadwalls.errors import InputError
@@ -48,8 +49,10 @@ def refuse_by_its_start(path: Path, head: bytes) -> None:
         raise other_format(path, suffix)
 
 
-def is_other_format(path: Path) -> bool:
-    return path.suffix.lower() in _BY_SUFFIX
+def refuse_other_formats(paths: Iterable[Path]) -> None:
+    for path in paths:
+        if path.suffix.lower() in _BY_SUFFIX:
+            raise other_format(path)
 
 
 def other_format(path: Path, suffix: str | None = None) -> InputError:

@@ -3,7 +3,6 @@
 import math
 import re
 import warnings
-from collections import OrderedDict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
@@ -47,7 +46,7 @@ _MAX_OPEN_FILES = 16
 class Tile(FromFile):
     member: str  # its name, if it is in a zip file
     frame: CoordinateFrame
-    transform: Any
+    matrix: Array  # as in a Raster
     shape: tuple[int, int]
     wide_floats: bool
     band: int
@@ -116,7 +115,7 @@ def _tile(read_log: ReadLog, member: str, given: Any) -> Tile:
             read_log=read_log,
             member=member,
             frame=CoordinateFrame(crs, level_unit_m=unit_m, axes="fixed"),
-            transform=dataset.transform,
+            matrix=np.reshape(tuple(dataset.transform), (3, 3)),
             shape=dataset.shape,
             wide_floats=dataset.dtypes[band - 1] == "float64" or dataset.scales[band - 1] != 1,
             band=band,
@@ -151,7 +150,7 @@ class _Mosaic:
         self._first_cell = corners.min(axis=0)
         self._starts = corners - self._first_cell
         self._stops = self._starts + [tile.shape for tile in tiles]
-        self._open: OrderedDict[Tile, Any] = OrderedDict()
+        self._open: dict[Tile, Any] = {}
         self._compared: set[Tile] = set()
         self._zero_is_hole: dict[Tile, bool] = {}
 
@@ -164,7 +163,7 @@ class _Mosaic:
             frame=first.frame,
             name=first.path.stem,
             member=first.member,
-            matrix=_matrix(first) @ np.array([[1, 0, first_column], [0, 1, first_row], [0, 0, 1]]),
+            matrix=first.matrix @ np.array([[1, 0, first_column], [0, 1, first_row], [0, 0, 1]]),
             shape=(rows, columns),
             count=sum(math.prod(tile.shape) for tile in self._tiles),
             tiles=[tile.read_log for tile in self._tiles],
@@ -178,15 +177,14 @@ class _Mosaic:
         stops = np.minimum(self._stops, corner + BLOCK)
         touching = np.flatnonzero((starts < stops).all(axis=1)).tolist()
         for index in touching:
+            tile = self._tiles[index]
             top, left = starts[index] - self._starts[index]
             height, width = stops[index] - starts[index]
             row, column = starts[index] - corner
             target = block[row : row + height, column : column + width]
-            levels_m = self._read(
-                self._tiles[index], Window(left, top, width, height), level_unit_m, block.dtype
-            )
+            levels_m = self._read(tile, Window(left, top, width, height), level_unit_m, block.dtype)
             if index != touching[0]:
-                self._warn_if_apart(self._tiles[index], np.abs(target - levels_m))
+                self._warn_if_apart(tile, np.abs(target - levels_m))
             np.copyto(target, levels_m, where=np.isnan(target))
         return block
 
@@ -202,8 +200,7 @@ class _Mosaic:
     def _keep_open(self, tile: Tile) -> Any:
         self._open[tile] = self._open.pop(tile, None) or open_raster(tile.path, tile.member)
         if len(self._open) > _MAX_OPEN_FILES:
-            _, oldest = self._open.popitem(last=False)
-            oldest.close()
+            self._open.pop(next(iter(self._open))).close()  # the one unused for longest
         return self._open[tile]
 
     def _read(self, tile: Tile, window: Window, level_unit_m: float, dtype: Any) -> Array:
@@ -233,27 +230,21 @@ class _Mosaic:
 
     def _zeros_are_holes(self, tile: Tile, dataset: Any, seen: Array, scale: float) -> bool:
         if tile not in self._zero_is_hole:
-            sample = np.concatenate([dataset.read(tile.band, out_shape=(48, 48)).ravel(), seen.ravel()]).astype(
-                float
-            )
+            sample = np.append(dataset.read(tile.band, out_shape=(48, 48)), seen).astype(float)
             levels = sample[(sample != 0) & (sample > LOWEST_GROUND_M) & (sample != dataset.nodata)]
             self._zero_is_hole[tile] = len(levels) > 0 and np.abs(levels).min() * scale > ZERO_IS_A_HOLE_ABOVE_M
         return self._zero_is_hole[tile]
 
 
-def _matrix(tile: Tile) -> Array:
-    return np.reshape(tuple(tile.transform), (3, 3))
-
-
 def _corner_in(tile: Tile, reference: Tile) -> Array:
     """Return a tile's first corner, in the columns and rows of the reference tile."""
-    return np.linalg.solve(_matrix(reference), _matrix(tile)[:, 2])[:2]
+    return np.linalg.solve(reference.matrix, tile.matrix[:, 2])[:2]
 
 
 def _same_grid(tile: Tile, reference: Tile) -> bool:
     corner = _corner_in(tile, reference)
     return (
-        np.allclose(_matrix(tile)[:2, :2], _matrix(reference)[:2, :2], rtol=1e-7, atol=0)
+        np.allclose(tile.matrix[:2, :2], reference.matrix[:2, :2], rtol=1e-7, atol=0)
         and np.abs(corner - np.round(corner)).max() < 0.01
         and tile.frame == reference.frame
     )
@@ -265,7 +256,8 @@ def _overlaps_any(tile: Tile, group: Sequence[Tile], starts: Sequence[Array]) ->
     return bool((shared > TILES_OVERLAP * np.minimum(shapes.prod(axis=1), math.prod(tile.shape))).any())
 
 
-def mosaics_of(tiles: Sequence[Tile], nodata: float | None) -> list[Raster]:
+def read_rasters(sources: Sequence[Source], inputs: Inputs) -> list[Raster]:
+    tiles = [tile for source in sources for tile in read_tiles(source)]
     groups: list[list[Tile]] = []
     starts: list[Array] = []
     for tile in tiles:
@@ -274,11 +266,7 @@ def mosaics_of(tiles: Sequence[Tile], nodata: float | None) -> list[Raster]:
             starts = []
         groups[-1].append(tile)
         starts.append(_corner_in(tile, groups[-1][0])[::-1])
-    return [_Mosaic(group, nodata).as_raster() for group in groups]
-
-
-def read_rasters(sources: Sequence[Source], inputs: Inputs) -> list[Raster]:
-    return mosaics_of([tile for source in sources for tile in read_tiles(source)], inputs.nodata)
+    return [_Mosaic(group, inputs.nodata).as_raster() for group in groups]
 
 
 def read_ground(path: Path, inputs: Inputs) -> Ground:

@@ -16,7 +16,7 @@ from roadwalls.errors import Advice, InputError, UnreadableError
 from roadwalls.inputs.formats import objects
 from roadwalls.inputs.formats.common import archives
 from roadwalls.inputs.formats.contents import Contents, Ground, Line, SectionSurvey
-from roadwalls.inputs.formats.other_formats import is_other_format, other_format, refuse_by_its_start
+from roadwalls.inputs.formats.other_formats import other_format, refuse_by_its_start, refuse_other_formats
 from roadwalls.inputs.formats.read_log import InMemory, Source
 from roadwalls.inputs.formats.tables import book
 from roadwalls.settings.inputs import Inputs
@@ -116,8 +116,8 @@ def read_book(source: Source, inputs: Inputs, wanted: str | None) -> book.SheetC
     name = format_of(source)
     if name in ("raster", "dxf", "las", "landxml") or (name == "vector" and source.suffix.lower() != ".tab"):
         raise InputError("a table is needed here, in Excel or CSV. Check the order of the files.", at=source)
-    if name is None and is_other_format(source):
-        raise other_format(source)
+    if name is None:
+        refuse_other_formats([source])
     return book.read_book(source, inputs, wanted)
 
 

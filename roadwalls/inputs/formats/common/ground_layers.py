@@ -1,6 +1,6 @@
 """Which of a file's layers make up the ground. Two surfaces over the same place are never blended."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -52,11 +52,10 @@ def ground_layers(layers: Mapping[str, LayerLevels], read_log: ReadLog, key: str
         read_log.warn_of_choice("By its name it is not the ground", key, unread=f"layer {listed(named, 12)}")
     main, conflicts = _conflicts({name: layers[name] for name in kept})
     for name, conflict in conflicts.items():
-        gap = f"typically {conflict.gap_m:.1f} m"
+        layer, gap = layers[name], f"typically {conflict.gap_m:.1f} m"
         is_less_sure = surface_names.ground_name_rank(name) < surface_names.ground_name_rank(main)
-        is_whole_surface = conflict.is_wide and (
-            conflict.share > _SHARE_APART or layers[name].triangles or layers[main].triangles
-        )
+        has_faces = layer.triangles or layers[main].triangles
+        is_whole_surface = conflict.is_wide and (conflict.share > _SHARE_APART or has_faces)
         if is_whole_surface and not is_less_sure:
             raise read_log.error(
                 f"layers {main} and {name} cover the same ground, and where they differ it is {gap} in level. "
@@ -65,9 +64,7 @@ def ground_layers(layers: Mapping[str, LayerLevels], read_log: ReadLog, key: str
             )
         is_surveyed = surface_names.is_ground(name) or surface_names.is_breakline(name)
         # Spot levels beside EG contours rightly differ here and there.
-        is_only_points = (
-            not layers[name].lines and not layers[name].triangles and conflict.share <= _SHARE_APART
-        )
+        is_only_points = not layer.lines and not layer.triangles and conflict.share <= _SHARE_APART
         if (is_less_sure and not is_only_points) if conflict.is_wide else not is_surveyed:
             read_log.warn_of_choice(
                 f"It lies {gap} off the ground of layer {main}", key, unread=f"layer {name}"
@@ -98,12 +95,11 @@ def _conflicts(layers: Mapping[str, LayerLevels]) -> tuple[str, dict[str, _Confl
     widest = max(layer.area for layer in layers.values())
     wide = [name for name, layer in layers.items() if layer.area >= widest / 2]
     main = max(wide, key=lambda name: (surface_names.ground_name_rank(name), len(layers[name].sample)))
-    ground = _Surface(layers[main].sample)
+    others = {name: layer.sample for name, layer in layers.items() if name != main}
     found = {}
-    for name in (name for name in layers if name != main):
-        conflict = _Conflict(*ground.departure(layers[name].sample), name in wide)
-        if conflict.share > (_SHARE_RESHAPED if conflict.is_wide else _SHARE_APART):
-            found[name] = conflict
+    for name, share, gap_m in _departures(layers[main].sample, others):
+        if share > (_SHARE_RESHAPED if name in wide else _SHARE_APART):
+            found[name] = _Conflict(share, gap_m, name in wide)
     return main, found
 
 
@@ -122,22 +118,17 @@ def _is_named_otherwise(name: str, layer: LayerLevels) -> bool:
     return surface_names.is_annotation(name) and not layer.points and not layer.triangles
 
 
-class _Surface:
-    def __init__(self, points: Array) -> None:
-        from scipy.spatial import cKDTree
+def _departures(ground: Array, others: Mapping[str, Array]) -> Iterator[tuple[str, float, float]]:
+    """Yield each layer's name, the share of its points that cannot be part of the ground, and how far off they typically lie."""
+    from scipy.spatial import cKDTree
 
-        self._nearest = cKDTree(points[:, :2])
-        try:
-            self._tin: Tin | None = Tin("", points, triangulate(points, np.inf)[0])
-        except ValueError:  # its points span no area
-            self._tin = None
-
-    def departure(self, points: Array) -> tuple[float, float]:
-        """Return the share of the points that cannot be part of this surface, and how far from it they typically lie."""
-        if self._tin is None:
-            return 0.0, 0.0
-        gap_m = np.abs(points[:, 2] - self._tin.levels_m(points[:, 0], points[:, 1]))
-        departs = gap_m > _AGREE_M + _AGREE_PER_M * self._nearest.query(points[:, :2])[0]
-        if not departs.any():
-            return 0.0, 0.0
-        return float(departs.sum() / np.isfinite(gap_m).sum()), float(np.median(gap_m[departs]))
+    nearest = cKDTree(ground[:, :2])
+    try:
+        tin = Tin("", ground, triangulate(ground, np.inf)[0])
+    except ValueError:  # its points span no area
+        return
+    for name, points in others.items():
+        gap_m = np.abs(points[:, 2] - tin.levels_m(points[:, 0], points[:, 1]))
+        departs = gap_m > _AGREE_M + _AGREE_PER_M * nearest.query(points[:, :2])[0]
+        if departs.any():
+            yield name, float(departs.sum() / np.isfinite(gap_m).sum()), float(np.median(gap_m[departs]))

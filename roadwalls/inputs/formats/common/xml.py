@@ -1,6 +1,7 @@
 """XML with entities and the network off, and with limits."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -24,11 +25,9 @@ def as_utf8(path: Path) -> bytes | None:
     raw = path.read_bytes()
     declared = re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""", raw)
     if marked_encoding(raw) is None and not raw[:1].isspace():
-        try:
+        with suppress(UnicodeError, LookupError):
             raw.decode(declared[1].decode() if declared else "utf-8")
             return None
-        except (UnicodeError, LookupError):
-            pass
     text, _ = read_text(path, MAX_XML_MB)
     return re.sub(r"^\s*(<\?xml[^>]*\?>)?", "", text, count=1).encode()
 

@@ -61,10 +61,8 @@ def cloud_in(drawing: Drawing, inputs: Inputs, road: CadLayer | None) -> Cloud:
             f"the ground is {'the 3D faces' if meshed else 'all that has a level'} on {name}", _KEY
         )
     if meshed:
-        points, faces = from_triangles(
-            np.array([each for layer in meshed.values() for each in layer.triangles])
-        )
-        return Cloud(read_log, drawing.frame, points, faces, name=name)
+        triangles = np.array([each for layer in meshed.values() for each in layer.triangles])
+        return Cloud(read_log, drawing.frame, *from_triangles(triangles), name=name)
     points = np.reshape([point for layer in used.values() for point in layer.points], (-1, 3))
     lines = [line for layer in used.values() for line in (*layer.lines, *layer.triangles)]
     return Cloud(read_log, drawing.frame, points, lines=lines, name=name)
@@ -112,9 +110,10 @@ def _levels_on(layers: Sequence[CadLayer], drawing: Drawing, read_log: ReadLog) 
     levelled = {name: levels for name, levels in levelled.items() if levels}
     # A few benchmarks do not make a survey.
     written = sum(len(layer.written_levels) for layer in labels)
-    if written > 10 * sum(
-        len(levels.points) + sum(map(len, levels.lines)) + len(levels.triangles) for levels in levelled.values()
-    ):
+    drawn = sum(
+        len(each.points) + sum(map(len, each.lines)) + len(each.triangles) for each in levelled.values()
+    )
+    if written > 10 * drawn:
         for name, texts in levels_alone(labels, read_log).items():
             levelled.setdefault(name, LayerLevels()).points.extend(texts)
     return levelled
@@ -203,7 +202,7 @@ def levels_beside_points(marks: CadLayer, labels: Sequence[CadLayer], read_log: 
         raise read_log.error(
             f"the points on layer {marks.name} have numbers beside them on several layers: {listed(found)}. "
             f'Set inputs.terrain_layer to the points and their levels, such as "{marks.name},{next(iter(found))}".',
-            "inputs.terrain_layer",
+            _KEY,
         )
     if not found:
         return np.empty((0, 3))

@@ -14,7 +14,7 @@ from roadwalls.inputs.formats.common.surface_names import ground_name_rank
 from roadwalls.inputs.formats.common.xml import local_name
 from roadwalls.inputs.formats.contents import DesignLevels, Line
 from roadwalls.inputs.formats.frame import METRES_PER
-from roadwalls.inputs.formats.landxml.document import Document
+from roadwalls.inputs.formats.landxml.document import Document, named_in
 from roadwalls.inputs.formats.read_log import ReadLog
 from roadwalls.settings.inputs import Inputs
 from roadwalls.site.road.profile import Pvi
@@ -38,9 +38,8 @@ def _arc(document: Document, element: Any, start: complex, end: complex, unit_m:
     stated = document.number(element, "length", 0.0)
     if element.find("{*}Center") is None:
         radius = abs(document.number(element, "radius"))
-        rise = math.sqrt(max(radius**2 - abs(end - start) ** 2 / 4, 0)) * (
-            -1 if stated > math.pi * radius else 1
-        )
+        side = -1 if stated > math.pi * radius else 1
+        rise = math.sqrt(max(radius**2 - abs(end - start) ** 2 / 4, 0)) * side
         centre = (start + end) / 2 + 1j * way * rise * cmath.exp(1j * cmath.phase(end - start))
     else:
         centre = document.point(element, "Center")
@@ -159,10 +158,10 @@ def line_of(document: Document, alignment: Any, inputs: Inputs) -> Line:
     read_log = document.new_read_log(f"alignment {alignment.get('name', '')!r}", alignment)
     not_read = ("Superelevation", "CrossSects", "ProfSurf")
     read_log.left += [f"its {name}" for name in not_read if alignment.find(f".//{{*}}{name}") is not None]
-    has_only_the_ground = profiles_in(alignment) and not design_profiles_in(alignment)
-    if has_only_the_ground and not (inputs.profile_name or inputs.profile):
+    profiles = named_in(alignment, "ProfAlign")
+    if profiles and not design_profiles_in(alignment) and not (inputs.profile_name or inputs.profile):
         read_log.warn_unread(
-            f"profile {profiles_in(alignment)[0][0]!r}",
+            f"profile {profiles[0][0]!r}",
             "It is marked as the existing ground; inputs.profile_name can name it.",
             "inputs.profile_name",
         )
@@ -181,15 +180,11 @@ def line_of(document: Document, alignment: Any, inputs: Inputs) -> Line:
     )
 
 
-def profiles_in(alignment: Any) -> list[tuple[str, Any]]:
-    return [(profile.get("name", ""), profile) for profile in alignment.iter("{*}ProfAlign")]
-
-
 def design_profiles_in(alignment: Any) -> list[tuple[str, Any]]:
     """Return the design profiles. Some programs export the ground's profile in the same form."""
     return [
         (name, each)
-        for name, each in profiles_in(alignment)
+        for name, each in named_in(alignment, "ProfAlign")
         if each.get("state") != "existing" and ground_name_rank(name) < 2
     ]
 
@@ -209,7 +204,8 @@ def _curve_m(document: Document, element: Any, unit_m: float) -> tuple[float, fl
 def design_levels_of(
     document: Document, alignment: Any, inputs: Inputs, stationing: Stationing, length_m: float, unit_m: float
 ) -> DesignLevels | None:
-    profiles = profiles_in(alignment) if inputs.profile_name else design_profiles_in(alignment)
+    every = named_in(alignment, "ProfAlign")
+    profiles = every if inputs.profile_name else design_profiles_in(alignment)
     if not profiles:
         return None
     profile = choose(document.path, profiles, inputs.profile_name, "profile", "inputs.profile_name")
@@ -238,7 +234,7 @@ def design_levels_of(
         curve_m = _curve_m(document, element, unit_m) if 0 < index < len(elements) - 1 else ()
         pvis.append(Pvi(distance_m, level * level_unit_m, *curve_m))
     name = profile.get("name", "")
-    others = [f"profile {other!r}" for other, element in profiles_in(alignment) if element is not profile]
+    others = [f"profile {other!r}" for other, element in every if element is not profile]
     read_log = ReadLog(document.path, used=[f"profile {name!r}"], left=others)
     read_log.state_unit("design levels", level_unit_m)
     return DesignLevels(

@@ -1,6 +1,7 @@
 """A LandXML file's units, CRS and numbers, in any namespace."""
 
 import math
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -22,6 +23,10 @@ _UNITS_M = {
 
 _MAX_REFERENCES = 5
 _ABOUT_THE_FILE = ("Units", "CoordinateSystem", "Project", "Application", "FeatureDictionary", "")
+
+
+def named_in(parent: Any, tag: str) -> list[tuple[str, Any]]:
+    return [(element.get("name", ""), element) for element in parent.iter(f"{{*}}{tag}")]
 
 
 class Document:
@@ -76,11 +81,9 @@ class Document:
         if system is not None:
             code = system.get("epsgCode", "").strip().upper().removeprefix("EPSG:")
             for parse, text in ((CRS.from_epsg, code), (CRS.from_wkt, system.get("ogcWktCode"))):
-                try:
+                with suppress(CRSError):  # then it has no CRS, and the run says what it assumed
                     if text:
                         return parse(text)
-                except CRSError:
-                    continue  # then it has no CRS, and the run says what it assumed
         return None
 
     def error(self, element: Any, cause: str, *settings: str) -> InputError:
@@ -105,11 +108,9 @@ class Document:
 
     def curvature(self, element: Any, attribute: str) -> float:
         """Return 1 / radius. Exporters write the radius of a straight as INF, as 0, as a huge number, or not at all."""
-        try:
+        with suppress(ValueError):
             if abs(float(element.get(attribute) or math.inf)) > 1e9:
                 return 0.0
-        except ValueError:
-            pass
         radius = abs(self.number(element, attribute))
         return 1 / radius if radius > 1e-6 else 0.0
 

@@ -6,19 +6,63 @@ from typing import Any
 import numpy as np
 
 from roadwalls.common.arrays import Array
-from roadwalls.errors import InputError, Place, listed
-from roadwalls.inputs.formats.common.choosing import choose, choose_ground
+from roadwalls.errors import Advice, InputError, Place, listed
+from roadwalls.inputs.formats.common.choosing import choose, choose_ground, fold_case
 from roadwalls.inputs.formats.common.ground_layers import LayerLevels, ground_layers
 from roadwalls.inputs.formats.common.surface_names import is_design, is_not_ground
 from roadwalls.inputs.formats.common.xml import local_name
-from roadwalls.inputs.formats.contents import Boundaries, Cloud, SectionSurvey, separate_vertical_steps
+from roadwalls.inputs.formats.contents import Boundaries, Cloud, Ground, SectionSurvey, separate_vertical_steps
 from roadwalls.inputs.formats.frame import METRES_PER
 from roadwalls.inputs.formats.landxml.alignments import line_of
-from roadwalls.inputs.formats.landxml.document import Document
+from roadwalls.inputs.formats.landxml.document import Document, named_in
 from roadwalls.inputs.formats.read_log import ReadLog, counted
 from roadwalls.settings.inputs import Inputs
 
 _EAST_FIRST = [1, 0, 2]
+
+
+def ground_in(document: Document, inputs: Inputs) -> Ground | SectionSurvey:
+    """Return a surface, or else cross-sections, or else survey points. A surface that is a design is taken only as a last resort."""
+    surfaces = named_in(document.root, "Surface")
+    if inputs.surface is None:
+        surfaces = [(name, surface) for name, surface in surfaces if not is_empty(surface)] or surfaces
+    sectioned = [(name, each) for name, each in named_in(document.root, "Alignment") if surfaces_in(each)]
+    if inputs.surface:
+        wanted = fold_case(inputs.surface)
+        has_it = any(fold_case(name) == wanted for name, _ in surfaces)
+        in_sections = any(fold_case(name) == wanted for _, each in sectioned for name in surfaces_in(each))
+        is_replaceable = not has_it and (in_sections or not surfaces)
+    else:
+        is_replaceable = all(is_other_than_ground(surface) or is_empty(surface) for _, surface in surfaces)
+    ground: Ground | SectionSurvey | None = None
+    if is_replaceable and sectioned:
+        alignment = choose(
+            document.path, sectioned, inputs.alignment, "alignment with cross-sections", "inputs.alignment"
+        )
+        ground = sections_of(document, alignment, inputs)
+    elif is_replaceable:
+        ground = survey_points(document, inputs)
+    if ground is None:
+        if not surfaces:
+            raise InputError(
+                "it holds no surface, cross-sections or points with levels. Export it with the existing ground.",
+                at=document.path,
+                advice=Advice.CHECK_SWAPPED,
+            )
+        choice = ReadLog(document.path)
+        surface = choose_ground(
+            choice, surfaces, inputs.surface, "surface", "inputs.surface", is_other_than_ground
+        )
+        ground = cloud_of(document, surface)
+        choice.left += [f"the cross-sections of {name!r}" for name, _ in sectioned]
+        ground.read_log.include(choice)
+    elif surfaces and not inputs.surface:
+        ground.read_log.warn_of_choice(
+            f"surface {listed(repr(name) for name, _ in surfaces)} is empty, or is marked as something other than the ground, "
+            "and was not used",
+            "inputs.surface",
+        )
+    return ground
 
 
 def cloud_of(document: Document, surface: Any) -> Cloud:
@@ -34,14 +78,11 @@ def cloud_of(document: Document, surface: Any) -> Cloud:
     elif surface.find("{*}SourceData/*") is not None:
         read_log.left.append("the source points, contours and breaklines, which its faces were made from")
     if len(points) + sum(map(len, lines)) < 3:
-        raise InputError(
-            f"surface {name!r} holds fewer than three levels. Export it with its points and faces.",
-            at=document.path,
+        raise read_log.error(
+            f"surface {name!r} holds fewer than three levels. Export it with its points and faces."
         )
-    read_log.used.append(
-        counted(len(points), "point")
-        + (f" and {counted(len(lines), 'line')}" if faces is None else f" and {counted(len(faces), 'face')}")
-    )
+    others = counted(len(lines), "line") if faces is None else counted(len(faces), "face")
+    read_log.used.append(f"{counted(len(points), 'point')} and {others}")
     limits = _limits(document, surface, read_log, has_faces=faces is not None)
     return Cloud(read_log, document.frame, points, faces, lines, name, limits)
 
@@ -107,9 +148,7 @@ def _limits(document: Document, surface: Any, read_log: ReadLog, *, has_faces: b
             if len(ring) > 2:
                 rings[kind].append(ring)
     read_log.used += [counted(len(found), f"{kind} boundary line") for kind, found in rings.items() if found]
-    return (
-        Boundaries(rings["outer"], rings["void"], rings["island"]) if rings["outer"] or rings["void"] else None
-    )
+    return Boundaries(*rings.values()) if rings["outer"] or rings["void"] else None
 
 
 def survey_points(document: Document, inputs: Inputs) -> Cloud | None:
@@ -128,7 +167,7 @@ def survey_points(document: Document, inputs: Inputs) -> Cloud | None:
     groups: dict[str, list[tuple[float, ...]]] = {}
     for numbers, name in owners.items():
         groups.setdefault(name, []).append(numbers)
-    if sum(map(len, groups.values())) < 3:
+    if len(owners) < 3:
         return None
     layers = {name: LayerLevels(points=list(np.array(rows)[:, _EAST_FIRST])) for name, rows in groups.items()}
     wanted = [name.strip() for name in inputs.surface.split(",")] if inputs.surface else []

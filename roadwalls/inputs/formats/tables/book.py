@@ -96,9 +96,8 @@ class Xlsx:
         cells = {_row_and_column(address): address for address in found if address}
         rows, columns = (max(axis) for axis in zip((0, 0), *cells))
         if not _is_within_limits(rows, columns):
-            furthest = b"".join(
-                cells[max(cells, key=lambda cell: (cell[0] + 1) * (cell[1] + 1))].groups()
-            ).decode()
+            address = cells[max(cells, key=lambda cell: (cell[0] + 1) * (cell[1] + 1))]
+            furthest = b"".join(address.groups()).decode()
             raise InputError(
                 f"it reaches out to cell {furthest}, past the limit of {MAX_COLUMNS:,} columns "
                 f"or {MAX_SHEET_CELLS:,} cells. If that cell is a stray, delete it.",

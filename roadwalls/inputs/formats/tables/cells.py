@@ -1,8 +1,9 @@
 """A table as rows of text cells, each row with its place in its file."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import accumulate
 from pathlib import Path
 
 from roadwalls.common.chainage import looks_like_chainage
@@ -46,6 +47,10 @@ class Cells(FromFile):
             self.path, f"sheet {self.sheet!r}, row {line}" if self.separator is None else f"line {line}"
         )
 
+    def without_blank_rows(self) -> "Cells":
+        kept = [number for number, row in enumerate(self.rows) if any(row)]
+        return replace(self, rows=[self.rows[at] for at in kept], lines=[self.lines[at] for at in kept])
+
     def error(self, index: int, problem: str, *settings: str) -> InputError:
         return InputError(problem, *settings, at=self.place(index))
 
@@ -60,10 +65,8 @@ def cell_at(row: Row, index: int) -> str:
 
 def filled_down(texts: Sequence[str]) -> list[str]:
     """Return the texts with each blank replaced by the text above it."""
-    filled = list(texts)
-    for position in range(1, len(filled)):
-        filled[position] = filled[position] or filled[position - 1]
-    return filled
+    filled: Iterator[str] = accumulate(texts, lambda above, text: text or above)
+    return list(filled)
 
 
 def without_dittos(rows: list[Row]) -> list[Row]:

@@ -122,9 +122,7 @@ def curved_line(table: DataTable, corners: Array, unit_m: float) -> tuple[Array,
         last_tangent = bend.tangent_out
     for row in (0, len(corners) - 1):
         if radii[row]:
-            table.read_log.warn_unread(
-                f"the radius at {table.cells.place(table.body[row])}", "An end point has no curve."
-            )
+            table.read_log.warn_unread(f"the radius at {table.place(row)}", "An end point has no curve.")
     return np.concatenate(points), np.concatenate(distances)
 
 
@@ -133,7 +131,7 @@ def _bend(
 ) -> _Bend:
     if not radius:
         raise table.error(row, "this point has a transition but no radius. Fill it in")
-    if label := next(filter(_ON_THE_CURVE.fullmatch, table.cells.rows[table.body[row]]), None):
+    if label := next(filter(_ON_THE_CURVE.fullmatch, table.row(row)), None):
         raise table.error(
             row,
             f"{label} is a point on the curve, but a radius belongs to the intersection point. Give those, or name "
@@ -183,10 +181,6 @@ def line_in(book: SheetCells, inputs: Inputs) -> Line:
             "inputs.centreline_headings",
         )
     table, axes = choose(book.path, found, None, "table of coordinates", "inputs.layer")
-    return _line(book, table, axes, inputs)
-
-
-def _line(book: SheetCells, table: DataTable, axes: str, inputs: Inputs) -> Line:
     frame, points = coordinates_of(table, axes, np.nan)
     if len(points) < 2:
         raise book.read_log.error("a centreline needs at least two rows; this one may be cut off.")

@@ -36,12 +36,10 @@ def headed_table(
     numbered = {
         role: int(name[6:]) - 1
         for role, heading in naming.headings.items()
-        if re.fullmatch(r"column[1-9]\d*", name := squash(heading))
+        if role in vocabulary and re.fullmatch(r"column[1-9]\d*", name := squash(heading))
     }
-    if enough(set(numbered) & set(vocabulary)):
-        return _numbered_table(
-            cells, {role: index for role, index in numbered.items() if role in vocabulary}, naming
-        )
+    if enough(set(numbered)):
+        return _numbered_table(cells, numbered, naming)
     matcher = Matcher(vocabulary, naming)
     for first, last, header in _possible_headers(cells, matcher):
         found = matcher.match(header)

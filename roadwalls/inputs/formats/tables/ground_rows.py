@@ -9,7 +9,7 @@ from roadwalls.errors import listed
 from roadwalls.inputs.formats.common.choosing import fold_case, record_names
 from roadwalls.inputs.formats.common.surface_names import is_design, is_ground
 from roadwalls.inputs.formats.read_log import counted
-from roadwalls.inputs.formats.tables.cells import cell_at, filled_down
+from roadwalls.inputs.formats.tables.cells import filled_down
 from roadwalls.inputs.formats.tables.table import DataTable, unread_columns
 from roadwalls.settings.inputs import Inputs
 
@@ -45,7 +45,7 @@ def _without_design_rows(table: DataTable) -> Array:
     keep = np.ones(len(table.body), bool)
     columns = [column for column, numbers in unread_columns(table) if not len(numbers)]
     for column in (*columns, *(column for role, column in table.columns.items() if role == "code")):
-        texts = [cell_at(table.cells.rows[index], column.index_) for index in table.body]
+        texts = table.texts_in(column)
         marks = {text for text in set(texts) if len(text) < 40 and not text.isdecimal() and is_design(text)}
         # A mark on the first row of a block stands for the block, where ground is marked so too.
         others = set(texts) - marks - {""}

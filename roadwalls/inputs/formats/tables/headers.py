@@ -117,14 +117,8 @@ class Matcher:
 
     def match(self, row: Sequence[str]) -> dict[str, list[TableColumn]]:
         """Return the columns of each role that the row names, the most likely first. A column has only one role."""
-        named = {
-            role: columns
-            for role in self.naming.headings
-            if role in self.vocabulary and (columns := self.naming.columns_for(role, row))
-        }
-        taken = {
-            column.index_ for role in self.naming.headings for column in self.naming.columns_for(role, row)
-        }
+        named = {role: self.naming.columns_for(role, row) for role in self.naming.headings}
+        taken = {column.index_ for columns in named.values() for column in columns}
         ranked = []
         for column in columns_in(row):
             if column.index_ in taken or self.naming.ignores(column):
@@ -135,5 +129,5 @@ class Matcher:
         found: dict[str, list[TableColumn]] = {}
         for _, column, role in sorted(ranked):
             found.setdefault(role, []).append(column)
-        found |= named
+        found |= {role: columns for role, columns in named.items() if columns}
         return {role: found[role] for role in self.vocabulary if role in found}

@@ -13,7 +13,7 @@ from roadwalls.inputs.formats.contents import DesignLevels
 from roadwalls.inputs.formats.read_log import ReadLog
 from roadwalls.inputs.formats.tables import words
 from roadwalls.inputs.formats.tables.book import SheetCells
-from roadwalls.inputs.formats.tables.cells import Cells, is_numeric
+from roadwalls.inputs.formats.tables.cells import Cells, Row, is_numeric
 from roadwalls.inputs.formats.tables.finding import (
     bare_body,
     headed_table,
@@ -49,7 +49,9 @@ def profile_table(cells: Cells, inputs: Inputs) -> DataTable | None:
     cells = _transposed_if_across(cells)
     table = headed_table(cells, VOCABULARY, lambda roles: {"chainage", "level"} <= roles, naming)
     body = bare_body(cells, 2)
-    if table or not body or unknown_header(cells, body) or _names_ground(cells, body):
+    above = (cell.lower() for row in cells.rows[: body.start] for cell in row)
+    names_ground = any(cell in ("ground", "ogl", "ngl", "egl") for cell in above)
+    if table or not body or unknown_header(cells, body) or names_ground:
         return table
     filled = [index for index, cell in enumerate(cells.rows[body.start]) if cell]
     if len(filled) < 2 or any(sum(map(bool, cells.rows[index])) > 2 for index in body):
@@ -67,21 +69,17 @@ def _transposed_if_across(cells: Cells) -> Cells:
     has_chainage_row = any(is_one_of(row[0], words.CHAINAGE) for row in rows)
     if len(rows) > _MAX_BAND_ROWS or not has_chainage_row or any(is_numeric(row[0]) for row in rows):
         return cells
-    columns = {
-        number: column for number, column in enumerate(zip_longest(*rows, fillvalue=""), 1) if any(column)
-    }
-    return replace(cells, rows=list(columns.values()), lines=[f"column {number}" for number in columns])
-
-
-def _names_ground(cells: Cells, body: range) -> bool:
-    return any(
-        cell.lower() in ("ground", "ogl", "ngl", "egl") for row in cells.rows[: body.start] for cell in row
-    )
+    columns: list[Row] = list(zip_longest(*rows, fillvalue=""))
+    places = [f"column {index + 1}" for index in range(len(columns))]
+    return replace(cells, rows=columns, lines=places).without_blank_rows()
 
 
 def design_levels_in(book: SheetCells, inputs: Inputs, stationing: Stationing, length_m: float) -> DesignLevels:
     tables = [(cells.sheet, table) for cells in book.sheets if (table := profile_table(cells, inputs))]
-    tables = [(sheet, table) for sheet, table in tables if inputs.profile_name or not _is_the_ground(table)]
+    if not inputs.profile_name:  # a plain RL on a sheet with a name such as Existing is the ground
+        tables = [
+            (sheet, each) for sheet, each in tables if not (is_ground(sheet) and _may_be_the_ground(each))
+        ]
     if not tables:
         raise book.error(
             f"no row names the columns of a profile, the chainage and the design level. {headings_seen(book.sheets[0])} Head them Chainage "
@@ -133,12 +131,10 @@ def design_levels_in(book: SheetCells, inputs: Inputs, stationing: Stationing, l
     )
 
 
-def _is_the_ground(table: DataTable) -> bool:
-    """Say whether the levels are the ground's: a plain RL on a sheet with a name such as Existing."""
-    is_plain = "level" not in table.naming.headings and not is_one_of(
-        table.columns["level"].heading, words.NAMED_DESIGN
-    )
-    return is_plain and "ground" not in table.columns and is_ground(table.cells.sheet)
+def _may_be_the_ground(table: DataTable) -> bool:
+    """Say whether nothing shows that the levels are the design: not the project, their heading, or a column of ground levels."""
+    is_decided = "level" in table.naming.headings or "ground" in table.columns
+    return not is_decided and not is_one_of(table.columns["level"].heading, words.NAMED_DESIGN)
 
 
 def _are_spacings(lengths_m: Array, chainage_m: Array) -> bool:
@@ -179,10 +175,7 @@ def _chainages_m(table: DataTable, stationing: Stationing, length_m: float) -> A
 def _require_the_design_column(table: DataTable, level_m: Array) -> None:
     """Refuse a plain RL beside other levels. On a longitudinal section it is as often the ground as the design."""
     level = table.columns["level"]
-    is_decided = "level" in table.naming.headings or "ground" in table.columns
-    if is_decided or not is_one_of(level.heading, words.PLAIN_LEVEL):
-        return
-    if is_one_of(level.heading, words.NAMED_DESIGN):
+    if not _may_be_the_ground(table) or not is_one_of(level.heading, words.PLAIN_LEVEL):
         return
     for unread in unread_columns(table):
         is_level = (

@@ -12,10 +12,18 @@ import numpy as np
 
 from roadwalls.common.arrays import Array
 from roadwalls.common.chainage import looks_like_chainage, parse_chainage
-from roadwalls.errors import Advice, InputError
+from roadwalls.errors import Advice, InputError, Place
 from roadwalls.inputs.formats.frame import MAX_COORDINATE, METRES_PER
 from roadwalls.inputs.formats.read_log import FromFile
-from roadwalls.inputs.formats.tables.cells import CURRENCY, EXCEL_ERROR, NOTHING, Cells, cell_at, is_numeric
+from roadwalls.inputs.formats.tables.cells import (
+    CURRENCY,
+    EXCEL_ERROR,
+    NOTHING,
+    Cells,
+    Row,
+    cell_at,
+    is_numeric,
+)
 from roadwalls.inputs.formats.tables.headers import Naming, TableColumn, columns_in, is_one_of
 from roadwalls.inputs.formats.tables.words import HARMLESS
 
@@ -54,14 +62,21 @@ class DataTable(FromFile):
                     position, "it has more numbers than there are columns. Look for a stray separator"
                 )
 
+    def row(self, position: int) -> Row:
+        return self.cells.rows[self.body[position]]
+
+    def place(self, position: int) -> Place:
+        return self.cells.place(self.body[position])
+
     def error(self, position: int, cause: str, *settings: str, advice: Advice | None = None) -> InputError:
-        return InputError(f"{cause}.", *settings, at=self.cells.place(self.body[position]), advice=advice)
+        return InputError(f"{cause}.", *settings, at=self.place(position), advice=advice)
 
     def texts(self, role: str) -> list[str]:
         """Return a column's cells. They are all blank if the table has no such column."""
-        if role not in self.columns:
-            return [""] * len(self.body)
-        index, rows = self.columns[role].index_, self.cells.rows
+        return self.texts_in(self.columns[role]) if role in self.columns else [""] * len(self.body)
+
+    def texts_in(self, column: TableColumn) -> list[str]:
+        index, rows = column.index_, self.cells.rows
         return [rows[row][index] if index < len(rows[row]) else "" for row in self.body]
 
     def numbers(
@@ -71,12 +86,10 @@ class DataTable(FromFile):
         texts = self.texts(role) if clean is None else [clean(text) for text in self.texts(role)]
         self._refuse_ambiguous_thousands(role, texts)
         if self._mark == "." and "_" not in "".join(texts):
-            try:
+            with suppress(ValueError):
                 values = np.array(texts, dtype=float)
                 if (np.abs(values) < MAX_COORDINATE).all():
                     return values
-            except ValueError:
-                pass
         return np.array([self._number(text, role, position, blank) for position, text in enumerate(texts)])
 
     def number_at(self, role: str, position: int, text: str, blank: float | None = None) -> float:
@@ -215,13 +228,12 @@ class Unread(NamedTuple):
 
 def unread_columns(table: DataTable) -> Iterator[Unread]:
     """Yield the columns that hold something, have no role, and are not ignored by the project."""
-    rows = [table.cells.rows[index] for index in table.body]
     read = {column.index_ for column in table.columns.values()}
-    width = max(len(table.header), max(map(len, rows)))
+    width = max(len(table.header), max(len(table.cells.rows[index]) for index in table.body))
     for column in columns_in([cell_at(table.header, index) for index in range(width)]):
         if column.index_ in read:
             continue
-        if filled := [row[column.index_] for row in rows if column.index_ < len(row) and row[column.index_]]:
+        if filled := list(filter(None, table.texts_in(column))):
             if table.naming.ignores(column):
                 table.read_log.left.append(column.title)
             else:

@@ -36,19 +36,19 @@ def _rasters_in(path: Path) -> list[str]:
     return []
 
 
-def _layers_beside(path: Path, rasters: Sequence[str]) -> list[GisLayer]:
+def _layers_and_rasters(path: Path) -> tuple[list[GisLayer], list[str]]:
+    rasters = _rasters_in(path)
     try:
-        return read_layers(path)
+        return read_layers(path), rasters
     except UnreadableError:
         if rasters:
-            return []
+            return [], rasters
         raise
 
 
 def read_ground(path: Path, inputs: Inputs) -> Ground:
     """Read a file's contours or points if it has any, or else its DEM."""
-    rasters = _rasters_in(path)
-    layers = _layers_beside(path, rasters)
+    layers, rasters = _layers_and_rasters(path)
     names_a_raster = fold_case(inputs.terrain_layer) in map(fold_case, rasters)
     if rasters and (names_a_raster or not any(is_terrain(layer, inputs) for layer in layers)):
         from roadwalls.inputs.formats import raster
@@ -88,13 +88,12 @@ def ground_in(path: Path, layers: Sequence[GisLayer], inputs: Inputs) -> Ground:
 
 
 def contents(path: Path, inputs: Inputs) -> Contents:
-    rasters = _rasters_in(path)
-    found, layers = Contents("GIS"), _layers_beside(path, rasters)
+    layers, rasters = _layers_and_rasters(path)
     if rasters and not layers:
         from roadwalls.inputs.formats import raster
 
         return raster.contents(path, inputs)
-    found.facts.extend(f"Raster {name}." for name in rasters)
+    found = Contents("GIS", facts=[f"Raster {name}." for name in rasters])
     for layer in layers:
         if not len(layer.geometries):
             continue

@@ -23,7 +23,7 @@ from roadwalls.inputs.formats.common import archives, offline
 from roadwalls.inputs.formats.common.choosing import fold_case
 from roadwalls.inputs.formats.common.xml import MAX_XML_MB, as_utf8, parse_xml
 from roadwalls.inputs.formats.frame import with_its_spheroid
-from roadwalls.inputs.formats.other_formats import is_other_format, other_format
+from roadwalls.inputs.formats.other_formats import refuse_other_formats
 from roadwalls.inputs.formats.read_log import ReadLog, counted
 
 MAX_VECTOR_MB = 1000
@@ -40,7 +40,7 @@ class GisLayer:
     crs: CRS | None
     geometries: Array
     fields: dict[str, Array]
-    is_trace: bool
+    is_trace: bool = False
     broken: int = 0  # features whose geometry cannot be read
 
     def subset(self, keep: Array) -> "GisLayer":
@@ -54,9 +54,7 @@ class GisLayer:
     @property
     def feature_names(self) -> list[str]:
         values = next((found for name in _NAME_FIELDS if (found := self.field(name)) is not None), None)
-        return (
-            [attribute_text(value) for value in values] if values is not None else [""] * len(self.geometries)
-        )
+        return [""] * len(self.geometries) if values is None else list(map(attribute_text, values))
 
     def lines(self) -> "GisLayer":
         parts, owner = simple_parts(self.geometries)
@@ -103,10 +101,7 @@ def _datasets(path: Path, scratch: ExitStack) -> list[tuple[str | bytes, str]]:
     if suffix in (".zip", ".kmz"):
         names = archives.vectors_in(path)
         if not names:
-            if other := next(
-                (path / name for name in archives.members(path) if is_other_format(Path(name))), None
-            ):
-                raise other_format(other)
+            refuse_other_formats(path / name for name in archives.members(path))
             raise InputError(
                 f"this archive holds no DEM, and none of {listed(archives.VECTOR_SUFFIXES)}. Unpack it, and name the file.",
                 at=path,

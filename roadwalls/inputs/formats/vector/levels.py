@@ -40,9 +40,8 @@ def _level_fields(layer: GisLayer) -> list[str]:
         values = {attribute_text(value) for value in layer.fields[column.heading][:500]}
         return not any(map(is_numeric, values)), len(values) < 2, column.unit not in (None, "m")
 
-    return [
-        column.heading for column in sorted(_LEVEL_FIELDS.match(list(layer.fields)).get("level", ()), key=rank)
-    ]
+    columns = _LEVEL_FIELDS.match(list(layer.fields)).get("level", ())
+    return [column.heading for column in sorted(columns, key=rank)]
 
 
 def _without_design(layer: GisLayer, read_log: ReadLog) -> GisLayer:
@@ -124,10 +123,9 @@ def cloud_of(read_log: ReadLog, layers: Sequence[GisLayer], inputs: Inputs) -> C
         by_layer[layer.name] = LayerLevels(points=list(coordinates)) if len(layers) > 1 else LayerLevels()
         kinds, counts = shapely.get_type_id(parts), shapely.get_num_coordinates(parts)
         points.append(coordinates[kinds[part] == shapely.GeometryType.POINT])
-        for index, stop in zip(
-            *(each[kinds != shapely.GeometryType.POINT] for each in (np.arange(len(parts)), np.cumsum(counts)))
-        ):
-            vertices = coordinates[stop - counts[index] : stop]
+        stops = np.cumsum(counts)
+        for index in np.flatnonzero(kinds != shapely.GeometryType.POINT):
+            vertices = coordinates[stops[index] - counts[index] : stops[index]]
             if kinds[index] not in LINE_TYPES and len(vertices) == 4 and not field:
                 triangles.append(vertices[:3])
             elif len(vertices):
@@ -154,6 +152,5 @@ def cloud_of(read_log: ReadLog, layers: Sequence[GisLayer], inputs: Inputs) -> C
 
 def is_terrain(layer: GisLayer, inputs: Inputs) -> bool:
     """Say whether a layer is terrain. One or two lines with levels are a road, and a hillside needs more."""
-    return level_source(layer, inputs) is not None and len(simple_parts(layer.geometries)[0]) > 2 - bool(
-        (shapely.get_dimensions(layer.geometries) == 2).any()
-    )
+    parts_needed = 2 if (shapely.get_dimensions(layer.geometries) == 2).any() else 3
+    return level_source(layer, inputs) is not None and len(simple_parts(layer.geometries)[0]) >= parts_needed

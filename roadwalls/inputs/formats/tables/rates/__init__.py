@@ -121,7 +121,7 @@ def _with_units_found(table: DataTable) -> DataTable:
     if "unit" in table.columns or "per" in table.columns:
         return table
     for column, _ in unread_columns(table):
-        texts = [text for index in table.body if (text := cell_at(table.cells.rows[index], column.index_))]
+        texts = list(filter(None, table.texts_in(column)))
         if all(map(is_unit, texts)):
             return replace(table, columns={**table.columns, "unit": column})
         if any(map(is_unit, texts)):
@@ -134,7 +134,7 @@ def _with_units_found(table: DataTable) -> DataTable:
 def _require_whole_amount(row: RateRow) -> None:
     """Refuse a rate that was split in two, as 5,400 with no quotes is in a comma-separated file."""
     table, after = row.table, row.table.columns["rate"].index_ + 1
-    cells = table.cells.rows[table.body[row.position]]
+    cells = table.row(row.position)
     heading, next_cell = cell_at(table.header, after), cell_at(cells, after)
     has_slipped = any(cells[max(len(table.header), 2) :]) or not heading or is_one_of(heading, words.CODE)
     looks_split = re.fullmatch(r"\D*\d{1,3}", row.rate) and re.fullmatch(r"\d{2,3}(\.\d+)?\D{0,3}", next_cell)

@@ -99,6 +99,11 @@ def _with_lost_zeros(numbers: list[str]) -> list[str]:
     return numbers
 
 
+def require_item(key: str, setting: str) -> None:
+    if key not in ITEMS:
+        raise InputError(f"{setting}.{key}: there is no such item. {nearest_hint(key, ITEMS)}", setting)
+
+
 def mapped_rows(path: Path, rows: Sequence[RateRow], estimate: Estimate) -> list[tuple[str, RateRow]]:
     """Return the row that the project names for each item: by its number, its whole wording, or a part of that."""
 
@@ -107,17 +112,13 @@ def mapped_rows(path: Path, rows: Sequence[RateRow], estimate: Estimate) -> list
 
     rated, mapped = [row for row in rows if row.rate], []
     for key, name in (estimate.rate_items or {}).items():
-        if key not in ITEMS:
-            raise InputError(
-                f"estimate.rate_items.{key}: there is no such item. {nearest_hint(key, ITEMS)}",
-                "estimate.rate_items",
-            )
+        require_item(key, "estimate.rate_items")
         found = [row for row in rated if as_number(name) in map(as_number, row.numbers)]
         if not found and squash(name) and not re.fullmatch(r"[\d.]+\W*([a-z]{1,3}\W*){0,2}", name.lower()):
             found = [row for row in rated if squash(name) in map(squash, row.names)]
             found = found or [row for row in rated if squash(name) in squash(row.wording)]
         if len(found) != 1:
-            places = listed((row.table.cells.place(row.table.body[row.position]) for row in found), 3)
+            places = listed((row.table.place(row.position) for row in found), 3)
             cause = f"fits more than one row ({places})" if found else "fits no row that has a rate"
             raise InputError(
                 f"estimate.rate_items.{key} = {name!r} {cause}. Give the item's number, or words that only its description has.",

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from roadwalls.inputs.formats.common.surface_names import is_design, is_ground
 from roadwalls.inputs.formats.contents import SectionSurvey
-from roadwalls.inputs.formats.tables.cells import SPACES, Cells, cell_at, is_numeric
+from roadwalls.inputs.formats.tables.cells import SPACES, Cells, Row, cell_at, is_numeric
 from roadwalls.inputs.formats.tables.finding import HEADER_WITHIN_ROWS
 from roadwalls.inputs.formats.tables.headers import Naming
 from roadwalls.inputs.formats.tables.sections import blocks, long, wide
@@ -46,11 +46,8 @@ def without_design_columns(cells: Cells) -> Cells:
             cells.read_log.warn_unread(
                 f"the columns under {next(iter(under.values()))[:40]!r}", "They are taken as the design."
             )
-            rows = [
+            rows: list[Row] = [
                 tuple("" if index in under else cell for index, cell in enumerate(each)) for each in cells.rows
             ]
-            kept = [number for number, each in enumerate(rows) if any(each)]
-            return replace(
-                cells, rows=[rows[number] for number in kept], lines=[cells.lines[number] for number in kept]
-            )
+            return replace(cells, rows=rows).without_blank_rows()
     return cells

@@ -69,7 +69,7 @@ def gather(points: SheetPoints, inputs: Inputs) -> SectionSurvey:
     return SectionSurvey(
         read_log=table.read_log,
         sections=sections,
-        place=lambda section, point: table.cells.place(table.body[rows[section][point]]),
+        place=lambda section, point: table.place(rows[section][point]),
         bare_chainages=not inputs.section_spacing_m and table.has_bare_chainages("chainage"),
         fault=fault,
     )
@@ -109,7 +109,7 @@ def _warn_of_two_levels(points: SheetPoints, members: Array) -> None:
     is_doubled = (np.diff(offsets_m) == 0) & (gaps_m > SAME_LEVEL_M) & is_no_step
     if is_doubled.any() and not any("has two levels" in warning for warning in table.read_log.warnings):
         first = int(np.argmax(is_doubled))
-        place = table.cells.place(table.body[rows[first + 1]]).within
+        place = table.place(rows[first + 1]).within
         table.read_log.warn(
             f"offset {offsets_m[first]:g} has two levels, {gaps_m[first]:.2f} m apart ({place}). They were taken as a step in "
             "the ground; delete the one that is a change point, a benchmark or a design level."
@@ -145,8 +145,8 @@ def _require_one_surface(points: SheetPoints, chainage_m: Array) -> None:
 
 def _crossings(run: Array, offsets_m: Array) -> list[Array]:
     """Split one chainage's points where they cross the road from left to right for a second time."""
-    passes = np.split(run, np.flatnonzero(np.diff(offsets_m) < 0) + 1)
-    spans = np.split(offsets_m, np.flatnonzero(np.diff(offsets_m) < 0) + 1)
+    returns = np.flatnonzero(np.diff(offsets_m) < 0) + 1
+    passes, spans = np.split(run, returns), np.split(offsets_m, returns)
     crosses = all(span[0] < 0 < span[-1] for span in spans)
     # Left and right in turn, working outward, is one section.
     widens = all(

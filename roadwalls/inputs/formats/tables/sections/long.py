@@ -73,10 +73,6 @@ def is_benchmark(text: str) -> bool:
     return is_mark(text) and re.match(r"(?i)(on )?([tp]?\.?b\.?m|bench)", text) is not None
 
 
-def is_level_book(table: DataTable) -> bool:
-    return "backsight" in table.columns and "foresight" in table.columns
-
-
 def reduced_levels(table: DataTable) -> Array:
     """Return the book's own RL on each row. A blank is reduced by the height of collimation, or is NaN if that is unknown."""
     back, between, fore, stated = (
@@ -115,7 +111,8 @@ def read_points(cells: Cells, inputs: Inputs, naming: Naming) -> SheetPoints | N
         return None
     table = _with_chainages_in_place(table)
     level_unit = inputs.terrain_level_unit or inputs.terrain_unit
-    reduced = reduced_levels(table) if is_level_book(table) else None
+    is_level_book = "backsight" in table.columns and "foresight" in table.columns
+    reduced = reduced_levels(table) if is_level_book else None
     is_point, is_kept = _sort_rows(table)
     rows = np.flatnonzero(is_point[is_kept])
     points = table.with_rows(np.flatnonzero(is_point).tolist())
@@ -174,9 +171,8 @@ def _with_column(table: DataTable, role: str, column: TableColumn, texts: Sequen
 
 
 def _offset_roles(table: DataTable) -> list[str]:
-    return (
-        ["offset"] if "offset" in table.columns else [role for role in _SIGN_OF_COLUMN if role in table.columns]
-    )
+    roles = ["offset"] if "offset" in table.columns else _SIGN_OF_COLUMN
+    return [role for role in roles if role in table.columns]
 
 
 def _sort_rows(table: DataTable) -> tuple[Array, Array]:
@@ -186,7 +182,7 @@ def _sort_rows(table: DataTable) -> tuple[Array, Array]:
     chainages, levels = table.texts("chainage"), table.texts("level")
     is_point, is_kept, marks = np.ones(len(offsets), bool), np.ones(len(offsets), bool), 0
     for position, (chainage, offset) in enumerate(zip(chainages, offsets)):
-        row = table.cells.rows[table.body[position]]
+        row = table.row(position)
         on_benchmark = bool(sights[position]) and any(map(is_benchmark, row))
         if (
             on_benchmark

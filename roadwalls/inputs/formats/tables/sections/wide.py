@@ -32,6 +32,8 @@ _VOCABULARY = {
     "chainage": (*long.VOCABULARY["chainage"], "chainageoffset", "offsetchainage", "chainageoffsets"),
     **{role: long.VOCABULARY[role] for role in ("offset", "level", "design", "layer")},
 }
+# Each column of levels, with its column of offsets and its side. The centre needs no column of offsets.
+_Pairs = dict[TableColumn, tuple[TableColumn | None, int | None]]
 _WORD = re.compile(r"[^\s_()\[\]]+")
 # What may stand with an offset in a heading: RL at 5L.
 _LEVEL_WORDS = re.compile(r"(?i)(?<![a-z])(r\.?l\.?|o?gl|ngl|level|elevation|offset|at|@)(?![a-z])")
@@ -65,13 +67,16 @@ def read_points(cells: Cells, inputs: Inputs, naming: Naming) -> SheetPoints | N
         if {"offset", "level"} <= matcher.match(above).keys() and not has_banners:
             continue  # this row is the first of a list
         if len(headed_m := _offset_headings(table, above if has_banners else (), cells.place(last))) > 1:
-            return _from_headings(table, headed_m, inputs)
+            table, levels_m = _with_levels(table, list(headed_m), inputs)
+            unit_m = METRES_PER[inputs.terrain_unit or "m"]
+            offsets = [np.full(len(body), offset * unit_m) for offset in headed_m.values()]
+            return _points(table, offsets, levels_m, inputs)
     return None
 
 
 def _is_half_a_header(table: DataTable, row: Row) -> bool:
     """Say whether a row only has headings such as Left and Right, with the offsets in the row below."""
-    below = table.cells.rows[table.body[0]]
+    below = table.row(0)
     return any(sign_of(cell) for cell in row) and not is_numeric(
         cell_at(below, table.columns["chainage"].index_)
     )
@@ -84,10 +89,7 @@ def _side_in(heading: str) -> int | None:
     return next((sign for word in _WORD.findall(heading) if (sign := sign_of(word)) is not None), None)
 
 
-def _paired_columns(
-    header: Row, matcher: Matcher, place: Place
-) -> dict[TableColumn, tuple[TableColumn | None, int | None]]:
-    """Return each column of levels with its column of offsets and its side. The centre needs no column of offsets."""
+def _paired_columns(header: Row, matcher: Matcher, place: Place) -> _Pairs:
     sides = [_side_in(heading) for heading in header]
 
     def without_side(heading: str, side: int | None) -> str:
@@ -116,7 +118,7 @@ def _paired_columns(
             "inputs.ignore_columns",
             at=place,
         )
-    pairs: dict[TableColumn, tuple[TableColumn | None, int | None]] = dict.fromkeys(centres, (None, 0))
+    pairs: _Pairs = dict.fromkeys(centres, (None, 0))
     return pairs | {level: (offset, sides[offset.index_] or None) for level, offset in zip(levels, offsets)}
 
 
@@ -202,17 +204,7 @@ def _points(
     return SheetPoints(table, row[ground], offset_m[ground], every_m[column, row][ground])
 
 
-def _from_headings(table: DataTable, headed: Mapping[TableColumn, float], inputs: Inputs) -> SheetPoints:
-    table, levels_m = _with_levels(table, list(headed), inputs)
-    unit_m = METRES_PER[inputs.terrain_unit or "m"]
-    return _points(
-        table, [np.full(len(table.body), offset * unit_m) for offset in headed.values()], levels_m, inputs
-    )
-
-
-def _from_pairs(
-    table: DataTable, pairs: Mapping[TableColumn, tuple[TableColumn | None, int | None]], inputs: Inputs
-) -> SheetPoints:
+def _from_pairs(table: DataTable, pairs: _Pairs, inputs: Inputs) -> SheetPoints:
     table, levels_m = _with_levels(table, list(pairs), inputs)
     offsets: list[Array] = []
     for (level, (offset, sign)), level_m in zip(pairs.items(), levels_m):
