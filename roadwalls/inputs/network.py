@@ -12,8 +12,7 @@ _RESERVED = re.compile(r"(?i)con|prn|aux|nul|(com|lpt)\d")  # Windows allows no 
 
 
 def _listed_in_file(project: Project, field: str) -> list[OneRoad]:
-    from roadwalls.inputs.formats.vector.layers import attribute_text, read_layers
-    from roadwalls.inputs.formats.vector.lines import select_lines
+    from roadwalls.inputs.formats.vector.layers import attribute_text, read_layers, select_lines
 
     inputs = project.settings.inputs
     path = locate(project.folder, inputs.centreline) if inputs.centreline else None

@@ -10,8 +10,7 @@ from roadwalls.codes.items import ILLUSTRATIVE_RATES, ITEMS
 from roadwalls.common.source_records import AgencyItem
 from roadwalls.inputs.formats import registry
 from roadwalls.inputs.formats.read_log import ReadLog
-from roadwalls.inputs.formats.tables.rates import Rates, rates_in
-from roadwalls.inputs.formats.tables.rates.rows import require_item
+from roadwalls.inputs.formats.tables.rates import Rates, rates_in, require_item
 from roadwalls.inputs.project import Project
 
 

@@ -94,7 +94,7 @@ def _plain_file(dataset: Any) -> str | None:
 
 
 def read_line(source: InMemory, inputs: Inputs) -> Line:
-    from roadwalls.inputs.formats.vector.lines import line_in
+    from roadwalls.inputs.formats.vector.layers import line_in
 
     layer = _layer_of(source)
     line = line_in(source.path, [layer], inputs)

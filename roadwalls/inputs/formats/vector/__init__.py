@@ -13,9 +13,8 @@ from roadwalls.inputs.formats.common import archives
 from roadwalls.inputs.formats.common.choosing import choose_ground, fold_case, record_names
 from roadwalls.inputs.formats.contents import Contents, Ground, Line
 from roadwalls.inputs.formats.read_log import ReadLog
-from roadwalls.inputs.formats.vector.layers import GisLayer, log_layers, read_layers
+from roadwalls.inputs.formats.vector.layers import GisLayer, line_in, line_of, log_layers, read_layers
 from roadwalls.inputs.formats.vector.levels import cloud_of, is_terrain
-from roadwalls.inputs.formats.vector.lines import line_in, line_of
 from roadwalls.settings.inputs import Inputs
 
 
