@@ -8,8 +8,7 @@ from pathlib import Path
 from common import REAL_ROADS, row, timed
 
 import roadwalls
-from roadwalls.app.project_file import ProjectFile
-from roadwalls.app.toml_edits import Edit
+from roadwalls.app.project_file import Edit, ProjectFile
 from roadwalls.app.workspace import Workspace
 from roadwalls.outputs import plan_json
 from roadwalls.settings.reference import PREFERENCES

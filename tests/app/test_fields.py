@@ -2,8 +2,7 @@ import pytest
 
 from roadwalls import InputError
 from roadwalls.app.fields import fields_of
-from roadwalls.app.questions import reading_fields
-from roadwalls.app.roles import ROLES
+from roadwalls.app.roles import ROLES, reading_fields
 from roadwalls.app.screens.marking import MARKS, PLACE_KEYS, TABLES
 from roadwalls.app.screens.settings import FIRST, other_fields
 from roadwalls.settings.base import leaf_fields

@@ -6,8 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from roadwalls import InputError, OutputError
-from roadwalls.app.project_file import ChangedOnDiskError, ProjectFile
-from roadwalls.app.toml_edits import Edit, apply_edit, value_at
+from roadwalls.app.project_file import ChangedOnDiskError, Edit, ProjectFile, apply_edit, value_at
 from roadwalls.settings.files import parse_toml
 from roadwalls.settings.reference import project_template
 

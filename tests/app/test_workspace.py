@@ -7,11 +7,10 @@ import pytest
 from support import SAMPLES, WALLS_ALONE, hillside, straight, write_dem, write_lines
 
 import roadwalls
-from roadwalls.app.open_project import OpenProject
-from roadwalls.app.questions import questions
-from roadwalls.app.roles import files_by_role
-from roadwalls.app.toml_edits import Edit
+from roadwalls.app.project_file import Edit
+from roadwalls.app.roles import files_by_role, questions
 from roadwalls.app.transfers import output_files
+from roadwalls.app.workspace import OpenProject
 from roadwalls.outputs.views.summaries import changed_stretches
 
 

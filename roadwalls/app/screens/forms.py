@@ -1,17 +1,129 @@
-"""Fields on the page. Each is saved as soon as it is left, or says why it was not."""
+"""Settings' boxes and lists on the page. Each is saved as soon as it is left, or says why it was not."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 from nicegui import ui
 
 from roadwalls.app.fields import FormField
-from roadwalls.app.screens.controls import Control
+from roadwalls.app.project_file import Values
 from roadwalls.app.screens.parts import box
-from roadwalls.app.toml_edits import Values
 from roadwalls.app.wording import beside_a_field
 from roadwalls.common.frozen import EMPTY_MAP
 from roadwalls.errors import RoadwallsError
+from roadwalls.settings.base import word
+
+# Text settings that take several names, with commas.
+_WITH_COMMAS = ("inputs.terrain_layer", "inputs.surface")
+
+
+def _completed(options: Mapping[str, str], typed: str) -> str:
+    """Return the one choice that matches what was typed, or else the text itself."""
+    found = [
+        name for name, words in options.items() if typed.strip().casefold() in f"{name} {words}".casefold()
+    ]
+    return found[0] if len(found) == 1 else typed.strip()
+
+
+class Control:
+    """One setting's box or list. `suggestions` are names from the project's files, with their labels. Any other name may be typed."""
+
+    def __init__(
+        self,
+        field: FormField,
+        suggestions: Mapping[str, str],
+        changed: Callable[["Control"], None],
+        *,
+        inherits: bool = False,
+    ) -> None:
+        self.field, self._is_showing = field, False
+        self._is_list = field.kind in ("choice", "choices", "switch")
+        self._takes_many = field.kind in ("choices", "texts") or field.key in _WITH_COMMAS
+        usual = "" if inherits else field.usual if field.default is None else self._default_text()
+        # They start ticked, so that one more can be added without losing the rest.
+        self._ticked = list(field.default or ()) if field.kind == "choices" and not inherits else []
+        self._input: ui.select | ui.input
+
+        def change() -> None:
+            if not self._is_showing:
+                changed(self)
+
+        self._usual = ""
+        if self._is_list or suggestions:
+            options = dict(suggestions or field.choices)
+            self._input = ui.select(
+                options,
+                multiple=self._takes_many,
+                clearable=True,
+                with_input=not self._is_list,
+                new_value_mode=None if self._is_list else "add-unique",
+                key_generator=partial(_completed, options),
+                on_change=change,
+            ).props("options-dense")
+            if not self._is_list:
+                self._input.props["placeholder"] = (
+                    "Pick, or type and press Enter" if not self._takes_many else "Pick one or more"
+                )
+            self._usual = usual if self._is_list else ""
+        else:
+            self._input = ui.input(placeholder=usual).on("change", change)
+            self._input.props["suffix"] = field.unit
+        self._input.props("dense outlined hide-bottom-space")
+        self._input.props["aria-label"] = field.title
+        self._input.props["data-key"] = field.key
+
+    def _default_text(self) -> str:
+        default = self.field.default
+        if not self._is_list:
+            return self.field.typed(round(default, 4) if isinstance(default, float) else default)
+        defaults = default if isinstance(default, tuple) else [default]
+        return ", ".join(self.field.choices[str(each).lower()] for each in defaults)
+
+    def read(self) -> Any:
+        value = self._input.value
+        if isinstance(self._input, ui.input):
+            return self.field.stored(value or "")
+        if not value or value == self._ticked or self.field.kind == "switch":
+            return value == "true" if value in ("true", "false") else None
+        return ", ".join(value) if self.field.key in _WITH_COMMAS else value
+
+    def show(self, stored: Any) -> None:
+        self._is_showing = True
+        if isinstance(self._input, ui.input):
+            self._input.value = self.field.typed(stored)
+        else:
+            names = self._names_in(stored)
+            options = self._input.options
+            assert isinstance(options, dict)
+            self._input.set_options(options | {name: name for name in names if name not in options})
+            self._input.value = (names or list(self._ticked)) if self._takes_many else next(iter(names), None)
+            self.mark_default(not names)
+        self._is_showing = False
+
+    def show_usual(self, figure: Any) -> None:
+        """Show in an empty box the figure that follows from other settings."""
+        if isinstance(self._input, ui.input) and self.field.default is None and isinstance(figure, int | float):
+            self._input.props["placeholder"] = f"{figure:.4g}"
+
+    @property
+    def is_on_page(self) -> bool:
+        return not self._input.is_deleted
+
+    def mark_default(self, is_default: bool) -> None:
+        if isinstance(self._input, ui.select) and not self._is_list:
+            self._input.classes(**{"remove" if is_default else "add": "chosen"})
+        elif self._usual and is_default:
+            self._input.classes("usual").props["display-value"] = self._usual
+        elif self._usual:
+            self._input.classes(remove="usual").props(remove="display-value")
+
+    def _names_in(self, stored: Any) -> list[str]:
+        if stored is None:
+            return []
+        if not isinstance(stored, list | tuple):
+            stored = str(stored).split(",") if self._takes_many else [stored]
+        return [word(str(each)) if self._is_list else str(each).strip() for each in stored]
 
 
 class Form:

@@ -1,4 +1,4 @@
-"""The project's settings: those that matter most, and then the rest by subject."""
+"""The screens of the project's settings and of its rates."""
 
 from functools import partial
 from itertools import groupby
@@ -8,7 +8,12 @@ from nicegui import ui
 from roadwalls.app.fields import FormField, fields_of
 from roadwalls.app.screens.forms import Form
 from roadwalls.app.screens.page import Page
-from roadwalls.app.screens.parts import box, button, heading, note
+from roadwalls.app.screens.parts import box, button, heading, note, table
+from roadwalls.app.workspace import Workspace
+from roadwalls.codes.items import ITEMS
+from roadwalls.common.money import format_amount
+from roadwalls.outputs.views.estimate import COST_TITLES, costs_of, recapitulate
+from roadwalls.results.plan import Plan
 from roadwalls.settings.project import Settings
 
 FIRST = (
@@ -28,6 +33,7 @@ _SUBJECTS = {
 }
 # These have screens of their own.
 _ELSEWHERE = ("inputs", "format")
+_COLUMNS = ("Item", "Unit", "Rate", "Your rate", "Quantity", "Amount")
 
 
 def other_fields() -> dict[str, list[FormField]]:
@@ -68,3 +74,69 @@ def _fill_once(expansion: ui.expansion, form: Form, fields: list[FormField]) -> 
         with expansion, box("fields"):
             for field in fields:
                 form.add(field)
+
+
+def _current_plan(workspace: Workspace) -> Plan | None:
+    return workspace.shown.plan if workspace.shown and workspace.planned_version == workspace.version else None
+
+
+def _show_totals(plan: Plan | None) -> None:
+    if not plan:
+        note("The amounts will show once the road is planned. A rate can change which works are the cheapest.")
+        return
+    estimate = plan.project.estimate
+    rows = [
+        [name, *(format_amount(amount, estimate.digit_grouping) for amount in amounts)]
+        for name, amounts in recapitulate(costs_of(plan.totals), estimate.added_percentages)
+    ]
+    table([estimate.currency, *COST_TITLES], rows)
+
+
+def show_rates(page: Page) -> None:
+    workspace, watcher = page.workspace, page.watcher
+    form, fields = page.new_form(), fields_of(Settings)
+    cells: dict[str, list[ui.label]] = {}
+    with box("pane wide"):
+        with box("line"):
+            heading("Rates")
+            source = note("").classes("grow")
+            button("Next: the outputs", partial(page.go_to, "Outputs"), main=True)
+        with box("two"):
+            with box():
+                form.add(fields["estimate.percentages"])
+                form.add(fields["estimate.currency"])
+            watcher.redraw(
+                box(), lambda: _current_plan(workspace), lambda: _show_totals(_current_plan(workspace))
+            )
+        with box("rates"):
+            for number, title in enumerate(_COLUMNS):
+                ui.label(title).classes("head n" if number > 1 else "head")
+            for key, item in ITEMS.items():
+                ui.label(item.description)
+                ui.label(item.unit)
+                cells[key] = [ui.label().classes("n")]
+                with box():
+                    form.add_bare(
+                        FormField(f"estimate.own_rates.{key}", item.description, "", "", "amount", {}, None, "")
+                    )
+                cells[key] += [ui.label().classes("n"), ui.label().classes("n")]
+
+    def fill() -> None:
+        estimate = workspace.file.settings.estimate
+        amount = partial(format_amount, grouping=estimate.digit_grouping)
+        source.text = (
+            f"The rates are from {estimate.rates}. Type your own over any of them."
+            if estimate.rates
+            else "The rates are illustrative, not for tender. Type your own, or drop a schedule of rates on this page."
+        )
+        plan = _current_plan(workspace)
+        for key, (rate, quantity, cost) in cells.items():
+            base = workspace.reading.base_rates.get(key) if workspace.reading else None
+            rate.text = "unpriced" if base is None else amount(base, decimals=2)
+            billed = plan.totals.quantities.get(key, 0) + plan.totals.earthwork.get(key, 0) if plan else 0
+            quantity.text = amount(billed, decimals=1) if billed else ""
+            cost.text = ""
+            if plan and billed:
+                cost.text = amount(billed * plan.rates[key]) if key in plan.rates else "unpriced"
+
+    watcher.on_change(lambda: (workspace.reading, workspace.planned_version, workspace.version), fill)

@@ -6,16 +6,13 @@ from pathlib import Path
 
 from nicegui import ui
 
-from roadwalls.app.open_project import OpenProject, projects_folder, recent_projects
-from roadwalls.app.screens.browsing import browse
-from roadwalls.app.screens.files import drop_zone, show_files
+from roadwalls.app.screens.files import browse, drop_zone, show_files
 from roadwalls.app.screens.outputs import show_optimiser, show_outputs
 from roadwalls.app.screens.page import Page, watch_obstacles
 from roadwalls.app.screens.parts import Watcher, box, button, close_dialogs, heading, note
 from roadwalls.app.screens.plan import on_marked, show_plan
-from roadwalls.app.screens.rates import show_rates
-from roadwalls.app.screens.settings import show_settings
-from roadwalls.app.workspace import Workspace
+from roadwalls.app.screens.settings import show_rates, show_settings
+from roadwalls.app.workspace import OpenProject, Workspace, projects_folder, recent_projects
 
 _LOOK_EVERY_S = 0.1
 _NEED_A_PLAN = ("Plan", "Rates")
