@@ -1,5 +1,5 @@
 from roadwalls.cli import main
-from roadwalls.cli.starting import OWN_PROCESS
+from roadwalls.cli.process import OWN_PROCESS
 
 
 def run() -> None:

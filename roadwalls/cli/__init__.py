@@ -2,12 +2,11 @@
 
 import click
 
-from roadwalls.cli.check import check
-from roadwalls.cli.failures import Commands
 from roadwalls.cli.init import init, qgis_plugin
 from roadwalls.cli.inspect import inspect
 from roadwalls.cli.plan import app, demo, optimise, plan
-from roadwalls.cli.section import section
+from roadwalls.cli.process import Commands
+from roadwalls.cli.section import check, section
 from roadwalls.version import __version__
 
 

@@ -10,24 +10,24 @@ from typing import Any
 import click
 
 from roadwalls.cli.options import PATH, only_option, quiet_option, road_options, set_option
-from roadwalls.cli.starting import use_all_cores
+from roadwalls.cli.process import use_all_cores
 from roadwalls.errors import OutputError, missing_extra
 
 
 @click.command()
 @road_options
-def plan(**options: Any) -> None:
+def plan(**flags: Any) -> None:
     """Plan a road's walls, from a PROJECT file or from --centreline and --terrain alone."""
     with use_all_cores():
         from roadwalls.api import plan_project
-        from roadwalls.cli.running import run_from_options
+        from roadwalls.cli.running import run_from_flags
 
-        run_from_options(plan_project, **options)
+        run_from_flags(plan_project, flags)
 
 
 @click.command()
 @road_options
-def optimise(**options: Any) -> None:
+def optimise(**flags: Any) -> None:
     """Move the road within limits to make its walls and earthwork cheapest, then plan the new road.
 
     The new road has no more slope below its required factor of safety, or unsolved, than the old road.
@@ -35,9 +35,9 @@ def optimise(**options: Any) -> None:
     """
     with use_all_cores():
         from roadwalls.api import optimise_project
-        from roadwalls.cli.running import run_from_options
+        from roadwalls.cli.running import run_from_flags
 
-        run_from_options(optimise_project, **options)
+        run_from_flags(optimise_project, flags)
 
 
 @click.command()
@@ -50,14 +50,14 @@ def optimise(**options: Any) -> None:
 def demo(out: Path, assignments: Sequence[str], only: str | None, quiet: bool) -> None:
     """Plan the built-in sample valley, and leave its inputs to copy from."""
     from roadwalls.api import plan_project
-    from roadwalls.cli.running import run
+    from roadwalls.cli.running import RunOptions, run
     from roadwalls.inputs.project import load_project
     from roadwalls.inputs.sample import write_sample
     from roadwalls.settings.files import parse_assignments
 
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         project = load_project(write_sample(Path(scratch)), parse_assignments(assignments))
-        run(plan_project, project, only, out, quiet)
+        run(plan_project, project, RunOptions(out=out, only=only, quiet=quiet))
         try:
             (out / "inputs").mkdir(exist_ok=True)
             for file in Path(scratch).iterdir():

@@ -2,81 +2,78 @@
 
 import sys
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import click
 
 from roadwalls import api
 from roadwalls.api import Planner
 from roadwalls.cli import terminal
-from roadwalls.cli.failures import NOT_ALL_OK
-from roadwalls.cli.summary import print_summary
+from roadwalls.cli.process import NOT_ALL_OK
+from roadwalls.cli.summary import print_network, print_summary
+from roadwalls.cli.terminal import say_on_stderr
 from roadwalls.common.text import printable
 from roadwalls.inputs.project import Project, input_paths, load_project
-from roadwalls.network.workers import ONE_AT_A_TIME, NetworkOptions
+from roadwalls.network.workers import NetworkOptions
 from roadwalls.outputs.registry import choose_outputs
 from roadwalls.results.plan import is_all_ok
 from roadwalls.settings.files import parse_assignments
 
+_Outcome = tuple[bool, list[str]]  # whether all is ok, and the remarks about the output folder
 
-def run_from_options(
-    planner: Planner,
-    *,
-    project: Path | None,
-    centreline: str | None,
-    terrain: Sequence[str],
-    profile: str | None,
-    assignments: Sequence[str],
-    only: str | None,
-    out: Path,
-    jobs: int | None,
-    scheduler: str | None,
-    afresh: bool,
-    strict: bool,
-    quiet: bool,
-    progress_lines: bool,
-) -> None:
-    options = NetworkOptions(jobs, scheduler, afresh)
-    loaded = load_project(project, parse_assignments(assignments), centreline, terrain, profile)
-    if not run(planner, loaded, only, out, quiet, progress_lines, options) and strict:
+
+@dataclass(frozen=True, kw_only=True)
+class RunOptions(NetworkOptions):
+    """The flags that say how a project is run, and where its outputs go."""
+
+    out: Path
+    only: str | None
+    quiet: bool
+    strict: bool = False
+    progress_lines: bool = False
+
+
+def run_from_flags(planner: Planner, flags: dict[str, Any]) -> None:
+    """Load the project that the flags of `road_options` name, and run it as the other flags say."""
+    path, assignments = flags.pop("project"), flags.pop("assignments")
+    files = {role: flags.pop(role) for role in ("centreline", "terrain", "profile")}
+    options = RunOptions(**flags)
+    run(planner, load_project(path, parse_assignments(assignments), **files), options)
+
+
+def run(planner: Planner, project: Project, options: RunOptions) -> None:
+    """Plan the project and write its outputs. A strict run exits with NOT_ALL_OK if any panel or cut is not ok."""
+    run_roads = _run_network if project.settings.roads or project.settings.inputs.each else _run_one_road
+    is_ok, folder_remarks = run_roads(planner, project, choose_outputs(options.only), options)
+    # Even a quiet run says what was done with the files that were already in the folder.
+    for remark in folder_remarks:
+        print(printable(f"{options.out}: {remark}"), file=sys.stderr if options.quiet else sys.stdout)
+    if options.strict and not is_ok:
         click.get_current_context().exit(NOT_ALL_OK)
 
 
-def run(
-    planner: Planner,
-    project: Project,
-    only: str | None,
-    out: Path,
-    quiet: bool,
-    progress_lines: bool = False,
-    options: NetworkOptions = ONE_AT_A_TIME,
-) -> bool:
-    """Plan the project and write its outputs. Return whether every panel and cut is ok."""
-    names = choose_outputs(only)
-    if project.settings.roads or project.settings.inputs.each:
-        from roadwalls.cli.network import print_network, run_network
-
-        with terminal.progress(quiet, progress_lines) as progress:
-            network = run_network(planner, project, names, out, options, progress, quiet)
-        if not quiet:
-            print_network(network, project.settings.estimate, out)
-        _print_folder_remarks(network.folder_remarks, out, quiet)
-        return all(result.is_all_ok for result in network.results)
+def _run_one_road(planner: Planner, project: Project, names: Sequence[str], options: RunOptions) -> _Outcome:
     if options.is_shared_out:
-        print(
-            "This is one road, so it is planned here. --jobs and --scheduler share out several.",
-            file=sys.stderr,
-        )
-    with terminal.progress(quiet, progress_lines) as progress:
+        say_on_stderr("This is one road, so it is planned here. --jobs and --scheduler share out several.")
+    with terminal.progress(options.quiet, options.progress_lines) as progress:
         result = planner(project, names, progress)
-        written = api.write_outputs(result, out, names, progress, input_paths(project))
-    if not quiet:
-        print_summary(result, out, written.files, written.remarks)
-    _print_folder_remarks(written.folder_remarks, out, quiet)
-    return is_all_ok(result)
+        written = api.write_outputs(result, options.out, names, progress, input_paths(project))
+    if not options.quiet:
+        print_summary(result, options.out, written.files, written.remarks)
+    return is_all_ok(result), written.folder_remarks
 
 
-def _print_folder_remarks(remarks: Sequence[str], out: Path, quiet: bool) -> None:
-    """Say what was done with files that were already in the folder, even in a quiet run."""
-    for remark in remarks:
-        print(printable(f"{out}: {remark}"), file=sys.stderr if quiet else sys.stdout)
+def _run_network(planner: Planner, project: Project, names: Sequence[str], options: RunOptions) -> _Outcome:
+    from roadwalls.network.planning import plan_network
+
+    tell = (lambda text: None) if options.quiet else say_on_stderr
+    with terminal.progress(options.quiet, options.progress_lines) as progress:
+        network = plan_network(planner, project, names, options.out, options, progress, tell)
+        for result in network.results:
+            if result.totals is None:
+                say_on_stderr(f"Not planned: {result.name}: {result.remarks[0]}")
+    if not options.quiet:
+        print_network(network, project.settings.estimate, options.out)
+    return all(result.is_all_ok for result in network.results), network.folder_remarks

@@ -1,7 +1,8 @@
-"""What the terminal prints when a plan, or one section, has been designed."""
+"""What the terminal prints when a road, several roads or one section have been designed."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from roadwalls.cli.terminal import CAUTION, print_calculations, print_pairs, say, table
 from roadwalls.codes.items import ITEMS
@@ -14,7 +15,11 @@ from roadwalls.results.panel import STATUSES, Panel
 from roadwalls.results.plan import Plan
 from roadwalls.settings.estimate import Estimate
 
+if TYPE_CHECKING:
+    from roadwalls.network.planning import Network
+
 _MAIN_QUANTITIES = 8
+_MAX_ROADS_SHOWN = 40
 
 
 def money(plan: Plan, amount: float) -> str:
@@ -131,6 +136,31 @@ def print_summary(plan: Plan, out: Path, files: Sequence[str], remarks: Sequence
             say(regroup(warning, plan.project.estimate.digit_grouping), "  - ")
     print()
     say(f"Written to {out}: {', '.join(files)}")
+
+
+def print_network(network: "Network", estimate: Estimate, out: Path) -> None:
+    count, planned = len(network.results), [result for result in network.results if result.totals]
+    sums = [sum(filter(None, column)) for column in zip(*(result.figures for result in planned))]
+    roads = [(result.name[:40], result.figures) for result in planned[:_MAX_ROADS_SHOWN]]
+    rows = [
+        (name, *(format_amount(value or 0, estimate.digit_grouping) for value in figures))
+        for name, figures in (*roads, (f"All {len(planned)} planned", sums))
+    ]
+    costs = (f"{title}, {estimate.currency}" for title in COST_TITLES)
+    table(("Road", "Length m", "Wall m", "Review m", "Left out m", *costs), rows)
+    print_percentages(sums[-len(COST_TITLES) :], estimate)
+    print()
+    if len(planned) < count:
+        say(f"{count - len(planned)} of {count} roads could not be planned, and are in no total.")
+    if unpriced := dict.fromkeys(key for each in planned if each.totals for key in each.totals.unpriced):
+        say(f"The costs leave out these unpriced items: {listed(unpriced)}.")
+    if network.skipped:
+        say(
+            f"Skipped {network.skipped} of {count} roads, as unchanged since an earlier run. --afresh plans them again."
+        )
+    say(
+        f"Written to {out}: abstract.xlsx, abstract.csv, and a folder for each road with its own assumptions and warnings."
+    )
 
 
 def print_section(plan: Plan) -> None:

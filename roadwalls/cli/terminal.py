@@ -24,6 +24,10 @@ def say(text: str = "", first: str = "") -> None:
     print(wrapper.fill(printable(text)))
 
 
+def say_on_stderr(text: str) -> None:
+    print(printable(text), file=sys.stderr, flush=True)
+
+
 def table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
     shown = [[printable(cell) for cell in row] for row in ([headings, *rows] if any(headings) else rows)]
     widths = [max(map(len, column)) for column in zip(*shown)]
@@ -91,6 +95,6 @@ def progress(quiet: bool, as_lines: bool = False) -> Iterator[Progress]:
         def log(stage: str, share: float) -> None:
             if stage not in seen and time.monotonic() - started > _QUIET_FOR_S:
                 seen.add(stage)
-                print(f"{printable(stage)}...", file=sys.stderr, flush=True)
+                say_on_stderr(f"{stage}...")
 
         yield log

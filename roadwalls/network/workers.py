@@ -40,9 +40,6 @@ class NetworkOptions:
         return bool(self.scheduler) or (self.jobs or 1) > 1
 
 
-ONE_AT_A_TIME = NetworkOptions()
-
-
 class Workers(Executor, ABC):
     """An executor with no queue. A worker has one job at a time, so losing it affects no other job.
 

@@ -1,15 +1,19 @@
-"""How a command ends when it cannot finish: one message, an exit status, and no traceback."""
+"""How a command starts and ends: its workers, and on failure one message, an exit status and no traceback."""
 
+import atexit
 import codecs
 import contextlib
+import gc
 import signal
 import sys
 import threading
 import unicodedata
+from collections.abc import Iterator
 from typing import Any
 
 import click
 
+from roadwalls.common.speed_ups import collect_seldom, load_pyogrio_without_pandas
 from roadwalls.errors import InputError, RoadwallsError
 
 CANNOT_FINISH, BAD_INPUT, NOT_ALL_OK, INTERRUPTED = 1, 2, 3, 130
@@ -17,6 +21,7 @@ _SPELLINGS = {
     "φ": "phi", "γ": "gamma", "δ": "delta", "μ": "mu", "°": " deg", "±": "+/-", "×": "x", "≥": ">=", "≤": "<=", "−": "-",
     "∞": "inf", "½": "0.5 ", "₹": "Rs", "…": "...", "τ": "tau", "σ": "sigma", "√": "sqrt", "ρ": "rho", "α": "alpha",
 }  # fmt: skip
+OWN_PROCESS = "roadwalls is this process's program, and not called by another"
 
 
 def _spell_out(error: UnicodeError) -> tuple[str, int]:
@@ -56,3 +61,18 @@ class Commands(click.Group):
 
         print(printable(message), file=sys.stderr)
         ctx.exit(status)
+
+
+@contextlib.contextmanager
+def use_all_cores() -> Iterator[None]:
+    """Start the workers first, so that they load their libraries while this process loads its own."""
+    from roadwalls.common.workers import worker_processes
+
+    atexit.register(gc.freeze)  # or Python spends half a second looking for garbage as it ends
+    with worker_processes(), collect_seldom():
+        if click.get_current_context().obj == OWN_PROCESS:
+            load_pyogrio_without_pandas()
+        yield
+        # Move the plan to the oldest generation, or the garbage collector would search all of it as this block ends.
+        gc.freeze()
+        gc.unfreeze()
