@@ -13,7 +13,7 @@ from typing import Any
 
 import click
 
-from roadwalls.common.speed_ups import collect_seldom, load_pyogrio_without_pandas
+from roadwalls.common.threads import collect_seldom, load_pyogrio_without_pandas
 from roadwalls.errors import InputError, RoadwallsError
 
 CANNOT_FINISH, BAD_INPUT, NOT_ALL_OK, INTERRUPTED = 1, 2, 3, 130

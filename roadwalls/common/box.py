@@ -33,20 +33,12 @@ class Box(NamedTuple):
         return self.right, self.top
 
     def overlaps(self, other: "Box") -> bool:
-        return (
-            self.left < other.right
-            and self.right > other.left
-            and self.bottom < other.top
-            and self.top > other.bottom
-        )
+        overlaps_across = self.left < other.right and self.right > other.left
+        return overlaps_across and self.bottom < other.top and self.top > other.bottom
 
     def contains(self, other: "Box") -> bool:
-        return (
-            self.left <= other.left
-            and self.bottom <= other.bottom
-            and self.right >= other.right
-            and self.top >= other.top
-        )
+        contains_across = self.left <= other.left and self.right >= other.right
+        return contains_across and self.bottom <= other.bottom and self.top >= other.top
 
 
 def box_around(points: Array) -> Box:

@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager
 from contextvars import ContextVar
 from pathlib import Path
 
-from roadwalls.common.context import set_for_block
+from roadwalls.common.threads import set_for_block
 
 # A file's path, device, inode, size and times. The stamp differs for a copy, and changes with an edit.
 Stamp = tuple[str, int, int, int, int, int]
@@ -15,10 +15,10 @@ _KNOWN: ContextVar[dict[Stamp, str] | None] = ContextVar("known_digests", defaul
 def digest_of(path: Path) -> str:
     known = _KNOWN.get()
     if known is None:
-        return _read_digest(path)
-    stamp = stamp_of(path)
-    if stamp not in known:
-        known[stamp] = _read_digest(path)
+        known = {}
+    if (stamp := stamp_of(path)) not in known:
+        with path.open("rb") as file:
+            known[stamp] = hashlib.file_digest(file, "sha256").hexdigest()
     return known[stamp]
 
 
@@ -30,8 +30,3 @@ def stamp_of(path: Path) -> Stamp:
 def remember_digests(known: dict[Stamp, str]) -> AbstractContextManager[None]:
     """Use `known` as a cache of digests within this block, so that an unchanged file is read only once."""
     return set_for_block(_KNOWN, known)
-
-
-def _read_digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -13,19 +13,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = [
-    "cp1250",
-    "cp1251",
-    "cp1252",
-    "cp1253",
-    "cp1254",
-    "cp1255",
-    "cp1256",
-    "iso8859_11",
-    "cp932",
-    "cp949",
-    "gb18030",
-]
+_CODE_PAGES = [*(f"cp{number}" for number in range(1250, 1257)), "iso8859_11", "cp932", "cp949", "gb18030"]
 
 
 def require_file(path: Path, limit_mb: float | None = None) -> None:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from roadwalls.api import Planner, optimise_project
 from roadwalls.common.digest import Stamp, remember_digests
 from roadwalls.common.progress import silent
-from roadwalls.common.speed_ups import collect_seldom
+from roadwalls.common.threads import collect_seldom
 from roadwalls.errors import InputError, OutputError, RoadwallsError
 from roadwalls.inputs.project import Project
 from roadwalls.network.fingerprints import InputDigests, InputFiles, software_versions

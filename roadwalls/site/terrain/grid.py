@@ -105,18 +105,16 @@ class Grid:
             self._fill(levels_m[half:], column[half:], row[half:])
             return
         left, top = min(int(left), last_column - 1), min(int(top), last_row - 1)
+        right, bottom = min(int(right) + 1, last_column), min(int(bottom) + 1, last_row)
         with _READING:
-            window = self._window(
-                top, min(int(bottom) + 1, last_row) + 1, left, min(int(right) + 1, last_column) + 1
-            )
+            window = self._window(top, bottom + 1, left, right + 1)
         levels_m[:] = bilinear(window, column - left, row - top)
 
     def _window(self, top: int, bottom: int, left: int, right: int) -> Array:
-        window = np.empty(
-            (bottom - top, right - left), self._blocks.at(top - top % BLOCK, left - left % BLOCK).dtype
-        )
-        for row in range(top - top % BLOCK, bottom, BLOCK):
-            for column in range(left - left % BLOCK, right, BLOCK):
+        first_row, first_column = top - top % BLOCK, left - left % BLOCK
+        window = np.empty((bottom - top, right - left), self._blocks.at(first_row, first_column).dtype)
+        for row in range(first_row, bottom, BLOCK):
+            for column in range(first_column, right, BLOCK):
                 r0, r1 = max(top, row), min(bottom, row + BLOCK)
                 c0, c1 = max(left, column), min(right, column + BLOCK)
                 cells = self._blocks.at(row, column)[r0 - row : r1 - row, c0 - column : c1 - column]

@@ -2,10 +2,9 @@ import numpy as np
 import pytest
 
 from roadwalls.settings.project import Road
-from roadwalls.site.road.alignment import Alignment, distances_along_m
+from roadwalls.site.road.alignment import Alignment, Stationing, distances_along_m
 from roadwalls.site.road.formation import formation_of
 from roadwalls.site.road.profile import ProfileError, Pvi, profile_from_ground, profile_from_pvis
-from roadwalls.site.road.stationing import Stationing
 
 
 def alignment(xy):
