@@ -66,11 +66,11 @@ def _run_one_road(planner: Planner, project: Project, names: Sequence[str], opti
 
 
 def _run_network(planner: Planner, project: Project, names: Sequence[str], options: RunOptions) -> _Outcome:
-    from roadwalls.network.planning import plan_network
+    from roadwalls.network.planning import NetworkRun
 
     tell = (lambda text: None) if options.quiet else say_on_stderr
     with terminal.progress(options.quiet, options.progress_lines) as progress:
-        network = plan_network(planner, project, names, options.out, options, progress, tell)
+        network = NetworkRun(planner, project, names, options.out, progress, tell).plan(options)
         for result in network.results:
             if result.totals is None:
                 say_on_stderr(f"Not planned: {result.name}: {result.remarks[0]}")

@@ -63,10 +63,8 @@ class Cluster(Workers):
         }
         for address, sent in self._sent.items():
             # A worker that has paused for lack of memory may finish a job, but will not start one.
-            is_at_work = address in workers and workers[address]["metrics"].get("task_counts", {}).get(
-                "executing"
-            )
-            if address not in self._hosts and not is_at_work:
+            task_counts = workers[address]["metrics"].get("task_counts", {}) if address in workers else {}
+            if address not in self._hosts and not task_counts.get("executing"):
                 sent.task.cancel()
         self._sent = {address: sent for address, sent in self._sent.items() if not sent.job.done()}
         self._require_a_worker()
@@ -76,11 +74,8 @@ class Cluster(Workers):
     def submit(self, function: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> Future[Any]:
         address = next(address for address in self._hosts if address not in self._sent)
         process_count = list(self._hosts.values()).count(self._hosts[address])
-        call = _Call(
-            partial(function, *arguments, **keywords),
-            min(process_count, self._max_jobs or process_count),
-            Path.cwd(),
-        )
+        process_count = min(process_count, self._max_jobs or process_count)
+        call = _Call(partial(function, *arguments, **keywords), process_count, Path.cwd())
         try:
             task = self._client.get_executor(workers=[address], pure=False).submit(
                 pickle.loads, pickle.dumps(call)

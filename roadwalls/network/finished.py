@@ -86,11 +86,8 @@ class FinishedRoads:
 
 
 def _make_record(result: RoadResult, folder: Path, fingerprint: str) -> Record:
-    files = {
-        file.relative_to(folder).as_posix(): digest_of(file)
-        for file in sorted(folder.rglob("*"))
-        if file.is_file()
-    }
+    paths = sorted(filter(Path.is_file, folder.rglob("*")))
+    files = {path.relative_to(folder).as_posix(): digest_of(path) for path in paths}
     record = {"result": {**result._asdict(), "totals": vars(result.totals)}, "files": files}
     return {**record, "checksum": _checksum(record, fingerprint)}
 

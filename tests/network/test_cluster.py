@@ -12,7 +12,7 @@ from support import clockless, hillside, plan_roads, snapshot, write_dem
 from roadwalls.errors import RoadwallsError
 from roadwalls.network import planning
 from roadwalls.network.cluster import Cluster
-from roadwalls.network.fingerprints import software_versions
+from roadwalls.network.job import software_versions
 from roadwalls.network.workers import run_each
 
 TIMEOUT = "distributed.comm.timeouts.connect"

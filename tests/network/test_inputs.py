@@ -2,7 +2,7 @@ import pytest
 from support import hillside, write_dem
 
 from roadwalls.inputs.project import load_project
-from roadwalls.network.fingerprints import InputFiles
+from roadwalls.network.job import InputFiles
 
 PROJECT = """\
 estimate.rates = "rates.csv"

@@ -10,8 +10,8 @@ from support import ROAD_LEVEL_M, clockless, plan_roads, snapshot, write_lines
 from roadwalls import api
 from roadwalls.common import digest
 from roadwalls.network import job, planning
-from roadwalls.network.fingerprints import digest_code, software_versions
 from roadwalls.network.finished import RECORDS, WAITING
+from roadwalls.network.job import digest_code, software_versions
 from roadwalls.outputs import folder as folders
 
 
