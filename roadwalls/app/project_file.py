@@ -270,9 +270,8 @@ def _keep_comments(before: str, after: str) -> str:
     """Put back the comments of any line or table that was removed, each on a line of its own."""
     old, new = before.splitlines(), after.splitlines()
     lines = []
-    for _, old_start, old_stop, new_start, new_stop in difflib.SequenceMatcher(
-        None, old, new, False
-    ).get_opcodes():
+    matcher = difflib.SequenceMatcher(None, old, new, autojunk=False)
+    for _, old_start, old_stop, new_start, new_stop in matcher.get_opcodes():
         comments = (found[1] for line in old[old_start:old_stop] if (found := _COMMENT.match(line)))
         lines += [comment for comment in comments if comment not in after]
         lines += new[new_start:new_stop]

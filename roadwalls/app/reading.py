@@ -1,6 +1,7 @@
 """Reads a project's files and plans its road, again and again, redoing only what each change touches."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,7 +10,6 @@ from roadwalls.app.roles import files_by_role
 from roadwalls.codes.items import ILLUSTRATIVE_RATES
 from roadwalls.common.chainage import format_range
 from roadwalls.common.progress import Progress
-from roadwalls.common.source_records import InputFile
 from roadwalls.common.threads import collect_seldom
 from roadwalls.design.basis import DesignCache
 from roadwalls.design.corridor.setting_out import build_corridor
@@ -73,11 +73,8 @@ class Replanner:
     def survey(self, project: Project, progress: Progress) -> Survey:
         settings = project.settings
         tables = (settings.inputs, settings.road, settings.estimate)
-        key = (
-            *(table.model_dump_json(exclude_unset=True) for table in tables),
-            project.notes,
-            stamp_inputs(project),
-        )
+        given = [table.model_dump_json(exclude_unset=True) for table in tables]
+        key = (*given, project.notes, stamp_inputs(project))
         if self._read is None or self._read[0] != key:
             progress("Reading the inputs", 0)
             site = read_site(project)
@@ -169,21 +166,11 @@ def _as_inspected(found: Mapping[str, Any]) -> FileReading:
     )
 
 
-def _inspection_key(folder: Path, name: str, inputs: Inputs) -> Hashable:
-    """Return a key that changes with the file, with its side files, and with the settings for reading."""
-    alone = Project(Settings(inputs=Inputs(terrain=(name,))), folder)
-    return name, stamp_inputs(alone), inputs.model_dump_json()
-
-
 def _inspection_of(folder: Path, name: str, inputs: Inputs) -> FileReading:
     try:
         return _as_inspected(inspect(locate(folder, name), inputs))
     except InputError as error:
         return FileReading([], [error.message])
-
-
-def _as_used(file: InputFile) -> FileReading:
-    return FileReading(_read_log_lines(file.used, file.left, file.units) or ["Used: all of it."], [])
 
 
 def _survey(path: Path, settings: Settings, replanner: Replanner, progress: Progress) -> Survey | str:
@@ -206,31 +193,32 @@ def read_project(
     earlier: FilesAsRead | None,
 ) -> FilesAsRead:
     """Read a project's files for the Files screen. `spare` are files that were added, whether or not the project now uses them."""
+    folder = path.parent
     with collecting_names(names_found):
         survey = _survey(path, settings, replanner, progress)
-    used = {} if isinstance(survey, str) else {file.path: _as_used(file) for file in survey.site.files}
-    files, inspections, known = {}, {}, earlier.inspections if earlier else {}
-    for name in dict.fromkeys(
-        [*(name for names in files_by_role(settings).values() for name in names), *spare]
-    ):
+    used = {} if isinstance(survey, str) else {file.path: file for file in survey.site.files}
+    inspections: dict[Hashable, FileReading] = {}
+    files, known = {}, earlier.inspections if earlier else {}
+    for name in dict.fromkeys(chain(*files_by_role(settings).values(), spare)):
         progress(f"Reading {Path(name).name}", 0)
-        if name in used:
-            files[name] = used[name]
+        if file := used.get(name):
+            facts = _read_log_lines(file.used, file.left, file.units) or ["Used: all of it."]
+            files[name] = FileReading(facts, [])
         else:
-            key = _inspection_key(path.parent, name, settings.inputs)
-            files[name] = inspections[key] = known.get(key) or _inspection_of(
-                path.parent, name, settings.inputs
-            )
+            # The key changes with the file, with its side files, and with the settings for reading.
+            alone = Project(Settings(inputs=Inputs(terrain=(name,))), folder)
+            key = name, stamp_inputs(alone), settings.inputs.model_dump_json()
+            files[name] = inspections[key] = known.get(key) or _inspection_of(folder, name, settings.inputs)
         # Inspection tries a file in every role. In the one that it has, the survey has said what matters.
         if isinstance(survey, str) and Path(name).name in survey:
             files[name] = files[name]._replace(problems=[])
     if isinstance(survey, str):
-        return FilesAsRead(files, survey, _base_rates(settings, path.parent), inspections)
+        return FilesAsRead(files, survey, _base_rates(settings, folder), inspections)
     # A marked stretch leaves the survey as it was, and with it the rates and the hillshade.
     if earlier and earlier.survey and earlier.survey.relief is survey.relief:
         return earlier._replace(files=files, inspections=inspections, survey=survey)
     shade = shade_terrain(survey.relief, survey.corridor.xy)
-    return FilesAsRead(files, "", _base_rates(settings, path.parent), inspections, survey, shade)
+    return FilesAsRead(files, "", _base_rates(settings, folder), inspections, survey, shade)
 
 
 def _base_rates(settings: Settings, folder: Path) -> Mapping[str, float]:

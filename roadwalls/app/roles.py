@@ -54,24 +54,14 @@ _SHEET_OF = {
     "estimate.rates_sheet": "rates",
 }
 # Where a file has several of these, the choice is worth showing even if no message names it.
-_ALWAYS_SHOWN = (
-    "inputs.layer",
-    "inputs.alignment",
-    "inputs.terrain_layer",
-    "inputs.surface",
-    "inputs.profile_name",
-)
+_ALWAYS_SHOWN = [f"inputs.{key}" for key in ("layer", "alignment", "terrain_layer", "surface", "profile_name")]
 
 
 def main_files(paths: Sequence[Path]) -> list[Path]:
     """Leave out the side files, such as a .prj. If they arrive after their shapefile, return that shapefile."""
     tabs = {path.stem for path in paths if path.suffix.lower() == ".tab"}
-    main = [
-        path
-        for path in paths
-        if not path.name.lower().endswith(_SIDECARS)
-        and not (path.suffix.lower() == ".dat" and path.stem in tabs)
-    ]
+    tab_data = [path for path in paths if path.suffix.lower() == ".dat" and path.stem in tabs]
+    main = [path for path in paths if not path.name.lower().endswith(_SIDECARS) and path not in tab_data]
     shapefiles = [shp for path in paths if path not in main and (shp := path.with_suffix(".shp")).exists()]
     return list(dict.fromkeys([*main, *shapefiles])) or list(paths[:1])
 
@@ -146,10 +136,8 @@ def names_for(key: str, settings: Settings, names_found: NamesFound) -> Mapping[
     if key.endswith("crs"):
         return _HIMALAYAN_GRIDS
     files = files_by_role(settings).get(_SHEET_OF.get(key, ""), ())
-    names = [
-        *names_found.get(key, ()),
-        *(sheet for file in files for sheet in names_found.get(sheets_key(Path(file)), ())),
-    ]
+    sheets = [sheet for file in files for sheet in names_found.get(sheets_key(Path(file)), ())]
+    names = [*names_found.get(key, ()), *sheets]
     if key == "inputs.ignore_columns":
         names = [name for each, own in names_found.items() if each.endswith("_headings") for name in own]
     return {name: name for name in names}

@@ -199,11 +199,6 @@ def _listen(port: int) -> socket.socket:
     return listener
 
 
-def _head() -> str:
-    style, script = (with_pictures("roadwalls.app", kind) for kind in ("css", "js"))
-    return f"<style>{style}</style><script>{script}</script>"
-
-
 def serve(project: Path | None, port: int, *, open_browser: bool, announce: Callable[[str], None]) -> None:
     """Serve the app until it is interrupted. Port 0 means any free port."""
     current_project = OpenProject()
@@ -213,7 +208,8 @@ def serve(project: Path | None, port: int, *, open_browser: bool, announce: Call
     port = listener.getsockname()[1]
     address = f"http://{HOST}:{port}/{secret}/"
 
-    ui.add_head_html(_head(), shared=True)
+    style, script = (with_pictures("roadwalls.app", kind) for kind in ("css", "js"))
+    ui.add_head_html(f"<style>{style}</style><script>{script}</script>", shared=True)
     ui.page("/", response_timeout=60)(lambda: show_page(current_project))
     app.include_router(routes_for(current_project))
     outer = FastAPI(openapi_url=None)

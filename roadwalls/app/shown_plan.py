@@ -38,9 +38,8 @@ class ShownPlan:
     @cached_property
     def picture(self) -> dict[str, Any]:
         project = self.plan.project
-        marked = [(zone, zone.name) for zone in project.zone] + [
-            (each.reach, each.name) for each in project.culvert
-        ]
+        marked: list[tuple[Reach, str]] = [(zone, zone.name) for zone in project.zone]
+        marked += [(culvert.reach, culvert.name) for culvert in project.culvert]
         return {
             **road_data(self.plan.corridor, self._shade, self.plan),
             "stations": round_all(self._stations_m, 3),
@@ -78,11 +77,8 @@ class ShownPlan:
     def at_cross_section(self, at: int, focus: Panel | None = None) -> dict[str, Any]:
         section = self._sections.cut(at, None if focus and focus.end_return else focus)
         panels = [*([focus] if focus else []), *_panels_in(section)]
-        plain = {
-            span.side: span
-            for span in self.plan.cut_spans
-            if at in span.cross_sections and span.worst.panel is None
-        }
+        spans = (span for span in self.plan.cut_spans if at in span.cross_sections)
+        plain = {span.side: span for span in spans if span.worst.panel is None}
         walled = {panel.side for panel in panels if panel.cut}
         return {
             "distance": round(float(self.plan.corridor.distance_m[at]), 3),
@@ -112,14 +108,12 @@ class ShownPlan:
         }
 
     def _of_plain_cut(self, span: CutSpan) -> dict[str, Any]:
+        reasons = (regroup(text, self._grouping) for text in (span.reason, *span.notes))
         return {
             "panel": None,
             "title": f"{span.side.capitalize()}: {span.treatment.title if span.is_designed else 'Cut, not designed'}",
             "status": span.status,
-            "why": [
-                self._extent(span, span.worst.at),
-                *(regroup(text, self._grouping) for text in (span.reason, *span.notes)),
-            ],
+            "why": [self._extent(span, span.worst.at), *reasons],
             "views": [],
             "calculation": regroup_tables(cut_tables(span), self._grouping),
         }

@@ -94,12 +94,8 @@ def _can_take(folder: Path, files: list[Path]) -> bool:
 
 
 def output_files(folder: Path) -> dict[str, Path]:
-    paths = {name: folder / name for name in sorted(own_files(folder))}
-    return {
-        name: path
-        for name, path in paths.items()
-        if path.is_file() and path.resolve().is_relative_to(folder.resolve())
-    }
+    paths = {name: folder / name for name in sorted(own_files(folder)) if (folder / name).is_file()}
+    return {name: path for name, path in paths.items() if path.resolve().is_relative_to(folder.resolve())}
 
 
 def zipped(files: dict[str, Path]) -> Iterator[bytes]:

@@ -151,9 +151,7 @@ class Workspace:
             with worker_processes():
                 plan = planner(project, names, progress)
                 written = api.write_outputs(plan, self.folder / folder, names, progress, input_paths(project))
-            self.written[folder] = Written(
-                version, [*written.remarks, *written.folder_remarks], plan.optimisation
-            )
+            self.written[folder] = Written(version, written.remarks + written.folder_remarks, plan.optimisation)
 
         self._asked = (None, False)  # whatever this displaces is asked for again
         self.jobs.start(OPTIMISING if optimise else WRITING, work, is_replaceable=False)
@@ -214,10 +212,8 @@ class OpenProject:
             if from_sample:
                 write_sample(path.parent)
             else:
-                text = apply_edit(
-                    _NEW_PROJECT, Edit({"project.name": name[:200].strip() or None, **PREFERENCES}), path
-                )
-                path.write_text(text, "utf-8")
+                edit = Edit({"project.name": name[:200].strip() or None, **PREFERENCES})
+                path.write_text(apply_edit(_NEW_PROJECT, edit, path), "utf-8")
         except OSError as error:
             raise OutputError(
                 f"A project could not be made in {projects_folder()} ({error.strerror})."

@@ -35,14 +35,8 @@ def show_files(page: Page) -> None:
     workspace, watcher = page.workspace, page.watcher
 
     def use_in_place() -> None:
-        title = "Use a file where it is"
-        browse(
-            title,
-            workspace.folder,
-            registry.is_known,
-            lambda path: workspace.add_files([path]),
-            takes_folder=True,
-        )
+        title, start = "Use a file where it is", workspace.folder
+        browse(title, start, registry.is_known, lambda path: workspace.add_files([path]), takes_folder=True)
 
     with box("halves"):
         with box("pane"):
@@ -93,9 +87,8 @@ def _show_file(workspace: Workspace, name: str, file: FileReading) -> None:
     by_role = files_by_role(workspace.file.settings)
     with box("card file"):
         with box("line"):
-            ui.label(name.removeprefix("inputs/") if name.startswith("inputs") else Path(name).name).classes(
-                "title grow"
-            ).tooltip(name)
+            title = name.removeprefix("inputs/") if name.startswith("inputs") else Path(name).name
+            ui.label(title).classes("title grow").tooltip(name)
             roles: ui.select = ui.select(
                 {role: title for role, (_, title) in ROLES.items()},
                 value=[role for role, names in by_role.items() if name in names],
@@ -105,10 +98,8 @@ def _show_file(workspace: Workspace, name: str, file: FileReading) -> None:
             )
             roles.props("dense outlined options-dense").classes("role")
             button("Remove", partial(workspace.remove_file, name), quiet=True)
-        if name in by_role["terrain"] and len(by_role["terrain"]) > 1:
-            note(
-                f"Terrain {by_role['terrain'].index(name) + 1} of {len(by_role['terrain'])}. Where they overlap, the first is trusted."
-            )
+        if name in (files := by_role["terrain"]) and len(files) > 1:
+            note(f"Terrain {files.index(name) + 1} of {len(files)}. Where they overlap, the first is trusted.")
         for fact in file.facts:
             note(fact)
         for problem in file.problems:
@@ -165,9 +156,8 @@ def browse(
             folders = sorted(filter(os.path.isdir, entries), key=lambda each: each.name.lower())
             files = sorted(filter(is_wanted, set(entries) - set(folders)), key=lambda each: each.name.lower())
             for entry in [*folders, *files][:_MAX_LISTED]:
-                button(entry.name, partial(go, entry), quiet=True).props(
-                    f"align=left icon={'description' if entry in files else 'folder'}"
-                )
+                icon = "description" if entry in files else "folder"
+                button(entry.name, partial(go, entry), quiet=True).props(f"align=left icon={icon}")
             if len(folders) + len(files) > _MAX_LISTED:
                 note("There are more. Type a name in the box above.")
 

@@ -20,9 +20,8 @@ _WITH_COMMAS = ("inputs.terrain_layer", "inputs.surface")
 
 def _completed(options: Mapping[str, str], typed: str) -> str:
     """Return the one choice that matches what was typed, or else the text itself."""
-    found = [
-        name for name, words in options.items() if typed.strip().casefold() in f"{name} {words}".casefold()
-    ]
+    wanted = typed.strip().casefold()
+    found = [name for name, words in options.items() if wanted in f"{name} {words}".casefold()]
     return found[0] if len(found) == 1 else typed.strip()
 
 
@@ -49,7 +48,7 @@ class Control:
             if not self._is_showing:
                 changed(self)
 
-        self._usual = ""
+        self._usual = usual if self._is_list else ""
         if self._is_list or suggestions:
             options = dict(suggestions or field.choices)
             self._input = ui.select(
@@ -62,10 +61,8 @@ class Control:
                 on_change=change,
             ).props("options-dense")
             if not self._is_list:
-                self._input.props["placeholder"] = (
-                    "Pick, or type and press Enter" if not self._takes_many else "Pick one or more"
-                )
-            self._usual = usual if self._is_list else ""
+                hint = "Pick one or more" if self._takes_many else "Pick, or type and press Enter"
+                self._input.props["placeholder"] = hint
         else:
             self._input = ui.input(placeholder=usual).on("change", change)
             self._input.props["suffix"] = field.unit
@@ -133,9 +130,12 @@ class Form:
         self, stored: Callable[[str], Any], save: Callable[[Values], object], *, inherits: bool = False
     ) -> None:
         self._stored, self._save, self._inherits = stored, save, inherits
+        self._usual: Callable[[str], Any] = lambda _: None
+        self.clear()
+
+    def clear(self) -> None:
         self._faults: dict[Control, ui.label] = {}
         self._shown: dict[Control, Any] = {}
-        self._usual: Callable[[str], Any] = lambda _: None
         self._unsaved: dict[Control, Any] = {}
 
     def add(self, field: FormField, suggestions: Mapping[str, str] = EMPTY_MAP) -> None:

@@ -2,8 +2,7 @@
 
 import contextlib
 import re
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from functools import partial
+from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from nicegui import ui
@@ -21,6 +20,7 @@ from roadwalls.settings.project import Culvert, Work, Zone
 
 TABLES: dict[str, type[Table]] = {"zone": Zone, "work": Work, "culvert": Culvert}
 PLACE_KEYS = {"zone": ("from", "to", "side", "name"), "work": ("from", "to", "side"), "culvert": ("at", "name")}
+_CHAINAGE_KEYS = ("from", "to", "at")
 
 
 class Mark(NamedTuple):
@@ -80,14 +80,6 @@ MARKS = {
 }
 
 
-def _stop_marking() -> None:
-    ui.run_javascript("roadwalls.stopMarking()")
-
-
-def _draft_form(draft: dict[str, Any]) -> Form:
-    return Form(draft.get, draft.update, inherits=True)
-
-
 def _add_place(form: Form, list_name: str, fields: Mapping[str, FormField]) -> None:
     with box("line place"):
         for key in PLACE_KEYS[list_name]:
@@ -96,28 +88,33 @@ def _add_place(form: Form, list_name: str, fields: Mapping[str, FormField]) -> N
                 form.add_bare(fields[key])
 
 
-def _save(
-    workspace: Workspace, opened: ui.dialog, fault: ui.label, form: Form, edit: Callable[[], Edit]
-) -> None:
-    if not opened.value:  # it was saved a moment ago
-        return
-    try:
-        form.read_all()
-        if not form.refused:
-            workspace.file.edit(edit())
-            workspace.keep_up(with_plan=True)
-            opened.close()
-    except RoadwallsError as error:
-        fault.text = beside_a_field(error)
+def _add_save(workspace: Workspace, opened: ui.dialog, form: Form, edit: Callable[[], Edit]) -> ui.label:
+    """Add the dialog's buttons, and return the label that says why a save was refused."""
+
+    def save() -> None:
+        if not opened.value:  # it was saved a moment ago
+            return
+        try:
+            form.read_all()
+            if not form.refused:
+                workspace.file.edit(edit())
+                workspace.keep_up(with_plan=True)
+                opened.close()
+        except RoadwallsError as error:
+            fault.text = beside_a_field(error)
+
+    fault = ui.label().classes("fault").props("role=alert")
+    with box("line end"):
+        button("Cancel", opened.close)
+        button("Save and replan", save, main=True)
+    return fault
 
 
-def _check_place(
-    workspace: Workspace, draft: Mapping[str, Any], keys: Sequence[str], changed: Collection[str]
-) -> None:
+def _check_place(workspace: Workspace, draft: Mapping[str, Any], changed: Collection[str]) -> None:
     """Refuse a chainage that is missing, ambiguous or off the road. One that the file already leaves empty may stay empty."""
     ends_m = []
-    for key in (key for key in keys if key in ("from", "to", "at")):
-        typed = draft[key]
+    for key in _CHAINAGE_KEYS:
+        typed = draft.get(key)
         if key in changed and typed is None:
             raise InputError("Give each chainage.")
         if key in changed and re.fullmatch(r"\d{1,3}\.\d*", str(typed)):
@@ -126,7 +123,7 @@ def _check_place(
             )
         with contextlib.suppress(ValueError):  # the setting itself will say why
             ends_m.append(parse_chainage(typed))
-    if workspace.shown and ends_m and set(changed) & {"from", "to", "at"}:
+    if workspace.shown and ends_m and set(changed) & set(_CHAINAGE_KEYS):
         chainage_m = workspace.shown.plan.corridor.chainage_m
         if max(ends_m) < chainage_m.min() or min(ends_m) > chainage_m.max():
             raise InputError(
@@ -138,19 +135,19 @@ def mark_stretch(workspace: Workspace, from_m: float, to_m: float) -> None:
     """Open the dialog that marks a stretch between these chainages. The user may type others."""
     place = {"from": from_m, "to": to_m, "at": round((from_m + to_m) / 2)}
     draft: dict[str, Any] = {key: format_chainage(value_m) for key, value_m in place.items()}
-    forms: list[Form] = []
+    form = Form(draft.get, draft.update, inherits=True)
 
     def show_kind() -> None:
         mark = MARKS[kind.value]
         fields, fault.text = fields_of(TABLES[mark.list_name]), ""
         draft.update({key: None for key in draft if key not in place}, name=kind.value)
         draft["side"] = "both" if mark.list_name == "zone" else None
-        forms[:] = [_draft_form(draft)]
+        form.clear()
         with body.clear():
             note(mark.about)
-            _add_place(forms[0], mark.list_name, fields)
+            _add_place(form, mark.list_name, fields)
             for key in mark.asked:
-                forms[0].add(fields[key])
+                form.add(fields[key])
 
     def edit() -> Edit:
         mark = MARKS[kind.value]
@@ -158,16 +155,13 @@ def mark_stretch(workspace: Workspace, from_m: float, to_m: float) -> None:
         if mark.needs_a_figure and all(value is None for value in asked.values()):
             raise InputError("Fill in at least one of the boxes.")
         where = {key: draft.get(key) for key in PLACE_KEYS[mark.list_name]}
-        _check_place(workspace, where, list(where), where)
+        _check_place(workspace, where, where)
         return Edit({**where, **mark.preset, **asked}, mark.list_name)
 
-    with dialog("What is on this stretch?", _stop_marking) as opened:
+    with dialog("What is on this stretch?", lambda: ui.run_javascript("roadwalls.stopMarking()")) as opened:
         kind = ui.toggle(list(MARKS), value=next(iter(MARKS)), on_change=show_kind).props("no-caps unelevated")
         body = box("stack")
-        fault = ui.label().classes("fault").props("role=alert")
-        with box("line end"):
-            button("Cancel", opened.close)
-            button("Save and replan", lambda: _save(workspace, opened, fault, forms[0], edit), main=True)
+        fault = _add_save(workspace, opened, form, edit)
     show_kind()
 
 
@@ -175,12 +169,9 @@ def change_mark(workspace: Workspace, list_name: str, number: int) -> None:
     fields, given = fields_of(TABLES[list_name]), _table_given(workspace, list_name, number)
     before = {key: value_at(given, key) for key in fields}
     draft, text = dict(before), workspace.file.text
-    form = _draft_form(draft)
-    shown = [
-        key
-        for key in fields
-        if key not in PLACE_KEYS[list_name] and (list_name != "zone" or before[key] is not None)
-    ]
+    form = Form(draft.get, draft.update, inherits=True)
+    keys = [key for key in fields if key not in PLACE_KEYS[list_name]]
+    shown = [key for key in keys if list_name != "zone" or before[key] is not None]
 
     def add_field() -> None:
         if key := another.value:
@@ -194,7 +185,7 @@ def change_mark(workspace: Workspace, list_name: str, number: int) -> None:
         if workspace.file.text != text:
             raise InputError("The project has changed since this was opened. Close it, and open it again.")
         changed = {key: value for key, value in draft.items() if value != before[key]}
-        _check_place(workspace, draft, PLACE_KEYS[list_name], changed)
+        _check_place(workspace, draft, changed)
         if isinstance(workspace.file.given[list_name][number].get("ground"), str):
             changed = {"ground": None, "ground.class": draft["ground.class"], **changed}
         return Edit(changed, list_name, number)
@@ -205,15 +196,10 @@ def change_mark(workspace: Workspace, list_name: str, number: int) -> None:
             for key in shown:
                 form.add(fields[key])
         if list_name == "zone":
-            others = {
-                key: f"{field.title} ({key})" for key, field in fields.items() if key not in PLACE_KEYS["zone"]
-            }
+            others = {key: f"{fields[key].title} ({key})" for key in keys}
             another = ui.select(others, label="Add another setting", with_input=True, on_change=add_field)
             another.props("dense outlined options-dense")
-        fault = ui.label().classes("fault").props("role=alert")
-        with box("line end"):
-            button("Cancel", opened.close)
-            button("Save and replan", partial(_save, workspace, opened, fault, form, edit), main=True)
+        _add_save(workspace, opened, form, edit)
 
 
 def _table_given(workspace: Workspace, list_name: str, number: int) -> Mapping[str, Any]:

@@ -41,7 +41,9 @@ _MAX_MOVES = 5
 
 
 def show_outputs(page: Page) -> None:
-    workspace, watcher = page.workspace, page.watcher
+    def write() -> None:
+        page.workspace.write([name for name, tick in ticks.items() if tick.value])
+
     with box("halves"):
         with box("pane"):
             heading("What to write")
@@ -49,18 +51,14 @@ def show_outputs(page: Page) -> None:
                 name: ui.checkbox(title, value=name in choose_outputs(None)).props("dense")
                 for name, title in OUTPUTS.items()
             }
-            write = button(
-                "Write the outputs",
-                lambda: workspace.write([name for name, tick in ticks.items() if tick.value]),
-                main=True,
-            )
-            _disable_during(page, write, WRITING)
+            _start_button(page, "Write the outputs", write, WRITING)
             note("They replace the last ones. A file that you have edited there is kept under another name.")
-        _watch_folder(workspace, watcher, OUT, lambda: None)
+        _watch_folder(page.workspace, page.watcher, OUT, lambda: None)
 
 
 def show_optimiser(open_project: Callable[[Path], object], page: Page) -> None:
-    workspace, watcher, form = page.workspace, page.watcher, page.new_form()
+    workspace, form = page.workspace, page.new_form()
+    optimise = partial(workspace.write, choose_outputs(None), optimise=True)
 
     def show_result() -> None:
         if (written := workspace.written.get(OPTIMISED)) and written.optimisation:
@@ -77,14 +75,13 @@ def show_optimiser(open_project: Callable[[Path], object], page: Page) -> None:
             for key, field in fields_of(Settings).items():
                 if key.startswith("optimise."):
                     form.add(field)
-            start = button("Optimise", lambda: workspace.write(choose_outputs(None), optimise=True), main=True)
-            _disable_during(page, start, OPTIMISING)
+            _start_button(page, "Optimise", optimise, OPTIMISING)
             note("Allow about a minute for each kilometre.")
-        _watch_folder(workspace, watcher, OPTIMISED, show_result)
+        _watch_folder(workspace, page.watcher, OPTIMISED, show_result)
 
 
-def _disable_during(page: Page, starter: ui.button, job_title: str) -> None:
-    jobs = page.workspace.jobs
+def _start_button(page: Page, text: str, start: Callable[[], None], job_title: str) -> None:
+    jobs, starter = page.workspace.jobs, button(text, start, main=True)
     page.watcher.on_change(lambda: jobs.titles, lambda: starter.set_enabled(job_title not in jobs.titles))
 
 
@@ -95,9 +92,8 @@ def _watch_folder(workspace: Workspace, watcher: Watcher, folder: str, show_firs
             return
         written = workspace.written.get(folder)
         if not written or written.version != workspace.version:
-            when = time.strftime(
-                "%d %b %Y at %H:%M", time.localtime(max(path.stat().st_mtime for path in files.values()))
-            )
+            latest_s = max(path.stat().st_mtime for path in files.values())
+            when = time.strftime("%d %b %Y at %H:%M", time.localtime(latest_s))
             changed = "has changed" if written else "may have changed"
             alert(f"These were written on {when}. The project {changed} since.", "warning")
         show_first()
@@ -129,21 +125,16 @@ def _show_saving(moved: Optimisation, settings: Settings) -> None:
         if moved.moves
         else "No move within the limits saves money, so the road is not moved"
     )
+    allowances = (totals.allowance + totals.unpriced_cost for totals in (before, after))
     rows = [
         (f"Walls, {currency}", before.cost, after.cost),
         (f"Earthwork, {currency}", before.earthwork_cost, after.earthwork_cost),
-        (
-            f"Allowance and unpriced items, {currency}",
-            before.allowance + before.unpriced_cost,
-            after.allowance + after.unpriced_cost,
-        ),
+        (f"Allowance and unpriced items, {currency}", *allowances),
         ("Length of wall, m", before.wall_length_m, after.wall_length_m),
         *((f"{title}, m", old_m, new_m) for title, old_m, new_m in moved.shortfall_rows),
     ]
     table(["", "Before", "After"], [[title, amount(old), amount(new)] for title, old, new in rows])
     if moved.moves:
-        table(
-            ["The moves that save most", f"Saves, {currency}"],
-            [[move.text, amount(move.saving)] for move in moved.moves[:_MAX_MOVES]],
-        )
+        savings = [[move.text, amount(move.saving)] for move in moved.moves[:_MAX_MOVES]]
+        table(["The moves that save most", f"Saves, {currency}"], savings)
         note("Other parts of the road may cost more, so these need not add up to the saving.")

@@ -21,8 +21,8 @@ class Page:
         self.workspace, self.watcher, self.go_to = workspace, watcher, go_to
         self._forms: list[Form] = []
         self._resolved: dict[str, Any] = {}
-        watcher.on_change(lambda: workspace.file.text, lambda: self._sync(drop_refused=False))
-        watcher.on_change(lambda: workspace.file.replacements, lambda: self._sync(drop_refused=True))
+        watcher.on_change(lambda: workspace.file.text, lambda: self.sync(drop_refused=False))
+        watcher.on_change(lambda: workspace.file.replacements, lambda: self.sync(drop_refused=True))
 
     def new_form(self) -> Form:
         """Return a form that shows the project file, and saves to it."""
@@ -35,7 +35,7 @@ class Page:
     def _usual(self, key: str) -> Any:
         return value_at(self._resolved, key)
 
-    def _sync(self, *, drop_refused: bool) -> None:
+    def sync(self, *, drop_refused: bool) -> None:
         with contextlib.suppress(InputError):  # the plan will say why
             self._resolved = resolved_settings(self.workspace.file.settings)
         self._forms = [form for form in self._forms if form.is_on_page]
@@ -45,9 +45,6 @@ class Page:
     @property
     def refused(self) -> list[str]:
         return list(dict.fromkeys(title for form in self._forms for title in form.refused))
-
-    def drop_refused(self) -> None:
-        self._sync(drop_refused=True)
 
     def leave(self, act: Callable[[], object]) -> None:
         """Leave the project. If that would stop outputs that are being written, ask first."""
@@ -72,15 +69,12 @@ def _obstacles(page: Page, needs_plan: bool) -> Iterator[Obstacle]:
 
     if file.changed_on_disk:
         text = f"Another program has changed {file.path.name}. Nothing is saved or planned until you choose."
-        actions = {
-            "Use the file on disk": file.take_from_disk,
-            "Overwrite it with this page's version": overwrite,
-        }
-        yield text, "problem", dict(actions)
+        keep_ours = "Overwrite it with this page's version"
+        yield text, "problem", {"Use the file on disk": file.take_from_disk, keep_ours: overwrite}
         return
     if page.refused:
         text = f"Not saved, and not in the plan: {listed(page.refused)}."
-        yield text, "problem", {"Put back what is saved": page.drop_refused}
+        yield text, "problem", {"Put back what is saved": partial(page.sync, drop_refused=True)}
     if workspace.jobs.failure:
         yield workspace.jobs.failure, "problem", {"Dismiss": workspace.jobs.forget_failure}
     if not workspace.has_given_up:
