@@ -10,7 +10,7 @@ from pathlib import Path
 
 import click
 
-from roadwalls.cli.options import PATH
+from roadwalls.cli.options import PATH, out_option
 from roadwalls.errors import InputError, OutputError
 from roadwalls.version import __version__
 
@@ -31,9 +31,7 @@ _FOLDER = "roadwalls_qgis"
 
 
 @click.command("qgis-plugin")
-@click.option(
-    "--out", type=PATH, default=f"{_FOLDER}.zip", show_default=True, metavar="FILE", help="Where to write."
-)
+@out_option(default=f"{_FOLDER}.zip", metavar="FILE")
 def qgis_plugin(out: Path) -> None:
     """Write the QGIS plug-in, as a zip file to install from."""
     out = out / f"{_FOLDER}.zip" if out.is_dir() else out

@@ -27,9 +27,8 @@ def inspect(file: Path, assignments: Sequence[str], as_json: bool) -> None:
     if as_json:
         print(json.dumps(found, indent=1))
         return
-    say(
-        f"{file}: {found['format']}. CRS: {(found['crs'] or 'not given')[:60]}. Unit: {found['unit'] or 'not given'}."
-    )
+    crs, unit = (found[key] or "not given" for key in ("crs", "unit"))
+    say(f"{file}: {found['format']}. CRS: {crs[:60]}. Unit: {unit}.")
     alignments = [
         (
             each["name"],

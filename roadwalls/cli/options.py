@@ -1,6 +1,7 @@
 """Options that several commands share."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ only_option = click.option(
     help="Outputs to write: schedule, dxf, gis, report, pdf, calculations; or json, or all. [the first four]",
 )
 quiet_option = click.option("--quiet", is_flag=True, help="Print nothing but errors.")
+out_option = partial(click.option, "--out", type=PATH, show_default=True, help="Where to write.")
 
 
 def road_options(command: Callable[..., Any]) -> Callable[..., Any]:
@@ -32,9 +34,7 @@ def road_options(command: Callable[..., Any]) -> Callable[..., Any]:
         click.option("--profile", metavar="FILE", help="Design levels by chainage."),
         set_option,
         only_option,
-        click.option(
-            "--out", type=PATH, default="out", show_default=True, metavar="DIR", help="Where to write."
-        ),
+        out_option(default="out", metavar="DIR"),
         click.option(
             "--jobs",
             type=click.IntRange(min=1),

@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from roadwalls.cli.options import PATH, only_option, quiet_option, road_options, set_option
+from roadwalls.cli.options import PATH, only_option, out_option, quiet_option, road_options, set_option
 from roadwalls.cli.process import use_all_cores
 from roadwalls.errors import OutputError, missing_extra
 
@@ -41,9 +41,7 @@ def optimise(**flags: Any) -> None:
 
 
 @click.command()
-@click.option(
-    "--out", type=PATH, default="roadwalls-demo", show_default=True, metavar="DIR", help="Where to write."
-)
+@out_option(default="roadwalls-demo", metavar="DIR")
 @set_option
 @only_option
 @quiet_option

@@ -56,6 +56,7 @@ def _print_lengths(title: str, lengths_m: Mapping[str, Mapping[str, float]]) -> 
         (name, *(f"{row[status]:,.1f}" if row[status] else "" for status in STATUSES))
         for name, row in lengths_m.items()
     ]
+    print()
     table((title, *STATUSES), rows)
 
 
@@ -104,12 +105,10 @@ def print_summary(plan: Plan, out: Path, files: Sequence[str], remarks: Sequence
         name = "return wall" if panel.role == "return" else panel.type or "not designed"
         lengths_m.setdefault(name, dict.fromkeys(STATUSES, 0.0))[panel.status] += panel.length_m
     if plan.panels:
-        print()
         _print_lengths("Length, m", {**dict(sorted(lengths_m.items())), "all": totals.length_by_status_m})
     else:
         say("No walls are needed.")
     if plan.cut_spans:
-        print()
         _print_lengths("Cut by treatment, m", cut_lengths_m(plan.cut_spans))
     if totals.quantities:
         print()
@@ -123,9 +122,8 @@ def print_summary(plan: Plan, out: Path, files: Sequence[str], remarks: Sequence
             f"{ITEMS[key].description.removeprefix('Roadway ').split(',')[0].lower()} {money(plan, value)} {ITEMS[key].unit}"
             for key, value in totals.earthwork.items()
         )
-        say(
-            f"{totals.earthwork_title}, in addition: {currency} {money(plan, totals.earthwork_cost)}, for {volumes}."
-        )
+        cost = money(plan, totals.earthwork_cost)
+        say(f"{totals.earthwork_title}, in addition: {currency} {cost}, for {volumes}.")
     print_percentages(costs_of(totals), plan.project.estimate)
     _print_studies(plan, currency)
     print("\nAssumed")
@@ -188,14 +186,11 @@ def _print_panel(plan: Plan, panel: Panel) -> None:
     for line in (panel.reason, *panel.notes):
         say(regroup(line, grouping))
     if panel.allowance:
-        say(
-            f"Allow {currency} {money(plan, panel.allowance / panel.length_m)} a metre, the cost of the most expensive option tried."
-        )
+        per_metre = money(plan, panel.allowance / panel.length_m)
+        say(f"Allow {currency} {per_metre} a metre, the cost of the most expensive option tried.")
     print_calculations(regroup_tables(calculation_of(panel), grouping))
     if panel.quantities:
         print(f"\nQuantities for one straight {panel.length_m:g} m panel")
         print_quantities(plan, panel.quantities)
-        say(
-            f"{currency} {money(plan, panel.cost)}, or {money(plan, panel.cost / panel.length_m)} a metre. Rates are {plan.assumptions['Rates']}.",
-            "  ",
-        )
+        cost, per_metre = money(plan, panel.cost), money(plan, panel.cost / panel.length_m)
+        say(f"{currency} {cost}, or {per_metre} a metre. Rates are {plan.assumptions['Rates']}.", "  ")

@@ -125,11 +125,11 @@ def _show_saving(moved: Optimisation, settings: Settings) -> None:
         if moved.moves
         else "No move within the limits saves money, so the road is not moved"
     )
-    allowances = (totals.allowance + totals.unpriced_cost for totals in (before, after))
+    allowed_before, allowed_after = (totals.allowance + totals.unpriced_cost for totals in (before, after))
     rows = [
         (f"Walls, {currency}", before.cost, after.cost),
         (f"Earthwork, {currency}", before.earthwork_cost, after.earthwork_cost),
-        (f"Allowance and unpriced items, {currency}", *allowances),
+        (f"Allowance and unpriced items, {currency}", allowed_before, allowed_after),
         ("Length of wall, m", before.wall_length_m, after.wall_length_m),
         *((f"{title}, m", old_m, new_m) for title, old_m, new_m in moved.shortfall_rows),
     ]

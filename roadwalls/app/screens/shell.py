@@ -139,9 +139,8 @@ def show_start(current_project: OpenProject) -> None:
                 heading("A saved project")
                 for path in recent_projects():
                     title = path.parent.name if path.stem == "project" else path.stem
-                    button(title, partial(current_project.open, path), quiet=True).props(
-                        "align=left icon=folder"
-                    )
+                    recent = button(title, partial(current_project.open, path), quiet=True)
+                    recent.props("align=left icon=folder")
                 choose = partial(browse, "Open a project", Path.cwd(), _is_project, current_project.open)
                 button("Open a project file", choose)
 
