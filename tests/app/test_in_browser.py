@@ -210,6 +210,40 @@ def test_advice_is_in_the_apps_words_on_every_screen(page, tmp_path):
     assert not re.search(r"--[a-z]|`roadwalls", page.locator("body").inner_text())
 
 
+def test_ground_that_is_given_as_layers_is_explained(page, app, tmp_path):
+    drop(
+        page,
+        write_lines(tmp_path / "layered.geojson", straight()),
+        write_dem(tmp_path / "dem.tif", hillside(30, 2)),
+    )
+    press(page, "Next: the settings")
+    friction = page.locator('[data-key="ground.phi_deg"]')
+    expect(friction).to_be_visible()
+    project = project_of(app, "layered")
+    layers = '[[{0}]]\nthickness_m = 2\nphi_deg = 30\n[[{0}]]\nclass = "rock"\n'
+    zone = '[[zone]]\nfrom = "0+080"\nto = "0+090"\n' + layers.format("zone.ground.layer")
+    project.write_text(project.read_text() + layers.format("ground.layer") + zone)
+    press(page, "Use the file on disk")
+    expect(page.locator(".alert.advice:visible")).to_contain_text("given as layers in project.toml")
+    expect(friction).to_have_count(0)
+
+    go_to(page, "Plan")
+    go_to(page, "Marked stretches")
+    expect(page.locator(".rows")).to_contain_text("Ground layers: 2")
+    press(page, "Mark a stretch")
+    box = page.locator("#long").bounding_box()
+    page.mouse.move(box["x"] + 150, box["y"] + 50)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 300, box["y"] + 50, steps=3)
+    page.mouse.up()
+    press(page, "Tested soil")
+    expect(page.locator(".dialog")).to_contain_text("soil replaces all the road's layers")
+    type_in(page, "ground.cohesion_kpa", "12")
+    press(page, "Save and replan")
+    expect(page.locator(".dialog")).to_have_count(0)
+    assert tomllib.loads(project.read_text())["zone"][1]["ground"] == {"class": "soil", "cohesion_kpa": 12}
+
+
 def test_a_plan_can_be_cancelled_and_saved_work_remains_after_the_server_stops(page, app):
     """It kills the server, so it comes last."""
     press(page, "Open the sample")

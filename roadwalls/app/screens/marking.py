@@ -10,11 +10,12 @@ from nicegui import ui
 from roadwalls.app.fields import FormField, fields_of
 from roadwalls.app.project_file import Edit, value_at
 from roadwalls.app.screens.forms import Form
-from roadwalls.app.screens.parts import beside_a_field, box, button, dialog, note
+from roadwalls.app.screens.parts import alert, beside_a_field, box, button, dialog, note
 from roadwalls.app.workspace import Workspace
 from roadwalls.common.chainage import format_chainage, format_range, parse_chainage
 from roadwalls.errors import InputError, RoadwallsError
 from roadwalls.settings.base import Table
+from roadwalls.settings.design import Ground
 from roadwalls.settings.project import Culvert, Work, Zone
 
 TABLES: dict[str, type[Table]] = {"zone": Zone, "work": Work, "culvert": Culvert}
@@ -39,7 +40,7 @@ MARKS = {
     ),
     "Tested soil": Mark(
         "zone",
-        "Figures from a test or a trial pit. An empty box keeps the road's figure.",
+        "Figures from a test or a trial pit.",
         {"ground.class": "soil"},
         (
             "ground.phi_deg",
@@ -85,6 +86,14 @@ def _add_place(form: Form, list_name: str, fields: Mapping[str, FormField]) -> N
             with box("grow"):
                 ui.label(fields[key].title).classes("title")
                 form.add_bare(fields[key])
+
+
+def _explain_empty_boxes(road: Ground, ground_class: str) -> None:
+    usual = f"An empty box takes the usual figure for {ground_class}"
+    if road.layer:
+        alert(f"Here {ground_class} replaces all the road's layers. {usual}, not a layer's figure.", "warning")
+    else:
+        note("An empty box keeps the road's figure." if road.kind == ground_class else f"{usual}.")
 
 
 def _add_save(workspace: Workspace, opened: ui.dialog, form: Form, edit: Callable[[], Edit]) -> ui.label:
@@ -144,6 +153,8 @@ def mark_stretch(workspace: Workspace, from_m: float, to_m: float) -> None:
         form.clear()
         with body.clear():
             note(mark.about)
+            if ground_class := mark.preset.get("ground.class"):
+                _explain_empty_boxes(workspace.file.settings.ground, ground_class)
             _add_place(form, mark.list_name, fields)
             for key in mark.asked:
                 form.add(fields[key])
@@ -223,5 +234,7 @@ def describe_marks(workspace: Workspace) -> Iterator[tuple[str, int, str, str]]:
                 for key, text in typed.items()
                 if key not in PLACE_KEYS[list_name]
             ]
+            if layers := value_at(given, "ground.layer"):
+                said.append(f"Ground layers: {len(layers)}, given in the project file")
             name = typed.get("name", list_name.capitalize())
             yield list_name, number, place + side, ". ".join([name, *said])

@@ -17,7 +17,7 @@ ADVICE_IN_APP = {
     Advice.GIVE_RATES: "Give your own under Rates.",
     Advice.GIVE_FILES: "Add a centreline or terrain under Files.",
     Advice.GIVE_BARE_GROUND: "Use the file of the bare ground, or use both, the more trusted first.",
-    Advice.GIVE_TESTED_GROUND: "Set tested figures under Settings, or mark them on the plan.",
+    Advice.GIVE_TESTED_GROUND: "Set tested figures under Settings or in any ground layers, or mark them on the plan.",
     Advice.PLACE_CULVERT: "Mark one on the plan.",
     Advice.CHECK_SWAPPED: "Are the centreline and the terrain swapped?",
     Advice.INSPECT_FILE: "Each file's card shows what it holds, and what was left unread.",

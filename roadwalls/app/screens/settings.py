@@ -8,12 +8,13 @@ from nicegui import ui
 from roadwalls.app.fields import FormField, fields_of
 from roadwalls.app.screens.forms import Form
 from roadwalls.app.screens.page import Page
-from roadwalls.app.screens.parts import box, button, heading, note, table
+from roadwalls.app.screens.parts import alert, box, button, heading, note, table
 from roadwalls.app.workspace import Workspace
 from roadwalls.codes.items import ITEMS
 from roadwalls.common.money import format_amount
 from roadwalls.outputs.views.estimate import COST_TITLES, costs_of, recapitulate
 from roadwalls.results.plan import Plan
+from roadwalls.settings.design import FIGURE_KEYS
 from roadwalls.settings.project import Settings
 
 FIRST = (
@@ -33,6 +34,8 @@ _SUBJECTS = {
 }
 # These have screens of their own.
 _ELSEWHERE = ("inputs", "format")
+_REPLACED_BY_LAYERS = [f"ground.{name}" for name in ("class", "rock_depth_m", *FIGURE_KEYS)]
+_AS_LAYERS = "The ground is given as layers in {file}. To change them, open that file in a text editor."
 _COLUMNS = ("Item", "Unit", "Rate", "Your rate", "Quantity", "Amount")
 
 
@@ -49,23 +52,32 @@ def _subject(table: str) -> str:
 
 
 def show_settings(page: Page) -> None:
+    file = page.workspace.file
+    page.watcher.redraw(box("pane wide"), lambda: bool(file.settings.ground.layer), partial(_show_fields, page))
+
+
+def _show_fields(page: Page) -> None:
     form, fields = page.new_form(), fields_of(Settings)
-    with box("pane wide"):
-        with box("line"):
-            heading("The settings that matter most")
-            note("They apply to the whole road. An empty box takes the usual figure, shown in grey.").classes(
-                "grow"
-            )
-            button("Next: plan the road", partial(page.go_to, "Plan"), main=True)
-        with box("two"):
-            for keys in (FIRST[:6], FIRST[6:]):
-                with box():
-                    for key in keys:
+    hidden = _REPLACED_BY_LAYERS if page.workspace.file.settings.ground.layer else ()
+    with box("line"):
+        heading("The settings that matter most")
+        note("They apply to the whole road. An empty box takes the usual figure, shown in grey.").classes(
+            "grow"
+        )
+        button("Next: plan the road", partial(page.go_to, "Plan"), main=True)
+    with box("two"):
+        for keys in (FIRST[:6], FIRST[6:]):
+            with box():
+                if set(keys) & set(hidden):
+                    alert(_AS_LAYERS.format(file=page.workspace.file.path.name), "advice")
+                for key in keys:
+                    if key not in hidden:
                         form.add(fields[key])
-        heading("All other settings")
-        for name, own in sorted(other_fields().items(), key=lambda each: _subject(each[0])):
-            expansion = ui.expansion(_subject(name)).classes("more")
-            expansion.on_value_change(partial(_fill_once, expansion, form, own))
+    heading("All other settings")
+    for name, own in sorted(other_fields().items(), key=lambda each: _subject(each[0])):
+        expansion = ui.expansion(_subject(name)).classes("more")
+        shown = [field for field in own if field.key not in hidden]
+        expansion.on_value_change(partial(_fill_once, expansion, form, shown))
 
 
 def _fill_once(expansion: ui.expansion, form: Form, fields: list[FormField]) -> None:
