@@ -28,7 +28,9 @@ class Calculation(NamedTuple):
 
 def figure(value: object, decimals: int = 2) -> str:
     number = float(value)  # type: ignore[arg-type]
-    return f"{number:z.{decimals}f}" if math.isfinite(number) else "∞"
+    if math.isnan(number):
+        return "not found"
+    return f"{number:z.{decimals}f}".replace("inf", "∞")
 
 
 def figures(values: Iterable[object], decimals: int = 2) -> tuple[str, ...]:
