@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from roadwalls.common.progress import Progress, silent
-from roadwalls.common.threads import collect_seldom
+from roadwalls.common.speed_ups import collect_seldom
 from roadwalls.common.workers import stop_workers
 from roadwalls.design.basis import DesignBasis, DesignCache, basis_for
 from roadwalls.design.sections.finished import add_surroundings

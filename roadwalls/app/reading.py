@@ -10,7 +10,7 @@ from roadwalls.app.roles import files_by_role
 from roadwalls.codes.items import ILLUSTRATIVE_RATES
 from roadwalls.common.chainage import format_range
 from roadwalls.common.progress import Progress
-from roadwalls.common.threads import collect_seldom
+from roadwalls.common.speed_ups import collect_seldom
 from roadwalls.design.basis import DesignCache
 from roadwalls.design.corridor.setting_out import build_corridor
 from roadwalls.design.sections.finished import add_surroundings

@@ -20,10 +20,10 @@ from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from roadwalls.app.roles import main_files
-from roadwalls.app.screens.parts import in_app_words
 from roadwalls.app.screens.shell import show_page
 from roadwalls.app.shown_plan import ShownPlan
 from roadwalls.app.transfers import Drop, check_drop, output_files, zipped
+from roadwalls.app.wording import in_app_words
 from roadwalls.app.workspace import OPTIMISED, OUT, OpenProject, Workspace
 from roadwalls.errors import InputError, RoadwallsError
 from roadwalls.outputs.pictures import with_pictures

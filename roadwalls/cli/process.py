@@ -65,7 +65,7 @@ class Commands(click.Group):
 @contextlib.contextmanager
 def use_all_cores() -> Iterator[None]:
     """Start the workers first, so that they load their libraries while this process loads its own."""
-    from roadwalls.common.threads import collect_seldom, load_pyogrio_without_pandas
+    from roadwalls.common.speed_ups import collect_seldom, load_pyogrio_without_pandas
     from roadwalls.common.workers import worker_processes
 
     atexit.register(gc.freeze)  # or Python spends half a second looking for garbage as it ends

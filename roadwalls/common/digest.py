@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager
 from contextvars import ContextVar
 from pathlib import Path
 
-from roadwalls.common.threads import set_for_block
+from roadwalls.common.context import set_for_block
 
 # A file's path, device, inode, size and times. The stamp differs for a copy, and changes with an edit.
 Stamp = tuple[str, int, int, int, int, int]

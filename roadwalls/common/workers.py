@@ -20,13 +20,9 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Generic, TypeVar
 
-from roadwalls.common.threads import (
-    collect_seldom,
-    cores,
-    load_pyogrio_without_pandas,
-    set_for_block,
-    share_cores,
-)
+from roadwalls.common.context import set_for_block
+from roadwalls.common.speed_ups import collect_seldom, load_pyogrio_without_pandas
+from roadwalls.common.threads import cores, share_cores
 
 _Shared = TypeVar("_Shared")
 _Result = TypeVar("_Result")

@@ -31,8 +31,7 @@ from roadwalls.inputs.surfaces import nominal_line, place_ground, sections_surfa
 from roadwalls.settings.inputs import Inputs
 from roadwalls.settings.project import Settings
 from roadwalls.site.coordinates import crs_title
-from roadwalls.site.road.alignment import Alignment
-from roadwalls.site.road.stationing import Stationing
+from roadwalls.site.road.alignment import Alignment, Stationing
 from roadwalls.site.site import Site
 from roadwalls.site.terrain.surface import Surface, Terrain
 

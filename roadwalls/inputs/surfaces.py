@@ -31,8 +31,7 @@ from roadwalls.inputs.sense.ground import (
 )
 from roadwalls.settings.inputs import Inputs
 from roadwalls.settings.project import Settings
-from roadwalls.site.road.alignment import Alignment
-from roadwalls.site.road.stationing import Stationing
+from roadwalls.site.road.alignment import Alignment, Stationing
 from roadwalls.site.terrain.grid import Grid, fit_quadratic
 from roadwalls.site.terrain.surface import Surface
 from roadwalls.site.terrain.tin import Bounded, Tin, densify, triangulate

@@ -17,7 +17,7 @@ from typing import NamedTuple
 from roadwalls.api import Planner, optimise_project
 from roadwalls.common.digest import Stamp, digest_of, remember_digests, stamp_of
 from roadwalls.common.progress import silent
-from roadwalls.common.threads import collect_seldom
+from roadwalls.common.speed_ups import collect_seldom
 from roadwalls.errors import InputError, OutputError, RoadwallsError
 from roadwalls.inputs.formats import registry
 from roadwalls.inputs.formats.common.offline import require_local

@@ -5,7 +5,7 @@ import re
 import pytest
 from support import ROOT
 
-from roadwalls.app.screens.parts import beside_a_field, in_app_words
+from roadwalls.app.wording import beside_a_field, in_app_words
 from roadwalls.errors import Advice, InputError, Message, Place
 from roadwalls.settings.base import dotted_keys, validate
 from roadwalls.settings.project import Settings

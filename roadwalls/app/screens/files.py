@@ -12,17 +12,8 @@ from nicegui import ui
 from roadwalls.app.reading import FileReading
 from roadwalls.app.roles import ROLES, files_by_role, names_for, questions, reading_fields
 from roadwalls.app.screens.page import Page
-from roadwalls.app.screens.parts import (
-    alert,
-    box,
-    button,
-    dialog,
-    heading,
-    in_app_words,
-    note,
-    reporting,
-    table,
-)
+from roadwalls.app.screens.parts import alert, box, button, dialog, heading, note, reporting, table
+from roadwalls.app.wording import in_app_words
 from roadwalls.app.workspace import Workspace
 from roadwalls.inputs.formats import registry
 

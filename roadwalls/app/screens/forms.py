@@ -8,7 +8,8 @@ from nicegui import ui
 
 from roadwalls.app.fields import FormField
 from roadwalls.app.project_file import Values
-from roadwalls.app.screens.parts import beside_a_field, box
+from roadwalls.app.screens.parts import box
+from roadwalls.app.wording import beside_a_field
 from roadwalls.common.frozen import EMPTY_MAP
 from roadwalls.errors import RoadwallsError
 from roadwalls.settings.base import word

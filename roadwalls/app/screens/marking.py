@@ -10,7 +10,8 @@ from nicegui import ui
 from roadwalls.app.fields import FormField, fields_of
 from roadwalls.app.project_file import Edit, value_at
 from roadwalls.app.screens.forms import Form
-from roadwalls.app.screens.parts import alert, beside_a_field, box, button, dialog, note
+from roadwalls.app.screens.parts import alert, box, button, dialog, note
+from roadwalls.app.wording import beside_a_field
 from roadwalls.app.workspace import Workspace
 from roadwalls.common.chainage import format_chainage, format_range, parse_chainage
 from roadwalls.errors import InputError, RoadwallsError

@@ -9,7 +9,8 @@ from nicegui import ui
 
 from roadwalls.app.project_file import Edit, value_at
 from roadwalls.app.screens.forms import Form
-from roadwalls.app.screens.parts import Watcher, alert, box, button, dialog, in_app_words
+from roadwalls.app.screens.parts import Watcher, alert, box, button, dialog
+from roadwalls.app.wording import in_app_words
 from roadwalls.app.workspace import OPTIMISING, WRITING, Workspace
 from roadwalls.errors import InputError, listed
 from roadwalls.results.sources import resolved_settings

@@ -10,8 +10,9 @@ from nicegui import events, ui
 from roadwalls.app.project_file import Edit
 from roadwalls.app.screens.marking import change_mark, describe_marks, mark_stretch
 from roadwalls.app.screens.page import Page
-from roadwalls.app.screens.parts import Watcher, alert, box, button, in_app_words, note, table
+from roadwalls.app.screens.parts import Watcher, alert, box, button, note, table
 from roadwalls.app.shown_plan import ShownPlan
+from roadwalls.app.wording import in_app_words
 from roadwalls.app.workspace import Workspace
 from roadwalls.common.chainage import format_range
 from roadwalls.common.money import regroup

@@ -13,9 +13,8 @@ from roadwalls.common.chainage import format_chainage
 from roadwalls.common.frozen import EMPTY_MAP, FrozenMap
 from roadwalls.results.corridor import CROSS_SECTION_SPACING_M, PANEL_SLACK_M, Corridor, Side, Stretch
 from roadwalls.settings.project import Reach, Settings
-from roadwalls.site.road.alignment import Alignment
+from roadwalls.site.road.alignment import SAME_POINT_M, Alignment
 from roadwalls.site.road.formation import SIDES, Formation, formation_of, run_off
-from roadwalls.site.road.stationing import SAME_POINT_M
 from roadwalls.site.site import Site
 from roadwalls.walls.conditions import conditions_of
 from roadwalls.walls.registry import wall_type

@@ -13,8 +13,8 @@ from roadwalls.common.box import Box, box_around
 from roadwalls.errors import InputError, Place
 from roadwalls.inputs.formats.frame import CoordinateFrame, require_finite
 from roadwalls.inputs.formats.read_log import FromFile, ReadLog
+from roadwalls.site.road.alignment import Stationing
 from roadwalls.site.road.profile import Pvi
-from roadwalls.site.road.stationing import Stationing
 
 
 class Boundaries(NamedTuple):

@@ -1,4 +1,4 @@
-"""A ground surface; the terrain, which is one or more surfaces in order of preference; and its random survey error."""
+"""A ground surface, and the terrain, which is one or more surfaces in order of preference."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -7,7 +7,6 @@ from typing import Any, Protocol
 import numpy as np
 
 from roadwalls.common.arrays import Array
-from roadwalls.site.terrain.grid import bilinear
 
 # No road lies outside these levels, so such a value marks a hole: -9999, 32767, ±3.4e38.
 LOWEST_GROUND_M = -500.0
@@ -20,9 +19,6 @@ SOURCES_AGREE_M = 0.5
 TILES_OVERLAP = 0.2
 # One spot that is levelled twice differs by less than this.
 SAME_LEVEL_M = 0.3
-# The grid of an ErrorField.
-_CELLS = 512
-_CELLS_PER_LENGTH = 6
 
 
 class Surface(Protocol):
@@ -84,31 +80,3 @@ class Plane:
 
     def levels_m(self, x: Array, y: Array) -> Array:
         return self.level_m + self.rise * y
-
-
-class ErrorField:
-    """A Gaussian random field, with a correlation of exp(−(distance / length)²). It repeats every 85 lengths."""
-
-    def __init__(self, sigma_m: float, length_m: float, seed: tuple[int, ...]) -> None:
-        noise = np.fft.rfft2(np.random.default_rng(seed).standard_normal((_CELLS, _CELLS)))
-        waves = np.fft.fftfreq(_CELLS)[:, None] ** 2 + np.fft.rfftfreq(_CELLS) ** 2
-        field = np.fft.irfft2(noise * np.exp(-((np.pi * _CELLS_PER_LENGTH) ** 2) * waves / 2))
-        self._cells_m = np.pad(sigma_m * field / field.std(), (0, 1), "wrap")
-        self._cell_m = length_m / _CELLS_PER_LENGTH
-
-    def at_m(self, x: Array, y: Array) -> Array:
-        return bilinear(self._cells_m, x / self._cell_m % _CELLS, y / self._cell_m % _CELLS)
-
-
-class _SurfaceWithError:
-    def __init__(self, surface: Surface, error: ErrorField) -> None:
-        self.name, self.spacing_m, self.gridded = surface.name, surface.spacing_m, surface.gridded
-        self.surface, self.error = surface, error
-
-    def levels_m(self, x: Array, y: Array) -> Array:
-        return self.surface.levels_m(x, y) + self.error.at_m(x, y)
-
-
-def disturb_terrain(terrain: Terrain, errors: list[ErrorField]) -> Terrain:
-    """Return the terrain with one error field added to each of its surfaces. The same seed gives the same field."""
-    return Terrain([_SurfaceWithError(surface, error) for surface, error in zip(terrain.surfaces, errors)])

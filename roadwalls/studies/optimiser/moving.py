@@ -11,9 +11,8 @@ from scipy.ndimage import maximum_filter1d
 from roadwalls.common.arrays import Array
 from roadwalls.results.corridor import Stretch
 from roadwalls.settings.project import Reach, Road, Settings
-from roadwalls.site.road.alignment import Alignment, distances_along_m
+from roadwalls.site.road.alignment import Alignment, Stationing, distances_along_m
 from roadwalls.site.road.profile import Profile
-from roadwalls.site.road.stationing import Stationing
 from roadwalls.site.site import Site
 from roadwalls.studies.optimiser.planned_road import PlannedRoad
 

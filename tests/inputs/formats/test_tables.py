@@ -14,7 +14,7 @@ from roadwalls.inputs.formats.tables.rates import rates_in
 from roadwalls.inputs.formats.tables.zones import zones_in
 from roadwalls.settings.estimate import Estimate
 from roadwalls.settings.inputs import Inputs
-from roadwalls.site.road.stationing import Stationing
+from roadwalls.site.road.alignment import Stationing
 
 
 def sections(path):

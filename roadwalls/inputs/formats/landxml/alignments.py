@@ -17,8 +17,8 @@ from roadwalls.inputs.formats.frame import METRES_PER
 from roadwalls.inputs.formats.landxml.document import Document, named_in
 from roadwalls.inputs.formats.read_log import ReadLog
 from roadwalls.settings.inputs import Inputs
+from roadwalls.site.road.alignment import Stationing
 from roadwalls.site.road.profile import Pvi
-from roadwalls.site.road.stationing import Stationing
 
 AGREE_M = 0.001
 MAX_VERTICES = 5_000_000

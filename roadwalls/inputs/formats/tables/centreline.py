@@ -25,8 +25,7 @@ from roadwalls.inputs.formats.tables.points import bare_points, coordinates_of, 
 from roadwalls.inputs.formats.tables.table import DataTable, log_columns
 from roadwalls.inputs.formats.tables.words import qualified
 from roadwalls.settings.inputs import Inputs
-from roadwalls.site.road.alignment import distances_along_m
-from roadwalls.site.road.stationing import Stationing
+from roadwalls.site.road.alignment import Stationing, distances_along_m
 
 _TRANSITION = (
     "transitionlength", "transition", "spirallength", "spiral", "ls", "lt", "lengthoftransition",

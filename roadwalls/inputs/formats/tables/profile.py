@@ -25,8 +25,8 @@ from roadwalls.inputs.formats.tables.headers import TableColumn, is_one_of
 from roadwalls.inputs.formats.tables.points import naming_of
 from roadwalls.inputs.formats.tables.table import DataTable, log_columns, unread_columns
 from roadwalls.settings.inputs import Inputs
+from roadwalls.site.road.alignment import Stationing
 from roadwalls.site.road.profile import Pvi
-from roadwalls.site.road.stationing import Stationing
 
 VOCABULARY = {
     "chainage": (*words.CHAINAGE, "distance", "pvi", "vip"),
