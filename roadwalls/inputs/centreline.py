@@ -35,7 +35,7 @@ class PlacedRoad(NamedTuple):
 
 
 def planning_crs_of(line: Line, reading: Reading, others: Sequence[CRS | None], inputs: Inputs) -> CRS | None:
-    """Return the CRS to plan in, or None for a site grid."""
+    """Return the CRS to plan in, or None for a local site grid, which has no CRS. `others` are the CRS of the terrain files."""
     if reading.crs is None:
         return None
     centre = systems.middle_of(line.bounds, reading)
@@ -49,7 +49,7 @@ def planning_crs_of(line: Line, reading: Reading, others: Sequence[CRS | None], 
 
 
 def place_line(line: Line, reading: Reading, plan: Reading, inputs: Inputs) -> tuple[Alignment, OwnProfile]:
-    """Move a line to the plan's grid, join its parts, and measure its chainage. It runs as it was drawn."""
+    """Return the line as an alignment on the plan's grid, joined up and not yet reversed, and a function that reads its design levels."""
     level_unit_m = declared.level_unit_m("centreline", line.frame, inputs) or reading.metres_per_unit
     raw = np.concatenate(line.parts)
     moved = np.column_stack([*mover(reading, plan)(raw[:, 0], raw[:, 1]), raw[:, 2] * level_unit_m])
@@ -107,7 +107,7 @@ def place_line(line: Line, reading: Reading, plan: Reading, inputs: Inputs) -> t
 
 
 def _true_scale(line: Line, reading: Reading, parts: Sequence[Array]) -> float:
-    """Return the true length of one grid unit along an exact line. It is 1 if the grid is nearly true, so that design chainages are kept."""
+    """Return true length / grid length for a line of exact curves. Return 1 for other lines, and where the grid is nearly true to scale."""
     if not line.distances:
         return 1.0
     on_its_grid_m, true_m = (sum(distances_along_m(part)[-1] for part in each) for each in (line.parts, parts))
@@ -122,7 +122,7 @@ def _true_scale(line: Line, reading: Reading, parts: Sequence[Array]) -> float:
 
 
 def _after(previous: Array, part: Array, lengths_m: Array) -> tuple[Array, Array]:
-    """Return a part and its segment lengths, starting with the step from the previous part. An overlap adds no length."""
+    """Return a part without any points that overlap the previous part, and the distance to each of its points from the point before."""
     gap = part[0, :2] - previous[-1, :2]
     if len(part) > 1 and np.hypot(*gap) > 1e-3 and gap @ (part[1, :2] - part[0, :2]) < 0:
         ahead = np.flatnonzero((part[:, :2] - previous[-1, :2]) @ gap < 0)
@@ -160,7 +160,7 @@ def planned_range_m(alignment: Alignment, road: Road) -> tuple[float, float]:
 
 
 def join_order(parts: Sequence[Array], max_gap_m: float, place: Callable[[Array], str]) -> list[Step]:
-    """Return the parts in order, running the way that most of their length runs. `place` describes a point for the user."""
+    """Return each part's number and whether to reverse it, in order along the road. The road runs the way that most of its length was drawn."""
     lengths_m = [float(distances_along_m(part)[-1]) for part in parts]
     distinct: dict[bytes, int] = {}
     for index, part in enumerate(parts):
@@ -183,7 +183,7 @@ def join_order(parts: Sequence[Array], max_gap_m: float, place: Callable[[Array]
 
 
 def _chains(ends: Array, max_gap_m: float) -> list[list[Step]]:
-    """Link free ends, the nearest first. Ends 2i and 2i + 1 belong to part i."""
+    """Join ends within `max_gap_m`, nearest first, and return each chain of joined parts. Ends 2i and 2i + 1 belong to part i."""
     points = shapely.points(ends)
     first, second = shapely.STRtree(points).query(points, "dwithin", max(max_gap_m, 1e-3))
     first, second = first[first < second], second[first < second]

@@ -23,7 +23,7 @@ from roadwalls.site.terrain.surface import Terrain
 def road_profile(
     placed: PlacedRoad, source: Source | None, terrain: Terrain, settings: Settings, notes: list[str]
 ) -> tuple[Profile, ReadLog | None]:
-    """Return the road's levels, and the profile file's read log. They come from that file, or else the line, or else the ground."""
+    """Return the road's profile and its file's read log. It is from `source`, else the line, else (or if road.levels says so) the ground."""
     road, alignment, range_m = settings.road, placed.alignment, placed.range_m
     profile = read_log = None
     distance_m = even_grid_m(alignment.length_m)

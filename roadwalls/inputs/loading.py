@@ -47,7 +47,7 @@ def load_site(project: Project) -> Site:
 
 
 def with_chainage_warnings(site: Site, settings: Settings) -> Site:
-    """Return the site with a warning for any zones, works and culverts whose chainages look wrong for this road."""
+    """Return the site with warnings of zones, works and culverts whose chainages may be kilometres. Refuse those impossible as metres."""
     notes = [
         *check_for_kilometres(settings.zone, "zone", site.alignment),
         *check_for_kilometres(settings.work, "work", site.alignment),
@@ -57,7 +57,7 @@ def with_chainage_warnings(site: Site, settings: Settings) -> Site:
 
 
 def read_site(project: Project) -> Site:
-    """Read the part of the site that no zone, work or culvert changes."""
+    """Read the centreline, terrain, profile and rates. The chainages of zones, works and culverts are not checked here."""
     settings = project.settings
     inputs = settings.inputs
     notes = list(project.notes)

@@ -1,4 +1,4 @@
-"""The rates that price a project. Its own rates replace those of its file, or else the illustrative ones."""
+"""The rates that price a project: those in its file of rates, or else the illustrative ones. estimate.own_rates overrides either."""
 
 import re
 import statistics
@@ -54,7 +54,7 @@ _OUT_OF_LINE = 25
 
 
 def warn_of_odd_rates(rates: Rates, currency: str, cure: str) -> None:
-    """Warn of a rate far out of line. Each is compared with its illustrative rate, allowing for the currency that the others show."""
+    """Warn of a rate whose ratio to its illustrative rate is 25 times above or below the median ratio; in rupees, also of such a median."""
     ratios = {key: rate / ITEMS[key].illustrative_rate for key, rate in rates.by_item.items() if rate}
     typical = statistics.median(ratios.values()) if len(ratios) > 2 else 1.0
     if re.search(r"(?i)rs|₹|inr|npr|nu", currency) and not 1 / _OUT_OF_LINE < typical < _OUT_OF_LINE:

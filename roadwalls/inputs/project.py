@@ -152,7 +152,7 @@ def locate(folder: Path, name: str) -> Path:
 
 
 def lasting_inputs(project: Project) -> dict[str, Table]:
-    """Return settings that find this project's terrain and rates from any folder, with nothing about its centreline."""
+    """Return the inputs and estimate settings for use with another road: absolute paths to terrain and rates, and no centreline, profile or zones."""
     inputs, estimate = project.settings.inputs.given(), project.settings.estimate.given()
     inputs = {name: value for name, value in inputs.items() if name not in ROAD_KEYS}
     inputs["terrain"] = [

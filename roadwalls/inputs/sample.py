@@ -83,7 +83,7 @@ def _bell(x: Array, centre: float, width: float) -> Array:
 
 
 def _hillside(x: Array) -> tuple[Array, Array]:
-    """Return the y of the hairpin's contour, and the slope across it. The hill rises to the north."""
+    """Return, at each x, the y of the contour at the hairpin's level, and the hill's gradient (rise / run). The hill rises to the north."""
     shoulder = 1 / (1 + np.exp((735 - x) / 22))
     contour_y = (15 * np.sin(x / 52 + 0.6) + 4 * np.sin(x / 23)) * (1 - shoulder)
     slope_deg = (33 + 25 * _bell(x, 375, 95)) * (1 - shoulder) + 17 * shoulder
@@ -98,7 +98,7 @@ def ground_m(x: Array, y: Array) -> Array:
 
 
 def _leg(x: Array, way: int) -> Array:
-    """Return a grade line on the smoothed hillside, eased into the hairpin. `way` is -1 below the hairpin and 1 above it."""
+    """Return the x and y of one leg of the road, which climbs at a steady grade. `way` is -1 below the hairpin and 1 above it."""
     contour_y, slope = _hillside(x)
     rise_m = way * (_GRADE * 1.04 * (_HAIRPIN_X_M - x) + 2.2)
     y = gaussian_filter1d(contour_y + rise_m / slope, 5, mode="nearest")
@@ -116,7 +116,7 @@ def road() -> tuple[Array, Array]:
         [_leg(np.arange(0, _HAIRPIN_X_M + 1, 2), -1), hairpin, _leg(np.arange(_HAIRPIN_X_M, 199, -2), 1)]
     ).round(3)
     along_m = distances_along_m(xy)
-    # The road is benched into the hill, more deeply in some reaches than in others.
+    # The road is benched into the hill, more deeply in some places than in others.
     away_from_hairpin = 1 - _bell(xy[:, 0], _HAIRPIN_X_M, 70)
     bench_m = _hillside(xy[:, 0])[1] * (2.3 + 1.5 * np.sin(along_m / 75 + 1)) * away_from_hairpin
     level_m = gaussian_filter1d(ground_m(*xy.T) - bench_m, 14, mode="nearest")

@@ -1,4 +1,4 @@
-"""A raster, points, contours and faces, or surveyed cross-sections, made into a surface on the plan's grid."""
+"""Makes a DEM, points, contours, triangles or surveyed cross-sections into a ground surface on the plan's grid."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -263,7 +263,7 @@ def sections_surface(survey: SectionSurvey, alignment: Alignment, settings: Sett
     )
     starts = np.cumsum([0, *(len(patch.points) for patch in patches)])
     faces = np.concatenate([patch.faces + start for patch, start in zip(patches, starts)])
-    # Where the legs of a hairpin overlap, the first face found is then the one nearest its own centreline.
+    # Where the legs of a hairpin overlap, the triangle that is used is then the one nearest its own centreline.
     order = np.argsort(np.concatenate([patch.from_road_m for patch in patches]), kind="stable")
     surface = Tin(survey.path.name, np.concatenate([patch.points for patch in patches]), faces[order])
     surface.spacing_m = float(np.median(gaps_m))

@@ -1,4 +1,4 @@
-"""The terrain that a project names: files, folders and archives, read in order of trust."""
+"""The terrain that a project names: files, folders and archives. They are kept in the project's order, the most trusted first."""
 
 from collections.abc import Sequence
 from itertools import combinations, groupby
@@ -22,7 +22,7 @@ _BESIDE_THE_ROAD_M = np.array([(0, 0), (10, 10), (-10, 10), (10, -10), (-10, -10
 
 
 def list_files(project: Project, name: str) -> tuple[list[str], ReadLog | None]:
-    """Return the file, or a folder's terrain files and its read log. If a folder has rasters, only those are taken."""
+    """Return ([name], None) for a file. For a folder, return its terrain files (only the rasters, if it has any) and its read log."""
     path = project.find(name)
     if isinstance(path, InMemory) or not path.is_dir() or path.suffix.lower() == ".gdb":
         return [name], None

@@ -106,7 +106,7 @@ def declared_by(role: str, source: Line | Ground, inputs: Inputs) -> DeclaredCoo
 
 
 def plain_reading(one: DeclaredCoordinates) -> Reading:
-    """Return the way to read a file's numbers when there is no other file to compare it with."""
+    """Return the CRS, unit and axis order to take for a file when there is no other file to compare it with."""
     if one.is_bare_degrees:
         return Reading(WGS84, swapped=next(iter(_swaps(one, WGS84))))
     return Reading(one.crs, 1.0 if one.unit_is_from_template else one.frame.unit_m, bool(one.swapped))
@@ -179,17 +179,17 @@ _WIDEST_SURVEY_M = 50_000.0
 
 
 def are_degrees(bounds: Box) -> bool:
-    """Say whether the numbers are degrees. As metres they would span less than a road's width. Numbers near 0, 0 are a site grid."""
+    """Say whether coordinates look like degrees: under 8 across, and within 180. If x or y starts near 0, they are a local site grid."""
     return could_be_degrees(bounds) and min(abs(bounds.left), abs(bounds.bottom)) > 0.5
 
 
 def has_levels_in_metres(source: Line | Ground) -> bool:
-    """Say whether the levels are metres. In millimetres or inches, the levels of any hill would be far larger."""
+    """Say whether the source is points or contours with levels small enough to be metres. In millimetres they would be far larger."""
     return isinstance(source, Cloud) and bool(np.abs(source.vertices[:, 2]).max() < HIGHEST_GROUND_M)
 
 
 def is_template_unit(unit_m: float, source: Line | Ground) -> bool:
-    """Say whether a drawing that declares inches or millimetres is really in metres, since it would be too small or too low."""
+    """Say whether a drawing's unit, such as inches or mm, is only its CAD template's: in that unit the site would be too small or too low."""
     span = source.bounds.span
     return unit_m <= 0.1 and (
         span * unit_m < _SHORTEST_ROAD_M or (has_levels_in_metres(source) and span < _WIDEST_SURVEY_M)

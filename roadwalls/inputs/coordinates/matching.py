@@ -1,7 +1,7 @@
 """Finds a missing CRS, swapped axes, or feet in place of metres, by testing where the road lies on the terrain.
 
-Two files are read as they declare, if that puts the road on the terrain at all. Another reading is taken only if it is
-the one reading that does so, and the run then says so.
+Two files are read as they declare, if that puts the road on the terrain at all. Otherwise the smallest change of CRS, unit
+or axis order that does so is taken, with a warning. If two different changes fit equally well, the files are refused.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -30,7 +30,7 @@ _DATUM_ERROR_M = 200.0
 
 
 class _Fit(NamedTuple):
-    """One pair of readings that puts the road on the terrain."""
+    """A CRS, unit and axis order for the road, and another for the terrain, which together put the road on the terrain."""
 
     departure: float  # how far it departs from what the files say
     share: float  # of the road that it puts on the terrain
@@ -72,7 +72,7 @@ def _match(
     terrain: DeclaredCoordinates,
     ground: Ground,
 ) -> _Fit | None:
-    """Return the readings that put the road on the terrain, or None if there are none."""
+    """Return the fit that differs least from what the two files declare, or None if none fits. Refuse if two different fits are as good."""
     covers, fits = _cover_test(ground), []
     road_options = [Option(road_reading, 0, 0)] if road_reading else options_for(road, terrain)
     # Between two files that disagree, the one with its own CRS is trusted.
@@ -102,7 +102,7 @@ def _match(
 def match_files(
     line: Line, grounds: Sequence[Ground], inputs: Inputs, notes: list[str], *, one_must_fit: bool
 ) -> tuple[Reading, dict[Ground, Reading]]:
-    """Return how to read the centreline, and how to read each terrain file that it touches."""
+    """Return the CRS, unit and axis order of the centreline, and of each terrain file that it touches. Add what was assumed to `notes`."""
     road = declared.declared_by("centreline", line, inputs)
     road_points = sample_points_along(line)
     terrains = {ground: declared.declared_by("terrain", ground, inputs) for ground in grounds}
@@ -178,7 +178,7 @@ def _wide_dem_warnings(road: DeclaredCoordinates, fit: _Fit, ground: Ground) -> 
 def _mirror_warnings(
     road: DeclaredCoordinates, reading: Reading, terrains: Sequence[DeclaredCoordinates]
 ) -> Iterator[str]:
-    """Warn if both files seem to give the northing first. They then fit each other, but left and right are swapped."""
+    """Warn if the centreline seems to give the northing first. Terrain in the same order still fits it, but left and right are swapped."""
     order_is_assumed = road.swapped is None and not reading.swapped and road.frame.axes != "named"
     if order_is_assumed and _is_northing_first(road.bounds):
         keys = ["inputs.centreline_axes", *(["inputs.terrain_axes"] if terrains else [])]
@@ -214,7 +214,7 @@ def _ambiguity_error(one: DeclaredCoordinates, first: Reading, second: Reading) 
 
 
 def stated_assumptions(one: DeclaredCoordinates, reading: Reading) -> list[str]:
-    """Return a warning for each thing that was assumed in order to read a file this way."""
+    """Return a warning for each CRS, unit or axis order in `reading` that was assumed for the file."""
     assumed = {}  # by the setting that changes it
     if not one.crs_known and reading.crs is not None:
         assumed["inputs.crs"] = f"has no CRS. It was taken as {crs_title(reading.crs)}, where it fits"

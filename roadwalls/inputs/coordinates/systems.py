@@ -155,7 +155,7 @@ def distance_m(first: tuple[float, float], second: tuple[float, float]) -> float
 
 
 def scale_error(crs: CRS, longitude: float, latitude: float) -> float:
-    """Return the fraction by which a length on a metric grid differs from the true length here. It is infinite for a mirrored grid."""
+    """Return grid length / true length - 1 at this place, in the worst direction, for a grid in metres. A mirrored grid gives infinity."""
     lons, lats, _ = _GEOD.fwd([longitude] * 3, [latitude] * 3, [0, 90, 0], [0, 100, 100])
     x, y = mover(Reading(WGS84), Reading(crs))(np.array(lons), np.array(lats))
     if not np.isfinite(x).all() or np.linalg.det(jacobian := np.array([x[1:] - x[0], y[1:] - y[0]]) / 100) <= 0:
@@ -164,7 +164,7 @@ def scale_error(crs: CRS, longitude: float, latitude: float) -> float:
 
 
 def planning_crs(candidates: list[CRS | None], longitude: float, latitude: float) -> CRS:
-    """Return the first of the data's own grids that is metric, true to scale and not mirrored here, or else the UTM zone."""
+    """Return the first of `candidates` that is in metres, nearly true to scale and not mirrored at this place, or else the UTM zone."""
     for crs in candidates:
         is_metric = crs is not None and crs.is_projected and crs_unit_m(crs) == 1
         if crs is not None and is_metric and abs(scale_error(crs, longitude, latitude)) <= MAX_SCALE_ERROR:
@@ -177,7 +177,7 @@ def is_in_nepal(longitude: float, latitude: float) -> bool:
 
 
 def with_intended_datum(crs: CRS, bounds: Box) -> CRS:
-    """Return the CRS on the datum that was meant. Many .prj files name only the Everest ellipsoid, and PROJ then applies no shift."""
+    """Return the CRS with its likely datum if it is on the Everest ellipsoid. Many .prj files name no datum, so PROJ applies no shift."""
     shift = crs.coordinate_operation
     if crs.is_bound and crs.source_crs and shift and not any(shift.towgs84):
         crs = crs.source_crs if _is_everest(crs) else crs

@@ -1,1 +1,1 @@
-"""One module or folder for each file format. Each gives a file's own numbers, and places nothing."""
+"""One module or folder for each file format. Each returns the file's own coordinates, not yet moved to the plan's grid."""

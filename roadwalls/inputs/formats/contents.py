@@ -18,7 +18,7 @@ from roadwalls.site.road.profile import Pvi
 
 
 class Boundaries(NamedTuple):
-    """Rings of (points, 2) that say where a surface holds."""
+    """Closed lines, each (points, 2), that limit a surface: its outlines, its holes (voids), and islands of ground within those holes."""
 
     outlines: Sequence[Array]
     voids: Sequence[Array]
@@ -27,7 +27,7 @@ class Boundaries(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Cloud(FromFile):
-    """Levels at scattered points or along lines, with or without their own faces."""
+    """Ground levels at scattered points or along lines. `faces` are the triangles between the points, if the file gives them."""
 
     frame: CoordinateFrame
     points: Array  # (points, 3)
@@ -59,7 +59,7 @@ class Cloud(FromFile):
 
 @dataclass(frozen=True, eq=False)
 class PointStream(FromFile):
-    """More points than memory may hold, read a chunk at a time."""
+    """A point cloud that may be too large for memory, and so is read a part at a time."""
 
     frame: CoordinateFrame
     name: str
@@ -119,14 +119,14 @@ def separate_vertical_steps(section: Array) -> None:
 
 
 def from_triangles(corners: Array) -> tuple[Array, Array]:
-    """Return points and faces, given separate triangles as (faces, 3, 3)."""
+    """Return the distinct corner points, and each triangle as three indices into them. `corners` is (triangles, 3 corners, xyz)."""
     points, faces = np.unique(corners.reshape(-1, 3), axis=0, return_inverse=True)
     return points, faces.reshape(-1, 3)
 
 
 @dataclass(frozen=True, eq=False)
 class DesignLevels(FromFile):
-    """A profile's points, before they are tested for sense and joined by curves."""
+    """A profile's PVIs as they were read, before their grades are checked and their vertical curves are set out."""
 
     pvis: Sequence[Pvi]
     source: str  # as the outputs name it
@@ -135,7 +135,7 @@ class DesignLevels(FromFile):
 
 @dataclass(frozen=True, eq=False)
 class Line(FromFile):
-    """A centreline as parts (points, 3), with NaN where there is no design level."""
+    """A centreline as one or more polylines, each (points, 3) for x, y and design level. The level is NaN where there is none."""
 
     frame: CoordinateFrame
     parts: list[Array]
@@ -167,7 +167,7 @@ class Contents:
 
     @contextmanager
     def listing_faults(self) -> Iterator[None]:
-        """List an error from the block as a fault, so that one bad part does not hide the rest of the file."""
+        """Catch an InputError in the `with` block and add it to `faults`, so that one bad part does not hide the rest of the file."""
         try:
             yield
         except InputError as error:

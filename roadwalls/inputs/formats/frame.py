@@ -45,7 +45,7 @@ def unit_name(unit_m: float) -> str:
 
 
 def could_be_degrees(bounds: Box) -> bool:
-    """Say whether numbers could be a road's longitude and latitude: within range, and a few degrees across."""
+    """Say whether coordinates could be a road's longitude and latitude: within 180 of zero, and less than 8 across."""
     return max(map(abs, bounds)) <= 180 and bounds.span < 8
 
 

@@ -72,7 +72,7 @@ def _ground_chunks(read_log: ReadLog, point_count: int, classes: Sequence[int]) 
 
 
 def _frame_of(header: Any, read_log: ReadLog) -> CoordinateFrame:
-    """Return the cloud's CRS and units. laspy reads no vertical keys, and takes a projection that it does not know for degrees."""
+    """Return the cloud's CRS and units. Its GeoTIFF keys are read too, since laspy ignores vertical units and misreads unknown projections."""
     keys = {
         key.id: key.value_offset
         for record in header.vlrs

@@ -77,7 +77,7 @@ def accept(value: object, role: str, number: int | None = None) -> str | InMemor
 
 
 def _plain_file(dataset: Any) -> str | None:
-    """Return the file that a dataset shows unchanged, so that the plan can name it. Refuse a dataset that cannot be read."""
+    """Return the path of an open raster's file if the two are the same, or else None. Refuse one that is closed, remote or write-only."""
     if dataset.closed:
         raise InputError(f"terrain: {dataset.name} is closed. Plan inside its `with` block, or give its path.")
     if _REMOTE.search(dataset.name):
@@ -170,7 +170,7 @@ def _layer_of(source: InMemory) -> "GisLayer":
 
 
 def sha256_of(source: InMemory) -> str:
-    """Return a digest of the object's content, so that a plan shows whether two runs had the same input."""
+    """Return the SHA-256 checksum of the object's content, so that a plan shows whether two runs had the same input."""
     digest = hashlib.sha256()
     if source.kind == "raster":
         from roadwalls.inputs.formats import raster

@@ -237,7 +237,7 @@ class _Mosaic:
 
 
 def _corner_in(tile: Tile, reference: Tile) -> Array:
-    """Return a tile's first corner, in the columns and rows of the reference tile."""
+    """Return the position of a tile's first corner, as (column, row) in the grid of the reference tile."""
     return np.linalg.solve(reference.matrix, tile.matrix[:, 2])[:2]
 
 
@@ -288,7 +288,7 @@ def contents(path: Path, inputs: Inputs) -> Contents:
 
 
 def shows_its_file(dataset: Any) -> bool:
-    """Say whether an open dataset is the same as its file: not an overview, and not changed since it was opened."""
+    """Say whether an open raster seems the same as its file. Only the metadata and 16 × 16 cells in the middle are compared."""
     path = Path(dataset.name)
     offline.require_local(path)
     middle = Window(dataset.width // 2, dataset.height // 2, 16, 16)
@@ -300,7 +300,7 @@ def shows_its_file(dataset: Any) -> bool:
 
 
 def dataset_bytes(path: Path, dataset: Any) -> Iterator[bytes]:
-    """Yield a dataset's position and then its cells, a few rows at a time."""
+    """Yield a raster's position and scaling, and then the cells of its first band, as bytes for a checksum."""
     yield repr(
         (tuple(dataset.transform), dataset.crs, dataset.nodata, dataset.scales, dataset.offsets)
     ).encode()

@@ -54,7 +54,7 @@ class ReadLog:
 
     @property
     def what_was_left(self) -> str:
-        """A sentence that lists what was left unread, for an error that this may have caused."""
+        """A sentence that lists the unread parts of the file, to add to an error message. It is empty if all was read."""
         return f" Left unread in {self.path.name}: {listed(self.left, 8)}." if self.left else ""
 
     def state_unit(self, what: str, unit_m: float) -> None:
@@ -71,7 +71,7 @@ class ReadLog:
 
 @dataclass(frozen=True, eq=False)
 class FromFile:
-    """The base of everything that a reader returns."""
+    """The base class of everything that a reader returns. It holds the log of what was read from the file."""
 
     read_log: ReadLog
 

@@ -1,1 +1,1 @@
-"""Tests of what was read, whatever format it came in: could this be a road, its ground, or a rate?"""
+"""Checks that what was read is believable, whatever its format: the road's grades, the ground's levels, and the unit of chainages."""

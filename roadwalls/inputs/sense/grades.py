@@ -21,7 +21,7 @@ _UNLIKELY_KINK = 0.18, 2.0
 # Typical gaps between design level and ground at which a datum or unit is suspect, and at which it is wrong.
 _SUSPECT_GAP_M = 10.0
 _ABSURD_GAP_M = 40.0
-# A road is not dead level over ground that rises and falls by this much.
+# A road is not exactly horizontal over ground that rises and falls by this much.
 _RELIEF_M = 2.0
 
 
@@ -35,7 +35,7 @@ def require_road_grades(
     off_line_m = kink * np.pad(ratio(run_m[:-1] * run_m[1:], run_m[:-1] + run_m[1:], 0.0), 1)
 
     def steepest_point(limit: tuple[float, float]) -> tuple[int, float] | None:
-        """Return the steepest grade past the limit, and the end of it that lies further from the nearby levels."""
+        """Return the index of the suspect end of the steepest grade past `limit`, and that grade; or None. `limit` is (grade, minimum rise)."""
         steep = np.abs(grade) * (np.abs(rise_m) > limit[1])
         if steep.max() <= limit[0]:
             return None

@@ -1,4 +1,4 @@
-"""Survey points and cross-sections: levels that no ground has, places with two levels, spikes, and chainages in kilometres."""
+"""Checks surveys for impossible levels, two levels at one place, single levels far from their neighbours, and chainages in kilometres."""
 
 from dataclasses import replace
 
@@ -36,7 +36,7 @@ def are_real_levels(level_m: Array) -> Array:
 
 
 def merge_repeats(points: Array, read_log: ReadLog) -> Array:
-    """Replace the points that were surveyed twice by one point, at their mean level."""
+    """Return the points, with those at one x and y merged at their mean level. Refuse the file if many such places have two levels."""
     key = np.round(points[:, 0], 3) + 1j * np.round(points[:, 1], 3)
     _, first, group, counts = np.unique(key, return_index=True, return_inverse=True, return_counts=True)
     mean_m = np.bincount(group, points[:, 2]) / counts
@@ -73,7 +73,7 @@ def warn_of_spikes(points: Array, faces: Array, read_log: ReadLog) -> None:
 
 
 def require_one_layer_of_faces(surface: Tin, points: Array, faces: Array, read_log: ReadLog) -> None:
-    """Refuse faces that lie one over another, since the surface would then have two levels at one place."""
+    """Refuse a surface if more than a few of its triangles lie one over another, since it would then have two levels at one place."""
     corners = points[faces[:: len(faces) // 20_000 + 1]]
     middles = corners.mean(axis=1)
     gap_m = np.abs(surface.levels_m(middles[:, 0], middles[:, 1]) - middles[:, 2])
@@ -154,12 +154,12 @@ def _rise_above(section: Array, other: Array) -> Array:
 
 
 def _spikes(sections: list[Array], number: int) -> list[int]:
-    """Return the points that stand out from their section, where the sections on each side show no such ridge or drain."""
+    """Return the indices of the points of section `number` that are far above or below their neighbours, unlike the two nearest sections."""
     section = sections[number]
     limit_m = np.maximum(SPIKE_M, _STEEPEST * np.diff(section[:, 0]))
 
     def ways(rise_m: Array) -> Array:
-        """Return +1 for a point above both neighbours, and -1 below both. An end point must stand out twice as far."""
+        """Return +1 for a point far above both neighbours, -1 far below both, and otherwise 0. An end point must stand out twice as far."""
         step_m = np.diff(rise_m)
         steep = np.sign(step_m) * (np.abs(step_m) > limit_m)
         way = np.concatenate([[0], np.where(steep[:-1] == -steep[1:], steep[:-1], 0), [0]])

@@ -21,7 +21,7 @@ def _lengths(reaches: Sequence[Reach]) -> list[float]:
 def in_metres(
     reaches: Sequence[_AnyReach], source: str, notes: list[str], *, may_be_km: bool = True
 ) -> tuple[_AnyReach, ...]:
-    """Return the zones or works in metres. If one is a few centimetres long and none is long, all were written in kilometres."""
+    """Return the zones or works with chainages in metres. If one is under 0.5 m long, take all as km, or refuse if others are clearly metres."""
     lengths = _lengths(reaches)
     if not lengths or min(lengths) >= _SHORTEST_M - 1e-9:
         return tuple(reaches)
@@ -63,7 +63,7 @@ def check_for_kilometres(reaches: Sequence[Reach], noun: str, road: Alignment) -
 
 
 def check_culverts_for_kilometres(culverts: Sequence[Culvert], road: Alignment) -> Iterator[str]:
-    """Warn of each culvert that would also lie on the road if its chainage were kilometres."""
+    """Warn of each culvert that would lie on the road if its chainage were km. Refuse it if, as metres, it is under 2 m past the start."""
     first_m, last_m = road.stationing.start_m, float(road.stationing.chainage_m(road.length_m))
     for at in (culvert.at for culvert in culverts if culvert.at and first_m <= culvert.at * 1000 <= last_m):
         if at < first_m + _NEAREST_CULVERT_M:

@@ -74,7 +74,7 @@ def choose_ground(
     key: str,
     is_other: Callable[[_Choice], bool] = lambda choice: False,
 ) -> _Choice:
-    """Choose the ground. If none is named, take the one choice that is not marked as something else."""
+    """Return the layer, sheet or surface named `wanted`. If none is named, return the only one, or the only one that may be existing ground."""
     names = [name for name, _ in choices]
     record_names(key, names)
     possible = [name for name, choice in choices if not is_not_ground(name) and not is_other(choice)]
@@ -96,7 +96,7 @@ def choose_ground(
 
 
 def ground_files(names: Sequence[str], read_log: ReadLog) -> list[str]:
-    """Return the files of a folder or archive that are not named as something other than the ground, such as a DSM or a design."""
+    """Return the file names, without those that suggest a DSM, a design or a hillshade, unless no others are left. Warn of those left out."""
     stems = {name: name.rpartition(".")[0] for name in names}
     levels = [name for name in names if not is_derived(stems[name])] or list(names)
     kept = [name for name in levels if not is_not_ground(stems[name])] or levels

@@ -1,4 +1,4 @@
-"""Arcs and clothoids as points so close that the chords lie within a quarter of a millimetre. Points are complex."""
+"""Arcs and clothoids as points, with chords within about 0.25 mm of the curve. A point is the complex number x + iy."""
 
 import numpy as np
 
@@ -28,7 +28,7 @@ def bulge_arc(start: complex, end: complex, bulge: float, unit_m: float) -> Arra
 
 
 def clothoid(length: float, first_curvature: float, last_curvature: float, unit_m: float) -> Array:
-    """Return points at equal steps along a clothoid that starts at the origin along +x. Integration allows equal radii too."""
+    """Return equally spaced points along a clothoid that starts at the origin along +x. Two equal curvatures give a circular arc."""
     shares = _shares(length * unit_m, length * max(abs(first_curvature), abs(last_curvature)))
     step = length * shares[1]
     along = length * shares[:-1, None] + step * (_NODES + 1) / 2

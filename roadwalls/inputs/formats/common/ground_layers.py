@@ -1,4 +1,4 @@
-"""Which of a file's layers make up the ground. Two surfaces over the same place are never blended."""
+"""Which of a file's layers make up the ground. Where two disagree in level, one is left out, the file is refused, or a warning is given."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -89,7 +89,7 @@ class _Conflict(NamedTuple):
 
 
 def _conflicts(layers: Mapping[str, LayerLevels]) -> tuple[str, dict[str, _Conflict]]:
-    """Return the main layer, and the layers that disagree with it."""
+    """Return the name of the wide layer most likely to be the ground, and for each layer that disagrees with it in level, by how much."""
     if len(layers) == 1:
         return next(iter(layers)), {}
     widest = max(layer.area for layer in layers.values())
@@ -112,14 +112,14 @@ def _warn_of_both(read_log: ReadLog, main: str, name: str, conflict: _Conflict, 
 
 
 def _is_named_otherwise(name: str, layer: LayerLevels) -> bool:
-    """Say whether a layer is named as something else. A name such as Labels rules out only lines, since points often share that layer."""
+    """Say whether a layer's name shows that it is not the ground. A name such as Labels counts only if it has no points or triangles."""
     if surface_names.is_design(name) or surface_names.is_above_ground(name):
         return True
     return surface_names.is_annotation(name) and not layer.points and not layer.triangles
 
 
 def _departures(ground: Array, others: Mapping[str, Array]) -> Iterator[tuple[str, float, float]]:
-    """Yield each layer's name, the share of its points that cannot be part of the ground, and how far off they typically lie."""
+    """For each layer with points too far above or below `ground`, yield its name, the fraction of such points, and their median gap in level."""
     from scipy.spatial import cKDTree
 
     nearest = cKDTree(ground[:, :2])

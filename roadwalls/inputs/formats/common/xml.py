@@ -1,4 +1,4 @@
-"""XML with entities and the network off, and with limits."""
+"""Reads XML safely: no entity is expanded, nothing is fetched from a network, and size and nesting are limited."""
 
 import re
 from contextlib import suppress

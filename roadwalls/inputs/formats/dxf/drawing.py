@@ -1,4 +1,4 @@
-"""A drawing's model space as points, layer by layer, with the blocks that hold parts of it opened out."""
+"""Reads a drawing's model space as lines, points, triangles and texts, by layer. Large blocks are exploded; a small one is a point."""
 
 import contextlib
 import logging
@@ -97,7 +97,7 @@ class _Reader:
     def __init__(self, path: Path, document: Any) -> None:
         self._path, self._document = path, document
         self._unit_m = _UNITS_M.get(document.header.get("$INSUNITS", 0))
-        # A template's millimetres are often really metres, so curves are never cut more coarsely than for metres.
+        # A template's millimetres are often really metres, so curves are never divided more coarsely than for metres.
         self._fineness_m = max(self._unit_m or 1.0, 1.0)
         self._hidden = {
             fold_case(_decoded(each.dxf.name)) for each in document.layers if each.is_frozen() or each.is_off()
@@ -186,7 +186,7 @@ class _Reader:
                 layer.own_lines.append(line)
 
     def _is_small(self, size: float, most_m: float, level: float) -> bool:
-        """Say whether a size is within the limit. It is taken in metres, unless the level is too large to be in metres."""
+        """Say whether `size` is at most `most_m`. It is taken as metres, or in the drawing's unit if `level` is too large to be metres."""
         unit_m = self._unit_m if self._unit_m and abs(level) > HIGHEST_GROUND_M else 1.0
         return size * unit_m <= most_m
 
@@ -205,7 +205,7 @@ class _Reader:
                 self._add(each.virtual_entities(), layer, depth + 1)
 
     def _is_symbol(self, insert: Any, block: Any, level: float) -> bool:
-        """Say whether a block marks one point. A block that holds part of the drawing reaches far from its base point."""
+        """Say whether a block is small enough to be the symbol of one point. A larger block holds a part of the drawing."""
         scales = (insert.dxf.xscale, insert.dxf.yscale, insert.dxf.zscale)
         return self._is_small(float(np.abs(self._reach_of(block, 0) * scales).max()), _WIDEST_SYMBOL_M, level)
 
@@ -234,7 +234,7 @@ def _decoded(text: str) -> str:
 
 
 def _elevations_in_group_38(path: Path) -> dict[tuple[float, float], float]:
-    """Return the elevation of each polyline, by its first vertex."""
+    """Return the elevation of each polyline that has one in DXF group code 38, by the x and y of its first vertex."""
     found = {}
     entity, elevation, x = b"", 0.0, 0.0
     with path.open("rb") as file:

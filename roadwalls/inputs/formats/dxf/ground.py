@@ -1,4 +1,4 @@
-"""The ground in a drawing: its faces, or else its contours, breaklines and points, whose levels may be only written as text."""
+"""The ground in a drawing: its 3D faces, or else its contours, breaklines and points. A point's level may be a text beside it."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -120,7 +120,7 @@ def _levels_on(layers: Sequence[CadLayer], drawing: Drawing, read_log: ReadLog) 
 
 
 def _without_leaders(levelled: Mapping[str, LayerLevels], read_log: ReadLog) -> dict[str, LayerLevels]:
-    """Leave out the leaders of labels, which are short level lines from a point. As breaklines they would flatten the ground."""
+    """Return the layers without label leaders: horizontal lines of 2 or 3 vertices that end at a point. They would flatten the ground."""
     points = {tuple(point.round(3)) for layer in levelled.values() for point in layer.points}
 
     def is_leader(line: Array) -> bool:
@@ -144,7 +144,7 @@ def _without_leaders(levelled: Mapping[str, LayerLevels], read_log: ReadLog) -> 
 def _faces_of_the_ground(
     levelled: Mapping[str, LayerLevels], read_log: ReadLog, *, is_named: bool
 ) -> dict[str, LayerLevels]:
-    """Return the layers of faces, if they cover the survey. They then replace the contours and points that they were made from."""
+    """Return the layers of 3D faces if they cover half the area of the points and lines. If not, delete the faces, unless `is_named`."""
     meshed = {name: layer for name, layer in levelled.items() if layer.triangles}
     if not meshed:
         return {}
@@ -191,7 +191,7 @@ def _log_layers(
 
 
 def levels_beside_points(marks: CadLayer, labels: Sequence[CadLayer], read_log: ReadLog) -> Array:
-    """Return the layer's flat points, each at the level written beside it. Return none unless most of them have a level."""
+    """Return the layer's points that lie at level 0, each with the level written beside it. Return none unless over half have such a label."""
     flat = np.unique(np.reshape([point for point in marks.points if not point[2]], (-1, 3)), axis=0)
     if len(flat) < 3:
         return np.empty((0, 3))
@@ -223,7 +223,7 @@ def _pair(points: Array, texts: Array) -> Array:
     """Pair each point with its label, and return the points with their levels.
 
     Labels lie at a similar distance and direction from their points, and may be nearer to another point. So each
-    likely shift is tried, and the one that pairs the most points is kept.
+    likely distance and direction is tried, and the one that pairs the most points is kept.
     """
     from scipy.spatial import cKDTree
 

@@ -15,7 +15,7 @@ _CURE = "Reduce them in the instrument's software, and export the coordinates."
 def job_cloud(
     read_log: ReadLog, frame: CoordinateFrame, points: Sequence[Sequence[float]], observations: int
 ) -> Cloud:
-    """Return a job's points as terrain. Each is an easting, a northing and a level, which is NaN if there is none."""
+    """Return a job's points as terrain, without those whose level is NaN. `observations` counts the records of angle and distance alone."""
     every = np.reshape(points, (-1, 3))
     levelled = every[np.isfinite(every[:, 2])]
     if len(levelled) < 3 and observations:

@@ -66,7 +66,7 @@ def _spiral(
 
 
 def _element(document: Document, element: Any, unit_m: float) -> tuple[Array, Array, float]:
-    """Return an element's points, their distances from its start, and how far its own figures miss its End."""
+    """Return a line's or curve's points, their distances from its start, and the gap between its computed end and its stated End."""
     kind = local_name(element)
     if kind not in ("Line", "Curve", "Spiral", "IrregularLine"):
         raise document.error(element, f"{kind[:30]} is not read; use lines, curves and spirals")
@@ -181,7 +181,7 @@ def line_of(document: Document, alignment: Any, inputs: Inputs) -> Line:
 
 
 def design_profiles_in(alignment: Any) -> list[tuple[str, Any]]:
-    """Return the design profiles. Some programs export the ground's profile in the same form."""
+    """Return the name and element of each profile that is not marked or named as the existing ground."""
     return [
         (name, each)
         for name, each in named_in(alignment, "ProfAlign")

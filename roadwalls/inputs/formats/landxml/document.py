@@ -44,7 +44,7 @@ class Document:
         )
 
     def _level_unit_m(self, units: Any, unit_m: float | None) -> float | None:
-        """Return the unit of levels. Exporters write the schema's default elevationUnit, metres, whatever the levels are in."""
+        """Return the unit of levels, in metres. An elevationUnit of metres is only LandXML's default, so the unit of lengths overrides it."""
         stated_m = self._unit_m(units, "elevationUnit")
         if stated_m == 1 and unit_m not in (1, None):
             self._unit_warnings.warn(

@@ -1,4 +1,4 @@
-"""The ground in a LandXML file: a surface with its own faces where it has them, survey points, or an alignment's cross-sections."""
+"""The ground in a LandXML file: a surface (with its own triangles, if it has them), survey points, or an alignment's cross-sections."""
 
 import re
 from typing import Any
@@ -88,7 +88,7 @@ def cloud_of(document: Document, surface: Any) -> Cloud:
 
 
 def is_other_than_ground(surface: Any) -> bool:
-    """Say whether a surface is marked as a design. Road software names a design's surfaces Top and Datum."""
+    """Say whether a surface is marked or named as a design, buildings or labels. Road software names a design's surfaces Top and Datum."""
     name = surface.get("name", "")
     return (
         surface.get("state") == "proposed"
@@ -152,7 +152,7 @@ def _limits(document: Document, surface: Any, read_log: ReadLog, *, has_faces: b
 
 
 def survey_points(document: Document, inputs: Inputs) -> Cloud | None:
-    """Return the CgPoints that have levels, except for groups that are named as a design."""
+    """Return the survey points (CgPoints) of the groups that the project names, or else that seem to be ground. None if under 3 have levels."""
     read_log = document.new_read_log("CgPoints", document.root.find("{*}CgPoints"))
     # A point may be listed again in a group, by reference. It then belongs to that group.
     owners: dict[tuple[float, ...], str] = {}

@@ -1,4 +1,4 @@
-"""Reads a file's sheets as cells. A text file is a book of one sheet, whatever separates its cells."""
+"""Reads a workbook's sheets as cells of text. A text file, such as a CSV, is read as a workbook of one sheet."""
 
 import csv
 import posixpath
@@ -159,14 +159,14 @@ class SheetCells(FromFile):
         return [cells for cells in self.sheets if fold_case(cells.sheet) == name] or self.sheets
 
     def error(self, problem: str, *settings: str) -> InputError:
-        """Return an error for something that the file lacks. It names any hidden sheets, which may hold it."""
+        """Return an error about something missing from the file. It lists any hidden sheets, where the missing thing may be."""
         if self.hidden:
             problem += f" Hidden sheets are not read unless named; it has {listed(map(repr, self.hidden))}."
         return self.read_log.error(problem, *settings)
 
 
 def read_book(path: Path, inputs: Inputs, wanted: str | None = None) -> SheetCells:
-    """Read the sheets that are named, or else every sheet that is not hidden."""
+    """Read the sheets named in `wanted`, with commas between them. If it names none of this file's, read every sheet that is not hidden."""
     require_file(path, MAX_TABLE_MB)
     with path.open("rb") as file:
         head = file.read(4)
@@ -342,7 +342,7 @@ def _split(line: str, separator: str) -> Row:
 
 
 def _separator(lines: Sequence[str]) -> str:
-    """Return the separator that leaves the most rows with several cells and a clean number."""
+    """Return the separator that splits the most lines into several cells with a number among them. Tab, ; and | are preferred."""
 
     def merit(separator: str) -> tuple[float, float]:
         rows = [[cell for cell in _split(line[:5000], separator) if cell] for line in lines]

@@ -1,6 +1,6 @@
 """A table as a centreline: its points in order, or its intersection points with a radius and transitions at each.
 
-Curves are exact clothoids and arcs. In them, points are complex: easting + i × northing.
+Curves are exact clothoids and arcs. A point is held as the complex number easting + i × northing.
 """
 
 import cmath
@@ -73,7 +73,7 @@ def has_curves(table: DataTable) -> bool:
 
 
 def are_on_the_curves(table: DataTable, points: Array) -> bool:
-    """Say whether the points already lie on their curves, as in a setting-out list with a radius beside each point."""
+    """Say whether the points lie on the road's curves, as in a setting-out list, and so are not intersection points. It is judged by the radii."""
     if "radius" not in table.columns or len(points) < 4 or not (legs := np.diff(points)).all():
         return False
     radii = np.abs(table.numbers("radius", 0.0))[1:-1]
@@ -86,7 +86,7 @@ def are_on_the_curves(table: DataTable, points: Array) -> bool:
 
 
 def curved_line(table: DataTable, corners: Array, unit_m: float) -> tuple[Array, Array]:
-    """Return points along the road, and their true distances from its start, in the unit of the coordinates."""
+    """Set out the curves at the intersection points `corners`. Return points along the road and their distances, in the coordinates' unit."""
 
     def sizes(role: str, otherwise: Array) -> Array:
         if role not in table.columns:
@@ -232,7 +232,7 @@ def _require_in_order(table: DataTable, points: Array) -> None:
 
 
 def _end_chainages_m(table: DataTable, length_m: float | None) -> tuple[float, float]:
-    """Return the chainages of the first row and the last. They are zero if the table gives none."""
+    """Return the chainages of the first row and the last. If the last is blank, both are the first's. If the first is blank, both are 0."""
     if "chainage" not in table.columns:
         return 0.0, 0.0
     ends_m = table.chainages_m("chainage", np.nan)[[0, -1]]

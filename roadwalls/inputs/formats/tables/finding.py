@@ -31,7 +31,7 @@ _ROLES_WITH_SEVERAL_COLUMNS = ("name", "code", "serial", "ground", "design", "le
 def headed_table(
     cells: Cells, vocabulary: Vocabulary, enough: Callable[[set[str]], bool], naming: Naming
 ) -> DataTable | None:
-    """Return the table under the first header that names enough roles, or None if there is none."""
+    """Return the table under the first header that has the needed columns, or None. `enough` is given their meanings, such as "level"."""
     record_names(f"{naming.key}.", vocabulary)
     numbered = {
         role: int(name[6:]) - 1
@@ -52,7 +52,7 @@ def headed_table(
 
 
 def _first_headings(cells: Cells) -> Iterator[str]:
-    """Yield the cells of the widest early row that holds no numbers. The search runs only if names are being collected."""
+    """Yield the cells of the likely header: of the top rows that hold no numbers, the one with the most filled cells."""
     rows = (row for row in cells.rows[:HEADER_WITHIN_ROWS] if not any(map(is_numeric, row)))
     yield from max(rows, key=lambda row: sum(map(bool, row)), default=())
 
@@ -128,7 +128,7 @@ def join_rows(upper: Row, lower: Row) -> list[str]:
 
 
 def _is_data(row: Row, found: Mapping[str, list[TableColumn]]) -> bool:
-    """Say whether a row is data. A point whose name and code happen to be N and E is not a header."""
+    """Say whether a row that seems to have headings is really data, such as a point whose name and code happen to be N and E."""
     return len(found) < 3 and sum(map(is_numeric, row)) >= 3 and "chainage" not in found
 
 
@@ -217,7 +217,7 @@ def warn_of_feet(cells: Cells, first: int, columns: Iterable[TableColumn], read_
 
 
 def _numbers_the_columns(row: Row) -> bool:
-    """Say whether a row only numbers the columns, (1) (2) (3), as on official forms. Excel makes those negative."""
+    """Say whether a row only numbers the columns, (1) (2) (3), as on official forms. Excel turns those into -1, -2 and -3."""
     filled = [cell for cell in row if cell]
     counts = [cell.strip("()[]-") for cell in filled] == [str(number + 1) for number in range(len(filled))]
     return counts and len(filled) > (3 if filled[0] == "1" else 1)

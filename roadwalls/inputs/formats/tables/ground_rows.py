@@ -41,7 +41,7 @@ def ground_rows(table: DataTable, inputs: Inputs, choose_layers: LayerChooser) -
 
 
 def _without_design_rows(table: DataTable) -> Array:
-    """Return a mask without the rows that any column of text marks as a design: Code, Type, Remarks, or one with no heading."""
+    """Return False for each row that a column of text, such as Code or Remarks, marks as a design level, and True for the others."""
     keep = np.ones(len(table.body), bool)
     columns = [column for column, numbers in unread_columns(table) if not len(numbers)]
     for column in (*columns, *(column for role, column in table.columns.items() if role == "code")):

@@ -42,7 +42,7 @@ class TableColumn(NamedTuple):
 
 
 class Naming(NamedTuple):
-    """What a project says of a table's columns."""
+    """The project's settings for a table's columns: which heading means what, which columns to ignore, and the decimal mark."""
 
     key: str = ""  # the setting that names them
     headings: Mapping[str, str] = EMPTY_MAP  # by role
@@ -102,7 +102,7 @@ def _is_called(column: TableColumn, name: str) -> bool:
 
 
 class Matcher:
-    """Finds the columns that each role of a vocabulary could be."""
+    """Finds what each column means (its `role`, such as chainage or level), from lists of the headings that people use."""
 
     def __init__(self, vocabulary: Vocabulary, naming: Naming | None = None) -> None:
         self.vocabulary, self.naming = vocabulary, naming or Naming()
@@ -116,7 +116,7 @@ class Matcher:
         return is_named or any(name in self._meanings for name in names_of(heading))
 
     def match(self, row: Sequence[str]) -> dict[str, list[TableColumn]]:
-        """Return the columns of each role that the row names, the most likely first. A column has only one role."""
+        """Return, for each meaning such as "level", the columns whose headings in `row` have it, the most likely first. A column has one meaning."""
         named = {role: self.naming.columns_for(role, row) for role in self.naming.headings}
         taken = {column.index_ for columns in named.values() for column in columns}
         ranked = []

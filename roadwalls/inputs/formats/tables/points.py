@@ -24,13 +24,13 @@ def _has_position(roles: set[str]) -> bool:
 
 
 def naming_of(inputs: Inputs, role: str) -> Naming:
-    """Return what the project says of a table's columns. `role` is centreline, terrain, profile or zone."""
+    """Return the project's settings for the columns of one kind of table. `role` is centreline, terrain, profile or zone."""
     headings = getattr(inputs, f"{role}_headings") or {}
     return Naming(f"inputs.{role}_headings", headings, inputs.ignore_columns, inputs.decimal)
 
 
 def headed_points(cells: Cells, vocabulary: words.Vocabulary, naming: Naming) -> tuple[DataTable, str] | None:
-    """Return the table of points, and how certain the order of its axes is (see CoordinateFrame.axes)."""
+    """Return the table whose header names coordinates, and how certain its axis order is (see CoordinateFrame.axes); or None."""
     table = headed_table(cells, vocabulary, _has_position, naming)
     if table is None:
         return None
@@ -58,7 +58,7 @@ def _starts_with_names(cells: Cells, body: range, first: int, needed: int) -> bo
 
 
 def bare_points(cells: Cells, inputs: Inputs, role: str) -> tuple[DataTable, str] | None:
-    """Return the table of points, and how certain the order of its axes is (see CoordinateFrame.axes)."""
+    """Return a table of points read by column order, not by headings, and how certain its axis order is (see CoordinateFrame.axes); or None."""
     needed = 3 if role == "terrain" else 2
     order = getattr(inputs, f"{role}_columns")
     body = bare_body(cells, needed)

@@ -132,7 +132,7 @@ def design_levels_in(book: SheetCells, inputs: Inputs, stationing: Stationing, l
 
 
 def _may_be_the_ground(table: DataTable) -> bool:
-    """Say whether nothing shows that the levels are the design: not the project, their heading, or a column of ground levels."""
+    """Say whether the levels could be ground levels: neither the project nor their heading says design, and no other column is the ground."""
     is_decided = "level" in table.naming.headings or "ground" in table.columns
     return not is_decided and not is_one_of(table.columns["level"].heading, words.NAMED_DESIGN)
 
@@ -145,7 +145,7 @@ def _are_spacings(lengths_m: Array, chainage_m: Array) -> bool:
 
 
 def _with_curves_from_their_ends(cells: Cells, pvis: list[Pvi], rows: list[int]) -> tuple[list[Pvi], list[int]]:
-    """Make each PVI between rows marked BVC and EVC into a curve. Those two rows give its lengths."""
+    """Return the PVIs and their rows, with a curve at each PVI between rows marked BVC and EVC. Those two give its lengths, and are dropped."""
 
     def is_marked(point: int, pattern: str) -> bool:
         return any(re.fullmatch(rf"(?i)({pattern})[\W\d]*", cell) for cell in cells.rows[rows[point]])
@@ -173,7 +173,7 @@ def _chainages_m(table: DataTable, stationing: Stationing, length_m: float) -> A
 
 
 def _require_the_design_column(table: DataTable, level_m: Array) -> None:
-    """Refuse a plain RL beside other levels. On a longitudinal section it is as often the ground as the design."""
+    """Refuse a profile whose levels are headed only RL or the like, if another column also holds levels. Either could be the design."""
     level = table.columns["level"]
     if not _may_be_the_ground(table) or not is_one_of(level.heading, words.PLAIN_LEVEL):
         return

@@ -1,4 +1,4 @@
-"""The user's schedule of rates: a short table of our items, or an agency's whole schedule with the numbers that a tender cites."""
+"""Reads the user's rates: a short table of roadwalls' own items ("our" items), or an agency's whole schedule with its item numbers."""
 
 import math
 import re
@@ -166,7 +166,7 @@ _KEY = re.compile(r"[a-z]\w*_\w+", re.IGNORECASE)
 
 
 def own_citation(numbers: Sequence[str], item: str, description: str) -> AgencyItem:
-    """Return the number and wording in a row's own cells. An Item column may hold a number, a label, our key or the wording."""
+    """Return the item number and description in one row, without the rows above. `item` may be a number, a label, our key or a description."""
     is_wording = re.search(r"[^\W\d]{3}|[\u0900-\u0963]{3}", item) and not (
         _KEY.fullmatch(item) or _LABEL.fullmatch(item)
     )
@@ -183,7 +183,7 @@ def under_heading(own: AgencyItem, headings: dict[str, str]) -> AgencyItem:
 
 
 def read_on(above: AgencyItem, own: AgencyItem, label_cells: Sequence[str] = ()) -> AgencyItem:
-    """Join a row to the one above. It is a sub-item, with its label in one of `label_cells`, or the next line of the wording."""
+    """Return the number and description of `above`, continued by `own`: a sub-item, labelled in `label_cells`, or the next line of text."""
     label = next((found[0] for cell in label_cells if (found := _LABEL.match(cell))), "")
     return AgencyItem(above.number and _join(above.number, label), _join(above.wording, own.wording))
 
@@ -264,7 +264,7 @@ def _agency_items(priced: Sequence[tuple[str, RateRow]], estimate: Estimate) -> 
 
 
 def _with_units_found(table: DataTable) -> DataTable:
-    """Find the column of units where it is headed Remarks, or has no heading."""
+    """Return the table with a column of units. If none is headed Unit or Per, take an unread column that holds only units, if there is one."""
     if "unit" in table.columns or "per" in table.columns:
         return table
     for column, _ in unread_columns(table):
@@ -322,7 +322,7 @@ def _log_other_rows(
 
 
 def _rate_of(key: str, row: RateRow, read_log: ReadLog) -> float:
-    """Return a row's rate in our unit for the item, or NaN if it is blank."""
+    """Return a row's rate, converted to the unit in which roadwalls measures the item `key`, or NaN if it is blank."""
     table, written = row.table, _AMOUNT.fullmatch(row.rate[:80])
     # The decimal mark is worked out from the whole column.
     money = replace(table, columns={"rate": table.columns["rate"]}, is_money=True)
@@ -389,7 +389,7 @@ _SIZES = {
 
 
 def size_in(written: str, ours: str) -> float | None:
-    """Return how many of our unit a written unit holds, such as 1000 kg in a tonne, or None if it measures something else."""
+    """Return the size of the unit `written` in the unit `ours`, such as 1000 for tonne and kg, or None if it cannot be converted."""
     text = unicodedata.normalize("NFKC", written).lower().strip()
     if re.fullmatch(r"m[?\ufffd]", text) and ours in ("m²", "m³"):  # its power was lost in saving
         return 1.0

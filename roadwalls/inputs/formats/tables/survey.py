@@ -1,4 +1,4 @@
-"""A text file or workbook as a centreline or as terrain, and all that it could be read as."""
+"""Reads a text file or workbook as a centreline or as terrain. For `inspect`, it also lists what each sheet could be read as."""
 
 from contextlib import suppress
 from dataclasses import replace

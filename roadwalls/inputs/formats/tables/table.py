@@ -104,13 +104,13 @@ class DataTable(FromFile):
         return self.numbers(role, blank) * self.metres_per_unit(role, unit)
 
     def metres_per_unit(self, role: str, unit: str | None = None) -> float:
-        """Return a column's unit in metres, from its heading or else from `unit`."""
+        """Return the metres in one unit of a column, and log that unit. It is taken from the heading, or else `unit`, or else is metres."""
         unit_m = METRES_PER_COLUMN_UNIT.get(self.columns[role].unit or unit or "m", 1.0)
         self.read_log.state_unit("level" if role.isdecimal() else role, unit_m)
         return unit_m
 
     def has_bare_chainages(self, *roles: str) -> bool:
-        """Say whether nothing shows if the chainages are metres or kilometres."""
+        """Say whether the chainages in these columns are plain numbers with no unit, and so could be metres or kilometres."""
         return not any(
             self.columns[role].unit or any(map(_WRITTEN_CHAINAGE.search, self.texts(role))) for role in roles
         )
@@ -227,7 +227,7 @@ class Unread(NamedTuple):
 
 
 def unread_columns(table: DataTable) -> Iterator[Unread]:
-    """Yield the columns that hold something, have no role, and are not ignored by the project."""
+    """Yield each column that is filled but was not recognised, with a sample of its numbers. Those that the project ignores are only logged."""
     read = {column.index_ for column in table.columns.values()}
     width = max(len(table.header), max(len(table.cells.rows[index]) for index in table.body))
     for column in columns_in([cell_at(table.header, index) for index in range(width)]):
@@ -257,7 +257,7 @@ def _numbers_in(cells: list[str]) -> Array:
 
 
 def log_columns(table: DataTable, *, not_used: Collection[str] = (), levels: Array | None = None) -> None:
-    """Log the columns, and warn of unread numbers (given `levels`, only of numbers like them). `not_used` are known roles that were left."""
+    """Log the columns as used or left (`not_used`). Warn of unrecognised columns of numbers; with `levels`, only of numbers near those."""
     read_log = table.read_log
     for role, column in table.columns.items():
         if role in not_used:

@@ -67,7 +67,7 @@ def ground_in(book: SheetCells, inputs: Inputs) -> Cloud | SectionSurvey:
 
 
 def any_ground_in(book: SheetCells, inputs: Inputs) -> Cloud | SectionSurvey:
-    """Return the ground in a table, even if it is cross-sections that cannot be placed."""
+    """Return the ground in a workbook. Cross-sections that have names in place of chainages are returned with their `fault`, not refused."""
     found = [(cells, each) for cells in book.sheets if (each := headed_ground(cells, inputs))]
     found = found or [(cells, each) for cells in book.sheets if (each := bare_points(cells, inputs, "terrain"))]
     if not found:

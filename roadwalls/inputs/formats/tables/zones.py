@@ -63,7 +63,7 @@ class ZoneTable(FromFile):
 
 
 def _vocabulary() -> dict[str, tuple[str, ...]]:
-    """Return the headings for each key: its whole name, and its last part with or without the unit, if no other key shares that."""
+    """Return the headings that mean each zone setting: its full key, common names, and the key's last part if no other key shares that."""
     short = {
         key: {squash(last := key.rpartition(".")[2]), squash(re.sub(r"_(m|kpa|deg|kn_m3)$", "", last))}
         for key in _FIELDS
@@ -101,7 +101,7 @@ def _require_known_columns(table: DataTable) -> None:
 
 
 def _in_our_unit(table: DataTable, key: str) -> float:
-    """Return the factor that converts a column's numbers to our unit, from the unit in its heading."""
+    """Return the factor that converts a column's numbers from the unit in its heading to the unit of the setting `key`."""
     column = table.columns[key]
     force_unit = FORCE_UNIT.search(column.heading) or _LINE_LOAD_UNIT.search(column.heading)
     sizes = next((sizes for ending, sizes in _SIZES.items() if key.endswith(ending)), None)

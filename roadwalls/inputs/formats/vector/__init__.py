@@ -46,7 +46,7 @@ def _layers_and_rasters(path: Path) -> tuple[list[GisLayer], list[str]]:
 
 
 def read_ground(path: Path, inputs: Inputs) -> Ground:
-    """Read a file's contours or points if it has any, or else its DEM."""
+    """Read a file's contours, points or triangles. Read its DEM instead if it has none of those, or if inputs.terrain_layer names the DEM."""
     layers, rasters = _layers_and_rasters(path)
     names_a_raster = fold_case(inputs.terrain_layer) in map(fold_case, rasters)
     if rasters and (names_a_raster or not any(is_terrain(layer, inputs) for layer in layers)):

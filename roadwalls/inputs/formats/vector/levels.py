@@ -34,7 +34,7 @@ def level_source(layer: GisLayer, inputs: Inputs) -> str | None:
 
 
 def _level_fields(layer: GisLayer) -> list[str]:
-    """Return the fields that may hold levels, the most likely first. A CAD Level never varies, and a Contour may only say Index."""
+    """Return the attributes that may hold levels, the most likely first. Those with no numbers, or with only one value, come last."""
 
     def rank(column: TableColumn) -> tuple[bool, bool, bool]:
         values = {attribute_text(value) for value in layer.fields[column.heading][:500]}
@@ -45,7 +45,7 @@ def _level_fields(layer: GisLayer) -> list[str]:
 
 
 def _without_design(layer: GisLayer, read_log: ReadLog) -> GisLayer:
-    """Leave out features marked as a design. A drawing that was turned into one GIS layer keeps its own layers as an attribute."""
+    """Return the layer without the features whose Layer or Code attribute marks a design, or whose Layer marks buildings or the like."""
     for field in (name for name in layer.fields if is_one_of(name, (*LAYER, *CODE))):
         values = np.array([attribute_text(value) for value in layer.fields[field]])
         marks = [
@@ -151,6 +151,6 @@ def cloud_of(read_log: ReadLog, layers: Sequence[GisLayer], inputs: Inputs) -> C
 
 
 def is_terrain(layer: GisLayer, inputs: Inputs) -> bool:
-    """Say whether a layer is terrain. One or two lines with levels are a road, and a hillside needs more."""
+    """Say whether a layer has levels and at least three points or lines, or two polygons. One or two lines with levels are taken as a road."""
     parts_needed = 2 if (shapely.get_dimensions(layer.geometries) == 2).any() else 3
     return level_source(layer, inputs) is not None and len(simple_parts(layer.geometries)[0]) >= parts_needed

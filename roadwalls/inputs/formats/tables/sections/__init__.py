@@ -78,7 +78,7 @@ def without_design_columns(cells: Cells) -> Cells:
 
 
 def as_a_list(cells: Cells) -> Cells | None:
-    """Rewrite a sheet of blocks as a list with a row for each point. Return None if it is not laid out in blocks."""
+    """Rewrite a sheet that has a block of rows, or a column, for each section, with one row for each point. Return None for other layouts."""
     read_log = ReadLog(cells.path)  # joins the sheet's own only if the whole sheet can be rewritten
     for index, row in enumerate(cells.rows[:HEADER_WITHIN_ROWS]):
         if (label := _label_of_offsets(row)) is not None:
@@ -110,7 +110,7 @@ def _label_in(row: Row, index: int) -> str | None:
 
 
 def _label_of_offsets(row: Row) -> int | None:
-    """Return the column where a row has the word Offset, if only numbers follow it."""
+    """Return the index of the cell that says Offset, if two or more numbers or offsets follow it and nothing else does. Otherwise return None."""
     for index in range(min(len(row), 6)):
         after = [cell for cell in row[index + 1 :] if cell]
         are_offsets = len(after) > 1 and all(is_numeric(cell) or split_offset(cell) for cell in after)

@@ -23,7 +23,7 @@ class SheetPoints(NamedTuple):
 
 
 def chainages_m(table: DataTable, inputs: Inputs) -> tuple[Array, bool]:
-    """Return each row's chainage, and whether these only count sections that have names in place of chainages."""
+    """Return each row's chainage, and whether these are only serial numbers. With inputs.section_spacing_m, sections are spaced evenly."""
     texts = table.texts("chainage")
     if not texts[0]:
         raise table.error(0, "the first row has no chainage. Fill it in")
@@ -102,7 +102,7 @@ def _left_to_right(points: SheetPoints, members: Array) -> Array:
 
 
 def _warn_of_two_levels(points: SheetPoints, members: Array) -> None:
-    """Warn, once for a sheet, of two levels at one offset. A true step is in consecutive rows, and is not on the centreline."""
+    """Warn, once for a sheet, of two levels at one offset, unless they look like a vertical drop: in consecutive rows, off the centreline."""
     table, offsets_m, rows = points.table, points.offsets_m[members], points.rows[members]
     gaps_m = np.abs(np.diff(points.levels_m[members]))
     is_no_step = (offsets_m[1:] == 0) | (np.abs(np.diff(rows)) > 1)
@@ -144,7 +144,7 @@ def _require_one_surface(points: SheetPoints, chainage_m: Array) -> None:
 
 
 def _crossings(run: Array, offsets_m: Array) -> list[Array]:
-    """Split one chainage's points where they cross the road from left to right for a second time."""
+    """Split one chainage's points into groups, one for each time that they cross the road from left to right."""
     returns = np.flatnonzero(np.diff(offsets_m) < 0) + 1
     passes, spans = np.split(run, returns), np.split(offsets_m, returns)
     crosses = all(span[0] < 0 < span[-1] for span in spans)

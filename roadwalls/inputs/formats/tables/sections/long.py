@@ -74,7 +74,7 @@ def is_benchmark(text: str) -> bool:
 
 
 def reduced_levels(table: DataTable) -> Array:
-    """Return the book's own RL on each row. A blank is reduced by the height of collimation, or is NaN if that is unknown."""
+    """Return each row's RL in a level book. A blank is reduced from the height of collimation, or is NaN if that is unknown."""
     back, between, fore, stated = (
         table.numbers(role, math.nan) if role in table.columns else np.full(len(table.body), math.nan)
         for role in _STAFF_READINGS
@@ -136,7 +136,7 @@ def read_points(cells: Cells, inputs: Inputs, naming: Naming) -> SheetPoints | N
 
 
 def _with_chainages_in_place(table: DataTable) -> DataTable:
-    """Move the chainages to their own column. A level book may have them under Centre, or beside the middle of each section."""
+    """Return the table with chainages where they are expected. A level book may have them under Centre, or in the middle row of a section."""
     centres = table.texts("centre")
     if "offset" not in table.columns and (
         "chainage" not in table.columns or re.search("[1-9]", "".join(centres))
@@ -176,7 +176,7 @@ def _offset_roles(table: DataTable) -> list[str]:
 
 
 def _sort_rows(table: DataTable) -> tuple[Array, Array]:
-    """Return two masks: the rows that are points, and the rows that are points or give the chainage of the next."""
+    """Return two masks of the rows: those that are ground points; and those points with the rows that only give a chainage."""
     offsets = ["".join(cells) for cells in zip(*map(table.texts, _offset_roles(table)))]
     sights = [back + fore for back, fore in zip(table.texts("backsight"), table.texts("foresight"))]
     chainages, levels = table.texts("chainage"), table.texts("level")
@@ -220,7 +220,7 @@ def _offsets_m(points: DataTable, unit: str | None) -> Array:
 def ground_of_layers(
     points: DataTable, layers: Mapping[str, Array], chainage_m: Array, offset_m: Array
 ) -> list[str]:
-    """Return the layers that are ground. Feature codes, stretches and sides are all one surface. Of several surfaces, one is chosen."""
+    """Return the names of the layers that are ground: all, if they are parts of one surface; or else the one named as ground, or the widest."""
     rows = np.sort(np.concatenate(list(layers.values())))
     rows = rows[np.argsort(chainage_m[rows], kind="stable")]
     sections = np.split(offset_m[rows], np.flatnonzero(np.diff(chainage_m[rows])) + 1)

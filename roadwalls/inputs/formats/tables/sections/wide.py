@@ -1,4 +1,4 @@
-"""A row for each section: with offsets as headings, or with pairs of Offset and Level columns. Either may be under banners."""
+"""A row for each section, with offsets as headings or with pairs of Offset and Level columns. A row above may say Left and Right."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -83,7 +83,7 @@ def _is_half_a_header(table: DataTable, row: Row) -> bool:
 
 
 def _side_in(heading: str) -> int | None:
-    """Return the side that a heading names. R L is a reduced level, and not a side."""
+    """Return the side that a heading names: -1 for left, 1 for right, 0 for the centre, or None. R L is a reduced level, not a side."""
     if is_one_of(heading, words.PLAIN_LEVEL[:1]) and len(heading) < 6:
         return None
     return next((sign for word in _WORD.findall(heading) if (sign := sign_of(word)) is not None), None)
@@ -145,7 +145,7 @@ def _offset_headings(table: DataTable, banners: Row, place: Place) -> dict[Table
 
 
 def _banner_signs(banners: Row, sizes: Mapping[int, float], place: Place) -> dict[int, int]:
-    """Return each column's side. A banner covers the columns from its own onward; one in the middle of its half reaches the centre."""
+    """Return -1 (left) or 1 (right) by column, from the Left and Right in the row above. Each may start its columns, or stand among them."""
     starts = {index: sign for index, cell in enumerate(banners) if (sign := _side_in(cell))}
     beside = [index for index, size in sizes.items() if size]
     if not starts or not beside:
@@ -178,7 +178,7 @@ def _with_levels(
 def _points(
     table: DataTable, offsets: Sequence[Array], levels_m: Sequence[Array], inputs: Inputs
 ) -> SheetPoints:
-    """Collect the ground's points. Each array holds one column, with NaN for a blank."""
+    """Return the points that are ground. `offsets` and `levels_m` have an array for each column of levels, where NaN is a blank level."""
     every_m = np.array(levels_m)
     for unread in unread_columns(table):
         if unread.is_like(every_m) and not is_one_of(
