@@ -1,4 +1,4 @@
-"""The jobs that Python callers and the command line share."""
+"""The functions that plan or optimise a road and write its outputs. Python callers, the command line and the app all use them."""
 
 import contextlib
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
@@ -105,7 +105,7 @@ def plan_for_outputs(
     progress: Progress,
     cache: DesignCache | None = None,
 ) -> Plan:
-    """Plan the site, and add the studies and the surrounding ground that these outputs show."""
+    """Plan the site, and add the confidence study if the settings ask for it. Add the surroundings and soil tests if an output shows them."""
     with _Extras(site, settings, output_names) as extras:
         result = plan_site(site, settings, progress, cache, on_cuts=extras.begin)
         return extras.add_to(add_confidence(site, result, progress), progress)
