@@ -1,1 +1,1 @@
-"""The same work in a browser. It holds no engineering: it edits a project file, and shows the plan made from it."""
+"""The app, which does the command line's work in a browser. It has no engineering: it edits a project file, and shows its plan."""

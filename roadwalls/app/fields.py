@@ -49,12 +49,12 @@ class FormField(NamedTuple):
     usual: str = ""  # where its default depends on other settings, in words
 
     def typed(self, value: Any) -> str:
-        """Return a stored value as it is shown in a box."""
+        """Return the text that a form's box shows for a value from the project file."""
         is_metres = self.kind == "chainage" and isinstance(value, int | float)
         return format_chainage(value) if is_metres else _as_text(value)
 
     def stored(self, typed: str) -> Any:
-        """Convert typed text to the value that the project file will hold. Text that makes no sense is left for the setting to refuse."""
+        """Return the project file's value for typed text. A decimal comma or a missing `=` is refused here; other bad text, on saving."""
         if not (typed := typed.strip()):
             return None
         parts = [part.strip() for part in typed.split(";") if part.strip()]

@@ -126,7 +126,7 @@ class ProjectFile:
         self.replacements += 1
 
     def overwrite_disk(self) -> Path | None:
-        """Save the app's version, and return the name under which the other version is kept."""
+        """Save the app's version over the file on disk. Return the path of a backup of that file, or None if there was no file."""
         kept = None
         if self.path.exists():
             names = (self.path.with_name(f"{self.path.name}.{number}.bak") for number in range(1, 10_000))
@@ -267,7 +267,7 @@ def _set(table: MutableMapping[str, Any], names: list[str], value: Any, *, as_he
 
 
 def _keep_comments(before: str, after: str) -> str:
-    """Put back the comments of any line or table that was removed, each on a line of its own."""
+    """Return `after` with each comment of `before` that the edit removed. Each is put back on a line of its own."""
     old, new = before.splitlines(), after.splitlines()
     lines = []
     matcher = difflib.SequenceMatcher(None, old, new, autojunk=False)

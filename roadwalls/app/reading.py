@@ -1,4 +1,4 @@
-"""Reads a project's files and plans its road, again and again, redoing only what each change touches."""
+"""Reads a project's files and plans its road after each change, repeating only the work that the change affects."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import chain
@@ -42,7 +42,7 @@ class Survey(NamedTuple):
 
 
 def stamp_inputs(project: Project) -> Hashable:
-    """Return a value that changes when any file that the project names does, or one of its side files, such as a .prj."""
+    """Return a value that changes with the size or date of any input file, or of its sidecar files, such as a .prj."""
     named = [path for path in input_paths(project) if path != project.file]
     stems = {(path.parent, path.name.partition(".")[0]) for path in named}
     beside = (
@@ -129,7 +129,7 @@ class FilesAsRead(NamedTuple):
 
 
 def inspect(path: Path, inputs: Inputs) -> dict[str, Any]:
-    """Inspect a file. If it cannot be read, list that as a problem and do not raise an error."""
+    """Return what a file holds, as `roadwalls inspect` lists it. A read error is listed under "problems". A folder counts as terrain."""
     nothing = {"format": "", "crs": "", "alignments": [], "surfaces": [], "account": [], "problems": []}
     if path.is_dir():
         return {**nothing, "format": "Folder", "surfaces": [{"name": path.name}]}
@@ -145,7 +145,7 @@ def _read_log_lines(used: Iterable[str], left: Iterable[str], units: Iterable[st
 
 
 def _crs_name(text: str | None) -> str:
-    """Return a short name for a CRS. One with no code is given in full, with its name first and in quotes."""
+    """Return a short name for a CRS: its code, or the first quoted name in its WKT definition."""
     return (text.split('"')[1] if '"' in text else text)[:60] if text else "not given"
 
 
@@ -205,7 +205,7 @@ def read_project(
             facts = _read_log_lines(file.used, file.left, file.units) or ["Used: all of it."]
             files[name] = FileReading(facts, [])
         else:
-            # The key changes with the file, with its side files, and with the settings for reading.
+            # The key changes with the file, with its sidecar files, and with the settings for reading.
             alone = Project(Settings(inputs=Inputs(terrain=(name,))), folder)
             key = name, stamp_inputs(alone), settings.inputs.model_dump_json()
             files[name] = inspections[key] = known.get(key) or _inspection_of(folder, name, settings.inputs)

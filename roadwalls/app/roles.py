@@ -58,7 +58,7 @@ _ALWAYS_SHOWN = [f"inputs.{key}" for key in ("layer", "alignment", "terrain_laye
 
 
 def main_files(paths: Sequence[Path]) -> list[Path]:
-    """Leave out the side files, such as a .prj. If they arrive after their shapefile, return that shapefile."""
+    """Return the paths without sidecar files, such as a .prj, but with any shapefile beside those. If none is left, return the first."""
     tabs = {path.stem for path in paths if path.suffix.lower() == ".tab"}
     tab_data = [path for path in paths if path.suffix.lower() == ".dat" and path.stem in tabs]
     main = [path for path in paths if not path.name.lower().endswith(_SIDECARS) and path not in tab_data]
@@ -77,7 +77,7 @@ def files_by_role(settings: Settings) -> dict[str, list[str]]:
 
 
 def use_as(settings: Settings, roles_by_name: Mapping[str, Collection[str]]) -> Values:
-    """Return the settings that give these files these roles and no others. Only the terrain may have more than one file."""
+    """Return the settings that give each file just these roles. Only terrain may have several. A replaced file's READING_KEYS are reset."""
     before = files_by_role(settings)
     values: dict[str, Any] = {}
     for role, (key, _) in ROLES.items():
@@ -91,7 +91,7 @@ def use_as(settings: Settings, roles_by_name: Mapping[str, Collection[str]]) -> 
 
 
 def take_revisions(settings: Settings, names: Collection[str]) -> Values:
-    """Return the settings that replace each file in use by a new one of the same name. It is read in the same way."""
+    """Return the settings that replace each file in use by the one in `names` with the same file name. Its reading settings are kept."""
     newer, values = {Path(name).name: name for name in names}, {}
     for role, before in files_by_role(settings).items():
         if (after := [newer.get(Path(name).name, name) for name in before]) != before:
@@ -107,7 +107,7 @@ def _possible_roles(found: Mapping[str, Any]) -> set[str]:
 
 
 def guess_roles(settings: Settings, inspected: Mapping[str, Mapping[str, Any]]) -> dict[str, set[str]]:
-    """Guess each new file's role. A role is left alone if it is already filled, or if two files could fill it equally well."""
+    """Return the likely roles of each new file. None gets a role that is filled, or that two could fill, except terrain tiles."""
     filled = {role for role, names in files_by_role(settings).items() if names}
     possible = {name: _possible_roles(found) - filled for name, found in inspected.items()}
     either = {name for name, found in inspected.items() if _possible_roles(found) >= {"centreline", "terrain"}}
@@ -132,7 +132,7 @@ def reading_fields() -> dict[str, FormField]:
 
 
 def names_for(key: str, settings: Settings, names_found: NamesFound) -> Mapping[str, str]:
-    """Return the names that a setting could take, each with the words that show it."""
+    """Return the values to suggest for a setting, such as a file's layers or the usual grids, each with its label."""
     if key.endswith("crs"):
         return _HIMALAYAN_GRIDS
     files = files_by_role(settings).get(_SHEET_OF.get(key, ""), ())
@@ -146,7 +146,7 @@ def names_for(key: str, settings: Settings, names_found: NamesFound) -> Mapping[
 def questions(
     messages: Iterable[str], settings: Settings, names_found: NamesFound
 ) -> Iterator[tuple[FormField, Mapping[str, str]]]:
-    """Yield the fields to ask about. Those that the messages name come first. Those already set stay, so that they can be changed."""
+    """Yield each field to ask about, with suggested values: those named in `messages`, then choices within a file, then those set."""
     fields = fields_of(Settings)
     named = (key for message in messages for key in Message(message).settings)
     keys = [key for key in named if key.startswith(("inputs.", "estimate.", "road."))]

@@ -141,7 +141,10 @@ def routes_for(current_project: OpenProject) -> APIRouter:
 
 
 class Guard:
-    """The secret is the first part of every path. It is not a cookie, since a browser sends cookies to every port of a host."""
+    """Refuses a request unless its path starts with the secret, and its host and any origin are the app's own.
+
+    The secret is not a cookie, since a browser sends cookies to every port of a host.
+    """
 
     def __init__(self, app: ASGIApp, port: int, secret: str) -> None:
         self.app, self._secret = app, secret.encode()

@@ -47,7 +47,7 @@ class ShownPlan:
         }
 
     def distances_of(self, reach: Reach) -> list[float]:
-        """Returns the start and the end of a reach as distances along the road, or an empty list if it is off the road."""
+        """Returns the start and the end of a range of chainage as distances along the road, or an empty list if it is off the road."""
         corridor = self.plan.corridor
         inside = np.flatnonzero(lies_within(corridor.segment_chainage_m, reach))
         return corridor.distance_m[[inside[0], inside[-1] + 1]].tolist() if len(inside) else []

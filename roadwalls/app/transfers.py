@@ -1,4 +1,4 @@
-"""Uploads and downloads. A dropped file never replaces another, and only the outputs are ever sent."""
+"""Uploads and downloads. A file that is dropped on the page never replaces another, and only the outputs can be downloaded."""
 
 import filecmp
 import itertools
@@ -22,7 +22,7 @@ _WAITING = ".roadwalls-drop-"
 
 
 def check_drop(sizes: dict[str, int]) -> None:
-    """Refuse files that cannot be dropped. `sizes` gives each file's size in bytes, by its name."""
+    """Refuse dropped files that are too many, too large, badly named, or project files. `sizes` gives each one's bytes, by name."""
     if not 0 < len(sizes) <= MAX_FILES:
         raise InputError(
             f"Drop from 1 to {MAX_FILES} files. For more tiles than that, choose their folder instead."
@@ -64,7 +64,7 @@ class Drop:
                 file.write(chunk)
 
     def finish(self) -> list[Path]:
-        """Move the files to `inputs`, or to `inputs-2` and so on if a different file there has one of their names."""
+        """Move the files to `inputs`, and return their paths. Use `inputs-2` and so on if a different file has one of their names."""
         files = [self._waiting / name for name in self._sizes]
         for file in files:
             if not file.exists() or file.stat().st_size != self._sizes[file.name]:

@@ -1,4 +1,4 @@
-"""The app's own words for a message."""
+"""Messages as the app shows them, with advice that names its screens and not the command line's flags."""
 
 from roadwalls.errors import Advice, Message, RoadwallsError
 from roadwalls.settings.base import InvalidSettingsError
@@ -28,7 +28,7 @@ def in_app_words(message: str) -> str:
 
 
 def beside_a_field(error: RoadwallsError) -> str:
-    """Return the words for a refused entry. Its dialog already shows which zone, work or culvert is meant."""
+    """Return the message to show beside a refused value. It has no prefix such as zone[2], since the dialog shows which is meant."""
     if isinstance(error, InvalidSettingsError):
         return str(Message(" ".join(error.problems_within_entry), at=error.message.place))
     return in_app_words(error.message)

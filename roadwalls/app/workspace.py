@@ -72,7 +72,7 @@ class Workspace:
         return self._asked[0] == self.version and not self.jobs.titles
 
     def keep_up(self, *, with_plan: bool, again: bool = False) -> None:
-        """Read, and perhaps plan, whatever has changed. What has failed or was cancelled waits to be asked for `again`."""
+        """If the project has changed, start a job that reads it, and plans it if `with_plan`. Repeat a failed or cancelled job only if `again`."""
         version, (asked_version, asked_for_plan) = self.version, self._asked
         is_current = self.read_version == version and (self.planned_version == version or not with_plan)
         was_asked = asked_version == version and (asked_for_plan or not with_plan)
@@ -92,7 +92,7 @@ class Workspace:
             self.read_version = version
 
     def _load(self) -> tuple[Project, Hashable]:
-        """Load the project from its saved file, just as the command line does."""
+        """Return the project, loaded from its saved file as the command line does, and its version. Load again if it changed meanwhile."""
         while True:
             version, project = self.version, load_project(self.file.path)
             if version == self.version:
@@ -109,7 +109,7 @@ class Workspace:
         self.planned_version = version
 
     def add_files(self, paths: Sequence[Path], *, are_dropped: bool = False) -> None:
-        """Add files, each in the role that it clearly has. Only a dropped file can be a revision of one that is in use."""
+        """Start a job that adds files, and gives each a role if that is clear. A dropped file replaces one in use that has the same name."""
         names = {name_in_project(path, self.folder): path for path in main_files(paths)}
 
         def work(progress: Progress) -> None:

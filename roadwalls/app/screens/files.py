@@ -136,7 +136,7 @@ def browse(
     *,
     takes_folder: bool = False,
 ) -> None:
-    """Let the user choose a file. A browser's own chooser gives a page a file's contents, but never its place."""
+    """Open a dialog to choose a file or folder, and call `chosen` with its path. A browser's own chooser never gives a page the path."""
 
     def take(path: Path) -> None:
         chosen(path)

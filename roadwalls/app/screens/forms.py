@@ -1,4 +1,4 @@
-"""Settings' boxes and lists on the page. Each is saved as soon as it is left, or says why it was not."""
+"""The boxes and lists in which settings are typed. Each is saved when the user leaves it, or shows why its value was refused."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -19,7 +19,7 @@ _WITH_COMMAS = ("inputs.terrain_layer", "inputs.surface")
 
 
 def _completed(options: Mapping[str, str], typed: str) -> str:
-    """Return the one choice that matches what was typed, or else the text itself."""
+    """Return the choice whose name or label contains the typed text, if there is exactly one. Otherwise return the text."""
     wanted = typed.strip().casefold()
     found = [name for name, words in options.items() if wanted in f"{name} {words}".casefold()]
     return found[0] if len(found) == 1 else typed.strip()
@@ -99,7 +99,7 @@ class Control:
         self._is_showing = False
 
     def show_usual(self, figure: Any) -> None:
-        """Show in an empty box the figure that follows from other settings."""
+        """For a setting with no fixed default, show in grey the figure that the plan uses while its box is empty."""
         if isinstance(self._input, ui.input) and self.field.default is None and isinstance(figure, int | float):
             self._input.props["placeholder"] = f"{figure:.4g}"
 
@@ -178,7 +178,7 @@ class Form:
             self._changed(control)
 
     def sync(self, usual: Callable[[str], Any], *, drop_refused: bool) -> None:
-        """Show what was changed elsewhere. `usual` gives the figure that a key has in the plan."""
+        """Show values that were changed elsewhere, and reset refused ones if `drop_refused`. `usual` gives the plan's figure for a key."""
         self._usual = usual
         for control, shown in list(self._shown.items()):
             control.show_usual(usual(control.field.key))

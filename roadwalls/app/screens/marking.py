@@ -1,4 +1,4 @@
-"""Marking what is on a stretch of road, as a zone, a work or a culvert, and changing a mark."""
+"""The dialogs that add or change a mark, which is a zone, a placed work or a culvert in the project file."""
 
 import contextlib
 import re
@@ -120,7 +120,7 @@ def _add_save(workspace: Workspace, opened: ui.dialog, form: Form, edit: Callabl
 
 
 def _check_place(workspace: Workspace, draft: Mapping[str, Any], changed: Collection[str]) -> None:
-    """Refuse a chainage that is missing, ambiguous or off the road. One that the file already leaves empty may stay empty."""
+    """Refuse a changed chainage that is empty or could be metres or kilometres, and a changed range that is wholly off the road."""
     ends_m = []
     for key in _CHAINAGE_KEYS:
         typed = draft.get(key)
@@ -141,7 +141,7 @@ def _check_place(workspace: Workspace, draft: Mapping[str, Any], changed: Collec
 
 
 def mark_stretch(workspace: Workspace, from_m: float, to_m: float) -> None:
-    """Open the dialog that marks a stretch between these chainages. The user may type others."""
+    """Open the dialog that adds a zone, a placed work or a culvert between these chainages. The user may type other chainages."""
     place = {"from": from_m, "to": to_m, "at": round((from_m + to_m) / 2)}
     draft: dict[str, Any] = {key: format_chainage(value_m) for key, value_m in place.items()}
     form = Form(draft.get, draft.update, inherits=True)
@@ -220,7 +220,7 @@ def _table_given(workspace: Workspace, list_name: str, number: int) -> Mapping[s
 
 
 def describe_marks(workspace: Workspace) -> Iterator[tuple[str, int, str, str]]:
-    """Yield each mark's list and number, where it is, and what it says."""
+    """For each zone, placed work and culvert, yield its list's name, its index there, and its place and its settings as text."""
     for list_name, table in TABLES.items():
         fields = fields_of(table)
         for number in range(len(workspace.file.given.get(list_name, ()))):

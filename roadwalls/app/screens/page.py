@@ -1,4 +1,4 @@
-"""One tab of the browser, and the banners that say why it does not show the project as it is saved."""
+"""One tab of the browser, and its banners, which say what stops the project from being saved, read or planned."""
 
 import contextlib
 from collections.abc import Callable, Iterator
@@ -47,7 +47,7 @@ class Page:
         return list(dict.fromkeys(title for form in self._forms for title in form.refused))
 
     def leave(self, act: Callable[[], object]) -> None:
-        """Leave the project. If that would stop outputs that are being written, ask first."""
+        """Call `act`, which leaves the project. If outputs are being written or the road is being optimised, ask the user first."""
         if not {WRITING, OPTIMISING} & set(self.workspace.jobs.titles):
             act()
             return

@@ -1,4 +1,4 @@
-"""What every screen is made of."""
+"""The parts that the screens share: boxes, notes, buttons, dialogs and tables, and the `Watcher` that redraws them."""
 
 import contextlib
 from collections.abc import Callable, Iterator
@@ -54,7 +54,7 @@ def alert(text: str, kind: str = "problem") -> ui.label:
 
 @contextlib.contextmanager
 def reporting() -> Iterator[None]:
-    """Show any error from the block, until the user closes it."""
+    """Catch a RoadwallsError from the `with` block, and show its message until the user closes it."""
     try:
         yield
     except RoadwallsError as error:

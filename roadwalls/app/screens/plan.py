@@ -1,4 +1,4 @@
-"""The plan: its totals, the road, one chainage, and what was marked, changed or needs attention."""
+"""The Plan screen: the totals, the road, one cross-section, and lists of what needs attention, was marked or has changed."""
 
 import json
 import math
@@ -62,7 +62,7 @@ def show_plan(page: Page) -> None:
 
 
 def on_marked(workspace: Workspace | None, event: events.GenericEventArguments) -> None:
-    """Marks the stretch that the user dragged over. Its ends move to the nearest stations."""
+    """Opens the dialog that marks the length of road that the user dragged over. Its ends move to the nearest stations."""
     if workspace and (shown := workspace.shown):
         corridor = shown.plan.corridor
         first, last = sorted(shown.station_near(float(each)) for each in event.args)
@@ -152,7 +152,7 @@ def _list_marks(workspace: Workspace, shown: ShownPlan) -> None:
 
 
 def _remove_mark(workspace: Workspace, listed_from: str, edit: Edit, place: str) -> None:
-    # If the list is out of date, its numbers may now point to other entries.
+    # If the list is out of date, its numbers may now point to other marks.
     if workspace.file.text == listed_from:
         workspace.file.edit(edit)
         ui.notify(f"The {edit.list_name} at {place} is removed. Undo brings it back.")

@@ -81,7 +81,7 @@ def _show_fields(page: Page) -> None:
 
 
 def _fill_once(expansion: ui.expansion, form: Form, fields: list[FormField]) -> None:
-    """Make a subject's fields when it is first opened, since there are hundreds in all."""
+    """Add the fields to a folded group of settings when it is first opened, and no sooner, since there are hundreds in all."""
     if not list(expansion):
         with expansion, box("fields"):
             for field in fields:

@@ -1,4 +1,4 @@
-"""The first screen, and the frame round an open project: its steps, undo and progress."""
+"""The first screen, and the frame round an open project: a tab for each screen, the undo buttons and the progress bar."""
 
 from collections.abc import Callable
 from functools import partial
