@@ -1,4 +1,4 @@
-"""roadwalls inspect"""
+"""The inspect command, which shows what an input file holds."""
 
 import json
 from collections.abc import Sequence

@@ -28,9 +28,9 @@ def plan(**flags: Any) -> None:
 @click.command()
 @road_options
 def optimise(**flags: Any) -> None:
-    """Move the road within limits to make its walls and earthwork cheapest, then plan the new road.
+    """Move the road within limits to make its walls and earthwork cheaper, then plan the new road.
 
-    The new road has no more slope below its required factor of safety, or unsolved, than the old road.
+    The length of slope that is unsolved, or below its required factor of safety, is not allowed to grow.
     The limits are settings, such as --set optimise.max_shift_m=2 --set optimise.max_level_change_m=0.5.
     """
     with use_all_cores():
@@ -46,7 +46,7 @@ def optimise(**flags: Any) -> None:
 @only_option
 @quiet_option
 def demo(out: Path, assignments: Sequence[str], only: str | None, quiet: bool) -> None:
-    """Plan the built-in sample valley, and leave its inputs to copy from."""
+    """Plan the built-in sample valley, and save its input files as an example to copy."""
     from roadwalls.api import plan_project
     from roadwalls.cli.running import RunOptions, run
     from roadwalls.inputs.project import load_project

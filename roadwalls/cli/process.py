@@ -64,7 +64,10 @@ class Commands(click.Group):
 
 @contextlib.contextmanager
 def use_all_cores() -> Iterator[None]:
-    """Start the workers first, so that they load their libraries while this process loads its own."""
+    """Run the block with workers on the spare cores, and with the speed-ups in `common/speed_ups.py`.
+
+    Enter it before any slow import, so that the workers load their libraries while this process loads its own.
+    """
     from roadwalls.common.speed_ups import collect_seldom, load_pyogrio_without_pandas
     from roadwalls.common.workers import worker_processes
 

@@ -1,4 +1,4 @@
-"""Runs a job on a road: progress, outputs, summary and exit status."""
+"""Runs plan, optimise or demo on one road or several: shows progress, writes the outputs, prints a summary and sets the exit status."""
 
 import sys
 from collections.abc import Sequence

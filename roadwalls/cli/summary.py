@@ -41,7 +41,7 @@ def print_quantities(plan: Plan, quantities: Mapping[str, float]) -> None:
 
 
 def print_percentages(costs: Sequence[float], estimate: Estimate) -> None:
-    """Prints any percentages on the costs, which are in the order of COST_TITLES."""
+    """Prints the costs with the estimate's percentages added, if it has any. `costs` are in the order of COST_TITLES."""
     if estimate.percentages:
         rows = [
             (title, *(format_amount(amount, estimate.digit_grouping) for amount in amounts))
@@ -86,7 +86,7 @@ def _print_studies(plan: Plan, currency: str) -> None:
 
 
 def _cost_of_walls(plan: Plan) -> str:
-    """Returns the cost of the walls together with all that it leaves out, since this is the line that people quote."""
+    """Returns the text that gives the walls' cost. People quote it, so it also names any length left out, unpriced items and allowance."""
     totals, currency = plan.totals, plan.project.estimate.currency
     text = f"Walls cost {currency} {money(plan, totals.cost)}"
     text += f", with {totals.left_out_m:,.1f} m left out." if totals.left_out_m else "."

@@ -72,7 +72,10 @@ def _progress_lines() -> Progress:
 
 @contextlib.contextmanager
 def progress(quiet: bool, as_lines: bool = False) -> Iterator[Progress]:
-    """Show progress as a bar on a terminal. In a log, print a line for each stage once the run has lasted a few seconds."""
+    """Yield a function that shows progress on stderr: as lines for a program if `as_lines`, or else not at all if `quiet`.
+
+    Otherwise a terminal gets a bar, and a log gets a line for each stage once the run has lasted two seconds.
+    """
     if as_lines:
         yield _progress_lines()
     elif quiet:
