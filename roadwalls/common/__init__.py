@@ -1,1 +1,1 @@
-"""Small helpers that every layer may use. They know nothing of walls."""
+"""Small helpers that every package may use. They know nothing of walls."""

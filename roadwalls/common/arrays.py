@@ -1,4 +1,4 @@
-"""Array types, and the few array helpers that every layer uses."""
+"""Array types, and the few array helpers that every package uses."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -17,7 +17,7 @@ def batches(count: int, size: int) -> Iterator[slice]:
 
 
 def runs(flags: Array) -> list[tuple[int, int]]:
-    """Return the start and the stop (exclusive) of each run of true values."""
+    """Return the start index and the stop index (exclusive) of each unbroken group of true values."""
     edges = np.flatnonzero(np.diff(np.concatenate([[False], flags, [False]]).astype(np.int8)))
     return list(zip(edges[::2].tolist(), edges[1::2].tolist()))
 
@@ -40,7 +40,7 @@ def steps(first: float, last: float, step: float) -> Array:
 
 
 def along_rows(rows: Array, position: Array) -> Array:
-    """Interpolate each row of `rows` (..., k) at fractional column numbers (..., n), limited to its ends."""
+    """Interpolate each row of `rows` (..., k) at fractional column numbers (..., n). Beyond either end of a row, take its end value."""
     width = rows.shape[-1]
     position = np.minimum(np.maximum(position, 0), width - 1)
     column = np.minimum(position.astype(np.intp), width - 2)

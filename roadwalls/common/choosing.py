@@ -23,19 +23,19 @@ class Candidates(ABC):
 
     @abstractmethod
     def not_yet_checked(self, is_picked: Array) -> Array:
-        """Which candidates must still be checked before these picks can be trusted."""
+        """Return true for each candidate that must still be checked before those in `is_picked` can be accepted as the cheapest."""
 
     @abstractmethod
     def check(self, wanted: Array) -> None:
-        """Check these candidates, or take their checks one step further."""
+        """Check the candidates where `wanted` is true. If a check has several stages, one call may do only the next stage."""
 
     def pick(self, penalties: Array) -> Array:
-        """The number of the candidate with the lowest penalty at each place. Override it where neighbours affect each other."""
+        """Return the number of the lowest-penalty candidate at each place, or UNSOLVED. Override it where places affect each other."""
         return np.where(penalties.min(axis=1) < np.inf, penalties.argmin(axis=1), UNSOLVED)
 
 
 def choose_cheapest(candidates: Candidates) -> Array:
-    """The number of the cheapest candidate that passes at each place, or UNSOLVED. Several axes are counted as one."""
+    """Return the number of the passing candidate that `pick` chooses at each place, or UNSOLVED. Several axes of candidates count as one list."""
     while True:
         penalties = candidates.penalties()
         picked = candidates.pick(penalties.reshape(len(penalties), -1))
@@ -46,5 +46,5 @@ def choose_cheapest(candidates: Candidates) -> Array:
 
 
 def one_at_each_place(numbers: Array, shape: tuple[int, ...]) -> Array:
-    """An array of this shape, which is true at each place's numbered candidate."""
+    """Return an array of this shape, (places, candidates), which is true only for the candidate that `numbers` gives for each place."""
     return (np.arange(np.prod(shape[1:])) == numbers[:, None]).reshape(shape)

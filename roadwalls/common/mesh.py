@@ -49,7 +49,7 @@ def sweep(origins: Array, across: Array, outlines: Array) -> Mesh:
 
 
 def _needed_rings(rings: Array, outlines: Array, first: int, last: int) -> list[int]:
-    """Choose the cross-sections to keep, by halving the row until flat faces fit. A straight, level row keeps two."""
+    """Return the indices of the cross-sections to keep. Their row is halved until flat faces fit each part to within TOLERANCE_M."""
     if last - first < 2 or (
         _warp_m(outlines[first], outlines[last]) < TOLERANCE_M and _bow_m(rings[first : last + 1]) < TOLERANCE_M
     ):
@@ -66,7 +66,7 @@ def _bow_m(rings: Array) -> float:
 
 
 def _warp_m(near: Array, far: Array) -> float:
-    """Return the largest gap between a twisted side and two flat triangles. It is a quarter of the twist."""
+    """Return the largest gap between a twisted side that joins two outlines, and the two flat triangles that would replace it."""
     corners, worst_m = np.hstack([near, far]).tolist(), 0.0
     for before, after in zip([corners[-1], *corners], corners):
         near_x, near_z, far_x, far_z = map(operator.sub, after, before)
@@ -84,7 +84,7 @@ def _sides(numbers: Sequence[Sequence[int]]) -> Iterator[Face]:
 
 
 def _triangles(outline: Sequence[Sequence[float]], first: int) -> Iterator[Face]:
-    """Triangulate by ear clipping, numbering corners from `first`. Corners in line are used too, to leave no gap."""
+    """Yield the outline's triangles, by ear clipping. Corners are numbered from `first`, and those on a straight edge are used too."""
 
     def turn(a: int, b: int, c: int) -> float:
         (ax, az), (bx, bz), (cx, cz) = outline[a], outline[b], outline[c]

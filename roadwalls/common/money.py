@@ -7,7 +7,7 @@ _A_LAKH_OR_MORE = re.compile(r"(?<![\w.,'\"])(?:\d{3}|\d{1,3}(?:,\d{3})+),\d{3}(
 
 
 def regroup(text: str, grouping: str) -> str:
-    """Regroup the numbers in a text, which are written in thousands, as `estimate.digit_grouping` asks."""
+    """Return the text with numbers such as 12,345,678 rewritten as 1,23,45,678 if `grouping` is "lakh". Otherwise it is unchanged."""
     return _A_LAKH_OR_MORE.sub(_in_lakh, text) if grouping == "lakh" else text
 
 

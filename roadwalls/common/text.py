@@ -36,7 +36,7 @@ def require_file(path: Path, limit_mb: float | None = None) -> None:
 
 
 def read_text(path: Path, limit_mb: float, encoding: str | None = None) -> tuple[str, str | None]:
-    """Return the file's text with plain line ends, and the code page if one had to be guessed."""
+    """Return the file's text with Unix line ends, and the name of its encoding if that had to be guessed, or else None."""
     require_file(path, limit_mb)
     raw = path.read_bytes()
     known = marked_encoding(raw)

@@ -12,7 +12,7 @@ _process_count = 1
 
 
 def cores() -> int:
-    """Return the number of cores that this process may use."""
+    """Return the number of cores that this process may use: its equal share of the computer's, from 1 to _MAX_CORES."""
     return max(1, min((os.cpu_count() or 1) // _process_count, _MAX_CORES))
 
 

@@ -56,7 +56,7 @@ class Worker:
         self._last_shared: bytes | None = None
 
     def start_task(self, task: Callable[[], _Result]) -> Future[_Result]:
-        """Run a task that calls this worker, in a thread, after its earlier tasks. Python does not wait for it on exit."""
+        """Return the future of `task`, which calls this worker. It runs after the earlier tasks, in a thread that does not delay exit."""
         previous, future = self.last_task, Future[Any]()
 
         def run() -> None:
@@ -181,7 +181,7 @@ def stop_workers() -> None:
 
 
 def split_into_jobs(count: int) -> list[range]:
-    """Split range(count) into enough parts to share evenly, but few enough that each costs little to set up."""
+    """Split range(count) into at most _MAX_JOBS ranges of nearly equal length, one for each job."""
     jobs = min(count, _MAX_JOBS)
     return [range(count * job // jobs, count * (job + 1) // jobs) for job in range(jobs)]
 
@@ -220,11 +220,11 @@ class SharedJobs(Generic[_Result]):
                 worker.stop()
 
     def _take(self, number: int, worker: Worker | None) -> Worker | None:
-        """Take the job if it is free, and return who has it. `setdefault` is atomic, so no lock is needed."""
+        """Give the job to `worker` if no one has it, and return who has it; None is this process. `setdefault` is atomic, so needs no lock."""
         return self._taken_by.setdefault(number, worker)
 
     def _give_jobs_to(self, worker: Worker, shared: bytes) -> None:
-        """Send the worker each free job in turn. This ends early if it is lost, or cannot load the shared value."""
+        """Send the worker each job that no one has taken. Stop early if its process ends, or cannot load the shared value."""
         for number, work in enumerate(self._works):
             if number not in self._taken_by:
                 worker.send_shared(shared)
