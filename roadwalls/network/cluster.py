@@ -126,7 +126,7 @@ class Cluster(Workers):
 
 
 class _Call(NamedTuple):
-    """A call that runs when it is unpickled. So the scheduler needs no roadwalls, and a worker without it gives an error."""
+    """A call that runs when it is unpickled, on the worker. So the scheduler needs no roadwalls, and a worker that lacks it gives an error."""
 
     function: Callable[[], Any]
     process_count: int

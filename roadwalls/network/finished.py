@@ -70,7 +70,7 @@ class FinishedRoads:
         self._waiting[job.folder] = record
 
     def stage(self, staging: Staging, carried_over: set[str]) -> None:
-        """Add the finished roads to the staged outputs. Files are linked, not moved, so that they survive a failed swap."""
+        """Add the finished roads to the new outputs. Files are linked or copied, so they survive if the output folder cannot be replaced."""
         for folder, record in self._waiting.items():
             for name in record["files"]:
                 link_or_copy(self.waiting_folder / folder / name, staging.folder / folder / name)

@@ -190,7 +190,10 @@ class Failed(NamedTuple):
 
 
 def plan_road(job: RoadJob) -> Planned | Failed:
-    """Plan and write one road. It is safe to run twice. It raises only errors that should stop the run or cause a retry."""
+    """Plan one road and write its outputs, or return why it failed. It is safe to run twice.
+
+    It raises an error only if memory runs out, a file cannot be written, or the inputs or software differ from the job's.
+    """
     _require_same_software(job)
     for contents in job.inputs:
         _KNOWN_DIGESTS.update(contents.by_stamp)

@@ -1,4 +1,4 @@
-"""Plans every road of a project, and writes their abstract. A road that fails is reported, and does not stop the rest."""
+"""Plans every road of a project, and writes their abstract of cost. A road that fails is reported, and does not stop the rest."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -119,7 +119,7 @@ class NetworkRun:
             self._report()
 
     def _stage(self, finished: FinishedRoads, staging: Staging) -> list[RoadResult]:
-        """Stage the roads' files, and return their rows of the abstract."""
+        """Add the roads' files to the new outputs, and return their rows of the abstract. Raise an error if no road was planned."""
         if not self._planned:
             folder, road = next(iter(self._roads.items()))
             error = InputError if self._failed[folder].is_bad_input else RoadwallsError

@@ -98,7 +98,7 @@ def run_each(
     losses: Counter[int] = Counter()
 
     def may_start(number: int) -> bool:
-        """A last try runs alone, because the other jobs may have used up the memory."""
+        """Return whether this job may start now. A job's last try runs alone, because other jobs may have used up the memory."""
         together = [number, *(other for other, _ in running.values())]
         return not running or all(losses[each] < MAX_TRIES - 1 for each in together)
 
