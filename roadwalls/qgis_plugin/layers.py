@@ -85,7 +85,7 @@ def terrain_file(dem: QgsRasterLayer) -> Path:
 
 
 def terrain_settings(dem: QgsRasterLayer) -> dict[str, object]:
-    """Return the settings that were given to the layer in QGIS, and are not in its file."""
+    """Return the CRS and the no-data value that the user gave the layer in QGIS, as settings. The layer's file does not have them."""
     settings: dict[str, object] = {}
     if dem.crs() != dem.dataProvider().crs():
         settings["inputs.terrain_crs"] = _crs_text(dem.crs())

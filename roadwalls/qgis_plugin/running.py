@@ -169,7 +169,7 @@ def free_folder(wanted: Path, open_files: Iterable[Path]) -> Path:
 
 
 def geopackages_in(out: Path) -> list[Path]:
-    """Return the GeoPackages that the last run wrote. A road that failed still has an earlier run's, which is left out."""
+    """Return the GeoPackages that the last run wrote. A road that failed is left out, though its folder may hold an older one."""
     if (out / "plan.json").is_file():
         return [out / GEOPACKAGE]
     with (out / "abstract.csv").open(encoding="utf-8-sig", newline="") as file:
