@@ -39,7 +39,7 @@ class Stationing:
         return np.clip(found[inside], 0, length_m).tolist()
 
     def distance_after_m(self, chainage_m: float, length_m: float, after_m: float) -> float | None:
-        """Return the distance of a chainage in an ordered list, or None if a station equation skips it.
+        """Return the distance along the road of a chainage, or None if a station equation skips that chainage.
 
         A repeated chainage is taken at its first place past `after_m`. A chainage beyond either end is extrapolated.
         """
@@ -52,7 +52,11 @@ class Stationing:
         return length_m + beyond_m if beyond_m > 0 else None
 
     def fits_only_as_km(self, chainages: Array, length_m: float) -> bool:
-        """Return whether these numbers cover almost none of the road as metres, but a fair part of it as kilometres."""
+        """Return whether these chainages, which have no unit, seem to be in kilometres.
+
+        Read as metres, they must cover under 2% of the road, and differ by under 10% of its length. Read as kilometres, they
+        must cover over 1 m of it, and over 50 times what they cover as metres. They may run far past its end.
+        """
         first_m, last_m = self.start_m, float(self.chainage_m(length_m))
 
         def covered_m(unit_m: float) -> float:
@@ -96,9 +100,9 @@ class Alignment(LockedArrays):
         return np.stack([np.interp(distance_m, self.distance_m, self.xy[:, axis]) for axis in (0, 1)], axis=-1)
 
     def headings_rad(self, distance_m: Array, window_m: float) -> Array:
-        """Return the direction of the chord across a window. This is exact on an arc, and smooths a GPS trace's kinks.
+        """Return the road's direction at each distance, anticlockwise from east, as that of the chord over `window_m` of road.
 
-        Near an end the window cannot be centred, so the rate of turn just inside the end is extrapolated.
+        This is exact on an arc, and smooths a GPS trace's kinks. Near an end of the road, the rate of turn is extrapolated.
         """
         half_m = min(window_m, self.length_m / 2) / 2
         centre_m = np.clip(distance_m, half_m, self.length_m - half_m)
@@ -115,7 +119,7 @@ class Alignment(LockedArrays):
         return np.column_stack([np.sin(heading), -np.cos(heading)])
 
     def curvatures_per_m(self, distance_m: Array, window_m: float) -> Array:
-        """Return the curvature, 1 / radius. It is positive where the road turns left."""
+        """Return the curvature, 1 / radius, smoothed over about `window_m`. It is positive where the road turns left."""
         half_m = min(window_m, self.length_m / 2) / 2
         centre_m = np.clip(distance_m, 1.5 * half_m, self.length_m - 1.5 * half_m)
         ahead, behind = (self._chord_rad(centre_m + way * half_m / 2, half_m) for way in (1, -1))

@@ -18,7 +18,7 @@ _RADIUS_TOLERANCE = 1.005
 
 @dataclass(frozen=True, eq=False)
 class Formation:
-    """Values on an even grid over the whole line, so that they do not depend on where cross-sections are taken."""
+    """The curvature, crossfall and widening about every metre along the whole centreline, wherever the cross-sections are taken."""
 
     distance_m: Array
     curvature_per_m: Array
@@ -57,7 +57,7 @@ def formation_of(alignment: Alignment, road: Road) -> Formation:
 
 
 def run_off(distance_m: Array, width_m: Array, taper: float) -> Array:
-    """Return the smallest width that is nowhere less than `width_m`, and changes no faster than the taper."""
+    """Return the smallest widths that are nowhere less than `width_m`, and change by at most `taper` metres for each metre of road."""
     ramp_m = taper * (distance_m - distance_m[0])
     ahead = np.maximum.accumulate(width_m + ramp_m) - ramp_m
     behind = np.maximum.accumulate((width_m - ramp_m)[::-1])[::-1] + ramp_m

@@ -88,7 +88,7 @@ class Grid:
         return levels_m
 
     def _fill(self, levels_m: Array, column: Array, row: Array) -> None:
-        """Set `levels_m` at these cells. Points off the raster are left alone, and scattered points are read in halves."""
+        """Fill `levels_m` at these fractional columns and rows, skipping points off the raster. Points far apart are read in smaller groups."""
         last_row, last_column = self._shape[0] - 1, self._shape[1] - 1
         left, right, top, bottom = column.min(), column.max(), row.min(), row.max()
         if not (left >= 0 and top >= 0 and right <= last_column and bottom <= last_row):
@@ -135,7 +135,7 @@ def bilinear(cells: Array, column: Array, row: Array) -> Array:
 
 
 def fit_quadratic(exact: ToCells) -> ToCells:
-    """Replace a slow reprojection with a local quadratic, which is accurate to a millimetre over 3 km."""
+    """Return a faster form of the reprojection `exact`. For 200 or more points within 3 km, it fits a quadratic, good to about 1 mm."""
     u, v = (axis.ravel() for axis in np.meshgrid([-1.0, 0.0, 1.0], [-1.0, 0.0, 1.0]))
     solver = np.linalg.pinv(np.column_stack([np.ones(9), u, v, u * u, u * v, v * v]))
 

@@ -33,7 +33,7 @@ class Surface(Protocol):
     def gridded(self) -> bool: ...
 
     def levels_m(self, x: Array, y: Array) -> Array:
-        """Return the levels at flat arrays of points. It is fastest if neighbours in the array are close on the ground."""
+        """Return the level at each point, or NaN. `x` and `y` have one axis. It is fastest if neighbours in them are close on the ground."""
 
 
 class Terrain:

@@ -1,4 +1,4 @@
-"""A triangulated surface (TIN), from given faces or from scattered points, and its boundary."""
+"""A triangulated surface (TIN), from given triangles or from scattered points, and its boundary."""
 
 from collections.abc import Sequence
 
@@ -31,7 +31,7 @@ class Tin:
         self._index(np.array([x.min(axis=1), y.min(axis=1), x.max(axis=1), y.max(axis=1)])[:, has_area])
 
     def _index(self, boxes: Array) -> None:
-        """List the faces that touch each square of a grid, coarse enough that the list stays small."""
+        """List the triangles whose bounding boxes touch each square of a grid. The squares are enlarged until the list is small enough."""
         self._cell_m = 1.5 * self.spacing_m
         while True:
             left, bottom, right, top = (boxes / self._cell_m).astype(np.int64)
@@ -80,7 +80,7 @@ class Tin:
 
 
 def triangulate(points: Array, max_edge_m: float | None) -> tuple[Array, float]:
-    """Return the Delaunay faces that do not bridge unsurveyed ground, and the longest edge allowed.
+    """Return the Delaunay triangles, and the longest edge allowed. Longer edges cross unsurveyed ground, so their triangles are dropped.
 
     Raises ValueError if the points do not span an area.
     """
@@ -104,7 +104,7 @@ def triangulate(points: Array, max_edge_m: float | None) -> tuple[Array, float]:
 
 
 def densify(lines: Sequence[Array], step_m: float, max_points: float) -> list[Array]:
-    """Add points along the lines, so close together that triangles follow the lines and do not cross them."""
+    """Return the lines with points at most `step_m` apart, so that triangles follow them. The spacing grows if that would add over `max_points`."""
     along = [np.hypot(*np.diff(line[:, :2], axis=0).T) for line in lines]
     step_m = max(step_m, sum(lengths_m.sum() for lengths_m in along) / max_points)
     filled = []
