@@ -134,7 +134,7 @@ def _without_leaders(levelled: Mapping[str, LayerLevels], read_log: ReadLog) -> 
         if leaders := len(layer.lines) - len(lines):
             read_log.warn_unread(
                 f"{counted(leaders, 'line')} on layer {name}",
-                "They are level, and lead from a point as a label's leader does.",
+                "They are horizontal, and lead from a point as a label's leader does.",
             )
         if levels := replace(layer, lines=lines):
             kept[name] = levels
