@@ -41,13 +41,13 @@ def plain(value: Any) -> Any:
     """Returns the value as dicts and lists for JSON. Floats are rounded to four decimals, and NaN and infinity become None."""
     if isinstance(value, float):
         return finite(value, 4)
-    if value is None or isinstance(value, str):
+    if value is None or isinstance(value, (str, int)):
         return value
     if hasattr(value, "_asdict"):
         value = value._asdict()
     if isinstance(value, Mapping):
         return {str(name): plain(each) for name, each in value.items()}
-    if isinstance(value, tuple | list | np.ndarray):
+    if isinstance(value, (tuple, list, np.ndarray)):
         return [plain(each) for each in value]
     return value
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from roadwalls.common.arrays import Array, Values
-from roadwalls.common.frozen import LockedArrays
+from roadwalls.common.frozen import LockedArrays, lock_arrays
 from roadwalls.results.corridor import Stretch
 from roadwalls.results.slope import SlopeCheck
 
@@ -65,6 +65,9 @@ class Attempts(LockedArrays):
     cost_per_m: Array  # with its earthwork
     factors: Array  # (treatments, cases); infinite where no slip was tried
     is_searched: Array  # if not, its cost is a lower bound and its factors are upper bounds
+
+    def __post_init__(self) -> None:
+        lock_arrays((self.cost_per_m, self.factors, self.is_searched))  # the many treatments hold no array
 
 
 @dataclass(frozen=True, eq=False)

@@ -150,9 +150,9 @@ def wedge_thrust(fill: Fill, ground: GroundSection) -> Thrust:
         if not last or last[0][0].foot is not foot:
             last[:] = [(WedgesBehind(foot, top, ground, fill), {})]
         wedges, known_kn = last[0]
+        factors = load.factors._replace(stem_loads=0.0)
 
         def size_kn(*, traffic: bool, earthquake: bool) -> Array:
-            factors = load.factors._replace(stem_loads=0.0)
             loads = (load.surcharge_kpa * traffic, load.kh * earthquake, load.kv * earthquake)
             if (part := LoadCombination("", "", *loads, factors=factors)) not in known_kn:
                 known_kn[part] = wedges.critical(part).thrust_kn

@@ -44,10 +44,12 @@ def regroup_tables(tables: Iterable[Calculation], grouping: str) -> list[Calcula
     """Returns the tables with the digits of their costs grouped as the project asks."""
     if grouping == "thousands":
         return list(tables)
-    return [
-        table._replace(rows=[tuple(regroup(cell, grouping) for cell in row) for row in table.rows])
-        for table in tables
-    ]
+    return [table._replace(rows=[_regroup_row(row, grouping) for row in table.rows]) for table in tables]
+
+
+def _regroup_row(row: tuple[str, ...], grouping: str) -> tuple[str, ...]:
+    """Few rows hold a comma, so the others are passed over for speed."""
+    return tuple(regroup(cell, grouping) for cell in row) if "," in "".join(row) else row
 
 
 def slip_tables(panel: Panel) -> list[Calculation]:
