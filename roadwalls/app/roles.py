@@ -77,7 +77,10 @@ def files_by_role(settings: Settings) -> dict[str, list[str]]:
 
 
 def use_as(settings: Settings, roles_by_name: Mapping[str, Collection[str]]) -> Values:
-    """Return the settings that give each file just these roles. Only terrain may have several. A replaced file's READING_KEYS are reset."""
+    """Return the changes to the settings that give each named file exactly these roles.
+
+    Only the terrain can have several files. When a role's files are replaced, its READING_KEYS are reset.
+    """
     before = files_by_role(settings)
     values: dict[str, Any] = {}
     for role, (key, _) in ROLES.items():

@@ -227,7 +227,10 @@ def measure_areas(half: HalfSections, opposite_trench_m: Values = 0.0, opposite_
 
 
 def _cut_below(half: HalfSections, below_ground_m: Values, from_m: Values) -> Array:
-    """Returns the area and moment of the cut that lies more than a given depth below the ground."""
+    """Returns the area and moment of the cut that is more than `below_ground_m` below the ground.
+
+    It is measured outward from `from_m`, and leaves out the wall's trench.
+    """
     natural, wall = half.natural, half.wall
     inside = np.s_[..., : WALL_LINE + 1]
     outside = np.s_[..., WALL_LINE:]

@@ -77,7 +77,10 @@ def accept(value: object, role: str, number: int | None = None) -> str | InMemor
 
 
 def _plain_file(dataset: Any) -> str | None:
-    """Return the path of an open raster's file if the two are the same, or else None. Refuse one that is closed, remote or write-only."""
+    """Return the path of an open raster, if the file on disk seems to hold the same data. Otherwise return None.
+
+    A raster that is closed, remote or write-only is refused.
+    """
     if dataset.closed:
         raise InputError(f"terrain: {dataset.name} is closed. Plan inside its `with` block, or give its path.")
     if _REMOTE.search(dataset.name):

@@ -134,7 +134,10 @@ def _split_at_gaps(spans: list[Span]) -> Iterator[list[Span]]:
 
 
 def _pick_sections(batch: Batch, depths: CutDepths) -> Array:
-    """Return each span's nodes and ends that are in a checked cut. Add its deepest cross-section if over 0.25 m deeper, or if it has none."""
+    """Return the cross-sections to check in each span: its nodes and its ends, where the cut needs a check.
+
+    The deepest cross-section is added if it is over 0.25 m deeper than all of these, or if there are none.
+    """
     picked, known_m = [], np.where(np.isnan(depths.depth_m), -np.inf, depths.depth_m)
     for span in batch.spans:
         own = np.arange(span.first, span.last + 1)
