@@ -9,7 +9,7 @@ from typing import Literal, get_args, get_origin
 import pytest
 
 import roadwalls
-from roadwalls.cli import failures, main
+from roadwalls.cli import main, process
 from roadwalls.codes.items import ILLUSTRATIVE_RATES, ITEMS
 from roadwalls.inputs.project import load_project
 from roadwalls.outputs.registry import choose_outputs
@@ -59,7 +59,7 @@ def interface():
     yield from (f"only {name}" for name in choose_outputs("all"))
     yield from (f"shortfall {name}" for name in Shortfalls._fields)
     for name in ("CANNOT_FINISH", "BAD_INPUT", "NOT_ALL_OK", "INTERRUPTED"):
-        yield f"exit {getattr(failures, name)} {name.lower()}"
+        yield f"exit {getattr(process, name)} {name.lower()}"
 
 
 def shape_of(value, path=""):
