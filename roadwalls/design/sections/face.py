@@ -15,7 +15,7 @@ from roadwalls.results.cuts import FaceShape
 FAR_M = 1e4  # means "never": rock that is not there, or a slope that does not meet the ground
 
 
-class Segment(NamedTuple):
+class FacePart(NamedTuple):
     """One straight part of a face. It runs on until the next one starts."""
 
     start_m: Values  # out from the foot
@@ -25,13 +25,13 @@ class Segment(NamedTuple):
 
 def lay_out_face(
     run_m: Array, ground_m: Array, foot_level_m: Array, rock_depth_m: Values, shape: FaceShape
-) -> list[Segment]:
+) -> list[FacePart]:
     """Returns the straight parts of the face, from the foot up. It rises at the rock's slope and then the soil's, and is horizontal at a bench."""
     depths_m, rises = _layers_from_below(rock_depth_m, shape)
     benches = 0
     if np.any(shape.bench_width_m):
         benches = int(np.fmax.reduce((ground_m - foot_level_m) / shape.bench_height_m, axis=None, initial=0))
-    face = [Segment(0, foot_level_m, rises[0])]
+    face = [FacePart(0, foot_level_m, rises[0])]
     layer, bench_level_m = np.zeros((), np.intp), foot_level_m + shape.bench_height_m
     for _ in range(len(rises) - 1 + benches):
         start_m, level_m, rise = face[-1]
@@ -45,13 +45,13 @@ def lay_out_face(
             is_bench = (to_bench_m < end_m) & (shape.bench_width_m > 0)
             end_m, width_m = np.where(is_bench, to_bench_m, end_m), is_bench * shape.bench_width_m
             bench_level_m = bench_level_m + np.where(is_bench, shape.bench_height_m, 0)
-            face.append(Segment(end_m, level_m + rise * (end_m - start_m), 0))
+            face.append(FacePart(end_m, level_m + rise * (end_m - start_m), 0))
         layer = np.minimum(layer + ~is_bench, len(rises) - 1)
-        face.append(Segment(end_m + width_m, level_m + rise * (end_m - start_m), np.choose(layer, rises)))
+        face.append(FacePart(end_m + width_m, level_m + rise * (end_m - start_m), np.choose(layer, rises)))
     return face
 
 
-def face_levels_m(face: Sequence[Segment], run_m: Array) -> Array:
+def face_levels_m(face: Sequence[FacePart], run_m: Array) -> Array:
     """Returns the face's level at each distance. Its first straight part is extended in front of the foot."""
     levels_m = face[0].level_m + face[0].rise * run_m
     for start_m, level_m, rise in face[1:]:
