@@ -24,7 +24,7 @@ _BETWEEN_POINTS = np.array([np.interp(np.arange(-8, 9) / 8, [-1, 0, 1], weights)
 class CriticalWedge(NamedTuple):
     thrust_kn: Array
     distance_m: Array  # behind the top of the back, at which its plane comes out
-    is_longest_tried: Array  # so a longer one may push harder: the hillside itself is sliding
+    is_longest_tried: Array  # so a longer wedge may give a higher thrust: the hillside itself is sliding
 
 
 def _level_at_m(x_m: Array, levels_m: Array, at_m: Array) -> Array:
@@ -150,6 +150,7 @@ def wedge_thrust(fill: Fill, ground: GroundSection) -> Thrust:
         if not last or last[0][0].foot is not foot:
             last[:] = [(WedgesBehind(foot, top, ground, fill), {})]
         wedges, known_kn = last[0]
+        # A wedge does not use this factor, so combinations that differ only in it share one result.
         factors = load.factors._replace(stem_loads=0.0)
 
         def size_kn(*, traffic: bool, earthquake: bool) -> Array:

@@ -48,7 +48,7 @@ def regroup_tables(tables: Iterable[Calculation], grouping: str) -> list[Calcula
 
 
 def _regroup_row(row: tuple[str, ...], grouping: str) -> tuple[str, ...]:
-    """Few rows hold a comma, so the others are passed over for speed."""
+    """Returns the row with its digits regrouped. A row with no comma has nothing to regroup, and is skipped for speed."""
     return tuple(regroup(cell, grouping) for cell in row) if "," in "".join(row) else row
 
 
